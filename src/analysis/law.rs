@@ -1,0 +1,174 @@
+//! Failure laws as functions of time.
+
+use std::f64::consts::{SQRT_2, TAU};
+
+use super::lifetime::wear::calibrated;
+use super::odds::{Odds, k_of_n, scaled};
+use crate::model::lifetime::MOST_UNITS;
+use crate::model::{Failure, Platform};
+
+/// A failure law whose hazard is multiplied by `factor`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Law {
+    shape: Shape,
+    factor: f64,
+    /// (share, copies) of the redundant units inside the part; the unused ones have no copies.
+    units: [(f64, u32); MOST_UNITS],
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Shape {
+    Constant {
+        per_hour: f64,
+    },
+    Weibull {
+        shape: f64,
+        scale_hours: f64,
+    },
+    Lognormal {
+        median_hours: f64,
+        sigma: f64,
+    },
+    /// Lognormal mechanisms in series.
+    Wear {
+        ln_median_hours: [f64; 4],
+        sigma: f64,
+    },
+}
+
+impl Law {
+    /// A part that wears out is at the temperature that its MTTF is stated for.
+    #[inline(always)]
+    pub fn new(failure: Failure, mission_hours: f64) -> Self {
+        let shape = match failure {
+            Failure::Fit(fit) => Shape::Constant { per_hour: fit / 1e9 },
+            Failure::Weibull { shape, scale_hours } => Shape::Weibull { shape, scale_hours },
+            Failure::Lognormal { median_hours, sigma } => Shape::Lognormal { median_hours, sigma },
+            Failure::WearOut { mttf_years, sigma, .. } => {
+                Shape::Wear { ln_median_hours: [calibrated(mttf_years, sigma); 4], sigma }
+            }
+            constant => return Self::of_constant(constant, mission_hours),
+        };
+        Self::of_shape(shape)
+    }
+
+    #[cold]
+    fn of_constant(failure: Failure, mission_hours: f64) -> Self {
+        Self::new(failure.normalized(mission_hours), mission_hours)
+    }
+
+    fn of_shape(shape: Shape) -> Self {
+        Self { shape, factor: 1.0, units: Default::default() }
+    }
+
+    /// The part's law at the subsystem's temperature.
+    #[inline(always)]
+    pub fn of(platform: &Platform, subsystem: usize, part: usize) -> Self {
+        let (heated, part) =
+            (platform.subsystems[subsystem].wear.iter().find(|wear| wear.0 == part), &platform.parts[part]);
+        let mut law = match (part.failure, heated) {
+            (Failure::WearOut { sigma, .. }, Some(&(_, ln_median_hours))) => {
+                Self::of_shape(Shape::Wear { ln_median_hours, sigma })
+            }
+            (failure, _) => Self::new(failure, platform.mission_hours),
+        };
+        law.units.iter_mut().zip(&part.units).for_each(|(unit, stated)| *unit = *stated);
+        law.times(part.hazard_factor)
+    }
+
+    pub fn times(self, factor: f64) -> Self {
+        Self { factor: self.factor * factor, ..self }
+    }
+
+    pub fn has_constant_rate(self) -> bool {
+        self.factor == 0.0 || (matches!(self.shape, Shape::Constant { .. }) && !self.has_units())
+    }
+
+    fn has_units(self) -> bool {
+        self.units[0].1 > 0
+    }
+
+    #[inline]
+    pub fn hazard(self, hours: f64) -> f64 {
+        let plain = self.plain_hazard(hours);
+        if self.has_units() { self.with_units(plain).0 } else { plain }
+    }
+
+    fn plain_hazard(self, hours: f64) -> f64 {
+        let hazard = match self.shape {
+            Shape::Constant { per_hour } => scaled(per_hour, hours),
+            Shape::Weibull { shape, scale_hours } => (hours / scale_hours).powf(shape),
+            Shape::Lognormal { median_hours, sigma } => normal_hazard((hours / median_hours).ln() / sigma),
+            Shape::Wear { ln_median_hours, sigma } => {
+                scores(hours, ln_median_hours, sigma).map(normal_hazard).sum()
+            }
+        };
+        scaled(self.factor, hazard)
+    }
+
+    /// The hazard with one copy of each unit enough, and its derivative by the plain one.
+    fn with_units(self, plain: f64) -> (f64, f64) {
+        let rest = (1.0 - self.units.iter().map(|unit| unit.0).sum::<f64>()).max(0.0);
+        self.units.iter().filter(|unit| unit.1 > 0).fold(
+            (scaled(rest, plain), rest),
+            |(hazard, slope), &(share, copies)| {
+                let (own, copy) = (k_of_n(1, copies, share * plain), Odds::of_hazard(share * plain));
+                let last_goes =
+                    f64::from(copies) * copy.fails.powi(copies as i32 - 1) * (own - share * plain).exp();
+                (hazard + own, slope + share * if own.is_finite() { last_goes } else { 1.0 })
+            },
+        )
+    }
+
+    /// The hazard and its derivative by ln t.
+    pub fn hazard_and_slope(self, hours: f64) -> (f64, f64) {
+        let plain = self.plain_hazard(hours);
+        let of_lognormal =
+            |z: f64, sigma: f64| self.factor * (normal_hazard(z) - z * z / 2.0).exp() / (TAU.sqrt() * sigma);
+        let slope = match self.shape {
+            _ if plain == 0.0 => 0.0,
+            Shape::Constant { .. } => plain,
+            Shape::Weibull { shape, .. } => shape * plain,
+            Shape::Lognormal { median_hours, sigma } => {
+                of_lognormal((hours / median_hours).ln() / sigma, sigma)
+            }
+            Shape::Wear { ln_median_hours, sigma } => {
+                scores(hours, ln_median_hours, sigma).map(|z| of_lognormal(z, sigma)).sum()
+            }
+        };
+        let (hazard, by_plain) = if self.has_units() { self.with_units(plain) } else { (plain, 1.0) };
+        (hazard, slope * by_plain)
+    }
+
+    /// The width in ln t over which the law changes markedly.
+    pub fn log_width(self) -> f64 {
+        let width = match self.shape {
+            Shape::Constant { .. } => 1.0,
+            Shape::Weibull { shape, .. } => 1.0 / shape,
+            Shape::Lognormal { sigma, .. } => sigma,
+            Shape::Wear { sigma, .. } => 0.65 * sigma,
+        };
+        width / f64::from(self.units.iter().map(|unit| unit.1).fold(1, u32::max)).sqrt()
+    }
+}
+
+/// How many sigmas past its median each mechanism is, but for those that never strike.
+fn scores(hours: f64, ln_median_hours: [f64; 4], sigma: f64) -> impl Iterator<Item = f64> {
+    let ln_hours = hours.ln();
+    ln_median_hours
+        .into_iter()
+        .filter(|median| median.is_finite())
+        .map(move |median| (ln_hours - median) / sigma)
+}
+
+/// -ln P(Z > z) for a standard normal Z.
+pub fn normal_hazard(z: f64) -> f64 {
+    if z > 30.0 {
+        // erfc underflows here; this is the asymptotic series of Mills' ratio.
+        let w = 1.0 / (z * z);
+        return z * z / 2.0 + (z * TAU.sqrt()).ln()
+            - (w * (-1.0 + w * (3.0 + w * (-15.0 + w * 105.0)))).ln_1p();
+    }
+    let tail = libm::erfc(z.abs() / SQRT_2) / 2.0;
+    if z < 0.0 { Odds { works: 1.0 - tail, fails: tail }.hazard() } else { -tail.ln() }
+}

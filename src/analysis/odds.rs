@@ -1,0 +1,92 @@
+//! Probabilities that keep their digits at both ends.
+//!
+//! A *hazard* here is always cumulative: -ln of the probability of working. Hazards of things in series add.
+
+/// A probability and its complement, each computed on its own.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Odds {
+    pub works: f64,
+    pub fails: f64,
+}
+
+impl Odds {
+    pub const FAILED: Self = Self { works: 0.0, fails: 1.0 };
+
+    pub fn of_hazard(hazard: f64) -> Self {
+        if hazard < 0.5 {
+            let fails = -(-hazard).exp_m1();
+            Self { works: 1.0 - fails, fails }
+        } else {
+            let works = (-hazard).exp();
+            Self { works, fails: 1.0 - works }
+        }
+    }
+
+    pub fn hazard(self) -> f64 {
+        if self.fails < 0.5 { -(-self.fails).ln_1p() } else { -self.works.ln() }
+    }
+
+    /// Works if either of two independent things does.
+    pub fn or(self, other: Self) -> Self {
+        Self { works: self.works + self.fails * other.works, fails: self.fails * other.fails }
+    }
+}
+
+/// `factor × hazard`, where nothing of an infinite hazard is no hazard.
+pub fn scaled(factor: f64, hazard: f64) -> f64 {
+    if factor == 0.0 || hazard == 0.0 { 0.0 } else { factor * hazard }
+}
+
+/// The hazard of a group that works while `k` of its `n` equal units do.
+pub fn k_of_n(k: u32, n: u32, unit_hazard: f64) -> f64 {
+    if k == n || unit_hazard == 0.0 || unit_hazard == f64::INFINITY {
+        return f64::from(n) * unit_hazard;
+    }
+    let Odds { works, fails } = Odds::of_hazard(unit_hazard);
+    let (tolerated, total) = (n - k, f64::from(n));
+    let ln_exactly = |failed: u32| {
+        ln_choose(n, failed) + f64::from(failed) * fails.ln() - f64::from(n - failed) * unit_hazard
+    };
+    // Sum the smaller tail of the binomial outwards, in units of its largest term.
+    let tail = |ratios: &mut dyn Iterator<Item = f64>| {
+        let (mut term, mut sum) = (1.0, 1.0);
+        for ratio in ratios {
+            term *= ratio;
+            sum += term;
+            if term < 1e-18 * sum {
+                break;
+            }
+        }
+        sum
+    };
+    if f64::from(tolerated + 1) > (total + 1.0) * fails {
+        let mut ratios = (tolerated + 1..n).map(f64::from).map(|j| (total - j) / (j + 1.0) * fails / works);
+        -(-ln_exactly(tolerated + 1).exp() * tail(&mut ratios)).ln_1p()
+    } else {
+        let mut ratios = (1..=tolerated).rev().map(f64::from).map(|j| j / (total - j + 1.0) * works / fails);
+        -(ln_exactly(tolerated) + tail(&mut ratios).ln())
+    }
+}
+
+fn ln_choose(n: u32, k: u32) -> f64 {
+    let k = k.min(n - k);
+    if k <= 30 {
+        return (0..k).fold(1.0, |ways, i| ways * f64::from(n - i) / f64::from(i + 1)).ln();
+    }
+    let ln_factorial = |m: u32| libm::lgamma(f64::from(m) + 1.0);
+    ln_factorial(n) - ln_factorial(k) - ln_factorial(n - k)
+}
+
+/// The odds that `k` of these different units work.
+pub fn k_of_different(k: usize, units: impl Iterator<Item = Odds>) -> Odds {
+    // working[j]: exactly j units work so far; the last entry collects k or more.
+    let mut working = vec![0.0; k + 1];
+    working[0] = 1.0;
+    for unit in units {
+        for j in (0..k).rev() {
+            working[j + 1] += working[j] * unit.works;
+            working[j] *= unit.fails;
+        }
+    }
+    Odds { works: working[k], fails: working[..k].iter().sum() }
+}

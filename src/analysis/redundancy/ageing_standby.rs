@@ -1,0 +1,203 @@
+//! Standby redundancy for units that age.
+//!
+//! Each active position draws spares until it gets a live one, independently of the other positions, and the
+//! subsystem works while all draws together do not exceed the spares. A spare with life L that is drawn at
+//! time τ has aged by dτ, so the next draw is at max(τ, (1 - d)τ + L). The density of each draw's time is
+//! tabulated over ln t from the one before it.
+
+use std::collections::VecDeque;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::standby::Standby;
+use crate::analysis::law::Law;
+use crate::analysis::odds::Odds;
+use crate::analysis::survival::hours_to_hazard;
+
+const LN_NOTHING: f64 = -700.0;
+/// Table points for each interpolation.
+const STENCIL: usize = 6;
+const REMEMBERED_TABLES: usize = 64;
+
+pub struct AgeingStandby {
+    standby: Standby,
+    unit: Vec<Law>,
+    mission_hours: f64,
+    first_log_hours: f64,
+    log_step: f64,
+    /// The quadrature over τ in (0, t).
+    nodes: Vec<Node>,
+    /// ln of the density over ln t of each draw's time, were all switches perfect.
+    draws: Vec<Vec<f64>>,
+    /// The same, weighted by the probability that every switch so far has succeeded. Empty if they all do.
+    switched_draws: Vec<Vec<f64>>,
+}
+
+struct Node {
+    /// τ / t.
+    share: f64,
+    ln_share: f64,
+    /// The age at t of a spare drawn at τ, over t.
+    age_share: f64,
+    /// The step in ln τ.
+    weight: f64,
+}
+
+impl AgeingStandby {
+    /// A table takes milliseconds and an MTTF asks for it hundreds of times, so recent ones are kept.
+    pub fn shared(standby: Standby, unit: &[Law], mission_hours: f64) -> Arc<Self> {
+        static RECENT: Mutex<VecDeque<Arc<AgeingStandby>>> = Mutex::new(VecDeque::new());
+        let recent = || RECENT.lock().unwrap_or_else(PoisonError::into_inner);
+        let is_wanted =
+            |t: &&Arc<Self>| t.standby == standby && t.unit == unit && t.mission_hours == mission_hours;
+        if let Some(known) = recent().iter().find(is_wanted) {
+            return known.clone();
+        }
+        let table = Arc::new(Self::new(standby, unit, mission_hours));
+        let mut recent = recent();
+        recent.push_front(table.clone());
+        recent.truncate(REMEMBERED_TABLES);
+        table
+    }
+
+    fn new(standby: Standby, unit: &[Law], mission_hours: f64) -> Self {
+        let hazard = |hours: f64| unit.iter().map(|law| law.hazard(hours)).sum::<f64>();
+        let log_hours_to =
+            |level: f64| hours_to_hazard(&hazard, level, mission_hours, 0.01).ln().clamp(-690.0, 690.0);
+        let narrowest = unit.iter().map(|law| law.log_width()).fold(1.0, f64::min);
+        let widest = unit.iter().map(|law| law.log_width()).fold(1.0, f64::max);
+        let units = f64::from(standby.spares + 1);
+        let log_step = narrowest / (6.0 * units.powf(0.25));
+        let first_log_hours = log_hours_to((1e-10 * hazard(mission_hours)).clamp(1e-60, 1e-12));
+        let points = ((log_hours_to(50.0) + units.ln() - first_log_hours) / log_step) as usize + STENCIL;
+
+        // The trapezoid rule over y = logit(τ / t) resolves both ends and converges exponentially.
+        let step = 0.6 * narrowest / units.sqrt();
+        let half = (22.0 * widest / step) as i32;
+        let node = |y: f64| {
+            let (share, rest) = (1.0 / (1.0 + (-y).exp()), 1.0 / (1.0 + y.exp()));
+            Node {
+                share,
+                ln_share: share.ln(),
+                age_share: rest + standby.dormancy * share,
+                weight: rest * step,
+            }
+        };
+        let mut table = Self {
+            standby,
+            unit: unit.to_vec(),
+            mission_hours,
+            first_log_hours,
+            log_step,
+            nodes: (-half..=half).map(|i| node(f64::from(i) * step)).collect(),
+            draws: Vec::new(),
+            switched_draws: Vec::new(),
+        };
+        table.draws = table.tabulate(points, 1.0);
+        if standby.switch_success < 1.0 {
+            table.switched_draws = table.tabulate(points, standby.switch_success);
+        }
+        table
+    }
+
+    fn tabulate(&self, points: usize, switch_success: f64) -> Vec<Vec<f64>> {
+        let log_hours = |point: usize| self.first_log_hours + point as f64 * self.log_step;
+        let stored = |density: f64| density.ln().max(LN_NOTHING);
+        let mut draws: Vec<Vec<f64>> =
+            vec![(0..points).map(|p| stored(self.life_density(log_hours(p).exp()))).collect()];
+        for draw in 1..self.standby.spares as usize {
+            let before = &draws[draw - 1];
+            let density = |point: usize| {
+                let hours = log_hours(point).exp();
+                let fails_now = |node: &Node| {
+                    let drawn = node.weight * self.interpolate(before, log_hours(point) + node.ln_share);
+                    if drawn > 0.0 {
+                        drawn * self.life_density(node.age_share * hours) / node.age_share
+                    } else {
+                        0.0
+                    }
+                };
+                let was_dead = before[point].exp() * self.unit_odds(self.standby.dormancy * hours).fails;
+                was_dead + switch_success * self.nodes.iter().map(fails_now).sum::<f64>()
+            };
+            draws.push((0..points).map(|point| stored(density(point))).collect());
+        }
+        draws
+    }
+
+    fn unit_odds(&self, hours: f64) -> Odds {
+        Odds::of_hazard(self.unit.iter().map(|law| law.hazard(hours)).sum())
+    }
+
+    /// The density of one unit's life over ln t.
+    fn life_density(&self, hours: f64) -> f64 {
+        let parts = self.unit.iter().map(|law| law.hazard_and_slope(hours));
+        let (hazard, slope) = parts.fold((0.0, 0.0), |sum, part| (sum.0 + part.0, sum.1 + part.1));
+        if hazard > -LN_NOTHING { 0.0 } else { slope * (-hazard).exp() }
+    }
+
+    fn interpolate(&self, ln_density: &[f64], log_hours: f64) -> f64 {
+        let at = (log_hours - self.first_log_hours) / self.log_step;
+        let ln_value = if at < 0.0 {
+            // Below the table a density is a power of t.
+            ln_density[0] + at * (ln_density[1] - ln_density[0]).max(0.0)
+        } else if at >= (ln_density.len() - 1) as f64 {
+            LN_NOTHING
+        } else {
+            let start = (at as usize).saturating_sub(STENCIL / 2 - 1).min(ln_density.len() - STENCIL);
+            // Newton's forward differences.
+            let mut differences: [f64; STENCIL] = std::array::from_fn(|i| ln_density[start + i]);
+            if differences.contains(&LN_NOTHING) {
+                return 0.0;
+            }
+            let (mut sum, mut binomial) = (0.0, 1.0);
+            for order in 0..STENCIL {
+                sum += binomial * differences[0];
+                binomial *= (at - (start + order) as f64) / (order + 1) as f64;
+                for i in 0..STENCIL - 1 - order {
+                    differences[i] = differences[i + 1] - differences[i];
+                }
+            }
+            sum
+        };
+        if ln_value <= LN_NOTHING { 0.0 } else { ln_value.exp() }
+    }
+
+    pub fn odds(&self, hours: f64) -> Odds {
+        let spares = self.standby.spares as usize;
+        let first = self.unit_odds(hours);
+        // For one position: running on its m-th spare, with and without regard to switches, and being past it.
+        let (mut running, mut switched, mut past) =
+            (vec![0.0; spares + 1], vec![0.0; spares + 1], vec![0.0; spares + 1]);
+        (running[0], switched[0], past[0]) = (first.works, first.works, first.fails);
+        let log_hours = hours.ln();
+        for node in self.nodes.iter().filter(|node| node.share > 0.0) {
+            let spare = self.unit_odds(node.age_share * hours);
+            let drawn = |density: &[f64]| node.weight * self.interpolate(density, log_hours + node.ln_share);
+            for (draw, density) in self.draws.iter().enumerate() {
+                let plain = drawn(density);
+                running[draw + 1] += plain * spare.works;
+                past[draw + 1] += plain * spare.fails;
+                let weighted = self.switched_draws.get(draw).map_or(plain, |density| drawn(density));
+                switched[draw + 1] += self.standby.switch_success * weighted * spare.works;
+            }
+        }
+        // Add the positions one by one. Only positive terms enter `fails`, so a tiny one keeps its digits.
+        let mut used = vec![0.0; spares + 1];
+        used[0] = 1.0;
+        let mut fails = 0.0;
+        for _ in 0..self.standby.active {
+            let mut next = vec![0.0; spares + 1];
+            for (so_far, probability) in used.iter().enumerate() {
+                fails += probability * past[spares - so_far];
+                for more in 0..=spares - so_far {
+                    next[so_far + more] += probability * switched[more];
+                    fails += probability * (running[more] - switched[more]).max(0.0);
+                }
+            }
+            used = next;
+        }
+        // Long after the table's end the quadrature finds nothing at all, and `works` alone is right.
+        let works = used.iter().sum();
+        Odds { works, fails: if works < 0.5 { 1.0 - works } else { fails } }
+    }
+}

@@ -1,0 +1,153 @@
+//! The reliability, delay and capacity needs of functions.
+
+use std::collections::BTreeSet;
+
+use crate::model::amount::hazard_of_reliability;
+use crate::model::{CheckedFunction, Kind, Pick, Platform, Strategy};
+
+/// A sum that equals its bound on paper may exceed it by a rounding error.
+pub const SLACK: f64 = 1.0 + 1e-12;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct FunctionFigures {
+    pub hazard: f64,
+    /// `None` if a component on the path states no delay or bandwidth.
+    pub delay_s: Option<f64>,
+    pub subsystems: Vec<usize>,
+    pub connections: Vec<usize>,
+    /// The requirements that the design misses, by their field names.
+    pub unmet: Vec<&'static str>,
+}
+
+/// The memories that hold the software of a pick.
+pub fn stores(platform: &Platform, pick: &Pick) -> BTreeSet<usize> {
+    pick.software.iter().filter_map(|&part| platform.parts[part].stored_in).collect()
+}
+
+/// The subsystems and connections that a function depends on when its software is in `stores`.
+pub fn path(function: &CheckedFunction, stores: &BTreeSet<usize>) -> (BTreeSet<usize>, BTreeSet<usize>) {
+    let (mut subsystems, mut connections) = (BTreeSet::from([function.host]), BTreeSet::new());
+    for (memory, route) in
+        function.data.iter().chain(function.code.iter().filter(|code| stores.contains(&code.0)))
+    {
+        subsystems.extend(route.interconnects.iter().chain([memory]));
+        connections.extend(&route.connections);
+    }
+    (subsystems, connections)
+}
+
+/// The smallest capacity among the copies; `None` if none states one.
+pub fn capacity(platform: &Platform, pick: &Pick) -> Option<f64> {
+    pick.components.iter().filter_map(|&part| platform.parts[part].capacity).reduce(f64::min)
+}
+
+/// What one subsystem adds to the worst-case time of one run.
+pub fn delay_s(
+    platform: &Platform,
+    function: &CheckedFunction,
+    subsystem: usize,
+    pick: &Pick,
+) -> Option<f64> {
+    let candidate = platform.candidate(subsystem, pick);
+    let delays = || pick.components.iter().map(|&part| platform.parts[part].delay_s);
+    let slowest = delays().try_fold(0.0, |slowest, delay| Some(f64::max(slowest, delay?)));
+    let check = candidate.checker.and_then(|(part, _)| platform.parts[part].delay_s).unwrap_or(0.0);
+    let times = |count: f64, each: Option<f64>| if count == 0.0 { Some(0.0) } else { Some(count * each?) };
+    if subsystem == function.host {
+        let attempts = match candidate.strategy {
+            Strategy::ReExecution { .. } => 2,
+            Strategy::RecoveryBlock { versions, .. } => versions,
+            _ => 1,
+        };
+        return Some(f64::from(attempts) * (times(function.stated.operations, slowest)? + check));
+    }
+    let mut total = 0.0;
+    for (data, (memory, route)) in function.stated.data.iter().zip(&function.data) {
+        if *memory == subsystem {
+            total += times(data.accesses, slowest.map(|delay| delay + check))?;
+        } else if route.interconnects.contains(&subsystem) {
+            let all_state_bandwidth =
+                pick.components.iter().all(|&part| platform.parts[part].capacity.is_some());
+            let bandwidth = capacity(platform, pick).filter(|_| all_state_bandwidth);
+            total += data.accesses * (delays().flatten().fold(0.0, f64::max) + check);
+            total += times(8.0 * data.bytes, bandwidth.map(f64::recip))?;
+        }
+    }
+    Some(total)
+}
+
+/// The capacity that a function asks of a subsystem, and the field that says so.
+pub fn capacity_asked(function: &CheckedFunction, subsystem: usize) -> Option<(f64, &'static str)> {
+    if subsystem == function.host {
+        Some((function.stated.min_capacity?, "min_capacity"))
+    } else {
+        let on_the_way = function.data.iter().any(|(_, route)| route.interconnects.contains(&subsystem));
+        Some((function.stated.min_bandwidth_bits_per_s.filter(|_| on_the_way)?, "min_bandwidth_bits_per_s"))
+    }
+}
+
+/// The bytes that each subsystem must hold: all functions' data, and one copy of each piece of `software`.
+pub fn bytes_held(platform: &Platform, software: &BTreeSet<usize>) -> Vec<f64> {
+    let mut bytes = vec![0.0; platform.subsystems.len()];
+    for function in &platform.functions {
+        for (data, (memory, _)) in function.stated.data.iter().zip(&function.data) {
+            bytes[*memory] += data.bytes;
+        }
+    }
+    for part in software.iter().map(|&part| &platform.parts[part]) {
+        if let (Some(memory), Some(size)) = (part.stored_in, part.capacity) {
+            bytes[memory] += size;
+        }
+    }
+    bytes
+}
+
+/// Each memory that is too small, with the bytes it must hold and those it has.
+pub fn overfull_memories(platform: &Platform, design: &[&Pick]) -> Vec<(usize, f64, f64)> {
+    let held = bytes_held(platform, &design.iter().flat_map(|pick| pick.software.iter().copied()).collect());
+    let memories = (0..design.len()).filter(|&index| platform.subsystems[index].kind == Kind::Memory);
+    let sizes =
+        memories.filter_map(|memory| Some((memory, held[memory], capacity(platform, design[memory])?)));
+    sizes.filter(|(_, held, size)| *held > size * SLACK).collect()
+}
+
+/// `hazards` holds each subsystem's hazard over the mission.
+pub fn figures(
+    platform: &Platform,
+    function: &CheckedFunction,
+    design: &[&Pick],
+    hazards: &[f64],
+) -> FunctionFigures {
+    let (subsystems, connections) = path(function, &stores(platform, design[function.host]));
+    let hazard = subsystems.iter().map(|&subsystem| hazards[subsystem]).sum::<f64>();
+    let delay = subsystems.iter().map(|&s| delay_s(platform, function, s, design[s])).sum::<Option<f64>>();
+    let mut unmet = Vec::new();
+    if function.stated.min_reliability.is_some_and(|least| hazard > hazard_of_reliability(least) * SLACK) {
+        unmet.push("min_reliability");
+    }
+    if function.stated.max_delay_s.zip(delay).is_some_and(|(most, delay)| delay > most * SLACK) {
+        unmet.push("max_delay_s");
+    }
+    for &subsystem in &subsystems {
+        if let Some((asked, field)) = capacity_asked(function, subsystem)
+            && capacity(platform, design[subsystem]).is_some_and(|offered| offered < asked)
+            && !unmet.contains(&field)
+        {
+            unmet.push(field);
+        }
+    }
+    FunctionFigures {
+        hazard,
+        delay_s: delay,
+        subsystems: subsystems.into_iter().collect(),
+        connections: connections.into_iter().collect(),
+        unmet,
+    }
+}
+
+/// How many requirements of functions, and memory sizes, the design misses.
+pub fn unmet_count(platform: &Platform, design: &[&Pick], hazards: &[f64]) -> usize {
+    let unmet =
+        platform.functions.iter().map(|function| figures(platform, function, design, hazards).unmet.len());
+    unmet.sum::<usize>() + overfull_memories(platform, design).len()
+}

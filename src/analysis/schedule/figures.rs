@@ -1,0 +1,97 @@
+//! A schedule's reliability and timing.
+
+use super::Plan;
+use super::program::Program;
+use super::slack::Segments;
+use super::states::{self, Effort};
+use super::voting;
+use crate::model::{Scheme, Ticks, Workload};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Figures {
+    pub risk: Risk,
+    pub timing: Timing,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Risk {
+    /// The probability that some job fails in one hyperperiod: exact, or the upper bound.
+    pub per_period: f64,
+    pub at_least_per_period: f64,
+    /// Under voting, the probabilities of a detected failure and of a silent corruption.
+    pub detected_and_silent: Option<[f64; 2]>,
+    periods_per_hour: f64,
+}
+
+impl Risk {
+    pub fn of(workload: &Workload, plan: &Plan, effort: Effort) -> Self {
+        let periods_per_hour = 3600.0 / workload.seconds(workload.hyperperiod);
+        if plan.scheme == Scheme::Voting {
+            let voting::Verdicts { detected, silent, either } = voting::verdicts(workload, plan);
+            let per_period = either.min(1.0);
+            return Self {
+                per_period,
+                at_least_per_period: per_period,
+                detected_and_silent: Some([detected, silent]),
+                periods_per_hour,
+            };
+        }
+        let bounds = states::failure(&Program::of(workload, plan), effort);
+        Self {
+            per_period: bounds.upper,
+            at_least_per_period: bounds.lower,
+            detected_and_silent: None,
+            periods_per_hour,
+        }
+    }
+
+    /// -ln of the probability of an hour with no failure.
+    pub fn hazard_per_hour(&self) -> f64 {
+        -(-self.per_period).ln_1p() * self.periods_per_hour
+    }
+
+    pub fn per_hour(&self) -> f64 {
+        -(-self.hazard_per_hour()).exp_m1()
+    }
+
+    /// Detected unrecoverable failures and silent data corruptions in 1e9 hours.
+    pub fn duf_and_sdc_fit(&self) -> Option<[f64; 2]> {
+        self.detected_and_silent.map(|both| both.map(|probability| probability * self.periods_per_hour * 1e9))
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Timing {
+    /// The longest time from a job's release to the latest end of one of its tasks.
+    pub length: Ticks,
+    /// The sum of all slots.
+    pub processor_time: Ticks,
+    /// The task that can be furthest past its deadline, and by how much.
+    pub latest: Option<(usize, Ticks)>,
+}
+
+impl Timing {
+    pub fn of(workload: &Workload, plan: &Plan) -> Self {
+        let ends =
+            (plan.scheme == Scheme::TtFs).then(|| Segments::of(workload, plan).latest_ends(workload, plan));
+        let mut timing = Self::default();
+        for (index, slot) in plan.slots.iter().enumerate() {
+            let end = ends.as_ref().map_or(slot.end, |ends| ends[index]);
+            timing.processor_time += slot.end - slot.start;
+            for &task in &slot.tasks {
+                timing.length = timing.length.max(end - workload.tasks[task].release);
+                let lateness = end - workload.tasks[task].deadline;
+                if lateness > timing.latest.map_or(0, |(_, most)| most) {
+                    timing.latest = Some((task, lateness));
+                }
+            }
+        }
+        timing
+    }
+}
+
+impl Figures {
+    pub fn of(workload: &Workload, plan: &Plan) -> Self {
+        Self { risk: Risk::of(workload, plan, Effort::FULL), timing: Timing::of(workload, plan) }
+    }
+}

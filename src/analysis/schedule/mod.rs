@@ -1,0 +1,19 @@
+//! Transient faults in time-triggered schedules. See docs/scheduling.md.
+
+mod checker;
+mod figures;
+mod plan;
+mod program;
+pub mod run;
+mod slack;
+mod states;
+mod stored;
+#[cfg(test)]
+mod tests;
+pub mod tree;
+mod voting;
+
+pub use figures::{Figures, Risk, Timing};
+pub use plan::{Message, Plan, Slot};
+pub use states::Effort;
+pub use stored::{Scheduled, stored};

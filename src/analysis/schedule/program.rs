@@ -1,0 +1,139 @@
+//! A schedule's run-time rules as steps that read and set yes-or-no facts. `states` sweeps over them.
+
+use super::Plan;
+use super::slack::Segments;
+use crate::model::{Scheme, Workload};
+
+/// A step is its arrivals, then its options, of which the first that can run does, then what it requires.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Op {
+    /// If this fact holds, the `Spreads` that follow come to hold.
+    Arrives(usize),
+    Spreads(usize),
+    /// Starts an option: an execution, with its probability of a fault.
+    Runs(f64),
+    Needs(usize),
+    Unless(usize),
+    /// Holds once the option has run, and bars it.
+    Spends(usize),
+    /// Holds once the option has succeeded.
+    Gives(usize),
+    /// The schedule has failed unless this holds.
+    Requires(usize),
+    EndsStep,
+}
+
+pub struct Program {
+    pub ops: Vec<Op>,
+    pub facts: usize,
+}
+
+/// Numbers the facts.
+struct Facts {
+    tasks: usize,
+    processors: usize,
+}
+
+impl Facts {
+    fn done(&self, task: usize) -> usize {
+        task
+    }
+
+    fn known(&self, task: usize, processor: usize) -> usize {
+        self.tasks + task * self.processors + processor
+    }
+
+    /// That a message carries a result, or that a slack slot is used up.
+    fn other(&self, index: usize) -> usize {
+        self.tasks * (1 + self.processors) + index
+    }
+}
+
+impl Program {
+    pub fn of(workload: &Workload, plan: &Plan) -> Self {
+        let facts = Facts { tasks: workload.tasks.len(), processors: workload.processors.len() };
+        let order = plan.slots_by_start();
+        let mut last_slot = vec![usize::MAX; facts.tasks];
+        for &index in &order {
+            plan.slots[index].tasks.iter().for_each(|&task| last_slot[task] = index);
+        }
+        let end_step = |ops: &mut Vec<Op>, index: usize| {
+            let last_chances = plan.slots[index].tasks.iter().filter(|&&task| last_slot[task] == index);
+            ops.extend(last_chances.map(|&task| Op::Requires(facts.done(task))).chain([Op::EndsStep]));
+        };
+        let ops = match plan.scheme {
+            Scheme::TtFs => flexible_slack(workload, plan, &order, &facts, end_step),
+            _ => static_priority(workload, plan, &order, &facts, end_step),
+        };
+        Self { ops, facts: facts.other(plan.slots.len().max(plan.messages.len())) }
+    }
+}
+
+fn static_priority(
+    workload: &Workload,
+    plan: &Plan,
+    order: &[usize],
+    facts: &Facts,
+    end_step: impl Fn(&mut Vec<Op>, usize),
+) -> Vec<Op> {
+    let messages = plan.messages_by_task(workload);
+    let mut arrivals: Vec<usize> = (0..plan.messages.len()).collect();
+    arrivals.sort_unstable_by_key(|&message| std::cmp::Reverse(plan.messages[message].end));
+    let mut ops = Vec::with_capacity(24 * order.len());
+    for &index in order {
+        let slot = &plan.slots[index];
+        while let Some(arrived) = arrivals.pop_if(|message| plan.messages[*message].end <= slot.start) {
+            let message = &plan.messages[arrived];
+            let listeners = (0..facts.processors).filter(|&processor| message.reaches(workload, processor));
+            ops.push(Op::Arrives(facts.other(arrived)));
+            ops.extend(listeners.map(|processor| Op::Spreads(facts.known(message.task, processor))));
+        }
+        for &task in &slot.tasks {
+            let known = facts.known(task, slot.on);
+            ops.extend([Op::Runs(plan.execution(workload, slot, task).1), Op::Unless(known)]);
+            ops.extend(
+                workload.tasks[task].before.iter().map(|&before| Op::Needs(facts.known(before, slot.on))),
+            );
+            let carries = |&&message: &&usize| {
+                plan.messages[message].from == slot.on && plan.messages[message].start >= slot.end
+            };
+            ops.extend([Op::Gives(known), Op::Gives(facts.done(task))]);
+            ops.extend(messages[task].iter().filter(carries).map(|&message| Op::Gives(facts.other(message))));
+        }
+        end_step(&mut ops, index);
+    }
+    ops
+}
+
+/// The checker has made sure that inputs arrive in the worst case, so only slack and success matter.
+fn flexible_slack(
+    workload: &Workload,
+    plan: &Plan,
+    order: &[usize],
+    facts: &Facts,
+    end_step: impl Fn(&mut Vec<Op>, usize),
+) -> Vec<Op> {
+    let segments = Segments::of(workload, plan);
+    let mut ops = Vec::new();
+    for &index in order {
+        let slot = &plan.slots[index];
+        let Some(&task) = slot.tasks.first() else { continue };
+        let known = facts.known(task, slot.on);
+        let attempt = [
+            Op::Runs(plan.execution(workload, slot, task).1),
+            Op::Unless(known),
+            Op::Gives(known),
+            Op::Gives(facts.done(task)),
+        ];
+        let slack = &segments.all[segments.of_slot[index]].slack;
+        ops.extend(attempt);
+        for _retry in slack {
+            ops.push(Op::EndsStep);
+            ops.extend(
+                slack.iter().flat_map(|&spare| attempt.into_iter().chain([Op::Spends(facts.other(spare))])),
+            );
+        }
+        end_step(&mut ops, index);
+    }
+    ops
+}

@@ -1,0 +1,242 @@
+//! Between the file's schedule, with names and seconds, and checked plans.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::checker::check;
+use super::{Figures, Message, Plan, Slot};
+use crate::model::{
+    Element, Emergency, MOST_HYPERPERIODS, Problem, RELEASE_MARK, Schedule, Scheme, Severity, StoredMessage,
+    StoredSlot, Ticks, Workload, names,
+};
+
+/// A schedule that has passed the checker, with its figures.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Scheduled {
+    pub workload: Workload,
+    pub plan: Plan,
+    /// Each lost processor, and what runs then.
+    pub emergencies: Vec<(usize, Plan)>,
+    pub figures: Figures,
+}
+
+impl Scheduled {
+    /// The schedule, unless one of the problems that are added is an error. `known` is reused if it is the same.
+    pub fn check(
+        workload: Workload,
+        schedule: &Schedule,
+        tolerated: &[String],
+        known: Option<&Arc<Self>>,
+        problems: &mut Vec<Problem>,
+    ) -> Option<Arc<Self>> {
+        let earlier = problems.len();
+        let mut reader = Reader::new(&workload, problems);
+        let plan = reader.plan(schedule.scheme, &schedule.slots, &schedule.messages, None);
+        let mut emergencies: Vec<(usize, Plan)> = Vec::new();
+        for (index, Emergency { lost, slots, messages }) in schedule.emergency.iter().enumerate() {
+            reader.emergency = Some((index, lost));
+            match reader.processor(lost) {
+                Ok(lost) if emergencies.iter().all(|known| known.0 != lost) => {
+                    emergencies.push((lost, reader.plan(Scheme::TtSp, slots, messages, Some(lost))))
+                }
+                Ok(_) => reader.report(Severity::Error, None, "there is one already; keep one"),
+                Err(cause) => reader.report(Severity::Error, None, &cause),
+            }
+        }
+        reader.emergency = None;
+        for name in tolerated
+            .iter()
+            .filter(|name| !schedule.emergency.iter().any(|emergency| emergency.lost == **name))
+        {
+            reader.report(
+                Severity::Warning,
+                None,
+                &format!("nothing is planned for the loss of \"{name}\"; optimize again"),
+            );
+        }
+        if problems[earlier..].iter().any(Problem::is_error) {
+            return None;
+        }
+        let same = known.filter(|known| {
+            known.plan == plan && known.emergencies == emergencies && known.workload == workload
+        });
+        Some(same.cloned().unwrap_or_else(|| {
+            Arc::new(Self { figures: Figures::of(&workload, &plan), workload, plan, emergencies })
+        }))
+    }
+
+    pub fn meets_deadlines(&self) -> bool {
+        self.figures.timing.latest.is_none()
+    }
+}
+
+struct Reader<'a> {
+    workload: &'a Workload,
+    /// By either name of the task, and the number of the release.
+    tasks: HashMap<(&'a str, usize), usize>,
+    emergency: Option<(usize, &'a str)>,
+    problems: &'a mut Vec<Problem>,
+}
+
+impl<'a> Reader<'a> {
+    fn new(workload: &'a Workload, problems: &'a mut Vec<Problem>) -> Self {
+        let names = |task: usize| {
+            let declared = workload.declared(task);
+            [&declared.name, &declared.qualified]
+                .map(|name| ((name.as_str(), workload.tasks[task].number), task))
+        };
+        Self {
+            workload,
+            tasks: (0..workload.tasks.len()).flat_map(names).collect(),
+            emergency: None,
+            problems,
+        }
+    }
+
+    fn report(&mut self, severity: Severity, item: Option<(&'static str, usize)>, text: &str) {
+        let whose =
+            self.emergency.map_or("schedule".to_owned(), |(_, lost)| format!("schedule without \"{lost}\""));
+        let element = Element::Schedule(self.emergency.map(|(index, _)| index), item);
+        self.problems.push(Problem { severity, element, message: format!("{whose}: {text}") });
+    }
+
+    fn unknown<'n>(
+        &self,
+        what: &str,
+        name: &str,
+        known: impl Iterator<Item = &'n str>,
+        otherwise: &str,
+    ) -> String {
+        let suggestion = (self.problems.len() < 100).then(|| names::suggestion(name, known)).flatten();
+        format!("unknown {what} \"{name}\"; {}", suggestion.as_deref().unwrap_or(otherwise))
+    }
+
+    fn processor(&self, name: &str) -> Result<usize, String> {
+        let known = || self.workload.processors.iter().map(|processor| processor.name.as_str());
+        known()
+            .position(|known| known == name)
+            .ok_or_else(|| self.unknown("processor", name, known(), "name a drawn one, or optimize again"))
+    }
+
+    fn task(&self, label: &str) -> Result<usize, String> {
+        let (name, number) = label
+            .rsplit_once(RELEASE_MARK)
+            .map_or((label, 1), |(name, number)| (name, number.parse().unwrap_or(0)));
+        self.tasks.get(&(name, number)).copied().ok_or_else(|| {
+            let known = self
+                .workload
+                .declared
+                .iter()
+                .map(|declared| declared.name.as_str())
+                .filter(|known| *known != name);
+            self.unknown("task", label, known, "write it as task, Job/task or task#2, or optimize again")
+        })
+    }
+
+    fn time(&self, seconds: f64) -> Result<Ticks, String> {
+        let latest = (MOST_HYPERPERIODS + 1.0) * self.workload.seconds(self.workload.hyperperiod);
+        let refusal = || format!("the time {seconds} s must be between 0 and {latest} s; correct it");
+        (0.0..=latest).contains(&seconds).then(|| self.workload.ticks(seconds)).ok_or_else(refusal)
+    }
+
+    fn add_slot(&self, plan: &mut Plan, slot: &StoredSlot) -> Result<(), String> {
+        let detectors = || self.workload.detectors.iter().map(|detector| detector.name.as_str());
+        let detector = |name: &String| {
+            detectors()
+                .position(|known| known == name)
+                .ok_or_else(|| self.unknown("detector", name, detectors(), "add it to the application"))
+        };
+        for task in &slot.takes_over {
+            plan.migrations.push((plan.slots.len(), self.task(task)?));
+        }
+        plan.slots.push(Slot {
+            on: self.processor(&slot.on)?,
+            start: self.time(slot.start_s)?,
+            end: self.time(slot.end_s)?,
+            tasks: slot.tasks.iter().map(|task| self.task(task)).collect::<Result<_, _>>()?,
+            is_slack: slot.slack,
+            detector: slot.detector.as_ref().map(detector).transpose()?,
+        });
+        Ok(())
+    }
+
+    fn message(&self, message: &StoredMessage) -> Result<Message, String> {
+        let from = self.processor(&message.from)?;
+        let channel_to = |to: &String| {
+            let channel = self.workload.processors[from].sender.channel_to[self.processor(to)?];
+            channel.ok_or_else(|| format!("no way leads from \"{}\" to \"{to}\"; wire them", message.from))
+        };
+        let channel = message.to.as_ref().map_or(Ok(0), channel_to)?;
+        Ok(Message {
+            task: self.task(&message.task)?,
+            from,
+            channel,
+            start: self.time(message.start_s)?,
+            end: self.time(message.end_s)?,
+        })
+    }
+
+    fn plan(
+        &mut self,
+        scheme: Scheme,
+        slots: &[StoredSlot],
+        messages: &[StoredMessage],
+        lost: Option<usize>,
+    ) -> Plan {
+        let (mut plan, known) = (Plan { scheme, ..Plan::default() }, self.problems.len());
+        for (index, slot) in slots.iter().enumerate() {
+            if let Err(cause) = self.add_slot(&mut plan, slot) {
+                self.report(Severity::Error, Some(("slots", index)), &cause);
+            }
+        }
+        for (index, message) in messages.iter().enumerate() {
+            match self.message(message) {
+                Ok(message) => plan.messages.push(message),
+                Err(cause) => self.report(Severity::Error, Some(("messages", index)), &cause),
+            }
+        }
+        if self.problems.len() == known {
+            check(self.workload, &plan, lost)
+                .into_iter()
+                .for_each(|finding| self.report(finding.severity, finding.item, &finding.text));
+        }
+        plan
+    }
+}
+
+/// The plans as the file holds them, in the order of time.
+pub fn stored(workload: &Workload, plan: &Plan, emergencies: &[(usize, Plan)]) -> Schedule {
+    let name = |processor: usize| workload.processors[processor].name.clone();
+    let lists = |plan: &Plan| {
+        let mut slots: Vec<StoredSlot> = (plan.slots.iter())
+            .map(|slot| StoredSlot {
+                on: name(slot.on),
+                start_s: workload.seconds(slot.start),
+                end_s: workload.seconds(slot.end),
+                tasks: slot.tasks.iter().map(|&task| workload.label(task)).collect(),
+                slack: slot.is_slack,
+                detector: slot.detector.map(|detector| workload.detectors[detector].name.clone()),
+                takes_over: Vec::new(),
+            })
+            .collect();
+        plan.migrations.iter().for_each(|&(slot, task)| slots[slot].takes_over.push(workload.label(task)));
+        let mut messages: Vec<StoredMessage> = (plan.messages.iter())
+            .map(|message| StoredMessage {
+                task: workload.label(message.task),
+                from: name(message.from),
+                to: workload.channel(message.from, message.channel).to.map(name),
+                start_s: workload.seconds(message.start),
+                end_s: workload.seconds(message.end),
+            })
+            .collect();
+        slots.sort_by(|a, b| a.start_s.total_cmp(&b.start_s));
+        messages.sort_by(|a, b| a.start_s.total_cmp(&b.start_s));
+        (slots, messages)
+    };
+    let emergency = |(lost, plan): &(usize, Plan)| {
+        let (slots, messages) = lists(plan);
+        Emergency { lost: name(*lost), slots, messages }
+    };
+    let (slots, messages) = lists(plan);
+    Schedule { scheme: plan.scheme, slots, messages, emergency: emergencies.iter().map(emergency).collect() }
+}

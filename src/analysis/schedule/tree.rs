@@ -1,0 +1,95 @@
+//! The tree of fault scenarios: the paper's bounded analysis, and the likeliest ways to fail.
+
+use std::collections::BinaryHeap;
+
+use super::Plan;
+use super::run::{Execution, Outcome, Run, Simulator};
+use super::states::Bounds;
+use crate::model::Workload;
+
+/// Scenarios times slots.
+const MOST_TREE_WORK: usize = 400_000_000;
+const MOST_SCENARIO_WORK: usize = 1_500_000;
+
+/// Which executions of a run are hit, by their number in it, in order.
+type Faults = Vec<(usize, Outcome)>;
+
+fn replay(simulator: &Simulator, faults: &Faults) -> Run {
+    simulator.run(None, |number, _| {
+        faults.iter().find(|fault| fault.0 == number).map_or(Outcome::Right, |fault| fault.1)
+    })
+}
+
+fn probability(executions: &[Execution]) -> f64 {
+    executions.iter().map(|execution| execution.probability_of(execution.outcome)).product()
+}
+
+/// Each fault that can follow the last one, with the probability of the run up to and with it.
+fn further_faults(run: &Run, faults: &Faults) -> Vec<((usize, Outcome), f64)> {
+    let first = faults.last().map_or(0, |fault| fault.0 + 1);
+    let (mut so_far, mut further) = (probability(&run.executions[..first]), Vec::new());
+    for (number, execution) in run.executions.iter().enumerate().skip(first) {
+        further.extend(
+            [Outcome::Detected, Outcome::Wrong]
+                .map(|outcome| ((number, outcome), so_far * execution.probability_of(outcome))),
+        );
+        so_far *= execution.probability_of(Outcome::Right);
+    }
+    further.retain(|&(_, mass)| mass > 0.0);
+    further
+}
+
+/// The upper bound counts every scenario with more than `most_faults` faults as failing, as the paper does.
+/// `None` if there are too many scenarios to visit.
+pub fn bounded(workload: &Workload, plan: &Plan, most_faults: usize) -> Option<Bounds> {
+    let simulator = Simulator::new(workload, plan);
+    let (mut failed, mut dropped, mut work) = (0.0, 0.0, 0);
+    let mut open = vec![Faults::new()];
+    while let Some(faults) = open.pop() {
+        work += plan.slots.len();
+        if work > MOST_TREE_WORK {
+            return None;
+        }
+        let run = replay(&simulator, &faults);
+        if run.fails() {
+            failed += probability(&run.executions);
+        }
+        for (fault, mass) in further_faults(&run, &faults) {
+            if faults.len() < most_faults {
+                open.push([&faults[..], &[fault]].concat());
+            } else {
+                dropped += mass;
+            }
+        }
+    }
+    Some(Bounds { lower: failed, upper: failed + dropped })
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Scenario {
+    /// That the run begins like this, up to its last fault.
+    pub probability: f64,
+    pub run: Run,
+}
+
+/// Up to `count` failing scenarios, likeliest first. A large schedule may give fewer.
+pub fn likeliest_failures(workload: &Workload, plan: &Plan, count: usize) -> Vec<Scenario> {
+    let simulator = Simulator::new(workload, plan);
+    // Non-negative floats order as their bits do.
+    let mut open = BinaryHeap::from([(1.0_f64.to_bits(), Faults::new())]);
+    let mut found = Vec::new();
+    for _ in 0..MOST_SCENARIO_WORK / plan.slots.len().max(1) {
+        let Some((bits, faults)) = open.pop().filter(|_| found.len() < count) else { break };
+        let run = replay(&simulator, &faults);
+        if run.fails() {
+            found.push(Scenario { probability: f64::from_bits(bits), run });
+        } else {
+            open.extend(
+                further_faults(&run, &faults)
+                    .into_iter()
+                    .map(|(fault, mass)| (mass.to_bits(), [&faults[..], &[fault]].concat())),
+            );
+        }
+    }
+    found
+}

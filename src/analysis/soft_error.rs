@@ -1,0 +1,209 @@
+//! Reliability against upsets, dynamic power, and their ratio, of registers, cores and the system.
+//! See docs/soft-errors.md.
+
+use super::odds::Odds;
+use crate::model::{Component, Level, Model, Profile, Register, SoftErrors};
+
+/// Of a register, a core or the system.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Pnr {
+    /// -ln R over the observation.
+    pub hazard: f64,
+    pub power_w: f64,
+}
+
+impl Pnr {
+    pub fn odds(self) -> Odds {
+        Odds::of_hazard(self.hazard)
+    }
+
+    /// What is never active draws no power, and has none.
+    pub fn per_watt(self) -> Option<f64> {
+        (self.power_w > 0.0).then(|| self.odds().works / self.power_w)
+    }
+
+    pub fn plus(self, other: Self) -> Self {
+        Self { hazard: self.hazard + other.hazard, power_w: self.power_w + other.power_w }
+    }
+}
+
+/// A processor with a profile, at one level.
+#[derive(Clone, Copy)]
+pub struct Core<'a> {
+    pub subsystem: usize,
+    pub name: &'a str,
+    pub profile: &'a Profile,
+    pub part: &'a Component,
+    pub level: &'a Level,
+    pub settings: SoftErrors,
+}
+
+/// The model must have no errors.
+pub fn cores(model: &Model) -> Vec<Core<'_>> {
+    let core = |subsystem: usize| {
+        let own = &model.subsystems[subsystem];
+        let (profile, part) = (own.profile.as_ref()?, *model.built_from(own).first()?);
+        Some(Core {
+            subsystem,
+            name: &own.name,
+            profile,
+            part,
+            level: part.level(own)?,
+            settings: model.soft_errors?,
+        })
+    };
+    (0..model.subsystems.len()).filter_map(core).collect()
+}
+
+pub fn system(cores: &[Core]) -> Pnr {
+    cores.iter().map(|core| core.in_system()).fold(Pnr::default(), Pnr::plus)
+}
+
+impl Core<'_> {
+    pub fn full_power_w(self) -> f64 {
+        self.part.capacitance_farads.unwrap_or(0.0) * self.level.volts.powi(2) * self.level.mhz * 1e6
+    }
+
+    /// The share of all cycles that these are.
+    pub fn activity(self, cycles: f64) -> f64 {
+        cycles / self.profile.cycles.unwrap_or(self.settings.observed_cycles)
+    }
+
+    fn of(self, bits: f64, active_cycles: f64) -> Pnr {
+        let per_bit =
+            self.level.upset_factor * self.settings.upsets_per_bit_cycle * self.settings.observed_cycles;
+        Pnr { hazard: bits * per_bit, power_w: self.full_power_w() * self.activity(active_cycles) }
+    }
+
+    /// Counts every upset, read or not.
+    pub fn register(self, register: &Register) -> Pnr {
+        self.of(register.bits as f64, register.active_cycles)
+    }
+
+    /// Counts the upsets that are read.
+    pub fn own(self) -> Pnr {
+        self.of(self.profile.exposed_bits(), self.profile.busy_cycles)
+    }
+
+    /// Counts those of them that corrupt its output.
+    pub fn in_system(self) -> Pnr {
+        self.of(
+            self.profile.exposed_bits() * self.profile.vulnerability.unwrap_or(1.0),
+            self.profile.busy_cycles,
+        )
+    }
+
+    /// What the register adds to the system's hazard.
+    pub fn blame(self, register: &Register) -> f64 {
+        self.of(register.exposed_bits() * self.profile.vulnerability.unwrap_or(1.0), 0.0).hazard
+    }
+}
+
+pub struct Hardened<'a> {
+    pub core: Core<'a>,
+    pub register: &'a Register,
+    /// With all before it.
+    pub bits_so_far: u64,
+    pub hazard_left: f64,
+}
+
+/// Registers by the hazard that each of their bits takes away, as far as they fit into `most_bits`. A hardened one never fails.
+pub fn hardening<'a>(cores: &[Core<'a>], most_bits: f64) -> Vec<Hardened<'a>> {
+    let mut all: Vec<(Core, &Register)> = cores
+        .iter()
+        .flat_map(|&core| core.profile.registers.iter().map(move |register| (core, register)))
+        .collect();
+    // Of equal ones the largest come first, which leaves the small ones to fill the budget.
+    let per_bit = |core: &Core, register: &Register| {
+        core.blame(&Register { name: String::new(), bits: 1, ..*register })
+    };
+    all.sort_by_cached_key(|(core, register)| {
+        std::cmp::Reverse((per_bit(core, register).to_bits(), register.bits))
+    });
+    let (mut chosen, mut bits, mut left) = (Vec::new(), 0_u64, 0.0);
+    for (core, register) in all.into_iter().filter(|(core, register)| core.blame(register) > 0.0) {
+        if bits as f64 + register.bits as f64 <= most_bits {
+            bits = bits.saturating_add(register.bits);
+            chosen.push(Hardened { core, register, bits_so_far: bits, hazard_left: 0.0 });
+        } else {
+            left += core.blame(register);
+        }
+    }
+    // Added up from the end, as subtracting from the total would lose a small rest.
+    for step in chosen.iter_mut().rev() {
+        step.hazard_left = left;
+        left += step.core.blame(step.register);
+    }
+    chosen
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::formats::model_file;
+    use crate::testing::assert_close;
+
+    fn ten_registers() -> Model {
+        model_file::read(include_str!("../../tests/cases/mc-registers.ron")).unwrap()
+    }
+
+    #[test]
+    fn the_ten_registers_give_the_reference_table() {
+        let model = ten_registers();
+        let core = cores(&model)[0];
+        let expected = [
+            (0.999998, 6.05, 165.29),
+            (0.999984, 3.41, 293.25),
+            (0.999984, 6.6, 151.51),
+            (0.999968, 3.355, 298.05),
+            (0.999968, 3.025, 330.57),
+            (0.999936, 7.7, 129.86),
+            (0.999936, 5.225, 191.38),
+            (0.999872, 2.97, 336.66),
+            (0.999744, 5.28, 189.35),
+            (0.999744, 3.245, 308.09),
+        ];
+        assert_eq!(core.profile.registers.len(), expected.len());
+        for (own, (reliability, milliwatts, pnr)) in
+            core.profile.registers.iter().map(|register| core.register(register)).zip(expected)
+        {
+            assert!(
+                (own.odds().works - reliability).abs() < 5e-7 && (own.per_watt().unwrap() - pnr).abs() < 5e-3
+            );
+            assert_close(own.power_w * 1e3, milliwatts, 1e-12);
+        }
+        assert_close(core.own().power_w, 7.92e-3, 1e-12);
+        assert_close(
+            core.full_power_w() / Core { level: &core.part.levels[1], ..core }.full_power_w(),
+            5.556,
+            1e-4,
+        );
+    }
+
+    #[test]
+    fn each_vulnerability_derates_once_and_the_scheduler_takes_the_rate() {
+        let mut model = ten_registers();
+        let profile = model.subsystems[0].profile.as_mut().unwrap();
+        profile.vulnerability = Some(0.25);
+        let registers = std::sync::Arc::make_mut(&mut profile.registers);
+        (registers[9].vulnerability, registers[0].active_cycles) = (Some(0.5), 0.0);
+        model.subsystems[0].level = Some("half speed".into());
+        let all = cores(&model);
+        assert_close(all[0].register(&all[0].profile.registers[9]).hazard, 128.0 * 8e-6, 1e-12);
+        assert_close(all[0].own().hazard, 369.0 * 8e-6, 1e-12);
+        assert_close(system(&all).hazard, 369.0 * 2e-6, 1e-12);
+        assert_eq!(all[0].register(&all[0].profile.registers[0]).per_watt(), None);
+        assert_close(
+            model.transient_faults_per_s(&model.subsystems[0], &model.components[0]).unwrap(),
+            369.0 * 1e-15 * 1e8,
+            1e-12,
+        );
+
+        let chosen = hardening(&all, 200.0);
+        assert_eq!(
+            chosen.iter().map(|step| step.register.name.as_str()).collect::<Vec<_>>(),
+            ["reg9", "reg8", "reg2"]
+        );
+        assert_close(chosen[2].hazard_left, 169.0 * 2e-6, 1e-12);
+    }
+}

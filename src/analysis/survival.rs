@@ -1,0 +1,115 @@
+//! What follows from a hazard that grows with time: quantiles and the mean life.
+
+use std::f64::consts::PI;
+use std::sync::LazyLock;
+
+/// Times are searched between e^-LOG_SPAN and e^LOG_SPAN hours.
+const LOG_SPAN: f64 = 690.0;
+const RELATIVE_TOLERANCE: f64 = 1e-7;
+
+/// The time at which `hazard` reaches `level`, to `tolerance` relative; infinite if it never does.
+/// `near_hours` is where the search starts.
+pub fn hours_to_hazard(hazard: &impl Fn(f64) -> f64, level: f64, near_hours: f64, tolerance: f64) -> f64 {
+    let excess = |log_hours: f64| (hazard(log_hours.exp()) / level).ln();
+    let mut low = (near_hours.ln(), excess(near_hours.ln()));
+    let mut high = low;
+    let mut stride = 1.0;
+    while low.1 >= 0.0 || high.1 < 0.0 {
+        if high.1 < 0.0 {
+            if high.0 >= LOG_SPAN {
+                return f64::INFINITY;
+            }
+            let next = (high.0 + stride).min(LOG_SPAN);
+            (low, high) = (high, (next, excess(next)));
+        } else {
+            if low.0 <= -LOG_SPAN {
+                return 0.0;
+            }
+            let next = (low.0 - stride).max(-LOG_SPAN);
+            (high, low) = (low, (next, excess(next)));
+        }
+        stride *= 2.0;
+    }
+    // Hazards are nearly straight on log-log axes, so the secant usually lands at once; bisection backs it up.
+    for round in 0..200 {
+        if high.0 - low.0 <= tolerance {
+            break;
+        }
+        let share = low.1 / (low.1 - high.1);
+        let share = if round % 3 != 2 && share > 0.0 && share < 1.0 { share } else { 0.5 };
+        let at = (low.0 + share * (high.0 - low.0)).clamp(low.0 + tolerance / 2.0, high.0 - tolerance / 2.0);
+        let point = (at, excess(at));
+        *(if point.1 < 0.0 { &mut low } else { &mut high }) = point;
+    }
+    ((low.0 + high.0) / 2.0).exp()
+}
+
+/// The time by which the share `failed` has failed.
+pub fn hours_to_failed(hazard: &impl Fn(f64) -> f64, failed: f64, near_hours: f64) -> f64 {
+    hours_to_hazard(hazard, -(-failed).ln_1p(), near_hours, 1e-10)
+}
+
+/// The integral of R(t), to well within 1e-6 relative.
+///
+/// It is taken over ln t, in panels that widen away from the time at which the hazard is 1, so it scales
+/// with the model.
+pub fn mean_life_hours(hazard: &impl Fn(f64) -> f64, near_hours: f64) -> f64 {
+    let typical_hours = hours_to_hazard(hazard, 1.0, near_hours, 0.1);
+    if typical_hours == 0.0 || typical_hours == f64::INFINITY {
+        return typical_hours;
+    }
+    // In units of the typical time the integral is at least 1/3.
+    let integrand = |u: f64| (u - hazard(typical_hours * u.exp())).exp();
+    let mut total = 0.0;
+    let (mut edge, mut width) = (0.0_f64, 1.5);
+    loop {
+        total += adaptive(&integrand, edge - width, edge, RELATIVE_TOLERANCE, 0);
+        (edge, width) = (edge - width, width * 2.0);
+        let (rest, value) = (edge.exp(), integrand(edge));
+        if rest - value < RELATIVE_TOLERANCE / 10.0 {
+            total += (rest + value) / 2.0;
+            break;
+        }
+    }
+    (edge, width) = (0.0, 1.0);
+    while integrand(edge) > 1e-10 * total && edge + typical_hours.ln() < LOG_SPAN {
+        total += adaptive(&integrand, edge, edge + width, RELATIVE_TOLERANCE * total.max(1.0), 0);
+        (edge, width) = (edge + width, (width * 1.25).min(4.0));
+    }
+    total * typical_hours
+}
+
+const INTERVALS: usize = 16;
+
+/// Clenshaw-Curtis nodes on [0, 1], with the weights of the 17-point rule and of the 9-point rule inside it.
+static RULE: LazyLock<[(f64, f64, f64); INTERVALS + 1]> = LazyLock::new(|| {
+    let weight = |node: usize, intervals: usize| {
+        let (angle, n) = (PI * node as f64 / intervals as f64, intervals as f64);
+        let term = |j: usize| {
+            let multiplicity = if 2 * j == intervals { 1.0 } else { 2.0 };
+            multiplicity * (2.0 * j as f64 * angle).cos() / (4.0 * (j * j) as f64 - 1.0)
+        };
+        let end_share = if node == 0 || node == intervals { 0.5 } else { 1.0 };
+        end_share / n * (1.0 - (1..=intervals / 2).map(term).sum::<f64>())
+    };
+    std::array::from_fn(|node| {
+        let coarse = if node % 2 == 0 { weight(node / 2, INTERVALS / 2) } else { 0.0 };
+        ((1.0 - (PI * node as f64 / INTERVALS as f64).cos()) / 2.0, weight(node, INTERVALS), coarse)
+    })
+});
+
+/// The rule includes both ends, so a sharp fall of R(t) cannot hide at a panel's edge.
+fn adaptive(integrand: &impl Fn(f64) -> f64, from: f64, to: f64, tolerance: f64, depth: u32) -> f64 {
+    let (mut fine, mut coarse) = (0.0, 0.0);
+    for &(node, fine_weight, coarse_weight) in RULE.iter() {
+        let value = (to - from) * integrand(from + node * (to - from));
+        fine += fine_weight * value;
+        coarse += coarse_weight * value;
+    }
+    if depth < 30 && (fine - coarse).abs() > tolerance.max(RELATIVE_TOLERANCE * fine) {
+        let middle = (from + to) / 2.0;
+        return adaptive(integrand, from, middle, tolerance, depth + 1)
+            + adaptive(integrand, middle, to, tolerance, depth + 1);
+    }
+    fine
+}

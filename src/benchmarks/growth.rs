@@ -1,0 +1,98 @@
+//! How the studies grow with the problem, and with a second thread.
+
+use std::time::Instant;
+
+use super::{Bench, lifetime, soft_errors};
+use crate::injection::{Policy, campaign};
+use crate::model::{Model, Platform};
+use crate::report::Assessment;
+use crate::search::control::Control;
+use crate::study::{Settings, Study, redundancy};
+use crate::synthetic;
+use crate::workloads::Workload;
+
+fn life(model: &Model) -> String {
+    Assessment::new(model.clone()).aged().map_or_else(
+        |cause| cause,
+        |aged| format!("{} hours from {} trials", aged.life.mttf_hours, aged.life.trials),
+    )
+}
+
+fn schedule(tasks: usize, processors: usize, evaluations: u64) -> String {
+    let (model, settings) = (
+        synthetic::application(tasks, processors, 4.0, 1),
+        Settings { evaluations: Some(evaluations), ..Settings::default() },
+    );
+    let front = Study::Schedule.propose(&model, settings, &Control::default(), None).expect("it has tasks");
+    format!("{}, best {:?}", front.verdict(), front.designs.first().map(|best| &best.figures))
+}
+
+/// Each runs only by name, so that the process's peak of memory is its own.
+fn sizes(bench: &Bench) {
+    let allocate = |subsystems| {
+        let (platform, design) =
+            Platform::check(&synthetic::platform(subsystems, 1)).expect("generated models are sound");
+        redundancy::optimize(
+            &platform,
+            &design,
+            Settings { best_only: true, ..Settings::default() },
+            &Control::default(),
+            None,
+        )
+        .verdict()
+    };
+    let tabulate = |registers| {
+        let assessment = Assessment::new(soft_errors::profiled(registers));
+        format!(
+            "{} tables and charts",
+            ["soft-errors", "registers", "pnr", "harden"]
+                .iter()
+                .filter(|name| assessment.exhibit(name).is_ok())
+                .count()
+        )
+    };
+    for factor in [1, 10] {
+        let studies: [(String, &dyn Fn() -> String); 4] = [
+            (format!("{} subsystems", 1000 * factor), &|| allocate(1000 * factor)),
+            (format!("{} tasks", 100 * factor), &|| schedule(100 * factor, 8, 2000)),
+            (format!("{} cores", 16 * factor), &|| life(&lifetime::cores(16 * factor as u32, None))),
+            (format!("{} registers", 10_000 * factor), &|| tabulate(10_000 * factor as u64)),
+        ];
+        for (name, work) in studies.into_iter().filter(|(name, _)| bench.asks_for(&format!("size: {name}"))) {
+            let start = Instant::now();
+            let remark = work();
+            bench.print(&format!("size: {name}"), vec![start.elapsed()], &remark);
+        }
+    }
+}
+
+fn threads(bench: &Bench) {
+    let (chip, decoder) =
+        (lifetime::cores(16, Some(1_000_000)), Workload::Decoder.program(4).expect("it runs on four cores"));
+    let works: [(&str, &(dyn Fn() -> String + Sync)); 3] = [
+        ("threads: schedule search", &|| schedule(40, 4, 20_000)),
+        ("threads: Monte Carlo", &|| life(&chip)),
+        ("threads: injection", &|| format!("{:?}", campaign(&decoder, &Policy::default().with_runs(2000)))),
+    ];
+    for (name, work) in works.into_iter().filter(|(name, _)| bench.wants(name)) {
+        let [one, two] = [1, 2].map(|threads| {
+            let (pool, start) = (
+                rayon::ThreadPoolBuilder::new().num_threads(threads).build().expect("threads can start"),
+                Instant::now(),
+            );
+            (pool.install(work), start.elapsed().as_secs_f64())
+        });
+        println!(
+            "{name}: {:.2} s on one, {:.2} s on two, {:.2} times; the same result: {}",
+            one.1,
+            two.1,
+            one.1 / two.1,
+            one.0 == two.0
+        );
+    }
+}
+
+pub fn run(bench: &Bench) {
+    sizes(bench);
+    threads(bench);
+}

@@ -1,0 +1,66 @@
+//! Timings of the engine and the workbench. docs/performance.md has the current figures.
+
+mod growth;
+mod lifetime;
+mod redundancy;
+mod schedule;
+mod searches;
+mod soft_errors;
+
+use std::time::{Duration, Instant};
+
+const LEAST_RUNS: usize = 3;
+const TIME_FOR_EACH: Duration = Duration::from_secs(1);
+
+pub(crate) struct Bench<'a> {
+    filter: &'a str,
+}
+
+impl Bench<'_> {
+    pub(crate) fn wants(&self, name: &str) -> bool {
+        name.contains(self.filter)
+    }
+
+    /// For experiments that take minutes, and run only by name.
+    fn asks_for(&self, name: &str) -> bool {
+        !self.filter.is_empty() && name.starts_with(self.filter)
+    }
+
+    /// Repeats `work` and prints its times, with what its last run returned.
+    pub(crate) fn time(&self, name: &str, mut work: impl FnMut() -> String) {
+        if !self.wants(name) {
+            return;
+        }
+        let (began, mut times, mut remark) = (Instant::now(), Vec::new(), String::new());
+        while times.len() < LEAST_RUNS || began.elapsed() < TIME_FOR_EACH {
+            let start = Instant::now();
+            remark = std::hint::black_box(work());
+            times.push(start.elapsed());
+        }
+        self.print(name, times, &remark);
+    }
+
+    pub(crate) fn print(&self, name: &str, mut times: Vec<Duration>, remark: &str) {
+        times.sort();
+        let [median, slow] = [50, 95].map(|percent| times[times.len() * percent / 100]);
+        println!("{name:<52} median {median:>10.3?}  95 % {slow:>10.3?}  {remark}");
+    }
+}
+
+/// Runs the benchmarks whose name contains `filter`.
+pub fn run(filter: &str) {
+    let bench = Bench { filter };
+    redundancy::run(&bench);
+    schedule::run(&bench);
+    lifetime::run(&bench);
+    soft_errors::run(&bench);
+    growth::run(&bench);
+    searches::run(&bench);
+    #[cfg(feature = "workbench")]
+    crate::workbench::benchmark::run(&bench);
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    status
+        .lines()
+        .filter_map(|line| line.strip_prefix("VmHWM:"))
+        .for_each(|peak| println!("peak of memory: {}", peak.trim()));
+}

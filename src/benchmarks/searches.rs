@@ -1,0 +1,182 @@
+//! How good the schedule and lifetime searches are: against brute force, and against random search.
+
+use rand::Rng;
+use rayon::prelude::*;
+
+use super::Bench;
+use crate::model::Workload;
+use crate::search::anneal::Annealing;
+use crate::search::control::Control;
+use crate::search::dominance::retain_front;
+use crate::search::evolve::Evolution;
+use crate::search::{Problem, Random, Score, Search, drive, random};
+use crate::study::lifetime::{Cores, Designs};
+use crate::study::schedule::Encoding;
+use crate::synthetic;
+
+const SEEDS: u64 = 10;
+const METHODS: [&str; 3] = ["NSGA-II", "annealing", "random"];
+
+type Point = Vec<f64>;
+
+fn front(mut points: Vec<Point>) -> Vec<Point> {
+    retain_front(&mut points, |point| point);
+    points
+}
+
+/// What a front dominates up to `reference`, slice by slice along the first coordinate.
+fn hypervolume(points: &[Point], reference: &[f64]) -> f64 {
+    let ends = points.iter().skip(1).map(|point| point[0]).chain([reference[0]]);
+    let slice = |(count, (point, end)): (usize, (&Point, f64))| {
+        let rest = || front(points[..=count].iter().map(|point| point[1..].to_vec()).collect());
+        (end - point[0]) * if reference.len() == 1 { 1.0 } else { hypervolume(&rest(), &reference[1..]) }
+    };
+    points.iter().zip(ends).enumerate().map(slice).sum()
+}
+
+struct Contest<'a, P: Problem> {
+    problem: &'a P,
+    /// A valid design's objectives.
+    point: &'a (dyn Fn(&Score) -> Option<Point> + Sync),
+    any: &'a (dyn Fn(&mut Random) -> P::Genome + Sync),
+}
+
+impl<P: Problem> Contest<'_, P> {
+    fn front_of(&self, genomes: Vec<P::Genome>) -> Vec<Point> {
+        front(genomes.par_iter().filter_map(|genome| (self.point)(&self.problem.score(genome))).collect())
+    }
+
+    fn run(&self, method: usize, seed: u64, budget: u64) -> Vec<Point> {
+        let mut search: Box<dyn Search<P>> = match method {
+            0 => Box::new(Evolution::new(seed)),
+            1 => Box::new(Annealing::new(self.problem, seed, budget)),
+            _ => {
+                let drawn = |index| {
+                    let random = &mut random(seed, index);
+                    let mut genome = (self.any)(random);
+                    self.problem.repair(&mut genome, random);
+                    genome
+                };
+                return self.front_of((0..budget).map(drawn).chain(self.problem.starts()).collect());
+            }
+        };
+        let archive = drive(self.problem, search.as_mut(), budget, &Control::default(), |_, _| {});
+        front(archive.front().into_iter().filter_map(|design| (self.point)(&design.score)).collect())
+    }
+
+    fn against_brute_force(&self, name: &str, every: Vec<P::Genome>, budget: u64) {
+        let (count, truth) = (every.len(), self.front_of(every));
+        let is_near = |a: &Point, b: &Point| a.iter().zip(b).all(|(a, b)| *a <= b + 1e-9 * b.abs());
+        for (method, title) in METHODS.iter().enumerate().take(2) {
+            let found = |seed| {
+                let found = self.run(method, seed, budget);
+                truth.iter().filter(|point| found.iter().any(|own| is_near(own, point))).count()
+            };
+            let counts: Vec<usize> = (1..=SEEDS).map(found).collect();
+            println!(
+                "{name}: {title} finds {counts:?} of the {} points among {count} designs, in {budget} evaluations",
+                truth.len()
+            );
+        }
+    }
+
+    fn against_random_search(&self, name: &str, budget: u64) {
+        let fronts = [0, 1, 2]
+            .map(|method| (1..=SEEDS).map(|seed| self.run(method, seed, budget)).collect::<Vec<_>>());
+        let all: Vec<&Point> = fronts.iter().flatten().flatten().collect();
+        let beyond = |axis: usize| {
+            let (low, high) = all.iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), point| {
+                (low.min(point[axis]), high.max(point[axis]))
+            });
+            high + 0.1 * (high - low)
+        };
+        let reference: Point = (0..all[0].len()).map(beyond).collect();
+        let volumes = fronts
+            .each_ref()
+            .map(|fronts| fronts.iter().map(|front| hypervolume(front, &reference)).collect::<Vec<_>>());
+        for (title, own) in METHODS.iter().zip(&volumes).take(2) {
+            let wins = own.iter().zip(&volumes[2]).filter(|(own, random)| own > random).count();
+            let ratio = own.iter().sum::<f64>() / volumes[2].iter().sum::<f64>();
+            println!(
+                "{name}: {title} has {ratio:.3} times the hypervolume of random search, and wins on {wins} of {SEEDS} seeds, in {budget} evaluations"
+            );
+        }
+    }
+}
+
+fn products<T: Clone>(choices: impl Iterator<Item = Vec<T>>) -> Vec<Vec<T>> {
+    choices.fold(vec![Vec::new()], |heads, options| {
+        heads
+            .iter()
+            .flat_map(|head| {
+                options.iter().map(move |option| [&head[..], std::slice::from_ref(option)].concat())
+            })
+            .collect()
+    })
+}
+
+pub fn run(bench: &Bench) {
+    for (tasks, processors) in
+        [(4, 2), (40, 4)].into_iter().filter(|_| bench.asks_for("findings: search, schedule"))
+    {
+        let model = synthetic::application(tasks, processors, 3.0, 7);
+        let workload = Workload::of(&model).expect("it has tasks");
+        let problem = &Encoding::new(&workload, &model.application);
+        let point = |score: &Score| {
+            (score.violation == 0.0 && problem.sketch(&score.objectives).is_some())
+                .then(|| score.objectives[1..].to_vec())
+        };
+        let (contest, name) = (
+            Contest { problem, point: &point, any: &|random| problem.random(random) },
+            format!("schedule, {tasks} tasks"),
+        );
+        if tasks == 4 {
+            contest.against_brute_force(
+                &name,
+                products((0..tasks).filter_map(|task| problem.options(task, 100))),
+                10_000,
+            );
+        } else {
+            contest.against_random_search(&name, 10_000);
+        }
+    }
+    for cores in [1, 4].into_iter().filter(|_| bench.asks_for("findings: search, lifetime")) {
+        let mut model = synthetic::wearing(synthetic::application(2 * cores + 2, cores, 2.0, 7));
+        if cores == 1 {
+            let other = model.components.remove(1).name;
+            model.application.tasks_mut().for_each(|task| _ = task.wcet_s.remove(&other));
+        }
+        let problem = Designs::new(&model).expect("it wears");
+        let (kinds, sizes) = (problem.catalogue.len(), problem.fewest..=problem.most());
+        let any = |random: &mut Random| {
+            let types =
+                (0..random.random_range(sizes.clone())).map(|_| random.random_range(0..kinds)).collect();
+            Cores { types, is_balanced: random.random() }.changed(None, None)
+        };
+        let point = |score: &Score| (score.violation == 0.0).then(|| score.objectives.clone());
+        let (contest, name) = (
+            Contest { problem: &problem, point: &point, any: &any },
+            format!("lifetime, up to {} cores of {kinds} types", problem.most()),
+        );
+        if cores == 1 {
+            let sets = sizes
+                .clone()
+                .flat_map(|size| products(std::iter::repeat_n(Vec::from_iter(0..kinds), size)))
+                .filter(|types| types.is_sorted());
+            let every = sets.flat_map(|types| {
+                [false, true].map(|is_balanced| Cores { types: types.clone(), is_balanced })
+            });
+            contest.against_brute_force(&name, every.collect(), 1500);
+        } else {
+            contest.against_random_search(&name, 1500);
+        }
+    }
+}
+
+#[test]
+fn the_hypervolume_of_two_boxes_is_their_union() {
+    assert_eq!(
+        hypervolume(&front(vec![vec![0.0, 1.0, 1.0], vec![1.0, 0.0, 0.0]]), &[2.0; 3]),
+        2.0 + 4.0 - 1.0
+    );
+}

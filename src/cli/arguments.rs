@@ -1,0 +1,274 @@
+//! The commands and their flags.
+
+use std::path::PathBuf;
+
+use clap::builder::PossibleValuesParser;
+use clap::{Args, Parser, Subcommand, value_parser};
+
+use crate::formats::number::read_typed;
+use crate::model::{Range, Scheme};
+use crate::report::dossier::exhibit_names;
+use crate::study::redundancy::uncertainty::DEFAULT_SAMPLES;
+use crate::study::{DEFAULT_SEED, Method, Study};
+
+use crate::workloads::Workload;
+
+const EXAMPLES: &str = "Examples:
+  steadycore                                     open the workbench
+  steadycore check platform.ron
+  steadycore optimize platform.ron --limit cost=750 --export best.ron
+  steadycore optimize platform.ron --target 0.99 --limit cost=none --json
+    steadycore optimize platform.ron --study schedule --limit failure_per_hour=1e-8
+  steadycore inject decoder --cores 4 -o decoder.ron
+  steadycore import run.vcd --into platform.ron -o profiled.ron
+  steadycore report best.ron -o report.html
+
+Exit status: 0 done, 1 bad input or a failed read or write, 2 bad usage, 3 no design meets the limits.";
+
+/// A workbench for reliability-aware MPSoC design. With no command, it opens its window.
+#[derive(Parser)]
+#[command(name = "steadycore", version, after_help = EXAMPLES)]
+pub struct Arguments {
+    /// A model to open in the workbench
+    pub model: Option<PathBuf>,
+    /// Print one JSON object instead of tables
+    #[arg(long, global = true)]
+    pub json: bool,
+    /// How many threads to use; results do not depend on it [default: all cores]
+    #[arg(long, global = true, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+    #[command(subcommand)]
+    pub command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// List every problem of a model
+    Check { model: PathBuf },
+    /// Show the figures of a model's current design
+    Evaluate(Evaluate),
+    /// Search for the best designs
+    Optimize(Optimize),
+    /// Turn components or campaign counts (CSV), an application (TGFF, OpenDSE XML), HotSpot files (.flp, .ptrace, .config) or a waveform (VCD, FST) into a model, or add them to one
+    Import(Import),
+    /// Inject upsets into a built-in workload, and write a model with its cores' profiles
+    Inject(Inject),
+    /// Join the results of several searches of one model
+    Merge {
+        #[arg(required = true, value_name = "RESULTS.ron")]
+        results: Vec<PathBuf>,
+        /// The model file to write
+        #[arg(short, long, value_name = "OUT.ron")]
+        output: PathBuf,
+    },
+    /// Print the completions for a shell
+    Completions { shell: clap_complete::Shell },
+    /// Solve the steady-state temperatures of a HotSpot floorplan
+    Thermal(Thermal),
+    /// Write one self-contained HTML page about a model's current design
+    Report(Report),
+    /// Write one table as CSV, one chart as SVG or PNG, or the diagram as SVG
+    Export {
+        #[command(flatten)]
+        report: Report,
+        /// What to write; the file's extension gives the format
+        #[arg(value_parser = PossibleValuesParser::new(exhibit_names()))]
+        exhibit: String,
+    },
+}
+
+#[derive(Args)]
+pub struct Evaluate {
+    pub model: PathBuf,
+    /// Also sample the failure rates, for an interval and a tornado
+    #[arg(long)]
+    pub uncertainty: bool,
+    /// Also analyse the schedule with the fault tree that stops at this many faults
+    #[arg(long, value_name = "N")]
+    pub max_faults: Option<usize>,
+    #[command(flatten)]
+    pub sampling: Sampling,
+}
+
+#[derive(Args)]
+pub struct Sampling {
+    /// The error factor of components that state none; implies --uncertainty [default: the model's, or 3]
+    #[arg(long, value_name = "FACTOR", value_parser = |text: &str| figure(text, Range::AtLeastOne))]
+    pub error_factor: Option<f64>,
+    /// How many sets of failure rates to draw
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_SAMPLES, value_parser = value_parser!(u32).range(1..=10_000_000))]
+    pub samples: u32,
+    /// Fixes everything random
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_SEED)]
+    pub seed: u64,
+}
+
+#[derive(Args)]
+pub struct Optimize {
+    pub model: PathBuf,
+    #[arg(long, value_enum, default_value_t)]
+    pub study: Study,
+    #[arg(long, value_enum, default_value_t)]
+    pub method: Method,
+    /// Bound a resource, in place of the model's limit; NAME=none lifts it. For a schedule, NAME is failure_per_hour
+    #[arg(long = "limit", value_name = "NAME=VALUE", value_parser = limit)]
+    pub limits: Vec<(String, Option<f64>)>,
+    /// Find the least cost that reaches this reliability, within the limits
+    #[arg(long, value_name = "RELIABILITY", value_parser = |text: &str| figure(text, Range::Probability))]
+    pub target: Option<f64>,
+    /// Find the least area that reaches this system MTTF; for the lifetime study
+    #[arg(long, value_name = "YEARS", value_parser = |text: &str| figure(text, Range::Positive))]
+    pub mttf_years: Option<f64>,
+    /// How the schedule tolerates faults, in place of the model's scheme
+    #[arg(long, value_enum)]
+    pub scheme: Option<Scheme>,
+    /// Find only the best design, not the front
+    #[arg(long)]
+    pub best_only: bool,
+    /// Fixes everything random
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_SEED)]
+    pub seed: u64,
+    /// How many designs a heuristic may score
+    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..))]
+    pub evaluations: Option<u64>,
+    /// Stop after this long, with the best so far
+    #[arg(long, value_name = "S", value_parser = |text: &str| figure(text, Range::Positive))]
+    pub seconds: Option<f64>,
+    /// Write the best design as a model file
+    #[arg(long, value_name = "BEST.ron")]
+    pub export: Option<PathBuf>,
+    /// Write the best design and the whole front as a model file
+    #[arg(long, value_name = "RESULTS.ron")]
+    pub save: Option<PathBuf>,
+    /// Search with this many seeds, from --seed up, and merge what they find [default: 1, or one for each shard]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=100_000))]
+    pub seeds: Option<u32>,
+    /// Search under each of these limits; the results are saved under the largest
+    #[arg(long, value_name = "NAME=A,B,…", value_parser = sweep)]
+    pub sweep: Option<(String, Vec<f64>)>,
+    /// Make only every Nth of the searches, from the Ith; I runs from 1 to N, or from 0 to N-1
+    #[arg(long, value_name = "I/N", value_parser = shard)]
+    pub shard: Option<(u32, u32)>,
+    /// Go on from the checkpoint in the --save file, if there is one
+    #[arg(long, requires = "save")]
+    pub resume: bool,
+}
+
+#[derive(Args)]
+pub struct Import {
+    pub file: PathBuf,
+    /// The model to add to; it is not changed
+    #[arg(long, value_name = "MODEL")]
+    pub into: Option<PathBuf>,
+    /// The model file to write
+    #[arg(short, long, value_name = "OUT.ron", required_unless_present = "dry_run")]
+    pub output: Option<PathBuf>,
+    /// Show what would be imported, and write nothing
+    #[arg(long)]
+    pub dry_run: bool,
+    /// A waveform's clock [default: guessed]
+    #[arg(long, value_name = "SIGNAL")]
+    pub clock: Option<String>,
+    /// A waveform's scope that is a core, and the processor that gets its profile [default: guessed]
+    #[arg(long = "core", value_name = "SCOPE[=NAME]")]
+    pub cores: Vec<String>,
+    /// A waveform's signals that are registers; * stands for anything [default: guessed]
+    #[arg(long, value_name = "PATTERN")]
+    pub registers: Vec<String>,
+    /// A waveform's signals that are no registers
+    #[arg(long, value_name = "PATTERN")]
+    pub exclude: Vec<String>,
+    /// The permanent failure rate of imported hardware [default: 100]
+    #[arg(long, value_name = "FIT", value_parser = |text: &str| figure(text, Range::NonNegative))]
+    pub fit: Option<f64>,
+    /// Transient faults a second on imported processors [default: 1e-6]
+    #[arg(long, value_name = "RATE", value_parser = |text: &str| figure(text, Range::NonNegative))]
+    pub transient_rate: Option<f64>,
+    /// Bits a second on imported interconnects [default: the file's, or 1e9]
+    #[arg(long, value_name = "RATE", value_parser = |text: &str| figure(text, Range::Positive))]
+    pub bandwidth: Option<f64>,
+    /// The seconds in the file's unit of time [default: 1 for TGFF, 0.001 for OpenDSE]
+    #[arg(long, value_name = "S", value_parser = |text: &str| figure(text, Range::Positive))]
+    pub time_unit: Option<f64>,
+}
+
+#[derive(Args)]
+pub struct Inject {
+    #[arg(value_enum)]
+    pub workload: Workload,
+    /// 2 to 5 for the decoder, 2 for the others [default: 4 for the decoder]
+    #[arg(long, value_name = "N")]
+    pub cores: Option<usize>,
+    /// Fixes everything random
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_SEED)]
+    pub seed: u64,
+    /// How many runs get upsets; with 0, only the exact pass is made
+    #[arg(long, value_name = "N", default_value_t = 10_000)]
+    pub injections: u64,
+    /// Upsets per bit and cycle, arriving at random [default: one upset in each run]
+    #[arg(long, value_name = "RATE", value_parser = |text: &str| figure(text, Range::Probability))]
+    pub rate: Option<f64>,
+    /// How many neighbouring bits an upset flips
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = value_parser!(u32).range(1..=64))]
+    pub adjacent_bits: u32,
+    /// The model to add to; it is not changed
+    #[arg(long, value_name = "MODEL")]
+    pub into: Option<PathBuf>,
+    /// The processor that gets a core's profile, once for each core in order [default: one named like the core]
+    #[arg(long = "on", value_name = "NAME", requires = "into")]
+    pub hosts: Vec<String>,
+    /// The model file to write
+    #[arg(short, long, value_name = "OUT.ron")]
+    pub output: PathBuf,
+}
+
+#[derive(Args)]
+pub struct Thermal {
+    #[arg(value_name = "PLAN.flp")]
+    pub floorplan: PathBuf,
+    /// Its rows are averaged
+    #[arg(value_name = "POWER.ptrace")]
+    pub power: PathBuf,
+    /// The package, as HotSpot's options [default: HotSpot's]
+    #[arg(long, value_name = "FILE")]
+    pub config: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Report {
+    pub model: PathBuf,
+    /// The file to write
+    #[arg(short, long, value_name = "FILE")]
+    pub output: PathBuf,
+    #[command(flatten)]
+    pub sampling: Sampling,
+}
+
+fn figure(text: &str, range: Range) -> Result<f64, String> {
+    let value = read_typed(text)?;
+    range.refusal(value).map_or(Ok(value), |refusal| Err(format!("it {refusal}")))
+}
+
+fn limit(text: &str) -> Result<(String, Option<f64>), String> {
+    let (name, value) = text.rsplit_once('=').ok_or("write it as NAME=VALUE, such as cost=1100")?;
+    let is_lifted = ["none", "inf"].contains(&value.trim().to_lowercase().as_str());
+    Ok((name.trim().to_owned(), if is_lifted { None } else { Some(figure(value, Range::NonNegative)?) }))
+}
+
+fn sweep(text: &str) -> Result<(String, Vec<f64>), String> {
+    let (name, values) = text.rsplit_once('=').ok_or("write it as NAME=A,B, such as cost=700,900")?;
+    Ok((
+        name.trim().to_owned(),
+        values.split(',').map(|value| figure(value, Range::NonNegative)).collect::<Result<_, _>>()?,
+    ))
+}
+
+fn shard(text: &str) -> Result<(u32, u32), String> {
+    let read = text.split_once('/').and_then(|(index, count)| {
+        Some((index.trim().parse::<u32>().ok()?, count.trim().parse::<u32>().ok()?))
+    });
+    let (index, count) = read
+        .filter(|&(index, count)| index <= count && (1..=100_000).contains(&count))
+        .ok_or("write it as I/N with I at most N, and N at most 100000, such as 2/8")?;
+    Ok(((index + count - 1) % count, count))
+}

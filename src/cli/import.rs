@@ -1,0 +1,131 @@
+//! The commands that make a model, or add to one: `import` and `inject`.
+
+use std::path::Path;
+
+use serde_json::json;
+
+use super::arguments::{Import, Inject};
+use super::commands::wrote;
+use super::{Failure, Output, progress};
+use crate::disk;
+use crate::formats::foreign::Assumptions;
+use crate::formats::model_file;
+use crate::formats::waveform::Survey;
+use crate::import::Imported;
+use crate::import::waveform::{Corrections, Waveform, is_waveform};
+use crate::injection::Policy;
+use crate::model::{Model, names};
+use crate::report::numbers::amount;
+use crate::report::soft_errors::{campaign_json, tables};
+use crate::report::table::{Cell, Table};
+use crate::report::{Assessment, json, printable};
+use crate::study::campaigns;
+
+fn base(into: Option<&Path>) -> Result<Imported, Failure> {
+    let Some(path) = into else { return Ok(Imported { model: Model::default(), notes: Vec::new() }) };
+    let (model, decoded) = disk::read_model(path)?;
+    let notes = model_file::has_comments(&decoded.text)
+        .then(|| format!("The comments of {} are not copied", path.display()));
+    Ok(Imported { model, notes: Vec::from_iter(notes) })
+}
+
+fn signals(survey: &Survey) -> Table {
+    let mut table = Table::new("Signals", ["Signal", "Bits", "Core", "Register", "Why"]);
+    for signal in &survey.signals {
+        table.rows.push(vec![
+            Cell::text(&signal.name),
+            Cell::number(f64::from(signal.bits), amount),
+            Cell::text(survey.home(signal).map_or("", |(core, _)| &survey.cores[core].1)),
+            Cell::text(if signal.is_register { "yes" } else { "no" }),
+            Cell::text(signal.reason),
+        ]);
+    }
+    table
+}
+
+pub fn import(arguments: &Import, wants_json: bool) -> Result<Output, Failure> {
+    let Imported { model: base, mut notes } = base(arguments.into.as_deref())?;
+    let (output, mut listing) = (arguments.output.as_ref().filter(|_| !arguments.dry_run), String::new());
+    let corrections = Corrections {
+        cores: &arguments.cores,
+        registers: &arguments.registers,
+        excluded: &arguments.exclude,
+    };
+    let imported = if is_waveform(&arguments.file) {
+        let waveform = Waveform::open(&arguments.file)?;
+        let survey = waveform.survey(arguments.clock.as_deref(), &corrections)?;
+        notes.extend(survey.describe());
+        if output.is_none() {
+            listing = signals(&survey).to_text() + "\n";
+        }
+        waveform.added_to(&base, if output.is_some() { waveform.profiles(&survey)? } else { Vec::new() })
+    } else if arguments.clock.is_some()
+        || [corrections.cores, corrections.registers, corrections.excluded]
+            .iter()
+            .any(|given| !given.is_empty())
+    {
+        return Err(Failure::bad_usage(
+            "--clock, --core, --registers and --exclude are for a .vcd or .fst file",
+        ));
+    } else {
+        let assumptions = Assumptions {
+            fit: arguments.fit,
+            transient_faults_per_s: arguments.transient_rate,
+            bandwidth_bits_per_s: arguments.bandwidth,
+            time_unit_s: arguments.time_unit,
+        };
+        crate::import::import(&arguments.file, &base, &assumptions)?
+    };
+    notes.extend(imported.notes);
+    let Some(output) = output else {
+        return Ok(if wants_json {
+            Output::Json(json!({"output": null, "notes": notes}))
+        } else {
+            Output::Text(notes.iter().fold(listing, |text, note| text + &printable(note) + "\n"))
+        });
+    };
+    disk::write(output, model_file::write(&imported.model).as_bytes())?;
+    Ok(wrote(output, &notes, wants_json))
+}
+
+pub fn inject(arguments: &Inject, wants_json: bool) -> Result<Output, Failure> {
+    let Imported { mut model, mut notes } = base(arguments.into.as_deref())?;
+    let (workload, hosts) = (arguments.workload, &arguments.hosts);
+    let cores = arguments.cores.unwrap_or(workload.usual_cores());
+    let known = || {
+        model
+            .subsystems
+            .iter()
+            .filter(|subsystem| subsystem.kind.computes())
+            .map(|subsystem| subsystem.name.as_str())
+    };
+    if let Some(unknown) = hosts.iter().find(|host| !known().any(|name| name == *host)) {
+        let remedy = names::suggestion(unknown, known()).unwrap_or("name one of the model's".to_owned());
+        return Err(Failure::bad_input(format!("--on {unknown}: there is no such processor; {remedy}")));
+    }
+    if !hosts.is_empty()
+        && (hosts.len() != cores || (1..cores).any(|index| hosts[..index].contains(&hosts[index])))
+    {
+        return Err(Failure::bad_usage(format!("give --on {cores} times, each with another processor")));
+    }
+    let policy = Policy::default()
+        .with_runs(arguments.injections)
+        .with_seed(arguments.seed)
+        .with_adjacent_bits(arguments.adjacent_bits);
+    let policy = arguments.rate.map_or(policy, |rate| policy.with_rate(rate));
+    let report = progress::watch(None, |control| campaigns::inject(workload, cores, &policy, control))
+        .map_err(|cause| Failure::bad_usage(format!("--cores {cores}: {cause}")))?;
+    let runs = report.outcomes.failed().of;
+    notes.extend((runs < arguments.injections).then(|| format!("Stopped after {runs} runs")));
+    notes.extend(campaigns::attach(&mut model, &workload.title(cores), &report, hosts));
+    disk::write(&arguments.output, model_file::write(&model).as_bytes())?;
+    Ok(match wrote(&arguments.output, &notes, wants_json) {
+        Output::Json(written) => Output::Json(json::joined(written, campaign_json(&report))),
+        Output::Text(written) => {
+            let shown = [tables::campaign(&workload.title(cores), &report), tables::outcomes(&report)]
+                .into_iter()
+                .chain(Assessment::new(model).tables(&["soft-errors"]));
+            Output::Text(shown.map(|table| table.to_text() + "\n").collect::<String>() + &written)
+        }
+    })
+}

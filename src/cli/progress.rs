@@ -1,0 +1,48 @@
+//! A progress bar on the terminal, and Ctrl-C as a request to stop.
+
+use std::io::IsTerminal;
+use std::sync::{Arc, mpsc};
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::search::control::Control;
+
+const STEPS: f64 = 1000.0;
+const REFRESH: Duration = Duration::from_millis(100);
+const INTERRUPTED: i32 = 130;
+
+/// Runs `job`. The first Ctrl-C or SIGTERM asks it to stop; the second ends the program.
+pub fn watch<T>(seconds: Option<f64>, job: impl FnOnce(&Control) -> T) -> T {
+    let control = Arc::new(Control::for_seconds(seconds));
+    let (to_stop, mut asked_before) = (control.clone(), false);
+    // Without a handler, Ctrl-C simply ends the program.
+    let _ = ctrlc::set_handler(move || {
+        if std::mem::replace(&mut asked_before, true) {
+            std::process::exit(INTERRUPTED);
+        }
+        to_stop.stop();
+    });
+    if !std::io::stderr().is_terminal() {
+        return job(&control);
+    }
+    let (running, finished) = mpsc::channel::<()>();
+    std::thread::scope(|scope| {
+        let control = &control;
+        scope.spawn(move || {
+            let style = ProgressStyle::with_template(
+                "{msg} {wide_bar} {percent}% {elapsed}, Ctrl-C keeps the best so far",
+            );
+            let bar = ProgressBar::new(STEPS as u64)
+                .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+            while finished.recv_timeout(REFRESH) == Err(mpsc::RecvTimeoutError::Timeout) {
+                let progress = control.progress();
+                bar.set_message(progress.stage);
+                bar.set_position((progress.fraction * STEPS) as u64);
+            }
+            bar.finish_and_clear();
+        });
+        let _running = running;
+        job(control)
+    })
+}

@@ -1,0 +1,98 @@
+//! A model together with the file it came from, so that problems can name their line.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::{Failure, tell};
+use crate::disk;
+use crate::formats::model_file::Lines;
+use crate::formats::text::Decoded;
+use crate::model::{Element, Model, Problem, Severity, validate};
+use crate::report::Assessment;
+use crate::report::redundancy::Subject;
+
+pub struct Source<'a> {
+    pub path: &'a Path,
+    pub model: Model,
+    decoded: Decoded,
+}
+
+/// A problem and the line it is on.
+pub struct Located {
+    pub problem: Problem,
+    pub line: Option<usize>,
+}
+
+impl<'a> Source<'a> {
+    pub fn read(path: &'a Path) -> Result<Self, disk::FileError> {
+        let (model, decoded) = disk::read_model(path)?;
+        Ok(Self { path, model, decoded })
+    }
+
+    fn locate(&self, problems: Vec<Problem>) -> Vec<Located> {
+        let lines = Lines::of(&self.decoded.text);
+        problems
+            .into_iter()
+            .map(|problem| Located { line: lines.line_of(problem.element), problem })
+            .collect()
+    }
+
+    pub fn problems(&self) -> Vec<Located> {
+        let assessment = Assessment::new(self.model.clone());
+        let warning = |message: &String| Problem {
+            severity: Severity::Warning,
+            element: Element::Field(""),
+            message: message.clone(),
+        };
+        let mut problems = assessment.problems.clone();
+        problems.extend(self.decoded.warning.as_ref().map(warning));
+        problems.extend(assessment.record_problems());
+        self.locate(problems)
+    }
+
+    pub fn describe(&self, Located { problem, line }: &Located) -> String {
+        let line = line.map(|line| format!("line {line}: ")).unwrap_or_default();
+        format!("{}: {line}{}: {}", self.path.display(), problem.severity.name(), problem.message)
+    }
+
+    /// Fails with the errors among `problems`, if there are any.
+    fn refuse(&self, mut problems: Vec<Problem>) -> Result<(), Failure> {
+        if let Some(warning) = &self.decoded.warning {
+            tell(&format!("{}: warning: {warning}", self.path.display()));
+        }
+        problems.retain(Problem::is_error);
+        if problems.is_empty() {
+            return Ok(());
+        }
+        Err(Failure::bad_input(
+            self.locate(problems).iter().map(|error| self.describe(error)).collect::<Vec<_>>().join("\n"),
+        ))
+    }
+
+    /// The stored schedule may be at fault, as a search replaces it or leaves it out.
+    pub fn searchable(&self) -> Result<(), Failure> {
+        self.refuse(validate(&self.model))
+    }
+
+    pub fn assessed(&self) -> Result<(Assessment, Arc<Subject>), Failure> {
+        self.assessed_if(|_| true)
+    }
+
+    pub fn assessed_but_for_its_schedule(&self) -> Result<(Assessment, Arc<Subject>), Failure> {
+        self.assessed_if(|problem| !problem.element.is_of_schedule())
+    }
+
+    fn assessed_if(&self, matters: fn(&&Problem) -> bool) -> Result<(Assessment, Arc<Subject>), Failure> {
+        let assessment = Assessment::new(self.model.clone());
+        self.refuse(assessment.problems.iter().filter(matters).cloned().collect())?;
+        let subject = assessment
+            .subject
+            .clone()
+            .ok_or_else(|| self.failure("the platform cannot be evaluated; run `check`"))?;
+        Ok((assessment, subject))
+    }
+
+    pub fn failure(&self, cause: &str) -> Failure {
+        Failure::bad_input(format!("{}: {cause}", self.path.display()))
+    }
+}

@@ -1,0 +1,108 @@
+//! Reading and writing files, for the command line and the workbench.
+
+use std::fs;
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+
+use crate::formats::text::{self, Decoded};
+use crate::formats::waveform::Input;
+use crate::formats::{ReadError, model_file};
+use crate::model::Model;
+
+const MOST_BYTES: u64 = 256 << 20;
+
+#[derive(Debug, thiserror::Error)]
+pub enum FileError {
+    #[error("{}: cannot read it: {}", .0.display(), advice(.1))]
+    Read(PathBuf, io::Error),
+    #[error("{}: cannot write it: {}", .0.display(), advice(.1))]
+    Write(PathBuf, io::Error),
+    #[error("{}: {}", .0.display(), .1)]
+    Syntax(PathBuf, ReadError),
+    #[error("{}", .1.iter().map(|error| format!("{}: {error}", .0.display())).collect::<Vec<_>>().join("\n"))]
+    Content(PathBuf, Vec<String>),
+}
+
+fn advice(error: &io::Error) -> String {
+    let advice = match error.kind() {
+        io::ErrorKind::NotFound => "no such file or folder; check the path",
+        io::ErrorKind::PermissionDenied | io::ErrorKind::ReadOnlyFilesystem => {
+            "it is read-only or not permitted; choose another place or change its permissions"
+        }
+        io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => {
+            "the disk is full; free some space or choose another place"
+        }
+        io::ErrorKind::IsADirectory => "it is a folder; name a file",
+        _ => return error.to_string(),
+    };
+    advice.to_owned()
+}
+
+#[cfg(not(target_arch = "wasm32"))]
+pub fn open(path: &Path) -> io::Result<Box<dyn Input>> {
+    Ok(Box::new(io::BufReader::with_capacity(1 << 16, fs::File::open(path)?)))
+}
+
+/// In a browser, files are uploads and downloads.
+#[cfg(target_arch = "wasm32")]
+pub fn open(path: &Path) -> io::Result<Box<dyn Input>> {
+    Ok(Box::new(io::Cursor::new(
+        crate::browser::uploaded(&path.to_string_lossy()).ok_or(io::ErrorKind::NotFound)?,
+    )))
+}
+
+pub fn read_text(path: &Path) -> Result<Decoded, FileError> {
+    let mut bytes = Vec::new();
+    let read = open(path).and_then(|file| file.take(MOST_BYTES + 1).read_to_end(&mut bytes));
+    if read.map_err(|error| FileError::Read(path.to_owned(), error))? as u64 > MOST_BYTES {
+        let cause = format!(
+            "it is larger than the limit of {} MiB; check that it is the right file",
+            MOST_BYTES >> 20
+        );
+        return Err(FileError::Content(path.to_owned(), vec![cause]));
+    }
+    text::decode(&bytes).map_err(|error| FileError::Syntax(path.to_owned(), error))
+}
+
+pub fn read_model(path: &Path) -> Result<(Model, Decoded), FileError> {
+    let decoded = read_text(path)?;
+    Ok((model_file::read(&decoded.text).map_err(|error| FileError::Syntax(path.to_owned(), error))?, decoded))
+}
+
+/// Replaces the file in one step: after any failure, the old one is still there, whole.
+pub fn write(path: &Path, bytes: &[u8]) -> Result<(), FileError> {
+    replace(path, bytes).map_err(|error| FileError::Write(path.to_owned(), error))
+}
+
+#[cfg(target_arch = "wasm32")]
+fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    crate::browser::download(&path.to_string_lossy(), bytes);
+    Ok(())
+}
+
+#[cfg(not(target_arch = "wasm32"))]
+fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let old = fs::metadata(path).ok();
+    match &old {
+        // A pipe or a device is written to, not replaced.
+        Some(old) if !old.is_file() => return fs::write(path, bytes),
+        Some(old) if old.permissions().readonly() => return Err(io::ErrorKind::PermissionDenied.into()),
+        _ => {}
+    }
+    // Following a link keeps it a link.
+    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    // Created the ordinary way, so that a new file gets the usual permissions.
+    let mut temporary =
+        tempfile::Builder::new().prefix(".steadycore-").make_in(folder, |path| fs::File::create_new(path))?;
+    temporary.write_all(bytes)?;
+    if let Some(old) = old {
+        temporary.as_file().set_permissions(old.permissions())?;
+    }
+    temporary.as_file().sync_all()?;
+    temporary.persist(&target).map(drop).map_err(|error| error.error)
+}
+
+pub fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}

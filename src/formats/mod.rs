@@ -1,0 +1,38 @@
+//! File formats: bytes in, model out, and back. Nothing here touches a file.
+
+#[cfg(test)]
+mod application_tests;
+pub mod campaign_csv;
+pub mod components_csv;
+pub mod examples;
+pub mod foreign;
+pub mod hotspot;
+pub mod model_file;
+pub mod number;
+pub mod opendse;
+mod ron_syntax;
+pub mod sheet;
+#[cfg(test)]
+mod soft_error_tests;
+#[cfg(test)]
+mod tests;
+pub mod text;
+pub mod tgff;
+pub mod waveform;
+
+/// Why a text could not be read, and where.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("line {line}, column {column}: {cause}")]
+pub struct ReadError {
+    pub line: usize,
+    pub column: usize,
+    pub cause: String,
+}
+
+impl ReadError {
+    pub fn at(text: &str, offset: usize, cause: impl Into<String>) -> Self {
+        let before = &text[..offset];
+        let column = before.rsplit('\n').next().map_or(0, |line| line.chars().count()) + 1;
+        Self { line: before.matches('\n').count() + 1, column, cause: cause.into() }
+    }
+}

@@ -1,0 +1,280 @@
+//! The instrumented registers, the database of their locations, and the clocked injector.
+
+use std::cell::{Cell, RefCell};
+use std::marker::PhantomData;
+use std::rc::Rc;
+
+/// Why a run ended before its result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Trap {
+    /// The model met something that it cannot go on from, such as an index out of range.
+    #[error("the run crashed")]
+    Crashed,
+    /// A core ran four times as long as without faults.
+    #[error("the run hung")]
+    Hung,
+}
+
+mod sealed {
+    pub trait Bits: Copy {
+        const WIDTH: u32;
+        fn into_bits(self) -> u64;
+        fn of_bits(bits: u64) -> Self;
+    }
+}
+
+/// What a register can hold: `bool`, an integer of up to 64 bits, or a float.
+pub trait Word: sealed::Bits {}
+
+macro_rules! words {
+    ($($word:ty: $width:expr, $into:expr, $of:expr;)*) => {$(
+        impl Word for $word {}
+        impl sealed::Bits for $word {
+            const WIDTH: u32 = $width;
+            #[inline]
+            fn into_bits(self) -> u64 { $into(self) }
+            #[inline]
+            fn of_bits(bits: u64) -> Self { $of(bits) }
+        }
+    )*};
+    ($($word:ty),*) => { words! { $($word: <$word>::BITS, |word| word as u64, |bits| bits as $word;)* } };
+}
+
+words!(u8, u16, u32, u64, i8, i16, i32, i64);
+words! {
+    bool: 1, u64::from, |bits| bits & 1 == 1;
+    f32: 32, |word: f32| word.to_bits().into(), |bits| f32::from_bits(bits as u32);
+    f64: 64, f64::to_bits, f64::from_bits;
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Watch {
+    Off,
+    /// The monitors record every access.
+    Everything,
+    /// They wait to see whether a flipped word is read.
+    Upsets,
+}
+
+struct Slot {
+    bits: Cell<u64>,
+    /// Under `Everything` the cycle of its last access; under `Upsets` how many have hit it since.
+    mark: Cell<u64>,
+}
+
+/// An entry of the location database, with its monitor.
+pub(super) struct Location {
+    pub name: String,
+    pub width: u32,
+    slots: Box<[Slot]>,
+    now: Rc<Cell<u64>>,
+    watch: Cell<Watch>,
+    last_active: Cell<u64>,
+    pub active_cycles: Cell<u64>,
+    /// Word-cycles whose next access was a read or, under `Upsets`, upsets that were read.
+    pub exposed: Cell<u64>,
+}
+
+impl Location {
+    pub fn words(&self) -> usize {
+        self.slots.len()
+    }
+
+    #[inline]
+    fn access(&self, slot: &Slot, is_read: bool) {
+        match self.watch.get() {
+            Watch::Off => {}
+            Watch::Everything => {
+                let now = self.now.get();
+                let since = now - slot.mark.replace(now);
+                if is_read {
+                    self.exposed.set(self.exposed.get() + since);
+                }
+                self.active_cycles
+                    .set(self.active_cycles.get() + u64::from(self.last_active.replace(now) != now));
+            }
+            Watch::Upsets => self.exposed.set(self.exposed.get() + u64::from(is_read) * slot.mark.take()),
+        }
+    }
+}
+
+/// One planned flip. It falls between its cycle and the next.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Upset {
+    pub core: usize,
+    pub location: usize,
+    pub word: usize,
+    pub mask: u64,
+    pub cycle: u64,
+}
+
+pub(super) struct CoreState {
+    pub name: String,
+    pub now: Rc<Cell<u64>>,
+    pub idle_cycles: Cell<u64>,
+    pub locations: RefCell<Vec<Rc<Location>>>,
+    watch: Watch,
+    /// The next one last.
+    upsets: RefCell<Vec<Upset>>,
+    /// The cycle after which the injector or the watchdog has something to do.
+    alarm: Cell<u64>,
+    last_cycle: u64,
+}
+
+impl CoreState {
+    #[cold]
+    fn ring(&self) -> Result<(), Trap> {
+        let mut upsets = self.upsets.borrow_mut();
+        while let Some(upset) = upsets.pop_if(|upset| upset.cycle < self.now.get()) {
+            let locations = self.locations.borrow();
+            // A register that has not been made yet holds nothing to flip.
+            if let Some((location, slot)) = locations
+                .get(upset.location)
+                .and_then(|location| Some((location, location.slots.get(upset.word)?)))
+            {
+                location.watch.set(Watch::Upsets);
+                slot.bits.set(slot.bits.get() ^ upset.mask);
+                slot.mark.set(slot.mark.get() + 1);
+            }
+        }
+        self.alarm.set(upsets.last().map_or(self.last_cycle, |next| next.cycle));
+        if self.now.get() > self.last_cycle { Err(Trap::Hung) } else { Ok(()) }
+    }
+}
+
+/// One run's cores and registers. A model must make the same ones, in the same order, in every run.
+pub struct Machine {
+    pub(super) cores: RefCell<Vec<Rc<CoreState>>>,
+    watch: Watch,
+    upsets: Vec<Upset>,
+    last_cycle: u64,
+}
+
+impl Machine {
+    pub(super) fn new(watch: Watch, mut upsets: Vec<Upset>, last_cycle: u64) -> Self {
+        upsets.sort_by_key(|upset| std::cmp::Reverse(upset.cycle));
+        Self { cores: RefCell::default(), watch, upsets, last_cycle }
+    }
+
+    /// Adds a core, with a clock of its own at cycle 0.
+    pub fn core(&self, name: &str) -> Core {
+        let mut cores = self.cores.borrow_mut();
+        let core = Rc::new(CoreState {
+            name: name.to_owned(),
+            now: Rc::default(),
+            idle_cycles: Cell::new(0),
+            locations: RefCell::default(),
+            watch: self.watch,
+            upsets: RefCell::new(
+                self.upsets.iter().filter(|upset| upset.core == cores.len()).copied().collect(),
+            ),
+            alarm: Cell::new(0),
+            last_cycle: self.last_cycle,
+        });
+        cores.push(core.clone());
+        Core(core)
+    }
+}
+
+/// A processing core. What passes between cores in ordinary variables counts as protected.
+#[derive(Clone)]
+pub struct Core(Rc<CoreState>);
+
+impl Core {
+    fn sign_in<T: Word>(&self, name: &str, words: usize, initial: T) -> Rc<Location> {
+        let mark = if self.0.watch == Watch::Everything { self.now() } else { 0 };
+        let location = Rc::new(Location {
+            name: name.to_owned(),
+            width: T::WIDTH,
+            slots: (0..words)
+                .map(|_| Slot { bits: Cell::new(initial.into_bits()), mark: Cell::new(mark) })
+                .collect(),
+            now: self.0.now.clone(),
+            watch: Cell::new(self.0.watch),
+            last_active: Cell::new(u64::MAX),
+            active_cycles: Cell::new(0),
+            exposed: Cell::new(0),
+        });
+        self.0.locations.borrow_mut().push(location.clone());
+        location
+    }
+
+    /// Adds a register of one word.
+    pub fn register<T: Word>(&self, name: &str, initial: T) -> Register<T> {
+        Register(self.sign_in(name, 1, initial), PhantomData)
+    }
+
+    /// Adds a register file or a buffer of `words` words, which is reported as one register.
+    pub fn bank<T: Word>(&self, name: &str, words: usize, initial: T) -> Bank<T> {
+        Bank(self.sign_in(name, words, initial), PhantomData)
+    }
+
+    /// The core's present cycle.
+    #[inline]
+    pub fn now(&self) -> u64 {
+        self.0.now.get()
+    }
+
+    #[inline]
+    fn advance(&self, cycles: u64) -> Result<(), Trap> {
+        self.0.now.set(self.now() + cycles);
+        if self.now() > self.0.alarm.get() { self.0.ring() } else { Ok(()) }
+    }
+
+    /// Ends a busy cycle. Every loop that a register controls must tick, and pass the error on, so that a hang ends.
+    #[inline]
+    pub fn tick(&self) -> Result<(), Trap> {
+        self.advance(1)
+    }
+
+    /// Idles until `cycle`, such as another core's [`now`](Self::now) when it handed data over.
+    pub fn wait_until(&self, cycle: u64) -> Result<(), Trap> {
+        let cycles = cycle.saturating_sub(self.now());
+        self.0.idle_cycles.set(self.0.idle_cycles.get() + cycles);
+        self.advance(cycles)
+    }
+}
+
+/// A word that upsets can hit.
+pub struct Register<T>(Rc<Location>, PhantomData<T>);
+
+impl<T: Word> Register<T> {
+    /// Reads it, which makes any upset since the last write visible.
+    #[inline]
+    pub fn get(&self) -> T {
+        let slot = &self.0.slots[0];
+        self.0.access(slot, true);
+        T::of_bits(slot.bits.get())
+    }
+
+    /// Overwrites it, and any upset in it.
+    #[inline]
+    pub fn set(&self, value: T) {
+        let slot = &self.0.slots[0];
+        self.0.access(slot, false);
+        slot.bits.set(value.into_bits());
+    }
+}
+
+/// Words that upsets can hit. An index out of range is a crash.
+pub struct Bank<T>(Rc<Location>, PhantomData<T>);
+
+impl<T: Word> Bank<T> {
+    /// Reads one word.
+    #[inline]
+    pub fn get(&self, index: usize) -> Result<T, Trap> {
+        let slot = self.0.slots.get(index).ok_or(Trap::Crashed)?;
+        self.0.access(slot, true);
+        Ok(T::of_bits(slot.bits.get()))
+    }
+
+    /// Overwrites one word.
+    #[inline]
+    pub fn set(&self, index: usize, value: T) -> Result<(), Trap> {
+        let slot = self.0.slots.get(index).ok_or(Trap::Crashed)?;
+        self.0.access(slot, false);
+        slot.bits.set(value.into_bits());
+        Ok(())
+    }
+}

@@ -1,0 +1,90 @@
+use super::{Machine, Policy, Share, Trap, campaign};
+use crate::testing::assert_close;
+
+/// Over ten cycles: written at 0, read at 3, written at 5, read at 6; and one word of two read at the end.
+fn counted_by_hand(machine: &Machine) -> Result<Vec<u8>, Trap> {
+    let core = machine.core("Core");
+    let (word, pair) = (core.register("word", 0_u8), core.bank("pair", 2, 0_u8));
+    let mut output = Vec::new();
+    for cycle in 0..8 {
+        match cycle {
+            0 | 5 => word.set(cycle),
+            3 => output.push(word.get()),
+            6 => _ = word.get(),
+            _ => {}
+        }
+        core.tick()?;
+    }
+    core.wait_until(10)?;
+    output.push(pair.get(1)?);
+    Ok(output)
+}
+
+#[test]
+fn the_monitors_count_what_can_be_counted_by_hand() {
+    let report = campaign(&counted_by_hand, &Policy::default().with_runs(6000)).unwrap();
+    let (core, [word, pair]) = (&report.cores[0], &report.cores[0].registers[..]) else { panic!() };
+    assert_eq!(
+        (
+            report.cycles,
+            core.busy_cycles,
+            word.active_cycles,
+            word.vulnerability,
+            pair.bits,
+            pair.vulnerability
+        ),
+        (10, 8, 4, 0.4, 16, 0.5)
+    );
+    // Of the 14 visible word-cycles, the one before the read at 6 changes no output.
+    for (share, exact) in [
+        (word.visible, 0.4),
+        (pair.visible, 0.5),
+        (core.corrupting, 13.0 / 14.0),
+        (report.outcomes.failed(), 13.0 / 30.0),
+    ] {
+        assert_close(share.estimate().unwrap(), exact, 0.08);
+    }
+    assert_close(pair.visible.of as f64, 4000.0, 0.04);
+}
+
+#[test]
+fn upsets_arrive_as_a_poisson_process() {
+    let report =
+        campaign(&counted_by_hand, &Policy::default().with_runs(4000).with_rate(1.0 / 240.0)).unwrap();
+    assert_close(
+        report.cores[0].registers.iter().map(|register| register.visible.of).sum::<u64>() as f64,
+        4000.0,
+        0.06,
+    );
+    assert_close(report.outcomes.failed().estimate().unwrap(), 1.0 - (-13.0 / 30.0_f64).exp(), 0.09);
+}
+
+#[test]
+fn a_flipped_counter_or_index_is_an_outcome_and_a_panic_a_crash() {
+    let countdown = |machine: &Machine| {
+        let core = machine.core("Core");
+        let (left, index, divisor, table) = (
+            core.register("left", 20_u32),
+            core.register("index", 1_u8),
+            core.register("divisor", true),
+            core.bank("table", 2, 0_u8),
+        );
+        while left.get() > 0 {
+            left.set(left.get() - 1);
+            core.tick()?;
+        }
+        assert!(divisor.get());
+        Ok(vec![table.get(index.get().into())?])
+    };
+    let report = campaign(&countdown, &Policy::default().with_runs(400)).unwrap();
+    assert!(
+        report.outcomes.hung > 100 && report.outcomes.crashed > report.panics && report.panics > 0,
+        "{report:?}"
+    );
+}
+
+#[test]
+fn intervals_are_wilsons() {
+    let (low, high) = Share { count: 81, of: 263 }.interval();
+    assert!((low - 0.2553).abs() < 5e-5 && (high - 0.3662).abs() < 5e-5);
+}

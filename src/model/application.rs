@@ -1,0 +1,296 @@
+//! The application: periodic jobs, each a graph of tasks, and how they are to be protected.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::serde_rules::{is_default, is_two, two, unique_keys};
+
+/// Parts a job's name from a task's in a reference, as in `Video/IDCT`.
+pub const JOB_MARK: char = '/';
+/// Comes before the number of a later release within the hyperperiod, as in `IDCT#2`.
+pub const RELEASE_MARK: char = '#';
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Application {
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub scheme: Scheme,
+    /// The reliability goal. With one, the search minimizes processor time.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub max_failure_per_hour: Option<f64>,
+    /// On how many processors one task may run.
+    #[serde(default = "two", skip_serializing_if = "is_two")]
+    pub max_replicas: u32,
+    /// How many further slots one task may have on those processors.
+    #[serde(default = "two", skip_serializing_if = "is_two")]
+    pub max_reexecutions: u32,
+    /// Processors, any one of which may fail for good.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub tolerates_loss_of: Vec<String>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub on_loss: OnLoss,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub detectors: Vec<Detector>,
+    /// The probability that the vote on a task's inputs goes wrong.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub voter_failure: f64,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub jobs: Vec<Job>,
+}
+
+impl Default for Application {
+    fn default() -> Self {
+        Self {
+            scheme: Scheme::default(),
+            max_failure_per_hour: None,
+            max_replicas: two(),
+            max_reexecutions: two(),
+            tolerates_loss_of: Vec::new(),
+            on_loss: OnLoss::default(),
+            detectors: Vec::new(),
+            voter_failure: 0.0,
+            jobs: Vec::new(),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+pub enum Scheme {
+    /// Fixed slots that several tasks share by priority
+    #[default]
+    TtSp,
+    /// Slack that is used at once on a fault
+    TtFs,
+    /// Each slot belongs to one task
+    NoSharing,
+    /// Replicas with imperfect detectors, and a vote
+    Voting,
+}
+
+impl Scheme {
+    pub const ALL: [Self; 4] = [Self::TtSp, Self::TtFs, Self::NoSharing, Self::Voting];
+
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::TtSp => "TT-SP",
+            Self::TtFs => "TT-FS",
+            Self::NoSharing => "No sharing",
+            Self::Voting => "Detectors and voting",
+        }
+    }
+}
+
+/// How a task survives the loss of its processor.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum OnLoss {
+    /// Virtual mapping: it moves into a slot that is slack until then.
+    #[default]
+    Migrate,
+    /// The step-wise baseline: it always runs on a second processor too.
+    Replicate,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Detector {
+    pub name: String,
+    /// The share of faults that it notices.
+    pub coverage: f64,
+    /// The time that it adds, as a share of the task's own.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub overhead: f64,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Job {
+    pub name: String,
+    pub period_s: f64,
+    /// From the release; the period if none is stated.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub deadline_s: Option<f64>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub tasks: Vec<Task>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub edges: Vec<Edge>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Task {
+    pub name: String,
+    /// By component. It cannot run on a component that is not listed.
+    #[serde(default, skip_serializing_if = "is_default", deserialize_with = "unique_keys")]
+    pub wcet_s: BTreeMap<String, f64>,
+    /// By component, where it differs from the component's own.
+    #[serde(default, skip_serializing_if = "is_default", deserialize_with = "unique_keys")]
+    pub power_w: BTreeMap<String, f64>,
+    /// From the job's release, if it is due before the job is.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub deadline_s: Option<f64>,
+    /// The only subsystems that may run it; empty for any.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub pinned_to: Vec<String>,
+    /// Tasks that it shares no processor with: of its own job by name, of another as `Job/task`.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub apart_from: Vec<String>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub position: Option<(f32, f32)>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Edge {
+    pub from: String,
+    pub to: String,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub bits: f64,
+}
+
+impl Job {
+    pub fn due_s(&self) -> f64 {
+        self.deadline_s.unwrap_or(self.period_s)
+    }
+
+    /// Makes the latest of the tasks' deadlines the job's. Where a last task has none, it is due by the period at least.
+    pub fn lift_deadline(&mut self) {
+        let is_open_end =
+            |task: &Task| task.deadline_s.is_none() && self.edges.iter().all(|edge| edge.from != task.name);
+        let period =
+            self.tasks.iter().any(is_open_end).then_some(self.period_s).filter(|&period| period > 0.0);
+        let latest = self.tasks.iter().filter_map(|task| task.deadline_s).chain(period).reduce(f64::max);
+        self.tasks
+            .iter_mut()
+            .filter(|task| task.deadline_s == latest)
+            .for_each(|task| task.deadline_s = None);
+        self.deadline_s = latest.filter(|&latest| latest != self.period_s);
+    }
+
+    /// Each edge whose ends exist, as its index and those of its two tasks.
+    pub fn links(&self) -> Vec<(usize, usize, usize)> {
+        let tasks = super::names::index(self.tasks.iter().map(|task| &task.name));
+        let link = |(index, edge): (usize, &Edge)| {
+            Some((index, *tasks.get(edge.from.as_str())?, *tasks.get(edge.to.as_str())?))
+        };
+        self.edges.iter().enumerate().filter_map(link).collect()
+    }
+
+    /// The tasks with each after its predecessors, or else a complaint that names one cycle.
+    pub fn order(&self) -> Result<Vec<usize>, String> {
+        let (links, count) = (self.links(), self.tasks.len());
+        let (mut waiting, mut successors) = (vec![0; count], vec![Vec::new(); count]);
+        for &(_, from, to) in &links {
+            waiting[to] += 1;
+            successors[from].push(to);
+        }
+        let mut order: Vec<usize> = (0..count).filter(|&task| waiting[task] == 0).collect();
+        let mut done = 0;
+        while let Some(&task) = order.get(done) {
+            done += 1;
+            for &next in &successors[task] {
+                waiting[next] -= 1;
+                order.extend((waiting[next] == 0).then_some(next));
+            }
+        }
+        let Some(stuck) = waiting.iter().position(|&count| count > 0) else { return Ok(order) };
+        // Every stuck task waits for another, so walking back from one must close a cycle.
+        let mut awaited = vec![stuck; count];
+        links.iter().filter(|link| waiting[link.1] > 0).for_each(|&(_, from, to)| awaited[to] = from);
+        let start = (0..count).fold(stuck, |task, _| awaited[task]);
+        let mut cycle: Vec<usize> =
+            std::iter::successors(Some(start), |&task| Some(awaited[task]).filter(|&next| next != start))
+                .collect();
+        cycle.reverse();
+        let first = (0..cycle.len()).min_by_key(|&place| cycle[place]).unwrap_or(0);
+        cycle.rotate_left(first);
+        let names: Vec<&str> =
+            cycle.iter().chain(cycle.first()).map(|&task| self.tasks[task].name.as_str()).collect();
+        Err(format!("the tasks form the cycle {}; remove one of these edges", names.join(" → ")))
+    }
+}
+
+/// The job and the place in it of the item that stands at `index` when the lists of all jobs are joined.
+fn locate(lengths: impl Iterator<Item = usize>, mut index: usize) -> Option<(usize, usize)> {
+    for (job, length) in lengths.enumerate() {
+        if index < length {
+            return Some((job, index));
+        }
+        index -= length;
+    }
+    None
+}
+
+/// Tasks and edges are numbered through all jobs.
+impl Application {
+    pub fn tasks(&self) -> impl Iterator<Item = (&Job, &Task)> {
+        self.jobs.iter().flat_map(|job| job.tasks.iter().map(move |task| (job, task)))
+    }
+
+    pub fn tasks_mut(&mut self) -> impl Iterator<Item = &mut Task> {
+        self.jobs.iter_mut().flat_map(|job| &mut job.tasks)
+    }
+
+    pub fn task_count(&self) -> usize {
+        self.jobs.iter().map(|job| job.tasks.len()).sum()
+    }
+
+    pub fn edge_count(&self) -> usize {
+        self.jobs.iter().map(|job| job.edges.len()).sum()
+    }
+
+    pub fn locate_task(&self, task: usize) -> Option<(usize, usize)> {
+        locate(self.jobs.iter().map(|job| job.tasks.len()), task)
+    }
+
+    pub fn locate_edge(&self, edge: usize) -> Option<(usize, usize)> {
+        locate(self.jobs.iter().map(|job| job.edges.len()), edge)
+    }
+
+    pub fn task_number(&self, job: usize, task: usize) -> usize {
+        self.jobs[..job].iter().map(|job| job.tasks.len()).sum::<usize>() + task
+    }
+
+    pub fn edge_number(&self, job: usize, edge: usize) -> usize {
+        self.jobs[..job].iter().map(|job| job.edges.len()).sum::<usize>() + edge
+    }
+
+    /// The job and the task that a task of job `from` means by `reference`.
+    pub fn find_task(&self, from: usize, reference: &str) -> Option<(usize, usize)> {
+        let (job, name) = match reference.rsplit_once(JOB_MARK) {
+            Some((job, name)) => (self.jobs.iter().position(|known| known.name == job)?, name),
+            None => (from, reference),
+        };
+        Some((job, self.jobs[job].tasks.iter().position(|task| task.name == name)?))
+    }
+
+    /// The inverse of [`Self::find_task`].
+    pub fn reference(&self, from: usize, (job, task): (usize, usize)) -> String {
+        let name = &self.jobs[job].tasks[task].name;
+        if job == from { name.clone() } else { format!("{}{JOB_MARK}{name}", self.jobs[job].name) }
+    }
+
+    /// The hyperperiod in seconds and each job's releases in it; `None` beyond `most_tasks` task releases.
+    ///
+    /// A period may be a divisor rounded to six digits, as 0.000333333 is of 0.001.
+    pub fn hyperperiod(&self, most_tasks: usize) -> Option<(f64, Vec<usize>)> {
+        let longest = self.jobs.iter().map(|job| job.period_s).fold(0.0, f64::max);
+        for multiple in 1..=most_tasks {
+            let span = longest * multiple as f64;
+            let releases = || self.jobs.iter().map(|job| span / job.period_s);
+            let tasks: f64 = releases()
+                .zip(&self.jobs)
+                .map(|(count, job)| count.round() * job.tasks.len().max(1) as f64)
+                .sum();
+            if tasks > most_tasks as f64 {
+                break;
+            }
+            if releases()
+                .all(|count| (count - count.round()).abs() <= (5e-6 * count).min(1e-3 / multiple as f64))
+            {
+                return Some((span, releases().map(|count| count.round() as usize).collect()));
+            }
+        }
+        None
+    }
+}

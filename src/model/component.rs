@@ -1,0 +1,245 @@
+//! The component library: what can be put into a subsystem.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::serde_rules::{is_default, is_one, one, unique_keys};
+use super::{Level, Subsystem, Unit};
+
+pub const COST: &str = "cost";
+pub const AREA: &str = "area_mm2";
+pub const POWER: &str = "power_w";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub enum Kind {
+    Processor,
+    Accelerator,
+    Memory,
+    Interconnect,
+    Software,
+    Checker,
+}
+
+impl Kind {
+    pub const ALL: [Self; 6] =
+        [Self::Processor, Self::Accelerator, Self::Memory, Self::Interconnect, Self::Software, Self::Checker];
+    pub const OF_SUBSYSTEMS: [Self; 4] =
+        [Self::Processor, Self::Accelerator, Self::Memory, Self::Interconnect];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Processor => "Processor",
+            Self::Accelerator => "Accelerator",
+            Self::Memory => "Memory",
+            Self::Interconnect => "Interconnect",
+            Self::Software => "Software",
+            Self::Checker => "Checker",
+        }
+    }
+
+    /// The kind in running text: "an accelerator".
+    pub fn with_article(self) -> &'static str {
+        match self {
+            Self::Processor => "a processor",
+            Self::Accelerator => "an accelerator",
+            Self::Memory => "a memory",
+            Self::Interconnect => "an interconnect",
+            Self::Software => "software",
+            Self::Checker => "a checker",
+        }
+    }
+
+    pub fn computes(self) -> bool {
+        matches!(self, Self::Processor | Self::Accelerator)
+    }
+
+    /// The field that holds this kind's capacity.
+    pub fn capacity_field(self) -> Option<&'static str> {
+        match self {
+            Self::Processor => Some("instructions"),
+            Self::Accelerator => Some("logic_blocks"),
+            Self::Memory | Self::Software => Some("size_bytes"),
+            Self::Interconnect => Some("bandwidth_bits_per_s"),
+            Self::Checker => None,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub enum Failure {
+    /// The probability of surviving the mission, at a constant hazard.
+    Reliability(f64),
+    /// Failures in 1e9 hours.
+    Fit(f64),
+    MttfHours(f64),
+    Weibull {
+        shape: f64,
+        scale_hours: f64,
+    },
+    Lognormal {
+        median_hours: f64,
+        sigma: f64,
+    },
+    /// Four lognormal mechanisms in series, which together give this MTTF at this temperature.
+    WearOut {
+        mttf_years: f64,
+        at_celsius: f64,
+        #[serde(default = "usual_sigma")]
+        sigma: f64,
+    },
+}
+
+fn usual_sigma() -> f64 {
+    0.5
+}
+
+impl Failure {
+    /// The calibration of Gu et al., with our assumed sigma.
+    pub const USUAL_WEAR: Self = Self::WearOut { mttf_years: 30.0, at_celsius: 50.0, sigma: 0.5 };
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Component {
+    pub name: String,
+    pub kind: Kind,
+    pub failure: Failure,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub cost: f64,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub area_mm2: f64,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub power_w: f64,
+    /// What a processor draws between tasks.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub idle_power_w: f64,
+    #[serde(default, skip_serializing_if = "is_default", deserialize_with = "unique_keys")]
+    pub uses: BTreeMap<String, f64>,
+    /// The share of the hazard that a retry could remove.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub transient_share: f64,
+    /// The rate at which transient faults hit a running task.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub transient_faults_per_s: Option<f64>,
+    /// The 95th percentile of the failure rate over its median.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub error_factor: Option<f64>,
+    /// Time for one instruction, logic-block step, access, transfer or check, by kind.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub delay_s: Option<f64>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub instructions: Option<f64>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub logic_blocks: Option<f64>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub size_bytes: Option<f64>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub bandwidth_bits_per_s: Option<f64>,
+    /// The component whose execution times hold for this one, where a task states none of its own.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub based_on: Option<String>,
+    /// Divides the execution times that it takes from there.
+    #[serde(default = "one", skip_serializing_if = "is_one")]
+    pub speed: f64,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub units: Vec<Unit>,
+    /// What each lost copy of an active unit leaves of the speed.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub speed_after_loss: Option<f64>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub levels: Vec<Level>,
+    /// What a busy cycle switches.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub capacitance_farads: Option<f64>,
+    /// The memory subsystem that holds this software.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub stored_in: Option<String>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub note: String,
+}
+
+impl Component {
+    pub fn new(name: impl Into<String>, kind: Kind, failure: Failure) -> Self {
+        Self {
+            name: name.into(),
+            kind,
+            failure,
+            cost: 0.0,
+            area_mm2: 0.0,
+            power_w: 0.0,
+            idle_power_w: 0.0,
+            uses: BTreeMap::new(),
+            transient_share: 0.0,
+            transient_faults_per_s: None,
+            error_factor: None,
+            delay_s: None,
+            instructions: None,
+            logic_blocks: None,
+            size_bytes: None,
+            bandwidth_bits_per_s: None,
+            based_on: None,
+            speed: 1.0,
+            units: Vec::new(),
+            speed_after_loss: None,
+            levels: Vec::new(),
+            capacitance_farads: None,
+            stored_in: None,
+            note: String::new(),
+        }
+    }
+
+    pub fn amount(&self, resource: &str) -> f64 {
+        match resource {
+            COST => self.cost,
+            AREA => self.area_mm2,
+            POWER => self.power_w,
+            other => self.uses.get(other).copied().unwrap_or(0.0),
+        }
+    }
+
+    pub fn set_amount(&mut self, resource: &str, amount: f64) {
+        match resource {
+            COST => self.cost = amount,
+            AREA => self.area_mm2 = amount,
+            POWER => self.power_w = amount,
+            other => drop(self.uses.insert(other.to_owned(), amount)),
+        }
+    }
+
+    /// The level that it runs at in `subsystem`.
+    pub fn level(&self, subsystem: &Subsystem) -> Option<&Level> {
+        self.levels.iter().find(|level| Some(&level.name) == subsystem.level.as_ref()).or(self.levels.first())
+    }
+
+    /// The clock and the supply at that level, over those at the first.
+    pub fn clock_and_supply(&self, subsystem: &Subsystem) -> (f64, f64) {
+        self.level(subsystem)
+            .map_or((1.0, 1.0), |level| (level.mhz / self.levels[0].mhz, level.volts / self.levels[0].volts))
+    }
+
+    pub fn capacities(&self) -> [(&'static str, Option<f64>); 4] {
+        [
+            ("instructions", self.instructions),
+            ("logic_blocks", self.logic_blocks),
+            ("size_bytes", self.size_bytes),
+            ("bandwidth_bits_per_s", self.bandwidth_bits_per_s),
+        ]
+    }
+
+    pub fn capacity(&self) -> Option<f64> {
+        let field = self.kind.capacity_field()?;
+        self.capacities().into_iter().find(|(name, _)| *name == field)?.1
+    }
+
+    /// Sets the capacity that suits the kind, and clears the others.
+    pub fn set_capacity(&mut self, capacity: Option<f64>) {
+        let field = self.kind.capacity_field();
+        let value_of = |name| capacity.filter(|_| field == Some(name));
+        self.instructions = value_of("instructions");
+        self.logic_blocks = value_of("logic_blocks");
+        self.size_bytes = value_of("size_bytes");
+        self.bandwidth_bits_per_s = value_of("bandwidth_bits_per_s");
+    }
+}

@@ -1,0 +1,208 @@
+//! What the lifetime study needs: the package, the constants of wear, blocks on the die, and spares inside a core.
+
+use serde::{Deserialize, Serialize};
+
+use super::Range;
+use super::serde_rules::is_default;
+
+pub const ZERO_CELSIUS_K: f64 = 273.15;
+/// Where the wear models are used. Towards 227 °C that of stress migration would promise an endless life.
+pub const CELSIUS: Range = Range::Between(COLDEST, HOTTEST);
+pub const COLDEST: f64 = -55.0;
+pub const HOTTEST: f64 = 175.0;
+pub const MOST_UNITS: usize = 4;
+/// The thermal solver keeps a dense matrix over them.
+pub const MOST_BLOCKS: usize = 1000;
+pub const SPEED_AFTER_LOSS: f64 = 0.8;
+
+/// Declares a group of figures, each with its default, its range, and its label and unit in the workbench.
+macro_rules! constants {
+    ($(#[$about:meta])* $name:ident { $($field:ident = $default:expr, $range:expr, $label:expr, $unit:expr;)* }) => {
+        $(#[$about])*
+        #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+        #[serde(default, deny_unknown_fields)]
+        pub struct $name { $(pub $field: f64),* }
+
+        impl Default for $name {
+            fn default() -> Self { Self { $($field: $default),* } }
+        }
+
+        impl $name {
+            pub fn constants(&mut self) -> Vec<Constant<'_>> {
+                vec![$(Constant { field: stringify!($field), value: &mut self.$field, range: $range, label: $label, unit: $unit }),*]
+            }
+        }
+    };
+}
+
+pub struct Constant<'a> {
+    pub field: &'static str,
+    pub value: &'a mut f64,
+    pub range: Range,
+    pub label: &'static str,
+    pub unit: &'static str,
+}
+
+const THICKNESS: Range = Range::Between(1e-4, 1e3);
+const SIDE: Range = Range::Between(0.1, 1e4);
+const CONDUCTIVITY: Range = Range::Between(1e-3, 1e7);
+const ENERGY: Range = Range::Between(0.0, 5.0);
+const EXPONENT: Range = Range::Between(0.0, 20.0);
+const SHARE_MORE: Range = Range::Between(0.0, 10.0);
+const VOLTS: Range = Range::Between(0.01, 100.0);
+
+constants! {
+    /// The die lies on an interface layer, centred on a square spreader on a square sink. The defaults are HotSpot's.
+    Package {
+        ambient_celsius = 45.0, CELSIUS, "Ambient", "°C";
+        convection_k_per_w = 0.1, Range::Between(0.0, 1e4), "Sink to air", "K/W";
+        die_thickness_mm = 0.15, THICKNESS, "Die thickness", "mm";
+        die_w_per_m_k = 130.0, CONDUCTIVITY, "Die conducts", "W/mK";
+        interface_thickness_mm = 0.02, THICKNESS, "Interface thickness", "mm";
+        interface_w_per_m_k = 4.0, CONDUCTIVITY, "Interface conducts", "W/mK";
+        spreader_side_mm = 30.0, SIDE, "Spreader side", "mm";
+        spreader_thickness_mm = 1.0, THICKNESS, "Spreader thickness", "mm";
+        spreader_w_per_m_k = 400.0, CONDUCTIVITY, "Spreader conducts", "W/mK";
+        sink_side_mm = 60.0, SIDE, "Sink side", "mm";
+        sink_thickness_mm = 6.9, THICKNESS, "Sink thickness", "mm";
+        sink_w_per_m_k = 400.0, CONDUCTIVITY, "Sink conducts", "W/mK";
+    }
+}
+
+constants! {
+    /// The defaults are those of RAMP 2.0.
+    Wear {
+        electromigration_ev = 0.9, ENERGY, "Electromigration Ea", "eV";
+        stress_ev = 0.9, ENERGY, "Stress migration Ea", "eV";
+        stress_exponent = 2.5, EXPONENT, "Stress exponent", "";
+        stress_free_kelvin = 500.0, Range::Between(455.0, 2000.0), "Stress-free at", "K";
+        cycling_exponent = 2.35, EXPONENT, "Cycling exponent", "";
+        cycling_off_celsius = 25.0, CELSIUS, "Switched off at", "°C";
+        breakdown_a = 78.0, Range::Between(0.0, 200.0), "Breakdown a", "";
+        breakdown_b = 0.081, Range::Between(-1.0, 1.0), "Breakdown b", "1/K";
+        breakdown_x = 0.759, Range::Between(-5.0, 5.0), "Breakdown X", "eV";
+        breakdown_y = -66.8, Range::Between(-500.0, 500.0), "Breakdown Y", "eV K";
+        breakdown_z = -8.37e-4, Range::Between(-0.01, 0.01), "Breakdown Z", "eV/K";
+    }
+}
+
+constants! {
+    /// How the search derives further types of core from those of the library.
+    Variants {
+        reinforced_area = 0.24, SHARE_MORE, "Reinforced: area", "more";
+        reinforced_speed = 0.25, SHARE_MORE, "Reinforced: speed", "more";
+        reinforced_power = 0.25, SHARE_MORE, "Reinforced: power", "more";
+        nominal_volts = 1.8, VOLTS, "Nominal supply", "V";
+        low_volts = 1.28, VOLTS, "Low supply", "V";
+        high_volts = 2.5, VOLTS, "High supply", "V";
+        threshold_volts = 0.48, VOLTS, "Threshold", "V";
+        alpha = 1.3, Range::Between(1.0, 2.0), "Alpha", "";
+    }
+}
+
+impl Variants {
+    /// The speed and the power at `volts` over those at the nominal supply, by the alpha-power law.
+    pub fn at(&self, volts: f64) -> (f64, f64) {
+        let supply = volts / self.nominal_volts;
+        let speed = ((volts - self.threshold_volts) / (self.nominal_volts - self.threshold_volts))
+            .powf(self.alpha)
+            / supply;
+        (speed, supply * supply * speed)
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Lifetime {
+    /// With no application: how many processors must work. All, if none is stated.
+    #[serde(skip_serializing_if = "is_default")]
+    pub cores_needed: Option<u32>,
+    /// With one, the search minimizes area.
+    #[serde(skip_serializing_if = "is_default")]
+    pub target_mttf_years: Option<f64>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub trials: Option<u32>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub wire_delay_s_per_mm: Option<f64>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub package: Package,
+    #[serde(skip_serializing_if = "is_default")]
+    pub wear: Wear,
+    #[serde(skip_serializing_if = "is_default")]
+    pub variants: Variants,
+}
+
+/// A subsystem's place on the die, from its lower left corner.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Block {
+    pub x_mm: f64,
+    pub y_mm: f64,
+    pub width_mm: f64,
+    pub height_mm: f64,
+    /// The floorplanner leaves it as it is.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub pinned: bool,
+}
+
+impl Block {
+    pub const PLACE: Range = Range::Between(-1e4, 1e4);
+    pub const LENGTH: Range = Range::Between(1e-4, 1e4);
+
+    pub fn area_mm2(&self) -> f64 {
+        self.width_mm * self.height_mm
+    }
+
+    pub fn low(&self) -> [f64; 2] {
+        [self.x_mm, self.y_mm]
+    }
+
+    pub fn high(&self) -> [f64; 2] {
+        [self.x_mm + self.width_mm, self.y_mm + self.height_mm]
+    }
+
+    pub fn centre(&self) -> [f64; 2] {
+        [self.x_mm + self.width_mm / 2.0, self.y_mm + self.height_mm / 2.0]
+    }
+
+    /// Floorplan files round to a micrometre, so edges that cross by as much only touch.
+    pub fn overlaps(&self, other: &Self) -> bool {
+        (0..2).all(|axis| {
+            self.high()[axis].min(other.high()[axis]) - self.low()[axis].max(other.low()[axis]) > 1.5e-3
+        })
+    }
+
+    /// The smallest block around all of them.
+    pub fn around(blocks: impl IntoIterator<Item = Self>) -> Option<Self> {
+        blocks.into_iter().reduce(|a, b| {
+            let [x_mm, y_mm] = [0, 1].map(|axis| a.low()[axis].min(b.low()[axis]));
+            let [right, top] = [0, 1].map(|axis| a.high()[axis].max(b.high()[axis]));
+            Self { x_mm, y_mm, width_mm: right - x_mm, height_mm: top - y_mm, pinned: false }
+        })
+    }
+}
+
+/// A kind of resource inside a core, of which one copy must work.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Unit {
+    pub name: String,
+    /// Each copy's share of the plain core's hazard.
+    pub share: f64,
+    pub copies: u32,
+    /// Whether all copies work from the start, so that losing one slows the core.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub active: bool,
+}
+
+/// A supply voltage and a clock that a processor can run at. Its other figures are those of its first level.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Level {
+    pub name: String,
+    pub volts: f64,
+    pub mhz: f64,
+    /// Multiplies the rate of upsets.
+    #[serde(default = "super::serde_rules::one", skip_serializing_if = "super::serde_rules::is_one")]
+    pub upset_factor: f64,
+}

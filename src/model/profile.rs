@@ -1,0 +1,150 @@
+//! What the soft-error study needs: the registers of a processor and how they are used.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use super::serde_rules::is_default;
+use super::{Component, Failure, Kind, Level, Model, Subsystem, names};
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct SoftErrors {
+    pub upsets_per_bit_cycle: f64,
+    pub observed_cycles: f64,
+    /// How many bits may be hardened.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub harden_bits: Option<f64>,
+}
+
+/// The figures that reproduce Shafik et al.'s Table II.
+impl Default for SoftErrors {
+    fn default() -> Self {
+        Self { upsets_per_bit_cycle: 1e-15, observed_cycles: 2e9, harden_bits: None }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Profile {
+    /// The length of the run that the counts are from; the model's observed cycles, if none is stated.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub cycles: Option<f64>,
+    pub busy_cycles: f64,
+    /// The share of its visible errors that corrupt its output.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub vulnerability: Option<f64>,
+    /// Shared, as every edit copies the model and there may be 100,000.
+    #[serde(default, serialize_with = "write_shared", deserialize_with = "read_shared")]
+    pub registers: Arc<Vec<Register>>,
+}
+
+fn write_shared<S: Serializer>(registers: &Arc<Vec<Register>>, serializer: S) -> Result<S::Ok, S::Error> {
+    Vec::serialize(registers, serializer)
+}
+
+fn read_shared<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Arc<Vec<Register>>, D::Error> {
+    Vec::deserialize(deserializer).map(Arc::new)
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Register {
+    pub name: String,
+    pub bits: u64,
+    pub active_cycles: f64,
+    /// The share of its upsets that are read before they are overwritten.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub vulnerability: Option<f64>,
+}
+
+impl Register {
+    /// An unknown vulnerability counts as 1.
+    pub fn exposed_bits(&self) -> f64 {
+        self.bits as f64 * self.vulnerability.unwrap_or(1.0)
+    }
+}
+
+impl Profile {
+    pub fn exposed_bits(&self) -> f64 {
+        self.registers.iter().map(Register::exposed_bits).sum()
+    }
+}
+
+/// The paper's core: its two levels, and the capacitance that its powers follow from.
+pub fn assumed_core(name: &str) -> Component {
+    let level =
+        |name: &str, volts, mhz, upset_factor| Level { name: name.to_owned(), volts, mhz, upset_factor };
+    Component {
+        capacitance_farads: Some(55e-12),
+        levels: vec![level("nominal", 1.0, 200.0, 1.0), level("half speed", 0.6, 100.0, 4.0)],
+        note: "illustrative".to_owned(),
+        ..Component::new(name, Kind::Processor, Failure::Fit(20.0))
+    }
+}
+
+impl Model {
+    pub fn register_count(&self) -> usize {
+        self.subsystems
+            .iter()
+            .filter_map(|subsystem| subsystem.profile.as_ref())
+            .map(|profile| profile.registers.len())
+            .sum()
+    }
+
+    pub fn has_profiles(&self) -> bool {
+        self.subsystems.iter().any(|subsystem| subsystem.profile.is_some())
+    }
+
+    /// The part's stated rate at its level or, failing that, the rate of the profile's errors that corrupt the output.
+    pub fn transient_faults_per_s(&self, subsystem: &Subsystem, part: &Component) -> Option<f64> {
+        let level = part.level(subsystem);
+        let first_factor = part.levels.first().map(|first| first.upset_factor).filter(|&factor| factor > 0.0);
+        let stated = part.transient_faults_per_s.map(|rate| {
+            rate * level.zip(first_factor).map_or(1.0, |(level, first)| level.upset_factor / first)
+        });
+        stated.or_else(|| {
+            let (profile, level) = (subsystem.profile.as_ref()?, level?);
+            let per_cycle = profile.exposed_bits()
+                * profile.vulnerability.unwrap_or(1.0)
+                * level.upset_factor
+                * self.soft_errors?.upsets_per_bit_cycle;
+            Some(per_cycle * level.mhz * 1e6)
+        })
+    }
+
+    /// Gives the profile to the subsystem of that name, which is added if there is none. Whatever else the
+    /// estimate needs and the model lacks is assumed, with a note.
+    pub fn attach_profile(&mut self, name: &str, profile: Profile, notes: &mut Vec<String>) {
+        const CORE: &str = "Assumed core";
+        let mut note =
+            |text: &str| notes.extend((!notes.iter().any(|known| known == text)).then(|| text.to_owned()));
+        let index = self.subsystems.iter().position(|known| known.name == name && known.kind.computes()).unwrap_or_else(|| {
+            self.components.extend(self.component(CORE).is_none().then(|| assumed_core(CORE)));
+            note("Assumed a core of 55 pF at 1 V and 200 MHz, or 0.6 V and 100 MHz, for the new processors");
+            let name = names::fresh(name, |name| self.subsystems.iter().any(|known| known.name == name));
+            let added = Subsystem { components: vec![CORE.to_owned()], ..Subsystem::new(name, Kind::Processor) };
+            match self.subsystems.iter().position(|subsystem| subsystem.kind == Kind::Interconnect) {
+                Some(hub) => self.add_wired(added, hub),
+                None => self.subsystems.push(added),
+            }
+            self.subsystems.len() - 1
+        });
+        let (subsystem, assumed) = (&mut self.subsystems[index], assumed_core(""));
+        for part in self.components.iter_mut().filter(|part| subsystem.components.contains(&part.name)) {
+            if part.capacitance_farads.is_none() {
+                note(&format!("Assumed 55 pF for \"{}\"", part.name));
+                part.capacitance_farads = assumed.capacitance_farads;
+            }
+            if part.levels.is_empty() {
+                note(&format!("Assumed 1 V at 200 MHz, or 0.6 V at 100 MHz, for \"{}\"", part.name));
+                part.levels.clone_from(&assumed.levels);
+            }
+        }
+        subsystem.profile = Some(profile);
+        if self.soft_errors.is_none() {
+            note("Assumed 1e-15 upsets per bit and cycle, observed over 2e9 cycles");
+            self.soft_errors = Some(SoftErrors::default());
+        }
+    }
+}

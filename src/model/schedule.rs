@@ -1,0 +1,82 @@
+//! A time-triggered schedule as the file holds it.
+
+use serde::{Deserialize, Serialize};
+
+use super::Scheme;
+use super::serde_rules::is_default;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Schedule {
+    pub scheme: Scheme,
+    pub slots: Vec<StoredSlot>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub messages: Vec<StoredMessage>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub emergency: Vec<Emergency>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct StoredSlot {
+    pub on: String,
+    pub start_s: f64,
+    pub end_s: f64,
+    /// Highest priority first.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub tasks: Vec<String>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub slack: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub detector: Option<String>,
+    /// Tasks that move here when their processor is lost.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub takes_over: Vec<String>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct StoredMessage {
+    pub task: String,
+    pub from: String,
+    /// With a processor, it takes only the way to that one; otherwise it is broadcast.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub to: Option<String>,
+    pub start_s: f64,
+    pub end_s: f64,
+}
+
+/// What runs once a processor is lost. Its slots follow the rules of TT-SP.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Emergency {
+    pub lost: String,
+    pub slots: Vec<StoredSlot>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub messages: Vec<StoredMessage>,
+}
+
+impl Schedule {
+    fn parts_mut(
+        &mut self,
+    ) -> impl Iterator<Item = (Option<&mut String>, &mut Vec<StoredSlot>, &mut Vec<StoredMessage>)> {
+        let emergency =
+            self.emergency.iter_mut().map(|part| (Some(&mut part.lost), &mut part.slots, &mut part.messages));
+        [(None, &mut self.slots, &mut self.messages)].into_iter().chain(emergency)
+    }
+
+    pub fn processor_names_mut(&mut self) -> impl Iterator<Item = &mut String> {
+        self.parts_mut().flat_map(|(lost, slots, messages)| {
+            let ends =
+                messages.iter_mut().flat_map(|message| message.to.iter_mut().chain([&mut message.from]));
+            slots.iter_mut().map(|slot| &mut slot.on).chain(ends).chain(lost)
+        })
+    }
+
+    pub fn task_names_mut(&mut self) -> impl Iterator<Item = &mut String> {
+        self.parts_mut().flat_map(|(_, slots, messages)| {
+            let listed = slots.iter_mut().flat_map(|slot| slot.tasks.iter_mut().chain(&mut slot.takes_over));
+            listed.chain(messages.iter_mut().map(|message| &mut message.task))
+        })
+    }
+}

@@ -1,0 +1,220 @@
+//! Fault-tolerance strategies and the shape of a choice under each.
+
+use std::fmt;
+use std::ops::RangeInclusive;
+
+use serde::{Deserialize, Serialize};
+
+use super::Kind;
+use super::serde_rules::{is_default, is_one, one};
+
+/// A checker that works while `k` of its `n` copies do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Copies {
+    pub k: u32,
+    pub n: u32,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub enum Strategy {
+    Single,
+    Tmr {
+        #[serde(default, skip_serializing_if = "is_default")]
+        voter: Option<String>,
+        #[serde(default, skip_serializing_if = "is_default")]
+        checker_copies: Option<Copies>,
+    },
+    KOutOfN {
+        k: u32,
+        n: u32,
+        #[serde(default, skip_serializing_if = "is_default")]
+        voter: Option<String>,
+        #[serde(default, skip_serializing_if = "is_default")]
+        checker_copies: Option<Copies>,
+    },
+    Parallel {
+        #[serde(default = "one")]
+        min: u32,
+        max: u32,
+        #[serde(default, skip_serializing_if = "is_default")]
+        mix: bool,
+    },
+    Standby {
+        #[serde(default = "one")]
+        active: u32,
+        spares: u32,
+        #[serde(default = "one", skip_serializing_if = "is_one")]
+        switch_success: f64,
+        #[serde(default, skip_serializing_if = "is_default")]
+        dormancy: f64,
+    },
+    Ecc {
+        data_bits: u32,
+        check_bits: u32,
+        corrects: u32,
+        words: u64,
+        #[serde(default, skip_serializing_if = "is_default")]
+        decoder: Option<String>,
+        #[serde(default, skip_serializing_if = "is_default")]
+        checker_copies: Option<Copies>,
+    },
+    RecoveryBlock {
+        versions: u32,
+        processors: u32,
+        #[serde(default, skip_serializing_if = "is_default")]
+        tester: Option<String>,
+        #[serde(default, skip_serializing_if = "is_default")]
+        checker_copies: Option<Copies>,
+    },
+    NVersion {
+        k: u32,
+        n: u32,
+        #[serde(default, skip_serializing_if = "is_default")]
+        voter: Option<String>,
+        #[serde(default, skip_serializing_if = "is_default")]
+        checker_copies: Option<Copies>,
+    },
+    ReExecution {
+        coverage: f64,
+    },
+}
+
+/// Common codes as (name, data bits, check bits, corrected errors).
+pub const ECC_PRESETS: [(&str, u32, u32, u32); 8] = [
+    ("SEC-DED (13,8)", 8, 5, 1),
+    ("SEC-DED (22,16)", 16, 6, 1),
+    ("SEC-DED (39,32)", 32, 7, 1),
+    ("SEC-DED (72,64)", 64, 8, 1),
+    ("SEC (136,128)", 128, 8, 1),
+    ("DEC BCH (44,32)", 32, 12, 2),
+    ("DEC BCH (78,64)", 64, 14, 2),
+    ("Golay (23,12)", 12, 11, 3),
+];
+
+impl Strategy {
+    pub fn suits(&self, kind: Kind) -> bool {
+        match self {
+            Self::Ecc { .. } => kind == Kind::Memory,
+            Self::RecoveryBlock { .. } | Self::NVersion { .. } => kind == Kind::Processor,
+            Self::ReExecution { .. } => kind.computes(),
+            _ => true,
+        }
+    }
+
+    /// The kinds it suits, in running text.
+    pub fn suited_kinds(&self) -> String {
+        let kinds = Kind::OF_SUBSYSTEMS.into_iter().filter(|&kind| self.suits(kind));
+        kinds.map(Kind::with_article).collect::<Vec<_>>().join(" or ")
+    }
+
+    pub fn checker(&self) -> Option<&str> {
+        match self {
+            Self::Tmr { voter: name, .. }
+            | Self::KOutOfN { voter: name, .. }
+            | Self::NVersion { voter: name, .. }
+            | Self::Ecc { decoder: name, .. }
+            | Self::RecoveryBlock { tester: name, .. } => name.as_deref(),
+            _ => None,
+        }
+    }
+
+    pub fn checker_copies(&self) -> Option<Copies> {
+        match self {
+            Self::Tmr { checker_copies, .. }
+            | Self::KOutOfN { checker_copies, .. }
+            | Self::NVersion { checker_copies, .. }
+            | Self::Ecc { checker_copies, .. }
+            | Self::RecoveryBlock { checker_copies, .. } => *checker_copies,
+            _ => None,
+        }
+    }
+
+    /// The checker's name and protection, for strategies that can have one.
+    pub fn checker_mut(&mut self) -> Option<(&mut Option<String>, &mut Option<Copies>)> {
+        match self {
+            Self::Tmr { voter: name, checker_copies }
+            | Self::KOutOfN { voter: name, checker_copies, .. }
+            | Self::NVersion { voter: name, checker_copies, .. }
+            | Self::Ecc { decoder: name, checker_copies, .. }
+            | Self::RecoveryBlock { tester: name, checker_copies, .. } => Some((name, checker_copies)),
+            _ => None,
+        }
+    }
+
+    /// How many components a choice lists: one for each parallel copy, otherwise one.
+    pub fn listed_components(&self) -> RangeInclusive<usize> {
+        match *self {
+            Self::Parallel { min, max, .. } => min as usize..=max as usize,
+            _ => 1..=1,
+        }
+    }
+
+    /// How many different software versions it runs, if it is built on diversity.
+    pub fn versions(&self) -> Option<usize> {
+        match *self {
+            Self::RecoveryBlock { versions, .. } | Self::NVersion { n: versions, .. } => {
+                Some(versions as usize)
+            }
+            _ => None,
+        }
+    }
+
+    pub fn mixes(&self) -> bool {
+        matches!(self, Self::Parallel { mix: true, .. })
+    }
+
+    /// How many copies are built of each component that a choice lists.
+    pub fn copies_of_each(&self) -> u32 {
+        match *self {
+            Self::Single | Self::Parallel { .. } | Self::Ecc { .. } | Self::ReExecution { .. } => 1,
+            Self::Tmr { .. } => 3,
+            Self::KOutOfN { n, .. } | Self::NVersion { n, .. } => n,
+            Self::Standby { active, spares, .. } => active.saturating_add(spares),
+            Self::RecoveryBlock { processors, .. } => processors,
+        }
+    }
+
+    /// The short name of a choice that lists `listed` components.
+    pub fn label(&self, listed: usize) -> String {
+        match self {
+            Self::Parallel { .. } if listed == 1 => "Single".to_owned(),
+            Self::Parallel { .. } => format!("Parallel ×{listed}"),
+            other => other.to_string(),
+        }
+    }
+}
+
+impl fmt::Display for Strategy {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match *self {
+            Self::Single => write!(f, "Single"),
+            Self::Tmr { .. } => write!(f, "TMR"),
+            Self::KOutOfN { k, n, .. } => write!(f, "{k} of {n}"),
+            Self::Parallel { min, max, mix } => {
+                write!(f, "Parallel {min} to {max}{}", if mix { ", mixed" } else { "" })
+            }
+            Self::Standby { active, spares, dormancy, .. } => {
+                let warmth = match dormancy {
+                    ..=0.0 => "Cold",
+                    1.0.. => "Hot",
+                    _ => "Warm",
+                };
+                write!(f, "{warmth} standby {active}+{spares}")
+            }
+            Self::Ecc { data_bits, check_bits, .. } => {
+                write!(f, "ECC ({},{data_bits})", u64::from(data_bits) + u64::from(check_bits))
+            }
+            Self::RecoveryBlock { versions, processors, .. } => {
+                write!(f, "Recovery block {versions} on {processors}")
+            }
+            Self::NVersion { k, n, .. } => write!(f, "N-version {k} of {n}"),
+            Self::ReExecution { .. } => write!(f, "Re-execution"),
+        }?;
+        match self.checker_copies() {
+            Some(Copies { k, n }) => write!(f, ", checker {k} of {n}"),
+            None => Ok(()),
+        }
+    }
+}

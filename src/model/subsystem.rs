@@ -1,0 +1,221 @@
+//! Subsystems, their ports and the connections between them.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use super::serde_rules::{is_default, unique_keys};
+use super::{Block, Kind, Profile, Strategy};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Subsystem {
+    pub name: String,
+    pub kind: Kind,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub components: Vec<String>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub software: Vec<String>,
+    #[serde(default = "only_single", skip_serializing_if = "is_only_single")]
+    pub strategies: Vec<Strategy>,
+    /// The beta factor: the share of a unit's hazard that fails all copies at once.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub common_cause: f64,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub chosen: Option<Choice>,
+    /// One of its component's voltage levels; the first, if none is stated.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub level: Option<String>,
+    /// The least clock that the search may choose a level with.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub min_mhz: Option<f64>,
+    /// Holds it at this temperature, whatever the thermal model says.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub celsius: Option<f64>,
+    /// What it dissipates, whatever its components and the schedule say.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub power_w: Option<f64>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub block: Option<Block>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub ports: Vec<String>,
+    /// A port that is not listed here faces whatever it is wired to.
+    #[serde(default, skip_serializing_if = "is_default", deserialize_with = "unique_keys")]
+    pub port_sides: BTreeMap<String, Side>,
+    /// The card's top left corner on the canvas.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub position: Option<(f32, f32)>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub profile: Option<Profile>,
+}
+
+fn only_single() -> Vec<Strategy> {
+    vec![Strategy::Single]
+}
+
+fn is_only_single(strategies: &[Strategy]) -> bool {
+    strategies == [Strategy::Single]
+}
+
+/// One subsystem's part of a design.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Choice {
+    pub strategy: Strategy,
+    /// One name, or under `Parallel` one for each copy.
+    pub components: Vec<String>,
+    /// One name for each listed component, or one for each version.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub software: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum Side {
+    Top,
+    Right,
+    Bottom,
+    Left,
+}
+
+impl Side {
+    pub const ALL: [Self; 4] = [Self::Top, Self::Right, Self::Bottom, Self::Left];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Top => "top",
+            Self::Right => "right",
+            Self::Bottom => "bottom",
+            Self::Left => "left",
+        }
+    }
+}
+
+/// A subsystem's name and the name of one of its ports.
+pub type PortRef = (String, String);
+
+/// A wire. It has no direction.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Connection {
+    pub from: PortRef,
+    pub to: PortRef,
+}
+
+impl Connection {
+    pub fn ends(&self) -> [&PortRef; 2] {
+        [&self.from, &self.to]
+    }
+}
+
+impl fmt::Display for Connection {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{}.{} – {}.{}", self.from.0, self.from.1, self.to.0, self.to.1)
+    }
+}
+
+impl Subsystem {
+    pub fn new(name: impl Into<String>, kind: Kind) -> Self {
+        Self {
+            name: name.into(),
+            kind,
+            components: Vec::new(),
+            software: Vec::new(),
+            strategies: only_single(),
+            common_cause: 0.0,
+            chosen: None,
+            level: None,
+            min_mhz: None,
+            profile: None,
+            celsius: None,
+            power_w: None,
+            block: None,
+            ports: Vec::new(),
+            port_sides: BTreeMap::new(),
+            position: None,
+        }
+    }
+
+    /// The same subsystem with `part` as its only candidate, and no place on the die yet.
+    pub fn rebuilt_with(&self, part: &super::Component) -> Self {
+        let chosen = self
+            .chosen
+            .clone()
+            .map(|choice| Choice { components: vec![part.name.clone(); choice.components.len()], ..choice });
+        let level = self.level.clone().filter(|name| part.levels.iter().any(|level| level.name == *name));
+        Self {
+            components: vec![part.name.clone()],
+            kind: part.kind,
+            chosen,
+            level,
+            block: None,
+            ..self.clone()
+        }
+    }
+
+    /// The stored choice, or else the first candidate of each list.
+    pub fn choice(&self) -> Option<Choice> {
+        self.chosen.clone().or_else(|| self.choice_under(self.strategies.first()?))
+    }
+
+    /// A choice under `strategy` that keeps as much of the stored one as still fits the candidates.
+    pub fn choice_under(&self, strategy: &Strategy) -> Option<Choice> {
+        let kept = |of: fn(&Choice) -> &Vec<String>, candidates: &[String]| -> Vec<String> {
+            self.chosen.iter().flat_map(of).filter(|name| candidates.contains(name)).cloned().collect()
+        };
+        let components = kept(|choice| &choice.components, &self.components);
+        let software = kept(|choice| &choice.software, &self.software);
+        let range = strategy.listed_components();
+        // The count is capped because a strategy may not have been validated yet.
+        let count = components
+            .len()
+            .min(*range.end())
+            .max(*range.start())
+            .clamp(1, super::validate::MAX_COPIES as usize);
+        let one_per_copy = |kept: &[String], candidates: &[String]| -> Option<Vec<String>> {
+            let first = kept.first().or(candidates.first())?;
+            let of_copy = |copy| kept.get(copy).filter(|_| strategy.mixes()).unwrap_or(first).clone();
+            Some((0..count).map(of_copy).collect())
+        };
+        let software = match strategy.versions() {
+            None => one_per_copy(&software, &self.software).unwrap_or_default(),
+            Some(versions) => {
+                let mut distinct: Vec<String> = Vec::new();
+                for name in software.iter().chain(&self.software) {
+                    if distinct.len() < versions && !distinct.contains(name) {
+                        distinct.push(name.clone());
+                    }
+                }
+                distinct
+            }
+        };
+        Some(Choice {
+            strategy: strategy.clone(),
+            components: one_per_copy(&components, &self.components)?,
+            software,
+        })
+    }
+}
+
+impl Choice {
+    pub fn label(&self) -> String {
+        self.strategy.label(self.components.len())
+    }
+
+    /// What it is built from, as in "2× Core A, Core B + Firmware".
+    pub fn parts(&self) -> String {
+        let counted = |names: &[String]| {
+            let runs: Vec<&[String]> = names.chunk_by(|a, b| a == b).collect();
+            let name = |run: &&[String]| match run.len() {
+                count if count > 1 && runs.len() > 1 => format!("{count}× {}", run[0]),
+                _ => run[0].clone(),
+            };
+            runs.iter().map(name).collect::<Vec<_>>().join(", ")
+        };
+        if self.software.is_empty() {
+            counted(&self.components)
+        } else {
+            format!("{} + {}", counted(&self.components), counted(&self.software))
+        }
+    }
+}

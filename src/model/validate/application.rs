@@ -1,0 +1,251 @@
+//! Checks of the application: its graphs, its figures, and whether the platform can run it.
+
+use std::collections::{BTreeSet, HashSet};
+
+use super::{Check, Element};
+use crate::model::application::{JOB_MARK, RELEASE_MARK};
+use crate::model::workload::{MOST_HYPERPERIODS, MOST_PROCESSORS, MOST_TASK_RELEASES};
+use crate::model::{Job, Kind, Range, Scheme, Severity, names, network};
+
+/// A gene holds eight slots.
+pub const REPLICAS: Range = Range::Between(1.0, 4.0);
+pub const REEXECUTIONS: Range = Range::Between(0.0, 4.0);
+const MOST_DETECTORS: usize = 255;
+const COMPUTING: &[Kind] = &[Kind::Processor, Kind::Accelerator];
+
+pub(super) fn check(check: &mut Check) {
+    let (application, known) = (&check.model.application, check.problems.len());
+    settings(check);
+    let jobs = names::index(application.jobs.iter().map(|job| &job.name));
+    for (index, job) in application.jobs.iter().enumerate() {
+        check.element = Element::Job(index);
+        check.own_name(&job.name, jobs.get(job.name.as_str()) == Some(&index));
+        check.figure("period_s", job.period_s, Range::Positive);
+        check.figure("deadline_s", job.deadline_s, Range::Positive);
+        if job.tasks.is_empty() {
+            check.warning("it has no tasks; add one or remove the job");
+        }
+        tasks(check, index, job);
+        edges(check, index, job);
+    }
+    if application.task_count() > 0
+        && check.problems[known..].iter().all(|problem| problem.severity != Severity::Error)
+    {
+        hyperperiod(check);
+        placement(check);
+    }
+}
+
+fn settings(check: &mut Check) {
+    let application = &check.model.application;
+    check.element = Element::Application;
+    check.figure("max_failure_per_hour", application.max_failure_per_hour, Range::Probability);
+    check.figure("max_replicas", f64::from(application.max_replicas), REPLICAS);
+    check.figure("max_reexecutions", f64::from(application.max_reexecutions), REEXECUTIONS);
+    check.figure("voter_failure", application.voter_failure, Range::Probability);
+    check.listed_once("the processor", &application.tolerates_loss_of);
+    for name in &application.tolerates_loss_of {
+        check.subsystem("tolerates_loss_of", name, COMPUTING);
+    }
+    if !application.tolerates_loss_of.is_empty()
+        && application.on_loss == crate::model::OnLoss::Replicate
+        && application.max_replicas < 2
+    {
+        check.error("replicating against a loss needs two replicas; raise max_replicas");
+    }
+    check.listed_once(
+        "the detector",
+        &application.detectors.iter().map(|detector| detector.name.clone()).collect::<Vec<_>>(),
+    );
+    for detector in &application.detectors {
+        check.figure(
+            &format!("the coverage of \"{}\"", detector.name),
+            detector.coverage,
+            Range::Probability,
+        );
+        check.figure(
+            &format!("the overhead of \"{}\"", detector.name),
+            detector.overhead,
+            Range::NonNegative,
+        );
+    }
+    if application.detectors.len() > MOST_DETECTORS {
+        check.error(format!("it has more than {MOST_DETECTORS} detectors; remove some"));
+    } else if application.scheme == Scheme::Voting && application.detectors.is_empty() {
+        check.warning("there is no detector to choose from, so only the vote finds faults; add one");
+    }
+}
+
+fn tasks(check: &mut Check, job_index: usize, job: &Job) {
+    let model = check.model;
+    let tasks = names::index(job.tasks.iter().map(|task| &task.name));
+    for (index, task) in job.tasks.iter().enumerate() {
+        check.element = Element::Task(job_index, index);
+        check.own_name(&task.name, tasks.get(task.name.as_str()) == Some(&index));
+        if task.name.contains([JOB_MARK, RELEASE_MARK]) {
+            check.error(format!(
+                "schedules use {JOB_MARK} and {RELEASE_MARK} to refer to tasks; rename it without them"
+            ));
+        }
+        check.figure("deadline_s", task.deadline_s, Range::Positive);
+        check.position(task.position);
+        for (field, figures, range) in
+            [("wcet_s", &task.wcet_s, Range::Positive), ("power_w", &task.power_w, Range::NonNegative)]
+        {
+            for (name, &figure) in figures {
+                let kind = check
+                    .known_components([name])
+                    .first()
+                    .map(|part| part.kind)
+                    .filter(|kind| kind.computes());
+                match check
+                    .subsystems
+                    .get(name.as_str())
+                    .and_then(|&index| model.subsystems[index].components.first())
+                    .filter(|_| kind.is_none())
+                {
+                    Some(own) => check.error(format!(
+                        "{field} is by component, and \"{name}\" is a subsystem; write \"{own}\""
+                    )),
+                    None => check.component("component", name, kind.unwrap_or(Kind::Processor)),
+                }
+                if range.refusal(figure).is_some() {
+                    check.figure(&format!("{field} on \"{name}\""), figure, range);
+                }
+            }
+        }
+        for name in &task.pinned_to {
+            check.subsystem("pinned_to", name, COMPUTING);
+        }
+        for reference in &task.apart_from {
+            match model.application.find_task(job_index, reference) {
+                Some(other) if other == (job_index, index) => {
+                    check.error("it cannot be apart from itself; remove that")
+                }
+                Some(_) => {}
+                None => {
+                    let remedy = check.remedy(
+                        reference,
+                        job.tasks.iter().map(|task| task.name.as_str()),
+                        "name a task of another job as Job/task",
+                    );
+                    check.error(format!("apart_from names the unknown task \"{reference}\"; {remedy}"));
+                }
+            }
+        }
+    }
+}
+
+fn edges(check: &mut Check, job_index: usize, job: &Job) {
+    let tasks = names::index(job.tasks.iter().map(|task| &task.name));
+    let mut seen = HashSet::new();
+    for (index, edge) in job.edges.iter().enumerate() {
+        check.element = Element::Edge(job_index, index);
+        check.figure("bits", edge.bits, Range::NonNegative);
+        for name in [&edge.from, &edge.to].into_iter().filter(|name| !tasks.contains_key(name.as_str())) {
+            let remedy = check.remedy(name, job.tasks.iter().map(|task| task.name.as_str()), "declare it");
+            check.error(format!("\"{name}\" is not a task of \"{}\"; {remedy}", job.name));
+        }
+        if !seen.insert((&edge.from, &edge.to)) {
+            check.warning("it is drawn twice, and only the larger message counts; remove one");
+        }
+    }
+    if let Err(cycle) = job.order() {
+        check.element = Element::Job(job_index);
+        check.error(cycle);
+    }
+}
+
+fn hyperperiod(check: &mut Check) {
+    let application = &check.model.application;
+    let Some((span_s, _)) = application.hyperperiod(MOST_TASK_RELEASES) else {
+        check.element = Element::Application;
+        let periods: Vec<String> = application
+            .jobs
+            .iter()
+            .take(12)
+            .map(|job| format!("\"{}\" {} s", job.name, job.period_s))
+            .collect();
+        return check.error(format!(
+            "the hyperperiod holds more than {MOST_TASK_RELEASES} task releases ({}); choose periods that divide each other, or fewer tasks",
+            periods.join(", ")
+        ));
+    };
+    for (index, _) in
+        application.jobs.iter().enumerate().filter(|(_, job)| job.due_s() > MOST_HYPERPERIODS * span_s)
+    {
+        check.element = Element::Job(index);
+        check.error(format!(
+            "its deadline is more than {MOST_HYPERPERIODS} hyperperiods away; lower deadline_s"
+        ));
+    }
+}
+
+fn placement(check: &mut Check) {
+    let (model, hosts) = (check.model, check.model.processors());
+    check.element = Element::Application;
+    if hosts.len() > MOST_PROCESSORS {
+        return check
+            .error(format!("it can be scheduled on at most {MOST_PROCESSORS} processors; remove some"));
+    }
+    let name = |processor: usize| &model.subsystems[hosts[processor]].name;
+    let parts: Vec<_> = hosts.iter().map(|&host| model.built_from(&model.subsystems[host])).collect();
+    let senders = network::senders(model, &hosts);
+    let cut_off = |from: usize| {
+        (0..hosts.len()).filter(|&to| to != from && senders[from].channel_to[to].is_none()).collect()
+    };
+    let cut_off: Vec<Vec<usize>> = (0..hosts.len()).map(cut_off).collect();
+    let mut reported = BTreeSet::new();
+    for (job_index, job) in model.application.jobs.iter().enumerate() {
+        let mut allowed = Vec::new();
+        for (index, task) in job.tasks.iter().enumerate() {
+            check.element = Element::Task(job_index, index);
+            let own: Vec<usize> = (0..hosts.len())
+                .filter(|&p| task.wcet_on(&model.subsystems[hosts[p]], &parts[p]).is_some())
+                .collect();
+            match own[..] {
+                [] => check.error(format!(
+                    "no processor can run it; give it a wcet_s for the component of {}",
+                    if task.pinned_to.is_empty() {
+                        "a drawn processor"
+                    } else {
+                        "a processor that it is pinned to"
+                    }
+                )),
+                [only] if model.application.tolerates_loss_of.contains(name(only)) => check.error(format!(
+                    "only \"{}\" can run it, whose loss is to be tolerated; let another processor run it",
+                    name(only)
+                )),
+                _ => {}
+            }
+            allowed.push(own);
+        }
+        for (edge, from, to) in job.links() {
+            let mut pairs = allowed[from].iter().flat_map(|&a| cut_off[a].iter().map(move |&b| (a, b)));
+            let Some((a, b)) = pairs.find(|(_, b)| allowed[to].contains(b)) else { continue };
+            // The one that reaches fewer others is the one to wire.
+            let (lone, other) = if cut_off[a].len() > cut_off[b].len() { (a, b) } else { (b, a) };
+            if reported.insert(lone) {
+                check.element = Element::Edge(job_index, edge);
+                check.error(format!(
+                    "\"{}\" cannot be reached from \"{}\", and its tasks may run on those; wire them, or pin the tasks",
+                    name(lone),
+                    name(other)
+                ));
+            }
+        }
+    }
+    if model.application.jobs.iter().flat_map(|job| &job.edges).any(|edge| edge.bits > 0.0) {
+        check.element = Element::Application;
+        let used: BTreeSet<usize> =
+            senders.iter().flat_map(|sender| &sender.channels[0].interconnects).copied().collect();
+        let parts = used.into_iter().flat_map(|hop| model.built_from(&model.subsystems[hop]));
+        for name in parts
+            .filter(|part| part.bandwidth_bits_per_s.is_none())
+            .map(|part| &part.name)
+            .collect::<BTreeSet<_>>()
+        {
+            check.error(format!("its messages need the bandwidth_bits_per_s of \"{name}\"; state it"));
+        }
+    }
+}

@@ -1,0 +1,73 @@
+//! Checks of the component library.
+
+use super::{Check, Element};
+use crate::model::{AREA, COST, Failure, Kind, POWER, Range};
+
+pub(super) fn check(check: &mut Check) {
+    for (index, component) in check.model.components.iter().enumerate() {
+        check.element = Element::Component(index);
+        check.own_name(&component.name, check.components.get(component.name.as_str()) == Some(&index));
+        failure(check, component.failure);
+        for resource in [COST, AREA, POWER] {
+            check.figure(resource, component.amount(resource), Range::NonNegative);
+        }
+        for (resource, &amount) in &component.uses {
+            check.figure(resource, amount, Range::NonNegative);
+            if [COST, AREA, POWER].contains(&resource.as_str()) {
+                check.error(format!(
+                    "\"{resource}\" is built in; write `{resource}: {amount}` outside `uses`"
+                ));
+            } else if resource.trim().is_empty() {
+                check.error("a resource in `uses` has no name; give it one");
+            }
+        }
+        check.figure("transient_share", component.transient_share, Range::Probability);
+        check.figure("transient_faults_per_s", component.transient_faults_per_s, Range::NonNegative);
+        check.figure("idle_power_w", component.idle_power_w, Range::NonNegative);
+        check.figure("error_factor", component.error_factor, Range::AtLeastOne);
+        check.figure("delay_s", component.delay_s, Range::NonNegative);
+        if component.kind == Kind::Software && component.delay_s.is_some() {
+            check.error("software has no delay_s; state it on the processor");
+        }
+        for (field, value) in component.capacities() {
+            check.figure(field, value, Range::Positive);
+            if value.is_some() && component.kind.capacity_field() != Some(field) {
+                let remedy =
+                    component.kind.capacity_field().map_or("remove it".to_owned(), |f| format!("use {f}"));
+                check.error(format!("{} has no {field}; {remedy}", component.kind.with_article()));
+            }
+        }
+        match &component.stored_in {
+            Some(memory) if component.kind == Kind::Software => {
+                check.subsystem("stored_in", memory, &[Kind::Memory]);
+            }
+            Some(_) => check.error("only software is stored in a memory; remove stored_in"),
+            None => {}
+        }
+    }
+}
+
+fn failure(check: &mut Check, failure: Failure) {
+    match failure {
+        Failure::Reliability(r) => check.figure("the reliability", r, Range::Probability),
+        Failure::Fit(fit) => check.figure("the FIT rate", fit, Range::NonNegative),
+        Failure::MttfHours(hours) => check.figure("the MTTF", hours, Range::Positive),
+        Failure::Weibull { shape, scale_hours } => {
+            check.figure("shape", shape, Range::WEIBULL_SHAPE);
+            check.figure("scale_hours", scale_hours, Range::Positive);
+        }
+        Failure::Lognormal { median_hours, sigma } => {
+            check.figure("median_hours", median_hours, Range::Positive);
+            check.figure("sigma", sigma, Range::LOGNORMAL_SIGMA);
+        }
+        Failure::WearOut { mttf_years, at_celsius, sigma } => {
+            check.figure("mttf_years", mttf_years, Range::Positive);
+            check.figure("at_celsius", at_celsius, crate::model::lifetime::CELSIUS);
+            check.figure("sigma", sigma, Range::LOGNORMAL_SIGMA);
+            let off = check.model.lifetime.wear.cycling_off_celsius;
+            if at_celsius <= off {
+                check.error(format!("thermal cycling cannot be calibrated at {at_celsius} °C; state the MTTF above cycling_off_celsius, {off} °C"));
+            }
+        }
+    }
+}

@@ -1,0 +1,81 @@
+//! Checks of functions: their references, their paths and the figures that their requirements need.
+
+use std::collections::BTreeSet;
+
+use super::{Check, Element};
+use crate::model::routes::{Route, Routes};
+use crate::model::{Function, Kind, Range, names};
+
+pub(super) fn check(check: &mut Check) {
+    let model = check.model;
+    let routes = Routes::new(model, &check.subsystems);
+    let functions = names::index(model.functions.iter().map(|f| &f.name));
+    for (index, function) in model.functions.iter().enumerate() {
+        check.element = Element::Function(index);
+        check.own_name(&function.name, functions.get(function.name.as_str()) == Some(&index));
+        check.figure("operations", function.operations, Range::NonNegative);
+        check.figure("min_reliability", function.min_reliability, Range::Probability);
+        check.figure("max_delay_s", function.max_delay_s, Range::Positive);
+        check.figure("min_capacity", function.min_capacity, Range::Positive);
+        check.figure("min_bandwidth_bits_per_s", function.min_bandwidth_bits_per_s, Range::Positive);
+        paths(check, function, &routes);
+    }
+}
+
+fn paths(check: &mut Check, function: &Function, routes: &Routes) {
+    let model = check.model;
+    let host = check.subsystem("runs_on", &function.runs_on, &[Kind::Processor, Kind::Accelerator]);
+    let timed = function.max_delay_s.is_some();
+    let mut needs = BTreeSet::new();
+    for data in &function.data {
+        check.figure("bytes", data.bytes, Range::NonNegative);
+        check.figure("accesses", data.accesses, Range::NonNegative);
+        let memory = check.subsystem("the memory", &data.memory, &[Kind::Memory]);
+        let (Some(host), Some(memory)) = (host, memory) else { continue };
+        needs.extend((timed && data.accesses > 0.0).then_some((memory, Need::Delay)));
+        let needs_bandwidth = function.min_bandwidth_bits_per_s.is_some() || (timed && data.bytes > 0.0);
+        if let Some(route) = reach(check, routes, host, memory, "its data").filter(|_| needs_bandwidth) {
+            needs.extend(route.interconnects.iter().map(|&hop| (hop, Need::Capacity)));
+        }
+    }
+    let Some(host) = host else { return };
+    let stores: BTreeSet<usize> = (check.known_components(&model.subsystems[host].software).into_iter())
+        .filter_map(|software| check.subsystems.get(software.stored_in.as_deref()?).copied())
+        .filter(|&store| model.subsystems[store].kind == Kind::Memory)
+        .collect();
+    for store in stores {
+        reach(check, routes, host, store, "its software");
+    }
+    needs.extend((timed && function.operations > 0.0).then_some((host, Need::Delay)));
+    needs.extend(function.min_capacity.map(|_| (host, Need::Capacity)));
+    for (subsystem, need) in needs {
+        for component in check.known_components(&model.subsystems[subsystem].components) {
+            let (field, value) = match need {
+                Need::Delay => ("delay_s", component.delay_s),
+                Need::Capacity => {
+                    (component.kind.capacity_field().unwrap_or("capacity"), component.capacity())
+                }
+            };
+            if value.is_none() {
+                check.error(format!("its requirements need the {field} of \"{}\"; state it", component.name));
+            }
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Need {
+    Delay,
+    Capacity,
+}
+
+fn reach(check: &mut Check, routes: &Routes, host: usize, memory: usize, holding: &str) -> Option<Route> {
+    let route = routes.between(host, memory);
+    if route.is_none() {
+        let [host, memory] = [host, memory].map(|index| &check.model.subsystems[index].name);
+        check.error(format!(
+            "no path leads from \"{host}\" to \"{memory}\", which holds {holding}; wire them directly or through interconnects"
+        ));
+    }
+    route
+}

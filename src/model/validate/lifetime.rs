@@ -1,0 +1,127 @@
+//! Checks of the package, the constants of wear, variants, units, levels and blocks.
+
+use super::{Check, Element};
+use crate::model::lifetime::{CELSIUS, MOST_UNITS};
+use crate::model::{Block, Component, Range, Subsystem};
+
+pub const TRIALS: Range = Range::Between(100.0, 1e7);
+
+pub(super) fn check(check: &mut Check) {
+    let model = check.model;
+    settings(check);
+    for (index, component) in model.components.iter().enumerate() {
+        check.element = Element::Component(index);
+        core(check, component);
+    }
+    for (index, subsystem) in model.subsystems.iter().enumerate() {
+        check.element = Element::Subsystem(index);
+        placement(check, subsystem);
+    }
+}
+
+fn settings(check: &mut Check) {
+    let (model, mut own) = (check.model, check.model.lifetime.clone());
+    check.element = Element::Field("lifetime");
+    for constant in
+        own.package.constants().into_iter().chain(own.wear.constants()).chain(own.variants.constants())
+    {
+        check.figure(constant.field, *constant.value, constant.range);
+    }
+    check.figure("target_mttf_years", own.target_mttf_years, Range::Positive);
+    check.figure("trials", own.trials.map(f64::from), TRIALS);
+    check.figure("wire_delay_s_per_mm", own.wire_delay_s_per_mm, Range::NonNegative);
+    if own.package.spreader_side_mm > own.package.sink_side_mm {
+        check.error("the spreader is larger than the sink; raise sink_side_mm");
+    }
+    let variants = own.variants;
+    if [variants.low_volts, variants.nominal_volts, variants.high_volts]
+        .iter()
+        .any(|&volts| volts <= variants.threshold_volts)
+    {
+        check.error("a supply of the variants is not above threshold_volts; raise it");
+    }
+    if let Some(needed) = own.cores_needed {
+        let drawn = model
+            .subsystems
+            .iter()
+            .filter(|subsystem| subsystem.kind == crate::model::Kind::Processor)
+            .count();
+        check.figure("cores_needed", f64::from(needed), Range::Between(1.0, drawn as f64));
+        if model.application.task_count() > 0 {
+            check.warning("cores_needed has no effect, as the application's deadlines decide; remove it");
+        }
+    }
+}
+
+fn core(check: &mut Check, component: &Component) {
+    check.figure("speed", component.speed, Range::Between(1e-6, 1e6));
+    check.figure("speed_after_loss", component.speed_after_loss, Range::Between(0.01, 1.0));
+    match &component.based_on {
+        Some(base) => {
+            check.component("base", base, component.kind);
+            if check.known_components([base]).iter().any(|base| base.based_on.is_some()) {
+                check.error(format!("\"{base}\" is based on another component itself; name that one"));
+            }
+        }
+        None if component.speed != 1.0 => {
+            check.error("speed has no execution times to scale; state based_on, or remove it")
+        }
+        None => {}
+    }
+    for unit in &component.units {
+        check.figure(&format!("the share of \"{}\"", unit.name), unit.share, Range::Between(0.01, 1.0));
+        check.figure(
+            &format!("the copies of \"{}\"", unit.name),
+            f64::from(unit.copies),
+            Range::Between(1.0, 16.0),
+        );
+    }
+    if component.units.len() > MOST_UNITS
+        || component.units.iter().map(|unit| unit.share).sum::<f64>() > 1.0 + 1e-9
+    {
+        check.error(format!("it may have {MOST_UNITS} units, whose shares add up to at most 1; join some, or lower their shares"));
+    }
+    if !component.levels.is_empty() {
+        check.listed_once(
+            "the level",
+            &component.levels.iter().map(|level| level.name.clone()).collect::<Vec<_>>(),
+        );
+    }
+    for level in &component.levels {
+        check.figure(&format!("the volts of \"{}\"", level.name), level.volts, Range::Between(0.01, 100.0));
+        check.figure(&format!("the mhz of \"{}\"", level.name), level.mhz, Range::Between(1e-6, 1e6));
+        check.figure(
+            &format!("the upset_factor of \"{}\"", level.name),
+            level.upset_factor,
+            Range::NonNegative,
+        );
+    }
+}
+
+fn placement(check: &mut Check, subsystem: &Subsystem) {
+    check.figure("celsius", subsystem.celsius, CELSIUS);
+    check.figure("power_w", subsystem.power_w, Range::NonNegative);
+    if let Some(Block { x_mm, y_mm, width_mm, height_mm, .. }) = subsystem.block {
+        for (field, value, range) in [
+            ("x_mm", x_mm, Block::PLACE),
+            ("y_mm", y_mm, Block::PLACE),
+            ("width_mm", width_mm, Block::LENGTH),
+            ("height_mm", height_mm, Block::LENGTH),
+        ] {
+            check.figure(field, value, range);
+        }
+    }
+    if let Some(name) = &subsystem.level {
+        let levels = || {
+            check
+                .known_components(&subsystem.components)
+                .into_iter()
+                .flat_map(|part| &part.levels)
+                .map(|level| level.name.as_str())
+        };
+        if levels().all(|level| level != name) {
+            let remedy = check.remedy(name, levels(), "add it to its component's levels");
+            check.error(format!("unknown level \"{name}\"; {remedy}"));
+        }
+    }
+}

@@ -1,0 +1,276 @@
+//! Lists every problem of a model, each with its element and a remedy.
+
+mod application;
+mod components;
+mod functions;
+mod lifetime;
+mod profiles;
+mod subsystems;
+mod wiring;
+
+use std::collections::{HashMap, HashSet};
+
+use super::{Component, Kind, Model, Range, names};
+
+pub use application::{REEXECUTIONS, REPLICAS};
+pub use lifetime::TRIALS;
+pub(super) use subsystems::misshapen;
+
+pub const MAX_COPIES: u32 = 1000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Severity {
+    Error,
+    Warning,
+}
+
+impl Severity {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Error => "error",
+            Self::Warning => "warning",
+        }
+    }
+}
+
+/// Where a problem is: a top-level field, or an item of one of the model's lists.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Element {
+    Field(&'static str),
+    Component(usize),
+    Subsystem(usize),
+    Connection(usize),
+    Function(usize),
+    Application,
+    Job(usize),
+    /// A job, and the place in it.
+    Task(usize, usize),
+    Edge(usize, usize),
+    /// A subsystem, and one of its registers if it is about one.
+    Profile(usize, Option<usize>),
+    /// The emergency schedule, if it is in one, and the name and index of the list item, if it is about one.
+    Schedule(Option<usize>, Option<(&'static str, usize)>),
+}
+
+impl Element {
+    /// An error elsewhere leaves the platform's own figures standing.
+    pub fn is_of_platform(self) -> bool {
+        matches!(
+            self,
+            Self::Field(_)
+                | Self::Component(_)
+                | Self::Subsystem(_)
+                | Self::Connection(_)
+                | Self::Function(_)
+        )
+    }
+
+    pub fn is_of_schedule(self) -> bool {
+        matches!(self, Self::Schedule(..))
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Problem {
+    pub severity: Severity,
+    pub element: Element,
+    /// Starts with the element's name.
+    pub message: String,
+}
+
+impl Problem {
+    pub fn is_error(&self) -> bool {
+        self.severity == Severity::Error
+    }
+}
+
+/// Errors come before warnings. The schedule has its own checker.
+pub fn validate(model: &Model) -> Vec<Problem> {
+    let mut check = Check {
+        model,
+        components: names::index(model.components.iter().map(|c| &c.name)),
+        subsystems: names::index(model.subsystems.iter().map(|s| &s.name)),
+        element: Element::Field("mission_hours"),
+        problems: Vec::new(),
+    };
+    if let Some(problem) = too_large(model) {
+        return vec![problem];
+    }
+    check.settings();
+    components::check(&mut check);
+    subsystems::check(&mut check);
+    wiring::check(&mut check);
+    functions::check(&mut check);
+    application::check(&mut check);
+    lifetime::check(&mut check);
+    profiles::check(&mut check);
+    check.problems.sort_by_key(|problem| problem.severity);
+    check.problems
+}
+
+fn too_large(model: &Model) -> Option<Problem> {
+    let counts = [
+        ("subsystems", model.subsystems.len(), 100_000),
+        ("components", model.components.len(), 500_000),
+        ("connections", model.connections.len(), 500_000),
+        ("functions", model.functions.len(), 2000),
+        ("resources", model.resource_names().len().max(model.limits.len()), 64),
+    ];
+    let (field, count, most) = counts.into_iter().find(|(_, count, most)| count > most)?;
+    let message = format!("the model has {count} {field}, and the limit is {most}; split it, or remove some");
+    Some(Problem { severity: Severity::Error, element: Element::Field(field), message })
+}
+
+struct Check<'a> {
+    model: &'a Model,
+    components: HashMap<&'a str, usize>,
+    subsystems: HashMap<&'a str, usize>,
+    /// The element that problems are reported for.
+    element: Element,
+    problems: Vec<Problem>,
+}
+
+impl<'a> Check<'a> {
+    fn known_components<'n>(&self, names: impl IntoIterator<Item = &'n String>) -> Vec<&'a Component> {
+        let known = names.into_iter().filter_map(|name| self.components.get(name.as_str()));
+        known.map(|&index| &self.model.components[index]).collect()
+    }
+
+    fn report(&mut self, severity: Severity, text: &str) {
+        let model = self.model;
+        let message = match self.element {
+            Element::Field(_) | Element::Schedule(..) => text.to_owned(),
+            Element::Application => format!("application: {text}"),
+            Element::Job(i) => format!("job \"{}\": {text}", model.application.jobs[i].name),
+            Element::Task(job, i) => {
+                format!("task \"{}\": {text}", model.application.jobs[job].tasks[i].name)
+            }
+            Element::Edge(job, i) => {
+                let edge = &model.application.jobs[job].edges[i];
+                format!("edge \"{}\" → \"{}\": {text}", edge.from, edge.to)
+            }
+            Element::Component(i) => format!("component \"{}\": {text}", model.components[i].name),
+            Element::Profile(i, Some(register)) => {
+                let register = model.subsystems[i]
+                    .profile
+                    .as_ref()
+                    .map_or("", |profile| &profile.registers[register].name);
+                format!("register \"{register}\" of \"{}\": {text}", model.subsystems[i].name)
+            }
+            Element::Subsystem(i) | Element::Profile(i, None) => {
+                format!("subsystem \"{}\": {text}", model.subsystems[i].name)
+            }
+            Element::Connection(i) => format!("connection {}: {text}", model.connections[i]),
+            Element::Function(i) => format!("function \"{}\": {text}", model.functions[i].name),
+        };
+        self.problems.push(Problem { severity, element: self.element, message });
+    }
+
+    fn error(&mut self, text: impl AsRef<str>) {
+        self.report(Severity::Error, text.as_ref());
+    }
+
+    fn warning(&mut self, text: impl AsRef<str>) {
+        self.report(Severity::Warning, text.as_ref());
+    }
+
+    fn figure(&mut self, field: &str, value: impl Into<Option<f64>>, range: Range) {
+        if let Some(value) = value.into()
+            && let Some(refusal) = range.refusal(value)
+        {
+            let shown = if value != 0.0 && !(1e-6..1e15).contains(&value.abs()) {
+                format!("{value:e}")
+            } else {
+                value.to_string()
+            };
+            self.error(format!("{field} is {shown}, but {refusal}"));
+        }
+    }
+
+    fn position(&mut self, position: Option<(f32, f32)>) {
+        if position.is_some_and(|(x, y)| !(x.abs() <= 1e7 && y.abs() <= 1e7)) {
+            self.error("the position must lie within 1e7 of the origin; remove it to have the card laid out");
+        }
+    }
+
+    fn own_name(&mut self, name: &str, is_first: bool) {
+        if name.trim().is_empty() {
+            self.error("the name is empty; give it one");
+        } else if !is_first {
+            self.error("the name is used twice; rename one of them");
+        }
+    }
+
+    fn listed_once(&mut self, what: &str, names: &[String]) {
+        let mut seen = HashSet::new();
+        for name in names.iter().filter(|name| !seen.insert(*name)) {
+            self.error(format!("{what} \"{name}\" is listed twice; keep one"));
+        }
+    }
+
+    /// A suggestion scans every name, so a file with thousands of errors gets it for the first ones only.
+    fn remedy<'n>(&self, name: &str, known: impl IntoIterator<Item = &'n str>, otherwise: &str) -> String {
+        let suggestion = if self.problems.len() < 100 { names::suggestion(name, known) } else { None };
+        suggestion.unwrap_or_else(|| otherwise.to_owned())
+    }
+
+    fn component(&mut self, role: &str, name: &str, kind: Kind) {
+        match self.components.get(name).map(|&index| self.model.components[index].kind) {
+            Some(found) if found == kind => {}
+            Some(found) => self.error(format!(
+                "{role} \"{name}\" is {}; choose {}",
+                found.with_article(),
+                kind.with_article()
+            )),
+            None => {
+                let known = self.model.components.iter().filter(|c| c.kind == kind).map(|c| c.name.as_str());
+                let remedy = self.remedy(name, known, "add it to the components");
+                self.error(format!("unknown {role} \"{name}\"; {remedy}"));
+            }
+        }
+    }
+
+    /// The subsystem's index, if it exists and has one of the `kinds`.
+    fn subsystem(&mut self, field: &str, name: &str, kinds: &[Kind]) -> Option<usize> {
+        let wanted = || kinds.iter().map(|kind| kind.with_article()).collect::<Vec<_>>().join(" or ");
+        match self.subsystems.get(name).map(|&index| (index, self.model.subsystems[index].kind)) {
+            Some((index, kind)) if kinds.contains(&kind) => return Some(index),
+            Some((_, kind)) => {
+                self.error(format!("{field} \"{name}\" is {}; choose {}", kind.with_article(), wanted()))
+            }
+            None if name.is_empty() => self.error(format!("{field} is empty; choose {}", wanted())),
+            None => {
+                let known = self.model.subsystems.iter().map(|s| s.name.as_str());
+                let remedy = self.remedy(name, known, "add it, or name another");
+                self.error(format!("{field} names the unknown subsystem \"{name}\"; {remedy}"));
+            }
+        }
+        None
+    }
+
+    fn settings(&mut self) {
+        let model = self.model;
+        for (field, value, range) in [
+            ("mission_hours", Some(model.mission_hours), Range::Positive),
+            ("target", model.target, Range::Probability),
+            ("error_factor", model.error_factor, Range::AtLeastOne),
+        ] {
+            self.element = Element::Field(field);
+            self.figure(field, value, range);
+        }
+        self.element = Element::Field("limits");
+        let resources = model.resource_names();
+        for (name, &limit) in &model.limits {
+            self.figure(&format!("the limit on {name}"), limit, Range::NonNegative);
+            if !resources.contains(name) {
+                let known = resources.iter().map(String::as_str).chain([super::AREA, super::POWER]);
+                let remedy = self.remedy(name, known, &format!("the resources are {}", resources.join(", ")));
+                self.error(format!("the limit \"{name}\" names a resource that no component uses; {remedy}"));
+            }
+        }
+        if model.subsystems.is_empty() {
+            self.element = Element::Field("subsystems");
+            self.error("the platform has no subsystems; add one");
+        }
+    }
+}

@@ -1,0 +1,58 @@
+//! Checks of register profiles, and of what their estimate needs.
+
+use super::{Check, Element};
+use crate::model::{Range, names};
+
+pub(super) fn check(check: &mut Check) {
+    let model = check.model;
+    if let Some(settings) = model.soft_errors {
+        check.element = Element::Field("soft_errors");
+        check.figure("upsets_per_bit_cycle", settings.upsets_per_bit_cycle, Range::Probability);
+        check.figure("observed_cycles", settings.observed_cycles, Range::Positive);
+        check.figure("harden_bits", settings.harden_bits, Range::NonNegative);
+    }
+    for (index, component) in model.components.iter().enumerate() {
+        check.element = Element::Component(index);
+        check.figure("capacitance_farads", component.capacitance_farads, Range::Positive);
+    }
+    for (index, subsystem) in model.subsystems.iter().enumerate() {
+        check.element = Element::Profile(index, None);
+        check.figure("min_mhz", subsystem.min_mhz, Range::NonNegative);
+        let Some(profile) = &subsystem.profile else { continue };
+        for part in check
+            .known_components(&subsystem.components)
+            .into_iter()
+            .filter(|part| part.capacitance_farads.is_none() || part.levels.is_empty())
+        {
+            check.error(format!(
+                "its profile needs the capacitance_farads and the levels of \"{}\"; state them",
+                part.name
+            ));
+        }
+        let Some(settings) = model.soft_errors else {
+            check.error("its profile needs a rate and a time; add `soft_errors: (upsets_per_bit_cycle: …, observed_cycles: …)`");
+            continue;
+        };
+        check.figure("cycles", profile.cycles, Range::Positive);
+        check.figure("vulnerability", profile.vulnerability, Range::Probability);
+        let cycles = profile.cycles.unwrap_or(settings.observed_cycles);
+        let count = |check: &mut Check, field: &str, value: f64| {
+            check.figure(field, value, Range::NonNegative);
+            if value > cycles {
+                check.error(format!("{field} is {value}, more than the {cycles} cycles that were observed; lower it, or state the profile's `cycles`"));
+            }
+        };
+        count(check, "busy_cycles", profile.busy_cycles);
+        let places = names::index(profile.registers.iter().map(|register| &register.name));
+        for (place, register) in profile.registers.iter().enumerate() {
+            check.element = Element::Profile(index, Some(place));
+            check.own_name(
+                &register.name,
+                places.len() == profile.registers.len() || places[register.name.as_str()] == place,
+            );
+            check.figure("bits", register.bits as f64, Range::Positive);
+            check.figure("vulnerability", register.vulnerability, Range::Probability);
+            count(check, "active_cycles", register.active_cycles);
+        }
+    }
+}

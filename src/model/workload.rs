@@ -1,0 +1,294 @@
+//! A validated application on its platform, unrolled to the hyperperiod, with indices and whole ticks.
+
+use std::collections::HashMap;
+
+use super::application::{JOB_MARK, RELEASE_MARK};
+use super::network::{self, Channel, Sender};
+use super::{Component, Detector, Job, Model, Subsystem, Task};
+
+pub const MOST_TASK_RELEASES: usize = 20_000;
+pub const MOST_PROCESSORS: usize = 255;
+
+pub type Ticks = i64;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Workload {
+    /// A power of ten, so that decimal times add up exactly.
+    pub ticks_per_s: f64,
+    pub hyperperiod: Ticks,
+    /// Processors and accelerators, in the model's order.
+    pub processors: Vec<Processor>,
+    pub subsystem_names: Vec<String>,
+    pub declared: Vec<Declared>,
+    /// In the list scheduler's order, which puts each after its predecessors.
+    pub tasks: Vec<Instance>,
+    pub job_releases: usize,
+    pub detectors: Vec<Detector>,
+    pub voter_hazard: f64,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Processor {
+    pub name: String,
+    pub subsystem: usize,
+    pub faults_per_s: Option<f64>,
+    pub sender: Sender,
+}
+
+/// What all releases of a task share.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Declared {
+    /// Its name where no other job has that, otherwise `qualified`.
+    pub name: String,
+    pub qualified: String,
+    /// For each processor; `None` where it cannot run or is pinned elsewhere.
+    pub wcet: Vec<Option<Ticks>>,
+    pub allowed: Vec<usize>,
+    pub apart_from: Vec<usize>,
+    /// The size of its message: that of its largest edge.
+    pub bits: f64,
+}
+
+/// One release of a task.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Instance {
+    pub declared: usize,
+    /// Counts the releases of all jobs.
+    pub job_release: usize,
+    /// Counts the releases of its own job, from 1.
+    pub number: usize,
+    pub release: Ticks,
+    pub deadline: Ticks,
+    /// The latest start that lets it and its successors be in time, at mean execution times.
+    pub latest_start: Ticks,
+    pub before: Vec<usize>,
+    pub after: Vec<usize>,
+}
+
+impl Task {
+    pub fn wcet_of(&self, part: &Component) -> Option<f64> {
+        self.wcet_s
+            .get(&part.name)
+            .copied()
+            .or_else(|| Some(self.wcet_s.get(part.based_on.as_ref()?)? / part.speed))
+    }
+
+    pub fn runs_on(&self, model: &Model, component: &str) -> bool {
+        model.component(component).is_some_and(|part| self.wcet_of(part).is_some())
+    }
+
+    /// A variant draws as much more than its base for this task as it does in general.
+    pub fn power_of(&self, model: &Model, part: &Component) -> f64 {
+        let inherited = || {
+            let base = model.component(part.based_on.as_ref()?)?;
+            Some(
+                self.power_w.get(&base.name)?
+                    * if base.power_w > 0.0 { part.power_w / base.power_w } else { 1.0 },
+            )
+        };
+        self.power_w.get(&part.name).copied().or_else(inherited).unwrap_or(part.power_w)
+    }
+
+    /// The time on a subsystem that is built from `parts`: that of the slowest.
+    pub fn wcet_on(&self, subsystem: &Subsystem, parts: &[&Component]) -> Option<f64> {
+        let is_allowed = self.pinned_to.is_empty() || self.pinned_to.contains(&subsystem.name);
+        let slowest = parts.iter().try_fold(0.0, |slowest, part| {
+            Some(f64::max(slowest, self.wcet_of(part)? / part.clock_and_supply(subsystem).0))
+        });
+        slowest.filter(|_| is_allowed && !parts.is_empty())
+    }
+}
+
+impl Workload {
+    /// `None` without tasks. The model must have no errors outside its schedule.
+    pub fn of(model: &Model) -> Option<Self> {
+        let application = &model.application;
+        let (hyperperiod_s, releases) =
+            application.hyperperiod(MOST_TASK_RELEASES).filter(|_| application.task_count() > 0)?;
+        let hosts = model.processors();
+        let parts: Vec<_> = hosts.iter().map(|&host| model.built_from(&model.subsystems[host])).collect();
+        let ticks_per_s = 10_f64.powi(11 - hyperperiod_s.log10().ceil() as i32);
+        let processor = |((&subsystem, parts), sender): ((&usize, &Vec<&Component>), Sender)| Processor {
+            name: model.subsystems[subsystem].name.clone(),
+            subsystem,
+            faults_per_s: parts
+                .iter()
+                .filter_map(|part| model.transient_faults_per_s(&model.subsystems[subsystem], part))
+                .reduce(f64::max),
+            sender,
+        };
+        let mut workload = Self {
+            ticks_per_s,
+            hyperperiod: (hyperperiod_s * ticks_per_s).round() as Ticks,
+            processors: hosts
+                .iter()
+                .zip(&parts)
+                .zip(network::senders(model, &hosts))
+                .map(processor)
+                .collect(),
+            subsystem_names: model.subsystems.iter().map(|subsystem| subsystem.name.clone()).collect(),
+            declared: Vec::new(),
+            tasks: Vec::new(),
+            job_releases: 0,
+            detectors: application.detectors.clone(),
+            voter_hazard: -(-application.voter_failure).ln_1p(),
+        };
+        let mut uses: HashMap<&str, usize> = HashMap::new();
+        application.tasks().for_each(|(_, task)| *uses.entry(&task.name).or_default() += 1);
+        for (job, task) in application.tasks() {
+            let wcet_on = |(&host, parts): (&usize, &Vec<_>)| {
+                Some(workload.ticks(task.wcet_on(&model.subsystems[host], parts)?).max(1))
+            };
+            let wcet: Vec<_> = hosts.iter().zip(&parts).map(wcet_on).collect();
+            let qualified = format!("{}{JOB_MARK}{}", job.name, task.name);
+            workload.declared.push(Declared {
+                name: if uses[task.name.as_str()] == 1 { task.name.clone() } else { qualified.clone() },
+                qualified,
+                allowed: (0..hosts.len()).filter(|&processor| wcet[processor].is_some()).collect(),
+                wcet,
+                apart_from: Vec::new(),
+                bits: 0.0,
+            });
+        }
+        let mut job_deadlines = Vec::new();
+        for (index, (job, releases)) in application.jobs.iter().zip(releases).enumerate() {
+            let first = application.task_number(index, 0);
+            for (own, task) in (first..).zip(&job.tasks) {
+                for reference in &task.apart_from {
+                    let other = application
+                        .find_task(index, reference)
+                        .map(|(job, task)| application.task_number(job, task))?;
+                    workload.declared[own].apart_from.push(other);
+                    workload.declared[other].apart_from.push(own);
+                }
+            }
+            workload.unroll(job, first, releases, &mut job_deadlines)?;
+        }
+        workload.sort(&job_deadlines);
+        Some(workload)
+    }
+
+    fn unroll(
+        &mut self,
+        job: &Job,
+        first: usize,
+        releases: usize,
+        job_deadlines: &mut Vec<Ticks>,
+    ) -> Option<()> {
+        let count = job.tasks.len();
+        let (mut before, mut after) = (vec![Vec::new(); count], vec![Vec::new(); count]);
+        for (edge, from, to) in job.links() {
+            let bits = &mut self.declared[first + from].bits;
+            *bits = bits.max(job.edges[edge].bits);
+            before[to].push(from);
+            after[from].push(to);
+        }
+        let due: Vec<Ticks> = job
+            .tasks
+            .iter()
+            .map(|task| self.ticks(task.deadline_s.unwrap_or(f64::INFINITY).min(job.due_s())))
+            .collect();
+        let mut latest_start = vec![0; count];
+        for task in job.order().ok()?.into_iter().rev() {
+            let declared = &self.declared[first + task];
+            let mean =
+                declared.wcet.iter().flatten().sum::<Ticks>().checked_div(declared.allowed.len() as Ticks)?;
+            latest_start[task] =
+                after[task].iter().map(|&next| latest_start[next]).fold(due[task], Ticks::min) - mean;
+        }
+        for number in 0..releases {
+            let (release, base) = (self.hyperperiod * number as Ticks / releases as Ticks, self.tasks.len());
+            self.tasks.extend((0..count).map(|task| Instance {
+                declared: first + task,
+                job_release: self.job_releases,
+                number: number + 1,
+                release,
+                deadline: release + due[task],
+                latest_start: release + latest_start[task],
+                before: before[task].iter().map(|other| base + other).collect(),
+                after: after[task].iter().map(|other| base + other).collect(),
+            }));
+            job_deadlines.push(release + self.ticks(job.due_s()));
+            self.job_releases += 1;
+        }
+        Some(())
+    }
+
+    /// Earliest job deadline first, then the longest critical path.
+    fn sort(&mut self, job_deadlines: &[Ticks]) {
+        let mut numbered: Vec<(usize, Instance)> =
+            std::mem::take(&mut self.tasks).into_iter().enumerate().collect();
+        numbered
+            .sort_by_key(|(_, task)| (job_deadlines[task.job_release], task.job_release, task.latest_start));
+        let mut place = vec![0; numbered.len()];
+        numbered.iter().enumerate().for_each(|(new, (old, _))| place[*old] = new);
+        for (_, mut task) in numbered {
+            task.before.iter_mut().chain(&mut task.after).for_each(|other| *other = place[*other]);
+            self.tasks.push(task);
+        }
+    }
+
+    /// Capped so that no sum over all slots overflows. A time at the cap misses every deadline that validation allows.
+    pub fn ticks(&self, seconds: f64) -> Ticks {
+        (seconds * self.ticks_per_s).round().min(MOST_HYPERPERIODS * 2.0 * self.hyperperiod as f64) as Ticks
+    }
+
+    pub fn seconds(&self, ticks: Ticks) -> f64 {
+        ticks as f64 / self.ticks_per_s
+    }
+
+    /// Adds the delay of each subsystem to every message that passes through it.
+    pub fn delay_wires(&mut self, delays_s: &[f64]) {
+        for channel in self.processors.iter_mut().flat_map(|processor| &mut processor.sender.channels) {
+            channel.delay_s = channel.interconnects.iter().map(|&hop| delays_s[hop]).sum();
+        }
+    }
+
+    /// The same with each processor at a share of its speed; `None` if some task is left with none to run on.
+    pub fn at_speeds(&self, speeds: &[f64]) -> Option<Self> {
+        let mut slowed = self.clone();
+        for declared in &mut slowed.declared {
+            for (wcet, &speed) in declared.wcet.iter_mut().zip(speeds).filter(|(_, speed)| **speed != 1.0) {
+                *wcet = wcet.filter(|_| speed > 0.0).map(|wcet| self.ticks(self.seconds(wcet) / speed));
+            }
+            declared.allowed.retain(|&processor| speeds[processor] > 0.0);
+            declared.allowed.first()?;
+        }
+        Some(slowed)
+    }
+
+    pub fn declared(&self, task: usize) -> &Declared {
+        &self.declared[self.tasks[task].declared]
+    }
+
+    pub fn label(&self, task: usize) -> String {
+        match (&self.declared(task).name, self.tasks[task].number) {
+            (name, 1) => name.clone(),
+            (name, number) => format!("{name}{RELEASE_MARK}{number}"),
+        }
+    }
+
+    /// The time of one execution, with the detector's overhead.
+    pub fn duration(&self, task: usize, processor: usize, detector: Option<usize>) -> Option<Ticks> {
+        let wcet = self.declared(task).wcet[processor]?;
+        Some(detector.map_or(wcet, |detector| {
+            wcet + self.ticks(self.seconds(wcet) * self.detectors[detector].overhead)
+        }))
+    }
+
+    /// -ln of the probability that no fault hits the processor in that time.
+    pub fn hazard(&self, processor: usize, duration: Ticks) -> f64 {
+        self.processors[processor].faults_per_s.unwrap_or(0.0) * self.seconds(duration)
+    }
+
+    pub fn channel(&self, from: usize, channel: usize) -> &Channel {
+        &self.processors[from].sender.channels[channel]
+    }
+
+    pub fn transfer(&self, task: usize, channel: &Channel) -> Ticks {
+        self.ticks(self.declared(task).bits / channel.bits_per_s + channel.delay_s)
+    }
+}
+
+/// No deadline, and no time in a schedule, lies further ahead than this.
+pub const MOST_HYPERPERIODS: f64 = 100.0;

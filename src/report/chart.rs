@@ -1,0 +1,246 @@
+//! A chart as data. The workbench and the exported figures both draw this description.
+
+use super::{Rgb, numbers};
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Chart {
+    pub title: String,
+    pub x: Axis,
+    pub y: Axis,
+    pub series: Vec<Series>,
+    pub rules: Vec<Rule>,
+    /// Set for a map: both axes then have one scale, and blocks take their colour from their value.
+    pub scale: Option<Scale>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Scale {
+    pub unit: &'static str,
+    pub low: f64,
+    pub high: f64,
+}
+
+impl Scale {
+    /// From dark to light, so the order survives colour blindness and grey print.
+    pub fn colour_at(share: f64) -> Rgb {
+        const STOPS: [Rgb; 5] =
+            [[44, 24, 104], [122, 40, 130], [200, 66, 92], [244, 138, 48], [250, 230, 110]];
+        let place = share.clamp(0.0, 1.0) * 4.0;
+        let below = (place as usize).min(3);
+        let [from, to] = [below, below + 1].map(|stop| STOPS[stop].map(f64::from));
+        [0, 1, 2]
+            .map(|channel| (from[channel] + (to[channel] - from[channel]) * (place - below as f64)) as u8)
+    }
+
+    pub fn colour(&self, value: f64) -> Rgb {
+        Self::colour_at((value - self.low) / (self.high - self.low).max(1e-9))
+    }
+}
+
+/// Black or white, whichever reads better on `fill`.
+pub fn ink_on([red, green, blue]: Rgb) -> Rgb {
+    [if 0.3 * f64::from(red) + 0.59 * f64::from(green) + 0.11 * f64::from(blue) > 130.0 { 0 } else { 255 }; 3]
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Block {
+    /// The lowest and the highest.
+    pub corners: [[f64; 2]; 2],
+    /// Written inside, as far as it fits.
+    pub label: String,
+    pub tip: String,
+    /// What a click on it means.
+    pub id: Option<usize>,
+    /// For the chart's colour scale.
+    pub value: Option<f64>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Axis {
+    /// With its unit.
+    pub title: String,
+    pub log: bool,
+    /// If not empty, the axis has these names at 0, 1, 2 and so on.
+    pub categories: Vec<String>,
+    /// What is drawn beyond it has no place on this scale.
+    pub last_tick: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mark {
+    Line,
+    Dots,
+    /// A few large markers.
+    Highlight,
+    /// Each two points are the ends of one horizontal bar.
+    Bars,
+    /// Filled blocks.
+    Blocks,
+    /// Outlined blocks.
+    Frames,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Series {
+    pub name: String,
+    pub mark: Mark,
+    /// An index into the palette.
+    pub colour: usize,
+    pub points: Vec<[f64; 2]>,
+    /// If not empty, the place on the front of the design that each point stands for.
+    pub designs: Vec<usize>,
+    pub blocks: Vec<Block>,
+}
+
+/// A limit or another reference value, drawn across the chart.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Rule {
+    pub name: String,
+    /// 0 for a value of x, 1 for a value of y.
+    pub axis: usize,
+    pub value: f64,
+}
+
+impl Series {
+    pub fn new(name: impl Into<String>, mark: Mark, colour: usize, points: Vec<[f64; 2]>) -> Self {
+        Self { name: name.into(), mark, colour, points, designs: Vec::new(), blocks: Vec::new() }
+    }
+
+    pub fn of_blocks(name: &str, mark: Mark, colour: usize, blocks: Vec<Block>) -> Self {
+        Self { blocks, ..Self::new(name, mark, colour, Vec::new()) }
+    }
+}
+
+impl Axis {
+    /// Logarithmic, unless that would hide a zero.
+    pub fn logarithmic(title: &str, mut values: impl Iterator<Item = f64>) -> Self {
+        Self { log: values.all(|value| value > 0.0), ..Self::linear(title) }
+    }
+
+    pub fn linear(title: impl Into<String>) -> Self {
+        Self { title: title.into(), ..Self::default() }
+    }
+
+    /// Where a value is drawn; `None` if it has no place on this axis.
+    pub fn place(&self, value: f64) -> Option<f64> {
+        Some(if self.log { value.log10() } else { value }).filter(|place| place.is_finite())
+    }
+
+    pub fn value_at(&self, place: f64) -> f64 {
+        if self.log { 10_f64.powf(place) } else { place }
+    }
+
+    /// At most about `most` round places between `low` and `high`.
+    pub fn ticks(&self, low: f64, high: f64, most: usize) -> Vec<f64> {
+        let multiples = |low: f64, high: f64, least_step: f64| -> Vec<f64> {
+            let rough = ((high - low) / most.max(2) as f64).max(least_step);
+            let decade = 10_f64.powf(rough.log10().floor());
+            let step = [1.0, 2.0, 5.0].into_iter().find(|m| m * decade >= rough).unwrap_or(10.0) * decade;
+            let first = (low / step).ceil();
+            (0..=most.max(2))
+                .map(|index| (first + index as f64) * step)
+                .take_while(|&tick| tick <= high)
+                .collect()
+        };
+        let ticks = if !self.categories.is_empty() {
+            (0..self.categories.len()).map(|index| index as f64).collect()
+        } else if !self.log {
+            multiples(low, high, 0.0)
+        } else if high - low < 1.0 {
+            multiples(self.value_at(low), self.value_at(high), 0.0).into_iter().map(f64::log10).collect()
+        } else if 3.0 * (high - low) <= most.max(6) as f64 {
+            let decades = low.floor() as i32..=high.floor() as i32;
+            decades.flat_map(|decade| [1.0_f64, 2.0, 5.0].map(|m| f64::from(decade) + m.log10())).collect()
+        } else {
+            multiples(low, high, 1.0)
+        };
+        ticks
+            .into_iter()
+            .filter(|tick| (low..=self.last_tick.map_or(high, |last| last.min(high))).contains(tick))
+            .collect()
+    }
+
+    pub fn tick_label(&self, place: f64) -> String {
+        if !self.categories.is_empty() {
+            let name = self.categories.get(place.round() as usize).filter(|_| place > -0.5);
+            return name.map(|name| super::shortened_inside(name, 20)).unwrap_or_default();
+        }
+        let value: f64 = format!("{:.9e}", self.value_at(place)).parse().unwrap_or(place);
+        let is_plain = value == 0.0 || (if self.log { 1e-2 } else { 1e-3 }..1e6).contains(&value.abs());
+        if is_plain { numbers::amount(value + 0.0) } else { format!("{value:e}") }
+    }
+}
+
+impl Chart {
+    pub fn axes(&self) -> [&Axis; 2] {
+        [&self.x, &self.y]
+    }
+
+    pub fn place(&self, [x, y]: [f64; 2]) -> Option<[f64; 2]> {
+        Some([self.x.place(x)?, self.y.place(y)?])
+    }
+
+    /// Both extents, for a plot of this size.
+    pub fn extents(&self, size: [f64; 2]) -> [(f64, f64); 2] {
+        let own = [0, 1].map(|axis| self.extent(axis));
+        let per_unit =
+            [0, 1].map(|axis| (own[axis].1 - own[axis].0) / size[axis]).into_iter().fold(0.0, f64::max);
+        let widened = |axis: usize| {
+            let (middle, half) = ((own[axis].0 + own[axis].1) / 2.0, per_unit * size[axis] / 2.0);
+            (middle - half, middle + half)
+        };
+        if self.scale.is_some() { [0, 1].map(widened) } else { own }
+    }
+
+    /// The rules' names, each once.
+    pub fn rule_names(&self) -> Vec<&String> {
+        let is_in_view = |rule: &&Rule| {
+            let (low, high) = self.extent(rule.axis);
+            self.axes()[rule.axis].place(rule.value).is_some_and(|place| (low..=high).contains(&place))
+        };
+        let mut names: Vec<&String> = self.rules.iter().filter(is_in_view).map(|rule| &rule.name).collect();
+        names.dedup();
+        names
+    }
+
+    /// The lowest and highest place on an axis, with a margin.
+    pub fn extent(&self, axis: usize) -> (f64, f64) {
+        let corners = self.series.iter().flat_map(|series| &series.blocks).flat_map(|block| &block.corners);
+        let points = self
+            .series
+            .iter()
+            .flat_map(|series| &series.points)
+            .chain(corners)
+            .filter_map(|&point| self.place(point));
+        let span = |places: &mut dyn Iterator<Item = f64>| {
+            places.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), place| {
+                (low.min(place), high.max(place))
+            })
+        };
+        let (low, high) = span(&mut points.map(|place| place[axis]));
+        if low > high {
+            return (0.0, 1.0);
+        }
+        // A rule far outside the data would squash it.
+        let reach = 3.0 * if high > low { high - low } else { low.abs().max(1.0) };
+        let rules = self
+            .rules
+            .iter()
+            .filter(|rule| rule.axis == axis)
+            .filter_map(|rule| self.axes()[axis].place(rule.value));
+        let (low, high) =
+            span(&mut rules.filter(|place| (low - reach..high + reach).contains(place)).chain([low, high]));
+        let margin = match () {
+            () if !self.axes()[axis].categories.is_empty() => {
+                return (-0.6, self.axes()[axis].categories.len() as f64 - 0.4);
+            }
+            () if high > low && self.series.iter().any(|series| !series.blocks.is_empty()) => {
+                0.02 * (high - low)
+            }
+            () if high > low => 0.06 * (high - low),
+            () if self.axes()[axis].log || low == 0.0 => 0.5,
+            () => 0.1 * low.abs(),
+        };
+        (low - margin, high + margin)
+    }
+}

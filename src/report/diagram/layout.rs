@@ -1,0 +1,93 @@
+//! Automatic layout: each interconnect between a row of what computes and a row of memories.
+
+use std::collections::VecDeque;
+
+use super::{CARD_SIZE, GRID, Point, length_for};
+use crate::model::{Kind, Model, names};
+
+const PITCH: Point = [CARD_SIZE[0] + 30.0, CARD_SIZE[1] + 70.0];
+/// The width of the whole drawing over its height.
+const ASPECT: f32 = 1.7;
+
+/// Cards that are placed together, at corners relative to the cluster's own.
+struct Cluster {
+    cards: Vec<(usize, Point)>,
+    size: Point,
+}
+
+pub fn lay_out(model: &Model) -> Vec<Point> {
+    let clusters = clusters(model);
+    let area: f32 = clusters.iter().map(|cluster| cluster.size[0] * cluster.size[1]).sum();
+    let widest = clusters.iter().map(|cluster| cluster.size[0]).fold(0.0, f32::max);
+    let row_width = (area * ASPECT).sqrt().max(widest).max(4.0 * PITCH[0]);
+    let mut corners = vec![[0.0; 2]; model.subsystems.len()];
+    let (mut x, mut y, mut row_height) = (0.0, 0.0, 0.0_f32);
+    for cluster in clusters {
+        if x + cluster.size[0] > row_width {
+            (x, y, row_height) = (0.0, y + row_height, 0.0);
+        }
+        for (card, at) in cluster.cards {
+            corners[card] = [x + at[0], y + at[1]].map(|coordinate| (coordinate / GRID).round() * GRID);
+        }
+        x += cluster.size[0];
+        row_height = row_height.max(cluster.size[1]);
+    }
+    corners
+}
+
+fn clusters(model: &Model) -> Vec<Cluster> {
+    let count = model.subsystems.len();
+    let places = names::index(model.subsystems.iter().map(|s| &s.name));
+    let mut neighbours = vec![Vec::new(); count];
+    for connection in &model.connections {
+        if let [Some(&a), Some(&b)] = connection.ends().map(|end| places.get(end.0.as_str())) {
+            neighbours[a].push(b);
+            neighbours[b].push(a);
+        }
+    }
+    let is_hub = |card: usize| model.subsystems[card].kind == Kind::Interconnect;
+    // Breadth first from the interconnects, so that what is wired together ends up together.
+    let (mut order, mut seen) = (Vec::new(), vec![false; count]);
+    for start in (0..count).filter(|&card| is_hub(card)).chain(0..count) {
+        let mut queue = VecDeque::from([start]);
+        while let Some(card) = queue.pop_front() {
+            if !std::mem::replace(&mut seen[card], true) {
+                order.push(card);
+                queue.extend(&neighbours[card]);
+            }
+        }
+    }
+    let mut placed = vec![false; count];
+    let mut clusters = Vec::new();
+    for &hub in order.iter().filter(|&&card| is_hub(card)).chain(&order) {
+        if std::mem::replace(&mut placed[hub], true) {
+            continue;
+        }
+        let mut is_new_leaf = |&card: &usize| !is_hub(card) && !std::mem::replace(&mut placed[card], true);
+        let mut leaves: Vec<usize> = neighbours[hub].iter().copied().filter(&mut is_new_leaf).collect();
+        leaves.sort_by_key(|&card| (model.subsystems[card].kind, card));
+        let computing = leaves.iter().filter(|&&card| model.subsystems[card].kind.computes()).count();
+        clusters.push(around(hub, &leaves, computing));
+    }
+    clusters
+}
+
+fn around(hub: usize, leaves: &[usize], computing: usize) -> Cluster {
+    if leaves.is_empty() {
+        return Cluster { cards: vec![(hub, [0.0; 2])], size: [PITCH[0], CARD_SIZE[1] + 40.0] };
+    }
+    let half = leaves.len().div_ceil(2);
+    let (above, below) = leaves.split_at(if computing.abs_diff(half) <= 1 { computing } else { half });
+    let columns = above.len().max(below.len());
+    let width = columns as f32 * PITCH[0];
+    // Long rows need more height for their wires to fan out.
+    let rise = PITCH[1] + 14.0 * columns.saturating_sub(3).min(20) as f32;
+    let mut cards = vec![(hub, [(width - PITCH[0] + CARD_SIZE[0] - length_for(columns, 0)) / 2.0, rise])];
+    for (row, y) in [(above, 0.0), (below, 2.0 * rise)] {
+        let left = (width - row.len() as f32 * PITCH[0]) / 2.0;
+        cards.extend(
+            row.iter().enumerate().map(|(column, &card)| (card, [left + column as f32 * PITCH[0], y])),
+        );
+    }
+    Cluster { cards, size: [width + 40.0, 2.0 * rise + PITCH[1]] }
+}

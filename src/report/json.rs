@@ -1,0 +1,142 @@
+//! The JSON that the commands print. Its keys are promised; an infinite or unknown figure is `null`.
+
+use serde_json::{Map, Value, json};
+
+use super::redundancy::{Subject, tables};
+use crate::analysis::odds::Odds;
+use crate::analysis::redundancy::{Summary, importance, upgrades};
+use crate::model::{Model, Platform};
+use crate::study::redundancy::Outcome;
+use crate::study::redundancy::uncertainty::Uncertainty;
+
+/// The keys of `a`, then those of `b`.
+pub fn joined(mut a: Value, b: Value) -> Value {
+    if let (Value::Object(a), Value::Object(b)) = (&mut a, b) {
+        a.extend(b);
+    }
+    a
+}
+
+pub fn counts(model: &Model) -> Value {
+    json!({
+        "components": model.components.len(),
+        "subsystems": model.subsystems.len(),
+        "connections": model.connections.len(),
+        "functions": model.functions.len(),
+        "jobs": model.application.jobs.len(),
+        "tasks": model.application.task_count(),
+        "edges": model.application.edge_count(),
+        "registers": model.register_count(),
+    })
+}
+
+fn odds(odds: Odds) -> Value {
+    json!({"reliability": odds.works, "unreliability": odds.fails})
+}
+
+/// Whole amounts are written without a fraction.
+fn resources(platform: &Platform, amounts: &[f64]) -> Value {
+    let number = |&amount: &f64| {
+        if amount.fract() == 0.0 && amount < 1e15 { json!(amount as u64) } else { json!(amount) }
+    };
+    Value::Object(
+        platform
+            .resources
+            .iter()
+            .map(|r| r.name.clone())
+            .zip(amounts.iter().map(number))
+            .collect::<Map<_, _>>(),
+    )
+}
+
+fn summary(platform: &Platform, summary: &Summary) -> Value {
+    let rest = json!({
+        "mttf_hours": summary.mttf_hours,
+        "fit": summary.fit(platform.mission_hours),
+        "resources": resources(platform, &summary.amounts),
+    });
+    joined(odds(summary.odds()), rest)
+}
+
+fn choice(platform: &Platform, subsystem: usize, pick: &crate::model::Pick) -> Value {
+    let choice = platform.choice(subsystem, pick);
+    json!({
+        "name": platform.subsystems[subsystem].name,
+        "strategy": choice.label(),
+        "components": choice.components,
+        "software": choice.software,
+    })
+}
+
+pub fn evaluation(subject: &Subject) -> Value {
+    let Subject { platform, design, evaluation } = subject;
+    let subsystems = importance(evaluation).into_iter().enumerate().map(|(index, importance)| {
+        let importance = json!({"importance": {
+            "share": importance.share,
+            "birnbaum": importance.birnbaum,
+            "risk_achievement_worth": importance.achievement_worth,
+            "risk_reduction_worth": importance.reduction_worth,
+        }});
+        joined(
+            joined(choice(platform, index, &design[index]), summary(platform, &evaluation.subsystems[index])),
+            importance,
+        )
+    });
+    let functions = platform.functions.iter().zip(&evaluation.functions).map(|(function, figures)| {
+        let depends_on: Vec<&str> = figures.subsystems.iter().map(|&s| subject.name_of(s)).collect();
+        let rest = json!({"delay_s": figures.delay_s, "depends_on": depends_on, "unmet": figures.unmet});
+        joined(joined(json!({"name": function.stated.name}), odds(Odds::of_hazard(figures.hazard))), rest)
+    });
+    let upgrades = upgrades(platform, design, evaluation).into_iter().map(|upgrade| {
+        let rest = json!({"extra_cost": upgrade.extra_cost, "unreliability_gain": upgrade.gain, "within_limits": upgrade.within_limits});
+        joined(choice(platform, upgrade.subsystem, &upgrade.pick), rest)
+    });
+    let rest = json!({
+        "hours_to_1_percent_failed": evaluation.hours_to_1_percent,
+        "hours_to_10_percent_failed": evaluation.hours_to_10_percent,
+        "meets_requirements": evaluation.meets_requirements(),
+        "subsystems": Value::from_iter(subsystems),
+        "functions": Value::from_iter(functions),
+        "upgrades": Value::from_iter(upgrades),
+        "notes": tables::remarks(subject),
+    });
+    joined(summary(platform, &evaluation.total), rest)
+}
+
+pub fn uncertainty(platform: &Platform, uncertainty: &Uncertainty) -> Value {
+    let swings = uncertainty.swings.iter().map(|swing| {
+        json!({
+            "component": platform.parts[swing.part].name,
+            "error_factor": swing.error_factor,
+            "unreliability_low": swing.low,
+            "unreliability_high": swing.high,
+        })
+    });
+    let [p5, median, p95] = uncertainty.percentiles;
+    json!({
+        "seed": uncertainty.seed,
+        "samples": uncertainty.samples,
+        "unreliability": {"p5": p5, "median": median, "p95": p95, "mean": uncertainty.mean},
+        "stays_best": uncertainty.stays_best,
+        "undecided_samples": uncertainty.undecided,
+        "tornado": Value::from_iter(swings),
+    })
+}
+
+pub fn outcome(platform: &Platform, outcome: &Outcome, best: Option<Value>) -> Value {
+    let point = |point: &crate::study::redundancy::Point| {
+        joined(odds(point.odds), json!({"resources": resources(platform, &point.amounts)}))
+    };
+    json!({
+        "study": "redundancy",
+        "method": outcome.method.name(),
+        "seed": outcome.seed,
+        "proven_optimal": outcome.proven_optimal && best.is_some(),
+        "front_complete": outcome.front_complete,
+        "stopped": outcome.stopped,
+        "evaluations": outcome.evaluations,
+        "notes": outcome.notes,
+        "best": best,
+        "front": Value::from_iter(outcome.front.iter().map(point)),
+    })
+}

@@ -1,0 +1,304 @@
+//! The heat map, the tables, the survival curves and the JSON of a design's lifetime.
+
+use serde_json::{Value, json};
+
+use super::chart::{Axis, Block, Chart, Mark, Rule, Scale, Series};
+use super::numbers::{self, UNKNOWN, figure, lifetime};
+use super::redundancy::Subject;
+use super::table::{Cell, Table};
+use crate::analysis::lifetime::wear::{fitted_sigma, leading_mechanism};
+use crate::analysis::redundancy::hazard;
+use crate::formats::hotspot;
+use crate::model::{self, HOURS_PER_YEAR, Model};
+use crate::study::lifetime::{Chip, Condition, Life};
+
+/// A design as the lifetime study sees it.
+#[derive(Clone, Copy)]
+pub struct Aged<'a> {
+    pub model: &'a Model,
+    pub subject: &'a Subject,
+    pub chip: &'a Chip,
+    pub life: &'a Life,
+}
+
+fn years(hours: f64) -> Cell {
+    Cell::number(hours / HOURS_PER_YEAR, figure)
+}
+
+fn degrees(celsius: f64) -> String {
+    format!("{celsius:.1}")
+}
+
+/// Each block is (id, name, place, temperature); one with no temperature has failed.
+pub fn heat_map<'a>(
+    blocks: impl Iterator<Item = (usize, &'a str, model::Block, Option<f64>)>,
+    (low, high): (f64, f64),
+) -> Chart {
+    let mut series = [
+        Series::of_blocks("", Mark::Blocks, 0, Vec::new()),
+        Series::of_blocks("Failed", Mark::Blocks, 6, Vec::new()),
+    ];
+    for (id, name, block, celsius) in blocks {
+        let state = celsius.map_or("failed".to_owned(), |celsius| format!("{} °C", degrees(celsius)));
+        let pinned = if block.pinned { "\npinned" } else { "" };
+        let tip = format!("{name}: {state}\n{:.2} mm × {:.2} mm{pinned}", block.width_mm, block.height_mm);
+        let drawn = Block {
+            corners: [block.low(), block.high()],
+            label: format!("{name}\n{state}{pinned}"),
+            tip,
+            id: Some(id),
+            value: celsius,
+        };
+        series[usize::from(celsius.is_none())].blocks.push(drawn);
+    }
+    Chart {
+        title: "Floorplan".to_owned(),
+        x: Axis::linear("x (mm)"),
+        y: Axis::linear("y (mm)"),
+        series: series.into_iter().filter(|series| !series.blocks.is_empty()).collect(),
+        rules: Vec::new(),
+        scale: Some(Scale { unit: "°C", low, high: high.max(low + 1.0) }),
+    }
+}
+
+pub fn survival(designs: &[(&str, &Life)], mission_hours: f64) -> Chart {
+    let curve = |(colour, (name, life)): (usize, &(&str, &Life))| {
+        let (times, count) =
+            ([0.0].into_iter().chain(life.quantiles_hours.iter().copied()), life.quantiles_hours.len() + 1);
+        Series::new(
+            *name,
+            Mark::Line,
+            colour,
+            times
+                .enumerate()
+                .map(|(step, hours)| [hours / HOURS_PER_YEAR, 1.0 - step as f64 / count as f64])
+                .collect(),
+        )
+    };
+    Chart {
+        title: "Survival with task migration".to_owned(),
+        x: Axis::linear("Time (years)"),
+        y: Axis::linear("Share that still works"),
+        series: designs.iter().enumerate().map(curve).collect(),
+        rules: vec![Rule { name: "Mission".to_owned(), axis: 0, value: mission_hours / HOURS_PER_YEAR }],
+        scale: None,
+    }
+}
+
+impl<'a> Aged<'a> {
+    /// The new chip, then the chip after each failure that it outlives.
+    pub fn conditions(self) -> impl Iterator<Item = &'a Condition> {
+        [&self.chip.new].into_iter().chain(self.life.steps.iter().filter_map(|step| step.after.as_ref()))
+    }
+
+    fn condition(self, step: usize) -> &'a Condition {
+        self.conditions().nth(step).unwrap_or(&self.chip.new)
+    }
+
+    fn blocks(self) -> impl Iterator<Item = (usize, &'a str, model::Block)> {
+        self.chip
+            .blocks
+            .iter()
+            .enumerate()
+            .filter_map(move |(index, block)| Some((index, self.subject.name_of(index), (*block)?)))
+    }
+
+    /// One scale serves all steps, so that they can be compared.
+    pub fn heat_map(self, step: usize) -> Chart {
+        let working = |condition: &Condition, index: usize| {
+            condition.celsius[index].filter(|_| condition.speeds[index] > 0.0)
+        };
+        let all = self
+            .conditions()
+            .flat_map(|condition| self.blocks().filter_map(move |(index, ..)| working(condition, index)));
+        let range = all.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), celsius| {
+            (low.min(celsius), high.max(celsius))
+        });
+        heat_map(
+            self.blocks()
+                .map(|(index, name, block)| (index, name, block, working(self.condition(step), index))),
+            range,
+        )
+    }
+
+    pub fn floorplan_file(self) -> String {
+        hotspot::write_floorplan(self.blocks().map(|(_, name, block)| (name, block)))
+    }
+
+    fn mechanism(self, index: usize) -> Option<&'static str> {
+        leading_mechanism(&self.subject.platform, index, &self.subject.design[index].components)
+    }
+
+    pub fn remarks(self) -> Vec<String> {
+        let (model, mut remarks) = (self.model, Vec::new());
+        for (index, subsystem) in
+            model.subsystems.iter().enumerate().filter(|(index, _)| self.chip.blocks[*index].is_none())
+        {
+            let is_left_out = self.chip.new.power_w[index] > 0.0 && self.chip.die().is_some();
+            remarks.extend(
+                is_left_out
+                    .then(|| format!("{} has no area, so its power does not heat the die.", subsystem.name)),
+            );
+        }
+        for &index in &self.life.overheated {
+            remarks.push(format!("After some failures {} would be beyond the models' {} °C; the system counts as failed there.", self.subject.name_of(index), model::lifetime::HOTTEST));
+        }
+        if self.life.trials < model.lifetime.trials.unwrap_or(crate::study::lifetime::USUAL_TRIALS) as usize {
+            remarks.push(format!(
+                "There are so many failure states that only {} trials were run.",
+                self.life.trials
+            ));
+        }
+        remarks
+    }
+
+    pub fn figures(self) -> Table {
+        let life = self.life;
+        let mut rows = vec![
+            ("System MTTF, by Monte Carlo (years)", years(life.mttf_hours)),
+            ("95 % confidence, plus or minus (years)", years(life.margin_hours)),
+            ("1 % have failed after (years)", years(life.hours_to_percent_failed(1))),
+            ("10 % have failed after (years)", years(life.hours_to_percent_failed(10))),
+            ("Algorithm 1's estimate (years)", years(life.algorithm_1_hours())),
+            ("Power (W)", Cell::number(self.chip.new.power_w.iter().sum::<f64>(), figure)),
+        ];
+        rows.extend(self.chip.die().map(|die| ("Die area (mm²)", Cell::number(die.area_mm2(), figure))));
+        let wires = self
+            .chip
+            .wire_lengths_mm
+            .iter()
+            .flatten()
+            .copied()
+            .reduce(|a, b| a + b)
+            .filter(|_| self.chip.die().is_some());
+        rows.extend(wires.map(|length| ("Interconnect length (mm)", Cell::number(length, figure))));
+        rows.push(("Trials", Cell::number(life.trials as f64, numbers::amount)));
+        let note = "Tasks migrate when a core fails. Algorithm 1 lets each part live exactly its mean life, and is optimistic where several are in series.";
+        Table {
+            notes: [note.to_owned()].into_iter().chain(self.remarks()).collect(),
+            ..Table::of_figures("Lifetime", rows)
+        }
+    }
+
+    /// Each subsystem on its own, were its first temperature to last.
+    pub fn cores(self) -> Table {
+        let mut table = Table::new(
+            "Temperature and wear",
+            [
+                "Subsystem",
+                "°C",
+                "Power (W)",
+                "MTTF (years)",
+                "Leading mechanism",
+                "Area (mm²)",
+                "Fitted sigma",
+            ],
+        );
+        for (index, summary) in self.subject.evaluation.subsystems.iter().enumerate() {
+            let over_time = |hours| hazard(&self.subject.platform, index, &self.subject.design[index], hours);
+            let wears =
+                !self.subject.platform.subsystems[index].wear.is_empty() && summary.mttf_hours.is_normal();
+            table.rows.push(vec![
+                Cell::text(self.subject.name_of(index)),
+                Cell::number(self.chip.new.celsius[index], degrees),
+                Cell::number(self.chip.new.power_w[index], figure),
+                years(summary.mttf_hours),
+                Cell::text(self.mechanism(index).unwrap_or(if wears { "all alike" } else { UNKNOWN })),
+                Cell::number(self.chip.blocks[index].map(|block| block.area_mm2()), figure),
+                Cell::number(wears.then(|| fitted_sigma(&over_time, summary.mttf_hours)), figure),
+            ]);
+        }
+        table
+    }
+
+    fn event(self, step: usize) -> String {
+        let own = &self.life.steps[step];
+        format!(
+            "{} {}",
+            self.subject.name_of(own.subsystem),
+            if own.is_fatal { "fails" } else { "loses a spare" }
+        )
+    }
+
+    fn moves(self, step: usize) -> String {
+        let (Some(after), Some((workload, _))) = (&self.life.steps[step].after, &self.chip.work) else {
+            return if self.life.steps[step].after.is_none() {
+                "the system fails"
+            } else {
+                "the others go on"
+            }
+            .to_owned();
+        };
+        let moved = after
+            .hosts
+            .iter()
+            .zip(&self.condition(step).hosts)
+            .enumerate()
+            .filter(|(_, (now, before))| now != before);
+        let moves: Vec<String> = moved
+            .map(|(task, (&now, _))| format!("{} → {}", workload.label(task), self.subject.name_of(now)))
+            .collect();
+        if moves.is_empty() { "no task moves".to_owned() } else { moves.join(", ") }
+    }
+
+    /// What has led to the condition with this number.
+    pub fn story(self, condition: usize) -> String {
+        match condition.checked_sub(1) {
+            Some(step) => format!(
+                "After {}, {}: {}.",
+                lifetime(self.life.steps[step].hours),
+                self.event(step),
+                self.moves(step)
+            ),
+            None => self.life.steps.first().map_or("New, and it never fails.".to_owned(), |first| {
+                format!("New. After {}, {}.", lifetime(first.hours), self.event(0))
+            }),
+        }
+    }
+
+    pub fn timeline(self) -> Table {
+        let mut table = Table::new(
+            "Failures by Algorithm 1",
+            ["Time (years)", "Event", "Hottest then (°C)", "What follows"],
+        );
+        for (index, step) in self.life.steps.iter().enumerate() {
+            let hottest = step.after.as_ref().and_then(Condition::hottest).map(|hottest| hottest.1);
+            table.rows.push(vec![
+                years(step.hours),
+                Cell::text(self.event(index)),
+                Cell::number(hottest, degrees),
+                Cell::text(self.moves(index)),
+            ]);
+        }
+        table
+    }
+
+    pub fn json(self) -> Value {
+        let (life, chip) = (self.life, self.chip);
+        let subsystem = |index: usize| {
+            json!({
+                "name": self.subject.name_of(index),
+                "celsius": chip.new.celsius[index],
+                "power_w": chip.new.power_w[index],
+                "mttf_hours": self.subject.evaluation.subsystems[index].mttf_hours,
+                "leading_mechanism": self.mechanism(index),
+                "block": chip.blocks[index],
+                "wire_length_mm": chip.wire_lengths_mm[index],
+            })
+        };
+        let failure = |step: &crate::study::lifetime::Step| json!({"hours": step.hours, "subsystem": self.subject.name_of(step.subsystem), "partial": !step.is_fatal, "survived": step.after.is_some()});
+        json!({
+            "mttf_hours": life.mttf_hours,
+            "mttf_years": life.mttf_hours / HOURS_PER_YEAR,
+            "mttf_hours_interval": [life.mttf_hours - life.margin_hours, life.mttf_hours + life.margin_hours],
+            "trials": life.trials,
+            "hours_to_1_percent_failed": life.hours_to_percent_failed(1),
+            "hours_to_10_percent_failed": life.hours_to_percent_failed(10),
+            "algorithm_1_hours": life.algorithm_1_hours(),
+            "area_mm2": chip.die().map(|die| die.area_mm2()),
+            "subsystems": Value::from_iter((0..chip.blocks.len()).map(subsystem)),
+            "failures": Value::from_iter(life.steps.iter().map(failure)),
+            "notes": self.remarks(),
+        })
+    }
+}

@@ -1,0 +1,88 @@
+//! How figures are written for people.
+
+use crate::analysis::odds::Odds;
+use crate::formats::number::exact;
+use crate::model::HOURS_PER_YEAR;
+
+pub const INFINITE: &str = "∞";
+pub const UNKNOWN: &str = "–";
+
+/// At least six decimals and two digits of the complement. Nothing below 1 prints as 1.
+pub fn reliability(odds: Odds) -> String {
+    match odds.fails {
+        0.0 => "1".to_owned(),
+        fails if fails < 1e-11 => format!("1 - {}", probability(fails)),
+        _ if odds.works < 1e-3 => probability(odds.works),
+        fails => format!("{:.*}", (2.0 - fails.log10()).max(6.0) as usize, odds.works),
+    }
+}
+
+/// Four digits in scientific notation. Nothing below 1 prints as 1.
+pub fn probability(value: f64) -> String {
+    match value {
+        0.0 | 1.0 => exact(value),
+        _ => format!("{:.3e}", if value < 1.0 { value.min(0.9999) } else { value }),
+    }
+}
+
+/// Four significant digits, or all before the point up to a million.
+pub fn figure(value: f64) -> String {
+    match value.abs() {
+        0.0 => "0".to_owned(),
+        f64::INFINITY => INFINITE.to_owned(),
+        size if (1e-3..1e6).contains(&size) => {
+            let value = if value < 1.0 { value.min(0.9999) } else { value };
+            format!("{:.*}", (3.0 - size.log10().floor()).max(0.0) as usize, value)
+        }
+        _ => format!("{value:.3e}"),
+    }
+}
+
+/// A resource amount: as typed where that is short, otherwise to ten digits.
+pub fn amount(value: f64) -> String {
+    exact(format!("{value:.9e}").parse().unwrap_or(value))
+}
+
+pub fn percent(share: f64) -> String {
+    match share {
+        0.0 | 1.0 => format!("{} %", share * 100.0),
+        ..0.0005 => "< 0.1 %".to_owned(),
+        _ => format!("{:.1} %", share.min(0.999) * 100.0),
+    }
+}
+
+pub fn lifetime(hours: f64) -> String {
+    match hours {
+        f64::INFINITY => INFINITE.to_owned(),
+        HOURS_PER_YEAR.. => format!("{} years", figure(hours / HOURS_PER_YEAR)),
+        _ => format!("{} h", figure(hours)),
+    }
+}
+
+/// The unit that suits a time of this size, and how many of it make a second.
+pub fn time_unit(seconds: f64) -> (&'static str, f64) {
+    [("s", 1.0), ("ms", 1e3), ("µs", 1e6)]
+        .into_iter()
+        .find(|(_, per_second)| seconds * per_second >= 1.0 || seconds == 0.0)
+        .unwrap_or(("ns", 1e9))
+}
+
+pub fn duration(seconds: f64) -> String {
+    let (unit, per_second) = time_unit(seconds);
+    format!("{} {unit}", amount(format!("{:.3e}", seconds * per_second).parse().unwrap_or(seconds)))
+}
+
+/// "1 problem", "2 problems".
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// A resource's name as a heading.
+pub fn resource_title(name: &str) -> String {
+    match name {
+        crate::model::COST => "Cost".to_owned(),
+        crate::model::AREA => "Area (mm²)".to_owned(),
+        crate::model::POWER => "Power (W)".to_owned(),
+        other => other.to_owned(),
+    }
+}

@@ -1,0 +1,205 @@
+//! Tables about an application and its schedule.
+
+use std::collections::BTreeSet;
+
+use crate::analysis::schedule::run::Outcome;
+use crate::analysis::schedule::tree::Scenario;
+use crate::analysis::schedule::{Figures, Plan, Scheduled};
+use crate::formats::number::exact;
+use crate::model::{Model, Workload};
+use crate::report::numbers::{amount, duration, figure, percent, probability};
+use crate::report::table::{Cell, Table};
+
+/// The first few of these tasks.
+pub(super) fn some_of(workload: &Workload, tasks: &[usize]) -> String {
+    let names: Vec<String> = tasks.iter().take(3).map(|&task| workload.label(task)).collect();
+    names.join(", ") + &if tasks.len() > 3 { format!(" and {} more", tasks.len() - 3) } else { String::new() }
+}
+
+pub fn remarks(scheduled: &Scheduled, model: &Model) -> Vec<String> {
+    let (workload, Figures { risk, timing }) = (&scheduled.workload, &scheduled.figures);
+    let mut remarks = Vec::new();
+    if let Some((task, lateness)) = timing.latest {
+        remarks.push(format!(
+            "{} can miss its deadline by {}.",
+            workload.label(task),
+            duration(workload.seconds(lateness))
+        ));
+    }
+    if let Some(goal) = model.application.max_failure_per_hour.filter(|&goal| risk.per_hour() > goal) {
+        remarks.push(format!("It misses the goal of {} per hour.", exact(goal)));
+    }
+    if risk.at_least_per_period < risk.per_period * (1.0 - 1e-6) {
+        remarks.push(format!(
+            "The figures are upper bounds: the true failure probability per period is at least {}.",
+            probability(risk.at_least_per_period)
+        ));
+    }
+    for processor in scheduled
+        .plan
+        .slots
+        .iter()
+        .map(|slot| slot.on)
+        .collect::<BTreeSet<_>>()
+        .into_iter()
+        .map(|on| &workload.processors[on])
+    {
+        remarks.extend(processor.faults_per_s.is_none().then(|| {
+            format!("{} states no transient fault rate, and counts as free of faults.", processor.name)
+        }));
+        let is_protected =
+            model.subsystems[processor.subsystem].choice().is_some_and(|choice| choice.label() != "Single");
+        remarks.extend(
+            is_protected.then(|| {
+                format!("{} counts as one unit here; its redundancy is not credited.", processor.name)
+            }),
+        );
+    }
+    remarks
+}
+
+pub fn figures(scheduled: &Scheduled, model: &Model) -> Table {
+    let (workload, Figures { risk, timing }) = (&scheduled.workload, &scheduled.figures);
+    let time = |ticks| Cell::number(workload.seconds(ticks), duration);
+    let mut rows = vec![
+        ("Scheme", Cell::text(scheduled.plan.scheme.title())),
+        ("Failure per hour", Cell::number(risk.per_hour(), probability)),
+        ("Failure per period", Cell::number(risk.per_period, probability)),
+    ];
+    if let Some([duf, sdc]) = risk.duf_and_sdc_fit() {
+        rows.extend([
+            ("Detected failures, DUF (FIT)", Cell::number(duf, figure)),
+            ("Silent corruptions, SDC (FIT)", Cell::number(sdc, figure)),
+        ]);
+    }
+    rows.extend([
+        (
+            "Deadlines",
+            Cell::text(if scheduled.meets_deadlines() { "met" } else { "missed" })
+                .marked(!scheduled.meets_deadlines()),
+        ),
+        ("Length", time(timing.length)),
+        ("Processor time", time(timing.processor_time)),
+        ("Hyperperiod", time(workload.hyperperiod)),
+    ]);
+    let tolerated: Vec<&str> =
+        scheduled.emergencies.iter().map(|(lost, _)| workload.processors[*lost].name.as_str()).collect();
+    rows.extend((!tolerated.is_empty()).then(|| ("Survives the loss of", Cell::text(tolerated.join(", ")))));
+    Table { notes: remarks(scheduled, model), ..Table::of_figures("Schedule", rows) }
+}
+
+/// What a slot is for, beyond its tasks.
+pub(super) fn slot_remark(workload: &Workload, plan: &Plan, index: usize) -> String {
+    let slot = &plan.slots[index];
+    let migrants: Vec<usize> = plan
+        .migrations
+        .iter()
+        .filter(|migration| migration.0 == index)
+        .map(|migration| migration.1)
+        .collect();
+    let remarks = [
+        slot.is_slack.then(|| "slack".to_owned()),
+        slot.detector.map(|detector| format!("detector: {}", workload.detectors[detector].name)),
+        (!migrants.is_empty()).then(|| format!("takes over {}", some_of(workload, &migrants))),
+    ];
+    remarks.into_iter().flatten().collect::<Vec<_>>().join("; ")
+}
+
+/// The slots and messages of the schedule, then those of each emergency schedule.
+pub fn slots(scheduled: &Scheduled) -> Table {
+    let workload = &scheduled.workload;
+    let mut table = Table::new(
+        "Slots and messages",
+        ["Schedule", "Kind", "On or from", "Start (s)", "End (s)", "Tasks, by priority", "Remark"],
+    );
+    let name = |processor: usize| &workload.processors[processor].name;
+    let emergencies =
+        scheduled.emergencies.iter().map(|(lost, plan)| (format!("without {}", name(*lost)), plan));
+    for (title, plan) in [("normal".to_owned(), &scheduled.plan)].into_iter().chain(emergencies) {
+        let mut add = |kind: &str, on: usize, times: [i64; 2], tasks: &[usize], remark: String| {
+            let tasks = tasks.iter().map(|&task| workload.label(task)).collect::<Vec<_>>().join(", ");
+            let [start, end] = times.map(|ticks| Cell::number(workload.seconds(ticks), amount));
+            table.rows.push(vec![
+                Cell::text(&title),
+                Cell::text(kind),
+                Cell::text(name(on)),
+                start,
+                end,
+                Cell::text(tasks),
+                Cell::text(remark),
+            ]);
+        };
+        for (index, slot) in plan.slots.iter().enumerate() {
+            add("slot", slot.on, [slot.start, slot.end], &slot.tasks, slot_remark(workload, plan, index));
+        }
+        for message in &plan.messages {
+            let to = workload.channel(message.from, message.channel).to;
+            add(
+                "message",
+                message.from,
+                [message.start, message.end],
+                &[message.task],
+                to.map(|to| format!("to {}", name(to))).unwrap_or_default(),
+            );
+        }
+    }
+    table
+}
+
+pub fn scenarios(scheduled: &Scheduled, scenarios: &[Scenario]) -> Table {
+    let workload = &scheduled.workload;
+    let mut table = Table::new("Likeliest failures", ["Probability", "Share", "Faults", "Outcome"]);
+    for Scenario { probability: own, run } in scenarios {
+        let faults =
+            run.executions.iter().filter(|execution| execution.outcome != Outcome::Right).map(|execution| {
+                let on = &workload.processors[scheduled.plan.slots[execution.slot].on].name;
+                let unnoticed = if execution.outcome == Outcome::Wrong { " (undetected)" } else { "" };
+                format!("{} on {on}{unnoticed}", workload.label(execution.task))
+            });
+        let faults: Vec<String> = faults.collect();
+        let runs = faults
+            .chunk_by(|a, b| a == b)
+            .map(|run| if run.len() > 1 { format!("{} ×{}", run[0], run.len()) } else { run[0].clone() });
+        table.rows.push(vec![
+            Cell::number(*own, probability),
+            Cell::number((own / scheduled.figures.risk.per_period).min(1.0), percent),
+            Cell::text(runs.collect::<Vec<_>>().join(", ")),
+            Cell::text(super::gantt::verdict(workload, run)),
+        ]);
+    }
+    table.notes.push(
+        if scenarios.is_empty() {
+            "No failure is among the likeliest runs."
+        } else {
+            "Probabilities are for one hyperperiod."
+        }
+        .to_owned(),
+    );
+    table
+}
+
+/// The WCET table, for the components of the drawn processors.
+pub fn tasks(model: &Model) -> Table {
+    let drawn: BTreeSet<&String> =
+        model.processors().into_iter().flat_map(|index| &model.subsystems[index].components).collect();
+    let times = drawn.iter().map(|name| format!("WCET on {name}"));
+    let headings = ["Task", "Job", "Period", "Deadline"]
+        .map(str::to_owned)
+        .into_iter()
+        .chain(times)
+        .chain(["Pinned to", "Apart from"].map(str::to_owned));
+    let mut table = Table::new("Tasks", headings);
+    for (job, task) in model.application.tasks() {
+        let due = task.deadline_s.map_or(job.due_s(), |own| own.min(job.due_s()));
+        let mut row = vec![
+            Cell::text(&task.name),
+            Cell::text(&job.name),
+            Cell::number(job.period_s, duration),
+            Cell::number(due, duration),
+        ];
+        row.extend(drawn.iter().map(|&name| Cell::number(task.wcet_s.get(name).copied(), duration)));
+        row.extend([&task.pinned_to, &task.apart_from].map(|names| Cell::text(names.join(", "))));
+        table.rows.push(row);
+    }
+    table
+}

@@ -1,0 +1,191 @@
+//! Registers, cores, hardening and campaigns as tables.
+
+use super::{Place, at};
+use crate::analysis::odds::Odds;
+use crate::analysis::soft_error::{Core, Pnr, hardening, system};
+use crate::injection::{Report, Share};
+use crate::report::numbers::{amount, figure, percent, probability};
+use crate::report::table::{Cell, Table};
+
+const FIGURES: [&str; 3] = ["PNR (1/W)", "Reliability", "Power (mW)"];
+
+fn figures(own: Pnr) -> [Cell; 3] {
+    let pnr = own.per_watt().map_or(Cell::text("never active"), |pnr| Cell::number(pnr, figure));
+    [pnr, Cell::reliability(own.odds()), Cell::number(own.power_w * 1e3, figure)]
+}
+
+fn vulnerability(share: Option<f64>) -> Cell {
+    let mut cell = Cell::number(share.unwrap_or(1.0), figure);
+    if share.is_none() {
+        cell.text = "1, assumed".to_owned();
+    }
+    cell
+}
+
+fn count(count: u64) -> Cell {
+    Cell::number(count as f64, amount)
+}
+
+fn share_of(part: f64, whole: f64) -> Cell {
+    Cell::number((whole > 0.0).then(|| (part / whole).clamp(0.0, 1.0)), percent)
+}
+
+fn cut_to(table: &mut Table, count: usize) {
+    table.notes.extend(
+        (table.rows.len() < count).then(|| {
+            format!("These are the first {} of {count}; export the table for all.", table.rows.len())
+        }),
+    );
+}
+
+pub fn registers(cores: &[Core], places: &[Place], most_rows: usize) -> Table {
+    let rest = ["Bits", "Activity", "Vulnerability", "Share of failures"];
+    let mut table = Table::new("Registers", ["Core", "Register"].into_iter().chain(FIGURES).chain(rest));
+    let hazard = system(cores).hazard;
+    for (core, register) in places.iter().take(most_rows).map(|&place| at(cores, place)) {
+        let rest = [
+            count(register.bits),
+            Cell::number(core.activity(register.active_cycles), percent),
+            vulnerability(register.vulnerability),
+            share_of(core.blame(register), hazard),
+        ];
+        table.rows.push(
+            [core.name, &register.name]
+                .map(Cell::text)
+                .into_iter()
+                .chain(figures(core.register(register)))
+                .chain(rest)
+                .collect(),
+        );
+    }
+    table.notes.push("A register's reliability counts every upset, and its power is its core's, by activity; so registers do not add up to their core.".to_owned());
+    cut_to(&mut table, places.len());
+    table
+}
+
+pub fn cores(cores: &[Core]) -> Table {
+    let rest = ["Bits", "Busy", "Vulnerability", "Share of failures"];
+    let mut table = Table::new("Soft errors", ["Core", "Level"].into_iter().chain(FIGURES).chain(rest));
+    let all = system(cores);
+    let bits = |core: &Core| core.profile.registers.iter().map(|register| register.bits as f64).sum::<f64>();
+    for core in cores {
+        let rest = [
+            Cell::number(bits(core), amount),
+            Cell::number(core.activity(core.profile.busy_cycles), percent),
+            vulnerability(core.profile.vulnerability),
+            share_of(core.in_system().hazard, all.hazard),
+        ];
+        table.rows.push(
+            [core.name, &core.level.name]
+                .map(Cell::text)
+                .into_iter()
+                .chain(figures(core.own()))
+                .chain(rest)
+                .collect(),
+        );
+    }
+    let rest = [
+        Cell::number(cores.iter().map(bits).sum::<f64>(), amount),
+        Cell::text(""),
+        Cell::text(""),
+        Cell::text(""),
+    ];
+    table.total = Some(["System", ""].map(Cell::text).into_iter().chain(figures(all)).chain(rest).collect());
+    table.notes.extend(cores.first().map(|core| {
+        format!(
+            "Over {:e} cycles at {:e} upsets per bit and cycle. A core counts the upsets that are read, and the system those that corrupt an output. Each core counts once, whatever its redundancy.",
+            core.settings.observed_cycles, core.settings.upsets_per_bit_cycle
+        )
+    }));
+    table
+}
+
+/// Within the model's budget of bits, or else all that can cause a failure.
+pub fn harden(cores: &[Core], most_rows: usize) -> Table {
+    let headings = ["Core", "Register", "Bits", "Bits so far", "Failure prob. left", "Failures removed"];
+    let (mut table, before) = (Table::new("Registers to harden first", headings), system(cores));
+    let budget = cores.first().and_then(|core| core.settings.harden_bits);
+    let steps = hardening(cores, budget.unwrap_or(f64::INFINITY));
+    for step in steps.iter().take(most_rows) {
+        let left = Odds::of_hazard(step.hazard_left).fails;
+        table.rows.push(vec![
+            Cell::text(step.core.name),
+            Cell::text(&step.register.name),
+            count(step.register.bits),
+            count(step.bits_so_far),
+            Cell::number(left, probability),
+            share_of(before.odds().fails - left, before.odds().fails),
+        ]);
+    }
+    table.notes.push(match (budget, steps.last()) {
+        (Some(budget), Some(last)) => format!(
+            "Hardening {} of at most {} bits takes the failure probability from {} to {}.",
+            last.bits_so_far,
+            amount(budget),
+            probability(before.odds().fails),
+            probability(Odds::of_hazard(last.hazard_left).fails)
+        ),
+        (Some(budget), None) => {
+            format!("No register that can cause a failure fits into {} bits.", amount(budget))
+        }
+        (None, _) => "State the bits to harden to see the choice for that budget.".to_owned(),
+    });
+    table.notes.push("A hardened register is taken never to fail, and to draw the same power.".to_owned());
+    cut_to(&mut table, steps.len());
+    table
+}
+
+/// The share, and the ends of its interval.
+fn sampled(share: Share) -> [Cell; 3] {
+    let (low, high) = share.interval();
+    [share.estimate(), share.estimate().and(Some(low)), share.estimate().and(Some(high))]
+        .map(|value| Cell::number(value, percent))
+}
+
+pub fn outcomes(report: &Report) -> Table {
+    let mut table = Table::new("Outcomes", ["Outcome", "Runs", "Share", "95 % from", "to"]);
+    let (outcomes, of) = (report.outcomes, report.outcomes.failed().of);
+    for (name, runs) in [
+        ("Masked", outcomes.masked),
+        ("Corrupt", outcomes.corrupt),
+        ("Crashed", outcomes.crashed),
+        ("Hung", outcomes.hung),
+    ] {
+        table.rows.push(
+            [Cell::text(name), count(runs)].into_iter().chain(sampled(Share { count: runs, of })).collect(),
+        );
+    }
+    table
+}
+
+pub fn campaign(title: &str, report: &Report) -> Table {
+    let headings = ["Core", "Register", "Exact vulnerability", "Injected", "Visible", "95 % from", "to"];
+    let mut table = Table::new("Injected upsets", headings);
+    for core in &report.cores {
+        for own in &core.registers {
+            let known = [
+                Cell::text(&core.name),
+                Cell::text(&own.name),
+                Cell::number(own.vulnerability, percent),
+                count(own.visible.of),
+            ];
+            table.rows.push(known.into_iter().chain(sampled(own.visible)).collect());
+        }
+    }
+    let (outcomes, failed) = (report.outcomes, report.outcomes.failed());
+    let (low, high) = failed.interval();
+    table.notes.push(format!(
+        "{title}: of {} runs of {} cycles, {} were masked, {} corrupt, {} crashed and {} hung. {} to {} fail, with 95 % confidence.",
+        failed.of, report.cycles, outcomes.masked, outcomes.corrupt, outcomes.crashed, outcomes.hung, percent(low), percent(high)
+    ));
+    table
+}
+
+pub fn workloads(compared: &[(String, Pnr)]) -> Table {
+    let mut table = Table::new("Workloads", ["Workload"].into_iter().chain(FIGURES));
+    table.rows = compared
+        .iter()
+        .map(|(title, own)| [Cell::text(title)].into_iter().chain(figures(*own)).collect())
+        .collect();
+    table
+}

@@ -1,0 +1,137 @@
+//! A table of figures, and its text and CSV forms.
+
+use std::cmp::Ordering;
+
+use super::{numbers, printable};
+use crate::analysis::odds::Odds;
+use crate::formats::number::exact;
+use crate::formats::sheet::FORMULA_STARTS;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Table {
+    pub title: String,
+    pub headings: Vec<String>,
+    pub rows: Vec<Vec<Cell>>,
+    /// Stays last when the rows are sorted.
+    pub total: Option<Vec<Cell>>,
+    pub notes: Vec<String>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Cell {
+    pub text: String,
+    /// The unrounded figure behind the text.
+    pub value: Option<f64>,
+    /// Stands out: a missed requirement, or a difference.
+    pub marked: bool,
+    /// Breaks ties in sorting, where `value` has run out of digits.
+    tie_break: f64,
+}
+
+impl Cell {
+    pub fn text(text: impl Into<String>) -> Self {
+        Self { text: text.into(), ..Self::default() }
+    }
+
+    pub fn number(value: impl Into<Option<f64>>, written: fn(f64) -> String) -> Self {
+        let value = value.into();
+        Self { value, ..Self::text(value.map_or(numbers::UNKNOWN.to_owned(), written)) }
+    }
+
+    pub fn reliability(odds: Odds) -> Self {
+        Self { value: Some(odds.works), tie_break: -odds.fails, ..Self::text(numbers::reliability(odds)) }
+    }
+
+    pub fn marked(self, marked: bool) -> Self {
+        Self { marked, ..self }
+    }
+
+    pub fn order(&self, other: &Self) -> Ordering {
+        let by_value = (self.value, self.tie_break).partial_cmp(&(other.value, other.tie_break));
+        by_value
+            .unwrap_or(Ordering::Equal)
+            .then_with(|| natural_key(&self.text).cmp(&natural_key(&other.text)))
+    }
+}
+
+/// Sorts "S2" before "S10".
+fn natural_key(text: &str) -> (String, u64) {
+    let stem = text.trim_end_matches(|c: char| c.is_ascii_digit());
+    (stem.to_lowercase(), text[stem.len()..].parse().unwrap_or(0))
+}
+
+impl Table {
+    pub fn new<H: Into<String>>(title: &str, headings: impl IntoIterator<Item = H>) -> Self {
+        Self {
+            title: title.to_owned(),
+            headings: headings.into_iter().map(Into::into).collect(),
+            ..Self::default()
+        }
+    }
+
+    /// A table of single figures, each with its name.
+    pub fn of_figures(title: &str, figures: impl IntoIterator<Item = (&'static str, Cell)>) -> Self {
+        Self {
+            rows: figures.into_iter().map(|(name, cell)| vec![Cell::text(name), cell]).collect(),
+            ..Self::new(title, ["Figure", "Value"])
+        }
+    }
+
+    pub fn all_rows(&self) -> impl Iterator<Item = &Vec<Cell>> {
+        self.rows.iter().chain(&self.total)
+    }
+
+    pub fn is_numeric(&self, column: usize) -> bool {
+        self.all_rows().any(|row| row[column].value.is_some())
+    }
+
+    pub fn to_text(&self) -> String {
+        let texts = |row: &Vec<Cell>| row.iter().map(|cell| printable(&cell.text)).collect::<Vec<_>>();
+        let headings: Vec<String> = self.headings.iter().map(|heading| printable(heading)).collect();
+        let rows: Vec<Vec<String>> = [headings].into_iter().chain(self.all_rows().map(texts)).collect();
+        let columns: Vec<(usize, bool)> = (0..self.headings.len())
+            .map(|c| (rows.iter().map(|row| row[c].chars().count()).max().unwrap_or(0), self.is_numeric(c)))
+            .collect();
+        let rule = columns.iter().map(|(width, _)| "-".repeat(*width)).collect::<Vec<_>>().join("  ");
+        let mut lines = vec![printable(&self.title)];
+        for (index, row) in rows.iter().enumerate() {
+            if index == 1 || (self.total.is_some() && index == rows.len() - 1) {
+                lines.push(rule.clone());
+            }
+            let pad = |(text, &(width, right)): (&String, &(usize, bool))| {
+                if right { format!("{text:>width$}") } else { format!("{text:<width$}") }
+            };
+            lines
+                .push(row.iter().zip(&columns).map(pad).collect::<Vec<_>>().join("  ").trim_end().to_owned());
+        }
+        lines.extend(self.notes.iter().map(|note| printable(note)));
+        lines.join("\n") + "\n"
+    }
+
+    /// Figures keep all their digits. Text that a spreadsheet would run as a formula gets an apostrophe.
+    pub fn to_csv(&self) -> String {
+        let guarded = |text: &str| {
+            if text.trim_start_matches(' ').starts_with(FORMULA_STARTS) {
+                format!("'{text}")
+            } else {
+                text.to_owned()
+            }
+        };
+        let field = |cell: &Cell| match cell.value {
+            Some(f64::INFINITY) => "infinite".to_owned(),
+            Some(value) => exact(value),
+            None if cell.text == numbers::UNKNOWN => String::new(),
+            None => guarded(&cell.text),
+        };
+        let headings: Vec<String> = self.headings.iter().map(|heading| guarded(heading)).collect();
+        let records =
+            [headings].into_iter().chain(self.all_rows().map(|row| row.iter().map(field).collect()));
+        // Quoting all text keeps a name with a semicolon in one cell where the semicolon is the separator.
+        let mut writer =
+            csv::WriterBuilder::new().quote_style(csv::QuoteStyle::NonNumeric).from_writer(Vec::new());
+        records.for_each(|record| {
+            writer.write_record(record).expect("rows are equally long, and memory takes them")
+        });
+        String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()
+    }
+}

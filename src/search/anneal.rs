@@ -1,0 +1,146 @@
+//! Simulated annealing with geometric cooling, in several independent chains.
+
+use rand::Rng;
+use rayon::prelude::*;
+
+use super::snapshot::scored;
+use super::{Archive, Problem, Random, Scored, Search, State, random};
+
+/// Each chain's thrift. Most aim at the goal; the others spread the front.
+const THRIFTS: [f64; 8] = [0.0, 0.0, 0.0, 0.0, 0.0, 0.15, 0.4, 1.0];
+/// The last temperature of a round over its first.
+const FINAL_COOLING: f64 = 1e-4;
+const LEAST_TEMPERATURES: u64 = 60;
+const MOST_MOVES_A_STEP: u64 = 256;
+
+pub struct Annealing<G> {
+    seed: u64,
+    chains: Vec<Chain<G>>,
+    moves_a_step: u64,
+    steps_a_round: u64,
+    steps_done: u64,
+}
+
+struct Chain<G> {
+    random: Random,
+    thrift: f64,
+    start: Option<G>,
+    current: Option<Scored<G>>,
+    /// The largest difference in energy that the first step saw between neighbours.
+    start_temperature: f64,
+}
+
+impl<G> Annealing<G> {
+    /// Cools once in `evaluations_a_round`, then heats up again.
+    pub fn new<P: Problem<Genome = G>>(problem: &P, seed: u64, evaluations_a_round: u64) -> Self {
+        let mut starts = problem.starts().into_iter();
+        let chain = |(stream, thrift)| Chain {
+            random: random(seed, stream),
+            thrift,
+            start: starts.next(),
+            current: None,
+            start_temperature: 0.0,
+        };
+        let moves_a_round = evaluations_a_round / THRIFTS.len() as u64;
+        let moves_a_step = (problem.neighbourhood() as u64)
+            .min(moves_a_round / LEAST_TEMPERATURES)
+            .clamp(8, MOST_MOVES_A_STEP);
+        Self {
+            seed,
+            chains: (0..).zip(THRIFTS).map(chain).collect(),
+            moves_a_step,
+            steps_a_round: (moves_a_round / moves_a_step).max(2),
+            steps_done: 0,
+        }
+    }
+}
+
+impl<P: Problem> Search<P> for Annealing<P::Genome> {
+    fn step(&mut self, problem: &P, allowance: u64, archive: &mut Archive<P::Genome>) -> u64 {
+        let cooled = (self.steps_done % self.steps_a_round) as f64 / self.steps_a_round as f64;
+        let cooling = (self.steps_done > 0).then(|| FINAL_COOLING.powf(cooled));
+        let count = self.chains.len() as u64;
+        let moves = allowance.min(self.moves_a_step * count);
+        // Each step has streams of its own, so a step's number is all that resuming needs.
+        (self.steps_done * count..)
+            .zip(&mut self.chains)
+            .for_each(|(stream, chain)| chain.random = random(self.seed, stream));
+        let visited: Vec<Vec<_>> = (self.chains.par_iter_mut().enumerate())
+            .map(|(index, chain)| chain.walk(problem, (moves + count - 1 - index as u64) / count, cooling))
+            .collect();
+        visited.into_iter().flatten().for_each(|design| archive.offer(design));
+        self.steps_done += 1;
+        moves
+    }
+
+    fn state(&self) -> State<P::Genome> {
+        State {
+            count: self.steps_done,
+            genomes: self
+                .chains
+                .iter()
+                .filter_map(|chain| Some(chain.current.as_ref()?.genome.clone()))
+                .collect(),
+            figures: self.chains.iter().map(|chain| chain.start_temperature).collect(),
+        }
+    }
+
+    fn resume(&mut self, problem: &P, state: State<P::Genome>) {
+        self.steps_done = state.count;
+        for ((chain, current), temperature) in
+            self.chains.iter_mut().zip(scored(problem, state.genomes)).zip(state.figures)
+        {
+            (chain.current, chain.start_temperature) = (Some(current), temperature);
+        }
+    }
+}
+
+impl<G: Clone> Chain<G> {
+    /// Makes `moves` moves and returns the designs it met. With no `cooling`, it measures the start temperature.
+    fn walk<P: Problem<Genome = G>>(
+        &mut self,
+        problem: &P,
+        moves: u64,
+        cooling: Option<f64>,
+    ) -> Vec<Scored<G>> {
+        let mut visited = Vec::new();
+        for _ in 0..moves {
+            let genome = match &self.current {
+                Some(current) => {
+                    let mut genome = current.genome.clone();
+                    problem.mutate(&mut genome, &mut self.random);
+                    genome
+                }
+                None => self.start.take().unwrap_or_else(|| problem.random(&mut self.random)),
+            };
+            let next = problem.repaired_and_scored(genome, &mut self.random);
+            if self.accepts(problem, &next, cooling) {
+                self.current = Some(next.clone());
+            }
+            visited.push(next);
+        }
+        visited
+    }
+
+    fn accepts<P: Problem<Genome = G>>(
+        &mut self,
+        problem: &P,
+        next: &Scored<G>,
+        cooling: Option<f64>,
+    ) -> bool {
+        let Some(current) = &self.current else { return true };
+        if current.score.violation > 0.0 || next.score.violation > 0.0 {
+            // Once feasible, a chain makes only feasible moves. Until then it may also step back now and then.
+            let wanders = current.score.violation > 0.0 && self.random.random_bool(0.05);
+            return wanders || next.score.violation <= current.score.violation;
+        }
+        let rise = problem.energy(&next.score, self.thrift) - problem.energy(&current.score, self.thrift);
+        match cooling.filter(|_| self.start_temperature > 0.0) {
+            Some(cooling) => self.random.random::<f64>() < (-rise / (self.start_temperature * cooling)).exp(),
+            None => {
+                self.start_temperature = self.start_temperature.max(rise.abs());
+                rise <= 0.0
+            }
+        }
+    }
+}

@@ -1,0 +1,118 @@
+//! Pareto dominance. Every coordinate is minimized.
+
+use std::cmp::Ordering;
+
+pub fn covers<T: PartialOrd>(a: &[T], b: &[T]) -> bool {
+    a.iter().zip(b).all(|(a, b)| a <= b)
+}
+
+pub fn lexicographic<T: PartialOrd>(a: &[T], b: &[T]) -> Ordering {
+    a.partial_cmp(b).unwrap_or(Ordering::Equal)
+}
+
+/// Keeps the items that no other covers, and the first of equal ones, in lexicographic order.
+pub fn retain_front<I, T: PartialOrd + Copy>(items: &mut Vec<I>, point: impl Fn(&I) -> &[T]) {
+    items.sort_by(|a, b| lexicographic(point(a), point(b)));
+    let mut seen = Coverage::new(items.first().map_or(0, |item| point(item).len() - 1));
+    items.retain(|item| seen.insert_if_uncovered(&point(item)[1..]));
+}
+
+/// A growing set of points that answers: is one of them at most this point in every coordinate?
+pub enum Coverage<T> {
+    /// For no or one coordinate: the smallest point.
+    Least(Option<Vec<T>>),
+    /// For two: the corners, with x rising and y falling.
+    Staircase(Vec<(T, T)>),
+    /// For more: k-d trees that merge like the digits of a binary counter, and the points not yet in one.
+    Forest { dimensions: usize, trees: Vec<Tree<T>>, loose: Vec<T> },
+}
+
+const LEAF: usize = 8;
+
+impl<T: PartialOrd + Copy> Coverage<T> {
+    pub fn new(dimensions: usize) -> Self {
+        match dimensions {
+            0 | 1 => Self::Least(None),
+            2 => Self::Staircase(Vec::new()),
+            _ => Self::Forest { dimensions, trees: Vec::new(), loose: Vec::new() },
+        }
+    }
+
+    #[inline]
+    pub fn covers(&self, point: &[T]) -> bool {
+        match self {
+            Self::Least(least) => least.as_ref().is_some_and(|least| covers(least, point)),
+            Self::Staircase(corners) => {
+                let left = corners.partition_point(|corner| corner.0 <= point[0]);
+                left > 0 && corners[left - 1].1 <= point[1]
+            }
+            Self::Forest { dimensions, trees, loose } => {
+                loose.chunks_exact(*dimensions).any(|known| covers(known, point))
+                    || trees.iter().rev().any(|tree| tree.covers(0, &tree.points, point))
+            }
+        }
+    }
+
+    pub fn insert_if_uncovered(&mut self, point: &[T]) -> bool {
+        if self.covers(point) {
+            return false;
+        }
+        match self {
+            Self::Least(Some(least)) => least.copy_from_slice(point),
+            Self::Least(least) => *least = Some(point.to_vec()),
+            Self::Staircase(corners) => {
+                let start = corners.partition_point(|corner| corner.0 < point[0]);
+                let covered = corners[start..].partition_point(|corner| corner.1 >= point[1]);
+                corners.splice(start..start + covered, [(point[0], point[1])]);
+            }
+            Self::Forest { dimensions, trees, loose } => {
+                loose.extend(point);
+                if loose.len() == LEAF * *dimensions {
+                    let mut points = std::mem::take(loose);
+                    while let Some(equal) = trees.pop_if(|tree| tree.points.len() == points.len()) {
+                        points.extend(equal.points);
+                    }
+                    trees.push(Tree::new(&points, *dimensions));
+                }
+            }
+        }
+        true
+    }
+}
+
+/// A complete binary tree over LEAF × 2^n points, with the lowest corner of each node in heap order.
+pub struct Tree<T> {
+    points: Vec<T>,
+    corners: Vec<T>,
+}
+
+impl<T: PartialOrd + Copy> Tree<T> {
+    fn new(points: &[T], dimensions: usize) -> Self {
+        let mut rows: Vec<&[T]> = points.chunks_exact(dimensions).collect();
+        let mut corners = Vec::new();
+        let (mut span, mut axis) = (rows.len(), 0);
+        while span >= LEAF {
+            for node in rows.chunks_exact_mut(span) {
+                let lowest = |axis: usize| {
+                    node.iter().fold(node[0][axis], |low, row| if row[axis] < low { row[axis] } else { low })
+                };
+                corners.extend((0..dimensions).map(lowest));
+                node.select_nth_unstable_by(span / 2, |a, b| lexicographic(&a[axis..=axis], &b[axis..=axis]));
+            }
+            (span, axis) = (span / 2, (axis + 1) % dimensions);
+        }
+        Self { points: rows.concat(), corners }
+    }
+
+    fn covers(&self, node: usize, rows: &[T], point: &[T]) -> bool {
+        let dimensions = point.len();
+        if !covers(&self.corners[node * dimensions..][..dimensions], point) {
+            return false;
+        }
+        if rows.len() == LEAF * dimensions {
+            return rows.chunks_exact(dimensions).any(|row| covers(row, point));
+        }
+        let (low, high) = rows.split_at(rows.len() / 2);
+        self.covers(2 * node + 1, low, point) || self.covers(2 * node + 2, high, point)
+    }
+}

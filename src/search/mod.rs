@@ -1,0 +1,86 @@
+//! Searches that know nothing of platforms: annealing, NSGA-II, and what they share.
+
+pub mod anneal;
+mod archive;
+pub mod control;
+pub mod dominance;
+pub mod evolve;
+mod snapshot;
+#[cfg(test)]
+mod tests;
+
+pub use crate::random::{Random, random};
+
+pub use archive::Archive;
+pub use snapshot::State;
+
+/// All objectives are minimized and finite.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Score {
+    /// The goal comes first: the best design is the one whose list is smallest.
+    pub objectives: Vec<f64>,
+    /// Zero if every constraint holds.
+    pub violation: f64,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Scored<G> {
+    pub genome: G,
+    pub score: Score,
+}
+
+pub trait Problem: Sync {
+    type Genome: Clone + Send + Sync + serde::Serialize + serde::de::DeserializeOwned;
+
+    /// Designs to start from, such as the user's own.
+    fn starts(&self) -> Vec<Self::Genome>;
+    fn random(&self, random: &mut Random) -> Self::Genome;
+    /// Moves to a neighbour.
+    fn mutate(&self, genome: &mut Self::Genome, random: &mut Random);
+    fn cross(&self, a: &Self::Genome, b: &Self::Genome, random: &mut Random) -> Self::Genome;
+    /// Tries to make the constraints hold.
+    fn repair(&self, genome: &mut Self::Genome, random: &mut Random);
+    fn score(&self, genome: &Self::Genome) -> Score;
+    /// What annealing minimizes. `thrift` runs from 0, the goal alone, to 1, mostly the other objectives.
+    fn energy(&self, score: &Score, thrift: f64) -> f64;
+    /// About how many neighbours a design has.
+    fn neighbourhood(&self) -> usize;
+
+    fn repaired_and_scored(&self, mut genome: Self::Genome, random: &mut Random) -> Scored<Self::Genome> {
+        self.repair(&mut genome, random);
+        Scored { score: self.score(&genome), genome }
+    }
+}
+
+/// A search that advances in bounded steps.
+pub trait Search<P: Problem> {
+    /// Scores at most `allowance` designs, and returns how many it did.
+    fn step(&mut self, problem: &P, allowance: u64, archive: &mut Archive<P::Genome>) -> u64;
+    fn state(&self) -> State<P::Genome>;
+    /// Goes on from the state of a search with the same settings.
+    fn resume(&mut self, problem: &P, state: State<P::Genome>);
+}
+
+/// Steps `search` until the budget is spent or `control` says stop. `show` sees the archive after each step.
+pub fn drive<P: Problem>(
+    problem: &P,
+    search: &mut dyn Search<P>,
+    budget: u64,
+    control: &control::Control,
+    mut show: impl FnMut(u64, &mut Archive<P::Genome>),
+) -> Archive<P::Genome> {
+    let resumed = control.take_state().and_then(|text| snapshot::resume(&text, problem, search));
+    let (mut done, mut archive) = resumed.unwrap_or_default();
+    loop {
+        done += search.step(problem, budget.saturating_sub(done), &mut archive);
+        show(done, &mut archive);
+        if done >= budget {
+            return archive;
+        }
+        let stops = control.should_stop();
+        control.offer_state(stops, || snapshot::write(done, &archive, search.state()));
+        if stops {
+            return archive;
+        }
+    }
+}

@@ -1,0 +1,33 @@
+//! A search put aside as text, from which it goes on as if it had never stopped. Scores are worked out anew.
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::{Archive, Problem, Scored, Search};
+
+/// What a search carries from one step to the next.
+#[derive(Serialize, Deserialize)]
+pub struct State<G> {
+    pub count: u64,
+    pub genomes: Vec<G>,
+    pub figures: Vec<f64>,
+}
+
+pub(super) fn scored<P: Problem>(problem: &P, genomes: Vec<P::Genome>) -> Vec<Scored<P::Genome>> {
+    genomes.into_par_iter().map(|genome| Scored { score: problem.score(&genome), genome }).collect()
+}
+
+pub(super) fn write<G: Clone + Serialize>(done: u64, archive: &Archive<G>, search: State<G>) -> String {
+    serde_json::to_string(&(done, archive.state(), search)).unwrap_or_default()
+}
+
+/// The evaluations that were done, and the archive.
+pub(super) fn resume<P: Problem>(
+    text: &str,
+    problem: &P,
+    search: &mut dyn Search<P>,
+) -> Option<(u64, Archive<P::Genome>)> {
+    let (done, archive, own): (u64, State<P::Genome>, _) = serde_json::from_str(text).ok()?;
+    search.resume(problem, own);
+    Some((done, Archive::resumed(archive.count as usize, scored(problem, archive.genomes))))
+}

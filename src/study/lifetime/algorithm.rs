@@ -1,0 +1,143 @@
+//! The least-area start, and the paper's Algorithm 2 from there.
+
+use rayon::prelude::*;
+
+use super::chip::Chip;
+use super::designs::{Cores, Designs};
+use super::life::{Step, algorithm_1, hours_of};
+use super::stages::Stages;
+use crate::model::{HOURS_PER_YEAR, Model};
+use crate::search::control::Control;
+
+const MOVES_WITHOUT_GAIN: usize = 7;
+const LEAST_GAIN: f64 = 1.01;
+const MOST_MOVES: usize = 40;
+/// Of the smaller neighbours of a design, smallest first.
+const MOST_NEIGHBOURS: usize = 600;
+
+/// Descends from the drawn cores, grown until they suffice, by removing one or two and adding up to two.
+pub fn least_area(designs: &Designs, control: &Control) -> Option<Cores> {
+    let lean: Vec<usize> =
+        (0..designs.catalogue.len()).filter(|&kind| !designs.catalogue[kind].is_thrifty).collect();
+    let works = |cores: &Cores| designs.built(cores).is_some();
+    let drawn = designs.drawn();
+    let grown = (0..=designs.most() - drawn.types.len()).flat_map(|more| {
+        let drawn = &drawn;
+        (0..designs.catalogue.len())
+            .take(if more == 0 { 1 } else { usize::MAX })
+            .map(move |kind| (0..more).fold(drawn.clone(), |cores, _| cores.changed(None, Some(kind))))
+    });
+    let mut best = grown.collect::<Vec<_>>().into_par_iter().find_first(works)?;
+    while !control.should_stop() {
+        let removed = |cores: &Cores| {
+            let distinct = (0..cores.types.len())
+                .filter(|&place| place == 0 || cores.types[place] != cores.types[place - 1]);
+            distinct.map(|place| cores.changed(Some(place), None)).collect::<Vec<_>>()
+        };
+        let added = |cores: &Cores| {
+            lean.iter()
+                .map(|&kind| cores.changed(None, Some(kind)))
+                .chain([cores.clone()])
+                .collect::<Vec<_>>()
+        };
+        let fewer: Vec<Cores> = removed(&best)
+            .iter()
+            .flat_map(|cores| removed(cores).into_iter().chain([cores.clone()]))
+            .collect();
+        let is_smaller = |cores: &Cores| designs.bare_area(cores) < designs.bare_area(&best) * (1.0 - 1e-9);
+        let mut smaller: Vec<Cores> = fewer
+            .iter()
+            .flat_map(added)
+            .filter(is_smaller)
+            .flat_map(|cores| added(&cores))
+            .filter(is_smaller)
+            .collect();
+        smaller.retain(|cores| cores.types.len() >= designs.fewest);
+        // Of equal areas, the plain types come first.
+        smaller.sort_by(|a, b| designs.bare_area(a).total_cmp(&designs.bare_area(b)).then_with(|| a.cmp(b)));
+        smaller.dedup();
+        let tried: Vec<&Cores> = crate::study::spread(smaller.len(), MOST_NEIGHBOURS)
+            .into_iter()
+            .map(|index| &smaller[index])
+            .collect();
+        let Some(better) = tried.into_par_iter().find_first(|cores| works(cores)) else { break };
+        best = better.clone();
+    }
+    Some(best)
+}
+
+struct Visit {
+    cores: Cores,
+    model: Model,
+    chip: Chip,
+    steps: Vec<Step>,
+}
+
+fn steps_of(designs: &Designs, model: &Model, chip: &Chip) -> Vec<Step> {
+    algorithm_1(&Stages::new(model, chip, &designs.tables), &designs.tables)
+}
+
+impl Visit {
+    fn to(designs: &Designs, cores: Cores) -> Option<Self> {
+        let (model, chip) = designs
+            .built(&cores)
+            .filter(|(_, chip)| chip.die().unwrap_or_default().area_mm2() <= designs.area_limit())?;
+        Some(Self { steps: steps_of(designs, &model, &chip), cores, model, chip })
+    }
+
+    /// Reinforcing or swapping the core that fails first, or adding one; the greatest relative gain (eq. 13) first.
+    fn moves(&self, designs: &Designs) -> Vec<Cores> {
+        let place_of = |step: &Step| {
+            let part =
+                self.model.built_from(&self.model.subsystems[step.subsystem]).first().map(|part| &part.name);
+            Some((
+                self.cores.types.iter().position(|&kind| Some(&designs.catalogue[kind].part.name) == part)?,
+                step.subsystem,
+            ))
+        };
+        let (vulnerable, subsystem) = self.steps.iter().find_map(place_of).unwrap_or_default();
+        let cores = Cores { is_balanced: self.model.application.task_count() > 0, ..self.cores.clone() };
+        let kinds = 0..designs.catalogue.len();
+        let added = kinds
+            .clone()
+            .filter(|_| cores.types.len() < designs.most())
+            .map(|kind| cores.changed(None, Some(kind)));
+        let all: Vec<Cores> = kinds
+            .map(|kind| cores.changed(Some(vulnerable), Some(kind)))
+            .chain(added)
+            .filter(|other| *other != self.cores)
+            .collect();
+        let density = |chip: &Chip| chip.densest(&chip.new.power_w).map_or(0.0, |densest| densest.1);
+        let gain = |cores: Cores| {
+            let (model, chip) = designs.mapped(&cores)?;
+            let change = density(&chip) / density(&self.chip).max(1e-12) - 1.0;
+            // What redundancy alone gains: all cores stay at the vulnerable one's temperature.
+            let redundancy =
+                hours_of(&steps_of(designs, &model, &chip.held_at(self.chip.new.celsius[subsystem])));
+            Some(((-change).exp() * redundancy / designs.bare_area(&cores), cores))
+        };
+        let mut ranked: Vec<(f64, Cores)> = all.into_par_iter().filter_map(gain).collect();
+        ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+        ranked.into_iter().map(|(_, cores)| cores).collect()
+    }
+}
+
+/// Every design that it keeps, from the start on.
+pub fn algorithm_2(designs: &Designs, start: Cores, control: &Control) -> Vec<Cores> {
+    let target_hours =
+        designs.model.lifetime.target_mttf_years.map_or(f64::INFINITY, |years| years * HOURS_PER_YEAR);
+    let (mut path, mut here) = (vec![start.clone()], Visit::to(designs, start));
+    while let Some(current) = here.filter(|here| {
+        hours_of(&here.steps) < target_hours && path.len() <= MOST_MOVES && !control.should_stop()
+    }) {
+        control.report("Algorithm 2", path.len() as f64 / MOST_MOVES as f64);
+        let mut tried = current
+            .moves(designs)
+            .into_iter()
+            .take(MOVES_WITHOUT_GAIN)
+            .filter_map(|cores| Visit::to(designs, cores));
+        here = tried.find(|next| hours_of(&next.steps) > LEAST_GAIN * hours_of(&current.steps));
+        path.extend(here.as_ref().map(|next| next.cores.clone()));
+    }
+    path
+}

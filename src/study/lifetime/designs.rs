@@ -1,0 +1,312 @@
+//! The designs of the lifetime search: which cores there are, as a problem for the heuristics.
+
+use std::collections::HashMap;
+use std::sync::{Mutex, PoisonError};
+
+use rand::Rng;
+use rand::seq::IndexedRandom;
+
+use super::catalogue::{CoreType, catalogue};
+use super::chip::{Chip, Tasks};
+use super::stages::{Stages, is_core};
+use super::tables::Tables;
+use super::trials::lives_hours;
+use crate::analysis::schedule::stored;
+use crate::model::{AREA, HOURS_PER_YEAR, Kind, Model, Platform, Subsystem, names};
+use crate::search::{Problem, Random, Score};
+
+/// Enough to rank designs, as all of them meet the same random numbers.
+const RANKING_TRIALS: usize = 200;
+const RANKING_STAGES: usize = 150;
+const MOST_ADDED_CORES: usize = 4;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
+pub struct Cores {
+    /// Indices into the catalogue, sorted.
+    pub types: Vec<usize>,
+    /// Whether tasks are spread by power density, or each put where it ends first.
+    pub is_balanced: bool,
+}
+
+impl Cores {
+    pub fn changed(&self, removed: Option<usize>, added: Option<usize>) -> Self {
+        let mut types = self.types.clone();
+        removed.into_iter().for_each(|place| _ = types.remove(place));
+        types.extend(added);
+        types.sort_unstable();
+        Self { types, ..*self }
+    }
+}
+
+pub struct Designs<'a> {
+    pub model: &'a Model,
+    pub catalogue: Vec<CoreType>,
+    pub tables: Tables,
+    /// The subsystems that may change, those that something refers to first, each with its type.
+    slots: Vec<(usize, usize)>,
+    /// How many of them must stay.
+    pub fewest: usize,
+    pub seeds: Vec<Cores>,
+    scores: Mutex<HashMap<Cores, Score>>,
+}
+
+impl<'a> Designs<'a> {
+    pub fn new(model: &'a Model) -> Result<Self, String> {
+        let (catalogue, application) = (catalogue(model), &model.application);
+        let type_of = |index: usize| {
+            let name = model.subsystems[index].choice()?.components.into_iter().next()?;
+            Some((index, catalogue.iter().position(|known| known.part.name == name)?))
+        };
+        let mut slots: Vec<(usize, usize)> =
+            (0..model.subsystems.len()).filter(|&index| is_core(model, index)).filter_map(type_of).collect();
+        if slots.is_empty() {
+            return Err(
+                "there is no core to vary; draw a processor that runs tasks and no function".to_owned()
+            );
+        }
+        if let Some(bare) = catalogue.iter().find(|known| known.part.area_mm2 == 0.0) {
+            return Err(format!(
+                "the search trades area for life, and \"{}\" has none; state its area_mm2",
+                bare.part.name
+            ));
+        }
+        let is_held = |&(index, _): &(usize, usize)| {
+            let subsystem = &model.subsystems[index];
+            application.tasks().any(|(_, task)| task.pinned_to.contains(&subsystem.name))
+        };
+        slots.sort_by_key(|slot| !is_held(slot));
+        let others = model
+            .subsystems
+            .iter()
+            .filter(|subsystem| subsystem.kind == Kind::Processor)
+            .count()
+            .saturating_sub(slots.len());
+        let needed = model
+            .lifetime
+            .cores_needed
+            .map_or(slots.len(), |needed| (needed as usize).saturating_sub(others));
+        let fewest = if application.task_count() == 0 {
+            needed
+        } else {
+            slots.iter().filter(|slot| is_held(slot)).count()
+        }
+        .max(1);
+        Ok(Self {
+            model,
+            catalogue,
+            tables: Tables::default(),
+            slots,
+            fewest,
+            seeds: Vec::new(),
+            scores: Mutex::default(),
+        })
+    }
+
+    pub fn drawn(&self) -> Cores {
+        Cores { types: self.slots.iter().map(|slot| slot.1).collect(), is_balanced: false }
+            .changed(None, None)
+    }
+
+    pub fn most(&self) -> usize {
+        self.slots.len().max(self.seeds.first().map_or(0, |start| start.types.len())) + MOST_ADDED_CORES
+    }
+
+    /// The sum of the cores' own areas.
+    pub fn bare_area(&self, cores: &Cores) -> f64 {
+        cores.types.iter().map(|&kind| self.catalogue[kind].part.area_mm2).sum()
+    }
+
+    /// The model with these cores. Drawn cards keep their names and wires as far as they can; new ones join the first one's bus.
+    fn platform(&self, cores: &Cores) -> Model {
+        let mut model = Model { schedule: None, ..self.model.clone() };
+        model.forget_records();
+        model.application.tolerates_loss_of.clear();
+        if model.application.task_count() == 0 {
+            let all = model.subsystems.iter().filter(|subsystem| subsystem.kind == Kind::Processor).count();
+            model.lifetime.cores_needed.get_or_insert(all as u32);
+        }
+        for part in cores.types.iter().map(|&kind| &self.catalogue[kind].part) {
+            model.components.extend(model.component(&part.name).is_none().then(|| part.clone()));
+        }
+        let (staying, leaving) = self.slots.split_at(self.slots.len().min(cores.types.len()));
+        let mut wanted = cores.types.clone();
+        let mut take =
+            |kind: usize| wanted.iter().position(|&other| other == kind).map(|place| wanted.remove(place));
+        let swapped: Vec<usize> =
+            staying.iter().filter(|slot| take(slot.1).is_none()).map(|slot| slot.0).collect();
+        let mut wanted = wanted.into_iter().map(|kind| &self.catalogue[kind].part);
+        swapped
+            .into_iter()
+            .zip(&mut wanted)
+            .for_each(|(index, part)| model.subsystems[index] = model.subsystems[index].rebuilt_with(part));
+        let like = &self.model.subsystems[self.slots[0].0];
+        let peers = || {
+            self.model
+                .connections
+                .iter()
+                .flat_map(|wire| [wire.ends(), [&wire.to, &wire.from]])
+                .filter(|ends| ends[0].0 == like.name)
+        };
+        let buses = || {
+            (0..self.model.subsystems.len())
+                .filter(|&index| self.model.subsystems[index].kind == Kind::Interconnect)
+        };
+        let hub = buses()
+            .find(|&bus| peers().any(|ends| ends[1].0 == self.model.subsystems[bus].name))
+            .or(buses().next());
+        for part in wanted {
+            let name =
+                names::fresh(&like.name, |name| model.subsystems.iter().any(|known| known.name == name));
+            let added = Subsystem {
+                name,
+                position: None,
+                ports: Vec::new(),
+                port_sides: Default::default(),
+                ..like.rebuilt_with(part)
+            };
+            match hub {
+                Some(hub) => model.add_wired(added, hub),
+                None => model.subsystems.push(added),
+            }
+        }
+        let mut gone: Vec<usize> = leaving.iter().map(|slot| slot.0).collect();
+        gone.sort_unstable();
+        gone.into_iter().rev().for_each(|index| model.remove_wired(index));
+        model.subsystems.iter_mut().for_each(|subsystem| _ = subsystem.block.take_if(|block| !block.pinned));
+        model
+    }
+
+    /// The design before floorplanning; `None` if it cannot run the application in time.
+    pub fn mapped(&self, cores: &Cores) -> Option<(Model, Chip)> {
+        let model = self.platform(cores);
+        let (platform, design) = Platform::check_all(&model)?;
+        let chip = Chip::unplanned(
+            &model,
+            &platform,
+            &design,
+            if cores.is_balanced { Tasks::Balanced } else { Tasks::Earliest },
+        );
+        chip.meets_deadlines().then_some((model, chip))
+    }
+
+    /// The whole design, with its floorplan and its schedule in the model; `None` if it is late or too hot.
+    pub fn built(&self, cores: &Cores) -> Option<(Model, Chip)> {
+        let (mut model, chip) = self.mapped(cores)?;
+        let chip = chip.planned(&model, false).ok().filter(Chip::meets_deadlines)?;
+        model.subsystems.iter_mut().zip(&chip.blocks).for_each(|(subsystem, block)| subsystem.block = *block);
+        model.schedule = chip.work.as_ref().map(|(workload, mapped)| stored(workload, &mapped.plan, &[]));
+        Some((model, chip))
+    }
+
+    pub fn describe(&self, cores: &Cores) -> String {
+        let runs = cores
+            .types
+            .chunk_by(|a, b| a == b)
+            .map(|run| format!("{} × {}", run.len(), self.catalogue[run[0]].part.name));
+        runs.collect::<Vec<_>>().join(" + ") + if cores.is_balanced { ", tasks spread by heat" } else { "" }
+    }
+
+    /// Which of MTTF and area comes first among the objectives.
+    pub fn goal(&self) -> usize {
+        usize::from(self.model.lifetime.target_mttf_years.is_some())
+    }
+
+    pub fn objectives(&self, mttf_years: f64, area_mm2: f64) -> Vec<f64> {
+        let mut objectives = vec![-mttf_years.clamp(1e-300, 1e300).ln(), area_mm2];
+        objectives.swap(0, self.goal());
+        objectives
+    }
+
+    pub fn area_limit(&self) -> f64 {
+        self.model.limits.get(AREA).copied().unwrap_or(f64::INFINITY)
+    }
+}
+
+impl Problem for Designs<'_> {
+    type Genome = Cores;
+
+    fn starts(&self) -> Vec<Cores> {
+        self.seeds.clone()
+    }
+
+    /// Half are near Algorithm 2's designs, and the others anywhere.
+    fn random(&self, random: &mut Random) -> Cores {
+        if random.random() {
+            let (count, kinds) =
+                (random.random_range(self.fewest..=self.most().max(self.fewest)), self.catalogue.len());
+            // Good designs have few types of core.
+            let own = [0; 2].map(|_| random.random_range(0..kinds));
+            let types = (0..count).map(|_| own[usize::from(random.random_bool(0.3))]).collect();
+            return Cores { types, is_balanced: self.model.application.task_count() > 0 && random.random() }
+                .changed(None, None);
+        }
+        let mut cores = self.seeds.choose(random).cloned().unwrap_or_else(|| self.drawn());
+        (0..random.random_range(1..=3)).for_each(|_| self.mutate(&mut cores, random));
+        cores
+    }
+
+    /// The paper's three moves, their inverse, and the choice of mapping.
+    fn mutate(&self, cores: &mut Cores, random: &mut Random) {
+        let place = random.random_range(0..cores.types.len());
+        let any = if random.random_bool(0.3) {
+            cores.types[random.random_range(0..cores.types.len())]
+        } else {
+            random.random_range(0..self.catalogue.len())
+        };
+        *cores = match (random.random_range(0..8), self.catalogue[cores.types[place]].reinforced) {
+            (0 | 1, Some(reinforced)) => cores.changed(Some(place), Some(reinforced)),
+            (2 | 3, _) if cores.types.len() < self.most() => cores.changed(None, Some(any)),
+            (4, _) if cores.types.len() > self.fewest => cores.changed(Some(place), None),
+            (5, _) if self.model.application.task_count() > 0 => {
+                Cores { is_balanced: !cores.is_balanced, ..cores.clone() }
+            }
+            _ => cores.changed(Some(place), Some(any)),
+        };
+    }
+
+    fn cross(&self, a: &Cores, b: &Cores, random: &mut Random) -> Cores {
+        let pick = |&own: &usize| b.types.choose(random).copied().filter(|_| random.random()).unwrap_or(own);
+        Cores { types: a.types.iter().map(pick).collect(), ..*a }.changed(None, None)
+    }
+
+    fn repair(&self, cores: &mut Cores, random: &mut Random) {
+        while cores.types.len() > self.fewest && self.bare_area(cores) > self.area_limit() {
+            *cores = cores.changed(Some(random.random_range(0..cores.types.len())), None);
+        }
+    }
+
+    /// Designs are few and dear, so each is scored once.
+    fn score(&self, cores: &Cores) -> Score {
+        let scores = || self.scores.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(known) = scores().get(cores) {
+            return known.clone();
+        }
+        let score =
+            self.built(cores).map_or(Score { objectives: vec![0.0; 2], violation: 1e3 }, |(model, chip)| {
+                let lives =
+                    lives_hours(&Stages::new(&model, &chip, &self.tables), RANKING_TRIALS, 0, RANKING_STAGES);
+                let (years, area) = (
+                    lives.iter().sum::<f64>() / lives.len() as f64 / HOURS_PER_YEAR,
+                    chip.die().unwrap_or_default().area_mm2(),
+                );
+                // The target is applied to the full figures, as these few trials could misjudge it.
+                let short =
+                    model.lifetime.target_mttf_years.map_or(0.0, |target| (0.9 - years / target).max(0.0));
+                Score {
+                    objectives: self.objectives(years, area),
+                    violation: (area / self.area_limit() - 1.0).clamp(0.0, 100.0) + short,
+                }
+            });
+        scores().insert(cores.clone(), score.clone());
+        score
+    }
+
+    fn energy(&self, score: &Score, thrift: f64) -> f64 {
+        let (wear, area) = (score.objectives[self.goal()], score.objectives[1 - self.goal()].ln());
+        if self.goal() == 0 { wear + 4.0 * thrift * area } else { area + thrift * wear }
+    }
+
+    fn neighbourhood(&self) -> usize {
+        self.catalogue.len() * (self.slots.len() + 1)
+    }
+}

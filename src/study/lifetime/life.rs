@@ -1,0 +1,136 @@
+//! A design's lifetime, by the paper's Algorithm 1 and by Monte Carlo.
+
+use super::chip::{Chip, Condition};
+use super::stages::{Stage, Stages};
+use super::tables::Tables;
+use super::trials::lives_hours;
+use crate::analysis::lifetime::curve::PLACES;
+use crate::model::Model;
+use crate::study::DEFAULT_SEED;
+
+pub const USUAL_TRIALS: u32 = 10_000;
+/// Stages times their size, where the model does not state its trials: a fraction of a second.
+const USUAL_WORK: usize = 600_000;
+const QUANTILES: usize = 200;
+const NORMAL_97_5_PERCENT: f64 = 1.959_963_984_540_054;
+
+/// One failure on Algorithm 1's way.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Step {
+    pub hours: f64,
+    pub subsystem: usize,
+    /// Otherwise it only lost an active spare.
+    pub is_fatal: bool,
+    /// `None` if the system does not outlive it.
+    pub after: Option<Condition>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Life {
+    pub mttf_hours: f64,
+    /// Half the width of the 95 % confidence interval.
+    pub margin_hours: f64,
+    pub trials: usize,
+    /// The time by which each further 1/200 has failed.
+    pub quantiles_hours: Vec<f64>,
+    pub steps: Vec<Step>,
+    pub overheated: Vec<usize>,
+}
+
+impl Life {
+    /// The chip must meet its deadlines. The seed is fixed, so a design's figures are always the same.
+    pub fn of(model: &Model, chip: &Chip, tables: &Tables) -> Self {
+        let stages = Stages::new(model, chip, tables);
+        let most_stages = model
+            .lifetime
+            .trials
+            .map_or(USUAL_WORK / (model.subsystems.len() + 4 * chip.new.hosts.len()), |_| usize::MAX);
+        let mut lives = lives_hours(
+            &stages,
+            model.lifetime.trials.unwrap_or(USUAL_TRIALS) as usize,
+            DEFAULT_SEED,
+            most_stages,
+        );
+        let count = lives.len() as f64;
+        let mttf_hours = lives.iter().sum::<f64>() / count;
+        let variance = lives.iter().map(|life| (life - mttf_hours).powi(2)).sum::<f64>() / (count - 1.0);
+        lives.sort_unstable_by(f64::total_cmp);
+        Self {
+            mttf_hours,
+            margin_hours: if mttf_hours.is_finite() {
+                NORMAL_97_5_PERCENT * (variance / count).sqrt()
+            } else {
+                0.0
+            },
+            trials: lives.len(),
+            quantiles_hours: (1..QUANTILES).map(|step| lives[step * lives.len() / QUANTILES]).collect(),
+            steps: algorithm_1(&stages, tables),
+            overheated: stages.overheated(),
+        }
+    }
+
+    pub fn hours_to_percent_failed(&self, percent: usize) -> f64 {
+        self.quantiles_hours[percent * QUANTILES / 100 - 1]
+    }
+
+    pub fn algorithm_1_hours(&self) -> f64 {
+        hours_of(&self.steps)
+    }
+}
+
+pub fn hours_of(steps: &[Step]) -> f64 {
+    steps.last().filter(|last| last.after.is_none()).map_or(f64::INFINITY, |last| last.hours)
+}
+
+/// Each part fails, or loses a spare, exactly when its age reaches the mean time of that event (the paper's eq. 9).
+pub fn algorithm_1(stages: &Stages, tables: &Tables) -> Vec<Step> {
+    let mut events = Vec::new();
+    for (index, part) in stages.parts.iter().enumerate() {
+        for (unit, lost) in part.units.iter().flat_map(|unit| {
+            (if unit.active { 1 } else { unit.copies }..=unit.copies).map(move |lost| (unit, lost))
+        }) {
+            events.push(Event {
+                part: index,
+                weights: tables.weights(unit, lost),
+                is_fatal: lost == unit.copies,
+            });
+        }
+    }
+    let mut steps = Vec::new();
+    walk(stages, &stages.first, &mut events, &mut vec![0.0; stages.parts.len()], &mut steps);
+    steps
+}
+
+struct Event {
+    part: usize,
+    weights: std::sync::Arc<[f64]>,
+    is_fatal: bool,
+}
+
+fn walk(stages: &Stages, stage: &Stage, events: &mut Vec<Event>, places: &mut [f64], steps: &mut Vec<Step>) {
+    let wait = |(index, event): (usize, &Event)| {
+        let curve = stage.curves[event.part].as_ref()?;
+        Some((index, (curve.mean_hours(&event.weights) - curve.hours_at(places[event.part])).max(0.0)))
+    };
+    let Some((first, wait)) = events.iter().enumerate().filter_map(wait).min_by(|a, b| a.1.total_cmp(&b.1))
+    else {
+        return;
+    };
+    for (place, curve) in places.iter_mut().zip(&stage.curves) {
+        *place = curve.as_ref().map_or(*place, |curve| {
+            curve.place_at(curve.hours_at(*place) + wait, *place, (PLACES - 1) as f64)
+        });
+    }
+    let Event { part, is_fatal, .. } = events.remove(first);
+    let step = Step {
+        hours: wait + steps.last().map_or(0.0, |last| last.hours),
+        subsystem: stages.parts[part].subsystem,
+        is_fatal,
+        after: None,
+    };
+    let outlived = stages.after(stage, step.subsystem, is_fatal, |next| {
+        steps.push(Step { after: Some(next.condition.clone()), ..step.clone() });
+        walk(stages, next, events, places, steps);
+    });
+    steps.extend(outlived.is_none().then_some(step));
+}

@@ -1,0 +1,229 @@
+//! Dynamic programming over non-dominated partial designs, one subsystem at a time.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::table::{Bounds, Genome, Table};
+use crate::search::control::Control;
+use crate::search::dominance::{Coverage, covers};
+
+/// The partial designs kept for one subsystem, and for all together (8 bytes each).
+pub const MOST_STATES: usize = 200_000;
+const MOST_STATES_IN_ALL: usize = 24_000_000;
+
+/// An option that may be part of a wanted design, and by how much it raises the bound.
+#[derive(Clone, Copy, Debug)]
+pub struct Admitted {
+    pub option: u32,
+    pub penalty: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Halt {
+    Stopped,
+    Outgrown,
+}
+
+pub struct Sweep<'a> {
+    pub table: &'a Table<'a>,
+    pub bounds: &'a Bounds,
+    /// Partial designs whose penalties add up to more are dropped. Without it, the sweep is over all designs
+    /// and halts when they outgrow the cap; with it, it goes on with the most promising.
+    pub allowance: Option<f64>,
+    pub control: &'a Control,
+    pub most_states: usize,
+}
+
+pub struct Swept {
+    pub genomes: Vec<Genome>,
+    /// Every design with at most this penalty is among the genomes or dominated by one.
+    pub covered_penalty: f64,
+    pub states_kept: u64,
+}
+
+/// Partial designs, by rising hazard.
+#[derive(Default)]
+struct States {
+    hazards: Vec<f64>,
+    loads: Vec<i64>,
+    penalties: Vec<f64>,
+    /// (state of the stage before, option).
+    origins: Vec<(u32, u32)>,
+}
+
+impl Sweep<'_> {
+    pub fn over(&self, admitted: &[Vec<Admitted>]) -> Result<Swept, Halt> {
+        let table = self.table;
+        let mut swept = Swept {
+            genomes: Vec::new(),
+            covered_penalty: self.allowance.unwrap_or(f64::INFINITY),
+            states_kept: 0,
+        };
+        let Some(first): Option<Genome> =
+            admitted.iter().map(|options| Some(options.first()?.option)).collect()
+        else {
+            return Ok(swept);
+        };
+        // Subsystems with one option left form the start; the last one is always a stage, so bounds get checked.
+        let is_open = |subsystem: &usize| admitted[*subsystem].len() > 1 || subsystem + 1 == admitted.len();
+        let (open, settled): (Vec<usize>, Vec<usize>) = (0..admitted.len()).partition(is_open);
+        let mut states = States {
+            hazards: vec![0.0],
+            loads: vec![0; table.width()],
+            penalties: vec![0.0],
+            origins: Vec::new(),
+        };
+        for subsystem in settled {
+            states.hazards[0] += table.groups[subsystem].hazards[first[subsystem] as usize];
+            states.penalties[0] += admitted[subsystem][0].penalty;
+            states
+                .loads
+                .iter_mut()
+                .zip(table.loads(subsystem, first[subsystem]))
+                .for_each(|(sum, load)| *sum += load);
+        }
+        let mut origins = Vec::new();
+        for (stage, (&subsystem, room)) in
+            open.iter().zip(self.room_at_each_stage(&open, admitted)).enumerate()
+        {
+            if self.allowance.is_none() {
+                self.control.report("Building the front", stage as f64 / open.len() as f64);
+            }
+            let fair_share =
+                MOST_STATES_IN_ALL.saturating_sub(swept.states_kept as usize) / (open.len() - stage);
+            let cap = fair_share.max(1000).min(self.most_states);
+            states = self.extend(
+                &states,
+                subsystem,
+                &admitted[subsystem],
+                &room,
+                cap,
+                &mut swept.covered_penalty,
+            )?;
+            swept.states_kept += states.hazards.len() as u64;
+            states.origins.shrink_to_fit();
+            origins.push(std::mem::take(&mut states.origins));
+        }
+        let trace_back = |mut state: u32| {
+            let mut genome = first.clone();
+            for (&subsystem, origins) in open.iter().zip(&origins).rev() {
+                (state, genome[subsystem]) = origins[state as usize];
+            }
+            genome
+        };
+        swept.genomes = (0..states.hazards.len() as u32).map(trace_back).collect();
+        Ok(swept)
+    }
+
+    /// The bounds less the least that the later subsystems need.
+    fn room_at_each_stage(&self, open: &[usize], admitted: &[Vec<Admitted>]) -> Vec<Bounds> {
+        let mut room = self.bounds.clone();
+        let mut later_hazard = 0.0;
+        let mut rooms = Vec::new();
+        for &subsystem in open.iter().rev() {
+            rooms.push(Bounds {
+                max_hazard: self.bounds.max_hazard * (1.0 + 1e-13) - later_hazard,
+                ..room.clone()
+            });
+            later_hazard += self.table.groups[subsystem].hazards[admitted[subsystem][0].option as usize];
+            for (column, most) in room.max_loads.iter_mut().enumerate() {
+                *most -= admitted[subsystem]
+                    .iter()
+                    .map(|a| self.table.loads(subsystem, a.option)[column])
+                    .min()
+                    .unwrap_or(0);
+            }
+        }
+        rooms.reverse();
+        rooms
+    }
+
+    /// Merges one shifted copy of `states` for each option, in order of hazard. A partial design is then
+    /// dominated exactly when an earlier one covers its loads.
+    fn extend(
+        &self,
+        states: &States,
+        subsystem: usize,
+        options: &[Admitted],
+        room: &Bounds,
+        cap: usize,
+        covered_penalty: &mut f64,
+    ) -> Result<States, Halt> {
+        let width = self.table.width();
+        let hazards = &self.table.groups[subsystem].hazards;
+        let mut allowance = self.allowance.unwrap_or(f64::INFINITY);
+        let mut next = States::default();
+        let mut seen = Coverage::new(width);
+        let mut loads = vec![0; width];
+        // Each entry is an option's next state. Non-negative floats order as their bits do.
+        let key = |index: usize, state: usize| {
+            (states.hazards[state] + hazards[options[index].option as usize]).to_bits()
+        };
+        let waiting = (0..options.len()).filter(|_| !states.hazards.is_empty());
+        let mut heap: BinaryHeap<_> = waiting.map(|index| Reverse((key(index, 0), index, 0))).collect();
+        for round in 0_u32.. {
+            let Some(mut top) = heap.peek_mut() else { break };
+            let Reverse((bits, index, due)) = *top;
+            if f64::from_bits(bits) > room.max_hazard {
+                break;
+            }
+            if round % 4096 == 0 && self.control.should_stop() {
+                return Err(Halt::Stopped);
+            }
+            let Admitted { option, penalty } = options[index];
+            let added = self.table.loads(subsystem, option);
+            let mut state = due;
+            // States that are covered already are skipped without a turn through the heap.
+            while state < states.hazards.len() {
+                if states.penalties[state] + penalty <= allowance {
+                    for ((sum, before), added) in
+                        loads.iter_mut().zip(&states.loads[state * width..]).zip(added)
+                    {
+                        *sum = before + added;
+                    }
+                    if covers(&loads, &room.max_loads) && !seen.covers(&loads) {
+                        if state > due {
+                            break;
+                        }
+                        seen.insert_if_uncovered(&loads);
+                        next.hazards.push(f64::from_bits(bits));
+                        next.loads.extend(&loads);
+                        next.penalties.push(states.penalties[state] + penalty);
+                        next.origins.push((state as u32, option));
+                    }
+                }
+                state += 1;
+            }
+            if state < states.hazards.len() {
+                *top = Reverse((key(index, state), index, state));
+            } else {
+                std::collections::binary_heap::PeekMut::pop(top);
+            }
+            if next.hazards.len() > cap {
+                self.allowance.ok_or(Halt::Outgrown)?;
+                allowance = next.keep_most_promising_half(width);
+                *covered_penalty = covered_penalty.min(allowance.next_down());
+            }
+        }
+        Ok(next)
+    }
+}
+
+impl States {
+    /// Returns the least penalty that was dropped.
+    fn keep_most_promising_half(&mut self, width: usize) -> f64 {
+        let mut order: Vec<usize> = (0..self.hazards.len()).collect();
+        order.sort_by(|&a, &b| self.penalties[a].total_cmp(&self.penalties[b]));
+        let half = order.len() / 2;
+        let least_dropped = self.penalties[order[half]];
+        order.truncate(half);
+        order.sort_unstable();
+        *self = Self {
+            hazards: order.iter().map(|&i| self.hazards[i]).collect(),
+            loads: order.iter().flat_map(|&i| &self.loads[i * width..][..width]).copied().collect(),
+            penalties: order.iter().map(|&i| self.penalties[i]).collect(),
+            origins: order.iter().map(|&i| self.origins[i]).collect(),
+        };
+        least_dropped
+    }
+}

@@ -1,0 +1,176 @@
+//! How sure a result is when each failure rate is known only to within an error factor.
+//!
+//! A component's hazard is multiplied by a lognormal factor with median 1 and the error factor as its 95th
+//! percentile. All copies of a component share the factor; different components are independent.
+
+use std::collections::BTreeSet;
+
+use rand::Rng;
+use rand_distr::StandardNormal;
+use rayon::prelude::*;
+
+use super::best::best;
+use super::sweep::MOST_STATES;
+use super::table::{Quantity, Table};
+use crate::analysis::odds::Odds;
+use crate::analysis::redundancy::{functions, hazard, ticks};
+use crate::model::{Pick, Platform};
+use crate::search::control::Control;
+use crate::search::random;
+
+pub const DEFAULT_ERROR_FACTOR: f64 = 3.0;
+pub const DEFAULT_SAMPLES: u32 = 500;
+const NORMAL_95TH_PERCENTILE: f64 = 1.644_853_626_951_472_2;
+
+/// All probabilities are of failure.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Uncertainty {
+    pub seed: u64,
+    pub samples: usize,
+    /// Whether some component of the design got [`DEFAULT_ERROR_FACTOR`] because none is stated.
+    pub assumes_error_factor: bool,
+    pub nominal: f64,
+    /// The 5th, 50th and 95th percentiles.
+    pub percentiles: [f64; 3],
+    pub mean: f64,
+    /// The share of samples in which the design meets every requirement and no other design beats it.
+    pub stays_best: f64,
+    pub is_best_at_nominal: bool,
+    /// Samples whose best design is not proven; they do not count towards `stays_best`.
+    pub undecided: usize,
+    /// Widest first.
+    pub swings: Vec<Swing>,
+}
+
+/// The platform's failure probability with one component's rate divided and multiplied by its error factor.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Swing {
+    pub part: usize,
+    pub error_factor: f64,
+    pub low: f64,
+    pub high: f64,
+}
+
+fn error_factor(platform: &Platform, part: usize) -> f64 {
+    platform.parts[part].error_factor.unwrap_or(DEFAULT_ERROR_FACTOR)
+}
+
+fn mission_hazards(platform: &Platform, design: &[Pick]) -> Vec<f64> {
+    design
+        .iter()
+        .enumerate()
+        .map(|(index, pick)| hazard(platform, index, pick, platform.mission_hours))
+        .collect()
+}
+
+fn parts_in(platform: &Platform, subsystem: usize, pick: &Pick) -> BTreeSet<usize> {
+    let checker = platform.candidate(subsystem, pick).checker.map(|(part, _)| part);
+    pick.components.iter().chain(&pick.software).copied().chain(checker).collect()
+}
+
+fn swings(platform: &Platform, design: &[Pick]) -> Vec<Swing> {
+    let nominal = mission_hazards(platform, design);
+    let parts: Vec<BTreeSet<usize>> =
+        design.iter().enumerate().map(|(i, pick)| parts_in(platform, i, pick)).collect();
+    let mut varied = platform.clone();
+    let swing = |&part: &usize| {
+        let error_factor = error_factor(platform, part);
+        let [low, high] = [1.0 / error_factor, error_factor].map(|factor| {
+            varied.parts[part].hazard_factor = factor;
+            let of = |i: usize| {
+                if parts[i].contains(&part) {
+                    hazard(&varied, i, &design[i], varied.mission_hours)
+                } else {
+                    nominal[i]
+                }
+            };
+            Odds::of_hazard((0..design.len()).map(of).sum()).fails
+        });
+        varied.parts[part].hazard_factor = 1.0;
+        Swing { part, error_factor, low, high }
+    };
+    let mut swings: Vec<Swing> =
+        parts.iter().flatten().collect::<BTreeSet<_>>().into_iter().map(swing).collect();
+    swings.sort_by(|a, b| (b.high - b.low).total_cmp(&(a.high - a.low)));
+    swings
+}
+
+/// The design's hazard, and whether it is the best design; `None` where that is not proven either way.
+fn judge(platform: &Platform, design: &[Pick], control: &Control) -> (f64, Option<bool>) {
+    let hazards = mission_hazards(platform, design);
+    let hazard: f64 = hazards.iter().sum();
+    let total = |resource: usize| {
+        design.iter().enumerate().map(|(i, pick)| ticks(platform, i, pick, resource)).sum::<i64>()
+    };
+    let table = Table::new(platform);
+    let is_allowed = hazard <= table.bounds.max_hazard
+        && platform
+            .resources
+            .iter()
+            .enumerate()
+            .all(|(r, resource)| resource.limit_ticks().is_none_or(|l| total(r) <= l))
+        && functions::unmet_count(platform, &Vec::from_iter(design), &hazards) == 0;
+    if !is_allowed {
+        return (hazard, Some(false));
+    }
+    let rival = best(&table, &table.bounds, table.goal, MOST_STATES, control);
+    let beats = |genome: &&Vec<u32>| match table.goal {
+        Quantity::Hazard => table.totals(genome).hazard < hazard * (1.0 - 1e-12),
+        Quantity::Load(column) => table.totals(genome).loads[column] < total(0),
+    };
+    match rival.genome.as_ref().filter(beats) {
+        Some(better) => (hazard, table.truly_meets_needs(better).then_some(false)),
+        None => (hazard, rival.proven.then_some(true)),
+    }
+}
+
+/// `None` if it was stopped before the first samples were done.
+pub fn assess(
+    platform: &Platform,
+    design: &[Pick],
+    samples: u32,
+    seed: u64,
+    control: &Control,
+) -> Option<Uncertainty> {
+    let sample = |&stream: &u64| {
+        let mut random = random(seed, stream);
+        let mut varied = platform.clone();
+        for part in 0..varied.parts.len() {
+            let z: f64 = random.sample(StandardNormal);
+            varied.parts[part].hazard_factor = error_factor(platform, part).powf(z / NORMAL_95TH_PERCENTILE);
+        }
+        judge(&varied, design, control)
+    };
+    let (nominal, is_best) = judge(platform, design, control);
+    let mut judged = Vec::new();
+    for batch in Vec::from_iter(0..u64::from(samples)).chunks(16) {
+        control.report("Sampling failure rates", judged.len() as f64 / f64::from(samples));
+        let batch: Vec<_> = batch.par_iter().map(sample).collect();
+        if control.should_stop() {
+            break;
+        }
+        judged.extend(batch);
+    }
+    let mut failures: Vec<f64> = judged.iter().map(|&(hazard, _)| Odds::of_hazard(hazard).fails).collect();
+    failures.sort_by(f64::total_cmp);
+    let last = failures.len().checked_sub(1)?;
+    let percentile = |share: f64| {
+        let rank = share * last as f64;
+        let (below, above) = (failures[rank as usize], failures[rank.ceil() as usize]);
+        below + rank.fract() * (above - below)
+    };
+    let count = |verdict: Option<bool>| judged.iter().filter(|sample| sample.1 == verdict).count();
+    let swings = swings(platform, design);
+    Some(Uncertainty {
+        seed,
+        samples: judged.len(),
+        assumes_error_factor: swings.iter().any(|swing| platform.parts[swing.part].error_factor.is_none()),
+        nominal: Odds::of_hazard(nominal).fails,
+        percentiles: [0.05, 0.5, 0.95].map(percentile),
+        mean: failures.iter().sum::<f64>() / judged.len() as f64,
+        stays_best: count(Some(true)) as f64 / judged.len() as f64,
+        is_best_at_nominal: is_best == Some(true),
+        undecided: count(None),
+        swings,
+    })
+}

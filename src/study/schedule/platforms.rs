@@ -1,0 +1,195 @@
+//! A sweep over the number and type of processors, for the smallest platform that reaches the goal.
+
+use super::NO_TASKS;
+use super::run::{optimize, usual_budget};
+use crate::analysis::redundancy::ticks;
+use crate::model::{Change, Kind, Model, Platform, Proposal, Subsystem, Workload, names};
+use crate::search::control::Control;
+use crate::study::{Front, Measure, Method, Preview, Settings, Study};
+
+const MOST_PLATFORMS: usize = 64;
+/// Beyond the number that are drawn.
+const EXTRA_PROCESSORS: usize = 2;
+
+/// The model without the processors that the sweep varies.
+struct Chassis {
+    model: Model,
+    /// One subsystem for each type of processor.
+    types: Vec<Subsystem>,
+    hub: usize,
+    drawn: usize,
+    tolerates_loss: bool,
+}
+
+impl Chassis {
+    /// Processors that a task is pinned to, or that run a function, stay as they are.
+    fn of(model: &Model) -> Result<Self, String> {
+        let tasks = || model.application.tasks().map(|(_, task)| task);
+        let mut chassis =
+            Self { model: model.clone(), types: Vec::new(), hub: 0, drawn: 0, tolerates_loss: false };
+        for (removed, index) in model
+            .processors()
+            .into_iter()
+            .filter(|&index| varies(model, &model.subsystems[index]))
+            .enumerate()
+        {
+            let subsystem = &model.subsystems[index];
+            for name in
+                subsystem.components.iter().filter(|name| tasks().any(|task| task.runs_on(model, name)))
+            {
+                if chassis.types.iter().all(|known| known.components[0] != *name) {
+                    chassis.types.extend(model.component(name).map(|part| Subsystem {
+                        components: vec![name.clone()],
+                        ..Subsystem::new("", part.kind)
+                    }));
+                }
+            }
+            chassis.model.remove_wired(index - removed);
+            chassis.tolerates_loss |= chassis
+                .model
+                .application
+                .tolerates_loss_of
+                .extract_if(.., |name| *name == subsystem.name)
+                .count()
+                > 0;
+            chassis.drawn += 1;
+        }
+        let hub = chassis.model.subsystems.iter().position(|subsystem| subsystem.kind == Kind::Interconnect);
+        chassis.hub =
+            hub.ok_or("the sweep wires its processors to an interconnect, and there is none; draw one")?;
+        if chassis.types.is_empty() {
+            return Err("every processor has a task pinned to it or runs a function, so none can be varied; draw another".to_owned());
+        }
+        chassis.model.application.max_failure_per_hour = None;
+        Ok(chassis)
+    }
+
+    /// How many of each type, fewest processors first. The flag says whether some were left out.
+    fn counts(&self) -> (Vec<Vec<usize>>, bool) {
+        let (mut all, mut grown) = (vec![vec![0; self.types.len()]], 0);
+        while all.len() <= MOST_PLATFORMS + 1
+            && all[grown].iter().sum::<usize>() < self.drawn + EXTRA_PROCESSORS
+        {
+            for kind in all[grown].iter().rposition(|&count| count > 0).unwrap_or(0)..self.types.len() {
+                let mut larger = all[grown].clone();
+                larger[kind] += 1;
+                all.push(larger);
+            }
+            grown += 1;
+        }
+        (all.iter().skip(1).take(MOST_PLATFORMS).cloned().collect(), all.len() > MOST_PLATFORMS + 1)
+    }
+
+    fn with(&self, counts: &[usize]) -> Model {
+        let mut model = self.model.clone();
+        for kind in self.types.iter().zip(counts).flat_map(|(kind, &count)| std::iter::repeat_n(kind, count))
+        {
+            let name = names::fresh(&format!("{} 1", kind.components[0]), |name| {
+                model.subsystems.iter().any(|known| known.name == name)
+            });
+            model.application.tolerates_loss_of.extend(self.tolerates_loss.then(|| name.clone()));
+            model.add_wired(Subsystem { name, ..kind.clone() }, self.hub);
+        }
+        model
+    }
+
+    fn describe(&self, counts: &[usize]) -> String {
+        let present = self.types.iter().zip(counts).filter(|(_, count)| **count > 0);
+        present
+            .map(|(kind, count)| format!("{count} × {}", kind.components[0]))
+            .collect::<Vec<_>>()
+            .join(" + ")
+    }
+}
+
+fn varies(model: &Model, subsystem: &Subsystem) -> bool {
+    let tasks = || model.application.tasks().map(|(_, task)| task);
+    tasks().any(|task| subsystem.components.iter().any(|name| task.runs_on(model, name)))
+        && !tasks().any(|task| task.pinned_to.contains(&subsystem.name))
+        && !model.functions.iter().any(|function| function.runs_on == subsystem.name)
+}
+
+fn cost(model: &Model) -> Option<f64> {
+    let (platform, design) = Platform::check_all(model)?;
+    Some(
+        platform.resources[0]
+            .scale
+            .amount(design.iter().enumerate().map(|(index, pick)| ticks(&platform, index, pick, 0)).sum()),
+    )
+}
+
+/// Lists the most reliable schedule of every platform that has one, not only the platforms that no other beats.
+pub fn sweep(
+    model: &Model,
+    settings: Settings,
+    control: &Control,
+    preview: Preview,
+) -> Result<Front, String> {
+    let budget = settings.evaluations.unwrap_or(usual_budget(&Workload::of(model).ok_or(NO_TASKS)?) / 2);
+    let (chassis, goal) = (Chassis::of(model)?, model.application.max_failure_per_hour);
+    let mut front = Front::new(
+        Study::Platforms,
+        settings,
+        &[Measure::FailurePerHour, Measure::Cost, Measure::Processors],
+    );
+    let (all_counts, is_cut) = chassis.counts();
+    let mut tried = 0;
+    for counts in all_counts.iter().take_while(|_| !control.should_stop()) {
+        control.report("Sweeping platforms", tried as f64 / all_counts.len() as f64);
+        tried += 1;
+        let mut platform = chassis.with(counts);
+        let Some(cost) = cost(&platform) else {
+            continue;
+        };
+        let each = Settings {
+            evaluations: Some(budget).filter(|_| settings.method != Method::Exact),
+            best_only: true,
+            ..settings
+        };
+        let found = control.quietly(|| optimize(&platform, each, control, None))?;
+        front.evaluations += found.evaluations;
+        let Some(best) = found.designs.into_iter().next() else { continue };
+        platform.schedule = best.change.schedule;
+        let figures = vec![best.figures[0], cost, platform.processors().len() as f64];
+        front.designs.push(Proposal {
+            summary: chassis.describe(counts),
+            figures,
+            change: Change::of_platform(model, &platform),
+        });
+        let rank = |design: &Proposal| {
+            let [failure, cost] = [design.figures[0], design.figures[1]];
+            if goal.is_some_and(|goal| failure <= goal) { [0.0, cost, failure] } else { [1.0, failure, cost] }
+        };
+        front.designs.sort_by(|a, b| crate::search::dominance::lexicographic(&rank(a), &rank(b)));
+        front.note_best(&front.designs[0].figures.clone());
+        preview.into_iter().for_each(|preview| preview(&front));
+    }
+    front.stopped = control.should_stop();
+    front.notes.push(format!(
+        "{} of {tried} platforms have a schedule that meets the deadlines.",
+        front.designs.len()
+    ));
+    front.notes.push("Each has plain new processors, with no redundancy or software, and a search of its own, so a larger one can come out worse.".to_owned());
+    front.notes.extend(
+        is_cut.then(|| format!("Only the {MOST_PLATFORMS} platforms with the fewest processors were tried.")),
+    );
+    match (front.designs.first(), goal) {
+        (None, _) => {
+            front.shortfall = Some(
+                "No platform has a schedule that meets the deadlines; raise them, or draw more processors."
+                    .to_owned(),
+            )
+        }
+        (Some(best), Some(goal)) if best.figures[0] > goal => {
+            front.shortfall = Some(format!(
+                "No platform reaches the goal. The best, {}, fails with {:.3e} per hour; raise the goal to that, or draw more processors.",
+                best.summary, best.figures[0]
+            ))
+        }
+        (Some(best), Some(_)) => {
+            front.notes.push(format!("The cheapest that reaches the goal is {}.", best.summary))
+        }
+        (Some(_), None) => {}
+    }
+    Ok(front)
+}

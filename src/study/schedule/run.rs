@@ -1,0 +1,188 @@
+//! Searches for schedules, and works out the front's figures in full.
+
+use rayon::prelude::*;
+
+use super::NO_TASKS;
+use super::builder::build;
+use super::encoding::Encoding;
+use super::gene::Gene;
+use crate::analysis::schedule::{Figures, stored};
+use crate::model::{Change, Model, Proposal, Workload};
+use crate::search::control::Control;
+use crate::search::dominance::retain_front;
+use crate::search::{Archive, Problem, Scored};
+use crate::study::{Front, Method, Preview, Settings, Study, spread};
+
+const MOST_ENUMERATED: usize = 3_000_000;
+const QUICKLY_ENUMERATED: usize = 300_000;
+const MOST_RESTARTS: u64 = 10;
+const BATCH: usize = 4096;
+
+pub(super) fn usual_budget(workload: &Workload) -> u64 {
+    (800_000 / workload.tasks.len() as u64).clamp(1000, 50_000)
+}
+
+pub fn optimize(
+    model: &Model,
+    settings: Settings,
+    control: &Control,
+    preview: Preview,
+) -> Result<Front, String> {
+    let workload = Workload::of(model).ok_or(NO_TASKS)?;
+    let is_used =
+        |&processor: &usize| workload.declared.iter().any(|declared| declared.allowed.contains(&processor));
+    if let Some(unrated) = (0..workload.processors.len())
+        .filter(is_used)
+        .map(|index| &workload.processors[index])
+        .find(|p| p.faults_per_s.is_none())
+    {
+        return Err(format!(
+            "the component of \"{}\" has no transient fault rate; state its transient_faults_per_s, or 0 if it has no faults",
+            unrated.name
+        ));
+    }
+    let encoding = Encoding::new(&workload, &model.application);
+    let mut front =
+        Front { goal: encoding.goal(), ..Front::new(Study::Schedule, settings, encoding.measures()) };
+    let every = match settings.method {
+        Method::Exact => Some(mappings(&encoding, MOST_ENUMERATED).ok_or(format!(
+            "the exact method tries every mapping, and there are more than {MOST_ENUMERATED}; choose NSGA-II (evolve) or annealing"
+        ))?),
+        // With no mapping at all, the heuristic's nearest design tells why.
+Method::Auto => mappings(&encoding, settings.evaluations.map_or(QUICKLY_ENUMERATED, |budget| MOST_ENUMERATED.min(budget as usize))).filter(|options| options.iter().all(|genes| !genes.is_empty())),
+        _ => None,
+    };
+    let archive = if let Some(options) = every {
+        front.method = Method::Exact;
+        enumerate(&encoding, &options, &mut front, control)
+    } else {
+        search(&encoding, &mut front, settings, (control, preview))
+    };
+
+    control.report("Checking the front", 1.0);
+    let mut found = archive.front();
+    let nearest = found.first().copied().or(archive.closest());
+    found.retain(|design| encoding.sketch(&design.score.objectives).is_some());
+    // Each design carries its schedule, so a large application gets fewer.
+    let most = if settings.best_only { 8 } else { (6000 / workload.tasks.len()).clamp(12, 300) };
+    if found.len() > most && !settings.best_only {
+        front.notes.push(format!("The front of {} designs was thinned evenly.", found.len()));
+    }
+    let kept =
+        if settings.best_only { (0..most.min(found.len())).collect() } else { spread(found.len(), most) };
+    let mut designs: Vec<(Vec<f64>, Proposal)> =
+        kept.into_par_iter().map(|index| propose(&encoding, &found[index].genome)).collect();
+    designs.retain(|design| encoding.sketch(&design.0).is_some());
+    retain_front(&mut designs, |design| &design.0);
+    front.designs = designs.into_iter().map(|design| design.1).collect();
+    if front.designs.is_empty() {
+        front.shortfall = nearest.map(|nearest| {
+            shortfall(&encoding, &nearest.genome) + " A longer search or another seed may also help."
+        });
+    }
+    Ok(front)
+}
+
+/// A search can settle on a mapping that leaves no room for the goal, and a fresh one gets further than a longer one.
+fn search(
+    encoding: &Encoding,
+    front: &mut Front,
+    settings: Settings,
+    (control, preview): (&Control, Preview),
+) -> Archive<Vec<Gene>> {
+    let (budget, sketch) =
+        (usual_budget(encoding.workload), |objectives: &[f64]| encoding.sketch(objectives));
+    let mut archive = front.search(encoding, (settings, budget), (control, preview), sketch);
+    let may_restart = settings.evaluations.is_none() && !control.has_time_limit() && encoding.goal() == 1;
+    for restart in (1..=MOST_RESTARTS).filter(|_| may_restart) {
+        if front.stopped || archive.best_objectives().and_then(sketch).is_some() {
+            break;
+        }
+        control.report("Starting afresh", restart as f64 / MOST_RESTARTS as f64);
+        let settings = Settings { seed: settings.seed.wrapping_add(restart << 32), ..settings };
+        let found =
+            control.quietly(|| front.search(encoding, (settings, budget / 2), (control, preview), sketch));
+        found.front().into_iter().for_each(|design| archive.offer(design.clone()));
+    }
+    archive
+}
+
+/// The design with its full figures, and its objectives by those.
+fn propose(encoding: &Encoding, genes: &[Gene]) -> (Vec<f64>, Proposal) {
+    let (workload, plan) = (encoding.workload, encoding.plan(genes));
+    let all = Figures::of(workload, &plan);
+    let mut figures = vec![all.risk.per_hour(), workload.seconds(all.timing.processor_time)];
+    figures.extend(all.risk.duf_and_sdc_fit().map_or(vec![workload.seconds(all.timing.length)], Vec::from));
+    let change =
+        Change { schedule: Some(stored(workload, &plan, &encoding.emergencies(genes))), ..Change::default() };
+    (
+        encoding.objectives(&all, 0),
+        Proposal { summary: format!("{} slots", plan.slots.len()), figures, change },
+    )
+}
+
+/// Each task's genes, if they combine to at most `most` mappings.
+fn mappings(encoding: &Encoding, most: usize) -> Option<Vec<Vec<Gene>>> {
+    let mut count = 1;
+    let options_of =
+        |task| encoding.options(task, most / count.max(1)).inspect(|options| count *= options.len());
+    let options: Option<Vec<Vec<Gene>>> = (0..encoding.workload.tasks.len()).map(options_of).collect();
+    options.filter(|_| count <= most)
+}
+
+fn enumerate(
+    encoding: &Encoding,
+    options: &[Vec<Gene>],
+    front: &mut Front,
+    control: &Control,
+) -> Archive<Vec<Gene>> {
+    let count: usize = options.iter().map(Vec::len).product();
+    let design = |mut index: usize| {
+        let digit = |options: &Vec<Gene>| {
+            let gene = options[index % options.len()];
+            index /= options.len();
+            gene
+        };
+        let genome = options.iter().map(digit).collect();
+        Scored { score: encoding.score(&genome), genome }
+    };
+    let mut archive = Archive::default();
+    for first in (0..count).step_by(BATCH).take_while(|&first| first == 0 || !control.should_stop()) {
+        control.report("Trying every mapping", first as f64 / count as f64);
+        let batch: Vec<_> = (first..count.min(first + BATCH)).into_par_iter().map(design).collect();
+        front.evaluations += batch.len() as u64;
+        batch.into_iter().for_each(|design| archive.offer(design));
+        archive
+            .best_objectives()
+            .and_then(|best| encoding.sketch(best))
+            .into_iter()
+            .for_each(|best| front.note_best(&best));
+    }
+    front.stopped = front.evaluations < count as u64;
+    front.notes.extend(
+        (!front.stopped)
+            .then(|| format!("All {count} mappings were tried, each in the list scheduler's order only.")),
+    );
+    archive
+}
+
+fn shortfall(encoding: &Encoding, genes: &[Gene]) -> String {
+    let workload = encoding.workload;
+    if let Some(task) = encoding.collisions(genes).next() {
+        return format!(
+            "No schedule was found that keeps \"{}\" apart; add a processor, or change its pinning or separation.",
+            workload.label(task)
+        );
+    }
+    if let Some((task, excess)) = build(workload, encoding.application.scheme, genes).worst {
+        return format!(
+            "No schedule was found that meets the deadlines. In the nearest, \"{}\" is late or lacks room by {} s; raise its deadline or period, or add a processor.",
+            workload.label(task),
+            workload.seconds(excess)
+        );
+    }
+    let reached = Figures::of(workload, &encoding.plan(genes)).risk.per_hour();
+    format!(
+        "No schedule was found that reaches the goal. The best fails with {reached:.3e} per hour; raise the goal to that, or allow more time or processors."
+    )
+}

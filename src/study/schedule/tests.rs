@@ -1,0 +1,290 @@
+use rand::Rng;
+use rand::seq::IndexedRandom;
+
+use super::encoding::Encoding;
+use crate::analysis::schedule::run::{Outcome, Simulator};
+use crate::analysis::schedule::{Figures, Scheduled, stored, tree};
+use crate::formats::model_file;
+use crate::model::{Job, Kind, Model, OnLoss, Scheme, Subsystem, Workload};
+use crate::report::Assessment;
+use crate::search::control::Control;
+use crate::search::{Problem, random};
+use crate::study::{Front, Measure, Method, Settings, Study};
+use crate::synthetic::application;
+use crate::testing::{assert_close, example};
+
+/// A small model with high fault rates. By seed it has a second job, a second bus, a separation and losses to survive.
+fn varied(seed: u64, tasks: usize, scheme: Scheme) -> Model {
+    let mut random = random(seed, 1);
+    let mut model = application(tasks, 3, 16.0, seed);
+    model
+        .components
+        .iter_mut()
+        .take(2)
+        .for_each(|part| part.transient_faults_per_s = Some(random.random_range(5.0..40.0)));
+    (model.application.scheme, model.application.voter_failure) = (scheme, 0.01);
+    if random.random_bool(0.4) {
+        let first = &mut model.application.jobs[0];
+        first.deadline_s = Some(1.5 * first.period_s);
+        let other = application(2, 3, 1.0, seed + 1).application.jobs.remove(0);
+        let fast = Job {
+            name: "Fast".into(),
+            period_s: first.period_s / 2.0,
+            deadline_s: Some(first.period_s),
+            ..other
+        };
+        model.application.jobs.push(fast);
+    }
+    if random.random_bool(0.4) {
+        model.add_wired(
+            Subsystem { components: vec!["Bus".into()], ..Subsystem::new("Far bus", Kind::Interconnect) },
+            0,
+        );
+        model.add_wired(
+            Subsystem { components: vec!["DSP".into()], ..Subsystem::new("Far", Kind::Processor) },
+            4,
+        );
+    }
+    if random.random_bool(0.2) {
+        model.application.jobs[0].tasks[0].apart_from.push("t2".into());
+        model.application.jobs[0].tasks[1].pinned_to = vec!["P0".into(), "P2".into()];
+    }
+    if random.random_bool(0.5) {
+        model.application.tolerates_loss_of =
+            ["P0", "P1", "P2"].into_iter().filter(|_| random.random_bool(0.7)).map(Into::into).collect();
+        model.application.on_loss =
+            *[OnLoss::Migrate, OnLoss::Migrate, OnLoss::Replicate].choose(&mut random).unwrap();
+    }
+    model
+}
+
+/// Random designs that the builder calls valid, after a trip through the file and the checker.
+fn synthesized(model: &Model, seed: u64, count: usize) -> Vec<std::sync::Arc<Scheduled>> {
+    let (workload, random) = (Workload::of(model).unwrap(), &mut random(seed, 2));
+    let encoding = Encoding::new(&workload, &model.application);
+    let mut design = |_| {
+        let mut genes = encoding.random(random);
+        (0..4).for_each(|_| encoding.mutate(&mut genes, random));
+        Some(encoding.repaired_and_scored(genes, random)).filter(|design| {
+            design.score.violation == 0.0 && encoding.sketch(&design.score.objectives).is_some()
+        })
+    };
+    let checked = |design: crate::search::Scored<Vec<_>>| {
+        let plan = encoding.plan(&design.genome);
+        let schedule = Some(stored(&workload, &plan, &encoding.emergencies(&design.genome)));
+        let assessment = Assessment::new(
+            model_file::read(&model_file::write(&Model { schedule, ..model.clone() })).unwrap(),
+        );
+        assert_eq!(assessment.problems, [], "seed {seed}: {:?}", model.application.scheme);
+        let scheduled = assessment.schedule.unwrap();
+        assert_close(scheduled.figures.risk.per_period, Figures::of(&workload, &plan).risk.per_period, 1e-12);
+        assert_eq!(scheduled.emergencies.len(), model.application.tolerates_loss_of.len());
+        scheduled
+    };
+    (0..count).filter_map(&mut design).map(checked).collect()
+}
+
+#[test]
+fn every_synthesized_schedule_and_emergency_schedule_passes_the_checker() {
+    for scheme in Scheme::ALL {
+        let all: Vec<_> = (0..40).flat_map(|seed| synthesized(&varied(seed, 7, scheme), seed, 4)).collect();
+        let migrating = all.iter().filter(|scheduled| !scheduled.plan.migrations.is_empty()).count();
+        assert!(all.len() >= 60 && migrating >= 10, "{scheme:?}: {} and {migrating}", all.len());
+    }
+}
+
+#[test]
+fn the_analysis_agrees_with_the_unbounded_tree() {
+    for scheme in Scheme::ALL {
+        let all = (100..160).flat_map(|seed| synthesized(&varied(seed, 3, scheme), seed, 2));
+        let small: Vec<_> = all
+            .filter(|scheduled| scheduled.plan.slots.len() <= if scheme == Scheme::Voting { 7 } else { 11 })
+            .collect();
+        assert!(small.len() >= 20, "{scheme:?}: {}", small.len());
+        for scheduled in small {
+            let whole = tree::bounded(&scheduled.workload, &scheduled.plan, usize::MAX).unwrap();
+            assert_eq!(whole.lower, whole.upper);
+            assert_close(scheduled.figures.risk.per_period, whole.lower, 1e-10);
+        }
+    }
+}
+
+#[test]
+fn the_analysis_agrees_with_simulated_runs() {
+    const RUNS: usize = 4000;
+    for scheme in Scheme::ALL {
+        let all: Vec<_> =
+            (200..210).flat_map(|seed| synthesized(&varied(seed, 8, scheme), seed, 1)).collect();
+        assert!(all.len() >= 4);
+        for scheduled in all {
+            let (workload, risk, random) = (&scheduled.workload, scheduled.figures.risk, &mut random(7, 0));
+            let simulator = Simulator::new(workload, &scheduled.plan);
+            let mut counts = [0.0; 3];
+            for _ in 0..RUNS {
+                let run = simulator.run(None, |_, next| {
+                    match (random.random_bool(next.fault_probability), random.random_bool(next.coverage)) {
+                        (false, _) => Outcome::Right,
+                        (true, true) => Outcome::Detected,
+                        (true, false) => Outcome::Wrong,
+                    }
+                });
+                let job = |task: &usize| workload.tasks[*task].job_release;
+                let is_silent = run
+                    .corrupted
+                    .iter()
+                    .any(|wrong| run.unfinished.iter().all(|missing| job(missing) != job(wrong)));
+                for (count, happened) in
+                    counts.iter_mut().zip([run.fails(), !run.unfinished.is_empty(), is_silent])
+                {
+                    *count += f64::from(u8::from(happened)) / RUNS as f64;
+                }
+                assert!(
+                    run.executions
+                        .iter()
+                        .all(|execution| execution.end <= workload.tasks[execution.task].deadline)
+                );
+            }
+            let [detected, silent] = risk.detected_and_silent.unwrap_or([risk.per_period, 0.0]);
+            for (seen, expected) in counts.into_iter().zip([risk.per_period, detected, silent]) {
+                assert!(
+                    (seen - expected).abs()
+                        <= 4.5 * (expected * (1.0 - expected) / RUNS as f64).sqrt() + 1e-9,
+                    "{scheme:?}: {seen} against {expected}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn without_sharing_the_closed_form_of_strict_schedules_holds() {
+    let all: Vec<_> =
+        (300..320).flat_map(|seed| synthesized(&varied(seed, 9, Scheme::NoSharing), seed, 2)).collect();
+    assert!(all.len() >= 10);
+    for scheduled in all {
+        let mut all_fail = vec![1.0; scheduled.workload.tasks.len()];
+        for slot in &scheduled.plan.slots {
+            let rate = scheduled.workload.processors[slot.on].faults_per_s.unwrap();
+            slot.tasks.iter().for_each(|&task| {
+                all_fail[task] *= 1.0 - (-rate * scheduled.workload.seconds(slot.end - slot.start)).exp()
+            });
+        }
+        assert_close(
+            scheduled.figures.risk.per_period,
+            1.0 - all_fail.iter().map(|fails| 1.0 - fails).product::<f64>(),
+            1e-8,
+        );
+    }
+}
+
+fn search(study: Study, model: &Model, method: Method, evaluations: u64) -> Front {
+    study
+        .propose(
+            model,
+            Settings { method, evaluations: Some(evaluations), ..Settings::default() },
+            &Control::default(),
+            None,
+        )
+        .unwrap()
+}
+
+#[test]
+fn the_heuristics_find_what_trying_every_mapping_does() {
+    let mut model = application(3, 2, 6.0, 4);
+    model.application.max_reexecutions = 1;
+    let figures = |front: Front| front.designs.into_iter().map(|design| design.figures).collect::<Vec<_>>();
+    let whole = figures(search(Study::Schedule, &model, Method::Exact, 1));
+    assert!(whole.len() > 4);
+    assert_eq!(figures(search(Study::Schedule, &model, Method::Evolve, 3000)), whole);
+    assert_eq!(figures(search(Study::Schedule, &model, Method::Anneal, 3000))[0], whole[0]);
+}
+
+#[test]
+fn each_design_of_a_front_evaluates_to_its_figures_also_after_a_save() {
+    for (study, model) in [
+        (Study::Schedule, example(3)),
+        (Study::Schedule, example(4)),
+        (Study::Platforms, application(5, 2, 3.0, 1)),
+    ] {
+        let front = search(study, &model, Method::Auto, 200);
+        let saved = model_file::read(&model_file::write(
+            &front.saved_in(Assessment::new(front.designs[0].change.applied_to(&model)).exported()),
+        ))
+        .unwrap();
+        let restored = Front::restored(&saved).unwrap().unwrap();
+        assert!(restored.designs.len() > 2 && restored.designs == front.designs);
+        for design in &restored.designs {
+            let assessment = Assessment::new(design.change.applied_to(&saved));
+            assert_eq!(assessment.problems, []);
+            front.measures.iter().zip(&design.figures).for_each(|(&measure, &figure)| {
+                assert_close(assessment.figure(measure).unwrap(), figure, 1e-12)
+            });
+        }
+    }
+}
+
+#[test]
+fn a_goal_gives_the_least_processor_time_or_says_what_was_reached() {
+    let mut model = application(4, 2, 6.0, 2);
+    let front = search(Study::Schedule, &model, Method::Auto, 1500);
+    model.application.max_failure_per_hour = Some(1e-4);
+    let thrifty = search(Study::Schedule, &model, Method::Auto, 1500);
+    let least = front
+        .designs
+        .iter()
+        .filter(|design| design.figures[0] <= 1e-4)
+        .map(|design| design.figures[1])
+        .fold(f64::INFINITY, f64::min);
+    assert!(
+        thrifty.designs.iter().all(|design| design.figures[0] <= 1e-4)
+            && thrifty.designs[0].figures[1] <= least
+    );
+
+    model.application.max_failure_per_hour = Some(1e-90);
+    assert!(
+        search(Study::Schedule, &model, Method::Auto, 200).shortfall.unwrap().contains("The best fails with")
+    );
+    model.application.jobs[0].deadline_s = Some(0.001);
+    assert!(
+        search(Study::Schedule, &model, Method::Auto, 200).shortfall.unwrap().contains("meets the deadlines")
+    );
+}
+
+#[test]
+fn the_sweep_puts_the_cheapest_platform_that_reaches_the_goal_first() {
+    let mut model = application(5, 2, 2.0, 3);
+    model.application.max_failure_per_hour = Some(1e-3);
+    let front = search(Study::Platforms, &model, Method::Auto, 400);
+    assert_eq!(front.measures[1], Measure::Cost);
+    let best = &front.designs[0].figures;
+    assert!(
+        best[0] <= 1e-3
+            && front.designs.iter().all(|other| other.figures[0] > 1e-3 || other.figures[1] >= best[1])
+    );
+    assert!(front.designs.iter().any(|other| other.figures[2] == 4.0));
+}
+
+#[test]
+fn the_automatic_method_tries_every_mapping_where_the_budget_allows() {
+    let model = crate::synthetic::application(3, 2, 3.0, 7);
+    let [ample, scarce] = [2000, 500].map(|budget| search(Study::Schedule, &model, Method::Auto, budget));
+    assert_eq!(
+        (ample.method, ample.evaluations, scarce.method),
+        (Method::Exact, 12 * 12 * 12, Method::Evolve)
+    );
+}
+
+#[test]
+fn a_goal_that_the_first_search_misses_is_reached_by_a_fresh_one() {
+    let mut model = crate::testing::example(3);
+    model.application.max_failure_per_hour = Some(1e-8);
+    let front = Study::Schedule
+        .propose(
+            &model,
+            Settings { seed: 11, best_only: true, ..Settings::default() },
+            &Control::default(),
+            None,
+        )
+        .unwrap();
+    assert!(front.designs[0].figures[0] <= 1e-8 && front.evaluations > 50_000);
+}

@@ -1,0 +1,141 @@
+//! A voltage level for each core: the exact front of reliability against power.
+
+use super::{Front, Measure, Method, Settings, Study, spread};
+use crate::analysis::soft_error::{Core, Pnr, cores};
+use crate::model::{Change, Level, Model, POWER, Proposal};
+use crate::search::dominance::retain_front;
+
+pub const NO_PROFILES: &str =
+    "no processor has a profile of its registers; run a workload, or import a waveform or a campaign's CSV";
+const MOST_PARTIAL_DESIGNS: usize = 20_000;
+const MOST_DESIGNS: usize = 300;
+
+/// The best design has the highest PNR or, under a limit on power, the highest reliability.
+pub fn optimize(model: &Model, settings: Settings) -> Result<Front, String> {
+    let cores = Some(cores(model)).filter(|cores| !cores.is_empty()).ok_or(NO_PROFILES)?;
+    let measures = [Measure::UpsetFailure, Measure::DynamicPower, Measure::Pnr];
+    let mut front = Front {
+        proven_optimal: true,
+        ..Front::new(Study::Voltage, Settings { method: Method::Exact, ..settings }, &measures)
+    };
+    let mut partial: Vec<([f64; 2], Vec<&Level>)> = vec![([0.0; 2], Vec::new())];
+    for core in &cores {
+        let least = model.subsystems[core.subsystem].min_mhz.unwrap_or(0.0);
+        let options: Vec<(&Level, Pnr)> = core
+            .part
+            .levels
+            .iter()
+            .filter(|level| level.mhz >= least)
+            .map(|level| (level, Core { level, ..*core }.in_system()))
+            .collect();
+        if options.is_empty() {
+            let fastest = core.part.levels.iter().map(|level| level.mhz).fold(0.0, f64::max);
+            front.shortfall = Some(format!(
+                "No level of \"{}\" reaches {least} MHz; lower its min_mhz to {fastest}, or add a faster level.",
+                core.name
+            ));
+            return Ok(front);
+        }
+        let mut grown: Vec<([f64; 2], usize, &Level)> = Vec::new();
+        for (index, ([hazard, power_w], _)) in partial.iter().enumerate() {
+            grown.extend(
+                options
+                    .iter()
+                    .map(|&(level, own)| ([hazard + own.hazard, power_w + own.power_w], index, level)),
+            );
+        }
+        front.evaluations += grown.len() as u64;
+        retain_front(&mut grown, |design| &design.0);
+        front.proven_optimal &= grown.len() <= MOST_PARTIAL_DESIGNS;
+        let kept = spread(grown.len(), MOST_PARTIAL_DESIGNS).into_iter().map(|index| grown[index]);
+        partial =
+            kept.map(|(sums, before, level)| (sums, [&partial[before].1[..], &[level]].concat())).collect();
+    }
+    let (limit, least_power) =
+        (model.limits.get(POWER), partial.last().map_or(0.0, |thriftiest| thriftiest.0[1]));
+    partial.retain(|([_, power_w], _)| limit.is_none_or(|limit| *power_w <= limit * (1.0 + 1e-12)));
+    let pnr = |[hazard, power_w]: [f64; 2]| Pnr { hazard, power_w };
+    if limit.is_none() {
+        partial.sort_by(|a, b| {
+            pnr(b.0).per_watt().unwrap_or(0.0).total_cmp(&pnr(a.0).per_watt().unwrap_or(0.0))
+        });
+        front.goal = 2;
+    }
+    front.notes.extend(
+        (partial.len() > MOST_DESIGNS)
+            .then(|| format!("The front of {} designs was thinned evenly.", partial.len())),
+    );
+    for (sums, levels) in spread(partial.len(), MOST_DESIGNS).into_iter().map(|index| &partial[index]) {
+        let named =
+            || cores.iter().zip(levels).map(|(core, level)| (core.name.to_owned(), level.name.clone()));
+        front.designs.push(Proposal {
+            summary: named()
+                .take(12)
+                .map(|(core, level)| format!("{core}: {level}"))
+                .collect::<Vec<_>>()
+                .join(", "),
+            figures: vec![pnr(*sums).odds().fails, sums[1], pnr(*sums).per_watt().unwrap_or(0.0)],
+            change: Change { levels: named().collect(), ..Change::default() },
+        });
+    }
+    front.shortfall = front
+        .designs
+        .is_empty()
+        .then(|| format!("No choice of levels meets the limit on power; raise it to {least_power:.6e} W."));
+    Ok(front)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::analysis::soft_error::system;
+    use crate::testing::example;
+
+    #[test]
+    fn the_front_is_that_of_trying_every_choice_within_the_least_clocks() {
+        let mut model = example(7);
+        model.components.iter_mut().find(|part| !part.levels.is_empty()).unwrap().levels.push(Level {
+            name: "third".into(),
+            volts: 0.55,
+            mhz: 66.7,
+            upset_factor: 9.0,
+        });
+        let hosts: Vec<usize> = cores(&model).iter().map(|core| core.subsystem).collect();
+        model.subsystems[hosts[2]].min_mhz = Some(100.0);
+        let mut every = Vec::new();
+        for choice in (0..81_usize).filter(|choice| choice / 9 % 3 != 2) {
+            let mut tried = model.clone();
+            (0..4).for_each(|core| {
+                tried.subsystems[hosts[core]].level =
+                    Some(["nominal", "half speed", "third"][choice / 3_usize.pow(core as u32) % 3].into())
+            });
+            every.push(system(&cores(&tried)));
+        }
+        let beaten = |own: &&Pnr| {
+            every
+                .iter()
+                .any(|other| other != *own && other.hazard <= own.hazard && other.power_w <= own.power_w)
+        };
+        let front = optimize(&model, Settings::default()).unwrap();
+        assert_eq!(front.designs.len(), every.iter().filter(|own| !beaten(own)).count());
+        assert_eq!(
+            Some(front.designs[0].figures[2]),
+            every.iter().filter_map(|own| own.per_watt()).reduce(f64::max)
+        );
+        assert!(
+            front
+                .designs
+                .iter()
+                .all(|design| system(&cores(&design.change.applied_to(&model))).power_w == design.figures[1])
+        );
+
+        model.subsystems[hosts[2]].min_mhz = Some(300.0);
+        assert!(
+            optimize(&model, Settings::default())
+                .unwrap()
+                .shortfall
+                .unwrap()
+                .contains("lower its min_mhz to 200")
+        );
+    }
+}

@@ -1,0 +1,117 @@
+//! Seeded synthetic models, for tests and benchmarks.
+
+use rand::Rng;
+
+use crate::model::{
+    Component, Connection, Detector, Edge, Failure, Job, Kind, Model, Strategy, Subsystem, Task,
+};
+use crate::search::random;
+
+/// Subsystems of three candidates each, in groups of ten around a bus.
+pub fn platform(subsystems: usize, seed: u64) -> Model {
+    let mut random = random(seed, 0);
+    let mut model = Model { name: format!("{subsystems} subsystems"), ..Model::default() };
+    for index in 0..subsystems {
+        let (bus, place) = (index - index % 10, index % 10);
+        let kind = if place == 0 { Kind::Interconnect } else { Kind::OF_SUBSYSTEMS[place % 3] };
+        let mut subsystem = Subsystem::new(format!("S{index}"), kind);
+        for candidate in 0..3 {
+            let mut component = Component::new(
+                format!("C{index}.{candidate}"),
+                kind,
+                Failure::Fit(random.random_range(200.0..4000.0)),
+            );
+            component.cost = random.random_range(1..10).into();
+            component.set_amount("weight", random.random_range(2..10).into());
+            subsystem.components.push(component.name.clone());
+            model.components.push(component);
+        }
+        let tmr = Strategy::Tmr { voter: None, checker_copies: None };
+        subsystem.strategies = vec![tmr, Strategy::Parallel { min: 1, max: 5, mix: false }];
+        subsystem.strategies.rotate_left(index % 2);
+        subsystem.ports.push("bus".to_owned());
+        model.subsystems.push(subsystem);
+        if place > 0 {
+            model.subsystems[bus].ports.push(format!("p{place}"));
+            model.connections.push(Connection {
+                from: (format!("S{index}"), "bus".to_owned()),
+                to: (format!("S{bus}"), format!("p{place}")),
+            });
+        } else if bus > 0 {
+            model.connections.push(Connection {
+                from: (format!("S{bus}"), "bus".to_owned()),
+                to: (format!("S{}", bus - 10), "bus".to_owned()),
+            });
+        }
+    }
+    model.limits.extend([
+        ("cost".to_owned(), 9.0 * subsystems as f64),
+        ("weight".to_owned(), 12.0 * subsystems as f64),
+    ]);
+    model
+}
+
+/// One job of random tasks of 1 to 10 ms on two types of processor and a bus, as in the scheduling paper's experiments.
+/// Its period and deadline are `ease` times what the work would take with perfect parallelism, plus 20 ms.
+pub fn application(tasks: usize, processors: usize, ease: f64, seed: u64) -> Model {
+    let mut random = random(seed, 0);
+    let mut model = Model { name: format!("{tasks} random tasks"), ..Model::default() };
+    for (name, rate) in [("RISC", 1e-3), ("DSP", 2e-3)] {
+        model.components.push(Component {
+            cost: 10.0,
+            transient_faults_per_s: Some(rate),
+            ..Component::new(name, Kind::Processor, Failure::Fit(50.0))
+        });
+    }
+    model.components.push(Component {
+        bandwidth_bits_per_s: Some(1e6),
+        ..Component::new("Bus", Kind::Interconnect, Failure::Fit(5.0))
+    });
+    model
+        .subsystems
+        .push(Subsystem { components: vec!["Bus".to_owned()], ..Subsystem::new("Bus", Kind::Interconnect) });
+    for index in 0..processors {
+        let components = vec![model.components[index % 2].name.clone()];
+        model.add_wired(Subsystem { components, ..Subsystem::new(format!("P{index}"), Kind::Processor) }, 0);
+    }
+    let period_s = (ease * 5.5 * tasks as f64 / processors as f64 + 20.0).round() / 1e3;
+    let mut job = Job { name: "Job".to_owned(), period_s, ..Job::default() };
+    for index in 0..tasks {
+        let wcet_s = ["RISC", "DSP"]
+            .map(|name| (name.to_owned(), f64::from(random.random_range(10..=100)) / 1e4))
+            .into();
+        job.tasks.push(Task { name: format!("t{index}"), wcet_s, ..Task::default() });
+        let sources = (0..random.random_range(1..=2))
+            .filter(|_| index > 0)
+            .map(|_| random.random_range(index.saturating_sub(4 * processors)..index));
+        for from in std::collections::BTreeSet::from_iter(sources) {
+            job.edges.push(Edge {
+                from: format!("t{from}"),
+                to: format!("t{index}"),
+                bits: random.random_range(10..100).into(),
+            });
+        }
+    }
+    model.application.jobs.push(job);
+    let detector =
+        |(name, coverage, overhead): (&str, f64, f64)| Detector { name: name.to_owned(), coverage, overhead };
+    model.application.detectors =
+        [("None", 0.0, 0.0), ("Light", 0.6, 0.1), ("Medium", 0.9, 0.4), ("Heavy", 0.999, 2.0)]
+            .map(detector)
+            .into();
+    model
+}
+
+/// Gives the two types of processor of an [`application`] an area, a power and the usual wear-out.
+pub fn wearing(mut model: Model) -> Model {
+    for (part, (area_mm2, power_w)) in model.components.iter_mut().zip([(3.0, 4.0), (4.5, 7.0)]) {
+        *part = Component {
+            failure: Failure::USUAL_WEAR,
+            area_mm2,
+            power_w,
+            idle_power_w: 0.1 * power_w,
+            ..part.clone()
+        };
+    }
+    model
+}

@@ -1,0 +1,236 @@
+//! Pointer gestures that egui_graph does not cover: wiring, dropping, panning and clicks on ports and wires.
+
+use egui::{CursorIcon, DragAndDrop, Order, PointerButton, Pos2, Rect, Ui, Vec2};
+
+use super::graph::PORT_REACH;
+use super::paint::{DETAIL_ZOOM, points_along, rect_of};
+use super::{Canvas, Hit, Looks, corner_around};
+use crate::model::Kind;
+use crate::report::diagram::{Diagram, OUTPUT, Sheet};
+use crate::workbench::actions::Action;
+use crate::workbench::commands::Command;
+use crate::workbench::edits::{self, Attachment};
+use crate::workbench::selection::Selection;
+use crate::workbench::session::Session;
+
+/// In screen points.
+const WIRE_REACH: f32 = 6.0;
+
+/// What is dragged out of the palette.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Dragged {
+    Subsystem(Kind),
+    Task,
+    Attachment(Attachment),
+}
+
+fn distance_to_segment(point: Pos2, from: Pos2, to: Pos2) -> f32 {
+    let along = ((point - from).dot(to - from) / (to - from).length_sq().max(1e-6)).clamp(0.0, 1.0);
+    point.distance(from.lerp(to, along))
+}
+
+fn hit(diagram: &Diagram, at: Pos2, zoom: f32) -> Hit {
+    for (index, card) in diagram.cards.iter().enumerate().rev() {
+        let is_on =
+            |port: &crate::report::diagram::Port| (at - Pos2::from(port.at)).abs().max_elem() <= PORT_REACH;
+        match card.ports.iter().position(is_on).filter(|_| zoom >= DETAIL_ZOOM) {
+            Some(port) => return Hit::Port(index, port),
+            None if rect_of(card).contains(at) => return Hit::Card(index),
+            None => {}
+        }
+    }
+    let reach = WIRE_REACH / zoom;
+    let near = diagram
+        .wires
+        .iter()
+        .filter(|wire| Rect::from_points(&wire.curve.map(Pos2::from)).expand(reach).contains(at));
+    let distances = near.map(|wire| {
+        let points: Vec<Pos2> = points_along(wire.curve, 24).collect();
+        (
+            points
+                .windows(2)
+                .map(|pair| distance_to_segment(at, pair[0], pair[1]))
+                .fold(f32::INFINITY, f32::min),
+            wire.connection,
+        )
+    });
+    distances
+        .filter(|near| near.0 <= reach)
+        .min_by(|a, b| a.0.total_cmp(&b.0))
+        .map_or(Hit::Background, |near| Hit::Wire(near.1))
+}
+
+impl Hit {
+    fn selection(self, sheet: Sheet) -> Selection {
+        match (self, sheet) {
+            (Self::Port(card, port), Sheet::Platform) => Selection::Port(card, port),
+            (Self::Card(card) | Self::Port(card, _), _) => Selection::on(sheet, [card]),
+            (Self::Wire(wire), Sheet::Platform) => Selection::Wire(wire),
+            (Self::Wire(wire), Sheet::Application) => Selection::Edge(wire),
+            (Self::Background, _) => Selection::Nothing,
+        }
+    }
+}
+
+/// An edge runs from the card whose output the wire was started or dropped on.
+fn connect(sheet: Sheet, (card, port): (usize, usize), to: (usize, Option<usize>)) -> Action {
+    match sheet {
+        Sheet::Platform => edits::connect((card, Some(port)), to),
+        Sheet::Application if port == OUTPUT => edits::connect_tasks(card, to.0),
+        Sheet::Application => edits::connect_tasks(to.0, card),
+    }
+    .into()
+}
+
+impl Canvas {
+    pub(super) fn read_gestures(&mut self, ui: &Ui, session: &Session, actions: &mut Vec<Action>) -> Looks {
+        let (context, pointer) = (ui.ctx(), ui.input(|input| input.pointer.clone()));
+        // Menus, dialogs and overlays lie in higher layers than the canvas.
+        let is_on_canvas = |at: &Pos2| {
+            self.camera.viewport.contains(*at)
+                && context.layer_id_at(*at).is_none_or(|layer| layer.order == Order::Background)
+        };
+        let on_screen = pointer.interact_pos().filter(is_on_canvas);
+        self.navigate(ui, on_screen);
+        self.pointer = on_screen.map(|at| self.camera.to_canvas(at));
+        let hovered = self
+            .pointer
+            .filter(|_| !session.previews_another_platform())
+            .map(|at| hit(&session.board.diagram, at, self.camera.zoom));
+        let target = hovered.zip(self.pointer);
+        if pointer.primary_pressed() {
+            self.pressed = target;
+            self.fits &= target.is_none();
+        }
+        let is_dragging = pointer.is_decidedly_dragging();
+        let pressed = self.pressed.filter(|(hit, _)| hit.selection(session.sheet).exists_in(session.model()));
+        let mut looks = Looks {
+            hovered,
+            is_moving: is_dragging && matches!(pressed, Some((Hit::Card(_), _))),
+            at_hand: self.at_hand(ui, pressed),
+            ..Looks::default()
+        };
+        if let (&Selection::Function(index), Some(shown)) = (session.selection(), session.shown()) {
+            let figures = &shown.evaluation.functions[index];
+            looks.path = Some((figures.subsystems.clone(), figures.connections.clone()));
+        }
+        if matches!(hovered, Some(Hit::Port(..))) || matches!(pressed, Some((Hit::Port(..), _))) {
+            context.set_cursor_icon(CursorIcon::Crosshair);
+        }
+        if let Some((hit, at)) = target {
+            looks.refuses = self.take_drop(ui, session, hit, at, actions);
+            self.take_clicks(ui, session, hit, at, actions);
+        }
+        if !pointer.primary_down() {
+            if let Some((Hit::Port(card, port), _)) = pressed {
+                match hovered {
+                    Some(Hit::Port(to, at)) if (to, at) != (card, port) => {
+                        actions.push(connect(session.sheet, (card, port), (to, Some(at))))
+                    }
+                    Some(Hit::Card(to)) if to != card => {
+                        actions.push(connect(session.sheet, (card, port), (to, None)))
+                    }
+                    _ => {}
+                }
+            }
+            self.pressed = None;
+        }
+        looks
+    }
+
+    /// Around the pointer, the whole box while selecting, and a wide area while moving, for the guides.
+    fn at_hand(&self, ui: &Ui, pressed: Option<(Hit, Pos2)>) -> Option<Rect> {
+        let pointer = self.camera.to_canvas(ui.input(|input| input.pointer.interact_pos())?);
+        let reach = match pressed {
+            Some((Hit::Card(_), _)) => 150.0,
+            _ => 12.0,
+        };
+        let origin = pressed
+            .filter(|(hit, _)| matches!(hit, Hit::Background | Hit::Wire(_)))
+            .map_or(pointer, |(_, at)| at);
+        Some(Rect::from_two_pos(origin, pointer).expand(reach / self.camera.zoom))
+    }
+
+    /// Pans and zooms over cards too, where egui's scene would not.
+    fn navigate(&mut self, ui: &Ui, on_screen: Option<Pos2>) {
+        let (pointer, before) = (ui.input(|input| input.pointer.clone()), self.camera);
+        let buttons = [PointerButton::Secondary, PointerButton::Middle];
+        self.is_panning |=
+            on_screen.is_some() && buttons.iter().any(|&button| pointer.button_pressed(button));
+        self.is_panning &= buttons.iter().any(|&button| pointer.button_down(button));
+        let scene_does_it = self.layer.is_some()
+            && pointer.middle_down()
+            && ui.ctx().dragged_id().is_some_and(|id| {
+                ui.ctx().read_response(id).is_some_and(|response| Some(response.layer_id) == self.layer)
+            });
+        if self.is_panning && pointer.is_decidedly_dragging() {
+            self.fits = false;
+            self.camera.pan(if scene_does_it { Vec2::ZERO } else { pointer.delta() });
+        }
+        if let Some(at) = on_screen {
+            self.camera.pan(ui.input_mut(|input| std::mem::take(&mut input.smooth_scroll_delta)));
+            let factor = ui.input(|input| input.zoom_delta());
+            let scene_zooms = ui
+                .ctx()
+                .viewport(|viewport| viewport.hits.contains_pointer.last().map(|widget| widget.layer_id))
+                == self.layer;
+            self.fits &= factor == 1.0;
+            if factor != 1.0 && !scene_zooms {
+                self.camera.zoom_about(factor, at);
+            }
+        }
+        self.fits &= self.camera == before;
+    }
+
+    /// Returns whether the card under the pointer refuses what is dragged, and says why.
+    fn take_drop(
+        &mut self,
+        ui: &Ui,
+        session: &Session,
+        hit: Hit,
+        at: Pos2,
+        actions: &mut Vec<Action>,
+    ) -> bool {
+        let Some(dragged) = DragAndDrop::payload::<Dragged>(ui.ctx()) else { return false };
+        let card = match hit {
+            Hit::Card(card) | Hit::Port(card, _) if session.sheet == Sheet::Platform => Some(card),
+            _ => None,
+        };
+        let refusal = match &*dragged {
+            Dragged::Attachment(attachment) => {
+                card.and_then(|card| attachment.refusal(&session.model().subsystems[card]))
+            }
+            Dragged::Subsystem(_) | Dragged::Task => None,
+        };
+        if let Some(reason) = &refusal {
+            super::overlays::tooltip(ui, egui::RichText::new(reason).color(ui.visuals().error_fg_color));
+        }
+        if ui.input(|input| input.pointer.primary_released()) {
+            self.fits = false;
+            actions.push(match Dragged::clone(&dragged) {
+                Dragged::Subsystem(kind) => {
+                    edits::add_subsystem(kind, corner_around(at, session.sheet)).into()
+                }
+                Dragged::Task => {
+                    edits::add_task(session.active_job(), corner_around(at, session.sheet)).into()
+                }
+                Dragged::Attachment(attachment) => edits::attach(Vec::from_iter(card), attachment).into(),
+            });
+        }
+        refusal.is_some()
+    }
+
+    fn take_clicks(&mut self, ui: &Ui, session: &Session, hit: Hit, at: Pos2, actions: &mut Vec<Action>) {
+        let (pointer, modifiers) = ui.input(|input| (input.pointer.clone(), input.modifiers));
+        let is_double = pointer.button_double_clicked(PointerButton::Primary);
+        if pointer.secondary_clicked() || (is_double && hit == Hit::Background) {
+            if !matches!(hit, Hit::Card(card) if session.selection().has_drawn(card)) {
+                actions.push(Action::Select(hit.selection(session.sheet)));
+            }
+            self.open_menu(ui, hit, at);
+        } else if pointer.primary_clicked() && self.pressed.is_some() && modifiers.is_none() {
+            actions.push(Action::Select(hit.selection(session.sheet)));
+            actions.extend(is_double.then(|| Command::Rename.into()));
+        }
+    }
+}

@@ -1,0 +1,315 @@
+//! The one list of commands behind menus, buttons, shortcuts and the command palette.
+
+use egui::{Event, Key, KeyboardShortcut, Modifiers, ThemePreference};
+use egui_phosphor::regular as icon;
+
+use super::actions::Action;
+use super::edits::Anchor;
+use super::selection::Selection;
+use super::session::Session;
+use super::theme;
+use crate::model::{Kind, Side};
+use crate::report::diagram::Sheet;
+use crate::study::Study;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Command {
+    New,
+    Open,
+    Save,
+    SaveAs,
+    Import,
+    ExportDesign,
+    ExportResults,
+    ExportDiagram,
+    ExportComponents,
+    Report,
+    BuiltInFileDialog,
+    Quit,
+    Undo,
+    Redo,
+    Cut,
+    Copy,
+    Paste,
+    Duplicate,
+    Delete,
+    Rename,
+    SelectAll,
+    Deselect,
+    Find,
+    Add(Kind),
+    AddPort,
+    AddComponent,
+    AddFunction,
+    AddTask,
+    AddJob,
+    Show(Sheet),
+    Choose(Study),
+    Nudge(Side),
+    /// The axis is 0 for x and 1 for y.
+    Align(usize, Anchor),
+    Distribute(usize),
+    LayOut,
+    Fit,
+    ZoomIn,
+    ZoomOut,
+    Snapping,
+    Theme(ThemePreference),
+    Optimize,
+    Stop,
+    Live,
+    Apply,
+    Pin,
+    Sample,
+    RunWorkload,
+    CompareWorkloads,
+    Palette,
+    Shortcuts,
+    About,
+}
+
+use Command as C;
+
+pub const ADDING: &[Command] =
+    &[C::Add(Kind::Processor), C::Add(Kind::Accelerator), C::Add(Kind::Memory), C::Add(Kind::Interconnect)];
+pub const ARRANGING: &[Command] = &[
+    C::Align(0, Anchor::Start),
+    C::Align(0, Anchor::Middle),
+    C::Align(0, Anchor::End),
+    C::Align(1, Anchor::Start),
+    C::Align(1, Anchor::Middle),
+    C::Align(1, Anchor::End),
+    C::Distribute(0),
+    C::Distribute(1),
+];
+
+/// Each menu's title and its groups.
+pub const MENUS: &[(&str, &[&[Command]])] = &[
+    (
+        "File",
+        &[
+            &[C::New, C::Open],
+            &[C::Save, C::SaveAs],
+            &[C::Import],
+            &[C::ExportDesign, C::ExportResults, C::ExportDiagram, C::ExportComponents, C::Report],
+            &[C::BuiltInFileDialog, C::Quit],
+        ],
+    ),
+    (
+        "Edit",
+        &[
+            &[C::Undo, C::Redo],
+            &[C::Cut, C::Copy, C::Paste, C::Duplicate, C::Rename, C::Delete],
+            &[C::SelectAll, C::Deselect, C::Find],
+        ],
+    ),
+    ("Add", &[ADDING, &[C::AddPort, C::AddComponent, C::AddFunction], &[C::AddTask, C::AddJob]]),
+    ("Arrange", &[ARRANGING, &[C::LayOut, C::Snapping]]),
+    (
+        "View",
+        &[
+            &[C::Show(Sheet::Platform), C::Show(Sheet::Application)],
+            &[C::Fit, C::ZoomIn, C::ZoomOut],
+            &[
+                C::Theme(ThemePreference::Light),
+                C::Theme(ThemePreference::Dark),
+                C::Theme(ThemePreference::System),
+            ],
+        ],
+    ),
+    (
+        "Study",
+        &[
+            &[C::Optimize, C::Stop, C::Live],
+            &[C::Apply, C::Pin, C::Sample],
+            &[C::RunWorkload, C::CompareWorkloads],
+        ],
+    ),
+    ("Help", &[&[C::Palette, C::Shortcuts, C::About]]),
+];
+
+const CTRL: Modifiers = Modifiers::COMMAND;
+const CTRL_SHIFT: Modifiers = Modifiers::COMMAND.plus(Modifiers::SHIFT);
+const PLAIN: Modifiers = Modifiers::NONE;
+
+impl Command {
+    pub fn all() -> impl Iterator<Item = Self> {
+        MENUS
+            .iter()
+            .flat_map(|(_, groups)| groups.iter().copied().flatten().copied())
+            .chain(Side::ALL.map(C::Nudge))
+            .chain(Study::ALL.map(C::Choose))
+    }
+
+    /// The label, the icon and the keys, the usual one first.
+    fn description(self) -> (&'static str, &'static str, &'static [(Modifiers, Key)]) {
+        match self {
+            C::New => ("New", icon::FILE, &[(CTRL, Key::N)]),
+            C::Open => ("Open…", icon::FOLDER_OPEN, &[(CTRL, Key::O)]),
+            C::Save => ("Save", icon::FLOPPY_DISK, &[(CTRL, Key::S)]),
+            C::SaveAs => ("Save as…", icon::FLOPPY_DISK_BACK, &[(CTRL_SHIFT, Key::S)]),
+            C::Import => ("Import…", icon::DOWNLOAD_SIMPLE, &[(CTRL, Key::I)]),
+            C::ExportDesign => ("Export design…", icon::EXPORT, &[(CTRL, Key::E)]),
+            C::ExportResults => ("Export design and front…", icon::CHART_SCATTER, &[]),
+            C::ExportDiagram => ("Export diagram as SVG…", icon::IMAGE, &[]),
+            C::ExportComponents => ("Export components as CSV…", icon::TABLE, &[]),
+            C::Report => ("Write HTML report…", icon::ARTICLE, &[]),
+            C::BuiltInFileDialog => ("Use the built-in file dialog", icon::APP_WINDOW, &[]),
+            C::Quit => ("Quit", icon::SIGN_OUT, &[(CTRL, Key::Q)]),
+            C::Undo => ("Undo", icon::ARROW_COUNTER_CLOCKWISE, &[(CTRL, Key::Z)]),
+            C::Redo => ("Redo", icon::ARROW_CLOCKWISE, &[(CTRL_SHIFT, Key::Z), (CTRL, Key::Y)]),
+            C::Cut => ("Cut", icon::SCISSORS, &[(CTRL, Key::X)]),
+            C::Copy => ("Copy", icon::COPY, &[(CTRL, Key::C)]),
+            C::Paste => ("Paste", icon::CLIPBOARD, &[(CTRL, Key::V)]),
+            C::Duplicate => ("Duplicate", icon::COPY_SIMPLE, &[(CTRL, Key::D)]),
+            C::Delete => ("Delete", icon::TRASH, &[(PLAIN, Key::Delete), (PLAIN, Key::Backspace)]),
+            C::Rename => ("Rename", icon::PENCIL_SIMPLE, &[(PLAIN, Key::F2)]),
+            C::SelectAll => ("Select all", icon::SELECTION_ALL, &[(CTRL, Key::A)]),
+            C::Deselect => ("Select nothing", icon::SELECTION_SLASH, &[(PLAIN, Key::Escape)]),
+            C::Find => ("Find in the outline", icon::MAGNIFYING_GLASS, &[(CTRL, Key::F)]),
+            C::Add(kind @ Kind::Processor) => ("Add processor", theme::kind_icon(kind), &[]),
+            C::Add(kind @ Kind::Accelerator) => ("Add accelerator", theme::kind_icon(kind), &[]),
+            C::Add(kind @ Kind::Memory) => ("Add memory", theme::kind_icon(kind), &[]),
+            C::Add(kind) => ("Add interconnect", theme::kind_icon(kind), &[]),
+            C::AddPort => ("Add port", icon::PLUG, &[(PLAIN, Key::P)]),
+            C::AddComponent => ("Add component", icon::CUBE, &[]),
+            C::AddFunction => ("Add function", icon::FUNCTION, &[]),
+            C::AddTask => ("Add task", theme::TASK_ICON, &[]),
+            C::AddJob => ("Add job", theme::JOB_ICON, &[]),
+            C::Show(Sheet::Platform) => ("Show the platform", icon::CIRCUITRY, &[(CTRL, Key::Num1)]),
+            C::Show(Sheet::Application) => ("Show the application", icon::FLOW_ARROW, &[(CTRL, Key::Num2)]),
+            C::Choose(study) => (study.title(), icon::FLASK, &[]),
+            C::Nudge(Side::Top) => ("Move up", icon::ARROW_UP, &[(PLAIN, Key::ArrowUp)]),
+            C::Nudge(Side::Right) => ("Move right", icon::ARROW_RIGHT, &[(PLAIN, Key::ArrowRight)]),
+            C::Nudge(Side::Bottom) => ("Move down", icon::ARROW_DOWN, &[(PLAIN, Key::ArrowDown)]),
+            C::Nudge(Side::Left) => ("Move left", icon::ARROW_LEFT, &[(PLAIN, Key::ArrowLeft)]),
+            C::Align(0, Anchor::Start) => ("Align left", icon::ALIGN_LEFT, &[]),
+            C::Align(0, Anchor::Middle) => ("Align centres", icon::ALIGN_CENTER_HORIZONTAL, &[]),
+            C::Align(0, Anchor::End) => ("Align right", icon::ALIGN_RIGHT, &[]),
+            C::Align(_, Anchor::Start) => ("Align top", icon::ALIGN_TOP, &[]),
+            C::Align(_, Anchor::Middle) => ("Align middles", icon::ALIGN_CENTER_VERTICAL, &[]),
+            C::Align(_, Anchor::End) => ("Align bottom", icon::ALIGN_BOTTOM, &[]),
+            C::Distribute(0) => ("Distribute horizontally", icon::COLUMNS, &[]),
+            C::Distribute(_) => ("Distribute vertically", icon::ROWS, &[]),
+            C::LayOut => ("Lay out automatically", icon::TREE_STRUCTURE, &[(CTRL, Key::L)]),
+            C::Fit => ("Fit to view", icon::CORNERS_OUT, &[(PLAIN, Key::F)]),
+            C::ZoomIn => {
+                ("Zoom in", icon::MAGNIFYING_GLASS_PLUS, &[(PLAIN, Key::Plus), (PLAIN, Key::Equals)])
+            }
+            C::ZoomOut => ("Zoom out", icon::MAGNIFYING_GLASS_MINUS, &[(PLAIN, Key::Minus)]),
+            C::Snapping => ("Snap to grid and cards", icon::MAGNET, &[]),
+            C::Theme(ThemePreference::Light) => ("Light theme", icon::SUN, &[]),
+            C::Theme(ThemePreference::Dark) => ("Dark theme", icon::MOON, &[]),
+            C::Theme(ThemePreference::System) => ("System theme", icon::CIRCLE_HALF, &[]),
+            C::Optimize => ("Optimize", icon::PLAY, &[(PLAIN, Key::F5), (CTRL, Key::Enter)]),
+            C::Stop => ("Stop", icon::STOP, &[(Modifiers::SHIFT, Key::F5)]),
+            C::Live => ("Optimize after each edit", icon::ARROWS_CLOCKWISE, &[]),
+            C::Apply => ("Apply design", icon::CHECK, &[]),
+            C::Pin => ("Pin to compare", icon::PUSH_PIN, &[]),
+            C::Sample => ("Sample failure rates", icon::DICE_FIVE, &[]),
+            C::RunWorkload => ("Run a workload…", icon::LIGHTNING, &[]),
+            C::CompareWorkloads => ("Compare workloads", icon::CHART_BAR_HORIZONTAL, &[]),
+            C::Palette => ("Command palette…", icon::COMMAND, &[(CTRL, Key::K), (CTRL_SHIFT, Key::P)]),
+            C::Shortcuts => ("Shortcuts", icon::KEYBOARD, &[(PLAIN, Key::F1)]),
+            C::About => ("About Steadycore", icon::INFO, &[]),
+        }
+    }
+
+    pub fn label(self) -> &'static str {
+        self.description().0
+    }
+
+    pub fn icon(self) -> &'static str {
+        self.description().1
+    }
+
+    pub fn shortcuts(self) -> impl Iterator<Item = KeyboardShortcut> {
+        self.description().2.iter().map(|&(modifiers, key)| KeyboardShortcut::new(modifiers, key))
+    }
+
+    pub fn shortcut_text(self, context: &egui::Context) -> String {
+        self.shortcuts().next().map(|shortcut| context.format_shortcut(&shortcut)).unwrap_or_default()
+    }
+
+    pub fn is_enabled(self, session: &Session) -> bool {
+        let selection = session.selection();
+        let cards =
+            if let Selection::Cards(cards) | Selection::Tasks(cards) = selection { cards.len() } else { 0 };
+        match self {
+            C::Undo => session.document.next_undo().is_some(),
+            C::Redo => session.document.next_redo().is_some(),
+            C::Cut | C::Copy | C::Nudge(_) => cards > 0,
+            C::AddPort => matches!(selection, Selection::Cards(_)),
+            C::Duplicate => {
+                cards > 0 || matches!(selection, Selection::Component(_) | Selection::Function(_))
+            }
+            C::Delete => *selection != Selection::Nothing,
+            C::Rename => cards == 1 || matches!(selection, Selection::Port(..)),
+            C::Align(..) => cards >= 2,
+            C::Distribute(_) => cards >= 3,
+            C::ExportDesign | C::Pin | C::Sample | C::Report => session.shown().is_some(),
+            C::ExportResults if session.study == Study::Redundancy => session.fresh_front().is_some(),
+            C::ExportResults => session.fresh_proposals().is_some_and(|front| !front.designs.is_empty()),
+            C::RunWorkload => session.profiling.job.is_none(),
+            C::CompareWorkloads => session.profiling.job.is_none() && session.own.can_be_searched(),
+            C::Quit | C::BuiltInFileDialog if cfg!(target_arch = "wasm32") => false,
+            C::Optimize => !session.is_searching(),
+            C::Stop => session.running().next().is_some(),
+            C::Live => session.study == Study::Redundancy,
+            C::Apply => session.previewed().is_some(),
+            _ => true,
+        }
+    }
+
+    /// Whether its keys mean nothing to a text field, and so still work while one has the focus.
+    fn works_while_typing(self) -> bool {
+        matches!(
+            self,
+            C::New
+                | C::Open
+                | C::Save
+                | C::SaveAs
+                | C::Quit
+                | C::Optimize
+                | C::Stop
+                | C::Palette
+                | C::Shortcuts
+                | C::Find
+        )
+    }
+}
+
+/// Takes the key presses that are commands out of this frame's input.
+pub fn read_keys(context: &egui::Context, actions: &mut Vec<Action>) {
+    // Escape takes the focus away before this runs, so the frame before counts too.
+    let id = egui::Id::new("was typing");
+    let was_typing = context.data(|data| data.get_temp(id)).unwrap_or(false)
+        && context.input(|i| i.key_pressed(Key::Escape));
+    let is_typing = context.text_edit_focused() || egui::Popup::is_any_open(context);
+    context.data_mut(|data| data.insert_temp(id, is_typing));
+    let yields = is_typing || was_typing;
+    let action_of = |event: &Event| match *event {
+        Event::Copy if !yields => Some(C::Copy.into()),
+        Event::Cut if !yields => Some(C::Cut.into()),
+        Event::Paste(ref text) if !yields => Some(Action::Paste(text.clone())),
+        Event::Key { key, pressed: true, modifiers, .. } => {
+            // Typing a plus needs Shift on many keyboards.
+            let modifiers =
+                Modifiers { shift: modifiers.shift && !matches!(key, Key::Plus | Key::Equals), ..modifiers };
+            let is_pressed = |shortcut: KeyboardShortcut| {
+                shortcut.logical_key == key && modifiers.matches_exact(shortcut.modifiers)
+            };
+            let mut allowed = Command::all().filter(|command| !yields || command.works_while_typing());
+            allowed.find(|command| command.shortcuts().any(is_pressed)).map(Action::from)
+        }
+        _ => None,
+    };
+    let known = actions.len();
+    context.input_mut(|input| {
+        input.events.retain(|event| action_of(event).map(|action| actions.push(action)).is_none())
+    });
+    if actions.len() > known && !yields {
+        // An arrow key that moved a card must not also move the keyboard focus.
+        context.memory_mut(|memory| memory.move_focus(egui::FocusDirection::None));
+    }
+}

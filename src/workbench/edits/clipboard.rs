@@ -1,0 +1,192 @@
+//! Copy, paste and duplicate. The clipboard holds a small model file, so it works between windows.
+
+use super::Edit;
+use super::application::{delete_tasks, follow_tasks, rename_in};
+use super::references::{rename_component, rename_subsystem};
+use crate::formats::model_file;
+use crate::model::{Component, Function, Model, names};
+use crate::report::diagram::{GRID, Point, Sheet};
+use crate::report::redundancy::library::users;
+use crate::workbench::selection::Selection;
+
+const OFFSET: f32 = 3.0 * GRID;
+
+/// The selected tasks in their jobs, with the edges among them and the components that they have figures for.
+fn excerpt_of_tasks(model: &Model, tasks: &std::collections::BTreeSet<usize>) -> Model {
+    let mut excerpt = Model { mission_hours: model.mission_hours, ..Model::default() };
+    excerpt.application.jobs.clone_from(&model.application.jobs);
+    delete_tasks(
+        &mut excerpt,
+        &(0..model.application.task_count()).filter(|task| !tasks.contains(task)).collect(),
+        None,
+    );
+    let is_used =
+        |part: &&Component| excerpt.application.tasks().any(|(_, task)| task.wcet_s.contains_key(&part.name));
+    Model { components: model.components.iter().filter(is_used).cloned().collect(), ..excerpt }
+}
+
+/// The cards with their components and the wires among them.
+fn excerpt(model: &Model, selection: &Selection) -> Model {
+    if let Selection::Tasks(tasks) = selection {
+        return excerpt_of_tasks(model, tasks);
+    }
+    let cards = selection.cards();
+    let subsystems = cards.iter().map(|&card| model.subsystems[card].clone()).collect();
+    let mut excerpt = Model { mission_hours: model.mission_hours, subsystems, ..Model::default() };
+    let is_inside = |name: &String| excerpt.subsystems.iter().any(|subsystem| subsystem.name == *name);
+    let connections = model
+        .connections
+        .iter()
+        .filter(|wire| is_inside(&wire.from.0) && is_inside(&wire.to.0))
+        .cloned()
+        .collect();
+    let used = users(&excerpt);
+    excerpt.components = model
+        .components
+        .iter()
+        .filter(|component| used.contains_key(component.name.as_str()))
+        .cloned()
+        .collect();
+    Model { connections, ..excerpt }
+}
+
+pub fn copied(model: &Model, selection: &Selection) -> String {
+    model_file::write(&excerpt(model, selection))
+}
+
+/// Pastes at `pointer`, or else beside the originals. Tasks join `job`, unless they come from several.
+pub fn paste(text: String, pointer: Option<Point>, job: Option<usize>) -> Edit {
+    Edit::new("Paste", move |model| {
+        let excerpt =
+            model_file::read(&text).map_err(|error| format!("The clipboard holds no cards ({error})."))?;
+        Ok(Some(insert(model, excerpt, pointer, job)))
+    })
+}
+
+pub fn duplicate(selection: Selection) -> Edit {
+    Edit::new("Duplicate", move |model| {
+        Ok(Some(match selection {
+            Selection::Component(index) => {
+                let name = names::fresh(&model.components[index].name, |name| {
+                    model.components.iter().any(|c| c.name == name)
+                });
+                model.components.push(Component { name, ..model.components[index].clone() });
+                Selection::Component(model.components.len() - 1)
+            }
+            Selection::Function(index) => {
+                let name = names::fresh(&model.functions[index].name, |name| {
+                    model.functions.iter().any(|f| f.name == name)
+                });
+                model.functions.push(Function { name, ..model.functions[index].clone() });
+                Selection::Function(model.functions.len() - 1)
+            }
+            cards => {
+                let job =
+                    cards.drawn().first().and_then(|&task| Some(model.application.locate_task(task)?.0));
+                insert(model, excerpt(model, &cards), None, job)
+            }
+        }))
+    })
+}
+
+fn insert(model: &mut Model, mut excerpt: Model, pointer: Option<Point>, job: Option<usize>) -> Selection {
+    for component in &mut excerpt.components {
+        // A mission reliability means another failure rate in a model with another mission.
+        if excerpt.mission_hours != model.mission_hours
+            && matches!(component.failure, crate::model::Failure::Reliability(1e-300..))
+        {
+            component.failure = component.failure.normalized(excerpt.mission_hours);
+        }
+        component
+            .stored_in
+            .take_if(|memory| !model.subsystems.iter().chain(&excerpt.subsystems).any(|s| s.name == *memory));
+    }
+    let known: Vec<String> =
+        model.components.iter().chain(&excerpt.components).map(|part| part.name.clone()).collect();
+    for orphan in excerpt
+        .components
+        .iter_mut()
+        .filter(|part| part.based_on.as_ref().is_some_and(|base| !known.contains(base)))
+    {
+        (orphan.based_on, orphan.speed) = (None, 1.0);
+    }
+    excerpt.components.retain(|component| !model.components.contains(component));
+    for index in 0..excerpt.components.len() {
+        let others = || {
+            model
+                .components
+                .iter()
+                .chain(&excerpt.components[..index])
+                .chain(&excerpt.components[index + 1..])
+        };
+        let name =
+            names::fresh(&excerpt.components[index].name, |name| others().any(|known| known.name == name));
+        rename_component(&mut excerpt, index, &name);
+    }
+    for index in 0..excerpt.subsystems.len() {
+        let others = || {
+            model
+                .subsystems
+                .iter()
+                .chain(&excerpt.subsystems[..index])
+                .chain(&excerpt.subsystems[index + 1..])
+        };
+        let name =
+            names::fresh(&excerpt.subsystems[index].name, |name| others().any(|known| known.name == name));
+        rename_subsystem(&mut excerpt, index, &name);
+    }
+    let sheet = if excerpt.subsystems.is_empty() { Sheet::Application } else { Sheet::Platform };
+    let (corners, taken) = (sheet.corners(&excerpt), sheet.positions(model));
+    let lowest = [0, 1].map(|axis| corners.iter().map(|corner| corner[axis]).fold(f32::INFINITY, f32::min));
+    let mut shift =
+        pointer.map_or([0.0; 2], |at| [0, 1].map(|axis| ((at[axis] - lowest[axis]) / GRID).round() * GRID));
+    let moved = |corner: &Point, shift: Point| [corner[0] + shift[0], corner[1] + shift[1]];
+    while corners.first().is_some_and(|first| taken.contains(&Some(moved(first, shift).into()))) {
+        shift = shift.map(|distance| distance + OFFSET);
+    }
+    sheet.place(&mut excerpt, corners.iter().map(|corner| moved(corner, shift)));
+    model.components.append(&mut excerpt.components);
+    if sheet == Sheet::Application {
+        return insert_tasks(model, excerpt, job);
+    }
+    let first = model.subsystems.len();
+    excerpt.subsystems.iter_mut().for_each(|subsystem| subsystem.block = None);
+    model.subsystems.append(&mut excerpt.subsystems);
+    model.connections.append(&mut excerpt.connections);
+    Selection::of_cards(first..model.subsystems.len())
+}
+
+fn insert_tasks(model: &mut Model, mut excerpt: Model, job: Option<usize>) -> Selection {
+    let old = excerpt.application.clone();
+    let job = job.filter(|_| old.jobs.len() == 1);
+    let mut task_names: Vec<String> = model.application.tasks().map(|(_, task)| task.name.clone()).collect();
+    let mut job_names: Vec<String> = model.application.jobs.iter().map(|job| job.name.clone()).collect();
+    for pasted in &mut excerpt.application.jobs {
+        pasted.name = names::fresh(&pasted.name, |name| job_names.iter().any(|known| known == name));
+        job_names.push(pasted.name.clone());
+        for task in 0..pasted.tasks.len() {
+            let later = pasted.tasks[task + 1..].iter().map(|later| &later.name);
+            let name = names::fresh(&pasted.tasks[task].name, |name| {
+                task_names.iter().chain(later.clone()).any(|known| known == name)
+            });
+            rename_in(pasted, task, &name);
+            pasted.tasks[task]
+                .pinned_to
+                .retain(|name| model.subsystems.iter().any(|subsystem| subsystem.name == *name));
+            task_names.push(name);
+        }
+    }
+    follow_tasks(&mut excerpt, &old, Some);
+    let application = &mut model.application;
+    let first = application.task_number(job.map_or(application.jobs.len(), |job| job + 1), 0);
+    for mut pasted in excerpt.application.jobs {
+        match job {
+            Some(job) => {
+                application.jobs[job].tasks.append(&mut pasted.tasks);
+                application.jobs[job].edges.append(&mut pasted.edges);
+            }
+            None => application.jobs.push(pasted),
+        }
+    }
+    Selection::on(Sheet::Application, first..first + old.task_count())
+}

@@ -1,0 +1,45 @@
+//! Edits of the blocks on the die.
+
+use super::Edit;
+use crate::model::Block;
+
+/// A block that is dropped this near to another's edge lines up with it.
+const SNAP_MM: f64 = 0.15;
+
+/// Pins the block at its new place. The floorplanner finds new places for the others if it is in their way.
+pub fn move_block(mut blocks: Vec<Option<Block>>, moved: usize, by: [f64; 2]) -> Edit {
+    Edit::new("Move block", move |model| {
+        let Some(old) = blocks[moved].take() else { return Ok(None) };
+        let place = |axis: usize| {
+            let (wanted, length) = (old.low()[axis] + by[axis], old.high()[axis] - old.low()[axis]);
+            let edges = blocks
+                .iter()
+                .flatten()
+                .flat_map(|other| [other.low()[axis], other.high()[axis]])
+                .flat_map(|edge| [edge, edge - length]);
+            let nearest = edges
+                .min_by(|a, b| (a - wanted).abs().total_cmp(&(b - wanted).abs()))
+                .filter(|edge| (edge - wanted).abs() <= SNAP_MM);
+            (nearest.unwrap_or((wanted * 100.0).round() / 100.0) * 1e4).round() / 1e4
+        };
+        let new = Block { x_mm: place(0), y_mm: place(1), pinned: true, ..old };
+        if let Some(pinned) =
+            blocks.iter().position(|other| other.is_some_and(|other| other.pinned && other.overlaps(&new)))
+        {
+            return Err(format!(
+                "{} is pinned there; move or unpin it first.",
+                model.subsystems[pinned].name
+            ));
+        }
+        let is_in_the_way = blocks.iter().flatten().any(|other| other.overlaps(&new));
+        for (subsystem, block) in model.subsystems.iter_mut().zip(blocks) {
+            subsystem.block = block.filter(|block| block.pinned || !is_in_the_way);
+        }
+        model.subsystems[moved].block = Some(new);
+        Ok(None)
+    })
+}
+
+pub fn plan_anew() -> Edit {
+    Edit::plain("Plan anew", |model| model.subsystems.iter_mut().for_each(|subsystem| subsystem.block = None))
+}

@@ -1,0 +1,54 @@
+//! Every change to a model, as a named step that the document can undo.
+
+mod application;
+mod arrange;
+mod clipboard;
+mod floorplan;
+mod library;
+mod references;
+mod structure;
+
+pub use application::{
+    add_job, add_task, connect_tasks, move_task, rename_job, rename_task, replace_task, task_name_refusal,
+};
+pub use arrange::{Anchor, align, distribute, lay_out, move_cards, nudge};
+pub use clipboard::{copied, duplicate, paste};
+pub use floorplan::{move_block, plan_anew};
+pub use library::{Attachment, add_component, attach, offered_components, strategy_templates};
+pub use references::{name_refusal, rename, replace_component, replace_subsystem};
+pub use structure::{
+    add_function, add_ports, add_subsystem, choose, connect, delete, set_limit, set_port_side,
+};
+
+use super::selection::Selection;
+use crate::model::Model;
+
+/// What to select afterwards, if that changes; or why the edit is refused.
+type Outcome = Result<Option<Selection>, String>;
+
+pub struct Edit {
+    pub label: String,
+    /// Successive edits with one key, such as the keystrokes in a field, undo together.
+    pub merge_key: Option<egui::Id>,
+    /// Changes the drawing only, and no figure.
+    pub is_cosmetic: bool,
+    pub change: Box<dyn FnOnce(&mut Model) -> Outcome>,
+}
+
+impl Edit {
+    fn new(label: impl Into<String>, change: impl FnOnce(&mut Model) -> Outcome + 'static) -> Self {
+        Self { label: label.into(), merge_key: None, is_cosmetic: false, change: Box::new(change) }
+    }
+
+    /// An edit that cannot be refused and keeps the selection.
+    pub fn plain(label: impl Into<String>, change: impl FnOnce(&mut Model) + 'static) -> Self {
+        Self::new(label, |model| {
+            change(model);
+            Ok(None)
+        })
+    }
+
+    fn cosmetic(self) -> Self {
+        Self { is_cosmetic: true, ..self }
+    }
+}

@@ -1,0 +1,151 @@
+//! A copy of unsaved work that outlives a crash.
+//!
+//! Each window writes `NAME.ron`, an ordinary model file, and holds a lock on `NAME.lock`, which names the
+//! document's own file. A copy whose lock can be taken belongs to a window that is gone.
+
+use std::fs::{self, File};
+use std::io::{Read, Seek, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, mpsc};
+use std::thread::JoinHandle;
+use std::time::{Duration, SystemTime};
+
+use crate::disk::{self, FileError};
+use crate::formats::model_file;
+use crate::model::Model;
+use crate::workbench::document::Document;
+
+/// A burst of edits is written once.
+const PAUSE: Duration = Duration::from_millis(400);
+
+pub struct Orphan {
+    pub copy: PathBuf,
+    pub model: Box<Model>,
+    pub path: Option<PathBuf>,
+}
+
+impl Orphan {
+    pub fn title(&self) -> String {
+        self.path.as_ref().map_or_else(|| self.model.title().to_owned(), |path| path.display().to_string())
+    }
+}
+
+struct Work {
+    model: Arc<Model>,
+    path: Option<PathBuf>,
+    /// An older copy, to delete once this one is written.
+    supersedes: Option<PathBuf>,
+}
+
+pub struct Recovery {
+    folder: PathBuf,
+    kept: Option<Arc<Model>>,
+    superseded: Option<PathBuf>,
+    /// `None` asks the writer to delete the copy.
+    writer: Option<(mpsc::Sender<Option<Work>>, JoinHandle<()>)>,
+    errors: mpsc::Receiver<FileError>,
+}
+
+pub fn discard(copy: &Path) {
+    // A copy that stays is only offered once more.
+    let _ = (fs::remove_file(copy), fs::remove_file(copy.with_extension("lock")));
+}
+
+impl Recovery {
+    pub fn new(folder: PathBuf) -> Self {
+        let started = SystemTime::now().duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default();
+        let copy = folder.join(format!("{}-{}.ron", started.as_nanos(), std::process::id()));
+        let ((requests, inbox), (report, errors)) = (mpsc::channel(), mpsc::channel());
+        let thread = std::thread::Builder::new().spawn(move || write_copies(&copy, &inbox, &report));
+        Self {
+            folder,
+            kept: None,
+            superseded: None,
+            writer: thread.ok().map(|thread| (requests, thread)),
+            errors,
+        }
+    }
+
+    /// Keeps a copy of the `unsaved` document, or none. Returns the error of an earlier attempt, if any.
+    pub fn keep(&mut self, unsaved: Option<&Document>) -> Option<FileError> {
+        let model = unsaved.map(Document::model);
+        if model.map(Arc::as_ptr) != self.kept.as_ref().map(Arc::as_ptr) {
+            self.kept = model.cloned();
+            let work = unsaved.map(|d| Work {
+                model: d.model().clone(),
+                path: d.path.clone(),
+                supersedes: self.superseded.clone(),
+            });
+            self.writer.as_ref()?.0.send(work).ok()?;
+        }
+        self.errors.try_recv().ok()
+    }
+
+    pub fn supersede(&mut self, copy: PathBuf) {
+        self.superseded = Some(copy);
+    }
+
+    pub fn newest_orphan(&self) -> Option<Orphan> {
+        let mut copies: Vec<PathBuf> =
+            fs::read_dir(&self.folder).ok()?.flatten().map(|entry| entry.path()).collect();
+        copies.sort();
+        copies.into_iter().rev().filter(|copy| disk::extension(copy) == "ron").find_map(|copy| {
+            let mut path = String::new();
+            if let Ok(mut lock) = File::open(copy.with_extension("lock")) {
+                if matches!(lock.try_lock(), Err(fs::TryLockError::WouldBlock)) {
+                    return None;
+                }
+                lock.read_to_string(&mut path).ok()?;
+            }
+            let model = Box::new(disk::read_model(&copy).ok()?.0);
+            Some(Orphan { copy, model, path: (!path.is_empty()).then(|| path.into()) })
+        })
+    }
+}
+
+/// Waits for the last request, so that a clean exit leaves no copy and any other leaves the newest.
+impl Drop for Recovery {
+    fn drop(&mut self) {
+        if let Some((requests, thread)) = self.writer.take() {
+            drop(requests);
+            let _ = thread.join();
+        }
+    }
+}
+
+fn write_copies(copy: &Path, inbox: &mpsc::Receiver<Option<Work>>, errors: &mpsc::Sender<FileError>) {
+    let (mut lock, mut has_failed) = (None, false);
+    while let Ok(first) = inbox.recv() {
+        let Some(work) = inbox.try_iter().last().unwrap_or(first) else {
+            lock = None;
+            discard(copy);
+            continue;
+        };
+        match write_copy(copy, &work, &mut lock) {
+            Ok(()) => work.supersedes.iter().for_each(|older| discard(older)),
+            Err(error) if !std::mem::replace(&mut has_failed, true) => drop(errors.send(error)),
+            Err(_) => {}
+        }
+        std::thread::sleep(PAUSE);
+    }
+}
+
+fn write_copy(copy: &Path, work: &Work, lock: &mut Option<File>) -> Result<(), FileError> {
+    let mut name_the_document = || {
+        fs::create_dir_all(copy.parent().unwrap_or(copy))?;
+        let file = match lock {
+            Some(file) => file,
+            None => {
+                let file = lock.insert(File::create(copy.with_extension("lock"))?);
+                // Some file systems have no locks; the copy is worth keeping there too.
+                let _ = file.try_lock();
+                file
+            }
+        };
+        file.set_len(0)?;
+        file.rewind()?;
+        file.write_all(work.path.as_deref().and_then(Path::to_str).unwrap_or_default().as_bytes())
+    };
+    name_the_document().map_err(|error| FileError::Write(copy.to_owned(), error))?;
+    disk::write(copy, model_file::write(&work.model).as_bytes())
+}

@@ -1,0 +1,69 @@
+//! Fields of the model as a whole, and of a connection.
+
+use egui::Ui;
+
+use crate::model::{Model, Range};
+use crate::report::numbers::resource_title;
+use crate::study::redundancy::uncertainty::DEFAULT_ERROR_FACTOR;
+use crate::workbench::actions::Action;
+use crate::workbench::edits::{self, Edit};
+use crate::workbench::session::Session;
+use crate::workbench::widgets::form::Form;
+
+pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
+    let model = session.model();
+    let (mut name, mut description) = (model.name.clone(), model.description.clone());
+    let (mut mission_hours, mut target, mut error_factor) =
+        (model.mission_hours, model.target, model.error_factor);
+    let mut form = Form::new(ui);
+    form.text("Name", &mut name);
+    form.number("Mission time", "hours", &mut mission_hours, Range::Positive);
+    form.section("What to optimize for");
+    form.optional("Target reliability", ("", "none: as high as possible"), &mut target, Range::Probability);
+    let resources = session.remember("limited resources", || {
+        let mut names = model.resource_names();
+        names.extend(model.limits.keys().filter(|name| !names.contains(name)).cloned().collect::<Vec<_>>());
+        names
+    });
+    let mut changed_limit = None;
+    for resource in resources.iter() {
+        let mut limit = model.limits.get(resource).copied();
+        form.optional(
+            &format!("{} limit", resource_title(resource)),
+            ("", "no limit"),
+            &mut limit,
+            Range::NonNegative,
+        );
+        if limit != model.limits.get(resource).copied() {
+            changed_limit = Some(edits::set_limit(resource.clone(), limit));
+        }
+    }
+    form.section("About the figures");
+    form.optional(
+        "Error factor",
+        ("", &format!("{DEFAULT_ERROR_FACTOR} is assumed")),
+        &mut error_factor,
+        Range::AtLeastOne,
+    );
+    form.text("Description", &mut description);
+    actions.extend(form.finish(|| {
+        changed_limit.unwrap_or(Edit::plain("", move |model| {
+            (model.name, model.description) = (name, description);
+            (model.mission_hours, model.target, model.error_factor) = (mission_hours, target, error_factor);
+        }))
+    }));
+}
+
+pub fn connection(ui: &mut Ui, model: &Model, index: usize, actions: &mut Vec<Action>) {
+    let mut connection = model.connections[index].clone();
+    let mut form = Form::new(ui);
+    for (label, end) in [("One end", &mut connection.from), ("Other end", &mut connection.to)] {
+        let ports = model.subsystems.iter().flat_map(|s| {
+            s.ports.iter().map(move |port| (format!("{}.{port}", s.name), (s.name.clone(), port.clone())))
+        });
+        if let Some(port) = form.pick(label, &format!("{}.{}", end.0, end.1), ports) {
+            *end = port;
+        }
+    }
+    actions.extend(form.finish(|| Edit::plain("", move |model| model.connections[index] = connection)));
+}

@@ -1,0 +1,50 @@
+//! Editing several cards at once.
+
+use egui::Ui;
+
+use super::subsystem::{component_menu, strategy_menu};
+use crate::formats::number::exact;
+use crate::model::{Kind, Range};
+use crate::workbench::actions::Action;
+use crate::workbench::commands::ARRANGING;
+use crate::workbench::edits::{Attachment, Edit};
+use crate::workbench::session::Session;
+use crate::workbench::widgets::form::Form;
+use crate::workbench::widgets::{self, Look, field};
+
+pub fn show(ui: &mut Ui, session: &Session, cards: &[usize], actions: &mut Vec<Action>) {
+    let model = session.model();
+    let mut form = Form::new(ui);
+    form.section("For each that can take it");
+    form.ui.horizontal(|ui| {
+        strategy_menu(ui, "Use strategy", model, cards, Attachment::Strategy, actions);
+        let fits = |kind: Kind| {
+            !Kind::OF_SUBSYSTEMS.contains(&kind)
+                || cards.iter().any(|&card| model.subsystems[card].kind == kind)
+        };
+        component_menu(ui, "Use component", model, cards, fits, actions);
+    });
+    let first = model.subsystems[cards[0]].common_cause;
+    let shared = cards.iter().all(|&card| model.subsystems[card].common_cause == first).then(|| exact(first));
+    let parse = |text: &str| field::optional_figure(text, Range::Probability);
+    let share =
+        form.entry("Common cause", ("share", "they differ"), &shared.unwrap_or_default(), parse).flatten();
+    arranging(&mut form, session, actions);
+    if let Some(share) = share {
+        let cards = cards.to_vec();
+        actions.extend(form.finish(|| {
+            Edit::plain("", move |model| {
+                cards.iter().for_each(|&card| model.subsystems[card].common_cause = share)
+            })
+        }));
+    }
+}
+
+pub fn arranging(form: &mut Form, session: &Session, actions: &mut Vec<Action>) {
+    form.section("Arrange");
+    form.ui.horizontal(|ui| {
+        ARRANGING
+            .iter()
+            .for_each(|&command| drop(widgets::command(ui, command, Look::Icon, session, actions)))
+    });
+}

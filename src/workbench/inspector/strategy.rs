@@ -1,0 +1,108 @@
+//! A subsystem's candidate strategies and their parameters.
+
+use egui::collapsing_header::CollapsingState;
+use egui::{Align, Layout};
+use egui_phosphor::regular as icon;
+
+use crate::model::{Copies, ECC_PRESETS, Kind, Model, Range, Strategy};
+use crate::workbench::widgets;
+use crate::workbench::widgets::form::Form;
+
+pub fn list(form: &mut Form, model: &Model, strategies: &mut Vec<Strategy>) {
+    let mut removed = None;
+    for (place, strategy) in strategies.iter_mut().enumerate() {
+        let (title, has_parameters) = (strategy.to_string(), *strategy != Strategy::Single);
+        let foldable = |ui: &mut egui::Ui, body: &mut dyn FnMut(&mut egui::Ui)| {
+            let id = ui.id().with(("strategy", place));
+            let mut state = CollapsingState::load_with_default_open(ui.ctx(), id, false);
+            ui.horizontal(|ui| {
+                let caret = if !has_parameters {
+                    icon::DOT
+                } else if state.is_open() {
+                    icon::CARET_DOWN
+                } else {
+                    icon::CARET_RIGHT
+                };
+                let header = ui.add(egui::Button::new((caret, &title)).frame_when_inactive(false));
+                if widgets::named(header, &format!("Parameters of {title}")).clicked() && has_parameters {
+                    state.toggle(ui);
+                }
+                ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                    if widgets::icon_button(ui, icon::X, &format!("Remove {title}")).clicked() {
+                        removed = Some(place);
+                    }
+                });
+            });
+            state.store(ui.ctx());
+            if state.is_open() && has_parameters {
+                ui.indent(id, body);
+            }
+        };
+        form.nested(foldable, |form| parameters(form, model, strategy));
+    }
+    if let Some(place) = removed {
+        form.changed(format!("Remove {}", strategies.remove(place)));
+    }
+}
+
+fn parameters(form: &mut Form, model: &Model, strategy: &mut Strategy) {
+    let mut role = "Voter";
+    match strategy {
+        Strategy::Single | Strategy::Tmr { .. } => {}
+        Strategy::KOutOfN { k, n, .. } | Strategy::NVersion { k, n, .. } => {
+            form.count("Must work (k)", k, 1);
+            form.count("Units (n)", n, 1);
+        }
+        Strategy::Parallel { min, max, mix } => {
+            form.count("Fewest copies", min, 1);
+            form.count("Most copies", max, 1);
+            form.toggle("Mix different candidates", mix);
+        }
+        Strategy::Standby { active, spares, switch_success, dormancy } => {
+            form.count("Active units", active, 1);
+            form.count("Spares", spares, 0);
+            form.number("Switch success", "prob.", switch_success, Range::Probability);
+            form.number("Dormancy (1 is hot)", "share", dormancy, Range::Probability);
+        }
+        Strategy::Ecc { data_bits, check_bits, corrects, words, .. } => {
+            role = "Decoder";
+            let known = ECC_PRESETS
+                .iter()
+                .find(|code| (code.1, code.2, code.3) == (*data_bits, *check_bits, *corrects));
+            if let Some(code) = form.pick(
+                "Code",
+                known.map_or("Custom", |code| code.0),
+                ECC_PRESETS.map(|code| (code.0.to_owned(), code)),
+            ) {
+                // The memory keeps its size.
+                *words = words.saturating_mul(u64::from(*data_bits)).div_ceil(u64::from(code.1));
+                (_, *data_bits, *check_bits, *corrects) = code;
+            }
+            form.count("Data bits", data_bits, 1);
+            form.count("Check bits", check_bits, 0);
+            form.count("Errors corrected", corrects, 0);
+            form.count("Words", words, 1);
+        }
+        Strategy::RecoveryBlock { versions, processors, .. } => {
+            role = "Tester";
+            form.count("Software versions", versions, 1);
+            form.count("Processors", processors, 1);
+        }
+        Strategy::ReExecution { coverage } => form.number("Coverage", "share", coverage, Range::Probability),
+    }
+    let Some((name, copies)) = strategy.checker_mut() else { return };
+    form.pick_optional_name(
+        role,
+        name,
+        model.components.iter().filter(|c| c.kind == Kind::Checker).map(|c| &c.name),
+    );
+    let mut is_protected = copies.is_some();
+    if name.is_some() {
+        form.toggle(&format!("Protect the {} with copies", role.to_lowercase()), &mut is_protected);
+    }
+    *copies = (is_protected && name.is_some()).then(|| copies.unwrap_or(Copies { k: 2, n: 3 }));
+    if let Some(Copies { k, n }) = copies {
+        form.count(&format!("{role}s needed"), k, 1);
+        form.count(&format!("{role}s built"), n, 1);
+    }
+}

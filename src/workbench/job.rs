@@ -1,0 +1,88 @@
+//! Work on a background thread, which can be watched and stopped.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use crate::panics::caught;
+use crate::search::control::Control;
+
+pub enum Update<T> {
+    Partial(T),
+    Finished(T),
+    Failed(String),
+}
+
+impl<T> Update<T> {
+    pub fn internal_error(cause: &str) -> Self {
+        Self::Failed(format!("An internal error ended the job: {cause}. Your model is unchanged."))
+    }
+}
+
+pub struct Job<T> {
+    pub control: Arc<Control>,
+    /// Only the newest update matters.
+    update: Arc<Mutex<Option<Update<T>>>>,
+}
+
+impl<T: Send + 'static> Job<T> {
+    /// `work` may pass partial results to its second argument.
+    pub fn start(
+        context: &egui::Context,
+        seconds: Option<f64>,
+        work: impl FnOnce(&Control, &dyn Fn(T)) -> T + Send + 'static,
+    ) -> Self {
+        let (job, post) = Self::waiting(context, seconds);
+        let (control, refuse) = (job.control.clone(), post.clone());
+        let run = move || {
+            let ended = caught(|| work(&control, &|partial| post(Update::Partial(partial))));
+            post(ended.map_or_else(|cause| Update::internal_error(&cause), Update::Finished));
+        };
+        // A page has no threads. Its searches go to a worker, and the shorter jobs run at once.
+        if cfg!(target_arch = "wasm32") {
+            run();
+        } else if let Err(error) = std::thread::Builder::new().spawn(run) {
+            refuse(Update::Failed(format!("The job cannot start: {error}.")));
+        }
+        job
+    }
+
+    /// A job, and the way to update it.
+    pub fn waiting(
+        context: &egui::Context,
+        seconds: Option<f64>,
+    ) -> (Self, impl Fn(Update<T>) + Clone + use<T>) {
+        let job = Self { control: Arc::new(Control::for_seconds(seconds)), update: Arc::default() };
+        let (slot, context) = (job.update.clone(), context.clone());
+        let post = move |update| {
+            let is_last = !matches!(update, Update::Partial(_));
+            *slot.lock().unwrap_or_else(PoisonError::into_inner) = Some(update);
+            if is_last {
+                context.request_repaint();
+            }
+        };
+        (job, post)
+    }
+
+    /// The newest update. After the last one, `slot` is empty.
+    pub fn poll(slot: &mut Option<Self>) -> Option<Update<T>> {
+        let update = slot.as_ref()?.update.lock().unwrap_or_else(PoisonError::into_inner).take()?;
+        if !matches!(update, Update::Partial(_)) {
+            *slot = None;
+        }
+        Some(update)
+    }
+}
+
+impl<T> Drop for Job<T> {
+    fn drop(&mut self) {
+        self.control.stop();
+    }
+}
+
+#[test]
+fn a_panic_in_a_job_becomes_a_message() {
+    let mut job = Some(Job::<()>::start(&egui::Context::default(), None, |_, _| panic!("out of range")));
+    let update = std::iter::repeat_with(|| Job::poll(&mut job)).flatten().next();
+    assert!(
+        matches!(update, Some(Update::Failed(message)) if message.contains("out of range")) && job.is_none()
+    );
+}

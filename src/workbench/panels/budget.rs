@@ -1,0 +1,51 @@
+//! The slider for the cost limit, which the optimum follows.
+
+use std::sync::Arc;
+
+use egui::{Slider, SliderClamping, Ui};
+
+use crate::model::{COST, Platform};
+use crate::study::redundancy::cost_span;
+use crate::workbench::actions::Action;
+use crate::workbench::commands::Command;
+use crate::workbench::edits::{self, Edit};
+use crate::workbench::session::Session;
+use crate::workbench::widgets;
+
+pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
+    let Some(current) = &session.current else { return };
+    // Listing every option is too slow for every frame.
+    let known = ui
+        .data(|data| data.get_temp::<(Arc<Platform>, (f64, f64))>(ui.id()))
+        .filter(|known| Arc::ptr_eq(&known.0, &current.platform));
+    let (least, most) = known.map_or_else(|| cost_span(&current.platform), |known| known.1);
+    ui.data_mut(|data| data.insert_temp(ui.id(), (current.platform.clone(), (least, most))));
+    let mut limit = session.model().limits.get(COST).copied().unwrap_or(most);
+    ui.horizontal(|ui| {
+        let mut is_live = session.is_live;
+        let switch = ui.checkbox(&mut is_live, "Live").on_hover_text(Command::Live.label());
+        if least >= most {
+            return actions.extend(switch.changed().then_some(Command::Live.into()));
+        }
+        ui.weak("Cost ≤");
+        ui.spacing_mut().slider_width = ui.available_width() - 4.0;
+        let slider = Slider::new(&mut limit, least..=most)
+            .logarithmic(least > 0.0)
+            .show_value(false)
+            .clamping(SliderClamping::Never);
+        let slider = widgets::named(ui.add(slider), "Cost slider");
+        if slider.changed() {
+            // One drag is one step to undo.
+            let pressed = ui.input(|input| input.pointer.press_start_time().map(f64::to_bits));
+            let limit = limit.clamp(least, most);
+            actions.push(
+                Edit {
+                    merge_key: Some(slider.id.with(pressed)),
+                    ..edits::set_limit(COST.to_owned(), Some(limit))
+                }
+                .into(),
+            );
+        }
+        actions.extend((switch.changed() || (slider.changed() && !is_live)).then_some(Command::Live.into()));
+    });
+}

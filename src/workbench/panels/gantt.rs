@@ -1,0 +1,54 @@
+//! The schedule as a Gantt chart, where a click injects a fault.
+
+use std::rc::Rc;
+
+use egui::{Button, RichText, ScrollArea, Ui};
+use egui_phosphor::regular as icon;
+
+use crate::analysis::schedule::Scheduled;
+use crate::report::chart::Chart;
+use crate::report::schedule::Injection;
+use crate::workbench::actions::Action;
+use crate::workbench::session::Session;
+use crate::workbench::widgets;
+
+pub fn chart(session: &Session) -> Option<Rc<Chart>> {
+    let scheduled = session.assessed().schedule.as_ref()?;
+    Some(session.remember("gantt", || session.injection.gantt(scheduled)))
+}
+
+pub fn show(ui: &mut Ui, session: &Session, scheduled: &Scheduled, chart: &Chart, actions: &mut Vec<Action>) {
+    let injection = &session.injection;
+    ScrollArea::horizontal().id_salt("faults").show(ui, |ui| {
+        ui.horizontal(|ui| {
+            ui.spacing_mut().item_spacing.x = 3.0;
+            ui.label(RichText::new("Kill").small().weak());
+            for (index, processor) in scheduled.workload.processors.iter().enumerate() {
+                let is_lost = injection.lost == Some(index);
+                let button =
+                    ui.add(Button::new(RichText::new(&processor.name).small()).selected(is_lost).small());
+                if widgets::named(button, &format!("Kill {}", processor.name)).clicked() {
+                    actions.push(Action::Inject(Injection::without((!is_lost).then_some(index))));
+                }
+            }
+            ui.add_space(6.0);
+            if *injection == Injection::default() {
+                ui.label(
+                    RichText::new("Click a slot to inject a fault, and again for the next.").small().weak(),
+                );
+                return;
+            }
+            if widgets::icon_button(ui, icon::ARROW_COUNTER_CLOCKWISE, "Clear the faults").clicked() {
+                actions.push(Action::Inject(Injection::default()));
+            }
+            let story = session.remember("story", || injection.story(scheduled));
+            ui.colored_label(
+                if story.1 { ui.visuals().error_fg_color } else { ui.visuals().text_color() },
+                &story.0,
+            );
+        })
+    });
+    actions.extend(
+        widgets::chart::show(ui, chart).map(|slot| Action::Inject(injection.clicked(scheduled, slot))),
+    );
+}

@@ -1,0 +1,92 @@
+//! The PNR of each register, as bars a page at a time and as a table, under one filter and order.
+
+use std::rc::Rc;
+
+use egui::{ComboBox, RichText, TextEdit, Ui};
+use egui_phosphor::regular as icon;
+
+use crate::report::chart::Chart;
+use crate::report::soft_errors::{Order, Place, charts, tables};
+use crate::report::table::Table;
+use crate::workbench::actions::Action;
+use crate::workbench::profiling::ProfileAction;
+use crate::workbench::selection::Selection;
+use crate::workbench::session::Session;
+use crate::workbench::widgets;
+
+const BARS_A_PAGE: usize = 10;
+
+fn places(session: &Session) -> Rc<Vec<Place>> {
+    session.remember("register places", || {
+        session.profiling.view.places(&session.assessed().cores().unwrap_or_default())
+    })
+}
+
+/// The rows that the chart shows.
+fn page(session: &Session) -> std::ops::Range<usize> {
+    let count = places(session).len();
+    let first = session.profiling.page.min(count.saturating_sub(1) / BARS_A_PAGE) * BARS_A_PAGE;
+    first..count.min(first + BARS_A_PAGE)
+}
+
+pub fn chart(session: &Session) -> Option<Rc<Chart>> {
+    let cores = session.assessed().cores().ok()?;
+    Some(session.remember("register chart", || charts::registers(&cores, &places(session)[page(session)])))
+}
+
+pub fn table(session: &Session) -> Table {
+    tables::registers(&session.assessed().cores().unwrap_or_default(), &places(session), usize::MAX)
+}
+
+/// Shows that row's register in the inspector.
+pub fn inspect_row(session: &Session, row: usize, actions: &mut Vec<Action>) {
+    let (Ok(cores), Some(&(core, register))) = (session.assessed().cores(), places(session).get(row)) else {
+        return;
+    };
+    actions.extend([
+        Action::Reveal(Selection::of_cards([cores[core].subsystem])),
+        Action::Profile(ProfileAction::Inspect(register)),
+    ]);
+}
+
+pub fn inspect_bar(session: &Session, bar: usize, actions: &mut Vec<Action>) {
+    inspect_row(session, page(session).start + bar, actions);
+}
+
+pub fn controls(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
+    let (mut view, rows, count) = (session.profiling.view.clone(), page(session), places(session).len());
+    let mut number = rows.start / BARS_A_PAGE;
+    ui.horizontal(|ui| {
+        ui.spacing_mut().item_spacing.x = 3.0;
+        widgets::named(
+            ui.add(TextEdit::singleline(&mut view.filter).hint_text("Filter").desired_width(76.0)),
+            "Filter registers",
+        );
+        let orders = ComboBox::from_id_salt("order").selected_text(view.order.title()).width(104.0).show_ui(
+            ui,
+            |ui| {
+                Order::ALL
+                    .into_iter()
+                    .for_each(|order| drop(ui.selectable_value(&mut view.order, order, order.title())));
+            },
+        );
+        widgets::named(orders.response, "Order of registers");
+        ui.add_enabled_ui(rows.start > 0, |ui| {
+            number -= usize::from(widgets::icon_button(ui, icon::CARET_LEFT, "Earlier registers").clicked())
+        });
+        ui.add_enabled_ui(rows.end < count, |ui| {
+            number += usize::from(widgets::icon_button(ui, icon::CARET_RIGHT, "Later registers").clicked())
+        });
+        let place = if count == 0 {
+            "none fits".to_owned()
+        } else {
+            format!("{}–{} of {count}", rows.start + 1, rows.end)
+        };
+        ui.add(egui::Label::new(RichText::new(place).small()).truncate());
+    });
+    if view != session.profiling.view {
+        actions.push(Action::Profile(ProfileAction::Show(view, 0)));
+    } else if number != rows.start / BARS_A_PAGE {
+        actions.push(Action::Profile(ProfileAction::Show(view, number)));
+    }
+}

@@ -1,0 +1,160 @@
+use std::fs;
+
+use egui::{Key, ViewportCommand};
+
+use super::driver::{CTRL, Driver};
+use crate::disk::read_model;
+use crate::formats::examples::EXAMPLES;
+use crate::workbench::files::Intent;
+
+fn with_file(text: &str) -> (Driver, std::path::PathBuf) {
+    let mut user = Driver::empty();
+    let path = user.path("mine.ron");
+    fs::write(&path, text).unwrap();
+    user.press(CTRL, Key::O);
+    user.pick("mine.ron");
+    (user, path)
+}
+
+fn edit(user: &mut Driver) {
+    user.fill("Cost at most", "999");
+}
+
+#[test]
+fn a_half_drawn_model_saves_and_reopens_from_the_recent_files() {
+    let mut user = Driver::empty();
+    user.double_click_at(user.at("Palette: Memory"));
+    user.click("Remove SRAM");
+    assert_eq!(user.workbench().title, "*Untitled platform – Steadycore");
+    user.press(CTRL, Key::S);
+    user.save_as("draft");
+    assert_eq!(user.workbench().title, "draft.ron – Steadycore");
+    let drawn = user.model().clone();
+    user.clicks_through(&["File", "Examples", "Fyffe benchmark"]);
+    assert_eq!(user.names().len(), 14);
+    user.clicks_through(&["File", "Recent files", user.path("draft.ron").to_str().unwrap()]);
+    assert_eq!((user.model(), user.session().error_count()), (&drawn, 1));
+    assert_eq!(*Driver::start(user.workbench().preferences.last.clone().unwrap()).model(), drawn);
+}
+
+#[test]
+fn new_open_and_quit_ask_about_unsaved_work() {
+    let (mut user, path) = with_file(EXAMPLES[0].text);
+    edit(&mut user);
+    user.drop_file(&path);
+    user.click("Cancel");
+    user.harness
+        .input_mut()
+        .viewports
+        .entry(egui::ViewportId::ROOT)
+        .or_default()
+        .events
+        .push(egui::ViewportEvent::Close);
+    user.steps(4);
+    assert!(user.window_commands.contains(&ViewportCommand::CancelClose));
+    user.click("Cancel");
+    user.press(CTRL, Key::N);
+    user.click("Save");
+    assert_eq!((user.names().len(), read_model(&path).unwrap().0.limits["cost"]), (0, 999.0));
+    edit(&mut user);
+    user.press(CTRL, Key::Q);
+    assert!(!user.window_commands.contains(&ViewportCommand::Close));
+    user.click("Don't save");
+    assert!(user.window_commands.contains(&ViewportCommand::Close));
+}
+
+#[test]
+fn a_failed_open_or_save_leaves_the_model_and_the_file_as_they_were() {
+    let (mut user, path) = with_file(EXAMPLES[0].text);
+    let opened = user.model().clone();
+    fs::write(user.path("broken.ron"), "(version: 1,\n oops: 1)").unwrap();
+    user.drop_file(&user.path("broken.ron"));
+    user.assert_shows("line 2, column 2: unknown field `oops`");
+    user.click("OK");
+    assert_eq!(*user.model(), opened);
+    edit(&mut user);
+    let mut permissions = fs::metadata(&path).unwrap().permissions();
+    permissions.set_readonly(true);
+    fs::set_permissions(&path, permissions).unwrap();
+    user.press(CTRL, Key::N);
+    user.click("Save");
+    user.assert_shows("read-only");
+    assert_eq!(
+        (user.model().limits["cost"], fs::read_to_string(path).unwrap().as_str()),
+        (999.0, EXAMPLES[0].text)
+    );
+}
+
+#[test]
+fn a_save_that_would_drop_comments_says_so_first() {
+    let commented = format!("// mine\n{}", EXAMPLES[0].text);
+    let (mut user, path) = with_file(&commented);
+    edit(&mut user);
+    user.press(CTRL, Key::S);
+    user.assert_shows("This file has comments");
+    assert_eq!(fs::read_to_string(&path).unwrap(), commented);
+    user.click("Save anyway");
+    assert_eq!(read_model(&path).unwrap().0, *user.model());
+}
+
+#[test]
+fn a_change_on_disk_is_noticed_and_never_overwritten_unasked() {
+    let (mut user, path) = with_file(EXAMPLES[0].text);
+    fs::write(&path, EXAMPLES[1].text).unwrap();
+    user.wait_until(|user| user.shows("changed on disk"));
+    user.click("Reload");
+    assert_eq!(user.names().len(), 14);
+    fs::write(&path, EXAMPLES[2].text).unwrap();
+    user.wait_until(|user| user.shows("changed on disk"));
+    user.click("Keep mine");
+    user.press(CTRL, Key::S);
+    assert!(!user.shows("changed on disk") && user.shows("Another program has changed this file"));
+}
+
+#[test]
+fn unsaved_work_is_offered_back_only_once_its_window_is_gone() {
+    let (mut user, path) = with_file(EXAMPLES[0].text);
+    edit(&mut user);
+    let (folder, work) = (user.folder.clone(), user.model().clone());
+    let copies = || {
+        fs::read_dir(folder.path().join("recovery"))
+            .into_iter()
+            .flatten()
+            .flatten()
+            .filter(|f| read_model(&f.path()).is_ok())
+            .count()
+    };
+    user.wait_until(|_| copies() == 1);
+    assert!(!Driver::start_in(folder.clone(), Intent::New).shows("Recover unsaved"));
+    drop(user);
+    let mut next = Driver::start_in(folder.clone(), Intent::New);
+    next.click("Recover");
+    assert_eq!((next.model(), next.session().document.path.as_ref()), (&work, Some(&path)));
+    next.press(CTRL, Key::S);
+    drop(next);
+    assert_eq!((copies(), read_model(&path).unwrap().0), (0, work));
+}
+
+#[test]
+fn components_are_imported_from_the_menu_and_by_dropping() {
+    let mut user = Driver::example(0);
+    fs::write(user.path("parts.csv"), "name;kind;fit\nDSP;Accelerator;12,5\n").unwrap();
+    user.clicks_through(&["File", "Import…"]);
+    user.pick("parts.csv");
+    user.assert_shows("12.5 FIT");
+    fs::write(user.path("bad.csv"), "name,kind,fit\nX,Memory,many\n").unwrap();
+    user.drop_file(&user.path("bad.csv"));
+    user.assert_shows("cell C2");
+    assert_eq!(user.model().components.len(), 10);
+}
+
+#[test]
+fn saved_results_open_with_their_front() {
+    let mut user = Driver::example(0);
+    user.optimize();
+    user.command("export design and front");
+    let path = user.save_as("results.ron");
+    let other = Driver::start(Intent::Open(path));
+    other.assert_shows("10 designs: the whole front, proven");
+    other.assert_shows("Cost 1030 of 1100");
+}

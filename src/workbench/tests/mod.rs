@@ -1,0 +1,12 @@
+//! The workbench, driven with pointer and key events and no display.
+
+mod drawing;
+mod driver;
+mod files;
+mod history;
+mod inspecting;
+mod keys;
+mod lifetime;
+mod results;
+mod scheduling;
+mod soft_errors;

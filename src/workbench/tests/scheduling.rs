@@ -1,0 +1,122 @@
+use egui::{Event, Key, vec2};
+
+use super::driver::{CTRL, Driver};
+use crate::formats::model_file;
+use crate::report::Assessment;
+use crate::workbench::files::Intent;
+
+fn task_names(user: &Driver) -> Vec<String> {
+    user.model().application.tasks().map(|(_, task)| task.name.clone()).collect()
+}
+
+#[test]
+fn an_application_is_drawn_scheduled_and_exported() {
+    let mut user = Driver::empty();
+    user.drag(user.at("Palette: Processor"), user.on_canvas(200.0, 200.0));
+    user.click("Application");
+    for x in [150.0, 450.0] {
+        user.drag(user.at("Palette: Task"), user.on_canvas(x, 300.0));
+    }
+    user.fill("RISC core", "2 ms");
+    user.drag_onto("Port output of Task 1", "Card Task 2");
+    user.drag_onto("Port output of Task 2", "Card Task 1");
+    user.assert_shows("would close a cycle");
+    user.set_budget("300");
+    user.optimize();
+    user.assert_shows("Chart: Schedule (TT-SP)");
+    user.click("Export design…");
+    let path = user.save_as("design.ron");
+
+    let exported = Assessment::new(model_file::read(&std::fs::read_to_string(path).unwrap()).unwrap());
+    let job = &exported.model.application.jobs[0];
+    assert_eq!(
+        (job.edges.len(), job.edges[0].to.as_str(), job.tasks[1].wcet_s["RISC core"]),
+        (1, "Task 2", 0.002)
+    );
+    let per_hour = exported.schedule.unwrap().figures.risk.per_hour();
+    user.assert_shows(&format!("Fails with {} per hour", crate::report::numbers::probability(per_hour)));
+}
+
+#[test]
+fn tasks_are_edited_as_subsystems_are_and_the_schedule_follows() {
+    let mut user =
+        Driver::start(Intent::Open(std::path::absolute("tests/cases/schedules/tt-sp-3-tasks.ron").unwrap()));
+    let before = user.model().clone();
+    user.double_click_at(user.at("Card t1"));
+    user.write("Filter");
+    user.key(Key::Enter);
+    assert_eq!(
+        (user.session().problems(), user.model().application.jobs[0].edges[0].to.as_str()),
+        (&[][..], "Filter")
+    );
+    user.drag_by("Card t0", vec2(0.0, 100.0));
+    assert!(
+        user.model().application.jobs[0].tasks[0].position > before.application.jobs[0].tasks[0].position
+    );
+    user.press(CTRL, Key::A);
+    user.send(Event::Copy);
+    user.send(Event::Paste(user.clipboard.clone()));
+    assert_eq!((task_names(&user).len(), user.model().application.edge_count()), (6, 4));
+    user.clicks_through(&["Pinned to P0"]);
+    assert!(user.model().application.tasks().skip(3).all(|(_, task)| task.pinned_to == ["P0"]));
+    user.key(Key::Delete);
+    assert!(task_names(&user) == ["t0", "Filter", "t2"] && user.session().own.schedule.is_some());
+    (0..5).for_each(|_| user.press(CTRL, Key::Z));
+    assert_eq!(*user.model(), before);
+}
+
+#[test]
+fn a_click_injects_a_fault_and_a_button_kills_a_processor() {
+    let mut user =
+        Driver::start(Intent::Open(std::path::absolute("tests/cases/schedules/tt-sp-3-tasks.ron").unwrap()));
+    // The rows are the bus, P1 and P0, from the bottom up.
+    for (milliseconds, story) in
+        [(10.5, "With 1 fault: every task succeeds."), (13.0, "With 2 faults: no result of t2.")]
+    {
+        user.click_at(user.chart_point("Schedule (TT-SP)", milliseconds, 1.0));
+        user.assert_shows(story);
+    }
+    user.click("Kill P1");
+    user.assert_shows("no emergency schedule: no result of");
+    user.clicks_through(&["Failures", "no result of t2"]);
+    user.assert_shows("faults: no result of t2.");
+}
+
+#[test]
+fn a_tolerated_loss_has_an_emergency_schedule_and_a_front_outlives_apply() {
+    let mut user = Driver::example(3);
+    user.clicks_through(&["Survive the loss of DSP 1"]);
+    user.set_budget("300");
+    user.optimize();
+    user.click("Kill DSP 1");
+    user.assert_shows("in the emergency schedule: every task succeeds");
+    user.click("Apply design");
+    assert!(user.model().schedule.is_some() && !user.shows("Stale"));
+    user.fill("Failure per hour at most", "1e-3");
+    user.assert_shows("Stale");
+}
+
+#[test]
+fn a_swept_platform_is_previewed_on_the_canvas_and_applied() {
+    let mut user =
+        Driver::start(Intent::Open(std::path::absolute("tests/cases/schedules/tt-sp-3-tasks.ron").unwrap()));
+    user.clicks_through(&["Choose a study", "Platform sweep"]);
+    user.set_budget("300");
+    user.optimize();
+    user.clicks_through(&["Designs", "3 × Core 1"]);
+    user.drag_by("Card Core 1 3", vec2(60.0, 0.0));
+    assert!(!user.session().document.is_unsaved());
+    user.click("Apply design");
+    assert_eq!(
+        (user.names(), user.session().problems()),
+        (vec!["Bus", "Core 1 1", "Core 1 2", "Core 1 3"], &[][..])
+    );
+}
+
+#[test]
+fn a_dropped_tgff_file_is_imported_with_its_notes() {
+    let mut user = Driver::empty();
+    user.drop_file(std::path::Path::new("tests/cases/quirks.tgff"));
+    user.assert_shows("Skipped the soft deadlines");
+    assert_eq!((task_names(&user).len(), user.session().error_count()), (4, 0));
+}

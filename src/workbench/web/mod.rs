@@ -1,0 +1,40 @@
+//! The workbench in a browser.
+
+pub(super) mod worker;
+
+use std::process::ExitCode;
+
+use wasm_bindgen::prelude::*;
+
+use super::{APP_ID, Workbench};
+use crate::browser;
+
+/// Opens the workbench on the page or, in a worker, makes the search that it was started for.
+pub fn run_command_line() -> ExitCode {
+    std::panic::set_hook(Box::new(|panic| {
+        browser::fail(&format!("Steadycore {panic}. Reload the page; your model is kept"))
+    }));
+    match browser::request() {
+        Some(request) => worker::answer(&request),
+        None => wasm_bindgen_futures::spawn_local(open()),
+    }
+    ExitCode::SUCCESS
+}
+
+async fn open() {
+    let create = |creation: &eframe::CreationContext| {
+        let (context, preferences) = (
+            creation.egui_ctx.clone(),
+            creation.storage.and_then(|storage| eframe::get_value(storage, APP_ID)),
+        );
+        let workbench = Workbench::new(&context, preferences.unwrap_or_default(), None, None);
+        browser::started(Closure::<dyn Fn()>::new(move || context.request_repaint()).into_js_value());
+        Ok(Box::new(workbench) as Box<dyn eframe::App>)
+    };
+    if let Err(error) = eframe::WebRunner::new()
+        .start(browser::canvas().unchecked_into(), eframe::WebOptions::default(), Box::new(create))
+        .await
+    {
+        browser::fail(&format!("The workbench cannot open; it needs a browser with WebGL. {error:?}"));
+    }
+}

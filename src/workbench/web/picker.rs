@@ -1,0 +1,35 @@
+//! Uploads and downloads, in place of `files/picker.rs`.
+
+use std::path::PathBuf;
+
+use super::Purpose;
+use super::request::Request;
+use crate::browser;
+use crate::workbench::preferences::Preferences;
+
+#[derive(Default)]
+pub struct Picker(Option<(Purpose, PathBuf)>);
+
+impl Picker {
+    pub fn is_open(&self) -> bool {
+        false
+    }
+
+    /// A download takes its suggested name, and an upload arrives as a dropped file does.
+    pub fn open(&mut self, context: &egui::Context, purpose: Purpose, document: &str, _: &Preferences) {
+        let request = Request::new(purpose, document, PathBuf::new());
+        match request.suggested_name {
+            Some(name) => self.0 = Some((request.purpose, name.into())),
+            None => browser::ask_for_file(&format!(".{}", request.extensions.join(",."))),
+        }
+        context.request_repaint();
+    }
+
+    pub fn poll(&mut self, _: &egui::Context) -> Option<(Purpose, PathBuf)> {
+        self.0.take()
+    }
+}
+
+pub fn dropped(_: &egui::Context) -> Option<PathBuf> {
+    browser::next_upload().map(PathBuf::from)
+}

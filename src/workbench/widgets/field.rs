@@ -1,0 +1,106 @@
+//! A text field whose value follows each keystroke, and which keeps a bad entry in view with its reason.
+
+use egui::text::{CCursor, CCursorRange};
+use egui::{Id, Key, TextEdit, Ui, WidgetInfo, WidgetType};
+
+use crate::formats::number::{exact, read_typed};
+use crate::model::Range;
+
+#[derive(Clone)]
+struct Draft {
+    text: String,
+    /// The value before typing began. It holds while the entry is bad.
+    original: String,
+    /// Tells one round of typing from the next, for undo.
+    began: u64,
+}
+
+pub struct Entry<T> {
+    /// A new value, and the key under which its edit merges with those of earlier keystrokes.
+    pub change: Option<(T, Id)>,
+    pub error: Option<String>,
+}
+
+pub struct Field<'a> {
+    pub label: &'a str,
+    pub hint: &'a str,
+    pub width: f32,
+    pub multiline: bool,
+}
+
+impl Field<'_> {
+    pub fn show<T>(&self, ui: &mut Ui, current: &str, parse: impl Fn(&str) -> Result<T, String>) -> Entry<T> {
+        let id = ui.id().with(self.label);
+        let is_typing = ui.memory(|memory| memory.has_focus(id) || memory.had_focus_last_frame(id));
+        let is_alive =
+            |draft: &Draft| is_typing || (draft.original == current && parse(&draft.text).is_err());
+        let mut draft =
+            ui.data(|data| data.get_temp::<Draft>(id)).filter(is_alive).unwrap_or_else(|| Draft {
+                text: current.to_owned(),
+                original: current.to_owned(),
+                began: ui.ctx().cumulative_pass_nr(),
+            });
+        let colour = parse(&draft.text).err().map(|_| ui.visuals().error_fg_color);
+        let edit = if self.multiline {
+            TextEdit::multiline(&mut draft.text).desired_rows(2)
+        } else {
+            TextEdit::singleline(&mut draft.text)
+        };
+        let edit =
+            edit.id(id).hint_text(self.hint.to_owned()).desired_width(self.width).text_color_opt(colour);
+        let response = ui.add(edit.margin(egui::Margin::symmetric(4, 3)));
+        response.widget_info(|| WidgetInfo {
+            current_text_value: Some(draft.text.clone()),
+            ..WidgetInfo::labeled(WidgetType::TextEdit, true, self.label)
+        });
+        if response.gained_focus() && !self.multiline {
+            select_all(ui.ctx(), id, &draft.text);
+        }
+        let is_abandoned = is_typing && ui.input(|input| input.key_pressed(Key::Escape));
+        if is_abandoned {
+            draft.text = draft.original.clone();
+        }
+        let value = (response.changed() || is_abandoned)
+            .then(|| parse(&draft.text).or_else(|_| parse(&draft.original)).ok());
+        let entry = Entry {
+            change: value.flatten().map(|value| (value, id.with(draft.began))),
+            error: parse(&draft.text).err(),
+        };
+        ui.data_mut(|data| data.insert_temp(id, draft));
+        entry
+    }
+}
+
+fn select_all(context: &egui::Context, id: Id, text: &str) {
+    let mut state = TextEdit::load_state(context, id).unwrap_or_default();
+    state.cursor.set_char_range(Some(CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()))));
+    state.store(context, id);
+}
+
+pub fn focus_and_select(context: &egui::Context, id: Id, text: &str) {
+    context.memory_mut(|memory| memory.request_focus(id));
+    select_all(context, id, text);
+}
+
+pub fn figure(text: &str, range: Range) -> Result<f64, String> {
+    let value = read_typed(text)?;
+    range.refusal(value).map_or(Ok(value), |refusal| Err(format!("{} {refusal}", exact(value))))
+}
+
+pub fn optional_figure(text: &str, range: Range) -> Result<Option<f64>, String> {
+    if text.trim().is_empty() { Ok(None) } else { figure(text, range).map(Some) }
+}
+
+pub fn whole<T: TryFrom<u64>>(text: &str, least: u64) -> Result<T, String> {
+    let as_figure = || {
+        read_typed(text)
+            .ok()
+            .filter(|value| value.fract() == 0.0 && (0.0..1e18).contains(value))
+            .map(|value| value as u64)
+    };
+    let count = text.trim().parse().ok().or_else(as_figure).filter(|&count| count >= least);
+    count
+        .ok_or(format!("Type a whole number from {least} up"))?
+        .try_into()
+        .map_err(|_| "This is too large".to_owned())
+}

@@ -1,0 +1,258 @@
+//! Labelled rows that edit a copy of an element. The caller turns the copy into one edit.
+
+use egui::{Align, ComboBox, Id, Label, Layout, RichText, Ui, vec2};
+
+use super::field::{self, Field};
+use crate::formats::number::{exact, in_seconds};
+use crate::model::Range;
+use crate::workbench::actions::Action;
+use crate::workbench::edits::Edit;
+
+const LABEL_WIDTH: f32 = 124.0;
+const UNIT_WIDTH: f32 = 44.0;
+
+pub struct Form<'a> {
+    pub ui: &'a mut Ui,
+    /// The label of the row that changed, and the key under which its edit merges.
+    change: Option<(String, Option<Id>)>,
+}
+
+impl<'a> Form<'a> {
+    pub fn new(ui: &'a mut Ui) -> Self {
+        Self { ui, change: None }
+    }
+
+    /// The edit that `build` makes of the changed copy, if anything changed.
+    pub fn finish(self, build: impl FnOnce() -> Edit) -> Option<Action> {
+        self.change.map(|(label, merge_key)| Edit { label, merge_key, ..build() }.into())
+    }
+
+    pub fn changed(&mut self, label: impl Into<String>) {
+        self.change = Some((label.into(), None));
+    }
+
+    /// Rows that repeat, or that stand in a nested container.
+    pub fn nested(
+        &mut self,
+        container: impl FnOnce(&mut Ui, &mut dyn FnMut(&mut Ui)),
+        mut rows: impl FnMut(&mut Form),
+    ) {
+        container(self.ui, &mut |ui| {
+            let mut form = Form::new(ui);
+            rows(&mut form);
+            self.change = form.change.or(self.change.take());
+        });
+    }
+
+    pub fn scope(&mut self, salt: impl std::hash::Hash + std::fmt::Debug, rows: impl FnMut(&mut Form)) {
+        self.nested(|ui, body| drop(ui.push_id(salt, body)), rows);
+    }
+
+    pub fn section(&mut self, title: &str) {
+        self.ui.add_space(8.0);
+        self.ui.label(RichText::new(title.to_uppercase()).small().weak().extra_letter_spacing(0.6));
+    }
+
+    pub fn row<R>(&mut self, label: &str, content: impl FnOnce(&mut Ui) -> R) -> R {
+        let labelled = |ui: &mut Ui| {
+            ui.allocate_ui_with_layout(
+                vec2(LABEL_WIDTH, ui.spacing().interact_size.y),
+                Layout::left_to_right(Align::Center),
+                |ui| {
+                    ui.set_min_width(LABEL_WIDTH);
+                    ui.add(Label::new(label).truncate());
+                },
+            );
+            content(ui)
+        };
+        self.ui.horizontal(labelled).inner
+    }
+
+    pub fn fact(&mut self, label: &str, text: impl Into<String>) {
+        self.row(label, |ui| ui.add(Label::new(RichText::new(text).weak()).wrap()));
+    }
+
+    pub fn entry<T>(
+        &mut self,
+        label: &str,
+        (unit, hint): (&str, &str),
+        current: &str,
+        parse: impl Fn(&str) -> Result<T, String>,
+    ) -> Option<T> {
+        let entry = self.row(label, |ui| {
+            let width = ui.available_width() - if unit.is_empty() { 0.0 } else { UNIT_WIDTH };
+            let entry =
+                Field { label, hint, width, multiline: label == "Description" }.show(ui, current, |text| {
+                    if unit == "s" { parse(&in_seconds(text)) } else { parse(text) }
+                });
+            if !unit.is_empty() {
+                ui.add(Label::new(RichText::new(unit).weak()).truncate());
+            }
+            entry
+        });
+        if let Some(error) = entry.error {
+            self.ui.label(RichText::new(error).small().color(self.ui.visuals().error_fg_color));
+        }
+        let (value, merge_key) = entry.change?;
+        self.change = Some((format!("Change {}", label.to_lowercase()), Some(merge_key)));
+        Some(value)
+    }
+
+    pub fn text(&mut self, label: &str, value: &mut String) {
+        if let Some(text) = self.entry(label, ("", ""), value, |text| Ok(text.to_owned())) {
+            *value = text;
+        }
+    }
+
+    pub fn name(&mut self, label: &str, value: &mut String, refusal: impl Fn(&str) -> Option<String>) {
+        if let Some(name) = self.entry(label, ("", ""), value, |text| {
+            refusal(text.trim()).map_or(Ok(text.trim().to_owned()), Err)
+        }) {
+            *value = name;
+        }
+    }
+
+    pub fn number(&mut self, label: &str, unit: &str, value: &mut f64, range: Range) {
+        *value = self
+            .entry(label, (unit, ""), &exact(*value), |text| field::figure(text, range))
+            .unwrap_or(*value);
+    }
+
+    /// `hint` says what an empty field means.
+    pub fn optional(
+        &mut self,
+        label: &str,
+        unit_and_hint: (&str, &str),
+        value: &mut Option<f64>,
+        range: Range,
+    ) {
+        let current = value.map(exact).unwrap_or_default();
+        *value = self
+            .entry(label, unit_and_hint, &current, |text| field::optional_figure(text, range))
+            .unwrap_or(*value);
+    }
+
+    pub fn count<T: Copy + ToString + TryFrom<u64>>(&mut self, label: &str, value: &mut T, least: u64) {
+        *value = self
+            .entry(label, ("", ""), &value.to_string(), |text| field::whole(text, least))
+            .unwrap_or(*value);
+    }
+
+    pub fn toggle(&mut self, label: &str, value: &mut bool) {
+        if self.ui.checkbox(value, label).changed() {
+            self.changed(label);
+        }
+    }
+
+    /// A drop-down list that shows `current`; returns the option that was clicked.
+    pub fn pick<T>(
+        &mut self,
+        label: &str,
+        current: &str,
+        options: impl IntoIterator<Item = (String, T)>,
+    ) -> Option<T> {
+        let picked = self.row(label, |ui| {
+            let list = ComboBox::from_id_salt(label)
+                .selected_text(current)
+                .width(ui.available_width())
+                .height(320.0)
+                .truncate();
+            let response = list.show_ui(ui, |ui| {
+                let clicked = options
+                    .into_iter()
+                    .filter(|(name, _)| ui.selectable_label(name == current, name).clicked());
+                clicked.last().map(|(_, option)| option)
+            });
+            super::named(response.response, label);
+            response.inner.flatten()
+        })?;
+        self.changed(format!("Change {}", label.to_lowercase()));
+        Some(picked)
+    }
+
+    /// A box to tick for each of `names`, and for each member that is not among them.
+    pub fn members<'n>(
+        &mut self,
+        label: &str,
+        members: &mut Vec<String>,
+        names: impl IntoIterator<Item = &'n String>,
+    ) {
+        let mut offered: Vec<String> = names.into_iter().cloned().collect();
+        offered
+            .extend(members.iter().filter(|member| !offered.contains(member)).cloned().collect::<Vec<_>>());
+        let toggled = self.row(label, |ui| {
+            let ticked = |ui: &mut Ui| {
+                ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
+                let is_toggled = |name: &String| {
+                    super::named(ui.checkbox(&mut members.contains(name), name), &format!("{label} {name}"))
+                        .changed()
+                };
+                offered.into_iter().filter(is_toggled).last()
+            };
+            ui.horizontal_wrapped(ticked).inner
+        });
+        if let Some(name) = toggled {
+            if members.contains(&name) {
+                members.retain(|member| *member != name)
+            } else {
+                members.push(name)
+            }
+            self.changed(format!("Change {}", label.to_lowercase()));
+        }
+    }
+
+    /// Rows for each item, each with a button that removes it, and a button that adds one.
+    pub fn list<T>(
+        &mut self,
+        noun: &str,
+        items: &mut Vec<T>,
+        new: impl FnOnce(&[T]) -> T,
+        mut rows: impl FnMut(&mut Form, usize, &mut T),
+    ) {
+        let mut removed = None;
+        for (place, item) in items.iter_mut().enumerate() {
+            self.scope((noun, place), |form| {
+                rows(form, place, item);
+                if form.row("", |ui| {
+                    ui.button((egui_phosphor::regular::X, format!("Remove this {noun}"))).clicked()
+                }) {
+                    removed = Some(place);
+                }
+            });
+        }
+        if let Some(place) = removed {
+            items.remove(place);
+            self.changed(format!("Remove {noun}"));
+        }
+        let label = format!("Add {noun}");
+        if super::named(self.ui.button((egui_phosphor::regular::PLUS, &label)), &label).clicked() {
+            items.push(new(items));
+            self.changed(label);
+        }
+    }
+
+    pub fn pick_name<'n>(
+        &mut self,
+        label: &str,
+        value: &mut String,
+        names: impl IntoIterator<Item = &'n String>,
+    ) {
+        if let Some(name) = self.pick(label, value, names.into_iter().map(|name| (name.clone(), name))) {
+            value.clone_from(name);
+        }
+    }
+
+    pub fn pick_optional_name<'n>(
+        &mut self,
+        label: &str,
+        value: &mut Option<String>,
+        names: impl IntoIterator<Item = &'n String>,
+    ) {
+        let options = [("None".to_owned(), None)]
+            .into_iter()
+            .chain(names.into_iter().map(|name| (name.clone(), Some(name))));
+        if let Some(name) = self.pick(label, value.as_deref().unwrap_or("None"), options) {
+            *value = name.cloned();
+        }
+    }
+}

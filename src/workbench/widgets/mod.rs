@@ -1,0 +1,87 @@
+//! Widgets that several panels use.
+
+pub mod chart;
+pub mod field;
+pub mod form;
+pub mod table;
+
+use egui::{Button, Color32, Response, RichText, Ui, WidgetInfo, WidgetType};
+
+use super::actions::Action;
+use super::commands::Command;
+use super::session::Session;
+use super::theme;
+
+/// Gives a control a name without its icon, for screen readers and tests.
+pub fn named(response: Response, name: &str) -> Response {
+    response.widget_info(|| WidgetInfo::labeled(WidgetType::Button, response.enabled(), name));
+    response
+}
+
+pub fn primary(text: &str) -> Button<'static> {
+    Button::new(RichText::new(text).color(Color32::WHITE)).fill(theme::PRIMARY)
+}
+
+pub fn icon_button(ui: &mut Ui, icon: &str, name: &str) -> Response {
+    named(ui.add(Button::new(icon).frame_when_inactive(false)), name).on_hover_text(name)
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Look {
+    MenuItem,
+    Button,
+    Primary,
+    Icon,
+}
+
+pub fn command(
+    ui: &mut Ui,
+    command: Command,
+    look: Look,
+    session: &Session,
+    actions: &mut Vec<Action>,
+) -> Response {
+    let keys = command.shortcut_text(ui.ctx());
+    let step = match command {
+        Command::Undo => session.document.next_undo(),
+        Command::Redo => session.document.next_redo(),
+        _ => None,
+    };
+    let label = step.map_or(command.label().to_owned(), |step| format!("{}: {step}", command.label()));
+    let button = match look {
+        Look::MenuItem => Button::new((command.icon(), &label)).shortcut_text(&keys),
+        Look::Button => Button::new((command.icon(), &label)),
+        Look::Primary => primary(&format!("{}  {label}", command.icon())),
+        Look::Icon => Button::new(command.icon()).frame_when_inactive(false),
+    };
+    let mut response = named(ui.add_enabled(command.is_enabled(session), button), command.label());
+    if look == Look::Icon || (look != Look::MenuItem && !keys.is_empty()) {
+        response = response.on_hover_text(format!("{label}   {keys}").trim_end());
+    }
+    actions.extend(response.clicked().then(|| command.into()));
+    response
+}
+
+/// A row of tabs; returns the one that was clicked.
+pub fn tabs<T: Copy + PartialEq>(ui: &mut Ui, current: T, tabs: &[(T, String)]) -> Option<T> {
+    let mut clicked = None;
+    ui.spacing_mut().item_spacing.x = 1.0;
+    for (tab, title) in tabs {
+        let text = if *tab == current { RichText::new(title) } else { RichText::new(title).weak() };
+        if ui.add(Button::selectable(*tab == current, text).stroke(egui::Stroke::NONE)).clicked() {
+            clicked = Some(*tab);
+        }
+    }
+    clicked
+}
+
+/// What an empty panel needs, and the buttons that fill it.
+pub fn empty_state(ui: &mut Ui, text: &str, buttons: impl FnOnce(&mut Ui)) {
+    ui.vertical_centered(|ui| {
+        ui.add_space((0.5 * ui.available_height() - 50.0).max(4.0));
+        ui.weak(text);
+        ui.add_space(6.0);
+        buttons(ui);
+    });
+    ui.take_available_space();
+}

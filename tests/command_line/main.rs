@@ -1,0 +1,9 @@
+//! The program as scripts use it: output, files and exit statuses.
+
+mod cluster;
+mod lifetime;
+mod outside;
+mod program;
+mod redundancy;
+mod schedule;
+mod soft_errors;

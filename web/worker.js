@@ -1,0 +1,23 @@
+// Runs one search off the page's thread. The program sees a request, and answers it in place of opening a window.
+
+import start from "./steadycore.js";
+
+onmessage = async ({ data: { module, request, permit } }) => {
+  const post = (message, isLast) => postMessage({ message, isLast });
+  globalThis.host = {
+    request: () => request,
+    post,
+    fail: (cause) => post(cause, true),
+    mayGoOn() {
+      try {
+        const probe = new XMLHttpRequest();
+        probe.open("GET", permit, false);
+        probe.send();
+        return true;
+      } catch {
+        return false;
+      }
+    },
+  };
+  await start({ module_or_path: module }).catch((error) => post(String(error), true));
+};
