@@ -16,9 +16,12 @@ extern "C" {
     pub fn next_upload() -> Option<String>;
     pub fn uploaded(name: &str) -> Option<Vec<u8>>;
     pub fn download(name: &str, bytes: &[u8]);
+    #[wasm_bindgen(js_name = downloadAsPng)]
+    pub fn download_as_png(name: &str, svg: &[u8]);
     pub fn keep(text: &str) -> bool;
     pub fn kept() -> Option<String>;
-    pub fn search(module: JsValue, request: &str, hear: JsValue);
+    #[wasm_bindgen(js_name = startJob)]
+    pub fn start_job(module: JsValue, request: &str, hear: JsValue);
 
     pub fn post(message: &str, is_last: bool);
     #[wasm_bindgen(js_name = mayGoOn)]

@@ -2,7 +2,6 @@
 
 import functools
 import http.server
-import json
 import re
 import shutil
 import sys
@@ -14,10 +13,14 @@ from playwright.sync_api import sync_playwright
 OPTIMIZE = (1390, 16)
 # The six-subsystem example at its cost limit, from the paper's table.
 OPTIMUM = 0.973085
-MODELS = Path(__file__).parent.parent / "models"
-RECORD_LAST_MESSAGE = """() => {
-  const search = host.search;
-  host.search = (module, request, hear) => search(module, request, (text) => hear((globalThis.lastMessage = text)));
+ROOT = Path(__file__).parent.parent
+RECORD_ANSWERS = """() => {
+  const start = host.startJob;
+  globalThis.answers = [];
+  host.startJob = (module, request, hear) => start(module, request, (text) => {
+    if (!/^(Progress|Update\\(Partial)/.test(text)) answers.push(text);
+    return hear(text);
+  });
 }"""
 FLAGS = ["--use-angle=swiftshader", "--enable-unsafe-swiftshader", "--disable-background-networking"]
 
@@ -44,48 +47,103 @@ def press_optimize_or_stop(page):
     page.mouse.click(*OPTIMIZE)
 
 
-def wait_for_search(page, is_running):
-    page.wait_for_selector(f"body[aria-busy={str(is_running).lower()}]")
+def command(page, words):
+    page.keyboard.press("Control+k")
     settle(page)
+    page.keyboard.type(words)
+    settle(page)
+    page.keyboard.press("Enter")
 
 
-def exported(page):
+def next_answer(page):
+    page.wait_for_function("answers.length > 0")
+    settle(page)
+    return page.evaluate("answers.shift()")
+
+
+def downloaded(page, words):
     with page.expect_download() as download:
-        page.keyboard.press("Control+e")
+        command(page, words)
     return Path(download.value.path()).read_text()
 
 
-def use(page):
-    wait_for_workbench(page)
+def upload(page, words, file):
+    with page.expect_file_chooser() as chooser:
+        command(page, words)
+    chooser.value.set_files(file)
+
+
+def open_model(page, name):
+    page.evaluate("localStorage.clear()")
+    upload(page, "open", ROOT / "models" / name)
+    page.wait_for_function("localStorage['steadycore-model']")
+    settle(page)
+
+
+def optimized_design(page):
     press_optimize_or_stop(page)
-    wait_for_search(page, False)
-    reliability = float(re.search(r"metrics: \(\s*reliability: ([\d.]+)", exported(page)).group(1))
+    next_answer(page)
+    return downloaded(page, "export design")
+
+
+def optimize_finds_the_published_optimum(page):
+    reliability = float(re.search(r"metrics: \(\s*reliability: ([\d.]+)", optimized_design(page)).group(1))
     assert abs(reliability - OPTIMUM) < 1e-6, reliability
 
-    with page.expect_file_chooser() as chooser:
-        page.keyboard.press("Control+o")
-    chooser.value.set_files(MODELS / "fanless-decoder.ron")
-    page.wait_for_function("localStorage['steadycore-model'].includes('wcet_s')")
-    settle(page)
-    page.evaluate(RECORD_LAST_MESSAGE)
+
+def sampling_and_the_report_run_in_a_worker(page):
+    command(page, "sample failure rates")
+    assert "stays_best" in next_answer(page)
+    assert str(OPTIMUM) in downloaded(page, "html report")
+    next_answer(page)
+
+
+def schedules_and_voltage_levels_are_optimized(page):
+    open_model(page, "video-decoder.ron")
+    assert "slots:" in optimized_design(page)
+    open_model(page, "four-core-decoder.ron")
+    assert 'level: "half speed"' in optimized_design(page)
+
+
+def a_damaged_waveform_leaves_the_page_alive(page):
+    text = (ROOT / "tests/cases/counter.vcd").read_text()
+    for contents, is_read in [(text.replace("b10 c", "b1?0 c"), False), (text, True)]:
+        upload(page, "import", {"name": "counter.vcd", "mimeType": "text/plain", "buffer": contents.encode()})
+        answer = next_answer(page)
+        assert ("Surveyed" in answer) == is_read, answer
+        page.keyboard.press("Escape")
+        settle(page)
+
+
+def a_search_can_be_stopped(page):
+    open_model(page, "fanless-decoder.ron")
     # Stop can be pressed only if the page goes on drawing while the search runs.
     press_optimize_or_stop(page)
-    wait_for_search(page, True)
+    page.wait_for_selector("body[aria-busy=true]")
     press_optimize_or_stop(page)
-    wait_for_search(page, False)
-    is_stopped = json.loads(page.evaluate("lastMessage"))["Finished"]["Ok"]["rest"][0]
-    assert is_stopped and "mttf_years" in exported(page)
+    assert "stopped:true" in next_answer(page)
+    assert "mttf_years" in downloaded(page, "export design")
 
-    page.keyboard.press("Control+2")
-    settle(page)
-    page.keyboard.press("Control+a")
-    settle(page)
-    page.keyboard.press("Delete")
+
+def unsaved_work_outlives_a_reload(page):
+    for keys in ["Control+2", "Control+a", "Delete"]:
+        page.keyboard.press(keys)
+        settle(page)
     page.wait_for_function("localStorage['steadycore-model'].startsWith('true')")
     page.reload()
     wait_for_workbench(page)
-    kept = exported(page)
+    kept = downloaded(page, "export design")
     assert "RISC" in kept and "wcet_s" not in kept
+
+
+STEPS = [
+    optimize_finds_the_published_optimum,
+    sampling_and_the_report_run_in_a_worker,
+    schedules_and_voltage_levels_are_optimized,
+    a_damaged_waveform_leaves_the_page_alive,
+    a_search_can_be_stopped,
+    unsaved_work_outlives_a_reload,
+]
 
 
 def main():
@@ -97,9 +155,12 @@ def main():
         page.set_default_timeout(120_000)
         page.on("pageerror", errors.append)
         page.goto(f"http://127.0.0.1:{server.server_port}/")
-        use(page)
-        assert not errors, errors
-    print("The web build works.")
+        wait_for_workbench(page)
+        page.evaluate(RECORD_ANSWERS)
+        for step in STEPS:
+            step(page)
+            assert not errors, errors
+            print(f"{step.__name__} ... ok")
 
 
 if __name__ == "__main__":

@@ -1,21 +1,23 @@
 // What the program asks of the page. src/browser.rs declares these.
 
 const KEPT = "steadycore-model";
-const uploads = new Map();
+
 const unread = [];
+let uploaded;
 let wake = () => {};
-let searches = 0;
+let jobs = 0;
 
 async function upload(file) {
-  uploads.clear();
-  uploads.set(file.name, new Uint8Array(await file.arrayBuffer()));
+  // A waveform is read by a worker alone, and may be large.
+  const bytes = /\.(vcd|fst)$/i.test(file.name) ? undefined : new Uint8Array(await file.arrayBuffer());
+  uploaded = { file, bytes };
   unread.push(file.name);
   wake();
 }
 
-function countSearches(change) {
-  searches += change;
-  document.body.setAttribute("aria-busy", searches > 0);
+function countJobs(change) {
+  jobs += change;
+  document.body.setAttribute("aria-busy", jobs > 0);
 }
 
 addEventListener("dragover", (event) => event.preventDefault());
@@ -39,7 +41,7 @@ globalThis.host = {
     document.getElementById("notice").hidden = true;
   },
   fail(cause) {
-    Object.assign(document.getElementById("notice"), { hidden: false, textContent: cause });
+    Object.assign(document.getElementById("notice"), { hidden: false, textContent: `${cause}. Reload the page; your model is kept.` });
   },
   askForFile(accept) {
     const input = Object.assign(document.createElement("input"), { type: "file", accept });
@@ -47,11 +49,20 @@ globalThis.host = {
     input.click();
   },
   nextUpload: () => unread.shift(),
-  uploaded: (name) => uploads.get(name),
+  uploaded: (name) => (uploaded?.file.name === name ? uploaded.bytes : undefined),
   download(name, bytes) {
     const href = URL.createObjectURL(new Blob([bytes]));
     Object.assign(document.createElement("a"), { href, download: name }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60000);
+  },
+  async downloadAsPng(name, svg) {
+    const image = new Image();
+    image.src = URL.createObjectURL(new Blob([svg], { type: "image/svg+xml" }));
+    await image.decode();
+    const canvas = new OffscreenCanvas(2 * image.width, 2 * image.height);
+    canvas.getContext("2d").drawImage(image, 0, 0, canvas.width, canvas.height);
+    URL.revokeObjectURL(image.src);
+    host.download(name, await canvas.convertToBlob());
   },
   keep(text) {
     try {
@@ -69,7 +80,7 @@ globalThis.host = {
     }
   },
   // A busy worker reads no messages, but it can see that a URL is gone. `hear` answers whether to stop.
-  search(module, request, hear) {
+  startJob(module, request, hear) {
     const worker = new Worker("worker.js", { type: "module" });
     const permit = URL.createObjectURL(new Blob(["go"]));
     let hasEnded = false;
@@ -79,12 +90,12 @@ globalThis.host = {
       if (isLast) {
         hasEnded = true;
         worker.terminate();
-        countSearches(-1);
+        countJobs(-1);
       }
     };
     worker.onmessage = (event) => take(event.data);
     worker.onerror = (event) => take({ message: event.message ?? "the worker cannot start", isLast: true });
-    worker.postMessage({ module, request, permit });
-    countSearches(1);
+    worker.postMessage({ module, request, permit, file: uploaded?.file });
+    countJobs(1);
   },
 };

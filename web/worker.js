@@ -1,13 +1,14 @@
-// Runs one search off the page's thread. The program sees a request, and answers it in place of opening a window.
+// Runs one job off the page's thread. The program sees a request, and answers it in place of opening a window.
 
 import start from "./steadycore.js";
 
-onmessage = async ({ data: { module, request, permit } }) => {
+onmessage = async ({ data: { module, request, permit, file } }) => {
   const post = (message, isLast) => postMessage({ message, isLast });
   globalThis.host = {
     request: () => request,
     post,
     fail: (cause) => post(cause, true),
+    uploaded: (name) => (file?.name === name ? new Uint8Array(new FileReaderSync().readAsArrayBuffer(file)) : undefined),
     mayGoOn() {
       try {
         const probe = new XMLHttpRequest();

@@ -3,7 +3,7 @@
 //! A *hazard* here is always cumulative: -ln of the probability of working. Hazards of things in series add.
 
 /// A probability and its complement, each computed on its own.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Odds {
     pub works: f64,
     pub fails: f64,

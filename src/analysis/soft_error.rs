@@ -5,7 +5,7 @@ use super::odds::Odds;
 use crate::model::{Component, Level, Model, Profile, Register, SoftErrors};
 
 /// Of a register, a core or the system.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Pnr {
     /// -ln R over the observation.
     pub hazard: f64,

@@ -7,7 +7,7 @@ use crate::injection::{Policy, campaign};
 use crate::model::{Model, Platform};
 use crate::report::Assessment;
 use crate::search::control::Control;
-use crate::study::{Settings, Study, redundancy};
+use crate::study::{Results, Settings, Study, redundancy};
 use crate::synthetic;
 use crate::workloads::Workload;
 
@@ -23,8 +23,12 @@ fn schedule(tasks: usize, processors: usize, evaluations: u64) -> String {
         synthetic::application(tasks, processors, 4.0, 1),
         Settings { evaluations: Some(evaluations), ..Settings::default() },
     );
-    let front = Study::Schedule.propose(&model, settings, &Control::default(), None).expect("it has tasks");
-    format!("{}, best {:?}", front.verdict(), front.designs.first().map(|best| &best.figures))
+    let front = Study::Schedule.propose(&model, settings);
+    format!(
+        "{}, best {:?}",
+        front.account.verdict(front.designs.len()),
+        front.designs.first().map(|best| &best.figures)
+    )
 }
 
 /// Each runs only by name, so that the process's peak of memory is its own.
@@ -32,13 +36,13 @@ fn sizes(bench: &Bench) {
     let allocate = |subsystems| {
         let (platform, design) =
             Platform::check(&synthetic::platform(subsystems, 1)).expect("generated models are sound");
-        redundancy::optimize(
+        Results::Allocations(redundancy::optimize(
             &platform,
             &design,
             Settings { best_only: true, ..Settings::default() },
             &Control::default(),
             None,
-        )
+        ))
         .verdict()
     };
     let tabulate = |registers| {

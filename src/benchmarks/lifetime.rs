@@ -4,7 +4,6 @@ use super::Bench;
 use crate::analysis::lifetime::thermal::Thermal;
 use crate::model::{Block, Model, Package};
 use crate::report::Assessment;
-use crate::search::control::Control;
 use crate::study::{Settings, Study};
 use crate::synthetic;
 
@@ -43,9 +42,7 @@ pub fn run(bench: &Bench) {
     });
     for seed in (0..5).filter(|_| bench.asks_for("findings: lifetime")) {
         let model = synthetic::wearing(synthetic::application(30 + 5 * seed as usize, 4, 1.5, seed));
-        let front = Study::Lifetime
-            .propose(&model, Settings::default(), &Control::default(), None)
-            .expect("it wears");
+        let front = Study::Lifetime.propose(&model, Settings::default());
         let passes = front
             .designs
             .iter()
@@ -54,7 +51,7 @@ pub fn run(bench: &Bench) {
             "{}: {} designs, all pass the checker: {passes}. {}",
             model.name,
             front.designs.len(),
-            front.notes[0]
+            front.account.notes[0]
         );
     }
 }

@@ -4,8 +4,8 @@ use crate::formats::examples::EXAMPLES;
 use crate::formats::model_file;
 use crate::model::Platform;
 use crate::search::control::Control;
-use crate::study::Settings;
 use crate::study::redundancy::optimize;
+use crate::study::{Results, Settings};
 use crate::synthetic;
 
 pub fn run(bench: &Bench) {
@@ -13,7 +13,8 @@ pub fn run(bench: &Bench) {
         bench.time(name, || {
             let model = model_file::read(EXAMPLES[example].text).expect("examples are sound");
             let (platform, design) = Platform::check(&model).expect("examples are sound");
-            optimize(&platform, &design, Settings::default(), &Control::default(), None).verdict()
+            Results::Allocations(optimize(&platform, &design, Settings::default(), &Control::default(), None))
+                .verdict()
         });
     }
     let (platform, design) =

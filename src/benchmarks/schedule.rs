@@ -4,8 +4,7 @@ use crate::formats::examples::EXAMPLES;
 use crate::formats::model_file;
 use crate::model::{Model, OnLoss, Scheme};
 use crate::report::Assessment;
-use crate::search::control::Control;
-use crate::study::{Front, Settings, Study};
+use crate::study::{Front, Results, Settings, Study};
 use crate::synthetic;
 
 fn read(text: &str) -> Model {
@@ -14,7 +13,7 @@ fn read(text: &str) -> Model {
 
 fn search(study: Study, model: &Model, evaluations: u64) -> Front {
     let settings = Settings { evaluations: Some(evaluations), ..Settings::default() };
-    study.propose(model, settings, &Control::default(), None).expect("the model has tasks")
+    study.propose(model, settings)
 }
 
 pub fn run(bench: &Bench) {
@@ -32,7 +31,7 @@ pub fn run(bench: &Bench) {
     voting.application.scheme = Scheme::Voting;
     for (name, model) in [("13 tasks, TT-SP", read(EXAMPLES[3].text)), ("100 tasks, detectors", voting)] {
         bench.time(&format!("schedule: 100,000 evaluations, {name}"), || {
-            search(Study::Schedule, &model, 100_000).verdict()
+            Results::Proposals(search(Study::Schedule, &model, 100_000)).verdict()
         });
     }
     if bench.asks_for("findings: schedule") {

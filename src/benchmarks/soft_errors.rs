@@ -7,6 +7,7 @@ use crate::import::waveform::{Corrections, Waveform};
 use crate::injection::{Policy, campaign, plain_run};
 use crate::model::{Model, Profile, Register};
 
+use crate::search::control::Control;
 use crate::workloads::Workload;
 
 /// Four cores that share the registers.
@@ -62,11 +63,12 @@ pub fn run(bench: &Bench) {
         let path = folder.path().join("large.vcd");
         write_waveform(&path, 200).expect("there is room for it");
         bench.time(name, || {
-            let read = Waveform::open(&path)
-                .and_then(|waveform| waveform.profiles(&waveform.survey(None, &Corrections::default())?));
-            read.map_or_else(
-                |error| error.to_string(),
-                |profiles| format!("{} registers", profiles[0].1.registers.len()),
+            let (waveform, control) =
+                (Waveform::open(&path).expect("it was just written"), Control::default());
+            let survey = waveform.survey(None, &Corrections::default(), &control).expect("it has a clock");
+            format!(
+                "{} registers",
+                waveform.profiles(&survey, &control).expect("it is whole").cores[0].1.registers.len()
             )
         });
     }

@@ -1,7 +1,7 @@
 //! The commands that read a model and say something about it.
 
-use std::cell::OnceCell;
 use std::path::Path;
+use std::sync::Arc;
 
 use serde_json::{Value, json};
 
@@ -15,12 +15,13 @@ use crate::disk::{self, FileError};
 use crate::model::{Model, Severity};
 use crate::report::dossier::Dossier;
 use crate::report::numbers::{counted, probability};
+use crate::report::redundancy::uncertainty::{interval, swings};
 use crate::report::redundancy::{Subject, tables};
 use crate::report::table::{Cell, Table};
 use crate::report::{Assessment, json, printable};
-use crate::study::redundancy::Outcome;
+
 use crate::study::redundancy::uncertainty::assess;
-use crate::study::{Front, Settings};
+use crate::study::{Results, Settings};
 
 pub fn check(path: &Path, wants_json: bool) -> Result<Output, Failure> {
     let source = Source::read(path).map_err(|error| {
@@ -108,7 +109,7 @@ pub fn evaluate(arguments: &Evaluate, wants_json: bool) -> Result<Output, Failur
     shown.push(tables::over_time(&subject));
     shown.push(tables::importance(&subject, &importance(evaluation)));
     shown.push(tables::upgrades(&subject, &upgrades(platform, design, evaluation)));
-    shown.extend(uncertainty.iter().flat_map(|u| [tables::uncertainty(u), tables::swings(platform, u)]));
+    shown.extend(uncertainty.iter().flat_map(|u| [interval(u), swings(platform, u)]));
     let known = shown.len();
     shown.extend(assessment.tables(&[
         "schedule",
@@ -161,19 +162,10 @@ pub fn report(arguments: &Report, exhibit: Option<&str>, wants_json: bool) -> Re
     let mut source = Source::read(&arguments.model)?;
     source.model.error_factor = sampling.error_factor.or(source.model.error_factor);
     let (assessment, subject) = source.assessed()?;
-    let front = Front::restored(&source.model).and_then(Result::ok);
-    let saved_front = Outcome::restored(&source.model, &subject.platform).and_then(Result::ok);
+    let saved = Results::restored(&source.model, &subject.platform).flatten().collect();
     let bytes = progress::watch(None, |control| {
-        let dossier = Dossier {
-            assessment: &assessment,
-            front: front.as_ref(),
-            subject: &subject,
-            settings: Settings { seed: sampling.seed, ..Settings::default() },
-            samples: sampling.samples,
-            control,
-            outcome: saved_front.map_or_else(OnceCell::new, OnceCell::from),
-            uncertainty: OnceCell::new(),
-        };
+        let settings = Settings { seed: sampling.seed, ..Settings::default() };
+        let dossier = Dossier::new(Arc::new(assessment), saved, settings, sampling.samples, control);
         match exhibit {
             Some(name) => dossier.exhibit(name, usize::MAX)?.encode(&disk::extension(output)),
             None => dossier.html().map(String::into_bytes),

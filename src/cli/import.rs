@@ -13,13 +13,13 @@ use crate::formats::model_file;
 use crate::formats::waveform::Survey;
 use crate::import::Imported;
 use crate::import::waveform::{Corrections, Waveform, is_waveform};
-use crate::injection::Policy;
+
 use crate::model::{Model, names};
 use crate::report::numbers::amount;
 use crate::report::soft_errors::{campaign_json, tables};
 use crate::report::table::{Cell, Table};
 use crate::report::{Assessment, json, printable};
-use crate::study::campaigns;
+use crate::study::campaigns::{self, Campaign};
 
 fn base(into: Option<&Path>) -> Result<Imported, Failure> {
     let Some(path) = into else { return Ok(Imported { model: Model::default(), notes: Vec::new() }) };
@@ -37,7 +37,7 @@ fn signals(survey: &Survey) -> Table {
             Cell::number(f64::from(signal.bits), amount),
             Cell::text(survey.home(signal).map_or("", |(core, _)| &survey.cores[core].1)),
             Cell::text(if signal.is_register { "yes" } else { "no" }),
-            Cell::text(signal.reason),
+            Cell::text(&*signal.reason),
         ]);
     }
     table
@@ -52,13 +52,18 @@ pub fn import(arguments: &Import, wants_json: bool) -> Result<Output, Failure> {
         excluded: &arguments.exclude,
     };
     let imported = if is_waveform(&arguments.file) {
-        let waveform = Waveform::open(&arguments.file)?;
-        let survey = waveform.survey(arguments.clock.as_deref(), &corrections)?;
-        notes.extend(survey.describe());
-        if output.is_none() {
+        progress::watch(None, |control| {
+            let waveform = Waveform::open(&arguments.file)?;
+            let survey = waveform
+                .survey(arguments.clock.as_deref(), &corrections, control)
+                .map_err(|refusal| Failure::bad_input(refusal.cause))?;
+            notes.extend(survey.describe());
+            if output.is_some() {
+                return Ok::<_, Failure>(waveform.profiles(&survey, control)?.added_to(&base));
+            }
             listing = signals(&survey).to_text() + "\n";
-        }
-        waveform.added_to(&base, if output.is_some() { waveform.profiles(&survey)? } else { Vec::new() })
+            Ok(Imported { model: base, notes: Vec::new() })
+        })?
     } else if arguments.clock.is_some()
         || [corrections.cores, corrections.registers, corrections.excluded]
             .iter()
@@ -108,16 +113,12 @@ pub fn inject(arguments: &Inject, wants_json: bool) -> Result<Output, Failure> {
     {
         return Err(Failure::bad_usage(format!("give --on {cores} times, each with another processor")));
     }
-    let policy = Policy::default()
-        .with_runs(arguments.injections)
-        .with_seed(arguments.seed)
-        .with_adjacent_bits(arguments.adjacent_bits);
-    let policy = arguments.rate.map_or(policy, |rate| policy.with_rate(rate));
-    let report = progress::watch(None, |control| campaigns::inject(workload, cores, &policy, control))
+    let &Inject { injections, seed, rate, adjacent_bits, .. } = arguments;
+    let campaign = Campaign { workload, cores, injections, seed, rate, adjacent_bits, hosts: hosts.clone() };
+    let (report, profiles) = progress::watch(None, |control| campaign.run(control))
         .map_err(|cause| Failure::bad_usage(format!("--cores {cores}: {cause}")))?;
-    let runs = report.outcomes.failed().of;
-    notes.extend((runs < arguments.injections).then(|| format!("Stopped after {runs} runs")));
-    notes.extend(campaigns::attach(&mut model, &workload.title(cores), &report, hosts));
+    notes.extend((profiles.runs < injections).then(|| format!("Stopped after {} runs", profiles.runs)));
+    notes.extend(campaigns::attach(&mut model, profiles));
     disk::write(&arguments.output, model_file::write(&model).as_bytes())?;
     Ok(match wrote(&arguments.output, &notes, wants_json) {
         Output::Json(written) => Output::Json(json::joined(written, campaign_json(&report))),

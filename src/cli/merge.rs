@@ -17,6 +17,7 @@ pub fn merge(paths: &[PathBuf], output: &Path, wants_json: bool) -> Result<Outpu
         let source = Source::read(path)?;
         let (model, platform) = (&source.model, source.assessed()?.1.platform.clone());
         let results = Results::restored(model, &platform)
+            .next()
             .ok_or("it holds no results; write them with `optimize --save`")
             .flatten()
             .map_err(|cause| source.failure(cause))?;

@@ -12,10 +12,10 @@ use super::{Failure, NO_DESIGN, Output, progress, tell};
 use crate::disk;
 use crate::formats::model_file;
 use crate::model::{Checkpoint, Model, Platform};
-use crate::report::redundancy::tables;
-use crate::report::{Assessment, front, json};
+use crate::report::front::Listing;
+use crate::report::{Assessment, json};
 use crate::search::control::Control;
-use crate::study::{Results, Study, digest, fingerprint, redundancy};
+use crate::study::{Results, Start, Study, digest, fingerprint};
 
 const MOST_FRONT_ROWS: usize = 40;
 
@@ -23,15 +23,7 @@ pub fn optimize(arguments: &Optimize, wants_json: bool) -> Result<Output, Failur
     let (runs, mut source) = (plan::runs(arguments)?, Source::read(&arguments.model)?);
     plan::apply_flags(&mut source.model, arguments, plan::loosest(arguments))?;
     source.searchable()?;
-    let (platform, current, remark) = if source.model.has_lifetime() && arguments.study == Study::Redundancy {
-        let (assessment, subject) = source.assessed_but_for_its_schedule()?;
-        (Platform::clone(&subject.platform), subject.design.clone(), assessment.heat_remark())
-    } else {
-        let (platform, current) = Platform::check(&source.model)
-            .map_err(|_| source.failure("the platform has errors; run `check`"))?;
-        (platform, current, None)
-    };
-    let search = Search { source: &source, arguments, platform, current, remark };
+    let search = Search { source: &source, arguments, start: source.start(arguments.study)? };
     let (results, checkpoint) =
         progress::watch(arguments.seconds, |control| search.make_all(&runs, control))?;
     search.deliver(&results, checkpoint, wants_json)
@@ -40,9 +32,7 @@ pub fn optimize(arguments: &Optimize, wants_json: bool) -> Result<Output, Failur
 struct Search<'a> {
     source: &'a Source<'a>,
     arguments: &'a Optimize,
-    platform: Platform,
-    current: crate::model::Design,
-    remark: Option<String>,
+    start: Start,
 }
 
 fn state_digest(plan_digest: &str, state: &str) -> String {
@@ -63,35 +53,18 @@ fn write(path: &Path, model: &Model) -> Result<(), disk::FileError> {
 
 impl Search<'_> {
     fn make(&self, run: &Run, control: &Control) -> Result<Results, Failure> {
-        let (study, mut tighter) = (self.arguments.study, None);
-        if run.tighter.is_some() {
-            plan::apply_flags(tighter.insert(self.source.model.clone()), self.arguments, run.tighter)?;
-        }
-        let mut results = if study == Study::Redundancy {
-            let own = tighter.clone().map(Assessment::new);
-            let platform = own
-                .as_ref()
-                .map(Assessment::platform)
-                .transpose()
-                .map_err(|cause| self.source.failure(&cause))?;
-            let mut outcome = redundancy::optimize(
-                platform.map_or(&self.platform, |own| own),
-                &self.current,
-                run.settings,
-                control,
-                None,
-            );
-            self.remark.iter().for_each(|remark| outcome.qualify(remark.clone()));
-            Results::Allocations(outcome)
-        } else {
-            let front =
-                study.propose(tighter.as_ref().unwrap_or(&self.source.model), run.settings, control, None);
-            Results::Proposals(front.map_err(|cause| self.source.failure(&cause))?)
+        let study = self.arguments.study;
+        let search = |start| {
+            study.search(start, run.settings, control, None).map_err(|cause| self.source.failure(&cause))
         };
-        if tighter.is_some() {
-            results.withdraw_proofs();
-            results.set_origin(&self.source.model);
+        if run.tighter.is_none() {
+            return search(&self.start);
         }
+        let mut tighter = self.source.clone();
+        plan::apply_flags(&mut tighter.model, self.arguments, run.tighter)?;
+        let start = tighter.start(study)?;
+        let mut results = search(&start)?;
+        results.loosen_to(&self.source.model);
         Ok(results)
     }
 
@@ -117,7 +90,8 @@ impl Search<'_> {
             );
             checkpoint.search.clear();
         }
-        let results = Results::restored(&saved, &self.platform)
+        let results = Results::restored(&saved, &self.start.platform)
+            .next()
             .transpose()
             .map_err(|_| refusal("its results were edited"))?;
         if results.is_none() {
@@ -157,9 +131,12 @@ impl Search<'_> {
                 control.keep_checkpoints(state, keep);
             }
             let results = self.make(run, control)?;
-            let is_stopped = results.is_stopped();
-            so_far =
-                Results::merged(&Vec::from_iter(so_far.into_iter().chain([results])), model, &self.platform);
+            let is_stopped = results.account().stopped;
+            so_far = Results::merged(
+                &Vec::from_iter(so_far.into_iter().chain([results])),
+                model,
+                &self.start.platform,
+            );
             if is_stopped {
                 checkpoint = with_state(&checkpoint, &control.take_state().unwrap_or_default());
                 break;
@@ -174,8 +151,8 @@ impl Search<'_> {
     fn carrier(&self, results: Option<&Results>) -> Model {
         let saved = results.and_then(|results| {
             Some(results.saved_in(
-                Assessment::new(results.best_in(&self.source.model, &self.platform).ok()?).exported(),
-                &self.platform,
+                Assessment::new(results.best_in(&self.source.model, &self.start.platform).ok()?).exported(),
+                &self.start.platform,
             ))
         });
         saved.unwrap_or_else(|| {
@@ -192,17 +169,21 @@ impl Search<'_> {
         checkpoint: Checkpoint,
         wants_json: bool,
     ) -> Result<Output, Failure> {
-        let best =
-            Assessment::new(results.best_in(&self.source.model, &self.platform).map_err(|shortfall| {
-                let found = json::joined(as_json(results, &self.platform, None), json!({"error": shortfall}));
+        let best = Assessment::new(results.best_in(&self.source.model, &self.start.platform).map_err(
+            |shortfall| {
+                let found = json::joined(
+                    Listing { results, model: &self.source.model, platform: &self.start.platform }.json(None),
+                    json!({"error": shortfall}),
+                );
                 Failure {
                     status: NO_DESIGN,
                     output: wants_json.then_some(Output::Json(found)),
                     ..self.source.failure(&shortfall)
                 }
-            })?);
+            },
+        )?);
         let (output, Optimize { export, save, .. }) =
-            (shown(results, &self.platform, &best, wants_json), self.arguments);
+            (shown(results, &self.start.platform, &best, wants_json), self.arguments);
         if best.model.schedule.is_some()
             && best.schedule.is_none()
             && export.as_ref().or(save.as_ref()).is_some()
@@ -216,7 +197,7 @@ impl Search<'_> {
                     path,
                     &Model {
                         checkpoint: Some(checkpoint),
-                        ..results.saved_in(best.exported(), &self.platform)
+                        ..results.saved_in(best.exported(), &self.start.platform)
                     },
                 )
             }),
@@ -231,32 +212,18 @@ impl Search<'_> {
     }
 }
 
-fn as_json(results: &Results, platform: &Platform, best: Option<&Assessment>) -> serde_json::Value {
-    match results {
-        Results::Allocations(outcome) => json::outcome(platform, outcome, best.map(Assessment::json)),
-        Results::Proposals(found) => front::json(found, best.map(Assessment::json)),
-    }
-}
-
 pub fn shown(results: &Results, platform: &Platform, best: &Assessment, wants_json: bool) -> Output {
+    let listing = Listing { results, model: &best.model, platform };
     if wants_json {
-        return Output::Json(as_json(results, platform, Some(best)));
+        return Output::Json(listing.json(Some(best.json())));
     }
-    let (front, own) = match results {
-        Results::Allocations(outcome) => {
-            let mut own = best.subject.as_deref().map(design_tables).unwrap_or_default();
-            own.iter_mut().take(1).for_each(|table| table.title = "Best design".to_owned());
-            (tables::front(platform, outcome, MOST_FRONT_ROWS), own)
-        }
-        Results::Proposals(found) => {
-            let mut own = best.tables(match found.study {
-                Study::Lifetime => &["lifetime", "cores"],
-                Study::Voltage => &["soft-errors"],
-                _ => &["schedule"],
-            });
-            own.iter_mut().for_each(|table| table.title += " of the best design");
-            (front::table(found, MOST_FRONT_ROWS), own)
-        }
+    let mut tables = match results.study() {
+        Study::Redundancy => best.subject.as_deref().map(design_tables).unwrap_or_default(),
+        Study::Schedule | Study::Platforms => best.tables(&["schedule"]),
+        Study::Lifetime => best.tables(&["lifetime", "cores"]),
+        Study::Voltage => best.tables(&["soft-errors"]),
     };
-    as_text(&best.model, &[vec![front], own].concat())
+    tables.iter_mut().for_each(|table| table.title += " of the best design");
+    tables.insert(0, listing.table(MOST_FRONT_ROWS));
+    as_text(&best.model, &tables)
 }

@@ -10,7 +10,9 @@ use crate::formats::text::Decoded;
 use crate::model::{Element, Model, Problem, Severity, validate};
 use crate::report::Assessment;
 use crate::report::redundancy::Subject;
+use crate::study::{Start, Study};
 
+#[derive(Clone)]
 pub struct Source<'a> {
     pub path: &'a Path,
     pub model: Model,
@@ -78,17 +80,19 @@ impl<'a> Source<'a> {
         self.assessed_if(|_| true)
     }
 
-    pub fn assessed_but_for_its_schedule(&self) -> Result<(Assessment, Arc<Subject>), Failure> {
-        self.assessed_if(|problem| !problem.element.is_of_schedule())
+    /// Only a redundancy search of parts that wear needs the current design's figures, for its temperatures.
+    pub fn start(&self, study: Study) -> Result<Start, Failure> {
+        if self.model.has_lifetime() && study == Study::Redundancy {
+            let (assessment, _) = self.assessed_if(|problem| !problem.element.is_of_schedule())?;
+            return assessment.start().map_err(|cause| self.failure(&cause));
+        }
+        Start::of(self.model.clone()).ok_or_else(|| self.failure("the platform has errors; run `check`"))
     }
 
     fn assessed_if(&self, matters: fn(&&Problem) -> bool) -> Result<(Assessment, Arc<Subject>), Failure> {
         let assessment = Assessment::new(self.model.clone());
         self.refuse(assessment.problems.iter().filter(matters).cloned().collect())?;
-        let subject = assessment
-            .subject
-            .clone()
-            .ok_or_else(|| self.failure("the platform cannot be evaluated; run `check`"))?;
+        let subject = assessment.evaluated().map_err(|cause| self.failure(&cause))?.clone();
         Ok((assessment, subject))
     }
 

@@ -1,17 +1,18 @@
 use super::campaign_csv;
-use super::waveform::{Input, Survey, matches};
+use super::waveform::{Input, Source, Survey, matches};
 use crate::model::{Model, Profile};
 
 const VCD: &str = include_str!("../../tests/cases/counter.vcd");
 
 fn profiles(text: &str, clock: Option<&str>) -> Result<Vec<(String, Profile)>, String> {
     let bytes = text.as_bytes().to_vec();
-    let source = move || Ok(Box::new(std::io::Cursor::new(bytes.clone())) as Box<dyn Input>);
-    Survey::of(&source, clock)?.profiles(&source)
+    let open = move || Ok(Box::new(std::io::Cursor::new(bytes.clone())) as Box<dyn Input>);
+    let source = Source { open: &open, goes_on: &|_| true };
+    Survey::of(&source, clock).map_err(|refusal| refusal.cause)?.profiles(&source)
 }
 
 #[test]
-fn a_small_waveform_gives_the_cycles_counted_by_hand() {
+fn a_small_waveform_gives_the_cycles_that_its_lines_show() {
     let summary = |(name, profile): &(String, Profile)| {
         let registers: Vec<String> = profile
             .registers

@@ -4,6 +4,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::ReadError;
 
+#[derive(Clone)]
 pub struct Decoded {
     /// Lines end in `\n`.
     pub text: String,

@@ -11,8 +11,10 @@ use crate::disk;
 use crate::formats::model_file;
 use crate::model::Model;
 use crate::panics::caught;
-use crate::random::{Random, random};
+use crate::random::random;
 use crate::report::Assessment;
+use crate::search::control::Control;
+use crate::testing::{mutated, mutation_count};
 
 const SAMPLES: [&str; 14] = [
     "models/safety-controller.ron",
@@ -30,72 +32,16 @@ const SAMPLES: [&str; 14] = [
     "tests/cases/two.ptrace",
     "tests/cases/two.config",
 ];
-const WORDS: [&str; 22] = [
-    "0",
-    "-1",
-    "1",
-    "2",
-    "1e308",
-    "1e-320",
-    "NaN",
-    "inf",
-    "4294967295",
-    "18446744073709551616",
-    "999",
-    "0.5",
-    "",
-    "é",
-    "\"",
-    "(",
-    "]",
-    "{",
-    "<",
-    ",",
-    "\n",
-    "\u{0}",
-];
-
-/// Changes whole words mostly, as a file that still parses reaches further.
-fn mutated(text: &str, random: &mut Random) -> String {
-    let mut words: Vec<&str> =
-        text.split_inclusive(|c: char| !c.is_alphanumeric() && c != '.' && c != '_').collect();
-    let mut own = Vec::new();
-    for _ in 0..random.random_range(1..=3) {
-        let numbers: Vec<usize> = (0..words.len())
-            .filter(|&place| words[place].starts_with(|c: char| c.is_ascii_digit()))
-            .collect();
-        let (place, other) = (random.random_range(0..words.len()), random.random_range(0..words.len()));
-        match random.random_range(0..10) {
-            0 => words[place] = "",
-            1 => words[place] = words[other],
-            2 => words[place] = WORDS.choose(random).unwrap(),
-            3 => words.iter_mut().skip(place).take(other % 40).for_each(|word| *word = ""),
-            4 => words.extend_from_within(place.min(other)..place.max(other)),
-            _ => own.push((
-                numbers.choose(random).copied().unwrap_or(place),
-                WORDS[..12].choose(random).unwrap(),
-            )),
-        }
-    }
-    let word = |(place, word): (usize, &&str)| {
-        let end = word.trim_start_matches(|c: char| c.is_alphanumeric() || c == '.');
-        own.iter().find(|own| own.0 == place).map_or(word.to_string(), |(_, number)| format!("{number}{end}"))
-    };
-    words.iter().enumerate().map(word).collect()
-}
-
 fn read(path: &std::path::Path) -> Result<Model, disk::FileError> {
     let base = || model_file::read(include_str!("../../tests/cases/wear-out.ron")).unwrap();
     Ok(match disk::extension(path).as_str() {
         "ron" => disk::read_model(path)?.0,
         _ if is_waveform(path) => {
-            let waveform = Waveform::open(path)?;
-            waveform
-                .added_to(
-                    &Model::default(),
-                    waveform.profiles(&waveform.survey(None, &Corrections::default())?)?,
-                )
-                .model
+            let (waveform, control) = (Waveform::open(path)?, Control::default());
+            let survey = waveform.survey(None, &Corrections::default(), &control);
+            let survey =
+                survey.map_err(|refusal| disk::FileError::Content(path.to_owned(), vec![refusal.cause]))?;
+            waveform.profiles(&survey, &control)?.added_to(&Model::default()).model
         }
         "ptrace" => {
             import(
@@ -112,7 +58,7 @@ fn read(path: &std::path::Path) -> Result<Model, disk::FileError> {
 
 #[test]
 fn no_mutation_of_a_file_causes_a_panic() {
-    let count = std::env::var("STEADYCORE_MUTATIONS").map_or(40, |count| count.parse().unwrap());
+    let count = mutation_count();
     let (folder, mut panics, mut accepted) = (tempfile::tempdir().unwrap(), Vec::new(), 0);
     for (stream, sample) in (0..).zip(SAMPLES) {
         let (text, path) =
@@ -187,4 +133,45 @@ fn a_model_beyond_a_limit_is_refused_before_any_work() {
         let problems = Assessment::new(model).problems;
         assert!(problems[0].message.contains(expected), "{problems:?}");
     }
+}
+
+/// `counter.vcd` as GTKWave's vcd2fst packs it: with LZ4, with zlib, and with zlib around the whole.
+const FST_SAMPLES: [&str; 3] =
+    ["tests/cases/fst/lz4.fst", "tests/cases/fst/zlib.fst", "tests/cases/fst/wrapped.fst"];
+
+#[test]
+fn an_fst_reads_as_its_vcd_and_no_mutation_of_it_ends_the_program() {
+    let (folder, expected) =
+        (tempfile::tempdir().unwrap(), read("tests/cases/counter.vcd".as_ref()).unwrap());
+    let (path, mut refused) = (folder.path().join("damaged.fst"), 0);
+    for (stream, sample) in (0..).zip(FST_SAMPLES) {
+        assert_eq!(read(sample.as_ref()).unwrap().subsystems, expected.subsystems);
+        for seed in 0..25 * mutation_count() {
+            let (mut bytes, random) = (fs::read(sample).unwrap(), &mut random(seed, stream));
+            let place = random.random_range(0..bytes.len());
+            let run = bytes[place..].iter_mut().take(*[1, 1, 1, 2, 5, 9].choose(random).unwrap());
+            match random.random_range(0..8) {
+                0 => bytes.truncate(place),
+                1 => _ = bytes.remove(place),
+                2..5 => run.for_each(|byte| *byte = random.random()),
+                kind => run.for_each(|byte| *byte = [0, 0x10, 0xff][kind - 5]),
+            }
+            fs::write(&path, bytes).unwrap();
+            refused += u64::from(read(&path).is_err());
+        }
+    }
+    assert!(refused > 25 * mutation_count(), "{refused}");
+}
+
+#[test]
+fn a_waveform_is_not_read_once_it_is_stopped_or_has_changed() {
+    let (path, control) = ("tests/cases/counter.vcd".as_ref(), Control::default());
+    let waveform = Waveform::open(path).unwrap();
+    let mut survey = waveform.survey(None, &Corrections::default(), &control).unwrap();
+    control.stop();
+    assert!(waveform.profiles(&survey, &control).err().unwrap().to_string().contains("was stopped"));
+    survey.signals[1].bits += 1;
+    assert!(
+        waveform.profiles(&survey, &Control::default()).err().unwrap().to_string().contains("has changed")
+    );
 }

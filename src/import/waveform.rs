@@ -1,13 +1,15 @@
 //! A waveform on disk, the user's corrections to what is guessed about it, and adding its profiles to a model.
 
-use std::io::{Cursor, Read};
+use std::io::{self, BufReader, Cursor, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::Imported;
 use crate::disk::{self, FileError};
-use crate::formats::waveform::{Input, Source, Survey, matches};
+use crate::formats::waveform::{Input, Refusal, Source, Survey, matches};
 use crate::model::{Model, Profile, names};
+use crate::search::control::Control;
 
 /// How much of a file is looked at to tell its encoding.
 const START_BYTES: u64 = 1 << 20;
@@ -16,11 +18,34 @@ pub fn is_waveform(path: &Path) -> bool {
     ["vcd", "fst"].contains(&disk::extension(path).as_str())
 }
 
-#[derive(Clone)]
 pub struct Waveform {
-    pub path: PathBuf,
-    source: Arc<Source>,
+    path: PathBuf,
+    /// A file that is not streamed, in UTF-8.
+    held: Option<Arc<[u8]>>,
     warning: Option<String>,
+}
+
+/// Each core's profile, and what to tell the user.
+#[derive(serde::Serialize, serde::Deserialize)]
+pub struct Profiles {
+    pub name: String,
+    pub cores: Vec<(String, Profile)>,
+    warning: Option<String>,
+}
+
+/// Counts what is read, for the progress.
+struct Counted(Box<dyn Input>, Arc<AtomicU64>);
+
+impl Read for Counted {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).inspect(|&count| _ = self.1.fetch_add(count as u64, Ordering::Relaxed))
+    }
+}
+
+impl Seek for Counted {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.0.seek(to).inspect(|&place| self.1.store(place, Ordering::Relaxed))
+    }
 }
 
 /// Patterns fit a signal's whole name or its end, with `*` for anything.
@@ -46,37 +71,67 @@ impl Waveform {
             && start.contains(&b'\n');
         let path = path.to_owned();
         if is_fst || is_large_and_plain {
-            let own = path.clone();
-            let source = move || disk::open(&own);
-            return Ok(Self { path, source: Arc::new(source), warning: None });
+            return Ok(Self { path, held: None, warning: None });
         }
         let decoded = disk::read_text(&path)?;
-        let bytes: Arc<[u8]> = decoded.text.into_bytes().into();
-        let source = move || Ok(Box::new(Cursor::new(bytes.clone())) as Box<dyn Input>);
-        Ok(Self { path, source: Arc::new(source), warning: decoded.warning })
+        Ok(Self { path, held: Some(decoded.text.into_bytes().into()), warning: decoded.warning })
     }
 
-    fn error(&self, cause: String) -> FileError {
-        FileError::Content(self.path.clone(), vec![cause])
+    fn read<T>(&self, control: &Control, work: impl FnOnce(&Source) -> T) -> T {
+        let (place, size) = (Arc::<AtomicU64>::default(), std::cell::Cell::new(1));
+        let open = || {
+            let mut input = match &self.held {
+                Some(bytes) => Box::new(Cursor::new(bytes.clone())),
+                None => disk::open(&self.path)?,
+            };
+            size.set(input.seek(SeekFrom::End(0))?);
+            let mut counted = Counted(input, place.clone());
+            counted.rewind()?;
+            Ok(Box::new(BufReader::with_capacity(1 << 16, counted)) as Box<dyn Input>)
+        };
+        let goes_on = |stage| {
+            control.report(stage, place.load(Ordering::Relaxed) as f64 / size.get().max(1) as f64);
+            !control.should_stop()
+        };
+        work(&Source { open: &open, goes_on: &goes_on })
     }
 
-    pub fn survey(&self, clock: Option<&str>, corrections: &Corrections) -> Result<Survey, FileError> {
-        let mut survey = Survey::of(&*self.source, clock).map_err(|cause| self.error(cause))?;
-        corrections.apply(&mut survey).map_err(|cause| self.error(cause))?;
-        Ok(survey)
+    /// The refusal names the file.
+    pub fn survey(
+        &self,
+        clock: Option<&str>,
+        corrections: &Corrections,
+        control: &Control,
+    ) -> Result<Survey, Refusal> {
+        let survey = self.read(control, |source| {
+            let mut survey = Survey::of(source, clock)?;
+            corrections.apply(&mut survey)?;
+            Ok(survey)
+        });
+        survey.map_err(|own: Refusal| Refusal {
+            cause: format!("{}: {}", self.path.display(), own.cause),
+            ..own
+        })
     }
 
-    pub fn profiles(&self, survey: &Survey) -> Result<Vec<(String, Profile)>, FileError> {
-        survey.profiles(&*self.source).map_err(|cause| self.error(cause))
+    pub fn profiles(&self, survey: &Survey, control: &Control) -> Result<Profiles, FileError> {
+        let cores = self.read(control, |source| survey.profiles(source));
+        Ok(Profiles {
+            name: self.path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+            cores: cores.map_err(|cause| FileError::Content(self.path.clone(), vec![cause]))?,
+            warning: self.warning.clone(),
+        })
     }
+}
 
-    pub fn added_to(&self, into: &Model, profiles: Vec<(String, Profile)>) -> Imported {
-        let (mut model, mut notes) = (into.clone(), Vec::from_iter(self.warning.clone()));
+impl Profiles {
+    pub fn added_to(self, into: &Model) -> Imported {
+        let (mut model, mut notes) = (into.clone(), Vec::from_iter(self.warning));
         model.forget_records();
         if *into == Model::default() {
-            model.name = self.path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+            model.name = self.name;
         }
-        profiles.into_iter().for_each(|(name, profile)| model.attach_profile(&name, profile, &mut notes));
+        self.cores.into_iter().for_each(|(name, profile)| model.attach_profile(&name, profile, &mut notes));
         notes.push("A waveform holds no reads, so every vulnerability is assumed to be 1".to_owned());
         Imported { model, notes }
     }
@@ -122,10 +177,7 @@ impl Corrections<'_> {
             return Err(refusal);
         }
         if !self.registers.is_empty() {
-            survey
-                .signals
-                .iter_mut()
-                .for_each(|signal| (signal.is_register, signal.reason) = (false, "not chosen"));
+            survey.signals.iter_mut().for_each(|signal| signal.judge((false, "not chosen")));
         }
         for (patterns, verdict) in [(self.registers, (true, "chosen")), (self.excluded, (false, "excluded"))]
         {
@@ -135,7 +187,7 @@ impl Corrections<'_> {
                     signal.names().any(|name| matches(pattern, name) || matches(&as_end, name))
                 });
                 if fitting.fold(0, |count, signal| {
-                    (signal.is_register, signal.reason) = verdict;
+                    signal.judge(verdict);
                     count + 1
                 }) == 0
                 {

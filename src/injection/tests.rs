@@ -2,7 +2,7 @@ use super::{Machine, Policy, Share, Trap, campaign};
 use crate::testing::assert_close;
 
 /// Over ten cycles: written at 0, read at 3, written at 5, read at 6; and one word of two read at the end.
-fn counted_by_hand(machine: &Machine) -> Result<Vec<u8>, Trap> {
+fn plain_program(machine: &Machine) -> Result<Vec<u8>, Trap> {
     let core = machine.core("Core");
     let (word, pair) = (core.register("word", 0_u8), core.bank("pair", 2, 0_u8));
     let mut output = Vec::new();
@@ -21,8 +21,8 @@ fn counted_by_hand(machine: &Machine) -> Result<Vec<u8>, Trap> {
 }
 
 #[test]
-fn the_monitors_count_what_can_be_counted_by_hand() {
-    let report = campaign(&counted_by_hand, &Policy::default().with_runs(6000)).unwrap();
+fn the_monitors_count_what_can_be_worked_out_from_the_program() {
+    let report = campaign(&plain_program, &Policy::default().with_runs(6000)).unwrap();
     let (core, [word, pair]) = (&report.cores[0], &report.cores[0].registers[..]) else { panic!() };
     assert_eq!(
         (
@@ -49,8 +49,7 @@ fn the_monitors_count_what_can_be_counted_by_hand() {
 
 #[test]
 fn upsets_arrive_as_a_poisson_process() {
-    let report =
-        campaign(&counted_by_hand, &Policy::default().with_runs(4000).with_rate(1.0 / 240.0)).unwrap();
+    let report = campaign(&plain_program, &Policy::default().with_runs(4000).with_rate(1.0 / 240.0)).unwrap();
     assert_close(
         report.cores[0].registers.iter().map(|register| register.visible.of).sum::<u64>() as f64,
         4000.0,

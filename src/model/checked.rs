@@ -83,7 +83,7 @@ pub struct CheckedFunction {
 }
 
 /// A [`Choice`] in indices: `strategy` into the subsystem's candidates, the others into the parts.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
 pub struct Pick {
     pub strategy: usize,
     pub components: Vec<usize>,

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde::{Deserialize, Serialize};
 
 use super::serde_rules::is_default;
 use super::{Component, Failure, Kind, Level, Model, Subsystem, names};
@@ -35,16 +35,8 @@ pub struct Profile {
     #[serde(default, skip_serializing_if = "is_default")]
     pub vulnerability: Option<f64>,
     /// Shared, as every edit copies the model and there may be 100,000.
-    #[serde(default, serialize_with = "write_shared", deserialize_with = "read_shared")]
+    #[serde(default)]
     pub registers: Arc<Vec<Register>>,
-}
-
-fn write_shared<S: Serializer>(registers: &Arc<Vec<Register>>, serializer: S) -> Result<S::Ok, S::Error> {
-    Vec::serialize(registers, serializer)
-}
-
-fn read_shared<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Arc<Vec<Register>>, D::Error> {
-    Vec::deserialize(deserializer).map(Arc::new)
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

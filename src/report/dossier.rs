@@ -1,17 +1,18 @@
 //! Everything that can be said about one design, gathered into the report's sections.
 
 use std::cell::OnceCell;
+use std::sync::Arc;
 
-use super::redundancy::charts::{self, Objective};
-use super::redundancy::{Subject, library, tables};
-use super::{Assessment, Exhibit, Section, diagram, front, html, soft_errors};
+use super::comparison::Appraisal;
+use super::front::{DEFAULT_AXES, Listing};
+use super::redundancy::uncertainty::{interval, swings, tornado};
+use super::redundancy::{Subject, charts, library, tables};
+use super::{Assessment, Exhibit, Section, diagram, html, soft_errors};
 use crate::analysis::redundancy::{importance, upgrades};
 use crate::formats::number::exact;
-
 use crate::search::control::Control;
 use crate::study::redundancy::uncertainty::{Uncertainty, assess};
-use crate::study::redundancy::{Outcome, optimize};
-use crate::study::{Front, Settings, campaigns};
+use crate::study::{Results, Settings, Study, campaigns};
 
 const MOST_FRONT_ROWS: usize = 40;
 
@@ -45,36 +46,63 @@ pub fn exhibit_names() -> impl Iterator<Item = &'static str> {
 
 /// Searches and sampling run when an exhibit first needs them, unless their results are given.
 pub struct Dossier<'a> {
-    pub assessment: &'a Assessment,
-    /// Of a study other than redundancy.
-    pub front: Option<&'a Front>,
-    pub subject: &'a Subject,
-    pub settings: Settings,
-    pub samples: u32,
-    pub control: &'a Control,
-    pub outcome: OnceCell<Outcome>,
-    pub uncertainty: OnceCell<Option<Uncertainty>>,
+    assessment: Arc<Assessment>,
+    settings: Settings,
+    samples: u32,
+    control: &'a Control,
+    allocations: OnceCell<Result<Results, String>>,
+    proposals: Option<Results>,
+    uncertainty: OnceCell<Option<Uncertainty>>,
 }
 
-impl Dossier<'_> {
-    fn outcome(&self) -> &Outcome {
-        let Subject { platform, design, .. } = self.subject;
-        self.outcome.get_or_init(|| optimize(platform, design, self.settings, self.control, None))
+impl<'a> Dossier<'a> {
+    pub fn new(
+        assessment: Arc<Assessment>,
+        known: Vec<Results>,
+        settings: Settings,
+        samples: u32,
+        control: &'a Control,
+    ) -> Self {
+        let (mut allocations, mut proposals): (Vec<_>, Vec<_>) =
+            known.into_iter().partition(|results| results.study() == Study::Redundancy);
+        let allocations = allocations.pop().map_or_else(OnceCell::new, |known| Ok(known).into());
+        Self {
+            assessment,
+            settings,
+            samples,
+            control,
+            allocations,
+            proposals: proposals.pop(),
+            uncertainty: OnceCell::new(),
+        }
+    }
+
+    fn allocations(&self) -> Result<&Results, String> {
+        let search =
+            || Study::Redundancy.search(&self.assessment.start()?, self.settings, self.control, None);
+        let results = self.allocations.get_or_init(search).as_ref()?;
+        results.account().shortfall.clone().map_or(Ok(results), Err)
     }
 
     /// The error says why the model has no such exhibit.
     pub fn exhibit(&self, name: &str, most_rows: usize) -> Result<Exhibit, String> {
-        let (subject, Subject { platform, design, evaluation }) = (self.subject, self.subject);
-        let front = || self.outcome().shortfall.clone().map_or(Ok(self.outcome()), Err);
+        let subject @ Subject { platform, design, evaluation } = self.assessment.evaluated()?.as_ref();
         let uncertainty = || {
             let assessed = self
                 .uncertainty
                 .get_or_init(|| assess(platform, design, self.samples, self.settings.seed, self.control));
             assessed.as_ref().ok_or_else(|| "The sampling was stopped before it had a result.".to_owned())
         };
-        let (model, marked) = (&self.assessment.model, [("This design", subject)]);
-        let proposed =
-            || self.front.ok_or("The model carries no front; save one with `optimize --study … --save`.");
+        let (model, marked) =
+            (&self.assessment.model, [("This design", Appraisal::Whole(self.assessment.clone()))]);
+        let listed = |results| Listing { results, model, platform };
+        let front = || self.allocations().map(listed);
+        let proposed = || {
+            self.proposals
+                .as_ref()
+                .map(listed)
+                .ok_or("The model carries no front; save one with `optimize --study … --save`.")
+        };
         let compared =
             || self.assessment.cores().map(|_| campaigns::compare(model, self.settings.seed, self.control));
         Ok(match name {
@@ -91,25 +119,17 @@ impl Dossier<'_> {
             "survival" => Exhibit::Chart(charts::survival(subject, &[], &[])),
             "importance" => Exhibit::Table(tables::importance(subject, &importance(evaluation))),
             "upgrades" => Exhibit::Table(tables::upgrades(subject, &upgrades(platform, design, evaluation))),
-            "front" => Exhibit::Table(tables::front(platform, front()?, most_rows)),
-            "front-chart" => {
-                Exhibit::Chart(charts::front(platform, front()?, Objective::DEFAULT_AXES, &marked))
-            }
-            "mttf" => {
-                let lifetimes = charts::front_lifetimes(platform, front()?);
-                Exhibit::Chart(charts::mttf_against_cost(platform, front()?, &lifetimes, &marked))
-            }
-            "convergence" => Exhibit::Chart(charts::convergence_of(platform, front()?)),
-            "uncertainty" => Exhibit::Table(tables::uncertainty(uncertainty()?)),
-            "tornado" => Exhibit::Chart(charts::tornado(platform, uncertainty()?)),
-            "sensitivity" => Exhibit::Table(tables::swings(platform, uncertainty()?)),
-            "designs" => Exhibit::Table(front::table(proposed()?, most_rows)),
-            "designs-chart" => Exhibit::Chart(front::chart(
-                proposed()?,
-                model,
-                front::DEFAULT_AXES,
-                &[("This design", self.assessment)],
-            )),
+            "front" => Exhibit::Table(front()?.table(most_rows)),
+            "front-chart" => Exhibit::Chart(front()?.chart(DEFAULT_AXES, &marked)),
+            "mttf" => Exhibit::Chart(
+                front()?.mttf_chart(&charts::front_lifetimes(platform, self.allocations()?), &marked),
+            ),
+            "convergence" => Exhibit::Chart(front()?.convergence()),
+            "uncertainty" => Exhibit::Table(interval(uncertainty()?)),
+            "tornado" => Exhibit::Chart(tornado(platform, uncertainty()?)),
+            "sensitivity" => Exhibit::Table(swings(platform, uncertainty()?)),
+            "designs" => Exhibit::Table(proposed()?.table(most_rows)),
+            "designs-chart" => Exhibit::Chart(proposed()?.chart(DEFAULT_AXES, &marked)),
             "workloads" => Exhibit::Table(soft_errors::tables::workloads(&compared()?)),
             "workloads-chart" => Exhibit::Chart(soft_errors::charts::workloads(&compared()?)),
             other => return self.assessment.exhibit_within(other, most_rows),
@@ -161,11 +181,8 @@ impl Dossier<'_> {
                 names.iter().filter_map(|name| self.exhibit(name, MOST_FRONT_ROWS).ok()).collect();
             sections.extend((!exhibits.is_empty()).then_some(Section { title, exhibits }));
         }
-        let seed = self
-            .front
-            .map(|front| front.seed)
-            .or(self.outcome.get().map(|outcome| outcome.seed))
-            .unwrap_or(self.settings.seed);
+        let searched = self.proposals.as_ref().or(self.allocations().ok());
+        let seed = searched.map_or(self.settings.seed, |results| results.account().seed);
         let subtitle = format!("Reliability report by Steadycore {}, seed {seed}", env!("CARGO_PKG_VERSION"));
         html::page(self.assessment.model.title(), &subtitle, &sections)
     }

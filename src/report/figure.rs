@@ -27,9 +27,6 @@ pub fn svg(chart: &Chart) -> Result<String, String> {
 }
 
 pub fn png(chart: &Chart) -> Result<Vec<u8>, String> {
-    if cfg!(target_arch = "wasm32") {
-        return Err("the web build draws no PNG; export the chart as SVG".to_owned());
-    }
     let (width, height) = (SIZE.0 * PNG_SCALE, SIZE.1 * PNG_SCALE);
     let mut pixels = vec![0; (3 * width * height) as usize];
     draw(chart, &BitMapBackend::with_buffer(&mut pixels, (width, height)).into_drawing_area(), PNG_SCALE)

@@ -1,134 +1,254 @@
-//! The table, the charts and the JSON of a front of proposals.
+//! The table, the charts and the JSON of any study's front.
 
 use serde_json::{Map, Value, json};
 
 use super::chart::{Axis, Chart, Mark, Rule, Series};
-use super::numbers::{amount, figure, probability};
-use super::redundancy::charts;
+use super::comparison::Appraisal;
+use super::json::{allocation, joined};
+use super::numbers::{amount, figure, probability, resource_title};
+use super::redundancy::charts::{FAILURE_PROBABILITY, time_unit};
+use super::redundancy::tables;
 use super::table::{Cell, Table};
-use crate::model::{Model, Proposal};
-use crate::study::{Front, Measure, spread};
+use crate::analysis::odds::Odds;
+use crate::model::amount::hazard_of_reliability;
+use crate::model::{Model, Platform};
+use crate::study::redundancy::Outcome;
+use crate::study::{Front, Measure, Results, spread};
 
+/// Numbers of dimensions: the second across, the first up.
 pub const DEFAULT_AXES: [usize; 2] = [1, 0];
 
 pub fn cell(measure: Measure, value: f64) -> Cell {
-    Cell::number(
-        value,
-        if measure.is_logarithmic() {
-            probability
-        } else if measure.is_amount() {
-            amount
-        } else {
-            figure
-        },
-    )
-}
-
-fn axis(measure: Measure, values: impl Iterator<Item = f64>) -> Axis {
-    if measure.is_logarithmic() {
-        Axis::logarithmic(measure.title(), values)
-    } else {
-        Axis::linear(measure.title())
+    match () {
+        () if measure.is_logarithmic() => Cell::number(value, probability),
+        () if measure.is_amount() => Cell::number(value, amount),
+        () => Cell::number(value, figure),
     }
 }
 
-pub fn table(front: &Front, most_rows: usize) -> Table {
-    let headings = front.measures.iter().map(|measure| measure.title());
-    let mut table = Table::new("Designs", ["Design"].into_iter().chain(headings).chain(["Summary"]));
-    for index in spread(front.designs.len(), most_rows) {
-        let design = &front.designs[index];
-        let figures =
-            front.measures.iter().zip(&design.figures).map(|(&measure, &value)| cell(measure, value));
-        table.rows.push(
-            [Cell::number((index + 1) as f64, amount)]
-                .into_iter()
-                .chain(figures)
-                .chain([Cell::text(&design.summary)])
-                .collect(),
-        );
-    }
-    table.notes.push(format!("{}.", front.verdict()));
-    table.notes.extend(
-        (table.rows.len() < front.designs.len())
-            .then(|| format!("{} of them are listed here, evenly spaced.", table.rows.len())),
-    );
-    table.notes.extend(front.notes.iter().cloned());
-    table
+/// Results, with the model and the platform that they were found for.
+#[derive(Clone, Copy)]
+pub struct Listing<'a> {
+    pub results: &'a Results,
+    pub model: &'a Model,
+    pub platform: &'a Platform,
 }
 
-/// `axes` are indices of measures. Each of `marked` is drawn over the front, if it has both figures.
-pub fn chart(front: &Front, model: &Model, axes: [usize; 2], marked: &[(&str, &super::Assessment)]) -> Chart {
-    let measures = axes.map(|axis| front.measures[axis]);
-    let points = front.designs.iter().map(|design| axes.map(|axis| design.figures[axis])).collect();
-    let mut series = vec![Series {
-        designs: (0..front.designs.len()).collect(),
-        ..Series::new("Designs", Mark::Dots, 0, points)
-    }];
-    for (index, (name, assessment)) in marked.iter().enumerate() {
-        if let [Some(x), Some(y)] = measures.map(|measure| assessment.figure(measure)) {
-            series.push(Series::new(*name, Mark::Highlight, index + 1, vec![[x, y]]));
+type Figure<'a, T> = Box<dyn Fn(&T) -> Option<f64> + 'a>;
+
+/// A figure that can be an axis of a front.
+struct Dimension<'a> {
+    title: String,
+    is_logarithmic: bool,
+    /// The limit or the goal, with its name.
+    bound: Option<(String, f64)>,
+    of_point: Figure<'a, usize>,
+    of_design: Figure<'a, Appraisal>,
+}
+
+impl<'a> Dimension<'a> {
+    fn failure(platform: &Platform, outcome: &'a Outcome) -> Self {
+        let fails = |target| Odds::of_hazard(hazard_of_reliability(target)).fails;
+        Self {
+            title: FAILURE_PROBABILITY.to_owned(),
+            is_logarithmic: true,
+            bound: platform.target.map(|target| ("Target".to_owned(), fails(target))),
+            of_point: Box::new(|&point| Some(outcome.front[point].odds.fails)),
+            of_design: Box::new(|design| Some(design.subject()?.evaluation.total.odds().fails)),
         }
     }
-    let [x, y] = [0, 1].map(|place| {
-        axis(measures[place], series.iter().flat_map(|series| &series.points).map(|point| point[place]))
-    });
-    let rule =
-        |axis: usize| Some(Rule { name: "Goal".to_owned(), axis, value: measures[axis].bound(model)? });
-    Chart {
-        title: "Pareto front".to_owned(),
-        x,
-        y,
-        series,
-        rules: (0..2).filter_map(rule).collect(),
-        scale: None,
+
+    fn resource(platform: &'a Platform, outcome: &'a Outcome, index: usize) -> Self {
+        let resource = &platform.resources[index];
+        Self {
+            title: resource_title(&resource.name),
+            is_logarithmic: false,
+            bound: resource.limit.map(|limit| (format!("Limit {}", amount(limit)), limit)),
+            of_point: Box::new(move |&point| Some(outcome.front[point].amounts[index])),
+            of_design: Box::new(|design| design.subject()?.amount_of(&resource.name)),
+        }
+    }
+
+    fn measure(model: &Model, front: &'a Front, index: usize) -> Self {
+        let measure = front.measures[index];
+        Self {
+            title: measure.title().to_owned(),
+            is_logarithmic: measure.is_logarithmic(),
+            bound: measure.bound(model).map(|goal| ("Goal".to_owned(), goal)),
+            of_point: Box::new(move |&point| Some(front.designs[point].figures[index])),
+            of_design: Box::new(move |design| design.assessment()?.figure(measure)),
+        }
+    }
+
+    fn axis(&self, values: impl Iterator<Item = f64>) -> Axis {
+        if self.is_logarithmic { Axis::logarithmic(&self.title, values) } else { Axis::linear(&self.title) }
     }
 }
 
-pub fn convergence(front: &Front) -> Chart {
-    charts::convergence(
-        &front.convergence,
-        front.evaluations,
-        axis(front.measures[front.goal], front.convergence.iter().map(|step| step.1)),
-    )
-}
+impl<'a> Listing<'a> {
+    fn dimensions(self) -> Vec<Dimension<'a>> {
+        match self.results {
+            Results::Allocations(outcome) => {
+                let resources = (0..self.platform.resources.len())
+                    .map(|index| Dimension::resource(self.platform, outcome, index));
+                [Dimension::failure(self.platform, outcome)].into_iter().chain(resources).collect()
+            }
+            Results::Proposals(front) => {
+                (0..front.measures.len()).map(|index| Dimension::measure(self.model, front, index)).collect()
+            }
+        }
+    }
 
-/// `best` is the evaluation of the first design.
-pub fn json(front: &Front, best: Option<Value>) -> Value {
-    let point = |design: &Proposal| {
-        let figures = front
-            .measures
-            .iter()
-            .zip(&design.figures)
-            .map(|(measure, figure)| (measure.key().to_owned(), json!(figure)));
-        Value::Object(figures.chain([("summary".to_owned(), json!(design.summary))]).collect::<Map<_, _>>())
-    };
-    json!({
-        "study": front.study.name(),
-        "method": front.method.name(),
-        "seed": front.seed,
-        "proven_optimal": front.proven_optimal,
-        "stopped": front.stopped,
-        "evaluations": front.evaluations,
-        "notes": front.notes,
-        "best": best,
-        "front": Value::from_iter(front.designs.iter().map(point)),
-    })
-}
+    pub fn axis_titles(self) -> Vec<String> {
+        self.dimensions().into_iter().map(|dimension| dimension.title).collect()
+    }
 
-/// Rows for a comparison of designs, for each figure that one of them has. Cells that differ from the first are marked.
-pub fn comparison_rows(designs: &[Option<&super::Assessment>]) -> Vec<Vec<Cell>> {
-    let row = |&measure: &Measure| {
-        let figures: Vec<Option<f64>> =
-            designs.iter().map(|design| design.and_then(|design| design.figure(measure))).collect();
-        let cells: Vec<Cell> = figures
-            .iter()
-            .map(|figure| figure.map_or(Cell::text(super::numbers::UNKNOWN), |figure| cell(measure, figure)))
-            .collect();
-        let marked = cells.iter().map(|own| own.clone().marked(own.text != cells[0].text));
-        figures
-            .iter()
-            .any(Option::is_some)
-            .then(|| [Cell::text(measure.title())].into_iter().chain(marked).collect())
-    };
-    super::RECORDED.iter().filter_map(row).collect()
+    pub fn table(self, most_rows: usize) -> Table {
+        match self.results {
+            Results::Allocations(outcome) => {
+                let (headings, cells) = tables::front(self.platform, outcome);
+                self.numbered_rows("Pareto front", headings, cells, most_rows)
+            }
+            Results::Proposals(front) => {
+                let cells = |point: usize| {
+                    let design = &front.designs[point];
+                    let figures = front
+                        .measures
+                        .iter()
+                        .zip(&design.figures)
+                        .map(|(&measure, &value)| cell(measure, value));
+                    figures.chain([Cell::text(&design.summary)]).collect()
+                };
+                self.numbered_rows(
+                    "Designs",
+                    [self.axis_titles(), vec!["Summary".to_owned()]].concat(),
+                    cells,
+                    most_rows,
+                )
+            }
+        }
+    }
+
+    fn numbered_rows(
+        self,
+        title: &str,
+        headings: Vec<String>,
+        cells: impl Fn(usize) -> Vec<Cell>,
+        most: usize,
+    ) -> Table {
+        let mut table = Table::new(title, ["Design".to_owned()].into_iter().chain(headings));
+        let row = |point: usize| [vec![Cell::number((point + 1) as f64, amount)], cells(point)].concat();
+        table.rows = spread(self.results.design_count(), most).into_iter().map(row).collect();
+        table.notes.push(format!("{}.", self.results.verdict()));
+        if table.rows.len() < self.results.design_count() {
+            table.notes.push(format!("{} of them are listed here, evenly spaced.", table.rows.len()));
+        }
+        table.notes.extend(self.results.account().notes.iter().cloned());
+        table
+    }
+
+    /// Each of `marked` is drawn over the front under its name, if it has both figures.
+    pub fn chart(self, axes: [usize; 2], marked: &[(&str, Appraisal)]) -> Chart {
+        let dimensions = self.dimensions();
+        // The axes may have been chosen for a front with more dimensions.
+        let axes = if axes.iter().all(|&axis| axis < dimensions.len()) { axes } else { DEFAULT_AXES };
+        self.scatter("Pareto front", axes.map(|axis| &dimensions[axis]), marked)
+    }
+
+    /// `lifetimes` holds the MTTF of some of the designs.
+    pub fn mttf_chart(self, lifetimes: &[(usize, f64)], marked: &[(&str, Appraisal)]) -> Chart {
+        let (unit, unit_hours) = time_unit(
+            lifetimes.iter().map(|life| life.1).filter(|hours| hours.is_finite()).fold(0.0, f64::max),
+        );
+        let mttf = Dimension {
+            title: format!("MTTF ({unit})"),
+            is_logarithmic: false,
+            bound: None,
+            of_point: Box::new(|&point| Some(lifetimes.iter().find(|life| life.0 == point)?.1 / unit_hours)),
+            of_design: Box::new(|design| Some(design.subject()?.evaluation.total.mttf_hours / unit_hours)),
+        };
+        self.scatter("MTTF along the front", [&self.dimensions()[1], &mttf], marked)
+    }
+
+    fn scatter(self, title: &str, [across, up]: [&Dimension; 2], marked: &[(&str, Appraisal)]) -> Chart {
+        let count = self.results.design_count();
+        let place = |point| Some((point, [(across.of_point)(&point)?, (up.of_point)(&point)?]));
+        let (designs, points): (Vec<_>, Vec<_>) = (0..count).filter_map(place).unzip();
+        let name =
+            if points.len() < count { format!("{} of the front", points.len()) } else { "Front".to_owned() };
+        let highlight = |(index, (name, design)): (usize, &(&str, Appraisal))| {
+            let place = [(across.of_design)(design)?, (up.of_design)(design)?];
+            Some(Series::new(*name, Mark::Highlight, index + 1, vec![place]))
+        };
+        let mut series = vec![Series { designs, ..Series::new(name, Mark::Dots, 0, points) }];
+        series.extend(marked.iter().enumerate().filter_map(highlight));
+        let values =
+            |axis: usize| series.iter().flat_map(|series| &series.points).map(move |point| point[axis]);
+        let rule = |(axis, own): (usize, &Dimension)| {
+            own.bound.clone().map(|(name, value)| Rule { name, axis, value })
+        };
+        Chart {
+            title: title.to_owned(),
+            x: across.axis(values(0)),
+            y: up.axis(values(1)),
+            rules: [across, up].into_iter().enumerate().filter_map(rule).collect(),
+            series,
+            scale: None,
+        }
+    }
+
+    /// A staircase through the best figure so far, up to the search's last evaluation.
+    pub fn convergence(self) -> Chart {
+        let account = self.results.account();
+        let goal =
+            self.results.proposals().map_or(usize::from(self.platform.target.is_some()), |front| front.goal);
+        let history = &account.convergence;
+        let ends = history.iter().skip(1).map(|step| step.0).chain([account.evaluations]);
+        let steps =
+            history.iter().zip(ends).flat_map(|(&(from, best), to)| [[from as f64, best], [to as f64, best]]);
+        let improvements = history.iter().map(|&(at, best)| [at as f64, best]).collect();
+        Chart {
+            title: "Convergence".to_owned(),
+            x: Axis::linear("Designs examined"),
+            y: self.dimensions()[goal].axis(history.iter().map(|step| step.1)),
+            series: vec![
+                Series::new("Best so far", Mark::Line, 0, steps.collect()),
+                Series::new("Improvement", Mark::Dots, 1, improvements),
+            ],
+            rules: Vec::new(),
+            scale: None,
+        }
+    }
+
+    /// `best` is the evaluation of the first design.
+    pub fn json(self, best: Option<Value>) -> Value {
+        let account = self.results.account();
+        let mut all = json!({
+            "study": self.results.study().name(),
+            "method": account.method.name(),
+            "seed": account.seed,
+            "proven_optimal": account.proven_optimal && best.is_some(),
+            "stopped": account.stopped,
+            "evaluations": account.evaluations,
+            "notes": account.notes,
+        });
+        let points: Value = match self.results {
+            Results::Allocations(outcome) => {
+                all["front_complete"] = account.front_complete.into();
+                outcome.front.iter().map(|point| allocation(self.platform, point)).collect()
+            }
+            Results::Proposals(front) => {
+                let keys = || front.measures.iter().map(|measure| measure.key().to_owned());
+                let figures =
+                    |figures: &[f64]| Map::from_iter(keys().zip(figures.iter().map(|&figure| figure.into())));
+                front
+                    .designs
+                    .iter()
+                    .map(|design| joined(figures(&design.figures).into(), json!({"summary": design.summary})))
+                    .collect()
+            }
+        };
+        (all["best"], all["front"]) = (best.into(), points);
+        all
+    }
 }

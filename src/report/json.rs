@@ -6,7 +6,7 @@ use super::redundancy::{Subject, tables};
 use crate::analysis::odds::Odds;
 use crate::analysis::redundancy::{Summary, importance, upgrades};
 use crate::model::{Model, Platform};
-use crate::study::redundancy::Outcome;
+use crate::study::redundancy::Point;
 use crate::study::redundancy::uncertainty::Uncertainty;
 
 /// The keys of `a`, then those of `b`.
@@ -123,20 +123,9 @@ pub fn uncertainty(platform: &Platform, uncertainty: &Uncertainty) -> Value {
     })
 }
 
-pub fn outcome(platform: &Platform, outcome: &Outcome, best: Option<Value>) -> Value {
-    let point = |point: &crate::study::redundancy::Point| {
-        joined(odds(point.odds), json!({"resources": resources(platform, &point.amounts)}))
-    };
-    json!({
-        "study": "redundancy",
-        "method": outcome.method.name(),
-        "seed": outcome.seed,
-        "proven_optimal": outcome.proven_optimal && best.is_some(),
-        "front_complete": outcome.front_complete,
-        "stopped": outcome.stopped,
-        "evaluations": outcome.evaluations,
-        "notes": outcome.notes,
-        "best": best,
-        "front": Value::from_iter(outcome.front.iter().map(point)),
-    })
+/// One design of a redundancy front.
+pub fn allocation(platform: &Platform, point: &Point) -> Value {
+    let mut all = odds(point.odds);
+    all["resources"] = resources(platform, &point.amounts);
+    all
 }

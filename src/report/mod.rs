@@ -2,7 +2,9 @@
 //! The command line and the workbench show the same ones.
 
 mod assessment;
+mod catalogue;
 pub mod chart;
+pub mod comparison;
 pub mod diagram;
 pub mod dossier;
 mod exhibit;

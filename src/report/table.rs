@@ -7,7 +7,7 @@ use crate::analysis::odds::Odds;
 use crate::formats::number::exact;
 use crate::formats::sheet::FORMULA_STARTS;
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Table {
     pub title: String,
     pub headings: Vec<String>,
@@ -17,7 +17,7 @@ pub struct Table {
     pub notes: Vec<String>,
 }
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Cell {
     pub text: String,
     /// The unrounded figure behind the text.

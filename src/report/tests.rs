@@ -1,5 +1,3 @@
-use std::cell::OnceCell;
-
 use super::chart::Axis;
 use super::diagram::Sheet;
 use super::dossier::{Dossier, exhibit_names};
@@ -10,7 +8,7 @@ use crate::formats::examples::EXAMPLES;
 use crate::formats::{components_csv, model_file};
 use crate::model::{Connection, Kind, Model, Subsystem};
 use crate::search::control::Control;
-use crate::study::{Front, Settings, Study};
+use crate::study::{Results, Settings, Start, Study};
 use crate::testing::{example, subject};
 
 #[test]
@@ -41,18 +39,14 @@ fn ticks_are_round_on_both_kinds_of_axis() {
 }
 
 fn with_dossier(model: &Model, check: impl FnOnce(&Dossier)) {
-    let (subject, control) = (&subject(model), &Control::default());
-    let (outcome, uncertainty) = (OnceCell::new(), OnceCell::new());
-    check(&Dossier {
-        assessment: &super::Assessment::new(model.clone()),
-        front: Front::restored(model).map(Result::unwrap).as_ref(),
-        subject,
-        settings: Settings::default(),
-        samples: 4,
-        control,
-        outcome,
-        uncertainty,
-    });
+    let known = Results::restored(model, &subject(model).platform).map(Result::unwrap).collect();
+    check(&Dossier::new(
+        super::Assessment::new(model.clone()).into(),
+        known,
+        Settings::default(),
+        4,
+        &Control::default(),
+    ));
 }
 
 /// Examples whose names are markup and formulas, each with the result of its own study.
@@ -76,10 +70,9 @@ fn with_hostile_names() -> Vec<Model> {
         )
         .unwrap();
         let settings = Settings { evaluations: Some(40), ..Settings::default() };
-        match Study::suggested(&model).propose(&model, settings, &Control::default(), None) {
-            Ok(front) => front.saved_in(front.designs[0].change.applied_to(&model)),
-            Err(_) => model,
-        }
+        let (study, start) = (Study::suggested(&model), Start::of(model).unwrap());
+        let results = study.search(&start, settings, &Control::default(), None).unwrap();
+        results.saved_in(results.best_in(&start.model, &start.platform).unwrap(), &start.platform)
     };
     [2, 3, 5, 7].map(hostile).into()
 }

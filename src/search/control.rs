@@ -1,5 +1,6 @@
 //! Stopping a running job, and watching its progress, from another thread.
 
+use std::borrow::Cow;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
@@ -26,9 +27,9 @@ struct Checkpoints {
     kept_at: Instant,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Progress {
-    pub stage: &'static str,
+    pub stage: Cow<'static, str>,
     /// From 0 to 1, within the stage.
     pub fraction: f64,
 }
@@ -93,16 +94,16 @@ impl Control {
         result
     }
 
-    pub fn report(&self, stage: &'static str, fraction: f64) {
+    pub fn report(&self, stage: impl Into<Cow<'static, str>>, fraction: f64) {
         if self.is_quiet.load(Ordering::Relaxed) {
             return;
         }
         let of_time = self.time_limit.map_or(0.0, |(start, limit)| start.elapsed().div_duration_f64(limit));
         *self.progress.lock().unwrap_or_else(PoisonError::into_inner) =
-            Progress { stage, fraction: fraction.max(of_time).min(1.0) };
+            Progress { stage: stage.into(), fraction: fraction.max(of_time).min(1.0) };
     }
 
     pub fn progress(&self) -> Progress {
-        *self.progress.lock().unwrap_or_else(PoisonError::into_inner)
+        self.progress.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 }

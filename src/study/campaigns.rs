@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use crate::analysis::soft_error::{Pnr, cores, system};
 use crate::injection::{CoreReport, Policy, Report, campaign_under};
 use crate::model::{Component, Failure, Kind, Model, Profile, Register, SoftErrors, Subsystem, assumed_core};
@@ -10,23 +12,61 @@ use crate::workloads::Workload;
 
 const COMPARISON_RUNS: u64 = 1000;
 
-/// A stopped campaign reports the runs so far.
-pub fn inject(
-    workload: Workload,
-    cores: usize,
-    policy: &Policy,
-    control: &Control,
-) -> Result<Report, String> {
-    let program = workload.program(cores).ok_or(if workload == Workload::Decoder {
-        "the decoder runs on 2 to 5 cores"
-    } else {
-        "this workload runs on 2 cores"
-    })?;
-    let goes_on = |done| {
-        control.report("Injecting", done);
-        !control.should_stop()
-    };
-    campaign_under(&program, policy, goes_on).map_err(|trap| trap.to_string())
+/// A built-in workload, and the upsets to inject into it.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Campaign {
+    pub workload: Workload,
+    pub cores: usize,
+    pub injections: u64,
+    pub seed: u64,
+    pub rate: Option<f64>,
+    pub adjacent_bits: u32,
+    /// The processors that get the profiles; with none, those named like the cores.
+    pub hosts: Vec<String>,
+}
+
+/// What a campaign gives a model.
+#[derive(Serialize, Deserialize)]
+pub struct Profiles {
+    pub title: String,
+    pub runs: u64,
+    by_host: Vec<(String, Profile)>,
+}
+
+impl Campaign {
+    /// One upset of one bit in each run.
+    pub fn new((workload, cores): (Workload, usize), injections: u64, seed: u64) -> Self {
+        Self { workload, cores, injections, seed, rate: None, adjacent_bits: 1, hosts: Vec::new() }
+    }
+
+    /// A stopped campaign reports the runs so far.
+    pub fn run(&self, control: &Control) -> Result<(Report, Profiles), String> {
+        let program = self.workload.program(self.cores).ok_or(if self.workload == Workload::Decoder {
+            "the decoder runs on 2 to 5 cores"
+        } else {
+            "this workload runs on 2 cores"
+        })?;
+        let policy = Policy::default()
+            .with_runs(self.injections)
+            .with_seed(self.seed)
+            .with_adjacent_bits(self.adjacent_bits);
+        let goes_on = |done| {
+            control.report("Injecting", done);
+            !control.should_stop()
+        };
+        let report =
+            campaign_under(&program, &self.rate.map_or(policy, |rate| policy.with_rate(rate)), goes_on)
+                .map_err(|trap| trap.to_string())?;
+        let hosted = |(index, core): (usize, &CoreReport)| {
+            (self.hosts.get(index).unwrap_or(&core.name).clone(), profile(core, report.cycles))
+        };
+        let profiles = Profiles {
+            title: self.workload.title(self.cores),
+            runs: report.outcomes.failed().of,
+            by_host: report.cores.iter().enumerate().map(hosted).collect(),
+        };
+        Ok((report, profiles))
+    }
 }
 
 fn profile(core: &CoreReport, cycles: u64) -> Profile {
@@ -46,16 +86,14 @@ fn profile(core: &CoreReport, cycles: u64) -> Profile {
     }
 }
 
-/// Gives each core's profile to its one of the `hosts`, or else to the processor of its own name, and returns what
-/// had to be assumed. An empty model gets a bus too.
-pub fn attach(model: &mut Model, title: &str, report: &Report, hosts: &[String]) -> Vec<String> {
+/// Gives each profile to its host, and returns what had to be assumed. An empty model gets a bus too.
+pub fn attach(model: &mut Model, Profiles { title, runs, by_host }: Profiles) -> Vec<String> {
     let mut notes = Vec::new();
     model.forget_records();
     if model.subsystems.is_empty() && model.component("Bus").is_none() {
-        title.clone_into(&mut model.name);
+        model.name = title;
         model.description = format!(
-            "Profiles from {} runs with injected faults. The cores' own figures are illustrative.",
-            report.outcomes.failed().of
+            "Profiles from {runs} runs with injected faults. The cores' own figures are illustrative."
         );
         model.components.push(Component {
             note: "illustrative".to_owned(),
@@ -66,16 +104,12 @@ pub fn attach(model: &mut Model, title: &str, report: &Report, hosts: &[String])
             ..Subsystem::new("Bus", Kind::Interconnect)
         });
     }
-    let names: Vec<&String> =
-        report.cores.iter().enumerate().map(|(index, core)| hosts.get(index).unwrap_or(&core.name)).collect();
-    let earlier =
-        model.subsystems.iter().filter(|other| other.profile.is_some() && !names.contains(&&other.name));
+    let is_host = |name: &String| by_host.iter().any(|host| host.0 == *name);
+    let earlier = model.subsystems.iter().filter(|other| other.profile.is_some() && !is_host(&other.name));
     notes.extend(earlier.map(|other| {
         format!("\"{}\" keeps its earlier profile, and still counts in the system", other.name)
     }));
-    for (core, name) in report.cores.iter().zip(names) {
-        model.attach_profile(name, profile(core, report.cycles), &mut notes);
-    }
+    by_host.into_iter().for_each(|(name, profile)| model.attach_profile(&name, profile, &mut notes));
     notes
 }
 
@@ -89,27 +123,20 @@ pub fn basis(model: &Model) -> (SoftErrors, Component, Option<String>) {
 /// Every workload on every number of cores.
 pub fn compare(model: &Model, seed: u64, control: &Control) -> Vec<(String, Pnr)> {
     let (settings, part, level) = basis(model);
-    let compared = |(index, (workload, count)): (usize, (Workload, usize))| {
+    let compared = |(index, workload): (usize, (Workload, usize))| {
         control.report("Comparing workloads", index as f64 / Workload::ALL.len() as f64);
-        let report = control
-            .quietly(|| {
-                inject(
-                    workload,
-                    count,
-                    &Policy::default().with_runs(COMPARISON_RUNS).with_seed(seed),
-                    control,
-                )
-            })
-            .ok()?;
-        let subsystem = |core: &CoreReport| Subsystem {
+        let (_, profiles) =
+            control.quietly(|| Campaign::new(workload, COMPARISON_RUNS, seed).run(control)).ok()?;
+        let subsystem = |(name, profile)| Subsystem {
             components: vec![part.name.clone()],
             level: level.clone(),
-            profile: Some(profile(core, report.cycles)),
-            ..Subsystem::new(&core.name, Kind::Processor)
+            profile: Some(profile),
+            ..Subsystem::new(name, Kind::Processor)
         };
-        let (subsystems, soft_errors) = (report.cores.iter().map(subsystem).collect(), Some(settings));
+        let (subsystems, soft_errors) =
+            (profiles.by_host.into_iter().map(subsystem).collect(), Some(settings));
         let own = Model { components: vec![part.clone()], subsystems, soft_errors, ..Model::default() };
-        (!control.should_stop()).then(|| (workload.title(count), system(&cores(&own))))
+        (!control.should_stop()).then(|| (profiles.title, system(&cores(&own))))
     };
     Workload::ALL.into_iter().enumerate().map_while(compared).collect()
 }

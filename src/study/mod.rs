@@ -1,25 +1,58 @@
 //! Studies join an analysis to a search: encodings, moves and exact solvers.
 
+mod account;
 pub mod campaigns;
 mod front;
 pub mod lifetime;
+mod measure;
 mod question;
+mod ranking;
 pub mod redundancy;
 mod results;
 pub mod schedule;
+mod settings;
 pub mod voltage;
 
-use crate::model::Model;
-use crate::search::anneal::Annealing;
+use std::sync::Arc;
+
+use crate::model::{Design, Model, Platform};
 use crate::search::control::Control;
-use crate::search::evolve::Evolution;
-use crate::search::{Problem, Search};
-pub use front::{Front, Measure, Preview, spread, verdict};
+pub use account::Account;
+pub use front::{Front, Preview, spread};
+pub use measure::Measure;
 pub use question::{digest, fingerprint, question};
 pub use results::Results;
+pub use settings::{DEFAULT_EVALUATIONS, DEFAULT_SEED, Method, Settings};
+
+/// What a search starts from: a model that has no errors outside its schedule, and its current design.
+pub struct Start {
+    pub model: Arc<Model>,
+    pub platform: Arc<Platform>,
+    pub design: Design,
+    /// Why a proof about the platform says nothing certain of the model.
+    pub caveat: Option<String>,
+}
+
+impl Start {
+    /// With every part at the temperature of its law. `None` if the platform has errors.
+    pub fn of(model: Model) -> Option<Self> {
+        let (platform, design) = Platform::check(&model).ok()?;
+        Some(Self { model: Arc::new(model), platform: Arc::new(platform), design, caveat: None })
+    }
+}
 
 #[derive(
-    Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize,
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    clap::ValueEnum,
+    serde::Serialize,
+    serde::Deserialize,
 )]
 pub enum Study {
     /// Choose a component and a strategy for each subsystem
@@ -88,96 +121,53 @@ impl Study {
         matches!(self, Self::Schedule | Self::Platforms)
     }
 
-    /// Searches a model that has no errors outside its schedule. The error says what the model lacks.
-    pub fn propose(
+    /// `preview` sees the results as they grow. The error says what the model lacks.
+    pub fn search(
         self,
-        model: &Model,
+        start: &Start,
         settings: Settings,
         control: &Control,
-        preview: Preview,
-    ) -> Result<Front, String> {
+        preview: Option<&dyn Fn(Results)>,
+    ) -> Result<Results, String> {
+        let show =
+            |results| preview.into_iter().zip([results]).for_each(|(preview, results)| preview(results));
+        let of_allocations = |outcome| show(Results::Allocations(outcome));
+        let of_proposals = |front| show(Results::Proposals(front));
+        let (model, proposals): (_, Preview) = (&start.model, preview.and(Some(&of_proposals)));
         let mut front = match self {
-            Self::Redundancy => Err("the redundancy study has a front of its own kind".to_owned()),
-            Self::Schedule => schedule::optimize(model, settings, control, preview),
-            Self::Platforms => schedule::sweep_platforms(model, settings, control, preview),
+            Self::Redundancy => {
+                let mut outcome = redundancy::optimize(
+                    &start.platform,
+                    &start.design,
+                    settings,
+                    control,
+                    preview.and(Some(&of_allocations)),
+                );
+                if let Some(caveat) = &start.caveat {
+                    outcome.account.withdraw_proofs();
+                    outcome.account.notes.push(caveat.clone());
+                }
+                return Ok(Results::Allocations(outcome));
+            }
+            Self::Schedule => schedule::optimize(model, settings, control, proposals),
+            Self::Platforms => schedule::sweep_platforms(model, settings, control, proposals),
             Self::Voltage => voltage::optimize(model, settings),
-            Self::Lifetime => lifetime::optimize(model, settings, control, preview),
+            Self::Lifetime => lifetime::optimize(model, settings, control, proposals),
         }?;
         front.origin = digest(model, self);
         front.designs.truncate(if settings.best_only { 1 } else { usize::MAX });
-        Ok(front)
+        Ok(Results::Proposals(front))
     }
 }
 
-/// How to search.
-#[derive(
-    Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize,
-)]
-pub enum Method {
-    /// Exact where that gives a proof, otherwise NSGA-II on top
-    #[default]
-    Auto,
-    /// The whole Pareto front, proven
-    Exact,
-    /// Simulated annealing
-    Anneal,
-    /// NSGA-II
-    Evolve,
-}
-
-impl Method {
-    pub const ALL: [Self; 4] = [Self::Auto, Self::Exact, Self::Anneal, Self::Evolve];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Auto => "auto",
-            Self::Exact => "exact",
-            Self::Anneal => "anneal",
-            Self::Evolve => "evolve",
+#[cfg(any(test, feature = "benchmarks"))]
+impl Study {
+    /// The front of a study other than redundancy, for a model that is known to suit it.
+    pub fn propose(self, model: &Model, settings: Settings) -> Front {
+        let start = Start::of(model.clone()).expect("the platform has no errors");
+        match self.search(&start, settings, &Control::default(), None) {
+            Ok(Results::Proposals(front)) => front,
+            other => panic!("no proposals: {other:?}"),
         }
-    }
-
-    pub fn title(self) -> &'static str {
-        match self {
-            Self::Auto => "Automatic",
-            Self::Exact => "Exact",
-            Self::Anneal => "Annealing",
-            Self::Evolve => "NSGA-II",
-        }
-    }
-}
-
-pub const DEFAULT_SEED: u64 = 1;
-pub const DEFAULT_EVALUATIONS: u64 = 200_000;
-
-#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
-pub struct Settings {
-    pub method: Method,
-    pub seed: u64,
-    pub best_only: bool,
-    /// The budget of a heuristic. Without one it runs until its time limit, or else for the default.
-    pub evaluations: Option<u64>,
-}
-
-impl Default for Settings {
-    fn default() -> Self {
-        Self { method: Method::Auto, seed: DEFAULT_SEED, best_only: false, evaluations: None }
-    }
-}
-
-impl Settings {
-    /// Annealing if `method` says so and otherwise NSGA-II, with its budget.
-    fn heuristic<'a, P: Problem + 'a>(
-        &self,
-        method: Method,
-        problem: &P,
-        usual: u64,
-        control: &Control,
-    ) -> (Box<dyn Search<P> + 'a>, u64) {
-        let search: Box<dyn Search<P>> = match method {
-            Method::Anneal => Box::new(Annealing::new(problem, self.seed, self.evaluations.unwrap_or(usual))),
-            _ => Box::new(Evolution::new(self.seed)),
-        };
-        (search, self.evaluations.unwrap_or(if control.has_time_limit() { u64::MAX } else { usual }))
     }
 }

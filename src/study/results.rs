@@ -1,34 +1,60 @@
 //! What a search of any study found: saving it, reading it back, and merging several.
 
-use std::collections::BTreeSet;
+use serde::{Deserialize, Serialize};
 
 use super::question::digest;
 use super::redundancy::{Outcome, chosen};
-use super::{Front, Measure, Method, Study};
-use crate::model::{Model, Platform, Proposal};
-use crate::search::dominance::{lexicographic, retain_front};
+use super::{Account, Front, Study};
+use crate::model::{Model, Platform};
 
-#[derive(Clone)]
+/// Redundancy fronts have thousands of designs, so they hold indices where the others hold changes to the model.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Results {
     Allocations(Outcome),
     Proposals(Front),
 }
 
-/// Uses a field that both kinds have.
-macro_rules! either {
-    ($results:expr, $own:ident => $work:expr) => {
-        match $results {
-            Results::Allocations($own) => $work,
-            Results::Proposals($own) => $work,
-        }
-    };
-}
-
 impl Results {
-    /// The error says why the model's results cannot be used.
-    pub fn restored(model: &Model, platform: &Platform) -> Option<Result<Self, &'static str>> {
+    pub fn allocations(&self) -> Option<&Outcome> {
+        if let Self::Allocations(outcome) = self { Some(outcome) } else { None }
+    }
+
+    pub fn proposals(&self) -> Option<&Front> {
+        if let Self::Proposals(front) = self { Some(front) } else { None }
+    }
+
+    pub fn study(&self) -> Study {
+        self.proposals().map_or(Study::Redundancy, |front| front.study)
+    }
+
+    pub fn account(&self) -> &Account {
+        let (Self::Allocations(Outcome { account, .. }) | Self::Proposals(Front { account, .. })) = self;
+        account
+    }
+
+    fn account_mut(&mut self) -> &mut Account {
+        let (Self::Allocations(Outcome { account, .. }) | Self::Proposals(Front { account, .. })) = self;
+        account
+    }
+
+    pub fn design_count(&self) -> usize {
+        match self {
+            Self::Allocations(outcome) => outcome.front.len(),
+            Self::Proposals(front) => front.designs.len(),
+        }
+    }
+
+    pub fn verdict(&self) -> String {
+        self.account().verdict(self.design_count())
+    }
+
+    /// Those that `model` carries. An error says why they cannot be used.
+    pub fn restored(
+        model: &Model,
+        platform: &Platform,
+    ) -> impl Iterator<Item = Result<Self, &'static str>> + use<> {
         let allocations = Outcome::restored(model, platform).map(|outcome| outcome.map(Self::Allocations));
-        allocations.or_else(|| Some(Front::restored(model)?.map(Self::Proposals)))
+        allocations.into_iter().chain(Front::restored(model).map(|front| front.map(Self::Proposals)))
     }
 
     pub fn saved_in(&self, model: Model, platform: &Platform) -> Model {
@@ -40,37 +66,23 @@ impl Results {
 
     /// The same for all results of one study on one model. `carrier` is the model that they were saved in.
     pub fn origin(&self, carrier: &Model) -> (Study, String) {
-        match self {
-            Self::Allocations(_) => (Study::Redundancy, digest(carrier, Study::Redundancy)),
-            Self::Proposals(front) => (front.study, front.origin.clone()),
-        }
+        let searched = self.proposals().map(|front| front.origin.clone());
+        (self.study(), searched.unwrap_or_else(|| digest(carrier, Study::Redundancy)))
     }
 
     /// `model` with the best design, or why there is none.
     pub fn best_in(&self, model: &Model, platform: &Platform) -> Result<Model, String> {
-        either!(self, own => own.shortfall.clone()).map_or(Ok(()), Err)?;
-        let best = match self {
-            Self::Allocations(outcome) => {
-                (!outcome.front.is_empty()).then(|| chosen(model, platform, &outcome.design(0)))
-            }
-            Self::Proposals(front) => front.designs.first().map(|best| best.change.applied_to(model)),
-        };
-        best.ok_or_else(|| "The search was stopped before it had a design.".to_owned())
-    }
-
-    pub fn is_stopped(&self) -> bool {
-        either!(self, own => own.stopped)
-    }
-
-    /// For results under a tighter limit than the model's, whose proofs say nothing of the model.
-    pub fn withdraw_proofs(&mut self) {
-        either!(self, own => own.proven_optimal = false);
-        if let Self::Allocations(outcome) = self {
-            outcome.front_complete = false;
+        match (&self.account().shortfall, self) {
+            (Some(shortfall), _) => Err(shortfall.clone()),
+            _ if self.design_count() == 0 => Err("The search was stopped before it had a design.".to_owned()),
+            (_, Self::Allocations(outcome)) => Ok(chosen(model, platform, &outcome.design(0))),
+            (_, Self::Proposals(front)) => Ok(front.designs[0].change.applied_to(model)),
         }
     }
 
-    pub fn set_origin(&mut self, model: &Model) {
+    /// Turns results under a tighter limit into results of `model`, of which their proofs say nothing.
+    pub fn loosen_to(&mut self, model: &Model) {
+        self.account_mut().withdraw_proofs();
         if let Self::Proposals(front) = self {
             front.origin = digest(model, front.study);
         }
@@ -78,83 +90,23 @@ impl Results {
 
     /// The designs that no other beats, of results with one origin. Their order does not matter. `None` if there are no results.
     pub fn merged(all: &[Self], model: &Model, platform: &Platform) -> Option<Self> {
-        let with_designs: Vec<&Self> =
-            all.iter().filter(|own| either!(own, own => own.shortfall.is_none())).collect();
-        let mut merged = match with_designs.first() {
-            None => return all.last().cloned(),
-            Some(&only) if all.len() == 1 => return Some(only.clone()),
-            Some(Self::Allocations(_)) => {
-                let outcomes = with_designs
-                    .iter()
-                    .filter_map(|own| if let Self::Allocations(own) = own { Some(own) } else { None });
-                Self::Allocations(Outcome::of_all(&Vec::from_iter(outcomes), platform))
+        let fruitful = || all.iter().filter(|own| own.account().shortfall.is_none());
+        let mut merged = match fruitful().max_by_key(|own| own.design_count() > 0) {
+            Some(Self::Allocations(_)) if all.len() > 1 => Self::Allocations(Outcome::of_all(
+                &Vec::from_iter(fruitful().filter_map(Self::allocations)),
+                platform,
+            )),
+            Some(Self::Proposals(like)) if all.len() > 1 => {
+                let mut front = like.clone();
+                front.set_designs(
+                    model,
+                    fruitful().filter_map(Self::proposals).flat_map(|own| own.designs.clone()).collect(),
+                );
+                Self::Proposals(front)
             }
-            Some(Self::Proposals(first)) => {
-                let designs = with_designs
-                    .iter()
-                    .flat_map(|own| if let Self::Proposals(own) = own { &own.designs[..] } else { &[] });
-                Self::Proposals(Front {
-                    designs: best_of(first, designs.collect(), model),
-                    convergence: Vec::new(),
-                    ..first.clone()
-                })
-            }
+            _ => return all.last().cloned(),
         };
-        let methods = BTreeSet::from_iter(all.iter().map(|own| either!(own, own => own.method.name())));
-        let method = Method::ALL
-            .into_iter()
-            .find(|method| methods.len() == 1 && methods.contains(method.name()))
-            .unwrap_or_default();
-        let notes: Vec<&Vec<String>> =
-            with_designs.iter().map(|own| either!(own, own => &own.notes)).collect();
-        either!(&mut merged, merged => {
-            merged.method = method;
-            merged.seed = all.iter().map(|own| either!(own, own => own.seed)).min()?;
-            merged.evaluations = all.iter().map(|own| either!(own, own => own.evaluations)).sum();
-            merged.proven_optimal = with_designs.iter().any(|own| either!(own, own => own.proven_optimal));
-            merged.stopped = all.iter().any(Self::is_stopped);
-            merged.notes = BTreeSet::from_iter(notes[0].iter().filter(|note| notes.iter().all(|own| own.contains(note))).cloned()).into_iter().collect();
-        });
+        *merged.account_mut() = Account::of_all(&Vec::from_iter(all.iter().map(Self::account)));
         Some(merged)
     }
-}
-
-/// Best first, as each study ranks its own.
-fn best_of(like: &Front, mut designs: Vec<&Proposal>, model: &Model) -> Vec<Proposal> {
-    let has_bound = |measure: Measure| measure.bound(model).is_some();
-    let objectives = |design: &Proposal| -> Vec<f64> {
-        let all = like.measures.iter().zip(&design.figures);
-        let counted = all.filter(|(measure, _)| ![Measure::HottestCelsius, Measure::Pnr].contains(measure));
-        counted
-            .map(|(&measure, &figure)| if measure == Measure::MttfYears { -figure } else { figure })
-            .collect()
-    };
-    let rank = |design: &Proposal| {
-        let mut rank = objectives(design);
-        match like.study {
-            Study::Voltage if !has_bound(Measure::DynamicPower) => {
-                rank.insert(0, -design.figures.last().unwrap_or(&0.0))
-            }
-            Study::Platforms => {
-                let reaches = Measure::FailurePerHour.bound(model).is_some_and(|goal| rank[0] <= goal);
-                rank.insert(0, if reaches { rank[1] } else { f64::INFINITY });
-            }
-            _ => rank.swap(0, usize::from(has_bound(like.measures[0]))),
-        }
-        rank
-    };
-    designs.sort_by(|a, b| {
-        lexicographic(&rank(a), &rank(b)).then_with(|| format!("{a:?}").cmp(&format!("{b:?}")))
-    });
-    if like.study == Study::Platforms {
-        // The sweep lists every platform, each with its safest schedule.
-        let mut seen = BTreeSet::new();
-        designs.retain(|design| seen.insert(&design.summary));
-        return designs.into_iter().cloned().collect();
-    }
-    let mut front: Vec<(Vec<f64>, usize)> =
-        designs.iter().map(|design| objectives(design)).zip(0..).collect();
-    retain_front(&mut front, |design| &design.0);
-    front.sort_by_key(|design| design.1);
-    front.into_iter().map(|(_, index)| designs[index].clone()).collect()
 }

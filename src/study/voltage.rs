@@ -3,7 +3,7 @@
 use super::{Front, Measure, Method, Settings, Study, spread};
 use crate::analysis::soft_error::{Core, Pnr, cores};
 use crate::model::{Change, Level, Model, POWER, Proposal};
-use crate::search::dominance::retain_front;
+use crate::search::dominance::{lexicographic, retain_front};
 
 pub const NO_PROFILES: &str =
     "no processor has a profile of its registers; run a workload, or import a waveform or a campaign's CSV";
@@ -14,10 +14,8 @@ const MOST_DESIGNS: usize = 300;
 pub fn optimize(model: &Model, settings: Settings) -> Result<Front, String> {
     let cores = Some(cores(model)).filter(|cores| !cores.is_empty()).ok_or(NO_PROFILES)?;
     let measures = [Measure::UpsetFailure, Measure::DynamicPower, Measure::Pnr];
-    let mut front = Front {
-        proven_optimal: true,
-        ..Front::new(Study::Voltage, Settings { method: Method::Exact, ..settings }, &measures)
-    };
+    let mut front = Front::new(Study::Voltage, Settings { method: Method::Exact, ..settings }, &measures);
+    front.account.proven_optimal = true;
     let mut partial: Vec<([f64; 2], Vec<&Level>)> = vec![([0.0; 2], Vec::new())];
     for core in &cores {
         let least = model.subsystems[core.subsystem].min_mhz.unwrap_or(0.0);
@@ -30,7 +28,7 @@ pub fn optimize(model: &Model, settings: Settings) -> Result<Front, String> {
             .collect();
         if options.is_empty() {
             let fastest = core.part.levels.iter().map(|level| level.mhz).fold(0.0, f64::max);
-            front.shortfall = Some(format!(
+            front.account.shortfall = Some(format!(
                 "No level of \"{}\" reaches {least} MHz; lower its min_mhz to {fastest}, or add a faster level.",
                 core.name
             ));
@@ -44,9 +42,9 @@ pub fn optimize(model: &Model, settings: Settings) -> Result<Front, String> {
                     .map(|&(level, own)| ([hazard + own.hazard, power_w + own.power_w], index, level)),
             );
         }
-        front.evaluations += grown.len() as u64;
+        front.account.evaluations += grown.len() as u64;
         retain_front(&mut grown, |design| &design.0);
-        front.proven_optimal &= grown.len() <= MOST_PARTIAL_DESIGNS;
+        front.account.proven_optimal &= grown.len() <= MOST_PARTIAL_DESIGNS;
         let kept = spread(grown.len(), MOST_PARTIAL_DESIGNS).into_iter().map(|index| grown[index]);
         partial =
             kept.map(|(sums, before, level)| (sums, [&partial[before].1[..], &[level]].concat())).collect();
@@ -54,14 +52,15 @@ pub fn optimize(model: &Model, settings: Settings) -> Result<Front, String> {
     let (limit, least_power) =
         (model.limits.get(POWER), partial.last().map_or(0.0, |thriftiest| thriftiest.0[1]));
     partial.retain(|([_, power_w], _)| limit.is_none_or(|limit| *power_w <= limit * (1.0 + 1e-12)));
-    let pnr = |[hazard, power_w]: [f64; 2]| Pnr { hazard, power_w };
-    if limit.is_none() {
-        partial.sort_by(|a, b| {
-            pnr(b.0).per_watt().unwrap_or(0.0).total_cmp(&pnr(a.0).per_watt().unwrap_or(0.0))
-        });
-        front.goal = 2;
-    }
-    front.notes.extend(
+    let figures = |[hazard, power_w]: [f64; 2]| {
+        let pnr = Pnr { hazard, power_w };
+        vec![pnr.odds().fails, power_w, pnr.per_watt().unwrap_or(0.0)]
+    };
+    partial.sort_by(|a, b| {
+        lexicographic(&front.standing(model, &figures(a.0)), &front.standing(model, &figures(b.0)))
+    });
+    front.goal = if limit.is_none() { 2 } else { 0 };
+    front.account.notes.extend(
         (partial.len() > MOST_DESIGNS)
             .then(|| format!("The front of {} designs was thinned evenly.", partial.len())),
     );
@@ -74,11 +73,11 @@ pub fn optimize(model: &Model, settings: Settings) -> Result<Front, String> {
                 .map(|(core, level)| format!("{core}: {level}"))
                 .collect::<Vec<_>>()
                 .join(", "),
-            figures: vec![pnr(*sums).odds().fails, sums[1], pnr(*sums).per_watt().unwrap_or(0.0)],
+            figures: figures(*sums),
             change: Change { levels: named().collect(), ..Change::default() },
         });
     }
-    front.shortfall = front
+    front.account.shortfall = front
         .designs
         .is_empty()
         .then(|| format!("No choice of levels meets the limit on power; raise it to {least_power:.6e} W."));
@@ -133,6 +132,7 @@ mod tests {
         assert!(
             optimize(&model, Settings::default())
                 .unwrap()
+                .account
                 .shortfall
                 .unwrap()
                 .contains("lower its min_mhz to 200")

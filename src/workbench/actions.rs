@@ -10,13 +10,15 @@ use super::files::{FileAction, Intent, Purpose};
 use super::panels::{ChartTab, SideTab, TableTab};
 use super::preferences::Preferences;
 use super::profiling::{ProfileAction, WorkloadDialog};
-use super::results::Pin;
+
 use super::selection::Selection;
 use super::session::Notice;
+use crate::model::{Model, names};
+use crate::report::comparison::Appraisal;
 use crate::report::diagram::Sheet;
 use crate::report::redundancy::library;
 use crate::report::schedule::Injection;
-use crate::study::{Study, question};
+use crate::study::Study;
 
 pub enum Action {
     Command(Command),
@@ -66,7 +68,7 @@ impl Workbench {
                 self.canvas.reveal(&self.session);
                 match self.session.selection() {
                     Selection::Component(_) => self.preferences.table_tab = TableTab::Library,
-                    Selection::Function(_) if self.session.current.is_some() => {
+                    Selection::Function(_) if self.session.current().is_some() => {
                         self.preferences.table_tab = TableTab::Functions
                     }
                     _ => {}
@@ -127,14 +129,16 @@ impl Workbench {
     }
 
     fn choose_study(&mut self, study: Study) {
+        self.preview(None);
         (self.session.study, self.session.front_axes) = (study, None);
+        self.session.note_staleness();
         if self.preferences.table_tab == TableTab::Library {
             self.preferences.table_tab = TableTab::default();
         }
         if study == Study::Voltage {
             self.preferences.chart_tab = ChartTab::Pnr;
         }
-        self.preview(None);
+        self.session.forget();
         self.show_sheet(if study == Study::Schedule { Sheet::Application } else { Sheet::Platform });
     }
 
@@ -277,35 +281,28 @@ impl Workbench {
     }
 
     fn apply_preview(&mut self) {
-        if let Some((_, subject)) = &self.session.preview {
-            self.edit(edits::choose(subject.platform.choices(&subject.design), "Apply design"));
+        match self.session.appraised() {
+            Appraisal::Allocation(subject) => {
+                self.edit(edits::choose(subject.platform.choices(&subject.design), "Apply design"))
+            }
+            Appraisal::Whole(proposed) => {
+                let mut model = Model::clone(&proposed.model);
+                Sheet::place_missing(&mut model);
+                self.session
+                    .searches
+                    .entry(self.session.study)
+                    .and_modify(|search| search.also_answers(&model));
+                self.edit(Edit::plain("Apply design", |old| *old = model));
+            }
         }
-        let Some((_, proposed)) = &self.session.proposed else { return };
-        let mut model = crate::model::Model::clone(&proposed.model);
-        Sheet::place_missing(&mut model);
-        // The other designs of the front still apply to the changed model.
-        self.session
-            .proposals
-            .iter_mut()
-            .for_each(|proposals| proposals.questions.push(question(&model, proposals.front.study)));
-        self.edit(Edit::plain("Apply design", |old| *old = model));
     }
 
     fn pin(&mut self) {
         let session = &mut self.session;
-        let Some(subject) = session.shown().cloned() else { return };
-        let assessment = session.preview.is_none().then(|| session.assessed().clone());
-        let model_of = |assessment: &Option<std::sync::Arc<crate::report::Assessment>>| {
-            assessment.as_ref().map(|known| known.model.clone())
-        };
-        if !session
-            .pinned
-            .iter()
-            .any(|pin| pin.subject == subject && model_of(&pin.assessment) == model_of(&assessment))
-        {
-            let name =
-                crate::model::names::fresh("Pin 1", |name| session.pinned.iter().any(|pin| pin.name == name));
-            session.pinned.push(Pin { name, subject, assessment });
+        let design = session.appraised();
+        if !session.pins().any(|(_, pinned)| pinned.is_same_design(&design)) {
+            let name = names::fresh("Pin 1", |name| session.pins().any(|pin| pin.0 == name));
+            session.pinned.push((name, design));
             session.forget();
         }
         self.preferences.table_tab = TableTab::Compare;

@@ -44,8 +44,9 @@ fn live(bench: &Bench) {
         let start = Instant::now();
         workbench.edit(super::edits::set_limit("cost".to_owned(), Some(limit.into())));
         workbench.follow_live();
-        at_once +=
-            usize::from(workbench.session.fresh_front().is_some_and(|found| found.outcome.proven_optimal));
+        at_once += usize::from(
+            workbench.session.fresh_front().is_some_and(|found| found.results.account().proven_optimal),
+        );
         start.elapsed()
     };
     let times = (350..550).map(step).collect();

@@ -1,10 +1,11 @@
-//! Work on a background thread, which can be watched and stopped.
+//! Work in the background, which can be watched and stopped. In a browser, `web/worker.rs` starts it.
 
 use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::panics::caught;
 use crate::search::control::Control;
 
+#[derive(serde::Serialize, serde::Deserialize)]
 pub enum Update<T> {
     Partial(T),
     Finished(T),
@@ -24,8 +25,18 @@ pub struct Job<T> {
 }
 
 impl<T: Send + 'static> Job<T> {
-    /// `work` may pass partial results to its second argument.
+    #[cfg(not(target_arch = "wasm32"))]
     pub fn start(
+        context: &egui::Context,
+        seconds: Option<f64>,
+        errand: impl super::errands::Errand<Answer = T>,
+    ) -> Self {
+        Self::on_a_thread(context, seconds, |control, post| errand.run(control, post))
+    }
+
+    /// `work` may pass partial results to its second argument.
+    #[cfg(not(target_arch = "wasm32"))]
+    pub fn on_a_thread(
         context: &egui::Context,
         seconds: Option<f64>,
         work: impl FnOnce(&Control, &dyn Fn(T)) -> T + Send + 'static,
@@ -36,10 +47,7 @@ impl<T: Send + 'static> Job<T> {
             let ended = caught(|| work(&control, &|partial| post(Update::Partial(partial))));
             post(ended.map_or_else(|cause| Update::internal_error(&cause), Update::Finished));
         };
-        // A page has no threads. Its searches go to a worker, and the shorter jobs run at once.
-        if cfg!(target_arch = "wasm32") {
-            run();
-        } else if let Err(error) = std::thread::Builder::new().spawn(run) {
+        if let Err(error) = std::thread::Builder::new().spawn(run) {
             refuse(Update::Failed(format!("The job cannot start: {error}.")));
         }
         job
@@ -80,7 +88,8 @@ impl<T> Drop for Job<T> {
 
 #[test]
 fn a_panic_in_a_job_becomes_a_message() {
-    let mut job = Some(Job::<()>::start(&egui::Context::default(), None, |_, _| panic!("out of range")));
+    let mut job =
+        Some(Job::<()>::on_a_thread(&egui::Context::default(), None, |_, _| panic!("out of range")));
     let update = std::iter::repeat_with(|| Job::poll(&mut job)).flatten().next();
     assert!(
         matches!(update, Some(Update::Failed(message)) if message.contains("out of range")) && job.is_none()

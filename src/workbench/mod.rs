@@ -8,6 +8,7 @@ mod commands;
 mod dialogs;
 mod document;
 mod edits;
+mod errands;
 mod files;
 mod inspector;
 mod job;
@@ -16,8 +17,7 @@ mod panels;
 mod preferences;
 mod profiling;
 mod results;
-#[cfg_attr(target_arch = "wasm32", path = "web/searches.rs")]
-mod searches;
+mod search;
 mod selection;
 mod session;
 #[cfg(test)]

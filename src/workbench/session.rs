@@ -1,7 +1,8 @@
 //! All that the views show: the document, and what follows from it.
 
 use std::cell::RefCell;
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
+use std::path::PathBuf;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -9,16 +10,18 @@ use super::canvas::Board;
 use super::document::Document;
 use super::job::Job;
 use super::profiling::Profiling;
-use super::results::{Found, Pin, Proposals, Sampled};
+use super::results::Sampling;
+use super::search::Search;
 use super::selection::Selection;
 use crate::model::{Model, Platform, Problem, Severity};
-use crate::report::Assessment;
+use crate::report::comparison::Appraisal;
 use crate::report::diagram::Sheet;
+use crate::report::front::Listing;
 use crate::report::redundancy::Subject;
 use crate::report::schedule::Injection;
-use crate::study::{Front, Study, question};
-
+use crate::report::{Assessment, Exhibit};
 use crate::search::control::Control;
+use crate::study::{Results, Study};
 
 #[derive(Default)]
 pub struct Session {
@@ -28,36 +31,28 @@ pub struct Session {
     pub sheet: Sheet,
     /// The document's problems and figures.
     pub own: Arc<Assessment>,
-    /// What a study other than redundancy has found.
-    pub proposals: Option<Proposals>,
-    /// One of those that is shown in place of the document's design, and its place on the front.
-    pub proposed: Option<(usize, Arc<Assessment>)>,
-    pub proposing: Option<Job<Result<Front, String>>>,
+    pub board: Board,
+    /// Each study keeps its last search.
+    pub searches: BTreeMap<Study, Search>,
+    /// Whether the selected study's search is of an older model.
+    pub is_stale: bool,
+    /// Indices into the dimensions of the front that is shown.
+    pub front_axes: Option<[usize; 2]>,
+    /// A design that is shown in place of the document's, and its place on the front.
+    pub preview: Option<(usize, Appraisal)>,
+    /// Designs that are kept for comparison, with their names.
+    pub pinned: Vec<(String, Appraisal)>,
+    /// Whether each edit searches anew, and the platform that was last searched so.
+    pub is_live: bool,
+    pub live_platform: Option<Arc<Platform>>,
     pub injection: Injection,
     pub profiling: Profiling,
     /// How many failures into its life the heat map shows the chip.
     pub life_step: usize,
-    /// The document's own design, if the model has no errors.
-    pub current: Option<Arc<Subject>>,
-    /// A design of the front that is shown in place of the current one, and its place on the front.
-    pub preview: Option<(usize, Arc<Subject>)>,
-    pub board: Board,
-    pub found: Option<Found>,
-    /// Whether each edit searches anew, and the platform that was last searched so.
-    pub is_live: bool,
-    pub live_platform: Option<Arc<Platform>>,
-    /// The front before the last live edit. It stays in the chart until the new one is there.
-    pub earlier: Option<Found>,
-    /// Whether `found` is of an older model.
-    pub is_stale: bool,
-    /// Indices into the measures of the front that is shown.
-    pub front_axes: Option<[usize; 2]>,
-    pub sampled: Option<Sampled>,
-    pub pinned: Vec<Pin>,
-    pub search: Option<Job<Found>>,
-    pub sampling: Option<Job<Option<Sampled>>>,
-    /// Ends with what to tell the user.
-    pub writing: Option<Job<Result<String, String>>>,
+    pub sampling: Option<Sampling>,
+    /// The report that is being made, and where it goes.
+    pub report: Option<Job<Result<String, String>>>,
+    pub report_path: PathBuf,
     pub notice: Option<Notice>,
     pub changed_on_disk: bool,
     remembered: RefCell<HashMap<&'static str, Rc<dyn std::any::Any>>>,
@@ -86,14 +81,29 @@ impl Session {
         self.document.selection()
     }
 
+    /// The document's own design, if the platform has no errors.
+    pub fn current(&self) -> Option<&Arc<Subject>> {
+        self.own.subject.as_ref()
+    }
+
     /// The design on the canvas, in the tables and in the curves.
+    pub fn appraised(&self) -> Appraisal {
+        self.preview.as_ref().map_or_else(|| Appraisal::Whole(self.own.clone()), |preview| preview.1.clone())
+    }
+
+    /// The same in the redundancy study.
     pub fn shown(&self) -> Option<&Arc<Subject>> {
-        self.preview.as_ref().map(|(_, subject)| subject).or(self.assessed().subject.as_ref())
+        self.preview.as_ref().map_or(self.current(), |preview| preview.1.subject())
+    }
+
+    /// The preview, if it is of a study that changes the model.
+    pub fn proposed(&self) -> Option<&Arc<Assessment>> {
+        self.preview.as_ref()?.1.assessment()
     }
 
     /// The proposal that is previewed, or else the document.
     pub fn assessed(&self) -> &Arc<Assessment> {
-        self.proposed.as_ref().map_or(&self.own, |(_, proposed)| proposed)
+        self.proposed().unwrap_or(&self.own)
     }
 
     pub fn problems(&self) -> &[Problem] {
@@ -102,13 +112,13 @@ impl Session {
 
     /// The place on the front of the design that is previewed.
     pub fn previewed(&self) -> Option<usize> {
-        self.preview.as_ref().map(|preview| preview.0).or(self.proposed.as_ref().map(|proposed| proposed.0))
+        self.preview.as_ref().map(|preview| preview.0)
     }
 
     /// Whether the canvas shows other cards than the document has, which cannot be edited.
     pub fn previews_another_platform(&self) -> bool {
         let proposal =
-            self.proposed.as_ref().and_then(|(point, _)| self.proposals.as_ref()?.front.designs.get(*point));
+            self.previewed().and_then(|point| self.fresh_front()?.results.proposals()?.designs.get(point));
         self.sheet == Sheet::Platform && proposal.is_some_and(|proposal| proposal.change.subsystems.is_some())
     }
 
@@ -122,52 +132,46 @@ impl Session {
         }
     }
 
+    /// The selected study's, stale or not.
+    pub fn search(&self) -> Option<&Search> {
+        self.searches.get(&self.study)
+    }
+
     pub fn is_searching(&self) -> bool {
-        self.search.is_some() || self.proposing.is_some()
+        self.search().is_some_and(|search| search.job.is_some())
     }
 
-    /// What the selected study has found, stale or not.
-    pub fn study_proposals(&self) -> Option<&Proposals> {
-        self.proposals.as_ref().filter(|proposals| proposals.front.study == self.study)
+    /// The selected study's front, if it is of this model and its designs can be used.
+    pub fn fresh_front(&self) -> Option<Listing<'_>> {
+        self.search().filter(|_| !self.is_stale)?.usable()
     }
 
-    /// The same, once it is complete, if it is of this model.
-    pub fn fresh_proposals(&self) -> Option<&Front> {
-        self.study_proposals()
-            .filter(|proposals| !proposals.is_stale && self.proposing.is_none())
-            .map(|proposals| &proposals.front)
+    pub fn pins(&self) -> impl Iterator<Item = (&str, Appraisal)> {
+        self.pinned.iter().map(|(name, design)| (name.as_str(), design.clone()))
     }
 
     /// The current design, the previewed one and the pinned ones, each with its name.
-    pub fn compared(&self) -> Vec<(&str, &Assessment)> {
-        let preview = self.proposed.iter().map(|(_, proposed)| ("Preview", proposed.as_ref()));
-        let pinned =
-            self.pinned.iter().filter_map(|pin| Some((pin.name.as_str(), pin.assessment.as_deref()?)));
-        [("Current", self.own.as_ref())].into_iter().chain(preview).chain(pinned).collect()
-    }
-
-    pub fn pinned_subjects(&self) -> impl Iterator<Item = (&str, &Subject)> {
-        self.pinned.iter().map(|pin| (pin.name.as_str(), pin.subject.as_ref()))
+    pub fn compared(&self) -> Vec<(&str, Appraisal)> {
+        let preview = self.preview.iter().map(|(_, design)| ("Preview", design.clone()));
+        [("Current", Appraisal::Whole(self.own.clone()))]
+            .into_iter()
+            .chain(preview)
+            .chain(self.pins())
+            .collect()
     }
 
     pub fn error_count(&self) -> usize {
         self.problems().iter().filter(|problem| problem.severity == Severity::Error).count()
     }
 
-    /// The results, if they are of this model and hold a design.
-    pub fn fresh_front(&self) -> Option<&Found> {
-        self.found.as_ref().filter(|found| !self.is_stale && !found.outcome.front.is_empty())
-    }
-
     pub fn running(&self) -> impl Iterator<Item = &Arc<Control>> {
-        let controls = [
-            self.search.as_ref().map(|job| &job.control),
-            self.proposing.as_ref().map(|job| &job.control),
-            self.sampling.as_ref().map(|job| &job.control),
-            self.writing.as_ref().map(|job| &job.control),
+        let searches = self.searches.values().map(|search| search.job.as_ref().map(|job| &job.control));
+        let others = [
+            self.sampling.as_ref().and_then(|sampling| sampling.job.as_ref()).map(|job| &job.control),
+            self.report.as_ref().map(|job| &job.control),
             self.profiling.job.as_ref().map(|job| &job.control),
         ];
-        controls.into_iter().flatten()
+        searches.chain(others).flatten()
     }
 
     /// Brings all figures up to date after an edit. Moving a card evaluates nothing.
@@ -176,22 +180,33 @@ impl Session {
         if own.schedule.as_ref().map(Arc::as_ptr) != self.own.schedule.as_ref().map(Arc::as_ptr) {
             self.injection = Injection::default();
         }
-        (self.current, self.own) = (own.subject.clone(), own);
+        self.own = own;
         self.profiling.follow(self.document.model(), self.own.can_be_searched());
         self.sheet = self.selection().sheet().unwrap_or(self.sheet);
-        self.follow_results();
+        self.note_staleness();
+        self.show_point(self.previewed());
     }
 
-    pub fn follow_results(&mut self) {
-        let is_of_this_model = |found: &Found| {
-            self.current.as_ref().is_some_and(|now| now.platform.asks_the_same_as(&found.platform))
-        };
-        self.is_stale = self.found.as_ref().is_some_and(|found| !is_of_this_model(found));
-        if let Some(proposals) = &mut self.proposals {
-            proposals.is_stale =
-                !proposals.questions.contains(&question(self.document.model(), proposals.front.study));
-        }
-        self.show_point(self.previewed());
+    pub fn note_staleness(&mut self) {
+        self.is_stale = self.search().is_some_and(|search| !search.answers(&self.own));
+    }
+
+    fn appraise(&self, point: usize) -> Option<Appraisal> {
+        let results = self.fresh_front()?.results;
+        Some(match results {
+            _ if point >= results.design_count() => return None,
+            Results::Proposals(front) => {
+                let model = front.designs[point].change.applied_to(self.model());
+                Appraisal::Whole(Arc::new(Assessment::of(Arc::new(model), self.assessed())))
+            }
+            Results::Allocations(outcome) => {
+                let (platform, design) = (self.current()?.platform.clone(), outcome.design(point));
+                let known = self.shown().filter(|known| known.platform == platform && known.design == design);
+                Appraisal::Allocation(
+                    known.cloned().unwrap_or_else(|| Arc::new(Subject::new(platform, design))),
+                )
+            }
+        })
     }
 
     /// Previews a design of the front, or goes back to the current one.
@@ -199,30 +214,24 @@ impl Session {
         if point != self.previewed() {
             (self.injection, self.life_step) = (Injection::default(), 0);
         }
-        let known = self.assessed().clone();
-        self.proposed = point.and_then(|point| {
-            let model = self.fresh_proposals()?.designs.get(point)?.change.applied_to(self.model());
-            Some((point, Arc::new(Assessment::of(Arc::new(model), &known))))
-        });
+        self.preview = point.and_then(|point| Some((point, self.appraise(point)?)));
         if self.previews_another_platform() {
             self.document.select(Selection::Nothing);
         }
-        let known = self.preview.take().map(|(_, subject)| subject);
-        self.preview = point.filter(|_| self.study == Study::Redundancy).and_then(|point| {
-            let outcome = &self.fresh_front().filter(|found| point < found.outcome.front.len())?.outcome;
-            let (platform, design) = (self.current.as_ref()?.platform.clone(), outcome.design(point));
-            let known = known.filter(|known| known.platform == platform && known.design == design);
-            Some((point, known.unwrap_or_else(|| Arc::new(Subject::new(platform, design)))))
-        });
         self.board = Board::of(self);
         self.forget();
     }
 
     /// After an edit that makes the preview one of another model. The board follows with the document.
     pub fn end_preview(&mut self) {
-        if self.previewed().is_some() {
-            (self.preview, self.proposed, self.injection) = (None, None, Injection::default());
+        if self.preview.take().is_some() {
+            self.injection = Injection::default();
         }
+    }
+
+    /// A table or a chart of the assessment, or why there is none.
+    pub fn exhibit(&self, name: &'static str) -> Rc<Result<Exhibit, String>> {
+        self.remember(name, || self.assessed().exhibit(name))
     }
 
     /// Builds a table or a chart once, not in every frame.

@@ -15,7 +15,7 @@ use crate::injection::{Core, Machine, Register, Trap};
 
 pub type Program = Box<dyn Fn(&Machine) -> Result<Vec<u8>, Trap> + Send + Sync>;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize)]
 pub enum Workload {
     /// A block video decoder with MPEG-2's stages, on 2 to 5 cores
     #[value(alias = "video-decoder", alias = "mpeg2")]

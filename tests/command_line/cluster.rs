@@ -2,18 +2,29 @@ use std::fs;
 
 use crate::program::{json, run, scratch};
 
+const ALL_STUDIES: &str = "models/all-studies.ron";
 const FYFFE: &str = "models/fyffe.ron";
 
 #[test]
 fn shards_merge_in_any_order_to_what_one_command_finds() {
-    let studies = [(FYFFE, "redundancy", "400"), ("models/video-decoder.ron", "schedule", "200")];
+    let studies = [
+        (FYFFE, "redundancy", "400"),
+        (ALL_STUDIES, "schedule", "200"),
+        (ALL_STUDIES, "platforms", "30"),
+        (ALL_STUDIES, "lifetime", "12"),
+        ("models/four-core-decoder.ron", "voltage", "1"),
+    ];
     for (model, study, budget) in studies {
         let files = ["1.ron", "2.ron", "3.ron", "a.ron", "b.ron"].map(scratch);
         let [one, two, three, a, b] = files.each_ref().map(|file| file.1.as_str());
         let command = ["optimize", model, "--study", study, "--method", "evolve", "--evaluations", budget];
         let shards = [("1/3", one), ("2/3", two), ("0/3", three)]
             .map(|(shard, path)| json(&[&command[..], &["--shard", shard, "--save", path]].concat()));
-        assert_ne!(shards[0]["front"], shards[1]["front"]);
+        assert_eq!(
+            shards.iter().all(|own| own["front"] == shards[0]["front"]),
+            study == "voltage",
+            "{study}"
+        );
         let merged = json(&["merge", one, two, three, "-o", a]);
         json(&["merge", three, one, two, "-o", b]);
         assert!(fs::read(a).unwrap() == fs::read(b).unwrap());

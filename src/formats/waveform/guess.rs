@@ -1,10 +1,11 @@
 //! Guesses at the clock, the registers and the cores, from the start of a waveform.
 
-use super::{Signal, Source, Survey, stream};
+use super::{Refusal, Signal, Source, Survey, stream};
 use crate::model::names;
 
 /// The changes that the guesses are made from.
 const SAMPLE: usize = 1_500_000;
+const NO_CLOCK: &str = "no clock was found: no signal named like one rises, and none toggles throughout; dump the clock too, or name it with --clock";
 const CORE_WORDS: [&str; 4] = ["cpu", "core", "proc", "hart"];
 
 /// Whether `name` fits a pattern in which `*` stands for anything.
@@ -27,6 +28,20 @@ fn is_named_clock(signal: &Signal) -> bool {
         && signal.names().any(|name| last_part(name).split(|c: char| !c.is_alphanumeric()).any(is_clock_word))
 }
 
+fn named_clock(signals: &[Signal], likeliest: &[usize], wanted: &str) -> Result<usize, String> {
+    let find = |fits: &dyn Fn(&String) -> bool| {
+        signals.iter().position(|signal| signal.bits == 1 && signal.names().any(fits))
+    };
+    find(&|name| name == wanted).or_else(|| find(&|name| name.ends_with(&format!(".{wanted}")))).ok_or_else(
+        || {
+            let known = likeliest.iter().map(|&signal| signals[signal].name.as_str());
+            let listed = known.clone().take(3).collect::<Vec<_>>().join(", ");
+            let remedy = names::suggestion(wanted, known).unwrap_or(format!("the likeliest are {listed}"));
+            format!("there is no clock \"{wanted}\" of one bit; {remedy}")
+        },
+    )
+}
+
 /// Calls `step` for the first time steps. Returns whether that was all of them.
 fn sample(
     source: &Source,
@@ -34,7 +49,7 @@ fn sample(
     mut step: impl FnMut(&[(usize, bool)]),
 ) -> Result<bool, String> {
     let mut seen = 0;
-    stream::steps(source, signals, |changes| {
+    stream::steps(source, signals, "Guessing the registers", |changes| {
         step(changes);
         seen += changes.len();
         seen < SAMPLE
@@ -44,7 +59,7 @@ fn sample(
 
 impl Survey {
     /// `clock` may be a signal's whole name or its end.
-    pub fn of(source: &Source, clock: Option<&str>) -> Result<Self, String> {
+    pub fn of(source: &Source, clock: Option<&str>) -> Result<Self, Refusal> {
         let (signals, scopes) = stream::declarations(source)?;
         let (mut rises, mut steps) = (vec![0_u64; signals.len()], 0);
         sample(source, &signals, |changes| {
@@ -56,20 +71,15 @@ impl Survey {
         clocks.sort_by_cached_key(|&signal| {
             (!is_named_clock(&signals[signal]), std::cmp::Reverse(rises[signal]), signals[signal].name.len())
         });
-        let clock = match clock {
-            Some(wanted) => {
-                let find = |fits: &dyn Fn(&String) -> bool| (0..signals.len()).find(|&signal| signals[signal].bits == 1 && signals[signal].names().any(fits));
-                find(&|name| name == wanted).or_else(|| find(&|name| name.ends_with(&format!(".{wanted}")))).ok_or_else(|| {
-                    let known = clocks.iter().map(|&signal| signals[signal].name.as_str());
-                    let remedy = names::suggestion(wanted, known.clone()).unwrap_or(format!("the likeliest are {}", known.take(3).collect::<Vec<_>>().join(", ")));
-                    format!("there is no clock \"{wanted}\" of one bit; {remedy}")
-                })?
-            }
-            // With no telling name, it must at least toggle at nearly every time.
-            None => (clocks.first().copied())
-                .filter(|&first| is_named_clock(&signals[first]) || (rises[first] >= 4 && 5 * rises[first] >= 2 * steps))
-                .ok_or("no clock was found: no signal named like one rises, and none toggles throughout; dump the clock too, or name it with --clock")?,
+        // With no telling name, it must at least toggle at nearly every time.
+        let is_likely = |&first: &usize| {
+            is_named_clock(&signals[first]) || (rises[first] >= 4 && 5 * rises[first] >= 2 * steps)
         };
+        let clock = match clock {
+            Some(wanted) => named_clock(&signals, &clocks, wanted),
+            None => clocks.first().copied().filter(is_likely).ok_or(NO_CLOCK.to_owned()),
+        };
+        let clock = clock.map_err(|cause| Refusal { cause, lacks_clock: true })?;
         let mut survey = Self { signals, scopes, clocks, clock, cores: Vec::new() };
         survey.guess_registers(source)?;
         survey.guess_cores();
@@ -94,7 +104,7 @@ impl Survey {
         let regs = self.signals.iter().filter(|signal| signal.is_declared_reg).count();
         let types_tell = 10 * regs >= self.signals.len() && regs < self.signals.len();
         for (index, signal) in self.signals.iter_mut().enumerate() {
-            (signal.is_register, signal.reason) = match () {
+            signal.judge(match () {
                 () if index == self.clock || (is_named_clock(signal) && untimely[index] > 0) => {
                     (false, "a clock")
                 }
@@ -105,7 +115,7 @@ impl Survey {
                 () if types_tell => (true, "quiet, but declared as a reg"),
                 () if is_whole => (false, "never changes"),
                 () => (true, "quiet at first"),
-            };
+            });
         }
         Ok(())
     }

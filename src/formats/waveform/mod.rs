@@ -2,17 +2,22 @@
 //!
 //! A cycle begins with each rising edge of the clock. A waveform holds no reads, so it gives no vulnerability.
 
+mod fst_sizes;
 mod guess;
 mod stream;
+mod vcd_text;
 
+use std::borrow::Cow;
 use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
 
 use crate::model::{Profile, Register};
 pub use guess::matches;
 pub use stream::{Input, Source};
 
 /// One signal, under the most telling of its names.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Signal {
     /// With its scopes, joined by dots.
     pub name: String,
@@ -20,13 +25,12 @@ pub struct Signal {
     pub bits: u32,
     is_declared_reg: bool,
     /// Why it looks like a register, or like none.
-    pub reason: &'static str,
+    pub reason: Cow<'static, str>,
     pub is_register: bool,
-    reference: wellen::SignalRef,
 }
 
 /// What is to be imported. It starts as a guess, for the user to see and correct.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Survey {
     pub signals: Vec<Signal>,
     pub scopes: Vec<String>,
@@ -37,7 +41,25 @@ pub struct Survey {
     pub cores: Vec<(String, String)>,
 }
 
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Refusal {
+    pub cause: String,
+    /// Whether naming a clock would mend it.
+    pub lacks_clock: bool,
+}
+
+impl From<String> for Refusal {
+    fn from(cause: String) -> Self {
+        Self { cause, lacks_clock: false }
+    }
+}
+
 impl Signal {
+    /// Says whether it is a register, and why.
+    pub fn judge(&mut self, (is_register, reason): (bool, &'static str)) {
+        (self.is_register, self.reason) = (is_register, reason.into());
+    }
+
     pub fn names(&self) -> impl Iterator<Item = &String> {
         [&self.name].into_iter().chain(&self.aliases)
     }
@@ -106,7 +128,7 @@ impl Survey {
         // For each signal and each core: its active cycles, and the last of them.
         let (mut active, mut busy, mut cycle) =
             (vec![(0_u64, 0); self.signals.len()], vec![(0_u64, 0); self.cores.len()], 0_u64);
-        stream::steps(source, &self.signals, |changes| {
+        stream::steps(source, &self.signals, "Counting cycles", |changes| {
             cycle += u64::from(changes.contains(&(self.clock, true)));
             for &(signal, _) in changes {
                 let Some((core, _)) = homes[signal] else { continue };

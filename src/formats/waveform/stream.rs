@@ -1,23 +1,43 @@
 //! The only user of wellen: a waveform's signals, and their changes one time step after another.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::io::{self, BufRead, Seek};
 
 use wellen::stream::{Filter, StreamError, StreamingWaveform};
-use wellen::{FileFormat, LoadOptions, SignalValueRef, VarType};
+use wellen::{FileFormat, Hierarchy, LoadOptions, SignalRef, SignalValueRef, VarType};
 
-use super::Signal;
+use super::{Signal, fst_sizes, vcd_text};
 use crate::panics::caught;
 
 /// A wider signal is a memory dump, or a damaged header.
 const MOST_BITS: u32 = 1 << 24;
 const MOST_DEPTH: usize = 256;
+const BETWEEN_CHECK_INS: u64 = 1 << 14;
 
 pub trait Input: BufRead + Seek + Send + Sync {}
 impl<T: BufRead + Seek + Send + Sync> Input for T {}
 
-/// Opens the file from its start. It is read more than once, and never held whole.
-pub type Source = dyn Fn() -> io::Result<Box<dyn Input>> + Send + Sync;
+/// A waveform file. It is read more than once, and never held whole.
+pub struct Source<'a> {
+    /// Opens it from its start.
+    pub open: &'a dyn Fn() -> io::Result<Box<dyn Input>>,
+    /// Is asked now and then, with the stage that the reading is in.
+    pub goes_on: &'a dyn Fn(&'static str) -> bool,
+}
+
+impl Source<'_> {
+    pub(super) fn input(&self) -> Result<Box<dyn Input>, String> {
+        (self.open)().map_err(|error| error.to_string())
+    }
+
+    /// `count` is of the lines or the changes so far.
+    pub(super) fn check_in(&self, stage: &'static str, count: u64) -> Result<(), String> {
+        if count % BETWEEN_CHECK_INS == 1 && !(self.goes_on)(stage) {
+            return Err("the import was stopped".to_owned());
+        }
+        Ok(())
+    }
+}
 
 fn damaged(cause: impl ToString) -> String {
     let cause: String =
@@ -32,115 +52,81 @@ fn with_waveform<T>(
     source: &Source,
     work: impl FnOnce(StreamingWaveform<Box<dyn Input>>) -> Result<T, String>,
 ) -> Result<T, String> {
-    let input = source().map_err(|error| error.to_string())?;
+    let input = source.input()?;
     caught(|| work(wellen::stream::read(input, &LoadOptions::default()).map_err(damaged)?))
         .map_err(damaged)?
 }
 
-/// What wellen would pass over in a VCD: an end in the middle of a line, and time that runs backwards.
-fn check_text(source: &Source) -> Result<(), String> {
-    let mut input = source().map_err(|error| error.to_string())?;
-    let (mut line, mut is_in_body, mut latest) = (Vec::new(), false, 0_u64);
-    let mut codes = HashSet::new();
-    for number in 1_u64.. {
-        line.clear();
-        if input.read_until(b'\n', &mut line).map_err(|error| error.to_string())? == 0 {
-            break;
-        }
-        let (text, is_whole) = (line.trim_ascii(), line.last().is_some_and(u8::is_ascii_whitespace));
-        let time = text
-            .strip_prefix(b"#")
-            .filter(|_| is_in_body)
-            .and_then(|rest| std::str::from_utf8(rest).ok()?.split_whitespace().next()?.parse().ok());
-        let words = || text.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
-        if text.starts_with(b"$var") {
-            codes.extend(words().nth(3).map(<[u8]>::to_vec));
-        }
-        let is_a_change = || {
-            let code = if matches!(text.first(), Some(b'b' | b'r')) { words().nth(1) } else { text.get(1..) };
-            !text.starts_with(b"#") && code.is_some_and(|code| codes.contains(code))
-        };
-        if !is_whole && !text.ends_with(b"$end") && !is_a_change() && time.is_none_or(|time| time <= latest) {
-            return Err(format!(
-                "line {number}: the file is cut off in the middle of this line; write it again, or remove the line"
-            ));
-        }
-        if time.is_some_and(|time| time < latest) {
-            return Err(format!(
-                "line {number}: the time runs backwards from {latest}; check that the file is of one run"
-            ));
-        }
-        latest = time.unwrap_or(latest);
-        is_in_body = is_in_body || text.windows(15).any(|word| word == b"$enddefinitions");
-    }
-    if is_in_body {
-        Ok(())
-    } else {
-        Err("the file is cut off before its $enddefinitions; write it again".to_owned())
-    }
-}
-
 /// The bit vectors that are no parameters, and all scopes.
 pub fn declarations(source: &Source) -> Result<(Vec<Signal>, Vec<String>), String> {
-    let mut input = source().map_err(|error| error.to_string())?;
-    if input.fill_buf().is_ok_and(|start| start.trim_ascii_start().starts_with(b"$")) {
-        check_text(source)?;
+    let mut input = source.input()?;
+    let start = input.fill_buf().map_err(|error| error.to_string())?;
+    if start.trim_ascii_start().starts_with(b"$") {
+        vcd_text::check(source)?;
+    } else if fst_sizes::is_fst(start) {
+        fst_sizes::check(&mut input).map_err(damaged)?;
     }
     with_waveform(source, |waveform| {
         let hierarchy = waveform.hierarchy();
-        if hierarchy.file_format() == FileFormat::Ghw {
-            return Err("GHW is not read; have the simulator write VCD or FST".to_owned());
-        }
-        let inner = |scopes: Vec<wellen::ScopeRef>| {
-            scopes.into_iter().flat_map(|scope| hierarchy[scope].scopes(hierarchy)).collect()
-        };
-        if !(0..MOST_DEPTH).fold(hierarchy.scopes().collect(), |scopes, _| inner(scopes)).is_empty() {
-            return Err(format!("its scopes are nested more than {MOST_DEPTH} deep; dump fewer levels"));
-        }
-        let (mut signals, mut by_reference, mut uses) =
-            (Vec::<Signal>::new(), HashMap::new(), HashMap::<String, usize>::new());
-        for variable in hierarchy
-            .all_vars()
-            .map(|variable| &hierarchy[variable])
-            .filter(|variable| variable.var_type() != VarType::Parameter)
-        {
-            let Some(bits) =
-                variable.length(hierarchy).filter(|&bits| bits > 0 && variable.is_bit_vector(hierarchy))
-            else {
-                continue;
-            };
-            let (mut name, is_declared_reg) =
-                (variable.full_name(hierarchy), variable.var_type() == VarType::Reg);
-            if bits > MOST_BITS {
-                return Err(format!(
-                    "the signal {name} has {bits} bits, more than the limit of {MOST_BITS}; leave it out of the dump"
-                ));
-            }
-            let used = uses.entry(name.clone()).or_default();
-            *used += 1;
-            name += &if *used > 1 { format!(" ({used})") } else { String::new() };
-            match by_reference.get(&variable.signal_ref()).map(|&known: &usize| &mut signals[known]) {
-                Some(known) if is_declared_reg && !known.is_declared_reg => {
-                    known.aliases.push(std::mem::replace(&mut known.name, name));
-                    known.is_declared_reg = true;
-                }
-                Some(known) => known.aliases.push(name),
-                None => {
-                    by_reference.insert(variable.signal_ref(), signals.len());
-                    signals.push(Signal {
-                        name,
-                        aliases: Vec::new(),
-                        bits,
-                        is_declared_reg,
-                        reason: "",
-                        is_register: false,
-                        reference: variable.signal_ref(),
-                    });
-                }
-            }
-        }
+        let signals = declared(hierarchy)?.0;
         Ok((signals, hierarchy.all_scopes().map(|scope| hierarchy[scope].full_name(hierarchy)).collect()))
     })
+}
+
+fn declared(hierarchy: &Hierarchy) -> Result<(Vec<Signal>, Vec<SignalRef>), String> {
+    if hierarchy.file_format() == FileFormat::Ghw {
+        return Err("GHW is not read; have the simulator write VCD or FST".to_owned());
+    }
+    let inner = |scopes: Vec<wellen::ScopeRef>| {
+        scopes.into_iter().flat_map(|scope| hierarchy[scope].scopes(hierarchy)).collect()
+    };
+    if !(0..MOST_DEPTH).fold(hierarchy.scopes().collect(), |scopes, _| inner(scopes)).is_empty() {
+        return Err(format!("its scopes are nested more than {MOST_DEPTH} deep; dump fewer levels"));
+    }
+    let mut references = Vec::new();
+    let (mut signals, mut by_reference, mut uses) =
+        (Vec::<Signal>::new(), HashMap::new(), HashMap::<String, usize>::new());
+    for variable in hierarchy
+        .all_vars()
+        .map(|variable| &hierarchy[variable])
+        .filter(|variable| variable.var_type() != VarType::Parameter)
+    {
+        let Some(bits) =
+            variable.length(hierarchy).filter(|&bits| bits > 0 && variable.is_bit_vector(hierarchy))
+        else {
+            continue;
+        };
+        let (mut name, is_declared_reg) =
+            (variable.full_name(hierarchy), variable.var_type() == VarType::Reg);
+        if bits > MOST_BITS {
+            return Err(format!(
+                "the signal {name} has {bits} bits, more than the limit of {MOST_BITS}; leave it out of the dump"
+            ));
+        }
+        let used = uses.entry(name.clone()).or_default();
+        *used += 1;
+        name += &if *used > 1 { format!(" ({used})") } else { String::new() };
+        match by_reference.get(&variable.signal_ref()).map(|&known: &usize| &mut signals[known]) {
+            Some(known) if is_declared_reg && !known.is_declared_reg => {
+                known.aliases.push(std::mem::replace(&mut known.name, name));
+                known.is_declared_reg = true;
+            }
+            Some(known) => known.aliases.push(name),
+            None => {
+                by_reference.insert(variable.signal_ref(), signals.len());
+                references.push(variable.signal_ref());
+                signals.push(Signal {
+                    name,
+                    aliases: Vec::new(),
+                    bits,
+                    is_declared_reg,
+                    reason: "".into(),
+                    is_register: false,
+                });
+            }
+        }
+    }
+    Ok((signals, references))
 }
 
 /// A value's hash. That of a single 0 is 0, and that of a single 1 is 1.
@@ -160,10 +146,18 @@ fn fingerprint(value: SignalValueRef, is_joined: bool) -> u64 {
 pub fn steps(
     source: &Source,
     signals: &[Signal],
+    stage: &'static str,
     mut step: impl FnMut(&[(usize, bool)]) -> bool,
 ) -> Result<(), String> {
     with_waveform(source, |mut waveform| {
-        let references: Vec<_> = signals.iter().map(|signal| signal.reference).collect();
+        let (now_declared, references) = declared(waveform.hierarchy())?;
+        if !now_declared
+            .iter()
+            .map(|own| (&own.name, own.bits))
+            .eq(signals.iter().map(|own| (&own.name, own.bits)))
+        {
+            return Err("the file has changed since it was first read; import it again".to_owned());
+        }
         let is_joined: Vec<bool> =
             references.iter().map(|&reference| waveform.hierarchy().is_derived_signal(reference)).collect();
         let mut signal_of =
@@ -187,9 +181,12 @@ pub fn steps(
         };
         let filter =
             if is_joined.contains(&true) { Filter::include_signals(&references) } else { Filter::all() };
+        let mut count = 0;
         let streamed = waveform.stream_changes(filter, |time, reference, value| {
+            count += 1;
+            source.check_in(stage, count).map_err(Some)?;
             if std::mem::replace(&mut now, time) != time && !end_step(&mut pending) {
-                return Err(());
+                return Err(None);
             }
             pending.extend(
                 signal_of
@@ -202,7 +199,7 @@ pub fn steps(
         });
         match streamed {
             Ok(()) => _ = end_step(&mut pending),
-            Err(StreamError::Callback(())) => {}
+            Err(StreamError::Callback(stop)) => return stop.map_or(Ok(()), Err),
             Err(StreamError::Wellen(error)) => return Err(damaged(error)),
         }
         Ok(())

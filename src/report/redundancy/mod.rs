@@ -3,6 +3,7 @@
 pub mod charts;
 pub mod library;
 pub mod tables;
+pub mod uncertainty;
 
 use std::sync::Arc;
 
@@ -24,6 +25,13 @@ impl Subject {
 
     pub fn name_of(&self, subsystem: usize) -> &str {
         &self.platform.subsystems[subsystem].name
+    }
+
+    pub fn amount_of(&self, resource: &str) -> Option<f64> {
+        Some(
+            self.evaluation.total.amounts
+                [self.platform.resources.iter().position(|own| own.name == resource)?],
+        )
     }
 
     /// Subsystems from the likeliest to fail to the least.

@@ -1,15 +1,13 @@
-//! Tables about one design, a front, and a comparison of designs.
+//! The tables of the redundancy study.
 
 use super::Subject;
 use crate::analysis::odds::Odds;
 use crate::analysis::redundancy::{Importance, Summary, Upgrade};
 use crate::formats::number::exact;
-use crate::model::Platform;
-use crate::report::numbers::{self, amount, figure, lifetime, percent, probability, resource_title};
+use crate::model::{Pick, Platform};
+use crate::report::numbers::{amount, figure, lifetime, percent, probability, resource_title};
 use crate::report::table::{Cell, Table};
 use crate::study::redundancy::Outcome;
-use crate::study::redundancy::uncertainty::{DEFAULT_ERROR_FACTOR, Uncertainty};
-use crate::study::spread;
 
 fn with_resources(before: &[&str], platform: &Platform, after: &[&str]) -> Vec<String> {
     let owned = |headings: &[&str]| headings.iter().map(|&heading| heading.to_owned()).collect::<Vec<_>>();
@@ -219,120 +217,22 @@ pub fn functions(subject: &Subject) -> Table {
     table
 }
 
-pub fn front(platform: &Platform, outcome: &Outcome, most_rows: usize) -> Table {
+/// The headings of a front's table, and the cells of each of its designs.
+pub fn front<'a>(
+    platform: &'a Platform,
+    outcome: &'a Outcome,
+) -> (Vec<String>, impl Fn(usize) -> Vec<Cell> + 'a) {
     let names_strategies = platform.subsystems.len() <= 20;
     let last: &[&str] = if names_strategies { &["Strategies"] } else { &[] };
-    let mut table = Table::new(
-        "Pareto front",
-        with_resources(&["Design", "Reliability", "Failure prob."], platform, last),
-    );
-    for index in spread(outcome.front.len(), most_rows) {
+    let cells = move |index: usize| {
+        let label = |(subsystem, pick): (usize, &Pick)| {
+            platform.candidate(subsystem, pick).strategy.label(pick.components.len())
+        };
+        let strategies = || {
+            Cell::text(outcome.design(index).iter().enumerate().map(label).collect::<Vec<_>>().join(" | "))
+        };
         let point = &outcome.front[index];
-        let mut row = vec![Cell::number((index + 1) as f64, amount)];
-        row.extend(odds_and_amounts(point.odds, &point.amounts));
-        if names_strategies {
-            let label = |(s, pick): (usize, &crate::model::Pick)| {
-                platform.candidate(s, pick).strategy.label(pick.components.len())
-            };
-            row.push(Cell::text(
-                outcome.design(index).iter().enumerate().map(label).collect::<Vec<_>>().join(" | "),
-            ));
-        }
-        table.rows.push(row);
-    }
-    table.notes.push(format!("{}.", outcome.verdict()));
-    if table.rows.len() < outcome.front.len() {
-        table.notes.push(format!("{} of them are listed here, evenly spaced.", table.rows.len()));
-    }
-    table.notes.extend(outcome.notes.iter().cloned());
-    table
-}
-
-/// Designs side by side. Cells that differ from the first design's are marked.
-pub fn comparison(designs: &[(&str, &Subject)]) -> Table {
-    let mut table = Table::new("Comparison", [""].into_iter().chain(designs.iter().map(|(name, _)| *name)));
-    let mut add = |name: &str, cell: &dyn Fn(&Subject) -> Option<Cell>| {
-        let cells: Vec<Cell> =
-            designs.iter().map(|(_, s)| cell(s).unwrap_or(Cell::text(numbers::UNKNOWN))).collect();
-        let marked = cells.iter().map(|cell| cell.clone().marked(cell.text != cells[0].text));
-        table.rows.push([Cell::text(name)].into_iter().chain(marked).collect());
+        odds_and_amounts(point.odds, &point.amounts).chain(names_strategies.then(strategies)).collect()
     };
-    // Pinned designs may be of earlier versions of the model, so rows are matched by name.
-    let all_names = |of: &dyn Fn(&Platform) -> Vec<String>| {
-        let mut seen = std::collections::HashSet::new();
-        designs
-            .iter()
-            .flat_map(|(_, s)| of(&s.platform))
-            .filter(|name| seen.insert(name.clone()))
-            .collect::<Vec<_>>()
-    };
-    add("Reliability", &|s| Some(Cell::reliability(s.evaluation.total.odds())));
-    add("Failure prob.", &|s| Some(Cell::number(s.evaluation.total.odds().fails, probability)));
-    add("MTTF (h)", &|s| Some(Cell::number(s.evaluation.total.mttf_hours, figure)));
-    for name in all_names(&|platform| platform.resources.iter().map(|r| r.name.clone()).collect()) {
-        add(&resource_title(&name), &|s| {
-            Some(Cell::number(
-                s.evaluation.total.amounts[s.platform.resources.iter().position(|r| r.name == name)?],
-                amount,
-            ))
-        });
-    }
-    for name in all_names(&|platform| platform.subsystems.iter().map(|s| s.name.clone()).collect()) {
-        add(&name, &|s| {
-            let index = s.platform.subsystems.iter().position(|subsystem| subsystem.name == name)?;
-            let choice = s.platform.choice(index, &s.design[index]);
-            Some(Cell::text(format!("{}: {}", choice.label(), choice.parts())))
-        });
-    }
-    table
-}
-
-pub fn uncertainty(uncertainty: &Uncertainty) -> Table {
-    let [low, median, high] = uncertainty.percentiles;
-    let figures = [
-        ("At the stated rates", uncertainty.nominal),
-        ("5th percentile", low),
-        ("Median", median),
-        ("95th percentile", high),
-        ("Mean", uncertainty.mean),
-    ];
-    let mut table = Table::new("Uncertainty", ["Figure", "Failure prob."]);
-    table.rows =
-        figures.map(|(name, value)| vec![Cell::text(name), Cell::number(value, probability)]).to_vec();
-    table.notes.push(format!(
-        "This design is the best one in {} of {} samples (seed {}).",
-        percent(uncertainty.stays_best),
-        uncertainty.samples,
-        uncertainty.seed
-    ));
-    if !uncertainty.is_best_at_nominal {
-        table.notes.push(
-            "It is not the proven best at the stated rates either; optimize to find that one.".to_owned(),
-        );
-    }
-    if uncertainty.undecided > 0 {
-        table.notes.push(format!(
-            "In {} the best design is not proven.",
-            numbers::counted(uncertainty.undecided, "sample")
-        ));
-    }
-    if uncertainty.assumes_error_factor {
-        table
-            .notes
-            .push(format!("An error factor of {DEFAULT_ERROR_FACTOR} is assumed where none is stated."));
-    }
-    table
-}
-
-pub fn swings(platform: &Platform, uncertainty: &Uncertainty) -> Table {
-    let mut table = Table::new(
-        "Sensitivity",
-        ["Component", "Error factor", "Failure prob., rate low", "Failure prob., rate high"],
-    );
-    for swing in &uncertainty.swings {
-        let ends = [swing.low, swing.high].map(|value| Cell::number(value, probability));
-        let named = [Cell::text(&platform.parts[swing.part].name), Cell::number(swing.error_factor, amount)];
-        table.rows.push([named, ends].concat());
-    }
-    table
+    (with_resources(&["Reliability", "Failure prob."], platform, last), cells)
 }

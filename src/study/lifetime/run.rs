@@ -8,7 +8,7 @@ use super::designs::{Cores, Designs};
 use super::life::Life;
 use crate::model::{Change, HOURS_PER_YEAR, Model, Proposal};
 use crate::search::control::Control;
-use crate::search::dominance::retain_front;
+
 use crate::study::{Front, Measure, Method, Preview, Settings, Study, spread};
 
 const USUAL_BUDGET: u64 = 1500;
@@ -47,7 +47,7 @@ pub fn optimize(
     };
     control.report("Finding the least area", 0.0);
     let Some(start) = least_area(&designs, control) else {
-        front.shortfall = Some("No set of cores was found that meets the deadlines, fits the spreader and stays cool enough; raise the deadlines, or improve the package.".to_owned());
+        front.account.shortfall = Some("No set of cores was found that meets the deadlines, fits the spreader and stays cool enough; raise the deadlines, or improve the package.".to_owned());
         return Ok(front);
     };
     designs.seeds = vec![start.clone()];
@@ -97,7 +97,7 @@ fn conclude(designs: &Designs, proposals: Vec<Proposal>, front: &mut Front) {
                 100.0 * more
             )
         };
-        front.notes.push(format!(
+        front.account.notes.push(format!(
             "The least-area start has {years:.2} years on {area:.2} mm². MTTF gains {} more area.",
             AREA_BOUNDS.map(gain).join(", ")
         ));
@@ -113,13 +113,10 @@ fn conclude(designs: &Designs, proposals: Vec<Proposal>, front: &mut Front) {
     };
     let meeting =
         proposals.into_iter().filter(|design| design.figures[0] >= target && design.figures[1] <= limit);
-    let mut ranked: Vec<(Vec<f64>, Proposal)> =
-        meeting.map(|design| (designs.objectives(design.figures[0], design.figures[1]), design)).collect();
-    retain_front(&mut ranked, |design| &design.0);
-    front.designs = ranked.into_iter().map(|design| design.1).collect();
-    front.shortfall = front.designs.is_empty().then_some(shortfall);
+    front.set_designs(designs.model, meeting.collect());
+    front.account.shortfall = front.designs.is_empty().then_some(shortfall);
     if !designs.model.application.tolerates_loss_of.is_empty() || designs.model.schedule.is_some() {
-        front.notes.push(
+        front.account.notes.push(
             "Each design has a schedule of its own, with no protection against transient faults.".to_owned(),
         );
     }

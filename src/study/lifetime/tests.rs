@@ -4,7 +4,6 @@ use crate::analysis::survival::{hours_to_hazard, mean_life_hours};
 use crate::formats::model_file;
 use crate::model::{AREA, Block, HOURS_PER_YEAR, Model, Unit};
 use crate::report::Assessment;
-use crate::search::control::Control;
 use crate::study::lifetime::Life;
 use crate::study::{Front, Settings, Study};
 use crate::synthetic;
@@ -168,9 +167,7 @@ fn a_chip_that_cannot_be_solved_is_named_and_has_no_figures() {
 }
 
 fn search(model: &Model) -> Front {
-    Study::Lifetime
-        .propose(model, Settings { evaluations: Some(24), ..Settings::default() }, &Control::default(), None)
-        .unwrap()
+    Study::Lifetime.propose(model, Settings { evaluations: Some(24), ..Settings::default() })
 }
 
 #[test]
@@ -211,7 +208,7 @@ fn an_area_limit_and_a_target_hold_or_say_what_would_do() {
             && Some(targeted[0].figures[0]) >= model.lifetime.target_mttf_years
     );
     model.lifetime.target_mttf_years = Some(1e4);
-    assert!(search(&model).shortfall.unwrap().contains("lower the target"));
+    assert!(search(&model).account.shortfall.unwrap().contains("lower the target"));
     model.limits.insert(AREA.to_owned(), 0.5);
-    assert!(search(&model).shortfall.unwrap().contains("The smallest needs"));
+    assert!(search(&model).account.shortfall.unwrap().contains("The smallest needs"));
 }

@@ -176,7 +176,7 @@ mod tests {
                     .over(&every)
                     .unwrap();
             let mut expected = crate::study::redundancy::Outcome::empty(
-                Settings::default(),
+                Default::default(),
                 table.groups.iter().map(|group| group.picks.clone()).collect(),
             );
             let front = crate::study::redundancy::outcome::front_of(

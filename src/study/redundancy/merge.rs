@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::outcome::Outcome;
 use crate::model::{Pick, Platform};
 use crate::search::dominance::{lexicographic, retain_front};
-use crate::study::Settings;
+use crate::study::Account;
 
 impl Outcome {
     /// Equal designs are told apart by their picks, so the order of `all` does not matter.
@@ -37,10 +37,7 @@ impl Outcome {
         }
         ranked.sort_by(|a, b| lexicographic(&a.0, &b.0).then_with(|| a.1.cmp(&b.1)));
         retain_front(&mut ranked, |design| &design.0);
-        let mut merged = Self {
-            front_complete: all.iter().any(|own| own.front_complete),
-            ..Self::empty(Settings::default(), picks)
-        };
+        let mut merged = Self::empty(Account::default(), picks);
         merged.set_front(platform, ranked.into_iter().map(|design| design.1));
         merged
     }

@@ -1,41 +1,31 @@
-//! What a search found.
+//! The front that a redundancy search found.
 
 use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use super::table::{Bounds, Genome, Quantity, Table, Totals};
 use crate::analysis::odds::Odds;
 use crate::analysis::redundancy::{hazard, ticks};
 use crate::model::{Design, Pick, Platform};
 use crate::search::dominance::Coverage;
-use crate::study::{Method, Settings};
+use crate::study::Account;
 
 /// Hazards this close count as equal: sums in another order differ by as much.
-const EQUAL_HAZARDS: f64 = 1.0 + 1e-13;
+pub(super) const EQUAL_HAZARDS: f64 = 1.0 + 1e-13;
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Outcome {
-    pub method: Method,
-    pub seed: u64,
     /// Best first. Empty if no design was found.
     pub front: Vec<Point>,
-    /// Whether the first point is proven best or, with none, that no design meets the limits.
-    pub proven_optimal: bool,
-    pub front_complete: bool,
-    pub stopped: bool,
-    /// Designs scored by a heuristic, and partial designs kept by the exact solver.
-    pub evaluations: u64,
-    /// The evaluations after which the best design improved, and its failure probability, or its cost under a target.
-    pub convergence: Vec<(u64, f64)>,
-    pub notes: Vec<String>,
-    /// With an empty front: what would have to change.
-    pub shortfall: Option<String>,
+    /// Its convergence is in failure probability, or in cost under a target.
+    pub account: Account,
     /// For each subsystem, the picks that genomes refer to.
     pub(super) picks: Arc<Vec<Vec<Pick>>>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Point {
     pub odds: Odds,
     /// One amount for each of the platform's resources.
@@ -44,26 +34,8 @@ pub struct Point {
 }
 
 impl Outcome {
-    pub(super) fn empty(settings: Settings, picks: Vec<Vec<Pick>>) -> Self {
-        Self {
-            method: settings.method,
-            seed: settings.seed,
-            front: Vec::new(),
-            proven_optimal: false,
-            front_complete: false,
-            stopped: false,
-            evaluations: 0,
-            convergence: Vec::new(),
-            notes: Vec::new(),
-            shortfall: None,
-            picks: Arc::new(picks),
-        }
-    }
-
-    /// Withdraws the proof, for a reason that the solver cannot know.
-    pub fn qualify(&mut self, reason: String) {
-        (self.proven_optimal, self.front_complete) = (false, false);
-        self.notes.push(reason);
+    pub(super) fn empty(account: Account, picks: Vec<Vec<Pick>>) -> Self {
+        Self { front: Vec::new(), account, picks: Arc::new(picks) }
     }
 
     pub fn design(&self, point: usize) -> Design {
@@ -98,16 +70,6 @@ impl Outcome {
             Point { odds: Odds::of_hazard(sum), amounts: platform.amounts(&loads), genome }
         };
         self.front = Vec::from_iter(genomes).into_par_iter().with_min_len(64).map(point).collect();
-    }
-
-    pub fn verdict(&self) -> String {
-        crate::study::verdict(
-            self.front.len(),
-            (self.proven_optimal, self.front_complete),
-            self.stopped,
-            self.method,
-            self.seed,
-        )
     }
 }
 

@@ -12,12 +12,11 @@ use super::table::{COST, Genome, Quantity, Table};
 use crate::analysis::odds::Odds;
 use crate::model::{Pick, Platform};
 use crate::search::control::Control;
-use crate::search::{Archive, Problem, drive, random};
-use crate::study::{DEFAULT_EVALUATIONS, Method, Settings};
+use crate::search::{Archive, Problem, random};
+use crate::study::{Account, DEFAULT_EVALUATIONS, Method, Settings};
 
 /// The budgets at which a front that is too large to list is sampled.
 const LADDER_STEPS: i64 = 32;
-const EVALUATIONS_BETWEEN_PREVIEWS: u64 = 10_000;
 
 /// `preview`, if given, sees the result so far as it grows.
 pub fn optimize(
@@ -25,7 +24,7 @@ pub fn optimize(
     current: &[Pick],
     settings: Settings,
     control: &Control,
-    preview: Option<&dyn Fn(&Outcome)>,
+    preview: Option<&dyn Fn(Outcome)>,
 ) -> Outcome {
     optimize_within(MOST_STATES, platform, current, settings, control, preview)
 }
@@ -36,27 +35,31 @@ pub(super) fn optimize_within(
     current: &[Pick],
     settings: Settings,
     control: &Control,
-    preview: Option<&dyn Fn(&Outcome)>,
+    preview: Option<&dyn Fn(Outcome)>,
 ) -> Outcome {
     control.report("Listing options", 0.0);
     let table = Table::new(platform);
-    let outcome = Outcome::empty(settings, table.groups.iter().map(|group| group.picks.clone()).collect());
+    let outcome = Outcome::empty(
+        Account::new(settings.method, settings.seed),
+        table.groups.iter().map(|group| group.picks.clone()).collect(),
+    );
     let mut run = Run { table: &table, settings, control, preview, most_states, found: Vec::new(), outcome };
     for resource in platform.resources.iter().filter(|resource| resource.rounded) {
         let tick = resource.scale.amount(1);
         run.outcome
+            .account
             .notes
             .push(format!("Amounts of {} are counted in steps of {tick:e}, rounded down.", resource.name));
     }
     if table.groups.iter().all(|group| !group.picks.is_empty()) {
         run.search(&Encoding::new(&table, current));
     } else {
-        run.outcome.proven_optimal = true;
+        run.outcome.account.proven_optimal = true;
     }
     run.settle();
     let mut outcome = run.outcome;
     if outcome.front.is_empty() {
-        outcome.shortfall = Some(shortfall(&table, outcome.proven_optimal, control));
+        outcome.account.shortfall = Some(shortfall(&table, outcome.account.proven_optimal, control));
     }
     outcome
 }
@@ -65,7 +68,7 @@ struct Run<'a> {
     table: &'a Table<'a>,
     settings: Settings,
     control: &'a Control,
-    preview: Option<&'a dyn Fn(&Outcome)>,
+    preview: Option<&'a dyn Fn(Outcome)>,
     most_states: usize,
     found: Vec<Genome>,
     outcome: Outcome,
@@ -75,36 +78,42 @@ impl Run<'_> {
     fn search(&mut self, encoding: &Encoding) {
         let Settings { method, best_only, .. } = self.settings;
         if matches!(method, Method::Anneal | Method::Evolve) {
-            return self.heuristic(encoding, method);
+            return self.heuristic(encoding);
         }
-        self.outcome.method = Method::Exact;
+        self.outcome.account.method = Method::Exact;
         self.prove_best(encoding);
-        let is_infeasible = self.outcome.proven_optimal && self.found.is_empty();
+        let is_infeasible = self.outcome.account.proven_optimal && self.found.is_empty();
         let mut dropped_points = false;
-        if !best_only && !is_infeasible && !self.outcome.stopped {
+        if !best_only && !is_infeasible && !self.outcome.account.stopped {
             dropped_points = self.whole_front();
         }
-        let wants_more = method == Method::Auto && (!self.outcome.proven_optimal || dropped_points);
-        if !is_infeasible && !self.outcome.stopped && (wants_more || self.found.is_empty()) {
-            self.heuristic(encoding, Method::Evolve);
+        let wants_more = method == Method::Auto && (!self.outcome.account.proven_optimal || dropped_points);
+        if !is_infeasible && !self.outcome.account.stopped && (wants_more || self.found.is_empty()) {
+            self.heuristic(encoding);
         }
     }
 
-    /// Reduces what was found to a front.
-    fn settle(&mut self) {
+    /// The outcome whose front is that of `found`.
+    fn reduced(&self, found: Vec<Genome>, account: Account) -> Outcome {
         let table = self.table;
-        let valid =
-            std::mem::take(&mut self.found).into_iter().filter(|genome| table.truly_meets_needs(genome));
+        let valid = found.into_iter().filter(|genome| table.truly_meets_needs(genome));
         let front = front_of(table, &table.bounds, table.goal, table.objective_width(), valid);
         let wanted = if self.settings.best_only { 1 } else { usize::MAX };
-        self.found = front.into_iter().take(wanted).map(|(genome, _)| genome).collect();
-        self.outcome.set_front(table.platform, self.found.iter().cloned());
+        let mut outcome = Outcome { front: Vec::new(), account, picks: self.outcome.picks.clone() };
+        outcome.set_front(table.platform, front.into_iter().take(wanted).map(|(genome, _)| genome));
+        outcome
+    }
+
+    fn settle(&mut self) {
+        let found = std::mem::take(&mut self.found);
+        self.outcome = self.reduced(found, self.outcome.account.clone());
+        self.found = self.outcome.front.iter().map(|point| point.genome.clone()).collect();
     }
 
     fn show(&mut self) {
         if let Some(preview) = self.preview {
             self.settle();
-            preview(&self.outcome);
+            preview(self.outcome.clone());
         }
     }
 
@@ -115,11 +124,10 @@ impl Run<'_> {
         }
     }
 
-    fn note_improvement(&mut self, evaluations: u64, goal_value: f64) {
-        let figure = self.goal_figure(goal_value);
-        if self.outcome.convergence.last().is_none_or(|&(_, best)| figure < best) {
-            self.outcome.convergence.push((evaluations, figure));
-        }
+    /// A figure counts in the convergence only if it beats those before it.
+    fn improved(&self, goal_value: f64) -> Option<f64> {
+        let best = self.outcome.account.convergence.last().map_or(f64::INFINITY, |best| best.1);
+        Some(self.goal_figure(goal_value)).filter(|&figure| figure < best)
     }
 
     fn prove_best(&mut self, encoding: &Encoding) {
@@ -128,15 +136,16 @@ impl Run<'_> {
         let Best { genome, proven, bound, history, states_kept } =
             best(table, &table.bounds, table.goal, self.most_states, self.control);
         for (states, genome) in history.iter().filter(|(_, genome)| table.truly_meets_needs(genome)) {
-            self.note_improvement(*states, table.totals(genome).value(table.goal));
+            let figure = self.improved(table.totals(genome).value(table.goal));
+            self.outcome.account.convergence.extend(figure.map(|figure| (*states, figure)));
         }
-        self.outcome.evaluations = states_kept;
-        self.outcome.proven_optimal =
+        self.outcome.account.evaluations = states_kept;
+        self.outcome.account.proven_optimal =
             proven && genome.as_ref().is_none_or(|genome| table.truly_meets_needs(genome));
-        self.outcome.stopped = !proven && self.control.should_stop();
+        self.outcome.account.stopped = !proven && self.control.should_stop();
         self.found.extend(genome);
-        if !self.outcome.proven_optimal {
-            let cause = match (proven, self.outcome.stopped) {
+        if !self.outcome.account.proven_optimal {
+            let cause = match (proven, self.outcome.account.stopped) {
                 (true, _) => "the choice of software changes what the memories must hold",
                 (_, true) => "the search was stopped",
                 _ => "the proof needs more partial designs than the solver keeps",
@@ -144,6 +153,7 @@ impl Run<'_> {
             let what = if table.goal == COST { "cost" } else { "failure probability" };
             let least = self.goal_figure(bound.max(table.span(table.goal).0));
             self.outcome
+                .account
                 .notes
                 .push(format!("Not proven, as {cause}. No design has a {what} below about {least:.6e}."));
             let mut fallback = encoding.least_demanding();
@@ -172,7 +182,7 @@ impl Run<'_> {
         };
         match swept {
             Ok(swept) => {
-                self.outcome.evaluations += swept.states_kept;
+                self.outcome.account.evaluations += swept.states_kept;
                 let mut dropped = false;
                 if !table.platform.functions.is_empty() || table.coupled {
                     let relaxed = front_of(
@@ -185,15 +195,15 @@ impl Run<'_> {
                     dropped = !relaxed.iter().all(|(genome, _)| table.truly_meets_needs(genome));
                 }
                 if dropped {
-                    self.outcome.notes.push("The front is not proven complete, as the choice of software changes what the memories must hold.".to_owned());
+                    self.outcome.account.notes.push("The front is not proven complete, as the choice of software changes what the memories must hold.".to_owned());
                 } else {
-                    (self.outcome.proven_optimal, self.outcome.front_complete) = (true, true);
-                    self.outcome.notes.retain(|note| !note.starts_with("Not proven"));
+                    (self.outcome.account.proven_optimal, self.outcome.account.front_complete) = (true, true);
+                    self.outcome.account.notes.retain(|note| !note.starts_with("Not proven"));
                 }
                 self.found.extend(swept.genomes);
                 return dropped;
             }
-            Err(Halt::Stopped) => self.outcome.stopped = true,
+            Err(Halt::Stopped) => self.outcome.account.stopped = true,
             Err(Halt::Outgrown) => self.sample_front(),
         }
         false
@@ -224,11 +234,11 @@ impl Run<'_> {
             solved.extend(batch);
             self.show();
         }
-        self.outcome.stopped = control.should_stop();
-        self.outcome.evaluations += solved.iter().map(|best| best.states_kept).sum::<u64>();
+        self.outcome.account.stopped = control.should_stop();
+        self.outcome.account.evaluations += solved.iter().map(|best| best.states_kept).sum::<u64>();
         let holds =
             |best: &Best| best.proven && best.genome.as_ref().is_some_and(|g| table.truly_meets_needs(g));
-        let error = if !self.outcome.stopped && solved.iter().all(holds) {
+        let error = if !self.outcome.account.stopped && solved.iter().all(holds) {
             let step = table.platform.resources[0].scale.amount(step);
             format!(
                 "For every design on the whole front, one listed here is at least as reliable and costs at most {step:.4} more."
@@ -236,7 +246,7 @@ impl Run<'_> {
         } else {
             "Not all of them are proven.".to_owned()
         };
-        self.outcome.notes.push(format!(
+        self.outcome.account.notes.push(format!(
             "The front is too large to list, so it was thinned to the best designs at {} cost budgets. {error}",
             LADDER_STEPS + 1
         ));
@@ -244,34 +254,26 @@ impl Run<'_> {
         self.settle();
     }
 
-    fn heuristic(&mut self, encoding: &Encoding, method: Method) {
-        let control = self.control;
-        let encoding = &encoding.with_priced_start();
-        let (mut search, budget) = self.settings.heuristic(method, encoding, DEFAULT_EVALUATIONS, control);
-        if !self.outcome.proven_optimal {
-            self.outcome.method = method;
-        }
-        let (before, known) = (self.outcome.evaluations, self.found.clone());
+    fn heuristic(&mut self, encoding: &Encoding) {
         let with_known = |archive: &Archive<Genome>| {
-            known.iter().chain(archive.front().into_iter().map(|design| &design.genome)).cloned().collect()
+            self.found
+                .iter()
+                .chain(archive.front().into_iter().map(|design| &design.genome))
+                .cloned()
+                .collect()
         };
-        let mut next_preview = 0;
-        let archive = drive(encoding, search.as_mut(), budget, control, |done, archive| {
-            control.report(method.title(), done as f64 / budget as f64);
-            self.outcome.evaluations = before + done;
-            if let Some(best) = archive.best_objectives() {
-                self.note_improvement(
-                    before + done,
-                    if self.table.goal == COST { best[0] } else { best[0].exp() },
-                );
-            }
-            if done >= next_preview && self.preview.is_some() {
-                next_preview = done + EVALUATIONS_BETWEEN_PREVIEWS;
-                self.found = with_known(archive);
-                self.show();
-            }
-        });
-        self.found = with_known(&archive);
-        self.outcome.stopped = self.outcome.evaluations - before < budget;
+        let mut account = self.outcome.account.clone();
+        let archive = account.search(
+            &encoding.with_priced_start(),
+            (self.settings, DEFAULT_EVALUATIONS),
+            self.control,
+            |best| self.improved(if self.table.goal == COST { best[0] } else { best[0].exp() }),
+            |account, archive| {
+                self.preview
+                    .into_iter()
+                    .for_each(|preview| preview(self.reduced(with_known(archive), account.clone())))
+            },
+        );
+        (self.found, self.outcome.account) = (with_known(&archive), account);
     }
 }

@@ -6,7 +6,7 @@ use super::outcome::Outcome;
 use crate::analysis::redundancy::Evaluation;
 use crate::model::{Element, Metrics, Model, Pick, Platform, Problem, SavedPoint, SavedResults, Severity};
 use crate::study::question::{EDITED, digest};
-use crate::study::{Method, Settings, Study};
+use crate::study::{Account, Method, Study};
 
 fn by_name(platform: &Platform, amounts: &[f64]) -> BTreeMap<String, f64> {
     platform.resources.iter().map(|resource| resource.name.clone()).zip(amounts.iter().copied()).collect()
@@ -109,12 +109,12 @@ impl Outcome {
                 .collect()
         };
         let results = SavedResults {
-            method: self.method.name().to_owned(),
-            seed: self.seed,
-            proven_optimal: self.proven_optimal,
-            front_complete: self.front_complete,
+            method: self.account.method.name().to_owned(),
+            seed: self.account.seed,
+            proven_optimal: self.account.proven_optimal,
+            front_complete: self.account.front_complete,
             model_digest: digest(&model, Study::Redundancy),
-            notes: self.notes.clone(),
+            notes: self.account.notes.clone(),
             choices: used.iter().enumerate().map(choices_of).collect(),
             front,
         };
@@ -140,13 +140,13 @@ impl Outcome {
             {
                 return None;
             }
-            let method = Method::ALL.into_iter().find(|method| method.name() == saved.method)?;
-            let mut outcome = Self {
+            let account = Account {
                 proven_optimal: saved.proven_optimal,
                 front_complete: saved.front_complete,
                 notes: saved.notes.clone(),
-                ..Self::empty(Settings { method, seed: saved.seed, ..Settings::default() }, picks)
+                ..Account::new(Method::named(&saved.method)?, saved.seed)
             };
+            let mut outcome = Self::empty(account, picks);
             outcome.set_front(
                 platform,
                 saved.front.iter().map(|p| p.design.iter().map(|&i| i as u32).collect()),

@@ -23,7 +23,7 @@ pub const DEFAULT_SAMPLES: u32 = 500;
 const NORMAL_95TH_PERCENTILE: f64 = 1.644_853_626_951_472_2;
 
 /// All probabilities are of failure.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Uncertainty {
     pub seed: u64,
     pub samples: usize,
@@ -43,7 +43,7 @@ pub struct Uncertainty {
 }
 
 /// The platform's failure probability with one component's rate divided and multiplied by its error factor.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Swing {
     pub part: usize,
     pub error_factor: f64,

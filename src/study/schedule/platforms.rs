@@ -147,47 +147,44 @@ pub fn sweep(
             ..settings
         };
         let found = control.quietly(|| optimize(&platform, each, control, None))?;
-        front.evaluations += found.evaluations;
+        front.account.evaluations += found.account.evaluations;
         let Some(best) = found.designs.into_iter().next() else { continue };
         platform.schedule = best.change.schedule;
         let figures = vec![best.figures[0], cost, platform.processors().len() as f64];
-        front.designs.push(Proposal {
+        let design = Proposal {
             summary: chassis.describe(counts),
             figures,
             change: Change::of_platform(model, &platform),
-        });
-        let rank = |design: &Proposal| {
-            let [failure, cost] = [design.figures[0], design.figures[1]];
-            if goal.is_some_and(|goal| failure <= goal) { [0.0, cost, failure] } else { [1.0, failure, cost] }
         };
-        front.designs.sort_by(|a, b| crate::search::dominance::lexicographic(&rank(a), &rank(b)));
-        front.note_best(&front.designs[0].figures.clone());
-        preview.into_iter().for_each(|preview| preview(&front));
+        let designs = std::mem::take(&mut front.designs).into_iter().chain([design]).collect();
+        front.set_designs(model, designs);
+        front.account.note_best(front.designs[0].figures[0]);
+        preview.into_iter().for_each(|preview| preview(front.clone()));
     }
-    front.stopped = control.should_stop();
-    front.notes.push(format!(
+    front.account.stopped = control.should_stop();
+    front.account.notes.push(format!(
         "{} of {tried} platforms have a schedule that meets the deadlines.",
         front.designs.len()
     ));
-    front.notes.push("Each has plain new processors, with no redundancy or software, and a search of its own, so a larger one can come out worse.".to_owned());
-    front.notes.extend(
+    front.account.notes.push("Each has plain new processors, with no redundancy or software, and a search of its own, so a larger one can come out worse.".to_owned());
+    front.account.notes.extend(
         is_cut.then(|| format!("Only the {MOST_PLATFORMS} platforms with the fewest processors were tried.")),
     );
     match (front.designs.first(), goal) {
         (None, _) => {
-            front.shortfall = Some(
+            front.account.shortfall = Some(
                 "No platform has a schedule that meets the deadlines; raise them, or draw more processors."
                     .to_owned(),
             )
         }
         (Some(best), Some(goal)) if best.figures[0] > goal => {
-            front.shortfall = Some(format!(
+            front.account.shortfall = Some(format!(
                 "No platform reaches the goal. The best, {}, fails with {:.3e} per hour; raise the goal to that, or draw more processors.",
                 best.summary, best.figures[0]
             ))
         }
         (Some(best), Some(_)) => {
-            front.notes.push(format!("The cheapest that reaches the goal is {}.", best.summary))
+            front.account.notes.push(format!("The cheapest that reaches the goal is {}.", best.summary))
         }
         (Some(_), None) => {}
     }

@@ -9,7 +9,7 @@ use super::gene::Gene;
 use crate::analysis::schedule::{Figures, stored};
 use crate::model::{Change, Model, Proposal, Workload};
 use crate::search::control::Control;
-use crate::search::dominance::retain_front;
+
 use crate::search::{Archive, Problem, Scored};
 use crate::study::{Front, Method, Preview, Settings, Study, spread};
 
@@ -44,16 +44,18 @@ pub fn optimize(
     let encoding = Encoding::new(&workload, &model.application);
     let mut front =
         Front { goal: encoding.goal(), ..Front::new(Study::Schedule, settings, encoding.measures()) };
+    let affordable =
+        settings.evaluations.map_or(QUICKLY_ENUMERATED, |budget| MOST_ENUMERATED.min(budget as usize));
     let every = match settings.method {
         Method::Exact => Some(mappings(&encoding, MOST_ENUMERATED).ok_or(format!(
             "the exact method tries every mapping, and there are more than {MOST_ENUMERATED}; choose NSGA-II (evolve) or annealing"
         ))?),
         // With no mapping at all, the heuristic's nearest design tells why.
-Method::Auto => mappings(&encoding, settings.evaluations.map_or(QUICKLY_ENUMERATED, |budget| MOST_ENUMERATED.min(budget as usize))).filter(|options| options.iter().all(|genes| !genes.is_empty())),
+        Method::Auto => mappings(&encoding, affordable).filter(|options| !options.contains(&Vec::new())),
         _ => None,
     };
     let archive = if let Some(options) = every {
-        front.method = Method::Exact;
+        front.account.method = Method::Exact;
         enumerate(&encoding, &options, &mut front, control)
     } else {
         search(&encoding, &mut front, settings, (control, preview))
@@ -66,17 +68,16 @@ Method::Auto => mappings(&encoding, settings.evaluations.map_or(QUICKLY_ENUMERAT
     // Each design carries its schedule, so a large application gets fewer.
     let most = if settings.best_only { 8 } else { (6000 / workload.tasks.len()).clamp(12, 300) };
     if found.len() > most && !settings.best_only {
-        front.notes.push(format!("The front of {} designs was thinned evenly.", found.len()));
+        front.account.notes.push(format!("The front of {} designs was thinned evenly.", found.len()));
     }
     let kept =
         if settings.best_only { (0..most.min(found.len())).collect() } else { spread(found.len(), most) };
     let mut designs: Vec<(Vec<f64>, Proposal)> =
         kept.into_par_iter().map(|index| propose(&encoding, &found[index].genome)).collect();
     designs.retain(|design| encoding.sketch(&design.0).is_some());
-    retain_front(&mut designs, |design| &design.0);
-    front.designs = designs.into_iter().map(|design| design.1).collect();
+    front.set_designs(model, designs.into_iter().map(|design| design.1).collect());
     if front.designs.is_empty() {
-        front.shortfall = nearest.map(|nearest| {
+        front.account.shortfall = nearest.map(|nearest| {
             shortfall(&encoding, &nearest.genome) + " A longer search or another seed may also help."
         });
     }
@@ -95,7 +96,7 @@ fn search(
     let mut archive = front.search(encoding, (settings, budget), (control, preview), sketch);
     let may_restart = settings.evaluations.is_none() && !control.has_time_limit() && encoding.goal() == 1;
     for restart in (1..=MOST_RESTARTS).filter(|_| may_restart) {
-        if front.stopped || archive.best_objectives().and_then(sketch).is_some() {
+        if front.account.stopped || archive.best_objectives().and_then(sketch).is_some() {
             break;
         }
         control.report("Starting afresh", restart as f64 / MOST_RESTARTS as f64);
@@ -150,17 +151,17 @@ fn enumerate(
     for first in (0..count).step_by(BATCH).take_while(|&first| first == 0 || !control.should_stop()) {
         control.report("Trying every mapping", first as f64 / count as f64);
         let batch: Vec<_> = (first..count.min(first + BATCH)).into_par_iter().map(design).collect();
-        front.evaluations += batch.len() as u64;
+        front.account.evaluations += batch.len() as u64;
         batch.into_iter().for_each(|design| archive.offer(design));
         archive
             .best_objectives()
             .and_then(|best| encoding.sketch(best))
             .into_iter()
-            .for_each(|best| front.note_best(&best));
+            .for_each(|best| front.account.note_best(best[front.goal]));
     }
-    front.stopped = front.evaluations < count as u64;
-    front.notes.extend(
-        (!front.stopped)
+    front.account.stopped = front.account.evaluations < count as u64;
+    front.account.notes.extend(
+        (!front.account.stopped)
             .then(|| format!("All {count} mappings were tried, each in the list scheduler's order only.")),
     );
     archive

@@ -7,7 +7,6 @@ use crate::analysis::schedule::{Figures, Scheduled, stored, tree};
 use crate::formats::model_file;
 use crate::model::{Job, Kind, Model, OnLoss, Scheme, Subsystem, Workload};
 use crate::report::Assessment;
-use crate::search::control::Control;
 use crate::search::{Problem, random};
 use crate::study::{Front, Measure, Method, Settings, Study};
 use crate::synthetic::application;
@@ -178,14 +177,7 @@ fn without_sharing_the_closed_form_of_strict_schedules_holds() {
 }
 
 fn search(study: Study, model: &Model, method: Method, evaluations: u64) -> Front {
-    study
-        .propose(
-            model,
-            Settings { method, evaluations: Some(evaluations), ..Settings::default() },
-            &Control::default(),
-            None,
-        )
-        .unwrap()
+    study.propose(model, Settings { method, evaluations: Some(evaluations), ..Settings::default() })
 }
 
 #[test]
@@ -242,11 +234,19 @@ fn a_goal_gives_the_least_processor_time_or_says_what_was_reached() {
 
     model.application.max_failure_per_hour = Some(1e-90);
     assert!(
-        search(Study::Schedule, &model, Method::Auto, 200).shortfall.unwrap().contains("The best fails with")
+        search(Study::Schedule, &model, Method::Auto, 200)
+            .account
+            .shortfall
+            .unwrap()
+            .contains("The best fails with")
     );
     model.application.jobs[0].deadline_s = Some(0.001);
     assert!(
-        search(Study::Schedule, &model, Method::Auto, 200).shortfall.unwrap().contains("meets the deadlines")
+        search(Study::Schedule, &model, Method::Auto, 200)
+            .account
+            .shortfall
+            .unwrap()
+            .contains("meets the deadlines")
     );
 }
 
@@ -269,7 +269,7 @@ fn the_automatic_method_tries_every_mapping_where_the_budget_allows() {
     let model = crate::synthetic::application(3, 2, 3.0, 7);
     let [ample, scarce] = [2000, 500].map(|budget| search(Study::Schedule, &model, Method::Auto, budget));
     assert_eq!(
-        (ample.method, ample.evaluations, scarce.method),
+        (ample.account.method, ample.account.evaluations, scarce.account.method),
         (Method::Exact, 12 * 12 * 12, Method::Evolve)
     );
 }
@@ -278,13 +278,7 @@ fn the_automatic_method_tries_every_mapping_where_the_budget_allows() {
 fn a_goal_that_the_first_search_misses_is_reached_by_a_fresh_one() {
     let mut model = crate::testing::example(3);
     model.application.max_failure_per_hour = Some(1e-8);
-    let front = Study::Schedule
-        .propose(
-            &model,
-            Settings { seed: 11, best_only: true, ..Settings::default() },
-            &Control::default(),
-            None,
-        )
-        .unwrap();
-    assert!(front.designs[0].figures[0] <= 1e-8 && front.evaluations > 50_000);
+    let front =
+        Study::Schedule.propose(&model, Settings { seed: 11, best_only: true, ..Settings::default() });
+    assert!(front.designs[0].figures[0] <= 1e-8 && front.account.evaluations > 50_000);
 }

@@ -109,7 +109,7 @@ impl Board {
     fn subsystems(session: &Session) -> Vec<Face> {
         let (model, shown) = (&session.assessed().model, session.shown());
         let is_new = |subsystem: &crate::model::Subsystem| {
-            session.proposed.is_some()
+            session.proposed().is_some()
                 && !session
                     .model()
                     .subsystems
@@ -150,11 +150,9 @@ impl Board {
                     ]
                 }),
                 is_changed: is_new(subsystem)
-                    || session
-                        .preview
-                        .as_ref()
-                        .zip(session.current.as_ref())
-                        .is_some_and(|((_, shown), now)| shown.design[index] != now.design[index]),
+                    || shown.zip(session.current()).is_some_and(|(shown, now)| {
+                        session.proposed().is_none() && shown.design[index] != now.design[index]
+                    }),
                 is_weakest: weakest == Some(&index),
                 problem: None,
                 tooltip: tooltip.join("\n"),

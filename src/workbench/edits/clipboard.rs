@@ -141,7 +141,11 @@ fn insert(model: &mut Model, mut excerpt: Model, pointer: Option<Point>, job: Op
     let mut shift =
         pointer.map_or([0.0; 2], |at| [0, 1].map(|axis| ((at[axis] - lowest[axis]) / GRID).round() * GRID));
     let moved = |corner: &Point, shift: Point| [corner[0] + shift[0], corner[1] + shift[1]];
-    while corners.first().is_some_and(|first| taken.contains(&Some(moved(first, shift).into()))) {
+    // Bounded, as far from the origin a step is lost in rounding.
+    for _ in 0..taken.len() {
+        if !corners.first().is_some_and(|first| taken.contains(&Some(moved(first, shift).into()))) {
+            break;
+        }
         shift = shift.map(|distance| distance + OFFSET);
     }
     sheet.place(&mut excerpt, corners.iter().map(|corner| moved(corner, shift)));

@@ -1,27 +1,25 @@
-//! Imports and exports: files that are not the document's own.
+//! Exports: designs, fronts, tables, charts and the report.
 
-use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::{FileAction, Purpose};
 use crate::disk;
-use crate::import::waveform::is_waveform;
-use crate::import::{Imported, import};
-use crate::model::Model;
+
+use crate::report::comparison::Appraisal;
 use crate::report::diagram::Sheet;
-use crate::report::dossier::Dossier;
 use crate::report::redundancy::library;
 use crate::report::{Assessment, Exhibit, diagram};
 use crate::study::Study;
 use crate::study::redundancy::chosen;
-use crate::study::redundancy::uncertainty::DEFAULT_SAMPLES;
+
 use crate::workbench::Workbench;
 use crate::workbench::commands::Command;
-use crate::workbench::edits::Edit;
-use crate::workbench::job::Job;
-use crate::workbench::panels::TableTab;
-use crate::workbench::profiling::ProfileAction;
+
+use crate::workbench::errands::WriteReport;
+use crate::workbench::job::{Job, Update};
+
+use crate::workbench::search::Search;
 
 /// A title as part of a file name.
 pub fn slug(title: &str) -> String {
@@ -49,12 +47,12 @@ impl Workbench {
     /// The design that is shown, in all studies.
     fn shown_design(&self) -> Arc<Assessment> {
         let session = &self.session;
-        match &session.preview {
-            Some((_, subject)) => Arc::new(Assessment::of(
+        match session.appraised() {
+            Appraisal::Allocation(subject) => Arc::new(Assessment::of(
                 Arc::new(chosen(session.model(), &subject.platform, &subject.design)),
                 &session.own,
             )),
-            None => session.assessed().clone(),
+            Appraisal::Whole(assessment) => assessment,
         }
     }
 
@@ -64,25 +62,18 @@ impl Workbench {
         let shown = session.shown().map(AsRef::as_ref);
         let as_model =
             |stem: &str, model| Purpose::ExportModel { stem: stem.to_owned(), model: Box::new(model) };
-        let purpose = match (
-            command,
-            session.fresh_front().filter(|_| session.study == Study::Redundancy),
-            session.fresh_proposals(),
-        ) {
-            (Command::ExportDesign, ..) => as_model("design", design.exported()),
-            (Command::ExportResults, Some(found), _) => {
-                as_model("results", found.outcome.saved_in(design.exported(), &found.platform))
+        let purpose = match (command, session.fresh_front()) {
+            (Command::ExportDesign, _) => as_model("design", design.exported()),
+            (Command::ExportResults, Some(front)) => {
+                as_model("results", front.results.saved_in(design.exported(), front.platform))
             }
-            (Command::ExportResults, _, Some(front)) => {
-                as_model("results", front.saved_in(design.exported()))
-            }
-            (Command::ExportDiagram, ..) if session.sheet == Sheet::Application => {
+            (Command::ExportDiagram, _) if session.sheet == Sheet::Application => {
                 Purpose::exhibit("tasks", "svg", Exhibit::Drawing(diagram::task_svg(model)))
             }
-            (Command::ExportDiagram, ..) => {
+            (Command::ExportDiagram, _) => {
                 Purpose::exhibit("diagram", "svg", Exhibit::Drawing(diagram::svg(model, shown)))
             }
-            (Command::ExportComponents, ..) => {
+            (Command::ExportComponents, _) => {
                 Purpose::exhibit("components", "csv", Exhibit::Table(library::importable(model)))
             }
             _ => Purpose::Report,
@@ -97,65 +88,24 @@ impl Workbench {
         }
     }
 
+    /// The report has the selected study's front, and a redundancy front where one is at hand.
     pub(super) fn write_report(&mut self, path: PathBuf) {
-        let session = &self.session;
-        let Some(subject) = session.shown().cloned() else { return };
-        let (design, front, settings) =
-            (self.shown_design(), session.fresh_proposals().cloned(), self.preferences.search);
-        let outcome =
-            session.fresh_front().filter(|_| session.proposed.is_none()).map(|found| found.outcome.clone());
-        self.session.writing = Some(Job::start(&self.context, None, move |control, _| {
-            let (outcome, uncertainty) =
-                (outcome.map_or_else(OnceCell::new, OnceCell::from), OnceCell::new());
-            let dossier = Dossier {
-                assessment: &design,
-                front: front.as_ref(),
-                subject: &subject,
-                settings,
-                samples: DEFAULT_SAMPLES,
-                control,
-                outcome,
-                uncertainty,
-            };
-            disk::write(&path, dossier.html()?.as_bytes()).map_err(|error| error.to_string())?;
-            Ok(format!("Wrote {}", path.display()))
-        }));
+        let (session, design) = (&self.session, self.shown_design());
+        let allocations =
+            session.searches.get(&Study::Redundancy).filter(|search| search.answers(session.assessed()));
+        let fronts = [allocations.and_then(Search::usable), session.fresh_front()];
+        let known = fronts.into_iter().flatten().map(|front| front.results.clone()).collect();
+        let errand = WriteReport { design, known, settings: self.preferences.search };
+        (self.session.report, self.session.report_path) =
+            (Some(Job::start(&self.context, None, errand)), path);
     }
 
-    pub(super) fn import(&mut self, path: &Path) {
-        if is_waveform(path) {
-            return self.handle_profile(ProfileAction::Survey(path.to_owned(), None));
-        }
-        match import(path, self.session.model(), &Default::default()) {
-            Ok(imported) => self.take_in("Import", imported),
-            Err(error) => self.alert("Nothing was imported", error.to_string()),
-        }
-    }
-
-    /// Replaces the model in one step that can be undone, and shows what is new.
-    pub(in crate::workbench) fn take_in(&mut self, label: &str, Imported { mut model, notes }: Imported) {
-        let old = self.session.model();
-        let profiles = |model: &Model| {
-            model.subsystems.iter().filter_map(|subsystem| subsystem.profile.clone()).collect::<Vec<_>>()
+    pub(in crate::workbench) fn poll_report(&mut self) {
+        let page = match Job::poll(&mut self.session.report) {
+            Some(Update::Finished(page)) => page,
+            Some(Update::Failed(cause)) => Err(cause),
+            Some(Update::Partial(_)) | None => return,
         };
-        let study = (model.application != old.application)
-            .then_some(Study::Schedule)
-            .or((profiles(&model) != profiles(old)).then_some(Study::Voltage));
-        let has_new_components = model.components != old.components;
-        Sheet::place_missing(&mut model);
-        self.edit(Edit::plain(label, |old| *old = model));
-        if let Some(study) = study {
-            self.perform(Command::Choose(study).into());
-            self.canvas.fit();
-        } else if has_new_components {
-            self.preferences.table_tab = TableTab::Library;
-        }
-        match &notes[..] {
-            [summary] => self.inform(summary),
-            _ => self.alert(
-                "Imported, with notes",
-                notes.iter().map(|note| format!("{note}.\n")).collect::<String>(),
-            ),
-        }
+        self.write_export(&self.session.report_path.clone(), page.map(String::into_bytes));
     }
 }

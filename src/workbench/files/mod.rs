@@ -1,6 +1,7 @@
 //! Opening and saving, with a question wherever something could be lost.
 
 mod export;
+mod import;
 #[cfg(target_arch = "wasm32")]
 #[path = "../web/keeping.rs"]
 mod keeping;
@@ -20,15 +21,14 @@ use super::actions::Action;
 use super::canvas::Canvas;
 use super::dialogs::{Dialog, Prompt};
 use super::document::Document;
-use super::results::{Found, Proposals};
+
 use super::session::Session;
 use crate::disk;
 use crate::formats::examples::EXAMPLES;
 use crate::formats::model_file;
 use crate::model::Model;
 use crate::report::Exhibit;
-use crate::study::Front;
-use crate::study::redundancy::Outcome;
+
 use picker::Picker;
 use recovery::{Orphan, Recovery};
 use watcher::Watcher;
@@ -153,6 +153,12 @@ impl Workbench {
             Purpose::Open => self.handle_file(FileAction::Leave(Intent::Open(path))),
             Purpose::Import => self.import(&path),
             Purpose::SaveAs { then } => self.save(path, then),
+            // Only the browser can draw text there.
+            #[cfg(target_arch = "wasm32")]
+            Purpose::Export { exhibit, extension: "png", .. } => match exhibit.encode("svg") {
+                Ok(svg) => crate::browser::download_as_png(&path.to_string_lossy(), &svg),
+                failure => self.write_export(&path, failure),
+            },
             Purpose::Export { exhibit, .. } => {
                 self.write_export(&path, exhibit.encode(&disk::extension(&path)))
             }
@@ -196,22 +202,7 @@ impl Workbench {
     fn take_up(&mut self, document: Document) {
         self.files.watcher.watch(document.path.clone());
         (self.session, self.canvas) = (Session::of(document), Canvas::default());
-        let Some(platform) = self.session.current.as_ref().map(|current| current.platform.clone()) else {
-            return;
-        };
-        match Front::restored(self.session.model()) {
-            Some(Ok(front)) => self.session.proposals = Some(Proposals::new(front, self.session.model())),
-            Some(Err(cause)) => self.refuse(format!("Note: {cause}.")),
-            None => {}
-        }
-        match Outcome::restored(self.session.model(), &platform) {
-            Some(Ok(outcome)) => {
-                self.session.found = Some(Found::finished(platform, outcome));
-                self.session.follow_results();
-            }
-            Some(Err(cause)) => self.refuse(format!("Note: {cause}.")),
-            None => {}
-        }
+        self.restore_results();
     }
 
     fn save_over_own_file(&mut self, path: PathBuf, then: Option<Intent>) {

@@ -31,7 +31,7 @@ impl Request {
             None => Box::pin(dialog.add_filter("All files", &["*"]).pick_file()),
         };
         let asked = Instant::now();
-        Job::start(context, None, move |_, _| {
+        Job::on_a_thread(context, None, move |_, _| {
             (pollster::block_on(answer).map(|file| file.path().to_owned()), asked.elapsed())
         })
     }

@@ -32,7 +32,7 @@ pub fn show(ui: &mut Ui, session: &Session, card: usize, actions: &mut Vec<Actio
         form.section("Redundancy");
     }
     current_design(&mut form, &mut subsystem);
-    if let Some(current) = &session.current {
+    if let Some(current) = session.current() {
         let odds = current.evaluation.subsystems[card].odds();
         form.fact(
             "Reliability",

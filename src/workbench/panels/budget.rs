@@ -13,7 +13,7 @@ use crate::workbench::session::Session;
 use crate::workbench::widgets;
 
 pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
-    let Some(current) = &session.current else { return };
+    let Some(current) = session.current() else { return };
     // Listing every option is too slow for every frame.
     let known = ui
         .data(|data| data.get_temp::<(Arc<Platform>, (f64, f64))>(ui.id()))

@@ -29,10 +29,10 @@ pub fn show(ui: &mut Ui, session: &Session, aged: Aged, chart: &Chart, actions: 
             })
             .inner;
         match touch {
-            Some((block, Some(by))) if session.proposed.is_none() => {
+            Some((block, Some(by))) if session.proposed().is_none() => {
                 actions.push(edits::move_block(aged.chip.blocks.clone(), block, by).into())
             }
-            Some((block, None)) if session.proposed.is_none() => {
+            Some((block, None)) if session.proposed().is_none() => {
                 actions.push(Action::Reveal(Selection::of_cards([block])))
             }
             _ => {}
@@ -54,13 +54,13 @@ pub fn show(ui: &mut Ui, session: &Session, aged: Aged, chart: &Chart, actions: 
             let story = session.remember("life story", || crate::report::shortened(&aged.story(step), 300));
             ui.add(Label::new(story.as_str()).wrap());
             ui.add_space(6.0);
-            let hint = if session.proposed.is_none() {
+            let hint = if session.proposed().is_none() {
                 "Drag a block to pin it there; the others are planned around it."
             } else {
                 "Apply this design to move its blocks."
             };
             ui.add(Label::new(RichText::new(hint).small().weak()).wrap());
-            let has_blocks = session.proposed.is_none()
+            let has_blocks = session.proposed().is_none()
                 && session.model().subsystems.iter().any(|subsystem| subsystem.block.is_some());
             actions.extend(
                 (has_blocks && ui.button("Unpin all and plan anew").clicked())

@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use egui::{Label, RichText, ScrollArea, TextEdit, Ui};
 use egui_phosphor::regular as icon;
 
-use super::ProfileAction;
 use crate::formats::waveform::Survey;
-use crate::import::waveform::Waveform;
+
 use crate::report::{has_words, sentence, shortened_inside};
 use crate::workbench::actions::Action;
+use crate::workbench::errands::Profile;
 use crate::workbench::widgets::{self, form::Form};
 
 const MOST_CHOICES: usize = 300;
@@ -17,18 +17,14 @@ const MOST_CHOICES: usize = 300;
 pub struct WaveformDialog {
     path: PathBuf,
     /// The error says why no clock was found.
-    guessed: Result<(Waveform, Survey), String>,
+    guessed: Result<Survey, String>,
     /// The filter on the signals or, with no clock yet, its name.
     typed: String,
 }
 
 impl WaveformDialog {
-    pub fn of(waveform: Waveform, survey: Survey) -> Self {
-        Self { path: waveform.path.clone(), guessed: Ok((waveform, survey)), typed: String::new() }
-    }
-
-    pub fn without_clock(path: PathBuf, cause: String) -> Self {
-        Self { path, guessed: Err(cause), typed: String::new() }
+    pub fn new(path: PathBuf, guessed: Result<Survey, String>) -> Self {
+        Self { path, guessed, typed: String::new() }
     }
 
     pub fn show(&mut self, ui: &mut Ui, actions: &mut Vec<Action>) {
@@ -37,7 +33,7 @@ impl WaveformDialog {
         ui.add_space(6.0);
         let (mut form, mut clock) = (Form::new(ui), None);
         match &mut self.guessed {
-            Ok((_, survey)) => {
+            Ok(survey) => {
                 let clocks =
                     survey.clocks.iter().take(MOST_CHOICES).map(|&signal| &survey.signals[signal].name);
                 clock = form.pick(
@@ -57,12 +53,10 @@ impl WaveformDialog {
         ui.add_space(10.0);
         let mut next = None;
         ui.horizontal(|ui| {
-            let refusal = self.guessed.as_ref().ok().and_then(|(_, survey)| survey.refusal());
+            let refusal = self.guessed.as_ref().ok().and_then(Survey::refusal);
             let label = if self.guessed.is_ok() { "Take these" } else { "Use this clock" };
             match (ui.add_enabled(refusal.is_none(), widgets::primary(label)).clicked(), &self.guessed) {
-                (true, Ok((waveform, survey))) => {
-                    next = Some(ProfileAction::Read(waveform.clone(), survey.clone()))
-                }
+                (true, Ok(survey)) => next = Some(Profile::Read(self.path.clone(), survey.clone())),
                 (true, Err(_)) => clock = Some(self.typed.trim().to_owned()),
                 (false, _) => {}
             }
@@ -74,8 +68,7 @@ impl WaveformDialog {
                 .for_each(|refusal| drop(ui.colored_label(ui.visuals().error_fg_color, sentence(&refusal))));
         });
         actions.extend(
-            next.or(clock.map(|clock| ProfileAction::Survey(self.path.clone(), Some(clock))))
-                .map(Action::Profile),
+            next.or(clock.map(|clock| Profile::Survey(self.path.clone(), Some(clock)))).map(Action::from),
         );
     }
 }

@@ -26,7 +26,7 @@ fn from_an_empty_canvas_to_an_export_that_evaluates_to_the_figures_on_screen() {
 
     user.fill("Cost at most", "400");
     user.optimize();
-    let point = user.session().found.as_ref().unwrap().outcome.front[2].clone();
+    let point = user.session().fresh_front().unwrap().results.allocations().unwrap().front[2].clone();
     user.click_at(user.chart_point("Pareto front", point.amounts[0], point.odds.fails.log10()));
     user.assert_shows("Previewing design 3");
     user.click("Export design…");

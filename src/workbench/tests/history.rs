@@ -5,7 +5,7 @@ use crate::formats::model_file;
 use crate::model::{Kind, Model, Side};
 use crate::report::diagram::Sheet;
 use crate::search::{Random, random};
-use crate::testing::example;
+use crate::testing::{example, mutated, mutation_count};
 use crate::workbench::document::Document;
 use crate::workbench::edits::{self, Anchor, Attachment, Edit};
 use crate::workbench::selection::Selection;
@@ -107,4 +107,33 @@ fn random_edits_undo_redo_and_survive_a_save() {
             assert_eq!(session.model(), state, "seed {seed}");
         }
     }
+}
+
+#[test]
+fn no_mutation_of_the_clipboard_causes_a_panic() {
+    let mut pasted = 0;
+    for (stream, (index, sheet)) in
+        (0..).zip([(2, Sheet::Platform), (8, Sheet::Platform), (4, Sheet::Application)])
+    {
+        let text = edits::copied(&example(index), &Selection::on(sheet, 0..3));
+        for seed in 0..mutation_count() {
+            let mut session = Session::of(Document::new(example(index), None));
+            let paste = edits::paste(mutated(&text, &mut random(seed, stream)), None, session.active_job());
+            pasted += u64::from(session.document.apply(paste).is_ok());
+            session.follow_document();
+            model_file::read(&model_file::write(session.model())).unwrap();
+        }
+    }
+    assert!(pasted > mutation_count() / 2, "{pasted}");
+}
+
+#[test]
+fn cards_from_far_off_the_canvas_are_pasted() {
+    let mut model = example(0);
+    model.subsystems[0].position = Some((1e30, 1e30));
+    let (text, mut document) = (edits::copied(&model, &Selection::of_cards([0])), Document::new(model, None));
+    for pointer in [None, None, Some([0.0, 0.0]), Some([0.0, 0.0])] {
+        document.apply(edits::paste(text.clone(), pointer, None)).unwrap();
+    }
+    assert_eq!(document.model().subsystems.len(), 10);
 }

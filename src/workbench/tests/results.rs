@@ -43,7 +43,7 @@ fn a_front_grows_while_the_search_runs_and_stop_keeps_it() {
     user.wait_until(|user| user.shows("Chart: Pareto front"));
     user.click("Stop");
     user.wait_for_jobs();
-    let outcome = &user.session().found.as_ref().unwrap().outcome;
+    let outcome = user.session().fresh_front().unwrap().results.account();
     assert_eq!((outcome.method, outcome.seed, outcome.stopped), (Method::Evolve, 7, true));
     user.clicks_through(&["Axis across", "weight"]);
     user.assert_shows("Limit 191");
@@ -106,11 +106,35 @@ fn the_optimum_follows_the_cost_slider_and_one_undo_takes_the_drag_back() {
     user.wait_for_jobs();
     let best = |user: &Driver| user.session().shown().unwrap().evaluation.total.amounts[0];
     let (limit, found) = (user.model().limits["cost"], user.session().fresh_front().unwrap());
-    assert!(user.model().limits != before && found.outcome.front_complete);
-    assert!(best(&user) <= limit && best(&user) == found.outcome.front[0].amounts[0]);
+    assert!(user.model().limits != before && found.results.account().front_complete);
+    assert!(best(&user) <= limit && best(&user) == found.results.allocations().unwrap().front[0].amounts[0]);
     user.click("Undo last step");
     assert_eq!(user.model().limits, before);
     user.fill("Cost at most", "750");
     user.wait_for_jobs();
     assert!((700.0..=750.0).contains(&best(&user)));
+}
+
+#[test]
+fn each_study_keeps_its_front_and_applying_a_design_makes_only_the_others_stale() {
+    let mut user = Driver::example(8);
+    user.clicks_through(&["Search settings"]);
+    user.fill("Evaluations", "60");
+    user.click_at(user.on_canvas(20.0, 20.0));
+    let studies = ["Redundancy", "Schedule", "Soft errors"];
+    let mut front_in = |study: &str, searches: bool| {
+        user.clicks_through(&["Choose a study", study]);
+        if searches {
+            user.optimize();
+        }
+        user.session().fresh_front().map(|front| front.results.clone())
+    };
+    let found = studies.map(|study| front_in(study, true));
+    assert!(found.iter().all(Option::is_some) && found == studies.map(|study| front_in(study, false)));
+    user.clicks_through(&["Designs", "2", "Apply design"]);
+    let fresh = studies.map(|study| {
+        user.clicks_through(&["Choose a study", study]);
+        user.session().fresh_front().is_some()
+    });
+    assert_eq!(fresh, [false, false, true]);
 }

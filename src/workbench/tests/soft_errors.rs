@@ -52,3 +52,19 @@ fn a_waveforms_guesses_are_corrected_before_they_are_taken() {
     user.wait_for_jobs();
     assert_eq!((user.names(), user.model().register_count()), (vec!["core0"], 1));
 }
+
+#[test]
+fn a_waveform_with_no_telling_clock_asks_for_its_name() {
+    let (mut user, folder) = (Driver::empty(), tempfile::tempdir().unwrap());
+    let path = folder.path().join("slow.vcd");
+    let ticks: String = (100..200).map(|time| format!("#{time}000000000\nb{:b} c\n", time % 16)).collect();
+    std::fs::write(&path, include_str!("../../../tests/cases/counter.vcd").replace("clk", "beat") + &ticks)
+        .unwrap();
+    user.drop_file(&path);
+    user.wait_for_jobs();
+    user.assert_shows("no clock was found");
+    user.fill("Clock", "beat");
+    user.click("Use this clock");
+    user.wait_for_jobs();
+    user.assert_shows("bench.beat");
+}

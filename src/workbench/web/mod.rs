@@ -1,6 +1,6 @@
 //! The workbench in a browser.
 
-pub(super) mod worker;
+mod worker;
 
 use std::process::ExitCode;
 
@@ -9,11 +9,9 @@ use wasm_bindgen::prelude::*;
 use super::{APP_ID, Workbench};
 use crate::browser;
 
-/// Opens the workbench on the page or, in a worker, makes the search that it was started for.
+/// Opens the workbench on the page or, in a worker, does the job that it was started for.
 pub fn run_command_line() -> ExitCode {
-    std::panic::set_hook(Box::new(|panic| {
-        browser::fail(&format!("Steadycore {panic}. Reload the page; your model is kept"))
-    }));
+    std::panic::set_hook(Box::new(|panic| browser::fail(&format!("Steadycore {panic}"))));
     match browser::request() {
         Some(request) => worker::answer(&request),
         None => wasm_bindgen_futures::spawn_local(open()),

@@ -144,9 +144,9 @@ fn compare_on_random_models(count: u64, with_functions: bool) -> (u32, u32) {
             (seed % 8 < 2).then(|| solve(&model, [Method::Anneal, Method::Evolve][seed as usize % 2]));
         for outcome in [whole.clone(), solve_best(&model)].into_iter().chain(heuristic) {
             assert_no_point_is_dominated(&outcome);
-            let is_heuristic = matches!(outcome.method, Method::Anneal | Method::Evolve);
-            assert!(outcome.proven_optimal || is_heuristic || with_functions, "seed {seed}");
-            if outcome.proven_optimal || is_heuristic {
+            let is_heuristic = matches!(outcome.account.method, Method::Anneal | Method::Evolve);
+            assert!(outcome.account.proven_optimal || is_heuristic || with_functions, "seed {seed}");
+            if outcome.account.proven_optimal || is_heuristic {
                 assert_eq!(outcome.front.is_empty(), expected.is_empty(), "seed {seed}");
                 if let (Some(found), Some(best)) = (outcome.front.first(), expected.first()) {
                     assert_close(found.odds.hazard(), best.0, 1e-12);
@@ -163,7 +163,7 @@ fn compare_on_random_models(count: u64, with_functions: bool) -> (u32, u32) {
                 );
             }
         }
-        if whole.front_complete {
+        if whole.account.front_complete {
             assert_eq!(whole.front.len(), expected.len(), "seed {seed}");
             for point in &whole.front {
                 let amounts = objectives(&model, &point.amounts);
@@ -175,7 +175,7 @@ fn compare_on_random_models(count: u64, with_functions: bool) -> (u32, u32) {
             }
         }
         feasible += u32::from(!expected.is_empty());
-        proven += u32::from(!expected.is_empty() && whole.front_complete);
+        proven += u32::from(!expected.is_empty() && whole.account.front_complete);
     }
     (feasible, proven)
 }

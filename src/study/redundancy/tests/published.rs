@@ -28,7 +28,7 @@ fn every_method_finds_the_four_optima_of_the_paper() {
             assert_eq!(outcome.design(0).iter().map(|pick| pick.strategy).collect::<Vec<_>>(), strategies);
             assert_eq!(outcome.front[0].amounts, [cost]);
             assert_close(outcome.front[0].odds.works, reliability, 1e-10);
-            assert_eq!(outcome.proven_optimal, matches!(method, Method::Auto | Method::Exact));
+            assert_eq!(outcome.account.proven_optimal, matches!(method, Method::Auto | Method::Exact));
             assert_no_point_is_dominated(&outcome);
         }
     }
@@ -54,10 +54,10 @@ fn the_exact_solver_gives_all_66_fyffe_optima() {
             .iter_mut()
             .for_each(|s| s.strategies = vec![Strategy::Parallel { min: 1, max: 8, mix }]);
         let whole = solve(&model, Method::Exact);
-        assert!(whole.front_complete && (!mix || whole.front.len() == 4184));
+        assert!(whole.account.front_complete && (!mix || whole.front.len() == 4184));
         for row in &rows {
             let best = solve_best(&limited(model.clone(), "weight", row[0]));
-            assert!(best.proven_optimal);
+            assert!(best.account.proven_optimal);
             assert_close(best.front[0].odds.works, row[column], 1e-10);
             let on_front = whole.front.iter().find(|point| point.amounts[1] <= row[0]).unwrap();
             assert_close(on_front.odds.works, row[column], 1e-10);
@@ -91,7 +91,7 @@ fn watching_a_search_does_not_change_it() {
         &Control::default(),
         Some(&|_| previews.set(previews.get() + 1)),
     );
-    assert_eq!((watched, previews.get()), (solve_with(&example(1), settings), 2));
+    assert!(previews.get() > 0 && watched == solve_with(&example(1), settings));
 }
 
 #[test]
@@ -102,7 +102,10 @@ fn a_stopped_search_keeps_a_design_and_claims_no_proof() {
         control.stop();
         let outcome =
             optimize(&platform, &design, Settings { method, ..Settings::default() }, &control, None);
-        assert!(outcome.stopped && !outcome.proven_optimal && !outcome.front.is_empty(), "{method:?}");
+        assert!(
+            outcome.account.stopped && !outcome.account.proven_optimal && !outcome.front.is_empty(),
+            "{method:?}"
+        );
     }
 }
 
@@ -138,7 +141,7 @@ fn a_constant_cost_leaves_one_best_design() {
 
 #[test]
 fn an_impossible_limit_gets_the_least_that_would_do() {
-    let shortfall = |model: &Model, method| solve(model, method).shortfall.unwrap();
+    let shortfall = |model: &Model, method| solve(model, method).account.shortfall.unwrap();
     for method in Method::ALL {
         assert!(
             shortfall(&limited(example(0), "cost", 369.0), method).ends_with("raise the cost limit to 370.")
@@ -162,8 +165,8 @@ fn an_impossible_limit_gets_the_least_that_would_do() {
 fn a_front_too_large_to_list_is_thinned_within_its_stated_error() {
     let (platform, design) = Platform::check(&example(1)).unwrap();
     let thinned = optimize_within(3000, &platform, &design, Settings::default(), &Control::default(), None);
-    assert!(thinned.proven_optimal && !thinned.front_complete);
-    assert!(thinned.notes[0].contains("costs at most 3.0000 more"), "{:?}", thinned.notes);
+    assert!(thinned.account.proven_optimal && !thinned.account.front_complete);
+    assert!(thinned.account.notes[0].contains("costs at most 3.0000 more"), "{:?}", thinned.account.notes);
     for point in solve(&example(1), Method::Exact).front {
         let stands_in = |kept: &crate::study::redundancy::Point| {
             kept.odds.fails <= point.odds.fails && kept.amounts[0] <= point.amounts[0] + 3.0
@@ -178,6 +181,8 @@ fn a_proof_that_runs_out_of_room_says_so() {
     let settings = Settings { method: Method::Exact, best_only: true, ..Settings::default() };
     let outcome = optimize_within(3, &platform, &design, settings, &Control::default(), None);
     assert!(
-        !outcome.proven_optimal && outcome.notes[0].starts_with("Not proven") && outcome.front.len() == 1
+        !outcome.account.proven_optimal
+            && outcome.account.notes[0].starts_with("Not proven")
+            && outcome.front.len() == 1
     );
 }

@@ -1,0 +1,77 @@
+//! Designs side by side.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use super::numbers::{UNKNOWN, amount, figure, probability, resource_title};
+use super::redundancy::Subject;
+use super::table::{Cell, Table};
+use super::{Assessment, RECORDED, front};
+use crate::model::Platform;
+
+/// A design with its figures.
+#[derive(Clone)]
+pub enum Appraisal {
+    /// One of a redundancy front, which the other studies have not seen.
+    Allocation(Arc<Subject>),
+    Whole(Arc<Assessment>),
+}
+
+impl Appraisal {
+    pub fn subject(&self) -> Option<&Arc<Subject>> {
+        match self {
+            Self::Allocation(subject) => Some(subject),
+            Self::Whole(assessment) => assessment.subject.as_ref(),
+        }
+    }
+
+    pub fn assessment(&self) -> Option<&Arc<Assessment>> {
+        if let Self::Whole(assessment) = self { Some(assessment) } else { None }
+    }
+
+    pub fn is_same_design(&self, other: &Self) -> bool {
+        let models = [self, other].map(|design| design.assessment().map(|own| &own.model));
+        self.subject() == other.subject() && models[0] == models[1]
+    }
+}
+
+/// A row for each figure that one of the designs has. Cells that differ from the first design's are marked.
+pub fn table(designs: &[(&str, Appraisal)]) -> Table {
+    let mut table = Table::new("Comparison", [""].into_iter().chain(designs.iter().map(|(name, _)| *name)));
+    let mut add_row = |name: &str, cell: &dyn Fn(&Appraisal) -> Option<Cell>| {
+        let cells: Vec<Option<Cell>> = designs.iter().map(|(_, design)| cell(design)).collect();
+        if cells.iter().any(Option::is_some) {
+            let cells: Vec<Cell> =
+                cells.into_iter().map(|cell| cell.unwrap_or(Cell::text(UNKNOWN))).collect();
+            let marked = cells.iter().map(|cell| cell.clone().marked(cell.text != cells[0].text));
+            table.rows.push([Cell::text(name)].into_iter().chain(marked).collect());
+        }
+    };
+    for &measure in RECORDED {
+        add_row(measure.title(), &|design| Some(front::cell(measure, design.assessment()?.figure(measure)?)));
+    }
+    let mut add = |name: &str, cell: &dyn Fn(&Subject) -> Option<Cell>| {
+        add_row(name, &|design| cell(design.subject()?))
+    };
+    // Pinned designs may be of earlier versions of the model, so rows are matched by name.
+    let all_names = |of: &dyn Fn(&Platform) -> Vec<String>| {
+        let mut seen = HashSet::new();
+        let names =
+            designs.iter().filter_map(|(_, design)| design.subject()).flat_map(|own| of(&own.platform));
+        names.filter(|name| seen.insert(name.clone())).collect::<Vec<_>>()
+    };
+    add("Reliability", &|own| Some(Cell::reliability(own.evaluation.total.odds())));
+    add("Failure prob.", &|own| Some(Cell::number(own.evaluation.total.odds().fails, probability)));
+    add("MTTF (h)", &|own| Some(Cell::number(own.evaluation.total.mttf_hours, figure)));
+    for name in all_names(&|platform| platform.resources.iter().map(|own| own.name.clone()).collect()) {
+        add(&resource_title(&name), &|own| Some(Cell::number(own.amount_of(&name)?, amount)));
+    }
+    for name in all_names(&|platform| platform.subsystems.iter().map(|own| own.name.clone()).collect()) {
+        add(&name, &|own| {
+            let index = own.platform.subsystems.iter().position(|subsystem| subsystem.name == name)?;
+            let choice = own.platform.choice(index, &own.design[index]);
+            Some(Cell::text(format!("{}: {}", choice.label(), choice.parts())))
+        });
+    }
+    table
+}

@@ -1,0 +1,61 @@
+//! What the user chooses about a search, in any study.
+
+/// How to search.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize,
+)]
+pub enum Method {
+    /// Exact where that gives a proof, otherwise NSGA-II on top
+    #[default]
+    Auto,
+    /// The whole Pareto front, proven
+    Exact,
+    /// Simulated annealing
+    Anneal,
+    /// NSGA-II
+    Evolve,
+}
+
+impl Method {
+    pub const ALL: [Self; 4] = [Self::Auto, Self::Exact, Self::Anneal, Self::Evolve];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Exact => "exact",
+            Self::Anneal => "anneal",
+            Self::Evolve => "evolve",
+        }
+    }
+
+    pub(super) fn named(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|method| method.name() == name)
+    }
+
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::Auto => "Automatic",
+            Self::Exact => "Exact",
+            Self::Anneal => "Annealing",
+            Self::Evolve => "NSGA-II",
+        }
+    }
+}
+
+pub const DEFAULT_SEED: u64 = 1;
+pub const DEFAULT_EVALUATIONS: u64 = 200_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+pub struct Settings {
+    pub method: Method,
+    pub seed: u64,
+    pub best_only: bool,
+    /// The budget of a heuristic. Without one it runs until its time limit, or else for the default.
+    pub evaluations: Option<u64>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { method: Method::Auto, seed: DEFAULT_SEED, best_only: false, evaluations: None }
+    }
+}

@@ -1,0 +1,92 @@
+//! The lines above a chart: what it says, and how far to trust it.
+
+use egui::{ComboBox, RichText, Ui};
+
+use super::ChartTab;
+use super::content::sampled;
+use crate::report::front::DEFAULT_AXES;
+use crate::report::numbers::{figure, lifetime, probability};
+use crate::report::redundancy::uncertainty::interval;
+use crate::workbench::actions::Action;
+use crate::workbench::commands::Command;
+use crate::workbench::panels::STALE;
+use crate::workbench::session::Session;
+use crate::workbench::widgets::{self, Look};
+
+fn small(ui: &mut Ui, text: impl Into<String>) {
+    ui.label(RichText::new(text).small());
+}
+
+fn warning(ui: &mut Ui, text: &str) {
+    ui.label(RichText::new(text).small().color(ui.visuals().warn_fg_color));
+}
+
+pub fn show(ui: &mut Ui, tab: ChartTab, session: &Session, actions: &mut Vec<Action>) {
+    match (tab, session.shown(), sampled(session)) {
+        (ChartTab::Lives, ..) => small(ui, "Pin a design to keep its curve here."),
+        (ChartTab::Survival, Some(shown), _) => {
+            let own = &shown.evaluation;
+            let [first, tenth, mean] =
+                [own.hours_to_1_percent, own.hours_to_10_percent, own.total.mttf_hours].map(lifetime);
+            let fit = figure(own.total.fit(shown.platform.mission_hours));
+            small(
+                ui,
+                format!(
+                    "1 % have failed after {first}, 10 % after {tenth}. MTTF {mean}; {fit} FIT over the mission."
+                ),
+            );
+        }
+        (ChartTab::Uncertainty, shown, Some((subject, uncertainty))) => {
+            let [low, _, high] = uncertainty.percentiles.map(probability);
+            small(ui, format!("The failure probability is {low} to {high} in 90 % of the samples."));
+            small(ui, &*session.remember("uncertainty notes", || interval(uncertainty).notes.join(" ")));
+            if !*session.remember("samples are fresh", || shown.is_some_and(|shown| **shown == *subject)) {
+                ui.horizontal(|ui| {
+                    warning(ui, "Stale: this is of another design.");
+                    widgets::command(ui, Command::Sample, Look::Button, session, actions);
+                });
+            }
+        }
+        _ if session.is_stale => warning(ui, STALE),
+        _ => of_front(ui, tab, session, actions),
+    }
+}
+
+fn of_front(ui: &mut Ui, tab: ChartTab, session: &Session, actions: &mut Vec<Action>) {
+    let Some(front) = session.search().and_then(|search| search.listing().or(search.charted())) else {
+        return;
+    };
+    let hint = if tab == ChartTab::Convergence { "" } else { " Click a point to preview it." };
+    small(
+        ui,
+        if session.is_searching() {
+            "Searching…".to_owned()
+        } else {
+            format!("{}.{hint}", front.results.verdict())
+        },
+    );
+    let account = front.results.account();
+    account.shortfall.iter().chain(&account.notes).for_each(|note| warning(ui, note));
+    let titles = front.axis_titles();
+    if tab == ChartTab::Front && titles.len() > 2 {
+        let axes = session.front_axes.filter(|axes| axes.iter().all(|&axis| axis < titles.len()));
+        axis_choice(ui, &titles, axes.unwrap_or(DEFAULT_AXES), actions);
+    }
+}
+
+fn axis_choice(ui: &mut Ui, titles: &[String], current: [usize; 2], actions: &mut Vec<Action>) {
+    let mut axes = current;
+    ui.horizontal(|ui| {
+        for (axis, label) in axes.iter_mut().zip(["Across", "Up"]) {
+            ui.weak(label);
+            let list = ComboBox::from_id_salt(label).width(110.0).truncate().show_index(
+                ui,
+                axis,
+                titles.len(),
+                |index| &titles[index],
+            );
+            widgets::named(list, &format!("Axis {}", label.to_lowercase()));
+        }
+    });
+    actions.extend((axes != current).then_some(Action::FrontAxes(axes)));
+}

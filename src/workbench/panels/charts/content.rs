@@ -1,0 +1,88 @@
+//! What each tab of the panel of charts shows.
+
+use std::rc::Rc;
+
+use super::ChartTab;
+use crate::report::chart::Chart;
+use crate::report::front::DEFAULT_AXES;
+use crate::report::redundancy::uncertainty::{interval, swings, tornado};
+use crate::report::redundancy::{Subject, charts, tables};
+use crate::report::table::Table;
+use crate::report::{Exhibit, lifetime, soft_errors};
+use crate::study::redundancy::uncertainty::Uncertainty;
+use crate::workbench::panels::registers;
+use crate::workbench::session::Session;
+
+pub fn sampled(session: &Session) -> Option<(&Subject, &Uncertainty)> {
+    let sampling = session.sampling.as_ref()?;
+    Some((&sampling.subject, sampling.uncertainty.as_ref()?))
+}
+
+pub fn chart_of(tab: ChartTab, session: &Session) -> Option<Rc<Chart>> {
+    Some(match tab {
+        ChartTab::First => return None,
+        ChartTab::Front => {
+            let (front, axes) = (session.search()?.charted()?, session.front_axes.unwrap_or(DEFAULT_AXES));
+            session.remember("front chart", || front.chart(axes, &session.compared()))
+        }
+        ChartTab::Convergence => {
+            let front = session.search()?.listing()?;
+            session.remember("convergence chart", || front.convergence())
+        }
+        ChartTab::Mttf => {
+            let search = session.search()?;
+            let (front, found) =
+                (search.listing()?, search.found.as_ref().filter(|found| !found.lifetimes.is_empty())?);
+            session.remember("mttf chart", || front.mttf_chart(&found.lifetimes, &session.compared()))
+        }
+        ChartTab::Survival => {
+            let shown = session.shown()?;
+            let own =
+                session.previewed().and(session.current()).map(|current| ("Current design", &**current));
+            let pinned = session
+                .pinned
+                .iter()
+                .filter_map(|(name, design)| Some((name.as_str(), &**design.subject()?)));
+            let others: Vec<_> = own.into_iter().chain(pinned).collect();
+            session
+                .remember("survival chart", || charts::survival(shown, &session.selection().cards(), &others))
+        }
+        ChartTab::Lives => {
+            session.assessed().aged().ok()?;
+            session.remember("lives", || {
+                let designs = session.compared();
+                let lives = designs
+                    .iter()
+                    .filter_map(|(name, design)| Some((*name, design.assessment()?.aged().ok()?.life)));
+                lifetime::survival(&Vec::from_iter(lives), session.model().mission_hours)
+            })
+        }
+        ChartTab::Uncertainty => {
+            let (subject, uncertainty) = sampled(session)?;
+            session.remember("tornado", || tornado(&subject.platform, uncertainty))
+        }
+        ChartTab::Pnr => registers::chart(session)?,
+        ChartTab::Workloads => {
+            let compared = session.profiling.compared.as_ref()?;
+            session.remember("workloads chart", || soft_errors::charts::workloads(&compared.workloads))
+        }
+        ChartTab::Exhibit(name) => match session.exhibit(name).as_ref() {
+            Ok(Exhibit::Chart(chart)) => Rc::new(chart.clone()),
+            _ => return None,
+        },
+    })
+}
+
+/// The tables behind a chart.
+pub fn figures_of(tab: ChartTab, session: &Session) -> Vec<Table> {
+    match (tab, session.shown(), sampled(session), &session.profiling.compared) {
+        (ChartTab::Survival, Some(shown), ..) => vec![tables::over_time(shown)],
+        (ChartTab::Uncertainty, _, Some((subject, uncertainty)), _) => {
+            vec![interval(uncertainty), swings(&subject.platform, uncertainty)]
+        }
+        (ChartTab::Workloads, .., Some(compared)) => {
+            vec![soft_errors::tables::workloads(&compared.workloads)]
+        }
+        _ => Vec::new(),
+    }
+}

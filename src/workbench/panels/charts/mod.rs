@@ -1,0 +1,130 @@
+//! The panel of charts, with the buttons that act on the shown design.
+
+mod caption;
+mod content;
+
+use egui::{Align, Frame, Layout, Panel, RichText, Ui};
+
+use super::empty::{lacks, needs_a_search, needs_a_sound_model};
+use crate::report::Exhibit;
+use crate::study::Study;
+use crate::workbench::actions::Action;
+use crate::workbench::commands::Command;
+use crate::workbench::preferences::Preferences;
+use crate::workbench::session::Session;
+use crate::workbench::widgets::{self, Look};
+use content::{chart_of, figures_of};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum ChartTab {
+    /// Whichever the study has first.
+    #[default]
+    First,
+    Front,
+    Survival,
+    Mttf,
+    Convergence,
+    Uncertainty,
+    Lives,
+    Pnr,
+    Workloads,
+    /// One of the assessment's exhibits.
+    Exhibit(&'static str),
+}
+
+fn tabs_of(study: Study) -> &'static [(ChartTab, &'static str)] {
+    use ChartTab as T;
+    match study {
+        Study::Redundancy => &[
+            (T::Front, "Front"),
+            (T::Survival, "R(t)"),
+            (T::Mttf, "MTTF"),
+            (T::Convergence, "Convergence"),
+            (T::Uncertainty, "How sure"),
+        ],
+        Study::Schedule | Study::Platforms => &[(T::Front, "Front"), (T::Convergence, "Convergence")],
+        Study::Voltage => &[
+            (T::Pnr, "PNR"),
+            (T::Exhibit("pnr-cores"), "By core"),
+            (T::Exhibit("pnr-levels"), "Level"),
+            (T::Exhibit("pnr-time"), "Time"),
+            (T::Workloads, "Load"),
+            (T::Exhibit("harden-chart"), "Gain"),
+            (T::Front, "Front"),
+        ],
+        Study::Lifetime => &[(T::Front, "Front"), (T::Lives, "Survival"), (T::Convergence, "Convergence")],
+    }
+}
+
+pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: &mut Vec<Action>) {
+    use ChartTab as T;
+    let titles: Vec<_> = tabs_of(session.study).iter().map(|&(tab, title)| (tab, title.to_owned())).collect();
+    let header = ui.horizontal_wrapped(|ui| {
+        let tab = super::tab_row(
+            ui,
+            &titles,
+            preferences.chart_tab,
+            |preferences, tab| preferences.chart_tab = tab,
+            actions,
+        );
+        let chart = chart_of(tab, session);
+        if let Some(chart) = &chart {
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                super::export::chart_menu(
+                    ui,
+                    chart,
+                    || figures_of(tab, session).into_iter().map(Exhibit::Table).collect(),
+                    actions,
+                )
+            });
+        }
+        (tab, chart)
+    });
+    let (tab, chart) = header.inner;
+    let footer = Panel::bottom("design buttons")
+        .frame(Frame::NONE.inner_margin(egui::Margin { top: 6, ..Default::default() }));
+    footer.show_separator_line(false).show(ui, |ui| {
+        ui.horizontal(|ui| {
+            widgets::command(ui, Command::Apply, Look::Primary, session, actions);
+            widgets::command(ui, Command::ExportDesign, Look::Button, session, actions);
+            widgets::command(ui, Command::Pin, Look::Icon, session, actions);
+        });
+    });
+    if session.study == Study::Redundancy && tab == T::Front {
+        super::budget::show(ui, session, actions);
+    }
+    match (tab, chart, session.shown()) {
+        (T::Pnr, Some(chart), _) => {
+            super::registers::controls(ui, session, actions);
+            widgets::chart::show(ui, &chart)
+                .into_iter()
+                .for_each(|bar| super::registers::inspect_bar(session, bar, actions));
+        }
+        (T::Workloads | T::Exhibit(_), Some(chart), _) => {
+            ui.label(RichText::new(&chart.title).small());
+            widgets::chart::show(ui, &chart);
+        }
+        (T::Pnr | T::Exhibit(_), ..) => lacks(ui, "", session, actions),
+        (T::Workloads, ..) => widgets::empty_state(
+            ui,
+            "See the PNR of each built-in workload, and of the decoder on 2 to 5 cores, on this model's core.",
+            |ui| drop(widgets::command(ui, Command::CompareWorkloads, Look::Button, session, actions)),
+        ),
+        (_, Some(chart), _) => {
+            caption::show(ui, tab, session, actions);
+            actions.extend(widgets::chart::show(ui, &chart).map(|point| Action::Preview(Some(point))));
+        }
+        (_, _, None) => needs_a_sound_model(ui, session, actions),
+        (T::Lives, ..) => lacks(ui, &session.assessed().aged().err().unwrap_or_default(), session, actions),
+        (T::Uncertainty, ..) if session.sampling.as_ref().is_some_and(|sampling| sampling.job.is_some()) => {
+            widgets::empty_state(ui, "Sampling…", |_| {})
+        }
+        (T::Uncertainty, ..) => {
+            let text = "Failure rates are rarely known well. See how far the result moves within their error factors, and how often this design stays the best.";
+            widgets::empty_state(ui, text, |ui| {
+                drop(widgets::command(ui, Command::Sample, Look::Button, session, actions))
+            });
+        }
+        _ => needs_a_search(ui, session, actions),
+    }
+}
