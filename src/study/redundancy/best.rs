@@ -6,6 +6,9 @@ use super::sweep::{Admitted, Sweep};
 use super::table::{Bounds, Genome, Quantity, Table};
 use crate::search::control::Control;
 
+/// After a sweep that keeps more, the next ones meet in the middle.
+const STATES_WORTH_HALVING: u64 = 3000;
+
 #[derive(Debug)]
 pub struct Best {
     pub genome: Option<Genome>,
@@ -19,13 +22,14 @@ pub struct Best {
 }
 
 /// A design's goal is at least the Lagrangian bound plus its options' penalties. So a sweep over the designs
-/// with small penalties finds all that are near the bound; the allowance doubles until the best is among them.
+/// with small penalties finds all that are near the bound; the allowance grows until the best is among them.
 pub fn best(table: &Table, bounds: &Bounds, goal: Quantity, most_states: usize, control: &Control) -> Best {
     let relaxation = relax(table, bounds, goal, control);
     let mut best =
         Best { genome: None, proven: false, bound: relaxation.bound, history: Vec::new(), states_kept: 0 };
     let mut needed = table.span(goal).1 * (1.0 + 1e-11) - relaxation.bound;
     let mut allowance = first_allowance(&relaxation.penalties).max(1e-7 * relaxation.bound.abs());
+    let mut is_halved = false;
     while needed >= 0.0 {
         allowance = allowance.min(needed);
         let admit = |penalties: &Vec<f64>| {
@@ -33,11 +37,11 @@ pub fn best(table: &Table, bounds: &Bounds, goal: Quantity, most_states: usize, 
             all.filter(|admitted| admitted.penalty <= allowance).collect()
         };
         let sweep = Sweep { table, bounds, allowance: Some(allowance), control, most_states };
-        let Ok(swept) = sweep.over(&relaxation.penalties.iter().map(admit).collect::<Vec<_>>()) else {
-            return best;
-        };
+        let admitted: Vec<_> = relaxation.penalties.iter().map(admit).collect();
+        let swept = if is_halved { sweep.best_of_halves(&admitted, goal) } else { sweep.over(&admitted) };
+        let Ok(swept) = swept else { return best };
         best.states_kept += swept.states_kept;
-        best.bound = relaxation.bound + swept.covered_penalty.max(0.0);
+        best.bound = best.bound.max(relaxation.bound + swept.covered_penalty.max(0.0));
         let found = swept.genomes.into_iter().chain(best.genome.clone());
         if let Some((genome, totals)) = front_of(table, bounds, goal, table.width(), found).into_iter().next()
         {
@@ -50,10 +54,16 @@ pub fn best(table: &Table, bounds: &Bounds, goal: Quantity, most_states: usize, 
         if swept.covered_penalty >= needed {
             break;
         }
-        if swept.covered_penalty < allowance {
+        let is_outgrown = swept.covered_penalty < allowance;
+        if is_outgrown && is_halved {
             return best;
         }
-        allowance *= 2.0;
+        is_halved |= is_outgrown || swept.states_kept > STATES_WORTH_HALVING;
+        allowance *= match () {
+            () if is_outgrown => 1.0,
+            () if is_halved => 1.5,
+            () => 2.0,
+        };
     }
     Best { proven: true, ..best }
 }

@@ -3,6 +3,7 @@
 mod best;
 mod encoding;
 mod grid;
+mod halves;
 mod merge;
 mod outcome;
 mod relaxation;

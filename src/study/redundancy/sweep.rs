@@ -51,22 +51,51 @@ struct States {
     origins: Vec<(u32, u32)>,
 }
 
+/// The partial designs over some of the subsystems, and the way back to their options.
+pub struct Part {
+    subsystems: Vec<usize>,
+    origins: Vec<Vec<(u32, u32)>>,
+    pub hazards: Vec<f64>,
+    pub loads: Vec<i64>,
+    pub covered_penalty: f64,
+    pub states_kept: u64,
+}
+
+impl Part {
+    pub fn write_options(&self, mut state: u32, genome: &mut Genome) {
+        for (&subsystem, origins) in self.subsystems.iter().zip(&self.origins).rev() {
+            (state, genome[subsystem]) = origins[state as usize];
+        }
+    }
+}
+
 impl Sweep<'_> {
     pub fn over(&self, admitted: &[Vec<Admitted>]) -> Result<Swept, Halt> {
-        let table = self.table;
-        let mut swept = Swept {
-            genomes: Vec::new(),
-            covered_penalty: self.allowance.unwrap_or(f64::INFINITY),
-            states_kept: 0,
-        };
         let Some(first): Option<Genome> =
             admitted.iter().map(|options| Some(options.first()?.option)).collect()
         else {
-            return Ok(swept);
+            return Ok(Swept {
+                genomes: Vec::new(),
+                covered_penalty: self.allowance.unwrap_or(f64::INFINITY),
+                states_kept: 0,
+            });
         };
+        let part = self.part(admitted, &Vec::from_iter(0..admitted.len()), &[])?;
+        let trace_back = |state: u32| {
+            let mut genome = first.clone();
+            part.write_options(state, &mut genome);
+            genome
+        };
+        let genomes = (0..part.hazards.len() as u32).map(trace_back).collect();
+        Ok(Swept { genomes, covered_penalty: part.covered_penalty, states_kept: part.states_kept })
+    }
+
+    /// Sweeps the `own` subsystems in their order, and leaves room for the `others`. Each must have an option.
+    pub fn part(&self, admitted: &[Vec<Admitted>], own: &[usize], others: &[usize]) -> Result<Part, Halt> {
+        let table = self.table;
         // Subsystems with one option left form the start; the last one is always a stage, so bounds get checked.
-        let is_open = |subsystem: &usize| admitted[*subsystem].len() > 1 || subsystem + 1 == admitted.len();
-        let (open, settled): (Vec<usize>, Vec<usize>) = (0..admitted.len()).partition(is_open);
+        let is_open = |subsystem: &usize| admitted[*subsystem].len() > 1 || Some(subsystem) == own.last();
+        let (open, settled): (Vec<usize>, Vec<usize>) = own.iter().copied().partition(is_open);
         let mut states = States {
             hazards: vec![0.0],
             loads: vec![0; table.width()],
@@ -74,45 +103,34 @@ impl Sweep<'_> {
             origins: Vec::new(),
         };
         for subsystem in settled {
-            states.hazards[0] += table.groups[subsystem].hazards[first[subsystem] as usize];
-            states.penalties[0] += admitted[subsystem][0].penalty;
-            states
-                .loads
-                .iter_mut()
-                .zip(table.loads(subsystem, first[subsystem]))
-                .for_each(|(sum, load)| *sum += load);
+            let Admitted { option, penalty } = admitted[subsystem][0];
+            states.hazards[0] += table.groups[subsystem].hazards[option as usize];
+            states.penalties[0] += penalty;
+            states.loads.iter_mut().zip(table.loads(subsystem, option)).for_each(|(sum, load)| *sum += load);
         }
-        let mut origins = Vec::new();
-        for (stage, (&subsystem, room)) in
-            open.iter().zip(self.room_at_each_stage(&open, admitted)).enumerate()
-        {
+        let (mut origins, mut covered_penalty, mut states_kept) =
+            (Vec::new(), self.allowance.unwrap_or(f64::INFINITY), 0);
+        let rooms = self.room_at_each_stage(&[&open, others].concat(), admitted);
+        for (stage, (&subsystem, room)) in open.iter().zip(rooms).enumerate() {
             if self.allowance.is_none() {
                 self.control.report("Building the front", stage as f64 / open.len() as f64);
             }
-            let fair_share =
-                MOST_STATES_IN_ALL.saturating_sub(swept.states_kept as usize) / (open.len() - stage);
+            let fair_share = MOST_STATES_IN_ALL.saturating_sub(states_kept as usize) / (open.len() - stage);
             let cap = fair_share.max(1000).min(self.most_states);
-            states = self.extend(
-                &states,
-                subsystem,
-                &admitted[subsystem],
-                &room,
-                cap,
-                &mut swept.covered_penalty,
-            )?;
-            swept.states_kept += states.hazards.len() as u64;
+            states =
+                self.extend(&states, subsystem, &admitted[subsystem], &room, cap, &mut covered_penalty)?;
+            states_kept += states.hazards.len() as u64;
             states.origins.shrink_to_fit();
             origins.push(std::mem::take(&mut states.origins));
         }
-        let trace_back = |mut state: u32| {
-            let mut genome = first.clone();
-            for (&subsystem, origins) in open.iter().zip(&origins).rev() {
-                (state, genome[subsystem]) = origins[state as usize];
-            }
-            genome
-        };
-        swept.genomes = (0..states.hazards.len() as u32).map(trace_back).collect();
-        Ok(swept)
+        Ok(Part {
+            subsystems: open,
+            origins,
+            hazards: states.hazards,
+            loads: states.loads,
+            covered_penalty,
+            states_kept,
+        })
     }
 
     /// The bounds less the least that the later subsystems need.

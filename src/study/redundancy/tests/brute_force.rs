@@ -8,8 +8,11 @@ use crate::analysis::redundancy::{functions, hazard, options, ticks};
 use crate::model::{
     Component, Connection, Data, Failure, Function, Kind, Model, Pick, Platform, Strategy, Subsystem,
 };
+use crate::search::control::Control;
 use crate::search::{Random, random};
 use crate::study::Method;
+use crate::study::redundancy::sweep::{Admitted, MOST_STATES, Sweep};
+use crate::study::redundancy::table::Table;
 use crate::testing::{assert_close, subject};
 
 const RESOURCES: [&str; 3] = ["cost", "pins", "weight"];
@@ -190,6 +193,35 @@ fn the_solvers_agree_with_brute_force() {
 fn with_functions_they_agree_or_claim_no_proof() {
     let (feasible, proven) = compare_on_random_models(300, true);
     assert!(proven > 40 && proven < feasible, "{feasible} feasible, {proven} proven");
+}
+
+#[test]
+fn meeting_in_the_middle_finds_the_best_design_and_the_cheapest_of_equals() {
+    let fyffe = [159.0, 175.0, 191.0].map(|weight| {
+        let mut model = crate::testing::example(1);
+        model.limits.insert("weight".to_owned(), weight);
+        let best = solve(&model, Method::Exact).front.remove(0);
+        (model, Some((best.odds.hazard(), best.amounts)))
+    });
+    let small = (0..200).map(|seed| random_model(&mut random(seed, 1), false));
+    for (model, expected) in
+        small.map(|model| (model.clone(), enumerated_front(&model).into_iter().next())).chain(fyffe)
+    {
+        let (platform, _) = Platform::check(&model).unwrap();
+        let (table, control) = (&Table::new(&platform), &Control::default());
+        let every =
+            |subsystem| table.options(subsystem).map(|option| Admitted { option, penalty: 0.0 }).collect();
+        let sweep =
+            Sweep { table, bounds: &table.bounds, allowance: None, control, most_states: MOST_STATES };
+        let swept =
+            sweep.best_of_halves(&Vec::from_iter((0..table.groups.len()).map(every)), table.goal).unwrap();
+        let found = swept.genomes.last().map(|genome| table.totals(genome));
+        assert_eq!(found.is_some(), expected.is_some());
+        if let Some((found, (hazard, amounts))) = found.zip(expected) {
+            assert_close(found.hazard, hazard, 1e-12);
+            assert!(platform.resources[0].scale.amount(found.loads[0]) <= amounts[0]);
+        }
+    }
 }
 
 #[test]
