@@ -175,3 +175,20 @@ fn a_waveform_is_not_read_once_it_is_stopped_or_has_changed() {
         waveform.profiles(&survey, &Control::default()).err().unwrap().to_string().contains("has changed")
     );
 }
+
+#[test]
+fn an_fst_that_states_absurd_sizes_is_refused() {
+    let (folder, whole) = (tempfile::tempdir().unwrap(), fs::read(FST_SAMPLES[0]).unwrap());
+    let after = |text: &[u8]| whole.windows(text.len()).position(|own| own == text).unwrap() + text.len();
+    let cases: [(usize, &[u8], &str); 3] = [
+        (331, &[0xff; 8], "a block's length"),
+        (331, &[0; 8], "has no length"),
+        (after(b"clk\0\x01"), &[0x7f], "not declared"),
+    ];
+    for (place, bytes, expected) in cases {
+        let path = folder.path().join("absurd.fst");
+        fs::write(&path, [&whole[..place], bytes, &whole[place + bytes.len()..]].concat()).unwrap();
+        let error = read(&path).unwrap_err().to_string();
+        assert!(error.contains(expected), "{error}");
+    }
+}

@@ -30,7 +30,17 @@ impl Scale {
     }
 
     pub fn amount(self, ticks: i64) -> f64 {
-        format!("{ticks}e{}", -self.decimals).parse().unwrap_or(f64::NAN)
+        let (mut digits, mut decimals) = (ticks, self.decimals);
+        for zeros in [8, 8, 4, 2, 1] {
+            if decimals >= zeros && digits % 10_i64.pow(zeros as u32) == 0 {
+                (digits, decimals) = (digits / 10_i64.pow(zeros as u32), decimals - zeros);
+            }
+        }
+        // Where both are exact, one division rounds as reading the decimal does.
+        if digits.unsigned_abs() < 1 << f64::MANTISSA_DIGITS && (0..=DIGITS).contains(&decimals) {
+            return digits as f64 / 10_i64.pow(decimals as u32) as f64;
+        }
+        format!("{digits}e{}", -decimals).parse().unwrap_or(f64::NAN)
     }
 }
 
@@ -64,6 +74,16 @@ mod tests {
         let scale = Scale::covering(12.0);
         assert_eq!(scale.ticks(0.1).0 + scale.ticks(0.2).0, scale.ticks(0.3).0);
         assert_eq!(scale.amount(scale.ticks(0.1).0 + scale.ticks(0.2).0), 0.3);
+    }
+
+    #[test]
+    fn an_amount_is_the_nearest_float_to_its_decimal() {
+        let all = [0, 1, -7, 123_456_789, (1 << 53) + 1, 999_999_999_999_999_999_i64];
+        for ticks in all.into_iter().flat_map(|digits| (0..19).filter_map(move |zeros| digits.checked_mul(10_i64.pow(zeros)))) {
+            for decimals in -5..40 {
+                assert_eq!(Ok(Scale { decimals }.amount(ticks)), format!("{ticks}e{}", -decimals).parse());
+            }
+        }
     }
 
     #[test]

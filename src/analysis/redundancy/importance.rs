@@ -85,11 +85,9 @@ pub fn upgrades(platform: &Platform, design: &[Pick], evaluation: &Evaluation) -
                 (platform.resources[0].scale.amount(extra(0)), (0..limits.len()).all(fits));
             Some(Upgrade { subsystem, pick, extra_cost, gain, within_limits })
         };
-        let mut better: Vec<Upgrade> =
-            options(&platform.subsystems[subsystem]).into_iter().filter_map(upgrade).collect();
+        let better = options(&platform.subsystems[subsystem]).into_iter().filter_map(upgrade);
+        let mut better = if has_needs { Vec::from_iter(better) } else { Vec::from_iter(better.min_by(best_first)) };
         better.sort_by(best_first);
-        better.truncate(if has_needs { usize::MAX } else { 1 });
-        better.shrink_to_fit();
         better
     };
     let (all, mut upgrades): (Vec<_>, _) =

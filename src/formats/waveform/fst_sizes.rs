@@ -1,8 +1,11 @@
 //! Checks the sizes that an FST file states. wellen trusts them, so a damaged one would take all memory or never end.
 
-use std::io::{self, Cursor, Read, Seek, SeekFrom};
+use std::io::{self, BufRead, Cursor, Read, Seek, SeekFrom};
 
+use fst_reader::{FstHierarchyEntry, FstReader};
 use miniz_oxide::inflate::decompress_to_vec_with_limit;
+
+use crate::panics::caught;
 
 /// Of anything that is unpacked at once.
 const MOST_UNPACKED_BYTES: u64 = 1 << 30;
@@ -55,7 +58,26 @@ fn unpacked(stated: u64, packed: u64) -> io::Result<u64> {
     at_most(stated, packed.saturating_mul(MOST_GROWTH).min(MOST_UNPACKED_BYTES), "an unpacked size")
 }
 
-pub fn check(input: &mut (impl Read + Seek)) -> io::Result<()> {
+pub fn check(input: &mut (impl BufRead + Seek)) -> io::Result<()> {
+    check_frame(input)?;
+    input.rewind()?;
+    caught(|| check_aliases(input)).map_err(io::Error::other)?
+}
+
+/// An alias is of a signal that was declared before it.
+fn check_aliases(input: impl BufRead + Seek) -> io::Result<()> {
+    let (mut declared, mut is_sound) = (0, true);
+    let count = |entry| {
+        if let FstHierarchyEntry::Var { handle, is_alias, .. } = entry {
+            declared += usize::from(!is_alias);
+            is_sound &= handle.get_index() < declared;
+        }
+    };
+    FstReader::open(input).and_then(|mut reader| reader.read_hierarchy(count)).map_err(io::Error::other)?;
+    is_sound.then_some(()).ok_or_else(|| io::Error::other("a name stands for a signal that is not declared"))
+}
+
+fn check_frame(input: &mut (impl Read + Seek)) -> io::Result<()> {
     input.rewind()?;
     if bytes(input)? != [WRAPPER] {
         return check_blocks(input);

@@ -6,6 +6,7 @@ mod gestures;
 mod graph;
 mod overlays;
 mod paint;
+mod renaming;
 
 use egui::{Pos2, Rect, Ui, Vec2};
 
@@ -45,7 +46,7 @@ pub struct Canvas {
     pointer: Option<Pos2>,
     /// What the open context menu is about, and where it was opened.
     menu: Option<(Hit, Pos2)>,
-    renaming: Option<overlays::Renaming>,
+    renaming: Option<renaming::Renaming>,
     layer: Option<egui::LayerId>,
 }
 

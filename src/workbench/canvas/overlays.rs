@@ -1,12 +1,12 @@
-//! What lies under and over the cards: the grid, banners, menus, the wire in hand and the rename field.
+//! What lies under and over the cards: the grid, banners, menus and the wire in hand.
 
 use egui::{
-    Align2, Area, Frame, Id, Key, LayerId, Order, Popup, PopupAnchor, Pos2, Rect, RichText, TextEdit, Ui,
+    Align2, Area, Frame, Id, LayerId, Order, Popup, PopupAnchor, Pos2, Rect, RichText, Ui,
     Vec2, vec2,
 };
 
 use super::camera::Camera;
-use super::paint::{Brush, Emphasis, rect_of};
+use super::paint::{Brush, Emphasis};
 use super::{Canvas, Hit, Looks};
 use crate::formats::examples::EXAMPLES;
 use crate::model::Side;
@@ -18,13 +18,6 @@ use crate::workbench::selection::Selection;
 use crate::workbench::session::Session;
 use crate::workbench::widgets::{self, Look};
 use crate::workbench::{edits, theme};
-
-pub struct Renaming {
-    card: usize,
-    port: Option<usize>,
-    text: String,
-    is_new: bool,
-}
 
 pub fn grid(ui: &Ui, camera: Camera) {
     let pitch = 2.0 * GRID * camera.zoom * (1.0 / camera.zoom).log2().ceil().max(0.0).exp2();
@@ -54,7 +47,7 @@ pub fn tooltip(ui: &Ui, text: RichText) {
     tooltip.gap(18.0).show(|ui| ui.label(text));
 }
 
-fn floating(ui: &Ui, name: &str, pivot: Align2, at: Pos2, content: impl FnOnce(&mut Ui)) {
+pub fn floating(ui: &Ui, name: &str, pivot: Align2, at: Pos2, content: impl FnOnce(&mut Ui)) {
     let frame =
         Frame::popup(ui.style()).shadow(egui::Shadow::NONE).inner_margin(egui::Margin::symmetric(8, 4));
     Area::new(Id::new(name)).order(Order::Middle).pivot(pivot).fixed_pos(at).show(ui.ctx(), |ui| {
@@ -205,70 +198,7 @@ impl Canvas {
         });
     }
 
-    pub fn start_renaming(&mut self, session: &Session) {
-        let (card, port) = match *session.selection() {
-            Selection::Port(card, port) => (card, Some(port)),
-            ref cards => (cards.drawn().first().copied().unwrap_or_default(), None),
-        };
-        let face = &session.board.cards[card];
-        self.renaming = Some(Renaming {
-            card,
-            port,
-            text: port.map_or(&face.title, |port| &face.ports[port]).clone(),
-            is_new: true,
-        });
-        if !self.camera.visible().intersects(rect_of(&session.board.diagram.cards[card])) {
-            self.reveal(session);
-        }
     }
-
-    fn rename_field(&mut self, ui: &Ui, session: &Session, actions: &mut Vec<Action>) {
-        let exists = |renaming: &Renaming| {
-            !session.previews_another_platform()
-                && session
-                    .board
-                    .cards
-                    .get(renaming.card)
-                    .is_some_and(|face| renaming.port.is_none_or(|p| p < face.ports.len()))
-        };
-        let Some(mut renaming) = self.renaming.take().filter(exists) else { return };
-        let card = &session.board.diagram.cards[renaming.card];
-        let at = self.camera.to_screen()
-            * Pos2::from(renaming.port.map_or(card.corner, |port| card.ports[port].at));
-        let mut is_open = true;
-        floating(ui, "rename", Align2::LEFT_TOP, at, |ui| {
-            let id = Id::new("rename field");
-            // An area is first laid out unseen, and cannot hold the focus then.
-            if renaming.is_new && !ui.is_sizing_pass() {
-                renaming.is_new = false;
-                widgets::field::focus_and_select(ui.ctx(), id, &renaming.text);
-            }
-            let field = ui.add(TextEdit::singleline(&mut renaming.text).id(id).desired_width(170.0));
-            let edit = match session.sheet {
-                Sheet::Platform => {
-                    edits::rename(session.model(), renaming.card, renaming.port, renaming.text.trim())
-                }
-                Sheet::Application => {
-                    edits::rename_task(session.model(), renaming.card, renaming.text.trim())
-                }
-            };
-            if let Err(reason) = &edit {
-                ui.label(RichText::new(reason).small().color(ui.visuals().error_fg_color));
-            }
-            if field.lost_focus() {
-                match edit {
-                    _ if ui.input(|input| input.key_pressed(Key::Escape)) => is_open = false,
-                    Err(_) if ui.input(|input| input.key_pressed(Key::Enter)) => field.request_focus(),
-                    edit => {
-                        actions.extend(edit.ok().map(Action::from));
-                        is_open = false;
-                    }
-                }
-            }
-        });
-        self.renaming = is_open.then_some(renaming);
-    }
-}
 
 fn banner(ui: &Ui, viewport: Rect, session: &Session, actions: &mut Vec<Action>) {
     let at = viewport.center_top() + vec2(0.0, 5.0);
