@@ -27,7 +27,9 @@ fn imports_point_up_the_map_and_the_engine_touches_no_file_or_window() {
     let row_of = |module: &str| rows.iter().position(|row| row.contains(&module));
     for path in files_under("src".as_ref()) {
         let module = Path::new(path.iter().nth(1).unwrap()).file_stem().unwrap().to_str().unwrap();
-        if ["lib", "main"].contains(&module) || ["tests", "benchmark.rs"].iter().any(|word| path.to_str().unwrap().contains(word)) {
+        if ["lib", "main"].contains(&module)
+            || ["tests", "benchmark.rs"].iter().any(|word| path.to_str().unwrap().contains(word))
+        {
             continue;
         }
         let own = row_of(module).unwrap_or_else(|| panic!("the map lacks {module}"));

@@ -2,6 +2,7 @@
 
 import functools
 import http.server
+import os
 import re
 import shutil
 import sys
@@ -150,7 +151,9 @@ def main():
     server = http.server.ThreadingHTTPServer(("127.0.0.1", 0), functools.partial(Files, directory=sys.argv[1]))
     threading.Thread(target=server.serve_forever, daemon=True).start()
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=FLAGS)
+        # Chromium has no WebGL if DISPLAY names a screen that is not there.
+        os.environ.pop("DISPLAY", None)
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=FLAGS, env=dict(os.environ))
         page, errors = browser.new_page(viewport={"width": 1440, "height": 900}), []
         page.set_default_timeout(120_000)
         page.on("pageerror", errors.append)

@@ -168,7 +168,7 @@ pub fn report(arguments: &Report, exhibit: Option<&str>, wants_json: bool) -> Re
         let dossier = Dossier::new(Arc::new(assessment), saved, settings, sampling.samples, control);
         match exhibit {
             Some(name) => dossier.exhibit(name, usize::MAX)?.encode(&disk::extension(output)),
-            None => dossier.html().map(String::into_bytes),
+            None => dossier.page().html().map(String::into_bytes),
         }
     });
     disk::write(

@@ -11,8 +11,16 @@ use crate::model::Model;
 use crate::report::Assessment;
 use crate::study::Results;
 
+/// The first that is missing, if all inputs are shards of one count.
+fn missing_shard(shards: &[Option<(u32, u32)>]) -> Option<(u32, u32)> {
+    let count = shards.first().copied()??.1;
+    let are_alike = shards.iter().all(|shard| shard.is_some_and(|own| own.1 == count));
+    (1..=count).map(|index| (index, count)).find(|&shard| are_alike && !shards.contains(&Some(shard)))
+}
+
 pub fn merge(paths: &[PathBuf], output: &Path, wants_json: bool) -> Result<Output, Failure> {
     let (mut all, mut carriers, mut first) = (Vec::new(), Vec::new(), None);
+    let mut shards = Vec::new();
     for path in paths {
         let source = Source::read(path)?;
         let (model, platform) = (&source.model, source.assessed()?.1.platform.clone());
@@ -35,10 +43,16 @@ pub fn merge(paths: &[PathBuf], output: &Path, wants_json: bool) -> Result<Outpu
                 path.display()
             ));
         }
+        shards.push(model.checkpoint.as_ref().and_then(|checkpoint| checkpoint.shard));
         let mut carrier = source.model;
         carrier.forget_records();
         all.push(results);
         carriers.push(carrier);
+    }
+    if let Some((missing, count)) = missing_shard(&shards) {
+        tell(&format!(
+            "warning: shard {missing}/{count} is not among the inputs, so its designs are missing"
+        ));
     }
     // The inputs differ in their best designs, and may in their layout; one is taken whatever their order.
     let carrier: Option<Model> = carriers.into_iter().min_by_key(model_file::write);

@@ -11,7 +11,7 @@ mod source;
 mod thermal;
 
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::Parser;
@@ -57,9 +57,15 @@ impl From<FileError> for Failure {
 /// Runs the `steadycore` program on this process's arguments, and returns its exit status.
 pub fn run_command_line() -> ExitCode {
     crate::panics::hush_caught();
-    let arguments = Arguments::parse();
-    let wants_json = arguments.json;
-    let (status, output) = match run(arguments) {
+    let wants_json = std::env::args_os().any(|argument| argument == "--json");
+    let arguments = Arguments::try_parse().map_err(|error| {
+        match std::env::args_os().nth(1).and_then(|word| misspelt(word.as_ref())) {
+            _ if !error.use_stderr() => error.exit(),
+            Some(failure) => failure,
+            None => Failure::bad_usage(error.to_string().trim_end()),
+        }
+    });
+    let (status, output) = match arguments.and_then(run) {
         Ok(output) => (0, Some(output)),
         Err(Failure { status, message, output }) => {
             tell(&message);
@@ -88,6 +94,19 @@ fn tell(message: &str) {
     }
 }
 
+/// For a first word that is no command, flag or file.
+fn misspelt(word: &Path) -> Option<Failure> {
+    let (text, program) = (word.to_string_lossy(), <Arguments as clap::CommandFactory>::command());
+    let commands = || program.get_subcommands().map(clap::Command::get_name).chain(["help"]);
+    let is_known = word.exists()
+        || word.extension().is_some()
+        || text.starts_with('-')
+        || commands().any(|name| name == text);
+    let remedy =
+        crate::model::names::suggestion(&text, commands()).unwrap_or("see `steadycore --help`".to_owned());
+    (!is_known).then(|| Failure::bad_usage(format!("\"{text}\" is neither a command nor a file; {remedy}")))
+}
+
 fn run(Arguments { model, json, threads, command }: Arguments) -> Result<Output, Failure> {
     if let Some(threads) = threads {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
@@ -100,17 +119,9 @@ fn run(Arguments { model, json, threads, command }: Arguments) -> Result<Output,
         (Some(model), Some(_)) => {
             misuse(format!("put the command first, then {}; see `steadycore --help`", model.display()))
         }
-        (Some(word), None) if !word.exists() && word.extension().is_none() => {
-            let word = word.to_string_lossy();
-            let program = <Arguments as clap::CommandFactory>::command();
-            let nearest =
-                crate::model::names::suggestion(&word, program.get_subcommands().map(|c| c.get_name()));
-            misuse(format!(
-                "\"{word}\" is neither a command nor a file; {}",
-                nearest.unwrap_or("see `steadycore --help`".to_owned())
-            ))
+        (model, None) => {
+            model.as_deref().and_then(misspelt).map_or_else(|| open_workbench(model.clone()), Err)
         }
-        (model, None) => open_workbench(model),
         (None, Some(Command::Check { model })) => commands::check(&model, json),
         (None, Some(Command::Evaluate(arguments))) => commands::evaluate(&arguments, json),
         (None, Some(Command::Optimize(arguments))) => optimize::optimize(&arguments, json),

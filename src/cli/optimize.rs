@@ -103,7 +103,8 @@ impl Search<'_> {
     /// With `--save`, the file always holds what is needed to go on.
     fn make_all(&self, runs: &[Run], control: &Control) -> Result<(Results, Checkpoint), Failure> {
         let (model, study, save) = (&self.source.model, self.arguments.study, self.arguments.save.as_ref());
-        let mut checkpoint = Checkpoint { runs: runs.len(), ..Checkpoint::default() };
+        let shard = self.arguments.shard.map(|(first, count)| (first + 1, count));
+        let mut checkpoint = Checkpoint { runs: runs.len(), shard, ..Checkpoint::default() };
         let mut so_far = None;
         if let Some(path) = save {
             let choices: Vec<_> = model.subsystems.iter().map(|subsystem| subsystem.choice()).collect();

@@ -27,7 +27,15 @@ pub struct Located {
 
 impl<'a> Source<'a> {
     pub fn read(path: &'a Path) -> Result<Self, disk::FileError> {
-        let (model, decoded) = disk::read_model(path)?;
+        let is_foreign = crate::import::EXTENSIONS.contains(&disk::extension(path).as_str())
+            && disk::extension(path) != "txt";
+        let (model, decoded) = disk::read_model(path).map_err(|error| match error {
+            disk::FileError::Syntax(path, _) if is_foreign => disk::FileError::Content(
+                path,
+                vec!["it is no model; make one of it with `steadycore import`".to_owned()],
+            ),
+            other => other,
+        })?;
         Ok(Self { path, model, decoded })
     }
 

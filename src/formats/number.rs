@@ -11,6 +11,23 @@ pub fn exact(value: f64) -> String {
     if value == 0.0 || (1e-4..1e15).contains(&value.abs()) { value.to_string() } else { format!("{value:e}") }
 }
 
+/// Four digits that are not below `value`, for a limit that is to admit it.
+pub fn at_least(value: f64) -> String {
+    four_digits(value, 1.0)
+}
+
+/// Four digits that are not above `value`, for a target that it is to reach.
+pub fn at_most(value: f64) -> String {
+    four_digits(value, -1.0)
+}
+
+fn four_digits(value: f64, direction: f64) -> String {
+    let nearest = |value: f64| format!("{value:.3e}").parse().unwrap_or(value);
+    let step = 10_f64.powf(value.abs().log10().floor() - 3.0);
+    let is_short = direction * (nearest(value) - value) < 0.0;
+    exact(nearest(if is_short { nearest(value) + direction * step } else { value }))
+}
+
 /// Reads `text` with the given decimal mark. The other mark, a space or an apostrophe may group thousands,
 /// and a trailing `%` divides by 100.
 pub fn read_with(text: &str, mark: DecimalMark) -> Option<f64> {
@@ -91,4 +108,11 @@ mod tests {
             assert!(read_typed(text).is_err(), "{text}");
         }
     }
+}
+
+#[test]
+fn a_suggested_bound_is_rounded_to_its_safe_side() {
+    let values = [2.643_394_4e-3, 2.5, 9.999_6, 1.000_04e-9, 0.0];
+    assert_eq!(values.map(at_least), ["0.002644", "2.5", "10", "1.001e-9", "0"]);
+    assert_eq!(values.map(at_most), ["0.002643", "2.5", "9.999", "1e-9", "0"]);
 }

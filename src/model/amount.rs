@@ -79,7 +79,10 @@ mod tests {
     #[test]
     fn an_amount_is_the_nearest_float_to_its_decimal() {
         let all = [0, 1, -7, 123_456_789, (1 << 53) + 1, 999_999_999_999_999_999_i64];
-        for ticks in all.into_iter().flat_map(|digits| (0..19).filter_map(move |zeros| digits.checked_mul(10_i64.pow(zeros)))) {
+        for ticks in all
+            .into_iter()
+            .flat_map(|digits| (0..19).filter_map(move |zeros| digits.checked_mul(10_i64.pow(zeros))))
+        {
             for decimals in -5..40 {
                 assert_eq!(Ok(Scale { decimals }.amount(ticks)), format!("{ticks}e{}", -decimals).parse());
             }

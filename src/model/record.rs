@@ -75,6 +75,9 @@ pub struct Checkpoint {
     pub plan_digest: String,
     pub runs_done: usize,
     pub runs: usize,
+    /// Which shard it is, counted from 1, and of how many.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub shard: Option<(u32, u32)>,
     /// The state of the next run's search. Only the version of the program that wrote it can use it.
     #[serde(default, skip_serializing_if = "is_default")]
     pub search: String,
@@ -147,7 +150,7 @@ impl Change {
                     .subsystems
                     .iter()
                     .find(|old| old.name == new.name)
-                    .and_then(|old| old.position),
+                    .map_or(new.position, |old| old.position),
                 ..new.clone()
             };
             changed.subsystems = subsystems.iter().map(placed).collect();

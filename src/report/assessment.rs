@@ -85,6 +85,15 @@ impl Assessment {
         assessment
     }
 
+    /// Of another design of this model. A schedule that fitted this design, and does not fit that one, is left out.
+    pub fn changed_to(&self, design: Model, known: &Self) -> Self {
+        let changed = Self::of(Arc::new(design), known);
+        if self.schedule.is_none() || changed.schedule.is_some() || changed.model.schedule.is_none() {
+            return changed;
+        }
+        Self::of(Arc::new(Model { schedule: None, ..Model::clone(&changed.model) }), known)
+    }
+
     /// Gives the platform its temperatures. Returns whether its figures can be worked out.
     fn heat_up(&mut self, platform: &mut Platform, design: &[Pick], known: &Self) -> bool {
         let model = &self.model;

@@ -2,7 +2,7 @@
 
 use super::{Rgb, numbers};
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Chart {
     pub title: String,
     pub x: Axis,
@@ -13,9 +13,9 @@ pub struct Chart {
     pub scale: Option<Scale>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Scale {
-    pub unit: &'static str,
+    pub unit: String,
     pub low: f64,
     pub high: f64,
 }
@@ -42,7 +42,7 @@ pub fn ink_on([red, green, blue]: Rgb) -> Rgb {
     [if 0.3 * f64::from(red) + 0.59 * f64::from(green) + 0.11 * f64::from(blue) > 130.0 { 0 } else { 255 }; 3]
 }
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Block {
     /// The lowest and the highest.
     pub corners: [[f64; 2]; 2],
@@ -55,7 +55,7 @@ pub struct Block {
     pub value: Option<f64>,
 }
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Axis {
     /// With its unit.
     pub title: String,
@@ -66,7 +66,7 @@ pub struct Axis {
     pub last_tick: Option<f64>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum Mark {
     Line,
     Dots,
@@ -80,7 +80,7 @@ pub enum Mark {
     Frames,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Series {
     pub name: String,
     pub mark: Mark,
@@ -93,7 +93,7 @@ pub struct Series {
 }
 
 /// A limit or another reference value, drawn across the chart.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Rule {
     pub name: String,
     /// 0 for a value of x, 1 for a value of y.

@@ -28,11 +28,6 @@ impl Appraisal {
     pub fn assessment(&self) -> Option<&Arc<Assessment>> {
         if let Self::Whole(assessment) = self { Some(assessment) } else { None }
     }
-
-    pub fn is_same_design(&self, other: &Self) -> bool {
-        let models = [self, other].map(|design| design.assessment().map(|own| &own.model));
-        self.subject() == other.subject() && models[0] == models[1]
-    }
 }
 
 /// A row for each figure that one of the designs has. Cells that differ from the first design's are marked.

@@ -23,7 +23,7 @@ const CONTENTS: &[(&str, &[&str])] = &[
     ("Design", &["subsystems", "functions"]),
     ("Over time", &["times", "survival"]),
     ("Why", &["importance", "upgrades"]),
-    ("Alternatives", &["front-chart", "mttf", "front"]),
+    ("Other redundancy allocations", &["front-chart", "mttf", "front"]),
     ("How sure", &["uncertainty", "tornado", "sensitivity"]),
 ];
 /// Sections that stand only where the model has data for them.
@@ -42,6 +42,20 @@ const EXTRAS: [&str; 5] = ["components", "convergence", "floorplan", "workloads"
 
 pub fn exhibit_names() -> impl Iterator<Item = &'static str> {
     CONTENTS.iter().chain(FURTHER_CONTENTS).flat_map(|(_, names)| names.iter().copied()).chain(EXTRAS)
+}
+
+/// The whole report. Drawing it is a step of its own, as a web worker cannot measure text.
+#[derive(serde::Serialize, serde::Deserialize)]
+pub struct Page {
+    title: String,
+    subtitle: String,
+    sections: Vec<Section>,
+}
+
+impl Page {
+    pub fn html(&self) -> Result<String, String> {
+        html::page(&self.title, &self.subtitle, &self.sections)
+    }
 }
 
 /// Searches and sampling run when an exhibit first needs them, unless their results are given.
@@ -166,24 +180,24 @@ impl<'a> Dossier<'a> {
         lines
     }
 
-    pub fn html(&self) -> Result<String, String> {
+    pub fn page(&self) -> Page {
         let section = |&(title, names): &(&'static str, &[&'static str])| {
             let exhibit = |&name: &&'static str| {
                 self.exhibit(name, MOST_FRONT_ROWS).unwrap_or_else(|reason| Exhibit::Statements(vec![reason]))
             };
             let mut exhibits: Vec<_> = names.iter().map(exhibit).collect();
             exhibits.dedup();
-            Section { title, exhibits }
+            Section { title: title.to_owned(), exhibits }
         };
         let mut sections: Vec<Section> = CONTENTS.iter().map(section).collect();
         for &(title, names) in FURTHER_CONTENTS {
             let exhibits: Vec<_> =
                 names.iter().filter_map(|name| self.exhibit(name, MOST_FRONT_ROWS).ok()).collect();
-            sections.extend((!exhibits.is_empty()).then_some(Section { title, exhibits }));
+            sections.extend((!exhibits.is_empty()).then_some(Section { title: title.to_owned(), exhibits }));
         }
         let searched = self.proposals.as_ref().or(self.allocations().ok());
         let seed = searched.map_or(self.settings.seed, |results| results.account().seed);
         let subtitle = format!("Reliability report by Steadycore {}, seed {seed}", env!("CARGO_PKG_VERSION"));
-        html::page(self.assessment.model.title(), &subtitle, &sections)
+        Page { title: self.assessment.model.title().to_owned(), subtitle, sections }
     }
 }

@@ -4,7 +4,7 @@ use super::chart::Chart;
 use super::figure;
 use super::table::Table;
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub enum Exhibit {
     Table(Table),
     Chart(Chart),
@@ -16,8 +16,9 @@ pub enum Exhibit {
 }
 
 /// A part of the report.
+#[derive(serde::Serialize, serde::Deserialize)]
 pub struct Section {
-    pub title: &'static str,
+    pub title: String,
     pub exhibits: Vec<Exhibit>,
 }
 

@@ -18,7 +18,7 @@ pub fn page(title: &str, subtitle: &str, sections: &[Section]) -> Result<String,
         escape(subtitle)
     )];
     for section in sections {
-        parts.push(format!("<h2>{}</h2>", escape(section.title)));
+        parts.push(format!("<h2>{}</h2>", escape(&section.title)));
         for exhibit in &section.exhibits {
             parts.push(match exhibit {
                 Exhibit::Table(table) => self::table(table),

@@ -57,7 +57,7 @@ pub fn heat_map<'a>(
         y: Axis::linear("y (mm)"),
         series: series.into_iter().filter(|series| !series.blocks.is_empty()).collect(),
         rules: Vec::new(),
-        scale: Some(Scale { unit: "°C", low, high: high.max(low + 1.0) }),
+        scale: Some(Scale { unit: "°C".to_owned(), low, high: high.max(low + 1.0) }),
     }
 }
 
@@ -160,7 +160,7 @@ impl<'a> Aged<'a> {
             ("1 % have failed after (years)", years(life.hours_to_percent_failed(1))),
             ("10 % have failed after (years)", years(life.hours_to_percent_failed(10))),
             ("Algorithm 1's estimate (years)", years(life.algorithm_1_hours())),
-            ("Power (W)", Cell::number(self.chip.new.power_w.iter().sum::<f64>(), figure)),
+            ("Mean power (W)", Cell::number(self.chip.new.power_w.iter().sum::<f64>(), figure)),
         ];
         rows.extend(self.chip.die().map(|die| ("Die area (mm²)", Cell::number(die.area_mm2(), figure))));
         let wires = self
@@ -173,7 +173,7 @@ impl<'a> Aged<'a> {
             .filter(|_| self.chip.die().is_some());
         rows.extend(wires.map(|length| ("Interconnect length (mm)", Cell::number(length, figure))));
         rows.push(("Trials", Cell::number(life.trials as f64, numbers::amount)));
-        let note = "Tasks migrate when a core fails. Algorithm 1 lets each part live exactly its mean life, and is optimistic where several are in series.";
+        let note = "Tasks migrate when a core fails or loses an active spare, which the platform's MTTF leaves out. Algorithm 1 lets each part live exactly its mean life: too long for parts in series, too short for spare cores.";
         Table {
             notes: [note.to_owned()].into_iter().chain(self.remarks()).collect(),
             ..Table::of_figures("Lifetime", rows)
@@ -187,7 +187,7 @@ impl<'a> Aged<'a> {
             [
                 "Subsystem",
                 "°C",
-                "Power (W)",
+                "Mean power (W)",
                 "MTTF (years)",
                 "Leading mechanism",
                 "Area (mm²)",

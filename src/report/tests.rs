@@ -82,7 +82,7 @@ fn names_stay_text_in_every_export() {
     let mut unseen: Vec<&str> = exhibit_names().collect();
     for model in with_hostile_names() {
         with_dossier(&model, |dossier| {
-            let page = dossier.html().unwrap();
+            let page = dossier.page().html().unwrap();
             assert!(!page.contains("<script") && page.contains("&lt;script&gt;x"));
             for name in exhibit_names() {
                 let Ok(exhibit) = dossier.exhibit(name, usize::MAX) else { continue };
@@ -114,7 +114,7 @@ fn names_stay_text_in_every_export() {
 #[test]
 fn the_report_is_self_contained_and_has_every_part() {
     with_dossier(&example(2), |dossier| {
-        let page = dossier.html().unwrap();
+        let page = dossier.page().html().unwrap();
         assert_eq!((page.matches("<svg").count(), page.matches("<table").count()), (5, 10));
         assert!(
             page.contains(&format!("Steadycore {}, seed 1", env!("CARGO_PKG_VERSION")))
@@ -137,7 +137,7 @@ fn a_platform_that_never_or_always_fails_still_gets_a_report() {
             .components
             .iter_mut()
             .for_each(|component| component.failure = crate::model::Failure::Reliability(reliability));
-        with_dossier(&model, |dossier| assert!(!dossier.html().unwrap().contains("NaN")));
+        with_dossier(&model, |dossier| assert!(!dossier.page().html().unwrap().contains("NaN")));
     }
 }
 

@@ -15,7 +15,7 @@ pub mod voltage;
 
 use std::sync::Arc;
 
-use crate::model::{Design, Model, Platform};
+use crate::model::{AREA, Design, Model, Platform};
 use crate::search::control::Control;
 pub use account::Account;
 pub use front::{Front, Preview, spread};
@@ -121,6 +121,26 @@ impl Study {
         matches!(self, Self::Schedule | Self::Platforms)
     }
 
+    /// What the model states, and this study's designs pay no heed to.
+    fn unheeded(self, model: &Model) -> Vec<String> {
+        let changes_cores = matches!(self, Self::Platforms | Self::Lifetime);
+        let is_unheeded = |name: &&String| changes_cores && (self != Self::Lifetime || *name != AREA);
+        let limits: Vec<&str> = model.limits.keys().filter(is_unheeded).map(String::as_str).collect();
+        let notes = [
+            (!limits.is_empty(), format!("This study does not apply the limit on {}.", limits.join(" or "))),
+            (
+                changes_cores && model.has_profiles(),
+                "Register profiles are of the drawn cores, so a design with other cores has none.".to_owned(),
+            ),
+            (
+                self == Self::Voltage && model.application.task_count() > 0,
+                "Levels are chosen without regard to the deadlines; a core's min_mhz keeps it fast enough."
+                    .to_owned(),
+            ),
+        ];
+        notes.into_iter().filter_map(|(holds, note)| holds.then_some(note)).collect()
+    }
+
     /// `preview` sees the results as they grow. The error says what the model lacks.
     pub fn search(
         self,
@@ -155,6 +175,7 @@ impl Study {
             Self::Lifetime => lifetime::optimize(model, settings, control, proposals),
         }?;
         front.origin = digest(model, self);
+        front.account.notes.extend(self.unheeded(model));
         front.designs.truncate(if settings.best_only { 1 } else { usize::MAX });
         Ok(Results::Proposals(front))
     }

@@ -2,6 +2,7 @@
 
 use super::{Front, Measure, Method, Settings, Study, spread};
 use crate::analysis::soft_error::{Core, Pnr, cores};
+use crate::formats::number::at_least;
 use crate::model::{Change, Level, Model, POWER, Proposal};
 use crate::search::dominance::{lexicographic, retain_front};
 
@@ -77,10 +78,9 @@ pub fn optimize(model: &Model, settings: Settings) -> Result<Front, String> {
             change: Change { levels: named().collect(), ..Change::default() },
         });
     }
-    front.account.shortfall = front
-        .designs
-        .is_empty()
-        .then(|| format!("No choice of levels meets the limit on power; raise it to {least_power:.6e} W."));
+    front.account.shortfall = front.designs.is_empty().then(|| {
+        format!("No choice of levels meets the limit on power; raise it to {} W.", at_least(least_power))
+    });
     Ok(front)
 }
 

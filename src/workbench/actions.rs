@@ -14,7 +14,7 @@ use super::profiling::{ProfileAction, WorkloadDialog};
 use super::selection::Selection;
 use super::session::Notice;
 use crate::model::{Model, names};
-use crate::report::comparison::Appraisal;
+
 use crate::report::diagram::Sheet;
 use crate::report::redundancy::library;
 use crate::report::schedule::Injection;
@@ -138,7 +138,7 @@ impl Workbench {
         if study == Study::Voltage {
             self.preferences.chart_tab = ChartTab::Pnr;
         }
-        self.session.forget();
+        self.session.show_point(None);
         self.show_sheet(if study == Study::Schedule { Sheet::Application } else { Sheet::Platform });
     }
 
@@ -281,27 +281,21 @@ impl Workbench {
     }
 
     fn apply_preview(&mut self) {
-        match self.session.appraised() {
-            Appraisal::Allocation(subject) => {
-                self.edit(edits::choose(subject.platform.choices(&subject.design), "Apply design"))
-            }
-            Appraisal::Whole(proposed) => {
-                let mut model = Model::clone(&proposed.model);
-                Sheet::place_missing(&mut model);
-                self.session
-                    .searches
-                    .entry(self.session.study)
-                    .and_modify(|search| search.also_answers(&model));
-                self.edit(Edit::plain("Apply design", |old| *old = model));
-            }
+        let mut model = Model::clone(&self.session.shown_in_full().model);
+        let drops_schedule = self.session.model().schedule.is_some() && model.schedule.is_none();
+        Sheet::place_missing(&mut model);
+        self.session.searches.entry(self.session.study).and_modify(|search| search.also_answers(&model));
+        self.edit(Edit::plain("Apply design", |old| *old = model));
+        if drops_schedule {
+            self.refuse("The schedule does not fit this design and was removed; optimize it again, or undo.");
         }
     }
 
     fn pin(&mut self) {
         let session = &mut self.session;
-        let design = session.appraised();
-        if !session.pins().any(|(_, pinned)| pinned.is_same_design(&design)) {
-            let name = names::fresh("Pin 1", |name| session.pins().any(|pin| pin.0 == name));
+        let design = session.shown_in_full();
+        if !session.pinned.iter().any(|(_, pinned)| pinned.model == design.model) {
+            let name = names::fresh("Pin 1", |name| session.pinned.iter().any(|pin| pin.0 == name));
             session.pinned.push((name, design));
             session.forget();
         }

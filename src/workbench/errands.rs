@@ -10,7 +10,7 @@ use crate::analysis::soft_error::Pnr;
 use crate::formats::waveform::{Refusal, Survey};
 use crate::import::waveform::{self, Corrections, Waveform};
 use crate::model::{Design, Model};
-use crate::report::dossier::Dossier;
+use crate::report::dossier::{Dossier, Page};
 use crate::report::redundancy::charts::front_lifetimes;
 use crate::report::table::Table;
 use crate::report::{Assessment, soft_errors};
@@ -96,10 +96,10 @@ pub struct WriteReport {
 }
 
 impl Errand for WriteReport {
-    type Answer = Result<String, String>;
+    type Answer = Page;
 
     fn run(self, control: &Control, _: &dyn Fn(Self::Answer)) -> Self::Answer {
-        Dossier::new(self.design, self.known, self.settings, DEFAULT_SAMPLES, control).html()
+        Dossier::new(self.design, self.known, self.settings, DEFAULT_SAMPLES, control).page()
     }
 }
 

@@ -16,11 +16,13 @@ use super::selection::Selection;
 use crate::model::{Model, Platform, Problem, Severity};
 use crate::report::comparison::Appraisal;
 use crate::report::diagram::Sheet;
+use crate::report::dossier::Page;
 use crate::report::front::Listing;
 use crate::report::redundancy::Subject;
 use crate::report::schedule::Injection;
 use crate::report::{Assessment, Exhibit};
 use crate::search::control::Control;
+use crate::study::redundancy::chosen;
 use crate::study::{Results, Study};
 
 #[derive(Default)]
@@ -41,7 +43,7 @@ pub struct Session {
     /// A design that is shown in place of the document's, and its place on the front.
     pub preview: Option<(usize, Appraisal)>,
     /// Designs that are kept for comparison, with their names.
-    pub pinned: Vec<(String, Appraisal)>,
+    pub pinned: Vec<(String, Arc<Assessment>)>,
     /// Whether each edit searches anew, and the platform that was last searched so.
     pub is_live: bool,
     pub live_platform: Option<Arc<Platform>>,
@@ -51,7 +53,7 @@ pub struct Session {
     pub life_step: usize,
     pub sampling: Option<Sampling>,
     /// The report that is being made, and where it goes.
-    pub report: Option<Job<Result<String, String>>>,
+    pub report: Option<Job<Page>>,
     pub report_path: PathBuf,
     pub notice: Option<Notice>,
     pub changed_on_disk: bool,
@@ -87,11 +89,6 @@ impl Session {
     }
 
     /// The design on the canvas, in the tables and in the curves.
-    pub fn appraised(&self) -> Appraisal {
-        self.preview.as_ref().map_or_else(|| Appraisal::Whole(self.own.clone()), |preview| preview.1.clone())
-    }
-
-    /// The same in the redundancy study.
     pub fn shown(&self) -> Option<&Arc<Subject>> {
         self.preview.as_ref().map_or(self.current(), |preview| preview.1.subject())
     }
@@ -104,6 +101,15 @@ impl Session {
     /// The proposal that is previewed, or else the document.
     pub fn assessed(&self) -> &Arc<Assessment> {
         self.proposed().unwrap_or(&self.own)
+    }
+
+    /// The shown design in all studies. A redundancy preview is assessed only when this asks for it.
+    pub fn shown_in_full(&self) -> Arc<Assessment> {
+        let Some((_, Appraisal::Allocation(subject))) = &self.preview else { return self.assessed().clone() };
+        let assess = || {
+            Arc::new(self.own.changed_to(chosen(self.model(), &subject.platform, &subject.design), &self.own))
+        };
+        Arc::clone(&self.remember("shown in full", assess))
     }
 
     pub fn problems(&self) -> &[Problem] {
@@ -147,7 +153,7 @@ impl Session {
     }
 
     pub fn pins(&self) -> impl Iterator<Item = (&str, Appraisal)> {
-        self.pinned.iter().map(|(name, design)| (name.as_str(), design.clone()))
+        self.pinned.iter().map(|(name, design)| (name.as_str(), Appraisal::Whole(design.clone())))
     }
 
     /// The current design, the previewed one and the pinned ones, each with its name.
@@ -197,7 +203,7 @@ impl Session {
             _ if point >= results.design_count() => return None,
             Results::Proposals(front) => {
                 let model = front.designs[point].change.applied_to(self.model());
-                Appraisal::Whole(Arc::new(Assessment::of(Arc::new(model), self.assessed())))
+                Appraisal::Whole(Arc::new(self.own.changed_to(model, self.assessed())))
             }
             Results::Allocations(outcome) => {
                 let (platform, design) = (self.current()?.platform.clone(), outcome.design(point));
@@ -231,7 +237,7 @@ impl Session {
 
     /// A table or a chart of the assessment, or why there is none.
     pub fn exhibit(&self, name: &'static str) -> Rc<Result<Exhibit, String>> {
-        self.remember(name, || self.assessed().exhibit(name))
+        self.remember(name, || self.shown_in_full().exhibit(name))
     }
 
     /// Builds a table or a chart once, not in every frame.

@@ -50,7 +50,8 @@ fn a_sweep_gives_each_limits_optimum_and_other_models_are_refused() {
             path,
         ]);
     }
-    assert_eq!(json(&["merge", one, "-o", out])["proven_optimal"], false);
+    let half = run(&["merge", one, "-o", out]);
+    assert!(half.out.contains("not proven") && half.err.contains("shard 2/2 is not among"), "{}", half.err);
     let merged = json(&["merge", one, two, "-o", out]);
     let reliabilities =
         [0, 1].map(|point| format!("{:.10}", merged["front"][point]["reliability"].as_f64().unwrap()));

@@ -183,3 +183,21 @@ fn every_saved_sample_of_a_released_format_opens_whole() {
         );
     }
 }
+
+#[test]
+fn a_mistaken_command_line_names_the_remedy_in_json_too() {
+    let mistakes: [(&[&str], i32, &str); 3] = [
+        (&["evalute", "models/fyffe.ron"], 2, "did you mean \"evaluate\"?"),
+        (&["optimize", "models/fyffe.ron", "--target", "5"], 2, "--target"),
+        (&["evaluate", "tests/cases/counter.vcd"], 1, "steadycore import"),
+    ];
+    for (words, status, remedy) in mistakes {
+        let failed = run(&[words, &["--json"]].concat());
+        let printed: serde_json::Value = serde_json::from_str(&failed.out).unwrap();
+        assert!(
+            failed.status == status && printed["error"].as_str().unwrap().contains(remedy),
+            "{}",
+            failed.err
+        );
+    }
+}

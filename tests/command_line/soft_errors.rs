@@ -42,3 +42,14 @@ fn a_waveform_is_imported_as_corrected_and_takes_campaign_counts() {
             .contains("no signal fits")
     );
 }
+
+#[test]
+fn the_limit_that_a_refusal_suggests_is_enough() {
+    let command = ["optimize", "models/four-core-decoder.ron", "--study", "voltage", "--limit"];
+    let refusal = crate::program::run(&[&command[..], &["power_w=1e-6"]].concat()).err;
+    let enough = refusal.split_whitespace().rev().nth(1).unwrap();
+    assert_eq!(
+        json(&[&command[..], &[&format!("power_w={enough}")]].concat())["front"].as_array().unwrap().len(),
+        1
+    );
+}

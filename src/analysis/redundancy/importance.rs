@@ -86,7 +86,8 @@ pub fn upgrades(platform: &Platform, design: &[Pick], evaluation: &Evaluation) -
             Some(Upgrade { subsystem, pick, extra_cost, gain, within_limits })
         };
         let better = options(&platform.subsystems[subsystem]).into_iter().filter_map(upgrade);
-        let mut better = if has_needs { Vec::from_iter(better) } else { Vec::from_iter(better.min_by(best_first)) };
+        let mut better =
+            if has_needs { Vec::from_iter(better) } else { Vec::from_iter(better.min_by(best_first)) };
         better.sort_by(best_first);
         better
     };

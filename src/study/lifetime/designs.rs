@@ -8,11 +8,12 @@ use rand::seq::IndexedRandom;
 
 use super::catalogue::{CoreType, catalogue};
 use super::chip::{Chip, Tasks};
+use super::platform::is_pinned_to;
 use super::stages::{Stages, is_core};
 use super::tables::Tables;
 use super::trials::lives_hours;
 use crate::analysis::schedule::stored;
-use crate::model::{AREA, HOURS_PER_YEAR, Kind, Model, Platform, Subsystem, names};
+use crate::model::{AREA, HOURS_PER_YEAR, Kind, Model, Platform};
 use crate::search::{Problem, Random, Score};
 
 /// Enough to rank designs, as all of them meet the same random numbers.
@@ -43,7 +44,7 @@ pub struct Designs<'a> {
     pub catalogue: Vec<CoreType>,
     pub tables: Tables,
     /// The subsystems that may change, those that something refers to first, each with its type.
-    slots: Vec<(usize, usize)>,
+    pub(super) slots: Vec<(usize, usize)>,
     /// How many of them must stay.
     pub fewest: usize,
     pub seeds: Vec<Cores>,
@@ -70,10 +71,7 @@ impl<'a> Designs<'a> {
                 bare.part.name
             ));
         }
-        let is_held = |&(index, _): &(usize, usize)| {
-            let subsystem = &model.subsystems[index];
-            application.tasks().any(|(_, task)| task.pinned_to.contains(&subsystem.name))
-        };
+        let is_held = |&(index, _): &(usize, usize)| is_pinned_to(model, &model.subsystems[index].name);
         slots.sort_by_key(|slot| !is_held(slot));
         let others = model
             .subsystems
@@ -114,66 +112,6 @@ impl<'a> Designs<'a> {
     /// The sum of the cores' own areas.
     pub fn bare_area(&self, cores: &Cores) -> f64 {
         cores.types.iter().map(|&kind| self.catalogue[kind].part.area_mm2).sum()
-    }
-
-    /// The model with these cores. Drawn cards keep their names and wires as far as they can; new ones join the first one's bus.
-    fn platform(&self, cores: &Cores) -> Model {
-        let mut model = Model { schedule: None, ..self.model.clone() };
-        model.forget_records();
-        model.application.tolerates_loss_of.clear();
-        if model.application.task_count() == 0 {
-            let all = model.subsystems.iter().filter(|subsystem| subsystem.kind == Kind::Processor).count();
-            model.lifetime.cores_needed.get_or_insert(all as u32);
-        }
-        for part in cores.types.iter().map(|&kind| &self.catalogue[kind].part) {
-            model.components.extend(model.component(&part.name).is_none().then(|| part.clone()));
-        }
-        let (staying, leaving) = self.slots.split_at(self.slots.len().min(cores.types.len()));
-        let mut wanted = cores.types.clone();
-        let mut take =
-            |kind: usize| wanted.iter().position(|&other| other == kind).map(|place| wanted.remove(place));
-        let swapped: Vec<usize> =
-            staying.iter().filter(|slot| take(slot.1).is_none()).map(|slot| slot.0).collect();
-        let mut wanted = wanted.into_iter().map(|kind| &self.catalogue[kind].part);
-        swapped
-            .into_iter()
-            .zip(&mut wanted)
-            .for_each(|(index, part)| model.subsystems[index] = model.subsystems[index].rebuilt_with(part));
-        let like = &self.model.subsystems[self.slots[0].0];
-        let peers = || {
-            self.model
-                .connections
-                .iter()
-                .flat_map(|wire| [wire.ends(), [&wire.to, &wire.from]])
-                .filter(|ends| ends[0].0 == like.name)
-        };
-        let buses = || {
-            (0..self.model.subsystems.len())
-                .filter(|&index| self.model.subsystems[index].kind == Kind::Interconnect)
-        };
-        let hub = buses()
-            .find(|&bus| peers().any(|ends| ends[1].0 == self.model.subsystems[bus].name))
-            .or(buses().next());
-        for part in wanted {
-            let name =
-                names::fresh(&like.name, |name| model.subsystems.iter().any(|known| known.name == name));
-            let added = Subsystem {
-                name,
-                position: None,
-                ports: Vec::new(),
-                port_sides: Default::default(),
-                ..like.rebuilt_with(part)
-            };
-            match hub {
-                Some(hub) => model.add_wired(added, hub),
-                None => model.subsystems.push(added),
-            }
-        }
-        let mut gone: Vec<usize> = leaving.iter().map(|slot| slot.0).collect();
-        gone.sort_unstable();
-        gone.into_iter().rev().for_each(|index| model.remove_wired(index));
-        model.subsystems.iter_mut().for_each(|subsystem| _ = subsystem.block.take_if(|block| !block.pinned));
-        model
     }
 
     /// The design before floorplanning; `None` if it cannot run the application in time.

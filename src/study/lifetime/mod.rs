@@ -6,6 +6,7 @@ mod catalogue;
 mod chip;
 mod designs;
 mod life;
+mod platform;
 mod run;
 mod stages;
 mod tables;

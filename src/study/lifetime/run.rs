@@ -6,6 +6,7 @@ use super::NO_WEAR;
 use super::algorithm::{algorithm_2, least_area};
 use super::designs::{Cores, Designs};
 use super::life::Life;
+use crate::formats::number::{at_least, at_most};
 use crate::model::{Change, HOURS_PER_YEAR, Model, Proposal};
 use crate::search::control::Control;
 
@@ -105,17 +106,19 @@ fn conclude(designs: &Designs, proposals: Vec<Proposal>, front: &mut Front) {
     let least_area = proposals.iter().map(|design| design.figures[1]).fold(f64::INFINITY, f64::min);
     let shortfall = match best_within(limit) {
         None => format!(
-            "No design was found within the area limit. The smallest needs {least_area:.4} mm²; raise the limit to that."
+            "No design was found within the area limit. The smallest needs {} mm²; raise the limit to that.",
+            at_least(least_area)
         ),
         Some(years) => format!(
-            "No design was found that reaches the target. The best lives {years:.4} years; lower the target to that, or allow more area."
+            "No design was found that reaches the target. The best lives {} years; lower the target to that, or allow more area.",
+            at_most(years)
         ),
     };
     let meeting =
         proposals.into_iter().filter(|design| design.figures[0] >= target && design.figures[1] <= limit);
     front.set_designs(designs.model, meeting.collect());
     front.account.shortfall = front.designs.is_empty().then_some(shortfall);
-    if !designs.model.application.tolerates_loss_of.is_empty() || designs.model.schedule.is_some() {
+    if designs.model.application.task_count() > 0 {
         front.account.notes.push(
             "Each design has a schedule of its own, with no protection against transient faults.".to_owned(),
         );

@@ -212,3 +212,20 @@ fn an_area_limit_and_a_target_hold_or_say_what_would_do() {
     model.limits.insert(AREA.to_owned(), 0.5);
     assert!(search(&model).account.shortfall.unwrap().contains("The smallest needs"));
 }
+
+#[test]
+fn cores_are_named_by_their_type_and_only_the_drawn_ones_keep_their_profiles() {
+    let model = crate::testing::example(8);
+    let front = Study::Lifetime.propose(&model, Settings { evaluations: Some(60), ..Settings::default() });
+    assert!(front.designs.len() > 3 && front.account.notes.iter().any(|note| note.contains("limit on cost")));
+    for design in front.designs.iter().map(|design| design.change.applied_to(&model)) {
+        let cores: Vec<_> = design.processors().into_iter().map(|index| &design.subsystems[index]).collect();
+        assert!(
+            cores.iter().all(|core| core.components[0].starts_with(core.name.split(' ').next().unwrap()))
+        );
+        let is_drawn = cores.len() == 4
+            && cores.iter().all(|core| model.subsystems.iter().any(|own| own.name == core.name));
+        assert_eq!(design.register_count(), if is_drawn { model.register_count() } else { 0 });
+        assert!(!crate::model::validate(&design).iter().any(|problem| problem.is_error()));
+    }
+}

@@ -3,6 +3,7 @@
 use super::NO_TASKS;
 use super::run::{optimize, usual_budget};
 use crate::analysis::redundancy::ticks;
+use crate::formats::number::at_least;
 use crate::model::{Change, Kind, Model, Platform, Proposal, Subsystem, Workload, names};
 use crate::search::control::Control;
 use crate::study::{Front, Measure, Method, Preview, Settings, Study};
@@ -10,6 +11,9 @@ use crate::study::{Front, Measure, Method, Preview, Settings, Study};
 const MOST_PLATFORMS: usize = 64;
 /// Beyond the number that are drawn.
 const EXTRA_PROCESSORS: usize = 2;
+/// One search can stall far from a platform's best, so those that would win if they reached the goal get further seeds.
+const RETRIED_PLATFORMS: usize = 3;
+const FURTHER_SEEDS: u64 = 3;
 
 /// The model without the processors that the sweep varies.
 struct Chassis {
@@ -118,6 +122,14 @@ fn cost(model: &Model) -> Option<f64> {
     )
 }
 
+/// The platforms that come nearest to the goal, of those that are cheaper than any that reaches it.
+fn contenders(ranked: &[Proposal], goal: f64) -> Vec<String> {
+    let to_beat =
+        ranked.first().filter(|best| best.figures[0] <= goal).map_or(f64::INFINITY, |best| best.figures[1]);
+    let cheaper = ranked.iter().filter(|design| design.figures[1] < to_beat);
+    cheaper.take(RETRIED_PLATFORMS).map(|design| design.summary.clone()).collect()
+}
+
 /// Lists the most reliable schedule of every platform that has one, not only the platforms that no other beats.
 pub fn sweep(
     model: &Model,
@@ -133,22 +145,14 @@ pub fn sweep(
         &[Measure::FailurePerHour, Measure::Cost, Measure::Processors],
     );
     let (all_counts, is_cut) = chassis.counts();
-    let mut tried = 0;
-    for counts in all_counts.iter().take_while(|_| !control.should_stop()) {
-        control.report("Sweeping platforms", tried as f64 / all_counts.len() as f64);
-        tried += 1;
+    let evaluations = Some(budget).filter(|_| settings.method != Method::Exact);
+    let try_platform = |front: &mut Front, counts: &[usize], seed: u64| -> Result<(), String> {
         let mut platform = chassis.with(counts);
-        let Some(cost) = cost(&platform) else {
-            continue;
-        };
-        let each = Settings {
-            evaluations: Some(budget).filter(|_| settings.method != Method::Exact),
-            best_only: true,
-            ..settings
-        };
+        let Some(cost) = cost(&platform) else { return Ok(()) };
+        let each = Settings { evaluations, best_only: true, seed, ..settings };
         let found = control.quietly(|| optimize(&platform, each, control, None))?;
         front.account.evaluations += found.account.evaluations;
-        let Some(best) = found.designs.into_iter().next() else { continue };
+        let Some(best) = found.designs.into_iter().next() else { return Ok(()) };
         platform.schedule = best.change.schedule;
         let figures = vec![best.figures[0], cost, platform.processors().len() as f64];
         let design = Proposal {
@@ -160,6 +164,24 @@ pub fn sweep(
         front.set_designs(model, designs);
         front.account.note_best(front.designs[0].figures[0]);
         preview.into_iter().for_each(|preview| preview(front.clone()));
+        Ok(())
+    };
+    let mut tried = 0;
+    for counts in all_counts.iter().take_while(|_| !control.should_stop()) {
+        control.report("Sweeping platforms", tried as f64 / all_counts.len() as f64);
+        tried += 1;
+        try_platform(&mut front, counts, settings.seed)?;
+    }
+    let retry_goal = goal.filter(|_| settings.evaluations.is_none() && settings.method != Method::Exact);
+    for round in 1..=FURTHER_SEEDS {
+        control.report("Trying the nearest platforms again", (round - 1) as f64 / FURTHER_SEEDS as f64);
+        let contenders = retry_goal.map(|goal| contenders(&front.designs, goal)).unwrap_or_default();
+        for counts in all_counts
+            .iter()
+            .filter(|counts| contenders.contains(&chassis.describe(counts)) && !control.should_stop())
+        {
+            try_platform(&mut front, counts, settings.seed.wrapping_add(round << 32))?;
+        }
     }
     front.account.stopped = control.should_stop();
     front.account.notes.push(format!(
@@ -179,8 +201,9 @@ pub fn sweep(
         }
         (Some(best), Some(goal)) if best.figures[0] > goal => {
             front.account.shortfall = Some(format!(
-                "No platform reaches the goal. The best, {}, fails with {:.3e} per hour; raise the goal to that, or draw more processors.",
-                best.summary, best.figures[0]
+                "No platform reaches the goal. The best, {}, fails with {} per hour; raise the goal to that, or draw more processors.",
+                best.summary,
+                at_least(best.figures[0])
             ))
         }
         (Some(best), Some(_)) => {

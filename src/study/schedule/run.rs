@@ -7,6 +7,7 @@ use super::builder::build;
 use super::encoding::Encoding;
 use super::gene::Gene;
 use crate::analysis::schedule::{Figures, stored};
+use crate::formats::number::at_least;
 use crate::model::{Change, Model, Proposal, Workload};
 use crate::search::control::Control;
 
@@ -184,6 +185,7 @@ fn shortfall(encoding: &Encoding, genes: &[Gene]) -> String {
     }
     let reached = Figures::of(workload, &encoding.plan(genes)).risk.per_hour();
     format!(
-        "No schedule was found that reaches the goal. The best fails with {reached:.3e} per hour; raise the goal to that, or allow more time or processors."
+        "No schedule was found that reaches the goal. The best fails with {} per hour; raise the goal to that, or allow more time or processors.",
+        at_least(reached)
     )
 }

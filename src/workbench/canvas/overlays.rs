@@ -1,8 +1,7 @@
 //! What lies under and over the cards: the grid, banners, menus and the wire in hand.
 
 use egui::{
-    Align2, Area, Frame, Id, LayerId, Order, Popup, PopupAnchor, Pos2, Rect, RichText, Ui,
-    Vec2, vec2,
+    Align2, Area, Frame, Id, LayerId, Order, Popup, PopupAnchor, Pos2, Rect, RichText, Ui, Vec2, vec2,
 };
 
 use super::camera::Camera;
@@ -197,8 +196,7 @@ impl Canvas {
             }
         });
     }
-
-    }
+}
 
 fn banner(ui: &Ui, viewport: Rect, session: &Session, actions: &mut Vec<Action>) {
     let at = viewport.center_top() + vec2(0.0, 5.0);

@@ -19,7 +19,7 @@ pub struct Renaming {
 }
 
 impl Canvas {
-pub fn start_renaming(&mut self, session: &Session) {
+    pub fn start_renaming(&mut self, session: &Session) {
         let (card, port) = match *session.selection() {
             Selection::Port(card, port) => (card, Some(port)),
             ref cards => (cards.drawn().first().copied().unwrap_or_default(), None),

@@ -1,17 +1,14 @@
 //! Exports: designs, fronts, tables, charts and the report.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use super::{FileAction, Purpose};
 use crate::disk;
 
-use crate::report::comparison::Appraisal;
 use crate::report::diagram::Sheet;
 use crate::report::redundancy::library;
-use crate::report::{Assessment, Exhibit, diagram};
+use crate::report::{Exhibit, diagram};
 use crate::study::Study;
-use crate::study::redundancy::chosen;
 
 use crate::workbench::Workbench;
 use crate::workbench::commands::Command;
@@ -44,20 +41,8 @@ impl Workbench {
         own.map_or_else(|| slug(self.session.model().title()), |stem| stem.to_string_lossy().into_owned())
     }
 
-    /// The design that is shown, in all studies.
-    fn shown_design(&self) -> Arc<Assessment> {
-        let session = &self.session;
-        match session.appraised() {
-            Appraisal::Allocation(subject) => Arc::new(Assessment::of(
-                Arc::new(chosen(session.model(), &subject.platform, &subject.design)),
-                &session.own,
-            )),
-            Appraisal::Whole(assessment) => assessment,
-        }
-    }
-
     pub(in crate::workbench) fn export(&mut self, command: Command) {
-        let (session, design) = (&self.session, self.shown_design());
+        let (session, design) = (&self.session, self.session.shown_in_full());
         let model = &design.model;
         let shown = session.shown().map(AsRef::as_ref);
         let as_model =
@@ -90,7 +75,7 @@ impl Workbench {
 
     /// The report has the selected study's front, and a redundancy front where one is at hand.
     pub(super) fn write_report(&mut self, path: PathBuf) {
-        let (session, design) = (&self.session, self.shown_design());
+        let (session, design) = (&self.session, self.session.shown_in_full());
         let allocations =
             session.searches.get(&Study::Redundancy).filter(|search| search.answers(session.assessed()));
         let fronts = [allocations.and_then(Search::usable), session.fresh_front()];
@@ -102,7 +87,7 @@ impl Workbench {
 
     pub(in crate::workbench) fn poll_report(&mut self) {
         let page = match Job::poll(&mut self.session.report) {
-            Some(Update::Finished(page)) => page,
+            Some(Update::Finished(page)) => page.html(),
             Some(Update::Failed(cause)) => Err(cause),
             Some(Update::Partial(_)) | None => return,
         };

@@ -66,7 +66,9 @@ fn figures(ui: &mut Ui, session: &Session) {
         ui.colored_label(if is_missed { colours.error } else { colours.text }, text);
         ui.separator();
     };
-    if let Some(system) = *session.remember("system PNR", || session.assessed().system_pnr()) {
+    let system_pnr =
+        || session.assessed().model.has_profiles().then(|| session.shown_in_full().system_pnr())?;
+    if let Some(system) = *session.remember("system PNR", system_pnr) {
         figure(
             system.per_watt().map_or("No system PNR, as no core is ever busy".to_owned(), |pnr| {
                 format!("System PNR {} per W", numbers::figure(pnr))

@@ -11,15 +11,22 @@ use crate::workloads::Workload;
 
 const INJECTIONS: u64 = 10_000;
 
-pub struct WorkloadDialog(Campaign);
+pub struct WorkloadDialog {
+    campaign: Campaign,
+    /// Whether the profiles go to the drawn processors, once the user has said.
+    is_on_drawn: Option<bool>,
+}
 
 impl WorkloadDialog {
     pub fn new(seed: u64) -> Self {
-        Self(Campaign::new((Workload::Decoder, Workload::Decoder.usual_cores()), INJECTIONS, seed))
+        Self {
+            campaign: Campaign::new((Workload::Decoder, Workload::Decoder.usual_cores()), INJECTIONS, seed),
+            is_on_drawn: None,
+        }
     }
 
     pub fn show(&mut self, ui: &mut Ui, model: &Model, actions: &mut Vec<Action>) {
-        let run = &mut self.0;
+        let run = &mut self.campaign;
         ui.set_width(400.0);
         ui.heading("Run a workload with injected upsets");
         ui.add_space(6.0);
@@ -31,20 +38,18 @@ impl WorkloadDialog {
         form.count("Injection seed", &mut run.seed, 0);
         form.optional("Upsets per bit", ("/cycle", "one in each run"), &mut run.rate, Range::Probability);
         form.count("Bits an upset", &mut run.adjacent_bits, 1);
-        let drawn: Vec<String> = model
-            .subsystems
-            .iter()
-            .filter(|subsystem| subsystem.kind.computes())
-            .map(|subsystem| subsystem.name.clone())
-            .take(run.cores)
-            .collect();
-        let mut is_on_drawn = !run.hosts.is_empty() && drawn.len() == run.cores;
+        let processors = model.processors();
+        let drawn: Vec<String> =
+            processors.iter().take(run.cores).map(|&index| model.subsystems[index].name.clone()).collect();
+        let usual = drawn.len() == run.cores && self.is_on_drawn.unwrap_or(processors.len() == run.cores);
+        let mut is_on_drawn = usual;
         if drawn.len() == run.cores {
             form.toggle(
                 &format!("Put the profiles on {}", crate::report::shortened(&drawn.join(", "), 40)),
                 &mut is_on_drawn,
             );
         }
+        self.is_on_drawn = (is_on_drawn != usual).then_some(is_on_drawn).or(self.is_on_drawn);
         run.hosts = if is_on_drawn { drawn } else { Vec::new() };
         if !is_on_drawn {
             ui.weak(

@@ -131,10 +131,27 @@ fn each_study_keeps_its_front_and_applying_a_design_makes_only_the_others_stale(
     };
     let found = studies.map(|study| front_in(study, true));
     assert!(found.iter().all(Option::is_some) && found == studies.map(|study| front_in(study, false)));
+    user.clicks_through(&["Choose a study", "Schedule", "Choose a study", "Soft errors"]);
+    assert!(user.session().board.cards[0].figures[0].contains("PNR"));
     user.clicks_through(&["Designs", "2", "Apply design"]);
     let fresh = studies.map(|study| {
         user.clicks_through(&["Choose a study", study]);
         user.session().fresh_front().is_some()
     });
     assert_eq!(fresh, [false, false, true]);
+}
+
+#[test]
+fn the_summary_follows_a_redundancy_preview_and_a_schedule_that_no_longer_fits_is_removed() {
+    let mut user = Driver::example(8);
+    user.clicks_through(&["Choose a study", "Redundancy", "Summary"]);
+    user.optimize();
+    let summary = user.session().exhibit("summary");
+    let Ok(crate::report::Exhibit::Table(summary)) = summary.as_ref() else { panic!() };
+    assert_eq!(summary.rows[0][1].value, Some(74.0));
+    user.clicks_through(&["Choose a study", "Soft errors"]);
+    user.optimize();
+    assert!(user.model().schedule.is_some() && user.session().assessed().problems.is_empty());
+    user.click("Apply design");
+    assert!(user.session().error_count() == 0 && user.shows("The schedule does not fit"));
 }

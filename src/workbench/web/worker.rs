@@ -4,6 +4,7 @@ use std::any::type_name;
 use std::cell::Cell;
 use std::time::Duration;
 
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use wasm_bindgen::prelude::*;
 use web_time::Instant;
@@ -22,12 +23,12 @@ enum Message<T> {
     Update(Update<T>),
 }
 
-impl<T: Send + 'static> Job<T> {
+impl<T: DeserializeOwned + Send + 'static> Job<T> {
     pub fn start<E: Errand<Answer = T>>(context: &egui::Context, seconds: Option<f64>, errand: E) -> Self {
         let (job, post) = Self::waiting(context, None);
         let control = job.control.clone();
         let hear = move |message: String| {
-            match ron::from_str::<Message<E::Answer>>(&message) {
+            match ron::from_str::<Message<T>>(&message) {
                 Ok(Message::Progress(stage, fraction)) => control.report(stage, fraction),
                 Ok(Message::Update(update)) => post(update),
                 Err(_) => post(Update::internal_error(&crate::report::shortened(&message, 300))),

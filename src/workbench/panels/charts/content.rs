@@ -42,7 +42,7 @@ pub fn chart_of(tab: ChartTab, session: &Session) -> Option<Rc<Chart>> {
             let pinned = session
                 .pinned
                 .iter()
-                .filter_map(|(name, design)| Some((name.as_str(), &**design.subject()?)));
+                .filter_map(|(name, design)| Some((name.as_str(), design.subject.as_deref()?)));
             let others: Vec<_> = own.into_iter().chain(pinned).collect();
             session
                 .remember("survival chart", || charts::survival(shown, &session.selection().cards(), &others))

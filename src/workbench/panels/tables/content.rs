@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::TableTab;
 use crate::analysis::redundancy::{Upgrade, importance, upgrades};
+use crate::report::comparison::Appraisal;
 use crate::report::redundancy::{Subject, library, tables};
 use crate::report::table::Table;
 use crate::report::{Exhibit, comparison};
@@ -50,7 +51,9 @@ pub fn table_of(tab: TableTab, session: &Session) -> Option<Arc<Table>> {
         }
         TableTab::Compare if !session.pinned.is_empty() => remember("comparison", &|| {
             let name = if session.previewed().is_some() { "Preview" } else { "Current" };
-            comparison::table(&Vec::from_iter(session.pins().chain([(name, session.appraised())])))
+            comparison::table(&Vec::from_iter(
+                session.pins().chain([(name, Appraisal::Whole(session.shown_in_full()))]),
+            ))
         }),
         TableTab::Library if !model.components.is_empty() => {
             remember("library table", &|| library::overview(model))
