@@ -175,3 +175,18 @@ fn laid_out_cards_do_not_overlap_and_a_twelve_port_bus_has_no_crossing() {
         }
     }
 }
+
+#[test]
+fn new_processors_join_the_row_of_the_drawn_ones() {
+    let mut model = crate::testing::example(8);
+    Sheet::place_missing(&mut model);
+    let drawn = Sheet::Platform.corners(&model);
+    let new = crate::model::Subsystem { position: None, ..model.subsystems[0].clone() };
+    model.subsystems.extend([new.clone(), new]);
+    let corners = Sheet::Platform.corners(&model);
+    let pitch = drawn[1][0] - drawn[0][0];
+    assert_eq!(
+        corners,
+        [&drawn[..], &[-1.0, 4.0].map(|step| [drawn[0][0] + step * pitch, drawn[0][1]])].concat()
+    );
+}

@@ -9,6 +9,8 @@ const PITCH: Point = [CARD_SIZE[0] + 30.0, CARD_SIZE[1] + 70.0];
 /// The width of the whole drawing over its height.
 const ASPECT: f32 = 1.7;
 
+const MOST_JOINING_A_ROW: usize = 12;
+
 /// Cards that are placed together, at corners relative to the cluster's own.
 struct Cluster {
     cards: Vec<(usize, Point)>,
@@ -33,6 +35,29 @@ pub fn lay_out(model: &Model) -> Vec<Point> {
         row_height = row_height.max(cluster.size[1]);
     }
     corners
+}
+
+/// Gives each processor without a corner the free place that is nearest to the middle of the first one's row.
+pub fn extend_row_of_processors(model: &Model, corners: &mut [Option<Point>]) {
+    let (placed, new): (Vec<usize>, Vec<usize>) =
+        model.processors().into_iter().partition(|&card| corners[card].is_some());
+    let Some([x, y]) =
+        placed.first().and_then(|&card| corners[card]).filter(|_| new.len() <= MOST_JOINING_A_ROW)
+    else {
+        return;
+    };
+    let middle =
+        placed.iter().filter_map(|&card| corners[card]).map(|at| at[0]).sum::<f32>() / placed.len() as f32;
+    let reach = 2 * MOST_JOINING_A_ROW as i32;
+    for card in new {
+        let is_free = |at: &Point| {
+            corners.iter().flatten().all(|other| {
+                [0, 1].iter().any(|&axis| (other[axis] - at[axis]).abs() >= CARD_SIZE[axis] + GRID)
+            })
+        };
+        let places = (-reach..=reach).map(|step| [x + step as f32 * PITCH[0], y]).filter(is_free);
+        corners[card] = places.min_by(|a, b| (a[0] - middle).abs().total_cmp(&(b[0] - middle).abs()));
+    }
 }
 
 fn clusters(model: &Model) -> Vec<Cluster> {

@@ -49,12 +49,15 @@ impl Sheet {
         }
     }
 
-    /// Each card's own position; those with none are laid out below the rest.
+    /// Each card's own position. A few new processors join the row of the others, and the rest are laid out below all.
     pub fn corners(self, model: &Model) -> Vec<Point> {
         let stated = |position: Option<(f32, f32)>| {
             position.filter(|(x, y)| x.abs() <= 1e7 && y.abs() <= 1e7).map(Point::from)
         };
-        let known: Vec<Option<Point>> = self.positions(model).into_iter().map(stated).collect();
+        let mut known: Vec<Option<Point>> = self.positions(model).into_iter().map(stated).collect();
+        if self == Self::Platform {
+            layout::extend_row_of_processors(model, &mut known);
+        }
         if let Some(all) = known.iter().copied().collect() {
             return all;
         }
