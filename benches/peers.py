@@ -194,6 +194,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--program", default=str(ROOT / "target/release/steadycore"))
     parser.add_argument("--seed", type=int, default=1, help="of the generated problems")
+    parser.add_argument("--sizes", type=int, nargs="+", default=[30, 200], help="their numbers of subsystems")
     arguments = parser.parse_args()
     program, fyffe, large = arguments.program, read(ROOT / "models/fyffe.ron"), read(ROOT / "benches/series-1000.ron")
     print(", ".join(f"{name} {version(name)}" for name in ["scipy", "repyability", "pymoo"]))
@@ -203,7 +204,7 @@ def main() -> None:
     by_cost = replace(large, limits={"cost": large.limits["cost"]})
     optimum(program, "1,000 by cost: our whole front, their one point", by_cost, "--limit weight=none")
     with tempfile.TemporaryDirectory() as folder:
-        for count, seed in itertools.product([30, 200], [arguments.seed, arguments.seed + 1]):
+        for count, seed in itertools.product(arguments.sizes, [arguments.seed, arguments.seed + 1]):
             series = generated(Path(folder), count, seed)
             optimum(program, f"{count}, three fractional resources, seed {seed}", series, repeats=1)
     heuristics(program, fyffe)
