@@ -96,15 +96,17 @@ fn tell(message: &str) {
 
 /// For a first word that is no command, flag or file.
 fn misspelt(word: &Path) -> Option<Failure> {
-    let (text, program) = (word.to_string_lossy(), <Arguments as clap::CommandFactory>::command());
+    let text = word.to_string_lossy();
+    if word.exists() || word.extension().is_some() || text.starts_with('-') {
+        return None;
+    }
+    let program = <Arguments as clap::CommandFactory>::command();
     let commands = || program.get_subcommands().map(clap::Command::get_name).chain(["help"]);
-    let is_known = word.exists()
-        || word.extension().is_some()
-        || text.starts_with('-')
-        || commands().any(|name| name == text);
-    let remedy =
-        crate::model::names::suggestion(&text, commands()).unwrap_or("see `steadycore --help`".to_owned());
-    (!is_known).then(|| Failure::bad_usage(format!("\"{text}\" is neither a command nor a file; {remedy}")))
+    commands().all(|name| name != text).then(|| {
+        let remedy = crate::model::names::suggestion(&text, commands())
+            .unwrap_or("see `steadycore --help`".to_owned());
+        Failure::bad_usage(format!("\"{text}\" is neither a command nor a file; {remedy}"))
+    })
 }
 
 fn run(Arguments { model, json, threads, command }: Arguments) -> Result<Output, Failure> {

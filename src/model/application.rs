@@ -231,6 +231,10 @@ impl Application {
         self.jobs.iter_mut().flat_map(|job| &mut job.tasks)
     }
 
+    pub fn pins_a_task_to(&self, processor: &String) -> bool {
+        self.tasks().any(|(_, task)| task.pinned_to.contains(processor))
+    }
+
     pub fn task_count(&self) -> usize {
         self.jobs.iter().map(|job| job.tasks.len()).sum()
     }

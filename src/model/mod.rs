@@ -14,6 +14,7 @@ mod network;
 mod profile;
 mod range;
 mod record;
+pub mod renaming;
 mod routes;
 mod schedule;
 mod serde_rules;

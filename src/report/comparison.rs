@@ -31,9 +31,9 @@ impl Appraisal {
 }
 
 /// A row for each figure that one of the designs has. Cells that differ from the first design's are marked.
-pub fn table(designs: &[(&str, Appraisal)]) -> Table {
+pub fn table(designs: &[(&str, &Assessment)]) -> Table {
     let mut table = Table::new("Comparison", [""].into_iter().chain(designs.iter().map(|(name, _)| *name)));
-    let mut add_row = |name: &str, cell: &dyn Fn(&Appraisal) -> Option<Cell>| {
+    let mut add_row = |name: &str, cell: &dyn Fn(&Assessment) -> Option<Cell>| {
         let cells: Vec<Option<Cell>> = designs.iter().map(|(_, design)| cell(design)).collect();
         if cells.iter().any(Option::is_some) {
             let cells: Vec<Cell> =
@@ -43,16 +43,18 @@ pub fn table(designs: &[(&str, Appraisal)]) -> Table {
         }
     };
     for &measure in RECORDED {
-        add_row(measure.title(), &|design| Some(front::cell(measure, design.assessment()?.figure(measure)?)));
+        add_row(measure.title(), &|design| Some(front::cell(measure, design.figure(measure)?)));
     }
     let mut add = |name: &str, cell: &dyn Fn(&Subject) -> Option<Cell>| {
-        add_row(name, &|design| cell(design.subject()?))
+        add_row(name, &|design| cell(design.subject.as_ref()?))
     };
     // Pinned designs may be of earlier versions of the model, so rows are matched by name.
     let all_names = |of: &dyn Fn(&Platform) -> Vec<String>| {
         let mut seen = HashSet::new();
-        let names =
-            designs.iter().filter_map(|(_, design)| design.subject()).flat_map(|own| of(&own.platform));
+        let names = designs
+            .iter()
+            .filter_map(|(_, design)| design.subject.as_ref())
+            .flat_map(|own| of(&own.platform));
         names.filter(|name| seen.insert(name.clone())).collect::<Vec<_>>()
     };
     add("Reliability", &|own| Some(Cell::reliability(own.evaluation.total.odds())));

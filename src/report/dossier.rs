@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 use std::sync::Arc;
 
 use super::comparison::Appraisal;
-use super::front::{DEFAULT_AXES, Listing};
+use super::front::Listing;
 use super::redundancy::uncertainty::{interval, swings, tornado};
 use super::redundancy::{Subject, charts, library, tables};
 use super::{Assessment, Exhibit, Section, diagram, html, soft_errors};
@@ -134,7 +134,7 @@ impl<'a> Dossier<'a> {
             "importance" => Exhibit::Table(tables::importance(subject, &importance(evaluation))),
             "upgrades" => Exhibit::Table(tables::upgrades(subject, &upgrades(platform, design, evaluation))),
             "front" => Exhibit::Table(front()?.table(most_rows)),
-            "front-chart" => Exhibit::Chart(front()?.chart(DEFAULT_AXES, &marked)),
+            "front-chart" => Exhibit::Chart(front()?.chart(None, &marked)),
             "mttf" => Exhibit::Chart(
                 front()?.mttf_chart(&charts::front_lifetimes(platform, self.allocations()?), &marked),
             ),
@@ -143,7 +143,7 @@ impl<'a> Dossier<'a> {
             "tornado" => Exhibit::Chart(tornado(platform, uncertainty()?)),
             "sensitivity" => Exhibit::Table(swings(platform, uncertainty()?)),
             "designs" => Exhibit::Table(proposed()?.table(most_rows)),
-            "designs-chart" => Exhibit::Chart(proposed()?.chart(DEFAULT_AXES, &marked)),
+            "designs-chart" => Exhibit::Chart(proposed()?.chart(None, &marked)),
             "workloads" => Exhibit::Table(soft_errors::tables::workloads(&compared()?)),
             "workloads-chart" => Exhibit::Chart(soft_errors::charts::workloads(&compared()?)),
             other => return self.assessment.exhibit_within(other, most_rows),

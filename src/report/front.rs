@@ -16,7 +16,7 @@ use crate::study::redundancy::Outcome;
 use crate::study::{Front, Measure, Results, spread};
 
 /// Numbers of dimensions: the second across, the first up.
-pub const DEFAULT_AXES: [usize; 2] = [1, 0];
+const DEFAULT_AXES: [usize; 2] = [1, 0];
 
 pub fn cell(measure: Measure, value: f64) -> Cell {
     match () {
@@ -147,12 +147,15 @@ impl<'a> Listing<'a> {
         table
     }
 
+    /// The chosen axes, unless they were chosen for a front with more dimensions.
+    pub fn axes(self, chosen: Option<[usize; 2]>) -> [usize; 2] {
+        chosen.filter(|axes| axes[0].max(axes[1]) < self.dimensions().len()).unwrap_or(DEFAULT_AXES)
+    }
+
     /// Each of `marked` is drawn over the front under its name, if it has both figures.
-    pub fn chart(self, axes: [usize; 2], marked: &[(&str, Appraisal)]) -> Chart {
+    pub fn chart(self, axes: Option<[usize; 2]>, marked: &[(&str, Appraisal)]) -> Chart {
         let dimensions = self.dimensions();
-        // The axes may have been chosen for a front with more dimensions.
-        let axes = if axes.iter().all(|&axis| axis < dimensions.len()) { axes } else { DEFAULT_AXES };
-        self.scatter("Pareto front", axes.map(|axis| &dimensions[axis]), marked)
+        self.scatter("Pareto front", self.axes(axes).map(|axis| &dimensions[axis]), marked)
     }
 
     /// `lifetimes` holds the MTTF of some of the designs.

@@ -149,8 +149,7 @@ impl Study {
         control: &Control,
         preview: Option<&dyn Fn(Results)>,
     ) -> Result<Results, String> {
-        let show =
-            |results| preview.into_iter().zip([results]).for_each(|(preview, results)| preview(results));
+        let show = |results| preview.map_or((), |preview| preview(results));
         let of_allocations = |outcome| show(Results::Allocations(outcome));
         let of_proposals = |front| show(Results::Proposals(front));
         let (model, proposals): (_, Preview) = (&start.model, preview.and(Some(&of_proposals)));

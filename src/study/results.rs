@@ -91,7 +91,7 @@ impl Results {
     /// The designs that no other beats, of results with one origin. Their order does not matter. `None` if there are no results.
     pub fn merged(all: &[Self], model: &Model, platform: &Platform) -> Option<Self> {
         let fruitful = || all.iter().filter(|own| own.account().shortfall.is_none());
-        let mut merged = match fruitful().max_by_key(|own| own.design_count() > 0) {
+        let mut merged = match fruitful().next() {
             Some(Self::Allocations(_)) if all.len() > 1 => Self::Allocations(Outcome::of_all(
                 &Vec::from_iter(fruitful().filter_map(Self::allocations)),
                 platform,

@@ -57,15 +57,15 @@ pub fn optimize(model: &Model, settings: Settings) -> Result<Front, String> {
         let pnr = Pnr { hazard, power_w };
         vec![pnr.odds().fails, power_w, pnr.per_watt().unwrap_or(0.0)]
     };
-    partial.sort_by(|a, b| {
-        lexicographic(&front.standing(model, &figures(a.0)), &front.standing(model, &figures(b.0)))
-    });
+    let mut ranked: Vec<_> =
+        partial.iter().map(|design| (front.standing(model, &figures(design.0)), design)).collect();
+    ranked.sort_by(|a, b| lexicographic(&a.0, &b.0));
     front.goal = if limit.is_none() { 2 } else { 0 };
     front.account.notes.extend(
         (partial.len() > MOST_DESIGNS)
             .then(|| format!("The front of {} designs was thinned evenly.", partial.len())),
     );
-    for (sums, levels) in spread(partial.len(), MOST_DESIGNS).into_iter().map(|index| &partial[index]) {
+    for (sums, levels) in spread(partial.len(), MOST_DESIGNS).into_iter().map(|index| ranked[index].1) {
         let named =
             || cores.iter().zip(levels).map(|(core, level)| (core.name.to_owned(), level.name.clone()));
         front.designs.push(Proposal {

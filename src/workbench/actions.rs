@@ -129,7 +129,9 @@ impl Workbench {
     }
 
     fn choose_study(&mut self, study: Study) {
-        self.preview(None);
+        if self.session.previews_another_platform() {
+            self.canvas.fit();
+        }
         (self.session.study, self.session.front_axes) = (study, None);
         self.session.note_staleness();
         if self.preferences.table_tab == TableTab::Library {

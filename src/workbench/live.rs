@@ -2,6 +2,7 @@
 
 use super::Workbench;
 use super::search::Search;
+use crate::report::redundancy::Subject;
 use crate::search::control::Control;
 
 use crate::study::{Method, Settings, Study};
@@ -15,15 +16,16 @@ impl Workbench {
     /// Runs once a frame, however many edits there were.
     pub(super) fn follow_live(&mut self) {
         let session = &mut self.session;
-        let Some(mut search) = (session.is_live && session.study == Study::Redundancy)
-            .then(|| Search::of(session.study, &session.own))
-            .flatten()
-        else {
-            return;
+        let is_asked = |now: &Subject| {
+            session.live_platform.as_ref().is_some_and(|asked| asked.asks_the_same_as(&now.platform))
         };
-        if session.live_platform.as_ref().is_some_and(|asked| asked.asks_the_same_as(&search.platform)) {
+        if !session.is_live
+            || session.study != Study::Redundancy
+            || session.current().is_some_and(|now| is_asked(now))
+        {
             return;
         }
+        let Some(mut search) = Search::of(session.study, &session.own) else { return };
         session.live_platform = Some(search.platform.clone());
         search.earlier = session.searches.remove(&session.study).and_then(|mut last| {
             let before = last.earlier.take();

@@ -152,18 +152,12 @@ impl Session {
         self.search().filter(|_| !self.is_stale)?.usable()
     }
 
-    pub fn pins(&self) -> impl Iterator<Item = (&str, Appraisal)> {
-        self.pinned.iter().map(|(name, design)| (name.as_str(), Appraisal::Whole(design.clone())))
-    }
-
     /// The current design, the previewed one and the pinned ones, each with its name.
     pub fn compared(&self) -> Vec<(&str, Appraisal)> {
         let preview = self.preview.iter().map(|(_, design)| ("Preview", design.clone()));
-        [("Current", Appraisal::Whole(self.own.clone()))]
-            .into_iter()
-            .chain(preview)
-            .chain(self.pins())
-            .collect()
+        let pinned =
+            self.pinned.iter().map(|(name, design)| (name.as_str(), Appraisal::Whole(design.clone())));
+        [("Current", Appraisal::Whole(self.own.clone()))].into_iter().chain(preview).chain(pinned).collect()
     }
 
     pub fn error_count(&self) -> usize {

@@ -20,11 +20,7 @@ fn shards_merge_in_any_order_to_what_one_command_finds() {
         let command = ["optimize", model, "--study", study, "--method", "evolve", "--evaluations", budget];
         let shards = [("1/3", one), ("2/3", two), ("0/3", three)]
             .map(|(shard, path)| json(&[&command[..], &["--shard", shard, "--save", path]].concat()));
-        assert_eq!(
-            shards.iter().all(|own| own["front"] == shards[0]["front"]),
-            study == "voltage",
-            "{study}"
-        );
+        assert_eq!(shards[0]["front"] == shards[1]["front"], study == "voltage", "{study}");
         let merged = json(&["merge", one, two, three, "-o", a]);
         json(&["merge", three, one, two, "-o", b]);
         assert!(fs::read(a).unwrap() == fs::read(b).unwrap());
@@ -50,8 +46,9 @@ fn a_sweep_gives_each_limits_optimum_and_other_models_are_refused() {
             path,
         ]);
     }
-    let half = run(&["merge", one, "-o", out]);
-    assert!(half.out.contains("not proven") && half.err.contains("shard 2/2 is not among"), "{}", half.err);
+    let half = run(&["merge", one, "-o", out, "--json"]);
+    assert_eq!(serde_json::from_str::<serde_json::Value>(&half.out).unwrap()["proven_optimal"], false);
+    assert!(half.status == 0 && half.err.contains("shard 2/2 is not among"), "{}", half.err);
     let merged = json(&["merge", one, two, "-o", out]);
     let reliabilities =
         [0, 1].map(|point| format!("{:.10}", merged["front"][point]["reliability"].as_f64().unwrap()));

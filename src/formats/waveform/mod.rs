@@ -41,7 +41,7 @@ pub struct Survey {
     pub cores: Vec<(String, String)>,
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug)]
 pub struct Refusal {
     pub cause: String,
     /// Whether naming a clock would mend it.

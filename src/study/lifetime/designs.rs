@@ -8,7 +8,7 @@ use rand::seq::IndexedRandom;
 
 use super::catalogue::{CoreType, catalogue};
 use super::chip::{Chip, Tasks};
-use super::platform::is_pinned_to;
+
 use super::stages::{Stages, is_core};
 use super::tables::Tables;
 use super::trials::lives_hours;
@@ -71,7 +71,8 @@ impl<'a> Designs<'a> {
                 bare.part.name
             ));
         }
-        let is_held = |&(index, _): &(usize, usize)| is_pinned_to(model, &model.subsystems[index].name);
+        let is_held =
+            |&(index, _): &(usize, usize)| application.pins_a_task_to(&model.subsystems[index].name);
         slots.sort_by_key(|slot| !is_held(slot));
         let others = model
             .subsystems

@@ -78,25 +78,19 @@ impl Designs<'_> {
 
     /// A core that is named after the type that it had would mislead, so it is named after the one that it has.
     fn rename_by_type(&self, model: &mut Model, index: usize, (old, new): (&str, &str)) {
-        let name = model.subsystems[index].name.clone();
-        if old == new || !name.contains(old) || is_pinned_to(model, &name) {
+        let name = &model.subsystems[index].name;
+        if old == new || !name.contains(old) || model.application.pins_a_task_to(name) {
             return;
         }
         let is_taken = |name: &str| {
             self.model.subsystems.iter().chain(&model.subsystems).any(|known| known.name == name)
         };
         let fresh = names::fresh(&format!("{new} 1"), is_taken);
-        let ends = model.connections.iter_mut().flat_map(|wire| [&mut wire.from.0, &mut wire.to.0]);
-        ends.filter(|end| **end == name).for_each(|end| end.clone_from(&fresh));
-        model.subsystems[index].name = fresh;
+        model.rename_subsystem(index, &fresh);
     }
 
     /// Profiles were taken with the work spread over the drawn cores, and say nothing of others.
     fn keeps_profiles(&self, cores: &Cores, swaps: &[(usize, (&str, &str))]) -> bool {
         cores.types.len() == self.slots.len() && swaps.iter().all(|(_, (old, new))| old == new)
     }
-}
-
-pub fn is_pinned_to(model: &Model, core: &String) -> bool {
-    model.application.tasks().any(|(_, task)| task.pinned_to.contains(core))
 }

@@ -109,7 +109,7 @@ impl Chassis {
 fn varies(model: &Model, subsystem: &Subsystem) -> bool {
     let tasks = || model.application.tasks().map(|(_, task)| task);
     tasks().any(|task| subsystem.components.iter().any(|name| task.runs_on(model, name)))
-        && !tasks().any(|task| task.pinned_to.contains(&subsystem.name))
+        && !model.application.pins_a_task_to(&subsystem.name)
         && !model.functions.iter().any(|function| function.runs_on == subsystem.name)
 }
 

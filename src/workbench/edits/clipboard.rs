@@ -2,7 +2,6 @@
 
 use super::Edit;
 use super::application::{delete_tasks, follow_tasks, rename_in};
-use super::references::{rename_component, rename_subsystem};
 use crate::formats::model_file;
 use crate::model::{Component, Function, Model, names};
 use crate::report::diagram::{GRID, Point, Sheet};
@@ -121,7 +120,7 @@ fn insert(model: &mut Model, mut excerpt: Model, pointer: Option<Point>, job: Op
         };
         let name =
             names::fresh(&excerpt.components[index].name, |name| others().any(|known| known.name == name));
-        rename_component(&mut excerpt, index, &name);
+        excerpt.rename_component(index, &name);
     }
     for index in 0..excerpt.subsystems.len() {
         let others = || {
@@ -133,7 +132,7 @@ fn insert(model: &mut Model, mut excerpt: Model, pointer: Option<Point>, job: Op
         };
         let name =
             names::fresh(&excerpt.subsystems[index].name, |name| others().any(|known| known.name == name));
-        rename_subsystem(&mut excerpt, index, &name);
+        excerpt.rename_subsystem(index, &name);
     }
     let sheet = if excerpt.subsystems.is_empty() { Sheet::Application } else { Sheet::Platform };
     let (corners, taken) = (sheet.corners(&excerpt), sheet.positions(model));

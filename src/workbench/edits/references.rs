@@ -1,6 +1,7 @@
 //! Replacing an element so that everything that refers to it follows.
 
 use super::Edit;
+use crate::model::renaming::{follow, is_first};
 use crate::model::{Component, Model, Subsystem};
 
 /// Why the item at `own` among `names` cannot be called `wanted`.
@@ -14,54 +15,6 @@ pub fn name_refusal<'a>(
     }
     let is_taken = names.into_iter().enumerate().any(|(index, name)| index != own && name == wanted);
     is_taken.then(|| format!("\"{wanted}\" is taken; choose another name."))
-}
-
-fn follow<'a>(references: impl IntoIterator<Item = &'a mut String>, old: &str, new: &str) {
-    references.into_iter().filter(|name| *name == old).for_each(|name| new.clone_into(name));
-}
-
-/// Of two elements with one name, references mean the first.
-fn is_first<'a>(index: usize, name: &str, mut names: impl Iterator<Item = &'a String>) -> bool {
-    names.position(|known| known == name) == Some(index)
-}
-
-pub(super) fn rename_subsystem(model: &mut Model, index: usize, new: &str) {
-    let old = model.subsystems[index].name.clone();
-    if is_first(index, &old, model.subsystems.iter().map(|s| &s.name)) {
-        follow(model.connections.iter_mut().flat_map(|c| [&mut c.from.0, &mut c.to.0]), &old, new);
-        follow(model.components.iter_mut().filter_map(|c| c.stored_in.as_mut()), &old, new);
-        follow(&mut model.application.tolerates_loss_of, &old, new);
-        follow(model.application.tasks_mut().flat_map(|task| &mut task.pinned_to), &old, new);
-        follow(model.schedule.iter_mut().flat_map(|schedule| schedule.processor_names_mut()), &old, new);
-        for function in &mut model.functions {
-            follow(
-                function.data.iter_mut().map(|data| &mut data.memory).chain([&mut function.runs_on]),
-                &old,
-                new,
-            );
-        }
-    }
-    model.subsystems[index].name = new.to_owned();
-}
-
-pub(super) fn rename_component(model: &mut Model, index: usize, new: &str) {
-    let old = model.components[index].name.clone();
-    if is_first(index, &old, model.components.iter().map(|c| &c.name)) {
-        follow(model.components.iter_mut().filter_map(|part| part.based_on.as_mut()), &old, new);
-        for figures in model.application.tasks_mut().flat_map(|task| [&mut task.wcet_s, &mut task.power_w]) {
-            let figure = figures.remove(&old);
-            figures.extend(figure.map(|figure| (new.to_owned(), figure)));
-        }
-        for subsystem in &mut model.subsystems {
-            follow(subsystem.components.iter_mut().chain(&mut subsystem.software), &old, new);
-            follow(subsystem.strategies.iter_mut().filter_map(|s| s.checker_mut()?.0.as_mut()), &old, new);
-            if let Some(choice) = &mut subsystem.chosen {
-                let checker = choice.strategy.checker_mut().and_then(|(name, _)| name.as_mut());
-                follow(choice.components.iter_mut().chain(&mut choice.software).chain(checker), &old, new);
-            }
-        }
-    }
-    model.components[index].name = new.to_owned();
 }
 
 /// Makes the stored choice fit the candidates again.
@@ -85,7 +38,7 @@ pub(super) fn change_strategies(subsystem: &mut Subsystem, change: impl Fn(&mut 
 /// Ports and strategies that stand at the same place count as the same one, changed.
 pub fn replace_subsystem(index: usize, mut new: Subsystem) -> Edit {
     Edit::plain("Edit subsystem", move |model| {
-        rename_subsystem(model, index, &new.name);
+        model.rename_subsystem(index, &new.name);
         let old = &model.subsystems[index];
         let renamed = old.ports.iter().zip(new.ports.clone()).enumerate();
         for (_, (was, now)) in
@@ -110,7 +63,7 @@ pub fn replace_subsystem(index: usize, mut new: Subsystem) -> Edit {
 
 pub fn replace_component(index: usize, new: Component) -> Edit {
     Edit::plain("Edit component", move |model| {
-        rename_component(model, index, &new.name);
+        model.rename_component(index, &new.name);
         // A level that stands at the same place counts as the same one, renamed.
         let old = std::mem::replace(&mut model.components[index], new.clone());
         for subsystem in

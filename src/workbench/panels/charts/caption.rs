@@ -4,7 +4,7 @@ use egui::{ComboBox, RichText, Ui};
 
 use super::ChartTab;
 use super::content::sampled;
-use crate::report::front::DEFAULT_AXES;
+
 use crate::report::numbers::{figure, lifetime, probability};
 use crate::report::redundancy::uncertainty::interval;
 use crate::workbench::actions::Action;
@@ -69,8 +69,7 @@ fn of_front(ui: &mut Ui, tab: ChartTab, session: &Session, actions: &mut Vec<Act
     account.shortfall.iter().chain(&account.notes).for_each(|note| warning(ui, note));
     let titles = front.axis_titles();
     if tab == ChartTab::Front && titles.len() > 2 {
-        let axes = session.front_axes.filter(|axes| axes.iter().all(|&axis| axis < titles.len()));
-        axis_choice(ui, &titles, axes.unwrap_or(DEFAULT_AXES), actions);
+        axis_choice(ui, &titles, front.axes(session.front_axes), actions);
     }
 }
 

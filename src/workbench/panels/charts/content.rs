@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::ChartTab;
 use crate::report::chart::Chart;
-use crate::report::front::DEFAULT_AXES;
+
 use crate::report::redundancy::uncertainty::{interval, swings, tornado};
 use crate::report::redundancy::{Subject, charts, tables};
 use crate::report::table::Table;
@@ -22,8 +22,8 @@ pub fn chart_of(tab: ChartTab, session: &Session) -> Option<Rc<Chart>> {
     Some(match tab {
         ChartTab::First => return None,
         ChartTab::Front => {
-            let (front, axes) = (session.search()?.charted()?, session.front_axes.unwrap_or(DEFAULT_AXES));
-            session.remember("front chart", || front.chart(axes, &session.compared()))
+            let front = session.search()?.charted()?;
+            session.remember("front chart", || front.chart(session.front_axes, &session.compared()))
         }
         ChartTab::Convergence => {
             let front = session.search()?.listing()?;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::TableTab;
 use crate::analysis::redundancy::{Upgrade, importance, upgrades};
-use crate::report::comparison::Appraisal;
+
 use crate::report::redundancy::{Subject, library, tables};
 use crate::report::table::Table;
 use crate::report::{Exhibit, comparison};
@@ -51,9 +51,11 @@ pub fn table_of(tab: TableTab, session: &Session) -> Option<Arc<Table>> {
         }
         TableTab::Compare if !session.pinned.is_empty() => remember("comparison", &|| {
             let name = if session.previewed().is_some() { "Preview" } else { "Current" };
-            comparison::table(&Vec::from_iter(
-                session.pins().chain([(name, Appraisal::Whole(session.shown_in_full()))]),
-            ))
+            let (shown, pinned) = (
+                session.shown_in_full(),
+                session.pinned.iter().map(|(name, design)| (name.as_str(), &**design)),
+            );
+            comparison::table(&Vec::from_iter(pinned.chain([(name, &*shown)])))
         }),
         TableTab::Library if !model.components.is_empty() => {
             remember("library table", &|| library::overview(model))

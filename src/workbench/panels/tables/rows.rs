@@ -48,7 +48,7 @@ pub fn show(ui: &mut Ui, tab: TableTab, table: &Arc<Table>, session: &Session, a
         (TableTab::Library, _) => buttons(&[Command::AddComponent, Command::Import]),
         (TableTab::Functions, _) => buttons(&[Command::AddFunction]),
         (TableTab::Compare, _) => drop(ui.horizontal(|ui| {
-            for (index, (name, _)) in session.pins().enumerate() {
+            for (index, (name, _)) in session.pinned.iter().enumerate() {
                 let label = format!("Unpin {name}");
                 actions.extend(
                     widgets::named(ui.button((icon::X, name)), &label)
