@@ -6,4 +6,5 @@ mod outside;
 mod program;
 mod redundancy;
 mod schedule;
+mod snapshots;
 mod soft_errors;
