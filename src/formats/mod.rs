@@ -18,6 +18,7 @@ mod soft_error_tests;
 mod tests;
 pub mod text;
 pub mod tgff;
+mod v1;
 pub mod waveform;
 
 /// Why a text could not be read, and where.

@@ -5,6 +5,7 @@ use ron::extensions::Extensions;
 
 use super::ReadError;
 use super::ron_syntax::{self, Item, Token};
+use super::v1::{self, FileType};
 use crate::model::{Element, FORMAT_VERSION, Model, names};
 
 fn options() -> ron::Options {
@@ -21,7 +22,7 @@ pub fn read(text: &str) -> Result<Model, ReadError> {
         copied = end;
     }
     completed += &text[copied..];
-    options().from_str(&completed).map_err(|error| {
+    options().from_str(&completed).map(v1::Model::into_working).map_err(|error| {
         let about_a_word = matches!(
             error.code,
             Error::NoSuchStructField { .. }
@@ -40,7 +41,7 @@ pub fn read(text: &str) -> Result<Model, ReadError> {
 
 pub fn write(model: &Model) -> String {
     // Serializing fails only on nesting deeper than the model's types allow.
-    ron_syntax::tidy(&options().to_string(model).expect("a model is plain data"))
+    ron_syntax::tidy(&options().to_string(&v1::Model::from_working(model)).expect("a model is plain data"))
 }
 
 pub fn has_comments(text: &str) -> bool {

@@ -4,38 +4,26 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::serde_rules::{is_default, is_two, two, unique_keys};
-
 /// Parts a job's name from a task's in a reference, as in `Video/IDCT`.
 pub const JOB_MARK: char = '/';
 /// Comes before the number of a later release within the hyperperiod, as in `IDCT#2`.
 pub const RELEASE_MARK: char = '#';
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub struct Application {
-    #[serde(default, skip_serializing_if = "is_default")]
     pub scheme: Scheme,
     /// The reliability goal. With one, the search minimizes processor time.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub max_failure_per_hour: Option<f64>,
     /// On how many processors one task may run.
-    #[serde(default = "two", skip_serializing_if = "is_two")]
     pub max_replicas: u32,
     /// How many further slots one task may have on those processors.
-    #[serde(default = "two", skip_serializing_if = "is_two")]
     pub max_reexecutions: u32,
     /// Processors, any one of which may fail for good.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub tolerates_loss_of: Vec<String>,
-    #[serde(default, skip_serializing_if = "is_default")]
     pub on_loss: OnLoss,
-    #[serde(default, skip_serializing_if = "is_default")]
     pub detectors: Vec<Detector>,
     /// The probability that the vote on a task's inputs goes wrong.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub voter_failure: f64,
-    #[serde(default, skip_serializing_if = "is_default")]
     pub jobs: Vec<Job>,
 }
 
@@ -44,8 +32,8 @@ impl Default for Application {
         Self {
             scheme: Scheme::default(),
             max_failure_per_hour: None,
-            max_replicas: two(),
-            max_reexecutions: two(),
+            max_replicas: 2,
+            max_reexecutions: 2,
             tolerates_loss_of: Vec::new(),
             on_loss: OnLoss::default(),
             detectors: Vec::new(),
@@ -92,59 +80,44 @@ pub enum OnLoss {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub struct Detector {
     pub name: String,
     /// The share of faults that it notices.
     pub coverage: f64,
     /// The time that it adds, as a share of the task's own.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub overhead: f64,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub struct Job {
     pub name: String,
     pub period_s: f64,
     /// From the release; the period if none is stated.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub deadline_s: Option<f64>,
-    #[serde(default, skip_serializing_if = "is_default")]
     pub tasks: Vec<Task>,
-    #[serde(default, skip_serializing_if = "is_default")]
     pub edges: Vec<Edge>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub struct Task {
     pub name: String,
     /// By component. It cannot run on a component that is not listed.
-    #[serde(default, skip_serializing_if = "is_default", deserialize_with = "unique_keys")]
     pub wcet_s: BTreeMap<String, f64>,
     /// By component, where it differs from the component's own.
-    #[serde(default, skip_serializing_if = "is_default", deserialize_with = "unique_keys")]
     pub power_w: BTreeMap<String, f64>,
     /// From the job's release, if it is due before the job is.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub deadline_s: Option<f64>,
     /// The only subsystems that may run it; empty for any.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub pinned_to: Vec<String>,
     /// Tasks that it shares no processor with: of its own job by name, of another as `Job/task`.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub apart_from: Vec<String>,
-    #[serde(default, skip_serializing_if = "is_default")]
     pub position: Option<(f32, f32)>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub struct Edge {
     pub from: String,
     pub to: String,
-    #[serde(default, skip_serializing_if = "is_default")]
     pub bits: f64,
 }
 

@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::serde_rules::{is_default, is_one, one, unique_keys};
 use super::{Level, Subsystem, Unit};
 
 pub const COST: &str = "cost";
@@ -67,7 +66,6 @@ impl Kind {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub enum Failure {
     /// The probability of surviving the mission, at a constant hazard.
     Reliability(f64),
@@ -86,13 +84,8 @@ pub enum Failure {
     WearOut {
         mttf_years: f64,
         at_celsius: f64,
-        #[serde(default = "usual_sigma")]
         sigma: f64,
     },
-}
-
-fn usual_sigma() -> f64 {
-    0.5
 }
 
 impl Failure {
@@ -101,62 +94,40 @@ impl Failure {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub struct Component {
     pub name: String,
     pub kind: Kind,
     pub failure: Failure,
-    #[serde(default, skip_serializing_if = "is_default")]
     pub cost: f64,
-    #[serde(default, skip_serializing_if = "is_default")]
     pub area_mm2: f64,
-    #[serde(default, skip_serializing_if = "is_default")]
     pub power_w: f64,
     /// What a processor draws between tasks.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub idle_power_w: f64,
-    #[serde(default, skip_serializing_if = "is_default", deserialize_with = "unique_keys")]
     pub uses: BTreeMap<String, f64>,
     /// The share of the hazard that a retry could remove.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub transient_share: f64,
     /// The rate at which transient faults hit a running task.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub transient_faults_per_s: Option<f64>,
     /// The 95th percentile of the failure rate over its median.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub error_factor: Option<f64>,
     /// Time for one instruction, logic-block step, access, transfer or check, by kind.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub delay_s: Option<f64>,
-    #[serde(default, skip_serializing_if = "is_default")]
     pub instructions: Option<f64>,
-    #[serde(default, skip_serializing_if = "is_default")]
     pub logic_blocks: Option<f64>,
-    #[serde(default, skip_serializing_if = "is_default")]
     pub size_bytes: Option<f64>,
-    #[serde(default, skip_serializing_if = "is_default")]
     pub bandwidth_bits_per_s: Option<f64>,
     /// The component whose execution times hold for this one, where a task states none of its own.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub based_on: Option<String>,
     /// Divides the execution times that it takes from there.
-    #[serde(default = "one", skip_serializing_if = "is_one")]
     pub speed: f64,
-    #[serde(default, skip_serializing_if = "is_default")]
     pub units: Vec<Unit>,
     /// What each lost copy of an active unit leaves of the speed.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub speed_after_loss: Option<f64>,
-    #[serde(default, skip_serializing_if = "is_default")]
     pub levels: Vec<Level>,
     /// What a busy cycle switches.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub capacitance_farads: Option<f64>,
     /// The memory subsystem that holds this software.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub stored_in: Option<String>,
-    #[serde(default, skip_serializing_if = "is_default")]
     pub note: String,
 }
 

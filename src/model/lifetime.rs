@@ -3,7 +3,6 @@
 use serde::{Deserialize, Serialize};
 
 use super::Range;
-use super::serde_rules::is_default;
 
 pub const ZERO_CELSIUS_K: f64 = 273.15;
 /// Where the wear models are used. Towards 227 °C that of stress migration would promise an endless life.
@@ -20,7 +19,6 @@ macro_rules! constants {
     ($(#[$about:meta])* $name:ident { $($field:ident = $default:expr, $range:expr, $label:expr, $unit:expr;)* }) => {
         $(#[$about])*
         #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-        #[serde(default, deny_unknown_fields)]
         pub struct $name { $(pub $field: f64),* }
 
         impl Default for $name {
@@ -112,36 +110,26 @@ impl Variants {
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
 pub struct Lifetime {
     /// With no application: how many processors must work. All, if none is stated.
-    #[serde(skip_serializing_if = "is_default")]
     pub cores_needed: Option<u32>,
     /// With one, the search minimizes area.
-    #[serde(skip_serializing_if = "is_default")]
     pub target_mttf_years: Option<f64>,
-    #[serde(skip_serializing_if = "is_default")]
     pub trials: Option<u32>,
-    #[serde(skip_serializing_if = "is_default")]
     pub wire_delay_s_per_mm: Option<f64>,
-    #[serde(skip_serializing_if = "is_default")]
     pub package: Package,
-    #[serde(skip_serializing_if = "is_default")]
     pub wear: Wear,
-    #[serde(skip_serializing_if = "is_default")]
     pub variants: Variants,
 }
 
 /// A subsystem's place on the die, from its lower left corner.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub struct Block {
     pub x_mm: f64,
     pub y_mm: f64,
     pub width_mm: f64,
     pub height_mm: f64,
     /// The floorplanner leaves it as it is.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub pinned: bool,
 }
 
@@ -184,25 +172,21 @@ impl Block {
 
 /// A kind of resource inside a core, of which one copy must work.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub struct Unit {
     pub name: String,
     /// Each copy's share of the plain core's hazard.
     pub share: f64,
     pub copies: u32,
     /// Whether all copies work from the start, so that losing one slows the core.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub active: bool,
 }
 
 /// A supply voltage and a clock that a processor can run at. Its other figures are those of its first level.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub struct Level {
     pub name: String,
     pub volts: f64,
     pub mhz: f64,
     /// Multiplies the rate of upsets.
-    #[serde(default = "super::serde_rules::one", skip_serializing_if = "super::serde_rules::is_one")]
     pub upset_factor: f64,
 }

@@ -17,7 +17,6 @@ mod record;
 pub mod renaming;
 mod routes;
 mod schedule;
-mod serde_rules;
 mod strategy;
 mod subsystem;
 mod validate;
@@ -31,7 +30,7 @@ pub use application::{Application, Detector, Edge, JOB_MARK, Job, OnLoss, RELEAS
 pub use checked::{CheckedFunction, CheckedSubsystem, Design, Pick, Platform};
 pub use component::{AREA, COST, Component, Failure, Kind, POWER};
 pub use function::{Data, Function};
-pub use lifetime::{Block, Level, Lifetime, Package, Unit};
+pub use lifetime::{Block, Level, Lifetime, Package, Unit, Variants, Wear};
 pub use profile::{Profile, Register, SoftErrors, assumed_core};
 pub use range::Range;
 pub use record::{Change, Checkpoint, Metrics, Proposal, SavedFront, SavedPoint, SavedResults};
@@ -45,49 +44,27 @@ pub const FORMAT_VERSION: u32 = 1;
 pub const HOURS_PER_YEAR: f64 = 8760.0;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub struct Model {
     pub version: u32,
-    #[serde(default, skip_serializing_if = "String::is_empty")]
     pub name: String,
-    #[serde(default, skip_serializing_if = "String::is_empty")]
     pub description: String,
     pub mission_hours: f64,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub components: Vec<Component>,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub subsystems: Vec<Subsystem>,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub connections: Vec<Connection>,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub functions: Vec<Function>,
-    #[serde(default, skip_serializing_if = "serde_rules::is_default")]
     pub application: Application,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub schedule: Option<Schedule>,
-    #[serde(default, skip_serializing_if = "serde_rules::is_default")]
     pub lifetime: Lifetime,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub soft_errors: Option<SoftErrors>,
-    #[serde(
-        default,
-        skip_serializing_if = "BTreeMap::is_empty",
-        deserialize_with = "serde_rules::unique_keys"
-    )]
     pub limits: BTreeMap<String, f64>,
     /// With a target reliability, the search minimizes cost instead of maximizing reliability.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub target: Option<f64>,
     /// The error factor of every component that states none.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub error_factor: Option<f64>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub metrics: Option<Metrics>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub results: Option<SavedResults>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub front: Option<SavedFront>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub checkpoint: Option<Checkpoint>,
 }
 

@@ -4,16 +4,13 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::serde_rules::is_default;
 use super::{Component, Failure, Kind, Level, Model, Subsystem, names};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub struct SoftErrors {
     pub upsets_per_bit_cycle: f64,
     pub observed_cycles: f64,
     /// How many bits may be hardened.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub harden_bits: Option<f64>,
 }
 
@@ -25,28 +22,22 @@ impl Default for SoftErrors {
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub struct Profile {
     /// The length of the run that the counts are from; the model's observed cycles, if none is stated.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub cycles: Option<f64>,
     pub busy_cycles: f64,
     /// The share of its visible errors that corrupt its output.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub vulnerability: Option<f64>,
     /// Shared, as every edit copies the model and there may be 100,000.
-    #[serde(default)]
     pub registers: Arc<Vec<Register>>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub struct Register {
     pub name: String,
     pub bits: u64,
     pub active_cycles: f64,
     /// The share of its upsets that are read before they are overwritten.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub vulnerability: Option<f64>,
 }
 

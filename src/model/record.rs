@@ -4,26 +4,21 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::serde_rules::{is_default, unique_keys};
 use super::{Choice, Component, Connection, Model, Schedule, Subsystem};
 
 /// The figures of an exported design.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub struct Metrics {
     pub reliability: f64,
     pub unreliability: f64,
     pub mttf_hours: f64,
-    #[serde(deserialize_with = "unique_keys")]
     pub resources: BTreeMap<String, f64>,
     /// The headline figures of the other studies.
-    #[serde(default, skip_serializing_if = "is_default", deserialize_with = "unique_keys")]
     pub studies: BTreeMap<String, f64>,
 }
 
 /// A saved front of the redundancy study.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub struct SavedResults {
     pub method: String,
     pub seed: u64,
@@ -31,7 +26,6 @@ pub struct SavedResults {
     pub front_complete: bool,
     /// A digest of the model that was searched, to notice a later edit.
     pub model_digest: String,
-    #[serde(default, skip_serializing_if = "is_default")]
     pub notes: Vec<String>,
     /// For each subsystem, the choices that the front uses.
     pub choices: Vec<Vec<Choice>>,
@@ -39,11 +33,9 @@ pub struct SavedResults {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub struct SavedPoint {
     pub reliability: f64,
     pub unreliability: f64,
-    #[serde(deserialize_with = "unique_keys")]
     pub resources: BTreeMap<String, f64>,
     /// For each subsystem, an index into its `choices`.
     pub design: Vec<usize>,
@@ -51,7 +43,6 @@ pub struct SavedPoint {
 
 /// A saved front of any other study.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub struct SavedFront {
     pub study: String,
     pub method: String,
@@ -60,7 +51,6 @@ pub struct SavedFront {
     pub model_digest: String,
     /// Of the model before the best design changed it, so that results of one model can be merged.
     pub searched_digest: String,
-    #[serde(default, skip_serializing_if = "is_default")]
     pub notes: Vec<String>,
     /// What each design's figures are.
     pub measures: Vec<String>,
@@ -69,28 +59,22 @@ pub struct SavedFront {
 
 /// How far an `optimize` command has come.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub struct Checkpoint {
     /// A digest of the model and the flags.
     pub plan_digest: String,
     pub runs_done: usize,
     pub runs: usize,
     /// Which shard it is, counted from 1, and of how many.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub shard: Option<(u32, u32)>,
     /// The state of the next run's search. Only the version of the program that wrote it can use it.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub search: String,
     /// Of that state and that version.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub search_digest: String,
 }
 
 /// A design that a study proposes.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub struct Proposal {
-    #[serde(default, skip_serializing_if = "is_default")]
     pub summary: String,
     pub figures: Vec<f64>,
     pub change: Change,
@@ -98,23 +82,15 @@ pub struct Proposal {
 
 /// The parts of the model that a design replaces.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub struct Change {
     /// Added where the model has none of that name.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub components: Vec<Component>,
-    #[serde(default, skip_serializing_if = "is_default")]
     pub subsystems: Option<Vec<Subsystem>>,
-    #[serde(default, skip_serializing_if = "is_default")]
     pub connections: Option<Vec<Connection>>,
-    #[serde(default, skip_serializing_if = "is_default")]
     pub tolerates_loss_of: Option<Vec<String>>,
-    #[serde(default, skip_serializing_if = "is_default")]
     pub cores_needed: Option<u32>,
     /// By subsystem.
-    #[serde(default, skip_serializing_if = "is_default", deserialize_with = "unique_keys")]
     pub levels: BTreeMap<String, String>,
-    #[serde(default, skip_serializing_if = "is_default")]
     pub schedule: Option<Schedule>,
 }
 

@@ -3,44 +3,33 @@
 use serde::{Deserialize, Serialize};
 
 use super::Scheme;
-use super::serde_rules::is_default;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub struct Schedule {
     pub scheme: Scheme,
     pub slots: Vec<StoredSlot>,
-    #[serde(default, skip_serializing_if = "is_default")]
     pub messages: Vec<StoredMessage>,
-    #[serde(default, skip_serializing_if = "is_default")]
     pub emergency: Vec<Emergency>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub struct StoredSlot {
     pub on: String,
     pub start_s: f64,
     pub end_s: f64,
     /// Highest priority first.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub tasks: Vec<String>,
-    #[serde(default, skip_serializing_if = "is_default")]
     pub slack: bool,
-    #[serde(default, skip_serializing_if = "is_default")]
     pub detector: Option<String>,
     /// Tasks that move here when their processor is lost.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub takes_over: Vec<String>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub struct StoredMessage {
     pub task: String,
     pub from: String,
     /// With a processor, it takes only the way to that one; otherwise it is broadcast.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub to: Option<String>,
     pub start_s: f64,
     pub end_s: f64,
@@ -48,11 +37,9 @@ pub struct StoredMessage {
 
 /// What runs once a processor is lost. Its slots follow the rules of TT-SP.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub struct Emergency {
     pub lost: String,
     pub slots: Vec<StoredSlot>,
-    #[serde(default, skip_serializing_if = "is_default")]
     pub messages: Vec<StoredMessage>,
 }
 

@@ -6,48 +6,36 @@ use std::ops::RangeInclusive;
 use serde::{Deserialize, Serialize};
 
 use super::Kind;
-use super::serde_rules::{is_default, is_one, one};
 
 /// A checker that works while `k` of its `n` copies do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub struct Copies {
     pub k: u32,
     pub n: u32,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub enum Strategy {
     Single,
     Tmr {
-        #[serde(default, skip_serializing_if = "is_default")]
         voter: Option<String>,
-        #[serde(default, skip_serializing_if = "is_default")]
         checker_copies: Option<Copies>,
     },
     KOutOfN {
         k: u32,
         n: u32,
-        #[serde(default, skip_serializing_if = "is_default")]
         voter: Option<String>,
-        #[serde(default, skip_serializing_if = "is_default")]
         checker_copies: Option<Copies>,
     },
     Parallel {
-        #[serde(default = "one")]
         min: u32,
         max: u32,
-        #[serde(default, skip_serializing_if = "is_default")]
         mix: bool,
     },
     Standby {
-        #[serde(default = "one")]
         active: u32,
         spares: u32,
-        #[serde(default = "one", skip_serializing_if = "is_one")]
         switch_success: f64,
-        #[serde(default, skip_serializing_if = "is_default")]
         dormancy: f64,
     },
     Ecc {
@@ -55,25 +43,19 @@ pub enum Strategy {
         check_bits: u32,
         corrects: u32,
         words: u64,
-        #[serde(default, skip_serializing_if = "is_default")]
         decoder: Option<String>,
-        #[serde(default, skip_serializing_if = "is_default")]
         checker_copies: Option<Copies>,
     },
     RecoveryBlock {
         versions: u32,
         processors: u32,
-        #[serde(default, skip_serializing_if = "is_default")]
         tester: Option<String>,
-        #[serde(default, skip_serializing_if = "is_default")]
         checker_copies: Option<Copies>,
     },
     NVersion {
         k: u32,
         n: u32,
-        #[serde(default, skip_serializing_if = "is_default")]
         voter: Option<String>,
-        #[serde(default, skip_serializing_if = "is_default")]
         checker_copies: Option<Copies>,
     },
     ReExecution {

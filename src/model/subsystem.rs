@@ -5,68 +5,42 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::serde_rules::{is_default, unique_keys};
 use super::{Block, Kind, Profile, Strategy};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub struct Subsystem {
     pub name: String,
     pub kind: Kind,
-    #[serde(default, skip_serializing_if = "is_default")]
     pub components: Vec<String>,
-    #[serde(default, skip_serializing_if = "is_default")]
     pub software: Vec<String>,
-    #[serde(default = "only_single", skip_serializing_if = "is_only_single")]
     pub strategies: Vec<Strategy>,
     /// The beta factor: the share of a unit's hazard that fails all copies at once.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub common_cause: f64,
-    #[serde(default, skip_serializing_if = "is_default")]
     pub chosen: Option<Choice>,
     /// One of its component's voltage levels; the first, if none is stated.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub level: Option<String>,
     /// The least clock that the search may choose a level with.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub min_mhz: Option<f64>,
     /// Holds it at this temperature, whatever the thermal model says.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub celsius: Option<f64>,
     /// What it dissipates, whatever its components and the schedule say.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub power_w: Option<f64>,
-    #[serde(default, skip_serializing_if = "is_default")]
     pub block: Option<Block>,
-    #[serde(default, skip_serializing_if = "is_default")]
     pub ports: Vec<String>,
     /// A port that is not listed here faces whatever it is wired to.
-    #[serde(default, skip_serializing_if = "is_default", deserialize_with = "unique_keys")]
     pub port_sides: BTreeMap<String, Side>,
     /// The card's top left corner on the canvas.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub position: Option<(f32, f32)>,
-    #[serde(default, skip_serializing_if = "is_default")]
     pub profile: Option<Profile>,
-}
-
-fn only_single() -> Vec<Strategy> {
-    vec![Strategy::Single]
-}
-
-fn is_only_single(strategies: &[Strategy]) -> bool {
-    strategies == [Strategy::Single]
 }
 
 /// One subsystem's part of a design.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub struct Choice {
     pub strategy: Strategy,
     /// One name, or under `Parallel` one for each copy.
     pub components: Vec<String>,
     /// One name for each listed component, or one for each version.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub software: Vec<String>,
 }
 
@@ -96,7 +70,6 @@ pub type PortRef = (String, String);
 
 /// A wire. It has no direction.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub struct Connection {
     pub from: PortRef,
     pub to: PortRef,
@@ -121,7 +94,7 @@ impl Subsystem {
             kind,
             components: Vec::new(),
             software: Vec::new(),
-            strategies: only_single(),
+            strategies: vec![Strategy::Single],
             common_cause: 0.0,
             chosen: None,
             level: None,

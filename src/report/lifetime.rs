@@ -25,6 +25,15 @@ fn years(hours: f64) -> Cell {
     Cell::number(hours / HOURS_PER_YEAR, figure)
 }
 
+fn block_json(block: model::Block) -> Value {
+    let model::Block { x_mm, y_mm, width_mm, height_mm, pinned } = block;
+    let mut all = json!({"x_mm": x_mm, "y_mm": y_mm, "width_mm": width_mm, "height_mm": height_mm});
+    if pinned {
+        all["pinned"] = true.into();
+    }
+    all
+}
+
 fn degrees(celsius: f64) -> String {
     format!("{celsius:.1}")
 }
@@ -282,7 +291,7 @@ impl<'a> Aged<'a> {
                 "power_w": chip.new.power_w[index],
                 "mttf_hours": self.subject.evaluation.subsystems[index].mttf_hours,
                 "leading_mechanism": self.mechanism(index),
-                "block": chip.blocks[index],
+                "block": chip.blocks[index].map(block_json),
                 "wire_length_mm": chip.wire_lengths_mm[index],
             })
         };

@@ -1,4 +1,4 @@
-//! Small rules shared by the serde derives of the model.
+//! Small rules that the serde attributes of the file types share.
 
 use std::collections::BTreeMap;
 use std::fmt;
