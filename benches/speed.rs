@@ -2,6 +2,9 @@
 
 fn main() {
     steadycore::benchmarks::run(
-        &std::env::args().skip(1).find(|word| !word.starts_with('-')).unwrap_or_default(),
+        &std::env::args()
+            .skip(1)
+            .find(|word| !word.starts_with('-'))
+            .unwrap_or_default(),
     );
 }

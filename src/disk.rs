@@ -40,7 +40,10 @@ fn advice(error: &io::Error) -> String {
 
 #[cfg(not(target_arch = "wasm32"))]
 pub fn open(path: &Path) -> io::Result<Box<dyn Input>> {
-    Ok(Box::new(io::BufReader::with_capacity(1 << 16, fs::File::open(path)?)))
+    Ok(Box::new(io::BufReader::with_capacity(
+        1 << 16,
+        fs::File::open(path)?,
+    )))
 }
 
 /// In a browser, files are uploads and downloads.
@@ -66,7 +69,11 @@ pub fn read_text(path: &Path) -> Result<Decoded, FileError> {
 
 pub fn read_model(path: &Path) -> Result<(Model, Decoded), FileError> {
     let decoded = read_text(path)?;
-    Ok((model_file::read(&decoded.text).map_err(|error| FileError::Syntax(path.to_owned(), error))?, decoded))
+    Ok((
+        model_file::read(&decoded.text)
+            .map_err(|error| FileError::Syntax(path.to_owned(), error))?,
+        decoded,
+    ))
 }
 
 /// Replaces the file in one step: after any failure, the old one is still there, whole.
@@ -86,23 +93,35 @@ fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     match &old {
         // A pipe or a device is written to, not replaced.
         Some(old) if !old.is_file() => return fs::write(path, bytes),
-        Some(old) if old.permissions().readonly() => return Err(io::ErrorKind::PermissionDenied.into()),
+        Some(old) if old.permissions().readonly() => {
+            return Err(io::ErrorKind::PermissionDenied.into());
+        }
         _ => {}
     }
     // Following a link keeps it a link.
     let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let folder = target
+        .parent()
+        .filter(|folder| !folder.as_os_str().is_empty())
+        .unwrap_or(Path::new("."));
     // Created the ordinary way, so that a new file gets the usual permissions.
-    let mut temporary =
-        tempfile::Builder::new().prefix(".steadycore-").make_in(folder, |path| fs::File::create_new(path))?;
+    let mut temporary = tempfile::Builder::new()
+        .prefix(".steadycore-")
+        .make_in(folder, |path| fs::File::create_new(path))?;
     temporary.write_all(bytes)?;
     if let Some(old) = old {
         temporary.as_file().set_permissions(old.permissions())?;
     }
     temporary.as_file().sync_all()?;
-    temporary.persist(&target).map(drop).map_err(|error| error.error)
+    temporary
+        .persist(&target)
+        .map(drop)
+        .map_err(|error| error.error)
 }
 
 pub fn extension(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+    path.extension()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_lowercase()
 }

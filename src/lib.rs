@@ -3,7 +3,10 @@
 //! The README describes the model file and the commands. [`injection`] is for injecting faults into a model of your own.
 
 // Parts of the engine serve only the workbench, or only the commands. Dead code is still refused in the full build.
-#![cfg_attr(any(not(feature = "workbench"), target_arch = "wasm32"), allow(dead_code, unused_imports))]
+#![cfg_attr(
+    any(not(feature = "workbench"), target_arch = "wasm32"),
+    allow(dead_code, unused_imports)
+)]
 
 mod analysis;
 #[cfg(feature = "benchmarks")]

@@ -10,10 +10,17 @@ use crate::search::random;
 /// Subsystems of three candidates each, in groups of ten around a bus.
 pub fn platform(subsystems: usize, seed: u64) -> Model {
     let mut random = random(seed, 0);
-    let mut model = Model { name: format!("{subsystems} subsystems"), ..Model::default() };
+    let mut model = Model {
+        name: format!("{subsystems} subsystems"),
+        ..Model::default()
+    };
     for index in 0..subsystems {
         let (bus, place) = (index - index % 10, index % 10);
-        let kind = if place == 0 { Kind::Interconnect } else { Kind::OF_SUBSYSTEMS[place % 3] };
+        let kind = if place == 0 {
+            Kind::Interconnect
+        } else {
+            Kind::OF_SUBSYSTEMS[place % 3]
+        };
         let mut subsystem = Subsystem::new(format!("S{index}"), kind);
         for candidate in 0..3 {
             let mut component = Component::new(
@@ -26,8 +33,18 @@ pub fn platform(subsystems: usize, seed: u64) -> Model {
             subsystem.components.push(component.name.clone());
             model.components.push(component);
         }
-        let tmr = Strategy::Tmr { voter: None, checker_copies: None };
-        subsystem.strategies = vec![tmr, Strategy::Parallel { min: 1, max: 5, mix: false }];
+        let tmr = Strategy::Tmr {
+            voter: None,
+            checker_copies: None,
+        };
+        subsystem.strategies = vec![
+            tmr,
+            Strategy::Parallel {
+                min: 1,
+                max: 5,
+                mix: false,
+            },
+        ];
         subsystem.strategies.rotate_left(index % 2);
         subsystem.ports.push("bus".to_owned());
         model.subsystems.push(subsystem);
@@ -55,7 +72,10 @@ pub fn platform(subsystems: usize, seed: u64) -> Model {
 /// Its period and deadline are `ease` times what the work would take with perfect parallelism, plus 20 ms.
 pub fn application(tasks: usize, processors: usize, ease: f64, seed: u64) -> Model {
     let mut random = random(seed, 0);
-    let mut model = Model { name: format!("{tasks} random tasks"), ..Model::default() };
+    let mut model = Model {
+        name: format!("{tasks} random tasks"),
+        ..Model::default()
+    };
     for (name, rate) in [("RISC", 1e-3), ("DSP", 2e-3)] {
         model.components.push(Component {
             cost: 10.0,
@@ -67,20 +87,40 @@ pub fn application(tasks: usize, processors: usize, ease: f64, seed: u64) -> Mod
         bandwidth_bits_per_s: Some(1e6),
         ..Component::new("Bus", Kind::Interconnect, Failure::Fit(5.0))
     });
-    model
-        .subsystems
-        .push(Subsystem { components: vec!["Bus".to_owned()], ..Subsystem::new("Bus", Kind::Interconnect) });
+    model.subsystems.push(Subsystem {
+        components: vec!["Bus".to_owned()],
+        ..Subsystem::new("Bus", Kind::Interconnect)
+    });
     for index in 0..processors {
         let components = vec![model.components[index % 2].name.clone()];
-        model.add_wired(Subsystem { components, ..Subsystem::new(format!("P{index}"), Kind::Processor) }, 0);
+        model.add_wired(
+            Subsystem {
+                components,
+                ..Subsystem::new(format!("P{index}"), Kind::Processor)
+            },
+            0,
+        );
     }
     let period_s = (ease * 5.5 * tasks as f64 / processors as f64 + 20.0).round() / 1e3;
-    let mut job = Job { name: "Job".to_owned(), period_s, ..Job::default() };
+    let mut job = Job {
+        name: "Job".to_owned(),
+        period_s,
+        ..Job::default()
+    };
     for index in 0..tasks {
         let wcet_s = ["RISC", "DSP"]
-            .map(|name| (name.to_owned(), f64::from(random.random_range(10..=100)) / 1e4))
+            .map(|name| {
+                (
+                    name.to_owned(),
+                    f64::from(random.random_range(10..=100)) / 1e4,
+                )
+            })
             .into();
-        job.tasks.push(Task { name: format!("t{index}"), wcet_s, ..Task::default() });
+        job.tasks.push(Task {
+            name: format!("t{index}"),
+            wcet_s,
+            ..Task::default()
+        });
         let sources = (0..random.random_range(1..=2))
             .filter(|_| index > 0)
             .map(|_| random.random_range(index.saturating_sub(4 * processors)..index));
@@ -93,12 +133,19 @@ pub fn application(tasks: usize, processors: usize, ease: f64, seed: u64) -> Mod
         }
     }
     model.application.jobs.push(job);
-    let detector =
-        |(name, coverage, overhead): (&str, f64, f64)| Detector { name: name.to_owned(), coverage, overhead };
-    model.application.detectors =
-        [("None", 0.0, 0.0), ("Light", 0.6, 0.1), ("Medium", 0.9, 0.4), ("Heavy", 0.999, 2.0)]
-            .map(detector)
-            .into();
+    let detector = |(name, coverage, overhead): (&str, f64, f64)| Detector {
+        name: name.to_owned(),
+        coverage,
+        overhead,
+    };
+    model.application.detectors = [
+        ("None", 0.0, 0.0),
+        ("Light", 0.6, 0.1),
+        ("Medium", 0.9, 0.4),
+        ("Heavy", 0.999, 2.0),
+    ]
+    .map(detector)
+    .into();
     model
 }
 

@@ -14,7 +14,12 @@ use crate::random::Random;
 use crate::report::redundancy::Subject;
 
 pub fn seeded_cases(cases: u32) -> Config {
-    Config { cases, rng_seed: RngSeed::Fixed(2017), failure_persistence: None, ..Config::default() }
+    Config {
+        cases,
+        rng_seed: RngSeed::Fixed(2017),
+        failure_persistence: None,
+        ..Config::default()
+    }
 }
 
 pub fn example(index: usize) -> Model {
@@ -71,19 +76,27 @@ const WORDS: [&str; 22] = [
 
 /// Changes whole words mostly, as a file that still parses reaches further.
 pub fn mutated(text: &str, random: &mut Random) -> String {
-    let mut words: Vec<&str> =
-        text.split_inclusive(|c: char| !c.is_alphanumeric() && c != '.' && c != '_').collect();
+    let mut words: Vec<&str> = text
+        .split_inclusive(|c: char| !c.is_alphanumeric() && c != '.' && c != '_')
+        .collect();
     let mut own = Vec::new();
     for _ in 0..random.random_range(1..=3) {
         let numbers: Vec<usize> = (0..words.len())
             .filter(|&place| words[place].starts_with(|c: char| c.is_ascii_digit()))
             .collect();
-        let (place, other) = (random.random_range(0..words.len()), random.random_range(0..words.len()));
+        let (place, other) = (
+            random.random_range(0..words.len()),
+            random.random_range(0..words.len()),
+        );
         match random.random_range(0..10) {
             0 => words[place] = "",
             1 => words[place] = words[other],
             2 => words[place] = WORDS.choose(random).unwrap(),
-            3 => words.iter_mut().skip(place).take(other % 40).for_each(|word| *word = ""),
+            3 => words
+                .iter_mut()
+                .skip(place)
+                .take(other % 40)
+                .for_each(|word| *word = ""),
             4 => words.extend_from_within(place.min(other)..place.max(other)),
             _ => own.push((
                 numbers.choose(random).copied().unwrap_or(place),
@@ -93,7 +106,9 @@ pub fn mutated(text: &str, random: &mut Random) -> String {
     }
     let word = |(place, word): (usize, &&str)| {
         let end = word.trim_start_matches(|c: char| c.is_alphanumeric() || c == '.');
-        own.iter().find(|own| own.0 == place).map_or(word.to_string(), |(_, number)| format!("{number}{end}"))
+        own.iter()
+            .find(|own| own.0 == place)
+            .map_or(word.to_string(), |(_, number)| format!("{number}{end}"))
     };
     words.iter().enumerate().map(word).collect()
 }

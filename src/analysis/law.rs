@@ -41,12 +41,23 @@ impl Law {
     #[inline(always)]
     pub fn new(failure: Failure, mission_hours: f64) -> Self {
         let shape = match failure {
-            Failure::Fit(fit) => Shape::Constant { per_hour: fit / 1e9 },
+            Failure::Fit(fit) => Shape::Constant {
+                per_hour: fit / 1e9,
+            },
             Failure::Weibull { shape, scale_hours } => Shape::Weibull { shape, scale_hours },
-            Failure::Lognormal { median_hours, sigma } => Shape::Lognormal { median_hours, sigma },
-            Failure::WearOut { mttf_years, sigma, .. } => {
-                Shape::Wear { ln_median_hours: [calibrated(mttf_years, sigma); 4], sigma }
-            }
+            Failure::Lognormal {
+                median_hours,
+                sigma,
+            } => Shape::Lognormal {
+                median_hours,
+                sigma,
+            },
+            Failure::WearOut {
+                mttf_years, sigma, ..
+            } => Shape::Wear {
+                ln_median_hours: [calibrated(mttf_years, sigma); 4],
+                sigma,
+            },
             constant => return Self::of_constant(constant, mission_hours),
         };
         Self::of_shape(shape)
@@ -58,26 +69,44 @@ impl Law {
     }
 
     fn of_shape(shape: Shape) -> Self {
-        Self { shape, factor: 1.0, units: Default::default() }
+        Self {
+            shape,
+            factor: 1.0,
+            units: Default::default(),
+        }
     }
 
     /// The part's law at the subsystem's temperature.
     #[inline(always)]
     pub fn of(platform: &Platform, subsystem: usize, part: usize) -> Self {
-        let (heated, part) =
-            (platform.subsystems[subsystem].wear.iter().find(|wear| wear.0 == part), &platform.parts[part]);
+        let (heated, part) = (
+            platform.subsystems[subsystem]
+                .wear
+                .iter()
+                .find(|wear| wear.0 == part),
+            &platform.parts[part],
+        );
         let mut law = match (part.failure, heated) {
             (Failure::WearOut { sigma, .. }, Some(&(_, ln_median_hours))) => {
-                Self::of_shape(Shape::Wear { ln_median_hours, sigma })
+                Self::of_shape(Shape::Wear {
+                    ln_median_hours,
+                    sigma,
+                })
             }
             (failure, _) => Self::new(failure, platform.mission_hours),
         };
-        law.units.iter_mut().zip(&part.units).for_each(|(unit, stated)| *unit = *stated);
+        law.units
+            .iter_mut()
+            .zip(&part.units)
+            .for_each(|(unit, stated)| *unit = *stated);
         law.times(part.hazard_factor)
     }
 
     pub fn times(self, factor: f64) -> Self {
-        Self { factor: self.factor * factor, ..self }
+        Self {
+            factor: self.factor * factor,
+            ..self
+        }
     }
 
     pub fn has_constant_rate(self) -> bool {
@@ -91,17 +120,27 @@ impl Law {
     #[inline]
     pub fn hazard(self, hours: f64) -> f64 {
         let plain = self.plain_hazard(hours);
-        if self.has_units() { self.with_units(plain).0 } else { plain }
+        if self.has_units() {
+            self.with_units(plain).0
+        } else {
+            plain
+        }
     }
 
     fn plain_hazard(self, hours: f64) -> f64 {
         let hazard = match self.shape {
             Shape::Constant { per_hour } => scaled(per_hour, hours),
             Shape::Weibull { shape, scale_hours } => (hours / scale_hours).powf(shape),
-            Shape::Lognormal { median_hours, sigma } => normal_hazard((hours / median_hours).ln() / sigma),
-            Shape::Wear { ln_median_hours, sigma } => {
-                scores(hours, ln_median_hours, sigma).map(normal_hazard).sum()
-            }
+            Shape::Lognormal {
+                median_hours,
+                sigma,
+            } => normal_hazard((hours / median_hours).ln() / sigma),
+            Shape::Wear {
+                ln_median_hours,
+                sigma,
+            } => scores(hours, ln_median_hours, sigma)
+                .map(normal_hazard)
+                .sum(),
         };
         scaled(self.factor, hazard)
     }
@@ -112,10 +151,17 @@ impl Law {
         self.units.iter().filter(|unit| unit.1 > 0).fold(
             (scaled(rest, plain), rest),
             |(hazard, slope), &(share, copies)| {
-                let (own, copy) = (k_of_n(1, copies, share * plain), Odds::of_hazard(share * plain));
-                let last_goes =
-                    f64::from(copies) * copy.fails.powi(copies as i32 - 1) * (own - share * plain).exp();
-                (hazard + own, slope + share * if own.is_finite() { last_goes } else { 1.0 })
+                let (own, copy) = (
+                    k_of_n(1, copies, share * plain),
+                    Odds::of_hazard(share * plain),
+                );
+                let last_goes = f64::from(copies)
+                    * copy.fails.powi(copies as i32 - 1)
+                    * (own - share * plain).exp();
+                (
+                    hazard + own,
+                    slope + share * if own.is_finite() { last_goes } else { 1.0 },
+                )
             },
         )
     }
@@ -123,20 +169,29 @@ impl Law {
     /// The hazard and its derivative by ln t.
     pub fn hazard_and_slope(self, hours: f64) -> (f64, f64) {
         let plain = self.plain_hazard(hours);
-        let of_lognormal =
-            |z: f64, sigma: f64| self.factor * (normal_hazard(z) - z * z / 2.0).exp() / (TAU.sqrt() * sigma);
+        let of_lognormal = |z: f64, sigma: f64| {
+            self.factor * (normal_hazard(z) - z * z / 2.0).exp() / (TAU.sqrt() * sigma)
+        };
         let slope = match self.shape {
             _ if plain == 0.0 => 0.0,
             Shape::Constant { .. } => plain,
             Shape::Weibull { shape, .. } => shape * plain,
-            Shape::Lognormal { median_hours, sigma } => {
-                of_lognormal((hours / median_hours).ln() / sigma, sigma)
-            }
-            Shape::Wear { ln_median_hours, sigma } => {
-                scores(hours, ln_median_hours, sigma).map(|z| of_lognormal(z, sigma)).sum()
-            }
+            Shape::Lognormal {
+                median_hours,
+                sigma,
+            } => of_lognormal((hours / median_hours).ln() / sigma, sigma),
+            Shape::Wear {
+                ln_median_hours,
+                sigma,
+            } => scores(hours, ln_median_hours, sigma)
+                .map(|z| of_lognormal(z, sigma))
+                .sum(),
         };
-        let (hazard, by_plain) = if self.has_units() { self.with_units(plain) } else { (plain, 1.0) };
+        let (hazard, by_plain) = if self.has_units() {
+            self.with_units(plain)
+        } else {
+            (plain, 1.0)
+        };
         (hazard, slope * by_plain)
     }
 
@@ -170,5 +225,13 @@ pub fn normal_hazard(z: f64) -> f64 {
             - (w * (-1.0 + w * (3.0 + w * (-15.0 + w * 105.0)))).ln_1p();
     }
     let tail = libm::erfc(z.abs() / SQRT_2) / 2.0;
-    if z < 0.0 { Odds { works: 1.0 - tail, fails: tail }.hazard() } else { -tail.ln() }
+    if z < 0.0 {
+        Odds {
+            works: 1.0 - tail,
+            fails: tail,
+        }
+        .hazard()
+    } else {
+        -tail.ln()
+    }
 }

@@ -10,31 +10,51 @@ pub struct Odds {
 }
 
 impl Odds {
-    pub const FAILED: Self = Self { works: 0.0, fails: 1.0 };
+    pub const FAILED: Self = Self {
+        works: 0.0,
+        fails: 1.0,
+    };
 
     pub fn of_hazard(hazard: f64) -> Self {
         if hazard < 0.5 {
             let fails = -(-hazard).exp_m1();
-            Self { works: 1.0 - fails, fails }
+            Self {
+                works: 1.0 - fails,
+                fails,
+            }
         } else {
             let works = (-hazard).exp();
-            Self { works, fails: 1.0 - works }
+            Self {
+                works,
+                fails: 1.0 - works,
+            }
         }
     }
 
     pub fn hazard(self) -> f64 {
-        if self.fails < 0.5 { -(-self.fails).ln_1p() } else { -self.works.ln() }
+        if self.fails < 0.5 {
+            -(-self.fails).ln_1p()
+        } else {
+            -self.works.ln()
+        }
     }
 
     /// Works if either of two independent things does.
     pub fn or(self, other: Self) -> Self {
-        Self { works: self.works + self.fails * other.works, fails: self.fails * other.fails }
+        Self {
+            works: self.works + self.fails * other.works,
+            fails: self.fails * other.fails,
+        }
     }
 }
 
 /// `factor × hazard`, where nothing of an infinite hazard is no hazard.
 pub fn scaled(factor: f64, hazard: f64) -> f64 {
-    if factor == 0.0 || hazard == 0.0 { 0.0 } else { factor * hazard }
+    if factor == 0.0 || hazard == 0.0 {
+        0.0
+    } else {
+        factor * hazard
+    }
 }
 
 /// The hazard of a group that works while `k` of its `n` equal units do.
@@ -60,10 +80,15 @@ pub fn k_of_n(k: u32, n: u32, unit_hazard: f64) -> f64 {
         sum
     };
     if f64::from(tolerated + 1) > (total + 1.0) * fails {
-        let mut ratios = (tolerated + 1..n).map(f64::from).map(|j| (total - j) / (j + 1.0) * fails / works);
+        let mut ratios = (tolerated + 1..n)
+            .map(f64::from)
+            .map(|j| (total - j) / (j + 1.0) * fails / works);
         -(-ln_exactly(tolerated + 1).exp() * tail(&mut ratios)).ln_1p()
     } else {
-        let mut ratios = (1..=tolerated).rev().map(f64::from).map(|j| j / (total - j + 1.0) * works / fails);
+        let mut ratios = (1..=tolerated)
+            .rev()
+            .map(f64::from)
+            .map(|j| j / (total - j + 1.0) * works / fails);
         -(ln_exactly(tolerated) + tail(&mut ratios).ln())
     }
 }
@@ -71,7 +96,9 @@ pub fn k_of_n(k: u32, n: u32, unit_hazard: f64) -> f64 {
 fn ln_choose(n: u32, k: u32) -> f64 {
     let k = k.min(n - k);
     if k <= 30 {
-        return (0..k).fold(1.0, |ways, i| ways * f64::from(n - i) / f64::from(i + 1)).ln();
+        return (0..k)
+            .fold(1.0, |ways, i| ways * f64::from(n - i) / f64::from(i + 1))
+            .ln();
     }
     let ln_factorial = |m: u32| libm::lgamma(f64::from(m) + 1.0);
     ln_factorial(n) - ln_factorial(k) - ln_factorial(n - k)
@@ -88,5 +115,8 @@ pub fn k_of_different(k: usize, units: impl Iterator<Item = Odds>) -> Odds {
             working[j] *= unit.fails;
         }
     }
-    Odds { works: working[k], fails: working[..k].iter().sum() }
+    Odds {
+        works: working[k],
+        fails: working[..k].iter().sum(),
+    }
 }

@@ -23,7 +23,10 @@ impl Pnr {
     }
 
     pub fn plus(self, other: Self) -> Self {
-        Self { hazard: self.hazard + other.hazard, power_w: self.power_w + other.power_w }
+        Self {
+            hazard: self.hazard + other.hazard,
+            power_w: self.power_w + other.power_w,
+        }
     }
 }
 
@@ -56,12 +59,18 @@ pub fn cores(model: &Model) -> Vec<Core<'_>> {
 }
 
 pub fn system(cores: &[Core]) -> Pnr {
-    cores.iter().map(|core| core.in_system()).fold(Pnr::default(), Pnr::plus)
+    cores
+        .iter()
+        .map(|core| core.in_system())
+        .fold(Pnr::default(), Pnr::plus)
 }
 
 impl Core<'_> {
     pub fn full_power_w(self) -> f64 {
-        self.part.capacitance_farads.unwrap_or(0.0) * self.level.volts.powi(2) * self.level.mhz * 1e6
+        self.part.capacitance_farads.unwrap_or(0.0)
+            * self.level.volts.powi(2)
+            * self.level.mhz
+            * 1e6
     }
 
     /// The share of all cycles that these are.
@@ -70,9 +79,13 @@ impl Core<'_> {
     }
 
     fn of(self, bits: f64, active_cycles: f64) -> Pnr {
-        let per_bit =
-            self.level.upset_factor * self.settings.upsets_per_bit_cycle * self.settings.observed_cycles;
-        Pnr { hazard: bits * per_bit, power_w: self.full_power_w() * self.activity(active_cycles) }
+        let per_bit = self.level.upset_factor
+            * self.settings.upsets_per_bit_cycle
+            * self.settings.observed_cycles;
+        Pnr {
+            hazard: bits * per_bit,
+            power_w: self.full_power_w() * self.activity(active_cycles),
+        }
     }
 
     /// Counts every upset, read or not.
@@ -95,7 +108,11 @@ impl Core<'_> {
 
     /// What the register adds to the system's hazard.
     pub fn blame(self, register: &Register) -> f64 {
-        self.of(register.exposed_bits() * self.profile.vulnerability.unwrap_or(1.0), 0.0).hazard
+        self.of(
+            register.exposed_bits() * self.profile.vulnerability.unwrap_or(1.0),
+            0.0,
+        )
+        .hazard
     }
 }
 
@@ -111,20 +128,37 @@ pub struct Hardened<'a> {
 pub fn hardening<'a>(cores: &[Core<'a>], most_bits: f64) -> Vec<Hardened<'a>> {
     let mut all: Vec<(Core, &Register)> = cores
         .iter()
-        .flat_map(|&core| core.profile.registers.iter().map(move |register| (core, register)))
+        .flat_map(|&core| {
+            core.profile
+                .registers
+                .iter()
+                .map(move |register| (core, register))
+        })
         .collect();
     // Of equal ones the largest come first, which leaves the small ones to fill the budget.
     let per_bit = |core: &Core, register: &Register| {
-        core.blame(&Register { name: String::new(), bits: 1, ..*register })
+        core.blame(&Register {
+            name: String::new(),
+            bits: 1,
+            ..*register
+        })
     };
     all.sort_by_cached_key(|(core, register)| {
         std::cmp::Reverse((per_bit(core, register).to_bits(), register.bits))
     });
     let (mut chosen, mut bits, mut left) = (Vec::new(), 0_u64, 0.0);
-    for (core, register) in all.into_iter().filter(|(core, register)| core.blame(register) > 0.0) {
+    for (core, register) in all
+        .into_iter()
+        .filter(|(core, register)| core.blame(register) > 0.0)
+    {
         if bits as f64 + register.bits as f64 <= most_bits {
             bits = bits.saturating_add(register.bits);
-            chosen.push(Hardened { core, register, bits_so_far: bits, hazard_left: 0.0 });
+            chosen.push(Hardened {
+                core,
+                register,
+                bits_so_far: bits,
+                hazard_left: 0.0,
+            });
         } else {
             left += core.blame(register);
         }
@@ -164,17 +198,27 @@ mod tests {
             (0.999744, 3.245, 308.09),
         ];
         assert_eq!(core.profile.registers.len(), expected.len());
-        for (own, (reliability, milliwatts, pnr)) in
-            core.profile.registers.iter().map(|register| core.register(register)).zip(expected)
+        for (own, (reliability, milliwatts, pnr)) in core
+            .profile
+            .registers
+            .iter()
+            .map(|register| core.register(register))
+            .zip(expected)
         {
             assert!(
-                (own.odds().works - reliability).abs() < 5e-7 && (own.per_watt().unwrap() - pnr).abs() < 5e-3
+                (own.odds().works - reliability).abs() < 5e-7
+                    && (own.per_watt().unwrap() - pnr).abs() < 5e-3
             );
             assert_close(own.power_w * 1e3, milliwatts, 1e-12);
         }
         assert_close(core.own().power_w, 7.92e-3, 1e-12);
         assert_close(
-            core.full_power_w() / Core { level: &core.part.levels[1], ..core }.full_power_w(),
+            core.full_power_w()
+                / Core {
+                    level: &core.part.levels[1],
+                    ..core
+                }
+                .full_power_w(),
             5.556,
             1e-4,
         );
@@ -189,19 +233,31 @@ mod tests {
         (registers[9].vulnerability, registers[0].active_cycles) = (Some(0.5), 0.0);
         model.subsystems[0].level = Some("half speed".into());
         let all = cores(&model);
-        assert_close(all[0].register(&all[0].profile.registers[9]).hazard, 128.0 * 8e-6, 1e-12);
+        assert_close(
+            all[0].register(&all[0].profile.registers[9]).hazard,
+            128.0 * 8e-6,
+            1e-12,
+        );
         assert_close(all[0].own().hazard, 369.0 * 8e-6, 1e-12);
         assert_close(system(&all).hazard, 369.0 * 2e-6, 1e-12);
-        assert_eq!(all[0].register(&all[0].profile.registers[0]).per_watt(), None);
+        assert_eq!(
+            all[0].register(&all[0].profile.registers[0]).per_watt(),
+            None
+        );
         assert_close(
-            model.transient_faults_per_s(&model.subsystems[0], &model.components[0]).unwrap(),
+            model
+                .transient_faults_per_s(&model.subsystems[0], &model.components[0])
+                .unwrap(),
             369.0 * 1e-15 * 1e8,
             1e-12,
         );
 
         let chosen = hardening(&all, 200.0);
         assert_eq!(
-            chosen.iter().map(|step| step.register.name.as_str()).collect::<Vec<_>>(),
+            chosen
+                .iter()
+                .map(|step| step.register.name.as_str())
+                .collect::<Vec<_>>(),
             ["reg9", "reg8", "reg2"]
         );
         assert_close(chosen[2].hazard_left, 169.0 * 2e-6, 1e-12);

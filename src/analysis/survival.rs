@@ -9,7 +9,12 @@ const RELATIVE_TOLERANCE: f64 = 1e-7;
 
 /// The time at which `hazard` reaches `level`, to `tolerance` relative; infinite if it never does.
 /// `near_hours` is where the search starts.
-pub fn hours_to_hazard(hazard: &impl Fn(f64) -> f64, level: f64, near_hours: f64, tolerance: f64) -> f64 {
+pub fn hours_to_hazard(
+    hazard: &impl Fn(f64) -> f64,
+    level: f64,
+    near_hours: f64,
+    tolerance: f64,
+) -> f64 {
     let excess = |log_hours: f64| (hazard(log_hours.exp()) / level).ln();
     let mut low = (near_hours.ln(), excess(near_hours.ln()));
     let mut high = low;
@@ -36,8 +41,13 @@ pub fn hours_to_hazard(hazard: &impl Fn(f64) -> f64, level: f64, near_hours: f64
             break;
         }
         let share = low.1 / (low.1 - high.1);
-        let share = if round % 3 != 2 && share > 0.0 && share < 1.0 { share } else { 0.5 };
-        let at = (low.0 + share * (high.0 - low.0)).clamp(low.0 + tolerance / 2.0, high.0 - tolerance / 2.0);
+        let share = if round % 3 != 2 && share > 0.0 && share < 1.0 {
+            share
+        } else {
+            0.5
+        };
+        let at = (low.0 + share * (high.0 - low.0))
+            .clamp(low.0 + tolerance / 2.0, high.0 - tolerance / 2.0);
         let point = (at, excess(at));
         *(if point.1 < 0.0 { &mut low } else { &mut high }) = point;
     }
@@ -73,7 +83,13 @@ pub fn mean_life_hours(hazard: &impl Fn(f64) -> f64, near_hours: f64) -> f64 {
     }
     (edge, width) = (0.0, 1.0);
     while integrand(edge) > 1e-10 * total && edge + typical_hours.ln() < LOG_SPAN {
-        total += adaptive(&integrand, edge, edge + width, RELATIVE_TOLERANCE * total.max(1.0), 0);
+        total += adaptive(
+            &integrand,
+            edge,
+            edge + width,
+            RELATIVE_TOLERANCE * total.max(1.0),
+            0,
+        );
         (edge, width) = (edge + width, (width * 1.25).min(4.0));
     }
     total * typical_hours
@@ -89,17 +105,35 @@ static RULE: LazyLock<[(f64, f64, f64); INTERVALS + 1]> = LazyLock::new(|| {
             let multiplicity = if 2 * j == intervals { 1.0 } else { 2.0 };
             multiplicity * (2.0 * j as f64 * angle).cos() / (4.0 * (j * j) as f64 - 1.0)
         };
-        let end_share = if node == 0 || node == intervals { 0.5 } else { 1.0 };
+        let end_share = if node == 0 || node == intervals {
+            0.5
+        } else {
+            1.0
+        };
         end_share / n * (1.0 - (1..=intervals / 2).map(term).sum::<f64>())
     };
     std::array::from_fn(|node| {
-        let coarse = if node % 2 == 0 { weight(node / 2, INTERVALS / 2) } else { 0.0 };
-        ((1.0 - (PI * node as f64 / INTERVALS as f64).cos()) / 2.0, weight(node, INTERVALS), coarse)
+        let coarse = if node % 2 == 0 {
+            weight(node / 2, INTERVALS / 2)
+        } else {
+            0.0
+        };
+        (
+            (1.0 - (PI * node as f64 / INTERVALS as f64).cos()) / 2.0,
+            weight(node, INTERVALS),
+            coarse,
+        )
     })
 });
 
 /// The rule includes both ends, so a sharp fall of R(t) cannot hide at a panel's edge.
-fn adaptive(integrand: &impl Fn(f64) -> f64, from: f64, to: f64, tolerance: f64, depth: u32) -> f64 {
+fn adaptive(
+    integrand: &impl Fn(f64) -> f64,
+    from: f64,
+    to: f64,
+    tolerance: f64,
+    depth: u32,
+) -> f64 {
     let (mut fine, mut coarse) = (0.0, 0.0);
     for &(node, fine_weight, coarse_weight) in RULE.iter() {
         let value = (to - from) * integrand(from + node * (to - from));

@@ -14,14 +14,22 @@ use crate::workloads::Workload;
 fn life(model: &Model) -> String {
     Assessment::new(model.clone()).aged().map_or_else(
         |cause| cause,
-        |aged| format!("{} hours from {} trials", aged.life.mttf_hours, aged.life.trials),
+        |aged| {
+            format!(
+                "{} hours from {} trials",
+                aged.life.mttf_hours, aged.life.trials
+            )
+        },
     )
 }
 
 fn schedule(tasks: usize, processors: usize, evaluations: u64) -> String {
     let (model, settings) = (
         synthetic::application(tasks, processors, 4.0, 1),
-        Settings { evaluations: Some(evaluations), ..Settings::default() },
+        Settings {
+            evaluations: Some(evaluations),
+            ..Settings::default()
+        },
     );
     let front = Study::Schedule.propose(&model, settings);
     format!(
@@ -34,12 +42,15 @@ fn schedule(tasks: usize, processors: usize, evaluations: u64) -> String {
 /// Each runs only by name, so that the process's peak of memory is its own.
 fn sizes(bench: &Bench) {
     let allocate = |subsystems| {
-        let (platform, design) =
-            Platform::check(&synthetic::platform(subsystems, 1)).expect("generated models are sound");
+        let (platform, design) = Platform::check(&synthetic::platform(subsystems, 1))
+            .expect("generated models are sound");
         Results::Allocations(redundancy::optimize(
             &platform,
             &design,
-            Settings { best_only: true, ..Settings::default() },
+            Settings {
+                best_only: true,
+                ..Settings::default()
+            },
             &Control::default(),
             None,
         ))
@@ -57,12 +68,23 @@ fn sizes(bench: &Bench) {
     };
     for factor in [1, 10] {
         let studies: [(String, &dyn Fn() -> String); 4] = [
-            (format!("{} subsystems", 1000 * factor), &|| allocate(1000 * factor)),
-            (format!("{} tasks", 100 * factor), &|| schedule(100 * factor, 8, 2000)),
-            (format!("{} cores", 16 * factor), &|| life(&lifetime::cores(16 * factor as u32, None))),
-            (format!("{} registers", 10_000 * factor), &|| tabulate(10_000 * factor as u64)),
+            (format!("{} subsystems", 1000 * factor), &|| {
+                allocate(1000 * factor)
+            }),
+            (format!("{} tasks", 100 * factor), &|| {
+                schedule(100 * factor, 8, 2000)
+            }),
+            (format!("{} cores", 16 * factor), &|| {
+                life(&lifetime::cores(16 * factor as u32, None))
+            }),
+            (format!("{} registers", 10_000 * factor), &|| {
+                tabulate(10_000 * factor as u64)
+            }),
         ];
-        for (name, work) in studies.into_iter().filter(|(name, _)| bench.asks_for(&format!("size: {name}"))) {
+        for (name, work) in studies
+            .into_iter()
+            .filter(|(name, _)| bench.asks_for(&format!("size: {name}")))
+        {
             let start = Instant::now();
             let remark = work();
             bench.print(&format!("size: {name}"), vec![start.elapsed()], &remark);
@@ -71,17 +93,27 @@ fn sizes(bench: &Bench) {
 }
 
 fn threads(bench: &Bench) {
-    let (chip, decoder) =
-        (lifetime::cores(16, Some(1_000_000)), Workload::Decoder.program(4).expect("it runs on four cores"));
+    let (chip, decoder) = (
+        lifetime::cores(16, Some(1_000_000)),
+        Workload::Decoder.program(4).expect("it runs on four cores"),
+    );
     let works: [(&str, &(dyn Fn() -> String + Sync)); 3] = [
         ("threads: schedule search", &|| schedule(40, 4, 20_000)),
         ("threads: Monte Carlo", &|| life(&chip)),
-        ("threads: injection", &|| format!("{:?}", campaign(&decoder, &Policy::default().with_runs(2000)))),
+        ("threads: injection", &|| {
+            format!(
+                "{:?}",
+                campaign(&decoder, &Policy::default().with_runs(2000))
+            )
+        }),
     ];
     for (name, work) in works.into_iter().filter(|(name, _)| bench.wants(name)) {
         let [one, two] = [1, 2].map(|threads| {
             let (pool, start) = (
-                rayon::ThreadPoolBuilder::new().num_threads(threads).build().expect("threads can start"),
+                rayon::ThreadPoolBuilder::new()
+                    .num_threads(threads)
+                    .build()
+                    .expect("threads can start"),
                 Instant::now(),
             );
             (pool.install(work), start.elapsed().as_secs_f64())

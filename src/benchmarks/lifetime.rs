@@ -11,7 +11,10 @@ use crate::synthetic;
 pub fn cores(count: u32, trials: Option<u32>) -> Model {
     let mut model = synthetic::wearing(synthetic::application(1, count as usize, 1.0, 1));
     model.application = Default::default();
-    model.components.iter_mut().for_each(|part| part.power_w *= 16.0 / f64::from(count));
+    model
+        .components
+        .iter_mut()
+        .for_each(|part| part.power_w *= 16.0 / f64::from(count));
     (model.lifetime.cores_needed, model.lifetime.trials) = (Some(count * 3 / 4), trials);
     model
 }
@@ -25,28 +28,40 @@ pub fn run(bench: &Bench) {
         pinned: true,
     };
     let blocks: Vec<Block> = (0..16).map(block).collect();
-    let solve =
-        || Thermal::new(&Package::default(), black_box(&blocks), |_| "").expect("the blocks do not overlap");
+    let solve = || {
+        Thermal::new(&Package::default(), black_box(&blocks), |_| "")
+            .expect("the blocks do not overlap")
+    };
     bench.time("lifetime: solve a new floorplan of 16 blocks", || {
         format!("{:.1} °C", solve().celsius(&[3.0; 16])[0])
     });
     let thermal = solve();
     bench.time("lifetime: 1,000 new power vectors", || {
-        format!("{:.0}", (0..1000).map(|_| thermal.celsius(black_box(&[3.0; 16]))[0]).sum::<f64>())
+        format!(
+            "{:.0}",
+            (0..1000)
+                .map(|_| thermal.celsius(black_box(&[3.0; 16]))[0])
+                .sum::<f64>()
+        )
     });
     let model = cores(16, Some(200_000));
-    bench.time("lifetime: 200,000 trials, 12 of 16 cores, all included", || {
-        Assessment::new(model.clone())
-            .aged()
-            .map_or_else(|cause| cause, |aged| format!("{} trials", aged.life.trials))
-    });
+    bench.time(
+        "lifetime: 200,000 trials, 12 of 16 cores, all included",
+        || {
+            Assessment::new(model.clone())
+                .aged()
+                .map_or_else(|cause| cause, |aged| format!("{} trials", aged.life.trials))
+        },
+    );
     for seed in (0..5).filter(|_| bench.asks_for("findings: lifetime")) {
-        let model = synthetic::wearing(synthetic::application(30 + 5 * seed as usize, 4, 1.5, seed));
+        let model =
+            synthetic::wearing(synthetic::application(30 + 5 * seed as usize, 4, 1.5, seed));
         let front = Study::Lifetime.propose(&model, Settings::default());
-        let passes = front
-            .designs
-            .iter()
-            .all(|design| Assessment::new(design.change.applied_to(&model)).problems.is_empty());
+        let passes = front.designs.iter().all(|design| {
+            Assessment::new(design.change.applied_to(&model))
+                .problems
+                .is_empty()
+        });
         println!(
             "{}: {} designs, all pass the checker: {passes}. {}",
             model.name,

@@ -12,24 +12,41 @@ fn read(text: &str) -> Model {
 }
 
 fn search(study: Study, model: &Model, evaluations: u64) -> Front {
-    let settings = Settings { evaluations: Some(evaluations), ..Settings::default() };
+    let settings = Settings {
+        evaluations: Some(evaluations),
+        ..Settings::default()
+    };
     study.propose(model, settings)
 }
 
 pub fn run(bench: &Bench) {
     for (name, text) in [
-        ("schedule: analyse 40 slots", include_str!("../../tests/cases/schedules/tt-sp-17-tasks.ron")),
-        ("schedule: analyse 202 slots", include_str!("../../tests/cases/schedules/tt-sp-100-tasks.ron")),
+        (
+            "schedule: analyse 40 slots",
+            include_str!("../../tests/cases/schedules/tt-sp-17-tasks.ron"),
+        ),
+        (
+            "schedule: analyse 202 slots",
+            include_str!("../../tests/cases/schedules/tt-sp-100-tasks.ron"),
+        ),
     ] {
-        let scheduled = Assessment::new(read(text)).schedule.expect("the cases are sound");
+        let scheduled = Assessment::new(read(text))
+            .schedule
+            .expect("the cases are sound");
         bench.time(name, || {
             let risk = Risk::of(&scheduled.workload, &scheduled.plan, Effort::FULL);
-            format!("relative gap {:.1e}", 1.0 - risk.at_least_per_period / risk.per_period)
+            format!(
+                "relative gap {:.1e}",
+                1.0 - risk.at_least_per_period / risk.per_period
+            )
         });
     }
     let mut voting = synthetic::application(100, 4, 6.0, 1);
     voting.application.scheme = Scheme::Voting;
-    for (name, model) in [("13 tasks, TT-SP", read(EXAMPLES[3].text)), ("100 tasks, detectors", voting)] {
+    for (name, model) in [
+        ("13 tasks, TT-SP", read(EXAMPLES[3].text)),
+        ("100 tasks, detectors", voting),
+    ] {
         bench.time(&format!("schedule: 100,000 evaluations, {name}"), || {
             Results::Proposals(search(Study::Schedule, &model, 100_000)).verdict()
         });
@@ -47,11 +64,18 @@ fn findings() {
     }
     let least_time = |model: &Model, scheme, on_loss: Option<OnLoss>| {
         let mut model = model.clone();
-        let processors = model.processors().into_iter().map(|index| model.subsystems[index].name.clone());
+        let processors = model
+            .processors()
+            .into_iter()
+            .map(|index| model.subsystems[index].name.clone());
         model.application.tolerates_loss_of = processors.filter(|_| on_loss.is_some()).collect();
-        (model.application.scheme, model.application.on_loss) = (scheme, on_loss.unwrap_or_default());
+        (model.application.scheme, model.application.on_loss) =
+            (scheme, on_loss.unwrap_or_default());
         model.application.max_failure_per_hour = Some(1e-8);
-        search(Study::Schedule, &model, 100_000).designs.first().map(|best| best.figures[1])
+        search(Study::Schedule, &model, 100_000)
+            .designs
+            .first()
+            .map(|best| best.figures[1])
     };
     let graphs = (0..10).map(|seed| synthetic::application(6 + seed as usize, 4, 8.0, seed));
     let ways = [
@@ -76,10 +100,17 @@ fn findings() {
     detectors.application.detectors.drain(..3);
     for (name, front) in [
         ("chosen detectors", chosen),
-        ("always the best detector", search(Study::Schedule, &detectors, 100_000)),
+        (
+            "always the best detector",
+            search(Study::Schedule, &detectors, 100_000),
+        ),
     ] {
         let least = |measure: usize| {
-            front.designs.iter().map(|design| design.figures[measure]).fold(f64::INFINITY, f64::min)
+            front
+                .designs
+                .iter()
+                .map(|design| design.figures[measure])
+                .fold(f64::INFINITY, f64::min)
         };
         println!(
             "{name}: least failure per hour {:.2e}, DUF {:.2e} FIT, SDC {:.2e} FIT",

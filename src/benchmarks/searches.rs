@@ -26,10 +26,26 @@ fn front(mut points: Vec<Point>) -> Vec<Point> {
 
 /// What a front dominates up to `reference`, slice by slice along the first coordinate.
 fn hypervolume(points: &[Point], reference: &[f64]) -> f64 {
-    let ends = points.iter().skip(1).map(|point| point[0]).chain([reference[0]]);
+    let ends = points
+        .iter()
+        .skip(1)
+        .map(|point| point[0])
+        .chain([reference[0]]);
     let slice = |(count, (point, end)): (usize, (&Point, f64))| {
-        let rest = || front(points[..=count].iter().map(|point| point[1..].to_vec()).collect());
-        (end - point[0]) * if reference.len() == 1 { 1.0 } else { hypervolume(&rest(), &reference[1..]) }
+        let rest = || {
+            front(
+                points[..=count]
+                    .iter()
+                    .map(|point| point[1..].to_vec())
+                    .collect(),
+            )
+        };
+        (end - point[0])
+            * if reference.len() == 1 {
+                1.0
+            } else {
+                hypervolume(&rest(), &reference[1..])
+            }
     };
     points.iter().zip(ends).enumerate().map(slice).sum()
 }
@@ -43,7 +59,12 @@ struct Contest<'a, P: Problem> {
 
 impl<P: Problem> Contest<'_, P> {
     fn front_of(&self, genomes: Vec<P::Genome>) -> Vec<Point> {
-        front(genomes.par_iter().filter_map(|genome| (self.point)(&self.problem.score(genome))).collect())
+        front(
+            genomes
+                .par_iter()
+                .filter_map(|genome| (self.point)(&self.problem.score(genome)))
+                .collect(),
+        )
     }
 
     fn run(&self, method: usize, seed: u64, budget: u64) -> Vec<Point> {
@@ -57,11 +78,28 @@ impl<P: Problem> Contest<'_, P> {
                     self.problem.repair(&mut genome, random);
                     genome
                 };
-                return self.front_of((0..budget).map(drawn).chain(self.problem.starts()).collect());
+                return self.front_of(
+                    (0..budget)
+                        .map(drawn)
+                        .chain(self.problem.starts())
+                        .collect(),
+                );
             }
         };
-        let archive = drive(self.problem, search.as_mut(), budget, &Control::default(), |_, _| {});
-        front(archive.front().into_iter().filter_map(|design| (self.point)(&design.score)).collect())
+        let archive = drive(
+            self.problem,
+            search.as_mut(),
+            budget,
+            &Control::default(),
+            |_, _| {},
+        );
+        front(
+            archive
+                .front()
+                .into_iter()
+                .filter_map(|design| (self.point)(&design.score))
+                .collect(),
+        )
     }
 
     fn against_brute_force(&self, name: &str, every: Vec<P::Genome>, budget: u64) {
@@ -70,7 +108,10 @@ impl<P: Problem> Contest<'_, P> {
         for (method, title) in METHODS.iter().enumerate().take(2) {
             let found = |seed| {
                 let found = self.run(method, seed, budget);
-                truth.iter().filter(|point| found.iter().any(|own| is_near(own, point))).count()
+                truth
+                    .iter()
+                    .filter(|point| found.iter().any(|own| is_near(own, point)))
+                    .count()
             };
             let counts: Vec<usize> = (1..=SEEDS).map(found).collect();
             println!(
@@ -81,21 +122,33 @@ impl<P: Problem> Contest<'_, P> {
     }
 
     fn against_random_search(&self, name: &str, budget: u64) {
-        let fronts = [0, 1, 2]
-            .map(|method| (1..=SEEDS).map(|seed| self.run(method, seed, budget)).collect::<Vec<_>>());
+        let fronts = [0, 1, 2].map(|method| {
+            (1..=SEEDS)
+                .map(|seed| self.run(method, seed, budget))
+                .collect::<Vec<_>>()
+        });
         let all: Vec<&Point> = fronts.iter().flatten().flatten().collect();
         let beyond = |axis: usize| {
-            let (low, high) = all.iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), point| {
-                (low.min(point[axis]), high.max(point[axis]))
-            });
+            let (low, high) = all
+                .iter()
+                .fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), point| {
+                    (low.min(point[axis]), high.max(point[axis]))
+                });
             high + 0.1 * (high - low)
         };
         let reference: Point = (0..all[0].len()).map(beyond).collect();
-        let volumes = fronts
-            .each_ref()
-            .map(|fronts| fronts.iter().map(|front| hypervolume(front, &reference)).collect::<Vec<_>>());
+        let volumes = fronts.each_ref().map(|fronts| {
+            fronts
+                .iter()
+                .map(|front| hypervolume(front, &reference))
+                .collect::<Vec<_>>()
+        });
         for (title, own) in METHODS.iter().zip(&volumes).take(2) {
-            let wins = own.iter().zip(&volumes[2]).filter(|(own, random)| own > random).count();
+            let wins = own
+                .iter()
+                .zip(&volumes[2])
+                .filter(|(own, random)| own > random)
+                .count();
             let ratio = own.iter().sum::<f64>() / volumes[2].iter().sum::<f64>();
             println!(
                 "{name}: {title} has {ratio:.3} times the hypervolume of random search, and wins on {wins} of {SEEDS} seeds, in {budget} evaluations"
@@ -109,15 +162,18 @@ fn products<T: Clone>(choices: impl Iterator<Item = Vec<T>>) -> Vec<Vec<T>> {
         heads
             .iter()
             .flat_map(|head| {
-                options.iter().map(move |option| [&head[..], std::slice::from_ref(option)].concat())
+                options
+                    .iter()
+                    .map(move |option| [&head[..], std::slice::from_ref(option)].concat())
             })
             .collect()
     })
 }
 
 pub fn run(bench: &Bench) {
-    for (tasks, processors) in
-        [(4, 2), (40, 4)].into_iter().filter(|_| bench.asks_for("findings: search, schedule"))
+    for (tasks, processors) in [(4, 2), (40, 4)]
+        .into_iter()
+        .filter(|_| bench.asks_for("findings: search, schedule"))
     {
         let model = synthetic::application(tasks, processors, 3.0, 7);
         let workload = Workload::of(&model).expect("it has tasks");
@@ -127,7 +183,11 @@ pub fn run(bench: &Bench) {
                 .then(|| score.objectives[1..].to_vec())
         };
         let (contest, name) = (
-            Contest { problem, point: &point, any: &|random| problem.random(random) },
+            Contest {
+                problem,
+                point: &point,
+                any: &|random| problem.random(random),
+            },
             format!("schedule, {tasks} tasks"),
         );
         if tasks == 4 {
@@ -140,22 +200,37 @@ pub fn run(bench: &Bench) {
             contest.against_random_search(&name, 10_000);
         }
     }
-    for cores in [1, 4].into_iter().filter(|_| bench.asks_for("findings: search, lifetime")) {
+    for cores in [1, 4]
+        .into_iter()
+        .filter(|_| bench.asks_for("findings: search, lifetime"))
+    {
         let mut model = synthetic::wearing(synthetic::application(2 * cores + 2, cores, 2.0, 7));
         if cores == 1 {
             let other = model.components.remove(1).name;
-            model.application.tasks_mut().for_each(|task| _ = task.wcet_s.remove(&other));
+            model
+                .application
+                .tasks_mut()
+                .for_each(|task| _ = task.wcet_s.remove(&other));
         }
         let problem = Designs::new(&model).expect("it wears");
         let (kinds, sizes) = (problem.catalogue.len(), problem.fewest..=problem.most());
         let any = |random: &mut Random| {
-            let types =
-                (0..random.random_range(sizes.clone())).map(|_| random.random_range(0..kinds)).collect();
-            Cores { types, is_balanced: random.random() }.changed(None, None)
+            let types = (0..random.random_range(sizes.clone()))
+                .map(|_| random.random_range(0..kinds))
+                .collect();
+            Cores {
+                types,
+                is_balanced: random.random(),
+            }
+            .changed(None, None)
         };
         let point = |score: &Score| (score.violation == 0.0).then(|| score.objectives.clone());
         let (contest, name) = (
-            Contest { problem: &problem, point: &point, any: &any },
+            Contest {
+                problem: &problem,
+                point: &point,
+                any: &any,
+            },
             format!("lifetime, up to {} cores of {kinds} types", problem.most()),
         );
         if cores == 1 {
@@ -164,7 +239,10 @@ pub fn run(bench: &Bench) {
                 .flat_map(|size| products(std::iter::repeat_n(Vec::from_iter(0..kinds), size)))
                 .filter(|types| types.is_sorted());
             let every = sets.flat_map(|types| {
-                [false, true].map(|is_balanced| Cores { types: types.clone(), is_balanced })
+                [false, true].map(|is_balanced| Cores {
+                    types: types.clone(),
+                    is_balanced,
+                })
             });
             contest.against_brute_force(&name, every.collect(), 1500);
         } else {
@@ -176,7 +254,10 @@ pub fn run(bench: &Bench) {
 #[test]
 fn the_hypervolume_of_two_boxes_is_their_union() {
     assert_eq!(
-        hypervolume(&front(vec![vec![0.0, 1.0, 1.0], vec![1.0, 0.0, 0.0]]), &[2.0; 3]),
+        hypervolume(
+            &front(vec![vec![0.0, 1.0, 1.0], vec![1.0, 0.0, 0.0]]),
+            &[2.0; 3]
+        ),
         2.0 + 4.0 - 1.0
     );
 }

@@ -23,7 +23,12 @@ pub fn profiled(registers: u64) -> Model {
         let own = Arc::new((core..registers).step_by(4).map(register).collect());
         model.attach_profile(
             &format!("Core {core}"),
-            Profile { cycles: Some(1000.0), busy_cycles: 1000.0, vulnerability: None, registers: own },
+            Profile {
+                cycles: Some(1000.0),
+                busy_cycles: 1000.0,
+                vulnerability: None,
+                registers: own,
+            },
             &mut Vec::new(),
         );
     }
@@ -33,16 +38,29 @@ pub fn profiled(registers: u64) -> Model {
 /// A thousand 32-bit registers, of which a tenth change in each cycle.
 fn write_waveform(path: &Path, megabytes: u64) -> std::io::Result<()> {
     let mut file = BufWriter::new(std::fs::File::create(path)?);
-    writeln!(file, "$timescale 1ns $end\n$scope module cpu $end\n$var wire 1 ! clk $end")?;
+    writeln!(
+        file,
+        "$timescale 1ns $end\n$scope module cpu $end\n$var wire 1 ! clk $end"
+    )?;
     let code = |signal: u32| {
-        format!("{}{}", char::from(b'%' + (signal % 80) as u8), char::from(b'%' + (signal / 80) as u8))
+        format!(
+            "{}{}",
+            char::from(b'%' + (signal % 80) as u8),
+            char::from(b'%' + (signal / 80) as u8)
+        )
     };
-    (0..1000).try_for_each(|signal| writeln!(file, "$var reg 32 {} r{signal} $end", code(signal)))?;
+    (0..1000)
+        .try_for_each(|signal| writeln!(file, "$var reg 32 {} r{signal} $end", code(signal)))?;
     writeln!(file, "$upscope $end\n$enddefinitions $end\n#0\n0!")?;
     for cycle in 1..=(megabytes * 1_000_000 / 3700) as u32 {
         writeln!(file, "#{}\n1!", 10 * cycle)?;
         for signal in (cycle % 10..1000).step_by(10) {
-            writeln!(file, "b{:032b} {}", (cycle + signal).wrapping_mul(2_654_435_761), code(signal))?;
+            writeln!(
+                file,
+                "b{:032b} {}",
+                (cycle + signal).wrapping_mul(2_654_435_761),
+                code(signal)
+            )?;
         }
         writeln!(file, "#{}\n0!", 10 * cycle + 5)?;
     }
@@ -52,9 +70,14 @@ fn write_waveform(path: &Path, megabytes: u64) -> std::io::Result<()> {
 pub fn run(bench: &Bench) {
     let decoder = Workload::Decoder.program(4).expect("it runs on four cores");
     let runs = |count| {
-        format!("{:?}", campaign(&decoder, &Policy::default().with_runs(count)).map(|report| report.outcomes))
+        format!(
+            "{:?}",
+            campaign(&decoder, &Policy::default().with_runs(count)).map(|report| report.outcomes)
+        )
     };
-    bench.time("soft errors: plain run of the decoder", || format!("{}", plain_run(&decoder).is_ok()));
+    bench.time("soft errors: plain run of the decoder", || {
+        format!("{}", plain_run(&decoder).is_ok())
+    });
     bench.time("soft errors: exact pass of the decoder", || runs(0));
     bench.time("soft errors: 10,000 injections", || runs(10_000));
     let name = "soft errors: import a VCD of 200 MB";
@@ -63,12 +86,22 @@ pub fn run(bench: &Bench) {
         let path = folder.path().join("large.vcd");
         write_waveform(&path, 200).expect("there is room for it");
         bench.time(name, || {
-            let (waveform, control) =
-                (Waveform::open(&path).expect("it was just written"), Control::default());
-            let survey = waveform.survey(None, &Corrections::default(), &control).expect("it has a clock");
+            let (waveform, control) = (
+                Waveform::open(&path).expect("it was just written"),
+                Control::default(),
+            );
+            let survey = waveform
+                .survey(None, &Corrections::default(), &control)
+                .expect("it has a clock");
             format!(
                 "{} registers",
-                waveform.profiles(&survey, &control).expect("it is whole").cores[0].1.registers.len()
+                waveform
+                    .profiles(&survey, &control)
+                    .expect("it is whole")
+                    .cores[0]
+                    .1
+                    .registers
+                    .len()
             )
         });
     }

@@ -161,7 +161,12 @@ pub struct Import {
     #[arg(long, value_name = "MODEL")]
     pub into: Option<PathBuf>,
     /// The model file to write
-    #[arg(short, long, value_name = "OUT.ron", required_unless_present = "dry_run")]
+    #[arg(
+        short,
+        long,
+        value_name = "OUT.ron",
+        required_unless_present = "dry_run"
+    )]
     pub output: Option<PathBuf>,
     /// Show what would be imported, and write nothing
     #[arg(long)]
@@ -246,26 +251,45 @@ pub struct Report {
 
 fn figure(text: &str, range: Range) -> Result<f64, String> {
     let value = read_typed(text)?;
-    range.refusal(value).map_or(Ok(value), |refusal| Err(format!("it {refusal}")))
+    range
+        .refusal(value)
+        .map_or(Ok(value), |refusal| Err(format!("it {refusal}")))
 }
 
 fn limit(text: &str) -> Result<(String, Option<f64>), String> {
-    let (name, value) = text.rsplit_once('=').ok_or("write it as NAME=VALUE, such as cost=1100")?;
+    let (name, value) = text
+        .rsplit_once('=')
+        .ok_or("write it as NAME=VALUE, such as cost=1100")?;
     let is_lifted = ["none", "inf"].contains(&value.trim().to_lowercase().as_str());
-    Ok((name.trim().to_owned(), if is_lifted { None } else { Some(figure(value, Range::NonNegative)?) }))
+    Ok((
+        name.trim().to_owned(),
+        if is_lifted {
+            None
+        } else {
+            Some(figure(value, Range::NonNegative)?)
+        },
+    ))
 }
 
 fn sweep(text: &str) -> Result<(String, Vec<f64>), String> {
-    let (name, values) = text.rsplit_once('=').ok_or("write it as NAME=A,B, such as cost=700,900")?;
+    let (name, values) = text
+        .rsplit_once('=')
+        .ok_or("write it as NAME=A,B, such as cost=700,900")?;
     Ok((
         name.trim().to_owned(),
-        values.split(',').map(|value| figure(value, Range::NonNegative)).collect::<Result<_, _>>()?,
+        values
+            .split(',')
+            .map(|value| figure(value, Range::NonNegative))
+            .collect::<Result<_, _>>()?,
     ))
 }
 
 fn shard(text: &str) -> Result<(u32, u32), String> {
     let read = text.split_once('/').and_then(|(index, count)| {
-        Some((index.trim().parse::<u32>().ok()?, count.trim().parse::<u32>().ok()?))
+        Some((
+            index.trim().parse::<u32>().ok()?,
+            count.trim().parse::<u32>().ok()?,
+        ))
     });
     let (index, count) = read
         .filter(|&(index, count)| index <= count && (1..=100_000).contains(&count))

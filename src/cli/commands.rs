@@ -30,18 +30,29 @@ pub fn check(path: &Path, wants_json: bool) -> Result<Output, Failure> {
             problem = json::joined(problem, json!({"line": place.line, "column": place.column}));
         }
         let output = json!({"problems": [problem], "counts": json::counts(&Model::default())});
-        Failure { output: wants_json.then_some(Output::Json(output)), ..error.into() }
+        Failure {
+            output: wants_json.then_some(Output::Json(output)),
+            ..error.into()
+        }
     })?;
     let (model, problems) = (&source.model, source.problems());
-    let errors = problems.iter().filter(|located| located.problem.severity == Severity::Error).count();
-    let mut lines: Vec<String> =
-        problems.iter().map(|problem| printable(&source.describe(problem))).collect();
+    let errors = problems
+        .iter()
+        .filter(|located| located.problem.severity == Severity::Error)
+        .count();
+    let mut lines: Vec<String> = problems
+        .iter()
+        .map(|problem| printable(&source.describe(problem)))
+        .collect();
     let sizes = [
         (model.components.len(), "component"),
         (model.subsystems.len(), "subsystem"),
         (model.connections.len(), "connection"),
     ];
-    let further = [(model.application.task_count(), "task"), (model.register_count(), "register")];
+    let further = [
+        (model.application.task_count(), "task"),
+        (model.register_count(), "register"),
+    ];
     lines.push(format!(
         "{}: {}, {} in {}\n",
         path.display(),
@@ -61,7 +72,10 @@ pub fn check(path: &Path, wants_json: bool) -> Result<Output, Failure> {
         Output::Json(json!({"problems": Value::from_iter(listed), "counts": json::counts(model)}))
     });
     if errors > 0 {
-        return Err(Failure { output: as_json, ..Failure::bad_input(lines.join("\n")) });
+        return Err(Failure {
+            output: as_json,
+            ..Failure::bad_input(lines.join("\n"))
+        });
     }
     Ok(as_json.unwrap_or(Output::Text(lines.join("\n"))))
 }
@@ -69,12 +83,19 @@ pub fn check(path: &Path, wants_json: bool) -> Result<Output, Failure> {
 /// The tables that say what a design is and does.
 pub fn design_tables(subject: &Subject) -> Vec<Table> {
     let functions = (!subject.platform.functions.is_empty()).then(|| tables::functions(subject));
-    [tables::subsystems(subject)].into_iter().chain(functions).collect()
+    [tables::subsystems(subject)]
+        .into_iter()
+        .chain(functions)
+        .collect()
 }
 
 pub fn as_text(model: &Model, tables: &[Table]) -> Output {
     let tables: Vec<String> = tables.iter().map(Table::to_text).collect();
-    Output::Text(format!("{}\n\n{}", printable(model.title()), tables.join("\n")))
+    Output::Text(format!(
+        "{}\n\n{}",
+        printable(model.title()),
+        tables.join("\n")
+    ))
 }
 
 pub fn evaluate(arguments: &Evaluate, wants_json: bool) -> Result<Output, Failure> {
@@ -82,7 +103,11 @@ pub fn evaluate(arguments: &Evaluate, wants_json: bool) -> Result<Output, Failur
     let mut source = Source::read(&arguments.model)?;
     source.model.error_factor = sampling.error_factor.or(source.model.error_factor);
     let (assessment, subject) = source.assessed()?;
-    let Subject { platform, design, evaluation } = subject.as_ref();
+    let Subject {
+        platform,
+        design,
+        evaluation,
+    } = subject.as_ref();
     let tree = arguments
         .max_faults
         .map(|faults| bounded_tree(&assessment, faults))
@@ -108,8 +133,15 @@ pub fn evaluate(arguments: &Evaluate, wants_json: bool) -> Result<Output, Failur
     let mut shown = design_tables(&subject);
     shown.push(tables::over_time(&subject));
     shown.push(tables::importance(&subject, &importance(evaluation)));
-    shown.push(tables::upgrades(&subject, &upgrades(platform, design, evaluation)));
-    shown.extend(uncertainty.iter().flat_map(|u| [interval(u), swings(platform, u)]));
+    shown.push(tables::upgrades(
+        &subject,
+        &upgrades(platform, design, evaluation),
+    ));
+    shown.extend(
+        uncertainty
+            .iter()
+            .flat_map(|u| [interval(u), swings(platform, u)]),
+    );
     let known = shown.len();
     shown.extend(assessment.tables(&[
         "schedule",
@@ -126,8 +158,11 @@ pub fn evaluate(arguments: &Evaluate, wants_json: bool) -> Result<Output, Failur
     shown.extend(tree.map(|[lower, upper]| {
         Table::of_figures(
             "Bounded tree",
-            [("Failure per period, at least", lower), ("Failure per period, at most", upper)]
-                .map(|(name, bound)| (name, Cell::number(bound, probability))),
+            [
+                ("Failure per period, at least", lower),
+                ("Failure per period, at most", upper),
+            ]
+            .map(|(name, bound)| (name, Cell::number(bound, probability))),
         )
     }));
     Ok(as_text(&source.model, &shown))
@@ -138,7 +173,9 @@ fn bounded_tree(assessment: &Assessment, most_faults: usize) -> Result<[f64; 2],
     let bounds = tree::bounded(&scheduled.workload, &scheduled.plan, most_faults);
     bounds
         .map(|bounds| [bounds.lower, bounds.upper])
-        .ok_or(format!("the tree of {most_faults} faults is too large to walk; lower --max-faults"))
+        .ok_or(format!(
+            "the tree of {most_faults} faults is too large to walk; lower --max-faults"
+        ))
 }
 
 pub fn wrote(path: &Path, notes: &[String], wants_json: bool) -> Output {
@@ -146,28 +183,50 @@ pub fn wrote(path: &Path, notes: &[String], wants_json: bool) -> Output {
         return Output::Json(json!({"output": path.to_string_lossy(), "notes": notes}));
     }
     Output::Text(
-        notes.iter().map(|note| printable(note) + "\n").collect::<String>()
+        notes
+            .iter()
+            .map(|note| printable(note) + "\n")
+            .collect::<String>()
             + &format!("Wrote {}\n", path.display()),
     )
 }
 
 /// Writes the whole report, or the one `exhibit`.
-pub fn report(arguments: &Report, exhibit: Option<&str>, wants_json: bool) -> Result<Output, Failure> {
+pub fn report(
+    arguments: &Report,
+    exhibit: Option<&str>,
+    wants_json: bool,
+) -> Result<Output, Failure> {
     let (sampling, output) = (&arguments.sampling, &arguments.output);
-    if std::fs::canonicalize(output)
-        .is_ok_and(|output| std::fs::canonicalize(&arguments.model).is_ok_and(|model| model == output))
-    {
-        return Err(Failure::bad_usage("the output would replace the model; name another file"));
+    if std::fs::canonicalize(output).is_ok_and(|output| {
+        std::fs::canonicalize(&arguments.model).is_ok_and(|model| model == output)
+    }) {
+        return Err(Failure::bad_usage(
+            "the output would replace the model; name another file",
+        ));
     }
     let mut source = Source::read(&arguments.model)?;
     source.model.error_factor = sampling.error_factor.or(source.model.error_factor);
     let (assessment, subject) = source.assessed()?;
-    let saved = Results::restored(&source.model, &subject.platform).flatten().collect();
+    let saved = Results::restored(&source.model, &subject.platform)
+        .flatten()
+        .collect();
     let bytes = progress::watch(None, |control| {
-        let settings = Settings { seed: sampling.seed, ..Settings::default() };
-        let dossier = Dossier::new(Arc::new(assessment), saved, settings, sampling.samples, control);
+        let settings = Settings {
+            seed: sampling.seed,
+            ..Settings::default()
+        };
+        let dossier = Dossier::new(
+            Arc::new(assessment),
+            saved,
+            settings,
+            sampling.samples,
+            control,
+        );
         match exhibit {
-            Some(name) => dossier.exhibit(name, usize::MAX)?.encode(&disk::extension(output)),
+            Some(name) => dossier
+                .exhibit(name, usize::MAX)?
+                .encode(&disk::extension(output)),
             None => dossier.page().html().map(String::into_bytes),
         }
     });

@@ -22,11 +22,19 @@ use crate::report::{Assessment, json, printable};
 use crate::study::campaigns::{self, Campaign};
 
 fn base(into: Option<&Path>) -> Result<Imported, Failure> {
-    let Some(path) = into else { return Ok(Imported { model: Model::default(), notes: Vec::new() }) };
+    let Some(path) = into else {
+        return Ok(Imported {
+            model: Model::default(),
+            notes: Vec::new(),
+        });
+    };
     let (model, decoded) = disk::read_model(path)?;
     let notes = model_file::has_comments(&decoded.text)
         .then(|| format!("The comments of {} are not copied", path.display()));
-    Ok(Imported { model, notes: Vec::from_iter(notes) })
+    Ok(Imported {
+        model,
+        notes: Vec::from_iter(notes),
+    })
 }
 
 fn signals(survey: &Survey) -> Table {
@@ -35,7 +43,11 @@ fn signals(survey: &Survey) -> Table {
         table.rows.push(vec![
             Cell::text(&signal.name),
             Cell::number(f64::from(signal.bits), amount),
-            Cell::text(survey.home(signal).map_or("", |(core, _)| &survey.cores[core].1)),
+            Cell::text(
+                survey
+                    .home(signal)
+                    .map_or("", |(core, _)| &survey.cores[core].1),
+            ),
             Cell::text(if signal.is_register { "yes" } else { "no" }),
             Cell::text(&*signal.reason),
         ]);
@@ -44,8 +56,14 @@ fn signals(survey: &Survey) -> Table {
 }
 
 pub fn import(arguments: &Import, wants_json: bool) -> Result<Output, Failure> {
-    let Imported { model: base, mut notes } = base(arguments.into.as_deref())?;
-    let (output, mut listing) = (arguments.output.as_ref().filter(|_| !arguments.dry_run), String::new());
+    let Imported {
+        model: base,
+        mut notes,
+    } = base(arguments.into.as_deref())?;
+    let (output, mut listing) = (
+        arguments.output.as_ref().filter(|_| !arguments.dry_run),
+        String::new(),
+    );
     let corrections = Corrections {
         cores: &arguments.cores,
         registers: &arguments.registers,
@@ -62,12 +80,19 @@ pub fn import(arguments: &Import, wants_json: bool) -> Result<Output, Failure> {
                 return Ok::<_, Failure>(waveform.profiles(&survey, control)?.added_to(&base));
             }
             listing = signals(&survey).to_text() + "\n";
-            Ok(Imported { model: base, notes: Vec::new() })
+            Ok(Imported {
+                model: base,
+                notes: Vec::new(),
+            })
         })?
     } else if arguments.clock.is_some()
-        || [corrections.cores, corrections.registers, corrections.excluded]
-            .iter()
-            .any(|given| !given.is_empty())
+        || [
+            corrections.cores,
+            corrections.registers,
+            corrections.excluded,
+        ]
+        .iter()
+        .any(|given| !given.is_empty())
     {
         return Err(Failure::bad_usage(
             "--clock, --core, --registers and --exclude are for a .vcd or .fst file",
@@ -86,7 +111,11 @@ pub fn import(arguments: &Import, wants_json: bool) -> Result<Output, Failure> {
         return Ok(if wants_json {
             Output::Json(json!({"output": null, "notes": notes}))
         } else {
-            Output::Text(notes.iter().fold(listing, |text, note| text + &printable(note) + "\n"))
+            Output::Text(
+                notes
+                    .iter()
+                    .fold(listing, |text, note| text + &printable(note) + "\n"),
+            )
         });
     };
     disk::write(output, model_file::write(&imported.model).as_bytes())?;
@@ -94,7 +123,10 @@ pub fn import(arguments: &Import, wants_json: bool) -> Result<Output, Failure> {
 }
 
 pub fn inject(arguments: &Inject, wants_json: bool) -> Result<Output, Failure> {
-    let Imported { mut model, mut notes } = base(arguments.into.as_deref())?;
+    let Imported {
+        mut model,
+        mut notes,
+    } = base(arguments.into.as_deref())?;
     let (workload, hosts) = (arguments.workload, &arguments.hosts);
     let cores = arguments.cores.unwrap_or(workload.usual_cores());
     let known = || {
@@ -105,28 +137,57 @@ pub fn inject(arguments: &Inject, wants_json: bool) -> Result<Output, Failure> {
             .map(|subsystem| subsystem.name.as_str())
     };
     if let Some(unknown) = hosts.iter().find(|host| !known().any(|name| name == *host)) {
-        let remedy = names::suggestion(unknown, known()).unwrap_or("name one of the model's".to_owned());
-        return Err(Failure::bad_input(format!("--on {unknown}: there is no such processor; {remedy}")));
+        let remedy =
+            names::suggestion(unknown, known()).unwrap_or("name one of the model's".to_owned());
+        return Err(Failure::bad_input(format!(
+            "--on {unknown}: there is no such processor; {remedy}"
+        )));
     }
     if !hosts.is_empty()
         && (hosts.len() != cores || (1..cores).any(|index| hosts[..index].contains(&hosts[index])))
     {
-        return Err(Failure::bad_usage(format!("give --on {cores} times, each with another processor")));
+        return Err(Failure::bad_usage(format!(
+            "give --on {cores} times, each with another processor"
+        )));
     }
-    let &Inject { injections, seed, rate, adjacent_bits, .. } = arguments;
-    let campaign = Campaign { workload, cores, injections, seed, rate, adjacent_bits, hosts: hosts.clone() };
+    let &Inject {
+        injections,
+        seed,
+        rate,
+        adjacent_bits,
+        ..
+    } = arguments;
+    let campaign = Campaign {
+        workload,
+        cores,
+        injections,
+        seed,
+        rate,
+        adjacent_bits,
+        hosts: hosts.clone(),
+    };
     let (report, profiles) = progress::watch(None, |control| campaign.run(control))
         .map_err(|cause| Failure::bad_usage(format!("--cores {cores}: {cause}")))?;
-    notes.extend((profiles.runs < injections).then(|| format!("Stopped after {} runs", profiles.runs)));
+    notes.extend(
+        (profiles.runs < injections).then(|| format!("Stopped after {} runs", profiles.runs)),
+    );
     notes.extend(campaigns::attach(&mut model, profiles));
     disk::write(&arguments.output, model_file::write(&model).as_bytes())?;
     Ok(match wrote(&arguments.output, &notes, wants_json) {
         Output::Json(written) => Output::Json(json::joined(written, campaign_json(&report))),
         Output::Text(written) => {
-            let shown = [tables::campaign(&workload.title(cores), &report), tables::outcomes(&report)]
-                .into_iter()
-                .chain(Assessment::new(model).tables(&["soft-errors"]));
-            Output::Text(shown.map(|table| table.to_text() + "\n").collect::<String>() + &written)
+            let shown = [
+                tables::campaign(&workload.title(cores), &report),
+                tables::outcomes(&report),
+            ]
+            .into_iter()
+            .chain(Assessment::new(model).tables(&["soft-errors"]));
+            Output::Text(
+                shown
+                    .map(|table| table.to_text() + "\n")
+                    .collect::<String>()
+                    + &written,
+            )
         }
     })
 }

@@ -14,8 +14,12 @@ use crate::study::Results;
 /// The first that is missing, if all inputs are shards of one count.
 fn missing_shard(shards: &[Option<(u32, u32)>]) -> Option<(u32, u32)> {
     let count = shards.first().copied()??.1;
-    let are_alike = shards.iter().all(|shard| shard.is_some_and(|own| own.1 == count));
-    (1..=count).map(|index| (index, count)).find(|&shard| are_alike && !shards.contains(&Some(shard)))
+    let are_alike = shards
+        .iter()
+        .all(|shard| shard.is_some_and(|own| own.1 == count));
+    (1..=count)
+        .map(|index| (index, count))
+        .find(|&shard| are_alike && !shards.contains(&Some(shard)))
 }
 
 pub fn merge(paths: &[PathBuf], output: &Path, wants_json: bool) -> Result<Output, Failure> {
@@ -29,7 +33,8 @@ pub fn merge(paths: &[PathBuf], output: &Path, wants_json: bool) -> Result<Outpu
             .ok_or("it holds no results; write them with `optimize --save`")
             .flatten()
             .map_err(|cause| source.failure(cause))?;
-        let (first_path, origin, _) = first.get_or_insert_with(|| (path, results.origin(model), platform));
+        let (first_path, origin, _) =
+            first.get_or_insert_with(|| (path, results.origin(model), platform));
         if *origin != results.origin(model) {
             let cause = format!(
                 "its results are of another model, study or limit than those of {}; merge only shards of one command",
@@ -37,13 +42,22 @@ pub fn merge(paths: &[PathBuf], output: &Path, wants_json: bool) -> Result<Outpu
             );
             return Err(source.failure(&cause));
         }
-        if model.checkpoint.as_ref().is_some_and(|checkpoint| checkpoint.runs_done < checkpoint.runs) {
+        if model
+            .checkpoint
+            .as_ref()
+            .is_some_and(|checkpoint| checkpoint.runs_done < checkpoint.runs)
+        {
             tell(&format!(
                 "{}: warning: its search is unfinished; `optimize --resume` goes on with it",
                 path.display()
             ));
         }
-        shards.push(model.checkpoint.as_ref().and_then(|checkpoint| checkpoint.shard));
+        shards.push(
+            model
+                .checkpoint
+                .as_ref()
+                .and_then(|checkpoint| checkpoint.shard),
+        );
         let mut carrier = source.model;
         carrier.forget_records();
         all.push(results);
@@ -61,7 +75,14 @@ pub fn merge(paths: &[PathBuf], output: &Path, wants_json: bool) -> Result<Outpu
     };
     let merged = Results::merged(&all, &carrier, &platform)
         .ok_or_else(|| Failure::bad_usage("name the results to merge"))?;
-    let best = Assessment::new(merged.best_in(&carrier, &platform).map_err(Failure::bad_input)?);
-    disk::write(output, model_file::write(&merged.saved_in(best.exported(), &platform)).as_bytes())?;
+    let best = Assessment::new(
+        merged
+            .best_in(&carrier, &platform)
+            .map_err(Failure::bad_input)?,
+    );
+    disk::write(
+        output,
+        model_file::write(&merged.saved_in(best.exported(), &platform)).as_bytes(),
+    )?;
     Ok(shown(&merged, &platform, &best, wants_json))
 }

@@ -40,11 +40,18 @@ struct Failure {
 
 impl Failure {
     fn bad_input(message: impl Into<String>) -> Self {
-        Self { status: BAD_INPUT, message: message.into(), output: None }
+        Self {
+            status: BAD_INPUT,
+            message: message.into(),
+            output: None,
+        }
     }
 
     fn bad_usage(message: impl Into<String>) -> Self {
-        Self { status: BAD_USAGE, ..Self::bad_input(message) }
+        Self {
+            status: BAD_USAGE,
+            ..Self::bad_input(message)
+        }
     }
 }
 
@@ -59,7 +66,10 @@ pub fn run_command_line() -> ExitCode {
     crate::panics::hush_caught();
     let wants_json = std::env::args_os().any(|argument| argument == "--json");
     let arguments = Arguments::try_parse().map_err(|error| {
-        match std::env::args_os().nth(1).and_then(|word| misspelt(word.as_ref())) {
+        match std::env::args_os()
+            .nth(1)
+            .and_then(|word| misspelt(word.as_ref()))
+        {
             _ if !error.use_stderr() => error.exit(),
             Some(failure) => failure,
             None => Failure::bad_usage(error.to_string().trim_end()),
@@ -67,9 +77,16 @@ pub fn run_command_line() -> ExitCode {
     });
     let (status, output) = match arguments.and_then(run) {
         Ok(output) => (0, Some(output)),
-        Err(Failure { status, message, output }) => {
+        Err(Failure {
+            status,
+            message,
+            output,
+        }) => {
             tell(&message);
-            (status, output.or_else(|| wants_json.then(|| Output::Json(json!({"error": message})))))
+            (
+                status,
+                output.or_else(|| wants_json.then(|| Output::Json(json!({"error": message})))),
+            )
         }
     };
     let text = match output {
@@ -77,7 +94,10 @@ pub fn run_command_line() -> ExitCode {
         Some(Output::Json(value)) => format!("{value:#}\n"),
         None => String::new(),
     };
-    match io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush()) {
+    match io::stdout()
+        .write_all(text.as_bytes())
+        .and_then(|()| io::stdout().flush())
+    {
         // A reader such as `head` may leave early.
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             tell(&format!("cannot write the output: {error}"));
@@ -101,29 +121,49 @@ fn misspelt(word: &Path) -> Option<Failure> {
         return None;
     }
     let program = <Arguments as clap::CommandFactory>::command();
-    let commands = || program.get_subcommands().map(clap::Command::get_name).chain(["help"]);
+    let commands = || {
+        program
+            .get_subcommands()
+            .map(clap::Command::get_name)
+            .chain(["help"])
+    };
     commands().all(|name| name != text).then(|| {
         let remedy = crate::model::names::suggestion(&text, commands())
             .unwrap_or("see `steadycore --help`".to_owned());
-        Failure::bad_usage(format!("\"{text}\" is neither a command nor a file; {remedy}"))
+        Failure::bad_usage(format!(
+            "\"{text}\" is neither a command nor a file; {remedy}"
+        ))
     })
 }
 
-fn run(Arguments { model, json, threads, command }: Arguments) -> Result<Output, Failure> {
+fn run(
+    Arguments {
+        model,
+        json,
+        threads,
+        command,
+    }: Arguments,
+) -> Result<Output, Failure> {
     if let Some(threads) = threads {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(threads.into())
+            .build_global();
         pool.map_err(|error| {
-            Failure::bad_input(format!("cannot start {threads} threads: {error}; ask for fewer"))
+            Failure::bad_input(format!(
+                "cannot start {threads} threads: {error}; ask for fewer"
+            ))
         })?;
     }
     let misuse = |message| Err(Failure::bad_usage(message));
     match (model, command) {
-        (Some(model), Some(_)) => {
-            misuse(format!("put the command first, then {}; see `steadycore --help`", model.display()))
-        }
-        (model, None) => {
-            model.as_deref().and_then(misspelt).map_or_else(|| open_workbench(model.clone()), Err)
-        }
+        (Some(model), Some(_)) => misuse(format!(
+            "put the command first, then {}; see `steadycore --help`",
+            model.display()
+        )),
+        (model, None) => model
+            .as_deref()
+            .and_then(misspelt)
+            .map_or_else(|| open_workbench(model.clone()), Err),
         (None, Some(Command::Check { model })) => commands::check(&model, json),
         (None, Some(Command::Evaluate(arguments))) => commands::evaluate(&arguments, json),
         (None, Some(Command::Optimize(arguments))) => optimize::optimize(&arguments, json),
@@ -137,13 +177,19 @@ fn run(Arguments { model, json, threads, command }: Arguments) -> Result<Output,
                 &mut script,
             );
             let script = String::from_utf8_lossy(&script).into_owned();
-            Ok(if json { Output::Json(json!({"script": script})) } else { Output::Text(script) })
+            Ok(if json {
+                Output::Json(json!({"script": script}))
+            } else {
+                Output::Text(script)
+            })
         }
         (None, Some(Command::Thermal(arguments))) => thermal::thermal(&arguments, json),
         (None, Some(Command::Import(arguments))) => import::import(&arguments, json),
         (None, Some(Command::Inject(arguments))) => import::inject(&arguments, json),
         (None, Some(Command::Report(arguments))) => commands::report(&arguments, None, json),
-        (None, Some(Command::Export { report, exhibit })) => commands::report(&report, Some(&exhibit), json),
+        (None, Some(Command::Export { report, exhibit })) => {
+            commands::report(&report, Some(&exhibit), json)
+        }
     }
 }
 
@@ -153,12 +199,16 @@ const WITHOUT_A_WINDOW: &str =
 #[cfg(feature = "workbench")]
 fn open_workbench(model: Option<PathBuf>) -> Result<Output, Failure> {
     crate::workbench::open(model).map_err(|cause| {
-        Failure::bad_input(format!("The workbench cannot open: {cause}.\n{WITHOUT_A_WINDOW}"))
+        Failure::bad_input(format!(
+            "The workbench cannot open: {cause}.\n{WITHOUT_A_WINDOW}"
+        ))
     })?;
     Ok(Output::Text(String::new()))
 }
 
 #[cfg(not(feature = "workbench"))]
 fn open_workbench(_: Option<PathBuf>) -> Result<Output, Failure> {
-    Err(Failure::bad_input(format!("This build has no workbench.\n{WITHOUT_A_WINDOW}")))
+    Err(Failure::bad_input(format!(
+        "This build has no workbench.\n{WITHOUT_A_WINDOW}"
+    )))
 }

@@ -23,7 +23,11 @@ pub fn optimize(arguments: &Optimize, wants_json: bool) -> Result<Output, Failur
     let (runs, mut source) = (plan::runs(arguments)?, Source::read(&arguments.model)?);
     plan::apply_flags(&mut source.model, arguments, plan::loosest(arguments))?;
     source.searchable()?;
-    let search = Search { source: &source, arguments, start: source.start(arguments.study)? };
+    let search = Search {
+        source: &source,
+        arguments,
+        start: source.start(arguments.study)?,
+    };
     let (results, checkpoint) =
         progress::watch(arguments.seconds, |control| search.make_all(&runs, control))?;
     search.deliver(&results, checkpoint, wants_json)
@@ -36,7 +40,10 @@ struct Search<'a> {
 }
 
 fn state_digest(plan_digest: &str, state: &str) -> String {
-    fingerprint(&format!("{plan_digest} {} {state}", env!("CARGO_PKG_VERSION")))
+    fingerprint(&format!(
+        "{plan_digest} {} {state}",
+        env!("CARGO_PKG_VERSION")
+    ))
 }
 
 fn with_state(checkpoint: &Checkpoint, state: &str) -> Checkpoint {
@@ -55,7 +62,9 @@ impl Search<'_> {
     fn make(&self, run: &Run, control: &Control) -> Result<Results, Failure> {
         let study = self.arguments.study;
         let search = |start| {
-            study.search(start, run.settings, control, None).map_err(|cause| self.source.failure(&cause))
+            study
+                .search(start, run.settings, control, None)
+                .map_err(|cause| self.source.failure(&cause))
         };
         if run.tighter.is_none() {
             return search(&self.start);
@@ -69,7 +78,11 @@ impl Search<'_> {
     }
 
     /// What an earlier command with the same plan has left in the file.
-    fn resumed(&self, path: &Path, checkpoint: &mut Checkpoint) -> Result<Option<Results>, Failure> {
+    fn resumed(
+        &self,
+        path: &Path,
+        checkpoint: &mut Checkpoint,
+    ) -> Result<Option<Results>, Failure> {
         let saved = disk::read_model(path)?.0;
         let refusal = |cause: &str| {
             Failure::bad_input(format!(
@@ -77,7 +90,10 @@ impl Search<'_> {
                 path.display()
             ))
         };
-        let own = saved.checkpoint.clone().ok_or_else(|| refusal("it holds no checkpoint"))?;
+        let own = saved
+            .checkpoint
+            .clone()
+            .ok_or_else(|| refusal("it holds no checkpoint"))?;
         if own.plan_digest != checkpoint.plan_digest || own.runs_done > checkpoint.runs {
             return Err(refusal("it is of another model or other flags"));
         }
@@ -102,26 +118,47 @@ impl Search<'_> {
 
     /// With `--save`, the file always holds what is needed to go on.
     fn make_all(&self, runs: &[Run], control: &Control) -> Result<(Results, Checkpoint), Failure> {
-        let (model, study, save) = (&self.source.model, self.arguments.study, self.arguments.save.as_ref());
-        let shard = self.arguments.shard.map(|(first, count)| (first + 1, count));
-        let mut checkpoint = Checkpoint { runs: runs.len(), shard, ..Checkpoint::default() };
+        let (model, study, save) = (
+            &self.source.model,
+            self.arguments.study,
+            self.arguments.save.as_ref(),
+        );
+        let shard = self
+            .arguments
+            .shard
+            .map(|(first, count)| (first + 1, count));
+        let mut checkpoint = Checkpoint {
+            runs: runs.len(),
+            shard,
+            ..Checkpoint::default()
+        };
         let mut so_far = None;
         if let Some(path) = save {
-            let choices: Vec<_> = model.subsystems.iter().map(|subsystem| subsystem.choice()).collect();
-            checkpoint.plan_digest =
-                fingerprint(&format!("{} {study:?} {runs:?} {choices:?}", digest(model, study)));
+            let choices: Vec<_> = model
+                .subsystems
+                .iter()
+                .map(|subsystem| subsystem.choice())
+                .collect();
+            checkpoint.plan_digest = fingerprint(&format!(
+                "{} {study:?} {runs:?} {choices:?}",
+                digest(model, study)
+            ));
             if self.arguments.resume && path.exists() {
                 so_far = self.resumed(path, &mut checkpoint)?;
             }
         }
         while let Some(run) = runs.get(checkpoint.runs_done) {
             if let Some(path) = save.cloned() {
-                let state = Some(std::mem::take(&mut checkpoint.search)).filter(|state| !state.is_empty());
+                let state =
+                    Some(std::mem::take(&mut checkpoint.search)).filter(|state| !state.is_empty());
                 let (carrier, reached) = (self.carrier(so_far.as_ref()), checkpoint.clone());
                 let keep = move |state: &str| {
                     if let Err(error) = write(
                         &path,
-                        &Model { checkpoint: Some(with_state(&reached, state)), ..carrier.clone() },
+                        &Model {
+                            checkpoint: Some(with_state(&reached, state)),
+                            ..carrier.clone()
+                        },
                     ) {
                         tell(&format!("warning: no checkpoint was kept: {error}"));
                     }
@@ -145,16 +182,29 @@ impl Search<'_> {
             checkpoint.runs_done += 1;
             checkpoint.search_digest.clear();
         }
-        Ok((so_far.ok_or_else(|| self.source.failure("no search was made; leave out --resume"))?, checkpoint))
+        Ok((
+            so_far.ok_or_else(|| {
+                self.source
+                    .failure("no search was made; leave out --resume")
+            })?,
+            checkpoint,
+        ))
     }
 
     /// The model with the best design and the front, if there are any.
     fn carrier(&self, results: Option<&Results>) -> Model {
         let saved = results.and_then(|results| {
-            Some(results.saved_in(
-                Assessment::new(results.best_in(&self.source.model, &self.start.platform).ok()?).exported(),
-                &self.start.platform,
-            ))
+            Some(
+                results.saved_in(
+                    Assessment::new(
+                        results
+                            .best_in(&self.source.model, &self.start.platform)
+                            .ok()?,
+                    )
+                    .exported(),
+                    &self.start.platform,
+                ),
+            )
         });
         saved.unwrap_or_else(|| {
             let mut model = self.source.model.clone();
@@ -170,21 +220,30 @@ impl Search<'_> {
         checkpoint: Checkpoint,
         wants_json: bool,
     ) -> Result<Output, Failure> {
-        let best = Assessment::new(results.best_in(&self.source.model, &self.start.platform).map_err(
-            |shortfall| {
-                let found = json::joined(
-                    Listing { results, model: &self.source.model, platform: &self.start.platform }.json(None),
-                    json!({"error": shortfall}),
-                );
-                Failure {
-                    status: NO_DESIGN,
-                    output: wants_json.then_some(Output::Json(found)),
-                    ..self.source.failure(&shortfall)
-                }
-            },
-        )?);
-        let (output, Optimize { export, save, .. }) =
-            (shown(results, &self.start.platform, &best, wants_json), self.arguments);
+        let best = Assessment::new(
+            results
+                .best_in(&self.source.model, &self.start.platform)
+                .map_err(|shortfall| {
+                    let found = json::joined(
+                        Listing {
+                            results,
+                            model: &self.source.model,
+                            platform: &self.start.platform,
+                        }
+                        .json(None),
+                        json!({"error": shortfall}),
+                    );
+                    Failure {
+                        status: NO_DESIGN,
+                        output: wants_json.then_some(Output::Json(found)),
+                        ..self.source.failure(&shortfall)
+                    }
+                })?,
+        );
+        let (output, Optimize { export, save, .. }) = (
+            shown(results, &self.start.platform, &best, wants_json),
+            self.arguments,
+        );
         if best.model.schedule.is_some()
             && best.schedule.is_none()
             && export.as_ref().or(save.as_ref()).is_some()
@@ -203,28 +262,48 @@ impl Search<'_> {
                 )
             }),
         ];
-        let errors: Vec<String> =
-            written.into_iter().filter_map(|written| Some(written?.err()?.to_string())).collect();
+        let errors: Vec<String> = written
+            .into_iter()
+            .filter_map(|written| Some(written?.err()?.to_string()))
+            .collect();
         if errors.is_empty() {
             Ok(output)
         } else {
-            Err(Failure { output: Some(output), ..Failure::bad_input(errors.join("\n")) })
+            Err(Failure {
+                output: Some(output),
+                ..Failure::bad_input(errors.join("\n"))
+            })
         }
     }
 }
 
-pub fn shown(results: &Results, platform: &Platform, best: &Assessment, wants_json: bool) -> Output {
-    let listing = Listing { results, model: &best.model, platform };
+pub fn shown(
+    results: &Results,
+    platform: &Platform,
+    best: &Assessment,
+    wants_json: bool,
+) -> Output {
+    let listing = Listing {
+        results,
+        model: &best.model,
+        platform,
+    };
     if wants_json {
         return Output::Json(listing.json(Some(best.json())));
     }
     let mut tables = match results.study() {
-        Study::Redundancy => best.subject.as_deref().map(design_tables).unwrap_or_default(),
+        Study::Redundancy => best
+            .subject
+            .as_deref()
+            .map(design_tables)
+            .unwrap_or_default(),
         Study::Schedule | Study::Platforms => best.tables(&["schedule"]),
         Study::Lifetime => best.tables(&["lifetime", "cores"]),
         Study::Voltage => best.tables(&["soft-errors"]),
     };
-    tables.iter_mut().for_each(|table| table.title += " of the best design");
+    tables
+        .iter_mut()
+        .for_each(|table| table.title += " of the best design");
     tables.insert(0, listing.table(MOST_FRONT_ROWS));
     as_text(&best.model, &tables)
 }

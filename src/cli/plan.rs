@@ -20,19 +20,39 @@ pub fn loosest(arguments: &Optimize) -> Option<f64> {
 
 /// Each seed under each swept limit, as far as they fall to this shard.
 pub fn runs(arguments: &Optimize) -> Result<Vec<Run>, Failure> {
-    let &Optimize { method, seed, best_only, evaluations, .. } = arguments;
+    let &Optimize {
+        method,
+        seed,
+        best_only,
+        evaluations,
+        ..
+    } = arguments;
     let (first, shards) = arguments.shard.unwrap_or((0, 1));
     let limits: Vec<Option<f64>> = arguments.sweep.as_ref().map_or(vec![None], |(_, values)| {
-        values.iter().map(|&value| Some(value).filter(|_| Some(value) != loosest(arguments))).collect()
+        values
+            .iter()
+            .map(|&value| Some(value).filter(|_| Some(value) != loosest(arguments)))
+            .collect()
     });
-    let seeds = arguments.seeds.unwrap_or(shards.div_ceil(limits.len() as u32));
+    let seeds = arguments
+        .seeds
+        .unwrap_or(shards.div_ceil(limits.len() as u32));
     let of_seed = |step: u32| {
         limits.iter().map(move |&tighter| Run {
-            settings: Settings { method, seed: seed.wrapping_add(step.into()), best_only, evaluations },
+            settings: Settings {
+                method,
+                seed: seed.wrapping_add(step.into()),
+                best_only,
+                evaluations,
+            },
             tighter,
         })
     };
-    let runs: Vec<Run> = (0..seeds).flat_map(of_seed).skip(first as usize).step_by(shards as usize).collect();
+    let runs: Vec<Run> = (0..seeds)
+        .flat_map(of_seed)
+        .skip(first as usize)
+        .step_by(shards as usize)
+        .collect();
     match runs.len() {
         0 => Err(Failure::bad_usage(
             "there are fewer searches than shards, and none for this one; raise --seeds",
@@ -45,12 +65,22 @@ pub fn runs(arguments: &Optimize) -> Result<Vec<Run>, Failure> {
 }
 
 /// `swept` is the value of the swept limit.
-pub fn apply_flags(model: &mut Model, arguments: &Optimize, swept: Option<f64>) -> Result<(), Failure> {
+pub fn apply_flags(
+    model: &mut Model,
+    arguments: &Optimize,
+    swept: Option<f64>,
+) -> Result<(), Failure> {
     let schedules = arguments.study.schedules();
     let is_of_lifetime = arguments.study == Study::Lifetime;
     let misuses = [
-        (arguments.scheme.is_some() && !schedules, "--scheme needs --study schedule or --study platforms"),
-        (arguments.mttf_years.is_some() && !is_of_lifetime, "--mttf-years needs --study lifetime"),
+        (
+            arguments.scheme.is_some() && !schedules,
+            "--scheme needs --study schedule or --study platforms",
+        ),
+        (
+            arguments.mttf_years.is_some() && !is_of_lifetime,
+            "--mttf-years needs --study lifetime",
+        ),
         (
             arguments.target.is_some() && is_of_lifetime,
             "the lifetime study's target is an MTTF; use --mttf-years",
@@ -80,9 +110,15 @@ pub fn apply_flags(model: &mut Model, arguments: &Optimize, swept: Option<f64>) 
     };
     let listed = known.join(", ");
     known.extend(
-        [AREA, POWER].map(str::to_owned).into_iter().filter(|_| arguments.study == Study::Redundancy),
+        [AREA, POWER]
+            .map(str::to_owned)
+            .into_iter()
+            .filter(|_| arguments.study == Study::Redundancy),
     );
-    let swept = arguments.sweep.as_ref().map(|(name, _)| (name.clone(), swept));
+    let swept = arguments
+        .sweep
+        .as_ref()
+        .map(|(name, _)| (name.clone(), swept));
     for (name, limit) in arguments.limits.iter().chain(&swept) {
         if !known.contains(name) {
             let remedy = names::suggestion(name, known.iter().map(String::as_str))

@@ -30,7 +30,8 @@ pub fn watch<T>(seconds: Option<f64>, job: impl FnOnce(&Control) -> T) -> T {
     std::thread::scope(|scope| {
         let control = &control;
         scope.spawn(move || {
-            let style = ProgressStyle::with_template("{msg} {wide_bar} {percent}% {elapsed}, Ctrl-C stops");
+            let style =
+                ProgressStyle::with_template("{msg} {wide_bar} {percent}% {elapsed}, Ctrl-C stops");
             let bar = ProgressBar::new(STEPS as u64)
                 .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
             while finished.recv_timeout(REFRESH) == Err(mpsc::RecvTimeoutError::Timeout) {

@@ -36,14 +36,21 @@ impl<'a> Source<'a> {
             ),
             other => other,
         })?;
-        Ok(Self { path, model, decoded })
+        Ok(Self {
+            path,
+            model,
+            decoded,
+        })
     }
 
     fn locate(&self, problems: Vec<Problem>) -> Vec<Located> {
         let lines = Lines::of(&self.decoded.text);
         problems
             .into_iter()
-            .map(|problem| Located { line: lines.line_of(problem.element), problem })
+            .map(|problem| Located {
+                line: lines.line_of(problem.element),
+                problem,
+            })
             .collect()
     }
 
@@ -61,8 +68,15 @@ impl<'a> Source<'a> {
     }
 
     pub fn describe(&self, Located { problem, line }: &Located) -> String {
-        let line = line.map(|line| format!("line {line}: ")).unwrap_or_default();
-        format!("{}: {line}{}: {}", self.path.display(), problem.severity.name(), problem.message)
+        let line = line
+            .map(|line| format!("line {line}: "))
+            .unwrap_or_default();
+        format!(
+            "{}: {line}{}: {}",
+            self.path.display(),
+            problem.severity.name(),
+            problem.message
+        )
     }
 
     /// Fails with the errors among `problems`, if there are any.
@@ -75,7 +89,11 @@ impl<'a> Source<'a> {
             return Ok(());
         }
         Err(Failure::bad_input(
-            self.locate(problems).iter().map(|error| self.describe(error)).collect::<Vec<_>>().join("\n"),
+            self.locate(problems)
+                .iter()
+                .map(|error| self.describe(error))
+                .collect::<Vec<_>>()
+                .join("\n"),
         ))
     }
 
@@ -94,13 +112,27 @@ impl<'a> Source<'a> {
             let (assessment, _) = self.assessed_if(|problem| !problem.element.is_of_schedule())?;
             return assessment.start().map_err(|cause| self.failure(&cause));
         }
-        Start::of(self.model.clone()).ok_or_else(|| self.failure("the platform has errors; run `check`"))
+        Start::of(self.model.clone())
+            .ok_or_else(|| self.failure("the platform has errors; run `check`"))
     }
 
-    fn assessed_if(&self, matters: fn(&&Problem) -> bool) -> Result<(Assessment, Arc<Subject>), Failure> {
+    fn assessed_if(
+        &self,
+        matters: fn(&&Problem) -> bool,
+    ) -> Result<(Assessment, Arc<Subject>), Failure> {
         let assessment = Assessment::new(self.model.clone());
-        self.refuse(assessment.problems.iter().filter(matters).cloned().collect())?;
-        let subject = assessment.evaluated().map_err(|cause| self.failure(&cause))?.clone();
+        self.refuse(
+            assessment
+                .problems
+                .iter()
+                .filter(matters)
+                .cloned()
+                .collect(),
+        )?;
+        let subject = assessment
+            .evaluated()
+            .map_err(|cause| self.failure(&cause))?
+            .clone();
         Ok((assessment, subject))
     }
 

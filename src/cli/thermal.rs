@@ -27,13 +27,22 @@ fn read<T>(
 pub fn thermal(arguments: &Arguments, wants_json: bool) -> Result<Output, Failure> {
     let mut notes = Vec::new();
     let (names, blocks): (Vec<_>, Vec<_>) =
-        read(&arguments.floorplan, &mut notes, hotspot::read_floorplan)?.into_iter().unzip();
-    let stated = read(&arguments.power, &mut notes, |text, _| hotspot::read_power(text, &names))?;
+        read(&arguments.floorplan, &mut notes, hotspot::read_floorplan)?
+            .into_iter()
+            .unzip();
+    let stated = read(&arguments.power, &mut notes, |text, _| {
+        hotspot::read_power(text, &names)
+    })?;
     let configured = arguments.config.as_ref().map(|path| {
-        read(path, &mut notes, |text, notes| hotspot::read_package(text, Package::default(), notes))
+        read(path, &mut notes, |text, notes| {
+            hotspot::read_package(text, Package::default(), notes)
+        })
     });
     let package = configured.transpose()?.unwrap_or_default();
-    if let Some(path) = arguments.config.as_ref().filter(|_| package.spreader_side_mm > package.sink_side_mm)
+    if let Some(path) = arguments
+        .config
+        .as_ref()
+        .filter(|_| package.spreader_side_mm > package.sink_side_mm)
     {
         return Err(Failure::bad_input(format!(
             "{}: the spreader is larger than the sink; raise -s_sink",
@@ -41,8 +50,9 @@ pub fn thermal(arguments: &Arguments, wants_json: bool) -> Result<Output, Failur
         )));
     }
     let thermal = Thermal::new(&package, &blocks, |block| &names[block]);
-    let thermal = thermal
-        .map_err(|(_, cause)| Failure::bad_input(format!("{}: {cause}", arguments.floorplan.display())))?;
+    let thermal = thermal.map_err(|(_, cause)| {
+        Failure::bad_input(format!("{}: {cause}", arguments.floorplan.display()))
+    })?;
     let power_w: Vec<f64> = stated.iter().map(|watts| watts.unwrap_or(0.0)).collect();
     let celsius = thermal.celsius(&power_w);
     if let Some(cause) = names
@@ -51,7 +61,10 @@ pub fn thermal(arguments: &Arguments, wants_json: bool) -> Result<Output, Failur
         .max_by(|a, b| a.1.total_cmp(b.1))
         .and_then(|(name, &celsius)| overheating(name, celsius))
     {
-        return Err(Failure::bad_input(format!("{}: {cause}", arguments.power.display())));
+        return Err(Failure::bad_input(format!(
+            "{}: {cause}",
+            arguments.power.display()
+        )));
     }
     notes.extend(
         names
@@ -65,7 +78,9 @@ pub fn thermal(arguments: &Arguments, wants_json: bool) -> Result<Output, Failur
     let rows = (0..names.len()).map(|block| (&names[block], celsius[block], power_w[block]));
     if wants_json {
         let blocks = rows.map(|(name, celsius, watts)| json!({"name": name, "kelvin": celsius + ZERO_CELSIUS_K, "celsius": celsius, "power_w": watts}));
-        return Ok(Output::Json(json!({"blocks": Value::from_iter(blocks), "notes": notes})));
+        return Ok(Output::Json(
+            json!({"blocks": Value::from_iter(blocks), "notes": notes}),
+        ));
     }
     let degrees = |value: f64| Cell::number(value, |value| format!("{value:.2}"));
     let rows = rows.map(|(name, celsius, watts)| {
@@ -77,7 +92,10 @@ pub fn thermal(arguments: &Arguments, wants_json: bool) -> Result<Output, Failur
         ]
     });
     Ok(Output::Text(
-        Table { rows: rows.collect(), ..Table::new("Steady state", ["Block", "K", "°C", "Power (W)"]) }
-            .to_text(),
+        Table {
+            rows: rows.collect(),
+            ..Table::new("Steady state", ["Block", "K", "°C", "Power (W)"])
+        }
+        .to_text(),
     ))
 }

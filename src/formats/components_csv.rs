@@ -2,7 +2,9 @@
 
 use super::number::{self, DecimalMark};
 use super::sheet::{Row, cell_name, key_of, split, unguarded};
-use crate::model::{AREA, COST, Component, Element, Failure, Kind, Model, POWER, Severity, names, validate};
+use crate::model::{
+    AREA, COST, Component, Element, Failure, Kind, Model, POWER, Severity, names, validate,
+};
 
 #[derive(Debug, PartialEq)]
 pub struct Imported {
@@ -57,7 +59,9 @@ struct Sheet {
 /// Reads every component, or lists every cell that is in the way.
 pub fn read(text: &str) -> Result<Imported, Vec<String>> {
     let has_both = |cells: &[String]| {
-        ["name", "kind"].iter().all(|&key| cells.iter().any(|cell| known_column(cell) == Some(key)))
+        ["name", "kind"]
+            .iter()
+            .all(|&key| cells.iter().any(|cell| known_column(cell) == Some(key)))
     };
     let (header, rows) = split(text, has_both).ok_or_else(|| vec!["no header row was found; it needs the columns `name`, `kind` and a failure law such as `fit`, or for a campaign `core` and `register`".to_owned()])?;
     let mut notes = Vec::new();
@@ -74,7 +78,10 @@ pub fn read(text: &str) -> Result<Imported, Vec<String>> {
     }
     // Memories are looked up in the model that the components are imported into.
     let components = model.components.clone();
-    model.components.iter_mut().for_each(|component| component.stored_in = None);
+    model
+        .components
+        .iter_mut()
+        .for_each(|component| component.stored_in = None);
     for problem in validate(&model) {
         if let (Element::Component(index), Severity::Error) = (problem.element, problem.severity) {
             errors.push(format!("row {}: {}", lines[index], problem.message));
@@ -83,7 +90,11 @@ pub fn read(text: &str) -> Result<Imported, Vec<String>> {
     if rows.is_empty() {
         errors.push("there is a header but no component below it".to_owned());
     }
-    if errors.is_empty() { Ok(Imported { components, notes }) } else { Err(errors) }
+    if errors.is_empty() {
+        Ok(Imported { components, notes })
+    } else {
+        Err(errors)
+    }
 }
 
 impl Imported {
@@ -91,7 +102,11 @@ impl Imported {
     pub fn merge_into(&self, model: &mut Model) -> String {
         let mut replaced = Vec::new();
         for component in &self.components {
-            match model.components.iter_mut().find(|known| known.name == component.name) {
+            match model
+                .components
+                .iter_mut()
+                .find(|known| known.name == component.name)
+            {
                 Some(known) => {
                     replaced.push(component.name.as_str());
                     // A table has no columns for these, so they stay.
@@ -118,28 +133,44 @@ impl Imported {
             }
         }
         let added = self.components.len() - replaced.len();
-        let summary = format!("Added {added} component{}", if added == 1 { "" } else { "s" });
-        if replaced.is_empty() { summary } else { format!("{summary} and replaced {}", replaced.join(", ")) }
+        let summary = format!(
+            "Added {added} component{}",
+            if added == 1 { "" } else { "s" }
+        );
+        if replaced.is_empty() {
+            summary
+        } else {
+            format!("{summary} and replaced {}", replaced.join(", "))
+        }
     }
 }
 
 fn known_column(heading: &str) -> Option<&'static str> {
     let key = key_of(heading);
-    COLUMNS.iter().find(|names| names.contains(&key.as_str())).map(|names| names[0])
+    COLUMNS
+        .iter()
+        .find(|names| names.contains(&key.as_str()))
+        .map(|names| names[0])
 }
 
 impl Sheet {
     fn new(header: Row, rows: &[Row], notes: &mut Vec<String>) -> Result<Self, String> {
-        let cells =
-            |index: usize| rows.iter().filter_map(move |row| row.cells.get(index)).filter(|c| !c.is_empty());
+        let cells = |index: usize| {
+            rows.iter()
+                .filter_map(move |row| row.cells.get(index))
+                .filter(|c| !c.is_empty())
+        };
         let readings = |cell: &str| {
             [DecimalMark::Point, DecimalMark::Comma].map(|m| number::read_with(cell, m).is_some())
         };
         let (mut columns, mut keys, mut proven) = (Vec::new(), Vec::new(), [false; 2]);
         for (index, heading) in header.cells.iter().enumerate() {
             let place = cell_name(index, header.line);
-            let column = Column::of(heading, cells(index).any(|cell| readings(cell).contains(&true)))
-                .map_err(|cause| format!("{place}: {cause}"))?;
+            let column = Column::of(
+                heading,
+                cells(index).any(|cell| readings(cell).contains(&true)),
+            )
+            .map_err(|cause| format!("{place}: {cause}"))?;
             let key = match &column {
                 Column::Known(key) => key.to_string(),
                 Column::Resource(name) => {
@@ -150,18 +181,25 @@ impl Sheet {
                 }
                 Column::Skipped => {
                     notes.extend(
-                        cells(index).next().map(|_| format!("{place}: the column \"{heading}\" was skipped")),
+                        cells(index)
+                            .next()
+                            .map(|_| format!("{place}: the column \"{heading}\" was skipped")),
                     );
                     columns.push(column);
                     continue;
                 }
             };
             if keys.contains(&key) && key != "note" {
-                return Err(format!("{place}: a second column gives the {key}; keep one"));
+                return Err(format!(
+                    "{place}: a second column gives the {key}; keep one"
+                ));
             }
             for cell in cells(index).filter(|_| !TEXT_COLUMNS.contains(&key.as_str())) {
                 let [point, comma] = readings(cell);
-                proven = [proven[0] || (point && !comma), proven[1] || (comma && !point)];
+                proven = [
+                    proven[0] || (point && !comma),
+                    proven[1] || (comma && !point),
+                ];
             }
             keys.push(key);
             columns.push(column);
@@ -171,16 +209,27 @@ impl Sheet {
             [false, true] => Some(DecimalMark::Comma),
             _ => None,
         };
-        Ok(Self { columns, headings: header.cells, mark })
+        Ok(Self {
+            columns,
+            headings: header.cells,
+            mark,
+        })
     }
 
     fn number(&self, index: usize, row: &Row) -> Result<f64, String> {
         let (heading, place) = (&self.headings[index], cell_name(index, row.line));
         let cell = &row.cells[index];
         let is_cost = matches!(self.columns[index], Column::Known(COST));
-        let bare = if is_cost { cell.trim_matches(['$', '€', '£', '¥']) } else { cell };
-        let text =
-            if heading.contains('%') && !bare.ends_with('%') { format!("{bare}%") } else { bare.to_owned() };
+        let bare = if is_cost {
+            cell.trim_matches(['$', '€', '£', '¥'])
+        } else {
+            cell
+        };
+        let text = if heading.contains('%') && !bare.ends_with('%') {
+            format!("{bare}%")
+        } else {
+            bare.to_owned()
+        };
         match (
             number::read_with(&text, DecimalMark::Point),
             number::read_with(&text, DecimalMark::Comma),
@@ -189,7 +238,9 @@ impl Sheet {
             (Some(point), Some(comma), None) if point != comma => Err(format!(
                 "{place}: \"{cell}\" could be {point} or {comma}; write it without a thousands mark, or with a fourth decimal"
             )),
-            (_, Some(value), Some(DecimalMark::Comma)) | (Some(value), ..) | (_, Some(value), _) => Ok(value),
+            (_, Some(value), Some(DecimalMark::Comma))
+            | (Some(value), ..)
+            | (_, Some(value), _) => Ok(value),
             _ => Err(format!(
                 "{place}: the {heading} \"{cell}\" is not a number; write one such as 0.99 or 1e-9, with no unit"
             )),
@@ -197,41 +248,74 @@ impl Sheet {
     }
 
     fn component(&self, row: &Row) -> Result<Component, String> {
-        let heading_is_missing = |index: usize| self.headings.get(index).is_none_or(String::is_empty);
-        let filled = || row.cells.iter().enumerate().filter(|(_, cell)| !cell.is_empty());
-        if let Some((index, cell)) = filled().find(|&(index, _)| index > 0 && heading_is_missing(index)) {
+        let heading_is_missing =
+            |index: usize| self.headings.get(index).is_none_or(String::is_empty);
+        let filled = || {
+            row.cells
+                .iter()
+                .enumerate()
+                .filter(|(_, cell)| !cell.is_empty())
+        };
+        if let Some((index, cell)) =
+            filled().find(|&(index, _)| index > 0 && heading_is_missing(index))
+        {
             return Err(format!(
                 "{}: \"{cell}\" has no heading above it; add one, or put quotes around cells that hold the separator",
                 cell_name(index, row.line)
             ));
         }
-        let is =
-            |index: usize, key: &str| matches!(self.columns[index], Column::Known(known) if known == key);
+        let is = |index: usize, key: &str| matches!(self.columns[index], Column::Known(known) if known == key);
         let text = |key: &str| filled().find(|&(index, _)| is(index, key));
-        let figure = |key: &str| text(key).map(|(index, _)| self.number(index, row)).transpose();
+        let figure = |key: &str| {
+            text(key)
+                .map(|(index, _)| self.number(index, row))
+                .transpose()
+        };
         let required = |key: &str| {
-            let index = (0..self.columns.len()).find(|&index| is(index, key)).unwrap_or(0);
+            let index = (0..self.columns.len())
+                .find(|&index| is(index, key))
+                .unwrap_or(0);
             text(key).ok_or_else(|| {
-                format!("{}: the {key} is empty; fill it in or remove the row", cell_name(index, row.line))
+                format!(
+                    "{}: the {key} is empty; fill it in or remove the row",
+                    cell_name(index, row.line)
+                )
             })
         };
         let (_, name) = required("name")?;
         let (kind_column, kind) = required("kind")?;
-        let kind =
-            Kind::ALL.into_iter().find(|known| known.name().eq_ignore_ascii_case(kind)).ok_or_else(|| {
+        let kind = Kind::ALL
+            .into_iter()
+            .find(|known| known.name().eq_ignore_ascii_case(kind))
+            .ok_or_else(|| {
                 let kinds = Kind::ALL.map(Kind::name);
                 let remedy = names::suggestion(kind, kinds)
                     .unwrap_or_else(|| format!("write one of {}", kinds.join(", ")));
-                format!("{}: unknown kind \"{kind}\"; {remedy}", cell_name(kind_column, row.line))
+                format!(
+                    "{}: unknown kind \"{kind}\"; {remedy}",
+                    cell_name(kind_column, row.line)
+                )
             })?;
-        let law =
-            ["reliability", "fit", "mttf_hours", "shape", "scale_hours", "median_hours", "sigma"].map(figure);
+        let law = [
+            "reliability",
+            "fit",
+            "mttf_hours",
+            "shape",
+            "scale_hours",
+            "median_hours",
+            "sigma",
+        ]
+        .map(figure);
         let wear = [figure("mttf_years")?, figure("at_celsius")?];
         let failure = match law.into_iter().collect::<Result<Vec<_>, _>>()?[..] {
             [None, None, None, None, None, None, sigma]
                 if let [Some(mttf_years), Some(at_celsius)] = wear =>
             {
-                Failure::WearOut { mttf_years, at_celsius, sigma: sigma.unwrap_or(0.5) }
+                Failure::WearOut {
+                    mttf_years,
+                    at_celsius,
+                    sigma: sigma.unwrap_or(0.5),
+                }
             }
             _ if wear != [None; 2] => {
                 return Err(format!(
@@ -245,9 +329,18 @@ impl Sheet {
             [None, None, None, Some(shape), Some(scale_hours), None, None] => {
                 Failure::Weibull { shape, scale_hours }
             }
-            [None, None, None, None, None, Some(median_hours), Some(sigma)] => {
-                Failure::Lognormal { median_hours, sigma }
-            }
+            [
+                None,
+                None,
+                None,
+                None,
+                None,
+                Some(median_hours),
+                Some(sigma),
+            ] => Failure::Lognormal {
+                median_hours,
+                sigma,
+            },
             _ => {
                 return Err(format!(
                     "row {}: \"{name}\" needs exactly one failure law; fill in reliability, fit, mttf_hours, shape with scale_hours, or median_hours with sigma",
@@ -255,7 +348,8 @@ impl Sheet {
                 ));
             }
         };
-        if let (Failure::Reliability(r @ 1.0..), Some((index, cell))) = (failure, text("reliability"))
+        if let (Failure::Reliability(r @ 1.0..), Some((index, cell))) =
+            (failure, text("reliability"))
             && r > 1.0
         {
             return Err(format!(
@@ -263,8 +357,10 @@ impl Sheet {
                 cell_name(index, row.line)
             ));
         }
-        let notes: Vec<&str> =
-            filled().filter(|&(index, _)| is(index, "note")).map(|(_, cell)| unguarded(cell)).collect();
+        let notes: Vec<&str> = filled()
+            .filter(|&(index, _)| is(index, "note"))
+            .map(|(_, cell)| unguarded(cell))
+            .collect();
         let mut component = Component {
             transient_share: figure("transient_share")?.unwrap_or(0.0),
             error_factor: figure("error_factor")?,
@@ -298,7 +394,10 @@ impl Column {
         if let Some(known) = known_column(heading) {
             return Ok(Self::Known(known));
         }
-        if let Some(resource) = heading.split_once(':').filter(|(prefix, _)| key_of(prefix) == "uses") {
+        if let Some(resource) = heading
+            .split_once(':')
+            .filter(|(prefix, _)| key_of(prefix) == "uses")
+        {
             return Ok(Self::Resource(resource.1.trim().to_owned()));
         }
         if key.is_empty() || !holds_numbers {
@@ -306,7 +405,10 @@ impl Column {
         }
         // A slip or another unit in a heading must not turn a built-in figure into a resource of its own.
         let first_word = |text: &str| text.split('_').next().unwrap_or_default().to_owned();
-        let mut figures = COLUMNS.iter().map(|names| names[0]).filter(|known| !TEXT_COLUMNS.contains(known));
+        let mut figures = COLUMNS
+            .iter()
+            .map(|names| names[0])
+            .filter(|known| !TEXT_COLUMNS.contains(known));
         match figures.find(|known| {
             first_word(known) == first_word(&key)
                 || strsim::damerau_levenshtein(known, &key) <= known.len() / 4

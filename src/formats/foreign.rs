@@ -32,7 +32,13 @@ pub fn task_name(name: &str) -> String {
 
 /// A product to twelve digits, so that 0.26 ms is 0.00026 s.
 pub fn times(value: f64, factor: f64) -> f64 {
-    if factor == 1.0 { value } else { format!("{:.11e}", value * factor).parse().unwrap_or(f64::NAN) }
+    if factor == 1.0 {
+        value
+    } else {
+        format!("{:.11e}", value * factor)
+            .parse()
+            .unwrap_or(f64::NAN)
+    }
 }
 
 impl Foreign {
@@ -45,13 +51,21 @@ impl Foreign {
     /// The given figure, or else the default, with a note.
     pub fn assume(&mut self, given: Option<f64>, default: f64, what: &str, flag: &str) -> f64 {
         given.unwrap_or_else(|| {
-            self.note(format!("Assumed the default of {} {what} ({flag})", exact(default)));
+            self.note(format!(
+                "Assumed the default of {} {what} ({flag})",
+                exact(default)
+            ));
             default
         })
     }
 
     pub fn bandwidth(&mut self, assumptions: &Assumptions) -> f64 {
-        self.assume(assumptions.bandwidth_bits_per_s, 1e9, "bit/s for interconnects", "--bandwidth")
+        self.assume(
+            assumptions.bandwidth_bits_per_s,
+            1e9,
+            "bit/s for interconnects",
+            "--bandwidth",
+        )
     }
 
     pub fn component(&mut self, name: &str, kind: Kind, assumptions: &Assumptions) -> Component {
@@ -76,16 +90,26 @@ impl Foreign {
     pub fn merge_into(&mut self, model: &mut Model) {
         let mut new = std::mem::take(&mut self.model);
         let fresh_names = |own: Vec<&String>, known: Vec<&String>| -> HashMap<String, String> {
-            let mut taken: Vec<String> = own.iter().chain(&known).map(|name| name.to_string()).collect();
+            let mut taken: Vec<String> = own
+                .iter()
+                .chain(&known)
+                .map(|name| name.to_string())
+                .collect();
             let fresh = |name: &&String| {
                 let fresh = names::fresh(name, |name| taken.iter().any(|taken| taken == name));
                 taken.push(fresh.clone());
                 (name.to_string(), fresh)
             };
-            own.iter().filter(|name| known.contains(name)).map(fresh).collect()
+            own.iter()
+                .filter(|name| known.contains(name))
+                .map(fresh)
+                .collect()
         };
         let follow = |renamed: &HashMap<String, String>, name: &mut String| {
-            renamed.get(name).into_iter().for_each(|new| name.clone_from(new))
+            renamed
+                .get(name)
+                .into_iter()
+                .for_each(|new| name.clone_from(new))
         };
         let parts = fresh_names(
             new.components.iter().map(|c| &c.name).collect(),
@@ -106,15 +130,23 @@ impl Foreign {
             .for_each(|name| follow(&parts, name));
         for subsystem in &mut new.subsystems {
             follow(&places, &mut subsystem.name);
-            subsystem.components.iter_mut().for_each(|name| follow(&parts, name));
+            subsystem
+                .components
+                .iter_mut()
+                .for_each(|name| follow(&parts, name));
         }
         new.connections
             .iter_mut()
             .flat_map(|wire| [&mut wire.from.0, &mut wire.to.0])
             .for_each(|name| follow(&places, name));
-        new.application.jobs.iter_mut().for_each(|job| follow(&jobs, &mut job.name));
+        new.application
+            .jobs
+            .iter_mut()
+            .for_each(|job| follow(&jobs, &mut job.name));
         for task in new.application.tasks_mut() {
-            task.pinned_to.iter_mut().for_each(|name| follow(&places, name));
+            task.pinned_to
+                .iter_mut()
+                .for_each(|name| follow(&places, name));
             for figures in [&mut task.wcet_s, &mut task.power_w] {
                 *figures = std::mem::take(figures)
                     .into_iter()
@@ -124,7 +156,10 @@ impl Foreign {
         }
         // A file with no platform of its own uses the model's bus.
         if !self.processor_types.is_empty()
-            && model.subsystems.iter().any(|subsystem| subsystem.kind == Kind::Interconnect)
+            && model
+                .subsystems
+                .iter()
+                .any(|subsystem| subsystem.kind == Kind::Interconnect)
         {
             new.subsystems.clear();
         }

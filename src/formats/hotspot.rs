@@ -25,8 +25,13 @@ const OPTIONS: [(&str, f64); 12] = [
 /// Options of HotSpot that are spelled much like those, but play no part in a steady state.
 const CAPACITIES: [&str; 5] = ["c_convec", "p_chip", "p_interface", "p_spreader", "p_sink"];
 /// Options that change HotSpot's own result when they are set.
-const NOT_MODELLED: [&str; 5] =
-    ["model_secondary", "package_model_used", "leakage_used", "grid_layer_file", "material_"];
+const NOT_MODELLED: [&str; 5] = [
+    "model_secondary",
+    "package_model_used",
+    "leakage_used",
+    "grid_layer_file",
+    "material_",
+];
 
 /// A line that has more than a comment.
 struct Line<'a> {
@@ -36,15 +41,23 @@ struct Line<'a> {
 
 impl Line<'_> {
     fn error(&self, cause: String) -> ReadError {
-        ReadError { line: self.number, column: 1, cause }
+        ReadError {
+            line: self.number,
+            column: 1,
+            cause,
+        }
     }
 
     fn figure(&self, place: usize, what: &str) -> Result<f64, ReadError> {
-        let word =
-            self.words.get(place).ok_or_else(|| self.error(format!("the {what} is missing; add it")))?;
+        let word = self
+            .words
+            .get(place)
+            .ok_or_else(|| self.error(format!("the {what} is missing; add it")))?;
         let number = word.parse().ok().filter(|value: &f64| value.is_finite());
         number.ok_or_else(|| {
-            self.error(format!("the {what} `{word}` is not a number; write one such as 0.004"))
+            self.error(format!(
+                "the {what} `{word}` is not a number; write one such as 0.004"
+            ))
         })
     }
 
@@ -61,16 +74,28 @@ impl Line<'_> {
 fn lines(text: &str) -> impl Iterator<Item = Line<'_>> {
     let all = (1..).zip(text.lines()).map(|(number, line)| Line {
         number,
-        words: line.split('#').next().unwrap_or_default().split_whitespace().collect(),
+        words: line
+            .split('#')
+            .next()
+            .unwrap_or_default()
+            .split_whitespace()
+            .collect(),
     });
     all.filter(|line| !line.words.is_empty())
 }
 
 fn empty(what: &str) -> ReadError {
-    ReadError { line: 1, column: 1, cause: format!("there is no {what}; check that it is the right file") }
+    ReadError {
+        line: 1,
+        column: 1,
+        cause: format!("there is no {what}; check that it is the right file"),
+    }
 }
 
-pub fn read_floorplan(text: &str, notes: &mut Vec<String>) -> Result<Vec<(String, Block)>, ReadError> {
+pub fn read_floorplan(
+    text: &str,
+    notes: &mut Vec<String>,
+) -> Result<Vec<(String, Block)>, ReadError> {
     let mut blocks: Vec<(String, Block)> = Vec::new();
     for line in lines(text) {
         let name = line.words[0];
@@ -82,7 +107,10 @@ pub fn read_floorplan(text: &str, notes: &mut Vec<String>) -> Result<Vec<(String
                 "mm",
             )
         };
-        let (width_mm, height_mm) = (length(1, "width", Block::LENGTH)?, length(2, "height", Block::LENGTH)?);
+        let (width_mm, height_mm) = (
+            length(1, "width", Block::LENGTH)?,
+            length(2, "height", Block::LENGTH)?,
+        );
         let block = Block {
             x_mm: length(3, "left edge", Block::PLACE)?,
             y_mm: length(4, "bottom edge", Block::PLACE)?,
@@ -91,15 +119,17 @@ pub fn read_floorplan(text: &str, notes: &mut Vec<String>) -> Result<Vec<(String
             pinned: true,
         };
         if blocks.len() == MOST_BLOCKS {
-            return Err(line.error(format!("there are more than {MOST_BLOCKS} blocks; join some")));
+            return Err(line.error(format!(
+                "there are more than {MOST_BLOCKS} blocks; join some"
+            )));
         }
         if blocks.iter().any(|known| known.0 == name) {
             return Err(line.error(format!("the block \"{name}\" is listed twice; rename one")));
         }
         if let Some((other, _)) = blocks.iter().find(|known| known.1.overlaps(&block)) {
-            return Err(
-                line.error(format!("the blocks \"{other}\" and \"{name}\" overlap; move one of them"))
-            );
+            return Err(line.error(format!(
+                "the blocks \"{other}\" and \"{name}\" overlap; move one of them"
+            )));
         }
         if line.words.len() > 5 && !notes.iter().any(|note| note.contains("own material")) {
             notes.push(format!(
@@ -108,12 +138,19 @@ pub fn read_floorplan(text: &str, notes: &mut Vec<String>) -> Result<Vec<(String
         }
         blocks.push((name.to_owned(), block));
     }
-    if blocks.is_empty() { Err(empty("block")) } else { Ok(blocks) }
+    if blocks.is_empty() {
+        Err(empty("block"))
+    } else {
+        Ok(blocks)
+    }
 }
 
 /// A name as one word of these files.
 pub fn word(name: &str) -> String {
-    name.replace(|c: char| c.is_whitespace() || c.is_control() || c == '#', "_")
+    name.replace(
+        |c: char| c.is_whitespace() || c.is_control() || c == '#',
+        "_",
+    )
 }
 
 pub fn write_floorplan<'a>(blocks: impl Iterator<Item = (&'a str, Block)>) -> String {
@@ -143,8 +180,12 @@ pub fn read_power(text: &str, blocks: &[String]) -> Result<Vec<Option<f64>>, Rea
                 .unwrap_or("add it to the floorplan, or remove the column".to_owned())
         };
         let block = blocks.iter().position(|block| block == name);
-        let block = block
-            .ok_or_else(|| header.error(format!("the power column \"{name}\" has no block; {}", remedy())))?;
+        let block = block.ok_or_else(|| {
+            header.error(format!(
+                "the power column \"{name}\" has no block; {}",
+                remedy()
+            ))
+        })?;
         if columns.contains(&block) {
             return Err(header.error(format!("\"{name}\" has two columns; keep one")));
         }
@@ -160,8 +201,10 @@ pub fn read_power(text: &str, blocks: &[String]) -> Result<Vec<Option<f64>>, Rea
             )));
         }
         for (place, &block) in columns.iter().enumerate() {
-            let watts =
-                line.words[place].parse().ok().filter(|&watts| Range::NonNegative.refusal(watts).is_none());
+            let watts = line.words[place]
+                .parse()
+                .ok()
+                .filter(|&watts| Range::NonNegative.refusal(watts).is_none());
             let refusal = || {
                 line.error(format!(
                     "the power of \"{}\", `{}`, is not a number from 0 up; correct it",
@@ -180,10 +223,16 @@ pub fn read_power(text: &str, blocks: &[String]) -> Result<Vec<Option<f64>>, Rea
 }
 
 /// What the file does not set keeps the value that it has in `package`.
-pub fn read_package(text: &str, mut package: Package, notes: &mut Vec<String>) -> Result<Package, ReadError> {
+pub fn read_package(
+    text: &str,
+    mut package: Package,
+    notes: &mut Vec<String>,
+) -> Result<Package, ReadError> {
     let (mut constants, mut seen) = (package.constants(), Vec::new());
     for line in lines(text) {
-        let name = line.words[0].strip_prefix('-').filter(|_| line.words.len() == 2);
+        let name = line.words[0]
+            .strip_prefix('-')
+            .filter(|_| line.words.len() == 2);
         let name = name.ok_or_else(|| {
             line.error("expected one option and its value, such as `-r_convec 0.1`".to_owned())
         })?;
@@ -191,25 +240,38 @@ pub fn read_package(text: &str, mut package: Package, notes: &mut Vec<String>) -
             if seen.contains(&name) {
                 return Err(line.error(format!("-{name} is given twice; keep one")));
             }
-            let (stated, constant) = (times(line.figure(1, name)?, OPTIONS[index].1), &mut constants[index]);
-            let value =
-                if name == "ambient" { ((stated - ZERO_CELSIUS_K) * 1e9).round() / 1e9 } else { stated };
+            let (stated, constant) = (
+                times(line.figure(1, name)?, OPTIONS[index].1),
+                &mut constants[index],
+            );
+            let value = if name == "ambient" {
+                ((stated - ZERO_CELSIUS_K) * 1e9).round() / 1e9
+            } else {
+                stated
+            };
             *constant.value = line.within(value, constant.range, name, constant.unit)?;
             seen.push(name);
         } else if NOT_MODELLED.iter().any(|start| name.starts_with(start))
             && !["0", "(null)"].contains(&line.words[1])
         {
-            notes.push(format!("-{name} is not modelled, so HotSpot's own result will differ"));
+            notes.push(format!(
+                "-{name} is not modelled, so HotSpot's own result will differ"
+            ));
         } else if let Some((near, _)) = OPTIONS.iter().find(|option| {
-            !CAPACITIES.contains(&name) && strsim::damerau_levenshtein(option.0, &name.to_lowercase()) <= 2
+            !CAPACITIES.contains(&name)
+                && strsim::damerau_levenshtein(option.0, &name.to_lowercase()) <= 2
         }) {
             return Err(line.error(format!("unknown option -{name}; did you mean -{near}?")));
         }
     }
-    let defaults: Vec<&str> =
-        OPTIONS.iter().map(|option| option.0).filter(|name| !seen.contains(name)).collect();
+    let defaults: Vec<&str> = OPTIONS
+        .iter()
+        .map(|option| option.0)
+        .filter(|name| !seen.contains(name))
+        .collect();
     notes.extend(
-        (!defaults.is_empty()).then(|| format!("The configuration leaves {} unchanged", defaults.join(", "))),
+        (!defaults.is_empty())
+            .then(|| format!("The configuration leaves {} unchanged", defaults.join(", "))),
     );
     Ok(package)
 }

@@ -33,7 +33,15 @@ pub struct ReadError {
 impl ReadError {
     pub fn at(text: &str, offset: usize, cause: impl Into<String>) -> Self {
         let before = &text[..offset];
-        let column = before.rsplit('\n').next().map_or(0, |line| line.chars().count()) + 1;
-        Self { line: before.matches('\n').count() + 1, column, cause: cause.into() }
+        let column = before
+            .rsplit('\n')
+            .next()
+            .map_or(0, |line| line.chars().count())
+            + 1;
+        Self {
+            line: before.matches('\n').count() + 1,
+            column,
+            cause: cause.into(),
+        }
     }
 }

@@ -22,26 +22,40 @@ pub fn read(text: &str) -> Result<Model, ReadError> {
         copied = end;
     }
     completed += &text[copied..];
-    options().from_str(&completed).map(v1::Model::into_working).map_err(|error| {
-        let about_a_word = matches!(
-            error.code,
-            Error::NoSuchStructField { .. }
-                | Error::NoSuchEnumVariant { .. }
-                | Error::DuplicateStructField { .. }
-                | Error::InvalidValueForType { .. }
-                | Error::IntegerOutOfBounds
-        );
-        let mut offset = offset_of(&completed, if about_a_word { error.span.start } else { error.span.end });
-        for &end in &bare {
-            offset -= offset.saturating_sub(end).min(2);
-        }
-        ReadError::at(text, offset, explain(&error.code, text, offset))
-    })
+    options()
+        .from_str(&completed)
+        .map(v1::Model::into_working)
+        .map_err(|error| {
+            let about_a_word = matches!(
+                error.code,
+                Error::NoSuchStructField { .. }
+                    | Error::NoSuchEnumVariant { .. }
+                    | Error::DuplicateStructField { .. }
+                    | Error::InvalidValueForType { .. }
+                    | Error::IntegerOutOfBounds
+            );
+            let mut offset = offset_of(
+                &completed,
+                if about_a_word {
+                    error.span.start
+                } else {
+                    error.span.end
+                },
+            );
+            for &end in &bare {
+                offset -= offset.saturating_sub(end).min(2);
+            }
+            ReadError::at(text, offset, explain(&error.code, text, offset))
+        })
 }
 
 pub fn write(model: &Model) -> String {
     // Serializing fails only on nesting deeper than the model's types allow.
-    ron_syntax::tidy(&options().to_string(&v1::Model::from_working(model)).expect("a model is plain data"))
+    ron_syntax::tidy(
+        &options()
+            .to_string(&v1::Model::from_working(model))
+            .expect("a model is plain data"),
+    )
 }
 
 pub fn has_comments(text: &str) -> bool {
@@ -64,7 +78,8 @@ impl<'a> Lines<'a> {
 
     /// The element's line, or that of the nearest thing around it that the file spells out.
     pub fn line_of(&self, element: Element) -> Option<usize> {
-        let of_job = |job, list, index| vec![("application", None), ("jobs", Some(job)), (list, index)];
+        let of_job =
+            |job, list, index| vec![("application", None), ("jobs", Some(job)), (list, index)];
         let path = match element {
             Element::Field(name) => vec![(name, None)],
             Element::Component(index) => vec![("components", Some(index))],
@@ -72,14 +87,21 @@ impl<'a> Lines<'a> {
             Element::Connection(index) => vec![("connections", Some(index))],
             Element::Function(index) => vec![("functions", Some(index))],
             Element::Profile(index, register) => {
-                vec![("subsystems", Some(index)), ("profile", None), ("registers", register)]
+                vec![
+                    ("subsystems", Some(index)),
+                    ("profile", None),
+                    ("registers", register),
+                ]
             }
             Element::Application => vec![("application", None)],
             Element::Job(job) => of_job(job, "name", None),
             Element::Task(job, task) => of_job(job, "tasks", Some(task)),
             Element::Edge(job, edge) => of_job(job, "edges", Some(edge)),
             Element::Schedule(emergency, item) => {
-                let inner = emergency.map(|index| ("emergency", index)).into_iter().chain(item);
+                let inner = emergency
+                    .map(|index| ("emergency", index))
+                    .into_iter()
+                    .chain(item);
                 [("schedule", None)]
                     .into_iter()
                     .chain(inner.map(|(list, index)| (list, Some(index))))
@@ -88,8 +110,12 @@ impl<'a> Lines<'a> {
         };
         let (mut items, mut offset) = (&self.fields, None);
         for (name, index) in path {
-            let Some(field) = items.iter().find(|item| item.name == name) else { break };
-            let item = index.and_then(|index| field.items.get(index)).unwrap_or(field);
+            let Some(field) = items.iter().find(|item| item.name == name) else {
+                break;
+            };
+            let item = index
+                .and_then(|index| field.items.get(index))
+                .unwrap_or(field);
             (items, offset) = (&item.items, Some(item.value.offset));
         }
         offset.map(|offset| self.line_ends.partition_point(|&end| end < offset) + 1)
@@ -114,15 +140,25 @@ fn check_version(text: &str) -> Result<(), ReadError> {
 
 /// Where `Tmr` stands without brackets. Its fields are all optional, but RON insists on `Tmr()`.
 fn bare_tmr_ends(text: &str) -> Vec<usize> {
-    let tokens: Vec<Token> = ron_syntax::tokens(text).filter(|token| !token.is_comment()).collect();
-    let bare = tokens.windows(2).filter(|pair| pair[0].text == "Tmr" && pair[1].text != "(");
-    bare.map(|pair| pair[0].offset + pair[0].text.len()).collect()
+    let tokens: Vec<Token> = ron_syntax::tokens(text)
+        .filter(|token| !token.is_comment())
+        .collect();
+    let bare = tokens
+        .windows(2)
+        .filter(|pair| pair[0].text == "Tmr" && pair[1].text != "(");
+    bare.map(|pair| pair[0].offset + pair[0].text.len())
+        .collect()
 }
 
 fn offset_of(text: &str, position: Position) -> usize {
-    let line_start: usize =
-        text.split_inclusive('\n').take(position.line.saturating_sub(1)).map(str::len).sum();
-    let within = text[line_start..].char_indices().nth(position.col.saturating_sub(1));
+    let line_start: usize = text
+        .split_inclusive('\n')
+        .take(position.line.saturating_sub(1))
+        .map(str::len)
+        .sum();
+    let within = text[line_start..]
+        .char_indices()
+        .nth(position.col.saturating_sub(1));
     within.map_or(text.len(), |(offset, _)| line_start + offset)
 }
 
@@ -134,31 +170,49 @@ fn explain(error: &Error, text: &str, offset: usize) -> String {
             remedy.unwrap_or_else(|| format!("expected one of {}", known.join(", ")))
         )
     };
-    let mut code = ron_syntax::tokens(text).filter(|token| !token.is_comment()).peekable();
+    let mut code = ron_syntax::tokens(text)
+        .filter(|token| !token.is_comment())
+        .peekable();
     if code.peek().is_none() {
-        return "the file is empty; a model starts with `(version: 1, mission_hours: 8760, …)`".to_owned();
+        return "the file is empty; a model starts with `(version: 1, mission_hours: 8760, …)`"
+            .to_owned();
     }
-    let here = code.find(|token| token.offset + token.text.len() > offset).map(|token| token.text);
+    let here = code
+        .find(|token| token.offset + token.text.len() > offset)
+        .map(|token| token.text);
     let found: String = here.unwrap_or_default().chars().take(30).collect();
     let starts_with_digit = found.starts_with(|c: char| c.is_ascii_digit());
     let mut before = ron_syntax::tokens(text).take_while(|token| token.offset < offset);
-    let has_open_string = before.any(|token| token.text.starts_with('"') && token.text.contains('\n'));
+    let has_open_string =
+        before.any(|token| token.text.starts_with('"') && token.text.contains('\n'));
     match error {
-        Error::NoSuchStructField { expected, found, .. } => unknown("field", found, expected),
-        Error::NoSuchEnumVariant { expected, found, outer } => {
-            unknown(&outer.as_deref().unwrap_or("name").to_lowercase(), found, expected)
-        }
+        Error::NoSuchStructField {
+            expected, found, ..
+        } => unknown("field", found, expected),
+        Error::NoSuchEnumVariant {
+            expected,
+            found,
+            outer,
+        } => unknown(
+            &outer.as_deref().unwrap_or("name").to_lowercase(),
+            found,
+            expected,
+        ),
         Error::MissingStructField { field, .. } => {
             format!("the field `{field}` is missing before this point; add it")
         }
-        Error::DuplicateStructField { field, .. } => format!("the field `{field}` is given twice; keep one"),
+        Error::DuplicateStructField { field, .. } => {
+            format!("the field `{field}` is given twice; keep one")
+        }
         Error::Message(message) => message.clone(),
         Error::ExpectedStringEnd => "a string is not closed; add its closing `\"`".to_owned(),
         _ if here.is_none() => {
-            "the file ends too early; close every bracket, or check that it was copied whole".to_owned()
+            "the file ends too early; close every bracket, or check that it was copied whole"
+                .to_owned()
         }
         Error::ExpectedComma
-            if here.is_some_and(|token| !text[offset..].starts_with(token)) && starts_with_digit =>
+            if here.is_some_and(|token| !text[offset..].starts_with(token))
+                && starts_with_digit =>
         {
             if found.ends_with(char::is_alphabetic) {
                 format!(
@@ -173,7 +227,9 @@ fn explain(error: &Error, text: &str, offset: usize) -> String {
         }
         Error::ExpectedArray => format!("expected a list in square brackets, found `{found}`"),
         Error::ExpectedComma => format!("expected `,` or a closing bracket before `{found}`"),
-        Error::ExpectedString => format!("expected a name in straight double quotes, found `{found}`"),
+        Error::ExpectedString => {
+            format!("expected a name in straight double quotes, found `{found}`")
+        }
         Error::ExpectedFloat => format!("expected a number such as 0.99 or 1e-9, found `{found}`"),
         Error::ExpectedInteger | Error::IntegerOutOfBounds => {
             format!("expected a whole number from 0 up, found `{found}`")

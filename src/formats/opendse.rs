@@ -18,34 +18,59 @@ const DEADLINE: &[&str] = &["deadline"];
 
 fn error(node: Node, cause: impl Into<String>) -> ReadError {
     let place = node.document().text_pos_at(node.range().start);
-    ReadError { line: place.row as usize, column: place.col as usize, cause: cause.into() }
+    ReadError {
+        line: place.row as usize,
+        column: place.col as usize,
+        cause: cause.into(),
+    }
 }
 
 /// The elements at the end of `path`. The references inside routings are not among them.
 fn at<'a>(root: Node<'a, 'a>, path: &[&str]) -> Vec<Node<'a, 'a>> {
     path.iter().fold(vec![root], |nodes, name| {
-        nodes.iter().flat_map(Node::children).filter(|node| node.tag_name().name() == *name).collect()
+        nodes
+            .iter()
+            .flat_map(Node::children)
+            .filter(|node| node.tag_name().name() == *name)
+            .collect()
     })
 }
 
 fn required<'a>(node: Node<'a, 'a>, name: &str) -> Result<&'a str, ReadError> {
-    node.attribute(name)
-        .ok_or_else(|| error(node, format!("<{}> has no `{name}`; add it", node.tag_name().name())))
+    node.attribute(name).ok_or_else(|| {
+        error(
+            node,
+            format!("<{}> has no `{name}`; add it", node.tag_name().name()),
+        )
+    })
 }
 
 fn attribute<'a>(node: Node<'a, 'a>, names: &[&str]) -> Option<Node<'a, 'a>> {
     at(node, &["attributes", "attribute"])
         .into_iter()
-        .find(|attribute| attribute.attribute("name").is_some_and(|name| names.contains(&name)))
+        .find(|attribute| {
+            attribute
+                .attribute("name")
+                .is_some_and(|name| names.contains(&name))
+        })
 }
 
 /// A parameter such as `100 [100, 200] variant` counts with its current value.
 fn figure(node: Node, names: &[&str]) -> Result<Option<f64>, ReadError> {
     let read = |attribute: Node| {
-        let word = attribute.text().and_then(|text| text.split_whitespace().next()).unwrap_or_default();
-        let number = word.parse().ok().filter(|value: &f64| value.is_finite() && *value >= 0.0);
+        let word = attribute
+            .text()
+            .and_then(|text| text.split_whitespace().next())
+            .unwrap_or_default();
+        let number = word
+            .parse()
+            .ok()
+            .filter(|value: &f64| value.is_finite() && *value >= 0.0);
         number.ok_or_else(|| {
-            error(attribute, format!("`{word}` is not a number from 0 up; write one such as 0.5"))
+            error(
+                attribute,
+                format!("`{word}` is not a number from 0 up; write one such as 0.5"),
+            )
         })
     };
     attribute(node, names).map(read).transpose()
@@ -67,11 +92,19 @@ impl<'a> Declared<'a> {
             if places.insert(ids[place], place).is_some() {
                 return Err(error(
                     node,
-                    format!("the {what} \"{}\" is declared twice; rename one", ids[place]),
+                    format!(
+                        "the {what} \"{}\" is declared twice; rename one",
+                        ids[place]
+                    ),
                 ));
             }
         }
-        Ok(Self { nodes, ids, places, what })
+        Ok(Self {
+            nodes,
+            ids,
+            places,
+            what,
+        })
     }
 
     fn named_by(&self, node: Node<'a, 'a>, name: &str) -> Result<usize, ReadError> {
@@ -79,7 +112,10 @@ impl<'a> Declared<'a> {
         self.places.get(id).copied().ok_or_else(|| {
             error(
                 node,
-                format!("the {} \"{id}\" is not declared; declare it, or correct the name", self.what),
+                format!(
+                    "the {} \"{id}\" is not declared; declare it, or correct the name",
+                    self.what
+                ),
             )
         })
     }
@@ -124,7 +160,10 @@ pub fn read(text: &str, assumptions: &Assumptions) -> Result<Foreign, ReadError>
         ),
         resources: Declared::new(at(root, &["architecture", "resource"]), "resource")?,
         task_count: tasks.len(),
-        processes: Declared::new([tasks, at(root, &["application", "communication"])].concat(), "task")?,
+        processes: Declared::new(
+            [tasks, at(root, &["application", "communication"])].concat(),
+            "task",
+        )?,
         foreign,
     };
     let tasks = reader.tasks()?;
@@ -135,10 +174,16 @@ pub fn read(text: &str, assumptions: &Assumptions) -> Result<Foreign, ReadError>
         .filter(|node| node.tag_name().name() == "attribute")
         .filter_map(|node| node.attribute("name"));
     let mut skipped: BTreeSet<&str> = names
-        .filter(|name| ![COST, TIME, PERIOD, DEADLINE, &["ID", "TYPE"]].concat().contains(name))
+        .filter(|name| {
+            ![COST, TIME, PERIOD, DEADLINE, &["ID", "TYPE"]]
+                .concat()
+                .contains(name)
+        })
         .collect();
     skipped.extend(
-        at(root, &["routings", "routing"]).first().map(|_| "routings (messages take the shortest way)"),
+        at(root, &["routings", "routing"])
+            .first()
+            .map(|_| "routings (messages take the shortest way)"),
     );
     skipped.extend(
         root.descendants()
@@ -146,7 +191,9 @@ pub fn read(text: &str, assumptions: &Assumptions) -> Result<Foreign, ReadError>
             .then_some("the alternatives of parameters"),
     );
     if !skipped.is_empty() {
-        reader.foreign.note(format!("Skipped {}", Vec::from_iter(skipped).join(", ")));
+        reader
+            .foreign
+            .note(format!("Skipped {}", Vec::from_iter(skipped).join(", ")));
     }
     Ok(reader.foreign)
 }
@@ -165,13 +212,23 @@ impl Reader<'_> {
     /// Each resource gets a component of its own name, so a mapping is an entry of the WCET table.
     fn tasks(&mut self) -> Result<Vec<Task>, ReadError> {
         let mut tasks = Vec::new();
-        for (&node, id) in self.processes.nodes[..self.task_count].iter().zip(&self.processes.ids) {
-            let deadline_s = figure(node, DEADLINE)?.map(|deadline| times(deadline, self.time_unit_s));
-            tasks.push(Task { name: task_name(id), deadline_s, ..Task::default() });
+        for (&node, id) in self.processes.nodes[..self.task_count]
+            .iter()
+            .zip(&self.processes.ids)
+        {
+            let deadline_s =
+                figure(node, DEADLINE)?.map(|deadline| times(deadline, self.time_unit_s));
+            tasks.push(Task {
+                name: task_name(id),
+                deadline_s,
+                ..Task::default()
+            });
         }
         for mapping in at(self.root, &["mappings", "mapping"]) {
-            let (task, resource) =
-                (self.processes.named_by(mapping, "source")?, self.resources.named_by(mapping, "target")?);
+            let (task, resource) = (
+                self.processes.named_by(mapping, "source")?,
+                self.resources.named_by(mapping, "target")?,
+            );
             let stated = figure(mapping, TIME)?.or(figure(self.processes.nodes[task], TIME)?);
             if let Some(task) = tasks.get_mut(task) {
                 task.wcet_s.insert(
@@ -183,7 +240,10 @@ impl Reader<'_> {
         match tasks.iter().position(|task| task.wcet_s.is_empty()) {
             Some(task) => Err(error(
                 self.processes.nodes[task],
-                format!("no processor can run the task \"{}\"; add a <mapping> for it", tasks[task].name),
+                format!(
+                    "no processor can run the task \"{}\"; add a <mapping> for it",
+                    tasks[task].name
+                ),
             )),
             None => Ok(tasks),
         }
@@ -203,23 +263,28 @@ impl Reader<'_> {
             part.bandwidth_bits_per_s =
                 (kind == Kind::Interconnect).then(|| self.foreign.bandwidth(self.assumptions));
             self.foreign.model.components.push(part);
-            self.foreign
-                .model
-                .subsystems
-                .push(Subsystem { components: vec![id.to_owned()], ..Subsystem::new(id, kind) });
+            self.foreign.model.subsystems.push(Subsystem {
+                components: vec![id.to_owned()],
+                ..Subsystem::new(id, kind)
+            });
         }
         for link in at(self.root, &["architecture", "link"]) {
             let [from, to] = ["source", "destination"].map(|end| {
-                let subsystem = &mut self.foreign.model.subsystems[self.resources.named_by(link, end)?];
+                let subsystem =
+                    &mut self.foreign.model.subsystems[self.resources.named_by(link, end)?];
                 let port = names::fresh(link.attribute("id").unwrap_or("p1"), |name| {
                     subsystem.ports.iter().any(|port| port == name)
                 });
                 subsystem.ports.push(port.clone());
                 Ok((subsystem.name.clone(), port))
             });
-            self.foreign.model.connections.push(Connection { from: from?, to: to? });
+            self.foreign.model.connections.push(Connection {
+                from: from?,
+                to: to?,
+            });
             if link.attribute("orientation").or(link.attribute("type")) == Some("DIRECTED") {
-                self.foreign.note("Directed links were read as working both ways".to_owned());
+                self.foreign
+                    .note("Directed links were read as working both ways".to_owned());
             }
         }
         Ok(())
@@ -235,7 +300,10 @@ impl Reader<'_> {
                 self.processes.named_by(dependency, "destination")?,
             );
             if from.min(to) >= self.task_count {
-                return Err(error(dependency, "this joins two communications; put a task between them"));
+                return Err(error(
+                    dependency,
+                    "this joins two communications; put a task between them",
+                ));
             }
             successors[from].push(to);
             neighbours[from].push(to);
@@ -265,13 +333,31 @@ impl Reader<'_> {
         successors: &[Vec<usize>],
     ) -> Result<Job, ReadError> {
         let is_own = |function: &Node| {
-            self.processes.named_by(*function, "anchor").is_ok_and(|anchor| members.contains(&anchor))
+            self.processes
+                .named_by(*function, "anchor")
+                .is_ok_and(|anchor| members.contains(&anchor))
         };
-        let function = at(self.root, &["application", "functions", "function"]).into_iter().find(is_own);
-        let name = function.and_then(|function| attribute(function, &["ID"])?.text()).unwrap_or("Job 1");
-        let name =
-            names::fresh(name, |name| self.foreign.model.application.jobs.iter().any(|job| job.name == name));
-        let (mut job, mut period) = (Job { name, ..Job::default() }, None);
+        let function = at(self.root, &["application", "functions", "function"])
+            .into_iter()
+            .find(is_own);
+        let name = function
+            .and_then(|function| attribute(function, &["ID"])?.text())
+            .unwrap_or("Job 1");
+        let name = names::fresh(name, |name| {
+            self.foreign
+                .model
+                .application
+                .jobs
+                .iter()
+                .any(|job| job.name == name)
+        });
+        let (mut job, mut period) = (
+            Job {
+                name,
+                ..Job::default()
+            },
+            None,
+        );
         for &member in members.range(..self.task_count) {
             let node = self.processes.nodes[member];
             match (figure(node, PERIOD)?, period) {
@@ -287,10 +373,16 @@ impl Reader<'_> {
             }
             job.tasks.push(tasks[member].clone());
             for &next in &successors[member] {
-                let time =
-                    if next < self.task_count { None } else { figure(self.processes.nodes[next], TIME)? };
+                let time = if next < self.task_count {
+                    None
+                } else {
+                    figure(self.processes.nodes[next], TIME)?
+                };
                 let bits = time.map_or(0.0, |time| {
-                    times(time, self.time_unit_s * self.foreign.bandwidth(self.assumptions))
+                    times(
+                        time,
+                        self.time_unit_s * self.foreign.bandwidth(self.assumptions),
+                    )
                 });
                 self.foreign.note(
                     if time.is_some() {
@@ -300,8 +392,11 @@ impl Reader<'_> {
                     }
                     .to_owned(),
                 );
-                let receivers =
-                    if next < self.task_count { std::slice::from_ref(&next) } else { &successors[next] };
+                let receivers = if next < self.task_count {
+                    std::slice::from_ref(&next)
+                } else {
+                    &successors[next]
+                };
                 job.edges.extend(receivers.iter().map(|&to| Edge {
                     from: tasks[member].name.clone(),
                     to: tasks[to].name.clone(),

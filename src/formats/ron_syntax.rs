@@ -33,7 +33,10 @@ pub fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
         let offset = text.len() - rest.len();
         let (token, after) = rest.split_at(token_length(rest)?);
         rest = after;
-        Some(Token { text: token, offset })
+        Some(Token {
+            text: token,
+            offset,
+        })
     })
 }
 
@@ -53,8 +56,9 @@ fn token_length(rest: &str) -> Option<usize> {
                 closes
             })
             .map(|quote| quote + 1)
-    } else if let Some(body) =
-        rest.strip_prefix('r').and_then(|r| r.trim_start_matches('#').strip_prefix('"'))
+    } else if let Some(body) = rest
+        .strip_prefix('r')
+        .and_then(|r| r.trim_start_matches('#').strip_prefix('"'))
     {
         let opening = rest.len() - body.len();
         let closing = format!("\"{}", "#".repeat(opening - 2));
@@ -99,10 +103,17 @@ pub fn outline(text: &str, deepest: i32) -> Vec<Item<'_>> {
         }
     };
     for token in tokens(text).filter(|token| !token.is_comment()) {
-        if let Some(items) = open.last_mut().filter(|_| depth <= deepest && token.nesting() >= 0) {
+        if let Some(items) = open
+            .last_mut()
+            .filter(|_| depth <= deepest && token.nesting() >= 0)
+        {
             match (previous, items.last_mut()) {
                 (":", Some(item)) => (item.name, item.value) = (item.value.text, token),
-                ("(" | "[" | "{" | ",", _) => items.push(Item { name: "", value: token, items: Vec::new() }),
+                ("(" | "[" | "{" | ",", _) => items.push(Item {
+                    name: "",
+                    value: token,
+                    items: Vec::new(),
+                }),
                 _ => {}
             }
         }
@@ -148,8 +159,9 @@ fn write_item(item: &[Token], depth: usize, out: &mut String) {
     };
     let inside = &item[open + 1..item.len() - 1];
     let is_top_level_list = depth == 1 && item[open].text == "[";
-    let is_number_list =
-        inside.iter().all(|t| t.text == "," || t.text.starts_with(|c: char| c.is_ascii_digit()));
+    let is_number_list = inside
+        .iter()
+        .all(|t| t.text == "," || t.text.starts_with(|c: char| c.is_ascii_digit()));
     let fits = indent.len() + line.chars().count() < LINE_WIDTH;
     if is_number_list || (fits && depth > 0 && !is_top_level_list) {
         return out.push_str(&(indent + &line));

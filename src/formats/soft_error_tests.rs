@@ -7,8 +7,13 @@ const VCD: &str = include_str!("../../tests/cases/counter.vcd");
 fn profiles(text: &str, clock: Option<&str>) -> Result<Vec<(String, Profile)>, String> {
     let bytes = text.as_bytes().to_vec();
     let open = move || Ok(Box::new(std::io::Cursor::new(bytes.clone())) as Box<dyn Input>);
-    let source = Source { open: &open, goes_on: &|_| true };
-    Survey::of(&source, clock).map_err(|refusal| refusal.cause)?.profiles(&source)
+    let source = Source {
+        open: &open,
+        goes_on: &|_| true,
+    };
+    Survey::of(&source, clock)
+        .map_err(|refusal| refusal.cause)?
+        .profiles(&source)
 }
 
 #[test]
@@ -19,13 +24,21 @@ fn a_small_waveform_gives_the_cycles_that_its_lines_show() {
             .iter()
             .map(|own| format!("{} {} {}", own.name, own.bits, own.active_cycles))
             .collect();
-        format!("{name}: {} of {:?}: {}", profile.busy_cycles, profile.cycles, registers.join(", "))
+        format!(
+            "{name}: {} of {:?}: {}",
+            profile.busy_cycles,
+            profile.cycles,
+            registers.join(", ")
+        )
     };
     for text in [VCD, VCD.trim_end(), &VCD.replace('\n', " \r\n")] {
         let found: Vec<String> = profiles(text, None).unwrap().iter().map(summary).collect();
         assert_eq!(
             found,
-            ["core0: 4 of Some(5.0): count 4 3, flag 2 2", "core1: 1 of Some(5.0): wide 1024 1"]
+            [
+                "core0: 4 of Some(5.0): count 4 3, flag 2 2",
+                "core1: 1 of Some(5.0): wide 1024 1"
+            ]
         );
     }
 }
@@ -35,14 +48,38 @@ fn a_waveform_that_cannot_be_used_says_why() {
     let without_clock = VCD.replace("1!", "0!");
     let cases = [
         (without_clock.as_str(), None, "no clock was found"),
-        (&without_clock, Some("clk"), "the clock bench.clk never rises"),
-        (VCD, Some("bench.clock"), "did you mean \"bench.clk\"?"),
-        (&VCD[..VCD.find("b1010").unwrap() + 3], None, "line 49: the file is cut off"),
-        (&VCD[..VCD.find("$upscope").unwrap()], None, "cut off before its $enddefinitions"),
-        (&VCD.replace("#70000000000", "#7"), None, "the time runs backwards"),
-        (&VCD.replace("b10 c", "b1?0 c"), None, "not a whole VCD or FST file"),
         (
-            &VCD.replacen("$scope", &("$scope module a $end\n".repeat(300) + "$scope"), 1),
+            &without_clock,
+            Some("clk"),
+            "the clock bench.clk never rises",
+        ),
+        (VCD, Some("bench.clock"), "did you mean \"bench.clk\"?"),
+        (
+            &VCD[..VCD.find("b1010").unwrap() + 3],
+            None,
+            "line 49: the file is cut off",
+        ),
+        (
+            &VCD[..VCD.find("$upscope").unwrap()],
+            None,
+            "cut off before its $enddefinitions",
+        ),
+        (
+            &VCD.replace("#70000000000", "#7"),
+            None,
+            "the time runs backwards",
+        ),
+        (
+            &VCD.replace("b10 c", "b1?0 c"),
+            None,
+            "not a whole VCD or FST file",
+        ),
+        (
+            &VCD.replacen(
+                "$scope",
+                &("$scope module a $end\n".repeat(300) + "$scope"),
+                1,
+            ),
             None,
             "nested more than 256 deep",
         ),
@@ -52,7 +89,12 @@ fn a_waveform_that_cannot_be_used_says_why() {
         let error = profiles(text, clock).unwrap_err();
         assert!(error.contains(expected), "{error:?} lacks {expected:?}");
     }
-    assert!(matches("*.q*", "a.b.q1") && matches("a", "a") && !matches("a*a", "a") && !matches("a", "ab"));
+    assert!(
+        matches("*.q*", "a.b.q1")
+            && matches("a", "a")
+            && !matches("a*a", "a")
+            && !matches("a", "ab")
+    );
 }
 
 fn merged(text: &str) -> Result<Model, String> {
@@ -69,8 +111,11 @@ fn merged(text: &str) -> Result<Model, String> {
 #[test]
 fn campaign_counts_merge_onto_a_waveforms_registers_by_name() {
     let model = merged("Run 7\nVisible;Register;Core;Injected;Corrupting;Bits;Active cycles\n250;count;core0;1 000;50;;\n10;flag;core0;10;10;2;\n;r0;dsp;;;16;1,5E3\n").unwrap();
-    let [first, _, added] =
-        &model.subsystems.iter().map(|subsystem| subsystem.profile.as_ref().unwrap()).collect::<Vec<_>>()[..]
+    let [first, _, added] = &model
+        .subsystems
+        .iter()
+        .map(|subsystem| subsystem.profile.as_ref().unwrap())
+        .collect::<Vec<_>>()[..]
     else {
         panic!()
     };
@@ -84,7 +129,11 @@ fn campaign_counts_merge_onto_a_waveforms_registers_by_name() {
     );
     // One exposed bit of which a fifth corrupts, and two of which all do.
     assert_eq!(
-        (first.vulnerability, added.busy_cycles, added.registers[0].vulnerability),
+        (
+            first.vulnerability,
+            added.busy_cycles,
+            added.registers[0].vulnerability
+        ),
         (Some(2.2 / 3.0), 1500.0, None)
     );
 }
@@ -92,11 +141,22 @@ fn campaign_counts_merge_onto_a_waveforms_registers_by_name() {
 #[test]
 fn a_campaign_that_cannot_be_right_names_its_row() {
     for (rows, expected) in [
-        ("core0,count,10,11", "row 2: \"count\" has more visible errors (11) than injected ones (10)"),
+        (
+            "core0,count,10,11",
+            "row 2: \"count\" has more visible errors (11) than injected ones (10)",
+        ),
         ("core0,cuont,10,1", "did you mean \"count\"?"),
-        ("core0,count,1.000,1", "cell C2: \"1.000\" could be 1 or 1000"),
+        (
+            "core0,count,1.000,1",
+            "cell C2: \"1.000\" could be 1 or 1000",
+        ),
         ("core0,count,-4,1", "cell C2: \"-4\" is not a count"),
-        (&(0..1025).map(|core| format!("c{core},r,1,1\n")).collect::<String>(), "more than 1024 cores"),
+        (
+            &(0..1025)
+                .map(|core| format!("c{core},r,1,1\n"))
+                .collect::<String>(),
+            "more than 1024 cores",
+        ),
         ("core0,count,10,", "no count of visible ones"),
         ("core0,count,10,1\ncore0,count,10,1", "is in row 2 too"),
     ] {

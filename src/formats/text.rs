@@ -19,9 +19,15 @@ pub fn decode(bytes: &[u8]) -> Result<Decoded, ReadError> {
         _ => None,
     });
     // A legacy code page almost never forms a UTF-8 sequence, so a file with one is UTF-8, if damaged.
-    let is_legacy = || !bytes.is_ascii() && bytes.utf8_chunks().all(|chunk| chunk.valid().is_ascii());
+    let is_legacy =
+        || !bytes.is_ascii() && bytes.utf8_chunks().all(|chunk| chunk.valid().is_ascii());
     let declared = declared_in_xml(bytes).filter(|_| std::str::from_utf8(bytes).is_err());
-    let unmarked = || (declared.unwrap_or(if is_legacy() { WINDOWS_1252 } else { UTF_8 }), 0);
+    let unmarked = || {
+        (
+            declared.unwrap_or(if is_legacy() { WINDOWS_1252 } else { UTF_8 }),
+            0,
+        )
+    };
     let (encoding, mark_length) = marked.unwrap_or_else(unmarked);
     let (text, malformed) = encoding.decode_without_bom_handling(&bytes[mark_length..]);
     // A DOS end-of-file mark, or a second byte-order mark from a careless conversion.
@@ -32,8 +38,14 @@ pub fn decode(bytes: &[u8]) -> Result<Decoded, ReadError> {
         .replace('\r', "\n");
     // Some programs end a file with the NUL that ends their string.
     let text = text.strip_suffix('\0').map(str::to_owned).unwrap_or(text);
-    if let Some(offset) = text.find(|c| c == '\0' || (malformed && c == char::REPLACEMENT_CHARACTER)) {
-        return Err(ReadError::at(&text, offset, "this is not readable text; save the file as UTF-8 text"));
+    if let Some(offset) =
+        text.find(|c| c == '\0' || (malformed && c == char::REPLACEMENT_CHARACTER))
+    {
+        return Err(ReadError::at(
+            &text,
+            offset,
+            "this is not readable text; save the file as UTF-8 text",
+        ));
     }
     let warning = (encoding == WINDOWS_1252 && declared.is_none()).then(|| {
         let sample = text.split_whitespace().find(|word| !word.is_ascii()).unwrap_or_default();
@@ -46,8 +58,16 @@ pub fn decode(bytes: &[u8]) -> Result<Decoded, ReadError> {
 }
 
 fn declared_in_xml(bytes: &[u8]) -> Option<&'static Encoding> {
-    let declaration = bytes.strip_prefix(b"<?xml")?.split(|&byte| byte == b'>').next()?;
-    let label = std::str::from_utf8(declaration).ok()?.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
+    let declaration = bytes
+        .strip_prefix(b"<?xml")?
+        .split(|&byte| byte == b'>')
+        .next()?;
+    let label = std::str::from_utf8(declaration)
+        .ok()?
+        .split_once("encoding")?
+        .1
+        .split(['"', '\''])
+        .nth(1)?;
     Encoding::for_label(label.as_bytes())
         .filter(|encoding| encoding.is_ascii_compatible() && *encoding != UTF_8)
 }

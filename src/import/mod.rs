@@ -13,8 +13,9 @@ use crate::model::{Component, Failure, Kind, Model, Subsystem, names, validate};
 use crate::report::numbers::counted;
 use crate::study::schedule::equip;
 
-pub const EXTENSIONS: &[&str] =
-    &["csv", "tsv", "txt", "tgff", "xml", "flp", "ptrace", "config", "vcd", "fst"];
+pub const EXTENSIONS: &[&str] = &[
+    "csv", "tsv", "txt", "tgff", "xml", "flp", "ptrace", "config", "vcd", "fst",
+];
 
 pub struct Imported {
     pub model: Model,
@@ -40,9 +41,10 @@ pub fn import(path: &Path, into: &Model, assumptions: &Assumptions) -> Result<Im
         .unwrap_or_default();
     let is_table = ["csv", "tsv"].contains(&extension.as_str());
     let foreign = match extension.as_str() {
-        _ if first_line.starts_with('<') && !is_table => {
-            Some(opendse::read(text.trim_start_matches([' ', '\t']), assumptions))
-        }
+        _ if first_line.starts_with('<') && !is_table => Some(opendse::read(
+            text.trim_start_matches([' ', '\t']),
+            assumptions,
+        )),
         _ if first_line.starts_with('@') && !is_table => Some(tgff::read(text, assumptions)),
         "xml" => Some(opendse::read(text, assumptions)),
         "tgff" => Some(tgff::read(text, assumptions)),
@@ -54,14 +56,24 @@ pub fn import(path: &Path, into: &Model, assumptions: &Assumptions) -> Result<Im
         return Ok(Imported { model, notes });
     }
     let Some(foreign) = foreign else {
-        let components =
-            components_csv::read(text).map_err(|errors| FileError::Content(path.to_owned(), errors))?;
-        notes.extend(components.notes.iter().cloned().chain([components.merge_into(&mut model)]));
+        let components = components_csv::read(text)
+            .map_err(|errors| FileError::Content(path.to_owned(), errors))?;
+        notes.extend(
+            components
+                .notes
+                .iter()
+                .cloned()
+                .chain([components.merge_into(&mut model)]),
+        );
         return Ok(Imported { model, notes });
     };
     let mut foreign = foreign.map_err(|error| FileError::Syntax(path.to_owned(), error))?;
     if *into == Model::default() {
-        model.name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        model.name = path
+            .file_stem()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned();
     }
     foreign.merge_into(&mut model);
     notes.extend(foreign.notes);
@@ -85,17 +97,27 @@ fn from_hotspot(
     model: &mut Model,
     notes: &mut Vec<String>,
 ) -> Result<(), ReadError> {
-    let words: Vec<String> =
-        model.subsystems.iter().map(|subsystem| hotspot::word(&subsystem.name)).collect();
+    let words: Vec<String> = model
+        .subsystems
+        .iter()
+        .map(|subsystem| hotspot::word(&subsystem.name))
+        .collect();
     if extension == "config" {
         if text.trim().is_empty() {
-            return Err(ReadError::at(text, 0, "there is no option; check that it is the right file"));
+            return Err(ReadError::at(
+                text,
+                0,
+                "there is no option; check that it is the right file",
+            ));
         }
         model.lifetime.package = hotspot::read_package(text, model.lifetime.package, notes)?;
         notes.push("Set the package".to_owned());
     } else if extension == "ptrace" {
         let powers = hotspot::read_power(text, &words)?;
-        notes.push(format!("Fixed the power of {}", counted(powers.iter().flatten().count(), "subsystem")));
+        notes.push(format!(
+            "Fixed the power of {}",
+            counted(powers.iter().flatten().count(), "subsystem")
+        ));
         model
             .subsystems
             .iter_mut()
@@ -127,7 +149,10 @@ fn from_hotspot(
         }
         let added = model.subsystems.len() - words.len();
         notes.extend((added > 0).then(|| {
-            format!("Added {} with an assumed MTTF of 30 years at 50 °C", counted(added, "processor"))
+            format!(
+                "Added {} with an assumed MTTF of 30 years at 50 °C",
+                counted(added, "processor")
+            )
         }));
     }
     Ok(())

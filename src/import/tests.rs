@@ -39,14 +39,23 @@ fn read(path: &std::path::Path) -> Result<Model, disk::FileError> {
         _ if is_waveform(path) => {
             let (waveform, control) = (Waveform::open(path)?, Control::default());
             let survey = waveform.survey(None, &Corrections::default(), &control);
-            let survey =
-                survey.map_err(|refusal| disk::FileError::Content(path.to_owned(), vec![refusal.cause]))?;
-            waveform.profiles(&survey, &control)?.added_to(&Model::default()).model
+            let survey = survey.map_err(|refusal| {
+                disk::FileError::Content(path.to_owned(), vec![refusal.cause])
+            })?;
+            waveform
+                .profiles(&survey, &control)?
+                .added_to(&Model::default())
+                .model
         }
         "ptrace" => {
             import(
                 path,
-                &import("tests/cases/two.flp".as_ref(), &Model::default(), &Default::default())?.model,
+                &import(
+                    "tests/cases/two.flp".as_ref(),
+                    &Model::default(),
+                    &Default::default(),
+                )?
+                .model,
                 &Default::default(),
             )?
             .model
@@ -61,8 +70,10 @@ fn no_mutation_of_a_file_causes_a_panic() {
     let count = mutation_count();
     let (folder, mut panics, mut accepted) = (tempfile::tempdir().unwrap(), Vec::new(), 0);
     for (stream, sample) in (0..).zip(SAMPLES) {
-        let (text, path) =
-            (fs::read_to_string(sample).unwrap(), folder.path().join(sample.rsplit('/').next().unwrap()));
+        let (text, path) = (
+            fs::read_to_string(sample).unwrap(),
+            folder.path().join(sample.rsplit('/').next().unwrap()),
+        );
         for seed in 0..count {
             let changed = mutated(&text, &mut random(seed, stream));
             fs::write(&path, &changed).unwrap();
@@ -88,33 +99,50 @@ fn no_mutation_of_a_file_causes_a_panic() {
                     .collect::<Vec<_>>()
             };
             panics.extend(
-                used.err().map(|cause| format!("{sample}, seed {seed}: {cause}, with {:?}", changes())),
+                used.err()
+                    .map(|cause| format!("{sample}, seed {seed}: {cause}, with {:?}", changes())),
             );
         }
     }
-    assert!(panics.is_empty() && accepted > 2 * count, "{accepted} were read\n{}", panics.join("\n"));
+    assert!(
+        panics.is_empty() && accepted > 2 * count,
+        "{accepted} were read\n{}",
+        panics.join("\n")
+    );
 }
 
 #[test]
 fn every_text_format_reads_the_same_in_every_dress() {
     let folder = tempfile::tempdir().unwrap();
     for sample in SAMPLES {
-        let (text, path) =
-            (fs::read_to_string(sample).unwrap(), folder.path().join(sample.rsplit('/').next().unwrap()));
-        let wide =
-            |order: fn(u16) -> [u8; 2]| format!("\u{feff}{text}").encode_utf16().flat_map(order).collect();
+        let (text, path) = (
+            fs::read_to_string(sample).unwrap(),
+            folder.path().join(sample.rsplit('/').next().unwrap()),
+        );
+        let wide = |order: fn(u16) -> [u8; 2]| {
+            format!("\u{feff}{text}")
+                .encode_utf16()
+                .flat_map(order)
+                .collect()
+        };
         let dresses: [Vec<u8>; 6] = [
             format!("\u{feff}{text}").into(),
             wide(u16::to_le_bytes),
             wide(u16::to_be_bytes),
-            encoding_rs::WINDOWS_1252.encode(text.trim_start_matches('\u{feff}')).0.into(),
+            encoding_rs::WINDOWS_1252
+                .encode(text.trim_start_matches('\u{feff}'))
+                .0
+                .into(),
             text.replace('\n', "\r\n").into(),
             (text.replace('\n', " \t\n") + "\n\n").into(),
         ];
         let expected = read(sample.as_ref()).unwrap();
         for (dress, bytes) in dresses.iter().enumerate() {
             fs::write(&path, bytes).unwrap();
-            assert!(read(&path).unwrap() == expected, "{sample} in dress {dress}");
+            assert!(
+                read(&path).unwrap() == expected,
+                "{sample} in dress {dress}"
+            );
         }
     }
 }
@@ -123,33 +151,48 @@ fn every_text_format_reads_the_same_in_every_dress() {
 fn a_model_beyond_a_limit_is_refused_before_any_work() {
     let mut options = crate::synthetic::platform(40, 1);
     options.subsystems.iter_mut().for_each(|own| {
-        own.strategies = vec![crate::model::Strategy::Parallel { min: 1, max: 90, mix: true }]
+        own.strategies = vec![crate::model::Strategy::Parallel {
+            min: 1,
+            max: 90,
+            mix: true,
+        }]
     });
     let mut resources = crate::synthetic::platform(1, 1);
     (0..70).for_each(|index| resources.components[0].set_amount(&format!("r{index}"), 1.0));
-    for (model, expected) in
-        [(options, "together allow more than"), (resources, "72 resources, and the limit is 64")]
-    {
+    for (model, expected) in [
+        (options, "together allow more than"),
+        (resources, "72 resources, and the limit is 64"),
+    ] {
         let problems = Assessment::new(model).problems;
         assert!(problems[0].message.contains(expected), "{problems:?}");
     }
 }
 
 /// `counter.vcd` as GTKWave's vcd2fst packs it: with LZ4, with zlib, and with zlib around the whole.
-const FST_SAMPLES: [&str; 3] =
-    ["tests/cases/fst/lz4.fst", "tests/cases/fst/zlib.fst", "tests/cases/fst/wrapped.fst"];
+const FST_SAMPLES: [&str; 3] = [
+    "tests/cases/fst/lz4.fst",
+    "tests/cases/fst/zlib.fst",
+    "tests/cases/fst/wrapped.fst",
+];
 
 #[test]
 fn an_fst_reads_as_its_vcd_and_no_mutation_of_it_ends_the_program() {
-    let (folder, expected) =
-        (tempfile::tempdir().unwrap(), read("tests/cases/counter.vcd".as_ref()).unwrap());
+    let (folder, expected) = (
+        tempfile::tempdir().unwrap(),
+        read("tests/cases/counter.vcd".as_ref()).unwrap(),
+    );
     let (path, mut refused) = (folder.path().join("damaged.fst"), 0);
     for (stream, sample) in (0..).zip(FST_SAMPLES) {
-        assert_eq!(read(sample.as_ref()).unwrap().subsystems, expected.subsystems);
+        assert_eq!(
+            read(sample.as_ref()).unwrap().subsystems,
+            expected.subsystems
+        );
         for seed in 0..25 * mutation_count() {
             let (mut bytes, random) = (fs::read(sample).unwrap(), &mut random(seed, stream));
             let place = random.random_range(0..bytes.len());
-            let run = bytes[place..].iter_mut().take(*[1, 1, 1, 2, 5, 9].choose(random).unwrap());
+            let run = bytes[place..]
+                .iter_mut()
+                .take(*[1, 1, 1, 2, 5, 9].choose(random).unwrap());
             match random.random_range(0..8) {
                 0 => bytes.truncate(place),
                 1 => _ = bytes.remove(place),
@@ -167,19 +210,42 @@ fn an_fst_reads_as_its_vcd_and_no_mutation_of_it_ends_the_program() {
 fn a_waveform_is_not_read_once_it_is_stopped_or_has_changed() {
     let (path, control) = ("tests/cases/counter.vcd".as_ref(), Control::default());
     let waveform = Waveform::open(path).unwrap();
-    let mut survey = waveform.survey(None, &Corrections::default(), &control).unwrap();
+    let mut survey = waveform
+        .survey(None, &Corrections::default(), &control)
+        .unwrap();
     control.stop();
-    assert!(waveform.profiles(&survey, &control).err().unwrap().to_string().contains("was stopped"));
+    assert!(
+        waveform
+            .profiles(&survey, &control)
+            .err()
+            .unwrap()
+            .to_string()
+            .contains("was stopped")
+    );
     survey.signals[1].bits += 1;
     assert!(
-        waveform.profiles(&survey, &Control::default()).err().unwrap().to_string().contains("has changed")
+        waveform
+            .profiles(&survey, &Control::default())
+            .err()
+            .unwrap()
+            .to_string()
+            .contains("has changed")
     );
 }
 
 #[test]
 fn an_fst_that_states_absurd_sizes_is_refused() {
-    let (folder, whole) = (tempfile::tempdir().unwrap(), fs::read(FST_SAMPLES[0]).unwrap());
-    let after = |text: &[u8]| whole.windows(text.len()).position(|own| own == text).unwrap() + text.len();
+    let (folder, whole) = (
+        tempfile::tempdir().unwrap(),
+        fs::read(FST_SAMPLES[0]).unwrap(),
+    );
+    let after = |text: &[u8]| {
+        whole
+            .windows(text.len())
+            .position(|own| own == text)
+            .unwrap()
+            + text.len()
+    };
     let cases: [(usize, &[u8], &str); 3] = [
         (331, &[0xff; 8], "a block's length"),
         (331, &[0; 8], "has no length"),
@@ -187,7 +253,11 @@ fn an_fst_that_states_absurd_sizes_is_refused() {
     ];
     for (place, bytes, expected) in cases {
         let path = folder.path().join("absurd.fst");
-        fs::write(&path, [&whole[..place], bytes, &whole[place + bytes.len()..]].concat()).unwrap();
+        fs::write(
+            &path,
+            [&whole[..place], bytes, &whole[place + bytes.len()..]].concat(),
+        )
+        .unwrap();
         let error = read(&path).unwrap_err().to_string();
         assert!(error.contains(expected), "{error}");
     }

@@ -38,13 +38,17 @@ struct Counted(Box<dyn Input>, Arc<AtomicU64>);
 
 impl Read for Counted {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer).inspect(|&count| _ = self.1.fetch_add(count as u64, Ordering::Relaxed))
+        self.0
+            .read(buffer)
+            .inspect(|&count| _ = self.1.fetch_add(count as u64, Ordering::Relaxed))
     }
 }
 
 impl Seek for Counted {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        self.0.seek(to).inspect(|&place| self.1.store(place, Ordering::Relaxed))
+        self.0
+            .seek(to)
+            .inspect(|&place| self.1.store(place, Ordering::Relaxed))
     }
 }
 
@@ -71,10 +75,18 @@ impl Waveform {
             && start.contains(&b'\n');
         let path = path.to_owned();
         if is_fst || is_large_and_plain {
-            return Ok(Self { path, held: None, warning: None });
+            return Ok(Self {
+                path,
+                held: None,
+                warning: None,
+            });
         }
         let decoded = disk::read_text(&path)?;
-        Ok(Self { path, held: Some(decoded.text.into_bytes().into()), warning: decoded.warning })
+        Ok(Self {
+            path,
+            held: Some(decoded.text.into_bytes().into()),
+            warning: decoded.warning,
+        })
     }
 
     fn read<T>(&self, control: &Control, work: impl FnOnce(&Source) -> T) -> T {
@@ -90,10 +102,16 @@ impl Waveform {
             Ok(Box::new(BufReader::with_capacity(1 << 16, counted)) as Box<dyn Input>)
         };
         let goes_on = |stage| {
-            control.report(stage, place.load(Ordering::Relaxed) as f64 / size.get().max(1) as f64);
+            control.report(
+                stage,
+                place.load(Ordering::Relaxed) as f64 / size.get().max(1) as f64,
+            );
             !control.should_stop()
         };
-        work(&Source { open: &open, goes_on: &goes_on })
+        work(&Source {
+            open: &open,
+            goes_on: &goes_on,
+        })
     }
 
     /// The refusal names the file.
@@ -117,7 +135,12 @@ impl Waveform {
     pub fn profiles(&self, survey: &Survey, control: &Control) -> Result<Profiles, FileError> {
         let cores = self.read(control, |source| survey.profiles(source));
         Ok(Profiles {
-            name: self.path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+            name: self
+                .path
+                .file_stem()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .into_owned(),
             cores: cores.map_err(|cause| FileError::Content(self.path.clone(), vec![cause]))?,
             warning: self.warning.clone(),
         })
@@ -131,8 +154,12 @@ impl Profiles {
         if *into == Model::default() {
             model.name = self.name;
         }
-        self.cores.into_iter().for_each(|(name, profile)| model.attach_profile(&name, profile, &mut notes));
-        notes.push("A waveform holds no reads, so every vulnerability is assumed to be 1".to_owned());
+        self.cores
+            .into_iter()
+            .for_each(|(name, profile)| model.attach_profile(&name, profile, &mut notes));
+        notes.push(
+            "A waveform holds no reads, so every vulnerability is assumed to be 1".to_owned(),
+        );
         Imported { model, notes }
     }
 }
@@ -145,13 +172,18 @@ impl Corrections<'_> {
         for core in self.cores {
             let (scope, name) = core
                 .split_once('=')
-                .map_or((core.as_str(), None), |(scope, name)| (scope, Some(name.trim())));
+                .map_or((core.as_str(), None), |(scope, name)| {
+                    (scope, Some(name.trim()))
+                });
             let ends_so = |known: &&String| known.ends_with(&format!(".{scope}"));
             let found: Vec<&String> = survey
                 .scopes
                 .iter()
                 .find(|known| *known == scope)
-                .map_or_else(|| survey.scopes.iter().filter(ends_so).collect(), |known| vec![known]);
+                .map_or_else(
+                    || survey.scopes.iter().filter(ends_so).collect(),
+                    |known| vec![known],
+                );
             let scope = match found[..] {
                 [one] => one.clone(),
                 [] => {
@@ -162,7 +194,9 @@ impl Corrections<'_> {
                     ));
                 }
                 [first, second, ..] => {
-                    return Err(format!("\"{scope}\" could be {first} or {second}; write the whole scope"));
+                    return Err(format!(
+                        "\"{scope}\" could be {first} or {second}; write the whole scope"
+                    ));
                 }
             };
             survey.add_core(&scope);
@@ -177,21 +211,30 @@ impl Corrections<'_> {
             return Err(refusal);
         }
         if !self.registers.is_empty() {
-            survey.signals.iter_mut().for_each(|signal| signal.judge((false, "not chosen")));
+            survey
+                .signals
+                .iter_mut()
+                .for_each(|signal| signal.judge((false, "not chosen")));
         }
-        for (patterns, verdict) in [(self.registers, (true, "chosen")), (self.excluded, (false, "excluded"))]
-        {
+        for (patterns, verdict) in [
+            (self.registers, (true, "chosen")),
+            (self.excluded, (false, "excluded")),
+        ] {
             for pattern in patterns {
                 let as_end = format!("*.{pattern}");
                 let fitting = survey.signals.iter_mut().filter(|signal| {
-                    signal.names().any(|name| matches(pattern, name) || matches(&as_end, name))
+                    signal
+                        .names()
+                        .any(|name| matches(pattern, name) || matches(&as_end, name))
                 });
                 if fitting.fold(0, |count, signal| {
                     signal.judge(verdict);
                     count + 1
                 }) == 0
                 {
-                    return Err(format!("no signal fits \"{pattern}\"; --dry-run lists them"));
+                    return Err(format!(
+                        "no signal fits \"{pattern}\"; --dry-run lists them"
+                    ));
                 }
             }
         }

@@ -26,7 +26,12 @@ pub struct Policy {
 
 impl Default for Policy {
     fn default() -> Self {
-        Self { runs: 10_000, seed: 1, upsets_per_bit_cycle: None, adjacent_bits: 1 }
+        Self {
+            runs: 10_000,
+            seed: 1,
+            upsets_per_bit_cycle: None,
+            adjacent_bits: 1,
+        }
     }
 }
 
@@ -43,12 +48,18 @@ impl Policy {
 
     /// Upsets then arrive as a Poisson process at this rate, so a run may have none or several.
     pub fn with_rate(self, upsets_per_bit_cycle: f64) -> Self {
-        Self { upsets_per_bit_cycle: Some(upsets_per_bit_cycle), ..self }
+        Self {
+            upsets_per_bit_cycle: Some(upsets_per_bit_cycle),
+            ..self
+        }
     }
 
     /// Each upset flips up to this many neighbouring bits of one word.
     pub fn with_adjacent_bits(self, bits: u32) -> Self {
-        Self { adjacent_bits: bits.clamp(1, 64), ..self }
+        Self {
+            adjacent_bits: bits.clamp(1, 64),
+            ..self
+        }
     }
 }
 
@@ -70,11 +81,28 @@ struct Injector {
 impl Injector {
     fn upset(&self, cycle: u64, random: &mut Random) -> Upset {
         let bit = random.random_range(0..self.bits);
-        let &Target { core, location, width, first_bit } =
-            &self.targets[self.targets.partition_point(|target| target.first_bit <= bit) - 1];
-        let (word, within) = ((bit - first_bit) / u64::from(width), (bit - first_bit) % u64::from(width));
-        let mask = (u64::MAX >> (64 - self.policy.adjacent_bits) << within) & (u64::MAX >> (64 - width));
-        Upset { core, location, word: word as usize, mask, cycle }
+        let &Target {
+            core,
+            location,
+            width,
+            first_bit,
+        } = &self.targets[self
+            .targets
+            .partition_point(|target| target.first_bit <= bit)
+            - 1];
+        let (word, within) = (
+            (bit - first_bit) / u64::from(width),
+            (bit - first_bit) % u64::from(width),
+        );
+        let mask =
+            (u64::MAX >> (64 - self.policy.adjacent_bits) << within) & (u64::MAX >> (64 - width));
+        Upset {
+            core,
+            location,
+            word: word as usize,
+            mask,
+            cycle,
+        }
     }
 
     fn upsets(&self, run: u64) -> Vec<Upset> {
@@ -114,7 +142,9 @@ pub fn campaign(
 
 /// The output with the monitors off.
 #[cfg(any(test, feature = "benchmarks"))]
-pub(crate) fn plain_run(workload: &impl Fn(&Machine) -> Result<Vec<u8>, Trap>) -> Result<Vec<u8>, Trap> {
+pub(crate) fn plain_run(
+    workload: &impl Fn(&Machine) -> Result<Vec<u8>, Trap>,
+) -> Result<Vec<u8>, Trap> {
     workload(&Machine::new(Watch::Off, Vec::new(), u64::MAX))
 }
 
@@ -127,10 +157,20 @@ pub(crate) fn campaign_under(
     let machine = Machine::new(Watch::Everything, Vec::new(), u64::MAX);
     let right_output = workload(&machine)?;
     let mut report = monitored(&machine);
-    let mut injector = Injector { policy: *policy, targets: Vec::new(), bits: 0, cycles: report.cycles };
+    let mut injector = Injector {
+        policy: *policy,
+        targets: Vec::new(),
+        bits: 0,
+        cycles: report.cycles,
+    };
     for (core, state) in machine.cores.borrow().iter().enumerate() {
         for (location, own) in state.locations.borrow().iter().enumerate() {
-            injector.targets.push(Target { core, location, width: own.width, first_bit: injector.bits });
+            injector.targets.push(Target {
+                core,
+                location,
+                width: own.width,
+                first_bit: injector.bits,
+            });
             injector.bits += own.words() as u64 * u64::from(own.width);
         }
     }
@@ -150,14 +190,28 @@ pub(crate) fn campaign_under(
                     .filter(|seen| seen.2 > 0),
             );
         }
-        Trial { upsets, seen, result }
+        Trial {
+            upsets,
+            seen,
+            result,
+        }
     };
-    let runs = if injector.bits == 0 || injector.cycles == 0 { 0 } else { policy.runs };
-    for first in
-        (0..runs).step_by(RUNS_A_ROUND as usize).take_while(|&first| goes_on(first as f64 / runs as f64))
+    let runs = if injector.bits == 0 || injector.cycles == 0 {
+        0
+    } else {
+        policy.runs
+    };
+    for first in (0..runs)
+        .step_by(RUNS_A_ROUND as usize)
+        .take_while(|&first| goes_on(first as f64 / runs as f64))
     {
-        let trials: Vec<Trial> = (first..runs.min(first + RUNS_A_ROUND)).into_par_iter().map(trial).collect();
-        trials.into_iter().for_each(|trial| count(&mut report, trial));
+        let trials: Vec<Trial> = (first..runs.min(first + RUNS_A_ROUND))
+            .into_par_iter()
+            .map(trial)
+            .collect();
+        trials
+            .into_iter()
+            .for_each(|trial| count(&mut report, trial));
     }
     Ok(report)
 }
@@ -182,15 +236,34 @@ fn monitored(machine: &Machine) -> Report {
             corrupting: Share::default(),
         }
     };
-    Report { cycles, cores: cores.iter().map(core).collect(), outcomes: Outcomes::default(), panics: 0 }
+    Report {
+        cycles,
+        cores: cores.iter().map(core).collect(),
+        outcomes: Outcomes::default(),
+        panics: 0,
+    }
 }
 
-fn count(report: &mut Report, Trial { upsets, seen, result }: Trial) {
-    upsets.iter().for_each(|upset| report.cores[upset.core].registers[upset.location].visible.add(0, 1));
-    seen.iter()
-        .for_each(|&(core, location, read)| report.cores[core].registers[location].visible.add(read, 0));
+fn count(
+    report: &mut Report,
+    Trial {
+        upsets,
+        seen,
+        result,
+    }: Trial,
+) {
+    upsets.iter().for_each(|upset| {
+        report.cores[upset.core].registers[upset.location]
+            .visible
+            .add(0, 1)
+    });
+    seen.iter().for_each(|&(core, location, read)| {
+        report.cores[core].registers[location].visible.add(read, 0)
+    });
     if let [(core, _, 1)] = seen[..] {
-        report.cores[core].corrupting.add(u64::from(result != Ok(Ok(true))), 1);
+        report.cores[core]
+            .corrupting
+            .add(u64::from(result != Ok(Ok(true))), 1);
     }
     report.panics += u64::from(result.is_err());
     let outcomes = &mut report.outcomes;

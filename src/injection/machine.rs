@@ -91,10 +91,13 @@ impl Location {
                 if is_read {
                     self.exposed.set(self.exposed.get() + since);
                 }
-                self.active_cycles
-                    .set(self.active_cycles.get() + u64::from(self.last_active.replace(now) != now));
+                self.active_cycles.set(
+                    self.active_cycles.get() + u64::from(self.last_active.replace(now) != now),
+                );
             }
-            Watch::Upsets => self.exposed.set(self.exposed.get() + u64::from(is_read) * slot.mark.take()),
+            Watch::Upsets => self
+                .exposed
+                .set(self.exposed.get() + u64::from(is_read) * slot.mark.take()),
         }
     }
 }
@@ -138,8 +141,13 @@ impl CoreState {
                 slot.mark.set(slot.mark.get() + 1);
             }
         }
-        self.alarm.set(upsets.last().map_or(self.last_cycle, |next| next.cycle));
-        if self.now.get() > self.last_cycle { Err(Trap::Hung) } else { Ok(()) }
+        self.alarm
+            .set(upsets.last().map_or(self.last_cycle, |next| next.cycle));
+        if self.now.get() > self.last_cycle {
+            Err(Trap::Hung)
+        } else {
+            Ok(())
+        }
     }
 }
 
@@ -154,7 +162,12 @@ pub struct Machine {
 impl Machine {
     pub(super) fn new(watch: Watch, mut upsets: Vec<Upset>, last_cycle: u64) -> Self {
         upsets.sort_by_key(|upset| std::cmp::Reverse(upset.cycle));
-        Self { cores: RefCell::default(), watch, upsets, last_cycle }
+        Self {
+            cores: RefCell::default(),
+            watch,
+            upsets,
+            last_cycle,
+        }
     }
 
     /// Adds a core, with a clock of its own at cycle 0.
@@ -167,7 +180,11 @@ impl Machine {
             locations: RefCell::default(),
             watch: self.watch,
             upsets: RefCell::new(
-                self.upsets.iter().filter(|upset| upset.core == cores.len()).copied().collect(),
+                self.upsets
+                    .iter()
+                    .filter(|upset| upset.core == cores.len())
+                    .copied()
+                    .collect(),
             ),
             alarm: Cell::new(0),
             last_cycle: self.last_cycle,
@@ -183,12 +200,19 @@ pub struct Core(Rc<CoreState>);
 
 impl Core {
     fn sign_in<T: Word>(&self, name: &str, words: usize, initial: T) -> Rc<Location> {
-        let mark = if self.0.watch == Watch::Everything { self.now() } else { 0 };
+        let mark = if self.0.watch == Watch::Everything {
+            self.now()
+        } else {
+            0
+        };
         let location = Rc::new(Location {
             name: name.to_owned(),
             width: T::WIDTH,
             slots: (0..words)
-                .map(|_| Slot { bits: Cell::new(initial.into_bits()), mark: Cell::new(mark) })
+                .map(|_| Slot {
+                    bits: Cell::new(initial.into_bits()),
+                    mark: Cell::new(mark),
+                })
                 .collect(),
             now: self.0.now.clone(),
             watch: Cell::new(self.0.watch),
@@ -219,7 +243,11 @@ impl Core {
     #[inline]
     fn advance(&self, cycles: u64) -> Result<(), Trap> {
         self.0.now.set(self.now() + cycles);
-        if self.now() > self.0.alarm.get() { self.0.ring() } else { Ok(()) }
+        if self.now() > self.0.alarm.get() {
+            self.0.ring()
+        } else {
+            Ok(())
+        }
     }
 
     /// Ends a busy cycle. Every loop that a register controls must tick, and pass the error on, so that a hang ends.

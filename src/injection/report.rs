@@ -20,11 +20,16 @@ impl Share {
 
     /// Wilson's 95 % confidence interval.
     pub fn interval(self) -> (f64, f64) {
-        let Some(share) = self.estimate() else { return (0.0, 1.0) };
+        let Some(share) = self.estimate() else {
+            return (0.0, 1.0);
+        };
         let spread = NORMAL_97_5_PERCENT.powi(2) / self.of as f64;
         let half = (spread * (share * (1.0 - share) + spread / 4.0)).sqrt();
         let [low, high] = [-half, half].map(|side| (share + spread / 2.0 + side) / (1.0 + spread));
-        (if self.count == 0 { 0.0 } else { low }, if self.count == self.of { 1.0 } else { high })
+        (
+            if self.count == 0 { 0.0 } else { low },
+            if self.count == self.of { 1.0 } else { high },
+        )
     }
 
     pub(super) fn add(&mut self, count: u64, of: u64) {
@@ -50,7 +55,10 @@ impl Outcomes {
     /// The runs that did not give the right output.
     pub fn failed(self) -> Share {
         let count = self.corrupt + self.crashed + self.hung;
-        Share { count, of: count + self.masked }
+        Share {
+            count,
+            of: count + self.masked,
+        }
     }
 }
 

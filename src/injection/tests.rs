@@ -23,7 +23,9 @@ fn plain_program(machine: &Machine) -> Result<Vec<u8>, Trap> {
 #[test]
 fn the_monitors_count_what_can_be_worked_out_from_the_program() {
     let report = campaign(&plain_program, &Policy::default().with_runs(6000)).unwrap();
-    let (core, [word, pair]) = (&report.cores[0], &report.cores[0].registers[..]) else { panic!() };
+    let (core, [word, pair]) = (&report.cores[0], &report.cores[0].registers[..]) else {
+        panic!()
+    };
     assert_eq!(
         (
             report.cycles,
@@ -49,13 +51,25 @@ fn the_monitors_count_what_can_be_worked_out_from_the_program() {
 
 #[test]
 fn upsets_arrive_as_a_poisson_process() {
-    let report = campaign(&plain_program, &Policy::default().with_runs(4000).with_rate(1.0 / 240.0)).unwrap();
+    let report = campaign(
+        &plain_program,
+        &Policy::default().with_runs(4000).with_rate(1.0 / 240.0),
+    )
+    .unwrap();
     assert_close(
-        report.cores[0].registers.iter().map(|register| register.visible.of).sum::<u64>() as f64,
+        report.cores[0]
+            .registers
+            .iter()
+            .map(|register| register.visible.of)
+            .sum::<u64>() as f64,
         4000.0,
         0.06,
     );
-    assert_close(report.outcomes.failed().estimate().unwrap(), 1.0 - (-13.0 / 30.0_f64).exp(), 0.09);
+    assert_close(
+        report.outcomes.failed().estimate().unwrap(),
+        1.0 - (-13.0 / 30.0_f64).exp(),
+        0.09,
+    );
 }
 
 #[test]

@@ -12,8 +12,14 @@ pub struct Scale {
 impl Scale {
     /// The finest scale that can count up to `largest_total`.
     pub fn covering(largest_total: f64) -> Self {
-        let whole_digits = if largest_total > 0.0 { largest_total.log10().floor() as i32 + 1 } else { 0 };
-        Self { decimals: DIGITS - whole_digits }
+        let whole_digits = if largest_total > 0.0 {
+            largest_total.log10().floor() as i32 + 1
+        } else {
+            0
+        };
+        Self {
+            decimals: DIGITS - whole_digits,
+        }
     }
 
     /// The ticks in a finite, non-negative `amount`, rounded down, and whether that was exact.
@@ -25,7 +31,12 @@ impl Scale {
             _ if digits == 0 => (0, true),
             Some(power) if shift < 0 => (digits / power, digits % power == 0),
             None if shift < 0 => (0, false),
-            _ => (power.and_then(|power| digits.checked_mul(power)).unwrap_or(i64::MAX), true),
+            _ => (
+                power
+                    .and_then(|power| digits.checked_mul(power))
+                    .unwrap_or(i64::MAX),
+                true,
+            ),
         }
     }
 
@@ -40,7 +51,9 @@ impl Scale {
         if digits.unsigned_abs() < 1 << f64::MANTISSA_DIGITS && (0..=DIGITS).contains(&decimals) {
             return digits as f64 / 10_i64.pow(decimals as u32) as f64;
         }
-        format!("{digits}e{}", -decimals).parse().unwrap_or(f64::NAN)
+        format!("{digits}e{}", -decimals)
+            .parse()
+            .unwrap_or(f64::NAN)
     }
 }
 
@@ -48,8 +61,13 @@ impl Scale {
 fn decimal_parts(value: f64) -> (i64, i32) {
     let text = format!("{:e}", value.abs());
     let (mantissa, exponent) = text.split_once('e').unwrap_or(("0", "0"));
-    let fraction_digits = mantissa.split_once('.').map_or(0, |(_, fraction)| fraction.len() as i32);
-    (mantissa.replace('.', "").parse().unwrap_or(0), exponent.parse().unwrap_or(0) - fraction_digits)
+    let fraction_digits = mantissa
+        .split_once('.')
+        .map_or(0, |(_, fraction)| fraction.len() as i32);
+    (
+        mantissa.replace('.', "").parse().unwrap_or(0),
+        exponent.parse().unwrap_or(0) - fraction_digits,
+    )
 }
 
 /// -ln of a typed reliability. The complement is taken in decimal: 0.999999999999 fails with exactly 1e-12.
@@ -78,13 +96,22 @@ mod tests {
 
     #[test]
     fn an_amount_is_the_nearest_float_to_its_decimal() {
-        let all = [0, 1, -7, 123_456_789, (1 << 53) + 1, 999_999_999_999_999_999_i64];
-        for ticks in all
-            .into_iter()
-            .flat_map(|digits| (0..19).filter_map(move |zeros| digits.checked_mul(10_i64.pow(zeros))))
-        {
+        let all = [
+            0,
+            1,
+            -7,
+            123_456_789,
+            (1 << 53) + 1,
+            999_999_999_999_999_999_i64,
+        ];
+        for ticks in all.into_iter().flat_map(|digits| {
+            (0..19).filter_map(move |zeros| digits.checked_mul(10_i64.pow(zeros)))
+        }) {
             for decimals in -5..40 {
-                assert_eq!(Ok(Scale { decimals }.amount(ticks)), format!("{ticks}e{}", -decimals).parse());
+                assert_eq!(
+                    Ok(Scale { decimals }.amount(ticks)),
+                    format!("{ticks}e{}", -decimals).parse()
+                );
             }
         }
     }

@@ -128,11 +128,21 @@ impl Job {
 
     /// Makes the latest of the tasks' deadlines the job's. Where a last task has none, it is due by the period at least.
     pub fn lift_deadline(&mut self) {
-        let is_open_end =
-            |task: &Task| task.deadline_s.is_none() && self.edges.iter().all(|edge| edge.from != task.name);
-        let period =
-            self.tasks.iter().any(is_open_end).then_some(self.period_s).filter(|&period| period > 0.0);
-        let latest = self.tasks.iter().filter_map(|task| task.deadline_s).chain(period).reduce(f64::max);
+        let is_open_end = |task: &Task| {
+            task.deadline_s.is_none() && self.edges.iter().all(|edge| edge.from != task.name)
+        };
+        let period = self
+            .tasks
+            .iter()
+            .any(is_open_end)
+            .then_some(self.period_s)
+            .filter(|&period| period > 0.0);
+        let latest = self
+            .tasks
+            .iter()
+            .filter_map(|task| task.deadline_s)
+            .chain(period)
+            .reduce(f64::max);
         self.tasks
             .iter_mut()
             .filter(|task| task.deadline_s == latest)
@@ -144,7 +154,11 @@ impl Job {
     pub fn links(&self) -> Vec<(usize, usize, usize)> {
         let tasks = super::names::index(self.tasks.iter().map(|task| &task.name));
         let link = |(index, edge): (usize, &Edge)| {
-            Some((index, *tasks.get(edge.from.as_str())?, *tasks.get(edge.to.as_str())?))
+            Some((
+                index,
+                *tasks.get(edge.from.as_str())?,
+                *tasks.get(edge.to.as_str())?,
+            ))
         };
         self.edges.iter().enumerate().filter_map(link).collect()
     }
@@ -166,20 +180,34 @@ impl Job {
                 order.extend((waiting[next] == 0).then_some(next));
             }
         }
-        let Some(stuck) = waiting.iter().position(|&count| count > 0) else { return Ok(order) };
+        let Some(stuck) = waiting.iter().position(|&count| count > 0) else {
+            return Ok(order);
+        };
         // Every stuck task waits for another, so walking back from one must close a cycle.
         let mut awaited = vec![stuck; count];
-        links.iter().filter(|link| waiting[link.1] > 0).for_each(|&(_, from, to)| awaited[to] = from);
+        links
+            .iter()
+            .filter(|link| waiting[link.1] > 0)
+            .for_each(|&(_, from, to)| awaited[to] = from);
         let start = (0..count).fold(stuck, |task, _| awaited[task]);
-        let mut cycle: Vec<usize> =
-            std::iter::successors(Some(start), |&task| Some(awaited[task]).filter(|&next| next != start))
-                .collect();
+        let mut cycle: Vec<usize> = std::iter::successors(Some(start), |&task| {
+            Some(awaited[task]).filter(|&next| next != start)
+        })
+        .collect();
         cycle.reverse();
-        let first = (0..cycle.len()).min_by_key(|&place| cycle[place]).unwrap_or(0);
+        let first = (0..cycle.len())
+            .min_by_key(|&place| cycle[place])
+            .unwrap_or(0);
         cycle.rotate_left(first);
-        let names: Vec<&str> =
-            cycle.iter().chain(cycle.first()).map(|&task| self.tasks[task].name.as_str()).collect();
-        Err(format!("the tasks form the cycle {}; remove one of these edges", names.join(" → ")))
+        let names: Vec<&str> = cycle
+            .iter()
+            .chain(cycle.first())
+            .map(|&task| self.tasks[task].name.as_str())
+            .collect();
+        Err(format!(
+            "the tasks form the cycle {}; remove one of these edges",
+            names.join(" → ")
+        ))
     }
 }
 
@@ -197,7 +225,9 @@ fn locate(lengths: impl Iterator<Item = usize>, mut index: usize) -> Option<(usi
 /// Tasks and edges are numbered through all jobs.
 impl Application {
     pub fn tasks(&self) -> impl Iterator<Item = (&Job, &Task)> {
-        self.jobs.iter().flat_map(|job| job.tasks.iter().map(move |task| (job, task)))
+        self.jobs
+            .iter()
+            .flat_map(|job| job.tasks.iter().map(move |task| (job, task)))
     }
 
     pub fn tasks_mut(&mut self) -> impl Iterator<Item = &mut Task> {
@@ -205,7 +235,8 @@ impl Application {
     }
 
     pub fn pins_a_task_to(&self, processor: &String) -> bool {
-        self.tasks().any(|(_, task)| task.pinned_to.contains(processor))
+        self.tasks()
+            .any(|(_, task)| task.pinned_to.contains(processor))
     }
 
     pub fn task_count(&self) -> usize {
@@ -225,11 +256,19 @@ impl Application {
     }
 
     pub fn task_number(&self, job: usize, task: usize) -> usize {
-        self.jobs[..job].iter().map(|job| job.tasks.len()).sum::<usize>() + task
+        self.jobs[..job]
+            .iter()
+            .map(|job| job.tasks.len())
+            .sum::<usize>()
+            + task
     }
 
     pub fn edge_number(&self, job: usize, edge: usize) -> usize {
-        self.jobs[..job].iter().map(|job| job.edges.len()).sum::<usize>() + edge
+        self.jobs[..job]
+            .iter()
+            .map(|job| job.edges.len())
+            .sum::<usize>()
+            + edge
     }
 
     /// The job and the task that a task of job `from` means by `reference`.
@@ -238,13 +277,23 @@ impl Application {
             Some((job, name)) => (self.jobs.iter().position(|known| known.name == job)?, name),
             None => (from, reference),
         };
-        Some((job, self.jobs[job].tasks.iter().position(|task| task.name == name)?))
+        Some((
+            job,
+            self.jobs[job]
+                .tasks
+                .iter()
+                .position(|task| task.name == name)?,
+        ))
     }
 
     /// The inverse of [`Self::find_task`].
     pub fn reference(&self, from: usize, (job, task): (usize, usize)) -> String {
         let name = &self.jobs[job].tasks[task].name;
-        if job == from { name.clone() } else { format!("{}{JOB_MARK}{name}", self.jobs[job].name) }
+        if job == from {
+            name.clone()
+        } else {
+            format!("{}{JOB_MARK}{name}", self.jobs[job].name)
+        }
     }
 
     /// The hyperperiod in seconds and each job's releases in it; `None` beyond `most_tasks` task releases.
@@ -262,10 +311,13 @@ impl Application {
             if tasks > most_tasks as f64 {
                 break;
             }
-            if releases()
-                .all(|count| (count - count.round()).abs() <= (5e-6 * count).min(1e-3 / multiple as f64))
-            {
-                return Some((span, releases().map(|count| count.round() as usize).collect()));
+            if releases().all(|count| {
+                (count - count.round()).abs() <= (5e-6 * count).min(1e-3 / multiple as f64)
+            }) {
+                return Some((
+                    span,
+                    releases().map(|count| count.round() as usize).collect(),
+                ));
             }
         }
         None

@@ -5,7 +5,8 @@ use std::collections::HashMap;
 use super::amount::{Scale, hazard_of_reliability};
 use super::routes::{Route, Routes};
 use super::{
-    Choice, Component, Copies, Failure, Function, Kind, Model, Problem, Strategy, Subsystem, names, validate,
+    Choice, Component, Copies, Failure, Function, Kind, Model, Problem, Strategy, Subsystem, names,
+    validate,
 };
 
 #[derive(Clone, Debug, PartialEq)]
@@ -106,21 +107,35 @@ impl Platform {
 
     /// As [`Self::check`], but the application must be sound too.
     pub fn check_all(model: &Model) -> Option<(Self, Design)> {
-        if validate(model).iter().any(Problem::is_error) { None } else { Self::index(model) }
+        if validate(model).iter().any(Problem::is_error) {
+            None
+        } else {
+            Self::index(model)
+        }
     }
 
     /// Fails only on a model that validation refuses.
     fn index(model: &Model) -> Option<(Self, Design)> {
         let parts = names::index(model.components.iter().map(|c| &c.name));
         let places = names::index(model.subsystems.iter().map(|s| &s.name));
-        let subsystems: Vec<_> =
-            model.subsystems.iter().map(|s| CheckedSubsystem::new(s, &parts)).collect::<Option<_>>()?;
-        let mut resources: Vec<_> =
-            model.resource_names().into_iter().map(|name| Resource::new(name, model, &subsystems)).collect();
+        let subsystems: Vec<_> = model
+            .subsystems
+            .iter()
+            .map(|s| CheckedSubsystem::new(s, &parts))
+            .collect::<Option<_>>()?;
+        let mut resources: Vec<_> = model
+            .resource_names()
+            .into_iter()
+            .map(|name| Resource::new(name, model, &subsystems))
+            .collect();
         let routes = Routes::new(model, &places);
         let mut platform = Self {
             mission_hours: model.mission_hours,
-            parts: model.components.iter().map(|c| Part::new(c, model, &mut resources, &places)).collect(),
+            parts: model
+                .components
+                .iter()
+                .map(|c| Part::new(c, model, &mut resources, &places))
+                .collect(),
             resources,
             subsystems,
             functions: Vec::new(),
@@ -145,7 +160,10 @@ impl Platform {
     ) -> Option<CheckedFunction> {
         let host = *places.get(stated.runs_on.as_str())?;
         let reach = |memory: usize| Some((memory, routes.between(host, memory)?));
-        let stores = self.subsystems[host].software.iter().filter_map(|&part| self.parts[part].stored_in);
+        let stores = self.subsystems[host]
+            .software
+            .iter()
+            .filter_map(|&part| self.parts[part].stored_in);
         Some(CheckedFunction {
             stated: stated.clone(),
             host,
@@ -164,14 +182,22 @@ impl Platform {
         let among = |names: &[String], candidates: &[usize]| -> Option<Vec<usize>> {
             names
                 .iter()
-                .map(|name| candidates.iter().copied().find(|&p| self.parts[p].name == *name))
+                .map(|name| {
+                    candidates
+                        .iter()
+                        .copied()
+                        .find(|&p| self.parts[p].name == *name)
+                })
                 .collect()
         };
         if validate::misshapen(choice, !subsystem.software.is_empty()).is_some() {
             return None;
         }
         Some(Pick {
-            strategy: subsystem.strategies.iter().position(|c| c.strategy == choice.strategy)?,
+            strategy: subsystem
+                .strategies
+                .iter()
+                .position(|c| c.strategy == choice.strategy)?,
             components: among(&choice.components, &subsystem.components)?,
             software: among(&choice.software, &subsystem.software)?,
         })
@@ -180,9 +206,18 @@ impl Platform {
     /// Whether a search would give the same on both. Error factors play no part in one.
     pub fn asks_the_same_as(&self, other: &Self) -> bool {
         let without_error_factors = |platform: &Self| {
-            let parts =
-                platform.parts.iter().map(|part| Part { error_factor: None, ..part.clone() }).collect();
-            Self { parts, ..platform.clone() }
+            let parts = platform
+                .parts
+                .iter()
+                .map(|part| Part {
+                    error_factor: None,
+                    ..part.clone()
+                })
+                .collect();
+            Self {
+                parts,
+                ..platform.clone()
+            }
         };
         self == other || without_error_factors(self) == without_error_factors(other)
     }
@@ -192,7 +227,12 @@ impl Platform {
     }
 
     pub fn choice(&self, subsystem: usize, pick: &Pick) -> Choice {
-        let names = |parts: &[usize]| parts.iter().map(|&part| self.parts[part].name.clone()).collect();
+        let names = |parts: &[usize]| {
+            parts
+                .iter()
+                .map(|&part| self.parts[part].name.clone())
+                .collect()
+        };
         Choice {
             strategy: self.candidate(subsystem, pick).strategy.clone(),
             components: names(&pick.components),
@@ -201,11 +241,19 @@ impl Platform {
     }
 
     pub fn choices(&self, design: &[Pick]) -> Vec<Choice> {
-        design.iter().enumerate().map(|(subsystem, pick)| self.choice(subsystem, pick)).collect()
+        design
+            .iter()
+            .enumerate()
+            .map(|(subsystem, pick)| self.choice(subsystem, pick))
+            .collect()
     }
 
     pub fn amounts(&self, ticks: &[i64]) -> Vec<f64> {
-        self.resources.iter().zip(ticks).map(|(resource, &ticks)| resource.scale.amount(ticks)).collect()
+        self.resources
+            .iter()
+            .zip(ticks)
+            .map(|(resource, &ticks)| resource.scale.amount(ticks))
+            .collect()
     }
 }
 
@@ -218,21 +266,36 @@ impl Resource {
             let of_candidate = |candidate: &Candidate| {
                 let units = match candidate.strategy {
                     Strategy::Parallel { max, .. } => f64::from(max),
-                    Strategy::Ecc { data_bits, check_bits, .. } => {
-                        1.0 + f64::from(check_bits) / f64::from(data_bits)
-                    }
-                    Strategy::RecoveryBlock { versions, processors, .. } => {
-                        f64::from(versions.max(processors))
-                    }
+                    Strategy::Ecc {
+                        data_bits,
+                        check_bits,
+                        ..
+                    } => 1.0 + f64::from(check_bits) / f64::from(data_bits),
+                    Strategy::RecoveryBlock {
+                        versions,
+                        processors,
+                        ..
+                    } => f64::from(versions.max(processors)),
                     ref other => f64::from(other.copies_of_each()),
                 };
                 units * unit
-                    + candidate.checker.map_or(0.0, |(part, copies)| f64::from(copies.n) * amount(part))
+                    + candidate
+                        .checker
+                        .map_or(0.0, |(part, copies)| f64::from(copies.n) * amount(part))
             };
-            subsystem.strategies.iter().map(of_candidate).fold(0.0, f64::max)
+            subsystem
+                .strategies
+                .iter()
+                .map(of_candidate)
+                .fold(0.0, f64::max)
         };
         let scale = Scale::covering(subsystems.iter().map(dearest).sum());
-        Self { limit: model.limits.get(&name).copied(), name, scale, rounded: false }
+        Self {
+            limit: model.limits.get(&name).copied(),
+            name,
+            scale,
+            rounded: false,
+        }
     }
 }
 
@@ -255,10 +318,17 @@ impl Part {
             ticks: resources.iter_mut().map(count).collect(),
             transient_share: component.transient_share,
             error_factor: component.error_factor.or(model.error_factor),
-            units: component.units.iter().map(|unit| (unit.share, unit.copies)).collect(),
+            units: component
+                .units
+                .iter()
+                .map(|unit| (unit.share, unit.copies))
+                .collect(),
             delay_s: component.delay_s,
             capacity: component.capacity(),
-            stored_in: component.stored_in.as_deref().and_then(|name| places.get(name).copied()),
+            stored_in: component
+                .stored_in
+                .as_deref()
+                .and_then(|name| places.get(name).copied()),
         }
     }
 }
@@ -277,23 +347,34 @@ impl Failure {
 impl CheckedSubsystem {
     fn new(subsystem: &Subsystem, parts: &HashMap<&str, usize>) -> Option<Self> {
         let all = |names: &[String]| {
-            names.iter().map(|name| parts.get(name.as_str()).copied()).collect::<Option<_>>()
+            names
+                .iter()
+                .map(|name| parts.get(name.as_str()).copied())
+                .collect::<Option<_>>()
         };
         let candidate = |strategy: &Strategy| {
             let checker = match strategy.checker() {
-                Some(name) => {
-                    Some((*parts.get(name)?, strategy.checker_copies().unwrap_or(Copies { k: 1, n: 1 })))
-                }
+                Some(name) => Some((
+                    *parts.get(name)?,
+                    strategy.checker_copies().unwrap_or(Copies { k: 1, n: 1 }),
+                )),
                 None => None,
             };
-            Some(Candidate { strategy: strategy.clone(), checker })
+            Some(Candidate {
+                strategy: strategy.clone(),
+                checker,
+            })
         };
         Some(Self {
             name: subsystem.name.clone(),
             kind: subsystem.kind,
             components: all(&subsystem.components)?,
             software: all(&subsystem.software)?,
-            strategies: subsystem.strategies.iter().map(candidate).collect::<Option<_>>()?,
+            strategies: subsystem
+                .strategies
+                .iter()
+                .map(candidate)
+                .collect::<Option<_>>()?,
             common_cause: subsystem.common_cause,
             wear: Vec::new(),
         })

@@ -21,10 +21,20 @@ pub enum Kind {
 }
 
 impl Kind {
-    pub const ALL: [Self; 6] =
-        [Self::Processor, Self::Accelerator, Self::Memory, Self::Interconnect, Self::Software, Self::Checker];
-    pub const OF_SUBSYSTEMS: [Self; 4] =
-        [Self::Processor, Self::Accelerator, Self::Memory, Self::Interconnect];
+    pub const ALL: [Self; 6] = [
+        Self::Processor,
+        Self::Accelerator,
+        Self::Memory,
+        Self::Interconnect,
+        Self::Software,
+        Self::Checker,
+    ];
+    pub const OF_SUBSYSTEMS: [Self; 4] = [
+        Self::Processor,
+        Self::Accelerator,
+        Self::Memory,
+        Self::Interconnect,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -90,7 +100,11 @@ pub enum Failure {
 
 impl Failure {
     /// The calibration of Gu et al., with our assumed sigma.
-    pub const USUAL_WEAR: Self = Self::WearOut { mttf_years: 30.0, at_celsius: 50.0, sigma: 0.5 };
+    pub const USUAL_WEAR: Self = Self::WearOut {
+        mttf_years: 30.0,
+        at_celsius: 50.0,
+        sigma: 0.5,
+    };
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -181,13 +195,20 @@ impl Component {
 
     /// The level that it runs at in `subsystem`.
     pub fn level(&self, subsystem: &Subsystem) -> Option<&Level> {
-        self.levels.iter().find(|level| Some(&level.name) == subsystem.level.as_ref()).or(self.levels.first())
+        self.levels
+            .iter()
+            .find(|level| Some(&level.name) == subsystem.level.as_ref())
+            .or(self.levels.first())
     }
 
     /// The clock and the supply at that level, over those at the first.
     pub fn clock_and_supply(&self, subsystem: &Subsystem) -> (f64, f64) {
-        self.level(subsystem)
-            .map_or((1.0, 1.0), |level| (level.mhz / self.levels[0].mhz, level.volts / self.levels[0].volts))
+        self.level(subsystem).map_or((1.0, 1.0), |level| {
+            (
+                level.mhz / self.levels[0].mhz,
+                level.volts / self.levels[0].volts,
+            )
+        })
     }
 
     pub fn capacities(&self) -> [(&'static str, Option<f64>); 4] {
@@ -201,7 +222,10 @@ impl Component {
 
     pub fn capacity(&self) -> Option<f64> {
         let field = self.kind.capacity_field()?;
-        self.capacities().into_iter().find(|(name, _)| *name == field)?.1
+        self.capacities()
+            .into_iter()
+            .find(|(name, _)| *name == field)?
+            .1
     }
 
     /// Sets the capacity that suits the kind, and clears the others.

@@ -150,13 +150,17 @@ impl Block {
     }
 
     pub fn centre(&self) -> [f64; 2] {
-        [self.x_mm + self.width_mm / 2.0, self.y_mm + self.height_mm / 2.0]
+        [
+            self.x_mm + self.width_mm / 2.0,
+            self.y_mm + self.height_mm / 2.0,
+        ]
     }
 
     /// Floorplan files round to a micrometre, so edges that cross by as much only touch.
     pub fn overlaps(&self, other: &Self) -> bool {
         (0..2).all(|axis| {
-            self.high()[axis].min(other.high()[axis]) - self.low()[axis].max(other.low()[axis]) > 1.5e-3
+            self.high()[axis].min(other.high()[axis]) - self.low()[axis].max(other.low()[axis])
+                > 1.5e-3
         })
     }
 
@@ -165,7 +169,13 @@ impl Block {
         blocks.into_iter().reduce(|a, b| {
             let [x_mm, y_mm] = [0, 1].map(|axis| a.low()[axis].min(b.low()[axis]));
             let [right, top] = [0, 1].map(|axis| a.high()[axis].max(b.high()[axis]));
-            Self { x_mm, y_mm, width_mm: right - x_mm, height_mm: top - y_mm, pinned: false }
+            Self {
+                x_mm,
+                y_mm,
+                width_mm: right - x_mm,
+                height_mm: top - y_mm,
+                pinned: false,
+            }
         })
     }
 }

@@ -26,7 +26,9 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-pub use application::{Application, Detector, Edge, JOB_MARK, Job, OnLoss, RELEASE_MARK, Scheme, Task};
+pub use application::{
+    Application, Detector, Edge, JOB_MARK, Job, OnLoss, RELEASE_MARK, Scheme, Task,
+};
 pub use checked::{CheckedFunction, CheckedSubsystem, Design, Pick, Platform};
 pub use component::{AREA, COST, Component, Failure, Kind, POWER};
 pub use function::{Data, Function};
@@ -96,7 +98,11 @@ impl Default for Model {
 
 impl Model {
     pub fn title(&self) -> &str {
-        if self.name.is_empty() { "Untitled platform" } else { &self.name }
+        if self.name.is_empty() {
+            "Untitled platform"
+        } else {
+            &self.name
+        }
     }
 
     /// Drops the figures that an edit would make those of another design or model.
@@ -113,7 +119,12 @@ impl Model {
             .map(|part| part.name.as_str())
             .collect();
         let has_one = |&index: &usize| {
-            let Subsystem { components, software, strategies, .. } = &self.subsystems[index];
+            let Subsystem {
+                components,
+                software,
+                strategies,
+                ..
+            } = &self.subsystems[index];
             let mut names = components
                 .iter()
                 .chain(software)
@@ -127,24 +138,37 @@ impl Model {
     /// Whether the lifetime study has anything to say about it.
     pub fn has_lifetime(&self) -> bool {
         self.lifetime.cores_needed.is_some()
-            || self.subsystems.iter().any(|subsystem| subsystem.block.is_some())
+            || self
+                .subsystems
+                .iter()
+                .any(|subsystem| subsystem.block.is_some())
             || !self.wearing().is_empty()
     }
 
     /// The subsystems that can run tasks.
     pub fn processors(&self) -> Vec<usize> {
-        (0..self.subsystems.len()).filter(|&index| self.subsystems[index].kind.computes()).collect()
+        (0..self.subsystems.len())
+            .filter(|&index| self.subsystems[index].kind.computes())
+            .collect()
     }
 
     pub fn component(&self, name: &str) -> Option<&Component> {
-        self.components.iter().find(|component| component.name == name)
+        self.components
+            .iter()
+            .find(|component| component.name == name)
     }
 
     /// The components of the subsystem's current choice.
     pub fn built_from(&self, subsystem: &Subsystem) -> Vec<&Component> {
-        let mut names = subsystem.choice().map(|choice| choice.components).unwrap_or_default();
+        let mut names = subsystem
+            .choice()
+            .map(|choice| choice.components)
+            .unwrap_or_default();
         names.dedup();
-        names.iter().filter_map(|name| self.component(name)).collect()
+        names
+            .iter()
+            .filter_map(|name| self.component(name))
+            .collect()
     }
 
     /// Adds `subsystem` with one port, wired to a new port of the subsystem at `hub`.
@@ -163,13 +187,16 @@ impl Model {
     /// Removes the subsystem with its wires, and the ports that only those used.
     pub fn remove_wired(&mut self, index: usize) {
         let gone = self.subsystems.remove(index).name;
-        let cut: Vec<Connection> =
-            self.connections.extract_if(.., |wire| wire.ends().iter().any(|end| end.0 == gone)).collect();
-        for end in cut
-            .iter()
-            .flat_map(Connection::ends)
-            .filter(|end| !self.connections.iter().any(|wire| wire.ends().contains(end)))
-        {
+        let cut: Vec<Connection> = self
+            .connections
+            .extract_if(.., |wire| wire.ends().iter().any(|end| end.0 == gone))
+            .collect();
+        for end in cut.iter().flat_map(Connection::ends).filter(|end| {
+            !self
+                .connections
+                .iter()
+                .any(|wire| wire.ends().contains(end))
+        }) {
             for peer in self.subsystems.iter_mut().filter(|peer| peer.name == end.0) {
                 peer.ports.retain(|port| *port != end.1);
                 peer.port_sides.remove(&end.1);
@@ -183,8 +210,12 @@ impl Model {
             self.limits.contains_key(name) || self.components.iter().any(|c| c.amount(name) != 0.0)
         };
         let built_in = [COST, AREA, POWER];
-        let others: std::collections::BTreeSet<&str> =
-            self.components.iter().flat_map(|c| c.uses.keys()).map(String::as_str).collect();
+        let others: std::collections::BTreeSet<&str> = self
+            .components
+            .iter()
+            .flat_map(|c| c.uses.keys())
+            .map(String::as_str)
+            .collect();
         built_in
             .into_iter()
             .filter(|&name| name == COST || in_use(name))

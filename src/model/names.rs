@@ -10,7 +10,11 @@ pub fn suggestion<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> 
     let nearness = |name: &str| {
         let name = start(name);
         let abbreviated = typed.len() >= 3 && name.starts_with(&typed);
-        strsim::normalized_damerau_levenshtein(&typed, &name).max(if abbreviated { 0.6 } else { 0.0 })
+        strsim::normalized_damerau_levenshtein(&typed, &name).max(if abbreviated {
+            0.6
+        } else {
+            0.0
+        })
     };
     let scored = known.into_iter().map(|name| (nearness(name), name));
     let (score, name) = scored.reduce(|best, next| if next.0 > best.0 { next } else { best })?;
@@ -24,7 +28,10 @@ pub fn fresh(wanted: &str, is_taken: impl Fn(&str) -> bool) -> String {
     }
     let stem = wanted.trim_end_matches(|c: char| c.is_ascii_digit());
     let gap = if stem.len() == wanted.len() { " " } else { "" };
-    (2..).map(|number| format!("{stem}{gap}{number}")).find(|name| !is_taken(name)).unwrap_or_default()
+    (2..)
+        .map(|number| format!("{stem}{gap}{number}"))
+        .find(|name| !is_taken(name))
+        .unwrap_or_default()
 }
 
 /// Where each name first stands.

@@ -30,7 +30,10 @@ pub struct Sender {
 
 /// One sender for each of `processors`, which are indices of subsystems.
 pub fn senders(model: &Model, processors: &[usize]) -> Vec<Sender> {
-    let routes = Routes::new(model, &names::index(model.subsystems.iter().map(|s| &s.name)));
+    let routes = Routes::new(
+        model,
+        &names::index(model.subsystems.iter().map(|s| &s.name)),
+    );
     let bandwidth = |subsystem: &super::Subsystem| match subsystem.kind {
         Kind::Interconnect => model
             .built_from(subsystem)
@@ -44,12 +47,18 @@ pub fn senders(model: &Model, processors: &[usize]) -> Vec<Sender> {
         let reach = routes.from(from);
         let ways: Vec<Option<BTreeSet<usize>>> = (processors.iter())
             .map(|&to| {
-                reach.to(to).filter(|_| to != from).map(|route| route.interconnects.into_iter().collect())
+                reach
+                    .to(to)
+                    .filter(|_| to != from)
+                    .map(|route| route.interconnects.into_iter().collect())
             })
             .collect();
         let channel = |way: &BTreeSet<usize>, to| Channel {
             interconnects: way.iter().copied().collect(),
-            bits_per_s: way.iter().map(|&hop| bandwidths[hop]).fold(f64::INFINITY, f64::min),
+            bits_per_s: way
+                .iter()
+                .map(|&hop| bandwidths[hop])
+                .fold(f64::INFINITY, f64::min),
             delay_s: 0.0,
             hears: ways
                 .iter()
@@ -57,15 +66,26 @@ pub fn senders(model: &Model, processors: &[usize]) -> Vec<Sender> {
                 .collect(),
             to,
         };
-        let mut channels = vec![channel(&ways.iter().flatten().flatten().copied().collect(), None)];
+        let mut channels = vec![channel(
+            &ways.iter().flatten().flatten().copied().collect(),
+            None,
+        )];
         let channel_to = |(to, way): (usize, &Option<BTreeSet<usize>>)| {
             let way = way.as_ref()?;
-            Some(channels.iter().position(|known| known.interconnects.iter().eq(way)).unwrap_or_else(|| {
-                channels.push(channel(way, Some(to)));
-                channels.len() - 1
-            }))
+            Some(
+                channels
+                    .iter()
+                    .position(|known| known.interconnects.iter().eq(way))
+                    .unwrap_or_else(|| {
+                        channels.push(channel(way, Some(to)));
+                        channels.len() - 1
+                    }),
+            )
         };
-        Sender { channel_to: ways.iter().enumerate().map(channel_to).collect(), channels }
+        Sender {
+            channel_to: ways.iter().enumerate().map(channel_to).collect(),
+            channels,
+        }
     };
     processors.iter().map(sender).collect()
 }

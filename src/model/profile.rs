@@ -17,7 +17,11 @@ pub struct SoftErrors {
 /// The figures that reproduce Shafik et al.'s Table II.
 impl Default for SoftErrors {
     fn default() -> Self {
-        Self { upsets_per_bit_cycle: 1e-15, observed_cycles: 2e9, harden_bits: None }
+        Self {
+            upsets_per_bit_cycle: 1e-15,
+            observed_cycles: 2e9,
+            harden_bits: None,
+        }
     }
 }
 
@@ -56,11 +60,18 @@ impl Profile {
 
 /// The paper's core: its two levels, and the capacitance that its powers follow from.
 pub fn assumed_core(name: &str) -> Component {
-    let level =
-        |name: &str, volts, mhz, upset_factor| Level { name: name.to_owned(), volts, mhz, upset_factor };
+    let level = |name: &str, volts, mhz, upset_factor| Level {
+        name: name.to_owned(),
+        volts,
+        mhz,
+        upset_factor,
+    };
     Component {
         capacitance_farads: Some(55e-12),
-        levels: vec![level("nominal", 1.0, 200.0, 1.0), level("half speed", 0.6, 100.0, 4.0)],
+        levels: vec![
+            level("nominal", 1.0, 200.0, 1.0),
+            level("half speed", 0.6, 100.0, 4.0),
+        ],
         note: "illustrative".to_owned(),
         ..Component::new(name, Kind::Processor, Failure::Fit(20.0))
     }
@@ -76,15 +87,23 @@ impl Model {
     }
 
     pub fn has_profiles(&self) -> bool {
-        self.subsystems.iter().any(|subsystem| subsystem.profile.is_some())
+        self.subsystems
+            .iter()
+            .any(|subsystem| subsystem.profile.is_some())
     }
 
     /// The part's stated rate at its level or, failing that, the rate of the profile's errors that corrupt the output.
     pub fn transient_faults_per_s(&self, subsystem: &Subsystem, part: &Component) -> Option<f64> {
         let level = part.level(subsystem);
-        let first_factor = part.levels.first().map(|first| first.upset_factor).filter(|&factor| factor > 0.0);
+        let first_factor = part
+            .levels
+            .first()
+            .map(|first| first.upset_factor)
+            .filter(|&factor| factor > 0.0);
         let stated = part.transient_faults_per_s.map(|rate| {
-            rate * level.zip(first_factor).map_or(1.0, |(level, first)| level.upset_factor / first)
+            rate * level
+                .zip(first_factor)
+                .map_or(1.0, |(level, first)| level.upset_factor / first)
         });
         stated.or_else(|| {
             let (profile, level) = (subsystem.profile.as_ref()?, level?);
@@ -100,8 +119,9 @@ impl Model {
     /// estimate needs and the model lacks is assumed, with a note.
     pub fn attach_profile(&mut self, name: &str, profile: Profile, notes: &mut Vec<String>) {
         const CORE: &str = "Assumed core";
-        let mut note =
-            |text: &str| notes.extend((!notes.iter().any(|known| known == text)).then(|| text.to_owned()));
+        let mut note = |text: &str| {
+            notes.extend((!notes.iter().any(|known| known == text)).then(|| text.to_owned()))
+        };
         let index = self.subsystems.iter().position(|known| known.name == name && known.kind.computes()).unwrap_or_else(|| {
             self.components.extend(self.component(CORE).is_none().then(|| assumed_core(CORE)));
             note("Assumed a core of 55 pF at 1 V and 200 MHz, or 0.6 V and 100 MHz, for the new processors");
@@ -114,13 +134,20 @@ impl Model {
             self.subsystems.len() - 1
         });
         let (subsystem, assumed) = (&mut self.subsystems[index], assumed_core(""));
-        for part in self.components.iter_mut().filter(|part| subsystem.components.contains(&part.name)) {
+        for part in self
+            .components
+            .iter_mut()
+            .filter(|part| subsystem.components.contains(&part.name))
+        {
             if part.capacitance_farads.is_none() {
                 note(&format!("Assumed 55 pF for \"{}\"", part.name));
                 part.capacitance_farads = assumed.capacitance_farads;
             }
             if part.levels.is_empty() {
-                note(&format!("Assumed 1 V at 200 MHz, or 0.6 V at 100 MHz, for \"{}\"", part.name));
+                note(&format!(
+                    "Assumed 1 V at 200 MHz, or 0.6 V at 100 MHz, for \"{}\"",
+                    part.name
+                ));
                 part.levels.clone_from(&assumed.levels);
             }
         }

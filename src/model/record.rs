@@ -117,9 +117,12 @@ impl Change {
     pub fn applied_to(&self, model: &Model) -> Model {
         let mut changed = model.clone();
         changed.forget_records();
-        changed
-            .components
-            .extend(self.components.iter().filter(|part| model.component(&part.name).is_none()).cloned());
+        changed.components.extend(
+            self.components
+                .iter()
+                .filter(|part| model.component(&part.name).is_none())
+                .cloned(),
+        );
         if let Some(subsystems) = &self.subsystems {
             let placed = |new: &Subsystem| Subsystem {
                 position: model
@@ -131,13 +134,19 @@ impl Change {
             };
             changed.subsystems = subsystems.iter().map(placed).collect();
         }
-        self.connections.iter().for_each(|wires| changed.connections.clone_from(wires));
+        self.connections
+            .iter()
+            .for_each(|wires| changed.connections.clone_from(wires));
         self.tolerates_loss_of
             .iter()
             .for_each(|names| changed.application.tolerates_loss_of.clone_from(names));
         changed.lifetime.cores_needed = self.cores_needed.or(changed.lifetime.cores_needed);
         changed.subsystems.iter_mut().for_each(|subsystem| {
-            subsystem.level = self.levels.get(&subsystem.name).cloned().or(subsystem.level.take())
+            subsystem.level = self
+                .levels
+                .get(&subsystem.name)
+                .cloned()
+                .or(subsystem.level.take())
         });
         changed.schedule = self.schedule.clone().or(changed.schedule);
         changed

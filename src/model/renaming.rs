@@ -3,7 +3,10 @@
 use super::Model;
 
 pub fn follow<'a>(references: impl IntoIterator<Item = &'a mut String>, old: &str, new: &str) {
-    references.into_iter().filter(|name| *name == old).for_each(|name| new.clone_into(name));
+    references
+        .into_iter()
+        .filter(|name| *name == old)
+        .for_each(|name| new.clone_into(name));
 }
 
 /// Of two elements with one name, references mean the first.
@@ -15,14 +18,42 @@ impl Model {
     pub fn rename_subsystem(&mut self, index: usize, new: &str) {
         let old = self.subsystems[index].name.clone();
         if is_first(index, &old, self.subsystems.iter().map(|s| &s.name)) {
-            follow(self.connections.iter_mut().flat_map(|c| [&mut c.from.0, &mut c.to.0]), &old, new);
-            follow(self.components.iter_mut().filter_map(|c| c.stored_in.as_mut()), &old, new);
+            follow(
+                self.connections
+                    .iter_mut()
+                    .flat_map(|c| [&mut c.from.0, &mut c.to.0]),
+                &old,
+                new,
+            );
+            follow(
+                self.components
+                    .iter_mut()
+                    .filter_map(|c| c.stored_in.as_mut()),
+                &old,
+                new,
+            );
             follow(&mut self.application.tolerates_loss_of, &old, new);
-            follow(self.application.tasks_mut().flat_map(|task| &mut task.pinned_to), &old, new);
-            follow(self.schedule.iter_mut().flat_map(|schedule| schedule.processor_names_mut()), &old, new);
+            follow(
+                self.application
+                    .tasks_mut()
+                    .flat_map(|task| &mut task.pinned_to),
+                &old,
+                new,
+            );
+            follow(
+                self.schedule
+                    .iter_mut()
+                    .flat_map(|schedule| schedule.processor_names_mut()),
+                &old,
+                new,
+            );
             for function in &mut self.functions {
                 follow(
-                    function.data.iter_mut().map(|data| &mut data.memory).chain([&mut function.runs_on]),
+                    function
+                        .data
+                        .iter_mut()
+                        .map(|data| &mut data.memory)
+                        .chain([&mut function.runs_on]),
                     &old,
                     new,
                 );
@@ -34,23 +65,49 @@ impl Model {
     pub fn rename_component(&mut self, index: usize, new: &str) {
         let old = self.components[index].name.clone();
         if is_first(index, &old, self.components.iter().map(|c| &c.name)) {
-            follow(self.components.iter_mut().filter_map(|part| part.based_on.as_mut()), &old, new);
-            for figures in self.application.tasks_mut().flat_map(|task| [&mut task.wcet_s, &mut task.power_w])
+            follow(
+                self.components
+                    .iter_mut()
+                    .filter_map(|part| part.based_on.as_mut()),
+                &old,
+                new,
+            );
+            for figures in self
+                .application
+                .tasks_mut()
+                .flat_map(|task| [&mut task.wcet_s, &mut task.power_w])
             {
                 let figure = figures.remove(&old);
                 figures.extend(figure.map(|figure| (new.to_owned(), figure)));
             }
             for subsystem in &mut self.subsystems {
-                follow(subsystem.components.iter_mut().chain(&mut subsystem.software), &old, new);
                 follow(
-                    subsystem.strategies.iter_mut().filter_map(|s| s.checker_mut()?.0.as_mut()),
+                    subsystem
+                        .components
+                        .iter_mut()
+                        .chain(&mut subsystem.software),
+                    &old,
+                    new,
+                );
+                follow(
+                    subsystem
+                        .strategies
+                        .iter_mut()
+                        .filter_map(|s| s.checker_mut()?.0.as_mut()),
                     &old,
                     new,
                 );
                 if let Some(choice) = &mut subsystem.chosen {
-                    let checker = choice.strategy.checker_mut().and_then(|(name, _)| name.as_mut());
+                    let checker = choice
+                        .strategy
+                        .checker_mut()
+                        .and_then(|(name, _)| name.as_mut());
                     follow(
-                        choice.components.iter_mut().chain(&mut choice.software).chain(checker),
+                        choice
+                            .components
+                            .iter_mut()
+                            .chain(&mut choice.software)
+                            .chain(checker),
                         &old,
                         new,
                     );

@@ -21,12 +21,21 @@ impl Routes {
     pub fn new(model: &Model, subsystems: &HashMap<&str, usize>) -> Self {
         let mut neighbours = vec![Vec::new(); model.subsystems.len()];
         for (wire, connection) in model.connections.iter().enumerate() {
-            if let [Some(&a), Some(&b)] = connection.ends().map(|end| subsystems.get(end.0.as_str())) {
+            if let [Some(&a), Some(&b)] =
+                connection.ends().map(|end| subsystems.get(end.0.as_str()))
+            {
                 neighbours[a].push((b, wire));
                 neighbours[b].push((a, wire));
             }
         }
-        Self { neighbours, forwards: model.subsystems.iter().map(|s| s.kind == Kind::Interconnect).collect() }
+        Self {
+            neighbours,
+            forwards: model
+                .subsystems
+                .iter()
+                .map(|s| s.kind == Kind::Interconnect)
+                .collect(),
+        }
     }
 
     pub fn between(&self, from: usize, to: usize) -> Option<Route> {
@@ -62,7 +71,9 @@ impl Reach {
         let mut here = to;
         while let Some((previous, wire)) = self.reached_by[here] {
             route.connections.push(wire);
-            route.interconnects.extend((previous != self.from).then_some(previous));
+            route
+                .interconnects
+                .extend((previous != self.from).then_some(previous));
             here = previous;
         }
         route.interconnects.reverse();

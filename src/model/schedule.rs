@@ -46,23 +46,40 @@ pub struct Emergency {
 impl Schedule {
     fn parts_mut(
         &mut self,
-    ) -> impl Iterator<Item = (Option<&mut String>, &mut Vec<StoredSlot>, &mut Vec<StoredMessage>)> {
-        let emergency =
-            self.emergency.iter_mut().map(|part| (Some(&mut part.lost), &mut part.slots, &mut part.messages));
-        [(None, &mut self.slots, &mut self.messages)].into_iter().chain(emergency)
+    ) -> impl Iterator<
+        Item = (
+            Option<&mut String>,
+            &mut Vec<StoredSlot>,
+            &mut Vec<StoredMessage>,
+        ),
+    > {
+        let emergency = self
+            .emergency
+            .iter_mut()
+            .map(|part| (Some(&mut part.lost), &mut part.slots, &mut part.messages));
+        [(None, &mut self.slots, &mut self.messages)]
+            .into_iter()
+            .chain(emergency)
     }
 
     pub fn processor_names_mut(&mut self) -> impl Iterator<Item = &mut String> {
         self.parts_mut().flat_map(|(lost, slots, messages)| {
-            let ends =
-                messages.iter_mut().flat_map(|message| message.to.iter_mut().chain([&mut message.from]));
-            slots.iter_mut().map(|slot| &mut slot.on).chain(ends).chain(lost)
+            let ends = messages
+                .iter_mut()
+                .flat_map(|message| message.to.iter_mut().chain([&mut message.from]));
+            slots
+                .iter_mut()
+                .map(|slot| &mut slot.on)
+                .chain(ends)
+                .chain(lost)
         })
     }
 
     pub fn task_names_mut(&mut self) -> impl Iterator<Item = &mut String> {
         self.parts_mut().flat_map(|(_, slots, messages)| {
-            let listed = slots.iter_mut().flat_map(|slot| slot.tasks.iter_mut().chain(&mut slot.takes_over));
+            let listed = slots
+                .iter_mut()
+                .flat_map(|slot| slot.tasks.iter_mut().chain(&mut slot.takes_over));
             listed.chain(messages.iter_mut().map(|message| &mut message.task))
         })
     }

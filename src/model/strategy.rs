@@ -87,8 +87,13 @@ impl Strategy {
 
     /// The kinds it suits, in running text.
     pub fn suited_kinds(&self) -> String {
-        let kinds = Kind::OF_SUBSYSTEMS.into_iter().filter(|&kind| self.suits(kind));
-        kinds.map(Kind::with_article).collect::<Vec<_>>().join(" or ")
+        let kinds = Kind::OF_SUBSYSTEMS
+            .into_iter()
+            .filter(|&kind| self.suits(kind));
+        kinds
+            .map(Kind::with_article)
+            .collect::<Vec<_>>()
+            .join(" or ")
     }
 
     pub fn checker(&self) -> Option<&str> {
@@ -116,11 +121,30 @@ impl Strategy {
     /// The checker's name and protection, for strategies that can have one.
     pub fn checker_mut(&mut self) -> Option<(&mut Option<String>, &mut Option<Copies>)> {
         match self {
-            Self::Tmr { voter: name, checker_copies }
-            | Self::KOutOfN { voter: name, checker_copies, .. }
-            | Self::NVersion { voter: name, checker_copies, .. }
-            | Self::Ecc { decoder: name, checker_copies, .. }
-            | Self::RecoveryBlock { tester: name, checker_copies, .. } => Some((name, checker_copies)),
+            Self::Tmr {
+                voter: name,
+                checker_copies,
+            }
+            | Self::KOutOfN {
+                voter: name,
+                checker_copies,
+                ..
+            }
+            | Self::NVersion {
+                voter: name,
+                checker_copies,
+                ..
+            }
+            | Self::Ecc {
+                decoder: name,
+                checker_copies,
+                ..
+            }
+            | Self::RecoveryBlock {
+                tester: name,
+                checker_copies,
+                ..
+            } => Some((name, checker_copies)),
             _ => None,
         }
     }
@@ -175,9 +199,18 @@ impl fmt::Display for Strategy {
             Self::Tmr { .. } => write!(f, "TMR"),
             Self::KOutOfN { k, n, .. } => write!(f, "{k} of {n}"),
             Self::Parallel { min, max, mix } => {
-                write!(f, "Parallel {min} to {max}{}", if mix { ", mixed" } else { "" })
+                write!(
+                    f,
+                    "Parallel {min} to {max}{}",
+                    if mix { ", mixed" } else { "" }
+                )
             }
-            Self::Standby { active, spares, dormancy, .. } => {
+            Self::Standby {
+                active,
+                spares,
+                dormancy,
+                ..
+            } => {
                 let warmth = match dormancy {
                     ..=0.0 => "Cold",
                     1.0.. => "Hot",
@@ -185,10 +218,22 @@ impl fmt::Display for Strategy {
                 };
                 write!(f, "{warmth} standby {active}+{spares}")
             }
-            Self::Ecc { data_bits, check_bits, .. } => {
-                write!(f, "ECC ({},{data_bits})", u64::from(data_bits) + u64::from(check_bits))
+            Self::Ecc {
+                data_bits,
+                check_bits,
+                ..
+            } => {
+                write!(
+                    f,
+                    "ECC ({},{data_bits})",
+                    u64::from(data_bits) + u64::from(check_bits)
+                )
             }
-            Self::RecoveryBlock { versions, processors, .. } => {
+            Self::RecoveryBlock {
+                versions,
+                processors,
+                ..
+            } => {
                 write!(f, "Recovery block {versions} on {processors}")
             }
             Self::NVersion { k, n, .. } => write!(f, "N-version {k} of {n}"),

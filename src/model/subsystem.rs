@@ -83,7 +83,11 @@ impl Connection {
 
 impl fmt::Display for Connection {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "{}.{} – {}.{}", self.from.0, self.from.1, self.to.0, self.to.1)
+        write!(
+            f,
+            "{}.{} – {}.{}",
+            self.from.0, self.from.1, self.to.0, self.to.1
+        )
     }
 }
 
@@ -111,11 +115,14 @@ impl Subsystem {
 
     /// The same subsystem with `part` as its only candidate, and no place on the die yet.
     pub fn rebuilt_with(&self, part: &super::Component) -> Self {
-        let chosen = self
-            .chosen
+        let chosen = self.chosen.clone().map(|choice| Choice {
+            components: vec![part.name.clone(); choice.components.len()],
+            ..choice
+        });
+        let level = self
+            .level
             .clone()
-            .map(|choice| Choice { components: vec![part.name.clone(); choice.components.len()], ..choice });
-        let level = self.level.clone().filter(|name| part.levels.iter().any(|level| level.name == *name));
+            .filter(|name| part.levels.iter().any(|level| level.name == *name));
         Self {
             components: vec![part.name.clone()],
             kind: part.kind,
@@ -128,13 +135,20 @@ impl Subsystem {
 
     /// The stored choice, or else the first candidate of each list.
     pub fn choice(&self) -> Option<Choice> {
-        self.chosen.clone().or_else(|| self.choice_under(self.strategies.first()?))
+        self.chosen
+            .clone()
+            .or_else(|| self.choice_under(self.strategies.first()?))
     }
 
     /// A choice under `strategy` that keeps as much of the stored one as still fits the candidates.
     pub fn choice_under(&self, strategy: &Strategy) -> Option<Choice> {
         let kept = |of: fn(&Choice) -> &Vec<String>, candidates: &[String]| -> Vec<String> {
-            self.chosen.iter().flat_map(of).filter(|name| candidates.contains(name)).cloned().collect()
+            self.chosen
+                .iter()
+                .flat_map(of)
+                .filter(|name| candidates.contains(name))
+                .cloned()
+                .collect()
         };
         let components = kept(|choice| &choice.components, &self.components);
         let software = kept(|choice| &choice.software, &self.software);
@@ -147,7 +161,12 @@ impl Subsystem {
             .clamp(1, super::validate::MAX_COPIES as usize);
         let one_per_copy = |kept: &[String], candidates: &[String]| -> Option<Vec<String>> {
             let first = kept.first().or(candidates.first())?;
-            let of_copy = |copy| kept.get(copy).filter(|_| strategy.mixes()).unwrap_or(first).clone();
+            let of_copy = |copy| {
+                kept.get(copy)
+                    .filter(|_| strategy.mixes())
+                    .unwrap_or(first)
+                    .clone()
+            };
             Some((0..count).map(of_copy).collect())
         };
         let software = match strategy.versions() {
@@ -188,7 +207,11 @@ impl Choice {
         if self.software.is_empty() {
             counted(&self.components)
         } else {
-            format!("{} + {}", counted(&self.components), counted(&self.software))
+            format!(
+                "{} + {}",
+                counted(&self.components),
+                counted(&self.software)
+            )
         }
     }
 }

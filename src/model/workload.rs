@@ -74,7 +74,9 @@ impl Task {
     }
 
     pub fn runs_on(&self, model: &Model, component: &str) -> bool {
-        model.component(component).is_some_and(|part| self.wcet_of(part).is_some())
+        model
+            .component(component)
+            .is_some_and(|part| self.wcet_of(part).is_some())
     }
 
     /// A variant draws as much more than its base for this task as it does in general.
@@ -83,17 +85,28 @@ impl Task {
             let base = model.component(part.based_on.as_ref()?)?;
             Some(
                 self.power_w.get(&base.name)?
-                    * if base.power_w > 0.0 { part.power_w / base.power_w } else { 1.0 },
+                    * if base.power_w > 0.0 {
+                        part.power_w / base.power_w
+                    } else {
+                        1.0
+                    },
             )
         };
-        self.power_w.get(&part.name).copied().or_else(inherited).unwrap_or(part.power_w)
+        self.power_w
+            .get(&part.name)
+            .copied()
+            .or_else(inherited)
+            .unwrap_or(part.power_w)
     }
 
     /// The time on a subsystem that is built from `parts`: that of the slowest.
     pub fn wcet_on(&self, subsystem: &Subsystem, parts: &[&Component]) -> Option<f64> {
         let is_allowed = self.pinned_to.is_empty() || self.pinned_to.contains(&subsystem.name);
         let slowest = parts.iter().try_fold(0.0, |slowest, part| {
-            Some(f64::max(slowest, self.wcet_of(part)? / part.clock_and_supply(subsystem).0))
+            Some(f64::max(
+                slowest,
+                self.wcet_of(part)? / part.clock_and_supply(subsystem).0,
+            ))
         });
         slowest.filter(|_| is_allowed && !parts.is_empty())
     }
@@ -103,20 +116,27 @@ impl Workload {
     /// `None` without tasks. The model must have no errors outside its schedule.
     pub fn of(model: &Model) -> Option<Self> {
         let application = &model.application;
-        let (hyperperiod_s, releases) =
-            application.hyperperiod(MOST_TASK_RELEASES).filter(|_| application.task_count() > 0)?;
+        let (hyperperiod_s, releases) = application
+            .hyperperiod(MOST_TASK_RELEASES)
+            .filter(|_| application.task_count() > 0)?;
         let hosts = model.processors();
-        let parts: Vec<_> = hosts.iter().map(|&host| model.built_from(&model.subsystems[host])).collect();
+        let parts: Vec<_> = hosts
+            .iter()
+            .map(|&host| model.built_from(&model.subsystems[host]))
+            .collect();
         let ticks_per_s = 10_f64.powi(11 - hyperperiod_s.log10().ceil() as i32);
-        let processor = |((&subsystem, parts), sender): ((&usize, &Vec<&Component>), Sender)| Processor {
-            name: model.subsystems[subsystem].name.clone(),
-            subsystem,
-            faults_per_s: parts
-                .iter()
-                .filter_map(|part| model.transient_faults_per_s(&model.subsystems[subsystem], part))
-                .reduce(f64::max),
-            sender,
-        };
+        let processor =
+            |((&subsystem, parts), sender): ((&usize, &Vec<&Component>), Sender)| Processor {
+                name: model.subsystems[subsystem].name.clone(),
+                subsystem,
+                faults_per_s: parts
+                    .iter()
+                    .filter_map(|part| {
+                        model.transient_faults_per_s(&model.subsystems[subsystem], part)
+                    })
+                    .reduce(f64::max),
+                sender,
+            };
         let mut workload = Self {
             ticks_per_s,
             hyperperiod: (hyperperiod_s * ticks_per_s).round() as Ticks,
@@ -126,7 +146,11 @@ impl Workload {
                 .zip(network::senders(model, &hosts))
                 .map(processor)
                 .collect(),
-            subsystem_names: model.subsystems.iter().map(|subsystem| subsystem.name.clone()).collect(),
+            subsystem_names: model
+                .subsystems
+                .iter()
+                .map(|subsystem| subsystem.name.clone())
+                .collect(),
             declared: Vec::new(),
             tasks: Vec::new(),
             job_releases: 0,
@@ -134,17 +158,29 @@ impl Workload {
             voter_hazard: -(-application.voter_failure).ln_1p(),
         };
         let mut uses: HashMap<&str, usize> = HashMap::new();
-        application.tasks().for_each(|(_, task)| *uses.entry(&task.name).or_default() += 1);
+        application
+            .tasks()
+            .for_each(|(_, task)| *uses.entry(&task.name).or_default() += 1);
         for (job, task) in application.tasks() {
             let wcet_on = |(&host, parts): (&usize, &Vec<_>)| {
-                Some(workload.ticks(task.wcet_on(&model.subsystems[host], parts)?).max(1))
+                Some(
+                    workload
+                        .ticks(task.wcet_on(&model.subsystems[host], parts)?)
+                        .max(1),
+                )
             };
             let wcet: Vec<_> = hosts.iter().zip(&parts).map(wcet_on).collect();
             let qualified = format!("{}{JOB_MARK}{}", job.name, task.name);
             workload.declared.push(Declared {
-                name: if uses[task.name.as_str()] == 1 { task.name.clone() } else { qualified.clone() },
+                name: if uses[task.name.as_str()] == 1 {
+                    task.name.clone()
+                } else {
+                    qualified.clone()
+                },
                 qualified,
-                allowed: (0..hosts.len()).filter(|&processor| wcet[processor].is_some()).collect(),
+                allowed: (0..hosts.len())
+                    .filter(|&processor| wcet[processor].is_some())
+                    .collect(),
                 wcet,
                 apart_from: Vec::new(),
                 bits: 0.0,
@@ -191,13 +227,23 @@ impl Workload {
         let mut latest_start = vec![0; count];
         for task in job.order().ok()?.into_iter().rev() {
             let declared = &self.declared[first + task];
-            let mean =
-                declared.wcet.iter().flatten().sum::<Ticks>().checked_div(declared.allowed.len() as Ticks)?;
-            latest_start[task] =
-                after[task].iter().map(|&next| latest_start[next]).fold(due[task], Ticks::min) - mean;
+            let mean = declared
+                .wcet
+                .iter()
+                .flatten()
+                .sum::<Ticks>()
+                .checked_div(declared.allowed.len() as Ticks)?;
+            latest_start[task] = after[task]
+                .iter()
+                .map(|&next| latest_start[next])
+                .fold(due[task], Ticks::min)
+                - mean;
         }
         for number in 0..releases {
-            let (release, base) = (self.hyperperiod * number as Ticks / releases as Ticks, self.tasks.len());
+            let (release, base) = (
+                self.hyperperiod * number as Ticks / releases as Ticks,
+                self.tasks.len(),
+            );
             self.tasks.extend((0..count).map(|task| Instance {
                 declared: first + task,
                 job_release: self.job_releases,
@@ -216,21 +262,36 @@ impl Workload {
 
     /// Earliest job deadline first, then the longest critical path.
     fn sort(&mut self, job_deadlines: &[Ticks]) {
-        let mut numbered: Vec<(usize, Instance)> =
-            std::mem::take(&mut self.tasks).into_iter().enumerate().collect();
-        numbered
-            .sort_by_key(|(_, task)| (job_deadlines[task.job_release], task.job_release, task.latest_start));
+        let mut numbered: Vec<(usize, Instance)> = std::mem::take(&mut self.tasks)
+            .into_iter()
+            .enumerate()
+            .collect();
+        numbered.sort_by_key(|(_, task)| {
+            (
+                job_deadlines[task.job_release],
+                task.job_release,
+                task.latest_start,
+            )
+        });
         let mut place = vec![0; numbered.len()];
-        numbered.iter().enumerate().for_each(|(new, (old, _))| place[*old] = new);
+        numbered
+            .iter()
+            .enumerate()
+            .for_each(|(new, (old, _))| place[*old] = new);
         for (_, mut task) in numbered {
-            task.before.iter_mut().chain(&mut task.after).for_each(|other| *other = place[*other]);
+            task.before
+                .iter_mut()
+                .chain(&mut task.after)
+                .for_each(|other| *other = place[*other]);
             self.tasks.push(task);
         }
     }
 
     /// Capped so that no sum over all slots overflows. A time at the cap misses every deadline that validation allows.
     pub fn ticks(&self, seconds: f64) -> Ticks {
-        (seconds * self.ticks_per_s).round().min(MOST_HYPERPERIODS * 2.0 * self.hyperperiod as f64) as Ticks
+        (seconds * self.ticks_per_s)
+            .round()
+            .min(MOST_HYPERPERIODS * 2.0 * self.hyperperiod as f64) as Ticks
     }
 
     pub fn seconds(&self, ticks: Ticks) -> f64 {
@@ -239,7 +300,11 @@ impl Workload {
 
     /// Adds the delay of each subsystem to every message that passes through it.
     pub fn delay_wires(&mut self, delays_s: &[f64]) {
-        for channel in self.processors.iter_mut().flat_map(|processor| &mut processor.sender.channels) {
+        for channel in self
+            .processors
+            .iter_mut()
+            .flat_map(|processor| &mut processor.sender.channels)
+        {
             channel.delay_s = channel.interconnects.iter().map(|&hop| delays_s[hop]).sum();
         }
     }
@@ -248,10 +313,19 @@ impl Workload {
     pub fn at_speeds(&self, speeds: &[f64]) -> Option<Self> {
         let mut slowed = self.clone();
         for declared in &mut slowed.declared {
-            for (wcet, &speed) in declared.wcet.iter_mut().zip(speeds).filter(|(_, speed)| **speed != 1.0) {
-                *wcet = wcet.filter(|_| speed > 0.0).map(|wcet| self.ticks(self.seconds(wcet) / speed));
+            for (wcet, &speed) in declared
+                .wcet
+                .iter_mut()
+                .zip(speeds)
+                .filter(|(_, speed)| **speed != 1.0)
+            {
+                *wcet = wcet
+                    .filter(|_| speed > 0.0)
+                    .map(|wcet| self.ticks(self.seconds(wcet) / speed));
             }
-            declared.allowed.retain(|&processor| speeds[processor] > 0.0);
+            declared
+                .allowed
+                .retain(|&processor| speeds[processor] > 0.0);
             declared.allowed.first()?;
         }
         Some(slowed)
@@ -269,7 +343,12 @@ impl Workload {
     }
 
     /// The time of one execution, with the detector's overhead.
-    pub fn duration(&self, task: usize, processor: usize, detector: Option<usize>) -> Option<Ticks> {
+    pub fn duration(
+        &self,
+        task: usize,
+        processor: usize,
+        detector: Option<usize>,
+    ) -> Option<Ticks> {
         let wcet = self.declared(task).wcet[processor]?;
         Some(detector.map_or(wcet, |detector| {
             wcet + self.ticks(self.seconds(wcet) * self.detectors[detector].overhead)

@@ -9,7 +9,9 @@ use super::sentence;
 use crate::analysis::lifetime::wear::heat;
 use crate::analysis::schedule::Scheduled;
 use crate::analysis::soft_error::{self, Core, Pnr};
-use crate::model::{Element, HOURS_PER_YEAR, Model, Pick, Platform, Problem, Severity, Workload, validate};
+use crate::model::{
+    Element, HOURS_PER_YEAR, Model, Pick, Platform, Problem, Severity, Workload, validate,
+};
 use crate::study::lifetime::{Chip, Life, NO_WEAR, Tables, Tasks};
 use crate::study::redundancy::{exported, record_problems};
 use crate::study::schedule::NO_TASKS;
@@ -52,11 +54,15 @@ impl Assessment {
     /// Takes from `known` what would come out the same, so that moving a card evaluates nothing.
     pub fn of(model: Arc<Model>, known: &Self) -> Self {
         let mut problems = validate(&model);
-        let stored = model.schedule.as_ref().filter(|_| !problems.iter().any(Problem::is_error));
+        let stored = model
+            .schedule
+            .as_ref()
+            .filter(|_| !problems.iter().any(Problem::is_error));
         let schedule = stored.and_then(|stored| {
             let Some(workload) = Workload::of(&model) else {
                 let message =
-                    "schedule: there is no application to run; add one, or remove the schedule".to_owned();
+                    "schedule: there is no application to run; add one, or remove the schedule"
+                        .to_owned();
                 problems.push(Problem {
                     severity: Severity::Error,
                     element: Element::Schedule(None, None),
@@ -72,12 +78,20 @@ impl Assessment {
                 &mut problems,
             )
         });
-        let mut assessment = Self { model, problems, subject: None, schedule, heat: None };
+        let mut assessment = Self {
+            model,
+            problems,
+            subject: None,
+            schedule,
+            heat: None,
+        };
         if let Ok((mut platform, design)) = Platform::check(&assessment.model)
             && assessment.heat_up(&mut platform, &design, known)
         {
-            let same =
-                known.subject.clone().filter(|same| *same.platform == platform && same.design == design);
+            let same = known
+                .subject
+                .clone()
+                .filter(|same| *same.platform == platform && same.design == design);
             assessment.subject =
                 Some(same.unwrap_or_else(|| Arc::new(Subject::new(Arc::new(platform), design))));
         }
@@ -88,10 +102,17 @@ impl Assessment {
     /// Of another design of this model. A schedule that fitted this design, and does not fit that one, is left out.
     pub fn changed_to(&self, design: Model, known: &Self) -> Self {
         let changed = Self::of(Arc::new(design), known);
-        if self.schedule.is_none() || changed.schedule.is_some() || changed.model.schedule.is_none() {
+        if self.schedule.is_none() || changed.schedule.is_some() || changed.model.schedule.is_none()
+        {
             return changed;
         }
-        Self::of(Arc::new(Model { schedule: None, ..Model::clone(&changed.model) }), known)
+        Self::of(
+            Arc::new(Model {
+                schedule: None,
+                ..Model::clone(&changed.model)
+            }),
+            known,
+        )
     }
 
     /// Gives the platform its temperatures. Returns whether its figures can be worked out.
@@ -110,8 +131,12 @@ impl Assessment {
                 && question(&known.model, Study::Lifetime) == question(model, Study::Lifetime)
         };
         let fresh = || {
-            Chip::of(model, platform, design, tasks)
-                .map(|chip| Arc::new(Heat { chip, life: OnceLock::new() }))
+            Chip::of(model, platform, design, tasks).map(|chip| {
+                Arc::new(Heat {
+                    chip,
+                    life: OnceLock::new(),
+                })
+            })
         };
         let heated = match known.heat.clone().filter(is_same).map_or_else(fresh, Ok) {
             Ok(heated) => heated,
@@ -120,7 +145,11 @@ impl Assessment {
                 return model.wearing().is_empty();
             }
         };
-        for index in model.wearing().into_iter().filter(|&index| heated.chip.new.celsius[index].is_none()) {
+        for index in model
+            .wearing()
+            .into_iter()
+            .filter(|&index| heated.chip.new.celsius[index].is_none())
+        {
             let message = format!(
                 "subsystem \"{}\": it has no temperature, so it is taken to be at that of its law; give it `celsius`, or its component an area",
                 model.subsystems[index].name
@@ -168,15 +197,23 @@ impl Assessment {
                 && self.chip().is_some_and(|chip| chip.blocks[index].is_some())
         };
         let remark = "The front holds for the current design's temperatures. Another design changes them: apply it, and optimize again.";
-        self.model.wearing().into_iter().any(is_solved).then(|| remark.to_owned())
+        self.model
+            .wearing()
+            .into_iter()
+            .any(is_solved)
+            .then(|| remark.to_owned())
     }
 
     pub fn evaluated(&self) -> Result<&Arc<Subject>, String> {
-        self.subject.as_ref().ok_or_else(|| "the platform cannot be evaluated; run `check`".to_owned())
+        self.subject
+            .as_ref()
+            .ok_or_else(|| "the platform cannot be evaluated; run `check`".to_owned())
     }
 
     pub fn start(&self) -> Result<Start, String> {
-        let Subject { platform, design, .. } = self.evaluated()?.as_ref();
+        let Subject {
+            platform, design, ..
+        } = self.evaluated()?.as_ref();
         Ok(Start {
             model: self.model.clone(),
             platform: platform.clone(),
@@ -191,7 +228,10 @@ impl Assessment {
 
     /// Whether a study that makes its own schedule can search it.
     pub fn can_be_searched(&self) -> bool {
-        !self.problems.iter().any(|problem| problem.is_error() && !problem.element.is_of_schedule())
+        !self
+            .problems
+            .iter()
+            .any(|problem| problem.is_error() && !problem.element.is_of_schedule())
     }
 
     pub fn figure(&self, measure: Measure) -> Option<f64> {
@@ -223,7 +263,9 @@ impl Assessment {
 
     /// The model with every choice made and the figures recorded. A schedule that no longer fits is left out.
     pub fn exported(&self) -> Model {
-        let Some(subject) = &self.subject else { return Model::clone(&self.model) };
+        let Some(subject) = &self.subject else {
+            return Model::clone(&self.model);
+        };
         let mut model = exported(&self.model, &subject.platform, &subject.design);
         model.schedule.take_if(|_| self.schedule.is_none());
         if let Some(chip) = self.chip() {
@@ -233,15 +275,30 @@ impl Assessment {
                 .zip(&chip.blocks)
                 .for_each(|(subsystem, block)| subsystem.block = *block);
         }
-        model.metrics.iter_mut().for_each(|metrics| metrics.studies = self.recorded_figures());
+        model
+            .metrics
+            .iter_mut()
+            .for_each(|metrics| metrics.studies = self.recorded_figures());
         model
     }
 
     /// Warnings about recorded figures that a later edit has made wrong.
     pub fn record_problems(&self) -> Vec<Problem> {
-        let Some(subject) = &self.subject else { return Vec::new() };
-        let figures = self.model.metrics.as_ref().map(|_| self.recorded_figures()).unwrap_or_default();
-        let mut problems = record_problems(&self.model, subject.platform.as_ref(), &subject.design, &figures);
+        let Some(subject) = &self.subject else {
+            return Vec::new();
+        };
+        let figures = self
+            .model
+            .metrics
+            .as_ref()
+            .map(|_| self.recorded_figures())
+            .unwrap_or_default();
+        let mut problems = record_problems(
+            &self.model,
+            subject.platform.as_ref(),
+            &subject.design,
+            &figures,
+        );
         if let Some(Err(cause)) = Front::restored(&self.model) {
             problems.push(Problem {
                 severity: Severity::Warning,
@@ -266,7 +323,9 @@ impl Assessment {
     pub fn cores(&self) -> Result<Vec<Core<'_>>, String> {
         match () {
             () if !self.model.has_profiles() => Err(sentence(NO_PROFILES)),
-            () if !self.can_be_searched() => Err("There is no PNR while the model has errors.".to_owned()),
+            () if !self.can_be_searched() => {
+                Err("There is no PNR while the model has errors.".to_owned())
+            }
             () => Ok(soft_error::cores(&self.model)),
         }
     }

@@ -3,7 +3,9 @@
 use super::lifetime::Aged;
 use super::numbers::{amount, figure};
 use super::table::{Cell, Table};
-use super::{Assessment, Exhibit, RECORDED, diagram, front, json, lifetime, schedule, sentence, soft_errors};
+use super::{
+    Assessment, Exhibit, RECORDED, diagram, front, json, lifetime, schedule, sentence, soft_errors,
+};
 use crate::model::HOURS_PER_YEAR;
 use crate::study::schedule::NO_TASKS;
 
@@ -17,7 +19,10 @@ impl Assessment {
 
     /// The exhibits of the studies other than redundancy. The error says why the model has no such one.
     pub fn exhibit_within(&self, name: &str, most_rows: usize) -> Result<Exhibit, String> {
-        let lowest_first = || self.cores().map(|cores| (soft_errors::View::default().places(&cores), cores));
+        let lowest_first = || {
+            self.cores()
+                .map(|cores| (soft_errors::View::default().places(&cores), cores))
+        };
         let with_tasks = || {
             Some(&self.model)
                 .filter(|model| model.application.task_count() > 0)
@@ -50,7 +55,10 @@ impl Assessment {
                 Exhibit::Table(soft_errors::tables::registers(&cores, &places, most_rows))
             })?,
             "pnr" => lowest_first().map(|(places, cores)| {
-                Exhibit::Chart(soft_errors::charts::registers(&cores, &places[..places.len().min(MOST_BARS)]))
+                Exhibit::Chart(soft_errors::charts::registers(
+                    &cores,
+                    &places[..places.len().min(MOST_BARS)],
+                ))
             })?,
             "pnr-cores" => Exhibit::Chart(soft_errors::charts::cores(&self.cores()?)),
             "pnr-levels" => Exhibit::Chart(soft_errors::charts::levels(&self.cores()?)),
@@ -73,11 +81,14 @@ impl Assessment {
         let own = [
             ("Cost", Cell::number(total.amounts[0], amount)),
             ("Mission reliability", Cell::reliability(total.odds())),
-            ("Platform MTTF (years)", Cell::number(total.mttf_hours / HOURS_PER_YEAR, figure)),
+            (
+                "Platform MTTF (years)",
+                Cell::number(total.mttf_hours / HOURS_PER_YEAR, figure),
+            ),
         ];
-        let others = RECORDED
-            .iter()
-            .filter_map(|&measure| Some((measure.title(), front::cell(measure, self.figure(measure)?))));
+        let others = RECORDED.iter().filter_map(|&measure| {
+            Some((measure.title(), front::cell(measure, self.figure(measure)?)))
+        });
         Ok(Table::of_figures("Summary", own.into_iter().chain(others)))
     }
 
@@ -96,13 +107,18 @@ impl Assessment {
     }
 
     pub fn json(&self) -> serde_json::Value {
-        let mut all = self.subject.as_deref().map(json::evaluation).unwrap_or_default();
+        let mut all = self
+            .subject
+            .as_deref()
+            .map(json::evaluation)
+            .unwrap_or_default();
         if let Some(scheduled) = &self.schedule {
             all["schedule"] = schedule::json(scheduled, &self.model);
         }
         if self.model.has_lifetime() {
-            all["lifetime"] =
-                self.aged().map_or_else(|cause| serde_json::json!({"error": cause}), Aged::json);
+            all["lifetime"] = self
+                .aged()
+                .map_or_else(|cause| serde_json::json!({"error": cause}), Aged::json);
         }
         if let Ok(cores) = self.cores() {
             all["soft_errors"] = soft_errors::json(&cores);

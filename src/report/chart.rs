@@ -23,13 +23,19 @@ pub struct Scale {
 impl Scale {
     /// From dark to light, so the order survives colour blindness and grey print.
     pub fn colour_at(share: f64) -> Rgb {
-        const STOPS: [Rgb; 5] =
-            [[44, 24, 104], [122, 40, 130], [200, 66, 92], [244, 138, 48], [250, 230, 110]];
+        const STOPS: [Rgb; 5] = [
+            [44, 24, 104],
+            [122, 40, 130],
+            [200, 66, 92],
+            [244, 138, 48],
+            [250, 230, 110],
+        ];
         let place = share.clamp(0.0, 1.0) * 4.0;
         let below = (place as usize).min(3);
         let [from, to] = [below, below + 1].map(|stop| STOPS[stop].map(f64::from));
-        [0, 1, 2]
-            .map(|channel| (from[channel] + (to[channel] - from[channel]) * (place - below as f64)) as u8)
+        [0, 1, 2].map(|channel| {
+            (from[channel] + (to[channel] - from[channel]) * (place - below as f64)) as u8
+        })
     }
 
     pub fn colour(&self, value: f64) -> Rgb {
@@ -39,7 +45,11 @@ impl Scale {
 
 /// Black or white, whichever reads better on `fill`.
 pub fn ink_on([red, green, blue]: Rgb) -> Rgb {
-    [if 0.3 * f64::from(red) + 0.59 * f64::from(green) + 0.11 * f64::from(blue) > 130.0 { 0 } else { 255 }; 3]
+    [if 0.3 * f64::from(red) + 0.59 * f64::from(green) + 0.11 * f64::from(blue) > 130.0 {
+        0
+    } else {
+        255
+    }; 3]
 }
 
 #[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -103,22 +113,38 @@ pub struct Rule {
 
 impl Series {
     pub fn new(name: impl Into<String>, mark: Mark, colour: usize, points: Vec<[f64; 2]>) -> Self {
-        Self { name: name.into(), mark, colour, points, designs: Vec::new(), blocks: Vec::new() }
+        Self {
+            name: name.into(),
+            mark,
+            colour,
+            points,
+            designs: Vec::new(),
+            blocks: Vec::new(),
+        }
     }
 
     pub fn of_blocks(name: &str, mark: Mark, colour: usize, blocks: Vec<Block>) -> Self {
-        Self { blocks, ..Self::new(name, mark, colour, Vec::new()) }
+        Self {
+            blocks,
+            ..Self::new(name, mark, colour, Vec::new())
+        }
     }
 }
 
 impl Axis {
     /// Logarithmic, unless that would hide a zero.
     pub fn logarithmic(title: &str, mut values: impl Iterator<Item = f64>) -> Self {
-        Self { log: values.all(|value| value > 0.0), ..Self::linear(title) }
+        Self {
+            log: values.all(|value| value > 0.0),
+            ..Self::linear(title)
+        }
     }
 
     pub fn linear(title: impl Into<String>) -> Self {
-        Self { title: title.into(), ..Self::default() }
+        Self {
+            title: title.into(),
+            ..Self::default()
+        }
     }
 
     /// Where a value is drawn; `None` if it has no place on this axis.
@@ -135,7 +161,11 @@ impl Axis {
         let multiples = |low: f64, high: f64, least_step: f64| -> Vec<f64> {
             let rough = ((high - low) / most.max(2) as f64).max(least_step);
             let decade = 10_f64.powf(rough.log10().floor());
-            let step = [1.0, 2.0, 5.0].into_iter().find(|m| m * decade >= rough).unwrap_or(10.0) * decade;
+            let step = [1.0, 2.0, 5.0]
+                .into_iter()
+                .find(|m| m * decade >= rough)
+                .unwrap_or(10.0)
+                * decade;
             let first = (low / step).ceil();
             (0..=most.max(2))
                 .map(|index| (first + index as f64) * step)
@@ -143,31 +173,52 @@ impl Axis {
                 .collect()
         };
         let ticks = if !self.categories.is_empty() {
-            (0..self.categories.len()).map(|index| index as f64).collect()
+            (0..self.categories.len())
+                .map(|index| index as f64)
+                .collect()
         } else if !self.log {
             multiples(low, high, 0.0)
         } else if high - low < 1.0 {
-            multiples(self.value_at(low), self.value_at(high), 0.0).into_iter().map(f64::log10).collect()
+            multiples(self.value_at(low), self.value_at(high), 0.0)
+                .into_iter()
+                .map(f64::log10)
+                .collect()
         } else if 3.0 * (high - low) <= most.max(6) as f64 {
             let decades = low.floor() as i32..=high.floor() as i32;
-            decades.flat_map(|decade| [1.0_f64, 2.0, 5.0].map(|m| f64::from(decade) + m.log10())).collect()
+            decades
+                .flat_map(|decade| [1.0_f64, 2.0, 5.0].map(|m| f64::from(decade) + m.log10()))
+                .collect()
         } else {
             multiples(low, high, 1.0)
         };
         ticks
             .into_iter()
-            .filter(|tick| (low..=self.last_tick.map_or(high, |last| last.min(high))).contains(tick))
+            .filter(|tick| {
+                (low..=self.last_tick.map_or(high, |last| last.min(high))).contains(tick)
+            })
             .collect()
     }
 
     pub fn tick_label(&self, place: f64) -> String {
         if !self.categories.is_empty() {
-            let name = self.categories.get(place.round() as usize).filter(|_| place > -0.5);
-            return name.map(|name| super::shortened_inside(name, 20)).unwrap_or_default();
+            let name = self
+                .categories
+                .get(place.round() as usize)
+                .filter(|_| place > -0.5);
+            return name
+                .map(|name| super::shortened_inside(name, 20))
+                .unwrap_or_default();
         }
-        let value: f64 = format!("{:.9e}", self.value_at(place)).parse().unwrap_or(place);
-        let is_plain = value == 0.0 || (if self.log { 1e-2 } else { 1e-3 }..1e6).contains(&value.abs());
-        if is_plain { numbers::amount(value + 0.0) } else { format!("{value:e}") }
+        let value: f64 = format!("{:.9e}", self.value_at(place))
+            .parse()
+            .unwrap_or(place);
+        let is_plain =
+            value == 0.0 || (if self.log { 1e-2 } else { 1e-3 }..1e6).contains(&value.abs());
+        if is_plain {
+            numbers::amount(value + 0.0)
+        } else {
+            format!("{value:e}")
+        }
     }
 }
 
@@ -183,29 +234,49 @@ impl Chart {
     /// Both extents, for a plot of this size.
     pub fn extents(&self, size: [f64; 2]) -> [(f64, f64); 2] {
         let own = [0, 1].map(|axis| self.extent(axis));
-        let per_unit =
-            [0, 1].map(|axis| (own[axis].1 - own[axis].0) / size[axis]).into_iter().fold(0.0, f64::max);
+        let per_unit = [0, 1]
+            .map(|axis| (own[axis].1 - own[axis].0) / size[axis])
+            .into_iter()
+            .fold(0.0, f64::max);
         let widened = |axis: usize| {
-            let (middle, half) = ((own[axis].0 + own[axis].1) / 2.0, per_unit * size[axis] / 2.0);
+            let (middle, half) = (
+                (own[axis].0 + own[axis].1) / 2.0,
+                per_unit * size[axis] / 2.0,
+            );
             (middle - half, middle + half)
         };
-        if self.scale.is_some() { [0, 1].map(widened) } else { own }
+        if self.scale.is_some() {
+            [0, 1].map(widened)
+        } else {
+            own
+        }
     }
 
     /// The rules' names, each once.
     pub fn rule_names(&self) -> Vec<&String> {
         let is_in_view = |rule: &&Rule| {
             let (low, high) = self.extent(rule.axis);
-            self.axes()[rule.axis].place(rule.value).is_some_and(|place| (low..=high).contains(&place))
+            self.axes()[rule.axis]
+                .place(rule.value)
+                .is_some_and(|place| (low..=high).contains(&place))
         };
-        let mut names: Vec<&String> = self.rules.iter().filter(is_in_view).map(|rule| &rule.name).collect();
+        let mut names: Vec<&String> = self
+            .rules
+            .iter()
+            .filter(is_in_view)
+            .map(|rule| &rule.name)
+            .collect();
         names.dedup();
         names
     }
 
     /// The lowest and highest place on an axis, with a margin.
     pub fn extent(&self, axis: usize) -> (f64, f64) {
-        let corners = self.series.iter().flat_map(|series| &series.blocks).flat_map(|block| &block.corners);
+        let corners = self
+            .series
+            .iter()
+            .flat_map(|series| &series.blocks)
+            .flat_map(|block| &block.corners);
         let points = self
             .series
             .iter()
@@ -222,14 +293,22 @@ impl Chart {
             return (0.0, 1.0);
         }
         // A rule far outside the data would squash it.
-        let reach = 3.0 * if high > low { high - low } else { low.abs().max(1.0) };
+        let reach = 3.0
+            * if high > low {
+                high - low
+            } else {
+                low.abs().max(1.0)
+            };
         let rules = self
             .rules
             .iter()
             .filter(|rule| rule.axis == axis)
             .filter_map(|rule| self.axes()[axis].place(rule.value));
-        let (low, high) =
-            span(&mut rules.filter(|place| (low - reach..high + reach).contains(place)).chain([low, high]));
+        let (low, high) = span(
+            &mut rules
+                .filter(|place| (low - reach..high + reach).contains(place))
+                .chain([low, high]),
+        );
         let margin = match () {
             () if !self.axes()[axis].categories.is_empty() => {
                 return (-0.6, self.axes()[axis].categories.len() as f64 - 0.4);

@@ -26,24 +26,40 @@ impl Appraisal {
     }
 
     pub fn assessment(&self) -> Option<&Arc<Assessment>> {
-        if let Self::Whole(assessment) = self { Some(assessment) } else { None }
+        if let Self::Whole(assessment) = self {
+            Some(assessment)
+        } else {
+            None
+        }
     }
 }
 
 /// A row for each figure that one of the designs has. Cells that differ from the first design's are marked.
 pub fn table(designs: &[(&str, &Assessment)]) -> Table {
-    let mut table = Table::new("Comparison", [""].into_iter().chain(designs.iter().map(|(name, _)| *name)));
+    let mut table = Table::new(
+        "Comparison",
+        [""].into_iter()
+            .chain(designs.iter().map(|(name, _)| *name)),
+    );
     let mut add_row = |name: &str, cell: &dyn Fn(&Assessment) -> Option<Cell>| {
         let cells: Vec<Option<Cell>> = designs.iter().map(|(_, design)| cell(design)).collect();
         if cells.iter().any(Option::is_some) {
-            let cells: Vec<Cell> =
-                cells.into_iter().map(|cell| cell.unwrap_or(Cell::text(UNKNOWN))).collect();
-            let marked = cells.iter().map(|cell| cell.clone().marked(cell.text != cells[0].text));
-            table.rows.push([Cell::text(name)].into_iter().chain(marked).collect());
+            let cells: Vec<Cell> = cells
+                .into_iter()
+                .map(|cell| cell.unwrap_or(Cell::text(UNKNOWN)))
+                .collect();
+            let marked = cells
+                .iter()
+                .map(|cell| cell.clone().marked(cell.text != cells[0].text));
+            table
+                .rows
+                .push([Cell::text(name)].into_iter().chain(marked).collect());
         }
     };
     for &measure in RECORDED {
-        add_row(measure.title(), &|design| Some(front::cell(measure, design.figure(measure)?)));
+        add_row(measure.title(), &|design| {
+            Some(front::cell(measure, design.figure(measure)?))
+        });
     }
     let mut add = |name: &str, cell: &dyn Fn(&Subject) -> Option<Cell>| {
         add_row(name, &|design| cell(design.subject.as_ref()?))
@@ -55,19 +71,49 @@ pub fn table(designs: &[(&str, &Assessment)]) -> Table {
             .iter()
             .filter_map(|(_, design)| design.subject.as_ref())
             .flat_map(|own| of(&own.platform));
-        names.filter(|name| seen.insert(name.clone())).collect::<Vec<_>>()
+        names
+            .filter(|name| seen.insert(name.clone()))
+            .collect::<Vec<_>>()
     };
-    add("Reliability", &|own| Some(Cell::reliability(own.evaluation.total.odds())));
-    add("Failure prob.", &|own| Some(Cell::number(own.evaluation.total.odds().fails, probability)));
-    add("MTTF (h)", &|own| Some(Cell::number(own.evaluation.total.mttf_hours, figure)));
-    for name in all_names(&|platform| platform.resources.iter().map(|own| own.name.clone()).collect()) {
-        add(&resource_title(&name), &|own| Some(Cell::number(own.amount_of(&name)?, amount)));
+    add("Reliability", &|own| {
+        Some(Cell::reliability(own.evaluation.total.odds()))
+    });
+    add("Failure prob.", &|own| {
+        Some(Cell::number(own.evaluation.total.odds().fails, probability))
+    });
+    add("MTTF (h)", &|own| {
+        Some(Cell::number(own.evaluation.total.mttf_hours, figure))
+    });
+    for name in all_names(&|platform| {
+        platform
+            .resources
+            .iter()
+            .map(|own| own.name.clone())
+            .collect()
+    }) {
+        add(&resource_title(&name), &|own| {
+            Some(Cell::number(own.amount_of(&name)?, amount))
+        });
     }
-    for name in all_names(&|platform| platform.subsystems.iter().map(|own| own.name.clone()).collect()) {
+    for name in all_names(&|platform| {
+        platform
+            .subsystems
+            .iter()
+            .map(|own| own.name.clone())
+            .collect()
+    }) {
         add(&name, &|own| {
-            let index = own.platform.subsystems.iter().position(|subsystem| subsystem.name == name)?;
+            let index = own
+                .platform
+                .subsystems
+                .iter()
+                .position(|subsystem| subsystem.name == name)?;
             let choice = own.platform.choice(index, &own.design[index]);
-            Some(Cell::text(format!("{}: {}", choice.label(), choice.parts())))
+            Some(Cell::text(format!(
+                "{}: {}",
+                choice.label(),
+                choice.parts()
+            )))
         });
     }
     table

@@ -40,7 +40,9 @@ impl Exhibit {
             (Self::Table(table), "csv") => Ok(format!("\u{feff}{}", table.to_csv()).into_bytes()),
             (Self::Chart(chart), "svg") => figure::svg(chart).map(String::into_bytes),
             (Self::Chart(chart), "png") => figure::png(chart),
-            (Self::Drawing(text), "svg") | (Self::Floorplan(text), "flp") => Ok(text.clone().into_bytes()),
+            (Self::Drawing(text), "svg") | (Self::Floorplan(text), "flp") => {
+                Ok(text.clone().into_bytes())
+            }
             (Self::Statements(lines), "txt") => Ok((lines.join("\n") + "\n").into_bytes()),
             _ => Err(format!(
                 "this cannot be written as \"{extension}\"; end the file name in .{}",

@@ -21,16 +21,24 @@ const PNG_SCALE: u32 = 2;
 
 pub fn svg(chart: &Chart) -> Result<String, String> {
     let mut text = String::new();
-    draw(chart, &SVGBackend::with_string(&mut text, SIZE).into_drawing_area(), 1)
-        .map_err(|error| error.to_string())?;
+    draw(
+        chart,
+        &SVGBackend::with_string(&mut text, SIZE).into_drawing_area(),
+        1,
+    )
+    .map_err(|error| error.to_string())?;
     Ok(text)
 }
 
 pub fn png(chart: &Chart) -> Result<Vec<u8>, String> {
     let (width, height) = (SIZE.0 * PNG_SCALE, SIZE.1 * PNG_SCALE);
     let mut pixels = vec![0; (3 * width * height) as usize];
-    draw(chart, &BitMapBackend::with_buffer(&mut pixels, (width, height)).into_drawing_area(), PNG_SCALE)
-        .map_err(|error| error.to_string())?;
+    draw(
+        chart,
+        &BitMapBackend::with_buffer(&mut pixels, (width, height)).into_drawing_area(),
+        PNG_SCALE,
+    )
+    .map_err(|error| error.to_string())?;
     let mut bytes = Vec::new();
     let mut encoder = png::Encoder::new(&mut bytes, width, height);
     encoder.set_color(png::ColorType::Rgb);
@@ -52,8 +60,8 @@ impl Ranged for Ticked<'_> {
     type ValueType = f64;
 
     fn map(&self, place: &f64, (from, to): (i32, i32)) -> i32 {
-        from + (f64::from(to - from) * (place - self.extent.0) / (self.extent.1 - self.extent.0)).round()
-            as i32
+        from + (f64::from(to - from) * (place - self.extent.0) / (self.extent.1 - self.extent.0))
+            .round() as i32
     }
 
     fn key_points<Hint: KeyPointHint>(&self, _: Hint) -> Vec<f64> {
@@ -85,7 +93,11 @@ fn draw<B: DrawingBackend>(
     FONT_REGISTERED.call_once(|| {
         // A browser has fonts of its own.
         #[cfg(not(target_arch = "wasm32"))]
-        drop(plotters::style::register_font(FONT, FontStyle::Normal, epaint_default_fonts::UBUNTU_LIGHT));
+        drop(plotters::style::register_font(
+            FONT,
+            FontStyle::Normal,
+            epaint_default_fonts::UBUNTU_LIGHT,
+        ));
     });
     let font = |size: u32| (FONT, size * scale).into_font().color(&BLACK);
     area.fill(&WHITE)?;
@@ -95,10 +107,22 @@ fn draw<B: DrawingBackend>(
         .caption(printable(&chart.title), font(20))
         .margin(14 * scale)
         .x_label_area_size(46 * scale)
-        .y_label_area_size(if chart.y.categories.is_empty() { 76 } else { 160 } * scale)
+        .y_label_area_size(
+            if chart.y.categories.is_empty() {
+                76
+            } else {
+                160
+            } * scale,
+        )
         .build_cartesian_2d(
-            Ticked { axis: &chart.x, extent: extents[0] },
-            Ticked { axis: &chart.y, extent: extents[1] },
+            Ticked {
+                axis: &chart.x,
+                extent: extents[0],
+            },
+            Ticked {
+                axis: &chart.y,
+                extent: extents[1],
+            },
         )?;
     plot.configure_mesh()
         .x_desc(printable(&chart.x.title))
@@ -111,19 +135,26 @@ fn draw<B: DrawingBackend>(
     let (mut legend, inks) = (Vec::new(), [BLACK, WHITE]);
     for series in &chart.series {
         let ink = rgb(PALETTE[series.colour % PALETTE.len()]);
-        let places = series.points.iter().filter_map(|&point| chart.place(point)).map(|[x, y]| (x, y));
+        let places = series
+            .points
+            .iter()
+            .filter_map(|&point| chart.place(point))
+            .map(|[x, y]| (x, y));
         match series.mark {
             Mark::Line => plot.draw_series(LineSeries::new(places, ink.stroke_width(2 * scale)))?,
             Mark::Dots => {
                 let radius = if series.points.len() > 300 { 2 } else { 4 };
                 plot.draw_series(places.map(|at| Circle::new(at, radius * scale, ink.filled())))?
             }
-            Mark::Highlight => {
-                plot.draw_series(places.map(|at| Circle::new(at, 7 * scale, ink.stroke_width(3 * scale))))?
-            }
+            Mark::Highlight => plot.draw_series(
+                places.map(|at| Circle::new(at, 7 * scale, ink.stroke_width(3 * scale))),
+            )?,
             Mark::Bars => plot.draw_series(series.points.chunks_exact(2).filter_map(|ends| {
                 let ([from, y], [to, _]) = (chart.place(ends[0])?, chart.place(ends[1])?);
-                Some(Rectangle::new([(from, y - 0.3), (to, y + 0.3)], ink.filled()))
+                Some(Rectangle::new(
+                    [(from, y - 0.3), (to, y + 0.3)],
+                    ink.filled(),
+                ))
             }))?,
             Mark::Blocks | Mark::Frames => {
                 for block in &series.blocks {
@@ -142,7 +173,11 @@ fn draw<B: DrawingBackend>(
                         if is_filled { WHITE } else { ink }.stroke_width(scale),
                     ))?;
                     let style = font(13)
-                        .color(if is_filled { &inks[usize::from(ink_on(fill)[0] > 0)] } else { &BLACK })
+                        .color(if is_filled {
+                            &inks[usize::from(ink_on(fill)[0] > 0)]
+                        } else {
+                            &BLACK
+                        })
                         .pos(Pos::new(HPos::Center, VPos::Center));
                     let (room, lines) = (
                         (high.0 - low.0) as usize / (6 * scale) as usize,
@@ -162,25 +197,54 @@ fn draw<B: DrawingBackend>(
                 plot.draw_series(std::iter::empty::<Circle<_, u32>>())?
             }
         };
-        legend.extend((!series.name.is_empty()).then_some((&series.name, ink, series.mark != Mark::Frames)));
+        legend.extend((!series.name.is_empty()).then_some((
+            &series.name,
+            ink,
+            series.mark != Mark::Frames,
+        )));
     }
     for rule in &chart.rules {
         let (own, across) = (extents[rule.axis], extents[1 - rule.axis]);
-        let Some(place) = chart.axes()[rule.axis].place(rule.value).filter(|at| (own.0..=own.1).contains(at))
+        let Some(place) = chart.axes()[rule.axis]
+            .place(rule.value)
+            .filter(|at| (own.0..=own.1).contains(at))
         else {
             continue;
         };
-        let ends = [across.0, across.1].map(|end| if rule.axis == 0 { (place, end) } else { (end, place) });
-        plot.draw_series(DashedLineSeries::new(ends, 6 * scale, 4 * scale, BLACK.stroke_width(scale)))?;
+        let ends = [across.0, across.1].map(|end| {
+            if rule.axis == 0 {
+                (place, end)
+            } else {
+                (end, place)
+            }
+        });
+        plot.draw_series(DashedLineSeries::new(
+            ends,
+            6 * scale,
+            4 * scale,
+            BLACK.stroke_width(scale),
+        ))?;
     }
-    legend.extend(chart.rule_names().into_iter().map(|name| (name, BLACK, true)));
+    legend.extend(
+        chart
+            .rule_names()
+            .into_iter()
+            .map(|name| (name, BLACK, true)),
+    );
     let unit = scale as i32;
     for (row, (name, ink, is_filled)) in (0..).zip(legend) {
         let top = (50 + 22 * row) * unit;
         let thickness = if ink == BLACK { 1 } else { 5 };
         legend_area.draw(&Rectangle::new(
-            [(0, top + (7 - thickness) * unit), (14 * unit, top + (7 + thickness) * unit)],
-            if is_filled { ink.filled() } else { ink.stroke_width(scale) },
+            [
+                (0, top + (7 - thickness) * unit),
+                (14 * unit, top + (7 + thickness) * unit),
+            ],
+            if is_filled {
+                ink.filled()
+            } else {
+                ink.stroke_width(scale)
+            },
         ))?;
         legend_area.draw(&Text::new(
             printable(&shortened(name, 24)),

@@ -52,7 +52,9 @@ impl<'a> Dimension<'a> {
         Self {
             title: FAILURE_PROBABILITY.to_owned(),
             is_logarithmic: true,
-            bound: platform.target.map(|target| ("Target".to_owned(), fails(target))),
+            bound: platform
+                .target
+                .map(|target| ("Target".to_owned(), fails(target))),
             of_point: Box::new(|&point| Some(outcome.front[point].odds.fails)),
             of_design: Box::new(|design| Some(design.subject()?.evaluation.total.odds().fails)),
         }
@@ -63,7 +65,9 @@ impl<'a> Dimension<'a> {
         Self {
             title: resource_title(&resource.name),
             is_logarithmic: false,
-            bound: resource.limit.map(|limit| (format!("Limit {}", amount(limit)), limit)),
+            bound: resource
+                .limit
+                .map(|limit| (format!("Limit {}", amount(limit)), limit)),
             of_point: Box::new(move |&point| Some(outcome.front[point].amounts[index])),
             of_design: Box::new(|design| design.subject()?.amount_of(&resource.name)),
         }
@@ -81,7 +85,11 @@ impl<'a> Dimension<'a> {
     }
 
     fn axis(&self, values: impl Iterator<Item = f64>) -> Axis {
-        if self.is_logarithmic { Axis::logarithmic(&self.title, values) } else { Axis::linear(&self.title) }
+        if self.is_logarithmic {
+            Axis::logarithmic(&self.title, values)
+        } else {
+            Axis::linear(&self.title)
+        }
     }
 }
 
@@ -91,16 +99,22 @@ impl<'a> Listing<'a> {
             Results::Allocations(outcome) => {
                 let resources = (0..self.platform.resources.len())
                     .map(|index| Dimension::resource(self.platform, outcome, index));
-                [Dimension::failure(self.platform, outcome)].into_iter().chain(resources).collect()
+                [Dimension::failure(self.platform, outcome)]
+                    .into_iter()
+                    .chain(resources)
+                    .collect()
             }
-            Results::Proposals(front) => {
-                (0..front.measures.len()).map(|index| Dimension::measure(self.model, front, index)).collect()
-            }
+            Results::Proposals(front) => (0..front.measures.len())
+                .map(|index| Dimension::measure(self.model, front, index))
+                .collect(),
         }
     }
 
     pub fn axis_titles(self) -> Vec<String> {
-        self.dimensions().into_iter().map(|dimension| dimension.title).collect()
+        self.dimensions()
+            .into_iter()
+            .map(|dimension| dimension.title)
+            .collect()
     }
 
     pub fn table(self, most_rows: usize) -> Table {
@@ -137,64 +151,112 @@ impl<'a> Listing<'a> {
         most: usize,
     ) -> Table {
         let mut table = Table::new(title, ["Design".to_owned()].into_iter().chain(headings));
-        let row = |point: usize| [vec![Cell::number((point + 1) as f64, amount)], cells(point)].concat();
-        table.rows = spread(self.results.design_count(), most).into_iter().map(row).collect();
+        let row =
+            |point: usize| [vec![Cell::number((point + 1) as f64, amount)], cells(point)].concat();
+        table.rows = spread(self.results.design_count(), most)
+            .into_iter()
+            .map(row)
+            .collect();
         table.notes.push(format!("{}.", self.results.verdict()));
         if table.rows.len() < self.results.design_count() {
-            table.notes.push(format!("{} of them are listed here, evenly spaced.", table.rows.len()));
+            table.notes.push(format!(
+                "{} of them are listed here, evenly spaced.",
+                table.rows.len()
+            ));
         }
-        table.notes.extend(self.results.account().notes.iter().cloned());
+        table
+            .notes
+            .extend(self.results.account().notes.iter().cloned());
         table
     }
 
     /// The chosen axes, unless they were chosen for a front with more dimensions.
     pub fn axes(self, chosen: Option<[usize; 2]>) -> [usize; 2] {
-        chosen.filter(|axes| axes[0].max(axes[1]) < self.dimensions().len()).unwrap_or(DEFAULT_AXES)
+        chosen
+            .filter(|axes| axes[0].max(axes[1]) < self.dimensions().len())
+            .unwrap_or(DEFAULT_AXES)
     }
 
     /// Each of `marked` is drawn over the front under its name, if it has both figures.
     pub fn chart(self, axes: Option<[usize; 2]>, marked: &[(&str, Appraisal)]) -> Chart {
         let dimensions = self.dimensions();
-        self.scatter("Pareto front", self.axes(axes).map(|axis| &dimensions[axis]), marked)
+        self.scatter(
+            "Pareto front",
+            self.axes(axes).map(|axis| &dimensions[axis]),
+            marked,
+        )
     }
 
     /// `lifetimes` holds the MTTF of some of the designs.
     pub fn mttf_chart(self, lifetimes: &[(usize, f64)], marked: &[(&str, Appraisal)]) -> Chart {
         let (unit, unit_hours) = time_unit(
-            lifetimes.iter().map(|life| life.1).filter(|hours| hours.is_finite()).fold(0.0, f64::max),
+            lifetimes
+                .iter()
+                .map(|life| life.1)
+                .filter(|hours| hours.is_finite())
+                .fold(0.0, f64::max),
         );
         let mttf = Dimension {
             title: format!("MTTF ({unit})"),
             is_logarithmic: false,
             bound: None,
-            of_point: Box::new(|&point| Some(lifetimes.iter().find(|life| life.0 == point)?.1 / unit_hours)),
-            of_design: Box::new(|design| Some(design.subject()?.evaluation.total.mttf_hours / unit_hours)),
+            of_point: Box::new(|&point| {
+                Some(lifetimes.iter().find(|life| life.0 == point)?.1 / unit_hours)
+            }),
+            of_design: Box::new(|design| {
+                Some(design.subject()?.evaluation.total.mttf_hours / unit_hours)
+            }),
         };
-        self.scatter("MTTF along the front", [&self.dimensions()[1], &mttf], marked)
+        self.scatter(
+            "MTTF along the front",
+            [&self.dimensions()[1], &mttf],
+            marked,
+        )
     }
 
-    fn scatter(self, title: &str, [across, up]: [&Dimension; 2], marked: &[(&str, Appraisal)]) -> Chart {
+    fn scatter(
+        self,
+        title: &str,
+        [across, up]: [&Dimension; 2],
+        marked: &[(&str, Appraisal)],
+    ) -> Chart {
         let count = self.results.design_count();
         let place = |point| Some((point, [(across.of_point)(&point)?, (up.of_point)(&point)?]));
         let (designs, points): (Vec<_>, Vec<_>) = (0..count).filter_map(place).unzip();
-        let name =
-            if points.len() < count { format!("{} of the front", points.len()) } else { "Front".to_owned() };
+        let name = if points.len() < count {
+            format!("{} of the front", points.len())
+        } else {
+            "Front".to_owned()
+        };
         let highlight = |(index, (name, design)): (usize, &(&str, Appraisal))| {
             let place = [(across.of_design)(design)?, (up.of_design)(design)?];
             Some(Series::new(*name, Mark::Highlight, index + 1, vec![place]))
         };
-        let mut series = vec![Series { designs, ..Series::new(name, Mark::Dots, 0, points) }];
+        let mut series = vec![Series {
+            designs,
+            ..Series::new(name, Mark::Dots, 0, points)
+        }];
         series.extend(marked.iter().enumerate().filter_map(highlight));
-        let values =
-            |axis: usize| series.iter().flat_map(|series| &series.points).map(move |point| point[axis]);
+        let values = |axis: usize| {
+            series
+                .iter()
+                .flat_map(|series| &series.points)
+                .map(move |point| point[axis])
+        };
         let rule = |(axis, own): (usize, &Dimension)| {
-            own.bound.clone().map(|(name, value)| Rule { name, axis, value })
+            own.bound
+                .clone()
+                .map(|(name, value)| Rule { name, axis, value })
         };
         Chart {
             title: title.to_owned(),
             x: across.axis(values(0)),
             y: up.axis(values(1)),
-            rules: [across, up].into_iter().enumerate().filter_map(rule).collect(),
+            rules: [across, up]
+                .into_iter()
+                .enumerate()
+                .filter_map(rule)
+                .collect(),
             series,
             scale: None,
         }
@@ -203,13 +265,26 @@ impl<'a> Listing<'a> {
     /// A staircase through the best figure so far, up to the search's last evaluation.
     pub fn convergence(self) -> Chart {
         let account = self.results.account();
-        let goal =
-            self.results.proposals().map_or(usize::from(self.platform.target.is_some()), |front| front.goal);
+        let goal = self
+            .results
+            .proposals()
+            .map_or(usize::from(self.platform.target.is_some()), |front| {
+                front.goal
+            });
         let history = &account.convergence;
-        let ends = history.iter().skip(1).map(|step| step.0).chain([account.evaluations]);
-        let steps =
-            history.iter().zip(ends).flat_map(|(&(from, best), to)| [[from as f64, best], [to as f64, best]]);
-        let improvements = history.iter().map(|&(at, best)| [at as f64, best]).collect();
+        let ends = history
+            .iter()
+            .skip(1)
+            .map(|step| step.0)
+            .chain([account.evaluations]);
+        let steps = history
+            .iter()
+            .zip(ends)
+            .flat_map(|(&(from, best), to)| [[from as f64, best], [to as f64, best]]);
+        let improvements = history
+            .iter()
+            .map(|&(at, best)| [at as f64, best])
+            .collect();
         Chart {
             title: "Convergence".to_owned(),
             x: Axis::linear("Designs examined"),
@@ -238,16 +313,31 @@ impl<'a> Listing<'a> {
         let points: Value = match self.results {
             Results::Allocations(outcome) => {
                 all["front_complete"] = account.front_complete.into();
-                outcome.front.iter().map(|point| allocation(self.platform, point)).collect()
+                outcome
+                    .front
+                    .iter()
+                    .map(|point| allocation(self.platform, point))
+                    .collect()
             }
             Results::Proposals(front) => {
-                let keys = || front.measures.iter().map(|measure| measure.key().to_owned());
-                let figures =
-                    |figures: &[f64]| Map::from_iter(keys().zip(figures.iter().map(|&figure| figure.into())));
+                let keys = || {
+                    front
+                        .measures
+                        .iter()
+                        .map(|measure| measure.key().to_owned())
+                };
+                let figures = |figures: &[f64]| {
+                    Map::from_iter(keys().zip(figures.iter().map(|&figure| figure.into())))
+                };
                 front
                     .designs
                     .iter()
-                    .map(|design| joined(figures(&design.figures).into(), json!({"summary": design.summary})))
+                    .map(|design| {
+                        joined(
+                            figures(&design.figures).into(),
+                            json!({"summary": design.summary}),
+                        )
+                    })
                     .collect()
             }
         };

@@ -25,12 +25,20 @@ pub fn page(title: &str, subtitle: &str, sections: &[Section]) -> Result<String,
                 Exhibit::Chart(chart) => format!("<figure>{}</figure>", figure::svg(chart)?),
                 Exhibit::Drawing(svg) => format!("<figure>{svg}</figure>"),
                 Exhibit::Floorplan(text) => {
-                    format!("<pre>{}</pre>", text.lines().map(|line| escape(line) + "\n").collect::<String>())
+                    format!(
+                        "<pre>{}</pre>",
+                        text.lines()
+                            .map(|line| escape(line) + "\n")
+                            .collect::<String>()
+                    )
                 }
                 Exhibit::Statements(lines) => {
                     format!(
                         "<ul>{}</ul>",
-                        lines.iter().map(|line| format!("<li>{}</li>", escape(line))).collect::<String>()
+                        lines
+                            .iter()
+                            .map(|line| format!("<li>{}</li>", escape(line)))
+                            .collect::<String>()
                     )
                 }
             });
@@ -40,21 +48,44 @@ pub fn page(title: &str, subtitle: &str, sections: &[Section]) -> Result<String,
 }
 
 fn table(table: &Table) -> String {
-    let numeric: Vec<bool> = (0..table.headings.len()).map(|column| table.is_numeric(column)).collect();
+    let numeric: Vec<bool> = (0..table.headings.len())
+        .map(|column| table.is_numeric(column))
+        .collect();
     let row = |tag: &str, cells: &[Cell]| {
         let cell = |(cell, &numeric): (&Cell, &bool)| {
-            let class =
-                [if numeric { "number " } else { "" }, if cell.marked { "marked" } else { "" }].concat();
-            format!("<{tag} class=\"{}\">{}</{tag}>", class.trim(), escape(&cell.text))
+            let class = [
+                if numeric { "number " } else { "" },
+                if cell.marked { "marked" } else { "" },
+            ]
+            .concat();
+            format!(
+                "<{tag} class=\"{}\">{}</{tag}>",
+                class.trim(),
+                escape(&cell.text)
+            )
         };
-        format!("<tr>{}</tr>\n", cells.iter().zip(&numeric).map(cell).collect::<String>())
+        format!(
+            "<tr>{}</tr>\n",
+            cells.iter().zip(&numeric).map(cell).collect::<String>()
+        )
     };
     format!(
         "<h3>{}</h3>\n<div class=\"scroll\"><table>\n<thead>{}</thead>\n<tbody>{}</tbody>\n<tfoot>{}</tfoot>\n</table></div>\n{}",
         escape(&table.title),
-        row("th", &table.headings.iter().map(Cell::text).collect::<Vec<_>>()),
-        table.rows.iter().map(|cells| row("td", cells)).collect::<String>(),
-        table.total.iter().map(|cells| row("td", cells)).collect::<String>(),
+        row(
+            "th",
+            &table.headings.iter().map(Cell::text).collect::<Vec<_>>()
+        ),
+        table
+            .rows
+            .iter()
+            .map(|cells| row("td", cells))
+            .collect::<String>(),
+        table
+            .total
+            .iter()
+            .map(|cells| row("td", cells))
+            .collect::<String>(),
         table
             .notes
             .iter()

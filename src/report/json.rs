@@ -37,7 +37,11 @@ fn odds(odds: Odds) -> Value {
 /// Whole amounts are written without a fraction.
 fn resources(platform: &Platform, amounts: &[f64]) -> Value {
     let number = |&amount: &f64| {
-        if amount.fract() == 0.0 && amount < 1e15 { json!(amount as u64) } else { json!(amount) }
+        if amount.fract() == 0.0 && amount < 1e15 {
+            json!(amount as u64)
+        } else {
+            json!(amount)
+        }
     };
     Value::Object(
         platform
@@ -69,19 +73,29 @@ fn choice(platform: &Platform, subsystem: usize, pick: &crate::model::Pick) -> V
 }
 
 pub fn evaluation(subject: &Subject) -> Value {
-    let Subject { platform, design, evaluation } = subject;
-    let subsystems = importance(evaluation).into_iter().enumerate().map(|(index, importance)| {
-        let importance = json!({"importance": {
-            "share": importance.share,
-            "birnbaum": importance.birnbaum,
-            "risk_achievement_worth": importance.achievement_worth,
-            "risk_reduction_worth": importance.reduction_worth,
-        }});
-        joined(
-            joined(choice(platform, index, &design[index]), summary(platform, &evaluation.subsystems[index])),
-            importance,
-        )
-    });
+    let Subject {
+        platform,
+        design,
+        evaluation,
+    } = subject;
+    let subsystems = importance(evaluation)
+        .into_iter()
+        .enumerate()
+        .map(|(index, importance)| {
+            let importance = json!({"importance": {
+                "share": importance.share,
+                "birnbaum": importance.birnbaum,
+                "risk_achievement_worth": importance.achievement_worth,
+                "risk_reduction_worth": importance.reduction_worth,
+            }});
+            joined(
+                joined(
+                    choice(platform, index, &design[index]),
+                    summary(platform, &evaluation.subsystems[index]),
+                ),
+                importance,
+            )
+        });
     let functions = platform.functions.iter().zip(&evaluation.functions).map(|(function, figures)| {
         let depends_on: Vec<&str> = figures.subsystems.iter().map(|&s| subject.name_of(s)).collect();
         let rest = json!({"delay_s": figures.delay_s, "depends_on": depends_on, "unmet": figures.unmet});

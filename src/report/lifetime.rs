@@ -26,7 +26,13 @@ fn years(hours: f64) -> Cell {
 }
 
 fn block_json(block: model::Block) -> Value {
-    let model::Block { x_mm, y_mm, width_mm, height_mm, pinned } = block;
+    let model::Block {
+        x_mm,
+        y_mm,
+        width_mm,
+        height_mm,
+        pinned,
+    } = block;
     let mut all = json!({"x_mm": x_mm, "y_mm": y_mm, "width_mm": width_mm, "height_mm": height_mm});
     if pinned {
         all["pinned"] = true.into();
@@ -48,9 +54,14 @@ pub fn heat_map<'a>(
         Series::of_blocks("Failed", Mark::Blocks, 6, Vec::new()),
     ];
     for (id, name, block, celsius) in blocks {
-        let state = celsius.map_or("failed".to_owned(), |celsius| format!("{} °C", degrees(celsius)));
+        let state = celsius.map_or("failed".to_owned(), |celsius| {
+            format!("{} °C", degrees(celsius))
+        });
         let pinned = if block.pinned { "\npinned" } else { "" };
-        let tip = format!("{name}: {state}\n{:.2} mm × {:.2} mm{pinned}", block.width_mm, block.height_mm);
+        let tip = format!(
+            "{name}: {state}\n{:.2} mm × {:.2} mm{pinned}",
+            block.width_mm, block.height_mm
+        );
         let drawn = Block {
             corners: [block.low(), block.high()],
             label: format!("{name}\n{state}{pinned}"),
@@ -64,16 +75,27 @@ pub fn heat_map<'a>(
         title: "Floorplan".to_owned(),
         x: Axis::linear("x (mm)"),
         y: Axis::linear("y (mm)"),
-        series: series.into_iter().filter(|series| !series.blocks.is_empty()).collect(),
+        series: series
+            .into_iter()
+            .filter(|series| !series.blocks.is_empty())
+            .collect(),
         rules: Vec::new(),
-        scale: Some(Scale { unit: "°C".to_owned(), low, high: high.max(low + 1.0) }),
+        scale: Some(Scale {
+            unit: "°C".to_owned(),
+            low,
+            high: high.max(low + 1.0),
+        }),
     }
 }
 
 pub fn survival(designs: &[(&str, &Life)], mission_hours: f64) -> Chart {
     let curve = |(colour, (name, life)): (usize, &(&str, &Life))| {
-        let (times, count) =
-            ([0.0].into_iter().chain(life.quantiles_hours.iter().copied()), life.quantiles_hours.len() + 1);
+        let (times, count) = (
+            [0.0]
+                .into_iter()
+                .chain(life.quantiles_hours.iter().copied()),
+            life.quantiles_hours.len() + 1,
+        );
         Series::new(
             *name,
             Mark::Line,
@@ -89,7 +111,11 @@ pub fn survival(designs: &[(&str, &Life)], mission_hours: f64) -> Chart {
         x: Axis::linear("Time (years)"),
         y: Axis::linear("Share that still works"),
         series: designs.iter().enumerate().map(curve).collect(),
-        rules: vec![Rule { name: "Mission".to_owned(), axis: 0, value: mission_hours / HOURS_PER_YEAR }],
+        rules: vec![Rule {
+            name: "Mission".to_owned(),
+            axis: 0,
+            value: mission_hours / HOURS_PER_YEAR,
+        }],
         scale: None,
     }
 }
@@ -97,7 +123,12 @@ pub fn survival(designs: &[(&str, &Life)], mission_hours: f64) -> Chart {
 impl<'a> Aged<'a> {
     /// The new chip, then the chip after each failure that it outlives.
     pub fn conditions(self) -> impl Iterator<Item = &'a Condition> {
-        [&self.chip.new].into_iter().chain(self.life.steps.iter().filter_map(|step| step.after.as_ref()))
+        [&self.chip.new].into_iter().chain(
+            self.life
+                .steps
+                .iter()
+                .filter_map(|step| step.after.as_ref()),
+        )
     }
 
     fn condition(self, step: usize) -> &'a Condition {
@@ -117,15 +148,18 @@ impl<'a> Aged<'a> {
         let working = |condition: &Condition, index: usize| {
             condition.celsius[index].filter(|_| condition.speeds[index] > 0.0)
         };
-        let all = self
-            .conditions()
-            .flat_map(|condition| self.blocks().filter_map(move |(index, ..)| working(condition, index)));
-        let range = all.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), celsius| {
-            (low.min(celsius), high.max(celsius))
-        });
-        heat_map(
+        let all = self.conditions().flat_map(|condition| {
             self.blocks()
-                .map(|(index, name, block)| (index, name, block, working(self.condition(step), index))),
+                .filter_map(move |(index, ..)| working(condition, index))
+        });
+        let range = all.fold(
+            (f64::INFINITY, f64::NEG_INFINITY),
+            |(low, high), celsius| (low.min(celsius), high.max(celsius)),
+        );
+        heat_map(
+            self.blocks().map(|(index, name, block)| {
+                (index, name, block, working(self.condition(step), index))
+            }),
             range,
         )
     }
@@ -135,24 +169,38 @@ impl<'a> Aged<'a> {
     }
 
     fn mechanism(self, index: usize) -> Option<&'static str> {
-        leading_mechanism(&self.subject.platform, index, &self.subject.design[index].components)
+        leading_mechanism(
+            &self.subject.platform,
+            index,
+            &self.subject.design[index].components,
+        )
     }
 
     pub fn remarks(self) -> Vec<String> {
         let (model, mut remarks) = (self.model, Vec::new());
-        for (index, subsystem) in
-            model.subsystems.iter().enumerate().filter(|(index, _)| self.chip.blocks[*index].is_none())
+        for (index, subsystem) in model
+            .subsystems
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| self.chip.blocks[*index].is_none())
         {
             let is_left_out = self.chip.new.power_w[index] > 0.0 && self.chip.die().is_some();
-            remarks.extend(
-                is_left_out
-                    .then(|| format!("{} has no area, so its power does not heat the die.", subsystem.name)),
-            );
+            remarks.extend(is_left_out.then(|| {
+                format!(
+                    "{} has no area, so its power does not heat the die.",
+                    subsystem.name
+                )
+            }));
         }
         for &index in &self.life.overheated {
             remarks.push(format!("After some failures {} would be beyond the models' {} °C; the system counts as failed there.", self.subject.name_of(index), model::lifetime::HOTTEST));
         }
-        if self.life.trials < model.lifetime.trials.unwrap_or(crate::study::lifetime::USUAL_TRIALS) as usize {
+        if self.life.trials
+            < model
+                .lifetime
+                .trials
+                .unwrap_or(crate::study::lifetime::USUAL_TRIALS) as usize
+        {
             remarks.push(format!(
                 "There are so many failure states that only {} trials were run.",
                 self.life.trials
@@ -164,14 +212,36 @@ impl<'a> Aged<'a> {
     pub fn figures(self) -> Table {
         let life = self.life;
         let mut rows = vec![
-            ("System MTTF, by Monte Carlo (years)", years(life.mttf_hours)),
-            ("95 % confidence, plus or minus (years)", years(life.margin_hours)),
-            ("1 % have failed after (years)", years(life.hours_to_percent_failed(1))),
-            ("10 % have failed after (years)", years(life.hours_to_percent_failed(10))),
-            ("Algorithm 1's estimate (years)", years(life.algorithm_1_hours())),
-            ("Mean power (W)", Cell::number(self.chip.new.power_w.iter().sum::<f64>(), figure)),
+            (
+                "System MTTF, by Monte Carlo (years)",
+                years(life.mttf_hours),
+            ),
+            (
+                "95 % confidence, plus or minus (years)",
+                years(life.margin_hours),
+            ),
+            (
+                "1 % have failed after (years)",
+                years(life.hours_to_percent_failed(1)),
+            ),
+            (
+                "10 % have failed after (years)",
+                years(life.hours_to_percent_failed(10)),
+            ),
+            (
+                "Algorithm 1's estimate (years)",
+                years(life.algorithm_1_hours()),
+            ),
+            (
+                "Mean power (W)",
+                Cell::number(self.chip.new.power_w.iter().sum::<f64>(), figure),
+            ),
         ];
-        rows.extend(self.chip.die().map(|die| ("Die area (mm²)", Cell::number(die.area_mm2(), figure))));
+        rows.extend(
+            self.chip
+                .die()
+                .map(|die| ("Die area (mm²)", Cell::number(die.area_mm2(), figure))),
+        );
         let wires = self
             .chip
             .wire_lengths_mm
@@ -184,7 +254,10 @@ impl<'a> Aged<'a> {
         rows.push(("Trials", Cell::number(life.trials as f64, numbers::amount)));
         let note = "Tasks migrate when a core fails or loses an active spare, which the platform's MTTF leaves out. Algorithm 1 lets each part live exactly its mean life: too long for parts in series, too short for spare cores.";
         Table {
-            notes: [note.to_owned()].into_iter().chain(self.remarks()).collect(),
+            notes: [note.to_owned()]
+                .into_iter()
+                .chain(self.remarks())
+                .collect(),
             ..Table::of_figures("Lifetime", rows)
         }
     }
@@ -204,17 +277,34 @@ impl<'a> Aged<'a> {
             ],
         );
         for (index, summary) in self.subject.evaluation.subsystems.iter().enumerate() {
-            let over_time = |hours| hazard(&self.subject.platform, index, &self.subject.design[index], hours);
-            let wears =
-                !self.subject.platform.subsystems[index].wear.is_empty() && summary.mttf_hours.is_normal();
+            let over_time = |hours| {
+                hazard(
+                    &self.subject.platform,
+                    index,
+                    &self.subject.design[index],
+                    hours,
+                )
+            };
+            let wears = !self.subject.platform.subsystems[index].wear.is_empty()
+                && summary.mttf_hours.is_normal();
             table.rows.push(vec![
                 Cell::text(self.subject.name_of(index)),
                 Cell::number(self.chip.new.celsius[index], degrees),
                 Cell::number(self.chip.new.power_w[index], figure),
                 years(summary.mttf_hours),
-                Cell::text(self.mechanism(index).unwrap_or(if wears { "all alike" } else { UNKNOWN })),
-                Cell::number(self.chip.blocks[index].map(|block| block.area_mm2()), figure),
-                Cell::number(wears.then(|| fitted_sigma(&over_time, summary.mttf_hours)), figure),
+                Cell::text(self.mechanism(index).unwrap_or(if wears {
+                    "all alike"
+                } else {
+                    UNKNOWN
+                })),
+                Cell::number(
+                    self.chip.blocks[index].map(|block| block.area_mm2()),
+                    figure,
+                ),
+                Cell::number(
+                    wears.then(|| fitted_sigma(&over_time, summary.mttf_hours)),
+                    figure,
+                ),
             ]);
         }
         table
@@ -225,12 +315,17 @@ impl<'a> Aged<'a> {
         format!(
             "{} {}",
             self.subject.name_of(own.subsystem),
-            if own.is_fatal { "fails" } else { "loses a spare" }
+            if own.is_fatal {
+                "fails"
+            } else {
+                "loses a spare"
+            }
         )
     }
 
     fn moves(self, step: usize) -> String {
-        let (Some(after), Some((workload, _))) = (&self.life.steps[step].after, &self.chip.work) else {
+        let (Some(after), Some((workload, _))) = (&self.life.steps[step].after, &self.chip.work)
+        else {
             return if self.life.steps[step].after.is_none() {
                 "the system fails"
             } else {
@@ -245,9 +340,15 @@ impl<'a> Aged<'a> {
             .enumerate()
             .filter(|(_, (now, before))| now != before);
         let moves: Vec<String> = moved
-            .map(|(task, (&now, _))| format!("{} → {}", workload.label(task), self.subject.name_of(now)))
+            .map(|(task, (&now, _))| {
+                format!("{} → {}", workload.label(task), self.subject.name_of(now))
+            })
             .collect();
-        if moves.is_empty() { "no task moves".to_owned() } else { moves.join(", ") }
+        if moves.is_empty() {
+            "no task moves".to_owned()
+        } else {
+            moves.join(", ")
+        }
     }
 
     /// What has led to the condition with this number.
@@ -259,9 +360,13 @@ impl<'a> Aged<'a> {
                 self.event(step),
                 self.moves(step)
             ),
-            None => self.life.steps.first().map_or("New, and it never fails.".to_owned(), |first| {
-                format!("New. After {}, {}.", lifetime(first.hours), self.event(0))
-            }),
+            None => self
+                .life
+                .steps
+                .first()
+                .map_or("New, and it never fails.".to_owned(), |first| {
+                    format!("New. After {}, {}.", lifetime(first.hours), self.event(0))
+                }),
         }
     }
 
@@ -271,7 +376,11 @@ impl<'a> Aged<'a> {
             ["Time (years)", "Event", "Hottest then (°C)", "What follows"],
         );
         for (index, step) in self.life.steps.iter().enumerate() {
-            let hottest = step.after.as_ref().and_then(Condition::hottest).map(|hottest| hottest.1);
+            let hottest = step
+                .after
+                .as_ref()
+                .and_then(Condition::hottest)
+                .map(|hottest| hottest.1);
             table.rows.push(vec![
                 years(step.hours),
                 Cell::text(self.event(index)),

@@ -43,7 +43,10 @@ pub fn escape(text: &str) -> String {
 
 /// Control characters are not allowed in XML, and a terminal would obey them.
 pub fn printable(text: &str) -> String {
-    text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ")
+    text.replace(
+        |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'),
+        " ",
+    )
 }
 
 /// A clause of an error message as a sentence of its own.
@@ -73,14 +76,21 @@ pub fn shortened_inside(text: &str, most: usize) -> String {
     if length <= most {
         return text.to_owned();
     }
-    text.chars().take(start).chain(['…']).chain(text.chars().skip(length + start + 1 - most)).collect()
+    text.chars()
+        .take(start)
+        .chain(['…'])
+        .chain(text.chars().skip(length + start + 1 - most))
+        .collect()
 }
 
 /// Whether `text` holds every word of `query`, in any case.
 pub fn has_words(text: &str, query: &str) -> bool {
     query.is_empty() || {
         let text = text.to_lowercase();
-        query.to_lowercase().split_whitespace().all(|word| text.contains(word))
+        query
+            .to_lowercase()
+            .split_whitespace()
+            .all(|word| text.contains(word))
     }
 }
 

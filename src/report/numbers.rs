@@ -21,7 +21,14 @@ pub fn reliability(odds: Odds) -> String {
 pub fn probability(value: f64) -> String {
     match value {
         0.0 | 1.0 => exact(value),
-        _ => format!("{:.3e}", if value < 1.0 { value.min(0.9999) } else { value }),
+        _ => format!(
+            "{:.3e}",
+            if value < 1.0 {
+                value.min(0.9999)
+            } else {
+                value
+            }
+        ),
     }
 }
 
@@ -31,8 +38,16 @@ pub fn figure(value: f64) -> String {
         0.0 => "0".to_owned(),
         f64::INFINITY => INFINITE.to_owned(),
         size if (1e-3..1e6).contains(&size) => {
-            let value = if value < 1.0 { value.min(0.9999) } else { value };
-            format!("{:.*}", (3.0 - size.log10().floor()).max(0.0) as usize, value)
+            let value = if value < 1.0 {
+                value.min(0.9999)
+            } else {
+                value
+            };
+            format!(
+                "{:.*}",
+                (3.0 - size.log10().floor()).max(0.0) as usize,
+                value
+            )
         }
         _ => format!("{value:.3e}"),
     }
@@ -69,7 +84,14 @@ pub fn time_unit(seconds: f64) -> (&'static str, f64) {
 
 pub fn duration(seconds: f64) -> String {
     let (unit, per_second) = time_unit(seconds);
-    format!("{} {unit}", amount(format!("{:.3e}", seconds * per_second).parse().unwrap_or(seconds)))
+    format!(
+        "{} {unit}",
+        amount(
+            format!("{:.3e}", seconds * per_second)
+                .parse()
+                .unwrap_or(seconds)
+        )
+    )
 }
 
 /// "1 problem", "2 problems".

@@ -30,16 +30,26 @@ pub struct Cell {
 
 impl Cell {
     pub fn text(text: impl Into<String>) -> Self {
-        Self { text: text.into(), ..Self::default() }
+        Self {
+            text: text.into(),
+            ..Self::default()
+        }
     }
 
     pub fn number(value: impl Into<Option<f64>>, written: fn(f64) -> String) -> Self {
         let value = value.into();
-        Self { value, ..Self::text(value.map_or(numbers::UNKNOWN.to_owned(), written)) }
+        Self {
+            value,
+            ..Self::text(value.map_or(numbers::UNKNOWN.to_owned(), written))
+        }
     }
 
     pub fn reliability(odds: Odds) -> Self {
-        Self { value: Some(odds.works), tie_break: -odds.fails, ..Self::text(numbers::reliability(odds)) }
+        Self {
+            value: Some(odds.works),
+            tie_break: -odds.fails,
+            ..Self::text(numbers::reliability(odds))
+        }
     }
 
     pub fn marked(self, marked: bool) -> Self {
@@ -70,9 +80,15 @@ impl Table {
     }
 
     /// A table of single figures, each with its name.
-    pub fn of_figures(title: &str, figures: impl IntoIterator<Item = (&'static str, Cell)>) -> Self {
+    pub fn of_figures(
+        title: &str,
+        figures: impl IntoIterator<Item = (&'static str, Cell)>,
+    ) -> Self {
         Self {
-            rows: figures.into_iter().map(|(name, cell)| vec![Cell::text(name), cell]).collect(),
+            rows: figures
+                .into_iter()
+                .map(|(name, cell)| vec![Cell::text(name), cell])
+                .collect(),
             ..Self::new(title, ["Figure", "Value"])
         }
     }
@@ -86,23 +102,57 @@ impl Table {
     }
 
     pub fn to_text(&self) -> String {
-        let texts = |row: &Vec<Cell>| row.iter().map(|cell| printable(&cell.text)).collect::<Vec<_>>();
-        let headings: Vec<String> = self.headings.iter().map(|heading| printable(heading)).collect();
-        let rows: Vec<Vec<String>> = [headings].into_iter().chain(self.all_rows().map(texts)).collect();
-        let columns: Vec<(usize, bool)> = (0..self.headings.len())
-            .map(|c| (rows.iter().map(|row| row[c].chars().count()).max().unwrap_or(0), self.is_numeric(c)))
+        let texts = |row: &Vec<Cell>| {
+            row.iter()
+                .map(|cell| printable(&cell.text))
+                .collect::<Vec<_>>()
+        };
+        let headings: Vec<String> = self
+            .headings
+            .iter()
+            .map(|heading| printable(heading))
             .collect();
-        let rule = columns.iter().map(|(width, _)| "-".repeat(*width)).collect::<Vec<_>>().join("  ");
+        let rows: Vec<Vec<String>> = [headings]
+            .into_iter()
+            .chain(self.all_rows().map(texts))
+            .collect();
+        let columns: Vec<(usize, bool)> = (0..self.headings.len())
+            .map(|c| {
+                (
+                    rows.iter()
+                        .map(|row| row[c].chars().count())
+                        .max()
+                        .unwrap_or(0),
+                    self.is_numeric(c),
+                )
+            })
+            .collect();
+        let rule = columns
+            .iter()
+            .map(|(width, _)| "-".repeat(*width))
+            .collect::<Vec<_>>()
+            .join("  ");
         let mut lines = vec![printable(&self.title)];
         for (index, row) in rows.iter().enumerate() {
             if index == 1 || (self.total.is_some() && index == rows.len() - 1) {
                 lines.push(rule.clone());
             }
             let pad = |(text, &(width, right)): (&String, &(usize, bool))| {
-                if right { format!("{text:>width$}") } else { format!("{text:<width$}") }
+                if right {
+                    format!("{text:>width$}")
+                } else {
+                    format!("{text:<width$}")
+                }
             };
-            lines
-                .push(row.iter().zip(&columns).map(pad).collect::<Vec<_>>().join("  ").trim_end().to_owned());
+            lines.push(
+                row.iter()
+                    .zip(&columns)
+                    .map(pad)
+                    .collect::<Vec<_>>()
+                    .join("  ")
+                    .trim_end()
+                    .to_owned(),
+            );
         }
         lines.extend(self.notes.iter().map(|note| printable(note)));
         lines.join("\n") + "\n"
@@ -123,14 +173,22 @@ impl Table {
             None if cell.text == numbers::UNKNOWN => String::new(),
             None => guarded(&cell.text),
         };
-        let headings: Vec<String> = self.headings.iter().map(|heading| guarded(heading)).collect();
-        let records =
-            [headings].into_iter().chain(self.all_rows().map(|row| row.iter().map(field).collect()));
+        let headings: Vec<String> = self
+            .headings
+            .iter()
+            .map(|heading| guarded(heading))
+            .collect();
+        let records = [headings]
+            .into_iter()
+            .chain(self.all_rows().map(|row| row.iter().map(field).collect()));
         // Quoting all text keeps a name with a semicolon in one cell where the semicolon is the separator.
-        let mut writer =
-            csv::WriterBuilder::new().quote_style(csv::QuoteStyle::NonNumeric).from_writer(Vec::new());
+        let mut writer = csv::WriterBuilder::new()
+            .quote_style(csv::QuoteStyle::NonNumeric)
+            .from_writer(Vec::new());
         records.for_each(|record| {
-            writer.write_record(record).expect("rows are equally long, and memory takes them")
+            writer
+                .write_record(record)
+                .expect("rows are equally long, and memory takes them")
         });
         String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()
     }

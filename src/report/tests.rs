@@ -13,13 +13,22 @@ use crate::testing::{example, subject};
 
 #[test]
 fn nothing_below_one_prints_as_one() {
-    let written = |fails: f64| numbers::reliability(Odds { works: 1.0 - fails, fails });
+    let written = |fails: f64| {
+        numbers::reliability(Odds {
+            works: 1.0 - fails,
+            fails,
+        })
+    };
     assert_eq!(
         [0.0269146302, 1.23e-9, 1e-20, 0.0].map(written),
         ["0.973085", "0.9999999988", "1 - 1.000e-20", "1"]
     );
     assert_eq!(
-        [numbers::probability(0.999_999), numbers::figure(0.999_999), numbers::percent(0.999_99)],
+        [
+            numbers::probability(0.999_999),
+            numbers::figure(0.999_999),
+            numbers::percent(0.999_99)
+        ],
         ["9.999e-1", "0.9999", "99.9 %"]
     );
     assert_eq!(numbers::figure(f64::INFINITY), "∞");
@@ -28,18 +37,43 @@ fn nothing_below_one_prints_as_one() {
 #[test]
 fn ticks_are_round_on_both_kinds_of_axis() {
     let labels = |axis: Axis, low, high| {
-        axis.ticks(low, high, 6).iter().map(|&t| axis.tick_label(t)).collect::<Vec<_>>()
+        axis.ticks(low, high, 6)
+            .iter()
+            .map(|&t| axis.tick_label(t))
+            .collect::<Vec<_>>()
     };
-    assert_eq!(labels(Axis::linear(""), -0.05, 1.05), ["0", "0.2", "0.4", "0.6", "0.8", "1"]);
     assert_eq!(
-        labels(Axis { log: true, ..Axis::default() }, -20.5, -2.0),
+        labels(Axis::linear(""), -0.05, 1.05),
+        ["0", "0.2", "0.4", "0.6", "0.8", "1"]
+    );
+    assert_eq!(
+        labels(
+            Axis {
+                log: true,
+                ..Axis::default()
+            },
+            -20.5,
+            -2.0
+        ),
         ["1e-20", "1e-15", "1e-10", "1e-5"]
     );
-    assert_eq!(labels(Axis { log: true, ..Axis::default() }, -2.1, -0.9), ["0.01", "0.02", "0.05", "0.1"]);
+    assert_eq!(
+        labels(
+            Axis {
+                log: true,
+                ..Axis::default()
+            },
+            -2.1,
+            -0.9
+        ),
+        ["0.01", "0.02", "0.05", "0.1"]
+    );
 }
 
 fn with_dossier(model: &Model, check: impl FnOnce(&Dossier)) {
-    let known = Results::restored(model, &subject(model).platform).map(Result::unwrap).collect();
+    let known = Results::restored(model, &subject(model).platform)
+        .map(Result::unwrap)
+        .collect();
     check(&Dossier::new(
         super::Assessment::new(model.clone()).into(),
         known,
@@ -66,13 +100,23 @@ fn with_hostile_names() -> Vec<Model> {
         let model = model_file::read(
             &replacements
                 .iter()
-                .fold(EXAMPLES[example].text.to_owned(), |text, (from, to)| text.replace(from, to)),
+                .fold(EXAMPLES[example].text.to_owned(), |text, (from, to)| {
+                    text.replace(from, to)
+                }),
         )
         .unwrap();
-        let settings = Settings { evaluations: Some(40), ..Settings::default() };
+        let settings = Settings {
+            evaluations: Some(40),
+            ..Settings::default()
+        };
         let (study, start) = (Study::suggested(&model), Start::of(model).unwrap());
-        let results = study.search(&start, settings, &Control::default(), None).unwrap();
-        results.saved_in(results.best_in(&start.model, &start.platform).unwrap(), &start.platform)
+        let results = study
+            .search(&start, settings, &Control::default(), None)
+            .unwrap();
+        results.saved_in(
+            results.best_in(&start.model, &start.platform).unwrap(),
+            &start.platform,
+        )
     };
     [2, 3, 5, 7].map(hostile).into()
 }
@@ -85,9 +129,12 @@ fn names_stay_text_in_every_export() {
             let page = dossier.page().html().unwrap();
             assert!(!page.contains("<script") && page.contains("&lt;script&gt;x"));
             for name in exhibit_names() {
-                let Ok(exhibit) = dossier.exhibit(name, usize::MAX) else { continue };
+                let Ok(exhibit) = dossier.exhibit(name, usize::MAX) else {
+                    continue;
+                };
                 unseen.retain(|other| *other != name);
-                let text = String::from_utf8(exhibit.encode(exhibit.formats()[0]).unwrap()).unwrap();
+                let text =
+                    String::from_utf8(exhibit.encode(exhibit.formats()[0]).unwrap()).unwrap();
                 match exhibit.formats()[0] {
                     "svg" => {
                         assert!(
@@ -96,12 +143,18 @@ fn names_stay_text_in_every_export() {
                         )
                     }
                     "csv" => {
-                        let mut reader =
-                            csv::ReaderBuilder::new().has_headers(false).from_reader(text.as_bytes());
+                        let mut reader = csv::ReaderBuilder::new()
+                            .has_headers(false)
+                            .from_reader(text.as_bytes());
                         let is_formula = |cell: &str| {
                             cell.starts_with(['=', '+', '-', '@']) && cell.parse::<f64>().is_err()
                         };
-                        assert!(reader.records().all(|row| !row.unwrap().iter().any(is_formula)), "{name}");
+                        assert!(
+                            reader
+                                .records()
+                                .all(|row| !row.unwrap().iter().any(is_formula)),
+                            "{name}"
+                        );
                     }
                     other => assert!(["txt", "flp"].contains(&other)),
                 }
@@ -115,15 +168,26 @@ fn names_stay_text_in_every_export() {
 fn the_report_is_self_contained_and_has_every_part() {
     with_dossier(&example(2), |dossier| {
         let page = dossier.page().html().unwrap();
-        assert_eq!((page.matches("<svg").count(), page.matches("<table").count()), (5, 10));
+        assert_eq!(
+            (page.matches("<svg").count(), page.matches("<table").count()),
+            (5, 10)
+        );
         assert!(
             page.contains(&format!("Steadycore {}, seed 1", env!("CARGO_PKG_VERSION")))
                 && page.contains("made up")
         );
         assert!(!page.contains("src=") && !page.contains("href="));
-        let png = dossier.exhibit("tornado", 0).unwrap().encode("PNG").unwrap();
+        let png = dossier
+            .exhibit("tornado", 0)
+            .unwrap()
+            .encode("PNG")
+            .unwrap();
         assert_eq!(
-            png::Decoder::new(std::io::Cursor::new(png)).read_info().unwrap().info().size(),
+            png::Decoder::new(std::io::Cursor::new(png))
+                .read_info()
+                .unwrap()
+                .info()
+                .size(),
             (1720, 920)
         );
     });
@@ -133,11 +197,12 @@ fn the_report_is_self_contained_and_has_every_part() {
 fn a_platform_that_never_or_always_fails_still_gets_a_report() {
     for reliability in [0.0, 1.0] {
         let mut model = example(0);
-        model
-            .components
-            .iter_mut()
-            .for_each(|component| component.failure = crate::model::Failure::Reliability(reliability));
-        with_dossier(&model, |dossier| assert!(!dossier.page().html().unwrap().contains("NaN")));
+        model.components.iter_mut().for_each(|component| {
+            component.failure = crate::model::Failure::Reliability(reliability)
+        });
+        with_dossier(&model, |dossier| {
+            assert!(!dossier.page().html().unwrap().contains("NaN"))
+        });
     }
 }
 
@@ -145,31 +210,50 @@ fn a_platform_that_never_or_always_fails_still_gets_a_report() {
 fn exported_components_import_as_they_were() {
     let model = with_hostile_names().remove(0);
     assert_eq!(
-        components_csv::read(&library::importable(&model).to_csv()).unwrap().components,
+        components_csv::read(&library::importable(&model).to_csv())
+            .unwrap()
+            .components,
         model.components
     );
 }
 
 #[test]
 fn laid_out_cards_do_not_overlap_and_a_twelve_port_bus_has_no_crossing() {
-    let mut bus = Model { subsystems: vec![Subsystem::new("Bus", Kind::Interconnect)], ..Model::default() };
+    let mut bus = Model {
+        subsystems: vec![Subsystem::new("Bus", Kind::Interconnect)],
+        ..Model::default()
+    };
     for index in 0..12 {
-        let (name, kind) = (format!("S{index}"), [Kind::Memory, Kind::Processor][index % 2]);
+        let (name, kind) = (
+            format!("S{index}"),
+            [Kind::Memory, Kind::Processor][index % 2],
+        );
         bus.subsystems[0].ports.push(name.clone());
-        bus.subsystems.push(Subsystem { ports: vec!["bus".into()], ..Subsystem::new(&name, kind) });
-        bus.connections.push(Connection { from: (name.clone(), "bus".into()), to: ("Bus".into(), name) });
+        bus.subsystems.push(Subsystem {
+            ports: vec!["bus".into()],
+            ..Subsystem::new(&name, kind)
+        });
+        bus.connections.push(Connection {
+            from: (name.clone(), "bus".into()),
+            to: ("Bus".into(), name),
+        });
     }
     for model in [example(0), example(1), example(2), bus.clone()] {
         let cards = Sheet::Platform.diagram(&model).cards;
         for (i, a) in cards.iter().enumerate() {
             let is_apart = |b: &super::diagram::Card| {
-                (0..2).any(|k| a.corner[k] + a.size[k] < b.corner[k] || b.corner[k] + b.size[k] < a.corner[k])
+                (0..2).any(|k| {
+                    a.corner[k] + a.size[k] < b.corner[k] || b.corner[k] + b.size[k] < a.corner[k]
+                })
             };
             assert!(cards[i + 1..].iter().all(is_apart), "{}", model.name);
         }
     }
     let wires = Sheet::Platform.diagram(&bus).wires;
-    for (a, b) in wires.iter().flat_map(|a| wires.iter().map(move |b| (a.curve, b.curve))) {
+    for (a, b) in wires
+        .iter()
+        .flat_map(|a| wires.iter().map(move |b| (a.curve, b.curve)))
+    {
         if a[3][1] == b[3][1] && a[0][0] < b[0][0] {
             assert!(a[3][0] + 40.0 < b[3][0]);
         }
@@ -181,12 +265,19 @@ fn new_processors_join_the_row_of_the_drawn_ones() {
     let mut model = crate::testing::example(8);
     Sheet::place_missing(&mut model);
     let drawn = Sheet::Platform.corners(&model);
-    let new = crate::model::Subsystem { position: None, ..model.subsystems[0].clone() };
+    let new = crate::model::Subsystem {
+        position: None,
+        ..model.subsystems[0].clone()
+    };
     model.subsystems.extend([new.clone(), new]);
     let corners = Sheet::Platform.corners(&model);
     let pitch = drawn[1][0] - drawn[0][0];
     assert_eq!(
         corners,
-        [&drawn[..], &[-1.0, 4.0].map(|step| [drawn[0][0] + step * pitch, drawn[0][1]])].concat()
+        [
+            &drawn[..],
+            &[-1.0, 4.0].map(|step| [drawn[0][0] + step * pitch, drawn[0][1]])
+        ]
+        .concat()
     );
 }

@@ -66,9 +66,14 @@ impl<P: Problem> Search<P> for Annealing<P::Genome> {
             .zip(&mut self.chains)
             .for_each(|(stream, chain)| chain.random = random(self.seed, stream));
         let visited: Vec<Vec<_>> = (self.chains.par_iter_mut().enumerate())
-            .map(|(index, chain)| chain.walk(problem, (moves + count - 1 - index as u64) / count, cooling))
+            .map(|(index, chain)| {
+                chain.walk(problem, (moves + count - 1 - index as u64) / count, cooling)
+            })
             .collect();
-        visited.into_iter().flatten().for_each(|design| archive.offer(design));
+        visited
+            .into_iter()
+            .flatten()
+            .for_each(|design| archive.offer(design));
         self.steps_done += 1;
         moves
     }
@@ -81,14 +86,21 @@ impl<P: Problem> Search<P> for Annealing<P::Genome> {
                 .iter()
                 .filter_map(|chain| Some(chain.current.as_ref()?.genome.clone()))
                 .collect(),
-            figures: self.chains.iter().map(|chain| chain.start_temperature).collect(),
+            figures: self
+                .chains
+                .iter()
+                .map(|chain| chain.start_temperature)
+                .collect(),
         }
     }
 
     fn resume(&mut self, problem: &P, state: State<P::Genome>) {
         self.steps_done = state.count;
-        for ((chain, current), temperature) in
-            self.chains.iter_mut().zip(scored(problem, state.genomes)).zip(state.figures)
+        for ((chain, current), temperature) in self
+            .chains
+            .iter_mut()
+            .zip(scored(problem, state.genomes))
+            .zip(state.figures)
         {
             (chain.current, chain.start_temperature) = (Some(current), temperature);
         }
@@ -111,7 +123,10 @@ impl<G: Clone> Chain<G> {
                     problem.mutate(&mut genome, &mut self.random);
                     genome
                 }
-                None => self.start.take().unwrap_or_else(|| problem.random(&mut self.random)),
+                None => self
+                    .start
+                    .take()
+                    .unwrap_or_else(|| problem.random(&mut self.random)),
             };
             let next = problem.repaired_and_scored(genome, &mut self.random);
             if self.accepts(problem, &next, cooling) {
@@ -128,15 +143,20 @@ impl<G: Clone> Chain<G> {
         next: &Scored<G>,
         cooling: Option<f64>,
     ) -> bool {
-        let Some(current) = &self.current else { return true };
+        let Some(current) = &self.current else {
+            return true;
+        };
         if current.score.violation > 0.0 || next.score.violation > 0.0 {
             // Once feasible, a chain makes only feasible moves. Until then it may also step back now and then.
             let wanders = current.score.violation > 0.0 && self.random.random_bool(0.05);
             return wanders || next.score.violation <= current.score.violation;
         }
-        let rise = problem.energy(&next.score, self.thrift) - problem.energy(&current.score, self.thrift);
+        let rise =
+            problem.energy(&next.score, self.thrift) - problem.energy(&current.score, self.thrift);
         match cooling.filter(|_| self.start_temperature > 0.0) {
-            Some(cooling) => self.random.random::<f64>() < (-rise / (self.start_temperature * cooling)).exp(),
+            Some(cooling) => {
+                self.random.random::<f64>() < (-rise / (self.start_temperature * cooling)).exp()
+            }
             None => {
                 self.start_temperature = self.start_temperature.max(rise.abs());
                 rise <= 0.0

@@ -17,37 +17,65 @@ pub struct Archive<G> {
 
 impl<G> Default for Archive<G> {
     fn default() -> Self {
-        Self { designs: Vec::new(), settled: 0, best: None, closest: None }
+        Self {
+            designs: Vec::new(),
+            settled: 0,
+            best: None,
+            closest: None,
+        }
     }
 }
 
 impl<G: Clone> Archive<G> {
     pub fn offer(&mut self, design: Scored<G>) {
         if design.score.violation > 0.0 {
-            if self.closest.as_ref().is_none_or(|closest| design.score.violation < closest.score.violation) {
+            if self
+                .closest
+                .as_ref()
+                .is_none_or(|closest| design.score.violation < closest.score.violation)
+            {
                 self.closest = Some(design);
             }
             return;
         }
-        if self.best.as_ref().is_none_or(|best| lexicographic(&design.score.objectives, best).is_lt()) {
+        if self
+            .best
+            .as_ref()
+            .is_none_or(|best| lexicographic(&design.score.objectives, best).is_lt())
+        {
             self.best = Some(design.score.objectives.clone());
         }
         self.designs.push(design);
         if self.designs.len() >= 2 * self.settled + 1000 {
             retain_front(&mut self.designs, |design| &design.score.objectives);
             let stride = self.designs.len().div_ceil(CAPACITY);
-            self.designs = std::mem::take(&mut self.designs).into_iter().step_by(stride).collect();
+            self.designs = std::mem::take(&mut self.designs)
+                .into_iter()
+                .step_by(stride)
+                .collect();
             self.settled = self.designs.len();
         }
     }
 
     pub(super) fn state(&self) -> State<G> {
-        let genomes = self.designs.iter().chain(&self.closest).map(|design| design.genome.clone()).collect();
-        State { count: self.settled as u64, genomes, figures: Vec::new() }
+        let genomes = self
+            .designs
+            .iter()
+            .chain(&self.closest)
+            .map(|design| design.genome.clone())
+            .collect();
+        State {
+            count: self.settled as u64,
+            genomes,
+            figures: Vec::new(),
+        }
     }
 
     pub(super) fn resumed(settled: usize, designs: Vec<Scored<G>>) -> Self {
-        let mut archive = Self { settled, ..Self::default() };
+        let mut archive = Self {
+            settled,
+            ..Self::default()
+        };
         designs.into_iter().for_each(|design| archive.offer(design));
         archive
     }

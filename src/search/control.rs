@@ -38,24 +38,42 @@ impl Control {
     /// Stops by itself after `seconds`, if given.
     pub fn for_seconds(seconds: Option<f64>) -> Self {
         let limit = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-        Self { time_limit: limit.map(|limit| (Instant::now(), limit)), ..Self::default() }
+        Self {
+            time_limit: limit.map(|limit| (Instant::now(), limit)),
+            ..Self::default()
+        }
     }
 
     #[cfg(target_arch = "wasm32")]
     pub fn watched_by(self, remote: fn(Progress) -> bool) -> Self {
-        Self { remote: Some(remote), ..self }
+        Self {
+            remote: Some(remote),
+            ..self
+        }
     }
 
     /// The next heuristic goes on from `state`, and passes its own to `keep` now and then.
     pub fn keep_checkpoints(&self, state: Option<String>, keep: impl Fn(&str) + Send + 'static) {
-        *self.checkpoints.lock().unwrap_or_else(PoisonError::into_inner) =
-            Some(Checkpoints { state, keep: Box::new(keep), kept_at: Instant::now() });
+        *self
+            .checkpoints
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner) = Some(Checkpoints {
+            state,
+            keep: Box::new(keep),
+            kept_at: Instant::now(),
+        });
     }
 
     /// A search that is only a part of the job has no checkpoints.
     fn with_checkpoints<T>(&self, work: impl FnOnce(&mut Checkpoints) -> T) -> Option<T> {
-        let mut checkpoints = self.checkpoints.lock().unwrap_or_else(PoisonError::into_inner);
-        checkpoints.as_mut().filter(|_| !self.is_quiet.load(Ordering::Relaxed)).map(work)
+        let mut checkpoints = self
+            .checkpoints
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner);
+        checkpoints
+            .as_mut()
+            .filter(|_| !self.is_quiet.load(Ordering::Relaxed))
+            .map(work)
     }
 
     pub fn take_state(&self) -> Option<String> {
@@ -67,7 +85,8 @@ impl Control {
             if is_last || checkpoints.kept_at.elapsed() >= BETWEEN_CHECKPOINTS {
                 let state = state();
                 (checkpoints.keep)(&state);
-                (checkpoints.state, checkpoints.kept_at) = (is_last.then_some(state), Instant::now());
+                (checkpoints.state, checkpoints.kept_at) =
+                    (is_last.then_some(state), Instant::now());
             }
         });
     }
@@ -83,7 +102,9 @@ impl Control {
     pub fn should_stop(&self) -> bool {
         self.stopped.load(Ordering::Relaxed)
             || self.remote.is_some_and(|remote| remote(self.progress()))
-            || self.time_limit.is_some_and(|(start, limit)| start.elapsed() >= limit)
+            || self
+                .time_limit
+                .is_some_and(|(start, limit)| start.elapsed() >= limit)
     }
 
     /// Runs a part of the job whose own progress would only confuse that of the whole.
@@ -98,12 +119,19 @@ impl Control {
         if self.is_quiet.load(Ordering::Relaxed) {
             return;
         }
-        let of_time = self.time_limit.map_or(0.0, |(start, limit)| start.elapsed().div_duration_f64(limit));
-        *self.progress.lock().unwrap_or_else(PoisonError::into_inner) =
-            Progress { stage: stage.into(), fraction: fraction.max(of_time).min(1.0) };
+        let of_time = self.time_limit.map_or(0.0, |(start, limit)| {
+            start.elapsed().div_duration_f64(limit)
+        });
+        *self.progress.lock().unwrap_or_else(PoisonError::into_inner) = Progress {
+            stage: stage.into(),
+            fraction: fraction.max(of_time).min(1.0),
+        };
     }
 
     pub fn progress(&self) -> Progress {
-        self.progress.lock().unwrap_or_else(PoisonError::into_inner).clone()
+        self.progress
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .clone()
     }
 }

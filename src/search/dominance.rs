@@ -24,7 +24,11 @@ pub enum Coverage<T> {
     /// For two: the corners, with x rising and y falling.
     Staircase(Vec<(T, T)>),
     /// For more: k-d trees that merge like the digits of a binary counter, and the points not yet in one.
-    Forest { dimensions: usize, trees: Vec<Tree<T>>, loose: Vec<T> },
+    Forest {
+        dimensions: usize,
+        trees: Vec<Tree<T>>,
+        loose: Vec<T>,
+    },
 }
 
 const LEAF: usize = 8;
@@ -34,7 +38,11 @@ impl<T: PartialOrd + Copy> Coverage<T> {
         match dimensions {
             0 | 1 => Self::Least(None),
             2 => Self::Staircase(Vec::new()),
-            _ => Self::Forest { dimensions, trees: Vec::new(), loose: Vec::new() },
+            _ => Self::Forest {
+                dimensions,
+                trees: Vec::new(),
+                loose: Vec::new(),
+            },
         }
     }
 
@@ -46,9 +54,18 @@ impl<T: PartialOrd + Copy> Coverage<T> {
                 let left = corners.partition_point(|corner| corner.0 <= point[0]);
                 left > 0 && corners[left - 1].1 <= point[1]
             }
-            Self::Forest { dimensions, trees, loose } => {
-                loose.chunks_exact(*dimensions).any(|known| covers(known, point))
-                    || trees.iter().rev().any(|tree| tree.covers(0, &tree.points, point))
+            Self::Forest {
+                dimensions,
+                trees,
+                loose,
+            } => {
+                loose
+                    .chunks_exact(*dimensions)
+                    .any(|known| covers(known, point))
+                    || trees
+                        .iter()
+                        .rev()
+                        .any(|tree| tree.covers(0, &tree.points, point))
             }
         }
     }
@@ -65,7 +82,11 @@ impl<T: PartialOrd + Copy> Coverage<T> {
                 let covered = corners[start..].partition_point(|corner| corner.1 >= point[1]);
                 corners.splice(start..start + covered, [(point[0], point[1])]);
             }
-            Self::Forest { dimensions, trees, loose } => {
+            Self::Forest {
+                dimensions,
+                trees,
+                loose,
+            } => {
                 loose.extend(point);
                 if loose.len() == LEAF * *dimensions {
                     let mut points = std::mem::take(loose);
@@ -94,14 +115,22 @@ impl<T: PartialOrd + Copy> Tree<T> {
         while span >= LEAF {
             for node in rows.chunks_exact_mut(span) {
                 let lowest = |axis: usize| {
-                    node.iter().fold(node[0][axis], |low, row| if row[axis] < low { row[axis] } else { low })
+                    node.iter().fold(
+                        node[0][axis],
+                        |low, row| if row[axis] < low { row[axis] } else { low },
+                    )
                 };
                 corners.extend((0..dimensions).map(lowest));
-                node.select_nth_unstable_by(span / 2, |a, b| lexicographic(&a[axis..=axis], &b[axis..=axis]));
+                node.select_nth_unstable_by(span / 2, |a, b| {
+                    lexicographic(&a[axis..=axis], &b[axis..=axis])
+                });
             }
             (span, axis) = (span / 2, (axis + 1) % dimensions);
         }
-        Self { points: rows.concat(), corners }
+        Self {
+            points: rows.concat(),
+            corners,
+        }
     }
 
     fn covers(&self, node: usize, rows: &[T], point: &[T]) -> bool {

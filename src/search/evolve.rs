@@ -21,7 +21,11 @@ pub struct Evolution<G> {
 
 impl<G> Evolution<G> {
     pub fn new(seed: u64) -> Self {
-        Self { seed, born: 0, population: Vec::new() }
+        Self {
+            seed,
+            born: 0,
+            population: Vec::new(),
+        }
     }
 
     /// A binary tournament: the population is sorted, so the lower index wins.
@@ -34,11 +38,18 @@ impl<G> Evolution<G> {
 impl<P: Problem> Search<P> for Evolution<P::Genome> {
     fn step(&mut self, problem: &P, allowance: u64, archive: &mut Archive<P::Genome>) -> u64 {
         let births = allowance.min(POPULATION as u64);
-        let starts = if self.population.is_empty() { problem.starts() } else { Vec::new() };
+        let starts = if self.population.is_empty() {
+            problem.starts()
+        } else {
+            Vec::new()
+        };
         let child = |index: usize| {
             let random = &mut random(self.seed, self.born + index as u64);
             let genome = if self.population.is_empty() {
-                starts.get(index).cloned().unwrap_or_else(|| problem.random(random))
+                starts
+                    .get(index)
+                    .cloned()
+                    .unwrap_or_else(|| problem.random(random))
             } else {
                 let first = self.parent(random);
                 let mut genome = if random.random_bool(CROSSOVER) {
@@ -51,21 +62,41 @@ impl<P: Problem> Search<P> for Evolution<P::Genome> {
             };
             problem.repaired_and_scored(genome, random)
         };
-        let children: Vec<_> = (0..births as usize).into_par_iter().with_min_len(2).map(child).collect();
-        children.iter().for_each(|child| archive.offer(child.clone()));
+        let children: Vec<_> = (0..births as usize)
+            .into_par_iter()
+            .with_min_len(2)
+            .map(child)
+            .collect();
+        children
+            .iter()
+            .for_each(|child| archive.offer(child.clone()));
         self.born += births;
         self.population.extend(children);
-        let order = fittest_first(&self.population.iter().map(|design| &design.score).collect::<Vec<_>>());
+        let order = fittest_first(
+            &self
+                .population
+                .iter()
+                .map(|design| &design.score)
+                .collect::<Vec<_>>(),
+        );
         let mut candidates: Vec<Option<_>> = self.population.drain(..).map(Some).collect();
-        self.population
-            .extend(order.into_iter().take(POPULATION).filter_map(|index| candidates[index].take()));
+        self.population.extend(
+            order
+                .into_iter()
+                .take(POPULATION)
+                .filter_map(|index| candidates[index].take()),
+        );
         births
     }
 
     fn state(&self) -> State<P::Genome> {
         State {
             count: self.born,
-            genomes: self.population.iter().map(|design| design.genome.clone()).collect(),
+            genomes: self
+                .population
+                .iter()
+                .map(|design| design.genome.clone())
+                .collect(),
             figures: Vec::new(),
         }
     }
@@ -87,11 +118,21 @@ pub(super) fn fittest_first(scores: &[&Score]) -> Vec<usize> {
     while !rest.is_empty() && order.len() < POPULATION {
         let mut seen = Coverage::new(scores[rest[0]].objectives.len() - 1);
         let front: Vec<usize>;
-        (front, rest) = rest.iter().partition(|&&i| seen.insert_if_uncovered(&scores[i].objectives[1..]));
-        let mut by_room: Vec<(usize, f64)> =
-            front.iter().copied().zip(crowding_distances(scores, &front)).collect();
+        (front, rest) = rest
+            .iter()
+            .partition(|&&i| seen.insert_if_uncovered(&scores[i].objectives[1..]));
+        let mut by_room: Vec<(usize, f64)> = front
+            .iter()
+            .copied()
+            .zip(crowding_distances(scores, &front))
+            .collect();
         by_room.sort_by(|a, b| b.1.total_cmp(&a.1));
-        order.extend(by_room.into_iter().map(|(index, _)| index).filter(|index| !elite.contains(index)));
+        order.extend(
+            by_room
+                .into_iter()
+                .map(|(index, _)| index)
+                .filter(|index| !elite.contains(index)),
+        );
     }
     infeasible.sort_by(|&a, &b| scores[a].violation.total_cmp(&scores[b].violation));
     order.extend(infeasible);

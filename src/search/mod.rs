@@ -46,9 +46,16 @@ pub trait Problem: Sync {
     /// About how many neighbours a design has.
     fn neighbourhood(&self) -> usize;
 
-    fn repaired_and_scored(&self, mut genome: Self::Genome, random: &mut Random) -> Scored<Self::Genome> {
+    fn repaired_and_scored(
+        &self,
+        mut genome: Self::Genome,
+        random: &mut Random,
+    ) -> Scored<Self::Genome> {
         self.repair(&mut genome, random);
-        Scored { score: self.score(&genome), genome }
+        Scored {
+            score: self.score(&genome),
+            genome,
+        }
     }
 }
 
@@ -69,7 +76,9 @@ pub fn drive<P: Problem>(
     control: &control::Control,
     mut show: impl FnMut(u64, &mut Archive<P::Genome>),
 ) -> Archive<P::Genome> {
-    let resumed = control.take_state().and_then(|text| snapshot::resume(&text, problem, search));
+    let resumed = control
+        .take_state()
+        .and_then(|text| snapshot::resume(&text, problem, search));
     let (mut done, mut archive) = resumed.unwrap_or_default();
     loop {
         done += search.step(problem, budget.saturating_sub(done), &mut archive);

@@ -14,10 +14,20 @@ pub struct State<G> {
 }
 
 pub(super) fn scored<P: Problem>(problem: &P, genomes: Vec<P::Genome>) -> Vec<Scored<P::Genome>> {
-    genomes.into_par_iter().map(|genome| Scored { score: problem.score(&genome), genome }).collect()
+    genomes
+        .into_par_iter()
+        .map(|genome| Scored {
+            score: problem.score(&genome),
+            genome,
+        })
+        .collect()
 }
 
-pub(super) fn write<G: Clone + Serialize>(done: u64, archive: &Archive<G>, search: State<G>) -> String {
+pub(super) fn write<G: Clone + Serialize>(
+    done: u64,
+    archive: &Archive<G>,
+    search: State<G>,
+) -> String {
     serde_json::to_string(&(done, archive.state(), search)).unwrap_or_default()
 }
 
@@ -29,5 +39,8 @@ pub(super) fn resume<P: Problem>(
 ) -> Option<(u64, Archive<P::Genome>)> {
     let (done, archive, own): (u64, State<P::Genome>, _) = serde_json::from_str(text).ok()?;
     search.resume(problem, own);
-    Some((done, Archive::resumed(archive.count as usize, scored(problem, archive.genomes))))
+    Some((
+        done,
+        Archive::resumed(archive.count as usize, scored(problem, archive.genomes)),
+    ))
 }

@@ -55,8 +55,15 @@ impl Problem for OnesAndZeros {
     fn repair(&self, _: &mut u16, _: &mut Random) {}
 
     fn score(&self, genome: &u16) -> Score {
-        let objectives = [(genome << 4).leading_ones(), genome.trailing_zeros().min(12), 7];
-        Score { objectives: objectives.map(|count| -f64::from(count)).to_vec(), violation: 0.0 }
+        let objectives = [
+            (genome << 4).leading_ones(),
+            genome.trailing_zeros().min(12),
+            7,
+        ];
+        Score {
+            objectives: objectives.map(|count| -f64::from(count)).to_vec(),
+            violation: 0.0,
+        }
     }
 
     fn energy(&self, score: &Score, thrift: f64) -> f64 {
@@ -70,34 +77,58 @@ impl Problem for OnesAndZeros {
 
 #[test]
 fn both_searches_find_a_known_front_and_spend_exactly_their_budget() {
-    let searches: [Box<dyn Search<OnesAndZeros>>; 2] =
-        [Box::new(Annealing::new(&OnesAndZeros, 1, 20_001)), Box::new(Evolution::new(1))];
+    let searches: [Box<dyn Search<OnesAndZeros>>; 2] = [
+        Box::new(Annealing::new(&OnesAndZeros, 1, 20_001)),
+        Box::new(Evolution::new(1)),
+    ];
     for mut search in searches {
         let mut spent = 0;
-        let archive =
-            drive(&OnesAndZeros, search.as_mut(), 20_001, &Control::default(), |done, _| spent = done);
-        assert_eq!((archive.front().len(), archive.front()[0].genome, spent), (13, 0xfff, 20_001));
+        let archive = drive(
+            &OnesAndZeros,
+            search.as_mut(),
+            20_001,
+            &Control::default(),
+            |done, _| spent = done,
+        );
+        assert_eq!(
+            (archive.front().len(), archive.front()[0].genome, spent),
+            (13, 0xfff, 20_001)
+        );
     }
 }
 
 #[test]
 fn a_stopped_search_keeps_its_best_so_far() {
     let control = Control::default();
-    let archive = drive(&OnesAndZeros, &mut Evolution::new(1), u64::MAX, &control, |_, _| control.stop());
+    let archive = drive(
+        &OnesAndZeros,
+        &mut Evolution::new(1),
+        u64::MAX,
+        &control,
+        |_, _| control.stop(),
+    );
     assert!(!archive.front().is_empty());
 }
 
 #[test]
 fn a_constant_objective_adds_nothing_to_crowding() {
-    let scores = [0.0, 1.0, 4.0].map(|x| Score { objectives: vec![x, 5.0], violation: 0.0 });
-    assert_eq!(crowding_distances(&Vec::from_iter(&scores), &[0, 1, 2]), [f64::INFINITY, 1.0, f64::INFINITY]);
+    let scores = [0.0, 1.0, 4.0].map(|x| Score {
+        objectives: vec![x, 5.0],
+        violation: 0.0,
+    });
+    assert_eq!(
+        crowding_distances(&Vec::from_iter(&scores), &[0, 1, 2]),
+        [f64::INFINITY, 1.0, f64::INFINITY]
+    );
 }
 
 #[test]
 fn a_resumed_search_ends_as_if_it_had_never_stopped() {
     type Any = Box<dyn Search<OnesAndZeros>>;
-    let searches: [fn() -> Any; 2] =
-        [|| Box::new(Annealing::new(&OnesAndZeros, 3, 3000)), || Box::new(Evolution::new(3))];
+    let searches: [fn() -> Any; 2] = [
+        || Box::new(Annealing::new(&OnesAndZeros, 3, 3000)),
+        || Box::new(Evolution::new(3)),
+    ];
     for new in searches {
         let run = |state, stop_at: u64| {
             let (control, mut search, mut steps) = (Control::default(), new(), 0);
@@ -108,7 +139,11 @@ fn a_resumed_search_ends_as_if_it_had_never_stopped() {
                     control.stop();
                 }
             });
-            ((archive.state().genomes, search.state().genomes), steps, control.take_state())
+            (
+                (archive.state().genomes, search.state().genomes),
+                steps,
+                control.take_state(),
+            )
         };
         let (whole, first) = (run(None, u64::MAX), run(None, 1400));
         let second = run(first.2, u64::MAX);

@@ -33,7 +33,11 @@ pub struct Account {
 
 impl Account {
     pub fn new(method: Method, seed: u64) -> Self {
-        Self { method, seed, ..Self::default() }
+        Self {
+            method,
+            seed,
+            ..Self::default()
+        }
     }
 
     /// One line on a front of `count` designs.
@@ -75,24 +79,40 @@ impl Account {
     ) -> Archive<P::Genome> {
         let planned = settings.evaluations.unwrap_or(usual_budget);
         let (method, mut search): (_, Box<dyn Search<P>>) = match settings.method {
-            Method::Anneal => (Method::Anneal, Box::new(Annealing::new(problem, settings.seed, planned))),
+            Method::Anneal => (
+                Method::Anneal,
+                Box::new(Annealing::new(problem, settings.seed, planned)),
+            ),
             _ => (Method::Evolve, Box::new(Evolution::new(settings.seed))),
         };
-        let budget =
-            if settings.evaluations.is_none() && control.has_time_limit() { u64::MAX } else { planned };
+        let budget = if settings.evaluations.is_none() && control.has_time_limit() {
+            u64::MAX
+        } else {
+            planned
+        };
         if !self.proven_optimal {
             self.method = method;
         }
         let (before, mut shown) = (self.evaluations, None::<Instant>);
-        let archive = drive(problem, search.as_mut(), budget, control, |done, archive| {
-            control.report(method.title(), done as f64 / budget as f64);
-            self.evaluations = before + done;
-            archive.best_objectives().and_then(&figure).into_iter().for_each(|best| self.note_best(best));
-            if shown.is_none_or(|at| at.elapsed() >= BETWEEN_PREVIEWS) {
-                show(self, archive);
-                shown = Some(Instant::now());
-            }
-        });
+        let archive = drive(
+            problem,
+            search.as_mut(),
+            budget,
+            control,
+            |done, archive| {
+                control.report(method.title(), done as f64 / budget as f64);
+                self.evaluations = before + done;
+                archive
+                    .best_objectives()
+                    .and_then(&figure)
+                    .into_iter()
+                    .for_each(|best| self.note_best(best));
+                if shown.is_none_or(|at| at.elapsed() >= BETWEEN_PREVIEWS) {
+                    show(self, archive);
+                    shown = Some(Instant::now());
+                }
+            },
+        );
         self.stopped = self.evaluations - before < budget;
         archive
     }

@@ -6,7 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::analysis::soft_error::{Pnr, cores, system};
 use crate::injection::{CoreReport, Policy, Report, campaign_under};
-use crate::model::{Component, Failure, Kind, Model, Profile, Register, SoftErrors, Subsystem, assumed_core};
+use crate::model::{
+    Component, Failure, Kind, Model, Profile, Register, SoftErrors, Subsystem, assumed_core,
+};
 use crate::search::control::Control;
 use crate::workloads::Workload;
 
@@ -36,16 +38,27 @@ pub struct Profiles {
 impl Campaign {
     /// One upset of one bit in each run.
     pub fn new((workload, cores): (Workload, usize), injections: u64, seed: u64) -> Self {
-        Self { workload, cores, injections, seed, rate: None, adjacent_bits: 1, hosts: Vec::new() }
+        Self {
+            workload,
+            cores,
+            injections,
+            seed,
+            rate: None,
+            adjacent_bits: 1,
+            hosts: Vec::new(),
+        }
     }
 
     /// A stopped campaign reports the runs so far.
     pub fn run(&self, control: &Control) -> Result<(Report, Profiles), String> {
-        let program = self.workload.program(self.cores).ok_or(if self.workload == Workload::Decoder {
-            "the decoder runs on 2 to 5 cores"
-        } else {
-            "this workload runs on 2 cores"
-        })?;
+        let program =
+            self.workload
+                .program(self.cores)
+                .ok_or(if self.workload == Workload::Decoder {
+                    "the decoder runs on 2 to 5 cores"
+                } else {
+                    "this workload runs on 2 cores"
+                })?;
         let policy = Policy::default()
             .with_runs(self.injections)
             .with_seed(self.seed)
@@ -54,11 +67,17 @@ impl Campaign {
             control.report("Injecting", done);
             !control.should_stop()
         };
-        let report =
-            campaign_under(&program, &self.rate.map_or(policy, |rate| policy.with_rate(rate)), goes_on)
-                .map_err(|trap| trap.to_string())?;
+        let report = campaign_under(
+            &program,
+            &self.rate.map_or(policy, |rate| policy.with_rate(rate)),
+            goes_on,
+        )
+        .map_err(|trap| trap.to_string())?;
         let hosted = |(index, core): (usize, &CoreReport)| {
-            (self.hosts.get(index).unwrap_or(&core.name).clone(), profile(core, report.cycles))
+            (
+                self.hosts.get(index).unwrap_or(&core.name).clone(),
+                profile(core, report.cycles),
+            )
         };
         let profiles = Profiles {
             title: self.workload.title(self.cores),
@@ -87,7 +106,14 @@ fn profile(core: &CoreReport, cycles: u64) -> Profile {
 }
 
 /// Gives each profile to its host, and returns what had to be assumed. An empty model gets a bus too.
-pub fn attach(model: &mut Model, Profiles { title, runs, by_host }: Profiles) -> Vec<String> {
+pub fn attach(
+    model: &mut Model,
+    Profiles {
+        title,
+        runs,
+        by_host,
+    }: Profiles,
+) -> Vec<String> {
     let mut notes = Vec::new();
     model.forget_records();
     if model.subsystems.is_empty() && model.component("Bus").is_none() {
@@ -105,38 +131,70 @@ pub fn attach(model: &mut Model, Profiles { title, runs, by_host }: Profiles) ->
         });
     }
     let is_host = |name: &String| by_host.iter().any(|host| host.0 == *name);
-    let earlier = model.subsystems.iter().filter(|other| other.profile.is_some() && !is_host(&other.name));
+    let earlier = model
+        .subsystems
+        .iter()
+        .filter(|other| other.profile.is_some() && !is_host(&other.name));
     notes.extend(earlier.map(|other| {
-        format!("\"{}\" keeps its earlier profile, and still counts in the system", other.name)
+        format!(
+            "\"{}\" keeps its earlier profile, and still counts in the system",
+            other.name
+        )
     }));
-    by_host.into_iter().for_each(|(name, profile)| model.attach_profile(&name, profile, &mut notes));
+    by_host
+        .into_iter()
+        .for_each(|(name, profile)| model.attach_profile(&name, profile, &mut notes));
     notes
 }
 
 /// What a comparison of workloads takes from the model: its rate and time, and its first profiled core's component and level.
 pub fn basis(model: &Model) -> (SoftErrors, Component, Option<String>) {
-    let like = cores(model).first().map(|core| (core.part.clone(), Some(core.level.name.clone())));
+    let like = cores(model)
+        .first()
+        .map(|core| (core.part.clone(), Some(core.level.name.clone())));
     let (part, level) = like.unwrap_or((assumed_core("Core"), None));
-    (SoftErrors { harden_bits: None, ..model.soft_errors.unwrap_or_default() }, part, level)
+    (
+        SoftErrors {
+            harden_bits: None,
+            ..model.soft_errors.unwrap_or_default()
+        },
+        part,
+        level,
+    )
 }
 
 /// Every workload on every number of cores.
 pub fn compare(model: &Model, seed: u64, control: &Control) -> Vec<(String, Pnr)> {
     let (settings, part, level) = basis(model);
     let compared = |(index, workload): (usize, (Workload, usize))| {
-        control.report("Comparing workloads", index as f64 / Workload::ALL.len() as f64);
-        let (_, profiles) =
-            control.quietly(|| Campaign::new(workload, COMPARISON_RUNS, seed).run(control)).ok()?;
+        control.report(
+            "Comparing workloads",
+            index as f64 / Workload::ALL.len() as f64,
+        );
+        let (_, profiles) = control
+            .quietly(|| Campaign::new(workload, COMPARISON_RUNS, seed).run(control))
+            .ok()?;
         let subsystem = |(name, profile)| Subsystem {
             components: vec![part.name.clone()],
             level: level.clone(),
             profile: Some(profile),
             ..Subsystem::new(name, Kind::Processor)
         };
-        let (subsystems, soft_errors) =
-            (profiles.by_host.into_iter().map(subsystem).collect(), Some(settings));
-        let own = Model { components: vec![part.clone()], subsystems, soft_errors, ..Model::default() };
+        let (subsystems, soft_errors) = (
+            profiles.by_host.into_iter().map(subsystem).collect(),
+            Some(settings),
+        );
+        let own = Model {
+            components: vec![part.clone()],
+            subsystems,
+            soft_errors,
+            ..Model::default()
+        };
         (!control.should_stop()).then(|| (profiles.title, system(&cores(&own))))
     };
-    Workload::ALL.into_iter().enumerate().map_while(compared).collect()
+    Workload::ALL
+        .into_iter()
+        .enumerate()
+        .map_while(compared)
+        .collect()
 }

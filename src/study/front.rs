@@ -30,13 +30,19 @@ pub fn spread(count: usize, most: usize) -> Vec<usize> {
     if count <= most {
         (0..count).collect()
     } else {
-        (0..most).map(|step| step * (count - 1) / (most - 1).max(1)).collect()
+        (0..most)
+            .map(|step| step * (count - 1) / (most - 1).max(1))
+            .collect()
     }
 }
 
 impl Front {
     pub(super) fn new(study: Study, settings: Settings, measures: &[Measure]) -> Self {
-        let method = if settings.method == Method::Auto { Method::Evolve } else { settings.method };
+        let method = if settings.method == Method::Auto {
+            Method::Evolve
+        } else {
+            settings.method
+        };
         Self {
             study,
             origin: String::new(),
@@ -58,11 +64,29 @@ impl Front {
         let blank = self.clone();
         let show = |account: &Account, archive: &mut Archive<P::Genome>| {
             let Some(preview) = preview else { return };
-            let all = archive.front().into_iter().filter_map(|design| figures(&design.score.objectives));
-            let designs = all.map(|figures| Proposal { figures, ..Proposal::default() }).collect();
-            preview(Self { designs, account: account.clone(), ..blank.clone() });
+            let all = archive
+                .front()
+                .into_iter()
+                .filter_map(|design| figures(&design.score.objectives));
+            let designs = all
+                .map(|figures| Proposal {
+                    figures,
+                    ..Proposal::default()
+                })
+                .collect();
+            preview(Self {
+                designs,
+                account: account.clone(),
+                ..blank.clone()
+            });
         };
-        self.account.search(problem, budget, control, |best| Some(figures(best)?[blank.goal]), show)
+        self.account.search(
+            problem,
+            budget,
+            control,
+            |best| Some(figures(best)?[blank.goal]),
+            show,
+        )
     }
 
     /// `model` with this front attached.
@@ -75,10 +99,17 @@ impl Front {
             model_digest: digest(&model, self.study),
             searched_digest: self.origin.clone(),
             notes: self.account.notes.clone(),
-            measures: self.measures.iter().map(|measure| measure.key().to_owned()).collect(),
+            measures: self
+                .measures
+                .iter()
+                .map(|measure| measure.key().to_owned())
+                .collect(),
             designs: self.designs.clone(),
         };
-        Model { front: Some(front), ..model }
+        Model {
+            front: Some(front),
+            ..model
+        }
     }
 
     /// The front that `model` carries.
@@ -89,10 +120,19 @@ impl Front {
                 .into_iter()
                 .find(|study| study.name() == saved.study && *study != Study::Redundancy)?;
             let method = Method::named(&saved.method)?;
-            let measure = |key: &String| Measure::ALL.iter().copied().find(|measure| measure.key() == key);
-            let measures: Vec<Measure> = saved.measures.iter().map(measure).collect::<Option<_>>()?;
+            let measure = |key: &String| {
+                Measure::ALL
+                    .iter()
+                    .copied()
+                    .find(|measure| measure.key() == key)
+            };
+            let measures: Vec<Measure> =
+                saved.measures.iter().map(measure).collect::<Option<_>>()?;
             let is_whole = measures.len() >= 2
-                && saved.designs.iter().all(|design| design.figures.len() == measures.len());
+                && saved
+                    .designs
+                    .iter()
+                    .all(|design| design.figures.len() == measures.len());
             (is_whole && saved.model_digest == digest(model, study)).then(|| Self {
                 study,
                 origin: saved.searched_digest.clone(),

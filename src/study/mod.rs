@@ -37,7 +37,12 @@ impl Start {
     /// With every part at the temperature of its law. `None` if the platform has errors.
     pub fn of(model: Model) -> Option<Self> {
         let (platform, design) = Platform::check(&model).ok()?;
-        Some(Self { model: Arc::new(model), platform: Arc::new(platform), design, caveat: None })
+        Some(Self {
+            model: Arc::new(model),
+            platform: Arc::new(platform),
+            design,
+            caveat: None,
+        })
     }
 }
 
@@ -70,8 +75,13 @@ pub enum Study {
 }
 
 impl Study {
-    pub const ALL: [Self; 5] =
-        [Self::Redundancy, Self::Schedule, Self::Platforms, Self::Lifetime, Self::Voltage];
+    pub const ALL: [Self; 5] = [
+        Self::Redundancy,
+        Self::Schedule,
+        Self::Platforms,
+        Self::Lifetime,
+        Self::Voltage,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -95,10 +105,11 @@ impl Study {
 
     /// The study that a model which is opened is most likely for.
     pub fn suggested(model: &Model) -> Self {
-        let saved = model
-            .front
-            .as_ref()
-            .and_then(|front| Self::ALL.into_iter().find(|study| study.name() == front.study));
+        let saved = model.front.as_ref().and_then(|front| {
+            Self::ALL
+                .into_iter()
+                .find(|study| study.name() == front.study)
+        });
         saved.unwrap_or(match model.results {
             None if model.has_lifetime() => Self::Lifetime,
             None if model.application.task_count() > 0 => Self::Schedule,
@@ -124,8 +135,14 @@ impl Study {
     /// What the model states, and this study's designs pay no heed to.
     fn unheeded(self, model: &Model) -> Vec<String> {
         let changes_cores = matches!(self, Self::Platforms | Self::Lifetime);
-        let is_unheeded = |name: &&String| changes_cores && (self != Self::Lifetime || *name != AREA);
-        let limits: Vec<&str> = model.limits.keys().filter(is_unheeded).map(String::as_str).collect();
+        let is_unheeded =
+            |name: &&String| changes_cores && (self != Self::Lifetime || *name != AREA);
+        let limits: Vec<&str> = model
+            .limits
+            .keys()
+            .filter(is_unheeded)
+            .map(String::as_str)
+            .collect();
         let notes = [
             (!limits.is_empty(), format!("This study does not apply the limit on {}.", limits.join(" or "))),
             (
@@ -138,7 +155,10 @@ impl Study {
                     .to_owned(),
             ),
         ];
-        notes.into_iter().filter_map(|(holds, note)| holds.then_some(note)).collect()
+        notes
+            .into_iter()
+            .filter_map(|(holds, note)| holds.then_some(note))
+            .collect()
     }
 
     /// `preview` sees the results as they grow. The error says what the model lacks.
@@ -175,7 +195,9 @@ impl Study {
         }?;
         front.origin = digest(model, self);
         front.account.notes.extend(self.unheeded(model));
-        front.designs.truncate(if settings.best_only { 1 } else { usize::MAX });
+        front
+            .designs
+            .truncate(if settings.best_only { 1 } else { usize::MAX });
         Ok(Results::Proposals(front))
     }
 }

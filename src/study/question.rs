@@ -20,17 +20,29 @@ pub fn question(model: &Model, study: Study) -> Model {
     if study == Study::Redundancy {
         model.application = Application::default();
     }
-    model.soft_errors.iter_mut().for_each(|settings| settings.harden_bits = None);
+    model
+        .soft_errors
+        .iter_mut()
+        .for_each(|settings| settings.harden_bits = None);
     if study == Study::Voltage {
-        model.subsystems.iter_mut().for_each(|subsystem| subsystem.level = None);
+        model
+            .subsystems
+            .iter_mut()
+            .for_each(|subsystem| subsystem.level = None);
     }
     if study.schedules() {
         model.lifetime = Default::default();
     }
     if study != Study::Lifetime {
-        model.subsystems.iter_mut().for_each(|subsystem| subsystem.block = None);
+        model
+            .subsystems
+            .iter_mut()
+            .for_each(|subsystem| subsystem.block = None);
     }
-    model.application.tasks_mut().for_each(|task| task.position = None);
+    model
+        .application
+        .tasks_mut()
+        .for_each(|task| task.position = None);
     for subsystem in &mut model.subsystems {
         subsystem.position = None;
         subsystem.chosen = subsystem.choice().filter(|_| study != Study::Redundancy);
@@ -48,10 +60,13 @@ pub fn digest(model: &Model, study: Study) -> String {
 
 /// FNV-1a, without white space: digests are saved, so neither the hash nor the layout may change them.
 pub fn fingerprint(text: &str) -> String {
-    let bytes = text.bytes().filter(|byte| !byte.is_ascii_whitespace() && *byte != b',');
+    let bytes = text
+        .bytes()
+        .filter(|byte| !byte.is_ascii_whitespace() && *byte != b',');
     format!(
         "{:016x}",
-        bytes.fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| (hash ^ u64::from(byte))
-            .wrapping_mul(0x100_0000_01b3))
+        bytes.fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| (hash
+            ^ u64::from(byte))
+        .wrapping_mul(0x100_0000_01b3))
     )
 }

@@ -14,7 +14,11 @@ impl Front {
             Measure::MttfYears => Some(-figure),
             _ => Some(figure),
         };
-        self.measures.iter().zip(figures).filter_map(objective).collect()
+        self.measures
+            .iter()
+            .zip(figures)
+            .filter_map(objective)
+            .collect()
     }
 
     /// The best design has the smallest list. With a goal for the first measure, the second decides.
@@ -36,8 +40,11 @@ impl Front {
     /// Keeps those of `designs` that no other beats, best first. Their order does not matter.
     pub(super) fn set_designs(&mut self, model: &Model, mut designs: Vec<Proposal>) {
         designs.sort_by(|a, b| {
-            lexicographic(&self.standing(model, &a.figures), &self.standing(model, &b.figures))
-                .then_with(|| format!("{a:?}").cmp(&format!("{b:?}")))
+            lexicographic(
+                &self.standing(model, &a.figures),
+                &self.standing(model, &b.figures),
+            )
+            .then_with(|| format!("{a:?}").cmp(&format!("{b:?}")))
         });
         if self.study == Study::Platforms {
             // The sweep lists every platform, each with its safest schedule.

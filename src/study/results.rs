@@ -16,24 +16,35 @@ pub enum Results {
 
 impl Results {
     pub fn allocations(&self) -> Option<&Outcome> {
-        if let Self::Allocations(outcome) = self { Some(outcome) } else { None }
+        if let Self::Allocations(outcome) = self {
+            Some(outcome)
+        } else {
+            None
+        }
     }
 
     pub fn proposals(&self) -> Option<&Front> {
-        if let Self::Proposals(front) = self { Some(front) } else { None }
+        if let Self::Proposals(front) = self {
+            Some(front)
+        } else {
+            None
+        }
     }
 
     pub fn study(&self) -> Study {
-        self.proposals().map_or(Study::Redundancy, |front| front.study)
+        self.proposals()
+            .map_or(Study::Redundancy, |front| front.study)
     }
 
     pub fn account(&self) -> &Account {
-        let (Self::Allocations(Outcome { account, .. }) | Self::Proposals(Front { account, .. })) = self;
+        let (Self::Allocations(Outcome { account, .. }) | Self::Proposals(Front { account, .. })) =
+            self;
         account
     }
 
     fn account_mut(&mut self) -> &mut Account {
-        let (Self::Allocations(Outcome { account, .. }) | Self::Proposals(Front { account, .. })) = self;
+        let (Self::Allocations(Outcome { account, .. }) | Self::Proposals(Front { account, .. })) =
+            self;
         account
     }
 
@@ -53,8 +64,11 @@ impl Results {
         model: &Model,
         platform: &Platform,
     ) -> impl Iterator<Item = Result<Self, &'static str>> + use<> {
-        let allocations = Outcome::restored(model, platform).map(|outcome| outcome.map(Self::Allocations));
-        allocations.into_iter().chain(Front::restored(model).map(|front| front.map(Self::Proposals)))
+        let allocations =
+            Outcome::restored(model, platform).map(|outcome| outcome.map(Self::Allocations));
+        allocations
+            .into_iter()
+            .chain(Front::restored(model).map(|front| front.map(Self::Proposals)))
     }
 
     pub fn saved_in(&self, model: Model, platform: &Platform) -> Model {
@@ -67,14 +81,19 @@ impl Results {
     /// The same for all results of one study on one model. `carrier` is the model that they were saved in.
     pub fn origin(&self, carrier: &Model) -> (Study, String) {
         let searched = self.proposals().map(|front| front.origin.clone());
-        (self.study(), searched.unwrap_or_else(|| digest(carrier, Study::Redundancy)))
+        (
+            self.study(),
+            searched.unwrap_or_else(|| digest(carrier, Study::Redundancy)),
+        )
     }
 
     /// `model` with the best design, or why there is none.
     pub fn best_in(&self, model: &Model, platform: &Platform) -> Result<Model, String> {
         match (&self.account().shortfall, self) {
             (Some(shortfall), _) => Err(shortfall.clone()),
-            _ if self.design_count() == 0 => Err("The search was stopped before it had a design.".to_owned()),
+            _ if self.design_count() == 0 => {
+                Err("The search was stopped before it had a design.".to_owned())
+            }
             (_, Self::Allocations(outcome)) => Ok(chosen(model, platform, &outcome.design(0))),
             (_, Self::Proposals(front)) => Ok(front.designs[0].change.applied_to(model)),
         }
@@ -100,7 +119,10 @@ impl Results {
                 let mut front = like.clone();
                 front.set_designs(
                     model,
-                    fruitful().filter_map(Self::proposals).flat_map(|own| own.designs.clone()).collect(),
+                    fruitful()
+                        .filter_map(Self::proposals)
+                        .flat_map(|own| own.designs.clone())
+                        .collect(),
                 );
                 Self::Proposals(front)
             }

@@ -2,7 +2,15 @@
 
 /// How to search.
 #[derive(
-    Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize,
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    clap::ValueEnum,
+    serde::Serialize,
+    serde::Deserialize,
 )]
 pub enum Method {
     /// Exact where that gives a proof, otherwise NSGA-II on top
@@ -56,6 +64,11 @@ pub struct Settings {
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { method: Method::Auto, seed: DEFAULT_SEED, best_only: false, evaluations: None }
+        Self {
+            method: Method::Auto,
+            seed: DEFAULT_SEED,
+            best_only: false,
+            evaluations: None,
+        }
     }
 }

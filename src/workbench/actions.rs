@@ -91,9 +91,11 @@ impl Workbench {
                 self.session.pinned.remove(index);
                 self.session.forget();
             }
-            Action::Paste(text) => {
-                self.edit(edits::paste(text, self.canvas.pointer(), self.session.active_job()))
-            }
+            Action::Paste(text) => self.edit(edits::paste(
+                text,
+                self.canvas.pointer(),
+                self.session.active_job(),
+            )),
             Action::Copy(text) => {
                 self.context.copy_text(text);
                 self.inform("Copied");
@@ -141,7 +143,11 @@ impl Workbench {
             self.preferences.chart_tab = ChartTab::Pnr;
         }
         self.session.show_point(None);
-        self.show_sheet(if study == Study::Schedule { Sheet::Application } else { Sheet::Platform });
+        self.show_sheet(if study == Study::Schedule {
+            Sheet::Application
+        } else {
+            Sheet::Platform
+        });
     }
 
     pub(super) fn edit(&mut self, edit: Edit) {
@@ -159,30 +165,47 @@ impl Workbench {
     }
 
     pub(super) fn inform(&mut self, text: impl Into<String>) {
-        self.session.notice = Some(Notice { text: text.into(), is_refusal: false });
+        self.session.notice = Some(Notice {
+            text: text.into(),
+            is_refusal: false,
+        });
     }
 
     pub(super) fn refuse(&mut self, text: impl Into<String>) {
-        self.session.notice = Some(Notice { text: text.into(), is_refusal: true });
+        self.session.notice = Some(Notice {
+            text: text.into(),
+            is_refusal: true,
+        });
     }
 
     pub(super) fn alert(&mut self, title: &str, text: impl Into<String>) {
-        self.dialogs.push(Dialog::Prompt(Prompt::new(title, text).dismissed_by("OK")));
+        self.dialogs
+            .push(Dialog::Prompt(Prompt::new(title, text).dismissed_by("OK")));
     }
 
     fn run(&mut self, command: Command) {
         use Command as C;
         let (sheet, cards) = (self.session.sheet, self.session.selection().drawn());
-        let sizes = || self.session.board.diagram.cards.iter().map(|card| card.size).collect();
+        let sizes = || {
+            self.session
+                .board
+                .diagram
+                .cards
+                .iter()
+                .map(|card| card.size)
+                .collect()
+        };
         match command {
             C::New => self.handle_file(FileAction::Leave(Intent::New)),
             C::Open => self.handle_file(FileAction::Pick(Purpose::Open)),
             C::Save => self.handle_file(FileAction::Save { then: None }),
             C::SaveAs => self.handle_file(FileAction::Pick(Purpose::SaveAs { then: None })),
             C::Import => self.handle_file(FileAction::Pick(Purpose::Import)),
-            C::ExportDesign | C::ExportResults | C::ExportDiagram | C::ExportComponents | C::Report => {
-                self.export(command)
-            }
+            C::ExportDesign
+            | C::ExportResults
+            | C::ExportDiagram
+            | C::ExportComponents
+            | C::Report => self.export(command),
             C::Quit => self.handle_file(FileAction::Leave(Intent::Quit)),
             C::Undo | C::Redo => {
                 if command == C::Undo {
@@ -194,24 +217,38 @@ impl Workbench {
                 self.session.notice = None;
                 self.session.follow_document();
             }
-            C::Copy => {
-                self.perform(Action::Copy(edits::copied(self.session.model(), self.session.selection())))
-            }
-            C::Cut => [C::Copy, C::Delete].into_iter().for_each(|step| self.run(step)),
-            C::Paste => self.context.send_viewport_cmd(ViewportCommand::RequestPaste),
+            C::Copy => self.perform(Action::Copy(edits::copied(
+                self.session.model(),
+                self.session.selection(),
+            ))),
+            C::Cut => [C::Copy, C::Delete]
+                .into_iter()
+                .for_each(|step| self.run(step)),
+            C::Paste => self
+                .context
+                .send_viewport_cmd(ViewportCommand::RequestPaste),
             C::Duplicate => self.edit(edits::duplicate(self.session.selection().clone())),
             C::Delete => self.delete(),
             C::Rename => self.canvas.start_renaming(&self.session),
-            C::SelectAll => self.select(Selection::on(sheet, 0..sheet.positions(self.session.model()).len())),
+            C::SelectAll => self.select(Selection::on(
+                sheet,
+                0..sheet.positions(self.session.model()).len(),
+            )),
             C::Deselect if *self.session.selection() == Selection::Nothing => self.preview(None),
             C::Deselect => self.select(Selection::Nothing),
             C::Add(kind) => {
                 self.show_sheet(Sheet::Platform);
-                self.edit(edits::add_subsystem(kind, self.canvas.free_corner(&self.session)))
+                self.edit(edits::add_subsystem(
+                    kind,
+                    self.canvas.free_corner(&self.session),
+                ))
             }
             C::AddTask => {
                 self.run(C::Show(Sheet::Application));
-                self.edit(edits::add_task(self.session.active_job(), self.canvas.free_corner(&self.session)))
+                self.edit(edits::add_task(
+                    self.session.active_job(),
+                    self.canvas.free_corner(&self.session),
+                ))
             }
             C::AddJob => self.edit(edits::add_job()),
             // Redundancy has nothing to say about tasks.
@@ -221,9 +258,9 @@ impl Workbench {
             C::Show(sheet) => self.show_sheet(sheet),
             C::Choose(study) => self.choose_study(study),
             C::AddPort => self.edit(edits::add_ports(cards)),
-            C::AddFunction => {
-                self.edit(edits::add_function(self.session.selection().cards().first().copied()))
-            }
+            C::AddFunction => self.edit(edits::add_function(
+                self.session.selection().cards().first().copied(),
+            )),
             C::AddComponent => {
                 self.edit(edits::add_component());
                 self.preferences.table_tab = TableTab::Library;
@@ -247,15 +284,20 @@ impl Workbench {
             }
             C::Optimize => self.start_search(),
             C::Stop => self.session.running().for_each(|control| control.stop()),
-            C::Live => (self.session.is_live, self.session.live_platform) = (!self.session.is_live, None),
+            C::Live => {
+                (self.session.is_live, self.session.live_platform) = (!self.session.is_live, None)
+            }
             C::Apply => self.apply_preview(),
             C::Pin => self.pin(),
             C::Sample => self.start_sampling(),
-            C::RunWorkload => {
-                self.dialogs.push(Dialog::Workload(WorkloadDialog::new(self.preferences.search.seed)))
-            }
+            C::RunWorkload => self.dialogs.push(Dialog::Workload(WorkloadDialog::new(
+                self.preferences.search.seed,
+            ))),
             C::CompareWorkloads => self.compare_workloads(),
-            C::Palette => self.dialogs.push(Dialog::Commands { query: String::new(), highlighted: 0 }),
+            C::Palette => self.dialogs.push(Dialog::Commands {
+                query: String::new(),
+                highlighted: 0,
+            }),
             C::Shortcuts => self.dialogs.push(Dialog::Shortcuts),
             C::About => {
                 let about = "A workbench for reliability-aware MPSoC design, under the MIT or the Apache 2.0 licence.";
@@ -269,15 +311,27 @@ impl Workbench {
         if let Selection::Component(index) = selection
             && let Some(users) = library::users(model).get(model.components[index].name.as_str())
         {
-            let names: Vec<&str> =
-                users.iter().take(8).map(|&user| model.subsystems[user].name.as_str()).collect();
-            let more = if users.len() > names.len() { " and others" } else { "" };
+            let names: Vec<&str> = users
+                .iter()
+                .take(8)
+                .map(|&user| model.subsystems[user].name.as_str())
+                .collect();
+            let more = if users.len() > names.len() {
+                " and others"
+            } else {
+                ""
+            };
             let title = format!("Delete \"{}\"?", model.components[index].name);
             let prompt = Prompt::new(
                 &title,
-                format!("It is used in {}{more}, and will be removed there too.", names.join(", ")),
+                format!(
+                    "It is used in {}{more}, and will be removed there too.",
+                    names.join(", ")
+                ),
             );
-            return self.dialogs.push(Dialog::Prompt(prompt.choice("Delete it", edits::delete(selection))));
+            return self.dialogs.push(Dialog::Prompt(
+                prompt.choice("Delete it", edits::delete(selection)),
+            ));
         }
         self.edit(edits::delete(selection));
     }
@@ -286,7 +340,10 @@ impl Workbench {
         let mut model = Model::clone(&self.session.shown_in_full().model);
         let drops_schedule = self.session.model().schedule.is_some() && model.schedule.is_none();
         Sheet::place_missing(&mut model);
-        self.session.searches.entry(self.session.study).and_modify(|search| search.also_answers(&model));
+        self.session
+            .searches
+            .entry(self.session.study)
+            .and_modify(|search| search.also_answers(&model));
         self.edit(Edit::plain("Apply design", |old| *old = model));
         if drops_schedule {
             self.refuse("The schedule does not fit this design and was removed; optimize it again, or undo.");
@@ -296,8 +353,14 @@ impl Workbench {
     fn pin(&mut self) {
         let session = &mut self.session;
         let design = session.shown_in_full();
-        if !session.pinned.iter().any(|(_, pinned)| pinned.model == design.model) {
-            let name = names::fresh("Pin 1", |name| session.pinned.iter().any(|pin| pin.0 == name));
+        if !session
+            .pinned
+            .iter()
+            .any(|(_, pinned)| pinned.model == design.model)
+        {
+            let name = names::fresh("Pin 1", |name| {
+                session.pinned.iter().any(|pin| pin.0 == name)
+            });
             session.pinned.push((name, design));
             session.forget();
         }

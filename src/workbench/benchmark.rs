@@ -16,12 +16,17 @@ const FRAMES: u32 = 300;
 
 pub fn run(bench: &Bench) {
     live(bench);
-    for (view, zoom) in
-        [("all in view", None), ("at 41 %", Some(0.41)), ("at 60 %", Some(0.6)), ("at 100 %", Some(1.0))]
-    {
+    for (view, zoom) in [
+        ("all in view", None),
+        ("at 41 %", Some(0.41)),
+        ("at 60 %", Some(0.6)),
+        ("at 100 %", Some(1.0)),
+    ] {
         for searches in [false, true] {
-            let name =
-                format!("frame, 500 cards: panning {view}{}", if searches { ", searching" } else { "" });
+            let name = format!(
+                "frame, 500 cards: panning {view}{}",
+                if searches { ", searching" } else { "" }
+            );
             if bench.wants(&name) {
                 bench.print(&name, pan(zoom, searches), "");
             }
@@ -35,17 +40,28 @@ fn live(bench: &Bench) {
     if !bench.wants(name) {
         return;
     }
-    let mut workbench = Workbench::new(&egui::Context::default(), Preferences::default(), None, None);
+    let mut workbench = Workbench::new(
+        &egui::Context::default(),
+        Preferences::default(),
+        None,
+        None,
+    );
     workbench.session = Session::of(Document::new(synthetic::platform(50, 1), None));
     workbench.perform(Command::Live.into());
     let mut at_once = 0;
     let step = |limit: u32| {
         std::thread::sleep(std::time::Duration::from_millis(16));
         let start = Instant::now();
-        workbench.edit(super::edits::set_limit("cost".to_owned(), Some(limit.into())));
+        workbench.edit(super::edits::set_limit(
+            "cost".to_owned(),
+            Some(limit.into()),
+        ));
         workbench.follow_live();
         at_once += usize::from(
-            workbench.session.fresh_front().is_some_and(|found| found.results.account().proven_optimal),
+            workbench
+                .session
+                .fresh_front()
+                .is_some_and(|found| found.results.account().proven_optimal),
         );
         start.elapsed()
     };
@@ -58,8 +74,10 @@ fn pan(zoom: Option<f32>, searches: bool) -> Vec<std::time::Duration> {
     let mut workbench = Workbench::new(&context, Preferences::default(), None, None);
     workbench.session = Session::of(Document::new(synthetic::platform(500, 1), None));
     if searches {
-        (workbench.preferences.search.method, workbench.preferences.search_seconds) =
-            (Method::Evolve, Some(60.0));
+        (
+            workbench.preferences.search.method,
+            workbench.preferences.search_seconds,
+        ) = (Method::Evolve, Some(60.0));
         workbench.perform(Command::Optimize.into());
     }
     let mut frame = |number: u32| {

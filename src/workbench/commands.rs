@@ -70,8 +70,12 @@ pub enum Command {
 
 use Command as C;
 
-pub const ADDING: &[Command] =
-    &[C::Add(Kind::Processor), C::Add(Kind::Accelerator), C::Add(Kind::Memory), C::Add(Kind::Interconnect)];
+pub const ADDING: &[Command] = &[
+    C::Add(Kind::Processor),
+    C::Add(Kind::Accelerator),
+    C::Add(Kind::Memory),
+    C::Add(Kind::Interconnect),
+];
 pub const ARRANGING: &[Command] = &[
     C::Align(0, Anchor::Start),
     C::Align(0, Anchor::Middle),
@@ -91,7 +95,13 @@ pub const MENUS: &[(&str, &[&[Command]])] = &[
             &[C::New, C::Open],
             &[C::Save, C::SaveAs],
             &[C::Import],
-            &[C::ExportDesign, C::ExportResults, C::ExportDiagram, C::ExportComponents, C::Report],
+            &[
+                C::ExportDesign,
+                C::ExportResults,
+                C::ExportDiagram,
+                C::ExportComponents,
+                C::Report,
+            ],
             &[C::BuiltInFileDialog, C::Quit],
         ],
     ),
@@ -99,11 +109,25 @@ pub const MENUS: &[(&str, &[&[Command]])] = &[
         "Edit",
         &[
             &[C::Undo, C::Redo],
-            &[C::Cut, C::Copy, C::Paste, C::Duplicate, C::Rename, C::Delete],
+            &[
+                C::Cut,
+                C::Copy,
+                C::Paste,
+                C::Duplicate,
+                C::Rename,
+                C::Delete,
+            ],
             &[C::SelectAll, C::Deselect, C::Find],
         ],
     ),
-    ("Add", &[ADDING, &[C::AddPort, C::AddComponent, C::AddFunction], &[C::AddTask, C::AddJob]]),
+    (
+        "Add",
+        &[
+            ADDING,
+            &[C::AddPort, C::AddComponent, C::AddFunction],
+            &[C::AddTask, C::AddJob],
+        ],
+    ),
     ("Arrange", &[ARRANGING, &[C::LayOut, C::Snapping]]),
     (
         "View",
@@ -157,16 +181,32 @@ impl Command {
             C::BuiltInFileDialog => ("Use the built-in file dialog", icon::APP_WINDOW, &[]),
             C::Quit => ("Quit", icon::SIGN_OUT, &[(CTRL, Key::Q)]),
             C::Undo => ("Undo", icon::ARROW_COUNTER_CLOCKWISE, &[(CTRL, Key::Z)]),
-            C::Redo => ("Redo", icon::ARROW_CLOCKWISE, &[(CTRL_SHIFT, Key::Z), (CTRL, Key::Y)]),
+            C::Redo => (
+                "Redo",
+                icon::ARROW_CLOCKWISE,
+                &[(CTRL_SHIFT, Key::Z), (CTRL, Key::Y)],
+            ),
             C::Cut => ("Cut", icon::SCISSORS, &[(CTRL, Key::X)]),
             C::Copy => ("Copy", icon::COPY, &[(CTRL, Key::C)]),
             C::Paste => ("Paste", icon::CLIPBOARD, &[(CTRL, Key::V)]),
             C::Duplicate => ("Duplicate", icon::COPY_SIMPLE, &[(CTRL, Key::D)]),
-            C::Delete => ("Delete", icon::TRASH, &[(PLAIN, Key::Delete), (PLAIN, Key::Backspace)]),
+            C::Delete => (
+                "Delete",
+                icon::TRASH,
+                &[(PLAIN, Key::Delete), (PLAIN, Key::Backspace)],
+            ),
             C::Rename => ("Rename", icon::PENCIL_SIMPLE, &[(PLAIN, Key::F2)]),
             C::SelectAll => ("Select all", icon::SELECTION_ALL, &[(CTRL, Key::A)]),
-            C::Deselect => ("Select nothing", icon::SELECTION_SLASH, &[(PLAIN, Key::Escape)]),
-            C::Find => ("Find in the outline", icon::MAGNIFYING_GLASS, &[(CTRL, Key::F)]),
+            C::Deselect => (
+                "Select nothing",
+                icon::SELECTION_SLASH,
+                &[(PLAIN, Key::Escape)],
+            ),
+            C::Find => (
+                "Find in the outline",
+                icon::MAGNIFYING_GLASS,
+                &[(CTRL, Key::F)],
+            ),
             C::Add(kind @ Kind::Processor) => ("Add processor", theme::kind_icon(kind), &[]),
             C::Add(kind @ Kind::Accelerator) => ("Add accelerator", theme::kind_icon(kind), &[]),
             C::Add(kind @ Kind::Memory) => ("Add memory", theme::kind_icon(kind), &[]),
@@ -176,8 +216,14 @@ impl Command {
             C::AddFunction => ("Add function", icon::FUNCTION, &[]),
             C::AddTask => ("Add task", theme::TASK_ICON, &[]),
             C::AddJob => ("Add job", theme::JOB_ICON, &[]),
-            C::Show(Sheet::Platform) => ("Show the platform", icon::CIRCUITRY, &[(CTRL, Key::Num1)]),
-            C::Show(Sheet::Application) => ("Show the application", icon::FLOW_ARROW, &[(CTRL, Key::Num2)]),
+            C::Show(Sheet::Platform) => {
+                ("Show the platform", icon::CIRCUITRY, &[(CTRL, Key::Num1)])
+            }
+            C::Show(Sheet::Application) => (
+                "Show the application",
+                icon::FLOW_ARROW,
+                &[(CTRL, Key::Num2)],
+            ),
             C::Choose(study) => (study.title(), icon::FLASK, &[]),
             C::Nudge(Side::Top) => ("Move up", icon::ARROW_UP, &[(PLAIN, Key::ArrowUp)]),
             C::Nudge(Side::Right) => ("Move right", icon::ARROW_RIGHT, &[(PLAIN, Key::ArrowRight)]),
@@ -191,17 +237,31 @@ impl Command {
             C::Align(_, Anchor::End) => ("Align bottom", icon::ALIGN_BOTTOM, &[]),
             C::Distribute(0) => ("Distribute horizontally", icon::COLUMNS, &[]),
             C::Distribute(_) => ("Distribute vertically", icon::ROWS, &[]),
-            C::LayOut => ("Lay out automatically", icon::TREE_STRUCTURE, &[(CTRL, Key::L)]),
+            C::LayOut => (
+                "Lay out automatically",
+                icon::TREE_STRUCTURE,
+                &[(CTRL, Key::L)],
+            ),
             C::Fit => ("Fit to view", icon::CORNERS_OUT, &[(PLAIN, Key::F)]),
-            C::ZoomIn => {
-                ("Zoom in", icon::MAGNIFYING_GLASS_PLUS, &[(PLAIN, Key::Plus), (PLAIN, Key::Equals)])
-            }
-            C::ZoomOut => ("Zoom out", icon::MAGNIFYING_GLASS_MINUS, &[(PLAIN, Key::Minus)]),
+            C::ZoomIn => (
+                "Zoom in",
+                icon::MAGNIFYING_GLASS_PLUS,
+                &[(PLAIN, Key::Plus), (PLAIN, Key::Equals)],
+            ),
+            C::ZoomOut => (
+                "Zoom out",
+                icon::MAGNIFYING_GLASS_MINUS,
+                &[(PLAIN, Key::Minus)],
+            ),
             C::Snapping => ("Snap to grid and cards", icon::MAGNET, &[]),
             C::Theme(ThemePreference::Light) => ("Light theme", icon::SUN, &[]),
             C::Theme(ThemePreference::Dark) => ("Dark theme", icon::MOON, &[]),
             C::Theme(ThemePreference::System) => ("System theme", icon::CIRCLE_HALF, &[]),
-            C::Optimize => ("Optimize", icon::PLAY, &[(PLAIN, Key::F5), (CTRL, Key::Enter)]),
+            C::Optimize => (
+                "Optimize",
+                icon::PLAY,
+                &[(PLAIN, Key::F5), (CTRL, Key::Enter)],
+            ),
             C::Stop => ("Stop", icon::STOP, &[(Modifiers::SHIFT, Key::F5)]),
             C::Live => ("Optimize after each edit", icon::ARROWS_CLOCKWISE, &[]),
             C::Apply => ("Apply design", icon::CHECK, &[]),
@@ -209,7 +269,11 @@ impl Command {
             C::Sample => ("Sample failure rates", icon::DICE_FIVE, &[]),
             C::RunWorkload => ("Run a workload…", icon::LIGHTNING, &[]),
             C::CompareWorkloads => ("Compare workloads", icon::CHART_BAR_HORIZONTAL, &[]),
-            C::Palette => ("Command palette…", icon::COMMAND, &[(CTRL, Key::K), (CTRL_SHIFT, Key::P)]),
+            C::Palette => (
+                "Command palette…",
+                icon::COMMAND,
+                &[(CTRL, Key::K), (CTRL_SHIFT, Key::P)],
+            ),
             C::Shortcuts => ("Shortcuts", icon::KEYBOARD, &[(PLAIN, Key::F1)]),
             C::About => ("About Steadycore", icon::INFO, &[]),
         }
@@ -224,17 +288,26 @@ impl Command {
     }
 
     pub fn shortcuts(self) -> impl Iterator<Item = KeyboardShortcut> {
-        self.description().2.iter().map(|&(modifiers, key)| KeyboardShortcut::new(modifiers, key))
+        self.description()
+            .2
+            .iter()
+            .map(|&(modifiers, key)| KeyboardShortcut::new(modifiers, key))
     }
 
     pub fn shortcut_text(self, context: &egui::Context) -> String {
-        self.shortcuts().next().map(|shortcut| context.format_shortcut(&shortcut)).unwrap_or_default()
+        self.shortcuts()
+            .next()
+            .map(|shortcut| context.format_shortcut(&shortcut))
+            .unwrap_or_default()
     }
 
     pub fn is_enabled(self, session: &Session) -> bool {
         let selection = session.selection();
-        let cards =
-            if let Selection::Cards(cards) | Selection::Tasks(cards) = selection { cards.len() } else { 0 };
+        let cards = if let Selection::Cards(cards) | Selection::Tasks(cards) = selection {
+            cards.len()
+        } else {
+            0
+        };
         match self {
             C::Undo => session.document.next_undo().is_some(),
             C::Redo => session.document.next_redo().is_some(),
@@ -291,21 +364,35 @@ pub fn read_keys(context: &egui::Context, actions: &mut Vec<Action>) {
         Event::Copy if !yields => Some(C::Copy.into()),
         Event::Cut if !yields => Some(C::Cut.into()),
         Event::Paste(ref text) if !yields => Some(Action::Paste(text.clone())),
-        Event::Key { key, pressed: true, modifiers, .. } => {
+        Event::Key {
+            key,
+            pressed: true,
+            modifiers,
+            ..
+        } => {
             // Typing a plus needs Shift on many keyboards.
-            let modifiers =
-                Modifiers { shift: modifiers.shift && !matches!(key, Key::Plus | Key::Equals), ..modifiers };
+            let modifiers = Modifiers {
+                shift: modifiers.shift && !matches!(key, Key::Plus | Key::Equals),
+                ..modifiers
+            };
             let is_pressed = |shortcut: KeyboardShortcut| {
                 shortcut.logical_key == key && modifiers.matches_exact(shortcut.modifiers)
             };
-            let mut allowed = Command::all().filter(|command| !yields || command.works_while_typing());
-            allowed.find(|command| command.shortcuts().any(is_pressed)).map(Action::from)
+            let mut allowed =
+                Command::all().filter(|command| !yields || command.works_while_typing());
+            allowed
+                .find(|command| command.shortcuts().any(is_pressed))
+                .map(Action::from)
         }
         _ => None,
     };
     let known = actions.len();
     context.input_mut(|input| {
-        input.events.retain(|event| action_of(event).map(|action| actions.push(action)).is_none())
+        input.events.retain(|event| {
+            action_of(event)
+                .map(|action| actions.push(action))
+                .is_none()
+        })
     });
     if actions.len() > known && !yields {
         // An arrow key that moved a card must not also move the keyboard focus.

@@ -42,14 +42,21 @@ impl Document {
         let model = Arc::new(model);
         Self {
             saved: Some(model.clone()),
-            state: State { model, selection: Selection::Nothing },
+            state: State {
+                model,
+                selection: Selection::Nothing,
+            },
             path,
             ..Self::default()
         }
     }
 
     pub fn recovered(model: Model, path: Option<PathBuf>) -> Self {
-        Self { saved: None, unsaved: true, ..Self::new(model, path) }
+        Self {
+            saved: None,
+            unsaved: true,
+            ..Self::new(model, path)
+        }
     }
 
     pub fn model(&self) -> &Arc<Model> {
@@ -61,12 +68,19 @@ impl Document {
     }
 
     pub fn select(&mut self, selection: Selection) {
-        self.state.selection = if selection.exists_in(self.model()) { selection } else { Selection::Nothing };
+        self.state.selection = if selection.exists_in(self.model()) {
+            selection
+        } else {
+            Selection::Nothing
+        };
     }
 
     pub fn title(&self) -> String {
         let file_name = self.path.as_ref().and_then(|path| path.file_name());
-        file_name.map_or_else(|| self.model().title().to_owned(), |name| name.to_string_lossy().into_owned())
+        file_name.map_or_else(
+            || self.model().title().to_owned(),
+            |name| name.to_string_lossy().into_owned(),
+        )
     }
 
     pub fn is_unsaved(&self) -> bool {
@@ -108,7 +122,11 @@ impl Document {
         if self.done.len() == MOST_UNDO_STEPS {
             self.done.remove(0);
         }
-        self.done.push(Step { label, merge_key, state });
+        self.done.push(Step {
+            label,
+            merge_key,
+            state,
+        });
     }
 
     fn compare_with_file(&mut self) {
@@ -139,6 +157,9 @@ impl Document {
     fn cross(&mut self, mut step: Step) -> Step {
         std::mem::swap(&mut self.state, &mut step.state);
         self.compare_with_file();
-        Step { merge_key: None, ..step }
+        Step {
+            merge_key: None,
+            ..step
+        }
     }
 }

@@ -30,11 +30,16 @@ pub trait Errand: Serialize + DeserializeOwned + Send + 'static {
 mod as_model {
     use super::{Arc, Assessment, Deserialize, Model, Serialize};
 
-    pub fn serialize<S: serde::Serializer>(own: &Assessment, serializer: S) -> Result<S::Ok, S::Error> {
+    pub fn serialize<S: serde::Serializer>(
+        own: &Assessment,
+        serializer: S,
+    ) -> Result<S::Ok, S::Error> {
         own.model.serialize(serializer)
     }
 
-    pub fn deserialize<'de, D: serde::Deserializer<'de>>(from: D) -> Result<Arc<Assessment>, D::Error> {
+    pub fn deserialize<'de, D: serde::Deserializer<'de>>(
+        from: D,
+    ) -> Result<Arc<Assessment>, D::Error> {
         Model::deserialize(from).map(Assessment::new).map(Arc::new)
     }
 }
@@ -56,7 +61,10 @@ pub struct Found {
 
 impl From<Results> for Found {
     fn from(results: Results) -> Self {
-        Self { results, lifetimes: Vec::new() }
+        Self {
+            results,
+            lifetimes: Vec::new(),
+        }
     }
 }
 
@@ -65,9 +73,16 @@ impl Errand for Optimize {
 
     fn run(self, control: &Control, post: &dyn Fn(Self::Answer)) -> Self::Answer {
         let start = self.own.start()?;
-        let results =
-            self.study.search(&start, self.settings, control, Some(&|so_far| post(Ok(so_far.into()))))?;
-        Ok(Found { lifetimes: front_lifetimes(&start.platform, &results), results })
+        let results = self.study.search(
+            &start,
+            self.settings,
+            control,
+            Some(&|so_far| post(Ok(so_far.into()))),
+        )?;
+        Ok(Found {
+            lifetimes: front_lifetimes(&start.platform, &results),
+            results,
+        })
     }
 }
 
@@ -83,7 +98,13 @@ impl Errand for Sample {
     type Answer = Option<Uncertainty>;
 
     fn run(self, control: &Control, _: &dyn Fn(Self::Answer)) -> Self::Answer {
-        assess(&self.own.subject.as_ref()?.platform, &self.design, DEFAULT_SAMPLES, self.seed, control)
+        assess(
+            &self.own.subject.as_ref()?.platform,
+            &self.design,
+            DEFAULT_SAMPLES,
+            self.seed,
+            control,
+        )
     }
 }
 
@@ -99,7 +120,14 @@ impl Errand for WriteReport {
     type Answer = Page;
 
     fn run(self, control: &Control, _: &dyn Fn(Self::Answer)) -> Self::Answer {
-        Dossier::new(self.design, self.known, self.settings, DEFAULT_SAMPLES, control).page()
+        Dossier::new(
+            self.design,
+            self.known,
+            self.settings,
+            DEFAULT_SAMPLES,
+            control,
+        )
+        .page()
     }
 }
 
@@ -137,13 +165,18 @@ impl Errand for Profile {
             }
             Self::Survey(path, clock) => {
                 match open(&path)?.survey(clock.as_deref(), &Corrections::default(), control) {
-                    Err(Refusal { cause, lacks_clock: false }) => return Err(cause),
+                    Err(Refusal {
+                        cause,
+                        lacks_clock: false,
+                    }) => return Err(cause),
                     survey => Profiled::Surveyed(path, survey.map_err(|refusal| refusal.cause)),
                 }
             }
-            Self::Read(path, survey) => {
-                Profiled::Read(open(&path)?.profiles(&survey, control).map_err(|error| error.to_string())?)
-            }
+            Self::Read(path, survey) => Profiled::Read(
+                open(&path)?
+                    .profiles(&survey, control)
+                    .map_err(|error| error.to_string())?,
+            ),
         })
     }
 }
@@ -158,10 +191,13 @@ fn a_search_of_any_study_and_its_answer_travel_as_text_unchanged() {
         let errand = Optimize {
             own: own.clone(),
             study,
-            settings: Settings { evaluations: Some(20), ..Settings::default() },
+            settings: Settings {
+                evaluations: Some(20),
+                ..Settings::default()
+            },
         };
-        let [abroad, here] =
-            [travelled(&errand), errand].map(|errand| errand.run(&Control::default(), &drop).unwrap());
+        let [abroad, here] = [travelled(&errand), errand]
+            .map(|errand| errand.run(&Control::default(), &drop).unwrap());
         assert!(travelled(&abroad) == here, "{study:?}");
     }
 }

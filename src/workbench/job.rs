@@ -14,7 +14,9 @@ pub enum Update<T> {
 
 impl<T> Update<T> {
     pub fn internal_error(cause: &str) -> Self {
-        Self::Failed(format!("An internal error ended the job: {cause}. Your model is unchanged."))
+        Self::Failed(format!(
+            "An internal error ended the job: {cause}. Your model is unchanged."
+        ))
     }
 }
 
@@ -58,7 +60,10 @@ impl<T: Send + 'static> Job<T> {
         context: &egui::Context,
         seconds: Option<f64>,
     ) -> (Self, impl Fn(Update<T>) + Clone + use<T>) {
-        let job = Self { control: Arc::new(Control::for_seconds(seconds)), update: Arc::default() };
+        let job = Self {
+            control: Arc::new(Control::for_seconds(seconds)),
+            update: Arc::default(),
+        };
         let (slot, context) = (job.update.clone(), context.clone());
         let post = move |update| {
             let is_last = !matches!(update, Update::Partial(_));
@@ -72,7 +77,12 @@ impl<T: Send + 'static> Job<T> {
 
     /// The newest update. After the last one, `slot` is empty.
     pub fn poll(slot: &mut Option<Self>) -> Option<Update<T>> {
-        let update = slot.as_ref()?.update.lock().unwrap_or_else(PoisonError::into_inner).take()?;
+        let update = slot
+            .as_ref()?
+            .update
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .take()?;
         if !matches!(update, Update::Partial(_)) {
             *slot = None;
         }
@@ -88,10 +98,16 @@ impl<T> Drop for Job<T> {
 
 #[test]
 fn a_panic_in_a_job_becomes_a_message() {
-    let mut job =
-        Some(Job::<()>::on_a_thread(&egui::Context::default(), None, |_, _| panic!("out of range")));
-    let update = std::iter::repeat_with(|| Job::poll(&mut job)).flatten().next();
+    let mut job = Some(Job::<()>::on_a_thread(
+        &egui::Context::default(),
+        None,
+        |_, _| panic!("out of range"),
+    ));
+    let update = std::iter::repeat_with(|| Job::poll(&mut job))
+        .flatten()
+        .next();
     assert!(
-        matches!(update, Some(Update::Failed(message)) if message.contains("out of range")) && job.is_none()
+        matches!(update, Some(Update::Failed(message)) if message.contains("out of range"))
+            && job.is_none()
     );
 }

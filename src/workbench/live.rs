@@ -17,7 +17,10 @@ impl Workbench {
     pub(super) fn follow_live(&mut self) {
         let session = &mut self.session;
         let is_asked = |now: &Subject| {
-            session.live_platform.as_ref().is_some_and(|asked| asked.asks_the_same_as(&now.platform))
+            session
+                .live_platform
+                .as_ref()
+                .is_some_and(|asked| asked.asks_the_same_as(&now.platform))
         };
         if !session.is_live
             || session.study != Study::Redundancy
@@ -25,20 +28,38 @@ impl Workbench {
         {
             return;
         }
-        let Some(mut search) = Search::of(session.study, &session.own) else { return };
+        let Some(mut search) = Search::of(session.study, &session.own) else {
+            return;
+        };
         session.live_platform = Some(search.platform.clone());
-        search.earlier = session.searches.remove(&session.study).and_then(|mut last| {
-            let before = last.earlier.take();
-            last.job = None;
-            Some(Box::new(last)).filter(|last| last.design_count() > 1).or(before)
-        });
+        search.earlier = session
+            .searches
+            .remove(&session.study)
+            .and_then(|mut last| {
+                let before = last.earlier.take();
+                last.job = None;
+                Some(Box::new(last))
+                    .filter(|last| last.design_count() > 1)
+                    .or(before)
+            });
         if session.model().option_count() <= MOST_OPTIONS_IN_A_FRAME
             && let Ok(start) = session.own.start()
         {
-            let settings = Settings { method: Method::Exact, best_only: true, ..Settings::default() };
-            let at_once =
-                session.study.search(&start, settings, &Control::for_seconds(Some(SECONDS_IN_A_FRAME)), None);
-            search.found = at_once.ok().filter(|results| !results.account().stopped).map(Into::into);
+            let settings = Settings {
+                method: Method::Exact,
+                best_only: true,
+                ..Settings::default()
+            };
+            let at_once = session.study.search(
+                &start,
+                settings,
+                &Control::for_seconds(Some(SECONDS_IN_A_FRAME)),
+                None,
+            );
+            search.found = at_once
+                .ok()
+                .filter(|results| !results.account().stopped)
+                .map(Into::into);
         }
         self.launch(search);
     }

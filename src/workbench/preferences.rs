@@ -35,6 +35,10 @@ impl Preferences {
         self.recent.retain(|known| known != path);
         self.recent.insert(0, path.to_owned());
         // A page cannot open a file again by its name.
-        self.recent.truncate(if cfg!(target_arch = "wasm32") { 0 } else { MOST_RECENT_FILES });
+        self.recent.truncate(if cfg!(target_arch = "wasm32") {
+            0
+        } else {
+            MOST_RECENT_FILES
+        });
     }
 }

@@ -31,7 +31,10 @@ impl Workbench {
             self.preferences.table_tab = TableTab::Problems;
             return self.refuse("Mend the errors in the Problems list, then optimize.");
         };
-        if !matches!(self.preferences.chart_tab, ChartTab::Mttf | ChartTab::Convergence) {
+        if !matches!(
+            self.preferences.chart_tab,
+            ChartTab::Mttf | ChartTab::Convergence
+        ) {
             self.preferences.chart_tab = ChartTab::Front;
         }
         (session.front_axes, session.notice) = (None, None);
@@ -41,10 +44,22 @@ impl Workbench {
     /// Makes it the selected study's search. What it has found already is shown until its job has more.
     pub(super) fn launch(&mut self, search: Search) {
         let (session, preferences) = (&mut self.session, &self.preferences);
-        let errand =
-            Optimize { own: session.own.clone(), study: session.study, settings: preferences.search };
-        let job = Some(Job::start(&self.context, preferences.search_seconds, errand));
-        session.searches.entry(session.study).insert_entry(search).get_mut().job = job;
+        let errand = Optimize {
+            own: session.own.clone(),
+            study: session.study,
+            settings: preferences.search,
+        };
+        let job = Some(Job::start(
+            &self.context,
+            preferences.search_seconds,
+            errand,
+        ));
+        session
+            .searches
+            .entry(session.study)
+            .insert_entry(search)
+            .get_mut()
+            .job = job;
         session.is_stale = false;
         session.show_point(Some(0));
     }
@@ -52,13 +67,20 @@ impl Workbench {
     /// Shows the fronts that the model's file carries.
     pub(super) fn restore_results(&mut self) {
         let own = self.session.own.clone();
-        let Some(platform) = own.subject.as_ref().map(|subject| &subject.platform) else { return };
+        let Some(platform) = own.subject.as_ref().map(|subject| &subject.platform) else {
+            return;
+        };
         for restored in Results::restored(&own.model, platform) {
             match restored {
                 Ok(results) => {
                     let study = results.study();
-                    let Some(mut search) = Search::of(study, &own) else { continue };
-                    search.found = Some(Found { lifetimes: front_lifetimes(platform, &results), results });
+                    let Some(mut search) = Search::of(study, &own) else {
+                        continue;
+                    };
+                    search.found = Some(Found {
+                        lifetimes: front_lifetimes(platform, &results),
+                        results,
+                    });
                     self.session.searches.insert(study, search);
                 }
                 Err(cause) => self.refuse(format!("Note: {cause}.")),
@@ -67,15 +89,20 @@ impl Workbench {
     }
 
     pub(super) fn start_sampling(&mut self) {
-        let Some(subject) = self.session.shown().cloned() else { return };
+        let Some(subject) = self.session.shown().cloned() else {
+            return;
+        };
         let errand = Sample {
             own: self.session.assessed().clone(),
             design: subject.design.clone(),
             seed: self.preferences.search.seed,
         };
         self.preferences.chart_tab = ChartTab::Uncertainty;
-        self.session.sampling =
-            Some(Sampling { subject, job: Some(Job::start(&self.context, None, errand)), uncertainty: None });
+        self.session.sampling = Some(Sampling {
+            subject,
+            job: Some(Job::start(&self.context, None, errand)),
+            uncertainty: None,
+        });
     }
 
     pub(super) fn poll_jobs(&mut self) {

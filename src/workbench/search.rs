@@ -43,14 +43,16 @@ impl Search {
 
     /// The other designs of a front still apply to a model that one of them has changed.
     pub fn also_answers(&mut self, model: &Model) {
-        self.questions.extend((self.study != Study::Redundancy).then(|| question(model, self.study)));
+        self.questions
+            .extend((self.study != Study::Redundancy).then(|| question(model, self.study)));
     }
 
     pub fn answers(&self, own: &Assessment) -> bool {
         match self.study {
-            Study::Redundancy => {
-                own.subject.as_ref().is_some_and(|now| now.platform.asks_the_same_as(&self.platform))
-            }
+            Study::Redundancy => own
+                .subject
+                .as_ref()
+                .is_some_and(|now| now.platform.asks_the_same_as(&self.platform)),
             study => self.questions.contains(&question(&own.model, study)),
         }
     }
@@ -66,21 +68,32 @@ impl Search {
     /// The front so far, if it has a design.
     pub fn listing(&self) -> Option<Listing<'_>> {
         let results = self.results().filter(|_| self.design_count() > 0)?;
-        Some(Listing { results, model: &self.model, platform: &self.platform })
+        Some(Listing {
+            results,
+            model: &self.model,
+            platform: &self.platform,
+        })
     }
 
     /// The same, if its designs can be used. A running search's proposals have only their figures.
     pub fn usable(&self) -> Option<Listing<'_>> {
-        self.listing().filter(|_| self.study == Study::Redundancy || self.job.is_none())
+        self.listing()
+            .filter(|_| self.study == Study::Redundancy || self.job.is_none())
     }
 
     pub fn charted(&self) -> Option<Listing<'_>> {
         let is_growing = self.job.is_some() && self.design_count() <= 1;
-        self.earlier.as_deref().filter(|_| is_growing).unwrap_or(self).listing()
+        self.earlier
+            .as_deref()
+            .filter(|_| is_growing)
+            .unwrap_or(self)
+            .listing()
     }
 
     /// Why there is no design.
     pub fn shortfall(&self) -> Option<&str> {
-        self.lack.as_deref().or_else(|| self.results()?.account().shortfall.as_deref())
+        self.lack
+            .as_deref()
+            .or_else(|| self.results()?.account().shortfall.as_deref())
     }
 }

@@ -43,9 +43,10 @@ impl Selection {
             Element::Connection(index) => Self::Wire(index),
             Element::Function(index) => Self::Function(index),
             Element::Job(index) => Self::Job(index),
-            Element::Task(job, task) => {
-                Self::on(Sheet::Application, [model.application.task_number(job, task)])
-            }
+            Element::Task(job, task) => Self::on(
+                Sheet::Application,
+                [model.application.task_number(job, task)],
+            ),
             Element::Edge(job, edge) => Self::Edge(model.application.edge_number(job, edge)),
         }
     }
@@ -54,7 +55,9 @@ impl Selection {
     pub fn sheet(&self) -> Option<Sheet> {
         match self {
             Self::Nothing | Self::Component(_) => None,
-            Self::Cards(_) | Self::Port(..) | Self::Wire(_) | Self::Function(_) => Some(Sheet::Platform),
+            Self::Cards(_) | Self::Port(..) | Self::Wire(_) | Self::Function(_) => {
+                Some(Sheet::Platform)
+            }
             Self::Tasks(_) | Self::Edge(_) | Self::Job(_) => Some(Sheet::Application),
         }
     }
@@ -73,12 +76,20 @@ impl Selection {
     }
 
     pub fn wire(&self) -> Option<usize> {
-        if let Self::Wire(wire) | Self::Edge(wire) = *self { Some(wire) } else { None }
+        if let Self::Wire(wire) | Self::Edge(wire) = *self {
+            Some(wire)
+        } else {
+            None
+        }
     }
 
     /// The selected subsystems.
     pub fn cards(&self) -> Vec<usize> {
-        if let Self::Cards(cards) = self { cards.iter().copied().collect() } else { Vec::new() }
+        if let Self::Cards(cards) = self {
+            cards.iter().copied().collect()
+        } else {
+            Vec::new()
+        }
     }
 
     pub fn has_card(&self, card: usize) -> bool {
@@ -89,13 +100,16 @@ impl Selection {
         match *self {
             Self::Nothing => true,
             Self::Cards(ref cards) => cards.iter().all(|&card| card < model.subsystems.len()),
-            Self::Port(card, port) => {
-                model.subsystems.get(card).is_some_and(|subsystem| port < subsystem.ports.len())
-            }
+            Self::Port(card, port) => model
+                .subsystems
+                .get(card)
+                .is_some_and(|subsystem| port < subsystem.ports.len()),
             Self::Wire(index) => index < model.connections.len(),
             Self::Component(index) => index < model.components.len(),
             Self::Function(index) => index < model.functions.len(),
-            Self::Tasks(ref tasks) => tasks.last().is_some_and(|&last| last < model.application.task_count()),
+            Self::Tasks(ref tasks) => tasks
+                .last()
+                .is_some_and(|&last| last < model.application.task_count()),
             Self::Edge(index) => index < model.application.edge_count(),
             Self::Job(index) => index < model.application.jobs.len(),
         }

@@ -69,8 +69,17 @@ pub struct Notice {
 impl Session {
     pub fn of(document: Document) -> Self {
         let study = Study::suggested(document.model());
-        let sheet = if study == Study::Schedule { Sheet::Application } else { Sheet::Platform };
-        let mut session = Self { document, study, sheet, ..Self::default() };
+        let sheet = if study == Study::Schedule {
+            Sheet::Application
+        } else {
+            Sheet::Platform
+        };
+        let mut session = Self {
+            document,
+            study,
+            sheet,
+            ..Self::default()
+        };
         session.follow_document();
         session
     }
@@ -90,7 +99,9 @@ impl Session {
 
     /// The design on the canvas, in the tables and in the curves.
     pub fn shown(&self) -> Option<&Arc<Subject>> {
-        self.preview.as_ref().map_or(self.current(), |preview| preview.1.subject())
+        self.preview
+            .as_ref()
+            .map_or(self.current(), |preview| preview.1.subject())
     }
 
     /// The preview, if it is of a study that changes the model.
@@ -105,9 +116,14 @@ impl Session {
 
     /// The shown design in all studies. A redundancy preview is assessed only when this asks for it.
     pub fn shown_in_full(&self) -> Arc<Assessment> {
-        let Some((_, Appraisal::Allocation(subject))) = &self.preview else { return self.assessed().clone() };
+        let Some((_, Appraisal::Allocation(subject))) = &self.preview else {
+            return self.assessed().clone();
+        };
         let assess = || {
-            Arc::new(self.own.changed_to(chosen(self.model(), &subject.platform, &subject.design), &self.own))
+            Arc::new(self.own.changed_to(
+                chosen(self.model(), &subject.platform, &subject.design),
+                &self.own,
+            ))
         };
         Arc::clone(&self.remember("shown in full", assess))
     }
@@ -123,9 +139,11 @@ impl Session {
 
     /// Whether the canvas shows other cards than the document has, which cannot be edited.
     pub fn previews_another_platform(&self) -> bool {
-        let proposal =
-            self.previewed().and_then(|point| self.fresh_front()?.results.proposals()?.designs.get(point));
-        self.sheet == Sheet::Platform && proposal.is_some_and(|proposal| proposal.change.subsystems.is_some())
+        let proposal = self
+            .previewed()
+            .and_then(|point| self.fresh_front()?.results.proposals()?.designs.get(point));
+        self.sheet == Sheet::Platform
+            && proposal.is_some_and(|proposal| proposal.change.subsystems.is_some())
     }
 
     /// The job that a new task would join: that of the selection, or else the last.
@@ -154,20 +172,38 @@ impl Session {
 
     /// The current design, the previewed one and the pinned ones, each with its name.
     pub fn compared(&self) -> Vec<(&str, Appraisal)> {
-        let preview = self.preview.iter().map(|(_, design)| ("Preview", design.clone()));
-        let pinned =
-            self.pinned.iter().map(|(name, design)| (name.as_str(), Appraisal::Whole(design.clone())));
-        [("Current", Appraisal::Whole(self.own.clone()))].into_iter().chain(preview).chain(pinned).collect()
+        let preview = self
+            .preview
+            .iter()
+            .map(|(_, design)| ("Preview", design.clone()));
+        let pinned = self
+            .pinned
+            .iter()
+            .map(|(name, design)| (name.as_str(), Appraisal::Whole(design.clone())));
+        [("Current", Appraisal::Whole(self.own.clone()))]
+            .into_iter()
+            .chain(preview)
+            .chain(pinned)
+            .collect()
     }
 
     pub fn error_count(&self) -> usize {
-        self.problems().iter().filter(|problem| problem.severity == Severity::Error).count()
+        self.problems()
+            .iter()
+            .filter(|problem| problem.severity == Severity::Error)
+            .count()
     }
 
     pub fn running(&self) -> impl Iterator<Item = &Arc<Control>> {
-        let searches = self.searches.values().map(|search| search.job.as_ref().map(|job| &job.control));
+        let searches = self
+            .searches
+            .values()
+            .map(|search| search.job.as_ref().map(|job| &job.control));
         let others = [
-            self.sampling.as_ref().and_then(|sampling| sampling.job.as_ref()).map(|job| &job.control),
+            self.sampling
+                .as_ref()
+                .and_then(|sampling| sampling.job.as_ref())
+                .map(|job| &job.control),
             self.report.as_ref().map(|job| &job.control),
             self.profiling.job.as_ref().map(|job| &job.control),
         ];
@@ -181,14 +217,17 @@ impl Session {
             self.injection = Injection::default();
         }
         self.own = own;
-        self.profiling.follow(self.document.model(), self.own.can_be_searched());
+        self.profiling
+            .follow(self.document.model(), self.own.can_be_searched());
         self.sheet = self.selection().sheet().unwrap_or(self.sheet);
         self.note_staleness();
         self.show_point(self.previewed());
     }
 
     pub fn note_staleness(&mut self) {
-        self.is_stale = self.search().is_some_and(|search| !search.answers(&self.own));
+        self.is_stale = self
+            .search()
+            .is_some_and(|search| !search.answers(&self.own));
     }
 
     fn appraise(&self, point: usize) -> Option<Appraisal> {
@@ -201,9 +240,13 @@ impl Session {
             }
             Results::Allocations(outcome) => {
                 let (platform, design) = (self.current()?.platform.clone(), outcome.design(point));
-                let known = self.shown().filter(|known| known.platform == platform && known.design == design);
+                let known = self
+                    .shown()
+                    .filter(|known| known.platform == platform && known.design == design);
                 Appraisal::Allocation(
-                    known.cloned().unwrap_or_else(|| Arc::new(Subject::new(platform, design))),
+                    known
+                        .cloned()
+                        .unwrap_or_else(|| Arc::new(Subject::new(platform, design))),
                 )
             }
         })
@@ -236,8 +279,11 @@ impl Session {
 
     /// Builds a table or a chart once, not in every frame.
     pub fn remember<T: 'static>(&self, name: &'static str, build: impl FnOnce() -> T) -> Rc<T> {
-        if let Some(known) =
-            self.remembered.borrow().get(name).and_then(|known| known.clone().downcast().ok())
+        if let Some(known) = self
+            .remembered
+            .borrow()
+            .get(name)
+            .and_then(|known| known.clone().downcast().ok())
         {
             return known;
         }

@@ -63,7 +63,11 @@ const LIGHT: Colours = Colours {
 pub const PRIMARY: Color32 = rgb(0x0072b2);
 
 pub fn colours(ui: &egui::Ui) -> &'static Colours {
-    if ui.visuals().dark_mode { &DARK } else { &LIGHT }
+    if ui.visuals().dark_mode {
+        &DARK
+    } else {
+        &LIGHT
+    }
 }
 
 impl Colours {
@@ -89,12 +93,22 @@ impl Colours {
     }
 
     fn visuals(&self) -> Visuals {
-        let mut visuals = if self.is_dark { Visuals::dark() } else { Visuals::light() };
-        (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) =
-            (self.panel, self.panel, self.field);
+        let mut visuals = if self.is_dark {
+            Visuals::dark()
+        } else {
+            Visuals::light()
+        };
+        (
+            visuals.panel_fill,
+            visuals.window_fill,
+            visuals.extreme_bg_color,
+        ) = (self.panel, self.panel, self.field);
         visuals.faint_bg_color = self.panel.lerp_to_gamma(self.control, 0.3);
-        (visuals.warn_fg_color, visuals.error_fg_color, visuals.hyperlink_color) =
-            (self.warning, self.error, self.accent);
+        (
+            visuals.warn_fg_color,
+            visuals.error_fg_color,
+            visuals.hyperlink_color,
+        ) = (self.warning, self.error, self.accent);
         visuals.weak_text_color = Some(self.weak);
         visuals.window_stroke = Stroke::new(1.0, self.line);
         visuals.selection.bg_fill = self.selected;
@@ -111,7 +125,8 @@ impl Colours {
             (&mut widgets.open, hovered, self.line),
         ] {
             (widget.bg_fill, widget.weak_bg_fill, widget.expansion) = (fill, fill, 0.0);
-            (widget.bg_stroke, widget.fg_stroke) = (Stroke::new(1.0, outline), Stroke::new(1.0, self.text));
+            (widget.bg_stroke, widget.fg_stroke) =
+                (Stroke::new(1.0, outline), Stroke::new(1.0, self.text));
             widget.corner_radius = CornerRadius::same(4);
         }
         visuals
@@ -136,7 +151,11 @@ pub fn install(context: &egui::Context) {
     let mut fonts = egui::FontDefinitions::default();
     egui_phosphor::add_to_fonts(&mut fonts, egui_phosphor::Variant::Regular);
     // The monospace font has arrows and mathematical signs that the proportional one lacks.
-    fonts.families.entry(FontFamily::Proportional).or_default().push("Hack".to_owned());
+    fonts
+        .families
+        .entry(FontFamily::Proportional)
+        .or_default()
+        .push("Hack".to_owned());
     context.set_fonts(fonts);
     for (theme, colours) in [(Theme::Dark, &DARK), (Theme::Light, &LIGHT)] {
         context.style_mut_of(theme, |style| {

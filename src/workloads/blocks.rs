@@ -15,7 +15,14 @@ const GUARD_BITS: u32 = 3;
 pub static ZIGZAG: LazyLock<[usize; 64]> = LazyLock::new(|| {
     let mut order: [usize; 64] = std::array::from_fn(|place| place);
     order.sort_by_key(|place| {
-        (place / 8 + place % 8, if (place / 8 + place % 8) % 2 == 0 { place % 8 } else { place / 8 })
+        (
+            place / 8 + place % 8,
+            if (place / 8 + place % 8) % 2 == 0 {
+                place % 8
+            } else {
+                place / 8
+            },
+        )
     });
     order
 });
@@ -27,11 +34,17 @@ pub fn quantizer(place: usize) -> i16 {
 
 pub fn basis(frequency: usize, sample: usize) -> f64 {
     libm::cos(PI * (frequency * (2 * sample + 1)) as f64 / 16.0)
-        * if frequency == 0 { 0.125_f64.sqrt() } else { 0.5 }
+        * if frequency == 0 {
+            0.125_f64.sqrt()
+        } else {
+            0.5
+        }
 }
 
 static COSINES: LazyLock<[i32; 64]> = LazyLock::new(|| {
-    std::array::from_fn(|index| (basis(index / 8, index % 8) * f64::from(1 << COSINE_BITS)).round() as i32)
+    std::array::from_fn(|index| {
+        (basis(index / 8, index % 8) * f64::from(1 << COSINE_BITS)).round() as i32
+    })
 });
 
 /// One pass of the DCT or its inverse, on rows or on columns.
@@ -46,9 +59,10 @@ pub struct Pass {
 
 impl Pass {
     pub fn new(core: &Core, is_inverse: bool, is_first: bool) -> Self {
-        let name = |register: &str| format!("{}.{register}", if is_first { "rows" } else { "columns" });
-        let counters =
-            ["line index", "output index", "term index"].map(|counter| core.register(&name(counter), 0));
+        let name =
+            |register: &str| format!("{}.{register}", if is_first { "rows" } else { "columns" });
+        let counters = ["line index", "output index", "term index"]
+            .map(|counter| core.register(&name(counter), 0));
         Self {
             core: core.clone(),
             is_inverse,
@@ -63,18 +77,38 @@ impl Pass {
     pub fn run(&self, block: &Block) -> Result<Block, Trap> {
         let (core, [lines, outputs, terms], cosines, mut result) =
             (&self.core, &self.counters, &*COSINES, [0; 64]);
-        let shift = if self.is_first { COSINE_BITS - GUARD_BITS } else { COSINE_BITS + GUARD_BITS };
+        let shift = if self.is_first {
+            COSINE_BITS - GUARD_BITS
+        } else {
+            COSINE_BITS + GUARD_BITS
+        };
         repeat(core, lines, 8, |line| {
-            repeat(core, terms, 8, |term| self.line.set(term, load(block, 8 * line + term)?))?;
+            repeat(core, terms, 8, |term| {
+                self.line.set(term, load(block, 8 * line + term)?)
+            })?;
             repeat(core, outputs, 8, |output| {
                 self.sum.set(1 << (shift - 1));
                 repeat(core, terms, 8, |term| -> Step {
-                    let cosine =
-                        load(cosines, if self.is_inverse { 8 * term + output } else { 8 * output + term })?;
-                    self.sum.set(self.sum.get().wrapping_add(cosine * i32::from(self.line.get(term)?)));
+                    let cosine = load(
+                        cosines,
+                        if self.is_inverse {
+                            8 * term + output
+                        } else {
+                            8 * output + term
+                        },
+                    )?;
+                    self.sum.set(
+                        self.sum
+                            .get()
+                            .wrapping_add(cosine * i32::from(self.line.get(term)?)),
+                    );
                     Ok(())
                 })?;
-                store(&mut result, 8 * output + line, (self.sum.get() >> shift) as i16)
+                store(
+                    &mut result,
+                    8 * output + line,
+                    (self.sum.get() >> shift) as i16,
+                )
             })
         })?;
         Ok(result)
@@ -87,7 +121,11 @@ pub fn folded(value: i32) -> u32 {
 }
 
 pub fn unfolded(code: u32) -> i32 {
-    if code % 2 == 1 { (code / 2) as i32 + i32::from(code < u32::MAX) } else { -((code / 2) as i32) }
+    if code % 2 == 1 {
+        (code / 2) as i32 + i32::from(code < u32::MAX)
+    } else {
+        -((code / 2) as i32)
+    }
 }
 
 /// The bits of an exponential-Golomb code: as many zeros as `value + 1` has digits after its first, a one, then those digits.
@@ -100,5 +138,11 @@ pub fn golomb(value: u32) -> impl Iterator<Item = bool> {
 }
 
 pub fn packed(bits: &[bool]) -> Vec<u8> {
-    bits.chunks(8).map(|byte| byte.iter().rev().fold(0, |packed, &bit| packed << 1 | u8::from(bit))).collect()
+    bits.chunks(8)
+        .map(|byte| {
+            byte.iter()
+                .rev()
+                .fold(0, |packed, &bit| packed << 1 | u8::from(bit))
+        })
+        .collect()
 }

@@ -13,7 +13,10 @@ fn allocation(cores: usize) -> (&'static [&'static str], [usize; STAGES]) {
         2 => (&["VLD and MC", "ISQ and IDCT"], [0, 1, 1, 1, 0]),
         3 => (&["VLD and ISQ", "MC", "IDCT"], [0, 0, 2, 2, 1]),
         4 => (&["VLD", "ISQ", "IDCT", "MC"], [0, 1, 2, 2, 3]),
-        _ => (&["VLD", "ISQ", "IDCT rows", "IDCT columns", "MC"], [0, 1, 2, 3, 4]),
+        _ => (
+            &["VLD", "ISQ", "IDCT rows", "IDCT columns", "MC"],
+            [0, 1, 2, 3, 4],
+        ),
     }
 }
 
@@ -40,11 +43,17 @@ impl Vld<'_> {
             self.zeros.set(self.zeros.get().wrapping_add(1));
         }
         let digits = self.reader.bits(self.zeros.get().into())?;
-        Ok((1_u32.checked_shl(self.zeros.get().into()).ok_or(Trap::Crashed)? | digits) - 1)
+        Ok((1_u32
+            .checked_shl(self.zeros.get().into())
+            .ok_or(Trap::Crashed)?
+            | digits)
+            - 1)
     }
 
     fn decode(&self, packet: &mut Packet) -> Step {
-        self.vector.iter().try_for_each(|part| self.code().map(|code| part.set(unfolded(code) as i8)))?;
+        self.vector
+            .iter()
+            .try_for_each(|part| self.code().map(|code| part.set(unfolded(code) as i8)))?;
         self.scan_place.set(0);
         loop {
             self.run.set(self.code()? as u8);
@@ -53,8 +62,13 @@ impl Vld<'_> {
                 return Ok(());
             }
             let level = unfolded(self.code()?) as i16;
-            self.scan_place.set(self.scan_place.get().wrapping_add(self.run.get()));
-            store(&mut packet.values, usize::from(self.scan_place.get()).wrapping_sub(1), level)?;
+            self.scan_place
+                .set(self.scan_place.get().wrapping_add(self.run.get()));
+            store(
+                &mut packet.values,
+                usize::from(self.scan_place.get()).wrapping_sub(1),
+                level,
+            )?;
         }
     }
 }
@@ -72,9 +86,17 @@ impl Isq {
             self.level.set(load(values, index)?);
             self.core.tick()?;
             let place = load(&*ZIGZAG, self.index.get().into())?;
-            self.block.set(place, self.level.get().saturating_mul(quantizer(place)).clamp(-2048, 2047))
+            self.block.set(
+                place,
+                self.level
+                    .get()
+                    .saturating_mul(quantizer(place))
+                    .clamp(-2048, 2047),
+            )
         })?;
-        repeat(&self.core, &self.index, 64, |place| store(values, place, self.block.get(place)?))
+        repeat(&self.core, &self.index, 64, |place| {
+            store(values, place, self.block.get(place)?)
+        })
     }
 }
 
@@ -91,18 +113,27 @@ impl Mc {
     fn compensate(&self, packet: &Packet, frames: &mut [u8]) -> Step {
         let place_in = |frame: usize, place: usize| {
             let number = usize::from(self.block_number.get());
-            (number / BLOCKS_A_FRAME + frame) * SIDE * SIDE + address(number % BLOCKS_A_FRAME, place)
+            (number / BLOCKS_A_FRAME + frame) * SIDE * SIDE
+                + address(number % BLOCKS_A_FRAME, place)
         };
-        self.offset.set(i32::from(packet.vector[1]) * SIDE as i32 + i32::from(packet.vector[0]));
+        self.offset
+            .set(i32::from(packet.vector[1]) * SIDE as i32 + i32::from(packet.vector[0]));
         repeat(&self.core, &self.index, 64, |place| {
-            self.prediction
-                .set(place, load(frames, place_in(0, place).wrapping_add_signed(self.offset.get() as isize))?)
+            self.prediction.set(
+                place,
+                load(
+                    frames,
+                    place_in(0, place).wrapping_add_signed(self.offset.get() as isize),
+                )?,
+            )
         })?;
         repeat(&self.core, &self.index, 64, |place| {
-            let value = load(&packet.values, place)?.saturating_add(self.prediction.get(place)?.into());
+            let value =
+                load(&packet.values, place)?.saturating_add(self.prediction.get(place)?.into());
             store(frames, place_in(1, place), value.clamp(0, 255) as u8)
         })?;
-        self.block_number.set(self.block_number.get().wrapping_add(1));
+        self.block_number
+            .set(self.block_number.get().wrapping_add(1));
         Ok(())
     }
 }
@@ -138,12 +169,24 @@ pub fn run(machine: &Machine, stream: &[u8], cores: usize) -> Result<Vec<u8>, Tr
     };
 
     let mut frames = vec![GREY; (FRAMES + 1) * SIDE * SIDE];
-    let mut packets = vec![Packet { vector: [0; 2], values: [0; 64], ready_at: 0 }; FRAMES * BLOCKS_A_FRAME];
+    let mut packets = vec![
+        Packet {
+            vector: [0; 2],
+            values: [0; 64],
+            ready_at: 0
+        };
+        FRAMES * BLOCKS_A_FRAME
+    ];
     // In each beat every stage takes the block that the one before it had, so stages on different cores overlap.
-    for (beat, stage) in
-        (0..packets.len() + STAGES).flat_map(|beat| (0..STAGES).rev().map(move |stage| (beat, stage)))
+    for (beat, stage) in (0..packets.len() + STAGES)
+        .flat_map(|beat| (0..STAGES).rev().map(move |stage| (beat, stage)))
     {
-        let Some(packet) = beat.checked_sub(stage).and_then(|block| packets.get_mut(block)) else { continue };
+        let Some(packet) = beat
+            .checked_sub(stage)
+            .and_then(|block| packets.get_mut(block))
+        else {
+            continue;
+        };
         hosts[stage].wait_until(packet.ready_at)?;
         match stage {
             0 => vld.decode(packet)?,

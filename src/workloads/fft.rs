@@ -24,7 +24,9 @@ static TWIDDLES: LazyLock<[[i64; 2]; POINTS / 2]> = LazyLock::new(|| {
 
 /// A chirp.
 pub static SIGNAL: LazyLock<Vec<i32>> = LazyLock::new(|| {
-    (0..POINTS * FRAMES).map(|time| (2000.0 * libm::sin(0.0017 * (time * time) as f64)) as i32).collect()
+    (0..POINTS * FRAMES)
+        .map(|time| (2000.0 * libm::sin(0.0017 * (time * time) as f64)) as i32)
+        .collect()
 });
 
 struct Engine {
@@ -41,7 +43,13 @@ impl Engine {
             ["real", "imaginary"].map(|name| core.bank(name, POINTS, 0)),
             ["product real", "product imaginary"].map(|name| core.register(name, 0)),
         );
-        Self { data, product, stage: core.register("stage", 0), index: core.register("index", 0), core }
+        Self {
+            data,
+            product,
+            stage: core.register("stage", 0),
+            index: core.register("index", 0),
+            core,
+        }
     }
 
     fn transform(
@@ -51,7 +59,10 @@ impl Engine {
     ) -> Result<Frame, Trap> {
         let (core, [real, imaginary], mut output) = (&self.core, &self.data, [[0; 2]; POINTS]);
         repeat(core, &self.index, POINTS, |index| {
-            self.data.iter().zip(input(index)?).try_for_each(|(bank, part)| bank.set(index, part))
+            self.data
+                .iter()
+                .zip(input(index)?)
+                .try_for_each(|(bank, part)| bank.set(index, part))
         })?;
         repeat(core, &self.stage, stages.len(), |_| {
             repeat(core, &self.index, POINTS / 2, |butterfly| {
@@ -61,19 +72,30 @@ impl Engine {
                     load(&*TWIDDLES, butterfly % half * (POINTS / 2 / half))?,
                     [real.get(upper + half)?, imaginary.get(upper + half)?].map(i64::from),
                 );
-                for (product, value) in self.product.iter().zip([x * cos - y * sin, x * sin + y * cos]) {
+                for (product, value) in self
+                    .product
+                    .iter()
+                    .zip([x * cos - y * sin, x * sin + y * cos])
+                {
                     product.set(((value + (1 << (TWIDDLE_BITS - 1))) >> TWIDDLE_BITS) as i32);
                     core.tick()?;
                 }
-                self.data.iter().zip(&self.product).try_for_each(|(bank, product)| {
-                    let value = bank.get(upper)?;
-                    bank.set(upper + half, value.wrapping_sub(product.get()))?;
-                    bank.set(upper, value.wrapping_add(product.get()))
-                })
+                self.data
+                    .iter()
+                    .zip(&self.product)
+                    .try_for_each(|(bank, product)| {
+                        let value = bank.get(upper)?;
+                        bank.set(upper + half, value.wrapping_sub(product.get()))?;
+                        bank.set(upper, value.wrapping_add(product.get()))
+                    })
             })
         })?;
         repeat(core, &self.index, POINTS, |index| {
-            store(&mut output, index, [real.get(index)?, imaginary.get(index)?])
+            store(
+                &mut output,
+                index,
+                [real.get(index)?, imaginary.get(index)?],
+            )
         })?;
         Ok(output)
     }
@@ -85,7 +107,15 @@ pub fn run(machine: &Machine) -> Result<Vec<u8>, Trap> {
     let mut output = Vec::new();
     for frame in SIGNAL.chunks(POINTS) {
         let half_done = early.transform(
-            |index| Ok([load(frame, index.reverse_bits() >> (usize::BITS as usize - STAGES))?, 0]),
+            |index| {
+                Ok([
+                    load(
+                        frame,
+                        index.reverse_bits() >> (usize::BITS as usize - STAGES),
+                    )?,
+                    0,
+                ])
+            },
             0..FIRST_STAGES,
         )?;
         late.core.wait_until(early.core.now())?;

@@ -23,7 +23,11 @@ pub fn run(machine: &Machine) -> Result<Vec<u8>, Trap> {
     };
     for block in 0..BLOCKS_A_FRAME {
         let samples = std::array::from_fn(|place| {
-            i16::from(pixel(0, address(block, place) % SIDE, address(block, place) / SIDE)) - i16::from(GREY)
+            i16::from(pixel(
+                0,
+                address(block, place) % SIDE,
+                address(block, place) / SIDE,
+            )) - i16::from(GREY)
         });
         let spectrum = passes[1].run(&passes[0].run(&samples)?)?;
         coder.wait_until(transformer.now())?;

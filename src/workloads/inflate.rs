@@ -8,7 +8,9 @@ use crate::random::random;
 
 const LONGEST_CODE: usize = 15;
 const END_OF_BLOCK: usize = 256;
-const CODE_LENGTH_ORDER: [usize; 19] = [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
+const CODE_LENGTH_ORDER: [usize; 19] = [
+    16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15,
+];
 
 pub fn text() -> Vec<u8> {
     let words = [
@@ -28,7 +30,10 @@ pub fn text() -> Vec<u8> {
         "overwritten. ",
     ];
     let mut random = random(1951, 0);
-    (0..700).filter_map(|_| words.choose(&mut random)).flat_map(|word| word.bytes()).collect()
+    (0..700)
+        .filter_map(|_| words.choose(&mut random))
+        .flat_map(|word| word.bytes())
+        .collect()
 }
 
 /// A canonical Huffman code: how many codes each length has, and the symbols in the order of their codes.
@@ -53,9 +58,12 @@ impl Decoder<'_> {
         self.passed.set(0);
         repeat(&self.core, &self.index, LONGEST_CODE, |shorter| {
             code.counts.set(shorter, 0)?;
-            for symbol in (0..lengths.len()).filter(|&symbol| usize::from(lengths[symbol]) == shorter + 1) {
+            for symbol in
+                (0..lengths.len()).filter(|&symbol| usize::from(lengths[symbol]) == shorter + 1)
+            {
                 code.symbols.set(self.passed.get().into(), symbol as u16)?;
-                code.counts.set(shorter, code.counts.get(shorter)?.wrapping_add(1))?;
+                code.counts
+                    .set(shorter, code.counts.get(shorter)?.wrapping_add(1))?;
                 self.passed.set(self.passed.get().wrapping_add(1));
                 self.core.tick()?;
             }
@@ -64,12 +72,20 @@ impl Decoder<'_> {
     }
 
     fn symbol(&self, code: &Code) -> Result<usize, Trap> {
-        [&self.offset, &self.passed, &self.index].iter().for_each(|register| register.set(0));
+        [&self.offset, &self.passed, &self.index]
+            .iter()
+            .for_each(|register| register.set(0));
         loop {
             let bit = self.reader.bit()? as u16;
-            let (offset, count) = (self.offset.get() << 1 | bit, code.counts.get(self.index.get().into())?);
+            let (offset, count) = (
+                self.offset.get() << 1 | bit,
+                code.counts.get(self.index.get().into())?,
+            );
             if offset < count {
-                return Ok(code.symbols.get(usize::from(self.passed.get()) + usize::from(offset))?.into());
+                return Ok(code
+                    .symbols
+                    .get(usize::from(self.passed.get()) + usize::from(offset))?
+                    .into());
             }
             self.offset.set(offset - count);
             self.passed.set(self.passed.get().wrapping_add(count));
@@ -83,10 +99,16 @@ impl Decoder<'_> {
 
     /// The code lengths of a block with its own codes, and how many of them are of literals and lengths.
     fn sent_lengths(&self) -> Result<(Vec<u8>, usize), Trap> {
-        let (literals, distances, sent) = (self.bits(5)? + 257, self.bits(5)? + 1, self.bits(4)? + 4);
+        let (literals, distances, sent) =
+            (self.bits(5)? + 257, self.bits(5)? + 1, self.bits(4)? + 4);
         let (mut own, mut lengths) = ([0; 19], Vec::new());
-        (0..sent)
-            .try_for_each(|place| store(&mut own, load(&CODE_LENGTH_ORDER, place)?, self.bits(3)? as u8))?;
+        (0..sent).try_for_each(|place| {
+            store(
+                &mut own,
+                load(&CODE_LENGTH_ORDER, place)?,
+                self.bits(3)? as u8,
+            )
+        })?;
         self.build(&self.distances, &own)?;
         while lengths.len() < literals + distances {
             let (length, times) = match self.symbol(&self.distances)? {
@@ -102,14 +124,22 @@ impl Decoder<'_> {
 
     /// Lengths and distances come in groups of `group` symbols, each with one more extra bit than the group before.
     fn extended(&self, symbol: usize, group: usize) -> Result<usize, Trap> {
-        let extra =
-            Some((symbol / group).saturating_sub(1)).filter(|&extra| extra < 14).ok_or(Trap::Crashed)?;
-        Ok(if symbol < group { symbol } else { ((group + symbol % group) << extra) + self.bits(extra)? })
+        let extra = Some((symbol / group).saturating_sub(1))
+            .filter(|&extra| extra < 14)
+            .ok_or(Trap::Crashed)?;
+        Ok(if symbol < group {
+            symbol
+        } else {
+            ((group + symbol % group) << extra) + self.bits(extra)?
+        })
     }
 }
 
 pub fn run(machine: &Machine, stream: &[u8]) -> Result<Vec<u8>, Trap> {
-    let (core, copier) = (machine.core("Huffman decoder"), machine.core("Match copier"));
+    let (core, copier) = (
+        machine.core("Huffman decoder"),
+        machine.core("Match copier"),
+    );
     let code = |name: &str, symbols| Code {
         counts: core.bank(&format!("{name}.counts"), LONGEST_CODE, 0),
         symbols: core.bank(&format!("{name}.symbols"), symbols, 0),
@@ -124,8 +154,11 @@ pub fn run(machine: &Machine, stream: &[u8]) -> Result<Vec<u8>, Trap> {
         distances: code("distances", 32),
         core: core.clone(),
     };
-    let (distance, copied, byte) =
-        (copier.register("distance", 0_u16), copier.register("copied", 0), copier.register("byte", 0_u8));
+    let (distance, copied, byte) = (
+        copier.register("distance", 0_u16),
+        copier.register("copied", 0),
+        copier.register("byte", 0_u8),
+    );
     let mut output = Vec::new();
     // A literal has no distance.
     let mut put = |literal: u8, length: usize, back: usize| {
@@ -172,7 +205,11 @@ pub fn run(machine: &Machine, stream: &[u8]) -> Result<Vec<u8>, Trap> {
                     285 => 258,
                     symbol => 3 + decoder.extended(symbol - 257, 4)?,
                 };
-                put(0, length, 1 + decoder.extended(decoder.symbol(&decoder.distances)?, 2)?)?;
+                put(
+                    0,
+                    length,
+                    1 + decoder.extended(decoder.symbol(&decoder.distances)?, 2)?,
+                )?;
             }
         }
         if is_last {

@@ -15,7 +15,9 @@ use crate::injection::{Core, Machine, Register, Trap};
 
 pub type Program = Box<dyn Fn(&Machine) -> Result<Vec<u8>, Trap> + Send + Sync>;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize,
+)]
 pub enum Workload {
     /// A block video decoder with MPEG-2's stages, on 2 to 5 cores
     #[value(alias = "video-decoder", alias = "mpeg2")]
@@ -87,12 +89,20 @@ fn load<T: Copy>(memory: &[T], address: usize) -> Result<T, Trap> {
 }
 
 fn store<T>(memory: &mut [T], address: usize, value: T) -> Step {
-    memory.get_mut(address).map(|word| *word = value).ok_or(Trap::Crashed)
+    memory
+        .get_mut(address)
+        .map(|word| *word = value)
+        .ok_or(Trap::Crashed)
 }
 
 /// A loop whose counter is a register, with one tick for each round.
 #[inline]
-fn repeat(core: &Core, counter: &Register<u16>, rounds: usize, mut body: impl FnMut(usize) -> Step) -> Step {
+fn repeat(
+    core: &Core,
+    counter: &Register<u16>,
+    rounds: usize,
+    mut body: impl FnMut(usize) -> Step,
+) -> Step {
     counter.set(0);
     while usize::from(counter.get()) < rounds {
         body(counter.get().into())?;
@@ -125,7 +135,9 @@ impl<'a> BitReader<'a> {
     fn next(&self) -> Result<u32, Trap> {
         let position = self.position.get();
         self.position.set(position.wrapping_add(1));
-        Ok(u32::from(load(self.stream, position as usize / 8)? >> (position % 8) & 1))
+        Ok(u32::from(
+            load(self.stream, position as usize / 8)? >> (position % 8) & 1,
+        ))
     }
 
     fn bit(&self) -> Result<u32, Trap> {
@@ -136,7 +148,10 @@ impl<'a> BitReader<'a> {
     fn bits(&self, count: usize) -> Result<u32, Trap> {
         self.value.set(0);
         repeat(&self.core, &self.count, count, |place| {
-            self.next().map(|bit| self.value.set(self.value.get() | bit.wrapping_shl(place as u32)))
+            self.next().map(|bit| {
+                self.value
+                    .set(self.value.get() | bit.wrapping_shl(place as u32))
+            })
         })?;
         Ok(self.value.get())
     }

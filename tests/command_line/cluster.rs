@@ -17,14 +17,31 @@ fn shards_merge_in_any_order_to_what_one_command_finds() {
     for (model, study, budget) in studies {
         let files = ["1.ron", "2.ron", "3.ron", "a.ron", "b.ron"].map(scratch);
         let [one, two, three, a, b] = files.each_ref().map(|file| file.1.as_str());
-        let command = ["optimize", model, "--study", study, "--method", "evolve", "--evaluations", budget];
-        let shards = [("1/3", one), ("2/3", two), ("0/3", three)]
-            .map(|(shard, path)| json(&[&command[..], &["--shard", shard, "--save", path]].concat()));
-        assert_eq!(shards[0]["front"] == shards[1]["front"], study == "voltage", "{study}");
+        let command = [
+            "optimize",
+            model,
+            "--study",
+            study,
+            "--method",
+            "evolve",
+            "--evaluations",
+            budget,
+        ];
+        let shards = [("1/3", one), ("2/3", two), ("0/3", three)].map(|(shard, path)| {
+            json(&[&command[..], &["--shard", shard, "--save", path]].concat())
+        });
+        assert_eq!(
+            shards[0]["front"] == shards[1]["front"],
+            study == "voltage",
+            "{study}"
+        );
         let merged = json(&["merge", one, two, three, "-o", a]);
         json(&["merge", three, one, two, "-o", b]);
         assert!(fs::read(a).unwrap() == fs::read(b).unwrap());
-        assert_eq!(merged["front"], json(&[&command[..], &["--seeds", "3"]].concat())["front"]);
+        assert_eq!(
+            merged["front"],
+            json(&[&command[..], &["--seeds", "3"]].concat())["front"]
+        );
         assert_eq!(json(&["check", a])["problems"], serde_json::json!([]));
     }
 }
@@ -47,28 +64,64 @@ fn a_sweep_gives_each_limits_optimum_and_other_models_are_refused() {
         ]);
     }
     let half = run(&["merge", one, "-o", out, "--json"]);
-    assert_eq!(serde_json::from_str::<serde_json::Value>(&half.out).unwrap()["proven_optimal"], false);
-    assert!(half.status == 0 && half.err.contains("shard 2/2 is not among"), "{}", half.err);
+    assert_eq!(
+        serde_json::from_str::<serde_json::Value>(&half.out).unwrap()["proven_optimal"],
+        false
+    );
+    assert!(
+        half.status == 0 && half.err.contains("shard 2/2 is not among"),
+        "{}",
+        half.err
+    );
     let merged = json(&["merge", one, two, "-o", out]);
-    let reliabilities =
-        [0, 1].map(|point| format!("{:.10}", merged["front"][point]["reliability"].as_f64().unwrap()));
+    let reliabilities = [0, 1].map(|point| {
+        format!(
+            "{:.10}",
+            merged["front"][point]["reliability"].as_f64().unwrap()
+        )
+    });
     assert!(reliabilities == ["0.9868110159", "0.9864160743"] && merged["proven_optimal"] == true);
-    json(&["optimize", FYFFE, "--best-only", "--limit", "cost=120", "--save", two]);
+    json(&[
+        "optimize",
+        FYFFE,
+        "--best-only",
+        "--limit",
+        "cost=120",
+        "--save",
+        two,
+    ]);
     for (other, cause) in [(two, "of another model"), (FYFFE, "holds no results")] {
         let refused = run(&["merge", one, other, "-o", out]);
-        assert!(refused.status == 1 && refused.err.contains(cause), "{}", refused.err);
+        assert!(
+            refused.status == 1 && refused.err.contains(cause),
+            "{}",
+            refused.err
+        );
     }
 }
 
 #[test]
 fn a_stopped_search_resumes_to_the_same_front() {
     let (_folder, path) = scratch("results.ron");
-    for (model, study, method) in
-        [(FYFFE, "redundancy", "anneal"), ("models/video-decoder.ron", "schedule", "evolve")]
-    {
-        let command = ["optimize", model, "--study", study, "--method", method, "--evaluations", "1500"];
+    for (model, study, method) in [
+        (FYFFE, "redundancy", "anneal"),
+        ("models/video-decoder.ron", "schedule", "evolve"),
+    ] {
+        let command = [
+            "optimize",
+            model,
+            "--study",
+            study,
+            "--method",
+            method,
+            "--evaluations",
+            "1500",
+        ];
         let with = |flags: &[&str]| json(&[&command[..], flags].concat());
-        assert_eq!(with(&["--save", &path, "--seconds", "1e-9"])["stopped"], true);
+        assert_eq!(
+            with(&["--save", &path, "--seconds", "1e-9"])["stopped"],
+            true
+        );
         assert!(fs::read_to_string(&path).unwrap().contains("search_digest"));
         assert!(
             run(&[&command[..], &["--save", &path, "--resume", "--seed", "2"]].concat())
@@ -77,7 +130,10 @@ fn a_stopped_search_resumes_to_the_same_front() {
         );
         let (resumed, whole) = (with(&["--save", &path, "--resume"]), with(&[]));
         assert!(resumed["stopped"] == false && resumed["front"] == whole["front"]);
-        assert_eq!(with(&["--save", &path, "--resume"])["front"], resumed["front"]);
+        assert_eq!(
+            with(&["--save", &path, "--resume"])["front"],
+            resumed["front"]
+        );
     }
 }
 

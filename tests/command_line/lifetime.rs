@@ -10,7 +10,13 @@ const POWER: &str = "tests/cases/thermal/mesh2x2.ptrace";
 fn thermal_averages_the_rows_of_a_trace_in_any_order_of_columns() {
     let (_folder, path) = scratch("power.ptrace");
     fs::write(&path, "c1_1 c1_0 c0_1 c0_0\n1 7 2 10\n0 7 4 20\n").unwrap();
-    let plain = json(&["thermal", PLAN, POWER, "--config", "tests/cases/thermal/package.config"]);
+    let plain = json(&[
+        "thermal",
+        PLAN,
+        POWER,
+        "--config",
+        "tests/cases/thermal/package.config",
+    ]);
     assert_eq!(json(&["thermal", PLAN, &path]), plain);
     assert!(
         plain["blocks"][0]["name"] == "c0_0"
@@ -26,13 +32,33 @@ fn thermal_names_what_it_cannot_solve() {
             "a 0.004 0.004 0 0\nb 0.004 0.004 0.003 0\n",
             "line 2, column 1: the blocks \"a\" and \"b\" overlap",
         ),
-        ("flp", "c0_0 0.004 0,004 0 0\n", "the height of \"c0_0\" `0,004` is not a number"),
-        ("ptrace", "c0_0 c9_9\n1 2\n", "the power column \"c9_9\" has no block"),
-        ("ptrace", "c0_0\nNaN\n", "line 2, column 1: the power of \"c0_0\""),
+        (
+            "flp",
+            "c0_0 0.004 0,004 0 0\n",
+            "the height of \"c0_0\" `0,004` is not a number",
+        ),
+        (
+            "ptrace",
+            "c0_0 c9_9\n1 2\n",
+            "the power column \"c9_9\" has no block",
+        ),
+        (
+            "ptrace",
+            "c0_0\nNaN\n",
+            "line 2, column 1: the power of \"c0_0\"",
+        ),
         ("ptrace", "c0_0\n900\n", "\"c0_0\" reaches"),
-        ("config", "-s_spreader 0.005\n", "is larger than its spreader"),
+        (
+            "config",
+            "-s_spreader 0.005\n",
+            "is larger than its spreader",
+        ),
         ("config", "-r_convect 0.5\n", "did you mean -r_convec?"),
-        ("config", "-ambient 45\n", "the file's units are metres, watts and kelvin"),
+        (
+            "config",
+            "-ambient 45\n",
+            "the file's units are metres, watts and kelvin",
+        ),
     ];
     for (kind, text, expected) in cases {
         let (_folder, path) = scratch("input");
@@ -66,7 +92,9 @@ fn an_exported_lifetime_design_gives_the_figures_of_the_search_on_any_number_of_
     let (_folder, model) = scratch("model.ron");
     fs::write(
         &model,
-        fs::read_to_string(FANLESS).unwrap().replace("lifetime: (", "lifetime: (trials: 200, "),
+        fs::read_to_string(FANLESS)
+            .unwrap()
+            .replace("lifetime: (", "lifetime: (trials: 200, "),
     )
     .unwrap();
     let (best, page) = (format!("{model}.best"), format!("{model}.html"));
@@ -88,8 +116,12 @@ fn an_exported_lifetime_design_gives_the_figures_of_the_search_on_any_number_of_
     assert_eq!(json(&["check", &best])["problems"], serde_json::json!([]));
     json(&["report", &best, "--samples", "4", "-o", &page]);
     assert!(
-        ["Floorplan", "Failures by Algorithm 1", "System MTTF (years)"]
-            .iter()
-            .all(|part| fs::read_to_string(&page).unwrap().contains(part))
+        [
+            "Floorplan",
+            "Failures by Algorithm 1",
+            "System MTTF (years)"
+        ]
+        .iter()
+        .all(|part| fs::read_to_string(&page).unwrap().contains(part))
     );
 }

@@ -8,7 +8,11 @@ fn import_and_schedule(file: &str, expected: [u64; 3]) {
     let (_folder, path) = scratch("imported.ron");
     json(&["import", file, "-o", &path]);
     let counts = &json(&["check", &path])["counts"];
-    assert_eq!(["jobs", "tasks", "edges"].map(|key| counts[key].as_u64().unwrap()), expected, "{file}");
+    assert_eq!(
+        ["jobs", "tasks", "edges"].map(|key| counts[key].as_u64().unwrap()),
+        expected,
+        "{file}"
+    );
     let found = json(&[
         "optimize",
         &path,
@@ -66,9 +70,27 @@ fn e3s_applications_get_lifetime_designs_that_pass_the_checker() {
     let folder = std::env::var("STEADYCORE_E3S").unwrap();
     for (application, _) in E3S {
         let (_folder, path) = scratch("model.ron");
-        json(&["import", &format!("{folder}/{application}-mocsyn.tgff"), "-o", &path]);
-        json(&["optimize", &path, "--study", "lifetime", "--evaluations", "200", "--export", &path]);
-        assert_eq!(json(&["check", &path])["problems"], serde_json::json!([]), "{application}");
+        json(&[
+            "import",
+            &format!("{folder}/{application}-mocsyn.tgff"),
+            "-o",
+            &path,
+        ]);
+        json(&[
+            "optimize",
+            &path,
+            "--study",
+            "lifetime",
+            "--evaluations",
+            "200",
+            "--export",
+            &path,
+        ]);
+        assert_eq!(
+            json(&["check", &path])["problems"],
+            serde_json::json!([]),
+            "{application}"
+        );
     }
 }
 
@@ -88,6 +110,10 @@ fn outside_waveforms_import_and_fst_equals_vcd() {
         json(&["import", &format!("{folder}/waves/{file}"), "-o", &path]);
         json(&["evaluate", &path])["soft_errors"].clone()
     });
-    assert!(found.iter().all(|own| own["pnr_per_w"].as_f64().is_some_and(|pnr| pnr > 0.0)));
+    assert!(
+        found
+            .iter()
+            .all(|own| own["pnr_per_w"].as_f64().is_some_and(|pnr| pnr > 0.0))
+    );
     assert_eq!(found[0], found[1]);
 }

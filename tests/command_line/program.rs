@@ -11,10 +11,18 @@ pub struct Run {
 
 pub fn run(arguments: &[&str]) -> Run {
     let mut command = Command::new(env!("CARGO_BIN_EXE_steadycore"));
-    let output =
-        command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").args(arguments).output().unwrap();
+    let output = command
+        .env_remove("DISPLAY")
+        .env_remove("WAYLAND_DISPLAY")
+        .args(arguments)
+        .output()
+        .unwrap();
     let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-    Run { status: output.status.code().unwrap(), out, err }
+    Run {
+        status: output.status.code().unwrap(),
+        out,
+        err,
+    }
 }
 
 pub fn json(arguments: &[&str]) -> Value {
@@ -26,6 +34,11 @@ pub fn json(arguments: &[&str]) -> Value {
 /// A scratch folder, and a path in it with a space and an accent.
 pub fn scratch(name: &str) -> (tempfile::TempDir, String) {
     let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join(format!("é {name}")).to_str().unwrap().to_owned();
+    let path = folder
+        .path()
+        .join(format!("é {name}"))
+        .to_str()
+        .unwrap()
+        .to_owned();
     (folder, path)
 }

@@ -10,26 +10,48 @@ const FYFFE: &str = "models/fyffe.ron";
 const CONTROLLER: &str = "models/safety-controller.ron";
 
 fn ron_files(folder: &Path) -> Vec<PathBuf> {
-    let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-    paths.filter(|path| path.extension().is_some_and(|extension| extension == "ron")).collect()
+    let paths = fs::read_dir(folder)
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
+    paths
+        .filter(|path| path.extension().is_some_and(|extension| extension == "ron"))
+        .collect()
 }
 
 #[test]
 fn check_counts_a_sound_model() {
     let checked = json(&["check", SIX]);
     assert_eq!(checked["problems"], Value::Array(Vec::new()));
-    let counts = ["components", "subsystems", "connections", "jobs", "tasks", "edges", "registers"];
-    assert_eq!(counts.map(|key| checked["counts"][key].as_u64().unwrap()), [9, 6, 5, 0, 0, 0, 0]);
+    let counts = [
+        "components",
+        "subsystems",
+        "connections",
+        "jobs",
+        "tasks",
+        "edges",
+        "registers",
+    ];
+    assert_eq!(
+        counts.map(|key| checked["counts"][key].as_u64().unwrap()),
+        [9, 6, 5, 0, 0, 0, 0]
+    );
 }
 
 #[test]
 fn bad_input_names_file_line_and_element_and_exits_with_1() {
     let (_folder, path) = scratch("bad.ron");
-    fs::write(&path, fs::read_to_string(SIX).unwrap().replace("0.985", "1.5")).unwrap();
+    fs::write(
+        &path,
+        fs::read_to_string(SIX).unwrap().replace("0.985", "1.5"),
+    )
+    .unwrap();
     for command in ["check", "evaluate", "optimize"] {
         let run = run(&[command, &path]);
         assert!(
-            run.status == 1 && run.err.contains("bad.ron: line 7: error: component \"GPP 1\""),
+            run.status == 1
+                && run
+                    .err
+                    .contains("bad.ron: line 7: error: component \"GPP 1\""),
             "{}",
             run.err
         );
@@ -37,9 +59,20 @@ fn bad_input_names_file_line_and_element_and_exits_with_1() {
     fs::write(&path, "(version: 1,\n  nmae: \"x\")").unwrap();
     let broken = run(&["check", &path, "--json"]);
     let problem = &serde_json::from_str::<Value>(&broken.out).unwrap()["problems"][0];
-    assert_eq!((broken.status, &problem["line"], &problem["column"]), (1, &2.into(), &3.into()));
-    assert!(run(&["evaluate", "missing.ron"]).err.contains("missing.ron: cannot read it"));
-    assert!(run(&["optimize", SIX, "--limit", "cots=5"]).err.contains("did you mean \"cost\"?"));
+    assert_eq!(
+        (broken.status, &problem["line"], &problem["column"]),
+        (1, &2.into(), &3.into())
+    );
+    assert!(
+        run(&["evaluate", "missing.ron"])
+            .err
+            .contains("missing.ron: cannot read it")
+    );
+    assert!(
+        run(&["optimize", SIX, "--limit", "cots=5"])
+            .err
+            .contains("did you mean \"cost\"?")
+    );
 }
 
 #[test]
@@ -52,22 +85,38 @@ fn bad_usage_exits_with_2() {
         ["--threads", "0"],
         ["--seconds", "nan"],
     ] {
-        assert_eq!(run(&[&["optimize", SIX], &flags[..]].concat()).status, 2, "{flags:?}");
+        assert_eq!(
+            run(&[&["optimize", SIX], &flags[..]].concat()).status,
+            2,
+            "{flags:?}"
+        );
     }
-    assert!(run(&["optimise"]).err.contains("did you mean \"optimize\"?"));
+    assert!(
+        run(&["optimise"])
+            .err
+            .contains("did you mean \"optimize\"?")
+    );
 }
 
 #[test]
 fn an_impossible_limit_exits_with_3() {
     let run = run(&["optimize", SIX, "--limit", "cost=100"]);
-    assert!(run.status == 3 && run.err.contains("raise the cost limit to 370"), "{}", run.err);
+    assert!(
+        run.status == 3 && run.err.contains("raise the cost limit to 370"),
+        "{}",
+        run.err
+    );
 }
 
 #[test]
 #[cfg(target_os = "linux")]
 fn without_a_display_it_names_the_optimize_command() {
     let run = run(&[]);
-    assert!(run.status == 1 && run.err.contains("steadycore optimize"), "{}", run.err);
+    assert!(
+        run.status == 1 && run.err.contains("steadycore optimize"),
+        "{}",
+        run.err
+    );
 }
 
 #[test]
@@ -75,10 +124,19 @@ fn an_exported_design_evaluates_to_the_figures_of_the_search() {
     for model in [SIX, FYFFE, CONTROLLER] {
         let (_folder, path) = scratch("best.ron");
         let found = json(&["optimize", model, "--best-only", "--export", &path]);
-        assert_eq!((&found["proven_optimal"], &found["seed"]), (&true.into(), &1.into()));
+        assert_eq!(
+            (&found["proven_optimal"], &found["seed"]),
+            (&true.into(), &1.into())
+        );
         assert_eq!(json(&["evaluate", &path]), found["best"]);
-        assert_eq!(found["front"][0]["unreliability"], found["best"]["unreliability"]);
-        assert_eq!(json(&["check", &path])["problems"], Value::Array(Vec::new()));
+        assert_eq!(
+            found["front"][0]["unreliability"],
+            found["best"]["unreliability"]
+        );
+        assert_eq!(
+            json(&["check", &path])["problems"],
+            Value::Array(Vec::new())
+        );
     }
 }
 
@@ -87,7 +145,10 @@ fn a_target_gives_the_least_cost() {
     let found = json(&["optimize", SIX, "--target", "0.93"]);
     assert_eq!(found["best"]["resources"]["cost"], 700);
     let tables = run(&["optimize", SIX, "--target", "0.99", "--limit", "cost=none"]).out;
-    assert!(tables.contains("the whole front, proven") && tables.contains("1700"), "{tables}");
+    assert!(
+        tables.contains("the whole front, proven") && tables.contains("1700"),
+        "{tables}"
+    );
 }
 
 #[test]
@@ -108,7 +169,10 @@ fn one_seed_gives_the_same_bytes_on_any_number_of_threads() {
                 "--save",
                 &path,
             ];
-            (run(&[&["optimize", FYFFE], &flags[..]].concat()).out, fs::read(path).unwrap())
+            (
+                run(&[&["optimize", FYFFE], &flags[..]].concat()).out,
+                fs::read(path).unwrap(),
+            )
         };
         assert!(on("1") == on("3"), "{method}");
     }
@@ -118,7 +182,9 @@ fn one_seed_gives_the_same_bytes_on_any_number_of_threads() {
 fn a_time_limit_ends_an_endless_search_with_its_best() {
     let found = json(&["optimize", FYFFE, "--method", "anneal", "--seconds", "0.05"]);
     assert!(
-        found["stopped"] == true && found["proven_optimal"] == false && found["best"]["reliability"].is_f64()
+        found["stopped"] == true
+            && found["proven_optimal"] == false
+            && found["best"]["reliability"].is_f64()
     );
 }
 
@@ -138,10 +204,15 @@ fn a_failed_write_leaves_the_old_file_and_still_prints_the_result() {
 fn components_are_imported_into_a_model() {
     let (_folder, csv) = scratch("parts.csv");
     let out = format!("{csv}.ron");
-    fs::write(&csv, "Name;Kind;Reliability;Cost\r\nFPGA;Accelerator;99,9%;61\r\nSpare;Memory;0,9;1\r\n")
-        .unwrap();
+    fs::write(
+        &csv,
+        "Name;Kind;Reliability;Cost\r\nFPGA;Accelerator;99,9%;61\r\nSpare;Memory;0,9;1\r\n",
+    )
+    .unwrap();
     assert!(
-        run(&["import", &csv, "--into", SIX, "-o", &out]).out.contains("Added 1 component and replaced FPGA")
+        run(&["import", &csv, "--into", SIX, "-o", &out])
+            .out
+            .contains("Added 1 component and replaced FPGA")
     );
     assert_eq!(json(&["evaluate", &out])["resources"]["cost"], 371);
 }
@@ -151,7 +222,10 @@ fn reports_exhibits_and_uncertainty_come_from_the_command_line() {
     let (_folder, stem) = scratch("out");
     let written = |arguments: &[&str], extension: &str| {
         let path = format!("{stem}.{extension}");
-        assert_eq!(run(&[arguments, &["-o", &path, "--samples", "8"]].concat()).status, 0);
+        assert_eq!(
+            run(&[arguments, &["-o", &path, "--samples", "8"]].concat()).status,
+            0
+        );
         fs::read(path).unwrap()
     };
     assert!(written(&["report", CONTROLLER], "html").starts_with(b"<!doctype html>"));
@@ -167,7 +241,10 @@ fn reports_exhibits_and_uncertainty_come_from_the_command_line() {
             .contains("end the file name in .svg")
     );
     let sampled = json(&["evaluate", SIX, "--error-factor", "2", "--samples", "20"]);
-    assert_eq!(sampled["uncertainty"]["tornado"][0]["component"], "Software 2");
+    assert_eq!(
+        sampled["uncertainty"]["tornado"][0]["component"],
+        "Software 2"
+    );
 }
 
 #[test]
@@ -187,9 +264,21 @@ fn every_saved_sample_of_a_released_format_opens_whole() {
 #[test]
 fn a_mistaken_command_line_names_the_remedy_in_json_too() {
     let mistakes: [(&[&str], i32, &str); 3] = [
-        (&["evalute", "models/fyffe.ron"], 2, "did you mean \"evaluate\"?"),
-        (&["optimize", "models/fyffe.ron", "--target", "5"], 2, "--target"),
-        (&["evaluate", "tests/cases/counter.vcd"], 1, "steadycore import"),
+        (
+            &["evalute", "models/fyffe.ron"],
+            2,
+            "did you mean \"evaluate\"?",
+        ),
+        (
+            &["optimize", "models/fyffe.ron", "--target", "5"],
+            2,
+            "--target",
+        ),
+        (
+            &["evaluate", "tests/cases/counter.vcd"],
+            1,
+            "steadycore import",
+        ),
     ];
     for (words, status, remedy) in mistakes {
         let failed = run(&[words, &["--json"]].concat());

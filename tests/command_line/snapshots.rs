@@ -32,12 +32,17 @@ fn assert_snapshot(name: &str, commands: &[impl AsRef<str>]) {
 
 fn result_of(command: &str, folder: &Path) -> Value {
     let folder = folder.to_str().unwrap();
-    let words: Vec<String> = command.split(' ').map(|word| word.replace("OUT", folder)).collect();
+    let words: Vec<String> = command
+        .split(' ')
+        .map(|word| word.replace("OUT", folder))
+        .collect();
     let mut arguments: Vec<&str> = words.iter().map(String::as_str).collect();
     arguments.push("--json");
     let finished = run(&arguments);
     let folder_in_json = json!(folder).to_string();
-    let printed = finished.out.replace(folder_in_json.trim_matches('"'), "OUT");
+    let printed = finished
+        .out
+        .replace(folder_in_json.trim_matches('"'), "OUT");
     let output: Value = serde_json::from_str(&printed).unwrap();
     let mut result = json!({"status": finished.status, "output": output});
     let saved = words.iter().skip_while(|word| *word != "--save").nth(1);
@@ -55,9 +60,10 @@ fn result_of(command: &str, folder: &Path) -> Value {
 fn layout(value: &Value, depth: usize) -> String {
     let compact = value.to_string();
     let (brackets, items): (_, Vec<String>) = match value {
-        Value::Array(items) if compact.len() > 200 => {
-            (['[', ']'], items.iter().map(|item| layout(item, depth + 1)).collect())
-        }
+        Value::Array(items) if compact.len() > 200 => (
+            ['[', ']'],
+            items.iter().map(|item| layout(item, depth + 1)).collect(),
+        ),
         Value::Object(entries) if compact.len() > 200 => {
             let entry = |(key, value)| format!("{}: {}", json!(key), layout(value, depth + 1));
             (['{', '}'], entries.iter().map(entry).collect())
@@ -86,7 +92,10 @@ fn assert_same(actual: &Value, expected: &Value, place: &str) {
         }
         (Value::Number(a), Value::Number(b)) if a.is_f64() && b.is_f64() => {
             let [a, b] = [a, b].map(|number| number.as_f64().unwrap());
-            assert!((a - b).abs() <= RELATIVE_TOLERANCE * b.abs(), "{place} is {a:e}, not {b:e}");
+            assert!(
+                (a - b).abs() <= RELATIVE_TOLERANCE * b.abs(),
+                "{place} is {a:e}, not {b:e}"
+            );
         }
         _ => assert_eq!(actual, expected, "{place}"),
     }
@@ -106,7 +115,12 @@ fn assert_example(name: &str) {
         format!("report {model} --samples 2 -o OUT/report.html"),
         format!("export {model} summary -o OUT/summary.csv"),
     ];
-    for (study, evaluations) in [("schedule", 400), ("platforms", 40), ("lifetime", 20), ("voltage", 1)] {
+    for (study, evaluations) in [
+        ("schedule", 400),
+        ("platforms", 40),
+        ("lifetime", 20),
+        ("voltage", 1),
+    ] {
         let flags = format!("--study {study} --evaluations {evaluations} --save OUT/{study}.ron");
         commands.push(format!("optimize {model} {flags}"));
     }
@@ -168,7 +182,13 @@ fn files_of_format_version_1() {
         commands.push(format!("check tests/formats/1/{name}.ron"));
         commands.push(format!("evaluate tests/formats/1/{name}.ron"));
     }
-    for name in ["results", "shard", "schedule-results", "lifetime-results", "voltage-results"] {
+    for name in [
+        "results",
+        "shard",
+        "schedule-results",
+        "lifetime-results",
+        "voltage-results",
+    ] {
         let path = format!("tests/formats/1/{name}.ron");
         commands.push(format!("check {path}"));
         commands.push(format!("merge {path} -o OUT/one.ron"));

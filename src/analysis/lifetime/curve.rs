@@ -19,7 +19,11 @@ pub fn place_of(hazard: f64) -> f64 {
 }
 
 pub fn hazard_at(place: f64) -> f64 {
-    if place < 1.0 { 0.0 } else { LEAST_HAZARD * (STEP * (place - 1.0)).exp() }
+    if place < 1.0 {
+        0.0
+    } else {
+        LEAST_HAZARD * (STEP * (place - 1.0)).exp()
+    }
 }
 
 /// One law at one temperature.
@@ -36,10 +40,18 @@ impl Row {
         let mut times = Box::new([0.0; PLACES]);
         for place in (1..PLACES).filter(|_| typical_hours.is_normal()) {
             let near = typical_hours * if place > 1 { times[place - 1] } else { 1.0 };
-            let hours = hours_to_hazard(hazard, hazard_at(place as f64), near.max(f64::MIN_POSITIVE), 1e-6);
+            let hours = hours_to_hazard(
+                hazard,
+                hazard_at(place as f64),
+                near.max(f64::MIN_POSITIVE),
+                1e-6,
+            );
             times[place] = (hours / typical_hours).clamp(times[place - 1], 1e100);
         }
-        Self { typical_hours, times }
+        Self {
+            typical_hours,
+            times,
+        }
     }
 }
 
@@ -56,7 +68,9 @@ impl WearTable {
     pub fn new(at_celsius: impl Fn(Option<f64>) -> Hazard + Send + Sync + 'static) -> Self {
         Self {
             at_celsius: Box::new(at_celsius),
-            rows: (0..(HOTTEST - COLDEST) as usize + 2).map(|_| OnceLock::new()).collect(),
+            rows: (0..(HOTTEST - COLDEST) as usize + 2)
+                .map(|_| OnceLock::new())
+                .collect(),
         }
     }
 
@@ -71,9 +85,10 @@ impl WearTable {
         let [below, above] = [f64::floor, f64::ceil].map(|whole| self.row(celsius.map(whole)));
         let share = celsius.map_or(0.0, |celsius| celsius - celsius.floor());
         let hours = below.typical_hours.powf(1.0 - share) * above.typical_hours.powf(share);
-        hours
-            .is_finite()
-            .then(|| Curve { row: if share < 0.5 { below } else { above }.clone(), typical_hours: hours })
+        hours.is_finite().then(|| Curve {
+            row: if share < 0.5 { below } else { above }.clone(),
+            typical_hours: hours,
+        })
     }
 }
 
@@ -100,12 +115,20 @@ impl Curve {
                 .partition_point(|&reached| reached <= time);
         let (from, to) = (self.row.times[below], self.row.times[below + 1]);
         // `max` also turns the NaN of a part that fails at once into a place.
-        (below as f64 + (time - from) / (to - from)).max(least).min(most)
+        (below as f64 + (time - from) / (to - from))
+            .max(least)
+            .min(most)
     }
 
     /// The mean time of an event that has these probabilities of happening around each place.
     pub fn mean_hours(&self, weights: &[f64]) -> f64 {
         self.typical_hours
-            * self.row.times.iter().zip(weights).map(|(time, weight)| time * weight).sum::<f64>()
+            * self
+                .row
+                .times
+                .iter()
+                .zip(weights)
+                .map(|(time, weight)| time * weight)
+                .sum::<f64>()
     }
 }

@@ -57,7 +57,8 @@ fn slice(
 ) -> [f64; 2] {
     let Some(cut) = (0..cuts.len()).max_by_key(|&cut| cuts[cut].rank) else {
         let wish = &wishes[order[0]];
-        let width_mm = (wish.area_mm2 * (room[0] / room[1]).clamp(1.0 / MOST_ASPECT, MOST_ASPECT)).sqrt();
+        let width_mm =
+            (wish.area_mm2 * (room[0] / room[1]).clamp(1.0 / MOST_ASPECT, MOST_ASPECT)).sqrt();
         let block = wish.pinned.unwrap_or(Block {
             x_mm: corner[0],
             y_mm: corner[1],
@@ -68,14 +69,27 @@ fn slice(
         blocks[order[0]] = block;
         return [block.width_mm, block.height_mm];
     };
-    let area = |part: &[usize]| part.iter().map(|&block| wishes[block].area_mm2).sum::<f64>();
-    let (axis, share) =
-        (usize::from((room[1] > room[0]) != cuts[cut].is_turned), area(&order[..=cut]) / area(order));
+    let area = |part: &[usize]| {
+        part.iter()
+            .map(|&block| wishes[block].area_mm2)
+            .sum::<f64>()
+    };
+    let (axis, share) = (
+        usize::from((room[1] > room[0]) != cuts[cut].is_turned),
+        area(&order[..=cut]) / area(order),
+    );
     let along = |mut pair: [f64; 2], value: f64| {
         pair[axis] = value;
         pair
     };
-    let first = slice(wishes, &order[..=cut], &cuts[..cut], corner, along(room, share * room[axis]), blocks);
+    let first = slice(
+        wishes,
+        &order[..=cut],
+        &cuts[..cut],
+        corner,
+        along(room, share * room[axis]),
+        blocks,
+    );
     let second = slice(
         wishes,
         &order[cut + 1..],
@@ -84,17 +98,31 @@ fn slice(
         along(room, (1.0 - share) * room[axis]),
         blocks,
     );
-    along([first[0].max(second[0]), first[1].max(second[1])], first[axis] + second[axis])
+    along(
+        [first[0].max(second[0]), first[1].max(second[1])],
+        first[axis] + second[axis],
+    )
 }
 
 /// Moves each free block right or up, whichever is nearer, until it is clear of the pinned ones and of those before it.
 fn make_way(order: &[usize], blocks: &mut [Block]) {
-    let mut settled: Vec<Block> = blocks.iter().copied().filter(|block| block.pinned).collect();
+    let mut settled: Vec<Block> = blocks
+        .iter()
+        .copied()
+        .filter(|block| block.pinned)
+        .collect();
     for &index in order {
         let block = &mut blocks[index];
-        while let Some(other) = settled.iter().find(|other| !block.pinned && other.overlaps(block)) {
+        while let Some(other) = settled
+            .iter()
+            .find(|other| !block.pinned && other.overlaps(block))
+        {
             let [right, top] = other.high();
-            if right - block.x_mm < top - block.y_mm { block.x_mm = right } else { block.y_mm = top }
+            if right - block.x_mm < top - block.y_mm {
+                block.x_mm = right
+            } else {
+                block.y_mm = top
+            }
         }
         settled.push(*block);
     }
@@ -104,11 +132,14 @@ fn make_way(order: &[usize], blocks: &mut [Block]) {
 pub fn plan(wishes: &[Wish], nets: &[Vec<usize>]) -> Vec<Block> {
     let count = wishes.len();
     let mut blocks = vec![Block::default(); count];
-    let (area, power) =
-        wishes.iter().fold((0.0, 0.0), |(area, power), wish| (area + wish.area_mm2, power + wish.power_w));
+    let (area, power) = wishes.iter().fold((0.0, 0.0), |(area, power), wish| {
+        (area + wish.area_mm2, power + wish.power_w)
+    });
     let pinned = Block::around(wishes.iter().filter_map(|wish| wish.pinned));
     let corner = pinned.map_or([0.0; 2], |pinned| {
-        pinned.low().map(|low| if low > area.sqrt() { low } else { low.min(0.0) })
+        pinned
+            .low()
+            .map(|low| if low > area.sqrt() { low } else { low.min(0.0) })
     });
     let cost = |slicing: &Slicing, blocks: &mut [Block]| {
         slice(
@@ -116,17 +147,28 @@ pub fn plan(wishes: &[Wish], nets: &[Vec<usize>]) -> Vec<Block> {
             &slicing.order,
             &slicing.cuts,
             corner,
-            [(area * slicing.aspect).sqrt(), (area / slicing.aspect).sqrt()],
+            [
+                (area * slicing.aspect).sqrt(),
+                (area / slicing.aspect).sqrt(),
+            ],
             blocks,
         );
         if pinned.is_some() {
             make_way(&slicing.order, blocks);
         }
-        let wire = nets.iter().map(|net| wire_length_mm(blocks, net)).sum::<f64>() / nets.len().max(1) as f64;
+        let wire = nets
+            .iter()
+            .map(|net| wire_length_mm(blocks, net))
+            .sum::<f64>()
+            / nets.len().max(1) as f64;
         // A source warms its neighbour about inversely to their distance.
         let mut heat = 0.0;
-        for (a, b) in (0..count).flat_map(|a| (0..a).map(move |b| (a, b))).filter(|_| power > 0.0) {
-            let [across, up] = [0, 1].map(|axis| blocks[a].centre()[axis] - blocks[b].centre()[axis]);
+        for (a, b) in (0..count)
+            .flat_map(|a| (0..a).map(move |b| (a, b)))
+            .filter(|_| power > 0.0)
+        {
+            let [across, up] =
+                [0, 1].map(|axis| blocks[a].centre()[axis] - blocks[b].centre()[axis]);
             heat += wishes[a].power_w * wishes[b].power_w
                 / (power * power * (across * across + up * up).sqrt().max(1e-6));
         }
@@ -143,21 +185,42 @@ pub fn plan(wishes: &[Wish], nets: &[Vec<usize>]) -> Vec<Block> {
 
     let mut order: Vec<usize> = (0..count).collect();
     order.sort_by(|&a, &b| wishes[b].area_mm2.total_cmp(&wishes[a].area_mm2));
-    let cuts = (1..count).map(|place| Cut { rank: place.trailing_zeros() << 8, is_turned: false }).collect();
-    let (mut slicing, mut random) = (Slicing { order, cuts, aspect: 1.0 }, random(0, 0));
+    let cuts = (1..count)
+        .map(|place| Cut {
+            rank: place.trailing_zeros() << 8,
+            is_turned: false,
+        })
+        .collect();
+    let (mut slicing, mut random) = (
+        Slicing {
+            order,
+            cuts,
+            aspect: 1.0,
+        },
+        random(0, 0),
+    );
     let mut current = cost(&slicing, &mut blocks);
     let mut best = (current, blocks.clone());
-    let moves = if count == 1 { 0 } else { (120 * count).min(MOST_WORK / (count * count)) };
+    let moves = if count == 1 {
+        0
+    } else {
+        (120 * count).min(MOST_WORK / (count * count))
+    };
     for step in 0..moves {
         let (mut next, cut) = (slicing.clone(), random.random_range(0..count - 1));
         match random.random_range(0..6) {
             0 => next.cuts[cut].rank = random.random_range(0..(count.ilog2() + 1) << 8),
             1 => next.cuts[cut].is_turned ^= true,
-            2 => next.aspect = (next.aspect * random.random_range(-0.3..0.3_f64).exp()).clamp(0.5, 2.0),
+            2 => {
+                next.aspect =
+                    (next.aspect * random.random_range(-0.3..0.3_f64).exp()).clamp(0.5, 2.0)
+            }
             _ => next.order.swap(cut, random.random_range(0..count)),
         }
-        let (proposed, temperature) =
-            (cost(&next, &mut blocks), 0.1 / count as f64 * 0.003_f64.powf(step as f64 / moves as f64));
+        let (proposed, temperature) = (
+            cost(&next, &mut blocks),
+            0.1 / count as f64 * 0.003_f64.powf(step as f64 / moves as f64),
+        );
         if random.random::<f64>() < ((current - proposed) / temperature).exp() {
             (slicing, current) = (next, proposed);
             if current < best.0 {
@@ -167,12 +230,21 @@ pub fn plan(wishes: &[Wish], nets: &[Vec<usize>]) -> Vec<Block> {
     }
     // To a tenth of a micrometre, which keeps files readable and is well within what counts as touching.
     let round = |length: f64| (length * 1e4).round() / 1e4;
-    let rounded = |Block { x_mm, y_mm, width_mm, height_mm, pinned }| Block {
+    let rounded = |Block {
+                       x_mm,
+                       y_mm,
+                       width_mm,
+                       height_mm,
+                       pinned,
+                   }| Block {
         x_mm: round(x_mm),
         y_mm: round(y_mm),
         width_mm: round(width_mm).max(1e-4),
         height_mm: round(height_mm).max(1e-4),
         pinned,
     };
-    best.1.into_iter().map(|block| if block.pinned { block } else { rounded(block) }).collect()
+    best.1
+        .into_iter()
+        .map(|block| if block.pinned { block } else { rounded(block) })
+        .collect()
 }

@@ -21,12 +21,23 @@ fn core(component: &str, subsystem: &str) -> Assessment {
 }
 
 fn years(assessment: &Assessment) -> f64 {
-    assessment.subject.as_ref().unwrap().evaluation.total.mttf_hours / HOURS_PER_YEAR
+    assessment
+        .subject
+        .as_ref()
+        .unwrap()
+        .evaluation
+        .total
+        .mttf_hours
+        / HOURS_PER_YEAR
 }
 
 #[test]
 fn a_core_lives_as_the_reference_table_says() {
-    assert_close((calibrated(30.0, 0.5) + 0.125).exp() / HOURS_PER_YEAR, 53.5825, 1e-6);
+    assert_close(
+        (calibrated(30.0, 0.5) + 0.125).exp() / HOURS_PER_YEAR,
+        53.5825,
+        1e-6,
+    );
     for (celsius, mttf, sigma) in [
         (40, 64.0819, 0.3720),
         (50, 30.0, 0.3359),
@@ -60,7 +71,11 @@ fn voltage_counts_against_the_cores_own_nominal_one() {
     };
     assert_close(at([2.5, 1.8], "a"), 30.0, 1e-6);
     // At 20 % more, breakdown alone decides.
-    assert_close(at([1.0, 1.2], "b"), 53.5825 * 1.2_f64.powf(-(78.0 - 0.081 * 323.15)), 1e-5);
+    assert_close(
+        at([1.0, 1.2], "b"),
+        53.5825 * 1.2_f64.powf(-(78.0 - 0.081 * 323.15)),
+        1e-5,
+    );
 }
 
 #[test]
@@ -84,29 +99,54 @@ fn spare_units_follow_their_closed_form_also_as_standby_units() {
         years(&Assessment::new(model(&fields)))
     };
     assert_close(with("MttfHours(8760)", units, "Single"), 1.5, 1e-6);
-    assert_close(with("MttfHours(8760)", units, "Standby(spares: 1)"), 3.0, 1e-5);
-    assert_close(with("WearOut(mttf_years: 30, at_celsius: 50)", "", "Standby(spares: 2)"), 90.0, 1e-5);
+    assert_close(
+        with("MttfHours(8760)", units, "Standby(spares: 1)"),
+        3.0,
+        1e-5,
+    );
+    assert_close(
+        with(
+            "WearOut(mttf_years: 30, at_celsius: 50)",
+            "",
+            "Standby(spares: 2)",
+        ),
+        90.0,
+        1e-5,
+    );
 }
 
 #[test]
 fn a_curve_inverts_its_law_between_whole_degrees_too() {
     let law = |celsius: f64| {
         Law::new(
-            Failure::Lognormal { median_hours: 1e6 * (-celsius / 12.0).exp(), sigma: 0.3 + celsius / 1e3 },
+            Failure::Lognormal {
+                median_hours: 1e6 * (-celsius / 12.0).exp(),
+                sigma: 0.3 + celsius / 1e3,
+            },
             1.0,
         )
     };
-    let table = WearTable::new(move |celsius| Box::new(move |hours| law(celsius.unwrap()).hazard(hours)));
+    let table =
+        WearTable::new(move |celsius| Box::new(move |hours| law(celsius.unwrap()).hazard(hours)));
     for (celsius, level) in [(50.0, 0.7), (61.3, 1e-3), (99.6, 5.0)] {
         let curve = table.curve(Some(celsius)).unwrap();
         let hours = curve.hours_at(place_of(level));
-        assert!(law(celsius).hazard(hours * 0.998) < level && level < law(celsius).hazard(hours * 1.002));
+        assert!(
+            law(celsius).hazard(hours * 0.998) < level
+                && level < law(celsius).hazard(hours * 1.002)
+        );
         assert_close(hazard_at(curve.place_at(hours, 0.0, 511.0)), level, 1e-9);
     }
 }
 
 fn block(x_mm: f64, y_mm: f64, width_mm: f64, height_mm: f64) -> Block {
-    Block { x_mm, y_mm, width_mm, height_mm, pinned: true }
+    Block {
+        x_mm,
+        y_mm,
+        width_mm,
+        height_mm,
+        pinned: true,
+    }
 }
 
 fn rises(package: &Package, blocks: &[Block], power_w: &[f64]) -> Vec<f64> {
@@ -122,7 +162,8 @@ fn rises(package: &Package, blocks: &[Block], power_w: &[f64]) -> Vec<f64> {
 fn every_reference_block_lies_between_its_two_references() {
     let read = |name: &str| std::fs::read_to_string(format!("tests/cases/thermal/{name}")).unwrap();
     let package =
-        hotspot::read_package(&read("package.config"), Package::default(), &mut Vec::new()).unwrap();
+        hotspot::read_package(&read("package.config"), Package::default(), &mut Vec::new())
+            .unwrap();
     assert_eq!(package, Package::default());
     for case in ["mesh2x2", "mesh4x4", "hetero_gaps"] {
         let (names, blocks): (Vec<_>, Vec<_>) =
@@ -135,11 +176,17 @@ fn every_reference_block_lies_between_its_two_references() {
             .into_iter()
             .flatten()
             .collect();
-        let (rises, expected) = (rises(&package, &blocks, &power_w), read(&format!("{case}.expected.csv")));
+        let (rises, expected) = (
+            rises(&package, &blocks, &power_w),
+            read(&format!("{case}.expected.csv")),
+        );
         assert_eq!(expected.lines().count(), rises.len() + 1);
         for (line, rise) in expected.lines().skip(1).zip(rises) {
-            let references: Vec<f64> =
-                line.split(',').skip(1).map(|kelvin| kelvin.parse().unwrap()).collect();
+            let references: Vec<f64> = line
+                .split(',')
+                .skip(1)
+                .map(|kelvin| kelvin.parse().unwrap())
+                .collect();
             assert!(
                 (references[0] - 0.5..references[1] + 0.5).contains(&(318.15 + rise)),
                 "{case}: {line}: {}",
@@ -151,24 +198,42 @@ fn every_reference_block_lies_between_its_two_references() {
 
 #[test]
 fn a_stack_of_equal_layers_is_resistances_in_series() {
-    let package = Package { spreader_side_mm: 10.0, sink_side_mm: 10.0, ..Package::default() };
+    let package = Package {
+        spreader_side_mm: 10.0,
+        sink_side_mm: 10.0,
+        ..Package::default()
+    };
     let per_watt = 0.1 + (0.15e-3 / 130.0 + 2e-5 / 4.0 + 7.9e-3 / 400.0) / 1e-4;
-    for rise in rises(&package, &[block(0.0, 0.0, 2.5, 10.0), block(2.5, 0.0, 7.5, 10.0)], &[5.0, 15.0]) {
+    for rise in rises(
+        &package,
+        &[block(0.0, 0.0, 2.5, 10.0), block(2.5, 0.0, 7.5, 10.0)],
+        &[5.0, 15.0],
+    ) {
         assert_close(rise, 20.0 * per_watt, 1e-9);
     }
 }
 
 #[test]
 fn energy_balances_as_every_watt_leaves_through_the_sink() {
-    let blocks = [block(0.0, 0.0, 1.0, 3.0), block(4.0, 1.0, 2.0, 2.0), block(1.0, 5.0, 0.3, 0.3)];
+    let blocks = [
+        block(0.0, 0.0, 1.0, 3.0),
+        block(4.0, 1.0, 2.0, 2.0),
+        block(1.0, 5.0, 0.3, 0.3),
+    ];
     let [less, more] = [0.2, 1.2].map(|convection_k_per_w| {
         rises(
-            &Package { convection_k_per_w, sink_w_per_m_k: 1e6, ..Package::default() },
+            &Package {
+                convection_k_per_w,
+                sink_w_per_m_k: 1e6,
+                ..Package::default()
+            },
             &blocks,
             &[3.0, 4.0, 0.5],
         )
     });
-    less.iter().zip(more).for_each(|(less, more)| assert_close(more - less, 7.5, 1e-6));
+    less.iter()
+        .zip(more)
+        .for_each(|(less, more)| assert_close(more - less, 7.5, 1e-6));
 }
 
 /// The references are from a separate 3-D finite-volume solve with cells of 1/8 mm. At 1, 1/2 and 1/4 mm it gave
@@ -183,7 +248,11 @@ fn another_package_agrees_with_finite_volumes() {
         convection_k_per_w: 0.3,
         ..Package::default()
     };
-    let solved = rises(&package, &[block(0.0, 0.0, 4.0, 5.0), block(5.0, 4.0, 3.0, 4.0)], &[10.0, 1.0]);
+    let solved = rises(
+        &package,
+        &[block(0.0, 0.0, 4.0, 5.0), block(5.0, 4.0, 3.0, 4.0)],
+        &[10.0, 1.0],
+    );
     assert_close(solved[0], 9.7015, 2e-3);
     assert_close(solved[1], 4.7783, 2e-3);
 }
@@ -193,11 +262,18 @@ fn floorplans_keep_areas_and_pins_and_waste_little() {
     let mut random = random(3, 0);
     for count in 1..14 {
         let mut wishes: Vec<Wish> = (0..count)
-            .map(|_| Wish { area_mm2: random.random_range(1.0..9.0), power_w: random.random(), pinned: None })
+            .map(|_| Wish {
+                area_mm2: random.random_range(1.0..9.0),
+                power_w: random.random(),
+                pinned: None,
+            })
             .collect();
         let area: f64 = wishes.iter().map(|wish| wish.area_mm2).sum();
         assert!(
-            Block::around(plan(&wishes, &[(0..count).collect()])).unwrap().area_mm2() < 1.02 * area,
+            Block::around(plan(&wishes, &[(0..count).collect()]))
+                .unwrap()
+                .area_mm2()
+                < 1.02 * area,
             "{count}"
         );
         wishes[0].pinned = Some(block(1.0, 1.5, 1.0, wishes[0].area_mm2));

@@ -31,7 +31,11 @@ impl Layer {
     /// A mode's resistance through the slab, and its conductance along it.
     fn through_and_along(self, wavenumber: f64) -> (f64, f64) {
         let tanh = (wavenumber * self.thickness).tanh();
-        let through = if wavenumber == 0.0 { self.thickness } else { tanh / wavenumber } / self.conductivity;
+        let through = if wavenumber == 0.0 {
+            self.thickness
+        } else {
+            tanh / wavenumber
+        } / self.conductivity;
         (through, self.conductivity * wavenumber * tanh)
     }
 }
@@ -56,13 +60,19 @@ fn sinc(x: f64) -> f64 {
 
 /// The wavenumber of a mode across `length`, and the factor that gives it the norm 1.
 fn mode(number: usize, length: f64) -> (f64, f64) {
-    (number as f64 * PI / length, (if number == 0 { 1.0 } else { 2.0 } / length).sqrt())
+    (
+        number as f64 * PI / length,
+        (if number == 0 { 1.0 } else { 2.0 } / length).sqrt(),
+    )
 }
 
 fn inverse(matrix: DMatrix<f64>) -> DMatrix<f64> {
     let size = matrix.nrows();
     // Responses are positive definite. Were rounding to spoil that, the caller would see NaN and say so.
-    matrix.cholesky().map_or_else(|| DMatrix::from_element(size, size, f64::NAN), |factors| factors.inverse())
+    matrix.cholesky().map_or_else(
+        || DMatrix::from_element(size, size, f64::NAN),
+        |factors| factors.inverse(),
+    )
 }
 
 impl Surface {
@@ -75,7 +85,9 @@ impl Surface {
     }
 
     fn wavenumber(&self, numbers: [usize; 2]) -> f64 {
-        mode(numbers[0], self.size[0]).0.hypot(mode(numbers[1], self.size[1]).0)
+        mode(numbers[0], self.size[0])
+            .0
+            .hypot(mode(numbers[1], self.size[1]).0)
     }
 
     fn with_spectra(mut self) -> Self {
@@ -91,8 +103,10 @@ impl Surface {
     /// How much of each of this surface's modes is in each long mode of a narrower slab.
     fn overlaps(&self, axis: usize, parity: usize, length: f64, long_modes: usize) -> DMatrix<f64> {
         DMatrix::from_fn(long_modes, BASE_MODES, |own, base| {
-            let [(a, own_norm), (b, base_norm)] =
-                [mode(2 * own + parity, length), mode(2 * base + parity, self.size[axis])];
+            let [(a, own_norm), (b, base_norm)] = [
+                mode(2 * own + parity, length),
+                mode(2 * base + parity, self.size[axis]),
+            ];
             let (half, sign) = (length / 2.0, if parity == 0 { 1.0 } else { -1.0 });
             own_norm * base_norm * half * (sinc((a - b) * half) + sign * sinc((a + b) * half))
         })
@@ -108,10 +122,14 @@ impl Surface {
             spectra: Vec::new(),
             ..*self
         };
-        let (count, beyond) = (long_modes * long_modes, self.response(self.wavenumber([3 * BASE_MODES, 0])));
+        let (count, beyond) = (
+            long_modes * long_modes,
+            self.response(self.wavenumber([3 * BASE_MODES, 0])),
+        );
         let split = |index: usize| [index / long_modes, index % long_modes];
         for (class, parity) in PARITIES.into_iter().enumerate() {
-            let [x, y] = [0, 1].map(|axis| self.overlaps(axis, parity[axis], size[axis], long_modes));
+            let [x, y] =
+                [0, 1].map(|axis| self.overlaps(axis, parity[axis], size[axis], long_modes));
             let [xx, yy] = [&x, &y].map(|own| {
                 DMatrix::from_fn(count, BASE_MODES, |pair, base| {
                     own[(split(pair)[0], base)] * own[(split(pair)[1], base)]
@@ -124,7 +142,9 @@ impl Surface {
                 paired[(across, up)] + if a == b { beyond } else { 0.0 }
             });
             if let Some(correction) = self.corrections.get(class) {
-                let projection = x.columns(0, self.long_modes).kronecker(&y.columns(0, self.long_modes));
+                let projection = x
+                    .columns(0, self.long_modes)
+                    .kronecker(&y.columns(0, self.long_modes));
                 response += &projection * correction * projection.transpose();
             }
             let wavenumbers = DVector::from_fn(count, |index, _| {
@@ -133,8 +153,8 @@ impl Surface {
             let diagonal = |of: &dyn Fn(f64) -> f64| DMatrix::from_diagonal(&wavenumbers.map(of));
             for layer in layers {
                 let reach = diagonal(&|wavenumber| (wavenumber * layer.thickness).cosh().recip());
-                let admittance =
-                    inverse(response) + diagonal(&|wavenumber| layer.through_and_along(wavenumber).1);
+                let admittance = inverse(response)
+                    + diagonal(&|wavenumber| layer.through_and_along(wavenumber).1);
                 response = diagonal(&|wavenumber| layer.through_and_along(wavenumber).0)
                     + &reach * inverse(admittance) * &reach;
             }
@@ -146,7 +166,10 @@ impl Surface {
 }
 
 fn layer(thickness_mm: f64, conductivity: f64) -> Layer {
-    Layer { thickness: thickness_mm * METRES_PER_MM, conductivity }
+    Layer {
+        thickness: thickness_mm * METRES_PER_MM,
+        conductivity,
+    }
 }
 
 /// The top of the spreader. A search solves thousands of dies on one package, so the last one is kept.
@@ -169,12 +192,19 @@ fn spreader(package: &Package) -> Arc<Surface> {
             spectra: Vec::new(),
         }
         .with_spectra();
-        let plate = [layer(package.spreader_thickness_mm, package.spreader_w_per_m_k)];
+        let plate = [layer(
+            package.spreader_thickness_mm,
+            package.spreader_w_per_m_k,
+        )];
         (
             *package,
             Arc::new(
-                sink.covered_by([package.spreader_side_mm * METRES_PER_MM; 2], &plate, SPREADER_LONG_MODES)
-                    .with_spectra(),
+                sink.covered_by(
+                    [package.spreader_side_mm * METRES_PER_MM; 2],
+                    &plate,
+                    SPREADER_LONG_MODES,
+                )
+                .with_spectra(),
             ),
         )
     };
@@ -210,7 +240,10 @@ impl Thermal {
             ));
         }
         for (index, block) in blocks.iter().enumerate() {
-            if let Some(other) = blocks[..index].iter().position(|other| other.overlaps(block)) {
+            if let Some(other) = blocks[..index]
+                .iter()
+                .position(|other| other.overlaps(block))
+            {
                 return Err((
                     Some(index),
                     format!(
@@ -235,8 +268,11 @@ impl Thermal {
             layer(package.interface_thickness_mm, package.interface_w_per_m_k),
             layer(package.die_thickness_mm, package.die_w_per_m_k),
         ];
-        let top =
-            spreader(package).covered_by(size.map(|length| length * METRES_PER_MM), &layers, DIE_LONG_MODES);
+        let top = spreader(package).covered_by(
+            size.map(|length| length * METRES_PER_MM),
+            &layers,
+            DIE_LONG_MODES,
+        );
         let kelvin_per_watt = between_blocks(&top, die.centre(), blocks);
         if kelvin_per_watt.iter().any(|value| !value.is_finite()) {
             return Err((
@@ -244,13 +280,20 @@ impl Thermal {
                 "the package's figures are too far apart to solve; check their units".to_owned(),
             ));
         }
-        Ok(Self { ambient_celsius: package.ambient_celsius, kelvin_per_watt })
+        Ok(Self {
+            ambient_celsius: package.ambient_celsius,
+            kelvin_per_watt,
+        })
     }
 
     /// Each block's mean temperature.
     pub fn celsius(&self, power_w: &[f64]) -> Vec<f64> {
         let rise = |column: &[f64]| {
-            column.iter().zip(power_w).map(|(per_watt, watts)| per_watt * watts).sum::<f64>()
+            column
+                .iter()
+                .zip(power_w)
+                .map(|(per_watt, watts)| per_watt * watts)
+                .sum::<f64>()
         };
         self.kelvin_per_watt
             .as_slice()
@@ -278,21 +321,33 @@ fn between_blocks(die: &Surface, centre_mm: [f64; 2], blocks: &[Block]) -> DMatr
                 let ((wavenumber, norm), block) = (mode(number, die.size[axis]), &blocks[block]);
                 let phase = wavenumber * (block.centre()[axis] - centre_mm[axis]) * METRES_PER_MM;
                 norm * sinc(wavenumber * length(block) / 2.0)
-                    * if number % 2 == 0 { phase.cos() } else { phase.sin() }
+                    * if number % 2 == 0 {
+                        phase.cos()
+                    } else {
+                        phase.sin()
+                    }
             },
         )
     });
-    let beyond = die.response(1.5 * die.wavenumber([x.ncols(), 0]).min(die.wavenumber([0, y.ncols()])));
+    let beyond = die.response(
+        1.5 * die
+            .wavenumber([x.ncols(), 0])
+            .min(die.wavenumber([0, y.ncols()])),
+    );
     let per_area = |block: usize, _| beyond / (blocks[block].area_mm2() * METRES_PER_MM.powi(2));
     let mut all = DMatrix::from_diagonal(&DVector::from_fn(blocks.len(), per_area));
     for across in 0..x.ncols() {
-        let responses: Vec<f64> =
-            (0..y.ncols()).map(|up| die.response(die.wavenumber([across, up])) - beyond).collect();
-        let means =
-            DMatrix::from_fn(y.ncols(), blocks.len(), |up, block| x[(block, across)] * y[(block, up)]);
+        let responses: Vec<f64> = (0..y.ncols())
+            .map(|up| die.response(die.wavenumber([across, up])) - beyond)
+            .collect();
+        let means = DMatrix::from_fn(y.ncols(), blocks.len(), |up, block| {
+            x[(block, across)] * y[(block, up)]
+        });
         all.gemm(
             1.0,
-            &DMatrix::from_fn(blocks.len(), y.ncols(), |block, up| means[(up, block)] * responses[up]),
+            &DMatrix::from_fn(blocks.len(), y.ncols(), |block, up| {
+                means[(up, block)] * responses[up]
+            }),
             &means,
             1.0,
         );

@@ -5,24 +5,37 @@ use crate::analysis::survival::mean_life_hours;
 use crate::model::lifetime::{Wear, ZERO_CELSIUS_K};
 use crate::model::{Failure, HOURS_PER_YEAR, Model, Platform};
 
-pub const MECHANISMS: [&str; 4] =
-    ["electromigration", "stress migration", "thermal cycling", "dielectric breakdown"];
+pub const MECHANISMS: [&str; 4] = [
+    "electromigration",
+    "stress migration",
+    "thermal cycling",
+    "dielectric breakdown",
+];
 const BOLTZMANN_EV_PER_K: f64 = 8.617_333_262e-5;
 
 /// ln of the median hours that four equal mechanisms need for the whole to have this MTTF.
 pub fn calibrated(mttf_years: f64, sigma: f64) -> f64 {
-    let mean_over_median = mean_life_hours(&|time: f64| 4.0 * normal_hazard(time.ln() / sigma), 1.0);
+    let mean_over_median =
+        mean_life_hours(&|time: f64| 4.0 * normal_hazard(time.ln() / sigma), 1.0);
     (mttf_years * HOURS_PER_YEAR / mean_over_median).ln()
 }
 
 /// ln of what each mechanism's life is proportional to. `supply` is the voltage over the core's own nominal one.
 fn ln_lives(wear: &Wear, celsius: f64, supply: f64) -> [f64; 4] {
     let kelvin = celsius + ZERO_CELSIUS_K;
-    let (energy, swing) = (BOLTZMANN_EV_PER_K * kelvin, celsius - wear.cycling_off_celsius);
+    let (energy, swing) = (
+        BOLTZMANN_EV_PER_K * kelvin,
+        celsius - wear.cycling_off_celsius,
+    );
     [
         wear.electromigration_ev / energy,
-        wear.stress_ev / energy - wear.stress_exponent * (wear.stress_free_kelvin - kelvin).abs().ln(),
-        if swing > 0.0 { -wear.cycling_exponent * swing.ln() } else { f64::INFINITY },
+        wear.stress_ev / energy
+            - wear.stress_exponent * (wear.stress_free_kelvin - kelvin).abs().ln(),
+        if swing > 0.0 {
+            -wear.cycling_exponent * swing.ln()
+        } else {
+            f64::INFINITY
+        },
         (wear.breakdown_x + wear.breakdown_y / kelvin + wear.breakdown_z * kelvin) / energy
             - (wear.breakdown_a - wear.breakdown_b * kelvin) * supply.ln(),
     ]
@@ -39,22 +52,48 @@ pub fn heat(platform: &mut Platform, model: &Model, celsius: &[Option<f64>]) {
             .map(|checker| &checker.0);
         let medians = |&part: &usize| {
             let component = &model.components[part];
-            let Failure::WearOut { mttf_years, at_celsius, sigma } = component.failure else { return None };
+            let Failure::WearOut {
+                mttf_years,
+                at_celsius,
+                sigma,
+            } = component.failure
+            else {
+                return None;
+            };
             let supply = component.clock_and_supply(&model.subsystems[index]).1;
-            let [here, stated] = [(celsius[index].unwrap_or(at_celsius), supply), (at_celsius, 1.0)]
-                .map(|(celsius, supply)| ln_lives(&model.lifetime.wear, celsius, supply));
+            let [here, stated] = [
+                (celsius[index].unwrap_or(at_celsius), supply),
+                (at_celsius, 1.0),
+            ]
+            .map(|(celsius, supply)| ln_lives(&model.lifetime.wear, celsius, supply));
             let median = calibrated(mttf_years, sigma);
-            Some((part, std::array::from_fn(|mechanism| median + here[mechanism] - stated[mechanism])))
+            Some((
+                part,
+                std::array::from_fn(|mechanism| median + here[mechanism] - stated[mechanism]),
+            ))
         };
-        platform.subsystems[index].wear =
-            own.components.iter().chain(&own.software).chain(checkers).filter_map(medians).collect();
+        platform.subsystems[index].wear = own
+            .components
+            .iter()
+            .chain(&own.software)
+            .chain(checkers)
+            .filter_map(medians)
+            .collect();
     }
 }
 
 /// The mechanism with the shortest life among these parts of the subsystem; `None` if none wears, or all four tie.
-pub fn leading_mechanism(platform: &Platform, subsystem: usize, parts: &[usize]) -> Option<&'static str> {
+pub fn leading_mechanism(
+    platform: &Platform,
+    subsystem: usize,
+    parts: &[usize],
+) -> Option<&'static str> {
     let own = platform.subsystems[subsystem].wear.iter().filter(|wear| {
-        parts.contains(&wear.0) && wear.1.iter().any(|median| (median - wear.1[0]).abs() > 1e-9)
+        parts.contains(&wear.0)
+            && wear
+                .1
+                .iter()
+                .any(|median| (median - wear.1[0]).abs() > 1e-9)
     });
     own.flat_map(|wear| wear.1.into_iter().zip(MECHANISMS))
         .min_by(|a, b| a.0.total_cmp(&b.0))
@@ -63,5 +102,8 @@ pub fn leading_mechanism(platform: &Platform, subsystem: usize, parts: &[usize])
 
 /// The sigma of the lognormal law that has the same first two moments (the paper's eq. 8).
 pub fn fitted_sigma(hazard: &impl Fn(f64) -> f64, mttf_hours: f64) -> f64 {
-    mean_life_hours(&|square: f64| hazard(mttf_hours * square.sqrt()), 1.0).ln().max(0.0).sqrt()
+    mean_life_hours(&|square: f64| hazard(mttf_hours * square.sqrt()), 1.0)
+        .ln()
+        .max(0.0)
+        .sqrt()
 }

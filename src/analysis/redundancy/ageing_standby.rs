@@ -47,8 +47,9 @@ impl AgeingStandby {
     pub fn shared(standby: Standby, unit: &[Law], mission_hours: f64) -> Arc<Self> {
         static RECENT: Mutex<VecDeque<Arc<AgeingStandby>>> = Mutex::new(VecDeque::new());
         let recent = || RECENT.lock().unwrap_or_else(PoisonError::into_inner);
-        let is_wanted =
-            |t: &&Arc<Self>| t.standby == standby && t.unit == unit && t.mission_hours == mission_hours;
+        let is_wanted = |t: &&Arc<Self>| {
+            t.standby == standby && t.unit == unit && t.mission_hours == mission_hours
+        };
         if let Some(known) = recent().iter().find(is_wanted) {
             return known.clone();
         }
@@ -61,14 +62,18 @@ impl AgeingStandby {
 
     fn new(standby: Standby, unit: &[Law], mission_hours: f64) -> Self {
         let hazard = |hours: f64| unit.iter().map(|law| law.hazard(hours)).sum::<f64>();
-        let log_hours_to =
-            |level: f64| hours_to_hazard(&hazard, level, mission_hours, 0.01).ln().clamp(-690.0, 690.0);
+        let log_hours_to = |level: f64| {
+            hours_to_hazard(&hazard, level, mission_hours, 0.01)
+                .ln()
+                .clamp(-690.0, 690.0)
+        };
         let narrowest = unit.iter().map(|law| law.log_width()).fold(1.0, f64::min);
         let widest = unit.iter().map(|law| law.log_width()).fold(1.0, f64::max);
         let units = f64::from(standby.spares + 1);
         let log_step = narrowest / (6.0 * units.powf(0.25));
         let first_log_hours = log_hours_to((1e-10 * hazard(mission_hours)).clamp(1e-60, 1e-12));
-        let points = ((log_hours_to(50.0) + units.ln() - first_log_hours) / log_step) as usize + STENCIL;
+        let points =
+            ((log_hours_to(50.0) + units.ln() - first_log_hours) / log_step) as usize + STENCIL;
 
         // The trapezoid rule over y = logit(τ / t) resolves both ends and converges exponentially.
         let step = 0.6 * narrowest / units.sqrt();
@@ -102,21 +107,26 @@ impl AgeingStandby {
     fn tabulate(&self, points: usize, switch_success: f64) -> Vec<Vec<f64>> {
         let log_hours = |point: usize| self.first_log_hours + point as f64 * self.log_step;
         let stored = |density: f64| density.ln().max(LN_NOTHING);
-        let mut draws: Vec<Vec<f64>> =
-            vec![(0..points).map(|p| stored(self.life_density(log_hours(p).exp()))).collect()];
+        let mut draws: Vec<Vec<f64>> = vec![
+            (0..points)
+                .map(|p| stored(self.life_density(log_hours(p).exp())))
+                .collect(),
+        ];
         for draw in 1..self.standby.spares as usize {
             let before = &draws[draw - 1];
             let density = |point: usize| {
                 let hours = log_hours(point).exp();
                 let fails_now = |node: &Node| {
-                    let drawn = node.weight * self.interpolate(before, log_hours(point) + node.ln_share);
+                    let drawn =
+                        node.weight * self.interpolate(before, log_hours(point) + node.ln_share);
                     if drawn > 0.0 {
                         drawn * self.life_density(node.age_share * hours) / node.age_share
                     } else {
                         0.0
                     }
                 };
-                let was_dead = before[point].exp() * self.unit_odds(self.standby.dormancy * hours).fails;
+                let was_dead =
+                    before[point].exp() * self.unit_odds(self.standby.dormancy * hours).fails;
                 was_dead + switch_success * self.nodes.iter().map(fails_now).sum::<f64>()
             };
             draws.push((0..points).map(|point| stored(density(point))).collect());
@@ -132,7 +142,11 @@ impl AgeingStandby {
     fn life_density(&self, hours: f64) -> f64 {
         let parts = self.unit.iter().map(|law| law.hazard_and_slope(hours));
         let (hazard, slope) = parts.fold((0.0, 0.0), |sum, part| (sum.0 + part.0, sum.1 + part.1));
-        if hazard > -LN_NOTHING { 0.0 } else { slope * (-hazard).exp() }
+        if hazard > -LN_NOTHING {
+            0.0
+        } else {
+            slope * (-hazard).exp()
+        }
     }
 
     fn interpolate(&self, ln_density: &[f64], log_hours: f64) -> f64 {
@@ -143,7 +157,9 @@ impl AgeingStandby {
         } else if at >= (ln_density.len() - 1) as f64 {
             LN_NOTHING
         } else {
-            let start = (at as usize).saturating_sub(STENCIL / 2 - 1).min(ln_density.len() - STENCIL);
+            let start = (at as usize)
+                .saturating_sub(STENCIL / 2 - 1)
+                .min(ln_density.len() - STENCIL);
             // Newton's forward differences.
             let mut differences: [f64; STENCIL] = std::array::from_fn(|i| ln_density[start + i]);
             if differences.contains(&LN_NOTHING) {
@@ -159,25 +175,37 @@ impl AgeingStandby {
             }
             sum
         };
-        if ln_value <= LN_NOTHING { 0.0 } else { ln_value.exp() }
+        if ln_value <= LN_NOTHING {
+            0.0
+        } else {
+            ln_value.exp()
+        }
     }
 
     pub fn odds(&self, hours: f64) -> Odds {
         let spares = self.standby.spares as usize;
         let first = self.unit_odds(hours);
         // For one position: running on its m-th spare, with and without regard to switches, and being past it.
-        let (mut running, mut switched, mut past) =
-            (vec![0.0; spares + 1], vec![0.0; spares + 1], vec![0.0; spares + 1]);
+        let (mut running, mut switched, mut past) = (
+            vec![0.0; spares + 1],
+            vec![0.0; spares + 1],
+            vec![0.0; spares + 1],
+        );
         (running[0], switched[0], past[0]) = (first.works, first.works, first.fails);
         let log_hours = hours.ln();
         for node in self.nodes.iter().filter(|node| node.share > 0.0) {
             let spare = self.unit_odds(node.age_share * hours);
-            let drawn = |density: &[f64]| node.weight * self.interpolate(density, log_hours + node.ln_share);
+            let drawn = |density: &[f64]| {
+                node.weight * self.interpolate(density, log_hours + node.ln_share)
+            };
             for (draw, density) in self.draws.iter().enumerate() {
                 let plain = drawn(density);
                 running[draw + 1] += plain * spare.works;
                 past[draw + 1] += plain * spare.fails;
-                let weighted = self.switched_draws.get(draw).map_or(plain, |density| drawn(density));
+                let weighted = self
+                    .switched_draws
+                    .get(draw)
+                    .map_or(plain, |density| drawn(density));
                 switched[draw + 1] += self.standby.switch_success * weighted * spare.works;
             }
         }
@@ -198,6 +226,9 @@ impl AgeingStandby {
         }
         // Long after the table's end the quadrature finds nothing at all, and `works` alone is right.
         let works = used.iter().sum();
-        Odds { works, fails: if works < 0.5 { 1.0 - works } else { fails } }
+        Odds {
+            works,
+            fails: if works < 0.5 { 1.0 - works } else { fails },
+        }
     }
 }

@@ -48,7 +48,11 @@ pub struct Evaluation {
 }
 
 pub fn platform_hazard(platform: &Platform, design: &[Pick], hours: f64) -> f64 {
-    design.iter().enumerate().map(|(subsystem, pick)| hazard(platform, subsystem, pick, hours)).sum()
+    design
+        .iter()
+        .enumerate()
+        .map(|(subsystem, pick)| hazard(platform, subsystem, pick, hours))
+        .sum()
 }
 
 impl Evaluation {
@@ -62,27 +66,45 @@ impl Evaluation {
         };
         let resources = 0..platform.resources.len();
         let of_subsystem = |(index, pick): (usize, &Pick)| {
-            let used = resources.clone().map(|resource| ticks(platform, index, pick, resource)).collect();
+            let used = resources
+                .clone()
+                .map(|resource| ticks(platform, index, pick, resource))
+                .collect();
             summary(&|hours| hazard(platform, index, pick, hours), used)
         };
         let over_time = |hours| platform_hazard(platform, design, hours);
         let of_platform = || {
             let total = |resource| {
-                design.iter().enumerate().map(|(i, pick)| ticks(platform, i, pick, resource)).sum()
+                design
+                    .iter()
+                    .enumerate()
+                    .map(|(i, pick)| ticks(platform, i, pick, resource))
+                    .sum()
             };
             let quantiles = [0.01, 0.1].map(|failed| hours_to_failed(&over_time, failed, mission));
-            (summary(&over_time, resources.clone().map(total).collect()), quantiles)
+            (
+                summary(&over_time, resources.clone().map(total).collect()),
+                quantiles,
+            )
         };
         // Handing a small platform to the thread pool would queue it behind a running search.
         let ((total, quantiles), subsystems): (_, Vec<Summary>) = if design.len() < 600 {
-            (of_platform(), design.iter().enumerate().map(of_subsystem).collect())
+            (
+                of_platform(),
+                design.iter().enumerate().map(of_subsystem).collect(),
+            )
         } else {
-            rayon::join(of_platform, || design.par_iter().enumerate().map(of_subsystem).collect())
+            rayon::join(of_platform, || {
+                design.par_iter().enumerate().map(of_subsystem).collect()
+            })
         };
         let hazards: Vec<f64> = subsystems.iter().map(|summary| summary.hazard).collect();
         let picks: Vec<&Pick> = design.iter().collect();
-        let over_limit =
-            |&r: &usize| platform.resources[r].limit_ticks().is_some_and(|limit| total.ticks[r] > limit);
+        let over_limit = |&r: &usize| {
+            platform.resources[r]
+                .limit_ticks()
+                .is_some_and(|limit| total.ticks[r] > limit)
+        };
         Self {
             hours_to_1_percent: quantiles[0],
             hours_to_10_percent: quantiles[1],
@@ -93,7 +115,12 @@ impl Evaluation {
                 .collect(),
             overfull_memories: functions::overfull_memories(platform, &picks),
             shortened_lives: (0..design.len())
-                .filter_map(|i| Some((i, longer_life_alone(platform, i, &design[i], &subsystems[i])?)))
+                .filter_map(|i| {
+                    Some((
+                        i,
+                        longer_life_alone(platform, i, &design[i], &subsystems[i])?,
+                    ))
+                })
                 .collect(),
             exceeded: resources.clone().filter(over_limit).collect(),
             misses_target: platform
@@ -108,23 +135,40 @@ impl Evaluation {
         self.exceeded.is_empty()
             && !self.misses_target
             && self.overfull_memories.is_empty()
-            && self.functions.iter().all(|function| function.unmet.is_empty())
+            && self
+                .functions
+                .iter()
+                .all(|function| function.unmet.is_empty())
     }
 }
 
 /// The MTTF of one plain unit, if that is longer than the subsystem's although the mission is less safe.
-fn longer_life_alone(platform: &Platform, subsystem: usize, pick: &Pick, protected: &Summary) -> Option<f64> {
-    if matches!(platform.candidate(subsystem, pick).strategy, Strategy::Single | Strategy::Parallel { .. }) {
+fn longer_life_alone(
+    platform: &Platform,
+    subsystem: usize,
+    pick: &Pick,
+    protected: &Summary,
+) -> Option<f64> {
+    if matches!(
+        platform.candidate(subsystem, pick).strategy,
+        Strategy::Single | Strategy::Parallel { .. }
+    ) {
         return None;
     }
     let mission = platform.mission_hours;
     let parts = pick.components.iter().take(1).chain(pick.software.first());
-    let laws: Vec<Law> = parts.map(|&part| Law::of(platform, subsystem, part)).collect();
+    let laws: Vec<Law> = parts
+        .map(|&part| Law::of(platform, subsystem, part))
+        .collect();
     let alone = |hours| laws.iter().map(|law| law.hazard(hours)).sum::<f64>();
     if alone(mission) <= protected.hazard {
         return None;
     }
     let constant = laws.iter().all(|law| law.has_constant_rate());
-    let mttf_hours = if constant { mission / alone(mission) } else { mean_life_hours(&alone, mission) };
+    let mttf_hours = if constant {
+        mission / alone(mission)
+    } else {
+        mean_life_hours(&alone, mission)
+    };
     (mttf_hours > protected.mttf_hours * (1.0 + 1e-5)).then_some(mttf_hours)
 }

@@ -21,14 +21,22 @@ pub struct FunctionFigures {
 
 /// The memories that hold the software of a pick.
 pub fn stores(platform: &Platform, pick: &Pick) -> BTreeSet<usize> {
-    pick.software.iter().filter_map(|&part| platform.parts[part].stored_in).collect()
+    pick.software
+        .iter()
+        .filter_map(|&part| platform.parts[part].stored_in)
+        .collect()
 }
 
 /// The subsystems and connections that a function depends on when its software is in `stores`.
-pub fn path(function: &CheckedFunction, stores: &BTreeSet<usize>) -> (BTreeSet<usize>, BTreeSet<usize>) {
+pub fn path(
+    function: &CheckedFunction,
+    stores: &BTreeSet<usize>,
+) -> (BTreeSet<usize>, BTreeSet<usize>) {
     let (mut subsystems, mut connections) = (BTreeSet::from([function.host]), BTreeSet::new());
-    for (memory, route) in
-        function.data.iter().chain(function.code.iter().filter(|code| stores.contains(&code.0)))
+    for (memory, route) in function
+        .data
+        .iter()
+        .chain(function.code.iter().filter(|code| stores.contains(&code.0)))
     {
         subsystems.extend(route.interconnects.iter().chain([memory]));
         connections.extend(&route.connections);
@@ -38,7 +46,10 @@ pub fn path(function: &CheckedFunction, stores: &BTreeSet<usize>) -> (BTreeSet<u
 
 /// The smallest capacity among the copies; `None` if none states one.
 pub fn capacity(platform: &Platform, pick: &Pick) -> Option<f64> {
-    pick.components.iter().filter_map(|&part| platform.parts[part].capacity).reduce(f64::min)
+    pick.components
+        .iter()
+        .filter_map(|&part| platform.parts[part].capacity)
+        .reduce(f64::min)
 }
 
 /// What one subsystem adds to the worst-case time of one run.
@@ -49,10 +60,23 @@ pub fn delay_s(
     pick: &Pick,
 ) -> Option<f64> {
     let candidate = platform.candidate(subsystem, pick);
-    let delays = || pick.components.iter().map(|&part| platform.parts[part].delay_s);
+    let delays = || {
+        pick.components
+            .iter()
+            .map(|&part| platform.parts[part].delay_s)
+    };
     let slowest = delays().try_fold(0.0, |slowest, delay| Some(f64::max(slowest, delay?)));
-    let check = candidate.checker.and_then(|(part, _)| platform.parts[part].delay_s).unwrap_or(0.0);
-    let times = |count: f64, each: Option<f64>| if count == 0.0 { Some(0.0) } else { Some(count * each?) };
+    let check = candidate
+        .checker
+        .and_then(|(part, _)| platform.parts[part].delay_s)
+        .unwrap_or(0.0);
+    let times = |count: f64, each: Option<f64>| {
+        if count == 0.0 {
+            Some(0.0)
+        } else {
+            Some(count * each?)
+        }
+    };
     if subsystem == function.host {
         let attempts = match candidate.strategy {
             Strategy::ReExecution { .. } => 2,
@@ -66,8 +90,10 @@ pub fn delay_s(
         if *memory == subsystem {
             total += times(data.accesses, slowest.map(|delay| delay + check))?;
         } else if route.interconnects.contains(&subsystem) {
-            let all_state_bandwidth =
-                pick.components.iter().all(|&part| platform.parts[part].capacity.is_some());
+            let all_state_bandwidth = pick
+                .components
+                .iter()
+                .all(|&part| platform.parts[part].capacity.is_some());
             let bandwidth = capacity(platform, pick).filter(|_| all_state_bandwidth);
             total += data.accesses * (delays().flatten().fold(0.0, f64::max) + check);
             total += times(8.0 * data.bytes, bandwidth.map(f64::recip))?;
@@ -81,8 +107,17 @@ pub fn capacity_asked(function: &CheckedFunction, subsystem: usize) -> Option<(f
     if subsystem == function.host {
         Some((function.stated.min_capacity?, "min_capacity"))
     } else {
-        let on_the_way = function.data.iter().any(|(_, route)| route.interconnects.contains(&subsystem));
-        Some((function.stated.min_bandwidth_bits_per_s.filter(|_| on_the_way)?, "min_bandwidth_bits_per_s"))
+        let on_the_way = function
+            .data
+            .iter()
+            .any(|(_, route)| route.interconnects.contains(&subsystem));
+        Some((
+            function
+                .stated
+                .min_bandwidth_bits_per_s
+                .filter(|_| on_the_way)?,
+            "min_bandwidth_bits_per_s",
+        ))
     }
 }
 
@@ -104,11 +139,20 @@ pub fn bytes_held(platform: &Platform, software: &BTreeSet<usize>) -> Vec<f64> {
 
 /// Each memory that is too small, with the bytes it must hold and those it has.
 pub fn overfull_memories(platform: &Platform, design: &[&Pick]) -> Vec<(usize, f64, f64)> {
-    let held = bytes_held(platform, &design.iter().flat_map(|pick| pick.software.iter().copied()).collect());
-    let memories = (0..design.len()).filter(|&index| platform.subsystems[index].kind == Kind::Memory);
-    let sizes =
-        memories.filter_map(|memory| Some((memory, held[memory], capacity(platform, design[memory])?)));
-    sizes.filter(|(_, held, size)| *held > size * SLACK).collect()
+    let held = bytes_held(
+        platform,
+        &design
+            .iter()
+            .flat_map(|pick| pick.software.iter().copied())
+            .collect(),
+    );
+    let memories =
+        (0..design.len()).filter(|&index| platform.subsystems[index].kind == Kind::Memory);
+    let sizes = memories
+        .filter_map(|memory| Some((memory, held[memory], capacity(platform, design[memory])?)));
+    sizes
+        .filter(|(_, held, size)| *held > size * SLACK)
+        .collect()
 }
 
 /// `hazards` holds each subsystem's hazard over the mission.
@@ -119,13 +163,28 @@ pub fn figures(
     hazards: &[f64],
 ) -> FunctionFigures {
     let (subsystems, connections) = path(function, &stores(platform, design[function.host]));
-    let hazard = subsystems.iter().map(|&subsystem| hazards[subsystem]).sum::<f64>();
-    let delay = subsystems.iter().map(|&s| delay_s(platform, function, s, design[s])).sum::<Option<f64>>();
+    let hazard = subsystems
+        .iter()
+        .map(|&subsystem| hazards[subsystem])
+        .sum::<f64>();
+    let delay = subsystems
+        .iter()
+        .map(|&s| delay_s(platform, function, s, design[s]))
+        .sum::<Option<f64>>();
     let mut unmet = Vec::new();
-    if function.stated.min_reliability.is_some_and(|least| hazard > hazard_of_reliability(least) * SLACK) {
+    if function
+        .stated
+        .min_reliability
+        .is_some_and(|least| hazard > hazard_of_reliability(least) * SLACK)
+    {
         unmet.push("min_reliability");
     }
-    if function.stated.max_delay_s.zip(delay).is_some_and(|(most, delay)| delay > most * SLACK) {
+    if function
+        .stated
+        .max_delay_s
+        .zip(delay)
+        .is_some_and(|(most, delay)| delay > most * SLACK)
+    {
         unmet.push("max_delay_s");
     }
     for &subsystem in &subsystems {
@@ -147,7 +206,9 @@ pub fn figures(
 
 /// How many requirements of functions, and memory sizes, the design misses.
 pub fn unmet_count(platform: &Platform, design: &[&Pick], hazards: &[f64]) -> usize {
-    let unmet =
-        platform.functions.iter().map(|function| figures(platform, function, design, hazards).unmet.len());
+    let unmet = platform
+        .functions
+        .iter()
+        .map(|function| figures(platform, function, design, hazards).unmet.len());
     unmet.sum::<usize>() + overfull_memories(platform, design).len()
 }

@@ -24,20 +24,27 @@ fn hazards_of_the_rest(evaluation: &Evaluation) -> Vec<f64> {
     let hazards = || evaluation.subsystems.iter().map(|summary| summary.hazard);
     let running = |sum: &mut f64, hazard: f64| Some(std::mem::replace(sum, *sum + hazard));
     let after: Vec<f64> = hazards().rev().scan(0.0, running).collect();
-    hazards().scan(0.0, running).zip(after.iter().rev()).map(|(before, after)| before + after).collect()
+    hazards()
+        .scan(0.0, running)
+        .zip(after.iter().rev())
+        .map(|(before, after)| before + after)
+        .collect()
 }
 
 pub fn importance(evaluation: &Evaluation) -> Vec<Importance> {
     let fails = evaluation.total.odds().fails;
     let ratio = |a: f64, b: f64| Some(a / b).filter(|ratio| !ratio.is_nan());
-    (evaluation.subsystems.iter().zip(hazards_of_the_rest(evaluation)))
-        .map(|(summary, rest)| Importance {
-            share: ratio(summary.hazard, evaluation.total.hazard),
-            birnbaum: Odds::of_hazard(rest).works,
-            achievement_worth: 1.0 / fails,
-            reduction_worth: ratio(fails, Odds::of_hazard(rest).fails),
-        })
-        .collect()
+    (evaluation
+        .subsystems
+        .iter()
+        .zip(hazards_of_the_rest(evaluation)))
+    .map(|(summary, rest)| Importance {
+        share: ratio(summary.hazard, evaluation.total.hazard),
+        birnbaum: Odds::of_hazard(rest).works,
+        achievement_worth: 1.0 / fails,
+        reduction_worth: ratio(fails, Odds::of_hazard(rest).fails),
+    })
+    .collect()
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -54,7 +61,15 @@ impl Upgrade {
     /// Larger is better. An upgrade that fits the limits beats one that does not, and a free one a paid one.
     fn merit(&self) -> (bool, bool, f64) {
         let is_free = self.extra_cost <= 0.0;
-        (self.within_limits, is_free, if is_free { self.gain } else { self.gain / self.extra_cost })
+        (
+            self.within_limits,
+            is_free,
+            if is_free {
+                self.gain
+            } else {
+                self.gain / self.extra_cost
+            },
+        )
     }
 }
 
@@ -62,15 +77,27 @@ impl Upgrade {
 pub fn upgrades(platform: &Platform, design: &[Pick], evaluation: &Evaluation) -> Vec<Upgrade> {
     let rest = hazards_of_the_rest(evaluation);
     let mut picks: Vec<Pick> = design.to_vec();
-    let mut hazards: Vec<f64> = evaluation.subsystems.iter().map(|summary| summary.hazard).collect();
-    let has_needs =
-        !platform.functions.is_empty() || platform.parts.iter().any(|part| part.stored_in.is_some());
-    let unmet =
-        |picks: &[Pick], hazards: &[f64]| functions::unmet_count(platform, &Vec::from_iter(picks), hazards);
+    let mut hazards: Vec<f64> = evaluation
+        .subsystems
+        .iter()
+        .map(|summary| summary.hazard)
+        .collect();
+    let has_needs = !platform.functions.is_empty()
+        || platform.parts.iter().any(|part| part.stored_in.is_some());
+    let unmet = |picks: &[Pick], hazards: &[f64]| {
+        functions::unmet_count(platform, &Vec::from_iter(picks), hazards)
+    };
     let unmet_now = unmet(design, &hazards);
-    let limits: Vec<Option<i64>> = platform.resources.iter().map(|resource| resource.limit_ticks()).collect();
-    let best_first =
-        |a: &Upgrade, b: &Upgrade| b.merit().partial_cmp(&a.merit()).unwrap_or(std::cmp::Ordering::Equal);
+    let limits: Vec<Option<i64>> = platform
+        .resources
+        .iter()
+        .map(|resource| resource.limit_ticks())
+        .collect();
+    let best_first = |a: &Upgrade, b: &Upgrade| {
+        b.merit()
+            .partial_cmp(&a.merit())
+            .unwrap_or(std::cmp::Ordering::Equal)
+    };
     let candidates = |subsystem: usize| {
         let now = &evaluation.subsystems[subsystem];
         let upgrade = |pick: Pick| {
@@ -78,26 +105,45 @@ pub fn upgrades(platform: &Platform, design: &[Pick], evaluation: &Evaluation) -
             if then >= now.hazard * (1.0 - 1e-12) {
                 return None;
             }
-            let extra = |resource: usize| ticks(platform, subsystem, &pick, resource) - now.ticks[resource];
-            let fits = |r: usize| limits[r].is_none_or(|limit| evaluation.total.ticks[r] + extra(r) <= limit);
+            let extra =
+                |resource: usize| ticks(platform, subsystem, &pick, resource) - now.ticks[resource];
+            let fits = |r: usize| {
+                limits[r].is_none_or(|limit| evaluation.total.ticks[r] + extra(r) <= limit)
+            };
             let gain = (-rest[subsystem] - then).exp() * -(then - now.hazard).exp_m1();
-            let (extra_cost, within_limits) =
-                (platform.resources[0].scale.amount(extra(0)), (0..limits.len()).all(fits));
-            Some(Upgrade { subsystem, pick, extra_cost, gain, within_limits })
+            let (extra_cost, within_limits) = (
+                platform.resources[0].scale.amount(extra(0)),
+                (0..limits.len()).all(fits),
+            );
+            Some(Upgrade {
+                subsystem,
+                pick,
+                extra_cost,
+                gain,
+                within_limits,
+            })
         };
-        let better = options(&platform.subsystems[subsystem]).into_iter().filter_map(upgrade);
-        let mut better =
-            if has_needs { Vec::from_iter(better) } else { Vec::from_iter(better.min_by(best_first)) };
+        let better = options(&platform.subsystems[subsystem])
+            .into_iter()
+            .filter_map(upgrade);
+        let mut better = if has_needs {
+            Vec::from_iter(better)
+        } else {
+            Vec::from_iter(better.min_by(best_first))
+        };
         better.sort_by(best_first);
         better
     };
-    let (all, mut upgrades): (Vec<_>, _) =
-        ((0..design.len()).into_par_iter().map(candidates).collect(), Vec::new());
+    let (all, mut upgrades): (Vec<_>, _) = (
+        (0..design.len()).into_par_iter().map(candidates).collect(),
+        Vec::new(),
+    );
     for (subsystem, (better, now)) in all.into_iter().zip(&evaluation.subsystems).enumerate() {
         upgrades.extend(better.into_iter().find(|upgrade| {
             !has_needs || {
                 picks[subsystem] = upgrade.pick.clone();
-                hazards[subsystem] = hazard(platform, subsystem, &upgrade.pick, platform.mission_hours);
+                hazards[subsystem] =
+                    hazard(platform, subsystem, &upgrade.pick, platform.mission_hours);
                 unmet(&picks, &hazards) <= unmet_now
             }
         }));

@@ -24,15 +24,24 @@ pub fn options(subsystem: &CheckedSubsystem) -> Vec<Pick> {
         if let Some(versions) = strategy.versions() {
             for &hardware in &subsystem.components {
                 selections(subsystem.software.len(), versions, false, |chosen| {
-                    let software = chosen.iter().map(|&version| subsystem.software[version]).collect();
-                    picks.push(Pick { strategy: index, components: vec![hardware], software });
+                    let software = chosen
+                        .iter()
+                        .map(|&version| subsystem.software[version])
+                        .collect();
+                    picks.push(Pick {
+                        strategy: index,
+                        components: vec![hardware],
+                        software,
+                    });
                 });
             }
             continue;
         }
         for copies in strategy.listed_components() {
             if strategy.mixes() {
-                selections(units.len(), copies, true, |chosen| picks.push(of_units(chosen)));
+                selections(units.len(), copies, true, |chosen| {
+                    picks.push(of_units(chosen))
+                });
             } else {
                 picks.extend((0..units.len()).map(|unit| of_units(&vec![unit; copies])));
             }
@@ -48,7 +57,9 @@ fn selections(count: usize, size: usize, repeats: bool, mut visit: impl FnMut(&[
     loop {
         visit(&chosen);
         let can_grow = |&place: &usize| chosen[place] + (size - 1 - place) * stride + 1 < count;
-        let Some(place) = (0..size).rev().find(can_grow) else { return };
+        let Some(place) = (0..size).rev().find(can_grow) else {
+            return;
+        };
         chosen[place] += 1;
         for later in place + 1..size {
             chosen[later] = chosen[later - 1] + stride;

@@ -16,21 +16,34 @@ impl Standby {
     /// `unit` holds the laws of the parts that one unit needs.
     pub fn hazard(self, unit: &[Law], mission_hours: f64, hours: f64) -> f64 {
         let unit_hazard: f64 = unit.iter().map(|law| law.hazard(hours)).sum();
-        if self.spares == 0 || self.switch_success == 0.0 || unit_hazard == 0.0 || unit_hazard.is_infinite() {
+        if self.spares == 0
+            || self.switch_success == 0.0
+            || unit_hazard == 0.0
+            || unit_hazard.is_infinite()
+        {
             f64::from(self.active) * unit_hazard
         } else if unit.iter().all(|law| law.has_constant_rate()) {
             self.at_constant_rate(unit_hazard).hazard()
         } else {
-            AgeingStandby::shared(self, unit, mission_hours).odds(hours).hazard()
+            AgeingStandby::shared(self, unit, mission_hours)
+                .odds(hours)
+                .hazard()
         }
     }
 
     /// With j spares left, the next unit is lost at rate `active + j × dormancy`. Those rates are equally
     /// spaced, which gives the probability of each number of losses as a product.
     fn at_constant_rate(self, unit_hazard: f64) -> Odds {
-        let (active, spares, dormancy) = (f64::from(self.active), f64::from(self.spares), self.dormancy);
-        let exposure =
-            if dormancy > 0.0 { -(-dormancy * unit_hazard).exp_m1() / dormancy } else { unit_hazard };
+        let (active, spares, dormancy) = (
+            f64::from(self.active),
+            f64::from(self.spares),
+            self.dormancy,
+        );
+        let exposure = if dormancy > 0.0 {
+            -(-dormancy * unit_hazard).exp_m1() / dormancy
+        } else {
+            unit_hazard
+        };
         let (mut enough_spares, mut works, mut lost_in_switching) = (0.0, 0.0, 0.0);
         let (mut ln_paths, mut ln_switches_succeed) = (0.0_f64, 0.0_f64);
         for lost in (0..=self.spares).map(f64::from) {
@@ -43,7 +56,10 @@ impl Standby {
             ln_switches_succeed += (-active * (1.0 - self.switch_success) / rate).ln_1p();
         }
         if enough_spares < 0.9 {
-            return Odds { works, fails: 1.0 - works };
+            return Odds {
+                works,
+                fails: 1.0 - works,
+            };
         }
         // The order of the rates does not change their total time, so this is a negative binomial tail.
         let (mut term, mut out_of_spares) = ((ln_paths - active * unit_hazard).exp(), 0.0);
@@ -53,6 +69,9 @@ impl Standby {
             term *= (active + lost * dormancy) * exposure / (lost + 1.0);
             lost += 1.0;
         }
-        Odds { works, fails: out_of_spares + lost_in_switching }
+        Odds {
+            works,
+            fails: out_of_spares + lost_in_switching,
+        }
     }
 }

@@ -14,7 +14,12 @@ pub fn hazard(platform: &Platform, subsystem: usize, pick: &Pick, hours: f64) ->
     let own_law = |part: usize| law(part).times(1.0 - beta);
     let own = |part: &usize| own_law(*part).hazard(hours);
     let unit = |copy: usize| own(&pick.components[copy]) + pick.software.get(copy).map_or(0.0, own);
-    let first_unit_parts = || pick.components.iter().take(1).chain(pick.software.iter().take(1));
+    let first_unit_parts = || {
+        pick.components
+            .iter()
+            .take(1)
+            .chain(pick.software.iter().take(1))
+    };
 
     let independent = match candidate.strategy {
         Strategy::Single => unit(0),
@@ -24,8 +29,10 @@ pub fn hazard(platform: &Platform, subsystem: usize, pick: &Pick, hours: f64) ->
         Strategy::Parallel { mix: false, .. } => k_of_n(1, pick.components.len() as u32, unit(0)),
         Strategy::Parallel { .. } => {
             // Equal units stand together, and are worked out once.
-            let (parts, mut odds) =
-                (|copy: usize| (pick.components[copy], pick.software.get(copy)), Odds::FAILED);
+            let (parts, mut odds) = (
+                |copy: usize| (pick.components[copy], pick.software.get(copy)),
+                Odds::FAILED,
+            );
             let each = (0..pick.components.len()).map(|copy| {
                 if copy == 0 || parts(copy) != parts(copy - 1) {
                     odds = Odds::of_hazard(unit(copy));
@@ -34,52 +41,108 @@ pub fn hazard(platform: &Platform, subsystem: usize, pick: &Pick, hours: f64) ->
             });
             each.fold(Odds::FAILED, Odds::or).hazard()
         }
-        Strategy::Standby { active, spares, switch_success, dormancy } => {
-            let standby = Standby { active, spares, switch_success, dormancy };
+        Strategy::Standby {
+            active,
+            spares,
+            switch_success,
+            dormancy,
+        } => {
+            let standby = Standby {
+                active,
+                spares,
+                switch_success,
+                dormancy,
+            };
             let laws: Vec<Law> = first_unit_parts().map(|&part| own_law(part)).collect();
             standby.hazard(&laws, platform.mission_hours, hours)
         }
-        Strategy::Ecc { data_bits, check_bits, corrects, words, .. } => {
+        Strategy::Ecc {
+            data_bits,
+            check_bits,
+            corrects,
+            words,
+            ..
+        } => {
             let (bits, words) = (data_bits + check_bits, words as f64);
-            words * k_of_n(bits - corrects, bits, unit(0) / (words * f64::from(data_bits)))
+            words
+                * k_of_n(
+                    bits - corrects,
+                    bits,
+                    unit(0) / (words * f64::from(data_bits)),
+                )
         }
         Strategy::RecoveryBlock { processors, .. } => {
             k_of_n(1, processors, own(&pick.components[0])) + any_of(pick.software.iter().map(own))
         }
         Strategy::NVersion { k, .. } => {
             let hardware = own(&pick.components[0]);
-            k_of_different(k as usize, pick.software.iter().map(|v| Odds::of_hazard(hardware + own(v))))
-                .hazard()
+            k_of_different(
+                k as usize,
+                pick.software
+                    .iter()
+                    .map(|v| Odds::of_hazard(hardware + own(v))),
+            )
+            .hazard()
         }
         Strategy::ReExecution { coverage } => first_unit_parts()
-            .map(|part| scaled(1.0 - platform.parts[*part].transient_share * coverage, own(part)))
+            .map(|part| {
+                scaled(
+                    1.0 - platform.parts[*part].transient_share * coverage,
+                    own(part),
+                )
+            })
             .sum(),
     };
     let mean = |parts: &[usize]| {
-        parts.iter().map(|&part| law(part).hazard(hours)).sum::<f64>() / parts.len().max(1) as f64
+        parts
+            .iter()
+            .map(|&part| law(part).hazard(hours))
+            .sum::<f64>()
+            / parts.len().max(1) as f64
     };
-    let common = if beta > 0.0 { beta * (mean(&pick.components) + mean(&pick.software)) } else { 0.0 };
-    let checker =
-        candidate.checker.map_or(0.0, |(part, copies)| k_of_n(copies.k, copies.n, law(part).hazard(hours)));
+    let common = if beta > 0.0 {
+        beta * (mean(&pick.components) + mean(&pick.software))
+    } else {
+        0.0
+    };
+    let checker = candidate.checker.map_or(0.0, |(part, copies)| {
+        k_of_n(copies.k, copies.n, law(part).hazard(hours))
+    });
     independent + common + checker
 }
 
 fn any_of(hazards: impl Iterator<Item = f64>) -> f64 {
-    hazards.map(Odds::of_hazard).fold(Odds::FAILED, Odds::or).hazard()
+    hazards
+        .map(Odds::of_hazard)
+        .fold(Odds::FAILED, Odds::or)
+        .hazard()
 }
 
 /// How much of a resource the subsystem uses.
 pub fn ticks(platform: &Platform, subsystem: usize, pick: &Pick, resource: usize) -> i64 {
     let candidate = platform.candidate(subsystem, pick);
-    let sum = |parts: &[usize]| parts.iter().map(|&part| platform.parts[part].ticks[resource]).sum::<i64>();
+    let sum = |parts: &[usize]| {
+        parts
+            .iter()
+            .map(|&part| platform.parts[part].ticks[resource])
+            .sum::<i64>()
+    };
     let (hardware, software) = (sum(&pick.components), sum(&pick.software));
     let copies = i64::from(candidate.strategy.copies_of_each());
     let units = match candidate.strategy {
-        Strategy::Ecc { data_bits, check_bits, .. } => {
-            (i128::from(hardware) * i128::from(data_bits + check_bits) / i128::from(data_bits)) as i64
+        Strategy::Ecc {
+            data_bits,
+            check_bits,
+            ..
+        } => {
+            (i128::from(hardware) * i128::from(data_bits + check_bits) / i128::from(data_bits))
+                as i64
         }
         Strategy::RecoveryBlock { .. } | Strategy::NVersion { .. } => copies * hardware + software,
         _ => copies * (hardware + software),
     };
-    units + candidate.checker.map_or(0, |(part, copies)| i64::from(copies.n) * sum(&[part]))
+    units
+        + candidate
+            .checker
+            .map_or(0, |(part, copies)| i64::from(copies.n) * sum(&[part]))
 }

@@ -27,7 +27,11 @@ struct Checker<'a> {
 
 /// Nothing may run on the `lost` processor. A missed deadline is a warning, as the figures still hold.
 pub fn check(workload: &Workload, plan: &Plan, lost: Option<usize>) -> Vec<Finding> {
-    let mut checker = Checker { workload, plan, findings: Vec::new() };
+    let mut checker = Checker {
+        workload,
+        plan,
+        findings: Vec::new(),
+    };
     checker.slots(lost);
     checker.messages(lost);
     checker.mapping();
@@ -38,14 +42,20 @@ pub fn check(workload: &Workload, plan: &Plan, lost: Option<usize>) -> Vec<Findi
     if checker.findings.is_empty() {
         checker.flow();
     }
-    if let Some((task, lateness)) = Timing::of(workload, plan).latest.filter(|_| checker.findings.is_empty())
+    if let Some((task, lateness)) = Timing::of(workload, plan)
+        .latest
+        .filter(|_| checker.findings.is_empty())
     {
         let text = format!(
             "\"{}\" can end {} s after its deadline; move its slots or optimize",
             workload.label(task),
             workload.seconds(lateness)
         );
-        checker.findings.push(Finding { severity: Severity::Warning, item: None, text });
+        checker.findings.push(Finding {
+            severity: Severity::Warning,
+            item: None,
+            text,
+        });
     }
     checker.findings
 }
@@ -53,8 +63,14 @@ pub fn check(workload: &Workload, plan: &Plan, lost: Option<usize>) -> Vec<Findi
 impl Checker<'_> {
     fn error(&mut self, item: Option<(&'static str, usize)>, text: String) {
         if self.findings.len() < MOST_FINDINGS {
-            let text = item.map_or(text.clone(), |item| format!("{} {text}", self.describe(item)));
-            self.findings.push(Finding { severity: Severity::Error, item, text });
+            let text = item.map_or(text.clone(), |item| {
+                format!("{} {text}", self.describe(item))
+            });
+            self.findings.push(Finding {
+                severity: Severity::Error,
+                item,
+                text,
+            });
         }
     }
 
@@ -85,7 +101,10 @@ impl Checker<'_> {
         for (index, slot) in plan.slots.iter().enumerate() {
             let mut error = |text: String| self.error(Some(("slots", index)), text);
             let misfits = [
-                (slot.end <= slot.start, "must end after it starts; correct its times"),
+                (
+                    slot.end <= slot.start,
+                    "must end after it starts; correct its times",
+                ),
                 (Some(slot.on) == lost, "is on the lost processor; move it"),
                 (
                     slot.is_slack && plan.scheme != Scheme::TtFs,
@@ -108,7 +127,10 @@ impl Checker<'_> {
                     "lists a task twice; keep one",
                 ),
             ];
-            misfits.into_iter().filter(|misfit| misfit.0).for_each(|(_, text)| error(text.to_owned()));
+            misfits
+                .into_iter()
+                .filter(|misfit| misfit.0)
+                .for_each(|(_, text)| error(text.to_owned()));
             for &task in &slot.tasks {
                 let (label, release) = (|| workload.label(task), workload.tasks[task].release);
                 match workload.duration(task, slot.on, slot.detector) {
@@ -116,11 +138,13 @@ impl Checker<'_> {
                         "lists \"{}\", which has no wcet_s there or is pinned elsewhere; remove it",
                         label()
                     )),
-                    Some(duration) if duration > slot.end - slot.start + ROUNDING => error(format!(
-                        "is too short for \"{}\", which takes {} s; lengthen it",
-                        label(),
-                        workload.seconds(duration)
-                    )),
+                    Some(duration) if duration > slot.end - slot.start + ROUNDING => {
+                        error(format!(
+                            "is too short for \"{}\", which takes {} s; lengthen it",
+                            label(),
+                            workload.seconds(duration)
+                        ))
+                    }
                     Some(_) if slot.start + ROUNDING < release => error(format!(
                         "starts before \"{}\" is released at {} s; move it",
                         label(),
@@ -134,8 +158,10 @@ impl Checker<'_> {
 
     fn messages(&mut self, lost: Option<usize>) {
         for (index, message) in self.plan.messages.iter().enumerate() {
-            let needed =
-                self.workload.transfer(message.task, self.workload.channel(message.from, message.channel));
+            let needed = self.workload.transfer(
+                message.task,
+                self.workload.channel(message.from, message.channel),
+            );
             if message.end < message.start || needed > message.end - message.start + ROUNDING {
                 self.error(
                     Some(("messages", index)),
@@ -145,15 +171,20 @@ impl Checker<'_> {
                     ),
                 );
             } else if Some(message.from) == lost {
-                self.error(Some(("messages", index)), "comes from the lost processor; remove it".to_owned());
+                self.error(
+                    Some(("messages", index)),
+                    "comes from the lost processor; remove it".to_owned(),
+                );
             }
         }
     }
 
     fn mapping(&mut self) {
         let workload = self.workload;
-        let (mut hosts, mut has_slot) =
-            (vec![BTreeSet::new(); workload.declared.len()], vec![false; workload.tasks.len()]);
+        let (mut hosts, mut has_slot) = (
+            vec![BTreeSet::new(); workload.declared.len()],
+            vec![false; workload.tasks.len()],
+        );
         for slot in &self.plan.slots {
             for &task in &slot.tasks {
                 has_slot[task] = true;
@@ -161,12 +192,21 @@ impl Checker<'_> {
             }
         }
         for task in (0..has_slot.len()).filter(|&task| !has_slot[task]) {
-            self.error(None, format!("\"{}\" has no slot; add one, or optimize", workload.label(task)));
+            self.error(
+                None,
+                format!(
+                    "\"{}\" has no slot; add one, or optimize",
+                    workload.label(task)
+                ),
+            );
         }
         for (own, declared) in workload.declared.iter().enumerate() {
             for &other in declared.apart_from.iter().filter(|&&other| other > own) {
                 if let Some(&shared) = hosts[own].intersection(&hosts[other]).next() {
-                    let (other, shared) = (&workload.declared[other].name, &workload.processors[shared].name);
+                    let (other, shared) = (
+                        &workload.declared[other].name,
+                        &workload.processors[shared].name,
+                    );
                     self.error(
                         None,
                         format!(
@@ -184,13 +224,26 @@ impl Checker<'_> {
         let (workload, plan, period) = (self.workload, self.plan, self.workload.hyperperiod);
         let mut uses = Vec::new();
         for (index, slot) in plan.slots.iter().enumerate() {
-            uses.push((workload.processors[slot.on].subsystem, slot.start, slot.end, ("slots", index)));
+            uses.push((
+                workload.processors[slot.on].subsystem,
+                slot.start,
+                slot.end,
+                ("slots", index),
+            ));
         }
-        for (index, message) in
-            plan.messages.iter().enumerate().filter(|(_, message)| message.end > message.start)
+        for (index, message) in plan
+            .messages
+            .iter()
+            .enumerate()
+            .filter(|(_, message)| message.end > message.start)
         {
-            let hops = &workload.channel(message.from, message.channel).interconnects;
-            uses.extend(hops.iter().map(|&hop| (hop, message.start, message.end, ("messages", index))));
+            let hops = &workload
+                .channel(message.from, message.channel)
+                .interconnects;
+            uses.extend(
+                hops.iter()
+                    .map(|&hop| (hop, message.start, message.end, ("messages", index))),
+            );
         }
         uses.sort_by_key(|&(subsystem, start, ..)| (subsystem, start % period));
         for on_one in uses.chunk_by(|a, b| a.0 == b.0) {
@@ -200,7 +253,10 @@ impl Checker<'_> {
                 if start % period + (end - start) > next_start % period + wrap {
                     let repeats = item == next || start >= next_end || next_start >= end;
                     let when = if repeats {
-                        format!(" when the schedule repeats after {} s", workload.seconds(period))
+                        format!(
+                            " when the schedule repeats after {} s",
+                            workload.seconds(period)
+                        )
                     } else {
                         String::new()
                     };
@@ -211,7 +267,10 @@ impl Checker<'_> {
                     };
                     self.error(
                         Some(next),
-                        format!("overlaps {}{place}{when}; move one of them", self.describe(item)),
+                        format!(
+                            "overlaps {}{place}{when}; move one of them",
+                            self.describe(item)
+                        ),
                     );
                 }
             }
@@ -224,8 +283,10 @@ impl Checker<'_> {
             let segments = Segments::of(workload, plan);
             self.slack_sizes(&segments);
             self.strictness(&segments.latest_ends(workload, plan));
-        } else if let Some(&task) =
-            Simulator::new(workload, plan).run(None, |_, _| Outcome::Right).unfinished.first()
+        } else if let Some(&task) = Simulator::new(workload, plan)
+            .run(None, |_, _| Outcome::Right)
+            .unfinished
+            .first()
         {
             let text = "never runs, even with no fault; give it a slot that starts after its inputs have been sent and have arrived";
             self.error(None, format!("\"{}\" {text}", workload.label(task)));
@@ -237,14 +298,16 @@ impl Checker<'_> {
         for segment in &segments.all {
             let served = segment.normal.iter().map(|&slot| &plan.slots[slot]);
             let durations = served.flat_map(|slot| {
-                slot.tasks.iter().map(move |&task| (plan.execution(workload, slot, task).0, task))
+                slot.tasks
+                    .iter()
+                    .map(move |&task| (plan.execution(workload, slot, task).0, task))
             });
-            let Some((longest, task)) = durations.max() else { continue };
-            for &slack in segment
-                .slack
-                .iter()
-                .filter(|&&slack| plan.slots[slack].end - plan.slots[slack].start + ROUNDING < longest)
-            {
+            let Some((longest, task)) = durations.max() else {
+                continue;
+            };
+            for &slack in segment.slack.iter().filter(|&&slack| {
+                plan.slots[slack].end - plan.slots[slack].start + ROUNDING < longest
+            }) {
                 let text = format!(
                     "is too short to retry \"{}\", which takes {} s; lengthen it",
                     workload.label(task),
@@ -258,18 +321,27 @@ impl Checker<'_> {
     /// Every slot must have the result of every slot of its predecessors, however late a retry makes it.
     fn strictness(&mut self, latest_ends: &[Ticks]) {
         let (workload, plan) = (self.workload, self.plan);
-        let (messages, mut slots_of) =
-            (plan.messages_by_task(workload), vec![Vec::new(); workload.tasks.len()]);
-        plan.slots
-            .iter()
-            .enumerate()
-            .for_each(|(index, slot)| slot.tasks.iter().for_each(|&task| slots_of[task].push(index)));
+        let (messages, mut slots_of) = (
+            plan.messages_by_task(workload),
+            vec![Vec::new(); workload.tasks.len()],
+        );
+        plan.slots.iter().enumerate().for_each(|(index, slot)| {
+            slot.tasks
+                .iter()
+                .for_each(|&task| slots_of[task].push(index))
+        });
         for (index, slot) in plan.slots.iter().enumerate() {
-            for &before in slot.tasks.iter().flat_map(|&task| &workload.tasks[task].before) {
+            for &before in slot
+                .tasks
+                .iter()
+                .flat_map(|&task| &workload.tasks[task].before)
+            {
                 let is_in_time = |&source: &usize| {
                     let (origin, mut sent) = (
                         &plan.slots[source],
-                        messages[before].iter().map(|&message| &plan.messages[message]),
+                        messages[before]
+                            .iter()
+                            .map(|&message| &plan.messages[message]),
                     );
                     if origin.on == slot.on {
                         return origin.end <= slot.start;
@@ -281,7 +353,11 @@ impl Checker<'_> {
                             && m.reaches(workload, slot.on)
                     })
                 };
-                if let Some(source) = slots_of[before].iter().copied().find(|source| !is_in_time(source)) {
+                if let Some(source) = slots_of[before]
+                    .iter()
+                    .copied()
+                    .find(|source| !is_in_time(source))
+                {
                     let text = format!(
                         "may lack the result of \"{}\" on \"{}\", which can end at {} s; send it after that, and start this slot once it has arrived",
                         workload.label(before),

@@ -27,7 +27,11 @@ impl Risk {
     pub fn of(workload: &Workload, plan: &Plan, effort: Effort) -> Self {
         let periods_per_hour = 3600.0 / workload.seconds(workload.hyperperiod);
         if plan.scheme == Scheme::Voting {
-            let voting::Verdicts { detected, silent, either } = voting::verdicts(workload, plan);
+            let voting::Verdicts {
+                detected,
+                silent,
+                either,
+            } = voting::verdicts(workload, plan);
             let per_period = either.min(1.0);
             return Self {
                 per_period,
@@ -56,7 +60,8 @@ impl Risk {
 
     /// Detected unrecoverable failures and silent data corruptions in 1e9 hours.
     pub fn duf_and_sdc_fit(&self) -> Option<[f64; 2]> {
-        self.detected_and_silent.map(|both| both.map(|probability| probability * self.periods_per_hour * 1e9))
+        self.detected_and_silent
+            .map(|both| both.map(|probability| probability * self.periods_per_hour * 1e9))
     }
 }
 
@@ -72,8 +77,8 @@ pub struct Timing {
 
 impl Timing {
     pub fn of(workload: &Workload, plan: &Plan) -> Self {
-        let ends =
-            (plan.scheme == Scheme::TtFs).then(|| Segments::of(workload, plan).latest_ends(workload, plan));
+        let ends = (plan.scheme == Scheme::TtFs)
+            .then(|| Segments::of(workload, plan).latest_ends(workload, plan));
         let mut timing = Self::default();
         for (index, slot) in plan.slots.iter().enumerate() {
             let end = ends.as_ref().map_or(slot.end, |ends| ends[index]);
@@ -92,6 +97,9 @@ impl Timing {
 
 impl Figures {
     pub fn of(workload: &Workload, plan: &Plan) -> Self {
-        Self { risk: Risk::of(workload, plan, Effort::FULL), timing: Timing::of(workload, plan) }
+        Self {
+            risk: Risk::of(workload, plan, Effort::FULL),
+            timing: Timing::of(workload, plan),
+        }
     }
 }

@@ -50,7 +50,10 @@ impl Plan {
 
     pub fn messages_by_task(&self, workload: &Workload) -> Vec<SmallVec<[usize; 2]>> {
         let mut by_task = vec![SmallVec::new(); workload.tasks.len()];
-        self.messages.iter().enumerate().for_each(|(index, message)| by_task[message.task].push(index));
+        self.messages
+            .iter()
+            .enumerate()
+            .for_each(|(index, message)| by_task[message.task].push(index));
         by_task
     }
 
@@ -58,7 +61,8 @@ impl Plan {
     pub fn execution(&self, workload: &Workload, slot: &Slot, task: usize) -> (Ticks, f64) {
         let duration = workload.duration(task, slot.on, slot.detector).unwrap_or(0);
         let votes = self.scheme == Scheme::Voting && !workload.tasks[task].before.is_empty();
-        let hazard = workload.hazard(slot.on, duration) + if votes { workload.voter_hazard } else { 0.0 };
+        let hazard =
+            workload.hazard(slot.on, duration) + if votes { workload.voter_hazard } else { 0.0 };
         (duration, -(-hazard).exp_m1())
     }
 

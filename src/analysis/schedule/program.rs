@@ -51,21 +51,37 @@ impl Facts {
 
 impl Program {
     pub fn of(workload: &Workload, plan: &Plan) -> Self {
-        let facts = Facts { tasks: workload.tasks.len(), processors: workload.processors.len() };
+        let facts = Facts {
+            tasks: workload.tasks.len(),
+            processors: workload.processors.len(),
+        };
         let order = plan.slots_by_start();
         let mut last_slot = vec![usize::MAX; facts.tasks];
         for &index in &order {
-            plan.slots[index].tasks.iter().for_each(|&task| last_slot[task] = index);
+            plan.slots[index]
+                .tasks
+                .iter()
+                .for_each(|&task| last_slot[task] = index);
         }
         let end_step = |ops: &mut Vec<Op>, index: usize| {
-            let last_chances = plan.slots[index].tasks.iter().filter(|&&task| last_slot[task] == index);
-            ops.extend(last_chances.map(|&task| Op::Requires(facts.done(task))).chain([Op::EndsStep]));
+            let last_chances = plan.slots[index]
+                .tasks
+                .iter()
+                .filter(|&&task| last_slot[task] == index);
+            ops.extend(
+                last_chances
+                    .map(|&task| Op::Requires(facts.done(task)))
+                    .chain([Op::EndsStep]),
+            );
         };
         let ops = match plan.scheme {
             Scheme::TtFs => flexible_slack(workload, plan, &order, &facts, end_step),
             _ => static_priority(workload, plan, &order, &facts, end_step),
         };
-        Self { ops, facts: facts.other(plan.slots.len().max(plan.messages.len())) }
+        Self {
+            ops,
+            facts: facts.other(plan.slots.len().max(plan.messages.len())),
+        }
     }
 }
 
@@ -82,23 +98,39 @@ fn static_priority(
     let mut ops = Vec::with_capacity(24 * order.len());
     for &index in order {
         let slot = &plan.slots[index];
-        while let Some(arrived) = arrivals.pop_if(|message| plan.messages[*message].end <= slot.start) {
+        while let Some(arrived) =
+            arrivals.pop_if(|message| plan.messages[*message].end <= slot.start)
+        {
             let message = &plan.messages[arrived];
-            let listeners = (0..facts.processors).filter(|&processor| message.reaches(workload, processor));
+            let listeners =
+                (0..facts.processors).filter(|&processor| message.reaches(workload, processor));
             ops.push(Op::Arrives(facts.other(arrived)));
-            ops.extend(listeners.map(|processor| Op::Spreads(facts.known(message.task, processor))));
+            ops.extend(
+                listeners.map(|processor| Op::Spreads(facts.known(message.task, processor))),
+            );
         }
         for &task in &slot.tasks {
             let known = facts.known(task, slot.on);
-            ops.extend([Op::Runs(plan.execution(workload, slot, task).1), Op::Unless(known)]);
+            ops.extend([
+                Op::Runs(plan.execution(workload, slot, task).1),
+                Op::Unless(known),
+            ]);
             ops.extend(
-                workload.tasks[task].before.iter().map(|&before| Op::Needs(facts.known(before, slot.on))),
+                workload.tasks[task]
+                    .before
+                    .iter()
+                    .map(|&before| Op::Needs(facts.known(before, slot.on))),
             );
             let carries = |&&message: &&usize| {
                 plan.messages[message].from == slot.on && plan.messages[message].start >= slot.end
             };
             ops.extend([Op::Gives(known), Op::Gives(facts.done(task))]);
-            ops.extend(messages[task].iter().filter(carries).map(|&message| Op::Gives(facts.other(message))));
+            ops.extend(
+                messages[task]
+                    .iter()
+                    .filter(carries)
+                    .map(|&message| Op::Gives(facts.other(message))),
+            );
         }
         end_step(&mut ops, index);
     }
@@ -117,7 +149,9 @@ fn flexible_slack(
     let mut ops = Vec::new();
     for &index in order {
         let slot = &plan.slots[index];
-        let Some(&task) = slot.tasks.first() else { continue };
+        let Some(&task) = slot.tasks.first() else {
+            continue;
+        };
         let known = facts.known(task, slot.on);
         let attempt = [
             Op::Runs(plan.execution(workload, slot, task).1),
@@ -130,7 +164,9 @@ fn flexible_slack(
         for _retry in slack {
             ops.push(Op::EndsStep);
             ops.extend(
-                slack.iter().flat_map(|&spare| attempt.into_iter().chain([Op::Spends(facts.other(spare))])),
+                slack
+                    .iter()
+                    .flat_map(|&spare| attempt.into_iter().chain([Op::Spends(facts.other(spare))])),
             );
         }
         end_step(&mut ops, index);

@@ -77,29 +77,51 @@ impl<'a> Simulator<'a> {
 
     fn is_known(&self, successes: &Successes, task: usize, processor: usize, now: Ticks) -> bool {
         successes[task].iter().any(|&(origin, end)| {
-            let mut sent = self.messages[task].iter().map(|&message| &self.plan.messages[message]);
+            let mut sent = self.messages[task]
+                .iter()
+                .map(|&message| &self.plan.messages[message]);
             origin == processor
                 || sent.any(|m| {
-                    m.from == origin && m.start >= end && m.end <= now && m.reaches(self.workload, processor)
+                    m.from == origin
+                        && m.start >= end
+                        && m.end <= now
+                        && m.reaches(self.workload, processor)
                 })
         })
     }
 
     /// `fate` sees each execution, with the number of those before it, and decides its outcome.
     /// Nothing runs on the `lost` processor.
-    pub fn run(&self, lost: Option<usize>, mut fate: impl FnMut(usize, &Execution) -> Outcome) -> Run {
+    pub fn run(
+        &self,
+        lost: Option<usize>,
+        mut fate: impl FnMut(usize, &Execution) -> Outcome,
+    ) -> Run {
         let (workload, plan) = (self.workload, self.plan);
         let mut run = Run::default();
         let mut successes: Successes = vec![SmallVec::new(); workload.tasks.len()];
         let mut leads = vec![0_i64; workload.tasks.len()];
         let mut free_from = vec![0; workload.processors.len()];
-        let mut slack_left: Vec<usize> =
-            self.segments.all.iter().map(|segment| segment.slack.len()).collect();
-        for &index in self.order.iter().filter(|&&index| Some(plan.slots[index].on) != lost) {
+        let mut slack_left: Vec<usize> = self
+            .segments
+            .all
+            .iter()
+            .map(|segment| segment.slack.len())
+            .collect();
+        for &index in self
+            .order
+            .iter()
+            .filter(|&&index| Some(plan.slots[index].on) != lost)
+        {
             let slot = &plan.slots[index];
             let mut start = slot.start.max(free_from[slot.on]);
             let is_known = |task: usize| self.is_known(&successes, task, slot.on, start);
-            let has_inputs = |task: usize| workload.tasks[task].before.iter().all(|&before| is_known(before));
+            let has_inputs = |task: usize| {
+                workload.tasks[task]
+                    .before
+                    .iter()
+                    .all(|&before| is_known(before))
+            };
             let is_pending = |&&task: &&usize| match plan.scheme {
                 Scheme::Voting => true,
                 Scheme::TtFs => {
@@ -107,9 +129,13 @@ impl<'a> Simulator<'a> {
                 }
                 Scheme::TtSp | Scheme::NoSharing => has_inputs(task) && !is_known(task),
             };
-            let Some(&task) = slot.tasks.iter().find(is_pending) else { continue };
-            let ((duration, fault_probability), coverage) =
-                (plan.execution(workload, slot, task), plan.coverage(workload, slot));
+            let Some(&task) = slot.tasks.iter().find(is_pending) else {
+                continue;
+            };
+            let ((duration, fault_probability), coverage) = (
+                plan.execution(workload, slot, task),
+                plan.coverage(workload, slot),
+            );
             let slack = &mut slack_left[self.segments.of_slot[index]];
             for attempt in 0.. {
                 let end = start + duration;
@@ -128,8 +154,14 @@ impl<'a> Simulator<'a> {
                 (start, free_from[slot.on]) = (end, end);
                 match execution.outcome {
                     Outcome::Right => {
-                        successes[task]
-                            .push((slot.on, if plan.scheme == Scheme::TtFs { end } else { slot.end }));
+                        successes[task].push((
+                            slot.on,
+                            if plan.scheme == Scheme::TtFs {
+                                end
+                            } else {
+                                slot.end
+                            },
+                        ));
                         leads[task] += 1;
                     }
                     Outcome::Wrong => leads[task] -= 1,

@@ -17,12 +17,15 @@ pub struct Segments {
 
 impl Segments {
     pub fn of(workload: &Workload, plan: &Plan) -> Self {
-        let mut segments = Self { all: Vec::new(), of_slot: vec![0; plan.slots.len()] };
+        let mut segments = Self {
+            all: Vec::new(),
+            of_slot: vec![0; plan.slots.len()],
+        };
         let mut open: Vec<Option<usize>> = vec![None; workload.processors.len()];
         for index in plan.slots_by_start() {
             let slot = &plan.slots[index];
-            let goes_on =
-                open[slot.on].filter(|&segment| slot.is_slack || segments.all[segment].slack.is_empty());
+            let goes_on = open[slot.on]
+                .filter(|&segment| slot.is_slack || segments.all[segment].slack.is_empty());
             let segment = goes_on.unwrap_or_else(|| {
                 segments.all.push(Segment::default());
                 segments.all.len() - 1
@@ -42,7 +45,10 @@ impl Segments {
             let mut finish = vec![0; segment.slack.len() + 1];
             for &index in &segment.normal {
                 let slot = &plan.slots[index];
-                let duration = slot.tasks.first().map_or(0, |&task| plan.execution(workload, slot, task).0);
+                let duration = slot
+                    .tasks
+                    .first()
+                    .map_or(0, |&task| plan.execution(workload, slot, task).0);
                 let mut with_one_fewer = 0;
                 for finish in &mut finish {
                     *finish = slot.start.max(*finish).max(with_one_fewer) + duration;

@@ -27,11 +27,23 @@ pub struct Effort {
 
 impl Effort {
     /// For every figure that is shown.
-    pub const FULL: Self = Self { exact_steps: 6000, gap: 1e-10, most_steps: 4_000_000 };
+    pub const FULL: Self = Self {
+        exact_steps: 6000,
+        gap: 1e-10,
+        most_steps: 4_000_000,
+    };
     /// To rank the designs of a search.
-    pub const RANKING: Self = Self { exact_steps: 0, gap: 0.02, most_steps: 60_000 };
+    pub const RANKING: Self = Self {
+        exact_steps: 0,
+        gap: 0.02,
+        most_steps: 60_000,
+    };
     #[cfg(test)]
-    pub const CRAMPED: Self = Self { exact_steps: 0, gap: 1e-10, most_steps: 0 };
+    pub const CRAMPED: Self = Self {
+        exact_steps: 0,
+        gap: 1e-10,
+        most_steps: 0,
+    };
 }
 
 /// Each field is where that part of the step ends in its list.
@@ -90,7 +102,8 @@ impl Machine {
     fn new(program: &Program) -> Self {
         let last = last_reads(program);
         // A fact keeps its bit to the end of the step that last reads it.
-        let is_live = |fact: usize, step_start: usize| last[fact] != NONE && last[fact] >= step_start;
+        let is_live =
+            |fact: usize, step_start: usize| last[fact] != NONE && last[fact] >= step_start;
         let (mut bit_of, mut free, mut dying, mut bits, mut step_start) =
             (vec![NONE; program.facts], Vec::new(), Vec::new(), 0, 0);
         for (index, &op) in program.ops.iter().enumerate() {
@@ -112,13 +125,17 @@ impl Machine {
         let mut is_arriving = false;
         step_start = 0;
         for (index, &op) in program.ops.iter().enumerate() {
-            let bit = fact_of(op).filter(|&fact| is_live(fact, step_start)).map(|fact| bit_of[fact]);
+            let bit = fact_of(op)
+                .filter(|&fact| is_live(fact, step_start))
+                .map(|fact| bit_of[fact]);
             // Sets the bit in the list's mask that is `back` from its end.
             let set = |masks: &mut Vec<u64>, back: usize| {
                 let start = masks.len() - back * width;
-                bit.into_iter().for_each(|bit| masks[start + bit / 64] |= 1 << (bit % 64));
+                bit.into_iter()
+                    .for_each(|bit| masks[start + bit / 64] |= 1 << (bit % 64));
             };
-            let grow = |masks: &mut Vec<u64>, count: usize| masks.resize(masks.len() + count * width, 0);
+            let grow =
+                |masks: &mut Vec<u64>, count: usize| masks.resize(masks.len() + count * width, 0);
             match op {
                 Op::Arrives(_) => {
                     is_arriving = bit.is_some();
@@ -139,7 +156,10 @@ impl Machine {
                 Op::Gives(_) => set(&mut options, 1),
                 Op::Requires(_) => set(&mut endings, 2),
                 Op::EndsStep => {
-                    steps.push(Step { arrivals: arrivals.len(), options: fault_probabilities.len() });
+                    steps.push(Step {
+                        arrivals: arrivals.len(),
+                        options: fault_probabilities.len(),
+                    });
                     grow(&mut endings, 2);
                     step_start = index;
                 }
@@ -148,7 +168,14 @@ impl Machine {
                 set(&mut endings, 1);
             }
         }
-        Self { width, steps, arrivals, options, fault_probabilities, endings }
+        Self {
+            width,
+            steps,
+            arrivals,
+            options,
+            fault_probabilities,
+            endings,
+        }
     }
 
     /// `None` once it has taken `give_up` state steps.
@@ -183,7 +210,13 @@ impl Machine {
         let (state, successor) = (&mut state[..width], &mut successor[..width]);
         now.reset(1);
         now.add(state, 1.0);
-        let (mut taken, mut begun) = (0, &Step { arrivals: 0, options: 0 });
+        let (mut taken, mut begun) = (
+            0,
+            &Step {
+                arrivals: 0,
+                options: 0,
+            },
+        );
         for (step, ending) in self.steps.iter().zip(self.endings.chunks_exact(2 * width)) {
             taken += now.masses.len();
             if taken > give_up {
@@ -210,8 +243,10 @@ impl Machine {
                 let can_run = |option: &&[u64]| {
                     (0..width).all(|word| state[word] & option[word] == option[width + word])
                 };
-                let running =
-                    options.chunks_exact(4 * width).zip(probabilities).find(|(option, _)| can_run(option));
+                let running = options
+                    .chunks_exact(4 * width)
+                    .zip(probabilities)
+                    .find(|(option, _)| can_run(option));
                 let mut pass_on = |state: &[u64], mass: f64| {
                     if (0..width).any(|word| requires[word] & !state[word] != 0) {
                         swept.failed += mass;
@@ -265,10 +300,16 @@ impl States {
 
     #[inline(always)]
     fn add(&mut self, state: &[u64], mass: f64) {
-        let hash = state.iter().fold(0, |hash: u64, &word| (hash.rotate_left(31) ^ word).wrapping_mul(MIX));
+        let hash = state.iter().fold(0, |hash: u64, &word| {
+            (hash.rotate_left(31) ^ word).wrapping_mul(MIX)
+        });
         let mut place = (hash >> (64 - self.table.len().trailing_zeros())) as usize;
         while let Some(index) = (self.table[place] as usize).checked_sub(1) {
-            if self.words[index * state.len()..][..state.len()].iter().zip(state).all(|(a, b)| a == b) {
+            if self.words[index * state.len()..][..state.len()]
+                .iter()
+                .zip(state)
+                .all(|(a, b)| a == b)
+            {
                 return self.masses[index] += mass;
             }
             place = (place + 1) & (self.table.len() - 1);
@@ -283,7 +324,11 @@ impl States {
         if self.masses.len() <= most {
             return 0.0;
         }
-        *self.masses.clone().select_nth_unstable_by(most, |a, b| b.total_cmp(a)).1
+        *self
+            .masses
+            .clone()
+            .select_nth_unstable_by(most, |a, b| b.total_cmp(a))
+            .1
     }
 }
 
@@ -291,17 +336,33 @@ pub fn failure(program: &Program, effort: Effort) -> Bounds {
     let machine = Machine::new(program);
     let most_states = (effort.most_steps / machine.steps.len().max(1)).max(4);
     let mut scratch = Default::default();
-    let likeliest = machine.fault_probabilities.iter().copied().fold(0.0, f64::max);
+    let likeliest = machine
+        .fault_probabilities
+        .iter()
+        .copied()
+        .fold(0.0, f64::max);
     let mut floor = (0.1 * effort.gap).max(1e-9) * likeliest.powi(2);
     let mut attempt = machine.sweep(0.0, usize::MAX / 4, effort.exact_steps, &mut scratch);
     loop {
-        if let Some(Swept { failed, dropped, is_cramped }) = attempt {
+        if let Some(Swept {
+            failed,
+            dropped,
+            is_cramped,
+        }) = attempt
+        {
             if dropped <= effort.gap * failed || is_cramped {
-                return Bounds { lower: failed.min(1.0), upper: (failed + dropped).min(1.0) };
+                return Bounds {
+                    lower: failed.min(1.0),
+                    upper: (failed + dropped).min(1.0),
+                };
             }
             // The dropped mass falls about as the floor does, and each fault takes a factor off the failures.
-            floor *= if failed > 0.0 { 0.2 * effort.gap * failed / dropped } else { 0.5 * likeliest }
-                .max(1e-3 * likeliest);
+            floor *= if failed > 0.0 {
+                0.2 * effort.gap * failed / dropped
+            } else {
+                0.5 * likeliest
+            }
+            .max(1e-3 * likeliest);
         }
         attempt = machine.sweep(floor, most_states, usize::MAX, &mut scratch);
     }

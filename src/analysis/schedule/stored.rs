@@ -6,8 +6,8 @@ use std::sync::Arc;
 use super::checker::check;
 use super::{Figures, Message, Plan, Slot};
 use crate::model::{
-    Element, Emergency, MOST_HYPERPERIODS, Problem, RELEASE_MARK, Schedule, Scheme, Severity, StoredMessage,
-    StoredSlot, Ticks, Workload, names,
+    Element, Emergency, MOST_HYPERPERIODS, Problem, RELEASE_MARK, Schedule, Scheme, Severity,
+    StoredMessage, StoredSlot, Ticks, Workload, names,
 };
 
 /// A schedule that has passed the checker, with its figures.
@@ -33,7 +33,15 @@ impl Scheduled {
         let mut reader = Reader::new(&workload, problems);
         let plan = reader.plan(schedule.scheme, &schedule.slots, &schedule.messages, None);
         let mut emergencies: Vec<(usize, Plan)> = Vec::new();
-        for (index, Emergency { lost, slots, messages }) in schedule.emergency.iter().enumerate() {
+        for (
+            index,
+            Emergency {
+                lost,
+                slots,
+                messages,
+            },
+        ) in schedule.emergency.iter().enumerate()
+        {
             reader.emergency = Some((index, lost));
             match reader.processor(lost) {
                 Ok(lost) if emergencies.iter().all(|known| known.0 != lost) => {
@@ -44,10 +52,12 @@ impl Scheduled {
             }
         }
         reader.emergency = None;
-        for name in tolerated
-            .iter()
-            .filter(|name| !schedule.emergency.iter().any(|emergency| emergency.lost == **name))
-        {
+        for name in tolerated.iter().filter(|name| {
+            !schedule
+                .emergency
+                .iter()
+                .any(|emergency| emergency.lost == **name)
+        }) {
             reader.report(
                 Severity::Warning,
                 None,
@@ -61,7 +71,12 @@ impl Scheduled {
             known.plan == plan && known.emergencies == emergencies && known.workload == workload
         });
         Some(same.cloned().unwrap_or_else(|| {
-            Arc::new(Self { figures: Figures::of(&workload, &plan), workload, plan, emergencies })
+            Arc::new(Self {
+                figures: Figures::of(&workload, &plan),
+                workload,
+                plan,
+                emergencies,
+            })
         }))
     }
 
@@ -94,10 +109,15 @@ impl<'a> Reader<'a> {
     }
 
     fn report(&mut self, severity: Severity, item: Option<(&'static str, usize)>, text: &str) {
-        let whose =
-            self.emergency.map_or("schedule".to_owned(), |(_, lost)| format!("schedule without \"{lost}\""));
+        let whose = self.emergency.map_or("schedule".to_owned(), |(_, lost)| {
+            format!("schedule without \"{lost}\"")
+        });
         let element = Element::Schedule(self.emergency.map(|(index, _)| index), item);
-        self.problems.push(Problem { severity, element, message: format!("{whose}: {text}") });
+        self.problems.push(Problem {
+            severity,
+            element,
+            message: format!("{whose}: {text}"),
+        });
     }
 
     fn unknown<'n>(
@@ -107,21 +127,38 @@ impl<'a> Reader<'a> {
         known: impl Iterator<Item = &'n str>,
         otherwise: &str,
     ) -> String {
-        let suggestion = (self.problems.len() < 100).then(|| names::suggestion(name, known)).flatten();
-        format!("unknown {what} \"{name}\"; {}", suggestion.as_deref().unwrap_or(otherwise))
+        let suggestion = (self.problems.len() < 100)
+            .then(|| names::suggestion(name, known))
+            .flatten();
+        format!(
+            "unknown {what} \"{name}\"; {}",
+            suggestion.as_deref().unwrap_or(otherwise)
+        )
     }
 
     fn processor(&self, name: &str) -> Result<usize, String> {
-        let known = || self.workload.processors.iter().map(|processor| processor.name.as_str());
-        known()
-            .position(|known| known == name)
-            .ok_or_else(|| self.unknown("processor", name, known(), "name a drawn one, or optimize again"))
+        let known = || {
+            self.workload
+                .processors
+                .iter()
+                .map(|processor| processor.name.as_str())
+        };
+        known().position(|known| known == name).ok_or_else(|| {
+            self.unknown(
+                "processor",
+                name,
+                known(),
+                "name a drawn one, or optimize again",
+            )
+        })
     }
 
     fn task(&self, label: &str) -> Result<usize, String> {
         let (name, number) = label
             .rsplit_once(RELEASE_MARK)
-            .map_or((label, 1), |(name, number)| (name, number.parse().unwrap_or(0)));
+            .map_or((label, 1), |(name, number)| {
+                (name, number.parse().unwrap_or(0))
+            });
         self.tasks.get(&(name, number)).copied().ok_or_else(|| {
             let known = self
                 .workload
@@ -129,22 +166,36 @@ impl<'a> Reader<'a> {
                 .iter()
                 .map(|declared| declared.name.as_str())
                 .filter(|known| *known != name);
-            self.unknown("task", label, known, "write it as task, Job/task or task#2, or optimize again")
+            self.unknown(
+                "task",
+                label,
+                known,
+                "write it as task, Job/task or task#2, or optimize again",
+            )
         })
     }
 
     fn time(&self, seconds: f64) -> Result<Ticks, String> {
         let latest = (MOST_HYPERPERIODS + 1.0) * self.workload.seconds(self.workload.hyperperiod);
-        let refusal = || format!("the time {seconds} s must be between 0 and {latest} s; correct it");
-        (0.0..=latest).contains(&seconds).then(|| self.workload.ticks(seconds)).ok_or_else(refusal)
+        let refusal =
+            || format!("the time {seconds} s must be between 0 and {latest} s; correct it");
+        (0.0..=latest)
+            .contains(&seconds)
+            .then(|| self.workload.ticks(seconds))
+            .ok_or_else(refusal)
     }
 
     fn add_slot(&self, plan: &mut Plan, slot: &StoredSlot) -> Result<(), String> {
-        let detectors = || self.workload.detectors.iter().map(|detector| detector.name.as_str());
+        let detectors = || {
+            self.workload
+                .detectors
+                .iter()
+                .map(|detector| detector.name.as_str())
+        };
         let detector = |name: &String| {
-            detectors()
-                .position(|known| known == name)
-                .ok_or_else(|| self.unknown("detector", name, detectors(), "add it to the application"))
+            detectors().position(|known| known == name).ok_or_else(|| {
+                self.unknown("detector", name, detectors(), "add it to the application")
+            })
         };
         for task in &slot.takes_over {
             plan.migrations.push((plan.slots.len(), self.task(task)?));
@@ -153,7 +204,11 @@ impl<'a> Reader<'a> {
             on: self.processor(&slot.on)?,
             start: self.time(slot.start_s)?,
             end: self.time(slot.end_s)?,
-            tasks: slot.tasks.iter().map(|task| self.task(task)).collect::<Result<_, _>>()?,
+            tasks: slot
+                .tasks
+                .iter()
+                .map(|task| self.task(task))
+                .collect::<Result<_, _>>()?,
             is_slack: slot.slack,
             detector: slot.detector.as_ref().map(detector).transpose()?,
         });
@@ -164,7 +219,12 @@ impl<'a> Reader<'a> {
         let from = self.processor(&message.from)?;
         let channel_to = |to: &String| {
             let channel = self.workload.processors[from].sender.channel_to[self.processor(to)?];
-            channel.ok_or_else(|| format!("no way leads from \"{}\" to \"{to}\"; wire them", message.from))
+            channel.ok_or_else(|| {
+                format!(
+                    "no way leads from \"{}\" to \"{to}\"; wire them",
+                    message.from
+                )
+            })
         };
         let channel = message.to.as_ref().map_or(Ok(0), channel_to)?;
         Ok(Message {
@@ -183,7 +243,13 @@ impl<'a> Reader<'a> {
         messages: &[StoredMessage],
         lost: Option<usize>,
     ) -> Plan {
-        let (mut plan, known) = (Plan { scheme, ..Plan::default() }, self.problems.len());
+        let (mut plan, known) = (
+            Plan {
+                scheme,
+                ..Plan::default()
+            },
+            self.problems.len(),
+        );
         for (index, slot) in slots.iter().enumerate() {
             if let Err(cause) = self.add_slot(&mut plan, slot) {
                 self.report(Severity::Error, Some(("slots", index)), &cause);
@@ -213,13 +279,21 @@ pub fn stored(workload: &Workload, plan: &Plan, emergencies: &[(usize, Plan)]) -
                 on: name(slot.on),
                 start_s: workload.seconds(slot.start),
                 end_s: workload.seconds(slot.end),
-                tasks: slot.tasks.iter().map(|&task| workload.label(task)).collect(),
+                tasks: slot
+                    .tasks
+                    .iter()
+                    .map(|&task| workload.label(task))
+                    .collect(),
                 slack: slot.is_slack,
-                detector: slot.detector.map(|detector| workload.detectors[detector].name.clone()),
+                detector: slot
+                    .detector
+                    .map(|detector| workload.detectors[detector].name.clone()),
                 takes_over: Vec::new(),
             })
             .collect();
-        plan.migrations.iter().for_each(|&(slot, task)| slots[slot].takes_over.push(workload.label(task)));
+        plan.migrations
+            .iter()
+            .for_each(|&(slot, task)| slots[slot].takes_over.push(workload.label(task)));
         let mut messages: Vec<StoredMessage> = (plan.messages.iter())
             .map(|message| StoredMessage {
                 task: workload.label(message.task),
@@ -235,8 +309,17 @@ pub fn stored(workload: &Workload, plan: &Plan, emergencies: &[(usize, Plan)]) -
     };
     let emergency = |(lost, plan): &(usize, Plan)| {
         let (slots, messages) = lists(plan);
-        Emergency { lost: name(*lost), slots, messages }
+        Emergency {
+            lost: name(*lost),
+            slots,
+            messages,
+        }
     };
     let (slots, messages) = lists(plan);
-    Schedule { scheme: plan.scheme, slots, messages, emergency: emergencies.iter().map(emergency).collect() }
+    Schedule {
+        scheme: plan.scheme,
+        slots,
+        messages,
+        emergency: emergencies.iter().map(emergency).collect(),
+    }
 }

@@ -6,13 +6,18 @@ use crate::report::Assessment;
 use crate::testing::assert_close;
 
 fn case(file: &str) -> Model {
-    model_file::read(&std::fs::read_to_string(format!("tests/cases/schedules/{file}")).unwrap()).unwrap()
+    model_file::read(&std::fs::read_to_string(format!("tests/cases/schedules/{file}")).unwrap())
+        .unwrap()
 }
 
 #[test]
 fn the_six_reference_schedules_match_and_every_bound_holds() {
     let expected = std::fs::read_to_string("tests/cases/schedules/expected.csv").unwrap();
-    let rows: Vec<Vec<&str>> = expected.lines().skip(1).map(|line| line.split(',').collect()).collect();
+    let rows: Vec<Vec<&str>> = expected
+        .lines()
+        .skip(1)
+        .map(|line| line.split(',').collect())
+        .collect();
     assert_eq!(rows.len(), 6);
     for row in rows {
         let (assessment, exact) = (Assessment::new(case(row[0])), row[3].parse().unwrap());
@@ -22,9 +27,11 @@ fn the_six_reference_schedules_match_and_every_bound_holds() {
         assert_close(scheduled.figures.risk.at_least_per_period, exact, 1e-9);
         let program = Program::of(&scheduled.workload, &scheduled.plan);
         let tree = tree::bounded(&scheduled.workload, &scheduled.plan, 1).unwrap();
-        for bounds in
-            [states::failure(&program, Effort::RANKING), states::failure(&program, Effort::CRAMPED), tree]
-        {
+        for bounds in [
+            states::failure(&program, Effort::RANKING),
+            states::failure(&program, Effort::CRAMPED),
+            tree,
+        ] {
             assert!(
                 bounds.lower <= exact * (1.0 + 1e-9) && exact <= bounds.upper * (1.0 + 1e-9),
                 "{}: {bounds:?}",
@@ -36,13 +43,25 @@ fn the_six_reference_schedules_match_and_every_bound_holds() {
 
 #[test]
 fn failure_per_hour_compounds_the_periods() {
-    let risk = Assessment::new(case("tt-sp-13-tasks.ron")).schedule.unwrap().figures.risk;
-    assert_close(risk.per_hour(), 1.0 - (1.0 - 2.17836649774e-05_f64).powi(1800), 1e-8);
+    let risk = Assessment::new(case("tt-sp-13-tasks.ron"))
+        .schedule
+        .unwrap()
+        .figures
+        .risk;
+    assert_close(
+        risk.per_hour(),
+        1.0 - (1.0 - 2.17836649774e-05_f64).powi(1800),
+        1e-8,
+    );
 }
 
 #[test]
 fn votes_match_the_reference_values() {
-    for (replicas, duf, sdc) in [(1, 9e-4, 1e-4), (2, 2.0061e-4, 1.9e-7), (3, 5.40189e-7, 3.0241e-8)] {
+    for (replicas, duf, sdc) in [
+        (1, 9e-4, 1e-4),
+        (2, 2.0061e-4, 1.9e-7),
+        (3, 5.40189e-7, 3.0241e-8),
+    ] {
         let (tie, wrong) = voting::vote(&vec![(1e-3, 0.9); replicas], &mut Vec::new());
         assert_close(tie, duf, 1e-6);
         assert_close(wrong, sdc, 1e-6);
@@ -54,7 +73,11 @@ fn the_likeliest_failures_come_first_and_add_up_to_nearly_all() {
     let scheduled = Assessment::new(case("tt-sp-3-tasks.ron")).schedule.unwrap();
     let scenarios = tree::likeliest_failures(&scheduled.workload, &scheduled.plan, 100);
     assert!(scenarios.is_sorted_by(|a, b| a.probability >= b.probability));
-    assert_close(scenarios.iter().map(|scenario| scenario.probability).sum(), 1.24466651056e-09, 1e-3);
+    assert_close(
+        scenarios.iter().map(|scenario| scenario.probability).sum(),
+        1.24466651056e-09,
+        1e-3,
+    );
 }
 
 /// The first problem of the three-task case after `change`, whose slots are:
@@ -63,7 +86,11 @@ fn first_problem(change: impl FnOnce(&mut Model, &mut crate::model::Schedule)) -
     let mut model = case("tt-sp-3-tasks.ron");
     let mut schedule = model.schedule.take().unwrap();
     change(&mut model, &mut schedule);
-    let problems = Assessment::new(Model { schedule: Some(schedule), ..model }).problems;
+    let problems = Assessment::new(Model {
+        schedule: Some(schedule),
+        ..model
+    })
+    .problems;
     problems
         .first()
         .map(|problem| format!("{}: {}", problem.severity.name(), problem.message))
@@ -78,17 +105,44 @@ fn the_checker_names_what_is_wrong() {
             |_, s| s.slots[2].start_s = 0.008,
             "error: schedule: the slot on \"P1\" from 0.008 s to 0.012 s overlaps the slot on \"P1\" from 0 s to 0.009 s;",
         ),
-        (|m, _| m.application.jobs[0].period_s = 0.0235, "when the schedule repeats after 0.0235 s"),
-        (|_, s| s.messages[1].start_s = 0.0105, "on \"Bus\"; move one"),
-        (|_, s| s.slots[0].end_s = 0.008, "too short for \"t0\", which takes 0.009 s"),
+        (
+            |m, _| m.application.jobs[0].period_s = 0.0235,
+            "when the schedule repeats after 0.0235 s",
+        ),
+        (
+            |_, s| s.messages[1].start_s = 0.0105,
+            "on \"Bus\"; move one",
+        ),
+        (
+            |_, s| s.slots[0].end_s = 0.008,
+            "too short for \"t0\", which takes 0.009 s",
+        ),
         (|_, s| s.messages[0].end_s = 0.0105, "its bits take 0.001 s"),
-        (|_, s| s.slots[0].start_s = f64::NAN, "the time NaN s must be between"),
-        (|_, s| s.slots[0].tasks[0] = "t00".into(), "unknown task \"t00\"; did you mean \"t0\"?"),
-        (|_, s| s.slots[0].on = "Bus".into(), "unknown processor \"Bus\""),
+        (
+            |_, s| s.slots[0].start_s = f64::NAN,
+            "the time NaN s must be between",
+        ),
+        (
+            |_, s| s.slots[0].tasks[0] = "t00".into(),
+            "unknown task \"t00\"; did you mean \"t0\"?",
+        ),
+        (
+            |_, s| s.slots[0].on = "Bus".into(),
+            "unknown processor \"Bus\"",
+        ),
         (|_, s| s.slots.truncate(3), "\"t2\" has no slot"),
-        (|_, s| (s.slots.remove(0), s.messages.clear()).1, "never runs, even with no fault"),
-        (|_, s| s.scheme = Scheme::NoSharing, "is shared, which only TtSp allows"),
-        (|m, _| m.application.jobs[0].tasks[0].pinned_to = vec!["P1".into()], "pinned elsewhere"),
+        (
+            |_, s| (s.slots.remove(0), s.messages.clear()).1,
+            "never runs, even with no fault",
+        ),
+        (
+            |_, s| s.scheme = Scheme::NoSharing,
+            "is shared, which only TtSp allows",
+        ),
+        (
+            |m, _| m.application.jobs[0].tasks[0].pinned_to = vec!["P1".into()],
+            "pinned elsewhere",
+        ),
         (
             |m, _| m.application.jobs[0].tasks[1].apart_from = vec!["t2".into()],
             "must be apart, but share \"P1\"",
@@ -133,8 +187,18 @@ fn flexible_slack_has_its_closed_form_and_needs_messages_after_the_worst_case() 
     ];
     model.components[1].transient_faults_per_s = Some(20.0);
     let faults = [0.009, 0.003, 0.006].map(|seconds: f64| 1.0 - (-20.0 * seconds).exp());
-    let works = faults.iter().map(|fault| 1.0 - fault).product::<f64>() * (1.0 + faults.iter().sum::<f64>());
-    assert_close(Assessment::new(model).schedule.unwrap().figures.risk.per_period, 1.0 - works, 1e-12);
+    let works = faults.iter().map(|fault| 1.0 - fault).product::<f64>()
+        * (1.0 + faults.iter().sum::<f64>());
+    assert_close(
+        Assessment::new(model)
+            .schedule
+            .unwrap()
+            .figures
+            .risk
+            .per_period,
+        1.0 - works,
+        1e-12,
+    );
 
     let with_message_at = |start_s: f64| {
         first_problem(|_, schedule| {
@@ -167,11 +231,26 @@ fn a_fault_in_the_application_is_named() {
         });
     }
     let cases: [(Change, &str); 6] = [
-        (|m| edge(m, "t2", "t0"), "job \"Job\": the tasks form the cycle t0 → t2 → t0"),
-        (|m| edge(m, "t2", "ghost"), "\"ghost\" is not a task of \"Job\""),
-        (|m| m.application.jobs[0].tasks[1].wcet_s.clear(), "task \"t1\": no processor can run it"),
-        (|m| drop(m.connections.pop()), "\"P1\" cannot be reached from \"P0\""),
-        (|m| m.components[2].bandwidth_bits_per_s = None, "need the bandwidth_bits_per_s of \"TT bus\""),
+        (
+            |m| edge(m, "t2", "t0"),
+            "job \"Job\": the tasks form the cycle t0 → t2 → t0",
+        ),
+        (
+            |m| edge(m, "t2", "ghost"),
+            "\"ghost\" is not a task of \"Job\"",
+        ),
+        (
+            |m| m.application.jobs[0].tasks[1].wcet_s.clear(),
+            "task \"t1\": no processor can run it",
+        ),
+        (
+            |m| drop(m.connections.pop()),
+            "\"P1\" cannot be reached from \"P0\"",
+        ),
+        (
+            |m| m.components[2].bandwidth_bits_per_s = None,
+            "need the bandwidth_bits_per_s of \"TT bus\"",
+        ),
         (
             |m| {
                 m.application.jobs.push(crate::model::Job {

@@ -16,12 +16,18 @@ type Faults = Vec<(usize, Outcome)>;
 
 fn replay(simulator: &Simulator, faults: &Faults) -> Run {
     simulator.run(None, |number, _| {
-        faults.iter().find(|fault| fault.0 == number).map_or(Outcome::Right, |fault| fault.1)
+        faults
+            .iter()
+            .find(|fault| fault.0 == number)
+            .map_or(Outcome::Right, |fault| fault.1)
     })
 }
 
 fn probability(executions: &[Execution]) -> f64 {
-    executions.iter().map(|execution| execution.probability_of(execution.outcome)).product()
+    executions
+        .iter()
+        .map(|execution| execution.probability_of(execution.outcome))
+        .product()
 }
 
 /// Each fault that can follow the last one, with the probability of the run up to and with it.
@@ -29,10 +35,12 @@ fn further_faults(run: &Run, faults: &Faults) -> Vec<((usize, Outcome), f64)> {
     let first = faults.last().map_or(0, |fault| fault.0 + 1);
     let (mut so_far, mut further) = (probability(&run.executions[..first]), Vec::new());
     for (number, execution) in run.executions.iter().enumerate().skip(first) {
-        further.extend(
-            [Outcome::Detected, Outcome::Wrong]
-                .map(|outcome| ((number, outcome), so_far * execution.probability_of(outcome))),
-        );
+        further.extend([Outcome::Detected, Outcome::Wrong].map(|outcome| {
+            (
+                (number, outcome),
+                so_far * execution.probability_of(outcome),
+            )
+        }));
         so_far *= execution.probability_of(Outcome::Right);
     }
     further.retain(|&(_, mass)| mass > 0.0);
@@ -62,7 +70,10 @@ pub fn bounded(workload: &Workload, plan: &Plan, most_faults: usize) -> Option<B
             }
         }
     }
-    Some(Bounds { lower: failed, upper: failed + dropped })
+    Some(Bounds {
+        lower: failed,
+        upper: failed + dropped,
+    })
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -79,10 +90,15 @@ pub fn likeliest_failures(workload: &Workload, plan: &Plan, count: usize) -> Vec
     let mut open = BinaryHeap::from([(1.0_f64.to_bits(), Faults::new())]);
     let mut found = Vec::new();
     for _ in 0..MOST_SCENARIO_WORK / plan.slots.len().max(1) {
-        let Some((bits, faults)) = open.pop().filter(|_| found.len() < count) else { break };
+        let Some((bits, faults)) = open.pop().filter(|_| found.len() < count) else {
+            break;
+        };
         let run = replay(&simulator, &faults);
         if run.fails() {
-            found.push(Scenario { probability: f64::from_bits(bits), run });
+            found.push(Scenario {
+                probability: f64::from_bits(bits),
+                run,
+            });
         } else {
             open.extend(
                 further_faults(&run, &faults)

@@ -41,11 +41,15 @@ fn or(a: f64, b: f64) -> f64 {
 pub fn verdicts(workload: &Workload, plan: &Plan) -> Verdicts {
     let mut replicas = Vec::with_capacity(plan.slots.len());
     for slot in &plan.slots {
-        replicas.extend(
-            slot.tasks
-                .iter()
-                .map(|&task| (task, (plan.execution(workload, slot, task).1, plan.coverage(workload, slot)))),
-        );
+        replicas.extend(slot.tasks.iter().map(|&task| {
+            (
+                task,
+                (
+                    plan.execution(workload, slot, task).1,
+                    plan.coverage(workload, slot),
+                ),
+            )
+        }));
     }
     replicas.sort_by_key(|&(task, ..)| task);
     // For each release of a job: no majority somewhere; and else a wrong one somewhere.
@@ -59,9 +63,10 @@ pub fn verdicts(workload: &Workload, plan: &Plan) -> Verdicts {
         *silent = *silent * (1.0 - tie) + (1.0 - *detected - *silent) * wrong;
         *detected = or(*detected, tie);
     }
-    jobs.into_iter().fold(Verdicts::default(), |all, (detected, silent)| Verdicts {
-        detected: or(all.detected, detected),
-        silent: or(all.silent, silent),
-        either: or(all.either, detected + silent),
-    })
+    jobs.into_iter()
+        .fold(Verdicts::default(), |all, (detected, silent)| Verdicts {
+            detected: or(all.detected, detected),
+            silent: or(all.silent, silent),
+            either: or(all.either, detected + silent),
+        })
 }

@@ -25,13 +25,22 @@ pub struct Table<'a> {
 
 impl Row<'_> {
     pub fn error(&self, cause: impl Into<String>) -> ReadError {
-        ReadError { line: self.line, column: 1, cause: cause.into() }
+        ReadError {
+            line: self.line,
+            column: 1,
+            cause: cause.into(),
+        }
     }
 
     pub fn number(&self, place: usize, what: &str) -> Result<f64, ReadError> {
-        let word =
-            self.words.get(place).ok_or_else(|| self.error(format!("the {what} is missing; add it")))?;
-        let number = word.parse().ok().filter(|value: &f64| value.is_finite() && *value >= 0.0);
+        let word = self
+            .words
+            .get(place)
+            .ok_or_else(|| self.error(format!("the {what} is missing; add it")))?;
+        let number = word
+            .parse()
+            .ok()
+            .filter(|value: &f64| value.is_finite() && *value >= 0.0);
         number.ok_or_else(|| {
             self.error(format!(
                 "the {what} `{word}` is not a number from 0 up; write one such as 0.5 or 1e-3"
@@ -43,7 +52,9 @@ impl Row<'_> {
 impl Table<'_> {
     /// The first of these columns that it has.
     pub fn column(&self, names: &[&str]) -> Option<usize> {
-        names.iter().find_map(|name| self.columns.iter().position(|column| column == name))
+        names
+            .iter()
+            .find_map(|name| self.columns.iter().position(|column| column == name))
     }
 
     pub fn columns(&self) -> impl Iterator<Item = &str> {
@@ -58,7 +69,9 @@ impl Table<'_> {
                 self.columns.join(" ")
             )));
         }
-        self.column(names).map(|column| row.number(column, &self.columns[column])).transpose()
+        self.column(names)
+            .map(|column| row.number(column, &self.columns[column]))
+            .transpose()
     }
 }
 
@@ -75,29 +88,43 @@ impl<'a> Block<'a> {
     pub fn tables(&'a self, is_column: impl Fn(&str) -> bool) -> Vec<Table<'a>> {
         let mut tables: Vec<Table> = Vec::new();
         for row in &self.rows {
-            let words = row
-                .comments
-                .iter()
-                .map(|comment| comment.split_whitespace().map(str::to_lowercase).collect::<Vec<_>>());
+            let words = row.comments.iter().map(|comment| {
+                comment
+                    .split_whitespace()
+                    .map(str::to_lowercase)
+                    .collect::<Vec<_>>()
+            });
             let is_header = |words: &Vec<String>| {
-                let is_plain =
-                    words.iter().all(|word| word.chars().all(|c| c.is_ascii_alphanumeric() || c == '_'));
+                let is_plain = words
+                    .iter()
+                    .all(|word| word.chars().all(|c| c.is_ascii_alphanumeric() || c == '_'));
                 let known = words.iter().filter(|word| is_column(word)).count();
                 // A description that happens to be as long must not end a table of task types.
-                let follows_types = tables.last().is_some_and(|table| table.column(&["type"]).is_some());
-                is_plain && (known >= 2 || (known == 1 && words.len() == row.words.len() && !follows_types))
+                let follows_types = tables
+                    .last()
+                    .is_some_and(|table| table.column(&["type"]).is_some());
+                is_plain
+                    && (known >= 2
+                        || (known == 1 && words.len() == row.words.len() && !follows_types))
             };
             if let Some(columns) = words.into_iter().find(is_header) {
-                tables.push(Table { columns, rows: Vec::new() });
+                tables.push(Table {
+                    columns,
+                    rows: Vec::new(),
+                });
             }
-            tables.last_mut().into_iter().for_each(|table| table.rows.push(row));
+            tables
+                .last_mut()
+                .into_iter()
+                .for_each(|table| table.rows.push(row));
         }
         tables
     }
 }
 
 pub fn blocks(text: &str) -> Result<Vec<Block<'_>>, ReadError> {
-    let (mut blocks, mut comments, mut is_open): (Vec<Block>, Vec<&str>, _) = (Vec::new(), Vec::new(), false);
+    let (mut blocks, mut comments, mut is_open): (Vec<Block>, Vec<&str>, _) =
+        (Vec::new(), Vec::new(), false);
     let unclosed = |block: &Block| {
         block.head.error(format!(
             "@{} is not closed; add its `}}`, or check that the file was copied whole",
@@ -111,9 +138,15 @@ pub fn blocks(text: &str) -> Result<Vec<Block<'_>>, ReadError> {
             .filter(|word| !word.is_empty())
             .collect();
         if words.is_empty() {
-            comments.extend(Some(comment.trim()).filter(|comment| comment.contains(char::is_alphanumeric)));
+            comments.extend(
+                Some(comment.trim()).filter(|comment| comment.contains(char::is_alphanumeric)),
+            );
         } else {
-            let mut row = Row { line, words, comments: std::mem::take(&mut comments) };
+            let mut row = Row {
+                line,
+                words,
+                comments: std::mem::take(&mut comments),
+            };
             match (row.words[0].strip_prefix('@'), blocks.last_mut().filter(|_| is_open)) {
                 (Some(_), Some(open)) => return Err(unclosed(open)),
                 (Some(label), None) => {
@@ -131,6 +164,9 @@ pub fn blocks(text: &str) -> Result<Vec<Block<'_>>, ReadError> {
             comments.clear();
         }
     }
-    blocks.last().filter(|_| is_open).map_or(Ok(()), |open| Err(unclosed(open)))?;
+    blocks
+        .last()
+        .filter(|_| is_open)
+        .map_or(Ok(()), |open| Err(unclosed(open)))?;
     Ok(blocks)
 }

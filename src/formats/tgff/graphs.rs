@@ -20,7 +20,10 @@ pub struct Context<'a> {
 }
 
 pub fn is_graph(block: &Block) -> bool {
-    block.rows.iter().any(|row| row.words[0].eq_ignore_ascii_case("task"))
+    block
+        .rows
+        .iter()
+        .any(|row| row.words[0].eq_ignore_ascii_case("task"))
 }
 
 /// Where the value that follows `keyword` stands. The first two words are the row's own keyword and name.
@@ -35,13 +38,22 @@ fn after(row: &Row, keyword: &str) -> Result<usize, ReadError> {
 
 fn task(row: &Row, context: &Context, foreign: &mut Foreign) -> Result<Task, ReadError> {
     let kind = row.number(after(row, "TYPE")?, "type")?;
-    let mut task = Task { name: task_name(row.words[1]), ..Task::default() };
+    let mut task = Task {
+        name: task_name(row.words[1]),
+        ..Task::default()
+    };
     for (processor, figures) in context.processors {
-        let Some(&(time, power)) = figures.get(&kind.to_bits()) else { continue };
-        task.wcet_s.insert(processor.clone(), times(time, context.time_unit_s));
+        let Some(&(time, power)) = figures.get(&kind.to_bits()) else {
+            continue;
+        };
+        task.wcet_s
+            .insert(processor.clone(), times(time, context.time_unit_s));
         let usual = foreign.model.component(processor).map(|part| part.power_w);
-        task.power_w
-            .extend(power.filter(|&power| Some(power) != usual).map(|power| (processor.clone(), power)));
+        task.power_w.extend(
+            power
+                .filter(|&power| Some(power) != usual)
+                .map(|power| (processor.clone(), power)),
+        );
     }
     if task.wcet_s.is_empty() && !context.processors.is_empty() {
         return Err(row.error(format!("no processor can run the task \"{}\" of type {kind}; give that type a valid row in a processor table", row.words[1])));
@@ -56,7 +68,14 @@ pub fn job(block: &Block, context: &Context, foreign: &mut Foreign) -> Result<Jo
     let is = |row: &Row, keyword: &str| row.words[0].eq_ignore_ascii_case(keyword);
     let name = format!("Graph {}", block.head.words.first().unwrap_or(&"0"));
     let mut job = Job {
-        name: names::fresh(&name, |name| foreign.model.application.jobs.iter().any(|job| job.name == name)),
+        name: names::fresh(&name, |name| {
+            foreign
+                .model
+                .application
+                .jobs
+                .iter()
+                .any(|job| job.name == name)
+        }),
         ..Job::default()
     };
     let mut places = HashMap::new();
@@ -81,18 +100,37 @@ pub fn job(block: &Block, context: &Context, foreign: &mut Foreign) -> Result<Jo
         if is(row, "PERIOD") {
             job.period_s = times(row.number(1, "period")?, context.time_unit_s);
         } else if is(row, "ARC") {
-            let (from, to, kind) =
-                (find(row, "FROM")?, find(row, "TO")?, row.number(after(row, "TYPE")?, "type")?);
-            let bits =
-                context.quantities.map_or(Some(0.0), |quantities| quantities.get(&kind.to_bits()).copied());
+            let (from, to, kind) = (
+                find(row, "FROM")?,
+                find(row, "TO")?,
+                row.number(after(row, "TYPE")?, "type")?,
+            );
+            let bits = context.quantities.map_or(Some(0.0), |quantities| {
+                quantities.get(&kind.to_bits()).copied()
+            });
             let bits = bits.ok_or_else(|| {
-                row.error(format!("the arc type {kind} has no communication quantity; add it to that table"))
+                row.error(format!(
+                    "the arc type {kind} has no communication quantity; add it to that table"
+                ))
             })?;
-            job.edges.push(Edge { from: job.tasks[from].name.clone(), to: job.tasks[to].name.clone(), bits });
+            job.edges.push(Edge {
+                from: job.tasks[from].name.clone(),
+                to: job.tasks[to].name.clone(),
+                bits,
+            });
         } else if is(row, "HARD_DEADLINE") {
-            let (task, due) =
-                (find(row, "ON")?, times(row.number(after(row, "AT")?, "deadline")?, context.time_unit_s));
-            job.tasks[task].deadline_s = Some(job.tasks[task].deadline_s.map_or(due, |known| known.min(due)));
+            let (task, due) = (
+                find(row, "ON")?,
+                times(
+                    row.number(after(row, "AT")?, "deadline")?,
+                    context.time_unit_s,
+                ),
+            );
+            job.tasks[task].deadline_s = Some(
+                job.tasks[task]
+                    .deadline_s
+                    .map_or(due, |known| known.min(due)),
+            );
         } else if is(row, "SOFT_DEADLINE") {
             foreign.note("Skipped the soft deadlines".to_owned());
         } else if !is(row, "APERIODIC") {
@@ -105,10 +143,15 @@ pub fn job(block: &Block, context: &Context, foreign: &mut Foreign) -> Result<Jo
     job.order().map_err(|cycle| block.head.error(cycle))?;
     job.lift_deadline();
     if job.period_s == 0.0 {
-        job.period_s = job
-            .deadline_s
-            .ok_or_else(|| block.head.error("the graph has neither a PERIOD nor a hard deadline; add one"))?;
-        foreign.note(format!("{} has no period, and repeats at its deadline", job.name));
+        job.period_s = job.deadline_s.ok_or_else(|| {
+            block
+                .head
+                .error("the graph has neither a PERIOD nor a hard deadline; add one")
+        })?;
+        foreign.note(format!(
+            "{} has no period, and repeats at its deadline",
+            job.name
+        ));
     }
     Ok(job)
 }

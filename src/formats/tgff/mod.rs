@@ -30,7 +30,9 @@ const OTHER_COLUMNS: &[&str] = &[
 ];
 
 fn is_column(word: &str) -> bool {
-    [TIME, TASK_POWER, QUANTITY, PRICE, OTHER_COLUMNS].iter().any(|names| names.contains(&word))
+    [TIME, TASK_POWER, QUANTITY, PRICE, OTHER_COLUMNS]
+        .iter()
+        .any(|names| names.contains(&word))
 }
 
 struct Reader<'a> {
@@ -44,8 +46,9 @@ struct Reader<'a> {
 
 /// A figure of the block as a whole, from a table with no task types.
 fn attribute(tables: &[Table], names: &[&str]) -> Result<Option<f64>, ReadError> {
-    let table =
-        tables.iter().find(|table| table.column(&["type"]).is_none() && table.column(names).is_some());
+    let table = tables
+        .iter()
+        .find(|table| table.column(&["type"]).is_none() && table.column(names).is_some());
     table.map_or(Ok(None), |table| table.figure(table.rows[0], names))
 }
 
@@ -58,8 +61,12 @@ pub fn read(text: &str, assumptions: &Assumptions) -> Result<Foreign, ReadError>
         quantities: None,
         skipped: BTreeSet::new(),
     };
-    let time_unit_s =
-        reader.foreign.assume(assumptions.time_unit_s, 1.0, "s for the file's unit of time", "--time-unit");
+    let time_unit_s = reader.foreign.assume(
+        assumptions.time_unit_s,
+        1.0,
+        "s for the file's unit of time",
+        "--time-unit",
+    );
     let (graphs, others): (Vec<&Block>, Vec<&Block>) =
         blocks.iter().partition(|block| graphs::is_graph(block));
     if graphs.is_empty() {
@@ -73,8 +80,18 @@ pub fn read(text: &str, assumptions: &Assumptions) -> Result<Foreign, ReadError>
         reader.table(block, time_unit_s)?;
     }
     reader.bus(&others)?;
-    let Reader { mut foreign, processors, quantities, skipped, .. } = reader;
-    let context = Context { time_unit_s, processors: &processors, quantities: quantities.as_ref() };
+    let Reader {
+        mut foreign,
+        processors,
+        quantities,
+        skipped,
+        ..
+    } = reader;
+    let context = Context {
+        time_unit_s,
+        processors: &processors,
+        quantities: quantities.as_ref(),
+    };
     for graph in graphs {
         let job = graphs::job(graph, &context, &mut foreign)?;
         foreign.model.application.jobs.push(job);
@@ -85,14 +102,18 @@ pub fn read(text: &str, assumptions: &Assumptions) -> Result<Foreign, ReadError>
         let part = foreign.component(&name, Kind::Processor, assumptions);
         for job in &mut foreign.model.application.jobs {
             let wcet_s = times(job.due_s().min(job.period_s), 0.25 / job.tasks.len() as f64);
-            job.tasks.iter_mut().for_each(|task| task.wcet_s.extend([(part.name.clone(), wcet_s)]));
+            job.tasks
+                .iter_mut()
+                .for_each(|task| task.wcet_s.extend([(part.name.clone(), wcet_s)]));
         }
         foreign.processor_types.push(part.name.clone());
         foreign.model.components.push(part);
         foreign.note("There is no table of execution times, so by default the tasks of a job share a quarter of its time; enter the real ones".to_owned());
     }
     if quantities.is_none() && foreign.model.application.edge_count() > 0 {
-        foreign.note("There is no table of communication quantities, so messages have 0 bits".to_owned());
+        foreign.note(
+            "There is no table of communication quantities, so messages have 0 bits".to_owned(),
+        );
     }
     if !skipped.is_empty() {
         foreign.note(format!("Skipped {}", Vec::from_iter(skipped).join(", ")));
@@ -104,10 +125,14 @@ impl Reader<'_> {
     fn table(&mut self, block: &Block, time_unit_s: f64) -> Result<(), ReadError> {
         let tables = block.tables(is_column);
         let by_type = |names| {
-            tables.iter().find(|table| table.column(&["type"]).is_some() && table.column(names).is_some())
+            tables
+                .iter()
+                .find(|table| table.column(&["type"]).is_some() && table.column(names).is_some())
         };
-        let is_about_arcs =
-            ["COMMUN", "ARC"].iter().any(|start| block.label.starts_with(start)) || block.label == "COMM";
+        let is_about_arcs = ["COMMUN", "ARC"]
+            .iter()
+            .any(|start| block.label.starts_with(start))
+            || block.label == "COMM";
         if let Some(table) = by_type(TIME).filter(|_| !is_about_arcs) {
             self.processor(block, table, &tables)?;
         } else if (is_about_arcs || by_type(QUANTITY).is_some())
@@ -116,8 +141,11 @@ impl Reader<'_> {
         {
             let (table, mut quantities) = (by_type(QUANTITY), ByType::new());
             for row in table.map_or(block.rows.iter().collect(), |table| table.rows.clone()) {
-                let column =
-                    |names, otherwise| table.and_then(|table| table.column(names)).unwrap_or(otherwise);
+                let column = |names, otherwise| {
+                    table
+                        .and_then(|table| table.column(names))
+                        .unwrap_or(otherwise)
+                };
                 quantities.insert(
                     row.number(column(&["type"], 0), "type")?.to_bits(),
                     row.number(column(QUANTITY, row.words.len().max(2) - 1), "quantity")?,
@@ -125,11 +153,14 @@ impl Reader<'_> {
             }
             self.quantities = Some(quantities);
             return Ok(());
-        } else if let Some(rate) =
-            attribute(&tables, &["bit_time"])?.map(f64::recip).or(attribute(&tables, &["bandwidth"])?)
+        } else if let Some(rate) = attribute(&tables, &["bit_time"])?
+            .map(f64::recip)
+            .or(attribute(&tables, &["bandwidth"])?)
         {
-            let described =
-                block.rows[0].comments.iter().find(|comment| !comment.split_whitespace().any(is_column));
+            let described = block.rows[0]
+                .comments
+                .iter()
+                .find(|comment| !comment.split_whitespace().any(is_column));
             let mut link = self.foreign.component(
                 described.map_or(&block.title(), |name| name),
                 Kind::Interconnect,
@@ -145,13 +176,26 @@ impl Reader<'_> {
             return Ok(());
         }
         self.skipped.extend(
-            tables.iter().flat_map(Table::columns).filter(|column| !is_column(column)).map(str::to_owned),
+            tables
+                .iter()
+                .flat_map(Table::columns)
+                .filter(|column| !is_column(column))
+                .map(str::to_owned),
         );
         Ok(())
     }
 
-    fn processor(&mut self, block: &Block, types: &Table, tables: &[Table]) -> Result<(), ReadError> {
-        let mut name = block.head.comments.last().map_or(block.title(), |comment| comment.to_string());
+    fn processor(
+        &mut self,
+        block: &Block,
+        types: &Table,
+        tables: &[Table],
+    ) -> Result<(), ReadError> {
+        let mut name = block
+            .head
+            .comments
+            .last()
+            .map_or(block.title(), |comment| comment.to_string());
         if self.foreign.model.component(&name).is_some() {
             name = format!("{name} ({})", block.title());
         }
@@ -177,12 +221,16 @@ impl Reader<'_> {
                 figures.insert(kind.to_bits(), (time, types.figure(row, TASK_POWER)?));
             }
         }
-        let mut part = self.foreign.component(&name, Kind::Processor, self.assumptions);
+        let mut part = self
+            .foreign
+            .component(&name, Kind::Processor, self.assumptions);
         let footprint_m2 = attribute(tables, &["width"])?
             .zip(attribute(tables, &["height"])?)
             .map(|(width, height)| width * height);
-        part.area_mm2 =
-            footprint_m2.map(|area| times(area, 1e6)).or(attribute(tables, &["area"])?).unwrap_or(0.0);
+        part.area_mm2 = footprint_m2
+            .map(|area| times(area, 1e6))
+            .or(attribute(tables, &["area"])?)
+            .unwrap_or(0.0);
         if part.area_mm2 > 0.0 && self.assumptions.fit.is_none() {
             part.failure = Failure::USUAL_WEAR;
             self.foreign.note("Assumed that processors with an area wear out instead, with an MTTF of 30 years at 50 °C (--fit)".to_owned());
@@ -201,9 +249,20 @@ impl Reader<'_> {
 
     /// Draws the fastest link, or else a bus with the file's wire width and clock.
     fn bus(&mut self, blocks: &[&Block]) -> Result<(), ReadError> {
-        let links = self.foreign.model.components.iter().filter(|part| part.kind == Kind::Interconnect);
+        let links = self
+            .foreign
+            .model
+            .components
+            .iter()
+            .filter(|part| part.kind == Kind::Interconnect);
         let fastest = links
-            .reduce(|a, b| if b.bandwidth_bits_per_s > a.bandwidth_bits_per_s { b } else { a })
+            .reduce(|a, b| {
+                if b.bandwidth_bits_per_s > a.bandwidth_bits_per_s {
+                    b
+                } else {
+                    a
+                }
+            })
             .map(|link| link.name.clone());
         let name = match fastest.filter(|_| self.assumptions.bandwidth_bits_per_s.is_none()) {
             Some(name) => name,
@@ -218,14 +277,16 @@ impl Reader<'_> {
                 let wired = directive("WIRE_BIT_WIDTH")?
                     .zip(directive("E_MAX")?)
                     .filter(|_| self.assumptions.bandwidth_bits_per_s.is_none());
-                let mut bus = self.foreign.component("Bus", Kind::Interconnect, self.assumptions);
-                bus.bandwidth_bits_per_s =
-                    Some(wired.map_or_else(
-                        || self.foreign.bandwidth(self.assumptions),
-                        |(bits, hertz)| bits * hertz,
-                    ));
+                let mut bus = self
+                    .foreign
+                    .component("Bus", Kind::Interconnect, self.assumptions);
+                bus.bandwidth_bits_per_s = Some(wired.map_or_else(
+                    || self.foreign.bandwidth(self.assumptions),
+                    |(bits, hertz)| bits * hertz,
+                ));
                 if let Some((bits, hertz)) = wired {
-                    self.skipped.retain(|skipped| skipped != "@WIRE_BIT_WIDTH" && skipped != "@E_MAX");
+                    self.skipped
+                        .retain(|skipped| skipped != "@WIRE_BIT_WIDTH" && skipped != "@E_MAX");
                     self.foreign.note(format!(
                         "Assumed a bus of @WIRE_BIT_WIDTH {bits} bits at @E_MAX {} Hz (--bandwidth)",
                         exact(hertz)
@@ -236,10 +297,10 @@ impl Reader<'_> {
             }
         };
         self.skipped.remove("@HYPERPERIOD");
-        self.foreign
-            .model
-            .subsystems
-            .push(Subsystem { components: vec![name], ..Subsystem::new("Bus", Kind::Interconnect) });
+        self.foreign.model.subsystems.push(Subsystem {
+            components: vec![name],
+            ..Subsystem::new("Bus", Kind::Interconnect)
+        });
         Ok(())
     }
 }

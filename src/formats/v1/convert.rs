@@ -29,7 +29,17 @@ macro_rules! stored_as_they_are {
     )*};
 }
 
-stored_as_they_are!(bool, u32, u64, usize, f64, String, (f32, f32), (u32, u32), (String, String));
+stored_as_they_are!(
+    bool,
+    u32,
+    u64,
+    usize,
+    f64,
+    String,
+    (f32, f32),
+    (u32, u32),
+    (String, String)
+);
 
 impl<T: FileType> FileType for Option<T> {
     type Working = Option<T::Working>;
@@ -59,11 +69,16 @@ impl<T: FileType> FileType for BTreeMap<String, T> {
     type Working = BTreeMap<String, T::Working>;
 
     fn from_working(working: &Self::Working) -> Self {
-        working.iter().map(|(key, value)| (key.clone(), T::from_working(value))).collect()
+        working
+            .iter()
+            .map(|(key, value)| (key.clone(), T::from_working(value)))
+            .collect()
     }
 
     fn into_working(self) -> Self::Working {
-        self.into_iter().map(|(key, value)| (key, value.into_working())).collect()
+        self.into_iter()
+            .map(|(key, value)| (key, value.into_working()))
+            .collect()
     }
 }
 

@@ -37,7 +37,9 @@ where
             let mut map = BTreeMap::new();
             while let Some((key, value)) = access.next_entry::<String, V>()? {
                 if map.contains_key(&key) {
-                    return Err(A::Error::custom(format!("\"{key}\" is given twice; keep one")));
+                    return Err(A::Error::custom(format!(
+                        "\"{key}\" is given twice; keep one"
+                    )));
                 }
                 map.insert(key, value);
             }

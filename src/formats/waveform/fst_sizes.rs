@@ -23,12 +23,17 @@ const WRAPPER: u8 = 254;
 const SKIPPED: u8 = 255;
 
 pub fn is_fst(start: &[u8]) -> bool {
-    matches!(start.first().copied(), Some(0..=SIGNED_INDEX | WRAPPER | SKIPPED))
+    matches!(
+        start.first().copied(),
+        Some(0..=SIGNED_INDEX | WRAPPER | SKIPPED)
+    )
 }
 
 fn at_most(stated: u64, most: u64, what: &str) -> io::Result<u64> {
     if stated > most {
-        return Err(io::Error::other(format!("{what} is stated as {stated}, and can be at most {most}")));
+        return Err(io::Error::other(format!(
+            "{what} is stated as {stated}, and can be at most {most}"
+        )));
     }
     Ok(stated)
 }
@@ -55,7 +60,11 @@ fn varint(input: &mut impl Read) -> io::Result<u64> {
 }
 
 fn unpacked(stated: u64, packed: u64) -> io::Result<u64> {
-    at_most(stated, packed.saturating_mul(MOST_GROWTH).min(MOST_UNPACKED_BYTES), "an unpacked size")
+    at_most(
+        stated,
+        packed.saturating_mul(MOST_GROWTH).min(MOST_UNPACKED_BYTES),
+        "an unpacked size",
+    )
 }
 
 pub fn check(input: &mut (impl BufRead + Seek)) -> io::Result<()> {
@@ -68,13 +77,20 @@ pub fn check(input: &mut (impl BufRead + Seek)) -> io::Result<()> {
 fn check_aliases(input: impl BufRead + Seek) -> io::Result<()> {
     let (mut declared, mut is_sound) = (0, true);
     let count = |entry| {
-        if let FstHierarchyEntry::Var { handle, is_alias, .. } = entry {
+        if let FstHierarchyEntry::Var {
+            handle, is_alias, ..
+        } = entry
+        {
             declared += usize::from(!is_alias);
             is_sound &= handle.get_index() < declared;
         }
     };
-    FstReader::open(input).and_then(|mut reader| reader.read_hierarchy(count)).map_err(io::Error::other)?;
-    is_sound.then_some(()).ok_or_else(|| io::Error::other("a name stands for a signal that is not declared"))
+    FstReader::open(input)
+        .and_then(|mut reader| reader.read_hierarchy(count))
+        .map_err(io::Error::other)?;
+    is_sound
+        .then_some(())
+        .ok_or_else(|| io::Error::other("a name stands for a signal that is not declared"))
 }
 
 fn check_frame(input: &mut (impl Read + Seek)) -> io::Result<()> {
@@ -85,9 +101,13 @@ fn check_frame(input: &mut (impl Read + Seek)) -> io::Result<()> {
     let (packed, mut gzip) = (number(input)?, Vec::new());
     let size = unpacked(number(input)?, packed)?;
     input.read_to_end(&mut gzip)?;
-    let inner =
-        decompress_to_vec_with_limit(gzip.get(GZIP_HEADER_BYTES..).unwrap_or_default(), size as usize);
-    check_blocks(&mut Cursor::new(inner.map_err(|_| io::Error::other("its compression is damaged"))?))
+    let inner = decompress_to_vec_with_limit(
+        gzip.get(GZIP_HEADER_BYTES..).unwrap_or_default(),
+        size as usize,
+    );
+    check_blocks(&mut Cursor::new(
+        inner.map_err(|_| io::Error::other("its compression is damaged"))?,
+    ))
 }
 
 fn check_blocks(input: &mut (impl Read + Seek)) -> io::Result<()> {
@@ -121,19 +141,34 @@ fn check_blocks(input: &mut (impl Read + Seek)) -> io::Result<()> {
 }
 
 /// Returns how many signals the block speaks of. It ends with its index, the index's length, its times and their three sizes.
-fn check_changes(input: &mut (impl Read + Seek), kind: u8, start: u64, length: u64) -> io::Result<u64> {
+fn check_changes(
+    input: &mut (impl Read + Seek),
+    kind: u8,
+    start: u64,
+    length: u64,
+) -> io::Result<u64> {
     const FIXED_BYTES: u64 = 32;
     let room = length.saturating_sub(2 * FIXED_BYTES);
     input.seek(SeekFrom::Start(start + FIXED_BYTES))?;
-    let (size, packed, _) =
-        (varint(input)?, at_most(varint(input)?, room, "the size of the first values")?, varint(input)?);
+    let (size, packed, _) = (
+        varint(input)?,
+        at_most(varint(input)?, room, "the size of the first values")?,
+        varint(input)?,
+    );
     unpacked(size, packed)?;
     input.seek(SeekFrom::Current(packed as i64))?;
     let signals = varint(input)?;
 
     input.seek(SeekFrom::Start((start + length).saturating_sub(24)))?;
-    let (size, packed) = (number(input)?, at_most(number(input)?, room, "the size of the times")?);
-    at_most(number(input)?, unpacked(size, packed)?, "the number of times")?;
+    let (size, packed) = (
+        number(input)?,
+        at_most(number(input)?, room, "the size of the times")?,
+    );
+    at_most(
+        number(input)?,
+        unpacked(size, packed)?,
+        "the number of times",
+    )?;
 
     let index_end = (start + length).saturating_sub(FIXED_BYTES + packed);
     input.seek(SeekFrom::Start(index_end))?;

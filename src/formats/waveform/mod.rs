@@ -50,7 +50,10 @@ pub struct Refusal {
 
 impl From<String> for Refusal {
     fn from(cause: String) -> Self {
-        Self { cause, lacks_clock: false }
+        Self {
+            cause,
+            lacks_clock: false,
+        }
     }
 }
 
@@ -68,9 +71,16 @@ impl Signal {
 impl Survey {
     /// A scope's last part, unless another core's is the same.
     pub fn add_core(&mut self, scope: &str) {
-        let short = scope.rsplit('.').next().filter(|short| !short.is_empty()).unwrap_or("Core");
+        let short = scope
+            .rsplit('.')
+            .next()
+            .filter(|short| !short.is_empty())
+            .unwrap_or("Core");
         let is_taken = self.cores.iter().any(|(_, name)| name == short);
-        self.cores.push((scope.to_owned(), if is_taken { scope } else { short }.to_owned()));
+        self.cores.push((
+            scope.to_owned(),
+            if is_taken { scope } else { short }.to_owned(),
+        ));
     }
 
     /// The innermost core that the signal is in, and its name there.
@@ -79,7 +89,11 @@ impl Survey {
             let inside = |(core, (scope, _)): (usize, &(String, String))| {
                 Some((
                     core,
-                    if scope.is_empty() { name } else { name.strip_prefix(scope)?.strip_prefix('.')? },
+                    if scope.is_empty() {
+                        name
+                    } else {
+                        name.strip_prefix(scope)?.strip_prefix('.')?
+                    },
                 ))
             };
             self.cores
@@ -93,13 +107,23 @@ impl Survey {
 
     /// Why the cores cannot be taken as they are.
     pub fn refusal(&self) -> Option<String> {
-        self.cores.iter().enumerate().find_map(|(index, (scope, name))| match () {
-            () if name.trim().is_empty() => Some(format!("the core \"{scope}\" has no name; give it one")),
-            () if self.cores[..index].iter().any(|other| other.0 == *scope || other.1 == *name) => {
-                Some(format!("two cores are \"{name}\"; give each its own scope and name"))
-            }
-            () => None,
-        })
+        self.cores
+            .iter()
+            .enumerate()
+            .find_map(|(index, (scope, name))| match () {
+                () if name.trim().is_empty() => {
+                    Some(format!("the core \"{scope}\" has no name; give it one"))
+                }
+                () if self.cores[..index]
+                    .iter()
+                    .any(|other| other.0 == *scope || other.1 == *name) =>
+                {
+                    Some(format!(
+                        "two cores are \"{name}\"; give each its own scope and name"
+                    ))
+                }
+                () => None,
+            })
     }
 
     pub fn describe(&self) -> Vec<String> {
@@ -108,30 +132,46 @@ impl Survey {
             let count = &mut counts[self.home(signal).map_or(self.cores.len(), |home| home.0)];
             *count = (count.0 + 1, count.1 + u64::from(signal.bits));
         }
-        let mut lines = vec![format!("The clock is {} (--clock)", self.signals[self.clock].name)];
+        let mut lines = vec![format!(
+            "The clock is {} (--clock)",
+            self.signals[self.clock].name
+        )];
         let core = |((scope, name), (registers, bits)): (&(String, String), &(usize, u64))| {
             format!(
                 "The core \"{name}\" is the scope \"{scope}\", with {registers} registers of {bits} bits (--core)"
             )
         };
         lines.extend(self.cores.iter().zip(&counts).map(core));
-        let (others, outside) =
-            (self.signals.iter().filter(|signal| !signal.is_register).count(), counts[self.cores.len()].0);
+        let (others, outside) = (
+            self.signals
+                .iter()
+                .filter(|signal| !signal.is_register)
+                .count(),
+            counts[self.cores.len()].0,
+        );
         lines.push(format!("Left out {others} signals that are no registers, and {outside} registers outside the cores (--registers, --exclude)"));
         lines
     }
 
     /// Each core's name and profile. A core is busy in the cycles in which one of its registers changes.
     pub fn profiles(&self, source: &Source) -> Result<Vec<(String, Profile)>, String> {
-        let homes: Vec<Option<(usize, &str)>> =
-            self.signals.iter().map(|signal| self.home(signal).filter(|_| signal.is_register)).collect();
+        let homes: Vec<Option<(usize, &str)>> = self
+            .signals
+            .iter()
+            .map(|signal| self.home(signal).filter(|_| signal.is_register))
+            .collect();
         // For each signal and each core: its active cycles, and the last of them.
-        let (mut active, mut busy, mut cycle) =
-            (vec![(0_u64, 0); self.signals.len()], vec![(0_u64, 0); self.cores.len()], 0_u64);
+        let (mut active, mut busy, mut cycle) = (
+            vec![(0_u64, 0); self.signals.len()],
+            vec![(0_u64, 0); self.cores.len()],
+            0_u64,
+        );
         stream::steps(source, &self.signals, "Counting cycles", |changes| {
             cycle += u64::from(changes.contains(&(self.clock, true)));
             for &(signal, _) in changes {
-                let Some((core, _)) = homes[signal] else { continue };
+                let Some((core, _)) = homes[signal] else {
+                    continue;
+                };
                 for (count, last) in [&mut active[signal], &mut busy[core]] {
                     *count += u64::from(std::mem::replace(last, cycle) != cycle);
                 }
@@ -145,8 +185,10 @@ impl Survey {
             ));
         }
         let mut registers = vec![Vec::new(); self.cores.len()];
-        for (signal, (core, name)) in
-            homes.iter().enumerate().filter_map(|(signal, home)| Some((signal, (*home)?)))
+        for (signal, (core, name)) in homes
+            .iter()
+            .enumerate()
+            .filter_map(|(signal, home)| Some((signal, (*home)?)))
         {
             registers[core].push(Register {
                 name: name.to_owned(),
@@ -169,6 +211,9 @@ impl Survey {
             };
             profiles.push((name.clone(), profile));
         }
-        Ok(profiles.into_iter().filter(|(_, profile)| !profile.registers.is_empty()).collect())
+        Ok(profiles
+            .into_iter()
+            .filter(|(_, profile)| !profile.registers.is_empty())
+            .collect())
     }
 }

@@ -40,8 +40,14 @@ impl Source<'_> {
 }
 
 fn damaged(cause: impl ToString) -> String {
-    let cause: String =
-        cause.to_string().split_whitespace().collect::<Vec<_>>().join(" ").chars().take(160).collect();
+    let cause: String = cause
+        .to_string()
+        .split_whitespace()
+        .collect::<Vec<_>>()
+        .join(" ")
+        .chars()
+        .take(160)
+        .collect();
     format!(
         "it is not a whole VCD or FST file ({cause}); it may be cut off, so write it again and let the simulator finish"
     )
@@ -69,7 +75,13 @@ pub fn declarations(source: &Source) -> Result<(Vec<Signal>, Vec<String>), Strin
     with_waveform(source, |waveform| {
         let hierarchy = waveform.hierarchy();
         let signals = declared(hierarchy)?.0;
-        Ok((signals, hierarchy.all_scopes().map(|scope| hierarchy[scope].full_name(hierarchy)).collect()))
+        Ok((
+            signals,
+            hierarchy
+                .all_scopes()
+                .map(|scope| hierarchy[scope].full_name(hierarchy))
+                .collect(),
+        ))
     })
 }
 
@@ -78,26 +90,40 @@ fn declared(hierarchy: &Hierarchy) -> Result<(Vec<Signal>, Vec<SignalRef>), Stri
         return Err("GHW is not read; have the simulator write VCD or FST".to_owned());
     }
     let inner = |scopes: Vec<wellen::ScopeRef>| {
-        scopes.into_iter().flat_map(|scope| hierarchy[scope].scopes(hierarchy)).collect()
+        scopes
+            .into_iter()
+            .flat_map(|scope| hierarchy[scope].scopes(hierarchy))
+            .collect()
     };
-    if !(0..MOST_DEPTH).fold(hierarchy.scopes().collect(), |scopes, _| inner(scopes)).is_empty() {
-        return Err(format!("its scopes are nested more than {MOST_DEPTH} deep; dump fewer levels"));
+    if !(0..MOST_DEPTH)
+        .fold(hierarchy.scopes().collect(), |scopes, _| inner(scopes))
+        .is_empty()
+    {
+        return Err(format!(
+            "its scopes are nested more than {MOST_DEPTH} deep; dump fewer levels"
+        ));
     }
     let mut references = Vec::new();
-    let (mut signals, mut by_reference, mut uses) =
-        (Vec::<Signal>::new(), HashMap::new(), HashMap::<String, usize>::new());
+    let (mut signals, mut by_reference, mut uses) = (
+        Vec::<Signal>::new(),
+        HashMap::new(),
+        HashMap::<String, usize>::new(),
+    );
     for variable in hierarchy
         .all_vars()
         .map(|variable| &hierarchy[variable])
         .filter(|variable| variable.var_type() != VarType::Parameter)
     {
-        let Some(bits) =
-            variable.length(hierarchy).filter(|&bits| bits > 0 && variable.is_bit_vector(hierarchy))
+        let Some(bits) = variable
+            .length(hierarchy)
+            .filter(|&bits| bits > 0 && variable.is_bit_vector(hierarchy))
         else {
             continue;
         };
-        let (mut name, is_declared_reg) =
-            (variable.full_name(hierarchy), variable.var_type() == VarType::Reg);
+        let (mut name, is_declared_reg) = (
+            variable.full_name(hierarchy),
+            variable.var_type() == VarType::Reg,
+        );
         if bits > MOST_BITS {
             return Err(format!(
                 "the signal {name} has {bits} bits, more than the limit of {MOST_BITS}; leave it out of the dump"
@@ -105,8 +131,15 @@ fn declared(hierarchy: &Hierarchy) -> Result<(Vec<Signal>, Vec<SignalRef>), Stri
         }
         let used = uses.entry(name.clone()).or_default();
         *used += 1;
-        name += &if *used > 1 { format!(" ({used})") } else { String::new() };
-        match by_reference.get(&variable.signal_ref()).map(|&known: &usize| &mut signals[known]) {
+        name += &if *used > 1 {
+            format!(" ({used})")
+        } else {
+            String::new()
+        };
+        match by_reference
+            .get(&variable.signal_ref())
+            .map(|&known: &usize| &mut signals[known])
+        {
             Some(known) if is_declared_reg && !known.is_declared_reg => {
                 known.aliases.push(std::mem::replace(&mut known.name, name));
                 known.is_declared_reg = true;
@@ -131,13 +164,19 @@ fn declared(hierarchy: &Hierarchy) -> Result<(Vec<Signal>, Vec<SignalRef>), Stri
 
 /// A value's hash. That of a single 0 is 0, and that of a single 1 is 1.
 fn fingerprint(value: SignalValueRef, is_joined: bool) -> u64 {
-    let SignalValueRef::BitVec(bits) = value else { return 0 };
-    let mix =
-        |hash: u64, byte: u8| hash.wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(23) ^ u64::from(byte);
+    let SignalValueRef::BitVec(bits) = value else {
+        return 0;
+    };
+    let mix = |hash: u64, byte: u8| {
+        hash.wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(23) ^ u64::from(byte)
+    };
     // A bus that is joined from single bits may hold the same value in two encodings.
     match bits.be_bytes().filter(|_| !is_joined) {
         Some(bytes) => bytes.iter().copied().fold(0, mix),
-        None => bits.iter_msb_to_lsb().map(u8::from).fold(u64::from(!is_joined), mix),
+        None => bits
+            .iter_msb_to_lsb()
+            .map(u8::from)
+            .fold(u64::from(!is_joined), mix),
     }
 }
 
@@ -158,29 +197,47 @@ pub fn steps(
         {
             return Err("the file has changed since it was first read; import it again".to_owned());
         }
-        let is_joined: Vec<bool> =
-            references.iter().map(|&reference| waveform.hierarchy().is_derived_signal(reference)).collect();
-        let mut signal_of =
-            vec![None; references.iter().map(|reference| reference.index() + 1).max().unwrap_or(0)];
+        let is_joined: Vec<bool> = references
+            .iter()
+            .map(|&reference| waveform.hierarchy().is_derived_signal(reference))
+            .collect();
+        let mut signal_of = vec![
+            None;
+            references
+                .iter()
+                .map(|reference| reference.index() + 1)
+                .max()
+                .unwrap_or(0)
+        ];
         references
             .iter()
             .enumerate()
             .for_each(|(signal, reference)| signal_of[reference.index()] = Some(signal));
-        let (mut settled, mut pending, mut changes, mut now) =
-            (vec![None; signals.len()], Vec::<(usize, u64)>::new(), Vec::new(), 0);
+        let (mut settled, mut pending, mut changes, mut now) = (
+            vec![None; signals.len()],
+            Vec::<(usize, u64)>::new(),
+            Vec::new(),
+            0,
+        );
         let mut latest = vec![0; signals.len()];
         let mut end_step = |pending: &mut Vec<(usize, u64)>| {
-            pending.iter().for_each(|&(signal, value)| latest[signal] = value);
+            pending
+                .iter()
+                .for_each(|&(signal, value)| latest[signal] = value);
             changes.clear();
             for (signal, _) in pending.drain(..) {
-                let before =
-                    settled[signal].replace(latest[signal]).filter(|&before| before != latest[signal]);
+                let before = settled[signal]
+                    .replace(latest[signal])
+                    .filter(|&before| before != latest[signal]);
                 changes.extend(before.map(|before| (signal, before == 0 && latest[signal] == 1)));
             }
             changes.is_empty() || step(&changes)
         };
-        let filter =
-            if is_joined.contains(&true) { Filter::include_signals(&references) } else { Filter::all() };
+        let filter = if is_joined.contains(&true) {
+            Filter::include_signals(&references)
+        } else {
+            Filter::all()
+        };
         let mut count = 0;
         let streamed = waveform.stream_changes(filter, |time, reference, value| {
             count += 1;

@@ -11,23 +11,48 @@ pub fn check(source: &Source) -> Result<(), String> {
     for number in 1_u64.. {
         source.check_in("Checking the waveform", number)?;
         line.clear();
-        if input.read_until(b'\n', &mut line).map_err(|error| error.to_string())? == 0 {
+        if input
+            .read_until(b'\n', &mut line)
+            .map_err(|error| error.to_string())?
+            == 0
+        {
             break;
         }
-        let (text, is_whole) = (line.trim_ascii(), line.last().is_some_and(u8::is_ascii_whitespace));
+        let (text, is_whole) = (
+            line.trim_ascii(),
+            line.last().is_some_and(u8::is_ascii_whitespace),
+        );
         let time = text
             .strip_prefix(b"#")
             .filter(|_| is_in_body)
-            .and_then(|rest| std::str::from_utf8(rest).ok()?.split_whitespace().next()?.parse().ok());
-        let words = || text.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
+            .and_then(|rest| {
+                std::str::from_utf8(rest)
+                    .ok()?
+                    .split_whitespace()
+                    .next()?
+                    .parse()
+                    .ok()
+            });
+        let words = || {
+            text.split(u8::is_ascii_whitespace)
+                .filter(|word| !word.is_empty())
+        };
         if text.starts_with(b"$var") {
             codes.extend(words().nth(3).map(<[u8]>::to_vec));
         }
         let is_a_change = || {
-            let code = if matches!(text.first(), Some(b'b' | b'r')) { words().nth(1) } else { text.get(1..) };
+            let code = if matches!(text.first(), Some(b'b' | b'r')) {
+                words().nth(1)
+            } else {
+                text.get(1..)
+            };
             !text.starts_with(b"#") && code.is_some_and(|code| codes.contains(code))
         };
-        if !is_whole && !text.ends_with(b"$end") && !is_a_change() && time.is_none_or(|time| time <= latest) {
+        if !is_whole
+            && !text.ends_with(b"$end")
+            && !is_a_change()
+            && time.is_none_or(|time| time <= latest)
+        {
             return Err(format!(
                 "line {number}: the file is cut off in the middle of this line; write it again, or remove the line"
             ));

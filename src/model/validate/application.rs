@@ -29,7 +29,9 @@ pub(super) fn check(check: &mut Check) {
         edges(check, index, job);
     }
     if application.task_count() > 0
-        && check.problems[known..].iter().all(|problem| problem.severity != Severity::Error)
+        && check.problems[known..]
+            .iter()
+            .all(|problem| problem.severity != Severity::Error)
     {
         hyperperiod(check);
         placement(check);
@@ -39,10 +41,26 @@ pub(super) fn check(check: &mut Check) {
 fn settings(check: &mut Check) {
     let application = &check.model.application;
     check.element = Element::Application;
-    check.figure("max_failure_per_hour", application.max_failure_per_hour, Range::Probability);
-    check.figure("max_replicas", f64::from(application.max_replicas), REPLICAS);
-    check.figure("max_reexecutions", f64::from(application.max_reexecutions), REEXECUTIONS);
-    check.figure("voter_failure", application.voter_failure, Range::Probability);
+    check.figure(
+        "max_failure_per_hour",
+        application.max_failure_per_hour,
+        Range::Probability,
+    );
+    check.figure(
+        "max_replicas",
+        f64::from(application.max_replicas),
+        REPLICAS,
+    );
+    check.figure(
+        "max_reexecutions",
+        f64::from(application.max_reexecutions),
+        REEXECUTIONS,
+    );
+    check.figure(
+        "voter_failure",
+        application.voter_failure,
+        Range::Probability,
+    );
     check.listed_once("the processor", &application.tolerates_loss_of);
     for name in &application.tolerates_loss_of {
         check.subsystem("tolerates_loss_of", name, COMPUTING);
@@ -55,7 +73,11 @@ fn settings(check: &mut Check) {
     }
     check.listed_once(
         "the detector",
-        &application.detectors.iter().map(|detector| detector.name.clone()).collect::<Vec<_>>(),
+        &application
+            .detectors
+            .iter()
+            .map(|detector| detector.name.clone())
+            .collect::<Vec<_>>(),
     );
     for detector in &application.detectors {
         check.figure(
@@ -70,9 +92,12 @@ fn settings(check: &mut Check) {
         );
     }
     if application.detectors.len() > MOST_DETECTORS {
-        check.error(format!("it has more than {MOST_DETECTORS} detectors; remove some"));
+        check.error(format!(
+            "it has more than {MOST_DETECTORS} detectors; remove some"
+        ));
     } else if application.scheme == Scheme::Voting && application.detectors.is_empty() {
-        check.warning("there is no detector to choose from, so only the vote finds faults; add one");
+        check
+            .warning("there is no detector to choose from, so only the vote finds faults; add one");
     }
 }
 
@@ -89,9 +114,10 @@ fn tasks(check: &mut Check, job_index: usize, job: &Job) {
         }
         check.figure("deadline_s", task.deadline_s, Range::Positive);
         check.position(task.position);
-        for (field, figures, range) in
-            [("wcet_s", &task.wcet_s, Range::Positive), ("power_w", &task.power_w, Range::NonNegative)]
-        {
+        for (field, figures, range) in [
+            ("wcet_s", &task.wcet_s, Range::Positive),
+            ("power_w", &task.power_w, Range::NonNegative),
+        ] {
             for (name, &figure) in figures {
                 let kind = check
                     .known_components([name])
@@ -129,7 +155,9 @@ fn tasks(check: &mut Check, job_index: usize, job: &Job) {
                         job.tasks.iter().map(|task| task.name.as_str()),
                         "name a task of another job as Job/task",
                     );
-                    check.error(format!("apart_from names the unknown task \"{reference}\"; {remedy}"));
+                    check.error(format!(
+                        "apart_from names the unknown task \"{reference}\"; {remedy}"
+                    ));
                 }
             }
         }
@@ -142,9 +170,19 @@ fn edges(check: &mut Check, job_index: usize, job: &Job) {
     for (index, edge) in job.edges.iter().enumerate() {
         check.element = Element::Edge(job_index, index);
         check.figure("bits", edge.bits, Range::NonNegative);
-        for name in [&edge.from, &edge.to].into_iter().filter(|name| !tasks.contains_key(name.as_str())) {
-            let remedy = check.remedy(name, job.tasks.iter().map(|task| task.name.as_str()), "declare it");
-            check.error(format!("\"{name}\" is not a task of \"{}\"; {remedy}", job.name));
+        for name in [&edge.from, &edge.to]
+            .into_iter()
+            .filter(|name| !tasks.contains_key(name.as_str()))
+        {
+            let remedy = check.remedy(
+                name,
+                job.tasks.iter().map(|task| task.name.as_str()),
+                "declare it",
+            );
+            check.error(format!(
+                "\"{name}\" is not a task of \"{}\"; {remedy}",
+                job.name
+            ));
         }
         if !seen.insert((&edge.from, &edge.to)) {
             check.warning("it is drawn twice, and only the larger message counts; remove one");
@@ -171,8 +209,11 @@ fn hyperperiod(check: &mut Check) {
             periods.join(", ")
         ));
     };
-    for (index, _) in
-        application.jobs.iter().enumerate().filter(|(_, job)| job.due_s() > MOST_HYPERPERIODS * span_s)
+    for (index, _) in application
+        .jobs
+        .iter()
+        .enumerate()
+        .filter(|(_, job)| job.due_s() > MOST_HYPERPERIODS * span_s)
     {
         check.element = Element::Job(index);
         check.error(format!(
@@ -185,14 +226,20 @@ fn placement(check: &mut Check) {
     let (model, hosts) = (check.model, check.model.processors());
     check.element = Element::Application;
     if hosts.len() > MOST_PROCESSORS {
-        return check
-            .error(format!("it can be scheduled on at most {MOST_PROCESSORS} processors; remove some"));
+        return check.error(format!(
+            "it can be scheduled on at most {MOST_PROCESSORS} processors; remove some"
+        ));
     }
     let name = |processor: usize| &model.subsystems[hosts[processor]].name;
-    let parts: Vec<_> = hosts.iter().map(|&host| model.built_from(&model.subsystems[host])).collect();
+    let parts: Vec<_> = hosts
+        .iter()
+        .map(|&host| model.built_from(&model.subsystems[host]))
+        .collect();
     let senders = network::senders(model, &hosts);
     let cut_off = |from: usize| {
-        (0..hosts.len()).filter(|&to| to != from && senders[from].channel_to[to].is_none()).collect()
+        (0..hosts.len())
+            .filter(|&to| to != from && senders[from].channel_to[to].is_none())
+            .collect()
     };
     let cut_off: Vec<Vec<usize>> = (0..hosts.len()).map(cut_off).collect();
     let mut reported = BTreeSet::new();
@@ -201,7 +248,10 @@ fn placement(check: &mut Check) {
         for (index, task) in job.tasks.iter().enumerate() {
             check.element = Element::Task(job_index, index);
             let own: Vec<usize> = (0..hosts.len())
-                .filter(|&p| task.wcet_on(&model.subsystems[hosts[p]], &parts[p]).is_some())
+                .filter(|&p| {
+                    task.wcet_on(&model.subsystems[hosts[p]], &parts[p])
+                        .is_some()
+                })
                 .collect();
             match own[..] {
                 [] => check.error(format!(
@@ -221,10 +271,18 @@ fn placement(check: &mut Check) {
             allowed.push(own);
         }
         for (edge, from, to) in job.links() {
-            let mut pairs = allowed[from].iter().flat_map(|&a| cut_off[a].iter().map(move |&b| (a, b)));
-            let Some((a, b)) = pairs.find(|(_, b)| allowed[to].contains(b)) else { continue };
+            let mut pairs = allowed[from]
+                .iter()
+                .flat_map(|&a| cut_off[a].iter().map(move |&b| (a, b)));
+            let Some((a, b)) = pairs.find(|(_, b)| allowed[to].contains(b)) else {
+                continue;
+            };
             // The one that reaches fewer others is the one to wire.
-            let (lone, other) = if cut_off[a].len() > cut_off[b].len() { (a, b) } else { (b, a) };
+            let (lone, other) = if cut_off[a].len() > cut_off[b].len() {
+                (a, b)
+            } else {
+                (b, a)
+            };
             if reported.insert(lone) {
                 check.element = Element::Edge(job_index, edge);
                 check.error(format!(
@@ -235,17 +293,30 @@ fn placement(check: &mut Check) {
             }
         }
     }
-    if model.application.jobs.iter().flat_map(|job| &job.edges).any(|edge| edge.bits > 0.0) {
+    if model
+        .application
+        .jobs
+        .iter()
+        .flat_map(|job| &job.edges)
+        .any(|edge| edge.bits > 0.0)
+    {
         check.element = Element::Application;
-        let used: BTreeSet<usize> =
-            senders.iter().flat_map(|sender| &sender.channels[0].interconnects).copied().collect();
-        let parts = used.into_iter().flat_map(|hop| model.built_from(&model.subsystems[hop]));
+        let used: BTreeSet<usize> = senders
+            .iter()
+            .flat_map(|sender| &sender.channels[0].interconnects)
+            .copied()
+            .collect();
+        let parts = used
+            .into_iter()
+            .flat_map(|hop| model.built_from(&model.subsystems[hop]));
         for name in parts
             .filter(|part| part.bandwidth_bits_per_s.is_none())
             .map(|part| &part.name)
             .collect::<BTreeSet<_>>()
         {
-            check.error(format!("its messages need the bandwidth_bits_per_s of \"{name}\"; state it"));
+            check.error(format!(
+                "its messages need the bandwidth_bits_per_s of \"{name}\"; state it"
+            ));
         }
     }
 }

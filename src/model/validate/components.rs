@@ -6,7 +6,10 @@ use crate::model::{AREA, COST, Failure, Kind, POWER, Range};
 pub(super) fn check(check: &mut Check) {
     for (index, component) in check.model.components.iter().enumerate() {
         check.element = Element::Component(index);
-        check.own_name(&component.name, check.components.get(component.name.as_str()) == Some(&index));
+        check.own_name(
+            &component.name,
+            check.components.get(component.name.as_str()) == Some(&index),
+        );
         failure(check, component.failure);
         for resource in [COST, AREA, POWER] {
             check.figure(resource, component.amount(resource), Range::NonNegative);
@@ -21,8 +24,16 @@ pub(super) fn check(check: &mut Check) {
                 check.error("a resource in `uses` has no name; give it one");
             }
         }
-        check.figure("transient_share", component.transient_share, Range::Probability);
-        check.figure("transient_faults_per_s", component.transient_faults_per_s, Range::NonNegative);
+        check.figure(
+            "transient_share",
+            component.transient_share,
+            Range::Probability,
+        );
+        check.figure(
+            "transient_faults_per_s",
+            component.transient_faults_per_s,
+            Range::NonNegative,
+        );
         check.figure("idle_power_w", component.idle_power_w, Range::NonNegative);
         check.figure("error_factor", component.error_factor, Range::AtLeastOne);
         check.figure("delay_s", component.delay_s, Range::NonNegative);
@@ -32,9 +43,14 @@ pub(super) fn check(check: &mut Check) {
         for (field, value) in component.capacities() {
             check.figure(field, value, Range::Positive);
             if value.is_some() && component.kind.capacity_field() != Some(field) {
-                let remedy =
-                    component.kind.capacity_field().map_or("remove it".to_owned(), |f| format!("use {f}"));
-                check.error(format!("{} has no {field}; {remedy}", component.kind.with_article()));
+                let remedy = component
+                    .kind
+                    .capacity_field()
+                    .map_or("remove it".to_owned(), |f| format!("use {f}"));
+                check.error(format!(
+                    "{} has no {field}; {remedy}",
+                    component.kind.with_article()
+                ));
             }
         }
         match &component.stored_in {
@@ -56,11 +72,18 @@ fn failure(check: &mut Check, failure: Failure) {
             check.figure("shape", shape, Range::WEIBULL_SHAPE);
             check.figure("scale_hours", scale_hours, Range::Positive);
         }
-        Failure::Lognormal { median_hours, sigma } => {
+        Failure::Lognormal {
+            median_hours,
+            sigma,
+        } => {
             check.figure("median_hours", median_hours, Range::Positive);
             check.figure("sigma", sigma, Range::LOGNORMAL_SIGMA);
         }
-        Failure::WearOut { mttf_years, at_celsius, sigma } => {
+        Failure::WearOut {
+            mttf_years,
+            at_celsius,
+            sigma,
+        } => {
             check.figure("mttf_years", mttf_years, Range::Positive);
             check.figure("at_celsius", at_celsius, crate::model::lifetime::CELSIUS);
             check.figure("sigma", sigma, Range::LOGNORMAL_SIGMA);

@@ -12,37 +12,64 @@ pub(super) fn check(check: &mut Check) {
     let functions = names::index(model.functions.iter().map(|f| &f.name));
     for (index, function) in model.functions.iter().enumerate() {
         check.element = Element::Function(index);
-        check.own_name(&function.name, functions.get(function.name.as_str()) == Some(&index));
+        check.own_name(
+            &function.name,
+            functions.get(function.name.as_str()) == Some(&index),
+        );
         check.figure("operations", function.operations, Range::NonNegative);
-        check.figure("min_reliability", function.min_reliability, Range::Probability);
+        check.figure(
+            "min_reliability",
+            function.min_reliability,
+            Range::Probability,
+        );
         check.figure("max_delay_s", function.max_delay_s, Range::Positive);
         check.figure("min_capacity", function.min_capacity, Range::Positive);
-        check.figure("min_bandwidth_bits_per_s", function.min_bandwidth_bits_per_s, Range::Positive);
+        check.figure(
+            "min_bandwidth_bits_per_s",
+            function.min_bandwidth_bits_per_s,
+            Range::Positive,
+        );
         paths(check, function, &routes);
     }
 }
 
 fn paths(check: &mut Check, function: &Function, routes: &Routes) {
     let model = check.model;
-    let host = check.subsystem("runs_on", &function.runs_on, &[Kind::Processor, Kind::Accelerator]);
+    let host = check.subsystem(
+        "runs_on",
+        &function.runs_on,
+        &[Kind::Processor, Kind::Accelerator],
+    );
     let timed = function.max_delay_s.is_some();
     let mut needs = BTreeSet::new();
     for data in &function.data {
         check.figure("bytes", data.bytes, Range::NonNegative);
         check.figure("accesses", data.accesses, Range::NonNegative);
         let memory = check.subsystem("the memory", &data.memory, &[Kind::Memory]);
-        let (Some(host), Some(memory)) = (host, memory) else { continue };
+        let (Some(host), Some(memory)) = (host, memory) else {
+            continue;
+        };
         needs.extend((timed && data.accesses > 0.0).then_some((memory, Need::Delay)));
-        let needs_bandwidth = function.min_bandwidth_bits_per_s.is_some() || (timed && data.bytes > 0.0);
-        if let Some(route) = reach(check, routes, host, memory, "its data").filter(|_| needs_bandwidth) {
+        let needs_bandwidth =
+            function.min_bandwidth_bits_per_s.is_some() || (timed && data.bytes > 0.0);
+        if let Some(route) =
+            reach(check, routes, host, memory, "its data").filter(|_| needs_bandwidth)
+        {
             needs.extend(route.interconnects.iter().map(|&hop| (hop, Need::Capacity)));
         }
     }
     let Some(host) = host else { return };
-    let stores: BTreeSet<usize> = (check.known_components(&model.subsystems[host].software).into_iter())
-        .filter_map(|software| check.subsystems.get(software.stored_in.as_deref()?).copied())
-        .filter(|&store| model.subsystems[store].kind == Kind::Memory)
-        .collect();
+    let stores: BTreeSet<usize> = (check
+        .known_components(&model.subsystems[host].software)
+        .into_iter())
+    .filter_map(|software| {
+        check
+            .subsystems
+            .get(software.stored_in.as_deref()?)
+            .copied()
+    })
+    .filter(|&store| model.subsystems[store].kind == Kind::Memory)
+    .collect();
     for store in stores {
         reach(check, routes, host, store, "its software");
     }
@@ -52,12 +79,16 @@ fn paths(check: &mut Check, function: &Function, routes: &Routes) {
         for component in check.known_components(&model.subsystems[subsystem].components) {
             let (field, value) = match need {
                 Need::Delay => ("delay_s", component.delay_s),
-                Need::Capacity => {
-                    (component.kind.capacity_field().unwrap_or("capacity"), component.capacity())
-                }
+                Need::Capacity => (
+                    component.kind.capacity_field().unwrap_or("capacity"),
+                    component.capacity(),
+                ),
             };
             if value.is_none() {
-                check.error(format!("its requirements need the {field} of \"{}\"; state it", component.name));
+                check.error(format!(
+                    "its requirements need the {field} of \"{}\"; state it",
+                    component.name
+                ));
             }
         }
     }
@@ -69,7 +100,13 @@ enum Need {
     Capacity,
 }
 
-fn reach(check: &mut Check, routes: &Routes, host: usize, memory: usize, holding: &str) -> Option<Route> {
+fn reach(
+    check: &mut Check,
+    routes: &Routes,
+    host: usize,
+    memory: usize,
+    holding: &str,
+) -> Option<Route> {
     let route = routes.between(host, memory);
     if route.is_none() {
         let [host, memory] = [host, memory].map(|index| &check.model.subsystems[index].name);

@@ -22,21 +22,33 @@ pub(super) fn check(check: &mut Check) {
 fn settings(check: &mut Check) {
     let (model, mut own) = (check.model, check.model.lifetime.clone());
     check.element = Element::Field("lifetime");
-    for constant in
-        own.package.constants().into_iter().chain(own.wear.constants()).chain(own.variants.constants())
+    for constant in own
+        .package
+        .constants()
+        .into_iter()
+        .chain(own.wear.constants())
+        .chain(own.variants.constants())
     {
         check.figure(constant.field, *constant.value, constant.range);
     }
     check.figure("target_mttf_years", own.target_mttf_years, Range::Positive);
     check.figure("trials", own.trials.map(f64::from), TRIALS);
-    check.figure("wire_delay_s_per_mm", own.wire_delay_s_per_mm, Range::NonNegative);
+    check.figure(
+        "wire_delay_s_per_mm",
+        own.wire_delay_s_per_mm,
+        Range::NonNegative,
+    );
     if own.package.spreader_side_mm > own.package.sink_side_mm {
         check.error("the spreader is larger than the sink; raise sink_side_mm");
     }
     let variants = own.variants;
-    if [variants.low_volts, variants.nominal_volts, variants.high_volts]
-        .iter()
-        .any(|&volts| volts <= variants.threshold_volts)
+    if [
+        variants.low_volts,
+        variants.nominal_volts,
+        variants.high_volts,
+    ]
+    .iter()
+    .any(|&volts| volts <= variants.threshold_volts)
     {
         check.error("a supply of the variants is not above threshold_volts; raise it");
     }
@@ -46,21 +58,37 @@ fn settings(check: &mut Check) {
             .iter()
             .filter(|subsystem| subsystem.kind == crate::model::Kind::Processor)
             .count();
-        check.figure("cores_needed", f64::from(needed), Range::Between(1.0, drawn as f64));
+        check.figure(
+            "cores_needed",
+            f64::from(needed),
+            Range::Between(1.0, drawn as f64),
+        );
         if model.application.task_count() > 0 {
-            check.warning("cores_needed has no effect, as the application's deadlines decide; remove it");
+            check.warning(
+                "cores_needed has no effect, as the application's deadlines decide; remove it",
+            );
         }
     }
 }
 
 fn core(check: &mut Check, component: &Component) {
     check.figure("speed", component.speed, Range::Between(1e-6, 1e6));
-    check.figure("speed_after_loss", component.speed_after_loss, Range::Between(0.01, 1.0));
+    check.figure(
+        "speed_after_loss",
+        component.speed_after_loss,
+        Range::Between(0.01, 1.0),
+    );
     match &component.based_on {
         Some(base) => {
             check.component("base", base, component.kind);
-            if check.known_components([base]).iter().any(|base| base.based_on.is_some()) {
-                check.error(format!("\"{base}\" is based on another component itself; name that one"));
+            if check
+                .known_components([base])
+                .iter()
+                .any(|base| base.based_on.is_some())
+            {
+                check.error(format!(
+                    "\"{base}\" is based on another component itself; name that one"
+                ));
             }
         }
         None if component.speed != 1.0 => {
@@ -69,7 +97,11 @@ fn core(check: &mut Check, component: &Component) {
         None => {}
     }
     for unit in &component.units {
-        check.figure(&format!("the share of \"{}\"", unit.name), unit.share, Range::Between(0.01, 1.0));
+        check.figure(
+            &format!("the share of \"{}\"", unit.name),
+            unit.share,
+            Range::Between(0.01, 1.0),
+        );
         check.figure(
             &format!("the copies of \"{}\"", unit.name),
             f64::from(unit.copies),
@@ -84,12 +116,24 @@ fn core(check: &mut Check, component: &Component) {
     if !component.levels.is_empty() {
         check.listed_once(
             "the level",
-            &component.levels.iter().map(|level| level.name.clone()).collect::<Vec<_>>(),
+            &component
+                .levels
+                .iter()
+                .map(|level| level.name.clone())
+                .collect::<Vec<_>>(),
         );
     }
     for level in &component.levels {
-        check.figure(&format!("the volts of \"{}\"", level.name), level.volts, Range::Between(0.01, 100.0));
-        check.figure(&format!("the mhz of \"{}\"", level.name), level.mhz, Range::Between(1e-6, 1e6));
+        check.figure(
+            &format!("the volts of \"{}\"", level.name),
+            level.volts,
+            Range::Between(0.01, 100.0),
+        );
+        check.figure(
+            &format!("the mhz of \"{}\"", level.name),
+            level.mhz,
+            Range::Between(1e-6, 1e6),
+        );
         check.figure(
             &format!("the upset_factor of \"{}\"", level.name),
             level.upset_factor,
@@ -101,7 +145,14 @@ fn core(check: &mut Check, component: &Component) {
 fn placement(check: &mut Check, subsystem: &Subsystem) {
     check.figure("celsius", subsystem.celsius, CELSIUS);
     check.figure("power_w", subsystem.power_w, Range::NonNegative);
-    if let Some(Block { x_mm, y_mm, width_mm, height_mm, .. }) = subsystem.block {
+    if let Some(Block {
+        x_mm,
+        y_mm,
+        width_mm,
+        height_mm,
+        ..
+    }) = subsystem.block
+    {
         for (field, value, range) in [
             ("x_mm", x_mm, Block::PLACE),
             ("y_mm", y_mm, Block::PLACE),

@@ -114,11 +114,20 @@ fn too_large(model: &Model) -> Option<Problem> {
         ("components", model.components.len(), 500_000),
         ("connections", model.connections.len(), 500_000),
         ("functions", model.functions.len(), 2000),
-        ("resources", model.resource_names().len().max(model.limits.len()), 64),
+        (
+            "resources",
+            model.resource_names().len().max(model.limits.len()),
+            64,
+        ),
     ];
     let (field, count, most) = counts.into_iter().find(|(_, count, most)| count > most)?;
-    let message = format!("the model has {count} {field}, and the limit is {most}; split it, or remove some");
-    Some(Problem { severity: Severity::Error, element: Element::Field(field), message })
+    let message =
+        format!("the model has {count} {field}, and the limit is {most}; split it, or remove some");
+    Some(Problem {
+        severity: Severity::Error,
+        element: Element::Field(field),
+        message,
+    })
 }
 
 struct Check<'a> {
@@ -131,8 +140,13 @@ struct Check<'a> {
 }
 
 impl<'a> Check<'a> {
-    fn known_components<'n>(&self, names: impl IntoIterator<Item = &'n String>) -> Vec<&'a Component> {
-        let known = names.into_iter().filter_map(|name| self.components.get(name.as_str()));
+    fn known_components<'n>(
+        &self,
+        names: impl IntoIterator<Item = &'n String>,
+    ) -> Vec<&'a Component> {
+        let known = names
+            .into_iter()
+            .filter_map(|name| self.components.get(name.as_str()));
         known.map(|&index| &self.model.components[index]).collect()
     }
 
@@ -143,7 +157,10 @@ impl<'a> Check<'a> {
             Element::Application => format!("application: {text}"),
             Element::Job(i) => format!("job \"{}\": {text}", model.application.jobs[i].name),
             Element::Task(job, i) => {
-                format!("task \"{}\": {text}", model.application.jobs[job].tasks[i].name)
+                format!(
+                    "task \"{}\": {text}",
+                    model.application.jobs[job].tasks[i].name
+                )
             }
             Element::Edge(job, i) => {
                 let edge = &model.application.jobs[job].edges[i];
@@ -155,7 +172,10 @@ impl<'a> Check<'a> {
                     .profile
                     .as_ref()
                     .map_or("", |profile| &profile.registers[register].name);
-                format!("register \"{register}\" of \"{}\": {text}", model.subsystems[i].name)
+                format!(
+                    "register \"{register}\" of \"{}\": {text}",
+                    model.subsystems[i].name
+                )
             }
             Element::Subsystem(i) | Element::Profile(i, None) => {
                 format!("subsystem \"{}\": {text}", model.subsystems[i].name)
@@ -163,7 +183,11 @@ impl<'a> Check<'a> {
             Element::Connection(i) => format!("connection {}: {text}", model.connections[i]),
             Element::Function(i) => format!("function \"{}\": {text}", model.functions[i].name),
         };
-        self.problems.push(Problem { severity, element: self.element, message });
+        self.problems.push(Problem {
+            severity,
+            element: self.element,
+            message,
+        });
     }
 
     fn error(&mut self, text: impl AsRef<str>) {
@@ -209,13 +233,26 @@ impl<'a> Check<'a> {
     }
 
     /// A suggestion scans every name, so a file with thousands of errors gets it for the first ones only.
-    fn remedy<'n>(&self, name: &str, known: impl IntoIterator<Item = &'n str>, otherwise: &str) -> String {
-        let suggestion = if self.problems.len() < 100 { names::suggestion(name, known) } else { None };
+    fn remedy<'n>(
+        &self,
+        name: &str,
+        known: impl IntoIterator<Item = &'n str>,
+        otherwise: &str,
+    ) -> String {
+        let suggestion = if self.problems.len() < 100 {
+            names::suggestion(name, known)
+        } else {
+            None
+        };
         suggestion.unwrap_or_else(|| otherwise.to_owned())
     }
 
     fn component(&mut self, role: &str, name: &str, kind: Kind) {
-        match self.components.get(name).map(|&index| self.model.components[index].kind) {
+        match self
+            .components
+            .get(name)
+            .map(|&index| self.model.components[index].kind)
+        {
             Some(found) if found == kind => {}
             Some(found) => self.error(format!(
                 "{role} \"{name}\" is {}; choose {}",
@@ -223,7 +260,12 @@ impl<'a> Check<'a> {
                 kind.with_article()
             )),
             None => {
-                let known = self.model.components.iter().filter(|c| c.kind == kind).map(|c| c.name.as_str());
+                let known = self
+                    .model
+                    .components
+                    .iter()
+                    .filter(|c| c.kind == kind)
+                    .map(|c| c.name.as_str());
                 let remedy = self.remedy(name, known, "add it to the components");
                 self.error(format!("unknown {role} \"{name}\"; {remedy}"));
             }
@@ -232,17 +274,31 @@ impl<'a> Check<'a> {
 
     /// The subsystem's index, if it exists and has one of the `kinds`.
     fn subsystem(&mut self, field: &str, name: &str, kinds: &[Kind]) -> Option<usize> {
-        let wanted = || kinds.iter().map(|kind| kind.with_article()).collect::<Vec<_>>().join(" or ");
-        match self.subsystems.get(name).map(|&index| (index, self.model.subsystems[index].kind)) {
+        let wanted = || {
+            kinds
+                .iter()
+                .map(|kind| kind.with_article())
+                .collect::<Vec<_>>()
+                .join(" or ")
+        };
+        match self
+            .subsystems
+            .get(name)
+            .map(|&index| (index, self.model.subsystems[index].kind))
+        {
             Some((index, kind)) if kinds.contains(&kind) => return Some(index),
-            Some((_, kind)) => {
-                self.error(format!("{field} \"{name}\" is {}; choose {}", kind.with_article(), wanted()))
-            }
+            Some((_, kind)) => self.error(format!(
+                "{field} \"{name}\" is {}; choose {}",
+                kind.with_article(),
+                wanted()
+            )),
             None if name.is_empty() => self.error(format!("{field} is empty; choose {}", wanted())),
             None => {
                 let known = self.model.subsystems.iter().map(|s| s.name.as_str());
                 let remedy = self.remedy(name, known, "add it, or name another");
-                self.error(format!("{field} names the unknown subsystem \"{name}\"; {remedy}"));
+                self.error(format!(
+                    "{field} names the unknown subsystem \"{name}\"; {remedy}"
+                ));
             }
         }
         None
@@ -263,9 +319,18 @@ impl<'a> Check<'a> {
         for (name, &limit) in &model.limits {
             self.figure(&format!("the limit on {name}"), limit, Range::NonNegative);
             if !resources.contains(name) {
-                let known = resources.iter().map(String::as_str).chain([super::AREA, super::POWER]);
-                let remedy = self.remedy(name, known, &format!("the resources are {}", resources.join(", ")));
-                self.error(format!("the limit \"{name}\" names a resource that no component uses; {remedy}"));
+                let known = resources
+                    .iter()
+                    .map(String::as_str)
+                    .chain([super::AREA, super::POWER]);
+                let remedy = self.remedy(
+                    name,
+                    known,
+                    &format!("the resources are {}", resources.join(", ")),
+                );
+                self.error(format!(
+                    "the limit \"{name}\" names a resource that no component uses; {remedy}"
+                ));
             }
         }
         if model.subsystems.is_empty() {

@@ -7,18 +7,28 @@ pub(super) fn check(check: &mut Check) {
     let model = check.model;
     if let Some(settings) = model.soft_errors {
         check.element = Element::Field("soft_errors");
-        check.figure("upsets_per_bit_cycle", settings.upsets_per_bit_cycle, Range::Probability);
+        check.figure(
+            "upsets_per_bit_cycle",
+            settings.upsets_per_bit_cycle,
+            Range::Probability,
+        );
         check.figure("observed_cycles", settings.observed_cycles, Range::Positive);
         check.figure("harden_bits", settings.harden_bits, Range::NonNegative);
     }
     for (index, component) in model.components.iter().enumerate() {
         check.element = Element::Component(index);
-        check.figure("capacitance_farads", component.capacitance_farads, Range::Positive);
+        check.figure(
+            "capacitance_farads",
+            component.capacitance_farads,
+            Range::Positive,
+        );
     }
     for (index, subsystem) in model.subsystems.iter().enumerate() {
         check.element = Element::Profile(index, None);
         check.figure("min_mhz", subsystem.min_mhz, Range::NonNegative);
-        let Some(profile) = &subsystem.profile else { continue };
+        let Some(profile) = &subsystem.profile else {
+            continue;
+        };
         for part in check
             .known_components(&subsystem.components)
             .into_iter()

@@ -38,7 +38,12 @@ impl Model {
     pub fn option_count(&self) -> f64 {
         self.subsystems
             .iter()
-            .flat_map(|subsystem| subsystem.strategies.iter().map(move |own| option_count(subsystem, own)))
+            .flat_map(|subsystem| {
+                subsystem
+                    .strategies
+                    .iter()
+                    .map(move |own| option_count(subsystem, own))
+            })
             .sum()
     }
 }
@@ -46,7 +51,10 @@ impl Model {
 pub(super) fn check(check: &mut Check) {
     for (index, subsystem) in check.model.subsystems.iter().enumerate() {
         check.element = Element::Subsystem(index);
-        check.own_name(&subsystem.name, check.subsystems.get(subsystem.name.as_str()) == Some(&index));
+        check.own_name(
+            &subsystem.name,
+            check.subsystems.get(subsystem.name.as_str()) == Some(&index),
+        );
         candidates(check, subsystem);
         check.figure("common_cause", subsystem.common_cause, Range::Probability);
         check.position(subsystem.position);
@@ -54,8 +62,15 @@ pub(super) fn check(check: &mut Check) {
         for candidate in &subsystem.strategies {
             strategy(check, subsystem, candidate);
         }
-        if check.problems[known..].iter().all(|problem| problem.severity != super::Severity::Error) {
-            let options: f64 = subsystem.strategies.iter().map(|s| option_count(subsystem, s)).sum();
+        if check.problems[known..]
+            .iter()
+            .all(|problem| problem.severity != super::Severity::Error)
+        {
+            let options: f64 = subsystem
+                .strategies
+                .iter()
+                .map(|s| option_count(subsystem, s))
+                .sum();
             if options > MAX_OPTIONS {
                 check.error(format!(
                     "its candidates allow more than {MAX_OPTIONS} options; lower `max`, turn `mix` off or list fewer candidates"
@@ -100,7 +115,9 @@ fn candidates(check: &mut Check, subsystem: &Subsystem) {
 
 fn count(check: &mut Check, strategy: &Strategy, field: &str, value: u32, least: u32, most: u32) {
     if !(least..=most).contains(&value) {
-        check.error(format!("{strategy}: {field} is {value}, but must be between {least} and {most}"));
+        check.error(format!(
+            "{strategy}: {field} is {value}, but must be between {least} and {most}"
+        ));
     }
 }
 
@@ -122,7 +139,10 @@ fn ordered(
 
 fn strategy(check: &mut Check, subsystem: &Subsystem, strategy: &Strategy) {
     if !strategy.suits(subsystem.kind) {
-        check.error(format!("{strategy} suits only {}; remove it", strategy.suited_kinds()));
+        check.error(format!(
+            "{strategy} suits only {}; remove it",
+            strategy.suited_kinds()
+        ));
     }
     if let Some(name) = strategy.checker() {
         check.component("checker", name, Kind::Checker);
@@ -130,10 +150,15 @@ fn strategy(check: &mut Check, subsystem: &Subsystem, strategy: &Strategy) {
     if let Some(Copies { k, n }) = strategy.checker_copies() {
         ordered(check, strategy, ("the checker's k", k), ("its n", n));
         if strategy.checker().is_none() {
-            check.error(format!("{strategy}: checker_copies has no checker to copy; name one"));
+            check.error(format!(
+                "{strategy}: checker_copies has no checker to copy; name one"
+            ));
         }
     }
-    if let Some(versions) = strategy.versions().filter(|&versions| versions > subsystem.software.len()) {
+    if let Some(versions) = strategy
+        .versions()
+        .filter(|&versions| versions > subsystem.software.len())
+    {
         check.error(format!(
             "{strategy} needs {versions} different software versions, but has {}; attach more software",
             subsystem.software.len()
@@ -145,14 +170,33 @@ fn strategy(check: &mut Check, subsystem: &Subsystem, strategy: &Strategy) {
             ordered(check, strategy, ("k", k), ("n", n))
         }
         Strategy::Parallel { min, max, .. } => ordered(check, strategy, ("min", min), ("max", max)),
-        Strategy::Standby { active, spares, switch_success, dormancy } => {
+        Strategy::Standby {
+            active,
+            spares,
+            switch_success,
+            dormancy,
+        } => {
             count(check, strategy, "active", active, 1, MAX_COPIES);
             count(check, strategy, "spares", spares, 0, MAX_COPIES);
-            check.figure(&format!("{strategy}: switch_success"), switch_success, Range::Probability);
-            check.figure(&format!("{strategy}: dormancy"), dormancy, Range::Probability);
+            check.figure(
+                &format!("{strategy}: switch_success"),
+                switch_success,
+                Range::Probability,
+            );
+            check.figure(
+                &format!("{strategy}: dormancy"),
+                dormancy,
+                Range::Probability,
+            );
             ageing_spares(check, subsystem, strategy, spares);
         }
-        Strategy::Ecc { data_bits, check_bits, corrects, words, .. } => {
+        Strategy::Ecc {
+            data_bits,
+            check_bits,
+            corrects,
+            words,
+            ..
+        } => {
             count(check, strategy, "data_bits", data_bits, 1, MAX_WORD_BITS);
             count(check, strategy, "check_bits", check_bits, 0, MAX_WORD_BITS);
             check.figure(&format!("{strategy}: words"), words as f64, Range::Positive);
@@ -162,12 +206,20 @@ fn strategy(check: &mut Check, subsystem: &Subsystem, strategy: &Strategy) {
                 ));
             }
         }
-        Strategy::RecoveryBlock { versions, processors, .. } => {
+        Strategy::RecoveryBlock {
+            versions,
+            processors,
+            ..
+        } => {
             count(check, strategy, "versions", versions, 1, MAX_COPIES);
             count(check, strategy, "processors", processors, 1, MAX_COPIES);
         }
         Strategy::ReExecution { coverage } => {
-            check.figure(&format!("{strategy}: coverage"), coverage, Range::Probability);
+            check.figure(
+                &format!("{strategy}: coverage"),
+                coverage,
+                Range::Probability,
+            );
             let parts = parts_of(check, subsystem);
             if !parts.is_empty() && parts.iter().all(|part| part.transient_share == 0.0) {
                 check.warning(
@@ -192,7 +244,11 @@ fn ageing_spares(check: &mut Check, subsystem: &Subsystem, strategy: &Strategy, 
             _ if !part.units.is_empty() => ("shape", 1.0, AGEING_SHAPE),
             _ => continue,
         };
-        check.figure(&format!("{strategy}: the {field} of \"{}\"", part.name), value, range);
+        check.figure(
+            &format!("{strategy}: the {field} of \"{}\"", part.name),
+            value,
+            range,
+        );
         count(
             check,
             strategy,
@@ -219,13 +275,20 @@ fn hamming_bound_allows(data_bits: u32, check_bits: u32, corrects: u32) -> bool 
 }
 
 fn option_count(subsystem: &Subsystem, strategy: &Strategy) -> f64 {
-    let choose =
-        |n: usize, k: usize| (0..k.min(n - k)).fold(1.0, |ways, i| ways * (n - i) as f64 / (i + 1) as f64);
-    let (hardware, software) = (subsystem.components.len().max(1), subsystem.software.len().max(1));
+    let choose = |n: usize, k: usize| {
+        (0..k.min(n - k)).fold(1.0, |ways, i| ways * (n - i) as f64 / (i + 1) as f64)
+    };
+    let (hardware, software) = (
+        subsystem.components.len().max(1),
+        subsystem.software.len().max(1),
+    );
     let units = hardware * software;
     match strategy.versions() {
         Some(versions) => hardware as f64 * choose(software, versions),
-        None if strategy.mixes() => strategy.listed_components().map(|n| choose(units + n - 1, n)).sum(),
+        None if strategy.mixes() => strategy
+            .listed_components()
+            .map(|n| choose(units + n - 1, n))
+            .sum(),
         None => (units * strategy.listed_components().count()) as f64,
     }
 }
@@ -233,19 +296,26 @@ fn option_count(subsystem: &Subsystem, strategy: &Strategy) -> f64 {
 fn chosen(check: &mut Check, subsystem: &Subsystem, choice: &Choice) {
     const REMEDY: &str = "correct `chosen`, or remove it to take the first candidates";
     if !subsystem.strategies.contains(&choice.strategy) {
-        check
-            .error(format!("the chosen strategy {} is not one of its strategies; {REMEDY}", choice.strategy));
+        check.error(format!(
+            "the chosen strategy {} is not one of its strategies; {REMEDY}",
+            choice.strategy
+        ));
     }
-    for (names, candidates) in
-        [(&choice.components, &subsystem.components), (&choice.software, &subsystem.software)]
-    {
+    for (names, candidates) in [
+        (&choice.components, &subsystem.components),
+        (&choice.software, &subsystem.software),
+    ] {
         if let Some(name) = names.iter().find(|name| !candidates.contains(name)) {
-            check.error(format!("the chosen \"{name}\" is not one of its candidates; {REMEDY}"));
+            check.error(format!(
+                "the chosen \"{name}\" is not one of its candidates; {REMEDY}"
+            ));
         }
     }
     // Too few candidate versions is already reported for the strategy.
-    let lacks_versions =
-        choice.strategy.versions().is_some_and(|versions| versions > subsystem.software.len());
+    let lacks_versions = choice
+        .strategy
+        .versions()
+        .is_some_and(|versions| versions > subsystem.software.len());
     if !lacks_versions && let Some(fault) = misshapen(choice, !subsystem.software.is_empty()) {
         check.error(format!("{fault}; {REMEDY}"));
     }
@@ -253,17 +323,31 @@ fn chosen(check: &mut Check, subsystem: &Subsystem, choice: &Choice) {
 
 /// Why the lists of `choice` do not have the shape that its strategy asks for.
 pub(in crate::model) fn misshapen(choice: &Choice, has_software: bool) -> Option<String> {
-    let Choice { strategy, components, software } = choice;
+    let Choice {
+        strategy,
+        components,
+        software,
+    } = choice;
     let distinct = |names: &[String]| names.iter().collect::<HashSet<_>>().len();
-    let wanted = strategy.versions().unwrap_or(if has_software { components.len() } else { 0 });
+    let wanted = strategy
+        .versions()
+        .unwrap_or(if has_software { components.len() } else { 0 });
     if !strategy.listed_components().contains(&components.len()) {
-        Some(format!("{strategy} cannot have {} chosen components", components.len()))
+        Some(format!(
+            "{strategy} cannot have {} chosen components",
+            components.len()
+        ))
     } else if software.len() != wanted {
-        Some(format!("{strategy} needs {wanted} chosen software, not {}", software.len()))
+        Some(format!(
+            "{strategy} needs {wanted} chosen software, not {}",
+            software.len()
+        ))
     } else if strategy.versions().is_some() {
-        (distinct(software) < wanted).then(|| format!("{strategy} needs different software versions"))
+        (distinct(software) < wanted)
+            .then(|| format!("{strategy} needs different software versions"))
     } else {
         let mixed = distinct(components) > 1 || distinct(software) > 1;
-        (mixed && !strategy.mixes()).then(|| format!("{strategy} does not mix different candidates"))
+        (mixed && !strategy.mixes())
+            .then(|| format!("{strategy} does not mix different candidates"))
     }
 }

@@ -13,10 +13,16 @@ pub(super) fn check(check: &mut Check) {
         check.element = Element::Connection(index);
         for (name, port) in connection.ends() {
             wired.insert((name, port));
-            let Some(subsystem) = check.subsystem("an end", name, &Kind::ALL) else { continue };
+            let Some(subsystem) = check.subsystem("an end", name, &Kind::ALL) else {
+                continue;
+            };
             let ports = &model.subsystems[subsystem].ports;
             if !ports.contains(port) {
-                let remedy = check.remedy(port, ports.iter().map(String::as_str), "add it to its ports");
+                let remedy = check.remedy(
+                    port,
+                    ports.iter().map(String::as_str),
+                    "add it to its ports",
+                );
                 check.error(format!("\"{name}\" has no port \"{port}\"; {remedy}"));
             }
         }
@@ -35,12 +41,24 @@ pub(super) fn check(check: &mut Check) {
             if port.trim().is_empty() {
                 check.error("a port has no name; give it one");
             } else if !wired.contains(&(&subsystem.name, port)) {
-                check.warning(format!("port \"{port}\" is not connected; wire it or remove it"));
+                check.warning(format!(
+                    "port \"{port}\" is not connected; wire it or remove it"
+                ));
             }
         }
-        for port in subsystem.port_sides.keys().filter(|port| !subsystem.ports.contains(port)) {
-            let remedy = check.remedy(port, subsystem.ports.iter().map(String::as_str), "remove the entry");
-            check.error(format!("port_sides names the unknown port \"{port}\"; {remedy}"));
+        for port in subsystem
+            .port_sides
+            .keys()
+            .filter(|port| !subsystem.ports.contains(port))
+        {
+            let remedy = check.remedy(
+                port,
+                subsystem.ports.iter().map(String::as_str),
+                "remove the entry",
+            );
+            check.error(format!(
+                "port_sides names the unknown port \"{port}\"; {remedy}"
+            ));
         }
     }
 }

@@ -19,8 +19,14 @@ struct Cluster {
 
 pub fn lay_out(model: &Model) -> Vec<Point> {
     let clusters = clusters(model);
-    let area: f32 = clusters.iter().map(|cluster| cluster.size[0] * cluster.size[1]).sum();
-    let widest = clusters.iter().map(|cluster| cluster.size[0]).fold(0.0, f32::max);
+    let area: f32 = clusters
+        .iter()
+        .map(|cluster| cluster.size[0] * cluster.size[1])
+        .sum();
+    let widest = clusters
+        .iter()
+        .map(|cluster| cluster.size[0])
+        .fold(0.0, f32::max);
     let row_width = (area * ASPECT).sqrt().max(widest).max(4.0 * PITCH[0]);
     let mut corners = vec![[0.0; 2]; model.subsystems.len()];
     let (mut x, mut y, mut row_height) = (0.0, 0.0, 0.0_f32);
@@ -29,7 +35,8 @@ pub fn lay_out(model: &Model) -> Vec<Point> {
             (x, y, row_height) = (0.0, y + row_height, 0.0);
         }
         for (card, at) in cluster.cards {
-            corners[card] = [x + at[0], y + at[1]].map(|coordinate| (coordinate / GRID).round() * GRID);
+            corners[card] =
+                [x + at[0], y + at[1]].map(|coordinate| (coordinate / GRID).round() * GRID);
         }
         x += cluster.size[0];
         row_height = row_height.max(cluster.size[1]);
@@ -39,24 +46,37 @@ pub fn lay_out(model: &Model) -> Vec<Point> {
 
 /// Gives each processor without a corner the free place that is nearest to the middle of the first one's row.
 pub fn extend_row_of_processors(model: &Model, corners: &mut [Option<Point>]) {
-    let (placed, new): (Vec<usize>, Vec<usize>) =
-        model.processors().into_iter().partition(|&card| corners[card].is_some());
-    let Some([x, y]) =
-        placed.first().and_then(|&card| corners[card]).filter(|_| new.len() <= MOST_JOINING_A_ROW)
+    let (placed, new): (Vec<usize>, Vec<usize>) = model
+        .processors()
+        .into_iter()
+        .partition(|&card| corners[card].is_some());
+    let Some([x, y]) = placed
+        .first()
+        .and_then(|&card| corners[card])
+        .filter(|_| new.len() <= MOST_JOINING_A_ROW)
     else {
         return;
     };
-    let middle =
-        placed.iter().filter_map(|&card| corners[card]).map(|at| at[0]).sum::<f32>() / placed.len() as f32;
+    let middle = placed
+        .iter()
+        .filter_map(|&card| corners[card])
+        .map(|at| at[0])
+        .sum::<f32>()
+        / placed.len() as f32;
     let reach = 2 * MOST_JOINING_A_ROW as i32;
     for card in new {
         let is_free = |at: &Point| {
             corners.iter().flatten().all(|other| {
-                [0, 1].iter().any(|&axis| (other[axis] - at[axis]).abs() >= CARD_SIZE[axis] + GRID)
+                [0, 1]
+                    .iter()
+                    .any(|&axis| (other[axis] - at[axis]).abs() >= CARD_SIZE[axis] + GRID)
             })
         };
-        let places = (-reach..=reach).map(|step| [x + step as f32 * PITCH[0], y]).filter(is_free);
-        corners[card] = places.min_by(|a, b| (a[0] - middle).abs().total_cmp(&(b[0] - middle).abs()));
+        let places = (-reach..=reach)
+            .map(|step| [x + step as f32 * PITCH[0], y])
+            .filter(is_free);
+        corners[card] =
+            places.min_by(|a, b| (a[0] - middle).abs().total_cmp(&(b[0] - middle).abs()));
     }
 }
 
@@ -88,10 +108,18 @@ fn clusters(model: &Model) -> Vec<Cluster> {
         if std::mem::replace(&mut placed[hub], true) {
             continue;
         }
-        let mut is_new_leaf = |&card: &usize| !is_hub(card) && !std::mem::replace(&mut placed[card], true);
-        let mut leaves: Vec<usize> = neighbours[hub].iter().copied().filter(&mut is_new_leaf).collect();
+        let mut is_new_leaf =
+            |&card: &usize| !is_hub(card) && !std::mem::replace(&mut placed[card], true);
+        let mut leaves: Vec<usize> = neighbours[hub]
+            .iter()
+            .copied()
+            .filter(&mut is_new_leaf)
+            .collect();
         leaves.sort_by_key(|&card| (model.subsystems[card].kind, card));
-        let computing = leaves.iter().filter(|&&card| model.subsystems[card].kind.computes()).count();
+        let computing = leaves
+            .iter()
+            .filter(|&&card| model.subsystems[card].kind.computes())
+            .count();
         clusters.push(around(hub, &leaves, computing));
     }
     clusters
@@ -99,20 +127,38 @@ fn clusters(model: &Model) -> Vec<Cluster> {
 
 fn around(hub: usize, leaves: &[usize], computing: usize) -> Cluster {
     if leaves.is_empty() {
-        return Cluster { cards: vec![(hub, [0.0; 2])], size: [PITCH[0], CARD_SIZE[1] + 40.0] };
+        return Cluster {
+            cards: vec![(hub, [0.0; 2])],
+            size: [PITCH[0], CARD_SIZE[1] + 40.0],
+        };
     }
     let half = leaves.len().div_ceil(2);
-    let (above, below) = leaves.split_at(if computing.abs_diff(half) <= 1 { computing } else { half });
+    let (above, below) = leaves.split_at(if computing.abs_diff(half) <= 1 {
+        computing
+    } else {
+        half
+    });
     let columns = above.len().max(below.len());
     let width = columns as f32 * PITCH[0];
     // Long rows need more height for their wires to fan out.
     let rise = PITCH[1] + 14.0 * columns.saturating_sub(3).min(20) as f32;
-    let mut cards = vec![(hub, [(width - PITCH[0] + CARD_SIZE[0] - length_for(columns, 0)) / 2.0, rise])];
+    let mut cards = vec![(
+        hub,
+        [
+            (width - PITCH[0] + CARD_SIZE[0] - length_for(columns, 0)) / 2.0,
+            rise,
+        ],
+    )];
     for (row, y) in [(above, 0.0), (below, 2.0 * rise)] {
         let left = (width - row.len() as f32 * PITCH[0]) / 2.0;
         cards.extend(
-            row.iter().enumerate().map(|(column, &card)| (card, [left + column as f32 * PITCH[0], y])),
+            row.iter()
+                .enumerate()
+                .map(|(column, &card)| (card, [left + column as f32 * PITCH[0], y])),
         );
     }
-    Cluster { cards, size: [width + 40.0, 2.0 * rise + PITCH[1]] }
+    Cluster {
+        cards,
+        size: [width + 40.0, 2.0 * rise + PITCH[1]],
+    }
 }

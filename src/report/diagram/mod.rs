@@ -82,7 +82,12 @@ pub fn curve(from: Point, leaving: Point, to: Point, arriving: Point) -> [Point;
         let pull = (0.6 * ahead.abs()).clamp(24.0, 160.0);
         [at[0] + pull * direction[0], at[1] + pull * direction[1]]
     };
-    [from, pulled(from, to, leaving), pulled(to, from, arriving), to]
+    [
+        from,
+        pulled(from, to, leaving),
+        pulled(to, from, arriving),
+        to,
+    ]
 }
 
 impl Diagram {
@@ -90,10 +95,18 @@ impl Diagram {
         let places = names::index(model.subsystems.iter().map(|s| &s.name));
         let find = |(subsystem, port): &(String, String)| {
             let card = *places.get(subsystem.as_str())?;
-            Some((card, model.subsystems[card].ports.iter().position(|name| name == port)?))
+            Some((
+                card,
+                model.subsystems[card]
+                    .ports
+                    .iter()
+                    .position(|name| name == port)?,
+            ))
         };
         let joined: Vec<(usize, [(usize, usize); 2])> = (model.connections.iter().enumerate())
-            .filter_map(|(index, connection)| Some((index, [find(&connection.from)?, find(&connection.to)?])))
+            .filter_map(|(index, connection)| {
+                Some((index, [find(&connection.from)?, find(&connection.to)?]))
+            })
             .collect();
         let mut peers: HashMap<(usize, usize), usize> = HashMap::new();
         for &(_, [a, b]) in &joined {
@@ -103,36 +116,73 @@ impl Diagram {
         let card = |(index, subsystem): (usize, &crate::model::Subsystem)| {
             let peer = |port: usize| peers.get(&(index, port)).map(|&peer| corners[peer]);
             let side = |(port, name): (usize, &String)| {
-                let unwired = if subsystem.kind == Kind::Memory { Side::Top } else { Side::Bottom };
+                let unwired = if subsystem.kind == Kind::Memory {
+                    Side::Top
+                } else {
+                    Side::Bottom
+                };
                 let automatic = || peer(port).map_or(unwired, |peer| facing(corners[index], peer));
-                subsystem.port_sides.get(name).copied().unwrap_or_else(automatic)
+                subsystem
+                    .port_sides
+                    .get(name)
+                    .copied()
+                    .unwrap_or_else(automatic)
             };
-            Card::new(corners[index], &subsystem.ports.iter().enumerate().map(side).collect::<Vec<_>>(), peer)
+            Card::new(
+                corners[index],
+                &subsystem
+                    .ports
+                    .iter()
+                    .enumerate()
+                    .map(side)
+                    .collect::<Vec<_>>(),
+                peer,
+            )
         };
         let mut cards: Vec<Card> = model.subsystems.iter().enumerate().map(card).collect();
         for &(_, [a, b]) in &joined {
             let leans_left = cards[b.0].ports[b.1].at[0] < cards[a.0].ports[a.1].at[0];
-            (cards[a.0].ports[a.1].leans_left, cards[b.0].ports[b.1].leans_left) = (leans_left, !leans_left);
+            (
+                cards[a.0].ports[a.1].leans_left,
+                cards[b.0].ports[b.1].leans_left,
+            ) = (leans_left, !leans_left);
         }
         let wire = |&(connection, ends): &(usize, [(usize, usize); 2])| {
             let [a, b] = ends.map(|(card, port)| cards[card].ports[port]);
-            Wire { connection, curve: curve(a.at, outward(a.side), b.at, outward(b.side)) }
+            Wire {
+                connection,
+                curve: curve(a.at, outward(a.side), b.at, outward(b.side)),
+            }
         };
-        Self { wires: joined.iter().map(wire).collect(), cards }
+        Self {
+            wires: joined.iter().map(wire).collect(),
+            cards,
+        }
     }
 
     /// The lowest and the highest corner of all cards.
     pub fn bounds(&self) -> Option<[Point; 2]> {
-        let boxes =
-            self.cards.iter().map(|card| [card.corner, [0, 1].map(|i| card.corner[i] + card.size[i])]);
-        boxes.reduce(|a, b| [[0, 1].map(|i| a[0][i].min(b[0][i])), [0, 1].map(|i| a[1][i].max(b[1][i]))])
+        let boxes = self
+            .cards
+            .iter()
+            .map(|card| [card.corner, [0, 1].map(|i| card.corner[i] + card.size[i])]);
+        boxes.reduce(|a, b| {
+            [
+                [0, 1].map(|i| a[0][i].min(b[0][i])),
+                [0, 1].map(|i| a[1][i].max(b[1][i])),
+            ]
+        })
     }
 }
 
 /// Wires run up or down wherever the cards leave room for that, so a bus has its rows above and below.
 fn facing(own: Point, peer: Point) -> Side {
     let (right, down) = (peer[0] - own[0], peer[1] - own[1]);
-    match (down.abs() > CARD_SIZE[1] + 20.0 || right.abs() < CARD_SIZE[0], down > 0.0, right > 0.0) {
+    match (
+        down.abs() > CARD_SIZE[1] + 20.0 || right.abs() < CARD_SIZE[0],
+        down > 0.0,
+        right > 0.0,
+    ) {
         (true, true, _) => Side::Bottom,
         (true, false, _) => Side::Top,
         (false, _, true) => Side::Right,
@@ -155,7 +205,12 @@ impl Card {
         let mut ports: Vec<Port> = sides
             .iter()
             .enumerate()
-            .map(|(port, &side)| Port { side, at: corner, wired: peer(port).is_some(), leans_left: false })
+            .map(|(port, &side)| Port {
+                side,
+                at: corner,
+                wired: peer(port).is_some(),
+                leans_left: false,
+            })
             .collect();
         for side in Side::ALL {
             // Ports stand in the order of their peers, so their wires do not cross.
@@ -168,6 +223,10 @@ impl Card {
                 ports[port].at[1 - axis] += size[1 - axis] * outward(side)[1 - axis].max(0.0);
             }
         }
-        Self { corner, size, ports }
+        Self {
+            corner,
+            size,
+            ports,
+        }
     }
 }

@@ -24,22 +24,43 @@ impl Sheet {
 
     pub fn positions(self, model: &Model) -> Vec<Option<(f32, f32)>> {
         match self {
-            Self::Platform => model.subsystems.iter().map(|subsystem| subsystem.position).collect(),
-            Self::Application => model.application.tasks().map(|(_, task)| task.position).collect(),
+            Self::Platform => model
+                .subsystems
+                .iter()
+                .map(|subsystem| subsystem.position)
+                .collect(),
+            Self::Application => model
+                .application
+                .tasks()
+                .map(|(_, task)| task.position)
+                .collect(),
         }
     }
 
     pub fn place(self, model: &mut Model, corners: impl IntoIterator<Item = Point>) {
         let positions: Vec<&mut Option<(f32, f32)>> = match self {
-            Self::Platform => model.subsystems.iter_mut().map(|subsystem| &mut subsystem.position).collect(),
-            Self::Application => model.application.tasks_mut().map(|task| &mut task.position).collect(),
+            Self::Platform => model
+                .subsystems
+                .iter_mut()
+                .map(|subsystem| &mut subsystem.position)
+                .collect(),
+            Self::Application => model
+                .application
+                .tasks_mut()
+                .map(|task| &mut task.position)
+                .collect(),
         };
-        positions.into_iter().zip(corners).for_each(|(position, corner)| *position = Some(corner.into()));
+        positions
+            .into_iter()
+            .zip(corners)
+            .for_each(|(position, corner)| *position = Some(corner.into()));
     }
 
     /// Gives every card of both sheets a position.
     pub fn place_missing(model: &mut Model) {
-        Self::ALL.into_iter().for_each(|sheet| sheet.place(model, sheet.corners(model)));
+        Self::ALL
+            .into_iter()
+            .for_each(|sheet| sheet.place(model, sheet.corners(model)));
     }
 
     pub fn laid_out(self, model: &Model) -> Vec<Point> {
@@ -52,7 +73,9 @@ impl Sheet {
     /// Each card's own position. A few new processors join the row of the others, and the rest are laid out below all.
     pub fn corners(self, model: &Model) -> Vec<Point> {
         let stated = |position: Option<(f32, f32)>| {
-            position.filter(|(x, y)| x.abs() <= 1e7 && y.abs() <= 1e7).map(Point::from)
+            position
+                .filter(|(x, y)| x.abs() <= 1e7 && y.abs() <= 1e7)
+                .map(Point::from)
         };
         let mut known: Vec<Option<Point>> = self.positions(model).into_iter().map(stated).collect();
         if self == Self::Platform {
@@ -74,7 +97,11 @@ impl Sheet {
             .filter(|(known, _)| known.is_none())
             .map(|(_, at)| at[1])
             .fold(f32::INFINITY, f32::min);
-        known.iter().zip(automatic).map(|(known, [x, y])| known.unwrap_or([x, y - top + below])).collect()
+        known
+            .iter()
+            .zip(automatic)
+            .map(|(known, [x, y])| known.unwrap_or([x, y - top + below]))
+            .collect()
     }
 
     pub fn diagram_at(self, model: &Model, corners: &[Point]) -> Diagram {

@@ -16,36 +16,67 @@ struct Caption<'a> {
 
 /// A model that cannot be evaluated is drawn without figures.
 pub fn svg(model: &Model, subject: Option<&Subject>) -> String {
-    let captions = model.subsystems.iter().enumerate().map(|(index, subsystem)| {
-        let choice =
-            subject.map(|s| s.platform.choice(index, &s.design[index])).or_else(|| subsystem.choice());
-        let figures = subject.map(|subject| &subject.evaluation.subsystems[index]);
-        let mut lines = vec![subsystem.name.clone()];
-        lines.extend(choice.iter().flat_map(|choice| [choice.parts(), choice.label()]));
-        lines.extend(figures.map(|f| {
-            format!("R {}   cost {}", numbers::reliability(f.odds()), numbers::amount(f.amounts[0]))
-        }));
-        Caption { colour: kind_colour(subsystem.kind), lines, ports: &subsystem.ports }
-    });
+    let captions = model
+        .subsystems
+        .iter()
+        .enumerate()
+        .map(|(index, subsystem)| {
+            let choice = subject
+                .map(|s| s.platform.choice(index, &s.design[index]))
+                .or_else(|| subsystem.choice());
+            let figures = subject.map(|subject| &subject.evaluation.subsystems[index]);
+            let mut lines = vec![subsystem.name.clone()];
+            lines.extend(
+                choice
+                    .iter()
+                    .flat_map(|choice| [choice.parts(), choice.label()]),
+            );
+            lines.extend(figures.map(|f| {
+                format!(
+                    "R {}   cost {}",
+                    numbers::reliability(f.odds()),
+                    numbers::amount(f.amounts[0])
+                )
+            }));
+            Caption {
+                colour: kind_colour(subsystem.kind),
+                lines,
+                ports: &subsystem.ports,
+            }
+        });
     drawing(model.title(), &Sheet::Platform.diagram(model), captions)
 }
 
 pub fn task_svg(model: &Model) -> String {
-    let captions =
-        model.application.jobs.iter().zip(TASK_COLOUR.into_iter().cycle()).flat_map(|(job, colour)| {
+    let captions = model
+        .application
+        .jobs
+        .iter()
+        .zip(TASK_COLOUR.into_iter().cycle())
+        .flat_map(|(job, colour)| {
             job.tasks.iter().map(move |task| Caption {
                 colour,
                 lines: vec![task.name.clone(), wcet_range(task)],
                 ports: &[],
             })
         });
-    drawing("Task graphs, from left to right", &Sheet::Application.diagram(model), captions)
+    drawing(
+        "Task graphs, from left to right",
+        &Sheet::Application.diagram(model),
+        captions,
+    )
 }
 
-fn drawing<'a>(title: &str, diagram: &Diagram, captions: impl Iterator<Item = Caption<'a>>) -> String {
+fn drawing<'a>(
+    title: &str,
+    diagram: &Diagram,
+    captions: impl Iterator<Item = Caption<'a>>,
+) -> String {
     let [low, high] = diagram.bounds().unwrap_or_default();
-    let ([left, top], [width, height]) =
-        (low.map(|c| c - MARGIN), [0, 1].map(|i| high[i] - low[i] + 2.0 * MARGIN));
+    let ([left, top], [width, height]) = (
+        low.map(|c| c - MARGIN),
+        [0, 1].map(|i| high[i] - low[i] + 2.0 * MARGIN),
+    );
     let mut parts = vec![
         format!(
             r#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="{left} {top} {width} {height}" width="{width}" height="{height}" font-family="sans-serif" font-size="12">"#
@@ -67,8 +98,15 @@ fn drawing<'a>(title: &str, diagram: &Diagram, captions: impl Iterator<Item = Ca
             r##"<rect x="{x}" y="{y}" width="{width}" height="{height}" rx="7" fill="#f8f9fb" stroke="{colour}" stroke-width="2"/>"##
         ));
         for (row, line) in caption.lines.iter().enumerate() {
-            let style = if row == 0 { r#" font-weight="bold" font-size="13""# } else { "" };
-            let text = escape(&shortened(line, (width / if row == 0 { 8.4 } else { 6.8 }) as usize));
+            let style = if row == 0 {
+                r#" font-weight="bold" font-size="13""#
+            } else {
+                ""
+            };
+            let text = escape(&shortened(
+                line,
+                (width / if row == 0 { 8.4 } else { 6.8 }) as usize,
+            ));
             parts.push(format!(
                 r#"<text x="{}" y="{}"{style}>{text}</text>"#,
                 x + 10.0,

@@ -28,11 +28,21 @@ pub fn diagram(application: &Application, corners: &[Point]) -> Diagram {
             wired: false,
             leans_left: false,
         };
-        Card { corner, size: SIZE, ports: vec![port(Side::Left, 0.0), port(Side::Right, SIZE[0])] }
+        Card {
+            corner,
+            size: SIZE,
+            ports: vec![port(Side::Left, 0.0), port(Side::Right, SIZE[0])],
+        }
     };
-    let mut diagram = Diagram { cards: corners.iter().map(card).collect(), wires: Vec::new() };
+    let mut diagram = Diagram {
+        cards: corners.iter().map(card).collect(),
+        wires: Vec::new(),
+    };
     for (index, job) in application.jobs.iter().enumerate() {
-        let (first_task, first_edge) = (application.task_number(index, 0), application.edge_number(index, 0));
+        let (first_task, first_edge) = (
+            application.task_number(index, 0),
+            application.edge_number(index, 0),
+        );
         for (edge, from, to) in job.links() {
             let [from, to] = [(from, OUTPUT), (to, 0)].map(|(task, port)| {
                 let port = &mut diagram.cards[first_task + task].ports[port];
@@ -53,33 +63,52 @@ pub fn lay_out(application: &Application) -> Vec<Point> {
     let (mut corners, mut top) = (Vec::new(), 0.0);
     for job in &application.jobs {
         let count = job.tasks.len();
-        let (mut before, mut columns, mut rows) =
-            (vec![Vec::new(); count], vec![0; count], vec![0.0_f32; count]);
-        job.links().into_iter().for_each(|(_, from, to)| before[to].push(from));
+        let (mut before, mut columns, mut rows) = (
+            vec![Vec::new(); count],
+            vec![0; count],
+            vec![0.0_f32; count],
+        );
+        job.links()
+            .into_iter()
+            .for_each(|(_, from, to)| before[to].push(from));
         let mut order = job.order().unwrap_or_else(|_| (0..count).collect());
         order.iter().for_each(|&task| {
-            columns[task] = before[task].iter().map(|&other| columns[other] + 1).max().unwrap_or(0)
+            columns[task] = before[task]
+                .iter()
+                .map(|&other| columns[other] + 1)
+                .max()
+                .unwrap_or(0)
         });
         order.sort_by_key(|&task| (columns[task], task));
         for column in order.chunk_by(|&a, &b| columns[a] == columns[b]) {
             let mean_row = |task: usize| {
-                before[task].iter().map(|&other| rows[other]).sum::<f32>() / before[task].len().max(1) as f32
+                before[task].iter().map(|&other| rows[other]).sum::<f32>()
+                    / before[task].len().max(1) as f32
             };
-            let mut wishes: Vec<(f32, usize)> = column.iter().map(|&task| (mean_row(task), task)).collect();
+            let mut wishes: Vec<(f32, usize)> =
+                column.iter().map(|&task| (mean_row(task), task)).collect();
             wishes.sort_by(|a, b| a.0.total_cmp(&b.0));
             let (mut next, mut pushed) = (f32::NEG_INFINITY, 0.0);
             for &(wish, task) in &wishes {
                 rows[task] = wish.max(next);
                 (next, pushed) = (rows[task] + 1.0, pushed + rows[task] - wish);
             }
-            column.iter().for_each(|&task| rows[task] -= pushed / column.len() as f32);
+            column
+                .iter()
+                .for_each(|&task| rows[task] -= pushed / column.len() as f32);
         }
         let highest = rows.iter().copied().fold(0.0, f32::min);
         let corner = |task: usize| {
-            [columns[task] as f32 * PITCH[0], top + ((rows[task] - highest) * PITCH[1] / GRID).round() * GRID]
+            [
+                columns[task] as f32 * PITCH[0],
+                top + ((rows[task] - highest) * PITCH[1] / GRID).round() * GRID,
+            ]
         };
         corners.extend((0..count).map(corner));
-        top = corners.iter().map(|corner: &Point| corner[1] + PITCH[1] + 2.0 * GRID).fold(0.0, f32::max);
+        top = corners
+            .iter()
+            .map(|corner: &Point| corner[1] + PITCH[1] + 2.0 * GRID)
+            .fold(0.0, f32::max);
     }
     corners
 }

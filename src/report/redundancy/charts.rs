@@ -26,18 +26,33 @@ pub struct TimeAxis {
 }
 
 pub fn time_unit(longest_hours: f64) -> (&'static str, f64) {
-    if longest_hours >= 2.0 * HOURS_PER_YEAR { ("years", HOURS_PER_YEAR) } else { ("hours", 1.0) }
+    if longest_hours >= 2.0 * HOURS_PER_YEAR {
+        ("years", HOURS_PER_YEAR)
+    } else {
+        ("hours", 1.0)
+    }
 }
 
 impl TimeAxis {
     pub fn up_to(hours: f64, mission_hours: f64) -> Self {
-        let end_hours = if hours.is_normal() { hours } else { mission_hours };
-        Self { end_hours, mission_hours, unit: time_unit(end_hours) }
+        let end_hours = if hours.is_normal() {
+            hours
+        } else {
+            mission_hours
+        };
+        Self {
+            end_hours,
+            mission_hours,
+            unit: time_unit(end_hours),
+        }
     }
 
     pub fn curve(&self, at: impl Fn(f64) -> f64) -> Vec<[f64; 2]> {
-        let times = (0..=CURVE_POINTS).map(|step| self.end_hours * f64::from(step) / f64::from(CURVE_POINTS));
-        times.map(|hours| [hours / self.unit.1, at(hours)]).collect()
+        let times = (0..=CURVE_POINTS)
+            .map(|step| self.end_hours * f64::from(step) / f64::from(CURVE_POINTS));
+        times
+            .map(|hours| [hours / self.unit.1, at(hours)])
+            .collect()
     }
 
     pub fn chart(&self, title: &str, series: Vec<Series>) -> Chart {
@@ -66,27 +81,52 @@ pub fn survival(subject: &Subject, chosen: &[usize], others: &[(&str, &Subject)]
     );
     let mut series = Vec::new();
     let mut add = |name: &str, hazard: &dyn Fn(f64) -> f64| {
-        series.push(Series::new(name, Mark::Line, series.len(), time.curve(|hours| (-hazard(hours)).exp())));
+        series.push(Series::new(
+            name,
+            Mark::Line,
+            series.len(),
+            time.curve(|hours| (-hazard(hours)).exp()),
+        ));
     };
     for (name, subject) in [("Platform", subject)].iter().chain(others) {
         add(name, &|hours| of_platform(subject, hours));
     }
-    let shown = if chosen.is_empty() { subject.weakest_first() } else { chosen.to_vec() };
-    for index in shown.into_iter().take((MOST_CURVES + 1).saturating_sub(others.len())) {
-        add(subject.name_of(index), &|hours| hazard(&subject.platform, index, &subject.design[index], hours));
+    let shown = if chosen.is_empty() {
+        subject.weakest_first()
+    } else {
+        chosen.to_vec()
+    };
+    for index in shown
+        .into_iter()
+        .take((MOST_CURVES + 1).saturating_sub(others.len()))
+    {
+        add(subject.name_of(index), &|hours| {
+            hazard(&subject.platform, index, &subject.design[index], hours)
+        });
     }
     time.chart("Reliability over time", series)
 }
 
 /// The MTTF of evenly spaced designs of a redundancy front: as many as take a fraction of a second.
 pub fn front_lifetimes(platform: &Platform, results: &Results) -> Vec<(usize, f64)> {
-    let Some(outcome) = results.allocations() else { return Vec::new() };
+    let Some(outcome) = results.allocations() else {
+        return Vec::new();
+    };
     let mttf = |index: usize| {
         let design = outcome.design(index);
-        (index, mean_life_hours(&|hours| platform_hazard(platform, &design, hours), platform.mission_hours))
+        (
+            index,
+            mean_life_hours(
+                &|hours| platform_hazard(platform, &design, hours),
+                platform.mission_hours,
+            ),
+        )
     };
-    spread(outcome.front.len(), (3000 / platform.subsystems.len()).clamp(12, 200))
-        .into_iter()
-        .map(mttf)
-        .collect()
+    spread(
+        outcome.front.len(),
+        (3000 / platform.subsystems.len()).clamp(12, 200),
+    )
+    .into_iter()
+    .map(mttf)
+    .collect()
 }

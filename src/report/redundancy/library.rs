@@ -18,10 +18,21 @@ pub fn law_text(failure: Failure) -> String {
         Failure::Weibull { shape, scale_hours } => {
             format!("Weibull {}, {} h", exact(shape), exact(scale_hours))
         }
-        Failure::WearOut { mttf_years, at_celsius, .. } => {
-            format!("Wear-out, {} years at {} °C", exact(mttf_years), exact(at_celsius))
+        Failure::WearOut {
+            mttf_years,
+            at_celsius,
+            ..
+        } => {
+            format!(
+                "Wear-out, {} years at {} °C",
+                exact(mttf_years),
+                exact(at_celsius)
+            )
         }
-        Failure::Lognormal { median_hours, sigma } => {
+        Failure::Lognormal {
+            median_hours,
+            sigma,
+        } => {
             format!("Lognormal {} h, {}", exact(median_hours), exact(sigma))
         }
     }
@@ -31,7 +42,11 @@ pub fn law_text(failure: Failure) -> String {
 pub fn users(model: &Model) -> HashMap<&str, Vec<usize>> {
     let mut users: HashMap<&str, Vec<usize>> = HashMap::new();
     for (index, subsystem) in model.subsystems.iter().enumerate() {
-        let listed = subsystem.components.iter().chain(&subsystem.software).map(String::as_str);
+        let listed = subsystem
+            .components
+            .iter()
+            .chain(&subsystem.software)
+            .map(String::as_str);
         for name in listed.chain(subsystem.strategies.iter().filter_map(Strategy::checker)) {
             let users = users.entry(name).or_default();
             if users.last() != Some(&index) {
@@ -45,7 +60,9 @@ pub fn users(model: &Model) -> HashMap<&str, Vec<usize>> {
 pub fn overview(model: &Model) -> Table {
     let resources = model.resource_names();
     let users = users(model);
-    let headings = ["Component", "Kind", "Failure law"].map(str::to_owned).into_iter();
+    let headings = ["Component", "Kind", "Failure law"]
+        .map(str::to_owned)
+        .into_iter();
     let headings = headings
         .chain(resources.iter().map(|name| resource_title(name)))
         .chain(["Used in".to_owned(), "Note".to_owned()]);
@@ -60,31 +77,62 @@ pub fn overview(model: &Model) -> Table {
             Cell::text(component.kind.name()),
             Cell::text(law_text(component.failure)),
         ];
-        row.extend(resources.iter().map(|name| Cell::number(component.amount(name), amount)));
-        row.extend([Cell::text(used_in.collect::<Vec<_>>().join(", ")), Cell::text(&component.note)]);
+        row.extend(
+            resources
+                .iter()
+                .map(|name| Cell::number(component.amount(name), amount)),
+        );
+        row.extend([
+            Cell::text(used_in.collect::<Vec<_>>().join(", ")),
+            Cell::text(&component.note),
+        ]);
         row
     };
-    Table { rows: model.components.iter().map(row).collect(), ..Table::new("Components", headings) }
+    Table {
+        rows: model.components.iter().map(row).collect(),
+        ..Table::new("Components", headings)
+    }
 }
 
 /// Every figure of every component, under the headings that the CSV import reads.
 pub fn importable(model: &Model) -> Table {
-    let own: Vec<String> =
-        model.resource_names().into_iter().filter(|n| ![COST, AREA, POWER].contains(&n.as_str())).collect();
+    let own: Vec<String> = model
+        .resource_names()
+        .into_iter()
+        .filter(|n| ![COST, AREA, POWER].contains(&n.as_str()))
+        .collect();
     let fields = |component: &Component| {
         let law = match component.failure {
             Failure::Reliability(r) => vec![("reliability", r)],
             Failure::Fit(fit) => vec![("fit", fit)],
             Failure::MttfHours(hours) => vec![("mttf_hours", hours)],
-            Failure::Weibull { shape, scale_hours } => vec![("shape", shape), ("scale_hours", scale_hours)],
-            Failure::Lognormal { median_hours, sigma } => {
+            Failure::Weibull { shape, scale_hours } => {
+                vec![("shape", shape), ("scale_hours", scale_hours)]
+            }
+            Failure::Lognormal {
+                median_hours,
+                sigma,
+            } => {
                 vec![("median_hours", median_hours), ("sigma", sigma)]
             }
-            Failure::WearOut { mttf_years, at_celsius, sigma } => {
-                vec![("mttf_years", mttf_years), ("at_celsius", at_celsius), ("sigma", sigma)]
+            Failure::WearOut {
+                mttf_years,
+                at_celsius,
+                sigma,
+            } => {
+                vec![
+                    ("mttf_years", mttf_years),
+                    ("at_celsius", at_celsius),
+                    ("sigma", sigma),
+                ]
             }
         };
-        let of_law = |key| (key, law.iter().find(|field| field.0 == key).map(|field| field.1));
+        let of_law = |key| {
+            (
+                key,
+                law.iter().find(|field| field.0 == key).map(|field| field.1),
+            )
+        };
         let figures = ([
             "reliability",
             "fit",
@@ -104,24 +152,39 @@ pub fn importable(model: &Model) -> Table {
             ("transient_share", Some(component.transient_share)),
         ])
         .chain([("transient_faults_per_s", component.transient_faults_per_s)])
-        .chain([("error_factor", component.error_factor), ("delay_s", component.delay_s)])
+        .chain([
+            ("error_factor", component.error_factor),
+            ("delay_s", component.delay_s),
+        ])
         .chain(component.capacities());
         let text = |key: &str, text: &str| (key.to_owned(), Cell::text(text));
-        [text("name", &component.name), text("kind", component.kind.name())]
-            .into_iter()
-            .chain(figures.map(|(key, value)| (key.to_owned(), Cell::number(value, exact))))
-            .chain(
-                own.iter().map(|name| {
-                    (format!("uses:{name}"), Cell::number(component.uses.get(name).copied(), exact))
-                }),
+        [
+            text("name", &component.name),
+            text("kind", component.kind.name()),
+        ]
+        .into_iter()
+        .chain(figures.map(|(key, value)| (key.to_owned(), Cell::number(value, exact))))
+        .chain(own.iter().map(|name| {
+            (
+                format!("uses:{name}"),
+                Cell::number(component.uses.get(name).copied(), exact),
             )
-            .chain([
-                text("stored_in", component.stored_in.as_deref().unwrap_or_default()),
-                text("note", &component.note),
-            ])
-            .unzip::<_, _, Vec<String>, Vec<Cell>>()
+        }))
+        .chain([
+            text(
+                "stored_in",
+                component.stored_in.as_deref().unwrap_or_default(),
+            ),
+            text("note", &component.note),
+        ])
+        .unzip::<_, _, Vec<String>, Vec<Cell>>()
     };
-    let headings = fields(&Component::new("", crate::model::Kind::Checker, Failure::Fit(0.0))).0;
+    let headings = fields(&Component::new(
+        "",
+        crate::model::Kind::Checker,
+        Failure::Fit(0.0),
+    ))
+    .0;
     Table {
         rows: model.components.iter().map(|c| fields(c).1).collect(),
         ..Table::new("Components", headings)
@@ -132,7 +195,15 @@ pub fn importable(model: &Model) -> Table {
 pub fn law_curve(failure: Failure, mission_hours: f64) -> Chart {
     let law = Law::new(failure, mission_hours);
     let hazard = |hours| law.hazard(hours);
-    let time = super::charts::TimeAxis::up_to(hours_to_failed(&hazard, 0.95, mission_hours), mission_hours);
-    let curve = Series::new("Reliability", Mark::Line, 0, time.curve(|hours| (-hazard(hours)).exp()));
+    let time = super::charts::TimeAxis::up_to(
+        hours_to_failed(&hazard, 0.95, mission_hours),
+        mission_hours,
+    );
+    let curve = Series::new(
+        "Reliability",
+        Mark::Line,
+        0,
+        time.curve(|hours| (-hazard(hours)).exp()),
+    );
     time.chart("Failure law", vec![curve])
 }

@@ -20,7 +20,11 @@ pub struct Subject {
 
 impl Subject {
     pub fn new(platform: Arc<Platform>, design: Design) -> Self {
-        Self { evaluation: Evaluation::of(&platform, &design), platform, design }
+        Self {
+            evaluation: Evaluation::of(&platform, &design),
+            platform,
+            design,
+        }
     }
 
     pub fn name_of(&self, subsystem: usize) -> &str {
@@ -29,8 +33,11 @@ impl Subject {
 
     pub fn amount_of(&self, resource: &str) -> Option<f64> {
         Some(
-            self.evaluation.total.amounts
-                [self.platform.resources.iter().position(|own| own.name == resource)?],
+            self.evaluation.total.amounts[self
+                .platform
+                .resources
+                .iter()
+                .position(|own| own.name == resource)?],
         )
     }
 

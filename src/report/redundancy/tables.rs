@@ -10,18 +10,40 @@ use crate::report::table::{Cell, Table};
 use crate::study::redundancy::Outcome;
 
 fn with_resources(before: &[&str], platform: &Platform, after: &[&str]) -> Vec<String> {
-    let owned = |headings: &[&str]| headings.iter().map(|&heading| heading.to_owned()).collect::<Vec<_>>();
-    [owned(before), platform.resources.iter().map(|r| resource_title(&r.name)).collect(), owned(after)]
-        .concat()
+    let owned = |headings: &[&str]| {
+        headings
+            .iter()
+            .map(|&heading| heading.to_owned())
+            .collect::<Vec<_>>()
+    };
+    [
+        owned(before),
+        platform
+            .resources
+            .iter()
+            .map(|r| resource_title(&r.name))
+            .collect(),
+        owned(after),
+    ]
+    .concat()
 }
 
 fn odds_and_amounts(odds: Odds, amounts: &[f64]) -> impl Iterator<Item = Cell> {
     let amounts = amounts.iter().map(|&value| Cell::number(value, amount));
-    [Cell::reliability(odds), Cell::number(odds.fails, probability)].into_iter().chain(amounts)
+    [
+        Cell::reliability(odds),
+        Cell::number(odds.fails, probability),
+    ]
+    .into_iter()
+    .chain(amounts)
 }
 
 pub fn subsystems(subject: &Subject) -> Table {
-    let Subject { platform, design, evaluation } = subject;
+    let Subject {
+        platform,
+        design,
+        evaluation,
+    } = subject;
     let headings = with_resources(
         &["Subsystem", "Strategy", "Reliability", "Failure prob."],
         platform,
@@ -48,25 +70,47 @@ pub fn subsystems(subject: &Subject) -> Table {
     }
     let mut total = row("Platform", String::new(), String::new(), &evaluation.total);
     total[2].marked = evaluation.misses_target;
-    evaluation.exceeded.iter().for_each(|&resource| total[4 + resource].marked = true);
-    Table { total: Some(total), notes: remarks(subject), ..table }
+    evaluation
+        .exceeded
+        .iter()
+        .for_each(|&resource| total[4 + resource].marked = true);
+    Table {
+        total: Some(total),
+        notes: remarks(subject),
+        ..table
+    }
 }
 
 /// What the design misses, and what a reader might otherwise overlook.
 pub fn remarks(subject: &Subject) -> Vec<String> {
-    let Subject { platform, evaluation, .. } = subject;
+    let Subject {
+        platform,
+        evaluation,
+        ..
+    } = subject;
     let mut remarks = Vec::new();
     for &index in &evaluation.exceeded {
         let resource = &platform.resources[index];
-        let (used, limit) =
-            (exact(evaluation.total.amounts[index]), exact(resource.limit.unwrap_or_default()));
-        remarks.push(format!("This design's {} of {used} exceeds the limit of {limit}.", resource.name));
+        let (used, limit) = (
+            exact(evaluation.total.amounts[index]),
+            exact(resource.limit.unwrap_or_default()),
+        );
+        remarks.push(format!(
+            "This design's {} of {used} exceeds the limit of {limit}.",
+            resource.name
+        ));
     }
     if let Some(target) = platform.target.filter(|_| evaluation.misses_target) {
-        remarks.push(format!("This design misses the target reliability of {}.", exact(target)));
+        remarks.push(format!(
+            "This design misses the target reliability of {}.",
+            exact(target)
+        ));
     }
-    for (function, figures) in
-        platform.functions.iter().zip(&evaluation.functions).filter(|(_, f)| !f.unmet.is_empty())
+    for (function, figures) in platform
+        .functions
+        .iter()
+        .zip(&evaluation.functions)
+        .filter(|(_, f)| !f.unmet.is_empty())
     {
         remarks.push(format!(
             "This design misses the {} of \"{}\".",
@@ -93,10 +137,14 @@ pub fn remarks(subject: &Subject) -> Vec<String> {
             )
         };
         let named = change(&shortened[0]);
-        let others =
-            if shortened.len() > 1 { format!(" and {} more", shortened.len() - 1) } else { String::new() };
-        remarks
-            .push(format!("Redundancy raises mission reliability but lowers the MTTF of {named}{others}."));
+        let others = if shortened.len() > 1 {
+            format!(" and {} more", shortened.len() - 1)
+        } else {
+            String::new()
+        };
+        remarks.push(format!(
+            "Redundancy raises mission reliability but lowers the MTTF of {named}{others}."
+        ));
     }
     remarks
 }
@@ -108,7 +156,10 @@ fn requirement_names(fields: &[&str]) -> String {
         "min_capacity" => "capacity",
         _ => "bandwidth",
     };
-    format!("required {}", fields.iter().map(name).collect::<Vec<_>>().join(" and "))
+    format!(
+        "required {}",
+        fields.iter().map(name).collect::<Vec<_>>().join(" and ")
+    )
 }
 
 pub fn over_time(subject: &Subject) -> Table {
@@ -126,7 +177,10 @@ pub fn over_time(subject: &Subject) -> Table {
         ("10 % have failed", evaluation.hours_to_10_percent),
         ("MTTF", evaluation.total.mttf_hours),
     ];
-    Table { rows: times.map(row).to_vec(), ..Table::new("Platform over time", ["Time", "Hours", "Years"]) }
+    Table {
+        rows: times.map(row).to_vec(),
+        ..Table::new("Platform over time", ["Time", "Hours", "Years"])
+    }
 }
 
 pub fn importance(subject: &Subject, importance: &[Importance]) -> Table {
@@ -151,18 +205,25 @@ pub fn importance(subject: &Subject, importance: &[Importance]) -> Table {
 pub fn upgrades(subject: &Subject, upgrades: &[Upgrade]) -> Table {
     let row = |upgrade: &Upgrade| {
         let choice = subject.platform.choice(upgrade.subsystem, &upgrade.pick);
-        let per_cost =
-            if upgrade.extra_cost > 0.0 { upgrade.gain / upgrade.extra_cost } else { f64::INFINITY };
+        let per_cost = if upgrade.extra_cost > 0.0 {
+            upgrade.gain / upgrade.extra_cost
+        } else {
+            f64::INFINITY
+        };
         vec![
             Cell::text(subject.name_of(upgrade.subsystem)),
             Cell::text(choice.label()),
             Cell::number(upgrade.extra_cost, amount),
             Cell::number(upgrade.gain, probability),
-            Cell::number(
-                per_cost,
-                |value| if value.is_finite() { probability(value) } else { figure(value) },
-            ),
-            Cell::text(if upgrade.within_limits { "yes" } else { "no" }).marked(!upgrade.within_limits),
+            Cell::number(per_cost, |value| {
+                if value.is_finite() {
+                    probability(value)
+                } else {
+                    figure(value)
+                }
+            }),
+            Cell::text(if upgrade.within_limits { "yes" } else { "no" })
+                .marked(!upgrade.within_limits),
             Cell::text(choice.parts()),
         ]
     };
@@ -175,7 +236,9 @@ pub fn upgrades(subject: &Subject, upgrades: &[Upgrade]) -> Table {
         "Within limits",
         "Built from",
     ];
-    let none = upgrades.is_empty().then(|| "No single change makes this design more reliable.".to_owned());
+    let none = upgrades
+        .is_empty()
+        .then(|| "No single change makes this design more reliable.".to_owned());
     Table {
         rows: upgrades.iter().map(row).collect(),
         notes: Vec::from_iter(none),
@@ -184,9 +247,21 @@ pub fn upgrades(subject: &Subject, upgrades: &[Upgrade]) -> Table {
 }
 
 pub fn functions(subject: &Subject) -> Table {
-    let headings = ["Function", "Reliability", "Failure prob.", "Delay (s)", "Requirements", "Depends on"];
+    let headings = [
+        "Function",
+        "Reliability",
+        "Failure prob.",
+        "Delay (s)",
+        "Requirements",
+        "Depends on",
+    ];
     let mut table = Table::new("Functions", headings);
-    for (function, figures) in subject.platform.functions.iter().zip(&subject.evaluation.functions) {
+    for (function, figures) in subject
+        .platform
+        .functions
+        .iter()
+        .zip(&subject.evaluation.functions)
+    {
         let odds = Odds::of_hazard(figures.hazard);
         let stated = &function.stated;
         let asked = [
@@ -196,7 +271,9 @@ pub fn functions(subject: &Subject) -> Table {
             stated.min_bandwidth_bits_per_s,
         ];
         let verdict = match () {
-            () if !figures.unmet.is_empty() => format!("misses the {}", requirement_names(&figures.unmet)),
+            () if !figures.unmet.is_empty() => {
+                format!("misses the {}", requirement_names(&figures.unmet))
+            }
             () if asked.iter().any(Option::is_some) => "met".to_owned(),
             () => "none".to_owned(),
         };
@@ -204,14 +281,28 @@ pub fn functions(subject: &Subject) -> Table {
             Cell::text(&stated.name),
             Cell::reliability(odds).marked(figures.unmet.contains(&"min_reliability")),
             Cell::number(odds.fails, probability),
-            Cell::number(figures.delay_s, probability).marked(figures.unmet.contains(&"max_delay_s")),
+            Cell::number(figures.delay_s, probability)
+                .marked(figures.unmet.contains(&"max_delay_s")),
             Cell::text(verdict).marked(!figures.unmet.is_empty()),
-            Cell::text(figures.subsystems.iter().map(|&s| subject.name_of(s)).collect::<Vec<_>>().join(", ")),
+            Cell::text(
+                figures
+                    .subsystems
+                    .iter()
+                    .map(|&s| subject.name_of(s))
+                    .collect::<Vec<_>>()
+                    .join(", "),
+            ),
         ]);
     }
-    if subject.evaluation.functions.iter().any(|figures| figures.delay_s.is_none()) {
+    if subject
+        .evaluation
+        .functions
+        .iter()
+        .any(|figures| figures.delay_s.is_none())
+    {
         table.notes.push(
-            "A delay is unknown where a component on the path states no delay or bandwidth.".to_owned(),
+            "A delay is unknown where a component on the path states no delay or bandwidth."
+                .to_owned(),
         );
     }
     table
@@ -223,16 +314,36 @@ pub fn front<'a>(
     outcome: &'a Outcome,
 ) -> (Vec<String>, impl Fn(usize) -> Vec<Cell> + 'a) {
     let names_strategies = platform.subsystems.len() <= 20;
-    let last: &[&str] = if names_strategies { &["Strategies"] } else { &[] };
+    let last: &[&str] = if names_strategies {
+        &["Strategies"]
+    } else {
+        &[]
+    };
     let cells = move |index: usize| {
         let label = |(subsystem, pick): (usize, &Pick)| {
-            platform.candidate(subsystem, pick).strategy.label(pick.components.len())
+            platform
+                .candidate(subsystem, pick)
+                .strategy
+                .label(pick.components.len())
         };
         let strategies = || {
-            Cell::text(outcome.design(index).iter().enumerate().map(label).collect::<Vec<_>>().join(" | "))
+            Cell::text(
+                outcome
+                    .design(index)
+                    .iter()
+                    .enumerate()
+                    .map(label)
+                    .collect::<Vec<_>>()
+                    .join(" | "),
+            )
         };
         let point = &outcome.front[index];
-        odds_and_amounts(point.odds, &point.amounts).chain(names_strategies.then(strategies)).collect()
+        odds_and_amounts(point.odds, &point.amounts)
+            .chain(names_strategies.then(strategies))
+            .collect()
     };
-    (with_resources(&["Reliability", "Failure prob."], platform, last), cells)
+    (
+        with_resources(&["Reliability", "Failure prob."], platform, last),
+        cells,
+    )
 }

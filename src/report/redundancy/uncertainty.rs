@@ -19,8 +19,9 @@ pub fn interval(uncertainty: &Uncertainty) -> Table {
         ("Mean", uncertainty.mean),
     ];
     let mut table = Table::new("Uncertainty", ["Figure", "Failure prob."]);
-    table.rows =
-        figures.map(|(name, value)| vec![Cell::text(name), Cell::number(value, probability)]).to_vec();
+    table.rows = figures
+        .map(|(name, value)| vec![Cell::text(name), Cell::number(value, probability)])
+        .to_vec();
     table.notes.push(format!(
         "This design is the best one in {} of {} samples (seed {}).",
         percent(uncertainty.stays_best),
@@ -29,7 +30,8 @@ pub fn interval(uncertainty: &Uncertainty) -> Table {
     ));
     if !uncertainty.is_best_at_nominal {
         table.notes.push(
-            "It is not the proven best at the stated rates either; optimize to find that one.".to_owned(),
+            "It is not the proven best at the stated rates either; optimize to find that one."
+                .to_owned(),
         );
     }
     if uncertainty.undecided > 0 {
@@ -39,9 +41,9 @@ pub fn interval(uncertainty: &Uncertainty) -> Table {
         ));
     }
     if uncertainty.assumes_error_factor {
-        table
-            .notes
-            .push(format!("An error factor of {DEFAULT_ERROR_FACTOR} is assumed where none is stated."));
+        table.notes.push(format!(
+            "An error factor of {DEFAULT_ERROR_FACTOR} is assumed where none is stated."
+        ));
     }
     table
 }
@@ -49,11 +51,19 @@ pub fn interval(uncertainty: &Uncertainty) -> Table {
 pub fn swings(platform: &Platform, uncertainty: &Uncertainty) -> Table {
     let mut table = Table::new(
         "Sensitivity",
-        ["Component", "Error factor", "Failure prob., rate low", "Failure prob., rate high"],
+        [
+            "Component",
+            "Error factor",
+            "Failure prob., rate low",
+            "Failure prob., rate high",
+        ],
     );
     for swing in &uncertainty.swings {
         let ends = [swing.low, swing.high].map(|value| Cell::number(value, probability));
-        let named = [Cell::text(&platform.parts[swing.part].name), Cell::number(swing.error_factor, amount)];
+        let named = [
+            Cell::text(&platform.parts[swing.part].name),
+            Cell::number(swing.error_factor, amount),
+        ];
         table.rows.push([named, ends].concat());
     }
     table
@@ -62,21 +72,40 @@ pub fn swings(platform: &Platform, uncertainty: &Uncertainty) -> Table {
 pub fn tornado(platform: &Platform, uncertainty: &Uncertainty) -> Chart {
     let swings: Vec<_> = uncertainty.swings.iter().take(MOST_BARS).rev().collect();
     let bars = |end: fn(&Swing) -> f64| {
-        let bar = |(row, swing): (usize, &&_)| [[uncertainty.nominal, row as f64], [end(swing), row as f64]];
+        let bar = |(row, swing): (usize, &&_)| {
+            [[uncertainty.nominal, row as f64], [end(swing), row as f64]]
+        };
         swings.iter().enumerate().flat_map(bar).collect()
     };
     Chart {
         title: "Tornado: one failure rate at a time".to_owned(),
         x: probability_axis(swings.iter().map(|swing| swing.low)),
         y: Axis {
-            categories: swings.iter().map(|swing| platform.parts[swing.part].name.clone()).collect(),
+            categories: swings
+                .iter()
+                .map(|swing| platform.parts[swing.part].name.clone())
+                .collect(),
             ..Axis::default()
         },
         series: vec![
-            Series::new("Rate ÷ error factor", Mark::Bars, 0, bars(|swing| swing.low)),
-            Series::new("Rate × error factor", Mark::Bars, 1, bars(|swing| swing.high)),
+            Series::new(
+                "Rate ÷ error factor",
+                Mark::Bars,
+                0,
+                bars(|swing| swing.low),
+            ),
+            Series::new(
+                "Rate × error factor",
+                Mark::Bars,
+                1,
+                bars(|swing| swing.high),
+            ),
         ],
-        rules: vec![Rule { name: "Stated rates".to_owned(), axis: 0, value: uncertainty.nominal }],
+        rules: vec![Rule {
+            name: "Stated rates".to_owned(),
+            axis: 0,
+            value: uncertainty.nominal,
+        }],
         scale: None,
     }
 }

@@ -12,8 +12,17 @@ use crate::report::table::{Cell, Table};
 
 /// The first few of these tasks.
 pub(super) fn some_of(workload: &Workload, tasks: &[usize]) -> String {
-    let names: Vec<String> = tasks.iter().take(3).map(|&task| workload.label(task)).collect();
-    names.join(", ") + &if tasks.len() > 3 { format!(" and {} more", tasks.len() - 3) } else { String::new() }
+    let names: Vec<String> = tasks
+        .iter()
+        .take(3)
+        .map(|&task| workload.label(task))
+        .collect();
+    names.join(", ")
+        + &if tasks.len() > 3 {
+            format!(" and {} more", tasks.len() - 3)
+        } else {
+            String::new()
+        }
 }
 
 pub fn remarks(scheduled: &Scheduled, model: &Model) -> Vec<String> {
@@ -26,7 +35,11 @@ pub fn remarks(scheduled: &Scheduled, model: &Model) -> Vec<String> {
             duration(workload.seconds(lateness))
         ));
     }
-    if let Some(goal) = model.application.max_failure_per_hour.filter(|&goal| risk.per_hour() > goal) {
+    if let Some(goal) = model
+        .application
+        .max_failure_per_hour
+        .filter(|&goal| risk.per_hour() > goal)
+    {
         remarks.push(format!("It misses the goal of {} per hour.", exact(goal)));
     }
     if risk.at_least_per_period < risk.per_period * (1.0 - 1e-6) {
@@ -45,15 +58,20 @@ pub fn remarks(scheduled: &Scheduled, model: &Model) -> Vec<String> {
         .map(|on| &workload.processors[on])
     {
         remarks.extend(processor.faults_per_s.is_none().then(|| {
-            format!("{} states no transient fault rate, and counts as free of faults.", processor.name)
+            format!(
+                "{} states no transient fault rate, and counts as free of faults.",
+                processor.name
+            )
         }));
-        let is_protected =
-            model.subsystems[processor.subsystem].choice().is_some_and(|choice| choice.label() != "Single");
-        remarks.extend(
-            is_protected.then(|| {
-                format!("{} counts as one unit here; its redundancy is not credited.", processor.name)
-            }),
-        );
+        let is_protected = model.subsystems[processor.subsystem]
+            .choice()
+            .is_some_and(|choice| choice.label() != "Single");
+        remarks.extend(is_protected.then(|| {
+            format!(
+                "{} counts as one unit here; its redundancy is not credited.",
+                processor.name
+            )
+        }));
     }
     remarks
 }
@@ -63,8 +81,14 @@ pub fn figures(scheduled: &Scheduled, model: &Model) -> Table {
     let time = |ticks| Cell::number(workload.seconds(ticks), duration);
     let mut rows = vec![
         ("Scheme", Cell::text(scheduled.plan.scheme.title())),
-        ("Failure per hour", Cell::number(risk.per_hour(), probability)),
-        ("Failure per period", Cell::number(risk.per_period, probability)),
+        (
+            "Failure per hour",
+            Cell::number(risk.per_hour(), probability),
+        ),
+        (
+            "Failure per period",
+            Cell::number(risk.per_period, probability),
+        ),
     ];
     if let Some([duf, sdc]) = risk.duf_and_sdc_fit() {
         rows.extend([
@@ -75,17 +99,29 @@ pub fn figures(scheduled: &Scheduled, model: &Model) -> Table {
     rows.extend([
         (
             "Deadlines",
-            Cell::text(if scheduled.meets_deadlines() { "met" } else { "missed" })
-                .marked(!scheduled.meets_deadlines()),
+            Cell::text(if scheduled.meets_deadlines() {
+                "met"
+            } else {
+                "missed"
+            })
+            .marked(!scheduled.meets_deadlines()),
         ),
         ("Length", time(timing.length)),
         ("Processor time", time(timing.processor_time)),
         ("Hyperperiod", time(workload.hyperperiod)),
     ]);
-    let tolerated: Vec<&str> =
-        scheduled.emergencies.iter().map(|(lost, _)| workload.processors[*lost].name.as_str()).collect();
-    rows.extend((!tolerated.is_empty()).then(|| ("Survives the loss of", Cell::text(tolerated.join(", ")))));
-    Table { notes: remarks(scheduled, model), ..Table::of_figures("Schedule", rows) }
+    let tolerated: Vec<&str> = scheduled
+        .emergencies
+        .iter()
+        .map(|(lost, _)| workload.processors[*lost].name.as_str())
+        .collect();
+    rows.extend(
+        (!tolerated.is_empty()).then(|| ("Survives the loss of", Cell::text(tolerated.join(", ")))),
+    );
+    Table {
+        notes: remarks(scheduled, model),
+        ..Table::of_figures("Schedule", rows)
+    }
 }
 
 /// What a slot is for, beyond its tasks.
@@ -99,7 +135,8 @@ pub(super) fn slot_remark(workload: &Workload, plan: &Plan, index: usize) -> Str
         .collect();
     let remarks = [
         slot.is_slack.then(|| "slack".to_owned()),
-        slot.detector.map(|detector| format!("detector: {}", workload.detectors[detector].name)),
+        slot.detector
+            .map(|detector| format!("detector: {}", workload.detectors[detector].name)),
         (!migrants.is_empty()).then(|| format!("takes over {}", some_of(workload, &migrants))),
     ];
     remarks.into_iter().flatten().collect::<Vec<_>>().join("; ")
@@ -110,14 +147,31 @@ pub fn slots(scheduled: &Scheduled) -> Table {
     let workload = &scheduled.workload;
     let mut table = Table::new(
         "Slots and messages",
-        ["Schedule", "Kind", "On or from", "Start (s)", "End (s)", "Tasks, by priority", "Remark"],
+        [
+            "Schedule",
+            "Kind",
+            "On or from",
+            "Start (s)",
+            "End (s)",
+            "Tasks, by priority",
+            "Remark",
+        ],
     );
     let name = |processor: usize| &workload.processors[processor].name;
-    let emergencies =
-        scheduled.emergencies.iter().map(|(lost, plan)| (format!("without {}", name(*lost)), plan));
-    for (title, plan) in [("normal".to_owned(), &scheduled.plan)].into_iter().chain(emergencies) {
+    let emergencies = scheduled
+        .emergencies
+        .iter()
+        .map(|(lost, plan)| (format!("without {}", name(*lost)), plan));
+    for (title, plan) in [("normal".to_owned(), &scheduled.plan)]
+        .into_iter()
+        .chain(emergencies)
+    {
         let mut add = |kind: &str, on: usize, times: [i64; 2], tasks: &[usize], remark: String| {
-            let tasks = tasks.iter().map(|&task| workload.label(task)).collect::<Vec<_>>().join(", ");
+            let tasks = tasks
+                .iter()
+                .map(|&task| workload.label(task))
+                .collect::<Vec<_>>()
+                .join(", ");
             let [start, end] = times.map(|ticks| Cell::number(workload.seconds(ticks), amount));
             table.rows.push(vec![
                 Cell::text(&title),
@@ -130,7 +184,13 @@ pub fn slots(scheduled: &Scheduled) -> Table {
             ]);
         };
         for (index, slot) in plan.slots.iter().enumerate() {
-            add("slot", slot.on, [slot.start, slot.end], &slot.tasks, slot_remark(workload, plan, index));
+            add(
+                "slot",
+                slot.on,
+                [slot.start, slot.end],
+                &slot.tasks,
+                slot_remark(workload, plan, index),
+            );
         }
         for message in &plan.messages {
             let to = workload.channel(message.from, message.channel).to;
@@ -148,18 +208,36 @@ pub fn slots(scheduled: &Scheduled) -> Table {
 
 pub fn scenarios(scheduled: &Scheduled, scenarios: &[Scenario]) -> Table {
     let workload = &scheduled.workload;
-    let mut table = Table::new("Likeliest failures", ["Probability", "Share", "Faults", "Outcome"]);
-    for Scenario { probability: own, run } in scenarios {
-        let faults =
-            run.executions.iter().filter(|execution| execution.outcome != Outcome::Right).map(|execution| {
+    let mut table = Table::new(
+        "Likeliest failures",
+        ["Probability", "Share", "Faults", "Outcome"],
+    );
+    for Scenario {
+        probability: own,
+        run,
+    } in scenarios
+    {
+        let faults = run
+            .executions
+            .iter()
+            .filter(|execution| execution.outcome != Outcome::Right)
+            .map(|execution| {
                 let on = &workload.processors[scheduled.plan.slots[execution.slot].on].name;
-                let unnoticed = if execution.outcome == Outcome::Wrong { " (undetected)" } else { "" };
+                let unnoticed = if execution.outcome == Outcome::Wrong {
+                    " (undetected)"
+                } else {
+                    ""
+                };
                 format!("{} on {on}{unnoticed}", workload.label(execution.task))
             });
         let faults: Vec<String> = faults.collect();
-        let runs = faults
-            .chunk_by(|a, b| a == b)
-            .map(|run| if run.len() > 1 { format!("{} ×{}", run[0], run.len()) } else { run[0].clone() });
+        let runs = faults.chunk_by(|a, b| a == b).map(|run| {
+            if run.len() > 1 {
+                format!("{} ×{}", run[0], run.len())
+            } else {
+                run[0].clone()
+            }
+        });
         table.rows.push(vec![
             Cell::number(*own, probability),
             Cell::number((own / scheduled.figures.risk.per_period).min(1.0), percent),
@@ -180,8 +258,11 @@ pub fn scenarios(scheduled: &Scheduled, scenarios: &[Scenario]) -> Table {
 
 /// The WCET table, for the components of the drawn processors.
 pub fn tasks(model: &Model) -> Table {
-    let drawn: BTreeSet<&String> =
-        model.processors().into_iter().flat_map(|index| &model.subsystems[index].components).collect();
+    let drawn: BTreeSet<&String> = model
+        .processors()
+        .into_iter()
+        .flat_map(|index| &model.subsystems[index].components)
+        .collect();
     let times = drawn.iter().map(|name| format!("WCET on {name}"));
     let headings = ["Task", "Job", "Period", "Deadline"]
         .map(str::to_owned)
@@ -190,14 +271,20 @@ pub fn tasks(model: &Model) -> Table {
         .chain(["Pinned to", "Apart from"].map(str::to_owned));
     let mut table = Table::new("Tasks", headings);
     for (job, task) in model.application.tasks() {
-        let due = task.deadline_s.map_or(job.due_s(), |own| own.min(job.due_s()));
+        let due = task
+            .deadline_s
+            .map_or(job.due_s(), |own| own.min(job.due_s()));
         let mut row = vec![
             Cell::text(&task.name),
             Cell::text(&job.name),
             Cell::number(job.period_s, duration),
             Cell::number(due, duration),
         ];
-        row.extend(drawn.iter().map(|&name| Cell::number(task.wcet_s.get(name).copied(), duration)));
+        row.extend(
+            drawn
+                .iter()
+                .map(|&name| Cell::number(task.wcet_s.get(name).copied(), duration)),
+        );
         row.extend([&task.pinned_to, &task.apart_from].map(|names| Cell::text(names.join(", "))));
         table.rows.push(row);
     }

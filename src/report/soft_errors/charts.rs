@@ -10,7 +10,10 @@ use crate::study::spread;
 
 /// One row for each, the first on top. A bar's id is its place among them.
 fn bars(title: &str, rows: &[(String, Pnr)]) -> Chart {
-    let longest = rows.iter().filter_map(|(_, own)| own.per_watt()).fold(0.0, f64::max);
+    let longest = rows
+        .iter()
+        .filter_map(|(_, own)| own.per_watt())
+        .fold(0.0, f64::max);
     let longest = if longest > 0.0 { longest } else { 1.0 };
     let (mut pnr, mut plain, mut beside) = (Vec::new(), Vec::new(), Vec::new());
     for (index, (name, own)) in rows.iter().enumerate() {
@@ -37,12 +40,22 @@ fn bars(title: &str, rows: &[(String, Pnr)]) -> Chart {
             }
             None => beside.push(block(0.0, longest, said)),
         }
-        plain.push(block(1.08 * longest, 0.62 * longest * own.odds().works, reliability(own.odds())));
+        plain.push(block(
+            1.08 * longest,
+            0.62 * longest * own.odds().works,
+            reliability(own.odds()),
+        ));
     }
     Chart {
         title: title.to_owned(),
-        x: Axis { last_tick: Some(longest), ..Axis::linear("PNR (1/W)") },
-        y: Axis { categories: rows.iter().rev().map(|(name, _)| name.clone()).collect(), ..Axis::default() },
+        x: Axis {
+            last_tick: Some(longest),
+            ..Axis::linear("PNR (1/W)")
+        },
+        y: Axis {
+            categories: rows.iter().rev().map(|(name, _)| name.clone()).collect(),
+            ..Axis::default()
+        },
         series: vec![
             Series::of_blocks("PNR", Mark::Blocks, 0, pnr),
             Series::of_blocks("Reliability, 0 to 1", Mark::Blocks, 2, plain),
@@ -55,27 +68,47 @@ fn bars(title: &str, rows: &[(String, Pnr)]) -> Chart {
 pub fn registers(cores: &[Core], places: &[Place]) -> Chart {
     let row = |&place: &Place| {
         let (core, register) = at(cores, place);
-        let name =
-            if cores.len() > 1 { format!("{}: {}", core.name, register.name) } else { register.name.clone() };
+        let name = if cores.len() > 1 {
+            format!("{}: {}", core.name, register.name)
+        } else {
+            register.name.clone()
+        };
         (name, core.register(register))
     };
-    bars("PNR of each register", &places.iter().map(row).collect::<Vec<_>>())
+    bars(
+        "PNR of each register",
+        &places.iter().map(row).collect::<Vec<_>>(),
+    )
 }
 
 pub fn cores(cores: &[Core]) -> Chart {
     let rows = cores.iter().map(|core| (core.name.to_owned(), core.own()));
-    bars("PNR of each core", &rows.chain([("System".to_owned(), system(cores))]).collect::<Vec<_>>())
+    bars(
+        "PNR of each core",
+        &rows
+            .chain([("System".to_owned(), system(cores))])
+            .collect::<Vec<_>>(),
+    )
 }
 
 /// The system with every core that has a level of that name at it.
 pub fn levels(cores: &[Core]) -> Chart {
     let mut rows: Vec<(String, Pnr)> = vec![("As chosen".to_owned(), system(cores))];
-    for name in cores.iter().flat_map(|core| &core.part.levels).map(|level| &level.name) {
+    for name in cores
+        .iter()
+        .flat_map(|core| &core.part.levels)
+        .map(|level| &level.name)
+    {
         if rows[1..].iter().all(|row| row.0 != *name) {
             let moved: Vec<Core> = cores
                 .iter()
                 .map(|&core| Core {
-                    level: core.part.levels.iter().find(|level| level.name == *name).unwrap_or(core.level),
+                    level: core
+                        .part
+                        .levels
+                        .iter()
+                        .find(|level| level.name == *name)
+                        .unwrap_or(core.level),
                     ..core
                 })
                 .collect();
@@ -91,15 +124,32 @@ pub fn workloads(compared: &[(String, Pnr)]) -> Chart {
 
 /// Activity stays as profiled. The sweep runs until the system has all but surely failed.
 pub fn over_time(cores: &[Core]) -> Chart {
-    let (all, observed) =
-        (system(cores), cores.first().map_or(SoftErrors::default(), |core| core.settings).observed_cycles);
-    let longest = if all.hazard > 0.0 { (5.0 / all.hazard).clamp(10.0, 1e30) } else { 1e6 };
+    let (all, observed) = (
+        system(cores),
+        cores
+            .first()
+            .map_or(SoftErrors::default(), |core| core.settings)
+            .observed_cycles,
+    );
+    let longest = if all.hazard > 0.0 {
+        (5.0 / all.hazard).clamp(10.0, 1e30)
+    } else {
+        1e6
+    };
     let shortest = (longest / 1e4).min(0.1);
     let curve = |own: Pnr| -> Vec<[f64; 2]> {
-        let factors = (0..=120).map(|step| shortest * (longest / shortest).powf(f64::from(step) / 120.0));
+        let factors =
+            (0..=120).map(|step| shortest * (longest / shortest).powf(f64::from(step) / 120.0));
         factors
             .filter_map(|factor| {
-                Some([observed * factor, Pnr { hazard: own.hazard * factor, ..own }.per_watt()?])
+                Some([
+                    observed * factor,
+                    Pnr {
+                        hazard: own.hazard * factor,
+                        ..own
+                    }
+                    .per_watt()?,
+                ])
             })
             .collect()
     };
@@ -110,19 +160,32 @@ pub fn over_time(cores: &[Core]) -> Chart {
         .map(|(index, core)| Series::new(core.name, Mark::Line, index + 1, curve(core.own())));
     Chart {
         title: "PNR over the observation time".to_owned(),
-        x: Axis { log: true, ..Axis::linear("Observed cycles") },
+        x: Axis {
+            log: true,
+            ..Axis::linear("Observed cycles")
+        },
         y: Axis::linear("PNR (1/W)"),
-        series: [Series::new("System", Mark::Line, 0, curve(all))].into_iter().chain(own).collect(),
-        rules: vec![Rule { name: "Observed".to_owned(), axis: 0, value: observed }],
+        series: [Series::new("System", Mark::Line, 0, curve(all))]
+            .into_iter()
+            .chain(own)
+            .collect(),
+        rules: vec![Rule {
+            name: "Observed".to_owned(),
+            axis: 0,
+            value: observed,
+        }],
         scale: None,
     }
 }
 
 pub fn harden(cores: &[Core]) -> Chart {
     let steps = hardening(cores, f64::INFINITY);
-    let points = spread(steps.len(), 500)
-        .into_iter()
-        .map(|index| [steps[index].bits_so_far as f64, Odds::of_hazard(steps[index].hazard_left).fails]);
+    let points = spread(steps.len(), 500).into_iter().map(|index| {
+        [
+            steps[index].bits_so_far as f64,
+            Odds::of_hazard(steps[index].hazard_left).fails,
+        ]
+    });
     let budget = cores.first().and_then(|core| core.settings.harden_bits);
     Chart {
         title: "What hardening buys".to_owned(),
@@ -132,9 +195,16 @@ pub fn harden(cores: &[Core]) -> Chart {
             "Best registers first",
             Mark::Line,
             0,
-            [[0.0, system(cores).odds().fails]].into_iter().chain(points).collect(),
+            [[0.0, system(cores).odds().fails]]
+                .into_iter()
+                .chain(points)
+                .collect(),
         )],
-        rules: Vec::from_iter(budget.map(|value| Rule { name: "Budget".to_owned(), axis: 0, value })),
+        rules: Vec::from_iter(budget.map(|value| Rule {
+            name: "Budget".to_owned(),
+            axis: 0,
+            value,
+        })),
         scale: None,
     }
 }

@@ -28,8 +28,13 @@ pub enum Order {
 }
 
 impl Order {
-    pub const ALL: [Self; 5] =
-        [Self::LowestPnr, Self::HighestPnr, Self::LeastReliable, Self::MostBlame, Self::AsListed];
+    pub const ALL: [Self; 5] = [
+        Self::LowestPnr,
+        Self::HighestPnr,
+        Self::LeastReliable,
+        Self::MostBlame,
+        Self::AsListed,
+    ];
 
     pub fn title(self) -> &'static str {
         match self {
@@ -86,8 +91,7 @@ pub fn json(cores: &[Core]) -> Value {
             let named = json!({"name": register.name, "bits": register.bits, "vulnerability": register.vulnerability});
             joined(named, figures_json(core.register(register)))
         };
-        let named =
-            json!({"name": core.name, "level": core.level.name, "vulnerability": core.profile.vulnerability});
+        let named = json!({"name": core.name, "level": core.level.name, "vulnerability": core.profile.vulnerability});
         let registers = Value::from_iter(core.profile.registers.iter().map(register));
         let mut all = joined(named, figures_json(core.own()));
         all["registers"] = registers;

@@ -10,8 +10,14 @@ use crate::report::table::{Cell, Table};
 const FIGURES: [&str; 3] = ["PNR (1/W)", "Reliability", "Power (mW)"];
 
 fn figures(own: Pnr) -> [Cell; 3] {
-    let pnr = own.per_watt().map_or(Cell::text("never active"), |pnr| Cell::number(pnr, figure));
-    [pnr, Cell::reliability(own.odds()), Cell::number(own.power_w * 1e3, figure)]
+    let pnr = own
+        .per_watt()
+        .map_or(Cell::text("never active"), |pnr| Cell::number(pnr, figure));
+    [
+        pnr,
+        Cell::reliability(own.odds()),
+        Cell::number(own.power_w * 1e3, figure),
+    ]
 }
 
 fn vulnerability(share: Option<f64>) -> Cell {
@@ -27,20 +33,27 @@ fn count(count: u64) -> Cell {
 }
 
 fn share_of(part: f64, whole: f64) -> Cell {
-    Cell::number((whole > 0.0).then(|| (part / whole).clamp(0.0, 1.0)), percent)
+    Cell::number(
+        (whole > 0.0).then(|| (part / whole).clamp(0.0, 1.0)),
+        percent,
+    )
 }
 
 fn cut_to(table: &mut Table, count: usize) {
-    table.notes.extend(
-        (table.rows.len() < count).then(|| {
-            format!("These are the first {} of {count}; export the table for all.", table.rows.len())
-        }),
-    );
+    table.notes.extend((table.rows.len() < count).then(|| {
+        format!(
+            "These are the first {} of {count}; export the table for all.",
+            table.rows.len()
+        )
+    }));
 }
 
 pub fn registers(cores: &[Core], places: &[Place], most_rows: usize) -> Table {
     let rest = ["Bits", "Activity", "Vulnerability", "Share of failures"];
-    let mut table = Table::new("Registers", ["Core", "Register"].into_iter().chain(FIGURES).chain(rest));
+    let mut table = Table::new(
+        "Registers",
+        ["Core", "Register"].into_iter().chain(FIGURES).chain(rest),
+    );
     let hazard = system(cores).hazard;
     for (core, register) in places.iter().take(most_rows).map(|&place| at(cores, place)) {
         let rest = [
@@ -65,9 +78,18 @@ pub fn registers(cores: &[Core], places: &[Place], most_rows: usize) -> Table {
 
 pub fn cores(cores: &[Core]) -> Table {
     let rest = ["Bits", "Busy", "Vulnerability", "Share of failures"];
-    let mut table = Table::new("Soft errors", ["Core", "Level"].into_iter().chain(FIGURES).chain(rest));
+    let mut table = Table::new(
+        "Soft errors",
+        ["Core", "Level"].into_iter().chain(FIGURES).chain(rest),
+    );
     let all = system(cores);
-    let bits = |core: &Core| core.profile.registers.iter().map(|register| register.bits as f64).sum::<f64>();
+    let bits = |core: &Core| {
+        core.profile
+            .registers
+            .iter()
+            .map(|register| register.bits as f64)
+            .sum::<f64>()
+    };
     for core in cores {
         let rest = [
             Cell::number(bits(core), amount),
@@ -90,7 +112,14 @@ pub fn cores(cores: &[Core]) -> Table {
         Cell::text(""),
         Cell::text(""),
     ];
-    table.total = Some(["System", ""].map(Cell::text).into_iter().chain(figures(all)).chain(rest).collect());
+    table.total = Some(
+        ["System", ""]
+            .map(Cell::text)
+            .into_iter()
+            .chain(figures(all))
+            .chain(rest)
+            .collect(),
+    );
     table.notes.extend(cores.first().map(|core| {
         format!(
             "Over {:e} cycles at {:e} upsets per bit and cycle. A core counts the upsets that are read, and the system those that corrupt an output. Each core counts once, whatever its redundancy.",
@@ -102,8 +131,18 @@ pub fn cores(cores: &[Core]) -> Table {
 
 /// Within the model's budget of bits, or else all that can cause a failure.
 pub fn harden(cores: &[Core], most_rows: usize) -> Table {
-    let headings = ["Core", "Register", "Bits", "Bits so far", "Failure prob. left", "Failures removed"];
-    let (mut table, before) = (Table::new("Registers to harden first", headings), system(cores));
+    let headings = [
+        "Core",
+        "Register",
+        "Bits",
+        "Bits so far",
+        "Failure prob. left",
+        "Failures removed",
+    ];
+    let (mut table, before) = (
+        Table::new("Registers to harden first", headings),
+        system(cores),
+    );
     let budget = cores.first().and_then(|core| core.settings.harden_bits);
     let steps = hardening(cores, budget.unwrap_or(f64::INFINITY));
     for step in steps.iter().take(most_rows) {
@@ -126,11 +165,16 @@ pub fn harden(cores: &[Core], most_rows: usize) -> Table {
             probability(Odds::of_hazard(last.hazard_left).fails)
         ),
         (Some(budget), None) => {
-            format!("No register that can cause a failure fits into {} bits.", amount(budget))
+            format!(
+                "No register that can cause a failure fits into {} bits.",
+                amount(budget)
+            )
         }
         (None, _) => "State the bits to harden to see the choice for that budget.".to_owned(),
     });
-    table.notes.push("A hardened register is taken never to fail, and to draw the same power.".to_owned());
+    table
+        .notes
+        .push("A hardened register is taken never to fail, and to draw the same power.".to_owned());
     cut_to(&mut table, steps.len());
     table
 }
@@ -138,8 +182,12 @@ pub fn harden(cores: &[Core], most_rows: usize) -> Table {
 /// The share, and the ends of its interval.
 fn sampled(share: Share) -> [Cell; 3] {
     let (low, high) = share.interval();
-    [share.estimate(), share.estimate().and(Some(low)), share.estimate().and(Some(high))]
-        .map(|value| Cell::number(value, percent))
+    [
+        share.estimate(),
+        share.estimate().and(Some(low)),
+        share.estimate().and(Some(high)),
+    ]
+    .map(|value| Cell::number(value, percent))
 }
 
 pub fn outcomes(report: &Report) -> Table {
@@ -152,14 +200,25 @@ pub fn outcomes(report: &Report) -> Table {
         ("Hung", outcomes.hung),
     ] {
         table.rows.push(
-            [Cell::text(name), count(runs)].into_iter().chain(sampled(Share { count: runs, of })).collect(),
+            [Cell::text(name), count(runs)]
+                .into_iter()
+                .chain(sampled(Share { count: runs, of }))
+                .collect(),
         );
     }
     table
 }
 
 pub fn campaign(title: &str, report: &Report) -> Table {
-    let headings = ["Core", "Register", "Exact vulnerability", "Injected", "Visible", "95 % from", "to"];
+    let headings = [
+        "Core",
+        "Register",
+        "Exact vulnerability",
+        "Injected",
+        "Visible",
+        "95 % from",
+        "to",
+    ];
     let mut table = Table::new("Injected upsets", headings);
     for core in &report.cores {
         for own in &core.registers {
@@ -169,7 +228,9 @@ pub fn campaign(title: &str, report: &Report) -> Table {
                 Cell::number(own.vulnerability, percent),
                 count(own.visible.of),
             ];
-            table.rows.push(known.into_iter().chain(sampled(own.visible)).collect());
+            table
+                .rows
+                .push(known.into_iter().chain(sampled(own.visible)).collect());
         }
     }
     let (outcomes, failed) = (report.outcomes, report.outcomes.failed());
@@ -185,7 +246,12 @@ pub fn workloads(compared: &[(String, Pnr)]) -> Table {
     let mut table = Table::new("Workloads", ["Workload"].into_iter().chain(FIGURES));
     table.rows = compared
         .iter()
-        .map(|(title, own)| [Cell::text(title)].into_iter().chain(figures(*own)).collect())
+        .map(|(title, own)| {
+            [Cell::text(title)]
+                .into_iter()
+                .chain(figures(*own))
+                .collect()
+        })
         .collect();
     table
 }

@@ -17,22 +17,30 @@ const MOST_NEIGHBOURS: usize = 600;
 
 /// Descends from the drawn cores, grown until they suffice, by removing one or two and adding up to two.
 pub fn least_area(designs: &Designs, control: &Control) -> Option<Cores> {
-    let lean: Vec<usize> =
-        (0..designs.catalogue.len()).filter(|&kind| !designs.catalogue[kind].is_thrifty).collect();
+    let lean: Vec<usize> = (0..designs.catalogue.len())
+        .filter(|&kind| !designs.catalogue[kind].is_thrifty)
+        .collect();
     let works = |cores: &Cores| designs.built(cores).is_some();
     let drawn = designs.drawn();
     let grown = (0..=designs.most() - drawn.types.len()).flat_map(|more| {
         let drawn = &drawn;
         (0..designs.catalogue.len())
             .take(if more == 0 { 1 } else { usize::MAX })
-            .map(move |kind| (0..more).fold(drawn.clone(), |cores, _| cores.changed(None, Some(kind))))
+            .map(move |kind| {
+                (0..more).fold(drawn.clone(), |cores, _| cores.changed(None, Some(kind)))
+            })
     });
-    let mut best = grown.collect::<Vec<_>>().into_par_iter().find_first(works)?;
+    let mut best = grown
+        .collect::<Vec<_>>()
+        .into_par_iter()
+        .find_first(works)?;
     while !control.should_stop() {
         let removed = |cores: &Cores| {
             let distinct = (0..cores.types.len())
                 .filter(|&place| place == 0 || cores.types[place] != cores.types[place - 1]);
-            distinct.map(|place| cores.changed(Some(place), None)).collect::<Vec<_>>()
+            distinct
+                .map(|place| cores.changed(Some(place), None))
+                .collect::<Vec<_>>()
         };
         let added = |cores: &Cores| {
             lean.iter()
@@ -44,7 +52,8 @@ pub fn least_area(designs: &Designs, control: &Control) -> Option<Cores> {
             .iter()
             .flat_map(|cores| removed(cores).into_iter().chain([cores.clone()]))
             .collect();
-        let is_smaller = |cores: &Cores| designs.bare_area(cores) < designs.bare_area(&best) * (1.0 - 1e-9);
+        let is_smaller =
+            |cores: &Cores| designs.bare_area(cores) < designs.bare_area(&best) * (1.0 - 1e-9);
         let mut smaller: Vec<Cores> = fewer
             .iter()
             .flat_map(added)
@@ -54,13 +63,20 @@ pub fn least_area(designs: &Designs, control: &Control) -> Option<Cores> {
             .collect();
         smaller.retain(|cores| cores.types.len() >= designs.fewest);
         // Of equal areas, the plain types come first.
-        smaller.sort_by(|a, b| designs.bare_area(a).total_cmp(&designs.bare_area(b)).then_with(|| a.cmp(b)));
+        smaller.sort_by(|a, b| {
+            designs
+                .bare_area(a)
+                .total_cmp(&designs.bare_area(b))
+                .then_with(|| a.cmp(b))
+        });
         smaller.dedup();
         let tried: Vec<&Cores> = crate::study::spread(smaller.len(), MOST_NEIGHBOURS)
             .into_iter()
             .map(|index| &smaller[index])
             .collect();
-        let Some(better) = tried.into_par_iter().find_first(|cores| works(cores)) else { break };
+        let Some(better) = tried.into_par_iter().find_first(|cores| works(cores)) else {
+            break;
+        };
         best = better.clone();
     }
     Some(best)
@@ -79,24 +95,38 @@ fn steps_of(designs: &Designs, model: &Model, chip: &Chip) -> Vec<Step> {
 
 impl Visit {
     fn to(designs: &Designs, cores: Cores) -> Option<Self> {
-        let (model, chip) = designs
-            .built(&cores)
-            .filter(|(_, chip)| chip.die().unwrap_or_default().area_mm2() <= designs.area_limit())?;
-        Some(Self { steps: steps_of(designs, &model, &chip), cores, model, chip })
+        let (model, chip) = designs.built(&cores).filter(|(_, chip)| {
+            chip.die().unwrap_or_default().area_mm2() <= designs.area_limit()
+        })?;
+        Some(Self {
+            steps: steps_of(designs, &model, &chip),
+            cores,
+            model,
+            chip,
+        })
     }
 
     /// Reinforcing or swapping the core that fails first, or adding one; the greatest relative gain (eq. 13) first.
     fn moves(&self, designs: &Designs) -> Vec<Cores> {
         let place_of = |step: &Step| {
-            let part =
-                self.model.built_from(&self.model.subsystems[step.subsystem]).first().map(|part| &part.name);
+            let part = self
+                .model
+                .built_from(&self.model.subsystems[step.subsystem])
+                .first()
+                .map(|part| &part.name);
             Some((
-                self.cores.types.iter().position(|&kind| Some(&designs.catalogue[kind].part.name) == part)?,
+                self.cores
+                    .types
+                    .iter()
+                    .position(|&kind| Some(&designs.catalogue[kind].part.name) == part)?,
                 step.subsystem,
             ))
         };
         let (vulnerable, subsystem) = self.steps.iter().find_map(place_of).unwrap_or_default();
-        let cores = Cores { is_balanced: self.model.application.task_count() > 0, ..self.cores.clone() };
+        let cores = Cores {
+            is_balanced: self.model.application.task_count() > 0,
+            ..self.cores.clone()
+        };
         let kinds = 0..designs.catalogue.len();
         let added = kinds
             .clone()
@@ -107,14 +137,23 @@ impl Visit {
             .chain(added)
             .filter(|other| *other != self.cores)
             .collect();
-        let density = |chip: &Chip| chip.densest(&chip.new.power_w).map_or(0.0, |densest| densest.1);
+        let density = |chip: &Chip| {
+            chip.densest(&chip.new.power_w)
+                .map_or(0.0, |densest| densest.1)
+        };
         let gain = |cores: Cores| {
             let (model, chip) = designs.mapped(&cores)?;
             let change = density(&chip) / density(&self.chip).max(1e-12) - 1.0;
             // What redundancy alone gains: all cores stay at the vulnerable one's temperature.
-            let redundancy =
-                hours_of(&steps_of(designs, &model, &chip.held_at(self.chip.new.celsius[subsystem])));
-            Some(((-change).exp() * redundancy / designs.bare_area(&cores), cores))
+            let redundancy = hours_of(&steps_of(
+                designs,
+                &model,
+                &chip.held_at(self.chip.new.celsius[subsystem]),
+            ));
+            Some((
+                (-change).exp() * redundancy / designs.bare_area(&cores),
+                cores,
+            ))
         };
         let mut ranked: Vec<(f64, Cores)> = all.into_par_iter().filter_map(gain).collect();
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
@@ -124,8 +163,11 @@ impl Visit {
 
 /// Every design that it keeps, from the start on.
 pub fn algorithm_2(designs: &Designs, start: Cores, control: &Control) -> Vec<Cores> {
-    let target_hours =
-        designs.model.lifetime.target_mttf_years.map_or(f64::INFINITY, |years| years * HOURS_PER_YEAR);
+    let target_hours = designs
+        .model
+        .lifetime
+        .target_mttf_years
+        .map_or(f64::INFINITY, |years| years * HOURS_PER_YEAR);
     let (mut path, mut here) = (vec![start.clone()], Visit::to(designs, start));
     while let Some(current) = here.filter(|here| {
         hours_of(&here.steps) < target_hours && path.len() <= MOST_MOVES && !control.should_stop()

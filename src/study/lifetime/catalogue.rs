@@ -19,10 +19,19 @@ fn short(value: f64) -> f64 {
     format!("{value:.5e}").parse().unwrap_or(value)
 }
 
-fn variant(model: &Model, base: &Component, suffix: &str, [area, speed, power]: [f64; 3]) -> Component {
+fn variant(
+    model: &Model,
+    base: &Component,
+    suffix: &str,
+    [area, speed, power]: [f64; 3],
+) -> Component {
     let name = format!("{} {suffix}", base.name);
     let derived = Component {
-        name: names::fresh(&name, |name| model.component(name).is_some_and(|known| known.based_on.is_none())),
+        name: names::fresh(&name, |name| {
+            model
+                .component(name)
+                .is_some_and(|known| known.based_on.is_none())
+        }),
         based_on: Some(base.based_on.clone().unwrap_or_else(|| base.name.clone())),
         speed: short(base.speed * speed),
         area_mm2: short(base.area_mm2 * area),
@@ -42,14 +51,27 @@ fn reinforced(model: &Model, base: &Component) -> Component {
         model,
         base,
         "reinforced",
-        [more.reinforced_area, more.reinforced_speed, more.reinforced_power].map(|more| 1.0 + more),
+        [
+            more.reinforced_area,
+            more.reinforced_speed,
+            more.reinforced_power,
+        ]
+        .map(|more| 1.0 + more),
     );
-    let unit =
-        |(name, share, active): (&str, f64, bool)| Unit { name: name.to_owned(), share, copies: 2, active };
+    let unit = |(name, share, active): (&str, f64, bool)| Unit {
+        name: name.to_owned(),
+        share,
+        copies: 2,
+        active,
+    };
     if part.units.is_empty() {
-        part.units = [("Arithmetic", 0.3, false), ("Registers", 0.2, false), ("Cache banks", 0.35, true)]
-            .map(unit)
-            .into();
+        part.units = [
+            ("Arithmetic", 0.3, false),
+            ("Registers", 0.2, false),
+            ("Cache banks", 0.35, true),
+        ]
+        .map(unit)
+        .into();
     }
     part
 }
@@ -60,24 +82,56 @@ fn base_types(model: &Model) -> Vec<&Component> {
         .filter(|&index| is_core(model, index))
         .flat_map(|index| &model.subsystems[index].components);
     let mut types: Vec<&Component> = drawn.filter_map(|name| model.component(name)).collect();
-    types.extend(types.clone().iter().filter_map(|part| model.component(part.based_on.as_ref()?)));
+    types.extend(
+        types
+            .clone()
+            .iter()
+            .filter_map(|part| model.component(part.based_on.as_ref()?)),
+    );
     let merits = |part: &Component| {
-        let times: Vec<f64> = model.application.tasks().filter_map(|(_, task)| task.wcet_of(part)).collect();
-        (!times.is_empty()).then(|| [-(times.len() as f64), part.area_mm2, times.iter().sum(), part.power_w])
+        let times: Vec<f64> = model
+            .application
+            .tasks()
+            .filter_map(|(_, task)| task.wcet_of(part))
+            .collect();
+        (!times.is_empty()).then(|| {
+            [
+                -(times.len() as f64),
+                part.area_mm2,
+                times.iter().sum(),
+                part.power_w,
+            ]
+        })
     };
-    let offered = model.components.iter().filter(|part| part.area_mm2 > 0.0 && part.based_on.is_none());
-    let mut others: Vec<([f64; 4], &Component)> =
-        offered.filter_map(|part| Some((merits(part)?, part))).collect();
+    let offered = model
+        .components
+        .iter()
+        .filter(|part| part.area_mm2 > 0.0 && part.based_on.is_none());
+    let mut others: Vec<([f64; 4], &Component)> = offered
+        .filter_map(|part| Some((merits(part)?, part)))
+        .collect();
     retain_front(&mut others, |other| &other.0);
-    types.extend(others.into_iter().take(MOST_LIBRARY_TYPES).map(|other| other.1));
+    types.extend(
+        others
+            .into_iter()
+            .take(MOST_LIBRARY_TYPES)
+            .map(|other| other.1),
+    );
     types
 }
 
 pub fn catalogue(model: &Model) -> Vec<CoreType> {
     let (variants, mut types) = (model.lifetime.variants, Vec::<CoreType>::new());
     let mut add = |part: Component, reinforced: Option<usize>, is_thrifty: bool| {
-        let known = types.iter().position(|known| known.part.name == part.name).unwrap_or(types.len());
-        types.extend((known == types.len()).then_some(CoreType { part, reinforced, is_thrifty }));
+        let known = types
+            .iter()
+            .position(|known| known.part.name == part.name)
+            .unwrap_or(types.len());
+        types.extend((known == types.len()).then_some(CoreType {
+            part,
+            reinforced,
+            is_thrifty,
+        }));
         types[known].reinforced = types[known].reinforced.or(reinforced);
         known
     };
@@ -86,14 +140,21 @@ pub fn catalogue(model: &Model) -> Vec<CoreType> {
         let supplies = [variants.low_volts, variants.high_volts]
             .into_iter()
             .filter(|&volts| volts != variants.nominal_volts);
-        let scaled =
-            supplies.filter(|_| model.application.task_count() > 0 && base.based_on.is_none()).map(|volts| {
+        let scaled = supplies
+            .filter(|_| model.application.task_count() > 0 && base.based_on.is_none())
+            .map(|volts| {
                 let (speed, power) = variants.at(volts);
-                (variant(model, base, &format!("at {volts} V"), [1.0, speed, power]), speed < 1.0)
+                (
+                    variant(model, base, &format!("at {volts} V"), [1.0, speed, power]),
+                    speed < 1.0,
+                )
             });
         for (part, is_thrifty) in [(base.clone(), false)].into_iter().chain(scaled) {
             add(part.clone(), None, is_thrifty);
-            let stronger = part.units.is_empty().then(|| add(reinforced(model, &part), None, is_thrifty));
+            let stronger = part
+                .units
+                .is_empty()
+                .then(|| add(reinforced(model, &part), None, is_thrifty));
             add(part, stronger, is_thrifty);
         }
     }

@@ -79,17 +79,26 @@ pub struct Chip {
 }
 
 fn problem(element: Element, message: String) -> Problem {
-    Problem { severity: Severity::Error, element, message }
+    Problem {
+        severity: Severity::Error,
+        element,
+        message,
+    }
 }
 
 impl Chip {
     /// Everything but the floorplan and the temperatures.
     pub fn unplanned(model: &Model, platform: &Platform, design: &[Pick], tasks: Tasks) -> Self {
         let amounts = |name: &str| -> Vec<f64> {
-            let resource = platform.resources.iter().position(|resource| resource.name == name);
+            let resource = platform
+                .resources
+                .iter()
+                .position(|resource| resource.name == name);
             let amount = |(index, pick)| {
                 resource.map_or(0.0, |resource| {
-                    platform.resources[resource].scale.amount(ticks(platform, index, pick, resource))
+                    platform.resources[resource]
+                        .scale
+                        .amount(ticks(platform, index, pick, resource))
                 })
             };
             design.iter().enumerate().map(amount).collect()
@@ -100,13 +109,20 @@ impl Chip {
             _ => Workload::of(model),
         };
         let load = |(index, stated_w): (usize, f64)| {
-            let (subsystem, part) =
-                (&model.subsystems[index], &model.components[design[index].components[0]]);
+            let (subsystem, part) = (
+                &model.subsystems[index],
+                &model.components[design[index].components[0]],
+            );
             let (clock, supply) = part.clock_and_supply(subsystem);
-            let copies = f64::from(platform.candidate(index, &design[index]).strategy.copies_of_each())
-                * design[index].components.len() as f64;
-            let (level, tasks) =
-                (clock * supply * supply, || model.application.tasks().map(|(_, task)| task));
+            let copies = f64::from(
+                platform
+                    .candidate(index, &design[index])
+                    .strategy
+                    .copies_of_each(),
+            ) * design[index].components.len() as f64;
+            let (level, tasks) = (clock * supply * supply, || {
+                model.application.tasks().map(|(_, task)| task)
+            });
             match subsystem.power_w {
                 None if workload.is_some()
                     && subsystem.kind.computes()
@@ -114,10 +130,15 @@ impl Chip {
                 {
                     Load {
                         base_w: copies * level * part.idle_power_w,
-                        busy_w: tasks().map(|task| copies * level * task.power_of(model, part)).collect(),
+                        busy_w: tasks()
+                            .map(|task| copies * level * task.power_of(model, part))
+                            .collect(),
                     }
                 }
-                fixed => Load { base_w: fixed.unwrap_or(level * stated_w), busy_w: Vec::new() },
+                fixed => Load {
+                    base_w: fixed.unwrap_or(level * stated_w),
+                    busy_w: Vec::new(),
+                },
             }
         };
         let count = design.len();
@@ -128,7 +149,11 @@ impl Chip {
             work: None,
             new: Condition::default(),
             loads: amounts(POWER).into_iter().enumerate().map(load).collect(),
-            held_celsius: model.subsystems.iter().map(|subsystem| subsystem.celsius).collect(),
+            held_celsius: model
+                .subsystems
+                .iter()
+                .map(|subsystem| subsystem.celsius)
+                .collect(),
             thermal: None,
         };
         let mut runs = Vec::new();
@@ -139,12 +164,16 @@ impl Chip {
                         Simulator::new(&workload, &scheduled.plan).run(None, |_, _| Outcome::Right),
                         vec![0; workload.tasks.len()],
                     );
-                    runs.extend(
-                        calm.executions
-                            .iter()
-                            .map(|run| (run.task, scheduled.plan.slots[run.slot].on, run.end - run.start)),
-                    );
-                    runs.iter().rev().for_each(|&(task, on, _)| mapping[task] = on);
+                    runs.extend(calm.executions.iter().map(|run| {
+                        (
+                            run.task,
+                            scheduled.plan.slots[run.slot].on,
+                            run.end - run.start,
+                        )
+                    }));
+                    runs.iter()
+                        .rev()
+                        .for_each(|&(task, on, _)| mapping[task] = on);
                     if scheduled.meets_deadlines() {
                         Mapped::given(mapping, scheduled.plan.clone())
                     } else {
@@ -154,40 +183,66 @@ impl Chip {
                 Tasks::Balanced => chip.balanced(&workload, Mapped::find(&workload)),
                 _ => Mapped::find(&workload),
             };
-            runs = if runs.is_empty() { runs_of(&workload, &mapped.mapping) } else { runs };
+            runs = if runs.is_empty() {
+                runs_of(&workload, &mapped.mapping)
+            } else {
+                runs
+            };
             chip.work = Some((workload, mapped));
         }
         chip.new = chip.condition(
             vec![1.0; count],
-            chip.work.as_ref().map(|(workload, mapped)| (workload, mapped, &runs[..])),
+            chip.work
+                .as_ref()
+                .map(|(workload, mapped)| (workload, mapped, &runs[..])),
         );
         chip
     }
 
-    pub fn of(model: &Model, platform: &Platform, design: &[Pick], tasks: Tasks) -> Result<Self, Problem> {
-        Self::unplanned(model, platform, design, tasks).planned(model, matches!(tasks, Tasks::Stored(_)))
+    pub fn of(
+        model: &Model,
+        platform: &Platform,
+        design: &[Pick],
+        tasks: Tasks,
+    ) -> Result<Self, Problem> {
+        Self::unplanned(model, platform, design, tasks)
+            .planned(model, matches!(tasks, Tasks::Stored(_)))
     }
 
     pub fn planned(mut self, model: &Model, keeps_schedule: bool) -> Result<Self, Problem> {
         let on_die: Vec<usize> = (0..self.blocks.len())
             .filter(|&index| self.areas_mm2[index] > 0.0 || model.subsystems[index].block.is_some())
             .collect();
-        let (nets, name) =
-            (nets(model, &on_die), |block: usize| model.subsystems[on_die[block]].name.as_str());
+        let (nets, name) = (nets(model, &on_die), |block: usize| {
+            model.subsystems[on_die[block]].name.as_str()
+        });
         let blocks = self.floorplan(model, &on_die, &nets);
         let thermal = Thermal::new(&model.lifetime.package, &blocks, name);
         self.thermal = Some(thermal.map_err(|(block, cause)| {
             problem(
-                block.map_or(Element::Field("lifetime"), |block| Element::Subsystem(on_die[block])),
+                block.map_or(Element::Field("lifetime"), |block| {
+                    Element::Subsystem(on_die[block])
+                }),
                 cause,
             )
         })?);
-        on_die.iter().zip(&blocks).for_each(|(&index, &block)| self.blocks[index] = Some(block));
-        nets.iter().for_each(|(hub, net)| self.wire_lengths_mm[*hub] = Some(wire_length_mm(&blocks, net)));
+        on_die
+            .iter()
+            .zip(&blocks)
+            .for_each(|(&index, &block)| self.blocks[index] = Some(block));
+        nets.iter()
+            .for_each(|(hub, net)| self.wire_lengths_mm[*hub] = Some(wire_length_mm(&blocks, net)));
         if let Some((workload, mapped)) = &mut self.work {
-            let per_mm = model.lifetime.wire_delay_s_per_mm.unwrap_or(WIRE_DELAY_S_PER_MM);
+            let per_mm = model
+                .lifetime
+                .wire_delay_s_per_mm
+                .unwrap_or(WIRE_DELAY_S_PER_MM);
             workload.delay_wires(
-                &self.wire_lengths_mm.iter().map(|length| per_mm * length.unwrap_or(0.0)).collect::<Vec<_>>(),
+                &self
+                    .wire_lengths_mm
+                    .iter()
+                    .map(|length| per_mm * length.unwrap_or(0.0))
+                    .collect::<Vec<_>>(),
             );
             if !keeps_schedule {
                 *mapped = Mapped::of(workload, mapped.mapping.clone());
@@ -204,11 +259,18 @@ impl Chip {
     }
 
     /// The stored blocks if they are all there and up to date, or else a new plan around the pinned ones.
-    fn floorplan(&self, model: &Model, on_die: &[usize], nets: &[(usize, Vec<usize>)]) -> Vec<Block> {
+    fn floorplan(
+        &self,
+        model: &Model,
+        on_die: &[usize],
+        nets: &[(usize, Vec<usize>)],
+    ) -> Vec<Block> {
         let stored = |&index: &usize| {
             let area = self.areas_mm2[index];
             model.subsystems[index].block.filter(|block| {
-                block.pinned || area == 0.0 || (block.area_mm2() / area - 1.0).abs() <= AREA_TOLERANCE
+                block.pinned
+                    || area == 0.0
+                    || (block.area_mm2() / area - 1.0).abs() <= AREA_TOLERANCE
             })
         };
         let wish = |index: &usize| Wish {
@@ -216,13 +278,17 @@ impl Chip {
             power_w: self.new.power_w[*index],
             pinned: stored(index).filter(|block| block.pinned),
         };
-        on_die.iter().map(stored).collect::<Option<_>>().unwrap_or_else(|| match on_die.len() {
-            ..=MOST_BLOCKS => floorplan::plan(
-                &on_die.iter().map(wish).collect::<Vec<_>>(),
-                &nets.iter().map(|net| net.1.clone()).collect::<Vec<_>>(),
-            ),
-            too_many => vec![Block::default(); too_many],
-        })
+        on_die
+            .iter()
+            .map(stored)
+            .collect::<Option<_>>()
+            .unwrap_or_else(|| match on_die.len() {
+                ..=MOST_BLOCKS => floorplan::plan(
+                    &on_die.iter().map(wish).collect::<Vec<_>>(),
+                    &nets.iter().map(|net| net.1.clone()).collect::<Vec<_>>(),
+                ),
+                too_many => vec![Block::default(); too_many],
+            })
     }
 
     pub fn die(&self) -> Option<Block> {
@@ -230,7 +296,9 @@ impl Chip {
     }
 
     pub fn meets_deadlines(&self) -> bool {
-        self.work.as_ref().is_none_or(|(_, mapped)| mapped.is_valid())
+        self.work
+            .as_ref()
+            .is_none_or(|(_, mapped)| mapped.is_valid())
     }
 
     /// Holds every subsystem at one temperature.
@@ -243,14 +311,24 @@ impl Chip {
     /// The subsystem with the most watts for its area, and that density.
     pub fn densest(&self, power_w: &[f64]) -> Option<(usize, f64)> {
         let on_die = (0..power_w.len()).filter(|&index| self.areas_mm2[index] > 0.0);
-        on_die.map(|index| (index, power_w[index] / self.areas_mm2[index])).max_by(|a, b| a.1.total_cmp(&b.1))
+        on_die
+            .map(|index| (index, power_w[index] / self.areas_mm2[index]))
+            .max_by(|a, b| a.1.total_cmp(&b.1))
     }
 
     fn celsius(&self, power_w: &[f64]) -> Vec<Option<f64>> {
-        let on_die: Vec<f64> =
-            self.blocks.iter().zip(power_w).filter_map(|(block, &watts)| block.map(|_| watts)).collect();
-        let mut solved =
-            self.thermal.as_ref().map(|thermal| thermal.celsius(&on_die)).unwrap_or_default().into_iter();
+        let on_die: Vec<f64> = self
+            .blocks
+            .iter()
+            .zip(power_w)
+            .filter_map(|(block, &watts)| block.map(|_| watts))
+            .collect();
+        let mut solved = self
+            .thermal
+            .as_ref()
+            .map(|thermal| thermal.celsius(&on_die))
+            .unwrap_or_default()
+            .into_iter();
         self.blocks
             .iter()
             .zip(&self.held_celsius)
@@ -266,7 +344,8 @@ impl Chip {
                 (&self.loads[subsystem], workload.tasks[task].declared)
                 && let Some(busy_w) = busy_w.get(declared)
             {
-                power_w[subsystem] += (busy_w - base_w) * duration as f64 / workload.hyperperiod as f64;
+                power_w[subsystem] +=
+                    (busy_w - base_w) * duration as f64 / workload.hyperperiod as f64;
             }
         }
         power_w
@@ -282,29 +361,55 @@ impl Chip {
             .zip(&speeds)
             .for_each(|(watts, &speed)| *watts = if speed == 0.0 { 0.0 } else { watts.max(0.0) });
         let hosts = work.map(|(workload, mapped, _)| {
-            mapped.mapping.iter().map(|&on| workload.processors[on].subsystem).collect()
+            mapped
+                .mapping
+                .iter()
+                .map(|&on| workload.processors[on].subsystem)
+                .collect()
         });
-        Condition { celsius: self.celsius(&power_w), power_w, speeds, hosts: hosts.unwrap_or_default() }
+        Condition {
+            celsius: self.celsius(&power_w),
+            power_w,
+            speeds,
+            hosts: hosts.unwrap_or_default(),
+        }
     }
 
     /// After migration to what is left; `None` if the deadlines can no longer be met.
     pub fn degraded(&self, speeds: Vec<f64>) -> Option<Condition> {
-        let Some((workload, mapped)) = &self.work else { return Some(self.condition(speeds, None)) };
-        let own_speeds: Vec<f64> =
-            workload.processors.iter().map(|processor| speeds[processor.subsystem]).collect();
+        let Some((workload, mapped)) = &self.work else {
+            return Some(self.condition(speeds, None));
+        };
+        let own_speeds: Vec<f64> = workload
+            .processors
+            .iter()
+            .map(|processor| speeds[processor.subsystem])
+            .collect();
         let slowed = workload.at_speeds(&own_speeds)?;
         let mapped = mapped.migrated(&slowed, &own_speeds)?;
-        Some(self.condition(speeds, Some((&slowed, &mapped, &runs_of(&slowed, &mapped.mapping)))))
+        Some(self.condition(
+            speeds,
+            Some((&slowed, &mapped, &runs_of(&slowed, &mapped.mapping))),
+        ))
     }
 
     fn balanced(&self, workload: &Workload, mut mapped: Mapped) -> Mapped {
         let density = |mapping: &[usize]| {
             let power_w = self.power_w(workload, &runs_of(workload, mapping));
-            let of = |subsystem: usize| (power_w[subsystem] / self.areas_mm2[subsystem].max(1e-6)).powi(4);
-            workload.processors.iter().map(|processor| of(processor.subsystem)).sum::<f64>()
+            let of = |subsystem: usize| {
+                (power_w[subsystem] / self.areas_mm2[subsystem].max(1e-6)).powi(4)
+            };
+            workload
+                .processors
+                .iter()
+                .map(|processor| of(processor.subsystem))
+                .sum::<f64>()
         };
         let mut tries = 0;
-        for task in (0..workload.tasks.len()).cycle().take(2 * workload.tasks.len()) {
+        for task in (0..workload.tasks.len())
+            .cycle()
+            .take(2 * workload.tasks.len())
+        {
             if tries == MOST_BALANCING_TRIES || !mapped.is_valid() {
                 break;
             }
@@ -322,7 +427,9 @@ impl Chip {
                 .filter(|best| best.0 < now)
             {
                 tries += 1;
-                mapped = Some(mapped.moved(workload, task, to)).filter(Mapped::is_valid).unwrap_or(mapped);
+                mapped = Some(mapped.moved(workload, task, to))
+                    .filter(Mapped::is_valid)
+                    .unwrap_or(mapped);
             }
         }
         mapped
@@ -343,10 +450,12 @@ fn runs_of(workload: &Workload, mapping: &[usize]) -> Vec<Run> {
 /// Each interconnect, and the blocks that it joins, its own among them.
 fn nets(model: &Model, on_die: &[usize]) -> Vec<(usize, Vec<usize>)> {
     let places = names::index(model.subsystems.iter().map(|subsystem| &subsystem.name));
-    let ends = model
-        .connections
-        .iter()
-        .filter_map(|wire| Some([*places.get(wire.from.0.as_str())?, *places.get(wire.to.0.as_str())?]));
+    let ends = model.connections.iter().filter_map(|wire| {
+        Some([
+            *places.get(wire.from.0.as_str())?,
+            *places.get(wire.to.0.as_str())?,
+        ])
+    });
     let mut members: Vec<Vec<usize>> = (0..model.subsystems.len()).map(|own| vec![own]).collect();
     for [a, b] in ends {
         members[a].push(b);
@@ -357,7 +466,13 @@ fn nets(model: &Model, on_die: &[usize]) -> Vec<(usize, Vec<usize>)> {
         .enumerate()
         .filter(|(hub, _)| model.subsystems[*hub].kind == crate::model::Kind::Interconnect);
     hubs.map(|(hub, members)| {
-        (hub, members.iter().filter_map(|member| on_die.binary_search(member).ok()).collect())
+        (
+            hub,
+            members
+                .iter()
+                .filter_map(|member| on_die.binary_search(member).ok())
+                .collect(),
+        )
     })
     .collect()
 }

@@ -21,7 +21,9 @@ const RANKING_TRIALS: usize = 200;
 const RANKING_STAGES: usize = 150;
 const MOST_ADDED_CORES: usize = 4;
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
+#[derive(
+    Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize, serde::Deserialize,
+)]
 pub struct Cores {
     /// Indices into the catalogue, sorted.
     pub types: Vec<usize>,
@@ -32,7 +34,9 @@ pub struct Cores {
 impl Cores {
     pub fn changed(&self, removed: Option<usize>, added: Option<usize>) -> Self {
         let mut types = self.types.clone();
-        removed.into_iter().for_each(|place| _ = types.remove(place));
+        removed
+            .into_iter()
+            .for_each(|place| _ = types.remove(place));
         types.extend(added);
         types.sort_unstable();
         Self { types, ..*self }
@@ -55,14 +59,24 @@ impl<'a> Designs<'a> {
     pub fn new(model: &'a Model) -> Result<Self, String> {
         let (catalogue, application) = (catalogue(model), &model.application);
         let type_of = |index: usize| {
-            let name = model.subsystems[index].choice()?.components.into_iter().next()?;
-            Some((index, catalogue.iter().position(|known| known.part.name == name)?))
+            let name = model.subsystems[index]
+                .choice()?
+                .components
+                .into_iter()
+                .next()?;
+            Some((
+                index,
+                catalogue.iter().position(|known| known.part.name == name)?,
+            ))
         };
-        let mut slots: Vec<(usize, usize)> =
-            (0..model.subsystems.len()).filter(|&index| is_core(model, index)).filter_map(type_of).collect();
+        let mut slots: Vec<(usize, usize)> = (0..model.subsystems.len())
+            .filter(|&index| is_core(model, index))
+            .filter_map(type_of)
+            .collect();
         if slots.is_empty() {
             return Err(
-                "there is no core to vary; draw a processor that runs tasks and no function".to_owned()
+                "there is no core to vary; draw a processor that runs tasks and no function"
+                    .to_owned(),
             );
         }
         if let Some(bare) = catalogue.iter().find(|known| known.part.area_mm2 == 0.0) {
@@ -71,8 +85,9 @@ impl<'a> Designs<'a> {
                 bare.part.name
             ));
         }
-        let is_held =
-            |&(index, _): &(usize, usize)| application.pins_a_task_to(&model.subsystems[index].name);
+        let is_held = |&(index, _): &(usize, usize)| {
+            application.pins_a_task_to(&model.subsystems[index].name)
+        };
         slots.sort_by_key(|slot| !is_held(slot));
         let others = model
             .subsystems
@@ -80,10 +95,9 @@ impl<'a> Designs<'a> {
             .filter(|subsystem| subsystem.kind == Kind::Processor)
             .count()
             .saturating_sub(slots.len());
-        let needed = model
-            .lifetime
-            .cores_needed
-            .map_or(slots.len(), |needed| (needed as usize).saturating_sub(others));
+        let needed = model.lifetime.cores_needed.map_or(slots.len(), |needed| {
+            (needed as usize).saturating_sub(others)
+        });
         let fewest = if application.task_count() == 0 {
             needed
         } else {
@@ -102,17 +116,27 @@ impl<'a> Designs<'a> {
     }
 
     pub fn drawn(&self) -> Cores {
-        Cores { types: self.slots.iter().map(|slot| slot.1).collect(), is_balanced: false }
-            .changed(None, None)
+        Cores {
+            types: self.slots.iter().map(|slot| slot.1).collect(),
+            is_balanced: false,
+        }
+        .changed(None, None)
     }
 
     pub fn most(&self) -> usize {
-        self.slots.len().max(self.seeds.first().map_or(0, |start| start.types.len())) + MOST_ADDED_CORES
+        self.slots
+            .len()
+            .max(self.seeds.first().map_or(0, |start| start.types.len()))
+            + MOST_ADDED_CORES
     }
 
     /// The sum of the cores' own areas.
     pub fn bare_area(&self, cores: &Cores) -> f64 {
-        cores.types.iter().map(|&kind| self.catalogue[kind].part.area_mm2).sum()
+        cores
+            .types
+            .iter()
+            .map(|&kind| self.catalogue[kind].part.area_mm2)
+            .sum()
     }
 
     /// The design before floorplanning; `None` if it cannot run the application in time.
@@ -123,7 +147,11 @@ impl<'a> Designs<'a> {
             &model,
             &platform,
             &design,
-            if cores.is_balanced { Tasks::Balanced } else { Tasks::Earliest },
+            if cores.is_balanced {
+                Tasks::Balanced
+            } else {
+                Tasks::Earliest
+            },
         );
         chip.meets_deadlines().then_some((model, chip))
     }
@@ -131,9 +159,19 @@ impl<'a> Designs<'a> {
     /// The whole design, with its floorplan and its schedule in the model; `None` if it is late or too hot.
     pub fn built(&self, cores: &Cores) -> Option<(Model, Chip)> {
         let (mut model, chip) = self.mapped(cores)?;
-        let chip = chip.planned(&model, false).ok().filter(Chip::meets_deadlines)?;
-        model.subsystems.iter_mut().zip(&chip.blocks).for_each(|(subsystem, block)| subsystem.block = *block);
-        model.schedule = chip.work.as_ref().map(|(workload, mapped)| stored(workload, &mapped.plan, &[]));
+        let chip = chip
+            .planned(&model, false)
+            .ok()
+            .filter(Chip::meets_deadlines)?;
+        model
+            .subsystems
+            .iter_mut()
+            .zip(&chip.blocks)
+            .for_each(|(subsystem, block)| subsystem.block = *block);
+        model.schedule = chip
+            .work
+            .as_ref()
+            .map(|(workload, mapped)| stored(workload, &mapped.plan, &[]));
         Some((model, chip))
     }
 
@@ -142,7 +180,12 @@ impl<'a> Designs<'a> {
             .types
             .chunk_by(|a, b| a == b)
             .map(|run| format!("{} × {}", run.len(), self.catalogue[run[0]].part.name));
-        runs.collect::<Vec<_>>().join(" + ") + if cores.is_balanced { ", tasks spread by heat" } else { "" }
+        runs.collect::<Vec<_>>().join(" + ")
+            + if cores.is_balanced {
+                ", tasks spread by heat"
+            } else {
+                ""
+            }
     }
 
     /// Which of MTTF and area comes first among the objectives.
@@ -157,7 +200,11 @@ impl<'a> Designs<'a> {
     }
 
     pub fn area_limit(&self) -> f64 {
-        self.model.limits.get(AREA).copied().unwrap_or(f64::INFINITY)
+        self.model
+            .limits
+            .get(AREA)
+            .copied()
+            .unwrap_or(f64::INFINITY)
     }
 }
 
@@ -171,15 +218,26 @@ impl Problem for Designs<'_> {
     /// Half are near Algorithm 2's designs, and the others anywhere.
     fn random(&self, random: &mut Random) -> Cores {
         if random.random() {
-            let (count, kinds) =
-                (random.random_range(self.fewest..=self.most().max(self.fewest)), self.catalogue.len());
+            let (count, kinds) = (
+                random.random_range(self.fewest..=self.most().max(self.fewest)),
+                self.catalogue.len(),
+            );
             // Good designs have few types of core.
             let own = [0; 2].map(|_| random.random_range(0..kinds));
-            let types = (0..count).map(|_| own[usize::from(random.random_bool(0.3))]).collect();
-            return Cores { types, is_balanced: self.model.application.task_count() > 0 && random.random() }
-                .changed(None, None);
+            let types = (0..count)
+                .map(|_| own[usize::from(random.random_bool(0.3))])
+                .collect();
+            return Cores {
+                types,
+                is_balanced: self.model.application.task_count() > 0 && random.random(),
+            }
+            .changed(None, None);
         }
-        let mut cores = self.seeds.choose(random).cloned().unwrap_or_else(|| self.drawn());
+        let mut cores = self
+            .seeds
+            .choose(random)
+            .cloned()
+            .unwrap_or_else(|| self.drawn());
         (0..random.random_range(1..=3)).for_each(|_| self.mutate(&mut cores, random));
         cores
     }
@@ -192,20 +250,34 @@ impl Problem for Designs<'_> {
         } else {
             random.random_range(0..self.catalogue.len())
         };
-        *cores = match (random.random_range(0..8), self.catalogue[cores.types[place]].reinforced) {
+        *cores = match (
+            random.random_range(0..8),
+            self.catalogue[cores.types[place]].reinforced,
+        ) {
             (0 | 1, Some(reinforced)) => cores.changed(Some(place), Some(reinforced)),
             (2 | 3, _) if cores.types.len() < self.most() => cores.changed(None, Some(any)),
             (4, _) if cores.types.len() > self.fewest => cores.changed(Some(place), None),
-            (5, _) if self.model.application.task_count() > 0 => {
-                Cores { is_balanced: !cores.is_balanced, ..cores.clone() }
-            }
+            (5, _) if self.model.application.task_count() > 0 => Cores {
+                is_balanced: !cores.is_balanced,
+                ..cores.clone()
+            },
             _ => cores.changed(Some(place), Some(any)),
         };
     }
 
     fn cross(&self, a: &Cores, b: &Cores, random: &mut Random) -> Cores {
-        let pick = |&own: &usize| b.types.choose(random).copied().filter(|_| random.random()).unwrap_or(own);
-        Cores { types: a.types.iter().map(pick).collect(), ..*a }.changed(None, None)
+        let pick = |&own: &usize| {
+            b.types
+                .choose(random)
+                .copied()
+                .filter(|_| random.random())
+                .unwrap_or(own)
+        };
+        Cores {
+            types: a.types.iter().map(pick).collect(),
+            ..*a
+        }
+        .changed(None, None)
     }
 
     fn repair(&self, cores: &mut Cores, random: &mut Random) {
@@ -220,29 +292,47 @@ impl Problem for Designs<'_> {
         if let Some(known) = scores().get(cores) {
             return known.clone();
         }
-        let score =
-            self.built(cores).map_or(Score { objectives: vec![0.0; 2], violation: 1e3 }, |(model, chip)| {
-                let lives =
-                    lives_hours(&Stages::new(&model, &chip, &self.tables), RANKING_TRIALS, 0, RANKING_STAGES);
+        let score = self.built(cores).map_or(
+            Score {
+                objectives: vec![0.0; 2],
+                violation: 1e3,
+            },
+            |(model, chip)| {
+                let lives = lives_hours(
+                    &Stages::new(&model, &chip, &self.tables),
+                    RANKING_TRIALS,
+                    0,
+                    RANKING_STAGES,
+                );
                 let (years, area) = (
                     lives.iter().sum::<f64>() / lives.len() as f64 / HOURS_PER_YEAR,
                     chip.die().unwrap_or_default().area_mm2(),
                 );
                 // The target is applied to the full figures, as these few trials could misjudge it.
-                let short =
-                    model.lifetime.target_mttf_years.map_or(0.0, |target| (0.9 - years / target).max(0.0));
+                let short = model
+                    .lifetime
+                    .target_mttf_years
+                    .map_or(0.0, |target| (0.9 - years / target).max(0.0));
                 Score {
                     objectives: self.objectives(years, area),
                     violation: (area / self.area_limit() - 1.0).clamp(0.0, 100.0) + short,
                 }
-            });
+            },
+        );
         scores().insert(cores.clone(), score.clone());
         score
     }
 
     fn energy(&self, score: &Score, thrift: f64) -> f64 {
-        let (wear, area) = (score.objectives[self.goal()], score.objectives[1 - self.goal()].ln());
-        if self.goal() == 0 { wear + 4.0 * thrift * area } else { area + thrift * wear }
+        let (wear, area) = (
+            score.objectives[self.goal()],
+            score.objectives[1 - self.goal()].ln(),
+        );
+        if self.goal() == 0 {
+            wear + 4.0 * thrift * area
+        } else {
+            area + thrift * wear
+        }
     }
 
     fn neighbourhood(&self) -> usize {

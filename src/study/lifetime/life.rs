@@ -41,10 +41,10 @@ impl Life {
     /// The chip must meet its deadlines. The seed is fixed, so a design's figures are always the same.
     pub fn of(model: &Model, chip: &Chip, tables: &Tables) -> Self {
         let stages = Stages::new(model, chip, tables);
-        let most_stages = model
-            .lifetime
-            .trials
-            .map_or(USUAL_WORK / (model.subsystems.len() + 4 * chip.new.hosts.len()), |_| usize::MAX);
+        let most_stages = model.lifetime.trials.map_or(
+            USUAL_WORK / (model.subsystems.len() + 4 * chip.new.hosts.len()),
+            |_| usize::MAX,
+        );
         let mut lives = lives_hours(
             &stages,
             model.lifetime.trials.unwrap_or(USUAL_TRIALS) as usize,
@@ -53,7 +53,11 @@ impl Life {
         );
         let count = lives.len() as f64;
         let mttf_hours = lives.iter().sum::<f64>() / count;
-        let variance = lives.iter().map(|life| (life - mttf_hours).powi(2)).sum::<f64>() / (count - 1.0);
+        let variance = lives
+            .iter()
+            .map(|life| (life - mttf_hours).powi(2))
+            .sum::<f64>()
+            / (count - 1.0);
         lives.sort_unstable_by(f64::total_cmp);
         Self {
             mttf_hours,
@@ -63,7 +67,9 @@ impl Life {
                 0.0
             },
             trials: lives.len(),
-            quantiles_hours: (1..QUANTILES).map(|step| lives[step * lives.len() / QUANTILES]).collect(),
+            quantiles_hours: (1..QUANTILES)
+                .map(|step| lives[step * lives.len() / QUANTILES])
+                .collect(),
             steps: algorithm_1(&stages, tables),
             overheated: stages.overheated(),
         }
@@ -79,7 +85,10 @@ impl Life {
 }
 
 pub fn hours_of(steps: &[Step]) -> f64 {
-    steps.last().filter(|last| last.after.is_none()).map_or(f64::INFINITY, |last| last.hours)
+    steps
+        .last()
+        .filter(|last| last.after.is_none())
+        .map_or(f64::INFINITY, |last| last.hours)
 }
 
 /// Each part fails, or loses a spare, exactly when its age reaches the mean time of that event (the paper's eq. 9).
@@ -97,7 +106,13 @@ pub fn algorithm_1(stages: &Stages, tables: &Tables) -> Vec<Step> {
         }
     }
     let mut steps = Vec::new();
-    walk(stages, &stages.first, &mut events, &mut vec![0.0; stages.parts.len()], &mut steps);
+    walk(
+        stages,
+        &stages.first,
+        &mut events,
+        &mut vec![0.0; stages.parts.len()],
+        &mut steps,
+    );
     steps
 }
 
@@ -107,12 +122,25 @@ struct Event {
     is_fatal: bool,
 }
 
-fn walk(stages: &Stages, stage: &Stage, events: &mut Vec<Event>, places: &mut [f64], steps: &mut Vec<Step>) {
+fn walk(
+    stages: &Stages,
+    stage: &Stage,
+    events: &mut Vec<Event>,
+    places: &mut [f64],
+    steps: &mut Vec<Step>,
+) {
     let wait = |(index, event): (usize, &Event)| {
         let curve = stage.curves[event.part].as_ref()?;
-        Some((index, (curve.mean_hours(&event.weights) - curve.hours_at(places[event.part])).max(0.0)))
+        Some((
+            index,
+            (curve.mean_hours(&event.weights) - curve.hours_at(places[event.part])).max(0.0),
+        ))
     };
-    let Some((first, wait)) = events.iter().enumerate().filter_map(wait).min_by(|a, b| a.1.total_cmp(&b.1))
+    let Some((first, wait)) = events
+        .iter()
+        .enumerate()
+        .filter_map(wait)
+        .min_by(|a, b| a.1.total_cmp(&b.1))
     else {
         return;
     };
@@ -129,7 +157,10 @@ fn walk(stages: &Stages, stage: &Stage, events: &mut Vec<Event>, places: &mut [f
         after: None,
     };
     let outlived = stages.after(stage, step.subsystem, is_fatal, |next| {
-        steps.push(Step { after: Some(next.condition.clone()), ..step.clone() });
+        steps.push(Step {
+            after: Some(next.condition.clone()),
+            ..step.clone()
+        });
         walk(stages, next, events, places, steps);
     });
     steps.extend(outlived.is_none().then_some(step));

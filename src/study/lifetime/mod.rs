@@ -19,8 +19,7 @@ pub use life::{Life, Step, USUAL_TRIALS};
 pub use run::optimize;
 pub use tables::Tables;
 
-pub const NO_WEAR: &str =
-    "nothing in the model wears out; give a processor's component the WearOut law, an area and a power";
+pub const NO_WEAR: &str = "nothing in the model wears out; give a processor's component the WearOut law, an area and a power";
 
 #[cfg(feature = "benchmarks")]
 pub use designs::{Cores, Designs};

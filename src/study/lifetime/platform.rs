@@ -11,22 +11,41 @@ fn family(part: &Component) -> &str {
 impl Designs<'_> {
     /// The model with these cores. Drawn cards keep their wires as far as they can; new ones join the first one's bus.
     pub(super) fn platform(&self, cores: &Cores) -> Model {
-        let mut model = Model { schedule: None, ..self.model.clone() };
+        let mut model = Model {
+            schedule: None,
+            ..self.model.clone()
+        };
         model.forget_records();
         model.application.tolerates_loss_of.clear();
         if model.application.task_count() == 0 {
-            let all = model.subsystems.iter().filter(|subsystem| subsystem.kind == Kind::Processor).count();
+            let all = model
+                .subsystems
+                .iter()
+                .filter(|subsystem| subsystem.kind == Kind::Processor)
+                .count();
             model.lifetime.cores_needed.get_or_insert(all as u32);
         }
         for part in cores.types.iter().map(|&kind| &self.catalogue[kind].part) {
-            model.components.extend(model.component(&part.name).is_none().then(|| part.clone()));
+            model
+                .components
+                .extend(model.component(&part.name).is_none().then(|| part.clone()));
         }
         let (staying, leaving) = self.slots.split_at(self.slots.len().min(cores.types.len()));
         let mut wanted = cores.types.clone();
-        let mut take =
-            |kind: usize| wanted.iter().position(|&other| other == kind).map(|place| wanted.remove(place));
-        let swapped: Vec<_> = staying.iter().filter(|slot| take(slot.1).is_none()).collect();
-        let (mut wanted, mut swaps) = (wanted.into_iter().map(|kind| &self.catalogue[kind].part), Vec::new());
+        let mut take = |kind: usize| {
+            wanted
+                .iter()
+                .position(|&other| other == kind)
+                .map(|place| wanted.remove(place))
+        };
+        let swapped: Vec<_> = staying
+            .iter()
+            .filter(|slot| take(slot.1).is_none())
+            .collect();
+        let (mut wanted, mut swaps) = (
+            wanted.into_iter().map(|kind| &self.catalogue[kind].part),
+            Vec::new(),
+        );
         for (&(index, old), part) in swapped.into_iter().zip(&mut wanted) {
             model.subsystems[index] = model.subsystems[index].rebuilt_with(part);
             swaps.push((index, (family(&self.catalogue[old].part), family(part))));
@@ -47,9 +66,15 @@ impl Designs<'_> {
             .find(|&bus| peers().any(|ends| ends[1].0 == self.model.subsystems[bus].name))
             .or(buses().next());
         for part in wanted {
-            let is_named_by_type = like.name.contains(family(&self.catalogue[self.slots[0].1].part));
+            let is_named_by_type = like
+                .name
+                .contains(family(&self.catalogue[self.slots[0].1].part));
             let name = names::fresh(
-                &if is_named_by_type { format!("{} 1", family(part)) } else { like.name.clone() },
+                &if is_named_by_type {
+                    format!("{} 1", family(part))
+                } else {
+                    like.name.clone()
+                },
                 |name| model.subsystems.iter().any(|known| known.name == name),
             );
             let added = Subsystem {
@@ -66,13 +91,22 @@ impl Designs<'_> {
             }
         }
         if !self.keeps_profiles(cores, &swaps) {
-            self.slots.iter().for_each(|slot| model.subsystems[slot.0].profile = None);
+            self.slots
+                .iter()
+                .for_each(|slot| model.subsystems[slot.0].profile = None);
         }
-        swaps.into_iter().for_each(|(index, families)| self.rename_by_type(&mut model, index, families));
+        swaps
+            .into_iter()
+            .for_each(|(index, families)| self.rename_by_type(&mut model, index, families));
         let mut gone: Vec<usize> = leaving.iter().map(|slot| slot.0).collect();
         gone.sort_unstable();
-        gone.into_iter().rev().for_each(|index| model.remove_wired(index));
-        model.subsystems.iter_mut().for_each(|subsystem| _ = subsystem.block.take_if(|block| !block.pinned));
+        gone.into_iter()
+            .rev()
+            .for_each(|index| model.remove_wired(index));
+        model
+            .subsystems
+            .iter_mut()
+            .for_each(|subsystem| _ = subsystem.block.take_if(|block| !block.pinned));
         model
     }
 
@@ -83,7 +117,11 @@ impl Designs<'_> {
             return;
         }
         let is_taken = |name: &str| {
-            self.model.subsystems.iter().chain(&model.subsystems).any(|known| known.name == name)
+            self.model
+                .subsystems
+                .iter()
+                .chain(&model.subsystems)
+                .any(|known| known.name == name)
         };
         let fresh = names::fresh(&format!("{new} 1"), is_taken);
         model.rename_subsystem(index, &fresh);

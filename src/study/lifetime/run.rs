@@ -39,12 +39,19 @@ pub fn optimize(
         return Err(NO_WEAR.to_owned());
     }
     if settings.method == Method::Exact {
-        return Err("the lifetime study has no exact method; choose NSGA-II (evolve) or annealing".to_owned());
+        return Err(
+            "the lifetime study has no exact method; choose NSGA-II (evolve) or annealing"
+                .to_owned(),
+        );
     }
     let mut designs = Designs::new(model)?;
     let mut front = Front {
         goal: designs.goal(),
-        ..Front::new(Study::Lifetime, settings, &[Measure::MttfYears, Measure::DieArea])
+        ..Front::new(
+            Study::Lifetime,
+            settings,
+            &[Measure::MttfYears, Measure::DieArea],
+        )
     };
     control.report("Finding the least area", 0.0);
     let Some(start) = least_area(&designs, control) else {
@@ -56,13 +63,19 @@ pub fn optimize(
     let (goal, mut found) = (designs.goal(), designs.seeds.clone());
     designs.seeds.push(designs.drawn());
     let sketch = |objectives: &[f64]| Some(vec![(-objectives[goal]).exp(), objectives[1 - goal]]);
-    let archive = front.search(&designs, (settings, USUAL_BUDGET), (control, preview), sketch);
+    let archive = front.search(
+        &designs,
+        (settings, USUAL_BUDGET),
+        (control, preview),
+        sketch,
+    );
 
     control.report("Simulating the front", 1.0);
     let (all, start_area) = (archive.front(), designs.bare_area(&found[0]));
     // Small designs are what the study is about, so all within half as much area again are kept.
-    let (small, large): (Vec<_>, Vec<_>) =
-        all.iter().partition(|design| designs.bare_area(&design.genome) <= 1.5 * start_area);
+    let (small, large): (Vec<_>, Vec<_>) = all
+        .iter()
+        .partition(|design| designs.bare_area(&design.genome) <= 1.5 * start_area);
     for (part, most) in [(small, MOST_DESIGNS), (large, MOST_DESIGNS / 2)] {
         found.extend(
             spread(part.len(), most)
@@ -72,7 +85,10 @@ pub fn optimize(
         );
     }
     found.extend(archive.closest().map(|closest| closest.genome.clone()));
-    let proposals: Vec<Proposal> = found.par_iter().filter_map(|cores| propose(&designs, cores)).collect();
+    let proposals: Vec<Proposal> = found
+        .par_iter()
+        .filter_map(|cores| propose(&designs, cores))
+        .collect();
     front.measures.push(Measure::HottestCelsius);
     conclude(&designs, proposals, &mut front);
     Ok(front)
@@ -80,7 +96,10 @@ pub fn optimize(
 
 /// The first of `proposals` is the least-area start.
 fn conclude(designs: &Designs, proposals: Vec<Proposal>, front: &mut Front) {
-    let (target, limit) = (designs.model.lifetime.target_mttf_years.unwrap_or(0.0), designs.area_limit());
+    let (target, limit) = (
+        designs.model.lifetime.target_mttf_years.unwrap_or(0.0),
+        designs.area_limit(),
+    );
     let best_within = |area: f64| {
         proposals
             .iter()
@@ -88,8 +107,10 @@ fn conclude(designs: &Designs, proposals: Vec<Proposal>, front: &mut Front) {
             .map(|design| design.figures[0])
             .reduce(f64::max)
     };
-    if let Some(&[years, area, _]) =
-        proposals.first().map(|start| &start.figures[..]).filter(|_| target == 0.0)
+    if let Some(&[years, area, _]) = proposals
+        .first()
+        .map(|start| &start.figures[..])
+        .filter(|_| target == 0.0)
     {
         let gain = |more: f64| {
             format!(
@@ -103,7 +124,10 @@ fn conclude(designs: &Designs, proposals: Vec<Proposal>, front: &mut Front) {
             AREA_BOUNDS.map(gain).join(", ")
         ));
     }
-    let least_area = proposals.iter().map(|design| design.figures[1]).fold(f64::INFINITY, f64::min);
+    let least_area = proposals
+        .iter()
+        .map(|design| design.figures[1])
+        .fold(f64::INFINITY, f64::min);
     let shortfall = match best_within(limit) {
         None => format!(
             "No design was found within the area limit. The smallest needs {} mm²; raise the limit to that.",
@@ -114,13 +138,15 @@ fn conclude(designs: &Designs, proposals: Vec<Proposal>, front: &mut Front) {
             at_most(years)
         ),
     };
-    let meeting =
-        proposals.into_iter().filter(|design| design.figures[0] >= target && design.figures[1] <= limit);
+    let meeting = proposals
+        .into_iter()
+        .filter(|design| design.figures[0] >= target && design.figures[1] <= limit);
     front.set_designs(designs.model, meeting.collect());
     front.account.shortfall = front.designs.is_empty().then_some(shortfall);
     if designs.model.application.task_count() > 0 {
         front.account.notes.push(
-            "Each design has a schedule of its own, with no protection against transient faults.".to_owned(),
+            "Each design has a schedule of its own, with no protection against transient faults."
+                .to_owned(),
         );
     }
 }

@@ -37,11 +37,17 @@ pub struct Stages<'a> {
 fn stage(parts: &[Ageing], condition: Condition) -> Arc<Stage> {
     let curve = |part: &Ageing| {
         let celsius = condition.celsius[part.subsystem].filter(|_| part.depends_on_heat);
-        (condition.speeds[part.subsystem] > 0.0).then(|| part.table.curve(celsius)).flatten()
+        (condition.speeds[part.subsystem] > 0.0)
+            .then(|| part.table.curve(celsius))
+            .flatten()
     };
     Arc::new(Stage {
         curves: parts.iter().map(curve).collect(),
-        next: condition.speeds.iter().map(|_| Default::default()).collect(),
+        next: condition
+            .speeds
+            .iter()
+            .map(|_| Default::default())
+            .collect(),
         condition,
     })
 }
@@ -50,32 +56,49 @@ fn stage(parts: &[Ageing], condition: Condition) -> Arc<Stage> {
 pub fn is_core(model: &Model, index: usize) -> bool {
     let subsystem = &model.subsystems[index];
     let runs_tasks = || {
-        subsystem
-            .components
-            .iter()
-            .any(|name| model.application.tasks().any(|(_, task)| task.runs_on(model, name)))
+        subsystem.components.iter().any(|name| {
+            model
+                .application
+                .tasks()
+                .any(|(_, task)| task.runs_on(model, name))
+        })
     };
     let works = if model.application.task_count() == 0 {
         subsystem.kind == Kind::Processor
     } else {
         subsystem.kind.computes() && runs_tasks()
     };
-    works && !model.functions.iter().any(|function| function.runs_on == subsystem.name)
+    works
+        && !model
+            .functions
+            .iter()
+            .any(|function| function.runs_on == subsystem.name)
 }
 
 impl<'a> Stages<'a> {
     pub fn new(model: &Model, chip: &'a Chip, tables: &Tables) -> Self {
         let all = 0..model.subsystems.len();
-        let parts: Vec<Ageing> = all.clone().flat_map(|index| tables.ageing(model, index)).collect();
+        let parts: Vec<Ageing> = all
+            .clone()
+            .flat_map(|index| tables.ageing(model, index))
+            .collect();
         let after_loss = |index: usize| {
-            model.built_from(&model.subsystems[index]).first().and_then(|part| part.speed_after_loss)
+            model
+                .built_from(&model.subsystems[index])
+                .first()
+                .and_then(|part| part.speed_after_loss)
         };
-        let processors =
-            model.subsystems.iter().filter(|subsystem| subsystem.kind == Kind::Processor).count();
+        let processors = model
+            .subsystems
+            .iter()
+            .filter(|subsystem| subsystem.kind == Kind::Processor)
+            .count();
         Self {
             first: stage(&parts, chip.new.clone()),
             slowing: all
-                .map(|index| is_core(model, index).then(|| after_loss(index).unwrap_or(SPEED_AFTER_LOSS)))
+                .map(|index| {
+                    is_core(model, index).then(|| after_loss(index).unwrap_or(SPEED_AFTER_LOSS))
+                })
                 .collect(),
             spare_cores: model
                 .lifetime
@@ -93,12 +116,20 @@ impl<'a> Stages<'a> {
     }
 
     pub fn count(&self) -> usize {
-        self.known.lock().unwrap_or_else(PoisonError::into_inner).len()
+        self.known
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .len()
     }
 
     /// Subsystems that some migration would take beyond the models' range. The system ends there.
     pub fn overheated(&self) -> Vec<usize> {
-        self.overheated.lock().unwrap_or_else(PoisonError::into_inner).iter().copied().collect()
+        self.overheated
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .iter()
+            .copied()
+            .collect()
     }
 
     /// Calls `go_on` with the stage after the subsystem has failed or slowed, if the system outlives that.
@@ -122,7 +153,8 @@ impl<'a> Stages<'a> {
         }
         let mut speeds = stage.condition.speeds.clone();
         speeds[subsystem] *= if is_fatal { 0.0 } else { slowing };
-        if self.chip.work.is_none() && speeds.iter().filter(|&&speed| speed == 0.0).count() > self.spare_cores
+        if self.chip.work.is_none()
+            && speeds.iter().filter(|&&speed| speed == 0.0).count() > self.spare_cores
         {
             return link.get_or_init(|| None).as_deref().map(go_on);
         }
@@ -143,10 +175,16 @@ impl<'a> Stages<'a> {
         }
         let mut condition = self.chip.degraded(speeds);
         if let Some((subsystem, _)) = condition.as_ref().and_then(Condition::overheated) {
-            self.overheated.lock().unwrap_or_else(PoisonError::into_inner).insert(subsystem);
+            self.overheated
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+                .insert(subsystem);
             condition = None;
         }
-        let (next, mut known) = (condition.map(|condition| stage(&self.parts, condition)), known());
+        let (next, mut known) = (
+            condition.map(|condition| stage(&self.parts, condition)),
+            known(),
+        );
         if known.len() < self.capacity() {
             (known.entry(key).or_insert(next).clone(), true)
         } else {

@@ -32,43 +32,79 @@ impl Tables {
     /// A subsystem with a redundant strategy counts as a whole, with the spares inside its cores but not their slowing.
     pub fn ageing(&self, model: &Model, index: usize) -> Vec<Ageing> {
         let subsystem = &model.subsystems[index];
-        let Some(choice) = subsystem.choice() else { return Vec::new() };
+        let Some(choice) = subsystem.choice() else {
+            return Vec::new();
+        };
         let core = model
             .component(&choice.components[0])
             .filter(|core| choice.strategy == Strategy::Single && !core.units.is_empty());
-        let Some(core) = core else { return vec![self.of_choice(model, index, choice, true)] };
+        let Some(core) = core else {
+            return vec![self.of_choice(model, index, choice, true)];
+        };
         let alone = |name: &String| {
             self.of_choice(
                 model,
                 index,
-                Choice { strategy: Strategy::Single, components: vec![name.clone()], software: Vec::new() },
+                Choice {
+                    strategy: Strategy::Single,
+                    components: vec![name.clone()],
+                    software: Vec::new(),
+                },
                 false,
             )
         };
         let rest = 1.0 - core.units.iter().map(|unit| unit.share).sum::<f64>();
-        let units = core.units.iter().cloned().chain((rest > 1e-9).then(|| whole(rest))).collect();
-        [Ageing { units, ..alone(&core.name) }].into_iter().chain(choice.software.iter().map(alone)).collect()
+        let units = core
+            .units
+            .iter()
+            .cloned()
+            .chain((rest > 1e-9).then(|| whole(rest)))
+            .collect();
+        [Ageing {
+            units,
+            ..alone(&core.name)
+        }]
+        .into_iter()
+        .chain(choice.software.iter().map(alone))
+        .collect()
     }
 
-    fn of_choice(&self, model: &Model, index: usize, mut choice: Choice, with_units: bool) -> Ageing {
+    fn of_choice(
+        &self,
+        model: &Model,
+        index: usize,
+        mut choice: Choice,
+        with_units: bool,
+    ) -> Ageing {
         let subsystem = &model.subsystems[index];
         let mut own = Model {
             mission_hours: model.mission_hours,
-            lifetime: Lifetime { wear: model.lifetime.wear, ..Lifetime::default() },
+            lifetime: Lifetime {
+                wear: model.lifetime.wear,
+                ..Lifetime::default()
+            },
             ..Model::default()
         };
         let mut known: Vec<String> = Vec::new();
         // Parts keep only what shapes their law and are named by number, so that equal laws share a table.
         let mut adopt = |name: &mut String, kind| {
-            let number = known.iter().position(|other| other == name).unwrap_or(known.len());
+            let number = known
+                .iter()
+                .position(|other| other == name)
+                .unwrap_or(known.len());
             if let Some(part) = model.component(name).filter(|_| number == known.len()) {
-                let levels = part
-                    .levels
-                    .first()
-                    .into_iter()
-                    .chain(part.level(subsystem).filter(|&level| Some(level) != part.levels.first()));
-                let (units, levels) =
-                    (if with_units { part.units.clone() } else { Vec::new() }, levels.cloned().collect());
+                let levels = part.levels.first().into_iter().chain(
+                    part.level(subsystem)
+                        .filter(|&level| Some(level) != part.levels.first()),
+                );
+                let (units, levels) = (
+                    if with_units {
+                        part.units.clone()
+                    } else {
+                        Vec::new()
+                    },
+                    levels.cloned().collect(),
+                );
                 own.components.push(Component {
                     transient_share: part.transient_share,
                     units,
@@ -79,8 +115,14 @@ impl Tables {
             }
             *name = number.to_string();
         };
-        choice.components.iter_mut().for_each(|name| adopt(name, subsystem.kind));
-        choice.software.iter_mut().for_each(|name| adopt(name, crate::model::Kind::Software));
+        choice
+            .components
+            .iter_mut()
+            .for_each(|name| adopt(name, subsystem.kind));
+        choice
+            .software
+            .iter_mut()
+            .for_each(|name| adopt(name, crate::model::Kind::Software));
         choice
             .strategy
             .checker_mut()
@@ -88,7 +130,11 @@ impl Tables {
             .into_iter()
             .for_each(|name| adopt(name, crate::model::Kind::Checker));
         let of_kind = |kind| {
-            own.components.iter().filter(|part| part.kind == kind).map(|part| part.name.clone()).collect()
+            own.components
+                .iter()
+                .filter(|part| part.kind == kind)
+                .map(|part| part.name.clone())
+                .collect()
         };
         own.subsystems.push(Subsystem {
             components: of_kind(subsystem.kind),
@@ -108,22 +154,44 @@ impl Tables {
             .entry(format!("{:?}", (&own.components, &own.subsystems)))
             .or_insert_with(|| Arc::new(table_of(own)))
             .clone();
-        Ageing { subsystem: index, table, depends_on_heat, units: vec![whole(1.0)] }
+        Ageing {
+            subsystem: index,
+            table,
+            depends_on_heat,
+            units: vec![whole(1.0)],
+        }
     }
 
     /// The probability that the unit loses its `lost`th copy around each place.
     pub fn weights(&self, unit: &Unit, lost: u32) -> Arc<[f64]> {
         let by = |place: f64| {
-            Odds::of_hazard(k_of_n(unit.copies - lost + 1, unit.copies, unit.share * hazard_at(place))).fails
+            Odds::of_hazard(k_of_n(
+                unit.copies - lost + 1,
+                unit.copies,
+                unit.share * hazard_at(place),
+            ))
+            .fails
         };
         let mut weights = self.weights.lock().unwrap_or_else(PoisonError::into_inner);
-        let build = || (0..PLACES).map(|place| by(place as f64 + 0.5) - by(place as f64 - 0.5)).collect();
-        weights.entry((unit.share.to_bits(), unit.copies, lost)).or_insert_with(build).clone()
+        let build = || {
+            (0..PLACES)
+                .map(|place| by(place as f64 + 0.5) - by(place as f64 - 0.5))
+                .collect()
+        };
+        weights
+            .entry((unit.share.to_bits(), unit.copies, lost))
+            .or_insert_with(build)
+            .clone()
     }
 }
 
 fn whole(share: f64) -> Unit {
-    Unit { name: String::new(), share, copies: 1, active: false }
+    Unit {
+        name: String::new(),
+        share,
+        copies: 1,
+        active: false,
+    }
 }
 
 fn table_of(model: Model) -> WearTable {

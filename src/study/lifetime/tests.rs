@@ -21,7 +21,8 @@ fn life(model: &Model) -> Life {
 #[track_caller]
 fn assert_within_interval(life: &Life, hours: f64) {
     assert!(
-        (life.mttf_hours - hours).abs() <= 1.8 * life.margin_hours && life.margin_hours < 0.02 * hours,
+        (life.mttf_hours - hours).abs() <= 1.8 * life.margin_hours
+            && life.margin_hours < 0.02 * hours,
         "{} ± {} against {hours}",
         life.mttf_hours,
         life.margin_hours
@@ -38,7 +39,13 @@ fn law_of(model: &Model) -> impl Fn(f64) -> f64 + use<> {
 fn four_cores_live_20_years_where_algorithm_1_says_30() {
     let model = four_cores();
     assert_close(
-        Assessment::new(model.clone()).subject.unwrap().evaluation.total.mttf_hours / HOURS_PER_YEAR,
+        Assessment::new(model.clone())
+            .subject
+            .unwrap()
+            .evaluation
+            .total
+            .mttf_hours
+            / HOURS_PER_YEAR,
         20.2593,
         1e-6,
     );
@@ -58,9 +65,15 @@ fn k_of_n_cores_at_a_fixed_temperature_match_the_closed_form() {
     for (needed, celsius) in [(1, 50.0), (2, 71.4), (3, 90.0)] {
         let mut model = four_cores();
         model.lifetime.cores_needed = Some(needed);
-        model.subsystems.iter_mut().for_each(|subsystem| subsystem.celsius = Some(celsius));
+        model
+            .subsystems
+            .iter_mut()
+            .for_each(|subsystem| subsystem.celsius = Some(celsius));
         let law = law_of(&model);
-        assert_within_interval(&life(&model), mean_life_hours(&|hours| k_of_n(needed, 4, law(hours)), 1e5));
+        assert_within_interval(
+            &life(&model),
+            mean_life_hours(&|hours| k_of_n(needed, 4, law(hours)), 1e5),
+        );
     }
 }
 
@@ -68,9 +81,19 @@ fn k_of_n_cores_at_a_fixed_temperature_match_the_closed_form() {
 fn spares_inside_a_core_match_quadrature() {
     let mut model = four_cores();
     model.components[0].units = [(0.5, 3, false), (0.4, 2, true)]
-        .map(|(share, copies, active)| Unit { name: String::new(), share, copies, active })
+        .map(|(share, copies, active)| Unit {
+            name: String::new(),
+            share,
+            copies,
+            active,
+        })
         .into();
-    let quadrature = Assessment::new(model.clone()).subject.unwrap().evaluation.total.mttf_hours;
+    let quadrature = Assessment::new(model.clone())
+        .subject
+        .unwrap()
+        .evaluation
+        .total
+        .mttf_hours;
     assert!(quadrature > 28.0 * HOURS_PER_YEAR);
     assert_within_interval(&life(&model), quadrature);
 }
@@ -98,10 +121,19 @@ fn wear_is_carried_across_a_migration_as_direct_integration_has_it() {
     };
     let (busy, idle) = (at(chip.new.celsius[1]), at(chip.new.celsius[2]));
     let survivor = |lost: usize| {
-        at(chip.degraded((0..3).map(|index| f64::from(u8::from(index != lost))).collect()).unwrap().celsius
-            [3 - lost])
+        at(chip
+            .degraded(
+                (0..3)
+                    .map(|index| f64::from(u8::from(index != lost)))
+                    .collect(),
+            )
+            .unwrap()
+            .celsius[3 - lost])
     };
-    assert!(chip.new.celsius[1].unwrap() > chip.new.celsius[2].unwrap() + 10.0 && chip.new.power_w[1] > 4.0);
+    assert!(
+        chip.new.celsius[1].unwrap() > chip.new.celsius[2].unwrap() + 10.0
+            && chip.new.power_w[1] > 4.0
+    );
     // Over the first failure's time: its density, times the mean life that the other has left from its equivalent age.
     let (mut mean, step) = (0.0, 0.02_f64);
     for (first, other, after) in [(&busy, &idle, survivor(1)), (&idle, &busy, survivor(2))] {
@@ -114,7 +146,10 @@ fn wear_is_carried_across_a_migration_as_direct_integration_has_it() {
     }
     assert_within_interval(life, mean);
     assert_eq!(
-        life.steps.iter().map(|step| (step.subsystem, step.after.is_some())).collect::<Vec<_>>(),
+        life.steps
+            .iter()
+            .map(|step| (step.subsystem, step.after.is_some()))
+            .collect::<Vec<_>>(),
         [(1, true), (2, false)]
     );
 }
@@ -122,11 +157,19 @@ fn wear_is_carried_across_a_migration_as_direct_integration_has_it() {
 #[test]
 fn a_slowed_core_gives_up_its_task_only_when_it_would_be_late() {
     let mut model = pair();
-    model.components[0].units = vec![Unit { name: "Cache".into(), share: 1.0, copies: 2, active: true }];
+    model.components[0].units = vec![Unit {
+        name: "Cache".into(),
+        share: 1.0,
+        copies: 2,
+        active: true,
+    }];
     for (speed, host) in [(0.8, 1), (0.4, 2)] {
         model.components[0].speed_after_loss = Some(speed);
         let first = life(&model).steps.remove(0);
-        assert_eq!((first.subsystem, first.is_fatal, first.after.unwrap().hosts), (1, false, vec![host]));
+        assert_eq!(
+            (first.subsystem, first.is_fatal, first.after.unwrap().hosts),
+            (1, false, vec![host])
+        );
     }
 }
 
@@ -135,7 +178,12 @@ fn the_redundancy_study_sees_the_modelled_temperature() {
     let mttf_at = |convection| {
         let mut model = example(5);
         model.lifetime.package.convection_k_per_w = convection;
-        Assessment::new(model).subject.unwrap().evaluation.total.mttf_hours
+        Assessment::new(model)
+            .subject
+            .unwrap()
+            .evaluation
+            .total
+            .mttf_hours
     };
     assert!(mttf_at(1.0) > 2.0 * mttf_at(9.0));
 }
@@ -143,16 +191,30 @@ fn the_redundancy_study_sees_the_modelled_temperature() {
 #[test]
 fn a_chip_that_cannot_be_solved_is_named_and_has_no_figures() {
     type Change = fn(&mut Model);
-    const PINNED: Option<Block> =
-        Some(Block { x_mm: 0.0, y_mm: 0.0, width_mm: 2.0, height_mm: 2.0, pinned: true });
+    const PINNED: Option<Block> = Some(Block {
+        x_mm: 0.0,
+        y_mm: 0.0,
+        width_mm: 2.0,
+        height_mm: 2.0,
+        pinned: true,
+    });
     let cases: [(Change, &str); 4] = [
         (
             |m| (m.subsystems[0].block, m.subsystems[1].block) = (PINNED, PINNED),
             "the blocks \"RISC 1\" and \"RISC 2\" overlap",
         ),
-        (|m| m.lifetime.package.spreader_side_mm = 2.0, "is larger than its spreader of 2 mm"),
-        (|m| m.subsystems[2].power_w = Some(90.0), "\"DSP 1\" reaches"),
-        (|m| m.subsystems[0].celsius = Some(227.0), "celsius is 227, but must be between -55 and 175"),
+        (
+            |m| m.lifetime.package.spreader_side_mm = 2.0,
+            "is larger than its spreader of 2 mm",
+        ),
+        (
+            |m| m.subsystems[2].power_w = Some(90.0),
+            "\"DSP 1\" reaches",
+        ),
+        (
+            |m| m.subsystems[0].celsius = Some(227.0),
+            "celsius is 227, but must be between -55 and 175",
+        ),
     ];
     for (change, expected) in cases {
         let mut model = example(5);
@@ -167,14 +229,23 @@ fn a_chip_that_cannot_be_solved_is_named_and_has_no_figures() {
 }
 
 fn search(model: &Model) -> Front {
-    Study::Lifetime.propose(model, Settings { evaluations: Some(24), ..Settings::default() })
+    Study::Lifetime.propose(
+        model,
+        Settings {
+            evaluations: Some(24),
+            ..Settings::default()
+        },
+    )
 }
 
 #[test]
 fn each_design_passes_the_checker_and_evaluates_to_its_figures() {
     let mut without_tasks = synthetic::wearing(synthetic::application(1, 2, 1.0, 1));
     without_tasks.application = Default::default();
-    for mut model in [synthetic::wearing(synthetic::application(6, 2, 1.2, 5)), without_tasks] {
+    for mut model in [
+        synthetic::wearing(synthetic::application(6, 2, 1.2, 5)),
+        without_tasks,
+    ] {
         model.lifetime.trials = Some(200);
         let front = search(&model);
         assert!(
@@ -186,10 +257,17 @@ fn each_design_passes_the_checker_and_evaluates_to_its_figures() {
                 model_file::read(&model_file::write(&design.change.applied_to(&model))).unwrap(),
             );
             assert_eq!(assessment.problems, []);
-            assert_eq!(assessment.schedule.is_some(), model.application.task_count() > 0);
-            front.measures.iter().zip(&design.figures).for_each(|(&measure, &figure)| {
-                assert_close(assessment.figure(measure).unwrap(), figure, 1e-9)
-            });
+            assert_eq!(
+                assessment.schedule.is_some(),
+                model.application.task_count() > 0
+            );
+            front
+                .measures
+                .iter()
+                .zip(&design.figures)
+                .for_each(|(&measure, &figure)| {
+                    assert_close(assessment.figure(measure).unwrap(), figure, 1e-9)
+                });
         }
     }
 }
@@ -200,7 +278,13 @@ fn an_area_limit_and_a_target_hold_or_say_what_would_do() {
     model.lifetime.trials = Some(200);
     model.limits.insert(AREA.to_owned(), 9.0);
     let limited = search(&model);
-    assert!(!limited.designs.is_empty() && limited.designs.iter().all(|design| design.figures[1] <= 9.0));
+    assert!(
+        !limited.designs.is_empty()
+            && limited
+                .designs
+                .iter()
+                .all(|design| design.figures[1] <= 9.0)
+    );
     model.lifetime.target_mttf_years = Some(0.8 * limited.designs[0].figures[0]);
     let targeted = search(&model).designs;
     assert!(
@@ -208,24 +292,68 @@ fn an_area_limit_and_a_target_hold_or_say_what_would_do() {
             && Some(targeted[0].figures[0]) >= model.lifetime.target_mttf_years
     );
     model.lifetime.target_mttf_years = Some(1e4);
-    assert!(search(&model).account.shortfall.unwrap().contains("lower the target"));
+    assert!(
+        search(&model)
+            .account
+            .shortfall
+            .unwrap()
+            .contains("lower the target")
+    );
     model.limits.insert(AREA.to_owned(), 0.5);
-    assert!(search(&model).account.shortfall.unwrap().contains("The smallest needs"));
+    assert!(
+        search(&model)
+            .account
+            .shortfall
+            .unwrap()
+            .contains("The smallest needs")
+    );
 }
 
 #[test]
 fn cores_are_named_by_their_type_and_only_the_drawn_ones_keep_their_profiles() {
     let model = crate::testing::example(8);
-    let front = Study::Lifetime.propose(&model, Settings { evaluations: Some(60), ..Settings::default() });
-    assert!(front.designs.len() > 3 && front.account.notes.iter().any(|note| note.contains("limit on cost")));
-    for design in front.designs.iter().map(|design| design.change.applied_to(&model)) {
-        let cores: Vec<_> = design.processors().into_iter().map(|index| &design.subsystems[index]).collect();
+    let front = Study::Lifetime.propose(
+        &model,
+        Settings {
+            evaluations: Some(60),
+            ..Settings::default()
+        },
+    );
+    assert!(
+        front.designs.len() > 3
+            && front
+                .account
+                .notes
+                .iter()
+                .any(|note| note.contains("limit on cost"))
+    );
+    for design in front
+        .designs
+        .iter()
+        .map(|design| design.change.applied_to(&model))
+    {
+        let cores: Vec<_> = design
+            .processors()
+            .into_iter()
+            .map(|index| &design.subsystems[index])
+            .collect();
         assert!(
-            cores.iter().all(|core| core.components[0].starts_with(core.name.split(' ').next().unwrap()))
+            cores
+                .iter()
+                .all(|core| core.components[0].starts_with(core.name.split(' ').next().unwrap()))
         );
         let is_drawn = cores.len() == 4
-            && cores.iter().all(|core| model.subsystems.iter().any(|own| own.name == core.name));
-        assert_eq!(design.register_count(), if is_drawn { model.register_count() } else { 0 });
-        assert!(!crate::model::validate(&design).iter().any(|problem| problem.is_error()));
+            && cores
+                .iter()
+                .all(|core| model.subsystems.iter().any(|own| own.name == core.name));
+        assert_eq!(
+            design.register_count(),
+            if is_drawn { model.register_count() } else { 0 }
+        );
+        assert!(
+            !crate::model::validate(&design)
+                .iter()
+                .any(|problem| problem.is_error())
+        );
     }
 }

@@ -32,7 +32,8 @@ fn draw(stages: &Stages, fates: &mut [Fate], random: &mut Random) {
             let mut hazard = 0.0;
             for left in (1..=unit.copies).rev() {
                 hazard += random.sample::<f64, _>(Exp1) / (unit.share * f64::from(left));
-                fate.later.extend((unit.active && left > 1).then(|| (place_of(hazard), false)));
+                fate.later
+                    .extend((unit.active && left > 1).then(|| (place_of(hazard), false)));
             }
             end = end.min(hazard);
         }
@@ -59,34 +60,44 @@ fn remaining_hours(stages: &Stages, stage: &Stage, fates: &mut [Fate]) -> f64 {
     let Some(first) = first else { return wait };
     let go_on = |next: &Stage, fates: &mut [Fate]| {
         for (fate, curve) in fates.iter_mut().zip(&stage.curves) {
-            fate.place = curve
-                .as_ref()
-                .map_or(fate.place, |curve| curve.place_at(fate.age_hours + wait, fate.place, fate.next.0));
+            fate.place = curve.as_ref().map_or(fate.place, |curve| {
+                curve.place_at(fate.age_hours + wait, fate.place, fate.next.0)
+            });
         }
         fates[first].next = fates[first].later.pop().unwrap_or(fates[first].next);
         remaining_hours(stages, next, fates)
     };
     wait + stages
-        .after(stage, stages.parts[first].subsystem, fates[first].next.1, |next| go_on(next, fates))
+        .after(
+            stage,
+            stages.parts[first].subsystem,
+            fates[first].next.1,
+            |next| go_on(next, fates),
+        )
         .unwrap_or(0.0)
 }
 
 /// The system's life in each trial. It stops short of `count` once more than `most_stages` stages have been worked out.
 pub fn lives_hours(stages: &Stages, count: usize, seed: u64, most_stages: usize) -> Vec<f64> {
     let mut lives = Vec::with_capacity(count);
-    while lives.len() < count && (lives.is_empty() || stages.count() < most_stages.min(stages.capacity())) {
+    while lives.len() < count
+        && (lives.is_empty() || stages.count() < most_stages.min(stages.capacity()))
+    {
         let done = lives.len();
         lives.resize(count.min(done + done.max(FIRST_ROUND)), 0.0);
-        lives[done..].par_chunks_mut(TRIALS_A_STREAM).enumerate().for_each(|(chunk, lives)| {
-            let (mut random, mut fates) = (
-                random(seed, (done / TRIALS_A_STREAM + chunk) as u64),
-                vec![Fate::default(); stages.parts.len()],
-            );
-            for life in lives {
-                draw(stages, &mut fates, &mut random);
-                *life = remaining_hours(stages, &stages.first, &mut fates);
-            }
-        });
+        lives[done..]
+            .par_chunks_mut(TRIALS_A_STREAM)
+            .enumerate()
+            .for_each(|(chunk, lives)| {
+                let (mut random, mut fates) = (
+                    random(seed, (done / TRIALS_A_STREAM + chunk) as u64),
+                    vec![Fate::default(); stages.parts.len()],
+                );
+                for life in lives {
+                    draw(stages, &mut fates, &mut random);
+                    *life = remaining_hours(stages, &stages.first, &mut fates);
+                }
+            });
     }
     lives
 }

@@ -23,27 +23,55 @@ pub struct Best {
 
 /// A design's goal is at least the Lagrangian bound plus its options' penalties. So a sweep over the designs
 /// with small penalties finds all that are near the bound; the allowance grows until the best is among them.
-pub fn best(table: &Table, bounds: &Bounds, goal: Quantity, most_states: usize, control: &Control) -> Best {
+pub fn best(
+    table: &Table,
+    bounds: &Bounds,
+    goal: Quantity,
+    most_states: usize,
+    control: &Control,
+) -> Best {
     let relaxation = relax(table, bounds, goal, control);
-    let mut best =
-        Best { genome: None, proven: false, bound: relaxation.bound, history: Vec::new(), states_kept: 0 };
+    let mut best = Best {
+        genome: None,
+        proven: false,
+        bound: relaxation.bound,
+        history: Vec::new(),
+        states_kept: 0,
+    };
     let mut needed = table.span(goal).1 * (1.0 + 1e-11) - relaxation.bound;
     let mut allowance = first_allowance(&relaxation.penalties).max(1e-7 * relaxation.bound.abs());
     let mut is_halved = false;
     while needed >= 0.0 {
         allowance = allowance.min(needed);
         let admit = |penalties: &Vec<f64>| {
-            let all = (0..).zip(penalties).map(|(option, &penalty)| Admitted { option, penalty });
-            all.filter(|admitted| admitted.penalty <= allowance).collect()
+            let all = (0..)
+                .zip(penalties)
+                .map(|(option, &penalty)| Admitted { option, penalty });
+            all.filter(|admitted| admitted.penalty <= allowance)
+                .collect()
         };
-        let sweep = Sweep { table, bounds, allowance: Some(allowance), control, most_states };
+        let sweep = Sweep {
+            table,
+            bounds,
+            allowance: Some(allowance),
+            control,
+            most_states,
+        };
         let admitted: Vec<_> = relaxation.penalties.iter().map(admit).collect();
-        let swept = if is_halved { sweep.best_of_halves(&admitted, goal) } else { sweep.over(&admitted) };
+        let swept = if is_halved {
+            sweep.best_of_halves(&admitted, goal)
+        } else {
+            sweep.over(&admitted)
+        };
         let Ok(swept) = swept else { return best };
         best.states_kept += swept.states_kept;
-        best.bound = best.bound.max(relaxation.bound + swept.covered_penalty.max(0.0));
+        best.bound = best
+            .bound
+            .max(relaxation.bound + swept.covered_penalty.max(0.0));
         let found = swept.genomes.into_iter().chain(best.genome.clone());
-        if let Some((genome, totals)) = front_of(table, bounds, goal, table.width(), found).into_iter().next()
+        if let Some((genome, totals)) = front_of(table, bounds, goal, table.width(), found)
+            .into_iter()
+            .next()
         {
             needed = totals.value(goal) * (1.0 + 1e-11) - relaxation.bound;
             if best.genome.as_ref() != Some(&genome) {
@@ -65,12 +93,23 @@ pub fn best(table: &Table, bounds: &Bounds, goal: Quantity, most_states: usize, 
             () => 2.0,
         };
     }
-    Best { proven: true, ..best }
+    Best {
+        proven: true,
+        ..best
+    }
 }
 
 /// Admits a handful of options beyond each subsystem's cheapest.
 fn first_allowance(penalties: &[Vec<f64>]) -> f64 {
-    let mut positive: Vec<f64> =
-        penalties.iter().flatten().copied().filter(|&penalty| penalty > 0.0).collect();
-    if positive.len() <= 8 { f64::INFINITY } else { *positive.select_nth_unstable_by(8, f64::total_cmp).1 }
+    let mut positive: Vec<f64> = penalties
+        .iter()
+        .flatten()
+        .copied()
+        .filter(|&penalty| penalty > 0.0)
+        .collect();
+    if positive.len() <= 8 {
+        f64::INFINITY
+    } else {
+        *positive.select_nth_unstable_by(8, f64::total_cmp).1
+    }
 }

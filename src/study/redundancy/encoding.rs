@@ -29,16 +29,29 @@ pub struct Encoding<'a> {
 impl<'a> Encoding<'a> {
     /// Every group of `table` must have an option.
     pub fn new(table: &'a Table, current: &[Pick]) -> Self {
-        let option_of =
-            |(group, pick): (&super::table::Group, &Pick)| group.picks.iter().position(|p| p == pick);
+        let option_of = |(group, pick): (&super::table::Group, &Pick)| {
+            group.picks.iter().position(|p| p == pick)
+        };
         let per_bound = |(column, &most): (usize, &i64)| {
-            1.0 / if most > 0 { most as f64 } else { table.span(Quantity::Load(column)).1.max(1.0) }
+            1.0 / if most > 0 {
+                most as f64
+            } else {
+                table.span(Quantity::Load(column)).1.max(1.0)
+            }
         };
         let (least_cost, greatest_cost) = table.span(COST);
         Self {
             table,
-            open: (0..table.groups.len()).filter(|&subsystem| table.options(subsystem).len() > 1).collect(),
-            per_bound: table.bounds.max_loads.iter().enumerate().map(per_bound).collect(),
+            open: (0..table.groups.len())
+                .filter(|&subsystem| table.options(subsystem).len() > 1)
+                .collect(),
+            per_bound: table
+                .bounds
+                .max_loads
+                .iter()
+                .enumerate()
+                .map(per_bound)
+                .collect(),
             starts: Vec::from_iter(
                 table
                     .groups
@@ -54,24 +67,43 @@ impl<'a> Encoding<'a> {
     /// Also starts from what each subsystem would choose at the prices of the Lagrangian bound. Moves of one or two
     /// subsystems would take too long to get there in a large platform.
     pub fn with_priced_start(&self) -> Self {
-        let penalties = relax(self.table, &self.table.bounds, self.table.goal, &Control::default()).penalties;
+        let penalties = relax(
+            self.table,
+            &self.table.bounds,
+            self.table.goal,
+            &Control::default(),
+        )
+        .penalties;
         let priced = penalties
             .iter()
             .map(|own| own.iter().position(|&penalty| penalty == 0.0).unwrap_or(0) as u32)
             .collect();
-        Self { starts: [priced].into_iter().chain(self.starts.clone()).collect(), ..self.clone() }
+        Self {
+            starts: [priced].into_iter().chain(self.starts.clone()).collect(),
+            ..self.clone()
+        }
     }
 
     /// Each subsystem's option with the least share of all bounds.
     pub fn least_demanding(&self) -> Genome {
         let demand = |subsystem: usize, option: u32| {
-            let loads = self.table.loads(subsystem, option).iter().zip(&self.per_bound);
+            let loads = self
+                .table
+                .loads(subsystem, option)
+                .iter()
+                .zip(&self.per_bound);
             let of_target = self.table.value(subsystem, option, Quantity::Hazard)
                 / self.table.bounds.max_hazard.max(1e-300);
-            loads.map(|(&load, per_bound)| load as f64 * per_bound).sum::<f64>() + of_target
+            loads
+                .map(|(&load, per_bound)| load as f64 * per_bound)
+                .sum::<f64>()
+                + of_target
         };
         let least = |s: usize| {
-            self.table.options(s).min_by(|&a, &b| demand(s, a).total_cmp(&demand(s, b))).unwrap_or(0)
+            self.table
+                .options(s)
+                .min_by(|&a, &b| demand(s, a).total_cmp(&demand(s, b)))
+                .unwrap_or(0)
         };
         (0..self.table.groups.len()).map(least).collect()
     }
@@ -79,13 +111,18 @@ impl<'a> Encoding<'a> {
     #[inline(always)]
     fn excess(&self, hazard: f64, loads: impl Iterator<Item = i64>) -> f64 {
         let bounds = &self.table.bounds;
-        let over = loads.zip(&bounds.max_loads).map(|(load, most)| (load - most).max(0) as f64);
+        let over = loads
+            .zip(&bounds.max_loads)
+            .map(|(load, most)| (load - most).max(0) as f64);
         let of_hazard = if hazard > bounds.max_hazard {
             (hazard / bounds.max_hazard.max(1e-300)).ln().max(1e-16)
         } else {
             0.0
         };
-        over.zip(&self.per_bound).map(|(over, per_bound)| over * per_bound).sum::<f64>() + of_hazard
+        over.zip(&self.per_bound)
+            .map(|(over, per_bound)| over * per_bound)
+            .sum::<f64>()
+            + of_hazard
     }
 
     /// The one of `options` that removes the most excess for the least loss in the goal, and the excess that it leaves.
@@ -98,8 +135,12 @@ impl<'a> Encoding<'a> {
         options: Range<u32>,
     ) -> Option<(u32, f64)> {
         let (table, hazards) = (self.table, &self.table.groups[subsystem].hazards);
-        let others: Loads =
-            totals.loads.iter().zip(table.loads(subsystem, from)).map(|(total, own)| total - own).collect();
+        let others: Loads = totals
+            .loads
+            .iter()
+            .zip(table.loads(subsystem, from))
+            .map(|(total, own)| total - own)
+            .collect();
         let (others, loads) = (&others[..], &table.groups[subsystem].loads);
         let goal = |option: u32| {
             if table.goal == COST {
@@ -115,10 +156,14 @@ impl<'a> Encoding<'a> {
             if least_loss > 0.0 && loss >= least_loss * excess {
                 continue;
             }
-            let loads =
-                others.iter().zip(&loads[option as usize * others.len()..]).map(|(others, own)| others + own);
-            let left =
-                self.excess(totals.hazard + (hazards[option as usize] - hazards[from as usize]), loads);
+            let loads = others
+                .iter()
+                .zip(&loads[option as usize * others.len()..])
+                .map(|(others, own)| others + own);
+            let left = self.excess(
+                totals.hazard + (hazards[option as usize] - hazards[from as usize]),
+                loads,
+            );
 
             if left < excess * (1.0 - 1e-9) && loss < least_loss * (excess - left) {
                 (best, least_loss) = (Some((option, left)), loss / (excess - left));
@@ -131,23 +176,50 @@ impl<'a> Encoding<'a> {
         let from = std::mem::replace(&mut genome[subsystem], to);
         let hazards = &self.table.groups[subsystem].hazards;
         totals.hazard += hazards[to as usize] - hazards[from as usize];
-        let change = self.table.loads(subsystem, to).iter().zip(self.table.loads(subsystem, from));
-        totals.loads.iter_mut().zip(change).for_each(|(total, (new, old))| *total += new - old);
+        let change = self
+            .table
+            .loads(subsystem, to)
+            .iter()
+            .zip(self.table.loads(subsystem, from));
+        totals
+            .loads
+            .iter_mut()
+            .zip(change)
+            .for_each(|(total, (new, old))| *total += new - old);
     }
 
     /// Spends what the bounds leave over on the goal, in one subsystem.
     fn use_slack(&self, genome: &mut Genome, totals: &mut Totals, subsystem: usize) {
         let (table, from, group) = (self.table, genome[subsystem], &self.table.groups[subsystem]);
-        let left = table.bounds.max_loads.iter().zip(&totals.loads).map(|(most, total)| most - total);
-        let room: Loads = left.zip(table.loads(subsystem, from)).map(|(left, own)| left + own).collect();
-        let (room, most_hazard) =
-            (&room[..], table.bounds.max_hazard - totals.hazard + group.hazards[from as usize]);
+        let left = table
+            .bounds
+            .max_loads
+            .iter()
+            .zip(&totals.loads)
+            .map(|(most, total)| most - total);
+        let room: Loads = left
+            .zip(table.loads(subsystem, from))
+            .map(|(left, own)| left + own)
+            .collect();
+        let (room, most_hazard) = (
+            &room[..],
+            table.bounds.max_hazard - totals.hazard + group.hazards[from as usize],
+        );
         let rows = (0..).zip(group.loads.chunks_exact(room.len()));
-        let mut fitting = rows
-            .filter(|(option, loads)| covers(loads, room) && group.hazards[*option as usize] <= most_hazard);
-        let best =
-            if table.goal == COST { fitting.min_by_key(|(_, loads)| loads[0]) } else { fitting.next() };
-        self.change(genome, totals, subsystem, best.map_or(from, |(option, _)| option));
+        let mut fitting = rows.filter(|(option, loads)| {
+            covers(loads, room) && group.hazards[*option as usize] <= most_hazard
+        });
+        let best = if table.goal == COST {
+            fitting.min_by_key(|(_, loads)| loads[0])
+        } else {
+            fitting.next()
+        };
+        self.change(
+            genome,
+            totals,
+            subsystem,
+            best.map_or(from, |(option, _)| option),
+        );
     }
 }
 
@@ -155,7 +227,11 @@ impl Problem for Encoding<'_> {
     type Genome = Genome;
 
     fn starts(&self) -> Vec<Genome> {
-        self.starts.iter().cloned().chain([self.least_demanding()]).collect()
+        self.starts
+            .iter()
+            .cloned()
+            .chain([self.least_demanding()])
+            .collect()
     }
 
     fn random(&self, random: &mut Random) -> Genome {
@@ -166,18 +242,25 @@ impl Problem for Encoding<'_> {
 
     fn mutate(&self, genome: &mut Genome, random: &mut Random) {
         for _ in 0..random.random_range(1..=2) {
-            let Some(&subsystem) = self.open.choose(random) else { return };
+            let Some(&subsystem) = self.open.choose(random) else {
+                return;
+            };
             // Options are sorted by hazard, so near ones make a small move.
             let reach = if random.random_bool(0.7) { 6 } else { u32::MAX };
             let now = genome[subsystem];
-            let last = now.saturating_add(reach).min(self.table.options(subsystem).end - 1);
+            let last = now
+                .saturating_add(reach)
+                .min(self.table.options(subsystem).end - 1);
             let other = random.random_range(now.saturating_sub(reach)..last);
             genome[subsystem] = other + u32::from(other >= now);
         }
     }
 
     fn cross(&self, a: &Genome, b: &Genome, random: &mut Random) -> Genome {
-        a.iter().zip(b).map(|(&a, &b)| if random.random() { a } else { b }).collect()
+        a.iter()
+            .zip(b)
+            .map(|(&a, &b)| if random.random() { a } else { b })
+            .collect()
     }
 
     /// In random subsystems, takes the option that removes the most excess for the least loss in the goal.
@@ -188,9 +271,14 @@ impl Problem for Encoding<'_> {
         let was_outside = excess > 0.0;
         let mut fruitless = 0;
         while excess > 0.0 && fruitless < 2 * self.open.len().min(20) {
-            let Some(&subsystem) = self.open.choose(random) else { return };
+            let Some(&subsystem) = self.open.choose(random) else {
+                return;
+            };
             let from = genome[subsystem];
-            let (all, lacks_safety) = (table.options(subsystem), totals.hazard > table.bounds.max_hazard);
+            let (all, lacks_safety) = (
+                table.options(subsystem),
+                totals.hazard > table.bounds.max_hazard,
+            );
             let near = if lacks_safety {
                 from.saturating_sub(NEAR)..from
             } else {
@@ -206,7 +294,9 @@ impl Problem for Encoding<'_> {
         }
         if excess == 0.0 && random.random_bool(if was_outside { 0.7 } else { 0.3 }) {
             for _ in 0..2 {
-                let Some(&subsystem) = self.open.choose(random) else { return };
+                let Some(&subsystem) = self.open.choose(random) else {
+                    return;
+                };
                 self.use_slack(genome, &mut totals, subsystem);
             }
         }
@@ -217,13 +307,20 @@ impl Problem for Encoding<'_> {
         let Totals { hazard, loads } = table.totals(genome);
         let mut objectives = Vec::with_capacity(1 + loads.len());
         objectives.push(hazard.max(1e-300).ln());
-        objectives.extend(loads[..table.objective_width()].iter().map(|&load| load as f64));
+        objectives.extend(
+            loads[..table.objective_width()]
+                .iter()
+                .map(|&load| load as f64),
+        );
         if table.goal == COST {
             objectives.swap(0, 1);
         }
         let excess = self.excess(hazard, loads.into_iter());
         let misses_needs = excess == 0.0 && table.coupled && !table.truly_meets_needs(genome);
-        Score { objectives, violation: if misses_needs { 1e-3 } else { excess } }
+        Score {
+            objectives,
+            violation: if misses_needs { 1e-3 } else { excess },
+        }
     }
 
     fn energy(&self, score: &Score, thrift: f64) -> f64 {
@@ -235,6 +332,9 @@ impl Problem for Encoding<'_> {
     }
 
     fn neighbourhood(&self) -> usize {
-        self.open.iter().map(|&subsystem| self.table.options(subsystem).len() - 1).sum()
+        self.open
+            .iter()
+            .map(|&subsystem| self.table.options(subsystem).len() - 1)
+            .sum()
     }
 }

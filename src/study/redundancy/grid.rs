@@ -33,38 +33,68 @@ impl<'a> Grid<'a> {
         }
         let mut moves: Vec<Vec<Move>> = subsystems
             .clone()
-            .map(|subsystem| table.options(subsystem).map(|option| (option, [0; 2])).collect())
+            .map(|subsystem| {
+                table
+                    .options(subsystem)
+                    .map(|option| (option, [0; 2]))
+                    .collect()
+            })
             .collect();
         let mut size = [1_usize; 2];
         for column in 0..width {
             let loads = |subsystem| {
-                table.options(subsystem).map(move |option| table.loads(subsystem, option)[column])
+                table
+                    .options(subsystem)
+                    .map(move |option| table.loads(subsystem, option)[column])
             };
-            let least: Vec<i64> =
-                subsystems.clone().map(|subsystem| loads(subsystem).min()).collect::<Option<_>>()?;
+            let least: Vec<i64> = subsystems
+                .clone()
+                .map(|subsystem| loads(subsystem).min())
+                .collect::<Option<_>>()?;
             let extras = |subsystem: usize| {
-                loads(subsystem).zip(std::iter::repeat(least[subsystem])).map(|(load, least)| load - least)
+                loads(subsystem)
+                    .zip(std::iter::repeat(least[subsystem]))
+                    .map(|(load, least)| load - least)
             };
-            let step = subsystems.clone().flat_map(extras).fold(0, common_divisor).max(1);
-            let widest: i64 = subsystems.clone().filter_map(|subsystem| extras(subsystem).max()).sum();
+            let step = subsystems
+                .clone()
+                .flat_map(extras)
+                .fold(0, common_divisor)
+                .max(1);
+            let widest: i64 = subsystems
+                .clone()
+                .filter_map(|subsystem| extras(subsystem).max())
+                .sum();
             let room = (table.bounds.max_loads[column] - least.iter().sum::<i64>()).min(widest);
             let axis = column + 2 - width;
-            size[axis] = usize::try_from(room.div_euclid(step)).ok()?.checked_add(1)?;
+            size[axis] = usize::try_from(room.div_euclid(step))
+                .ok()?
+                .checked_add(1)?;
             for (subsystem, moves) in moves.iter_mut().enumerate() {
-                moves.iter_mut().zip(extras(subsystem)).for_each(|(own, extra)| {
-                    own.1[axis] = usize::try_from(extra / step).unwrap_or(usize::MAX)
-                });
+                moves
+                    .iter_mut()
+                    .zip(extras(subsystem))
+                    .for_each(|(own, extra)| {
+                        own.1[axis] = usize::try_from(extra / step).unwrap_or(usize::MAX)
+                    });
             }
         }
         let ([rows, columns], cells) = (size, size[0].checked_mul(size[1])?);
-        moves
-            .iter_mut()
-            .for_each(|moves| moves.retain(|(_, [down, across])| *down < rows && *across < columns));
-        let designs = moves.iter().fold(1_usize, |count, moves| count.saturating_mul(moves.len()));
+        moves.iter_mut().for_each(|moves| {
+            moves.retain(|(_, [down, across])| *down < rows && *across < columns)
+        });
+        let designs = moves
+            .iter()
+            .fold(1_usize, |count, moves| count.saturating_mul(moves.len()));
         let fits = cells <= most_cells.min(designs)
             && cells.saturating_mul(moves.len()) <= MOST_CELLS_IN_ALL
             && cells.saturating_mul(moves.iter().map(Vec::len).sum()) <= MOST_WORK;
-        fits.then_some(Self { table, moves, rows, columns })
+        fits.then_some(Self {
+            table,
+            moves,
+            rows,
+            columns,
+        })
     }
 
     /// Each cell holds the least hazard of the subsystems so far within its budget. The front is the cells that beat
@@ -76,14 +106,29 @@ impl<'a> Grid<'a> {
             if control.should_stop() {
                 return Err(Halt::Stopped);
             }
-            control.report("Building the front", subsystem as f64 / self.moves.len() as f64);
-            let (before, hazards, mut next) =
-                (&stages[subsystem], &self.table.groups[subsystem].hazards, vec![f64::INFINITY; cells]);
-            next.par_chunks_mut(columns).enumerate().with_min_len(8).for_each(|(row, line)| {
-                for &(option, [down, across]) in moves.iter().filter(|(_, [down, _])| *down <= row) {
-                    lower(&mut line[across..], &before[(row - down) * columns..], hazards[option as usize]);
-                }
-            });
+            control.report(
+                "Building the front",
+                subsystem as f64 / self.moves.len() as f64,
+            );
+            let (before, hazards, mut next) = (
+                &stages[subsystem],
+                &self.table.groups[subsystem].hazards,
+                vec![f64::INFINITY; cells],
+            );
+            next.par_chunks_mut(columns)
+                .enumerate()
+                .with_min_len(8)
+                .for_each(|(row, line)| {
+                    for &(option, [down, across]) in
+                        moves.iter().filter(|(_, [down, _])| *down <= row)
+                    {
+                        lower(
+                            &mut line[across..],
+                            &before[(row - down) * columns..],
+                            hazards[option as usize],
+                        );
+                    }
+                });
             stages.push(next);
         }
         let last = &stages[self.moves.len()];
@@ -93,15 +138,24 @@ impl<'a> Grid<'a> {
                 && (cell < columns || last[cell] < last[cell - columns])
         };
         let front: Vec<usize> = (0..cells).filter(is_on_front).collect();
-        let genomes = front.par_chunks(128).flat_map_iter(|cells| self.traced_back(&stages, cells)).collect();
-        Ok(Swept { genomes, covered_penalty: f64::INFINITY, states_kept: (cells * self.moves.len()) as u64 })
+        let genomes = front
+            .par_chunks(128)
+            .flat_map_iter(|cells| self.traced_back(&stages, cells))
+            .collect();
+        Ok(Swept {
+            genomes,
+            covered_penalty: f64::INFINITY,
+            states_kept: (cells * self.moves.len()) as u64,
+        })
     }
 
     /// Neighbouring cells go together, stage by stage, as they read the same memory and mostly take the same option.
     fn traced_back(&self, stages: &[Vec<f64>], cells: &[usize]) -> Vec<Genome> {
         let mut genomes = vec![vec![0; self.moves.len()]; cells.len()];
-        let mut places: Vec<[usize; 2]> =
-            cells.iter().map(|cell| [cell / self.columns, cell % self.columns]).collect();
+        let mut places: Vec<[usize; 2]> = cells
+            .iter()
+            .map(|cell| [cell / self.columns, cell % self.columns])
+            .collect();
         for (subsystem, moves) in self.moves.iter().enumerate().rev() {
             let (hazards, mut taken) = (&self.table.groups[subsystem].hazards, moves[0]);
             for ([row, column], genome) in places.iter_mut().zip(&mut genomes) {
@@ -120,7 +174,8 @@ impl<'a> Grid<'a> {
                         .find(leads_here)
                         .expect("a cell's hazard is the sum that some move gave");
                 }
-                (genome[subsystem], *row, *column) = (taken.0, *row - taken.1[0], *column - taken.1[1]);
+                (genome[subsystem], *row, *column) =
+                    (taken.0, *row - taken.1[0], *column - taken.1[1]);
             }
         }
         genomes
@@ -132,7 +187,11 @@ fn lower(line: &mut [f64], from: &[f64], added: f64) {
     #[inline(always)]
     fn plainly(line: &mut [f64], from: &[f64], added: f64) {
         for (cell, from) in line.iter_mut().zip(from) {
-            *cell = if from + added < *cell { from + added } else { *cell };
+            *cell = if from + added < *cell {
+                from + added
+            } else {
+                *cell
+            };
         }
     }
     #[cfg(target_arch = "x86_64")]
@@ -159,25 +218,44 @@ mod tests {
     fn the_grid_and_the_sweep_give_the_same_front() {
         for seed in 0..12 {
             let mut model = crate::synthetic::platform(8, seed);
-            model.components.iter_mut().for_each(|part| part.cost *= [1.0, 0.25, 30.0][seed as usize % 3]);
             model
-                .limits
-                .retain(|name, _| (name == "cost" && seed % 3 == 0) || (name == "weight" && seed % 2 == 0));
-            let ((platform, design), control) = (Platform::check(&model).unwrap(), &Control::default());
+                .components
+                .iter_mut()
+                .for_each(|part| part.cost *= [1.0, 0.25, 30.0][seed as usize % 3]);
+            model.limits.retain(|name, _| {
+                (name == "cost" && seed % 3 == 0) || (name == "weight" && seed % 2 == 0)
+            });
+            let ((platform, design), control) =
+                (Platform::check(&model).unwrap(), &Control::default());
             let table = &Table::new(&platform);
             assert!(Grid::of(table, MOST_STATES).is_some());
             let every: Vec<Vec<_>> = (0..8)
                 .map(|subsystem| {
-                    table.options(subsystem).map(|option| Admitted { option, penalty: 0.0 }).collect()
+                    table
+                        .options(subsystem)
+                        .map(|option| Admitted {
+                            option,
+                            penalty: 0.0,
+                        })
+                        .collect()
                 })
                 .collect();
-            let swept =
-                Sweep { table, bounds: &table.bounds, allowance: None, control, most_states: MOST_STATES }
-                    .over(&every)
-                    .unwrap();
+            let swept = Sweep {
+                table,
+                bounds: &table.bounds,
+                allowance: None,
+                control,
+                most_states: MOST_STATES,
+            }
+            .over(&every)
+            .unwrap();
             let mut expected = crate::study::redundancy::Outcome::empty(
                 Default::default(),
-                table.groups.iter().map(|group| group.picks.clone()).collect(),
+                table
+                    .groups
+                    .iter()
+                    .map(|group| group.picks.clone())
+                    .collect(),
             );
             let front = crate::study::redundancy::outcome::front_of(
                 table,
@@ -187,7 +265,14 @@ mod tests {
                 swept.genomes,
             );
             expected.set_front(&platform, front.into_iter().map(|(genome, _)| genome));
-            let found = optimize_within(MOST_STATES, &platform, &design, Settings::default(), control, None);
+            let found = optimize_within(
+                MOST_STATES,
+                &platform,
+                &design,
+                Settings::default(),
+                control,
+                None,
+            );
             assert_eq!(found.front.len(), expected.front.len());
             for (found, expected) in found.front.iter().zip(&expected.front) {
                 crate::testing::assert_close(found.odds.fails, expected.odds.fails, 1e-12);

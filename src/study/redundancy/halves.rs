@@ -26,7 +26,12 @@ impl Tree {
         let (count, dimensions) = (part.hazards.len(), width + 1);
         let mut tree = Self {
             dimensions,
-            points: part.hazards.iter().zip(part.loads.chunks_exact(width)).flat_map(point).collect(),
+            points: part
+                .hazards
+                .iter()
+                .zip(part.loads.chunks_exact(width))
+                .flat_map(point)
+                .collect(),
             states: Vec::new(),
             corners: vec![i64::MAX; 2 * count.div_ceil(LEAF_SIZE).next_power_of_two() * dimensions],
         };
@@ -41,11 +46,17 @@ impl Tree {
 
     fn split(&mut self, node: usize, states: &mut [u32]) {
         for axis in 0..self.dimensions {
-            self.corners[node * self.dimensions + axis] =
-                states.iter().map(|&state| self.point(state)[axis]).min().unwrap_or(i64::MAX);
+            self.corners[node * self.dimensions + axis] = states
+                .iter()
+                .map(|&state| self.point(state)[axis])
+                .min()
+                .unwrap_or(i64::MAX);
         }
         if states.len() > LEAF_SIZE {
-            let (axis, middle) = ((node + 1).ilog2() as usize % self.dimensions, states.len() / 2);
+            let (axis, middle) = (
+                (node + 1).ilog2() as usize % self.dimensions,
+                states.len() / 2,
+            );
             states.select_nth_unstable_by_key(middle, |&state| self.point(state)[axis]);
             let (low, high) = states.split_at_mut(middle);
             self.split(2 * node + 1, low);
@@ -55,7 +66,10 @@ impl Tree {
 
     /// The state within `room` that is least along `axis`. The room shrinks to below it.
     fn least(&self, node: usize, states: &[u32], room: &mut [i64], axis: usize) -> Option<u32> {
-        if !covers(&self.corners[node * self.dimensions..][..self.dimensions], room) {
+        if !covers(
+            &self.corners[node * self.dimensions..][..self.dimensions],
+            room,
+        ) {
             return None;
         }
         if states.len() > LEAF_SIZE {
@@ -75,19 +89,30 @@ impl Tree {
 
 impl Sweep<'_> {
     /// As [`Sweep::over`], but only with the design that is best in `goal`. Every subsystem must have an option.
-    pub fn best_of_halves(&self, admitted: &[Vec<Admitted>], goal: Quantity) -> Result<Swept, Halt> {
+    pub fn best_of_halves(
+        &self,
+        admitted: &[Vec<Admitted>],
+        goal: Quantity,
+    ) -> Result<Swept, Halt> {
         // Those whose choice is nearly free come last, as they multiply the partial designs most.
         let second_penalty = |subsystem: &usize| {
             let penalties = admitted[*subsystem].iter().map(|option| option.penalty);
-            penalties.filter(|&penalty| penalty > 0.0).reduce(f64::min).unwrap_or(0.0).to_bits()
+            penalties
+                .filter(|&penalty| penalty > 0.0)
+                .reduce(f64::min)
+                .unwrap_or(0.0)
+                .to_bits()
         };
         let mut order = Vec::from_iter(0..admitted.len());
         order.sort_by_cached_key(|subsystem| {
             std::cmp::Reverse((admitted[*subsystem].len() == 1, second_penalty(subsystem)))
         });
-        let [even, odd] = [0, 1].map(|first| Vec::from_iter(order.iter().copied().skip(first).step_by(2)));
-        let (head, tail) =
-            rayon::join(|| self.part(admitted, &even, &odd), || self.part(admitted, &odd, &even));
+        let [even, odd] =
+            [0, 1].map(|first| Vec::from_iter(order.iter().copied().skip(first).step_by(2)));
+        let (head, tail) = rayon::join(
+            || self.part(admitted, &even, &odd),
+            || self.part(admitted, &odd, &even),
+        );
         let (head, tail) = (head?, tail?);
         let tree = Tree::of(&tail, self.table.width());
         let genome_of = |(in_head, in_tail)| {
@@ -96,11 +121,16 @@ impl Sweep<'_> {
             tail.write_options(in_tail, &mut genome);
             genome
         };
-        let mut genomes =
-            Vec::from_iter(self.best_pair(&head, &tree, self.bounds.clone(), goal)?.map(genome_of));
+        let mut genomes = Vec::from_iter(
+            self.best_pair(&head, &tree, self.bounds.clone(), goal)?
+                .map(genome_of),
+        );
         if let Some(totals) = genomes.first().map(|best| self.table.totals(best)) {
             // Summed in another order, a hazard can fall on the other side of its bound.
-            totals.within(self.bounds).then_some(()).ok_or(Halt::Outgrown)?;
+            totals
+                .within(self.bounds)
+                .then_some(())
+                .ok_or(Halt::Outgrown)?;
             let mut as_good = self.bounds.clone();
             let tie_break = match goal {
                 Quantity::Hazard => {
@@ -112,7 +142,10 @@ impl Sweep<'_> {
                     Quantity::Hazard
                 }
             };
-            genomes.extend(self.best_pair(&head, &tree, as_good, tie_break)?.map(genome_of));
+            genomes.extend(
+                self.best_pair(&head, &tree, as_good, tie_break)?
+                    .map(genome_of),
+            );
         }
         Ok(Swept {
             genomes,
@@ -129,9 +162,11 @@ impl Sweep<'_> {
         goal: Quantity,
     ) -> Result<Option<(u32, u32)>, Halt> {
         let (mut best, mut room) = (None, Vec::new());
-        for (state, (hazard, loads)) in
-            (0_u32..).zip(head.hazards.iter().zip(head.loads.chunks_exact(self.table.width())))
-        {
+        for (state, (hazard, loads)) in (0_u32..).zip(
+            head.hazards
+                .iter()
+                .zip(head.loads.chunks_exact(self.table.width())),
+        ) {
             if *hazard > bounds.max_hazard {
                 break;
             }
@@ -140,9 +175,21 @@ impl Sweep<'_> {
             }
             room.clear();
             room.push((bounds.max_hazard - hazard).to_bits() as i64);
-            room.extend(bounds.max_loads.iter().zip(loads).map(|(most, own)| most - own));
-            let axis = if let Quantity::Load(column) = goal { column + 1 } else { 0 };
-            let Some(partner) = tail.least(0, &tail.states, &mut room, axis) else { continue };
+            room.extend(
+                bounds
+                    .max_loads
+                    .iter()
+                    .zip(loads)
+                    .map(|(most, own)| most - own),
+            );
+            let axis = if let Quantity::Load(column) = goal {
+                column + 1
+            } else {
+                0
+            };
+            let Some(partner) = tail.least(0, &tail.states, &mut room, axis) else {
+                continue;
+            };
             best = Some((state, partner));
             match goal {
                 Quantity::Hazard => {

@@ -35,7 +35,11 @@ pub struct Point {
 
 impl Outcome {
     pub(super) fn empty(account: Account, picks: Vec<Vec<Pick>>) -> Self {
-        Self { front: Vec::new(), account, picks: Arc::new(picks) }
+        Self {
+            front: Vec::new(),
+            account,
+            picks: Arc::new(picks),
+        }
     }
 
     pub fn design(&self, point: usize) -> Design {
@@ -47,10 +51,17 @@ impl Outcome {
     }
 
     /// Works out each genome's figures as an evaluation does, so the two agree to the last bit.
-    pub(super) fn set_front(&mut self, platform: &Platform, genomes: impl IntoIterator<Item = Genome>) {
+    pub(super) fn set_front(
+        &mut self,
+        platform: &Platform,
+        genomes: impl IntoIterator<Item = Genome>,
+    ) {
         let resources = 0..platform.resources.len();
-        let known: Vec<Vec<OnceLock<Totals>>> =
-            self.picks.iter().map(|picks| vec![OnceLock::new(); picks.len()]).collect();
+        let known: Vec<Vec<OnceLock<Totals>>> = self
+            .picks
+            .iter()
+            .map(|picks| vec![OnceLock::new(); picks.len()])
+            .collect();
         let point = |genome: Genome| {
             let (mut sum, mut loads) = (0.0, vec![0; resources.len()]);
             for (subsystem, &option) in genome.iter().enumerate() {
@@ -65,11 +76,22 @@ impl Outcome {
                     }
                 });
                 sum += own.hazard;
-                loads.iter_mut().zip(&own.loads).for_each(|(sum, load)| *sum += load);
+                loads
+                    .iter_mut()
+                    .zip(&own.loads)
+                    .for_each(|(sum, load)| *sum += load);
             }
-            Point { odds: Odds::of_hazard(sum), amounts: platform.amounts(&loads), genome }
+            Point {
+                odds: Odds::of_hazard(sum),
+                amounts: platform.amounts(&loads),
+                genome,
+            }
         };
-        self.front = Vec::from_iter(genomes).into_par_iter().with_min_len(64).map(point).collect();
+        self.front = Vec::from_iter(genomes)
+            .into_par_iter()
+            .with_min_len(64)
+            .map(point)
+            .collect();
     }
 }
 
@@ -93,10 +115,14 @@ pub(super) fn front_of(
     let mut rest = &mut points[..];
     while let Some((_, first)) = rest.first() {
         // Beyond a hazard of 745 the reliability is 0, and all designs are equally bad.
-        let equal_up_to =
-            if (-first.hazard).exp() == 0.0 { f64::INFINITY } else { first.hazard * EQUAL_HAZARDS };
+        let equal_up_to = if (-first.hazard).exp() == 0.0 {
+            f64::INFINITY
+        } else {
+            first.hazard * EQUAL_HAZARDS
+        };
         let equal;
-        (equal, rest) = rest.split_at_mut(rest.partition_point(|(_, totals)| totals.hazard <= equal_up_to));
+        (equal, rest) =
+            rest.split_at_mut(rest.partition_point(|(_, totals)| totals.hazard <= equal_up_to));
         equal.sort_by(|a, b| a.1.loads.cmp(&b.1.loads));
     }
     let mut seen = Coverage::new(width);

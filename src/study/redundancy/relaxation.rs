@@ -27,36 +27,57 @@ pub fn relax(table: &Table, bounds: &Bounds, goal: Quantity, control: &Control) 
         let (least, greatest) = table.span(quantity);
         quantity != goal && greatest > limit && greatest > least
     };
-    let (priced, limits): (Vec<Quantity>, Vec<f64>) = bounds.finite().into_iter().filter(can_bind).unzip();
+    let (priced, limits): (Vec<Quantity>, Vec<f64>) =
+        bounds.finite().into_iter().filter(can_bind).unzip();
     let rows_of = |subsystem: usize| {
         let row = |option| {
-            [goal].into_iter().chain(priced.iter().copied()).map(move |q| table.value(subsystem, option, q))
+            [goal]
+                .into_iter()
+                .chain(priced.iter().copied())
+                .map(move |q| table.value(subsystem, option, q))
         };
         table.options(subsystem).flat_map(row).collect()
     };
-    let dual = Dual { rows: (0..table.groups.len()).map(rows_of).collect(), limits };
+    let dual = Dual {
+        rows: (0..table.groups.len()).map(rows_of).collect(),
+        limits,
+    };
     let (least, greatest) = table.span(goal);
     // At these prices, exceeding a limit by a millionth of it outweighs anything the goal can gain.
     let dearest = |(&quantity, limit): (&Quantity, &f64)| {
-        (greatest - least) * 1e6 / if *limit > 0.0 { *limit } else { table.span(quantity).1 }
+        (greatest - least) * 1e6
+            / if *limit > 0.0 {
+                *limit
+            } else {
+                table.span(quantity).1
+            }
     };
     let prices = dual.best_prices(
-        &priced.iter().zip(&dual.limits).map(dearest).collect::<Vec<_>>(),
+        &priced
+            .iter()
+            .zip(&dual.limits)
+            .map(dearest)
+            .collect::<Vec<_>>(),
         greatest,
         control,
     );
 
     let mut priced_sum = 0.0;
     let penalties_of = |rows: &Vec<f64>| {
-        let totals: Vec<f64> =
-            rows.chunks_exact(prices.len() + 1).map(|row| priced_total(row, &prices)).collect();
+        let totals: Vec<f64> = rows
+            .chunks_exact(prices.len() + 1)
+            .map(|row| priced_total(row, &prices))
+            .collect();
         let cheapest = totals.iter().copied().fold(f64::INFINITY, f64::min);
         priced_sum += cheapest;
         totals.iter().map(|total| total - cheapest).collect()
     };
     let penalties = dual.rows.iter().map(penalties_of).collect();
     let refund = dot(&prices, &dual.limits);
-    Relaxation { bound: priced_sum - refund - 1e-11 * (priced_sum + refund), penalties }
+    Relaxation {
+        bound: priced_sum - refund - 1e-11 * (priced_sum + refund),
+        penalties,
+    }
 }
 
 fn dot(a: &[f64], b: &[f64]) -> f64 {
@@ -79,10 +100,16 @@ impl Dual {
                     cheapest = (total, row);
                 }
             }
-            totals.iter_mut().zip(cheapest.1).for_each(|(sum, value)| *sum += value);
+            totals
+                .iter_mut()
+                .zip(cheapest.1)
+                .for_each(|(sum, value)| *sum += value);
         }
-        let slope: Vec<f64> =
-            totals[1..].iter().zip(&self.limits).map(|(used, limit)| used - limit).collect();
+        let slope: Vec<f64> = totals[1..]
+            .iter()
+            .zip(&self.limits)
+            .map(|(used, limit)| used - limit)
+            .collect();
         (totals[0] + dot(prices, &slope), slope)
     }
 
@@ -92,38 +119,55 @@ impl Dual {
         let n = count as f64;
         let mut centre: Vec<f64> = dearest.iter().map(|price| price / 2.0).collect();
         // The ellipsoid is the centre plus any combination of these axes with weights in the unit ball.
-        let axis = |i: usize| (0..count).map(|j| if i == j { centre[i] * n.sqrt() } else { 0.0 }).collect();
+        let axis = |i: usize| {
+            (0..count)
+                .map(|j| if i == j { centre[i] * n.sqrt() } else { 0.0 })
+                .collect()
+        };
         let mut axes: Vec<Vec<f64>> = (0..count).map(axis).collect();
         let mut best = (self.bound_and_slope(&vec![0.0; count]).0, vec![0.0; count]);
         for _ in (0..MOST_ROUNDS).take_while(|_| count > 0 && !control.should_stop()) {
             let negative = centre.iter().position(|&price| price < 0.0);
             let (bound, uphill) = match negative {
-                Some(price) => {
-                    (f64::NEG_INFINITY, (0..count).map(|j| f64::from(u8::from(j == price))).collect())
-                }
+                Some(price) => (
+                    f64::NEG_INFINITY,
+                    (0..count)
+                        .map(|j| f64::from(u8::from(j == price)))
+                        .collect(),
+                ),
                 None => self.bound_and_slope(&centre),
             };
             if bound > best.0 {
                 best = (bound, centre.clone());
             }
             let mut weights: Vec<f64> = axes.iter().map(|axis| dot(axis, &uphill)).collect();
-            let reach = weights.iter().fold(0.0, |length: f64, weight| length.hypot(*weight));
+            let reach = weights
+                .iter()
+                .fold(0.0, |length: f64, weight| length.hypot(*weight));
             let has_converged = negative.is_none()
                 && bound + reach - best.0 <= RELATIVE_GAP * best.0.abs() / self.rows.len() as f64;
             if has_converged || !reach.is_normal() || best.0 > 2.0 * worst_goal {
                 break;
             }
             weights.iter_mut().for_each(|weight| *weight /= reach);
-            let stride: Vec<f64> =
-                (0..count).map(|j| axes.iter().zip(&weights).map(|(a, w)| a[j] * w).sum()).collect();
+            let stride: Vec<f64> = (0..count)
+                .map(|j| axes.iter().zip(&weights).map(|(a, w)| a[j] * w).sum())
+                .collect();
             let along = n / (n + 1.0);
-            let across = if count == 1 { along } else { n / (n * n - 1.0).sqrt() };
+            let across = if count == 1 {
+                along
+            } else {
+                n / (n * n - 1.0).sqrt()
+            };
             for (axis, weight) in axes.iter_mut().zip(&weights) {
                 axis.iter_mut()
                     .zip(&stride)
                     .for_each(|(a, s)| *a = across * *a + (along - across) * weight * s);
             }
-            centre.iter_mut().zip(&stride).for_each(|(price, s)| *price += s / (n + 1.0));
+            centre
+                .iter_mut()
+                .zip(&stride)
+                .for_each(|(price, s)| *price += s / (n + 1.0));
         }
         best.1
     }

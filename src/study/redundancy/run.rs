@@ -41,15 +41,31 @@ pub(super) fn optimize_within(
     let table = Table::new(platform);
     let outcome = Outcome::empty(
         Account::new(settings.method, settings.seed),
-        table.groups.iter().map(|group| group.picks.clone()).collect(),
+        table
+            .groups
+            .iter()
+            .map(|group| group.picks.clone())
+            .collect(),
     );
-    let mut run = Run { table: &table, settings, control, preview, most_states, found: Vec::new(), outcome };
-    for resource in platform.resources.iter().filter(|resource| resource.rounded) {
+    let mut run = Run {
+        table: &table,
+        settings,
+        control,
+        preview,
+        most_states,
+        found: Vec::new(),
+        outcome,
+    };
+    for resource in platform
+        .resources
+        .iter()
+        .filter(|resource| resource.rounded)
+    {
         let tick = resource.scale.amount(1);
-        run.outcome
-            .account
-            .notes
-            .push(format!("Amounts of {} are counted in steps of {tick:e}, rounded down.", resource.name));
+        run.outcome.account.notes.push(format!(
+            "Amounts of {} are counted in steps of {tick:e}, rounded down.",
+            resource.name
+        ));
     }
     if table.groups.iter().all(|group| !group.picks.is_empty()) {
         run.search(&Encoding::new(&table, current));
@@ -59,7 +75,8 @@ pub(super) fn optimize_within(
     run.settle();
     let mut outcome = run.outcome;
     if outcome.front.is_empty() {
-        outcome.account.shortfall = Some(shortfall(&table, outcome.account.proven_optimal, control));
+        outcome.account.shortfall =
+            Some(shortfall(&table, outcome.account.proven_optimal, control));
     }
     outcome
 }
@@ -76,7 +93,9 @@ struct Run<'a> {
 
 impl Run<'_> {
     fn search(&mut self, encoding: &Encoding) {
-        let Settings { method, best_only, .. } = self.settings;
+        let Settings {
+            method, best_only, ..
+        } = self.settings;
         if matches!(method, Method::Anneal | Method::Evolve) {
             return self.heuristic(encoding);
         }
@@ -87,8 +106,10 @@ impl Run<'_> {
         if !best_only && !is_infeasible && !self.outcome.account.stopped {
             dropped_points = self.whole_front();
         }
-        let wants_more = method == Method::Auto && (!self.outcome.account.proven_optimal || dropped_points);
-        if !is_infeasible && !self.outcome.account.stopped && (wants_more || self.found.is_empty()) {
+        let wants_more =
+            method == Method::Auto && (!self.outcome.account.proven_optimal || dropped_points);
+        if !is_infeasible && !self.outcome.account.stopped && (wants_more || self.found.is_empty())
+        {
             self.heuristic(encoding);
         }
     }
@@ -96,18 +117,42 @@ impl Run<'_> {
     /// The outcome whose front is that of `found`.
     fn reduced(&self, found: Vec<Genome>, account: Account) -> Outcome {
         let table = self.table;
-        let valid = found.into_iter().filter(|genome| table.truly_meets_needs(genome));
-        let front = front_of(table, &table.bounds, table.goal, table.objective_width(), valid);
-        let wanted = if self.settings.best_only { 1 } else { usize::MAX };
-        let mut outcome = Outcome { front: Vec::new(), account, picks: self.outcome.picks.clone() };
-        outcome.set_front(table.platform, front.into_iter().take(wanted).map(|(genome, _)| genome));
+        let valid = found
+            .into_iter()
+            .filter(|genome| table.truly_meets_needs(genome));
+        let front = front_of(
+            table,
+            &table.bounds,
+            table.goal,
+            table.objective_width(),
+            valid,
+        );
+        let wanted = if self.settings.best_only {
+            1
+        } else {
+            usize::MAX
+        };
+        let mut outcome = Outcome {
+            front: Vec::new(),
+            account,
+            picks: self.outcome.picks.clone(),
+        };
+        outcome.set_front(
+            table.platform,
+            front.into_iter().take(wanted).map(|(genome, _)| genome),
+        );
         outcome
     }
 
     fn settle(&mut self) {
         let found = std::mem::take(&mut self.found);
         self.outcome = self.reduced(found, self.outcome.account.clone());
-        self.found = self.outcome.front.iter().map(|point| point.genome.clone()).collect();
+        self.found = self
+            .outcome
+            .front
+            .iter()
+            .map(|point| point.genome.clone())
+            .collect();
     }
 
     fn show(&mut self) {
@@ -126,22 +171,46 @@ impl Run<'_> {
 
     /// A figure counts in the convergence only if it beats those before it.
     fn improved(&self, goal_value: f64) -> Option<f64> {
-        let best = self.outcome.account.convergence.last().map_or(f64::INFINITY, |best| best.1);
+        let best = self
+            .outcome
+            .account
+            .convergence
+            .last()
+            .map_or(f64::INFINITY, |best| best.1);
         Some(self.goal_figure(goal_value)).filter(|&figure| figure < best)
     }
 
     fn prove_best(&mut self, encoding: &Encoding) {
         let table = self.table;
         self.control.report("Proving the optimum", 0.0);
-        let Best { genome, proven, bound, history, states_kept } =
-            best(table, &table.bounds, table.goal, self.most_states, self.control);
-        for (states, genome) in history.iter().filter(|(_, genome)| table.truly_meets_needs(genome)) {
+        let Best {
+            genome,
+            proven,
+            bound,
+            history,
+            states_kept,
+        } = best(
+            table,
+            &table.bounds,
+            table.goal,
+            self.most_states,
+            self.control,
+        );
+        for (states, genome) in history
+            .iter()
+            .filter(|(_, genome)| table.truly_meets_needs(genome))
+        {
             let figure = self.improved(table.totals(genome).value(table.goal));
-            self.outcome.account.convergence.extend(figure.map(|figure| (*states, figure)));
+            self.outcome
+                .account
+                .convergence
+                .extend(figure.map(|figure| (*states, figure)));
         }
         self.outcome.account.evaluations = states_kept;
-        self.outcome.account.proven_optimal =
-            proven && genome.as_ref().is_none_or(|genome| table.truly_meets_needs(genome));
+        self.outcome.account.proven_optimal = proven
+            && genome
+                .as_ref()
+                .is_none_or(|genome| table.truly_meets_needs(genome));
         self.outcome.account.stopped = !proven && self.control.should_stop();
         self.found.extend(genome);
         if !self.outcome.account.proven_optimal {
@@ -150,12 +219,15 @@ impl Run<'_> {
                 (_, true) => "the search was stopped",
                 _ => "the proof needs more partial designs than the solver keeps",
             };
-            let what = if table.goal == COST { "cost" } else { "failure probability" };
+            let what = if table.goal == COST {
+                "cost"
+            } else {
+                "failure probability"
+            };
             let least = self.goal_figure(bound.max(table.span(table.goal).0));
-            self.outcome
-                .account
-                .notes
-                .push(format!("Not proven, as {cause}. No design has a {what} below about {least:.6e}."));
+            self.outcome.account.notes.push(format!(
+                "Not proven, as {cause}. No design has a {what} below about {least:.6e}."
+            ));
             let mut fallback = encoding.least_demanding();
             encoding.repair(&mut fallback, &mut random(self.settings.seed, 0));
             self.found.push(fallback);
@@ -167,8 +239,15 @@ impl Run<'_> {
     /// Returns whether points had to be dropped because they miss a need that the table cannot express.
     fn whole_front(&mut self) -> bool {
         let table = self.table;
-        let every =
-            |subsystem| table.options(subsystem).map(|option| Admitted { option, penalty: 0.0 }).collect();
+        let every = |subsystem| {
+            table
+                .options(subsystem)
+                .map(|option| Admitted {
+                    option,
+                    penalty: 0.0,
+                })
+                .collect()
+        };
         let sweep = Sweep {
             table,
             bounds: &table.bounds,
@@ -192,13 +271,21 @@ impl Run<'_> {
                         table.objective_width(),
                         swept.genomes.clone(),
                     );
-                    dropped = !relaxed.iter().all(|(genome, _)| table.truly_meets_needs(genome));
+                    dropped = !relaxed
+                        .iter()
+                        .all(|(genome, _)| table.truly_meets_needs(genome));
                 }
                 if dropped {
                     self.outcome.account.notes.push("The front is not proven complete, as the choice of software changes what the memories must hold.".to_owned());
                 } else {
-                    (self.outcome.account.proven_optimal, self.outcome.account.front_complete) = (true, true);
-                    self.outcome.account.notes.retain(|note| !note.starts_with("Not proven"));
+                    (
+                        self.outcome.account.proven_optimal,
+                        self.outcome.account.front_complete,
+                    ) = (true, true);
+                    self.outcome
+                        .account
+                        .notes
+                        .retain(|note| !note.starts_with("Not proven"));
                 }
                 self.found.extend(swept.genomes);
                 return dropped;
@@ -215,29 +302,49 @@ impl Run<'_> {
         control.report("Sampling the front", 0.0);
         let solve = |bounds: &_, goal| best(table, bounds, goal, most_states, control);
         let ends = [COST, Quantity::Hazard].map(|goal| solve(&table.bounds, goal));
-        let costs: Vec<i64> =
-            ends.iter().filter_map(|end| Some(table.totals(end.genome.as_ref()?).loads[0])).collect();
+        let costs: Vec<i64> = ends
+            .iter()
+            .filter_map(|end| Some(table.totals(end.genome.as_ref()?).loads[0]))
+            .collect();
         let mut solved = Vec::from(ends);
-        let step =
-            if let [cheapest, dearest] = costs[..] { (dearest - cheapest) / LADDER_STEPS + 1 } else { 0 };
-        let budgets: Vec<i64> =
-            (1..LADDER_STEPS).filter(|_| step > 0).map(|rung| costs[0] + rung * step).collect();
-        for (batch, rungs) in budgets.chunks(4).enumerate().take_while(|_| !control.should_stop()) {
-            control.report("Sampling the front", (4 * batch) as f64 / budgets.len() as f64);
+        let step = if let [cheapest, dearest] = costs[..] {
+            (dearest - cheapest) / LADDER_STEPS + 1
+        } else {
+            0
+        };
+        let budgets: Vec<i64> = (1..LADDER_STEPS)
+            .filter(|_| step > 0)
+            .map(|rung| costs[0] + rung * step)
+            .collect();
+        for (batch, rungs) in budgets
+            .chunks(4)
+            .enumerate()
+            .take_while(|_| !control.should_stop())
+        {
+            control.report(
+                "Sampling the front",
+                (4 * batch) as f64 / budgets.len() as f64,
+            );
             let at_budget = |&budget: &i64| {
                 let mut bounds = table.bounds.clone();
                 bounds.max_loads[0] = bounds.max_loads[0].min(budget);
                 solve(&bounds, Quantity::Hazard)
             };
             let batch: Vec<Best> = rungs.par_iter().map(at_budget).collect();
-            self.found.extend(batch.iter().filter_map(|best| best.genome.clone()));
+            self.found
+                .extend(batch.iter().filter_map(|best| best.genome.clone()));
             solved.extend(batch);
             self.show();
         }
         self.outcome.account.stopped = control.should_stop();
         self.outcome.account.evaluations += solved.iter().map(|best| best.states_kept).sum::<u64>();
-        let holds =
-            |best: &Best| best.proven && best.genome.as_ref().is_some_and(|g| table.truly_meets_needs(g));
+        let holds = |best: &Best| {
+            best.proven
+                && best
+                    .genome
+                    .as_ref()
+                    .is_some_and(|g| table.truly_meets_needs(g))
+        };
         let error = if !self.outcome.account.stopped && solved.iter().all(holds) {
             let step = table.platform.resources[0].scale.amount(step);
             format!(
@@ -250,7 +357,8 @@ impl Run<'_> {
             "The front is too large to list, so it was thinned to the best designs at {} cost budgets. {error}",
             LADDER_STEPS + 1
         ));
-        self.found.extend(solved.into_iter().filter_map(|best| best.genome));
+        self.found
+            .extend(solved.into_iter().filter_map(|best| best.genome));
         self.settle();
     }
 
@@ -267,7 +375,13 @@ impl Run<'_> {
             &encoding.with_priced_start(),
             (self.settings, DEFAULT_EVALUATIONS),
             self.control,
-            |best| self.improved(if self.table.goal == COST { best[0] } else { best[0].exp() }),
+            |best| {
+                self.improved(if self.table.goal == COST {
+                    best[0]
+                } else {
+                    best[0].exp()
+                })
+            },
             |account, archive| {
                 self.preview
                     .into_iter()

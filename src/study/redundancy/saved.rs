@@ -4,12 +4,19 @@ use std::collections::BTreeMap;
 
 use super::outcome::Outcome;
 use crate::analysis::redundancy::Evaluation;
-use crate::model::{Element, Metrics, Model, Pick, Platform, Problem, SavedPoint, SavedResults, Severity};
+use crate::model::{
+    Element, Metrics, Model, Pick, Platform, Problem, SavedPoint, SavedResults, Severity,
+};
 use crate::study::question::{EDITED, digest};
 use crate::study::{Account, Method, Study};
 
 fn by_name(platform: &Platform, amounts: &[f64]) -> BTreeMap<String, f64> {
-    platform.resources.iter().map(|resource| resource.name.clone()).zip(amounts.iter().copied()).collect()
+    platform
+        .resources
+        .iter()
+        .map(|resource| resource.name.clone())
+        .zip(amounts.iter().copied())
+        .collect()
 }
 
 /// `model` with `design` as its current one.
@@ -49,10 +56,14 @@ pub fn record_problems(
         element: Element::Field(field),
         message: message.to_owned(),
     };
-    let metrics = model
-        .metrics
-        .iter()
-        .filter(|metrics| is_outdated(metrics, platform, &Evaluation::of(platform, design), studies));
+    let metrics = model.metrics.iter().filter(|metrics| {
+        is_outdated(
+            metrics,
+            platform,
+            &Evaluation::of(platform, design),
+            studies,
+        )
+    });
     let metrics = metrics.map(|_| {
         warning(
             "metrics",
@@ -61,7 +72,9 @@ pub fn record_problems(
     });
     metrics
         .chain(
-            Outcome::restored(model, platform).and_then(Result::err).map(|cause| warning("results", cause)),
+            Outcome::restored(model, platform)
+                .and_then(Result::err)
+                .map(|cause| warning("results", cause)),
         )
         .collect()
 }
@@ -91,10 +104,12 @@ impl Outcome {
         let mut front = Vec::new();
         for point in &self.front {
             let index_in = |(used, &option): (&mut Vec<u32>, &u32)| {
-                used.iter().position(|&known| known == option).unwrap_or_else(|| {
-                    used.push(option);
-                    used.len() - 1
-                })
+                used.iter()
+                    .position(|&known| known == option)
+                    .unwrap_or_else(|| {
+                        used.push(option);
+                        used.len() - 1
+                    })
             };
             front.push(SavedPoint {
                 reliability: point.odds.works,
@@ -118,7 +133,10 @@ impl Outcome {
             choices: used.iter().enumerate().map(choices_of).collect(),
             front,
         };
-        Model { results: Some(results), ..model }
+        Model {
+            results: Some(results),
+            ..model
+        }
     }
 
     /// The front that `model` carries, with its figures worked out anew.
@@ -126,13 +144,24 @@ impl Outcome {
         let saved = model.results.as_ref()?;
         let restore = || {
             let picks_of = |(subsystem, choices): (usize, &Vec<_>)| {
-                choices.iter().map(|c| platform.pick(subsystem, c)).collect()
+                choices
+                    .iter()
+                    .map(|c| platform.pick(subsystem, c))
+                    .collect()
             };
-            let picks: Vec<Vec<Pick>> =
-                saved.choices.iter().enumerate().map(picks_of).collect::<Option<_>>()?;
+            let picks: Vec<Vec<Pick>> = saved
+                .choices
+                .iter()
+                .enumerate()
+                .map(picks_of)
+                .collect::<Option<_>>()?;
             let fits = |point: &SavedPoint| {
                 point.design.len() == picks.len()
-                    && point.design.iter().zip(&picks).all(|(&i, picks)| i < picks.len())
+                    && point
+                        .design
+                        .iter()
+                        .zip(&picks)
+                        .all(|(&i, picks)| i < picks.len())
             };
             if saved.model_digest != digest(model, Study::Redundancy)
                 || picks.len() != platform.subsystems.len()
@@ -149,13 +178,21 @@ impl Outcome {
             let mut outcome = Self::empty(account, picks);
             outcome.set_front(
                 platform,
-                saved.front.iter().map(|p| p.design.iter().map(|&i| i as u32).collect()),
+                saved
+                    .front
+                    .iter()
+                    .map(|p| p.design.iter().map(|&i| i as u32).collect()),
             );
             let as_recorded = |(point, saved): (&super::outcome::Point, &SavedPoint)| {
                 (point.odds.fails - saved.unreliability).abs() <= 1e-6 * saved.unreliability
                     && by_name(platform, &point.amounts) == saved.resources
             };
-            outcome.front.iter().zip(&saved.front).all(as_recorded).then_some(outcome)
+            outcome
+                .front
+                .iter()
+                .zip(&saved.front)
+                .all(as_recorded)
+                .then_some(outcome)
         };
         Some(restore().ok_or(EDITED))
     }

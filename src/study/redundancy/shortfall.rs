@@ -12,43 +12,69 @@ use crate::search::control::Control;
 pub fn shortfall(table: &Table, proven: bool, control: &Control) -> String {
     let unreachable = unreachable_needs(table);
     if !unreachable.is_empty() {
-        return format!("No design meets the requirements: {}.", unreachable.join("; "));
+        return format!(
+            "No design meets the requirements: {}.",
+            unreachable.join("; ")
+        );
     }
     let solve = |bounds: &_, goal| best(table, bounds, goal, MOST_STATES, control);
     let checked = (!proven).then(|| solve(&table.bounds, table.goal));
     if checked.is_some_and(|exact| !exact.proven || exact.genome.is_some()) {
         return "No design within the limits was found, though one may exist. Search for longer, use another method, or relax a limit.".to_owned();
     }
-    let is_adjustable =
-        |quantity: &Quantity| !matches!(quantity, Quantity::Load(c) if *c >= table.objective_width());
-    let adjustable: Vec<Quantity> =
-        table.bounds.finite().into_iter().map(|bound| bound.0).filter(is_adjustable).collect();
+    let is_adjustable = |quantity: &Quantity| !matches!(quantity, Quantity::Load(c) if *c >= table.objective_width());
+    let adjustable: Vec<Quantity> = table
+        .bounds
+        .finite()
+        .into_iter()
+        .map(|bound| bound.0)
+        .filter(is_adjustable)
+        .collect();
     let remedies: Vec<String> = (adjustable.iter())
         .filter_map(|&quantity| {
-            remedy(table, quantity, &solve(&table.bounds.without(quantity), quantity).genome?)
+            remedy(
+                table,
+                quantity,
+                &solve(&table.bounds.without(quantity), quantity).genome?,
+            )
         })
         .collect();
     if !remedies.is_empty() {
-        return format!("No design meets the limits. The least that would do: {}.", remedies.join(", or "));
+        return format!(
+            "No design meets the limits. The least that would do: {}.",
+            remedies.join(", or ")
+        );
     }
     // No single change helps. Relax the bounds one after the other, each by as little as will do.
-    let mut bounds =
-        adjustable.iter().fold(table.bounds.clone(), |bounds, &quantity| bounds.without(quantity));
+    let mut bounds = adjustable
+        .iter()
+        .fold(table.bounds.clone(), |bounds, &quantity| {
+            bounds.without(quantity)
+        });
     let mut last = None;
     for &quantity in &adjustable {
         last = solve(&bounds, quantity).genome;
-        let Some(totals) = last.as_ref().map(|genome| table.totals(genome)) else { break };
+        let Some(totals) = last.as_ref().map(|genome| table.totals(genome)) else {
+            break;
+        };
         match quantity {
             Quantity::Hazard => bounds.max_hazard = totals.hazard.max(table.bounds.max_hazard),
-            Quantity::Load(c) => bounds.max_loads[c] = totals.loads[c].max(table.bounds.max_loads[c]),
+            Quantity::Load(c) => {
+                bounds.max_loads[c] = totals.loads[c].max(table.bounds.max_loads[c])
+            }
         }
     }
-    let together: Vec<String> =
-        adjustable.iter().filter_map(|&quantity| remedy(table, quantity, last.as_ref()?)).collect();
+    let together: Vec<String> = adjustable
+        .iter()
+        .filter_map(|&quantity| remedy(table, quantity, last.as_ref()?))
+        .collect();
     if together.is_empty() {
         "No design meets the requirements of all functions at once; relax one of them.".to_owned()
     } else {
-        format!("No design meets the limits. The least that would do: {}.", together.join(" and "))
+        format!(
+            "No design meets the limits. The least that would do: {}.",
+            together.join(" and ")
+        )
     }
 }
 
@@ -56,14 +82,23 @@ pub fn shortfall(table: &Table, proven: bool, control: &Control) -> String {
 fn remedy(table: &Table, quantity: Quantity, genome: &[u32]) -> Option<String> {
     let totals = table.totals(genome);
     match quantity {
-        Quantity::Hazard => (totals.hazard > table.bounds.max_hazard)
-            .then(|| format!("lower the target to {}", reliability_rounded_down(totals.hazard))),
+        Quantity::Hazard => (totals.hazard > table.bounds.max_hazard).then(|| {
+            format!(
+                "lower the target to {}",
+                reliability_rounded_down(totals.hazard)
+            )
+        }),
         Quantity::Load(column) => {
-            let Column::Resource(resource) = table.columns[column] else { return None };
+            let Column::Resource(resource) = table.columns[column] else {
+                return None;
+            };
             let resource = &table.platform.resources[resource];
             let amount = resource.scale.amount(totals.loads[column]);
-            let enough =
-                if resource.scale.ticks(amount).0 < totals.loads[column] { amount.next_up() } else { amount };
+            let enough = if resource.scale.ticks(amount).0 < totals.loads[column] {
+                amount.next_up()
+            } else {
+                amount
+            };
             (totals.loads[column] > table.bounds.max_loads[column])
                 .then(|| format!("raise the {} limit to {}", resource.name, exact(enough)))
         }
@@ -83,18 +118,22 @@ fn unreachable_needs(table: &Table) -> Vec<String> {
     let platform = table.platform;
     let all: Vec<_> = platform.subsystems.iter().map(options).collect();
     let needs = Needs::common_to(platform, &all);
-    let too_small = (0..all.len()).filter(|&subsystem| table.options(subsystem).is_empty()).map(|index| {
-        let subsystem = &platform.subsystems[index];
-        let offered =
-            all[index].iter().filter_map(|pick| functions::capacity(platform, pick)).fold(0.0, f64::max);
-        format!(
-            "\"{}\" needs a component with {} of at least {:.0}, and its largest has {}",
-            subsystem.name,
-            subsystem.kind.capacity_field().unwrap_or("capacity"),
-            needs.capacities[index],
-            exact(offered)
-        )
-    });
+    let too_small = (0..all.len())
+        .filter(|&subsystem| table.options(subsystem).is_empty())
+        .map(|index| {
+            let subsystem = &platform.subsystems[index];
+            let offered = all[index]
+                .iter()
+                .filter_map(|pick| functions::capacity(platform, pick))
+                .fold(0.0, f64::max);
+            format!(
+                "\"{}\" needs a component with {} of at least {:.0}, and its largest has {}",
+                subsystem.name,
+                subsystem.kind.capacity_field().unwrap_or("capacity"),
+                needs.capacities[index],
+                exact(offered)
+            )
+        });
     let mut unreachable: Vec<String> = too_small.collect();
     if !unreachable.is_empty() {
         return unreachable;
@@ -108,7 +147,12 @@ fn unreachable_needs(table: &Table) -> Vec<String> {
             Column::FunctionHazard(f) => unreachable.push(format!(
                 "the function \"{}\" reaches a reliability of at most {}",
                 platform.functions[f].stated.name,
-                reliability_rounded_down(needs.paths[f].iter().map(|&s| table.groups[s].hazards[0]).sum())
+                reliability_rounded_down(
+                    needs.paths[f]
+                        .iter()
+                        .map(|&s| table.groups[s].hazards[0])
+                        .sum()
+                )
             )),
             Column::FunctionDelay(f) => {
                 let function = &platform.functions[f];
@@ -120,8 +164,10 @@ fn unreachable_needs(table: &Table) -> Vec<String> {
                     delays.fold(f64::INFINITY, f64::min)
                 };
                 let least: f64 = needs.paths[f].iter().map(quickest).sum();
-                unreachable
-                    .push(format!("the function \"{}\" takes at least {least:.4e} s", function.stated.name));
+                unreachable.push(format!(
+                    "the function \"{}\" takes at least {least:.4e} s",
+                    function.stated.name
+                ));
             }
         }
     }

@@ -71,8 +71,10 @@ impl Part {
 
 impl Sweep<'_> {
     pub fn over(&self, admitted: &[Vec<Admitted>]) -> Result<Swept, Halt> {
-        let Some(first): Option<Genome> =
-            admitted.iter().map(|options| Some(options.first()?.option)).collect()
+        let Some(first): Option<Genome> = admitted
+            .iter()
+            .map(|options| Some(options.first()?.option))
+            .collect()
         else {
             return Ok(Swept {
                 genomes: Vec::new(),
@@ -87,14 +89,24 @@ impl Sweep<'_> {
             genome
         };
         let genomes = (0..part.hazards.len() as u32).map(trace_back).collect();
-        Ok(Swept { genomes, covered_penalty: part.covered_penalty, states_kept: part.states_kept })
+        Ok(Swept {
+            genomes,
+            covered_penalty: part.covered_penalty,
+            states_kept: part.states_kept,
+        })
     }
 
     /// Sweeps the `own` subsystems in their order, and leaves room for the `others`. Each must have an option.
-    pub fn part(&self, admitted: &[Vec<Admitted>], own: &[usize], others: &[usize]) -> Result<Part, Halt> {
+    pub fn part(
+        &self,
+        admitted: &[Vec<Admitted>],
+        own: &[usize],
+        others: &[usize],
+    ) -> Result<Part, Halt> {
         let table = self.table;
         // Subsystems with one option left form the start; the last one is always a stage, so bounds get checked.
-        let is_open = |subsystem: &usize| admitted[*subsystem].len() > 1 || Some(subsystem) == own.last();
+        let is_open =
+            |subsystem: &usize| admitted[*subsystem].len() > 1 || Some(subsystem) == own.last();
         let (open, settled): (Vec<usize>, Vec<usize>) = own.iter().copied().partition(is_open);
         let mut states = States {
             hazards: vec![0.0],
@@ -106,19 +118,31 @@ impl Sweep<'_> {
             let Admitted { option, penalty } = admitted[subsystem][0];
             states.hazards[0] += table.groups[subsystem].hazards[option as usize];
             states.penalties[0] += penalty;
-            states.loads.iter_mut().zip(table.loads(subsystem, option)).for_each(|(sum, load)| *sum += load);
+            states
+                .loads
+                .iter_mut()
+                .zip(table.loads(subsystem, option))
+                .for_each(|(sum, load)| *sum += load);
         }
         let (mut origins, mut covered_penalty, mut states_kept) =
             (Vec::new(), self.allowance.unwrap_or(f64::INFINITY), 0);
         let rooms = self.room_at_each_stage(&[&open, others].concat(), admitted);
         for (stage, (&subsystem, room)) in open.iter().zip(rooms).enumerate() {
             if self.allowance.is_none() {
-                self.control.report("Building the front", stage as f64 / open.len() as f64);
+                self.control
+                    .report("Building the front", stage as f64 / open.len() as f64);
             }
-            let fair_share = MOST_STATES_IN_ALL.saturating_sub(states_kept as usize) / (open.len() - stage);
+            let fair_share =
+                MOST_STATES_IN_ALL.saturating_sub(states_kept as usize) / (open.len() - stage);
             let cap = fair_share.max(1000).min(self.most_states);
-            states =
-                self.extend(&states, subsystem, &admitted[subsystem], &room, cap, &mut covered_penalty)?;
+            states = self.extend(
+                &states,
+                subsystem,
+                &admitted[subsystem],
+                &room,
+                cap,
+                &mut covered_penalty,
+            )?;
             states_kept += states.hazards.len() as u64;
             states.origins.shrink_to_fit();
             origins.push(std::mem::take(&mut states.origins));
@@ -143,7 +167,8 @@ impl Sweep<'_> {
                 max_hazard: self.bounds.max_hazard * (1.0 + 1e-13) - later_hazard,
                 ..room.clone()
             });
-            later_hazard += self.table.groups[subsystem].hazards[admitted[subsystem][0].option as usize];
+            later_hazard +=
+                self.table.groups[subsystem].hazards[admitted[subsystem][0].option as usize];
             for (column, most) in room.max_loads.iter_mut().enumerate() {
                 *most -= admitted[subsystem]
                     .iter()
@@ -178,9 +203,13 @@ impl Sweep<'_> {
             (states.hazards[state] + hazards[options[index].option as usize]).to_bits()
         };
         let waiting = (0..options.len()).filter(|_| !states.hazards.is_empty());
-        let mut heap: BinaryHeap<_> = waiting.map(|index| Reverse((key(index, 0), index, 0))).collect();
+        let mut heap: BinaryHeap<_> = waiting
+            .map(|index| Reverse((key(index, 0), index, 0)))
+            .collect();
         for round in 0_u32.. {
-            let Some(mut top) = heap.peek_mut() else { break };
+            let Some(mut top) = heap.peek_mut() else {
+                break;
+            };
             let Reverse((bits, index, due)) = *top;
             if f64::from_bits(bits) > room.max_hazard {
                 break;
@@ -194,8 +223,10 @@ impl Sweep<'_> {
             // States that are covered already are skipped without a turn through the heap.
             while state < states.hazards.len() {
                 if states.penalties[state] + penalty <= allowance {
-                    for ((sum, before), added) in
-                        loads.iter_mut().zip(&states.loads[state * width..]).zip(added)
+                    for ((sum, before), added) in loads
+                        .iter_mut()
+                        .zip(&states.loads[state * width..])
+                        .zip(added)
                     {
                         *sum = before + added;
                     }
@@ -238,7 +269,11 @@ impl States {
         order.sort_unstable();
         *self = Self {
             hazards: order.iter().map(|&i| self.hazards[i]).collect(),
-            loads: order.iter().flat_map(|&i| &self.loads[i * width..][..width]).copied().collect(),
+            loads: order
+                .iter()
+                .flat_map(|&i| &self.loads[i * width..][..width])
+                .copied()
+                .collect(),
             penalties: order.iter().map(|&i| self.penalties[i]).collect(),
             origins: order.iter().map(|&i| self.origins[i]).collect(),
         };

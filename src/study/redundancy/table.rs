@@ -77,29 +77,51 @@ impl<'a> Table<'a> {
             }
         }
         for (index, function) in platform.functions.iter().enumerate() {
-            columns.extend(function.stated.min_reliability.map(|_| Column::FunctionHazard(index)));
-            columns.extend(function.stated.max_delay_s.map(|_| Column::FunctionDelay(index)));
+            columns.extend(
+                function
+                    .stated
+                    .min_reliability
+                    .map(|_| Column::FunctionHazard(index)),
+            );
+            columns.extend(
+                function
+                    .stated
+                    .max_delay_s
+                    .map(|_| Column::FunctionDelay(index)),
+            );
         }
         max_loads.resize(columns.len(), (REQUIREMENT * SLACK).ceil() as i64);
-        let max_hazard =
-            platform.target.map_or(f64::INFINITY, |target| hazard_of_reliability(target) * SLACK);
+        let max_hazard = platform.target.map_or(f64::INFINITY, |target| {
+            hazard_of_reliability(target) * SLACK
+        });
         let mut table = Self {
             platform,
             columns,
             groups: Vec::new(),
-            bounds: Bounds { max_hazard, max_loads },
-            goal: if platform.target.is_some() { COST } else { Quantity::Hazard },
+            bounds: Bounds {
+                max_hazard,
+                max_loads,
+            },
+            goal: if platform.target.is_some() {
+                COST
+            } else {
+                Quantity::Hazard
+            },
             coupled: needs.coupled,
         };
-        table.groups =
-            all.into_par_iter().enumerate().map(|(index, picks)| table.group(index, picks, &needs)).collect();
+        table.groups = all
+            .into_par_iter()
+            .enumerate()
+            .map(|(index, picks)| table.group(index, picks, &needs))
+            .collect();
         table
     }
 
     fn group(&self, subsystem: usize, picks: Vec<Pick>, needs: &Needs) -> Group {
         let platform = self.platform;
         let is_large_enough = |pick: &Pick| {
-            functions::capacity(platform, pick).is_none_or(|offered| offered >= needs.capacities[subsystem])
+            functions::capacity(platform, pick)
+                .is_none_or(|offered| offered >= needs.capacities[subsystem])
         };
         let row = |pick: Pick| {
             let hazard = hazard(platform, subsystem, &pick, platform.mission_hours);
@@ -119,15 +141,26 @@ impl<'a> Table<'a> {
                 }
                 Column::FunctionHazard(f) => share(
                     hazard,
-                    platform.functions[f].stated.min_reliability.map_or(f64::INFINITY, hazard_of_reliability),
+                    platform.functions[f]
+                        .stated
+                        .min_reliability
+                        .map_or(f64::INFINITY, hazard_of_reliability),
                 ),
                 Column::FunctionDelay(f) => {
                     let function = &platform.functions[f];
-                    let delay_s = functions::delay_s(platform, function, subsystem, &pick).unwrap_or(0.0);
-                    share(delay_s, function.stated.max_delay_s.unwrap_or(f64::INFINITY))
+                    let delay_s =
+                        functions::delay_s(platform, function, subsystem, &pick).unwrap_or(0.0);
+                    share(
+                        delay_s,
+                        function.stated.max_delay_s.unwrap_or(f64::INFINITY),
+                    )
                 }
             };
-            (hazard.min(CERTAIN_FAILURE), self.columns.iter().map(load).collect::<Loads>(), pick)
+            (
+                hazard.min(CERTAIN_FAILURE),
+                self.columns.iter().map(load).collect::<Loads>(),
+                pick,
+            )
         };
         let mut rows: Vec<_> = picks.into_iter().filter(is_large_enough).map(row).collect();
         rows.sort_by(|a, b| a.0.total_cmp(&b.0).then_with(|| a.1.cmp(&b.1)));
@@ -149,7 +182,10 @@ impl<'a> Table<'a> {
 
     /// The leading columns, which are resources and so objectives of the front.
     pub fn objective_width(&self) -> usize {
-        self.columns.iter().take_while(|column| matches!(column, Column::Resource(_))).count()
+        self.columns
+            .iter()
+            .take_while(|column| matches!(column, Column::Resource(_)))
+            .count()
     }
 
     #[inline]
@@ -172,10 +208,16 @@ impl<'a> Table<'a> {
     /// The least and the greatest total of a quantity, whatever the limits.
     pub fn span(&self, quantity: Quantity) -> (f64, f64) {
         let extremes = |subsystem| {
-            let values = self.options(subsystem).map(|option| self.value(subsystem, option, quantity));
-            values.fold((f64::INFINITY, 0.0_f64), |(low, high), value| (low.min(value), high.max(value)))
+            let values = self
+                .options(subsystem)
+                .map(|option| self.value(subsystem, option, quantity));
+            values.fold((f64::INFINITY, 0.0_f64), |(low, high), value| {
+                (low.min(value), high.max(value))
+            })
         };
-        (0..self.groups.len()).map(extremes).fold((0.0, 0.0), |sum, each| (sum.0 + each.0, sum.1 + each.1))
+        (0..self.groups.len())
+            .map(extremes)
+            .fold((0.0, 0.0), |sum, each| (sum.0 + each.0, sum.1 + each.1))
     }
 
     pub fn totals(&self, genome: &[u32]) -> Totals {
@@ -184,7 +226,9 @@ impl<'a> Table<'a> {
         let sums = &mut loads[..];
         for (group, &option) in self.groups.iter().zip(genome) {
             hazard += group.hazards[option as usize];
-            sums.iter_mut().zip(&group.loads[option as usize * width..]).for_each(|(sum, load)| *sum += load);
+            sums.iter_mut()
+                .zip(&group.loads[option as usize * width..])
+                .for_each(|(sum, load)| *sum += load);
         }
         Totals { hazard, loads }
     }
@@ -194,9 +238,18 @@ impl<'a> Table<'a> {
         if self.platform.functions.is_empty() && !self.coupled {
             return true;
         }
-        let chosen = || self.groups.iter().zip(genome).map(|(group, &option)| (group, option as usize));
-        let picks: Vec<&Pick> = chosen().map(|(group, option)| &group.picks[option]).collect();
-        let hazards: Vec<f64> = chosen().map(|(group, option)| group.hazards[option]).collect();
+        let chosen = || {
+            self.groups
+                .iter()
+                .zip(genome)
+                .map(|(group, &option)| (group, option as usize))
+        };
+        let picks: Vec<&Pick> = chosen()
+            .map(|(group, option)| &group.picks[option])
+            .collect();
+        let hazards: Vec<f64> = chosen()
+            .map(|(group, option)| group.hazards[option])
+            .collect();
         functions::unmet_count(self.platform, &picks, &hazards) == 0
     }
 }
@@ -216,16 +269,27 @@ impl Totals {
     }
 
     pub fn within(&self, bounds: &Bounds) -> bool {
-        self.hazard <= bounds.max_hazard && crate::search::dominance::covers(&self.loads, &bounds.max_loads)
+        self.hazard <= bounds.max_hazard
+            && crate::search::dominance::covers(&self.loads, &bounds.max_loads)
     }
 }
 
 impl Bounds {
     /// Each bounded quantity with its bound.
     pub fn finite(&self) -> Vec<(Quantity, f64)> {
-        let loads = self.max_loads.iter().enumerate().filter(|(_, most)| **most < i64::MAX);
-        let hazard = self.max_hazard.is_finite().then_some((Quantity::Hazard, self.max_hazard));
-        loads.map(|(column, &most)| (Quantity::Load(column), most as f64)).chain(hazard).collect()
+        let loads = self
+            .max_loads
+            .iter()
+            .enumerate()
+            .filter(|(_, most)| **most < i64::MAX);
+        let hazard = self
+            .max_hazard
+            .is_finite()
+            .then_some((Quantity::Hazard, self.max_hazard));
+        loads
+            .map(|(column, &most)| (Quantity::Load(column), most as f64))
+            .chain(hazard)
+            .collect()
     }
 
     pub fn without(&self, quantity: Quantity) -> Self {
@@ -257,37 +321,64 @@ impl Needs {
         };
         let paths = (platform.functions.iter())
             .map(|f| {
-                functions::path(f, &in_all(&options[f.host], &|pick| functions::stores(platform, pick))).0
+                functions::path(
+                    f,
+                    &in_all(&options[f.host], &|pick| functions::stores(platform, pick)),
+                )
+                .0
             })
             .collect();
-        let takes_room =
-            |part: &usize| platform.parts[*part].stored_in.and(platform.parts[*part].capacity).is_some();
+        let takes_room = |part: &usize| {
+            platform.parts[*part]
+                .stored_in
+                .and(platform.parts[*part].capacity)
+                .is_some()
+        };
         let held = |pick: &Pick| pick.software.iter().copied().filter(takes_room).collect();
-        let software = options.iter().flat_map(|picks| in_all(picks, &held)).collect();
+        let software = options
+            .iter()
+            .flat_map(|picks| in_all(picks, &held))
+            .collect();
         let mut capacities = functions::bytes_held(platform, &software);
         for (subsystem, capacity) in capacities.iter_mut().enumerate() {
             *capacity = if platform.subsystems[subsystem].kind == Kind::Memory {
                 *capacity / SLACK
             } else {
-                let asked = platform.functions.iter().filter_map(|f| functions::capacity_asked(f, subsystem));
+                let asked = platform
+                    .functions
+                    .iter()
+                    .filter_map(|f| functions::capacity_asked(f, subsystem));
                 asked.map(|(asked, _)| asked).fold(0.0, f64::max)
             };
         }
-        Self { paths, capacities, coupled }
+        Self {
+            paths,
+            capacities,
+            coupled,
+        }
     }
 }
 
 /// The cost of the cheapest design and of the dearest, whatever the limits.
 pub fn cost_span(platform: &Platform) -> (f64, f64) {
     let extremes = |(index, subsystem)| {
-        let costs = options(subsystem).into_iter().map(|pick| ticks(platform, index, &pick, 0));
-        costs.fold((i64::MAX, 0), |(least, most), cost| (least.min(cost), most.max(cost)))
+        let costs = options(subsystem)
+            .into_iter()
+            .map(|pick| ticks(platform, index, &pick, 0));
+        costs.fold((i64::MAX, 0), |(least, most), cost| {
+            (least.min(cost), most.max(cost))
+        })
     };
     let (least, most) = platform
         .subsystems
         .iter()
         .enumerate()
         .map(extremes)
-        .fold((0_i64, 0_i64), |a, b| (a.0.saturating_add(b.0), a.1.saturating_add(b.1)));
-    (platform.resources[0].scale.amount(least.min(most)), platform.resources[0].scale.amount(most))
+        .fold((0_i64, 0_i64), |a, b| {
+            (a.0.saturating_add(b.0), a.1.saturating_add(b.1))
+        });
+    (
+        platform.resources[0].scale.amount(least.min(most)),
+        platform.resources[0].scale.amount(most),
+    )
 }

@@ -52,7 +52,9 @@ pub struct Swing {
 }
 
 fn error_factor(platform: &Platform, part: usize) -> f64 {
-    platform.parts[part].error_factor.unwrap_or(DEFAULT_ERROR_FACTOR)
+    platform.parts[part]
+        .error_factor
+        .unwrap_or(DEFAULT_ERROR_FACTOR)
 }
 
 fn mission_hazards(platform: &Platform, design: &[Pick]) -> Vec<f64> {
@@ -64,14 +66,25 @@ fn mission_hazards(platform: &Platform, design: &[Pick]) -> Vec<f64> {
 }
 
 fn parts_in(platform: &Platform, subsystem: usize, pick: &Pick) -> BTreeSet<usize> {
-    let checker = platform.candidate(subsystem, pick).checker.map(|(part, _)| part);
-    pick.components.iter().chain(&pick.software).copied().chain(checker).collect()
+    let checker = platform
+        .candidate(subsystem, pick)
+        .checker
+        .map(|(part, _)| part);
+    pick.components
+        .iter()
+        .chain(&pick.software)
+        .copied()
+        .chain(checker)
+        .collect()
 }
 
 fn swings(platform: &Platform, design: &[Pick]) -> Vec<Swing> {
     let nominal = mission_hazards(platform, design);
-    let parts: Vec<BTreeSet<usize>> =
-        design.iter().enumerate().map(|(i, pick)| parts_in(platform, i, pick)).collect();
+    let parts: Vec<BTreeSet<usize>> = design
+        .iter()
+        .enumerate()
+        .map(|(i, pick)| parts_in(platform, i, pick))
+        .collect();
     let mut varied = platform.clone();
     let swing = |&part: &usize| {
         let error_factor = error_factor(platform, part);
@@ -87,10 +100,20 @@ fn swings(platform: &Platform, design: &[Pick]) -> Vec<Swing> {
             Odds::of_hazard((0..design.len()).map(of).sum()).fails
         });
         varied.parts[part].hazard_factor = 1.0;
-        Swing { part, error_factor, low, high }
+        Swing {
+            part,
+            error_factor,
+            low,
+            high,
+        }
     };
-    let mut swings: Vec<Swing> =
-        parts.iter().flatten().collect::<BTreeSet<_>>().into_iter().map(swing).collect();
+    let mut swings: Vec<Swing> = parts
+        .iter()
+        .flatten()
+        .collect::<BTreeSet<_>>()
+        .into_iter()
+        .map(swing)
+        .collect();
     swings.sort_by(|a, b| (b.high - b.low).total_cmp(&(a.high - a.low)));
     swings
 }
@@ -100,7 +123,11 @@ fn judge(platform: &Platform, design: &[Pick], control: &Control) -> (f64, Optio
     let hazards = mission_hazards(platform, design);
     let hazard: f64 = hazards.iter().sum();
     let total = |resource: usize| {
-        design.iter().enumerate().map(|(i, pick)| ticks(platform, i, pick, resource)).sum::<i64>()
+        design
+            .iter()
+            .enumerate()
+            .map(|(i, pick)| ticks(platform, i, pick, resource))
+            .sum::<i64>()
     };
     let table = Table::new(platform);
     let is_allowed = hazard <= table.bounds.max_hazard
@@ -137,21 +164,28 @@ pub fn assess(
         let mut varied = platform.clone();
         for part in 0..varied.parts.len() {
             let z: f64 = random.sample(StandardNormal);
-            varied.parts[part].hazard_factor = error_factor(platform, part).powf(z / NORMAL_95TH_PERCENTILE);
+            varied.parts[part].hazard_factor =
+                error_factor(platform, part).powf(z / NORMAL_95TH_PERCENTILE);
         }
         judge(&varied, design, control)
     };
     let (nominal, is_best) = judge(platform, design, control);
     let mut judged = Vec::new();
     for batch in Vec::from_iter(0..u64::from(samples)).chunks(16) {
-        control.report("Sampling failure rates", judged.len() as f64 / f64::from(samples));
+        control.report(
+            "Sampling failure rates",
+            judged.len() as f64 / f64::from(samples),
+        );
         let batch: Vec<_> = batch.par_iter().map(sample).collect();
         if control.should_stop() {
             break;
         }
         judged.extend(batch);
     }
-    let mut failures: Vec<f64> = judged.iter().map(|&(hazard, _)| Odds::of_hazard(hazard).fails).collect();
+    let mut failures: Vec<f64> = judged
+        .iter()
+        .map(|&(hazard, _)| Odds::of_hazard(hazard).fails)
+        .collect();
     failures.sort_by(f64::total_cmp);
     let last = failures.len().checked_sub(1)?;
     let percentile = |share: f64| {
@@ -164,7 +198,9 @@ pub fn assess(
     Some(Uncertainty {
         seed,
         samples: judged.len(),
-        assumes_error_factor: swings.iter().any(|swing| platform.parts[swing.part].error_factor.is_none()),
+        assumes_error_factor: swings
+            .iter()
+            .any(|swing| platform.parts[swing.part].error_factor.is_none()),
         nominal: Odds::of_hazard(nominal).fails,
         percentiles: [0.05, 0.5, 0.95].map(percentile),
         mean: failures.iter().sum::<f64>() / judged.len() as f64,

@@ -67,14 +67,22 @@ pub fn build(workload: &Workload, scheme: Scheme, genes: &[Gene]) -> Built {
     let mut builder = Builder {
         workload,
         genes,
-        built: Built { plan, excess: 0, worst: None },
+        built: Built {
+            plan,
+            excess: 0,
+            worst: None,
+        },
         timelines: vec![Timeline::default(); workload.subsystem_names.len()],
         lanes: vec![Lane::default(); workload.processors.len()],
         finishes: Vec::with_capacity(entries),
         outputs: Vec::with_capacity(genes.len()),
         spare_slots: Vec::new(),
     };
-    let mut slack_counts = if scheme == Scheme::TtFs { slack_counts(workload, genes) } else { Vec::new() };
+    let mut slack_counts = if scheme == Scheme::TtFs {
+        slack_counts(workload, genes)
+    } else {
+        Vec::new()
+    };
     (0..genes.len()).for_each(|task| builder.add(task, &mut slack_counts));
     builder.built
 }
@@ -87,7 +95,9 @@ fn slack_counts(workload: &Workload, genes: &[Gene]) -> Vec<Ticks> {
         *count = more + if std::mem::take(is_served) { 0 } else { *count };
     };
     for gene in genes.iter().rev() {
-        gene.moves_to.into_iter().for_each(|target| add_slack(&mut ahead[usize::from(target)], 1));
+        gene.moves_to
+            .into_iter()
+            .for_each(|target| add_slack(&mut ahead[usize::from(target)], 1));
         for group in gene.entries().chunk_by(|a, b| a.on == b.on).rev() {
             let ahead = &mut ahead[usize::from(group[0].on)];
             if group.len() > 1 {
@@ -103,8 +113,11 @@ fn slack_counts(workload: &Workload, genes: &[Gene]) -> Vec<Ticks> {
 impl Builder<'_> {
     fn add(&mut self, task: usize, slack_counts: &mut Vec<Ticks>) {
         let (workload, gene, scheme) = (self.workload, &self.genes[task], self.built.plan.scheme);
-        let (first_finish, first_message, known_excess) =
-            (self.finishes.len(), self.built.plan.messages.len(), self.built.excess);
+        let (first_finish, first_message, known_excess) = (
+            self.finishes.len(),
+            self.built.plan.messages.len(),
+            self.built.excess,
+        );
         for group in gene.groups() {
             let on = usize::from(group[0].on);
             let mut planned = self.ready(task, on);
@@ -121,22 +134,41 @@ impl Builder<'_> {
                     let detector = (scheme == Scheme::Voting && !workload.detectors.is_empty())
                         .then_some(entry.detector.into());
                     self.spare_slots.extend(
-                        (repeat > 0 && scheme == Scheme::TtSp).then_some(self.built.plan.slots.len()),
+                        (repeat > 0 && scheme == Scheme::TtSp)
+                            .then_some(self.built.plan.slots.len()),
                     );
                     planned = self.insert(
-                        Slot { on, start: planned, tasks: smallvec![task], detector, ..Slot::default() },
+                        Slot {
+                            on,
+                            start: planned,
+                            tasks: smallvec![task],
+                            detector,
+                            ..Slot::default()
+                        },
                         task,
                     );
                 }
             }
-            self.finishes.push(Finish { on, planned, latest: planned + delay });
+            self.finishes.push(Finish {
+                on,
+                planned,
+                latest: planned + delay,
+            });
         }
         if let Some(target) = gene.moves_to.map(usize::from) {
             let end = self.reserve_migration(task, target);
-            self.finishes.push(Finish { on: target, planned: end, latest: end });
+            self.finishes.push(Finish {
+                on: target,
+                planned: end,
+                latest: end,
+            });
         }
         let mut listeners: SmallVec<[usize; 8]> = SmallVec::new();
-        for listener in workload.tasks[task].after.iter().flat_map(|&next| self.genes[next].hosts()) {
+        for listener in workload.tasks[task]
+            .after
+            .iter()
+            .flat_map(|&next| self.genes[next].hosts())
+        {
             if !listeners.contains(&listener) {
                 listeners.push(listener);
             }
@@ -146,7 +178,10 @@ impl Builder<'_> {
             latest = latest.max(self.finishes[finish].latest);
             self.send(task, self.finishes[finish], &listeners);
         }
-        self.outputs.push((first_finish..self.finishes.len(), first_message..self.built.plan.messages.len()));
+        self.outputs.push((
+            first_finish..self.finishes.len(),
+            first_message..self.built.plan.messages.len(),
+        ));
         self.exceed(latest - workload.tasks[task].deadline);
         let own = self.built.excess - known_excess;
         if own > self.built.worst.map_or(0, |(_, most)| most) {
@@ -161,15 +196,21 @@ impl Builder<'_> {
     /// When all results of the task's predecessors are on the processor.
     fn ready(&self, task: usize, on: usize) -> Ticks {
         let mut ready = self.workload.tasks[task].release;
-        for (finishes, messages) in
-            self.workload.tasks[task].before.iter().map(|&before| self.outputs[before].clone())
+        for (finishes, messages) in self.workload.tasks[task]
+            .before
+            .iter()
+            .map(|&before| self.outputs[before].clone())
         {
-            let local =
-                self.finishes[finishes].iter().filter(|finish| finish.on == on).map(|finish| finish.planned);
+            let local = self.finishes[finishes]
+                .iter()
+                .filter(|finish| finish.on == on)
+                .map(|finish| finish.planned);
             let sent = self.built.plan.messages[messages]
                 .iter()
                 .filter(|message| message.reaches(self.workload, on));
-            ready = local.chain(sent.map(|message| message.end)).fold(ready, Ticks::max);
+            ready = local
+                .chain(sent.map(|message| message.end))
+                .fold(ready, Ticks::max);
         }
         ready
     }
@@ -190,26 +231,50 @@ impl Builder<'_> {
                 break;
             }
         }
-        subsystems.iter().for_each(|&subsystem| self.timelines[subsystem].reserve(start, length, period));
+        subsystems
+            .iter()
+            .for_each(|&subsystem| self.timelines[subsystem].reserve(start, length, period));
         start
     }
 
     /// Puts a slot for `task` into the first gap from its `start`, and returns its end.
     fn insert(&mut self, slot: Slot, task: usize) -> Ticks {
-        let length = self.workload.duration(task, slot.on, slot.detector).unwrap_or(0);
-        let start = self.take(&[self.workload.processors[slot.on].subsystem], slot.start, length);
-        self.built.plan.slots.push(Slot { start, end: start + length, ..slot });
+        let length = self
+            .workload
+            .duration(task, slot.on, slot.detector)
+            .unwrap_or(0);
+        let start = self.take(
+            &[self.workload.processors[slot.on].subsystem],
+            slot.start,
+            length,
+        );
+        self.built.plan.slots.push(Slot {
+            start,
+            end: start + length,
+            ..slot
+        });
         start + length
     }
 
     /// Puts a TT-FS slot after all others, and returns its end. With no task it is slack.
-    fn append(&mut self, on: usize, from: Ticks, least_length: Ticks, task: Option<usize>) -> Ticks {
+    fn append(
+        &mut self,
+        on: usize,
+        from: Ticks,
+        least_length: Ticks,
+        task: Option<usize>,
+    ) -> Ticks {
         let lane = &mut self.lanes[on];
         if task.is_some() {
             lane.longest = least_length.max(if lane.ends_in_slack { 0 } else { lane.longest });
         }
         let start = from.max(lane.free_from);
-        let end = start + if task.is_some() { least_length } else { least_length.max(lane.longest) };
+        let end = start
+            + if task.is_some() {
+                least_length
+            } else {
+                least_length.max(lane.longest)
+            };
         let repeats_at = *lane.first_start.get_or_insert(start) + self.workload.hyperperiod;
         (lane.free_from, lane.ends_in_slack) = (end, task.is_none());
         self.exceed(end - repeats_at.max(start));
@@ -233,18 +298,36 @@ impl Builder<'_> {
         let can_host = |&&index: &&usize| {
             let slot = &plan.slots[index];
             (slot.on == target && slot.start >= ready && slot.end - slot.start >= length)
-                && !plan.migrations.iter().any(|&(taken, other)| taken == index && home(other) == home(task))
+                && !plan
+                    .migrations
+                    .iter()
+                    .any(|&(taken, other)| taken == index && home(other) == home(task))
         };
         let timeline = &self.timelines[workload.processors[target].subsystem];
-        let fresh_start = timeline.earliest(ready, length, workload.hyperperiod).unwrap_or(Ticks::MAX);
-        let combined = self.spare_slots.iter().filter(can_host).min_by_key(|&&index| plan.slots[index].end);
-        let slot =
-            combined.copied().filter(|&index| plan.slots[index].start <= fresh_start).unwrap_or_else(|| {
+        let fresh_start = timeline
+            .earliest(ready, length, workload.hyperperiod)
+            .unwrap_or(Ticks::MAX);
+        let combined = self
+            .spare_slots
+            .iter()
+            .filter(can_host)
+            .min_by_key(|&&index| plan.slots[index].end);
+        let slot = combined
+            .copied()
+            .filter(|&index| plan.slots[index].start <= fresh_start)
+            .unwrap_or_else(|| {
                 let index = self.built.plan.slots.len();
                 if self.built.plan.scheme == Scheme::TtFs {
                     self.append(target, ready, length, None);
                 } else {
-                    self.insert(Slot { on: target, start: ready, ..Slot::default() }, task);
+                    self.insert(
+                        Slot {
+                            on: target,
+                            start: ready,
+                            ..Slot::default()
+                        },
+                        task,
+                    );
                     self.spare_slots.push(index);
                 }
                 index
@@ -259,16 +342,23 @@ impl Builder<'_> {
         let sender = &workload.processors[finish.on].sender;
         loop {
             let sent = &self.built.plan.messages[first..];
-            let unserved = listeners
-                .iter()
-                .filter(|&&listener| !sent.iter().any(|message| message.reaches(workload, listener)));
+            let unserved = listeners.iter().filter(|&&listener| {
+                !sent
+                    .iter()
+                    .any(|message| message.reaches(workload, listener))
+            });
             let ways = unserved.filter_map(|&listener| sender.channel_to[listener]);
-            let Some(channel) = ways.max_by_key(|&channel| sender.channels[channel].interconnects.len())
+            let Some(channel) =
+                ways.max_by_key(|&channel| sender.channels[channel].interconnects.len())
             else {
                 return;
             };
             let length = workload.transfer(task, &sender.channels[channel]);
-            let start = self.take(&sender.channels[channel].interconnects, finish.latest, length);
+            let start = self.take(
+                &sender.channels[channel].interconnects,
+                finish.latest,
+                length,
+            );
             self.built.plan.messages.push(Message {
                 task,
                 from: finish.on,
@@ -287,7 +377,8 @@ impl Built {
         if plan.scheme == Scheme::TtSp {
             sharing::share(workload, &mut plan);
         } else if !plan.migrations.is_empty() {
-            plan.messages.retain(|message| genes[message.task].moves_to != Some(message.from as u8));
+            plan.messages
+                .retain(|message| genes[message.task].moves_to != Some(message.from as u8));
         }
         plan
     }
@@ -296,11 +387,18 @@ impl Built {
     pub fn emergency(&self, genes: &[Gene], lost: usize) -> Plan {
         let has_lost_its_home = |task: usize| usize::from(genes[task].entries()[0].on) == lost;
         let mut slots = self.plan.slots.clone();
-        for &(slot, task) in self.plan.migrations.iter().filter(|&&(_, task)| has_lost_its_home(task)) {
+        for &(slot, task) in self
+            .plan
+            .migrations
+            .iter()
+            .filter(|&&(_, task)| has_lost_its_home(task))
+        {
             slots[slot].tasks = smallvec![task];
         }
         slots.retain(|slot| slot.on != lost && !slot.tasks.is_empty());
-        slots.iter_mut().for_each(|slot| (slot.is_slack, slot.detector) = (false, None));
+        slots
+            .iter_mut()
+            .for_each(|slot| (slot.is_slack, slot.detector) = (false, None));
         let is_sent = |message: &&Message| {
             message.from != lost
                 && (genes[message.task].moves_to != Some(message.from as u8)

@@ -49,7 +49,11 @@ enum Move {
 impl<'a> Encoding<'a> {
     pub fn new(workload: &'a Workload, application: &'a Application) -> Self {
         let mut releases = vec![Vec::new(); workload.declared.len()];
-        workload.tasks.iter().enumerate().for_each(|(task, instance)| releases[instance.declared].push(task));
+        workload
+            .tasks
+            .iter()
+            .enumerate()
+            .for_each(|(task, instance)| releases[instance.declared].push(task));
         Self {
             workload,
             application,
@@ -63,12 +67,18 @@ impl<'a> Encoding<'a> {
             } else {
                 1
             },
-            longest_due: workload.tasks.iter().map(|task| task.deadline - task.release).fold(1, Ticks::max),
+            longest_due: workload
+                .tasks
+                .iter()
+                .map(|task| task.deadline - task.release)
+                .fold(1, Ticks::max),
             releases,
             separated: (0..workload.tasks.len())
                 .filter(|&task| !workload.declared(task).apart_from.is_empty())
                 .collect(),
-            mappings: (1..=3).map(|repeats| earliest_finish(workload, repeats)).collect(),
+            mappings: (1..=3)
+                .map(|repeats| earliest_finish(workload, repeats))
+                .collect(),
         }
     }
 
@@ -114,8 +124,13 @@ impl<'a> Encoding<'a> {
             Measure::DufFit | Measure::SdcFit => figure.exp(),
             _ => figure / self.workload.ticks_per_s,
         };
-        (objectives[0] < MISSES / 2.0)
-            .then(|| objectives[1..].iter().zip(self.measures()).map(figure).collect())
+        (objectives[0] < MISSES / 2.0).then(|| {
+            objectives[1..]
+                .iter()
+                .zip(self.measures())
+                .map(figure)
+                .collect()
+        })
     }
 
     pub fn plan(&self, genes: &[Gene]) -> Plan {
@@ -142,28 +157,49 @@ impl<'a> Encoding<'a> {
     }
 
     fn collides(&self, genes: &[Gene], task: usize, processor: usize) -> bool {
-        let mut others =
-            self.workload.declared(task).apart_from.iter().flat_map(|&other| &self.releases[other]);
+        let mut others = self
+            .workload
+            .declared(task)
+            .apart_from
+            .iter()
+            .flat_map(|&other| &self.releases[other]);
         others.any(|&other| genes[other].hosts().any(|host| host == processor))
     }
 
     /// The tasks that share a processor with one that they must be apart from.
     pub fn collisions(&self, genes: &[Gene]) -> impl Iterator<Item = usize> {
-        self.separated
-            .iter()
-            .copied()
-            .filter(|&task| genes[task].hosts().any(|host| self.collides(genes, task, host)))
+        self.separated.iter().copied().filter(|&task| {
+            genes[task]
+                .hosts()
+                .any(|host| self.collides(genes, task, host))
+        })
     }
 
     /// A processor that the task is not on yet, if possible one that keeps it apart.
     fn another(&self, genes: &[Gene], task: usize, random: &mut Random) -> Option<u8> {
-        let is_new =
-            |&processor: &usize| genes[task].entries().iter().all(|entry| usize::from(entry.on) != processor);
-        let others: SmallVec<[usize; 16]> =
-            self.workload.declared(task).allowed.iter().copied().filter(is_new).collect();
-        let apart: SmallVec<[usize; 16]> =
-            others.iter().copied().filter(|&other| !self.collides(genes, task, other)).collect();
-        apart.choose(random).or_else(|| others.choose(random)).map(|&processor| processor as u8)
+        let is_new = |&processor: &usize| {
+            genes[task]
+                .entries()
+                .iter()
+                .all(|entry| usize::from(entry.on) != processor)
+        };
+        let others: SmallVec<[usize; 16]> = self
+            .workload
+            .declared(task)
+            .allowed
+            .iter()
+            .copied()
+            .filter(is_new)
+            .collect();
+        let apart: SmallVec<[usize; 16]> = others
+            .iter()
+            .copied()
+            .filter(|&other| !self.collides(genes, task, other))
+            .collect();
+        apart
+            .choose(random)
+            .or_else(|| others.choose(random))
+            .map(|&processor| processor as u8)
     }
 
     fn any_move(&self, random: &mut Random) -> Move {
@@ -191,27 +227,42 @@ impl<'a> Encoding<'a> {
         let place = random.random_range(0..gene.entries().len());
         let entry = gene.entries()[place];
         match kind {
-            Move::Relocate => {
-                gene.move_group(entry.on, self.another(genes, task, random).unwrap_or(entry.on))
-            }
+            Move::Relocate => gene.move_group(
+                entry.on,
+                self.another(genes, task, random).unwrap_or(entry.on),
+            ),
             Move::JoinNeighbour => {
-                let neighbours = if random.random() { &instance.before } else { &instance.after };
-                let theirs =
-                    neighbours.choose(random).and_then(|&other| genes[other].entries().choose(random));
-                let can_run =
-                    |other: &&Entry| self.workload.declared(task).wcet[usize::from(other.on)].is_some();
-                gene.move_group(entry.on, theirs.filter(can_run).map_or(entry.on, |other| other.on));
+                let neighbours = if random.random() {
+                    &instance.before
+                } else {
+                    &instance.after
+                };
+                let theirs = neighbours
+                    .choose(random)
+                    .and_then(|&other| genes[other].entries().choose(random));
+                let can_run = |other: &&Entry| {
+                    self.workload.declared(task).wcet[usize::from(other.on)].is_some()
+                };
+                gene.move_group(
+                    entry.on,
+                    theirs.filter(can_run).map_or(entry.on, |other| other.on),
+                );
             }
             Move::Repeat => gene.add(entry),
-            Move::Replicate => {
-                self.another(genes, task, random).into_iter().for_each(|on| gene.add(Entry { on, ..entry }))
-            }
+            Move::Replicate => self
+                .another(genes, task, random)
+                .into_iter()
+                .for_each(|on| gene.add(Entry { on, ..entry })),
             Move::Drop if gene.entries().len() > 1 => gene.remove(place),
             Move::Drop => {}
             Move::Detect => {
                 let all = random.random_bool(0.4);
                 gene.change(|other, entry| {
-                    Some(if all || other == place { Entry { detector, ..entry } } else { entry })
+                    Some(if all || other == place {
+                        Entry { detector, ..entry }
+                    } else {
+                        entry
+                    })
                 });
             }
             Move::Retarget => gene.moves_to = None,
@@ -225,11 +276,15 @@ impl<'a> Encoding<'a> {
     pub fn options(&self, task: usize, most: usize) -> Option<Vec<Gene>> {
         let allowed = &self.workload.declared(task).allowed;
         let entries = || {
-            allowed
-                .iter()
-                .flat_map(|&on| (0..self.detectors).map(move |detector| Entry { on: on as u8, detector }))
+            allowed.iter().flat_map(|&on| {
+                (0..self.detectors).map(move |detector| Entry {
+                    on: on as u8,
+                    detector,
+                })
+            })
         };
-        let (mut genes, mut grown): (Vec<Gene>, _) = (entries().map(|entry| Gene::of([entry])).collect(), 0);
+        let (mut genes, mut grown): (Vec<Gene>, _) =
+            (entries().map(|entry| Gene::of([entry])).collect(), 0);
         while let Some(&gene) = genes.get(grown).filter(|_| genes.len() <= most) {
             let later = entries().filter(|entry| Some(entry) >= gene.entries().last());
             let longer = later.map(|entry| Gene::of(gene.entries().iter().copied().chain([entry])));
@@ -237,8 +292,10 @@ impl<'a> Encoding<'a> {
             grown += 1;
         }
         let with_targets = |gene: &Gene| -> Vec<Gene> {
-            let targets =
-                allowed.iter().map(|&target| target as u8).filter(|&target| target != gene.entries()[0].on);
+            let targets = allowed
+                .iter()
+                .map(|&target| target as u8)
+                .filter(|&target| target != gene.entries()[0].on);
             match (self.is_exposed(gene), self.application.on_loss) {
                 (false, _) => vec![*gene],
                 (true, OnLoss::Replicate) => Vec::new(),
@@ -255,7 +312,10 @@ impl Problem for Encoding<'_> {
     fn starts(&self) -> Vec<Vec<Gene>> {
         let repeated = |(repeats, mapping): (usize, &Vec<Gene>)| {
             let slots = 1 + repeats.min(self.application.max_reexecutions as usize);
-            mapping.iter().map(|gene| Gene::of(gene.entries().repeat(slots))).collect()
+            mapping
+                .iter()
+                .map(|gene| Gene::of(gene.entries().repeat(slots)))
+                .collect()
         };
         self.mappings.iter().enumerate().map(repeated).collect()
     }
@@ -264,7 +324,9 @@ impl Problem for Encoding<'_> {
     fn random(&self, random: &mut Random) -> Vec<Gene> {
         let mut genes = self.mappings[random.random_range(0..self.mappings.len())].clone();
         let detector = random.random_range(0..self.detectors);
-        genes.iter_mut().for_each(|gene| gene.change(|_, entry| Some(Entry { detector, ..entry })));
+        genes
+            .iter_mut()
+            .for_each(|gene| gene.change(|_, entry| Some(Entry { detector, ..entry })));
         for kind in [Move::Relocate, Move::Replicate, Move::Repeat, Move::Repeat] {
             let share = (random.random::<f64>() * 1.6 - 0.4).clamp(0.0, 1.0).powi(2);
             for task in 0..genes.len() {
@@ -278,17 +340,27 @@ impl Problem for Encoding<'_> {
 
     fn mutate(&self, genes: &mut Vec<Gene>, random: &mut Random) {
         loop {
-            let (kind, detector) = (self.any_move(random), random.random_range(0..self.detectors));
+            let (kind, detector) = (
+                self.any_move(random),
+                random.random_range(0..self.detectors),
+            );
             // More slots do most good where there are fewest, and are least missed where there are most.
-            let drawn = (0..if random.random() { 1 } else { 6 }).map(|_| random.random_range(0..genes.len()));
+            let drawn = (0..if random.random() { 1 } else { 6 })
+                .map(|_| random.random_range(0..genes.len()));
             let first = match kind {
-                Move::Repeat | Move::Replicate => drawn.min_by_key(|&task| genes[task].entries().len()),
+                Move::Repeat | Move::Replicate => {
+                    drawn.min_by_key(|&task| genes[task].entries().len())
+                }
                 Move::Drop => drawn.max_by_key(|&task| genes[task].entries().len()),
                 _ => drawn.last(),
             }
             .unwrap_or(0);
             // The weakest tasks set the failure rate, so some moves go over a whole stretch.
-            let count = if random.random_bool(0.08) { random.random_range(1..=genes.len()) } else { 1 };
+            let count = if random.random_bool(0.08) {
+                random.random_range(1..=genes.len())
+            } else {
+                1
+            };
             for task in first..first + count {
                 let task = task % genes.len();
                 self.make(kind, genes, task, detector, random);
@@ -319,10 +391,14 @@ impl Problem for Encoding<'_> {
             let kept = genes[task]
                 .moves_to
                 .filter(|&target| target != entry.on && !self.collides(genes, task, target.into()));
-            let target = is_exposed.then(|| kept.or_else(|| self.another(genes, task, random))).flatten();
+            let target = is_exposed
+                .then(|| kept.or_else(|| self.another(genes, task, random)))
+                .flatten();
             match self.application.on_loss {
                 OnLoss::Migrate => genes[task].moves_to = target,
-                OnLoss::Replicate => target.into_iter().for_each(|on| genes[task].add(Entry { on, ..entry })),
+                OnLoss::Replicate => target
+                    .into_iter()
+                    .for_each(|on| genes[task].add(Entry { on, ..entry })),
             }
         }
     }
@@ -338,16 +414,29 @@ impl Problem for Encoding<'_> {
             };
         }
         let plan = built.into_plan(workload, genes);
-        let figures =
-            Figures { risk: Risk::of(workload, &plan, Effort::RANKING), timing: Timing::of(workload, &plan) };
-        Score { objectives: self.objectives(&figures, excess), violation: 0.0 }
+        let figures = Figures {
+            risk: Risk::of(workload, &plan, Effort::RANKING),
+            timing: Timing::of(workload, &plan),
+        };
+        Score {
+            objectives: self.objectives(&figures, excess),
+            violation: 0.0,
+        }
     }
 
     fn energy(&self, score: &Score, thrift: f64) -> f64 {
-        let [standing, hazard, time] = [score.objectives[0], score.objectives[1], score.objectives[2].ln()];
-        let lateness =
-            (standing - 2.0 * MISSES).max(0.0) * self.workload.hyperperiod as f64 / self.longest_due as f64;
-        let penalty = if lateness > 0.0 { 1.0 + 300.0 * lateness } else { 0.0 };
+        let [standing, hazard, time] = [
+            score.objectives[0],
+            score.objectives[1],
+            score.objectives[2].ln(),
+        ];
+        let lateness = (standing - 2.0 * MISSES).max(0.0) * self.workload.hyperperiod as f64
+            / self.longest_due as f64;
+        let penalty = if lateness > 0.0 {
+            1.0 + 300.0 * lateness
+        } else {
+            0.0
+        };
         penalty
             + match self.application.max_failure_per_hour {
                 Some(goal) => {

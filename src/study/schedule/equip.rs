@@ -10,9 +10,16 @@ const FEW_TYPES: usize = 4;
 
 fn with(model: &Model, part: &Component, hub: usize) -> Model {
     let mut model = model.clone();
-    let name = names::fresh("P1", |name| model.subsystems.iter().any(|known| known.name == name));
-    model
-        .add_wired(Subsystem { components: vec![part.name.clone()], ..Subsystem::new(name, part.kind) }, hub);
+    let name = names::fresh("P1", |name| {
+        model.subsystems.iter().any(|known| known.name == name)
+    });
+    model.add_wired(
+        Subsystem {
+            components: vec![part.name.clone()],
+            ..Subsystem::new(name, part.kind)
+        },
+        hub,
+    );
     model
 }
 
@@ -27,26 +34,44 @@ fn stranded(model: &Model) -> usize {
     model
         .application
         .tasks()
-        .filter(|(_, task)| hosts.iter().all(|(host, parts)| task.wcet_on(host, parts).is_none()))
+        .filter(|(_, task)| {
+            hosts
+                .iter()
+                .all(|(host, parts)| task.wcet_on(host, parts).is_none())
+        })
         .count()
 }
 
 /// By how much a greedy schedule misses; `None` if the model has errors.
 fn excess(model: &Model) -> Option<Ticks> {
-    let workload =
-        Workload::of(Some(model).filter(|model| !validate(model).iter().any(|problem| problem.is_error()))?)?;
+    let workload = Workload::of(
+        Some(model).filter(|model| !validate(model).iter().any(|problem| problem.is_error()))?,
+    )?;
     Some(build(&workload, Scheme::NoSharing, &earliest_finish(&workload, 1)).excess)
 }
 
 /// Adds processors of the `types` to the first interconnect until a greedy schedule is in time, and says what it did.
 pub fn equip(model: &mut Model, types: &[String]) -> Option<String> {
-    let hub = model.subsystems.iter().position(|subsystem| subsystem.kind == Kind::Interconnect)?;
-    let mut types: Vec<Component> = types.iter().filter_map(|name| model.component(name)).cloned().collect();
+    let hub = model
+        .subsystems
+        .iter()
+        .position(|subsystem| subsystem.kind == Kind::Interconnect)?;
+    let mut types: Vec<Component> = types
+        .iter()
+        .filter_map(|name| model.component(name))
+        .cloned()
+        .collect();
     // The most versatile first, and of those the fastest.
     let merit = |part: &Component| {
-        let times: Vec<f64> =
-            model.application.tasks().filter_map(|(_, task)| task.wcet_s.get(&part.name).copied()).collect();
-        (std::cmp::Reverse(times.len()), times.iter().sum::<f64>().to_bits())
+        let times: Vec<f64> = model
+            .application
+            .tasks()
+            .filter_map(|(_, task)| task.wcet_s.get(&part.name).copied())
+            .collect();
+        (
+            std::cmp::Reverse(times.len()),
+            times.iter().sum::<f64>().to_bits(),
+        )
     };
     types.retain(|part| merit(part).0.0 > 0);
     types.sort_by_cached_key(merit);
@@ -62,17 +87,28 @@ pub fn equip(model: &mut Model, types: &[String]) -> Option<String> {
     {
         *model = better;
     }
-    while (excess(model)? > 0 || model.processors().len() < 2) && model.subsystems.len() - known < MOST_ADDED
+    while (excess(model)? > 0 || model.processors().len() < 2)
+        && model.subsystems.len() - known < MOST_ADDED
     {
         let drawn = |part: &&Component| {
-            model.subsystems.iter().any(|subsystem| subsystem.components.contains(&part.name))
+            model
+                .subsystems
+                .iter()
+                .any(|subsystem| subsystem.components.contains(&part.name))
         };
-        let tried = types.iter().take(FEW_TYPES).chain(types.iter().skip(FEW_TYPES).filter(drawn));
+        let tried = types
+            .iter()
+            .take(FEW_TYPES)
+            .chain(types.iter().skip(FEW_TYPES).filter(drawn));
         *model = tried
             .map(|part| with(model, part, hub))
             .min_by_key(|larger| excess(larger).unwrap_or(Ticks::MAX))?;
     }
-    let verdict = if excess(model)? == 0 { "enough for" } else { "but that is not enough for" };
+    let verdict = if excess(model)? == 0 {
+        "enough for"
+    } else {
+        "but that is not enough for"
+    };
     Some(format!(
         "Drew {} processors on one bus, {verdict} a greedy schedule to meet the deadlines",
         model.subsystems.len() - known

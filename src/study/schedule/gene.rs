@@ -3,7 +3,16 @@
 const MOST_ENTRIES: usize = 8;
 
 #[derive(
-    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize,
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    serde::Serialize,
+    serde::Deserialize,
 )]
 pub struct Entry {
     pub on: u8,
@@ -12,7 +21,16 @@ pub struct Entry {
 
 /// A repeated processor is a re-execution, and a different one a replica.
 #[derive(
-    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize,
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    serde::Serialize,
+    serde::Deserialize,
 )]
 pub struct Gene {
     count: u8,
@@ -24,7 +42,10 @@ pub struct Gene {
 
 impl Gene {
     pub fn on(processor: usize) -> Self {
-        Self::of([Entry { on: processor as u8, detector: 0 }])
+        Self::of([Entry {
+            on: processor as u8,
+            detector: 0,
+        }])
     }
 
     /// Entries beyond the eighth are left out.
@@ -39,7 +60,10 @@ impl Gene {
     }
 
     pub fn moving_to(self, target: u8) -> Self {
-        Self { moves_to: Some(target), ..self }
+        Self {
+            moves_to: Some(target),
+            ..self
+        }
     }
 
     pub fn entries(&self) -> &[Entry] {
@@ -57,17 +81,30 @@ impl Gene {
 
     /// Its processors, and the one that it may move to.
     pub fn hosts(&self) -> impl Iterator<Item = usize> {
-        self.groups().map(|group| group[0].on).chain(self.moves_to).map(usize::from)
+        self.groups()
+            .map(|group| group[0].on)
+            .chain(self.moves_to)
+            .map(usize::from)
     }
 
     /// Replaces or removes each entry.
     pub fn change(&mut self, mut change: impl FnMut(usize, Entry) -> Option<Entry>) {
-        let changed = self.entries().iter().enumerate().filter_map(|(place, &entry)| change(place, entry));
-        *self = Self { moves_to: self.moves_to, ..Self::of(changed) };
+        let changed = self
+            .entries()
+            .iter()
+            .enumerate()
+            .filter_map(|(place, &entry)| change(place, entry));
+        *self = Self {
+            moves_to: self.moves_to,
+            ..Self::of(changed)
+        };
     }
 
     pub fn add(&mut self, entry: Entry) {
-        *self = Self { moves_to: self.moves_to, ..Self::of(self.entries().iter().copied().chain([entry])) };
+        *self = Self {
+            moves_to: self.moves_to,
+            ..Self::of(self.entries().iter().copied().chain([entry]))
+        };
     }
 
     pub fn remove(&mut self, removed: usize) {
@@ -75,6 +112,12 @@ impl Gene {
     }
 
     pub fn move_group(&mut self, from: u8, to: u8) {
-        self.change(|_, entry| Some(if entry.on == from { Entry { on: to, ..entry } } else { entry }));
+        self.change(|_, entry| {
+            Some(if entry.on == from {
+                Entry { on: to, ..entry }
+            } else {
+                entry
+            })
+        });
     }
 }

@@ -15,15 +15,35 @@ pub fn earliest_finish(workload: &Workload, repeats: Ticks) -> Vec<Gene> {
             let arrival = |&before: &usize| {
                 let (from, end) = placed[before];
                 let channel = workload.processors[from].sender.channel_to[on];
-                end + channel.map_or(0, |channel| workload.transfer(before, workload.channel(from, channel)))
+                end + channel.map_or(0, |channel| {
+                    workload.transfer(before, workload.channel(from, channel))
+                })
             };
-            let ready = instance.before.iter().map(arrival).fold(instance.release, Ticks::max);
+            let ready = instance
+                .before
+                .iter()
+                .map(arrival)
+                .fold(instance.release, Ticks::max);
             let length = repeats * declared.wcet[on].unwrap_or(0);
             let start = timelines[on].earliest(ready, length, workload.hyperperiod);
-            let collides = declared.apart_from.iter().any(|&other| hosts[other].contains(&on));
-            (collides, start.is_none(), start.unwrap_or(ready) + length, length, on)
+            let collides = declared
+                .apart_from
+                .iter()
+                .any(|&other| hosts[other].contains(&on));
+            (
+                collides,
+                start.is_none(),
+                start.unwrap_or(ready) + length,
+                length,
+                on,
+            )
         };
-        let (_, has_no_room, end, length, on) = declared.allowed.iter().map(option).min().unwrap_or_default();
+        let (_, has_no_room, end, length, on) = declared
+            .allowed
+            .iter()
+            .map(option)
+            .min()
+            .unwrap_or_default();
         if !has_no_room {
             timelines[on].reserve(end - length, length, workload.hyperperiod);
         }

@@ -34,10 +34,13 @@ impl Mapped {
     pub fn of(workload: &Workload, mapping: Vec<usize>) -> Self {
         let genes: Vec<Gene> = mapping.iter().map(|&on| Gene::on(on)).collect();
         let built = build(workload, Scheme::NoSharing, &genes);
-        let collisions =
-            (0..mapping.len()).filter(|&task| collides(workload, &mapping, task, mapping[task])).count();
+        let collisions = (0..mapping.len())
+            .filter(|&task| collides(workload, &mapping, task, mapping[task]))
+            .count();
         Self {
-            excess: built.excess.saturating_add(collisions as Ticks * workload.hyperperiod),
+            excess: built
+                .excess
+                .saturating_add(collisions as Ticks * workload.hyperperiod),
             plan: built.into_plan(workload, &genes),
             mapping,
         }
@@ -45,7 +48,11 @@ impl Mapped {
 
     /// A schedule that is known to be in time.
     pub fn given(mapping: Vec<usize>, plan: Plan) -> Self {
-        Self { mapping, plan, excess: 0 }
+        Self {
+            mapping,
+            plan,
+            excess: 0,
+        }
     }
 
     pub fn is_valid(&self) -> bool {
@@ -55,7 +62,10 @@ impl Mapped {
     pub fn greedy(workload: &Workload) -> Self {
         Self::of(
             workload,
-            earliest_finish(workload, 1).iter().map(|gene| gene.entries()[0].on.into()).collect(),
+            earliest_finish(workload, 1)
+                .iter()
+                .map(|gene| gene.entries()[0].on.into())
+                .collect(),
         )
     }
 
@@ -80,7 +90,11 @@ impl Mapped {
             let task = random.random_range(0..workload.tasks.len());
             let allowed = &workload.declared(task).allowed;
             best = std::cmp::min_by_key(
-                best.moved(workload, task, allowed[random.random_range(0..allowed.len())]),
+                best.moved(
+                    workload,
+                    task,
+                    allowed[random.random_range(0..allowed.len())],
+                ),
                 best,
                 |mapped| mapped.excess,
             );
@@ -93,29 +107,48 @@ impl Mapped {
     /// `slowed` is the workload at those speeds.
     pub fn migrated(&self, slowed: &Workload, speeds: &[f64]) -> Option<Self> {
         let mut starts = vec![Ticks::MAX; self.mapping.len()];
-        self.plan
-            .slots
-            .iter()
-            .for_each(|slot| slot.tasks.iter().for_each(|&task| starts[task] = starts[task].min(slot.start)));
-        let mut leaving: Vec<usize> =
-            (0..self.mapping.len()).filter(|&task| speeds[self.mapping[task]] < 1.0).collect();
+        self.plan.slots.iter().for_each(|slot| {
+            slot.tasks
+                .iter()
+                .for_each(|&task| starts[task] = starts[task].min(slot.start))
+        });
+        let mut leaving: Vec<usize> = (0..self.mapping.len())
+            .filter(|&task| speeds[self.mapping[task]] < 1.0)
+            .collect();
         leaving.sort_by_key(|&task| {
-            (speeds[self.mapping[task]] > 0.0, slowed.tasks[task].latest_start.saturating_sub(starts[task]))
+            (
+                speeds[self.mapping[task]] > 0.0,
+                slowed.tasks[task].latest_start.saturating_sub(starts[task]),
+            )
         });
         let (mut mapping, mut loads) = (self.mapping.clone(), vec![0; speeds.len()]);
         let time = |task: usize, on: usize| slowed.declared(task).wcet[on].unwrap_or(0);
-        mapping.iter().enumerate().for_each(|(task, &on)| loads[on] += time(task, on));
+        mapping
+            .iter()
+            .enumerate()
+            .for_each(|(task, &on)| loads[on] += time(task, on));
         for task in leaving {
             let from = mapping[task];
-            if let Some(valid) =
-                (speeds[from] > 0.0).then(|| Self::of(slowed, mapping.clone())).filter(Self::is_valid)
+            if let Some(valid) = (speeds[from] > 0.0)
+                .then(|| Self::of(slowed, mapping.clone()))
+                .filter(Self::is_valid)
             {
                 return Some(valid);
             }
             // The least sum of load and execution time is always of the first Pareto rank in the two.
-            let others = slowed.declared(task).allowed.iter().copied().filter(|&on| on != from);
+            let others = slowed
+                .declared(task)
+                .allowed
+                .iter()
+                .copied()
+                .filter(|&on| on != from);
             let to = others
-                .min_by_key(|&on| (collides(slowed, &mapping, task, on), loads[on] + time(task, on)))
+                .min_by_key(|&on| {
+                    (
+                        collides(slowed, &mapping, task, on),
+                        loads[on] + time(task, on),
+                    )
+                })
                 .unwrap_or(from);
             loads[from] -= time(task, from);
             loads[to] += time(task, to);

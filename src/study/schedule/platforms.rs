@@ -29,8 +29,13 @@ impl Chassis {
     /// Processors that a task is pinned to, or that run a function, stay as they are.
     fn of(model: &Model) -> Result<Self, String> {
         let tasks = || model.application.tasks().map(|(_, task)| task);
-        let mut chassis =
-            Self { model: model.clone(), types: Vec::new(), hub: 0, drawn: 0, tolerates_loss: false };
+        let mut chassis = Self {
+            model: model.clone(),
+            types: Vec::new(),
+            hub: 0,
+            drawn: 0,
+            tolerates_loss: false,
+        };
         for (removed, index) in model
             .processors()
             .into_iter()
@@ -38,14 +43,22 @@ impl Chassis {
             .enumerate()
         {
             let subsystem = &model.subsystems[index];
-            for name in
-                subsystem.components.iter().filter(|name| tasks().any(|task| task.runs_on(model, name)))
+            for name in subsystem
+                .components
+                .iter()
+                .filter(|name| tasks().any(|task| task.runs_on(model, name)))
             {
-                if chassis.types.iter().all(|known| known.components[0] != *name) {
-                    chassis.types.extend(model.component(name).map(|part| Subsystem {
-                        components: vec![name.clone()],
-                        ..Subsystem::new("", part.kind)
-                    }));
+                if chassis
+                    .types
+                    .iter()
+                    .all(|known| known.components[0] != *name)
+                {
+                    chassis
+                        .types
+                        .extend(model.component(name).map(|part| Subsystem {
+                            components: vec![name.clone()],
+                            ..Subsystem::new("", part.kind)
+                        }));
                 }
             }
             chassis.model.remove_wired(index - removed);
@@ -58,9 +71,14 @@ impl Chassis {
                 > 0;
             chassis.drawn += 1;
         }
-        let hub = chassis.model.subsystems.iter().position(|subsystem| subsystem.kind == Kind::Interconnect);
-        chassis.hub =
-            hub.ok_or("the sweep wires its processors to an interconnect, and there is none; draw one")?;
+        let hub = chassis
+            .model
+            .subsystems
+            .iter()
+            .position(|subsystem| subsystem.kind == Kind::Interconnect);
+        chassis.hub = hub.ok_or(
+            "the sweep wires its processors to an interconnect, and there is none; draw one",
+        )?;
         if chassis.types.is_empty() {
             return Err("every processor has a task pinned to it or runs a function, so none can be varied; draw another".to_owned());
         }
@@ -74,31 +92,53 @@ impl Chassis {
         while all.len() <= MOST_PLATFORMS + 1
             && all[grown].iter().sum::<usize>() < self.drawn + EXTRA_PROCESSORS
         {
-            for kind in all[grown].iter().rposition(|&count| count > 0).unwrap_or(0)..self.types.len() {
+            for kind in
+                all[grown].iter().rposition(|&count| count > 0).unwrap_or(0)..self.types.len()
+            {
                 let mut larger = all[grown].clone();
                 larger[kind] += 1;
                 all.push(larger);
             }
             grown += 1;
         }
-        (all.iter().skip(1).take(MOST_PLATFORMS).cloned().collect(), all.len() > MOST_PLATFORMS + 1)
+        (
+            all.iter().skip(1).take(MOST_PLATFORMS).cloned().collect(),
+            all.len() > MOST_PLATFORMS + 1,
+        )
     }
 
     fn with(&self, counts: &[usize]) -> Model {
         let mut model = self.model.clone();
-        for kind in self.types.iter().zip(counts).flat_map(|(kind, &count)| std::iter::repeat_n(kind, count))
+        for kind in self
+            .types
+            .iter()
+            .zip(counts)
+            .flat_map(|(kind, &count)| std::iter::repeat_n(kind, count))
         {
             let name = names::fresh(&format!("{} 1", kind.components[0]), |name| {
                 model.subsystems.iter().any(|known| known.name == name)
             });
-            model.application.tolerates_loss_of.extend(self.tolerates_loss.then(|| name.clone()));
-            model.add_wired(Subsystem { name, ..kind.clone() }, self.hub);
+            model
+                .application
+                .tolerates_loss_of
+                .extend(self.tolerates_loss.then(|| name.clone()));
+            model.add_wired(
+                Subsystem {
+                    name,
+                    ..kind.clone()
+                },
+                self.hub,
+            );
         }
         model
     }
 
     fn describe(&self, counts: &[usize]) -> String {
-        let present = self.types.iter().zip(counts).filter(|(_, count)| **count > 0);
+        let present = self
+            .types
+            .iter()
+            .zip(counts)
+            .filter(|(_, count)| **count > 0);
         present
             .map(|(kind, count)| format!("{count} × {}", kind.components[0]))
             .collect::<Vec<_>>()
@@ -108,26 +148,42 @@ impl Chassis {
 
 fn varies(model: &Model, subsystem: &Subsystem) -> bool {
     let tasks = || model.application.tasks().map(|(_, task)| task);
-    tasks().any(|task| subsystem.components.iter().any(|name| task.runs_on(model, name)))
-        && !model.application.pins_a_task_to(&subsystem.name)
-        && !model.functions.iter().any(|function| function.runs_on == subsystem.name)
+    tasks().any(|task| {
+        subsystem
+            .components
+            .iter()
+            .any(|name| task.runs_on(model, name))
+    }) && !model.application.pins_a_task_to(&subsystem.name)
+        && !model
+            .functions
+            .iter()
+            .any(|function| function.runs_on == subsystem.name)
 }
 
 fn cost(model: &Model) -> Option<f64> {
     let (platform, design) = Platform::check_all(model)?;
     Some(
-        platform.resources[0]
-            .scale
-            .amount(design.iter().enumerate().map(|(index, pick)| ticks(&platform, index, pick, 0)).sum()),
+        platform.resources[0].scale.amount(
+            design
+                .iter()
+                .enumerate()
+                .map(|(index, pick)| ticks(&platform, index, pick, 0))
+                .sum(),
+        ),
     )
 }
 
 /// The platforms that come nearest to the goal, of those that are cheaper than any that reaches it.
 fn contenders(ranked: &[Proposal], goal: f64) -> Vec<String> {
-    let to_beat =
-        ranked.first().filter(|best| best.figures[0] <= goal).map_or(f64::INFINITY, |best| best.figures[1]);
+    let to_beat = ranked
+        .first()
+        .filter(|best| best.figures[0] <= goal)
+        .map_or(f64::INFINITY, |best| best.figures[1]);
     let cheaper = ranked.iter().filter(|design| design.figures[1] < to_beat);
-    cheaper.take(RETRIED_PLATFORMS).map(|design| design.summary.clone()).collect()
+    cheaper
+        .take(RETRIED_PLATFORMS)
+        .map(|design| design.summary.clone())
+        .collect()
 }
 
 /// Lists the most reliable schedule of every platform that has one, not only the platforms that no other beats.
@@ -137,7 +193,9 @@ pub fn sweep(
     control: &Control,
     preview: Preview,
 ) -> Result<Front, String> {
-    let budget = settings.evaluations.unwrap_or(usual_budget(&Workload::of(model).ok_or(NO_TASKS)?) / 2);
+    let budget = settings
+        .evaluations
+        .unwrap_or(usual_budget(&Workload::of(model).ok_or(NO_TASKS)?) / 2);
     let (chassis, goal) = (Chassis::of(model)?, model.application.max_failure_per_hour);
     let mut front = Front::new(
         Study::Platforms,
@@ -148,11 +206,20 @@ pub fn sweep(
     let evaluations = Some(budget).filter(|_| settings.method != Method::Exact);
     let try_platform = |front: &mut Front, counts: &[usize], seed: u64| -> Result<(), String> {
         let mut platform = chassis.with(counts);
-        let Some(cost) = cost(&platform) else { return Ok(()) };
-        let each = Settings { evaluations, best_only: true, seed, ..settings };
+        let Some(cost) = cost(&platform) else {
+            return Ok(());
+        };
+        let each = Settings {
+            evaluations,
+            best_only: true,
+            seed,
+            ..settings
+        };
         let found = control.quietly(|| optimize(&platform, each, control, None))?;
         front.account.evaluations += found.account.evaluations;
-        let Some(best) = found.designs.into_iter().next() else { return Ok(()) };
+        let Some(best) = found.designs.into_iter().next() else {
+            return Ok(());
+        };
         platform.schedule = best.change.schedule;
         let figures = vec![best.figures[0], cost, platform.processors().len() as f64];
         let design = Proposal {
@@ -160,10 +227,15 @@ pub fn sweep(
             figures,
             change: Change::of_platform(model, &platform),
         };
-        let designs = std::mem::take(&mut front.designs).into_iter().chain([design]).collect();
+        let designs = std::mem::take(&mut front.designs)
+            .into_iter()
+            .chain([design])
+            .collect();
         front.set_designs(model, designs);
         front.account.note_best(front.designs[0].figures[0]);
-        preview.into_iter().for_each(|preview| preview(front.clone()));
+        preview
+            .into_iter()
+            .for_each(|preview| preview(front.clone()));
         Ok(())
     };
     let mut tried = 0;
@@ -172,14 +244,19 @@ pub fn sweep(
         tried += 1;
         try_platform(&mut front, counts, settings.seed)?;
     }
-    let retry_goal = goal.filter(|_| settings.evaluations.is_none() && settings.method != Method::Exact);
+    let retry_goal =
+        goal.filter(|_| settings.evaluations.is_none() && settings.method != Method::Exact);
     for round in 1..=FURTHER_SEEDS {
-        control.report("Trying the nearest platforms again", (round - 1) as f64 / FURTHER_SEEDS as f64);
-        let contenders = retry_goal.map(|goal| contenders(&front.designs, goal)).unwrap_or_default();
-        for counts in all_counts
-            .iter()
-            .filter(|counts| contenders.contains(&chassis.describe(counts)) && !control.should_stop())
-        {
+        control.report(
+            "Trying the nearest platforms again",
+            (round - 1) as f64 / FURTHER_SEEDS as f64,
+        );
+        let contenders = retry_goal
+            .map(|goal| contenders(&front.designs, goal))
+            .unwrap_or_default();
+        for counts in all_counts.iter().filter(|counts| {
+            contenders.contains(&chassis.describe(counts)) && !control.should_stop()
+        }) {
             try_platform(&mut front, counts, settings.seed.wrapping_add(round << 32))?;
         }
     }
@@ -189,9 +266,9 @@ pub fn sweep(
         front.designs.len()
     ));
     front.account.notes.push("Each has plain new processors, with no redundancy or software, and a search of its own, so a larger one can come out worse.".to_owned());
-    front.account.notes.extend(
-        is_cut.then(|| format!("Only the {MOST_PLATFORMS} platforms with the fewest processors were tried.")),
-    );
+    front.account.notes.extend(is_cut.then(|| {
+        format!("Only the {MOST_PLATFORMS} platforms with the fewest processors were tried.")
+    }));
     match (front.designs.first(), goal) {
         (None, _) => {
             front.account.shortfall = Some(

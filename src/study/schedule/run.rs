@@ -30,8 +30,12 @@ pub fn optimize(
     preview: Preview,
 ) -> Result<Front, String> {
     let workload = Workload::of(model).ok_or(NO_TASKS)?;
-    let is_used =
-        |&processor: &usize| workload.declared.iter().any(|declared| declared.allowed.contains(&processor));
+    let is_used = |&processor: &usize| {
+        workload
+            .declared
+            .iter()
+            .any(|declared| declared.allowed.contains(&processor))
+    };
     if let Some(unrated) = (0..workload.processors.len())
         .filter(is_used)
         .map(|index| &workload.processors[index])
@@ -43,10 +47,13 @@ pub fn optimize(
         ));
     }
     let encoding = Encoding::new(&workload, &model.application);
-    let mut front =
-        Front { goal: encoding.goal(), ..Front::new(Study::Schedule, settings, encoding.measures()) };
-    let affordable =
-        settings.evaluations.map_or(QUICKLY_ENUMERATED, |budget| MOST_ENUMERATED.min(budget as usize));
+    let mut front = Front {
+        goal: encoding.goal(),
+        ..Front::new(Study::Schedule, settings, encoding.measures())
+    };
+    let affordable = settings.evaluations.map_or(QUICKLY_ENUMERATED, |budget| {
+        MOST_ENUMERATED.min(budget as usize)
+    });
     let every = match settings.method {
         Method::Exact => Some(mappings(&encoding, MOST_ENUMERATED).ok_or(format!(
             "the exact method tries every mapping, and there are more than {MOST_ENUMERATED}; choose NSGA-II (evolve) or annealing"
@@ -67,19 +74,32 @@ pub fn optimize(
     let nearest = found.first().copied().or(archive.closest());
     found.retain(|design| encoding.sketch(&design.score.objectives).is_some());
     // Each design carries its schedule, so a large application gets fewer.
-    let most = if settings.best_only { 8 } else { (6000 / workload.tasks.len()).clamp(12, 300) };
+    let most = if settings.best_only {
+        8
+    } else {
+        (6000 / workload.tasks.len()).clamp(12, 300)
+    };
     if found.len() > most && !settings.best_only {
-        front.account.notes.push(format!("The front of {} designs was thinned evenly.", found.len()));
+        front.account.notes.push(format!(
+            "The front of {} designs was thinned evenly.",
+            found.len()
+        ));
     }
-    let kept =
-        if settings.best_only { (0..most.min(found.len())).collect() } else { spread(found.len(), most) };
-    let mut designs: Vec<(Vec<f64>, Proposal)> =
-        kept.into_par_iter().map(|index| propose(&encoding, &found[index].genome)).collect();
+    let kept = if settings.best_only {
+        (0..most.min(found.len())).collect()
+    } else {
+        spread(found.len(), most)
+    };
+    let mut designs: Vec<(Vec<f64>, Proposal)> = kept
+        .into_par_iter()
+        .map(|index| propose(&encoding, &found[index].genome))
+        .collect();
     designs.retain(|design| encoding.sketch(&design.0).is_some());
     front.set_designs(model, designs.into_iter().map(|design| design.1).collect());
     if front.designs.is_empty() {
         front.account.shortfall = nearest.map(|nearest| {
-            shortfall(&encoding, &nearest.genome) + " A longer search or another seed may also help."
+            shortfall(&encoding, &nearest.genome)
+                + " A longer search or another seed may also help."
         });
     }
     Ok(front)
@@ -92,19 +112,27 @@ fn search(
     settings: Settings,
     (control, preview): (&Control, Preview),
 ) -> Archive<Vec<Gene>> {
-    let (budget, sketch) =
-        (usual_budget(encoding.workload), |objectives: &[f64]| encoding.sketch(objectives));
+    let (budget, sketch) = (usual_budget(encoding.workload), |objectives: &[f64]| {
+        encoding.sketch(objectives)
+    });
     let mut archive = front.search(encoding, (settings, budget), (control, preview), sketch);
-    let may_restart = settings.evaluations.is_none() && !control.has_time_limit() && encoding.goal() == 1;
+    let may_restart =
+        settings.evaluations.is_none() && !control.has_time_limit() && encoding.goal() == 1;
     for restart in (1..=MOST_RESTARTS).filter(|_| may_restart) {
         if front.account.stopped || archive.best_objectives().and_then(sketch).is_some() {
             break;
         }
         control.report("Starting afresh", restart as f64 / MOST_RESTARTS as f64);
-        let settings = Settings { seed: settings.seed.wrapping_add(restart << 32), ..settings };
-        let found =
-            control.quietly(|| front.search(encoding, (settings, budget / 2), (control, preview), sketch));
-        found.front().into_iter().for_each(|design| archive.offer(design.clone()));
+        let settings = Settings {
+            seed: settings.seed.wrapping_add(restart << 32),
+            ..settings
+        };
+        let found = control
+            .quietly(|| front.search(encoding, (settings, budget / 2), (control, preview), sketch));
+        found
+            .front()
+            .into_iter()
+            .for_each(|design| archive.offer(design.clone()));
     }
     archive
 }
@@ -113,22 +141,39 @@ fn search(
 fn propose(encoding: &Encoding, genes: &[Gene]) -> (Vec<f64>, Proposal) {
     let (workload, plan) = (encoding.workload, encoding.plan(genes));
     let all = Figures::of(workload, &plan);
-    let mut figures = vec![all.risk.per_hour(), workload.seconds(all.timing.processor_time)];
-    figures.extend(all.risk.duf_and_sdc_fit().map_or(vec![workload.seconds(all.timing.length)], Vec::from));
-    let change =
-        Change { schedule: Some(stored(workload, &plan, &encoding.emergencies(genes))), ..Change::default() };
+    let mut figures = vec![
+        all.risk.per_hour(),
+        workload.seconds(all.timing.processor_time),
+    ];
+    figures.extend(
+        all.risk
+            .duf_and_sdc_fit()
+            .map_or(vec![workload.seconds(all.timing.length)], Vec::from),
+    );
+    let change = Change {
+        schedule: Some(stored(workload, &plan, &encoding.emergencies(genes))),
+        ..Change::default()
+    };
     (
         encoding.objectives(&all, 0),
-        Proposal { summary: format!("{} slots", plan.slots.len()), figures, change },
+        Proposal {
+            summary: format!("{} slots", plan.slots.len()),
+            figures,
+            change,
+        },
     )
 }
 
 /// Each task's genes, if they combine to at most `most` mappings.
 fn mappings(encoding: &Encoding, most: usize) -> Option<Vec<Vec<Gene>>> {
     let mut count = 1;
-    let options_of =
-        |task| encoding.options(task, most / count.max(1)).inspect(|options| count *= options.len());
-    let options: Option<Vec<Vec<Gene>>> = (0..encoding.workload.tasks.len()).map(options_of).collect();
+    let options_of = |task| {
+        encoding
+            .options(task, most / count.max(1))
+            .inspect(|options| count *= options.len())
+    };
+    let options: Option<Vec<Vec<Gene>>> =
+        (0..encoding.workload.tasks.len()).map(options_of).collect();
     options.filter(|_| count <= most)
 }
 
@@ -146,12 +191,21 @@ fn enumerate(
             gene
         };
         let genome = options.iter().map(digit).collect();
-        Scored { score: encoding.score(&genome), genome }
+        Scored {
+            score: encoding.score(&genome),
+            genome,
+        }
     };
     let mut archive = Archive::default();
-    for first in (0..count).step_by(BATCH).take_while(|&first| first == 0 || !control.should_stop()) {
+    for first in (0..count)
+        .step_by(BATCH)
+        .take_while(|&first| first == 0 || !control.should_stop())
+    {
         control.report("Trying every mapping", first as f64 / count as f64);
-        let batch: Vec<_> = (first..count.min(first + BATCH)).into_par_iter().map(design).collect();
+        let batch: Vec<_> = (first..count.min(first + BATCH))
+            .into_par_iter()
+            .map(design)
+            .collect();
         front.account.evaluations += batch.len() as u64;
         batch.into_iter().for_each(|design| archive.offer(design));
         archive
@@ -161,10 +215,12 @@ fn enumerate(
             .for_each(|best| front.account.note_best(best[front.goal]));
     }
     front.account.stopped = front.account.evaluations < count as u64;
-    front.account.notes.extend(
-        (!front.account.stopped)
-            .then(|| format!("All {count} mappings were tried, each in the list scheduler's order only.")),
-    );
+    front
+        .account
+        .notes
+        .extend((!front.account.stopped).then(|| {
+            format!("All {count} mappings were tried, each in the list scheduler's order only.")
+        }));
     archive
 }
 

@@ -22,7 +22,12 @@ struct Stay {
 /// The task with the earlier own slot has the higher priority, so with no fault none is ever pushed out of its own.
 pub fn share(workload: &Workload, plan: &mut Plan) {
     let processors = workload.processors.len();
-    let nowhere = Stay { first: usize::MAX, last: 0, known_from: Ticks::MAX, useful_until: Ticks::MAX };
+    let nowhere = Stay {
+        first: usize::MAX,
+        last: 0,
+        known_from: Ticks::MAX,
+        useful_until: Ticks::MAX,
+    };
     let mut stays = vec![nowhere; workload.tasks.len() * processors];
     let mut order = plan.slots_by_start();
     order.sort_by_key(|&slot| plan.slots[slot].on);
@@ -34,7 +39,10 @@ pub fn share(workload: &Workload, plan: &mut Plan) {
         }
     }
     for message in &plan.messages {
-        for (on, stay) in stays[message.task * processors..][..processors].iter_mut().enumerate() {
+        for (on, stay) in stays[message.task * processors..][..processors]
+            .iter_mut()
+            .enumerate()
+        {
             if on == message.from {
                 stay.useful_until = stay.useful_until.min(message.start);
             } else if message.reaches(workload, on) {
@@ -42,24 +50,38 @@ pub fn share(workload: &Workload, plan: &mut Plan) {
             }
         }
     }
-    let owners: Vec<Option<usize>> = plan.slots.iter().map(|slot| slot.tasks.first().copied()).collect();
+    let owners: Vec<Option<usize>> = plan
+        .slots
+        .iter()
+        .map(|slot| slot.tasks.first().copied())
+        .collect();
     for (task, instance) in workload.tasks.iter().enumerate() {
         for on in 0..processors {
             let stay = stays[task * processors + on];
-            let Some(length) = workload.duration(task, on, None).filter(|_| stay.first != usize::MAX) else {
+            let Some(length) = workload
+                .duration(task, on, None)
+                .filter(|_| stay.first != usize::MAX)
+            else {
                 continue;
             };
-            let inputs = instance.before.iter().map(|&before| stays[before * processors + on].known_from);
-            let (ready, until) =
-                (inputs.fold(instance.release, Ticks::max), stay.useful_until.min(instance.deadline));
+            let inputs = instance
+                .before
+                .iter()
+                .map(|&before| stays[before * processors + on].known_from);
+            let (ready, until) = (
+                inputs.fold(instance.release, Ticks::max),
+                stay.useful_until.min(instance.deadline),
+            );
             for place in stay.first.saturating_sub(REACH)..order.len().min(stay.last + REACH + 1) {
                 let (slot, owner) = (&mut plan.slots[order[place]], owners[order[place]]);
                 let fits = slot.on == on
                     && slot.start >= ready
                     && slot.end <= until
                     && slot.end - slot.start >= length;
-                let may_be_free =
-                    || owner.is_none_or(|owner| stays[owner * processors + on].known_from <= slot.start);
+                let may_be_free = || {
+                    owner
+                        .is_none_or(|owner| stays[owner * processors + on].known_from <= slot.start)
+                };
                 if fits && owner != Some(task) && (place > stay.first || may_be_free()) {
                     slot.tasks.push(task);
                     let known_from = &mut stays[task * processors + on].known_from;
@@ -69,7 +91,8 @@ pub fn share(workload: &Workload, plan: &mut Plan) {
         }
     }
     for slot in &mut plan.slots {
-        slot.tasks.sort_unstable_by_key(|&task| stays[task * processors + slot.on].first);
+        slot.tasks
+            .sort_unstable_by_key(|&task| stays[task * processors + slot.on].first);
     }
     // Last in line, a task that may move here takes the slot only when nothing else needs it.
     for &(slot, task) in &plan.migrations {

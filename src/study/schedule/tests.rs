@@ -36,23 +36,35 @@ fn varied(seed: u64, tasks: usize, scheme: Scheme) -> Model {
     }
     if random.random_bool(0.4) {
         model.add_wired(
-            Subsystem { components: vec!["Bus".into()], ..Subsystem::new("Far bus", Kind::Interconnect) },
+            Subsystem {
+                components: vec!["Bus".into()],
+                ..Subsystem::new("Far bus", Kind::Interconnect)
+            },
             0,
         );
         model.add_wired(
-            Subsystem { components: vec!["DSP".into()], ..Subsystem::new("Far", Kind::Processor) },
+            Subsystem {
+                components: vec!["DSP".into()],
+                ..Subsystem::new("Far", Kind::Processor)
+            },
             4,
         );
     }
     if random.random_bool(0.2) {
-        model.application.jobs[0].tasks[0].apart_from.push("t2".into());
+        model.application.jobs[0].tasks[0]
+            .apart_from
+            .push("t2".into());
         model.application.jobs[0].tasks[1].pinned_to = vec!["P0".into(), "P2".into()];
     }
     if random.random_bool(0.5) {
-        model.application.tolerates_loss_of =
-            ["P0", "P1", "P2"].into_iter().filter(|_| random.random_bool(0.7)).map(Into::into).collect();
-        model.application.on_loss =
-            *[OnLoss::Migrate, OnLoss::Migrate, OnLoss::Replicate].choose(&mut random).unwrap();
+        model.application.tolerates_loss_of = ["P0", "P1", "P2"]
+            .into_iter()
+            .filter(|_| random.random_bool(0.7))
+            .map(Into::into)
+            .collect();
+        model.application.on_loss = *[OnLoss::Migrate, OnLoss::Migrate, OnLoss::Replicate]
+            .choose(&mut random)
+            .unwrap();
     }
     model
 }
@@ -70,14 +82,34 @@ fn synthesized(model: &Model, seed: u64, count: usize) -> Vec<std::sync::Arc<Sch
     };
     let checked = |design: crate::search::Scored<Vec<_>>| {
         let plan = encoding.plan(&design.genome);
-        let schedule = Some(stored(&workload, &plan, &encoding.emergencies(&design.genome)));
+        let schedule = Some(stored(
+            &workload,
+            &plan,
+            &encoding.emergencies(&design.genome),
+        ));
         let assessment = Assessment::new(
-            model_file::read(&model_file::write(&Model { schedule, ..model.clone() })).unwrap(),
+            model_file::read(&model_file::write(&Model {
+                schedule,
+                ..model.clone()
+            }))
+            .unwrap(),
         );
-        assert_eq!(assessment.problems, [], "seed {seed}: {:?}", model.application.scheme);
+        assert_eq!(
+            assessment.problems,
+            [],
+            "seed {seed}: {:?}",
+            model.application.scheme
+        );
         let scheduled = assessment.schedule.unwrap();
-        assert_close(scheduled.figures.risk.per_period, Figures::of(&workload, &plan).risk.per_period, 1e-12);
-        assert_eq!(scheduled.emergencies.len(), model.application.tolerates_loss_of.len());
+        assert_close(
+            scheduled.figures.risk.per_period,
+            Figures::of(&workload, &plan).risk.per_period,
+            1e-12,
+        );
+        assert_eq!(
+            scheduled.emergencies.len(),
+            model.application.tolerates_loss_of.len()
+        );
         scheduled
     };
     (0..count).filter_map(&mut design).map(checked).collect()
@@ -86,9 +118,18 @@ fn synthesized(model: &Model, seed: u64, count: usize) -> Vec<std::sync::Arc<Sch
 #[test]
 fn every_synthesized_schedule_and_emergency_schedule_passes_the_checker() {
     for scheme in Scheme::ALL {
-        let all: Vec<_> = (0..40).flat_map(|seed| synthesized(&varied(seed, 7, scheme), seed, 4)).collect();
-        let migrating = all.iter().filter(|scheduled| !scheduled.plan.migrations.is_empty()).count();
-        assert!(all.len() >= 60 && migrating >= 10, "{scheme:?}: {} and {migrating}", all.len());
+        let all: Vec<_> = (0..40)
+            .flat_map(|seed| synthesized(&varied(seed, 7, scheme), seed, 4))
+            .collect();
+        let migrating = all
+            .iter()
+            .filter(|scheduled| !scheduled.plan.migrations.is_empty())
+            .count();
+        assert!(
+            all.len() >= 60 && migrating >= 10,
+            "{scheme:?}: {} and {migrating}",
+            all.len()
+        );
     }
 }
 
@@ -97,7 +138,9 @@ fn the_analysis_agrees_with_the_unbounded_tree() {
     for scheme in Scheme::ALL {
         let all = (100..160).flat_map(|seed| synthesized(&varied(seed, 3, scheme), seed, 2));
         let small: Vec<_> = all
-            .filter(|scheduled| scheduled.plan.slots.len() <= if scheme == Scheme::Voting { 7 } else { 11 })
+            .filter(|scheduled| {
+                scheduled.plan.slots.len() <= if scheme == Scheme::Voting { 7 } else { 11 }
+            })
             .collect();
         assert!(small.len() >= 20, "{scheme:?}: {}", small.len());
         for scheduled in small {
@@ -112,28 +155,39 @@ fn the_analysis_agrees_with_the_unbounded_tree() {
 fn the_analysis_agrees_with_simulated_runs() {
     const RUNS: usize = 4000;
     for scheme in Scheme::ALL {
-        let all: Vec<_> =
-            (200..210).flat_map(|seed| synthesized(&varied(seed, 8, scheme), seed, 1)).collect();
+        let all: Vec<_> = (200..210)
+            .flat_map(|seed| synthesized(&varied(seed, 8, scheme), seed, 1))
+            .collect();
         assert!(all.len() >= 4);
         for scheduled in all {
-            let (workload, risk, random) = (&scheduled.workload, scheduled.figures.risk, &mut random(7, 0));
+            let (workload, risk, random) = (
+                &scheduled.workload,
+                scheduled.figures.risk,
+                &mut random(7, 0),
+            );
             let simulator = Simulator::new(workload, &scheduled.plan);
             let mut counts = [0.0; 3];
             for _ in 0..RUNS {
                 let run = simulator.run(None, |_, next| {
-                    match (random.random_bool(next.fault_probability), random.random_bool(next.coverage)) {
+                    match (
+                        random.random_bool(next.fault_probability),
+                        random.random_bool(next.coverage),
+                    ) {
                         (false, _) => Outcome::Right,
                         (true, true) => Outcome::Detected,
                         (true, false) => Outcome::Wrong,
                     }
                 });
                 let job = |task: &usize| workload.tasks[*task].job_release;
-                let is_silent = run
-                    .corrupted
-                    .iter()
-                    .any(|wrong| run.unfinished.iter().all(|missing| job(missing) != job(wrong)));
+                let is_silent = run.corrupted.iter().any(|wrong| {
+                    run.unfinished
+                        .iter()
+                        .all(|missing| job(missing) != job(wrong))
+                });
                 for (count, happened) in
-                    counts.iter_mut().zip([run.fails(), !run.unfinished.is_empty(), is_silent])
+                    counts
+                        .iter_mut()
+                        .zip([run.fails(), !run.unfinished.is_empty(), is_silent])
                 {
                     *count += f64::from(u8::from(happened)) / RUNS as f64;
                 }
@@ -157,15 +211,17 @@ fn the_analysis_agrees_with_simulated_runs() {
 
 #[test]
 fn without_sharing_the_closed_form_of_strict_schedules_holds() {
-    let all: Vec<_> =
-        (300..320).flat_map(|seed| synthesized(&varied(seed, 9, Scheme::NoSharing), seed, 2)).collect();
+    let all: Vec<_> = (300..320)
+        .flat_map(|seed| synthesized(&varied(seed, 9, Scheme::NoSharing), seed, 2))
+        .collect();
     assert!(all.len() >= 10);
     for scheduled in all {
         let mut all_fail = vec![1.0; scheduled.workload.tasks.len()];
         for slot in &scheduled.plan.slots {
             let rate = scheduled.workload.processors[slot.on].faults_per_s.unwrap();
             slot.tasks.iter().for_each(|&task| {
-                all_fail[task] *= 1.0 - (-rate * scheduled.workload.seconds(slot.end - slot.start)).exp()
+                all_fail[task] *=
+                    1.0 - (-rate * scheduled.workload.seconds(slot.end - slot.start)).exp()
             });
         }
         assert_close(
@@ -177,18 +233,37 @@ fn without_sharing_the_closed_form_of_strict_schedules_holds() {
 }
 
 fn search(study: Study, model: &Model, method: Method, evaluations: u64) -> Front {
-    study.propose(model, Settings { method, evaluations: Some(evaluations), ..Settings::default() })
+    study.propose(
+        model,
+        Settings {
+            method,
+            evaluations: Some(evaluations),
+            ..Settings::default()
+        },
+    )
 }
 
 #[test]
 fn the_heuristics_find_what_trying_every_mapping_does() {
     let mut model = application(3, 2, 6.0, 4);
     model.application.max_reexecutions = 1;
-    let figures = |front: Front| front.designs.into_iter().map(|design| design.figures).collect::<Vec<_>>();
+    let figures = |front: Front| {
+        front
+            .designs
+            .into_iter()
+            .map(|design| design.figures)
+            .collect::<Vec<_>>()
+    };
     let whole = figures(search(Study::Schedule, &model, Method::Exact, 1));
     assert!(whole.len() > 4);
-    assert_eq!(figures(search(Study::Schedule, &model, Method::Evolve, 3000)), whole);
-    assert_eq!(figures(search(Study::Schedule, &model, Method::Anneal, 3000))[0], whole[0]);
+    assert_eq!(
+        figures(search(Study::Schedule, &model, Method::Evolve, 3000)),
+        whole
+    );
+    assert_eq!(
+        figures(search(Study::Schedule, &model, Method::Anneal, 3000))[0],
+        whole[0]
+    );
 }
 
 #[test]
@@ -208,9 +283,13 @@ fn each_design_of_a_front_evaluates_to_its_figures_also_after_a_save() {
         for design in &restored.designs {
             let assessment = Assessment::new(design.change.applied_to(&saved));
             assert_eq!(assessment.problems, []);
-            front.measures.iter().zip(&design.figures).for_each(|(&measure, &figure)| {
-                assert_close(assessment.figure(measure).unwrap(), figure, 1e-12)
-            });
+            front
+                .measures
+                .iter()
+                .zip(&design.figures)
+                .for_each(|(&measure, &figure)| {
+                    assert_close(assessment.figure(measure).unwrap(), figure, 1e-12)
+                });
         }
     }
 }
@@ -228,7 +307,10 @@ fn a_goal_gives_the_least_processor_time_or_says_what_was_reached() {
         .map(|design| design.figures[1])
         .fold(f64::INFINITY, f64::min);
     assert!(
-        thrifty.designs.iter().all(|design| design.figures[0] <= 1e-4)
+        thrifty
+            .designs
+            .iter()
+            .all(|design| design.figures[0] <= 1e-4)
             && thrifty.designs[0].figures[1] <= least
     );
 
@@ -259,7 +341,10 @@ fn the_sweep_puts_the_cheapest_platform_that_reaches_the_goal_first() {
     let best = &front.designs[0].figures;
     assert!(
         best[0] <= 1e-3
-            && front.designs.iter().all(|other| other.figures[0] > 1e-3 || other.figures[1] >= best[1])
+            && front
+                .designs
+                .iter()
+                .all(|other| other.figures[0] > 1e-3 || other.figures[1] >= best[1])
     );
     assert!(front.designs.iter().any(|other| other.figures[2] == 4.0));
 }
@@ -267,9 +352,14 @@ fn the_sweep_puts_the_cheapest_platform_that_reaches_the_goal_first() {
 #[test]
 fn the_automatic_method_tries_every_mapping_where_the_budget_allows() {
     let model = crate::synthetic::application(3, 2, 3.0, 7);
-    let [ample, scarce] = [2000, 500].map(|budget| search(Study::Schedule, &model, Method::Auto, budget));
+    let [ample, scarce] =
+        [2000, 500].map(|budget| search(Study::Schedule, &model, Method::Auto, budget));
     assert_eq!(
-        (ample.account.method, ample.account.evaluations, scarce.account.method),
+        (
+            ample.account.method,
+            ample.account.evaluations,
+            scarce.account.method
+        ),
         (Method::Exact, 12 * 12 * 12, Method::Evolve)
     );
 }
@@ -278,7 +368,13 @@ fn the_automatic_method_tries_every_mapping_where_the_budget_allows() {
 fn a_goal_that_the_first_search_misses_is_reached_by_a_fresh_one() {
     let mut model = crate::testing::example(3);
     model.application.max_failure_per_hour = Some(1e-8);
-    let front =
-        Study::Schedule.propose(&model, Settings { seed: 11, best_only: true, ..Settings::default() });
+    let front = Study::Schedule.propose(
+        &model,
+        Settings {
+            seed: 11,
+            best_only: true,
+            ..Settings::default()
+        },
+    );
     assert!(front.designs[0].figures[0] <= 1e-8 && front.account.evaluations > 50_000);
 }

@@ -15,7 +15,10 @@ fn folded(time: Ticks, period: Ticks) -> Ticks {
 impl Timeline {
     fn first_ending_after(&self, time: Ticks) -> usize {
         // Most of what is placed comes late, so a search from the end beats a binary one.
-        self.busy.iter().rposition(|&(_, end)| end <= time).map_or(0, |before| before + 1)
+        self.busy
+            .iter()
+            .rposition(|&(_, end)| end <= time)
+            .map_or(0, |before| before + 1)
     }
 
     /// The first start at or after `from` that is free in every period; `None` if no gap is long enough.
@@ -50,7 +53,10 @@ impl Timeline {
         }
         let next = self.first_ending_after(start);
         let joins_before = next > 0 && self.busy[next - 1].1 == start;
-        match (joins_before, self.busy.get(next).is_some_and(|after| after.0 == end)) {
+        match (
+            joins_before,
+            self.busy.get(next).is_some_and(|after| after.0 == end),
+        ) {
             (true, true) => self.busy[next - 1].1 = self.busy.remove(next).1,
             (true, false) => self.busy[next - 1].1 = end,
             (false, true) => self.busy[next].0 = start,

@@ -44,23 +44,43 @@ impl Face {
 impl Board {
     pub fn of(session: &Session) -> Self {
         let cards = match session.sheet {
-            Sheet::Platform if session.study == crate::study::Study::Voltage => Self::profiled(session),
+            Sheet::Platform if session.study == crate::study::Study::Voltage => {
+                Self::profiled(session)
+            }
             Sheet::Platform => Self::subsystems(session),
             Sheet::Application => Self::tasks(session),
         };
-        Self { sheet: session.sheet, diagram: session.sheet.diagram(&session.assessed().model), cards }
+        Self {
+            sheet: session.sheet,
+            diagram: session.sheet.diagram(&session.assessed().model),
+            cards,
+        }
     }
 
     /// A core with a profile shows its level and its PNR in place of its redundancy.
     fn profiled(session: &Session) -> Vec<Face> {
-        let (mut cards, own) = (Self::subsystems(session), session.own.cores().unwrap_or_default());
+        let (mut cards, own) = (
+            Self::subsystems(session),
+            session.own.cores().unwrap_or_default(),
+        );
         cards.iter_mut().for_each(|card| card.is_weakest = false);
-        for (core, own) in session.assessed().cores().unwrap_or_default().into_iter().zip(own) {
+        for (core, own) in session
+            .assessed()
+            .cores()
+            .unwrap_or_default()
+            .into_iter()
+            .zip(own)
+        {
             let card = &mut cards[core.subsystem];
             (card.badge, card.is_changed) = (core.level.name.clone(), core.level != own.level);
-            let pnr = core.own().per_watt().map_or(numbers::UNKNOWN.to_owned(), numbers::figure);
-            card.figures =
-                [format!("PNR {pnr}"), format!("{} mW", numbers::figure(core.own().power_w * 1e3))];
+            let pnr = core
+                .own()
+                .per_watt()
+                .map_or(numbers::UNKNOWN.to_owned(), numbers::figure);
+            card.figures = [
+                format!("PNR {pnr}"),
+                format!("{} mW", numbers::figure(core.own().power_w * 1e3)),
+            ];
         }
         cards
     }
@@ -81,10 +101,14 @@ impl Board {
             }));
         }
         if let Some(scheduled) = &assessed.schedule {
-            let (workload, mut hosts) =
-                (&scheduled.workload, vec![std::collections::BTreeSet::new(); cards.len()]);
+            let (workload, mut hosts) = (
+                &scheduled.workload,
+                vec![std::collections::BTreeSet::new(); cards.len()],
+            );
             for slot in &scheduled.plan.slots {
-                slot.tasks.iter().for_each(|&task| hosts[workload.tasks[task].declared].extend([slot.on]));
+                slot.tasks
+                    .iter()
+                    .for_each(|&task| hosts[workload.tasks[task].declared].extend([slot.on]));
             }
             for (card, hosts) in cards.iter_mut().zip(hosts) {
                 card.subtitle = format!(
@@ -116,19 +140,39 @@ impl Board {
                     .iter()
                     .any(|own| own.name == subsystem.name && own.choice() == subsystem.choice())
         };
-        let ranking = shown.map(|subject| subject.weakest_first()).unwrap_or_default();
+        let ranking = shown
+            .map(|subject| subject.weakest_first())
+            .unwrap_or_default();
         let hazard = |rank: usize| Some(shown?.evaluation.subsystems[*ranking.get(rank)?].hazard);
-        let weakest = ranking.first().filter(|_| hazard(1).is_some() && hazard(0) > hazard(1));
+        let weakest = ranking
+            .first()
+            .filter(|_| hazard(1).is_some() && hazard(0) > hazard(1));
         let face = |(index, subsystem): (usize, &crate::model::Subsystem)| {
-            let choice =
-                shown.map(|s| s.platform.choice(index, &s.design[index])).or_else(|| subsystem.choice());
+            let choice = shown
+                .map(|s| s.platform.choice(index, &s.design[index]))
+                .or_else(|| subsystem.choice());
             let summary = shown.map(|subject| &subject.evaluation.subsystems[index]);
-            let copies = choice.as_ref().map_or((0, 0), |choice| match choice.strategy {
-                crate::model::Strategy::Standby { active, spares, .. } => (active, spares),
-                ref other => (other.copies_of_each().saturating_mul(choice.components.len() as u32), 0),
-            });
-            let mut tooltip = vec![format!("{} ({})", subsystem.name, subsystem.kind.name().to_lowercase())];
-            tooltip.extend(choice.as_ref().map(|choice| format!("{}: {}", choice.label(), choice.parts())));
+            let copies = choice
+                .as_ref()
+                .map_or((0, 0), |choice| match choice.strategy {
+                    crate::model::Strategy::Standby { active, spares, .. } => (active, spares),
+                    ref other => (
+                        other
+                            .copies_of_each()
+                            .saturating_mul(choice.components.len() as u32),
+                        0,
+                    ),
+                });
+            let mut tooltip = vec![format!(
+                "{} ({})",
+                subsystem.name,
+                subsystem.kind.name().to_lowercase()
+            )];
+            tooltip.extend(
+                choice
+                    .as_ref()
+                    .map(|choice| format!("{}: {}", choice.label(), choice.parts())),
+            );
             tooltip.extend(summary.map(|summary| {
                 format!(
                     "Fails with {}, MTTF {}",
@@ -140,8 +184,13 @@ impl Board {
                 icon: theme::kind_icon(subsystem.kind),
                 colour: kind_colour(subsystem.kind),
                 title: subsystem.name.clone(),
-                subtitle: choice.as_ref().map_or("No component".to_owned(), |choice| choice.parts()),
-                badge: choice.as_ref().map(|choice| choice.label()).unwrap_or_default(),
+                subtitle: choice
+                    .as_ref()
+                    .map_or("No component".to_owned(), |choice| choice.parts()),
+                badge: choice
+                    .as_ref()
+                    .map(|choice| choice.label())
+                    .unwrap_or_default(),
                 copies,
                 figures: summary.map_or_else(Default::default, |summary| {
                     [
@@ -171,7 +220,9 @@ impl Board {
                 }
                 _ => Vec::new(),
             };
-            marked.into_iter().for_each(|card| cards[card].mark(problem));
+            marked
+                .into_iter()
+                .for_each(|card| cards[card].mark(problem));
         }
         cards
     }

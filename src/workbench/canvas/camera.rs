@@ -3,7 +3,10 @@
 use egui::emath::TSTransform;
 use egui::{Pos2, Rangef, Rect, Vec2};
 
-pub const ZOOM_RANGE: Rangef = Rangef { min: 0.03, max: 2.0 };
+pub const ZOOM_RANGE: Rangef = Rangef {
+    min: 0.03,
+    max: 2.0,
+};
 /// Room for the overlays at the canvas's top and bottom edges, in screen points.
 const FIT_MARGIN: Vec2 = Vec2::new(48.0, 84.0);
 
@@ -18,13 +21,20 @@ pub struct Camera {
 
 impl Default for Camera {
     fn default() -> Self {
-        Self { centre: Pos2::ZERO, zoom: 1.0, viewport: Rect::from_min_size(Pos2::ZERO, Vec2::splat(600.0)) }
+        Self {
+            centre: Pos2::ZERO,
+            zoom: 1.0,
+            viewport: Rect::from_min_size(Pos2::ZERO, Vec2::splat(600.0)),
+        }
     }
 }
 
 impl Camera {
     pub fn to_screen(self) -> TSTransform {
-        TSTransform::new(self.viewport.center().to_vec2() - self.zoom * self.centre.to_vec2(), self.zoom)
+        TSTransform::new(
+            self.viewport.center().to_vec2() - self.zoom * self.centre.to_vec2(),
+            self.zoom,
+        )
     }
 
     pub fn to_canvas(self, on_screen: Pos2) -> Pos2 {
@@ -38,8 +48,9 @@ impl Camera {
 
     pub fn fit(&mut self, on_canvas: Rect) {
         self.centre = on_canvas.center();
-        self.zoom =
-            ((self.viewport.size() - FIT_MARGIN) / on_canvas.size()).min_elem().clamp(ZOOM_RANGE.min, 1.0);
+        self.zoom = ((self.viewport.size() - FIT_MARGIN) / on_canvas.size())
+            .min_elem()
+            .clamp(ZOOM_RANGE.min, 1.0);
     }
 
     pub fn pan(&mut self, on_screen: Vec2) {

@@ -31,19 +31,26 @@ fn distance_to_segment(point: Pos2, from: Pos2, to: Pos2) -> f32 {
 
 fn hit(diagram: &Diagram, at: Pos2, zoom: f32) -> Hit {
     for (index, card) in diagram.cards.iter().enumerate().rev() {
-        let is_on =
-            |port: &crate::report::diagram::Port| (at - Pos2::from(port.at)).abs().max_elem() <= PORT_REACH;
-        match card.ports.iter().position(is_on).filter(|_| zoom >= DETAIL_ZOOM) {
+        let is_on = |port: &crate::report::diagram::Port| {
+            (at - Pos2::from(port.at)).abs().max_elem() <= PORT_REACH
+        };
+        match card
+            .ports
+            .iter()
+            .position(is_on)
+            .filter(|_| zoom >= DETAIL_ZOOM)
+        {
             Some(port) => return Hit::Port(index, port),
             None if rect_of(card).contains(at) => return Hit::Card(index),
             None => {}
         }
     }
     let reach = WIRE_REACH / zoom;
-    let near = diagram
-        .wires
-        .iter()
-        .filter(|wire| Rect::from_points(&wire.curve.map(Pos2::from)).expand(reach).contains(at));
+    let near = diagram.wires.iter().filter(|wire| {
+        Rect::from_points(&wire.curve.map(Pos2::from))
+            .expand(reach)
+            .contains(at)
+    });
     let distances = near.map(|wire| {
         let points: Vec<Pos2> = points_along(wire.curve, 24).collect();
         (
@@ -83,12 +90,19 @@ fn connect(sheet: Sheet, (card, port): (usize, usize), to: (usize, Option<usize>
 }
 
 impl Canvas {
-    pub(super) fn read_gestures(&mut self, ui: &Ui, session: &Session, actions: &mut Vec<Action>) -> Looks {
+    pub(super) fn read_gestures(
+        &mut self,
+        ui: &Ui,
+        session: &Session,
+        actions: &mut Vec<Action>,
+    ) -> Looks {
         let (context, pointer) = (ui.ctx(), ui.input(|input| input.pointer.clone()));
         // Menus, dialogs and overlays lie in higher layers than the canvas.
         let is_on_canvas = |at: &Pos2| {
             self.camera.viewport.contains(*at)
-                && context.layer_id_at(*at).is_none_or(|layer| layer.order == Order::Background)
+                && context
+                    .layer_id_at(*at)
+                    .is_none_or(|layer| layer.order == Order::Background)
         };
         let on_screen = pointer.interact_pos().filter(is_on_canvas);
         self.navigate(ui, on_screen);
@@ -103,7 +117,9 @@ impl Canvas {
             self.fits &= target.is_none();
         }
         let is_dragging = pointer.is_decidedly_dragging();
-        let pressed = self.pressed.filter(|(hit, _)| hit.selection(session.sheet).exists_in(session.model()));
+        let pressed = self
+            .pressed
+            .filter(|(hit, _)| hit.selection(session.sheet).exists_in(session.model()));
         let mut looks = Looks {
             hovered,
             is_moving: is_dragging && matches!(pressed, Some((Hit::Card(_), _))),
@@ -140,7 +156,9 @@ impl Canvas {
 
     /// Around the pointer, the whole box while selecting, and a wide area while moving, for the guides.
     fn at_hand(&self, ui: &Ui, pressed: Option<(Hit, Pos2)>) -> Option<Rect> {
-        let pointer = self.camera.to_canvas(ui.input(|input| input.pointer.interact_pos())?);
+        let pointer = self
+            .camera
+            .to_canvas(ui.input(|input| input.pointer.interact_pos())?);
         let reach = match pressed {
             Some((Hit::Card(_), _)) => 150.0,
             _ => 12.0,
@@ -161,19 +179,29 @@ impl Canvas {
         let scene_does_it = self.layer.is_some()
             && pointer.middle_down()
             && ui.ctx().dragged_id().is_some_and(|id| {
-                ui.ctx().read_response(id).is_some_and(|response| Some(response.layer_id) == self.layer)
+                ui.ctx()
+                    .read_response(id)
+                    .is_some_and(|response| Some(response.layer_id) == self.layer)
             });
         if self.is_panning && pointer.is_decidedly_dragging() {
             self.fits = false;
-            self.camera.pan(if scene_does_it { Vec2::ZERO } else { pointer.delta() });
+            self.camera.pan(if scene_does_it {
+                Vec2::ZERO
+            } else {
+                pointer.delta()
+            });
         }
         if let Some(at) = on_screen {
-            self.camera.pan(ui.input_mut(|input| std::mem::take(&mut input.smooth_scroll_delta)));
+            self.camera
+                .pan(ui.input_mut(|input| std::mem::take(&mut input.smooth_scroll_delta)));
             let factor = ui.input(|input| input.zoom_delta());
-            let scene_zooms = ui
-                .ctx()
-                .viewport(|viewport| viewport.hits.contains_pointer.last().map(|widget| widget.layer_id))
-                == self.layer;
+            let scene_zooms = ui.ctx().viewport(|viewport| {
+                viewport
+                    .hits
+                    .contains_pointer
+                    .last()
+                    .map(|widget| widget.layer_id)
+            }) == self.layer;
             self.fits &= factor == 1.0;
             if factor != 1.0 && !scene_zooms {
                 self.camera.zoom_about(factor, at);
@@ -191,7 +219,9 @@ impl Canvas {
         at: Pos2,
         actions: &mut Vec<Action>,
     ) -> bool {
-        let Some(dragged) = DragAndDrop::payload::<Dragged>(ui.ctx()) else { return false };
+        let Some(dragged) = DragAndDrop::payload::<Dragged>(ui.ctx()) else {
+            return false;
+        };
         let card = match hit {
             Hit::Card(card) | Hit::Port(card, _) if session.sheet == Sheet::Platform => Some(card),
             _ => None,
@@ -203,7 +233,10 @@ impl Canvas {
             Dragged::Subsystem(_) | Dragged::Task => None,
         };
         if let Some(reason) = &refusal {
-            super::overlays::tooltip(ui, egui::RichText::new(reason).color(ui.visuals().error_fg_color));
+            super::overlays::tooltip(
+                ui,
+                egui::RichText::new(reason).color(ui.visuals().error_fg_color),
+            );
         }
         if ui.input(|input| input.pointer.primary_released()) {
             self.fits = false;
@@ -214,13 +247,22 @@ impl Canvas {
                 Dragged::Task => {
                     edits::add_task(session.active_job(), corner_around(at, session.sheet)).into()
                 }
-                Dragged::Attachment(attachment) => edits::attach(Vec::from_iter(card), attachment).into(),
+                Dragged::Attachment(attachment) => {
+                    edits::attach(Vec::from_iter(card), attachment).into()
+                }
             });
         }
         refusal.is_some()
     }
 
-    fn take_clicks(&mut self, ui: &Ui, session: &Session, hit: Hit, at: Pos2, actions: &mut Vec<Action>) {
+    fn take_clicks(
+        &mut self,
+        ui: &Ui,
+        session: &Session,
+        hit: Hit,
+        at: Pos2,
+        actions: &mut Vec<Action>,
+    ) {
         let (pointer, modifiers) = ui.input(|input| (input.pointer.clone(), input.modifiers));
         let is_double = pointer.button_double_clicked(PointerButton::Primary);
         if pointer.secondary_clicked() || (is_double && hit == Hit::Background) {

@@ -122,12 +122,16 @@ impl Canvas {
 
     pub fn zoom(&mut self, factor: f32) {
         self.fits = false;
-        self.camera.zoom_about(factor, self.camera.viewport.center());
+        self.camera
+            .zoom_about(factor, self.camera.viewport.center());
     }
 
     /// Where the pointer is, if it is on the canvas or has just used its menu.
     pub fn pointer(&self) -> Option<Point> {
-        self.menu.map(|(_, at)| at).or(self.pointer).map(Point::from)
+        self.menu
+            .map(|(_, at)| at)
+            .or(self.pointer)
+            .map(Point::from)
     }
 
     /// Where the menu was opened, or else the free place nearest the middle of the view.
@@ -143,7 +147,11 @@ impl Canvas {
         steps.sort_by(|a, b| a.length().total_cmp(&b.length()));
         let is_free = |centre: &Pos2| {
             let wanted = Rect::from_center_size(*centre, size.into()).expand(GRID);
-            !board.diagram.cards.iter().any(|card| rect_of(card).intersects(wanted))
+            !board
+                .diagram
+                .cards
+                .iter()
+                .any(|card| rect_of(card).intersects(wanted))
         };
         corner_around(
             steps
@@ -171,8 +179,8 @@ impl Canvas {
                 .map(|w| Rect::from_points(&w.curve.map(Pos2::from))),
             _ => None,
         };
-        if let Some(wanted) =
-            wanted.filter(|rect| self.camera.zoom < 0.6 || !self.camera.visible().contains_rect(*rect))
+        if let Some(wanted) = wanted
+            .filter(|rect| self.camera.zoom < 0.6 || !self.camera.visible().contains_rect(*rect))
         {
             self.fits = false;
             self.camera.fit(wanted);
@@ -182,7 +190,9 @@ impl Canvas {
     fn follow_viewport(&mut self, viewport: Rect, diagram: &Diagram) {
         self.camera.viewport = viewport;
         match diagram.bounds() {
-            Some([low, high]) if self.fits => self.camera.fit(Rect::from_min_max(low.into(), high.into())),
+            Some([low, high]) if self.fits => {
+                self.camera.fit(Rect::from_min_max(low.into(), high.into()))
+            }
             Some(_) => {}
             None => self.fits = false,
         }
@@ -198,13 +208,20 @@ pub fn show(
 ) {
     let (board, viewport) = (&session.board, ui.available_rect_before_wrap());
     if canvas.sheet != board.sheet {
-        *canvas = Canvas { sheet: board.sheet, ..Canvas::default() };
+        *canvas = Canvas {
+            sheet: board.sheet,
+            ..Canvas::default()
+        };
     }
     canvas.follow_viewport(viewport, &board.diagram);
-    ui.painter().rect_filled(viewport, 0.0, theme::colours(ui).canvas);
+    ui.painter()
+        .rect_filled(viewport, 0.0, theme::colours(ui).canvas);
     overlays::grid(ui, canvas.camera);
     let looks = canvas.read_gestures(ui, session, actions);
-    let dragged = canvas.dragged.take().filter(|dragged| dragged.cards.len() == board.cards.len());
+    let dragged = canvas
+        .dragged
+        .take()
+        .filter(|dragged| dragged.cards.len() == board.cards.len());
     let diagram = dragged.as_ref().unwrap_or(&board.diagram);
     let stage = graph::Stage {
         board,
@@ -215,12 +232,18 @@ pub fn show(
     };
     let report = stage.show(ui, &mut canvas.camera);
     canvas.layer = Some(report.layer);
-    if let Some(mut cards) = report.selected.filter(|_| !session.previews_another_platform()) {
+    if let Some(mut cards) = report
+        .selected
+        .filter(|_| !session.previews_another_platform())
+    {
         if ui.input(|input| input.modifiers.shift) {
             cards.extend(session.selection().drawn());
         }
         // A click on a wire has already made its own selection.
-        if !actions.iter().any(|action| matches!(action, Action::Select(_))) {
+        if !actions
+            .iter()
+            .any(|action| matches!(action, Action::Select(_)))
+        {
             actions.push(Action::Select(Selection::on(board.sheet, cards)));
         }
     }
@@ -228,8 +251,12 @@ pub fn show(
         if report.is_dropped {
             actions.push(edits::move_cards(board.sheet, report.moved).into());
         } else {
-            let mut corners: Vec<Point> = board.diagram.cards.iter().map(|card| card.corner).collect();
-            report.moved.into_iter().for_each(|(card, corner)| corners[card] = corner);
+            let mut corners: Vec<Point> =
+                board.diagram.cards.iter().map(|card| card.corner).collect();
+            report
+                .moved
+                .into_iter()
+                .for_each(|(card, corner)| corners[card] = corner);
             canvas.dragged = Some(board.sheet.diagram_at(session.model(), &corners));
             if canvas.dragged != dragged {
                 ui.ctx().request_repaint();

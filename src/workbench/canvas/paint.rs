@@ -68,7 +68,15 @@ impl Brush<'_> {
     }
 
     /// One line of text, cut to `width`. Returns where it went.
-    fn text(&self, at: Pos2, anchor: Align2, text: &str, size: f32, colour: Color32, width: f32) -> Rect {
+    fn text(
+        &self,
+        at: Pos2,
+        anchor: Align2,
+        text: &str,
+        size: f32,
+        colour: Color32,
+        width: f32,
+    ) -> Rect {
         // Laid out at its size on screen and scaled back, as scaled glyphs would be blurred.
         let font = FontId::proportional((2.0 * size * self.zoom).round() / 2.0);
         let mut job = LayoutJob::simple_singleline(text.to_owned(), font, colour);
@@ -76,7 +84,10 @@ impl Brush<'_> {
         let galley = self.painter.layout_job(job);
         let rect = anchor.anchor_size(at, galley.size() / self.zoom);
         let mut shape = egui::Shape::galley(Pos2::ZERO, galley, colour);
-        shape.transform(egui::emath::TSTransform::new(rect.min.to_vec2(), 1.0 / self.zoom));
+        shape.transform(egui::emath::TSTransform::new(
+            rect.min.to_vec2(),
+            1.0 / self.zoom,
+        ));
         self.painter.add(shape);
         rect
     }
@@ -94,7 +105,11 @@ impl Brush<'_> {
             _ => self.line(1.0, colours.line),
         };
         if !is_detailed {
-            let strength = if emphasis == Emphasis::Dimmed { 0.1 } else { 0.4 };
+            let strength = if emphasis == Emphasis::Dimmed {
+                0.1
+            } else {
+                0.4
+            };
             self.painter.rect(
                 rect,
                 0.0,
@@ -118,24 +133,51 @@ impl Brush<'_> {
         let header = Rect::from_min_size(rect.min, vec2(rect.width(), 27.0));
         self.painter.rect_filled(
             header,
-            egui::CornerRadius { nw: 7, ne: 7, sw: 0, se: 0 },
+            egui::CornerRadius {
+                nw: 7,
+                ne: 7,
+                sw: 0,
+                se: 0,
+            },
             colours.card.lerp_to_gamma(tint, 0.22),
         );
-        self.painter.rect_stroke(rect, 7.0, outline, StrokeKind::Outside);
+        self.painter
+            .rect_stroke(rect, 7.0, outline, StrokeKind::Outside);
         self.header(header, face, tint);
         self.body(rect.shrink2(vec2(PADDING, 0.0)), face, tint);
         if emphasis == Emphasis::Dimmed {
-            self.painter.rect_filled(rect.expand(2.0), 8.0, colours.canvas.gamma_multiply(0.6));
+            self.painter
+                .rect_filled(rect.expand(2.0), 8.0, colours.canvas.gamma_multiply(0.6));
         }
     }
 
     fn header(&self, header: Rect, face: &Face, tint: Color32) {
-        let (left, mut right, y) =
-            (header.left() + PADDING, header.right() - PADDING, header.center().y + 1.0);
+        let (left, mut right, y) = (
+            header.left() + PADDING,
+            header.right() - PADDING,
+            header.center().y + 1.0,
+        );
         if let Some((icon, colour)) = face.problem.map(|severity| self.colours.severity(severity)) {
-            right = self.text(pos2(right, y), Align2::RIGHT_CENTER, icon, 15.0, colour, 30.0).left() - 3.0;
+            right = self
+                .text(
+                    pos2(right, y),
+                    Align2::RIGHT_CENTER,
+                    icon,
+                    15.0,
+                    colour,
+                    30.0,
+                )
+                .left()
+                - 3.0;
         }
-        self.text(pos2(left, y), Align2::LEFT_CENTER, face.icon, 16.0, tint, 30.0);
+        self.text(
+            pos2(left, y),
+            Align2::LEFT_CENTER,
+            face.icon,
+            16.0,
+            tint,
+            30.0,
+        );
         self.text(
             pos2(left + 21.0, y),
             Align2::LEFT_CENTER,
@@ -148,15 +190,35 @@ impl Brush<'_> {
 
     fn body(&self, inner: Rect, face: &Face, tint: Color32) {
         let colours = self.colours;
-        let line = |y: f32| (pos2(inner.left(), inner.top() + y), pos2(inner.right(), inner.top() + y));
+        let line = |y: f32| {
+            (
+                pos2(inner.left(), inner.top() + y),
+                pos2(inner.right(), inner.top() + y),
+            )
+        };
         let mut room = inner.width();
         let is_compact = inner.height() < CARD_SIZE[1];
         if face.is_weakest {
-            room -=
-                self.text(line(38.0).1, Align2::RIGHT_CENTER, "weakest", 11.0, colours.warning, room).width()
-                    + 4.0;
+            room -= self
+                .text(
+                    line(38.0).1,
+                    Align2::RIGHT_CENTER,
+                    "weakest",
+                    11.0,
+                    colours.warning,
+                    room,
+                )
+                .width()
+                + 4.0;
         }
-        self.text(line(38.0).0, Align2::LEFT_CENTER, &face.subtitle, 12.0, colours.weak, room);
+        self.text(
+            line(38.0).0,
+            Align2::LEFT_CENTER,
+            &face.subtitle,
+            12.0,
+            colours.weak,
+            room,
+        );
 
         if is_compact {
             return;
@@ -164,15 +226,33 @@ impl Brush<'_> {
         let (left, right) = line(57.0);
         let (running, total) = (face.copies.0, face.copies.0.saturating_add(face.copies.1));
         let copies_width = if total > MOST_COPIES_DRAWN {
-            self.text(right, Align2::RIGHT_CENTER, &format!("×{total}"), 12.0, tint, 60.0).width()
+            self.text(
+                right,
+                Align2::RIGHT_CENTER,
+                &format!("×{total}"),
+                12.0,
+                tint,
+                60.0,
+            )
+            .width()
         } else {
             for copy in 0..total {
                 let square = Rect::from_center_size(
                     right - vec2(9.0 * (total - copy) as f32 - 5.5, 0.0),
                     vec2(7.0, 11.0),
                 );
-                let fill = if copy < running { tint } else { Color32::TRANSPARENT };
-                self.painter.rect(square, 1.5, fill, Stroke::new(1.0, tint), StrokeKind::Inside);
+                let fill = if copy < running {
+                    tint
+                } else {
+                    Color32::TRANSPARENT
+                };
+                self.painter.rect(
+                    square,
+                    1.5,
+                    fill,
+                    Stroke::new(1.0, tint),
+                    StrokeKind::Inside,
+                );
             }
             9.0 * total as f32
         };
@@ -181,7 +261,10 @@ impl Brush<'_> {
             let (fill, ink) = if face.is_changed {
                 (theme::PRIMARY, Color32::WHITE)
             } else {
-                (colours.control.lerp_to_gamma(colours.line, 0.5), colours.text)
+                (
+                    colours.control.lerp_to_gamma(colours.line, 0.5),
+                    colours.text,
+                )
             };
             let text = self.text(
                 left + vec2(6.0, 0.0),
@@ -191,12 +274,23 @@ impl Brush<'_> {
                 ink,
                 inner.width() - copies_width - 16.0,
             );
-            self.painter.set(background, egui::Shape::rect_filled(text.expand2(vec2(6.0, 1.5)), 8.0, fill));
+            self.painter.set(
+                background,
+                egui::Shape::rect_filled(text.expand2(vec2(6.0, 1.5)), 8.0, fill),
+            );
         }
 
         let (left, right) = line(77.0);
-        let taken =
-            self.text(left, Align2::LEFT_CENTER, &face.figures[0], 12.5, colours.text, inner.width()).width();
+        let taken = self
+            .text(
+                left,
+                Align2::LEFT_CENTER,
+                &face.figures[0],
+                12.5,
+                colours.text,
+                inner.width(),
+            )
+            .width();
         self.text(
             right,
             Align2::RIGHT_CENTER,
@@ -211,16 +305,24 @@ impl Brush<'_> {
     pub fn ports(&self, card: &Card, face: &Face, are_directed: bool, emphasized: Option<usize>) {
         for (index, (port, name)) in card.ports.iter().zip(&face.ports).enumerate() {
             let (at, tint) = (Pos2::from(port.at), self.colours.series(face.colour));
-            let (fill, outline) = (if port.wired { tint } else { self.colours.card }, Stroke::new(1.5, tint));
+            let (fill, outline) = (
+                if port.wired { tint } else { self.colours.card },
+                Stroke::new(1.5, tint),
+            );
             if are_directed {
                 let corners = [vec2(-0.8, -1.0), vec2(1.0, 0.0), vec2(-0.8, 1.0)]
                     .map(|corner| at + PORT_RADIUS * corner);
-                self.painter.add(PathShape::convex_polygon(corners.into(), fill, outline));
+                self.painter
+                    .add(PathShape::convex_polygon(corners.into(), fill, outline));
             } else {
                 self.painter.circle(at, PORT_RADIUS, fill, outline);
             }
             if emphasized == Some(index) {
-                self.painter.circle_stroke(at, PORT_RADIUS + 3.5, Stroke::new(2.0, self.colours.accent));
+                self.painter.circle_stroke(
+                    at,
+                    PORT_RADIUS + 3.5,
+                    Stroke::new(2.0, self.colours.accent),
+                );
             }
             if self.zoom >= 0.6 && !are_directed {
                 let (beside, anchor, width) = match port.side {

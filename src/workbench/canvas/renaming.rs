@@ -31,7 +31,11 @@ impl Canvas {
             text: port.map_or(&face.title, |port| &face.ports[port]).clone(),
             is_new: true,
         });
-        if !self.camera.visible().intersects(rect_of(&session.board.diagram.cards[card])) {
+        if !self
+            .camera
+            .visible()
+            .intersects(rect_of(&session.board.diagram.cards[card]))
+        {
             self.reveal(session);
         }
     }
@@ -45,10 +49,16 @@ impl Canvas {
                     .get(renaming.card)
                     .is_some_and(|face| renaming.port.is_none_or(|p| p < face.ports.len()))
         };
-        let Some(mut renaming) = self.renaming.take().filter(exists) else { return };
+        let Some(mut renaming) = self.renaming.take().filter(exists) else {
+            return;
+        };
         let card = &session.board.diagram.cards[renaming.card];
         let at = self.camera.to_screen()
-            * Pos2::from(renaming.port.map_or(card.corner, |port| card.ports[port].at));
+            * Pos2::from(
+                renaming
+                    .port
+                    .map_or(card.corner, |port| card.ports[port].at),
+            );
         let mut is_open = true;
         floating(ui, "rename", Align2::LEFT_TOP, at, |ui| {
             let id = Id::new("rename field");
@@ -57,22 +67,35 @@ impl Canvas {
                 renaming.is_new = false;
                 widgets::field::focus_and_select(ui.ctx(), id, &renaming.text);
             }
-            let field = ui.add(TextEdit::singleline(&mut renaming.text).id(id).desired_width(170.0));
+            let field = ui.add(
+                TextEdit::singleline(&mut renaming.text)
+                    .id(id)
+                    .desired_width(170.0),
+            );
             let edit = match session.sheet {
-                Sheet::Platform => {
-                    edits::rename(session.model(), renaming.card, renaming.port, renaming.text.trim())
-                }
+                Sheet::Platform => edits::rename(
+                    session.model(),
+                    renaming.card,
+                    renaming.port,
+                    renaming.text.trim(),
+                ),
                 Sheet::Application => {
                     edits::rename_task(session.model(), renaming.card, renaming.text.trim())
                 }
             };
             if let Err(reason) = &edit {
-                ui.label(RichText::new(reason).small().color(ui.visuals().error_fg_color));
+                ui.label(
+                    RichText::new(reason)
+                        .small()
+                        .color(ui.visuals().error_fg_color),
+                );
             }
             if field.lost_focus() {
                 match edit {
                     _ if ui.input(|input| input.key_pressed(Key::Escape)) => is_open = false,
-                    Err(_) if ui.input(|input| input.key_pressed(Key::Enter)) => field.request_focus(),
+                    Err(_) if ui.input(|input| input.key_pressed(Key::Enter)) => {
+                        field.request_focus()
+                    }
                     edit => {
                         actions.extend(edit.ok().map(Action::from));
                         is_open = false;

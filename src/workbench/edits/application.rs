@@ -16,23 +16,38 @@ const GONE: &str = "That task is no longer there.";
 type Place = (usize, usize);
 
 fn is_unique(application: &Application, name: &str) -> bool {
-    application.tasks().filter(|(_, task)| task.name == name).count() == 1
+    application
+        .tasks()
+        .filter(|(_, task)| task.name == name)
+        .count()
+        == 1
 }
 
 /// Mends the references after a change of `old`. `moved` says where each of its tasks is now.
 /// A schedule that loses a task is dropped.
-pub(super) fn follow_tasks(model: &mut Model, old: &Application, moved: impl Fn(Place) -> Option<Place>) {
+pub(super) fn follow_tasks(
+    model: &mut Model,
+    old: &Application,
+    moved: impl Fn(Place) -> Option<Place>,
+) {
     let new = model.application.clone();
-    for (job, task) in
-        old.jobs.iter().enumerate().flat_map(|(job, own)| (0..own.tasks.len()).map(move |task| (job, task)))
+    for (job, task) in old
+        .jobs
+        .iter()
+        .enumerate()
+        .flat_map(|(job, own)| (0..own.tasks.len()).map(move |task| (job, task)))
     {
-        let Some((now_job, now_task)) = moved((job, task)) else { continue };
-        model.application.jobs[now_job].tasks[now_task].apart_from.retain_mut(|reference| {
-            match old.find_task(job, reference) {
-                Some(other) => moved(other).map(|other| *reference = new.reference(now_job, other)).is_some(),
+        let Some((now_job, now_task)) = moved((job, task)) else {
+            continue;
+        };
+        model.application.jobs[now_job].tasks[now_task]
+            .apart_from
+            .retain_mut(|reference| match old.find_task(job, reference) {
+                Some(other) => moved(other)
+                    .map(|other| *reference = new.reference(now_job, other))
+                    .is_some(),
                 None => true,
-            }
-        });
+            });
     }
     let relabel = |label: &mut String| {
         let (name, release) = label.split_at(label.find(RELEASE_MARK).unwrap_or(label.len()));
@@ -40,33 +55,54 @@ pub(super) fn follow_tasks(model: &mut Model, old: &Application, moved: impl Fn(
             return Some(());
         };
         let (job, task) = moved(known)?;
-        let from = if is_unique(&new, &new.jobs[job].tasks[task].name) { job } else { usize::MAX };
+        let from = if is_unique(&new, &new.jobs[job].tasks[task].name) {
+            job
+        } else {
+            usize::MAX
+        };
         *label = new.reference(from, (job, task)) + release;
         Some(())
     };
-    model.schedule.take_if(|schedule| schedule.task_names_mut().try_for_each(relabel).is_none());
+    model
+        .schedule
+        .take_if(|schedule| schedule.task_names_mut().try_for_each(relabel).is_none());
 }
 
 fn new_job(application: &mut Application) -> usize {
-    let name = names::fresh("Job 1", |name| application.jobs.iter().any(|job| job.name == name));
-    let period_s = application.jobs.last().map_or(NEW_PERIOD_S, |job| job.period_s);
-    application.jobs.push(Job { name, period_s, ..Job::default() });
+    let name = names::fresh("Job 1", |name| {
+        application.jobs.iter().any(|job| job.name == name)
+    });
+    let period_s = application
+        .jobs
+        .last()
+        .map_or(NEW_PERIOD_S, |job| job.period_s);
+    application.jobs.push(Job {
+        name,
+        period_s,
+        ..Job::default()
+    });
     application.jobs.len() - 1
 }
 
 pub fn add_job() -> Edit {
-    Edit::new("Add job", |model| Ok(Some(Selection::Job(new_job(&mut model.application)))))
+    Edit::new("Add job", |model| {
+        Ok(Some(Selection::Job(new_job(&mut model.application))))
+    })
 }
 
 /// It arrives with a WCET for every drawn processor.
 pub fn add_task(job: Option<usize>, corner: Point) -> Edit {
     Edit::new("Add task", move |model| {
-        let drawn =
-            model.processors().into_iter().flat_map(|index| model.subsystems[index].components.clone());
+        let drawn = model
+            .processors()
+            .into_iter()
+            .flat_map(|index| model.subsystems[index].components.clone());
         let wcet_s = drawn.map(|name| (name, NEW_WCET_S)).collect();
         let application = &mut model.application;
         let job = job.unwrap_or_else(|| new_job(application));
-        let name = names::fresh("Task 1", |name| application.tasks().any(|(_, task)| task.name == name));
+        let name = names::fresh("Task 1", |name| {
+            application.tasks().any(|(_, task)| task.name == name)
+        });
         application.jobs[job].tasks.push(Task {
             name,
             wcet_s,
@@ -85,16 +121,27 @@ pub fn connect_tasks(from: usize, to: usize) -> Edit {
         let [from, to] = [from, to].map(|task| model.application.locate_task(task).ok_or(GONE));
         let ((job, from), (other_job, to)) = (from?, to?);
         if job != other_job {
-            return Err("Jobs are independent. Move one of these tasks to the other's job first.".to_owned());
+            return Err(
+                "Jobs are independent. Move one of these tasks to the other's job first."
+                    .to_owned(),
+            );
         }
         let added = Selection::Edge(model.application.edge_number(job + 1, 0));
         let job = &mut model.application.jobs[job];
         let (from, to) = (job.tasks[from].name.clone(), job.tasks[to].name.clone());
-        if job.edges.iter().any(|edge| edge.from == from && edge.to == to) {
+        if job
+            .edges
+            .iter()
+            .any(|edge| edge.from == from && edge.to == to)
+        {
             return Err("These tasks are already connected.".to_owned());
         }
         let was_acyclic = job.order().is_ok();
-        job.edges.push(Edge { from, to, bits: 0.0 });
+        job.edges.push(Edge {
+            from,
+            to,
+            bits: 0.0,
+        });
         if was_acyclic && job.order().is_err() {
             Err("That edge would close a cycle.".to_owned())
         } else {
@@ -105,10 +152,19 @@ pub fn connect_tasks(from: usize, to: usize) -> Edit {
 
 pub fn task_name_refusal(model: &Model, task: usize, name: &str) -> Option<String> {
     if name.contains([JOB_MARK, RELEASE_MARK]) {
-        return Some(format!("A task's name cannot have {JOB_MARK} or {RELEASE_MARK}."));
+        return Some(format!(
+            "A task's name cannot have {JOB_MARK} or {RELEASE_MARK}."
+        ));
     }
     let (job, task) = model.application.locate_task(task)?;
-    name_refusal(name, task, model.application.jobs[job].tasks.iter().map(|task| &task.name))
+    name_refusal(
+        name,
+        task,
+        model.application.jobs[job]
+            .tasks
+            .iter()
+            .map(|task| &task.name),
+    )
 }
 
 /// Changes a task's name in its job and on its edges.
@@ -125,8 +181,10 @@ pub(super) fn rename_in(job: &mut Job, task: usize, name: &str) {
 
 pub fn replace_task(number: usize, new: Task) -> Edit {
     Edit::new("Edit task", move |model| {
-        let (old, (job, task)) =
-            (model.application.clone(), model.application.locate_task(number).ok_or(GONE)?);
+        let (old, (job, task)) = (
+            model.application.clone(),
+            model.application.locate_task(number).ok_or(GONE)?,
+        );
         let is_renamed = old.jobs[job].tasks[task].name != new.name;
         rename_in(&mut model.application.jobs[job], task, &new.name);
         model.application.jobs[job].tasks[task] = new;
@@ -142,36 +200,59 @@ pub fn rename_task(model: &Model, number: usize, name: &str) -> Result<Edit, Str
     task_name_refusal(model, number, name).map_or(Ok(()), Err)?;
     Ok(Edit {
         label: "Rename".to_owned(),
-        ..replace_task(number, Task { name: name.to_owned(), ..task.clone() })
+        ..replace_task(
+            number,
+            Task {
+                name: name.to_owned(),
+                ..task.clone()
+            },
+        )
     })
 }
 
 pub fn rename_job(model: &mut Model, job: usize, name: String) {
     let old = model.application.clone();
-    if std::mem::replace(&mut model.application.jobs[job].name, name) != model.application.jobs[job].name {
+    if std::mem::replace(&mut model.application.jobs[job].name, name)
+        != model.application.jobs[job].name
+    {
         follow_tasks(model, &old, Some);
     }
 }
 
 pub fn move_task(number: usize, to: usize) -> Edit {
     Edit::new("Move to another job", move |model| {
-        let (old, (job, place)) =
-            (model.application.clone(), model.application.locate_task(number).ok_or(GONE)?);
+        let (old, (job, place)) = (
+            model.application.clone(),
+            model.application.locate_task(number).ok_or(GONE)?,
+        );
         if job == to {
             return Ok(None);
         }
         let jobs = &mut model.application.jobs;
         let mut task = jobs[job].tasks.remove(place);
-        if jobs[job].edges.iter().any(|edge| edge.from == task.name || edge.to == task.name) {
+        if jobs[job]
+            .edges
+            .iter()
+            .any(|edge| edge.from == task.name || edge.to == task.name)
+        {
             return Err("Jobs are independent. Delete this task's edges first.".to_owned());
         }
-        task.name = names::fresh(&task.name, |name| jobs[to].tasks.iter().any(|known| known.name == name));
+        task.name = names::fresh(&task.name, |name| {
+            jobs[to].tasks.iter().any(|known| known.name == name)
+        });
         let arrived = (to, jobs[to].tasks.len());
         jobs[to].tasks.push(task);
         follow_tasks(model, &old, |(j, t)| {
-            Some(if (j, t) == (job, place) { arrived } else { (j, t - usize::from(j == job && t > place)) })
+            Some(if (j, t) == (job, place) {
+                arrived
+            } else {
+                (j, t - usize::from(j == job && t > place))
+            })
         });
-        Ok(Some(Selection::on(Sheet::Application, [model.application.task_number(arrived.0, arrived.1)])))
+        Ok(Some(Selection::on(
+            Sheet::Application,
+            [model.application.task_number(arrived.0, arrived.1)],
+        )))
     })
 }
 
@@ -180,7 +261,10 @@ pub(super) fn delete_tasks(model: &mut Model, gone: &BTreeSet<usize>, gone_job: 
     let old = model.application.clone();
     let (mut places, mut jobs) = (Vec::new(), Vec::new());
     for (index, job) in old.jobs.iter().enumerate() {
-        let mut kept = Job { tasks: Vec::new(), ..job.clone() };
+        let mut kept = Job {
+            tasks: Vec::new(),
+            ..job.clone()
+        };
         for task in &job.tasks {
             let stays = !gone.contains(&places.len()) && gone_job != Some(index);
             places.push(stays.then_some((jobs.len(), kept.tasks.len())));
@@ -190,11 +274,15 @@ pub(super) fn delete_tasks(model: &mut Model, gone: &BTreeSet<usize>, gone_job: 
             job.tasks.iter().any(|task| task.name == *name)
                 && kept.tasks.iter().all(|task| task.name != *name)
         };
-        kept.edges.retain(|edge| !is_gone(&edge.from) && !is_gone(&edge.to));
+        kept.edges
+            .retain(|edge| !is_gone(&edge.from) && !is_gone(&edge.to));
         jobs.extend(
-            (gone_job != Some(index) && (job.tasks.is_empty() || !kept.tasks.is_empty())).then_some(kept),
+            (gone_job != Some(index) && (job.tasks.is_empty() || !kept.tasks.is_empty()))
+                .then_some(kept),
         );
     }
     model.application.jobs = jobs;
-    follow_tasks(model, &old, |(job, task)| places[old.task_number(job, task)]);
+    follow_tasks(model, &old, |(job, task)| {
+        places[old.task_number(job, task)]
+    });
 }

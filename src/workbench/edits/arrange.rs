@@ -12,44 +12,65 @@ pub enum Anchor {
 }
 
 /// `change` gets the corners of all cards.
-fn arrange(sheet: Sheet, label: &str, change: impl FnOnce(&Model, &mut Vec<Point>) + 'static) -> Edit {
+fn arrange(
+    sheet: Sheet,
+    label: &str,
+    change: impl FnOnce(&Model, &mut Vec<Point>) + 'static,
+) -> Edit {
     let edit = Edit::plain(label, move |model| {
         let mut corners = sheet.corners(model);
         change(model, &mut corners);
         sheet.place(
             model,
-            corners.into_iter().map(|corner| corner.map(|coordinate| coordinate.round() + 0.0)),
+            corners
+                .into_iter()
+                .map(|corner| corner.map(|coordinate| coordinate.round() + 0.0)),
         );
     });
     edit.cosmetic()
 }
 
 pub fn move_cards(sheet: Sheet, moved: Vec<(usize, Point)>) -> Edit {
-    arrange(sheet, "Move", |_, corners| moved.into_iter().for_each(|(card, corner)| corners[card] = corner))
+    arrange(sheet, "Move", |_, corners| {
+        moved
+            .into_iter()
+            .for_each(|(card, corner)| corners[card] = corner)
+    })
 }
 
 pub fn nudge(sheet: Sheet, cards: Vec<usize>, towards: Side) -> Edit {
     let merge_key = Some(egui::Id::new(("nudge", sheet, &cards)));
     let step = diagram::outward(towards);
     let edit = arrange(sheet, "Move", move |_, corners| {
-        cards
-            .iter()
-            .for_each(|&card| corners[card] = [0, 1].map(|axis| corners[card][axis] + GRID * step[axis]));
+        cards.iter().for_each(|&card| {
+            corners[card] = [0, 1].map(|axis| corners[card][axis] + GRID * step[axis])
+        });
     });
     Edit { merge_key, ..edit }
 }
 
 pub fn lay_out(sheet: Sheet) -> Edit {
-    arrange(sheet, "Lay out", move |model, corners| *corners = sheet.laid_out(model))
+    arrange(sheet, "Lay out", move |model, corners| {
+        *corners = sheet.laid_out(model)
+    })
 }
 
 /// The lowest and the highest coordinate that the cards cover.
 fn extent(cards: &[usize], corners: &[Point], sizes: &[Point], axis: usize) -> (f32, f32) {
-    let ends = cards.iter().map(|&card| (corners[card][axis], corners[card][axis] + sizes[card][axis]));
-    ends.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or_default()
+    let ends = cards
+        .iter()
+        .map(|&card| (corners[card][axis], corners[card][axis] + sizes[card][axis]));
+    ends.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
+        .unwrap_or_default()
 }
 
-pub fn align(sheet: Sheet, cards: Vec<usize>, sizes: Vec<Point>, axis: usize, anchor: Anchor) -> Edit {
+pub fn align(
+    sheet: Sheet,
+    cards: Vec<usize>,
+    sizes: Vec<Point>,
+    axis: usize,
+    anchor: Anchor,
+) -> Edit {
     let share = match anchor {
         Anchor::Start => 0.0,
         Anchor::Middle => 0.5,
@@ -57,7 +78,9 @@ pub fn align(sheet: Sheet, cards: Vec<usize>, sizes: Vec<Point>, axis: usize, an
     };
     arrange(sheet, "Align", move |_, corners| {
         let (low, high) = extent(&cards, corners, &sizes, axis);
-        cards.iter().for_each(|&card| corners[card][axis] = low + share * (high - low - sizes[card][axis]));
+        cards
+            .iter()
+            .for_each(|&card| corners[card][axis] = low + share * (high - low - sizes[card][axis]));
     })
 }
 

@@ -12,16 +12,28 @@ const OFFSET: f32 = 3.0 * GRID;
 
 /// The selected tasks in their jobs, with the edges among them and the components that they have figures for.
 fn excerpt_of_tasks(model: &Model, tasks: &std::collections::BTreeSet<usize>) -> Model {
-    let mut excerpt = Model { mission_hours: model.mission_hours, ..Model::default() };
+    let mut excerpt = Model {
+        mission_hours: model.mission_hours,
+        ..Model::default()
+    };
     excerpt.application.jobs.clone_from(&model.application.jobs);
     delete_tasks(
         &mut excerpt,
-        &(0..model.application.task_count()).filter(|task| !tasks.contains(task)).collect(),
+        &(0..model.application.task_count())
+            .filter(|task| !tasks.contains(task))
+            .collect(),
         None,
     );
-    let is_used =
-        |part: &&Component| excerpt.application.tasks().any(|(_, task)| task.wcet_s.contains_key(&part.name));
-    Model { components: model.components.iter().filter(is_used).cloned().collect(), ..excerpt }
+    let is_used = |part: &&Component| {
+        excerpt
+            .application
+            .tasks()
+            .any(|(_, task)| task.wcet_s.contains_key(&part.name))
+    };
+    Model {
+        components: model.components.iter().filter(is_used).cloned().collect(),
+        ..excerpt
+    }
 }
 
 /// The cards with their components and the wires among them.
@@ -30,9 +42,21 @@ fn excerpt(model: &Model, selection: &Selection) -> Model {
         return excerpt_of_tasks(model, tasks);
     }
     let cards = selection.cards();
-    let subsystems = cards.iter().map(|&card| model.subsystems[card].clone()).collect();
-    let mut excerpt = Model { mission_hours: model.mission_hours, subsystems, ..Model::default() };
-    let is_inside = |name: &String| excerpt.subsystems.iter().any(|subsystem| subsystem.name == *name);
+    let subsystems = cards
+        .iter()
+        .map(|&card| model.subsystems[card].clone())
+        .collect();
+    let mut excerpt = Model {
+        mission_hours: model.mission_hours,
+        subsystems,
+        ..Model::default()
+    };
+    let is_inside = |name: &String| {
+        excerpt
+            .subsystems
+            .iter()
+            .any(|subsystem| subsystem.name == *name)
+    };
     let connections = model
         .connections
         .iter()
@@ -46,7 +70,10 @@ fn excerpt(model: &Model, selection: &Selection) -> Model {
         .filter(|component| used.contains_key(component.name.as_str()))
         .cloned()
         .collect();
-    Model { connections, ..excerpt }
+    Model {
+        connections,
+        ..excerpt
+    }
 }
 
 pub fn copied(model: &Model, selection: &Selection) -> String {
@@ -56,8 +83,8 @@ pub fn copied(model: &Model, selection: &Selection) -> String {
 /// Pastes at `pointer`, or else beside the originals. Tasks join `job`, unless they come from several.
 pub fn paste(text: String, pointer: Option<Point>, job: Option<usize>) -> Edit {
     Edit::new("Paste", move |model| {
-        let excerpt =
-            model_file::read(&text).map_err(|error| format!("The clipboard holds no cards ({error})."))?;
+        let excerpt = model_file::read(&text)
+            .map_err(|error| format!("The clipboard holds no cards ({error})."))?;
         Ok(Some(insert(model, excerpt, pointer, job)))
     })
 }
@@ -69,47 +96,73 @@ pub fn duplicate(selection: Selection) -> Edit {
                 let name = names::fresh(&model.components[index].name, |name| {
                     model.components.iter().any(|c| c.name == name)
                 });
-                model.components.push(Component { name, ..model.components[index].clone() });
+                model.components.push(Component {
+                    name,
+                    ..model.components[index].clone()
+                });
                 Selection::Component(model.components.len() - 1)
             }
             Selection::Function(index) => {
                 let name = names::fresh(&model.functions[index].name, |name| {
                     model.functions.iter().any(|f| f.name == name)
                 });
-                model.functions.push(Function { name, ..model.functions[index].clone() });
+                model.functions.push(Function {
+                    name,
+                    ..model.functions[index].clone()
+                });
                 Selection::Function(model.functions.len() - 1)
             }
             cards => {
-                let job =
-                    cards.drawn().first().and_then(|&task| Some(model.application.locate_task(task)?.0));
+                let job = cards
+                    .drawn()
+                    .first()
+                    .and_then(|&task| Some(model.application.locate_task(task)?.0));
                 insert(model, excerpt(model, &cards), None, job)
             }
         }))
     })
 }
 
-fn insert(model: &mut Model, mut excerpt: Model, pointer: Option<Point>, job: Option<usize>) -> Selection {
+fn insert(
+    model: &mut Model,
+    mut excerpt: Model,
+    pointer: Option<Point>,
+    job: Option<usize>,
+) -> Selection {
     for component in &mut excerpt.components {
         // A mission reliability means another failure rate in a model with another mission.
         if excerpt.mission_hours != model.mission_hours
-            && matches!(component.failure, crate::model::Failure::Reliability(1e-300..))
+            && matches!(
+                component.failure,
+                crate::model::Failure::Reliability(1e-300..)
+            )
         {
             component.failure = component.failure.normalized(excerpt.mission_hours);
         }
-        component
-            .stored_in
-            .take_if(|memory| !model.subsystems.iter().chain(&excerpt.subsystems).any(|s| s.name == *memory));
+        component.stored_in.take_if(|memory| {
+            !model
+                .subsystems
+                .iter()
+                .chain(&excerpt.subsystems)
+                .any(|s| s.name == *memory)
+        });
     }
-    let known: Vec<String> =
-        model.components.iter().chain(&excerpt.components).map(|part| part.name.clone()).collect();
-    for orphan in excerpt
+    let known: Vec<String> = model
         .components
-        .iter_mut()
-        .filter(|part| part.based_on.as_ref().is_some_and(|base| !known.contains(base)))
-    {
+        .iter()
+        .chain(&excerpt.components)
+        .map(|part| part.name.clone())
+        .collect();
+    for orphan in excerpt.components.iter_mut().filter(|part| {
+        part.based_on
+            .as_ref()
+            .is_some_and(|base| !known.contains(base))
+    }) {
         (orphan.based_on, orphan.speed) = (None, 1.0);
     }
-    excerpt.components.retain(|component| !model.components.contains(component));
+    excerpt
+        .components
+        .retain(|component| !model.components.contains(component));
     for index in 0..excerpt.components.len() {
         let others = || {
             model
@@ -118,8 +171,9 @@ fn insert(model: &mut Model, mut excerpt: Model, pointer: Option<Point>, job: Op
                 .chain(&excerpt.components[..index])
                 .chain(&excerpt.components[index + 1..])
         };
-        let name =
-            names::fresh(&excerpt.components[index].name, |name| others().any(|known| known.name == name));
+        let name = names::fresh(&excerpt.components[index].name, |name| {
+            others().any(|known| known.name == name)
+        });
         excerpt.rename_component(index, &name);
     }
     for index in 0..excerpt.subsystems.len() {
@@ -130,30 +184,50 @@ fn insert(model: &mut Model, mut excerpt: Model, pointer: Option<Point>, job: Op
                 .chain(&excerpt.subsystems[..index])
                 .chain(&excerpt.subsystems[index + 1..])
         };
-        let name =
-            names::fresh(&excerpt.subsystems[index].name, |name| others().any(|known| known.name == name));
+        let name = names::fresh(&excerpt.subsystems[index].name, |name| {
+            others().any(|known| known.name == name)
+        });
         excerpt.rename_subsystem(index, &name);
     }
-    let sheet = if excerpt.subsystems.is_empty() { Sheet::Application } else { Sheet::Platform };
+    let sheet = if excerpt.subsystems.is_empty() {
+        Sheet::Application
+    } else {
+        Sheet::Platform
+    };
     let (corners, taken) = (sheet.corners(&excerpt), sheet.positions(model));
-    let lowest = [0, 1].map(|axis| corners.iter().map(|corner| corner[axis]).fold(f32::INFINITY, f32::min));
-    let mut shift =
-        pointer.map_or([0.0; 2], |at| [0, 1].map(|axis| ((at[axis] - lowest[axis]) / GRID).round() * GRID));
+    let lowest = [0, 1].map(|axis| {
+        corners
+            .iter()
+            .map(|corner| corner[axis])
+            .fold(f32::INFINITY, f32::min)
+    });
+    let mut shift = pointer.map_or([0.0; 2], |at| {
+        [0, 1].map(|axis| ((at[axis] - lowest[axis]) / GRID).round() * GRID)
+    });
     let moved = |corner: &Point, shift: Point| [corner[0] + shift[0], corner[1] + shift[1]];
     // Bounded, as far from the origin a step is lost in rounding.
     for _ in 0..taken.len() {
-        if !corners.first().is_some_and(|first| taken.contains(&Some(moved(first, shift).into()))) {
+        if !corners
+            .first()
+            .is_some_and(|first| taken.contains(&Some(moved(first, shift).into())))
+        {
             break;
         }
         shift = shift.map(|distance| distance + OFFSET);
     }
-    sheet.place(&mut excerpt, corners.iter().map(|corner| moved(corner, shift)));
+    sheet.place(
+        &mut excerpt,
+        corners.iter().map(|corner| moved(corner, shift)),
+    );
     model.components.append(&mut excerpt.components);
     if sheet == Sheet::Application {
         return insert_tasks(model, excerpt, job);
     }
     let first = model.subsystems.len();
-    excerpt.subsystems.iter_mut().for_each(|subsystem| subsystem.block = None);
+    excerpt
+        .subsystems
+        .iter_mut()
+        .for_each(|subsystem| subsystem.block = None);
     model.subsystems.append(&mut excerpt.subsystems);
     model.connections.append(&mut excerpt.connections);
     Selection::of_cards(first..model.subsystems.len())
@@ -162,20 +236,37 @@ fn insert(model: &mut Model, mut excerpt: Model, pointer: Option<Point>, job: Op
 fn insert_tasks(model: &mut Model, mut excerpt: Model, job: Option<usize>) -> Selection {
     let old = excerpt.application.clone();
     let job = job.filter(|_| old.jobs.len() == 1);
-    let mut task_names: Vec<String> = model.application.tasks().map(|(_, task)| task.name.clone()).collect();
-    let mut job_names: Vec<String> = model.application.jobs.iter().map(|job| job.name.clone()).collect();
+    let mut task_names: Vec<String> = model
+        .application
+        .tasks()
+        .map(|(_, task)| task.name.clone())
+        .collect();
+    let mut job_names: Vec<String> = model
+        .application
+        .jobs
+        .iter()
+        .map(|job| job.name.clone())
+        .collect();
     for pasted in &mut excerpt.application.jobs {
-        pasted.name = names::fresh(&pasted.name, |name| job_names.iter().any(|known| known == name));
+        pasted.name = names::fresh(&pasted.name, |name| {
+            job_names.iter().any(|known| known == name)
+        });
         job_names.push(pasted.name.clone());
         for task in 0..pasted.tasks.len() {
             let later = pasted.tasks[task + 1..].iter().map(|later| &later.name);
             let name = names::fresh(&pasted.tasks[task].name, |name| {
-                task_names.iter().chain(later.clone()).any(|known| known == name)
+                task_names
+                    .iter()
+                    .chain(later.clone())
+                    .any(|known| known == name)
             });
             rename_in(pasted, task, &name);
-            pasted.tasks[task]
-                .pinned_to
-                .retain(|name| model.subsystems.iter().any(|subsystem| subsystem.name == *name));
+            pasted.tasks[task].pinned_to.retain(|name| {
+                model
+                    .subsystems
+                    .iter()
+                    .any(|subsystem| subsystem.name == *name)
+            });
             task_names.push(name);
         }
     }

@@ -9,9 +9,14 @@ const SNAP_MM: f64 = 0.15;
 /// Pins the block at its new place. The floorplanner finds new places for the others if it is in their way.
 pub fn move_block(mut blocks: Vec<Option<Block>>, moved: usize, by: [f64; 2]) -> Edit {
     Edit::new("Move block", move |model| {
-        let Some(old) = blocks[moved].take() else { return Ok(None) };
+        let Some(old) = blocks[moved].take() else {
+            return Ok(None);
+        };
         let place = |axis: usize| {
-            let (wanted, length) = (old.low()[axis] + by[axis], old.high()[axis] - old.low()[axis]);
+            let (wanted, length) = (
+                old.low()[axis] + by[axis],
+                old.high()[axis] - old.low()[axis],
+            );
             let edges = blocks
                 .iter()
                 .flatten()
@@ -22,9 +27,15 @@ pub fn move_block(mut blocks: Vec<Option<Block>>, moved: usize, by: [f64; 2]) ->
                 .filter(|edge| (edge - wanted).abs() <= SNAP_MM);
             (nearest.unwrap_or((wanted * 100.0).round() / 100.0) * 1e4).round() / 1e4
         };
-        let new = Block { x_mm: place(0), y_mm: place(1), pinned: true, ..old };
-        if let Some(pinned) =
-            blocks.iter().position(|other| other.is_some_and(|other| other.pinned && other.overlaps(&new)))
+        let new = Block {
+            x_mm: place(0),
+            y_mm: place(1),
+            pinned: true,
+            ..old
+        };
+        if let Some(pinned) = blocks
+            .iter()
+            .position(|other| other.is_some_and(|other| other.pinned && other.overlaps(&new)))
         {
             return Err(format!(
                 "{} is pinned there; move or unpin it first.",
@@ -41,5 +52,10 @@ pub fn move_block(mut blocks: Vec<Option<Block>>, moved: usize, by: [f64; 2]) ->
 }
 
 pub fn plan_anew() -> Edit {
-    Edit::plain("Plan anew", |model| model.subsystems.iter_mut().for_each(|subsystem| subsystem.block = None))
+    Edit::plain("Plan anew", |model| {
+        model
+            .subsystems
+            .iter_mut()
+            .for_each(|subsystem| subsystem.block = None)
+    })
 }

@@ -11,13 +11,23 @@ use crate::workbench::selection::Selection;
 
 /// The model's components, then the starter library's that it does not have.
 pub fn offered_components(model: &Model) -> impl Iterator<Item = &Component> {
-    let is_new = |starter: &&Component| !model.components.iter().any(|known| known.name == starter.name);
-    model.components.iter().chain(starter_components().iter().filter(is_new))
+    let is_new = |starter: &&Component| {
+        !model
+            .components
+            .iter()
+            .any(|known| known.name == starter.name)
+    };
+    model
+        .components
+        .iter()
+        .chain(starter_components().iter().filter(is_new))
 }
 
 fn starter_components() -> &'static [Component] {
     static COMPONENTS: LazyLock<Vec<Component>> = LazyLock::new(|| {
-        model_file::read(examples::STARTER_LIBRARY).map(|library| library.components).unwrap_or_default()
+        model_file::read(examples::STARTER_LIBRARY)
+            .map(|library| library.components)
+            .unwrap_or_default()
     });
     &COMPONENTS
 }
@@ -27,17 +37,42 @@ pub fn strategy_templates() -> [(&'static str, &'static str, Strategy); 9] {
     use Strategy as S;
     [
         ("Single", "One unit, with no protection.", S::Single),
-        ("TMR", "Three units and a voter; two must work.", S::Tmr { voter: None, checker_copies: None }),
+        (
+            "TMR",
+            "Three units and a voter; two must work.",
+            S::Tmr {
+                voter: None,
+                checker_copies: None,
+            },
+        ),
         (
             "k of n",
             "n units and a voter; k must work.",
-            S::KOutOfN { k: 3, n: 5, voter: None, checker_copies: None },
+            S::KOutOfN {
+                k: 3,
+                n: 5,
+                voter: None,
+                checker_copies: None,
+            },
         ),
-        ("Parallel", "Several active units; one must work.", S::Parallel { min: 2, max: 3, mix: false }),
+        (
+            "Parallel",
+            "Several active units; one must work.",
+            S::Parallel {
+                min: 2,
+                max: 3,
+                mix: false,
+            },
+        ),
         (
             "Standby",
             "Spares that are switched in on a failure, at first with a success of 0.99.",
-            S::Standby { active: 1, spares: 1, switch_success: 0.99, dormancy: 0.0 },
+            S::Standby {
+                active: 1,
+                spares: 1,
+                switch_success: 0.99,
+                dormancy: 0.0,
+            },
         ),
         (
             "ECC",
@@ -54,23 +89,45 @@ pub fn strategy_templates() -> [(&'static str, &'static str, Strategy); 9] {
         (
             "Recovery block",
             "Software versions tried in turn until one passes a test.",
-            S::RecoveryBlock { versions: 2, processors: 2, tester: None, checker_copies: None },
+            S::RecoveryBlock {
+                versions: 2,
+                processors: 2,
+                tester: None,
+                checker_copies: None,
+            },
         ),
         (
             "N-version",
             "Different software on each processor, and a voter.",
-            S::NVersion { k: 2, n: 3, voter: None, checker_copies: None },
+            S::NVersion {
+                k: 2,
+                n: 3,
+                voter: None,
+                checker_copies: None,
+            },
         ),
-        ("Re-execution", "A retry after a detected transient fault.", S::ReExecution { coverage: 0.99 }),
+        (
+            "Re-execution",
+            "A retry after a detected transient fault.",
+            S::ReExecution { coverage: 0.99 },
+        ),
     ]
 }
 
 /// The name of `component` in the model, which gets it if it has none of that name.
 fn adopt(model: &mut Model, component: &Component) -> String {
-    if !model.components.iter().any(|known| known.name == component.name && known.kind == component.kind) {
-        let name =
-            names::fresh(&component.name, |name| model.components.iter().any(|known| known.name == name));
-        model.components.push(Component { name: name.clone(), ..component.clone() });
+    if !model
+        .components
+        .iter()
+        .any(|known| known.name == component.name && known.kind == component.kind)
+    {
+        let name = names::fresh(&component.name, |name| {
+            model.components.iter().any(|known| known.name == name)
+        });
+        model.components.push(Component {
+            name: name.clone(),
+            ..component.clone()
+        });
         return name;
     }
     component.name.clone()
@@ -78,8 +135,12 @@ fn adopt(model: &mut Model, component: &Component) -> String {
 
 /// The model's first component that `fits`, or else the starter library's.
 fn first_fitting(model: &mut Model, fits: impl Fn(&Component) -> bool) -> Option<String> {
-    let component =
-        model.components.iter().chain(starter_components()).find(|component| fits(component))?.clone();
+    let component = model
+        .components
+        .iter()
+        .chain(starter_components())
+        .find(|component| fits(component))?
+        .clone();
     Some(adopt(model, &component))
 }
 
@@ -117,27 +178,40 @@ impl Attachment {
         let (card, card_kind) = (&subsystem.name, subsystem.kind.with_article());
         match self {
             Self::Component(component) => match component.kind {
-                Kind::Software if subsystem.kind != Kind::Processor => {
-                    Some(format!("Only a processor runs software, and {card} is {card_kind}."))
-                }
+                Kind::Software if subsystem.kind != Kind::Processor => Some(format!(
+                    "Only a processor runs software, and {card} is {card_kind}."
+                )),
                 Kind::Checker
                     if !subsystem
                         .strategies
                         .iter()
                         .any(|strategy| strategy.clone().checker_mut().is_some()) =>
                 {
-                    Some(format!("No strategy of {card} has a voter, decoder or tester."))
+                    Some(format!(
+                        "No strategy of {card} has a voter, decoder or tester."
+                    ))
                 }
                 Kind::Software | Kind::Checker => None,
                 kind => (kind != subsystem.kind).then(|| {
-                    format!("{} is {}, and {card} is {card_kind}.", component.name, kind.with_article())
+                    format!(
+                        "{} is {}, and {card} is {card_kind}.",
+                        component.name,
+                        kind.with_article()
+                    )
                 }),
             },
-            Self::Strategy(strategy) | Self::Candidate(strategy) if !strategy.suits(subsystem.kind) => Some(
-                format!("This strategy suits only {}, and {card} is {card_kind}.", strategy.suited_kinds()),
-            ),
+            Self::Strategy(strategy) | Self::Candidate(strategy)
+                if !strategy.suits(subsystem.kind) =>
+            {
+                Some(format!(
+                    "This strategy suits only {}, and {card} is {card_kind}.",
+                    strategy.suited_kinds()
+                ))
+            }
             Self::Strategy(strategy) | Self::Candidate(strategy) => {
-                let versions = strategy.versions().filter(|&versions| versions > subsystem.software.len())?;
+                let versions = strategy
+                    .versions()
+                    .filter(|&versions| versions > subsystem.software.len())?;
                 Some(format!(
                     "This strategy needs {versions} software versions; attach them to {card} first."
                 ))
@@ -148,11 +222,18 @@ impl Attachment {
 
 /// Attaches to each of the cards that can take it, and makes it their choice.
 pub fn attach(cards: Vec<usize>, attachment: Attachment) -> Edit {
-    let label =
-        if matches!(attachment, Attachment::Component(_)) { "Attach component" } else { "Attach strategy" };
+    let label = if matches!(attachment, Attachment::Component(_)) {
+        "Attach component"
+    } else {
+        "Attach strategy"
+    };
     Edit::new(label, move |model| {
         let refusal = |card: usize| attachment.refusal(&model.subsystems[card]);
-        let takers: Vec<usize> = cards.iter().copied().filter(|&card| refusal(card).is_none()).collect();
+        let takers: Vec<usize> = cards
+            .iter()
+            .copied()
+            .filter(|&card| refusal(card).is_none())
+            .collect();
         if takers.is_empty() {
             return Err(cards
                 .first()
@@ -177,21 +258,37 @@ pub fn attach(cards: Vec<usize>, attachment: Attachment) -> Edit {
 }
 
 fn attach_strategy(model: &mut Model, card: usize, template: &Strategy) {
-    let is_of_family = |known: &&Strategy| std::mem::discriminant(*known) == std::mem::discriminant(template);
-    let known = model.subsystems[card].strategies.iter().find(is_of_family).cloned();
-    let strategy = known.clone().unwrap_or_else(|| with_checker(model, template.clone()));
+    let is_of_family =
+        |known: &&Strategy| std::mem::discriminant(*known) == std::mem::discriminant(template);
+    let known = model.subsystems[card]
+        .strategies
+        .iter()
+        .find(is_of_family)
+        .cloned();
+    let strategy = known
+        .clone()
+        .unwrap_or_else(|| with_checker(model, template.clone()));
     let subsystem = &mut model.subsystems[card];
-    subsystem.strategies.extend(known.is_none().then(|| strategy.clone()));
+    subsystem
+        .strategies
+        .extend(known.is_none().then(|| strategy.clone()));
     subsystem.chosen = subsystem.choice_under(&strategy);
 }
 
 fn attach_component(subsystem: &mut Subsystem, name: String, kind: Kind) {
     if kind == Kind::Checker {
         return change_strategies(subsystem, |strategy| {
-            strategy.checker_mut().into_iter().for_each(|slot| *slot.0 = Some(name.clone()))
+            strategy
+                .checker_mut()
+                .into_iter()
+                .for_each(|slot| *slot.0 = Some(name.clone()))
         });
     }
-    let candidates = if kind == Kind::Software { &mut subsystem.software } else { &mut subsystem.components };
+    let candidates = if kind == Kind::Software {
+        &mut subsystem.software
+    } else {
+        &mut subsystem.components
+    };
     if !candidates.contains(&name) {
         candidates.push(name.clone());
     }
@@ -207,11 +304,13 @@ fn attach_component(subsystem: &mut Subsystem, name: String, kind: Kind) {
 
 pub fn add_component() -> Edit {
     Edit::new("Add component", |model| {
-        let name =
-            names::fresh("Component 1", |name| model.components.iter().any(|known| known.name == name));
-        model
-            .components
-            .push(Component { cost: 10.0, ..Component::new(name, Kind::Processor, Failure::Fit(100.0)) });
+        let name = names::fresh("Component 1", |name| {
+            model.components.iter().any(|known| known.name == name)
+        });
+        model.components.push(Component {
+            cost: 10.0,
+            ..Component::new(name, Kind::Processor, Failure::Fit(100.0))
+        });
         Ok(Some(Selection::Component(model.components.len() - 1)))
     })
 }

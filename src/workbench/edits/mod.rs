@@ -9,7 +9,8 @@ mod references;
 mod structure;
 
 pub use application::{
-    add_job, add_task, connect_tasks, move_task, rename_job, rename_task, replace_task, task_name_refusal,
+    add_job, add_task, connect_tasks, move_task, rename_job, rename_task, replace_task,
+    task_name_refusal,
 };
 pub use arrange::{Anchor, align, distribute, lay_out, move_cards, nudge};
 pub use clipboard::{copied, duplicate, paste};
@@ -37,7 +38,12 @@ pub struct Edit {
 
 impl Edit {
     fn new(label: impl Into<String>, change: impl FnOnce(&mut Model) -> Outcome + 'static) -> Self {
-        Self { label: label.into(), merge_key: None, is_cosmetic: false, change: Box::new(change) }
+        Self {
+            label: label.into(),
+            merge_key: None,
+            is_cosmetic: false,
+            change: Box::new(change),
+        }
     }
 
     /// An edit that cannot be refused and keeps the selection.
@@ -49,6 +55,9 @@ impl Edit {
     }
 
     fn cosmetic(self) -> Self {
-        Self { is_cosmetic: true, ..self }
+        Self {
+            is_cosmetic: true,
+            ..self
+        }
     }
 }

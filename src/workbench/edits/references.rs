@@ -13,21 +13,30 @@ pub fn name_refusal<'a>(
     if wanted.is_empty() {
         return Some("A name cannot be empty.".to_owned());
     }
-    let is_taken = names.into_iter().enumerate().any(|(index, name)| index != own && name == wanted);
+    let is_taken = names
+        .into_iter()
+        .enumerate()
+        .any(|(index, name)| index != own && name == wanted);
     is_taken.then(|| format!("\"{wanted}\" is taken; choose another name."))
 }
 
 /// Makes the stored choice fit the candidates again.
 pub(super) fn reconcile(subsystem: &mut Subsystem) {
     if let Some(chosen) = &subsystem.chosen {
-        let strategy =
-            subsystem.strategies.iter().find(|s| **s == chosen.strategy).or(subsystem.strategies.first());
+        let strategy = subsystem
+            .strategies
+            .iter()
+            .find(|s| **s == chosen.strategy)
+            .or(subsystem.strategies.first());
         subsystem.chosen = strategy.and_then(|strategy| subsystem.choice_under(strategy));
     }
 }
 
 /// Changes strategies in place. If the chosen one changes, it stays the chosen one.
-pub(super) fn change_strategies(subsystem: &mut Subsystem, change: impl Fn(&mut crate::model::Strategy)) {
+pub(super) fn change_strategies(
+    subsystem: &mut Subsystem,
+    change: impl Fn(&mut crate::model::Strategy),
+) {
     subsystem
         .strategies
         .iter_mut()
@@ -41,17 +50,30 @@ pub fn replace_subsystem(index: usize, mut new: Subsystem) -> Edit {
         model.rename_subsystem(index, &new.name);
         let old = &model.subsystems[index];
         let renamed = old.ports.iter().zip(new.ports.clone()).enumerate();
-        for (_, (was, now)) in
-            renamed.filter(|(port, (was, now))| *was != now && is_first(*port, was, old.ports.iter()))
+        for (_, (was, now)) in renamed
+            .filter(|(port, (was, now))| *was != now && is_first(*port, was, old.ports.iter()))
         {
-            let ends = model.connections.iter_mut().flat_map(|c| [&mut c.from, &mut c.to]);
-            follow(ends.filter(|end| end.0 == new.name).map(|end| &mut end.1), was, &now);
+            let ends = model
+                .connections
+                .iter_mut()
+                .flat_map(|c| [&mut c.from, &mut c.to]);
+            follow(
+                ends.filter(|end| end.0 == new.name).map(|end| &mut end.1),
+                was,
+                &now,
+            );
             if let Some(side) = new.port_sides.remove(was) {
                 new.port_sides.insert(now, side);
             }
         }
-        if let Some(chosen) = new.chosen.as_mut().filter(|_| old.strategies.len() == new.strategies.len())
-            && let Some(place) = old.strategies.iter().position(|strategy| *strategy == chosen.strategy)
+        if let Some(chosen) = new
+            .chosen
+            .as_mut()
+            .filter(|_| old.strategies.len() == new.strategies.len())
+            && let Some(place) = old
+                .strategies
+                .iter()
+                .position(|strategy| *strategy == chosen.strategy)
         {
             chosen.strategy = new.strategies[place].clone();
         }
@@ -66,13 +88,20 @@ pub fn replace_component(index: usize, new: Component) -> Edit {
         model.rename_component(index, &new.name);
         // A level that stands at the same place counts as the same one, renamed.
         let old = std::mem::replace(&mut model.components[index], new.clone());
-        for subsystem in
-            model.subsystems.iter_mut().filter(|subsystem| subsystem.components.contains(&new.name))
+        for subsystem in model
+            .subsystems
+            .iter_mut()
+            .filter(|subsystem| subsystem.components.contains(&new.name))
         {
-            let place = old.levels.iter().position(|level| Some(&level.name) == subsystem.level.as_ref());
-            if let Some(place) =
-                place.filter(|&place| !new.levels.iter().any(|level| level.name == old.levels[place].name))
-            {
+            let place = old
+                .levels
+                .iter()
+                .position(|level| Some(&level.name) == subsystem.level.as_ref());
+            if let Some(place) = place.filter(|&place| {
+                !new.levels
+                    .iter()
+                    .any(|level| level.name == old.levels[place].name)
+            }) {
                 subsystem.level =
                     (old.levels.len() == new.levels.len()).then(|| new.levels[place].name.clone());
             }
@@ -88,5 +117,13 @@ pub fn rename(model: &Model, card: usize, port: Option<usize>, name: &str) -> Re
         None => name_refusal(name, card, model.subsystems.iter().map(|s| &s.name)),
     };
     name.clone_into(port.map_or(&mut subsystem.name, |port| &mut subsystem.ports[port]));
-    refusal.map_or_else(|| Ok(Edit { label: "Rename".to_owned(), ..replace_subsystem(card, subsystem) }), Err)
+    refusal.map_or_else(
+        || {
+            Ok(Edit {
+                label: "Rename".to_owned(),
+                ..replace_subsystem(card, subsystem)
+            })
+        },
+        Err,
+    )
 }

@@ -11,21 +11,37 @@ use crate::report::diagram::Point;
 use crate::workbench::selection::Selection;
 
 pub fn add_subsystem(kind: Kind, corner: Point) -> Edit {
-    Edit::new(format!("Add {}", kind.name().to_lowercase()), move |model| {
-        let name = names::fresh(&format!("{} 1", kind.name()), |name| {
-            model.subsystems.iter().any(|s| s.name == name)
-        });
-        let voted = [
-            Strategy::Tmr { voter: None, checker_copies: None },
-            Strategy::KOutOfN { k: 3, n: 5, voter: None, checker_copies: None },
-        ];
-        let mut subsystem = Subsystem { position: Some(corner.into()), ..Subsystem::new(name, kind) };
-        subsystem.components.extend(default_component(model, kind));
-        subsystem.strategies.extend(voted.map(|strategy| with_checker(model, strategy)));
-        new_port(&mut subsystem);
-        model.subsystems.push(subsystem);
-        Ok(Some(Selection::of_cards([model.subsystems.len() - 1])))
-    })
+    Edit::new(
+        format!("Add {}", kind.name().to_lowercase()),
+        move |model| {
+            let name = names::fresh(&format!("{} 1", kind.name()), |name| {
+                model.subsystems.iter().any(|s| s.name == name)
+            });
+            let voted = [
+                Strategy::Tmr {
+                    voter: None,
+                    checker_copies: None,
+                },
+                Strategy::KOutOfN {
+                    k: 3,
+                    n: 5,
+                    voter: None,
+                    checker_copies: None,
+                },
+            ];
+            let mut subsystem = Subsystem {
+                position: Some(corner.into()),
+                ..Subsystem::new(name, kind)
+            };
+            subsystem.components.extend(default_component(model, kind));
+            subsystem
+                .strategies
+                .extend(voted.map(|strategy| with_checker(model, strategy)));
+            new_port(&mut subsystem);
+            model.subsystems.push(subsystem);
+            Ok(Some(Selection::of_cards([model.subsystems.len() - 1])))
+        },
+    )
 }
 
 fn new_port(subsystem: &mut Subsystem) -> String {
@@ -36,14 +52,18 @@ fn new_port(subsystem: &mut Subsystem) -> String {
 
 pub fn add_ports(cards: Vec<usize>) -> Edit {
     Edit::plain("Add port", move |model| {
-        cards.iter().for_each(|&card| drop(new_port(&mut model.subsystems[card])))
+        cards
+            .iter()
+            .for_each(|&card| drop(new_port(&mut model.subsystems[card])))
     })
 }
 
 /// With no side, the port faces whatever it is wired to.
 pub fn set_port_side(card: usize, port: usize, side: Option<Side>) -> Edit {
     let edit = Edit::plain("Move port", move |model| {
-        let Subsystem { ports, port_sides, .. } = &mut model.subsystems[card];
+        let Subsystem {
+            ports, port_sides, ..
+        } = &mut model.subsystems[card];
         match side {
             Some(side) => port_sides.insert(ports[port].clone(), side),
             None => port_sides.remove(&ports[port]),
@@ -59,14 +79,22 @@ pub fn connect(from: WireEnd, to: WireEnd) -> Edit {
     Edit::new("Connect", move |model| {
         let mut port_of = |(card, port): WireEnd| -> PortRef {
             let subsystem = &mut model.subsystems[card];
-            let is_unwired =
-                !model.connections.iter().flat_map(Connection::ends).any(|end| end.0 == subsystem.name);
+            let is_unwired = !model
+                .connections
+                .iter()
+                .flat_map(Connection::ends)
+                .any(|end| end.0 == subsystem.name);
             // The port that a card arrives with is used before another is added.
             let port = port.or((is_unwired && subsystem.ports.len() == 1).then_some(0));
-            let port = port.map(|port| subsystem.ports[port].clone()).unwrap_or_else(|| new_port(subsystem));
+            let port = port
+                .map(|port| subsystem.ports[port].clone())
+                .unwrap_or_else(|| new_port(subsystem));
             (subsystem.name.clone(), port)
         };
-        let wire = Connection { from: port_of(from), to: port_of(to) };
+        let wire = Connection {
+            from: port_of(from),
+            to: port_of(to),
+        };
         if wire.from == wire.to {
             return Err("A wire needs two different ports.".to_owned());
         }
@@ -84,18 +112,24 @@ pub fn connect(from: WireEnd, to: WireEnd) -> Edit {
 
 pub fn add_function(near: Option<usize>) -> Edit {
     Edit::new("Add function", move |model| {
-        let hosts = near.map(|card| &model.subsystems[card]).into_iter().chain(&model.subsystems);
+        let hosts = near
+            .map(|card| &model.subsystems[card])
+            .into_iter()
+            .chain(&model.subsystems);
         let host = hosts
             .into_iter()
             .find(|s| s.kind.computes())
             .ok_or("A function runs on a processor or an accelerator; add one first.")?;
         let memory = model.subsystems.iter().find(|s| s.kind == Kind::Memory);
         model.functions.push(Function {
-            name: names::fresh("Function 1", |name| model.functions.iter().any(|f| f.name == name)),
+            name: names::fresh("Function 1", |name| {
+                model.functions.iter().any(|f| f.name == name)
+            }),
             runs_on: host.name.clone(),
-            data: Vec::from_iter(
-                memory.map(|memory| Data { memory: memory.name.clone(), ..Data::default() }),
-            ),
+            data: Vec::from_iter(memory.map(|memory| Data {
+                memory: memory.name.clone(),
+                ..Data::default()
+            })),
             ..Function::default()
         });
         Ok(Some(Selection::Function(model.functions.len() - 1)))
@@ -125,18 +159,28 @@ pub fn delete(selection: Selection) -> Edit {
         match selection {
             Selection::Nothing => {}
             Selection::Cards(cards) => {
-                let mut gone: Vec<String> =
-                    cards.iter().rev().map(|&card| model.subsystems.remove(card).name).collect();
+                let mut gone: Vec<String> = cards
+                    .iter()
+                    .rev()
+                    .map(|&card| model.subsystems.remove(card).name)
+                    .collect();
                 gone.retain(|name| !model.subsystems.iter().any(|twin| twin.name == *name));
-                model.connections.retain(|wire| !wire.ends().iter().any(|end| gone.contains(&end.0)));
-                model.application.tolerates_loss_of.retain(|name| !gone.contains(name));
+                model
+                    .connections
+                    .retain(|wire| !wire.ends().iter().any(|end| gone.contains(&end.0)));
+                model
+                    .application
+                    .tolerates_loss_of
+                    .retain(|name| !gone.contains(name));
             }
             Selection::Port(card, port) => {
                 let subsystem = &mut model.subsystems[card];
                 let gone = (subsystem.name.clone(), subsystem.ports.remove(port));
                 if !subsystem.ports.contains(&gone.1) {
                     subsystem.port_sides.remove(&gone.1);
-                    model.connections.retain(|wire| !wire.ends().contains(&&gone));
+                    model
+                        .connections
+                        .retain(|wire| !wire.ends().contains(&&gone));
                 }
             }
             Selection::Wire(index) => drop(model.connections.remove(index)),
@@ -168,8 +212,9 @@ fn delete_component(model: &mut Model, index: usize) {
         subsystem.components.retain(|name| *name != gone);
         subsystem.software.retain(|name| *name != gone);
         change_strategies(subsystem, |strategy| {
-            if let Some((name, copies)) =
-                strategy.checker_mut().filter(|(name, _)| name.as_ref() == Some(&gone))
+            if let Some((name, copies)) = strategy
+                .checker_mut()
+                .filter(|(name, _)| name.as_ref() == Some(&gone))
             {
                 (*name, *copies) = (None, None);
             }

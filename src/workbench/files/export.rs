@@ -31,36 +31,55 @@ pub fn slug(title: &str) -> String {
 
 impl Purpose {
     pub fn exhibit(title: &str, extension: &'static str, exhibit: Exhibit) -> Self {
-        Self::Export { stem: slug(title), extension, exhibit: Box::new(exhibit) }
+        Self::Export {
+            stem: slug(title),
+            extension,
+            exhibit: Box::new(exhibit),
+        }
     }
 }
 
 impl Workbench {
     pub(super) fn file_stem(&self) -> String {
-        let own = self.session.document.path.as_deref().and_then(Path::file_stem);
-        own.map_or_else(|| slug(self.session.model().title()), |stem| stem.to_string_lossy().into_owned())
+        let own = self
+            .session
+            .document
+            .path
+            .as_deref()
+            .and_then(Path::file_stem);
+        own.map_or_else(
+            || slug(self.session.model().title()),
+            |stem| stem.to_string_lossy().into_owned(),
+        )
     }
 
     pub(in crate::workbench) fn export(&mut self, command: Command) {
         let (session, design) = (&self.session, self.session.shown_in_full());
         let model = &design.model;
         let shown = session.shown().map(AsRef::as_ref);
-        let as_model =
-            |stem: &str, model| Purpose::ExportModel { stem: stem.to_owned(), model: Box::new(model) };
+        let as_model = |stem: &str, model| Purpose::ExportModel {
+            stem: stem.to_owned(),
+            model: Box::new(model),
+        };
         let purpose = match (command, session.fresh_front()) {
             (Command::ExportDesign, _) => as_model("design", design.exported()),
-            (Command::ExportResults, Some(front)) => {
-                as_model("results", front.results.saved_in(design.exported(), front.platform))
-            }
+            (Command::ExportResults, Some(front)) => as_model(
+                "results",
+                front.results.saved_in(design.exported(), front.platform),
+            ),
             (Command::ExportDiagram, _) if session.sheet == Sheet::Application => {
                 Purpose::exhibit("tasks", "svg", Exhibit::Drawing(diagram::task_svg(model)))
             }
-            (Command::ExportDiagram, _) => {
-                Purpose::exhibit("diagram", "svg", Exhibit::Drawing(diagram::svg(model, shown)))
-            }
-            (Command::ExportComponents, _) => {
-                Purpose::exhibit("components", "csv", Exhibit::Table(library::importable(model)))
-            }
+            (Command::ExportDiagram, _) => Purpose::exhibit(
+                "diagram",
+                "svg",
+                Exhibit::Drawing(diagram::svg(model, shown)),
+            ),
+            (Command::ExportComponents, _) => Purpose::exhibit(
+                "components",
+                "csv",
+                Exhibit::Table(library::importable(model)),
+            ),
             _ => Purpose::Report,
         };
         self.handle_file(FileAction::Pick(purpose));
@@ -76,11 +95,21 @@ impl Workbench {
     /// The report has the selected study's front, and a redundancy front where one is at hand.
     pub(super) fn write_report(&mut self, path: PathBuf) {
         let (session, design) = (&self.session, self.session.shown_in_full());
-        let allocations =
-            session.searches.get(&Study::Redundancy).filter(|search| search.answers(session.assessed()));
+        let allocations = session
+            .searches
+            .get(&Study::Redundancy)
+            .filter(|search| search.answers(session.assessed()));
         let fronts = [allocations.and_then(Search::usable), session.fresh_front()];
-        let known = fronts.into_iter().flatten().map(|front| front.results.clone()).collect();
-        let errand = WriteReport { design, known, settings: self.preferences.search };
+        let known = fronts
+            .into_iter()
+            .flatten()
+            .map(|front| front.results.clone())
+            .collect();
+        let errand = WriteReport {
+            design,
+            known,
+            settings: self.preferences.search,
+        };
         (self.session.report, self.session.report_path) =
             (Some(Job::start(&self.context, None, errand)), path);
     }
@@ -91,6 +120,9 @@ impl Workbench {
             Some(Update::Failed(cause)) => Err(cause),
             Some(Update::Partial(_)) | None => return,
         };
-        self.write_export(&self.session.report_path.clone(), page.map(String::into_bytes));
+        self.write_export(
+            &self.session.report_path.clone(),
+            page.map(String::into_bytes),
+        );
     }
 }

@@ -25,10 +25,18 @@ impl Workbench {
     }
 
     /// Replaces the model in one step that can be undone, and shows what is new.
-    pub(in crate::workbench) fn take_in(&mut self, label: &str, Imported { mut model, notes }: Imported) {
+    pub(in crate::workbench) fn take_in(
+        &mut self,
+        label: &str,
+        Imported { mut model, notes }: Imported,
+    ) {
         let old = self.session.model();
         let profiles = |model: &Model| {
-            model.subsystems.iter().filter_map(|subsystem| subsystem.profile.clone()).collect::<Vec<_>>()
+            model
+                .subsystems
+                .iter()
+                .filter_map(|subsystem| subsystem.profile.clone())
+                .collect::<Vec<_>>()
         };
         let study = (model.application != old.application)
             .then_some(Study::Schedule)
@@ -46,7 +54,10 @@ impl Workbench {
             [summary] => self.inform(summary),
             _ => self.alert(
                 "Imported, with notes",
-                notes.iter().map(|note| format!("{note}.\n")).collect::<String>(),
+                notes
+                    .iter()
+                    .map(|note| format!("{note}.\n"))
+                    .collect::<String>(),
             ),
         }
     }

@@ -46,9 +46,18 @@ pub enum Intent {
 pub enum Purpose {
     Open,
     Import,
-    SaveAs { then: Option<Intent> },
-    Export { stem: String, extension: &'static str, exhibit: Box<Exhibit> },
-    ExportModel { stem: String, model: Box<Model> },
+    SaveAs {
+        then: Option<Intent>,
+    },
+    Export {
+        stem: String,
+        extension: &'static str,
+        exhibit: Box<Exhibit>,
+    },
+    ExportModel {
+        stem: String,
+        model: Box<Model>,
+    },
     Report,
 }
 
@@ -111,7 +120,9 @@ impl Workbench {
             Some(path) => self.import(&path),
             None => {}
         }
-        if self.context.input(|input| input.viewport().close_requested())
+        if self
+            .context
+            .input(|input| input.viewport().close_requested())
             && !self.files.may_close
             && self.session.document.is_unsaved()
         {
@@ -129,7 +140,12 @@ impl Workbench {
                     "Save your changes?",
                     format!("\"{}\" has changes that are not saved.", document.title()),
                 )
-                .choice("Save", FileAction::Save { then: Some(intent.clone()) })
+                .choice(
+                    "Save",
+                    FileAction::Save {
+                        then: Some(intent.clone()),
+                    },
+                )
                 .choice("Don't save", FileAction::Proceed(intent));
                 self.dialogs.push(Dialog::Prompt(prompt));
             }
@@ -140,7 +156,9 @@ impl Workbench {
             },
             FileAction::Overwrite { path, then } => self.save(path, then),
             FileAction::Pick(purpose) => {
-                self.files.picker.open(&self.context, purpose, &self.file_stem(), &self.preferences)
+                self.files
+                    .picker
+                    .open(&self.context, purpose, &self.file_stem(), &self.preferences)
             }
             FileAction::IgnoreChangeOnDisk => self.files.watcher.acknowledge(),
             FileAction::Recover(orphan) => self.recover(orphan),
@@ -155,7 +173,11 @@ impl Workbench {
             Purpose::SaveAs { then } => self.save(path, then),
             // Only the browser can draw text there.
             #[cfg(target_arch = "wasm32")]
-            Purpose::Export { exhibit, extension: "png", .. } => match exhibit.encode("svg") {
+            Purpose::Export {
+                exhibit,
+                extension: "png",
+                ..
+            } => match exhibit.encode("svg") {
                 Ok(svg) => crate::browser::download_as_png(&path.to_string_lossy(), &svg),
                 failure => self.write_export(&path, failure),
             },
@@ -178,7 +200,9 @@ impl Workbench {
             Intent::Open(path) => return self.open_file(path),
             Intent::New => self.take_up(Document::new(Model::default(), None)),
             Intent::Example(index) => {
-                let model = EXAMPLES.get(*index).and_then(|example| model_file::read(example.text).ok());
+                let model = EXAMPLES
+                    .get(*index)
+                    .and_then(|example| model_file::read(example.text).ok());
                 self.take_up(Document::new(model.unwrap_or_default(), None));
             }
         }
@@ -193,7 +217,10 @@ impl Workbench {
                 document.has_comments = model_file::has_comments(&decoded.text);
                 self.take_up(document);
                 self.preferences.remember(path);
-                decoded.warning.into_iter().for_each(|warning| self.refuse(warning));
+                decoded
+                    .warning
+                    .into_iter()
+                    .for_each(|warning| self.refuse(warning));
             }
             Err(error) => self.alert("The file was not opened", error.to_string()),
         }
@@ -212,19 +239,29 @@ impl Workbench {
                 "Another program has changed this file since you opened it. Saving replaces those changes.",
             )
         } else if self.session.document.has_comments {
-            ("Drop the file's comments?", "This file has comments, and saving rewrites it without them.")
+            (
+                "Drop the file's comments?",
+                "This file has comments, and saving rewrites it without them.",
+            )
         } else {
             return self.save(path, then);
         };
         let prompt = Prompt::new(title, text)
-            .choice("Save as another file…", FileAction::Pick(Purpose::SaveAs { then: then.clone() }))
+            .choice(
+                "Save as another file…",
+                FileAction::Pick(Purpose::SaveAs { then: then.clone() }),
+            )
             .choice("Save anyway", FileAction::Overwrite { path, then });
         self.dialogs.push(Dialog::Prompt(prompt));
     }
 
     fn save(&mut self, path: PathBuf, then: Option<Intent>) {
         let text = model_file::write(self.session.model());
-        if let Err(error) = self.files.watcher.own_write(&path, || disk::write(&path, text.as_bytes())) {
+        if let Err(error) = self
+            .files
+            .watcher
+            .own_write(&path, || disk::write(&path, text.as_bytes()))
+        {
             return self.alert(
                 "The model was not saved",
                 format!("{error}\n\nYour work is still open, and the file is as it was."),
@@ -238,16 +275,30 @@ impl Workbench {
 
     #[cfg(not(target_arch = "wasm32"))]
     pub(super) fn keep_recovery_copy(&mut self) {
-        let wanted =
-            Some(&self.session.document).filter(|document| document.is_unsaved() && !self.files.may_close);
-        if let Some(error) = self.files.recovery.as_mut().and_then(|recovery| recovery.keep(wanted)) {
-            self.refuse(format!("No recovery copy is being kept, so save often. {error}"));
+        let wanted = Some(&self.session.document)
+            .filter(|document| document.is_unsaved() && !self.files.may_close);
+        if let Some(error) = self
+            .files
+            .recovery
+            .as_mut()
+            .and_then(|recovery| recovery.keep(wanted))
+        {
+            self.refuse(format!(
+                "No recovery copy is being kept, so save often. {error}"
+            ));
         }
     }
 
     #[cfg(not(target_arch = "wasm32"))]
     pub(super) fn offer_recovery(&mut self) {
-        let Some(orphan) = self.files.recovery.as_ref().and_then(Recovery::newest_orphan) else { return };
+        let Some(orphan) = self
+            .files
+            .recovery
+            .as_ref()
+            .and_then(Recovery::newest_orphan)
+        else {
+            return;
+        };
         let (title, copy) = (orphan.title(), orphan.copy.clone());
         let prompt = Prompt::new(
             "Recover unsaved work?",
@@ -255,13 +306,18 @@ impl Workbench {
         )
         .choice("Recover", FileAction::Recover(orphan))
         .choice("Discard it", FileAction::Discard(copy));
-        self.dialogs.push(Dialog::Prompt(prompt.dismissed_by("Ask next time")));
+        self.dialogs
+            .push(Dialog::Prompt(prompt.dismissed_by("Ask next time")));
     }
 
     fn recover(&mut self, orphan: Orphan) {
         let mut document = Document::recovered(*orphan.model, orphan.path);
-        let on_disk = document.path.as_deref().and_then(|path| disk::read_text(path).ok());
-        document.has_comments = on_disk.is_some_and(|decoded| model_file::has_comments(&decoded.text));
+        let on_disk = document
+            .path
+            .as_deref()
+            .and_then(|path| disk::read_text(path).ok());
+        document.has_comments =
+            on_disk.is_some_and(|decoded| model_file::has_comments(&decoded.text));
         self.take_up(document);
         if let Some(recovery) = &mut self.files.recovery {
             recovery.supersede(orphan.copy);

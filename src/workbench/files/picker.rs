@@ -24,7 +24,9 @@ pub struct Picker {
 
 impl Request {
     fn ask_the_desktop(&self, context: &egui::Context) -> Job<(Option<PathBuf>, Duration)> {
-        let dialog = rfd::AsyncFileDialog::new().set_title(self.title).set_directory(&self.folder);
+        let dialog = rfd::AsyncFileDialog::new()
+            .set_title(self.title)
+            .set_directory(&self.folder);
         let dialog = dialog.add_filter(self.extensions.join(", "), &self.extensions);
         let answer: std::pin::Pin<Box<dyn Future<Output = _> + Send>> = match &self.suggested_name {
             Some(name) => Box::pin(dialog.set_file_name(name).save_file()),
@@ -32,7 +34,10 @@ impl Request {
         };
         let asked = Instant::now();
         Job::on_a_thread(context, None, move |_, _| {
-            (pollster::block_on(answer).map(|file| file.path().to_owned()), asked.elapsed())
+            (
+                pollster::block_on(answer).map(|file| file.path().to_owned()),
+                asked.elapsed(),
+            )
         })
     }
 
@@ -96,7 +101,9 @@ impl Picker {
             self.built_in.take()?.take_picked()
         } else {
             match Job::poll(&mut self.native)? {
-                Update::Finished((path, waited)) if path.is_some() || waited >= FASTEST_CANCEL => path,
+                Update::Finished((path, waited)) if path.is_some() || waited >= FASTEST_CANCEL => {
+                    path
+                }
                 _ => {
                     self.has_no_service = true;
                     self.built_in = self.request.as_ref().map(Request::ask_in_the_window);
@@ -109,11 +116,18 @@ impl Picker {
         let (request, path) = (self.request.take()?, answer?);
         // Adding the extension must not replace a file that the user was never asked about.
         let completed = path.with_extension(request.extensions[0]);
-        let completes = request.suggested_name.is_some() && path.extension().is_none() && !completed.exists();
+        let completes =
+            request.suggested_name.is_some() && path.extension().is_none() && !completed.exists();
         Some((request.purpose, if completes { completed } else { path }))
     }
 }
 
 pub fn dropped(context: &egui::Context) -> Option<PathBuf> {
-    context.input(|input| input.raw.dropped_files.first().map(|file| file.path().to_owned()))
+    context.input(|input| {
+        input
+            .raw
+            .dropped_files
+            .first()
+            .map(|file| file.path().to_owned())
+    })
 }

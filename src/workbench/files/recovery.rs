@@ -26,7 +26,10 @@ pub struct Orphan {
 
 impl Orphan {
     pub fn title(&self) -> String {
-        self.path.as_ref().map_or_else(|| self.model.title().to_owned(), |path| path.display().to_string())
+        self.path.as_ref().map_or_else(
+            || self.model.title().to_owned(),
+            |path| path.display().to_string(),
+        )
     }
 }
 
@@ -48,15 +51,21 @@ pub struct Recovery {
 
 pub fn discard(copy: &Path) {
     // A copy that stays is only offered once more.
-    let _ = (fs::remove_file(copy), fs::remove_file(copy.with_extension("lock")));
+    let _ = (
+        fs::remove_file(copy),
+        fs::remove_file(copy.with_extension("lock")),
+    );
 }
 
 impl Recovery {
     pub fn new(folder: PathBuf) -> Self {
-        let started = SystemTime::now().duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default();
+        let started = SystemTime::now()
+            .duration_since(SystemTime::UNIX_EPOCH)
+            .unwrap_or_default();
         let copy = folder.join(format!("{}-{}.ron", started.as_nanos(), std::process::id()));
         let ((requests, inbox), (report, errors)) = (mpsc::channel(), mpsc::channel());
-        let thread = std::thread::Builder::new().spawn(move || write_copies(&copy, &inbox, &report));
+        let thread =
+            std::thread::Builder::new().spawn(move || write_copies(&copy, &inbox, &report));
         Self {
             folder,
             kept: None,
@@ -86,20 +95,31 @@ impl Recovery {
     }
 
     pub fn newest_orphan(&self) -> Option<Orphan> {
-        let mut copies: Vec<PathBuf> =
-            fs::read_dir(&self.folder).ok()?.flatten().map(|entry| entry.path()).collect();
+        let mut copies: Vec<PathBuf> = fs::read_dir(&self.folder)
+            .ok()?
+            .flatten()
+            .map(|entry| entry.path())
+            .collect();
         copies.sort();
-        copies.into_iter().rev().filter(|copy| disk::extension(copy) == "ron").find_map(|copy| {
-            let mut path = String::new();
-            if let Ok(mut lock) = File::open(copy.with_extension("lock")) {
-                if matches!(lock.try_lock(), Err(fs::TryLockError::WouldBlock)) {
-                    return None;
+        copies
+            .into_iter()
+            .rev()
+            .filter(|copy| disk::extension(copy) == "ron")
+            .find_map(|copy| {
+                let mut path = String::new();
+                if let Ok(mut lock) = File::open(copy.with_extension("lock")) {
+                    if matches!(lock.try_lock(), Err(fs::TryLockError::WouldBlock)) {
+                        return None;
+                    }
+                    lock.read_to_string(&mut path).ok()?;
                 }
-                lock.read_to_string(&mut path).ok()?;
-            }
-            let model = Box::new(disk::read_model(&copy).ok()?.0);
-            Some(Orphan { copy, model, path: (!path.is_empty()).then(|| path.into()) })
-        })
+                let model = Box::new(disk::read_model(&copy).ok()?.0);
+                Some(Orphan {
+                    copy,
+                    model,
+                    path: (!path.is_empty()).then(|| path.into()),
+                })
+            })
     }
 }
 
@@ -113,7 +133,11 @@ impl Drop for Recovery {
     }
 }
 
-fn write_copies(copy: &Path, inbox: &mpsc::Receiver<Option<Work>>, errors: &mpsc::Sender<FileError>) {
+fn write_copies(
+    copy: &Path,
+    inbox: &mpsc::Receiver<Option<Work>>,
+    errors: &mpsc::Sender<FileError>,
+) {
     let (mut lock, mut has_failed) = (None, false);
     while let Ok(first) = inbox.recv() {
         let Some(work) = inbox.try_iter().last().unwrap_or(first) else {
@@ -144,7 +168,13 @@ fn write_copy(copy: &Path, work: &Work, lock: &mut Option<File>) -> Result<(), F
         };
         file.set_len(0)?;
         file.rewind()?;
-        file.write_all(work.path.as_deref().and_then(Path::to_str).unwrap_or_default().as_bytes())
+        file.write_all(
+            work.path
+                .as_deref()
+                .and_then(Path::to_str)
+                .unwrap_or_default()
+                .as_bytes(),
+        )
     };
     name_the_document().map_err(|error| FileError::Write(copy.to_owned(), error))?;
     disk::write(copy, model_file::write(&work.model).as_bytes())

@@ -19,11 +19,21 @@ impl Request {
             Purpose::Open => ("Open a model", vec!["ron"], None),
             Purpose::Import => ("Import", crate::import::EXTENSIONS.to_vec(), None),
             Purpose::SaveAs { .. } => ("Save the model", vec!["ron"], Some(document.to_owned())),
-            Purpose::Export { stem, extension, .. } => {
-                ("Export", vec![*extension], Some(format!("{document}-{stem}")))
+            Purpose::Export {
+                stem, extension, ..
+            } => (
+                "Export",
+                vec![*extension],
+                Some(format!("{document}-{stem}")),
+            ),
+            Purpose::ExportModel { stem, .. } => {
+                ("Export", vec!["ron"], Some(format!("{document}-{stem}")))
             }
-            Purpose::ExportModel { stem, .. } => ("Export", vec!["ron"], Some(format!("{document}-{stem}"))),
-            Purpose::Report => ("Write the report", vec!["html"], Some(format!("{document}-report"))),
+            Purpose::Report => (
+                "Write the report",
+                vec!["html"],
+                Some(format!("{document}-report")),
+            ),
         };
         Self {
             suggested_name: stem.map(|stem| format!("{stem}.{}", extensions[0])),

@@ -21,7 +21,12 @@ struct Watched {
 impl Watched {
     fn new(path: Option<PathBuf>) -> Self {
         let ours = stamp(path.as_deref());
-        Self { path, ours, acknowledged: ours, has_news: false }
+        Self {
+            path,
+            ours,
+            acknowledged: ours,
+            has_news: false,
+        }
     }
 }
 
@@ -62,7 +67,11 @@ impl Watcher {
     }
 
     /// Runs our own write, which must not count as news, and watches `path` if it succeeds.
-    pub fn own_write<E>(&self, path: &Path, write: impl FnOnce() -> Result<(), E>) -> Result<(), E> {
+    pub fn own_write<E>(
+        &self,
+        path: &Path,
+        write: impl FnOnce() -> Result<(), E>,
+    ) -> Result<(), E> {
         let mut watched = self.lock();
         write().map(|()| *watched = Watched::new(Some(path.to_owned())))
     }

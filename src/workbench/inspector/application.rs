@@ -24,21 +24,42 @@ pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
         }));
     let mut form = Form::new(ui);
     let schemes = Scheme::ALL.map(|scheme| (scheme.title().to_owned(), scheme));
-    settings.scheme = form.pick("Scheme", settings.scheme.title(), schemes).unwrap_or(settings.scheme);
-    form.optional("Failure goal", ("per h", "none"), &mut settings.max_failure_per_hour, Range::Probability);
+    settings.scheme = form
+        .pick("Scheme", settings.scheme.title(), schemes)
+        .unwrap_or(settings.scheme);
+    form.optional(
+        "Failure goal",
+        ("per h", "none"),
+        &mut settings.max_failure_per_hour,
+        Range::Probability,
+    );
     for (label, count, range) in [
         ("Most replicas", &mut settings.max_replicas, REPLICAS),
-        ("Most spare slots", &mut settings.max_reexecutions, REEXECUTIONS),
+        (
+            "Most spare slots",
+            &mut settings.max_reexecutions,
+            REEXECUTIONS,
+        ),
     ] {
         let parse = |text: &str| field::figure(text, range).and_then(|_| field::whole(text, 0));
-        *count = form.entry(label, ("a task", ""), &count.to_string(), parse).unwrap_or(*count);
+        *count = form
+            .entry(label, ("a task", ""), &count.to_string(), parse)
+            .unwrap_or(*count);
     }
 
     form.section("Jobs");
     for (index, job) in model.application.jobs.iter().enumerate() {
         form.ui.horizontal(|ui| {
-            actions.extend(ui.link(&job.name).clicked().then_some(Action::Select(Selection::Job(index))));
-            ui.weak(format!("{}, every {}", counted(job.tasks.len(), "task"), duration(job.period_s)));
+            actions.extend(
+                ui.link(&job.name)
+                    .clicked()
+                    .then_some(Action::Select(Selection::Job(index))),
+            );
+            ui.weak(format!(
+                "{}, every {}",
+                counted(job.tasks.len(), "task"),
+                duration(job.period_s)
+            ));
         });
     }
     widgets::command(form.ui, Command::AddJob, Look::Button, session, actions);
@@ -49,10 +70,17 @@ pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
         &mut settings.tolerates_loss_of,
         subsystem_names(model, Kind::computes),
     );
-    let title =
-        |way| if way == OnLoss::Migrate { "Migrate (virtual mapping)" } else { "Replicate (step-wise)" };
+    let title = |way| {
+        if way == OnLoss::Migrate {
+            "Migrate (virtual mapping)"
+        } else {
+            "Replicate (step-wise)"
+        }
+    };
     let ways = [OnLoss::Migrate, OnLoss::Replicate].map(|way| (title(way).to_owned(), way));
-    settings.on_loss = form.pick("By", title(settings.on_loss), ways).unwrap_or(settings.on_loss);
+    settings.on_loss = form
+        .pick("By", title(settings.on_loss), ways)
+        .unwrap_or(settings.on_loss);
 
     form.section("Detectors, for voting");
     let known = &model.application.detectors;
@@ -61,14 +89,34 @@ pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
         coverage: 0.9,
         overhead: 0.3,
     };
-    form.list("detector", &mut settings.detectors, new, |form, place, detector| {
-        form.name("Detector", &mut detector.name, |name| {
-            name_refusal(name, place, known.iter().map(|other| &other.name))
-        });
-        form.number("Coverage", "share", &mut detector.coverage, Range::Probability);
-        form.number("Time overhead", "share", &mut detector.overhead, Range::NonNegative);
-    });
-    form.number("Voter failure", "a vote", &mut settings.voter_failure, Range::Probability);
+    form.list(
+        "detector",
+        &mut settings.detectors,
+        new,
+        |form, place, detector| {
+            form.name("Detector", &mut detector.name, |name| {
+                name_refusal(name, place, known.iter().map(|other| &other.name))
+            });
+            form.number(
+                "Coverage",
+                "share",
+                &mut detector.coverage,
+                Range::Probability,
+            );
+            form.number(
+                "Time overhead",
+                "share",
+                &mut detector.overhead,
+                Range::NonNegative,
+            );
+        },
+    );
+    form.number(
+        "Voter failure",
+        "a vote",
+        &mut settings.voter_failure,
+        Range::Probability,
+    );
     if model.schedule.is_some() && form.ui.button("Remove the schedule").clicked() {
         actions.push(Edit::plain("Remove the schedule", |model| model.schedule = None).into());
     }
@@ -85,8 +133,10 @@ fn replace_settings(model: &mut Model, settings: Application) {
         .flat_map(|schedule| &mut schedule.slots)
         .filter_map(|slot| slot.detector.as_mut())
     {
-        if let Some(place) =
-            before.iter().position(|known| known.name == *used).filter(|_| before.len() == after.len())
+        if let Some(place) = before
+            .iter()
+            .position(|known| known.name == *used)
+            .filter(|_| before.len() == after.len())
         {
             used.clone_from(&after[place].name);
         }
@@ -99,11 +149,26 @@ pub fn job(ui: &mut Ui, model: &Model, index: usize, actions: &mut Vec<Action>) 
     let (mut name, mut period_s, mut deadline_s) = (job.name.clone(), job.period_s, job.deadline_s);
     let mut form = Form::new(ui);
     form.name("Name", &mut name, |name| {
-        name_refusal(name, index, model.application.jobs.iter().map(|job| &job.name))
+        name_refusal(
+            name,
+            index,
+            model.application.jobs.iter().map(|job| &job.name),
+        )
     });
     form.number("Period", "s", &mut period_s, Range::Positive);
-    form.optional("Deadline", ("s", "the period"), &mut deadline_s, Range::Positive);
-    form.fact("Tasks", format!("{}. A new task joins the job that is selected.", job.tasks.len()));
+    form.optional(
+        "Deadline",
+        ("s", "the period"),
+        &mut deadline_s,
+        Range::Positive,
+    );
+    form.fact(
+        "Tasks",
+        format!(
+            "{}. A new task joins the job that is selected.",
+            job.tasks.len()
+        ),
+    );
     actions.extend(form.finish(|| {
         Edit::plain("", move |model| {
             edits::rename_job(model, index, name);

@@ -20,9 +20,11 @@ pub fn show(ui: &mut Ui, session: &Session, index: usize, actions: &mut Vec<Acti
         name_refusal(name, index, model.components.iter().map(|c| &c.name))
     });
     let capacity = component.capacity();
-    if let Some(kind) =
-        form.pick("Kind", component.kind.name(), Kind::ALL.map(|kind| (kind.name().to_owned(), kind)))
-    {
+    if let Some(kind) = form.pick(
+        "Kind",
+        component.kind.name(),
+        Kind::ALL.map(|kind| (kind.name().to_owned(), kind)),
+    ) {
         let keeps_capacity = kind.capacity_field() == component.kind.capacity_field();
         component.kind = kind;
         component.set_capacity(capacity.filter(|_| keeps_capacity));
@@ -31,12 +33,20 @@ pub fn show(ui: &mut Ui, session: &Session, index: usize, actions: &mut Vec<Acti
     }
     failure_law(&mut form, &mut component.failure, model.mission_hours);
     form.number("Cost", "", &mut component.cost, Range::NonNegative);
-    let is_sound = |element| !session.problems().iter().any(|problem| problem.element == element);
+    let is_sound = |element| {
+        !session
+            .problems()
+            .iter()
+            .any(|problem| problem.element == element)
+    };
     if is_sound(Element::Component(index)) && is_sound(Element::Field("mission_hours")) {
         let curve = session.remember("law curve", || {
             library::law_curve(model.components[index].failure, model.mission_hours)
         });
-        form.ui.allocate_ui(vec2(form.ui.available_width(), 140.0), |ui| chart::show(ui, &curve));
+        form.ui
+            .allocate_ui(vec2(form.ui.available_width(), 140.0), |ui| {
+                chart::show(ui, &curve)
+            });
     }
     form.section("Other resources");
     resources(&mut form, session, &mut component);
@@ -46,7 +56,12 @@ pub fn show(ui: &mut Ui, session: &Session, index: usize, actions: &mut Vec<Acti
         super::lifetime::of_component(&mut form, model, &mut component);
     }
     form.section("More");
-    form.number("Transient faults", "share", &mut component.transient_share, Range::Probability);
+    form.number(
+        "Transient faults",
+        "share",
+        &mut component.transient_share,
+        Range::Probability,
+    );
     if component.kind.computes() || component.transient_faults_per_s.is_some() {
         form.optional(
             "Transient rate",
@@ -55,11 +70,18 @@ pub fn show(ui: &mut Ui, session: &Session, index: usize, actions: &mut Vec<Acti
             Range::NonNegative,
         );
     }
-    form.optional("Error factor", ("", "the platform's"), &mut component.error_factor, Range::AtLeastOne);
+    form.optional(
+        "Error factor",
+        ("", "the platform's"),
+        &mut component.error_factor,
+        Range::AtLeastOne,
+    );
     form.text("Note", &mut component.note);
     form.section("Used in");
     let users = session.remember("users", || {
-        library::users(model).remove(model.components[index].name.as_str()).unwrap_or_default()
+        library::users(model)
+            .remove(model.components[index].name.as_str())
+            .unwrap_or_default()
     });
     form.ui.horizontal_wrapped(|ui| {
         for &card in users.iter() {
@@ -96,11 +118,21 @@ fn equivalents(failure: Failure, mission_hours: f64) -> [Failure; 6] {
     let mttf_hours = mission_hours / hazard;
     let decimals = (5.0 - hazard.log10()).clamp(6.0, 16.0) as usize;
     [
-        Failure::Reliability(format!("{:.decimals$}", (-hazard).exp()).parse().unwrap_or(1.0)),
+        Failure::Reliability(
+            format!("{:.decimals$}", (-hazard).exp())
+                .parse()
+                .unwrap_or(1.0),
+        ),
         Failure::Fit(short(1e9 / mttf_hours)),
         Failure::MttfHours(short(mttf_hours)),
-        Failure::Weibull { shape: 1.0, scale_hours: short(mttf_hours) },
-        Failure::Lognormal { median_hours: short(mttf_hours * std::f64::consts::LN_2), sigma: 1.0 },
+        Failure::Weibull {
+            shape: 1.0,
+            scale_hours: short(mttf_hours),
+        },
+        Failure::Lognormal {
+            median_hours: short(mttf_hours * std::f64::consts::LN_2),
+            sigma: 1.0,
+        },
         Failure::USUAL_WEAR,
     ]
 }
@@ -121,11 +153,18 @@ fn failure_law(form: &mut Form, failure: &mut Failure, mission_hours: f64) {
             form.number("Shape", "", shape, Range::WEIBULL_SHAPE);
             form.number("Scale", "hours", scale_hours, Range::Positive);
         }
-        Failure::Lognormal { median_hours, sigma } => {
+        Failure::Lognormal {
+            median_hours,
+            sigma,
+        } => {
             form.number("Median life", "hours", median_hours, Range::Positive);
             form.number("Sigma", "", sigma, Range::LOGNORMAL_SIGMA);
         }
-        Failure::WearOut { mttf_years, at_celsius, sigma } => {
+        Failure::WearOut {
+            mttf_years,
+            at_celsius,
+            sigma,
+        } => {
             form.number("Mean life", "years", mttf_years, Range::Positive);
             form.number("At", "°C", at_celsius, crate::model::lifetime::CELSIUS);
             form.number("Sigma", "", sigma, Range::LOGNORMAL_SIGMA);
@@ -137,12 +176,22 @@ fn resources(form: &mut Form, session: &Session, component: &mut Component) {
     form.number("Area", "mm²", &mut component.area_mm2, Range::NonNegative);
     form.number("Power", "W", &mut component.power_w, Range::NonNegative);
     if component.kind.computes() {
-        form.number("Idle power", "W", &mut component.idle_power_w, Range::NonNegative);
+        form.number(
+            "Idle power",
+            "W",
+            &mut component.idle_power_w,
+            Range::NonNegative,
+        );
     }
     let known = session.remember("resources", || session.model().resource_names());
-    for name in known.iter().filter(|name| ![COST, AREA, POWER].contains(&name.as_str())) {
+    for name in known
+        .iter()
+        .filter(|name| ![COST, AREA, POWER].contains(&name.as_str()))
+    {
         let mut amount = component.uses.get(name).copied();
-        form.scope("uses", |form| form.optional(name, ("", "none"), &mut amount, Range::NonNegative));
+        form.scope("uses", |form| {
+            form.optional(name, ("", "none"), &mut amount, Range::NonNegative)
+        });
         match amount {
             Some(amount) => component.uses.insert(name.clone(), amount),
             None => component.uses.remove(name),
@@ -158,13 +207,19 @@ fn resources(form: &mut Form, session: &Session, component: &mut Component) {
                 .desired_width(ui.available_width() - 52.0),
         );
         let is_new = !name.trim().is_empty()
-            && !known.iter().map(String::as_str).chain([AREA, POWER]).any(|known| known == name.trim());
+            && !known
+                .iter()
+                .map(String::as_str)
+                .chain([AREA, POWER])
+                .any(|known| known == name.trim());
         let is_entered = crate::workbench::widgets::named(field, "Another resource").lost_focus()
             && ui.input(|i| i.key_pressed(egui::Key::Enter));
         ui.add_enabled(is_new, egui::Button::new("Use")).clicked() || (is_new && is_entered)
     });
     if adds {
-        component.uses.insert(std::mem::take(&mut name).trim().to_owned(), 0.0);
+        component
+            .uses
+            .insert(std::mem::take(&mut name).trim().to_owned(), 0.0);
         form.changed("Add resource");
     }
     form.ui.data_mut(|data| data.insert_temp(id, name));
@@ -180,7 +235,12 @@ fn service(form: &mut Form, session: &Session, component: &mut Component) {
         Kind::Checker => (Some("Check time"), None),
     };
     if let Some(label) = delay {
-        form.optional(label, ("s", "not stated"), &mut component.delay_s, Range::NonNegative);
+        form.optional(
+            label,
+            ("s", "not stated"),
+            &mut component.delay_s,
+            Range::NonNegative,
+        );
     }
     if let Some((label, unit)) = capacity {
         let mut capacity = component.capacity();

@@ -19,24 +19,58 @@ pub fn show(ui: &mut Ui, session: &Session, index: usize, actions: &mut Vec<Acti
     form.name("Name", &mut function.name, |name| {
         name_refusal(name, index, model.functions.iter().map(|f| &f.name))
     });
-    form.pick_name("Runs on", &mut function.runs_on, subsystem_names(model, Kind::computes));
-    form.number("Operations", "a run", &mut function.operations, Range::NonNegative);
-    if let Some(figures) = session.shown().map(|shown| &shown.evaluation.functions[index]) {
-        let delay = figures
-            .delay_s
-            .map_or("unknown".to_owned(), |seconds| format!("{} s", numbers::probability(seconds)));
+    form.pick_name(
+        "Runs on",
+        &mut function.runs_on,
+        subsystem_names(model, Kind::computes),
+    );
+    form.number(
+        "Operations",
+        "a run",
+        &mut function.operations,
+        Range::NonNegative,
+    );
+    if let Some(figures) = session
+        .shown()
+        .map(|shown| &shown.evaluation.functions[index])
+    {
+        let delay = figures.delay_s.map_or("unknown".to_owned(), |seconds| {
+            format!("{} s", numbers::probability(seconds))
+        });
         form.fact(
             "Now",
-            format!("R {}, delay {delay}", numbers::reliability(Odds::of_hazard(figures.hazard))),
+            format!(
+                "R {}, delay {delay}",
+                numbers::reliability(Odds::of_hazard(figures.hazard))
+            ),
         );
     }
     form.section("Requirements");
-    form.optional("Least reliability", ("prob.", "none"), &mut function.min_reliability, Range::Probability);
-    form.optional("Longest delay", ("s", "none"), &mut function.max_delay_s, Range::Positive);
-    let is_on_accelerator =
-        subsystem_names(model, |kind| kind == Kind::Accelerator).any(|name| *name == function.runs_on);
-    let capacity = if is_on_accelerator { "Least logic blocks" } else { "Least instruction set" };
-    form.optional(capacity, ("count", "none"), &mut function.min_capacity, Range::Positive);
+    form.optional(
+        "Least reliability",
+        ("prob.", "none"),
+        &mut function.min_reliability,
+        Range::Probability,
+    );
+    form.optional(
+        "Longest delay",
+        ("s", "none"),
+        &mut function.max_delay_s,
+        Range::Positive,
+    );
+    let is_on_accelerator = subsystem_names(model, |kind| kind == Kind::Accelerator)
+        .any(|name| *name == function.runs_on);
+    let capacity = if is_on_accelerator {
+        "Least logic blocks"
+    } else {
+        "Least instruction set"
+    };
+    form.optional(
+        capacity,
+        ("count", "none"),
+        &mut function.min_capacity,
+        Range::Positive,
+    );
     form.optional(
         "Least bandwidth",
         ("bit/s", "none"),
@@ -44,7 +78,10 @@ pub fn show(ui: &mut Ui, session: &Session, index: usize, actions: &mut Vec<Acti
         Range::Positive,
     );
     form.section("Data");
-    let new = |_: &[Data]| Data { memory: memories().next().cloned().unwrap_or_default(), ..Data::default() };
+    let new = |_: &[Data]| Data {
+        memory: memories().next().cloned().unwrap_or_default(),
+        ..Data::default()
+    };
     form.list("data", &mut function.data, new, |form, _, data| {
         form.pick_name("Memory", &mut data.memory, memories());
         form.number("Size", "bytes", &mut data.bytes, Range::NonNegative);

@@ -12,9 +12,18 @@ use crate::workbench::widgets::field;
 use crate::workbench::widgets::form::Form;
 
 fn optional_count(form: &mut Form, label: &str, hint: &str, value: &mut Option<u32>, range: Range) {
-    let parse = |text: &str| field::optional_figure(text, range)?.map(|_| field::whole(text, 0)).transpose();
+    let parse = |text: &str| {
+        field::optional_figure(text, range)?
+            .map(|_| field::whole(text, 0))
+            .transpose()
+    };
     *value = form
-        .entry(label, ("", hint), &value.map(|count| count.to_string()).unwrap_or_default(), parse)
+        .entry(
+            label,
+            ("", hint),
+            &value.map(|count| count.to_string()).unwrap_or_default(),
+            parse,
+        )
         .unwrap_or(*value);
 }
 
@@ -23,7 +32,12 @@ fn constants(form: &mut Form, title: &str, mut constants: Vec<Constant>) {
         |ui, body| drop(CollapsingHeader::new(title).show_unindented(ui, body)),
         |form| {
             constants.iter_mut().for_each(|constant| {
-                form.number(constant.label, constant.unit, constant.value, constant.range)
+                form.number(
+                    constant.label,
+                    constant.unit,
+                    constant.value,
+                    constant.range,
+                )
             })
         },
     );
@@ -38,9 +52,21 @@ pub fn settings(ui: &mut Ui, model: &Model, actions: &mut Vec<Action>) {
         Range::Positive,
     );
     if model.application.task_count() == 0 || own.cores_needed.is_some() {
-        optional_count(&mut form, "Cores needed", "all", &mut own.cores_needed, Range::AtLeastOne);
+        optional_count(
+            &mut form,
+            "Cores needed",
+            "all",
+            &mut own.cores_needed,
+            Range::AtLeastOne,
+        );
     }
-    optional_count(&mut form, "Trials", &USUAL_TRIALS.to_string(), &mut own.trials, TRIALS);
+    optional_count(
+        &mut form,
+        "Trials",
+        &USUAL_TRIALS.to_string(),
+        &mut own.trials,
+        TRIALS,
+    );
     form.optional(
         "Wire delay",
         ("s/mm", &format!("{WIRE_DELAY_S_PER_MM:e} is assumed")),
@@ -49,7 +75,11 @@ pub fn settings(ui: &mut Ui, model: &Model, actions: &mut Vec<Action>) {
     );
     constants(&mut form, "Package", own.package.constants());
     constants(&mut form, "Wear mechanisms", own.wear.constants());
-    constants(&mut form, "Variants for the search", own.variants.constants());
+    constants(
+        &mut form,
+        "Variants for the search",
+        own.variants.constants(),
+    );
     actions.extend(form.finish(|| Edit::plain("", move |model| model.lifetime = own)));
 }
 
@@ -60,18 +90,28 @@ pub fn level(form: &mut Form, model: &Model, subsystem: &mut Subsystem) {
         .flat_map(|part| &part.levels)
         .map(|level| &level.name)
         .collect();
-    if let Some(shown) = subsystem.level.clone().or(levels.first().map(|first| first.to_string())) {
-        let options =
-            levels.iter().enumerate().map(|(place, &name)| (name.clone(), (place > 0).then(|| name.clone())));
+    if let Some(shown) = subsystem
+        .level
+        .clone()
+        .or(levels.first().map(|first| first.to_string()))
+    {
+        let options = levels
+            .iter()
+            .enumerate()
+            .map(|(place, &name)| (name.clone(), (place > 0).then(|| name.clone())));
         let options = options.chain(levels.is_empty().then(|| ("None".to_owned(), None)));
-        form.pick("Voltage level", &shown, options).into_iter().for_each(|level| subsystem.level = level);
+        form.pick("Voltage level", &shown, options)
+            .into_iter()
+            .for_each(|level| subsystem.level = level);
     }
 }
 
 pub fn of_subsystem(form: &mut Form, session: &Session, card: usize, subsystem: &mut Subsystem) {
     let chip = session.own.chip();
     let now = |figure: Option<f64>| {
-        figure.map_or("not held".to_owned(), |figure| format!("{figure:.2} as modelled"))
+        figure.map_or("not held".to_owned(), |figure| {
+            format!("{figure:.2} as modelled")
+        })
     };
     form.optional(
         "Temperature",
@@ -85,7 +125,9 @@ pub fn of_subsystem(form: &mut Form, session: &Session, card: usize, subsystem: 
         &mut subsystem.power_w,
         Range::NonNegative,
     );
-    let Some(planned) = chip.and_then(|chip| chip.blocks[card]).or(subsystem.block) else { return };
+    let Some(planned) = chip.and_then(|chip| chip.blocks[card]).or(subsystem.block) else {
+        return;
+    };
     let mut block = planned;
     form.toggle("Pinned on the die", &mut block.pinned);
     if block.pinned {
@@ -101,10 +143,17 @@ pub fn of_subsystem(form: &mut Form, session: &Session, card: usize, subsystem: 
 
 pub fn of_component(form: &mut Form, model: &Model, component: &mut Component) {
     form.section("Voltage levels");
-    form.optional("Capacitance", ("F", "not stated"), &mut component.capacitance_farads, Range::Positive);
+    form.optional(
+        "Capacitance",
+        ("F", "not stated"),
+        &mut component.capacitance_farads,
+        Range::Positive,
+    );
     let known = component.levels.clone();
     let new = |levels: &[Level]| Level {
-        name: names::fresh("Level 1", |name| levels.iter().any(|level| level.name == name)),
+        name: names::fresh("Level 1", |name| {
+            levels.iter().any(|level| level.name == name)
+        }),
         ..levels.last().cloned().unwrap_or(Level {
             name: String::new(),
             volts: 1.0,
@@ -118,7 +167,12 @@ pub fn of_component(form: &mut Form, model: &Model, component: &mut Component) {
         });
         form.number("Supply", "V", &mut level.volts, Range::Positive);
         form.number("Clock", "MHz", &mut level.mhz, Range::Positive);
-        form.number("Upset factor", "", &mut level.upset_factor, Range::NonNegative);
+        form.number(
+            "Upset factor",
+            "",
+            &mut level.upset_factor,
+            Range::NonNegative,
+        );
     });
     form.section("Spares inside");
     let new = |units: &[Unit]| Unit {
@@ -129,7 +183,12 @@ pub fn of_component(form: &mut Form, model: &Model, component: &mut Component) {
     };
     form.list("unit", &mut component.units, new, |form, _, unit| {
         form.text("Unit", &mut unit.name);
-        form.number("Share of wear", "share", &mut unit.share, Range::Probability);
+        form.number(
+            "Share of wear",
+            "share",
+            &mut unit.share,
+            Range::Probability,
+        );
         form.count("Copies", &mut unit.copies, 1);
         form.toggle("All copies are active", &mut unit.active);
     });

@@ -26,20 +26,25 @@ use crate::report::diagram::Sheet;
 pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
     let (model, selection, colours) = (session.model(), session.selection(), theme::colours(ui));
     let (cards, is_of_tasks) = (selection.cards(), session.sheet == Sheet::Application);
-    let of_kind = |kind: Kind, name: &String| (theme::kind_icon(kind), colours.kind(kind), name.clone());
+    let of_kind =
+        |kind: Kind, name: &String| (theme::kind_icon(kind), colours.kind(kind), name.clone());
     let (icon, tint, title) = match (selection, &cards[..]) {
         (&Selection::Port(card, _), _) | (_, &[card]) => {
             of_kind(model.subsystems[card].kind, &model.subsystems[card].name)
         }
-        (Selection::Cards(_), _) => {
-            (icon::SELECTION_ALL, colours.accent, format!("{} subsystems", cards.len()))
-        }
+        (Selection::Cards(_), _) => (
+            icon::SELECTION_ALL,
+            colours.accent,
+            format!("{} subsystems", cards.len()),
+        ),
         (&Selection::Component(index), _) => {
             of_kind(model.components[index].kind, &model.components[index].name)
         }
-        (&Selection::Function(index), _) => {
-            (icon::FUNCTION, colours.accent, model.functions[index].name.clone())
-        }
+        (&Selection::Function(index), _) => (
+            icon::FUNCTION,
+            colours.accent,
+            model.functions[index].name.clone(),
+        ),
         (Selection::Wire(_), _) => (icon::LINE_SEGMENT, colours.accent, "Connection".to_owned()),
         (Selection::Tasks(tasks), _) => {
             let only = tasks
@@ -49,13 +54,17 @@ pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
             (
                 theme::TASK_ICON,
                 colours.accent,
-                only.map_or(format!("{} tasks", tasks.len()), |(_, task)| task.name.clone()),
+                only.map_or(format!("{} tasks", tasks.len()), |(_, task)| {
+                    task.name.clone()
+                }),
             )
         }
         (Selection::Edge(_), _) => (icon::ARROW_RIGHT, colours.accent, "Edge".to_owned()),
-        (&Selection::Job(job), _) => {
-            (theme::JOB_ICON, colours.accent, model.application.jobs[job].name.clone())
-        }
+        (&Selection::Job(job), _) => (
+            theme::JOB_ICON,
+            colours.accent,
+            model.application.jobs[job].name.clone(),
+        ),
         (Selection::Nothing, _) if is_of_tasks => {
             (icon::FLOW_ARROW, colours.accent, "Application".to_owned())
         }
@@ -78,7 +87,13 @@ pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
             });
         });
     });
-    if cards.iter().any(|&card| session.board.cards.get(card).is_some_and(|face| face.is_changed)) {
+    if cards.iter().any(|&card| {
+        session
+            .board
+            .cards
+            .get(card)
+            .is_some_and(|face| face.is_changed)
+    }) {
         ui.label(
             RichText::new("These fields are of your own design; the card shows the preview.")
                 .small()
@@ -97,33 +112,53 @@ pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
                 }
                 _ => Selection::of_element(element, model) == *selection,
             };
-            for problem in session.problems().iter().filter(|problem| is_about_it(problem.element)) {
+            for problem in session
+                .problems()
+                .iter()
+                .filter(|problem| is_about_it(problem.element))
+            {
                 let (icon, colour) = colours.severity(problem.severity);
-                let without_name =
-                    problem.message.split_once("\": ").map_or(problem.message.as_str(), |(_, rest)| rest);
-                ui.label(RichText::new(format!("{icon} {without_name}")).small().color(colour));
+                let without_name = problem
+                    .message
+                    .split_once("\": ")
+                    .map_or(problem.message.as_str(), |(_, rest)| rest);
+                ui.label(
+                    RichText::new(format!("{icon} {without_name}"))
+                        .small()
+                        .color(colour),
+                );
             }
             // Problems come and go while typing; the fields must keep their identity.
             ui.scope_builder(
                 egui::UiBuilder::new().id(egui::Id::new(("inspector", selection, is_of_tasks))),
                 |ui| match (selection, &cards[..]) {
-                    (&Selection::Port(card, port), _) => subsystem::port(ui, model, card, port, actions),
+                    (&Selection::Port(card, port), _) => {
+                        subsystem::port(ui, model, card, port, actions)
+                    }
                     (_, &[card]) => subsystem::show(ui, session, card, actions),
                     (Selection::Cards(_), _) => several::show(ui, session, &cards, actions),
-                    (&Selection::Component(index), _) => component::show(ui, session, index, actions),
+                    (&Selection::Component(index), _) => {
+                        component::show(ui, session, index, actions)
+                    }
                     (&Selection::Function(index), _) => function::show(ui, session, index, actions),
                     (&Selection::Wire(index), _) => platform::connection(ui, model, index, actions),
-                    (Selection::Tasks(_), _) => task::show(ui, session, &selection.drawn(), actions),
+                    (Selection::Tasks(_), _) => {
+                        task::show(ui, session, &selection.drawn(), actions)
+                    }
                     (&Selection::Edge(index), _) => task::edge(ui, model, index, actions),
                     (&Selection::Job(index), _) => application::job(ui, model, index, actions),
-                    (Selection::Nothing, _) if is_of_tasks => application::show(ui, session, actions),
+                    (Selection::Nothing, _) if is_of_tasks => {
+                        application::show(ui, session, actions)
+                    }
                     (Selection::Nothing, _) => {
                         if session.study == crate::study::Study::Lifetime {
                             ui.push_id("lifetime", |ui| lifetime::settings(ui, model, actions));
                             ui.separator();
                         }
                         if session.study == crate::study::Study::Voltage {
-                            ui.push_id("soft errors", |ui| soft_errors::settings(ui, model, actions));
+                            ui.push_id("soft errors", |ui| {
+                                soft_errors::settings(ui, model, actions)
+                            });
                             ui.separator();
                         }
                         platform::show(ui, session, actions)
@@ -135,5 +170,9 @@ pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
 }
 
 fn subsystem_names(model: &Model, fits: impl Fn(Kind) -> bool) -> impl Iterator<Item = &String> {
-    model.subsystems.iter().filter(move |subsystem| fits(subsystem.kind)).map(|subsystem| &subsystem.name)
+    model
+        .subsystems
+        .iter()
+        .filter(move |subsystem| fits(subsystem.kind))
+        .map(|subsystem| &subsystem.name)
 }

@@ -19,10 +19,22 @@ pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
     form.text("Name", &mut name);
     form.number("Mission time", "hours", &mut mission_hours, Range::Positive);
     form.section("What to optimize for");
-    form.optional("Target reliability", ("", "none: as high as possible"), &mut target, Range::Probability);
+    form.optional(
+        "Target reliability",
+        ("", "none: as high as possible"),
+        &mut target,
+        Range::Probability,
+    );
     let resources = session.remember("limited resources", || {
         let mut names = model.resource_names();
-        names.extend(model.limits.keys().filter(|name| !names.contains(name)).cloned().collect::<Vec<_>>());
+        names.extend(
+            model
+                .limits
+                .keys()
+                .filter(|name| !names.contains(name))
+                .cloned()
+                .collect::<Vec<_>>(),
+        );
         names
     });
     let mut changed_limit = None;
@@ -49,7 +61,8 @@ pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
     actions.extend(form.finish(|| {
         changed_limit.unwrap_or(Edit::plain("", move |model| {
             (model.name, model.description) = (name, description);
-            (model.mission_hours, model.target, model.error_factor) = (mission_hours, target, error_factor);
+            (model.mission_hours, model.target, model.error_factor) =
+                (mission_hours, target, error_factor);
         }))
     }));
 }
@@ -57,13 +70,20 @@ pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
 pub fn connection(ui: &mut Ui, model: &Model, index: usize, actions: &mut Vec<Action>) {
     let mut connection = model.connections[index].clone();
     let mut form = Form::new(ui);
-    for (label, end) in [("One end", &mut connection.from), ("Other end", &mut connection.to)] {
+    for (label, end) in [
+        ("One end", &mut connection.from),
+        ("Other end", &mut connection.to),
+    ] {
         let ports = model.subsystems.iter().flat_map(|s| {
-            s.ports.iter().map(move |port| (format!("{}.{port}", s.name), (s.name.clone(), port.clone())))
+            s.ports
+                .iter()
+                .map(move |port| (format!("{}.{port}", s.name), (s.name.clone(), port.clone())))
         });
         if let Some(port) = form.pick(label, &format!("{}.{}", end.0, end.1), ports) {
             *end = port;
         }
     }
-    actions.extend(form.finish(|| Edit::plain("", move |model| model.connections[index] = connection)));
+    actions.extend(
+        form.finish(|| Edit::plain("", move |model| model.connections[index] = connection)),
+    );
 }

@@ -17,24 +17,44 @@ pub fn show(ui: &mut Ui, session: &Session, cards: &[usize], actions: &mut Vec<A
     let mut form = Form::new(ui);
     form.section("For each that can take it");
     form.ui.horizontal(|ui| {
-        strategy_menu(ui, "Use strategy", model, cards, Attachment::Strategy, actions);
+        strategy_menu(
+            ui,
+            "Use strategy",
+            model,
+            cards,
+            Attachment::Strategy,
+            actions,
+        );
         let fits = |kind: Kind| {
             !Kind::OF_SUBSYSTEMS.contains(&kind)
-                || cards.iter().any(|&card| model.subsystems[card].kind == kind)
+                || cards
+                    .iter()
+                    .any(|&card| model.subsystems[card].kind == kind)
         };
         component_menu(ui, "Use component", model, cards, fits, actions);
     });
     let first = model.subsystems[cards[0]].common_cause;
-    let shared = cards.iter().all(|&card| model.subsystems[card].common_cause == first).then(|| exact(first));
+    let shared = cards
+        .iter()
+        .all(|&card| model.subsystems[card].common_cause == first)
+        .then(|| exact(first));
     let parse = |text: &str| field::optional_figure(text, Range::Probability);
-    let share =
-        form.entry("Common cause", ("share", "they differ"), &shared.unwrap_or_default(), parse).flatten();
+    let share = form
+        .entry(
+            "Common cause",
+            ("share", "they differ"),
+            &shared.unwrap_or_default(),
+            parse,
+        )
+        .flatten();
     arranging(&mut form, session, actions);
     if let Some(share) = share {
         let cards = cards.to_vec();
         actions.extend(form.finish(|| {
             Edit::plain("", move |model| {
-                cards.iter().for_each(|&card| model.subsystems[card].common_cause = share)
+                cards
+                    .iter()
+                    .for_each(|&card| model.subsystems[card].common_cause = share)
             })
         }));
     }

@@ -16,9 +16,24 @@ const MOST_CHOICES: usize = 200;
 
 pub fn settings(ui: &mut Ui, model: &Model, actions: &mut Vec<Action>) {
     let (mut form, mut own) = (Form::new(ui), model.soft_errors.unwrap_or_default());
-    form.number("Upsets per bit", "/cycle", &mut own.upsets_per_bit_cycle, Range::Probability);
-    form.number("Observed", "cycles", &mut own.observed_cycles, Range::Positive);
-    form.optional("Bits to harden", ("", "all"), &mut own.harden_bits, Range::NonNegative);
+    form.number(
+        "Upsets per bit",
+        "/cycle",
+        &mut own.upsets_per_bit_cycle,
+        Range::Probability,
+    );
+    form.number(
+        "Observed",
+        "cycles",
+        &mut own.observed_cycles,
+        Range::Positive,
+    );
+    form.optional(
+        "Bits to harden",
+        ("", "all"),
+        &mut own.harden_bits,
+        Range::NonNegative,
+    );
     actions.extend(form.finish(|| Edit::plain("", move |model| model.soft_errors = Some(own))));
 }
 
@@ -56,21 +71,50 @@ pub fn of_subsystem(
         }
         return;
     };
-    form.optional("Least clock", ("MHz", "any"), &mut subsystem.min_mhz, Range::NonNegative);
-    form.optional("Profiled", ("cycles", "the observed ones"), &mut profile.cycles, Range::Positive);
-    form.number("Busy", "cycles", &mut profile.busy_cycles, Range::NonNegative);
-    form.optional("Corrupting", ("share", "1 is assumed"), &mut profile.vulnerability, Range::Probability);
-    let (known, mut inspect) =
-        (profile.registers.clone(), |index| actions.push(Action::Profile(ProfileAction::Inspect(index))));
-    let index = session.profiling.register.min(known.len().saturating_sub(1));
+    form.optional(
+        "Least clock",
+        ("MHz", "any"),
+        &mut subsystem.min_mhz,
+        Range::NonNegative,
+    );
+    form.optional(
+        "Profiled",
+        ("cycles", "the observed ones"),
+        &mut profile.cycles,
+        Range::Positive,
+    );
+    form.number(
+        "Busy",
+        "cycles",
+        &mut profile.busy_cycles,
+        Range::NonNegative,
+    );
+    form.optional(
+        "Corrupting",
+        ("share", "1 is assumed"),
+        &mut profile.vulnerability,
+        Range::Probability,
+    );
+    let (known, mut inspect) = (profile.registers.clone(), |index| {
+        actions.push(Action::Profile(ProfileAction::Inspect(index)))
+    });
+    let index = session
+        .profiling
+        .register
+        .min(known.len().saturating_sub(1));
     if let Some(shown) = known.get(index) {
         let fitting = known.iter().enumerate().filter(|(_, own)| {
-            has_words(&format!("{} {}", subsystem.name, own.name), &session.profiling.view.filter)
+            has_words(
+                &format!("{} {}", subsystem.name, own.name),
+                &session.profiling.view.filter,
+            )
         });
         form.pick(
             "Register",
             &shown.name,
-            fitting.take(MOST_CHOICES).map(|(index, own)| (own.name.clone(), index)),
+            fitting
+                .take(MOST_CHOICES)
+                .map(|(index, own)| (own.name.clone(), index)),
         )
         .into_iter()
         .for_each(&mut inspect);
@@ -80,7 +124,12 @@ pub fn of_subsystem(
                 name_refusal(name, index, known.iter().map(|other| &other.name))
             });
             form.count("Its bits", &mut own.bits, 1);
-            form.number("Active", "cycles", &mut own.active_cycles, Range::NonNegative);
+            form.number(
+                "Active",
+                "cycles",
+                &mut own.active_cycles,
+                Range::NonNegative,
+            );
             form.optional(
                 "Vulnerability",
                 ("share", "1 is assumed"),
@@ -92,17 +141,28 @@ pub fn of_subsystem(
             Arc::make_mut(&mut profile.registers)[index] = own;
         }
     }
-    let buttons = [("Add register", true), ("Remove register", !known.is_empty()), ("Remove profile", true)];
+    let buttons = [
+        ("Add register", true),
+        ("Remove register", !known.is_empty()),
+        ("Remove profile", true),
+    ];
     let clicked = form
         .ui
         .horizontal_wrapped(|ui| {
-            buttons.map(|(label, is_enabled)| ui.add_enabled(is_enabled, egui::Button::new(label)).clicked())
+            buttons.map(|(label, is_enabled)| {
+                ui.add_enabled(is_enabled, egui::Button::new(label))
+                    .clicked()
+            })
         })
         .inner;
-    let Some(button) = clicked.iter().position(|&is_clicked| is_clicked) else { return };
+    let Some(button) = clicked.iter().position(|&is_clicked| is_clicked) else {
+        return;
+    };
     match button {
         0 => {
-            let name = names::fresh("Register 1", |name| known.iter().any(|other| other.name == name));
+            let name = names::fresh("Register 1", |name| {
+                known.iter().any(|other| other.name == name)
+            });
             Arc::make_mut(&mut profile.registers).push(Register {
                 name,
                 bits: 32,

@@ -24,7 +24,9 @@ pub fn list(form: &mut Form, model: &Model, strategies: &mut Vec<Strategy>) {
                     icon::CARET_RIGHT
                 };
                 let header = ui.add(egui::Button::new((caret, &title)).frame_when_inactive(false));
-                if widgets::named(header, &format!("Parameters of {title}")).clicked() && has_parameters {
+                if widgets::named(header, &format!("Parameters of {title}")).clicked()
+                    && has_parameters
+                {
                     state.toggle(ui);
                 }
                 ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
@@ -58,13 +60,29 @@ fn parameters(form: &mut Form, model: &Model, strategy: &mut Strategy) {
             form.count("Most copies", max, 1);
             form.toggle("Mix different candidates", mix);
         }
-        Strategy::Standby { active, spares, switch_success, dormancy } => {
+        Strategy::Standby {
+            active,
+            spares,
+            switch_success,
+            dormancy,
+        } => {
             form.count("Active units", active, 1);
             form.count("Spares", spares, 0);
-            form.number("Switch success", "prob.", switch_success, Range::Probability);
+            form.number(
+                "Switch success",
+                "prob.",
+                switch_success,
+                Range::Probability,
+            );
             form.number("Dormancy (1 is hot)", "share", dormancy, Range::Probability);
         }
-        Strategy::Ecc { data_bits, check_bits, corrects, words, .. } => {
+        Strategy::Ecc {
+            data_bits,
+            check_bits,
+            corrects,
+            words,
+            ..
+        } => {
             role = "Decoder";
             let known = ECC_PRESETS
                 .iter()
@@ -75,7 +93,9 @@ fn parameters(form: &mut Form, model: &Model, strategy: &mut Strategy) {
                 ECC_PRESETS.map(|code| (code.0.to_owned(), code)),
             ) {
                 // The memory keeps its size.
-                *words = words.saturating_mul(u64::from(*data_bits)).div_ceil(u64::from(code.1));
+                *words = words
+                    .saturating_mul(u64::from(*data_bits))
+                    .div_ceil(u64::from(code.1));
                 (_, *data_bits, *check_bits, *corrects) = code;
             }
             form.count("Data bits", data_bits, 1);
@@ -83,22 +103,37 @@ fn parameters(form: &mut Form, model: &Model, strategy: &mut Strategy) {
             form.count("Errors corrected", corrects, 0);
             form.count("Words", words, 1);
         }
-        Strategy::RecoveryBlock { versions, processors, .. } => {
+        Strategy::RecoveryBlock {
+            versions,
+            processors,
+            ..
+        } => {
             role = "Tester";
             form.count("Software versions", versions, 1);
             form.count("Processors", processors, 1);
         }
-        Strategy::ReExecution { coverage } => form.number("Coverage", "share", coverage, Range::Probability),
+        Strategy::ReExecution { coverage } => {
+            form.number("Coverage", "share", coverage, Range::Probability)
+        }
     }
-    let Some((name, copies)) = strategy.checker_mut() else { return };
+    let Some((name, copies)) = strategy.checker_mut() else {
+        return;
+    };
     form.pick_optional_name(
         role,
         name,
-        model.components.iter().filter(|c| c.kind == Kind::Checker).map(|c| &c.name),
+        model
+            .components
+            .iter()
+            .filter(|c| c.kind == Kind::Checker)
+            .map(|c| &c.name),
     );
     let mut is_protected = copies.is_some();
     if name.is_some() {
-        form.toggle(&format!("Protect the {} with copies", role.to_lowercase()), &mut is_protected);
+        form.toggle(
+            &format!("Protect the {} with copies", role.to_lowercase()),
+            &mut is_protected,
+        );
     }
     *copies = (is_protected && name.is_some()).then(|| copies.unwrap_or(Copies { k: 2, n: 3 }));
     if let Some(Copies { k, n }) = copies {

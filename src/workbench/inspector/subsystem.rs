@@ -36,19 +36,44 @@ pub fn show(ui: &mut Ui, session: &Session, card: usize, actions: &mut Vec<Actio
         let odds = current.evaluation.subsystems[card].odds();
         form.fact(
             "Reliability",
-            format!("{}, fails with {}", numbers::reliability(odds), numbers::probability(odds.fails)),
+            format!(
+                "{}, fails with {}",
+                numbers::reliability(odds),
+                numbers::probability(odds.fails)
+            ),
         );
     }
     form.section("Candidate strategies");
     strategy::list(&mut form, model, &mut subsystem.strategies);
-    strategy_menu(form.ui, "Add strategy", model, &[card], Attachment::Candidate, actions);
+    strategy_menu(
+        form.ui,
+        "Add strategy",
+        model,
+        &[card],
+        Attachment::Candidate,
+        actions,
+    );
     form.section("Candidate components");
     candidates(&mut form, model, &mut subsystem.components, actions);
-    component_menu(form.ui, "Attach component", model, &[card], |kind| kind == subsystem.kind, actions);
+    component_menu(
+        form.ui,
+        "Attach component",
+        model,
+        &[card],
+        |kind| kind == subsystem.kind,
+        actions,
+    );
     if subsystem.kind == Kind::Processor || !subsystem.software.is_empty() {
         form.section("Candidate software");
         candidates(&mut form, model, &mut subsystem.software, actions);
-        component_menu(form.ui, "Attach software", model, &[card], |kind| kind == Kind::Software, actions);
+        component_menu(
+            form.ui,
+            "Attach software",
+            model,
+            &[card],
+            |kind| kind == Kind::Software,
+            actions,
+        );
     }
     form.section("Ports");
     form.ui.horizontal_wrapped(|ui| {
@@ -56,7 +81,11 @@ pub fn show(ui: &mut Ui, session: &Session, card: usize, actions: &mut Vec<Actio
             let button = ui
                 .add(Button::new(name).wrap_mode(egui::TextWrapMode::Extend))
                 .on_hover_text("Rename, move or remove this port");
-            actions.extend(button.clicked().then_some(Action::Select(Selection::Port(card, port))));
+            actions.extend(
+                button
+                    .clicked()
+                    .then_some(Action::Select(Selection::Port(card, port))),
+            );
         }
         widgets::command(ui, Command::AddPort, Look::Button, session, actions);
     });
@@ -69,7 +98,12 @@ pub fn show(ui: &mut Ui, session: &Session, card: usize, actions: &mut Vec<Actio
         super::soft_errors::of_subsystem(&mut form, session, &mut subsystem, actions);
     }
     form.section("More");
-    form.number("Common cause", "share", &mut subsystem.common_cause, Range::Probability);
+    form.number(
+        "Common cause",
+        "share",
+        &mut subsystem.common_cause,
+        Range::Probability,
+    );
     if let Some(kind) = form.pick(
         "Kind",
         subsystem.kind.name(),
@@ -81,14 +115,29 @@ pub fn show(ui: &mut Ui, session: &Session, card: usize, actions: &mut Vec<Actio
 }
 
 fn current_design(form: &mut Form, subsystem: &mut Subsystem) {
-    let Some(before) = subsystem.choice() else { return };
-    let strategies = subsystem.strategies.iter().map(|strategy| (strategy.to_string(), strategy));
+    let Some(before) = subsystem.choice() else {
+        return;
+    };
+    let strategies = subsystem
+        .strategies
+        .iter()
+        .map(|strategy| (strategy.to_string(), strategy));
     let picked = form.pick("Strategy", &before.strategy.to_string(), strategies);
-    let mut choice = picked.and_then(|strategy| subsystem.choice_under(strategy)).unwrap_or(before.clone());
-    let Choice { strategy, components, software } = &mut choice;
+    let mut choice = picked
+        .and_then(|strategy| subsystem.choice_under(strategy))
+        .unwrap_or(before.clone());
+    let Choice {
+        strategy,
+        components,
+        software,
+    } = &mut choice;
     let range = strategy.listed_components();
     if range.start() != range.end() {
-        let refusal = format!("This strategy has {} to {} copies", range.start(), range.end());
+        let refusal = format!(
+            "This strategy has {} to {} copies",
+            range.start(),
+            range.end()
+        );
         let parse = |text: &str| {
             field::whole::<u16>(text, 1)
                 .ok()
@@ -104,15 +153,33 @@ fn current_design(form: &mut Form, subsystem: &mut Subsystem) {
         }
     }
     let lists = [
-        ("Component", components, &subsystem.components, strategy.mixes()),
-        ("Software", software, &subsystem.software, strategy.mixes() || strategy.versions().is_some()),
+        (
+            "Component",
+            components,
+            &subsystem.components,
+            strategy.mixes(),
+        ),
+        (
+            "Software",
+            software,
+            &subsystem.software,
+            strategy.mixes() || strategy.versions().is_some(),
+        ),
     ];
     for (what, chosen, candidates, differ) in lists {
-        let shown = if differ { chosen.len() } else { chosen.len().min(1) };
+        let shown = if differ {
+            chosen.len()
+        } else {
+            chosen.len().min(1)
+        };
         for place in 0..shown {
             let (was, label) = (
                 chosen[place].clone(),
-                if shown > 1 { format!("{what} {}", place + 1) } else { what.to_owned() },
+                if shown > 1 {
+                    format!("{what} {}", place + 1)
+                } else {
+                    what.to_owned()
+                },
             );
             form.pick_name(&label, &mut chosen[place], candidates);
             // Versions must differ, so picking one that is in use swaps the two.
@@ -139,8 +206,12 @@ fn candidates(form: &mut Form, model: &Model, names: &mut Vec<String>, actions: 
                 }
                 ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
                     if ui.link(name).on_hover_text("Edit this component").clicked() {
-                        let index = model.components.iter().position(|component| component.name == *name);
-                        actions.extend(index.map(|index| Action::Reveal(Selection::Component(index))));
+                        let index = model
+                            .components
+                            .iter()
+                            .position(|component| component.name == *name);
+                        actions
+                            .extend(index.map(|index| Action::Reveal(Selection::Component(index))));
                     }
                 });
             });
@@ -153,7 +224,9 @@ fn candidates(form: &mut Form, model: &Model, names: &mut Vec<String>, actions: 
 
 fn attach_menu(ui: &mut Ui, title: &str, items: impl FnOnce(&mut Ui)) {
     let menu = ui.menu_button((icon::PLUS, title), |ui| {
-        egui::ScrollArea::vertical().max_height(360.0).show(ui, items)
+        egui::ScrollArea::vertical()
+            .max_height(360.0)
+            .show(ui, items)
     });
     widgets::named(menu.response, title);
 }
@@ -169,7 +242,9 @@ pub fn strategy_menu(
 ) {
     attach_menu(ui, title, |ui| {
         for (name, purpose, strategy) in edits::strategy_templates() {
-            if cards.iter().any(|&card| strategy.suits(model.subsystems[card].kind))
+            if cards
+                .iter()
+                .any(|&card| strategy.suits(model.subsystems[card].kind))
                 && ui.button(name).on_hover_text(purpose).clicked()
             {
                 actions.push(edits::attach(cards.to_vec(), wrap(strategy)).into());
@@ -190,12 +265,17 @@ pub fn component_menu(
         for component in edits::offered_components(model).filter(|component| fits(component.kind)) {
             if ui
                 .add(
-                    Button::new(&component.name).shortcut_text(crate::report::shortened(&component.note, 20)),
+                    Button::new(&component.name)
+                        .shortcut_text(crate::report::shortened(&component.note, 20)),
                 )
                 .clicked()
             {
                 actions.push(
-                    edits::attach(cards.to_vec(), Attachment::Component(Box::new(component.clone()))).into(),
+                    edits::attach(
+                        cards.to_vec(),
+                        Attachment::Component(Box::new(component.clone())),
+                    )
+                    .into(),
                 );
             }
         }
@@ -206,10 +286,19 @@ pub fn port(ui: &mut Ui, model: &Model, card: usize, port: usize, actions: &mut 
     let known = &model.subsystems[card];
     let mut subsystem = known.clone();
     let mut form = Form::new(ui);
-    form.name("Port name", &mut subsystem.ports[port], |name| name_refusal(name, port, &known.ports));
+    form.name("Port name", &mut subsystem.ports[port], |name| {
+        name_refusal(name, port, &known.ports)
+    });
     let side_name = |side: Option<Side>| side.map_or("facing its peer", Side::name).to_owned();
-    let sides = [None].into_iter().chain(Side::ALL.map(Some)).map(|side| (side_name(side), side));
-    let side = form.pick("Side", &side_name(known.port_sides.get(&known.ports[port]).copied()), sides);
+    let sides = [None]
+        .into_iter()
+        .chain(Side::ALL.map(Some))
+        .map(|side| (side_name(side), side));
+    let side = form.pick(
+        "Side",
+        &side_name(known.port_sides.get(&known.ports[port]).copied()),
+        sides,
+    );
     actions.extend(form.finish(|| {
         side.map_or_else(
             || edits::replace_subsystem(card, subsystem),

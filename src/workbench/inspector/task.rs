@@ -16,9 +16,18 @@ use crate::workbench::widgets::form::Form;
 
 /// The components that compute, those of the drawn processors first.
 fn component_names(model: &Model) -> Vec<String> {
-    let mut names: Vec<String> =
-        model.components.iter().filter(|part| part.kind.computes()).map(|part| part.name.clone()).collect();
-    names.sort_by_key(|name| !model.subsystems.iter().any(|subsystem| subsystem.components.contains(name)));
+    let mut names: Vec<String> = model
+        .components
+        .iter()
+        .filter(|part| part.kind.computes())
+        .map(|part| part.name.clone())
+        .collect();
+    names.sort_by_key(|name| {
+        !model
+            .subsystems
+            .iter()
+            .any(|subsystem| subsystem.components.contains(name))
+    });
     names
 }
 
@@ -34,7 +43,11 @@ fn by_component(
     unit_and_hint: (&str, &str),
     range: Range,
 ) {
-    let unknown: Vec<String> = figures.keys().filter(|name| !known.contains(name)).cloned().collect();
+    let unknown: Vec<String> = figures
+        .keys()
+        .filter(|name| !known.contains(name))
+        .cloned()
+        .collect();
     form.scope(unit_and_hint, |form| {
         for name in known.iter().chain(&unknown) {
             let mut figure = figures.get(name).copied();
@@ -47,11 +60,17 @@ fn by_component(
 pub fn show(ui: &mut Ui, session: &Session, tasks: &[usize], actions: &mut Vec<Action>) {
     let (model, application) = (session.model(), &session.model().application);
     let components = session.remember("computing components", || component_names(model));
-    let &[number] = tasks else { return several(ui, session, &components, tasks, actions) };
-    let Some((job, place)) = application.locate_task(number) else { return };
+    let &[number] = tasks else {
+        return several(ui, session, &components, tasks, actions);
+    };
+    let Some((job, place)) = application.locate_task(number) else {
+        return;
+    };
     let mut task = application.jobs[job].tasks[place].clone();
     let mut form = Form::new(ui);
-    form.name("Name", &mut task.name, |name| edits::task_name_refusal(model, number, name));
+    form.name("Name", &mut task.name, |name| {
+        edits::task_name_refusal(model, number, name)
+    });
     let moved = form.pick(
         "Job",
         &application.jobs[job].name,
@@ -59,37 +78,70 @@ pub fn show(ui: &mut Ui, session: &Session, tasks: &[usize], actions: &mut Vec<A
     );
 
     form.section("Worst-case execution time");
-    by_component(&mut form, &components, &mut task.wcet_s, ("s", "cannot run there"), Range::Positive);
+    by_component(
+        &mut form,
+        &components,
+        &mut task.wcet_s,
+        ("s", "cannot run there"),
+        Range::Positive,
+    );
     if components.is_empty() {
         form.ui.weak("Draw a processor on the platform first.");
     }
     form.section("Constraints");
-    form.optional("Deadline", ("s", "the job's"), &mut task.deadline_s, Range::Positive);
-    if form.row("", |ui| ui.link("Edit the job's period and deadline").clicked()) {
+    form.optional(
+        "Deadline",
+        ("s", "the job's"),
+        &mut task.deadline_s,
+        Range::Positive,
+    );
+    if form.row("", |ui| {
+        ui.link("Edit the job's period and deadline").clicked()
+    }) {
         actions.push(Action::Select(Selection::Job(job)));
     }
-    form.members("Pinned to", &mut task.pinned_to, subsystem_names(model, Kind::computes));
+    form.members(
+        "Pinned to",
+        &mut task.pinned_to,
+        subsystem_names(model, Kind::computes),
+    );
     let places = application
         .jobs
         .iter()
         .enumerate()
         .flat_map(|(job, own)| (0..own.tasks.len()).map(move |task| (job, task)));
-    let others = places.filter(|&other| other != (job, place)).map(|other| application.reference(job, other));
+    let others = places
+        .filter(|&other| other != (job, place))
+        .map(|other| application.reference(job, other));
     let added = form.pick(
         "Keep apart from",
         "Choose a task",
-        others.filter(|other| !task.apart_from.contains(other)).map(|other| (other.clone(), other)),
+        others
+            .filter(|other| !task.apart_from.contains(other))
+            .map(|other| (other.clone(), other)),
     );
     task.apart_from.extend(added);
     if !task.apart_from.is_empty() {
         form.members("Apart from", &mut task.apart_from, []);
     }
     form.section("Power while it runs");
-    let runs_on: Vec<String> =
-        components.iter().filter(|name| task.wcet_s.contains_key(*name)).cloned().collect();
-    by_component(&mut form, &runs_on, &mut task.power_w, ("W", "the component's"), Range::NonNegative);
+    let runs_on: Vec<String> = components
+        .iter()
+        .filter(|name| task.wcet_s.contains_key(*name))
+        .cloned()
+        .collect();
+    by_component(
+        &mut form,
+        &runs_on,
+        &mut task.power_w,
+        ("W", "the component's"),
+        Range::NonNegative,
+    );
     actions.extend(form.finish(|| {
-        moved.map_or_else(|| edits::replace_task(number, task), |to| edits::move_task(number, to))
+        moved.map_or_else(
+            || edits::replace_task(number, task),
+            |to| edits::move_task(number, to),
+        )
     }));
 }
 
@@ -114,11 +166,22 @@ fn several(
     for name in components {
         let first = tasks[0].wcet_s.get(name);
         let is_shared = tasks.iter().all(|task| task.wcet_s.get(name) == first);
-        let current = first.filter(|_| is_shared).map(|&seconds| exact(seconds)).unwrap_or_default();
-        let hint = if is_shared { "cannot run there" } else { "they differ" };
-        let typed =
-            form.entry(name, ("s", hint), &current, |text| field::optional_figure(text, Range::Positive));
-        wcet = typed.flatten().map(|seconds| (name.clone(), seconds)).or(wcet);
+        let current = first
+            .filter(|_| is_shared)
+            .map(|&seconds| exact(seconds))
+            .unwrap_or_default();
+        let hint = if is_shared {
+            "cannot run there"
+        } else {
+            "they differ"
+        };
+        let typed = form.entry(name, ("s", hint), &current, |text| {
+            field::optional_figure(text, Range::Positive)
+        });
+        wcet = typed
+            .flatten()
+            .map(|seconds| (name.clone(), seconds))
+            .or(wcet);
     }
     let shared: Vec<String> = tasks[0]
         .pinned_to
@@ -127,13 +190,20 @@ fn several(
         .cloned()
         .collect();
     let mut pins = shared.clone();
-    form.members("Pinned to", &mut pins, subsystem_names(model, Kind::computes));
+    form.members(
+        "Pinned to",
+        &mut pins,
+        subsystem_names(model, Kind::computes),
+    );
     super::several::arranging(&mut form, session, actions);
     let numbers = numbers.to_vec();
     actions.extend(form.finish(|| {
         Edit::plain("", move |model| {
-            for (_, task) in
-                model.application.tasks_mut().enumerate().filter(|(number, _)| numbers.contains(number))
+            for (_, task) in model
+                .application
+                .tasks_mut()
+                .enumerate()
+                .filter(|(number, _)| numbers.contains(number))
             {
                 task.wcet_s.extend(wcet.clone());
                 if pins != shared {
@@ -145,14 +215,23 @@ fn several(
 }
 
 pub fn edge(ui: &mut Ui, model: &Model, number: usize, actions: &mut Vec<Action>) {
-    let Some((job, place)) = model.application.locate_edge(number) else { return };
-    let names = || model.application.jobs[job].tasks.iter().map(|task| &task.name);
+    let Some((job, place)) = model.application.locate_edge(number) else {
+        return;
+    };
+    let names = || {
+        model.application.jobs[job]
+            .tasks
+            .iter()
+            .map(|task| &task.name)
+    };
     let mut edge = model.application.jobs[job].edges[place].clone();
     let mut form = Form::new(ui);
     form.pick_name("From", &mut edge.from, names());
     form.pick_name("To", &mut edge.to, names());
     form.number("Message size", "bits", &mut edge.bits, Range::NonNegative);
-    actions.extend(
-        form.finish(|| Edit::plain("", move |model| model.application.jobs[job].edges[place] = edge)),
-    );
+    actions.extend(form.finish(|| {
+        Edit::plain("", move |model| {
+            model.application.jobs[job].edges[place] = edge
+        })
+    }));
 }

@@ -13,7 +13,9 @@ use crate::workbench::session::Session;
 use crate::workbench::widgets;
 
 pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
-    let Some(current) = session.current() else { return };
+    let Some(current) = session.current() else {
+        return;
+    };
     // Listing every option is too slow for every frame.
     let known = ui
         .data(|data| data.get_temp::<(Arc<Platform>, (f64, f64))>(ui.id()))
@@ -23,7 +25,9 @@ pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
     let mut limit = session.model().limits.get(COST).copied().unwrap_or(most);
     ui.horizontal(|ui| {
         let mut is_live = session.is_live;
-        let switch = ui.checkbox(&mut is_live, "Live").on_hover_text(Command::Live.label());
+        let switch = ui
+            .checkbox(&mut is_live, "Live")
+            .on_hover_text(Command::Live.label());
         if least >= most {
             return actions.extend(switch.changed().then_some(Command::Live.into()));
         }
@@ -46,6 +50,8 @@ pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
                 .into(),
             );
         }
-        actions.extend((switch.changed() || (slider.changed() && !is_live)).then_some(Command::Live.into()));
+        actions.extend(
+            (switch.changed() || (slider.changed() && !is_live)).then_some(Command::Live.into()),
+        );
     });
 }

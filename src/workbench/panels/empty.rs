@@ -23,38 +23,49 @@ pub fn lacks(ui: &mut Ui, reason: &str, session: &Session, actions: &mut Vec<Act
             }
         });
     }
-    if session.current().is_none() || (session.study != Study::Redundancy && !session.own.can_be_searched()) {
+    if session.current().is_none()
+        || (session.study != Study::Redundancy && !session.own.can_be_searched())
+    {
         return needs_a_sound_model(ui, session, actions);
     }
     if session.is_searching() {
         return widgets::empty_state(ui, "Searching…", |_| {});
     }
-    widgets::empty_state(ui, reason, |ui| match session.study.example_if_lacking(session.model()) {
-        Some(example) => actions.extend(
-            ui.button("Open an example")
-                .clicked()
-                .then(|| FileAction::Leave(Intent::Example(example)).into()),
-        ),
-        None => drop(widgets::named(
-            widgets::command(ui, Command::Optimize, Look::Button, session, actions),
-            "Optimize now",
-        )),
+    widgets::empty_state(ui, reason, |ui| {
+        match session.study.example_if_lacking(session.model()) {
+            Some(example) => actions.extend(
+                ui.button("Open an example")
+                    .clicked()
+                    .then(|| FileAction::Leave(Intent::Example(example)).into()),
+            ),
+            None => drop(widgets::named(
+                widgets::command(ui, Command::Optimize, Look::Button, session, actions),
+                "Optimize now",
+            )),
+        }
     });
 }
 
 pub fn needs_a_sound_model(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
     if session.model().subsystems.is_empty() {
-        return widgets::empty_state(ui, "Figures appear here once the platform has a subsystem.", |ui| {
-            let add = Command::Add(Kind::Processor);
-            widgets::named(
-                widgets::command(ui, add, Look::Button, session, actions),
-                "Add a first processor",
-            );
-        });
+        return widgets::empty_state(
+            ui,
+            "Figures appear here once the platform has a subsystem.",
+            |ui| {
+                let add = Command::Add(Kind::Processor);
+                widgets::named(
+                    widgets::command(ui, add, Look::Button, session, actions),
+                    "Add a first processor",
+                );
+            },
+        );
     }
     widgets::empty_state(
         ui,
-        &format!("There are no figures while the model has {}.", counted(session.error_count(), "error")),
+        &format!(
+            "There are no figures while the model has {}.",
+            counted(session.error_count(), "error")
+        ),
         |ui| {
             actions.extend(
                 ui.button("Show the problems")
@@ -66,13 +77,20 @@ pub fn needs_a_sound_model(ui: &mut Ui, session: &Session, actions: &mut Vec<Act
 }
 
 pub fn needs_a_search(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
-    let shortfall = session.search().filter(|_| !session.is_stale).and_then(Search::shortfall);
+    let shortfall = session
+        .search()
+        .filter(|_| !session.is_stale)
+        .and_then(Search::shortfall);
     let invitation = match session.study {
         Study::Redundancy => "Optimize to see what reliability each budget buys.",
         Study::Schedule => "Optimize to see what reliability each amount of processor time buys.",
         Study::Lifetime => "Optimize to see what lifetime each square millimetre buys.",
-        Study::Voltage => "Optimize to choose each core's voltage level, for reliability against power.",
-        Study::Platforms => "Optimize to schedule the application on each number and type of processors.",
+        Study::Voltage => {
+            "Optimize to choose each core's voltage level, for reliability against power."
+        }
+        Study::Platforms => {
+            "Optimize to schedule the application on each number and type of processors."
+        }
     };
     lacks(ui, shortfall.unwrap_or(invitation), session, actions);
 }

@@ -22,24 +22,35 @@ pub fn chart_menu(
         egui::Button::new(icon::EXPORT).frame_when_inactive(false),
     );
     let (button, _) = menu.ui(ui, |ui| {
-        let mut offer = |label: String, title: &str, extension, exhibit: &dyn Fn() -> Exhibit| {
-            actions.extend(
-                ui.button(label)
-                    .clicked()
-                    .then(|| FileAction::Pick(Purpose::exhibit(title, extension, exhibit())).into()),
-            );
-        };
+        let mut offer =
+            |label: String, title: &str, extension, exhibit: &dyn Fn() -> Exhibit| {
+                actions.extend(ui.button(label).clicked().then(|| {
+                    FileAction::Pick(Purpose::exhibit(title, extension, exhibit())).into()
+                }));
+            };
         for extension in ["svg", "png"] {
-            offer(format!("Chart as {}…", extension.to_uppercase()), &chart.title, extension, &|| {
-                Exhibit::Chart(chart.clone())
-            });
+            offer(
+                format!("Chart as {}…", extension.to_uppercase()),
+                &chart.title,
+                extension,
+                &|| Exhibit::Chart(chart.clone()),
+            );
         }
         for exhibit in further() {
             let (title, format) = (
-                if let Exhibit::Table(table) = &exhibit { &table.title } else { &chart.title },
+                if let Exhibit::Table(table) = &exhibit {
+                    &table.title
+                } else {
+                    &chart.title
+                },
                 exhibit.formats()[0],
             );
-            offer(format!("{title} as {}…", format.to_uppercase()), title, format, &|| exhibit.clone());
+            offer(
+                format!("{title} as {}…", format.to_uppercase()),
+                title,
+                format,
+                &|| exhibit.clone(),
+            );
         }
     });
     widgets::named(button, "Export chart").on_hover_text("Export chart");

@@ -13,16 +13,24 @@ use crate::workbench::session::Session;
 use crate::workbench::{edits, widgets};
 
 pub fn chart(session: &Session) -> Option<Rc<Chart>> {
-    let aged = session.assessed().aged().ok().filter(|aged| aged.chip.die().is_some())?;
+    let aged = session
+        .assessed()
+        .aged()
+        .ok()
+        .filter(|aged| aged.chip.die().is_some())?;
     Some(session.remember("heat map", || aged.heat_map(session.life_step)))
 }
 
 pub fn show(ui: &mut Ui, session: &Session, aged: Aged, chart: &Chart, actions: &mut Vec<Action>) {
     let last = aged.conditions().count() - 1;
-    let step = Some(session.life_step).filter(|&step| step <= last).unwrap_or(0);
+    let step = Some(session.life_step)
+        .filter(|&step| step <= last)
+        .unwrap_or(0);
     ui.horizontal_top(|ui| {
-        let size =
-            egui::vec2((ui.available_width() * 0.55).min(2.2 * ui.available_height()), ui.available_height());
+        let size = egui::vec2(
+            (ui.available_width() * 0.55).min(2.2 * ui.available_height()),
+            ui.available_height(),
+        );
         let touch = ui
             .allocate_ui_with_layout(size, egui::Layout::top_down(egui::Align::Min), |ui| {
                 widgets::chart::show_movable(ui, chart)
@@ -41,17 +49,25 @@ pub fn show(ui: &mut Ui, session: &Session, aged: Aged, chart: &Chart, actions: 
             ui.horizontal(|ui| {
                 let steps = [
                     (icon::CARET_LEFT, "Earlier failure", step.checked_sub(1)),
-                    (icon::CARET_RIGHT, "Later failure", Some(step + 1).filter(|&next| next <= last)),
+                    (
+                        icon::CARET_RIGHT,
+                        "Later failure",
+                        Some(step + 1).filter(|&next| next <= last),
+                    ),
                 ];
                 for (symbol, name, target) in steps {
-                    let button =
-                        widgets::named(ui.add_enabled(target.is_some(), egui::Button::new(symbol)), name)
-                            .on_hover_text(name);
+                    let button = widgets::named(
+                        ui.add_enabled(target.is_some(), egui::Button::new(symbol)),
+                        name,
+                    )
+                    .on_hover_text(name);
                     actions.extend(target.filter(|_| button.clicked()).map(Action::LifeStep));
                 }
                 ui.weak(format!("{step} of {last} failures that it outlives"));
             });
-            let story = session.remember("life story", || crate::report::shortened(&aged.story(step), 300));
+            let story = session.remember("life story", || {
+                crate::report::shortened(&aged.story(step), 300)
+            });
             ui.add(Label::new(story.as_str()).wrap());
             ui.add_space(6.0);
             let hint = if session.proposed().is_none() {
@@ -61,7 +77,11 @@ pub fn show(ui: &mut Ui, session: &Session, aged: Aged, chart: &Chart, actions: 
             };
             ui.add(Label::new(RichText::new(hint).small().weak()).wrap());
             let has_blocks = session.proposed().is_none()
-                && session.model().subsystems.iter().any(|subsystem| subsystem.block.is_some());
+                && session
+                    .model()
+                    .subsystems
+                    .iter()
+                    .any(|subsystem| subsystem.block.is_some());
             actions.extend(
                 (has_blocks && ui.button("Unpin all and plan anew").clicked())
                     .then(|| edits::plan_anew().into()),

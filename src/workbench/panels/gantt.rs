@@ -17,7 +17,13 @@ pub fn chart(session: &Session) -> Option<Rc<Chart>> {
     Some(session.remember("gantt", || session.injection.gantt(scheduled)))
 }
 
-pub fn show(ui: &mut Ui, session: &Session, scheduled: &Scheduled, chart: &Chart, actions: &mut Vec<Action>) {
+pub fn show(
+    ui: &mut Ui,
+    session: &Session,
+    scheduled: &Scheduled,
+    chart: &Chart,
+    actions: &mut Vec<Action>,
+) {
     let injection = &session.injection;
     ScrollArea::horizontal().id_salt("faults").show(ui, |ui| {
         ui.horizontal(|ui| {
@@ -25,30 +31,43 @@ pub fn show(ui: &mut Ui, session: &Session, scheduled: &Scheduled, chart: &Chart
             ui.label(RichText::new("Kill").small().weak());
             for (index, processor) in scheduled.workload.processors.iter().enumerate() {
                 let is_lost = injection.lost == Some(index);
-                let button =
-                    ui.add(Button::new(RichText::new(&processor.name).small()).selected(is_lost).small());
+                let button = ui.add(
+                    Button::new(RichText::new(&processor.name).small())
+                        .selected(is_lost)
+                        .small(),
+                );
                 if widgets::named(button, &format!("Kill {}", processor.name)).clicked() {
-                    actions.push(Action::Inject(Injection::without((!is_lost).then_some(index))));
+                    actions.push(Action::Inject(Injection::without(
+                        (!is_lost).then_some(index),
+                    )));
                 }
             }
             ui.add_space(6.0);
             if *injection == Injection::default() {
                 ui.label(
-                    RichText::new("Click a slot to inject a fault, and again for the next.").small().weak(),
+                    RichText::new("Click a slot to inject a fault, and again for the next.")
+                        .small()
+                        .weak(),
                 );
                 return;
             }
-            if widgets::icon_button(ui, icon::ARROW_COUNTER_CLOCKWISE, "Clear the faults").clicked() {
+            if widgets::icon_button(ui, icon::ARROW_COUNTER_CLOCKWISE, "Clear the faults").clicked()
+            {
                 actions.push(Action::Inject(Injection::default()));
             }
             let story = session.remember("story", || injection.story(scheduled));
             ui.colored_label(
-                if story.1 { ui.visuals().error_fg_color } else { ui.visuals().text_color() },
+                if story.1 {
+                    ui.visuals().error_fg_color
+                } else {
+                    ui.visuals().text_color()
+                },
                 &story.0,
             );
         })
     });
     actions.extend(
-        widgets::chart::show(ui, chart).map(|slot| Action::Inject(injection.clicked(scheduled, slot))),
+        widgets::chart::show(ui, chart)
+            .map(|slot| Action::Inject(injection.clicked(scheduled, slot))),
     );
 }

@@ -33,7 +33,11 @@ fn tab_row<T: Copy + PartialEq + 'static>(
     prefer: fn(&mut super::Preferences, T),
     actions: &mut Vec<Action>,
 ) -> T {
-    let current = if tabs.iter().any(|tab| tab.0 == preferred) { preferred } else { tabs[0].0 };
+    let current = if tabs.iter().any(|tab| tab.0 == preferred) {
+        preferred
+    } else {
+        tabs[0].0
+    };
     actions.extend(
         widgets::tabs(ui, current, tabs)
             .map(|tab| Action::prefer(move |preferences| prefer(preferences, tab))),

@@ -18,29 +18,44 @@ const BARS_A_PAGE: usize = 10;
 
 fn places(session: &Session) -> Rc<Vec<Place>> {
     session.remember("register places", || {
-        session.profiling.view.places(&session.assessed().cores().unwrap_or_default())
+        session
+            .profiling
+            .view
+            .places(&session.assessed().cores().unwrap_or_default())
     })
 }
 
 /// The rows that the chart shows.
 fn page(session: &Session) -> std::ops::Range<usize> {
     let count = places(session).len();
-    let first = session.profiling.page.min(count.saturating_sub(1) / BARS_A_PAGE) * BARS_A_PAGE;
+    let first = session
+        .profiling
+        .page
+        .min(count.saturating_sub(1) / BARS_A_PAGE)
+        * BARS_A_PAGE;
     first..count.min(first + BARS_A_PAGE)
 }
 
 pub fn chart(session: &Session) -> Option<Rc<Chart>> {
     let cores = session.assessed().cores().ok()?;
-    Some(session.remember("register chart", || charts::registers(&cores, &places(session)[page(session)])))
+    Some(session.remember("register chart", || {
+        charts::registers(&cores, &places(session)[page(session)])
+    }))
 }
 
 pub fn table(session: &Session) -> Table {
-    tables::registers(&session.assessed().cores().unwrap_or_default(), &places(session), usize::MAX)
+    tables::registers(
+        &session.assessed().cores().unwrap_or_default(),
+        &places(session),
+        usize::MAX,
+    )
 }
 
 /// Shows that row's register in the inspector.
 pub fn inspect_row(session: &Session, row: usize, actions: &mut Vec<Action>) {
-    let (Ok(cores), Some(&(core, register))) = (session.assessed().cores(), places(session).get(row)) else {
+    let (Ok(cores), Some(&(core, register))) =
+        (session.assessed().cores(), places(session).get(row))
+    else {
         return;
     };
     actions.extend([
@@ -54,28 +69,40 @@ pub fn inspect_bar(session: &Session, bar: usize, actions: &mut Vec<Action>) {
 }
 
 pub fn controls(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
-    let (mut view, rows, count) = (session.profiling.view.clone(), page(session), places(session).len());
+    let (mut view, rows, count) = (
+        session.profiling.view.clone(),
+        page(session),
+        places(session).len(),
+    );
     let mut number = rows.start / BARS_A_PAGE;
     ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = 3.0;
         widgets::named(
-            ui.add(TextEdit::singleline(&mut view.filter).hint_text("Filter").desired_width(76.0)),
+            ui.add(
+                TextEdit::singleline(&mut view.filter)
+                    .hint_text("Filter")
+                    .desired_width(76.0),
+            ),
             "Filter registers",
         );
-        let orders = ComboBox::from_id_salt("order").selected_text(view.order.title()).width(104.0).show_ui(
-            ui,
-            |ui| {
-                Order::ALL
-                    .into_iter()
-                    .for_each(|order| drop(ui.selectable_value(&mut view.order, order, order.title())));
-            },
-        );
+        let orders = ComboBox::from_id_salt("order")
+            .selected_text(view.order.title())
+            .width(104.0)
+            .show_ui(ui, |ui| {
+                Order::ALL.into_iter().for_each(|order| {
+                    drop(ui.selectable_value(&mut view.order, order, order.title()))
+                });
+            });
         widgets::named(orders.response, "Order of registers");
         ui.add_enabled_ui(rows.start > 0, |ui| {
-            number -= usize::from(widgets::icon_button(ui, icon::CARET_LEFT, "Earlier registers").clicked())
+            number -= usize::from(
+                widgets::icon_button(ui, icon::CARET_LEFT, "Earlier registers").clicked(),
+            )
         });
         ui.add_enabled_ui(rows.end < count, |ui| {
-            number += usize::from(widgets::icon_button(ui, icon::CARET_RIGHT, "Later registers").clicked())
+            number += usize::from(
+                widgets::icon_button(ui, icon::CARET_RIGHT, "Later registers").clicked(),
+            )
         });
         let place = if count == 0 {
             "none fits".to_owned()

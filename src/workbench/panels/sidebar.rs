@@ -42,11 +42,21 @@ struct Item {
 
 impl Item {
     fn of_kind(name: &str, kind: Kind) -> Self {
-        Self { kind: Some(kind), ..Self::new(name, theme::kind_icon(kind)) }
+        Self {
+            kind: Some(kind),
+            ..Self::new(name, theme::kind_icon(kind))
+        }
     }
 
     fn new(name: &str, icon: &'static str) -> Self {
-        Self { name: name.to_owned(), icon, kind: None, tooltip: String::new(), selects: None, dragged: None }
+        Self {
+            name: name.to_owned(),
+            icon,
+            kind: None,
+            tooltip: String::new(),
+            selects: None,
+            dragged: None,
+        }
     }
 }
 
@@ -55,22 +65,34 @@ fn search_id() -> Id {
 }
 
 pub fn focus_search(context: &egui::Context) {
-    let query: String = context.data(|data| data.get_temp(search_id())).unwrap_or_default();
+    let query: String = context
+        .data(|data| data.get_temp(search_id()))
+        .unwrap_or_default();
     widgets::field::focus_and_select(context, search_id(), &query);
 }
 
 pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: &mut Vec<Action>) {
     let tab = preferences.side_tab;
-    let titles = [(SideTab::Palette, "Palette".to_owned()), (SideTab::Outline, "Outline".to_owned())];
+    let titles = [
+        (SideTab::Palette, "Palette".to_owned()),
+        (SideTab::Outline, "Outline".to_owned()),
+    ];
     let clicked = ui.horizontal(|ui| widgets::tabs(ui, tab, &titles)).inner;
-    let mut query: String =
-        ui.data(|data| data.get_temp(search_id())).filter(|_| clicked.is_none()).unwrap_or_default();
-    actions.extend(clicked.map(|tab| Action::prefer(move |preferences| preferences.side_tab = tab)));
+    let mut query: String = ui
+        .data(|data| data.get_temp(search_id()))
+        .filter(|_| clicked.is_none())
+        .unwrap_or_default();
+    actions
+        .extend(clicked.map(|tab| Action::prefer(move |preferences| preferences.side_tab = tab)));
     let field = TextEdit::singleline(&mut query)
         .id(search_id())
         .hint_text(format!("{} Search", icon::MAGNIFYING_GLASS));
     let field = widgets::named(
-        ui.add(field.desired_width(f32::INFINITY).margin(egui::Margin::symmetric(4, 3))),
+        ui.add(
+            field
+                .desired_width(f32::INFINITY)
+                .margin(egui::Margin::symmetric(4, 3)),
+        ),
         "Search",
     );
     let all = match tab {
@@ -81,18 +103,22 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
         SideTab::Outline => session.remember("outline", || outline(session)),
     };
     let mut rows: Vec<&Row> = Vec::new();
-    for row in all
-        .iter()
-        .filter(|row| !matches!(row, Row::Item(item) if !crate::report::has_words(&item.name, &query)))
-    {
+    for row in all.iter().filter(
+        |row| !matches!(row, Row::Item(item) if !crate::report::has_words(&item.name, &query)),
+    ) {
         // A heading with nothing under it gives way to the next.
         rows.pop_if(|last| matches!((last, row), (Row::Heading(_), Row::Heading(_))));
         rows.push(row);
     }
     rows.pop_if(|last| matches!(last, Row::Heading(_)));
     if field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter)) {
-        let first =
-            rows.iter().find_map(|row| if let Row::Item(item) = row { item.selects.clone() } else { None });
+        let first = rows.iter().find_map(|row| {
+            if let Row::Item(item) = row {
+                item.selects.clone()
+            } else {
+                None
+            }
+        });
         actions.extend(first.map(Action::Reveal));
     }
     if rows.is_empty() {
@@ -104,17 +130,19 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
     }
     ui.data_mut(|data| data.insert_temp(search_id(), query));
     ui.spacing_mut().item_spacing.y = 0.0;
-    ScrollArea::vertical().id_salt(tab as u8).auto_shrink(false).show_rows(
-        ui,
-        ROW_HEIGHT,
-        rows.len(),
-        |ui, range| {
+    ScrollArea::vertical()
+        .id_salt(tab as u8)
+        .auto_shrink(false)
+        .show_rows(ui, ROW_HEIGHT, rows.len(), |ui, range| {
             for row in &rows[range] {
                 match row {
                     Row::Heading(title) => {
-                        let (rect, _) =
-                            ui.allocate_exact_size(vec2(ui.available_width(), ROW_HEIGHT), Sense::hover());
-                        let (font, colour) = (egui::FontId::proportional(10.5), theme::colours(ui).weak);
+                        let (rect, _) = ui.allocate_exact_size(
+                            vec2(ui.available_width(), ROW_HEIGHT),
+                            Sense::hover(),
+                        );
+                        let (font, colour) =
+                            (egui::FontId::proportional(10.5), theme::colours(ui).weak);
                         ui.painter().text(
                             rect.left_bottom() - vec2(0.0, 2.0),
                             egui::Align2::LEFT_BOTTOM,
@@ -126,8 +154,7 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
                     Row::Item(item) => show_item(ui, item, session, actions),
                 }
             }
-        },
-    );
+        });
 }
 
 fn show_item(ui: &mut Ui, item: &Item, session: &Session, actions: &mut Vec<Action>) {
@@ -136,35 +163,70 @@ fn show_item(ui: &mut Ui, item: &Item, session: &Session, actions: &mut Vec<Acti
     let is_selected = item.selects.as_ref().is_some_and(|own| {
         own == session.selection()
             || (own.sheet() == session.selection().sheet()
-                && own.drawn().iter().any(|&card| session.selection().has_drawn(card)))
+                && own
+                    .drawn()
+                    .iter()
+                    .any(|&card| session.selection().has_drawn(card)))
     });
     let face = || (RichText::new(item.icon).color(tint), item.name.as_str());
-    let button = Button::selectable(is_selected, face()).right_text("").truncate().stroke(egui::Stroke::NONE);
-    let sense = if item.dragged.is_some() { Sense::click_and_drag() } else { Sense::click() };
-    let mut response = ui.add(button.min_size(vec2(ui.available_width(), ROW_HEIGHT)).sense(sense));
+    let button = Button::selectable(is_selected, face())
+        .right_text("")
+        .truncate()
+        .stroke(egui::Stroke::NONE);
+    let sense = if item.dragged.is_some() {
+        Sense::click_and_drag()
+    } else {
+        Sense::click()
+    };
+    let mut response = ui.add(
+        button
+            .min_size(vec2(ui.available_width(), ROW_HEIGHT))
+            .sense(sense),
+    );
     response = widgets::named(
         response,
-        &format!("{}: {}", if item.dragged.is_some() { "Palette" } else { "Outline" }, item.name),
+        &format!(
+            "{}: {}",
+            if item.dragged.is_some() {
+                "Palette"
+            } else {
+                "Outline"
+            },
+            item.name
+        ),
     );
     if !item.tooltip.is_empty() {
         response = response.on_hover_text(&item.tooltip);
     }
     let Some(dragged) = &item.dragged else {
-        return actions.extend(item.selects.clone().filter(|_| response.clicked()).map(Action::Reveal));
+        return actions.extend(
+            item.selects
+                .clone()
+                .filter(|_| response.clicked())
+                .map(Action::Reveal),
+        );
     };
     response.dnd_set_drag_payload(dragged.clone());
-    if let Some(pointer) = ui.ctx().pointer_interact_pos().filter(|_| response.dragged()) {
+    if let Some(pointer) = ui
+        .ctx()
+        .pointer_interact_pos()
+        .filter(|_| response.dragged())
+    {
         let ghost = egui::Area::new(Id::new("dragged"))
             .order(egui::Order::Tooltip)
             .interactable(false)
             .pivot(egui::Align2::LEFT_BOTTOM);
         ghost
             .fixed_pos(pointer + vec2(8.0, -4.0))
-            .show(ui.ctx(), |ui| ui.add(Button::new(face()).wrap_mode(egui::TextWrapMode::Extend)));
+            .show(ui.ctx(), |ui| {
+                ui.add(Button::new(face()).wrap_mode(egui::TextWrapMode::Extend))
+            });
     }
     let cards = session.selection().cards();
     match dragged {
-        Dragged::Subsystem(kind) if response.double_clicked() => actions.push(Command::Add(*kind).into()),
+        Dragged::Subsystem(kind) if response.double_clicked() => {
+            actions.push(Command::Add(*kind).into())
+        }
         Dragged::Task if response.double_clicked() => actions.push(Command::AddTask.into()),
         Dragged::Attachment(attachment)
             if response.double_clicked() && (item.selects.is_none() || !cards.is_empty()) =>
@@ -180,18 +242,30 @@ fn show_item(ui: &mut Ui, item: &Item, session: &Session, actions: &mut Vec<Acti
 }
 
 fn task_palette(session: &Session) -> Vec<Row> {
-    let tooltip = "Drag it onto the canvas, or double-click. It joins the job that is selected.".to_owned();
-    let task = Item { tooltip, dragged: Some(Dragged::Task), ..Item::new("Task", theme::TASK_ICON) };
-    [Row::Heading("Application"), Row::Item(task), Row::Heading("Jobs")]
-        .into_iter()
-        .chain(jobs(session))
-        .collect()
+    let tooltip =
+        "Drag it onto the canvas, or double-click. It joins the job that is selected.".to_owned();
+    let task = Item {
+        tooltip,
+        dragged: Some(Dragged::Task),
+        ..Item::new("Task", theme::TASK_ICON)
+    };
+    [
+        Row::Heading("Application"),
+        Row::Item(task),
+        Row::Heading("Jobs"),
+    ]
+    .into_iter()
+    .chain(jobs(session))
+    .collect()
 }
 
 fn jobs(session: &Session) -> impl Iterator<Item = Row> {
     let jobs = session.model().application.jobs.iter().enumerate();
     jobs.map(|(index, job)| {
-        Row::Item(Item { selects: Some(Selection::Job(index)), ..Item::new(&job.name, theme::JOB_ICON) })
+        Row::Item(Item {
+            selects: Some(Selection::Job(index)),
+            ..Item::new(&job.name, theme::JOB_ICON)
+        })
     })
 }
 
@@ -208,17 +282,21 @@ fn palette(session: &Session) -> Vec<Row> {
         })
     }));
     rows.push(Row::Heading("Strategies"));
-    rows.extend(edits::strategy_templates().map(|(name, purpose, strategy)| {
-        let dragged = Some(Dragged::Attachment(Attachment::Strategy(strategy)));
-        Row::Item(Item {
-            tooltip: format!("{purpose}\n{HOW}"),
-            dragged,
-            ..Item::new(name, icon::SHIELD_CHECK)
-        })
-    }));
+    rows.extend(
+        edits::strategy_templates().map(|(name, purpose, strategy)| {
+            let dragged = Some(Dragged::Attachment(Attachment::Strategy(strategy)));
+            Row::Item(Item {
+                tooltip: format!("{purpose}\n{HOW}"),
+                dragged,
+                ..Item::new(name, icon::SHIELD_CHECK)
+            })
+        }),
+    );
     rows.push(Row::Heading("Components"));
     for (index, component) in edits::offered_components(model).enumerate() {
-        rows.extend((index == model.components.len()).then_some(Row::Heading("Starters (illustrative)")));
+        rows.extend(
+            (index == model.components.len()).then_some(Row::Heading("Starters (illustrative)")),
+        );
         rows.push(Row::Item(Item {
             tooltip: format!(
                 "{}, {}, cost {}\n{HOW}",
@@ -227,7 +305,9 @@ fn palette(session: &Session) -> Vec<Row> {
                 amount(component.cost)
             ),
             selects: (index < model.components.len()).then_some(Selection::Component(index)),
-            dragged: Some(Dragged::Attachment(Attachment::Component(Box::new(component.clone())))),
+            dragged: Some(Dragged::Attachment(Attachment::Component(Box::new(
+                component.clone(),
+            )))),
             ..Item::of_kind(&component.name, component.kind)
         }));
     }
@@ -236,7 +316,12 @@ fn palette(session: &Session) -> Vec<Row> {
 
 fn outline(session: &Session) -> Vec<Row> {
     let model = session.model();
-    let row = |item: Item, selection| Row::Item(Item { selects: Some(selection), ..item });
+    let row = |item: Item, selection| {
+        Row::Item(Item {
+            selects: Some(selection),
+            ..item
+        })
+    };
     let mut rows = vec![Row::Heading("Subsystems")];
     rows.extend(
         model
@@ -245,9 +330,17 @@ fn outline(session: &Session) -> Vec<Row> {
             .enumerate()
             .map(|(i, s)| row(Item::of_kind(&s.name, s.kind), Selection::of_cards([i]))),
     );
-    rows.extend([Row::Heading("Jobs")].into_iter().chain(jobs(session)).chain([Row::Heading("Tasks")]));
+    rows.extend(
+        [Row::Heading("Jobs")]
+            .into_iter()
+            .chain(jobs(session))
+            .chain([Row::Heading("Tasks")]),
+    );
     rows.extend(model.application.tasks().enumerate().map(|(i, (_, task))| {
-        row(Item::new(&task.name, theme::TASK_ICON), Selection::on(Sheet::Application, [i]))
+        row(
+            Item::new(&task.name, theme::TASK_ICON),
+            Selection::on(Sheet::Application, [i]),
+        )
     }));
     rows.push(Row::Heading("Functions"));
     rows.extend(

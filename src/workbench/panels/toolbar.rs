@@ -34,18 +34,24 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
         }
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             ui.set_style(style);
-            let run = if session.is_searching() { Command::Stop } else { Command::Optimize };
+            let run = if session.is_searching() {
+                Command::Stop
+            } else {
+                Command::Optimize
+            };
             widgets::command(ui, run, Look::Primary, session, actions);
             search_settings(ui, preferences, actions);
             ui.add_space(6.0);
             bound(ui, session, actions);
             ui.add_space(6.0);
             let mut study = session.study;
-            let studies =
-                ComboBox::from_id_salt("study").selected_text(study.title()).width(116.0).show_ui(ui, |ui| {
-                    Study::ALL
-                        .into_iter()
-                        .for_each(|other| drop(ui.selectable_value(&mut study, other, other.title())));
+            let studies = ComboBox::from_id_salt("study")
+                .selected_text(study.title())
+                .width(116.0)
+                .show_ui(ui, |ui| {
+                    Study::ALL.into_iter().for_each(|other| {
+                        drop(ui.selectable_value(&mut study, other, other.title()))
+                    });
                 });
             widgets::named(studies.response, "Choose a study");
             actions.extend((study != session.study).then(|| Command::Choose(study).into()));
@@ -76,8 +82,10 @@ fn menu(
                 _ => false,
             };
             if is_on {
-                let (at, font) =
-                    (response.rect.right_center() - egui::vec2(4.0, 0.0), egui::FontId::proportional(13.0));
+                let (at, font) = (
+                    response.rect.right_center() - egui::vec2(4.0, 0.0),
+                    egui::FontId::proportional(13.0),
+                );
                 ui.painter().text(
                     at,
                     egui::Align2::RIGHT_CENTER,
@@ -91,7 +99,12 @@ fn menu(
                     .recent
                     .iter()
                     .map(|path| (path.display().to_string(), Intent::Open(path.clone())));
-                open_menu(ui, (icon::CLOCK_COUNTER_CLOCKWISE, "Recent files"), recent.collect(), actions);
+                open_menu(
+                    ui,
+                    (icon::CLOCK_COUNTER_CLOCKWISE, "Recent files"),
+                    recent.collect(),
+                    actions,
+                );
                 let examples = EXAMPLES
                     .iter()
                     .enumerate()
@@ -102,12 +115,21 @@ fn menu(
     }
 }
 
-fn open_menu(ui: &mut Ui, title: (&str, &str), items: Vec<(String, Intent)>, actions: &mut Vec<Action>) {
+fn open_menu(
+    ui: &mut Ui,
+    title: (&str, &str),
+    items: Vec<(String, Intent)>,
+    actions: &mut Vec<Action>,
+) {
     ui.add_enabled_ui(!items.is_empty(), |ui| {
         let submenu = ui.menu_button(title, |ui| {
             ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
             for (label, intent) in items {
-                actions.extend(ui.button(label).clicked().then(|| FileAction::Leave(intent).into()));
+                actions.extend(
+                    ui.button(label)
+                        .clicked()
+                        .then(|| FileAction::Leave(intent).into()),
+                );
             }
         });
         widgets::named(submenu.response, title.1);
@@ -119,36 +141,49 @@ fn search_settings(ui: &mut Ui, preferences: &Preferences, actions: &mut Vec<Act
     let config = MenuConfig::new()
         .close_behavior(PopupCloseBehavior::CloseOnClickOutside)
         .style(egui::style::StyleModifier::default());
-    let (button, _) = MenuButton::new(icon::SLIDERS_HORIZONTAL).config(config).ui(ui, |ui| {
-        ui.set_width(290.0);
-        let mut form = Form::new(ui);
-        form.count("Seed", &mut settings.seed, 0);
-        let budget = settings.evaluations.map(|count| count.to_string()).unwrap_or_default();
-        let parse =
-            |text: &str| if text.trim().is_empty() { Ok(None) } else { field::whole(text, 1).map(Some) };
-        let hint = if seconds.is_some() {
-            "until the time is up".to_owned()
-        } else {
-            "to suit the model".to_owned()
-        };
-        settings.evaluations =
-            form.entry("Evaluations", ("", &hint), &budget, parse).unwrap_or(settings.evaluations);
-        form.optional("Time limit", ("s", "none"), &mut seconds, Range::Positive);
-        form.toggle("Find only the best design", &mut settings.best_only);
-        ui.label(
-            egui::RichText::new("The seed and the evaluations matter to annealing and NSGA-II only.")
+    let (button, _) = MenuButton::new(icon::SLIDERS_HORIZONTAL)
+        .config(config)
+        .ui(ui, |ui| {
+            ui.set_width(290.0);
+            let mut form = Form::new(ui);
+            form.count("Seed", &mut settings.seed, 0);
+            let budget = settings
+                .evaluations
+                .map(|count| count.to_string())
+                .unwrap_or_default();
+            let parse = |text: &str| {
+                if text.trim().is_empty() {
+                    Ok(None)
+                } else {
+                    field::whole(text, 1).map(Some)
+                }
+            };
+            let hint = if seconds.is_some() {
+                "until the time is up".to_owned()
+            } else {
+                "to suit the model".to_owned()
+            };
+            settings.evaluations = form
+                .entry("Evaluations", ("", &hint), &budget, parse)
+                .unwrap_or(settings.evaluations);
+            form.optional("Time limit", ("s", "none"), &mut seconds, Range::Positive);
+            form.toggle("Find only the best design", &mut settings.best_only);
+            ui.label(
+                egui::RichText::new(
+                    "The seed and the evaluations matter to annealing and NSGA-II only.",
+                )
                 .small()
                 .weak(),
-        );
-    });
+            );
+        });
     widgets::named(button, "Search settings").on_hover_text("Search settings");
     let methods = ComboBox::from_id_salt("method")
         .selected_text(settings.method.title())
         .width(100.0)
         .show_ui(ui, |ui| {
-            Method::ALL
-                .into_iter()
-                .for_each(|method| drop(ui.selectable_value(&mut settings.method, method, method.title())));
+            Method::ALL.into_iter().for_each(|method| {
+                drop(ui.selectable_value(&mut settings.method, method, method.title()))
+            });
         });
     widgets::named(methods.response, "Search method");
     ui.weak("Method");
@@ -162,47 +197,70 @@ fn search_settings(ui: &mut Ui, preferences: &Preferences, actions: &mut Vec<Act
 /// The one limit or goal that the study is most often given.
 fn bound(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
     let model = session.model();
-    let (label, caption, current, range, edit): (_, _, _, _, fn(Option<f64>) -> Edit) = match session.study {
-        Study::Redundancy => {
-            ("Cost at most", "Cost ≤", model.limits.get(COST).copied(), Range::NonNegative, |limit| {
-                edits::set_limit(COST.to_owned(), limit)
-            })
-        }
-        Study::Lifetime => (
-            "Die area at most",
-            "Area (mm²) ≤",
-            model.limits.get(AREA).copied(),
-            Range::NonNegative,
-            |limit| edits::set_limit(AREA.to_owned(), limit),
-        ),
-        Study::Voltage => (
-            "Dynamic power at most",
-            "Power (W) ≤",
-            model.limits.get(POWER).copied(),
-            Range::NonNegative,
-            |limit| edits::set_limit(POWER.to_owned(), limit),
-        ),
-        Study::Schedule | Study::Platforms => (
-            "Failure per hour at most",
-            "Failure per hour ≤",
-            model.application.max_failure_per_hour,
-            Range::Probability,
-            |goal| Edit::plain("Change goal", move |model| model.application.max_failure_per_hour = goal),
-        ),
+    let (label, caption, current, range, edit): (_, _, _, _, fn(Option<f64>) -> Edit) =
+        match session.study {
+            Study::Redundancy => (
+                "Cost at most",
+                "Cost ≤",
+                model.limits.get(COST).copied(),
+                Range::NonNegative,
+                |limit| edits::set_limit(COST.to_owned(), limit),
+            ),
+            Study::Lifetime => (
+                "Die area at most",
+                "Area (mm²) ≤",
+                model.limits.get(AREA).copied(),
+                Range::NonNegative,
+                |limit| edits::set_limit(AREA.to_owned(), limit),
+            ),
+            Study::Voltage => (
+                "Dynamic power at most",
+                "Power (W) ≤",
+                model.limits.get(POWER).copied(),
+                Range::NonNegative,
+                |limit| edits::set_limit(POWER.to_owned(), limit),
+            ),
+            Study::Schedule | Study::Platforms => (
+                "Failure per hour at most",
+                "Failure per hour ≤",
+                model.application.max_failure_per_hour,
+                Range::Probability,
+                |goal| {
+                    Edit::plain("Change goal", move |model| {
+                        model.application.max_failure_per_hour = goal
+                    })
+                },
+            ),
+        };
+    let field = Field {
+        label,
+        hint: "no limit",
+        width: 74.0,
+        multiline: false,
     };
-    let field = Field { label, hint: "no limit", width: 74.0, multiline: false };
-    let entry =
-        field.show(ui, &current.map(exact).unwrap_or_default(), |text| field::optional_figure(text, range));
+    let entry = field.show(ui, &current.map(exact).unwrap_or_default(), |text| {
+        field::optional_figure(text, range)
+    });
     ui.weak(caption);
     if let Some((limit, merge_key)) = entry.change {
-        actions.push(Edit { merge_key: Some(merge_key), ..edit(limit) }.into());
+        actions.push(
+            Edit {
+                merge_key: Some(merge_key),
+                ..edit(limit)
+            }
+            .into(),
+        );
     }
-    match (entry.error, model.target.filter(|_| session.study == Study::Redundancy)) {
-        (Some(error), _) => {
-            drop(ui.add(
-                egui::Label::new(egui::RichText::new(error).color(ui.visuals().error_fg_color)).truncate(),
-            ))
-        }
+    match (
+        entry.error,
+        model.target.filter(|_| session.study == Study::Redundancy),
+    ) {
+        (Some(error), _) => drop(
+            ui.add(
+                egui::Label::new(egui::RichText::new(error).color(ui.visuals().error_fg_color))
+                    .truncate(),
+            ),
+        ),
         (None, Some(target)) => drop(ui.weak(format!("Least cost for R ≥ {},", exact(target)))),
         (None, None) => {}
     }

@@ -45,7 +45,8 @@ pub enum ProfileAction {
 
 impl Profiling {
     pub fn follow(&mut self, model: &Model, is_sound: bool) {
-        self.compared.take_if(|compared| is_sound && *compared.basis != campaigns::basis(model));
+        self.compared
+            .take_if(|compared| is_sound && *compared.basis != campaigns::basis(model));
     }
 }
 
@@ -82,9 +83,14 @@ impl Workbench {
     pub(super) fn poll_profiling(&mut self) {
         match Job::poll(&mut self.session.profiling.job) {
             Some(Update::Finished(Ok(profiled))) => self.take_profiled(profiled),
-            Some(Update::Finished(Err(cause)) | Update::Failed(cause)) => {
-                self.alert("No profile was made", if cause.contains(": ") { cause } else { sentence(&cause) })
-            }
+            Some(Update::Finished(Err(cause)) | Update::Failed(cause)) => self.alert(
+                "No profile was made",
+                if cause.contains(": ") {
+                    cause
+                } else {
+                    sentence(&cause)
+                },
+            ),
             Some(Update::Partial(_)) | None => {}
         }
     }
@@ -106,9 +112,14 @@ impl Workbench {
                 self.session.follow_document();
             }
             Profiled::Surveyed(path, guessed) => {
-                self.dialogs.push(Dialog::Waveform(Box::new(WaveformDialog::new(path, guessed))))
+                self.dialogs
+                    .push(Dialog::Waveform(Box::new(WaveformDialog::new(
+                        path, guessed,
+                    ))))
             }
-            Profiled::Read(profiles) => self.take_in("Import", profiles.added_to(self.session.model())),
+            Profiled::Read(profiles) => {
+                self.take_in("Import", profiles.added_to(self.session.model()))
+            }
         }
     }
 }

@@ -20,7 +20,11 @@ pub struct WorkloadDialog {
 impl WorkloadDialog {
     pub fn new(seed: u64) -> Self {
         Self {
-            campaign: Campaign::new((Workload::Decoder, Workload::Decoder.usual_cores()), INJECTIONS, seed),
+            campaign: Campaign::new(
+                (Workload::Decoder, Workload::Decoder.usual_cores()),
+                INJECTIONS,
+                seed,
+            ),
             is_on_drawn: None,
         }
     }
@@ -32,24 +36,39 @@ impl WorkloadDialog {
         ui.add_space(6.0);
         let mut form = Form::new(ui);
         let all = Workload::ALL.map(|(workload, cores)| (workload.title(cores), (workload, cores)));
-        (run.workload, run.cores) =
-            form.pick("Workload", &run.workload.title(run.cores), all).unwrap_or((run.workload, run.cores));
+        (run.workload, run.cores) = form
+            .pick("Workload", &run.workload.title(run.cores), all)
+            .unwrap_or((run.workload, run.cores));
         form.count("Injections", &mut run.injections, 0);
         form.count("Injection seed", &mut run.seed, 0);
-        form.optional("Upsets per bit", ("/cycle", "one in each run"), &mut run.rate, Range::Probability);
+        form.optional(
+            "Upsets per bit",
+            ("/cycle", "one in each run"),
+            &mut run.rate,
+            Range::Probability,
+        );
         form.count("Bits an upset", &mut run.adjacent_bits, 1);
         let processors = model.processors();
-        let drawn: Vec<String> =
-            processors.iter().take(run.cores).map(|&index| model.subsystems[index].name.clone()).collect();
-        let usual = drawn.len() == run.cores && self.is_on_drawn.unwrap_or(processors.len() == run.cores);
+        let drawn: Vec<String> = processors
+            .iter()
+            .take(run.cores)
+            .map(|&index| model.subsystems[index].name.clone())
+            .collect();
+        let usual =
+            drawn.len() == run.cores && self.is_on_drawn.unwrap_or(processors.len() == run.cores);
         let mut is_on_drawn = usual;
         if drawn.len() == run.cores {
             form.toggle(
-                &format!("Put the profiles on {}", crate::report::shortened(&drawn.join(", "), 40)),
+                &format!(
+                    "Put the profiles on {}",
+                    crate::report::shortened(&drawn.join(", "), 40)
+                ),
                 &mut is_on_drawn,
             );
         }
-        self.is_on_drawn = (is_on_drawn != usual).then_some(is_on_drawn).or(self.is_on_drawn);
+        self.is_on_drawn = (is_on_drawn != usual)
+            .then_some(is_on_drawn)
+            .or(self.is_on_drawn);
         run.hosts = if is_on_drawn { drawn } else { Vec::new() };
         if !is_on_drawn {
             ui.weak(

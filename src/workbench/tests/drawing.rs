@@ -8,9 +8,11 @@ use crate::workbench::selection::Selection;
 #[test]
 fn from_an_empty_canvas_to_an_export_that_evaluates_to_the_figures_on_screen() {
     let mut user = Driver::empty();
-    for (kind, x, y) in
-        [("Processor", 200.0, 150.0), ("Interconnect", 350.0, 350.0), ("Memory", 500.0, 550.0)]
-    {
+    for (kind, x, y) in [
+        ("Processor", 200.0, 150.0),
+        ("Interconnect", 350.0, 350.0),
+        ("Memory", 500.0, 550.0),
+    ] {
         user.drag(user.at(&format!("Palette: {kind}")), user.on_canvas(x, y));
     }
     user.drag_onto("Port p1 of Processor 1", "Port p1 of Interconnect 1");
@@ -18,15 +20,30 @@ fn from_an_empty_canvas_to_an_export_that_evaluates_to_the_figures_on_screen() {
     user.drag_onto("Palette: Hardened core", "Card Processor 1");
     user.drag_onto("Palette: TMR", "Card Memory 1");
     assert_eq!(
-        user.model().connections.iter().map(ToString::to_string).collect::<Vec<_>>(),
-        ["Processor 1.p1 – Interconnect 1.p1", "Memory 1.p1 – Interconnect 1.p2"]
+        user.model()
+            .connections
+            .iter()
+            .map(ToString::to_string)
+            .collect::<Vec<_>>(),
+        [
+            "Processor 1.p1 – Interconnect 1.p1",
+            "Memory 1.p1 – Interconnect 1.p2"
+        ]
     );
     assert_eq!(user.session().problems(), []);
     user.assert_shows("Cost 208");
 
     user.fill("Cost at most", "400");
     user.optimize();
-    let point = user.session().fresh_front().unwrap().results.allocations().unwrap().front[2].clone();
+    let point = user
+        .session()
+        .fresh_front()
+        .unwrap()
+        .results
+        .allocations()
+        .unwrap()
+        .front[2]
+        .clone();
     user.click_at(user.chart_point("Pareto front", point.amounts[0], point.odds.fails.log10()));
     user.assert_shows("Previewing design 3");
     user.click("Export design…");
@@ -40,7 +57,10 @@ fn from_an_empty_canvas_to_an_export_that_evaluates_to_the_figures_on_screen() {
         numbers::reliability(total.odds()),
         numbers::probability(total.odds().fails)
     ));
-    for cell in crate::report::redundancy::tables::subsystems(&subject).all_rows().flatten() {
+    for cell in crate::report::redundancy::tables::subsystems(&subject)
+        .all_rows()
+        .flatten()
+    {
         user.assert_shows(&cell.text);
     }
 }
@@ -56,7 +76,9 @@ fn subsystems_arrive_valid_by_double_click_and_from_the_canvas_menu() {
     assert_eq!(user.names(), ["Accelerator 1", "Accelerator 2", "Memory 1"]);
     assert!(
         user.at("Card Memory 1").distance(place) < 10.0
-            && !user.rect("Card Accelerator 1").intersects(user.rect("Card Accelerator 2"))
+            && !user
+                .rect("Card Accelerator 1")
+                .intersects(user.rect("Card Accelerator 2"))
     );
     assert_eq!(user.session().error_count(), 0);
     user.double_click_at(user.on_canvas(600.0, 100.0));
@@ -81,12 +103,19 @@ fn a_card_that_cannot_take_something_says_why() {
 fn a_box_selects_and_the_selection_moves_on_the_grid_in_one_undo_step() {
     let mut user = Driver::example(0);
     let before = [0, 1, 2].map(|card| user.position(card));
-    user.drag(user.rect("Card Processor 1").min - vec2(20.0, 20.0), user.at("Card Processor 2"));
+    user.drag(
+        user.rect("Card Processor 1").min - vec2(20.0, 20.0),
+        user.at("Card Processor 2"),
+    );
     assert_eq!(user.session().selection().cards(), [0, 1]);
     user.drag_by("Card Processor 1", vec2(-23.0, -118.0));
     assert_eq!(
         [0, 1, 2].map(|card| user.position(card)),
-        [(before[0].0 - 20.0, before[0].1 - 120.0), (before[1].0 - 20.0, before[1].1 - 120.0), before[2]]
+        [
+            (before[0].0 - 20.0, before[0].1 - 120.0),
+            (before[1].0 - 20.0, before[1].1 - 120.0),
+            before[2]
+        ]
     );
     user.press(CTRL, Key::Z);
     assert!(!user.session().document.is_unsaved());
@@ -117,7 +146,9 @@ fn clicks_select_add_and_clear() {
     user.press(CTRL, Key::A);
     assert_eq!(user.session().selection().cards().len(), 6);
     user.key(Key::Escape);
-    assert!(*user.session().selection() == Selection::Nothing && !user.session().document.is_unsaved());
+    assert!(
+        *user.session().selection() == Selection::Nothing && !user.session().document.is_unsaved()
+    );
 }
 
 #[test]
@@ -139,10 +170,19 @@ fn renaming_in_place_takes_the_references_along_and_refuses_a_taken_name() {
     user.key(Key::Enter);
     let model = user.model();
     assert_eq!(
-        (model.components[9].stored_in.as_deref(), model.functions[0].data[0].memory.as_str()),
+        (
+            model.components[9].stored_in.as_deref(),
+            model.functions[0].data[0].memory.as_str()
+        ),
         (Some("ROM"), "RAM")
     );
-    assert_eq!((model.connections[0].to.1.as_str(), user.session().problems()), ("core", &[][..]));
+    assert_eq!(
+        (
+            model.connections[0].to.1.as_str(),
+            user.session().problems()
+        ),
+        ("core", &[][..])
+    );
 }
 
 #[test]
@@ -150,7 +190,10 @@ fn cards_are_duplicated_and_travel_between_windows_as_text() {
     let mut user = Driver::example(0);
     user.click("Card Controller");
     user.press(CTRL, Key::D);
-    assert_eq!((user.names()[6], user.model().components.len()), ("Controller 2", 9));
+    assert_eq!(
+        (user.names()[6], user.model().components.len()),
+        ("Controller 2", 9)
+    );
     user.click("Card Bus");
     user.modifiers = CTRL;
     user.click("Card Processor 1");
@@ -160,8 +203,14 @@ fn cards_are_duplicated_and_travel_between_windows_as_text() {
     let mut other = Driver::example(2);
     other.send(Event::Paste(user.clipboard.clone()));
     let pasted = crate::testing::subject(other.model());
-    assert_eq!((&other.names()[7..], other.model().connections.len()), (&["Processor 1", "Bus"][..], 7));
-    assert_eq!(other.model().subsystems[8].strategies[1].checker(), Some("Voter 2"));
+    assert_eq!(
+        (&other.names()[7..], other.model().connections.len()),
+        (&["Processor 1", "Bus"][..], 7)
+    );
+    assert_eq!(
+        other.model().subsystems[8].strategies[1].checker(),
+        Some("Voter 2")
+    );
     // The bus keeps its failure rate under the other model's shorter mission.
     crate::testing::assert_close(
         pasted.evaluation.subsystems[8].odds().works,
@@ -176,15 +225,31 @@ fn cards_are_duplicated_and_travel_between_windows_as_text() {
 #[test]
 fn wires_ports_and_cards_are_deleted() {
     let mut user = Driver::example(0);
-    user.click_at(user.at("Port bus of Processor 2").lerp(user.at("Port p2 of Bus"), 0.5));
+    user.click_at(
+        user.at("Port bus of Processor 2")
+            .lerp(user.at("Port p2 of Bus"), 0.5),
+    );
     assert_eq!(*user.session().selection(), Selection::Wire(1));
     user.key(Key::Delete);
     user.right_click_at(user.at("Port p1 of Bus"));
     user.click("Delete");
-    assert_eq!((user.model().connections.len(), user.model().subsystems[5].ports.len()), (3, 4));
+    assert_eq!(
+        (
+            user.model().connections.len(),
+            user.model().subsystems[5].ports.len()
+        ),
+        (3, 4)
+    );
     user.right_click_at(user.at("Card Controller"));
     user.click("Delete");
-    assert_eq!((user.model().connections.len(), user.names().len(), user.session().error_count()), (2, 5, 0));
+    assert_eq!(
+        (
+            user.model().connections.len(),
+            user.names().len(),
+            user.session().error_count()
+        ),
+        (2, 5, 0)
+    );
 }
 
 #[test]
@@ -196,7 +261,9 @@ fn ports_are_added_named_and_moved_to_another_side() {
     user.click("Move to the right");
     user.fill("Port name", "debug");
     assert_eq!(user.model().subsystems[4].port_sides["debug"], Side::Right);
-    assert!((user.at("Port debug of Controller").x - user.rect("Card Controller").right()).abs() < 1.0);
+    assert!(
+        (user.at("Port debug of Controller").x - user.rect("Card Controller").right()).abs() < 1.0
+    );
     user.drag_onto("Port debug of Controller", "Port bus of Global memory");
     user.drag_onto("Port bus of Global memory", "Port debug of Controller");
     user.assert_shows("already connected");
@@ -211,9 +278,16 @@ fn cards_are_aligned_distributed_and_laid_out_again() {
     user.drag(user.on_canvas(5.0, 5.0), user.at("Card Controller"));
     user.right_click_at(user.at("Card Controller"));
     user.click("Align top");
-    assert!([0, 4].iter().all(|&card| user.position(card).1 == user.position(1).1));
+    assert!(
+        [0, 4]
+            .iter()
+            .all(|&card| user.position(card).1 == user.position(1).1)
+    );
     user.clicks_through(&["Arrange", "Distribute horizontally"]);
-    assert_eq!(user.position(1).0 - user.position(0).0, user.position(4).0 - user.position(1).0);
+    assert_eq!(
+        user.position(1).0 - user.position(0).0,
+        user.position(4).0 - user.position(1).0
+    );
     user.press(CTRL, Key::L);
     assert_eq!(*user.model(), laid_out);
 }
@@ -223,13 +297,22 @@ fn the_view_pans_and_zooms_over_cards_and_background_alike_and_fits_again() {
     let mut user = Driver::example(0);
     let fitted = user.rect("Card Bus");
     for over_card in [true, false] {
-        let start = |user: &Driver| if over_card { user.at("Card Bus") } else { user.on_canvas(30.0, 200.0) };
+        let start = |user: &Driver| {
+            if over_card {
+                user.at("Card Bus")
+            } else {
+                user.on_canvas(30.0, 200.0)
+            }
+        };
         for button in [PointerButton::Secondary, PointerButton::Middle] {
             let to = start(&user) + vec2(40.0, 100.0);
             user.drag_without_dropping(button, start(&user), to);
             user.button(to, button, false);
             assert!(
-                user.rect("Card Bus").min.distance(fitted.min + vec2(40.0, 100.0)) < 1.0,
+                user.rect("Card Bus")
+                    .min
+                    .distance(fitted.min + vec2(40.0, 100.0))
+                    < 1.0,
                 "{button:?} {over_card}"
             );
             user.key(Key::F);
@@ -238,7 +321,10 @@ fn the_view_pans_and_zooms_over_cards_and_background_alike_and_fits_again() {
         user.steps(2);
         user.send(Event::Zoom(0.5));
         user.steps(2);
-        assert!((user.rect("Card Bus").width() - fitted.width() / 2.0).abs() < 1.0, "{over_card}");
+        assert!(
+            (user.rect("Card Bus").width() - fitted.width() / 2.0).abs() < 1.0,
+            "{over_card}"
+        );
         user.key(Key::F);
         user.send(Event::MouseWheel {
             unit: MouseWheelUnit::Point,
@@ -247,7 +333,10 @@ fn the_view_pans_and_zooms_over_cards_and_background_alike_and_fits_again() {
             modifiers: Modifiers::NONE,
         });
         user.steps(8);
-        assert!((user.rect("Card Bus").top() - fitted.top() - 5.0).abs() < 1.0, "{over_card}");
+        assert!(
+            (user.rect("Card Bus").top() - fitted.top() - 5.0).abs() < 1.0,
+            "{over_card}"
+        );
         user.click("Fit to view");
         assert_eq!(user.rect("Card Bus"), fitted);
     }
@@ -259,7 +348,10 @@ fn cards_can_be_selected_and_moved_when_zoomed_far_out() {
     (0..6).for_each(|_| user.key(Key::Minus));
     let camera = user.workbench().canvas.camera;
     let before = user.position(2);
-    user.drag(user.on_canvas(10.0, 10.0), camera.viewport.right_center() + vec2(-50.0, 200.0));
+    user.drag(
+        user.on_canvas(10.0, 10.0),
+        camera.viewport.right_center() + vec2(-50.0, 200.0),
+    );
     assert_eq!(user.session().selection().cards().len(), 6);
     let on_first = camera.to_screen() * (egui::Pos2::from(user.position(0)) + vec2(50.0, 40.0));
     user.drag(on_first, on_first + vec2(0.0, 400.0 * camera.zoom));
@@ -275,5 +367,11 @@ fn the_outline_finds_a_card_and_jumps_to_it() {
     assert!(user.shows("Outline: S14") && !user.shows("Outline: S13"));
     user.key(Key::Enter);
     assert_eq!(user.session().selection().cards(), [13]);
-    assert!(user.workbench().canvas.camera.viewport.contains_rect(user.rect("Card S14")));
+    assert!(
+        user.workbench()
+            .canvas
+            .camera
+            .viewport
+            .contains_rect(user.rect("Card S14"))
+    );
 }

@@ -3,7 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use egui::{Event, Key, Modifiers, OutputCommand, PointerButton, Pos2, Rect, Vec2, ViewportCommand, vec2};
+use egui::{
+    Event, Key, Modifiers, OutputCommand, PointerButton, Pos2, Rect, Vec2, ViewportCommand, vec2,
+};
 use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
 
@@ -47,8 +49,12 @@ impl Driver {
         let show = move |ui: &mut egui::Ui, workbench: &mut Option<Workbench>| match workbench {
             Some(workbench) => workbench.show(ui),
             None => {
-                *workbench =
-                    Some(Workbench::new(ui.ctx(), preferences.clone(), Some(path.join("recovery")), None))
+                *workbench = Some(Workbench::new(
+                    ui.ctx(),
+                    preferences.clone(),
+                    Some(path.join("recovery")),
+                    None,
+                ))
             }
         };
         let harness = Harness::builder()
@@ -80,7 +86,11 @@ impl Driver {
     }
 
     pub fn names(&self) -> Vec<&str> {
-        self.model().subsystems.iter().map(|subsystem| subsystem.name.as_str()).collect()
+        self.model()
+            .subsystems
+            .iter()
+            .map(|subsystem| subsystem.name.as_str())
+            .collect()
     }
 
     pub fn position(&self, card: usize) -> (f32, f32) {
@@ -100,13 +110,20 @@ impl Driver {
                     self.clipboard.clone_from(text);
                 }
             }
-            self.window_commands
-                .extend(output.viewport_output.values().flat_map(|viewport| viewport.commands.clone()));
+            self.window_commands.extend(
+                output
+                    .viewport_output
+                    .values()
+                    .flat_map(|viewport| viewport.commands.clone()),
+            );
         }
     }
 
     pub fn send(&mut self, event: Event) {
-        self.harness.input_mut().events.extend([Event::ModifiersChanged(self.modifiers), event]);
+        self.harness
+            .input_mut()
+            .events
+            .extend([Event::ModifiersChanged(self.modifiers), event]);
         self.steps(1);
     }
 
@@ -127,7 +144,10 @@ impl Driver {
 
     pub fn texts(&self) -> Vec<String> {
         let nodes = self.harness.query_all_by(|_| true);
-        nodes.flat_map(|node| [node.accesskit_node().label(), node.value()]).flatten().collect()
+        nodes
+            .flat_map(|node| [node.accesskit_node().label(), node.value()])
+            .flatten()
+            .collect()
     }
 
     pub fn shows(&self, text: &str) -> bool {
@@ -136,21 +156,35 @@ impl Driver {
 
     #[track_caller]
     pub fn assert_shows(&self, text: &str) {
-        assert!(self.shows(text), "\"{text}\" is not among {:?}", self.texts());
+        assert!(
+            self.shows(text),
+            "\"{text}\" is not among {:?}",
+            self.texts()
+        );
     }
 
     /// The topmost control with this label, or whose label ends with it after an icon.
     #[track_caller]
     pub fn rect(&self, label: &str) -> Rect {
-        let is_it = |text: &str| text.trim_start_matches(|c: char| !c.is_ascii() || c == ' ') == label;
-        let controls = self.harness.query_all_by(|node| node.label().is_some_and(|text| is_it(&text)));
-        let texts = || self.harness.query_all_by(|node| node.value().is_some_and(|text| is_it(&text)));
+        let is_it =
+            |text: &str| text.trim_start_matches(|c: char| !c.is_ascii() || c == ' ') == label;
+        let controls = self
+            .harness
+            .query_all_by(|node| node.label().is_some_and(|text| is_it(&text)));
+        let texts = || {
+            self.harness
+                .query_all_by(|node| node.value().is_some_and(|text| is_it(&text)))
+        };
         let Some(node) = controls.last().or_else(|| texts().last()) else {
             panic!("\"{label}\" is not among {:?}", self.texts())
         };
         let is_on_canvas =
             label.starts_with("Card ") || (label.starts_with("Port ") && label.contains(" of "));
-        if is_on_canvas { self.workbench().canvas.camera.to_screen() * node.rect() } else { node.rect() }
+        if is_on_canvas {
+            self.workbench().canvas.camera.to_screen() * node.rect()
+        } else {
+            node.rect()
+        }
     }
 
     #[track_caller]
@@ -164,7 +198,12 @@ impl Driver {
     }
 
     pub fn button(&mut self, pos: Pos2, button: PointerButton, pressed: bool) {
-        self.send(Event::PointerButton { pos, button, pressed, modifiers: self.modifiers });
+        self.send(Event::PointerButton {
+            pos,
+            button,
+            pressed,
+            modifiers: self.modifiers,
+        });
     }
 
     fn clicks(&mut self, at: Pos2, button: PointerButton, count: usize) {
@@ -227,7 +266,13 @@ impl Driver {
     pub fn press(&mut self, modifiers: Modifiers, key: Key) {
         let held = std::mem::replace(&mut self.modifiers, modifiers);
         for pressed in [true, false] {
-            self.send(Event::Key { key, physical_key: None, pressed, repeat: false, modifiers });
+            self.send(Event::Key {
+                key,
+                physical_key: None,
+                pressed,
+                repeat: false,
+                modifiers,
+            });
         }
         self.modifiers = held;
         self.send(Event::ModifiersChanged(held));
@@ -239,15 +284,18 @@ impl Driver {
     }
 
     pub fn write(&mut self, text: &str) {
-        text.chars().for_each(|c| self.send(Event::Text(c.to_string())));
+        text.chars()
+            .for_each(|c| self.send(Event::Text(c.to_string())));
         self.steps(2);
     }
 
     #[track_caller]
     pub fn fill(&mut self, label: &str, text: &str) {
         let is_field = |node: &egui_kittest::Node| node.value().is_some();
-        let field =
-            self.harness.query_all_by(|node| node.label().is_some_and(|text| text == label)).find(is_field);
+        let field = self
+            .harness
+            .query_all_by(|node| node.label().is_some_and(|text| text == label))
+            .find(is_field);
         self.click_at(field.map_or_else(|| self.at(label), |field| field.rect().center()));
         self.press(CTRL, Key::A);
         if text.is_empty() {
@@ -292,14 +340,20 @@ impl Driver {
                 std::fs::read(&self.0).map_err(|error| error.to_string())
             }
         }
-        self.harness.input_mut().dropped_files.push(std::sync::Arc::new(Dropped(path.to_owned())));
+        self.harness
+            .input_mut()
+            .dropped_files
+            .push(std::sync::Arc::new(Dropped(path.to_owned())));
         self.steps(4);
     }
 
     /// Where a point of the chart with this title is on the screen. `y` is as placed: a logarithm on a log axis.
     pub fn chart_point(&self, title: &str, x: f64, y: f64) -> Pos2 {
-        let transform: egui_plot::PlotTransform =
-            self.harness.ctx.data(|data| data.get_temp(egui::Id::new(title))).unwrap();
+        let transform: egui_plot::PlotTransform = self
+            .harness
+            .ctx
+            .data(|data| data.get_temp(egui::Id::new(title)))
+            .unwrap();
         transform.position_from_point(&egui_plot::PlotPoint::new(x, y))
     }
 

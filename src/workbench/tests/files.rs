@@ -32,9 +32,16 @@ fn a_half_drawn_model_saves_and_reopens_from_the_recent_files() {
     let drawn = user.model().clone();
     user.clicks_through(&["File", "Examples", "Fyffe benchmark"]);
     assert_eq!(user.names().len(), 14);
-    user.clicks_through(&["File", "Recent files", user.path("draft.ron").to_str().unwrap()]);
+    user.clicks_through(&[
+        "File",
+        "Recent files",
+        user.path("draft.ron").to_str().unwrap(),
+    ]);
     assert_eq!((user.model(), user.session().error_count()), (&drawn, 1));
-    assert_eq!(*Driver::start(user.workbench().preferences.last.clone().unwrap()).model(), drawn);
+    assert_eq!(
+        *Driver::start(user.workbench().preferences.last.clone().unwrap()).model(),
+        drawn
+    );
 }
 
 #[test]
@@ -55,7 +62,13 @@ fn new_open_and_quit_ask_about_unsaved_work() {
     user.click("Cancel");
     user.press(CTRL, Key::N);
     user.click("Save");
-    assert_eq!((user.names().len(), read_model(&path).unwrap().0.limits["cost"]), (0, 999.0));
+    assert_eq!(
+        (
+            user.names().len(),
+            read_model(&path).unwrap().0.limits["cost"]
+        ),
+        (0, 999.0)
+    );
     edit(&mut user);
     user.press(CTRL, Key::Q);
     assert!(!user.window_commands.contains(&ViewportCommand::Close));
@@ -80,7 +93,10 @@ fn a_failed_open_or_save_leaves_the_model_and_the_file_as_they_were() {
     user.click("Save");
     user.assert_shows("read-only");
     assert_eq!(
-        (user.model().limits["cost"], fs::read_to_string(path).unwrap().as_str()),
+        (
+            user.model().limits["cost"],
+            fs::read_to_string(path).unwrap().as_str()
+        ),
         (999.0, EXAMPLES[0].text)
     );
 }
@@ -129,7 +145,10 @@ fn unsaved_work_is_offered_back_only_once_its_window_is_gone() {
     drop(user);
     let mut next = Driver::start_in(folder.clone(), Intent::New);
     next.click("Recover");
-    assert_eq!((next.model(), next.session().document.path.as_ref()), (&work, Some(&path)));
+    assert_eq!(
+        (next.model(), next.session().document.path.as_ref()),
+        (&work, Some(&path))
+    );
     next.press(CTRL, Key::S);
     drop(next);
     assert_eq!((copies(), read_model(&path).unwrap().0), (0, work));
@@ -138,7 +157,11 @@ fn unsaved_work_is_offered_back_only_once_its_window_is_gone() {
 #[test]
 fn components_are_imported_from_the_menu_and_by_dropping() {
     let mut user = Driver::example(0);
-    fs::write(user.path("parts.csv"), "name;kind;fit\nDSP;Accelerator;12,5\n").unwrap();
+    fs::write(
+        user.path("parts.csv"),
+        "name;kind;fit\nDSP;Accelerator;12,5\n",
+    )
+    .unwrap();
     user.clicks_through(&["File", "Import…"]);
     user.pick("parts.csv");
     user.assert_shows("12.5 FIT");

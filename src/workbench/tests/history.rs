@@ -14,8 +14,11 @@ use crate::workbench::session::Session;
 fn random_edit(model: &Model, random: &mut Random) -> Option<Edit> {
     let mut below = |count: usize| (count > 0).then(|| random.random_range(0..count));
     let (card, other) = (below(model.subsystems.len()), below(model.subsystems.len()));
-    let (component, wire, function) =
-        (below(model.components.len()), below(model.connections.len()), below(model.functions.len()));
+    let (component, wire, function) = (
+        below(model.components.len()),
+        below(model.connections.len()),
+        below(model.functions.len()),
+    );
     let application = &model.application;
     let [task, other_task, edge, job] = [
         application.task_count(),
@@ -26,23 +29,42 @@ fn random_edit(model: &Model, random: &mut Random) -> Option<Edit> {
     .map(&mut below);
     let port = card.and_then(|card| below(model.subsystems[card].ports.len()));
     let cards = Selection::of_cards(card.into_iter().chain(other));
-    let sizes = Sheet::Platform.diagram(model).cards.iter().map(|card| card.size).collect();
-    let name = ["A", "B \"2\"", "é // c", "Tmr", "p1"].choose(random)?.to_string();
-    let corner = [random.random_range(-500.0..500.0), random.random_range(-500.0..500.0)];
+    let sizes = Sheet::Platform
+        .diagram(model)
+        .cards
+        .iter()
+        .map(|card| card.size)
+        .collect();
+    let name = ["A", "B \"2\"", "é // c", "Tmr", "p1"]
+        .choose(random)?
+        .to_string();
+    let corner = [
+        random.random_range(-500.0..500.0),
+        random.random_range(-500.0..500.0),
+    ];
     Some(match random.random_range(0..31) {
         0 | 1 => edits::add_subsystem(*Kind::OF_SUBSYSTEMS.choose(random)?, corner),
         2 => edits::add_ports(cards.cards()),
         3 | 4 => edits::connect((card?, port), (other?, None)),
         5 => edits::delete(
-            [cards, Selection::Port(card?, port?), Selection::Wire(wire?), Selection::Component(component?)]
-                .choose(random)?
-                .clone(),
+            [
+                cards,
+                Selection::Port(card?, port?),
+                Selection::Wire(wire?),
+                Selection::Component(component?),
+            ]
+            .choose(random)?
+            .clone(),
         ),
         6 => edits::delete(Selection::Function(function?)),
         7 => edits::rename(model, card?, port.filter(|_| random.random()), &name).ok()?,
         8 => edits::replace_component(
             component?,
-            crate::model::Component { name, cost: random.random(), ..model.components[component?].clone() },
+            crate::model::Component {
+                name,
+                cost: random.random(),
+                ..model.components[component?].clone()
+            },
         ),
         9 | 10 => edits::attach(
             cards.cards(),
@@ -50,10 +72,17 @@ fn random_edit(model: &Model, random: &mut Random) -> Option<Edit> {
         ),
         11 | 12 => {
             let offered: Vec<_> = edits::offered_components(model).collect();
-            edits::attach(cards.cards(), Attachment::Component(Box::new((*offered.choose(random)?).clone())))
+            edits::attach(
+                cards.cards(),
+                Attachment::Component(Box::new((*offered.choose(random)?).clone())),
+            )
         }
         13 => edits::duplicate(cards),
-        14 => edits::paste(edits::copied(&example(2), &Selection::of_cards([0, 4, 5])), Some(corner), None),
+        14 => edits::paste(
+            edits::copied(&example(2), &Selection::of_cards([0, 4, 5])),
+            Some(corner),
+            None,
+        ),
         15 => edits::move_cards(Sheet::Platform, vec![(card?, corner)]),
         16 => edits::align(Sheet::Platform, cards.cards(), sizes, 1, Anchor::Middle),
         17 => edits::set_port_side(card?, port?, Side::ALL.choose(random).copied()),
@@ -66,11 +95,19 @@ fn random_edit(model: &Model, random: &mut Random) -> Option<Edit> {
         26 => edits::rename_task(model, task?, &name).ok()?,
         27 => edits::move_task(task?, job?),
         28 => edits::duplicate(Selection::on(Sheet::Application, [task?, other_task?])),
-        29 => edits::paste(edits::copied(&example(3), &Selection::on(Sheet::Application, 0..4)), None, job),
+        29 => edits::paste(
+            edits::copied(&example(3), &Selection::on(Sheet::Application, 0..4)),
+            None,
+            job,
+        ),
         _ => edits::delete(
-            [Selection::on(Sheet::Application, task), Selection::Edge(edge?), Selection::Job(job?)]
-                .choose(random)?
-                .clone(),
+            [
+                Selection::on(Sheet::Application, task),
+                Selection::Edge(edge?),
+                Selection::Job(job?),
+            ]
+            .choose(random)?
+            .clone(),
         ),
     })
 }
@@ -79,11 +116,14 @@ fn random_edit(model: &Model, random: &mut Random) -> Option<Edit> {
 fn random_edits_undo_redo_and_survive_a_save() {
     for seed in 0..30 {
         let mut random = random(seed, 0);
-        let start = [example(0), example(2), example(3), Model::default()][seed as usize % 4].clone();
+        let start =
+            [example(0), example(2), example(3), Model::default()][seed as usize % 4].clone();
         let mut session = Session::of(Document::new(start, None));
         let mut states = vec![session.model().clone()];
         for _ in 0..70 {
-            let Some(edit) = random_edit(session.model(), &mut random) else { continue };
+            let Some(edit) = random_edit(session.model(), &mut random) else {
+                continue;
+            };
             let is_refused = session.document.apply(edit).is_err();
             session.follow_document();
             if states.last() != Some(session.model()) {
@@ -112,13 +152,19 @@ fn random_edits_undo_redo_and_survive_a_save() {
 #[test]
 fn no_mutation_of_the_clipboard_causes_a_panic() {
     let mut pasted = 0;
-    for (stream, (index, sheet)) in
-        (0..).zip([(2, Sheet::Platform), (8, Sheet::Platform), (4, Sheet::Application)])
-    {
+    for (stream, (index, sheet)) in (0..).zip([
+        (2, Sheet::Platform),
+        (8, Sheet::Platform),
+        (4, Sheet::Application),
+    ]) {
         let text = edits::copied(&example(index), &Selection::on(sheet, 0..3));
         for seed in 0..mutation_count() {
             let mut session = Session::of(Document::new(example(index), None));
-            let paste = edits::paste(mutated(&text, &mut random(seed, stream)), None, session.active_job());
+            let paste = edits::paste(
+                mutated(&text, &mut random(seed, stream)),
+                None,
+                session.active_job(),
+            );
             pasted += u64::from(session.document.apply(paste).is_ok());
             session.follow_document();
             model_file::read(&model_file::write(session.model())).unwrap();
@@ -131,9 +177,14 @@ fn no_mutation_of_the_clipboard_causes_a_panic() {
 fn cards_from_far_off_the_canvas_are_pasted() {
     let mut model = example(0);
     model.subsystems[0].position = Some((1e30, 1e30));
-    let (text, mut document) = (edits::copied(&model, &Selection::of_cards([0])), Document::new(model, None));
+    let (text, mut document) = (
+        edits::copied(&model, &Selection::of_cards([0])),
+        Document::new(model, None),
+    );
     for pointer in [None, None, Some([0.0, 0.0]), Some([0.0, 0.0])] {
-        document.apply(edits::paste(text.clone(), pointer, None)).unwrap();
+        document
+            .apply(edits::paste(text.clone(), pointer, None))
+            .unwrap();
     }
     assert_eq!(document.model().subsystems.len(), 10);
 }

@@ -14,7 +14,10 @@ fn a_field_takes_commas_and_exponents_and_keeps_a_bad_entry_in_view() {
     user.assert_shows("1.5 must be between 0 and 1");
     user.fill("Cost", "1e-9");
     assert_eq!(
-        (user.model().components[6].failure, user.model().components[6].cost),
+        (
+            user.model().components[6].failure,
+            user.model().components[6].cost
+        ),
         (Failure::Reliability(0.5), 1e-9)
     );
     user.assert_shows("1.5 must be between 0 and 1");
@@ -29,13 +32,21 @@ fn escape_abandons_an_entry_and_keeps_the_selection() {
     user.write("Ring");
     assert_eq!(user.model().connections[0].to.0, "Ring");
     user.key(Key::Escape);
-    assert_eq!((user.names()[5], user.session().selection().cards()), ("Bus", vec![5]));
+    assert_eq!(
+        (user.names()[5], user.session().selection().cards()),
+        ("Bus", vec![5])
+    );
 }
 
 #[test]
 fn the_library_sorts_edits_and_asks_before_deleting_what_is_in_use() {
     let mut user = Driver::example(0);
-    user.clicks_through(&["Library", "Sort by Cost", "Sort by Cost", "Copy table as CSV"]);
+    user.clicks_through(&[
+        "Library",
+        "Sort by Cost",
+        "Sort by Cost",
+        "Copy table as CSV",
+    ]);
     assert!(
         user.clipboard
             .lines()
@@ -53,14 +64,25 @@ fn the_library_sorts_edits_and_asks_before_deleting_what_is_in_use() {
     user.fill("Another resource", "pins");
     user.fill("pins", "3");
     let voter = &user.model().components[8];
-    assert!(matches!(voter.failure, Failure::Weibull { shape: 2.0, .. }) && voter.uses["pins"] == 3.0);
-    assert_eq!(user.model().subsystems[0].strategies[1].checker(), Some("Judge"));
+    assert!(
+        matches!(voter.failure, Failure::Weibull { shape: 2.0, .. }) && voter.uses["pins"] == 3.0
+    );
+    assert_eq!(
+        user.model().subsystems[0].strategies[1].checker(),
+        Some("Judge")
+    );
     user.key(Key::Delete);
     user.assert_shows("It is used in Processor 1, Processor 2");
     user.click("Cancel");
     assert_eq!(user.model().components.len(), 9);
     user.clicks_through(&["Delete the selection", "Delete it"]);
-    assert_eq!((user.model().components.len(), user.session().problems().len()), (8, 0));
+    assert_eq!(
+        (
+            user.model().components.len(),
+            user.session().problems().len()
+        ),
+        (8, 0)
+    );
     user.click("Add component");
     assert_eq!(*user.session().selection(), Selection::Component(8));
 }
@@ -101,9 +123,15 @@ fn only_suited_strategies_are_offered_and_their_parameters_can_be_edited() {
         decoder: Some("ECC decoder".to_owned()),
         checker_copies: Some(Copies { k: 2, n: 3 }),
     };
-    assert_eq!(user.model().subsystems[2].choice().unwrap().strategy, expected);
+    assert_eq!(
+        user.model().subsystems[2].choice().unwrap().strategy,
+        expected
+    );
     user.click("Remove ECC (72,64), checker 2 of 3");
-    assert_eq!(user.model().subsystems[2].choice().unwrap().strategy, Strategy::Single);
+    assert_eq!(
+        user.model().subsystems[2].choice().unwrap().strategy,
+        Strategy::Single
+    );
 }
 
 #[test]
@@ -114,7 +142,10 @@ fn mixed_copies_are_chosen_one_by_one() {
     user.clicks_through(&["Component 3", "C1.4"]);
     user.assert_shows("2× C1.1, C1.4");
     user.click("Remove C1.4");
-    assert_eq!(user.model().subsystems[0].choice().unwrap().components, ["C1.1", "C1.1"]);
+    assert_eq!(
+        user.model().subsystems[0].choice().unwrap().components,
+        ["C1.1", "C1.1"]
+    );
 }
 
 #[test]
@@ -144,7 +175,14 @@ fn a_function_shows_its_path_and_constrains_the_search() {
     user.optimize();
     let best = user.session().shown().unwrap();
     assert!(best.evaluation.meets_requirements() && best.design[4].strategy > 0);
-    user.click_at(user.at("Port bus of Controller").lerp(user.at("Port p5 of Bus"), 0.5));
+    user.click_at(
+        user.at("Port bus of Controller")
+            .lerp(user.at("Port p5 of Bus"), 0.5),
+    );
     user.key(Key::Delete);
-    assert!(user.session().problems()[0].message.contains("no path leads from \"Controller\""));
+    assert!(
+        user.session().problems()[0]
+            .message
+            .contains("no path leads from \"Controller\"")
+    );
 }

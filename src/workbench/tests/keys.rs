@@ -9,7 +9,9 @@ fn no_two_commands_share_a_shortcut_or_a_label() {
     for (index, a) in all.iter().enumerate() {
         for b in &all[index + 1..] {
             assert!(
-                a.label() != b.label() && a.shortcuts().all(|keys| b.shortcuts().all(|other| other != keys)),
+                a.label() != b.label()
+                    && a.shortcuts()
+                        .all(|keys| b.shortcuts().all(|other| other != keys)),
                 "{a:?} {b:?}"
             );
         }
@@ -72,8 +74,18 @@ fn an_idle_window_asks_for_no_repaint() {
 fn every_symbol_on_screen_has_a_glyph() {
     let mut user = Driver::example(2);
     user.optimize();
-    let mut text: String = Command::all().flat_map(|command| [command.label(), command.icon()]).collect();
-    for tab in ["Functions", "Importance", "Upgrades", "Designs", "Library", "R(t)", "Card Main CPU"] {
+    let mut text: String = Command::all()
+        .flat_map(|command| [command.label(), command.icon()])
+        .collect();
+    for tab in [
+        "Functions",
+        "Importance",
+        "Upgrades",
+        "Designs",
+        "Library",
+        "R(t)",
+        "Card Main CPU",
+    ] {
         user.click(tab);
         text += &user.texts().concat();
     }
@@ -82,11 +94,18 @@ fn every_symbol_on_screen_has_a_glyph() {
     let width = |c: char| {
         user.harness
             .ctx
-            .fonts_mut(|fonts| fonts.layout_no_wrap(c.to_string(), font.clone(), egui::Color32::RED))
+            .fonts_mut(|fonts| {
+                fonts.layout_no_wrap(c.to_string(), font.clone(), egui::Color32::RED)
+            })
             .rows[0]
             .glyphs[0]
             .uv_rect
     };
     let missing = width('\u{10fffd}');
-    assert_eq!(text.chars().filter(|&c| !c.is_ascii() && width(c) == missing).collect::<String>(), "");
+    assert_eq!(
+        text.chars()
+            .filter(|&c| !c.is_ascii() && width(c) == missing)
+            .collect::<String>(),
+        ""
+    );
 }

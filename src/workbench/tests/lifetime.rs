@@ -9,7 +9,9 @@ fn fanless() -> Driver {
 }
 
 fn centre_of(user: &Driver, subsystem: usize) -> egui::Pos2 {
-    let [x, y] = user.session().own.chip().unwrap().blocks[subsystem].unwrap().centre();
+    let [x, y] = user.session().own.chip().unwrap().blocks[subsystem]
+        .unwrap()
+        .centre();
     user.chart_point("Floorplan", x, y)
 }
 
@@ -36,7 +38,10 @@ fn the_time_line_steps_through_failures_and_the_package_changes_the_figures() {
     user.click("Later failure");
     assert!(user.shows("1 of") && user.shows("fails: ") && user.shows("Failed"));
     user.clicks_through(&["Time line", "the system fails"]);
-    assert_eq!(user.session().life_step, user.session().own.aged().unwrap().conditions().count() - 1);
+    assert_eq!(
+        user.session().life_step,
+        user.session().own.aged().unwrap().conditions().count() - 1
+    );
     let hours = |user: &Driver| user.session().own.aged().unwrap().life.mttf_hours;
     let before = hours(&user);
     user.click("Package");
@@ -54,10 +59,14 @@ fn an_applied_lifetime_design_has_its_cores_on_the_canvas_and_wired() {
     user.click("Apply design");
     let model = user.model();
     assert!(
-        model.components.iter().any(|part| part.based_on.is_some()) && user.session().problems().is_empty()
+        model.components.iter().any(|part| part.based_on.is_some())
+            && user.session().problems().is_empty()
     );
     assert!(
         model.connections.len() == model.subsystems.len() - 1
-            && model.subsystems.iter().all(|subsystem| subsystem.position.is_some())
+            && model
+                .subsystems
+                .iter()
+                .all(|subsystem| subsystem.position.is_some())
     );
 }

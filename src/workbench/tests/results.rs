@@ -44,7 +44,10 @@ fn a_front_grows_while_the_search_runs_and_stop_keeps_it() {
     user.click("Stop");
     user.wait_for_jobs();
     let outcome = user.session().fresh_front().unwrap().results.account();
-    assert_eq!((outcome.method, outcome.seed, outcome.stopped), (Method::Evolve, 7, true));
+    assert_eq!(
+        (outcome.method, outcome.seed, outcome.stopped),
+        (Method::Evolve, 7, true)
+    );
     user.clicks_through(&["Axis across", "weight"]);
     user.assert_shows("Limit 191");
     user.click("Convergence");
@@ -56,12 +59,27 @@ fn pinned_designs_are_compared_with_their_differences_marked() {
     let mut user = Driver::example(0);
     user.click("Pin to compare");
     user.optimize();
-    let table = user.session().remember::<std::sync::Arc<crate::report::table::Table>>("comparison", || {
-        unreachable!("it is on screen")
-    });
-    let marked: Vec<&str> =
-        table.rows.iter().filter(|row| row[2].marked).map(|row| row[0].text.as_str()).collect();
-    assert_eq!(marked[3..], ["Cost", "Processor 1", "Processor 2", "Local memory", "Global memory"]);
+    let table = user
+        .session()
+        .remember::<std::sync::Arc<crate::report::table::Table>>("comparison", || {
+            unreachable!("it is on screen")
+        });
+    let marked: Vec<&str> = table
+        .rows
+        .iter()
+        .filter(|row| row[2].marked)
+        .map(|row| row[0].text.as_str())
+        .collect();
+    assert_eq!(
+        marked[3..],
+        [
+            "Cost",
+            "Processor 1",
+            "Processor 2",
+            "Local memory",
+            "Global memory"
+        ]
+    );
     user.click("Unpin Pin 1");
     user.assert_shows("Pin a design");
 }
@@ -86,9 +104,17 @@ fn charts_tables_the_diagram_and_the_report_are_exported() {
     let exports: [(&[&str], &str, &[u8]); 5] = [
         (&["Export chart", "Chart as PNG…"], "a.png", b"\x89PNG"),
         (&["R(t)", "Export chart", "Chart as SVG…"], "b.svg", b"<svg"),
-        (&["Export table as CSV"], "c.csv", "\u{feff}\"Subsystem\"".as_bytes()),
+        (
+            &["Export table as CSV"],
+            "c.csv",
+            "\u{feff}\"Subsystem\"".as_bytes(),
+        ),
         (&["File", "Export diagram as SVG…"], "d.svg", b"<svg"),
-        (&["File", "Write HTML report…"], "e.html", b"<!doctype html>"),
+        (
+            &["File", "Write HTML report…"],
+            "e.html",
+            b"<!doctype html>",
+        ),
     ];
     for (clicks, name, start) in exports {
         user.clicks_through(clicks);
@@ -105,9 +131,15 @@ fn the_optimum_follows_the_cost_slider_and_one_undo_takes_the_drag_back() {
     user.drag(slider.center(), slider.lerp_inside([0.25, 0.5]));
     user.wait_for_jobs();
     let best = |user: &Driver| user.session().shown().unwrap().evaluation.total.amounts[0];
-    let (limit, found) = (user.model().limits["cost"], user.session().fresh_front().unwrap());
+    let (limit, found) = (
+        user.model().limits["cost"],
+        user.session().fresh_front().unwrap(),
+    );
     assert!(user.model().limits != before && found.results.account().front_complete);
-    assert!(best(&user) <= limit && best(&user) == found.results.allocations().unwrap().front[0].amounts[0]);
+    assert!(
+        best(&user) <= limit
+            && best(&user) == found.results.allocations().unwrap().front[0].amounts[0]
+    );
     user.click("Undo last step");
     assert_eq!(user.model().limits, before);
     user.fill("Cost at most", "750");
@@ -127,11 +159,20 @@ fn each_study_keeps_its_front_and_applying_a_design_makes_only_the_others_stale(
         if searches {
             user.optimize();
         }
-        user.session().fresh_front().map(|front| front.results.clone())
+        user.session()
+            .fresh_front()
+            .map(|front| front.results.clone())
     };
     let found = studies.map(|study| front_in(study, true));
-    assert!(found.iter().all(Option::is_some) && found == studies.map(|study| front_in(study, false)));
-    user.clicks_through(&["Choose a study", "Schedule", "Choose a study", "Soft errors"]);
+    assert!(
+        found.iter().all(Option::is_some) && found == studies.map(|study| front_in(study, false))
+    );
+    user.clicks_through(&[
+        "Choose a study",
+        "Schedule",
+        "Choose a study",
+        "Soft errors",
+    ]);
     assert!(user.session().board.cards[0].figures[0].contains("PNR"));
     user.clicks_through(&["Designs", "2", "Apply design"]);
     let fresh = studies.map(|study| {
@@ -147,7 +188,9 @@ fn the_summary_follows_a_redundancy_preview_and_a_schedule_that_no_longer_fits_i
     user.clicks_through(&["Choose a study", "Redundancy", "Summary"]);
     user.optimize();
     let summary = user.session().exhibit("summary");
-    let Ok(crate::report::Exhibit::Table(summary)) = summary.as_ref() else { panic!() };
+    let Ok(crate::report::Exhibit::Table(summary)) = summary.as_ref() else {
+        panic!()
+    };
     assert_eq!(summary.rows[0][1].value, Some(74.0));
     user.clicks_through(&["Choose a study", "Soft errors"]);
     user.optimize();

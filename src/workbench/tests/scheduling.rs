@@ -6,7 +6,11 @@ use crate::report::Assessment;
 use crate::workbench::files::Intent;
 
 fn task_names(user: &Driver) -> Vec<String> {
-    user.model().application.tasks().map(|(_, task)| task.name.clone()).collect()
+    user.model()
+        .application
+        .tasks()
+        .map(|(_, task)| task.name.clone())
+        .collect()
 }
 
 #[test]
@@ -27,38 +31,63 @@ fn an_application_is_drawn_scheduled_and_exported() {
     user.click("Export design…");
     let path = user.save_as("design.ron");
 
-    let exported = Assessment::new(model_file::read(&std::fs::read_to_string(path).unwrap()).unwrap());
+    let exported =
+        Assessment::new(model_file::read(&std::fs::read_to_string(path).unwrap()).unwrap());
     let job = &exported.model.application.jobs[0];
     assert_eq!(
-        (job.edges.len(), job.edges[0].to.as_str(), job.tasks[1].wcet_s["RISC core"]),
+        (
+            job.edges.len(),
+            job.edges[0].to.as_str(),
+            job.tasks[1].wcet_s["RISC core"]
+        ),
         (1, "Task 2", 0.002)
     );
     let per_hour = exported.schedule.unwrap().figures.risk.per_hour();
-    user.assert_shows(&format!("Fails with {} per hour", crate::report::numbers::probability(per_hour)));
+    user.assert_shows(&format!(
+        "Fails with {} per hour",
+        crate::report::numbers::probability(per_hour)
+    ));
 }
 
 #[test]
 fn tasks_are_edited_as_subsystems_are_and_the_schedule_follows() {
-    let mut user =
-        Driver::start(Intent::Open(std::path::absolute("tests/cases/schedules/tt-sp-3-tasks.ron").unwrap()));
+    let mut user = Driver::start(Intent::Open(
+        std::path::absolute("tests/cases/schedules/tt-sp-3-tasks.ron").unwrap(),
+    ));
     let before = user.model().clone();
     user.double_click_at(user.at("Card t1"));
     user.write("Filter");
     user.key(Key::Enter);
     assert_eq!(
-        (user.session().problems(), user.model().application.jobs[0].edges[0].to.as_str()),
+        (
+            user.session().problems(),
+            user.model().application.jobs[0].edges[0].to.as_str()
+        ),
         (&[][..], "Filter")
     );
     user.drag_by("Card t0", vec2(0.0, 100.0));
     assert!(
-        user.model().application.jobs[0].tasks[0].position > before.application.jobs[0].tasks[0].position
+        user.model().application.jobs[0].tasks[0].position
+            > before.application.jobs[0].tasks[0].position
     );
     user.press(CTRL, Key::A);
     user.send(Event::Copy);
     user.send(Event::Paste(user.clipboard.clone()));
-    assert_eq!((task_names(&user).len(), user.model().application.edge_count()), (6, 4));
+    assert_eq!(
+        (
+            task_names(&user).len(),
+            user.model().application.edge_count()
+        ),
+        (6, 4)
+    );
     user.clicks_through(&["Pinned to P0"]);
-    assert!(user.model().application.tasks().skip(3).all(|(_, task)| task.pinned_to == ["P0"]));
+    assert!(
+        user.model()
+            .application
+            .tasks()
+            .skip(3)
+            .all(|(_, task)| task.pinned_to == ["P0"])
+    );
     user.key(Key::Delete);
     assert!(task_names(&user) == ["t0", "Filter", "t2"] && user.session().own.schedule.is_some());
     (0..5).for_each(|_| user.press(CTRL, Key::Z));
@@ -67,12 +96,14 @@ fn tasks_are_edited_as_subsystems_are_and_the_schedule_follows() {
 
 #[test]
 fn a_click_injects_a_fault_and_a_button_kills_a_processor() {
-    let mut user =
-        Driver::start(Intent::Open(std::path::absolute("tests/cases/schedules/tt-sp-3-tasks.ron").unwrap()));
+    let mut user = Driver::start(Intent::Open(
+        std::path::absolute("tests/cases/schedules/tt-sp-3-tasks.ron").unwrap(),
+    ));
     // The rows are the bus, P1 and P0, from the bottom up.
-    for (milliseconds, story) in
-        [(10.5, "With 1 fault: every task succeeds."), (13.0, "With 2 faults: no result of t2.")]
-    {
+    for (milliseconds, story) in [
+        (10.5, "With 1 fault: every task succeeds."),
+        (13.0, "With 2 faults: no result of t2."),
+    ] {
         user.click_at(user.chart_point("Schedule (TT-SP)", milliseconds, 1.0));
         user.assert_shows(story);
     }
@@ -98,8 +129,9 @@ fn a_tolerated_loss_has_an_emergency_schedule_and_a_front_outlives_apply() {
 
 #[test]
 fn a_swept_platform_is_previewed_on_the_canvas_and_applied() {
-    let mut user =
-        Driver::start(Intent::Open(std::path::absolute("tests/cases/schedules/tt-sp-3-tasks.ron").unwrap()));
+    let mut user = Driver::start(Intent::Open(
+        std::path::absolute("tests/cases/schedules/tt-sp-3-tasks.ron").unwrap(),
+    ));
     user.clicks_through(&["Choose a study", "Platform sweep"]);
     user.set_budget("300");
     user.optimize();
@@ -118,5 +150,8 @@ fn a_dropped_tgff_file_is_imported_with_its_notes() {
     let mut user = Driver::empty();
     user.drop_file(std::path::Path::new("tests/cases/quirks.tgff"));
     user.assert_shows("Skipped the soft deadlines");
-    assert_eq!((task_names(&user).len(), user.session().error_count()), (4, 0));
+    assert_eq!(
+        (task_names(&user).len(), user.session().error_count()),
+        (4, 0)
+    );
 }

@@ -10,7 +10,10 @@ use crate::workbench::document::Document;
 
 impl Workbench {
     pub(in crate::workbench) fn keep_recovery_copy(&mut self) {
-        let (model, id) = (self.session.document.model().clone(), egui::Id::new("kept model"));
+        let (model, id) = (
+            self.session.document.model().clone(),
+            egui::Id::new("kept model"),
+        );
         let is_kept = self
             .context
             .data(|data| data.get_temp::<Arc<Model>>(id))
@@ -19,8 +22,14 @@ impl Workbench {
             return;
         }
         // The first line says whether there is unsaved work.
-        if !browser::keep(&format!("{}\n{}", self.session.document.is_unsaved(), model_file::write(&model))) {
-            self.refuse("The browser has no room to keep this model across a reload, so save often.");
+        if !browser::keep(&format!(
+            "{}\n{}",
+            self.session.document.is_unsaved(),
+            model_file::write(&model)
+        )) {
+            self.refuse(
+                "The browser has no room to keep this model across a reload, so save often.",
+            );
         }
         self.context.data_mut(|data| data.insert_temp(id, model));
     }

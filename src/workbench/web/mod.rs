@@ -11,7 +11,9 @@ use crate::browser;
 
 /// Opens the workbench on the page or, in a worker, does the job that it was started for.
 pub fn run_command_line() -> ExitCode {
-    std::panic::set_hook(Box::new(|panic| browser::fail(&format!("Steadycore {panic}"))));
+    std::panic::set_hook(Box::new(|panic| {
+        browser::fail(&format!("Steadycore {panic}"))
+    }));
     match browser::request() {
         Some(request) => worker::answer(&request),
         None => wasm_bindgen_futures::spawn_local(open()),
@@ -23,16 +25,26 @@ async fn open() {
     let create = |creation: &eframe::CreationContext| {
         let (context, preferences) = (
             creation.egui_ctx.clone(),
-            creation.storage.and_then(|storage| eframe::get_value(storage, APP_ID)),
+            creation
+                .storage
+                .and_then(|storage| eframe::get_value(storage, APP_ID)),
         );
         let workbench = Workbench::new(&context, preferences.unwrap_or_default(), None, None);
-        browser::started(Closure::<dyn Fn()>::new(move || context.request_repaint()).into_js_value());
+        browser::started(
+            Closure::<dyn Fn()>::new(move || context.request_repaint()).into_js_value(),
+        );
         Ok(Box::new(workbench) as Box<dyn eframe::App>)
     };
     if let Err(error) = eframe::WebRunner::new()
-        .start(browser::canvas().unchecked_into(), eframe::WebOptions::default(), Box::new(create))
+        .start(
+            browser::canvas().unchecked_into(),
+            eframe::WebOptions::default(),
+            Box::new(create),
+        )
         .await
     {
-        browser::fail(&format!("The workbench cannot open; it needs a browser with WebGL. {error:?}"));
+        browser::fail(&format!(
+            "The workbench cannot open; it needs a browser with WebGL. {error:?}"
+        ));
     }
 }

@@ -16,7 +16,13 @@ impl Picker {
     }
 
     /// A download takes its suggested name, and an upload arrives as a dropped file does.
-    pub fn open(&mut self, context: &egui::Context, purpose: Purpose, document: &str, _: &Preferences) {
+    pub fn open(
+        &mut self,
+        context: &egui::Context,
+        purpose: Purpose,
+        document: &str,
+        _: &Preferences,
+    ) {
         let request = Request::new(purpose, document, PathBuf::new());
         match request.suggested_name {
             Some(name) => self.0 = Some((request.purpose, name.into())),

@@ -24,19 +24,28 @@ enum Message<T> {
 }
 
 impl<T: DeserializeOwned + Send + 'static> Job<T> {
-    pub fn start<E: Errand<Answer = T>>(context: &egui::Context, seconds: Option<f64>, errand: E) -> Self {
+    pub fn start<E: Errand<Answer = T>>(
+        context: &egui::Context,
+        seconds: Option<f64>,
+        errand: E,
+    ) -> Self {
         let (job, post) = Self::waiting(context, None);
         let control = job.control.clone();
         let hear = move |message: String| {
             match ron::from_str::<Message<T>>(&message) {
                 Ok(Message::Progress(stage, fraction)) => control.report(stage, fraction),
                 Ok(Message::Update(update)) => post(update),
-                Err(_) => post(Update::internal_error(&crate::report::shortened(&message, 300))),
+                Err(_) => post(Update::internal_error(&crate::report::shortened(
+                    &message, 300,
+                ))),
             }
             control.should_stop()
         };
-        let request =
-            format!("{}\n{}", type_name::<E>(), ron::to_string(&(seconds, errand)).unwrap_or_default());
+        let request = format!(
+            "{}\n{}",
+            type_name::<E>(),
+            ron::to_string(&(seconds, errand)).unwrap_or_default()
+        );
         browser::start_job(
             wasm_bindgen::module(),
             &request,
@@ -58,7 +67,10 @@ fn is_to_stop(progress: Progress) -> bool {
         static LAST: Cell<(Instant, bool)> = Cell::new((Instant::now(), false));
     }
     if LAST.get().0.elapsed() >= BETWEEN_REPORTS && !LAST.get().1 {
-        post::<()>(Message::Progress(progress.stage.into_owned(), progress.fraction));
+        post::<()>(Message::Progress(
+            progress.stage.into_owned(),
+            progress.fraction,
+        ));
         LAST.set((Instant::now(), !browser::may_go_on()));
     }
     LAST.get().1
@@ -74,14 +86,20 @@ fn run<E: Errand>(request: &str) -> Option<()> {
             shown.set(Instant::now());
         }
     };
-    post(Message::Update(Update::Finished(
-        errand.run(&Control::for_seconds(seconds).watched_by(is_to_stop), &show),
-    )));
+    post(Message::Update(Update::Finished(errand.run(
+        &Control::for_seconds(seconds).watched_by(is_to_stop),
+        &show,
+    ))));
     Some(())
 }
 
 pub fn answer(request: &str) {
-    let kinds = [run::<Optimize>, run::<Sample>, run::<WriteReport>, run::<Profile>];
+    let kinds = [
+        run::<Optimize>,
+        run::<Sample>,
+        run::<WriteReport>,
+        run::<Profile>,
+    ];
     if kinds.into_iter().find_map(|run| run(request)).is_none() {
         browser::fail("its request cannot be read");
     }

@@ -1,10 +1,12 @@
 //! Draws a chart description with egui_plot.
 
-use egui::{Color32, Pos2, Rect, Response, RichText, Stroke, StrokeKind, Ui, WidgetInfo, WidgetType};
+use egui::{
+    Color32, Pos2, Rect, Response, RichText, Stroke, StrokeKind, Ui, WidgetInfo, WidgetType,
+};
 use egui_phosphor::regular as icon;
 use egui_plot::{
-    AxisHints, GridInput, GridMark, HLine, Line, LineStyle, Plot, PlotPoint, PlotTransform, PlotUi, Points,
-    Polygon, VLine,
+    AxisHints, GridInput, GridMark, HLine, Line, LineStyle, Plot, PlotPoint, PlotTransform, PlotUi,
+    Points, Polygon, VLine,
 };
 
 use crate::report::chart::{Axis, Block, Chart, Mark, Scale, Series, ink_on};
@@ -33,9 +35,13 @@ pub fn show_movable(ui: &mut Ui, chart: &Chart) -> Option<Touch> {
     {
         ui.data_mut(|data| data.insert_temp(grip, origin));
     }
-    let (origin, pointer) = (ui.data(|data| data.get_temp::<Pos2>(grip)), response.interact_pointer_pos());
-    let Some((origin, pointer)) =
-        origin.zip(pointer).filter(|_| response.dragged() || response.drag_stopped())
+    let (origin, pointer) = (
+        ui.data(|data| data.get_temp::<Pos2>(grip)),
+        response.interact_pointer_pos(),
+    );
+    let Some((origin, pointer)) = origin
+        .zip(pointer)
+        .filter(|_| response.dragged() || response.drag_stopped())
     else {
         ui.data_mut(|data| data.remove_temp::<Pos2>(grip));
         return clicked(ui, chart, response, &transform).map(|id| (id, None));
@@ -57,27 +63,45 @@ fn block_at<'a>(chart: &'a Chart, transform: &PlotTransform, at: Pos2) -> Option
         .series
         .iter()
         .flat_map(|series| &series.blocks)
-        .rfind(|block| rect_of(block, transform).expand2(egui::vec2(0.5, 0.0)).contains(at))
+        .rfind(|block| {
+            rect_of(block, transform)
+                .expand2(egui::vec2(0.5, 0.0))
+                .contains(at)
+        })
 }
 
 fn plot(ui: &mut Ui, chart: &Chart) -> (Response, PlotTransform) {
     let colours = theme::colours(ui);
     legend(ui, chart, colours);
     let size = ui.available_size();
-    let [x, y] = chart.extents([(size.x - 52.0).max(1.0).into(), (size.y - 38.0).max(1.0).into()]);
+    let [x, y] = chart.extents([
+        (size.x - 52.0).max(1.0).into(),
+        (size.y - 38.0).max(1.0).into(),
+    ]);
     fn spacer(axis: &Axis, room: f32) -> impl Fn(GridInput) -> Vec<GridMark> {
-        move |GridInput { bounds: (low, high), .. }| {
+        move |GridInput {
+                  bounds: (low, high),
+                  ..
+              }| {
             // A label at the very end would be cut off.
             axis.ticks(low, high - 0.04 * (high - low), room as usize)
                 .into_iter()
-                .map(|value| GridMark { value, step_size: high - low })
+                .map(|value| GridMark {
+                    value,
+                    step_size: high - low,
+                })
                 .collect()
         }
     }
     fn hints<'a>(hints: AxisHints<'a>, axis: &'a Axis) -> Vec<AxisHints<'a>> {
-        let hints =
-            hints.label(RichText::new(&axis.title).small()).tick_label_font(egui::FontId::proportional(11.5));
-        vec![hints.label_spacing(0.0..=1.0).formatter(|mark, _| axis.tick_label(mark.value))]
+        let hints = hints
+            .label(RichText::new(&axis.title).small())
+            .tick_label_font(egui::FontId::proportional(11.5));
+        vec![
+            hints
+                .label_spacing(0.0..=1.0)
+                .formatter(|mark, _| axis.tick_label(mark.value)),
+        ]
     }
     let y_width = chart
         .y
@@ -95,18 +119,28 @@ fn plot(ui: &mut Ui, chart: &Chart) -> (Response, PlotTransform) {
         .x_grid_spacer(spacer(&chart.x, size.x / 60.0))
         .y_grid_spacer(spacer(&chart.y, size.y / 34.0))
         .custom_x_axes(hints(AxisHints::new_x(), &chart.x))
-        .custom_y_axes(hints(AxisHints::new_y().min_thickness(6.2 * y_width as f32 + 10.0), &chart.y))
+        .custom_y_axes(hints(
+            AxisHints::new_y().min_thickness(6.2 * y_width as f32 + 10.0),
+            &chart.y,
+        ))
         .grid_color(colours.line.gamma_multiply(0.6))
         .show_x(false)
         .show_y(false)
-        .show_grid(if chart.scale.is_some() { [false; 2] } else { [true, chart.y.categories.is_empty()] })
+        .show_grid(if chart.scale.is_some() {
+            [false; 2]
+        } else {
+            [true, chart.y.categories.is_empty()]
+        })
         .allow_zoom([true, chart.y.categories.is_empty()])
-        .allow_drag([chart.scale.is_none(), chart.scale.is_none() && chart.y.categories.is_empty()])
+        .allow_drag([
+            chart.scale.is_none(),
+            chart.scale.is_none() && chart.y.categories.is_empty(),
+        ])
         .allow_scroll(false);
     let shown = plot.show(ui, |plot| draw(plot, chart, colours));
-    shown
-        .response
-        .widget_info(|| WidgetInfo::labeled(WidgetType::Other, true, format!("Chart: {}", chart.title)));
+    shown.response.widget_info(|| {
+        WidgetInfo::labeled(WidgetType::Other, true, format!("Chart: {}", chart.title))
+    });
     #[cfg(test)]
     ui.data_mut(|data| data.insert_temp(egui::Id::new(&chart.title), shown.transform));
     paint_blocks(ui, chart, &shown.transform, colours);
@@ -128,18 +162,21 @@ fn clicked(ui: &Ui, chart: &Chart, response: Response, transform: &PlotTransform
         return block.id.filter(|_| is_clicked);
     }
     let (series, index, at) = nearest(chart, transform, pointer)?;
-    ui.painter().circle_stroke(at, 8.0, Stroke::new(1.5, colours.text));
+    ui.painter()
+        .circle_stroke(at, 8.0, Stroke::new(1.5, colours.text));
     let design = series.designs.get(index).copied();
     let clicked = response.clicked();
     response.on_hover_ui_at_pointer(|ui| {
-        ui.label(
-            design.map_or(series.name.clone(), |design| format!("Design {}: click to preview", design + 1)),
-        );
+        ui.label(design.map_or(series.name.clone(), |design| {
+            format!("Design {}: click to preview", design + 1)
+        }));
         for (axis, value) in chart.axes().into_iter().zip(series.points[index]) {
             let text = match axis.categories.get(value as usize) {
                 Some(name) => name.clone(),
                 None if axis.log => format!("{}: {}", axis.title, numbers::probability(value)),
-                None if value.fract() == 0.0 => format!("{}: {}", axis.title, numbers::amount(value)),
+                None if value.fract() == 0.0 => {
+                    format!("{}: {}", axis.title, numbers::amount(value))
+                }
                 None => format!("{}: {}", axis.title, numbers::figure(value)),
             };
             ui.weak(text);
@@ -161,16 +198,32 @@ fn legend(ui: &mut Ui, chart: &Chart, colours: &Colours) {
         .series
         .iter()
         .filter(|series| !series.name.is_empty())
-        .map(|series| (symbol(series.mark), colours.series(series.colour), &series.name));
+        .map(|series| {
+            (
+                symbol(series.mark),
+                colours.series(series.colour),
+                &series.name,
+            )
+        });
     ui.horizontal_wrapped(|ui| {
         ui.spacing_mut().interact_size.y = 14.0;
         ui.spacing_mut().item_spacing = egui::vec2(10.0, 0.0);
-        for (symbol, colour, name) in
-            series.chain(chart.rule_names().into_iter().map(|name| ("╍", colours.weak, name)))
-        {
+        for (symbol, colour, name) in series.chain(
+            chart
+                .rule_names()
+                .into_iter()
+                .map(|name| ("╍", colours.weak, name)),
+        ) {
             let mut job = egui::text::LayoutJob::default();
-            for (text, colour, gap) in [(symbol, colour, 0.0), (&shortened(name, 22), colours.text, 3.0)] {
-                job.append(text, gap, egui::TextFormat::simple(egui::FontId::proportional(11.5), colour));
+            for (text, colour, gap) in [
+                (symbol, colour, 0.0),
+                (&shortened(name, 22), colours.text, 3.0),
+            ] {
+                job.append(
+                    text,
+                    gap,
+                    egui::TextFormat::simple(egui::FontId::proportional(11.5), colour),
+                );
             }
             ui.add(egui::Label::new(job).extend());
         }
@@ -185,7 +238,11 @@ fn legend(ui: &mut Ui, chart: &Chart, colours: &Colours) {
                     bar.min + egui::vec2(3.0 * f32::from(step), 0.0),
                     egui::vec2(3.5, 10.0),
                 );
-                ui.painter().rect_filled(slice, 0.0, colour_of(Scale::colour_at(f64::from(step) / 39.0)));
+                ui.painter().rect_filled(
+                    slice,
+                    0.0,
+                    colour_of(Scale::colour_at(f64::from(step) / 39.0)),
+                );
             }
             end(ui, scale.high);
         }
@@ -194,7 +251,9 @@ fn legend(ui: &mut Ui, chart: &Chart, colours: &Colours) {
 
 fn draw(plot: &mut PlotUi, chart: &Chart, colours: &Colours) {
     for rule in &chart.rules {
-        let Some(place) = chart.axes()[rule.axis].place(rule.value) else { continue };
+        let Some(place) = chart.axes()[rule.axis].place(rule.value) else {
+            continue;
+        };
         let (stroke, dashed) = (Stroke::new(1.2, colours.weak), LineStyle::dashed_loose());
         match rule.axis {
             0 => plot.vline(VLine::new("", place).stroke(stroke).style(dashed)),
@@ -203,27 +262,45 @@ fn draw(plot: &mut PlotUi, chart: &Chart, colours: &Colours) {
     }
     for (index, series) in chart.series.iter().enumerate() {
         let colour = colours.series(series.colour);
-        let places: Vec<[f64; 2]> = series.points.iter().filter_map(|&point| chart.place(point)).collect();
+        let places: Vec<[f64; 2]> = series
+            .points
+            .iter()
+            .filter_map(|&point| chart.place(point))
+            .collect();
         match series.mark {
-            Mark::Line => {
-                plot.line(Line::new("", places).color(colour).width(if index == 0 { 2.5 } else { 1.4 }))
-            }
+            Mark::Line => plot.line(Line::new("", places).color(colour).width(if index == 0 {
+                2.5
+            } else {
+                1.4
+            })),
             Mark::Dots => {
                 let radius = if places.len() > 300 { 1.6 } else { 3.5 };
                 plot.points(
-                    Points::new("", visible_apart(plot.transform(), places)).color(colour).radius(radius),
+                    Points::new("", visible_apart(plot.transform(), places))
+                        .color(colour)
+                        .radius(radius),
                 );
             }
             Mark::Highlight => {
                 for radius in [6.5, 7.5] {
-                    plot.points(Points::new("", places.clone()).color(colour).filled(false).radius(radius));
+                    plot.points(
+                        Points::new("", places.clone())
+                            .color(colour)
+                            .filled(false)
+                            .radius(radius),
+                    );
                 }
             }
             Mark::Blocks | Mark::Frames => {}
             Mark::Bars => {
                 for ends in places.chunks_exact(2) {
                     let ([from, y], [to, _]) = (ends[0], ends[1]);
-                    let corners = vec![[from, y - 0.3], [to, y - 0.3], [to, y + 0.3], [from, y + 0.3]];
+                    let corners = vec![
+                        [from, y - 0.3],
+                        [to, y - 0.3],
+                        [to, y + 0.3],
+                        [from, y + 0.3],
+                    ];
                     plot.polygon(
                         Polygon::new("", corners)
                             .fill_color(colour)
@@ -254,10 +331,18 @@ fn nearest<'a>(
     pointer: Pos2,
 ) -> Option<(&'a Series, usize, Pos2)> {
     let points = chart.series.iter().flat_map(|series| {
-        series.points.iter().enumerate().filter_map(move |(index, &point)| {
-            let [x, y] = chart.place(point)?;
-            Some((series, index, transform.position_from_point(&PlotPoint::new(x, y))))
-        })
+        series
+            .points
+            .iter()
+            .enumerate()
+            .filter_map(move |(index, &point)| {
+                let [x, y] = chart.place(point)?;
+                Some((
+                    series,
+                    index,
+                    transform.position_from_point(&PlotPoint::new(x, y)),
+                ))
+            })
     });
     let near = points.filter(|point| point.2.distance(pointer) <= REACH);
     near.min_by(|a, b| a.2.distance(pointer).total_cmp(&b.2.distance(pointer)))
@@ -268,14 +353,18 @@ fn colour_of([red, green, blue]: crate::report::Rgb) -> Color32 {
 }
 
 fn rect_of(block: &Block, transform: &PlotTransform) -> Rect {
-    let [low, high] = block.corners.map(|[x, y]| transform.position_from_point(&PlotPoint::new(x, y)));
+    let [low, high] = block
+        .corners
+        .map(|[x, y]| transform.position_from_point(&PlotPoint::new(x, y)));
     Rect::from_two_pos(low, high)
 }
 
 fn paint_blocks(ui: &Ui, chart: &Chart, transform: &PlotTransform, colours: &Colours) {
     let painter = ui.painter_at(*transform.frame());
-    for (series, block) in
-        chart.series.iter().flat_map(|series| series.blocks.iter().map(move |block| (series, block)))
+    for (series, block) in chart
+        .series
+        .iter()
+        .flat_map(|series| series.blocks.iter().map(move |block| (series, block)))
     {
         let rect = rect_of(block, transform).intersect(transform.frame().expand(4.0));
         if !rect.is_positive() {
@@ -286,7 +375,9 @@ fn paint_blocks(ui: &Ui, chart: &Chart, transform: &PlotTransform, colours: &Col
             .scale
             .as_ref()
             .zip(block.value)
-            .map_or(colours.series(series.colour), |(scale, value)| colour_of(scale.colour(value)));
+            .map_or(colours.series(series.colour), |(scale, value)| {
+                colour_of(scale.colour(value))
+            });
         let ink = if series.mark == Mark::Blocks {
             painter.rect(
                 rect,
@@ -300,7 +391,11 @@ fn paint_blocks(ui: &Ui, chart: &Chart, transform: &PlotTransform, colours: &Col
             painter.rect_stroke(rect, 2.0, Stroke::new(1.2, colour), StrokeKind::Inside);
             colours.weak
         };
-        let fitting = if rect.width() < 20.0 { 0 } else { (rect.height() / 11.0) as usize };
+        let fitting = if rect.width() < 20.0 {
+            0
+        } else {
+            (rect.height() / 11.0) as usize
+        };
         let lines: Vec<&str> = block.label.lines().take(fitting).collect();
         for (row, line) in lines.iter().enumerate() {
             let mut job = egui::text::LayoutJob::simple_singleline(

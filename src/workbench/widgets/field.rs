@@ -29,25 +29,37 @@ pub struct Field<'a> {
 }
 
 impl Field<'_> {
-    pub fn show<T>(&self, ui: &mut Ui, current: &str, parse: impl Fn(&str) -> Result<T, String>) -> Entry<T> {
+    pub fn show<T>(
+        &self,
+        ui: &mut Ui,
+        current: &str,
+        parse: impl Fn(&str) -> Result<T, String>,
+    ) -> Entry<T> {
         let id = ui.id().with(self.label);
         let is_typing = ui.memory(|memory| memory.has_focus(id) || memory.had_focus_last_frame(id));
         let is_alive =
             |draft: &Draft| is_typing || (draft.original == current && parse(&draft.text).is_err());
-        let mut draft =
-            ui.data(|data| data.get_temp::<Draft>(id)).filter(is_alive).unwrap_or_else(|| Draft {
+        let mut draft = ui
+            .data(|data| data.get_temp::<Draft>(id))
+            .filter(is_alive)
+            .unwrap_or_else(|| Draft {
                 text: current.to_owned(),
                 original: current.to_owned(),
                 began: ui.ctx().cumulative_pass_nr(),
             });
-        let colour = parse(&draft.text).err().map(|_| ui.visuals().error_fg_color);
+        let colour = parse(&draft.text)
+            .err()
+            .map(|_| ui.visuals().error_fg_color);
         let edit = if self.multiline {
             TextEdit::multiline(&mut draft.text).desired_rows(2)
         } else {
             TextEdit::singleline(&mut draft.text)
         };
-        let edit =
-            edit.id(id).hint_text(self.hint.to_owned()).desired_width(self.width).text_color_opt(colour);
+        let edit = edit
+            .id(id)
+            .hint_text(self.hint.to_owned())
+            .desired_width(self.width)
+            .text_color_opt(colour);
         let response = ui.add(edit.margin(egui::Margin::symmetric(4, 3)));
         response.widget_info(|| WidgetInfo {
             current_text_value: Some(draft.text.clone()),
@@ -73,7 +85,10 @@ impl Field<'_> {
 
 fn select_all(context: &egui::Context, id: Id, text: &str) {
     let mut state = TextEdit::load_state(context, id).unwrap_or_default();
-    state.cursor.set_char_range(Some(CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()))));
+    state.cursor.set_char_range(Some(CCursorRange::two(
+        CCursor::new(0),
+        CCursor::new(text.chars().count()),
+    )));
     state.store(context, id);
 }
 
@@ -84,11 +99,17 @@ pub fn focus_and_select(context: &egui::Context, id: Id, text: &str) {
 
 pub fn figure(text: &str, range: Range) -> Result<f64, String> {
     let value = read_typed(text)?;
-    range.refusal(value).map_or(Ok(value), |refusal| Err(format!("{} {refusal}", exact(value))))
+    range.refusal(value).map_or(Ok(value), |refusal| {
+        Err(format!("{} {refusal}", exact(value)))
+    })
 }
 
 pub fn optional_figure(text: &str, range: Range) -> Result<Option<f64>, String> {
-    if text.trim().is_empty() { Ok(None) } else { figure(text, range).map(Some) }
+    if text.trim().is_empty() {
+        Ok(None)
+    } else {
+        figure(text, range).map(Some)
+    }
 }
 
 pub fn whole<T: TryFrom<u64>>(text: &str, least: u64) -> Result<T, String> {
@@ -98,7 +119,12 @@ pub fn whole<T: TryFrom<u64>>(text: &str, least: u64) -> Result<T, String> {
             .filter(|value| value.fract() == 0.0 && (0.0..1e18).contains(value))
             .map(|value| value as u64)
     };
-    let count = text.trim().parse().ok().or_else(as_figure).filter(|&count| count >= least);
+    let count = text
+        .trim()
+        .parse()
+        .ok()
+        .or_else(as_figure)
+        .filter(|&count| count >= least);
     count
         .ok_or(format!("Type a whole number from {least} up"))?
         .try_into()

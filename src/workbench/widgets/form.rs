@@ -24,7 +24,14 @@ impl<'a> Form<'a> {
 
     /// The edit that `build` makes of the changed copy, if anything changed.
     pub fn finish(self, build: impl FnOnce() -> Edit) -> Option<Action> {
-        self.change.map(|(label, merge_key)| Edit { label, merge_key, ..build() }.into())
+        self.change.map(|(label, merge_key)| {
+            Edit {
+                label,
+                merge_key,
+                ..build()
+            }
+            .into()
+        })
     }
 
     pub fn changed(&mut self, label: impl Into<String>) {
@@ -44,13 +51,22 @@ impl<'a> Form<'a> {
         });
     }
 
-    pub fn scope(&mut self, salt: impl std::hash::Hash + std::fmt::Debug, rows: impl FnMut(&mut Form)) {
+    pub fn scope(
+        &mut self,
+        salt: impl std::hash::Hash + std::fmt::Debug,
+        rows: impl FnMut(&mut Form),
+    ) {
         self.nested(|ui, body| drop(ui.push_id(salt, body)), rows);
     }
 
     pub fn section(&mut self, title: &str) {
         self.ui.add_space(8.0);
-        self.ui.label(RichText::new(title.to_uppercase()).small().weak().extra_letter_spacing(0.6));
+        self.ui.label(
+            RichText::new(title.to_uppercase())
+                .small()
+                .weak()
+                .extra_letter_spacing(0.6),
+        );
     }
 
     pub fn row<R>(&mut self, label: &str, content: impl FnOnce(&mut Ui) -> R) -> R {
@@ -69,7 +85,9 @@ impl<'a> Form<'a> {
     }
 
     pub fn fact(&mut self, label: &str, text: impl Into<String>) {
-        self.row(label, |ui| ui.add(Label::new(RichText::new(text).weak()).wrap()));
+        self.row(label, |ui| {
+            ui.add(Label::new(RichText::new(text).weak()).wrap())
+        });
     }
 
     pub fn entry<T>(
@@ -81,17 +99,30 @@ impl<'a> Form<'a> {
     ) -> Option<T> {
         let entry = self.row(label, |ui| {
             let width = ui.available_width() - if unit.is_empty() { 0.0 } else { UNIT_WIDTH };
-            let entry =
-                Field { label, hint, width, multiline: label == "Description" }.show(ui, current, |text| {
-                    if unit == "s" { parse(&in_seconds(text)) } else { parse(text) }
-                });
+            let entry = Field {
+                label,
+                hint,
+                width,
+                multiline: label == "Description",
+            }
+            .show(ui, current, |text| {
+                if unit == "s" {
+                    parse(&in_seconds(text))
+                } else {
+                    parse(text)
+                }
+            });
             if !unit.is_empty() {
                 ui.add(Label::new(RichText::new(unit).weak()).truncate());
             }
             entry
         });
         if let Some(error) = entry.error {
-            self.ui.label(RichText::new(error).small().color(self.ui.visuals().error_fg_color));
+            self.ui.label(
+                RichText::new(error)
+                    .small()
+                    .color(self.ui.visuals().error_fg_color),
+            );
         }
         let (value, merge_key) = entry.change?;
         self.change = Some((format!("Change {}", label.to_lowercase()), Some(merge_key)));
@@ -104,7 +135,12 @@ impl<'a> Form<'a> {
         }
     }
 
-    pub fn name(&mut self, label: &str, value: &mut String, refusal: impl Fn(&str) -> Option<String>) {
+    pub fn name(
+        &mut self,
+        label: &str,
+        value: &mut String,
+        refusal: impl Fn(&str) -> Option<String>,
+    ) {
         if let Some(name) = self.entry(label, ("", ""), value, |text| {
             refusal(text.trim()).map_or(Ok(text.trim().to_owned()), Err)
         }) {
@@ -114,7 +150,9 @@ impl<'a> Form<'a> {
 
     pub fn number(&mut self, label: &str, unit: &str, value: &mut f64, range: Range) {
         *value = self
-            .entry(label, (unit, ""), &exact(*value), |text| field::figure(text, range))
+            .entry(label, (unit, ""), &exact(*value), |text| {
+                field::figure(text, range)
+            })
             .unwrap_or(*value);
     }
 
@@ -128,13 +166,22 @@ impl<'a> Form<'a> {
     ) {
         let current = value.map(exact).unwrap_or_default();
         *value = self
-            .entry(label, unit_and_hint, &current, |text| field::optional_figure(text, range))
+            .entry(label, unit_and_hint, &current, |text| {
+                field::optional_figure(text, range)
+            })
             .unwrap_or(*value);
     }
 
-    pub fn count<T: Copy + ToString + TryFrom<u64>>(&mut self, label: &str, value: &mut T, least: u64) {
+    pub fn count<T: Copy + ToString + TryFrom<u64>>(
+        &mut self,
+        label: &str,
+        value: &mut T,
+        least: u64,
+    ) {
         *value = self
-            .entry(label, ("", ""), &value.to_string(), |text| field::whole(text, least))
+            .entry(label, ("", ""), &value.to_string(), |text| {
+                field::whole(text, least)
+            })
             .unwrap_or(*value);
     }
 
@@ -178,14 +225,22 @@ impl<'a> Form<'a> {
         names: impl IntoIterator<Item = &'n String>,
     ) {
         let mut offered: Vec<String> = names.into_iter().cloned().collect();
-        offered
-            .extend(members.iter().filter(|member| !offered.contains(member)).cloned().collect::<Vec<_>>());
+        offered.extend(
+            members
+                .iter()
+                .filter(|member| !offered.contains(member))
+                .cloned()
+                .collect::<Vec<_>>(),
+        );
         let toggled = self.row(label, |ui| {
             let ticked = |ui: &mut Ui| {
                 ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
                 let is_toggled = |name: &String| {
-                    super::named(ui.checkbox(&mut members.contains(name), name), &format!("{label} {name}"))
-                        .changed()
+                    super::named(
+                        ui.checkbox(&mut members.contains(name), name),
+                        &format!("{label} {name}"),
+                    )
+                    .changed()
                 };
                 offered.into_iter().filter(is_toggled).last()
             };
@@ -214,7 +269,8 @@ impl<'a> Form<'a> {
             self.scope((noun, place), |form| {
                 rows(form, place, item);
                 if form.row("", |ui| {
-                    ui.button((egui_phosphor::regular::X, format!("Remove this {noun}"))).clicked()
+                    ui.button((egui_phosphor::regular::X, format!("Remove this {noun}")))
+                        .clicked()
                 }) {
                     removed = Some(place);
                 }
@@ -225,7 +281,12 @@ impl<'a> Form<'a> {
             self.changed(format!("Remove {noun}"));
         }
         let label = format!("Add {noun}");
-        if super::named(self.ui.button((egui_phosphor::regular::PLUS, &label)), &label).clicked() {
+        if super::named(
+            self.ui.button((egui_phosphor::regular::PLUS, &label)),
+            &label,
+        )
+        .clicked()
+        {
             items.push(new(items));
             self.changed(label);
         }
@@ -237,7 +298,11 @@ impl<'a> Form<'a> {
         value: &mut String,
         names: impl IntoIterator<Item = &'n String>,
     ) {
-        if let Some(name) = self.pick(label, value, names.into_iter().map(|name| (name.clone(), name))) {
+        if let Some(name) = self.pick(
+            label,
+            value,
+            names.into_iter().map(|name| (name.clone(), name)),
+        ) {
             value.clone_from(name);
         }
     }

@@ -47,14 +47,19 @@ pub fn command(
         Command::Redo => session.document.next_redo(),
         _ => None,
     };
-    let label = step.map_or(command.label().to_owned(), |step| format!("{}: {step}", command.label()));
+    let label = step.map_or(command.label().to_owned(), |step| {
+        format!("{}: {step}", command.label())
+    });
     let button = match look {
         Look::MenuItem => Button::new((command.icon(), &label)).shortcut_text(&keys),
         Look::Button => Button::new((command.icon(), &label)),
         Look::Primary => primary(&format!("{}  {label}", command.icon())),
         Look::Icon => Button::new(command.icon()).frame_when_inactive(false),
     };
-    let mut response = named(ui.add_enabled(command.is_enabled(session), button), command.label());
+    let mut response = named(
+        ui.add_enabled(command.is_enabled(session), button),
+        command.label(),
+    );
     if look == Look::Icon || (look != Look::MenuItem && !keys.is_empty()) {
         response = response.on_hover_text(format!("{label}   {keys}").trim_end());
     }
@@ -67,8 +72,15 @@ pub fn tabs<T: Copy + PartialEq>(ui: &mut Ui, current: T, tabs: &[(T, String)]) 
     let mut clicked = None;
     ui.spacing_mut().item_spacing.x = 1.0;
     for (tab, title) in tabs {
-        let text = if *tab == current { RichText::new(title) } else { RichText::new(title).weak() };
-        if ui.add(Button::selectable(*tab == current, text).stroke(egui::Stroke::NONE)).clicked() {
+        let text = if *tab == current {
+            RichText::new(title)
+        } else {
+            RichText::new(title).weak()
+        };
+        if ui
+            .add(Button::selectable(*tab == current, text).stroke(egui::Stroke::NONE))
+            .clicked()
+        {
             clicked = Some(*tab);
         }
     }

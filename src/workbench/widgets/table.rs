@@ -25,7 +25,12 @@ struct Arrangement {
 }
 
 impl Arrangement {
-    fn new(ui: &Ui, table: &Arc<Table>, sort: Option<(usize, bool)>, scrolled_to: Option<usize>) -> Self {
+    fn new(
+        ui: &Ui,
+        table: &Arc<Table>,
+        sort: Option<(usize, bool)>,
+        scrolled_to: Option<usize>,
+    ) -> Self {
         let sort = sort.filter(|(column, _)| *column < table.headings.len());
         let mut order: Vec<usize> = (0..table.rows.len()).collect();
         if let Some((column, descending)) = sort {
@@ -36,17 +41,32 @@ impl Arrangement {
         }
         let font = TextStyle::Body.resolve(ui.style());
         let width_of = |text: &str| {
-            ui.painter().layout_no_wrap(text.to_owned(), font.clone(), egui::Color32::WHITE).size().x
+            ui.painter()
+                .layout_no_wrap(text.to_owned(), font.clone(), egui::Color32::WHITE)
+                .size()
+                .x
         };
         let column = |(index, heading): (usize, &String)| {
             let texts = || table.all_rows().map(|row| row[index].text.as_str());
             let longest = texts().map(str::len).max().unwrap_or(0);
-            let widest =
-                texts().filter(|text| text.len() + 3 >= longest).take(12).map(width_of).fold(0.0, f32::max);
-            ((widest.max(width_of(heading) + 11.0) + 3.0).min(WIDEST_COLUMN), table.is_numeric(index))
+            let widest = texts()
+                .filter(|text| text.len() + 3 >= longest)
+                .take(12)
+                .map(width_of)
+                .fold(0.0, f32::max);
+            (
+                (widest.max(width_of(heading) + 11.0) + 3.0).min(WIDEST_COLUMN),
+                table.is_numeric(index),
+            )
         };
         let columns = table.headings.iter().enumerate().map(column).collect();
-        Self { table: table.clone(), sort, order: Arc::new(order), columns, scrolled_to }
+        Self {
+            table: table.clone(),
+            sort,
+            order: Arc::new(order),
+            columns,
+            scrolled_to,
+        }
     }
 }
 
@@ -56,16 +76,22 @@ fn arrangement_id(table: &Table) -> egui::Id {
 
 /// The table with its rows in the order in which they are shown.
 pub fn as_shown(ui: &Ui, table: &Arc<Table>) -> Table {
-    let sort =
-        ui.data(|data| data.get_temp::<Arrangement>(arrangement_id(table))).and_then(|known| known.sort);
+    let sort = ui
+        .data(|data| data.get_temp::<Arrangement>(arrangement_id(table)))
+        .and_then(|known| known.sort);
     let order = Arrangement::new(ui, table, sort, None).order;
-    Table { rows: order.iter().map(|&row| table.rows[row].clone()).collect(), ..Table::clone(table) }
+    Table {
+        rows: order.iter().map(|&row| table.rows[row].clone()).collect(),
+        ..Table::clone(table)
+    }
 }
 
 /// Returns the row that was clicked. The first `selected` row is scrolled into view when it changes.
 pub fn show(ui: &mut Ui, table: &Arc<Table>, selected: &[usize]) -> Option<usize> {
     let id = arrangement_id(table);
-    let mut arranged = ui.data(|data| data.get_temp::<Arrangement>(id)).unwrap_or_default();
+    let mut arranged = ui
+        .data(|data| data.get_temp::<Arrangement>(id))
+        .unwrap_or_default();
     if !Arc::ptr_eq(&arranged.table, table) {
         arranged = Arrangement::new(ui, table, arranged.sort, arranged.scrolled_to);
     }
@@ -75,74 +101,103 @@ pub fn show(ui: &mut Ui, table: &Arc<Table>, selected: &[usize]) -> Option<usize
         ui.label(RichText::new(note).small().weak());
     }
     let (mut clicked, mut sort_by) = (None, None);
-    ScrollArea::horizontal().id_salt(id).auto_shrink(false).show(ui, |ui| {
-        ui.spacing_mut().item_spacing = egui::vec2(12.0, 0.0);
-        let mut builder = TableBuilder::new(ui)
-            .id_salt(id)
-            .striped(true)
-            .sense(Sense::click())
-            .auto_shrink(false)
-            .min_scrolled_height(0.0);
-        for &(width, _) in &arranged.columns {
-            builder = builder.column(Column::exact(width).clip(true));
-        }
-        if std::mem::replace(&mut arranged.scrolled_to, selected.first().copied())
-            != selected.first().copied()
-            && let Some(place) = arranged.order.iter().position(|row| selected.first() == Some(row))
-        {
-            builder = builder.scroll_to_row(place, None);
-        }
-        let cell = |ui: &mut Ui, column: usize, label: Label| {
-            let layout = if arranged.columns[column].1 {
-                Layout::right_to_left(Align::Center)
-            } else {
-                Layout::left_to_right(Align::Center)
-            };
-            ui.with_layout(layout, |ui| ui.add(label.truncate())).inner
-        };
-        let with_header = builder.header(ROW_HEIGHT, |mut header| {
-            for (column, heading) in table.headings.iter().enumerate() {
-                let arrow = arranged
-                    .sort
-                    .filter(|sort| sort.0 == column)
-                    .map(|sort| if sort.1 { icon::CARET_DOWN } else { icon::CARET_UP });
-                let label = Label::new(RichText::new([heading, arrow.unwrap_or_default()].concat()).weak())
-                    .sense(Sense::click());
-                header.col(|ui| {
-                    if super::named(cell(ui, column, label), &format!("Sort by {heading}")).clicked() {
-                        sort_by = Some(column);
-                    }
-                });
+    ScrollArea::horizontal()
+        .id_salt(id)
+        .auto_shrink(false)
+        .show(ui, |ui| {
+            ui.spacing_mut().item_spacing = egui::vec2(12.0, 0.0);
+            let mut builder = TableBuilder::new(ui)
+                .id_salt(id)
+                .striped(true)
+                .sense(Sense::click())
+                .auto_shrink(false)
+                .min_scrolled_height(0.0);
+            for &(width, _) in &arranged.columns {
+                builder = builder.column(Column::exact(width).clip(true));
             }
-        });
-        with_header.body(|body| {
-            body.rows(ROW_HEIGHT, table.rows.len() + usize::from(table.total.is_some()), |mut row| {
-                let index = arranged.order.get(row.index()).copied();
-                let cells: &[Cell] =
-                    index.map(|index| &table.rows[index]).or(table.total.as_ref()).map_or(&[], Vec::as_slice);
-                row.set_selected(index.is_some_and(|index| selected.contains(&index)));
-                row.set_overline(index.is_none());
-                for (column, content) in cells.iter().enumerate() {
-                    let colour = if content.marked { colours.warning } else { colours.text };
-                    let text = RichText::new(&content.text).color(colour);
-                    row.col(|ui| {
-                        drop(cell(
-                            ui,
-                            column,
-                            Label::new(if content.marked { text.underline() } else { text }),
-                        ))
+            if std::mem::replace(&mut arranged.scrolled_to, selected.first().copied())
+                != selected.first().copied()
+                && let Some(place) = arranged
+                    .order
+                    .iter()
+                    .position(|row| selected.first() == Some(row))
+            {
+                builder = builder.scroll_to_row(place, None);
+            }
+            let cell = |ui: &mut Ui, column: usize, label: Label| {
+                let layout = if arranged.columns[column].1 {
+                    Layout::right_to_left(Align::Center)
+                } else {
+                    Layout::left_to_right(Align::Center)
+                };
+                ui.with_layout(layout, |ui| ui.add(label.truncate())).inner
+            };
+            let with_header = builder.header(ROW_HEIGHT, |mut header| {
+                for (column, heading) in table.headings.iter().enumerate() {
+                    let arrow = arranged.sort.filter(|sort| sort.0 == column).map(|sort| {
+                        if sort.1 {
+                            icon::CARET_DOWN
+                        } else {
+                            icon::CARET_UP
+                        }
+                    });
+                    let label = Label::new(
+                        RichText::new([heading, arrow.unwrap_or_default()].concat()).weak(),
+                    )
+                    .sense(Sense::click());
+                    header.col(|ui| {
+                        if super::named(cell(ui, column, label), &format!("Sort by {heading}"))
+                            .clicked()
+                        {
+                            sort_by = Some(column);
+                        }
                     });
                 }
-                if row.response().clicked() {
-                    clicked = index;
-                }
+            });
+            with_header.body(|body| {
+                body.rows(
+                    ROW_HEIGHT,
+                    table.rows.len() + usize::from(table.total.is_some()),
+                    |mut row| {
+                        let index = arranged.order.get(row.index()).copied();
+                        let cells: &[Cell] = index
+                            .map(|index| &table.rows[index])
+                            .or(table.total.as_ref())
+                            .map_or(&[], Vec::as_slice);
+                        row.set_selected(index.is_some_and(|index| selected.contains(&index)));
+                        row.set_overline(index.is_none());
+                        for (column, content) in cells.iter().enumerate() {
+                            let colour = if content.marked {
+                                colours.warning
+                            } else {
+                                colours.text
+                            };
+                            let text = RichText::new(&content.text).color(colour);
+                            row.col(|ui| {
+                                drop(cell(
+                                    ui,
+                                    column,
+                                    Label::new(if content.marked {
+                                        text.underline()
+                                    } else {
+                                        text
+                                    }),
+                                ))
+                            });
+                        }
+                        if row.response().clicked() {
+                            clicked = index;
+                        }
+                    },
+                );
             });
         });
-    });
     if let Some(column) = sort_by {
         // Up, down, then back to the model's own order.
         let sort = match arranged.sort {
-            Some((sorted, descending)) if sorted == column => (!descending).then_some((column, true)),
+            Some((sorted, descending)) if sorted == column => {
+                (!descending).then_some((column, true))
+            }
             _ => Some((column, false)),
         };
         arranged = Arrangement::new(ui, table, sort, arranged.scrolled_to);

@@ -5,7 +5,14 @@ use crate::analysis::redundancy::{Summary, importance, upgrades};
 use crate::testing::{assert_close, example, model, subject};
 
 fn figures(kind: &str, part: &str, strategy: &str) -> Summary {
-    subject(&one_subsystem(kind, part, &format!("strategies: [{strategy}]"), "")).evaluation.total
+    subject(&one_subsystem(
+        kind,
+        part,
+        &format!("strategies: [{strategy}]"),
+        "",
+    ))
+    .evaluation
+    .total
 }
 
 fn memory(part: &str, strategy: &str) -> Summary {
@@ -14,15 +21,27 @@ fn memory(part: &str, strategy: &str) -> Summary {
 
 #[test]
 fn tiny_failure_probabilities_keep_their_digits() {
-    for (k, fails) in [(1, 1e-20), (2, 3.99997e-15), (3, 5.99992e-10), (4, 3.99994e-5)] {
+    for (k, fails) in [
+        (1, 1e-20),
+        (2, 3.99997e-15),
+        (3, 5.99992e-10),
+        (4, 3.99994e-5),
+    ] {
         assert_close(
-            memory("Reliability(0.99999)", &format!("KOutOfN(k: {k}, n: 4)")).odds().fails,
+            memory("Reliability(0.99999)", &format!("KOutOfN(k: {k}, n: 4)"))
+                .odds()
+                .fails,
             fails,
             1e-9,
         );
     }
     assert_close(
-        memory("Reliability(0.99999)", "Parallel(min: 4, max: 4, mix: true)").odds().fails,
+        memory(
+            "Reliability(0.99999)",
+            "Parallel(min: 4, max: 4, mix: true)",
+        )
+        .odds()
+        .fails,
         1e-20,
         1e-13,
     );
@@ -31,28 +50,54 @@ fn tiny_failure_probabilities_keep_their_digits() {
 #[test]
 fn tmr_raises_reliability_and_lowers_mttf() {
     assert_close(memory("Reliability(0.8)", "Tmr").odds().works, 0.896, 1e-14);
-    let evaluation = subject(&one_subsystem("Memory", "MttfHours(6000)", "strategies: [Tmr]", "")).evaluation;
+    let evaluation = subject(&one_subsystem(
+        "Memory",
+        "MttfHours(6000)",
+        "strategies: [Tmr]",
+        "",
+    ))
+    .evaluation;
     assert_close(evaluation.total.mttf_hours, 5000.0, 1e-7);
     assert_close(evaluation.shortened_lives[0].1, 6000.0, 1e-12);
 }
 
 #[test]
 fn mttf_matches_closed_forms_at_every_scale() {
-    assert_close(memory("Weibull(shape: 2, scale_hours: 50)", "Single").mttf_hours, 44.311_346_27, 1e-8);
+    assert_close(
+        memory("Weibull(shape: 2, scale_hours: 50)", "Single").mttf_hours,
+        44.311_346_27,
+        1e-8,
+    );
     for scale in [1e-20, 1e-3, 50.0, 1e9, 1e25] {
-        assert_close(memory(&format!("MttfHours({scale:e})"), "Single").mttf_hours, scale, 1e-7);
+        assert_close(
+            memory(&format!("MttfHours({scale:e})"), "Single").mttf_hours,
+            scale,
+            1e-7,
+        );
         for shape in [0.05, 0.3, 1.0, 3.5, 40.0, 1000.0] {
             let law = format!("Weibull(shape: {shape}, scale_hours: {scale:e})");
-            assert_close(memory(&law, "Single").mttf_hours, scale * libm::tgamma(1.0 + 1.0 / shape), 2e-7);
+            assert_close(
+                memory(&law, "Single").mttf_hours,
+                scale * libm::tgamma(1.0 + 1.0 / shape),
+                2e-7,
+            );
         }
         for sigma in [0.001_f64, 0.5, 3.0, 10.0] {
             let law = format!("Lognormal(median_hours: {scale:e}, sigma: {sigma})");
-            assert_close(memory(&law, "Single").mttf_hours, scale * (sigma * sigma / 2.0).exp(), 2e-7);
+            assert_close(
+                memory(&law, "Single").mttf_hours,
+                scale * (sigma * sigma / 2.0).exp(),
+                2e-7,
+            );
         }
     }
     for (k, n) in [(1, 8), (3, 5), (500, 1000), (1, 1000)] {
         let harmonic: f64 = (k..=n).map(|i| 1.0 / f64::from(i)).sum();
-        assert_close(memory("Fit(1e9)", &format!("KOutOfN(k: {k}, n: {n})")).mttf_hours, harmonic, 2e-7);
+        assert_close(
+            memory("Fit(1e9)", &format!("KOutOfN(k: {k}, n: {n})")).mttf_hours,
+            harmonic,
+            2e-7,
+        );
     }
 }
 
@@ -65,18 +110,42 @@ fn perfect_and_dead_parts_give_no_nan() {
         "Standby(spares: 2)",
         "Ecc(data_bits: 8, check_bits: 5, corrects: 1, words: 4)",
     ] {
-        let (perfect, dead) = (memory("Reliability(1)", strategy), memory("Reliability(0)", strategy));
-        assert_eq!((perfect.odds().fails.to_bits(), perfect.mttf_hours), (0, f64::INFINITY), "{strategy}");
-        assert_eq!((dead.odds().works, dead.mttf_hours), (0.0, 0.0), "{strategy}");
+        let (perfect, dead) = (
+            memory("Reliability(1)", strategy),
+            memory("Reliability(0)", strategy),
+        );
+        assert_eq!(
+            (perfect.odds().fails.to_bits(), perfect.mttf_hours),
+            (0, f64::INFINITY),
+            "{strategy}"
+        );
+        assert_eq!(
+            (dead.odds().works, dead.mttf_hours),
+            (0.0, 0.0),
+            "{strategy}"
+        );
     }
 }
 
 #[test]
 fn times_to_a_failed_share_invert_the_law() {
-    let evaluation =
-        subject(&one_subsystem("Memory", "Weibull(shape: 2, scale_hours: 50)", "", "")).evaluation;
-    assert_close(evaluation.hours_to_1_percent, 50.0 * (-0.99_f64.ln()).sqrt(), 1e-9);
-    assert_close(evaluation.hours_to_10_percent, 50.0 * (-0.9_f64.ln()).sqrt(), 1e-9);
+    let evaluation = subject(&one_subsystem(
+        "Memory",
+        "Weibull(shape: 2, scale_hours: 50)",
+        "",
+        "",
+    ))
+    .evaluation;
+    assert_close(
+        evaluation.hours_to_1_percent,
+        50.0 * (-0.99_f64.ln()).sqrt(),
+        1e-9,
+    );
+    assert_close(
+        evaluation.hours_to_10_percent,
+        50.0 * (-0.9_f64.ln()).sqrt(),
+        1e-9,
+    );
     assert_close(memory("Fit(250)", "Single").fit(100.0), 250.0, 1e-12);
 }
 
@@ -84,14 +153,20 @@ fn times_to_a_failed_share_invert_the_law() {
 fn exponentials(mttf_hours: f64) -> [(String, f64); 2] {
     [
         (format!("MttfHours({mttf_hours:e})"), 1e-11),
-        (format!("Weibull(shape: 1, scale_hours: {mttf_hours:e})"), 1e-6),
+        (
+            format!("Weibull(shape: 1, scale_hours: {mttf_hours:e})"),
+            1e-6,
+        ),
     ]
 }
 
 #[test]
 fn standby_matches_its_markov_chain() {
     for (law, tolerance) in exponentials(100.0) {
-        let warm = memory(&law, "Standby(active: 1, spares: 2, switch_success: 0.99, dormancy: 0.1)");
+        let warm = memory(
+            &law,
+            "Standby(active: 1, spares: 2, switch_success: 0.99, dormancy: 0.1)",
+        );
         assert_close(warm.odds().works, 0.894_212_490_426, tolerance);
         let cold = memory(&law, "Standby(active: 2, spares: 2)");
         assert_close(cold.odds().works, 0.676_676_416_183, tolerance);
@@ -102,8 +177,18 @@ fn standby_matches_its_markov_chain() {
 #[test]
 fn standby_keeps_tiny_failure_probabilities() {
     for (law, _) in exponentials(1e9) {
-        assert_close(memory(&law, "Standby(spares: 2)").odds().fails, 1e-21 / 6.0, 1e-6);
-        assert_close(memory(&law, "Standby(spares: 3, switch_success: 0.999)").odds().fails, 1e-10, 1e-6);
+        assert_close(
+            memory(&law, "Standby(spares: 2)").odds().fails,
+            1e-21 / 6.0,
+            1e-6,
+        );
+        assert_close(
+            memory(&law, "Standby(spares: 3, switch_success: 0.999)")
+                .odds()
+                .fails,
+            1e-10,
+            1e-6,
+        );
     }
 }
 
@@ -121,21 +206,33 @@ fn ageing_standby_matches_what_is_known_in_closed_form() {
         // Cold spares live one after the other, and hot ones are k of n.
         for spares in [1, 3] {
             let cold = memory(law, &format!("Standby(spares: {spares})"));
-            assert_close(cold.mttf_hours, f64::from(spares + 1) * memory(law, "Single").mttf_hours, 1e-6);
+            assert_close(
+                cold.mttf_hours,
+                f64::from(spares + 1) * memory(law, "Single").mttf_hours,
+                1e-6,
+            );
         }
-        let (hot, voted) =
-            (memory(law, "Standby(active: 2, spares: 3, dormancy: 1)"), memory(law, "KOutOfN(k: 2, n: 5)"));
+        let (hot, voted) = (
+            memory(law, "Standby(active: 2, spares: 3, dormancy: 1)"),
+            memory(law, "KOutOfN(k: 2, n: 5)"),
+        );
         assert_close(hot.odds().fails, voted.odds().fails, 1e-5);
         assert_close(hot.mttf_hours, voted.mttf_hours, 1e-6);
     }
     let many = memory(laws[1], "Standby(spares: 16)");
-    assert_close(many.mttf_hours, 17.0 * memory(laws[1], "Single").mttf_hours, 1e-6);
+    assert_close(
+        many.mttf_hours,
+        17.0 * memory(laws[1], "Single").mttf_hours,
+        1e-6,
+    );
 }
 
 #[test]
 fn ecc_matches_its_reference_and_costs_its_extra_bits() {
-    let ecc =
-        memory("Reliability(0.986), cost: 40", "Ecc(data_bits: 32, check_bits: 7, corrects: 1, words: 8192)");
+    let ecc = memory(
+        "Reliability(0.986), cost: 40",
+        "Ecc(data_bits: 32, check_bits: 7, corrects: 1, words: 8192)",
+    );
     assert_close(ecc.odds().fails, 1.755_899_546_76e-8, 1e-10);
     assert_eq!(ecc.amounts, [48.75]);
 }
@@ -147,26 +244,42 @@ fn software_strategies_match_their_references() {
         (name: "T", kind: Checker, failure: Reliability(0.999), cost: 100)"#;
     let total = |strategy: &str| {
         let fields = format!(r#"software: ["A", "B"], strategies: [{strategy}]"#);
-        subject(&one_subsystem("Processor", "Reliability(0.985), cost: 10", &fields, library))
-            .evaluation
-            .total
+        subject(&one_subsystem(
+            "Processor",
+            "Reliability(0.985), cost: 10",
+            &fields,
+            library,
+        ))
+        .evaluation
+        .total
     };
     let block = total(r#"RecoveryBlock(versions: 2, processors: 2, tester: "T")"#);
     assert_close(block.odds().works, 0.998_056_106_838, 1e-12);
     assert_eq!(block.amounts, [128.0]);
     let versions = total(r#"NVersion(k: 1, n: 2, voter: "T", checker_copies: (k: 2, n: 3))"#);
     let voters = 3.0 * 0.999_f64.powi(2) - 2.0 * 0.999_f64.powi(3);
-    assert_close(versions.odds().works, voters * (1.0 - (1.0 - 0.985 * 0.976) * (1.0 - 0.985 * 0.97)), 1e-13);
+    assert_close(
+        versions.odds().works,
+        voters * (1.0 - (1.0 - 0.985 * 0.976) * (1.0 - 0.985 * 0.97)),
+        1e-13,
+    );
     assert_eq!(versions.amounts, [328.0]);
-    let retry =
-        figures("Processor", "Reliability(0.985), transient_share: 0.8", "ReExecution(coverage: 0.99)");
+    let retry = figures(
+        "Processor",
+        "Reliability(0.985), transient_share: 0.8",
+        "ReExecution(coverage: 0.99)",
+    );
     assert_close(retry.odds().works, 0.996_861_299_388, 1e-12);
 }
 
 #[test]
 fn a_common_cause_limits_redundancy_and_leaves_one_unit_as_it_is() {
     let works = |fields: &str| {
-        subject(&one_subsystem("Memory", "Reliability(0.9)", fields, "")).evaluation.total.odds().works
+        subject(&one_subsystem("Memory", "Reliability(0.9)", fields, ""))
+            .evaluation
+            .total
+            .odds()
+            .works
     };
     assert_close(works("common_cause: 0.1"), 0.9, 1e-14);
     let own = 0.9_f64.powf(0.9);
@@ -179,11 +292,19 @@ fn a_common_cause_limits_redundancy_and_leaves_one_unit_as_it_is() {
 
 fn series(reliabilities: &[f64]) -> crate::model::Model {
     let list = |item: &dyn Fn(usize, f64) -> String| {
-        reliabilities.iter().enumerate().map(|(i, &r)| item(i, r)).collect::<String>()
+        reliabilities
+            .iter()
+            .enumerate()
+            .map(|(i, &r)| item(i, r))
+            .collect::<String>()
     };
-    let components = list(&|i, r| format!(r#"(name: "C{i}", kind: Memory, failure: Reliability({r})),"#));
-    let subsystems = list(&|i, _| format!(r#"(name: "S{i}", kind: Memory, components: ["C{i}"]),"#));
-    model(&format!("mission_hours: 1, components: [{components}], subsystems: [{subsystems}]"))
+    let components =
+        list(&|i, r| format!(r#"(name: "C{i}", kind: Memory, failure: Reliability({r})),"#));
+    let subsystems =
+        list(&|i, _| format!(r#"(name: "S{i}", kind: Memory, components: ["C{i}"]),"#));
+    model(&format!(
+        "mission_hours: 1, components: [{components}], subsystems: [{subsystems}]"
+    ))
 }
 
 #[test]
@@ -192,10 +313,21 @@ fn importance_of_a_series_matches_its_reference() {
     for (measure, birnbaum) in measures.iter().zip([0.68, 0.595, 0.56]) {
         assert_close(measure.birnbaum, birnbaum, 1e-14);
         assert_close(measure.achievement_worth, 1.0 / 0.524, 1e-14);
-        assert_close(measure.reduction_worth.unwrap(), 0.524 / (1.0 - birnbaum), 1e-14);
+        assert_close(
+            measure.reduction_worth.unwrap(),
+            0.524 / (1.0 - birnbaum),
+            1e-14,
+        );
     }
-    assert_close(measures.iter().filter_map(|measure| measure.share).sum(), 1.0, 1e-14);
-    assert_eq!(importance(&subject(&series(&[0.7, 1.0])).evaluation)[0].reduction_worth, Some(f64::INFINITY));
+    assert_close(
+        measures.iter().filter_map(|measure| measure.share).sum(),
+        1.0,
+        1e-14,
+    );
+    assert_eq!(
+        importance(&subject(&series(&[0.7, 1.0])).evaluation)[0].reduction_worth,
+        Some(f64::INFINITY)
+    );
 }
 
 #[test]
@@ -204,7 +336,11 @@ fn the_best_upgrade_gains_most_for_its_cost() {
     let best = &upgrades(&subject.platform, &subject.design, &subject.evaluation)[0];
     // From the paper's Table IV: TMR takes Processor 1 from 0.96136 to 0.994641.
     assert_eq!(
-        (subject.name_of(best.subsystem), best.pick.strategy, best.extra_cost),
+        (
+            subject.name_of(best.subsystem),
+            best.pick.strategy,
+            best.extra_cost
+        ),
         ("Processor 1", 1, 200.0)
     );
     assert_close(best.gain, 0.889_473 * (0.994_641 / 0.961_36 - 1.0), 1e-4);

@@ -5,12 +5,33 @@ use crate::testing::{assert_close, example, subject};
 fn a_function_depends_on_its_host_its_memories_and_the_buses_between() {
     let subject = subject(&example(2));
     let supervision = &subject.evaluation.functions[2];
-    let names: Vec<&str> = supervision.subsystems.iter().map(|&index| subject.name_of(index)).collect();
-    assert_eq!(names, ["Safety monitor", "Working RAM", "Program flash", "Main bus", "Safety bus"]);
+    let names: Vec<&str> = supervision
+        .subsystems
+        .iter()
+        .map(|&index| subject.name_of(index))
+        .collect();
+    assert_eq!(
+        names,
+        [
+            "Safety monitor",
+            "Working RAM",
+            "Program flash",
+            "Main bus",
+            "Safety bus"
+        ]
+    );
     assert_eq!(supervision.connections, [2, 3, 4, 5]);
-    assert_close(supervision.hazard, (45.0 + 5.0 + 900.0 + 60.0 + 15.0 + 8.0) * 1e-9 * 8000.0, 1e-12);
+    assert_close(
+        supervision.hazard,
+        (45.0 + 5.0 + 900.0 + 60.0 + 15.0 + 8.0) * 1e-9 * 8000.0,
+        1e-12,
+    );
     let transfers = 2000.0 * 8.0 * (1.0 / 12.8e9 + 1.0 / 1.6e9) + 500.0 * (5e-9 + 2e-8);
-    assert_close(supervision.delay_s.unwrap(), 5000.0 * 1e-8 + 500.0 * 4e-9 + transfers, 1e-12);
+    assert_close(
+        supervision.delay_s.unwrap(),
+        5000.0 * 1e-8 + 500.0 * 4e-9 + transfers,
+        1e-12,
+    );
     assert_eq!(supervision.unmet, ["min_reliability"]);
 }
 
@@ -41,13 +62,14 @@ fn data_and_software_must_fit_their_memory() {
 fn only_interconnects_carry_a_path() {
     let mut model = example(2);
     let bus = &model.subsystems[6];
-    model.subsystems[6] =
-        Subsystem { kind: Kind::Memory, components: vec!["Flash 4 MiB".to_owned()], ..bus.clone() };
+    model.subsystems[6] = Subsystem {
+        kind: Kind::Memory,
+        components: vec!["Flash 4 MiB".to_owned()],
+        ..bus.clone()
+    };
     let problems = validate(&model);
     assert_eq!(problems.len(), 2);
-    assert!(
-        problems[0]
-            .message
-            .starts_with(r#"function "Supervision": no path leads from "Safety monitor" to "Working RAM""#)
-    );
+    assert!(problems[0].message.starts_with(
+        r#"function "Supervision": no path leads from "Safety monitor" to "Working RAM""#
+    ));
 }

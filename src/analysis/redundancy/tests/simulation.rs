@@ -46,11 +46,22 @@ fn assert_agrees(model: &Model, mut life: impl FnMut(&mut Random) -> f64) {
     let mut random = random(7, 0);
     let lives: Vec<f64> = (0..TRIALS).map(|_| life(&mut random)).collect();
     let total = subject(model).evaluation.total;
-    let survived = lives.iter().map(|&life| f64::from(u8::from(life > 100.0))).collect();
+    let survived = lives
+        .iter()
+        .map(|&life| f64::from(u8::from(life > 100.0)))
+        .collect();
     for (samples, computed) in [(survived, total.odds().works), (lives, total.mttf_hours)] {
         let mean = samples.iter().sum::<f64>() / f64::from(TRIALS);
-        let error = samples.iter().map(|x| (x - mean).powi(2)).sum::<f64>().sqrt() / f64::from(TRIALS);
-        assert!((computed - mean).abs() < 4.0 * error, "computed {computed}, simulated {mean} ± {error}");
+        let error = samples
+            .iter()
+            .map(|x| (x - mean).powi(2))
+            .sum::<f64>()
+            .sqrt()
+            / f64::from(TRIALS);
+        assert!(
+            (computed - mean).abs() < 4.0 * error,
+            "computed {computed}, simulated {mean} ± {error}"
+        );
     }
 }
 
@@ -58,11 +69,14 @@ fn assert_agrees(model: &Model, mut life: impl FnMut(&mut Random) -> f64) {
 fn single_and_voted_units() {
     let unit = |random: &mut Random| weibull(random).min(exponential(random, 300.0));
     assert_agrees(&processor(r#"software: ["A"]"#), unit);
-    assert_agrees(&processor(r#"software: ["A"], strategies: [Tmr(voter: "V")]"#), |random| {
-        kth_longest(2, [(); 3].map(|()| unit(random))).min(exponential(random, 500.0))
-    });
     assert_agrees(
-        &processor(r#"strategies: [KOutOfN(k: 3, n: 6, voter: "V", checker_copies: (k: 2, n: 3))]"#),
+        &processor(r#"software: ["A"], strategies: [Tmr(voter: "V")]"#),
+        |random| kth_longest(2, [(); 3].map(|()| unit(random))).min(exponential(random, 500.0)),
+    );
+    assert_agrees(
+        &processor(
+            r#"strategies: [KOutOfN(k: 3, n: 6, voter: "V", checker_copies: (k: 2, n: 3))]"#,
+        ),
         |random| {
             kth_longest(3, [(); 6].map(|()| weibull(random)))
                 .min(kth_longest(2, [(); 3].map(|()| exponential(random, 500.0))))
@@ -77,17 +91,22 @@ fn mixed_parallel_units() {
     );
     model.subsystems[0].components.push("Other".to_owned());
     assert_agrees(&model, |random| {
-        weibull(random).max(exponential(random, 90.0)).max(exponential(random, 90.0))
+        weibull(random)
+            .max(exponential(random, 90.0))
+            .max(exponential(random, 90.0))
     });
 }
 
 #[test]
 fn a_common_cause() {
     // A Weibull hazard times f is a Weibull life divided by the square root of f.
-    assert_agrees(&processor("common_cause: 0.2, strategies: [Parallel(min: 3, max: 3)]"), |random| {
-        kth_longest(1, [(); 3].map(|()| weibull(random) / 0.8_f64.sqrt()))
-            .min(weibull(random) / 0.2_f64.sqrt())
-    });
+    assert_agrees(
+        &processor("common_cause: 0.2, strategies: [Parallel(min: 3, max: 3)]"),
+        |random| {
+            kth_longest(1, [(); 3].map(|()| weibull(random) / 0.8_f64.sqrt()))
+                .min(weibull(random) / 0.2_f64.sqrt())
+        },
+    );
 }
 
 fn standby(
@@ -117,7 +136,9 @@ fn standby_of_every_warmth_and_law() {
             random.sample(Weibull::new(60.0, 0.7).unwrap())
         }),
         ("Lognormal(median_hours: 150, sigma: 0.8)", "", lognormal),
-        (WEIBULL, r#"software: ["B"],"#, |random| weibull(random).min(exponential(random, 200.0))),
+        (WEIBULL, r#"software: ["B"],"#, |random| {
+            weibull(random).min(exponential(random, 200.0))
+        }),
     ];
     for (law, software, unit) in units {
         for shape @ (active, spares, switch, dormancy) in
@@ -126,32 +147,50 @@ fn standby_of_every_warmth_and_law() {
             let fields = format!(
                 "{software} strategies: [Standby(active: {active}, spares: {spares}, switch_success: {switch}, dormancy: {dormancy})]"
             );
-            assert_agrees(&one_subsystem("Processor", law, &fields, LIBRARY), |random| {
-                standby(random, unit, shape)
-            });
+            assert_agrees(
+                &one_subsystem("Processor", law, &fields, LIBRARY),
+                |random| standby(random, unit, shape),
+            );
         }
     }
 }
 
 #[test]
 fn error_correction_bit_by_bit() {
-    let fields = r#"strategies: [Ecc(data_bits: 4, check_bits: 7, corrects: 2, words: 3, decoder: "V")]"#;
-    assert_agrees(&one_subsystem("Memory", "MttfHours(60)", fields, LIBRARY), |random| {
-        let words = [(); 3].map(|()| kth_longest(9, [(); 11].map(|()| exponential(random, 60.0 * 12.0))));
-        kth_longest(3, words).min(exponential(random, 500.0))
-    });
+    let fields =
+        r#"strategies: [Ecc(data_bits: 4, check_bits: 7, corrects: 2, words: 3, decoder: "V")]"#;
+    assert_agrees(
+        &one_subsystem("Memory", "MttfHours(60)", fields, LIBRARY),
+        |random| {
+            let words = [(); 3]
+                .map(|()| kth_longest(9, [(); 11].map(|()| exponential(random, 60.0 * 12.0))));
+            kth_longest(3, words).min(exponential(random, 500.0))
+        },
+    );
 }
 
 #[test]
 fn diverse_software() {
-    let versions =
-        |random: &mut Random| [exponential(random, 300.0), exponential(random, 200.0), lognormal(random)];
-    let with = |strategy: &str| processor(&format!(r#"software: ["A", "B", "C"], strategies: [{strategy}]"#));
-    assert_agrees(&with(r#"RecoveryBlock(versions: 3, processors: 2, tester: "V")"#), |random| {
-        kth_longest(1, versions(random))
-            .min(weibull(random).max(weibull(random)))
-            .min(exponential(random, 500.0))
-    });
+    let versions = |random: &mut Random| {
+        [
+            exponential(random, 300.0),
+            exponential(random, 200.0),
+            lognormal(random),
+        ]
+    };
+    let with = |strategy: &str| {
+        processor(&format!(
+            r#"software: ["A", "B", "C"], strategies: [{strategy}]"#
+        ))
+    };
+    assert_agrees(
+        &with(r#"RecoveryBlock(versions: 3, processors: 2, tester: "V")"#),
+        |random| {
+            kth_longest(1, versions(random))
+                .min(weibull(random).max(weibull(random)))
+                .min(exponential(random, 500.0))
+        },
+    );
     assert_agrees(&with("NVersion(k: 2, n: 3)"), |random| {
         kth_longest(2, versions(random).map(|life| life.min(weibull(random))))
     });

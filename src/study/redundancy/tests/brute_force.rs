@@ -6,7 +6,8 @@ use rand::seq::IndexedRandom;
 use super::{assert_no_point_is_dominated, solve, solve_best};
 use crate::analysis::redundancy::{functions, hazard, options, ticks};
 use crate::model::{
-    Component, Connection, Data, Failure, Function, Kind, Model, Pick, Platform, Strategy, Subsystem,
+    Component, Connection, Data, Failure, Function, Kind, Model, Pick, Platform, Strategy,
+    Subsystem,
 };
 use crate::search::control::Control;
 use crate::search::{Random, random};
@@ -19,7 +20,9 @@ const RESOURCES: [&str; 3] = ["cost", "pins", "weight"];
 
 /// Few distinct figures, so that ties are common, and tenths, which floats do not add up exactly.
 fn component(random: &mut Random, name: String, kind: Kind) -> Component {
-    let reliability = *[0.8, 0.9, 0.9, 0.95, 0.99, 0.999_999].choose(random).unwrap();
+    let reliability = *[0.8, 0.9, 0.9, 0.95, 0.99, 0.999_999]
+        .choose(random)
+        .unwrap();
     let mut component = Component::new(name, kind, Failure::Reliability(reliability));
     for resource in RESOURCES {
         component.set_amount(resource, f64::from(random.random_range(0..7)) / 10.0);
@@ -33,15 +36,33 @@ fn component(random: &mut Random, name: String, kind: Kind) -> Component {
 }
 
 fn random_model(random: &mut Random, with_functions: bool) -> Model {
-    let mut model =
-        Model { components: vec![component(random, "V".into(), Kind::Checker)], ..Model::default() };
+    let mut model = Model {
+        components: vec![component(random, "V".into(), Kind::Checker)],
+        ..Model::default()
+    };
     let voter = Some("V".to_owned());
     let library = [
         Strategy::Single,
-        Strategy::Tmr { voter: voter.clone(), checker_copies: None },
-        Strategy::Parallel { min: 1, max: 2, mix: true },
-        Strategy::Parallel { min: 2, max: 3, mix: false },
-        Strategy::Standby { active: 1, spares: 1, switch_success: 0.9, dormancy: 0.5 },
+        Strategy::Tmr {
+            voter: voter.clone(),
+            checker_copies: None,
+        },
+        Strategy::Parallel {
+            min: 1,
+            max: 2,
+            mix: true,
+        },
+        Strategy::Parallel {
+            min: 2,
+            max: 3,
+            mix: false,
+        },
+        Strategy::Standby {
+            active: 1,
+            spares: 1,
+            switch_success: 0.9,
+            dormancy: 0.5,
+        },
         Strategy::Ecc {
             data_bits: 8,
             check_bits: 5,
@@ -50,29 +71,56 @@ fn random_model(random: &mut Random, with_functions: bool) -> Model {
             decoder: voter,
             checker_copies: None,
         },
-        Strategy::RecoveryBlock { versions: 2, processors: 1, tester: None, checker_copies: None },
-        Strategy::NVersion { k: 1, n: 2, voter: None, checker_copies: None },
+        Strategy::RecoveryBlock {
+            versions: 2,
+            processors: 1,
+            tester: None,
+            checker_copies: None,
+        },
+        Strategy::NVersion {
+            k: 1,
+            n: 2,
+            voter: None,
+            checker_copies: None,
+        },
         Strategy::ReExecution { coverage: 0.9 },
     ];
-    for (name, kind) in
-        [("P", Kind::Processor), ("M", Kind::Memory), ("N", Kind::Memory), ("B", Kind::Interconnect)]
-    {
+    for (name, kind) in [
+        ("P", Kind::Processor),
+        ("M", Kind::Memory),
+        ("N", Kind::Memory),
+        ("B", Kind::Interconnect),
+    ] {
         let mut subsystem = Subsystem::new(name, kind);
-        subsystem.components = (0..random.random_range(1..3)).map(|i| format!("{name}{i}")).collect();
-        model
-            .components
-            .extend(subsystem.components.iter().map(|name| component(random, name.clone(), kind)));
-        let suited: Vec<&Strategy> = library.iter().filter(|strategy| strategy.suits(kind)).collect();
-        subsystem.strategies = suited.choose_multiple(random, 2).map(|&strategy| strategy.clone()).collect();
+        subsystem.components = (0..random.random_range(1..3))
+            .map(|i| format!("{name}{i}"))
+            .collect();
+        model.components.extend(
+            subsystem
+                .components
+                .iter()
+                .map(|name| component(random, name.clone(), kind)),
+        );
+        let suited: Vec<&Strategy> = library
+            .iter()
+            .filter(|strategy| strategy.suits(kind))
+            .collect();
+        subsystem.strategies = suited
+            .choose_multiple(random, 2)
+            .map(|&strategy| strategy.clone())
+            .collect();
         subsystem.ports = vec!["p".into()];
         model.subsystems.push(subsystem);
-        model.connections.extend(
-            (name != "B")
-                .then(|| Connection { from: (name.into(), "p".into()), to: ("B".into(), "p".into()) }),
-        );
+        model.connections.extend((name != "B").then(|| Connection {
+            from: (name.into(), "p".into()),
+            to: ("B".into(), "p".into()),
+        }));
     }
     for name in ["X", "Y"] {
-        let stored_in = [None, Some("M"), Some("N")].choose(random).unwrap().filter(|_| with_functions);
+        let stored_in = [None, Some("M"), Some("N")]
+            .choose(random)
+            .unwrap()
+            .filter(|_| with_functions);
         model.components.push(Component {
             stored_in: stored_in.map(Into::into),
             ..component(random, name.into(), Kind::Software)
@@ -81,19 +129,34 @@ fn random_model(random: &mut Random, with_functions: bool) -> Model {
     }
     for resource in RESOURCES {
         if random.random_bool(0.6) {
-            model.limits.insert(resource.into(), f64::from(random.random_range(15..45)) / 10.0);
+            model.limits.insert(
+                resource.into(),
+                f64::from(random.random_range(15..45)) / 10.0,
+            );
         }
     }
-    model.target = random.random_bool(0.3).then(|| random.random_range(0.6..0.97));
-    model.functions.extend(with_functions.then(|| Function {
-        name: "F".into(),
-        runs_on: "P".into(),
-        operations: 2.0,
-        data: vec![Data { memory: "M".into(), bytes: 25.0, accesses: 1.0 }],
-        min_reliability: random.random_bool(0.6).then(|| random.random_range(0.7..0.95)),
-        max_delay_s: random.random_bool(0.6).then(|| f64::from(random.random_range(12..24))),
-        min_capacity: random.random_bool(0.2).then_some(50.0),
-        min_bandwidth_bits_per_s: random.random_bool(0.2).then_some(50.0),
+    model.target = random
+        .random_bool(0.3)
+        .then(|| random.random_range(0.6..0.97));
+    model.functions.extend(with_functions.then(|| {
+        Function {
+            name: "F".into(),
+            runs_on: "P".into(),
+            operations: 2.0,
+            data: vec![Data {
+                memory: "M".into(),
+                bytes: 25.0,
+                accesses: 1.0,
+            }],
+            min_reliability: random
+                .random_bool(0.6)
+                .then(|| random.random_range(0.7..0.95)),
+            max_delay_s: random
+                .random_bool(0.6)
+                .then(|| f64::from(random.random_range(12..24))),
+            min_capacity: random.random_bool(0.2).then_some(50.0),
+            min_bandwidth_bits_per_s: random.random_bool(0.2).then_some(50.0),
+        }
     }));
     model
 }
@@ -111,13 +174,18 @@ fn enumerated_front(model: &Model) -> Vec<(f64, Vec<f64>)> {
     }
     let mut front: Vec<(f64, Vec<f64>)> = Vec::new();
     for design in designs {
-        let hazards: Vec<f64> =
-            (0..4).map(|i| hazard(&platform, i, design[i], model.mission_hours)).collect();
-        let used =
-            platform.amounts(&[0, 1, 2].map(|r| (0..4).map(|i| ticks(&platform, i, design[i], r)).sum()));
+        let hazards: Vec<f64> = (0..4)
+            .map(|i| hazard(&platform, i, design[i], model.mission_hours))
+            .collect();
+        let used = platform
+            .amounts(&[0, 1, 2].map(|r| (0..4).map(|i| ticks(&platform, i, design[i], r)).sum()));
         let point = (hazards.iter().sum::<f64>(), objectives(model, &used));
-        let allowed = (0..3).all(|r| model.limits.get(RESOURCES[r]).is_none_or(|&limit| used[r] <= limit))
-            && model.target.is_none_or(|target| (-point.0).exp() >= target)
+        let allowed = (0..3).all(|r| {
+            model
+                .limits
+                .get(RESOURCES[r])
+                .is_none_or(|&limit| used[r] <= limit)
+        }) && model.target.is_none_or(|target| (-point.0).exp() >= target)
             && functions::unmet_count(&platform, &design, &hazards) == 0;
         let covers = |a: &(f64, Vec<f64>), b: &(f64, Vec<f64>)| {
             a.0 <= b.0 * (1.0 + 1e-13) && a.1.iter().zip(&b.1).all(|(a, b)| a <= b)
@@ -133,7 +201,10 @@ fn enumerated_front(model: &Model) -> Vec<(f64, Vec<f64>)> {
 }
 
 fn objectives(model: &Model, amounts: &[f64]) -> Vec<f64> {
-    (0..3).filter(|&r| r == 0 || model.limits.contains_key(RESOURCES[r])).map(|r| amounts[r]).collect()
+    (0..3)
+        .filter(|&r| r == 0 || model.limits.contains_key(RESOURCES[r]))
+        .map(|r| amounts[r])
+        .collect()
 }
 
 /// Returns how many models had a design, and how many of those fronts were proven complete.
@@ -143,12 +214,18 @@ fn compare_on_random_models(count: u64, with_functions: bool) -> (u32, u32) {
         let model = random_model(&mut random(seed, 0), with_functions);
         let expected = enumerated_front(&model);
         let whole = solve(&model, Method::Exact);
-        let heuristic =
-            (seed % 8 < 2).then(|| solve(&model, [Method::Anneal, Method::Evolve][seed as usize % 2]));
-        for outcome in [whole.clone(), solve_best(&model)].into_iter().chain(heuristic) {
+        let heuristic = (seed % 8 < 2)
+            .then(|| solve(&model, [Method::Anneal, Method::Evolve][seed as usize % 2]));
+        for outcome in [whole.clone(), solve_best(&model)]
+            .into_iter()
+            .chain(heuristic)
+        {
             assert_no_point_is_dominated(&outcome);
             let is_heuristic = matches!(outcome.account.method, Method::Anneal | Method::Evolve);
-            assert!(outcome.account.proven_optimal || is_heuristic || with_functions, "seed {seed}");
+            assert!(
+                outcome.account.proven_optimal || is_heuristic || with_functions,
+                "seed {seed}"
+            );
             if outcome.account.proven_optimal || is_heuristic {
                 assert_eq!(outcome.front.is_empty(), expected.is_empty(), "seed {seed}");
                 if let (Some(found), Some(best)) = (outcome.front.first(), expected.first()) {
@@ -156,8 +233,11 @@ fn compare_on_random_models(count: u64, with_functions: bool) -> (u32, u32) {
                 }
             }
             if !outcome.front.is_empty() {
-                let chosen =
-                    crate::study::redundancy::exported(&model, &subject(&model).platform, &outcome.design(0));
+                let chosen = crate::study::redundancy::exported(
+                    &model,
+                    &subject(&model).platform,
+                    &outcome.design(0),
+                );
                 let evaluation = subject(&chosen).evaluation;
                 assert!(evaluation.meets_requirements(), "seed {seed}");
                 assert_eq!(
@@ -186,13 +266,19 @@ fn compare_on_random_models(count: u64, with_functions: bool) -> (u32, u32) {
 #[test]
 fn the_solvers_agree_with_brute_force() {
     let (feasible, proven) = compare_on_random_models(200, false);
-    assert!(feasible > 100 && feasible < 200 && proven == feasible, "{feasible} feasible, {proven} proven");
+    assert!(
+        feasible > 100 && feasible < 200 && proven == feasible,
+        "{feasible} feasible, {proven} proven"
+    );
 }
 
 #[test]
 fn with_functions_they_agree_or_claim_no_proof() {
     let (feasible, proven) = compare_on_random_models(300, true);
-    assert!(proven > 40 && proven < feasible, "{feasible} feasible, {proven} proven");
+    assert!(
+        proven > 40 && proven < feasible,
+        "{feasible} feasible, {proven} proven"
+    );
 }
 
 #[test]
@@ -204,17 +290,34 @@ fn meeting_in_the_middle_finds_the_best_design_and_the_cheapest_of_equals() {
         (model, Some((best.odds.hazard(), best.amounts)))
     });
     let small = (0..200).map(|seed| random_model(&mut random(seed, 1), false));
-    for (model, expected) in
-        small.map(|model| (model.clone(), enumerated_front(&model).into_iter().next())).chain(fyffe)
+    for (model, expected) in small
+        .map(|model| (model.clone(), enumerated_front(&model).into_iter().next()))
+        .chain(fyffe)
     {
         let (platform, _) = Platform::check(&model).unwrap();
         let (table, control) = (&Table::new(&platform), &Control::default());
-        let every =
-            |subsystem| table.options(subsystem).map(|option| Admitted { option, penalty: 0.0 }).collect();
-        let sweep =
-            Sweep { table, bounds: &table.bounds, allowance: None, control, most_states: MOST_STATES };
-        let swept =
-            sweep.best_of_halves(&Vec::from_iter((0..table.groups.len()).map(every)), table.goal).unwrap();
+        let every = |subsystem| {
+            table
+                .options(subsystem)
+                .map(|option| Admitted {
+                    option,
+                    penalty: 0.0,
+                })
+                .collect()
+        };
+        let sweep = Sweep {
+            table,
+            bounds: &table.bounds,
+            allowance: None,
+            control,
+            most_states: MOST_STATES,
+        };
+        let swept = sweep
+            .best_of_halves(
+                &Vec::from_iter((0..table.groups.len()).map(every)),
+                table.goal,
+            )
+            .unwrap();
         let found = swept.genomes.last().map(|genome| table.totals(genome));
         assert_eq!(found.is_some(), expected.is_some());
         if let Some((found, (hazard, amounts))) = found.zip(expected) {
@@ -228,7 +331,13 @@ fn meeting_in_the_middle_finds_the_best_design_and_the_cheapest_of_equals() {
 fn options_are_counted_as_combinatorics_says() {
     let subject = subject(&crate::testing::example(1));
     // Multisets of one to eight from four candidates, and from three.
-    assert_eq!([0, 1].map(|index| options(&subject.platform.subsystems[index]).len()), [494, 164]);
+    assert_eq!(
+        [0, 1].map(|index| options(&subject.platform.subsystems[index]).len()),
+        [494, 164]
+    );
     let controller = crate::testing::subject(&crate::testing::example(2));
-    assert_eq!(options(&controller.platform.subsystems[0]).len(), 6 + 6 + 2 * 3 + 2 + 2);
+    assert_eq!(
+        options(&controller.platform.subsystems[0]).len(),
+        6 + 6 + 2 * 3 + 2 + 2
+    );
 }

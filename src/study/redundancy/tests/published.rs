@@ -25,10 +25,20 @@ fn every_method_finds_the_four_optima_of_the_paper() {
     for method in Method::ALL {
         for (limit, strategies, cost, reliability) in optima {
             let outcome = solve(&limited(example(0), "cost", limit), method);
-            assert_eq!(outcome.design(0).iter().map(|pick| pick.strategy).collect::<Vec<_>>(), strategies);
+            assert_eq!(
+                outcome
+                    .design(0)
+                    .iter()
+                    .map(|pick| pick.strategy)
+                    .collect::<Vec<_>>(),
+                strategies
+            );
             assert_eq!(outcome.front[0].amounts, [cost]);
             assert_close(outcome.front[0].odds.works, reliability, 1e-10);
-            assert_eq!(outcome.account.proven_optimal, matches!(method, Method::Auto | Method::Exact));
+            assert_eq!(
+                outcome.account.proven_optimal,
+                matches!(method, Method::Auto | Method::Exact)
+            );
             assert_no_point_is_dominated(&outcome);
         }
     }
@@ -36,30 +46,49 @@ fn every_method_finds_the_four_optima_of_the_paper() {
 
 #[test]
 fn the_unlimited_front_has_27_points() {
-    let outcome = solve(&Model { limits: Default::default(), ..example(0) }, Method::Exact);
-    assert_eq!((outcome.front.len(), outcome.front[0].amounts[0]), (27, 2150.0));
+    let outcome = solve(
+        &Model {
+            limits: Default::default(),
+            ..example(0)
+        },
+        Method::Exact,
+    );
+    assert_eq!(
+        (outcome.front.len(), outcome.front[0].amounts[0]),
+        (27, 2150.0)
+    );
     assert_close(outcome.front[0].odds.works, 0.992_983_340_1, 1e-10);
 }
 
 #[test]
 fn the_exact_solver_gives_all_66_fyffe_optima() {
     let table = include_str!("../../../../tests/cases/fyffe-optima.csv");
-    let rows: Vec<Vec<f64>> =
-        table.lines().skip(1).map(|row| row.split(',').map(|x| x.parse().unwrap()).collect()).collect();
+    let rows: Vec<Vec<f64>> = table
+        .lines()
+        .skip(1)
+        .map(|row| row.split(',').map(|x| x.parse().unwrap()).collect())
+        .collect();
     assert_eq!(rows.len(), 33);
     for (column, mix) in [(1, true), (2, false)] {
         let mut model = example(1);
-        model
-            .subsystems
-            .iter_mut()
-            .for_each(|s| s.strategies = vec![Strategy::Parallel { min: 1, max: 8, mix }]);
+        model.subsystems.iter_mut().for_each(|s| {
+            s.strategies = vec![Strategy::Parallel {
+                min: 1,
+                max: 8,
+                mix,
+            }]
+        });
         let whole = solve(&model, Method::Exact);
         assert!(whole.account.front_complete && (!mix || whole.front.len() == 4184));
         for row in &rows {
             let best = solve_best(&limited(model.clone(), "weight", row[0]));
             assert!(best.account.proven_optimal);
             assert_close(best.front[0].odds.works, row[column], 1e-10);
-            let on_front = whole.front.iter().find(|point| point.amounts[1] <= row[0]).unwrap();
+            let on_front = whole
+                .front
+                .iter()
+                .find(|point| point.amounts[1] <= row[0])
+                .unwrap();
             assert_close(on_front.odds.works, row[column], 1e-10);
         }
     }
@@ -68,21 +97,39 @@ fn the_exact_solver_gives_all_66_fyffe_optima() {
 #[test]
 fn a_seed_fixes_the_result_whatever_the_thread_count() {
     let on_threads = |threads, method, seed| {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .build()
+            .unwrap();
         pool.install(|| {
-            solve_with(&example(1), Settings { method, seed, evaluations: Some(3000), best_only: false })
+            solve_with(
+                &example(1),
+                Settings {
+                    method,
+                    seed,
+                    evaluations: Some(3000),
+                    best_only: false,
+                },
+            )
         })
     };
     for method in [Method::Anneal, Method::Evolve] {
         assert_eq!(on_threads(1, method, 5), on_threads(4, method, 5));
-        assert_ne!(on_threads(1, method, 5).front, on_threads(1, method, 6).front);
+        assert_ne!(
+            on_threads(1, method, 5).front,
+            on_threads(1, method, 6).front
+        );
     }
 }
 
 #[test]
 fn watching_a_search_does_not_change_it() {
     let (platform, design) = Platform::check(&example(1)).unwrap();
-    let settings = Settings { method: Method::Evolve, evaluations: Some(12_000), ..Settings::default() };
+    let settings = Settings {
+        method: Method::Evolve,
+        evaluations: Some(12_000),
+        ..Settings::default()
+    };
     let previews = std::cell::Cell::new(0);
     let watched = optimize(
         &platform,
@@ -100,8 +147,16 @@ fn a_stopped_search_keeps_a_design_and_claims_no_proof() {
     for method in Method::ALL {
         let control = Control::default();
         control.stop();
-        let outcome =
-            optimize(&platform, &design, Settings { method, ..Settings::default() }, &control, None);
+        let outcome = optimize(
+            &platform,
+            &design,
+            Settings {
+                method,
+                ..Settings::default()
+            },
+            &control,
+            None,
+        );
         assert!(
             outcome.account.stopped && !outcome.account.proven_optimal && !outcome.front.is_empty(),
             "{method:?}"
@@ -111,16 +166,23 @@ fn a_stopped_search_keeps_a_design_and_claims_no_proof() {
 
 #[test]
 fn a_saved_front_comes_back_whole_until_the_model_changes() {
-    for (model, method) in
-        [(example(0), Method::Exact), (example(1), Method::Evolve), (example(2), Method::Auto)]
-    {
+    for (model, method) in [
+        (example(0), Method::Exact),
+        (example(1), Method::Evolve),
+        (example(2), Method::Auto),
+    ] {
         let (platform, _) = Platform::check(&model).unwrap();
         let outcome = solve(&model, method);
-        let mut reloaded =
-            model_file::read(&model_file::write(&outcome.saved_in(model.clone(), &platform))).unwrap();
+        let mut reloaded = model_file::read(&model_file::write(
+            &outcome.saved_in(model.clone(), &platform),
+        ))
+        .unwrap();
         let restored = Outcome::restored(&reloaded, &platform).unwrap().unwrap();
-        let designs =
-            |o: &Outcome| (0..o.front.len()).map(|i| (o.design(i), o.front[i].odds)).collect::<Vec<_>>();
+        let designs = |o: &Outcome| {
+            (0..o.front.len())
+                .map(|i| (o.design(i), o.front[i].odds))
+                .collect::<Vec<_>>()
+        };
         assert_eq!(designs(&restored), designs(&outcome));
         assert_no_point_is_dominated(&restored);
         reloaded.limits.clear();
@@ -131,7 +193,10 @@ fn a_saved_front_comes_back_whole_until_the_model_changes() {
 #[test]
 fn a_constant_cost_leaves_one_best_design() {
     let mut model = example(0);
-    model.components.iter_mut().for_each(|component| component.cost = 0.0);
+    model
+        .components
+        .iter_mut()
+        .for_each(|component| component.cost = 0.0);
     for method in Method::ALL {
         let outcome = solve(&model, method);
         assert_eq!(outcome.front.len(), 1);
@@ -144,17 +209,22 @@ fn an_impossible_limit_gets_the_least_that_would_do() {
     let shortfall = |model: &Model, method| solve(model, method).account.shortfall.unwrap();
     for method in Method::ALL {
         assert!(
-            shortfall(&limited(example(0), "cost", 369.0), method).ends_with("raise the cost limit to 370.")
+            shortfall(&limited(example(0), "cost", 369.0), method)
+                .ends_with("raise the cost limit to 370.")
         );
     }
-    let unreachable = Model { target: Some(0.99), ..example(0) };
+    let unreachable = Model {
+        target: Some(0.99),
+        ..example(0)
+    };
     assert!(
         shortfall(&unreachable, Method::Auto)
             .ends_with("raise the cost limit to 1700, or lower the target to 0.97308.")
     );
     let both = limited(limited(example(1), "cost", 1.0), "weight", 1.0);
     assert!(
-        shortfall(&both, Method::Auto).contains("raise the cost limit to 34 and raise the weight limit to")
+        shortfall(&both, Method::Auto)
+            .contains("raise the cost limit to 34 and raise the weight limit to")
     );
     let mut slow = example(2);
     slow.functions[0].max_delay_s = Some(1e-6);
@@ -164,9 +234,20 @@ fn an_impossible_limit_gets_the_least_that_would_do() {
 #[test]
 fn a_front_too_large_to_list_is_thinned_within_its_stated_error() {
     let (platform, design) = Platform::check(&example(1)).unwrap();
-    let thinned = optimize_within(3000, &platform, &design, Settings::default(), &Control::default(), None);
+    let thinned = optimize_within(
+        3000,
+        &platform,
+        &design,
+        Settings::default(),
+        &Control::default(),
+        None,
+    );
     assert!(thinned.account.proven_optimal && !thinned.account.front_complete);
-    assert!(thinned.account.notes[0].contains("costs at most 3.0000 more"), "{:?}", thinned.account.notes);
+    assert!(
+        thinned.account.notes[0].contains("costs at most 3.0000 more"),
+        "{:?}",
+        thinned.account.notes
+    );
     for point in solve(&example(1), Method::Exact).front {
         let stands_in = |kept: &crate::study::redundancy::Point| {
             kept.odds.fails <= point.odds.fails && kept.amounts[0] <= point.amounts[0] + 3.0
@@ -178,7 +259,11 @@ fn a_front_too_large_to_list_is_thinned_within_its_stated_error() {
 #[test]
 fn a_proof_that_runs_out_of_room_says_so() {
     let (platform, design) = Platform::check(&example(1)).unwrap();
-    let settings = Settings { method: Method::Exact, best_only: true, ..Settings::default() };
+    let settings = Settings {
+        method: Method::Exact,
+        best_only: true,
+        ..Settings::default()
+    };
     let outcome = optimize_within(3, &platform, &design, settings, &Control::default(), None);
     assert!(
         !outcome.account.proven_optimal

@@ -9,13 +9,24 @@ fn assessed(rival_fit: f64, error_factor: f64, seed: u64) -> Uncertainty {
         components: [(name: "A", kind: Memory, failure: Fit(1)), (name: "B", kind: Memory, failure: Fit({rival_fit}))],
         subsystems: [(name: "S", kind: Memory, components: ["A", "B"])]"#
     )));
-    assess(&subject.platform, &subject.design, 8000, seed, &Control::default()).unwrap()
+    assess(
+        &subject.platform,
+        &subject.design,
+        8000,
+        seed,
+        &Control::default(),
+    )
+    .unwrap()
 }
 
 #[test]
 fn the_interval_of_one_component_is_its_error_factor() {
     let uncertainty = assessed(2.0, 4.0, 1);
-    for (found, expected) in uncertainty.percentiles.into_iter().zip([0.25e-6, 1e-6, 4e-6]) {
+    for (found, expected) in uncertainty
+        .percentiles
+        .into_iter()
+        .zip([0.25e-6, 1e-6, 4e-6])
+    {
         assert_close(found, expected, 0.06);
     }
     assert_close(uncertainty.swings[0].low, 0.25e-6, 1e-5);

@@ -18,7 +18,11 @@ fn small(ui: &mut Ui, text: impl Into<String>) {
 }
 
 fn warning(ui: &mut Ui, text: &str) {
-    ui.label(RichText::new(text).small().color(ui.visuals().warn_fg_color));
+    ui.label(
+        RichText::new(text)
+            .small()
+            .color(ui.visuals().warn_fg_color),
+    );
 }
 
 pub fn show(ui: &mut Ui, tab: ChartTab, session: &Session, actions: &mut Vec<Action>) {
@@ -26,8 +30,12 @@ pub fn show(ui: &mut Ui, tab: ChartTab, session: &Session, actions: &mut Vec<Act
         (ChartTab::Lives, ..) => small(ui, "Pin a design to keep its curve here."),
         (ChartTab::Survival, Some(shown), _) => {
             let own = &shown.evaluation;
-            let [first, tenth, mean] =
-                [own.hours_to_1_percent, own.hours_to_10_percent, own.total.mttf_hours].map(lifetime);
+            let [first, tenth, mean] = [
+                own.hours_to_1_percent,
+                own.hours_to_10_percent,
+                own.total.mttf_hours,
+            ]
+            .map(lifetime);
             let fit = figure(own.total.fit(shown.platform.mission_hours));
             small(
                 ui,
@@ -38,9 +46,19 @@ pub fn show(ui: &mut Ui, tab: ChartTab, session: &Session, actions: &mut Vec<Act
         }
         (ChartTab::Uncertainty, shown, Some((subject, uncertainty))) => {
             let [low, _, high] = uncertainty.percentiles.map(probability);
-            small(ui, format!("The failure probability is {low} to {high} in 90 % of the samples."));
-            small(ui, &*session.remember("uncertainty notes", || interval(uncertainty).notes.join(" ")));
-            if !*session.remember("samples are fresh", || shown.is_some_and(|shown| **shown == *subject)) {
+            small(
+                ui,
+                format!("The failure probability is {low} to {high} in 90 % of the samples."),
+            );
+            small(
+                ui,
+                &*session.remember("uncertainty notes", || {
+                    interval(uncertainty).notes.join(" ")
+                }),
+            );
+            if !*session.remember("samples are fresh", || {
+                shown.is_some_and(|shown| **shown == *subject)
+            }) {
                 ui.horizontal(|ui| {
                     warning(ui, "Stale: this is of another design.");
                     widgets::command(ui, Command::Sample, Look::Button, session, actions);
@@ -53,10 +71,17 @@ pub fn show(ui: &mut Ui, tab: ChartTab, session: &Session, actions: &mut Vec<Act
 }
 
 fn of_front(ui: &mut Ui, tab: ChartTab, session: &Session, actions: &mut Vec<Action>) {
-    let Some(front) = session.search().and_then(|search| search.listing().or(search.charted())) else {
+    let Some(front) = session
+        .search()
+        .and_then(|search| search.listing().or(search.charted()))
+    else {
         return;
     };
-    let hint = if tab == ChartTab::Convergence { "" } else { " Click a point to preview it." };
+    let hint = if tab == ChartTab::Convergence {
+        ""
+    } else {
+        " Click a point to preview it."
+    };
     small(
         ui,
         if session.is_searching() {
@@ -66,7 +91,11 @@ fn of_front(ui: &mut Ui, tab: ChartTab, session: &Session, actions: &mut Vec<Act
         },
     );
     let account = front.results.account();
-    account.shortfall.iter().chain(&account.notes).for_each(|note| warning(ui, note));
+    account
+        .shortfall
+        .iter()
+        .chain(&account.notes)
+        .for_each(|note| warning(ui, note));
     let titles = front.axis_titles();
     if tab == ChartTab::Front && titles.len() > 2 {
         axis_choice(ui, &titles, front.axes(session.front_axes), actions);
@@ -78,12 +107,10 @@ fn axis_choice(ui: &mut Ui, titles: &[String], current: [usize; 2], actions: &mu
     ui.horizontal(|ui| {
         for (axis, label) in axes.iter_mut().zip(["Across", "Up"]) {
             ui.weak(label);
-            let list = ComboBox::from_id_salt(label).width(110.0).truncate().show_index(
-                ui,
-                axis,
-                titles.len(),
-                |index| &titles[index],
-            );
+            let list = ComboBox::from_id_salt(label)
+                .width(110.0)
+                .truncate()
+                .show_index(ui, axis, titles.len(), |index| &titles[index]);
             widgets::named(list, &format!("Axis {}", label.to_lowercase()));
         }
     });

@@ -23,7 +23,9 @@ pub fn chart_of(tab: ChartTab, session: &Session) -> Option<Rc<Chart>> {
         ChartTab::First => return None,
         ChartTab::Front => {
             let front = session.search()?.charted()?;
-            session.remember("front chart", || front.chart(session.front_axes, &session.compared()))
+            session.remember("front chart", || {
+                front.chart(session.front_axes, &session.compared())
+            })
         }
         ChartTab::Convergence => {
             let front = session.search()?.listing()?;
@@ -31,29 +33,39 @@ pub fn chart_of(tab: ChartTab, session: &Session) -> Option<Rc<Chart>> {
         }
         ChartTab::Mttf => {
             let search = session.search()?;
-            let (front, found) =
-                (search.listing()?, search.found.as_ref().filter(|found| !found.lifetimes.is_empty())?);
-            session.remember("mttf chart", || front.mttf_chart(&found.lifetimes, &session.compared()))
+            let (front, found) = (
+                search.listing()?,
+                search
+                    .found
+                    .as_ref()
+                    .filter(|found| !found.lifetimes.is_empty())?,
+            );
+            session.remember("mttf chart", || {
+                front.mttf_chart(&found.lifetimes, &session.compared())
+            })
         }
         ChartTab::Survival => {
             let shown = session.shown()?;
-            let own =
-                session.previewed().and(session.current()).map(|current| ("Current design", &**current));
+            let own = session
+                .previewed()
+                .and(session.current())
+                .map(|current| ("Current design", &**current));
             let pinned = session
                 .pinned
                 .iter()
                 .filter_map(|(name, design)| Some((name.as_str(), design.subject.as_deref()?)));
             let others: Vec<_> = own.into_iter().chain(pinned).collect();
-            session
-                .remember("survival chart", || charts::survival(shown, &session.selection().cards(), &others))
+            session.remember("survival chart", || {
+                charts::survival(shown, &session.selection().cards(), &others)
+            })
         }
         ChartTab::Lives => {
             session.assessed().aged().ok()?;
             session.remember("lives", || {
                 let designs = session.compared();
-                let lives = designs
-                    .iter()
-                    .filter_map(|(name, design)| Some((*name, design.assessment()?.aged().ok()?.life)));
+                let lives = designs.iter().filter_map(|(name, design)| {
+                    Some((*name, design.assessment()?.aged().ok()?.life))
+                });
                 lifetime::survival(&Vec::from_iter(lives), session.model().mission_hours)
             })
         }
@@ -64,7 +76,9 @@ pub fn chart_of(tab: ChartTab, session: &Session) -> Option<Rc<Chart>> {
         ChartTab::Pnr => registers::chart(session)?,
         ChartTab::Workloads => {
             let compared = session.profiling.compared.as_ref()?;
-            session.remember("workloads chart", || soft_errors::charts::workloads(&compared.workloads))
+            session.remember("workloads chart", || {
+                soft_errors::charts::workloads(&compared.workloads)
+            })
         }
         ChartTab::Exhibit(name) => match session.exhibit(name).as_ref() {
             Ok(Exhibit::Chart(chart)) => Rc::new(chart.clone()),
@@ -75,10 +89,18 @@ pub fn chart_of(tab: ChartTab, session: &Session) -> Option<Rc<Chart>> {
 
 /// The tables behind a chart.
 pub fn figures_of(tab: ChartTab, session: &Session) -> Vec<Table> {
-    match (tab, session.shown(), sampled(session), &session.profiling.compared) {
+    match (
+        tab,
+        session.shown(),
+        sampled(session),
+        &session.profiling.compared,
+    ) {
         (ChartTab::Survival, Some(shown), ..) => vec![tables::over_time(shown)],
         (ChartTab::Uncertainty, _, Some((subject, uncertainty)), _) => {
-            vec![interval(uncertainty), swings(&subject.platform, uncertainty)]
+            vec![
+                interval(uncertainty),
+                swings(&subject.platform, uncertainty),
+            ]
         }
         (ChartTab::Workloads, .., Some(compared)) => {
             vec![soft_errors::tables::workloads(&compared.workloads)]

@@ -42,7 +42,9 @@ fn tabs_of(study: Study) -> &'static [(ChartTab, &'static str)] {
             (T::Convergence, "Convergence"),
             (T::Uncertainty, "How sure"),
         ],
-        Study::Schedule | Study::Platforms => &[(T::Front, "Front"), (T::Convergence, "Convergence")],
+        Study::Schedule | Study::Platforms => {
+            &[(T::Front, "Front"), (T::Convergence, "Convergence")]
+        }
         Study::Voltage => &[
             (T::Pnr, "PNR"),
             (T::Exhibit("pnr-cores"), "By core"),
@@ -52,13 +54,20 @@ fn tabs_of(study: Study) -> &'static [(ChartTab, &'static str)] {
             (T::Exhibit("harden-chart"), "Gain"),
             (T::Front, "Front"),
         ],
-        Study::Lifetime => &[(T::Front, "Front"), (T::Lives, "Survival"), (T::Convergence, "Convergence")],
+        Study::Lifetime => &[
+            (T::Front, "Front"),
+            (T::Lives, "Survival"),
+            (T::Convergence, "Convergence"),
+        ],
     }
 }
 
 pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: &mut Vec<Action>) {
     use ChartTab as T;
-    let titles: Vec<_> = tabs_of(session.study).iter().map(|&(tab, title)| (tab, title.to_owned())).collect();
+    let titles: Vec<_> = tabs_of(session.study)
+        .iter()
+        .map(|&(tab, title)| (tab, title.to_owned()))
+        .collect();
     let header = ui.horizontal_wrapped(|ui| {
         let tab = super::tab_row(
             ui,
@@ -73,7 +82,12 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
                 super::export::chart_menu(
                     ui,
                     chart,
-                    || figures_of(tab, session).into_iter().map(Exhibit::Table).collect(),
+                    || {
+                        figures_of(tab, session)
+                            .into_iter()
+                            .map(Exhibit::Table)
+                            .collect()
+                    },
                     actions,
                 )
             });
@@ -81,8 +95,10 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
         (tab, chart)
     });
     let (tab, chart) = header.inner;
-    let footer = Panel::bottom("design buttons")
-        .frame(Frame::NONE.inner_margin(egui::Margin { top: 6, ..Default::default() }));
+    let footer = Panel::bottom("design buttons").frame(Frame::NONE.inner_margin(egui::Margin {
+        top: 6,
+        ..Default::default()
+    }));
     footer.show_separator_line(false).show(ui, |ui| {
         ui.horizontal(|ui| {
             widgets::command(ui, Command::Apply, Look::Primary, session, actions);
@@ -108,21 +124,46 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
         (T::Workloads, ..) => widgets::empty_state(
             ui,
             "See the PNR of each built-in workload, and of the decoder on 2 to 5 cores, on this model's core.",
-            |ui| drop(widgets::command(ui, Command::CompareWorkloads, Look::Button, session, actions)),
+            |ui| {
+                drop(widgets::command(
+                    ui,
+                    Command::CompareWorkloads,
+                    Look::Button,
+                    session,
+                    actions,
+                ))
+            },
         ),
         (_, Some(chart), _) => {
             caption::show(ui, tab, session, actions);
-            actions.extend(widgets::chart::show(ui, &chart).map(|point| Action::Preview(Some(point))));
+            actions
+                .extend(widgets::chart::show(ui, &chart).map(|point| Action::Preview(Some(point))));
         }
         (_, _, None) => needs_a_sound_model(ui, session, actions),
-        (T::Lives, ..) => lacks(ui, &session.assessed().aged().err().unwrap_or_default(), session, actions),
-        (T::Uncertainty, ..) if session.sampling.as_ref().is_some_and(|sampling| sampling.job.is_some()) => {
+        (T::Lives, ..) => lacks(
+            ui,
+            &session.assessed().aged().err().unwrap_or_default(),
+            session,
+            actions,
+        ),
+        (T::Uncertainty, ..)
+            if session
+                .sampling
+                .as_ref()
+                .is_some_and(|sampling| sampling.job.is_some()) =>
+        {
             widgets::empty_state(ui, "Sampling…", |_| {})
         }
         (T::Uncertainty, ..) => {
             let text = "Failure rates are rarely known well. See how far the result moves within their error factors, and how often this design stays the best.";
             widgets::empty_state(ui, text, |ui| {
-                drop(widgets::command(ui, Command::Sample, Look::Button, session, actions))
+                drop(widgets::command(
+                    ui,
+                    Command::Sample,
+                    Look::Button,
+                    session,
+                    actions,
+                ))
             });
         }
         _ => needs_a_search(ui, session, actions),

@@ -13,25 +13,32 @@ use crate::workbench::panels::{STALE, registers};
 use crate::workbench::session::Session;
 
 pub fn best_upgrades(session: &Session, shown: &Subject) -> Rc<Vec<Upgrade>> {
-    session.remember("upgrades", || upgrades(&shown.platform, &shown.design, &shown.evaluation))
+    session.remember("upgrades", || {
+        upgrades(&shown.platform, &shown.design, &shown.evaluation)
+    })
 }
 
 pub fn table_of(tab: TableTab, session: &Session) -> Option<Arc<Table>> {
-    let remember =
-        |name, build: &dyn Fn() -> Table| Some(Arc::clone(&session.remember(name, || Arc::new(build()))));
+    let remember = |name, build: &dyn Fn() -> Table| {
+        Some(Arc::clone(&session.remember(name, || Arc::new(build()))))
+    };
     let of_shown = |name, build: &dyn Fn(&Subject) -> Table| {
-        session.shown().and_then(|shown| remember(name, &|| build(shown)))
+        session
+            .shown()
+            .and_then(|shown| remember(name, &|| build(shown)))
     };
     let model = session.model();
     match tab {
         TableTab::Reliability => of_shown("subsystems table", &tables::subsystems),
-        TableTab::Functions if !model.functions.is_empty() => of_shown("functions table", &tables::functions),
-        TableTab::Importance => {
-            of_shown("importance table", &|shown| tables::importance(shown, &importance(&shown.evaluation)))
+        TableTab::Functions if !model.functions.is_empty() => {
+            of_shown("functions table", &tables::functions)
         }
-        TableTab::Upgrades => {
-            of_shown("upgrades table", &|shown| tables::upgrades(shown, &best_upgrades(session, shown)))
-        }
+        TableTab::Importance => of_shown("importance table", &|shown| {
+            tables::importance(shown, &importance(&shown.evaluation))
+        }),
+        TableTab::Upgrades => of_shown("upgrades table", &|shown| {
+            tables::upgrades(shown, &best_upgrades(session, shown))
+        }),
         TableTab::Exhibit(title, name) => match session.exhibit(name).as_ref() {
             Ok(Exhibit::Table(table)) => remember(title, &|| table.clone()),
             _ => None,
@@ -40,20 +47,36 @@ pub fn table_of(tab: TableTab, session: &Session) -> Option<Arc<Table>> {
             let front = session.search()?.listing()?;
             remember("front table", &|| {
                 let table = front.table(usize::MAX);
-                if session.is_stale { Table { notes: vec![STALE.to_owned()], ..table } } else { table }
+                if session.is_stale {
+                    Table {
+                        notes: vec![STALE.to_owned()],
+                        ..table
+                    }
+                } else {
+                    table
+                }
             })
         }
         TableTab::Registers if session.assessed().cores().is_ok() => {
             remember("registers table", &|| registers::table(session))
         }
-        TableTab::Injection => {
-            session.profiling.campaign.as_ref().and_then(|upsets| remember("campaign", &|| upsets.clone()))
-        }
+        TableTab::Injection => session
+            .profiling
+            .campaign
+            .as_ref()
+            .and_then(|upsets| remember("campaign", &|| upsets.clone())),
         TableTab::Compare if !session.pinned.is_empty() => remember("comparison", &|| {
-            let name = if session.previewed().is_some() { "Preview" } else { "Current" };
+            let name = if session.previewed().is_some() {
+                "Preview"
+            } else {
+                "Current"
+            };
             let (shown, pinned) = (
                 session.shown_in_full(),
-                session.pinned.iter().map(|(name, design)| (name.as_str(), &**design)),
+                session
+                    .pinned
+                    .iter()
+                    .map(|(name, design)| (name.as_str(), &**design)),
             );
             comparison::table(&Vec::from_iter(pinned.chain([(name, &*shown)])))
         }),

@@ -46,9 +46,12 @@ fn tabs_of(study: Study) -> Vec<TableTab> {
             T::Exhibit("Slots", "slots"),
             T::Exhibit("Tasks", "tasks"),
         ],
-        Study::Voltage => {
-            &[T::Exhibit("Cores", "soft-errors"), T::Registers, T::Exhibit("Harden", "harden"), T::Injection]
-        }
+        Study::Voltage => &[
+            T::Exhibit("Cores", "soft-errors"),
+            T::Registers,
+            T::Exhibit("Harden", "harden"),
+            T::Injection,
+        ],
         Study::Lifetime => &[
             T::Floorplan,
             T::Exhibit("Figures", "lifetime"),
@@ -56,7 +59,17 @@ fn tabs_of(study: Study) -> Vec<TableTab> {
             T::Exhibit("Time line", "timeline"),
         ],
     };
-    [own, &[T::Designs, T::Exhibit("Summary", "summary"), T::Compare, T::Library, T::Problems]].concat()
+    [
+        own,
+        &[
+            T::Designs,
+            T::Exhibit("Summary", "summary"),
+            T::Compare,
+            T::Library,
+            T::Problems,
+        ],
+    ]
+    .concat()
 }
 
 pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: &mut Vec<Action>) {
@@ -83,12 +96,20 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
             T::Floorplan => super::floorplan::chart(session),
             _ => None,
         };
-        let files =
-            || session.assessed().exhibit("floorplan").into_iter().filter(|_| tab == T::Floorplan).collect();
-        ui.with_layout(Layout::right_to_left(Align::Center), |ui| match (&table, chart) {
-            (Some(table), _) => export::table_buttons(ui, table, actions),
-            (_, Some(chart)) => export::chart_menu(ui, &chart, files, actions),
-            _ => {}
+        let files = || {
+            session
+                .assessed()
+                .exhibit("floorplan")
+                .into_iter()
+                .filter(|_| tab == T::Floorplan)
+                .collect()
+        };
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            match (&table, chart) {
+                (Some(table), _) => export::table_buttons(ui, table, actions),
+                (_, Some(chart)) => export::chart_menu(ui, &chart, files, actions),
+                _ => {}
+            }
         });
         (tab, table)
     });
@@ -97,21 +118,33 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
         (T::Problems, ..) => super::problems::show(ui, session, actions),
         (_, Some(table), _) => rows::show(ui, tab, &table, session, actions),
         (T::Gantt, ..) => match (session.assessed().scheduled(), super::gantt::chart(session)) {
-            (Ok(scheduled), Some(chart)) => super::gantt::show(ui, session, scheduled, &chart, actions),
+            (Ok(scheduled), Some(chart)) => {
+                super::gantt::show(ui, session, scheduled, &chart, actions)
+            }
             (scheduled, _) => lacks(ui, &scheduled.err().unwrap_or_default(), session, actions),
         },
         (T::Floorplan, ..) => match (session.assessed().aged(), super::floorplan::chart(session)) {
             (Ok(aged), Some(chart)) => super::floorplan::show(ui, session, aged, &chart, actions),
             _ => lacks(
                 ui,
-                session.exhibit("heat-map").as_ref().as_ref().err().map_or("", String::as_str),
+                session
+                    .exhibit("heat-map")
+                    .as_ref()
+                    .as_ref()
+                    .err()
+                    .map_or("", String::as_str),
                 session,
                 actions,
             ),
         },
         (T::Exhibit(_, name), ..) => lacks(
             ui,
-            session.exhibit(name).as_ref().as_ref().err().map_or("", String::as_str),
+            session
+                .exhibit(name)
+                .as_ref()
+                .as_ref()
+                .err()
+                .map_or("", String::as_str),
             session,
             actions,
         ),
@@ -119,15 +152,25 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
         (T::Injection, ..) => widgets::empty_state(
             ui,
             "Run a workload to see its outcomes, and each register's injected upsets beside its exact vulnerability.",
-            |ui| drop(widgets::command(ui, Command::RunWorkload, Look::Button, session, actions)),
+            |ui| {
+                drop(widgets::command(
+                    ui,
+                    Command::RunWorkload,
+                    Look::Button,
+                    session,
+                    actions,
+                ))
+            },
         ),
-        (T::Library, ..) => {
-            widgets::empty_state(ui, "The library is empty. The palette has starter components.", |ui| {
+        (T::Library, ..) => widgets::empty_state(
+            ui,
+            "The library is empty. The palette has starter components.",
+            |ui| {
                 [Command::AddComponent, Command::Import]
                     .into_iter()
                     .for_each(|c| drop(widgets::command(ui, c, Look::Button, session, actions)));
-            })
-        }
+            },
+        ),
         (_, _, None) => needs_a_sound_model(ui, session, actions),
         (T::Functions, ..) => widgets::empty_state(
             ui,

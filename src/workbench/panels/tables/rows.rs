@@ -18,7 +18,13 @@ use crate::workbench::selection::Selection;
 use crate::workbench::session::Session;
 use crate::workbench::widgets::{self, Look};
 
-pub fn show(ui: &mut Ui, tab: TableTab, table: &Arc<Table>, session: &Session, actions: &mut Vec<Action>) {
+pub fn show(
+    ui: &mut Ui,
+    tab: TableTab,
+    table: &Arc<Table>,
+    session: &Session,
+    actions: &mut Vec<Action>,
+) {
     let upgrades = session
         .shown()
         .filter(|_| tab == TableTab::Upgrades)
@@ -28,8 +34,12 @@ pub fn show(ui: &mut Ui, tab: TableTab, table: &Arc<Table>, session: &Session, a
             cards.cards()
         }
         (TableTab::Upgrades, cards) => {
-            let all = upgrades.iter().flat_map(|(_, upgrades)| upgrades.iter().enumerate());
-            all.filter(|(_, upgrade)| cards.has_card(upgrade.subsystem)).map(|(row, _)| row).collect()
+            let all = upgrades
+                .iter()
+                .flat_map(|(_, upgrades)| upgrades.iter().enumerate());
+            all.filter(|(_, upgrade)| cards.has_card(upgrade.subsystem))
+                .map(|(row, _)| row)
+                .collect()
         }
         (TableTab::Functions, &Selection::Function(index))
         | (TableTab::Library, &Selection::Component(index)) => vec![index],
@@ -39,9 +49,15 @@ pub fn show(ui: &mut Ui, tab: TableTab, table: &Arc<Table>, session: &Session, a
     };
     let mut buttons = |commands: &[Command]| {
         ui.horizontal(|ui| {
-            commands
-                .iter()
-                .for_each(|&command| drop(widgets::command(ui, command, Look::Button, session, actions)))
+            commands.iter().for_each(|&command| {
+                drop(widgets::command(
+                    ui,
+                    command,
+                    Look::Button,
+                    session,
+                    actions,
+                ))
+            })
         });
     };
     match (tab, &upgrades) {
@@ -57,11 +73,17 @@ pub fn show(ui: &mut Ui, tab: TableTab, table: &Arc<Table>, session: &Session, a
                         .then_some(Action::Unpin(index)),
                 );
             }
-            ui.label(RichText::new("Underlined figures differ from the first column.").small().weak());
+            ui.label(
+                RichText::new("Underlined figures differ from the first column.")
+                    .small()
+                    .weak(),
+            );
         })),
         (_, Some((shown, upgrades))) => {
             if let Some(upgrade) = upgrades.get(selected.first().copied().unwrap_or(0))
-                && ui.button(format!("Upgrade {}", shown.name_of(upgrade.subsystem))).clicked()
+                && ui
+                    .button(format!("Upgrade {}", shown.name_of(upgrade.subsystem)))
+                    .clicked()
             {
                 let mut design = shown.design.clone();
                 design[upgrade.subsystem] = upgrade.pick.clone();
@@ -70,14 +92,20 @@ pub fn show(ui: &mut Ui, tab: TableTab, table: &Arc<Table>, session: &Session, a
         }
         _ => {}
     }
-    let Some(row) = widgets::table::show(ui, table, &selected) else { return };
-    if let (TableTab::Exhibit(_, "scenarios"), Ok(scheduled)) = (tab, session.assessed().scheduled()) {
+    let Some(row) = widgets::table::show(ui, table, &selected) else {
+        return;
+    };
+    if let (TableTab::Exhibit(_, "scenarios"), Ok(scheduled)) =
+        (tab, session.assessed().scheduled())
+    {
         actions.extend(
             likeliest_failures(scheduled)
                 .get(row)
                 .map(|scenario| Action::Inject(Injection::of_run(&scenario.run))),
         );
-        actions.push(Action::prefer(|preferences| preferences.table_tab = TableTab::Gantt));
+        actions.push(Action::prefer(|preferences| {
+            preferences.table_tab = TableTab::Gantt
+        }));
     }
     if tab == TableTab::Registers {
         registers::inspect_row(session, row, actions);
@@ -93,9 +121,8 @@ pub fn show(ui: &mut Ui, tab: TableTab, table: &Arc<Table>, session: &Session, a
         TableTab::Reliability | TableTab::Importance | TableTab::Exhibit(_, "cores") => {
             Some(Action::Reveal(Selection::of_cards([row])))
         }
-        TableTab::Upgrades => {
-            upgrades.map(|(_, upgrades)| Action::Reveal(Selection::of_cards([upgrades[row].subsystem])))
-        }
+        TableTab::Upgrades => upgrades
+            .map(|(_, upgrades)| Action::Reveal(Selection::of_cards([upgrades[row].subsystem]))),
         TableTab::Exhibit(_, "soft-errors") => session
             .assessed()
             .cores()
@@ -104,7 +131,9 @@ pub fn show(ui: &mut Ui, tab: TableTab, table: &Arc<Table>, session: &Session, a
         TableTab::Functions => Some(Action::Select(Selection::Function(row))),
         TableTab::Library => Some(Action::Select(Selection::Component(row))),
         TableTab::Designs => Some(Action::Preview(Some(row))),
-        TableTab::Exhibit(_, "tasks") => Some(Action::Reveal(Selection::on(Sheet::Application, [row]))),
+        TableTab::Exhibit(_, "tasks") => {
+            Some(Action::Reveal(Selection::on(Sheet::Application, [row])))
+        }
         _ => None,
     });
 }
