@@ -9,7 +9,7 @@ use crate::formats::waveform::Input;
 use crate::formats::{ReadError, model_file};
 use crate::model::Model;
 
-const MOST_BYTES: u64 = 256 << 20;
+const MAX_BYTES: u64 = 256 << 20;
 
 #[derive(Debug, thiserror::Error)]
 pub enum FileError {
@@ -56,11 +56,11 @@ pub fn open(path: &Path) -> io::Result<Box<dyn Input>> {
 
 pub fn read_text(path: &Path) -> Result<Decoded, FileError> {
     let mut bytes = Vec::new();
-    let read = open(path).and_then(|file| file.take(MOST_BYTES + 1).read_to_end(&mut bytes));
-    if read.map_err(|error| FileError::Read(path.to_owned(), error))? as u64 > MOST_BYTES {
+    let read = open(path).and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes));
+    if read.map_err(|error| FileError::Read(path.to_owned(), error))? as u64 > MAX_BYTES {
         let cause = format!(
             "it is larger than the limit of {} MiB; check that it is the right file",
-            MOST_BYTES >> 20
+            MAX_BYTES >> 20
         );
         return Err(FileError::Content(path.to_owned(), vec![cause]));
     }

@@ -8,7 +8,7 @@ thread_local! {
 }
 
 /// The error is the panic's message.
-pub fn caught<T>(work: impl FnOnce() -> T) -> Result<T, String> {
+pub fn catch_panic<T>(work: impl FnOnce() -> T) -> Result<T, String> {
     let was_caught = IS_CAUGHT.replace(true);
     let result = panic::catch_unwind(AssertUnwindSafe(work));
     IS_CAUGHT.set(was_caught);
@@ -23,7 +23,7 @@ pub fn caught<T>(work: impl FnOnce() -> T) -> Result<T, String> {
 }
 
 /// Keeps caught panics off standard error. Only the program calls this, as the hook belongs to the whole process.
-pub fn hush_caught() {
+pub fn silence_caught_panics() {
     let usual = panic::take_hook();
     panic::set_hook(Box::new(move |panic| {
         if !IS_CAUGHT.get() {

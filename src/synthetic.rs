@@ -3,7 +3,7 @@
 use rand::Rng;
 
 use crate::model::{
-    Component, Connection, Detector, Edge, Failure, Job, Kind, Model, Strategy, Subsystem, Task,
+    Component, Connection, Detector, Edge, FailureLaw, Job, Kind, Model, Strategy, Subsystem, Task,
 };
 use crate::search::random;
 
@@ -26,7 +26,7 @@ pub fn platform(subsystems: usize, seed: u64) -> Model {
             let mut component = Component::new(
                 format!("C{index}.{candidate}"),
                 kind,
-                Failure::Fit(random.random_range(200.0..4000.0)),
+                FailureLaw::Fit(random.random_range(200.0..4000.0)),
             );
             component.cost = random.random_range(1..10).into();
             component.set_amount("weight", random.random_range(2..10).into());
@@ -80,12 +80,12 @@ pub fn application(tasks: usize, processors: usize, ease: f64, seed: u64) -> Mod
         model.components.push(Component {
             cost: 10.0,
             transient_faults_per_s: Some(rate),
-            ..Component::new(name, Kind::Processor, Failure::Fit(50.0))
+            ..Component::new(name, Kind::Processor, FailureLaw::Fit(50.0))
         });
     }
     model.components.push(Component {
         bandwidth_bits_per_s: Some(1e6),
-        ..Component::new("Bus", Kind::Interconnect, Failure::Fit(5.0))
+        ..Component::new("Bus", Kind::Interconnect, FailureLaw::Fit(5.0))
     });
     model.subsystems.push(Subsystem {
         components: vec!["Bus".to_owned()],
@@ -153,7 +153,7 @@ pub fn application(tasks: usize, processors: usize, ease: f64, seed: u64) -> Mod
 pub fn wearing(mut model: Model) -> Model {
     for (part, (area_mm2, power_w)) in model.components.iter_mut().zip([(3.0, 4.0), (4.5, 7.0)]) {
         *part = Component {
-            failure: Failure::USUAL_WEAR,
+            failure: FailureLaw::DEFAULT_WEAR,
             area_mm2,
             power_w,
             idle_power_w: 0.1 * power_w,

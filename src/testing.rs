@@ -11,7 +11,7 @@ use crate::formats::examples::EXAMPLES;
 use crate::formats::model_file;
 use crate::model::{Model, Platform};
 use crate::random::Random;
-use crate::report::redundancy::Subject;
+use crate::report::redundancy::EvaluatedAllocation;
 
 pub fn seeded_cases(cases: u32) -> Config {
     Config {
@@ -31,9 +31,9 @@ pub fn model(fields: &str) -> Model {
     model_file::read(&format!("(version: 1, {fields})")).unwrap()
 }
 
-pub fn subject(model: &Model) -> Subject {
+pub fn allocation(model: &Model) -> EvaluatedAllocation {
     let (platform, design) = Platform::check(model).unwrap();
-    Subject::new(Arc::new(platform), design)
+    EvaluatedAllocation::new(Arc::new(platform), design)
 }
 
 #[track_caller]

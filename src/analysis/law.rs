@@ -3,9 +3,9 @@
 use std::f64::consts::{SQRT_2, TAU};
 
 use super::lifetime::wear::calibrated;
-use super::odds::{Odds, k_of_n, scaled};
-use crate::model::lifetime::MOST_UNITS;
-use crate::model::{Failure, Platform};
+use super::probability::{Probability, k_of_n, scaled};
+use crate::model::lifetime::MAX_UNITS;
+use crate::model::{FailureLaw, Platform};
 
 /// A failure law whose hazard is multiplied by `factor`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -13,7 +13,7 @@ pub struct Law {
     shape: Shape,
     factor: f64,
     /// (share, copies) of the redundant units inside the part; the unused ones have no copies.
-    units: [(f64, u32); MOST_UNITS],
+    units: [(f64, u32); MAX_UNITS],
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -39,20 +39,20 @@ enum Shape {
 impl Law {
     /// A part that wears out is at the temperature that its MTTF is stated for.
     #[inline(always)]
-    pub fn new(failure: Failure, mission_hours: f64) -> Self {
+    pub fn new(failure: FailureLaw, mission_hours: f64) -> Self {
         let shape = match failure {
-            Failure::Fit(fit) => Shape::Constant {
+            FailureLaw::Fit(fit) => Shape::Constant {
                 per_hour: fit / 1e9,
             },
-            Failure::Weibull { shape, scale_hours } => Shape::Weibull { shape, scale_hours },
-            Failure::Lognormal {
+            FailureLaw::Weibull { shape, scale_hours } => Shape::Weibull { shape, scale_hours },
+            FailureLaw::Lognormal {
                 median_hours,
                 sigma,
             } => Shape::Lognormal {
                 median_hours,
                 sigma,
             },
-            Failure::WearOut {
+            FailureLaw::WearOut {
                 mttf_years, sigma, ..
             } => Shape::Wear {
                 ln_median_hours: [calibrated(mttf_years, sigma); 4],
@@ -64,7 +64,7 @@ impl Law {
     }
 
     #[cold]
-    fn of_constant(failure: Failure, mission_hours: f64) -> Self {
+    fn of_constant(failure: FailureLaw, mission_hours: f64) -> Self {
         Self::new(failure.normalized(mission_hours), mission_hours)
     }
 
@@ -87,7 +87,7 @@ impl Law {
             &platform.parts[part],
         );
         let mut law = match (part.failure, heated) {
-            (Failure::WearOut { sigma, .. }, Some(&(_, ln_median_hours))) => {
+            (FailureLaw::WearOut { sigma, .. }, Some(&(_, ln_median_hours))) => {
                 Self::of_shape(Shape::Wear {
                     ln_median_hours,
                     sigma,
@@ -153,7 +153,7 @@ impl Law {
             |(hazard, slope), &(share, copies)| {
                 let (own, copy) = (
                     k_of_n(1, copies, share * plain),
-                    Odds::of_hazard(share * plain),
+                    Probability::of_hazard(share * plain),
                 );
                 let last_goes = f64::from(copies)
                     * copy.fails.powi(copies as i32 - 1)
@@ -226,7 +226,7 @@ pub fn normal_hazard(z: f64) -> f64 {
     }
     let tail = libm::erfc(z.abs() / SQRT_2) / 2.0;
     if z < 0.0 {
-        Odds {
+        Probability {
             works: 1.0 - tail,
             fails: tail,
         }

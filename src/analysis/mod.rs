@@ -2,7 +2,7 @@
 
 pub mod law;
 pub mod lifetime;
-pub mod odds;
+pub mod probability;
 pub mod redundancy;
 pub mod schedule;
 pub mod soft_error;

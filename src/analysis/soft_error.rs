@@ -1,7 +1,7 @@
 //! Reliability against upsets, dynamic power, and their ratio, of registers, cores and the system.
 //! See docs/soft-errors.md.
 
-use super::odds::Odds;
+use super::probability::Probability;
 use crate::model::{Component, Level, Model, Profile, Register, SoftErrors};
 
 /// Of a register, a core or the system.
@@ -13,13 +13,13 @@ pub struct Pnr {
 }
 
 impl Pnr {
-    pub fn odds(self) -> Odds {
-        Odds::of_hazard(self.hazard)
+    pub fn probability(self) -> Probability {
+        Probability::of_hazard(self.hazard)
     }
 
     /// What is never active draws no power, and has none.
     pub fn per_watt(self) -> Option<f64> {
-        (self.power_w > 0.0).then(|| self.odds().works / self.power_w)
+        (self.power_w > 0.0).then(|| self.probability().works / self.power_w)
     }
 
     pub fn plus(self, other: Self) -> Self {
@@ -32,7 +32,7 @@ impl Pnr {
 
 /// A processor with a profile, at one level.
 #[derive(Clone, Copy)]
-pub struct Core<'a> {
+pub struct ProfiledCore<'a> {
     pub subsystem: usize,
     pub name: &'a str,
     pub profile: &'a Profile,
@@ -42,11 +42,11 @@ pub struct Core<'a> {
 }
 
 /// The model must have no errors.
-pub fn cores(model: &Model) -> Vec<Core<'_>> {
+pub fn cores(model: &Model) -> Vec<ProfiledCore<'_>> {
     let core = |subsystem: usize| {
         let own = &model.subsystems[subsystem];
         let (profile, part) = (own.profile.as_ref()?, *model.built_from(own).first()?);
-        Some(Core {
+        Some(ProfiledCore {
             subsystem,
             name: &own.name,
             profile,
@@ -58,14 +58,14 @@ pub fn cores(model: &Model) -> Vec<Core<'_>> {
     (0..model.subsystems.len()).filter_map(core).collect()
 }
 
-pub fn system(cores: &[Core]) -> Pnr {
+pub fn system(cores: &[ProfiledCore]) -> Pnr {
     cores
         .iter()
-        .map(|core| core.in_system())
+        .map(|core| core.system_contribution())
         .fold(Pnr::default(), Pnr::plus)
 }
 
-impl Core<'_> {
+impl ProfiledCore<'_> {
     pub fn full_power_w(self) -> f64 {
         self.part.capacitance_farads.unwrap_or(0.0)
             * self.level.volts.powi(2)
@@ -99,7 +99,7 @@ impl Core<'_> {
     }
 
     /// Counts those of them that corrupt its output.
-    pub fn in_system(self) -> Pnr {
+    pub fn system_contribution(self) -> Pnr {
         self.of(
             self.profile.exposed_bits() * self.profile.vulnerability.unwrap_or(1.0),
             self.profile.busy_cycles,
@@ -107,7 +107,7 @@ impl Core<'_> {
     }
 
     /// What the register adds to the system's hazard.
-    pub fn blame(self, register: &Register) -> f64 {
+    pub fn hazard_contribution(self, register: &Register) -> f64 {
         self.of(
             register.exposed_bits() * self.profile.vulnerability.unwrap_or(1.0),
             0.0,
@@ -116,8 +116,8 @@ impl Core<'_> {
     }
 }
 
-pub struct Hardened<'a> {
-    pub core: Core<'a>,
+pub struct HardeningStep<'a> {
+    pub core: ProfiledCore<'a>,
     pub register: &'a Register,
     /// With all before it.
     pub bits_so_far: u64,
@@ -125,8 +125,8 @@ pub struct Hardened<'a> {
 }
 
 /// Registers by the hazard that each of their bits takes away, as far as they fit into `most_bits`. A hardened one never fails.
-pub fn hardening<'a>(cores: &[Core<'a>], most_bits: f64) -> Vec<Hardened<'a>> {
-    let mut all: Vec<(Core, &Register)> = cores
+pub fn hardening<'a>(cores: &[ProfiledCore<'a>], max_bits: f64) -> Vec<HardeningStep<'a>> {
+    let mut all: Vec<(ProfiledCore, &Register)> = cores
         .iter()
         .flat_map(|&core| {
             core.profile
@@ -136,8 +136,8 @@ pub fn hardening<'a>(cores: &[Core<'a>], most_bits: f64) -> Vec<Hardened<'a>> {
         })
         .collect();
     // Of equal ones the largest come first, which leaves the small ones to fill the budget.
-    let per_bit = |core: &Core, register: &Register| {
-        core.blame(&Register {
+    let per_bit = |core: &ProfiledCore, register: &Register| {
+        core.hazard_contribution(&Register {
             name: String::new(),
             bits: 1,
             ..*register
@@ -149,24 +149,24 @@ pub fn hardening<'a>(cores: &[Core<'a>], most_bits: f64) -> Vec<Hardened<'a>> {
     let (mut chosen, mut bits, mut left) = (Vec::new(), 0_u64, 0.0);
     for (core, register) in all
         .into_iter()
-        .filter(|(core, register)| core.blame(register) > 0.0)
+        .filter(|(core, register)| core.hazard_contribution(register) > 0.0)
     {
-        if bits as f64 + register.bits as f64 <= most_bits {
+        if bits as f64 + register.bits as f64 <= max_bits {
             bits = bits.saturating_add(register.bits);
-            chosen.push(Hardened {
+            chosen.push(HardeningStep {
                 core,
                 register,
                 bits_so_far: bits,
                 hazard_left: 0.0,
             });
         } else {
-            left += core.blame(register);
+            left += core.hazard_contribution(register);
         }
     }
     // Added up from the end, as subtracting from the total would lose a small rest.
     for step in chosen.iter_mut().rev() {
         step.hazard_left = left;
-        left += step.core.blame(step.register);
+        left += step.core.hazard_contribution(step.register);
     }
     chosen
 }
@@ -206,7 +206,7 @@ mod tests {
             .zip(expected)
         {
             assert!(
-                (own.odds().works - reliability).abs() < 5e-7
+                (own.probability().works - reliability).abs() < 5e-7
                     && (own.per_watt().unwrap() - pnr).abs() < 5e-3
             );
             assert_close(own.power_w * 1e3, milliwatts, 1e-12);
@@ -214,7 +214,7 @@ mod tests {
         assert_close(core.own().power_w, 7.92e-3, 1e-12);
         assert_close(
             core.full_power_w()
-                / Core {
+                / ProfiledCore {
                     level: &core.part.levels[1],
                     ..core
                 }

@@ -6,21 +6,23 @@ use super::{Bench, lifetime, soft_errors};
 use crate::injection::{Policy, campaign};
 use crate::model::{Model, Platform};
 use crate::report::Assessment;
-use crate::search::control::Control;
+use crate::search::control::JobControl;
 use crate::study::{Results, Settings, Study, redundancy};
 use crate::synthetic;
 use crate::workloads::Workload;
 
 fn life(model: &Model) -> String {
-    Assessment::new(model.clone()).aged().map_or_else(
-        |cause| cause,
-        |aged| {
-            format!(
-                "{} hours from {} trials",
-                aged.life.mttf_hours, aged.life.trials
-            )
-        },
-    )
+    Assessment::new(model.clone())
+        .lifetime_result()
+        .map_or_else(
+            |cause| cause,
+            |lifetime_result| {
+                format!(
+                    "{} hours from {} trials",
+                    lifetime_result.life.mttf_hours, lifetime_result.life.trials
+                )
+            },
+        )
 }
 
 fn schedule(tasks: usize, processors: usize, evaluations: u64) -> String {
@@ -34,7 +36,7 @@ fn schedule(tasks: usize, processors: usize, evaluations: u64) -> String {
     let front = Study::Schedule.propose(&model, settings);
     format!(
         "{}, best {:?}",
-        front.account.verdict(front.designs.len()),
+        front.summary.verdict(front.designs.len()),
         front.designs.first().map(|best| &best.figures)
     )
 }
@@ -51,7 +53,7 @@ fn sizes(bench: &Bench) {
                 best_only: true,
                 ..Settings::default()
             },
-            &Control::default(),
+            &JobControl::default(),
             None,
         ))
         .verdict()
@@ -62,7 +64,7 @@ fn sizes(bench: &Bench) {
             "{} tables and charts",
             ["soft-errors", "registers", "pnr", "harden"]
                 .iter()
-                .filter(|name| assessment.exhibit(name).is_ok())
+                .filter(|name| assessment.item(name).is_ok())
                 .count()
         )
     };

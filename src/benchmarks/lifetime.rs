@@ -1,7 +1,7 @@
 use std::hint::black_box;
 
 use super::Bench;
-use crate::analysis::lifetime::thermal::Thermal;
+use crate::analysis::lifetime::thermal::ThermalModel;
 use crate::model::{Block, Model, Package};
 use crate::report::Assessment;
 use crate::study::{Settings, Study};
@@ -29,7 +29,7 @@ pub fn run(bench: &Bench) {
     };
     let blocks: Vec<Block> = (0..16).map(block).collect();
     let solve = || {
-        Thermal::new(&Package::default(), black_box(&blocks), |_| "")
+        ThermalModel::new(&Package::default(), black_box(&blocks), |_| "")
             .expect("the blocks do not overlap")
     };
     bench.time("lifetime: solve a new floorplan of 16 blocks", || {
@@ -49,8 +49,11 @@ pub fn run(bench: &Bench) {
         "lifetime: 200,000 trials, 12 of 16 cores, all included",
         || {
             Assessment::new(model.clone())
-                .aged()
-                .map_or_else(|cause| cause, |aged| format!("{} trials", aged.life.trials))
+                .lifetime_result()
+                .map_or_else(
+                    |cause| cause,
+                    |lifetime_result| format!("{} trials", lifetime_result.life.trials),
+                )
         },
     );
     for seed in (0..5).filter(|_| bench.asks_for("findings: lifetime")) {
@@ -66,7 +69,7 @@ pub fn run(bench: &Bench) {
             "{}: {} designs, all pass the checker: {passes}. {}",
             model.name,
             front.designs.len(),
-            front.account.notes[0]
+            front.summary.notes[0]
         );
     }
 }

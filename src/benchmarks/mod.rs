@@ -9,8 +9,8 @@ mod soft_errors;
 
 use std::time::{Duration, Instant};
 
-const LEAST_RUNS: usize = 3;
-const TIME_FOR_EACH: Duration = Duration::from_secs(1);
+const MIN_RUNS: usize = 3;
+const TIME_PER_BENCHMARK: Duration = Duration::from_secs(1);
 
 pub(crate) struct Bench<'a> {
     filter: &'a str,
@@ -32,7 +32,7 @@ impl Bench<'_> {
             return;
         }
         let (began, mut times, mut remark) = (Instant::now(), Vec::new(), String::new());
-        while times.len() < LEAST_RUNS || began.elapsed() < TIME_FOR_EACH {
+        while times.len() < MIN_RUNS || began.elapsed() < TIME_PER_BENCHMARK {
             let start = Instant::now();
             remark = std::hint::black_box(work());
             times.push(start.elapsed());

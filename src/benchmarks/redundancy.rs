@@ -1,9 +1,9 @@
 use super::Bench;
-use crate::analysis::redundancy::{Evaluation, importance};
+use crate::analysis::redundancy::{AllocationFigures, importance};
 use crate::formats::examples::EXAMPLES;
 use crate::formats::model_file;
 use crate::model::Platform;
-use crate::search::control::Control;
+use crate::search::control::JobControl;
 use crate::study::redundancy::optimize;
 use crate::study::{Results, Settings};
 use crate::synthetic;
@@ -20,7 +20,7 @@ pub fn run(bench: &Bench) {
                 &platform,
                 &design,
                 Settings::default(),
-                &Control::default(),
+                &JobControl::default(),
                 None,
             ))
             .verdict()
@@ -33,7 +33,7 @@ pub fn run(bench: &Bench) {
         || {
             format!(
                 "{} subsystems",
-                importance(&Evaluation::of(&platform, &design)).len()
+                importance(&AllocationFigures::of(&platform, &design)).len()
             )
         },
     );

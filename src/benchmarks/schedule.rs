@@ -1,5 +1,5 @@
 use super::Bench;
-use crate::analysis::schedule::{Effort, Risk};
+use crate::analysis::schedule::{ScheduleRisk, StateBudget};
 use crate::formats::examples::EXAMPLES;
 use crate::formats::model_file;
 use crate::model::{Model, OnLoss, Scheme};
@@ -34,7 +34,7 @@ pub fn run(bench: &Bench) {
             .schedule
             .expect("the cases are sound");
         bench.time(name, || {
-            let risk = Risk::of(&scheduled.workload, &scheduled.plan, Effort::FULL);
+            let risk = ScheduleRisk::of(&scheduled.workload, &scheduled.plan, StateBudget::FULL);
             format!(
                 "relative gap {:.1e}",
                 1.0 - risk.at_least_per_period / risk.per_period
@@ -105,11 +105,11 @@ fn findings() {
             search(Study::Schedule, &detectors, 100_000),
         ),
     ] {
-        let least = |measure: usize| {
+        let least = |metric: usize| {
             front
                 .designs
                 .iter()
-                .map(|design| design.figures[measure])
+                .map(|design| design.figures[metric])
                 .fold(f64::INFINITY, f64::min)
         };
         println!(

@@ -6,11 +6,11 @@ use rayon::prelude::*;
 use super::Bench;
 use crate::model::Workload;
 use crate::search::anneal::Annealing;
-use crate::search::control::Control;
+use crate::search::control::JobControl;
 use crate::search::dominance::retain_front;
 use crate::search::evolve::Evolution;
-use crate::search::{Problem, Random, Score, Search, drive, random};
-use crate::study::lifetime::{Cores, Designs};
+use crate::search::{Heuristic, Random, Score, SearchProblem, drive, random};
+use crate::study::lifetime::{CoreSearch, CoreSet};
 use crate::study::schedule::Encoding;
 use crate::synthetic;
 
@@ -50,14 +50,14 @@ fn hypervolume(points: &[Point], reference: &[f64]) -> f64 {
     points.iter().zip(ends).enumerate().map(slice).sum()
 }
 
-struct Contest<'a, P: Problem> {
+struct SearchComparison<'a, P: SearchProblem> {
     problem: &'a P,
     /// A valid design's objectives.
     point: &'a (dyn Fn(&Score) -> Option<Point> + Sync),
     any: &'a (dyn Fn(&mut Random) -> P::Genome + Sync),
 }
 
-impl<P: Problem> Contest<'_, P> {
+impl<P: SearchProblem> SearchComparison<'_, P> {
     fn front_of(&self, genomes: Vec<P::Genome>) -> Vec<Point> {
         front(
             genomes
@@ -68,7 +68,7 @@ impl<P: Problem> Contest<'_, P> {
     }
 
     fn run(&self, method: usize, seed: u64, budget: u64) -> Vec<Point> {
-        let mut search: Box<dyn Search<P>> = match method {
+        let mut search: Box<dyn Heuristic<P>> = match method {
             0 => Box::new(Evolution::new(seed)),
             1 => Box::new(Annealing::new(self.problem, seed, budget)),
             _ => {
@@ -90,7 +90,7 @@ impl<P: Problem> Contest<'_, P> {
             self.problem,
             search.as_mut(),
             budget,
-            &Control::default(),
+            &JobControl::default(),
             |_, _| {},
         );
         front(
@@ -183,7 +183,7 @@ pub fn run(bench: &Bench) {
                 .then(|| score.objectives[1..].to_vec())
         };
         let (contest, name) = (
-            Contest {
+            SearchComparison {
                 problem,
                 point: &point,
                 any: &|random| problem.random(random),
@@ -212,13 +212,13 @@ pub fn run(bench: &Bench) {
                 .tasks_mut()
                 .for_each(|task| _ = task.wcet_s.remove(&other));
         }
-        let problem = Designs::new(&model).expect("it wears");
+        let problem = CoreSearch::new(&model).expect("it wears");
         let (kinds, sizes) = (problem.catalogue.len(), problem.fewest..=problem.most());
         let any = |random: &mut Random| {
             let types = (0..random.random_range(sizes.clone()))
                 .map(|_| random.random_range(0..kinds))
                 .collect();
-            Cores {
+            CoreSet {
                 types,
                 is_balanced: random.random(),
             }
@@ -226,7 +226,7 @@ pub fn run(bench: &Bench) {
         };
         let point = |score: &Score| (score.violation == 0.0).then(|| score.objectives.clone());
         let (contest, name) = (
-            Contest {
+            SearchComparison {
                 problem: &problem,
                 point: &point,
                 any: &any,
@@ -239,7 +239,7 @@ pub fn run(bench: &Bench) {
                 .flat_map(|size| products(std::iter::repeat_n(Vec::from_iter(0..kinds), size)))
                 .filter(|types| types.is_sorted());
             let every = sets.flat_map(|types| {
-                [false, true].map(|is_balanced| Cores {
+                [false, true].map(|is_balanced| CoreSet {
                     types: types.clone(),
                     is_balanced,
                 })

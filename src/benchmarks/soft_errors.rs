@@ -7,7 +7,7 @@ use crate::import::waveform::{Corrections, Waveform};
 use crate::injection::{Policy, campaign, plain_run};
 use crate::model::{Model, Profile, Register};
 
-use crate::search::control::Control;
+use crate::search::control::JobControl;
 use crate::workloads::Workload;
 
 /// Four cores that share the registers.
@@ -88,7 +88,7 @@ pub fn run(bench: &Bench) {
         bench.time(name, || {
             let (waveform, control) = (
                 Waveform::open(&path).expect("it was just written"),
-                Control::default(),
+                JobControl::default(),
             );
             let survey = waveform
                 .survey(None, &Corrections::default(), &control)

@@ -7,7 +7,7 @@ use clap::{Args, Parser, Subcommand, value_parser};
 
 use crate::formats::number::read_typed;
 use crate::model::{Range, Scheme};
-use crate::report::dossier::exhibit_names;
+use crate::report::builder::item_names;
 use crate::study::redundancy::uncertainty::DEFAULT_SAMPLES;
 use crate::study::{DEFAULT_SEED, Method, Study};
 
@@ -72,8 +72,8 @@ pub enum Command {
         #[command(flatten)]
         report: Report,
         /// What to write; the file's extension gives the format
-        #[arg(value_parser = PossibleValuesParser::new(exhibit_names()))]
-        exhibit: String,
+        #[arg(value_parser = PossibleValuesParser::new(item_names()))]
+        item: String,
     },
 }
 

@@ -6,31 +6,31 @@ use std::sync::Arc;
 use serde_json::{Value, json};
 
 use super::arguments::{Evaluate, Report};
-use super::source::Source;
-use super::{Failure, Output, progress};
+use super::source::ModelSource;
+use super::{CommandError, Output, progress};
 use crate::analysis::redundancy::{importance, upgrades};
 use crate::analysis::schedule::tree;
 use crate::disk::{self, FileError};
 
 use crate::model::{Model, Severity};
-use crate::report::dossier::Dossier;
+use crate::report::builder::ReportBuilder;
 use crate::report::numbers::{counted, probability};
 use crate::report::redundancy::uncertainty::{interval, swings};
-use crate::report::redundancy::{Subject, tables};
+use crate::report::redundancy::{EvaluatedAllocation, tables};
 use crate::report::table::{Cell, Table};
 use crate::report::{Assessment, json, printable};
 
 use crate::study::redundancy::uncertainty::assess;
 use crate::study::{Results, Settings};
 
-pub fn check(path: &Path, wants_json: bool) -> Result<Output, Failure> {
-    let source = Source::read(path).map_err(|error| {
+pub fn check(path: &Path, wants_json: bool) -> Result<Output, CommandError> {
+    let source = ModelSource::read(path).map_err(|error| {
         let mut problem = json!({"severity": "error", "message": error.to_string()});
         if let FileError::Syntax(_, place) = &error {
             problem = json::joined(problem, json!({"line": place.line, "column": place.column}));
         }
         let output = json!({"problems": [problem], "counts": json::counts(&Model::default())});
-        Failure {
+        CommandError {
             output: wants_json.then_some(Output::Json(output)),
             ..error.into()
         }
@@ -72,18 +72,19 @@ pub fn check(path: &Path, wants_json: bool) -> Result<Output, Failure> {
         Output::Json(json!({"problems": Value::from_iter(listed), "counts": json::counts(model)}))
     });
     if errors > 0 {
-        return Err(Failure {
+        return Err(CommandError {
             output: as_json,
-            ..Failure::bad_input(lines.join("\n"))
+            ..CommandError::bad_input(lines.join("\n"))
         });
     }
     Ok(as_json.unwrap_or(Output::Text(lines.join("\n"))))
 }
 
 /// The tables that say what a design is and does.
-pub fn design_tables(subject: &Subject) -> Vec<Table> {
-    let functions = (!subject.platform.functions.is_empty()).then(|| tables::functions(subject));
-    [tables::subsystems(subject)]
+pub fn design_tables(allocation: &EvaluatedAllocation) -> Vec<Table> {
+    let functions =
+        (!allocation.platform.functions.is_empty()).then(|| tables::functions(allocation));
+    [tables::subsystems(allocation)]
         .into_iter()
         .chain(functions)
         .collect()
@@ -98,16 +99,16 @@ pub fn as_text(model: &Model, tables: &[Table]) -> Output {
     ))
 }
 
-pub fn evaluate(arguments: &Evaluate, wants_json: bool) -> Result<Output, Failure> {
+pub fn evaluate(arguments: &Evaluate, wants_json: bool) -> Result<Output, CommandError> {
     let sampling = &arguments.sampling;
-    let mut source = Source::read(&arguments.model)?;
+    let mut source = ModelSource::read(&arguments.model)?;
     source.model.error_factor = sampling.error_factor.or(source.model.error_factor);
-    let (assessment, subject) = source.assessed()?;
-    let Subject {
+    let (assessment, allocation) = source.assessed()?;
+    let EvaluatedAllocation {
         platform,
         design,
         evaluation,
-    } = subject.as_ref();
+    } = allocation.as_ref();
     let tree = arguments
         .max_faults
         .map(|faults| bounded_tree(&assessment, faults))
@@ -130,11 +131,11 @@ pub fn evaluate(arguments: &Evaluate, wants_json: bool) -> Result<Output, Failur
         }
         return Ok(Output::Json(all));
     }
-    let mut shown = design_tables(&subject);
-    shown.push(tables::over_time(&subject));
-    shown.push(tables::importance(&subject, &importance(evaluation)));
+    let mut shown = design_tables(&allocation);
+    shown.push(tables::over_time(&allocation));
+    shown.push(tables::importance(&allocation, &importance(evaluation)));
     shown.push(tables::upgrades(
-        &subject,
+        &allocation,
         &upgrades(platform, design, evaluation),
     ));
     shown.extend(
@@ -168,13 +169,13 @@ pub fn evaluate(arguments: &Evaluate, wants_json: bool) -> Result<Output, Failur
     Ok(as_text(&source.model, &shown))
 }
 
-fn bounded_tree(assessment: &Assessment, most_faults: usize) -> Result<[f64; 2], String> {
+fn bounded_tree(assessment: &Assessment, max_faults: usize) -> Result<[f64; 2], String> {
     let scheduled = assessment.scheduled()?;
-    let bounds = tree::bounded(&scheduled.workload, &scheduled.plan, most_faults);
+    let bounds = tree::bounded(&scheduled.workload, &scheduled.plan, max_faults);
     bounds
         .map(|bounds| [bounds.lower, bounds.upper])
         .ok_or(format!(
-            "the tree of {most_faults} faults is too large to walk; lower --max-faults"
+            "the tree of {max_faults} faults is too large to walk; lower --max-faults"
         ))
 }
 
@@ -194,21 +195,21 @@ pub fn wrote(path: &Path, notes: &[String], wants_json: bool) -> Output {
 /// Writes the whole report, or the one `exhibit`.
 pub fn report(
     arguments: &Report,
-    exhibit: Option<&str>,
+    item: Option<&str>,
     wants_json: bool,
-) -> Result<Output, Failure> {
+) -> Result<Output, CommandError> {
     let (sampling, output) = (&arguments.sampling, &arguments.output);
     if std::fs::canonicalize(output).is_ok_and(|output| {
         std::fs::canonicalize(&arguments.model).is_ok_and(|model| model == output)
     }) {
-        return Err(Failure::bad_usage(
+        return Err(CommandError::bad_usage(
             "the output would replace the model; name another file",
         ));
     }
-    let mut source = Source::read(&arguments.model)?;
+    let mut source = ModelSource::read(&arguments.model)?;
     source.model.error_factor = sampling.error_factor.or(source.model.error_factor);
-    let (assessment, subject) = source.assessed()?;
-    let saved = Results::restored(&source.model, &subject.platform)
+    let (assessment, allocation) = source.assessed()?;
+    let saved = Results::restored(&source.model, &allocation.platform)
         .flatten()
         .collect();
     let bytes = progress::watch(None, |control| {
@@ -216,23 +217,24 @@ pub fn report(
             seed: sampling.seed,
             ..Settings::default()
         };
-        let dossier = Dossier::new(
+        let builder = ReportBuilder::new(
             Arc::new(assessment),
             saved,
             settings,
             sampling.samples,
             control,
         );
-        match exhibit {
-            Some(name) => dossier
-                .exhibit(name, usize::MAX)?
+        match item {
+            Some(name) => builder
+                .item(name, usize::MAX)?
                 .encode(&disk::extension(output)),
-            None => dossier.page().html().map(String::into_bytes),
+            None => builder.page().html().map(String::into_bytes),
         }
     });
     disk::write(
         output,
-        &bytes.map_err(|cause| Failure::bad_input(format!("{}: {cause}", output.display())))?,
+        &bytes
+            .map_err(|cause| CommandError::bad_input(format!("{}: {cause}", output.display())))?,
     )?;
     Ok(wrote(output, &[], wants_json))
 }

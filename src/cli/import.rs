@@ -6,11 +6,11 @@ use serde_json::json;
 
 use super::arguments::{Import, Inject};
 use super::commands::wrote;
-use super::{Failure, Output, progress};
+use super::{CommandError, Output, progress};
 use crate::disk;
-use crate::formats::foreign::Assumptions;
+use crate::formats::foreign::ImportDefaults;
 use crate::formats::model_file;
-use crate::formats::waveform::Survey;
+use crate::formats::waveform::SignalSelection;
 use crate::import::Imported;
 use crate::import::waveform::{Corrections, Waveform, is_waveform};
 
@@ -21,7 +21,7 @@ use crate::report::table::{Cell, Table};
 use crate::report::{Assessment, json, printable};
 use crate::study::campaigns::{self, Campaign};
 
-fn base(into: Option<&Path>) -> Result<Imported, Failure> {
+fn base(into: Option<&Path>) -> Result<Imported, CommandError> {
     let Some(path) = into else {
         return Ok(Imported {
             model: Model::default(),
@@ -37,7 +37,7 @@ fn base(into: Option<&Path>) -> Result<Imported, Failure> {
     })
 }
 
-fn signals(survey: &Survey) -> Table {
+fn signals(survey: &SignalSelection) -> Table {
     let mut table = Table::new("Signals", ["Signal", "Bits", "Core", "Register", "Why"]);
     for signal in &survey.signals {
         table.rows.push(vec![
@@ -55,12 +55,12 @@ fn signals(survey: &Survey) -> Table {
     table
 }
 
-pub fn import(arguments: &Import, wants_json: bool) -> Result<Output, Failure> {
+pub fn import(arguments: &Import, wants_json: bool) -> Result<Output, CommandError> {
     let Imported {
         model: base,
         mut notes,
     } = base(arguments.into.as_deref())?;
-    let (output, mut listing) = (
+    let (output, mut front_view) = (
         arguments.output.as_ref().filter(|_| !arguments.dry_run),
         String::new(),
     );
@@ -74,12 +74,12 @@ pub fn import(arguments: &Import, wants_json: bool) -> Result<Output, Failure> {
             let waveform = Waveform::open(&arguments.file)?;
             let survey = waveform
                 .survey(arguments.clock.as_deref(), &corrections, control)
-                .map_err(|refusal| Failure::bad_input(refusal.cause))?;
+                .map_err(|refusal| CommandError::bad_input(refusal.cause))?;
             notes.extend(survey.describe());
             if output.is_some() {
-                return Ok::<_, Failure>(waveform.profiles(&survey, control)?.added_to(&base));
+                return Ok::<_, CommandError>(waveform.profiles(&survey, control)?.added_to(&base));
             }
-            listing = signals(&survey).to_text() + "\n";
+            front_view = signals(&survey).to_text() + "\n";
             Ok(Imported {
                 model: base,
                 notes: Vec::new(),
@@ -94,11 +94,11 @@ pub fn import(arguments: &Import, wants_json: bool) -> Result<Output, Failure> {
         .iter()
         .any(|given| !given.is_empty())
     {
-        return Err(Failure::bad_usage(
+        return Err(CommandError::bad_usage(
             "--clock, --core, --registers and --exclude are for a .vcd or .fst file",
         ));
     } else {
-        let assumptions = Assumptions {
+        let assumptions = ImportDefaults {
             fit: arguments.fit,
             transient_faults_per_s: arguments.transient_rate,
             bandwidth_bits_per_s: arguments.bandwidth,
@@ -114,7 +114,7 @@ pub fn import(arguments: &Import, wants_json: bool) -> Result<Output, Failure> {
             Output::Text(
                 notes
                     .iter()
-                    .fold(listing, |text, note| text + &printable(note) + "\n"),
+                    .fold(front_view, |text, note| text + &printable(note) + "\n"),
             )
         });
     };
@@ -122,13 +122,13 @@ pub fn import(arguments: &Import, wants_json: bool) -> Result<Output, Failure> {
     Ok(wrote(output, &notes, wants_json))
 }
 
-pub fn inject(arguments: &Inject, wants_json: bool) -> Result<Output, Failure> {
+pub fn inject(arguments: &Inject, wants_json: bool) -> Result<Output, CommandError> {
     let Imported {
         mut model,
         mut notes,
     } = base(arguments.into.as_deref())?;
     let (workload, hosts) = (arguments.workload, &arguments.hosts);
-    let cores = arguments.cores.unwrap_or(workload.usual_cores());
+    let cores = arguments.cores.unwrap_or(workload.default_cores());
     let known = || {
         model
             .subsystems
@@ -139,14 +139,14 @@ pub fn inject(arguments: &Inject, wants_json: bool) -> Result<Output, Failure> {
     if let Some(unknown) = hosts.iter().find(|host| !known().any(|name| name == *host)) {
         let remedy =
             names::suggestion(unknown, known()).unwrap_or("name one of the model's".to_owned());
-        return Err(Failure::bad_input(format!(
+        return Err(CommandError::bad_input(format!(
             "--on {unknown}: there is no such processor; {remedy}"
         )));
     }
     if !hosts.is_empty()
         && (hosts.len() != cores || (1..cores).any(|index| hosts[..index].contains(&hosts[index])))
     {
-        return Err(Failure::bad_usage(format!(
+        return Err(CommandError::bad_usage(format!(
             "give --on {cores} times, each with another processor"
         )));
     }
@@ -167,7 +167,7 @@ pub fn inject(arguments: &Inject, wants_json: bool) -> Result<Output, Failure> {
         hosts: hosts.clone(),
     };
     let (report, profiles) = progress::watch(None, |control| campaign.run(control))
-        .map_err(|cause| Failure::bad_usage(format!("--cores {cores}: {cause}")))?;
+        .map_err(|cause| CommandError::bad_usage(format!("--cores {cores}: {cause}")))?;
     notes.extend(
         (profiles.runs < injections).then(|| format!("Stopped after {} runs", profiles.runs)),
     );

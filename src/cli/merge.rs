@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use super::optimize::shown;
-use super::source::Source;
-use super::{Failure, Output, tell};
+use super::source::ModelSource;
+use super::{CommandError, Output, tell};
 use crate::disk;
 use crate::formats::model_file;
 use crate::model::Model;
@@ -22,11 +22,11 @@ fn missing_shard(shards: &[Option<(u32, u32)>]) -> Option<(u32, u32)> {
         .find(|&shard| are_alike && !shards.contains(&Some(shard)))
 }
 
-pub fn merge(paths: &[PathBuf], output: &Path, wants_json: bool) -> Result<Output, Failure> {
+pub fn merge(paths: &[PathBuf], output: &Path, wants_json: bool) -> Result<Output, CommandError> {
     let (mut all, mut carriers, mut first) = (Vec::new(), Vec::new(), None);
     let mut shards = Vec::new();
     for path in paths {
-        let source = Source::read(path)?;
+        let source = ModelSource::read(path)?;
         let (model, platform) = (&source.model, source.assessed()?.1.platform.clone());
         let results = Results::restored(model, &platform)
             .next()
@@ -59,7 +59,7 @@ pub fn merge(paths: &[PathBuf], output: &Path, wants_json: bool) -> Result<Outpu
                 .and_then(|checkpoint| checkpoint.shard),
         );
         let mut carrier = source.model;
-        carrier.forget_records();
+        carrier.clear_records();
         all.push(results);
         carriers.push(carrier);
     }
@@ -71,14 +71,14 @@ pub fn merge(paths: &[PathBuf], output: &Path, wants_json: bool) -> Result<Outpu
     // The inputs differ in their best designs, and may in their layout; one is taken whatever their order.
     let carrier: Option<Model> = carriers.into_iter().min_by_key(model_file::write);
     let (Some(carrier), Some((_, _, platform))) = (carrier, first) else {
-        return Err(Failure::bad_usage("name the results to merge"));
+        return Err(CommandError::bad_usage("name the results to merge"));
     };
     let merged = Results::merged(&all, &carrier, &platform)
-        .ok_or_else(|| Failure::bad_usage("name the results to merge"))?;
+        .ok_or_else(|| CommandError::bad_usage("name the results to merge"))?;
     let best = Assessment::new(
         merged
             .best_in(&carrier, &platform)
-            .map_err(Failure::bad_input)?,
+            .map_err(CommandError::bad_input)?,
     );
     disk::write(
         output,

@@ -31,14 +31,14 @@ enum Output {
     Json(Value),
 }
 
-struct Failure {
+struct CommandError {
     status: u8,
     message: String,
     /// What is printed on standard output all the same.
     output: Option<Output>,
 }
 
-impl Failure {
+impl CommandError {
     fn bad_input(message: impl Into<String>) -> Self {
         Self {
             status: BAD_INPUT,
@@ -55,7 +55,7 @@ impl Failure {
     }
 }
 
-impl From<FileError> for Failure {
+impl From<FileError> for CommandError {
     fn from(error: FileError) -> Self {
         Self::bad_input(error.to_string())
     }
@@ -63,7 +63,7 @@ impl From<FileError> for Failure {
 
 /// Runs the `steadycore` program on this process's arguments, and returns its exit status.
 pub fn run_command_line() -> ExitCode {
-    crate::panics::hush_caught();
+    crate::panics::silence_caught_panics();
     let wants_json = std::env::args_os().any(|argument| argument == "--json");
     let arguments = Arguments::try_parse().map_err(|error| {
         match std::env::args_os()
@@ -72,12 +72,12 @@ pub fn run_command_line() -> ExitCode {
         {
             _ if !error.use_stderr() => error.exit(),
             Some(failure) => failure,
-            None => Failure::bad_usage(error.to_string().trim_end()),
+            None => CommandError::bad_usage(error.to_string().trim_end()),
         }
     });
     let (status, output) = match arguments.and_then(run) {
         Ok(output) => (0, Some(output)),
-        Err(Failure {
+        Err(CommandError {
             status,
             message,
             output,
@@ -115,7 +115,7 @@ fn tell(message: &str) {
 }
 
 /// For a first word that is no command, flag or file.
-fn misspelt(word: &Path) -> Option<Failure> {
+fn misspelt(word: &Path) -> Option<CommandError> {
     let text = word.to_string_lossy();
     if word.exists() || word.extension().is_some() || text.starts_with('-') {
         return None;
@@ -130,7 +130,7 @@ fn misspelt(word: &Path) -> Option<Failure> {
     commands().all(|name| name != text).then(|| {
         let remedy = crate::model::names::suggestion(&text, commands())
             .unwrap_or("see `steadycore --help`".to_owned());
-        Failure::bad_usage(format!(
+        CommandError::bad_usage(format!(
             "\"{text}\" is neither a command nor a file; {remedy}"
         ))
     })
@@ -143,18 +143,18 @@ fn run(
         threads,
         command,
     }: Arguments,
-) -> Result<Output, Failure> {
+) -> Result<Output, CommandError> {
     if let Some(threads) = threads {
         let pool = rayon::ThreadPoolBuilder::new()
             .num_threads(threads.into())
             .build_global();
         pool.map_err(|error| {
-            Failure::bad_input(format!(
+            CommandError::bad_input(format!(
                 "cannot start {threads} threads: {error}; ask for fewer"
             ))
         })?;
     }
-    let misuse = |message| Err(Failure::bad_usage(message));
+    let misuse = |message| Err(CommandError::bad_usage(message));
     match (model, command) {
         (Some(model), Some(_)) => misuse(format!(
             "put the command first, then {}; see `steadycore --help`",
@@ -187,28 +187,28 @@ fn run(
         (None, Some(Command::Import(arguments))) => import::import(&arguments, json),
         (None, Some(Command::Inject(arguments))) => import::inject(&arguments, json),
         (None, Some(Command::Report(arguments))) => commands::report(&arguments, None, json),
-        (None, Some(Command::Export { report, exhibit })) => {
-            commands::report(&report, Some(&exhibit), json)
+        (None, Some(Command::Export { report, item })) => {
+            commands::report(&report, Some(&item), json)
         }
     }
 }
 
-const WITHOUT_A_WINDOW: &str =
+const HEADLESS_HINT: &str =
     "Without a window, use `steadycore optimize MODEL`; `steadycore --help` lists the commands.";
 
 #[cfg(feature = "workbench")]
-fn open_workbench(model: Option<PathBuf>) -> Result<Output, Failure> {
+fn open_workbench(model: Option<PathBuf>) -> Result<Output, CommandError> {
     crate::workbench::open(model).map_err(|cause| {
-        Failure::bad_input(format!(
-            "The workbench cannot open: {cause}.\n{WITHOUT_A_WINDOW}"
+        CommandError::bad_input(format!(
+            "The workbench cannot open: {cause}.\n{HEADLESS_HINT}"
         ))
     })?;
     Ok(Output::Text(String::new()))
 }
 
 #[cfg(not(feature = "workbench"))]
-fn open_workbench(_: Option<PathBuf>) -> Result<Output, Failure> {
-    Err(Failure::bad_input(format!(
-        "This build has no workbench.\n{WITHOUT_A_WINDOW}"
+fn open_workbench(_: Option<PathBuf>) -> Result<Output, CommandError> {
+    Err(CommandError::bad_input(format!(
+        "This build has no workbench.\n{HEADLESS_HINT}"
     )))
 }

@@ -6,24 +6,24 @@ use serde_json::json;
 
 use super::arguments::Optimize;
 use super::commands::{as_text, design_tables};
-use super::plan::{self, Run};
-use super::source::Source;
-use super::{Failure, NO_DESIGN, Output, progress, tell};
+use super::plan::{self, PlannedSearch};
+use super::source::ModelSource;
+use super::{CommandError, NO_DESIGN, Output, progress, tell};
 use crate::disk;
 use crate::formats::model_file;
 use crate::model::{Checkpoint, Model, Platform};
-use crate::report::front::Listing;
+use crate::report::front::FrontView;
 use crate::report::{Assessment, json};
-use crate::search::control::Control;
+use crate::search::control::JobControl;
 use crate::study::{Results, Start, Study, digest, fingerprint};
 
-const MOST_FRONT_ROWS: usize = 40;
+const MAX_FRONT_ROWS: usize = 40;
 
-pub fn optimize(arguments: &Optimize, wants_json: bool) -> Result<Output, Failure> {
-    let (runs, mut source) = (plan::runs(arguments)?, Source::read(&arguments.model)?);
+pub fn optimize(arguments: &Optimize, wants_json: bool) -> Result<Output, CommandError> {
+    let (runs, mut source) = (plan::runs(arguments)?, ModelSource::read(&arguments.model)?);
     plan::apply_flags(&mut source.model, arguments, plan::loosest(arguments))?;
     source.searchable()?;
-    let search = Search {
+    let search = OptimizeRun {
         source: &source,
         arguments,
         start: source.start(arguments.study)?,
@@ -33,8 +33,8 @@ pub fn optimize(arguments: &Optimize, wants_json: bool) -> Result<Output, Failur
     search.deliver(&results, checkpoint, wants_json)
 }
 
-struct Search<'a> {
-    source: &'a Source<'a>,
+struct OptimizeRun<'a> {
+    source: &'a ModelSource<'a>,
     arguments: &'a Optimize,
     start: Start,
 }
@@ -58,8 +58,8 @@ fn write(path: &Path, model: &Model) -> Result<(), disk::FileError> {
     disk::write(path, model_file::write(model).as_bytes())
 }
 
-impl Search<'_> {
-    fn make(&self, run: &Run, control: &Control) -> Result<Results, Failure> {
+impl OptimizeRun<'_> {
+    fn make(&self, run: &PlannedSearch, control: &JobControl) -> Result<Results, CommandError> {
         let study = self.arguments.study;
         let search = |start| {
             study
@@ -73,7 +73,7 @@ impl Search<'_> {
         plan::apply_flags(&mut tighter.model, self.arguments, run.tighter)?;
         let start = tighter.start(study)?;
         let mut results = search(&start)?;
-        results.loosen_to(&self.source.model);
+        results.adopt_looser_limits(&self.source.model);
         Ok(results)
     }
 
@@ -82,10 +82,10 @@ impl Search<'_> {
         &self,
         path: &Path,
         checkpoint: &mut Checkpoint,
-    ) -> Result<Option<Results>, Failure> {
+    ) -> Result<Option<Results>, CommandError> {
         let saved = disk::read_model(path)?.0;
         let refusal = |cause: &str| {
-            Failure::bad_input(format!(
+            CommandError::bad_input(format!(
                 "{}: cannot resume, as {cause}; repeat the first command, or leave out --resume to replace the file",
                 path.display()
             ))
@@ -117,7 +117,11 @@ impl Search<'_> {
     }
 
     /// With `--save`, the file always holds what is needed to go on.
-    fn make_all(&self, runs: &[Run], control: &Control) -> Result<(Results, Checkpoint), Failure> {
+    fn make_all(
+        &self,
+        runs: &[PlannedSearch],
+        control: &JobControl,
+    ) -> Result<(Results, Checkpoint), CommandError> {
         let (model, study, save) = (
             &self.source.model,
             self.arguments.study,
@@ -169,7 +173,7 @@ impl Search<'_> {
                 control.keep_checkpoints(state, keep);
             }
             let results = self.make(run, control)?;
-            let is_stopped = results.account().stopped;
+            let is_stopped = results.summary().stopped;
             so_far = Results::merged(
                 &Vec::from_iter(so_far.into_iter().chain([results])),
                 model,
@@ -208,7 +212,7 @@ impl Search<'_> {
         });
         saved.unwrap_or_else(|| {
             let mut model = self.source.model.clone();
-            model.forget_records();
+            model.clear_records();
             model
         })
     }
@@ -219,24 +223,24 @@ impl Search<'_> {
         results: &Results,
         checkpoint: Checkpoint,
         wants_json: bool,
-    ) -> Result<Output, Failure> {
+    ) -> Result<Output, CommandError> {
         let best = Assessment::new(
             results
                 .best_in(&self.source.model, &self.start.platform)
-                .map_err(|shortfall| {
+                .map_err(|infeasibility| {
                     let found = json::joined(
-                        Listing {
+                        FrontView {
                             results,
                             model: &self.source.model,
                             platform: &self.start.platform,
                         }
                         .json(None),
-                        json!({"error": shortfall}),
+                        json!({"error": infeasibility}),
                     );
-                    Failure {
+                    CommandError {
                         status: NO_DESIGN,
                         output: wants_json.then_some(Output::Json(found)),
-                        ..self.source.failure(&shortfall)
+                        ..self.source.failure(&infeasibility)
                     }
                 })?,
         );
@@ -269,9 +273,9 @@ impl Search<'_> {
         if errors.is_empty() {
             Ok(output)
         } else {
-            Err(Failure {
+            Err(CommandError {
                 output: Some(output),
-                ..Failure::bad_input(errors.join("\n"))
+                ..CommandError::bad_input(errors.join("\n"))
             })
         }
     }
@@ -283,17 +287,17 @@ pub fn shown(
     best: &Assessment,
     wants_json: bool,
 ) -> Output {
-    let listing = Listing {
+    let front_view = FrontView {
         results,
         model: &best.model,
         platform,
     };
     if wants_json {
-        return Output::Json(listing.json(Some(best.json())));
+        return Output::Json(front_view.json(Some(best.json())));
     }
     let mut tables = match results.study() {
         Study::Redundancy => best
-            .subject
+            .allocation
             .as_deref()
             .map(design_tables)
             .unwrap_or_default(),
@@ -304,6 +308,6 @@ pub fn shown(
     tables
         .iter_mut()
         .for_each(|table| table.title += " of the best design");
-    tables.insert(0, listing.table(MOST_FRONT_ROWS));
+    tables.insert(0, front_view.table(MAX_FRONT_ROWS));
     as_text(&best.model, &tables)
 }

@@ -1,14 +1,14 @@
 //! What the flags of `optimize` ask for: changes to the model, and this shard's searches.
 
-use super::Failure;
+use super::CommandError;
 use super::arguments::Optimize;
 use crate::model::amount::hazard_of_reliability;
 use crate::model::{AREA, Model, POWER, names};
-use crate::study::{Measure, Settings, Study};
+use crate::study::{Metric, Settings, Study};
 
 /// One search.
 #[derive(Debug)]
-pub struct Run {
+pub struct PlannedSearch {
     pub settings: Settings,
     /// The swept limit, if it is tighter than the one that the results are saved under.
     pub tighter: Option<f64>,
@@ -19,7 +19,7 @@ pub fn loosest(arguments: &Optimize) -> Option<f64> {
 }
 
 /// Each seed under each swept limit, as far as they fall to this shard.
-pub fn runs(arguments: &Optimize) -> Result<Vec<Run>, Failure> {
+pub fn runs(arguments: &Optimize) -> Result<Vec<PlannedSearch>, CommandError> {
     let &Optimize {
         method,
         seed,
@@ -38,7 +38,7 @@ pub fn runs(arguments: &Optimize) -> Result<Vec<Run>, Failure> {
         .seeds
         .unwrap_or(shards.div_ceil(limits.len() as u32));
     let of_seed = |step: u32| {
-        limits.iter().map(move |&tighter| Run {
+        limits.iter().map(move |&tighter| PlannedSearch {
             settings: Settings {
                 method,
                 seed: seed.wrapping_add(step.into()),
@@ -48,18 +48,20 @@ pub fn runs(arguments: &Optimize) -> Result<Vec<Run>, Failure> {
             tighter,
         })
     };
-    let runs: Vec<Run> = (0..seeds)
+    let runs: Vec<PlannedSearch> = (0..seeds)
         .flat_map(of_seed)
         .skip(first as usize)
         .step_by(shards as usize)
         .collect();
     match runs.len() {
-        0 => Err(Failure::bad_usage(
+        0 => Err(CommandError::bad_usage(
             "there are fewer searches than shards, and none for this one; raise --seeds",
         )),
-        2.. if arguments.seconds.is_some() && evaluations.is_none() => Err(Failure::bad_usage(
-            "the first of several searches would take all the --seconds; give --evaluations too",
-        )),
+        2.. if arguments.seconds.is_some() && evaluations.is_none() => {
+            Err(CommandError::bad_usage(
+                "the first of several searches would take all the --seconds; give --evaluations too",
+            ))
+        }
         _ => Ok(runs),
     }
 }
@@ -69,7 +71,7 @@ pub fn apply_flags(
     model: &mut Model,
     arguments: &Optimize,
     swept: Option<f64>,
-) -> Result<(), Failure> {
+) -> Result<(), CommandError> {
     let schedules = arguments.study.schedules();
     let is_of_lifetime = arguments.study == Study::Lifetime;
     let misuses = [
@@ -91,7 +93,7 @@ pub fn apply_flags(
         ),
     ];
     if let Some((_, misuse)) = misuses.into_iter().find(|misuse| misuse.0) {
-        return Err(Failure::bad_usage(misuse));
+        return Err(CommandError::bad_usage(misuse));
     }
     model.lifetime.target_mttf_years = arguments.mttf_years.or(model.lifetime.target_mttf_years);
     model.application.scheme = arguments.scheme.unwrap_or(model.application.scheme);
@@ -104,7 +106,7 @@ pub fn apply_flags(
     }
     let mut known = match arguments.study {
         Study::Redundancy => model.resource_names(),
-        Study::Schedule | Study::Platforms => vec![Measure::FailurePerHour.key().to_owned()],
+        Study::Schedule | Study::Platforms => vec![Metric::FailurePerHour.key().to_owned()],
         Study::Lifetime => vec![AREA.to_owned()],
         Study::Voltage => vec![POWER.to_owned()],
     };
@@ -123,13 +125,13 @@ pub fn apply_flags(
         if !known.contains(name) {
             let remedy = names::suggestion(name, known.iter().map(String::as_str))
                 .unwrap_or(format!("it can limit {listed}"));
-            let remedy = if name == Measure::FailurePerHour.key() {
+            let remedy = if name == Metric::FailurePerHour.key() {
                 "add --study schedule".to_owned()
             } else {
                 remedy
             };
             let (study, path) = (arguments.study.name(), arguments.model.display());
-            return Err(Failure::bad_input(format!(
+            return Err(CommandError::bad_input(format!(
                 "--limit {name}: the {study} study of {path} has no such resource; {remedy}"
             )));
         }

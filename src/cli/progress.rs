@@ -6,15 +6,15 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::search::control::Control;
+use crate::search::control::JobControl;
 
 const STEPS: f64 = 1000.0;
 const REFRESH: Duration = Duration::from_millis(100);
 const INTERRUPTED: i32 = 130;
 
 /// Runs `job`. The first Ctrl-C or SIGTERM asks it to stop; the second ends the program.
-pub fn watch<T>(seconds: Option<f64>, job: impl FnOnce(&Control) -> T) -> T {
-    let control = Arc::new(Control::for_seconds(seconds));
+pub fn watch<T>(seconds: Option<f64>, job: impl FnOnce(&JobControl) -> T) -> T {
+    let control = Arc::new(JobControl::for_seconds(seconds));
     let (to_stop, mut asked_before) = (control.clone(), false);
     // Without a handler, Ctrl-C simply ends the program.
     let _ = ctrlc::set_handler(move || {

@@ -3,29 +3,29 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{Failure, tell};
+use super::{CommandError, tell};
 use crate::disk;
 use crate::formats::model_file::Lines;
 use crate::formats::text::Decoded;
 use crate::model::{Element, Model, Problem, Severity, validate};
 use crate::report::Assessment;
-use crate::report::redundancy::Subject;
+use crate::report::redundancy::EvaluatedAllocation;
 use crate::study::{Start, Study};
 
 #[derive(Clone)]
-pub struct Source<'a> {
+pub struct ModelSource<'a> {
     pub path: &'a Path,
     pub model: Model,
     decoded: Decoded,
 }
 
 /// A problem and the line it is on.
-pub struct Located {
+pub struct LocatedProblem {
     pub problem: Problem,
     pub line: Option<usize>,
 }
 
-impl<'a> Source<'a> {
+impl<'a> ModelSource<'a> {
     pub fn read(path: &'a Path) -> Result<Self, disk::FileError> {
         let is_foreign = crate::import::EXTENSIONS.contains(&disk::extension(path).as_str())
             && disk::extension(path) != "txt";
@@ -43,18 +43,18 @@ impl<'a> Source<'a> {
         })
     }
 
-    fn locate(&self, problems: Vec<Problem>) -> Vec<Located> {
+    fn locate(&self, problems: Vec<Problem>) -> Vec<LocatedProblem> {
         let lines = Lines::of(&self.decoded.text);
         problems
             .into_iter()
-            .map(|problem| Located {
+            .map(|problem| LocatedProblem {
                 line: lines.line_of(problem.element),
                 problem,
             })
             .collect()
     }
 
-    pub fn problems(&self) -> Vec<Located> {
+    pub fn problems(&self) -> Vec<LocatedProblem> {
         let assessment = Assessment::new(self.model.clone());
         let warning = |message: &String| Problem {
             severity: Severity::Warning,
@@ -67,7 +67,7 @@ impl<'a> Source<'a> {
         self.locate(problems)
     }
 
-    pub fn describe(&self, Located { problem, line }: &Located) -> String {
+    pub fn describe(&self, LocatedProblem { problem, line }: &LocatedProblem) -> String {
         let line = line
             .map(|line| format!("line {line}: "))
             .unwrap_or_default();
@@ -80,7 +80,7 @@ impl<'a> Source<'a> {
     }
 
     /// Fails with the errors among `problems`, if there are any.
-    fn refuse(&self, mut problems: Vec<Problem>) -> Result<(), Failure> {
+    fn refuse(&self, mut problems: Vec<Problem>) -> Result<(), CommandError> {
         if let Some(warning) = &self.decoded.warning {
             tell(&format!("{}: warning: {warning}", self.path.display()));
         }
@@ -88,7 +88,7 @@ impl<'a> Source<'a> {
         if problems.is_empty() {
             return Ok(());
         }
-        Err(Failure::bad_input(
+        Err(CommandError::bad_input(
             self.locate(problems)
                 .iter()
                 .map(|error| self.describe(error))
@@ -98,16 +98,16 @@ impl<'a> Source<'a> {
     }
 
     /// The stored schedule may be at fault, as a search replaces it or leaves it out.
-    pub fn searchable(&self) -> Result<(), Failure> {
+    pub fn searchable(&self) -> Result<(), CommandError> {
         self.refuse(validate(&self.model))
     }
 
-    pub fn assessed(&self) -> Result<(Assessment, Arc<Subject>), Failure> {
+    pub fn assessed(&self) -> Result<(Assessment, Arc<EvaluatedAllocation>), CommandError> {
         self.assessed_if(|_| true)
     }
 
     /// Only a redundancy search of parts that wear needs the current design's figures, for its temperatures.
-    pub fn start(&self, study: Study) -> Result<Start, Failure> {
+    pub fn start(&self, study: Study) -> Result<Start, CommandError> {
         if self.model.has_lifetime() && study == Study::Redundancy {
             let (assessment, _) = self.assessed_if(|problem| !problem.element.is_of_schedule())?;
             return assessment.start().map_err(|cause| self.failure(&cause));
@@ -119,7 +119,7 @@ impl<'a> Source<'a> {
     fn assessed_if(
         &self,
         matters: fn(&&Problem) -> bool,
-    ) -> Result<(Assessment, Arc<Subject>), Failure> {
+    ) -> Result<(Assessment, Arc<EvaluatedAllocation>), CommandError> {
         let assessment = Assessment::new(self.model.clone());
         self.refuse(
             assessment
@@ -129,14 +129,14 @@ impl<'a> Source<'a> {
                 .cloned()
                 .collect(),
         )?;
-        let subject = assessment
+        let allocation = assessment
             .evaluated()
             .map_err(|cause| self.failure(&cause))?
             .clone();
-        Ok((assessment, subject))
+        Ok((assessment, allocation))
     }
 
-    pub fn failure(&self, cause: &str) -> Failure {
-        Failure::bad_input(format!("{}: {cause}", self.path.display()))
+    pub fn failure(&self, cause: &str) -> CommandError {
+        CommandError::bad_input(format!("{}: {cause}", self.path.display()))
     }
 }

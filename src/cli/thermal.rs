@@ -5,8 +5,8 @@ use std::path::Path;
 use serde_json::{Value, json};
 
 use super::arguments::Thermal as Arguments;
-use super::{Failure, Output, tell};
-use crate::analysis::lifetime::thermal::{Thermal, overheating};
+use super::{CommandError, Output, tell};
+use crate::analysis::lifetime::thermal::{ThermalModel, overheating};
 use crate::disk::{self, FileError};
 use crate::formats::{ReadError, hotspot};
 use crate::model::Package;
@@ -24,7 +24,7 @@ fn read<T>(
     reader(&decoded.text, notes).map_err(|error| FileError::Syntax(path.to_owned(), error))
 }
 
-pub fn thermal(arguments: &Arguments, wants_json: bool) -> Result<Output, Failure> {
+pub fn thermal(arguments: &Arguments, wants_json: bool) -> Result<Output, CommandError> {
     let mut notes = Vec::new();
     let (names, blocks): (Vec<_>, Vec<_>) =
         read(&arguments.floorplan, &mut notes, hotspot::read_floorplan)?
@@ -44,14 +44,14 @@ pub fn thermal(arguments: &Arguments, wants_json: bool) -> Result<Output, Failur
         .as_ref()
         .filter(|_| package.spreader_side_mm > package.sink_side_mm)
     {
-        return Err(Failure::bad_input(format!(
+        return Err(CommandError::bad_input(format!(
             "{}: the spreader is larger than the sink; raise -s_sink",
             path.display()
         )));
     }
-    let thermal = Thermal::new(&package, &blocks, |block| &names[block]);
+    let thermal = ThermalModel::new(&package, &blocks, |block| &names[block]);
     let thermal = thermal.map_err(|(_, cause)| {
-        Failure::bad_input(format!("{}: {cause}", arguments.floorplan.display()))
+        CommandError::bad_input(format!("{}: {cause}", arguments.floorplan.display()))
     })?;
     let power_w: Vec<f64> = stated.iter().map(|watts| watts.unwrap_or(0.0)).collect();
     let celsius = thermal.celsius(&power_w);
@@ -61,7 +61,7 @@ pub fn thermal(arguments: &Arguments, wants_json: bool) -> Result<Output, Failur
         .max_by(|a, b| a.1.total_cmp(b.1))
         .and_then(|(name, &celsius)| overheating(name, celsius))
     {
-        return Err(Failure::bad_input(format!(
+        return Err(CommandError::bad_input(format!(
             "{}: {cause}",
             arguments.power.display()
         )));

@@ -1,4 +1,4 @@
-use super::foreign::{Assumptions, Foreign};
+use super::foreign::{ImportDefaults, ImportedApplication};
 use super::{ReadError, opendse, tgff};
 use crate::model::Kind;
 
@@ -7,11 +7,11 @@ const XML: &str = include_str!("../../tests/cases/quirks.xml");
 
 #[test]
 fn tgff_is_read_with_all_its_quirks() {
-    let Foreign { model, notes, .. } = tgff::read(
+    let ImportedApplication { model, notes, .. } = tgff::read(
         TGFF,
-        &Assumptions {
+        &ImportDefaults {
             transient_faults_per_s: Some(0.5),
-            ..Assumptions::default()
+            ..ImportDefaults::default()
         },
     )
     .unwrap();
@@ -72,7 +72,8 @@ fn tgff_is_read_with_all_its_quirks() {
 
 #[test]
 fn opendse_is_read_with_all_its_quirks() {
-    let Foreign { model, notes, .. } = opendse::read(XML, &Assumptions::default()).unwrap();
+    let ImportedApplication { model, notes, .. } =
+        opendse::read(XML, &ImportDefaults::default()).unwrap();
     let kinds: Vec<Kind> = model
         .subsystems
         .iter()
@@ -115,7 +116,7 @@ fn opendse_is_read_with_all_its_quirks() {
 
 #[test]
 fn a_faulty_file_is_refused_with_its_line() {
-    type Reader = fn(&str, &Assumptions) -> Result<Foreign, ReadError>;
+    type Reader = fn(&str, &ImportDefaults) -> Result<ImportedApplication, ReadError>;
     let cases: [(Reader, &str, &str, &str, &str); 11] = [
         (
             tgff::read,
@@ -190,7 +191,7 @@ fn a_faulty_file_is_refused_with_its_line() {
         (opendse::read, XML, "</mappings>", "", "not well-formed XML"),
     ];
     for (read, text, from, to, expected) in cases {
-        let error = read(&text.replacen(from, to, 1), &Assumptions::default())
+        let error = read(&text.replacen(from, to, 1), &ImportDefaults::default())
             .unwrap_err()
             .to_string();
         assert!(error.contains(expected), "{error:?} lacks {expected:?}");

@@ -19,7 +19,7 @@ const COLUMNS: &[&[&str]] = &[
     &["busy_cycles"],
     &["cycles", "observed_cycles"],
 ];
-const MOST_CORES: usize = 1024;
+const MAX_CORES: usize = 1024;
 const COUNTS: usize = COLUMNS.len() - 2;
 
 fn column_of(heading: &str) -> Option<usize> {
@@ -180,9 +180,9 @@ pub fn merge_into(
             Some(records) => records.push(record),
             None => by_core.push(vec![record]),
         }
-        if by_core.len() > MOST_CORES {
+        if by_core.len() > MAX_CORES {
             return Err(vec![format!(
-                "it names more than {MOST_CORES} cores; check the column `core`"
+                "it names more than {MAX_CORES} cores; check the column `core`"
             )]);
         }
     }

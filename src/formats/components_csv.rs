@@ -3,11 +3,11 @@
 use super::number::{self, DecimalMark};
 use super::sheet::{Row, cell_name, key_of, split, unguarded};
 use crate::model::{
-    AREA, COST, Component, Element, Failure, Kind, Model, POWER, Severity, names, validate,
+    AREA, COST, Component, Element, FailureLaw, Kind, Model, POWER, Severity, names, validate,
 };
 
 #[derive(Debug, PartialEq)]
-pub struct Imported {
+pub struct ImportedComponents {
     pub components: Vec<Component>,
     /// What was skipped or assumed.
     pub notes: Vec<String>,
@@ -49,7 +49,7 @@ enum Column {
     Skipped,
 }
 
-struct Sheet {
+struct ColumnLayout {
     columns: Vec<Column>,
     headings: Vec<String>,
     /// The decimal mark, if the file's own numbers settle it.
@@ -57,7 +57,7 @@ struct Sheet {
 }
 
 /// Reads every component, or lists every cell that is in the way.
-pub fn read(text: &str) -> Result<Imported, Vec<String>> {
+pub fn read(text: &str) -> Result<ImportedComponents, Vec<String>> {
     let has_both = |cells: &[String]| {
         ["name", "kind"]
             .iter()
@@ -65,7 +65,7 @@ pub fn read(text: &str) -> Result<Imported, Vec<String>> {
     };
     let (header, rows) = split(text, has_both).ok_or_else(|| vec!["no header row was found; it needs the columns `name`, `kind` and a failure law such as `fit`, or for a campaign `core` and `register`".to_owned()])?;
     let mut notes = Vec::new();
-    let sheet = Sheet::new(header, &rows, &mut notes).map_err(|error| vec![error])?;
+    let sheet = ColumnLayout::new(header, &rows, &mut notes).map_err(|error| vec![error])?;
     let (mut model, mut errors, mut lines) = (Model::default(), Vec::new(), Vec::new());
     for row in &rows {
         match sheet.component(row) {
@@ -91,13 +91,13 @@ pub fn read(text: &str) -> Result<Imported, Vec<String>> {
         errors.push("there is a header but no component below it".to_owned());
     }
     if errors.is_empty() {
-        Ok(Imported { components, notes })
+        Ok(ImportedComponents { components, notes })
     } else {
         Err(errors)
     }
 }
 
-impl Imported {
+impl ImportedComponents {
     /// Adds the components to `model`, replacing those of the same name, and says what it did.
     pub fn merge_into(&self, model: &mut Model) -> String {
         let mut replaced = Vec::new();
@@ -153,7 +153,7 @@ fn known_column(heading: &str) -> Option<&'static str> {
         .map(|names| names[0])
 }
 
-impl Sheet {
+impl ColumnLayout {
     fn new(header: Row, rows: &[Row], notes: &mut Vec<String>) -> Result<Self, String> {
         let cells = |index: usize| {
             rows.iter()
@@ -311,7 +311,7 @@ impl Sheet {
             [None, None, None, None, None, None, sigma]
                 if let [Some(mttf_years), Some(at_celsius)] = wear =>
             {
-                Failure::WearOut {
+                FailureLaw::WearOut {
                     mttf_years,
                     at_celsius,
                     sigma: sigma.unwrap_or(0.5),
@@ -323,11 +323,11 @@ impl Sheet {
                     row.line
                 ));
             }
-            [Some(r), None, None, None, None, None, None] => Failure::Reliability(r),
-            [None, Some(fit), None, None, None, None, None] => Failure::Fit(fit),
-            [None, None, Some(hours), None, None, None, None] => Failure::MttfHours(hours),
+            [Some(r), None, None, None, None, None, None] => FailureLaw::Reliability(r),
+            [None, Some(fit), None, None, None, None, None] => FailureLaw::Fit(fit),
+            [None, None, Some(hours), None, None, None, None] => FailureLaw::MttfHours(hours),
             [None, None, None, Some(shape), Some(scale_hours), None, None] => {
-                Failure::Weibull { shape, scale_hours }
+                FailureLaw::Weibull { shape, scale_hours }
             }
             [
                 None,
@@ -337,7 +337,7 @@ impl Sheet {
                 None,
                 Some(median_hours),
                 Some(sigma),
-            ] => Failure::Lognormal {
+            ] => FailureLaw::Lognormal {
                 median_hours,
                 sigma,
             },
@@ -348,7 +348,7 @@ impl Sheet {
                 ));
             }
         };
-        if let (Failure::Reliability(r @ 1.0..), Some((index, cell))) =
+        if let (FailureLaw::Reliability(r @ 1.0..), Some((index, cell))) =
             (failure, text("reliability"))
             && r > 1.0
         {

@@ -3,11 +3,11 @@
 use std::collections::HashMap;
 
 use super::number::exact;
-use crate::model::{Component, Failure, JOB_MARK, Kind, Model, RELEASE_MARK, names};
+use crate::model::{Component, FailureLaw, JOB_MARK, Kind, Model, RELEASE_MARK, names};
 
 /// Figures that no TGFF or OpenDSE file carries. `None` takes the default, which the notes then name.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Assumptions {
+pub struct ImportDefaults {
     pub fit: Option<f64>,
     pub transient_faults_per_s: Option<f64>,
     pub bandwidth_bits_per_s: Option<f64>,
@@ -15,7 +15,7 @@ pub struct Assumptions {
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Foreign {
+pub struct ImportedApplication {
     pub model: Model,
     /// The types of processor, where the file names types but draws no platform.
     pub processor_types: Vec<String>,
@@ -23,7 +23,7 @@ pub struct Foreign {
     pub notes: Vec<String>,
 }
 
-pub const ILLUSTRATIVE: &str = "Imported; the failure rates are assumed";
+pub const ASSUMED_RATES_NOTE: &str = "Imported; the failure rates are assumed";
 
 /// A name without the marks that schedules use to refer to tasks.
 pub fn task_name(name: &str) -> String {
@@ -41,7 +41,7 @@ pub fn times(value: f64, factor: f64) -> f64 {
     }
 }
 
-impl Foreign {
+impl ImportedApplication {
     pub fn note(&mut self, note: String) {
         if !self.notes.contains(&note) {
             self.notes.push(note);
@@ -59,7 +59,7 @@ impl Foreign {
         })
     }
 
-    pub fn bandwidth(&mut self, assumptions: &Assumptions) -> f64 {
+    pub fn bandwidth(&mut self, assumptions: &ImportDefaults) -> f64 {
         self.assume(
             assumptions.bandwidth_bits_per_s,
             1e9,
@@ -68,7 +68,7 @@ impl Foreign {
         )
     }
 
-    pub fn component(&mut self, name: &str, kind: Kind, assumptions: &Assumptions) -> Component {
+    pub fn component(&mut self, name: &str, kind: Kind, assumptions: &ImportDefaults) -> Component {
         let fit = self.assume(assumptions.fit, 100.0, "FIT for permanent faults", "--fit");
         let name = names::fresh(name, |name| self.model.component(name).is_some());
         let transient = kind.computes().then(|| {
@@ -81,8 +81,8 @@ impl Foreign {
         });
         Component {
             transient_faults_per_s: transient,
-            note: ILLUSTRATIVE.to_owned(),
-            ..Component::new(name, kind, Failure::Fit(fit))
+            note: ASSUMED_RATES_NOTE.to_owned(),
+            ..Component::new(name, kind, FailureLaw::Fit(fit))
         }
     }
 

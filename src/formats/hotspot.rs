@@ -3,7 +3,7 @@
 use super::ReadError;
 use super::foreign::times;
 use super::number::exact;
-use crate::model::lifetime::MOST_BLOCKS;
+use crate::model::lifetime::MAX_BLOCKS;
 use crate::model::lifetime::ZERO_CELSIUS_K;
 use crate::model::{Block, Package, Range, names};
 
@@ -118,9 +118,9 @@ pub fn read_floorplan(
             height_mm,
             pinned: true,
         };
-        if blocks.len() == MOST_BLOCKS {
+        if blocks.len() == MAX_BLOCKS {
             return Err(line.error(format!(
-                "there are more than {MOST_BLOCKS} blocks; join some"
+                "there are more than {MAX_BLOCKS} blocks; join some"
             )));
         }
         if blocks.iter().any(|known| known.0 == name) {

@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashMap};
 use roxmltree::{Document, Node};
 
 use super::ReadError;
-use super::foreign::{Assumptions, Foreign, task_name, times};
+use super::foreign::{ImportDefaults, ImportedApplication, task_name, times};
 use crate::model::{Connection, Edge, Job, Kind, Subsystem, Task, names};
 
 /// In the file's unit of time.
@@ -77,14 +77,14 @@ fn figure(node: Node, names: &[&str]) -> Result<Option<f64>, ReadError> {
 }
 
 /// Elements of one kind, found by their id.
-struct Declared<'a> {
+struct ElementsById<'a> {
     nodes: Vec<Node<'a, 'a>>,
     ids: Vec<&'a str>,
     places: HashMap<&'a str, usize>,
     what: &'static str,
 }
 
-impl<'a> Declared<'a> {
+impl<'a> ElementsById<'a> {
     fn new(nodes: Vec<Node<'a, 'a>>, what: &'static str) -> Result<Self, ReadError> {
         let (mut ids, mut places) = (Vec::new(), HashMap::new());
         for (place, &node) in nodes.iter().enumerate() {
@@ -123,16 +123,16 @@ impl<'a> Declared<'a> {
 
 struct Reader<'a> {
     root: Node<'a, 'a>,
-    assumptions: &'a Assumptions,
+    assumptions: &'a ImportDefaults,
     time_unit_s: f64,
-    resources: Declared<'a>,
+    resources: ElementsById<'a>,
     /// The tasks, then the communications.
-    processes: Declared<'a>,
+    processes: ElementsById<'a>,
     task_count: usize,
-    foreign: Foreign,
+    foreign: ImportedApplication,
 }
 
-pub fn read(text: &str, assumptions: &Assumptions) -> Result<Foreign, ReadError> {
+pub fn read(text: &str, assumptions: &ImportDefaults) -> Result<ImportedApplication, ReadError> {
     let document = Document::parse(text).map_err(|cause| ReadError {
         line: cause.pos().row as usize,
         column: cause.pos().col as usize,
@@ -148,7 +148,7 @@ pub fn read(text: &str, assumptions: &Assumptions) -> Result<Foreign, ReadError>
             "expected a <specification> with tasks; check that the file is from OpenDSE",
         ));
     }
-    let mut foreign = Foreign::default();
+    let mut foreign = ImportedApplication::default();
     let mut reader = Reader {
         root,
         assumptions,
@@ -158,9 +158,9 @@ pub fn read(text: &str, assumptions: &Assumptions) -> Result<Foreign, ReadError>
             "s for the file's unit of time",
             "--time-unit",
         ),
-        resources: Declared::new(at(root, &["architecture", "resource"]), "resource")?,
+        resources: ElementsById::new(at(root, &["architecture", "resource"]), "resource")?,
         task_count: tasks.len(),
-        processes: Declared::new(
+        processes: ElementsById::new(
             [tasks, at(root, &["application", "communication"])].concat(),
             "task",
         )?,

@@ -1,5 +1,5 @@
 use super::campaign_csv;
-use super::waveform::{Input, Source, Survey, matches};
+use super::waveform::{Input, SignalSelection, WaveformSource, matches};
 use crate::model::{Model, Profile};
 
 const VCD: &str = include_str!("../../tests/cases/counter.vcd");
@@ -7,11 +7,11 @@ const VCD: &str = include_str!("../../tests/cases/counter.vcd");
 fn profiles(text: &str, clock: Option<&str>) -> Result<Vec<(String, Profile)>, String> {
     let bytes = text.as_bytes().to_vec();
     let open = move || Ok(Box::new(std::io::Cursor::new(bytes.clone())) as Box<dyn Input>);
-    let source = Source {
+    let source = WaveformSource {
         open: &open,
-        goes_on: &|_| true,
+        should_continue: &|_| true,
     };
-    Survey::of(&source, clock)
+    SignalSelection::of(&source, clock)
         .map_err(|refusal| refusal.cause)?
         .profiles(&source)
 }

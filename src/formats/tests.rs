@@ -1,7 +1,7 @@
 use super::examples::{EXAMPLES, STARTER_LIBRARY};
 use super::model_file::{self, Lines};
 use super::{components_csv, text};
-use crate::model::{Component, Failure, Kind, Model, Severity, validate};
+use crate::model::{Component, FailureLaw, Kind, Model, Severity, validate};
 use crate::testing::example;
 
 fn edited(from: &str, to: &str) -> String {
@@ -47,7 +47,7 @@ fn awkward_names_and_figures_survive_a_save() {
     };
     model.components.push(Component {
         cost: 0.1 + 0.2,
-        ..Component::new("Tmr", Kind::Memory, Failure::Fit(1e25))
+        ..Component::new("Tmr", Kind::Memory, FailureLaw::Fit(1e25))
     });
     let saved = model_file::write(&model);
     assert!(saved.contains("mission_hours: 1e-20,") && !model_file::has_comments(&saved));
@@ -278,13 +278,13 @@ fn a_spreadsheet_csv_gives_the_same_components_as_a_clean_one() {
     );
     assert_eq!(
         (clean[0].failure, clean[0].cost, clean[0].uses["weight"]),
-        (Failure::Reliability(0.995), 1200.5, 3.0)
+        (FailureLaw::Reliability(0.995), 1200.5, 3.0)
     );
     assert_eq!(
         clean[1],
         Component {
             cost: 2.0,
-            ..Component::new("RAM", Kind::Memory, Failure::Fit(1.25))
+            ..Component::new("RAM", Kind::Memory, FailureLaw::Fit(1.25))
         }
     );
     for text in [

@@ -7,11 +7,11 @@ pub mod waveform;
 use std::path::Path;
 
 use crate::disk::{self, FileError};
-use crate::formats::foreign::{Assumptions, ILLUSTRATIVE, times};
+use crate::formats::foreign::{ASSUMED_RATES_NOTE, ImportDefaults, times};
 use crate::formats::{ReadError, campaign_csv, components_csv, hotspot, opendse, tgff};
-use crate::model::{Component, Failure, Kind, Model, Subsystem, names, validate};
+use crate::model::{Component, FailureLaw, Kind, Model, Subsystem, names, validate};
 use crate::report::numbers::counted;
-use crate::study::schedule::equip;
+use crate::study::schedule::default_platform;
 
 pub const EXTENSIONS: &[&str] = &[
     "csv", "tsv", "txt", "tgff", "xml", "flp", "ptrace", "config", "vcd", "fst",
@@ -24,10 +24,14 @@ pub struct Imported {
 }
 
 /// The file's content decides its format, and failing that its extension.
-pub fn import(path: &Path, into: &Model, assumptions: &Assumptions) -> Result<Imported, FileError> {
+pub fn import(
+    path: &Path,
+    into: &Model,
+    assumptions: &ImportDefaults,
+) -> Result<Imported, FileError> {
     let decoded = disk::read_text(path)?;
     let (text, extension, mut model) = (&decoded.text, disk::extension(path), into.clone());
-    model.forget_records();
+    model.clear_records();
     let mut notes = Vec::from_iter(decoded.warning.clone());
     if ["flp", "ptrace", "config"].contains(&extension.as_str()) {
         from_hotspot(text, &extension, &mut model, &mut notes)
@@ -78,7 +82,7 @@ pub fn import(path: &Path, into: &Model, assumptions: &Assumptions) -> Result<Im
     foreign.merge_into(&mut model);
     notes.extend(foreign.notes);
     if !foreign.processor_types.is_empty() {
-        notes.extend(equip(&mut model, &foreign.processor_types));
+        notes.extend(default_platform(&mut model, &foreign.processor_types));
     }
     notes.extend(
         validate(&model)
@@ -134,7 +138,7 @@ fn from_hotspot(
             let part = Component::new(
                 names::fresh(&name, |name| model.component(name).is_some()),
                 Kind::Processor,
-                Failure::USUAL_WEAR,
+                FailureLaw::DEFAULT_WEAR,
             );
             model.subsystems.push(Subsystem {
                 components: vec![part.name.clone()],
@@ -143,7 +147,7 @@ fn from_hotspot(
             });
             model.components.push(Component {
                 area_mm2: times(block.width_mm, block.height_mm),
-                note: ILLUSTRATIVE.to_owned(),
+                note: ASSUMED_RATES_NOTE.to_owned(),
                 ..part
             });
         }

@@ -10,10 +10,10 @@ use super::waveform::{Corrections, Waveform, is_waveform};
 use crate::disk;
 use crate::formats::model_file;
 use crate::model::Model;
-use crate::panics::caught;
+use crate::panics::catch_panic;
 use crate::random::random;
 use crate::report::Assessment;
-use crate::search::control::Control;
+use crate::search::control::JobControl;
 use crate::testing::{mutated, mutation_count};
 
 const SAMPLES: [&str; 14] = [
@@ -37,7 +37,7 @@ fn read(path: &std::path::Path) -> Result<Model, disk::FileError> {
     Ok(match disk::extension(path).as_str() {
         "ron" => disk::read_model(path)?.0,
         _ if is_waveform(path) => {
-            let (waveform, control) = (Waveform::open(path)?, Control::default());
+            let (waveform, control) = (Waveform::open(path)?, JobControl::default());
             let survey = waveform.survey(None, &Corrections::default(), &control);
             let survey = survey.map_err(|refusal| {
                 disk::FileError::Content(path.to_owned(), vec![refusal.cause])
@@ -77,15 +77,15 @@ fn no_mutation_of_a_file_causes_a_panic() {
         for seed in 0..count {
             let changed = mutated(&text, &mut random(seed, stream));
             fs::write(&path, &changed).unwrap();
-            let used = caught(|| {
+            let used = catch_panic(|| {
                 let Ok(mut model) = read(&path) else { return };
                 model.lifetime.trials = model.lifetime.trials.or(Some(100)).min(Some(100));
                 let assessment = Assessment::new(model);
                 let _ = (
                     assessment.json(),
                     assessment.record_problems(),
-                    assessment.exhibit("harden"),
-                    assessment.exhibit("pnr-time"),
+                    assessment.item("harden"),
+                    assessment.item("pnr-time"),
                 );
                 model_file::read(&model_file::write(&assessment.exported())).unwrap();
                 accepted += 1;
@@ -208,7 +208,7 @@ fn an_fst_reads_as_its_vcd_and_no_mutation_of_it_ends_the_program() {
 
 #[test]
 fn a_waveform_is_not_read_once_it_is_stopped_or_has_changed() {
-    let (path, control) = ("tests/cases/counter.vcd".as_ref(), Control::default());
+    let (path, control) = ("tests/cases/counter.vcd".as_ref(), JobControl::default());
     let waveform = Waveform::open(path).unwrap();
     let mut survey = waveform
         .survey(None, &Corrections::default(), &control)
@@ -225,7 +225,7 @@ fn a_waveform_is_not_read_once_it_is_stopped_or_has_changed() {
     survey.signals[1].bits += 1;
     assert!(
         waveform
-            .profiles(&survey, &Control::default())
+            .profiles(&survey, &JobControl::default())
             .err()
             .unwrap()
             .to_string()

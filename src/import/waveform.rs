@@ -7,9 +7,9 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::Imported;
 use crate::disk::{self, FileError};
-use crate::formats::waveform::{Input, Refusal, Source, Survey, matches};
+use crate::formats::waveform::{Input, SelectionError, SignalSelection, WaveformSource, matches};
 use crate::model::{Model, Profile, names};
-use crate::search::control::Control;
+use crate::search::control::JobControl;
 
 /// How much of a file is looked at to tell its encoding.
 const START_BYTES: u64 = 1 << 20;
@@ -34,9 +34,9 @@ pub struct Profiles {
 }
 
 /// Counts what is read, for the progress.
-struct Counted(Box<dyn Input>, Arc<AtomicU64>);
+struct CountingReader(Box<dyn Input>, Arc<AtomicU64>);
 
-impl Read for Counted {
+impl Read for CountingReader {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.0
             .read(buffer)
@@ -44,7 +44,7 @@ impl Read for Counted {
     }
 }
 
-impl Seek for Counted {
+impl Seek for CountingReader {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         self.0
             .seek(to)
@@ -89,7 +89,7 @@ impl Waveform {
         })
     }
 
-    fn read<T>(&self, control: &Control, work: impl FnOnce(&Source) -> T) -> T {
+    fn read<T>(&self, control: &JobControl, work: impl FnOnce(&WaveformSource) -> T) -> T {
         let (place, size) = (Arc::<AtomicU64>::default(), std::cell::Cell::new(1));
         let open = || {
             let mut input = match &self.held {
@@ -97,20 +97,20 @@ impl Waveform {
                 None => disk::open(&self.path)?,
             };
             size.set(input.seek(SeekFrom::End(0))?);
-            let mut counted = Counted(input, place.clone());
+            let mut counted = CountingReader(input, place.clone());
             counted.rewind()?;
             Ok(Box::new(BufReader::with_capacity(1 << 16, counted)) as Box<dyn Input>)
         };
-        let goes_on = |stage| {
+        let should_continue = |stage| {
             control.report(
                 stage,
                 place.load(Ordering::Relaxed) as f64 / size.get().max(1) as f64,
             );
             !control.should_stop()
         };
-        work(&Source {
+        work(&WaveformSource {
             open: &open,
-            goes_on: &goes_on,
+            should_continue: &should_continue,
         })
     }
 
@@ -119,20 +119,24 @@ impl Waveform {
         &self,
         clock: Option<&str>,
         corrections: &Corrections,
-        control: &Control,
-    ) -> Result<Survey, Refusal> {
+        control: &JobControl,
+    ) -> Result<SignalSelection, SelectionError> {
         let survey = self.read(control, |source| {
-            let mut survey = Survey::of(source, clock)?;
+            let mut survey = SignalSelection::of(source, clock)?;
             corrections.apply(&mut survey)?;
             Ok(survey)
         });
-        survey.map_err(|own: Refusal| Refusal {
+        survey.map_err(|own: SelectionError| SelectionError {
             cause: format!("{}: {}", self.path.display(), own.cause),
             ..own
         })
     }
 
-    pub fn profiles(&self, survey: &Survey, control: &Control) -> Result<Profiles, FileError> {
+    pub fn profiles(
+        &self,
+        survey: &SignalSelection,
+        control: &JobControl,
+    ) -> Result<Profiles, FileError> {
         let cores = self.read(control, |source| survey.profiles(source));
         Ok(Profiles {
             name: self
@@ -150,7 +154,7 @@ impl Waveform {
 impl Profiles {
     pub fn added_to(self, into: &Model) -> Imported {
         let (mut model, mut notes) = (into.clone(), Vec::from_iter(self.warning));
-        model.forget_records();
+        model.clear_records();
         if *into == Model::default() {
             model.name = self.name;
         }
@@ -165,7 +169,7 @@ impl Profiles {
 }
 
 impl Corrections<'_> {
-    fn apply(&self, survey: &mut Survey) -> Result<(), String> {
+    fn apply(&self, survey: &mut SignalSelection) -> Result<(), String> {
         if !self.cores.is_empty() {
             survey.cores.clear();
         }

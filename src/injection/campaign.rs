@@ -6,12 +6,12 @@ use rayon::prelude::*;
 
 use super::machine::{Machine, Trap, Upset, Watch};
 use super::report::{CoreReport, Outcomes, RegisterReport, Report, Share};
-use crate::panics::caught;
+use crate::panics::catch_panic;
 use crate::random::{Random, random};
 
-const RUNS_A_ROUND: u64 = 256;
+const RUNS_PER_ROUND: u64 = 256;
 /// Far more would only say that nothing works at that rate.
-const MOST_UPSETS_A_RUN: usize = 100_000;
+const MAX_UPSETS_PER_RUN: usize = 100_000;
 
 /// How upsets are injected. They fall evenly over all cycles, and over all registers in proportion to their bits.
 ///
@@ -113,7 +113,7 @@ impl Injector {
         let (mut upsets, mut time) = (Vec::new(), 0.0);
         loop {
             time += random.sample::<f64, _>(Exp1) / (rate * self.bits as f64);
-            if !(0.0..self.cycles as f64).contains(&time) || upsets.len() == MOST_UPSETS_A_RUN {
+            if !(0.0..self.cycles as f64).contains(&time) || upsets.len() == MAX_UPSETS_PER_RUN {
                 return upsets;
             }
             upsets.push(self.upset(time as u64, random));
@@ -152,7 +152,7 @@ pub(crate) fn plain_run(
 pub(crate) fn campaign_under(
     workload: &(impl Fn(&Machine) -> Result<Vec<u8>, Trap> + Sync),
     policy: &Policy,
-    goes_on: impl Fn(f64) -> bool,
+    should_continue: impl Fn(f64) -> bool,
 ) -> Result<Report, Trap> {
     let machine = Machine::new(Watch::Everything, Vec::new(), u64::MAX);
     let right_output = workload(&machine)?;
@@ -177,7 +177,7 @@ pub(crate) fn campaign_under(
     let trial = |run: u64| {
         let upsets = injector.upsets(run);
         let machine = Machine::new(Watch::Off, upsets.clone(), 4 * injector.cycles + 100);
-        let result = caught(|| workload(&machine).map(|output| output == right_output));
+        let result = catch_panic(|| workload(&machine).map(|output| output == right_output));
         let mut seen = Vec::new();
         for (core, state) in machine.cores.borrow().iter().enumerate() {
             seen.extend(
@@ -202,10 +202,10 @@ pub(crate) fn campaign_under(
         policy.runs
     };
     for first in (0..runs)
-        .step_by(RUNS_A_ROUND as usize)
-        .take_while(|&first| goes_on(first as f64 / runs as f64))
+        .step_by(RUNS_PER_ROUND as usize)
+        .take_while(|&first| should_continue(first as f64 / runs as f64))
     {
-        let trials: Vec<Trial> = (first..runs.min(first + RUNS_A_ROUND))
+        let trials: Vec<Trial> = (first..runs.min(first + RUNS_PER_ROUND))
             .into_par_iter()
             .map(trial)
             .collect();

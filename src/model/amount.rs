@@ -5,11 +5,11 @@ const DIGITS: i32 = 18;
 
 /// Counts one resource in whole ticks of 10^-decimals.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Scale {
+pub struct DecimalScale {
     decimals: i32,
 }
 
-impl Scale {
+impl DecimalScale {
     /// The finest scale that can count up to `largest_total`.
     pub fn covering(largest_total: f64) -> Self {
         let whole_digits = if largest_total > 0.0 {
@@ -89,7 +89,7 @@ mod tests {
 
     #[test]
     fn tenths_add_up_exactly() {
-        let scale = Scale::covering(12.0);
+        let scale = DecimalScale::covering(12.0);
         assert_eq!(scale.ticks(0.1).0 + scale.ticks(0.2).0, scale.ticks(0.3).0);
         assert_eq!(scale.amount(scale.ticks(0.1).0 + scale.ticks(0.2).0), 0.3);
     }
@@ -109,7 +109,7 @@ mod tests {
         }) {
             for decimals in -5..40 {
                 assert_eq!(
-                    Ok(Scale { decimals }.amount(ticks)),
+                    Ok(DecimalScale { decimals }.amount(ticks)),
                     format!("{ticks}e{}", -decimals).parse()
                 );
             }
@@ -118,8 +118,8 @@ mod tests {
 
     #[test]
     fn rounding_is_reported_and_huge_limits_saturate() {
-        assert_eq!(Scale::covering(1e15).ticks(1e-9), (0, false));
-        assert_eq!(Scale::covering(1.0).ticks(1e300).0, i64::MAX);
+        assert_eq!(DecimalScale::covering(1e15).ticks(1e-9), (0, false));
+        assert_eq!(DecimalScale::covering(1.0).ticks(1e300).0, i64::MAX);
     }
 
     #[test]

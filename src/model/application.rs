@@ -299,16 +299,16 @@ impl Application {
     /// The hyperperiod in seconds and each job's releases in it; `None` beyond `most_tasks` task releases.
     ///
     /// A period may be a divisor rounded to six digits, as 0.000333333 is of 0.001.
-    pub fn hyperperiod(&self, most_tasks: usize) -> Option<(f64, Vec<usize>)> {
+    pub fn hyperperiod(&self, max_tasks: usize) -> Option<(f64, Vec<usize>)> {
         let longest = self.jobs.iter().map(|job| job.period_s).fold(0.0, f64::max);
-        for multiple in 1..=most_tasks {
+        for multiple in 1..=max_tasks {
             let span = longest * multiple as f64;
             let releases = || self.jobs.iter().map(|job| span / job.period_s);
             let tasks: f64 = releases()
                 .zip(&self.jobs)
                 .map(|(count, job)| count.round() * job.tasks.len().max(1) as f64)
                 .sum();
-            if tasks > most_tasks as f64 {
+            if tasks > max_tasks as f64 {
                 break;
             }
             if releases().all(|count| {

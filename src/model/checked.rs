@@ -2,11 +2,11 @@
 
 use std::collections::HashMap;
 
-use super::amount::{Scale, hazard_of_reliability};
+use super::amount::{DecimalScale, hazard_of_reliability};
 use super::routes::{Route, Routes};
 use super::{
-    Choice, Component, Copies, Failure, Function, Kind, Model, Problem, Strategy, Subsystem, names,
-    validate,
+    CheckerCopies, Choice, Component, FailureLaw, Function, Kind, Model, Problem, Strategy,
+    Subsystem, names, validate,
 };
 
 #[derive(Clone, Debug, PartialEq)]
@@ -14,7 +14,7 @@ pub struct Platform {
     pub mission_hours: f64,
     /// Cost comes first.
     pub resources: Vec<Resource>,
-    pub parts: Vec<Part>,
+    pub parts: Vec<CheckedComponent>,
     pub subsystems: Vec<CheckedSubsystem>,
     pub functions: Vec<CheckedFunction>,
     pub target: Option<f64>,
@@ -23,7 +23,7 @@ pub struct Platform {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Resource {
     pub name: String,
-    pub scale: Scale,
+    pub scale: DecimalScale,
     pub limit: Option<f64>,
     /// Whether some amount has digits below one tick.
     pub rounded: bool,
@@ -37,10 +37,10 @@ impl Resource {
 
 /// A component of the library.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Part {
+pub struct CheckedComponent {
     pub name: String,
     /// `Reliability` and `MttfHours` are turned into `Fit`.
-    pub failure: Failure,
+    pub failure: FailureLaw,
     /// Multiplies the hazard; other than 1 only in a what-if study.
     pub hazard_factor: f64,
     /// One amount for each resource.
@@ -60,7 +60,7 @@ pub struct CheckedSubsystem {
     pub kind: Kind,
     pub components: Vec<usize>,
     pub software: Vec<usize>,
-    pub strategies: Vec<Candidate>,
+    pub strategies: Vec<StrategyCandidate>,
     pub common_cause: f64,
     /// For each part that wears out, ln of each mechanism's median hours at this subsystem's temperature.
     pub wear: Vec<(usize, [f64; 4])>,
@@ -68,9 +68,9 @@ pub struct CheckedSubsystem {
 
 /// A candidate strategy with its checker looked up.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Candidate {
+pub struct StrategyCandidate {
     pub strategy: Strategy,
-    pub checker: Option<(usize, Copies)>,
+    pub checker: Option<(usize, CheckerCopies)>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -85,14 +85,14 @@ pub struct CheckedFunction {
 
 /// A [`Choice`] in indices: `strategy` into the subsystem's candidates, the others into the parts.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
-pub struct Pick {
+pub struct SubsystemOption {
     pub strategy: usize,
     pub components: Vec<usize>,
     pub software: Vec<usize>,
 }
 
 /// One pick for each subsystem.
-pub type Design = Vec<Pick>;
+pub type Design = Vec<SubsystemOption>;
 
 impl Platform {
     /// The platform and its current design, or every error that stands in the way.
@@ -134,7 +134,7 @@ impl Platform {
             parts: model
                 .components
                 .iter()
-                .map(|c| Part::new(c, model, &mut resources, &places))
+                .map(|c| CheckedComponent::new(c, model, &mut resources, &places))
                 .collect(),
             resources,
             subsystems,
@@ -177,7 +177,7 @@ impl Platform {
     }
 
     /// The indices of `choice`, if it is one that the subsystem's candidates allow.
-    pub fn pick(&self, subsystem: usize, choice: &Choice) -> Option<Pick> {
+    pub fn pick(&self, subsystem: usize, choice: &Choice) -> Option<SubsystemOption> {
         let subsystem = self.subsystems.get(subsystem)?;
         let among = |names: &[String], candidates: &[usize]| -> Option<Vec<usize>> {
             names
@@ -190,10 +190,10 @@ impl Platform {
                 })
                 .collect()
         };
-        if validate::misshapen(choice, !subsystem.software.is_empty()).is_some() {
+        if validate::choice_shape_error(choice, !subsystem.software.is_empty()).is_some() {
             return None;
         }
-        Some(Pick {
+        Some(SubsystemOption {
             strategy: subsystem
                 .strategies
                 .iter()
@@ -204,12 +204,12 @@ impl Platform {
     }
 
     /// Whether a search would give the same on both. Error factors play no part in one.
-    pub fn asks_the_same_as(&self, other: &Self) -> bool {
+    pub fn has_same_search_inputs(&self, other: &Self) -> bool {
         let without_error_factors = |platform: &Self| {
             let parts = platform
                 .parts
                 .iter()
-                .map(|part| Part {
+                .map(|part| CheckedComponent {
                     error_factor: None,
                     ..part.clone()
                 })
@@ -222,11 +222,11 @@ impl Platform {
         self == other || without_error_factors(self) == without_error_factors(other)
     }
 
-    pub fn candidate(&self, subsystem: usize, pick: &Pick) -> &Candidate {
+    pub fn candidate(&self, subsystem: usize, pick: &SubsystemOption) -> &StrategyCandidate {
         &self.subsystems[subsystem].strategies[pick.strategy]
     }
 
-    pub fn choice(&self, subsystem: usize, pick: &Pick) -> Choice {
+    pub fn choice(&self, subsystem: usize, pick: &SubsystemOption) -> Choice {
         let names = |parts: &[usize]| {
             parts
                 .iter()
@@ -240,7 +240,7 @@ impl Platform {
         }
     }
 
-    pub fn choices(&self, design: &[Pick]) -> Vec<Choice> {
+    pub fn choices(&self, design: &[SubsystemOption]) -> Vec<Choice> {
         design
             .iter()
             .enumerate()
@@ -263,7 +263,7 @@ impl Resource {
         let largest = |parts: &[usize]| parts.iter().map(|&part| amount(part)).fold(0.0, f64::max);
         let dearest = |subsystem: &CheckedSubsystem| {
             let unit = largest(&subsystem.components) + largest(&subsystem.software);
-            let of_candidate = |candidate: &Candidate| {
+            let of_candidate = |candidate: &StrategyCandidate| {
                 let units = match candidate.strategy {
                     Strategy::Parallel { max, .. } => f64::from(max),
                     Strategy::Ecc {
@@ -289,7 +289,7 @@ impl Resource {
                 .map(of_candidate)
                 .fold(0.0, f64::max)
         };
-        let scale = Scale::covering(subsystems.iter().map(dearest).sum());
+        let scale = DecimalScale::covering(subsystems.iter().map(dearest).sum());
         Self {
             limit: model.limits.get(&name).copied(),
             name,
@@ -299,7 +299,7 @@ impl Resource {
     }
 }
 
-impl Part {
+impl CheckedComponent {
     fn new(
         component: &Component,
         model: &Model,
@@ -333,7 +333,7 @@ impl Part {
     }
 }
 
-impl Failure {
+impl FailureLaw {
     /// The same law with every constant hazard written as `Fit`.
     pub fn normalized(self, mission_hours: f64) -> Self {
         match self {
@@ -356,11 +356,13 @@ impl CheckedSubsystem {
             let checker = match strategy.checker() {
                 Some(name) => Some((
                     *parts.get(name)?,
-                    strategy.checker_copies().unwrap_or(Copies { k: 1, n: 1 }),
+                    strategy
+                        .checker_copies()
+                        .unwrap_or(CheckerCopies { k: 1, n: 1 }),
                 )),
                 None => None,
             };
-            Some(Candidate {
+            Some(StrategyCandidate {
                 strategy: strategy.clone(),
                 checker,
             })

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Level, Subsystem, Unit};
+use super::{CoreUnit, Level, Subsystem};
 
 pub const COST: &str = "cost";
 pub const AREA: &str = "area_mm2";
@@ -76,7 +76,7 @@ impl Kind {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub enum Failure {
+pub enum FailureLaw {
     /// The probability of surviving the mission, at a constant hazard.
     Reliability(f64),
     /// Failures in 1e9 hours.
@@ -98,9 +98,9 @@ pub enum Failure {
     },
 }
 
-impl Failure {
+impl FailureLaw {
     /// The calibration of Gu et al., with our assumed sigma.
-    pub const USUAL_WEAR: Self = Self::WearOut {
+    pub const DEFAULT_WEAR: Self = Self::WearOut {
         mttf_years: 30.0,
         at_celsius: 50.0,
         sigma: 0.5,
@@ -111,7 +111,7 @@ impl Failure {
 pub struct Component {
     pub name: String,
     pub kind: Kind,
-    pub failure: Failure,
+    pub failure: FailureLaw,
     pub cost: f64,
     pub area_mm2: f64,
     pub power_w: f64,
@@ -134,7 +134,7 @@ pub struct Component {
     pub based_on: Option<String>,
     /// Divides the execution times that it takes from there.
     pub speed: f64,
-    pub units: Vec<Unit>,
+    pub units: Vec<CoreUnit>,
     /// What each lost copy of an active unit leaves of the speed.
     pub speed_after_loss: Option<f64>,
     pub levels: Vec<Level>,
@@ -146,7 +146,7 @@ pub struct Component {
 }
 
 impl Component {
-    pub fn new(name: impl Into<String>, kind: Kind, failure: Failure) -> Self {
+    pub fn new(name: impl Into<String>, kind: Kind, failure: FailureLaw) -> Self {
         Self {
             name: name.into(),
             kind,

@@ -8,7 +8,7 @@ pub struct Function {
     pub runs_on: String,
     /// Instructions or logic-block steps in one run.
     pub operations: f64,
-    pub data: Vec<Data>,
+    pub data: Vec<DataAccess>,
     pub min_reliability: Option<f64>,
     pub max_delay_s: Option<f64>,
     /// The instruction-set size or the logic blocks that its host must offer.
@@ -18,7 +18,7 @@ pub struct Function {
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Data {
+pub struct DataAccess {
     pub memory: String,
     /// Held in the memory, and moved once in each run.
     pub bytes: f64,

@@ -6,12 +6,12 @@ use super::Range;
 
 pub const ZERO_CELSIUS_K: f64 = 273.15;
 /// Where the wear models are used. Towards 227 °C that of stress migration would promise an endless life.
-pub const CELSIUS: Range = Range::Between(COLDEST, HOTTEST);
-pub const COLDEST: f64 = -55.0;
-pub const HOTTEST: f64 = 175.0;
-pub const MOST_UNITS: usize = 4;
+pub const CELSIUS: Range = Range::Between(MIN_CELSIUS, MAX_CELSIUS);
+pub const MIN_CELSIUS: f64 = -55.0;
+pub const MAX_CELSIUS: f64 = 175.0;
+pub const MAX_UNITS: usize = 4;
 /// The thermal solver keeps a dense matrix over them.
-pub const MOST_BLOCKS: usize = 1000;
+pub const MAX_BLOCKS: usize = 1000;
 pub const SPEED_AFTER_LOSS: f64 = 0.8;
 
 /// Declares a group of figures, each with its default, its range, and its label and unit in the workbench.
@@ -46,7 +46,7 @@ const SIDE: Range = Range::Between(0.1, 1e4);
 const CONDUCTIVITY: Range = Range::Between(1e-3, 1e7);
 const ENERGY: Range = Range::Between(0.0, 5.0);
 const EXPONENT: Range = Range::Between(0.0, 20.0);
-const SHARE_MORE: Range = Range::Between(0.0, 10.0);
+const RELATIVE_INCREASE: Range = Range::Between(0.0, 10.0);
 const VOLTS: Range = Range::Between(0.01, 100.0);
 
 constants! {
@@ -87,9 +87,9 @@ constants! {
 constants! {
     /// How the search derives further types of core from those of the library.
     Variants {
-        reinforced_area = 0.24, SHARE_MORE, "Reinforced: area", "more";
-        reinforced_speed = 0.25, SHARE_MORE, "Reinforced: speed", "more";
-        reinforced_power = 0.25, SHARE_MORE, "Reinforced: power", "more";
+        reinforced_area = 0.24, RELATIVE_INCREASE, "Reinforced: area", "more";
+        reinforced_speed = 0.25, RELATIVE_INCREASE, "Reinforced: speed", "more";
+        reinforced_power = 0.25, RELATIVE_INCREASE, "Reinforced: power", "more";
         nominal_volts = 1.8, VOLTS, "Nominal supply", "V";
         low_volts = 1.28, VOLTS, "Low supply", "V";
         high_volts = 2.5, VOLTS, "High supply", "V";
@@ -182,7 +182,7 @@ impl Block {
 
 /// A kind of resource inside a core, of which one copy must work.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Unit {
+pub struct CoreUnit {
     pub name: String,
     /// Each copy's share of the plain core's hazard.
     pub share: f64,

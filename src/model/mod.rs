@@ -29,18 +29,20 @@ use serde::{Deserialize, Serialize};
 pub use application::{
     Application, Detector, Edge, JOB_MARK, Job, OnLoss, RELEASE_MARK, Scheme, Task,
 };
-pub use checked::{CheckedFunction, CheckedSubsystem, Design, Pick, Platform};
-pub use component::{AREA, COST, Component, Failure, Kind, POWER};
-pub use function::{Data, Function};
-pub use lifetime::{Block, Level, Lifetime, Package, Unit, Variants, Wear};
+pub use checked::{CheckedFunction, CheckedSubsystem, Design, Platform, SubsystemOption};
+pub use component::{AREA, COST, Component, FailureLaw, Kind, POWER};
+pub use function::{DataAccess, Function};
+pub use lifetime::{Block, CoreUnit, Level, Lifetime, Package, Variants, Wear};
 pub use profile::{Profile, Register, SoftErrors, assumed_core};
 pub use range::Range;
-pub use record::{Change, Checkpoint, Metrics, Proposal, SavedFront, SavedPoint, SavedResults};
+pub use record::{
+    Change, Checkpoint, Proposal, RecordedMetrics, SavedFront, SavedPoint, SavedResults,
+};
 pub use schedule::{Emergency, Schedule, StoredMessage, StoredSlot};
-pub use strategy::{Copies, ECC_PRESETS, Strategy};
+pub use strategy::{CheckerCopies, ECC_PRESETS, Strategy};
 pub use subsystem::{Choice, Connection, PortRef, Side, Subsystem};
 pub use validate::{Element, Problem, REEXECUTIONS, REPLICAS, Severity, TRIALS, validate};
-pub use workload::{MOST_HYPERPERIODS, Ticks, Workload};
+pub use workload::{MAX_HYPERPERIODS, Ticks, Workload};
 
 pub const FORMAT_VERSION: u32 = 1;
 pub const HOURS_PER_YEAR: f64 = 8760.0;
@@ -64,7 +66,7 @@ pub struct Model {
     pub target: Option<f64>,
     /// The error factor of every component that states none.
     pub error_factor: Option<f64>,
-    pub metrics: Option<Metrics>,
+    pub metrics: Option<RecordedMetrics>,
     pub results: Option<SavedResults>,
     pub front: Option<SavedFront>,
     pub checkpoint: Option<Checkpoint>,
@@ -106,7 +108,7 @@ impl Model {
     }
 
     /// Drops the figures that an edit would make those of another design or model.
-    pub fn forget_records(&mut self) {
+    pub fn clear_records(&mut self) {
         (self.metrics, self.results, self.front, self.checkpoint) = (None, None, None, None);
     }
 
@@ -115,7 +117,7 @@ impl Model {
         let wears: Vec<&str> = self
             .components
             .iter()
-            .filter(|part| matches!(part.failure, Failure::WearOut { .. }))
+            .filter(|part| matches!(part.failure, FailureLaw::WearOut { .. }))
             .map(|part| part.name.as_str())
             .collect();
         let has_one = |&index: &usize| {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Component, Failure, Kind, Level, Model, Subsystem, names};
+use super::{Component, FailureLaw, Kind, Level, Model, Subsystem, names};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct SoftErrors {
@@ -73,7 +73,7 @@ pub fn assumed_core(name: &str) -> Component {
             level("half speed", 0.6, 100.0, 4.0),
         ],
         note: "illustrative".to_owned(),
-        ..Component::new(name, Kind::Processor, Failure::Fit(20.0))
+        ..Component::new(name, Kind::Processor, FailureLaw::Fit(20.0))
     }
 }
 

@@ -8,7 +8,7 @@ use super::{Choice, Component, Connection, Model, Schedule, Subsystem};
 
 /// The figures of an exported design.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Metrics {
+pub struct RecordedMetrics {
     pub reliability: f64,
     pub unreliability: f64,
     pub mttf_hours: f64,
@@ -116,7 +116,7 @@ impl Change {
     /// Cards keep the places that the user has given them.
     pub fn applied_to(&self, model: &Model) -> Model {
         let mut changed = model.clone();
-        changed.forget_records();
+        changed.clear_records();
         changed.components.extend(
             self.components
                 .iter()

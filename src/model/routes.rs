@@ -43,7 +43,7 @@ impl Routes {
     }
 
     /// The ways through the fewest interconnects; of equal ones, those whose wires come first in the file.
-    pub fn from(&self, from: usize) -> Reach {
+    pub fn from(&self, from: usize) -> RouteTree {
         let mut reached_by = vec![None; self.neighbours.len()];
         let mut queue = VecDeque::from([from]);
         while let Some(here) = queue.pop_front() {
@@ -54,17 +54,17 @@ impl Routes {
                 }
             }
         }
-        Reach { from, reached_by }
+        RouteTree { from, reached_by }
     }
 }
 
-pub struct Reach {
+pub struct RouteTree {
     from: usize,
     /// For each subsystem: (the one before it, connection).
     reached_by: Vec<Option<(usize, usize)>>,
 }
 
-impl Reach {
+impl RouteTree {
     pub fn to(&self, to: usize) -> Option<Route> {
         self.reached_by[to]?;
         let mut route = Route::default();

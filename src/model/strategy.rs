@@ -9,7 +9,7 @@ use super::Kind;
 
 /// A checker that works while `k` of its `n` copies do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Copies {
+pub struct CheckerCopies {
     pub k: u32,
     pub n: u32,
 }
@@ -19,13 +19,13 @@ pub enum Strategy {
     Single,
     Tmr {
         voter: Option<String>,
-        checker_copies: Option<Copies>,
+        checker_copies: Option<CheckerCopies>,
     },
     KOutOfN {
         k: u32,
         n: u32,
         voter: Option<String>,
-        checker_copies: Option<Copies>,
+        checker_copies: Option<CheckerCopies>,
     },
     Parallel {
         min: u32,
@@ -44,19 +44,19 @@ pub enum Strategy {
         corrects: u32,
         words: u64,
         decoder: Option<String>,
-        checker_copies: Option<Copies>,
+        checker_copies: Option<CheckerCopies>,
     },
     RecoveryBlock {
         versions: u32,
         processors: u32,
         tester: Option<String>,
-        checker_copies: Option<Copies>,
+        checker_copies: Option<CheckerCopies>,
     },
     NVersion {
         k: u32,
         n: u32,
         voter: Option<String>,
-        checker_copies: Option<Copies>,
+        checker_copies: Option<CheckerCopies>,
     },
     ReExecution {
         coverage: f64,
@@ -107,7 +107,7 @@ impl Strategy {
         }
     }
 
-    pub fn checker_copies(&self) -> Option<Copies> {
+    pub fn checker_copies(&self) -> Option<CheckerCopies> {
         match self {
             Self::Tmr { checker_copies, .. }
             | Self::KOutOfN { checker_copies, .. }
@@ -119,7 +119,7 @@ impl Strategy {
     }
 
     /// The checker's name and protection, for strategies that can have one.
-    pub fn checker_mut(&mut self) -> Option<(&mut Option<String>, &mut Option<Copies>)> {
+    pub fn checker_mut(&mut self) -> Option<(&mut Option<String>, &mut Option<CheckerCopies>)> {
         match self {
             Self::Tmr {
                 voter: name,
@@ -240,7 +240,7 @@ impl fmt::Display for Strategy {
             Self::ReExecution { .. } => write!(f, "Re-execution"),
         }?;
         match self.checker_copies() {
-            Some(Copies { k, n }) => write!(f, ", checker {k} of {n}"),
+            Some(CheckerCopies { k, n }) => write!(f, ", checker {k} of {n}"),
             None => Ok(()),
         }
     }

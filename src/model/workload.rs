@@ -6,8 +6,8 @@ use super::application::{JOB_MARK, RELEASE_MARK};
 use super::network::{self, Channel, Sender};
 use super::{Component, Detector, Job, Model, Subsystem, Task};
 
-pub const MOST_TASK_RELEASES: usize = 20_000;
-pub const MOST_PROCESSORS: usize = 255;
+pub const MAX_TASK_RELEASES: usize = 20_000;
+pub const MAX_PROCESSORS: usize = 255;
 
 pub type Ticks = i64;
 
@@ -19,9 +19,9 @@ pub struct Workload {
     /// Processors and accelerators, in the model's order.
     pub processors: Vec<Processor>,
     pub subsystem_names: Vec<String>,
-    pub declared: Vec<Declared>,
+    pub declared: Vec<DeclaredTask>,
     /// In the list scheduler's order, which puts each after its predecessors.
-    pub tasks: Vec<Instance>,
+    pub tasks: Vec<TaskRelease>,
     pub job_releases: usize,
     pub detectors: Vec<Detector>,
     pub voter_hazard: f64,
@@ -37,7 +37,7 @@ pub struct Processor {
 
 /// What all releases of a task share.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Declared {
+pub struct DeclaredTask {
     /// Its name where no other job has that, otherwise `qualified`.
     pub name: String,
     pub qualified: String,
@@ -51,7 +51,7 @@ pub struct Declared {
 
 /// One release of a task.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Instance {
+pub struct TaskRelease {
     pub declared: usize,
     /// Counts the releases of all jobs.
     pub job_release: usize,
@@ -117,7 +117,7 @@ impl Workload {
     pub fn of(model: &Model) -> Option<Self> {
         let application = &model.application;
         let (hyperperiod_s, releases) = application
-            .hyperperiod(MOST_TASK_RELEASES)
+            .hyperperiod(MAX_TASK_RELEASES)
             .filter(|_| application.task_count() > 0)?;
         let hosts = model.processors();
         let parts: Vec<_> = hosts
@@ -171,7 +171,7 @@ impl Workload {
             };
             let wcet: Vec<_> = hosts.iter().zip(&parts).map(wcet_on).collect();
             let qualified = format!("{}{JOB_MARK}{}", job.name, task.name);
-            workload.declared.push(Declared {
+            workload.declared.push(DeclaredTask {
                 name: if uses[task.name.as_str()] == 1 {
                     task.name.clone()
                 } else {
@@ -244,7 +244,7 @@ impl Workload {
                 self.hyperperiod * number as Ticks / releases as Ticks,
                 self.tasks.len(),
             );
-            self.tasks.extend((0..count).map(|task| Instance {
+            self.tasks.extend((0..count).map(|task| TaskRelease {
                 declared: first + task,
                 job_release: self.job_releases,
                 number: number + 1,
@@ -262,7 +262,7 @@ impl Workload {
 
     /// Earliest job deadline first, then the longest critical path.
     fn sort(&mut self, job_deadlines: &[Ticks]) {
-        let mut numbered: Vec<(usize, Instance)> = std::mem::take(&mut self.tasks)
+        let mut numbered: Vec<(usize, TaskRelease)> = std::mem::take(&mut self.tasks)
             .into_iter()
             .enumerate()
             .collect();
@@ -291,7 +291,7 @@ impl Workload {
     pub fn ticks(&self, seconds: f64) -> Ticks {
         (seconds * self.ticks_per_s)
             .round()
-            .min(MOST_HYPERPERIODS * 2.0 * self.hyperperiod as f64) as Ticks
+            .min(MAX_HYPERPERIODS * 2.0 * self.hyperperiod as f64) as Ticks
     }
 
     pub fn seconds(&self, ticks: Ticks) -> f64 {
@@ -331,7 +331,7 @@ impl Workload {
         Some(slowed)
     }
 
-    pub fn declared(&self, task: usize) -> &Declared {
+    pub fn declared(&self, task: usize) -> &DeclaredTask {
         &self.declared[self.tasks[task].declared]
     }
 
@@ -370,4 +370,4 @@ impl Workload {
 }
 
 /// No deadline, and no time in a schedule, lies further ahead than this.
-pub const MOST_HYPERPERIODS: f64 = 100.0;
+pub const MAX_HYPERPERIODS: f64 = 100.0;

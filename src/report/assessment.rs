@@ -3,34 +3,35 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
-use super::lifetime::Aged;
-use super::redundancy::Subject;
+use super::lifetime::LifetimeResult;
+use super::redundancy::EvaluatedAllocation;
 use super::sentence;
 use crate::analysis::lifetime::wear::heat;
-use crate::analysis::schedule::Scheduled;
-use crate::analysis::soft_error::{self, Core, Pnr};
+use crate::analysis::schedule::CheckedSchedule;
+use crate::analysis::soft_error::{self, Pnr, ProfiledCore};
 use crate::model::{
-    Element, HOURS_PER_YEAR, Model, Pick, Platform, Problem, Severity, Workload, validate,
+    Element, HOURS_PER_YEAR, Model, Platform, Problem, Severity, SubsystemOption, Workload,
+    validate,
 };
-use crate::study::lifetime::{Chip, Life, NO_WEAR, Tables, Tasks};
+use crate::study::lifetime::{ChipModel, LifeEstimate, MappingSource, NO_WEAR, WearTables};
 use crate::study::redundancy::{exported, record_problems};
 use crate::study::schedule::NO_TASKS;
 use crate::study::voltage::NO_PROFILES;
-use crate::study::{Front, Measure, Start, Study, question};
+use crate::study::{Front, Metric, Start, Study, study_inputs};
 
 /// The figures that an exported design records beside those of the platform.
-pub const RECORDED: &[Measure] = &[
-    Measure::FailurePerHour,
-    Measure::ProcessorTime,
-    Measure::Length,
-    Measure::DufFit,
-    Measure::SdcFit,
-    Measure::MttfYears,
-    Measure::DieArea,
-    Measure::HottestCelsius,
-    Measure::UpsetFailure,
-    Measure::DynamicPower,
-    Measure::Pnr,
+pub const RECORDED: &[Metric] = &[
+    Metric::FailurePerHour,
+    Metric::ProcessorTime,
+    Metric::Length,
+    Metric::DufFit,
+    Metric::SdcFit,
+    Metric::MttfYears,
+    Metric::DieArea,
+    Metric::HottestCelsius,
+    Metric::UpsetFailure,
+    Metric::DynamicPower,
+    Metric::Pnr,
 ];
 
 #[derive(Default)]
@@ -39,15 +40,15 @@ pub struct Assessment {
     /// Errors first.
     pub problems: Vec<Problem>,
     /// `None` while the platform has an error.
-    pub subject: Option<Arc<Subject>>,
-    pub schedule: Option<Arc<Scheduled>>,
+    pub allocation: Option<Arc<EvaluatedAllocation>>,
+    pub schedule: Option<Arc<CheckedSchedule>>,
     heat: Option<Arc<Heat>>,
 }
 
 struct Heat {
-    chip: Chip,
+    chip: ChipModel,
     /// Takes a simulation, so it waits until it is asked for.
-    life: OnceLock<Life>,
+    life: OnceLock<LifeEstimate>,
 }
 
 impl Assessment {
@@ -70,7 +71,7 @@ impl Assessment {
                 });
                 return None;
             };
-            Scheduled::check(
+            CheckedSchedule::check(
                 workload,
                 stored,
                 &model.application.tolerates_loss_of,
@@ -81,19 +82,21 @@ impl Assessment {
         let mut assessment = Self {
             model,
             problems,
-            subject: None,
+            allocation: None,
             schedule,
             heat: None,
         };
         if let Ok((mut platform, design)) = Platform::check(&assessment.model)
-            && assessment.heat_up(&mut platform, &design, known)
+            && assessment.apply_temperatures(&mut platform, &design, known)
         {
             let same = known
-                .subject
+                .allocation
                 .clone()
                 .filter(|same| *same.platform == platform && same.design == design);
-            assessment.subject =
-                Some(same.unwrap_or_else(|| Arc::new(Subject::new(Arc::new(platform), design))));
+            assessment.allocation =
+                Some(same.unwrap_or_else(|| {
+                    Arc::new(EvaluatedAllocation::new(Arc::new(platform), design))
+                }));
         }
         assessment.problems.sort_by_key(|problem| problem.severity);
         assessment
@@ -116,22 +119,28 @@ impl Assessment {
     }
 
     /// Gives the platform its temperatures. Returns whether its figures can be worked out.
-    fn heat_up(&mut self, platform: &mut Platform, design: &[Pick], known: &Self) -> bool {
+    fn apply_temperatures(
+        &mut self,
+        platform: &mut Platform,
+        design: &[SubsystemOption],
+        known: &Self,
+    ) -> bool {
         let model = &self.model;
         if !model.has_lifetime() {
             return true;
         }
         let tasks = match &self.schedule {
-            Some(scheduled) => Tasks::Stored(scheduled),
-            None if self.can_be_searched() => Tasks::Earliest,
-            None => Tasks::None,
+            Some(scheduled) => MappingSource::Stored(scheduled),
+            None if self.can_be_searched() => MappingSource::Earliest,
+            None => MappingSource::None,
         };
         let is_same = |_: &Arc<Heat>| {
             known.model.schedule == model.schedule
-                && question(&known.model, Study::Lifetime) == question(model, Study::Lifetime)
+                && study_inputs(&known.model, Study::Lifetime)
+                    == study_inputs(model, Study::Lifetime)
         };
         let fresh = || {
-            Chip::of(model, platform, design, tasks).map(|chip| {
+            ChipModel::of(model, platform, design, tasks).map(|chip| {
                 Arc::new(Heat {
                     chip,
                     life: OnceLock::new(),
@@ -165,14 +174,16 @@ impl Assessment {
         true
     }
 
-    pub fn chip(&self) -> Option<&Chip> {
+    pub fn chip(&self) -> Option<&ChipModel> {
         self.heat.as_ref().map(|heat| &heat.chip)
     }
 
-    pub fn aged(&self) -> Result<Aged<'_>, String> {
-        let (Some(subject), Some(Heat { chip, life }), true) =
-            (&self.subject, self.heat.as_deref(), self.can_be_searched())
-        else {
+    pub fn lifetime_result(&self) -> Result<LifetimeResult<'_>, String> {
+        let (Some(allocation), Some(Heat { chip, life }), true) = (
+            &self.allocation,
+            self.heat.as_deref(),
+            self.can_be_searched(),
+        ) else {
             return Err(if self.model.has_lifetime() {
                 "There is no lifetime while the model has errors.".to_owned()
             } else {
@@ -182,11 +193,11 @@ impl Assessment {
         if !chip.meets_deadlines() {
             return Err("No mapping was found that meets the deadlines even with every core working; optimize, or raise the deadlines.".to_owned());
         }
-        Ok(Aged {
+        Ok(LifetimeResult {
             model: &self.model,
-            subject,
+            allocation,
             chip,
-            life: life.get_or_init(|| Life::of(&self.model, chip, &Tables::default())),
+            life: life.get_or_init(|| LifeEstimate::of(&self.model, chip, &WearTables::default())),
         })
     }
 
@@ -204,14 +215,14 @@ impl Assessment {
             .then(|| remark.to_owned())
     }
 
-    pub fn evaluated(&self) -> Result<&Arc<Subject>, String> {
-        self.subject
+    pub fn evaluated(&self) -> Result<&Arc<EvaluatedAllocation>, String> {
+        self.allocation
             .as_ref()
             .ok_or_else(|| "the platform cannot be evaluated; run `check`".to_owned())
     }
 
     pub fn start(&self) -> Result<Start, String> {
-        let Subject {
+        let EvaluatedAllocation {
             platform, design, ..
         } = self.evaluated()?.as_ref();
         Ok(Start {
@@ -234,39 +245,41 @@ impl Assessment {
             .any(|problem| problem.is_error() && !problem.element.is_of_schedule())
     }
 
-    pub fn figure(&self, measure: Measure) -> Option<f64> {
+    pub fn figure(&self, metric: Metric) -> Option<f64> {
         let schedule = || self.schedule.as_deref();
         let seconds = |ticks| Some(schedule()?.workload.seconds(ticks));
-        match measure {
-            Measure::FailurePerHour => Some(schedule()?.figures.risk.per_hour()),
-            Measure::ProcessorTime => seconds(schedule()?.figures.timing.processor_time),
-            Measure::Length => seconds(schedule()?.figures.timing.length),
-            Measure::DufFit => Some(schedule()?.figures.risk.duf_and_sdc_fit()?[0]),
-            Measure::SdcFit => Some(schedule()?.figures.risk.duf_and_sdc_fit()?[1]),
-            Measure::Cost => Some(self.subject.as_ref()?.evaluation.total.amounts[0]),
-            Measure::MttfYears => Some(self.aged().ok()?.life.mttf_hours / HOURS_PER_YEAR),
-            Measure::DieArea => Some(self.chip()?.die()?.area_mm2()),
-            Measure::HottestCelsius => Some(self.chip()?.new.hottest()?.1),
-            Measure::Processors => Some(self.model.processors().len() as f64),
-            Measure::UpsetFailure => Some(self.system_pnr()?.odds().fails),
-            Measure::DynamicPower => Some(self.system_pnr()?.power_w),
-            Measure::Pnr => self.system_pnr()?.per_watt(),
+        match metric {
+            Metric::FailurePerHour => Some(schedule()?.figures.risk.per_hour()),
+            Metric::ProcessorTime => seconds(schedule()?.figures.timing.processor_time),
+            Metric::Length => seconds(schedule()?.figures.timing.length),
+            Metric::DufFit => Some(schedule()?.figures.risk.duf_and_sdc_fit()?[0]),
+            Metric::SdcFit => Some(schedule()?.figures.risk.duf_and_sdc_fit()?[1]),
+            Metric::Cost => Some(self.allocation.as_ref()?.evaluation.total.amounts[0]),
+            Metric::MttfYears => {
+                Some(self.lifetime_result().ok()?.life.mttf_hours / HOURS_PER_YEAR)
+            }
+            Metric::DieArea => Some(self.chip()?.die()?.area_mm2()),
+            Metric::HottestCelsius => Some(self.chip()?.new.hottest()?.1),
+            Metric::Processors => Some(self.model.processors().len() as f64),
+            Metric::UpsetFailure => Some(self.system_pnr()?.probability().fails),
+            Metric::DynamicPower => Some(self.system_pnr()?.power_w),
+            Metric::Pnr => self.system_pnr()?.per_watt(),
         }
     }
 
     fn recorded_figures(&self) -> BTreeMap<String, f64> {
         RECORDED
             .iter()
-            .filter_map(|&measure| Some((measure.key().to_owned(), self.figure(measure)?)))
+            .filter_map(|&metric| Some((metric.key().to_owned(), self.figure(metric)?)))
             .collect()
     }
 
     /// The model with every choice made and the figures recorded. A schedule that no longer fits is left out.
     pub fn exported(&self) -> Model {
-        let Some(subject) = &self.subject else {
+        let Some(allocation) = &self.allocation else {
             return Model::clone(&self.model);
         };
-        let mut model = exported(&self.model, &subject.platform, &subject.design);
+        let mut model = exported(&self.model, &allocation.platform, &allocation.design);
         model.schedule.take_if(|_| self.schedule.is_none());
         if let Some(chip) = self.chip() {
             model
@@ -284,7 +297,7 @@ impl Assessment {
 
     /// Warnings about recorded figures that a later edit has made wrong.
     pub fn record_problems(&self) -> Vec<Problem> {
-        let Some(subject) = &self.subject else {
+        let Some(allocation) = &self.allocation else {
             return Vec::new();
         };
         let figures = self
@@ -295,8 +308,8 @@ impl Assessment {
             .unwrap_or_default();
         let mut problems = record_problems(
             &self.model,
-            subject.platform.as_ref(),
-            &subject.design,
+            allocation.platform.as_ref(),
+            &allocation.design,
             &figures,
         );
         if let Some(Err(cause)) = Front::restored(&self.model) {
@@ -309,7 +322,7 @@ impl Assessment {
         problems
     }
 
-    pub fn scheduled(&self) -> Result<&Scheduled, String> {
+    pub fn scheduled(&self) -> Result<&CheckedSchedule, String> {
         self.schedule.as_deref().ok_or_else(|| match &self.model.schedule {
             _ if self.model.application.task_count() == 0 => sentence(NO_TASKS),
             Some(_) => {
@@ -320,7 +333,7 @@ impl Assessment {
     }
 
     /// The processors that have a profile.
-    pub fn cores(&self) -> Result<Vec<Core<'_>>, String> {
+    pub fn cores(&self) -> Result<Vec<ProfiledCore<'_>>, String> {
         match () {
             () if !self.model.has_profiles() => Err(sentence(NO_PROFILES)),
             () if !self.can_be_searched() => {

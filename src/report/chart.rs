@@ -8,19 +8,19 @@ pub struct Chart {
     pub x: Axis,
     pub y: Axis,
     pub series: Vec<Series>,
-    pub rules: Vec<Rule>,
+    pub rules: Vec<ReferenceLine>,
     /// Set for a map: both axes then have one scale, and blocks take their colour from their value.
-    pub scale: Option<Scale>,
+    pub scale: Option<ColourScale>,
 }
 
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
-pub struct Scale {
+pub struct ColourScale {
     pub unit: String,
     pub low: f64,
     pub high: f64,
 }
 
-impl Scale {
+impl ColourScale {
     /// From dark to light, so the order survives colour blindness and grey print.
     pub fn colour_at(share: f64) -> Rgb {
         const STOPS: [Rgb; 5] = [
@@ -104,7 +104,7 @@ pub struct Series {
 
 /// A limit or another reference value, drawn across the chart.
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
-pub struct Rule {
+pub struct ReferenceLine {
     pub name: String,
     /// 0 for a value of x, 1 for a value of y.
     pub axis: usize,
@@ -254,7 +254,7 @@ impl Chart {
 
     /// The rules' names, each once.
     pub fn rule_names(&self) -> Vec<&String> {
-        let is_in_view = |rule: &&Rule| {
+        let is_in_view = |rule: &&ReferenceLine| {
             let (low, high) = self.extent(rule.axis);
             self.axes()[rule.axis]
                 .place(rule.value)

@@ -4,24 +4,24 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::numbers::{UNKNOWN, amount, figure, probability, resource_title};
-use super::redundancy::Subject;
+use super::redundancy::EvaluatedAllocation;
 use super::table::{Cell, Table};
 use super::{Assessment, RECORDED, front};
 use crate::model::Platform;
 
 /// A design with its figures.
 #[derive(Clone)]
-pub enum Appraisal {
+pub enum EvaluatedDesign {
     /// One of a redundancy front, which the other studies have not seen.
-    Allocation(Arc<Subject>),
+    Allocation(Arc<EvaluatedAllocation>),
     Whole(Arc<Assessment>),
 }
 
-impl Appraisal {
-    pub fn subject(&self) -> Option<&Arc<Subject>> {
+impl EvaluatedDesign {
+    pub fn allocation(&self) -> Option<&Arc<EvaluatedAllocation>> {
         match self {
-            Self::Allocation(subject) => Some(subject),
-            Self::Whole(assessment) => assessment.subject.as_ref(),
+            Self::Allocation(allocation) => Some(allocation),
+            Self::Whole(assessment) => assessment.allocation.as_ref(),
         }
     }
 
@@ -56,30 +56,33 @@ pub fn table(designs: &[(&str, &Assessment)]) -> Table {
                 .push([Cell::text(name)].into_iter().chain(marked).collect());
         }
     };
-    for &measure in RECORDED {
-        add_row(measure.title(), &|design| {
-            Some(front::cell(measure, design.figure(measure)?))
+    for &metric in RECORDED {
+        add_row(metric.title(), &|design| {
+            Some(front::cell(metric, design.figure(metric)?))
         });
     }
-    let mut add = |name: &str, cell: &dyn Fn(&Subject) -> Option<Cell>| {
-        add_row(name, &|design| cell(design.subject.as_ref()?))
+    let mut add = |name: &str, cell: &dyn Fn(&EvaluatedAllocation) -> Option<Cell>| {
+        add_row(name, &|design| cell(design.allocation.as_ref()?))
     };
     // Pinned designs may be of earlier versions of the model, so rows are matched by name.
     let all_names = |of: &dyn Fn(&Platform) -> Vec<String>| {
         let mut seen = HashSet::new();
         let names = designs
             .iter()
-            .filter_map(|(_, design)| design.subject.as_ref())
+            .filter_map(|(_, design)| design.allocation.as_ref())
             .flat_map(|own| of(&own.platform));
         names
             .filter(|name| seen.insert(name.clone()))
             .collect::<Vec<_>>()
     };
     add("Reliability", &|own| {
-        Some(Cell::reliability(own.evaluation.total.odds()))
+        Some(Cell::reliability(own.evaluation.total.probability()))
     });
     add("Failure prob.", &|own| {
-        Some(Cell::number(own.evaluation.total.odds().fails, probability))
+        Some(Cell::number(
+            own.evaluation.total.probability().fails,
+            probability,
+        ))
     });
     add("MTTF (h)", &|own| {
         Some(Cell::number(own.evaluation.total.mttf_hours, figure))

@@ -8,7 +8,7 @@ use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, ValueFormatte
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::chart::{Axis, Chart, Mark, Scale, ink_on};
+use super::chart::{Axis, Chart, ColourScale, Mark, ink_on};
 use super::{PALETTE, printable, shortened};
 
 const SIZE: (u32, u32) = (860, 460);
@@ -50,12 +50,12 @@ pub fn png(chart: &Chart) -> Result<Vec<u8>, String> {
 }
 
 /// An axis with the same ticks and labels as on screen.
-struct Ticked<'a> {
+struct AxisWithTicks<'a> {
     axis: &'a Axis,
     extent: (f64, f64),
 }
 
-impl Ranged for Ticked<'_> {
+impl Ranged for AxisWithTicks<'_> {
     type FormatOption = NoDefaultFormatting;
     type ValueType = f64;
 
@@ -73,7 +73,7 @@ impl Ranged for Ticked<'_> {
     }
 }
 
-impl ValueFormatter<f64> for Ticked<'_> {
+impl ValueFormatter<f64> for AxisWithTicks<'_> {
     fn format_ext(&self, place: &f64) -> String {
         printable(&self.axis.tick_label(*place))
     }
@@ -115,11 +115,11 @@ fn draw<B: DrawingBackend>(
             } * scale,
         )
         .build_cartesian_2d(
-            Ticked {
+            AxisWithTicks {
                 axis: &chart.x,
                 extent: extents[0],
             },
-            Ticked {
+            AxisWithTicks {
                 axis: &chart.y,
                 extent: extents[1],
             },
@@ -257,7 +257,7 @@ fn draw<B: DrawingBackend>(
             let top = (350 - 2 * step) * unit;
             legend_area.draw(&Rectangle::new(
                 [(0, top), (16 * unit, top + 2 * unit)],
-                rgb(Scale::colour_at(f64::from(step) / 99.0)).filled(),
+                rgb(ColourScale::colour_at(f64::from(step) / 99.0)).filled(),
             ))?;
         }
         for (value, top) in [(colours.high, 146), (colours.low, 342)] {

@@ -2,33 +2,33 @@
 
 use serde_json::{Map, Value, json};
 
-use super::chart::{Axis, Chart, Mark, Rule, Series};
-use super::comparison::Appraisal;
+use super::chart::{Axis, Chart, Mark, ReferenceLine, Series};
+use super::comparison::EvaluatedDesign;
 use super::json::{allocation, joined};
 use super::numbers::{amount, figure, probability, resource_title};
 use super::redundancy::charts::{FAILURE_PROBABILITY, time_unit};
 use super::redundancy::tables;
 use super::table::{Cell, Table};
-use crate::analysis::odds::Odds;
+use crate::analysis::probability::Probability;
 use crate::model::amount::hazard_of_reliability;
 use crate::model::{Model, Platform};
 use crate::study::redundancy::Outcome;
-use crate::study::{Front, Measure, Results, spread};
+use crate::study::{Front, Metric, Results, spread};
 
 /// Numbers of dimensions: the second across, the first up.
 const DEFAULT_AXES: [usize; 2] = [1, 0];
 
-pub fn cell(measure: Measure, value: f64) -> Cell {
+pub fn cell(metric: Metric, value: f64) -> Cell {
     match () {
-        () if measure.is_logarithmic() => Cell::number(value, probability),
-        () if measure.is_amount() => Cell::number(value, amount),
+        () if metric.is_logarithmic() => Cell::number(value, probability),
+        () if metric.is_amount() => Cell::number(value, amount),
         () => Cell::number(value, figure),
     }
 }
 
 /// Results, with the model and the platform that they were found for.
 #[derive(Clone, Copy)]
-pub struct Listing<'a> {
+pub struct FrontView<'a> {
     pub results: &'a Results,
     pub model: &'a Model,
     pub platform: &'a Platform,
@@ -43,20 +43,22 @@ struct Dimension<'a> {
     /// The limit or the goal, with its name.
     bound: Option<(String, f64)>,
     of_point: Figure<'a, usize>,
-    of_design: Figure<'a, Appraisal>,
+    of_design: Figure<'a, EvaluatedDesign>,
 }
 
 impl<'a> Dimension<'a> {
     fn failure(platform: &Platform, outcome: &'a Outcome) -> Self {
-        let fails = |target| Odds::of_hazard(hazard_of_reliability(target)).fails;
+        let fails = |target| Probability::of_hazard(hazard_of_reliability(target)).fails;
         Self {
             title: FAILURE_PROBABILITY.to_owned(),
             is_logarithmic: true,
             bound: platform
                 .target
                 .map(|target| ("Target".to_owned(), fails(target))),
-            of_point: Box::new(|&point| Some(outcome.front[point].odds.fails)),
-            of_design: Box::new(|design| Some(design.subject()?.evaluation.total.odds().fails)),
+            of_point: Box::new(|&point| Some(outcome.front[point].probability.fails)),
+            of_design: Box::new(|design| {
+                Some(design.allocation()?.evaluation.total.probability().fails)
+            }),
         }
     }
 
@@ -69,18 +71,18 @@ impl<'a> Dimension<'a> {
                 .limit
                 .map(|limit| (format!("Limit {}", amount(limit)), limit)),
             of_point: Box::new(move |&point| Some(outcome.front[point].amounts[index])),
-            of_design: Box::new(|design| design.subject()?.amount_of(&resource.name)),
+            of_design: Box::new(|design| design.allocation()?.amount_of(&resource.name)),
         }
     }
 
-    fn measure(model: &Model, front: &'a Front, index: usize) -> Self {
-        let measure = front.measures[index];
+    fn metric(model: &Model, front: &'a Front, index: usize) -> Self {
+        let metric = front.metrics[index];
         Self {
-            title: measure.title().to_owned(),
-            is_logarithmic: measure.is_logarithmic(),
-            bound: measure.bound(model).map(|goal| ("Goal".to_owned(), goal)),
+            title: metric.title().to_owned(),
+            is_logarithmic: metric.is_logarithmic(),
+            bound: metric.bound(model).map(|goal| ("Goal".to_owned(), goal)),
             of_point: Box::new(move |&point| Some(front.designs[point].figures[index])),
-            of_design: Box::new(move |design| design.assessment()?.figure(measure)),
+            of_design: Box::new(move |design| design.assessment()?.figure(metric)),
         }
     }
 
@@ -93,7 +95,7 @@ impl<'a> Dimension<'a> {
     }
 }
 
-impl<'a> Listing<'a> {
+impl<'a> FrontView<'a> {
     fn dimensions(self) -> Vec<Dimension<'a>> {
         match self.results {
             Results::Allocations(outcome) => {
@@ -104,8 +106,8 @@ impl<'a> Listing<'a> {
                     .chain(resources)
                     .collect()
             }
-            Results::Proposals(front) => (0..front.measures.len())
-                .map(|index| Dimension::measure(self.model, front, index))
+            Results::Proposals(front) => (0..front.metrics.len())
+                .map(|index| Dimension::metric(self.model, front, index))
                 .collect(),
         }
     }
@@ -117,27 +119,27 @@ impl<'a> Listing<'a> {
             .collect()
     }
 
-    pub fn table(self, most_rows: usize) -> Table {
+    pub fn table(self, max_rows: usize) -> Table {
         match self.results {
             Results::Allocations(outcome) => {
                 let (headings, cells) = tables::front(self.platform, outcome);
-                self.numbered_rows("Pareto front", headings, cells, most_rows)
+                self.numbered_rows("Pareto front", headings, cells, max_rows)
             }
             Results::Proposals(front) => {
                 let cells = |point: usize| {
                     let design = &front.designs[point];
                     let figures = front
-                        .measures
+                        .metrics
                         .iter()
                         .zip(&design.figures)
-                        .map(|(&measure, &value)| cell(measure, value));
+                        .map(|(&metric, &value)| cell(metric, value));
                     figures.chain([Cell::text(&design.summary)]).collect()
                 };
                 self.numbered_rows(
                     "Designs",
                     [self.axis_titles(), vec!["Summary".to_owned()]].concat(),
                     cells,
-                    most_rows,
+                    max_rows,
                 )
             }
         }
@@ -166,7 +168,7 @@ impl<'a> Listing<'a> {
         }
         table
             .notes
-            .extend(self.results.account().notes.iter().cloned());
+            .extend(self.results.summary().notes.iter().cloned());
         table
     }
 
@@ -178,7 +180,7 @@ impl<'a> Listing<'a> {
     }
 
     /// Each of `marked` is drawn over the front under its name, if it has both figures.
-    pub fn chart(self, axes: Option<[usize; 2]>, marked: &[(&str, Appraisal)]) -> Chart {
+    pub fn chart(self, axes: Option<[usize; 2]>, marked: &[(&str, EvaluatedDesign)]) -> Chart {
         let dimensions = self.dimensions();
         self.scatter(
             "Pareto front",
@@ -188,7 +190,11 @@ impl<'a> Listing<'a> {
     }
 
     /// `lifetimes` holds the MTTF of some of the designs.
-    pub fn mttf_chart(self, lifetimes: &[(usize, f64)], marked: &[(&str, Appraisal)]) -> Chart {
+    pub fn mttf_chart(
+        self,
+        lifetimes: &[(usize, f64)],
+        marked: &[(&str, EvaluatedDesign)],
+    ) -> Chart {
         let (unit, unit_hours) = time_unit(
             lifetimes
                 .iter()
@@ -204,7 +210,7 @@ impl<'a> Listing<'a> {
                 Some(lifetimes.iter().find(|life| life.0 == point)?.1 / unit_hours)
             }),
             of_design: Box::new(|design| {
-                Some(design.subject()?.evaluation.total.mttf_hours / unit_hours)
+                Some(design.allocation()?.evaluation.total.mttf_hours / unit_hours)
             }),
         };
         self.scatter(
@@ -218,7 +224,7 @@ impl<'a> Listing<'a> {
         self,
         title: &str,
         [across, up]: [&Dimension; 2],
-        marked: &[(&str, Appraisal)],
+        marked: &[(&str, EvaluatedDesign)],
     ) -> Chart {
         let count = self.results.design_count();
         let place = |point| Some((point, [(across.of_point)(&point)?, (up.of_point)(&point)?]));
@@ -228,7 +234,7 @@ impl<'a> Listing<'a> {
         } else {
             "Front".to_owned()
         };
-        let highlight = |(index, (name, design)): (usize, &(&str, Appraisal))| {
+        let highlight = |(index, (name, design)): (usize, &(&str, EvaluatedDesign))| {
             let place = [(across.of_design)(design)?, (up.of_design)(design)?];
             Some(Series::new(*name, Mark::Highlight, index + 1, vec![place]))
         };
@@ -246,7 +252,7 @@ impl<'a> Listing<'a> {
         let rule = |(axis, own): (usize, &Dimension)| {
             own.bound
                 .clone()
-                .map(|(name, value)| Rule { name, axis, value })
+                .map(|(name, value)| ReferenceLine { name, axis, value })
         };
         Chart {
             title: title.to_owned(),
@@ -264,19 +270,19 @@ impl<'a> Listing<'a> {
 
     /// A staircase through the best figure so far, up to the search's last evaluation.
     pub fn convergence(self) -> Chart {
-        let account = self.results.account();
+        let summary = self.results.summary();
         let goal = self
             .results
             .proposals()
             .map_or(usize::from(self.platform.target.is_some()), |front| {
                 front.goal
             });
-        let history = &account.convergence;
+        let history = &summary.convergence;
         let ends = history
             .iter()
             .skip(1)
             .map(|step| step.0)
-            .chain([account.evaluations]);
+            .chain([summary.evaluations]);
         let steps = history
             .iter()
             .zip(ends)
@@ -300,19 +306,19 @@ impl<'a> Listing<'a> {
 
     /// `best` is the evaluation of the first design.
     pub fn json(self, best: Option<Value>) -> Value {
-        let account = self.results.account();
+        let summary = self.results.summary();
         let mut all = json!({
             "study": self.results.study().name(),
-            "method": account.method.name(),
-            "seed": account.seed,
-            "proven_optimal": account.proven_optimal && best.is_some(),
-            "stopped": account.stopped,
-            "evaluations": account.evaluations,
-            "notes": account.notes,
+            "method": summary.method.name(),
+            "seed": summary.seed,
+            "proven_optimal": summary.proven_optimal && best.is_some(),
+            "stopped": summary.stopped,
+            "evaluations": summary.evaluations,
+            "notes": summary.notes,
         });
         let points: Value = match self.results {
             Results::Allocations(outcome) => {
-                all["front_complete"] = account.front_complete.into();
+                all["front_complete"] = summary.front_complete.into();
                 outcome
                     .front
                     .iter()
@@ -320,12 +326,7 @@ impl<'a> Listing<'a> {
                     .collect()
             }
             Results::Proposals(front) => {
-                let keys = || {
-                    front
-                        .measures
-                        .iter()
-                        .map(|measure| measure.key().to_owned())
-                };
+                let keys = || front.metrics.iter().map(|metric| metric.key().to_owned());
                 let figures = |figures: &[f64]| {
                     Map::from_iter(keys().zip(figures.iter().map(|&figure| figure.into())))
                 };

@@ -1,7 +1,7 @@
 //! One self-contained HTML page from sections of tables, charts and drawings.
 
 use super::table::{Cell, Table};
-use super::{Exhibit, Section, escape, figure};
+use super::{ReportItem, ReportSection, escape, figure};
 
 const STYLE: &str = "body{font:15px/1.5 system-ui,sans-serif;color:#1c2026;background:#fff;max-width:68rem;margin:2rem auto;padding:0 1rem}\
 h2{border-bottom:1px solid #ccd;margin-top:2.5rem}h3{margin-bottom:.3rem}svg{max-width:100%;height:auto}figure{margin:1rem 0}\
@@ -9,7 +9,7 @@ h2{border-bottom:1px solid #ccd;margin-top:2.5rem}h3{margin-bottom:.3rem}svg{max
 th,td{padding:.2rem .7rem;text-align:left;border-bottom:1px solid #e3e5ea}.number{text-align:right;white-space:nowrap}\
 tfoot{font-weight:600}.marked{color:#b34700;font-weight:600}.note{color:#555c68;font-size:.92em;margin:.3rem 0}";
 
-pub fn page(title: &str, subtitle: &str, sections: &[Section]) -> Result<String, String> {
+pub fn page(title: &str, subtitle: &str, sections: &[ReportSection]) -> Result<String, String> {
     let title = escape(title);
     let mut parts = vec![format!(
         "<!doctype html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
@@ -19,12 +19,12 @@ pub fn page(title: &str, subtitle: &str, sections: &[Section]) -> Result<String,
     )];
     for section in sections {
         parts.push(format!("<h2>{}</h2>", escape(&section.title)));
-        for exhibit in &section.exhibits {
-            parts.push(match exhibit {
-                Exhibit::Table(table) => self::table(table),
-                Exhibit::Chart(chart) => format!("<figure>{}</figure>", figure::svg(chart)?),
-                Exhibit::Drawing(svg) => format!("<figure>{svg}</figure>"),
-                Exhibit::Floorplan(text) => {
+        for item in &section.items {
+            parts.push(match item {
+                ReportItem::Table(table) => self::table(table),
+                ReportItem::Chart(chart) => format!("<figure>{}</figure>", figure::svg(chart)?),
+                ReportItem::Drawing(svg) => format!("<figure>{svg}</figure>"),
+                ReportItem::Floorplan(text) => {
                     format!(
                         "<pre>{}</pre>",
                         text.lines()
@@ -32,7 +32,7 @@ pub fn page(title: &str, subtitle: &str, sections: &[Section]) -> Result<String,
                             .collect::<String>()
                     )
                 }
-                Exhibit::Statements(lines) => {
+                ReportItem::Statements(lines) => {
                     format!(
                         "<ul>{}</ul>",
                         lines

@@ -2,9 +2,9 @@
 
 use serde_json::{Map, Value, json};
 
-use super::redundancy::{Subject, tables};
-use crate::analysis::odds::Odds;
-use crate::analysis::redundancy::{Summary, importance, upgrades};
+use super::redundancy::{EvaluatedAllocation, tables};
+use crate::analysis::probability::Probability;
+use crate::analysis::redundancy::{ReliabilityFigures, importance, upgrades};
 use crate::model::{Model, Platform};
 use crate::study::redundancy::Point;
 use crate::study::redundancy::uncertainty::Uncertainty;
@@ -30,8 +30,8 @@ pub fn counts(model: &Model) -> Value {
     })
 }
 
-fn odds(odds: Odds) -> Value {
-    json!({"reliability": odds.works, "unreliability": odds.fails})
+fn probability(probability: Probability) -> Value {
+    json!({"reliability": probability.works, "unreliability": probability.fails})
 }
 
 /// Whole amounts are written without a fraction.
@@ -53,16 +53,16 @@ fn resources(platform: &Platform, amounts: &[f64]) -> Value {
     )
 }
 
-fn summary(platform: &Platform, summary: &Summary) -> Value {
+fn summary(platform: &Platform, summary: &ReliabilityFigures) -> Value {
     let rest = json!({
         "mttf_hours": summary.mttf_hours,
         "fit": summary.fit(platform.mission_hours),
         "resources": resources(platform, &summary.amounts),
     });
-    joined(odds(summary.odds()), rest)
+    joined(probability(summary.probability()), rest)
 }
 
-fn choice(platform: &Platform, subsystem: usize, pick: &crate::model::Pick) -> Value {
+fn choice(platform: &Platform, subsystem: usize, pick: &crate::model::SubsystemOption) -> Value {
     let choice = platform.choice(subsystem, pick);
     json!({
         "name": platform.subsystems[subsystem].name,
@@ -72,12 +72,12 @@ fn choice(platform: &Platform, subsystem: usize, pick: &crate::model::Pick) -> V
     })
 }
 
-pub fn evaluation(subject: &Subject) -> Value {
-    let Subject {
+pub fn evaluation(allocation: &EvaluatedAllocation) -> Value {
+    let EvaluatedAllocation {
         platform,
         design,
         evaluation,
-    } = subject;
+    } = allocation;
     let subsystems = importance(evaluation)
         .into_iter()
         .enumerate()
@@ -97,9 +97,9 @@ pub fn evaluation(subject: &Subject) -> Value {
             )
         });
     let functions = platform.functions.iter().zip(&evaluation.functions).map(|(function, figures)| {
-        let depends_on: Vec<&str> = figures.subsystems.iter().map(|&s| subject.name_of(s)).collect();
+        let depends_on: Vec<&str> = figures.subsystems.iter().map(|&s| allocation.name_of(s)).collect();
         let rest = json!({"delay_s": figures.delay_s, "depends_on": depends_on, "unmet": figures.unmet});
-        joined(joined(json!({"name": function.stated.name}), odds(Odds::of_hazard(figures.hazard))), rest)
+        joined(joined(json!({"name": function.stated.name}), probability(Probability::of_hazard(figures.hazard))), rest)
     });
     let upgrades = upgrades(platform, design, evaluation).into_iter().map(|upgrade| {
         let rest = json!({"extra_cost": upgrade.extra_cost, "unreliability_gain": upgrade.gain, "within_limits": upgrade.within_limits});
@@ -112,7 +112,7 @@ pub fn evaluation(subject: &Subject) -> Value {
         "subsystems": Value::from_iter(subsystems),
         "functions": Value::from_iter(functions),
         "upgrades": Value::from_iter(upgrades),
-        "notes": tables::remarks(subject),
+        "notes": tables::remarks(allocation),
     });
     joined(summary(platform, &evaluation.total), rest)
 }
@@ -139,7 +139,7 @@ pub fn uncertainty(platform: &Platform, uncertainty: &Uncertainty) -> Value {
 
 /// One design of a redundancy front.
 pub fn allocation(platform: &Platform, point: &Point) -> Value {
-    let mut all = odds(point.odds);
+    let mut all = probability(point.probability);
     all["resources"] = resources(platform, &point.amounts);
     all
 }

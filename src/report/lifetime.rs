@@ -2,23 +2,23 @@
 
 use serde_json::{Value, json};
 
-use super::chart::{Axis, Block, Chart, Mark, Rule, Scale, Series};
+use super::chart::{Axis, Block, Chart, ColourScale, Mark, ReferenceLine, Series};
 use super::numbers::{self, UNKNOWN, figure, lifetime};
-use super::redundancy::Subject;
+use super::redundancy::EvaluatedAllocation;
 use super::table::{Cell, Table};
 use crate::analysis::lifetime::wear::{fitted_sigma, leading_mechanism};
 use crate::analysis::redundancy::hazard;
 use crate::formats::hotspot;
 use crate::model::{self, HOURS_PER_YEAR, Model};
-use crate::study::lifetime::{Chip, Condition, Life};
+use crate::study::lifetime::{ChipCondition, ChipModel, LifeEstimate};
 
 /// A design as the lifetime study sees it.
 #[derive(Clone, Copy)]
-pub struct Aged<'a> {
+pub struct LifetimeResult<'a> {
     pub model: &'a Model,
-    pub subject: &'a Subject,
-    pub chip: &'a Chip,
-    pub life: &'a Life,
+    pub allocation: &'a EvaluatedAllocation,
+    pub chip: &'a ChipModel,
+    pub life: &'a LifeEstimate,
 }
 
 fn years(hours: f64) -> Cell {
@@ -80,7 +80,7 @@ pub fn heat_map<'a>(
             .filter(|series| !series.blocks.is_empty())
             .collect(),
         rules: Vec::new(),
-        scale: Some(Scale {
+        scale: Some(ColourScale {
             unit: "°C".to_owned(),
             low,
             high: high.max(low + 1.0),
@@ -88,8 +88,8 @@ pub fn heat_map<'a>(
     }
 }
 
-pub fn survival(designs: &[(&str, &Life)], mission_hours: f64) -> Chart {
-    let curve = |(colour, (name, life)): (usize, &(&str, &Life))| {
+pub fn survival(designs: &[(&str, &LifeEstimate)], mission_hours: f64) -> Chart {
+    let curve = |(colour, (name, life)): (usize, &(&str, &LifeEstimate))| {
         let (times, count) = (
             [0.0]
                 .into_iter()
@@ -111,7 +111,7 @@ pub fn survival(designs: &[(&str, &Life)], mission_hours: f64) -> Chart {
         x: Axis::linear("Time (years)"),
         y: Axis::linear("Share that still works"),
         series: designs.iter().enumerate().map(curve).collect(),
-        rules: vec![Rule {
+        rules: vec![ReferenceLine {
             name: "Mission".to_owned(),
             axis: 0,
             value: mission_hours / HOURS_PER_YEAR,
@@ -120,9 +120,9 @@ pub fn survival(designs: &[(&str, &Life)], mission_hours: f64) -> Chart {
     }
 }
 
-impl<'a> Aged<'a> {
+impl<'a> LifetimeResult<'a> {
     /// The new chip, then the chip after each failure that it outlives.
-    pub fn conditions(self) -> impl Iterator<Item = &'a Condition> {
+    pub fn conditions(self) -> impl Iterator<Item = &'a ChipCondition> {
         [&self.chip.new].into_iter().chain(
             self.life
                 .steps
@@ -131,7 +131,7 @@ impl<'a> Aged<'a> {
         )
     }
 
-    fn condition(self, step: usize) -> &'a Condition {
+    fn condition(self, step: usize) -> &'a ChipCondition {
         self.conditions().nth(step).unwrap_or(&self.chip.new)
     }
 
@@ -140,12 +140,14 @@ impl<'a> Aged<'a> {
             .blocks
             .iter()
             .enumerate()
-            .filter_map(move |(index, block)| Some((index, self.subject.name_of(index), (*block)?)))
+            .filter_map(move |(index, block)| {
+                Some((index, self.allocation.name_of(index), (*block)?))
+            })
     }
 
     /// One scale serves all steps, so that they can be compared.
     pub fn heat_map(self, step: usize) -> Chart {
-        let working = |condition: &Condition, index: usize| {
+        let working = |condition: &ChipCondition, index: usize| {
             condition.celsius[index].filter(|_| condition.speeds[index] > 0.0)
         };
         let all = self.conditions().flat_map(|condition| {
@@ -170,9 +172,9 @@ impl<'a> Aged<'a> {
 
     fn mechanism(self, index: usize) -> Option<&'static str> {
         leading_mechanism(
-            &self.subject.platform,
+            &self.allocation.platform,
             index,
-            &self.subject.design[index].components,
+            &self.allocation.design[index].components,
         )
     }
 
@@ -193,13 +195,13 @@ impl<'a> Aged<'a> {
             }));
         }
         for &index in &self.life.overheated {
-            remarks.push(format!("After some failures {} would be beyond the models' {} °C; the system counts as failed there.", self.subject.name_of(index), model::lifetime::HOTTEST));
+            remarks.push(format!("After some failures {} would be beyond the models' {} °C; the system counts as failed there.", self.allocation.name_of(index), model::lifetime::MAX_CELSIUS));
         }
         if self.life.trials
             < model
                 .lifetime
                 .trials
-                .unwrap_or(crate::study::lifetime::USUAL_TRIALS) as usize
+                .unwrap_or(crate::study::lifetime::DEFAULT_TRIALS) as usize
         {
             remarks.push(format!(
                 "There are so many failure states that only {} trials were run.",
@@ -276,19 +278,19 @@ impl<'a> Aged<'a> {
                 "Fitted sigma",
             ],
         );
-        for (index, summary) in self.subject.evaluation.subsystems.iter().enumerate() {
+        for (index, summary) in self.allocation.evaluation.subsystems.iter().enumerate() {
             let over_time = |hours| {
                 hazard(
-                    &self.subject.platform,
+                    &self.allocation.platform,
                     index,
-                    &self.subject.design[index],
+                    &self.allocation.design[index],
                     hours,
                 )
             };
-            let wears = !self.subject.platform.subsystems[index].wear.is_empty()
+            let wears = !self.allocation.platform.subsystems[index].wear.is_empty()
                 && summary.mttf_hours.is_normal();
             table.rows.push(vec![
-                Cell::text(self.subject.name_of(index)),
+                Cell::text(self.allocation.name_of(index)),
                 Cell::number(self.chip.new.celsius[index], degrees),
                 Cell::number(self.chip.new.power_w[index], figure),
                 years(summary.mttf_hours),
@@ -314,7 +316,7 @@ impl<'a> Aged<'a> {
         let own = &self.life.steps[step];
         format!(
             "{} {}",
-            self.subject.name_of(own.subsystem),
+            self.allocation.name_of(own.subsystem),
             if own.is_fatal {
                 "fails"
             } else {
@@ -341,7 +343,11 @@ impl<'a> Aged<'a> {
             .filter(|(_, (now, before))| now != before);
         let moves: Vec<String> = moved
             .map(|(task, (&now, _))| {
-                format!("{} → {}", workload.label(task), self.subject.name_of(now))
+                format!(
+                    "{} → {}",
+                    workload.label(task),
+                    self.allocation.name_of(now)
+                )
             })
             .collect();
         if moves.is_empty() {
@@ -352,7 +358,7 @@ impl<'a> Aged<'a> {
     }
 
     /// What has led to the condition with this number.
-    pub fn story(self, condition: usize) -> String {
+    pub fn narrative(self, condition: usize) -> String {
         match condition.checked_sub(1) {
             Some(step) => format!(
                 "After {}, {}: {}.",
@@ -379,7 +385,7 @@ impl<'a> Aged<'a> {
             let hottest = step
                 .after
                 .as_ref()
-                .and_then(Condition::hottest)
+                .and_then(ChipCondition::hottest)
                 .map(|hottest| hottest.1);
             table.rows.push(vec![
                 years(step.hours),
@@ -395,16 +401,16 @@ impl<'a> Aged<'a> {
         let (life, chip) = (self.life, self.chip);
         let subsystem = |index: usize| {
             json!({
-                "name": self.subject.name_of(index),
+                "name": self.allocation.name_of(index),
                 "celsius": chip.new.celsius[index],
                 "power_w": chip.new.power_w[index],
-                "mttf_hours": self.subject.evaluation.subsystems[index].mttf_hours,
+                "mttf_hours": self.allocation.evaluation.subsystems[index].mttf_hours,
                 "leading_mechanism": self.mechanism(index),
                 "block": chip.blocks[index].map(block_json),
                 "wire_length_mm": chip.wire_lengths_mm[index],
             })
         };
-        let failure = |step: &crate::study::lifetime::Step| json!({"hours": step.hours, "subsystem": self.subject.name_of(step.subsystem), "partial": !step.is_fatal, "survived": step.after.is_some()});
+        let failure = |step: &crate::study::lifetime::FailureStep| json!({"hours": step.hours, "subsystem": self.allocation.name_of(step.subsystem), "partial": !step.is_fatal, "survived": step.after.is_some()});
         json!({
             "mttf_hours": life.mttf_hours,
             "mttf_years": life.mttf_hours / HOURS_PER_YEAR,

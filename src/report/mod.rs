@@ -2,15 +2,15 @@
 //! The command line and the workbench show the same ones.
 
 mod assessment;
+pub mod builder;
 mod catalogue;
 pub mod chart;
 pub mod comparison;
 pub mod diagram;
-pub mod dossier;
-mod exhibit;
 mod figure;
 pub mod front;
 mod html;
+mod item;
 pub mod json;
 pub mod lifetime;
 pub mod numbers;
@@ -22,8 +22,8 @@ pub mod table;
 mod tests;
 
 pub use assessment::{Assessment, RECORDED};
-pub use exhibit::Exhibit;
-use exhibit::Section;
+pub use item::ReportItem;
+use item::ReportSection;
 
 /// Makes text safe inside HTML and SVG, in content and in attributes.
 pub fn escape(text: &str) -> String {

@@ -1,6 +1,6 @@
 //! How figures are written for people.
 
-use crate::analysis::odds::Odds;
+use crate::analysis::probability::Probability;
 use crate::formats::number::exact;
 use crate::model::HOURS_PER_YEAR;
 
@@ -8,12 +8,16 @@ pub const INFINITE: &str = "∞";
 pub const UNKNOWN: &str = "–";
 
 /// At least six decimals and two digits of the complement. Nothing below 1 prints as 1.
-pub fn reliability(odds: Odds) -> String {
-    match odds.fails {
+pub fn reliability(chance: Probability) -> String {
+    match chance.fails {
         0.0 => "1".to_owned(),
         fails if fails < 1e-11 => format!("1 - {}", probability(fails)),
-        _ if odds.works < 1e-3 => probability(odds.works),
-        fails => format!("{:.*}", (2.0 - fails.log10()).max(6.0) as usize, odds.works),
+        _ if chance.works < 1e-3 => probability(chance.works),
+        fails => format!(
+            "{:.*}",
+            (2.0 - fails.log10()).max(6.0) as usize,
+            chance.works
+        ),
     }
 }
 

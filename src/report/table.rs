@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::{numbers, printable};
-use crate::analysis::odds::Odds;
+use crate::analysis::probability::Probability;
 use crate::formats::number::exact;
 use crate::formats::sheet::FORMULA_STARTS;
 
@@ -44,11 +44,11 @@ impl Cell {
         }
     }
 
-    pub fn reliability(odds: Odds) -> Self {
+    pub fn reliability(probability: Probability) -> Self {
         Self {
-            value: Some(odds.works),
-            tie_break: -odds.fails,
-            ..Self::text(numbers::reliability(odds))
+            value: Some(probability.works),
+            tie_break: -probability.fails,
+            ..Self::text(numbers::reliability(probability))
         }
     }
 

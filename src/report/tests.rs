@@ -1,20 +1,20 @@
+use super::builder::{ReportBuilder, item_names};
 use super::chart::Axis;
 use super::diagram::Sheet;
-use super::dossier::{Dossier, exhibit_names};
 use super::numbers;
 use super::redundancy::library;
-use crate::analysis::odds::Odds;
+use crate::analysis::probability::Probability;
 use crate::formats::examples::EXAMPLES;
 use crate::formats::{components_csv, model_file};
 use crate::model::{Connection, Kind, Model, Subsystem};
-use crate::search::control::Control;
+use crate::search::control::JobControl;
 use crate::study::{Results, Settings, Start, Study};
-use crate::testing::{example, subject};
+use crate::testing::{allocation, example};
 
 #[test]
 fn nothing_below_one_prints_as_one() {
     let written = |fails: f64| {
-        numbers::reliability(Odds {
+        numbers::reliability(Probability {
             works: 1.0 - fails,
             fails,
         })
@@ -70,16 +70,16 @@ fn ticks_are_round_on_both_kinds_of_axis() {
     );
 }
 
-fn with_dossier(model: &Model, check: impl FnOnce(&Dossier)) {
-    let known = Results::restored(model, &subject(model).platform)
+fn with_dossier(model: &Model, check: impl FnOnce(&ReportBuilder)) {
+    let known = Results::restored(model, &allocation(model).platform)
         .map(Result::unwrap)
         .collect();
-    check(&Dossier::new(
+    check(&ReportBuilder::new(
         super::Assessment::new(model.clone()).into(),
         known,
         Settings::default(),
         4,
-        &Control::default(),
+        &JobControl::default(),
     ));
 }
 
@@ -111,7 +111,7 @@ fn with_hostile_names() -> Vec<Model> {
         };
         let (study, start) = (Study::suggested(&model), Start::of(model).unwrap());
         let results = study
-            .search(&start, settings, &Control::default(), None)
+            .search(&start, settings, &JobControl::default(), None)
             .unwrap();
         results.saved_in(
             results.best_in(&start.model, &start.platform).unwrap(),
@@ -123,19 +123,18 @@ fn with_hostile_names() -> Vec<Model> {
 
 #[test]
 fn names_stay_text_in_every_export() {
-    let mut unseen: Vec<&str> = exhibit_names().collect();
+    let mut unseen: Vec<&str> = item_names().collect();
     for model in with_hostile_names() {
-        with_dossier(&model, |dossier| {
-            let page = dossier.page().html().unwrap();
+        with_dossier(&model, |builder| {
+            let page = builder.page().html().unwrap();
             assert!(!page.contains("<script") && page.contains("&lt;script&gt;x"));
-            for name in exhibit_names() {
-                let Ok(exhibit) = dossier.exhibit(name, usize::MAX) else {
+            for name in item_names() {
+                let Ok(item) = builder.item(name, usize::MAX) else {
                     continue;
                 };
                 unseen.retain(|other| *other != name);
-                let text =
-                    String::from_utf8(exhibit.encode(exhibit.formats()[0]).unwrap()).unwrap();
-                match exhibit.formats()[0] {
+                let text = String::from_utf8(item.encode(item.formats()[0]).unwrap()).unwrap();
+                match item.formats()[0] {
                     "svg" => {
                         assert!(
                             !text.contains("<script") && roxmltree::Document::parse(&text).is_ok(),
@@ -166,8 +165,8 @@ fn names_stay_text_in_every_export() {
 
 #[test]
 fn the_report_is_self_contained_and_has_every_part() {
-    with_dossier(&example(2), |dossier| {
-        let page = dossier.page().html().unwrap();
+    with_dossier(&example(2), |builder| {
+        let page = builder.page().html().unwrap();
         assert_eq!(
             (page.matches("<svg").count(), page.matches("<table").count()),
             (5, 10)
@@ -177,11 +176,7 @@ fn the_report_is_self_contained_and_has_every_part() {
                 && page.contains("made up")
         );
         assert!(!page.contains("src=") && !page.contains("href="));
-        let png = dossier
-            .exhibit("tornado", 0)
-            .unwrap()
-            .encode("PNG")
-            .unwrap();
+        let png = builder.item("tornado", 0).unwrap().encode("PNG").unwrap();
         assert_eq!(
             png::Decoder::new(std::io::Cursor::new(png))
                 .read_info()
@@ -198,10 +193,10 @@ fn a_platform_that_never_or_always_fails_still_gets_a_report() {
     for reliability in [0.0, 1.0] {
         let mut model = example(0);
         model.components.iter_mut().for_each(|component| {
-            component.failure = crate::model::Failure::Reliability(reliability)
+            component.failure = crate::model::FailureLaw::Reliability(reliability)
         });
-        with_dossier(&model, |dossier| {
-            assert!(!dossier.page().html().unwrap().contains("NaN"))
+        with_dossier(&model, |builder| {
+            assert!(!builder.page().html().unwrap().contains("NaN"))
         });
     }
 }

@@ -4,26 +4,26 @@ use rand::Rng;
 use rayon::prelude::*;
 
 use super::snapshot::scored;
-use super::{Archive, Problem, Random, Scored, Search, State, random};
+use super::{Archive, Heuristic, Random, Scored, SearchProblem, State, random};
 
 /// Each chain's thrift. Most aim at the goal; the others spread the front.
-const THRIFTS: [f64; 8] = [0.0, 0.0, 0.0, 0.0, 0.0, 0.15, 0.4, 1.0];
+const COST_WEIGHTS: [f64; 8] = [0.0, 0.0, 0.0, 0.0, 0.0, 0.15, 0.4, 1.0];
 /// The last temperature of a round over its first.
 const FINAL_COOLING: f64 = 1e-4;
-const LEAST_TEMPERATURES: u64 = 60;
-const MOST_MOVES_A_STEP: u64 = 256;
+const MIN_TEMPERATURES: u64 = 60;
+const MAX_MOVES_PER_STEP: u64 = 256;
 
 pub struct Annealing<G> {
     seed: u64,
     chains: Vec<Chain<G>>,
-    moves_a_step: u64,
-    steps_a_round: u64,
+    moves_per_step: u64,
+    steps_per_round: u64,
     steps_done: u64,
 }
 
 struct Chain<G> {
     random: Random,
-    thrift: f64,
+    cost_weight: f64,
     start: Option<G>,
     current: Option<Scored<G>>,
     /// The largest difference in energy that the first step saw between neighbours.
@@ -32,35 +32,39 @@ struct Chain<G> {
 
 impl<G> Annealing<G> {
     /// Cools once in `evaluations_a_round`, then heats up again.
-    pub fn new<P: Problem<Genome = G>>(problem: &P, seed: u64, evaluations_a_round: u64) -> Self {
+    pub fn new<P: SearchProblem<Genome = G>>(
+        problem: &P,
+        seed: u64,
+        evaluations_a_round: u64,
+    ) -> Self {
         let mut starts = problem.starts().into_iter();
-        let chain = |(stream, thrift)| Chain {
+        let chain = |(stream, cost_weight)| Chain {
             random: random(seed, stream),
-            thrift,
+            cost_weight,
             start: starts.next(),
             current: None,
             start_temperature: 0.0,
         };
-        let moves_a_round = evaluations_a_round / THRIFTS.len() as u64;
-        let moves_a_step = (problem.neighbourhood() as u64)
-            .min(moves_a_round / LEAST_TEMPERATURES)
-            .clamp(8, MOST_MOVES_A_STEP);
+        let moves_a_round = evaluations_a_round / COST_WEIGHTS.len() as u64;
+        let moves_per_step = (problem.neighbourhood() as u64)
+            .min(moves_a_round / MIN_TEMPERATURES)
+            .clamp(8, MAX_MOVES_PER_STEP);
         Self {
             seed,
-            chains: (0..).zip(THRIFTS).map(chain).collect(),
-            moves_a_step,
-            steps_a_round: (moves_a_round / moves_a_step).max(2),
+            chains: (0..).zip(COST_WEIGHTS).map(chain).collect(),
+            moves_per_step,
+            steps_per_round: (moves_a_round / moves_per_step).max(2),
             steps_done: 0,
         }
     }
 }
 
-impl<P: Problem> Search<P> for Annealing<P::Genome> {
+impl<P: SearchProblem> Heuristic<P> for Annealing<P::Genome> {
     fn step(&mut self, problem: &P, allowance: u64, archive: &mut Archive<P::Genome>) -> u64 {
-        let cooled = (self.steps_done % self.steps_a_round) as f64 / self.steps_a_round as f64;
+        let cooled = (self.steps_done % self.steps_per_round) as f64 / self.steps_per_round as f64;
         let cooling = (self.steps_done > 0).then(|| FINAL_COOLING.powf(cooled));
         let count = self.chains.len() as u64;
-        let moves = allowance.min(self.moves_a_step * count);
+        let moves = allowance.min(self.moves_per_step * count);
         // Each step has streams of its own, so a step's number is all that resuming needs.
         (self.steps_done * count..)
             .zip(&mut self.chains)
@@ -109,7 +113,7 @@ impl<P: Problem> Search<P> for Annealing<P::Genome> {
 
 impl<G: Clone> Chain<G> {
     /// Makes `moves` moves and returns the designs it met. With no `cooling`, it measures the start temperature.
-    fn walk<P: Problem<Genome = G>>(
+    fn walk<P: SearchProblem<Genome = G>>(
         &mut self,
         problem: &P,
         moves: u64,
@@ -137,7 +141,7 @@ impl<G: Clone> Chain<G> {
         visited
     }
 
-    fn accepts<P: Problem<Genome = G>>(
+    fn accepts<P: SearchProblem<Genome = G>>(
         &mut self,
         problem: &P,
         next: &Scored<G>,
@@ -151,8 +155,8 @@ impl<G: Clone> Chain<G> {
             let wanders = current.score.violation > 0.0 && self.random.random_bool(0.05);
             return wanders || next.score.violation <= current.score.violation;
         }
-        let rise =
-            problem.energy(&next.score, self.thrift) - problem.energy(&current.score, self.thrift);
+        let rise = problem.energy(&next.score, self.cost_weight)
+            - problem.energy(&current.score, self.cost_weight);
         match cooling.filter(|_| self.start_temperature > 0.0) {
             Some(cooling) => {
                 self.random.random::<f64>() < (-rise / (self.start_temperature * cooling)).exp()

@@ -7,10 +7,10 @@ use std::time::Duration;
 
 use web_time::Instant;
 
-const BETWEEN_CHECKPOINTS: Duration = Duration::from_secs(30);
+const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(30);
 
 #[derive(Default)]
-pub struct Control {
+pub struct JobControl {
     stopped: AtomicBool,
     is_quiet: AtomicBool,
     time_limit: Option<(Instant, Duration)>,
@@ -34,7 +34,7 @@ pub struct Progress {
     pub fraction: f64,
 }
 
-impl Control {
+impl JobControl {
     /// Stops by itself after `seconds`, if given.
     pub fn for_seconds(seconds: Option<f64>) -> Self {
         let limit = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
@@ -82,7 +82,7 @@ impl Control {
 
     pub(super) fn offer_state(&self, is_last: bool, state: impl FnOnce() -> String) {
         self.with_checkpoints(|checkpoints| {
-            if is_last || checkpoints.kept_at.elapsed() >= BETWEEN_CHECKPOINTS {
+            if is_last || checkpoints.kept_at.elapsed() >= CHECKPOINT_INTERVAL {
                 let state = state();
                 (checkpoints.keep)(&state);
                 (checkpoints.state, checkpoints.kept_at) =

@@ -13,12 +13,12 @@ pub fn lexicographic<T: PartialOrd>(a: &[T], b: &[T]) -> Ordering {
 /// Keeps the items that no other covers, and the first of equal ones, in lexicographic order.
 pub fn retain_front<I, T: PartialOrd + Copy>(items: &mut Vec<I>, point: impl Fn(&I) -> &[T]) {
     items.sort_by(|a, b| lexicographic(point(a), point(b)));
-    let mut seen = Coverage::new(items.first().map_or(0, |item| point(item).len() - 1));
+    let mut seen = DominanceIndex::new(items.first().map_or(0, |item| point(item).len() - 1));
     items.retain(|item| seen.insert_if_uncovered(&point(item)[1..]));
 }
 
 /// A growing set of points that answers: is one of them at most this point in every coordinate?
-pub enum Coverage<T> {
+pub enum DominanceIndex<T> {
     /// For no or one coordinate: the smallest point.
     Least(Option<Vec<T>>),
     /// For two: the corners, with x rising and y falling.
@@ -33,7 +33,7 @@ pub enum Coverage<T> {
 
 const LEAF: usize = 8;
 
-impl<T: PartialOrd + Copy> Coverage<T> {
+impl<T: PartialOrd + Copy> DominanceIndex<T> {
     pub fn new(dimensions: usize) -> Self {
         match dimensions {
             0 | 1 => Self::Least(None),

@@ -3,9 +3,9 @@
 use rand::Rng;
 use rayon::prelude::*;
 
-use super::dominance::{Coverage, lexicographic};
+use super::dominance::{DominanceIndex, lexicographic};
 use super::snapshot::scored;
-use super::{Archive, Problem, Random, Score, Scored, Search, State, random};
+use super::{Archive, Heuristic, Random, Score, Scored, SearchProblem, State, random};
 
 const POPULATION: usize = 128;
 /// The designs nearest the goal survive whatever their crowding, as the user reads that end of the front first.
@@ -35,7 +35,7 @@ impl<G> Evolution<G> {
     }
 }
 
-impl<P: Problem> Search<P> for Evolution<P::Genome> {
+impl<P: SearchProblem> Heuristic<P> for Evolution<P::Genome> {
     fn step(&mut self, problem: &P, allowance: u64, archive: &mut Archive<P::Genome>) -> u64 {
         let births = allowance.min(POPULATION as u64);
         let starts = if self.population.is_empty() {
@@ -116,7 +116,7 @@ pub(super) fn fittest_first(scores: &[&Score]) -> Vec<usize> {
     let mut order: Vec<usize> = rest.iter().copied().take(ELITE).collect();
     let elite = order.clone();
     while !rest.is_empty() && order.len() < POPULATION {
-        let mut seen = Coverage::new(scores[rest[0]].objectives.len() - 1);
+        let mut seen = DominanceIndex::new(scores[rest[0]].objectives.len() - 1);
         let front: Vec<usize>;
         (front, rest) = rest
             .iter()

@@ -29,7 +29,7 @@ pub struct Scored<G> {
     pub score: Score,
 }
 
-pub trait Problem: Sync {
+pub trait SearchProblem: Sync {
     type Genome: Clone + Send + Sync + serde::Serialize + serde::de::DeserializeOwned;
 
     /// Designs to start from, such as the user's own.
@@ -42,7 +42,7 @@ pub trait Problem: Sync {
     fn repair(&self, genome: &mut Self::Genome, random: &mut Random);
     fn score(&self, genome: &Self::Genome) -> Score;
     /// What annealing minimizes. `thrift` runs from 0, the goal alone, to 1, mostly the other objectives.
-    fn energy(&self, score: &Score, thrift: f64) -> f64;
+    fn energy(&self, score: &Score, cost_weight: f64) -> f64;
     /// About how many neighbours a design has.
     fn neighbourhood(&self) -> usize;
 
@@ -60,7 +60,7 @@ pub trait Problem: Sync {
 }
 
 /// A search that advances in bounded steps.
-pub trait Search<P: Problem> {
+pub trait Heuristic<P: SearchProblem> {
     /// Scores at most `allowance` designs, and returns how many it did.
     fn step(&mut self, problem: &P, allowance: u64, archive: &mut Archive<P::Genome>) -> u64;
     fn state(&self) -> State<P::Genome>;
@@ -69,11 +69,11 @@ pub trait Search<P: Problem> {
 }
 
 /// Steps `search` until the budget is spent or `control` says stop. `show` sees the archive after each step.
-pub fn drive<P: Problem>(
+pub fn drive<P: SearchProblem>(
     problem: &P,
-    search: &mut dyn Search<P>,
+    search: &mut dyn Heuristic<P>,
     budget: u64,
-    control: &control::Control,
+    control: &control::JobControl,
     mut show: impl FnMut(u64, &mut Archive<P::Genome>),
 ) -> Archive<P::Genome> {
     let resumed = control

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::{Archive, Problem, Scored, Search};
+use super::{Archive, Heuristic, Scored, SearchProblem};
 
 /// What a search carries from one step to the next.
 #[derive(Serialize, Deserialize)]
@@ -13,7 +13,10 @@ pub struct State<G> {
     pub figures: Vec<f64>,
 }
 
-pub(super) fn scored<P: Problem>(problem: &P, genomes: Vec<P::Genome>) -> Vec<Scored<P::Genome>> {
+pub(super) fn scored<P: SearchProblem>(
+    problem: &P,
+    genomes: Vec<P::Genome>,
+) -> Vec<Scored<P::Genome>> {
     genomes
         .into_par_iter()
         .map(|genome| Scored {
@@ -32,10 +35,10 @@ pub(super) fn write<G: Clone + Serialize>(
 }
 
 /// The evaluations that were done, and the archive.
-pub(super) fn resume<P: Problem>(
+pub(super) fn resume<P: SearchProblem>(
     text: &str,
     problem: &P,
-    search: &mut dyn Search<P>,
+    search: &mut dyn Heuristic<P>,
 ) -> Option<(u64, Archive<P::Genome>)> {
     let (done, archive, own): (u64, State<P::Genome>, _) = serde_json::from_str(text).ok()?;
     search.resume(problem, own);

@@ -2,10 +2,10 @@ use proptest::prelude::*;
 use rand::Rng;
 
 use super::anneal::Annealing;
-use super::control::Control;
+use super::control::JobControl;
 use super::dominance::{covers, retain_front};
 use super::evolve::{Evolution, crowding_distances};
-use super::{Problem, Random, Score, Search, drive};
+use super::{Heuristic, Random, Score, SearchProblem, drive};
 use crate::testing::seeded_cases;
 
 proptest! {
@@ -32,7 +32,7 @@ proptest! {
 /// Leading ones against trailing zeros of 12 bits, with a constant third objective. Its front has 13 points.
 struct OnesAndZeros;
 
-impl Problem for OnesAndZeros {
+impl SearchProblem for OnesAndZeros {
     type Genome = u16;
 
     fn starts(&self) -> Vec<u16> {
@@ -66,8 +66,8 @@ impl Problem for OnesAndZeros {
         }
     }
 
-    fn energy(&self, score: &Score, thrift: f64) -> f64 {
-        score.objectives[0] + 2.5 * thrift * score.objectives[1]
+    fn energy(&self, score: &Score, cost_weight: f64) -> f64 {
+        score.objectives[0] + 2.5 * cost_weight * score.objectives[1]
     }
 
     fn neighbourhood(&self) -> usize {
@@ -77,7 +77,7 @@ impl Problem for OnesAndZeros {
 
 #[test]
 fn both_searches_find_a_known_front_and_spend_exactly_their_budget() {
-    let searches: [Box<dyn Search<OnesAndZeros>>; 2] = [
+    let searches: [Box<dyn Heuristic<OnesAndZeros>>; 2] = [
         Box::new(Annealing::new(&OnesAndZeros, 1, 20_001)),
         Box::new(Evolution::new(1)),
     ];
@@ -87,7 +87,7 @@ fn both_searches_find_a_known_front_and_spend_exactly_their_budget() {
             &OnesAndZeros,
             search.as_mut(),
             20_001,
-            &Control::default(),
+            &JobControl::default(),
             |done, _| spent = done,
         );
         assert_eq!(
@@ -99,7 +99,7 @@ fn both_searches_find_a_known_front_and_spend_exactly_their_budget() {
 
 #[test]
 fn a_stopped_search_keeps_its_best_so_far() {
-    let control = Control::default();
+    let control = JobControl::default();
     let archive = drive(
         &OnesAndZeros,
         &mut Evolution::new(1),
@@ -124,14 +124,14 @@ fn a_constant_objective_adds_nothing_to_crowding() {
 
 #[test]
 fn a_resumed_search_ends_as_if_it_had_never_stopped() {
-    type Any = Box<dyn Search<OnesAndZeros>>;
+    type Any = Box<dyn Heuristic<OnesAndZeros>>;
     let searches: [fn() -> Any; 2] = [
         || Box::new(Annealing::new(&OnesAndZeros, 3, 3000)),
         || Box::new(Evolution::new(3)),
     ];
     for new in searches {
         let run = |state, stop_at: u64| {
-            let (control, mut search, mut steps) = (Control::default(), new(), 0);
+            let (control, mut search, mut steps) = (JobControl::default(), new(), 0);
             control.keep_checkpoints(state, |_| {});
             let archive = drive(&OnesAndZeros, search.as_mut(), 3000, &control, |done, _| {
                 steps += 1;

@@ -7,9 +7,9 @@ use serde::{Deserialize, Serialize};
 use crate::analysis::soft_error::{Pnr, cores, system};
 use crate::injection::{CoreReport, Policy, Report, campaign_under};
 use crate::model::{
-    Component, Failure, Kind, Model, Profile, Register, SoftErrors, Subsystem, assumed_core,
+    Component, FailureLaw, Kind, Model, Profile, Register, SoftErrors, Subsystem, assumed_core,
 };
-use crate::search::control::Control;
+use crate::search::control::JobControl;
 use crate::workloads::Workload;
 
 const COMPARISON_RUNS: u64 = 1000;
@@ -50,7 +50,7 @@ impl Campaign {
     }
 
     /// A stopped campaign reports the runs so far.
-    pub fn run(&self, control: &Control) -> Result<(Report, Profiles), String> {
+    pub fn run(&self, control: &JobControl) -> Result<(Report, Profiles), String> {
         let program =
             self.workload
                 .program(self.cores)
@@ -63,14 +63,14 @@ impl Campaign {
             .with_runs(self.injections)
             .with_seed(self.seed)
             .with_adjacent_bits(self.adjacent_bits);
-        let goes_on = |done| {
+        let should_continue = |done| {
             control.report("Injecting", done);
             !control.should_stop()
         };
         let report = campaign_under(
             &program,
             &self.rate.map_or(policy, |rate| policy.with_rate(rate)),
-            goes_on,
+            should_continue,
         )
         .map_err(|trap| trap.to_string())?;
         let hosted = |(index, core): (usize, &CoreReport)| {
@@ -115,7 +115,7 @@ pub fn attach(
     }: Profiles,
 ) -> Vec<String> {
     let mut notes = Vec::new();
-    model.forget_records();
+    model.clear_records();
     if model.subsystems.is_empty() && model.component("Bus").is_none() {
         model.name = title;
         model.description = format!(
@@ -123,7 +123,7 @@ pub fn attach(
         );
         model.components.push(Component {
             note: "illustrative".to_owned(),
-            ..Component::new("Bus", Kind::Interconnect, Failure::Fit(5.0))
+            ..Component::new("Bus", Kind::Interconnect, FailureLaw::Fit(5.0))
         });
         model.subsystems.push(Subsystem {
             components: vec!["Bus".to_owned()],
@@ -164,7 +164,7 @@ pub fn basis(model: &Model) -> (SoftErrors, Component, Option<String>) {
 }
 
 /// Every workload on every number of cores.
-pub fn compare(model: &Model, seed: u64, control: &Control) -> Vec<(String, Pnr)> {
+pub fn compare(model: &Model, seed: u64, control: &JobControl) -> Vec<(String, Pnr)> {
     let (settings, part, level) = basis(model);
     let compared = |(index, workload): (usize, (Workload, usize))| {
         control.report(

@@ -2,11 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::question::{EDITED, digest};
-use super::{Account, Measure, Method, Settings, Study};
+use super::study_inputs::{EDITED, digest};
+use super::{Method, Metric, SearchSummary, Settings, Study};
 use crate::model::{Model, Proposal, SavedFront};
-use crate::search::control::Control;
-use crate::search::{Archive, Problem};
+use crate::search::control::JobControl;
+use crate::search::{Archive, SearchProblem};
 
 /// Sees the front as it grows. Its designs have their figures, but may have no change yet.
 pub type Preview<'a> = Option<&'a dyn Fn(Front)>;
@@ -17,12 +17,12 @@ pub struct Front {
     /// A digest of the model that was searched, before any of the designs changed it.
     pub origin: String,
     /// The first is charted up, against the second.
-    pub measures: Vec<Measure>,
+    pub metrics: Vec<Metric>,
     /// Which of the measures the best design is best in.
     pub goal: usize,
     /// Best first.
     pub designs: Vec<Proposal>,
-    pub account: Account,
+    pub summary: SearchSummary,
 }
 
 /// At most `most` evenly spaced indices below `count`, with the first and the last.
@@ -37,7 +37,7 @@ pub fn spread(count: usize, most: usize) -> Vec<usize> {
 }
 
 impl Front {
-    pub(super) fn new(study: Study, settings: Settings, measures: &[Measure]) -> Self {
+    pub(super) fn new(study: Study, settings: Settings, metrics: &[Metric]) -> Self {
         let method = if settings.method == Method::Auto {
             Method::Evolve
         } else {
@@ -46,23 +46,23 @@ impl Front {
         Self {
             study,
             origin: String::new(),
-            measures: measures.to_vec(),
+            metrics: metrics.to_vec(),
             goal: 0,
             designs: Vec::new(),
-            account: Account::new(method, settings.seed),
+            summary: SearchSummary::new(method, settings.seed),
         }
     }
 
     /// Runs the heuristic. `figures` turns a design's objectives into this front's measures, if it belongs on the front.
-    pub(super) fn search<P: Problem>(
+    pub(super) fn search<P: SearchProblem>(
         &mut self,
         problem: &P,
         budget: (Settings, u64),
-        (control, preview): (&Control, Preview),
+        (control, preview): (&JobControl, Preview),
         figures: impl Fn(&[f64]) -> Option<Vec<f64>>,
     ) -> Archive<P::Genome> {
         let blank = self.clone();
-        let show = |account: &Account, archive: &mut Archive<P::Genome>| {
+        let show = |summary: &SearchSummary, archive: &mut Archive<P::Genome>| {
             let Some(preview) = preview else { return };
             let all = archive
                 .front()
@@ -76,11 +76,11 @@ impl Front {
                 .collect();
             preview(Self {
                 designs,
-                account: account.clone(),
+                summary: summary.clone(),
                 ..blank.clone()
             });
         };
-        self.account.search(
+        self.summary.search(
             problem,
             budget,
             control,
@@ -93,16 +93,16 @@ impl Front {
     pub fn saved_in(&self, model: Model) -> Model {
         let front = SavedFront {
             study: self.study.name().to_owned(),
-            method: self.account.method.name().to_owned(),
-            seed: self.account.seed,
-            proven_optimal: self.account.proven_optimal,
+            method: self.summary.method.name().to_owned(),
+            seed: self.summary.seed,
+            proven_optimal: self.summary.proven_optimal,
             model_digest: digest(&model, self.study),
             searched_digest: self.origin.clone(),
-            notes: self.account.notes.clone(),
+            notes: self.summary.notes.clone(),
             measures: self
-                .measures
+                .metrics
                 .iter()
-                .map(|measure| measure.key().to_owned())
+                .map(|metric| metric.key().to_owned())
                 .collect(),
             designs: self.designs.clone(),
         };
@@ -120,29 +120,28 @@ impl Front {
                 .into_iter()
                 .find(|study| study.name() == saved.study && *study != Study::Redundancy)?;
             let method = Method::named(&saved.method)?;
-            let measure = |key: &String| {
-                Measure::ALL
+            let metric = |key: &String| {
+                Metric::ALL
                     .iter()
                     .copied()
-                    .find(|measure| measure.key() == key)
+                    .find(|metric| metric.key() == key)
             };
-            let measures: Vec<Measure> =
-                saved.measures.iter().map(measure).collect::<Option<_>>()?;
-            let is_whole = measures.len() >= 2
+            let metrics: Vec<Metric> = saved.measures.iter().map(metric).collect::<Option<_>>()?;
+            let is_whole = metrics.len() >= 2
                 && saved
                     .designs
                     .iter()
-                    .all(|design| design.figures.len() == measures.len());
+                    .all(|design| design.figures.len() == metrics.len());
             (is_whole && saved.model_digest == digest(model, study)).then(|| Self {
                 study,
                 origin: saved.searched_digest.clone(),
-                measures,
+                metrics,
                 goal: 0,
                 designs: saved.designs.clone(),
-                account: Account {
+                summary: SearchSummary {
                     proven_optimal: saved.proven_optimal,
                     notes: saved.notes.clone(),
-                    ..Account::new(method, saved.seed)
+                    ..SearchSummary::new(method, saved.seed)
                 },
             })
         };

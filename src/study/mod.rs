@@ -1,28 +1,28 @@
 //! Studies join an analysis to a search: encodings, moves and exact solvers.
 
-mod account;
 pub mod campaigns;
 mod front;
 pub mod lifetime;
-mod measure;
-mod question;
+mod metric;
 mod ranking;
 pub mod redundancy;
 mod results;
 pub mod schedule;
 mod settings;
+mod study_inputs;
+mod summary;
 pub mod voltage;
 
 use std::sync::Arc;
 
 use crate::model::{AREA, Design, Model, Platform};
-use crate::search::control::Control;
-pub use account::Account;
+use crate::search::control::JobControl;
 pub use front::{Front, Preview, spread};
-pub use measure::Measure;
-pub use question::{digest, fingerprint, question};
+pub use metric::Metric;
 pub use results::Results;
 pub use settings::{DEFAULT_EVALUATIONS, DEFAULT_SEED, Method, Settings};
+pub use study_inputs::{digest, fingerprint, study_inputs};
+pub use summary::SearchSummary;
 
 /// What a search starts from: a model that has no errors outside its schedule, and its current design.
 pub struct Start {
@@ -133,14 +133,14 @@ impl Study {
     }
 
     /// What the model states, and this study's designs pay no heed to.
-    fn unheeded(self, model: &Model) -> Vec<String> {
+    fn ignored_requirements(self, model: &Model) -> Vec<String> {
         let changes_cores = matches!(self, Self::Platforms | Self::Lifetime);
-        let is_unheeded =
+        let is_ignored =
             |name: &&String| changes_cores && (self != Self::Lifetime || *name != AREA);
         let limits: Vec<&str> = model
             .limits
             .keys()
-            .filter(is_unheeded)
+            .filter(is_ignored)
             .map(String::as_str)
             .collect();
         let notes = [
@@ -166,7 +166,7 @@ impl Study {
         self,
         start: &Start,
         settings: Settings,
-        control: &Control,
+        control: &JobControl,
         preview: Option<&dyn Fn(Results)>,
     ) -> Result<Results, String> {
         let show = |results| preview.map_or((), |preview| preview(results));
@@ -183,8 +183,8 @@ impl Study {
                     preview.and(Some(&of_allocations)),
                 );
                 if let Some(caveat) = &start.caveat {
-                    outcome.account.withdraw_proofs();
-                    outcome.account.notes.push(caveat.clone());
+                    outcome.summary.withdraw_proofs();
+                    outcome.summary.notes.push(caveat.clone());
                 }
                 return Ok(Results::Allocations(outcome));
             }
@@ -194,7 +194,7 @@ impl Study {
             Self::Lifetime => lifetime::optimize(model, settings, control, proposals),
         }?;
         front.origin = digest(model, self);
-        front.account.notes.extend(self.unheeded(model));
+        front.summary.notes.extend(self.ignored_requirements(model));
         front
             .designs
             .truncate(if settings.best_only { 1 } else { usize::MAX });
@@ -207,7 +207,7 @@ impl Study {
     /// The front of a study other than redundancy, for a model that is known to suit it.
     pub fn propose(self, model: &Model, settings: Settings) -> Front {
         let start = Start::of(model.clone()).expect("the platform has no errors");
-        match self.search(&start, settings, &Control::default(), None) {
+        match self.search(&start, settings, &JobControl::default(), None) {
             Ok(Results::Proposals(front)) => front,
             other => panic!("no proposals: {other:?}"),
         }

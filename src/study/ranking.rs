@@ -2,19 +2,19 @@
 
 use std::collections::BTreeSet;
 
-use super::{Front, Measure, Study};
+use super::{Front, Metric, Study};
 use crate::model::{Model, Proposal};
 use crate::search::dominance::{lexicographic, retain_front};
 
 impl Front {
     /// What is minimized. The hottest temperature is only reported, and the PNR follows from the others.
     fn objectives(&self, figures: &[f64]) -> Vec<f64> {
-        let objective = |(measure, &figure): (&Measure, &f64)| match measure {
-            Measure::HottestCelsius | Measure::Pnr => None,
-            Measure::MttfYears => Some(-figure),
+        let objective = |(metric, &figure): (&Metric, &f64)| match metric {
+            Metric::HottestCelsius | Metric::Pnr => None,
+            Metric::MttfYears => Some(-figure),
             _ => Some(figure),
         };
-        self.measures
+        self.metrics
             .iter()
             .zip(figures)
             .filter_map(objective)
@@ -23,9 +23,9 @@ impl Front {
 
     /// The best design has the smallest list. With a goal for the first measure, the second decides.
     pub(super) fn standing(&self, model: &Model, figures: &[f64]) -> Vec<f64> {
-        let (mut standing, goal) = (self.objectives(figures), self.measures[0].bound(model));
+        let (mut standing, goal) = (self.objectives(figures), self.metrics[0].bound(model));
         match self.study {
-            Study::Voltage if Measure::DynamicPower.bound(model).is_none() => {
+            Study::Voltage if Metric::DynamicPower.bound(model).is_none() => {
                 standing.insert(0, -figures.last().unwrap_or(&0.0))
             }
             Study::Platforms => {

@@ -2,9 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::question::digest;
 use super::redundancy::{Outcome, chosen};
-use super::{Account, Front, Study};
+use super::study_inputs::digest;
+use super::{Front, SearchSummary, Study};
 use crate::model::{Model, Platform};
 
 /// Redundancy fronts have thousands of designs, so they hold indices where the others hold changes to the model.
@@ -36,16 +36,16 @@ impl Results {
             .map_or(Study::Redundancy, |front| front.study)
     }
 
-    pub fn account(&self) -> &Account {
-        let (Self::Allocations(Outcome { account, .. }) | Self::Proposals(Front { account, .. })) =
+    pub fn summary(&self) -> &SearchSummary {
+        let (Self::Allocations(Outcome { summary, .. }) | Self::Proposals(Front { summary, .. })) =
             self;
-        account
+        summary
     }
 
-    fn account_mut(&mut self) -> &mut Account {
-        let (Self::Allocations(Outcome { account, .. }) | Self::Proposals(Front { account, .. })) =
+    fn summary_mut(&mut self) -> &mut SearchSummary {
+        let (Self::Allocations(Outcome { summary, .. }) | Self::Proposals(Front { summary, .. })) =
             self;
-        account
+        summary
     }
 
     pub fn design_count(&self) -> usize {
@@ -56,7 +56,7 @@ impl Results {
     }
 
     pub fn verdict(&self) -> String {
-        self.account().verdict(self.design_count())
+        self.summary().verdict(self.design_count())
     }
 
     /// Those that `model` carries. An error says why they cannot be used.
@@ -89,8 +89,8 @@ impl Results {
 
     /// `model` with the best design, or why there is none.
     pub fn best_in(&self, model: &Model, platform: &Platform) -> Result<Model, String> {
-        match (&self.account().shortfall, self) {
-            (Some(shortfall), _) => Err(shortfall.clone()),
+        match (&self.summary().infeasibility, self) {
+            (Some(infeasibility), _) => Err(infeasibility.clone()),
             _ if self.design_count() == 0 => {
                 Err("The search was stopped before it had a design.".to_owned())
             }
@@ -100,8 +100,8 @@ impl Results {
     }
 
     /// Turns results under a tighter limit into results of `model`, of which their proofs say nothing.
-    pub fn loosen_to(&mut self, model: &Model) {
-        self.account_mut().withdraw_proofs();
+    pub fn adopt_looser_limits(&mut self, model: &Model) {
+        self.summary_mut().withdraw_proofs();
         if let Self::Proposals(front) = self {
             front.origin = digest(model, front.study);
         }
@@ -109,17 +109,20 @@ impl Results {
 
     /// The designs that no other beats, of results with one origin. Their order does not matter. `None` if there are no results.
     pub fn merged(all: &[Self], model: &Model, platform: &Platform) -> Option<Self> {
-        let fruitful = || all.iter().filter(|own| own.account().shortfall.is_none());
-        let mut merged = match fruitful().next() {
+        let feasible = || {
+            all.iter()
+                .filter(|own| own.summary().infeasibility.is_none())
+        };
+        let mut merged = match feasible().next() {
             Some(Self::Allocations(_)) if all.len() > 1 => Self::Allocations(Outcome::of_all(
-                &Vec::from_iter(fruitful().filter_map(Self::allocations)),
+                &Vec::from_iter(feasible().filter_map(Self::allocations)),
                 platform,
             )),
             Some(Self::Proposals(like)) if all.len() > 1 => {
                 let mut front = like.clone();
                 front.set_designs(
                     model,
-                    fruitful()
+                    feasible()
                         .filter_map(Self::proposals)
                         .flat_map(|own| own.designs.clone())
                         .collect(),
@@ -128,7 +131,8 @@ impl Results {
             }
             _ => return all.last().cloned(),
         };
-        *merged.account_mut() = Account::of_all(&Vec::from_iter(all.iter().map(Self::account)));
+        *merged.summary_mut() =
+            SearchSummary::of_all(&Vec::from_iter(all.iter().map(Self::summary)));
         Some(merged)
     }
 }

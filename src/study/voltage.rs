@@ -1,30 +1,30 @@
 //! A voltage level for each core: the exact front of reliability against power.
 
-use super::{Front, Measure, Method, Settings, Study, spread};
-use crate::analysis::soft_error::{Core, Pnr, cores};
+use super::{Front, Method, Metric, Settings, Study, spread};
+use crate::analysis::soft_error::{Pnr, ProfiledCore, cores};
 use crate::formats::number::at_least;
 use crate::model::{Change, Level, Model, POWER, Proposal};
 use crate::search::dominance::{lexicographic, retain_front};
 
 pub const NO_PROFILES: &str = "no processor has a profile of its registers; run a workload, or import a waveform or a campaign's CSV";
-const MOST_PARTIAL_DESIGNS: usize = 20_000;
-const MOST_DESIGNS: usize = 300;
+const MAX_PARTIAL_DESIGNS: usize = 20_000;
+const MAX_DESIGNS: usize = 300;
 
 /// The best design has the highest PNR or, under a limit on power, the highest reliability.
 pub fn optimize(model: &Model, settings: Settings) -> Result<Front, String> {
     let cores = Some(cores(model))
         .filter(|cores| !cores.is_empty())
         .ok_or(NO_PROFILES)?;
-    let measures = [Measure::UpsetFailure, Measure::DynamicPower, Measure::Pnr];
+    let metrics = [Metric::UpsetFailure, Metric::DynamicPower, Metric::Pnr];
     let mut front = Front::new(
         Study::Voltage,
         Settings {
             method: Method::Exact,
             ..settings
         },
-        &measures,
+        &metrics,
     );
-    front.account.proven_optimal = true;
+    front.summary.proven_optimal = true;
     let mut partial: Vec<([f64; 2], Vec<&Level>)> = vec![([0.0; 2], Vec::new())];
     for core in &cores {
         let least = model.subsystems[core.subsystem].min_mhz.unwrap_or(0.0);
@@ -33,7 +33,7 @@ pub fn optimize(model: &Model, settings: Settings) -> Result<Front, String> {
             .levels
             .iter()
             .filter(|level| level.mhz >= least)
-            .map(|level| (level, Core { level, ..*core }.in_system()))
+            .map(|level| (level, ProfiledCore { level, ..*core }.system_contribution()))
             .collect();
         if options.is_empty() {
             let fastest = core
@@ -42,7 +42,7 @@ pub fn optimize(model: &Model, settings: Settings) -> Result<Front, String> {
                 .iter()
                 .map(|level| level.mhz)
                 .fold(0.0, f64::max);
-            front.account.shortfall = Some(format!(
+            front.summary.infeasibility = Some(format!(
                 "No level of \"{}\" reaches {least} MHz; lower its min_mhz to {fastest}, or add a faster level.",
                 core.name
             ));
@@ -56,10 +56,10 @@ pub fn optimize(model: &Model, settings: Settings) -> Result<Front, String> {
                 }),
             );
         }
-        front.account.evaluations += grown.len() as u64;
+        front.summary.evaluations += grown.len() as u64;
         retain_front(&mut grown, |design| &design.0);
-        front.account.proven_optimal &= grown.len() <= MOST_PARTIAL_DESIGNS;
-        let kept = spread(grown.len(), MOST_PARTIAL_DESIGNS)
+        front.summary.proven_optimal &= grown.len() <= MAX_PARTIAL_DESIGNS;
+        let kept = spread(grown.len(), MAX_PARTIAL_DESIGNS)
             .into_iter()
             .map(|index| grown[index]);
         partial = kept
@@ -73,7 +73,11 @@ pub fn optimize(model: &Model, settings: Settings) -> Result<Front, String> {
     partial.retain(|([_, power_w], _)| limit.is_none_or(|limit| *power_w <= limit * (1.0 + 1e-12)));
     let figures = |[hazard, power_w]: [f64; 2]| {
         let pnr = Pnr { hazard, power_w };
-        vec![pnr.odds().fails, power_w, pnr.per_watt().unwrap_or(0.0)]
+        vec![
+            pnr.probability().fails,
+            power_w,
+            pnr.per_watt().unwrap_or(0.0),
+        ]
     };
     let mut ranked: Vec<_> = partial
         .iter()
@@ -81,11 +85,11 @@ pub fn optimize(model: &Model, settings: Settings) -> Result<Front, String> {
         .collect();
     ranked.sort_by(|a, b| lexicographic(&a.0, &b.0));
     front.goal = if limit.is_none() { 2 } else { 0 };
-    front.account.notes.extend(
-        (partial.len() > MOST_DESIGNS)
+    front.summary.notes.extend(
+        (partial.len() > MAX_DESIGNS)
             .then(|| format!("The front of {} designs was thinned evenly.", partial.len())),
     );
-    for (sums, levels) in spread(partial.len(), MOST_DESIGNS)
+    for (sums, levels) in spread(partial.len(), MAX_DESIGNS)
         .into_iter()
         .map(|index| ranked[index].1)
     {
@@ -108,7 +112,7 @@ pub fn optimize(model: &Model, settings: Settings) -> Result<Front, String> {
             },
         });
     }
-    front.account.shortfall = front.designs.is_empty().then(|| {
+    front.summary.infeasibility = front.designs.is_empty().then(|| {
         format!(
             "No choice of levels meets the limit on power; raise it to {} W.",
             at_least(least_power)
@@ -176,8 +180,8 @@ mod tests {
         assert!(
             optimize(&model, Settings::default())
                 .unwrap()
-                .account
-                .shortfall
+                .summary
+                .infeasibility
                 .unwrap()
                 .contains("lower its min_mhz to 200")
         );

@@ -6,7 +6,7 @@ use super::Workbench;
 use super::commands::Command;
 use super::dialogs::{Dialog, Prompt};
 use super::edits::{self, Edit};
-use super::files::{FileAction, Intent, Purpose};
+use super::files::{DocumentChange, FileAction, FilePurpose};
 use super::panels::{ChartTab, SideTab, TableTab};
 use super::preferences::Preferences;
 use super::profiling::{ProfileAction, WorkloadDialog};
@@ -17,7 +17,7 @@ use crate::model::{Model, names};
 
 use crate::report::diagram::Sheet;
 use crate::report::redundancy::library;
-use crate::report::schedule::Injection;
+use crate::report::schedule::InjectedFaults;
 use crate::study::Study;
 
 pub enum Action {
@@ -28,7 +28,7 @@ pub enum Action {
     Reveal(Selection),
     Preview(Option<usize>),
     FrontAxes([usize; 2]),
-    Inject(Injection),
+    Inject(InjectedFaults),
     LifeStep(usize),
     Unpin(usize),
     Paste(String),
@@ -158,7 +158,7 @@ impl Workbench {
                     self.session.end_preview();
                 }
                 self.session.notice = None;
-                self.session.follow_document();
+                self.session.refresh_from_document();
             }
             Err(reason) => self.refuse(reason),
         }
@@ -188,7 +188,7 @@ impl Workbench {
         let (sheet, cards) = (self.session.sheet, self.session.selection().drawn());
         let sizes = || {
             self.session
-                .board
+                .scene
                 .diagram
                 .cards
                 .iter()
@@ -196,17 +196,17 @@ impl Workbench {
                 .collect()
         };
         match command {
-            C::New => self.handle_file(FileAction::Leave(Intent::New)),
-            C::Open => self.handle_file(FileAction::Pick(Purpose::Open)),
+            C::New => self.handle_file(FileAction::Leave(DocumentChange::New)),
+            C::Open => self.handle_file(FileAction::Pick(FilePurpose::Open)),
             C::Save => self.handle_file(FileAction::Save { then: None }),
-            C::SaveAs => self.handle_file(FileAction::Pick(Purpose::SaveAs { then: None })),
-            C::Import => self.handle_file(FileAction::Pick(Purpose::Import)),
+            C::SaveAs => self.handle_file(FileAction::Pick(FilePurpose::SaveAs { then: None })),
+            C::Import => self.handle_file(FileAction::Pick(FilePurpose::Import)),
             C::ExportDesign
             | C::ExportResults
             | C::ExportDiagram
             | C::ExportComponents
             | C::Report => self.export(command),
-            C::Quit => self.handle_file(FileAction::Leave(Intent::Quit)),
+            C::Quit => self.handle_file(FileAction::Leave(DocumentChange::Quit)),
             C::Undo | C::Redo => {
                 if command == C::Undo {
                     self.session.document.undo()
@@ -215,7 +215,7 @@ impl Workbench {
                 }
                 self.session.end_preview();
                 self.session.notice = None;
-                self.session.follow_document();
+                self.session.refresh_from_document();
             }
             C::Copy => self.perform(Action::Copy(edits::copied(
                 self.session.model(),
@@ -343,7 +343,7 @@ impl Workbench {
         self.session
             .searches
             .entry(self.session.study)
-            .and_modify(|search| search.also_answers(&model));
+            .and_modify(|search| search.accept_inputs_of(&model));
         self.edit(Edit::plain("Apply design", |old| *old = model));
         if drops_schedule {
             self.refuse("The schedule does not fit this design and was removed; optimize it again, or undo.");

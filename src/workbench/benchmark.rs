@@ -56,12 +56,12 @@ fn live(bench: &Bench) {
             "cost".to_owned(),
             Some(limit.into()),
         ));
-        workbench.follow_live();
+        workbench.update_live_search();
         at_once += usize::from(
             workbench
                 .session
                 .fresh_front()
-                .is_some_and(|found| found.results.account().proven_optimal),
+                .is_some_and(|found| found.results.summary().proven_optimal),
         );
         start.elapsed()
     };

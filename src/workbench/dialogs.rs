@@ -109,7 +109,7 @@ fn command_palette(
     session: &Session,
     actions: &mut Vec<Action>,
 ) {
-    const MOST_SHOWN: usize = 12;
+    const MAX_SHOWN: usize = 12;
     ui.set_width(420.0);
     let [up, down, enter] = [Key::ArrowUp, Key::ArrowDown, Key::Enter]
         .map(|key| ui.input_mut(|i| i.consume_key(Modifiers::NONE, key)));
@@ -136,8 +136,8 @@ fn command_palette(
     *highlighted = moved.min(matching.len().saturating_sub(1));
     ui.add_space(4.0);
     ui.with_layout(egui::Layout::top_down_justified(egui::Align::LEFT), |ui| {
-        let first = (*highlighted + 1).saturating_sub(MOST_SHOWN);
-        for (index, &command) in matching.iter().enumerate().skip(first).take(MOST_SHOWN) {
+        let first = (*highlighted + 1).saturating_sub(MAX_SHOWN);
+        for (index, &command) in matching.iter().enumerate().skip(first).take(MAX_SHOWN) {
             let button =
                 Button::selectable(index == *highlighted, (command.icon(), command.label()));
             if ui

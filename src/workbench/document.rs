@@ -8,7 +8,7 @@ use super::selection::Selection;
 use crate::model::Model;
 use crate::report::diagram::Sheet;
 
-const MOST_UNDO_STEPS: usize = 500;
+const MAX_UNDO_STEPS: usize = 500;
 
 #[derive(Clone, Default)]
 struct State {
@@ -99,7 +99,7 @@ impl Document {
         if model != **self.model() {
             // Recorded figures would now be those of another design or model.
             if !edit.is_cosmetic {
-                model.forget_records();
+                model.clear_records();
             }
             let before = self.state.clone();
             self.state.model = Arc::new(model);
@@ -119,7 +119,7 @@ impl Document {
     }
 
     fn push(&mut self, label: String, merge_key: Option<egui::Id>, state: State) {
-        if self.done.len() == MOST_UNDO_STEPS {
+        if self.done.len() == MAX_UNDO_STEPS {
             self.done.remove(0);
         }
         self.done.push(Step {

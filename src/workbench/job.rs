@@ -2,8 +2,8 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use crate::panics::caught;
-use crate::search::control::Control;
+use crate::panics::catch_panic;
+use crate::search::control::JobControl;
 
 #[derive(serde::Serialize, serde::Deserialize)]
 pub enum Update<T> {
@@ -21,7 +21,7 @@ impl<T> Update<T> {
 }
 
 pub struct Job<T> {
-    pub control: Arc<Control>,
+    pub control: Arc<JobControl>,
     /// Only the newest update matters.
     update: Arc<Mutex<Option<Update<T>>>>,
 }
@@ -31,9 +31,9 @@ impl<T: Send + 'static> Job<T> {
     pub fn start(
         context: &egui::Context,
         seconds: Option<f64>,
-        errand: impl super::errands::Errand<Answer = T>,
+        request: impl super::job_requests::JobRequest<Answer = T>,
     ) -> Self {
-        Self::on_a_thread(context, seconds, |control, post| errand.run(control, post))
+        Self::on_a_thread(context, seconds, |control, post| request.run(control, post))
     }
 
     /// `work` may pass partial results to its second argument.
@@ -41,12 +41,12 @@ impl<T: Send + 'static> Job<T> {
     pub fn on_a_thread(
         context: &egui::Context,
         seconds: Option<f64>,
-        work: impl FnOnce(&Control, &dyn Fn(T)) -> T + Send + 'static,
+        work: impl FnOnce(&JobControl, &dyn Fn(T)) -> T + Send + 'static,
     ) -> Self {
         let (job, post) = Self::waiting(context, seconds);
         let (control, refuse) = (job.control.clone(), post.clone());
         let run = move || {
-            let ended = caught(|| work(&control, &|partial| post(Update::Partial(partial))));
+            let ended = catch_panic(|| work(&control, &|partial| post(Update::Partial(partial))));
             post(ended.map_or_else(|cause| Update::internal_error(&cause), Update::Finished));
         };
         if let Err(error) = std::thread::Builder::new().spawn(run) {
@@ -61,7 +61,7 @@ impl<T: Send + 'static> Job<T> {
         seconds: Option<f64>,
     ) -> (Self, impl Fn(Update<T>) + Clone + use<T>) {
         let job = Self {
-            control: Arc::new(Control::for_seconds(seconds)),
+            control: Arc::new(JobControl::for_seconds(seconds)),
             update: Arc::default(),
         };
         let (slot, context) = (job.update.clone(), context.clone());

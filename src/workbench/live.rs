@@ -1,26 +1,26 @@
 //! Keeping the redundancy optimum up to date while the model is edited.
 
 use super::Workbench;
-use super::search::Search;
-use crate::report::redundancy::Subject;
-use crate::search::control::Control;
+use super::search::StudySearch;
+use crate::report::redundancy::EvaluatedAllocation;
+use crate::search::control::JobControl;
 
 use crate::study::{Method, Settings, Study};
 
 /// What a frame can spare for a proof.
-const SECONDS_IN_A_FRAME: f64 = 0.012;
+const SECONDS_PER_FRAME: f64 = 0.012;
 /// Listing the options cannot be cut short, so a larger model goes to the background at once.
-const MOST_OPTIONS_IN_A_FRAME: f64 = 10_000.0;
+const MAX_OPTIONS_PER_FRAME: f64 = 10_000.0;
 
 impl Workbench {
     /// Runs once a frame, however many edits there were.
-    pub(super) fn follow_live(&mut self) {
+    pub(super) fn update_live_search(&mut self) {
         let session = &mut self.session;
-        let is_asked = |now: &Subject| {
+        let is_asked = |now: &EvaluatedAllocation| {
             session
                 .live_platform
                 .as_ref()
-                .is_some_and(|asked| asked.asks_the_same_as(&now.platform))
+                .is_some_and(|asked| asked.has_same_search_inputs(&now.platform))
         };
         if !session.is_live
             || session.study != Study::Redundancy
@@ -28,7 +28,7 @@ impl Workbench {
         {
             return;
         }
-        let Some(mut search) = Search::of(session.study, &session.own) else {
+        let Some(mut search) = StudySearch::of(session.study, &session.own) else {
             return;
         };
         session.live_platform = Some(search.platform.clone());
@@ -42,7 +42,7 @@ impl Workbench {
                     .filter(|last| last.design_count() > 1)
                     .or(before)
             });
-        if session.model().option_count() <= MOST_OPTIONS_IN_A_FRAME
+        if session.model().option_count() <= MAX_OPTIONS_PER_FRAME
             && let Ok(start) = session.own.start()
         {
             let settings = Settings {
@@ -53,12 +53,12 @@ impl Workbench {
             let at_once = session.study.search(
                 &start,
                 settings,
-                &Control::for_seconds(Some(SECONDS_IN_A_FRAME)),
+                &JobControl::for_seconds(Some(SECONDS_PER_FRAME)),
                 None,
             );
             search.found = at_once
                 .ok()
-                .filter(|results| !results.account().stopped)
+                .filter(|results| !results.summary().stopped)
                 .map(Into::into);
         }
         self.launch(search);

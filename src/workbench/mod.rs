@@ -8,10 +8,10 @@ mod commands;
 mod dialogs;
 mod document;
 mod edits;
-mod errands;
 mod files;
 mod inspector;
 mod job;
+mod job_requests;
 mod live;
 mod panels;
 mod preferences;
@@ -34,7 +34,7 @@ use egui::{CentralPanel, Frame, Panel, ViewportCommand};
 use actions::Action;
 use canvas::Canvas;
 use dialogs::Dialog;
-use files::{FileAction, Files, Intent};
+use files::{DocumentChange, FileAction, Files};
 use preferences::Preferences;
 use session::Session;
 
@@ -102,7 +102,7 @@ impl Workbench {
         let last = preferences
             .last
             .clone()
-            .filter(|last| !matches!(last, Intent::Open(path) if !path.exists()));
+            .filter(|last| !matches!(last, DocumentChange::Open(path) if !path.exists()));
         let mut workbench = Self {
             context: context.clone(),
             session: Session::default(),
@@ -114,9 +114,9 @@ impl Workbench {
         };
         workbench.perform(Action::File(FileAction::Proceed(
             model
-                .map(Intent::Open)
+                .map(DocumentChange::Open)
                 .or(last)
-                .unwrap_or(Intent::Example(0)),
+                .unwrap_or(DocumentChange::Example(0)),
         )));
         workbench.offer_recovery();
         workbench
@@ -176,7 +176,7 @@ impl Workbench {
             ui.ctx().request_repaint();
         }
         actions.into_iter().for_each(|action| self.perform(action));
-        self.follow_live();
+        self.update_live_search();
         self.keep_recovery_copy();
         self.update_title();
     }

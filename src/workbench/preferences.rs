@@ -4,16 +4,16 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::files::Intent;
+use super::files::DocumentChange;
 use super::panels::{ChartTab, SideTab, TableTab};
 use crate::study::Settings;
 
-const MOST_RECENT_FILES: usize = 8;
+const MAX_RECENT_FILES: usize = 8;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Preferences {
-    pub last: Option<Intent>,
+    pub last: Option<DocumentChange>,
     pub recent: Vec<PathBuf>,
     pub folder: Option<PathBuf>,
     pub built_in_file_dialog: bool,
@@ -30,7 +30,7 @@ pub struct Preferences {
 
 impl Preferences {
     pub fn remember(&mut self, path: &Path) {
-        self.last = Some(Intent::Open(path.to_owned()));
+        self.last = Some(DocumentChange::Open(path.to_owned()));
         self.folder = path.parent().map(Path::to_owned);
         self.recent.retain(|known| known != path);
         self.recent.insert(0, path.to_owned());
@@ -38,7 +38,7 @@ impl Preferences {
         self.recent.truncate(if cfg!(target_arch = "wasm32") {
             0
         } else {
-            MOST_RECENT_FILES
+            MAX_RECENT_FILES
         });
     }
 }

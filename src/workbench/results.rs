@@ -4,11 +4,11 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::Workbench;
-use super::errands::{Found, Optimize, Sample};
 use super::job::{Job, Update};
+use super::job_requests::{Optimize, Sample, SearchOutput};
 use super::panels::{ChartTab, TableTab};
-use super::search::Search;
-use crate::report::redundancy::Subject;
+use super::search::StudySearch;
+use crate::report::redundancy::EvaluatedAllocation;
 use crate::report::redundancy::charts::front_lifetimes;
 use crate::report::sentence;
 use crate::study::redundancy::uncertainty::Uncertainty;
@@ -18,7 +18,7 @@ const PROGRESS_REFRESH: Duration = Duration::from_millis(100);
 
 /// How sure one design's figures are.
 pub struct Sampling {
-    pub subject: Arc<Subject>,
+    pub allocation: Arc<EvaluatedAllocation>,
     pub job: Option<Job<Option<Uncertainty>>>,
     pub uncertainty: Option<Uncertainty>,
 }
@@ -27,7 +27,7 @@ impl Workbench {
     pub(super) fn start_search(&mut self) {
         let session = &mut self.session;
         let is_sound = session.study == Study::Redundancy || session.own.can_be_searched();
-        let Some(search) = Search::of(session.study, &session.own).filter(|_| is_sound) else {
+        let Some(search) = StudySearch::of(session.study, &session.own).filter(|_| is_sound) else {
             self.preferences.table_tab = TableTab::Problems;
             return self.refuse("Mend the errors in the Problems list, then optimize.");
         };
@@ -42,9 +42,9 @@ impl Workbench {
     }
 
     /// Makes it the selected study's search. What it has found already is shown until its job has more.
-    pub(super) fn launch(&mut self, search: Search) {
+    pub(super) fn launch(&mut self, search: StudySearch) {
         let (session, preferences) = (&mut self.session, &self.preferences);
-        let errand = Optimize {
+        let request = Optimize {
             own: session.own.clone(),
             study: session.study,
             settings: preferences.search,
@@ -52,7 +52,7 @@ impl Workbench {
         let job = Some(Job::start(
             &self.context,
             preferences.search_seconds,
-            errand,
+            request,
         ));
         session
             .searches
@@ -67,17 +67,21 @@ impl Workbench {
     /// Shows the fronts that the model's file carries.
     pub(super) fn restore_results(&mut self) {
         let own = self.session.own.clone();
-        let Some(platform) = own.subject.as_ref().map(|subject| &subject.platform) else {
+        let Some(platform) = own
+            .allocation
+            .as_ref()
+            .map(|allocation| &allocation.platform)
+        else {
             return;
         };
         for restored in Results::restored(&own.model, platform) {
             match restored {
                 Ok(results) => {
                     let study = results.study();
-                    let Some(mut search) = Search::of(study, &own) else {
+                    let Some(mut search) = StudySearch::of(study, &own) else {
                         continue;
                     };
-                    search.found = Some(Found {
+                    search.found = Some(SearchOutput {
                         lifetimes: front_lifetimes(platform, &results),
                         results,
                     });
@@ -89,18 +93,18 @@ impl Workbench {
     }
 
     pub(super) fn start_sampling(&mut self) {
-        let Some(subject) = self.session.shown().cloned() else {
+        let Some(allocation) = self.session.shown().cloned() else {
             return;
         };
-        let errand = Sample {
+        let request = Sample {
             own: self.session.assessed().clone(),
-            design: subject.design.clone(),
+            design: allocation.design.clone(),
             seed: self.preferences.search.seed,
         };
         self.preferences.chart_tab = ChartTab::Uncertainty;
         self.session.sampling = Some(Sampling {
-            subject,
-            job: Some(Job::start(&self.context, None, errand)),
+            allocation,
+            job: Some(Job::start(&self.context, None, request)),
             uncertainty: None,
         });
     }

@@ -6,22 +6,22 @@ use std::path::PathBuf;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::canvas::Board;
+use super::canvas::CanvasScene;
 use super::document::Document;
 use super::job::Job;
 use super::profiling::Profiling;
 use super::results::Sampling;
-use super::search::Search;
+use super::search::StudySearch;
 use super::selection::Selection;
 use crate::model::{Model, Platform, Problem, Severity};
-use crate::report::comparison::Appraisal;
+use crate::report::builder::ReportPage;
+use crate::report::comparison::EvaluatedDesign;
 use crate::report::diagram::Sheet;
-use crate::report::dossier::Page;
-use crate::report::front::Listing;
-use crate::report::redundancy::Subject;
-use crate::report::schedule::Injection;
-use crate::report::{Assessment, Exhibit};
-use crate::search::control::Control;
+use crate::report::front::FrontView;
+use crate::report::redundancy::EvaluatedAllocation;
+use crate::report::schedule::InjectedFaults;
+use crate::report::{Assessment, ReportItem};
+use crate::search::control::JobControl;
 use crate::study::redundancy::chosen;
 use crate::study::{Results, Study};
 
@@ -33,27 +33,27 @@ pub struct Session {
     pub sheet: Sheet,
     /// The document's problems and figures.
     pub own: Arc<Assessment>,
-    pub board: Board,
+    pub scene: CanvasScene,
     /// Each study keeps its last search.
-    pub searches: BTreeMap<Study, Search>,
+    pub searches: BTreeMap<Study, StudySearch>,
     /// Whether the selected study's search is of an older model.
     pub is_stale: bool,
     /// Indices into the dimensions of the front that is shown.
     pub front_axes: Option<[usize; 2]>,
     /// A design that is shown in place of the document's, and its place on the front.
-    pub preview: Option<(usize, Appraisal)>,
+    pub preview: Option<(usize, EvaluatedDesign)>,
     /// Designs that are kept for comparison, with their names.
     pub pinned: Vec<(String, Arc<Assessment>)>,
     /// Whether each edit searches anew, and the platform that was last searched so.
     pub is_live: bool,
     pub live_platform: Option<Arc<Platform>>,
-    pub injection: Injection,
+    pub injection: InjectedFaults,
     pub profiling: Profiling,
     /// How many failures into its life the heat map shows the chip.
     pub life_step: usize,
     pub sampling: Option<Sampling>,
     /// The report that is being made, and where it goes.
-    pub report: Option<Job<Page>>,
+    pub report: Option<Job<ReportPage>>,
     pub report_path: PathBuf,
     pub notice: Option<Notice>,
     pub changed_on_disk: bool,
@@ -80,7 +80,7 @@ impl Session {
             sheet,
             ..Self::default()
         };
-        session.follow_document();
+        session.refresh_from_document();
         session
     }
 
@@ -93,15 +93,15 @@ impl Session {
     }
 
     /// The document's own design, if the platform has no errors.
-    pub fn current(&self) -> Option<&Arc<Subject>> {
-        self.own.subject.as_ref()
+    pub fn current(&self) -> Option<&Arc<EvaluatedAllocation>> {
+        self.own.allocation.as_ref()
     }
 
     /// The design on the canvas, in the tables and in the curves.
-    pub fn shown(&self) -> Option<&Arc<Subject>> {
+    pub fn shown(&self) -> Option<&Arc<EvaluatedAllocation>> {
         self.preview
             .as_ref()
-            .map_or(self.current(), |preview| preview.1.subject())
+            .map_or(self.current(), |preview| preview.1.allocation())
     }
 
     /// The preview, if it is of a study that changes the model.
@@ -116,12 +116,12 @@ impl Session {
 
     /// The shown design in all studies. A redundancy preview is assessed only when this asks for it.
     pub fn shown_in_full(&self) -> Arc<Assessment> {
-        let Some((_, Appraisal::Allocation(subject))) = &self.preview else {
+        let Some((_, EvaluatedDesign::Allocation(allocation))) = &self.preview else {
             return self.assessed().clone();
         };
         let assess = || {
             Arc::new(self.own.changed_to(
-                chosen(self.model(), &subject.platform, &subject.design),
+                chosen(self.model(), &allocation.platform, &allocation.design),
                 &self.own,
             ))
         };
@@ -157,7 +157,7 @@ impl Session {
     }
 
     /// The selected study's, stale or not.
-    pub fn search(&self) -> Option<&Search> {
+    pub fn search(&self) -> Option<&StudySearch> {
         self.searches.get(&self.study)
     }
 
@@ -166,12 +166,12 @@ impl Session {
     }
 
     /// The selected study's front, if it is of this model and its designs can be used.
-    pub fn fresh_front(&self) -> Option<Listing<'_>> {
+    pub fn fresh_front(&self) -> Option<FrontView<'_>> {
         self.search().filter(|_| !self.is_stale)?.usable()
     }
 
     /// The current design, the previewed one and the pinned ones, each with its name.
-    pub fn compared(&self) -> Vec<(&str, Appraisal)> {
+    pub fn compared(&self) -> Vec<(&str, EvaluatedDesign)> {
         let preview = self
             .preview
             .iter()
@@ -179,8 +179,8 @@ impl Session {
         let pinned = self
             .pinned
             .iter()
-            .map(|(name, design)| (name.as_str(), Appraisal::Whole(design.clone())));
-        [("Current", Appraisal::Whole(self.own.clone()))]
+            .map(|(name, design)| (name.as_str(), EvaluatedDesign::Whole(design.clone())));
+        [("Current", EvaluatedDesign::Whole(self.own.clone()))]
             .into_iter()
             .chain(preview)
             .chain(pinned)
@@ -194,7 +194,7 @@ impl Session {
             .count()
     }
 
-    pub fn running(&self) -> impl Iterator<Item = &Arc<Control>> {
+    pub fn running(&self) -> impl Iterator<Item = &Arc<JobControl>> {
         let searches = self
             .searches
             .values()
@@ -211,10 +211,10 @@ impl Session {
     }
 
     /// Brings all figures up to date after an edit. Moving a card evaluates nothing.
-    pub fn follow_document(&mut self) {
+    pub fn refresh_from_document(&mut self) {
         let own = Arc::new(Assessment::of(self.document.model().clone(), &self.own));
         if own.schedule.as_ref().map(Arc::as_ptr) != self.own.schedule.as_ref().map(Arc::as_ptr) {
-            self.injection = Injection::default();
+            self.injection = InjectedFaults::default();
         }
         self.own = own;
         self.profiling
@@ -230,23 +230,23 @@ impl Session {
             .is_some_and(|search| !search.answers(&self.own));
     }
 
-    fn appraise(&self, point: usize) -> Option<Appraisal> {
+    fn evaluate_point(&self, point: usize) -> Option<EvaluatedDesign> {
         let results = self.fresh_front()?.results;
         Some(match results {
             _ if point >= results.design_count() => return None,
             Results::Proposals(front) => {
                 let model = front.designs[point].change.applied_to(self.model());
-                Appraisal::Whole(Arc::new(self.own.changed_to(model, self.assessed())))
+                EvaluatedDesign::Whole(Arc::new(self.own.changed_to(model, self.assessed())))
             }
             Results::Allocations(outcome) => {
                 let (platform, design) = (self.current()?.platform.clone(), outcome.design(point));
                 let known = self
                     .shown()
                     .filter(|known| known.platform == platform && known.design == design);
-                Appraisal::Allocation(
+                EvaluatedDesign::Allocation(
                     known
                         .cloned()
-                        .unwrap_or_else(|| Arc::new(Subject::new(platform, design))),
+                        .unwrap_or_else(|| Arc::new(EvaluatedAllocation::new(platform, design))),
                 )
             }
         })
@@ -255,26 +255,26 @@ impl Session {
     /// Previews a design of the front, or goes back to the current one.
     pub fn show_point(&mut self, point: Option<usize>) {
         if point != self.previewed() {
-            (self.injection, self.life_step) = (Injection::default(), 0);
+            (self.injection, self.life_step) = (InjectedFaults::default(), 0);
         }
-        self.preview = point.and_then(|point| Some((point, self.appraise(point)?)));
+        self.preview = point.and_then(|point| Some((point, self.evaluate_point(point)?)));
         if self.previews_another_platform() {
             self.document.select(Selection::Nothing);
         }
-        self.board = Board::of(self);
+        self.scene = CanvasScene::of(self);
         self.forget();
     }
 
     /// After an edit that makes the preview one of another model. The board follows with the document.
     pub fn end_preview(&mut self) {
         if self.preview.take().is_some() {
-            self.injection = Injection::default();
+            self.injection = InjectedFaults::default();
         }
     }
 
     /// A table or a chart of the assessment, or why there is none.
-    pub fn exhibit(&self, name: &'static str) -> Rc<Result<Exhibit, String>> {
-        self.remember(name, || self.shown_in_full().exhibit(name))
+    pub fn item(&self, name: &'static str) -> Rc<Result<ReportItem, String>> {
+        self.remember(name, || self.shown_in_full().item(name))
     }
 
     /// Builds a table or a chart once, not in every frame.

@@ -7,7 +7,7 @@ use super::blocks::{ZIGZAG, basis, folded, golomb, packed, quantizer};
 
 pub const SIDE: usize = 32;
 pub const FRAMES: usize = 3;
-pub const BLOCKS_A_FRAME: usize = SIDE * SIDE / 64;
+pub const BLOCKS_PER_FRAME: usize = SIDE * SIDE / 64;
 pub const GREY: u8 = 128;
 const SEARCH: isize = 2;
 
@@ -58,7 +58,7 @@ pub fn encoded() -> Encoded {
     let (mut codes, mut frames, mut previous) = (Vec::new(), Vec::new(), vec![GREY; SIDE * SIDE]);
     for frame in 0..FRAMES {
         let mut shown = previous.clone();
-        for block in 0..BLOCKS_A_FRAME {
+        for block in 0..BLOCKS_PER_FRAME {
             let source = |place: usize| {
                 f64::from(pixel(
                     frame,

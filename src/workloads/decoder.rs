@@ -1,7 +1,7 @@
 //! A block video decoder with MPEG-2's stages, as a pipeline over the paper's allocations of cores.
 
 use super::blocks::{Block, Pass, ZIGZAG, quantizer, unfolded};
-use super::clip::{BLOCKS_A_FRAME, FRAMES, GREY, SIDE, address};
+use super::clip::{BLOCKS_PER_FRAME, FRAMES, GREY, SIDE, address};
 use super::{BitReader, Step, load, repeat, store};
 use crate::injection::{Bank, Core, Machine, Register, Trap};
 
@@ -113,8 +113,8 @@ impl Mc {
     fn compensate(&self, packet: &Packet, frames: &mut [u8]) -> Step {
         let place_in = |frame: usize, place: usize| {
             let number = usize::from(self.block_number.get());
-            (number / BLOCKS_A_FRAME + frame) * SIDE * SIDE
-                + address(number % BLOCKS_A_FRAME, place)
+            (number / BLOCKS_PER_FRAME + frame) * SIDE * SIDE
+                + address(number % BLOCKS_PER_FRAME, place)
         };
         self.offset
             .set(i32::from(packet.vector[1]) * SIDE as i32 + i32::from(packet.vector[0]));
@@ -175,7 +175,7 @@ pub fn run(machine: &Machine, stream: &[u8], cores: usize) -> Result<Vec<u8>, Tr
             values: [0; 64],
             ready_at: 0
         };
-        FRAMES * BLOCKS_A_FRAME
+        FRAMES * BLOCKS_PER_FRAME
     ];
     // In each beat every stage takes the block that the one before it had, so stages on different cores overlap.
     for (beat, stage) in (0..packets.len() + STAGES)

@@ -2,7 +2,7 @@
 //! coding on the other. Its codes are the clip's, not JPEG's.
 
 use super::blocks::{Pass, ZIGZAG, folded, golomb, packed, quantizer};
-use super::clip::{BLOCKS_A_FRAME, GREY, SIDE, address, pixel};
+use super::clip::{BLOCKS_PER_FRAME, GREY, SIDE, address, pixel};
 use super::{Step, load, repeat};
 use crate::injection::{Machine, Trap};
 
@@ -21,7 +21,7 @@ pub fn run(machine: &Machine) -> Result<Vec<u8>, Trap> {
         coder.tick()?;
         golomb(code.get()).try_for_each(|bit| coder.tick().map(|()| bits.push(bit)))
     };
-    for block in 0..BLOCKS_A_FRAME {
+    for block in 0..BLOCKS_PER_FRAME {
         let samples = std::array::from_fn(|place| {
             i16::from(pixel(
                 0,

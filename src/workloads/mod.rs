@@ -46,7 +46,7 @@ impl Workload {
         (Self::Deflate, 2),
     ];
 
-    pub fn usual_cores(self) -> usize {
+    pub fn default_cores(self) -> usize {
         if self == Self::Decoder { 4 } else { 2 }
     }
 

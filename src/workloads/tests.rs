@@ -88,7 +88,7 @@ fn the_image_coder_writes_the_levels_of_a_reference_dct() {
             number | bits.next().unwrap() << place
         }) - 1
     };
-    for block in 0..clip::BLOCKS_A_FRAME {
+    for block in 0..clip::BLOCKS_PER_FRAME {
         let (mut levels, mut scanned) = ([0; 64], 0);
         while let run @ 1.. = code() {
             scanned += run as usize;

@@ -6,23 +6,23 @@
 use std::sync::{Arc, OnceLock};
 
 use crate::analysis::survival::hours_to_hazard;
-use crate::model::lifetime::{COLDEST, HOTTEST};
+use crate::model::lifetime::{MAX_CELSIUS, MIN_CELSIUS};
 
-pub const PLACES: usize = 512;
+pub const HAZARD_STEPS: usize = 512;
 /// The hazard at place 1. Place 0 has none.
-const LEAST_HAZARD: f64 = 1e-9;
+const MIN_HAZARD: f64 = 1e-9;
 /// The last place then has a hazard of about 3,000, which even a unit with a share of 0.01 does not outlive.
 const STEP: f64 = 0.0564;
 
-pub fn place_of(hazard: f64) -> f64 {
-    (1.0 + (hazard / LEAST_HAZARD).ln() / STEP).clamp(0.0, (PLACES - 1) as f64 - 1e-9)
+pub fn hazard_index_of(hazard: f64) -> f64 {
+    (1.0 + (hazard / MIN_HAZARD).ln() / STEP).clamp(0.0, (HAZARD_STEPS - 1) as f64 - 1e-9)
 }
 
-pub fn hazard_at(place: f64) -> f64 {
-    if place < 1.0 {
+pub fn hazard_at(hazard_index: f64) -> f64 {
+    if hazard_index < 1.0 {
         0.0
     } else {
-        LEAST_HAZARD * (STEP * (place - 1.0)).exp()
+        MIN_HAZARD * (STEP * (hazard_index - 1.0)).exp()
     }
 }
 
@@ -31,22 +31,27 @@ struct Row {
     /// The time at which the hazard is 1.
     typical_hours: f64,
     /// Each place's time over that.
-    times: Box<[f64; PLACES]>,
+    times: Box<[f64; HAZARD_STEPS]>,
 }
 
 impl Row {
     fn of(hazard: &impl Fn(f64) -> f64) -> Self {
         let typical_hours = hours_to_hazard(hazard, 1.0, 1e5, 1e-9);
-        let mut times = Box::new([0.0; PLACES]);
-        for place in (1..PLACES).filter(|_| typical_hours.is_normal()) {
-            let near = typical_hours * if place > 1 { times[place - 1] } else { 1.0 };
+        let mut times = Box::new([0.0; HAZARD_STEPS]);
+        for hazard_index in (1..HAZARD_STEPS).filter(|_| typical_hours.is_normal()) {
+            let near = typical_hours
+                * if hazard_index > 1 {
+                    times[hazard_index - 1]
+                } else {
+                    1.0
+                };
             let hours = hours_to_hazard(
                 hazard,
-                hazard_at(place as f64),
+                hazard_at(hazard_index as f64),
                 near.max(f64::MIN_POSITIVE),
                 1e-6,
             );
-            times[place] = (hours / typical_hours).clamp(times[place - 1], 1e100);
+            times[hazard_index] = (hours / typical_hours).clamp(times[hazard_index - 1], 1e100);
         }
         Self {
             typical_hours,
@@ -55,37 +60,39 @@ impl Row {
     }
 }
 
-pub type Hazard = Box<dyn Fn(f64) -> f64>;
+pub type HazardFunction = Box<dyn Fn(f64) -> f64>;
 
 /// One law at every whole degree, each worked out when it is first needed.
 pub struct WearTable {
-    at_celsius: Box<dyn Fn(Option<f64>) -> Hazard + Send + Sync>,
+    at_celsius: Box<dyn Fn(Option<f64>) -> HazardFunction + Send + Sync>,
     /// The last one is for a part with no temperature.
     rows: Vec<OnceLock<Arc<Row>>>,
 }
 
 impl WearTable {
-    pub fn new(at_celsius: impl Fn(Option<f64>) -> Hazard + Send + Sync + 'static) -> Self {
+    pub fn new(at_celsius: impl Fn(Option<f64>) -> HazardFunction + Send + Sync + 'static) -> Self {
         Self {
             at_celsius: Box::new(at_celsius),
-            rows: (0..(HOTTEST - COLDEST) as usize + 2)
+            rows: (0..(MAX_CELSIUS - MIN_CELSIUS) as usize + 2)
                 .map(|_| OnceLock::new())
                 .collect(),
         }
     }
 
     fn row(&self, celsius: Option<f64>) -> &Arc<Row> {
-        let index = celsius.map_or(self.rows.len() - 1, |celsius| (celsius - COLDEST) as usize);
+        let index = celsius.map_or(self.rows.len() - 1, |celsius| {
+            (celsius - MIN_CELSIUS) as usize
+        });
         self.rows[index].get_or_init(|| Arc::new(Row::of(&(self.at_celsius)(celsius))))
     }
 
     /// The nearest degree gives the shape, and the two around it the scale. `None` if it never fails.
-    pub fn curve(&self, celsius: Option<f64>) -> Option<Curve> {
-        let celsius = celsius.map(|celsius| celsius.clamp(COLDEST, HOTTEST));
+    pub fn curve(&self, celsius: Option<f64>) -> Option<WearCurve> {
+        let celsius = celsius.map(|celsius| celsius.clamp(MIN_CELSIUS, MAX_CELSIUS));
         let [below, above] = [f64::floor, f64::ceil].map(|whole| self.row(celsius.map(whole)));
         let share = celsius.map_or(0.0, |celsius| celsius - celsius.floor());
         let hours = below.typical_hours.powf(1.0 - share) * above.typical_hours.powf(share);
-        hours.is_finite().then(|| Curve {
+        hours.is_finite().then(|| WearCurve {
             row: if share < 0.5 { below } else { above }.clone(),
             typical_hours: hours,
         })
@@ -93,25 +100,28 @@ impl WearTable {
 }
 
 #[derive(Clone)]
-pub struct Curve {
+pub struct WearCurve {
     row: Arc<Row>,
     typical_hours: f64,
 }
 
-impl Curve {
+impl WearCurve {
     #[inline]
-    pub fn hours_at(&self, place: f64) -> f64 {
-        let below = (place as usize).min(PLACES - 2);
+    pub fn hours_at(&self, hazard_index: f64) -> f64 {
+        let below = (hazard_index as usize).min(HAZARD_STEPS - 2);
         let (from, to) = (self.row.times[below], self.row.times[below + 1]);
-        self.typical_hours * (from + (to - from) * (place - below as f64))
+        self.typical_hours * (from + (to - from) * (hazard_index - below as f64))
     }
 
     /// The place at `hours`, which is known to lie between two others.
     #[inline]
-    pub fn place_at(&self, hours: f64, least: f64, most: f64) -> f64 {
-        let (time, first) = (hours / self.typical_hours, (least as usize).min(PLACES - 2));
+    pub fn hazard_index_at(&self, hours: f64, least: f64, most: f64) -> f64 {
+        let (time, first) = (
+            hours / self.typical_hours,
+            (least as usize).min(HAZARD_STEPS - 2),
+        );
         let below = first
-            + self.row.times[first + 1..=(most as usize).clamp(first, PLACES - 2)]
+            + self.row.times[first + 1..=(most as usize).clamp(first, HAZARD_STEPS - 2)]
                 .partition_point(|&reached| reached <= time);
         let (from, to) = (self.row.times[below], self.row.times[below + 1]);
         // `max` also turns the NaN of a part that fails at once into a place.

@@ -7,14 +7,14 @@ use rand::Rng;
 use crate::model::Block;
 use crate::random::random;
 
-const MOST_ASPECT: f64 = 3.0;
+const MAX_ASPECT: f64 = 3.0;
 /// Against the die's area over that of its blocks.
 const WIRE_WEIGHT: f64 = 0.05;
 const HEAT_WEIGHT: f64 = 0.1;
 /// Moves times pairs of blocks.
-const MOST_WORK: usize = 10_000_000;
+const MAX_WORK: usize = 10_000_000;
 
-pub struct Wish {
+pub struct BlockSpec {
     pub area_mm2: f64,
     pub power_w: f64,
     pub pinned: Option<Block>,
@@ -48,7 +48,7 @@ pub fn wire_length_mm(blocks: &[Block], net: &[usize]) -> f64 {
 
 /// Places the blocks of `order` from `corner`, in about `room`, and returns the size that they take.
 fn slice(
-    wishes: &[Wish],
+    block_specs: &[BlockSpec],
     order: &[usize],
     cuts: &[Cut],
     corner: [f64; 2],
@@ -56,14 +56,14 @@ fn slice(
     blocks: &mut [Block],
 ) -> [f64; 2] {
     let Some(cut) = (0..cuts.len()).max_by_key(|&cut| cuts[cut].rank) else {
-        let wish = &wishes[order[0]];
+        let block_spec = &block_specs[order[0]];
         let width_mm =
-            (wish.area_mm2 * (room[0] / room[1]).clamp(1.0 / MOST_ASPECT, MOST_ASPECT)).sqrt();
-        let block = wish.pinned.unwrap_or(Block {
+            (block_spec.area_mm2 * (room[0] / room[1]).clamp(1.0 / MAX_ASPECT, MAX_ASPECT)).sqrt();
+        let block = block_spec.pinned.unwrap_or(Block {
             x_mm: corner[0],
             y_mm: corner[1],
             width_mm,
-            height_mm: wish.area_mm2 / width_mm,
+            height_mm: block_spec.area_mm2 / width_mm,
             pinned: false,
         });
         blocks[order[0]] = block;
@@ -71,7 +71,7 @@ fn slice(
     };
     let area = |part: &[usize]| {
         part.iter()
-            .map(|&block| wishes[block].area_mm2)
+            .map(|&block| block_specs[block].area_mm2)
             .sum::<f64>()
     };
     let (axis, share) = (
@@ -83,7 +83,7 @@ fn slice(
         pair
     };
     let first = slice(
-        wishes,
+        block_specs,
         &order[..=cut],
         &cuts[..cut],
         corner,
@@ -91,7 +91,7 @@ fn slice(
         blocks,
     );
     let second = slice(
-        wishes,
+        block_specs,
         &order[cut + 1..],
         &cuts[cut + 1..],
         along(corner, corner[axis] + first[axis]),
@@ -129,13 +129,19 @@ fn make_way(order: &[usize], blocks: &mut [Block]) {
 }
 
 /// One block for each wish. The same wishes always give the same plan.
-pub fn plan(wishes: &[Wish], nets: &[Vec<usize>]) -> Vec<Block> {
-    let count = wishes.len();
+pub fn plan(block_specs: &[BlockSpec], nets: &[Vec<usize>]) -> Vec<Block> {
+    let count = block_specs.len();
     let mut blocks = vec![Block::default(); count];
-    let (area, power) = wishes.iter().fold((0.0, 0.0), |(area, power), wish| {
-        (area + wish.area_mm2, power + wish.power_w)
-    });
-    let pinned = Block::around(wishes.iter().filter_map(|wish| wish.pinned));
+    let (area, power) = block_specs
+        .iter()
+        .fold((0.0, 0.0), |(area, power), block_spec| {
+            (area + block_spec.area_mm2, power + block_spec.power_w)
+        });
+    let pinned = Block::around(
+        block_specs
+            .iter()
+            .filter_map(|block_spec| block_spec.pinned),
+    );
     let corner = pinned.map_or([0.0; 2], |pinned| {
         pinned
             .low()
@@ -143,7 +149,7 @@ pub fn plan(wishes: &[Wish], nets: &[Vec<usize>]) -> Vec<Block> {
     });
     let cost = |slicing: &Slicing, blocks: &mut [Block]| {
         slice(
-            wishes,
+            block_specs,
             &slicing.order,
             &slicing.cuts,
             corner,
@@ -169,7 +175,7 @@ pub fn plan(wishes: &[Wish], nets: &[Vec<usize>]) -> Vec<Block> {
         {
             let [across, up] =
                 [0, 1].map(|axis| blocks[a].centre()[axis] - blocks[b].centre()[axis]);
-            heat += wishes[a].power_w * wishes[b].power_w
+            heat += block_specs[a].power_w * block_specs[b].power_w
                 / (power * power * (across * across + up * up).sqrt().max(1e-6));
         }
         let die = Block::around(blocks.iter().copied()).unwrap_or_default();
@@ -184,7 +190,7 @@ pub fn plan(wishes: &[Wish], nets: &[Vec<usize>]) -> Vec<Block> {
     }
 
     let mut order: Vec<usize> = (0..count).collect();
-    order.sort_by(|&a, &b| wishes[b].area_mm2.total_cmp(&wishes[a].area_mm2));
+    order.sort_by(|&a, &b| block_specs[b].area_mm2.total_cmp(&block_specs[a].area_mm2));
     let cuts = (1..count)
         .map(|place| Cut {
             rank: place.trailing_zeros() << 8,
@@ -204,7 +210,7 @@ pub fn plan(wishes: &[Wish], nets: &[Vec<usize>]) -> Vec<Block> {
     let moves = if count == 1 {
         0
     } else {
-        (120 * count).min(MOST_WORK / (count * count))
+        (120 * count).min(MAX_WORK / (count * count))
     };
     for step in 0..moves {
         let (mut next, cut) = (slicing.clone(), random.random_range(0..count - 1));

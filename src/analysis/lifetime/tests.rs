@@ -1,14 +1,14 @@
 use rand::Rng;
 
-use super::curve::{WearTable, hazard_at, place_of};
-use super::floorplan::{Wish, plan};
-use super::thermal::Thermal;
+use super::curve::{WearTable, hazard_at, hazard_index_of};
+use super::floorplan::{BlockSpec, plan};
+use super::thermal::ThermalModel;
 use super::wear::{calibrated, fitted_sigma};
 use crate::analysis::law::Law;
 use crate::analysis::redundancy::hazard;
 use crate::formats::hotspot;
 use crate::model::lifetime::Variants;
-use crate::model::{Block, Failure, HOURS_PER_YEAR, Package};
+use crate::model::{Block, FailureLaw, HOURS_PER_YEAR, Package};
 use crate::random::random;
 use crate::report::Assessment;
 use crate::testing::{assert_close, model};
@@ -22,7 +22,7 @@ fn core(component: &str, subsystem: &str) -> Assessment {
 
 fn years(assessment: &Assessment) -> f64 {
     assessment
-        .subject
+        .allocation
         .as_ref()
         .unwrap()
         .evaluation
@@ -46,9 +46,9 @@ fn a_core_lives_as_the_reference_table_says() {
         (100, 0.6614, 0.4424),
     ] {
         let assessment = core("", &format!("celsius: {celsius}"));
-        let subject = assessment.subject.as_ref().unwrap();
+        let allocation = assessment.allocation.as_ref().unwrap();
         let fitted = fitted_sigma(
-            &|hours| hazard(&subject.platform, 0, &subject.design[0], hours),
+            &|hours| hazard(&allocation.platform, 0, &allocation.design[0], hours),
             years(&assessment) * HOURS_PER_YEAR,
         );
         assert!(
@@ -119,7 +119,7 @@ fn spare_units_follow_their_closed_form_also_as_standby_units() {
 fn a_curve_inverts_its_law_between_whole_degrees_too() {
     let law = |celsius: f64| {
         Law::new(
-            Failure::Lognormal {
+            FailureLaw::Lognormal {
                 median_hours: 1e6 * (-celsius / 12.0).exp(),
                 sigma: 0.3 + celsius / 1e3,
             },
@@ -130,12 +130,16 @@ fn a_curve_inverts_its_law_between_whole_degrees_too() {
         WearTable::new(move |celsius| Box::new(move |hours| law(celsius.unwrap()).hazard(hours)));
     for (celsius, level) in [(50.0, 0.7), (61.3, 1e-3), (99.6, 5.0)] {
         let curve = table.curve(Some(celsius)).unwrap();
-        let hours = curve.hours_at(place_of(level));
+        let hours = curve.hours_at(hazard_index_of(level));
         assert!(
             law(celsius).hazard(hours * 0.998) < level
                 && level < law(celsius).hazard(hours * 1.002)
         );
-        assert_close(hazard_at(curve.place_at(hours, 0.0, 511.0)), level, 1e-9);
+        assert_close(
+            hazard_at(curve.hazard_index_at(hours, 0.0, 511.0)),
+            level,
+            1e-9,
+        );
     }
 }
 
@@ -150,7 +154,7 @@ fn block(x_mm: f64, y_mm: f64, width_mm: f64, height_mm: f64) -> Block {
 }
 
 fn rises(package: &Package, blocks: &[Block], power_w: &[f64]) -> Vec<f64> {
-    Thermal::new(package, blocks, |_| "")
+    ThermalModel::new(package, blocks, |_| "")
         .unwrap()
         .celsius(power_w)
         .iter()
@@ -261,26 +265,29 @@ fn another_package_agrees_with_finite_volumes() {
 fn floorplans_keep_areas_and_pins_and_waste_little() {
     let mut random = random(3, 0);
     for count in 1..14 {
-        let mut wishes: Vec<Wish> = (0..count)
-            .map(|_| Wish {
+        let mut block_specs: Vec<BlockSpec> = (0..count)
+            .map(|_| BlockSpec {
                 area_mm2: random.random_range(1.0..9.0),
                 power_w: random.random(),
                 pinned: None,
             })
             .collect();
-        let area: f64 = wishes.iter().map(|wish| wish.area_mm2).sum();
+        let area: f64 = block_specs
+            .iter()
+            .map(|block_spec| block_spec.area_mm2)
+            .sum();
         assert!(
-            Block::around(plan(&wishes, &[(0..count).collect()]))
+            Block::around(plan(&block_specs, &[(0..count).collect()]))
                 .unwrap()
                 .area_mm2()
                 < 1.02 * area,
             "{count}"
         );
-        wishes[0].pinned = Some(block(1.0, 1.5, 1.0, wishes[0].area_mm2));
-        let blocks = plan(&wishes, &[]);
-        assert_eq!(Some(blocks[0]), wishes[0].pinned);
+        block_specs[0].pinned = Some(block(1.0, 1.5, 1.0, block_specs[0].area_mm2));
+        let blocks = plan(&block_specs, &[]);
+        assert_eq!(Some(blocks[0]), block_specs[0].pinned);
         for (index, own) in blocks.iter().enumerate() {
-            assert_close(own.area_mm2(), wishes[index].area_mm2, 1e-3);
+            assert_close(own.area_mm2(), block_specs[index].area_mm2, 1e-3);
             assert!(blocks[..index].iter().all(|other| !other.overlaps(own)));
         }
     }

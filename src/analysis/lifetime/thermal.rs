@@ -10,8 +10,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use nalgebra::{DMatrix, DVector};
 
-use crate::model::lifetime::HOTTEST;
-use crate::model::lifetime::MOST_BLOCKS;
+use crate::model::lifetime::MAX_BLOCKS;
+use crate::model::lifetime::MAX_CELSIUS;
 use crate::model::{Block, Package};
 
 /// For each axis and parity: the modes with a dense correction, and those of a base that a slab on it is projected onto.
@@ -213,12 +213,12 @@ fn spreader(package: &Package) -> Arc<Surface> {
 
 /// One floorplan on one package: T = ambient + G P.
 #[derive(Clone, Debug)]
-pub struct Thermal {
+pub struct ThermalModel {
     ambient_celsius: f64,
     kelvin_per_watt: DMatrix<f64>,
 }
 
-impl Thermal {
+impl ThermalModel {
     /// `name` gives a block's name, for the errors.
     pub fn new<'a>(
         package: &Package,
@@ -230,11 +230,11 @@ impl Thermal {
             height_mm: 1e-3,
             ..Block::default()
         });
-        if blocks.len() > MOST_BLOCKS {
+        if blocks.len() > MAX_BLOCKS {
             return Err((
                 None,
                 format!(
-                    "the die has {} blocks, and the thermal model takes {MOST_BLOCKS}; join some",
+                    "the die has {} blocks, and the thermal model takes {MAX_BLOCKS}; join some",
                     blocks.len()
                 ),
             ));
@@ -305,7 +305,7 @@ impl Thermal {
 
 /// What to say of a block that is hotter than the models of wear and of silicon hold for.
 pub fn overheating(name: &str, celsius: f64) -> Option<String> {
-    (celsius > HOTTEST).then(|| format!("\"{name}\" reaches {celsius:.0} °C, beyond the models' range of {HOTTEST} °C; lower its power, or cool it better"))
+    (celsius > MAX_CELSIUS).then(|| format!("\"{name}\" reaches {celsius:.0} °C, beyond the models' range of {MAX_CELSIUS} °C; lower its power, or cool it better"))
 }
 
 fn between_blocks(die: &Surface, centre_mm: [f64; 2], blocks: &[Block]) -> DMatrix<f64> {

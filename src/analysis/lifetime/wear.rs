@@ -3,7 +3,7 @@
 use crate::analysis::law::normal_hazard;
 use crate::analysis::survival::mean_life_hours;
 use crate::model::lifetime::{Wear, ZERO_CELSIUS_K};
-use crate::model::{Failure, HOURS_PER_YEAR, Model, Platform};
+use crate::model::{FailureLaw, HOURS_PER_YEAR, Model, Platform};
 
 pub const MECHANISMS: [&str; 4] = [
     "electromigration",
@@ -52,7 +52,7 @@ pub fn heat(platform: &mut Platform, model: &Model, celsius: &[Option<f64>]) {
             .map(|checker| &checker.0);
         let medians = |&part: &usize| {
             let component = &model.components[part];
-            let Failure::WearOut {
+            let FailureLaw::WearOut {
                 mttf_years,
                 at_celsius,
                 sigma,

@@ -10,13 +10,13 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::standby::Standby;
 use crate::analysis::law::Law;
-use crate::analysis::odds::Odds;
+use crate::analysis::probability::Probability;
 use crate::analysis::survival::hours_to_hazard;
 
-const LN_NOTHING: f64 = -700.0;
+const LN_MIN_PROBABILITY: f64 = -700.0;
 /// Table points for each interpolation.
 const STENCIL: usize = 6;
-const REMEMBERED_TABLES: usize = 64;
+const CACHED_TABLES: usize = 64;
 
 pub struct AgeingStandby {
     standby: Standby,
@@ -56,7 +56,7 @@ impl AgeingStandby {
         let table = Arc::new(Self::new(standby, unit, mission_hours));
         let mut recent = recent();
         recent.push_front(table.clone());
-        recent.truncate(REMEMBERED_TABLES);
+        recent.truncate(CACHED_TABLES);
         table
     }
 
@@ -106,7 +106,7 @@ impl AgeingStandby {
 
     fn tabulate(&self, points: usize, switch_success: f64) -> Vec<Vec<f64>> {
         let log_hours = |point: usize| self.first_log_hours + point as f64 * self.log_step;
-        let stored = |density: f64| density.ln().max(LN_NOTHING);
+        let stored = |density: f64| density.ln().max(LN_MIN_PROBABILITY);
         let mut draws: Vec<Vec<f64>> = vec![
             (0..points)
                 .map(|p| stored(self.life_density(log_hours(p).exp())))
@@ -134,15 +134,15 @@ impl AgeingStandby {
         draws
     }
 
-    fn unit_odds(&self, hours: f64) -> Odds {
-        Odds::of_hazard(self.unit.iter().map(|law| law.hazard(hours)).sum())
+    fn unit_odds(&self, hours: f64) -> Probability {
+        Probability::of_hazard(self.unit.iter().map(|law| law.hazard(hours)).sum())
     }
 
     /// The density of one unit's life over ln t.
     fn life_density(&self, hours: f64) -> f64 {
         let parts = self.unit.iter().map(|law| law.hazard_and_slope(hours));
         let (hazard, slope) = parts.fold((0.0, 0.0), |sum, part| (sum.0 + part.0, sum.1 + part.1));
-        if hazard > -LN_NOTHING {
+        if hazard > -LN_MIN_PROBABILITY {
             0.0
         } else {
             slope * (-hazard).exp()
@@ -155,14 +155,14 @@ impl AgeingStandby {
             // Below the table a density is a power of t.
             ln_density[0] + at * (ln_density[1] - ln_density[0]).max(0.0)
         } else if at >= (ln_density.len() - 1) as f64 {
-            LN_NOTHING
+            LN_MIN_PROBABILITY
         } else {
             let start = (at as usize)
                 .saturating_sub(STENCIL / 2 - 1)
                 .min(ln_density.len() - STENCIL);
             // Newton's forward differences.
             let mut differences: [f64; STENCIL] = std::array::from_fn(|i| ln_density[start + i]);
-            if differences.contains(&LN_NOTHING) {
+            if differences.contains(&LN_MIN_PROBABILITY) {
                 return 0.0;
             }
             let (mut sum, mut binomial) = (0.0, 1.0);
@@ -175,14 +175,14 @@ impl AgeingStandby {
             }
             sum
         };
-        if ln_value <= LN_NOTHING {
+        if ln_value <= LN_MIN_PROBABILITY {
             0.0
         } else {
             ln_value.exp()
         }
     }
 
-    pub fn odds(&self, hours: f64) -> Odds {
+    pub fn probability(&self, hours: f64) -> Probability {
         let spares = self.standby.spares as usize;
         let first = self.unit_odds(hours);
         // For one position: running on its m-th spare, with and without regard to switches, and being past it.
@@ -226,7 +226,7 @@ impl AgeingStandby {
         }
         // Long after the table's end the quadrature finds nothing at all, and `works` alone is right.
         let works = used.iter().sum();
-        Odds {
+        Probability {
             works,
             fails: if works < 0.5 { 1.0 - works } else { fails },
         }

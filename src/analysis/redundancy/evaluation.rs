@@ -2,17 +2,17 @@
 
 use rayon::prelude::*;
 
-use super::functions::{self, FunctionFigures, SLACK};
+use super::functions::{self, FunctionFigures, ROUNDING_ALLOWANCE};
 use super::subsystem::{hazard, ticks};
 use crate::analysis::law::Law;
-use crate::analysis::odds::Odds;
+use crate::analysis::probability::Probability;
 use crate::analysis::survival::{hours_to_failed, mean_life_hours};
 use crate::model::amount::hazard_of_reliability;
-use crate::model::{Pick, Platform, Strategy};
+use crate::model::{Platform, Strategy, SubsystemOption};
 
 /// The figures that a subsystem and the platform both have.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Summary {
+pub struct ReliabilityFigures {
     /// -ln R over the mission.
     pub hazard: f64,
     pub mttf_hours: f64,
@@ -20,9 +20,9 @@ pub struct Summary {
     pub amounts: Vec<f64>,
 }
 
-impl Summary {
-    pub fn odds(&self) -> Odds {
-        Odds::of_hazard(self.hazard)
+impl ReliabilityFigures {
+    pub fn probability(&self) -> Probability {
+        Probability::of_hazard(self.hazard)
     }
 
     /// The constant rate, in FIT, that would give the same mission reliability.
@@ -32,9 +32,9 @@ impl Summary {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Evaluation {
-    pub total: Summary,
-    pub subsystems: Vec<Summary>,
+pub struct AllocationFigures {
+    pub total: ReliabilityFigures,
+    pub subsystems: Vec<ReliabilityFigures>,
     pub hours_to_1_percent: f64,
     pub hours_to_10_percent: f64,
     pub functions: Vec<FunctionFigures>,
@@ -47,7 +47,7 @@ pub struct Evaluation {
     pub misses_target: bool,
 }
 
-pub fn platform_hazard(platform: &Platform, design: &[Pick], hours: f64) -> f64 {
+pub fn platform_hazard(platform: &Platform, design: &[SubsystemOption], hours: f64) -> f64 {
     design
         .iter()
         .enumerate()
@@ -55,17 +55,17 @@ pub fn platform_hazard(platform: &Platform, design: &[Pick], hours: f64) -> f64 
         .sum()
 }
 
-impl Evaluation {
-    pub fn of(platform: &Platform, design: &[Pick]) -> Self {
+impl AllocationFigures {
+    pub fn of(platform: &Platform, design: &[SubsystemOption]) -> Self {
         let mission = platform.mission_hours;
-        let summary = |over_time: &dyn Fn(f64) -> f64, ticks: Vec<i64>| Summary {
+        let summary = |over_time: &dyn Fn(f64) -> f64, ticks: Vec<i64>| ReliabilityFigures {
             hazard: over_time(mission),
             mttf_hours: mean_life_hours(&over_time, mission),
             amounts: platform.amounts(&ticks),
             ticks,
         };
         let resources = 0..platform.resources.len();
-        let of_subsystem = |(index, pick): (usize, &Pick)| {
+        let of_subsystem = |(index, pick): (usize, &SubsystemOption)| {
             let used = resources
                 .clone()
                 .map(|resource| ticks(platform, index, pick, resource))
@@ -88,7 +88,7 @@ impl Evaluation {
             )
         };
         // Handing a small platform to the thread pool would queue it behind a running search.
-        let ((total, quantiles), subsystems): (_, Vec<Summary>) = if design.len() < 600 {
+        let ((total, quantiles), subsystems): (_, Vec<ReliabilityFigures>) = if design.len() < 600 {
             (
                 of_platform(),
                 design.iter().enumerate().map(of_subsystem).collect(),
@@ -99,7 +99,7 @@ impl Evaluation {
             })
         };
         let hazards: Vec<f64> = subsystems.iter().map(|summary| summary.hazard).collect();
-        let picks: Vec<&Pick> = design.iter().collect();
+        let picks: Vec<&SubsystemOption> = design.iter().collect();
         let over_limit = |&r: &usize| {
             platform.resources[r]
                 .limit_ticks()
@@ -123,9 +123,9 @@ impl Evaluation {
                 })
                 .collect(),
             exceeded: resources.clone().filter(over_limit).collect(),
-            misses_target: platform
-                .target
-                .is_some_and(|target| total.hazard > hazard_of_reliability(target) * SLACK),
+            misses_target: platform.target.is_some_and(|target| {
+                total.hazard > hazard_of_reliability(target) * ROUNDING_ALLOWANCE
+            }),
             total,
             subsystems,
         }
@@ -146,8 +146,8 @@ impl Evaluation {
 fn longer_life_alone(
     platform: &Platform,
     subsystem: usize,
-    pick: &Pick,
-    protected: &Summary,
+    pick: &SubsystemOption,
+    protected: &ReliabilityFigures,
 ) -> Option<f64> {
     if matches!(
         platform.candidate(subsystem, pick).strategy,

@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 
 use crate::model::amount::hazard_of_reliability;
-use crate::model::{CheckedFunction, Kind, Pick, Platform, Strategy};
+use crate::model::{CheckedFunction, Kind, Platform, Strategy, SubsystemOption};
 
 /// A sum that equals its bound on paper may exceed it by a rounding error.
-pub const SLACK: f64 = 1.0 + 1e-12;
+pub const ROUNDING_ALLOWANCE: f64 = 1.0 + 1e-12;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct FunctionFigures {
@@ -20,7 +20,7 @@ pub struct FunctionFigures {
 }
 
 /// The memories that hold the software of a pick.
-pub fn stores(platform: &Platform, pick: &Pick) -> BTreeSet<usize> {
+pub fn stores(platform: &Platform, pick: &SubsystemOption) -> BTreeSet<usize> {
     pick.software
         .iter()
         .filter_map(|&part| platform.parts[part].stored_in)
@@ -45,7 +45,7 @@ pub fn path(
 }
 
 /// The smallest capacity among the copies; `None` if none states one.
-pub fn capacity(platform: &Platform, pick: &Pick) -> Option<f64> {
+pub fn capacity(platform: &Platform, pick: &SubsystemOption) -> Option<f64> {
     pick.components
         .iter()
         .filter_map(|&part| platform.parts[part].capacity)
@@ -57,7 +57,7 @@ pub fn delay_s(
     platform: &Platform,
     function: &CheckedFunction,
     subsystem: usize,
-    pick: &Pick,
+    pick: &SubsystemOption,
 ) -> Option<f64> {
     let candidate = platform.candidate(subsystem, pick);
     let delays = || {
@@ -138,7 +138,10 @@ pub fn bytes_held(platform: &Platform, software: &BTreeSet<usize>) -> Vec<f64> {
 }
 
 /// Each memory that is too small, with the bytes it must hold and those it has.
-pub fn overfull_memories(platform: &Platform, design: &[&Pick]) -> Vec<(usize, f64, f64)> {
+pub fn overfull_memories(
+    platform: &Platform,
+    design: &[&SubsystemOption],
+) -> Vec<(usize, f64, f64)> {
     let held = bytes_held(
         platform,
         &design
@@ -151,7 +154,7 @@ pub fn overfull_memories(platform: &Platform, design: &[&Pick]) -> Vec<(usize, f
     let sizes = memories
         .filter_map(|memory| Some((memory, held[memory], capacity(platform, design[memory])?)));
     sizes
-        .filter(|(_, held, size)| *held > size * SLACK)
+        .filter(|(_, held, size)| *held > size * ROUNDING_ALLOWANCE)
         .collect()
 }
 
@@ -159,7 +162,7 @@ pub fn overfull_memories(platform: &Platform, design: &[&Pick]) -> Vec<(usize, f
 pub fn figures(
     platform: &Platform,
     function: &CheckedFunction,
-    design: &[&Pick],
+    design: &[&SubsystemOption],
     hazards: &[f64],
 ) -> FunctionFigures {
     let (subsystems, connections) = path(function, &stores(platform, design[function.host]));
@@ -175,7 +178,7 @@ pub fn figures(
     if function
         .stated
         .min_reliability
-        .is_some_and(|least| hazard > hazard_of_reliability(least) * SLACK)
+        .is_some_and(|least| hazard > hazard_of_reliability(least) * ROUNDING_ALLOWANCE)
     {
         unmet.push("min_reliability");
     }
@@ -183,7 +186,7 @@ pub fn figures(
         .stated
         .max_delay_s
         .zip(delay)
-        .is_some_and(|(most, delay)| delay > most * SLACK)
+        .is_some_and(|(most, delay)| delay > most * ROUNDING_ALLOWANCE)
     {
         unmet.push("max_delay_s");
     }
@@ -205,7 +208,7 @@ pub fn figures(
 }
 
 /// How many requirements of functions, and memory sizes, the design misses.
-pub fn unmet_count(platform: &Platform, design: &[&Pick], hazards: &[f64]) -> usize {
+pub fn unmet_count(platform: &Platform, design: &[&SubsystemOption], hazards: &[f64]) -> usize {
     let unmet = platform
         .functions
         .iter()

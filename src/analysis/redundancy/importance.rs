@@ -2,9 +2,9 @@
 
 use rayon::prelude::*;
 
-use super::{Evaluation, functions, hazard, options, ticks};
-use crate::analysis::odds::Odds;
-use crate::model::{Pick, Platform};
+use super::{AllocationFigures, functions, hazard, options, ticks};
+use crate::analysis::probability::Probability;
+use crate::model::{Platform, SubsystemOption};
 
 /// A ratio of zero to zero is `None`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -20,7 +20,7 @@ pub struct Importance {
 }
 
 /// For each subsystem, the hazard of all the others. Subtracting from the total would lose small ones.
-fn hazards_of_the_rest(evaluation: &Evaluation) -> Vec<f64> {
+fn hazards_of_the_rest(evaluation: &AllocationFigures) -> Vec<f64> {
     let hazards = || evaluation.subsystems.iter().map(|summary| summary.hazard);
     let running = |sum: &mut f64, hazard: f64| Some(std::mem::replace(sum, *sum + hazard));
     let after: Vec<f64> = hazards().rev().scan(0.0, running).collect();
@@ -31,8 +31,8 @@ fn hazards_of_the_rest(evaluation: &Evaluation) -> Vec<f64> {
         .collect()
 }
 
-pub fn importance(evaluation: &Evaluation) -> Vec<Importance> {
-    let fails = evaluation.total.odds().fails;
+pub fn importance(evaluation: &AllocationFigures) -> Vec<Importance> {
+    let fails = evaluation.total.probability().fails;
     let ratio = |a: f64, b: f64| Some(a / b).filter(|ratio| !ratio.is_nan());
     (evaluation
         .subsystems
@@ -40,9 +40,9 @@ pub fn importance(evaluation: &Evaluation) -> Vec<Importance> {
         .zip(hazards_of_the_rest(evaluation)))
     .map(|(summary, rest)| Importance {
         share: ratio(summary.hazard, evaluation.total.hazard),
-        birnbaum: Odds::of_hazard(rest).works,
+        birnbaum: Probability::of_hazard(rest).works,
         achievement_worth: 1.0 / fails,
-        reduction_worth: ratio(fails, Odds::of_hazard(rest).fails),
+        reduction_worth: ratio(fails, Probability::of_hazard(rest).fails),
     })
     .collect()
 }
@@ -50,7 +50,7 @@ pub fn importance(evaluation: &Evaluation) -> Vec<Importance> {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Upgrade {
     pub subsystem: usize,
-    pub pick: Pick,
+    pub pick: SubsystemOption,
     pub extra_cost: f64,
     /// By how much the platform's failure probability falls.
     pub gain: f64,
@@ -74,9 +74,13 @@ impl Upgrade {
 }
 
 /// Each subsystem's best single change for its cost, best first. None breaks a further requirement of a function.
-pub fn upgrades(platform: &Platform, design: &[Pick], evaluation: &Evaluation) -> Vec<Upgrade> {
+pub fn upgrades(
+    platform: &Platform,
+    design: &[SubsystemOption],
+    evaluation: &AllocationFigures,
+) -> Vec<Upgrade> {
     let rest = hazards_of_the_rest(evaluation);
-    let mut picks: Vec<Pick> = design.to_vec();
+    let mut picks: Vec<SubsystemOption> = design.to_vec();
     let mut hazards: Vec<f64> = evaluation
         .subsystems
         .iter()
@@ -84,7 +88,7 @@ pub fn upgrades(platform: &Platform, design: &[Pick], evaluation: &Evaluation) -
         .collect();
     let has_needs = !platform.functions.is_empty()
         || platform.parts.iter().any(|part| part.stored_in.is_some());
-    let unmet = |picks: &[Pick], hazards: &[f64]| {
+    let unmet = |picks: &[SubsystemOption], hazards: &[f64]| {
         functions::unmet_count(platform, &Vec::from_iter(picks), hazards)
     };
     let unmet_now = unmet(design, &hazards);
@@ -100,7 +104,7 @@ pub fn upgrades(platform: &Platform, design: &[Pick], evaluation: &Evaluation) -
     };
     let candidates = |subsystem: usize| {
         let now = &evaluation.subsystems[subsystem];
-        let upgrade = |pick: Pick| {
+        let upgrade = |pick: SubsystemOption| {
             let then = hazard(platform, subsystem, &pick, platform.mission_hours);
             if then >= now.hazard * (1.0 - 1e-12) {
                 return None;

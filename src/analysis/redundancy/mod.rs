@@ -10,7 +10,7 @@ mod subsystem;
 #[cfg(test)]
 mod tests;
 
-pub use evaluation::{Evaluation, Summary, platform_hazard};
+pub use evaluation::{AllocationFigures, ReliabilityFigures, platform_hazard};
 pub use importance::{Importance, Upgrade, importance, upgrades};
 pub use options::options;
 pub use subsystem::{hazard, ticks};

@@ -1,8 +1,8 @@
 //! Lists every pick that a subsystem's candidates allow.
 
-use crate::model::{CheckedSubsystem, Pick};
+use crate::model::{CheckedSubsystem, SubsystemOption};
 
-pub fn options(subsystem: &CheckedSubsystem) -> Vec<Pick> {
+pub fn options(subsystem: &CheckedSubsystem) -> Vec<SubsystemOption> {
     let software: Vec<Option<usize>> = if subsystem.software.is_empty() {
         vec![None]
     } else {
@@ -16,7 +16,7 @@ pub fn options(subsystem: &CheckedSubsystem) -> Vec<Pick> {
     let mut picks = Vec::new();
     for (index, candidate) in subsystem.strategies.iter().enumerate() {
         let strategy = &candidate.strategy;
-        let of_units = |chosen: &[usize]| Pick {
+        let of_units = |chosen: &[usize]| SubsystemOption {
             strategy: index,
             components: chosen.iter().map(|&unit| units[unit].0).collect(),
             software: chosen.iter().filter_map(|&unit| units[unit].1).collect(),
@@ -28,7 +28,7 @@ pub fn options(subsystem: &CheckedSubsystem) -> Vec<Pick> {
                         .iter()
                         .map(|&version| subsystem.software[version])
                         .collect();
-                    picks.push(Pick {
+                    picks.push(SubsystemOption {
                         strategy: index,
                         components: vec![hardware],
                         software,

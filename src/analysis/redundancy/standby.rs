@@ -2,7 +2,7 @@
 
 use super::ageing_standby::AgeingStandby;
 use crate::analysis::law::Law;
-use crate::analysis::odds::Odds;
+use crate::analysis::probability::Probability;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Standby {
@@ -26,14 +26,14 @@ impl Standby {
             self.at_constant_rate(unit_hazard).hazard()
         } else {
             AgeingStandby::shared(self, unit, mission_hours)
-                .odds(hours)
+                .probability(hours)
                 .hazard()
         }
     }
 
     /// With j spares left, the next unit is lost at rate `active + j × dormancy`. Those rates are equally
     /// spaced, which gives the probability of each number of losses as a product.
-    fn at_constant_rate(self, unit_hazard: f64) -> Odds {
+    fn at_constant_rate(self, unit_hazard: f64) -> Probability {
         let (active, spares, dormancy) = (
             f64::from(self.active),
             f64::from(self.spares),
@@ -56,7 +56,7 @@ impl Standby {
             ln_switches_succeed += (-active * (1.0 - self.switch_success) / rate).ln_1p();
         }
         if enough_spares < 0.9 {
-            return Odds {
+            return Probability {
                 works,
                 fails: 1.0 - works,
             };
@@ -69,7 +69,7 @@ impl Standby {
             term *= (active + lost * dormancy) * exposure / (lost + 1.0);
             lost += 1.0;
         }
-        Odds {
+        Probability {
             works,
             fails: out_of_spares + lost_in_switching,
         }

@@ -2,11 +2,11 @@
 
 use super::standby::Standby;
 use crate::analysis::law::Law;
-use crate::analysis::odds::{Odds, k_of_different, k_of_n, scaled};
-use crate::model::{Pick, Platform, Strategy};
+use crate::analysis::probability::{Probability, k_of_different, k_of_n, scaled};
+use crate::model::{Platform, Strategy, SubsystemOption};
 
 /// -ln R of the subsystem after `hours`.
-pub fn hazard(platform: &Platform, subsystem: usize, pick: &Pick, hours: f64) -> f64 {
+pub fn hazard(platform: &Platform, subsystem: usize, pick: &SubsystemOption, hours: f64) -> f64 {
     let candidate = platform.candidate(subsystem, pick);
     let beta = platform.subsystems[subsystem].common_cause;
     let law = |part: usize| Law::of(platform, subsystem, part);
@@ -29,17 +29,17 @@ pub fn hazard(platform: &Platform, subsystem: usize, pick: &Pick, hours: f64) ->
         Strategy::Parallel { mix: false, .. } => k_of_n(1, pick.components.len() as u32, unit(0)),
         Strategy::Parallel { .. } => {
             // Equal units stand together, and are worked out once.
-            let (parts, mut odds) = (
+            let (parts, mut probability) = (
                 |copy: usize| (pick.components[copy], pick.software.get(copy)),
-                Odds::FAILED,
+                Probability::FAILED,
             );
             let each = (0..pick.components.len()).map(|copy| {
                 if copy == 0 || parts(copy) != parts(copy - 1) {
-                    odds = Odds::of_hazard(unit(copy));
+                    probability = Probability::of_hazard(unit(copy));
                 }
-                odds
+                probability
             });
-            each.fold(Odds::FAILED, Odds::or).hazard()
+            each.fold(Probability::FAILED, Probability::or).hazard()
         }
         Strategy::Standby {
             active,
@@ -80,7 +80,7 @@ pub fn hazard(platform: &Platform, subsystem: usize, pick: &Pick, hours: f64) ->
                 k as usize,
                 pick.software
                     .iter()
-                    .map(|v| Odds::of_hazard(hardware + own(v))),
+                    .map(|v| Probability::of_hazard(hardware + own(v))),
             )
             .hazard()
         }
@@ -113,13 +113,18 @@ pub fn hazard(platform: &Platform, subsystem: usize, pick: &Pick, hours: f64) ->
 
 fn any_of(hazards: impl Iterator<Item = f64>) -> f64 {
     hazards
-        .map(Odds::of_hazard)
-        .fold(Odds::FAILED, Odds::or)
+        .map(Probability::of_hazard)
+        .fold(Probability::FAILED, Probability::or)
         .hazard()
 }
 
 /// How much of a resource the subsystem uses.
-pub fn ticks(platform: &Platform, subsystem: usize, pick: &Pick, resource: usize) -> i64 {
+pub fn ticks(
+    platform: &Platform,
+    subsystem: usize,
+    pick: &SubsystemOption,
+    resource: usize,
+) -> i64 {
     let candidate = platform.candidate(subsystem, pick);
     let sum = |parts: &[usize]| {
         parts

@@ -2,14 +2,14 @@
 
 use std::collections::BTreeSet;
 
-use super::run::{Outcome, Simulator};
+use super::run::{ExecutionOutcome, Simulator};
 use super::slack::Segments;
-use super::{Plan, Timing};
+use super::{Plan, ScheduleTiming};
 use crate::model::{Scheme, Severity, Ticks, Workload};
 
 /// A time that is no whole number of ticks may be rounded the other way than the times it is the sum of.
 const ROUNDING: Ticks = 1;
-const MOST_FINDINGS: usize = 200;
+const MAX_FINDINGS: usize = 200;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Finding {
@@ -42,7 +42,7 @@ pub fn check(workload: &Workload, plan: &Plan, lost: Option<usize>) -> Vec<Findi
     if checker.findings.is_empty() {
         checker.flow();
     }
-    if let Some((task, lateness)) = Timing::of(workload, plan)
+    if let Some((task, lateness)) = ScheduleTiming::of(workload, plan)
         .latest
         .filter(|_| checker.findings.is_empty())
     {
@@ -62,7 +62,7 @@ pub fn check(workload: &Workload, plan: &Plan, lost: Option<usize>) -> Vec<Findi
 
 impl Checker<'_> {
     fn error(&mut self, item: Option<(&'static str, usize)>, text: String) {
-        if self.findings.len() < MOST_FINDINGS {
+        if self.findings.len() < MAX_FINDINGS {
             let text = item.map_or(text.clone(), |item| {
                 format!("{} {text}", self.describe(item))
             });
@@ -284,7 +284,7 @@ impl Checker<'_> {
             self.slack_sizes(&segments);
             self.strictness(&segments.latest_ends(workload, plan));
         } else if let Some(&task) = Simulator::new(workload, plan)
-            .run(None, |_, _| Outcome::Right)
+            .run(None, |_, _| ExecutionOutcome::Right)
             .unfinished
             .first()
         {

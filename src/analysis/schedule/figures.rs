@@ -3,18 +3,18 @@
 use super::Plan;
 use super::program::Program;
 use super::slack::Segments;
-use super::states::{self, Effort};
+use super::states::{self, StateBudget};
 use super::voting;
 use crate::model::{Scheme, Ticks, Workload};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Figures {
-    pub risk: Risk,
-    pub timing: Timing,
+pub struct ScheduleFigures {
+    pub risk: ScheduleRisk,
+    pub timing: ScheduleTiming,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Risk {
+pub struct ScheduleRisk {
     /// The probability that some job fails in one hyperperiod: exact, or the upper bound.
     pub per_period: f64,
     pub at_least_per_period: f64,
@@ -23,11 +23,11 @@ pub struct Risk {
     periods_per_hour: f64,
 }
 
-impl Risk {
-    pub fn of(workload: &Workload, plan: &Plan, effort: Effort) -> Self {
+impl ScheduleRisk {
+    pub fn of(workload: &Workload, plan: &Plan, effort: StateBudget) -> Self {
         let periods_per_hour = 3600.0 / workload.seconds(workload.hyperperiod);
         if plan.scheme == Scheme::Voting {
-            let voting::Verdicts {
+            let voting::VotingFailures {
                 detected,
                 silent,
                 either,
@@ -66,7 +66,7 @@ impl Risk {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Timing {
+pub struct ScheduleTiming {
     /// The longest time from a job's release to the latest end of one of its tasks.
     pub length: Ticks,
     /// The sum of all slots.
@@ -75,7 +75,7 @@ pub struct Timing {
     pub latest: Option<(usize, Ticks)>,
 }
 
-impl Timing {
+impl ScheduleTiming {
     pub fn of(workload: &Workload, plan: &Plan) -> Self {
         let ends = (plan.scheme == Scheme::TtFs)
             .then(|| Segments::of(workload, plan).latest_ends(workload, plan));
@@ -95,11 +95,11 @@ impl Timing {
     }
 }
 
-impl Figures {
+impl ScheduleFigures {
     pub fn of(workload: &Workload, plan: &Plan) -> Self {
         Self {
-            risk: Risk::of(workload, plan, Effort::FULL),
-            timing: Timing::of(workload, plan),
+            risk: ScheduleRisk::of(workload, plan, StateBudget::FULL),
+            timing: ScheduleTiming::of(workload, plan),
         }
     }
 }

@@ -13,7 +13,7 @@ mod tests;
 pub mod tree;
 mod voting;
 
-pub use figures::{Figures, Risk, Timing};
+pub use figures::{ScheduleFigures, ScheduleRisk, ScheduleTiming};
 pub use plan::{Message, Plan, Slot};
-pub use states::Effort;
-pub use stored::{Scheduled, stored};
+pub use states::StateBudget;
+pub use stored::{CheckedSchedule, stored};

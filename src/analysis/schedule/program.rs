@@ -6,7 +6,7 @@ use crate::model::{Scheme, Workload};
 
 /// A step is its arrivals, then its options, of which the first that can run does, then what it requires.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Op {
+pub enum Instruction {
     /// If this fact holds, the `Spreads` that follow come to hold.
     Arrives(usize),
     Spreads(usize),
@@ -24,7 +24,7 @@ pub enum Op {
 }
 
 pub struct Program {
-    pub ops: Vec<Op>,
+    pub ops: Vec<Instruction>,
     pub facts: usize,
 }
 
@@ -63,15 +63,15 @@ impl Program {
                 .iter()
                 .for_each(|&task| last_slot[task] = index);
         }
-        let end_step = |ops: &mut Vec<Op>, index: usize| {
+        let end_step = |ops: &mut Vec<Instruction>, index: usize| {
             let last_chances = plan.slots[index]
                 .tasks
                 .iter()
                 .filter(|&&task| last_slot[task] == index);
             ops.extend(
                 last_chances
-                    .map(|&task| Op::Requires(facts.done(task)))
-                    .chain([Op::EndsStep]),
+                    .map(|&task| Instruction::Requires(facts.done(task)))
+                    .chain([Instruction::EndsStep]),
             );
         };
         let ops = match plan.scheme {
@@ -90,8 +90,8 @@ fn static_priority(
     plan: &Plan,
     order: &[usize],
     facts: &Facts,
-    end_step: impl Fn(&mut Vec<Op>, usize),
-) -> Vec<Op> {
+    end_step: impl Fn(&mut Vec<Instruction>, usize),
+) -> Vec<Instruction> {
     let messages = plan.messages_by_task(workload);
     let mut arrivals: Vec<usize> = (0..plan.messages.len()).collect();
     arrivals.sort_unstable_by_key(|&message| std::cmp::Reverse(plan.messages[message].end));
@@ -104,32 +104,36 @@ fn static_priority(
             let message = &plan.messages[arrived];
             let listeners =
                 (0..facts.processors).filter(|&processor| message.reaches(workload, processor));
-            ops.push(Op::Arrives(facts.other(arrived)));
+            ops.push(Instruction::Arrives(facts.other(arrived)));
             ops.extend(
-                listeners.map(|processor| Op::Spreads(facts.known(message.task, processor))),
+                listeners
+                    .map(|processor| Instruction::Spreads(facts.known(message.task, processor))),
             );
         }
         for &task in &slot.tasks {
             let known = facts.known(task, slot.on);
             ops.extend([
-                Op::Runs(plan.execution(workload, slot, task).1),
-                Op::Unless(known),
+                Instruction::Runs(plan.execution(workload, slot, task).1),
+                Instruction::Unless(known),
             ]);
             ops.extend(
                 workload.tasks[task]
                     .before
                     .iter()
-                    .map(|&before| Op::Needs(facts.known(before, slot.on))),
+                    .map(|&before| Instruction::Needs(facts.known(before, slot.on))),
             );
             let carries = |&&message: &&usize| {
                 plan.messages[message].from == slot.on && plan.messages[message].start >= slot.end
             };
-            ops.extend([Op::Gives(known), Op::Gives(facts.done(task))]);
+            ops.extend([
+                Instruction::Gives(known),
+                Instruction::Gives(facts.done(task)),
+            ]);
             ops.extend(
                 messages[task]
                     .iter()
                     .filter(carries)
-                    .map(|&message| Op::Gives(facts.other(message))),
+                    .map(|&message| Instruction::Gives(facts.other(message))),
             );
         }
         end_step(&mut ops, index);
@@ -143,8 +147,8 @@ fn flexible_slack(
     plan: &Plan,
     order: &[usize],
     facts: &Facts,
-    end_step: impl Fn(&mut Vec<Op>, usize),
-) -> Vec<Op> {
+    end_step: impl Fn(&mut Vec<Instruction>, usize),
+) -> Vec<Instruction> {
     let segments = Segments::of(workload, plan);
     let mut ops = Vec::new();
     for &index in order {
@@ -154,20 +158,20 @@ fn flexible_slack(
         };
         let known = facts.known(task, slot.on);
         let attempt = [
-            Op::Runs(plan.execution(workload, slot, task).1),
-            Op::Unless(known),
-            Op::Gives(known),
-            Op::Gives(facts.done(task)),
+            Instruction::Runs(plan.execution(workload, slot, task).1),
+            Instruction::Unless(known),
+            Instruction::Gives(known),
+            Instruction::Gives(facts.done(task)),
         ];
         let slack = &segments.all[segments.of_slot[index]].slack;
         ops.extend(attempt);
         for _retry in slack {
-            ops.push(Op::EndsStep);
-            ops.extend(
-                slack
-                    .iter()
-                    .flat_map(|&spare| attempt.into_iter().chain([Op::Spends(facts.other(spare))])),
-            );
+            ops.push(Instruction::EndsStep);
+            ops.extend(slack.iter().flat_map(|&spare| {
+                attempt
+                    .into_iter()
+                    .chain([Instruction::Spends(facts.other(spare))])
+            }));
         }
         end_step(&mut ops, index);
     }

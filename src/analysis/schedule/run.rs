@@ -7,7 +7,7 @@ use super::slack::Segments;
 use crate::model::{Scheme, Ticks, Workload};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Outcome {
+pub enum ExecutionOutcome {
     Right,
     /// A fault was noticed, and there is no result.
     Detected,
@@ -25,21 +25,21 @@ pub struct Execution {
     pub end: Ticks,
     pub fault_probability: f64,
     pub coverage: f64,
-    pub outcome: Outcome,
+    pub outcome: ExecutionOutcome,
 }
 
 impl Execution {
-    pub fn probability_of(&self, outcome: Outcome) -> f64 {
+    pub fn probability_of(&self, outcome: ExecutionOutcome) -> f64 {
         match outcome {
-            Outcome::Right => 1.0 - self.fault_probability,
-            Outcome::Detected => self.fault_probability * self.coverage,
-            Outcome::Wrong => self.fault_probability * (1.0 - self.coverage),
+            ExecutionOutcome::Right => 1.0 - self.fault_probability,
+            ExecutionOutcome::Detected => self.fault_probability * self.coverage,
+            ExecutionOutcome::Wrong => self.fault_probability * (1.0 - self.coverage),
         }
     }
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Run {
+pub struct SimulatedRun {
     pub executions: Vec<Execution>,
     /// Tasks with no result.
     pub unfinished: Vec<usize>,
@@ -47,7 +47,7 @@ pub struct Run {
     pub corrupted: Vec<usize>,
 }
 
-impl Run {
+impl SimulatedRun {
     pub fn fails(&self) -> bool {
         !self.unfinished.is_empty() || !self.corrupted.is_empty()
     }
@@ -95,10 +95,10 @@ impl<'a> Simulator<'a> {
     pub fn run(
         &self,
         lost: Option<usize>,
-        mut fate: impl FnMut(usize, &Execution) -> Outcome,
-    ) -> Run {
+        mut state: impl FnMut(usize, &Execution) -> ExecutionOutcome,
+    ) -> SimulatedRun {
         let (workload, plan) = (self.workload, self.plan);
-        let mut run = Run::default();
+        let mut run = SimulatedRun::default();
         let mut successes: Successes = vec![SmallVec::new(); workload.tasks.len()];
         let mut leads = vec![0_i64; workload.tasks.len()];
         let mut free_from = vec![0; workload.processors.len()];
@@ -147,13 +147,13 @@ impl<'a> Simulator<'a> {
                     end,
                     fault_probability,
                     coverage,
-                    outcome: Outcome::Right,
+                    outcome: ExecutionOutcome::Right,
                 };
-                execution.outcome = fate(run.executions.len(), &execution);
+                execution.outcome = state(run.executions.len(), &execution);
                 run.executions.push(execution);
                 (start, free_from[slot.on]) = (end, end);
                 match execution.outcome {
-                    Outcome::Right => {
+                    ExecutionOutcome::Right => {
                         successes[task].push((
                             slot.on,
                             if plan.scheme == Scheme::TtFs {
@@ -164,12 +164,12 @@ impl<'a> Simulator<'a> {
                         ));
                         leads[task] += 1;
                     }
-                    Outcome::Wrong => leads[task] -= 1,
-                    Outcome::Detected if *slack > 0 => {
+                    ExecutionOutcome::Wrong => leads[task] -= 1,
+                    ExecutionOutcome::Detected if *slack > 0 => {
                         *slack -= 1;
                         continue;
                     }
-                    Outcome::Detected => {}
+                    ExecutionOutcome::Detected => {}
                 }
                 break;
             }

@@ -24,9 +24,9 @@ impl Segments {
         let mut open: Vec<Option<usize>> = vec![None; workload.processors.len()];
         for index in plan.slots_by_start() {
             let slot = &plan.slots[index];
-            let goes_on = open[slot.on]
+            let should_continue = open[slot.on]
                 .filter(|&segment| slot.is_slack || segments.all[segment].slack.is_empty());
-            let segment = goes_on.unwrap_or_else(|| {
+            let segment = should_continue.unwrap_or_else(|| {
                 segments.all.push(Segment::default());
                 segments.all.len() - 1
             });

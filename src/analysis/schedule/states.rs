@@ -3,46 +3,46 @@
 //! A fact has a bit only while a later step reads it, so histories that differ in nothing that still matters
 //! merge. States of negligible mass may be dropped; their sum is the gap between the two bounds.
 
-use super::program::{Op, Program};
+use super::program::{Instruction, Program};
 
 const NONE: usize = usize::MAX;
 /// Hashing multiplies by 2^64 over the golden ratio.
-const MIX: u64 = 0x9e37_79b9_7f4a_7c15;
+const HASH_MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Bounds {
+pub struct ProbabilityBounds {
     pub lower: f64,
     pub upper: f64,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Effort {
+pub struct StateBudget {
     /// With no more state steps than these, nothing is dropped.
     exact_steps: usize,
     /// The gap to aim for, relative to the lower bound.
     gap: f64,
     /// The state steps of one sweep. They are shared evenly among the slots.
-    most_steps: usize,
+    max_steps: usize,
 }
 
-impl Effort {
+impl StateBudget {
     /// For every figure that is shown.
     pub const FULL: Self = Self {
         exact_steps: 6000,
         gap: 1e-10,
-        most_steps: 4_000_000,
+        max_steps: 4_000_000,
     };
     /// To rank the designs of a search.
     pub const RANKING: Self = Self {
         exact_steps: 0,
         gap: 0.02,
-        most_steps: 60_000,
+        max_steps: 60_000,
     };
     #[cfg(test)]
-    pub const CRAMPED: Self = Self {
+    pub const SMALLEST: Self = Self {
         exact_steps: 0,
         gap: 1e-10,
-        most_steps: 0,
+        max_steps: 0,
     };
 }
 
@@ -53,7 +53,7 @@ struct Step {
 }
 
 /// The program with facts turned into masks of `width` words.
-struct Machine {
+struct CompiledProgram {
     width: usize,
     steps: Vec<Step>,
     /// For each: the fact, and what it spreads.
@@ -65,16 +65,16 @@ struct Machine {
     endings: Vec<u64>,
 }
 
-fn fact_of(op: Op) -> Option<usize> {
+fn fact_of(op: Instruction) -> Option<usize> {
     match op {
-        Op::Runs(_) | Op::EndsStep => None,
-        Op::Arrives(fact)
-        | Op::Spreads(fact)
-        | Op::Needs(fact)
-        | Op::Unless(fact)
-        | Op::Spends(fact)
-        | Op::Gives(fact)
-        | Op::Requires(fact) => Some(fact),
+        Instruction::Runs(_) | Instruction::EndsStep => None,
+        Instruction::Arrives(fact)
+        | Instruction::Spreads(fact)
+        | Instruction::Needs(fact)
+        | Instruction::Unless(fact)
+        | Instruction::Spends(fact)
+        | Instruction::Gives(fact)
+        | Instruction::Requires(fact) => Some(fact),
     }
 }
 
@@ -83,12 +83,15 @@ fn last_reads(program: &Program) -> Vec<usize> {
     let (mut last, mut spreads) = (vec![NONE; program.facts], false);
     for (index, &op) in program.ops.iter().enumerate().rev() {
         let read = match op {
-            Op::Spreads(fact) => {
+            Instruction::Spreads(fact) => {
                 spreads |= last[fact] != NONE;
                 continue;
             }
-            Op::Arrives(fact) if std::mem::take(&mut spreads) => fact,
-            Op::Needs(fact) | Op::Unless(fact) | Op::Spends(fact) | Op::Requires(fact) => fact,
+            Instruction::Arrives(fact) if std::mem::take(&mut spreads) => fact,
+            Instruction::Needs(fact)
+            | Instruction::Unless(fact)
+            | Instruction::Spends(fact)
+            | Instruction::Requires(fact) => fact,
             _ => continue,
         };
         if last[read] == NONE {
@@ -98,7 +101,7 @@ fn last_reads(program: &Program) -> Vec<usize> {
     last
 }
 
-impl Machine {
+impl CompiledProgram {
     fn new(program: &Program) -> Self {
         let last = last_reads(program);
         // A fact keeps its bit to the end of the step that last reads it.
@@ -107,7 +110,7 @@ impl Machine {
         let (mut bit_of, mut free, mut dying, mut bits, mut step_start) =
             (vec![NONE; program.facts], Vec::new(), Vec::new(), 0, 0);
         for (index, &op) in program.ops.iter().enumerate() {
-            if op == Op::EndsStep {
+            if op == Instruction::EndsStep {
                 free.append(&mut dying);
                 step_start = index;
             } else if let Some(fact) = fact_of(op).filter(|&fact| is_live(fact, step_start)) {
@@ -137,25 +140,29 @@ impl Machine {
             let grow =
                 |masks: &mut Vec<u64>, count: usize| masks.resize(masks.len() + count * width, 0);
             match op {
-                Op::Arrives(_) => {
+                Instruction::Arrives(_) => {
                     is_arriving = bit.is_some();
                     if is_arriving {
                         grow(&mut arrivals, 2);
                         set(&mut arrivals, 2);
                     }
                 }
-                Op::Spreads(_) if is_arriving => set(&mut arrivals, 1),
-                Op::Spreads(_) => {}
-                Op::Runs(probability) => {
+                Instruction::Spreads(_) if is_arriving => set(&mut arrivals, 1),
+                Instruction::Spreads(_) => {}
+                Instruction::Runs(probability) => {
                     grow(&mut options, 4);
                     fault_probabilities.push(probability);
                 }
-                Op::Needs(_) => [4, 3].into_iter().for_each(|back| set(&mut options, back)),
-                Op::Unless(_) => set(&mut options, 4),
-                Op::Spends(_) => [4, 2].into_iter().for_each(|back| set(&mut options, back)),
-                Op::Gives(_) => set(&mut options, 1),
-                Op::Requires(_) => set(&mut endings, 2),
-                Op::EndsStep => {
+                Instruction::Needs(_) => {
+                    [4, 3].into_iter().for_each(|back| set(&mut options, back))
+                }
+                Instruction::Unless(_) => set(&mut options, 4),
+                Instruction::Spends(_) => {
+                    [4, 2].into_iter().for_each(|back| set(&mut options, back))
+                }
+                Instruction::Gives(_) => set(&mut options, 1),
+                Instruction::Requires(_) => set(&mut endings, 2),
+                Instruction::EndsStep => {
                     steps.push(Step {
                         arrivals: arrivals.len(),
                         options: fault_probabilities.len(),
@@ -182,16 +189,16 @@ impl Machine {
     fn sweep(
         &self,
         floor: f64,
-        most_states: usize,
+        max_states: usize,
         give_up: usize,
         scratch: &mut [States; 2],
-    ) -> Option<Swept> {
+    ) -> Option<SweepResult> {
         // A constant width lets the compiler unroll every mask operation.
         match self.width {
-            1 => self.sweep_at(1, floor, most_states, give_up, scratch),
-            2 => self.sweep_at(2, floor, most_states, give_up, scratch),
-            3 => self.sweep_at(3, floor, most_states, give_up, scratch),
-            width => self.sweep_at(width, floor, most_states, give_up, scratch),
+            1 => self.sweep_at(1, floor, max_states, give_up, scratch),
+            2 => self.sweep_at(2, floor, max_states, give_up, scratch),
+            3 => self.sweep_at(3, floor, max_states, give_up, scratch),
+            width => self.sweep_at(width, floor, max_states, give_up, scratch),
         }
     }
 
@@ -200,11 +207,11 @@ impl Machine {
         &self,
         width: usize,
         floor: f64,
-        most_states: usize,
+        max_states: usize,
         give_up: usize,
         [now, next]: &mut [States; 2],
-    ) -> Option<Swept> {
-        let mut swept = Swept::default();
+    ) -> Option<SweepResult> {
+        let mut swept = SweepResult::default();
         let mut words = vec![0; 2 * width];
         let (state, successor) = words.split_at_mut(width);
         let (state, successor) = (&mut state[..width], &mut successor[..width]);
@@ -222,9 +229,9 @@ impl Machine {
             if taken > give_up {
                 return None;
             }
-            let least = now.least_to_keep(most_states);
-            swept.is_cramped |= least > 0.0;
-            next.reset(2 * now.masses.len().min(most_states));
+            let least = now.least_to_keep(max_states);
+            swept.is_truncated |= least > 0.0;
+            next.reset(2 * now.masses.len().min(max_states));
             let (requires, forgets) = (&ending[..width], &ending[width..][..width]);
             let arrivals = &self.arrivals[begun.arrivals..step.arrivals];
             let options = &self.options[4 * width * begun.options..4 * width * step.options];
@@ -274,11 +281,11 @@ impl Machine {
 }
 
 #[derive(Default)]
-struct Swept {
+struct SweepResult {
     failed: f64,
     dropped: f64,
     /// Whether states were dropped for lack of room, which a lower floor cannot mend.
-    is_cramped: bool,
+    is_truncated: bool,
 }
 
 /// Distinct states in the order of their first appearance, so that no sum depends on the hash.
@@ -301,7 +308,7 @@ impl States {
     #[inline(always)]
     fn add(&mut self, state: &[u64], mass: f64) {
         let hash = state.iter().fold(0, |hash: u64, &word| {
-            (hash.rotate_left(31) ^ word).wrapping_mul(MIX)
+            (hash.rotate_left(31) ^ word).wrapping_mul(HASH_MULTIPLIER)
         });
         let mut place = (hash >> (64 - self.table.len().trailing_zeros())) as usize;
         while let Some(index) = (self.table[place] as usize).checked_sub(1) {
@@ -332,9 +339,9 @@ impl States {
     }
 }
 
-pub fn failure(program: &Program, effort: Effort) -> Bounds {
-    let machine = Machine::new(program);
-    let most_states = (effort.most_steps / machine.steps.len().max(1)).max(4);
+pub fn failure(program: &Program, effort: StateBudget) -> ProbabilityBounds {
+    let machine = CompiledProgram::new(program);
+    let max_states = (effort.max_steps / machine.steps.len().max(1)).max(4);
     let mut scratch = Default::default();
     let likeliest = machine
         .fault_probabilities
@@ -344,14 +351,14 @@ pub fn failure(program: &Program, effort: Effort) -> Bounds {
     let mut floor = (0.1 * effort.gap).max(1e-9) * likeliest.powi(2);
     let mut attempt = machine.sweep(0.0, usize::MAX / 4, effort.exact_steps, &mut scratch);
     loop {
-        if let Some(Swept {
+        if let Some(SweepResult {
             failed,
             dropped,
-            is_cramped,
+            is_truncated,
         }) = attempt
         {
-            if dropped <= effort.gap * failed || is_cramped {
-                return Bounds {
+            if dropped <= effort.gap * failed || is_truncated {
+                return ProbabilityBounds {
                     lower: failed.min(1.0),
                     upper: (failed + dropped).min(1.0),
                 };
@@ -364,6 +371,6 @@ pub fn failure(program: &Program, effort: Effort) -> Bounds {
             }
             .max(1e-3 * likeliest);
         }
-        attempt = machine.sweep(floor, most_states, usize::MAX, &mut scratch);
+        attempt = machine.sweep(floor, max_states, usize::MAX, &mut scratch);
     }
 }

@@ -4,23 +4,23 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::checker::check;
-use super::{Figures, Message, Plan, Slot};
+use super::{Message, Plan, ScheduleFigures, Slot};
 use crate::model::{
-    Element, Emergency, MOST_HYPERPERIODS, Problem, RELEASE_MARK, Schedule, Scheme, Severity,
+    Element, Emergency, MAX_HYPERPERIODS, Problem, RELEASE_MARK, Schedule, Scheme, Severity,
     StoredMessage, StoredSlot, Ticks, Workload, names,
 };
 
 /// A schedule that has passed the checker, with its figures.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Scheduled {
+pub struct CheckedSchedule {
     pub workload: Workload,
     pub plan: Plan,
     /// Each lost processor, and what runs then.
     pub emergencies: Vec<(usize, Plan)>,
-    pub figures: Figures,
+    pub figures: ScheduleFigures,
 }
 
-impl Scheduled {
+impl CheckedSchedule {
     /// The schedule, unless one of the problems that are added is an error. `known` is reused if it is the same.
     pub fn check(
         workload: Workload,
@@ -72,7 +72,7 @@ impl Scheduled {
         });
         Some(same.cloned().unwrap_or_else(|| {
             Arc::new(Self {
-                figures: Figures::of(&workload, &plan),
+                figures: ScheduleFigures::of(&workload, &plan),
                 workload,
                 plan,
                 emergencies,
@@ -176,7 +176,7 @@ impl<'a> Reader<'a> {
     }
 
     fn time(&self, seconds: f64) -> Result<Ticks, String> {
-        let latest = (MOST_HYPERPERIODS + 1.0) * self.workload.seconds(self.workload.hyperperiod);
+        let latest = (MAX_HYPERPERIODS + 1.0) * self.workload.seconds(self.workload.hyperperiod);
         let refusal =
             || format!("the time {seconds} s must be between 0 and {latest} s; correct it");
         (0.0..=latest)

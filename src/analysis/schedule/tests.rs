@@ -1,5 +1,5 @@
 use super::program::Program;
-use super::{Effort, states, tree, voting};
+use super::{StateBudget, states, tree, voting};
 use crate::formats::model_file;
 use crate::model::{Model, Scheme, StoredSlot};
 use crate::report::Assessment;
@@ -28,8 +28,8 @@ fn the_six_reference_schedules_match_and_every_bound_holds() {
         let program = Program::of(&scheduled.workload, &scheduled.plan);
         let tree = tree::bounded(&scheduled.workload, &scheduled.plan, 1).unwrap();
         for bounds in [
-            states::failure(&program, Effort::RANKING),
-            states::failure(&program, Effort::CRAMPED),
+            states::failure(&program, StateBudget::RANKING),
+            states::failure(&program, StateBudget::SMALLEST),
             tree,
         ] {
             assert!(

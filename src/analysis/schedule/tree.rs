@@ -3,23 +3,23 @@
 use std::collections::BinaryHeap;
 
 use super::Plan;
-use super::run::{Execution, Outcome, Run, Simulator};
-use super::states::Bounds;
+use super::run::{Execution, ExecutionOutcome, SimulatedRun, Simulator};
+use super::states::ProbabilityBounds;
 use crate::model::Workload;
 
 /// Scenarios times slots.
-const MOST_TREE_WORK: usize = 400_000_000;
-const MOST_SCENARIO_WORK: usize = 1_500_000;
+const MAX_TREE_WORK: usize = 400_000_000;
+const MAX_SCENARIO_WORK: usize = 1_500_000;
 
 /// Which executions of a run are hit, by their number in it, in order.
-type Faults = Vec<(usize, Outcome)>;
+type Faults = Vec<(usize, ExecutionOutcome)>;
 
-fn replay(simulator: &Simulator, faults: &Faults) -> Run {
+fn replay(simulator: &Simulator, faults: &Faults) -> SimulatedRun {
     simulator.run(None, |number, _| {
         faults
             .iter()
             .find(|fault| fault.0 == number)
-            .map_or(Outcome::Right, |fault| fault.1)
+            .map_or(ExecutionOutcome::Right, |fault| fault.1)
     })
 }
 
@@ -31,17 +31,19 @@ fn probability(executions: &[Execution]) -> f64 {
 }
 
 /// Each fault that can follow the last one, with the probability of the run up to and with it.
-fn further_faults(run: &Run, faults: &Faults) -> Vec<((usize, Outcome), f64)> {
+fn further_faults(run: &SimulatedRun, faults: &Faults) -> Vec<((usize, ExecutionOutcome), f64)> {
     let first = faults.last().map_or(0, |fault| fault.0 + 1);
     let (mut so_far, mut further) = (probability(&run.executions[..first]), Vec::new());
     for (number, execution) in run.executions.iter().enumerate().skip(first) {
-        further.extend([Outcome::Detected, Outcome::Wrong].map(|outcome| {
-            (
-                (number, outcome),
-                so_far * execution.probability_of(outcome),
-            )
-        }));
-        so_far *= execution.probability_of(Outcome::Right);
+        further.extend(
+            [ExecutionOutcome::Detected, ExecutionOutcome::Wrong].map(|outcome| {
+                (
+                    (number, outcome),
+                    so_far * execution.probability_of(outcome),
+                )
+            }),
+        );
+        so_far *= execution.probability_of(ExecutionOutcome::Right);
     }
     further.retain(|&(_, mass)| mass > 0.0);
     further
@@ -49,13 +51,13 @@ fn further_faults(run: &Run, faults: &Faults) -> Vec<((usize, Outcome), f64)> {
 
 /// The upper bound counts every scenario with more than `most_faults` faults as failing, as the paper does.
 /// `None` if there are too many scenarios to visit.
-pub fn bounded(workload: &Workload, plan: &Plan, most_faults: usize) -> Option<Bounds> {
+pub fn bounded(workload: &Workload, plan: &Plan, max_faults: usize) -> Option<ProbabilityBounds> {
     let simulator = Simulator::new(workload, plan);
     let (mut failed, mut dropped, mut work) = (0.0, 0.0, 0);
     let mut open = vec![Faults::new()];
     while let Some(faults) = open.pop() {
         work += plan.slots.len();
-        if work > MOST_TREE_WORK {
+        if work > MAX_TREE_WORK {
             return None;
         }
         let run = replay(&simulator, &faults);
@@ -63,14 +65,14 @@ pub fn bounded(workload: &Workload, plan: &Plan, most_faults: usize) -> Option<B
             failed += probability(&run.executions);
         }
         for (fault, mass) in further_faults(&run, &faults) {
-            if faults.len() < most_faults {
+            if faults.len() < max_faults {
                 open.push([&faults[..], &[fault]].concat());
             } else {
                 dropped += mass;
             }
         }
     }
-    Some(Bounds {
+    Some(ProbabilityBounds {
         lower: failed,
         upper: failed + dropped,
     })
@@ -80,7 +82,7 @@ pub fn bounded(workload: &Workload, plan: &Plan, most_faults: usize) -> Option<B
 pub struct Scenario {
     /// That the run begins like this, up to its last fault.
     pub probability: f64,
-    pub run: Run,
+    pub run: SimulatedRun,
 }
 
 /// Up to `count` failing scenarios, likeliest first. A large schedule may give fewer.
@@ -89,7 +91,7 @@ pub fn likeliest_failures(workload: &Workload, plan: &Plan, count: usize) -> Vec
     // Non-negative floats order as their bits do.
     let mut open = BinaryHeap::from([(1.0_f64.to_bits(), Faults::new())]);
     let mut found = Vec::new();
-    for _ in 0..MOST_SCENARIO_WORK / plan.slots.len().max(1) {
+    for _ in 0..MAX_SCENARIO_WORK / plan.slots.len().max(1) {
         let Some((bits, faults)) = open.pop().filter(|_| found.len() < count) else {
             break;
         };

@@ -5,7 +5,7 @@ use crate::model::Workload;
 
 /// Probabilities in one hyperperiod.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Verdicts {
+pub struct VotingFailures {
     /// Some task has no majority.
     pub detected: f64,
     /// In some job a wrong result wins a vote, and no task of that job lacks a majority.
@@ -38,7 +38,7 @@ fn or(a: f64, b: f64) -> f64 {
     a + (1.0 - a) * b
 }
 
-pub fn verdicts(workload: &Workload, plan: &Plan) -> Verdicts {
+pub fn verdicts(workload: &Workload, plan: &Plan) -> VotingFailures {
     let mut replicas = Vec::with_capacity(plan.slots.len());
     for slot in &plan.slots {
         replicas.extend(slot.tasks.iter().map(|&task| {
@@ -64,9 +64,11 @@ pub fn verdicts(workload: &Workload, plan: &Plan) -> Verdicts {
         *detected = or(*detected, tie);
     }
     jobs.into_iter()
-        .fold(Verdicts::default(), |all, (detected, silent)| Verdicts {
-            detected: or(all.detected, detected),
-            silent: or(all.silent, silent),
-            either: or(all.either, detected + silent),
+        .fold(VotingFailures::default(), |all, (detected, silent)| {
+            VotingFailures {
+                detected: or(all.detected, detected),
+                silent: or(all.silent, silent),
+                either: or(all.either, detected + silent),
+            }
         })
 }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::blocks::{Block, Row};
 use crate::formats::ReadError;
-use crate::formats::foreign::{Foreign, task_name, times};
+use crate::formats::foreign::{ImportedApplication, task_name, times};
 use crate::model::{Edge, Job, Task, names};
 
 /// Figures by task or arc type. Types are keyed by the bits of their number.
@@ -36,7 +36,11 @@ fn after(row: &Row, keyword: &str) -> Result<usize, ReadError> {
         .ok_or_else(|| row.error(format!("`{keyword}` and its value are missing; add them")))
 }
 
-fn task(row: &Row, context: &Context, foreign: &mut Foreign) -> Result<Task, ReadError> {
+fn task(
+    row: &Row,
+    context: &Context,
+    foreign: &mut ImportedApplication,
+) -> Result<Task, ReadError> {
     let kind = row.number(after(row, "TYPE")?, "type")?;
     let mut task = Task {
         name: task_name(row.words[1]),
@@ -64,7 +68,11 @@ fn task(row: &Row, context: &Context, foreign: &mut Foreign) -> Result<Task, Rea
     Ok(task)
 }
 
-pub fn job(block: &Block, context: &Context, foreign: &mut Foreign) -> Result<Job, ReadError> {
+pub fn job(
+    block: &Block,
+    context: &Context,
+    foreign: &mut ImportedApplication,
+) -> Result<Job, ReadError> {
     let is = |row: &Row, keyword: &str| row.words[0].eq_ignore_ascii_case(keyword);
     let name = format!("Graph {}", block.head.words.first().unwrap_or(&"0"));
     let mut job = Job {

@@ -6,9 +6,9 @@ mod graphs;
 use std::collections::BTreeSet;
 
 use super::ReadError;
-use super::foreign::{Assumptions, Foreign, times};
+use super::foreign::{ImportDefaults, ImportedApplication, times};
 use super::number::exact;
-use crate::model::{Failure, Kind, Subsystem};
+use crate::model::{FailureLaw, Kind, Subsystem};
 use blocks::{Block, Table};
 use graphs::{ByType, Context, ProcessorType};
 
@@ -36,8 +36,8 @@ fn is_column(word: &str) -> bool {
 }
 
 struct Reader<'a> {
-    assumptions: &'a Assumptions,
-    foreign: Foreign,
+    assumptions: &'a ImportDefaults,
+    foreign: ImportedApplication,
     processors: Vec<ProcessorType>,
     quantities: Option<ByType<f64>>,
     /// Directives and columns.
@@ -52,11 +52,11 @@ fn attribute(tables: &[Table], names: &[&str]) -> Result<Option<f64>, ReadError>
     table.map_or(Ok(None), |table| table.figure(table.rows[0], names))
 }
 
-pub fn read(text: &str, assumptions: &Assumptions) -> Result<Foreign, ReadError> {
+pub fn read(text: &str, assumptions: &ImportDefaults) -> Result<ImportedApplication, ReadError> {
     let blocks = blocks::blocks(text)?;
     let mut reader = Reader {
         assumptions,
-        foreign: Foreign::default(),
+        foreign: ImportedApplication::default(),
         processors: Vec::new(),
         quantities: None,
         skipped: BTreeSet::new(),
@@ -232,7 +232,7 @@ impl Reader<'_> {
             .or(attribute(tables, &["area"])?)
             .unwrap_or(0.0);
         if part.area_mm2 > 0.0 && self.assumptions.fit.is_none() {
-            part.failure = Failure::USUAL_WEAR;
+            part.failure = FailureLaw::DEFAULT_WEAR;
             self.foreign.note("Assumed that processors with an area wear out instead, with an MTTF of 30 years at 50 °C (--fit)".to_owned());
         }
         part.cost = attribute(tables, PRICE)?.unwrap_or(0.0);

@@ -106,14 +106,14 @@ macro_rules! file_structs {
         pub struct $name { $($(#[$rule])* pub $field: $type,)* }
 
         impl $crate::formats::v1::FileType for $name {
-            type Working = $crate::model::$name;
+            type Working = $crate::formats::v1::working::$name;
 
             fn from_working(working: &Self::Working) -> Self {
                 Self { $($field: $crate::formats::v1::FileType::from_working(&working.$field),)* }
             }
 
             fn into_working(self) -> Self::Working {
-                $crate::model::$name { $($field: self.$field.into_working(),)* }
+                $crate::formats::v1::working::$name { $($field: self.$field.into_working(),)* }
             }
         }
     )*};
@@ -140,11 +140,11 @@ macro_rules! file_enums {
         )* }
 
         impl $crate::formats::v1::FileType for $name {
-            type Working = $crate::model::$name;
+            type Working = $crate::formats::v1::working::$name;
 
             fn from_working(working: &Self::Working) -> Self {
                 match working { $(
-                    $crate::model::$name::$variant $(($figure))? $({ $($field),* })? => Self::$variant
+                    $crate::formats::v1::working::$name::$variant $(($figure))? $({ $($field),* })? => Self::$variant
                         $((*$figure))?
                         $({ $($field: $crate::formats::v1::FileType::from_working($field)),* })?,
                 )* }
@@ -152,7 +152,7 @@ macro_rules! file_enums {
 
             fn into_working(self) -> Self::Working {
                 match self { $(
-                    Self::$variant $(($figure))? $({ $($field),* })? => $crate::model::$name::$variant
+                    Self::$variant $(($figure))? $({ $($field),* })? => $crate::formats::v1::working::$name::$variant
                         $(($figure))?
                         $({ $($field: $field.into_working()),* })?,
                 )* }

@@ -22,6 +22,14 @@ use records::{Checkpoint, Metrics, SavedFront, SavedResults};
 use serde_rules::{is_default, unique_keys};
 use settings::{Lifetime, SoftErrors};
 
+/// The model's types, under the names that they have in this format.
+mod working {
+    pub use crate::model::{
+        CheckerCopies as Copies, CoreUnit as Unit, DataAccess as Data, FailureLaw as Failure,
+        RecordedMetrics as Metrics, *,
+    };
+}
+
 file_structs! {
     struct Model {
         version: u32,

@@ -5,12 +5,12 @@ use std::io::{self, BufRead, Cursor, Read, Seek, SeekFrom};
 use fst_reader::{FstHierarchyEntry, FstReader};
 use miniz_oxide::inflate::decompress_to_vec_with_limit;
 
-use crate::panics::caught;
+use crate::panics::catch_panic;
 
 /// Of anything that is unpacked at once.
-const MOST_UNPACKED_BYTES: u64 = 1 << 30;
+const MAX_UNPACKED_BYTES: u64 = 1 << 30;
 /// No stream of DEFLATE or LZ4 grows by more.
-const MOST_GROWTH: u64 = 1032;
+const MAX_GROWTH: u64 = 1032;
 const GZIP_HEADER_BYTES: usize = 10;
 
 const VALUE_CHANGES: [u8; 3] = [1, 5, SIGNED_INDEX];
@@ -62,7 +62,7 @@ fn varint(input: &mut impl Read) -> io::Result<u64> {
 fn unpacked(stated: u64, packed: u64) -> io::Result<u64> {
     at_most(
         stated,
-        packed.saturating_mul(MOST_GROWTH).min(MOST_UNPACKED_BYTES),
+        packed.saturating_mul(MAX_GROWTH).min(MAX_UNPACKED_BYTES),
         "an unpacked size",
     )
 }
@@ -70,7 +70,7 @@ fn unpacked(stated: u64, packed: u64) -> io::Result<u64> {
 pub fn check(input: &mut (impl BufRead + Seek)) -> io::Result<()> {
     check_frame(input)?;
     input.rewind()?;
-    caught(|| check_aliases(input)).map_err(io::Error::other)?
+    catch_panic(|| check_aliases(input)).map_err(io::Error::other)?
 }
 
 /// An alias is of a signal that was declared before it.

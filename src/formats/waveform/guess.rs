@@ -1,6 +1,6 @@
 //! Guesses at the clock, the registers and the cores, from the start of a waveform.
 
-use super::{Refusal, Signal, Source, Survey, stream};
+use super::{SelectionError, Signal, SignalSelection, WaveformSource, stream};
 use crate::model::names;
 
 /// The changes that the guesses are made from.
@@ -63,7 +63,7 @@ fn named_clock(signals: &[Signal], likeliest: &[usize], wanted: &str) -> Result<
 
 /// Calls `step` for the first time steps. Returns whether that was all of them.
 fn sample(
-    source: &Source,
+    source: &WaveformSource,
     signals: &[Signal],
     mut step: impl FnMut(&[(usize, bool)]),
 ) -> Result<bool, String> {
@@ -76,9 +76,9 @@ fn sample(
     Ok(seen < SAMPLE)
 }
 
-impl Survey {
+impl SignalSelection {
     /// `clock` may be a signal's whole name or its end.
-    pub fn of(source: &Source, clock: Option<&str>) -> Result<Self, Refusal> {
+    pub fn of(source: &WaveformSource, clock: Option<&str>) -> Result<Self, SelectionError> {
         let (signals, scopes) = stream::declarations(source)?;
         let (mut rises, mut steps) = (vec![0_u64; signals.len()], 0);
         sample(source, &signals, |changes| {
@@ -109,7 +109,7 @@ impl Survey {
                 .filter(is_likely)
                 .ok_or(NO_CLOCK.to_owned()),
         };
-        let clock = clock.map_err(|cause| Refusal {
+        let clock = clock.map_err(|cause| SelectionError {
             cause,
             lacks_clock: true,
         })?;
@@ -127,7 +127,7 @@ impl Survey {
 
     /// A register changes at most once a cycle, and while the clock is high. In a simulation with no delays so does
     /// the logic behind it, so the declared type decides too, where the file has a fair share of both types.
-    fn guess_registers(&mut self, source: &Source) -> Result<(), String> {
+    fn guess_registers(&mut self, source: &WaveformSource) -> Result<(), String> {
         let (mut timely, mut untimely, mut last) = (
             vec![0_u64; self.signals.len()],
             vec![0_u64; self.signals.len()],

@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::model::{Profile, Register};
 pub use guess::matches;
-pub use stream::{Input, Source};
+pub use stream::{Input, WaveformSource};
 
 /// One signal, under the most telling of its names.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -31,7 +31,7 @@ pub struct Signal {
 
 /// What is to be imported. It starts as a guess, for the user to see and correct.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Survey {
+pub struct SignalSelection {
     pub signals: Vec<Signal>,
     pub scopes: Vec<String>,
     /// The signals that could be the clock, likeliest first.
@@ -42,13 +42,13 @@ pub struct Survey {
 }
 
 #[derive(Debug)]
-pub struct Refusal {
+pub struct SelectionError {
     pub cause: String,
     /// Whether naming a clock would mend it.
     pub lacks_clock: bool,
 }
 
-impl From<String> for Refusal {
+impl From<String> for SelectionError {
     fn from(cause: String) -> Self {
         Self {
             cause,
@@ -68,7 +68,7 @@ impl Signal {
     }
 }
 
-impl Survey {
+impl SignalSelection {
     /// A scope's last part, unless another core's is the same.
     pub fn add_core(&mut self, scope: &str) {
         let short = scope
@@ -154,7 +154,7 @@ impl Survey {
     }
 
     /// Each core's name and profile. A core is busy in the cycles in which one of its registers changes.
-    pub fn profiles(&self, source: &Source) -> Result<Vec<(String, Profile)>, String> {
+    pub fn profiles(&self, source: &WaveformSource) -> Result<Vec<(String, Profile)>, String> {
         let homes: Vec<Option<(usize, &str)>> = self
             .signals
             .iter()

@@ -7,32 +7,32 @@ use wellen::stream::{Filter, StreamError, StreamingWaveform};
 use wellen::{FileFormat, Hierarchy, LoadOptions, SignalRef, SignalValueRef, VarType};
 
 use super::{Signal, fst_sizes, vcd_text};
-use crate::panics::caught;
+use crate::panics::catch_panic;
 
 /// A wider signal is a memory dump, or a damaged header.
-const MOST_BITS: u32 = 1 << 24;
-const MOST_DEPTH: usize = 256;
-const BETWEEN_CHECK_INS: u64 = 1 << 14;
+const MAX_BITS: u32 = 1 << 24;
+const MAX_DEPTH: usize = 256;
+const STEPS_PER_STOP_CHECK: u64 = 1 << 14;
 
 pub trait Input: BufRead + Seek + Send + Sync {}
 impl<T: BufRead + Seek + Send + Sync> Input for T {}
 
 /// A waveform file. It is read more than once, and never held whole.
-pub struct Source<'a> {
+pub struct WaveformSource<'a> {
     /// Opens it from its start.
     pub open: &'a dyn Fn() -> io::Result<Box<dyn Input>>,
     /// Is asked now and then, with the stage that the reading is in.
-    pub goes_on: &'a dyn Fn(&'static str) -> bool,
+    pub should_continue: &'a dyn Fn(&'static str) -> bool,
 }
 
-impl Source<'_> {
+impl WaveformSource<'_> {
     pub(super) fn input(&self) -> Result<Box<dyn Input>, String> {
         (self.open)().map_err(|error| error.to_string())
     }
 
     /// `count` is of the lines or the changes so far.
     pub(super) fn check_in(&self, stage: &'static str, count: u64) -> Result<(), String> {
-        if count % BETWEEN_CHECK_INS == 1 && !(self.goes_on)(stage) {
+        if count % STEPS_PER_STOP_CHECK == 1 && !(self.should_continue)(stage) {
             return Err("the import was stopped".to_owned());
         }
         Ok(())
@@ -55,16 +55,16 @@ fn damaged(cause: impl ToString) -> String {
 
 /// wellen panics on some damaged files.
 fn with_waveform<T>(
-    source: &Source,
+    source: &WaveformSource,
     work: impl FnOnce(StreamingWaveform<Box<dyn Input>>) -> Result<T, String>,
 ) -> Result<T, String> {
     let input = source.input()?;
-    caught(|| work(wellen::stream::read(input, &LoadOptions::default()).map_err(damaged)?))
+    catch_panic(|| work(wellen::stream::read(input, &LoadOptions::default()).map_err(damaged)?))
         .map_err(damaged)?
 }
 
 /// The bit vectors that are no parameters, and all scopes.
-pub fn declarations(source: &Source) -> Result<(Vec<Signal>, Vec<String>), String> {
+pub fn declarations(source: &WaveformSource) -> Result<(Vec<Signal>, Vec<String>), String> {
     let mut input = source.input()?;
     let start = input.fill_buf().map_err(|error| error.to_string())?;
     if start.trim_ascii_start().starts_with(b"$") {
@@ -95,12 +95,12 @@ fn declared(hierarchy: &Hierarchy) -> Result<(Vec<Signal>, Vec<SignalRef>), Stri
             .flat_map(|scope| hierarchy[scope].scopes(hierarchy))
             .collect()
     };
-    if !(0..MOST_DEPTH)
+    if !(0..MAX_DEPTH)
         .fold(hierarchy.scopes().collect(), |scopes, _| inner(scopes))
         .is_empty()
     {
         return Err(format!(
-            "its scopes are nested more than {MOST_DEPTH} deep; dump fewer levels"
+            "its scopes are nested more than {MAX_DEPTH} deep; dump fewer levels"
         ));
     }
     let mut references = Vec::new();
@@ -124,9 +124,9 @@ fn declared(hierarchy: &Hierarchy) -> Result<(Vec<Signal>, Vec<SignalRef>), Stri
             variable.full_name(hierarchy),
             variable.var_type() == VarType::Reg,
         );
-        if bits > MOST_BITS {
+        if bits > MAX_BITS {
             return Err(format!(
-                "the signal {name} has {bits} bits, more than the limit of {MOST_BITS}; leave it out of the dump"
+                "the signal {name} has {bits} bits, more than the limit of {MAX_BITS}; leave it out of the dump"
             ));
         }
         let used = uses.entry(name.clone()).or_default();
@@ -183,7 +183,7 @@ fn fingerprint(value: SignalValueRef, is_joined: bool) -> u64 {
 /// For each time at which something changes, calls `step` with (signal, whether it went from 0 to 1), until that returns false.
 /// Only the last value at each time counts, and a signal's first value is no change.
 pub fn steps(
-    source: &Source,
+    source: &WaveformSource,
     signals: &[Signal],
     stage: &'static str,
     mut step: impl FnMut(&[(usize, bool)]) -> bool,

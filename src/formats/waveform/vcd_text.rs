@@ -2,9 +2,9 @@
 
 use std::collections::HashSet;
 
-use super::Source;
+use super::WaveformSource;
 
-pub fn check(source: &Source) -> Result<(), String> {
+pub fn check(source: &WaveformSource) -> Result<(), String> {
     let mut input = source.input()?;
     let (mut line, mut is_in_body, mut latest) = (Vec::new(), false, 0_u64);
     let mut codes = HashSet::new();

@@ -2,18 +2,18 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use super::{Check, Element};
+use super::{Element, Validator};
 use crate::model::application::{JOB_MARK, RELEASE_MARK};
-use crate::model::workload::{MOST_HYPERPERIODS, MOST_PROCESSORS, MOST_TASK_RELEASES};
+use crate::model::workload::{MAX_HYPERPERIODS, MAX_PROCESSORS, MAX_TASK_RELEASES};
 use crate::model::{Job, Kind, Range, Scheme, Severity, names, network};
 
 /// A gene holds eight slots.
 pub const REPLICAS: Range = Range::Between(1.0, 4.0);
 pub const REEXECUTIONS: Range = Range::Between(0.0, 4.0);
-const MOST_DETECTORS: usize = 255;
+const MAX_DETECTORS: usize = 255;
 const COMPUTING: &[Kind] = &[Kind::Processor, Kind::Accelerator];
 
-pub(super) fn check(check: &mut Check) {
+pub(super) fn check(check: &mut Validator) {
     let (application, known) = (&check.model.application, check.problems.len());
     settings(check);
     let jobs = names::index(application.jobs.iter().map(|job| &job.name));
@@ -38,7 +38,7 @@ pub(super) fn check(check: &mut Check) {
     }
 }
 
-fn settings(check: &mut Check) {
+fn settings(check: &mut Validator) {
     let application = &check.model.application;
     check.element = Element::Application;
     check.figure(
@@ -91,9 +91,9 @@ fn settings(check: &mut Check) {
             Range::NonNegative,
         );
     }
-    if application.detectors.len() > MOST_DETECTORS {
+    if application.detectors.len() > MAX_DETECTORS {
         check.error(format!(
-            "it has more than {MOST_DETECTORS} detectors; remove some"
+            "it has more than {MAX_DETECTORS} detectors; remove some"
         ));
     } else if application.scheme == Scheme::Voting && application.detectors.is_empty() {
         check
@@ -101,7 +101,7 @@ fn settings(check: &mut Check) {
     }
 }
 
-fn tasks(check: &mut Check, job_index: usize, job: &Job) {
+fn tasks(check: &mut Validator, job_index: usize, job: &Job) {
     let model = check.model;
     let tasks = names::index(job.tasks.iter().map(|task| &task.name));
     for (index, task) in job.tasks.iter().enumerate() {
@@ -164,7 +164,7 @@ fn tasks(check: &mut Check, job_index: usize, job: &Job) {
     }
 }
 
-fn edges(check: &mut Check, job_index: usize, job: &Job) {
+fn edges(check: &mut Validator, job_index: usize, job: &Job) {
     let tasks = names::index(job.tasks.iter().map(|task| &task.name));
     let mut seen = HashSet::new();
     for (index, edge) in job.edges.iter().enumerate() {
@@ -194,9 +194,9 @@ fn edges(check: &mut Check, job_index: usize, job: &Job) {
     }
 }
 
-fn hyperperiod(check: &mut Check) {
+fn hyperperiod(check: &mut Validator) {
     let application = &check.model.application;
-    let Some((span_s, _)) = application.hyperperiod(MOST_TASK_RELEASES) else {
+    let Some((span_s, _)) = application.hyperperiod(MAX_TASK_RELEASES) else {
         check.element = Element::Application;
         let periods: Vec<String> = application
             .jobs
@@ -205,7 +205,7 @@ fn hyperperiod(check: &mut Check) {
             .map(|job| format!("\"{}\" {} s", job.name, job.period_s))
             .collect();
         return check.error(format!(
-            "the hyperperiod holds more than {MOST_TASK_RELEASES} task releases ({}); choose periods that divide each other, or fewer tasks",
+            "the hyperperiod holds more than {MAX_TASK_RELEASES} task releases ({}); choose periods that divide each other, or fewer tasks",
             periods.join(", ")
         ));
     };
@@ -213,21 +213,21 @@ fn hyperperiod(check: &mut Check) {
         .jobs
         .iter()
         .enumerate()
-        .filter(|(_, job)| job.due_s() > MOST_HYPERPERIODS * span_s)
+        .filter(|(_, job)| job.due_s() > MAX_HYPERPERIODS * span_s)
     {
         check.element = Element::Job(index);
         check.error(format!(
-            "its deadline is more than {MOST_HYPERPERIODS} hyperperiods away; lower deadline_s"
+            "its deadline is more than {MAX_HYPERPERIODS} hyperperiods away; lower deadline_s"
         ));
     }
 }
 
-fn placement(check: &mut Check) {
+fn placement(check: &mut Validator) {
     let (model, hosts) = (check.model, check.model.processors());
     check.element = Element::Application;
-    if hosts.len() > MOST_PROCESSORS {
+    if hosts.len() > MAX_PROCESSORS {
         return check.error(format!(
-            "it can be scheduled on at most {MOST_PROCESSORS} processors; remove some"
+            "it can be scheduled on at most {MAX_PROCESSORS} processors; remove some"
         ));
     }
     let name = |processor: usize| &model.subsystems[hosts[processor]].name;

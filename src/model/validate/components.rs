@@ -1,9 +1,9 @@
 //! Checks of the component library.
 
-use super::{Check, Element};
-use crate::model::{AREA, COST, Failure, Kind, POWER, Range};
+use super::{Element, Validator};
+use crate::model::{AREA, COST, FailureLaw, Kind, POWER, Range};
 
-pub(super) fn check(check: &mut Check) {
+pub(super) fn check(check: &mut Validator) {
     for (index, component) in check.model.components.iter().enumerate() {
         check.element = Element::Component(index);
         check.own_name(
@@ -63,23 +63,23 @@ pub(super) fn check(check: &mut Check) {
     }
 }
 
-fn failure(check: &mut Check, failure: Failure) {
+fn failure(check: &mut Validator, failure: FailureLaw) {
     match failure {
-        Failure::Reliability(r) => check.figure("the reliability", r, Range::Probability),
-        Failure::Fit(fit) => check.figure("the FIT rate", fit, Range::NonNegative),
-        Failure::MttfHours(hours) => check.figure("the MTTF", hours, Range::Positive),
-        Failure::Weibull { shape, scale_hours } => {
+        FailureLaw::Reliability(r) => check.figure("the reliability", r, Range::Probability),
+        FailureLaw::Fit(fit) => check.figure("the FIT rate", fit, Range::NonNegative),
+        FailureLaw::MttfHours(hours) => check.figure("the MTTF", hours, Range::Positive),
+        FailureLaw::Weibull { shape, scale_hours } => {
             check.figure("shape", shape, Range::WEIBULL_SHAPE);
             check.figure("scale_hours", scale_hours, Range::Positive);
         }
-        Failure::Lognormal {
+        FailureLaw::Lognormal {
             median_hours,
             sigma,
         } => {
             check.figure("median_hours", median_hours, Range::Positive);
             check.figure("sigma", sigma, Range::LOGNORMAL_SIGMA);
         }
-        Failure::WearOut {
+        FailureLaw::WearOut {
             mttf_years,
             at_celsius,
             sigma,

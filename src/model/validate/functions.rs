@@ -2,11 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use super::{Check, Element};
+use super::{Element, Validator};
 use crate::model::routes::{Route, Routes};
 use crate::model::{Function, Kind, Range, names};
 
-pub(super) fn check(check: &mut Check) {
+pub(super) fn check(check: &mut Validator) {
     let model = check.model;
     let routes = Routes::new(model, &check.subsystems);
     let functions = names::index(model.functions.iter().map(|f| &f.name));
@@ -33,7 +33,7 @@ pub(super) fn check(check: &mut Check) {
     }
 }
 
-fn paths(check: &mut Check, function: &Function, routes: &Routes) {
+fn paths(check: &mut Validator, function: &Function, routes: &Routes) {
     let model = check.model;
     let host = check.subsystem(
         "runs_on",
@@ -101,7 +101,7 @@ enum Need {
 }
 
 fn reach(
-    check: &mut Check,
+    check: &mut Validator,
     routes: &Routes,
     host: usize,
     memory: usize,

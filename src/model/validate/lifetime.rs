@@ -1,12 +1,12 @@
 //! Checks of the package, the constants of wear, variants, units, levels and blocks.
 
-use super::{Check, Element};
-use crate::model::lifetime::{CELSIUS, MOST_UNITS};
+use super::{Element, Validator};
+use crate::model::lifetime::{CELSIUS, MAX_UNITS};
 use crate::model::{Block, Component, Range, Subsystem};
 
 pub const TRIALS: Range = Range::Between(100.0, 1e7);
 
-pub(super) fn check(check: &mut Check) {
+pub(super) fn check(check: &mut Validator) {
     let model = check.model;
     settings(check);
     for (index, component) in model.components.iter().enumerate() {
@@ -19,7 +19,7 @@ pub(super) fn check(check: &mut Check) {
     }
 }
 
-fn settings(check: &mut Check) {
+fn settings(check: &mut Validator) {
     let (model, mut own) = (check.model, check.model.lifetime.clone());
     check.element = Element::Field("lifetime");
     for constant in own
@@ -71,7 +71,7 @@ fn settings(check: &mut Check) {
     }
 }
 
-fn core(check: &mut Check, component: &Component) {
+fn core(check: &mut Validator, component: &Component) {
     check.figure("speed", component.speed, Range::Between(1e-6, 1e6));
     check.figure(
         "speed_after_loss",
@@ -108,10 +108,10 @@ fn core(check: &mut Check, component: &Component) {
             Range::Between(1.0, 16.0),
         );
     }
-    if component.units.len() > MOST_UNITS
+    if component.units.len() > MAX_UNITS
         || component.units.iter().map(|unit| unit.share).sum::<f64>() > 1.0 + 1e-9
     {
-        check.error(format!("it may have {MOST_UNITS} units, whose shares add up to at most 1; join some, or lower their shares"));
+        check.error(format!("it may have {MAX_UNITS} units, whose shares add up to at most 1; join some, or lower their shares"));
     }
     if !component.levels.is_empty() {
         check.listed_once(
@@ -142,7 +142,7 @@ fn core(check: &mut Check, component: &Component) {
     }
 }
 
-fn placement(check: &mut Check, subsystem: &Subsystem) {
+fn placement(check: &mut Validator, subsystem: &Subsystem) {
     check.figure("celsius", subsystem.celsius, CELSIUS);
     check.figure("power_w", subsystem.power_w, Range::NonNegative);
     if let Some(Block {

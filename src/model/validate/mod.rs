@@ -14,7 +14,7 @@ use super::{Component, Kind, Model, Range, names};
 
 pub use application::{REEXECUTIONS, REPLICAS};
 pub use lifetime::TRIALS;
-pub(super) use subsystems::misshapen;
+pub(super) use subsystems::choice_shape_error;
 
 pub const MAX_COPIES: u32 = 1000;
 
@@ -86,7 +86,7 @@ impl Problem {
 
 /// Errors come before warnings. The schedule has its own checker.
 pub fn validate(model: &Model) -> Vec<Problem> {
-    let mut check = Check {
+    let mut check = Validator {
         model,
         components: names::index(model.components.iter().map(|c| &c.name)),
         subsystems: names::index(model.subsystems.iter().map(|s| &s.name)),
@@ -130,7 +130,7 @@ fn too_large(model: &Model) -> Option<Problem> {
     })
 }
 
-struct Check<'a> {
+struct Validator<'a> {
     model: &'a Model,
     components: HashMap<&'a str, usize>,
     subsystems: HashMap<&'a str, usize>,
@@ -139,7 +139,7 @@ struct Check<'a> {
     problems: Vec<Problem>,
 }
 
-impl<'a> Check<'a> {
+impl<'a> Validator<'a> {
     fn known_components<'n>(
         &self,
         names: impl IntoIterator<Item = &'n String>,

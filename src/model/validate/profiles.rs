@@ -1,9 +1,9 @@
 //! Checks of register profiles, and of what their estimate needs.
 
-use super::{Check, Element};
+use super::{Element, Validator};
 use crate::model::{Range, names};
 
-pub(super) fn check(check: &mut Check) {
+pub(super) fn check(check: &mut Validator) {
     let model = check.model;
     if let Some(settings) = model.soft_errors {
         check.element = Element::Field("soft_errors");
@@ -46,7 +46,7 @@ pub(super) fn check(check: &mut Check) {
         check.figure("cycles", profile.cycles, Range::Positive);
         check.figure("vulnerability", profile.vulnerability, Range::Probability);
         let cycles = profile.cycles.unwrap_or(settings.observed_cycles);
-        let count = |check: &mut Check, field: &str, value: f64| {
+        let count = |check: &mut Validator, field: &str, value: f64| {
             check.figure(field, value, Range::NonNegative);
             if value > cycles {
                 check.error(format!("{field} is {value}, more than the {cycles} cycles that were observed; lower it, or state the profile's `cycles`"));

@@ -2,12 +2,14 @@
 
 use std::collections::HashSet;
 
-use super::{Check, Element, MAX_COPIES};
-use crate::model::{Choice, Component, Copies, Failure, Kind, Model, Range, Strategy, Subsystem};
+use super::{Element, MAX_COPIES, Validator};
+use crate::model::{
+    CheckerCopies, Choice, Component, FailureLaw, Kind, Model, Range, Strategy, Subsystem,
+};
 
 /// Each subsystem's options are listed one by one, so their number is bounded.
 const MAX_OPTIONS: f64 = 200_000.0;
-const MAX_OPTIONS_IN_ALL: f64 = 3_000_000.0;
+const MAX_TOTAL_OPTIONS: f64 = 3_000_000.0;
 const MAX_LISTED_COPIES: f64 = 40_000_000.0;
 const MAX_WORD_BITS: u32 = 1 << 20;
 /// The numerical method for ageing spares is verified within these.
@@ -16,7 +18,7 @@ const AGEING_SHAPE: Range = Range::Between(0.3, 20.0);
 const AGEING_SIGMA: Range = Range::Between(0.05, 3.0);
 
 /// Each subsystem's strategies have passed their checks.
-fn all_options(check: &mut Check) {
+fn all_options(check: &mut Validator) {
     let model = check.model;
     let listed = |subsystem: &Subsystem| -> f64 {
         subsystem
@@ -25,11 +27,11 @@ fn all_options(check: &mut Check) {
             .map(|own| option_count(subsystem, own) * *own.listed_components().end() as f64)
             .sum()
     };
-    if model.option_count() > MAX_OPTIONS_IN_ALL
+    if model.option_count() > MAX_TOTAL_OPTIONS
         || model.subsystems.iter().map(listed).sum::<f64>() > MAX_LISTED_COPIES
     {
         check.element = Element::Field("subsystems");
-        check.error(format!("the subsystems together allow more than {MAX_OPTIONS_IN_ALL} options, or {MAX_LISTED_COPIES} copies in them; lower `max`, turn `mix` off or list fewer candidates"));
+        check.error(format!("the subsystems together allow more than {MAX_TOTAL_OPTIONS} options, or {MAX_LISTED_COPIES} copies in them; lower `max`, turn `mix` off or list fewer candidates"));
     }
 }
 
@@ -48,7 +50,7 @@ impl Model {
     }
 }
 
-pub(super) fn check(check: &mut Check) {
+pub(super) fn check(check: &mut Validator) {
     for (index, subsystem) in check.model.subsystems.iter().enumerate() {
         check.element = Element::Subsystem(index);
         check.own_name(
@@ -86,7 +88,7 @@ pub(super) fn check(check: &mut Check) {
     }
 }
 
-fn candidates(check: &mut Check, subsystem: &Subsystem) {
+fn candidates(check: &mut Validator, subsystem: &Subsystem) {
     if Kind::OF_SUBSYSTEMS.contains(&subsystem.kind) {
         for name in &subsystem.components {
             check.component("component", name, subsystem.kind);
@@ -113,7 +115,14 @@ fn candidates(check: &mut Check, subsystem: &Subsystem) {
     check.listed_once("software", &subsystem.software);
 }
 
-fn count(check: &mut Check, strategy: &Strategy, field: &str, value: u32, least: u32, most: u32) {
+fn count(
+    check: &mut Validator,
+    strategy: &Strategy,
+    field: &str,
+    value: u32,
+    least: u32,
+    most: u32,
+) {
     if !(least..=most).contains(&value) {
         check.error(format!(
             "{strategy}: {field} is {value}, but must be between {least} and {most}"
@@ -122,7 +131,7 @@ fn count(check: &mut Check, strategy: &Strategy, field: &str, value: u32, least:
 }
 
 fn ordered(
-    check: &mut Check,
+    check: &mut Validator,
     strategy: &Strategy,
     (low_field, low): (&str, u32),
     (high_field, high): (&str, u32),
@@ -137,7 +146,7 @@ fn ordered(
     }
 }
 
-fn strategy(check: &mut Check, subsystem: &Subsystem, strategy: &Strategy) {
+fn strategy(check: &mut Validator, subsystem: &Subsystem, strategy: &Strategy) {
     if !strategy.suits(subsystem.kind) {
         check.error(format!(
             "{strategy} suits only {}; remove it",
@@ -147,7 +156,7 @@ fn strategy(check: &mut Check, subsystem: &Subsystem, strategy: &Strategy) {
     if let Some(name) = strategy.checker() {
         check.component("checker", name, Kind::Checker);
     }
-    if let Some(Copies { k, n }) = strategy.checker_copies() {
+    if let Some(CheckerCopies { k, n }) = strategy.checker_copies() {
         ordered(check, strategy, ("the checker's k", k), ("its n", n));
         if strategy.checker().is_none() {
             check.error(format!(
@@ -230,15 +239,15 @@ fn strategy(check: &mut Check, subsystem: &Subsystem, strategy: &Strategy) {
     }
 }
 
-fn parts_of<'a>(check: &Check<'a>, subsystem: &Subsystem) -> Vec<&'a Component> {
+fn parts_of<'a>(check: &Validator<'a>, subsystem: &Subsystem) -> Vec<&'a Component> {
     check.known_components(subsystem.components.iter().chain(&subsystem.software))
 }
 
-fn ageing_spares(check: &mut Check, subsystem: &Subsystem, strategy: &Strategy, spares: u32) {
+fn ageing_spares(check: &mut Validator, subsystem: &Subsystem, strategy: &Strategy, spares: u32) {
     for part in parts_of(check, subsystem) {
         let (field, value, range) = match part.failure {
-            Failure::Weibull { shape, .. } => ("shape", shape, AGEING_SHAPE),
-            Failure::Lognormal { sigma, .. } | Failure::WearOut { sigma, .. } => {
+            FailureLaw::Weibull { shape, .. } => ("shape", shape, AGEING_SHAPE),
+            FailureLaw::Lognormal { sigma, .. } | FailureLaw::WearOut { sigma, .. } => {
                 ("sigma", sigma, AGEING_SIGMA)
             }
             _ if !part.units.is_empty() => ("shape", 1.0, AGEING_SHAPE),
@@ -293,7 +302,7 @@ fn option_count(subsystem: &Subsystem, strategy: &Strategy) -> f64 {
     }
 }
 
-fn chosen(check: &mut Check, subsystem: &Subsystem, choice: &Choice) {
+fn chosen(check: &mut Validator, subsystem: &Subsystem, choice: &Choice) {
     const REMEDY: &str = "correct `chosen`, or remove it to take the first candidates";
     if !subsystem.strategies.contains(&choice.strategy) {
         check.error(format!(
@@ -316,13 +325,15 @@ fn chosen(check: &mut Check, subsystem: &Subsystem, choice: &Choice) {
         .strategy
         .versions()
         .is_some_and(|versions| versions > subsystem.software.len());
-    if !lacks_versions && let Some(fault) = misshapen(choice, !subsystem.software.is_empty()) {
+    if !lacks_versions
+        && let Some(fault) = choice_shape_error(choice, !subsystem.software.is_empty())
+    {
         check.error(format!("{fault}; {REMEDY}"));
     }
 }
 
 /// Why the lists of `choice` do not have the shape that its strategy asks for.
-pub(in crate::model) fn misshapen(choice: &Choice, has_software: bool) -> Option<String> {
+pub(in crate::model) fn choice_shape_error(choice: &Choice, has_software: bool) -> Option<String> {
     let Choice {
         strategy,
         components,

@@ -2,10 +2,10 @@
 
 use std::collections::HashSet;
 
-use super::{Check, Element};
+use super::{Element, Validator};
 use crate::model::Kind;
 
-pub(super) fn check(check: &mut Check) {
+pub(super) fn check(check: &mut Validator) {
     let model = check.model;
     let mut wires = HashSet::new();
     let mut wired = HashSet::new();

@@ -9,7 +9,7 @@ const PITCH: Point = [CARD_SIZE[0] + 30.0, CARD_SIZE[1] + 70.0];
 /// The width of the whole drawing over its height.
 const ASPECT: f32 = 1.7;
 
-const MOST_JOINING_A_ROW: usize = 12;
+const MAX_CARDS_ADDED_TO_ROW: usize = 12;
 
 /// Cards that are placed together, at corners relative to the cluster's own.
 struct Cluster {
@@ -53,7 +53,7 @@ pub fn extend_row_of_processors(model: &Model, corners: &mut [Option<Point>]) {
     let Some([x, y]) = placed
         .first()
         .and_then(|&card| corners[card])
-        .filter(|_| new.len() <= MOST_JOINING_A_ROW)
+        .filter(|_| new.len() <= MAX_CARDS_ADDED_TO_ROW)
     else {
         return;
     };
@@ -63,7 +63,7 @@ pub fn extend_row_of_processors(model: &Model, corners: &mut [Option<Point>]) {
         .map(|at| at[0])
         .sum::<f32>()
         / placed.len() as f32;
-    let reach = 2 * MOST_JOINING_A_ROW as i32;
+    let reach = 2 * MAX_CARDS_ADDED_TO_ROW as i32;
     for card in new {
         let is_free = |at: &Point| {
             corners.iter().flatten().all(|other| {

@@ -2,7 +2,7 @@
 
 use super::{Diagram, Sheet, TASK_COLOUR, kind_colour, wcet_range};
 use crate::model::Model;
-use crate::report::redundancy::Subject;
+use crate::report::redundancy::EvaluatedAllocation;
 use crate::report::{PALETTE, escape, numbers, shortened};
 
 const MARGIN: f32 = 24.0;
@@ -15,16 +15,16 @@ struct Caption<'a> {
 }
 
 /// A model that cannot be evaluated is drawn without figures.
-pub fn svg(model: &Model, subject: Option<&Subject>) -> String {
+pub fn svg(model: &Model, allocation: Option<&EvaluatedAllocation>) -> String {
     let captions = model
         .subsystems
         .iter()
         .enumerate()
         .map(|(index, subsystem)| {
-            let choice = subject
+            let choice = allocation
                 .map(|s| s.platform.choice(index, &s.design[index]))
                 .or_else(|| subsystem.choice());
-            let figures = subject.map(|subject| &subject.evaluation.subsystems[index]);
+            let figures = allocation.map(|allocation| &allocation.evaluation.subsystems[index]);
             let mut lines = vec![subsystem.name.clone()];
             lines.extend(
                 choice
@@ -34,7 +34,7 @@ pub fn svg(model: &Model, subject: Option<&Subject>) -> String {
             lines.extend(figures.map(|f| {
                 format!(
                     "R {}   cost {}",
-                    numbers::reliability(f.odds()),
+                    numbers::reliability(f.probability()),
                     numbers::amount(f.amounts[0])
                 )
             }));

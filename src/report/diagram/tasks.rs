@@ -85,13 +85,13 @@ pub fn lay_out(application: &Application) -> Vec<Point> {
                 before[task].iter().map(|&other| rows[other]).sum::<f32>()
                     / before[task].len().max(1) as f32
             };
-            let mut wishes: Vec<(f32, usize)> =
+            let mut block_specs: Vec<(f32, usize)> =
                 column.iter().map(|&task| (mean_row(task), task)).collect();
-            wishes.sort_by(|a, b| a.0.total_cmp(&b.0));
+            block_specs.sort_by(|a, b| a.0.total_cmp(&b.0));
             let (mut next, mut pushed) = (f32::NEG_INFINITY, 0.0);
-            for &(wish, task) in &wishes {
-                rows[task] = wish.max(next);
-                (next, pushed) = (rows[task] + 1.0, pushed + rows[task] - wish);
+            for &(block_spec, task) in &block_specs {
+                rows[task] = block_spec.max(next);
+                (next, pushed) = (rows[task] + 1.0, pushed + rows[task] - block_spec);
             }
             column
                 .iter()

@@ -1,18 +1,18 @@
 //! Reliability over time, and the MTTF along a front.
 
-use super::Subject;
+use super::EvaluatedAllocation;
 
 use crate::analysis::redundancy::{hazard, platform_hazard};
 use crate::analysis::survival::{hours_to_failed, mean_life_hours};
 
 use crate::model::{HOURS_PER_YEAR, Platform};
-use crate::report::chart::{Axis, Chart, Mark, Rule, Series};
+use crate::report::chart::{Axis, Chart, Mark, ReferenceLine, Series};
 
 use crate::study::{Results, spread};
 
 pub const FAILURE_PROBABILITY: &str = "Failure probability";
 const CURVE_POINTS: u32 = 80;
-const MOST_CURVES: usize = 5;
+const MAX_CURVES: usize = 5;
 
 pub(super) fn probability_axis(values: impl Iterator<Item = f64>) -> Axis {
     Axis::logarithmic(FAILURE_PROBABILITY, values)
@@ -62,7 +62,7 @@ impl TimeAxis {
             y: Axis::linear("Reliability R(t)"),
             series,
             scale: None,
-            rules: vec![Rule {
+            rules: vec![ReferenceLine {
                 name: "Mission".to_owned(),
                 axis: 0,
                 value: self.mission_hours / self.unit.1,
@@ -72,11 +72,16 @@ impl TimeAxis {
 }
 
 /// R(t) of the platform, of the `chosen` subsystems or else the weakest, and of `others` for comparison.
-pub fn survival(subject: &Subject, chosen: &[usize], others: &[(&str, &Subject)]) -> Chart {
-    let mission_hours = subject.platform.mission_hours;
-    let of_platform = |s: &Subject, hours| platform_hazard(&s.platform, &s.design, hours);
+pub fn survival(
+    allocation: &EvaluatedAllocation,
+    chosen: &[usize],
+    others: &[(&str, &EvaluatedAllocation)],
+) -> Chart {
+    let mission_hours = allocation.platform.mission_hours;
+    let of_platform =
+        |s: &EvaluatedAllocation, hours| platform_hazard(&s.platform, &s.design, hours);
     let time = TimeAxis::up_to(
-        hours_to_failed(&|hours| of_platform(subject, hours), 0.95, mission_hours),
+        hours_to_failed(&|hours| of_platform(allocation, hours), 0.95, mission_hours),
         mission_hours,
     );
     let mut series = Vec::new();
@@ -88,20 +93,25 @@ pub fn survival(subject: &Subject, chosen: &[usize], others: &[(&str, &Subject)]
             time.curve(|hours| (-hazard(hours)).exp()),
         ));
     };
-    for (name, subject) in [("Platform", subject)].iter().chain(others) {
-        add(name, &|hours| of_platform(subject, hours));
+    for (name, allocation) in [("Platform", allocation)].iter().chain(others) {
+        add(name, &|hours| of_platform(allocation, hours));
     }
     let shown = if chosen.is_empty() {
-        subject.weakest_first()
+        allocation.weakest_first()
     } else {
         chosen.to_vec()
     };
     for index in shown
         .into_iter()
-        .take((MOST_CURVES + 1).saturating_sub(others.len()))
+        .take((MAX_CURVES + 1).saturating_sub(others.len()))
     {
-        add(subject.name_of(index), &|hours| {
-            hazard(&subject.platform, index, &subject.design[index], hours)
+        add(allocation.name_of(index), &|hours| {
+            hazard(
+                &allocation.platform,
+                index,
+                &allocation.design[index],
+                hours,
+            )
         });
     }
     time.chart("Reliability over time", series)

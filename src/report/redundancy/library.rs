@@ -5,20 +5,20 @@ use std::collections::HashMap;
 use crate::analysis::law::Law;
 use crate::analysis::survival::hours_to_failed;
 use crate::formats::number::exact;
-use crate::model::{AREA, COST, Component, Failure, Model, POWER, Strategy};
+use crate::model::{AREA, COST, Component, FailureLaw, Model, POWER, Strategy};
 use crate::report::chart::{Chart, Mark, Series};
 use crate::report::numbers::{amount, resource_title};
 use crate::report::table::{Cell, Table};
 
-pub fn law_text(failure: Failure) -> String {
+pub fn law_text(failure: FailureLaw) -> String {
     match failure {
-        Failure::Reliability(r) => format!("R = {}", exact(r)),
-        Failure::Fit(fit) => format!("{} FIT", exact(fit)),
-        Failure::MttfHours(hours) => format!("MTTF {} h", exact(hours)),
-        Failure::Weibull { shape, scale_hours } => {
+        FailureLaw::Reliability(r) => format!("R = {}", exact(r)),
+        FailureLaw::Fit(fit) => format!("{} FIT", exact(fit)),
+        FailureLaw::MttfHours(hours) => format!("MTTF {} h", exact(hours)),
+        FailureLaw::Weibull { shape, scale_hours } => {
             format!("Weibull {}, {} h", exact(shape), exact(scale_hours))
         }
-        Failure::WearOut {
+        FailureLaw::WearOut {
             mttf_years,
             at_celsius,
             ..
@@ -29,7 +29,7 @@ pub fn law_text(failure: Failure) -> String {
                 exact(at_celsius)
             )
         }
-        Failure::Lognormal {
+        FailureLaw::Lognormal {
             median_hours,
             sigma,
         } => {
@@ -103,19 +103,19 @@ pub fn importable(model: &Model) -> Table {
         .collect();
     let fields = |component: &Component| {
         let law = match component.failure {
-            Failure::Reliability(r) => vec![("reliability", r)],
-            Failure::Fit(fit) => vec![("fit", fit)],
-            Failure::MttfHours(hours) => vec![("mttf_hours", hours)],
-            Failure::Weibull { shape, scale_hours } => {
+            FailureLaw::Reliability(r) => vec![("reliability", r)],
+            FailureLaw::Fit(fit) => vec![("fit", fit)],
+            FailureLaw::MttfHours(hours) => vec![("mttf_hours", hours)],
+            FailureLaw::Weibull { shape, scale_hours } => {
                 vec![("shape", shape), ("scale_hours", scale_hours)]
             }
-            Failure::Lognormal {
+            FailureLaw::Lognormal {
                 median_hours,
                 sigma,
             } => {
                 vec![("median_hours", median_hours), ("sigma", sigma)]
             }
-            Failure::WearOut {
+            FailureLaw::WearOut {
                 mttf_years,
                 at_celsius,
                 sigma,
@@ -182,7 +182,7 @@ pub fn importable(model: &Model) -> Table {
     let headings = fields(&Component::new(
         "",
         crate::model::Kind::Checker,
-        Failure::Fit(0.0),
+        FailureLaw::Fit(0.0),
     ))
     .0;
     Table {
@@ -192,7 +192,7 @@ pub fn importable(model: &Model) -> Table {
 }
 
 /// The figures of `failure` must be in range.
-pub fn law_curve(failure: Failure, mission_hours: f64) -> Chart {
+pub fn law_curve(failure: FailureLaw, mission_hours: f64) -> Chart {
     let law = Law::new(failure, mission_hours);
     let hazard = |hours| law.hazard(hours);
     let time = super::charts::TimeAxis::up_to(

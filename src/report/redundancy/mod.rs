@@ -7,21 +7,21 @@ pub mod uncertainty;
 
 use std::sync::Arc;
 
-use crate::analysis::redundancy::Evaluation;
+use crate::analysis::redundancy::AllocationFigures;
 use crate::model::{Design, Platform};
 
 /// An evaluated design: what most tables and charts are about.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Subject {
+pub struct EvaluatedAllocation {
     pub platform: Arc<Platform>,
     pub design: Design,
-    pub evaluation: Evaluation,
+    pub evaluation: AllocationFigures,
 }
 
-impl Subject {
+impl EvaluatedAllocation {
     pub fn new(platform: Arc<Platform>, design: Design) -> Self {
         Self {
-            evaluation: Evaluation::of(&platform, &design),
+            evaluation: AllocationFigures::of(&platform, &design),
             platform,
             design,
         }

@@ -1,10 +1,10 @@
 //! The tables of the redundancy study.
 
-use super::Subject;
-use crate::analysis::odds::Odds;
-use crate::analysis::redundancy::{Importance, Summary, Upgrade};
+use super::EvaluatedAllocation;
+use crate::analysis::probability::Probability;
+use crate::analysis::redundancy::{Importance, ReliabilityFigures, Upgrade};
 use crate::formats::number::exact;
-use crate::model::{Pick, Platform};
+use crate::model::{Platform, SubsystemOption};
 use crate::report::numbers::{amount, figure, lifetime, percent, probability, resource_title};
 use crate::report::table::{Cell, Table};
 use crate::study::redundancy::Outcome;
@@ -28,41 +28,43 @@ fn with_resources(before: &[&str], platform: &Platform, after: &[&str]) -> Vec<S
     .concat()
 }
 
-fn odds_and_amounts(odds: Odds, amounts: &[f64]) -> impl Iterator<Item = Cell> {
+fn probability_and_amounts(chance: Probability, amounts: &[f64]) -> impl Iterator<Item = Cell> {
     let amounts = amounts.iter().map(|&value| Cell::number(value, amount));
     [
-        Cell::reliability(odds),
-        Cell::number(odds.fails, probability),
+        Cell::reliability(chance),
+        Cell::number(chance.fails, probability),
     ]
     .into_iter()
     .chain(amounts)
 }
 
-pub fn subsystems(subject: &Subject) -> Table {
-    let Subject {
+pub fn subsystems(allocation: &EvaluatedAllocation) -> Table {
+    let EvaluatedAllocation {
         platform,
         design,
         evaluation,
-    } = subject;
+    } = allocation;
     let headings = with_resources(
         &["Subsystem", "Strategy", "Reliability", "Failure prob."],
         platform,
         &["MTTF (h)", "FIT", "Built from"],
     );
-    let row = |name: &str, strategy: String, parts: String, summary: &Summary| -> Vec<Cell> {
-        let over_time = [summary.mttf_hours, summary.fit(platform.mission_hours)]
-            .map(|value| Cell::number(value, figure));
-        let figures = odds_and_amounts(summary.odds(), &summary.amounts).chain(over_time);
-        [Cell::text(name), Cell::text(strategy)]
-            .into_iter()
-            .chain(figures)
-            .chain([Cell::text(parts)])
-            .collect()
-    };
+    let row =
+        |name: &str, strategy: String, parts: String, summary: &ReliabilityFigures| -> Vec<Cell> {
+            let over_time = [summary.mttf_hours, summary.fit(platform.mission_hours)]
+                .map(|value| Cell::number(value, figure));
+            let figures =
+                probability_and_amounts(summary.probability(), &summary.amounts).chain(over_time);
+            [Cell::text(name), Cell::text(strategy)]
+                .into_iter()
+                .chain(figures)
+                .chain([Cell::text(parts)])
+                .collect()
+        };
     let mut table = Table::new("Subsystems", headings);
     for (index, choice) in platform.choices(design).into_iter().enumerate() {
         table.rows.push(row(
-            subject.name_of(index),
+            allocation.name_of(index),
             choice.label(),
             choice.parts(),
             &evaluation.subsystems[index],
@@ -76,18 +78,18 @@ pub fn subsystems(subject: &Subject) -> Table {
         .for_each(|&resource| total[4 + resource].marked = true);
     Table {
         total: Some(total),
-        notes: remarks(subject),
+        notes: remarks(allocation),
         ..table
     }
 }
 
 /// What the design misses, and what a reader might otherwise overlook.
-pub fn remarks(subject: &Subject) -> Vec<String> {
-    let Subject {
+pub fn remarks(allocation: &EvaluatedAllocation) -> Vec<String> {
+    let EvaluatedAllocation {
         platform,
         evaluation,
         ..
-    } = subject;
+    } = allocation;
     let mut remarks = Vec::new();
     for &index in &evaluation.exceeded {
         let resource = &platform.resources[index];
@@ -121,7 +123,7 @@ pub fn remarks(subject: &Subject) -> Vec<String> {
     for &(memory, held, size) in &evaluation.overfull_memories {
         remarks.push(format!(
             "\"{}\" must hold {} bytes, but has {}.",
-            subject.name_of(memory),
+            allocation.name_of(memory),
             exact(held),
             exact(size)
         ));
@@ -131,7 +133,7 @@ pub fn remarks(subject: &Subject) -> Vec<String> {
         let change = |&(index, alone): &(usize, f64)| {
             format!(
                 "{} (to {} from {})",
-                subject.name_of(index),
+                allocation.name_of(index),
                 lifetime(evaluation.subsystems[index].mttf_hours),
                 lifetime(alone)
             )
@@ -162,8 +164,8 @@ fn requirement_names(fields: &[&str]) -> String {
     )
 }
 
-pub fn over_time(subject: &Subject) -> Table {
-    let evaluation = &subject.evaluation;
+pub fn over_time(allocation: &EvaluatedAllocation) -> Table {
+    let evaluation = &allocation.evaluation;
     let row = |(name, hours): (&str, f64)| {
         vec![
             Cell::text(name),
@@ -172,7 +174,7 @@ pub fn over_time(subject: &Subject) -> Table {
         ]
     };
     let times = [
-        ("Mission", subject.platform.mission_hours),
+        ("Mission", allocation.platform.mission_hours),
         ("1 % have failed", evaluation.hours_to_1_percent),
         ("10 % have failed", evaluation.hours_to_10_percent),
         ("MTTF", evaluation.total.mttf_hours),
@@ -183,10 +185,10 @@ pub fn over_time(subject: &Subject) -> Table {
     }
 }
 
-pub fn importance(subject: &Subject, importance: &[Importance]) -> Table {
+pub fn importance(allocation: &EvaluatedAllocation, importance: &[Importance]) -> Table {
     let row = |(index, importance): (usize, &Importance)| {
         vec![
-            Cell::text(subject.name_of(index)),
+            Cell::text(allocation.name_of(index)),
             Cell::number(importance.share, percent),
             Cell::number(importance.birnbaum, figure),
             Cell::number(importance.achievement_worth, figure),
@@ -202,16 +204,16 @@ pub fn importance(subject: &Subject, importance: &[Importance]) -> Table {
     }
 }
 
-pub fn upgrades(subject: &Subject, upgrades: &[Upgrade]) -> Table {
+pub fn upgrades(allocation: &EvaluatedAllocation, upgrades: &[Upgrade]) -> Table {
     let row = |upgrade: &Upgrade| {
-        let choice = subject.platform.choice(upgrade.subsystem, &upgrade.pick);
+        let choice = allocation.platform.choice(upgrade.subsystem, &upgrade.pick);
         let per_cost = if upgrade.extra_cost > 0.0 {
             upgrade.gain / upgrade.extra_cost
         } else {
             f64::INFINITY
         };
         vec![
-            Cell::text(subject.name_of(upgrade.subsystem)),
+            Cell::text(allocation.name_of(upgrade.subsystem)),
             Cell::text(choice.label()),
             Cell::number(upgrade.extra_cost, amount),
             Cell::number(upgrade.gain, probability),
@@ -246,7 +248,7 @@ pub fn upgrades(subject: &Subject, upgrades: &[Upgrade]) -> Table {
     }
 }
 
-pub fn functions(subject: &Subject) -> Table {
+pub fn functions(allocation: &EvaluatedAllocation) -> Table {
     let headings = [
         "Function",
         "Reliability",
@@ -256,13 +258,13 @@ pub fn functions(subject: &Subject) -> Table {
         "Depends on",
     ];
     let mut table = Table::new("Functions", headings);
-    for (function, figures) in subject
+    for (function, figures) in allocation
         .platform
         .functions
         .iter()
-        .zip(&subject.evaluation.functions)
+        .zip(&allocation.evaluation.functions)
     {
-        let odds = Odds::of_hazard(figures.hazard);
+        let chance = Probability::of_hazard(figures.hazard);
         let stated = &function.stated;
         let asked = [
             stated.min_reliability,
@@ -279,8 +281,8 @@ pub fn functions(subject: &Subject) -> Table {
         };
         table.rows.push(vec![
             Cell::text(&stated.name),
-            Cell::reliability(odds).marked(figures.unmet.contains(&"min_reliability")),
-            Cell::number(odds.fails, probability),
+            Cell::reliability(chance).marked(figures.unmet.contains(&"min_reliability")),
+            Cell::number(chance.fails, probability),
             Cell::number(figures.delay_s, probability)
                 .marked(figures.unmet.contains(&"max_delay_s")),
             Cell::text(verdict).marked(!figures.unmet.is_empty()),
@@ -288,13 +290,13 @@ pub fn functions(subject: &Subject) -> Table {
                 figures
                     .subsystems
                     .iter()
-                    .map(|&s| subject.name_of(s))
+                    .map(|&s| allocation.name_of(s))
                     .collect::<Vec<_>>()
                     .join(", "),
             ),
         ]);
     }
-    if subject
+    if allocation
         .evaluation
         .functions
         .iter()
@@ -320,7 +322,7 @@ pub fn front<'a>(
         &[]
     };
     let cells = move |index: usize| {
-        let label = |(subsystem, pick): (usize, &Pick)| {
+        let label = |(subsystem, pick): (usize, &SubsystemOption)| {
             platform
                 .candidate(subsystem, pick)
                 .strategy
@@ -338,7 +340,7 @@ pub fn front<'a>(
             )
         };
         let point = &outcome.front[index];
-        odds_and_amounts(point.odds, &point.amounts)
+        probability_and_amounts(point.probability, &point.amounts)
             .chain(names_strategies.then(strategies))
             .collect()
     };

@@ -2,12 +2,12 @@
 
 use super::charts::probability_axis;
 use crate::model::Platform;
-use crate::report::chart::{Axis, Chart, Mark, Rule, Series};
+use crate::report::chart::{Axis, Chart, Mark, ReferenceLine, Series};
 use crate::report::numbers::{self, amount, percent, probability};
 use crate::report::table::{Cell, Table};
 use crate::study::redundancy::uncertainty::{DEFAULT_ERROR_FACTOR, Swing, Uncertainty};
 
-const MOST_BARS: usize = 10;
+const MAX_BARS: usize = 10;
 
 pub fn interval(uncertainty: &Uncertainty) -> Table {
     let [low, median, high] = uncertainty.percentiles;
@@ -70,7 +70,7 @@ pub fn swings(platform: &Platform, uncertainty: &Uncertainty) -> Table {
 }
 
 pub fn tornado(platform: &Platform, uncertainty: &Uncertainty) -> Chart {
-    let swings: Vec<_> = uncertainty.swings.iter().take(MOST_BARS).rev().collect();
+    let swings: Vec<_> = uncertainty.swings.iter().take(MAX_BARS).rev().collect();
     let bars = |end: fn(&Swing) -> f64| {
         let bar = |(row, swing): (usize, &&_)| {
             [[uncertainty.nominal, row as f64], [end(swing), row as f64]]
@@ -101,7 +101,7 @@ pub fn tornado(platform: &Platform, uncertainty: &Uncertainty) -> Chart {
                 bars(|swing| swing.high),
             ),
         ],
-        rules: vec![Rule {
+        rules: vec![ReferenceLine {
             name: "Stated rates".to_owned(),
             axis: 0,
             value: uncertainty.nominal,

@@ -3,23 +3,23 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::tables::{slot_remark, some_of};
-use crate::analysis::schedule::run::{Outcome, Run, Simulator};
-use crate::analysis::schedule::{Plan, Scheduled};
+use crate::analysis::schedule::run::{ExecutionOutcome, SimulatedRun, Simulator};
+use crate::analysis::schedule::{CheckedSchedule, Plan};
 use crate::model::{Scheme, Ticks, Workload};
-use crate::report::chart::{Axis, Block, Chart, Mark, Rule, Series};
+use crate::report::chart::{Axis, Block, Chart, Mark, ReferenceLine, Series};
 use crate::report::numbers::{duration, time_unit};
 
-const MOST_DEADLINES: usize = 24;
+const MAX_DEADLINES: usize = 24;
 
 /// Faults that the user has asked for.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Injection {
+pub struct InjectedFaults {
     /// For a slot, the outcome of each attempt in it. Later attempts succeed.
-    faults: BTreeMap<usize, Vec<Outcome>>,
+    faults: BTreeMap<usize, Vec<ExecutionOutcome>>,
     pub lost: Option<usize>,
 }
 
-pub(super) fn verdict(workload: &Workload, run: &Run) -> String {
+pub(super) fn verdict(workload: &Workload, run: &SimulatedRun) -> String {
     match (&run.unfinished[..], &run.corrupted[..]) {
         ([], []) => "every task succeeds".to_owned(),
         ([], wrong) => format!(
@@ -30,13 +30,13 @@ pub(super) fn verdict(workload: &Workload, run: &Run) -> String {
     }
 }
 
-impl Injection {
-    pub fn of_run(run: &Run) -> Self {
+impl InjectedFaults {
+    pub fn of_run(run: &SimulatedRun) -> Self {
         let mut injection = Self::default();
         for execution in run
             .executions
             .iter()
-            .filter(|execution| execution.outcome != Outcome::Right)
+            .filter(|execution| execution.outcome != ExecutionOutcome::Right)
         {
             injection
                 .faults
@@ -54,7 +54,7 @@ impl Injection {
         }
     }
 
-    fn emergency<'a>(&self, scheduled: &'a Scheduled) -> Option<&'a Plan> {
+    fn emergency<'a>(&self, scheduled: &'a CheckedSchedule) -> Option<&'a Plan> {
         scheduled
             .emergencies
             .iter()
@@ -62,11 +62,11 @@ impl Injection {
             .map(|(_, plan)| plan)
     }
 
-    fn plan<'a>(&self, scheduled: &'a Scheduled) -> &'a Plan {
+    fn plan<'a>(&self, scheduled: &'a CheckedSchedule) -> &'a Plan {
         self.emergency(scheduled).unwrap_or(&scheduled.plan)
     }
 
-    fn run(&self, scheduled: &Scheduled) -> Run {
+    fn run(&self, scheduled: &CheckedSchedule) -> SimulatedRun {
         let outcome = |slot, attempt: usize| {
             self.faults
                 .get(&slot)
@@ -74,12 +74,12 @@ impl Injection {
                 .copied()
         };
         Simulator::new(&scheduled.workload, self.plan(scheduled)).run(self.lost, |_, next| {
-            outcome(next.slot, next.attempt).unwrap_or(Outcome::Right)
+            outcome(next.slot, next.attempt).unwrap_or(ExecutionOutcome::Right)
         })
     }
 
     /// The next fault in the slot; after the last that it can have, none.
-    pub fn clicked(&self, scheduled: &Scheduled, slot: usize) -> Self {
+    pub fn clicked(&self, scheduled: &CheckedSchedule, slot: usize) -> Self {
         let (mut next, last) = (
             self.clone(),
             self.run(scheduled)
@@ -89,13 +89,15 @@ impl Injection {
         );
         let mut faults = next.faults.remove(&slot).unwrap_or_default();
         match last {
-            Some(last) if last.outcome == Outcome::Right => faults.push(if last.coverage > 0.0 {
-                Outcome::Detected
-            } else {
-                Outcome::Wrong
-            }),
-            Some(last) if last.outcome == Outcome::Detected && last.coverage < 1.0 => {
-                faults = vec![Outcome::Wrong]
+            Some(last) if last.outcome == ExecutionOutcome::Right => {
+                faults.push(if last.coverage > 0.0 {
+                    ExecutionOutcome::Detected
+                } else {
+                    ExecutionOutcome::Wrong
+                })
+            }
+            Some(last) if last.outcome == ExecutionOutcome::Detected && last.coverage < 1.0 => {
+                faults = vec![ExecutionOutcome::Wrong]
             }
             _ => faults.clear(),
         }
@@ -105,12 +107,12 @@ impl Injection {
     }
 
     /// What happens, and whether that is a failure.
-    pub fn story(&self, scheduled: &Scheduled) -> (String, bool) {
+    pub fn narrative(&self, scheduled: &CheckedSchedule) -> (String, bool) {
         let run = self.run(scheduled);
         let faults = run
             .executions
             .iter()
-            .filter(|execution| execution.outcome != Outcome::Right)
+            .filter(|execution| execution.outcome != ExecutionOutcome::Right)
             .count();
         let loss = match (self.lost, self.emergency(scheduled)) {
             (None, _) => "",
@@ -132,7 +134,7 @@ impl Injection {
         )
     }
 
-    pub fn gantt(&self, scheduled: &Scheduled) -> Chart {
+    pub fn gantt(&self, scheduled: &CheckedSchedule) -> Chart {
         let (workload, plan) = (&scheduled.workload, self.plan(scheduled));
         let buses: BTreeSet<usize> = workload
             .processors
@@ -158,7 +160,7 @@ impl Injection {
                     .unwrap_or(0),
             ),
         );
-        let sheet = Sheet {
+        let sheet = GanttLayout {
             workload,
             plan,
             rows,
@@ -175,7 +177,7 @@ impl Injection {
             workload.subsystem_names[row].clone() + if lost == Some(row) { " (lost)" } else { "" }
         };
         let deadlines: BTreeSet<Ticks> = workload.tasks.iter().map(|task| task.deadline).collect();
-        let rule = |deadline: Ticks| Rule {
+        let rule = |deadline: Ticks| ReferenceLine {
             name: "Deadline".to_owned(),
             axis: 0,
             value: deadline as f64 * sheet.per_tick,
@@ -190,7 +192,7 @@ impl Injection {
             series,
             rules: deadlines
                 .into_iter()
-                .take(MOST_DEADLINES)
+                .take(MAX_DEADLINES)
                 .map(rule)
                 .collect(),
             scale: None,
@@ -198,7 +200,7 @@ impl Injection {
     }
 }
 
-struct Sheet<'a> {
+struct GanttLayout<'a> {
     workload: &'a Workload,
     plan: &'a Plan,
     /// Subsystems, from the bottom up.
@@ -206,7 +208,7 @@ struct Sheet<'a> {
     per_tick: f64,
 }
 
-impl Sheet<'_> {
+impl GanttLayout<'_> {
     fn block(
         &self,
         subsystem: usize,
@@ -258,7 +260,8 @@ impl Sheet<'_> {
 
     /// A slot is labelled with the task that it runs when there is no fault.
     fn planned(&self) -> Vec<Series> {
-        let calm = Simulator::new(self.workload, self.plan).run(None, |_, _| Outcome::Right);
+        let calm =
+            Simulator::new(self.workload, self.plan).run(None, |_, _| ExecutionOutcome::Right);
         let usual: BTreeMap<usize, usize> = calm
             .executions
             .iter()
@@ -301,16 +304,16 @@ impl Sheet<'_> {
         series.into()
     }
 
-    fn happened(&self, run: &Run) -> Vec<Series> {
+    fn happened(&self, run: &SimulatedRun) -> Vec<Series> {
         let slots = (0..self.plan.slots.len()).map(|index| Block {
             label: String::new(),
             ..self.slot(index)
         });
         let mut series = vec![Series::of_blocks("Slot", Mark::Frames, 6, slots.collect())];
         for (outcome, name, colour) in [
-            (Outcome::Right, "Succeeds", 0),
-            (Outcome::Detected, "Fault", 5),
-            (Outcome::Wrong, "Undetected fault", 3),
+            (ExecutionOutcome::Right, "Succeeds", 0),
+            (ExecutionOutcome::Detected, "Fault", 5),
+            (ExecutionOutcome::Wrong, "Undetected fault", 3),
         ] {
             let blocks = run
                 .executions
@@ -338,12 +341,12 @@ impl Sheet<'_> {
     }
 
     /// In a run, only those that carry a result.
-    fn messages(&self, run: Option<&Run>) -> Series {
+    fn messages(&self, run: Option<&SimulatedRun>) -> Series {
         let mut blocks = Vec::new();
         for message in &self.plan.messages {
             let gives_it = |e: &crate::analysis::schedule::run::Execution| {
-                let has_result = e.outcome == Outcome::Right
-                    || (e.outcome == Outcome::Wrong && self.plan.scheme == Scheme::Voting);
+                let has_result = e.outcome == ExecutionOutcome::Right
+                    || (e.outcome == ExecutionOutcome::Wrong && self.plan.scheme == Scheme::Voting);
                 e.task == message.task
                     && self.plan.slots[e.slot].on == message.from
                     && has_result

@@ -6,18 +6,18 @@ pub mod tables;
 use serde_json::{Value, json};
 
 use crate::analysis::schedule::tree::{self, Scenario};
-use crate::analysis::schedule::{Figures, Scheduled};
+use crate::analysis::schedule::{CheckedSchedule, ScheduleFigures};
 use crate::model::Model;
-pub use gantt::Injection;
+pub use gantt::InjectedFaults;
 
 const SCENARIOS: usize = 12;
 
-pub fn likeliest_failures(scheduled: &Scheduled) -> Vec<Scenario> {
+pub fn likeliest_failures(scheduled: &CheckedSchedule) -> Vec<Scenario> {
     tree::likeliest_failures(&scheduled.workload, &scheduled.plan, SCENARIOS)
 }
 
-pub fn json(scheduled: &Scheduled, model: &Model) -> Value {
-    let (workload, Figures { risk, timing }) = (&scheduled.workload, &scheduled.figures);
+pub fn json(scheduled: &CheckedSchedule, model: &Model) -> Value {
+    let (workload, ScheduleFigures { risk, timing }) = (&scheduled.workload, &scheduled.figures);
     let mut all = json!({
         "scheme": format!("{:?}", scheduled.plan.scheme),
         "failure_per_period": risk.per_period,

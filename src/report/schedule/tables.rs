@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use crate::analysis::schedule::run::Outcome;
+use crate::analysis::schedule::run::ExecutionOutcome;
 use crate::analysis::schedule::tree::Scenario;
-use crate::analysis::schedule::{Figures, Plan, Scheduled};
+use crate::analysis::schedule::{CheckedSchedule, Plan, ScheduleFigures};
 use crate::formats::number::exact;
 use crate::model::{Model, Workload};
 use crate::report::numbers::{amount, duration, figure, percent, probability};
@@ -25,8 +25,8 @@ pub(super) fn some_of(workload: &Workload, tasks: &[usize]) -> String {
         }
 }
 
-pub fn remarks(scheduled: &Scheduled, model: &Model) -> Vec<String> {
-    let (workload, Figures { risk, timing }) = (&scheduled.workload, &scheduled.figures);
+pub fn remarks(scheduled: &CheckedSchedule, model: &Model) -> Vec<String> {
+    let (workload, ScheduleFigures { risk, timing }) = (&scheduled.workload, &scheduled.figures);
     let mut remarks = Vec::new();
     if let Some((task, lateness)) = timing.latest {
         remarks.push(format!(
@@ -76,8 +76,8 @@ pub fn remarks(scheduled: &Scheduled, model: &Model) -> Vec<String> {
     remarks
 }
 
-pub fn figures(scheduled: &Scheduled, model: &Model) -> Table {
-    let (workload, Figures { risk, timing }) = (&scheduled.workload, &scheduled.figures);
+pub fn figures(scheduled: &CheckedSchedule, model: &Model) -> Table {
+    let (workload, ScheduleFigures { risk, timing }) = (&scheduled.workload, &scheduled.figures);
     let time = |ticks| Cell::number(workload.seconds(ticks), duration);
     let mut rows = vec![
         ("Scheme", Cell::text(scheduled.plan.scheme.title())),
@@ -143,7 +143,7 @@ pub(super) fn slot_remark(workload: &Workload, plan: &Plan, index: usize) -> Str
 }
 
 /// The slots and messages of the schedule, then those of each emergency schedule.
-pub fn slots(scheduled: &Scheduled) -> Table {
+pub fn slots(scheduled: &CheckedSchedule) -> Table {
     let workload = &scheduled.workload;
     let mut table = Table::new(
         "Slots and messages",
@@ -206,7 +206,7 @@ pub fn slots(scheduled: &Scheduled) -> Table {
     table
 }
 
-pub fn scenarios(scheduled: &Scheduled, scenarios: &[Scenario]) -> Table {
+pub fn scenarios(scheduled: &CheckedSchedule, scenarios: &[Scenario]) -> Table {
     let workload = &scheduled.workload;
     let mut table = Table::new(
         "Likeliest failures",
@@ -220,10 +220,10 @@ pub fn scenarios(scheduled: &Scheduled, scenarios: &[Scenario]) -> Table {
         let faults = run
             .executions
             .iter()
-            .filter(|execution| execution.outcome != Outcome::Right)
+            .filter(|execution| execution.outcome != ExecutionOutcome::Right)
             .map(|execution| {
                 let on = &workload.processors[scheduled.plan.slots[execution.slot].on].name;
-                let unnoticed = if execution.outcome == Outcome::Wrong {
+                let unnoticed = if execution.outcome == ExecutionOutcome::Wrong {
                     " (undetected)"
                 } else {
                     ""

@@ -1,10 +1,10 @@
 //! PNR beside reliability, the sweeps, and what hardening buys.
 
-use super::{Place, at};
-use crate::analysis::odds::Odds;
-use crate::analysis::soft_error::{Core, Pnr, hardening, system};
+use super::{RegisterIndex, at};
+use crate::analysis::probability::Probability;
+use crate::analysis::soft_error::{Pnr, ProfiledCore, hardening, system};
 use crate::model::SoftErrors;
-use crate::report::chart::{Axis, Block, Chart, Mark, Rule, Series};
+use crate::report::chart::{Axis, Block, Chart, Mark, ReferenceLine, Series};
 use crate::report::numbers::{figure, reliability};
 use crate::study::spread;
 
@@ -21,7 +21,7 @@ fn bars(title: &str, rows: &[(String, Pnr)]) -> Chart {
         let said = own.per_watt().map_or("never active".to_owned(), figure);
         let tip = format!(
             "{name}\nPNR (1/W): {said}\nReliability: {}\nPower: {} mW",
-            reliability(own.odds()),
+            reliability(own.probability()),
             figure(own.power_w * 1e3)
         );
         let block = |from: f64, length: f64, label: String| Block {
@@ -42,8 +42,8 @@ fn bars(title: &str, rows: &[(String, Pnr)]) -> Chart {
         }
         plain.push(block(
             1.08 * longest,
-            0.62 * longest * own.odds().works,
-            reliability(own.odds()),
+            0.62 * longest * own.probability().works,
+            reliability(own.probability()),
         ));
     }
     Chart {
@@ -65,8 +65,8 @@ fn bars(title: &str, rows: &[(String, Pnr)]) -> Chart {
     }
 }
 
-pub fn registers(cores: &[Core], places: &[Place]) -> Chart {
-    let row = |&place: &Place| {
+pub fn registers(cores: &[ProfiledCore], places: &[RegisterIndex]) -> Chart {
+    let row = |&place: &RegisterIndex| {
         let (core, register) = at(cores, place);
         let name = if cores.len() > 1 {
             format!("{}: {}", core.name, register.name)
@@ -81,7 +81,7 @@ pub fn registers(cores: &[Core], places: &[Place]) -> Chart {
     )
 }
 
-pub fn cores(cores: &[Core]) -> Chart {
+pub fn cores(cores: &[ProfiledCore]) -> Chart {
     let rows = cores.iter().map(|core| (core.name.to_owned(), core.own()));
     bars(
         "PNR of each core",
@@ -92,7 +92,7 @@ pub fn cores(cores: &[Core]) -> Chart {
 }
 
 /// The system with every core that has a level of that name at it.
-pub fn levels(cores: &[Core]) -> Chart {
+pub fn levels(cores: &[ProfiledCore]) -> Chart {
     let mut rows: Vec<(String, Pnr)> = vec![("As chosen".to_owned(), system(cores))];
     for name in cores
         .iter()
@@ -100,9 +100,9 @@ pub fn levels(cores: &[Core]) -> Chart {
         .map(|level| &level.name)
     {
         if rows[1..].iter().all(|row| row.0 != *name) {
-            let moved: Vec<Core> = cores
+            let moved: Vec<ProfiledCore> = cores
                 .iter()
-                .map(|&core| Core {
+                .map(|&core| ProfiledCore {
                     level: core
                         .part
                         .levels
@@ -123,7 +123,7 @@ pub fn workloads(compared: &[(String, Pnr)]) -> Chart {
 }
 
 /// Activity stays as profiled. The sweep runs until the system has all but surely failed.
-pub fn over_time(cores: &[Core]) -> Chart {
+pub fn over_time(cores: &[ProfiledCore]) -> Chart {
     let (all, observed) = (
         system(cores),
         cores
@@ -169,7 +169,7 @@ pub fn over_time(cores: &[Core]) -> Chart {
             .into_iter()
             .chain(own)
             .collect(),
-        rules: vec![Rule {
+        rules: vec![ReferenceLine {
             name: "Observed".to_owned(),
             axis: 0,
             value: observed,
@@ -178,12 +178,12 @@ pub fn over_time(cores: &[Core]) -> Chart {
     }
 }
 
-pub fn harden(cores: &[Core]) -> Chart {
+pub fn harden(cores: &[ProfiledCore]) -> Chart {
     let steps = hardening(cores, f64::INFINITY);
     let points = spread(steps.len(), 500).into_iter().map(|index| {
         [
             steps[index].bits_so_far as f64,
-            Odds::of_hazard(steps[index].hazard_left).fails,
+            Probability::of_hazard(steps[index].hazard_left).fails,
         ]
     });
     let budget = cores.first().and_then(|core| core.settings.harden_bits);
@@ -195,12 +195,12 @@ pub fn harden(cores: &[Core]) -> Chart {
             "Best registers first",
             Mark::Line,
             0,
-            [[0.0, system(cores).odds().fails]]
+            [[0.0, system(cores).probability().fails]]
                 .into_iter()
                 .chain(points)
                 .collect(),
         )],
-        rules: Vec::from_iter(budget.map(|value| Rule {
+        rules: Vec::from_iter(budget.map(|value| ReferenceLine {
             name: "Budget".to_owned(),
             axis: 0,
             value,

@@ -6,33 +6,33 @@ pub mod tables;
 use serde_json::{Value, json};
 
 use super::json::joined;
-use crate::analysis::soft_error::{Core, Pnr, system};
+use crate::analysis::soft_error::{Pnr, ProfiledCore, system};
 use crate::model::Register;
 
 /// Which registers are shown, and in which order.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct View {
+pub struct RegisterFilter {
     /// Words that the core's and the register's name must hold.
     pub filter: String,
-    pub order: Order,
+    pub order: RegisterOrder,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum Order {
+pub enum RegisterOrder {
     #[default]
     LowestPnr,
     HighestPnr,
     LeastReliable,
-    MostBlame,
+    MostFailures,
     AsListed,
 }
 
-impl Order {
+impl RegisterOrder {
     pub const ALL: [Self; 5] = [
         Self::LowestPnr,
         Self::HighestPnr,
         Self::LeastReliable,
-        Self::MostBlame,
+        Self::MostFailures,
         Self::AsListed,
     ];
 
@@ -41,18 +41,18 @@ impl Order {
             Self::LowestPnr => "Lowest PNR",
             Self::HighestPnr => "Highest PNR",
             Self::LeastReliable => "Least reliable",
-            Self::MostBlame => "Most failures",
+            Self::MostFailures => "Most failures",
             Self::AsListed => "As listed",
         }
     }
 }
 
 /// An index into the cores, and one into that core's registers.
-pub type Place = (usize, usize);
+pub type RegisterIndex = (usize, usize);
 
-impl View {
+impl RegisterFilter {
     /// Registers with no PNR come last.
-    pub fn places(&self, cores: &[Core]) -> Vec<Place> {
+    pub fn places(&self, cores: &[ProfiledCore]) -> Vec<RegisterIndex> {
         let mut keyed = Vec::new();
         for (number, &core) in cores.iter().enumerate() {
             for (index, register) in core.profile.registers.iter().enumerate() {
@@ -61,11 +61,11 @@ impl View {
                 {
                     let own = core.register(register);
                     let key = match self.order {
-                        Order::LowestPnr => own.per_watt(),
-                        Order::HighestPnr => own.per_watt().map(|pnr| -pnr),
-                        Order::LeastReliable => Some(-own.hazard),
-                        Order::MostBlame => Some(-core.blame(register)),
-                        Order::AsListed => None,
+                        RegisterOrder::LowestPnr => own.per_watt(),
+                        RegisterOrder::HighestPnr => own.per_watt().map(|pnr| -pnr),
+                        RegisterOrder::LeastReliable => Some(-own.hazard),
+                        RegisterOrder::MostFailures => Some(-core.hazard_contribution(register)),
+                        RegisterOrder::AsListed => None,
                     };
                     keyed.push((key.unwrap_or(f64::INFINITY), (number, index)));
                 }
@@ -76,17 +76,20 @@ impl View {
     }
 }
 
-fn at<'a>(cores: &[Core<'a>], (core, register): Place) -> (Core<'a>, &'a Register) {
+fn at<'a>(
+    cores: &[ProfiledCore<'a>],
+    (core, register): RegisterIndex,
+) -> (ProfiledCore<'a>, &'a Register) {
     (cores[core], &cores[core].profile.registers[register])
 }
 
 pub fn figures_json(own: Pnr) -> Value {
-    let odds = own.odds();
-    json!({"reliability": odds.works, "unreliability": odds.fails, "power_w": own.power_w, "pnr_per_w": own.per_watt()})
+    let probability = own.probability();
+    json!({"reliability": probability.works, "unreliability": probability.fails, "power_w": own.power_w, "pnr_per_w": own.per_watt()})
 }
 
-pub fn json(cores: &[Core]) -> Value {
-    let core = |core: &Core| {
+pub fn json(cores: &[ProfiledCore]) -> Value {
+    let core = |core: &ProfiledCore| {
         let register = |register: &Register| {
             let named = json!({"name": register.name, "bits": register.bits, "vulnerability": register.vulnerability});
             joined(named, figures_json(core.register(register)))

@@ -1,8 +1,8 @@
 //! Registers, cores, hardening and campaigns as tables.
 
-use super::{Place, at};
-use crate::analysis::odds::Odds;
-use crate::analysis::soft_error::{Core, Pnr, hardening, system};
+use super::{RegisterIndex, at};
+use crate::analysis::probability::Probability;
+use crate::analysis::soft_error::{Pnr, ProfiledCore, hardening, system};
 use crate::injection::{Report, Share};
 use crate::report::numbers::{amount, figure, percent, probability};
 use crate::report::table::{Cell, Table};
@@ -15,7 +15,7 @@ fn figures(own: Pnr) -> [Cell; 3] {
         .map_or(Cell::text("never active"), |pnr| Cell::number(pnr, figure));
     [
         pnr,
-        Cell::reliability(own.odds()),
+        Cell::reliability(own.probability()),
         Cell::number(own.power_w * 1e3, figure),
     ]
 }
@@ -48,19 +48,19 @@ fn cut_to(table: &mut Table, count: usize) {
     }));
 }
 
-pub fn registers(cores: &[Core], places: &[Place], most_rows: usize) -> Table {
+pub fn registers(cores: &[ProfiledCore], places: &[RegisterIndex], max_rows: usize) -> Table {
     let rest = ["Bits", "Activity", "Vulnerability", "Share of failures"];
     let mut table = Table::new(
         "Registers",
         ["Core", "Register"].into_iter().chain(FIGURES).chain(rest),
     );
     let hazard = system(cores).hazard;
-    for (core, register) in places.iter().take(most_rows).map(|&place| at(cores, place)) {
+    for (core, register) in places.iter().take(max_rows).map(|&place| at(cores, place)) {
         let rest = [
             count(register.bits),
             Cell::number(core.activity(register.active_cycles), percent),
             vulnerability(register.vulnerability),
-            share_of(core.blame(register), hazard),
+            share_of(core.hazard_contribution(register), hazard),
         ];
         table.rows.push(
             [core.name, &register.name]
@@ -76,14 +76,14 @@ pub fn registers(cores: &[Core], places: &[Place], most_rows: usize) -> Table {
     table
 }
 
-pub fn cores(cores: &[Core]) -> Table {
+pub fn cores(cores: &[ProfiledCore]) -> Table {
     let rest = ["Bits", "Busy", "Vulnerability", "Share of failures"];
     let mut table = Table::new(
         "Soft errors",
         ["Core", "Level"].into_iter().chain(FIGURES).chain(rest),
     );
     let all = system(cores);
-    let bits = |core: &Core| {
+    let bits = |core: &ProfiledCore| {
         core.profile
             .registers
             .iter()
@@ -95,7 +95,7 @@ pub fn cores(cores: &[Core]) -> Table {
             Cell::number(bits(core), amount),
             Cell::number(core.activity(core.profile.busy_cycles), percent),
             vulnerability(core.profile.vulnerability),
-            share_of(core.in_system().hazard, all.hazard),
+            share_of(core.system_contribution().hazard, all.hazard),
         ];
         table.rows.push(
             [core.name, &core.level.name]
@@ -130,7 +130,7 @@ pub fn cores(cores: &[Core]) -> Table {
 }
 
 /// Within the model's budget of bits, or else all that can cause a failure.
-pub fn harden(cores: &[Core], most_rows: usize) -> Table {
+pub fn harden(cores: &[ProfiledCore], max_rows: usize) -> Table {
     let headings = [
         "Core",
         "Register",
@@ -145,15 +145,18 @@ pub fn harden(cores: &[Core], most_rows: usize) -> Table {
     );
     let budget = cores.first().and_then(|core| core.settings.harden_bits);
     let steps = hardening(cores, budget.unwrap_or(f64::INFINITY));
-    for step in steps.iter().take(most_rows) {
-        let left = Odds::of_hazard(step.hazard_left).fails;
+    for step in steps.iter().take(max_rows) {
+        let left = Probability::of_hazard(step.hazard_left).fails;
         table.rows.push(vec![
             Cell::text(step.core.name),
             Cell::text(&step.register.name),
             count(step.register.bits),
             count(step.bits_so_far),
             Cell::number(left, probability),
-            share_of(before.odds().fails - left, before.odds().fails),
+            share_of(
+                before.probability().fails - left,
+                before.probability().fails,
+            ),
         ]);
     }
     table.notes.push(match (budget, steps.last()) {
@@ -161,8 +164,8 @@ pub fn harden(cores: &[Core], most_rows: usize) -> Table {
             "Hardening {} of at most {} bits takes the failure probability from {} to {}.",
             last.bits_so_far,
             amount(budget),
-            probability(before.odds().fails),
-            probability(Odds::of_hazard(last.hazard_left).fails)
+            probability(before.probability().fails),
+            probability(Probability::of_hazard(last.hazard_left).fails)
         ),
         (Some(budget), None) => {
             format!(

@@ -2,25 +2,25 @@
 
 use rayon::prelude::*;
 
-use super::chip::Chip;
-use super::designs::{Cores, Designs};
-use super::life::{Step, algorithm_1, hours_of};
-use super::stages::Stages;
+use super::chip::ChipModel;
+use super::core_search::{CoreSearch, CoreSet};
+use super::life::{FailureStep, algorithm_1, hours_of};
+use super::stages::DegradedStates;
 use crate::model::{HOURS_PER_YEAR, Model};
-use crate::search::control::Control;
+use crate::search::control::JobControl;
 
 const MOVES_WITHOUT_GAIN: usize = 7;
-const LEAST_GAIN: f64 = 1.01;
-const MOST_MOVES: usize = 40;
+const MIN_GAIN: f64 = 1.01;
+const MAX_MOVES: usize = 40;
 /// Of the smaller neighbours of a design, smallest first.
-const MOST_NEIGHBOURS: usize = 600;
+const MAX_NEIGHBOURS: usize = 600;
 
 /// Descends from the drawn cores, grown until they suffice, by removing one or two and adding up to two.
-pub fn least_area(designs: &Designs, control: &Control) -> Option<Cores> {
+pub fn least_area(designs: &CoreSearch, control: &JobControl) -> Option<CoreSet> {
     let lean: Vec<usize> = (0..designs.catalogue.len())
-        .filter(|&kind| !designs.catalogue[kind].is_thrifty)
+        .filter(|&kind| !designs.catalogue[kind].is_low_voltage)
         .collect();
-    let works = |cores: &Cores| designs.built(cores).is_some();
+    let works = |cores: &CoreSet| designs.built(cores).is_some();
     let drawn = designs.drawn();
     let grown = (0..=designs.most() - drawn.types.len()).flat_map(|more| {
         let drawn = &drawn;
@@ -35,26 +35,26 @@ pub fn least_area(designs: &Designs, control: &Control) -> Option<Cores> {
         .into_par_iter()
         .find_first(works)?;
     while !control.should_stop() {
-        let removed = |cores: &Cores| {
+        let removed = |cores: &CoreSet| {
             let distinct = (0..cores.types.len())
                 .filter(|&place| place == 0 || cores.types[place] != cores.types[place - 1]);
             distinct
                 .map(|place| cores.changed(Some(place), None))
                 .collect::<Vec<_>>()
         };
-        let added = |cores: &Cores| {
+        let added = |cores: &CoreSet| {
             lean.iter()
                 .map(|&kind| cores.changed(None, Some(kind)))
                 .chain([cores.clone()])
                 .collect::<Vec<_>>()
         };
-        let fewer: Vec<Cores> = removed(&best)
+        let fewer: Vec<CoreSet> = removed(&best)
             .iter()
             .flat_map(|cores| removed(cores).into_iter().chain([cores.clone()]))
             .collect();
         let is_smaller =
-            |cores: &Cores| designs.bare_area(cores) < designs.bare_area(&best) * (1.0 - 1e-9);
-        let mut smaller: Vec<Cores> = fewer
+            |cores: &CoreSet| designs.bare_area(cores) < designs.bare_area(&best) * (1.0 - 1e-9);
+        let mut smaller: Vec<CoreSet> = fewer
             .iter()
             .flat_map(added)
             .filter(is_smaller)
@@ -70,7 +70,7 @@ pub fn least_area(designs: &Designs, control: &Control) -> Option<Cores> {
                 .then_with(|| a.cmp(b))
         });
         smaller.dedup();
-        let tried: Vec<&Cores> = crate::study::spread(smaller.len(), MOST_NEIGHBOURS)
+        let tried: Vec<&CoreSet> = crate::study::spread(smaller.len(), MAX_NEIGHBOURS)
             .into_iter()
             .map(|index| &smaller[index])
             .collect();
@@ -82,19 +82,22 @@ pub fn least_area(designs: &Designs, control: &Control) -> Option<Cores> {
     Some(best)
 }
 
-struct Visit {
-    cores: Cores,
+struct VisitedDesign {
+    cores: CoreSet,
     model: Model,
-    chip: Chip,
-    steps: Vec<Step>,
+    chip: ChipModel,
+    steps: Vec<FailureStep>,
 }
 
-fn steps_of(designs: &Designs, model: &Model, chip: &Chip) -> Vec<Step> {
-    algorithm_1(&Stages::new(model, chip, &designs.tables), &designs.tables)
+fn steps_of(designs: &CoreSearch, model: &Model, chip: &ChipModel) -> Vec<FailureStep> {
+    algorithm_1(
+        &DegradedStates::new(model, chip, &designs.tables),
+        &designs.tables,
+    )
 }
 
-impl Visit {
-    fn to(designs: &Designs, cores: Cores) -> Option<Self> {
+impl VisitedDesign {
+    fn to(designs: &CoreSearch, cores: CoreSet) -> Option<Self> {
         let (model, chip) = designs.built(&cores).filter(|(_, chip)| {
             chip.die().unwrap_or_default().area_mm2() <= designs.area_limit()
         })?;
@@ -107,8 +110,8 @@ impl Visit {
     }
 
     /// Reinforcing or swapping the core that fails first, or adding one; the greatest relative gain (eq. 13) first.
-    fn moves(&self, designs: &Designs) -> Vec<Cores> {
-        let place_of = |step: &Step| {
+    fn moves(&self, designs: &CoreSearch) -> Vec<CoreSet> {
+        let core_of = |step: &FailureStep| {
             let part = self
                 .model
                 .built_from(&self.model.subsystems[step.subsystem])
@@ -122,8 +125,8 @@ impl Visit {
                 step.subsystem,
             ))
         };
-        let (vulnerable, subsystem) = self.steps.iter().find_map(place_of).unwrap_or_default();
-        let cores = Cores {
+        let (vulnerable, subsystem) = self.steps.iter().find_map(core_of).unwrap_or_default();
+        let cores = CoreSet {
             is_balanced: self.model.application.task_count() > 0,
             ..self.cores.clone()
         };
@@ -132,16 +135,16 @@ impl Visit {
             .clone()
             .filter(|_| cores.types.len() < designs.most())
             .map(|kind| cores.changed(None, Some(kind)));
-        let all: Vec<Cores> = kinds
+        let all: Vec<CoreSet> = kinds
             .map(|kind| cores.changed(Some(vulnerable), Some(kind)))
             .chain(added)
             .filter(|other| *other != self.cores)
             .collect();
-        let density = |chip: &Chip| {
+        let density = |chip: &ChipModel| {
             chip.densest(&chip.new.power_w)
                 .map_or(0.0, |densest| densest.1)
         };
-        let gain = |cores: Cores| {
+        let gain = |cores: CoreSet| {
             let (model, chip) = designs.mapped(&cores)?;
             let change = density(&chip) / density(&self.chip).max(1e-12) - 1.0;
             // What redundancy alone gains: all cores stay at the vulnerable one's temperature.
@@ -155,30 +158,30 @@ impl Visit {
                 cores,
             ))
         };
-        let mut ranked: Vec<(f64, Cores)> = all.into_par_iter().filter_map(gain).collect();
+        let mut ranked: Vec<(f64, CoreSet)> = all.into_par_iter().filter_map(gain).collect();
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
         ranked.into_iter().map(|(_, cores)| cores).collect()
     }
 }
 
 /// Every design that it keeps, from the start on.
-pub fn algorithm_2(designs: &Designs, start: Cores, control: &Control) -> Vec<Cores> {
+pub fn algorithm_2(designs: &CoreSearch, start: CoreSet, control: &JobControl) -> Vec<CoreSet> {
     let target_hours = designs
         .model
         .lifetime
         .target_mttf_years
         .map_or(f64::INFINITY, |years| years * HOURS_PER_YEAR);
-    let (mut path, mut here) = (vec![start.clone()], Visit::to(designs, start));
+    let (mut path, mut here) = (vec![start.clone()], VisitedDesign::to(designs, start));
     while let Some(current) = here.filter(|here| {
-        hours_of(&here.steps) < target_hours && path.len() <= MOST_MOVES && !control.should_stop()
+        hours_of(&here.steps) < target_hours && path.len() <= MAX_MOVES && !control.should_stop()
     }) {
-        control.report("Algorithm 2", path.len() as f64 / MOST_MOVES as f64);
+        control.report("Algorithm 2", path.len() as f64 / MAX_MOVES as f64);
         let mut tried = current
             .moves(designs)
             .into_iter()
             .take(MOVES_WITHOUT_GAIN)
-            .filter_map(|cores| Visit::to(designs, cores));
-        here = tried.find(|next| hours_of(&next.steps) > LEAST_GAIN * hours_of(&current.steps));
+            .filter_map(|cores| VisitedDesign::to(designs, cores));
+        here = tried.find(|next| hours_of(&next.steps) > MIN_GAIN * hours_of(&current.steps));
         path.extend(here.as_ref().map(|next| next.cores.clone()));
     }
     path

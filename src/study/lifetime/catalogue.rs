@@ -1,18 +1,18 @@
 //! The types of core that a search may use: the library's, and their reinforced and voltage variants.
 
 use super::stages::is_core;
-use crate::model::{Component, Model, Unit, names};
+use crate::model::{Component, CoreUnit, Model, names};
 use crate::search::dominance::retain_front;
 
 /// Beyond those that are drawn.
-const MOST_LIBRARY_TYPES: usize = 8;
+const MAX_LIBRARY_TYPES: usize = 8;
 
 pub struct CoreType {
     pub part: Component,
     /// Its reinforced variant.
     pub reinforced: Option<usize>,
     /// Whether it only trades speed for less wear, and so cannot make a design smaller.
-    pub is_thrifty: bool,
+    pub is_low_voltage: bool,
 }
 
 fn short(value: f64) -> f64 {
@@ -58,7 +58,7 @@ fn reinforced(model: &Model, base: &Component) -> Component {
         ]
         .map(|more| 1.0 + more),
     );
-    let unit = |(name, share, active): (&str, f64, bool)| Unit {
+    let unit = |(name, share, active): (&str, f64, bool)| CoreUnit {
         name: name.to_owned(),
         share,
         copies: 2,
@@ -114,7 +114,7 @@ fn base_types(model: &Model) -> Vec<&Component> {
     types.extend(
         others
             .into_iter()
-            .take(MOST_LIBRARY_TYPES)
+            .take(MAX_LIBRARY_TYPES)
             .map(|other| other.1),
     );
     types
@@ -122,7 +122,7 @@ fn base_types(model: &Model) -> Vec<&Component> {
 
 pub fn catalogue(model: &Model) -> Vec<CoreType> {
     let (variants, mut types) = (model.lifetime.variants, Vec::<CoreType>::new());
-    let mut add = |part: Component, reinforced: Option<usize>, is_thrifty: bool| {
+    let mut add = |part: Component, reinforced: Option<usize>, is_low_voltage: bool| {
         let known = types
             .iter()
             .position(|known| known.part.name == part.name)
@@ -130,7 +130,7 @@ pub fn catalogue(model: &Model) -> Vec<CoreType> {
         types.extend((known == types.len()).then_some(CoreType {
             part,
             reinforced,
-            is_thrifty,
+            is_low_voltage,
         }));
         types[known].reinforced = types[known].reinforced.or(reinforced);
         known
@@ -149,13 +149,13 @@ pub fn catalogue(model: &Model) -> Vec<CoreType> {
                     speed < 1.0,
                 )
             });
-        for (part, is_thrifty) in [(base.clone(), false)].into_iter().chain(scaled) {
-            add(part.clone(), None, is_thrifty);
+        for (part, is_low_voltage) in [(base.clone(), false)].into_iter().chain(scaled) {
+            add(part.clone(), None, is_low_voltage);
             let stronger = part
                 .units
                 .is_empty()
-                .then(|| add(reinforced(model, &part), None, is_thrifty));
-            add(part, stronger, is_thrifty);
+                .then(|| add(reinforced(model, &part), None, is_low_voltage));
+            add(part, stronger, is_low_voltage);
         }
     }
     types

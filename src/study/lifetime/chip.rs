@@ -1,29 +1,30 @@
 //! A design as a die: its floorplan, its power under a mapping, and its temperatures.
 
-use crate::analysis::lifetime::floorplan::{self, Wish, wire_length_mm};
-use crate::analysis::lifetime::thermal::{Thermal, overheating};
+use crate::analysis::lifetime::floorplan::{self, BlockSpec, wire_length_mm};
+use crate::analysis::lifetime::thermal::{ThermalModel, overheating};
 use crate::analysis::redundancy::ticks;
-use crate::analysis::schedule::Scheduled;
-use crate::analysis::schedule::run::{Outcome, Simulator};
-use crate::model::lifetime::HOTTEST;
-use crate::model::lifetime::MOST_BLOCKS;
+use crate::analysis::schedule::CheckedSchedule;
+use crate::analysis::schedule::run::{ExecutionOutcome, Simulator};
+use crate::model::lifetime::MAX_BLOCKS;
+use crate::model::lifetime::MAX_CELSIUS;
 use crate::model::{
-    AREA, Block, Element, Model, POWER, Pick, Platform, Problem, Severity, Ticks, Workload, names,
+    AREA, Block, Element, Model, POWER, Platform, Problem, Severity, SubsystemOption, Ticks,
+    Workload, names,
 };
-use crate::study::schedule::mapping::Mapped;
+use crate::study::schedule::mapping::TaskMapping;
 
 /// About that of a repeated global wire; an assumption of ours.
 pub const WIRE_DELAY_S_PER_MM: f64 = 1e-10;
 /// A stored block whose area is off by more was planned for another design.
 const AREA_TOLERANCE: f64 = 0.005;
-const MOST_BALANCING_TRIES: usize = 150;
+const MAX_BALANCING_TRIES: usize = 150;
 
 /// Where the mapping comes from.
 #[derive(Clone, Copy)]
-pub enum Tasks<'a> {
+pub enum MappingSource<'a> {
     /// There is no application, or it has errors.
     None,
-    Stored(&'a Scheduled),
+    Stored(&'a CheckedSchedule),
     Earliest,
     /// Moved off the core of highest power density while the deadlines allow.
     Balanced,
@@ -31,7 +32,7 @@ pub enum Tasks<'a> {
 
 /// All lists are by subsystem.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Condition {
+pub struct ChipCondition {
     pub power_w: Vec<f64>,
     /// `None` for what is neither on the die nor held at a temperature.
     pub celsius: Vec<Option<f64>>,
@@ -41,7 +42,7 @@ pub struct Condition {
     pub hosts: Vec<usize>,
 }
 
-impl Condition {
+impl ChipCondition {
     pub fn hottest(&self) -> Option<(usize, f64)> {
         self.celsius
             .iter()
@@ -51,13 +52,13 @@ impl Condition {
     }
 
     pub fn overheated(&self) -> Option<(usize, f64)> {
-        self.hottest().filter(|&(_, celsius)| celsius > HOTTEST)
+        self.hottest().filter(|&(_, celsius)| celsius > MAX_CELSIUS)
     }
 }
 
 /// What one subsystem dissipates.
 #[derive(Clone, Debug)]
-struct Load {
+struct PowerDraw {
     /// Between tasks or, if it runs none, always.
     base_w: f64,
     /// For each declared task.
@@ -65,17 +66,17 @@ struct Load {
 }
 
 #[derive(Clone, Debug)]
-pub struct Chip {
+pub struct ChipModel {
     pub areas_mm2: Vec<f64>,
     pub blocks: Vec<Option<Block>>,
     /// Of each interconnect.
     pub wire_lengths_mm: Vec<Option<f64>>,
     /// With the wires' delays.
-    pub work: Option<(Workload, Mapped)>,
-    pub new: Condition,
-    loads: Vec<Load>,
+    pub work: Option<(Workload, TaskMapping)>,
+    pub new: ChipCondition,
+    loads: Vec<PowerDraw>,
     held_celsius: Vec<Option<f64>>,
-    thermal: Option<Thermal>,
+    thermal: Option<ThermalModel>,
 }
 
 fn problem(element: Element, message: String) -> Problem {
@@ -86,9 +87,14 @@ fn problem(element: Element, message: String) -> Problem {
     }
 }
 
-impl Chip {
+impl ChipModel {
     /// Everything but the floorplan and the temperatures.
-    pub fn unplanned(model: &Model, platform: &Platform, design: &[Pick], tasks: Tasks) -> Self {
+    pub fn unplanned(
+        model: &Model,
+        platform: &Platform,
+        design: &[SubsystemOption],
+        tasks: MappingSource,
+    ) -> Self {
         let amounts = |name: &str| -> Vec<f64> {
             let resource = platform
                 .resources
@@ -104,8 +110,8 @@ impl Chip {
             design.iter().enumerate().map(amount).collect()
         };
         let workload = match tasks {
-            Tasks::None => None,
-            Tasks::Stored(scheduled) => Some(scheduled.workload.clone()),
+            MappingSource::None => None,
+            MappingSource::Stored(scheduled) => Some(scheduled.workload.clone()),
             _ => Workload::of(model),
         };
         let load = |(index, stated_w): (usize, f64)| {
@@ -128,14 +134,14 @@ impl Chip {
                     && subsystem.kind.computes()
                     && tasks().any(|task| task.wcet_of(part).is_some()) =>
                 {
-                    Load {
+                    PowerDraw {
                         base_w: copies * level * part.idle_power_w,
                         busy_w: tasks()
                             .map(|task| copies * level * task.power_of(model, part))
                             .collect(),
                     }
                 }
-                fixed => Load {
+                fixed => PowerDraw {
                     base_w: fixed.unwrap_or(level * stated_w),
                     busy_w: Vec::new(),
                 },
@@ -147,7 +153,7 @@ impl Chip {
             blocks: vec![None; count],
             wire_lengths_mm: vec![None; count],
             work: None,
-            new: Condition::default(),
+            new: ChipCondition::default(),
             loads: amounts(POWER).into_iter().enumerate().map(load).collect(),
             held_celsius: model
                 .subsystems
@@ -159,9 +165,10 @@ impl Chip {
         let mut runs = Vec::new();
         if let Some(workload) = workload {
             let mapped = match tasks {
-                Tasks::Stored(scheduled) => {
+                MappingSource::Stored(scheduled) => {
                     let (calm, mut mapping) = (
-                        Simulator::new(&workload, &scheduled.plan).run(None, |_, _| Outcome::Right),
+                        Simulator::new(&workload, &scheduled.plan)
+                            .run(None, |_, _| ExecutionOutcome::Right),
                         vec![0; workload.tasks.len()],
                     );
                     runs.extend(calm.executions.iter().map(|run| {
@@ -175,13 +182,13 @@ impl Chip {
                         .rev()
                         .for_each(|&(task, on, _)| mapping[task] = on);
                     if scheduled.meets_deadlines() {
-                        Mapped::given(mapping, scheduled.plan.clone())
+                        TaskMapping::given(mapping, scheduled.plan.clone())
                     } else {
-                        Mapped::of(&workload, mapping)
+                        TaskMapping::of(&workload, mapping)
                     }
                 }
-                Tasks::Balanced => chip.balanced(&workload, Mapped::find(&workload)),
-                _ => Mapped::find(&workload),
+                MappingSource::Balanced => chip.balanced(&workload, TaskMapping::find(&workload)),
+                _ => TaskMapping::find(&workload),
             };
             runs = if runs.is_empty() {
                 runs_of(&workload, &mapped.mapping)
@@ -202,11 +209,11 @@ impl Chip {
     pub fn of(
         model: &Model,
         platform: &Platform,
-        design: &[Pick],
-        tasks: Tasks,
+        design: &[SubsystemOption],
+        tasks: MappingSource,
     ) -> Result<Self, Problem> {
         Self::unplanned(model, platform, design, tasks)
-            .planned(model, matches!(tasks, Tasks::Stored(_)))
+            .planned(model, matches!(tasks, MappingSource::Stored(_)))
     }
 
     pub fn planned(mut self, model: &Model, keeps_schedule: bool) -> Result<Self, Problem> {
@@ -217,7 +224,7 @@ impl Chip {
             model.subsystems[on_die[block]].name.as_str()
         });
         let blocks = self.floorplan(model, &on_die, &nets);
-        let thermal = Thermal::new(&model.lifetime.package, &blocks, name);
+        let thermal = ThermalModel::new(&model.lifetime.package, &blocks, name);
         self.thermal = Some(thermal.map_err(|(block, cause)| {
             problem(
                 block.map_or(Element::Field("lifetime"), |block| {
@@ -245,7 +252,7 @@ impl Chip {
                     .collect::<Vec<_>>(),
             );
             if !keeps_schedule {
-                *mapped = Mapped::of(workload, mapped.mapping.clone());
+                *mapped = TaskMapping::of(workload, mapped.mapping.clone());
             }
         }
         self.new.celsius = self.celsius(&self.new.power_w);
@@ -273,7 +280,7 @@ impl Chip {
                     || (block.area_mm2() / area - 1.0).abs() <= AREA_TOLERANCE
             })
         };
-        let wish = |index: &usize| Wish {
+        let block_spec = |index: &usize| BlockSpec {
             area_mm2: stored(index).map_or(self.areas_mm2[*index], |block| block.area_mm2()),
             power_w: self.new.power_w[*index],
             pinned: stored(index).filter(|block| block.pinned),
@@ -283,8 +290,8 @@ impl Chip {
             .map(stored)
             .collect::<Option<_>>()
             .unwrap_or_else(|| match on_die.len() {
-                ..=MOST_BLOCKS => floorplan::plan(
-                    &on_die.iter().map(wish).collect::<Vec<_>>(),
+                ..=MAX_BLOCKS => floorplan::plan(
+                    &on_die.iter().map(block_spec).collect::<Vec<_>>(),
                     &nets.iter().map(|net| net.1.clone()).collect::<Vec<_>>(),
                 ),
                 too_many => vec![Block::default(); too_many],
@@ -336,11 +343,11 @@ impl Chip {
             .collect()
     }
 
-    fn power_w(&self, workload: &Workload, runs: &[Run]) -> Vec<f64> {
+    fn power_w(&self, workload: &Workload, runs: &[TaskRun]) -> Vec<f64> {
         let mut power_w: Vec<f64> = self.loads.iter().map(|load| load.base_w).collect();
         for &(task, on, duration) in runs {
             let subsystem = workload.processors[on].subsystem;
-            if let (Load { base_w, busy_w }, declared) =
+            if let (PowerDraw { base_w, busy_w }, declared) =
                 (&self.loads[subsystem], workload.tasks[task].declared)
                 && let Some(busy_w) = busy_w.get(declared)
             {
@@ -351,7 +358,11 @@ impl Chip {
         power_w
     }
 
-    fn condition(&self, speeds: Vec<f64>, work: Option<(&Workload, &Mapped, &[Run])>) -> Condition {
+    fn condition(
+        &self,
+        speeds: Vec<f64>,
+        work: Option<(&Workload, &TaskMapping, &[TaskRun])>,
+    ) -> ChipCondition {
         let mut power_w = work.map_or_else(
             || self.loads.iter().map(|load| load.base_w).collect(),
             |(workload, _, runs)| self.power_w(workload, runs),
@@ -367,7 +378,7 @@ impl Chip {
                 .map(|&on| workload.processors[on].subsystem)
                 .collect()
         });
-        Condition {
+        ChipCondition {
             celsius: self.celsius(&power_w),
             power_w,
             speeds,
@@ -376,7 +387,7 @@ impl Chip {
     }
 
     /// After migration to what is left; `None` if the deadlines can no longer be met.
-    pub fn degraded(&self, speeds: Vec<f64>) -> Option<Condition> {
+    pub fn degraded(&self, speeds: Vec<f64>) -> Option<ChipCondition> {
         let Some((workload, mapped)) = &self.work else {
             return Some(self.condition(speeds, None));
         };
@@ -393,7 +404,7 @@ impl Chip {
         ))
     }
 
-    fn balanced(&self, workload: &Workload, mut mapped: Mapped) -> Mapped {
+    fn balanced(&self, workload: &Workload, mut mapped: TaskMapping) -> TaskMapping {
         let density = |mapping: &[usize]| {
             let power_w = self.power_w(workload, &runs_of(workload, mapping));
             let of = |subsystem: usize| {
@@ -410,7 +421,7 @@ impl Chip {
             .cycle()
             .take(2 * workload.tasks.len())
         {
-            if tries == MOST_BALANCING_TRIES || !mapped.is_valid() {
+            if tries == MAX_BALANCING_TRIES || !mapped.is_valid() {
                 break;
             }
             let (now, mut mapping) = (density(&mapped.mapping), mapped.mapping.clone());
@@ -428,7 +439,7 @@ impl Chip {
             {
                 tries += 1;
                 mapped = Some(mapped.moved(workload, task, to))
-                    .filter(Mapped::is_valid)
+                    .filter(TaskMapping::is_valid)
                     .unwrap_or(mapped);
             }
         }
@@ -437,9 +448,9 @@ impl Chip {
 }
 
 /// A task, its processor, and how long it runs there.
-type Run = (usize, usize, Ticks);
+type TaskRun = (usize, usize, Ticks);
 
-fn runs_of(workload: &Workload, mapping: &[usize]) -> Vec<Run> {
+fn runs_of(workload: &Workload, mapping: &[usize]) -> Vec<TaskRun> {
     mapping
         .iter()
         .enumerate()

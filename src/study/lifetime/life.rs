@@ -1,55 +1,55 @@
 //! A design's lifetime, by the paper's Algorithm 1 and by Monte Carlo.
 
-use super::chip::{Chip, Condition};
-use super::stages::{Stage, Stages};
-use super::tables::Tables;
+use super::chip::{ChipCondition, ChipModel};
+use super::stages::{DegradedState, DegradedStates};
+use super::tables::WearTables;
 use super::trials::lives_hours;
-use crate::analysis::lifetime::curve::PLACES;
+use crate::analysis::lifetime::curve::HAZARD_STEPS;
 use crate::model::Model;
 use crate::study::DEFAULT_SEED;
 
-pub const USUAL_TRIALS: u32 = 10_000;
+pub const DEFAULT_TRIALS: u32 = 10_000;
 /// Stages times their size, where the model does not state its trials: a fraction of a second.
-const USUAL_WORK: usize = 600_000;
+const DEFAULT_WORK: usize = 600_000;
 const QUANTILES: usize = 200;
 const NORMAL_97_5_PERCENT: f64 = 1.959_963_984_540_054;
 
 /// One failure on Algorithm 1's way.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Step {
+pub struct FailureStep {
     pub hours: f64,
     pub subsystem: usize,
     /// Otherwise it only lost an active spare.
     pub is_fatal: bool,
     /// `None` if the system does not outlive it.
-    pub after: Option<Condition>,
+    pub after: Option<ChipCondition>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Life {
+pub struct LifeEstimate {
     pub mttf_hours: f64,
     /// Half the width of the 95 % confidence interval.
     pub margin_hours: f64,
     pub trials: usize,
     /// The time by which each further 1/200 has failed.
     pub quantiles_hours: Vec<f64>,
-    pub steps: Vec<Step>,
+    pub steps: Vec<FailureStep>,
     pub overheated: Vec<usize>,
 }
 
-impl Life {
+impl LifeEstimate {
     /// The chip must meet its deadlines. The seed is fixed, so a design's figures are always the same.
-    pub fn of(model: &Model, chip: &Chip, tables: &Tables) -> Self {
-        let stages = Stages::new(model, chip, tables);
-        let most_stages = model.lifetime.trials.map_or(
-            USUAL_WORK / (model.subsystems.len() + 4 * chip.new.hosts.len()),
+    pub fn of(model: &Model, chip: &ChipModel, tables: &WearTables) -> Self {
+        let stages = DegradedStates::new(model, chip, tables);
+        let max_stages = model.lifetime.trials.map_or(
+            DEFAULT_WORK / (model.subsystems.len() + 4 * chip.new.hosts.len()),
             |_| usize::MAX,
         );
         let mut lives = lives_hours(
             &stages,
-            model.lifetime.trials.unwrap_or(USUAL_TRIALS) as usize,
+            model.lifetime.trials.unwrap_or(DEFAULT_TRIALS) as usize,
             DEFAULT_SEED,
-            most_stages,
+            max_stages,
         );
         let count = lives.len() as f64;
         let mttf_hours = lives.iter().sum::<f64>() / count;
@@ -84,7 +84,7 @@ impl Life {
     }
 }
 
-pub fn hours_of(steps: &[Step]) -> f64 {
+pub fn hours_of(steps: &[FailureStep]) -> f64 {
     steps
         .last()
         .filter(|last| last.after.is_none())
@@ -92,7 +92,7 @@ pub fn hours_of(steps: &[Step]) -> f64 {
 }
 
 /// Each part fails, or loses a spare, exactly when its age reaches the mean time of that event (the paper's eq. 9).
-pub fn algorithm_1(stages: &Stages, tables: &Tables) -> Vec<Step> {
+pub fn algorithm_1(stages: &DegradedStates, tables: &WearTables) -> Vec<FailureStep> {
     let mut events = Vec::new();
     for (index, part) in stages.parts.iter().enumerate() {
         for (unit, lost) in part.units.iter().flat_map(|unit| {
@@ -123,17 +123,18 @@ struct Event {
 }
 
 fn walk(
-    stages: &Stages,
-    stage: &Stage,
+    stages: &DegradedStates,
+    stage: &DegradedState,
     events: &mut Vec<Event>,
-    places: &mut [f64],
-    steps: &mut Vec<Step>,
+    hazard_indices: &mut [f64],
+    steps: &mut Vec<FailureStep>,
 ) {
     let wait = |(index, event): (usize, &Event)| {
         let curve = stage.curves[event.part].as_ref()?;
         Some((
             index,
-            (curve.mean_hours(&event.weights) - curve.hours_at(places[event.part])).max(0.0),
+            (curve.mean_hours(&event.weights) - curve.hours_at(hazard_indices[event.part]))
+                .max(0.0),
         ))
     };
     let Some((first, wait)) = events
@@ -144,24 +145,28 @@ fn walk(
     else {
         return;
     };
-    for (place, curve) in places.iter_mut().zip(&stage.curves) {
-        *place = curve.as_ref().map_or(*place, |curve| {
-            curve.place_at(curve.hours_at(*place) + wait, *place, (PLACES - 1) as f64)
+    for (hazard_index, curve) in hazard_indices.iter_mut().zip(&stage.curves) {
+        *hazard_index = curve.as_ref().map_or(*hazard_index, |curve| {
+            curve.hazard_index_at(
+                curve.hours_at(*hazard_index) + wait,
+                *hazard_index,
+                (HAZARD_STEPS - 1) as f64,
+            )
         });
     }
     let Event { part, is_fatal, .. } = events.remove(first);
-    let step = Step {
+    let step = FailureStep {
         hours: wait + steps.last().map_or(0.0, |last| last.hours),
         subsystem: stages.parts[part].subsystem,
         is_fatal,
         after: None,
     };
     let outlived = stages.after(stage, step.subsystem, is_fatal, |next| {
-        steps.push(Step {
+        steps.push(FailureStep {
             after: Some(next.condition.clone()),
             ..step.clone()
         });
-        walk(stages, next, events, places, steps);
+        walk(stages, next, events, hazard_indices, steps);
     });
     steps.extend(outlived.is_none().then_some(step));
 }

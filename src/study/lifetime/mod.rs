@@ -4,7 +4,7 @@
 mod algorithm;
 mod catalogue;
 mod chip;
-mod designs;
+mod core_search;
 mod life;
 mod platform;
 mod run;
@@ -14,12 +14,12 @@ mod tables;
 mod tests;
 mod trials;
 
-pub use chip::{Chip, Condition, Tasks, WIRE_DELAY_S_PER_MM};
-pub use life::{Life, Step, USUAL_TRIALS};
+pub use chip::{ChipCondition, ChipModel, MappingSource, WIRE_DELAY_S_PER_MM};
+pub use life::{DEFAULT_TRIALS, FailureStep, LifeEstimate};
 pub use run::optimize;
-pub use tables::Tables;
+pub use tables::WearTables;
 
 pub const NO_WEAR: &str = "nothing in the model wears out; give a processor's component the WearOut law, an area and a power";
 
 #[cfg(feature = "benchmarks")]
-pub use designs::{Cores, Designs};
+pub use core_search::{CoreSearch, CoreSet};

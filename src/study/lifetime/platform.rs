@@ -1,6 +1,6 @@
 //! The drawn platform, rebuilt with a design's cores.
 
-use super::designs::{Cores, Designs};
+use super::core_search::{CoreSearch, CoreSet};
 use crate::model::{Component, Kind, Model, Subsystem, names};
 
 /// The name of the library's component, for a reinforced core or one at another voltage too.
@@ -8,14 +8,14 @@ fn family(part: &Component) -> &str {
     part.based_on.as_deref().unwrap_or(&part.name)
 }
 
-impl Designs<'_> {
+impl CoreSearch<'_> {
     /// The model with these cores. Drawn cards keep their wires as far as they can; new ones join the first one's bus.
-    pub(super) fn platform(&self, cores: &Cores) -> Model {
+    pub(super) fn platform(&self, cores: &CoreSet) -> Model {
         let mut model = Model {
             schedule: None,
             ..self.model.clone()
         };
-        model.forget_records();
+        model.clear_records();
         model.application.tolerates_loss_of.clear();
         if model.application.task_count() == 0 {
             let all = model
@@ -128,7 +128,7 @@ impl Designs<'_> {
     }
 
     /// Profiles were taken with the work spread over the drawn cores, and say nothing of others.
-    fn keeps_profiles(&self, cores: &Cores, swaps: &[(usize, (&str, &str))]) -> bool {
+    fn keeps_profiles(&self, cores: &CoreSet, swaps: &[(usize, (&str, &str))]) -> bool {
         cores.types.len() == self.slots.len() && swaps.iter().all(|(_, (old, new))| old == new)
     }
 }

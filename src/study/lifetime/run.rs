@@ -4,22 +4,22 @@ use rayon::prelude::*;
 
 use super::NO_WEAR;
 use super::algorithm::{algorithm_2, least_area};
-use super::designs::{Cores, Designs};
-use super::life::Life;
+use super::core_search::{CoreSearch, CoreSet};
+use super::life::LifeEstimate;
 use crate::formats::number::{at_least, at_most};
 use crate::model::{Change, HOURS_PER_YEAR, Model, Proposal};
-use crate::search::control::Control;
+use crate::search::control::JobControl;
 
-use crate::study::{Front, Measure, Method, Preview, Settings, Study, spread};
+use crate::study::{Front, Method, Metric, Preview, Settings, Study, spread};
 
-const USUAL_BUDGET: u64 = 1500;
-const MOST_DESIGNS: usize = 40;
+const DEFAULT_BUDGET: u64 = 1500;
+const MAX_DESIGNS: usize = 40;
 /// Shares of the start's area, as in the paper's Table I.
 const AREA_BOUNDS: [f64; 3] = [0.05, 0.1, 0.25];
 
-fn propose(designs: &Designs, cores: &Cores) -> Option<Proposal> {
+fn propose(designs: &CoreSearch, cores: &CoreSet) -> Option<Proposal> {
     let (model, chip) = designs.built(cores)?;
-    let years = Life::of(&model, &chip, &designs.tables).mttf_hours / HOURS_PER_YEAR;
+    let years = LifeEstimate::of(&model, &chip, &designs.tables).mttf_hours / HOURS_PER_YEAR;
     let hottest = chip.new.hottest()?.1;
     let figures = vec![years, chip.die()?.area_mm2(), hottest];
     Some(Proposal {
@@ -32,7 +32,7 @@ fn propose(designs: &Designs, cores: &Cores) -> Option<Proposal> {
 pub fn optimize(
     model: &Model,
     settings: Settings,
-    control: &Control,
+    control: &JobControl,
     preview: Preview,
 ) -> Result<Front, String> {
     if !model.has_lifetime() {
@@ -44,18 +44,18 @@ pub fn optimize(
                 .to_owned(),
         );
     }
-    let mut designs = Designs::new(model)?;
+    let mut designs = CoreSearch::new(model)?;
     let mut front = Front {
         goal: designs.goal(),
         ..Front::new(
             Study::Lifetime,
             settings,
-            &[Measure::MttfYears, Measure::DieArea],
+            &[Metric::MttfYears, Metric::DieArea],
         )
     };
     control.report("Finding the least area", 0.0);
     let Some(start) = least_area(&designs, control) else {
-        front.account.shortfall = Some("No set of cores was found that meets the deadlines, fits the spreader and stays cool enough; raise the deadlines, or improve the package.".to_owned());
+        front.summary.infeasibility = Some("No set of cores was found that meets the deadlines, fits the spreader and stays cool enough; raise the deadlines, or improve the package.".to_owned());
         return Ok(front);
     };
     designs.seeds = vec![start.clone()];
@@ -65,7 +65,7 @@ pub fn optimize(
     let sketch = |objectives: &[f64]| Some(vec![(-objectives[goal]).exp(), objectives[1 - goal]]);
     let archive = front.search(
         &designs,
-        (settings, USUAL_BUDGET),
+        (settings, DEFAULT_BUDGET),
         (control, preview),
         sketch,
     );
@@ -76,12 +76,12 @@ pub fn optimize(
     let (small, large): (Vec<_>, Vec<_>) = all
         .iter()
         .partition(|design| designs.bare_area(&design.genome) <= 1.5 * start_area);
-    for (part, most) in [(small, MOST_DESIGNS), (large, MOST_DESIGNS / 2)] {
+    for (part, most) in [(small, MAX_DESIGNS), (large, MAX_DESIGNS / 2)] {
         found.extend(
             spread(part.len(), most)
                 .into_iter()
                 .map(|index| part[index])
-                .map(|design: &crate::search::Scored<Cores>| design.genome.clone()),
+                .map(|design: &crate::search::Scored<CoreSet>| design.genome.clone()),
         );
     }
     found.extend(archive.closest().map(|closest| closest.genome.clone()));
@@ -89,13 +89,13 @@ pub fn optimize(
         .par_iter()
         .filter_map(|cores| propose(&designs, cores))
         .collect();
-    front.measures.push(Measure::HottestCelsius);
+    front.metrics.push(Metric::HottestCelsius);
     conclude(&designs, proposals, &mut front);
     Ok(front)
 }
 
 /// The first of `proposals` is the least-area start.
-fn conclude(designs: &Designs, proposals: Vec<Proposal>, front: &mut Front) {
+fn conclude(designs: &CoreSearch, proposals: Vec<Proposal>, front: &mut Front) {
     let (target, limit) = (
         designs.model.lifetime.target_mttf_years.unwrap_or(0.0),
         designs.area_limit(),
@@ -119,7 +119,7 @@ fn conclude(designs: &Designs, proposals: Vec<Proposal>, front: &mut Front) {
                 100.0 * more
             )
         };
-        front.account.notes.push(format!(
+        front.summary.notes.push(format!(
             "The least-area start has {years:.2} years on {area:.2} mm². MTTF gains {} more area.",
             AREA_BOUNDS.map(gain).join(", ")
         ));
@@ -128,7 +128,7 @@ fn conclude(designs: &Designs, proposals: Vec<Proposal>, front: &mut Front) {
         .iter()
         .map(|design| design.figures[1])
         .fold(f64::INFINITY, f64::min);
-    let shortfall = match best_within(limit) {
+    let infeasibility = match best_within(limit) {
         None => format!(
             "No design was found within the area limit. The smallest needs {} mm²; raise the limit to that.",
             at_least(least_area)
@@ -142,9 +142,9 @@ fn conclude(designs: &Designs, proposals: Vec<Proposal>, front: &mut Front) {
         .into_iter()
         .filter(|design| design.figures[0] >= target && design.figures[1] <= limit);
     front.set_designs(designs.model, meeting.collect());
-    front.account.shortfall = front.designs.is_empty().then_some(shortfall);
+    front.summary.infeasibility = front.designs.is_empty().then_some(infeasibility);
     if designs.model.application.task_count() > 0 {
-        front.account.notes.push(
+        front.summary.notes.push(
             "Each design has a schedule of its own, with no protection against transient faults."
                 .to_owned(),
         );

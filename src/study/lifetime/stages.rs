@@ -5,43 +5,43 @@
 use std::collections::{BTreeSet, HashMap};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use super::chip::{Chip, Condition};
-use super::tables::{Ageing, Tables};
-use crate::analysis::lifetime::curve::Curve;
+use super::chip::{ChipCondition, ChipModel};
+use super::tables::{AgeingPart, WearTables};
+use crate::analysis::lifetime::curve::WearCurve;
 use crate::model::lifetime::SPEED_AFTER_LOSS;
 use crate::model::{Kind, Model};
 
 /// Stages times subsystems; about 150 MB.
-const MOST_REMEMBERED: usize = 1_500_000;
+const MAX_CACHED_VALUES: usize = 1_500_000;
 
-pub struct Stage {
-    pub condition: Condition,
+pub struct DegradedState {
+    pub condition: ChipCondition,
     /// For each ageing part; `None` if it has failed or never will.
-    pub curves: Vec<Option<Curve>>,
+    pub curves: Vec<Option<WearCurve>>,
     /// For each subsystem, after it slows and after it fails. The inner `None` is the system's end.
-    next: Vec<[OnceLock<Option<Arc<Stage>>>; 2]>,
+    next: Vec<[OnceLock<Option<Arc<DegradedState>>>; 2]>,
 }
 
-pub struct Stages<'a> {
-    pub chip: &'a Chip,
-    pub parts: Vec<Ageing>,
-    pub first: Arc<Stage>,
+pub struct DegradedStates<'a> {
+    pub chip: &'a ChipModel,
+    pub parts: Vec<AgeingPart>,
+    pub first: Arc<DegradedState>,
     /// For each subsystem that the system can do without, what a lost active spare leaves of its speed.
     slowing: Vec<Option<f64>>,
     /// Without an application, how many of those may fail.
     spare_cores: usize,
-    known: Mutex<HashMap<Vec<u64>, Option<Arc<Stage>>>>,
+    known: Mutex<HashMap<Vec<u64>, Option<Arc<DegradedState>>>>,
     overheated: Mutex<BTreeSet<usize>>,
 }
 
-fn stage(parts: &[Ageing], condition: Condition) -> Arc<Stage> {
-    let curve = |part: &Ageing| {
+fn stage(parts: &[AgeingPart], condition: ChipCondition) -> Arc<DegradedState> {
+    let curve = |part: &AgeingPart| {
         let celsius = condition.celsius[part.subsystem].filter(|_| part.depends_on_heat);
         (condition.speeds[part.subsystem] > 0.0)
             .then(|| part.table.curve(celsius))
             .flatten()
     };
-    Arc::new(Stage {
+    Arc::new(DegradedState {
         curves: parts.iter().map(curve).collect(),
         next: condition
             .speeds
@@ -75,10 +75,10 @@ pub fn is_core(model: &Model, index: usize) -> bool {
             .any(|function| function.runs_on == subsystem.name)
 }
 
-impl<'a> Stages<'a> {
-    pub fn new(model: &Model, chip: &'a Chip, tables: &Tables) -> Self {
+impl<'a> DegradedStates<'a> {
+    pub fn new(model: &Model, chip: &'a ChipModel, tables: &WearTables) -> Self {
         let all = 0..model.subsystems.len();
-        let parts: Vec<Ageing> = all
+        let parts: Vec<AgeingPart> = all
             .clone()
             .flat_map(|index| tables.ageing(model, index))
             .collect();
@@ -112,7 +112,7 @@ impl<'a> Stages<'a> {
     }
 
     pub fn capacity(&self) -> usize {
-        MOST_REMEMBERED / (self.slowing.len() + self.chip.new.hosts.len() / 8)
+        MAX_CACHED_VALUES / (self.slowing.len() + self.chip.new.hosts.len() / 8)
     }
 
     pub fn count(&self) -> usize {
@@ -136,10 +136,10 @@ impl<'a> Stages<'a> {
     #[inline]
     pub fn after<T>(
         &self,
-        stage: &Stage,
+        stage: &DegradedState,
         subsystem: usize,
         is_fatal: bool,
-        go_on: impl FnOnce(&Stage) -> T,
+        go_on: impl FnOnce(&DegradedState) -> T,
     ) -> Option<T> {
         let link = &stage.next[subsystem][usize::from(is_fatal)];
         // With no deadlines, or no tasks on it, a slower core changes nothing.
@@ -167,14 +167,14 @@ impl<'a> Stages<'a> {
         }
     }
 
-    fn at(&self, speeds: Vec<f64>) -> (Option<Arc<Stage>>, bool) {
+    fn at(&self, speeds: Vec<f64>) -> (Option<Arc<DegradedState>>, bool) {
         let key: Vec<u64> = speeds.iter().map(|speed| speed.to_bits()).collect();
         let known = || self.known.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(stage) = known().get(&key) {
             return (stage.clone(), true);
         }
         let mut condition = self.chip.degraded(speeds);
-        if let Some((subsystem, _)) = condition.as_ref().and_then(Condition::overheated) {
+        if let Some((subsystem, _)) = condition.as_ref().and_then(ChipCondition::overheated) {
             self.overheated
                 .lock()
                 .unwrap_or_else(PoisonError::into_inner)

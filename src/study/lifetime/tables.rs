@@ -3,34 +3,34 @@
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use crate::analysis::lifetime::curve::{Hazard, PLACES, WearTable, hazard_at};
+use crate::analysis::lifetime::curve::{HAZARD_STEPS, HazardFunction, WearTable, hazard_at};
 use crate::analysis::lifetime::wear::heat;
-use crate::analysis::odds::{Odds, k_of_n};
+use crate::analysis::probability::{Probability, k_of_n};
 use crate::analysis::redundancy::hazard;
-use crate::model::{Choice, Component, Lifetime, Model, Platform, Strategy, Subsystem, Unit};
+use crate::model::{Choice, Component, CoreUnit, Lifetime, Model, Platform, Strategy, Subsystem};
 
 #[derive(Default)]
-pub struct Tables {
+pub struct WearTables {
     /// By the text of what decides the law.
     wear: Mutex<HashMap<String, Arc<WearTable>>>,
-    weights: Mutex<HashMap<Order, Arc<[f64]>>>,
+    weights: Mutex<HashMap<WeightsKey, Arc<[f64]>>>,
 }
 
 /// The bits of a unit's share, its copies, and how many of them are lost.
-type Order = (u64, u32, u32);
+type WeightsKey = (u64, u32, u32);
 
 /// Something that wears on its own: a subsystem, or a core with spare units inside.
-pub struct Ageing {
+pub struct AgeingPart {
     pub subsystem: usize,
     pub table: Arc<WearTable>,
     pub depends_on_heat: bool,
     /// Their shares add up to 1.
-    pub units: Vec<Unit>,
+    pub units: Vec<CoreUnit>,
 }
 
-impl Tables {
+impl WearTables {
     /// A subsystem with a redundant strategy counts as a whole, with the spares inside its cores but not their slowing.
-    pub fn ageing(&self, model: &Model, index: usize) -> Vec<Ageing> {
+    pub fn ageing(&self, model: &Model, index: usize) -> Vec<AgeingPart> {
         let subsystem = &model.subsystems[index];
         let Some(choice) = subsystem.choice() else {
             return Vec::new();
@@ -60,7 +60,7 @@ impl Tables {
             .cloned()
             .chain((rest > 1e-9).then(|| whole(rest)))
             .collect();
-        [Ageing {
+        [AgeingPart {
             units,
             ..alone(&core.name)
         }]
@@ -75,7 +75,7 @@ impl Tables {
         index: usize,
         mut choice: Choice,
         with_units: bool,
-    ) -> Ageing {
+    ) -> AgeingPart {
         let subsystem = &model.subsystems[index];
         let mut own = Model {
             mission_hours: model.mission_hours,
@@ -154,7 +154,7 @@ impl Tables {
             .entry(format!("{:?}", (&own.components, &own.subsystems)))
             .or_insert_with(|| Arc::new(table_of(own)))
             .clone();
-        Ageing {
+        AgeingPart {
             subsystem: index,
             table,
             depends_on_heat,
@@ -163,19 +163,19 @@ impl Tables {
     }
 
     /// The probability that the unit loses its `lost`th copy around each place.
-    pub fn weights(&self, unit: &Unit, lost: u32) -> Arc<[f64]> {
-        let by = |place: f64| {
-            Odds::of_hazard(k_of_n(
+    pub fn weights(&self, unit: &CoreUnit, lost: u32) -> Arc<[f64]> {
+        let by = |hazard_index: f64| {
+            Probability::of_hazard(k_of_n(
                 unit.copies - lost + 1,
                 unit.copies,
-                unit.share * hazard_at(place),
+                unit.share * hazard_at(hazard_index),
             ))
             .fails
         };
         let mut weights = self.weights.lock().unwrap_or_else(PoisonError::into_inner);
         let build = || {
-            (0..PLACES)
-                .map(|place| by(place as f64 + 0.5) - by(place as f64 - 0.5))
+            (0..HAZARD_STEPS)
+                .map(|hazard_index| by(hazard_index as f64 + 0.5) - by(hazard_index as f64 - 0.5))
                 .collect()
         };
         weights
@@ -185,8 +185,8 @@ impl Tables {
     }
 }
 
-fn whole(share: f64) -> Unit {
-    Unit {
+fn whole(share: f64) -> CoreUnit {
+    CoreUnit {
         name: String::new(),
         share,
         copies: 1,
@@ -196,7 +196,7 @@ fn whole(share: f64) -> Unit {
 
 fn table_of(model: Model) -> WearTable {
     let (platform, design) = Platform::check(&model).expect("a part of a sound model is sound");
-    WearTable::new(move |celsius| -> Hazard {
+    WearTable::new(move |celsius| -> HazardFunction {
         let (mut platform, pick) = (platform.clone(), design[0].clone());
         heat(&mut platform, &model, &[celsius]);
         Box::new(move |hours| hazard(&platform, 0, &pick, hours))

@@ -1,10 +1,10 @@
-use crate::analysis::odds::k_of_n;
+use crate::analysis::probability::k_of_n;
 use crate::analysis::redundancy::hazard;
 use crate::analysis::survival::{hours_to_hazard, mean_life_hours};
 use crate::formats::model_file;
-use crate::model::{AREA, Block, HOURS_PER_YEAR, Model, Unit};
+use crate::model::{AREA, Block, CoreUnit, HOURS_PER_YEAR, Model};
 use crate::report::Assessment;
-use crate::study::lifetime::Life;
+use crate::study::lifetime::LifeEstimate;
 use crate::study::{Front, Settings, Study};
 use crate::synthetic;
 use crate::testing::{assert_close, example};
@@ -13,13 +13,17 @@ fn four_cores() -> Model {
     model_file::read(include_str!("../../../tests/cases/wear-out.ron")).unwrap()
 }
 
-fn life(model: &Model) -> Life {
-    Assessment::new(model.clone()).aged().unwrap().life.clone()
+fn life(model: &Model) -> LifeEstimate {
+    Assessment::new(model.clone())
+        .lifetime_result()
+        .unwrap()
+        .life
+        .clone()
 }
 
 /// One in two thousand sound runs would miss 1.8 margins.
 #[track_caller]
-fn assert_within_interval(life: &Life, hours: f64) {
+fn assert_within_interval(life: &LifeEstimate, hours: f64) {
     assert!(
         (life.mttf_hours - hours).abs() <= 1.8 * life.margin_hours
             && life.margin_hours < 0.02 * hours,
@@ -31,8 +35,8 @@ fn assert_within_interval(life: &Life, hours: f64) {
 
 /// The hazard of the first subsystem.
 fn law_of(model: &Model) -> impl Fn(f64) -> f64 + use<> {
-    let subject = Assessment::new(model.clone()).subject.unwrap();
-    move |hours| hazard(&subject.platform, 0, &subject.design[0], hours)
+    let allocation = Assessment::new(model.clone()).allocation.unwrap();
+    move |hours| hazard(&allocation.platform, 0, &allocation.design[0], hours)
 }
 
 #[test]
@@ -40,7 +44,7 @@ fn four_cores_live_20_years_where_algorithm_1_says_30() {
     let model = four_cores();
     assert_close(
         Assessment::new(model.clone())
-            .subject
+            .allocation
             .unwrap()
             .evaluation
             .total
@@ -81,7 +85,7 @@ fn k_of_n_cores_at_a_fixed_temperature_match_the_closed_form() {
 fn spares_inside_a_core_match_quadrature() {
     let mut model = four_cores();
     model.components[0].units = [(0.5, 3, false), (0.4, 2, true)]
-        .map(|(share, copies, active)| Unit {
+        .map(|(share, copies, active)| CoreUnit {
             name: String::new(),
             share,
             copies,
@@ -89,7 +93,7 @@ fn spares_inside_a_core_match_quadrature() {
         })
         .into();
     let quadrature = Assessment::new(model.clone())
-        .subject
+        .allocation
         .unwrap()
         .evaluation
         .total
@@ -102,7 +106,7 @@ fn spares_inside_a_core_match_quadrature() {
 fn pair() -> Model {
     let mut model = synthetic::wearing(synthetic::application(1, 2, 1.0, 1));
     model.subsystems[2].components = vec!["RISC".into()];
-    model.components[2].failure = crate::model::Failure::Fit(0.0);
+    model.components[2].failure = crate::model::FailureLaw::Fit(0.0);
     let job = &mut model.application.jobs[0];
     (job.period_s, job.tasks[0].wcet_s) = (0.01, [("RISC".to_owned(), 0.005)].into());
     (model.components[0].power_w, model.components[0].area_mm2) = (8.0, 1.0);
@@ -113,7 +117,10 @@ fn pair() -> Model {
 fn wear_is_carried_across_a_migration_as_direct_integration_has_it() {
     let model = pair();
     let assessment = Assessment::new(model.clone());
-    let (chip, life) = (assessment.chip().unwrap(), assessment.aged().unwrap().life);
+    let (chip, life) = (
+        assessment.chip().unwrap(),
+        assessment.lifetime_result().unwrap().life,
+    );
     let at = |celsius: Option<f64>| {
         let mut alone = four_cores();
         alone.subsystems[0].celsius = celsius;
@@ -157,7 +164,7 @@ fn wear_is_carried_across_a_migration_as_direct_integration_has_it() {
 #[test]
 fn a_slowed_core_gives_up_its_task_only_when_it_would_be_late() {
     let mut model = pair();
-    model.components[0].units = vec![Unit {
+    model.components[0].units = vec![CoreUnit {
         name: "Cache".into(),
         share: 1.0,
         copies: 2,
@@ -179,7 +186,7 @@ fn the_redundancy_study_sees_the_modelled_temperature() {
         let mut model = example(5);
         model.lifetime.package.convection_k_per_w = convection;
         Assessment::new(model)
-            .subject
+            .allocation
             .unwrap()
             .evaluation
             .total
@@ -221,7 +228,7 @@ fn a_chip_that_cannot_be_solved_is_named_and_has_no_figures() {
         change(&mut model);
         let assessment = Assessment::new(model);
         assert!(
-            assessment.problems[0].message.contains(expected) && assessment.subject.is_none(),
+            assessment.problems[0].message.contains(expected) && assessment.allocation.is_none(),
             "{:?}",
             assessment.problems
         );
@@ -262,11 +269,11 @@ fn each_design_passes_the_checker_and_evaluates_to_its_figures() {
                 model.application.task_count() > 0
             );
             front
-                .measures
+                .metrics
                 .iter()
                 .zip(&design.figures)
-                .for_each(|(&measure, &figure)| {
-                    assert_close(assessment.figure(measure).unwrap(), figure, 1e-9)
+                .for_each(|(&metric, &figure)| {
+                    assert_close(assessment.figure(metric).unwrap(), figure, 1e-9)
                 });
         }
     }
@@ -294,16 +301,16 @@ fn an_area_limit_and_a_target_hold_or_say_what_would_do() {
     model.lifetime.target_mttf_years = Some(1e4);
     assert!(
         search(&model)
-            .account
-            .shortfall
+            .summary
+            .infeasibility
             .unwrap()
             .contains("lower the target")
     );
     model.limits.insert(AREA.to_owned(), 0.5);
     assert!(
         search(&model)
-            .account
-            .shortfall
+            .summary
+            .infeasibility
             .unwrap()
             .contains("The smallest needs")
     );
@@ -322,7 +329,7 @@ fn cores_are_named_by_their_type_and_only_the_drawn_ones_keep_their_profiles() {
     assert!(
         front.designs.len() > 3
             && front
-                .account
+                .summary
                 .notes
                 .iter()
                 .any(|note| note.contains("limit on cost"))

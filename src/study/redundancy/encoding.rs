@@ -6,18 +6,18 @@ use rand::Rng;
 use rand::seq::IndexedRandom;
 
 use super::relaxation::relax;
-use super::table::{COST, Genome, Loads, Quantity, Table, Totals};
-use crate::model::Pick;
-use crate::search::control::Control;
+use super::table::{COST, Genome, Loads, OptionTable, Quantity, Totals};
+use crate::model::SubsystemOption;
+use crate::search::control::JobControl;
 use crate::search::dominance::covers;
-use crate::search::{Problem, Random, Score};
+use crate::search::{Random, Score, SearchProblem};
 
 /// Options are sorted by hazard, so a repair looks first at this many next to the present one.
-const NEAR: u32 = 16;
+const NEARBY_OPTIONS: u32 = 16;
 
 #[derive(Clone)]
 pub struct Encoding<'a> {
-    table: &'a Table<'a>,
+    table: &'a OptionTable<'a>,
     /// The subsystems that have a choice.
     open: Vec<usize>,
     /// One over each column's bound, to make excesses comparable.
@@ -28,8 +28,8 @@ pub struct Encoding<'a> {
 
 impl<'a> Encoding<'a> {
     /// Every group of `table` must have an option.
-    pub fn new(table: &'a Table, current: &[Pick]) -> Self {
-        let option_of = |(group, pick): (&super::table::Group, &Pick)| {
+    pub fn new(table: &'a OptionTable, current: &[SubsystemOption]) -> Self {
+        let option_of = |(group, pick): (&super::table::SubsystemOptions, &SubsystemOption)| {
             group.picks.iter().position(|p| p == pick)
         };
         let per_bound = |(column, &most): (usize, &i64)| {
@@ -71,7 +71,7 @@ impl<'a> Encoding<'a> {
             self.table,
             &self.table.bounds,
             self.table.goal,
-            &Control::default(),
+            &JobControl::default(),
         )
         .penalties;
         let priced = penalties
@@ -201,13 +201,13 @@ impl<'a> Encoding<'a> {
             .zip(table.loads(subsystem, from))
             .map(|(left, own)| left + own)
             .collect();
-        let (room, most_hazard) = (
+        let (room, max_hazard) = (
             &room[..],
             table.bounds.max_hazard - totals.hazard + group.hazards[from as usize],
         );
         let rows = (0..).zip(group.loads.chunks_exact(room.len()));
         let mut fitting = rows.filter(|(option, loads)| {
-            covers(loads, room) && group.hazards[*option as usize] <= most_hazard
+            covers(loads, room) && group.hazards[*option as usize] <= max_hazard
         });
         let best = if table.goal == COST {
             fitting.min_by_key(|(_, loads)| loads[0])
@@ -223,7 +223,7 @@ impl<'a> Encoding<'a> {
     }
 }
 
-impl Problem for Encoding<'_> {
+impl SearchProblem for Encoding<'_> {
     type Genome = Genome;
 
     fn starts(&self) -> Vec<Genome> {
@@ -280,9 +280,9 @@ impl Problem for Encoding<'_> {
                 totals.hazard > table.bounds.max_hazard,
             );
             let near = if lacks_safety {
-                from.saturating_sub(NEAR)..from
+                from.saturating_sub(NEARBY_OPTIONS)..from
             } else {
-                from + 1..all.end.min(from + 1 + NEAR)
+                from + 1..all.end.min(from + 1 + NEARBY_OPTIONS)
             };
             let relief = |options| self.best_relief(&totals, excess, subsystem, from, options);
             let (to, left) = relief(near)
@@ -316,18 +316,20 @@ impl Problem for Encoding<'_> {
             objectives.swap(0, 1);
         }
         let excess = self.excess(hazard, loads.into_iter());
-        let misses_needs = excess == 0.0 && table.coupled && !table.truly_meets_needs(genome);
+        let misses_needs = excess == 0.0 && table.coupled && !table.meets_all_requirements(genome);
         Score {
             objectives,
             violation: if misses_needs { 1e-3 } else { excess },
         }
     }
 
-    fn energy(&self, score: &Score, thrift: f64) -> f64 {
+    fn energy(&self, score: &Score, cost_weight: f64) -> f64 {
         let ln_cost = |cost: f64| (cost + self.least_cost).ln();
         match self.table.goal {
-            Quantity::Hazard => score.objectives[0] + 20.0 * thrift * ln_cost(score.objectives[1]),
-            Quantity::Load(_) => ln_cost(score.objectives[0]) + thrift * score.objectives[1],
+            Quantity::Hazard => {
+                score.objectives[0] + 20.0 * cost_weight * ln_cost(score.objectives[1])
+            }
+            Quantity::Load(_) => ln_cost(score.objectives[0]) + cost_weight * score.objectives[1],
         }
     }
 

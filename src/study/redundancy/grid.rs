@@ -2,19 +2,19 @@
 
 use rayon::prelude::*;
 
-use super::sweep::{Halt, Swept};
-use super::table::{Genome, Table};
-use crate::search::control::Control;
+use super::sweep::{SweepError, SweepResult};
+use super::table::{Genome, OptionTable};
+use crate::search::control::JobControl;
 
 /// All stages are kept, at 8 bytes a cell.
-const MOST_CELLS_IN_ALL: usize = 24_000_000;
-const MOST_WORK: usize = 4_000_000_000;
+const MAX_TOTAL_CELLS: usize = 24_000_000;
+const MAX_WORK: usize = 4_000_000_000;
 
 /// An option, and the rows and columns that it needs beyond its subsystem's least.
 type Move = (u32, [usize; 2]);
 
 pub struct Grid<'a> {
-    table: &'a Table<'a>,
+    table: &'a OptionTable<'a>,
     moves: Vec<Vec<Move>>,
     rows: usize,
     columns: usize,
@@ -26,7 +26,7 @@ fn common_divisor(a: i64, b: i64) -> i64 {
 
 impl<'a> Grid<'a> {
     /// `None` where the sweep over partial designs is the better way.
-    pub fn of(table: &'a Table, most_cells: usize) -> Option<Self> {
+    pub fn of(table: &'a OptionTable, max_cells: usize) -> Option<Self> {
         let (width, subsystems) = (table.width(), 0..table.groups.len());
         if width > 2 {
             return None;
@@ -86,9 +86,9 @@ impl<'a> Grid<'a> {
         let designs = moves
             .iter()
             .fold(1_usize, |count, moves| count.saturating_mul(moves.len()));
-        let fits = cells <= most_cells.min(designs)
-            && cells.saturating_mul(moves.len()) <= MOST_CELLS_IN_ALL
-            && cells.saturating_mul(moves.iter().map(Vec::len).sum()) <= MOST_WORK;
+        let fits = cells <= max_cells.min(designs)
+            && cells.saturating_mul(moves.len()) <= MAX_TOTAL_CELLS
+            && cells.saturating_mul(moves.iter().map(Vec::len).sum()) <= MAX_WORK;
         fits.then_some(Self {
             table,
             moves,
@@ -99,12 +99,12 @@ impl<'a> Grid<'a> {
 
     /// Each cell holds the least hazard of the subsystems so far within its budget. The front is the cells that beat
     /// both their cheaper neighbours.
-    pub fn front(&self, control: &Control) -> Result<Swept, Halt> {
+    pub fn front(&self, control: &JobControl) -> Result<SweepResult, SweepError> {
         let (columns, cells) = (self.columns, self.rows * self.columns);
         let mut stages = vec![vec![0.0; cells]];
         for (subsystem, moves) in self.moves.iter().enumerate() {
             if control.should_stop() {
-                return Err(Halt::Stopped);
+                return Err(SweepError::Stopped);
             }
             control.report(
                 "Building the front",
@@ -142,7 +142,7 @@ impl<'a> Grid<'a> {
             .par_chunks(128)
             .flat_map_iter(|cells| self.traced_back(&stages, cells))
             .collect();
-        Ok(Swept {
+        Ok(SweepResult {
             genomes,
             covered_penalty: f64::INFINITY,
             states_kept: (cells * self.moves.len()) as u64,
@@ -212,7 +212,7 @@ mod tests {
     use crate::model::Platform;
     use crate::study::Settings;
     use crate::study::redundancy::run::optimize_within;
-    use crate::study::redundancy::sweep::{Admitted, MOST_STATES, Sweep};
+    use crate::study::redundancy::sweep::{AdmittedOption, MAX_STATES, Sweep};
 
     #[test]
     fn the_grid_and_the_sweep_give_the_same_front() {
@@ -226,14 +226,14 @@ mod tests {
                 (name == "cost" && seed % 3 == 0) || (name == "weight" && seed % 2 == 0)
             });
             let ((platform, design), control) =
-                (Platform::check(&model).unwrap(), &Control::default());
-            let table = &Table::new(&platform);
-            assert!(Grid::of(table, MOST_STATES).is_some());
+                (Platform::check(&model).unwrap(), &JobControl::default());
+            let table = &OptionTable::new(&platform);
+            assert!(Grid::of(table, MAX_STATES).is_some());
             let every: Vec<Vec<_>> = (0..8)
                 .map(|subsystem| {
                     table
                         .options(subsystem)
-                        .map(|option| Admitted {
+                        .map(|option| AdmittedOption {
                             option,
                             penalty: 0.0,
                         })
@@ -245,7 +245,7 @@ mod tests {
                 bounds: &table.bounds,
                 allowance: None,
                 control,
-                most_states: MOST_STATES,
+                max_states: MAX_STATES,
             }
             .over(&every)
             .unwrap();
@@ -266,7 +266,7 @@ mod tests {
             );
             expected.set_front(&platform, front.into_iter().map(|(genome, _)| genome));
             let found = optimize_within(
-                MOST_STATES,
+                MAX_STATES,
                 &platform,
                 &design,
                 Settings::default(),
@@ -275,7 +275,11 @@ mod tests {
             );
             assert_eq!(found.front.len(), expected.front.len());
             for (found, expected) in found.front.iter().zip(&expected.front) {
-                crate::testing::assert_close(found.odds.fails, expected.odds.fails, 1e-12);
+                crate::testing::assert_close(
+                    found.probability.fails,
+                    expected.probability.fails,
+                    1e-12,
+                );
                 assert_eq!(found.amounts[0], expected.amounts[0]);
             }
         }

@@ -3,9 +3,9 @@
 use std::collections::BTreeSet;
 
 use super::outcome::Outcome;
-use crate::model::{Pick, Platform};
+use crate::model::{Platform, SubsystemOption};
 use crate::search::dominance::{lexicographic, retain_front};
-use crate::study::Account;
+use crate::study::SearchSummary;
 
 impl Outcome {
     /// Equal designs are told apart by their picks, so the order of `all` does not matter.
@@ -18,7 +18,8 @@ impl Outcome {
             });
             BTreeSet::from_iter(used).into_iter().cloned().collect()
         };
-        let picks: Vec<Vec<Pick>> = (0..platform.subsystems.len()).map(picks_of).collect();
+        let picks: Vec<Vec<SubsystemOption>> =
+            (0..platform.subsystems.len()).map(picks_of).collect();
         let mut ranked = Vec::new();
         for (own, point) in all
             .iter()
@@ -30,7 +31,7 @@ impl Outcome {
                     as u32
             };
             // Sums in another order differ in their last digits.
-            let hazard = format!("{:.11e}", point.odds.hazard())
+            let hazard = format!("{:.11e}", point.probability.hazard())
                 .parse()
                 .unwrap_or(f64::INFINITY);
             let limited = platform
@@ -56,7 +57,7 @@ impl Outcome {
         }
         ranked.sort_by(|a, b| lexicographic(&a.0, &b.0).then_with(|| a.1.cmp(&b.1)));
         retain_front(&mut ranked, |design| &design.0);
-        let mut merged = Self::empty(Account::default(), picks);
+        let mut merged = Self::empty(SearchSummary::default(), picks);
         merged.set_front(platform, ranked.into_iter().map(|design| design.1));
         merged
     }

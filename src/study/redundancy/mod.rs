@@ -1,15 +1,15 @@
 //! Redundancy allocation: a pick for each subsystem, within the limits. See docs/redundancy.md.
 
-mod best;
 mod encoding;
 mod grid;
-mod halves;
+mod infeasibility;
+mod meet_in_the_middle;
 mod merge;
+mod optimum;
 mod outcome;
 mod relaxation;
 mod run;
 mod saved;
-mod shortfall;
 mod sweep;
 mod table;
 #[cfg(test)]

@@ -5,39 +5,39 @@ use std::sync::{Arc, OnceLock};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::table::{Bounds, Genome, Quantity, Table, Totals};
-use crate::analysis::odds::Odds;
+use super::table::{Bounds, Genome, OptionTable, Quantity, Totals};
+use crate::analysis::probability::Probability;
 use crate::analysis::redundancy::{hazard, ticks};
-use crate::model::{Design, Pick, Platform};
-use crate::search::dominance::Coverage;
-use crate::study::Account;
+use crate::model::{Design, Platform, SubsystemOption};
+use crate::search::dominance::DominanceIndex;
+use crate::study::SearchSummary;
 
 /// Hazards this close count as equal: sums in another order differ by as much.
-pub(super) const EQUAL_HAZARDS: f64 = 1.0 + 1e-13;
+pub(super) const EQUAL_HAZARD_RATIO: f64 = 1.0 + 1e-13;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Outcome {
     /// Best first. Empty if no design was found.
     pub front: Vec<Point>,
     /// Its convergence is in failure probability, or in cost under a target.
-    pub account: Account,
+    pub summary: SearchSummary,
     /// For each subsystem, the picks that genomes refer to.
-    pub(super) picks: Arc<Vec<Vec<Pick>>>,
+    pub(super) picks: Arc<Vec<Vec<SubsystemOption>>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Point {
-    pub odds: Odds,
+    pub probability: Probability,
     /// One amount for each of the platform's resources.
     pub amounts: Vec<f64>,
     pub(super) genome: Genome,
 }
 
 impl Outcome {
-    pub(super) fn empty(account: Account, picks: Vec<Vec<Pick>>) -> Self {
+    pub(super) fn empty(summary: SearchSummary, picks: Vec<Vec<SubsystemOption>>) -> Self {
         Self {
             front: Vec::new(),
-            account,
+            summary,
             picks: Arc::new(picks),
         }
     }
@@ -82,7 +82,7 @@ impl Outcome {
                     .for_each(|(sum, load)| *sum += load);
             }
             Point {
-                odds: Odds::of_hazard(sum),
+                probability: Probability::of_hazard(sum),
                 amounts: platform.amounts(&loads),
                 genome,
             }
@@ -97,7 +97,7 @@ impl Outcome {
 
 /// The genomes within the bounds that are non-dominated in hazard and the first `width` columns, best first.
 pub(super) fn front_of(
-    table: &Table,
+    table: &OptionTable,
     bounds: &Bounds,
     goal: Quantity,
     width: usize,
@@ -118,14 +118,14 @@ pub(super) fn front_of(
         let equal_up_to = if (-first.hazard).exp() == 0.0 {
             f64::INFINITY
         } else {
-            first.hazard * EQUAL_HAZARDS
+            first.hazard * EQUAL_HAZARD_RATIO
         };
         let equal;
         (equal, rest) =
             rest.split_at_mut(rest.partition_point(|(_, totals)| totals.hazard <= equal_up_to));
         equal.sort_by(|a, b| a.1.loads.cmp(&b.1.loads));
     }
-    let mut seen = Coverage::new(width);
+    let mut seen = DominanceIndex::new(width);
     points.retain(|(_, totals)| seen.insert_if_uncovered(&totals.loads[..width]));
     if let Quantity::Load(column) = goal {
         points.sort_by_key(|(_, totals)| totals.loads[column]);

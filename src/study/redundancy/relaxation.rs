@@ -2,12 +2,12 @@
 //!
 //! Any prices give a valid bound, so the search for good ones affects speed, never correctness.
 
-use super::table::{Bounds, Quantity, Table};
-use crate::search::control::Control;
+use super::table::{Bounds, OptionTable, Quantity};
+use crate::search::control::JobControl;
 
 /// Of the bound, over the number of subsystems: the more there are, the less one option changes it.
 const RELATIVE_GAP: f64 = 1e-3;
-const MOST_ROUNDS: usize = 4000;
+const MAX_ROUNDS: usize = 4000;
 
 pub struct Relaxation {
     /// No design within the bounds has a smaller goal. Rounding errors are already taken off.
@@ -22,7 +22,12 @@ struct Dual {
     limits: Vec<f64>,
 }
 
-pub fn relax(table: &Table, bounds: &Bounds, goal: Quantity, control: &Control) -> Relaxation {
+pub fn relax(
+    table: &OptionTable,
+    bounds: &Bounds,
+    goal: Quantity,
+    control: &JobControl,
+) -> Relaxation {
     let can_bind = |&(quantity, limit): &(Quantity, f64)| {
         let (least, greatest) = table.span(quantity);
         quantity != goal && greatest > limit && greatest > least
@@ -114,7 +119,7 @@ impl Dual {
     }
 
     /// The ellipsoid method: it needs no step size, and good prices may lie thirty decades below `dearest`.
-    fn best_prices(&self, dearest: &[f64], worst_goal: f64, control: &Control) -> Vec<f64> {
+    fn best_prices(&self, dearest: &[f64], worst_goal: f64, control: &JobControl) -> Vec<f64> {
         let count = dearest.len();
         let n = count as f64;
         let mut centre: Vec<f64> = dearest.iter().map(|price| price / 2.0).collect();
@@ -126,7 +131,7 @@ impl Dual {
         };
         let mut axes: Vec<Vec<f64>> = (0..count).map(axis).collect();
         let mut best = (self.bound_and_slope(&vec![0.0; count]).0, vec![0.0; count]);
-        for _ in (0..MOST_ROUNDS).take_while(|_| count > 0 && !control.should_stop()) {
+        for _ in (0..MAX_ROUNDS).take_while(|_| count > 0 && !control.should_stop()) {
             let negative = centre.iter().position(|&price| price < 0.0);
             let (bound, uphill) = match negative {
                 Some(price) => (

@@ -2,57 +2,57 @@
 
 use rayon::prelude::*;
 
-use super::best::{Best, best};
 use super::encoding::Encoding;
 use super::grid::Grid;
+use super::infeasibility::infeasibility;
+use super::optimum::{Optimum, best};
 use super::outcome::{Outcome, front_of};
-use super::shortfall::shortfall;
-use super::sweep::{Admitted, Halt, MOST_STATES, Sweep};
-use super::table::{COST, Genome, Quantity, Table};
-use crate::analysis::odds::Odds;
-use crate::model::{Pick, Platform};
-use crate::search::control::Control;
-use crate::search::{Archive, Problem, random};
-use crate::study::{Account, DEFAULT_EVALUATIONS, Method, Settings};
+use super::sweep::{AdmittedOption, MAX_STATES, Sweep, SweepError};
+use super::table::{COST, Genome, OptionTable, Quantity};
+use crate::analysis::probability::Probability;
+use crate::model::{Platform, SubsystemOption};
+use crate::search::control::JobControl;
+use crate::search::{Archive, SearchProblem, random};
+use crate::study::{DEFAULT_EVALUATIONS, Method, SearchSummary, Settings};
 
 /// The budgets at which a front that is too large to list is sampled.
-const LADDER_STEPS: i64 = 32;
+const SAMPLED_BUDGETS: i64 = 32;
 
 /// `preview`, if given, sees the result so far as it grows.
 pub fn optimize(
     platform: &Platform,
-    current: &[Pick],
+    current: &[SubsystemOption],
     settings: Settings,
-    control: &Control,
+    control: &JobControl,
     preview: Option<&dyn Fn(Outcome)>,
 ) -> Outcome {
-    optimize_within(MOST_STATES, platform, current, settings, control, preview)
+    optimize_within(MAX_STATES, platform, current, settings, control, preview)
 }
 
 pub(super) fn optimize_within(
-    most_states: usize,
+    max_states: usize,
     platform: &Platform,
-    current: &[Pick],
+    current: &[SubsystemOption],
     settings: Settings,
-    control: &Control,
+    control: &JobControl,
     preview: Option<&dyn Fn(Outcome)>,
 ) -> Outcome {
     control.report("Listing options", 0.0);
-    let table = Table::new(platform);
+    let table = OptionTable::new(platform);
     let outcome = Outcome::empty(
-        Account::new(settings.method, settings.seed),
+        SearchSummary::new(settings.method, settings.seed),
         table
             .groups
             .iter()
             .map(|group| group.picks.clone())
             .collect(),
     );
-    let mut run = Run {
+    let mut run = SolverRun {
         table: &table,
         settings,
         control,
         preview,
-        most_states,
+        max_states,
         found: Vec::new(),
         outcome,
     };
@@ -62,7 +62,7 @@ pub(super) fn optimize_within(
         .filter(|resource| resource.rounded)
     {
         let tick = resource.scale.amount(1);
-        run.outcome.account.notes.push(format!(
+        run.outcome.summary.notes.push(format!(
             "Amounts of {} are counted in steps of {tick:e}, rounded down.",
             resource.name
         ));
@@ -70,28 +70,31 @@ pub(super) fn optimize_within(
     if table.groups.iter().all(|group| !group.picks.is_empty()) {
         run.search(&Encoding::new(&table, current));
     } else {
-        run.outcome.account.proven_optimal = true;
+        run.outcome.summary.proven_optimal = true;
     }
     run.settle();
     let mut outcome = run.outcome;
     if outcome.front.is_empty() {
-        outcome.account.shortfall =
-            Some(shortfall(&table, outcome.account.proven_optimal, control));
+        outcome.summary.infeasibility = Some(infeasibility(
+            &table,
+            outcome.summary.proven_optimal,
+            control,
+        ));
     }
     outcome
 }
 
-struct Run<'a> {
-    table: &'a Table<'a>,
+struct SolverRun<'a> {
+    table: &'a OptionTable<'a>,
     settings: Settings,
-    control: &'a Control,
+    control: &'a JobControl,
     preview: Option<&'a dyn Fn(Outcome)>,
-    most_states: usize,
+    max_states: usize,
     found: Vec<Genome>,
     outcome: Outcome,
 }
 
-impl Run<'_> {
+impl SolverRun<'_> {
     fn search(&mut self, encoding: &Encoding) {
         let Settings {
             method, best_only, ..
@@ -99,27 +102,27 @@ impl Run<'_> {
         if matches!(method, Method::Anneal | Method::Evolve) {
             return self.heuristic(encoding);
         }
-        self.outcome.account.method = Method::Exact;
+        self.outcome.summary.method = Method::Exact;
         self.prove_best(encoding);
-        let is_infeasible = self.outcome.account.proven_optimal && self.found.is_empty();
+        let is_infeasible = self.outcome.summary.proven_optimal && self.found.is_empty();
         let mut dropped_points = false;
-        if !best_only && !is_infeasible && !self.outcome.account.stopped {
+        if !best_only && !is_infeasible && !self.outcome.summary.stopped {
             dropped_points = self.whole_front();
         }
         let wants_more =
-            method == Method::Auto && (!self.outcome.account.proven_optimal || dropped_points);
-        if !is_infeasible && !self.outcome.account.stopped && (wants_more || self.found.is_empty())
+            method == Method::Auto && (!self.outcome.summary.proven_optimal || dropped_points);
+        if !is_infeasible && !self.outcome.summary.stopped && (wants_more || self.found.is_empty())
         {
             self.heuristic(encoding);
         }
     }
 
     /// The outcome whose front is that of `found`.
-    fn reduced(&self, found: Vec<Genome>, account: Account) -> Outcome {
+    fn reduced(&self, found: Vec<Genome>, summary: SearchSummary) -> Outcome {
         let table = self.table;
         let valid = found
             .into_iter()
-            .filter(|genome| table.truly_meets_needs(genome));
+            .filter(|genome| table.meets_all_requirements(genome));
         let front = front_of(
             table,
             &table.bounds,
@@ -134,7 +137,7 @@ impl Run<'_> {
         };
         let mut outcome = Outcome {
             front: Vec::new(),
-            account,
+            summary,
             picks: self.outcome.picks.clone(),
         };
         outcome.set_front(
@@ -146,7 +149,7 @@ impl Run<'_> {
 
     fn settle(&mut self) {
         let found = std::mem::take(&mut self.found);
-        self.outcome = self.reduced(found, self.outcome.account.clone());
+        self.outcome = self.reduced(found, self.outcome.summary.clone());
         self.found = self
             .outcome
             .front
@@ -164,7 +167,7 @@ impl Run<'_> {
 
     fn goal_figure(&self, value: f64) -> f64 {
         match self.table.goal {
-            Quantity::Hazard => Odds::of_hazard(value).fails,
+            Quantity::Hazard => Probability::of_hazard(value).fails,
             Quantity::Load(_) => self.table.platform.resources[0].scale.amount(value as i64),
         }
     }
@@ -173,7 +176,7 @@ impl Run<'_> {
     fn improved(&self, goal_value: f64) -> Option<f64> {
         let best = self
             .outcome
-            .account
+            .summary
             .convergence
             .last()
             .map_or(f64::INFINITY, |best| best.1);
@@ -183,7 +186,7 @@ impl Run<'_> {
     fn prove_best(&mut self, encoding: &Encoding) {
         let table = self.table;
         self.control.report("Proving the optimum", 0.0);
-        let Best {
+        let Optimum {
             genome,
             proven,
             bound,
@@ -193,28 +196,28 @@ impl Run<'_> {
             table,
             &table.bounds,
             table.goal,
-            self.most_states,
+            self.max_states,
             self.control,
         );
         for (states, genome) in history
             .iter()
-            .filter(|(_, genome)| table.truly_meets_needs(genome))
+            .filter(|(_, genome)| table.meets_all_requirements(genome))
         {
             let figure = self.improved(table.totals(genome).value(table.goal));
             self.outcome
-                .account
+                .summary
                 .convergence
                 .extend(figure.map(|figure| (*states, figure)));
         }
-        self.outcome.account.evaluations = states_kept;
-        self.outcome.account.proven_optimal = proven
+        self.outcome.summary.evaluations = states_kept;
+        self.outcome.summary.proven_optimal = proven
             && genome
                 .as_ref()
-                .is_none_or(|genome| table.truly_meets_needs(genome));
-        self.outcome.account.stopped = !proven && self.control.should_stop();
+                .is_none_or(|genome| table.meets_all_requirements(genome));
+        self.outcome.summary.stopped = !proven && self.control.should_stop();
         self.found.extend(genome);
-        if !self.outcome.account.proven_optimal {
-            let cause = match (proven, self.outcome.account.stopped) {
+        if !self.outcome.summary.proven_optimal {
+            let cause = match (proven, self.outcome.summary.stopped) {
                 (true, _) => "the choice of software changes what the memories must hold",
                 (_, true) => "the search was stopped",
                 _ => "the proof needs more partial designs than the solver keeps",
@@ -225,7 +228,7 @@ impl Run<'_> {
                 "failure probability"
             };
             let least = self.goal_figure(bound.max(table.span(table.goal).0));
-            self.outcome.account.notes.push(format!(
+            self.outcome.summary.notes.push(format!(
                 "Not proven, as {cause}. No design has a {what} below about {least:.6e}."
             ));
             let mut fallback = encoding.least_demanding();
@@ -242,7 +245,7 @@ impl Run<'_> {
         let every = |subsystem| {
             table
                 .options(subsystem)
-                .map(|option| Admitted {
+                .map(|option| AdmittedOption {
                     option,
                     penalty: 0.0,
                 })
@@ -253,15 +256,15 @@ impl Run<'_> {
             bounds: &table.bounds,
             allowance: None,
             control: self.control,
-            most_states: self.most_states,
+            max_states: self.max_states,
         };
-        let swept = match Grid::of(table, self.most_states) {
+        let swept = match Grid::of(table, self.max_states) {
             Some(grid) => grid.front(self.control),
             None => sweep.over(&(0..table.groups.len()).map(every).collect::<Vec<_>>()),
         };
         match swept {
             Ok(swept) => {
-                self.outcome.account.evaluations += swept.states_kept;
+                self.outcome.summary.evaluations += swept.states_kept;
                 let mut dropped = false;
                 if !table.platform.functions.is_empty() || table.coupled {
                     let relaxed = front_of(
@@ -273,34 +276,34 @@ impl Run<'_> {
                     );
                     dropped = !relaxed
                         .iter()
-                        .all(|(genome, _)| table.truly_meets_needs(genome));
+                        .all(|(genome, _)| table.meets_all_requirements(genome));
                 }
                 if dropped {
-                    self.outcome.account.notes.push("The front is not proven complete, as the choice of software changes what the memories must hold.".to_owned());
+                    self.outcome.summary.notes.push("The front is not proven complete, as the choice of software changes what the memories must hold.".to_owned());
                 } else {
                     (
-                        self.outcome.account.proven_optimal,
-                        self.outcome.account.front_complete,
+                        self.outcome.summary.proven_optimal,
+                        self.outcome.summary.front_complete,
                     ) = (true, true);
                     self.outcome
-                        .account
+                        .summary
                         .notes
                         .retain(|note| !note.starts_with("Not proven"));
                 }
                 self.found.extend(swept.genomes);
                 return dropped;
             }
-            Err(Halt::Stopped) => self.outcome.account.stopped = true,
-            Err(Halt::Outgrown) => self.sample_front(),
+            Err(SweepError::Stopped) => self.outcome.summary.stopped = true,
+            Err(SweepError::TooManyStates) => self.sample_front(),
         }
         false
     }
 
     /// Solves for the safest design at evenly spaced budgets.
     fn sample_front(&mut self) {
-        let (table, control, most_states) = (self.table, self.control, self.most_states);
+        let (table, control, max_states) = (self.table, self.control, self.max_states);
         control.report("Sampling the front", 0.0);
-        let solve = |bounds: &_, goal| best(table, bounds, goal, most_states, control);
+        let solve = |bounds: &_, goal| best(table, bounds, goal, max_states, control);
         let ends = [COST, Quantity::Hazard].map(|goal| solve(&table.bounds, goal));
         let costs: Vec<i64> = ends
             .iter()
@@ -308,11 +311,11 @@ impl Run<'_> {
             .collect();
         let mut solved = Vec::from(ends);
         let step = if let [cheapest, dearest] = costs[..] {
-            (dearest - cheapest) / LADDER_STEPS + 1
+            (dearest - cheapest) / SAMPLED_BUDGETS + 1
         } else {
             0
         };
-        let budgets: Vec<i64> = (1..LADDER_STEPS)
+        let budgets: Vec<i64> = (1..SAMPLED_BUDGETS)
             .filter(|_| step > 0)
             .map(|rung| costs[0] + rung * step)
             .collect();
@@ -330,22 +333,22 @@ impl Run<'_> {
                 bounds.max_loads[0] = bounds.max_loads[0].min(budget);
                 solve(&bounds, Quantity::Hazard)
             };
-            let batch: Vec<Best> = rungs.par_iter().map(at_budget).collect();
+            let batch: Vec<Optimum> = rungs.par_iter().map(at_budget).collect();
             self.found
                 .extend(batch.iter().filter_map(|best| best.genome.clone()));
             solved.extend(batch);
             self.show();
         }
-        self.outcome.account.stopped = control.should_stop();
-        self.outcome.account.evaluations += solved.iter().map(|best| best.states_kept).sum::<u64>();
-        let holds = |best: &Best| {
+        self.outcome.summary.stopped = control.should_stop();
+        self.outcome.summary.evaluations += solved.iter().map(|best| best.states_kept).sum::<u64>();
+        let holds = |best: &Optimum| {
             best.proven
                 && best
                     .genome
                     .as_ref()
-                    .is_some_and(|g| table.truly_meets_needs(g))
+                    .is_some_and(|g| table.meets_all_requirements(g))
         };
-        let error = if !self.outcome.account.stopped && solved.iter().all(holds) {
+        let error = if !self.outcome.summary.stopped && solved.iter().all(holds) {
             let step = table.platform.resources[0].scale.amount(step);
             format!(
                 "For every design on the whole front, one listed here is at least as reliable and costs at most {step:.4} more."
@@ -353,9 +356,9 @@ impl Run<'_> {
         } else {
             "Not all of them are proven.".to_owned()
         };
-        self.outcome.account.notes.push(format!(
+        self.outcome.summary.notes.push(format!(
             "The front is too large to list, so it was thinned to the best designs at {} cost budgets. {error}",
-            LADDER_STEPS + 1
+            SAMPLED_BUDGETS + 1
         ));
         self.found
             .extend(solved.into_iter().filter_map(|best| best.genome));
@@ -370,8 +373,8 @@ impl Run<'_> {
                 .cloned()
                 .collect()
         };
-        let mut account = self.outcome.account.clone();
-        let archive = account.search(
+        let mut summary = self.outcome.summary.clone();
+        let archive = summary.search(
             &encoding.with_priced_start(),
             (self.settings, DEFAULT_EVALUATIONS),
             self.control,
@@ -382,12 +385,12 @@ impl Run<'_> {
                     best[0].exp()
                 })
             },
-            |account, archive| {
+            |summary, archive| {
                 self.preview
                     .into_iter()
-                    .for_each(|preview| preview(self.reduced(with_known(archive), account.clone())))
+                    .for_each(|preview| preview(self.reduced(with_known(archive), summary.clone())))
             },
         );
-        (self.found, self.outcome.account) = (with_known(&archive), account);
+        (self.found, self.outcome.summary) = (with_known(&archive), summary);
     }
 }

@@ -3,12 +3,13 @@
 use std::collections::BTreeMap;
 
 use super::outcome::Outcome;
-use crate::analysis::redundancy::Evaluation;
+use crate::analysis::redundancy::AllocationFigures;
 use crate::model::{
-    Element, Metrics, Model, Pick, Platform, Problem, SavedPoint, SavedResults, Severity,
+    Element, Model, Platform, Problem, RecordedMetrics, SavedPoint, SavedResults, Severity,
+    SubsystemOption,
 };
-use crate::study::question::{EDITED, digest};
-use crate::study::{Account, Method, Study};
+use crate::study::study_inputs::{EDITED, digest};
+use crate::study::{Method, SearchSummary, Study};
 
 fn by_name(platform: &Platform, amounts: &[f64]) -> BTreeMap<String, f64> {
     platform
@@ -20,22 +21,22 @@ fn by_name(platform: &Platform, amounts: &[f64]) -> BTreeMap<String, f64> {
 }
 
 /// `model` with `design` as its current one.
-pub fn chosen(model: &Model, platform: &Platform, design: &[Pick]) -> Model {
+pub fn chosen(model: &Model, platform: &Platform, design: &[SubsystemOption]) -> Model {
     let mut model = model.clone();
     for (subsystem, choice) in model.subsystems.iter_mut().zip(platform.choices(design)) {
         subsystem.chosen = Some(choice);
     }
-    model.forget_records();
+    model.clear_records();
     model
 }
 
 /// `model` with every choice made and the platform's metrics recorded.
-pub fn exported(model: &Model, platform: &Platform, design: &[Pick]) -> Model {
-    let total = Evaluation::of(platform, design).total;
+pub fn exported(model: &Model, platform: &Platform, design: &[SubsystemOption]) -> Model {
+    let total = AllocationFigures::of(platform, design).total;
     let mut model = chosen(model, platform, design);
-    model.metrics = Some(Metrics {
-        reliability: total.odds().works,
-        unreliability: total.odds().fails,
+    model.metrics = Some(RecordedMetrics {
+        reliability: total.probability().works,
+        unreliability: total.probability().fails,
         mttf_hours: total.mttf_hours,
         resources: by_name(platform, &total.amounts),
         studies: BTreeMap::new(),
@@ -48,7 +49,7 @@ pub fn exported(model: &Model, platform: &Platform, design: &[Pick]) -> Model {
 pub fn record_problems(
     model: &Model,
     platform: &Platform,
-    design: &[Pick],
+    design: &[SubsystemOption],
     studies: &BTreeMap<String, f64>,
 ) -> Vec<Problem> {
     let warning = |field, message: &str| Problem {
@@ -60,7 +61,7 @@ pub fn record_problems(
         is_outdated(
             metrics,
             platform,
-            &Evaluation::of(platform, design),
+            &AllocationFigures::of(platform, design),
             studies,
         )
     });
@@ -80,15 +81,15 @@ pub fn record_problems(
 }
 
 fn is_outdated(
-    metrics: &Metrics,
+    metrics: &RecordedMetrics,
     platform: &Platform,
-    evaluation: &Evaluation,
+    evaluation: &AllocationFigures,
     studies: &BTreeMap<String, f64>,
 ) -> bool {
     let differ = |a: f64, b: f64| a != b && !(1.0 - 1e-6..1.0 + 1e-6).contains(&(a / b));
     let total = &evaluation.total;
-    differ(metrics.unreliability, total.odds().fails)
-        || differ(metrics.reliability, total.odds().works)
+    differ(metrics.unreliability, total.probability().fails)
+        || differ(metrics.reliability, total.probability().works)
         || differ(metrics.mttf_hours, total.mttf_hours)
         || metrics
             .studies
@@ -112,8 +113,8 @@ impl Outcome {
                     })
             };
             front.push(SavedPoint {
-                reliability: point.odds.works,
-                unreliability: point.odds.fails,
+                reliability: point.probability.works,
+                unreliability: point.probability.fails,
                 resources: by_name(platform, &point.amounts),
                 design: used.iter_mut().zip(&point.genome).map(index_in).collect(),
             });
@@ -124,12 +125,12 @@ impl Outcome {
                 .collect()
         };
         let results = SavedResults {
-            method: self.account.method.name().to_owned(),
-            seed: self.account.seed,
-            proven_optimal: self.account.proven_optimal,
-            front_complete: self.account.front_complete,
+            method: self.summary.method.name().to_owned(),
+            seed: self.summary.seed,
+            proven_optimal: self.summary.proven_optimal,
+            front_complete: self.summary.front_complete,
             model_digest: digest(&model, Study::Redundancy),
-            notes: self.account.notes.clone(),
+            notes: self.summary.notes.clone(),
             choices: used.iter().enumerate().map(choices_of).collect(),
             front,
         };
@@ -149,7 +150,7 @@ impl Outcome {
                     .map(|c| platform.pick(subsystem, c))
                     .collect()
             };
-            let picks: Vec<Vec<Pick>> = saved
+            let picks: Vec<Vec<SubsystemOption>> = saved
                 .choices
                 .iter()
                 .enumerate()
@@ -169,13 +170,13 @@ impl Outcome {
             {
                 return None;
             }
-            let account = Account {
+            let summary = SearchSummary {
                 proven_optimal: saved.proven_optimal,
                 front_complete: saved.front_complete,
                 notes: saved.notes.clone(),
-                ..Account::new(Method::named(&saved.method)?, saved.seed)
+                ..SearchSummary::new(Method::named(&saved.method)?, saved.seed)
             };
-            let mut outcome = Self::empty(account, picks);
+            let mut outcome = Self::empty(summary, picks);
             outcome.set_front(
                 platform,
                 saved
@@ -184,7 +185,7 @@ impl Outcome {
                     .map(|p| p.design.iter().map(|&i| i as u32).collect()),
             );
             let as_recorded = |(point, saved): (&super::outcome::Point, &SavedPoint)| {
-                (point.odds.fails - saved.unreliability).abs() <= 1e-6 * saved.unreliability
+                (point.probability.fails - saved.unreliability).abs() <= 1e-6 * saved.unreliability
                     && by_name(platform, &point.amounts) == saved.resources
             };
             outcome

@@ -3,38 +3,38 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::table::{Bounds, Genome, Table};
-use crate::search::control::Control;
-use crate::search::dominance::{Coverage, covers};
+use super::table::{Bounds, Genome, OptionTable};
+use crate::search::control::JobControl;
+use crate::search::dominance::{DominanceIndex, covers};
 
 /// The partial designs kept for one subsystem, and for all together (8 bytes each).
-pub const MOST_STATES: usize = 200_000;
-const MOST_STATES_IN_ALL: usize = 24_000_000;
+pub const MAX_STATES: usize = 200_000;
+const MAX_TOTAL_STATES: usize = 24_000_000;
 
 /// An option that may be part of a wanted design, and by how much it raises the bound.
 #[derive(Clone, Copy, Debug)]
-pub struct Admitted {
+pub struct AdmittedOption {
     pub option: u32,
     pub penalty: f64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Halt {
+pub enum SweepError {
     Stopped,
-    Outgrown,
+    TooManyStates,
 }
 
 pub struct Sweep<'a> {
-    pub table: &'a Table<'a>,
+    pub table: &'a OptionTable<'a>,
     pub bounds: &'a Bounds,
     /// Partial designs whose penalties add up to more are dropped. Without it, the sweep is over all designs
     /// and halts when they outgrow the cap; with it, it goes on with the most promising.
     pub allowance: Option<f64>,
-    pub control: &'a Control,
-    pub most_states: usize,
+    pub control: &'a JobControl,
+    pub max_states: usize,
 }
 
-pub struct Swept {
+pub struct SweepResult {
     pub genomes: Vec<Genome>,
     /// Every design with at most this penalty is among the genomes or dominated by one.
     pub covered_penalty: f64,
@@ -52,7 +52,7 @@ struct States {
 }
 
 /// The partial designs over some of the subsystems, and the way back to their options.
-pub struct Part {
+pub struct PartialDesigns {
     subsystems: Vec<usize>,
     origins: Vec<Vec<(u32, u32)>>,
     pub hazards: Vec<f64>,
@@ -61,7 +61,7 @@ pub struct Part {
     pub states_kept: u64,
 }
 
-impl Part {
+impl PartialDesigns {
     pub fn write_options(&self, mut state: u32, genome: &mut Genome) {
         for (&subsystem, origins) in self.subsystems.iter().zip(&self.origins).rev() {
             (state, genome[subsystem]) = origins[state as usize];
@@ -70,13 +70,13 @@ impl Part {
 }
 
 impl Sweep<'_> {
-    pub fn over(&self, admitted: &[Vec<Admitted>]) -> Result<Swept, Halt> {
+    pub fn over(&self, admitted: &[Vec<AdmittedOption>]) -> Result<SweepResult, SweepError> {
         let Some(first): Option<Genome> = admitted
             .iter()
             .map(|options| Some(options.first()?.option))
             .collect()
         else {
-            return Ok(Swept {
+            return Ok(SweepResult {
                 genomes: Vec::new(),
                 covered_penalty: self.allowance.unwrap_or(f64::INFINITY),
                 states_kept: 0,
@@ -89,7 +89,7 @@ impl Sweep<'_> {
             genome
         };
         let genomes = (0..part.hazards.len() as u32).map(trace_back).collect();
-        Ok(Swept {
+        Ok(SweepResult {
             genomes,
             covered_penalty: part.covered_penalty,
             states_kept: part.states_kept,
@@ -99,10 +99,10 @@ impl Sweep<'_> {
     /// Sweeps the `own` subsystems in their order, and leaves room for the `others`. Each must have an option.
     pub fn part(
         &self,
-        admitted: &[Vec<Admitted>],
+        admitted: &[Vec<AdmittedOption>],
         own: &[usize],
         others: &[usize],
-    ) -> Result<Part, Halt> {
+    ) -> Result<PartialDesigns, SweepError> {
         let table = self.table;
         // Subsystems with one option left form the start; the last one is always a stage, so bounds get checked.
         let is_open =
@@ -115,7 +115,7 @@ impl Sweep<'_> {
             origins: Vec::new(),
         };
         for subsystem in settled {
-            let Admitted { option, penalty } = admitted[subsystem][0];
+            let AdmittedOption { option, penalty } = admitted[subsystem][0];
             states.hazards[0] += table.groups[subsystem].hazards[option as usize];
             states.penalties[0] += penalty;
             states
@@ -133,8 +133,8 @@ impl Sweep<'_> {
                     .report("Building the front", stage as f64 / open.len() as f64);
             }
             let fair_share =
-                MOST_STATES_IN_ALL.saturating_sub(states_kept as usize) / (open.len() - stage);
-            let cap = fair_share.max(1000).min(self.most_states);
+                MAX_TOTAL_STATES.saturating_sub(states_kept as usize) / (open.len() - stage);
+            let cap = fair_share.max(1000).min(self.max_states);
             states = self.extend(
                 &states,
                 subsystem,
@@ -147,7 +147,7 @@ impl Sweep<'_> {
             states.origins.shrink_to_fit();
             origins.push(std::mem::take(&mut states.origins));
         }
-        Ok(Part {
+        Ok(PartialDesigns {
             subsystems: open,
             origins,
             hazards: states.hazards,
@@ -158,7 +158,7 @@ impl Sweep<'_> {
     }
 
     /// The bounds less the least that the later subsystems need.
-    fn room_at_each_stage(&self, open: &[usize], admitted: &[Vec<Admitted>]) -> Vec<Bounds> {
+    fn room_at_each_stage(&self, open: &[usize], admitted: &[Vec<AdmittedOption>]) -> Vec<Bounds> {
         let mut room = self.bounds.clone();
         let mut later_hazard = 0.0;
         let mut rooms = Vec::new();
@@ -187,16 +187,16 @@ impl Sweep<'_> {
         &self,
         states: &States,
         subsystem: usize,
-        options: &[Admitted],
+        options: &[AdmittedOption],
         room: &Bounds,
         cap: usize,
         covered_penalty: &mut f64,
-    ) -> Result<States, Halt> {
+    ) -> Result<States, SweepError> {
         let width = self.table.width();
         let hazards = &self.table.groups[subsystem].hazards;
         let mut allowance = self.allowance.unwrap_or(f64::INFINITY);
         let mut next = States::default();
-        let mut seen = Coverage::new(width);
+        let mut seen = DominanceIndex::new(width);
         let mut loads = vec![0; width];
         // Each entry is an option's next state. Non-negative floats order as their bits do.
         let key = |index: usize, state: usize| {
@@ -215,9 +215,9 @@ impl Sweep<'_> {
                 break;
             }
             if round % 4096 == 0 && self.control.should_stop() {
-                return Err(Halt::Stopped);
+                return Err(SweepError::Stopped);
             }
-            let Admitted { option, penalty } = options[index];
+            let AdmittedOption { option, penalty } = options[index];
             let added = self.table.loads(subsystem, option);
             let mut state = due;
             // States that are covered already are skipped without a turn through the heap.
@@ -249,7 +249,7 @@ impl Sweep<'_> {
                 std::collections::binary_heap::PeekMut::pop(top);
             }
             if next.hazards.len() > cap {
-                self.allowance.ok_or(Halt::Outgrown)?;
+                self.allowance.ok_or(SweepError::TooManyStates)?;
                 allowance = next.keep_most_promising_half(width);
                 *covered_penalty = covered_penalty.min(allowance.next_down());
             }

@@ -5,16 +5,16 @@ use std::collections::BTreeSet;
 use rayon::prelude::*;
 use smallvec::{SmallVec, smallvec};
 
-use crate::analysis::redundancy::functions::{self, SLACK};
+use crate::analysis::redundancy::functions::{self, ROUNDING_ALLOWANCE};
 use crate::analysis::redundancy::{hazard, options, ticks};
 use crate::model::amount::hazard_of_reliability;
-use crate::model::{Kind, Pick, Platform};
-use crate::search::dominance::Coverage;
+use crate::model::{Kind, Platform, SubsystemOption};
+use crate::search::dominance::DominanceIndex;
 
 /// e^-800 is 0 in an f64, so this stands in for an infinite hazard and keeps sums finite.
-const CERTAIN_FAILURE: f64 = 800.0;
+const CERTAIN_FAILURE_HAZARD: f64 = 800.0;
 /// A function's requirement, as a load. Each option's share of it is rounded down, which only relaxes it.
-const REQUIREMENT: f64 = (1_u64 << 44) as f64;
+const REQUIREMENT_SCALE: f64 = (1_u64 << 44) as f64;
 
 /// One option index for each subsystem.
 pub type Genome = Vec<u32>;
@@ -45,29 +45,29 @@ pub struct Bounds {
 
 /// A subsystem's options, safest first.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Group {
-    pub picks: Vec<Pick>,
+pub struct SubsystemOptions {
+    pub picks: Vec<SubsystemOption>,
     pub hazards: Vec<f64>,
     /// One row for each option, one entry for each column.
     pub loads: Vec<i64>,
 }
 
-pub struct Table<'a> {
+pub struct OptionTable<'a> {
     pub platform: &'a Platform,
     /// Cost, the other limited resources, then the requirements of functions.
     pub columns: Vec<Column>,
-    pub groups: Vec<Group>,
+    pub groups: Vec<SubsystemOptions>,
     pub bounds: Bounds,
     pub goal: Quantity,
     /// Whether the choice of software changes what a memory must do. The table then asks only for what every
-    /// choice needs, and [`Table::truly_meets_needs`] has the last word.
+    /// choice needs, and [`OptionTable::meets_all_requirements`] has the last word.
     pub coupled: bool,
 }
 
-impl<'a> Table<'a> {
+impl<'a> OptionTable<'a> {
     pub fn new(platform: &'a Platform) -> Self {
-        let all: Vec<Vec<Pick>> = platform.subsystems.par_iter().map(options).collect();
-        let needs = Needs::common_to(platform, &all);
+        let all: Vec<Vec<SubsystemOption>> = platform.subsystems.par_iter().map(options).collect();
+        let needs = CommonRequirements::common_to(platform, &all);
         let mut columns = Vec::new();
         let mut max_loads = Vec::new();
         for (index, resource) in platform.resources.iter().enumerate() {
@@ -90,9 +90,12 @@ impl<'a> Table<'a> {
                     .map(|_| Column::FunctionDelay(index)),
             );
         }
-        max_loads.resize(columns.len(), (REQUIREMENT * SLACK).ceil() as i64);
+        max_loads.resize(
+            columns.len(),
+            (REQUIREMENT_SCALE * ROUNDING_ALLOWANCE).ceil() as i64,
+        );
         let max_hazard = platform.target.map_or(f64::INFINITY, |target| {
-            hazard_of_reliability(target) * SLACK
+            hazard_of_reliability(target) * ROUNDING_ALLOWANCE
         });
         let mut table = Self {
             platform,
@@ -117,19 +120,24 @@ impl<'a> Table<'a> {
         table
     }
 
-    fn group(&self, subsystem: usize, picks: Vec<Pick>, needs: &Needs) -> Group {
+    fn group(
+        &self,
+        subsystem: usize,
+        picks: Vec<SubsystemOption>,
+        needs: &CommonRequirements,
+    ) -> SubsystemOptions {
         let platform = self.platform;
-        let is_large_enough = |pick: &Pick| {
+        let is_large_enough = |pick: &SubsystemOption| {
             functions::capacity(platform, pick)
                 .is_none_or(|offered| offered >= needs.capacities[subsystem])
         };
-        let row = |pick: Pick| {
+        let row = |pick: SubsystemOption| {
             let hazard = hazard(platform, subsystem, &pick, platform.mission_hours);
             let share = |part: f64, whole: f64| {
                 if part == 0.0 || whole == f64::INFINITY {
                     0
                 } else {
-                    ((part / whole).min(2.0) * REQUIREMENT) as i64
+                    ((part / whole).min(2.0) * REQUIREMENT_SCALE) as i64
                 }
             };
             let load = |column: &Column| match *column {
@@ -157,15 +165,15 @@ impl<'a> Table<'a> {
                 }
             };
             (
-                hazard.min(CERTAIN_FAILURE),
+                hazard.min(CERTAIN_FAILURE_HAZARD),
                 self.columns.iter().map(load).collect::<Loads>(),
                 pick,
             )
         };
         let mut rows: Vec<_> = picks.into_iter().filter(is_large_enough).map(row).collect();
         rows.sort_by(|a, b| a.0.total_cmp(&b.0).then_with(|| a.1.cmp(&b.1)));
-        let mut seen = Coverage::new(self.width());
-        let mut group = Group::default();
+        let mut seen = DominanceIndex::new(self.width());
+        let mut group = SubsystemOptions::default();
         for (hazard, loads, pick) in rows {
             if seen.insert_if_uncovered(&loads) || self.coupled {
                 group.picks.push(pick);
@@ -234,7 +242,7 @@ impl<'a> Table<'a> {
     }
 
     /// Checks a whole design against every function and memory size.
-    pub fn truly_meets_needs(&self, genome: &[u32]) -> bool {
+    pub fn meets_all_requirements(&self, genome: &[u32]) -> bool {
         if self.platform.functions.is_empty() && !self.coupled {
             return true;
         }
@@ -244,7 +252,7 @@ impl<'a> Table<'a> {
                 .zip(genome)
                 .map(|(group, &option)| (group, option as usize))
         };
-        let picks: Vec<&Pick> = chosen()
+        let picks: Vec<&SubsystemOption> = chosen()
             .map(|(group, option)| &group.picks[option])
             .collect();
         let hazards: Vec<f64> = chosen()
@@ -303,22 +311,23 @@ impl Bounds {
 }
 
 /// What functions and software ask of the subsystems under every choice of software.
-pub struct Needs {
+pub struct CommonRequirements {
     pub paths: Vec<BTreeSet<usize>>,
     pub capacities: Vec<f64>,
     coupled: bool,
 }
 
-impl Needs {
-    pub fn common_to(platform: &Platform, options: &[Vec<Pick>]) -> Self {
+impl CommonRequirements {
+    pub fn common_to(platform: &Platform, options: &[Vec<SubsystemOption>]) -> Self {
         let mut coupled = false;
-        let mut in_all = |picks: &[Pick], of: &dyn Fn(&Pick) -> BTreeSet<usize>| {
-            let common = picks.iter().map(of).reduce(|all, next| {
-                coupled |= all != next;
-                &all & &next
-            });
-            common.unwrap_or_default()
-        };
+        let mut in_all =
+            |picks: &[SubsystemOption], of: &dyn Fn(&SubsystemOption) -> BTreeSet<usize>| {
+                let common = picks.iter().map(of).reduce(|all, next| {
+                    coupled |= all != next;
+                    &all & &next
+                });
+                common.unwrap_or_default()
+            };
         let paths = (platform.functions.iter())
             .map(|f| {
                 functions::path(
@@ -334,7 +343,8 @@ impl Needs {
                 .and(platform.parts[*part].capacity)
                 .is_some()
         };
-        let held = |pick: &Pick| pick.software.iter().copied().filter(takes_room).collect();
+        let held =
+            |pick: &SubsystemOption| pick.software.iter().copied().filter(takes_room).collect();
         let software = options
             .iter()
             .flat_map(|picks| in_all(picks, &held))
@@ -342,7 +352,7 @@ impl Needs {
         let mut capacities = functions::bytes_held(platform, &software);
         for (subsystem, capacity) in capacities.iter_mut().enumerate() {
             *capacity = if platform.subsystems[subsystem].kind == Kind::Memory {
-                *capacity / SLACK
+                *capacity / ROUNDING_ALLOWANCE
             } else {
                 let asked = platform
                     .functions

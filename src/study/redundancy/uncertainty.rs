@@ -9,13 +9,13 @@ use rand::Rng;
 use rand_distr::StandardNormal;
 use rayon::prelude::*;
 
-use super::best::best;
-use super::sweep::MOST_STATES;
-use super::table::{Quantity, Table};
-use crate::analysis::odds::Odds;
+use super::optimum::best;
+use super::sweep::MAX_STATES;
+use super::table::{OptionTable, Quantity};
+use crate::analysis::probability::Probability;
 use crate::analysis::redundancy::{functions, hazard, ticks};
-use crate::model::{Pick, Platform};
-use crate::search::control::Control;
+use crate::model::{Platform, SubsystemOption};
+use crate::search::control::JobControl;
 use crate::search::random;
 
 pub const DEFAULT_ERROR_FACTOR: f64 = 3.0;
@@ -57,7 +57,7 @@ fn error_factor(platform: &Platform, part: usize) -> f64 {
         .unwrap_or(DEFAULT_ERROR_FACTOR)
 }
 
-fn mission_hazards(platform: &Platform, design: &[Pick]) -> Vec<f64> {
+fn mission_hazards(platform: &Platform, design: &[SubsystemOption]) -> Vec<f64> {
     design
         .iter()
         .enumerate()
@@ -65,7 +65,7 @@ fn mission_hazards(platform: &Platform, design: &[Pick]) -> Vec<f64> {
         .collect()
 }
 
-fn parts_in(platform: &Platform, subsystem: usize, pick: &Pick) -> BTreeSet<usize> {
+fn parts_in(platform: &Platform, subsystem: usize, pick: &SubsystemOption) -> BTreeSet<usize> {
     let checker = platform
         .candidate(subsystem, pick)
         .checker
@@ -78,7 +78,7 @@ fn parts_in(platform: &Platform, subsystem: usize, pick: &Pick) -> BTreeSet<usiz
         .collect()
 }
 
-fn swings(platform: &Platform, design: &[Pick]) -> Vec<Swing> {
+fn swings(platform: &Platform, design: &[SubsystemOption]) -> Vec<Swing> {
     let nominal = mission_hazards(platform, design);
     let parts: Vec<BTreeSet<usize>> = design
         .iter()
@@ -97,7 +97,7 @@ fn swings(platform: &Platform, design: &[Pick]) -> Vec<Swing> {
                     nominal[i]
                 }
             };
-            Odds::of_hazard((0..design.len()).map(of).sum()).fails
+            Probability::of_hazard((0..design.len()).map(of).sum()).fails
         });
         varied.parts[part].hazard_factor = 1.0;
         Swing {
@@ -119,7 +119,11 @@ fn swings(platform: &Platform, design: &[Pick]) -> Vec<Swing> {
 }
 
 /// The design's hazard, and whether it is the best design; `None` where that is not proven either way.
-fn judge(platform: &Platform, design: &[Pick], control: &Control) -> (f64, Option<bool>) {
+fn judge(
+    platform: &Platform,
+    design: &[SubsystemOption],
+    control: &JobControl,
+) -> (f64, Option<bool>) {
     let hazards = mission_hazards(platform, design);
     let hazard: f64 = hazards.iter().sum();
     let total = |resource: usize| {
@@ -129,7 +133,7 @@ fn judge(platform: &Platform, design: &[Pick], control: &Control) -> (f64, Optio
             .map(|(i, pick)| ticks(platform, i, pick, resource))
             .sum::<i64>()
     };
-    let table = Table::new(platform);
+    let table = OptionTable::new(platform);
     let is_allowed = hazard <= table.bounds.max_hazard
         && platform
             .resources
@@ -140,13 +144,16 @@ fn judge(platform: &Platform, design: &[Pick], control: &Control) -> (f64, Optio
     if !is_allowed {
         return (hazard, Some(false));
     }
-    let rival = best(&table, &table.bounds, table.goal, MOST_STATES, control);
+    let rival = best(&table, &table.bounds, table.goal, MAX_STATES, control);
     let beats = |genome: &&Vec<u32>| match table.goal {
         Quantity::Hazard => table.totals(genome).hazard < hazard * (1.0 - 1e-12),
         Quantity::Load(column) => table.totals(genome).loads[column] < total(0),
     };
     match rival.genome.as_ref().filter(beats) {
-        Some(better) => (hazard, table.truly_meets_needs(better).then_some(false)),
+        Some(better) => (
+            hazard,
+            table.meets_all_requirements(better).then_some(false),
+        ),
         None => (hazard, rival.proven.then_some(true)),
     }
 }
@@ -154,10 +161,10 @@ fn judge(platform: &Platform, design: &[Pick], control: &Control) -> (f64, Optio
 /// `None` if it was stopped before the first samples were done.
 pub fn assess(
     platform: &Platform,
-    design: &[Pick],
+    design: &[SubsystemOption],
     samples: u32,
     seed: u64,
-    control: &Control,
+    control: &JobControl,
 ) -> Option<Uncertainty> {
     let sample = |&stream: &u64| {
         let mut random = random(seed, stream);
@@ -184,7 +191,7 @@ pub fn assess(
     }
     let mut failures: Vec<f64> = judged
         .iter()
-        .map(|&(hazard, _)| Odds::of_hazard(hazard).fails)
+        .map(|&(hazard, _)| Probability::of_hazard(hazard).fails)
         .collect();
     failures.sort_by(f64::total_cmp);
     let last = failures.len().checked_sub(1)?;
@@ -201,7 +208,7 @@ pub fn assess(
         assumes_error_factor: swings
             .iter()
             .any(|swing| platform.parts[swing.part].error_factor.is_none()),
-        nominal: Odds::of_hazard(nominal).fails,
+        nominal: Probability::of_hazard(nominal).fails,
         percentiles: [0.05, 0.5, 0.95].map(percentile),
         mean: failures.iter().sum::<f64>() / judged.len() as f64,
         stays_best: count(Some(true)) as f64 / judged.len() as f64,

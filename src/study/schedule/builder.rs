@@ -13,7 +13,7 @@ use super::timeline::Timeline;
 use crate::analysis::schedule::{Message, Plan, Slot};
 use crate::model::{Scheme, Ticks, Workload};
 
-pub struct Built {
+pub struct BuiltSchedule {
     /// Each slot has its own task only, and a slot that waits for a migration has none.
     plan: Plan,
     /// The tasks' lateness, and the time that found no room, added up. The plan is valid only at zero.
@@ -45,7 +45,7 @@ struct Lane {
 struct Builder<'a> {
     workload: &'a Workload,
     genes: &'a [Gene],
-    built: Built,
+    built: BuiltSchedule,
     /// By subsystem.
     timelines: Vec<Timeline>,
     lanes: Vec<Lane>,
@@ -56,7 +56,7 @@ struct Builder<'a> {
     spare_slots: Vec<usize>,
 }
 
-pub fn build(workload: &Workload, scheme: Scheme, genes: &[Gene]) -> Built {
+pub fn build(workload: &Workload, scheme: Scheme, genes: &[Gene]) -> BuiltSchedule {
     let entries = genes.iter().map(|gene| gene.entries().len()).sum();
     let plan = Plan {
         scheme,
@@ -67,7 +67,7 @@ pub fn build(workload: &Workload, scheme: Scheme, genes: &[Gene]) -> Built {
     let mut builder = Builder {
         workload,
         genes,
-        built: Built {
+        built: BuiltSchedule {
             plan,
             excess: 0,
             worst: None,
@@ -370,7 +370,7 @@ impl Builder<'_> {
     }
 }
 
-impl Built {
+impl BuiltSchedule {
     /// What runs while all processors work.
     pub fn into_plan(self, workload: &Workload, genes: &[Gene]) -> Plan {
         let mut plan = self.plan;

@@ -8,17 +8,17 @@ use smallvec::SmallVec;
 use super::builder::build;
 use super::gene::{Entry, Gene};
 use super::greedy::earliest_finish;
-use crate::analysis::schedule::{Effort, Figures, Plan, Risk, Timing};
+use crate::analysis::schedule::{Plan, ScheduleFigures, ScheduleRisk, ScheduleTiming, StateBudget};
 use crate::model::{Application, OnLoss, Scheme, Ticks, Workload};
-use crate::search::{Problem, Random, Score};
-use crate::study::Measure;
+use crate::search::{Random, Score, SearchProblem};
+use crate::study::Metric;
 
 /// Stands in for a probability of zero, whose logarithm is no objective.
-const NOTHING: f64 = 1e-300;
+const MIN_PROBABILITY: f64 = 1e-300;
 /// Far above any logarithm.
-const MISSES: f64 = 2000.0;
+const MISSED_GOAL_PENALTY: f64 = 2000.0;
 /// A design that is later than this share of its length is not worth analysing.
-const MOST_LATENESS: f64 = 0.15;
+const MAX_LATENESS: f64 = 0.15;
 
 pub struct Encoding<'a> {
     pub workload: &'a Workload,
@@ -82,8 +82,8 @@ impl<'a> Encoding<'a> {
         }
     }
 
-    pub fn measures(&self) -> &'static [Measure] {
-        use Measure as M;
+    pub fn metrics(&self) -> &'static [Metric] {
+        use Metric as M;
         match self.application.scheme {
             Scheme::Voting => &[M::FailurePerHour, M::ProcessorTime, M::DufFit, M::SdcFit],
             _ => &[M::FailurePerHour, M::ProcessorTime, M::Length],
@@ -99,12 +99,18 @@ impl<'a> Encoding<'a> {
     ///
     /// Designs that are late or miss the goal stay in the search, as in the paper, since the way to a better design
     /// often leads through them. The standing ranks them last, and otherwise follows the other objectives.
-    pub fn objectives(&self, Figures { risk, timing }: &Figures, excess: Ticks) -> Vec<f64> {
-        let ln = |value: f64| value.clamp(NOTHING, 1.0 / NOTHING).ln();
+    pub fn objectives(
+        &self,
+        ScheduleFigures { risk, timing }: &ScheduleFigures,
+        excess: Ticks,
+    ) -> Vec<f64> {
+        let ln = |value: f64| value.clamp(MIN_PROBABILITY, 1.0 / MIN_PROBABILITY).ln();
         let (hazard, time) = (ln(risk.hazard_per_hour()), timing.processor_time as f64);
         let standing = match self.application.max_failure_per_hour {
-            _ if excess > 0 => 2.0 * MISSES + excess as f64 / self.workload.hyperperiod as f64,
-            Some(goal) if risk.per_hour() > goal => MISSES + hazard,
+            _ if excess > 0 => {
+                2.0 * MISSED_GOAL_PENALTY + excess as f64 / self.workload.hyperperiod as f64
+            }
+            Some(goal) if risk.per_hour() > goal => MISSED_GOAL_PENALTY + hazard,
             Some(_) => time.ln(),
             None => hazard,
         };
@@ -118,16 +124,16 @@ impl<'a> Encoding<'a> {
 
     /// The measures that go with these objectives, if the design is in time and reaches the goal.
     pub fn sketch(&self, objectives: &[f64]) -> Option<Vec<f64>> {
-        let figure = |(&figure, measure): (&f64, &Measure)| match measure {
-            _ if figure <= NOTHING.ln() => 0.0,
-            Measure::FailurePerHour => -(-figure.exp()).exp_m1(),
-            Measure::DufFit | Measure::SdcFit => figure.exp(),
+        let figure = |(&figure, metric): (&f64, &Metric)| match metric {
+            _ if figure <= MIN_PROBABILITY.ln() => 0.0,
+            Metric::FailurePerHour => -(-figure.exp()).exp_m1(),
+            Metric::DufFit | Metric::SdcFit => figure.exp(),
             _ => figure / self.workload.ticks_per_s,
         };
-        (objectives[0] < MISSES / 2.0).then(|| {
+        (objectives[0] < MISSED_GOAL_PENALTY / 2.0).then(|| {
             objectives[1..]
                 .iter()
-                .zip(self.measures())
+                .zip(self.metrics())
                 .map(figure)
                 .collect()
         })
@@ -306,7 +312,7 @@ impl<'a> Encoding<'a> {
     }
 }
 
-impl Problem for Encoding<'_> {
+impl SearchProblem for Encoding<'_> {
     type Genome = Vec<Gene>;
 
     fn starts(&self) -> Vec<Vec<Gene>> {
@@ -407,16 +413,16 @@ impl Problem for Encoding<'_> {
         let workload = self.workload;
         let built = build(workload, self.application.scheme, genes);
         let (excess, collisions) = (built.excess, self.collisions(genes).count());
-        if collisions > 0 || excess as f64 > MOST_LATENESS * self.longest_due as f64 {
+        if collisions > 0 || excess as f64 > MAX_LATENESS * self.longest_due as f64 {
             return Score {
-                objectives: vec![0.0; 1 + self.measures().len()],
+                objectives: vec![0.0; 1 + self.metrics().len()],
                 violation: excess as f64 / workload.hyperperiod as f64 + collisions as f64,
             };
         }
         let plan = built.into_plan(workload, genes);
-        let figures = Figures {
-            risk: Risk::of(workload, &plan, Effort::RANKING),
-            timing: Timing::of(workload, &plan),
+        let figures = ScheduleFigures {
+            risk: ScheduleRisk::of(workload, &plan, StateBudget::RANKING),
+            timing: ScheduleTiming::of(workload, &plan),
         };
         Score {
             objectives: self.objectives(&figures, excess),
@@ -424,13 +430,14 @@ impl Problem for Encoding<'_> {
         }
     }
 
-    fn energy(&self, score: &Score, thrift: f64) -> f64 {
+    fn energy(&self, score: &Score, cost_weight: f64) -> f64 {
         let [standing, hazard, time] = [
             score.objectives[0],
             score.objectives[1],
             score.objectives[2].ln(),
         ];
-        let lateness = (standing - 2.0 * MISSES).max(0.0) * self.workload.hyperperiod as f64
+        let lateness = (standing - 2.0 * MISSED_GOAL_PENALTY).max(0.0)
+            * self.workload.hyperperiod as f64
             / self.longest_due as f64;
         let penalty = if lateness > 0.0 {
             1.0 + 300.0 * lateness
@@ -440,9 +447,11 @@ impl Problem for Encoding<'_> {
         penalty
             + match self.application.max_failure_per_hour {
                 Some(goal) => {
-                    20.0 * time + 3.0 * (hazard - goal.max(NOTHING).ln()).max(0.0) + thrift * hazard
+                    20.0 * time
+                        + 3.0 * (hazard - goal.max(MIN_PROBABILITY).ln()).max(0.0)
+                        + cost_weight * hazard
                 }
-                None => hazard + 40.0 * thrift * time,
+                None => hazard + 40.0 * cost_weight * time,
             }
     }
 

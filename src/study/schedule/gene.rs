@@ -1,6 +1,6 @@
 //! One task's part of a design: where it runs, how often, and with which detectors.
 
-const MOST_ENTRIES: usize = 8;
+const MAX_ENTRIES: usize = 8;
 
 #[derive(
     Clone,
@@ -35,7 +35,7 @@ pub struct Entry {
 pub struct Gene {
     count: u8,
     /// Sorted.
-    entries: [Entry; MOST_ENTRIES],
+    entries: [Entry; MAX_ENTRIES],
     /// The virtual mapping: where it moves if its only processor is lost.
     pub moves_to: Option<u8>,
 }

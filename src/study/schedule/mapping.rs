@@ -9,10 +9,10 @@ use crate::analysis::schedule::Plan;
 use crate::model::{Scheme, Ticks, Workload};
 use crate::search::random;
 
-const MENDING_MOVES: usize = 120;
+const REPAIR_MOVES: usize = 120;
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Mapped {
+pub struct TaskMapping {
     /// Each task's processor.
     pub mapping: Vec<usize>,
     pub plan: Plan,
@@ -30,7 +30,7 @@ fn collides(workload: &Workload, mapping: &[usize], task: usize, processor: usiz
             .any(|(other, &on)| on == processor && apart.contains(&other.declared))
 }
 
-impl Mapped {
+impl TaskMapping {
     pub fn of(workload: &Workload, mapping: Vec<usize>) -> Self {
         let genes: Vec<Gene> = mapping.iter().map(|&on| Gene::on(on)).collect();
         let built = build(workload, Scheme::NoSharing, &genes);
@@ -83,7 +83,7 @@ impl Mapped {
             .sum();
         let has_a_chance = workload.processors.len() > 1
             && least_work / workload.processors.len() as Ticks <= workload.hyperperiod;
-        for _ in (0..MENDING_MOVES).filter(|_| has_a_chance) {
+        for _ in (0..REPAIR_MOVES).filter(|_| has_a_chance) {
             if best.is_valid() {
                 break;
             }

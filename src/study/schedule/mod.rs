@@ -1,8 +1,8 @@
 //! Fault-tolerant mapping and scheduling. See docs/scheduling.md.
 
 mod builder;
+mod default_platform;
 mod encoding;
-mod equip;
 mod gene;
 mod greedy;
 pub mod mapping;
@@ -13,7 +13,7 @@ mod sharing;
 mod tests;
 mod timeline;
 
-pub use equip::equip;
+pub use default_platform::default_platform;
 pub use platforms::sweep as sweep_platforms;
 pub use run::optimize;
 

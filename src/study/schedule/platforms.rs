@@ -1,22 +1,22 @@
 //! A sweep over the number and type of processors, for the smallest platform that reaches the goal.
 
 use super::NO_TASKS;
-use super::run::{optimize, usual_budget};
+use super::run::{default_budget, optimize};
 use crate::analysis::redundancy::ticks;
 use crate::formats::number::at_least;
 use crate::model::{Change, Kind, Model, Platform, Proposal, Subsystem, Workload, names};
-use crate::search::control::Control;
-use crate::study::{Front, Measure, Method, Preview, Settings, Study};
+use crate::search::control::JobControl;
+use crate::study::{Front, Method, Metric, Preview, Settings, Study};
 
-const MOST_PLATFORMS: usize = 64;
+const MAX_PLATFORMS: usize = 64;
 /// Beyond the number that are drawn.
 const EXTRA_PROCESSORS: usize = 2;
 /// One search can stall far from a platform's best, so those that would win if they reached the goal get further seeds.
 const RETRIED_PLATFORMS: usize = 3;
-const FURTHER_SEEDS: u64 = 3;
+const RETRY_SEEDS: u64 = 3;
 
 /// The model without the processors that the sweep varies.
-struct Chassis {
+struct FixedPlatform {
     model: Model,
     /// One subsystem for each type of processor.
     types: Vec<Subsystem>,
@@ -25,11 +25,11 @@ struct Chassis {
     tolerates_loss: bool,
 }
 
-impl Chassis {
+impl FixedPlatform {
     /// Processors that a task is pinned to, or that run a function, stay as they are.
     fn of(model: &Model) -> Result<Self, String> {
         let tasks = || model.application.tasks().map(|(_, task)| task);
-        let mut chassis = Self {
+        let mut fixed_platform = Self {
             model: model.clone(),
             types: Vec::new(),
             hub: 0,
@@ -48,12 +48,12 @@ impl Chassis {
                 .iter()
                 .filter(|name| tasks().any(|task| task.runs_on(model, name)))
             {
-                if chassis
+                if fixed_platform
                     .types
                     .iter()
                     .all(|known| known.components[0] != *name)
                 {
-                    chassis
+                    fixed_platform
                         .types
                         .extend(model.component(name).map(|part| Subsystem {
                             components: vec![name.clone()],
@@ -61,35 +61,35 @@ impl Chassis {
                         }));
                 }
             }
-            chassis.model.remove_wired(index - removed);
-            chassis.tolerates_loss |= chassis
+            fixed_platform.model.remove_wired(index - removed);
+            fixed_platform.tolerates_loss |= fixed_platform
                 .model
                 .application
                 .tolerates_loss_of
                 .extract_if(.., |name| *name == subsystem.name)
                 .count()
                 > 0;
-            chassis.drawn += 1;
+            fixed_platform.drawn += 1;
         }
-        let hub = chassis
+        let hub = fixed_platform
             .model
             .subsystems
             .iter()
             .position(|subsystem| subsystem.kind == Kind::Interconnect);
-        chassis.hub = hub.ok_or(
+        fixed_platform.hub = hub.ok_or(
             "the sweep wires its processors to an interconnect, and there is none; draw one",
         )?;
-        if chassis.types.is_empty() {
+        if fixed_platform.types.is_empty() {
             return Err("every processor has a task pinned to it or runs a function, so none can be varied; draw another".to_owned());
         }
-        chassis.model.application.max_failure_per_hour = None;
-        Ok(chassis)
+        fixed_platform.model.application.max_failure_per_hour = None;
+        Ok(fixed_platform)
     }
 
     /// How many of each type, fewest processors first. The flag says whether some were left out.
     fn counts(&self) -> (Vec<Vec<usize>>, bool) {
         let (mut all, mut grown) = (vec![vec![0; self.types.len()]], 0);
-        while all.len() <= MOST_PLATFORMS + 1
+        while all.len() <= MAX_PLATFORMS + 1
             && all[grown].iter().sum::<usize>() < self.drawn + EXTRA_PROCESSORS
         {
             for kind in
@@ -102,8 +102,8 @@ impl Chassis {
             grown += 1;
         }
         (
-            all.iter().skip(1).take(MOST_PLATFORMS).cloned().collect(),
-            all.len() > MOST_PLATFORMS + 1,
+            all.iter().skip(1).take(MAX_PLATFORMS).cloned().collect(),
+            all.len() > MAX_PLATFORMS + 1,
         )
     }
 
@@ -190,22 +190,25 @@ fn contenders(ranked: &[Proposal], goal: f64) -> Vec<String> {
 pub fn sweep(
     model: &Model,
     settings: Settings,
-    control: &Control,
+    control: &JobControl,
     preview: Preview,
 ) -> Result<Front, String> {
     let budget = settings
         .evaluations
-        .unwrap_or(usual_budget(&Workload::of(model).ok_or(NO_TASKS)?) / 2);
-    let (chassis, goal) = (Chassis::of(model)?, model.application.max_failure_per_hour);
+        .unwrap_or(default_budget(&Workload::of(model).ok_or(NO_TASKS)?) / 2);
+    let (fixed_platform, goal) = (
+        FixedPlatform::of(model)?,
+        model.application.max_failure_per_hour,
+    );
     let mut front = Front::new(
         Study::Platforms,
         settings,
-        &[Measure::FailurePerHour, Measure::Cost, Measure::Processors],
+        &[Metric::FailurePerHour, Metric::Cost, Metric::Processors],
     );
-    let (all_counts, is_cut) = chassis.counts();
+    let (all_counts, is_cut) = fixed_platform.counts();
     let evaluations = Some(budget).filter(|_| settings.method != Method::Exact);
     let try_platform = |front: &mut Front, counts: &[usize], seed: u64| -> Result<(), String> {
-        let mut platform = chassis.with(counts);
+        let mut platform = fixed_platform.with(counts);
         let Some(cost) = cost(&platform) else {
             return Ok(());
         };
@@ -216,14 +219,14 @@ pub fn sweep(
             ..settings
         };
         let found = control.quietly(|| optimize(&platform, each, control, None))?;
-        front.account.evaluations += found.account.evaluations;
+        front.summary.evaluations += found.summary.evaluations;
         let Some(best) = found.designs.into_iter().next() else {
             return Ok(());
         };
         platform.schedule = best.change.schedule;
         let figures = vec![best.figures[0], cost, platform.processors().len() as f64];
         let design = Proposal {
-            summary: chassis.describe(counts),
+            summary: fixed_platform.describe(counts),
             figures,
             change: Change::of_platform(model, &platform),
         };
@@ -232,7 +235,7 @@ pub fn sweep(
             .chain([design])
             .collect();
         front.set_designs(model, designs);
-        front.account.note_best(front.designs[0].figures[0]);
+        front.summary.note_best(front.designs[0].figures[0]);
         preview
             .into_iter()
             .for_each(|preview| preview(front.clone()));
@@ -246,45 +249,45 @@ pub fn sweep(
     }
     let retry_goal =
         goal.filter(|_| settings.evaluations.is_none() && settings.method != Method::Exact);
-    for round in 1..=FURTHER_SEEDS {
+    for round in 1..=RETRY_SEEDS {
         control.report(
             "Trying the nearest platforms again",
-            (round - 1) as f64 / FURTHER_SEEDS as f64,
+            (round - 1) as f64 / RETRY_SEEDS as f64,
         );
         let contenders = retry_goal
             .map(|goal| contenders(&front.designs, goal))
             .unwrap_or_default();
         for counts in all_counts.iter().filter(|counts| {
-            contenders.contains(&chassis.describe(counts)) && !control.should_stop()
+            contenders.contains(&fixed_platform.describe(counts)) && !control.should_stop()
         }) {
             try_platform(&mut front, counts, settings.seed.wrapping_add(round << 32))?;
         }
     }
-    front.account.stopped = control.should_stop();
-    front.account.notes.push(format!(
+    front.summary.stopped = control.should_stop();
+    front.summary.notes.push(format!(
         "{} of {tried} platforms have a schedule that meets the deadlines.",
         front.designs.len()
     ));
-    front.account.notes.push("Each has plain new processors, with no redundancy or software, and a search of its own, so a larger one can come out worse.".to_owned());
-    front.account.notes.extend(is_cut.then(|| {
-        format!("Only the {MOST_PLATFORMS} platforms with the fewest processors were tried.")
+    front.summary.notes.push("Each has plain new processors, with no redundancy or software, and a search of its own, so a larger one can come out worse.".to_owned());
+    front.summary.notes.extend(is_cut.then(|| {
+        format!("Only the {MAX_PLATFORMS} platforms with the fewest processors were tried.")
     }));
     match (front.designs.first(), goal) {
         (None, _) => {
-            front.account.shortfall = Some(
+            front.summary.infeasibility = Some(
                 "No platform has a schedule that meets the deadlines; raise them, or draw more processors."
                     .to_owned(),
             )
         }
         (Some(best), Some(goal)) if best.figures[0] > goal => {
-            front.account.shortfall = Some(format!(
+            front.summary.infeasibility = Some(format!(
                 "No platform reaches the goal. The best, {}, fails with {} per hour; raise the goal to that, or draw more processors.",
                 best.summary,
                 at_least(best.figures[0])
             ))
         }
         (Some(best), Some(_)) => {
-            front.account.notes.push(format!("The cheapest that reaches the goal is {}.", best.summary))
+            front.summary.notes.push(format!("The cheapest that reaches the goal is {}.", best.summary))
         }
         (Some(_), None) => {}
     }

@@ -6,27 +6,27 @@ use super::NO_TASKS;
 use super::builder::build;
 use super::encoding::Encoding;
 use super::gene::Gene;
-use crate::analysis::schedule::{Figures, stored};
+use crate::analysis::schedule::{ScheduleFigures, stored};
 use crate::formats::number::at_least;
 use crate::model::{Change, Model, Proposal, Workload};
-use crate::search::control::Control;
+use crate::search::control::JobControl;
 
-use crate::search::{Archive, Problem, Scored};
+use crate::search::{Archive, Scored, SearchProblem};
 use crate::study::{Front, Method, Preview, Settings, Study, spread};
 
-const MOST_ENUMERATED: usize = 3_000_000;
-const QUICKLY_ENUMERATED: usize = 300_000;
-const MOST_RESTARTS: u64 = 10;
+const MAX_ENUMERATED_MAPPINGS: usize = 3_000_000;
+const AUTO_ENUMERATED_MAPPINGS: usize = 300_000;
+const MAX_RESTARTS: u64 = 10;
 const BATCH: usize = 4096;
 
-pub(super) fn usual_budget(workload: &Workload) -> u64 {
+pub(super) fn default_budget(workload: &Workload) -> u64 {
     (800_000 / workload.tasks.len() as u64).clamp(1000, 50_000)
 }
 
 pub fn optimize(
     model: &Model,
     settings: Settings,
-    control: &Control,
+    control: &JobControl,
     preview: Preview,
 ) -> Result<Front, String> {
     let workload = Workload::of(model).ok_or(NO_TASKS)?;
@@ -49,21 +49,23 @@ pub fn optimize(
     let encoding = Encoding::new(&workload, &model.application);
     let mut front = Front {
         goal: encoding.goal(),
-        ..Front::new(Study::Schedule, settings, encoding.measures())
+        ..Front::new(Study::Schedule, settings, encoding.metrics())
     };
-    let affordable = settings.evaluations.map_or(QUICKLY_ENUMERATED, |budget| {
-        MOST_ENUMERATED.min(budget as usize)
-    });
+    let affordable = settings
+        .evaluations
+        .map_or(AUTO_ENUMERATED_MAPPINGS, |budget| {
+            MAX_ENUMERATED_MAPPINGS.min(budget as usize)
+        });
     let every = match settings.method {
-        Method::Exact => Some(mappings(&encoding, MOST_ENUMERATED).ok_or(format!(
-            "the exact method tries every mapping, and there are more than {MOST_ENUMERATED}; choose NSGA-II (evolve) or annealing"
+        Method::Exact => Some(mappings(&encoding, MAX_ENUMERATED_MAPPINGS).ok_or(format!(
+            "the exact method tries every mapping, and there are more than {MAX_ENUMERATED_MAPPINGS}; choose NSGA-II (evolve) or annealing"
         ))?),
         // With no mapping at all, the heuristic's nearest design tells why.
         Method::Auto => mappings(&encoding, affordable).filter(|options| !options.contains(&Vec::new())),
         _ => None,
     };
     let archive = if let Some(options) = every {
-        front.account.method = Method::Exact;
+        front.summary.method = Method::Exact;
         enumerate(&encoding, &options, &mut front, control)
     } else {
         search(&encoding, &mut front, settings, (control, preview))
@@ -80,7 +82,7 @@ pub fn optimize(
         (6000 / workload.tasks.len()).clamp(12, 300)
     };
     if found.len() > most && !settings.best_only {
-        front.account.notes.push(format!(
+        front.summary.notes.push(format!(
             "The front of {} designs was thinned evenly.",
             found.len()
         ));
@@ -97,8 +99,8 @@ pub fn optimize(
     designs.retain(|design| encoding.sketch(&design.0).is_some());
     front.set_designs(model, designs.into_iter().map(|design| design.1).collect());
     if front.designs.is_empty() {
-        front.account.shortfall = nearest.map(|nearest| {
-            shortfall(&encoding, &nearest.genome)
+        front.summary.infeasibility = nearest.map(|nearest| {
+            infeasibility(&encoding, &nearest.genome)
                 + " A longer search or another seed may also help."
         });
     }
@@ -110,19 +112,19 @@ fn search(
     encoding: &Encoding,
     front: &mut Front,
     settings: Settings,
-    (control, preview): (&Control, Preview),
+    (control, preview): (&JobControl, Preview),
 ) -> Archive<Vec<Gene>> {
-    let (budget, sketch) = (usual_budget(encoding.workload), |objectives: &[f64]| {
+    let (budget, sketch) = (default_budget(encoding.workload), |objectives: &[f64]| {
         encoding.sketch(objectives)
     });
     let mut archive = front.search(encoding, (settings, budget), (control, preview), sketch);
     let may_restart =
         settings.evaluations.is_none() && !control.has_time_limit() && encoding.goal() == 1;
-    for restart in (1..=MOST_RESTARTS).filter(|_| may_restart) {
-        if front.account.stopped || archive.best_objectives().and_then(sketch).is_some() {
+    for restart in (1..=MAX_RESTARTS).filter(|_| may_restart) {
+        if front.summary.stopped || archive.best_objectives().and_then(sketch).is_some() {
             break;
         }
-        control.report("Starting afresh", restart as f64 / MOST_RESTARTS as f64);
+        control.report("Starting afresh", restart as f64 / MAX_RESTARTS as f64);
         let settings = Settings {
             seed: settings.seed.wrapping_add(restart << 32),
             ..settings
@@ -140,7 +142,7 @@ fn search(
 /// The design with its full figures, and its objectives by those.
 fn propose(encoding: &Encoding, genes: &[Gene]) -> (Vec<f64>, Proposal) {
     let (workload, plan) = (encoding.workload, encoding.plan(genes));
-    let all = Figures::of(workload, &plan);
+    let all = ScheduleFigures::of(workload, &plan);
     let mut figures = vec![
         all.risk.per_hour(),
         workload.seconds(all.timing.processor_time),
@@ -181,7 +183,7 @@ fn enumerate(
     encoding: &Encoding,
     options: &[Vec<Gene>],
     front: &mut Front,
-    control: &Control,
+    control: &JobControl,
 ) -> Archive<Vec<Gene>> {
     let count: usize = options.iter().map(Vec::len).product();
     let design = |mut index: usize| {
@@ -206,25 +208,25 @@ fn enumerate(
             .into_par_iter()
             .map(design)
             .collect();
-        front.account.evaluations += batch.len() as u64;
+        front.summary.evaluations += batch.len() as u64;
         batch.into_iter().for_each(|design| archive.offer(design));
         archive
             .best_objectives()
             .and_then(|best| encoding.sketch(best))
             .into_iter()
-            .for_each(|best| front.account.note_best(best[front.goal]));
+            .for_each(|best| front.summary.note_best(best[front.goal]));
     }
-    front.account.stopped = front.account.evaluations < count as u64;
+    front.summary.stopped = front.summary.evaluations < count as u64;
     front
-        .account
+        .summary
         .notes
-        .extend((!front.account.stopped).then(|| {
+        .extend((!front.summary.stopped).then(|| {
             format!("All {count} mappings were tried, each in the list scheduler's order only.")
         }));
     archive
 }
 
-fn shortfall(encoding: &Encoding, genes: &[Gene]) -> String {
+fn infeasibility(encoding: &Encoding, genes: &[Gene]) -> String {
     let workload = encoding.workload;
     if let Some(task) = encoding.collisions(genes).next() {
         return format!(
@@ -239,7 +241,9 @@ fn shortfall(encoding: &Encoding, genes: &[Gene]) -> String {
             workload.seconds(excess)
         );
     }
-    let reached = Figures::of(workload, &encoding.plan(genes)).risk.per_hour();
+    let reached = ScheduleFigures::of(workload, &encoding.plan(genes))
+        .risk
+        .per_hour();
     format!(
         "No schedule was found that reaches the goal. The best fails with {} per hour; raise the goal to that, or allow more time or processors.",
         at_least(reached)

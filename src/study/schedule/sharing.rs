@@ -5,11 +5,11 @@ use crate::model::{Ticks, Workload};
 
 /// How many slots before its first and after its last a task looks at. More would add states to the analysis, and
 /// help only in runs with that many faults.
-const REACH: usize = 8;
+const MAX_SHARED_SLOTS: usize = 8;
 
 /// A task on one processor.
 #[derive(Clone, Copy)]
-struct Stay {
+struct TaskPlacement {
     /// Where its first and last own slots stand among the processor's.
     first: usize,
     last: usize,
@@ -22,7 +22,7 @@ struct Stay {
 /// The task with the earlier own slot has the higher priority, so with no fault none is ever pushed out of its own.
 pub fn share(workload: &Workload, plan: &mut Plan) {
     let processors = workload.processors.len();
-    let nowhere = Stay {
+    let nowhere = TaskPlacement {
         first: usize::MAX,
         last: 0,
         known_from: Ticks::MAX,
@@ -72,7 +72,9 @@ pub fn share(workload: &Workload, plan: &mut Plan) {
                 inputs.fold(instance.release, Ticks::max),
                 stay.useful_until.min(instance.deadline),
             );
-            for place in stay.first.saturating_sub(REACH)..order.len().min(stay.last + REACH + 1) {
+            for place in stay.first.saturating_sub(MAX_SHARED_SLOTS)
+                ..order.len().min(stay.last + MAX_SHARED_SLOTS + 1)
+            {
                 let (slot, owner) = (&mut plan.slots[order[place]], owners[order[place]]);
                 let fits = slot.on == on
                     && slot.start >= ready

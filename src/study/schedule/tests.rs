@@ -2,13 +2,13 @@ use rand::Rng;
 use rand::seq::IndexedRandom;
 
 use super::encoding::Encoding;
-use crate::analysis::schedule::run::{Outcome, Simulator};
-use crate::analysis::schedule::{Figures, Scheduled, stored, tree};
+use crate::analysis::schedule::run::{ExecutionOutcome, Simulator};
+use crate::analysis::schedule::{CheckedSchedule, ScheduleFigures, stored, tree};
 use crate::formats::model_file;
 use crate::model::{Job, Kind, Model, OnLoss, Scheme, Subsystem, Workload};
 use crate::report::Assessment;
-use crate::search::{Problem, random};
-use crate::study::{Front, Measure, Method, Settings, Study};
+use crate::search::{SearchProblem, random};
+use crate::study::{Front, Method, Metric, Settings, Study};
 use crate::synthetic::application;
 use crate::testing::{assert_close, example};
 
@@ -70,7 +70,7 @@ fn varied(seed: u64, tasks: usize, scheme: Scheme) -> Model {
 }
 
 /// Random designs that the builder calls valid, after a trip through the file and the checker.
-fn synthesized(model: &Model, seed: u64, count: usize) -> Vec<std::sync::Arc<Scheduled>> {
+fn synthesized(model: &Model, seed: u64, count: usize) -> Vec<std::sync::Arc<CheckedSchedule>> {
     let (workload, random) = (Workload::of(model).unwrap(), &mut random(seed, 2));
     let encoding = Encoding::new(&workload, &model.application);
     let mut design = |_| {
@@ -103,7 +103,7 @@ fn synthesized(model: &Model, seed: u64, count: usize) -> Vec<std::sync::Arc<Sch
         let scheduled = assessment.schedule.unwrap();
         assert_close(
             scheduled.figures.risk.per_period,
-            Figures::of(&workload, &plan).risk.per_period,
+            ScheduleFigures::of(&workload, &plan).risk.per_period,
             1e-12,
         );
         assert_eq!(
@@ -173,9 +173,9 @@ fn the_analysis_agrees_with_simulated_runs() {
                         random.random_bool(next.fault_probability),
                         random.random_bool(next.coverage),
                     ) {
-                        (false, _) => Outcome::Right,
-                        (true, true) => Outcome::Detected,
-                        (true, false) => Outcome::Wrong,
+                        (false, _) => ExecutionOutcome::Right,
+                        (true, true) => ExecutionOutcome::Detected,
+                        (true, false) => ExecutionOutcome::Wrong,
                     }
                 });
                 let job = |task: &usize| workload.tasks[*task].job_release;
@@ -284,11 +284,11 @@ fn each_design_of_a_front_evaluates_to_its_figures_also_after_a_save() {
             let assessment = Assessment::new(design.change.applied_to(&saved));
             assert_eq!(assessment.problems, []);
             front
-                .measures
+                .metrics
                 .iter()
                 .zip(&design.figures)
-                .for_each(|(&measure, &figure)| {
-                    assert_close(assessment.figure(measure).unwrap(), figure, 1e-12)
+                .for_each(|(&metric, &figure)| {
+                    assert_close(assessment.figure(metric).unwrap(), figure, 1e-12)
                 });
         }
     }
@@ -317,16 +317,16 @@ fn a_goal_gives_the_least_processor_time_or_says_what_was_reached() {
     model.application.max_failure_per_hour = Some(1e-90);
     assert!(
         search(Study::Schedule, &model, Method::Auto, 200)
-            .account
-            .shortfall
+            .summary
+            .infeasibility
             .unwrap()
             .contains("The best fails with")
     );
     model.application.jobs[0].deadline_s = Some(0.001);
     assert!(
         search(Study::Schedule, &model, Method::Auto, 200)
-            .account
-            .shortfall
+            .summary
+            .infeasibility
             .unwrap()
             .contains("meets the deadlines")
     );
@@ -337,7 +337,7 @@ fn the_sweep_puts_the_cheapest_platform_that_reaches_the_goal_first() {
     let mut model = application(5, 2, 2.0, 3);
     model.application.max_failure_per_hour = Some(1e-3);
     let front = search(Study::Platforms, &model, Method::Auto, 400);
-    assert_eq!(front.measures[1], Measure::Cost);
+    assert_eq!(front.metrics[1], Metric::Cost);
     let best = &front.designs[0].figures;
     assert!(
         best[0] <= 1e-3
@@ -356,9 +356,9 @@ fn the_automatic_method_tries_every_mapping_where_the_budget_allows() {
         [2000, 500].map(|budget| search(Study::Schedule, &model, Method::Auto, budget));
     assert_eq!(
         (
-            ample.account.method,
-            ample.account.evaluations,
-            scarce.account.method
+            ample.summary.method,
+            ample.summary.evaluations,
+            scarce.summary.method
         ),
         (Method::Exact, 12 * 12 * 12, Method::Evolve)
     );
@@ -376,5 +376,5 @@ fn a_goal_that_the_first_search_misses_is_reached_by_a_fresh_one() {
             ..Settings::default()
         },
     );
-    assert!(front.designs[0].figures[0] <= 1e-8 && front.account.evaluations > 50_000);
+    assert!(front.designs[0].figures[0] <= 1e-8 && front.summary.evaluations > 50_000);
 }

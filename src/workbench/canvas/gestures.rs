@@ -4,7 +4,7 @@ use egui::{CursorIcon, DragAndDrop, Order, PointerButton, Pos2, Rect, Ui, Vec2};
 
 use super::graph::PORT_REACH;
 use super::paint::{DETAIL_ZOOM, points_along, rect_of};
-use super::{Canvas, Hit, Looks, corner_around};
+use super::{Canvas, CanvasHighlights, Hit, corner_around};
 use crate::model::Kind;
 use crate::report::diagram::{Diagram, OUTPUT, Sheet};
 use crate::workbench::actions::Action;
@@ -18,7 +18,7 @@ const WIRE_REACH: f32 = 6.0;
 
 /// What is dragged out of the palette.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Dragged {
+pub enum PaletteItem {
     Subsystem(Kind),
     Task,
     Attachment(Attachment),
@@ -95,7 +95,7 @@ impl Canvas {
         ui: &Ui,
         session: &Session,
         actions: &mut Vec<Action>,
-    ) -> Looks {
+    ) -> CanvasHighlights {
         let (context, pointer) = (ui.ctx(), ui.input(|input| input.pointer.clone()));
         // Menus, dialogs and overlays lie in higher layers than the canvas.
         let is_on_canvas = |at: &Pos2| {
@@ -110,7 +110,7 @@ impl Canvas {
         let hovered = self
             .pointer
             .filter(|_| !session.previews_another_platform())
-            .map(|at| hit(&session.board.diagram, at, self.camera.zoom));
+            .map(|at| hit(&session.scene.diagram, at, self.camera.zoom));
         let target = hovered.zip(self.pointer);
         if pointer.primary_pressed() {
             self.pressed = target;
@@ -120,21 +120,21 @@ impl Canvas {
         let pressed = self
             .pressed
             .filter(|(hit, _)| hit.selection(session.sheet).exists_in(session.model()));
-        let mut looks = Looks {
+        let mut highlights = CanvasHighlights {
             hovered,
             is_moving: is_dragging && matches!(pressed, Some((Hit::Card(_), _))),
             at_hand: self.at_hand(ui, pressed),
-            ..Looks::default()
+            ..CanvasHighlights::default()
         };
         if let (&Selection::Function(index), Some(shown)) = (session.selection(), session.shown()) {
             let figures = &shown.evaluation.functions[index];
-            looks.path = Some((figures.subsystems.clone(), figures.connections.clone()));
+            highlights.path = Some((figures.subsystems.clone(), figures.connections.clone()));
         }
         if matches!(hovered, Some(Hit::Port(..))) || matches!(pressed, Some((Hit::Port(..), _))) {
             context.set_cursor_icon(CursorIcon::Crosshair);
         }
         if let Some((hit, at)) = target {
-            looks.refuses = self.take_drop(ui, session, hit, at, actions);
+            highlights.refuses = self.take_drop(ui, session, hit, at, actions);
             self.take_clicks(ui, session, hit, at, actions);
         }
         if !pointer.primary_down() {
@@ -151,7 +151,7 @@ impl Canvas {
             }
             self.pressed = None;
         }
-        looks
+        highlights
     }
 
     /// Around the pointer, the whole box while selecting, and a wide area while moving, for the guides.
@@ -219,7 +219,7 @@ impl Canvas {
         at: Pos2,
         actions: &mut Vec<Action>,
     ) -> bool {
-        let Some(dragged) = DragAndDrop::payload::<Dragged>(ui.ctx()) else {
+        let Some(dragged) = DragAndDrop::payload::<PaletteItem>(ui.ctx()) else {
             return false;
         };
         let card = match hit {
@@ -227,10 +227,10 @@ impl Canvas {
             _ => None,
         };
         let refusal = match &*dragged {
-            Dragged::Attachment(attachment) => {
+            PaletteItem::Attachment(attachment) => {
                 card.and_then(|card| attachment.refusal(&session.model().subsystems[card]))
             }
-            Dragged::Subsystem(_) | Dragged::Task => None,
+            PaletteItem::Subsystem(_) | PaletteItem::Task => None,
         };
         if let Some(reason) = &refusal {
             super::overlays::tooltip(
@@ -240,14 +240,14 @@ impl Canvas {
         }
         if ui.input(|input| input.pointer.primary_released()) {
             self.fits = false;
-            actions.push(match Dragged::clone(&dragged) {
-                Dragged::Subsystem(kind) => {
+            actions.push(match PaletteItem::clone(&dragged) {
+                PaletteItem::Subsystem(kind) => {
                     edits::add_subsystem(kind, corner_around(at, session.sheet)).into()
                 }
-                Dragged::Task => {
+                PaletteItem::Task => {
                     edits::add_task(session.active_job(), corner_around(at, session.sheet)).into()
                 }
-                Dragged::Attachment(attachment) => {
+                PaletteItem::Attachment(attachment) => {
                     edits::attach(Vec::from_iter(card), attachment).into()
                 }
             });

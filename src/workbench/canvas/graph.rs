@@ -8,30 +8,30 @@ use egui::{Frame, Pos2, Rect, Sense, Ui, Vec2, WidgetInfo, WidgetType};
 use egui_graph::node::Node;
 use egui_graph::{AlignTargets, Graph, NodeId, ResizeBehavior, Snap, View};
 
-use super::board::Board;
 use super::camera::{Camera, ZOOM_RANGE};
-use super::paint::{Brush, DETAIL_ZOOM, Emphasis, PORT_RADIUS, rect_of};
-use super::{Hit, Looks};
+use super::paint::{CardPainter, DETAIL_ZOOM, Emphasis, PORT_RADIUS, rect_of};
+use super::scene::CanvasScene;
+use super::{CanvasHighlights, Hit};
 use crate::report::diagram::{Diagram, GRID, Point, Sheet};
 use crate::workbench::selection::Selection;
 use crate::workbench::theme;
 
 pub const PORT_REACH: f32 = PORT_RADIUS + 4.0;
 
-const MOST_IDLE_NODES: usize = 40;
+const MAX_IDLE_NODES: usize = 40;
 /// Text takes most of a frame, so more cards than this show only their names.
-const MOST_IN_DETAIL: usize = 100;
+const MAX_DETAILED_CARDS: usize = 100;
 
-pub struct Stage<'a> {
-    pub board: &'a Board,
+pub struct GraphInput<'a> {
+    pub scene: &'a CanvasScene,
     /// The board's own, or one with the cards where a drag has them.
     pub diagram: &'a Diagram,
     pub selection: &'a Selection,
-    pub looks: &'a Looks,
+    pub highlights: &'a CanvasHighlights,
     pub snaps: bool,
 }
 
-pub struct Report {
+pub struct GraphOutput {
     pub selected: Option<Vec<usize>>,
     /// The cards that are away from their place in the model.
     pub moved: Vec<(usize, Point)>,
@@ -43,8 +43,8 @@ fn node(card: usize) -> NodeId {
     NodeId::from_u64(card as u64)
 }
 
-impl Stage<'_> {
-    pub fn show(&self, ui: &mut Ui, camera: &mut Camera) -> Report {
+impl GraphInput<'_> {
+    pub fn show(&self, ui: &mut Ui, camera: &mut Camera) -> GraphOutput {
         let colours = theme::colours(ui);
         let cards = &self.diagram.cards;
         let layout = cards
@@ -64,7 +64,7 @@ impl Stage<'_> {
             .dot_grid(false)
             .zoom_range(ZOOM_RANGE)
             .resize_behavior(ResizeBehavior::MaintainView)
-            .snap((self.snaps && is_dragging && self.looks.is_moving).then_some(Snap::Round))
+            .snap((self.snaps && is_dragging && self.highlights.is_moving).then_some(Snap::Round))
             .snap_step(GRID)
             .align(self.snaps && is_dragging)
             .align_targets(AlignTargets {
@@ -86,7 +86,7 @@ impl Stage<'_> {
         });
         let shown =
             graph.show(&mut view, ui, |ui, show| {
-                let brush = Brush {
+                let brush = CardPainter {
                     painter: ui.painter(),
                     colours,
                     zoom,
@@ -96,14 +96,17 @@ impl Stage<'_> {
                 }) {
                     brush.wire(
                         wire.curve,
-                        self.looks.of_wire(wire.connection, self.selection),
+                        self.highlights.of_wire(wire.connection, self.selection),
                     );
                 }
                 // A node costs two layers and several widgets. Among many, a card is one only while it can be acted on.
-                let are_few = zoom >= DETAIL_ZOOM && in_view <= MOST_IDLE_NODES;
+                let are_few = zoom >= DETAIL_ZOOM && in_view <= MAX_IDLE_NODES;
                 let needs_node = |index: usize| {
                     let rect = rect_of(&cards[index]);
-                    let is_at_hand = self.looks.at_hand.is_some_and(|area| area.intersects(rect));
+                    let is_at_hand = self
+                        .highlights
+                        .at_hand
+                        .is_some_and(|area| area.intersects(rect));
                     is_at_hand
                         || (self.selection.has_drawn(index) && (is_pressed || is_released))
                         || (are_few && visible.intersects(rect))
@@ -114,11 +117,11 @@ impl Stage<'_> {
                     .into_iter()
                     .filter(|&index| visible.intersects(rect_of(&cards[index])))
                 {
-                    let is_detailed = zoom >= DETAIL_ZOOM && in_view <= MOST_IN_DETAIL;
+                    let is_detailed = zoom >= DETAIL_ZOOM && in_view <= MAX_DETAILED_CARDS;
                     brush.card(
                         &cards[index],
-                        &self.board.cards[index],
-                        self.looks.of_card(index, self.selection),
+                        &self.scene.cards[index],
+                        self.highlights.of_card(index, self.selection),
                         is_detailed,
                     );
                     if is_detailed {
@@ -145,8 +148,8 @@ impl Stage<'_> {
             ZOOM_RANGE.clamp((camera.viewport.size() / view.scene_rect.size()).min_elem());
         let place = |card: usize| Some((card, Point::from(*view.layout.get(&node(card))?)));
         let is_away =
-            |(card, corner): &(usize, Point)| *corner != self.board.diagram.cards[*card].corner;
-        Report {
+            |(card, corner): &(usize, Point)| *corner != self.scene.diagram.cards[*card].corner;
+        GraphOutput {
             selected: shown
                 .selection_changed
                 .map(|nodes| nodes.iter().map(|node| node.value() as usize).collect()),
@@ -162,9 +165,9 @@ impl Stage<'_> {
         }
     }
 
-    fn ports(&self, brush: &Brush, index: usize) {
-        let (card, face) = (&self.diagram.cards[index], &self.board.cards[index]);
-        let emphasized = match (self.looks.hovered, self.selection) {
+    fn ports(&self, brush: &CardPainter, index: usize) {
+        let (card, face) = (&self.diagram.cards[index], &self.scene.cards[index]);
+        let emphasized = match (self.highlights.hovered, self.selection) {
             (Some(Hit::Port(card, port)), _) | (_, &Selection::Port(card, port))
                 if card == index =>
             {
@@ -175,18 +178,18 @@ impl Stage<'_> {
         brush.ports(
             card,
             face,
-            self.board.sheet == Sheet::Application,
+            self.scene.sheet == Sheet::Application,
             emphasized,
         );
     }
 
     fn card(&self, ui: &mut Ui, index: usize, is_boxed: bool, zoom: f32) {
-        let (card, face) = (&self.diagram.cards[index], &self.board.cards[index]);
+        let (card, face) = (&self.diagram.cards[index], &self.scene.cards[index]);
         let (_, response) = ui.allocate_exact_size(card.size.into(), Sense::hover());
         response.widget_info(|| {
             WidgetInfo::labeled(WidgetType::Other, true, format!("Card {}", face.title))
         });
-        let brush = Brush {
+        let brush = CardPainter {
             painter: ui.painter(),
             colours: theme::colours(ui),
             zoom,
@@ -197,7 +200,7 @@ impl Stage<'_> {
             if is_boxed {
                 Emphasis::Selected
             } else {
-                self.looks.of_card(index, self.selection)
+                self.highlights.of_card(index, self.selection)
             },
             zoom >= DETAIL_ZOOM,
         );

@@ -1,17 +1,17 @@
 //! The canvas: cards, ports and wires, and the gestures on them.
 
-mod board;
 mod camera;
 mod gestures;
 mod graph;
 mod overlays;
 mod paint;
 mod renaming;
+mod scene;
 
 use egui::{Pos2, Rect, Ui, Vec2};
 
-pub use board::Board;
-pub use gestures::Dragged;
+pub use gestures::PaletteItem;
+pub use scene::CanvasScene;
 
 use super::actions::Action;
 use super::edits;
@@ -69,7 +69,7 @@ impl Default for Canvas {
 
 /// What decides the emphasis of cards and wires in this frame.
 #[derive(Default)]
-struct Looks {
+struct CanvasHighlights {
     hovered: Option<Hit>,
     /// Whether the hovered card cannot take what is dragged over it.
     refuses: bool,
@@ -80,7 +80,7 @@ struct Looks {
     at_hand: Option<Rect>,
 }
 
-impl Looks {
+impl CanvasHighlights {
     fn emphasis(&self, is_selected: bool, is_hovered: bool, is_on_path: Option<bool>) -> Emphasis {
         match is_on_path {
             _ if is_hovered && self.refuses => Emphasis::Refusing,
@@ -136,7 +136,7 @@ impl Canvas {
 
     /// Where the menu was opened, or else the free place nearest the middle of the view.
     pub fn free_corner(&self, session: &Session) -> Point {
-        let (board, size) = (&session.board, session.sheet.card_size());
+        let (scene, size) = (&session.scene, session.sheet.card_size());
         if let Some((_, at)) = self.menu {
             return corner_around(at, session.sheet);
         }
@@ -147,7 +147,7 @@ impl Canvas {
         steps.sort_by(|a, b| a.length().total_cmp(&b.length()));
         let is_free = |centre: &Pos2| {
             let wanted = Rect::from_center_size(*centre, size.into()).expand(GRID);
-            !board
+            !scene
                 .diagram
                 .cards
                 .iter()
@@ -165,7 +165,7 @@ impl Canvas {
 
     /// Brings the selection into view, large enough to read.
     pub fn reveal(&mut self, session: &Session) {
-        let diagram = &session.board.diagram;
+        let diagram = &session.scene.diagram;
         let card_rect = |&card: &usize| rect_of(&diagram.cards[card]);
         let wanted = match session.selection() {
             Selection::Cards(cards) | Selection::Tasks(cards) => {
@@ -206,28 +206,28 @@ pub fn show(
     preferences: &Preferences,
     actions: &mut Vec<Action>,
 ) {
-    let (board, viewport) = (&session.board, ui.available_rect_before_wrap());
-    if canvas.sheet != board.sheet {
+    let (scene, viewport) = (&session.scene, ui.available_rect_before_wrap());
+    if canvas.sheet != scene.sheet {
         *canvas = Canvas {
-            sheet: board.sheet,
+            sheet: scene.sheet,
             ..Canvas::default()
         };
     }
-    canvas.follow_viewport(viewport, &board.diagram);
+    canvas.follow_viewport(viewport, &scene.diagram);
     ui.painter()
         .rect_filled(viewport, 0.0, theme::colours(ui).canvas);
     overlays::grid(ui, canvas.camera);
-    let looks = canvas.read_gestures(ui, session, actions);
+    let highlights = canvas.read_gestures(ui, session, actions);
     let dragged = canvas
         .dragged
         .take()
-        .filter(|dragged| dragged.cards.len() == board.cards.len());
-    let diagram = dragged.as_ref().unwrap_or(&board.diagram);
-    let stage = graph::Stage {
-        board,
+        .filter(|dragged| dragged.cards.len() == scene.cards.len());
+    let diagram = dragged.as_ref().unwrap_or(&scene.diagram);
+    let stage = graph::GraphInput {
+        scene,
         diagram,
         selection: session.selection(),
-        looks: &looks,
+        highlights: &highlights,
         snaps: !preferences.snapping_off,
     };
     let report = stage.show(ui, &mut canvas.camera);
@@ -244,24 +244,24 @@ pub fn show(
             .iter()
             .any(|action| matches!(action, Action::Select(_)))
         {
-            actions.push(Action::Select(Selection::on(board.sheet, cards)));
+            actions.push(Action::Select(Selection::on(scene.sheet, cards)));
         }
     }
-    if looks.is_moving && !report.moved.is_empty() {
+    if highlights.is_moving && !report.moved.is_empty() {
         if report.is_dropped {
-            actions.push(edits::move_cards(board.sheet, report.moved).into());
+            actions.push(edits::move_cards(scene.sheet, report.moved).into());
         } else {
             let mut corners: Vec<Point> =
-                board.diagram.cards.iter().map(|card| card.corner).collect();
+                scene.diagram.cards.iter().map(|card| card.corner).collect();
             report
                 .moved
                 .into_iter()
                 .for_each(|(card, corner)| corners[card] = corner);
-            canvas.dragged = Some(board.sheet.diagram_at(session.model(), &corners));
+            canvas.dragged = Some(scene.sheet.diagram_at(session.model(), &corners));
             if canvas.dragged != dragged {
                 ui.ctx().request_repaint();
             }
         }
     }
-    canvas.show_overlays(ui, session, &looks, actions);
+    canvas.show_overlays(ui, session, &highlights, actions);
 }

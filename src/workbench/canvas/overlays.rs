@@ -6,17 +6,17 @@ use egui::{
 };
 
 use super::camera::Camera;
-use super::paint::{Brush, Emphasis};
-use super::{Canvas, Hit, Looks};
+use super::paint::{CardPainter, Emphasis};
+use super::{Canvas, CanvasHighlights, Hit};
 use crate::formats::examples::EXAMPLES;
 use crate::model::Side;
 use crate::report::diagram::{GRID, Sheet, curve, outward};
 use crate::workbench::actions::Action;
 use crate::workbench::commands::{ADDING, ARRANGING, Command};
-use crate::workbench::files::{FileAction, Intent};
+use crate::workbench::files::{DocumentChange, FileAction};
 use crate::workbench::selection::Selection;
 use crate::workbench::session::Session;
-use crate::workbench::widgets::{self, Look};
+use crate::workbench::widgets::{self, ButtonStyle};
 use crate::workbench::{edits, theme};
 
 pub fn grid(ui: &Ui, camera: Camera) {
@@ -73,15 +73,15 @@ impl Canvas {
         &mut self,
         ui: &Ui,
         session: &Session,
-        looks: &Looks,
+        highlights: &CanvasHighlights,
         actions: &mut Vec<Action>,
     ) {
         let viewport = self.camera.viewport;
-        self.wire_in_hand(ui, session, looks);
+        self.wire_in_hand(ui, session, highlights);
         self.context_menu(ui, session, actions);
         self.rename_field(ui, session, actions);
         banner(ui, viewport, session, actions);
-        if session.board.cards.is_empty() && !egui::DragAndDrop::has_any_payload(ui.ctx()) {
+        if session.scene.cards.is_empty() && !egui::DragAndDrop::has_any_payload(ui.ctx()) {
             floating(
                 ui,
                 "empty canvas",
@@ -99,7 +99,8 @@ impl Canvas {
                             .button(format!("open the {} example", EXAMPLES[example].title))
                             .clicked()
                         {
-                            actions.push(FileAction::Leave(Intent::Example(example)).into());
+                            actions
+                                .push(FileAction::Leave(DocumentChange::Example(example)).into());
                         }
                     });
                 },
@@ -133,12 +134,12 @@ impl Canvas {
                         Command::Fit,
                         Command::LayOut,
                     ] {
-                        widgets::command(ui, command, Look::Icon, session, actions);
+                        widgets::command(ui, command, ButtonStyle::Icon, session, actions);
                     }
                 });
             },
         );
-        if let Some(Hit::Card(card)) = looks
+        if let Some(Hit::Card(card)) = highlights
             .hovered
             .filter(|_| self.renaming.is_none() && self.menu.is_none())
         {
@@ -154,13 +155,13 @@ impl Canvas {
             if wait > 0.0 {
                 ui.ctx().request_repaint_after_secs(wait);
             } else if !is_busy {
-                tooltip(ui, RichText::new(&session.board.cards[card].tooltip));
+                tooltip(ui, RichText::new(&session.scene.cards[card].tooltip));
             }
         }
     }
 
-    fn wire_in_hand(&self, ui: &Ui, session: &Session, looks: &Looks) {
-        let cards = &session.board.diagram.cards;
+    fn wire_in_hand(&self, ui: &Ui, session: &Session, highlights: &CanvasHighlights) {
+        let cards = &session.scene.diagram.cards;
         let port = |card: usize, port: usize| cards.get(card)?.ports.get(port);
         let (Some((Hit::Port(card, index), _)), Some(pointer)) = (self.pressed, self.pointer)
         else {
@@ -169,7 +170,7 @@ impl Canvas {
         let Some(from) = port(card, index) else {
             return;
         };
-        let end = if let Some(Hit::Port(card, index)) = looks.hovered {
+        let end = if let Some(Hit::Port(card, index)) = highlights.hovered {
             port(card, index)
         } else {
             None
@@ -183,7 +184,7 @@ impl Canvas {
             .ctx()
             .layer_painter(LayerId::new(Order::Middle, Id::new("wire in hand")))
             .with_clip_rect(self.camera.viewport);
-        Brush {
+        CardPainter {
             painter: &painter,
             colours: theme::colours(ui),
             zoom: 1.0,
@@ -269,7 +270,7 @@ impl Canvas {
                     drop(widgets::command(
                         ui,
                         command,
-                        Look::MenuItem,
+                        ButtonStyle::MenuItem,
                         session,
                         actions,
                     ))
@@ -306,7 +307,7 @@ fn banner(ui: &Ui, viewport: Rect, session: &Session, actions: &mut Vec<Action>)
                 actions.extend(
                     ui.button("Reload")
                         .clicked()
-                        .then(|| FileAction::Leave(Intent::Open(path.clone())).into()),
+                        .then(|| FileAction::Leave(DocumentChange::Open(path.clone())).into()),
                 );
                 actions.extend(
                     ui.button("Keep mine")
@@ -327,7 +328,7 @@ fn banner(ui: &Ui, viewport: Rect, session: &Session, actions: &mut Vec<Action>)
                     theme::colours(ui).accent,
                     format!(
                         "Previewing {which}{}.",
-                        if session.board.cards.iter().any(|card| card.is_changed) {
+                        if session.scene.cards.iter().any(|card| card.is_changed) {
                             "; blue badges would change"
                         } else {
                             ""

@@ -4,7 +4,7 @@ use egui::epaint::{CubicBezierShape, PathShape};
 use egui::text::LayoutJob;
 use egui::{Align2, Color32, FontId, Painter, Pos2, Rect, Stroke, StrokeKind, Vec2, pos2, vec2};
 
-use super::board::Face;
+use super::scene::CardContent;
 use crate::model::Side;
 use crate::report::diagram::{CARD_SIZE, Card, Point, outward};
 use crate::workbench::theme::{self, Colours};
@@ -14,7 +14,7 @@ pub const DETAIL_ZOOM: f32 = 0.4;
 const TITLE_ZOOM: f32 = 0.2;
 pub const PORT_RADIUS: f32 = 5.0;
 const PADDING: f32 = 10.0;
-const MOST_COPIES_DRAWN: u32 = 8;
+const MAX_COPIES_DRAWN: u32 = 8;
 
 pub fn rect_of(card: &Card) -> Rect {
     Rect::from_min_size(card.corner.into(), card.size.into())
@@ -32,7 +32,7 @@ pub enum Emphasis {
     Refusing,
 }
 
-pub struct Brush<'a> {
+pub struct CardPainter<'a> {
     pub painter: &'a Painter,
     pub colours: &'a Colours,
     pub zoom: f32,
@@ -48,7 +48,7 @@ pub fn points_along(curve: [Point; 4], segments: usize) -> impl Iterator<Item = 
     (0..=segments).map(move |step| bezier.sample(step as f32 / segments as f32))
 }
 
-impl Brush<'_> {
+impl CardPainter<'_> {
     /// A width that stays visible when zoomed out.
     fn line(&self, width: f32, colour: Color32) -> Stroke {
         Stroke::new(width.max(0.7 * width / self.zoom), colour)
@@ -92,7 +92,7 @@ impl Brush<'_> {
         rect
     }
 
-    pub fn card(&self, card: &Card, face: &Face, emphasis: Emphasis, is_detailed: bool) {
+    pub fn card(&self, card: &Card, face: &CardContent, emphasis: Emphasis, is_detailed: bool) {
         let (colours, rect) = (self.colours, rect_of(card));
         let tint = colours.series(face.colour);
         let outline = match (emphasis, face.problem) {
@@ -151,7 +151,7 @@ impl Brush<'_> {
         }
     }
 
-    fn header(&self, header: Rect, face: &Face, tint: Color32) {
+    fn header(&self, header: Rect, face: &CardContent, tint: Color32) {
         let (left, mut right, y) = (
             header.left() + PADDING,
             header.right() - PADDING,
@@ -188,7 +188,7 @@ impl Brush<'_> {
         );
     }
 
-    fn body(&self, inner: Rect, face: &Face, tint: Color32) {
+    fn body(&self, inner: Rect, face: &CardContent, tint: Color32) {
         let colours = self.colours;
         let line = |y: f32| {
             (
@@ -225,7 +225,7 @@ impl Brush<'_> {
         }
         let (left, right) = line(57.0);
         let (running, total) = (face.copies.0, face.copies.0.saturating_add(face.copies.1));
-        let copies_width = if total > MOST_COPIES_DRAWN {
+        let copies_width = if total > MAX_COPIES_DRAWN {
             self.text(
                 right,
                 Align2::RIGHT_CENTER,
@@ -302,7 +302,13 @@ impl Brush<'_> {
     }
 
     /// The ports of a task are arrows, and need no name.
-    pub fn ports(&self, card: &Card, face: &Face, are_directed: bool, emphasized: Option<usize>) {
+    pub fn ports(
+        &self,
+        card: &Card,
+        face: &CardContent,
+        are_directed: bool,
+        emphasized: Option<usize>,
+    ) {
         for (index, (port, name)) in card.ports.iter().zip(&face.ports).enumerate() {
             let (at, tint) = (Pos2::from(port.at), self.colours.series(face.colour));
             let (fill, outline) = (

@@ -24,7 +24,7 @@ impl Canvas {
             Selection::Port(card, port) => (card, Some(port)),
             ref cards => (cards.drawn().first().copied().unwrap_or_default(), None),
         };
-        let face = &session.board.cards[card];
+        let face = &session.scene.cards[card];
         self.renaming = Some(Renaming {
             card,
             port,
@@ -34,7 +34,7 @@ impl Canvas {
         if !self
             .camera
             .visible()
-            .intersects(rect_of(&session.board.diagram.cards[card]))
+            .intersects(rect_of(&session.scene.diagram.cards[card]))
         {
             self.reveal(session);
         }
@@ -44,7 +44,7 @@ impl Canvas {
         let exists = |renaming: &Renaming| {
             !session.previews_another_platform()
                 && session
-                    .board
+                    .scene
                     .cards
                     .get(renaming.card)
                     .is_some_and(|face| renaming.port.is_none_or(|p| p < face.ports.len()))
@@ -52,7 +52,7 @@ impl Canvas {
         let Some(mut renaming) = self.renaming.take().filter(exists) else {
             return;
         };
-        let card = &session.board.diagram.cards[renaming.card];
+        let card = &session.scene.diagram.cards[renaming.card];
         let at = self.camera.to_screen()
             * Pos2::from(
                 renaming

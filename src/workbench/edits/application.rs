@@ -10,10 +10,10 @@ use crate::workbench::selection::Selection;
 
 const NEW_PERIOD_S: f64 = 0.1;
 const NEW_WCET_S: f64 = 0.001;
-const GONE: &str = "That task is no longer there.";
+const TASK_IS_GONE: &str = "That task is no longer there.";
 
 /// A job, and a place in it.
-type Place = (usize, usize);
+type TaskIndex = (usize, usize);
 
 fn is_unique(application: &Application, name: &str) -> bool {
     application
@@ -28,7 +28,7 @@ fn is_unique(application: &Application, name: &str) -> bool {
 pub(super) fn follow_tasks(
     model: &mut Model,
     old: &Application,
-    moved: impl Fn(Place) -> Option<Place>,
+    moved: impl Fn(TaskIndex) -> Option<TaskIndex>,
 ) {
     let new = model.application.clone();
     for (job, task) in old
@@ -118,7 +118,8 @@ pub fn add_task(job: Option<usize>, corner: Point) -> Edit {
 
 pub fn connect_tasks(from: usize, to: usize) -> Edit {
     Edit::new("Connect", move |model| {
-        let [from, to] = [from, to].map(|task| model.application.locate_task(task).ok_or(GONE));
+        let [from, to] =
+            [from, to].map(|task| model.application.locate_task(task).ok_or(TASK_IS_GONE));
         let ((job, from), (other_job, to)) = (from?, to?);
         if job != other_job {
             return Err(
@@ -183,7 +184,7 @@ pub fn replace_task(number: usize, new: Task) -> Edit {
     Edit::new("Edit task", move |model| {
         let (old, (job, task)) = (
             model.application.clone(),
-            model.application.locate_task(number).ok_or(GONE)?,
+            model.application.locate_task(number).ok_or(TASK_IS_GONE)?,
         );
         let is_renamed = old.jobs[job].tasks[task].name != new.name;
         rename_in(&mut model.application.jobs[job], task, &new.name);
@@ -196,7 +197,7 @@ pub fn replace_task(number: usize, new: Task) -> Edit {
 }
 
 pub fn rename_task(model: &Model, number: usize, name: &str) -> Result<Edit, String> {
-    let (_, task) = model.application.tasks().nth(number).ok_or(GONE)?;
+    let (_, task) = model.application.tasks().nth(number).ok_or(TASK_IS_GONE)?;
     task_name_refusal(model, number, name).map_or(Ok(()), Err)?;
     Ok(Edit {
         label: "Rename".to_owned(),
@@ -223,7 +224,7 @@ pub fn move_task(number: usize, to: usize) -> Edit {
     Edit::new("Move to another job", move |model| {
         let (old, (job, place)) = (
             model.application.clone(),
-            model.application.locate_task(number).ok_or(GONE)?,
+            model.application.locate_task(number).ok_or(TASK_IS_GONE)?,
         );
         if job == to {
             return Ok(None);

@@ -134,7 +134,7 @@ fn insert(
         if excerpt.mission_hours != model.mission_hours
             && matches!(
                 component.failure,
-                crate::model::Failure::Reliability(1e-300..)
+                crate::model::FailureLaw::Reliability(1e-300..)
             )
         {
             component.failure = component.failure.normalized(excerpt.mission_hours);

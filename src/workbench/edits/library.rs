@@ -6,7 +6,7 @@ use super::Edit;
 use super::references::{change_strategies, reconcile};
 
 use crate::formats::{examples, model_file};
-use crate::model::{Component, Failure, Kind, Model, Strategy, Subsystem, names};
+use crate::model::{Component, FailureLaw, Kind, Model, Strategy, Subsystem, names};
 use crate::workbench::selection::Selection;
 
 /// The model's components, then the starter library's that it does not have.
@@ -309,7 +309,7 @@ pub fn add_component() -> Edit {
         });
         model.components.push(Component {
             cost: 10.0,
-            ..Component::new(name, Kind::Processor, Failure::Fit(100.0))
+            ..Component::new(name, Kind::Processor, FailureLaw::Fit(100.0))
         });
         Ok(Some(Selection::Component(model.components.len() - 1)))
     })

@@ -25,7 +25,7 @@ use super::selection::Selection;
 use crate::model::Model;
 
 /// What to select afterwards, if that changes; or why the edit is refused.
-type Outcome = Result<Option<Selection>, String>;
+type EditResult = Result<Option<Selection>, String>;
 
 pub struct Edit {
     pub label: String,
@@ -33,11 +33,14 @@ pub struct Edit {
     pub merge_key: Option<egui::Id>,
     /// Changes the drawing only, and no figure.
     pub is_cosmetic: bool,
-    pub change: Box<dyn FnOnce(&mut Model) -> Outcome>,
+    pub change: Box<dyn FnOnce(&mut Model) -> EditResult>,
 }
 
 impl Edit {
-    fn new(label: impl Into<String>, change: impl FnOnce(&mut Model) -> Outcome + 'static) -> Self {
+    fn new(
+        label: impl Into<String>,
+        change: impl FnOnce(&mut Model) -> EditResult + 'static,
+    ) -> Self {
         Self {
             label: label.into(),
             merge_key: None,

@@ -5,7 +5,8 @@ use super::application::delete_tasks;
 use super::library::{default_component, with_checker};
 use super::references::{change_strategies, reconcile};
 use crate::model::{
-    Choice, Connection, Data, Function, Kind, Model, PortRef, Side, Strategy, Subsystem, names,
+    Choice, Connection, DataAccess, Function, Kind, Model, PortRef, Side, Strategy, Subsystem,
+    names,
 };
 use crate::report::diagram::Point;
 use crate::workbench::selection::Selection;
@@ -126,9 +127,9 @@ pub fn add_function(near: Option<usize>) -> Edit {
                 model.functions.iter().any(|f| f.name == name)
             }),
             runs_on: host.name.clone(),
-            data: Vec::from_iter(memory.map(|memory| Data {
+            data: Vec::from_iter(memory.map(|memory| DataAccess {
                 memory: memory.name.clone(),
-                ..Data::default()
+                ..DataAccess::default()
             })),
             ..Function::default()
         });

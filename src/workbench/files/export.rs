@@ -2,21 +2,21 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{FileAction, Purpose};
+use super::{FileAction, FilePurpose};
 use crate::disk;
 
 use crate::report::diagram::Sheet;
 use crate::report::redundancy::library;
-use crate::report::{Exhibit, diagram};
+use crate::report::{ReportItem, diagram};
 use crate::study::Study;
 
 use crate::workbench::Workbench;
 use crate::workbench::commands::Command;
 
-use crate::workbench::errands::WriteReport;
 use crate::workbench::job::{Job, Update};
+use crate::workbench::job_requests::WriteReport;
 
-use crate::workbench::search::Search;
+use crate::workbench::search::StudySearch;
 
 /// A title as part of a file name.
 pub fn slug(title: &str) -> String {
@@ -29,12 +29,12 @@ pub fn slug(title: &str) -> String {
         .join("-")
 }
 
-impl Purpose {
-    pub fn exhibit(title: &str, extension: &'static str, exhibit: Exhibit) -> Self {
+impl FilePurpose {
+    pub fn item(title: &str, extension: &'static str, item: ReportItem) -> Self {
         Self::Export {
             stem: slug(title),
             extension,
-            exhibit: Box::new(exhibit),
+            item: Box::new(item),
         }
     }
 }
@@ -57,7 +57,7 @@ impl Workbench {
         let (session, design) = (&self.session, self.session.shown_in_full());
         let model = &design.model;
         let shown = session.shown().map(AsRef::as_ref);
-        let as_model = |stem: &str, model| Purpose::ExportModel {
+        let as_model = |stem: &str, model| FilePurpose::ExportModel {
             stem: stem.to_owned(),
             model: Box::new(model),
         };
@@ -68,19 +68,23 @@ impl Workbench {
                 front.results.saved_in(design.exported(), front.platform),
             ),
             (Command::ExportDiagram, _) if session.sheet == Sheet::Application => {
-                Purpose::exhibit("tasks", "svg", Exhibit::Drawing(diagram::task_svg(model)))
+                FilePurpose::item(
+                    "tasks",
+                    "svg",
+                    ReportItem::Drawing(diagram::task_svg(model)),
+                )
             }
-            (Command::ExportDiagram, _) => Purpose::exhibit(
+            (Command::ExportDiagram, _) => FilePurpose::item(
                 "diagram",
                 "svg",
-                Exhibit::Drawing(diagram::svg(model, shown)),
+                ReportItem::Drawing(diagram::svg(model, shown)),
             ),
-            (Command::ExportComponents, _) => Purpose::exhibit(
+            (Command::ExportComponents, _) => FilePurpose::item(
                 "components",
                 "csv",
-                Exhibit::Table(library::importable(model)),
+                ReportItem::Table(library::importable(model)),
             ),
-            _ => Purpose::Report,
+            _ => FilePurpose::Report,
         };
         self.handle_file(FileAction::Pick(purpose));
     }
@@ -99,19 +103,22 @@ impl Workbench {
             .searches
             .get(&Study::Redundancy)
             .filter(|search| search.answers(session.assessed()));
-        let fronts = [allocations.and_then(Search::usable), session.fresh_front()];
+        let fronts = [
+            allocations.and_then(StudySearch::usable),
+            session.fresh_front(),
+        ];
         let known = fronts
             .into_iter()
             .flatten()
             .map(|front| front.results.clone())
             .collect();
-        let errand = WriteReport {
+        let request = WriteReport {
             design,
             known,
             settings: self.preferences.search,
         };
         (self.session.report, self.session.report_path) =
-            (Some(Job::start(&self.context, None, errand)), path);
+            (Some(Job::start(&self.context, None, request)), path);
     }
 
     pub(in crate::workbench) fn poll_report(&mut self) {

@@ -10,13 +10,13 @@ use crate::study::Study;
 use crate::workbench::Workbench;
 use crate::workbench::commands::Command;
 use crate::workbench::edits::Edit;
-use crate::workbench::errands::Profile;
+use crate::workbench::job_requests::Profile;
 use crate::workbench::panels::TableTab;
 
 impl Workbench {
     pub(super) fn import(&mut self, path: &Path) {
         if is_waveform(path) {
-            return self.start_profiling(Profile::Survey(path.to_owned(), None));
+            return self.start_profiling(Profile::SignalSelection(path.to_owned(), None));
         }
         match import(path, self.session.model(), &Default::default()) {
             Ok(imported) => self.take_in("Import", imported),

@@ -2,13 +2,13 @@
 
 mod export;
 mod import;
-#[cfg(target_arch = "wasm32")]
-#[path = "../web/keeping.rs"]
-mod keeping;
 #[cfg_attr(target_arch = "wasm32", path = "../web/picker.rs")]
 mod picker;
 mod recovery;
 mod request;
+#[cfg(target_arch = "wasm32")]
+#[path = "../web/storage.rs"]
+mod storage;
 mod watcher;
 
 use std::path::{Path, PathBuf};
@@ -27,15 +27,15 @@ use crate::disk;
 use crate::formats::examples::EXAMPLES;
 use crate::formats::model_file;
 use crate::model::Model;
-use crate::report::Exhibit;
+use crate::report::ReportItem;
 
 use picker::Picker;
-use recovery::{Orphan, Recovery};
+use recovery::{RecoveredCopy, Recovery};
 use watcher::Watcher;
 
 /// Something that replaces or closes the document.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub enum Intent {
+pub enum DocumentChange {
     New,
     Open(PathBuf),
     Example(usize),
@@ -43,16 +43,16 @@ pub enum Intent {
 }
 
 /// What a file is being picked for.
-pub enum Purpose {
+pub enum FilePurpose {
     Open,
     Import,
     SaveAs {
-        then: Option<Intent>,
+        then: Option<DocumentChange>,
     },
     Export {
         stem: String,
         extension: &'static str,
-        exhibit: Box<Exhibit>,
+        item: Box<ReportItem>,
     },
     ExportModel {
         stem: String,
@@ -63,19 +63,19 @@ pub enum Purpose {
 
 pub enum FileAction {
     /// Asks about unsaved work first.
-    Leave(Intent),
-    Proceed(Intent),
+    Leave(DocumentChange),
+    Proceed(DocumentChange),
     /// Asks first if the file holds something that the save would drop.
     Save {
-        then: Option<Intent>,
+        then: Option<DocumentChange>,
     },
     Overwrite {
         path: PathBuf,
-        then: Option<Intent>,
+        then: Option<DocumentChange>,
     },
-    Pick(Purpose),
+    Pick(FilePurpose),
     IgnoreChangeOnDisk,
-    Recover(Orphan),
+    Recover(RecoveredCopy),
     Discard(PathBuf),
 }
 
@@ -115,7 +115,7 @@ impl Workbench {
         }
         match picker::dropped(&self.context) {
             Some(path) if disk::extension(&path) == "ron" => {
-                actions.push(FileAction::Leave(Intent::Open(path)).into())
+                actions.push(FileAction::Leave(DocumentChange::Open(path)).into())
             }
             Some(path) => self.import(&path),
             None => {}
@@ -127,7 +127,7 @@ impl Workbench {
             && self.session.document.is_unsaved()
         {
             self.context.send_viewport_cmd(ViewportCommand::CancelClose);
-            actions.push(FileAction::Leave(Intent::Quit).into());
+            actions.push(FileAction::Leave(DocumentChange::Quit).into());
         }
         self.session.changed_on_disk = self.files.watcher.has_news();
     }
@@ -152,7 +152,7 @@ impl Workbench {
             FileAction::Leave(intent) | FileAction::Proceed(intent) => self.proceed(intent),
             FileAction::Save { then } => match document.path.clone() {
                 Some(path) => self.save_over_own_file(path, then),
-                None => self.handle_file(FileAction::Pick(Purpose::SaveAs { then })),
+                None => self.handle_file(FileAction::Pick(FilePurpose::SaveAs { then })),
             },
             FileAction::Overwrite { path, then } => self.save(path, then),
             FileAction::Pick(purpose) => {
@@ -166,40 +166,40 @@ impl Workbench {
         }
     }
 
-    fn use_picked(&mut self, purpose: Purpose, path: PathBuf) {
+    fn use_picked(&mut self, purpose: FilePurpose, path: PathBuf) {
         match purpose {
-            Purpose::Open => self.handle_file(FileAction::Leave(Intent::Open(path))),
-            Purpose::Import => self.import(&path),
-            Purpose::SaveAs { then } => self.save(path, then),
+            FilePurpose::Open => self.handle_file(FileAction::Leave(DocumentChange::Open(path))),
+            FilePurpose::Import => self.import(&path),
+            FilePurpose::SaveAs { then } => self.save(path, then),
             // Only the browser can draw text there.
             #[cfg(target_arch = "wasm32")]
-            Purpose::Export {
-                exhibit,
+            FilePurpose::Export {
+                item,
                 extension: "png",
                 ..
-            } => match exhibit.encode("svg") {
+            } => match item.encode("svg") {
                 Ok(svg) => crate::browser::download_as_png(&path.to_string_lossy(), &svg),
                 failure => self.write_export(&path, failure),
             },
-            Purpose::Export { exhibit, .. } => {
-                self.write_export(&path, exhibit.encode(&disk::extension(&path)))
+            FilePurpose::Export { item, .. } => {
+                self.write_export(&path, item.encode(&disk::extension(&path)))
             }
-            Purpose::ExportModel { model, .. } => {
+            FilePurpose::ExportModel { model, .. } => {
                 self.write_export(&path, Ok(model_file::write(&model).into_bytes()))
             }
-            Purpose::Report => self.write_report(path),
+            FilePurpose::Report => self.write_report(path),
         }
     }
 
-    fn proceed(&mut self, intent: Intent) {
+    fn proceed(&mut self, intent: DocumentChange) {
         match &intent {
-            Intent::Quit => {
+            DocumentChange::Quit => {
                 self.files.may_close = true;
                 return self.context.send_viewport_cmd(ViewportCommand::Close);
             }
-            Intent::Open(path) => return self.open_file(path),
-            Intent::New => self.take_up(Document::new(Model::default(), None)),
-            Intent::Example(index) => {
+            DocumentChange::Open(path) => return self.open_file(path),
+            DocumentChange::New => self.take_up(Document::new(Model::default(), None)),
+            DocumentChange::Example(index) => {
                 let model = EXAMPLES
                     .get(*index)
                     .and_then(|example| model_file::read(example.text).ok());
@@ -232,7 +232,7 @@ impl Workbench {
         self.restore_results();
     }
 
-    fn save_over_own_file(&mut self, path: PathBuf, then: Option<Intent>) {
+    fn save_over_own_file(&mut self, path: PathBuf, then: Option<DocumentChange>) {
         let (title, text) = if self.files.watcher.differs_now() {
             (
                 "Overwrite the changed file?",
@@ -249,13 +249,13 @@ impl Workbench {
         let prompt = Prompt::new(title, text)
             .choice(
                 "Save as another file…",
-                FileAction::Pick(Purpose::SaveAs { then: then.clone() }),
+                FileAction::Pick(FilePurpose::SaveAs { then: then.clone() }),
             )
             .choice("Save anyway", FileAction::Overwrite { path, then });
         self.dialogs.push(Dialog::Prompt(prompt));
     }
 
-    fn save(&mut self, path: PathBuf, then: Option<Intent>) {
+    fn save(&mut self, path: PathBuf, then: Option<DocumentChange>) {
         let text = model_file::write(self.session.model());
         if let Err(error) = self
             .files
@@ -310,7 +310,7 @@ impl Workbench {
             .push(Dialog::Prompt(prompt.dismissed_by("Ask next time")));
     }
 
-    fn recover(&mut self, orphan: Orphan) {
+    fn recover(&mut self, orphan: RecoveredCopy) {
         let mut document = Document::recovered(*orphan.model, orphan.path);
         let on_disk = document
             .path

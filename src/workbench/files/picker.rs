@@ -6,8 +6,8 @@ use std::time::Duration;
 use egui_file_dialog::{DialogState, FileDialog};
 use web_time::Instant;
 
-use super::Purpose;
-use super::request::Request;
+use super::FilePurpose;
+use super::request::PickerRequest;
 use crate::workbench::job::{Job, Update};
 use crate::workbench::preferences::Preferences;
 
@@ -16,13 +16,13 @@ const FASTEST_CANCEL: Duration = Duration::from_millis(800);
 
 #[derive(Default)]
 pub struct Picker {
-    request: Option<Request>,
+    request: Option<PickerRequest>,
     native: Option<Job<(Option<PathBuf>, Duration)>>,
     built_in: Option<FileDialog>,
     has_no_service: bool,
 }
 
-impl Request {
+impl PickerRequest {
     fn ask_the_desktop(&self, context: &egui::Context) -> Job<(Option<PathBuf>, Duration)> {
         let dialog = rfd::AsyncFileDialog::new()
             .set_title(self.title)
@@ -71,7 +71,7 @@ impl Picker {
     pub fn open(
         &mut self,
         context: &egui::Context,
-        purpose: Purpose,
+        purpose: FilePurpose,
         document: &str,
         preferences: &Preferences,
     ) {
@@ -83,7 +83,7 @@ impl Picker {
             .clone()
             .filter(|folder| folder.is_dir())
             .or_else(|| std::env::current_dir().ok());
-        let request = Request::new(purpose, document, folder.unwrap_or_default());
+        let request = PickerRequest::new(purpose, document, folder.unwrap_or_default());
         if preferences.built_in_file_dialog || self.has_no_service {
             self.built_in = Some(request.ask_in_the_window());
         } else {
@@ -92,7 +92,7 @@ impl Picker {
         self.request = Some(request);
     }
 
-    pub fn poll(&mut self, context: &egui::Context) -> Option<(Purpose, PathBuf)> {
+    pub fn poll(&mut self, context: &egui::Context) -> Option<(FilePurpose, PathBuf)> {
         let answer = if let Some(dialog) = &mut self.built_in {
             dialog.update(context);
             if *dialog.state() == DialogState::Open {
@@ -106,7 +106,7 @@ impl Picker {
                 }
                 _ => {
                     self.has_no_service = true;
-                    self.built_in = self.request.as_ref().map(Request::ask_in_the_window);
+                    self.built_in = self.request.as_ref().map(PickerRequest::ask_in_the_window);
                     context.request_repaint();
                     return None;
                 }

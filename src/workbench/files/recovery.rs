@@ -18,13 +18,13 @@ use crate::workbench::document::Document;
 /// A burst of edits is written once.
 const PAUSE: Duration = Duration::from_millis(400);
 
-pub struct Orphan {
+pub struct RecoveredCopy {
     pub copy: PathBuf,
     pub model: Box<Model>,
     pub path: Option<PathBuf>,
 }
 
-impl Orphan {
+impl RecoveredCopy {
     pub fn title(&self) -> String {
         self.path.as_ref().map_or_else(
             || self.model.title().to_owned(),
@@ -94,7 +94,7 @@ impl Recovery {
         self.superseded = Some(copy);
     }
 
-    pub fn newest_orphan(&self) -> Option<Orphan> {
+    pub fn newest_orphan(&self) -> Option<RecoveredCopy> {
         let mut copies: Vec<PathBuf> = fs::read_dir(&self.folder)
             .ok()?
             .flatten()
@@ -114,7 +114,7 @@ impl Recovery {
                     lock.read_to_string(&mut path).ok()?;
                 }
                 let model = Box::new(disk::read_model(&copy).ok()?.0);
-                Some(Orphan {
+                Some(RecoveredCopy {
                     copy,
                     model,
                     path: (!path.is_empty()).then(|| path.into()),

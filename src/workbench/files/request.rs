@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
-use super::Purpose;
+use super::FilePurpose;
 
-pub struct Request {
-    pub purpose: Purpose,
+pub struct PickerRequest {
+    pub purpose: FilePurpose,
     pub title: &'static str,
     pub extensions: Vec<&'static str>,
     /// Set when a file is to be written.
@@ -13,23 +13,25 @@ pub struct Request {
     pub folder: PathBuf,
 }
 
-impl Request {
-    pub fn new(purpose: Purpose, document: &str, folder: PathBuf) -> Self {
+impl PickerRequest {
+    pub fn new(purpose: FilePurpose, document: &str, folder: PathBuf) -> Self {
         let (title, extensions, stem) = match &purpose {
-            Purpose::Open => ("Open a model", vec!["ron"], None),
-            Purpose::Import => ("Import", crate::import::EXTENSIONS.to_vec(), None),
-            Purpose::SaveAs { .. } => ("Save the model", vec!["ron"], Some(document.to_owned())),
-            Purpose::Export {
+            FilePurpose::Open => ("Open a model", vec!["ron"], None),
+            FilePurpose::Import => ("Import", crate::import::EXTENSIONS.to_vec(), None),
+            FilePurpose::SaveAs { .. } => {
+                ("Save the model", vec!["ron"], Some(document.to_owned()))
+            }
+            FilePurpose::Export {
                 stem, extension, ..
             } => (
                 "Export",
                 vec![*extension],
                 Some(format!("{document}-{stem}")),
             ),
-            Purpose::ExportModel { stem, .. } => {
+            FilePurpose::ExportModel { stem, .. } => {
                 ("Export", vec!["ron"], Some(format!("{document}-{stem}")))
             }
-            Purpose::Report => (
+            FilePurpose::Report => (
                 "Write the report",
                 vec!["html"],
                 Some(format!("{document}-report")),

@@ -13,7 +13,7 @@ use crate::workbench::edits::{self, Edit, name_refusal};
 use crate::workbench::selection::Selection;
 use crate::workbench::session::Session;
 use crate::workbench::widgets::form::Form;
-use crate::workbench::widgets::{self, Look, field};
+use crate::workbench::widgets::{self, ButtonStyle, field};
 
 pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
     let model = session.model();
@@ -62,7 +62,13 @@ pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
             ));
         });
     }
-    widgets::command(form.ui, Command::AddJob, Look::Button, session, actions);
+    widgets::command(
+        form.ui,
+        Command::AddJob,
+        ButtonStyle::Button,
+        session,
+        actions,
+    );
 
     form.section("Permanent faults");
     form.members(

@@ -3,7 +3,7 @@
 use egui::{TextEdit, Ui, vec2};
 
 use crate::analysis::law::Law;
-use crate::model::{AREA, COST, Component, Element, Failure, Kind, POWER, Range};
+use crate::model::{AREA, COST, Component, Element, FailureLaw, Kind, POWER, Range};
 use crate::report::redundancy::library;
 use crate::workbench::actions::Action;
 use crate::workbench::edits::{self, name_refusal};
@@ -98,19 +98,19 @@ pub fn show(ui: &mut Ui, session: &Session, index: usize, actions: &mut Vec<Acti
     actions.extend(form.finish(|| edits::replace_component(index, component)));
 }
 
-fn law_name(failure: Failure) -> &'static str {
+fn law_name(failure: FailureLaw) -> &'static str {
     match failure {
-        Failure::Reliability(_) => "Mission reliability",
-        Failure::Fit(_) => "FIT rate",
-        Failure::MttfHours(_) => "MTTF",
-        Failure::Weibull { .. } => "Weibull",
-        Failure::Lognormal { .. } => "Lognormal",
-        Failure::WearOut { .. } => "Wear-out",
+        FailureLaw::Reliability(_) => "Mission reliability",
+        FailureLaw::Fit(_) => "FIT rate",
+        FailureLaw::MttfHours(_) => "MTTF",
+        FailureLaw::Weibull { .. } => "Weibull",
+        FailureLaw::Lognormal { .. } => "Lognormal",
+        FailureLaw::WearOut { .. } => "Wear-out",
     }
 }
 
 /// Each law with figures that give about the same reliability at the end of the mission; wear-out has its usual ones.
-fn equivalents(failure: Failure, mission_hours: f64) -> [Failure; 6] {
+fn equivalents(failure: FailureLaw, mission_hours: f64) -> [FailureLaw; 6] {
     let hazard = Some(Law::new(failure, mission_hours).hazard(mission_hours))
         .filter(|hazard| hazard.is_normal())
         .unwrap_or(1e-3);
@@ -118,49 +118,49 @@ fn equivalents(failure: Failure, mission_hours: f64) -> [Failure; 6] {
     let mttf_hours = mission_hours / hazard;
     let decimals = (5.0 - hazard.log10()).clamp(6.0, 16.0) as usize;
     [
-        Failure::Reliability(
+        FailureLaw::Reliability(
             format!("{:.decimals$}", (-hazard).exp())
                 .parse()
                 .unwrap_or(1.0),
         ),
-        Failure::Fit(short(1e9 / mttf_hours)),
-        Failure::MttfHours(short(mttf_hours)),
-        Failure::Weibull {
+        FailureLaw::Fit(short(1e9 / mttf_hours)),
+        FailureLaw::MttfHours(short(mttf_hours)),
+        FailureLaw::Weibull {
             shape: 1.0,
             scale_hours: short(mttf_hours),
         },
-        Failure::Lognormal {
+        FailureLaw::Lognormal {
             median_hours: short(mttf_hours * std::f64::consts::LN_2),
             sigma: 1.0,
         },
-        Failure::USUAL_WEAR,
+        FailureLaw::DEFAULT_WEAR,
     ]
 }
 
-fn failure_law(form: &mut Form, failure: &mut Failure, mission_hours: f64) {
+fn failure_law(form: &mut Form, failure: &mut FailureLaw, mission_hours: f64) {
     let laws = equivalents(*failure, mission_hours).map(|law| (law_name(law).to_owned(), law));
     *failure = form
         .pick("Failure law", law_name(*failure), laws)
         .filter(|law| law_name(*law) != law_name(*failure))
         .unwrap_or(*failure);
     match failure {
-        Failure::Reliability(reliability) => {
+        FailureLaw::Reliability(reliability) => {
             form.number("Reliability", "prob.", reliability, Range::Probability)
         }
-        Failure::Fit(fit) => form.number("Failure rate", "FIT", fit, Range::NonNegative),
-        Failure::MttfHours(hours) => form.number("Mean life", "hours", hours, Range::Positive),
-        Failure::Weibull { shape, scale_hours } => {
+        FailureLaw::Fit(fit) => form.number("Failure rate", "FIT", fit, Range::NonNegative),
+        FailureLaw::MttfHours(hours) => form.number("Mean life", "hours", hours, Range::Positive),
+        FailureLaw::Weibull { shape, scale_hours } => {
             form.number("Shape", "", shape, Range::WEIBULL_SHAPE);
             form.number("Scale", "hours", scale_hours, Range::Positive);
         }
-        Failure::Lognormal {
+        FailureLaw::Lognormal {
             median_hours,
             sigma,
         } => {
             form.number("Median life", "hours", median_hours, Range::Positive);
             form.number("Sigma", "", sigma, Range::LOGNORMAL_SIGMA);
         }
-        Failure::WearOut {
+        FailureLaw::WearOut {
             mttf_years,
             at_celsius,
             sigma,

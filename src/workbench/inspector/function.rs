@@ -3,8 +3,8 @@
 use egui::Ui;
 
 use super::subsystem_names;
-use crate::analysis::odds::Odds;
-use crate::model::{Data, Kind, Range};
+use crate::analysis::probability::Probability;
+use crate::model::{DataAccess, Kind, Range};
 use crate::report::numbers;
 use crate::workbench::actions::Action;
 use crate::workbench::edits::{Edit, name_refusal};
@@ -41,7 +41,7 @@ pub fn show(ui: &mut Ui, session: &Session, index: usize, actions: &mut Vec<Acti
             "Now",
             format!(
                 "R {}, delay {delay}",
-                numbers::reliability(Odds::of_hazard(figures.hazard))
+                numbers::reliability(Probability::of_hazard(figures.hazard))
             ),
         );
     }
@@ -78,9 +78,9 @@ pub fn show(ui: &mut Ui, session: &Session, index: usize, actions: &mut Vec<Acti
         Range::Positive,
     );
     form.section("Data");
-    let new = |_: &[Data]| Data {
+    let new = |_: &[DataAccess]| DataAccess {
         memory: memories().next().cloned().unwrap_or_default(),
-        ..Data::default()
+        ..DataAccess::default()
     };
     form.list("data", &mut function.data, new, |form, _, data| {
         form.pick_name("Memory", &mut data.memory, memories());

@@ -3,8 +3,8 @@
 use egui::{CollapsingHeader, Ui};
 
 use crate::model::lifetime::{CELSIUS, Constant, SPEED_AFTER_LOSS};
-use crate::model::{Block, Component, Level, Model, Range, Subsystem, TRIALS, Unit, names};
-use crate::study::lifetime::{USUAL_TRIALS, WIRE_DELAY_S_PER_MM};
+use crate::model::{Block, Component, CoreUnit, Level, Model, Range, Subsystem, TRIALS, names};
+use crate::study::lifetime::{DEFAULT_TRIALS, WIRE_DELAY_S_PER_MM};
 use crate::workbench::actions::Action;
 use crate::workbench::edits::{Edit, name_refusal};
 use crate::workbench::session::Session;
@@ -63,7 +63,7 @@ pub fn settings(ui: &mut Ui, model: &Model, actions: &mut Vec<Action>) {
     optional_count(
         &mut form,
         "Trials",
-        &USUAL_TRIALS.to_string(),
+        &DEFAULT_TRIALS.to_string(),
         &mut own.trials,
         TRIALS,
     );
@@ -175,7 +175,7 @@ pub fn of_component(form: &mut Form, model: &Model, component: &mut Component) {
         );
     });
     form.section("Spares inside");
-    let new = |units: &[Unit]| Unit {
+    let new = |units: &[CoreUnit]| CoreUnit {
         name: format!("Unit {}", units.len() + 1),
         share: 0.25,
         copies: 2,

@@ -19,7 +19,7 @@ use super::commands::Command;
 use super::selection::Selection;
 use super::session::Session;
 use super::theme;
-use super::widgets::{self, Look};
+use super::widgets::{self, ButtonStyle};
 use crate::model::{Element, Kind, Model};
 use crate::report::diagram::Sheet;
 
@@ -78,7 +78,7 @@ pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
                 .filter(|command| command.is_enabled(session))
             {
                 widgets::named(
-                    widgets::command(ui, command, Look::Icon, session, actions),
+                    widgets::command(ui, command, ButtonStyle::Icon, session, actions),
                     &format!("{} the selection", command.label()),
                 );
             }
@@ -89,7 +89,7 @@ pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
     });
     if cards.iter().any(|&card| {
         session
-            .board
+            .scene
             .cards
             .get(card)
             .is_some_and(|face| face.is_changed)

@@ -10,7 +10,7 @@ use crate::workbench::commands::ARRANGING;
 use crate::workbench::edits::{Attachment, Edit};
 use crate::workbench::session::Session;
 use crate::workbench::widgets::form::Form;
-use crate::workbench::widgets::{self, Look, field};
+use crate::workbench::widgets::{self, ButtonStyle, field};
 
 pub fn show(ui: &mut Ui, session: &Session, cards: &[usize], actions: &mut Vec<Action>) {
     let model = session.model();
@@ -63,8 +63,14 @@ pub fn show(ui: &mut Ui, session: &Session, cards: &[usize], actions: &mut Vec<A
 pub fn arranging(form: &mut Form, session: &Session, actions: &mut Vec<Action>) {
     form.section("Arrange");
     form.ui.horizontal(|ui| {
-        ARRANGING
-            .iter()
-            .for_each(|&command| drop(widgets::command(ui, command, Look::Icon, session, actions)))
+        ARRANGING.iter().for_each(|&command| {
+            drop(widgets::command(
+                ui,
+                command,
+                ButtonStyle::Icon,
+                session,
+                actions,
+            ))
+        })
     });
 }

@@ -12,7 +12,7 @@ use crate::workbench::profiling::ProfileAction;
 use crate::workbench::session::Session;
 use crate::workbench::widgets::form::Form;
 
-const MOST_CHOICES: usize = 200;
+const MAX_CHOICES: usize = 200;
 
 pub fn settings(ui: &mut Ui, model: &Model, actions: &mut Vec<Action>) {
     let (mut form, mut own) = (Form::new(ui), model.soft_errors.unwrap_or_default());
@@ -113,7 +113,7 @@ pub fn of_subsystem(
             "Register",
             &shown.name,
             fitting
-                .take(MOST_CHOICES)
+                .take(MAX_CHOICES)
                 .map(|(index, own)| (own.name.clone(), index)),
         )
         .into_iter()

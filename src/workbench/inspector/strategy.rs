@@ -4,7 +4,7 @@ use egui::collapsing_header::CollapsingState;
 use egui::{Align, Layout};
 use egui_phosphor::regular as icon;
 
-use crate::model::{Copies, ECC_PRESETS, Kind, Model, Range, Strategy};
+use crate::model::{CheckerCopies, ECC_PRESETS, Kind, Model, Range, Strategy};
 use crate::workbench::widgets;
 use crate::workbench::widgets::form::Form;
 
@@ -135,8 +135,9 @@ fn parameters(form: &mut Form, model: &Model, strategy: &mut Strategy) {
             &mut is_protected,
         );
     }
-    *copies = (is_protected && name.is_some()).then(|| copies.unwrap_or(Copies { k: 2, n: 3 }));
-    if let Some(Copies { k, n }) = copies {
+    *copies =
+        (is_protected && name.is_some()).then(|| copies.unwrap_or(CheckerCopies { k: 2, n: 3 }));
+    if let Some(CheckerCopies { k, n }) = copies {
         form.count(&format!("{role}s needed"), k, 1);
         form.count(&format!("{role}s built"), n, 1);
     }

@@ -12,7 +12,7 @@ use crate::workbench::edits::{self, Attachment, name_refusal};
 use crate::workbench::selection::Selection;
 use crate::workbench::session::Session;
 use crate::workbench::widgets::form::Form;
-use crate::workbench::widgets::{self, Look, field};
+use crate::workbench::widgets::{self, ButtonStyle, field};
 
 pub fn show(ui: &mut Ui, session: &Session, card: usize, actions: &mut Vec<Action>) {
     let model = session.model();
@@ -33,13 +33,13 @@ pub fn show(ui: &mut Ui, session: &Session, card: usize, actions: &mut Vec<Actio
     }
     current_design(&mut form, &mut subsystem);
     if let Some(current) = session.current() {
-        let odds = current.evaluation.subsystems[card].odds();
+        let probability = current.evaluation.subsystems[card].probability();
         form.fact(
             "Reliability",
             format!(
                 "{}, fails with {}",
-                numbers::reliability(odds),
-                numbers::probability(odds.fails)
+                numbers::reliability(probability),
+                numbers::probability(probability.fails)
             ),
         );
     }
@@ -87,7 +87,7 @@ pub fn show(ui: &mut Ui, session: &Session, card: usize, actions: &mut Vec<Actio
                     .then_some(Action::Select(Selection::Port(card, port))),
             );
         }
-        widgets::command(ui, Command::AddPort, Look::Button, session, actions);
+        widgets::command(ui, Command::AddPort, ButtonStyle::Button, session, actions);
     });
     form.section("Heat");
     if !(has_profile_fields && is_about_upsets) {

@@ -10,23 +10,23 @@ use crate::study::Study;
 use crate::study::voltage::NO_PROFILES;
 use crate::workbench::actions::Action;
 use crate::workbench::commands::Command;
-use crate::workbench::files::{FileAction, Intent};
-use crate::workbench::search::Search;
+use crate::workbench::files::{DocumentChange, FileAction};
+use crate::workbench::search::StudySearch;
 use crate::workbench::session::Session;
-use crate::workbench::widgets::{self, Look};
+use crate::workbench::widgets::{self, ButtonStyle};
 
 pub fn lacks(ui: &mut Ui, reason: &str, session: &Session, actions: &mut Vec<Action>) {
     if session.study == Study::Voltage && !session.model().has_profiles() {
         return widgets::empty_state(ui, &sentence(NO_PROFILES), |ui| {
             for command in [Command::RunWorkload, Command::Import] {
-                widgets::command(ui, command, Look::Button, session, actions);
+                widgets::command(ui, command, ButtonStyle::Button, session, actions);
             }
         });
     }
     if session.current().is_none()
         || (session.study != Study::Redundancy && !session.own.can_be_searched())
     {
-        return needs_a_sound_model(ui, session, actions);
+        return needs_a_valid_model(ui, session, actions);
     }
     if session.is_searching() {
         return widgets::empty_state(ui, "Searching…", |_| {});
@@ -36,17 +36,17 @@ pub fn lacks(ui: &mut Ui, reason: &str, session: &Session, actions: &mut Vec<Act
             Some(example) => actions.extend(
                 ui.button("Open an example")
                     .clicked()
-                    .then(|| FileAction::Leave(Intent::Example(example)).into()),
+                    .then(|| FileAction::Leave(DocumentChange::Example(example)).into()),
             ),
             None => drop(widgets::named(
-                widgets::command(ui, Command::Optimize, Look::Button, session, actions),
+                widgets::command(ui, Command::Optimize, ButtonStyle::Button, session, actions),
                 "Optimize now",
             )),
         }
     });
 }
 
-pub fn needs_a_sound_model(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
+pub fn needs_a_valid_model(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
     if session.model().subsystems.is_empty() {
         return widgets::empty_state(
             ui,
@@ -54,7 +54,7 @@ pub fn needs_a_sound_model(ui: &mut Ui, session: &Session, actions: &mut Vec<Act
             |ui| {
                 let add = Command::Add(Kind::Processor);
                 widgets::named(
-                    widgets::command(ui, add, Look::Button, session, actions),
+                    widgets::command(ui, add, ButtonStyle::Button, session, actions),
                     "Add a first processor",
                 );
             },
@@ -77,10 +77,10 @@ pub fn needs_a_sound_model(ui: &mut Ui, session: &Session, actions: &mut Vec<Act
 }
 
 pub fn needs_a_search(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
-    let shortfall = session
+    let infeasibility = session
         .search()
         .filter(|_| !session.is_stale)
-        .and_then(Search::shortfall);
+        .and_then(StudySearch::infeasibility);
     let invitation = match session.study {
         Study::Redundancy => "Optimize to see what reliability each budget buys.",
         Study::Schedule => "Optimize to see what reliability each amount of processor time buys.",
@@ -92,5 +92,5 @@ pub fn needs_a_search(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>)
             "Optimize to schedule the application on each number and type of processors."
         }
     };
-    lacks(ui, shortfall.unwrap_or(invitation), session, actions);
+    lacks(ui, infeasibility.unwrap_or(invitation), session, actions);
 }

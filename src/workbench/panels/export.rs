@@ -5,51 +5,52 @@ use std::sync::Arc;
 use egui::Ui;
 use egui_phosphor::regular as icon;
 
-use crate::report::Exhibit;
+use crate::report::ReportItem;
 use crate::report::chart::Chart;
 use crate::report::table::Table;
 use crate::workbench::actions::Action;
-use crate::workbench::files::{FileAction, Purpose};
+use crate::workbench::files::{FileAction, FilePurpose};
 use crate::workbench::widgets;
 
 pub fn chart_menu(
     ui: &mut Ui,
     chart: &Chart,
-    further: impl FnOnce() -> Vec<Exhibit>,
+    further: impl FnOnce() -> Vec<ReportItem>,
     actions: &mut Vec<Action>,
 ) {
     let menu = egui::containers::menu::MenuButton::from_button(
         egui::Button::new(icon::EXPORT).frame_when_inactive(false),
     );
     let (button, _) = menu.ui(ui, |ui| {
-        let mut offer =
-            |label: String, title: &str, extension, exhibit: &dyn Fn() -> Exhibit| {
-                actions.extend(ui.button(label).clicked().then(|| {
-                    FileAction::Pick(Purpose::exhibit(title, extension, exhibit())).into()
-                }));
-            };
+        let mut offer = |label: String, title: &str, extension, item: &dyn Fn() -> ReportItem| {
+            actions.extend(
+                ui.button(label)
+                    .clicked()
+                    .then(|| FileAction::Pick(FilePurpose::item(title, extension, item())).into()),
+            );
+        };
         for extension in ["svg", "png"] {
             offer(
                 format!("Chart as {}…", extension.to_uppercase()),
                 &chart.title,
                 extension,
-                &|| Exhibit::Chart(chart.clone()),
+                &|| ReportItem::Chart(chart.clone()),
             );
         }
-        for exhibit in further() {
+        for item in further() {
             let (title, format) = (
-                if let Exhibit::Table(table) = &exhibit {
+                if let ReportItem::Table(table) = &item {
                     &table.title
                 } else {
                     &chart.title
                 },
-                exhibit.formats()[0],
+                item.formats()[0],
             );
             offer(
                 format!("{title} as {}…", format.to_uppercase()),
                 title,
                 format,
-                &|| exhibit.clone(),
+                &|| item.clone(),
             );
         }
     });
@@ -58,8 +59,8 @@ pub fn chart_menu(
 
 pub fn table_buttons(ui: &mut Ui, table: &Arc<Table>, actions: &mut Vec<Action>) {
     if widgets::icon_button(ui, icon::EXPORT, "Export table as CSV").clicked() {
-        let exhibit = Exhibit::Table(widgets::table::as_shown(ui, table));
-        actions.push(FileAction::Pick(Purpose::exhibit(&table.title, "csv", exhibit)).into());
+        let item = ReportItem::Table(widgets::table::as_shown(ui, table));
+        actions.push(FileAction::Pick(FilePurpose::item(&table.title, "csv", item)).into());
     }
     if widgets::icon_button(ui, icon::COPY, "Copy table as CSV").clicked() {
         actions.push(Action::Copy(widgets::table::as_shown(ui, table).to_csv()));

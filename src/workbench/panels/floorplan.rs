@@ -6,23 +6,29 @@ use egui::{Label, RichText, Ui};
 use egui_phosphor::regular as icon;
 
 use crate::report::chart::Chart;
-use crate::report::lifetime::Aged;
+use crate::report::lifetime::LifetimeResult;
 use crate::workbench::actions::Action;
 use crate::workbench::selection::Selection;
 use crate::workbench::session::Session;
 use crate::workbench::{edits, widgets};
 
 pub fn chart(session: &Session) -> Option<Rc<Chart>> {
-    let aged = session
+    let lifetime_result = session
         .assessed()
-        .aged()
+        .lifetime_result()
         .ok()
-        .filter(|aged| aged.chip.die().is_some())?;
-    Some(session.remember("heat map", || aged.heat_map(session.life_step)))
+        .filter(|lifetime_result| lifetime_result.chip.die().is_some())?;
+    Some(session.remember("heat map", || lifetime_result.heat_map(session.life_step)))
 }
 
-pub fn show(ui: &mut Ui, session: &Session, aged: Aged, chart: &Chart, actions: &mut Vec<Action>) {
-    let last = aged.conditions().count() - 1;
+pub fn show(
+    ui: &mut Ui,
+    session: &Session,
+    lifetime_result: LifetimeResult,
+    chart: &Chart,
+    actions: &mut Vec<Action>,
+) {
+    let last = lifetime_result.conditions().count() - 1;
     let step = Some(session.life_step)
         .filter(|&step| step <= last)
         .unwrap_or(0);
@@ -37,9 +43,8 @@ pub fn show(ui: &mut Ui, session: &Session, aged: Aged, chart: &Chart, actions: 
             })
             .inner;
         match touch {
-            Some((block, Some(by))) if session.proposed().is_none() => {
-                actions.push(edits::move_block(aged.chip.blocks.clone(), block, by).into())
-            }
+            Some((block, Some(by))) if session.proposed().is_none() => actions
+                .push(edits::move_block(lifetime_result.chip.blocks.clone(), block, by).into()),
             Some((block, None)) if session.proposed().is_none() => {
                 actions.push(Action::Reveal(Selection::of_cards([block])))
             }
@@ -65,10 +70,10 @@ pub fn show(ui: &mut Ui, session: &Session, aged: Aged, chart: &Chart, actions: 
                 }
                 ui.weak(format!("{step} of {last} failures that it outlives"));
             });
-            let story = session.remember("life story", || {
-                crate::report::shortened(&aged.story(step), 300)
+            let narrative = session.remember("life story", || {
+                crate::report::shortened(&lifetime_result.narrative(step), 300)
             });
-            ui.add(Label::new(story.as_str()).wrap());
+            ui.add(Label::new(narrative.as_str()).wrap());
             ui.add_space(6.0);
             let hint = if session.proposed().is_none() {
                 "Drag a block to pin it there; the others are planned around it."

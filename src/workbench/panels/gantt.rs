@@ -5,9 +5,9 @@ use std::rc::Rc;
 use egui::{Button, RichText, ScrollArea, Ui};
 use egui_phosphor::regular as icon;
 
-use crate::analysis::schedule::Scheduled;
+use crate::analysis::schedule::CheckedSchedule;
 use crate::report::chart::Chart;
-use crate::report::schedule::Injection;
+use crate::report::schedule::InjectedFaults;
 use crate::workbench::actions::Action;
 use crate::workbench::session::Session;
 use crate::workbench::widgets;
@@ -20,7 +20,7 @@ pub fn chart(session: &Session) -> Option<Rc<Chart>> {
 pub fn show(
     ui: &mut Ui,
     session: &Session,
-    scheduled: &Scheduled,
+    scheduled: &CheckedSchedule,
     chart: &Chart,
     actions: &mut Vec<Action>,
 ) {
@@ -37,13 +37,13 @@ pub fn show(
                         .small(),
                 );
                 if widgets::named(button, &format!("Kill {}", processor.name)).clicked() {
-                    actions.push(Action::Inject(Injection::without(
+                    actions.push(Action::Inject(InjectedFaults::without(
                         (!is_lost).then_some(index),
                     )));
                 }
             }
             ui.add_space(6.0);
-            if *injection == Injection::default() {
+            if *injection == InjectedFaults::default() {
                 ui.label(
                     RichText::new("Click a slot to inject a fault, and again for the next.")
                         .small()
@@ -53,16 +53,16 @@ pub fn show(
             }
             if widgets::icon_button(ui, icon::ARROW_COUNTER_CLOCKWISE, "Clear the faults").clicked()
             {
-                actions.push(Action::Inject(Injection::default()));
+                actions.push(Action::Inject(InjectedFaults::default()));
             }
-            let story = session.remember("story", || injection.story(scheduled));
+            let narrative = session.remember("story", || injection.narrative(scheduled));
             ui.colored_label(
-                if story.1 {
+                if narrative.1 {
                     ui.visuals().error_fg_color
                 } else {
                     ui.visuals().text_color()
                 },
-                &story.0,
+                &narrative.0,
             );
         })
     });

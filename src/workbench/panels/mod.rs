@@ -23,7 +23,7 @@ use super::actions::Action;
 
 use super::widgets;
 
-const STALE: &str = "Stale: the model has changed since this search. Optimize again.";
+const STALE_MESSAGE: &str = "Stale: the model has changed since this search. Optimize again.";
 
 /// Draws a row of tabs and returns the one to show: the preferred one if it is among them, or else the first.
 fn tab_row<T: Copy + PartialEq + 'static>(

@@ -6,7 +6,7 @@ use egui::{ComboBox, RichText, TextEdit, Ui};
 use egui_phosphor::regular as icon;
 
 use crate::report::chart::Chart;
-use crate::report::soft_errors::{Order, Place, charts, tables};
+use crate::report::soft_errors::{RegisterIndex, RegisterOrder, charts, tables};
 use crate::report::table::Table;
 use crate::workbench::actions::Action;
 use crate::workbench::profiling::ProfileAction;
@@ -14,9 +14,9 @@ use crate::workbench::selection::Selection;
 use crate::workbench::session::Session;
 use crate::workbench::widgets;
 
-const BARS_A_PAGE: usize = 10;
+const BARS_PER_PAGE: usize = 10;
 
-fn places(session: &Session) -> Rc<Vec<Place>> {
+fn places(session: &Session) -> Rc<Vec<RegisterIndex>> {
     session.remember("register places", || {
         session
             .profiling
@@ -31,9 +31,9 @@ fn page(session: &Session) -> std::ops::Range<usize> {
     let first = session
         .profiling
         .page
-        .min(count.saturating_sub(1) / BARS_A_PAGE)
-        * BARS_A_PAGE;
-    first..count.min(first + BARS_A_PAGE)
+        .min(count.saturating_sub(1) / BARS_PER_PAGE)
+        * BARS_PER_PAGE;
+    first..count.min(first + BARS_PER_PAGE)
 }
 
 pub fn chart(session: &Session) -> Option<Rc<Chart>> {
@@ -74,7 +74,7 @@ pub fn controls(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
         page(session),
         places(session).len(),
     );
-    let mut number = rows.start / BARS_A_PAGE;
+    let mut number = rows.start / BARS_PER_PAGE;
     ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = 3.0;
         widgets::named(
@@ -89,7 +89,7 @@ pub fn controls(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
             .selected_text(view.order.title())
             .width(104.0)
             .show_ui(ui, |ui| {
-                Order::ALL.into_iter().for_each(|order| {
+                RegisterOrder::ALL.into_iter().for_each(|order| {
                     drop(ui.selectable_value(&mut view.order, order, order.title()))
                 });
             });
@@ -113,7 +113,7 @@ pub fn controls(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
     });
     if view != session.profiling.view {
         actions.push(Action::Profile(ProfileAction::Show(view, 0)));
-    } else if number != rows.start / BARS_A_PAGE {
+    } else if number != rows.start / BARS_PER_PAGE {
         actions.push(Action::Profile(ProfileAction::Show(view, number)));
     }
 }

@@ -8,7 +8,7 @@ use crate::report::diagram::Sheet;
 use crate::report::numbers::amount;
 use crate::report::redundancy::library::law_text;
 use crate::workbench::actions::Action;
-use crate::workbench::canvas::Dragged;
+use crate::workbench::canvas::PaletteItem;
 use crate::workbench::commands::Command;
 use crate::workbench::edits::{self, Attachment};
 use crate::workbench::preferences::Preferences;
@@ -37,7 +37,7 @@ struct Item {
     tooltip: String,
     /// What a click selects.
     selects: Option<Selection>,
-    dragged: Option<Dragged>,
+    dragged: Option<PaletteItem>,
 }
 
 impl Item {
@@ -224,11 +224,11 @@ fn show_item(ui: &mut Ui, item: &Item, session: &Session, actions: &mut Vec<Acti
     }
     let cards = session.selection().cards();
     match dragged {
-        Dragged::Subsystem(kind) if response.double_clicked() => {
+        PaletteItem::Subsystem(kind) if response.double_clicked() => {
             actions.push(Command::Add(*kind).into())
         }
-        Dragged::Task if response.double_clicked() => actions.push(Command::AddTask.into()),
-        Dragged::Attachment(attachment)
+        PaletteItem::Task if response.double_clicked() => actions.push(Command::AddTask.into()),
+        PaletteItem::Attachment(attachment)
             if response.double_clicked() && (item.selects.is_none() || !cards.is_empty()) =>
         {
             actions.push(edits::attach(cards, attachment.clone()).into());
@@ -246,7 +246,7 @@ fn task_palette(session: &Session) -> Vec<Row> {
         "Drag it onto the canvas, or double-click. It joins the job that is selected.".to_owned();
     let task = Item {
         tooltip,
-        dragged: Some(Dragged::Task),
+        dragged: Some(PaletteItem::Task),
         ..Item::new("Task", theme::TASK_ICON)
     };
     [
@@ -270,23 +270,24 @@ fn jobs(session: &Session) -> impl Iterator<Item = Row> {
 }
 
 fn palette(session: &Session) -> Vec<Row> {
-    const HOW: &str = "Drag it onto a card, or double-click to attach it to the selected cards.";
+    const ATTACH_HINT: &str =
+        "Drag it onto a card, or double-click to attach it to the selected cards.";
     let model = session.model();
     let mut rows = vec![Row::Heading("Subsystems")];
     rows.extend(Kind::OF_SUBSYSTEMS.map(|kind| {
         let tooltip = "Drag it onto the canvas, or double-click.".to_owned();
         Row::Item(Item {
             tooltip,
-            dragged: Some(Dragged::Subsystem(kind)),
+            dragged: Some(PaletteItem::Subsystem(kind)),
             ..Item::of_kind(kind.name(), kind)
         })
     }));
     rows.push(Row::Heading("Strategies"));
     rows.extend(
         edits::strategy_templates().map(|(name, purpose, strategy)| {
-            let dragged = Some(Dragged::Attachment(Attachment::Strategy(strategy)));
+            let dragged = Some(PaletteItem::Attachment(Attachment::Strategy(strategy)));
             Row::Item(Item {
-                tooltip: format!("{purpose}\n{HOW}"),
+                tooltip: format!("{purpose}\n{ATTACH_HINT}"),
                 dragged,
                 ..Item::new(name, icon::SHIELD_CHECK)
             })
@@ -299,13 +300,13 @@ fn palette(session: &Session) -> Vec<Row> {
         );
         rows.push(Row::Item(Item {
             tooltip: format!(
-                "{}, {}, cost {}\n{HOW}",
+                "{}, {}, cost {}\n{ATTACH_HINT}",
                 component.kind.name(),
                 law_text(component.failure),
                 amount(component.cost)
             ),
             selects: (index < model.components.len()).then_some(Selection::Component(index)),
-            dragged: Some(Dragged::Attachment(Attachment::Component(Box::new(
+            dragged: Some(PaletteItem::Attachment(Attachment::Component(Box::new(
                 component.clone(),
             )))),
             ..Item::of_kind(&component.name, component.kind)

@@ -3,7 +3,7 @@
 use egui::{Align, Label, Layout, ProgressBar, RichText, Ui};
 
 use super::TableTab;
-use crate::analysis::schedule::Figures;
+use crate::analysis::schedule::ScheduleFigures;
 use crate::model::{AREA, HOURS_PER_YEAR, POWER, Severity};
 use crate::report::numbers::{
     self, amount, counted, duration, lifetime, probability, reliability, resource_title,
@@ -13,7 +13,7 @@ use crate::workbench::actions::Action;
 use crate::workbench::commands::Command;
 use crate::workbench::session::Session;
 use crate::workbench::theme;
-use crate::workbench::widgets::{self, Look};
+use crate::workbench::widgets::{self, ButtonStyle};
 
 pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
     let colours = theme::colours(ui);
@@ -44,7 +44,7 @@ pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             if let Some(progress) = session.running().next().map(|control| control.progress()) {
                 widgets::named(
-                    widgets::command(ui, Command::Stop, Look::Button, session, actions),
+                    widgets::command(ui, Command::Stop, ButtonStyle::Button, session, actions),
                     "Stop the job",
                 );
                 ui.add(
@@ -69,7 +69,7 @@ pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
 fn figures(ui: &mut Ui, session: &Session) {
     let colours = theme::colours(ui);
     let Some(shown) = session.shown() else { return };
-    let (evaluation, odds) = (&shown.evaluation, shown.evaluation.total.odds());
+    let (evaluation, chance) = (&shown.evaluation, shown.evaluation.total.probability());
     if session.previewed().is_some() {
         ui.colored_label(colours.accent, "Preview");
         ui.separator();
@@ -103,7 +103,10 @@ fn figures(ui: &mut Ui, session: &Session) {
         );
         if session.study == Study::Voltage {
             figure(
-                format!("Soft-error reliability {}", reliability(system.odds())),
+                format!(
+                    "Soft-error reliability {}",
+                    reliability(system.probability())
+                ),
                 false,
             );
             let is_exceeded = session
@@ -123,7 +126,8 @@ fn figures(ui: &mut Ui, session: &Session) {
         .as_ref()
         .filter(|_| session.study.schedules())
     {
-        let (workload, Figures { risk, timing }) = (&scheduled.workload, &scheduled.figures);
+        let (workload, ScheduleFigures { risk, timing }) =
+            (&scheduled.workload, &scheduled.figures);
         let misses_goal = session
             .model()
             .application
@@ -161,8 +165,10 @@ fn figures(ui: &mut Ui, session: &Session) {
             false,
         );
     }
-    if let Some(Ok(aged)) = (session.study == Study::Lifetime).then(|| session.assessed().aged()) {
-        let (model, life) = (aged.model, aged.life);
+    if let Some(Ok(lifetime_result)) =
+        (session.study == Study::Lifetime).then(|| session.assessed().lifetime_result())
+    {
+        let (model, life) = (lifetime_result.model, lifetime_result.life);
         let misses_target = model
             .lifetime
             .target_mttf_years
@@ -175,13 +181,14 @@ fn figures(ui: &mut Ui, session: &Session) {
             ),
             misses_target,
         );
-        if let Some(area) = aged.chip.die().map(|die| die.area_mm2()) {
+        if let Some(area) = lifetime_result.chip.die().map(|die| die.area_mm2()) {
             figure(
                 format!("Die {area:.2} mm²"),
                 model.limits.get(AREA).is_some_and(|&limit| area > limit),
             );
         }
-        aged.chip
+        lifetime_result
+            .chip
             .new
             .hottest()
             .into_iter()
@@ -199,8 +206,8 @@ fn figures(ui: &mut Ui, session: &Session) {
     figure(
         format!(
             "Reliability {}, fails with {}",
-            reliability(odds),
-            probability(odds.fails)
+            reliability(chance),
+            probability(chance.fails)
         ),
         evaluation.misses_target,
     );

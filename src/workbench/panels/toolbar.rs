@@ -11,12 +11,12 @@ use crate::study::{Method, Study};
 use crate::workbench::actions::Action;
 use crate::workbench::commands::{Command, MENUS};
 use crate::workbench::edits::{self, Edit};
-use crate::workbench::files::{FileAction, Intent};
+use crate::workbench::files::{DocumentChange, FileAction};
 use crate::workbench::preferences::Preferences;
 use crate::workbench::session::Session;
 use crate::workbench::widgets::field::{self, Field};
 use crate::workbench::widgets::form::Form;
-use crate::workbench::widgets::{self, Look};
+use crate::workbench::widgets::{self, ButtonStyle};
 
 pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: &mut Vec<Action>) {
     let style = ui.style().clone();
@@ -28,7 +28,7 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
         ui.separator();
         for command in [Command::Undo, Command::Redo] {
             widgets::named(
-                widgets::command(ui, command, Look::Icon, session, actions),
+                widgets::command(ui, command, ButtonStyle::Icon, session, actions),
                 &format!("{} last step", command.label()),
             );
         }
@@ -39,7 +39,7 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
             } else {
                 Command::Optimize
             };
-            widgets::command(ui, run, Look::Primary, session, actions);
+            widgets::command(ui, run, ButtonStyle::Primary, session, actions);
             search_settings(ui, preferences, actions);
             ui.add_space(6.0);
             bound(ui, session, actions);
@@ -72,7 +72,7 @@ fn menu(
             ui.separator();
         }
         for &command in *group {
-            let response = widgets::command(ui, command, Look::MenuItem, session, actions);
+            let response = widgets::command(ui, command, ButtonStyle::MenuItem, session, actions);
             let is_on = match command {
                 Command::Live => session.is_live,
                 Command::Snapping => !preferences.snapping_off,
@@ -95,20 +95,21 @@ fn menu(
                 );
             }
             if command == Command::Open {
-                let recent = preferences
-                    .recent
-                    .iter()
-                    .map(|path| (path.display().to_string(), Intent::Open(path.clone())));
+                let recent = preferences.recent.iter().map(|path| {
+                    (
+                        path.display().to_string(),
+                        DocumentChange::Open(path.clone()),
+                    )
+                });
                 open_menu(
                     ui,
                     (icon::CLOCK_COUNTER_CLOCKWISE, "Recent files"),
                     recent.collect(),
                     actions,
                 );
-                let examples = EXAMPLES
-                    .iter()
-                    .enumerate()
-                    .map(|(index, example)| (example.title.to_owned(), Intent::Example(index)));
+                let examples = EXAMPLES.iter().enumerate().map(|(index, example)| {
+                    (example.title.to_owned(), DocumentChange::Example(index))
+                });
                 open_menu(ui, (icon::BOOKS, "Examples"), examples.collect(), actions);
             }
         }
@@ -118,7 +119,7 @@ fn menu(
 fn open_menu(
     ui: &mut Ui,
     title: (&str, &str),
-    items: Vec<(String, Intent)>,
+    items: Vec<(String, DocumentChange)>,
     actions: &mut Vec<Action>,
 ) {
     ui.add_enabled_ui(!items.is_empty(), |ui| {

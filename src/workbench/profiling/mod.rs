@@ -6,14 +6,14 @@ mod workload_dialog;
 use super::Workbench;
 use super::commands::Command;
 use super::dialogs::Dialog;
-use super::errands::{Profile, Profiled};
 use super::job::{Job, Update};
+use super::job_requests::{Profile, ProfileResult};
 use super::panels::{ChartTab, TableTab};
 use crate::analysis::soft_error::Pnr;
 use crate::import::Imported;
 use crate::model::{Component, Model, SoftErrors};
 use crate::report::sentence;
-use crate::report::soft_errors::View;
+use crate::report::soft_errors::RegisterFilter;
 use crate::report::table::Table;
 use crate::study::{Study, campaigns};
 pub use waveform_dialog::WaveformDialog;
@@ -21,7 +21,7 @@ pub use workload_dialog::WorkloadDialog;
 
 #[derive(Default)]
 pub struct Profiling {
-    pub view: View,
+    pub view: RegisterFilter,
     /// Of the chart of registers.
     pub page: usize,
     /// The register that the inspector shows of the selected processor.
@@ -29,7 +29,7 @@ pub struct Profiling {
     /// The upsets of the last one.
     pub campaign: Option<Table>,
     pub compared: Option<Comparison>,
-    pub job: Option<Job<Result<Profiled, String>>>,
+    pub job: Option<Job<Result<ProfileResult, String>>>,
 }
 
 pub struct Comparison {
@@ -38,7 +38,7 @@ pub struct Comparison {
 }
 
 pub enum ProfileAction {
-    Show(View, usize),
+    Show(RegisterFilter, usize),
     Inspect(usize),
     Start(Box<Profile>),
 }
@@ -51,14 +51,14 @@ impl Profiling {
 }
 
 impl From<Profile> for super::Action {
-    fn from(errand: Profile) -> Self {
-        Self::Profile(ProfileAction::Start(Box::new(errand)))
+    fn from(request: Profile) -> Self {
+        Self::Profile(ProfileAction::Start(Box::new(request)))
     }
 }
 
 impl Workbench {
-    pub(super) fn start_profiling(&mut self, errand: Profile) {
-        self.session.profiling.job = Some(Job::start(&self.context, None, errand));
+    pub(super) fn start_profiling(&mut self, request: Profile) {
+        self.session.profiling.job = Some(Job::start(&self.context, None, request));
     }
 
     pub(super) fn compare_workloads(&mut self) {
@@ -75,7 +75,7 @@ impl Workbench {
         match action {
             ProfileAction::Show(view, page) => (profiling.view, profiling.page) = (view, page),
             ProfileAction::Inspect(register) => profiling.register = register,
-            ProfileAction::Start(errand) => self.start_profiling(*errand),
+            ProfileAction::Start(request) => self.start_profiling(*request),
         }
         self.session.forget();
     }
@@ -95,9 +95,9 @@ impl Workbench {
         }
     }
 
-    fn take_profiled(&mut self, profiled: Profiled) {
+    fn take_profiled(&mut self, profiled: ProfileResult) {
         match profiled {
-            Profiled::Ran(profiles, upsets) => {
+            ProfileResult::Ran(profiles, upsets) => {
                 let (mut model, runs) = (self.session.model().clone(), profiles.runs);
                 let mut notes = campaigns::attach(&mut model, profiles);
                 notes.push(format!("Took the profiles from {runs} runs"));
@@ -105,19 +105,19 @@ impl Workbench {
                 self.take_in("Run workload", Imported { model, notes });
                 self.preferences.table_tab = TableTab::Injection;
             }
-            Profiled::Compared(model, workloads) => {
+            ProfileResult::Compared(model, workloads) => {
                 let basis = Box::new(campaigns::basis(&model));
                 self.session.profiling.compared =
                     (!workloads.is_empty()).then_some(Comparison { basis, workloads });
-                self.session.follow_document();
+                self.session.refresh_from_document();
             }
-            Profiled::Surveyed(path, guessed) => {
+            ProfileResult::Surveyed(path, guessed) => {
                 self.dialogs
                     .push(Dialog::Waveform(Box::new(WaveformDialog::new(
                         path, guessed,
                     ))))
             }
-            Profiled::Read(profiles) => {
+            ProfileResult::Read(profiles) => {
                 self.take_in("Import", profiles.added_to(self.session.model()))
             }
         }

@@ -5,25 +5,25 @@ use std::path::PathBuf;
 use egui::{Label, RichText, ScrollArea, TextEdit, Ui};
 use egui_phosphor::regular as icon;
 
-use crate::formats::waveform::Survey;
+use crate::formats::waveform::SignalSelection;
 
 use crate::report::{has_words, sentence, shortened_inside};
 use crate::workbench::actions::Action;
-use crate::workbench::errands::Profile;
+use crate::workbench::job_requests::Profile;
 use crate::workbench::widgets::{self, form::Form};
 
-const MOST_CHOICES: usize = 300;
+const MAX_CHOICES: usize = 300;
 
 pub struct WaveformDialog {
     path: PathBuf,
     /// The error says why no clock was found.
-    guessed: Result<Survey, String>,
+    guessed: Result<SignalSelection, String>,
     /// The filter on the signals or, with no clock yet, its name.
     typed: String,
 }
 
 impl WaveformDialog {
-    pub fn new(path: PathBuf, guessed: Result<Survey, String>) -> Self {
+    pub fn new(path: PathBuf, guessed: Result<SignalSelection, String>) -> Self {
         Self {
             path,
             guessed,
@@ -44,7 +44,7 @@ impl WaveformDialog {
                 let clocks = survey
                     .clocks
                     .iter()
-                    .take(MOST_CHOICES)
+                    .take(MAX_CHOICES)
                     .map(|&signal| &survey.signals[signal].name);
                 clock = form.pick(
                     "Clock",
@@ -63,7 +63,11 @@ impl WaveformDialog {
         ui.add_space(10.0);
         let mut next = None;
         ui.horizontal(|ui| {
-            let refusal = self.guessed.as_ref().ok().and_then(Survey::refusal);
+            let refusal = self
+                .guessed
+                .as_ref()
+                .ok()
+                .and_then(SignalSelection::refusal);
             let label = if self.guessed.is_ok() {
                 "Take these"
             } else {
@@ -86,13 +90,13 @@ impl WaveformDialog {
             });
         });
         actions.extend(
-            next.or(clock.map(|clock| Profile::Survey(self.path.clone(), Some(clock))))
+            next.or(clock.map(|clock| Profile::SignalSelection(self.path.clone(), Some(clock))))
                 .map(Action::from),
         );
     }
 }
 
-fn cores(form: &mut Form, survey: &mut Survey, filter: &str) {
+fn cores(form: &mut Form, survey: &mut SignalSelection, filter: &str) {
     form.section("Cores, and the processors that get their profiles");
     let mut removed = None;
     ScrollArea::vertical()
@@ -127,14 +131,14 @@ fn cores(form: &mut Form, survey: &mut Survey, filter: &str) {
         "Add a core",
         "Choose its scope",
         others
-            .take(MOST_CHOICES)
+            .take(MAX_CHOICES)
             .map(|scope| (scope.clone(), scope.clone())),
     ) {
         survey.add_core(&scope);
     }
 }
 
-fn signals(ui: &mut Ui, survey: &mut Survey, filter: &mut String) {
+fn signals(ui: &mut Ui, survey: &mut SignalSelection, filter: &mut String) {
     let is_listed = |index: &usize| {
         survey.home(&survey.signals[*index]).is_some()
             && has_words(&survey.signals[*index].name, filter)

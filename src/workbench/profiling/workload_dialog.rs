@@ -5,7 +5,7 @@ use egui::Ui;
 use crate::model::{Model, Range};
 use crate::study::campaigns::Campaign;
 use crate::workbench::actions::Action;
-use crate::workbench::errands::Profile;
+use crate::workbench::job_requests::Profile;
 use crate::workbench::widgets::{self, form::Form};
 use crate::workloads::Workload;
 
@@ -21,7 +21,7 @@ impl WorkloadDialog {
     pub fn new(seed: u64) -> Self {
         Self {
             campaign: Campaign::new(
-                (Workload::Decoder, Workload::Decoder.usual_cores()),
+                (Workload::Decoder, Workload::Decoder.default_cores()),
                 INJECTIONS,
                 seed,
             ),

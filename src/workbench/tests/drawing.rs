@@ -44,20 +44,27 @@ fn from_an_empty_canvas_to_an_export_that_evaluates_to_the_figures_on_screen() {
         .unwrap()
         .front[2]
         .clone();
-    user.click_at(user.chart_point("Pareto front", point.amounts[0], point.odds.fails.log10()));
+    user.click_at(user.chart_point(
+        "Pareto front",
+        point.amounts[0],
+        point.probability.fails.log10(),
+    ));
     user.assert_shows("Previewing design 3");
     user.click("Export design…");
     let (exported, _) = crate::disk::read_model(&user.save_as("design.ron")).unwrap();
 
-    let subject = crate::testing::subject(&exported);
-    let total = &subject.evaluation.total;
-    assert_eq!((total.odds(), &total.amounts), (point.odds, &point.amounts));
+    let allocation = crate::testing::allocation(&exported);
+    let total = &allocation.evaluation.total;
+    assert_eq!(
+        (total.probability(), &total.amounts),
+        (point.probability, &point.amounts)
+    );
     user.assert_shows(&format!(
         "Reliability {}, fails with {}",
-        numbers::reliability(total.odds()),
-        numbers::probability(total.odds().fails)
+        numbers::reliability(total.probability()),
+        numbers::probability(total.probability().fails)
     ));
-    for cell in crate::report::redundancy::tables::subsystems(&subject)
+    for cell in crate::report::redundancy::tables::subsystems(&allocation)
         .all_rows()
         .flatten()
     {
@@ -202,7 +209,7 @@ fn cards_are_duplicated_and_travel_between_windows_as_text() {
 
     let mut other = Driver::example(2);
     other.send(Event::Paste(user.clipboard.clone()));
-    let pasted = crate::testing::subject(other.model());
+    let pasted = crate::testing::allocation(other.model());
     assert_eq!(
         (&other.names()[7..], other.model().connections.len()),
         (&["Processor 1", "Bus"][..], 7)
@@ -213,7 +220,7 @@ fn cards_are_duplicated_and_travel_between_windows_as_text() {
     );
     // The bus keeps its failure rate under the other model's shorter mission.
     crate::testing::assert_close(
-        pasted.evaluation.subsystems[8].odds().works,
+        pasted.evaluation.subsystems[8].probability().works,
         0.996_f64.powf(8000.0 / 8760.0),
         1e-12,
     );

@@ -11,7 +11,7 @@ use egui_kittest::kittest::{NodeT, Queryable};
 
 use crate::model::Model;
 use crate::workbench::Workbench;
-use crate::workbench::files::Intent;
+use crate::workbench::files::DocumentChange;
 use crate::workbench::preferences::Preferences;
 use crate::workbench::session::Session;
 
@@ -27,18 +27,18 @@ pub struct Driver {
 
 impl Driver {
     pub fn empty() -> Self {
-        Self::start(Intent::New)
+        Self::start(DocumentChange::New)
     }
 
     pub fn example(index: usize) -> Self {
-        Self::start(Intent::Example(index))
+        Self::start(DocumentChange::Example(index))
     }
 
-    pub fn start(first: Intent) -> Self {
+    pub fn start(first: DocumentChange) -> Self {
         Self::start_in(tempfile::tempdir().unwrap().into(), first)
     }
 
-    pub fn start_in(folder: std::sync::Arc<tempfile::TempDir>, first: Intent) -> Self {
+    pub fn start_in(folder: std::sync::Arc<tempfile::TempDir>, first: DocumentChange) -> Self {
         let path = folder.path().to_owned();
         let preferences = Preferences {
             last: Some(first),

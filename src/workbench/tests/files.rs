@@ -5,7 +5,7 @@ use egui::{Key, ViewportCommand};
 use super::driver::{CTRL, Driver};
 use crate::disk::read_model;
 use crate::formats::examples::EXAMPLES;
-use crate::workbench::files::Intent;
+use crate::workbench::files::DocumentChange;
 
 fn with_file(text: &str) -> (Driver, std::path::PathBuf) {
     let mut user = Driver::empty();
@@ -141,9 +141,9 @@ fn unsaved_work_is_offered_back_only_once_its_window_is_gone() {
             .count()
     };
     user.wait_until(|_| copies() == 1);
-    assert!(!Driver::start_in(folder.clone(), Intent::New).shows("Recover unsaved"));
+    assert!(!Driver::start_in(folder.clone(), DocumentChange::New).shows("Recover unsaved"));
     drop(user);
-    let mut next = Driver::start_in(folder.clone(), Intent::New);
+    let mut next = Driver::start_in(folder.clone(), DocumentChange::New);
     next.click("Recover");
     assert_eq!(
         (next.model(), next.session().document.path.as_ref()),
@@ -177,7 +177,7 @@ fn saved_results_open_with_their_front() {
     user.optimize();
     user.command("export design and front");
     let path = user.save_as("results.ron");
-    let other = Driver::start(Intent::Open(path));
+    let other = Driver::start(DocumentChange::Open(path));
     other.assert_shows("10 designs: the whole front, proven");
     other.assert_shows("Cost 1030 of 1100");
 }

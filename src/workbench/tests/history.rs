@@ -125,7 +125,7 @@ fn random_edits_undo_redo_and_survive_a_save() {
                 continue;
             };
             let is_refused = session.document.apply(edit).is_err();
-            session.follow_document();
+            session.refresh_from_document();
             if states.last() != Some(session.model()) {
                 assert!(!is_refused, "seed {seed}");
                 states.push(session.model().clone());
@@ -166,7 +166,7 @@ fn no_mutation_of_the_clipboard_causes_a_panic() {
                 session.active_job(),
             );
             pasted += u64::from(session.document.apply(paste).is_ok());
-            session.follow_document();
+            session.refresh_from_document();
             model_file::read(&model_file::write(session.model())).unwrap();
         }
     }

@@ -1,7 +1,7 @@
 use egui::Key;
 
 use super::driver::{CTRL, Driver};
-use crate::model::{Copies, Failure, Severity, Strategy};
+use crate::model::{CheckerCopies, FailureLaw, Severity, Strategy};
 use crate::workbench::selection::Selection;
 
 #[test]
@@ -18,7 +18,7 @@ fn a_field_takes_commas_and_exponents_and_keeps_a_bad_entry_in_view() {
             user.model().components[6].failure,
             user.model().components[6].cost
         ),
-        (Failure::Reliability(0.5), 1e-9)
+        (FailureLaw::Reliability(0.5), 1e-9)
     );
     user.assert_shows("1.5 must be between 0 and 1");
     (0..2).for_each(|_| user.press(CTRL, Key::Z));
@@ -65,7 +65,8 @@ fn the_library_sorts_edits_and_asks_before_deleting_what_is_in_use() {
     user.fill("pins", "3");
     let voter = &user.model().components[8];
     assert!(
-        matches!(voter.failure, Failure::Weibull { shape: 2.0, .. }) && voter.uses["pins"] == 3.0
+        matches!(voter.failure, FailureLaw::Weibull { shape: 2.0, .. })
+            && voter.uses["pins"] == 3.0
     );
     assert_eq!(
         user.model().subsystems[0].strategies[1].checker(),
@@ -93,7 +94,7 @@ fn a_problem_marks_its_card_and_its_row_jumps_there() {
     user.clicks_through(&["Card Controller", "Parameters of 3 of 5"]);
     user.fill("Must work (k)", "7");
     user.clicks_through(&["Card Bus", "Optimize"]);
-    assert_eq!(user.session().board.cards[4].problem, Some(Severity::Error));
+    assert_eq!(user.session().scene.cards[4].problem, Some(Severity::Error));
     user.click("subsystem \"Controller\": 7 of 5: k = 7 is greater than n = 5; lower k or raise n");
     assert_eq!(user.session().selection().cards(), [4]);
     user.fill("Units (n)", "9");
@@ -121,7 +122,7 @@ fn only_suited_strategies_are_offered_and_their_parameters_can_be_edited() {
         corrects: 1,
         words: 32_768,
         decoder: Some("ECC decoder".to_owned()),
-        checker_copies: Some(Copies { k: 2, n: 3 }),
+        checker_copies: Some(CheckerCopies { k: 2, n: 3 }),
     };
     assert_eq!(
         user.model().subsystems[2].choice().unwrap().strategy,

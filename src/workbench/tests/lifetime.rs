@@ -40,9 +40,22 @@ fn the_time_line_steps_through_failures_and_the_package_changes_the_figures() {
     user.clicks_through(&["Time line", "the system fails"]);
     assert_eq!(
         user.session().life_step,
-        user.session().own.aged().unwrap().conditions().count() - 1
+        user.session()
+            .own
+            .lifetime_result()
+            .unwrap()
+            .conditions()
+            .count()
+            - 1
     );
-    let hours = |user: &Driver| user.session().own.aged().unwrap().life.mttf_hours;
+    let hours = |user: &Driver| {
+        user.session()
+            .own
+            .lifetime_result()
+            .unwrap()
+            .life
+            .mttf_hours
+    };
     let before = hours(&user);
     user.click("Package");
     user.fill("Ambient", "20");

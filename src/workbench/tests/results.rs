@@ -10,7 +10,7 @@ fn a_preview_changes_nothing_until_it_is_applied_in_one_step() {
     user.assert_shows("10 designs: the whole front, proven");
     user.clicks_through(&["Designs", "0.931855"]);
     user.assert_shows("Cost 700 of 1100");
-    assert!(!user.session().document.is_unsaved() && user.session().board.cards[0].is_changed);
+    assert!(!user.session().document.is_unsaved() && user.session().scene.cards[0].is_changed);
     user.click("Back to mine");
     user.assert_shows("Cost 370 of 1100");
     user.clicks_through(&["0.973085", "Apply design"]);
@@ -43,7 +43,7 @@ fn a_front_grows_while_the_search_runs_and_stop_keeps_it() {
     user.wait_until(|user| user.shows("Chart: Pareto front"));
     user.click("Stop");
     user.wait_for_jobs();
-    let outcome = user.session().fresh_front().unwrap().results.account();
+    let outcome = user.session().fresh_front().unwrap().results.summary();
     assert_eq!(
         (outcome.method, outcome.seed, outcome.stopped),
         (Method::Evolve, 7, true)
@@ -135,7 +135,7 @@ fn the_optimum_follows_the_cost_slider_and_one_undo_takes_the_drag_back() {
         user.model().limits["cost"],
         user.session().fresh_front().unwrap(),
     );
-    assert!(user.model().limits != before && found.results.account().front_complete);
+    assert!(user.model().limits != before && found.results.summary().front_complete);
     assert!(
         best(&user) <= limit
             && best(&user) == found.results.allocations().unwrap().front[0].amounts[0]
@@ -173,7 +173,7 @@ fn each_study_keeps_its_front_and_applying_a_design_makes_only_the_others_stale(
         "Choose a study",
         "Soft errors",
     ]);
-    assert!(user.session().board.cards[0].figures[0].contains("PNR"));
+    assert!(user.session().scene.cards[0].figures[0].contains("PNR"));
     user.clicks_through(&["Designs", "2", "Apply design"]);
     let fresh = studies.map(|study| {
         user.clicks_through(&["Choose a study", study]);
@@ -187,8 +187,8 @@ fn the_summary_follows_a_redundancy_preview_and_a_schedule_that_no_longer_fits_i
     let mut user = Driver::example(8);
     user.clicks_through(&["Choose a study", "Redundancy", "Summary"]);
     user.optimize();
-    let summary = user.session().exhibit("summary");
-    let Ok(crate::report::Exhibit::Table(summary)) = summary.as_ref() else {
+    let summary = user.session().item("summary");
+    let Ok(crate::report::ReportItem::Table(summary)) = summary.as_ref() else {
         panic!()
     };
     assert_eq!(summary.rows[0][1].value, Some(74.0));

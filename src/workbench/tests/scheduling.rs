@@ -3,7 +3,7 @@ use egui::{Event, Key, vec2};
 use super::driver::{CTRL, Driver};
 use crate::formats::model_file;
 use crate::report::Assessment;
-use crate::workbench::files::Intent;
+use crate::workbench::files::DocumentChange;
 
 fn task_names(user: &Driver) -> Vec<String> {
     user.model()
@@ -51,7 +51,7 @@ fn an_application_is_drawn_scheduled_and_exported() {
 
 #[test]
 fn tasks_are_edited_as_subsystems_are_and_the_schedule_follows() {
-    let mut user = Driver::start(Intent::Open(
+    let mut user = Driver::start(DocumentChange::Open(
         std::path::absolute("tests/cases/schedules/tt-sp-3-tasks.ron").unwrap(),
     ));
     let before = user.model().clone();
@@ -96,16 +96,16 @@ fn tasks_are_edited_as_subsystems_are_and_the_schedule_follows() {
 
 #[test]
 fn a_click_injects_a_fault_and_a_button_kills_a_processor() {
-    let mut user = Driver::start(Intent::Open(
+    let mut user = Driver::start(DocumentChange::Open(
         std::path::absolute("tests/cases/schedules/tt-sp-3-tasks.ron").unwrap(),
     ));
     // The rows are the bus, P1 and P0, from the bottom up.
-    for (milliseconds, story) in [
+    for (milliseconds, narrative) in [
         (10.5, "With 1 fault: every task succeeds."),
         (13.0, "With 2 faults: no result of t2."),
     ] {
         user.click_at(user.chart_point("Schedule (TT-SP)", milliseconds, 1.0));
-        user.assert_shows(story);
+        user.assert_shows(narrative);
     }
     user.click("Kill P1");
     user.assert_shows("no emergency schedule: no result of");
@@ -129,7 +129,7 @@ fn a_tolerated_loss_has_an_emergency_schedule_and_a_front_outlives_apply() {
 
 #[test]
 fn a_swept_platform_is_previewed_on_the_canvas_and_applied() {
-    let mut user = Driver::start(Intent::Open(
+    let mut user = Driver::start(DocumentChange::Open(
         std::path::absolute("tests/cases/schedules/tt-sp-3-tasks.ron").unwrap(),
     ));
     user.clicks_through(&["Choose a study", "Platform sweep"]);

@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
-use super::Purpose;
-use super::request::Request;
+use super::FilePurpose;
+use super::request::PickerRequest;
 use crate::browser;
 use crate::workbench::preferences::Preferences;
 
 #[derive(Default)]
-pub struct Picker(Option<(Purpose, PathBuf)>);
+pub struct Picker(Option<(FilePurpose, PathBuf)>);
 
 impl Picker {
     pub fn is_open(&self) -> bool {
@@ -19,11 +19,11 @@ impl Picker {
     pub fn open(
         &mut self,
         context: &egui::Context,
-        purpose: Purpose,
+        purpose: FilePurpose,
         document: &str,
         _: &Preferences,
     ) {
-        let request = Request::new(purpose, document, PathBuf::new());
+        let request = PickerRequest::new(purpose, document, PathBuf::new());
         match request.suggested_name {
             Some(name) => self.0 = Some((request.purpose, name.into())),
             None => browser::ask_for_file(&format!(".{}", request.extensions.join(",."))),
@@ -31,7 +31,7 @@ impl Picker {
         context.request_repaint();
     }
 
-    pub fn poll(&mut self, _: &egui::Context) -> Option<(Purpose, PathBuf)> {
+    pub fn poll(&mut self, _: &egui::Context) -> Option<(FilePurpose, PathBuf)> {
         self.0.take()
     }
 }

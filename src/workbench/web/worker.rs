@@ -10,12 +10,12 @@ use wasm_bindgen::prelude::*;
 use web_time::Instant;
 
 use crate::browser;
-use crate::search::control::{Control, Progress};
-use crate::workbench::errands::{Errand, Optimize, Profile, Sample, WriteReport};
+use crate::search::control::{JobControl, Progress};
 use crate::workbench::job::{Job, Update};
+use crate::workbench::job_requests::{JobRequest, Optimize, Profile, Sample, WriteReport};
 
-const BETWEEN_REPORTS: Duration = Duration::from_millis(100);
-const BETWEEN_PREVIEWS: Duration = Duration::from_millis(700);
+const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
+const PREVIEW_INTERVAL: Duration = Duration::from_millis(700);
 
 #[derive(Serialize, Deserialize)]
 enum Message<T> {
@@ -24,10 +24,10 @@ enum Message<T> {
 }
 
 impl<T: DeserializeOwned + Send + 'static> Job<T> {
-    pub fn start<E: Errand<Answer = T>>(
+    pub fn start<E: JobRequest<Answer = T>>(
         context: &egui::Context,
         seconds: Option<f64>,
-        errand: E,
+        request: E,
     ) -> Self {
         let (job, post) = Self::waiting(context, None);
         let control = job.control.clone();
@@ -44,7 +44,7 @@ impl<T: DeserializeOwned + Send + 'static> Job<T> {
         let request = format!(
             "{}\n{}",
             type_name::<E>(),
-            ron::to_string(&(seconds, errand)).unwrap_or_default()
+            ron::to_string(&(seconds, request)).unwrap_or_default()
         );
         browser::start_job(
             wasm_bindgen::module(),
@@ -66,7 +66,7 @@ fn is_to_stop(progress: Progress) -> bool {
     thread_local! {
         static LAST: Cell<(Instant, bool)> = Cell::new((Instant::now(), false));
     }
-    if LAST.get().0.elapsed() >= BETWEEN_REPORTS && !LAST.get().1 {
+    if LAST.get().0.elapsed() >= PROGRESS_INTERVAL && !LAST.get().1 {
         post::<()>(Message::Progress(
             progress.stage.into_owned(),
             progress.fraction,
@@ -77,17 +77,17 @@ fn is_to_stop(progress: Progress) -> bool {
 }
 
 /// `None` unless the request is of this kind.
-fn run<E: Errand>(request: &str) -> Option<()> {
-    let (seconds, errand): (_, E) = ron::from_str(request.strip_prefix(type_name::<E>())?).ok()?;
+fn run<E: JobRequest>(request: &str) -> Option<()> {
+    let (seconds, request): (_, E) = ron::from_str(request.strip_prefix(type_name::<E>())?).ok()?;
     let shown = Cell::new(Instant::now());
     let show = |so_far| {
-        if shown.get().elapsed() >= BETWEEN_PREVIEWS {
+        if shown.get().elapsed() >= PREVIEW_INTERVAL {
             post(Message::Update(Update::Partial(so_far)));
             shown.set(Instant::now());
         }
     };
-    post(Message::Update(Update::Finished(errand.run(
-        &Control::for_seconds(seconds).watched_by(is_to_stop),
+    post(Message::Update(Update::Finished(request.run(
+        &JobControl::for_seconds(seconds).watched_by(is_to_stop),
         &show,
     ))));
     Some(())

@@ -9,12 +9,12 @@ use egui_plot::{
     Points, Polygon, VLine,
 };
 
-use crate::report::chart::{Axis, Block, Chart, Mark, Scale, Series, ink_on};
+use crate::report::chart::{Axis, Block, Chart, ColourScale, Mark, Series, ink_on};
 use crate::report::{numbers, shortened};
 use crate::workbench::theme::{self, Colours};
 
 /// How far from a point the pointer may be and still mean it.
-const REACH: f32 = 16.0;
+const HOVER_RADIUS: f32 = 16.0;
 
 /// Fills the space that is left. Returns the place on the front of the design, or the id of the block, that was clicked.
 pub fn show(ui: &mut Ui, chart: &Chart) -> Option<usize> {
@@ -23,10 +23,10 @@ pub fn show(ui: &mut Ui, chart: &Chart) -> Option<usize> {
 }
 
 /// A block's id, and how far it was dragged in the chart's units; nowhere for a click.
-pub type Touch = (usize, Option<[f64; 2]>);
+pub type BlockGesture = (usize, Option<[f64; 2]>);
 
 /// The same for a map whose blocks can be dragged.
-pub fn show_movable(ui: &mut Ui, chart: &Chart) -> Option<Touch> {
+pub fn show_movable(ui: &mut Ui, chart: &Chart) -> Option<BlockGesture> {
     let (response, transform) = plot(ui, chart);
     let grip = response.id.with("grip");
     if let Some(origin) = ui
@@ -241,7 +241,7 @@ fn legend(ui: &mut Ui, chart: &Chart, colours: &Colours) {
                 ui.painter().rect_filled(
                     slice,
                     0.0,
-                    colour_of(Scale::colour_at(f64::from(step) / 39.0)),
+                    colour_of(ColourScale::colour_at(f64::from(step) / 39.0)),
                 );
             }
             end(ui, scale.high);
@@ -344,7 +344,7 @@ fn nearest<'a>(
                 ))
             })
     });
-    let near = points.filter(|point| point.2.distance(pointer) <= REACH);
+    let near = points.filter(|point| point.2.distance(pointer) <= HOVER_RADIUS);
     near.min_by(|a, b| a.2.distance(pointer).total_cmp(&b.2.distance(pointer)))
 }
 

@@ -27,7 +27,7 @@ pub fn icon_button(ui: &mut Ui, icon: &str, name: &str) -> Response {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Look {
+pub enum ButtonStyle {
     MenuItem,
     Button,
     Primary,
@@ -37,7 +37,7 @@ pub enum Look {
 pub fn command(
     ui: &mut Ui,
     command: Command,
-    look: Look,
+    look: ButtonStyle,
     session: &Session,
     actions: &mut Vec<Action>,
 ) -> Response {
@@ -51,16 +51,16 @@ pub fn command(
         format!("{}: {step}", command.label())
     });
     let button = match look {
-        Look::MenuItem => Button::new((command.icon(), &label)).shortcut_text(&keys),
-        Look::Button => Button::new((command.icon(), &label)),
-        Look::Primary => primary(&format!("{}  {label}", command.icon())),
-        Look::Icon => Button::new(command.icon()).frame_when_inactive(false),
+        ButtonStyle::MenuItem => Button::new((command.icon(), &label)).shortcut_text(&keys),
+        ButtonStyle::Button => Button::new((command.icon(), &label)),
+        ButtonStyle::Primary => primary(&format!("{}  {label}", command.icon())),
+        ButtonStyle::Icon => Button::new(command.icon()).frame_when_inactive(false),
     };
     let mut response = named(
         ui.add_enabled(command.is_enabled(session), button),
         command.label(),
     );
-    if look == Look::Icon || (look != Look::MenuItem && !keys.is_empty()) {
+    if look == ButtonStyle::Icon || (look != ButtonStyle::MenuItem && !keys.is_empty()) {
         response = response.on_hover_text(format!("{label}   {keys}").trim_end());
     }
     actions.extend(response.clicked().then(|| command.into()));

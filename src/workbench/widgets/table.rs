@@ -14,7 +14,7 @@ const WIDEST_COLUMN: f32 = 460.0;
 
 /// What is worked out once for a table, not in every frame.
 #[derive(Clone, Default)]
-struct Arrangement {
+struct TableLayout {
     table: Arc<Table>,
     /// The column, and whether it runs downwards.
     sort: Option<(usize, bool)>,
@@ -24,7 +24,7 @@ struct Arrangement {
     scrolled_to: Option<usize>,
 }
 
-impl Arrangement {
+impl TableLayout {
     fn new(
         ui: &Ui,
         table: &Arc<Table>,
@@ -77,9 +77,9 @@ fn arrangement_id(table: &Table) -> egui::Id {
 /// The table with its rows in the order in which they are shown.
 pub fn as_shown(ui: &Ui, table: &Arc<Table>) -> Table {
     let sort = ui
-        .data(|data| data.get_temp::<Arrangement>(arrangement_id(table)))
+        .data(|data| data.get_temp::<TableLayout>(arrangement_id(table)))
         .and_then(|known| known.sort);
-    let order = Arrangement::new(ui, table, sort, None).order;
+    let order = TableLayout::new(ui, table, sort, None).order;
     Table {
         rows: order.iter().map(|&row| table.rows[row].clone()).collect(),
         ..Table::clone(table)
@@ -90,10 +90,10 @@ pub fn as_shown(ui: &Ui, table: &Arc<Table>) -> Table {
 pub fn show(ui: &mut Ui, table: &Arc<Table>, selected: &[usize]) -> Option<usize> {
     let id = arrangement_id(table);
     let mut arranged = ui
-        .data(|data| data.get_temp::<Arrangement>(id))
+        .data(|data| data.get_temp::<TableLayout>(id))
         .unwrap_or_default();
     if !Arc::ptr_eq(&arranged.table, table) {
-        arranged = Arrangement::new(ui, table, arranged.sort, arranged.scrolled_to);
+        arranged = TableLayout::new(ui, table, arranged.sort, arranged.scrolled_to);
     }
     let colours = theme::colours(ui);
     if !table.notes.is_empty() {
@@ -200,7 +200,7 @@ pub fn show(ui: &mut Ui, table: &Arc<Table>, selected: &[usize]) -> Option<usize
             }
             _ => Some((column, false)),
         };
-        arranged = Arrangement::new(ui, table, sort, arranged.scrolled_to);
+        arranged = TableLayout::new(ui, table, sort, arranged.scrolled_to);
     }
     ui.data_mut(|data| data.insert_temp(id, arranged));
     clicked

@@ -1,11 +1,11 @@
 //! Published values and closed forms.
 
 use super::one_subsystem;
-use crate::analysis::redundancy::{Summary, importance, upgrades};
-use crate::testing::{assert_close, example, model, subject};
+use crate::analysis::redundancy::{ReliabilityFigures, importance, upgrades};
+use crate::testing::{allocation, assert_close, example, model};
 
-fn figures(kind: &str, part: &str, strategy: &str) -> Summary {
-    subject(&one_subsystem(
+fn figures(kind: &str, part: &str, strategy: &str) -> ReliabilityFigures {
+    allocation(&one_subsystem(
         kind,
         part,
         &format!("strategies: [{strategy}]"),
@@ -15,7 +15,7 @@ fn figures(kind: &str, part: &str, strategy: &str) -> Summary {
     .total
 }
 
-fn memory(part: &str, strategy: &str) -> Summary {
+fn memory(part: &str, strategy: &str) -> ReliabilityFigures {
     figures("Memory", part, strategy)
 }
 
@@ -29,7 +29,7 @@ fn tiny_failure_probabilities_keep_their_digits() {
     ] {
         assert_close(
             memory("Reliability(0.99999)", &format!("KOutOfN(k: {k}, n: 4)"))
-                .odds()
+                .probability()
                 .fails,
             fails,
             1e-9,
@@ -40,7 +40,7 @@ fn tiny_failure_probabilities_keep_their_digits() {
             "Reliability(0.99999)",
             "Parallel(min: 4, max: 4, mix: true)",
         )
-        .odds()
+        .probability()
         .fails,
         1e-20,
         1e-13,
@@ -49,8 +49,12 @@ fn tiny_failure_probabilities_keep_their_digits() {
 
 #[test]
 fn tmr_raises_reliability_and_lowers_mttf() {
-    assert_close(memory("Reliability(0.8)", "Tmr").odds().works, 0.896, 1e-14);
-    let evaluation = subject(&one_subsystem(
+    assert_close(
+        memory("Reliability(0.8)", "Tmr").probability().works,
+        0.896,
+        1e-14,
+    );
+    let evaluation = allocation(&one_subsystem(
         "Memory",
         "MttfHours(6000)",
         "strategies: [Tmr]",
@@ -115,12 +119,12 @@ fn perfect_and_dead_parts_give_no_nan() {
             memory("Reliability(0)", strategy),
         );
         assert_eq!(
-            (perfect.odds().fails.to_bits(), perfect.mttf_hours),
+            (perfect.probability().fails.to_bits(), perfect.mttf_hours),
             (0, f64::INFINITY),
             "{strategy}"
         );
         assert_eq!(
-            (dead.odds().works, dead.mttf_hours),
+            (dead.probability().works, dead.mttf_hours),
             (0.0, 0.0),
             "{strategy}"
         );
@@ -129,7 +133,7 @@ fn perfect_and_dead_parts_give_no_nan() {
 
 #[test]
 fn times_to_a_failed_share_invert_the_law() {
-    let evaluation = subject(&one_subsystem(
+    let evaluation = allocation(&one_subsystem(
         "Memory",
         "Weibull(shape: 2, scale_hours: 50)",
         "",
@@ -167,9 +171,9 @@ fn standby_matches_its_markov_chain() {
             &law,
             "Standby(active: 1, spares: 2, switch_success: 0.99, dormancy: 0.1)",
         );
-        assert_close(warm.odds().works, 0.894_212_490_426, tolerance);
+        assert_close(warm.probability().works, 0.894_212_490_426, tolerance);
         let cold = memory(&law, "Standby(active: 2, spares: 2)");
-        assert_close(cold.odds().works, 0.676_676_416_183, tolerance);
+        assert_close(cold.probability().works, 0.676_676_416_183, tolerance);
         assert_close(cold.mttf_hours, 150.0, 1e-6);
     }
 }
@@ -178,13 +182,13 @@ fn standby_matches_its_markov_chain() {
 fn standby_keeps_tiny_failure_probabilities() {
     for (law, _) in exponentials(1e9) {
         assert_close(
-            memory(&law, "Standby(spares: 2)").odds().fails,
+            memory(&law, "Standby(spares: 2)").probability().fails,
             1e-21 / 6.0,
             1e-6,
         );
         assert_close(
             memory(&law, "Standby(spares: 3, switch_success: 0.999)")
-                .odds()
+                .probability()
                 .fails,
             1e-10,
             1e-6,
@@ -216,7 +220,7 @@ fn ageing_standby_matches_what_is_known_in_closed_form() {
             memory(law, "Standby(active: 2, spares: 3, dormancy: 1)"),
             memory(law, "KOutOfN(k: 2, n: 5)"),
         );
-        assert_close(hot.odds().fails, voted.odds().fails, 1e-5);
+        assert_close(hot.probability().fails, voted.probability().fails, 1e-5);
         assert_close(hot.mttf_hours, voted.mttf_hours, 1e-6);
     }
     let many = memory(laws[1], "Standby(spares: 16)");
@@ -233,7 +237,7 @@ fn ecc_matches_its_reference_and_costs_its_extra_bits() {
         "Reliability(0.986), cost: 40",
         "Ecc(data_bits: 32, check_bits: 7, corrects: 1, words: 8192)",
     );
-    assert_close(ecc.odds().fails, 1.755_899_546_76e-8, 1e-10);
+    assert_close(ecc.probability().fails, 1.755_899_546_76e-8, 1e-10);
     assert_eq!(ecc.amounts, [48.75]);
 }
 
@@ -244,7 +248,7 @@ fn software_strategies_match_their_references() {
         (name: "T", kind: Checker, failure: Reliability(0.999), cost: 100)"#;
     let total = |strategy: &str| {
         let fields = format!(r#"software: ["A", "B"], strategies: [{strategy}]"#);
-        subject(&one_subsystem(
+        allocation(&one_subsystem(
             "Processor",
             "Reliability(0.985), cost: 10",
             &fields,
@@ -254,12 +258,12 @@ fn software_strategies_match_their_references() {
         .total
     };
     let block = total(r#"RecoveryBlock(versions: 2, processors: 2, tester: "T")"#);
-    assert_close(block.odds().works, 0.998_056_106_838, 1e-12);
+    assert_close(block.probability().works, 0.998_056_106_838, 1e-12);
     assert_eq!(block.amounts, [128.0]);
     let versions = total(r#"NVersion(k: 1, n: 2, voter: "T", checker_copies: (k: 2, n: 3))"#);
     let voters = 3.0 * 0.999_f64.powi(2) - 2.0 * 0.999_f64.powi(3);
     assert_close(
-        versions.odds().works,
+        versions.probability().works,
         voters * (1.0 - (1.0 - 0.985 * 0.976) * (1.0 - 0.985 * 0.97)),
         1e-13,
     );
@@ -269,16 +273,16 @@ fn software_strategies_match_their_references() {
         "Reliability(0.985), transient_share: 0.8",
         "ReExecution(coverage: 0.99)",
     );
-    assert_close(retry.odds().works, 0.996_861_299_388, 1e-12);
+    assert_close(retry.probability().works, 0.996_861_299_388, 1e-12);
 }
 
 #[test]
 fn a_common_cause_limits_redundancy_and_leaves_one_unit_as_it_is() {
     let works = |fields: &str| {
-        subject(&one_subsystem("Memory", "Reliability(0.9)", fields, ""))
+        allocation(&one_subsystem("Memory", "Reliability(0.9)", fields, ""))
             .evaluation
             .total
-            .odds()
+            .probability()
             .works
     };
     assert_close(works("common_cause: 0.1"), 0.9, 1e-14);
@@ -309,35 +313,39 @@ fn series(reliabilities: &[f64]) -> crate::model::Model {
 
 #[test]
 fn importance_of_a_series_matches_its_reference() {
-    let measures = importance(&subject(&series(&[0.7, 0.8, 0.85])).evaluation);
-    for (measure, birnbaum) in measures.iter().zip([0.68, 0.595, 0.56]) {
-        assert_close(measure.birnbaum, birnbaum, 1e-14);
-        assert_close(measure.achievement_worth, 1.0 / 0.524, 1e-14);
+    let metrics = importance(&allocation(&series(&[0.7, 0.8, 0.85])).evaluation);
+    for (metric, birnbaum) in metrics.iter().zip([0.68, 0.595, 0.56]) {
+        assert_close(metric.birnbaum, birnbaum, 1e-14);
+        assert_close(metric.achievement_worth, 1.0 / 0.524, 1e-14);
         assert_close(
-            measure.reduction_worth.unwrap(),
+            metric.reduction_worth.unwrap(),
             0.524 / (1.0 - birnbaum),
             1e-14,
         );
     }
     assert_close(
-        measures.iter().filter_map(|measure| measure.share).sum(),
+        metrics.iter().filter_map(|metric| metric.share).sum(),
         1.0,
         1e-14,
     );
     assert_eq!(
-        importance(&subject(&series(&[0.7, 1.0])).evaluation)[0].reduction_worth,
+        importance(&allocation(&series(&[0.7, 1.0])).evaluation)[0].reduction_worth,
         Some(f64::INFINITY)
     );
 }
 
 #[test]
 fn the_best_upgrade_gains_most_for_its_cost() {
-    let subject = subject(&example(0));
-    let best = &upgrades(&subject.platform, &subject.design, &subject.evaluation)[0];
+    let allocation = allocation(&example(0));
+    let best = &upgrades(
+        &allocation.platform,
+        &allocation.design,
+        &allocation.evaluation,
+    )[0];
     // From the paper's Table IV: TMR takes Processor 1 from 0.96136 to 0.994641.
     assert_eq!(
         (
-            subject.name_of(best.subsystem),
+            allocation.name_of(best.subsystem),
             best.pick.strategy,
             best.extra_cost
         ),

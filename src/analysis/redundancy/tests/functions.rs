@@ -1,14 +1,14 @@
 use crate::model::{Kind, Strategy, Subsystem, validate};
-use crate::testing::{assert_close, example, subject};
+use crate::testing::{allocation, assert_close, example};
 
 #[test]
 fn a_function_depends_on_its_host_its_memories_and_the_buses_between() {
-    let subject = subject(&example(2));
-    let supervision = &subject.evaluation.functions[2];
+    let allocation = allocation(&example(2));
+    let supervision = &allocation.evaluation.functions[2];
     let names: Vec<&str> = supervision
         .subsystems
         .iter()
-        .map(|&index| subject.name_of(index))
+        .map(|&index| allocation.name_of(index))
         .collect();
     assert_eq!(
         names,
@@ -38,10 +38,10 @@ fn a_function_depends_on_its_host_its_memories_and_the_buses_between() {
 #[test]
 fn a_retry_doubles_the_time_on_the_host() {
     let mut model = example(2);
-    let before = subject(&model).evaluation.functions[0].delay_s.unwrap();
+    let before = allocation(&model).evaluation.functions[0].delay_s.unwrap();
     model.subsystems[0].strategies = vec![Strategy::ReExecution { coverage: 0.9 }];
     assert_close(
-        subject(&model).evaluation.functions[0].delay_s.unwrap() - before,
+        allocation(&model).evaluation.functions[0].delay_s.unwrap() - before,
         120_000.0 * 2.5e-9,
         1e-12,
     );
@@ -53,7 +53,7 @@ fn data_and_software_must_fit_their_memory() {
     model.functions[1].data[0].bytes = 500_000.0;
     model.components[6].size_bytes = Some(420_000.0);
     assert_eq!(
-        subject(&model).evaluation.overfull_memories,
+        allocation(&model).evaluation.overfull_memories,
         [(3, 550_000.0, 524_288.0), (4, 432_000.0, 420_000.0)]
     );
 }

@@ -6,7 +6,7 @@ use rand_distr::{Exp, LogNormal, Weibull};
 use super::one_subsystem;
 use crate::model::Model;
 use crate::search::{Random, random};
-use crate::testing::subject;
+use crate::testing::allocation;
 
 const TRIALS: u32 = 60_000;
 const WEIBULL: &str = "Weibull(shape: 2, scale_hours: 160)";
@@ -45,12 +45,15 @@ fn processor(fields: &str) -> Model {
 fn assert_agrees(model: &Model, mut life: impl FnMut(&mut Random) -> f64) {
     let mut random = random(7, 0);
     let lives: Vec<f64> = (0..TRIALS).map(|_| life(&mut random)).collect();
-    let total = subject(model).evaluation.total;
+    let total = allocation(model).evaluation.total;
     let survived = lives
         .iter()
         .map(|&life| f64::from(u8::from(life > 100.0)))
         .collect();
-    for (samples, computed) in [(survived, total.odds().works), (lives, total.mttf_hours)] {
+    for (samples, computed) in [
+        (survived, total.probability().works),
+        (lives, total.mttf_hours),
+    ] {
         let mean = samples.iter().sum::<f64>() / f64::from(TRIALS);
         let error = samples
             .iter()

@@ -6,15 +6,15 @@ use rand::seq::IndexedRandom;
 use super::{assert_no_point_is_dominated, solve, solve_best};
 use crate::analysis::redundancy::{functions, hazard, options, ticks};
 use crate::model::{
-    Component, Connection, Data, Failure, Function, Kind, Model, Pick, Platform, Strategy,
-    Subsystem,
+    Component, Connection, DataAccess, FailureLaw, Function, Kind, Model, Platform, Strategy,
+    Subsystem, SubsystemOption,
 };
-use crate::search::control::Control;
+use crate::search::control::JobControl;
 use crate::search::{Random, random};
 use crate::study::Method;
-use crate::study::redundancy::sweep::{Admitted, MOST_STATES, Sweep};
-use crate::study::redundancy::table::Table;
-use crate::testing::{assert_close, subject};
+use crate::study::redundancy::sweep::{AdmittedOption, MAX_STATES, Sweep};
+use crate::study::redundancy::table::OptionTable;
+use crate::testing::{allocation, assert_close};
 
 const RESOURCES: [&str; 3] = ["cost", "pins", "weight"];
 
@@ -23,7 +23,7 @@ fn component(random: &mut Random, name: String, kind: Kind) -> Component {
     let reliability = *[0.8, 0.9, 0.9, 0.95, 0.99, 0.999_999]
         .choose(random)
         .unwrap();
-    let mut component = Component::new(name, kind, Failure::Reliability(reliability));
+    let mut component = Component::new(name, kind, FailureLaw::Reliability(reliability));
     for resource in RESOURCES {
         component.set_amount(resource, f64::from(random.random_range(0..7)) / 10.0);
     }
@@ -143,7 +143,7 @@ fn random_model(random: &mut Random, with_functions: bool) -> Model {
             name: "F".into(),
             runs_on: "P".into(),
             operations: 2.0,
-            data: vec![Data {
+            data: vec![DataAccess {
                 memory: "M".into(),
                 bytes: 25.0,
                 accesses: 1.0,
@@ -164,8 +164,8 @@ fn random_model(random: &mut Random, with_functions: bool) -> Model {
 /// The hazard and the objective resources of every design that is allowed and not dominated, best first.
 fn enumerated_front(model: &Model) -> Vec<(f64, Vec<f64>)> {
     let (platform, _) = Platform::check(model).unwrap();
-    let all: Vec<Vec<Pick>> = platform.subsystems.iter().map(options).collect();
-    let mut designs: Vec<Vec<&Pick>> = vec![Vec::new()];
+    let all: Vec<Vec<SubsystemOption>> = platform.subsystems.iter().map(options).collect();
+    let mut designs: Vec<Vec<&SubsystemOption>> = vec![Vec::new()];
     for picks in &all {
         designs = designs
             .iter()
@@ -221,44 +221,44 @@ fn compare_on_random_models(count: u64, with_functions: bool) -> (u32, u32) {
             .chain(heuristic)
         {
             assert_no_point_is_dominated(&outcome);
-            let is_heuristic = matches!(outcome.account.method, Method::Anneal | Method::Evolve);
+            let is_heuristic = matches!(outcome.summary.method, Method::Anneal | Method::Evolve);
             assert!(
-                outcome.account.proven_optimal || is_heuristic || with_functions,
+                outcome.summary.proven_optimal || is_heuristic || with_functions,
                 "seed {seed}"
             );
-            if outcome.account.proven_optimal || is_heuristic {
+            if outcome.summary.proven_optimal || is_heuristic {
                 assert_eq!(outcome.front.is_empty(), expected.is_empty(), "seed {seed}");
                 if let (Some(found), Some(best)) = (outcome.front.first(), expected.first()) {
-                    assert_close(found.odds.hazard(), best.0, 1e-12);
+                    assert_close(found.probability.hazard(), best.0, 1e-12);
                 }
             }
             if !outcome.front.is_empty() {
                 let chosen = crate::study::redundancy::exported(
                     &model,
-                    &subject(&model).platform,
+                    &allocation(&model).platform,
                     &outcome.design(0),
                 );
-                let evaluation = subject(&chosen).evaluation;
+                let evaluation = allocation(&chosen).evaluation;
                 assert!(evaluation.meets_requirements(), "seed {seed}");
                 assert_eq!(
-                    (evaluation.total.odds(), &evaluation.total.amounts),
-                    (outcome.front[0].odds, &outcome.front[0].amounts)
+                    (evaluation.total.probability(), &evaluation.total.amounts),
+                    (outcome.front[0].probability, &outcome.front[0].amounts)
                 );
             }
         }
-        if whole.account.front_complete {
+        if whole.summary.front_complete {
             assert_eq!(whole.front.len(), expected.len(), "seed {seed}");
             for point in &whole.front {
                 let amounts = objectives(&model, &point.amounts);
                 assert_close(
-                    point.odds.hazard(),
+                    point.probability.hazard(),
                     expected.iter().find(|known| known.1 == amounts).unwrap().0,
                     1e-12,
                 );
             }
         }
         feasible += u32::from(!expected.is_empty());
-        proven += u32::from(!expected.is_empty() && whole.account.front_complete);
+        proven += u32::from(!expected.is_empty() && whole.summary.front_complete);
     }
     (feasible, proven)
 }
@@ -287,7 +287,7 @@ fn meeting_in_the_middle_finds_the_best_design_and_the_cheapest_of_equals() {
         let mut model = crate::testing::example(1);
         model.limits.insert("weight".to_owned(), weight);
         let best = solve(&model, Method::Exact).front.remove(0);
-        (model, Some((best.odds.hazard(), best.amounts)))
+        (model, Some((best.probability.hazard(), best.amounts)))
     });
     let small = (0..200).map(|seed| random_model(&mut random(seed, 1), false));
     for (model, expected) in small
@@ -295,11 +295,11 @@ fn meeting_in_the_middle_finds_the_best_design_and_the_cheapest_of_equals() {
         .chain(fyffe)
     {
         let (platform, _) = Platform::check(&model).unwrap();
-        let (table, control) = (&Table::new(&platform), &Control::default());
+        let (table, control) = (&OptionTable::new(&platform), &JobControl::default());
         let every = |subsystem| {
             table
                 .options(subsystem)
-                .map(|option| Admitted {
+                .map(|option| AdmittedOption {
                     option,
                     penalty: 0.0,
                 })
@@ -310,7 +310,7 @@ fn meeting_in_the_middle_finds_the_best_design_and_the_cheapest_of_equals() {
             bounds: &table.bounds,
             allowance: None,
             control,
-            most_states: MOST_STATES,
+            max_states: MAX_STATES,
         };
         let swept = sweep
             .best_of_halves(
@@ -329,13 +329,13 @@ fn meeting_in_the_middle_finds_the_best_design_and_the_cheapest_of_equals() {
 
 #[test]
 fn options_are_counted_as_combinatorics_says() {
-    let subject = subject(&crate::testing::example(1));
+    let allocation = allocation(&crate::testing::example(1));
     // Multisets of one to eight from four candidates, and from three.
     assert_eq!(
-        [0, 1].map(|index| options(&subject.platform.subsystems[index]).len()),
+        [0, 1].map(|index| options(&allocation.platform.subsystems[index]).len()),
         [494, 164]
     );
-    let controller = crate::testing::subject(&crate::testing::example(2));
+    let controller = crate::testing::allocation(&crate::testing::example(2));
     assert_eq!(
         options(&controller.platform.subsystems[0]).len(),
         6 + 6 + 2 * 3 + 2 + 2

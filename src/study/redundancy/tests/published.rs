@@ -3,7 +3,7 @@
 use super::{assert_no_point_is_dominated, solve, solve_best, solve_with};
 use crate::formats::model_file;
 use crate::model::{Model, Platform, Strategy};
-use crate::search::control::Control;
+use crate::search::control::JobControl;
 use crate::study::redundancy::run::optimize_within;
 use crate::study::redundancy::{Outcome, optimize};
 use crate::study::{Method, Settings};
@@ -34,9 +34,9 @@ fn every_method_finds_the_four_optima_of_the_paper() {
                 strategies
             );
             assert_eq!(outcome.front[0].amounts, [cost]);
-            assert_close(outcome.front[0].odds.works, reliability, 1e-10);
+            assert_close(outcome.front[0].probability.works, reliability, 1e-10);
             assert_eq!(
-                outcome.account.proven_optimal,
+                outcome.summary.proven_optimal,
                 matches!(method, Method::Auto | Method::Exact)
             );
             assert_no_point_is_dominated(&outcome);
@@ -57,7 +57,7 @@ fn the_unlimited_front_has_27_points() {
         (outcome.front.len(), outcome.front[0].amounts[0]),
         (27, 2150.0)
     );
-    assert_close(outcome.front[0].odds.works, 0.992_983_340_1, 1e-10);
+    assert_close(outcome.front[0].probability.works, 0.992_983_340_1, 1e-10);
 }
 
 #[test]
@@ -79,17 +79,17 @@ fn the_exact_solver_gives_all_66_fyffe_optima() {
             }]
         });
         let whole = solve(&model, Method::Exact);
-        assert!(whole.account.front_complete && (!mix || whole.front.len() == 4184));
+        assert!(whole.summary.front_complete && (!mix || whole.front.len() == 4184));
         for row in &rows {
             let best = solve_best(&limited(model.clone(), "weight", row[0]));
-            assert!(best.account.proven_optimal);
-            assert_close(best.front[0].odds.works, row[column], 1e-10);
+            assert!(best.summary.proven_optimal);
+            assert_close(best.front[0].probability.works, row[column], 1e-10);
             let on_front = whole
                 .front
                 .iter()
                 .find(|point| point.amounts[1] <= row[0])
                 .unwrap();
-            assert_close(on_front.odds.works, row[column], 1e-10);
+            assert_close(on_front.probability.works, row[column], 1e-10);
         }
     }
 }
@@ -135,7 +135,7 @@ fn watching_a_search_does_not_change_it() {
         &platform,
         &design,
         settings,
-        &Control::default(),
+        &JobControl::default(),
         Some(&|_| previews.set(previews.get() + 1)),
     );
     assert!(previews.get() > 0 && watched == solve_with(&example(1), settings));
@@ -145,7 +145,7 @@ fn watching_a_search_does_not_change_it() {
 fn a_stopped_search_keeps_a_design_and_claims_no_proof() {
     let (platform, design) = Platform::check(&example(1)).unwrap();
     for method in Method::ALL {
-        let control = Control::default();
+        let control = JobControl::default();
         control.stop();
         let outcome = optimize(
             &platform,
@@ -158,7 +158,7 @@ fn a_stopped_search_keeps_a_design_and_claims_no_proof() {
             None,
         );
         assert!(
-            outcome.account.stopped && !outcome.account.proven_optimal && !outcome.front.is_empty(),
+            outcome.summary.stopped && !outcome.summary.proven_optimal && !outcome.front.is_empty(),
             "{method:?}"
         );
     }
@@ -180,7 +180,7 @@ fn a_saved_front_comes_back_whole_until_the_model_changes() {
         let restored = Outcome::restored(&reloaded, &platform).unwrap().unwrap();
         let designs = |o: &Outcome| {
             (0..o.front.len())
-                .map(|i| (o.design(i), o.front[i].odds))
+                .map(|i| (o.design(i), o.front[i].probability))
                 .collect::<Vec<_>>()
         };
         assert_eq!(designs(&restored), designs(&outcome));
@@ -200,16 +200,16 @@ fn a_constant_cost_leaves_one_best_design() {
     for method in Method::ALL {
         let outcome = solve(&model, method);
         assert_eq!(outcome.front.len(), 1);
-        assert_close(outcome.front[0].odds.works, 0.992_983_340_1, 1e-10);
+        assert_close(outcome.front[0].probability.works, 0.992_983_340_1, 1e-10);
     }
 }
 
 #[test]
 fn an_impossible_limit_gets_the_least_that_would_do() {
-    let shortfall = |model: &Model, method| solve(model, method).account.shortfall.unwrap();
+    let infeasibility = |model: &Model, method| solve(model, method).summary.infeasibility.unwrap();
     for method in Method::ALL {
         assert!(
-            shortfall(&limited(example(0), "cost", 369.0), method)
+            infeasibility(&limited(example(0), "cost", 369.0), method)
                 .ends_with("raise the cost limit to 370.")
         );
     }
@@ -218,17 +218,17 @@ fn an_impossible_limit_gets_the_least_that_would_do() {
         ..example(0)
     };
     assert!(
-        shortfall(&unreachable, Method::Auto)
+        infeasibility(&unreachable, Method::Auto)
             .ends_with("raise the cost limit to 1700, or lower the target to 0.97308.")
     );
     let both = limited(limited(example(1), "cost", 1.0), "weight", 1.0);
     assert!(
-        shortfall(&both, Method::Auto)
+        infeasibility(&both, Method::Auto)
             .contains("raise the cost limit to 34 and raise the weight limit to")
     );
     let mut slow = example(2);
     slow.functions[0].max_delay_s = Some(1e-6);
-    assert!(shortfall(&slow, Method::Auto).contains(r#""Brake control" takes at least 4.38"#));
+    assert!(infeasibility(&slow, Method::Auto).contains(r#""Brake control" takes at least 4.38"#));
 }
 
 #[test]
@@ -239,18 +239,19 @@ fn a_front_too_large_to_list_is_thinned_within_its_stated_error() {
         &platform,
         &design,
         Settings::default(),
-        &Control::default(),
+        &JobControl::default(),
         None,
     );
-    assert!(thinned.account.proven_optimal && !thinned.account.front_complete);
+    assert!(thinned.summary.proven_optimal && !thinned.summary.front_complete);
     assert!(
-        thinned.account.notes[0].contains("costs at most 3.0000 more"),
+        thinned.summary.notes[0].contains("costs at most 3.0000 more"),
         "{:?}",
-        thinned.account.notes
+        thinned.summary.notes
     );
     for point in solve(&example(1), Method::Exact).front {
         let stands_in = |kept: &crate::study::redundancy::Point| {
-            kept.odds.fails <= point.odds.fails && kept.amounts[0] <= point.amounts[0] + 3.0
+            kept.probability.fails <= point.probability.fails
+                && kept.amounts[0] <= point.amounts[0] + 3.0
         };
         assert!(thinned.front.iter().any(stands_in), "{point:?}");
     }
@@ -264,10 +265,17 @@ fn a_proof_that_runs_out_of_room_says_so() {
         best_only: true,
         ..Settings::default()
     };
-    let outcome = optimize_within(3, &platform, &design, settings, &Control::default(), None);
+    let outcome = optimize_within(
+        3,
+        &platform,
+        &design,
+        settings,
+        &JobControl::default(),
+        None,
+    );
     assert!(
-        !outcome.account.proven_optimal
-            && outcome.account.notes[0].starts_with("Not proven")
+        !outcome.summary.proven_optimal
+            && outcome.summary.notes[0].starts_with("Not proven")
             && outcome.front.len() == 1
     );
 }

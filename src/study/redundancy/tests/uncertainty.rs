@@ -1,20 +1,20 @@
-use crate::search::control::Control;
+use crate::search::control::JobControl;
 use crate::study::redundancy::uncertainty::{Uncertainty, assess};
-use crate::testing::{assert_close, model, subject};
+use crate::testing::{allocation, assert_close, model};
 
 /// Two equally dear candidates, the first of which is chosen.
 fn assessed(rival_fit: f64, error_factor: f64, seed: u64) -> Uncertainty {
-    let subject = subject(&model(&format!(
+    let allocation = allocation(&model(&format!(
         r#"mission_hours: 1000, error_factor: {error_factor},
         components: [(name: "A", kind: Memory, failure: Fit(1)), (name: "B", kind: Memory, failure: Fit({rival_fit}))],
         subsystems: [(name: "S", kind: Memory, components: ["A", "B"])]"#
     )));
     assess(
-        &subject.platform,
-        &subject.design,
+        &allocation.platform,
+        &allocation.design,
         8000,
         seed,
-        &Control::default(),
+        &JobControl::default(),
     )
     .unwrap()
 }

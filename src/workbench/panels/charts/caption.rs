@@ -9,9 +9,9 @@ use crate::report::numbers::{figure, lifetime, probability};
 use crate::report::redundancy::uncertainty::interval;
 use crate::workbench::actions::Action;
 use crate::workbench::commands::Command;
-use crate::workbench::panels::STALE;
+use crate::workbench::panels::STALE_MESSAGE;
 use crate::workbench::session::Session;
-use crate::workbench::widgets::{self, Look};
+use crate::workbench::widgets::{self, ButtonStyle};
 
 fn small(ui: &mut Ui, text: impl Into<String>) {
     ui.label(RichText::new(text).small());
@@ -44,7 +44,7 @@ pub fn show(ui: &mut Ui, tab: ChartTab, session: &Session, actions: &mut Vec<Act
                 ),
             );
         }
-        (ChartTab::Uncertainty, shown, Some((subject, uncertainty))) => {
+        (ChartTab::Uncertainty, shown, Some((allocation, uncertainty))) => {
             let [low, _, high] = uncertainty.percentiles.map(probability);
             small(
                 ui,
@@ -57,15 +57,15 @@ pub fn show(ui: &mut Ui, tab: ChartTab, session: &Session, actions: &mut Vec<Act
                 }),
             );
             if !*session.remember("samples are fresh", || {
-                shown.is_some_and(|shown| **shown == *subject)
+                shown.is_some_and(|shown| **shown == *allocation)
             }) {
                 ui.horizontal(|ui| {
                     warning(ui, "Stale: this is of another design.");
-                    widgets::command(ui, Command::Sample, Look::Button, session, actions);
+                    widgets::command(ui, Command::Sample, ButtonStyle::Button, session, actions);
                 });
             }
         }
-        _ if session.is_stale => warning(ui, STALE),
+        _ if session.is_stale => warning(ui, STALE_MESSAGE),
         _ => of_front(ui, tab, session, actions),
     }
 }
@@ -73,7 +73,7 @@ pub fn show(ui: &mut Ui, tab: ChartTab, session: &Session, actions: &mut Vec<Act
 fn of_front(ui: &mut Ui, tab: ChartTab, session: &Session, actions: &mut Vec<Action>) {
     let Some(front) = session
         .search()
-        .and_then(|search| search.listing().or(search.charted()))
+        .and_then(|search| search.front_view().or(search.charted()))
     else {
         return;
     };
@@ -90,11 +90,11 @@ fn of_front(ui: &mut Ui, tab: ChartTab, session: &Session, actions: &mut Vec<Act
             format!("{}.{hint}", front.results.verdict())
         },
     );
-    let account = front.results.account();
-    account
-        .shortfall
+    let summary = front.results.summary();
+    summary
+        .infeasibility
         .iter()
-        .chain(&account.notes)
+        .chain(&summary.notes)
         .for_each(|note| warning(ui, note));
     let titles = front.axis_titles();
     if tab == ChartTab::Front && titles.len() > 2 {

@@ -6,16 +6,16 @@ use super::ChartTab;
 use crate::report::chart::Chart;
 
 use crate::report::redundancy::uncertainty::{interval, swings, tornado};
-use crate::report::redundancy::{Subject, charts, tables};
+use crate::report::redundancy::{EvaluatedAllocation, charts, tables};
 use crate::report::table::Table;
-use crate::report::{Exhibit, lifetime, soft_errors};
+use crate::report::{ReportItem, lifetime, soft_errors};
 use crate::study::redundancy::uncertainty::Uncertainty;
 use crate::workbench::panels::registers;
 use crate::workbench::session::Session;
 
-pub fn sampled(session: &Session) -> Option<(&Subject, &Uncertainty)> {
+pub fn sampled(session: &Session) -> Option<(&EvaluatedAllocation, &Uncertainty)> {
     let sampling = session.sampling.as_ref()?;
-    Some((&sampling.subject, sampling.uncertainty.as_ref()?))
+    Some((&sampling.allocation, sampling.uncertainty.as_ref()?))
 }
 
 pub fn chart_of(tab: ChartTab, session: &Session) -> Option<Rc<Chart>> {
@@ -28,13 +28,13 @@ pub fn chart_of(tab: ChartTab, session: &Session) -> Option<Rc<Chart>> {
             })
         }
         ChartTab::Convergence => {
-            let front = session.search()?.listing()?;
+            let front = session.search()?.front_view()?;
             session.remember("convergence chart", || front.convergence())
         }
         ChartTab::Mttf => {
             let search = session.search()?;
             let (front, found) = (
-                search.listing()?,
+                search.front_view()?,
                 search
                     .found
                     .as_ref()
@@ -53,25 +53,25 @@ pub fn chart_of(tab: ChartTab, session: &Session) -> Option<Rc<Chart>> {
             let pinned = session
                 .pinned
                 .iter()
-                .filter_map(|(name, design)| Some((name.as_str(), design.subject.as_deref()?)));
+                .filter_map(|(name, design)| Some((name.as_str(), design.allocation.as_deref()?)));
             let others: Vec<_> = own.into_iter().chain(pinned).collect();
             session.remember("survival chart", || {
                 charts::survival(shown, &session.selection().cards(), &others)
             })
         }
         ChartTab::Lives => {
-            session.assessed().aged().ok()?;
+            session.assessed().lifetime_result().ok()?;
             session.remember("lives", || {
                 let designs = session.compared();
                 let lives = designs.iter().filter_map(|(name, design)| {
-                    Some((*name, design.assessment()?.aged().ok()?.life))
+                    Some((*name, design.assessment()?.lifetime_result().ok()?.life))
                 });
                 lifetime::survival(&Vec::from_iter(lives), session.model().mission_hours)
             })
         }
         ChartTab::Uncertainty => {
-            let (subject, uncertainty) = sampled(session)?;
-            session.remember("tornado", || tornado(&subject.platform, uncertainty))
+            let (allocation, uncertainty) = sampled(session)?;
+            session.remember("tornado", || tornado(&allocation.platform, uncertainty))
         }
         ChartTab::Pnr => registers::chart(session)?,
         ChartTab::Workloads => {
@@ -80,8 +80,8 @@ pub fn chart_of(tab: ChartTab, session: &Session) -> Option<Rc<Chart>> {
                 soft_errors::charts::workloads(&compared.workloads)
             })
         }
-        ChartTab::Exhibit(name) => match session.exhibit(name).as_ref() {
-            Ok(Exhibit::Chart(chart)) => Rc::new(chart.clone()),
+        ChartTab::ReportItem(name) => match session.item(name).as_ref() {
+            Ok(ReportItem::Chart(chart)) => Rc::new(chart.clone()),
             _ => return None,
         },
     })
@@ -96,10 +96,10 @@ pub fn figures_of(tab: ChartTab, session: &Session) -> Vec<Table> {
         &session.profiling.compared,
     ) {
         (ChartTab::Survival, Some(shown), ..) => vec![tables::over_time(shown)],
-        (ChartTab::Uncertainty, _, Some((subject, uncertainty)), _) => {
+        (ChartTab::Uncertainty, _, Some((allocation, uncertainty)), _) => {
             vec![
                 interval(uncertainty),
-                swings(&subject.platform, uncertainty),
+                swings(&allocation.platform, uncertainty),
             ]
         }
         (ChartTab::Workloads, .., Some(compared)) => {

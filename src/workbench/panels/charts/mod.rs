@@ -5,14 +5,14 @@ mod content;
 
 use egui::{Align, Frame, Layout, Panel, RichText, Ui};
 
-use super::empty::{lacks, needs_a_search, needs_a_sound_model};
-use crate::report::Exhibit;
+use super::empty::{lacks, needs_a_search, needs_a_valid_model};
+use crate::report::ReportItem;
 use crate::study::Study;
 use crate::workbench::actions::Action;
 use crate::workbench::commands::Command;
 use crate::workbench::preferences::Preferences;
 use crate::workbench::session::Session;
-use crate::workbench::widgets::{self, Look};
+use crate::workbench::widgets::{self, ButtonStyle};
 use content::{chart_of, figures_of};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -29,7 +29,7 @@ pub enum ChartTab {
     Pnr,
     Workloads,
     /// One of the assessment's exhibits.
-    Exhibit(&'static str),
+    ReportItem(&'static str),
 }
 
 fn tabs_of(study: Study) -> &'static [(ChartTab, &'static str)] {
@@ -47,11 +47,11 @@ fn tabs_of(study: Study) -> &'static [(ChartTab, &'static str)] {
         }
         Study::Voltage => &[
             (T::Pnr, "PNR"),
-            (T::Exhibit("pnr-cores"), "By core"),
-            (T::Exhibit("pnr-levels"), "Level"),
-            (T::Exhibit("pnr-time"), "Time"),
+            (T::ReportItem("pnr-cores"), "By core"),
+            (T::ReportItem("pnr-levels"), "Level"),
+            (T::ReportItem("pnr-time"), "Time"),
             (T::Workloads, "Load"),
-            (T::Exhibit("harden-chart"), "Gain"),
+            (T::ReportItem("harden-chart"), "Gain"),
             (T::Front, "Front"),
         ],
         Study::Lifetime => &[
@@ -85,7 +85,7 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
                     || {
                         figures_of(tab, session)
                             .into_iter()
-                            .map(Exhibit::Table)
+                            .map(ReportItem::Table)
                             .collect()
                     },
                     actions,
@@ -101,9 +101,15 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
     }));
     footer.show_separator_line(false).show(ui, |ui| {
         ui.horizontal(|ui| {
-            widgets::command(ui, Command::Apply, Look::Primary, session, actions);
-            widgets::command(ui, Command::ExportDesign, Look::Button, session, actions);
-            widgets::command(ui, Command::Pin, Look::Icon, session, actions);
+            widgets::command(ui, Command::Apply, ButtonStyle::Primary, session, actions);
+            widgets::command(
+                ui,
+                Command::ExportDesign,
+                ButtonStyle::Button,
+                session,
+                actions,
+            );
+            widgets::command(ui, Command::Pin, ButtonStyle::Icon, session, actions);
         });
     });
     if session.study == Study::Redundancy && tab == T::Front {
@@ -116,11 +122,11 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
                 .into_iter()
                 .for_each(|bar| super::registers::inspect_bar(session, bar, actions));
         }
-        (T::Workloads | T::Exhibit(_), Some(chart), _) => {
+        (T::Workloads | T::ReportItem(_), Some(chart), _) => {
             ui.label(RichText::new(&chart.title).small());
             widgets::chart::show(ui, &chart);
         }
-        (T::Pnr | T::Exhibit(_), ..) => lacks(ui, "", session, actions),
+        (T::Pnr | T::ReportItem(_), ..) => lacks(ui, "", session, actions),
         (T::Workloads, ..) => widgets::empty_state(
             ui,
             "See the PNR of each built-in workload, and of the decoder on 2 to 5 cores, on this model's core.",
@@ -128,7 +134,7 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
                 drop(widgets::command(
                     ui,
                     Command::CompareWorkloads,
-                    Look::Button,
+                    ButtonStyle::Button,
                     session,
                     actions,
                 ))
@@ -139,10 +145,14 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
             actions
                 .extend(widgets::chart::show(ui, &chart).map(|point| Action::Preview(Some(point))));
         }
-        (_, _, None) => needs_a_sound_model(ui, session, actions),
+        (_, _, None) => needs_a_valid_model(ui, session, actions),
         (T::Lives, ..) => lacks(
             ui,
-            &session.assessed().aged().err().unwrap_or_default(),
+            &session
+                .assessed()
+                .lifetime_result()
+                .err()
+                .unwrap_or_default(),
             session,
             actions,
         ),
@@ -160,7 +170,7 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
                 drop(widgets::command(
                     ui,
                     Command::Sample,
-                    Look::Button,
+                    ButtonStyle::Button,
                     session,
                     actions,
                 ))

@@ -6,13 +6,13 @@ use std::sync::Arc;
 use super::TableTab;
 use crate::analysis::redundancy::{Upgrade, importance, upgrades};
 
-use crate::report::redundancy::{Subject, library, tables};
+use crate::report::redundancy::{EvaluatedAllocation, library, tables};
 use crate::report::table::Table;
-use crate::report::{Exhibit, comparison};
-use crate::workbench::panels::{STALE, registers};
+use crate::report::{ReportItem, comparison};
+use crate::workbench::panels::{STALE_MESSAGE, registers};
 use crate::workbench::session::Session;
 
-pub fn best_upgrades(session: &Session, shown: &Subject) -> Rc<Vec<Upgrade>> {
+pub fn best_upgrades(session: &Session, shown: &EvaluatedAllocation) -> Rc<Vec<Upgrade>> {
     session.remember("upgrades", || {
         upgrades(&shown.platform, &shown.design, &shown.evaluation)
     })
@@ -22,7 +22,7 @@ pub fn table_of(tab: TableTab, session: &Session) -> Option<Arc<Table>> {
     let remember = |name, build: &dyn Fn() -> Table| {
         Some(Arc::clone(&session.remember(name, || Arc::new(build()))))
     };
-    let of_shown = |name, build: &dyn Fn(&Subject) -> Table| {
+    let of_shown = |name, build: &dyn Fn(&EvaluatedAllocation) -> Table| {
         session
             .shown()
             .and_then(|shown| remember(name, &|| build(shown)))
@@ -39,17 +39,17 @@ pub fn table_of(tab: TableTab, session: &Session) -> Option<Arc<Table>> {
         TableTab::Upgrades => of_shown("upgrades table", &|shown| {
             tables::upgrades(shown, &best_upgrades(session, shown))
         }),
-        TableTab::Exhibit(title, name) => match session.exhibit(name).as_ref() {
-            Ok(Exhibit::Table(table)) => remember(title, &|| table.clone()),
+        TableTab::ReportItem(title, name) => match session.item(name).as_ref() {
+            Ok(ReportItem::Table(table)) => remember(title, &|| table.clone()),
             _ => None,
         },
         TableTab::Designs if !session.is_searching() => {
-            let front = session.search()?.listing()?;
+            let front = session.search()?.front_view()?;
             remember("front table", &|| {
                 let table = front.table(usize::MAX);
                 if session.is_stale {
                     Table {
-                        notes: vec![STALE.to_owned()],
+                        notes: vec![STALE_MESSAGE.to_owned()],
                         ..table
                     }
                 } else {

@@ -5,15 +5,15 @@ mod rows;
 
 use egui::{Align, Layout, Ui};
 
-use super::empty::{lacks, needs_a_search, needs_a_sound_model};
+use super::empty::{lacks, needs_a_search, needs_a_valid_model};
 use super::export;
 use crate::study::Study;
 use crate::workbench::actions::Action;
 use crate::workbench::commands::Command;
-use crate::workbench::files::{FileAction, Intent};
+use crate::workbench::files::{DocumentChange, FileAction};
 use crate::workbench::preferences::Preferences;
 use crate::workbench::session::Session;
-use crate::workbench::widgets::{self, Look};
+use crate::workbench::widgets::{self, ButtonStyle};
 use content::table_of;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -32,7 +32,7 @@ pub enum TableTab {
     Registers,
     Injection,
     /// One of the assessment's exhibits: its tab's title, and its name.
-    Exhibit(&'static str, &'static str),
+    ReportItem(&'static str, &'static str),
 }
 
 fn tabs_of(study: Study) -> Vec<TableTab> {
@@ -41,29 +41,29 @@ fn tabs_of(study: Study) -> Vec<TableTab> {
         Study::Redundancy => &[T::Reliability, T::Functions, T::Importance, T::Upgrades],
         Study::Schedule | Study::Platforms => &[
             T::Gantt,
-            T::Exhibit("Figures", "schedule"),
-            T::Exhibit("Failures", "scenarios"),
-            T::Exhibit("Slots", "slots"),
-            T::Exhibit("Tasks", "tasks"),
+            T::ReportItem("Figures", "schedule"),
+            T::ReportItem("Failures", "scenarios"),
+            T::ReportItem("Slots", "slots"),
+            T::ReportItem("Tasks", "tasks"),
         ],
         Study::Voltage => &[
-            T::Exhibit("Cores", "soft-errors"),
+            T::ReportItem("Cores", "soft-errors"),
             T::Registers,
-            T::Exhibit("Harden", "harden"),
+            T::ReportItem("Harden", "harden"),
             T::Injection,
         ],
         Study::Lifetime => &[
             T::Floorplan,
-            T::Exhibit("Figures", "lifetime"),
-            T::Exhibit("Cores", "cores"),
-            T::Exhibit("Time line", "timeline"),
+            T::ReportItem("Figures", "lifetime"),
+            T::ReportItem("Cores", "cores"),
+            T::ReportItem("Time line", "timeline"),
         ],
     };
     [
         own,
         &[
             T::Designs,
-            T::Exhibit("Summary", "summary"),
+            T::ReportItem("Summary", "summary"),
             T::Compare,
             T::Library,
             T::Problems,
@@ -78,7 +78,7 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
         T::Problems if !session.problems().is_empty() => {
             (tab, format!("Problems ({})", session.problems().len()))
         }
-        T::Exhibit(title, _) => (tab, title.to_owned()),
+        T::ReportItem(title, _) => (tab, title.to_owned()),
         _ => (tab, format!("{tab:?}")),
     };
     let titles: Vec<_> = tabs_of(session.study).into_iter().map(title).collect();
@@ -99,7 +99,7 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
         let files = || {
             session
                 .assessed()
-                .exhibit("floorplan")
+                .item("floorplan")
                 .into_iter()
                 .filter(|_| tab == T::Floorplan)
                 .collect()
@@ -123,12 +123,17 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
             }
             (scheduled, _) => lacks(ui, &scheduled.err().unwrap_or_default(), session, actions),
         },
-        (T::Floorplan, ..) => match (session.assessed().aged(), super::floorplan::chart(session)) {
-            (Ok(aged), Some(chart)) => super::floorplan::show(ui, session, aged, &chart, actions),
+        (T::Floorplan, ..) => match (
+            session.assessed().lifetime_result(),
+            super::floorplan::chart(session),
+        ) {
+            (Ok(lifetime_result), Some(chart)) => {
+                super::floorplan::show(ui, session, lifetime_result, &chart, actions)
+            }
             _ => lacks(
                 ui,
                 session
-                    .exhibit("heat-map")
+                    .item("heat-map")
                     .as_ref()
                     .as_ref()
                     .err()
@@ -137,10 +142,10 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
                 actions,
             ),
         },
-        (T::Exhibit(_, name), ..) => lacks(
+        (T::ReportItem(_, name), ..) => lacks(
             ui,
             session
-                .exhibit(name)
+                .item(name)
                 .as_ref()
                 .as_ref()
                 .err()
@@ -156,7 +161,7 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
                 drop(widgets::command(
                     ui,
                     Command::RunWorkload,
-                    Look::Button,
+                    ButtonStyle::Button,
                     session,
                     actions,
                 ))
@@ -168,19 +173,33 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
             |ui| {
                 [Command::AddComponent, Command::Import]
                     .into_iter()
-                    .for_each(|c| drop(widgets::command(ui, c, Look::Button, session, actions)));
+                    .for_each(|c| {
+                        drop(widgets::command(
+                            ui,
+                            c,
+                            ButtonStyle::Button,
+                            session,
+                            actions,
+                        ))
+                    });
             },
         ),
-        (_, _, None) => needs_a_sound_model(ui, session, actions),
+        (_, _, None) => needs_a_valid_model(ui, session, actions),
         (T::Functions, ..) => widgets::empty_state(
             ui,
             "A function runs on a processor, keeps its data in memories, and can set requirements.",
             |ui| {
-                widgets::command(ui, Command::AddFunction, Look::Button, session, actions);
+                widgets::command(
+                    ui,
+                    Command::AddFunction,
+                    ButtonStyle::Button,
+                    session,
+                    actions,
+                );
                 actions.extend(
                     ui.button("Open an example with functions")
                         .clicked()
-                        .then(|| FileAction::Leave(Intent::Example(2)).into()),
+                        .then(|| FileAction::Leave(DocumentChange::Example(2)).into()),
                 );
             },
         ),
@@ -189,7 +208,7 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
             "Pin a design, then preview or edit another to see the differences.",
             |ui| {
                 widgets::named(
-                    widgets::command(ui, Command::Pin, Look::Button, session, actions),
+                    widgets::command(ui, Command::Pin, ButtonStyle::Button, session, actions),
                     "Pin this design",
                 );
             },

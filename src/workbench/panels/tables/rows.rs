@@ -8,7 +8,7 @@ use egui_phosphor::regular as icon;
 use super::TableTab;
 use super::content::best_upgrades;
 use crate::report::diagram::Sheet;
-use crate::report::schedule::{Injection, likeliest_failures};
+use crate::report::schedule::{InjectedFaults, likeliest_failures};
 use crate::report::table::Table;
 use crate::workbench::actions::Action;
 use crate::workbench::commands::Command;
@@ -16,7 +16,7 @@ use crate::workbench::edits;
 use crate::workbench::panels::registers;
 use crate::workbench::selection::Selection;
 use crate::workbench::session::Session;
-use crate::workbench::widgets::{self, Look};
+use crate::workbench::widgets::{self, ButtonStyle};
 
 pub fn show(
     ui: &mut Ui,
@@ -30,9 +30,10 @@ pub fn show(
         .filter(|_| tab == TableTab::Upgrades)
         .map(|shown| (shown, best_upgrades(session, shown)));
     let selected: Vec<usize> = match (tab, session.selection()) {
-        (TableTab::Reliability | TableTab::Importance | TableTab::Exhibit(_, "cores"), cards) => {
-            cards.cards()
-        }
+        (
+            TableTab::Reliability | TableTab::Importance | TableTab::ReportItem(_, "cores"),
+            cards,
+        ) => cards.cards(),
         (TableTab::Upgrades, cards) => {
             let all = upgrades
                 .iter()
@@ -44,7 +45,7 @@ pub fn show(
         (TableTab::Functions, &Selection::Function(index))
         | (TableTab::Library, &Selection::Component(index)) => vec![index],
         (TableTab::Designs, _) => Vec::from_iter(session.previewed()),
-        (TableTab::Exhibit(_, "tasks"), tasks @ Selection::Tasks(_)) => tasks.drawn(),
+        (TableTab::ReportItem(_, "tasks"), tasks @ Selection::Tasks(_)) => tasks.drawn(),
         _ => Vec::new(),
     };
     let mut buttons = |commands: &[Command]| {
@@ -53,7 +54,7 @@ pub fn show(
                 drop(widgets::command(
                     ui,
                     command,
-                    Look::Button,
+                    ButtonStyle::Button,
                     session,
                     actions,
                 ))
@@ -95,13 +96,13 @@ pub fn show(
     let Some(row) = widgets::table::show(ui, table, &selected) else {
         return;
     };
-    if let (TableTab::Exhibit(_, "scenarios"), Ok(scheduled)) =
+    if let (TableTab::ReportItem(_, "scenarios"), Ok(scheduled)) =
         (tab, session.assessed().scheduled())
     {
         actions.extend(
             likeliest_failures(scheduled)
                 .get(row)
-                .map(|scenario| Action::Inject(Injection::of_run(&scenario.run))),
+                .map(|scenario| Action::Inject(InjectedFaults::of_run(&scenario.run))),
         );
         actions.push(Action::prefer(|preferences| {
             preferences.table_tab = TableTab::Gantt
@@ -110,20 +111,20 @@ pub fn show(
     if tab == TableTab::Registers {
         registers::inspect_row(session, row, actions);
     }
-    if matches!(tab, TableTab::Exhibit(_, "timeline")) {
+    if matches!(tab, TableTab::ReportItem(_, "timeline")) {
         actions.extend([
             Action::LifeStep((row + 1).min(table.rows.len() - 1)),
             Action::prefer(|preferences| preferences.table_tab = TableTab::Floorplan),
         ]);
     }
     actions.extend(match tab {
-        TableTab::Exhibit(_, "cores") if session.proposed().is_some() => None,
-        TableTab::Reliability | TableTab::Importance | TableTab::Exhibit(_, "cores") => {
+        TableTab::ReportItem(_, "cores") if session.proposed().is_some() => None,
+        TableTab::Reliability | TableTab::Importance | TableTab::ReportItem(_, "cores") => {
             Some(Action::Reveal(Selection::of_cards([row])))
         }
         TableTab::Upgrades => upgrades
             .map(|(_, upgrades)| Action::Reveal(Selection::of_cards([upgrades[row].subsystem]))),
-        TableTab::Exhibit(_, "soft-errors") => session
+        TableTab::ReportItem(_, "soft-errors") => session
             .assessed()
             .cores()
             .ok()
@@ -131,7 +132,7 @@ pub fn show(
         TableTab::Functions => Some(Action::Select(Selection::Function(row))),
         TableTab::Library => Some(Action::Select(Selection::Component(row))),
         TableTab::Designs => Some(Action::Preview(Some(row))),
-        TableTab::Exhibit(_, "tasks") => {
+        TableTab::ReportItem(_, "tasks") => {
             Some(Action::Reveal(Selection::on(Sheet::Application, [row])))
         }
         _ => None,

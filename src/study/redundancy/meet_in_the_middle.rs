@@ -3,8 +3,8 @@
 //! Under several fine-grained limits few partial designs dominate others, and their number grows steeply with the
 //! subsystems. Two halves have far fewer, and a k-d tree finds the best partner of each.
 
-use super::outcome::EQUAL_HAZARDS;
-use super::sweep::{Admitted, Halt, Part, Sweep, Swept};
+use super::outcome::EQUAL_HAZARD_RATIO;
+use super::sweep::{AdmittedOption, PartialDesigns, Sweep, SweepError, SweepResult};
 use super::table::{Bounds, COST, Genome, Quantity};
 use crate::search::dominance::covers;
 
@@ -21,7 +21,7 @@ struct Tree {
 }
 
 impl Tree {
-    fn of(part: &Part, width: usize) -> Self {
+    fn of(part: &PartialDesigns, width: usize) -> Self {
         let point = |(hazard, loads): (&f64, &[i64])| [&[hazard.to_bits() as i64], loads].concat();
         let (count, dimensions) = (part.hazards.len(), width + 1);
         let mut tree = Self {
@@ -91,9 +91,9 @@ impl Sweep<'_> {
     /// As [`Sweep::over`], but only with the design that is best in `goal`. Every subsystem must have an option.
     pub fn best_of_halves(
         &self,
-        admitted: &[Vec<Admitted>],
+        admitted: &[Vec<AdmittedOption>],
         goal: Quantity,
-    ) -> Result<Swept, Halt> {
+    ) -> Result<SweepResult, SweepError> {
         // Those whose choice is nearly free come last, as they multiply the partial designs most.
         let second_penalty = |subsystem: &usize| {
             let penalties = admitted[*subsystem].iter().map(|option| option.penalty);
@@ -130,11 +130,11 @@ impl Sweep<'_> {
             totals
                 .within(self.bounds)
                 .then_some(())
-                .ok_or(Halt::Outgrown)?;
+                .ok_or(SweepError::TooManyStates)?;
             let mut as_good = self.bounds.clone();
             let tie_break = match goal {
                 Quantity::Hazard => {
-                    as_good.max_hazard = as_good.max_hazard.min(totals.hazard * EQUAL_HAZARDS);
+                    as_good.max_hazard = as_good.max_hazard.min(totals.hazard * EQUAL_HAZARD_RATIO);
                     COST
                 }
                 Quantity::Load(column) => {
@@ -147,7 +147,7 @@ impl Sweep<'_> {
                     .map(genome_of),
             );
         }
-        Ok(Swept {
+        Ok(SweepResult {
             genomes,
             covered_penalty: head.covered_penalty.min(tail.covered_penalty),
             states_kept: head.states_kept + tail.states_kept,
@@ -156,11 +156,11 @@ impl Sweep<'_> {
 
     fn best_pair(
         &self,
-        head: &Part,
+        head: &PartialDesigns,
         tail: &Tree,
         mut bounds: Bounds,
         goal: Quantity,
-    ) -> Result<Option<(u32, u32)>, Halt> {
+    ) -> Result<Option<(u32, u32)>, SweepError> {
         let (mut best, mut room) = (None, Vec::new());
         for (state, (hazard, loads)) in (0_u32..).zip(
             head.hazards
@@ -171,7 +171,7 @@ impl Sweep<'_> {
                 break;
             }
             if state % 1024 == 0 && self.control.should_stop() {
-                return Err(Halt::Stopped);
+                return Err(SweepError::Stopped);
             }
             room.clear();
             room.push((bounds.max_hazard - hazard).to_bits() as i64);

@@ -3,18 +3,18 @@
 use std::cell::OnceCell;
 use std::sync::Arc;
 
-use super::comparison::Appraisal;
-use super::front::Listing;
+use super::comparison::EvaluatedDesign;
+use super::front::FrontView;
 use super::redundancy::uncertainty::{interval, swings, tornado};
-use super::redundancy::{Subject, charts, library, tables};
-use super::{Assessment, Exhibit, Section, diagram, html, soft_errors};
+use super::redundancy::{EvaluatedAllocation, charts, library, tables};
+use super::{Assessment, ReportItem, ReportSection, diagram, html, soft_errors};
 use crate::analysis::redundancy::{importance, upgrades};
 use crate::formats::number::exact;
-use crate::search::control::Control;
+use crate::search::control::JobControl;
 use crate::study::redundancy::uncertainty::{Uncertainty, assess};
 use crate::study::{Results, Settings, Study, campaigns};
 
-const MOST_FRONT_ROWS: usize = 40;
+const MAX_FRONT_ROWS: usize = 40;
 
 /// Each section's title and the names of its exhibits.
 const CONTENTS: &[(&str, &[&str])] = &[
@@ -67,7 +67,7 @@ const EXTRAS: [&str; 5] = [
     "workloads-chart",
 ];
 
-pub fn exhibit_names() -> impl Iterator<Item = &'static str> {
+pub fn item_names() -> impl Iterator<Item = &'static str> {
     CONTENTS
         .iter()
         .chain(FURTHER_CONTENTS)
@@ -77,36 +77,36 @@ pub fn exhibit_names() -> impl Iterator<Item = &'static str> {
 
 /// The whole report. Drawing it is a step of its own, as a web worker cannot measure text.
 #[derive(serde::Serialize, serde::Deserialize)]
-pub struct Page {
+pub struct ReportPage {
     title: String,
     subtitle: String,
-    sections: Vec<Section>,
+    sections: Vec<ReportSection>,
 }
 
-impl Page {
+impl ReportPage {
     pub fn html(&self) -> Result<String, String> {
         html::page(&self.title, &self.subtitle, &self.sections)
     }
 }
 
 /// Searches and sampling run when an exhibit first needs them, unless their results are given.
-pub struct Dossier<'a> {
+pub struct ReportBuilder<'a> {
     assessment: Arc<Assessment>,
     settings: Settings,
     samples: u32,
-    control: &'a Control,
+    control: &'a JobControl,
     allocations: OnceCell<Result<Results, String>>,
     proposals: Option<Results>,
     uncertainty: OnceCell<Option<Uncertainty>>,
 }
 
-impl<'a> Dossier<'a> {
+impl<'a> ReportBuilder<'a> {
     pub fn new(
         assessment: Arc<Assessment>,
         known: Vec<Results>,
         settings: Settings,
         samples: u32,
-        control: &'a Control,
+        control: &'a JobControl,
     ) -> Self {
         let (mut allocations, mut proposals): (Vec<_>, Vec<_>) = known
             .into_iter()
@@ -130,12 +130,16 @@ impl<'a> Dossier<'a> {
             Study::Redundancy.search(&self.assessment.start()?, self.settings, self.control, None)
         };
         let results = self.allocations.get_or_init(search).as_ref()?;
-        results.account().shortfall.clone().map_or(Ok(results), Err)
+        results
+            .summary()
+            .infeasibility
+            .clone()
+            .map_or(Ok(results), Err)
     }
 
     /// The error says why the model has no such exhibit.
-    pub fn exhibit(&self, name: &str, most_rows: usize) -> Result<Exhibit, String> {
-        let subject @ Subject {
+    pub fn item(&self, name: &str, max_rows: usize) -> Result<ReportItem, String> {
+        let allocation @ EvaluatedAllocation {
             platform,
             design,
             evaluation,
@@ -156,9 +160,12 @@ impl<'a> Dossier<'a> {
         };
         let (model, marked) = (
             &self.assessment.model,
-            [("This design", Appraisal::Whole(self.assessment.clone()))],
+            [(
+                "This design",
+                EvaluatedDesign::Whole(self.assessment.clone()),
+            )],
         );
-        let listed = |results| Listing {
+        let listed = |results| FrontView {
             results,
             model,
             platform,
@@ -176,37 +183,39 @@ impl<'a> Dossier<'a> {
                 .map(|_| campaigns::compare(model, self.settings.seed, self.control))
         };
         Ok(match name {
-            "diagram" => Exhibit::Drawing(diagram::svg(model, Some(subject))),
-            "assumptions" => Exhibit::Statements(self.assumptions()),
-            "library" => Exhibit::Table(library::overview(model)),
-            "components" => Exhibit::Table(library::importable(model)),
-            "subsystems" => Exhibit::Table(tables::subsystems(subject)),
+            "diagram" => ReportItem::Drawing(diagram::svg(model, Some(allocation))),
+            "assumptions" => ReportItem::Statements(self.assumptions()),
+            "library" => ReportItem::Table(library::overview(model)),
+            "components" => ReportItem::Table(library::importable(model)),
+            "subsystems" => ReportItem::Table(tables::subsystems(allocation)),
             "functions" if platform.functions.is_empty() => {
                 return Err("The model states no functions.".to_owned());
             }
-            "functions" => Exhibit::Table(tables::functions(subject)),
-            "times" => Exhibit::Table(tables::over_time(subject)),
-            "survival" => Exhibit::Chart(charts::survival(subject, &[], &[])),
-            "importance" => Exhibit::Table(tables::importance(subject, &importance(evaluation))),
-            "upgrades" => Exhibit::Table(tables::upgrades(
-                subject,
+            "functions" => ReportItem::Table(tables::functions(allocation)),
+            "times" => ReportItem::Table(tables::over_time(allocation)),
+            "survival" => ReportItem::Chart(charts::survival(allocation, &[], &[])),
+            "importance" => {
+                ReportItem::Table(tables::importance(allocation, &importance(evaluation)))
+            }
+            "upgrades" => ReportItem::Table(tables::upgrades(
+                allocation,
                 &upgrades(platform, design, evaluation),
             )),
-            "front" => Exhibit::Table(front()?.table(most_rows)),
-            "front-chart" => Exhibit::Chart(front()?.chart(None, &marked)),
-            "mttf" => Exhibit::Chart(front()?.mttf_chart(
+            "front" => ReportItem::Table(front()?.table(max_rows)),
+            "front-chart" => ReportItem::Chart(front()?.chart(None, &marked)),
+            "mttf" => ReportItem::Chart(front()?.mttf_chart(
                 &charts::front_lifetimes(platform, self.allocations()?),
                 &marked,
             )),
-            "convergence" => Exhibit::Chart(front()?.convergence()),
-            "uncertainty" => Exhibit::Table(interval(uncertainty()?)),
-            "tornado" => Exhibit::Chart(tornado(platform, uncertainty()?)),
-            "sensitivity" => Exhibit::Table(swings(platform, uncertainty()?)),
-            "designs" => Exhibit::Table(proposed()?.table(most_rows)),
-            "designs-chart" => Exhibit::Chart(proposed()?.chart(None, &marked)),
-            "workloads" => Exhibit::Table(soft_errors::tables::workloads(&compared()?)),
-            "workloads-chart" => Exhibit::Chart(soft_errors::charts::workloads(&compared()?)),
-            other => return self.assessment.exhibit_within(other, most_rows),
+            "convergence" => ReportItem::Chart(front()?.convergence()),
+            "uncertainty" => ReportItem::Table(interval(uncertainty()?)),
+            "tornado" => ReportItem::Chart(tornado(platform, uncertainty()?)),
+            "sensitivity" => ReportItem::Table(swings(platform, uncertainty()?)),
+            "designs" => ReportItem::Table(proposed()?.table(max_rows)),
+            "designs-chart" => ReportItem::Chart(proposed()?.chart(None, &marked)),
+            "workloads" => ReportItem::Table(soft_errors::tables::workloads(&compared()?)),
+            "workloads-chart" => ReportItem::Chart(soft_errors::charts::workloads(&compared()?)),
+            other => return self.assessment.item_within(other, max_rows),
         })
     }
 
@@ -249,37 +258,37 @@ impl<'a> Dossier<'a> {
         lines
     }
 
-    pub fn page(&self) -> Page {
+    pub fn page(&self) -> ReportPage {
         let section = |&(title, names): &(&'static str, &[&'static str])| {
-            let exhibit = |&name: &&'static str| {
-                self.exhibit(name, MOST_FRONT_ROWS)
-                    .unwrap_or_else(|reason| Exhibit::Statements(vec![reason]))
+            let item = |&name: &&'static str| {
+                self.item(name, MAX_FRONT_ROWS)
+                    .unwrap_or_else(|reason| ReportItem::Statements(vec![reason]))
             };
-            let mut exhibits: Vec<_> = names.iter().map(exhibit).collect();
-            exhibits.dedup();
-            Section {
+            let mut items: Vec<_> = names.iter().map(item).collect();
+            items.dedup();
+            ReportSection {
                 title: title.to_owned(),
-                exhibits,
+                items,
             }
         };
-        let mut sections: Vec<Section> = CONTENTS.iter().map(section).collect();
+        let mut sections: Vec<ReportSection> = CONTENTS.iter().map(section).collect();
         for &(title, names) in FURTHER_CONTENTS {
-            let exhibits: Vec<_> = names
+            let items: Vec<_> = names
                 .iter()
-                .filter_map(|name| self.exhibit(name, MOST_FRONT_ROWS).ok())
+                .filter_map(|name| self.item(name, MAX_FRONT_ROWS).ok())
                 .collect();
-            sections.extend((!exhibits.is_empty()).then_some(Section {
+            sections.extend((!items.is_empty()).then_some(ReportSection {
                 title: title.to_owned(),
-                exhibits,
+                items,
             }));
         }
         let searched = self.proposals.as_ref().or(self.allocations().ok());
-        let seed = searched.map_or(self.settings.seed, |results| results.account().seed);
+        let seed = searched.map_or(self.settings.seed, |results| results.summary().seed);
         let subtitle = format!(
             "Reliability report by Steadycore {}, seed {seed}",
             env!("CARGO_PKG_VERSION")
         );
-        Page {
+        ReportPage {
             title: self.assessment.model.title().to_owned(),
             subtitle,
             sections,

@@ -4,12 +4,12 @@
 
 /// A probability and its complement, each computed on its own.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
-pub struct Odds {
+pub struct Probability {
     pub works: f64,
     pub fails: f64,
 }
 
-impl Odds {
+impl Probability {
     pub const FAILED: Self = Self {
         works: 0.0,
         fails: 1.0,
@@ -62,7 +62,7 @@ pub fn k_of_n(k: u32, n: u32, unit_hazard: f64) -> f64 {
     if k == n || unit_hazard == 0.0 || unit_hazard == f64::INFINITY {
         return f64::from(n) * unit_hazard;
     }
-    let Odds { works, fails } = Odds::of_hazard(unit_hazard);
+    let Probability { works, fails } = Probability::of_hazard(unit_hazard);
     let (tolerated, total) = (n - k, f64::from(n));
     let ln_exactly = |failed: u32| {
         ln_choose(n, failed) + f64::from(failed) * fails.ln() - f64::from(n - failed) * unit_hazard
@@ -105,7 +105,7 @@ fn ln_choose(n: u32, k: u32) -> f64 {
 }
 
 /// The odds that `k` of these different units work.
-pub fn k_of_different(k: usize, units: impl Iterator<Item = Odds>) -> Odds {
+pub fn k_of_different(k: usize, units: impl Iterator<Item = Probability>) -> Probability {
     // working[j]: exactly j units work so far; the last entry collects k or more.
     let mut working = vec![0.0; k + 1];
     working[0] = 1.0;
@@ -115,7 +115,7 @@ pub fn k_of_different(k: usize, units: impl Iterator<Item = Odds>) -> Odds {
             working[j] *= unit.fails;
         }
     }
-    Odds {
+    Probability {
         works: working[k],
         fails: working[..k].iter().sum(),
     }

@@ -8,7 +8,7 @@ pub(super) const EDITED: &str =
     "the saved results are those of an earlier version of this model; optimize again";
 
 /// The model without its layout, its words, its error factors and what `study` is to decide.
-pub fn question(model: &Model, study: Study) -> Model {
+pub fn study_inputs(model: &Model, study: Study) -> Model {
     let mut model = Model {
         name: String::new(),
         description: String::new(),
@@ -16,7 +16,7 @@ pub fn question(model: &Model, study: Study) -> Model {
         schedule: None,
         ..model.clone()
     };
-    model.forget_records();
+    model.clear_records();
     if study == Study::Redundancy {
         model.application = Application::default();
     }
@@ -55,7 +55,7 @@ pub fn question(model: &Model, study: Study) -> Model {
 }
 
 pub fn digest(model: &Model, study: Study) -> String {
-    fingerprint(&model_file::write(&question(model, study)))
+    fingerprint(&model_file::write(&study_inputs(model, study)))
 }
 
 /// FNV-1a, without white space: digests are saved, so neither the hash nor the layout may change them.

@@ -7,23 +7,23 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::analysis::soft_error::Pnr;
-use crate::formats::waveform::{Refusal, Survey};
+use crate::formats::waveform::{SelectionError, SignalSelection};
 use crate::import::waveform::{self, Corrections, Waveform};
 use crate::model::{Design, Model};
-use crate::report::dossier::{Dossier, Page};
+use crate::report::builder::{ReportBuilder, ReportPage};
 use crate::report::redundancy::charts::front_lifetimes;
 use crate::report::table::Table;
 use crate::report::{Assessment, soft_errors};
-use crate::search::control::Control;
+use crate::search::control::JobControl;
 use crate::study::campaigns::{self, Campaign};
 use crate::study::redundancy::uncertainty::{DEFAULT_SAMPLES, Uncertainty, assess};
 use crate::study::{Results, Settings, Study};
 
-pub trait Errand: Serialize + DeserializeOwned + Send + 'static {
+pub trait JobRequest: Serialize + DeserializeOwned + Send + 'static {
     type Answer: Serialize + DeserializeOwned + Send + 'static;
 
     /// `post` takes what there is so far.
-    fn run(self, control: &Control, post: &dyn Fn(Self::Answer)) -> Self::Answer;
+    fn run(self, control: &JobControl, post: &dyn Fn(Self::Answer)) -> Self::Answer;
 }
 
 /// An assessment travels as its model, and is worked out again where it arrives.
@@ -53,13 +53,13 @@ pub struct Optimize {
 }
 
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
-pub struct Found {
+pub struct SearchOutput {
     pub results: Results,
     /// The MTTF along a redundancy front; empty until the search has ended.
     pub lifetimes: Vec<(usize, f64)>,
 }
 
-impl From<Results> for Found {
+impl From<Results> for SearchOutput {
     fn from(results: Results) -> Self {
         Self {
             results,
@@ -68,10 +68,10 @@ impl From<Results> for Found {
     }
 }
 
-impl Errand for Optimize {
-    type Answer = Result<Found, String>;
+impl JobRequest for Optimize {
+    type Answer = Result<SearchOutput, String>;
 
-    fn run(self, control: &Control, post: &dyn Fn(Self::Answer)) -> Self::Answer {
+    fn run(self, control: &JobControl, post: &dyn Fn(Self::Answer)) -> Self::Answer {
         let start = self.own.start()?;
         let results = self.study.search(
             &start,
@@ -79,7 +79,7 @@ impl Errand for Optimize {
             control,
             Some(&|so_far| post(Ok(so_far.into()))),
         )?;
-        Ok(Found {
+        Ok(SearchOutput {
             lifetimes: front_lifetimes(&start.platform, &results),
             results,
         })
@@ -94,12 +94,12 @@ pub struct Sample {
     pub seed: u64,
 }
 
-impl Errand for Sample {
+impl JobRequest for Sample {
     type Answer = Option<Uncertainty>;
 
-    fn run(self, control: &Control, _: &dyn Fn(Self::Answer)) -> Self::Answer {
+    fn run(self, control: &JobControl, _: &dyn Fn(Self::Answer)) -> Self::Answer {
         assess(
-            &self.own.subject.as_ref()?.platform,
+            &self.own.allocation.as_ref()?.platform,
             &self.design,
             DEFAULT_SAMPLES,
             self.seed,
@@ -116,11 +116,11 @@ pub struct WriteReport {
     pub settings: Settings,
 }
 
-impl Errand for WriteReport {
-    type Answer = Page;
+impl JobRequest for WriteReport {
+    type Answer = ReportPage;
 
-    fn run(self, control: &Control, _: &dyn Fn(Self::Answer)) -> Self::Answer {
-        Dossier::new(
+    fn run(self, control: &JobControl, _: &dyn Fn(Self::Answer)) -> Self::Answer {
+        ReportBuilder::new(
             self.design,
             self.known,
             self.settings,
@@ -136,43 +136,45 @@ pub enum Profile {
     Run(Campaign),
     Compare(Arc<Model>, u64),
     /// Guesses anew, with this clock if one is named.
-    Survey(PathBuf, Option<String>),
-    Read(PathBuf, Survey),
+    SignalSelection(PathBuf, Option<String>),
+    Read(PathBuf, SignalSelection),
 }
 
 #[derive(Serialize, Deserialize)]
-pub enum Profiled {
+pub enum ProfileResult {
     Ran(campaigns::Profiles, Table),
     Compared(Arc<Model>, Vec<(String, Pnr)>),
     /// The error says why no clock was found.
-    Surveyed(PathBuf, Result<Survey, String>),
+    Surveyed(PathBuf, Result<SignalSelection, String>),
     Read(waveform::Profiles),
 }
 
-impl Errand for Profile {
-    type Answer = Result<Profiled, String>;
+impl JobRequest for Profile {
+    type Answer = Result<ProfileResult, String>;
 
-    fn run(self, control: &Control, _: &dyn Fn(Self::Answer)) -> Self::Answer {
+    fn run(self, control: &JobControl, _: &dyn Fn(Self::Answer)) -> Self::Answer {
         let open = |path: &PathBuf| Waveform::open(path).map_err(|error| error.to_string());
         Ok(match self {
             Self::Run(campaign) => {
                 let (report, profiles) = campaign.run(control)?;
                 let table = soft_errors::tables::campaign(&profiles.title, &report);
-                Profiled::Ran(profiles, table)
+                ProfileResult::Ran(profiles, table)
             }
             Self::Compare(model, seed) => {
-                Profiled::Compared(model.clone(), campaigns::compare(&model, seed, control))
+                ProfileResult::Compared(model.clone(), campaigns::compare(&model, seed, control))
             }
-            Self::Survey(path, clock) => {
+            Self::SignalSelection(path, clock) => {
                 match open(&path)?.survey(clock.as_deref(), &Corrections::default(), control) {
-                    Err(Refusal {
+                    Err(SelectionError {
                         cause,
                         lacks_clock: false,
                     }) => return Err(cause),
-                    survey => Profiled::Surveyed(path, survey.map_err(|refusal| refusal.cause)),
+                    survey => {
+                        ProfileResult::Surveyed(path, survey.map_err(|refusal| refusal.cause))
+                    }
                 }
             }
-            Self::Read(path, survey) => Profiled::Read(
+            Self::Read(path, survey) => ProfileResult::Read(
                 open(&path)?
                     .profiles(&survey, control)
                     .map_err(|error| error.to_string())?,
@@ -188,7 +190,7 @@ fn a_search_of_any_study_and_its_answer_travel_as_text_unchanged() {
     }
     let own = Arc::new(Assessment::new(crate::testing::example(8)));
     for study in Study::ALL {
-        let errand = Optimize {
+        let request = Optimize {
             own: own.clone(),
             study,
             settings: Settings {
@@ -196,8 +198,8 @@ fn a_search_of_any_study_and_its_answer_travel_as_text_unchanged() {
                 ..Settings::default()
             },
         };
-        let [abroad, here] = [travelled(&errand), errand]
-            .map(|errand| errand.run(&Control::default(), &drop).unwrap());
+        let [abroad, here] = [travelled(&request), request]
+            .map(|request| request.run(&JobControl::default(), &drop).unwrap());
         assert!(travelled(&abroad) == here, "{study:?}");
     }
 }

@@ -5,7 +5,7 @@ use super::figure;
 use super::table::Table;
 
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
-pub enum Exhibit {
+pub enum ReportItem {
     Table(Table),
     Chart(Chart),
     /// SVG text.
@@ -17,12 +17,12 @@ pub enum Exhibit {
 
 /// A part of the report.
 #[derive(serde::Serialize, serde::Deserialize)]
-pub struct Section {
+pub struct ReportSection {
     pub title: String,
-    pub exhibits: Vec<Exhibit>,
+    pub items: Vec<ReportItem>,
 }
 
-impl Exhibit {
+impl ReportItem {
     /// The file extensions it can be written as, the usual one first.
     pub fn formats(&self) -> &'static [&'static str] {
         match self {

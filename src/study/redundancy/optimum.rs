@@ -2,15 +2,15 @@
 
 use super::outcome::front_of;
 use super::relaxation::relax;
-use super::sweep::{Admitted, Sweep};
-use super::table::{Bounds, Genome, Quantity, Table};
-use crate::search::control::Control;
+use super::sweep::{AdmittedOption, Sweep};
+use super::table::{Bounds, Genome, OptionTable, Quantity};
+use crate::search::control::JobControl;
 
 /// After a sweep that keeps more, the next ones meet in the middle.
-const STATES_WORTH_HALVING: u64 = 3000;
+const MEET_IN_THE_MIDDLE_THRESHOLD: u64 = 3000;
 
 #[derive(Debug)]
-pub struct Best {
+pub struct Optimum {
     pub genome: Option<Genome>,
     /// With no genome: that no design is within the bounds.
     pub proven: bool,
@@ -24,14 +24,14 @@ pub struct Best {
 /// A design's goal is at least the Lagrangian bound plus its options' penalties. So a sweep over the designs
 /// with small penalties finds all that are near the bound; the allowance grows until the best is among them.
 pub fn best(
-    table: &Table,
+    table: &OptionTable,
     bounds: &Bounds,
     goal: Quantity,
-    most_states: usize,
-    control: &Control,
-) -> Best {
+    max_states: usize,
+    control: &JobControl,
+) -> Optimum {
     let relaxation = relax(table, bounds, goal, control);
-    let mut best = Best {
+    let mut best = Optimum {
         genome: None,
         proven: false,
         bound: relaxation.bound,
@@ -46,7 +46,7 @@ pub fn best(
         let admit = |penalties: &Vec<f64>| {
             let all = (0..)
                 .zip(penalties)
-                .map(|(option, &penalty)| Admitted { option, penalty });
+                .map(|(option, &penalty)| AdmittedOption { option, penalty });
             all.filter(|admitted| admitted.penalty <= allowance)
                 .collect()
         };
@@ -55,7 +55,7 @@ pub fn best(
             bounds,
             allowance: Some(allowance),
             control,
-            most_states,
+            max_states,
         };
         let admitted: Vec<_> = relaxation.penalties.iter().map(admit).collect();
         let swept = if is_halved {
@@ -86,14 +86,14 @@ pub fn best(
         if is_outgrown && is_halved {
             return best;
         }
-        is_halved |= is_outgrown || swept.states_kept > STATES_WORTH_HALVING;
+        is_halved |= is_outgrown || swept.states_kept > MEET_IN_THE_MIDDLE_THRESHOLD;
         allowance *= match () {
             () if is_outgrown => 1.0,
             () if is_halved => 1.5,
             () => 2.0,
         };
     }
-    Best {
+    Optimum {
         proven: true,
         ..best
     }

@@ -8,14 +8,14 @@ use web_time::Instant;
 
 use super::{Method, Settings};
 use crate::search::anneal::Annealing;
-use crate::search::control::Control;
+use crate::search::control::JobControl;
 use crate::search::evolve::Evolution;
-use crate::search::{Archive, Problem, Search, drive};
+use crate::search::{Archive, Heuristic, SearchProblem, drive};
 
-const BETWEEN_PREVIEWS: Duration = Duration::from_millis(150);
+const PREVIEW_INTERVAL: Duration = Duration::from_millis(150);
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Account {
+pub struct SearchSummary {
     pub method: Method,
     pub seed: u64,
     /// Whether the first design is proven best or, with none, that no design meets the limits.
@@ -28,10 +28,10 @@ pub struct Account {
     pub convergence: Vec<(u64, f64)>,
     pub notes: Vec<String>,
     /// Set if no design meets the limits: what would have to change.
-    pub shortfall: Option<String>,
+    pub infeasibility: Option<String>,
 }
 
-impl Account {
+impl SearchSummary {
     pub fn new(method: Method, seed: u64) -> Self {
         Self {
             method,
@@ -69,16 +69,16 @@ impl Account {
     /// Runs annealing if the settings say so, and otherwise NSGA-II.
     ///
     /// `figure` turns the best design's objectives into its entry in the convergence. `show` sees the search now and then.
-    pub(super) fn search<P: Problem>(
+    pub(super) fn search<P: SearchProblem>(
         &mut self,
         problem: &P,
-        (settings, usual_budget): (Settings, u64),
-        control: &Control,
+        (settings, default_budget): (Settings, u64),
+        control: &JobControl,
         figure: impl Fn(&[f64]) -> Option<f64>,
         mut show: impl FnMut(&Self, &mut Archive<P::Genome>),
     ) -> Archive<P::Genome> {
-        let planned = settings.evaluations.unwrap_or(usual_budget);
-        let (method, mut search): (_, Box<dyn Search<P>>) = match settings.method {
+        let planned = settings.evaluations.unwrap_or(default_budget);
+        let (method, mut search): (_, Box<dyn Heuristic<P>>) = match settings.method {
             Method::Anneal => (
                 Method::Anneal,
                 Box::new(Annealing::new(problem, settings.seed, planned)),
@@ -107,7 +107,7 @@ impl Account {
                     .and_then(&figure)
                     .into_iter()
                     .for_each(|best| self.note_best(best));
-                if shown.is_none_or(|at| at.elapsed() >= BETWEEN_PREVIEWS) {
+                if shown.is_none_or(|at| at.elapsed() >= PREVIEW_INTERVAL) {
                     show(self, archive);
                     shown = Some(Instant::now());
                 }
@@ -119,17 +119,17 @@ impl Account {
 
     /// Of several searches of one question, in any order. Only those that found designs lend their proofs and notes.
     pub(super) fn of_all(all: &[&Self]) -> Self {
-        let fruitful = || all.iter().filter(|own| own.shortfall.is_none());
-        let notes = BTreeSet::from_iter(fruitful().flat_map(|own| &own.notes));
-        let is_shared = |note: &&String| fruitful().all(|own| own.notes.contains(note));
+        let feasible = || all.iter().filter(|own| own.infeasibility.is_none());
+        let notes = BTreeSet::from_iter(feasible().flat_map(|own| &own.notes));
+        let is_shared = |note: &&String| feasible().all(|own| own.notes.contains(note));
         Self {
             method: Method::ALL
                 .into_iter()
                 .find(|&method| all.iter().all(|own| own.method == method))
                 .unwrap_or_default(),
             seed: all.iter().map(|own| own.seed).min().unwrap_or_default(),
-            proven_optimal: fruitful().any(|own| own.proven_optimal),
-            front_complete: fruitful().any(|own| own.front_complete),
+            proven_optimal: feasible().any(|own| own.proven_optimal),
+            front_complete: feasible().any(|own| own.front_complete),
             stopped: all.iter().any(|own| own.stopped),
             evaluations: all.iter().map(|own| own.evaluations).sum(),
             notes: notes.into_iter().filter(is_shared).cloned().collect(),

@@ -7,31 +7,31 @@ use rand::Rng;
 use rand::seq::IndexedRandom;
 
 use super::catalogue::{CoreType, catalogue};
-use super::chip::{Chip, Tasks};
+use super::chip::{ChipModel, MappingSource};
 
-use super::stages::{Stages, is_core};
-use super::tables::Tables;
+use super::stages::{DegradedStates, is_core};
+use super::tables::WearTables;
 use super::trials::lives_hours;
 use crate::analysis::schedule::stored;
 use crate::model::{AREA, HOURS_PER_YEAR, Kind, Model, Platform};
-use crate::search::{Problem, Random, Score};
+use crate::search::{Random, Score, SearchProblem};
 
 /// Enough to rank designs, as all of them meet the same random numbers.
 const RANKING_TRIALS: usize = 200;
 const RANKING_STAGES: usize = 150;
-const MOST_ADDED_CORES: usize = 4;
+const MAX_ADDED_CORES: usize = 4;
 
 #[derive(
     Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize, serde::Deserialize,
 )]
-pub struct Cores {
+pub struct CoreSet {
     /// Indices into the catalogue, sorted.
     pub types: Vec<usize>,
     /// Whether tasks are spread by power density, or each put where it ends first.
     pub is_balanced: bool,
 }
 
-impl Cores {
+impl CoreSet {
     pub fn changed(&self, removed: Option<usize>, added: Option<usize>) -> Self {
         let mut types = self.types.clone();
         removed
@@ -43,19 +43,19 @@ impl Cores {
     }
 }
 
-pub struct Designs<'a> {
+pub struct CoreSearch<'a> {
     pub model: &'a Model,
     pub catalogue: Vec<CoreType>,
-    pub tables: Tables,
+    pub tables: WearTables,
     /// The subsystems that may change, those that something refers to first, each with its type.
     pub(super) slots: Vec<(usize, usize)>,
     /// How many of them must stay.
     pub fewest: usize,
-    pub seeds: Vec<Cores>,
-    scores: Mutex<HashMap<Cores, Score>>,
+    pub seeds: Vec<CoreSet>,
+    scores: Mutex<HashMap<CoreSet, Score>>,
 }
 
-impl<'a> Designs<'a> {
+impl<'a> CoreSearch<'a> {
     pub fn new(model: &'a Model) -> Result<Self, String> {
         let (catalogue, application) = (catalogue(model), &model.application);
         let type_of = |index: usize| {
@@ -107,7 +107,7 @@ impl<'a> Designs<'a> {
         Ok(Self {
             model,
             catalogue,
-            tables: Tables::default(),
+            tables: WearTables::default(),
             slots,
             fewest,
             seeds: Vec::new(),
@@ -115,8 +115,8 @@ impl<'a> Designs<'a> {
         })
     }
 
-    pub fn drawn(&self) -> Cores {
-        Cores {
+    pub fn drawn(&self) -> CoreSet {
+        CoreSet {
             types: self.slots.iter().map(|slot| slot.1).collect(),
             is_balanced: false,
         }
@@ -127,11 +127,11 @@ impl<'a> Designs<'a> {
         self.slots
             .len()
             .max(self.seeds.first().map_or(0, |start| start.types.len()))
-            + MOST_ADDED_CORES
+            + MAX_ADDED_CORES
     }
 
     /// The sum of the cores' own areas.
-    pub fn bare_area(&self, cores: &Cores) -> f64 {
+    pub fn bare_area(&self, cores: &CoreSet) -> f64 {
         cores
             .types
             .iter()
@@ -140,29 +140,29 @@ impl<'a> Designs<'a> {
     }
 
     /// The design before floorplanning; `None` if it cannot run the application in time.
-    pub fn mapped(&self, cores: &Cores) -> Option<(Model, Chip)> {
+    pub fn mapped(&self, cores: &CoreSet) -> Option<(Model, ChipModel)> {
         let model = self.platform(cores);
         let (platform, design) = Platform::check_all(&model)?;
-        let chip = Chip::unplanned(
+        let chip = ChipModel::unplanned(
             &model,
             &platform,
             &design,
             if cores.is_balanced {
-                Tasks::Balanced
+                MappingSource::Balanced
             } else {
-                Tasks::Earliest
+                MappingSource::Earliest
             },
         );
         chip.meets_deadlines().then_some((model, chip))
     }
 
     /// The whole design, with its floorplan and its schedule in the model; `None` if it is late or too hot.
-    pub fn built(&self, cores: &Cores) -> Option<(Model, Chip)> {
+    pub fn built(&self, cores: &CoreSet) -> Option<(Model, ChipModel)> {
         let (mut model, chip) = self.mapped(cores)?;
         let chip = chip
             .planned(&model, false)
             .ok()
-            .filter(Chip::meets_deadlines)?;
+            .filter(ChipModel::meets_deadlines)?;
         model
             .subsystems
             .iter_mut()
@@ -175,7 +175,7 @@ impl<'a> Designs<'a> {
         Some((model, chip))
     }
 
-    pub fn describe(&self, cores: &Cores) -> String {
+    pub fn describe(&self, cores: &CoreSet) -> String {
         let runs = cores
             .types
             .chunk_by(|a, b| a == b)
@@ -208,15 +208,15 @@ impl<'a> Designs<'a> {
     }
 }
 
-impl Problem for Designs<'_> {
-    type Genome = Cores;
+impl SearchProblem for CoreSearch<'_> {
+    type Genome = CoreSet;
 
-    fn starts(&self) -> Vec<Cores> {
+    fn starts(&self) -> Vec<CoreSet> {
         self.seeds.clone()
     }
 
     /// Half are near Algorithm 2's designs, and the others anywhere.
-    fn random(&self, random: &mut Random) -> Cores {
+    fn random(&self, random: &mut Random) -> CoreSet {
         if random.random() {
             let (count, kinds) = (
                 random.random_range(self.fewest..=self.most().max(self.fewest)),
@@ -227,7 +227,7 @@ impl Problem for Designs<'_> {
             let types = (0..count)
                 .map(|_| own[usize::from(random.random_bool(0.3))])
                 .collect();
-            return Cores {
+            return CoreSet {
                 types,
                 is_balanced: self.model.application.task_count() > 0 && random.random(),
             }
@@ -243,7 +243,7 @@ impl Problem for Designs<'_> {
     }
 
     /// The paper's three moves, their inverse, and the choice of mapping.
-    fn mutate(&self, cores: &mut Cores, random: &mut Random) {
+    fn mutate(&self, cores: &mut CoreSet, random: &mut Random) {
         let place = random.random_range(0..cores.types.len());
         let any = if random.random_bool(0.3) {
             cores.types[random.random_range(0..cores.types.len())]
@@ -257,7 +257,7 @@ impl Problem for Designs<'_> {
             (0 | 1, Some(reinforced)) => cores.changed(Some(place), Some(reinforced)),
             (2 | 3, _) if cores.types.len() < self.most() => cores.changed(None, Some(any)),
             (4, _) if cores.types.len() > self.fewest => cores.changed(Some(place), None),
-            (5, _) if self.model.application.task_count() > 0 => Cores {
+            (5, _) if self.model.application.task_count() > 0 => CoreSet {
                 is_balanced: !cores.is_balanced,
                 ..cores.clone()
             },
@@ -265,7 +265,7 @@ impl Problem for Designs<'_> {
         };
     }
 
-    fn cross(&self, a: &Cores, b: &Cores, random: &mut Random) -> Cores {
+    fn cross(&self, a: &CoreSet, b: &CoreSet, random: &mut Random) -> CoreSet {
         let pick = |&own: &usize| {
             b.types
                 .choose(random)
@@ -273,21 +273,21 @@ impl Problem for Designs<'_> {
                 .filter(|_| random.random())
                 .unwrap_or(own)
         };
-        Cores {
+        CoreSet {
             types: a.types.iter().map(pick).collect(),
             ..*a
         }
         .changed(None, None)
     }
 
-    fn repair(&self, cores: &mut Cores, random: &mut Random) {
+    fn repair(&self, cores: &mut CoreSet, random: &mut Random) {
         while cores.types.len() > self.fewest && self.bare_area(cores) > self.area_limit() {
             *cores = cores.changed(Some(random.random_range(0..cores.types.len())), None);
         }
     }
 
     /// Designs are few and dear, so each is scored once.
-    fn score(&self, cores: &Cores) -> Score {
+    fn score(&self, cores: &CoreSet) -> Score {
         let scores = || self.scores.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(known) = scores().get(cores) {
             return known.clone();
@@ -299,7 +299,7 @@ impl Problem for Designs<'_> {
             },
             |(model, chip)| {
                 let lives = lives_hours(
-                    &Stages::new(&model, &chip, &self.tables),
+                    &DegradedStates::new(&model, &chip, &self.tables),
                     RANKING_TRIALS,
                     0,
                     RANKING_STAGES,
@@ -323,15 +323,15 @@ impl Problem for Designs<'_> {
         score
     }
 
-    fn energy(&self, score: &Score, thrift: f64) -> f64 {
+    fn energy(&self, score: &Score, cost_weight: f64) -> f64 {
         let (wear, area) = (
             score.objectives[self.goal()],
             score.objectives[1 - self.goal()].ln(),
         );
         if self.goal() == 0 {
-            wear + 4.0 * thrift * area
+            wear + 4.0 * cost_weight * area
         } else {
-            area + thrift * wear
+            area + cost_weight * wear
         }
     }
 

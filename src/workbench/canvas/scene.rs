@@ -7,15 +7,15 @@ use crate::workbench::session::Session;
 use crate::workbench::theme;
 
 #[derive(Default)]
-pub struct Board {
+pub struct CanvasScene {
     pub sheet: Sheet,
     pub diagram: Diagram,
-    pub cards: Vec<Face>,
+    pub cards: Vec<CardContent>,
 }
 
 /// What a card says.
 #[derive(Default)]
-pub struct Face {
+pub struct CardContent {
     pub icon: &'static str,
     /// An index into the palette.
     pub colour: usize,
@@ -34,14 +34,14 @@ pub struct Face {
     pub ports: Vec<String>,
 }
 
-impl Face {
+impl CardContent {
     fn mark(&mut self, problem: &Problem) {
         self.problem.get_or_insert(problem.severity);
         self.tooltip += &format!("\n{}: {}", problem.severity.name(), problem.message);
     }
 }
 
-impl Board {
+impl CanvasScene {
     pub fn of(session: &Session) -> Self {
         let cards = match session.sheet {
             Sheet::Platform if session.study == crate::study::Study::Voltage => {
@@ -58,7 +58,7 @@ impl Board {
     }
 
     /// A core with a profile shows its level and its PNR in place of its redundancy.
-    fn profiled(session: &Session) -> Vec<Face> {
+    fn profiled(session: &Session) -> Vec<CardContent> {
         let (mut cards, own) = (
             Self::subsystems(session),
             session.own.cores().unwrap_or_default(),
@@ -86,18 +86,18 @@ impl Board {
     }
 
     /// With a schedule, a task says where it runs.
-    fn tasks(session: &Session) -> Vec<Face> {
+    fn tasks(session: &Session) -> Vec<CardContent> {
         let (assessed, mut cards) = (session.assessed(), Vec::new());
         let application = &assessed.model.application;
         for (job, colour) in application.jobs.iter().zip(TASK_COLOUR.into_iter().cycle()) {
-            cards.extend(job.tasks.iter().map(|task| Face {
+            cards.extend(job.tasks.iter().map(|task| CardContent {
                 icon: theme::TASK_ICON,
                 colour,
                 title: task.name.clone(),
                 subtitle: wcet_range(task),
                 tooltip: format!("{} of {}\n{}", task.name, job.name, wcet_range(task)),
                 ports: ["input", "output"].map(str::to_owned).into(),
-                ..Face::default()
+                ..CardContent::default()
             }));
         }
         if let Some(scheduled) = &assessed.schedule {
@@ -130,7 +130,7 @@ impl Board {
         cards
     }
 
-    fn subsystems(session: &Session) -> Vec<Face> {
+    fn subsystems(session: &Session) -> Vec<CardContent> {
         let (model, shown) = (&session.assessed().model, session.shown());
         let is_new = |subsystem: &crate::model::Subsystem| {
             session.proposed().is_some()
@@ -141,7 +141,7 @@ impl Board {
                     .any(|own| own.name == subsystem.name && own.choice() == subsystem.choice())
         };
         let ranking = shown
-            .map(|subject| subject.weakest_first())
+            .map(|allocation| allocation.weakest_first())
             .unwrap_or_default();
         let hazard = |rank: usize| Some(shown?.evaluation.subsystems[*ranking.get(rank)?].hazard);
         let weakest = ranking
@@ -151,7 +151,7 @@ impl Board {
             let choice = shown
                 .map(|s| s.platform.choice(index, &s.design[index]))
                 .or_else(|| subsystem.choice());
-            let summary = shown.map(|subject| &subject.evaluation.subsystems[index]);
+            let summary = shown.map(|allocation| &allocation.evaluation.subsystems[index]);
             let copies = choice
                 .as_ref()
                 .map_or((0, 0), |choice| match choice.strategy {
@@ -176,11 +176,11 @@ impl Board {
             tooltip.extend(summary.map(|summary| {
                 format!(
                     "Fails with {}, MTTF {}",
-                    numbers::probability(summary.odds().fails),
+                    numbers::probability(summary.probability().fails),
                     numbers::lifetime(summary.mttf_hours)
                 )
             }));
-            Face {
+            CardContent {
                 icon: theme::kind_icon(subsystem.kind),
                 colour: kind_colour(subsystem.kind),
                 title: subsystem.name.clone(),
@@ -194,7 +194,7 @@ impl Board {
                 copies,
                 figures: summary.map_or_else(Default::default, |summary| {
                     [
-                        format!("R {}", numbers::reliability(summary.odds())),
+                        format!("R {}", numbers::reliability(summary.probability())),
                         format!("cost {}", numbers::amount(summary.amounts[0])),
                     ]
                 }),
@@ -208,7 +208,7 @@ impl Board {
                 ports: subsystem.ports.clone(),
             }
         };
-        let mut cards: Vec<Face> = model.subsystems.iter().enumerate().map(face).collect();
+        let mut cards: Vec<CardContent> = model.subsystems.iter().enumerate().map(face).collect();
         for problem in &session.assessed().problems {
             let marked: Vec<usize> = match problem.element {
                 Element::Subsystem(card) | Element::Profile(card, _) => vec![card],

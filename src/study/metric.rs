@@ -3,7 +3,7 @@
 use crate::model::Model;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
-pub enum Measure {
+pub enum Metric {
     FailurePerHour,
     ProcessorTime,
     Length,
@@ -19,7 +19,7 @@ pub enum Measure {
     Pnr,
 }
 
-impl Measure {
+impl Metric {
     pub(super) const ALL: &[Self] = &[
         Self::FailurePerHour,
         Self::ProcessorTime,

@@ -1,15 +1,15 @@
 //! Says what would have to change when no design meets the limits.
 
-use super::best::best;
-use super::sweep::MOST_STATES;
-use super::table::{Column, Needs, Quantity, Table};
-use crate::analysis::odds::Odds;
+use super::optimum::best;
+use super::sweep::MAX_STATES;
+use super::table::{Column, CommonRequirements, OptionTable, Quantity};
+use crate::analysis::probability::Probability;
 use crate::analysis::redundancy::{functions, options};
 use crate::formats::number::exact;
-use crate::search::control::Control;
+use crate::search::control::JobControl;
 
 /// `proven` tells whether the search has already shown that there is no design.
-pub fn shortfall(table: &Table, proven: bool, control: &Control) -> String {
+pub fn infeasibility(table: &OptionTable, proven: bool, control: &JobControl) -> String {
     let unreachable = unreachable_needs(table);
     if !unreachable.is_empty() {
         return format!(
@@ -17,7 +17,7 @@ pub fn shortfall(table: &Table, proven: bool, control: &Control) -> String {
             unreachable.join("; ")
         );
     }
-    let solve = |bounds: &_, goal| best(table, bounds, goal, MOST_STATES, control);
+    let solve = |bounds: &_, goal| best(table, bounds, goal, MAX_STATES, control);
     let checked = (!proven).then(|| solve(&table.bounds, table.goal));
     if checked.is_some_and(|exact| !exact.proven || exact.genome.is_some()) {
         return "No design within the limits was found, though one may exist. Search for longer, use another method, or relax a limit.".to_owned();
@@ -79,7 +79,7 @@ pub fn shortfall(table: &Table, proven: bool, control: &Control) -> String {
 }
 
 /// How the bound on `quantity` must change to admit `genome`, if it must.
-fn remedy(table: &Table, quantity: Quantity, genome: &[u32]) -> Option<String> {
+fn remedy(table: &OptionTable, quantity: Quantity, genome: &[u32]) -> Option<String> {
     let totals = table.totals(genome);
     match quantity {
         Quantity::Hazard => (totals.hazard > table.bounds.max_hazard).then(|| {
@@ -107,17 +107,17 @@ fn remedy(table: &Table, quantity: Quantity, genome: &[u32]) -> Option<String> {
 
 /// A reliability that can be typed back as a requirement and is then met.
 fn reliability_rounded_down(hazard: f64) -> String {
-    let odds = Odds::of_hazard(hazard);
-    let decimals = (4.0 - odds.fails.log10()).clamp(4.0, 15.0) as i32;
+    let probability = Probability::of_hazard(hazard);
+    let decimals = (4.0 - probability.fails.log10()).clamp(4.0, 15.0) as i32;
     let scale = 10_f64.powi(decimals);
-    exact((scale - (odds.fails * scale).ceil()) / scale)
+    exact((scale - (probability.fails * scale).ceil()) / scale)
 }
 
 /// Requirements that no choice meets, whatever the limits.
-fn unreachable_needs(table: &Table) -> Vec<String> {
+fn unreachable_needs(table: &OptionTable) -> Vec<String> {
     let platform = table.platform;
     let all: Vec<_> = platform.subsystems.iter().map(options).collect();
-    let needs = Needs::common_to(platform, &all);
+    let needs = CommonRequirements::common_to(platform, &all);
     let too_small = (0..all.len())
         .filter(|&subsystem| table.options(subsystem).is_empty())
         .map(|index| {

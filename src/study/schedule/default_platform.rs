@@ -4,7 +4,7 @@ use super::builder::build;
 use super::greedy::earliest_finish;
 use crate::model::{Component, Kind, Model, Scheme, Subsystem, Ticks, Workload, names, validate};
 
-const MOST_ADDED: usize = 16;
+const MAX_ADDED_PROCESSORS: usize = 16;
 /// Up to this many types, each gets a processor. Of more, this many are tried for each further one.
 const FEW_TYPES: usize = 4;
 
@@ -51,7 +51,7 @@ fn excess(model: &Model) -> Option<Ticks> {
 }
 
 /// Adds processors of the `types` to the first interconnect until a greedy schedule is in time, and says what it did.
-pub fn equip(model: &mut Model, types: &[String]) -> Option<String> {
+pub fn default_platform(model: &mut Model, types: &[String]) -> Option<String> {
     let hub = model
         .subsystems
         .iter()
@@ -88,7 +88,7 @@ pub fn equip(model: &mut Model, types: &[String]) -> Option<String> {
         *model = better;
     }
     while (excess(model)? > 0 || model.processors().len() < 2)
-        && model.subsystems.len() - known < MOST_ADDED
+        && model.subsystems.len() - known < MAX_ADDED_PROCESSORS
     {
         let drawn = |part: &&Component| {
             model
