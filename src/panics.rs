@@ -1,4 +1,4 @@
-//! Turning a panic into an error, for code that is not ours and for background jobs.
+//! Turns a panic into an error, for third-party code and for background jobs.
 
 use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
@@ -7,27 +7,36 @@ thread_local! {
     static IS_CAUGHT: Cell<bool> = const { Cell::new(false) };
 }
 
-/// The error is the panic's message.
-pub fn catch_panic<T>(work: impl FnOnce() -> T) -> Result<T, String> {
+/// A panic that was caught. It is displayed as the panic's message.
+#[derive(Debug, thiserror::Error)]
+#[error("{message}")]
+pub struct Panic {
+    message: String,
+}
+
+pub fn catch_panic<T>(work: impl FnOnce() -> T) -> Result<T, Panic> {
     let was_caught = IS_CAUGHT.replace(true);
     let result = panic::catch_unwind(AssertUnwindSafe(work));
     IS_CAUGHT.set(was_caught);
-    result.map_err(|panic| {
-        panic
+    result.map_err(|payload| {
+        let message = payload
             .downcast_ref::<String>()
             .map(String::as_str)
-            .or(panic.downcast_ref::<&str>().copied())
-            .unwrap_or("unknown")
-            .to_owned()
+            .or(payload.downcast_ref::<&str>().copied())
+            .unwrap_or("unknown");
+        Panic {
+            message: message.to_owned(),
+        }
     })
 }
 
-/// Keeps caught panics off standard error. Only the program calls this, as the hook belongs to the whole process.
+/// Keeps caught panics off standard error. The hook belongs to the whole process, so the program
+/// calls this function and the library never does.
 pub fn silence_caught_panics() {
-    let usual = panic::take_hook();
+    let previous_hook = panic::take_hook();
     panic::set_hook(Box::new(move |panic| {
         if !IS_CAUGHT.get() {
-            usual(panic);
+            previous_hook(panic);
         }
     }));
 }

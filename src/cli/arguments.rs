@@ -250,7 +250,7 @@ pub struct Report {
 }
 
 fn figure(text: &str, range: Range) -> Result<f64, String> {
-    let value = read_typed(text)?;
+    let value = read_typed(text).map_err(|error| error.to_string())?;
     range
         .refusal(value)
         .map_or(Ok(value), |refusal| Err(format!("it {refusal}")))

@@ -74,7 +74,7 @@ pub fn import(arguments: &Import, wants_json: bool) -> Result<Output, CommandErr
             let waveform = Waveform::open(&arguments.file)?;
             let survey = waveform
                 .survey(arguments.clock.as_deref(), &corrections, control)
-                .map_err(|refusal| CommandError::bad_input(refusal.cause))?;
+                .map_err(|refusal| CommandError::bad_input(refusal.to_string()))?;
             notes.extend(survey.describe());
             if output.is_some() {
                 return Ok::<_, CommandError>(waveform.profiles(&survey, control)?.added_to(&base));

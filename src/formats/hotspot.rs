@@ -7,7 +7,8 @@ use crate::model::lifetime::MAX_BLOCKS;
 use crate::model::lifetime::ZERO_CELSIUS_K;
 use crate::model::{Block, Package, Range, names};
 
-/// HotSpot's name for each of the package's constants, in their order, and the factor to our unit.
+/// HotSpot's name for each constant of [`Package::constants`], in the same order, with the factor
+/// that converts HotSpot's unit to Steadycore's.
 const OPTIONS: [(&str, f64); 12] = [
     ("ambient", 1.0),
     ("r_convec", 1.0),
@@ -22,9 +23,11 @@ const OPTIONS: [(&str, f64); 12] = [
     ("t_sink", 1e3),
     ("k_sink", 1.0),
 ];
-/// Options of HotSpot that are spelled much like those, but play no part in a steady state.
-const CAPACITIES: [&str; 5] = ["c_convec", "p_chip", "p_interface", "p_spreader", "p_sink"];
-/// Options that change HotSpot's own result when they are set.
+/// Options that play no part in a steady state. They are spelt much like [`OPTIONS`], and must not
+/// be taken for typing errors.
+const HEAT_CAPACITIES: [&str; 5] = ["c_convec", "p_chip", "p_interface", "p_spreader", "p_sink"];
+/// The prefixes of options that change HotSpot's result when they are set, and that Steadycore does
+/// not model.
 const NOT_MODELLED: [&str; 5] = [
     "model_secondary",
     "package_model_used",
@@ -33,7 +36,7 @@ const NOT_MODELLED: [&str; 5] = [
     "material_",
 ];
 
-/// A line that has more than a comment.
+/// A line that holds at least one word outside its comment.
 struct Line<'a> {
     number: usize,
     words: Vec<&'a str>,
@@ -48,10 +51,10 @@ impl Line<'_> {
         }
     }
 
-    fn figure(&self, place: usize, what: &str) -> Result<f64, ReadError> {
+    fn figure(&self, column: usize, what: &str) -> Result<f64, ReadError> {
         let word = self
             .words
-            .get(place)
+            .get(column)
             .ok_or_else(|| self.error(format!("the {what} is missing; add it")))?;
         let number = word.parse().ok().filter(|value: &f64| value.is_finite());
         number.ok_or_else(|| {
@@ -84,7 +87,7 @@ fn lines(text: &str) -> impl Iterator<Item = Line<'_>> {
     all.filter(|line| !line.words.is_empty())
 }
 
-fn empty(what: &str) -> ReadError {
+fn empty_file_error(what: &str) -> ReadError {
     ReadError {
         line: 1,
         column: 1,
@@ -97,20 +100,19 @@ pub fn read_floorplan(
     notes: &mut Vec<String>,
 ) -> Result<Vec<(String, Block)>, ReadError> {
     let mut blocks: Vec<(String, Block)> = Vec::new();
+    let mut has_noted_material = false;
     for line in lines(text) {
         let name = line.words[0];
-        let length = |place, what: &str, range| {
+        let length = |column, what: &str, range| {
             line.within(
-                times(line.figure(place, &format!("{what} of \"{name}\""))?, 1e3),
+                times(line.figure(column, &format!("{what} of \"{name}\""))?, 1e3),
                 range,
                 &format!("{what} of \"{name}\""),
                 "mm",
             )
         };
-        let (width_mm, height_mm) = (
-            length(1, "width", Block::LENGTH)?,
-            length(2, "height", Block::LENGTH)?,
-        );
+        let width_mm = length(1, "width", Block::LENGTH)?;
+        let height_mm = length(2, "height", Block::LENGTH)?;
         let block = Block {
             x_mm: length(3, "left edge", Block::PLACE)?,
             y_mm: length(4, "bottom edge", Block::PLACE)?,
@@ -123,29 +125,30 @@ pub fn read_floorplan(
                 "there are more than {MAX_BLOCKS} blocks; join some"
             )));
         }
-        if blocks.iter().any(|known| known.0 == name) {
+        if blocks.iter().any(|(other, _)| other == name) {
             return Err(line.error(format!("the block \"{name}\" is listed twice; rename one")));
         }
-        if let Some((other, _)) = blocks.iter().find(|known| known.1.overlaps(&block)) {
+        if let Some((other, _)) = blocks.iter().find(|(_, other)| other.overlaps(&block)) {
             return Err(line.error(format!(
                 "the blocks \"{other}\" and \"{name}\" overlap; move one of them"
             )));
         }
-        if line.words.len() > 5 && !notes.iter().any(|note| note.contains("own material")) {
+        if line.words.len() > 5 && !has_noted_material {
+            has_noted_material = true;
             notes.push(format!(
-                "Skipped the own material of \"{name}\" and of any later block; the whole die is of one"
+                "Skipped the material properties of \"{name}\" and of any later block; the whole die is modelled as one material"
             ));
         }
         blocks.push((name.to_owned(), block));
     }
     if blocks.is_empty() {
-        Err(empty("block"))
+        Err(empty_file_error("block"))
     } else {
         Ok(blocks)
     }
 }
 
-/// A name as one word of these files.
+/// Turns a name into a single word, as HotSpot's files need.
 pub fn word(name: &str) -> String {
     name.replace(
         |c: char| c.is_whitespace() || c.is_control() || c == '#',
@@ -169,10 +172,13 @@ pub fn write_floorplan<'a>(blocks: impl Iterator<Item = (&'a str, Block)>) -> St
         .collect()
 }
 
-/// The mean over all rows of the power of each of `blocks` that has a column.
+/// Returns the power of each of `blocks`, averaged over all rows, or `None` if the block has no
+/// column.
 pub fn read_power(text: &str, blocks: &[String]) -> Result<Vec<Option<f64>>, ReadError> {
     let mut lines = lines(text);
-    let header = lines.next().ok_or_else(|| empty("row of block names"))?;
+    let header = lines
+        .next()
+        .ok_or_else(|| empty_file_error("row of block names"))?;
     let mut columns = Vec::new();
     for name in &header.words {
         let remedy = || {
@@ -191,7 +197,8 @@ pub fn read_power(text: &str, blocks: &[String]) -> Result<Vec<Option<f64>>, Rea
         }
         columns.push(block);
     }
-    let (mut sums, mut rows) = (vec![None; blocks.len()], 0.0);
+    let mut sums = vec![None; blocks.len()];
+    let mut rows = 0.0;
     for line in lines {
         if line.words.len() != columns.len() {
             return Err(line.error(format!(
@@ -200,15 +207,15 @@ pub fn read_power(text: &str, blocks: &[String]) -> Result<Vec<Option<f64>>, Rea
                 columns.len()
             )));
         }
-        for (place, &block) in columns.iter().enumerate() {
-            let watts = line.words[place]
+        for (column, &block) in columns.iter().enumerate() {
+            let watts = line.words[column]
                 .parse()
                 .ok()
                 .filter(|&watts| Range::NonNegative.refusal(watts).is_none());
             let refusal = || {
                 line.error(format!(
                     "the power of \"{}\", `{}`, is not a number from 0 up; correct it",
-                    blocks[block], line.words[place]
+                    blocks[block], line.words[column]
                 ))
             };
             *sums[block].get_or_insert(0.0) += watts.ok_or_else(refusal)?;
@@ -222,13 +229,15 @@ pub fn read_power(text: &str, blocks: &[String]) -> Result<Vec<Option<f64>>, Rea
     }
 }
 
-/// What the file does not set keeps the value that it has in `package`.
+/// Reads a configuration file. A constant that the file does not set keeps its value from
+/// `package`.
 pub fn read_package(
     text: &str,
     mut package: Package,
     notes: &mut Vec<String>,
 ) -> Result<Package, ReadError> {
-    let (mut constants, mut seen) = (package.constants(), Vec::new());
+    let mut constants = package.constants();
+    let mut seen = Vec::new();
     for line in lines(text) {
         let name = line.words[0]
             .strip_prefix('-')
@@ -240,10 +249,8 @@ pub fn read_package(
             if seen.contains(&name) {
                 return Err(line.error(format!("-{name} is given twice; keep one")));
             }
-            let (stated, constant) = (
-                times(line.figure(1, name)?, OPTIONS[index].1),
-                &mut constants[index],
-            );
+            let stated = times(line.figure(1, name)?, OPTIONS[index].1);
+            let constant = &mut constants[index];
             let value = if name == "ambient" {
                 ((stated - ZERO_CELSIUS_K) * 1e9).round() / 1e9
             } else {
@@ -258,20 +265,22 @@ pub fn read_package(
                 "-{name} is not modelled, so HotSpot's own result will differ"
             ));
         } else if let Some((near, _)) = OPTIONS.iter().find(|option| {
-            !CAPACITIES.contains(&name)
+            !HEAT_CAPACITIES.contains(&name)
                 && strsim::damerau_levenshtein(option.0, &name.to_lowercase()) <= 2
         }) {
             return Err(line.error(format!("unknown option -{name}; did you mean -{near}?")));
         }
     }
-    let defaults: Vec<&str> = OPTIONS
+    let unset: Vec<&str> = OPTIONS
         .iter()
         .map(|option| option.0)
         .filter(|name| !seen.contains(name))
         .collect();
-    notes.extend(
-        (!defaults.is_empty())
-            .then(|| format!("The configuration leaves {} unchanged", defaults.join(", "))),
-    );
+    if !unset.is_empty() {
+        notes.push(format!(
+            "The configuration leaves {} unchanged",
+            unset.join(", ")
+        ));
+    }
     Ok(package)
 }

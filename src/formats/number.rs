@@ -6,7 +6,21 @@ pub enum DecimalMark {
     Comma,
 }
 
-/// The shortest text that reads back as `value`: `40`, `0.985`, `1e-20`.
+/// Why a typed text could not be read as a number.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum NumberError {
+    /// The value depends on whether the decimal mark is a point or a comma.
+    #[error("\"{text}\" could be {} or {}; type one of those", exact(*.with_point), exact(*.with_comma))]
+    Ambiguous {
+        text: String,
+        with_point: f64,
+        with_comma: f64,
+    },
+    #[error("\"{text}\" is not a number; type one such as 0.99 or 1e-9")]
+    NotANumber { text: String },
+}
+
+/// Returns the shortest text that reads back as `value`: `40`, `0.985`, `1e-20`.
 pub fn exact(value: f64) -> String {
     if value == 0.0 || (1e-4..1e15).contains(&value.abs()) {
         value.to_string()
@@ -15,12 +29,13 @@ pub fn exact(value: f64) -> String {
     }
 }
 
-/// Four digits that are not below `value`, for a limit that is to admit it.
+/// Rounds `value` up to four significant digits, so that a limit set to the result admits `value`.
 pub fn at_least(value: f64) -> String {
     four_digits(value, 1.0)
 }
 
-/// Four digits that are not above `value`, for a target that it is to reach.
+/// Rounds `value` down to four significant digits, so that `value` reaches a target set to the
+/// result.
 pub fn at_most(value: f64) -> String {
     four_digits(value, -1.0)
 }
@@ -28,16 +43,16 @@ pub fn at_most(value: f64) -> String {
 fn four_digits(value: f64, direction: f64) -> String {
     let nearest = |value: f64| format!("{value:.3e}").parse().unwrap_or(value);
     let step = 10_f64.powf(value.abs().log10().floor() - 3.0);
-    let is_short = direction * (nearest(value) - value) < 0.0;
-    exact(nearest(if is_short {
+    let is_on_wrong_side = direction * (nearest(value) - value) < 0.0;
+    exact(nearest(if is_on_wrong_side {
         nearest(value) + direction * step
     } else {
         value
     }))
 }
 
-/// Reads `text` with the given decimal mark. The other mark, a space or an apostrophe may group thousands,
-/// and a trailing `%` divides by 100.
+/// Reads `text` with the given decimal mark. The other mark, a space or an apostrophe may group
+/// thousands, and a trailing `%` divides by 100.
 pub fn read_with(text: &str, mark: DecimalMark) -> Option<f64> {
     let text = text.trim().replace('−', "-");
     let (text, shift) = text
@@ -80,27 +95,29 @@ pub fn read_with(text: &str, mark: DecimalMark) -> Option<f64> {
         .filter(|value: &f64| value.is_finite())
 }
 
-/// Reads a number typed into a field or a flag, where a point is a decimal point and a comma may be one.
-pub fn read_typed(text: &str) -> Result<f64, String> {
+/// Reads a number typed into a field or a flag. A point is read as the decimal mark wherever it can
+/// be. A comma may be the decimal mark or may group thousands.
+pub fn read_typed(text: &str) -> Result<f64, NumberError> {
     match (
         read_with(text, DecimalMark::Point),
         read_with(text, DecimalMark::Comma),
     ) {
-        (Some(point), Some(comma)) if point != comma && !text.contains('.') => Err(format!(
-            "\"{}\" could be {} or {}; type one of those",
-            text.trim(),
-            exact(point),
-            exact(comma)
-        )),
+        (Some(with_point), Some(with_comma)) if with_point != with_comma && !text.contains('.') => {
+            Err(NumberError::Ambiguous {
+                text: text.trim().to_owned(),
+                with_point,
+                with_comma,
+            })
+        }
         (Some(value), _) | (None, Some(value)) => Ok(value),
-        (None, None) => Err(format!(
-            "\"{}\" is not a number; type one such as 0.99 or 1e-9",
-            text.trim()
-        )),
+        (None, None) => Err(NumberError::NotANumber {
+            text: text.trim().to_owned(),
+        }),
     }
 }
 
-/// `2 ms` as `0.002`. Any other text stays as it is.
+/// Converts a time with a unit, such as `2 ms`, to a number of seconds. Any other text is returned
+/// unchanged.
 pub fn in_seconds(text: &str) -> String {
     let in_unit = |(unit, exponent): (&str, i32)| {
         Some(format!(
@@ -137,7 +154,8 @@ mod tests {
 
     #[test]
     fn ambiguous_and_malformed_numbers_are_refused() {
-        assert!(read_typed("1,100").unwrap_err().contains("1100 or 1.1"));
+        let ambiguous = read_typed("1,100").unwrap_err();
+        assert!(ambiguous.to_string().contains("1100 or 1.1"));
         for text in ["", "NaN", "inf", "1e999", "1.2.3", "1 2", "e5", "--1", "1e"] {
             assert!(read_typed(text).is_err(), "{text}");
         }

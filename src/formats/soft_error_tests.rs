@@ -1,19 +1,17 @@
-use super::campaign_csv;
-use super::waveform::{Input, SignalSelection, WaveformSource, matches};
+use super::campaign_csv::{self, CampaignError};
+use super::waveform::{Input, SelectionError, SignalSelection, WaveformSource};
 use crate::model::{Model, Profile};
 
 const VCD: &str = include_str!("../../tests/cases/counter.vcd");
 
-fn profiles(text: &str, clock: Option<&str>) -> Result<Vec<(String, Profile)>, String> {
+fn profiles(text: &str, clock: Option<&str>) -> Result<Vec<(String, Profile)>, SelectionError> {
     let bytes = text.as_bytes().to_vec();
     let open = move || Ok(Box::new(std::io::Cursor::new(bytes.clone())) as Box<dyn Input>);
     let source = WaveformSource {
         open: &open,
         should_continue: &|_| true,
     };
-    SignalSelection::of(&source, clock)
-        .map_err(|refusal| refusal.cause)?
-        .profiles(&source)
+    Ok(SignalSelection::of(&source, clock)?.profiles(&source)?)
 }
 
 #[test]
@@ -22,7 +20,12 @@ fn a_small_waveform_gives_the_cycles_that_its_lines_show() {
         let registers: Vec<String> = profile
             .registers
             .iter()
-            .map(|own| format!("{} {} {}", own.name, own.bits, own.active_cycles))
+            .map(|register| {
+                format!(
+                    "{} {} {}",
+                    register.name, register.bits, register.active_cycles
+                )
+            })
             .collect();
         format!(
             "{name}: {} of {:?}: {}",
@@ -86,26 +89,18 @@ fn a_waveform_that_cannot_be_used_says_why() {
         ("name,kind\n", None, "not a whole VCD or FST file"),
     ];
     for (text, clock, expected) in cases {
-        let error = profiles(text, clock).unwrap_err();
+        let error = profiles(text, clock).unwrap_err().to_string();
         assert!(error.contains(expected), "{error:?} lacks {expected:?}");
     }
-    assert!(
-        matches("*.q*", "a.b.q1")
-            && matches("a", "a")
-            && !matches("a*a", "a")
-            && !matches("a", "ab")
-    );
 }
 
-fn merged(text: &str) -> Result<Model, String> {
+fn merged(text: &str) -> Result<Model, Vec<CampaignError>> {
     let mut model = Model::default();
-    profiles(VCD, None)
-        .unwrap()
-        .into_iter()
-        .for_each(|(name, profile)| model.attach_profile(&name, profile, &mut Vec::new()));
-    campaign_csv::merge_into(text, &mut model, &mut Vec::new())
-        .map(|()| model)
-        .map_err(|errors| errors.join("\n"))
+    for (name, profile) in profiles(VCD, None).unwrap() {
+        model.attach_profile(&name, profile, &mut Vec::new());
+    }
+    campaign_csv::merge_into(text, &mut model, &mut Vec::new())?;
+    Ok(model)
 }
 
 #[test]
@@ -127,7 +122,8 @@ fn campaign_counts_merge_onto_a_waveforms_registers_by_name() {
         ),
         (Some(0.25), 3.0, Some(1.0))
     );
-    // One exposed bit of which a fifth corrupts, and two of which all do.
+    // `count` has one exposed bit, and a fifth of its visible errors corrupt the output. `flag` has
+    // two exposed bits, and all its visible errors do.
     assert_eq!(
         (
             first.vulnerability,
@@ -136,6 +132,14 @@ fn campaign_counts_merge_onto_a_waveforms_registers_by_name() {
         ),
         (Some(2.2 / 3.0), 1500.0, None)
     );
+}
+
+#[test]
+fn only_a_missing_clock_asks_for_a_clock() {
+    let lacks_clock = |text: &str, clock| profiles(text, clock).unwrap_err().lacks_clock();
+    assert!(lacks_clock(&VCD.replace("1!", "0!"), None));
+    assert!(lacks_clock(VCD, Some("bench.clock")));
+    assert!(!lacks_clock("name,kind\n", None));
 }
 
 #[test]
@@ -160,7 +164,8 @@ fn a_campaign_that_cannot_be_right_names_its_row() {
         ("core0,count,10,", "no count of visible ones"),
         ("core0,count,10,1\ncore0,count,10,1", "is in row 2 too"),
     ] {
-        let error = merged(&format!("core,register,injected,visible\n{rows}\n")).unwrap_err();
+        let errors = merged(&format!("core,register,injected,visible\n{rows}\n")).unwrap_err();
+        let error = errors[0].to_string();
         assert!(error.contains(expected), "{error:?} lacks {expected:?}");
     }
 }

@@ -10,7 +10,7 @@ fn edited(from: &str, to: &str) -> String {
 }
 
 #[test]
-fn every_built_in_model_is_sound_and_survives_a_save() {
+fn every_built_in_model_is_valid_and_survives_a_save() {
     for index in 0..EXAMPLES.len() {
         let model = example(index);
         assert_eq!(validate(&model), []);
@@ -342,6 +342,6 @@ fn a_doubtful_csv_cell_is_named() {
         ("a,b\n1,2\n", "no header row"),
     ] {
         let errors = components_csv::read(text).unwrap_err();
-        assert!(errors[0].starts_with(expected), "{errors:?}");
+        assert!(errors[0].to_string().starts_with(expected), "{errors:?}");
     }
 }

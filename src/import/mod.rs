@@ -55,13 +55,21 @@ pub fn import(
         _ => None,
     };
     if foreign.is_none() && campaign_csv::is_campaign(text) {
-        campaign_csv::merge_into(text, &mut model, &mut notes)
-            .map_err(|errors| FileError::Content(path.to_owned(), errors))?;
+        campaign_csv::merge_into(text, &mut model, &mut notes).map_err(|errors| {
+            FileError::Content(
+                path.to_owned(),
+                errors.iter().map(ToString::to_string).collect(),
+            )
+        })?;
         return Ok(Imported { model, notes });
     }
     let Some(foreign) = foreign else {
-        let components = components_csv::read(text)
-            .map_err(|errors| FileError::Content(path.to_owned(), errors))?;
+        let components = components_csv::read(text).map_err(|errors| {
+            FileError::Content(
+                path.to_owned(),
+                errors.iter().map(ToString::to_string).collect(),
+            )
+        })?;
         notes.extend(
             components
                 .notes

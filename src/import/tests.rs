@@ -40,7 +40,7 @@ fn read(path: &std::path::Path) -> Result<Model, disk::FileError> {
             let (waveform, control) = (Waveform::open(path)?, JobControl::default());
             let survey = waveform.survey(None, &Corrections::default(), &control);
             let survey = survey.map_err(|refusal| {
-                disk::FileError::Content(path.to_owned(), vec![refusal.cause])
+                disk::FileError::Content(path.to_owned(), vec![refusal.to_string()])
             })?;
             waveform
                 .profiles(&survey, &control)?

@@ -1,4 +1,4 @@
-//! A waveform on disk, the user's corrections to what is guessed about it, and adding its profiles to a model.
+//! Opens a waveform file, reads it with progress reports, and adds its profiles to a model.
 
 use std::io::{self, BufReader, Cursor, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
@@ -7,8 +7,9 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::Imported;
 use crate::disk::{self, FileError};
-use crate::formats::waveform::{Input, SelectionError, SignalSelection, WaveformSource, matches};
-use crate::model::{Model, Profile, names};
+pub use crate::formats::waveform::Corrections;
+use crate::formats::waveform::{Input, SelectionError, SignalSelection, WaveformSource};
+use crate::model::{Model, Profile};
 use crate::search::control::JobControl;
 
 /// How much of a file is looked at to tell its encoding.
@@ -20,12 +21,12 @@ pub fn is_waveform(path: &Path) -> bool {
 
 pub struct Waveform {
     path: PathBuf,
-    /// A file that is not streamed, in UTF-8.
-    held: Option<Arc<[u8]>>,
+    /// The whole file in UTF-8, or `None` if the file is streamed from disk.
+    contents: Option<Arc<[u8]>>,
     warning: Option<String>,
 }
 
-/// Each core's profile, and what to tell the user.
+/// The profile of each core, and any warning about the file's encoding.
 #[derive(serde::Serialize, serde::Deserialize)]
 pub struct Profiles {
     pub name: String,
@@ -33,36 +34,46 @@ pub struct Profiles {
     warning: Option<String>,
 }
 
-/// Counts what is read, for the progress.
-struct CountingReader(Box<dyn Input>, Arc<AtomicU64>);
+/// A reader that shares its position in the file, from which the progress is worked out.
+struct CountingReader {
+    input: Box<dyn Input>,
+    position: Arc<AtomicU64>,
+}
 
 impl Read for CountingReader {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0
+        self.input
             .read(buffer)
-            .inspect(|&count| _ = self.1.fetch_add(count as u64, Ordering::Relaxed))
+            .inspect(|&count| _ = self.position.fetch_add(count as u64, Ordering::Relaxed))
     }
 }
 
 impl Seek for CountingReader {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        self.0
+        self.input
             .seek(to)
-            .inspect(|&place| self.1.store(place, Ordering::Relaxed))
+            .inspect(|&offset| self.position.store(offset, Ordering::Relaxed))
     }
 }
 
-/// Patterns fit a signal's whole name or its end, with `*` for anything.
-#[derive(Default)]
-pub struct Corrections<'a> {
-    /// Each is `SCOPE` or `SCOPE=PROCESSOR`.
-    pub cores: &'a [String],
-    pub registers: &'a [String],
-    pub excluded: &'a [String],
+/// Why the signals of a waveform file could not be selected. The message names the file.
+#[derive(Debug, thiserror::Error)]
+#[error("{}: {error}", .path.display())]
+pub struct SurveyError {
+    path: PathBuf,
+    error: SelectionError,
+}
+
+impl SurveyError {
+    /// Returns whether naming a clock could fix the error.
+    pub fn lacks_clock(&self) -> bool {
+        self.error.lacks_clock()
+    }
 }
 
 impl Waveform {
-    /// FST and plain VCD are streamed, at any size. A VCD in another encoding is read whole.
+    /// An FST file or a large ASCII VCD is streamed, so its size has no limit. Any other VCD is
+    /// read whole and decoded.
     pub fn open(path: &Path) -> Result<Self, FileError> {
         let mut start = Vec::new();
         disk::open(path)
@@ -77,34 +88,38 @@ impl Waveform {
         if is_fst || is_large_and_plain {
             return Ok(Self {
                 path,
-                held: None,
+                contents: None,
                 warning: None,
             });
         }
         let decoded = disk::read_text(&path)?;
         Ok(Self {
             path,
-            held: Some(decoded.text.into_bytes().into()),
+            contents: Some(decoded.text.into_bytes().into()),
             warning: decoded.warning,
         })
     }
 
     fn read<T>(&self, control: &JobControl, work: impl FnOnce(&WaveformSource) -> T) -> T {
-        let (place, size) = (Arc::<AtomicU64>::default(), std::cell::Cell::new(1));
+        let position = Arc::<AtomicU64>::default();
+        let size = std::cell::Cell::new(1);
         let open = || {
-            let mut input = match &self.held {
+            let mut input = match &self.contents {
                 Some(bytes) => Box::new(Cursor::new(bytes.clone())),
                 None => disk::open(&self.path)?,
             };
             size.set(input.seek(SeekFrom::End(0))?);
-            let mut counted = CountingReader(input, place.clone());
+            let mut counted = CountingReader {
+                input,
+                position: position.clone(),
+            };
             counted.rewind()?;
             Ok(Box::new(BufReader::with_capacity(1 << 16, counted)) as Box<dyn Input>)
         };
         let should_continue = |stage| {
             control.report(
                 stage,
-                place.load(Ordering::Relaxed) as f64 / size.get().max(1) as f64,
+                position.load(Ordering::Relaxed) as f64 / size.get().max(1) as f64,
             );
             !control.should_stop()
         };
@@ -114,30 +129,30 @@ impl Waveform {
         })
     }
 
-    /// The refusal names the file.
+    /// Guesses the clock, the cores and the registers, and then applies the user's corrections.
     pub fn survey(
         &self,
         clock: Option<&str>,
         corrections: &Corrections,
         control: &JobControl,
-    ) -> Result<SignalSelection, SelectionError> {
-        let survey = self.read(control, |source| {
-            let mut survey = SignalSelection::of(source, clock)?;
-            corrections.apply(&mut survey)?;
-            Ok(survey)
+    ) -> Result<SignalSelection, SurveyError> {
+        let selection = self.read(control, |source| {
+            let mut selection = SignalSelection::of(source, clock)?;
+            corrections.apply(&mut selection)?;
+            Ok(selection)
         });
-        survey.map_err(|own: SelectionError| SelectionError {
-            cause: format!("{}: {}", self.path.display(), own.cause),
-            ..own
+        selection.map_err(|error| SurveyError {
+            path: self.path.clone(),
+            error,
         })
     }
 
     pub fn profiles(
         &self,
-        survey: &SignalSelection,
+        selection: &SignalSelection,
         control: &JobControl,
     ) -> Result<Profiles, FileError> {
-        let cores = self.read(control, |source| survey.profiles(source));
+        let cores = self.read(control, |source| selection.profiles(source));
         Ok(Profiles {
             name: self
                 .path
@@ -145,7 +160,8 @@ impl Waveform {
                 .unwrap_or_default()
                 .to_string_lossy()
                 .into_owned(),
-            cores: cores.map_err(|cause| FileError::Content(self.path.clone(), vec![cause]))?,
+            cores: cores
+                .map_err(|error| FileError::Content(self.path.clone(), vec![error.to_string()]))?,
             warning: self.warning.clone(),
         })
     }
@@ -153,95 +169,18 @@ impl Waveform {
 
 impl Profiles {
     pub fn added_to(self, into: &Model) -> Imported {
-        let (mut model, mut notes) = (into.clone(), Vec::from_iter(self.warning));
+        let mut model = into.clone();
+        let mut notes = Vec::from_iter(self.warning);
         model.clear_records();
         if *into == Model::default() {
             model.name = self.name;
         }
-        self.cores
-            .into_iter()
-            .for_each(|(name, profile)| model.attach_profile(&name, profile, &mut notes));
+        for (name, profile) in self.cores {
+            model.attach_profile(&name, profile, &mut notes);
+        }
         notes.push(
             "A waveform holds no reads, so every vulnerability is assumed to be 1".to_owned(),
         );
         Imported { model, notes }
-    }
-}
-
-impl Corrections<'_> {
-    fn apply(&self, survey: &mut SignalSelection) -> Result<(), String> {
-        if !self.cores.is_empty() {
-            survey.cores.clear();
-        }
-        for core in self.cores {
-            let (scope, name) = core
-                .split_once('=')
-                .map_or((core.as_str(), None), |(scope, name)| {
-                    (scope, Some(name.trim()))
-                });
-            let ends_so = |known: &&String| known.ends_with(&format!(".{scope}"));
-            let found: Vec<&String> = survey
-                .scopes
-                .iter()
-                .find(|known| *known == scope)
-                .map_or_else(
-                    || survey.scopes.iter().filter(ends_so).collect(),
-                    |known| vec![known],
-                );
-            let scope = match found[..] {
-                [one] => one.clone(),
-                [] => {
-                    let remedy = names::suggestion(scope, survey.scopes.iter().map(String::as_str));
-                    return Err(format!(
-                        "there is no scope \"{scope}\"; {}",
-                        remedy.unwrap_or("--dry-run lists the signals".to_owned())
-                    ));
-                }
-                [first, second, ..] => {
-                    return Err(format!(
-                        "\"{scope}\" could be {first} or {second}; write the whole scope"
-                    ));
-                }
-            };
-            survey.add_core(&scope);
-            survey
-                .cores
-                .last_mut()
-                .zip(name)
-                .into_iter()
-                .for_each(|(added, name)| name.clone_into(&mut added.1));
-        }
-        if let Some(refusal) = survey.refusal() {
-            return Err(refusal);
-        }
-        if !self.registers.is_empty() {
-            survey
-                .signals
-                .iter_mut()
-                .for_each(|signal| signal.judge((false, "not chosen")));
-        }
-        for (patterns, verdict) in [
-            (self.registers, (true, "chosen")),
-            (self.excluded, (false, "excluded")),
-        ] {
-            for pattern in patterns {
-                let as_end = format!("*.{pattern}");
-                let fitting = survey.signals.iter_mut().filter(|signal| {
-                    signal
-                        .names()
-                        .any(|name| matches(pattern, name) || matches(&as_end, name))
-                });
-                if fitting.fold(0, |count, signal| {
-                    signal.judge(verdict);
-                    count + 1
-                }) == 0
-                {
-                    return Err(format!(
-                        "no signal fits \"{pattern}\"; --dry-run lists them"
-                    ));
-                }
-            }
-        }
-        Ok(())
     }
 }

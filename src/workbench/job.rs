@@ -47,7 +47,10 @@ impl<T: Send + 'static> Job<T> {
         let (control, refuse) = (job.control.clone(), post.clone());
         let run = move || {
             let ended = catch_panic(|| work(&control, &|partial| post(Update::Partial(partial))));
-            post(ended.map_or_else(|cause| Update::internal_error(&cause), Update::Finished));
+            post(ended.map_or_else(
+                |cause| Update::internal_error(&cause.to_string()),
+                Update::Finished,
+            ));
         };
         if let Err(error) = std::thread::Builder::new().spawn(run) {
             refuse(Update::Failed(format!("The job cannot start: {error}.")));

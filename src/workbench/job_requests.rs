@@ -7,7 +7,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::analysis::soft_error::Pnr;
-use crate::formats::waveform::{SelectionError, SignalSelection};
+use crate::formats::waveform::SignalSelection;
 use crate::import::waveform::{self, Corrections, Waveform};
 use crate::model::{Design, Model};
 use crate::report::builder::{ReportBuilder, ReportPage};
@@ -165,12 +165,9 @@ impl JobRequest for Profile {
             }
             Self::SignalSelection(path, clock) => {
                 match open(&path)?.survey(clock.as_deref(), &Corrections::default(), control) {
-                    Err(SelectionError {
-                        cause,
-                        lacks_clock: false,
-                    }) => return Err(cause),
+                    Err(error) if !error.lacks_clock() => return Err(error.to_string()),
                     survey => {
-                        ProfileResult::Surveyed(path, survey.map_err(|refusal| refusal.cause))
+                        ProfileResult::Surveyed(path, survey.map_err(|refusal| refusal.to_string()))
                     }
                 }
             }

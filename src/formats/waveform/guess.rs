@@ -1,34 +1,18 @@
 //! Guesses at the clock, the registers and the cores, from the start of a waveform.
 
-use super::{SelectionError, Signal, SignalSelection, WaveformSource, stream};
+use super::{SelectionError, Signal, SignalSelection, WaveformError, WaveformSource, stream};
 use crate::model::names;
 
-/// The changes that the guesses are made from.
-const SAMPLE: usize = 1_500_000;
-const NO_CLOCK: &str = "no clock was found: no signal named like one rises, and none toggles throughout; dump the clock too, or name it with --clock";
-const CORE_WORDS: [&str; 4] = ["cpu", "core", "proc", "hart"];
+/// How many changes, from the start of the waveform, the guesses are based on.
+const SAMPLED_CHANGES: usize = 1_500_000;
 
-/// Whether `name` fits a pattern in which `*` stands for anything.
-pub fn matches(pattern: &str, name: &str) -> bool {
-    let mut parts = pattern.split('*');
-    let Some(mut rest) = name.strip_prefix(parts.next().unwrap_or_default()) else {
-        return false;
-    };
-    let Some(last) = parts.next_back() else {
-        return rest.is_empty();
-    };
-    parts.all(|part| {
-        rest.split_once(part)
-            .map(|(_, after)| rest = after)
-            .is_some()
-    }) && rest.ends_with(last)
-}
+const CORE_WORDS: [&str; 4] = ["cpu", "core", "proc", "hart"];
 
 fn last_part(name: &str) -> String {
     name.rsplit('.').next().unwrap_or_default().to_lowercase()
 }
 
-fn is_named_clock(signal: &Signal) -> bool {
+fn is_named_like_clock(signal: &Signal) -> bool {
     let is_clock_word = |word: &str| {
         ["clk", "clock"]
             .iter()
@@ -42,7 +26,11 @@ fn is_named_clock(signal: &Signal) -> bool {
         })
 }
 
-fn named_clock(signals: &[Signal], likeliest: &[usize], wanted: &str) -> Result<usize, String> {
+fn find_clock(
+    signals: &[Signal],
+    likeliest: &[usize],
+    wanted: &str,
+) -> Result<usize, SelectionError> {
     let find = |fits: &dyn Fn(&String) -> bool| {
         signals
             .iter()
@@ -51,128 +39,137 @@ fn named_clock(signals: &[Signal], likeliest: &[usize], wanted: &str) -> Result<
     find(&|name| name == wanted)
         .or_else(|| find(&|name| name.ends_with(&format!(".{wanted}"))))
         .ok_or_else(|| {
-            let known = likeliest
+            let candidates = likeliest
                 .iter()
                 .map(|&signal| signals[signal].name.as_str());
-            let listed = known.clone().take(3).collect::<Vec<_>>().join(", ");
-            let remedy =
-                names::suggestion(wanted, known).unwrap_or(format!("the likeliest are {listed}"));
-            format!("there is no clock \"{wanted}\" of one bit; {remedy}")
+            SelectionError::UnknownClock {
+                name: wanted.to_owned(),
+                suggestion: names::suggestion(wanted, candidates.clone()),
+                likeliest: candidates.take(3).map(str::to_owned).collect(),
+            }
         })
 }
 
-/// Calls `step` for the first time steps. Returns whether that was all of them.
+/// Calls `step` for the first time steps. Returns whether the sample covered the whole waveform.
 fn sample(
     source: &WaveformSource,
     signals: &[Signal],
     mut step: impl FnMut(&[(usize, bool)]),
-) -> Result<bool, String> {
+) -> Result<bool, WaveformError> {
     let mut seen = 0;
     stream::steps(source, signals, "Guessing the registers", |changes| {
         step(changes);
         seen += changes.len();
-        seen < SAMPLE
+        seen < SAMPLED_CHANGES
     })?;
-    Ok(seen < SAMPLE)
+    Ok(seen < SAMPLED_CHANGES)
 }
 
 impl SignalSelection {
-    /// `clock` may be a signal's whole name or its end.
+    /// Guesses the selection. If `clock` is given, it is the clock's whole name or the end of that
+    /// name.
     pub fn of(source: &WaveformSource, clock: Option<&str>) -> Result<Self, SelectionError> {
         let (signals, scopes) = stream::declarations(source)?;
-        let (mut rises, mut steps) = (vec![0_u64; signals.len()], 0);
+        let mut rises = vec![0_u64; signals.len()];
+        let mut steps = 0;
         sample(source, &signals, |changes| {
             steps += 1;
-            changes
-                .iter()
-                .for_each(|&(signal, rose)| rises[signal] += u64::from(rose));
+            for &(signal, rose) in changes {
+                rises[signal] += u64::from(rose);
+            }
         })?;
         let mut clocks: Vec<usize> = (0..signals.len())
             .filter(|&signal| signals[signal].bits == 1 && rises[signal] > 0)
             .collect();
         clocks.sort_by_cached_key(|&signal| {
             (
-                !is_named_clock(&signals[signal]),
+                !is_named_like_clock(&signals[signal]),
                 std::cmp::Reverse(rises[signal]),
                 signals[signal].name.len(),
             )
         });
-        // With no telling name, it must at least toggle at nearly every time.
+        // A signal that is not named like a clock must toggle in nearly every time step.
         let is_likely = |&first: &usize| {
-            is_named_clock(&signals[first]) || (rises[first] >= 4 && 5 * rises[first] >= 2 * steps)
+            is_named_like_clock(&signals[first])
+                || (rises[first] >= 4 && 5 * rises[first] >= 2 * steps)
         };
         let clock = match clock {
-            Some(wanted) => named_clock(&signals, &clocks, wanted),
+            Some(wanted) => find_clock(&signals, &clocks, wanted)?,
             None => clocks
                 .first()
                 .copied()
                 .filter(is_likely)
-                .ok_or(NO_CLOCK.to_owned()),
+                .ok_or(SelectionError::NoClock)?,
         };
-        let clock = clock.map_err(|cause| SelectionError {
-            cause,
-            lacks_clock: true,
-        })?;
-        let mut survey = Self {
+        let mut selection = Self {
             signals,
             scopes,
             clocks,
             clock,
             cores: Vec::new(),
         };
-        survey.guess_registers(source)?;
-        survey.guess_cores();
-        Ok(survey)
+        selection.guess_registers(source)?;
+        selection.guess_cores();
+        Ok(selection)
     }
 
-    /// A register changes at most once a cycle, and while the clock is high. In a simulation with no delays so does
-    /// the logic behind it, so the declared type decides too, where the file has a fair share of both types.
-    fn guess_registers(&mut self, source: &WaveformSource) -> Result<(), String> {
-        let (mut timely, mut untimely, mut last) = (
-            vec![0_u64; self.signals.len()],
-            vec![0_u64; self.signals.len()],
-            vec![0; self.signals.len()],
-        );
-        let (mut cycle, mut is_high) = (0_u64, false);
-        let is_whole = sample(source, &self.signals, |changes| {
+    /// A register changes at most once a cycle, and only while the clock is high. In a simulation
+    /// without delays, the logic that a register drives behaves in the same way. The declared type
+    /// (`reg` or `wire`) therefore counts too, if at least a tenth of the signals, but not all, are
+    /// declared as `reg`.
+    fn guess_registers(&mut self, source: &WaveformSource) -> Result<(), WaveformError> {
+        let mut on_edge = vec![0_u64; self.signals.len()];
+        let mut off_edge = vec![0_u64; self.signals.len()];
+        let mut last_cycle = vec![0; self.signals.len()];
+        let mut cycle = 0_u64;
+        let mut is_high = false;
+        let sampled_everything = sample(source, &self.signals, |changes| {
             if let Some(&(_, rose)) = changes.iter().find(|change| change.0 == self.clock) {
-                (cycle, is_high) = (cycle + u64::from(rose), rose);
+                cycle += u64::from(rose);
+                is_high = rose;
             }
             for &(signal, _) in changes.iter().filter(|_| cycle > 0) {
-                let is_first = std::mem::replace(&mut last[signal], cycle) != cycle;
-                *if is_high && is_first {
-                    &mut timely[signal]
+                let is_first = std::mem::replace(&mut last_cycle[signal], cycle) != cycle;
+                if is_high && is_first {
+                    on_edge[signal] += 1;
                 } else {
-                    &mut untimely[signal]
-                } += 1;
+                    off_edge[signal] += 1;
+                }
             }
         })?;
-        let regs = self
+        let declared_regs = self
             .signals
             .iter()
             .filter(|signal| signal.is_declared_reg)
             .count();
-        let types_tell = 10 * regs >= self.signals.len() && regs < self.signals.len();
+        let types_are_informative =
+            10 * declared_regs >= self.signals.len() && declared_regs < self.signals.len();
         for (index, signal) in self.signals.iter_mut().enumerate() {
-            signal.judge(match () {
-                () if index == self.clock || (is_named_clock(signal) && untimely[index] > 0) => {
+            // An asynchronous reset may change a register between edges now and then.
+            let tolerated = on_edge[index].div_ceil(4);
+            let verdict =
+                if index == self.clock || (is_named_like_clock(signal) && off_edge[index] > 0) {
                     (false, "a clock")
-                }
-                // An asynchronous reset may change a register out of turn now and then.
-                () if untimely[index] > timely[index].div_ceil(4) => {
+                } else if off_edge[index] > tolerated {
                     (false, "changes between edges")
-                }
-                () if types_tell && !signal.is_declared_reg => (false, "declared as a wire"),
-                () if timely[index] > 0 => (true, "changes at clock edges"),
-                () if types_tell => (true, "quiet, but declared as a reg"),
-                () if is_whole => (false, "never changes"),
-                () => (true, "quiet at first"),
-            });
+                } else if types_are_informative && !signal.is_declared_reg {
+                    (false, "declared as a wire")
+                } else if on_edge[index] > 0 {
+                    (true, "changes at clock edges")
+                } else if types_are_informative {
+                    (true, "quiet, but declared as a reg")
+                } else if sampled_everything {
+                    (false, "never changes")
+                } else {
+                    (true, "quiet at first")
+                };
+            signal.judge(verdict);
         }
         Ok(())
     }
 
-    /// The outermost scopes that are named like a core and hold no two others, or else the outermost of all.
+    /// Takes as cores the outermost scopes that are named like a core. If such a scope holds
+    /// several cores whose names differ only in their numbers, those inner cores are taken instead.
     fn guess_cores(&mut self) {
         let is_inside = |inner: &str, outer: &str| {
             inner
@@ -207,25 +204,29 @@ impl SignalSelection {
                 .collect()
         };
         let stem = |scope: &String| last_part(scope).replace(char::is_numeric, "");
-        let or_its_twins = |scope: String| {
+        let split_cluster = |scope: String| {
             Some(outermost(&named, Some(&scope)))
                 .filter(|inner| {
-                    inner.len() > 1 && inner.iter().all(|one| stem(one) == stem(&inner[0]))
+                    inner.len() > 1
+                        && inner
+                            .iter()
+                            .all(|other_scope| stem(other_scope) == stem(&inner[0]))
                 })
                 .unwrap_or(vec![scope])
         };
         let mut cores: Vec<String> = outermost(&named, None)
             .into_iter()
-            .flat_map(or_its_twins)
+            .flat_map(split_cluster)
             .collect();
         let registers = || self.signals.iter().filter(|signal| signal.is_register);
-        let held = registers().filter(|signal| {
+        let in_cores = registers().filter(|signal| {
             signal
                 .names()
                 .any(|name| cores.iter().any(|core| is_inside(name, core)))
         });
-        // Scopes that hold so little are more likely parts of a core that are named after it.
-        if 3 * held.count() <= registers().count() {
+        // Scopes that hold at most a third of the registers are more likely to be parts of a core
+        // than whole cores, so the top-level scopes are taken instead.
+        if 3 * in_cores.count() <= registers().count() {
             cores = self
                 .scopes
                 .iter()
@@ -234,7 +235,12 @@ impl SignalSelection {
                 .cloned()
                 .collect();
         }
-        cores.extend(cores.is_empty().then(String::new));
-        cores.iter().for_each(|scope| self.add_core(scope));
+        if cores.is_empty() {
+            // The empty scope holds every signal.
+            cores.push(String::new());
+        }
+        for scope in &cores {
+            self.add_core(scope);
+        }
     }
 }

@@ -1,7 +1,10 @@
 //! Profiles from VCD and FST waveforms: the sizes of registers and the cycles in which they change.
 //!
-//! A cycle begins with each rising edge of the clock. A waveform holds no reads, so it gives no vulnerability.
+//! A cycle begins with each rising edge of the clock. A waveform does not record reads, so it gives
+//! no vulnerability.
 
+mod corrections;
+mod error;
 mod fst_sizes;
 mod guess;
 mod stream;
@@ -13,23 +16,26 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use crate::model::{Profile, Register};
-pub use guess::matches;
+pub use corrections::Corrections;
+pub use error::{SelectionError, WaveformError};
 pub use stream::{Input, WaveformSource};
 
-/// One signal, under the most telling of its names.
+/// One signal. If it has several names, `name` is the first that is declared as a `reg`, or else
+/// the first of all.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Signal {
-    /// With its scopes, joined by dots.
+    /// The signal's scopes and its name, joined by dots.
     pub name: String,
     aliases: Vec<String>,
     pub bits: u32,
     is_declared_reg: bool,
-    /// Why it looks like a register, or like none.
+    /// Why the signal is or is not taken for a register.
     pub reason: Cow<'static, str>,
     pub is_register: bool,
 }
 
-/// What is to be imported. It starts as a guess, for the user to see and correct.
+/// The clock, cores and registers to import. The selection starts as a guess, which the user can
+/// see and correct.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct SignalSelection {
     pub signals: Vec<Signal>,
@@ -41,26 +47,26 @@ pub struct SignalSelection {
     pub cores: Vec<(String, String)>,
 }
 
-#[derive(Debug)]
-pub struct SelectionError {
-    pub cause: String,
-    /// Whether naming a clock would mend it.
-    pub lacks_clock: bool,
+/// Counts the cycles in which something changes, however often it changes within a cycle. Changes
+/// before the first rising edge of the clock are in cycle 0, and do not count.
+#[derive(Clone, Default)]
+struct ActiveCycles {
+    count: u64,
+    last_cycle: u64,
 }
 
-impl From<String> for SelectionError {
-    fn from(cause: String) -> Self {
-        Self {
-            cause,
-            lacks_clock: false,
-        }
+impl ActiveCycles {
+    fn record(&mut self, cycle: u64) {
+        self.count += u64::from(self.last_cycle != cycle);
+        self.last_cycle = cycle;
     }
 }
 
 impl Signal {
-    /// Says whether it is a register, and why.
+    /// Records whether the signal is a register, and why.
     pub fn judge(&mut self, (is_register, reason): (bool, &'static str)) {
-        (self.is_register, self.reason) = (is_register, reason.into());
+        self.is_register = is_register;
+        self.reason = reason.into();
     }
 
     pub fn names(&self) -> impl Iterator<Item = &String> {
@@ -69,7 +75,8 @@ impl Signal {
 }
 
 impl SignalSelection {
-    /// A scope's last part, unless another core's is the same.
+    /// Adds `scope` as a core. The core is named after the last part of the scope, or after the
+    /// whole scope if another core has that name.
     pub fn add_core(&mut self, scope: &str) {
         let short = scope
             .rsplit('.')
@@ -83,7 +90,8 @@ impl SignalSelection {
         ));
     }
 
-    /// The innermost core that the signal is in, and its name there.
+    /// Returns the index of the innermost core that holds the signal, and the signal's name within
+    /// that core.
     pub fn home<'a>(&self, signal: &'a Signal) -> Option<(usize, &'a str)> {
         let within = |name: &'a String| {
             let inside = |(core, (scope, _)): (usize, &(String, String))| {
@@ -105,32 +113,32 @@ impl SignalSelection {
         signal.names().find_map(within)
     }
 
-    /// Why the cores cannot be taken as they are.
-    pub fn refusal(&self) -> Option<String> {
-        self.cores
-            .iter()
-            .enumerate()
-            .find_map(|(index, (scope, name))| match () {
-                () if name.trim().is_empty() => {
-                    Some(format!("the core \"{scope}\" has no name; give it one"))
-                }
-                () if self.cores[..index]
-                    .iter()
-                    .any(|other| other.0 == *scope || other.1 == *name) =>
-                {
-                    Some(format!(
-                        "two cores are \"{name}\"; give each its own scope and name"
-                    ))
-                }
-                () => None,
-            })
+    /// Returns why the list of cores cannot be imported, or `None` if it can.
+    pub fn refusal(&self) -> Option<SelectionError> {
+        for (index, (scope, name)) in self.cores.iter().enumerate() {
+            if name.trim().is_empty() {
+                return Some(SelectionError::UnnamedCore {
+                    scope: scope.clone(),
+                });
+            }
+            if self.cores[..index]
+                .iter()
+                .any(|(other_scope, other_name)| other_scope == scope || other_name == name)
+            {
+                return Some(SelectionError::DuplicateCore { name: name.clone() });
+            }
+        }
+        None
     }
 
     pub fn describe(&self) -> Vec<String> {
+        // The last entry counts the registers that are outside every core.
         let mut counts = vec![(0, 0); self.cores.len() + 1];
         for signal in self.signals.iter().filter(|signal| signal.is_register) {
-            let count = &mut counts[self.home(signal).map_or(self.cores.len(), |home| home.0)];
-            *count = (count.0 + 1, count.1 + u64::from(signal.bits));
+            let (registers, bits) =
+                &mut counts[self.home(signal).map_or(self.cores.len(), |home| home.0)];
+            *registers += 1;
+            *bits += u64::from(signal.bits);
         }
         let mut lines = vec![format!(
             "The clock is {} (--clock)",
@@ -142,47 +150,45 @@ impl SignalSelection {
             )
         };
         lines.extend(self.cores.iter().zip(&counts).map(core));
-        let (others, outside) = (
-            self.signals
-                .iter()
-                .filter(|signal| !signal.is_register)
-                .count(),
-            counts[self.cores.len()].0,
-        );
+        let others = self
+            .signals
+            .iter()
+            .filter(|signal| !signal.is_register)
+            .count();
+        let outside = counts[self.cores.len()].0;
         lines.push(format!("Left out {others} signals that are no registers, and {outside} registers outside the cores (--registers, --exclude)"));
         lines
     }
 
-    /// Each core's name and profile. A core is busy in the cycles in which one of its registers changes.
-    pub fn profiles(&self, source: &WaveformSource) -> Result<Vec<(String, Profile)>, String> {
+    /// Returns the name and profile of each core that has registers. A core is busy in the cycles
+    /// in which one of its registers changes.
+    pub fn profiles(
+        &self,
+        source: &WaveformSource,
+    ) -> Result<Vec<(String, Profile)>, WaveformError> {
         let homes: Vec<Option<(usize, &str)>> = self
             .signals
             .iter()
             .map(|signal| self.home(signal).filter(|_| signal.is_register))
             .collect();
-        // For each signal and each core: its active cycles, and the last of them.
-        let (mut active, mut busy, mut cycle) = (
-            vec![(0_u64, 0); self.signals.len()],
-            vec![(0_u64, 0); self.cores.len()],
-            0_u64,
-        );
+        let mut active = vec![ActiveCycles::default(); self.signals.len()];
+        let mut busy = vec![ActiveCycles::default(); self.cores.len()];
+        let mut cycle = 0_u64;
         stream::steps(source, &self.signals, "Counting cycles", |changes| {
             cycle += u64::from(changes.contains(&(self.clock, true)));
             for &(signal, _) in changes {
                 let Some((core, _)) = homes[signal] else {
                     continue;
                 };
-                for (count, last) in [&mut active[signal], &mut busy[core]] {
-                    *count += u64::from(std::mem::replace(last, cycle) != cycle);
-                }
+                active[signal].record(cycle);
+                busy[core].record(cycle);
             }
             true
         })?;
         if cycle == 0 {
-            return Err(format!(
-                "the clock {} never rises; name another clock",
-                self.signals[self.clock].name
-            ));
+            return Err(WaveformError::ClockNeverRises {
+                clock: self.signals[self.clock].name.clone(),
+            });
         }
         let mut registers = vec![Vec::new(); self.cores.len()];
         for (signal, (core, name)) in homes
@@ -193,19 +199,19 @@ impl SignalSelection {
             registers[core].push(Register {
                 name: name.to_owned(),
                 bits: self.signals[signal].bits.into(),
-                active_cycles: active[signal].0 as f64,
+                active_cycles: active[signal].count as f64,
                 vulnerability: None,
             });
         }
         if registers.iter().all(Vec::is_empty) {
-            return Err("no signal in a core looks like a register; choose the cores and the registers (--core, --registers)".to_owned());
+            return Err(WaveformError::NoRegisters);
         }
         let mut profiles = Vec::new();
-        for (((_, name), mut registers), (busy, _)) in self.cores.iter().zip(registers).zip(busy) {
+        for (((_, name), mut registers), busy) in self.cores.iter().zip(registers).zip(busy) {
             registers.sort_by(|a, b| a.name.cmp(&b.name));
             let profile = Profile {
                 cycles: Some(cycle as f64),
-                busy_cycles: busy as f64,
+                busy_cycles: busy.count as f64,
                 vulnerability: None,
                 registers: Arc::new(registers),
             };

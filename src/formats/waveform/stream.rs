@@ -1,4 +1,5 @@
-//! The only user of wellen: a waveform's signals, and their changes one time step after another.
+//! Reads a waveform's signals, and their changes one time step after another. No other module uses
+//! wellen.
 
 use std::collections::HashMap;
 use std::io::{self, BufRead, Seek};
@@ -6,71 +7,65 @@ use std::io::{self, BufRead, Seek};
 use wellen::stream::{Filter, StreamError, StreamingWaveform};
 use wellen::{FileFormat, Hierarchy, LoadOptions, SignalRef, SignalValueRef, VarType};
 
-use super::{Signal, fst_sizes, vcd_text};
+use super::{Signal, WaveformError, fst_sizes, vcd_text};
 use crate::panics::catch_panic;
 
 /// A wider signal is a memory dump, or a damaged header.
-const MAX_BITS: u32 = 1 << 24;
-const MAX_DEPTH: usize = 256;
+pub(super) const MAX_BITS: u32 = 1 << 24;
+pub(super) const MAX_DEPTH: usize = 256;
 const STEPS_PER_STOP_CHECK: u64 = 1 << 14;
 
 pub trait Input: BufRead + Seek + Send + Sync {}
 impl<T: BufRead + Seek + Send + Sync> Input for T {}
 
-/// A waveform file. It is read more than once, and never held whole.
+/// A waveform file, which is streamed from its start once for each pass.
 pub struct WaveformSource<'a> {
-    /// Opens it from its start.
+    /// Opens the file at its start.
     pub open: &'a dyn Fn() -> io::Result<Box<dyn Input>>,
-    /// Is asked now and then, with the stage that the reading is in.
+    /// The reader calls this now and then with its current stage, and stops if the answer is false.
     pub should_continue: &'a dyn Fn(&'static str) -> bool,
 }
 
 impl WaveformSource<'_> {
-    pub(super) fn input(&self) -> Result<Box<dyn Input>, String> {
-        (self.open)().map_err(|error| error.to_string())
+    pub(super) fn input(&self) -> Result<Box<dyn Input>, WaveformError> {
+        Ok((self.open)()?)
     }
 
-    /// `count` is of the lines or the changes so far.
-    pub(super) fn check_in(&self, stage: &'static str, count: u64) -> Result<(), String> {
+    /// Now and then, asks whether to go on. `count` is the number of lines or changes read so far.
+    pub(super) fn check_for_stop(
+        &self,
+        stage: &'static str,
+        count: u64,
+    ) -> Result<(), WaveformError> {
         if count % STEPS_PER_STOP_CHECK == 1 && !(self.should_continue)(stage) {
-            return Err("the import was stopped".to_owned());
+            return Err(WaveformError::Stopped);
         }
         Ok(())
     }
 }
 
-fn damaged(cause: impl ToString) -> String {
-    let cause: String = cause
-        .to_string()
-        .split_whitespace()
-        .collect::<Vec<_>>()
-        .join(" ")
-        .chars()
-        .take(160)
-        .collect();
-    format!(
-        "it is not a whole VCD or FST file ({cause}); it may be cut off, so write it again and let the simulator finish"
-    )
-}
-
-/// wellen panics on some damaged files.
+/// Opens the waveform and runs `work` on it. wellen panics on some damaged files, so a panic is
+/// reported as damage.
 fn with_waveform<T>(
     source: &WaveformSource,
-    work: impl FnOnce(StreamingWaveform<Box<dyn Input>>) -> Result<T, String>,
-) -> Result<T, String> {
+    work: impl FnOnce(StreamingWaveform<Box<dyn Input>>) -> Result<T, WaveformError>,
+) -> Result<T, WaveformError> {
     let input = source.input()?;
-    catch_panic(|| work(wellen::stream::read(input, &LoadOptions::default()).map_err(damaged)?))
-        .map_err(damaged)?
+    catch_panic(|| {
+        work(wellen::stream::read(input, &LoadOptions::default()).map_err(WaveformError::damaged)?)
+    })
+    .map_err(WaveformError::damaged)?
 }
 
-/// The bit vectors that are no parameters, and all scopes.
-pub fn declarations(source: &WaveformSource) -> Result<(Vec<Signal>, Vec<String>), String> {
+/// Returns the signals, which are the bit vectors other than parameters, and the names of all
+/// scopes.
+pub fn declarations(source: &WaveformSource) -> Result<(Vec<Signal>, Vec<String>), WaveformError> {
     let mut input = source.input()?;
-    let start = input.fill_buf().map_err(|error| error.to_string())?;
+    let start = input.fill_buf()?;
     if start.trim_ascii_start().starts_with(b"$") {
         vcd_text::check(source)?;
     } else if fst_sizes::is_fst(start) {
-        fst_sizes::check(&mut input).map_err(damaged)?;
+        fst_sizes::check(&mut input).map_err(WaveformError::damaged)?;
     }
     with_waveform(source, |waveform| {
         let hierarchy = waveform.hierarchy();
@@ -85,9 +80,9 @@ pub fn declarations(source: &WaveformSource) -> Result<(Vec<Signal>, Vec<String>
     })
 }
 
-fn declared(hierarchy: &Hierarchy) -> Result<(Vec<Signal>, Vec<SignalRef>), String> {
+fn declared(hierarchy: &Hierarchy) -> Result<(Vec<Signal>, Vec<SignalRef>), WaveformError> {
     if hierarchy.file_format() == FileFormat::Ghw {
-        return Err("GHW is not read; have the simulator write VCD or FST".to_owned());
+        return Err(WaveformError::Ghw);
     }
     let inner = |scopes: Vec<wellen::ScopeRef>| {
         scopes
@@ -99,16 +94,12 @@ fn declared(hierarchy: &Hierarchy) -> Result<(Vec<Signal>, Vec<SignalRef>), Stri
         .fold(hierarchy.scopes().collect(), |scopes, _| inner(scopes))
         .is_empty()
     {
-        return Err(format!(
-            "its scopes are nested more than {MAX_DEPTH} deep; dump fewer levels"
-        ));
+        return Err(WaveformError::ScopesTooDeep);
     }
     let mut references = Vec::new();
-    let (mut signals, mut by_reference, mut uses) = (
-        Vec::<Signal>::new(),
-        HashMap::new(),
-        HashMap::<String, usize>::new(),
-    );
+    let mut signals = Vec::<Signal>::new();
+    let mut by_reference = HashMap::new();
+    let mut name_counts = HashMap::<String, usize>::new();
     for variable in hierarchy
         .all_vars()
         .map(|variable| &hierarchy[variable])
@@ -120,31 +111,27 @@ fn declared(hierarchy: &Hierarchy) -> Result<(Vec<Signal>, Vec<SignalRef>), Stri
         else {
             continue;
         };
-        let (mut name, is_declared_reg) = (
-            variable.full_name(hierarchy),
-            variable.var_type() == VarType::Reg,
-        );
+        let mut name = variable.full_name(hierarchy);
+        let is_declared_reg = variable.var_type() == VarType::Reg;
         if bits > MAX_BITS {
-            return Err(format!(
-                "the signal {name} has {bits} bits, more than the limit of {MAX_BITS}; leave it out of the dump"
-            ));
+            return Err(WaveformError::SignalTooWide { name, bits });
         }
-        let used = uses.entry(name.clone()).or_default();
-        *used += 1;
-        name += &if *used > 1 {
-            format!(" ({used})")
-        } else {
-            String::new()
-        };
+        let occurrence = name_counts.entry(name.clone()).or_default();
+        *occurrence += 1;
+        if *occurrence > 1 {
+            name += &format!(" ({occurrence})");
+        }
         match by_reference
             .get(&variable.signal_ref())
-            .map(|&known: &usize| &mut signals[known])
+            .map(|&existing: &usize| &mut signals[existing])
         {
-            Some(known) if is_declared_reg && !known.is_declared_reg => {
-                known.aliases.push(std::mem::replace(&mut known.name, name));
-                known.is_declared_reg = true;
+            Some(existing) if is_declared_reg && !existing.is_declared_reg => {
+                existing
+                    .aliases
+                    .push(std::mem::replace(&mut existing.name, name));
+                existing.is_declared_reg = true;
             }
-            Some(known) => known.aliases.push(name),
+            Some(existing) => existing.aliases.push(name),
             None => {
                 by_reference.insert(variable.signal_ref(), signals.len());
                 references.push(variable.signal_ref());
@@ -162,7 +149,8 @@ fn declared(hierarchy: &Hierarchy) -> Result<(Vec<Signal>, Vec<SignalRef>), Stri
     Ok((signals, references))
 }
 
-/// A value's hash. That of a single 0 is 0, and that of a single 1 is 1.
+/// Hashes a value. A single bit hashes to 0 if it is 0 and to 1 if it is 1, so that rising edges
+/// can be recognized.
 fn fingerprint(value: SignalValueRef, is_joined: bool) -> u64 {
     let SignalValueRef::BitVec(bits) = value else {
         return 0;
@@ -180,22 +168,31 @@ fn fingerprint(value: SignalValueRef, is_joined: bool) -> u64 {
     }
 }
 
-/// For each time at which something changes, calls `step` with (signal, whether it went from 0 to 1), until that returns false.
-/// Only the last value at each time counts, and a signal's first value is no change.
+/// Why the stream of changes was left before its end.
+#[derive(Debug)]
+enum Halt {
+    /// The caller has seen as many time steps as it needs.
+    Enough,
+    Failed(WaveformError),
+}
+
+/// Calls `step` for each time at which something changes, until `step` returns false. Each change
+/// is the index of a signal and whether the signal rose from 0 to 1. Only the last value at each
+/// time counts, and the first value of a signal is not a change.
 pub fn steps(
     source: &WaveformSource,
     signals: &[Signal],
     stage: &'static str,
     mut step: impl FnMut(&[(usize, bool)]) -> bool,
-) -> Result<(), String> {
+) -> Result<(), WaveformError> {
     with_waveform(source, |mut waveform| {
         let (now_declared, references) = declared(waveform.hierarchy())?;
         if !now_declared
             .iter()
-            .map(|own| (&own.name, own.bits))
-            .eq(signals.iter().map(|own| (&own.name, own.bits)))
+            .map(|signal| (&signal.name, signal.bits))
+            .eq(signals.iter().map(|signal| (&signal.name, signal.bits)))
         {
-            return Err("the file has changed since it was first read; import it again".to_owned());
+            return Err(WaveformError::FileChanged);
         }
         let is_joined: Vec<bool> = references
             .iter()
@@ -209,27 +206,26 @@ pub fn steps(
                 .max()
                 .unwrap_or(0)
         ];
-        references
-            .iter()
-            .enumerate()
-            .for_each(|(signal, reference)| signal_of[reference.index()] = Some(signal));
-        let (mut settled, mut pending, mut changes, mut now) = (
-            vec![None; signals.len()],
-            Vec::<(usize, u64)>::new(),
-            Vec::new(),
-            0,
-        );
+        for (signal, reference) in references.iter().enumerate() {
+            signal_of[reference.index()] = Some(signal);
+        }
+        let mut settled = vec![None; signals.len()];
+        let mut pending = Vec::<(usize, u64)>::new();
+        let mut changes = Vec::new();
+        let mut now = 0;
         let mut latest = vec![0; signals.len()];
         let mut end_step = |pending: &mut Vec<(usize, u64)>| {
-            pending
-                .iter()
-                .for_each(|&(signal, value)| latest[signal] = value);
+            for &(signal, value) in pending.iter() {
+                latest[signal] = value;
+            }
             changes.clear();
             for (signal, _) in pending.drain(..) {
                 let before = settled[signal]
                     .replace(latest[signal])
                     .filter(|&before| before != latest[signal]);
-                changes.extend(before.map(|before| (signal, before == 0 && latest[signal] == 1)));
+                if let Some(before) = before {
+                    changes.push((signal, before == 0 && latest[signal] == 1));
+                }
             }
             changes.is_empty() || step(&changes)
         };
@@ -241,23 +237,20 @@ pub fn steps(
         let mut count = 0;
         let streamed = waveform.stream_changes(filter, |time, reference, value| {
             count += 1;
-            source.check_in(stage, count).map_err(Some)?;
+            source.check_for_stop(stage, count).map_err(Halt::Failed)?;
             if std::mem::replace(&mut now, time) != time && !end_step(&mut pending) {
-                return Err(None);
+                return Err(Halt::Enough);
             }
-            pending.extend(
-                signal_of
-                    .get(reference.index())
-                    .copied()
-                    .flatten()
-                    .map(|signal| (signal, fingerprint(value, is_joined[signal]))),
-            );
+            if let Some(&Some(signal)) = signal_of.get(reference.index()) {
+                pending.push((signal, fingerprint(value, is_joined[signal])));
+            }
             Ok(())
         });
         match streamed {
             Ok(()) => _ = end_step(&mut pending),
-            Err(StreamError::Callback(stop)) => return stop.map_or(Ok(()), Err),
-            Err(StreamError::Wellen(error)) => return Err(damaged(error)),
+            Err(StreamError::Callback(Halt::Enough)) => {}
+            Err(StreamError::Callback(Halt::Failed(error))) => return Err(error),
+            Err(StreamError::Wellen(error)) => return Err(WaveformError::damaged(error)),
         }
         Ok(())
     })

@@ -1,27 +1,24 @@
-//! What wellen would pass over in a VCD: an end in the middle of a line, and time that runs backwards.
+//! Checks a VCD for damage that wellen would accept silently: a file that ends in the middle of a
+//! line, and time that runs backwards.
 
 use std::collections::HashSet;
 
-use super::WaveformSource;
+use super::{WaveformError, WaveformSource};
 
-pub fn check(source: &WaveformSource) -> Result<(), String> {
+pub fn check(source: &WaveformSource) -> Result<(), WaveformError> {
     let mut input = source.input()?;
-    let (mut line, mut is_in_body, mut latest) = (Vec::new(), false, 0_u64);
-    let mut codes = HashSet::new();
+    let mut line = Vec::new();
+    let mut is_in_body = false;
+    let mut latest = 0_u64;
+    let mut signal_codes = HashSet::new();
     for number in 1_u64.. {
-        source.check_in("Checking the waveform", number)?;
+        source.check_for_stop("Checking the waveform", number)?;
         line.clear();
-        if input
-            .read_until(b'\n', &mut line)
-            .map_err(|error| error.to_string())?
-            == 0
-        {
+        if input.read_until(b'\n', &mut line)? == 0 {
             break;
         }
-        let (text, is_whole) = (
-            line.trim_ascii(),
-            line.last().is_some_and(u8::is_ascii_whitespace),
-        );
+        let text = line.trim_ascii();
+        let is_terminated = line.last().is_some_and(u8::is_ascii_whitespace);
         let time = text
             .strip_prefix(b"#")
             .filter(|_| is_in_body)
@@ -38,7 +35,7 @@ pub fn check(source: &WaveformSource) -> Result<(), String> {
                 .filter(|word| !word.is_empty())
         };
         if text.starts_with(b"$var") {
-            codes.extend(words().nth(3).map(<[u8]>::to_vec));
+            signal_codes.extend(words().nth(3).map(<[u8]>::to_vec));
         }
         let is_a_change = || {
             let code = if matches!(text.first(), Some(b'b' | b'r')) {
@@ -46,21 +43,20 @@ pub fn check(source: &WaveformSource) -> Result<(), String> {
             } else {
                 text.get(1..)
             };
-            !text.starts_with(b"#") && code.is_some_and(|code| codes.contains(code))
+            !text.starts_with(b"#") && code.is_some_and(|code| signal_codes.contains(code))
         };
-        if !is_whole
+        if !is_terminated
             && !text.ends_with(b"$end")
             && !is_a_change()
             && time.is_none_or(|time| time <= latest)
         {
-            return Err(format!(
-                "line {number}: the file is cut off in the middle of this line; write it again, or remove the line"
-            ));
+            return Err(WaveformError::CutOffInLine { line: number });
         }
         if time.is_some_and(|time| time < latest) {
-            return Err(format!(
-                "line {number}: the time runs backwards from {latest}; check that the file is of one run"
-            ));
+            return Err(WaveformError::TimeRunsBackwards {
+                line: number,
+                latest,
+            });
         }
         latest = time.unwrap_or(latest);
         is_in_body = is_in_body || text.windows(15).any(|word| word == b"$enddefinitions");
@@ -68,6 +64,6 @@ pub fn check(source: &WaveformSource) -> Result<(), String> {
     if is_in_body {
         Ok(())
     } else {
-        Err("the file is cut off before its $enddefinitions; write it again".to_owned())
+        Err(WaveformError::CutOffInHeader)
     }
 }

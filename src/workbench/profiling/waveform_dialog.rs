@@ -67,7 +67,7 @@ impl WaveformDialog {
                 .guessed
                 .as_ref()
                 .ok()
-                .and_then(SignalSelection::refusal);
+                .and_then(|survey| Some(survey.refusal()?.to_string()));
             let label = if self.guessed.is_ok() {
                 "Take these"
             } else {

@@ -98,7 +98,7 @@ pub fn focus_and_select(context: &egui::Context, id: Id, text: &str) {
 }
 
 pub fn figure(text: &str, range: Range) -> Result<f64, String> {
-    let value = read_typed(text)?;
+    let value = read_typed(text).map_err(|error| error.to_string())?;
     range.refusal(value).map_or(Ok(value), |refusal| {
         Err(format!("{} {refusal}", exact(value)))
     })

@@ -1,8 +1,9 @@
-//! The little of RON's syntax that the `ron` crate does not expose: where things stand, and tidy layout.
+//! The parts of RON's syntax that the `ron` crate does not expose: the positions of tokens and
+//! fields, and a readable layout.
 
-use super::number;
+mod layout;
 
-const LINE_WIDTH: usize = 120;
+pub use layout::tidy;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Token<'a> {
@@ -15,7 +16,7 @@ impl Token<'_> {
         self.text.starts_with("//") || self.text.starts_with("/*")
     }
 
-    /// +1 for an opening bracket, -1 for a closing one.
+    /// Returns +1 for an opening bracket, -1 for a closing bracket, and 0 for any other token.
     fn nesting(&self) -> i32 {
         match self.text {
             "(" | "[" | "{" => 1,
@@ -72,7 +73,8 @@ fn token_length(rest: &str) -> Option<usize> {
 }
 
 fn block_comment_length(bytes: &[u8]) -> Option<usize> {
-    let (mut depth, mut at) = (1, 2);
+    let mut depth = 1;
+    let mut at = 2;
     while depth > 0 {
         let change = match bytes.get(at..at + 2)? {
             b"/*" => 1,
@@ -85,27 +87,33 @@ fn block_comment_length(bytes: &[u8]) -> Option<usize> {
     Some(at)
 }
 
-/// A field or a list item: its value's first token, and what stands in its brackets.
+/// A field or a list item, with the first token of its value and the items inside the value's
+/// brackets. A list item has an empty name.
 pub struct Item<'a> {
     pub name: &'a str,
     pub value: Token<'a>,
     pub items: Vec<Item<'a>>,
 }
 
-/// The top-level fields of any text, valid or not, with what they hold down to `deepest` brackets.
-pub fn outline(text: &str, deepest: i32) -> Vec<Item<'_>> {
+/// Returns the top-level fields of any text, valid or not, with their contents down to `max_depth`
+/// levels of brackets.
+pub fn outline(text: &str, max_depth: i32) -> Vec<Item<'_>> {
     let mut open: Vec<Vec<Item>> = Vec::new();
-    let (mut depth, mut previous) = (0, "");
+    let mut depth = 0;
+    let mut previous = "";
     let close = |open: &mut Vec<Vec<_>>| {
         let items = open.pop().unwrap_or_default();
-        if let Some(Item { items: own, .. }) = open.last_mut().and_then(|outer| outer.last_mut()) {
-            *own = items;
+        if let Some(Item {
+            items: children, ..
+        }) = open.last_mut().and_then(|outer| outer.last_mut())
+        {
+            *children = items;
         }
     };
     for token in tokens(text).filter(|token| !token.is_comment()) {
         if let Some(items) = open
             .last_mut()
-            .filter(|_| depth <= deepest && token.nesting() >= 0)
+            .filter(|_| depth <= max_depth && token.nesting() >= 0)
         {
             match (previous, items.last_mut()) {
                 (":", Some(item)) => (item.name, item.value) = (item.value.text, token),
@@ -118,63 +126,13 @@ pub fn outline(text: &str, deepest: i32) -> Vec<Item<'_>> {
             }
         }
         match token.nesting() {
-            1 if depth < deepest => open.push(Vec::new()),
+            1 if depth < max_depth => open.push(Vec::new()),
             -1 if depth == 1 => break,
-            -1 if depth <= deepest => close(&mut open),
+            -1 if depth <= max_depth => close(&mut open),
             _ => {}
         }
-        (depth, previous) = ((depth + token.nesting()).max(0), token.text);
+        depth = (depth + token.nesting()).max(0);
+        previous = token.text;
     }
     open.into_iter().next().unwrap_or_default()
-}
-
-/// Lays compact RON out for reading and diffing: a group stays on one line if it fits.
-pub fn tidy(compact: &str) -> String {
-    let tokens: Vec<Token> = tokens(compact).collect();
-    let mut out = String::new();
-    write_item(&tokens, 0, &mut out);
-    out + "\n"
-}
-
-fn one_line(tokens: &[Token]) -> String {
-    let mut line = String::new();
-    for token in tokens {
-        // Whole numbers, such as a seed, may not fit an f64 and stay as they are.
-        match token.text.parse() {
-            Ok(value) if token.text.contains('.') => line += &number::exact(value),
-            _ => line += token.text,
-        }
-        if matches!(token.text, "," | ":") {
-            line.push(' ');
-        }
-    }
-    line
-}
-
-fn write_item(item: &[Token], depth: usize, out: &mut String) {
-    let indent = "    ".repeat(depth);
-    let line = one_line(item);
-    let Some(open) = item.iter().position(|token| token.nesting() > 0) else {
-        return out.push_str(&(indent + &line));
-    };
-    let inside = &item[open + 1..item.len() - 1];
-    let is_top_level_list = depth == 1 && item[open].text == "[";
-    let is_number_list = inside
-        .iter()
-        .all(|t| t.text == "," || t.text.starts_with(|c: char| c.is_ascii_digit()));
-    let fits = indent.len() + line.chars().count() < LINE_WIDTH;
-    if is_number_list || (fits && depth > 0 && !is_top_level_list) {
-        return out.push_str(&(indent + &line));
-    }
-    out.push_str(&format!("{indent}{}\n", one_line(&item[..=open])));
-    let mut nesting = 0;
-    let is_separator = |token: &Token| {
-        nesting += token.nesting();
-        nesting == 0 && token.text == ","
-    };
-    for inner in inside.split(is_separator).filter(|inner| !inner.is_empty()) {
-        write_item(inner, depth + 1, out);
-        out.push_str(",\n");
-    }
-    out.push_str(&(indent + item[item.len() - 1].text));
 }
