@@ -1,11 +1,13 @@
-//! What the importers of applications share: the figures that their files lack, and merging into a model.
+//! What the TGFF and OpenDSE importers share: defaults for the figures that their files lack, and
+//! merging the result into a model.
 
 use std::collections::HashMap;
 
 use super::number::exact;
 use crate::model::{Component, FailureLaw, JOB_MARK, Kind, Model, RELEASE_MARK, names};
 
-/// Figures that no TGFF or OpenDSE file carries. `None` takes the default, which the notes then name.
+/// Figures that TGFF and OpenDSE files do not carry. A figure that is `None` gets a built-in
+/// default, and a note tells the user so.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ImportDefaults {
     pub fit: Option<f64>,
@@ -17,20 +19,21 @@ pub struct ImportDefaults {
 #[derive(Clone, Debug, Default)]
 pub struct ImportedApplication {
     pub model: Model,
-    /// The types of processor, where the file names types but draws no platform.
+    /// The component names of the processor types, if the file lists types but describes no
+    /// platform.
     pub processor_types: Vec<String>,
-    /// What was skipped or assumed.
+    /// Notes for the user on what was skipped or assumed.
     pub notes: Vec<String>,
 }
 
 pub const ASSUMED_RATES_NOTE: &str = "Imported; the failure rates are assumed";
 
-/// A name without the marks that schedules use to refer to tasks.
+/// Replaces the characters that schedules use as separators when they refer to a task.
 pub fn task_name(name: &str) -> String {
     name.replace([JOB_MARK, RELEASE_MARK], "_")
 }
 
-/// A product to twelve digits, so that 0.26 ms is 0.00026 s.
+/// Multiplies and rounds to twelve significant digits, so that 0.26 ms becomes exactly 0.00026 s.
 pub fn times(value: f64, factor: f64) -> f64 {
     if factor == 1.0 {
         value
@@ -48,7 +51,7 @@ impl ImportedApplication {
         }
     }
 
-    /// The given figure, or else the default, with a note.
+    /// Returns `given`, or else returns `default` and notes the assumption.
     pub fn assume(&mut self, given: Option<f64>, default: f64, what: &str, flag: &str) -> f64 {
         given.unwrap_or_else(|| {
             self.note(format!(
@@ -59,21 +62,21 @@ impl ImportedApplication {
         })
     }
 
-    pub fn bandwidth(&mut self, assumptions: &ImportDefaults) -> f64 {
+    pub fn bandwidth(&mut self, defaults: &ImportDefaults) -> f64 {
         self.assume(
-            assumptions.bandwidth_bits_per_s,
+            defaults.bandwidth_bits_per_s,
             1e9,
             "bit/s for interconnects",
             "--bandwidth",
         )
     }
 
-    pub fn component(&mut self, name: &str, kind: Kind, assumptions: &ImportDefaults) -> Component {
-        let fit = self.assume(assumptions.fit, 100.0, "FIT for permanent faults", "--fit");
+    pub fn component(&mut self, name: &str, kind: Kind, defaults: &ImportDefaults) -> Component {
+        let fit = self.assume(defaults.fit, 100.0, "FIT for permanent faults", "--fit");
         let name = names::fresh(name, |name| self.model.component(name).is_some());
         let transient = kind.computes().then(|| {
             self.assume(
-                assumptions.transient_faults_per_s,
+                defaults.transient_faults_per_s,
                 1e-6,
                 "transient faults a second",
                 "--transient-rate",
@@ -86,75 +89,60 @@ impl ImportedApplication {
         }
     }
 
-    /// Adds everything to `model`. What has a name that is taken gets another.
+    /// Adds everything that was imported to `model`. A component, subsystem or job whose name is
+    /// already taken is renamed.
     pub fn merge_into(&mut self, model: &mut Model) {
         let mut new = std::mem::take(&mut self.model);
-        let fresh_names = |own: Vec<&String>, known: Vec<&String>| -> HashMap<String, String> {
-            let mut taken: Vec<String> = own
-                .iter()
-                .chain(&known)
-                .map(|name| name.to_string())
-                .collect();
-            let fresh = |name: &&String| {
-                let fresh = names::fresh(name, |name| taken.iter().any(|taken| taken == name));
-                taken.push(fresh.clone());
-                (name.to_string(), fresh)
-            };
-            own.iter()
-                .filter(|name| known.contains(name))
-                .map(fresh)
-                .collect()
-        };
-        let follow = |renamed: &HashMap<String, String>, name: &mut String| {
-            renamed
-                .get(name)
-                .into_iter()
-                .for_each(|new| name.clone_from(new))
-        };
-        let parts = fresh_names(
+
+        let component_renames = fresh_names(
             new.components.iter().map(|c| &c.name).collect(),
             model.components.iter().map(|c| &c.name).collect(),
         );
-        let places = fresh_names(
+        let subsystem_renames = fresh_names(
             new.subsystems.iter().map(|s| &s.name).collect(),
             model.subsystems.iter().map(|s| &s.name).collect(),
         );
-        let jobs = fresh_names(
+        let job_renames = fresh_names(
             new.application.jobs.iter().map(|j| &j.name).collect(),
             model.application.jobs.iter().map(|j| &j.name).collect(),
         );
-        new.components
-            .iter_mut()
-            .map(|part| &mut part.name)
-            .chain(&mut self.processor_types)
-            .for_each(|name| follow(&parts, name));
-        for subsystem in &mut new.subsystems {
-            follow(&places, &mut subsystem.name);
-            subsystem
-                .components
-                .iter_mut()
-                .for_each(|name| follow(&parts, name));
+        for component in &mut new.components {
+            rename(&component_renames, &mut component.name);
         }
-        new.connections
-            .iter_mut()
-            .flat_map(|wire| [&mut wire.from.0, &mut wire.to.0])
-            .for_each(|name| follow(&places, name));
-        new.application
-            .jobs
-            .iter_mut()
-            .for_each(|job| follow(&jobs, &mut job.name));
+        for name in &mut self.processor_types {
+            rename(&component_renames, name);
+        }
+        for subsystem in &mut new.subsystems {
+            rename(&subsystem_renames, &mut subsystem.name);
+            for name in &mut subsystem.components {
+                rename(&component_renames, name);
+            }
+        }
+        for connection in &mut new.connections {
+            rename(&subsystem_renames, &mut connection.from.0);
+            rename(&subsystem_renames, &mut connection.to.0);
+        }
+        for job in &mut new.application.jobs {
+            rename(&job_renames, &mut job.name);
+        }
         for task in new.application.tasks_mut() {
-            task.pinned_to
-                .iter_mut()
-                .for_each(|name| follow(&places, name));
+            for name in &mut task.pinned_to {
+                rename(&subsystem_renames, name);
+            }
             for figures in [&mut task.wcet_s, &mut task.power_w] {
                 *figures = std::mem::take(figures)
                     .into_iter()
-                    .map(|(name, figure)| (parts.get(&name).cloned().unwrap_or(name), figure))
+                    .map(|(name, figure)| {
+                        (
+                            component_renames.get(&name).cloned().unwrap_or(name),
+                            figure,
+                        )
+                    })
                     .collect();
             }
         }
-        // A file with no platform of its own uses the model's bus.
+        // If the file describes no platform and the model has an interconnect, the imported bus is
+        // not needed.
         if !self.processor_types.is_empty()
             && model
                 .subsystems
@@ -164,15 +152,12 @@ impl ImportedApplication {
             new.subsystems.clear();
         }
         let application = &new.application;
-        let counts = (
+        self.note(format!(
+            "Read jobs: {}, tasks: {}, edges: {}, components: {}",
             application.jobs.len(),
             application.task_count(),
             application.edge_count(),
-            new.components.len(),
-        );
-        self.note(format!(
-            "Read jobs: {}, tasks: {}, edges: {}, components: {}",
-            counts.0, counts.1, counts.2, counts.3
+            new.components.len()
         ));
         if model.schedule.take().is_some() {
             self.note("Dropped the model's schedule, which lacks the new tasks".to_owned());
@@ -181,5 +166,29 @@ impl ImportedApplication {
         model.subsystems.append(&mut new.subsystems);
         model.connections.append(&mut new.connections);
         model.application.jobs.append(&mut new.application.jobs);
+    }
+}
+
+/// Maps each imported name that is among the existing names to a name that is free.
+fn fresh_names(imported: Vec<&String>, existing: Vec<&String>) -> HashMap<String, String> {
+    let mut taken: Vec<String> = imported
+        .iter()
+        .chain(&existing)
+        .map(|name| name.to_string())
+        .collect();
+    let mut renames = HashMap::new();
+    for name in imported {
+        if existing.contains(&name) {
+            let fresh = names::fresh(name, |name| taken.iter().any(|taken| taken == name));
+            taken.push(fresh.clone());
+            renames.insert(name.clone(), fresh);
+        }
+    }
+    renames
+}
+
+fn rename(renames: &HashMap<String, String>, name: &mut String) {
+    if let Some(new_name) = renames.get(name) {
+        name.clone_from(new_name);
     }
 }

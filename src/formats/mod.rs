@@ -1,4 +1,4 @@
-//! File formats: bytes in, model out, and back. Nothing here touches a file.
+//! File formats: reading bytes into a model, and writing a model out. No code here touches a file.
 
 #[cfg(test)]
 mod application_tests;

@@ -1,4 +1,4 @@
-//! Turns the bytes of any text file into a string. Every reader goes through here.
+//! Turns the bytes of any text file into a string. Every text reader gets its input from here.
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
@@ -6,19 +6,21 @@ use super::ReadError;
 
 #[derive(Clone)]
 pub struct Decoded {
-    /// Lines end in `\n`.
+    /// The text, with every line ending turned into `\n`.
     pub text: String,
-    /// Set when the encoding had to be assumed.
+    /// A warning for the user, if the encoding had to be assumed.
     pub warning: Option<String>,
 }
 
 pub fn decode(bytes: &[u8]) -> Result<Decoded, ReadError> {
+    // UTF-16 without a byte-order mark is recognized by the zero bytes of its first characters.
     let marked = Encoding::for_bom(bytes).or(match bytes {
         [1..=255, 0, _, 0, ..] => Some((UTF_16LE, 0)),
         [0, 1..=255, 0, _, ..] => Some((UTF_16BE, 0)),
         _ => None,
     });
-    // A legacy code page almost never forms a UTF-8 sequence, so a file with one is UTF-8, if damaged.
+    // Text in a legacy code page almost never forms a valid multi-byte UTF-8 sequence. A file that
+    // has such a sequence is therefore UTF-8, even if it is damaged elsewhere.
     let is_legacy =
         || !bytes.is_ascii() && bytes.utf8_chunks().all(|chunk| chunk.valid().is_ascii());
     let declared = declared_in_xml(bytes).filter(|_| std::str::from_utf8(bytes).is_err());
@@ -30,13 +32,14 @@ pub fn decode(bytes: &[u8]) -> Result<Decoded, ReadError> {
     };
     let (encoding, mark_length) = marked.unwrap_or_else(unmarked);
     let (text, malformed) = encoding.decode_without_bom_handling(&bytes[mark_length..]);
-    // A DOS end-of-file mark, or a second byte-order mark from a careless conversion.
+    // A file may end with a DOS end-of-file mark, or start with a second byte-order mark from a
+    // careless conversion.
     let text = text
         .trim_start_matches('\u{feff}')
         .trim_end_matches('\u{1a}')
         .replace("\r\n", "\n")
         .replace('\r', "\n");
-    // Some programs end a file with the NUL that ends their string.
+    // Some programs also write the NUL that terminates their string.
     let text = text.strip_suffix('\0').map(str::to_owned).unwrap_or(text);
     if let Some(offset) =
         text.find(|c| c == '\0' || (malformed && c == char::REPLACEMENT_CHARACTER))

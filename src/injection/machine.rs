@@ -8,7 +8,7 @@ use std::rc::Rc;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Trap {
-    /// The model met something that it cannot go on from, such as an index out of range.
+    /// The model reached a state that it cannot continue from, such as an index out of range.
     #[error("the run crashed")]
     Crashed,
     /// A core ran four times as long as without faults.
@@ -51,15 +51,16 @@ words! {
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Watch {
     Off,
-    /// The monitors record every access.
+    /// The monitor records every access.
     Everything,
-    /// They wait to see whether a flipped word is read.
+    /// The monitor only counts the upsets that are read before they are overwritten.
     Upsets,
 }
 
 struct Slot {
     bits: Cell<u64>,
-    /// Under `Everything` the cycle of its last access; under `Upsets` how many have hit it since.
+    /// Under `Watch::Everything`, the cycle of the last access to the word. Under `Watch::Upsets`,
+    /// the number of upsets that have hit the word since its last access.
     mark: Cell<u64>,
 }
 
@@ -72,7 +73,8 @@ pub(super) struct Location {
     watch: Cell<Watch>,
     last_active: Cell<u64>,
     pub active_cycles: Cell<u64>,
-    /// Word-cycles whose next access was a read or, under `Upsets`, upsets that were read.
+    /// Under `Watch::Everything`, the word-cycles whose next access was a read. Under
+    /// `Watch::Upsets`, the number of upsets that were read.
     pub exposed: Cell<u64>,
 }
 
@@ -102,7 +104,7 @@ impl Location {
     }
 }
 
-/// One planned flip. It falls between its cycle and the next.
+/// One planned flip of bits, which happens between `cycle` and the following cycle.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Upset {
     pub core: usize,
@@ -118,7 +120,7 @@ pub(super) struct CoreState {
     pub idle_cycles: Cell<u64>,
     pub locations: RefCell<Vec<Rc<Location>>>,
     watch: Watch,
-    /// The next one last.
+    /// The upsets that are still to come, with the earliest at the end.
     upsets: RefCell<Vec<Upset>>,
     /// The cycle after which the injector or the watchdog has something to do.
     alarm: Cell<u64>,
@@ -126,8 +128,9 @@ pub(super) struct CoreState {
 }
 
 impl CoreState {
+    /// Injects the upsets that are due, and ends the run if it has lasted too long.
     #[cold]
-    fn ring(&self) -> Result<(), Trap> {
+    fn handle_alarm(&self) -> Result<(), Trap> {
         let mut upsets = self.upsets.borrow_mut();
         while let Some(upset) = upsets.pop_if(|upset| upset.cycle < self.now.get()) {
             let locations = self.locations.borrow();
@@ -151,7 +154,8 @@ impl CoreState {
     }
 }
 
-/// One run's cores and registers. A model must make the same ones, in the same order, in every run.
+/// The cores and registers of one run. A model must create the same cores and registers, in the
+/// same order, in every run.
 pub struct Machine {
     pub(super) cores: RefCell<Vec<Rc<CoreState>>>,
     watch: Watch,
@@ -170,7 +174,7 @@ impl Machine {
         }
     }
 
-    /// Adds a core, with a clock of its own at cycle 0.
+    /// Adds a core. Each core has a separate clock, which starts at cycle 0.
     pub fn core(&self, name: &str) -> Core {
         let mut cores = self.cores.borrow_mut();
         let core = Rc::new(CoreState {
@@ -194,12 +198,13 @@ impl Machine {
     }
 }
 
-/// A processing core. What passes between cores in ordinary variables counts as protected.
+/// A processing core. Data that passes between cores in ordinary variables is treated as protected
+/// from upsets.
 #[derive(Clone)]
 pub struct Core(Rc<CoreState>);
 
 impl Core {
-    fn sign_in<T: Word>(&self, name: &str, words: usize, initial: T) -> Rc<Location> {
+    fn add_location<T: Word>(&self, name: &str, words: usize, initial: T) -> Rc<Location> {
         let mark = if self.0.watch == Watch::Everything {
             self.now()
         } else {
@@ -226,12 +231,12 @@ impl Core {
 
     /// Adds a register of one word.
     pub fn register<T: Word>(&self, name: &str, initial: T) -> Register<T> {
-        Register(self.sign_in(name, 1, initial), PhantomData)
+        Register(self.add_location(name, 1, initial), PhantomData)
     }
 
     /// Adds a register file or a buffer of `words` words, which is reported as one register.
     pub fn bank<T: Word>(&self, name: &str, words: usize, initial: T) -> Bank<T> {
-        Bank(self.sign_in(name, words, initial), PhantomData)
+        Bank(self.add_location(name, words, initial), PhantomData)
     }
 
     /// The core's present cycle.
@@ -244,13 +249,14 @@ impl Core {
     fn advance(&self, cycles: u64) -> Result<(), Trap> {
         self.0.now.set(self.now() + cycles);
         if self.now() > self.0.alarm.get() {
-            self.0.ring()
+            self.0.handle_alarm()
         } else {
             Ok(())
         }
     }
 
-    /// Ends a busy cycle. Every loop that a register controls must tick, and pass the error on, so that a hang ends.
+    /// Ends a busy cycle. Every loop that a register controls must call `tick` and pass its error
+    /// on, so that a run that hangs can be ended.
     #[inline]
     pub fn tick(&self) -> Result<(), Trap> {
         self.advance(1)
@@ -268,7 +274,7 @@ impl Core {
 pub struct Register<T>(Rc<Location>, PhantomData<T>);
 
 impl<T: Word> Register<T> {
-    /// Reads it, which makes any upset since the last write visible.
+    /// Reads the register, which makes any upset since the last write visible.
     #[inline]
     pub fn get(&self) -> T {
         let slot = &self.0.slots[0];
@@ -276,7 +282,7 @@ impl<T: Word> Register<T> {
         T::of_bits(slot.bits.get())
     }
 
-    /// Overwrites it, and any upset in it.
+    /// Overwrites the register, which erases any upset in it.
     #[inline]
     pub fn set(&self, value: T) {
         let slot = &self.0.slots[0];

@@ -1,8 +1,9 @@
 //! Fault injection into a model of your own, after Shafik et al.'s RAEF.
 //!
-//! Write the model against [`Register`]s and [`Bank`]s, which sign in to the [`Machine`] as they are made, and
-//! [`tick`](Core::tick) its cores. A [`campaign`] runs it once without faults, which gives every register's exact
-//! vulnerability, and then many times with upsets, whose outcomes it counts.
+//! Write the model with [`Register`]s and [`Bank`]s, which are added to the [`Machine`] as they are
+//! created, and [`tick`](Core::tick) its cores. A [`campaign`] runs the model once without faults,
+//! which gives the exact vulnerability of every register. It then runs the model many times with
+//! upsets, and counts the outcomes.
 //!
 //! ```
 //! use steadycore::injection::{Machine, Policy, Trap, campaign};
@@ -13,7 +14,7 @@
 //!     let unused = core.register("unused", 0_u16);
 //!     let inputs: Vec<u32> = (1..=100).collect();
 //!     while index.get() < 100 {
-//!         // Where a flipped index would leave the data, say so instead of panicking.
+//!         // A flipped index may point outside the data. Report a crash instead of panicking.
 //!         let input = inputs.get(usize::from(index.get())).ok_or(Trap::Crashed)?;
 //!         total.set(total.get().wrapping_add(*input));
 //!         index.set(index.get().wrapping_add(1));

@@ -2,23 +2,23 @@
 
 const NORMAL_97_5_PERCENT: f64 = 1.959_963_984_540_054;
 
-/// So many of so many.
+/// A proportion, kept as a count of events and a count of occasions.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Share {
-    /// How often it happened.
+    /// The number of times that the event happened.
     pub count: u64,
-    /// How often it could have.
+    /// The number of occasions on which the event could have happened.
     pub of: u64,
 }
 
 impl Share {
-    /// `None` if there was no occasion.
+    /// Returns `count / of`, or `None` if there was no occasion.
     pub fn estimate(self) -> Option<f64> {
         (self.of > 0).then(|| self.count as f64 / self.of as f64)
     }
 
-    /// Wilson's 95 % confidence interval.
+    /// Returns Wilson's 95 % confidence interval for the proportion.
     pub fn interval(self) -> (f64, f64) {
         let Some(share) = self.estimate() else {
             return (0.0, 1.0);
@@ -33,26 +33,27 @@ impl Share {
     }
 
     pub(super) fn add(&mut self, count: u64, of: u64) {
-        (self.count, self.of) = (self.count + count, self.of + of);
+        self.count += count;
+        self.of += of;
     }
 }
 
-/// How many runs ended in each way, against the run without faults.
+/// How many runs ended in each way, compared with the run without faults.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Outcomes {
-    /// With the same output.
+    /// The runs that gave the same output as the run without faults.
     pub masked: u64,
-    /// With another output.
+    /// The runs that gave a different output.
     pub corrupt: u64,
-    /// With [`Trap::Crashed`](super::Trap::Crashed) or a panic.
+    /// The runs that ended in [`Trap::Crashed`](super::Trap::Crashed) or a panic.
     pub crashed: u64,
-    /// With [`Trap::Hung`](super::Trap::Hung).
+    /// The runs that ended in [`Trap::Hung`](super::Trap::Hung).
     pub hung: u64,
 }
 
 impl Outcomes {
-    /// The runs that did not give the right output.
+    /// Returns the share of runs that did not give the right output.
     pub fn failed(self) -> Share {
         let count = self.corrupt + self.crashed + self.hung;
         Share {
@@ -62,45 +63,46 @@ impl Outcomes {
     }
 }
 
-/// One register or bank.
+/// The results for one register or bank.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct RegisterReport {
-    /// As it signed in.
+    /// The name that the register was created with.
     pub name: String,
-    /// Of all its words.
+    /// The number of bits in all the words of the register.
     pub bits: u64,
-    /// The cycles in which it was read or written.
+    /// The number of cycles in which the register was read or written.
     pub active_cycles: u64,
-    /// Exact: the share of its bit-cycles whose next access is a read.
+    /// The exact share of the register's bit-cycles whose next access is a read.
     pub vulnerability: f64,
-    /// The injected upsets that were read before they were overwritten.
+    /// The share of injected upsets that were read before they were overwritten.
     pub visible: Share,
 }
 
-/// One core.
+/// The results for one core.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct CoreReport {
-    /// As it was made.
+    /// The name that the core was created with.
     pub name: String,
-    /// The cycles in which it did not wait.
+    /// The number of cycles in which the core was not waiting.
     pub busy_cycles: u64,
-    /// In the order in which they signed in.
+    /// The core's registers and banks, in the order in which they were created.
     pub registers: Vec<RegisterReport>,
-    /// Its vulnerability: of the runs whose only visible upset was in this core, those that failed.
+    /// The core's vulnerability: the share of failures among the runs whose only visible upset was
+    /// in this core.
     pub corrupting: Share,
 }
 
-/// A whole campaign.
+/// The results of a whole campaign.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Report {
-    /// The length of the run without faults.
+    /// The length of the run without faults, in cycles.
     pub cycles: u64,
-    /// In the order in which they were made.
+    /// The cores, in the order in which they were created.
     pub cores: Vec<CoreReport>,
-    /// Of the runs with faults.
+    /// The outcomes of the runs with faults.
     pub outcomes: Outcomes,
     /// How many of the crashes were panics.
     pub panics: u64,

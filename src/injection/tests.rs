@@ -1,10 +1,12 @@
 use super::{Machine, Policy, Share, Trap, campaign};
 use crate::testing::assert_close;
 
-/// Over ten cycles: written at 0, read at 3, written at 5, read at 6; and one word of two read at the end.
+/// Runs for ten cycles. `word` is written in cycles 0 and 5, and read in cycles 3 and 6. One of the
+/// two words of `pair` is read at the end.
 fn plain_program(machine: &Machine) -> Result<Vec<u8>, Trap> {
     let core = machine.core("Core");
-    let (word, pair) = (core.register("word", 0_u8), core.bank("pair", 2, 0_u8));
+    let word = core.register("word", 0_u8);
+    let pair = core.bank("pair", 2, 0_u8);
     let mut output = Vec::new();
     for cycle in 0..8 {
         match cycle {
@@ -76,12 +78,10 @@ fn upsets_arrive_as_a_poisson_process() {
 fn a_flipped_counter_or_index_is_an_outcome_and_a_panic_a_crash() {
     let countdown = |machine: &Machine| {
         let core = machine.core("Core");
-        let (left, index, divisor, table) = (
-            core.register("left", 20_u32),
-            core.register("index", 1_u8),
-            core.register("divisor", true),
-            core.bank("table", 2, 0_u8),
-        );
+        let left = core.register("left", 20_u32);
+        let index = core.register("index", 1_u8);
+        let divisor = core.register("divisor", true);
+        let table = core.bank("table", 2, 0_u8);
         while left.get() > 0 {
             left.set(left.get() - 1);
             core.tick()?;

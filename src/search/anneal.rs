@@ -6,9 +6,10 @@ use rayon::prelude::*;
 use super::snapshot::scored;
 use super::{Archive, Heuristic, Random, Scored, SearchProblem, State, random};
 
-/// Each chain's thrift. Most aim at the goal; the others spread the front.
+/// The cost weight of each chain. Most chains aim at the goal alone, and the others spread the
+/// front.
 const COST_WEIGHTS: [f64; 8] = [0.0, 0.0, 0.0, 0.0, 0.0, 0.15, 0.4, 1.0];
-/// The last temperature of a round over its first.
+/// The ratio of the last temperature of a round to the first.
 const FINAL_COOLING: f64 = 1e-4;
 const MIN_TEMPERATURES: u64 = 60;
 const MAX_MOVES_PER_STEP: u64 = 256;
@@ -31,11 +32,12 @@ struct Chain<G> {
 }
 
 impl<G> Annealing<G> {
-    /// Cools once in `evaluations_a_round`, then heats up again.
+    /// Creates a search that cools down over `evaluations_per_round` evaluations, and then heats up
+    /// again.
     pub fn new<P: SearchProblem<Genome = G>>(
         problem: &P,
         seed: u64,
-        evaluations_a_round: u64,
+        evaluations_per_round: u64,
     ) -> Self {
         let mut starts = problem.starts().into_iter();
         let chain = |(stream, cost_weight)| Chain {
@@ -45,15 +47,15 @@ impl<G> Annealing<G> {
             current: None,
             start_temperature: 0.0,
         };
-        let moves_a_round = evaluations_a_round / COST_WEIGHTS.len() as u64;
+        let moves_per_round = evaluations_per_round / COST_WEIGHTS.len() as u64;
         let moves_per_step = (problem.neighbourhood() as u64)
-            .min(moves_a_round / MIN_TEMPERATURES)
+            .min(moves_per_round / MIN_TEMPERATURES)
             .clamp(8, MAX_MOVES_PER_STEP);
         Self {
             seed,
             chains: (0..).zip(COST_WEIGHTS).map(chain).collect(),
             moves_per_step,
-            steps_per_round: (moves_a_round / moves_per_step).max(2),
+            steps_per_round: (moves_per_round / moves_per_step).max(2),
             steps_done: 0,
         }
     }
@@ -65,19 +67,19 @@ impl<P: SearchProblem> Heuristic<P> for Annealing<P::Genome> {
         let cooling = (self.steps_done > 0).then(|| FINAL_COOLING.powf(cooled));
         let count = self.chains.len() as u64;
         let moves = allowance.min(self.moves_per_step * count);
-        // Each step has streams of its own, so a step's number is all that resuming needs.
-        (self.steps_done * count..)
-            .zip(&mut self.chains)
-            .for_each(|(stream, chain)| chain.random = random(self.seed, stream));
+        // Each step draws from new random streams, so the step's number is enough to restore the
+        // generators when a search resumes.
+        for (stream, chain) in (self.steps_done * count..).zip(&mut self.chains) {
+            chain.random = random(self.seed, stream);
+        }
         let visited: Vec<Vec<_>> = (self.chains.par_iter_mut().enumerate())
             .map(|(index, chain)| {
                 chain.walk(problem, (moves + count - 1 - index as u64) / count, cooling)
             })
             .collect();
-        visited
-            .into_iter()
-            .flatten()
-            .for_each(|design| archive.offer(design));
+        for design in visited.into_iter().flatten() {
+            archive.offer(design);
+        }
         self.steps_done += 1;
         moves
     }
@@ -106,13 +108,15 @@ impl<P: SearchProblem> Heuristic<P> for Annealing<P::Genome> {
             .zip(scored(problem, state.genomes))
             .zip(state.figures)
         {
-            (chain.current, chain.start_temperature) = (Some(current), temperature);
+            chain.current = Some(current);
+            chain.start_temperature = temperature;
         }
     }
 }
 
 impl<G: Clone> Chain<G> {
-    /// Makes `moves` moves and returns the designs it met. With no `cooling`, it measures the start temperature.
+    /// Makes `moves` moves and returns the designs that were visited. If `cooling` is `None`, the
+    /// chain measures its start temperature and accepts no rise in energy.
     fn walk<P: SearchProblem<Genome = G>>(
         &mut self,
         problem: &P,
@@ -151,7 +155,8 @@ impl<G: Clone> Chain<G> {
             return true;
         };
         if current.score.violation > 0.0 || next.score.violation > 0.0 {
-            // Once feasible, a chain makes only feasible moves. Until then it may also step back now and then.
+            // Once a chain is feasible, it makes only feasible moves. Until then, it now and then
+            // accepts a move that increases the violation.
             let wanders = current.score.violation > 0.0 && self.random.random_bool(0.05);
             return wanders || next.score.violation <= current.score.violation;
         }

@@ -3,15 +3,16 @@
 use super::dominance::{lexicographic, retain_front};
 use super::{Scored, State};
 
-/// A larger front is thinned evenly; the best design always stays.
+/// A front with more designs than this is thinned evenly. The best design always stays.
 const CAPACITY: usize = 10_000;
 
 pub struct Archive<G> {
-    /// A front, followed by designs that have not been compared with it yet.
+    /// A front of `settled` designs, followed by designs that have not been compared with it yet.
     designs: Vec<Scored<G>>,
     settled: usize,
+    /// The objectives of the best feasible design.
     best: Option<Vec<f64>>,
-    /// The infeasible design that came nearest.
+    /// The infeasible design with the smallest violation.
     closest: Option<Scored<G>>,
 }
 
@@ -76,7 +77,9 @@ impl<G: Clone> Archive<G> {
             settled,
             ..Self::default()
         };
-        designs.into_iter().for_each(|design| archive.offer(design));
+        for design in designs {
+            archive.offer(design);
+        }
         archive
     }
 
@@ -88,7 +91,8 @@ impl<G: Clone> Archive<G> {
         self.best.as_deref()
     }
 
-    /// The front, best design first. Looking does not change what the archive keeps.
+    /// Returns the front, best design first. The archive is not changed, so showing the front
+    /// cannot affect the result of a search.
     pub fn front(&self) -> Vec<&Scored<G>> {
         let mut front: Vec<&Scored<G>> = self.designs.iter().collect();
         retain_front(&mut front, |design| &design.score.objectives);

@@ -16,12 +16,13 @@ pub struct JobControl {
     time_limit: Option<(Instant, Duration)>,
     progress: Mutex<Progress>,
     checkpoints: Mutex<Option<Checkpoints>>,
-    /// Sees the progress and says whether to stop, where no memory is shared with whoever watches.
+    /// A callback that is given the progress and returns whether to stop. It is used in a browser,
+    /// where the job shares no memory with its watcher.
     remote: Option<fn(Progress) -> bool>,
 }
 
 struct Checkpoints {
-    /// The state to go on from and, after a stop, the last one.
+    /// The state to resume from or, after a stop, the last state of the search.
     state: Option<String>,
     keep: Box<dyn Fn(&str) + Send>,
     kept_at: Instant,
@@ -30,12 +31,12 @@ struct Checkpoints {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Progress {
     pub stage: Cow<'static, str>,
-    /// From 0 to 1, within the stage.
+    /// The fraction of the stage that is done, from 0 to 1.
     pub fraction: f64,
 }
 
 impl JobControl {
-    /// Stops by itself after `seconds`, if given.
+    /// Creates a control that stops the job after `seconds`, if they are given.
     pub fn for_seconds(seconds: Option<f64>) -> Self {
         let limit = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
         Self {
@@ -52,7 +53,8 @@ impl JobControl {
         }
     }
 
-    /// The next heuristic goes on from `state`, and passes its own to `keep` now and then.
+    /// Makes the next heuristic resume from `state`, and pass its current state to `keep` now and
+    /// then.
     pub fn keep_checkpoints(&self, state: Option<String>, keep: impl Fn(&str) + Send + 'static) {
         *self
             .checkpoints
@@ -64,7 +66,8 @@ impl JobControl {
         });
     }
 
-    /// A search that is only a part of the job has no checkpoints.
+    /// Runs `work` on the checkpoints, if any are kept. A search that runs inside [`Self::quietly`]
+    /// is only a part of the job, so it has no checkpoints.
     fn with_checkpoints<T>(&self, work: impl FnOnce(&mut Checkpoints) -> T) -> Option<T> {
         let mut checkpoints = self
             .checkpoints
@@ -85,8 +88,8 @@ impl JobControl {
             if is_last || checkpoints.kept_at.elapsed() >= CHECKPOINT_INTERVAL {
                 let state = state();
                 (checkpoints.keep)(&state);
-                (checkpoints.state, checkpoints.kept_at) =
-                    (is_last.then_some(state), Instant::now());
+                checkpoints.state = is_last.then_some(state);
+                checkpoints.kept_at = Instant::now();
             }
         });
     }
@@ -107,7 +110,8 @@ impl JobControl {
                 .is_some_and(|(start, limit)| start.elapsed() >= limit)
     }
 
-    /// Runs a part of the job whose own progress would only confuse that of the whole.
+    /// Runs a part of the job without reporting its progress, which would be confused with the
+    /// progress of the whole job.
     pub fn quietly<T>(&self, part: impl FnOnce() -> T) -> T {
         let was_quiet = self.is_quiet.swap(true, Ordering::Relaxed);
         let result = part();
@@ -119,12 +123,12 @@ impl JobControl {
         if self.is_quiet.load(Ordering::Relaxed) {
             return;
         }
-        let of_time = self.time_limit.map_or(0.0, |(start, limit)| {
+        let time_fraction = self.time_limit.map_or(0.0, |(start, limit)| {
             start.elapsed().div_duration_f64(limit)
         });
         *self.progress.lock().unwrap_or_else(PoisonError::into_inner) = Progress {
             stage: stage.into(),
-            fraction: fraction.max(of_time).min(1.0),
+            fraction: fraction.max(time_fraction).min(1.0),
         };
     }
 

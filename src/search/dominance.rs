@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 
+/// Returns whether `a` is at most `b` in every coordinate, which is weak dominance.
 pub fn covers<T: PartialOrd>(a: &[T], b: &[T]) -> bool {
     a.iter().zip(b).all(|(a, b)| a <= b)
 }
@@ -10,20 +11,22 @@ pub fn lexicographic<T: PartialOrd>(a: &[T], b: &[T]) -> Ordering {
     a.partial_cmp(b).unwrap_or(Ordering::Equal)
 }
 
-/// Keeps the items that no other covers, and the first of equal ones, in lexicographic order.
+/// Keeps the items that no other item dominates, and sorts them lexicographically. Of equal items,
+/// the first is kept.
 pub fn retain_front<I, T: PartialOrd + Copy>(items: &mut Vec<I>, point: impl Fn(&I) -> &[T]) {
     items.sort_by(|a, b| lexicographic(point(a), point(b)));
     let mut seen = DominanceIndex::new(items.first().map_or(0, |item| point(item).len() - 1));
     items.retain(|item| seen.insert_if_uncovered(&point(item)[1..]));
 }
 
-/// A growing set of points that answers: is one of them at most this point in every coordinate?
+/// A growing set of points that can tell whether any of them covers a given point.
 pub enum DominanceIndex<T> {
-    /// For no or one coordinate: the smallest point.
-    Least(Option<Vec<T>>),
-    /// For two: the corners, with x rising and y falling.
+    /// With zero coordinates or one, only the smallest point is kept.
+    Minimum(Option<Vec<T>>),
+    /// With two coordinates, the corners of a staircase are kept, with x rising and y falling.
     Staircase(Vec<(T, T)>),
-    /// For more: k-d trees that merge like the digits of a binary counter, and the points not yet in one.
+    /// With more coordinates, the points are kept in k-d trees that merge like the digits of a
+    /// binary counter. `loose` holds the points that are not in a tree yet.
     Forest {
         dimensions: usize,
         trees: Vec<Tree<T>>,
@@ -31,12 +34,12 @@ pub enum DominanceIndex<T> {
     },
 }
 
-const LEAF: usize = 8;
+const LEAF_SIZE: usize = 8;
 
 impl<T: PartialOrd + Copy> DominanceIndex<T> {
     pub fn new(dimensions: usize) -> Self {
         match dimensions {
-            0 | 1 => Self::Least(None),
+            0 | 1 => Self::Minimum(None),
             2 => Self::Staircase(Vec::new()),
             _ => Self::Forest {
                 dimensions,
@@ -49,7 +52,9 @@ impl<T: PartialOrd + Copy> DominanceIndex<T> {
     #[inline]
     pub fn covers(&self, point: &[T]) -> bool {
         match self {
-            Self::Least(least) => least.as_ref().is_some_and(|least| covers(least, point)),
+            Self::Minimum(minimum) => minimum
+                .as_ref()
+                .is_some_and(|minimum| covers(minimum, point)),
             Self::Staircase(corners) => {
                 let left = corners.partition_point(|corner| corner.0 <= point[0]);
                 left > 0 && corners[left - 1].1 <= point[1]
@@ -61,7 +66,7 @@ impl<T: PartialOrd + Copy> DominanceIndex<T> {
             } => {
                 loose
                     .chunks_exact(*dimensions)
-                    .any(|known| covers(known, point))
+                    .any(|other| covers(other, point))
                     || trees
                         .iter()
                         .rev()
@@ -75,8 +80,8 @@ impl<T: PartialOrd + Copy> DominanceIndex<T> {
             return false;
         }
         match self {
-            Self::Least(Some(least)) => least.copy_from_slice(point),
-            Self::Least(least) => *least = Some(point.to_vec()),
+            Self::Minimum(Some(minimum)) => minimum.copy_from_slice(point),
+            Self::Minimum(minimum) => *minimum = Some(point.to_vec()),
             Self::Staircase(corners) => {
                 let start = corners.partition_point(|corner| corner.0 < point[0]);
                 let covered = corners[start..].partition_point(|corner| corner.1 >= point[1]);
@@ -88,7 +93,7 @@ impl<T: PartialOrd + Copy> DominanceIndex<T> {
                 loose,
             } => {
                 loose.extend(point);
-                if loose.len() == LEAF * *dimensions {
+                if loose.len() == LEAF_SIZE * *dimensions {
                     let mut points = std::mem::take(loose);
                     while let Some(equal) = trees.pop_if(|tree| tree.points.len() == points.len()) {
                         points.extend(equal.points);
@@ -101,7 +106,8 @@ impl<T: PartialOrd + Copy> DominanceIndex<T> {
     }
 }
 
-/// A complete binary tree over LEAF × 2^n points, with the lowest corner of each node in heap order.
+/// A complete binary tree over `LEAF_SIZE` × 2^n points. `corners` holds the lowest corner of the
+/// bounding box of each node, in heap order.
 pub struct Tree<T> {
     points: Vec<T>,
     corners: Vec<T>,
@@ -111,8 +117,9 @@ impl<T: PartialOrd + Copy> Tree<T> {
     fn new(points: &[T], dimensions: usize) -> Self {
         let mut rows: Vec<&[T]> = points.chunks_exact(dimensions).collect();
         let mut corners = Vec::new();
-        let (mut span, mut axis) = (rows.len(), 0);
-        while span >= LEAF {
+        let mut span = rows.len();
+        let mut axis = 0;
+        while span >= LEAF_SIZE {
             for node in rows.chunks_exact_mut(span) {
                 let lowest = |axis: usize| {
                     node.iter().fold(
@@ -138,7 +145,7 @@ impl<T: PartialOrd + Copy> Tree<T> {
         if !covers(&self.corners[node * dimensions..][..dimensions], point) {
             return false;
         }
-        if rows.len() == LEAF * dimensions {
+        if rows.len() == LEAF_SIZE * dimensions {
             return rows.chunks_exact(dimensions).any(|row| covers(row, point));
         }
         let (low, high) = rows.split_at(rows.len() / 2);

@@ -7,15 +7,16 @@ use super::dominance::{DominanceIndex, lexicographic};
 use super::snapshot::scored;
 use super::{Archive, Heuristic, Random, Score, Scored, SearchProblem, State, random};
 
-const POPULATION: usize = 128;
-/// The designs nearest the goal survive whatever their crowding, as the user reads that end of the front first.
-const ELITE: usize = 24;
-const CROSSOVER: f64 = 0.7;
+const POPULATION_SIZE: usize = 128;
+/// This many designs with the best goal value survive however crowded they are, because the user
+/// reads that end of the front first.
+const ELITE_SIZE: usize = 24;
+const CROSSOVER_PROBABILITY: f64 = 0.7;
 
 pub struct Evolution<G> {
     seed: u64,
     born: u64,
-    /// Fittest first.
+    /// The population, sorted with the fittest design first.
     population: Vec<Scored<G>>,
 }
 
@@ -28,7 +29,7 @@ impl<G> Evolution<G> {
         }
     }
 
-    /// A binary tournament: the population is sorted, so the lower index wins.
+    /// Chooses a parent by binary tournament. The population is sorted, so the lower index wins.
     fn parent(&self, random: &mut Random) -> &G {
         let mut entrant = || random.random_range(0..self.population.len() as u32);
         &self.population[entrant().min(entrant()) as usize].genome
@@ -37,7 +38,7 @@ impl<G> Evolution<G> {
 
 impl<P: SearchProblem> Heuristic<P> for Evolution<P::Genome> {
     fn step(&mut self, problem: &P, allowance: u64, archive: &mut Archive<P::Genome>) -> u64 {
-        let births = allowance.min(POPULATION as u64);
+        let births = allowance.min(POPULATION_SIZE as u64);
         let starts = if self.population.is_empty() {
             problem.starts()
         } else {
@@ -52,7 +53,7 @@ impl<P: SearchProblem> Heuristic<P> for Evolution<P::Genome> {
                     .unwrap_or_else(|| problem.random(random))
             } else {
                 let first = self.parent(random);
-                let mut genome = if random.random_bool(CROSSOVER) {
+                let mut genome = if random.random_bool(CROSSOVER_PROBABILITY) {
                     problem.cross(first, self.parent(random), random)
                 } else {
                     first.clone()
@@ -67,9 +68,9 @@ impl<P: SearchProblem> Heuristic<P> for Evolution<P::Genome> {
             .with_min_len(2)
             .map(child)
             .collect();
-        children
-            .iter()
-            .for_each(|child| archive.offer(child.clone()));
+        for child in &children {
+            archive.offer(child.clone());
+        }
         self.born += births;
         self.population.extend(children);
         let order = fittest_first(
@@ -83,7 +84,7 @@ impl<P: SearchProblem> Heuristic<P> for Evolution<P::Genome> {
         self.population.extend(
             order
                 .into_iter()
-                .take(POPULATION)
+                .take(POPULATION_SIZE)
                 .filter_map(|index| candidates[index].take()),
         );
         births
@@ -102,33 +103,36 @@ impl<P: SearchProblem> Heuristic<P> for Evolution<P::Genome> {
     }
 
     fn resume(&mut self, problem: &P, state: State<P::Genome>) {
-        (self.born, self.population) = (state.count, scored(problem, state.genomes));
+        self.born = state.count;
+        self.population = scored(problem, state.genomes);
     }
 }
 
-/// The elite, then front by front with the least crowded first, then the infeasible by violation.
-/// Of feasible designs with equal objectives, one stays.
+/// Returns the indices of `scores` from fittest to least fit: the elite, then each front with its
+/// least crowded designs first, and then the infeasible designs by rising violation. Of feasible
+/// designs with equal objectives, only one is kept. Fronts that cannot fit into the population are
+/// left out.
 pub(super) fn fittest_first(scores: &[&Score]) -> Vec<usize> {
     let (mut rest, mut infeasible): (Vec<usize>, Vec<usize>) =
         (0..scores.len()).partition(|&i| scores[i].violation <= 0.0);
     rest.sort_by(|&a, &b| lexicographic(&scores[a].objectives, &scores[b].objectives));
     rest.dedup_by(|a, b| scores[*a].objectives == scores[*b].objectives);
-    let mut order: Vec<usize> = rest.iter().copied().take(ELITE).collect();
+    let mut order: Vec<usize> = rest.iter().copied().take(ELITE_SIZE).collect();
     let elite = order.clone();
-    while !rest.is_empty() && order.len() < POPULATION {
+    while !rest.is_empty() && order.len() < POPULATION_SIZE {
         let mut seen = DominanceIndex::new(scores[rest[0]].objectives.len() - 1);
         let front: Vec<usize>;
         (front, rest) = rest
             .iter()
             .partition(|&&i| seen.insert_if_uncovered(&scores[i].objectives[1..]));
-        let mut by_room: Vec<(usize, f64)> = front
+        let mut by_crowding: Vec<(usize, f64)> = front
             .iter()
             .copied()
             .zip(crowding_distances(scores, &front))
             .collect();
-        by_room.sort_by(|a, b| b.1.total_cmp(&a.1));
+        by_crowding.sort_by(|a, b| b.1.total_cmp(&a.1));
         order.extend(
-            by_room
+            by_crowding
                 .into_iter()
                 .map(|(index, _)| index)
                 .filter(|index| !elite.contains(index)),
@@ -141,18 +145,20 @@ pub(super) fn fittest_first(scores: &[&Score]) -> Vec<usize> {
 
 pub(super) fn crowding_distances(scores: &[&Score], front: &[usize]) -> Vec<f64> {
     let mut distances = vec![0.0; front.len()];
-    let mut places: Vec<usize> = (0..front.len()).collect();
+    let mut positions: Vec<usize> = (0..front.len()).collect();
     for objective in 0..scores[front[0]].objectives.len() {
-        let value = |place: usize| scores[front[place]].objectives[objective];
-        places.sort_by(|&a, &b| value(a).total_cmp(&value(b)));
-        let (lowest, highest) = (places[0], places[places.len() - 1]);
+        let value = |position: usize| scores[front[position]].objectives[objective];
+        positions.sort_by(|&a, &b| value(a).total_cmp(&value(b)));
+        let lowest = positions[0];
+        let highest = positions[positions.len() - 1];
         let range = value(highest) - value(lowest);
         // A constant objective says nothing about crowding.
         if range > 0.0 {
-            for trio in places.windows(3) {
+            for trio in positions.windows(3) {
                 distances[trio[1]] += (value(trio[2]) - value(trio[0])) / range;
             }
-            (distances[lowest], distances[highest]) = (f64::INFINITY, f64::INFINITY);
+            distances[lowest] = f64::INFINITY;
+            distances[highest] = f64::INFINITY;
         }
     }
     distances

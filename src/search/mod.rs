@@ -1,4 +1,4 @@
-//! Searches that know nothing of platforms: annealing, NSGA-II, and what they share.
+//! Searches that know nothing of platforms: simulated annealing, NSGA-II, and the code they share.
 
 pub mod anneal;
 mod archive;
@@ -17,9 +17,10 @@ pub use snapshot::State;
 /// All objectives are minimized and finite.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Score {
-    /// The goal comes first: the best design is the one whose list is smallest.
+    /// The goal is the first objective. The best design is the one whose list is lexicographically
+    /// smallest.
     pub objectives: Vec<f64>,
-    /// Zero if every constraint holds.
+    /// How far the design is from meeting its constraints, or zero if every constraint holds.
     pub violation: f64,
 }
 
@@ -32,18 +33,19 @@ pub struct Scored<G> {
 pub trait SearchProblem: Sync {
     type Genome: Clone + Send + Sync + serde::Serialize + serde::de::DeserializeOwned;
 
-    /// Designs to start from, such as the user's own.
+    /// Returns designs to start from, such as the design that the user has chosen.
     fn starts(&self) -> Vec<Self::Genome>;
     fn random(&self, random: &mut Random) -> Self::Genome;
-    /// Moves to a neighbour.
+    /// Changes `genome` into one of its neighbours.
     fn mutate(&self, genome: &mut Self::Genome, random: &mut Random);
     fn cross(&self, a: &Self::Genome, b: &Self::Genome, random: &mut Random) -> Self::Genome;
     /// Tries to make the constraints hold.
     fn repair(&self, genome: &mut Self::Genome, random: &mut Random);
     fn score(&self, genome: &Self::Genome) -> Score;
-    /// What annealing minimizes. `thrift` runs from 0, the goal alone, to 1, mostly the other objectives.
+    /// Returns the value that annealing minimizes. With a `cost_weight` of 0 only the goal counts,
+    /// and with 1 the other objectives count most.
     fn energy(&self, score: &Score, cost_weight: f64) -> f64;
-    /// About how many neighbours a design has.
+    /// Returns roughly how many neighbours a design has.
     fn neighbourhood(&self) -> usize;
 
     fn repaired_and_scored(
@@ -61,14 +63,15 @@ pub trait SearchProblem: Sync {
 
 /// A search that advances in bounded steps.
 pub trait Heuristic<P: SearchProblem> {
-    /// Scores at most `allowance` designs, and returns how many it did.
+    /// Scores at most `allowance` designs, and returns how many it scored.
     fn step(&mut self, problem: &P, allowance: u64, archive: &mut Archive<P::Genome>) -> u64;
     fn state(&self) -> State<P::Genome>;
-    /// Goes on from the state of a search with the same settings.
+    /// Continues from the state of a search that had the same settings.
     fn resume(&mut self, problem: &P, state: State<P::Genome>);
 }
 
-/// Steps `search` until the budget is spent or `control` says stop. `show` sees the archive after each step.
+/// Runs `search` until it has scored `budget` designs or `control` stops it. After each step,
+/// `show` is given the number of designs scored so far and the archive.
 pub fn drive<P: SearchProblem>(
     problem: &P,
     search: &mut dyn Heuristic<P>,

@@ -1,4 +1,5 @@
-//! A search put aside as text, from which it goes on as if it had never stopped. Scores are worked out anew.
+//! Saves a search as text, from which it can resume as if it had never stopped. Scores are not
+//! saved, but are computed again.
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -8,8 +9,11 @@ use super::{Archive, Heuristic, Scored, SearchProblem};
 /// What a search carries from one step to the next.
 #[derive(Serialize, Deserialize)]
 pub struct State<G> {
+    /// The number of annealing steps, of designs born in an evolution, or of an archive's settled
+    /// designs.
     pub count: u64,
     pub genomes: Vec<G>,
+    /// The start temperature of each annealing chain. Evolution and the archive leave this empty.
     pub figures: Vec<f64>,
 }
 
@@ -34,14 +38,16 @@ pub(super) fn write<G: Clone + Serialize>(
     serde_json::to_string(&(done, archive.state(), search)).unwrap_or_default()
 }
 
-/// The evaluations that were done, and the archive.
+/// Restores `search` from `text`. Returns the number of evaluations that were done and the archive,
+/// or `None` if the text cannot be read.
 pub(super) fn resume<P: SearchProblem>(
     text: &str,
     problem: &P,
     search: &mut dyn Heuristic<P>,
 ) -> Option<(u64, Archive<P::Genome>)> {
-    let (done, archive, own): (u64, State<P::Genome>, _) = serde_json::from_str(text).ok()?;
-    search.resume(problem, own);
+    let (done, archive, search_state): (u64, State<P::Genome>, _) =
+        serde_json::from_str(text).ok()?;
+    search.resume(problem, search_state);
     Some((
         done,
         Archive::resumed(archive.count as usize, scored(problem, archive.genomes)),

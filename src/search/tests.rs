@@ -29,7 +29,8 @@ proptest! {
     }
 }
 
-/// Leading ones against trailing zeros of 12 bits, with a constant third objective. Its front has 13 points.
+/// A problem on 12 bits that trades leading ones against trailing zeros, with a constant third
+/// objective. Its front has 13 points.
 struct OnesAndZeros;
 
 impl SearchProblem for OnesAndZeros {
@@ -131,7 +132,9 @@ fn a_resumed_search_ends_as_if_it_had_never_stopped() {
     ];
     for new in searches {
         let run = |state, stop_at: u64| {
-            let (control, mut search, mut steps) = (JobControl::default(), new(), 0);
+            let control = JobControl::default();
+            let mut search = new();
+            let mut steps = 0;
             control.keep_checkpoints(state, |_| {});
             let archive = drive(&OnesAndZeros, search.as_mut(), 3000, &control, |done, _| {
                 steps += 1;
@@ -145,7 +148,8 @@ fn a_resumed_search_ends_as_if_it_had_never_stopped() {
                 control.take_state(),
             )
         };
-        let (whole, first) = (run(None, u64::MAX), run(None, 1400));
+        let whole = run(None, u64::MAX);
+        let first = run(None, 1400);
         let second = run(first.2, u64::MAX);
         assert_eq!((second.0, first.1 + second.1), (whole.0, whole.1));
     }

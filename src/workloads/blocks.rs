@@ -1,4 +1,5 @@
-//! What the video decoder and the image coder share: 8 × 8 blocks, their scan, quantizer, transform and codes.
+//! What the video decoder and the image coder share: 8 × 8 blocks, with their scan order,
+//! quantizer, transform and codes.
 
 use std::f64::consts::PI;
 use std::sync::LazyLock;
@@ -7,20 +8,21 @@ use super::{Step, load, repeat, store};
 use crate::injection::{Bank, Core, Register, Trap};
 
 pub type Block = [i16; 64];
-/// Fractional bits of the cosines, and of the values between the two passes.
+/// The number of fractional bits in the cosines.
 const COSINE_BITS: u32 = 13;
+/// The number of fractional bits in the values between the two passes.
 const GUARD_BITS: u32 = 3;
 
-/// The places of a block along its diagonals, in turning directions.
+/// The positions of a block in scan order: along the diagonals, in alternating directions.
 pub static ZIGZAG: LazyLock<[usize; 64]> = LazyLock::new(|| {
-    let mut order: [usize; 64] = std::array::from_fn(|place| place);
-    order.sort_by_key(|place| {
+    let mut order: [usize; 64] = std::array::from_fn(|position| position);
+    order.sort_by_key(|position| {
         (
-            place / 8 + place % 8,
-            if (place / 8 + place % 8) % 2 == 0 {
-                place % 8
+            position / 8 + position % 8,
+            if (position / 8 + position % 8) % 2 == 0 {
+                position % 8
             } else {
-                place / 8
+                position / 8
             },
         )
     });
@@ -28,8 +30,8 @@ pub static ZIGZAG: LazyLock<[usize; 64]> = LazyLock::new(|| {
 });
 
 /// Higher frequencies are quantized more coarsely.
-pub fn quantizer(place: usize) -> i16 {
-    6 + 2 * (place / 8 % 8 + place % 8) as i16
+pub fn quantizer(position: usize) -> i16 {
+    6 + 2 * (position / 8 % 8 + position % 8) as i16
 }
 
 pub fn basis(frequency: usize, sample: usize) -> f64 {
@@ -73,10 +75,12 @@ impl Pass {
         }
     }
 
-    /// Writes its result transposed, so that both passes read rows.
+    /// Transforms `block`. The result is transposed, so that both passes can read rows.
     pub fn run(&self, block: &Block) -> Result<Block, Trap> {
-        let (core, [lines, outputs, terms], cosines, mut result) =
-            (&self.core, &self.counters, &*COSINES, [0; 64]);
+        let core = &self.core;
+        let [lines, outputs, terms] = &self.counters;
+        let cosines = &*COSINES;
+        let mut result = [0; 64];
         let shift = if self.is_first {
             COSINE_BITS - GUARD_BITS
         } else {
@@ -115,7 +119,7 @@ impl Pass {
     }
 }
 
-/// Signed numbers as 0, 1, -1, 2, -2 and so on.
+/// Maps the signed numbers 0, 1, -1, 2, -2 and so on to the codes 0, 1, 2, 3, 4 and so on.
 pub fn folded(value: i32) -> u32 {
     (2 * value.unsigned_abs()).wrapping_sub(u32::from(value > 0))
 }
@@ -128,13 +132,14 @@ pub fn unfolded(code: u32) -> i32 {
     }
 }
 
-/// The bits of an exponential-Golomb code: as many zeros as `value + 1` has digits after its first, a one, then those digits.
+/// Returns the bits of an exponential-Golomb code. If `value + 1` has n binary digits after its
+/// leading one, the code is n zeros, a one, and then those n digits, lowest first.
 pub fn golomb(value: u32) -> impl Iterator<Item = bool> {
     let number = u64::from(value) + 1;
     let digits = number.ilog2();
     (0..=digits)
-        .map(move |place| place == digits)
-        .chain((0..digits).map(move |place| number >> place & 1 == 1))
+        .map(move |position| position == digits)
+        .chain((0..digits).map(move |position| number >> position & 1 == 1))
 }
 
 pub fn packed(bits: &[bool]) -> Vec<u8> {

@@ -1,4 +1,6 @@
-//! A block video decoder with MPEG-2's stages, as a pipeline over the paper's allocations of cores.
+//! A block video decoder with MPEG-2's stages: variable-length decoding (VLD), inverse scan and
+//! quantization (ISQ), the inverse DCT (IDCT) and motion compensation (MC). The stages form a
+//! pipeline, and are allocated to cores as in the paper that the `injection` module follows.
 
 use super::blocks::{Block, Pass, ZIGZAG, quantizer, unfolded};
 use super::clip::{BLOCKS_PER_FRAME, FRAMES, GREY, SIDE, address};
@@ -7,7 +9,8 @@ use crate::injection::{Bank, Core, Machine, Register, Trap};
 
 const STAGES: usize = 5;
 
-/// The cores' names, and the core of each stage: VLD, ISQ, IDCT on rows, IDCT on columns, MC.
+/// Returns the names of the cores, and the index of the core that runs each stage. The stages are
+/// VLD, ISQ, IDCT on rows, IDCT on columns, and MC.
 fn allocation(cores: usize) -> (&'static [&'static str], [usize; STAGES]) {
     match cores {
         2 => (&["VLD and MC", "ISQ and IDCT"], [0, 1, 1, 1, 0]),
@@ -31,7 +34,7 @@ struct Packet {
 struct Vld<'a> {
     reader: BitReader<'a>,
     zeros: Register<u8>,
-    scan_place: Register<u8>,
+    scan_position: Register<u8>,
     run: Register<u8>,
     vector: [Register<i8>; 2],
 }
@@ -54,7 +57,7 @@ impl Vld<'_> {
         self.vector
             .iter()
             .try_for_each(|part| self.code().map(|code| part.set(unfolded(code) as i8)))?;
-        self.scan_place.set(0);
+        self.scan_position.set(0);
         loop {
             self.run.set(self.code()? as u8);
             if self.run.get() == 0 {
@@ -62,11 +65,11 @@ impl Vld<'_> {
                 return Ok(());
             }
             let level = unfolded(self.code()?) as i16;
-            self.scan_place
-                .set(self.scan_place.get().wrapping_add(self.run.get()));
+            self.scan_position
+                .set(self.scan_position.get().wrapping_add(self.run.get()));
             store(
                 &mut packet.values,
-                usize::from(self.scan_place.get()).wrapping_sub(1),
+                usize::from(self.scan_position.get()).wrapping_sub(1),
                 level,
             )?;
         }
@@ -85,17 +88,17 @@ impl Isq {
         repeat(&self.core, &self.index, 64, |index| {
             self.level.set(load(values, index)?);
             self.core.tick()?;
-            let place = load(&*ZIGZAG, self.index.get().into())?;
+            let position = load(&*ZIGZAG, self.index.get().into())?;
             self.block.set(
-                place,
+                position,
                 self.level
                     .get()
-                    .saturating_mul(quantizer(place))
+                    .saturating_mul(quantizer(position))
                     .clamp(-2048, 2047),
             )
         })?;
-        repeat(&self.core, &self.index, 64, |place| {
-            store(values, place, self.block.get(place)?)
+        repeat(&self.core, &self.index, 64, |position| {
+            store(values, position, self.block.get(position)?)
         })
     }
 }
@@ -109,28 +112,28 @@ struct Mc {
 }
 
 impl Mc {
-    /// `frames` starts with a grey one.
+    /// `frames` starts with a grey frame, from which the first real frame is predicted.
     fn compensate(&self, packet: &Packet, frames: &mut [u8]) -> Step {
-        let place_in = |frame: usize, place: usize| {
+        let address_in = |frame: usize, position: usize| {
             let number = usize::from(self.block_number.get());
             (number / BLOCKS_PER_FRAME + frame) * SIDE * SIDE
-                + address(number % BLOCKS_PER_FRAME, place)
+                + address(number % BLOCKS_PER_FRAME, position)
         };
         self.offset
             .set(i32::from(packet.vector[1]) * SIDE as i32 + i32::from(packet.vector[0]));
-        repeat(&self.core, &self.index, 64, |place| {
+        repeat(&self.core, &self.index, 64, |position| {
             self.prediction.set(
-                place,
+                position,
                 load(
                     frames,
-                    place_in(0, place).wrapping_add_signed(self.offset.get() as isize),
+                    address_in(0, position).wrapping_add_signed(self.offset.get() as isize),
                 )?,
             )
         })?;
-        repeat(&self.core, &self.index, 64, |place| {
-            let value =
-                load(&packet.values, place)?.saturating_add(self.prediction.get(place)?.into());
-            store(frames, place_in(1, place), value.clamp(0, 255) as u8)
+        repeat(&self.core, &self.index, 64, |position| {
+            let value = load(&packet.values, position)?
+                .saturating_add(self.prediction.get(position)?.into());
+            store(frames, address_in(1, position), value.clamp(0, 255) as u8)
         })?;
         self.block_number
             .set(self.block_number.get().wrapping_add(1));
@@ -138,34 +141,38 @@ impl Mc {
     }
 }
 
-/// The decoded frames.
+/// Returns the decoded frames.
 pub fn run(machine: &Machine, stream: &[u8], cores: usize) -> Result<Vec<u8>, Trap> {
     let (names, hosts) = allocation(cores);
     let cores: Vec<Core> = names.iter().map(|name| machine.core(name)).collect();
     let hosts = hosts.map(|host| &cores[host]);
-    let [a, b, rows, columns, e] = hosts;
-    let vector = ["vld.vector x", "vld.vector y"].map(|name| a.register(name, 0));
+    let [vld_core, isq_core, rows_core, columns_core, mc_core] = hosts;
+    let vector = ["vld.vector x", "vld.vector y"].map(|name| vld_core.register(name, 0));
     let vld = Vld {
-        reader: BitReader::new(a, stream),
-        zeros: a.register("vld.zeros", 0),
-        scan_place: a.register("vld.scan place", 0),
-        run: a.register("vld.run", 0),
+        reader: BitReader::new(vld_core, stream),
+        zeros: vld_core.register("vld.zeros", 0),
+        scan_position: vld_core.register("vld.scan place", 0),
+        run: vld_core.register("vld.run", 0),
         vector,
     };
     let isq = Isq {
-        core: b.clone(),
-        index: b.register("isq.index", 0),
-        level: b.register("isq.level", 0),
-        block: b.bank("isq.block", 64, 0),
+        core: isq_core.clone(),
+        index: isq_core.register("isq.index", 0),
+        level: isq_core.register("isq.level", 0),
+        block: isq_core.bank("isq.block", 64, 0),
     };
-    let passes = [Pass::new(rows, true, true), Pass::new(columns, true, false)];
-    let (index, block_number) = (e.register("mc.index", 0), e.register("mc.block number", 0));
+    let passes = [
+        Pass::new(rows_core, true, true),
+        Pass::new(columns_core, true, false),
+    ];
+    let index = mc_core.register("mc.index", 0);
+    let block_number = mc_core.register("mc.block number", 0);
     let mc = Mc {
-        core: e.clone(),
+        core: mc_core.clone(),
         index,
         block_number,
-        offset: e.register("mc.offset", 0),
-        prediction: e.bank("mc.prediction", 64, 0),
+        offset: mc_core.register("mc.offset", 0),
+        prediction: mc_core.bank("mc.prediction", 64, 0),
     };
 
     let mut frames = vec![GREY; (FRAMES + 1) * SIDE * SIDE];
@@ -177,7 +184,8 @@ pub fn run(machine: &Machine, stream: &[u8], cores: usize) -> Result<Vec<u8>, Tr
         };
         FRAMES * BLOCKS_PER_FRAME
     ];
-    // In each beat every stage takes the block that the one before it had, so stages on different cores overlap.
+    // In each beat, every stage takes the block that the previous stage had in the last beat, so
+    // stages on different cores overlap in time.
     for (beat, stage) in (0..packets.len() + STAGES)
         .flat_map(|beat| (0..STAGES).rev().map(move |stage| (beat, stage)))
     {

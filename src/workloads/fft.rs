@@ -1,4 +1,5 @@
-//! A radix-2 FFT in fixed point. One core reorders each frame and does the first stages, the other the rest.
+//! A radix-2 FFT in fixed point. One core reorders each frame and computes the first stages, and a
+//! second core computes the remaining stages.
 
 use std::f64::consts::TAU;
 use std::sync::LazyLock;
@@ -22,7 +23,7 @@ static TWIDDLES: LazyLock<[[i64; 2]; POINTS / 2]> = LazyLock::new(|| {
     })
 });
 
-/// A chirp.
+/// The input signal, which is a chirp.
 pub static SIGNAL: LazyLock<Vec<i32>> = LazyLock::new(|| {
     (0..POINTS * FRAMES)
         .map(|time| (2000.0 * libm::sin(0.0017 * (time * time) as f64)) as i32)
@@ -39,10 +40,8 @@ struct Engine {
 
 impl Engine {
     fn new(core: Core) -> Self {
-        let (data, product) = (
-            ["real", "imaginary"].map(|name| core.bank(name, POINTS, 0)),
-            ["product real", "product imaginary"].map(|name| core.register(name, 0)),
-        );
+        let data = ["real", "imaginary"].map(|name| core.bank(name, POINTS, 0));
+        let product = ["product real", "product imaginary"].map(|name| core.register(name, 0));
         Self {
             data,
             product,
@@ -57,7 +56,9 @@ impl Engine {
         input: impl Fn(usize) -> Result<[i32; 2], Trap>,
         stages: std::ops::Range<usize>,
     ) -> Result<Frame, Trap> {
-        let (core, [real, imaginary], mut output) = (&self.core, &self.data, [[0; 2]; POINTS]);
+        let core = &self.core;
+        let [real, imaginary] = &self.data;
+        let mut output = [[0; 2]; POINTS];
         repeat(core, &self.index, POINTS, |index| {
             self.data
                 .iter()
@@ -68,10 +69,8 @@ impl Engine {
             repeat(core, &self.index, POINTS / 2, |butterfly| {
                 let half = 1 << ((stages.start + usize::from(self.stage.get())) % 16);
                 let upper = butterfly / half * 2 * half + butterfly % half;
-                let ([cos, sin], [x, y]) = (
-                    load(&*TWIDDLES, butterfly % half * (POINTS / 2 / half))?,
-                    [real.get(upper + half)?, imaginary.get(upper + half)?].map(i64::from),
-                );
+                let [cos, sin] = load(&*TWIDDLES, butterfly % half * (POINTS / 2 / half))?;
+                let [x, y] = [real.get(upper + half)?, imaginary.get(upper + half)?].map(i64::from);
                 for (product, value) in self
                     .product
                     .iter()
@@ -101,7 +100,7 @@ impl Engine {
     }
 }
 
-/// Each frame's spectrum, as pairs of little-endian 32-bit numbers.
+/// Returns the spectrum of each frame, as pairs of little-endian 32-bit numbers.
 pub fn run(machine: &Machine) -> Result<Vec<u8>, Trap> {
     let [early, late] = ["Early stages", "Late stages"].map(|name| Engine::new(machine.core(name)));
     let mut output = Vec::new();

@@ -1,4 +1,5 @@
-//! DEFLATE decoding (RFC 1951): one core reads the Huffman codes, and the other copies literals and matches.
+//! DEFLATE decoding (RFC 1951). One core reads the Huffman codes, and a second core copies literals
+//! and matches.
 
 use rand::seq::IndexedRandom;
 
@@ -6,7 +7,7 @@ use super::{BitReader, Step, load, repeat, store};
 use crate::injection::{Bank, Core, Machine, Register, Trap};
 use crate::random::random;
 
-const LONGEST_CODE: usize = 15;
+const MAX_CODE_LENGTH: usize = 15;
 const END_OF_BLOCK: usize = 256;
 const CODE_LENGTH_ORDER: [usize; 19] = [
     16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15,
@@ -36,7 +37,8 @@ pub fn text() -> Vec<u8> {
         .collect()
 }
 
-/// A canonical Huffman code: how many codes each length has, and the symbols in the order of their codes.
+/// A canonical Huffman code: the number of codes of each length, and the symbols in the order of
+/// their codes.
 struct Code {
     counts: Bank<u16>,
     symbols: Bank<u16>,
@@ -46,8 +48,9 @@ struct Decoder<'a> {
     core: Core,
     reader: BitReader<'a>,
     index: Register<u16>,
-    /// How far the bits so far lie beyond the codes that are too short, and how many those are.
+    /// The value of the bits read so far, counted from the first code of the current length.
     offset: Register<u16>,
+    /// The number of codes that are shorter than the current length.
     passed: Register<u16>,
     literals: Code,
     distances: Code,
@@ -56,7 +59,7 @@ struct Decoder<'a> {
 impl Decoder<'_> {
     fn build(&self, code: &Code, lengths: &[u8]) -> Step {
         self.passed.set(0);
-        repeat(&self.core, &self.index, LONGEST_CODE, |shorter| {
+        repeat(&self.core, &self.index, MAX_CODE_LENGTH, |shorter| {
             code.counts.set(shorter, 0)?;
             for symbol in
                 (0..lengths.len()).filter(|&symbol| usize::from(lengths[symbol]) == shorter + 1)
@@ -72,15 +75,13 @@ impl Decoder<'_> {
     }
 
     fn symbol(&self, code: &Code) -> Result<usize, Trap> {
-        [&self.offset, &self.passed, &self.index]
-            .iter()
-            .for_each(|register| register.set(0));
+        for register in [&self.offset, &self.passed, &self.index] {
+            register.set(0);
+        }
         loop {
             let bit = self.reader.bit()? as u16;
-            let (offset, count) = (
-                self.offset.get() << 1 | bit,
-                code.counts.get(self.index.get().into())?,
-            );
+            let offset = self.offset.get() << 1 | bit;
+            let count = code.counts.get(self.index.get().into())?;
             if offset < count {
                 return Ok(code
                     .symbols
@@ -97,19 +98,22 @@ impl Decoder<'_> {
         Ok(self.reader.bits(count)? as u16 as usize)
     }
 
-    /// The code lengths of a block with its own codes, and how many of them are of literals and lengths.
-    fn sent_lengths(&self) -> Result<(Vec<u8>, usize), Trap> {
-        let (literals, distances, sent) =
-            (self.bits(5)? + 257, self.bits(5)? + 1, self.bits(4)? + 4);
-        let (mut own, mut lengths) = ([0; 19], Vec::new());
-        (0..sent).try_for_each(|place| {
+    /// Reads the code lengths of a block with dynamic Huffman codes. Also returns how many of them
+    /// belong to the literal/length code; the rest belong to the distance code.
+    fn dynamic_lengths(&self) -> Result<(Vec<u8>, usize), Trap> {
+        let literals = self.bits(5)? + 257;
+        let distances = self.bits(5)? + 1;
+        let sent = self.bits(4)? + 4;
+        let mut code_length_lengths = [0; 19];
+        let mut lengths = Vec::new();
+        (0..sent).try_for_each(|position| {
             store(
-                &mut own,
-                load(&CODE_LENGTH_ORDER, place)?,
+                &mut code_length_lengths,
+                load(&CODE_LENGTH_ORDER, position)?,
                 self.bits(3)? as u8,
             )
         })?;
-        self.build(&self.distances, &own)?;
+        self.build(&self.distances, &code_length_lengths)?;
         while lengths.len() < literals + distances {
             let (length, times) = match self.symbol(&self.distances)? {
                 16 => (*lengths.last().ok_or(Trap::Crashed)?, 3 + self.bits(2)?),
@@ -122,8 +126,10 @@ impl Decoder<'_> {
         Ok((lengths, literals))
     }
 
-    /// Lengths and distances come in groups of `group` symbols, each with one more extra bit than the group before.
-    fn extended(&self, symbol: usize, group: usize) -> Result<usize, Trap> {
+    /// Reads the extra bits of a length or distance symbol, and returns its value. The symbols come
+    /// in groups of `group`. The first two groups have no extra bits, and each later group has one
+    /// more than the group before.
+    fn with_extra_bits(&self, symbol: usize, group: usize) -> Result<usize, Trap> {
         let extra = Some((symbol / group).saturating_sub(1))
             .filter(|&extra| extra < 14)
             .ok_or(Trap::Crashed)?;
@@ -136,12 +142,10 @@ impl Decoder<'_> {
 }
 
 pub fn run(machine: &Machine, stream: &[u8]) -> Result<Vec<u8>, Trap> {
-    let (core, copier) = (
-        machine.core("Huffman decoder"),
-        machine.core("Match copier"),
-    );
+    let core = machine.core("Huffman decoder");
+    let copier = machine.core("Match copier");
     let code = |name: &str, symbols| Code {
-        counts: core.bank(&format!("{name}.counts"), LONGEST_CODE, 0),
+        counts: core.bank(&format!("{name}.counts"), MAX_CODE_LENGTH, 0),
         symbols: core.bank(&format!("{name}.symbols"), symbols, 0),
     };
     let [index, offset, passed] = ["index", "offset", "passed"].map(|name| core.register(name, 0));
@@ -154,11 +158,9 @@ pub fn run(machine: &Machine, stream: &[u8]) -> Result<Vec<u8>, Trap> {
         distances: code("distances", 32),
         core: core.clone(),
     };
-    let (distance, copied, byte) = (
-        copier.register("distance", 0_u16),
-        copier.register("copied", 0),
-        copier.register("byte", 0_u8),
-    );
+    let distance = copier.register("distance", 0_u16);
+    let copied = copier.register("copied", 0);
+    let byte = copier.register("byte", 0_u8);
     let mut output = Vec::new();
     // A literal has no distance.
     let mut put = |literal: u8, length: usize, back: usize| {
@@ -174,11 +176,13 @@ pub fn run(machine: &Machine, stream: &[u8]) -> Result<Vec<u8>, Trap> {
         })
     };
     loop {
-        let (is_last, kind) = (decoder.bits(1)? == 1, decoder.bits(2)?);
+        let is_last = decoder.bits(1)? == 1;
+        let kind = decoder.bits(2)?;
         let (lengths, literals) = match kind {
             0 => {
                 decoder.bits(decoder.reader.position.get().wrapping_neg() as usize % 8)?;
-                let (length, _complement) = (decoder.bits(16)?, decoder.bits(16)?);
+                let length = decoder.bits(16)?;
+                let _complement = decoder.bits(16)?;
                 (0..length).try_for_each(|_| put(decoder.bits(8)? as u8, 1, 0))?;
                 (Vec::new(), 0)
             }
@@ -189,7 +193,7 @@ pub fn run(machine: &Machine, stream: &[u8]) -> Result<Vec<u8>, Trap> {
                     .collect(),
                 288,
             ),
-            2 => decoder.sent_lengths()?,
+            2 => decoder.dynamic_lengths()?,
             _ => return Err(Trap::Crashed),
         };
         if kind > 0 {
@@ -203,12 +207,12 @@ pub fn run(machine: &Machine, stream: &[u8]) -> Result<Vec<u8>, Trap> {
                         continue;
                     }
                     285 => 258,
-                    symbol => 3 + decoder.extended(symbol - 257, 4)?,
+                    symbol => 3 + decoder.with_extra_bits(symbol - 257, 4)?,
                 };
                 put(
                     0,
                     length,
-                    1 + decoder.extended(decoder.symbol(&decoder.distances)?, 2)?,
+                    1 + decoder.with_extra_bits(decoder.symbol(&decoder.distances)?, 2)?,
                 )?;
             }
         }

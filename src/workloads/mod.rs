@@ -1,5 +1,5 @@
-//! Small programs on the injection API that really compute. Inputs, constant tables and the buffers between
-//! cores count as protected memory. One tick is about one operation.
+//! Small programs, written on the injection API, that compute real results. Inputs, constant tables
+//! and the buffers between cores are treated as protected memory. One tick is about one operation.
 
 mod aes;
 mod blocks;
@@ -61,7 +61,7 @@ impl Workload {
         format!("{name}, {cores} cores")
     }
 
-    /// `None` if it does not run on that many cores.
+    /// Returns `None` if the workload does not run on that many cores.
     pub fn program(self, cores: usize) -> Option<Program> {
         Self::ALL.contains(&(self, cores)).then(|| -> Program {
             match self {
@@ -83,7 +83,7 @@ impl Workload {
 
 type Step = Result<(), Trap>;
 
-/// A read from protected memory.
+/// Reads from protected memory. An address out of range is a crash.
 fn load<T: Copy>(memory: &[T], address: usize) -> Result<T, Trap> {
     memory.get(address).copied().ok_or(Trap::Crashed)
 }
@@ -95,7 +95,7 @@ fn store<T>(memory: &mut [T], address: usize, value: T) -> Step {
         .ok_or(Trap::Crashed)
 }
 
-/// A loop whose counter is a register, with one tick for each round.
+/// Runs a loop whose counter is a register, with one tick for each round.
 #[inline]
 fn repeat(
     core: &Core,
@@ -112,7 +112,7 @@ fn repeat(
     Ok(())
 }
 
-/// Reads a stream bit by bit, lowest first, with one tick for each.
+/// Reads a stream bit by bit, least significant bit first, with one tick for each bit.
 struct BitReader<'a> {
     core: Core,
     stream: &'a [u8],
@@ -147,10 +147,10 @@ impl<'a> BitReader<'a> {
 
     fn bits(&self, count: usize) -> Result<u32, Trap> {
         self.value.set(0);
-        repeat(&self.core, &self.count, count, |place| {
+        repeat(&self.core, &self.count, count, |shift| {
             self.next().map(|bit| {
                 self.value
-                    .set(self.value.get() | bit.wrapping_shl(place as u32))
+                    .set(self.value.get() | bit.wrapping_shl(shift as u32))
             })
         })?;
         Ok(self.value.get())

@@ -27,10 +27,10 @@ fn the_fft_is_the_direct_dft() {
         .chunks(fft::POINTS)
         .zip(parts.chunks(2 * fft::POINTS))
     {
-        for (place, value) in spectrum.iter().enumerate() {
+        for (position, value) in spectrum.iter().enumerate() {
             let wave = |time: usize| {
-                (TAU * (place / 2 * time) as f64 / fft::POINTS as f64
-                    + (place % 2) as f64 * TAU / 4.0)
+                (TAU * (position / 2 * time) as f64 / fft::POINTS as f64
+                    + (position % 2) as f64 * TAU / 4.0)
                     .cos()
             };
             let direct: f64 = frame
@@ -48,7 +48,8 @@ fn the_fft_is_the_direct_dft() {
 
 #[test]
 fn every_allocation_decodes_what_a_reference_idct_does() {
-    let (reference, decoded) = (clip::encoded().frames, output(Workload::Decoder, 4));
+    let reference = clip::encoded().frames;
+    let decoded = output(Workload::Decoder, 4);
     assert!(
         decoded.len() == reference.len()
             && decoded
@@ -81,31 +82,34 @@ fn every_allocation_decodes_what_a_reference_idct_does() {
 fn the_image_coder_writes_the_levels_of_a_reference_dct() {
     let stream = output(Workload::Jpeg, 2);
     let mut bits =
-        (0..8 * stream.len()).map(|place| u32::from(stream[place / 8] >> (place % 8) & 1));
+        (0..8 * stream.len()).map(|position| u32::from(stream[position / 8] >> (position % 8) & 1));
     let mut code = || {
         let digits = bits.by_ref().take_while(|&bit| bit == 0).count();
-        (0..digits).fold(1 << digits, |number, place| {
-            number | bits.next().unwrap() << place
+        (0..digits).fold(1 << digits, |number, position| {
+            number | bits.next().unwrap() << position
         }) - 1
     };
     for block in 0..clip::BLOCKS_PER_FRAME {
-        let (mut levels, mut scanned) = ([0; 64], 0);
+        let mut levels = [0; 64];
+        let mut scanned = 0;
         while let run @ 1.. = code() {
             scanned += run as usize;
             levels[ZIGZAG[scanned - 1]] = unfolded(code());
         }
-        let sample = |place| {
+        let sample = |position| {
             f64::from(clip::pixel(
                 0,
-                clip::address(block, place) % clip::SIDE,
-                clip::address(block, place) / clip::SIDE,
+                clip::address(block, position) % clip::SIDE,
+                clip::address(block, position) / clip::SIDE,
             )) - 128.0
         };
-        for (place, exact) in clip::transformed(&std::array::from_fn(sample), false)
+        for (position, exact) in clip::transformed(&std::array::from_fn(sample), false)
             .into_iter()
             .enumerate()
         {
-            assert!((f64::from(levels[place]) - exact / f64::from(quantizer(place))).abs() < 0.62);
+            assert!(
+                (f64::from(levels[position]) - exact / f64::from(quantizer(position))).abs() < 0.62
+            );
         }
     }
 }
@@ -131,7 +135,8 @@ fn deflate_undoes_a_deflate_crate_for_each_kind_of_block() {
 
 #[test]
 fn injection_agrees_with_the_exact_vulnerability() {
-    let (mut registers, mut outside) = (0, 0);
+    let mut registers = 0;
+    let mut outside = 0;
     for (workload, cores) in [
         (Workload::Decoder, 4),
         (Workload::Fft, 2),
@@ -186,14 +191,14 @@ fn injection_agrees_with_the_exact_vulnerability() {
 fn a_storm_of_upsets_gives_outcomes_and_never_a_panic() {
     for (workload, cores) in Workload::ALL {
         let program = workload.program(cores).unwrap();
-        let calm = campaign(&program, &Policy::default().with_runs(0)).unwrap();
-        let bit_cycles = calm
+        let fault_free = campaign(&program, &Policy::default().with_runs(0)).unwrap();
+        let bit_cycles = fault_free
             .cores
             .iter()
             .flat_map(|core| &core.registers)
             .map(|register| register.bits)
             .sum::<u64>()
-            * calm.cycles;
+            * fault_free.cycles;
         let report = campaign(
             &program,
             &Policy::default()

@@ -2,9 +2,9 @@
 
 use crate::formats::ReadError;
 
-/// `@LABEL words`, with what stands in its braces.
+/// A directive `@LABEL words`, with the rows between its braces.
 pub struct Block<'a> {
-    /// In capitals.
+    /// The label in capitals, without its `@`.
     pub label: String,
     pub head: Row<'a>,
     pub rows: Vec<Row<'a>>,
@@ -13,7 +13,7 @@ pub struct Block<'a> {
 pub struct Row<'a> {
     pub line: usize,
     pub words: Vec<&'a str>,
-    /// The comments since the row before it.
+    /// The comment lines between the previous row and this row.
     pub comments: Vec<&'a str>,
 }
 
@@ -32,10 +32,10 @@ impl Row<'_> {
         }
     }
 
-    pub fn number(&self, place: usize, what: &str) -> Result<f64, ReadError> {
+    pub fn number(&self, index: usize, what: &str) -> Result<f64, ReadError> {
         let word = self
             .words
-            .get(place)
+            .get(index)
             .ok_or_else(|| self.error(format!("the {what} is missing; add it")))?;
         let number = word
             .parse()
@@ -50,7 +50,7 @@ impl Row<'_> {
 }
 
 impl Table<'_> {
-    /// The first of these columns that it has.
+    /// Returns the index of the first of `names` that the table has as a column.
     pub fn column(&self, names: &[&str]) -> Option<usize> {
         names
             .iter()
@@ -84,7 +84,9 @@ impl<'a> Block<'a> {
             .join(" ")
     }
 
-    /// A comment is a header if it has one word for each value of the row below it, and `is_column` knows one.
+    /// Splits the rows into tables. A comment starts a table if `is_column` accepts two of its
+    /// words. One accepted word is enough if the comment has as many words as the row below it has
+    /// values.
     pub fn tables(&'a self, is_column: impl Fn(&str) -> bool) -> Vec<Table<'a>> {
         let mut tables: Vec<Table> = Vec::new();
         for row in &self.rows {
@@ -98,14 +100,15 @@ impl<'a> Block<'a> {
                 let is_plain = words
                     .iter()
                     .all(|word| word.chars().all(|c| c.is_ascii_alphanumeric() || c == '_'));
-                let known = words.iter().filter(|word| is_column(word)).count();
-                // A description that happens to be as long must not end a table of task types.
+                let column_words = words.iter().filter(|word| is_column(word)).count();
+                // A description that happens to have as many words as the row has values must not
+                // end a table of task types.
                 let follows_types = tables
                     .last()
                     .is_some_and(|table| table.column(&["type"]).is_some());
                 is_plain
-                    && (known >= 2
-                        || (known == 1 && words.len() == row.words.len() && !follows_types))
+                    && (column_words >= 2
+                        || (column_words == 1 && words.len() == row.words.len() && !follows_types))
             };
             if let Some(columns) = words.into_iter().find(is_header) {
                 tables.push(Table {
@@ -113,34 +116,34 @@ impl<'a> Block<'a> {
                     rows: Vec::new(),
                 });
             }
-            tables
-                .last_mut()
-                .into_iter()
-                .for_each(|table| table.rows.push(row));
+            if let Some(table) = tables.last_mut() {
+                table.rows.push(row);
+            }
         }
         tables
     }
 }
 
 pub fn blocks(text: &str) -> Result<Vec<Block<'_>>, ReadError> {
-    let (mut blocks, mut comments, mut is_open): (Vec<Block>, Vec<&str>, _) =
-        (Vec::new(), Vec::new(), false);
+    let mut blocks: Vec<Block> = Vec::new();
+    let mut comments = Vec::new();
+    let mut is_open = false;
     let unclosed = |block: &Block| {
         block.head.error(format!(
             "@{} is not closed; add its `}}`, or check that the file was copied whole",
             block.title()
         ))
     };
-    for (line, whole) in (1..).zip(text.lines()) {
-        let (code, comment) = whole.split_once('#').unwrap_or((whole, ""));
+    for (line, line_text) in (1..).zip(text.lines()) {
+        let (code, comment) = line_text.split_once('#').unwrap_or((line_text, ""));
         let words: Vec<&str> = code
             .split(|c: char| c.is_whitespace() || "{}".contains(c))
             .filter(|word| !word.is_empty())
             .collect();
         if words.is_empty() {
-            comments.extend(
-                Some(comment.trim()).filter(|comment| comment.contains(char::is_alphanumeric)),
-            );
+            if comment.contains(char::is_alphanumeric) {
+                comments.push(comment.trim());
+            }
         } else {
             let mut row = Row {
                 line,
@@ -164,9 +167,8 @@ pub fn blocks(text: &str) -> Result<Vec<Block<'_>>, ReadError> {
             comments.clear();
         }
     }
-    blocks
-        .last()
-        .filter(|_| is_open)
-        .map_or(Ok(()), |open| Err(unclosed(open)))?;
+    if is_open && let Some(open) = blocks.last() {
+        return Err(unclosed(open));
+    }
     Ok(blocks)
 }

@@ -7,10 +7,11 @@ use crate::formats::ReadError;
 use crate::formats::foreign::{ImportedApplication, task_name, times};
 use crate::model::{Edge, Job, Task, names};
 
-/// Figures by task or arc type. Types are keyed by the bits of their number.
+/// Figures for each task type or arc type. The key is the bit pattern of the type's number, which
+/// is read as an f64.
 pub type ByType<T> = HashMap<u64, T>;
 
-/// A type of processor's name, and its (time, power) for the task types that it can run.
+/// The name of a processor type, with the time and the power of each task type that it can run.
 pub type ProcessorType = (String, ByType<(f64, Option<f64>)>);
 
 pub struct Context<'a> {
@@ -26,22 +27,23 @@ pub fn is_graph(block: &Block) -> bool {
         .any(|row| row.words[0].eq_ignore_ascii_case("task"))
 }
 
-/// Where the value that follows `keyword` stands. The first two words are the row's own keyword and name.
-fn after(row: &Row, keyword: &str) -> Result<usize, ReadError> {
-    let place = (2..row.words.len().saturating_sub(1))
+/// Returns the index of the word that follows `keyword`. The search skips the first two words,
+/// which are the keyword and the name of the row itself.
+fn index_after(row: &Row, keyword: &str) -> Result<usize, ReadError> {
+    let index = (2..row.words.len().saturating_sub(1))
         .step_by(2)
-        .find(|&place| row.words[place].eq_ignore_ascii_case(keyword));
-    place
-        .map(|place| place + 1)
+        .find(|&index| row.words[index].eq_ignore_ascii_case(keyword));
+    index
+        .map(|index| index + 1)
         .ok_or_else(|| row.error(format!("`{keyword}` and its value are missing; add them")))
 }
 
 fn task(
     row: &Row,
     context: &Context,
-    foreign: &mut ImportedApplication,
+    imported: &mut ImportedApplication,
 ) -> Result<Task, ReadError> {
-    let kind = row.number(after(row, "TYPE")?, "type")?;
+    let kind = row.number(index_after(row, "TYPE")?, "type")?;
     let mut task = Task {
         name: task_name(row.words[1]),
         ..Task::default()
@@ -52,18 +54,18 @@ fn task(
         };
         task.wcet_s
             .insert(processor.clone(), times(time, context.time_unit_s));
-        let usual = foreign.model.component(processor).map(|part| part.power_w);
-        task.power_w.extend(
-            power
-                .filter(|&power| Some(power) != usual)
-                .map(|power| (processor.clone(), power)),
-        );
+        let component_power = imported.model.component(processor).map(|part| part.power_w);
+        if let Some(power) = power
+            && Some(power) != component_power
+        {
+            task.power_w.insert(processor.clone(), power);
+        }
     }
     if task.wcet_s.is_empty() && !context.processors.is_empty() {
         return Err(row.error(format!("no processor can run the task \"{}\" of type {kind}; give that type a valid row in a processor table", row.words[1])));
     }
-    if after(row, "HOST").is_ok() {
-        foreign.note("Skipped the HOST marks of tasks".to_owned());
+    if index_after(row, "HOST").is_ok() {
+        imported.note("Skipped the HOST marks of tasks".to_owned());
     }
     Ok(task)
 }
@@ -71,13 +73,13 @@ fn task(
 pub fn job(
     block: &Block,
     context: &Context,
-    foreign: &mut ImportedApplication,
+    imported: &mut ImportedApplication,
 ) -> Result<Job, ReadError> {
     let is = |row: &Row, keyword: &str| row.words[0].eq_ignore_ascii_case(keyword);
     let name = format!("Graph {}", block.head.words.first().unwrap_or(&"0"));
     let mut job = Job {
         name: names::fresh(&name, |name| {
-            foreign
+            imported
                 .model
                 .application
                 .jobs
@@ -86,10 +88,13 @@ pub fn job(
         }),
         ..Job::default()
     };
-    let mut places = HashMap::new();
+    let mut task_indices = HashMap::new();
     for row in block.rows.iter().filter(|row| is(row, "TASK")) {
-        job.tasks.push(task(row, context, foreign)?);
-        if places.insert(row.words[1], job.tasks.len() - 1).is_some() {
+        job.tasks.push(task(row, context, imported)?);
+        if task_indices
+            .insert(row.words[1], job.tasks.len() - 1)
+            .is_some()
+        {
             return Err(row.error(format!(
                 "the task \"{}\" is declared twice in this graph; rename one",
                 row.words[1]
@@ -97,8 +102,8 @@ pub fn job(
         }
     }
     let find = |row: &Row, keyword: &str| {
-        let name = row.words[after(row, keyword)?];
-        places.get(name).copied().ok_or_else(|| {
+        let name = row.words[index_after(row, keyword)?];
+        task_indices.get(name).copied().ok_or_else(|| {
             row.error(format!(
                 "the task \"{name}\" is not declared in this graph; declare it, or correct the name"
             ))
@@ -108,11 +113,9 @@ pub fn job(
         if is(row, "PERIOD") {
             job.period_s = times(row.number(1, "period")?, context.time_unit_s);
         } else if is(row, "ARC") {
-            let (from, to, kind) = (
-                find(row, "FROM")?,
-                find(row, "TO")?,
-                row.number(after(row, "TYPE")?, "type")?,
-            );
+            let from = find(row, "FROM")?;
+            let to = find(row, "TO")?;
+            let kind = row.number(index_after(row, "TYPE")?, "type")?;
             let bits = context.quantities.map_or(Some(0.0), |quantities| {
                 quantities.get(&kind.to_bits()).copied()
             });
@@ -127,20 +130,18 @@ pub fn job(
                 bits,
             });
         } else if is(row, "HARD_DEADLINE") {
-            let (task, due) = (
-                find(row, "ON")?,
-                times(
-                    row.number(after(row, "AT")?, "deadline")?,
-                    context.time_unit_s,
-                ),
+            let task = find(row, "ON")?;
+            let due = times(
+                row.number(index_after(row, "AT")?, "deadline")?,
+                context.time_unit_s,
             );
             job.tasks[task].deadline_s = Some(
                 job.tasks[task]
                     .deadline_s
-                    .map_or(due, |known| known.min(due)),
+                    .map_or(due, |earlier| earlier.min(due)),
             );
         } else if is(row, "SOFT_DEADLINE") {
-            foreign.note("Skipped the soft deadlines".to_owned());
+            imported.note("Skipped the soft deadlines".to_owned());
         } else if !is(row, "APERIODIC") {
             return Err(row.error(format!(
                 "unknown keyword `{}`; expected PERIOD, TASK, ARC, HARD_DEADLINE or SOFT_DEADLINE",
@@ -156,7 +157,7 @@ pub fn job(
                 .head
                 .error("the graph has neither a PERIOD nor a hard deadline; add one")
         })?;
-        foreign.note(format!(
+        imported.note(format!(
             "{} has no period, and repeats at its deadline",
             job.name
         ));

@@ -36,15 +36,16 @@ fn is_column(word: &str) -> bool {
 }
 
 struct Reader<'a> {
-    assumptions: &'a ImportDefaults,
-    foreign: ImportedApplication,
+    defaults: &'a ImportDefaults,
+    imported: ImportedApplication,
     processors: Vec<ProcessorType>,
     quantities: Option<ByType<f64>>,
-    /// Directives and columns.
+    /// The directives and columns that were not used, for a note to the user.
     skipped: BTreeSet<String>,
 }
 
-/// A figure of the block as a whole, from a table with no task types.
+/// Reads a figure that describes the whole block, such as its price, from a table that has no
+/// `type` column.
 fn attribute(tables: &[Table], names: &[&str]) -> Result<Option<f64>, ReadError> {
     let table = tables
         .iter()
@@ -52,17 +53,17 @@ fn attribute(tables: &[Table], names: &[&str]) -> Result<Option<f64>, ReadError>
     table.map_or(Ok(None), |table| table.figure(table.rows[0], names))
 }
 
-pub fn read(text: &str, assumptions: &ImportDefaults) -> Result<ImportedApplication, ReadError> {
+pub fn read(text: &str, defaults: &ImportDefaults) -> Result<ImportedApplication, ReadError> {
     let blocks = blocks::blocks(text)?;
     let mut reader = Reader {
-        assumptions,
-        foreign: ImportedApplication::default(),
+        defaults,
+        imported: ImportedApplication::default(),
         processors: Vec::new(),
         quantities: None,
         skipped: BTreeSet::new(),
     };
-    let time_unit_s = reader.foreign.assume(
-        assumptions.time_unit_s,
+    let time_unit_s = reader.imported.assume(
+        defaults.time_unit_s,
         1.0,
         "s for the file's unit of time",
         "--time-unit",
@@ -81,7 +82,7 @@ pub fn read(text: &str, assumptions: &ImportDefaults) -> Result<ImportedApplicat
     }
     reader.bus(&others)?;
     let Reader {
-        mut foreign,
+        mut imported,
         processors,
         quantities,
         skipped,
@@ -93,32 +94,32 @@ pub fn read(text: &str, assumptions: &ImportDefaults) -> Result<ImportedApplicat
         quantities: quantities.as_ref(),
     };
     for graph in graphs {
-        let job = graphs::job(graph, &context, &mut foreign)?;
-        foreign.model.application.jobs.push(job);
+        let job = graphs::job(graph, &context, &mut imported)?;
+        imported.model.application.jobs.push(job);
     }
-    foreign.processor_types = processors.iter().map(|(name, _)| name.clone()).collect();
+    imported.processor_types = processors.iter().map(|(name, _)| name.clone()).collect();
     if processors.is_empty() {
         let name = "Processor".to_owned();
-        let part = foreign.component(&name, Kind::Processor, assumptions);
-        for job in &mut foreign.model.application.jobs {
+        let part = imported.component(&name, Kind::Processor, defaults);
+        for job in &mut imported.model.application.jobs {
             let wcet_s = times(job.due_s().min(job.period_s), 0.25 / job.tasks.len() as f64);
-            job.tasks
-                .iter_mut()
-                .for_each(|task| task.wcet_s.extend([(part.name.clone(), wcet_s)]));
+            for task in &mut job.tasks {
+                task.wcet_s.insert(part.name.clone(), wcet_s);
+            }
         }
-        foreign.processor_types.push(part.name.clone());
-        foreign.model.components.push(part);
-        foreign.note("There is no table of execution times, so by default the tasks of a job share a quarter of its time; enter the real ones".to_owned());
+        imported.processor_types.push(part.name.clone());
+        imported.model.components.push(part);
+        imported.note("There is no table of execution times, so by default the tasks of a job share a quarter of its time; enter the real ones".to_owned());
     }
-    if quantities.is_none() && foreign.model.application.edge_count() > 0 {
-        foreign.note(
+    if quantities.is_none() && imported.model.application.edge_count() > 0 {
+        imported.note(
             "There is no table of communication quantities, so messages have 0 bits".to_owned(),
         );
     }
     if !skipped.is_empty() {
-        foreign.note(format!("Skipped {}", Vec::from_iter(skipped).join(", ")));
+        imported.note(format!("Skipped {}", Vec::from_iter(skipped).join(", ")));
     }
-    Ok(foreign)
+    Ok(imported)
 }
 
 impl Reader<'_> {
@@ -139,7 +140,8 @@ impl Reader<'_> {
             && self.quantities.is_none()
             && by_type(TIME).is_none()
         {
-            let (table, mut quantities) = (by_type(QUANTITY), ByType::new());
+            let table = by_type(QUANTITY);
+            let mut quantities = ByType::new();
             for row in table.map_or(block.rows.iter().collect(), |table| table.rows.clone()) {
                 let column = |names, otherwise| {
                     table
@@ -161,16 +163,16 @@ impl Reader<'_> {
                 .comments
                 .iter()
                 .find(|comment| !comment.split_whitespace().any(is_column));
-            let mut link = self.foreign.component(
+            let mut link = self.imported.component(
                 described.map_or(&block.title(), |name| name),
                 Kind::Interconnect,
-                self.assumptions,
+                self.defaults,
             );
             link.bandwidth_bits_per_s = Some(times(rate.min(1e30), 1.0 / time_unit_s));
             link.cost = attribute(&tables, PRICE)?.unwrap_or(0.0)
                 + attribute(&tables, &["contact_price"])?.unwrap_or(0.0);
             link.power_w = attribute(&tables, &["power"])?.unwrap_or(0.0);
-            self.foreign.model.components.push(link);
+            self.imported.model.components.push(link);
         } else {
             self.skipped.insert(format!("@{}", block.label));
             return Ok(());
@@ -196,7 +198,7 @@ impl Reader<'_> {
             .comments
             .last()
             .map_or(block.title(), |comment| comment.to_string());
-        if self.foreign.model.component(&name).is_some() {
+        if self.imported.model.component(&name).is_some() {
             name = format!("{name} ({})", block.title());
         }
         let mut figures = ByType::new();
@@ -204,12 +206,10 @@ impl Reader<'_> {
             if types.figure(row, &["valid"])? == Some(0.0) {
                 continue;
             }
-            let (kind, time) = (
-                types.figure(row, &["type"])?.unwrap_or_default(),
-                types.figure(row, TIME)?.unwrap_or_default(),
-            );
+            let kind = types.figure(row, &["type"])?.unwrap_or_default();
+            let time = types.figure(row, TIME)?.unwrap_or_default();
             if time == 0.0 || figures.contains_key(&kind.to_bits()) {
-                self.foreign.note(format!(
+                self.imported.note(format!(
                     "Skipped {}",
                     if time == 0.0 {
                         "execution times of 0"
@@ -222,8 +222,8 @@ impl Reader<'_> {
             }
         }
         let mut part = self
-            .foreign
-            .component(&name, Kind::Processor, self.assumptions);
+            .imported
+            .component(&name, Kind::Processor, self.defaults);
         let footprint_m2 = attribute(tables, &["width"])?
             .zip(attribute(tables, &["height"])?)
             .map(|(width, height)| width * height);
@@ -231,9 +231,9 @@ impl Reader<'_> {
             .map(|area| times(area, 1e6))
             .or(attribute(tables, &["area"])?)
             .unwrap_or(0.0);
-        if part.area_mm2 > 0.0 && self.assumptions.fit.is_none() {
+        if part.area_mm2 > 0.0 && self.defaults.fit.is_none() {
             part.failure = FailureLaw::DEFAULT_WEAR;
-            self.foreign.note("Assumed that processors with an area wear out instead, with an MTTF of 30 years at 50 °C (--fit)".to_owned());
+            self.imported.note("Assumed that processors with an area wear out instead, with an MTTF of 30 years at 50 °C (--fit)".to_owned());
         }
         part.cost = attribute(tables, PRICE)?.unwrap_or(0.0);
         part.idle_power_w = attribute(tables, &["idle_power"])?.unwrap_or(0.0);
@@ -243,14 +243,15 @@ impl Reader<'_> {
             .chain(attribute(tables, &["power"])?)
             .fold(0.0, f64::max);
         self.processors.push((part.name.clone(), figures));
-        self.foreign.model.components.push(part);
+        self.imported.model.components.push(part);
         Ok(())
     }
 
-    /// Draws the fastest link, or else a bus with the file's wire width and clock.
+    /// Adds the subsystem `Bus`. Unless the user gave a bandwidth, the bus is the fastest link in
+    /// the file, or else has the bandwidth that the file's wire width and clock give.
     fn bus(&mut self, blocks: &[&Block]) -> Result<(), ReadError> {
         let links = self
-            .foreign
+            .imported
             .model
             .components
             .iter()
@@ -264,7 +265,7 @@ impl Reader<'_> {
                 }
             })
             .map(|link| link.name.clone());
-        let name = match fastest.filter(|_| self.assumptions.bandwidth_bits_per_s.is_none()) {
+        let name = match fastest.filter(|_| self.defaults.bandwidth_bits_per_s.is_none()) {
             Some(name) => name,
             None => {
                 let directive = |label: &str| {
@@ -276,28 +277,28 @@ impl Reader<'_> {
                 };
                 let wired = directive("WIRE_BIT_WIDTH")?
                     .zip(directive("E_MAX")?)
-                    .filter(|_| self.assumptions.bandwidth_bits_per_s.is_none());
+                    .filter(|_| self.defaults.bandwidth_bits_per_s.is_none());
                 let mut bus = self
-                    .foreign
-                    .component("Bus", Kind::Interconnect, self.assumptions);
+                    .imported
+                    .component("Bus", Kind::Interconnect, self.defaults);
                 bus.bandwidth_bits_per_s = Some(wired.map_or_else(
-                    || self.foreign.bandwidth(self.assumptions),
+                    || self.imported.bandwidth(self.defaults),
                     |(bits, hertz)| bits * hertz,
                 ));
                 if let Some((bits, hertz)) = wired {
                     self.skipped
                         .retain(|skipped| skipped != "@WIRE_BIT_WIDTH" && skipped != "@E_MAX");
-                    self.foreign.note(format!(
+                    self.imported.note(format!(
                         "Assumed a bus of @WIRE_BIT_WIDTH {bits} bits at @E_MAX {} Hz (--bandwidth)",
                         exact(hertz)
                     ));
                 }
-                self.foreign.model.components.push(bus.clone());
+                self.imported.model.components.push(bus.clone());
                 bus.name
             }
         };
         self.skipped.remove("@HYPERPERIOD");
-        self.foreign.model.subsystems.push(Subsystem {
+        self.imported.model.subsystems.push(Subsystem {
             components: vec![name],
             ..Subsystem::new("Bus", Kind::Interconnect)
         });
