@@ -4,10 +4,10 @@ use std::fs;
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
+use crate::formats::ReadError;
+use crate::formats::model_file::ModelFile;
 use crate::formats::text::{self, Decoded};
 use crate::formats::waveform::Input;
-use crate::formats::{ReadError, model_file};
-use crate::model::Model;
 
 const MAX_BYTES: u64 = 256 << 20;
 
@@ -67,10 +67,10 @@ pub fn read_text(path: &Path) -> Result<Decoded, FileError> {
     text::decode(&bytes).map_err(|error| FileError::Syntax(path.to_owned(), error))
 }
 
-pub fn read_model(path: &Path) -> Result<(Model, Decoded), FileError> {
+pub fn read_model(path: &Path) -> Result<(ModelFile, Decoded), FileError> {
     let decoded = read_text(path)?;
     Ok((
-        model_file::read(&decoded.text)
+        ModelFile::read(&decoded.text)
             .map_err(|error| FileError::Syntax(path.to_owned(), error))?,
         decoded,
     ))

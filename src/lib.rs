@@ -31,6 +31,8 @@ mod study;
 mod synthetic;
 #[cfg(test)]
 mod testing;
+mod thinning;
+mod wording;
 #[cfg(feature = "workbench")]
 mod workbench;
 mod workloads;

@@ -5,7 +5,7 @@ use rand::Rng;
 use crate::model::{
     Component, Connection, Detector, Edge, FailureLaw, Job, Kind, Model, Strategy, Subsystem, Task,
 };
-use crate::search::random;
+use crate::random::random;
 
 /// Subsystems of three candidates each, in groups of ten around a bus.
 pub fn platform(subsystems: usize, seed: u64) -> Model {
@@ -93,7 +93,7 @@ pub fn application(tasks: usize, processors: usize, ease: f64, seed: u64) -> Mod
     });
     for index in 0..processors {
         let components = vec![model.components[index % 2].name.clone()];
-        model.add_wired(
+        model.wiring().add(
             Subsystem {
                 components,
                 ..Subsystem::new(format!("P{index}"), Kind::Processor)

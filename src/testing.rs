@@ -3,15 +3,11 @@
 use std::sync::Arc;
 
 use proptest::test_runner::{Config, RngSeed};
-
 use rand::Rng;
 use rand::seq::IndexedRandom;
 
-use crate::formats::examples::EXAMPLES;
-use crate::formats::model_file;
-use crate::model::{Model, Platform};
+use crate::model::{Model, System};
 use crate::random::Random;
-use crate::report::redundancy::EvaluatedAllocation;
 
 pub fn seeded_cases(cases: u32) -> Config {
     Config {
@@ -22,18 +18,10 @@ pub fn seeded_cases(cases: u32) -> Config {
     }
 }
 
-pub fn example(index: usize) -> Model {
-    model_file::read(EXAMPLES[index].text).unwrap()
-}
-
-/// A model from the fields that follow its version.
-pub fn model(fields: &str) -> Model {
-    model_file::read(&format!("(version: 1, {fields})")).unwrap()
-}
-
-pub fn allocation(model: &Model) -> EvaluatedAllocation {
-    let (platform, design) = Platform::check(model).unwrap();
-    EvaluatedAllocation::new(Arc::new(platform), design)
+/// The system of a model whose platform has no errors.
+pub fn system(model: &Model) -> Arc<System> {
+    let (system, problems) = System::check(Arc::new(model.clone()));
+    system.unwrap_or_else(|| panic!("{problems:?}"))
 }
 
 #[track_caller]

@@ -5,7 +5,7 @@ use std::f64::consts::{SQRT_2, TAU};
 use super::lifetime::wear::calibrated;
 use super::probability::{Probability, k_of_n, scaled};
 use crate::model::lifetime::MAX_UNITS;
-use crate::model::{FailureLaw, Platform};
+use crate::model::{ComponentId, FailureLaw, Platform, SubsystemId};
 
 /// A failure law whose hazard is multiplied by `factor`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -78,13 +78,13 @@ impl Law {
 
     /// The part's law at the subsystem's temperature.
     #[inline(always)]
-    pub fn of(platform: &Platform, subsystem: usize, part: usize) -> Self {
+    pub fn of(platform: &Platform, subsystem: SubsystemId, part: ComponentId) -> Self {
         let (heated, part) = (
             platform.subsystems[subsystem]
                 .wear
                 .iter()
                 .find(|wear| wear.0 == part),
-            &platform.parts[part],
+            &platform.components[part],
         );
         let mut law = match (part.failure, heated) {
             (FailureLaw::WearOut { sigma, .. }, Some(&(_, ln_median_hours))) => {

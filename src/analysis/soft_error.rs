@@ -2,7 +2,7 @@
 //! See docs/soft-errors.md.
 
 use super::probability::Probability;
-use crate::model::{Component, Level, Model, Profile, Register, SoftErrors};
+use crate::model::{Component, Configuration, Level, Profile, Register, SoftErrors, SubsystemId};
 
 /// Of a register, a core or the system.
 #[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -33,7 +33,7 @@ impl Pnr {
 /// A processor with a profile, at one level.
 #[derive(Clone, Copy)]
 pub struct ProfiledCore<'a> {
-    pub subsystem: usize,
+    pub subsystem: SubsystemId,
     pub name: &'a str,
     pub profile: &'a Profile,
     pub part: &'a Component,
@@ -41,21 +41,22 @@ pub struct ProfiledCore<'a> {
     pub settings: SoftErrors,
 }
 
-/// The model must have no errors.
-pub fn cores(model: &Model) -> Vec<ProfiledCore<'_>> {
-    let core = |subsystem: usize| {
-        let own = &model.subsystems[subsystem];
-        let (profile, part) = (own.profile.as_ref()?, *model.built_from(own).first()?);
+/// The processors that have a profile. The system must be valid.
+pub fn cores(configuration: Configuration<'_>) -> Vec<ProfiledCore<'_>> {
+    let model = configuration.model;
+    let core = |subsystem: SubsystemId| {
+        let profile = model.subsystems[subsystem].profile.as_ref()?;
+        let part = configuration.first_component(subsystem);
         Some(ProfiledCore {
             subsystem,
-            name: &own.name,
+            name: &model.subsystems[subsystem].name,
             profile,
             part,
-            level: part.level(own)?,
+            level: configuration.level(subsystem, part)?,
             settings: model.soft_errors?,
         })
     };
-    (0..model.subsystems.len()).filter_map(core).collect()
+    model.subsystem_ids().filter_map(core).collect()
 }
 
 pub fn system(cores: &[ProfiledCore]) -> Pnr {
@@ -175,7 +176,8 @@ pub fn hardening<'a>(cores: &[ProfiledCore<'a>], max_bits: f64) -> Vec<Hardening
 mod tests {
     use super::*;
     use crate::formats::model_file;
-    use crate::testing::assert_close;
+    use crate::model::Model;
+    use crate::testing::{self, assert_close};
 
     fn ten_registers() -> Model {
         model_file::read(include_str!("../../tests/cases/mc-registers.ron")).unwrap()
@@ -183,8 +185,8 @@ mod tests {
 
     #[test]
     fn the_ten_registers_give_the_reference_table() {
-        let model = ten_registers();
-        let core = cores(&model)[0];
+        let checked = testing::system(&ten_registers());
+        let core = cores(checked.as_stated())[0];
         let expected = [
             (0.999998, 6.05, 165.29),
             (0.999984, 3.41, 293.25),
@@ -232,7 +234,8 @@ mod tests {
         let registers = std::sync::Arc::make_mut(&mut profile.registers);
         (registers[9].vulnerability, registers[0].active_cycles) = (Some(0.5), 0.0);
         model.subsystems[0].level = Some("half speed".into());
-        let all = cores(&model);
+        let checked = testing::system(&model);
+        let all = cores(checked.as_stated());
         assert_close(
             all[0].register(&all[0].profile.registers[9]).hazard,
             128.0 * 8e-6,
@@ -245,8 +248,9 @@ mod tests {
             None
         );
         assert_close(
-            model
-                .transient_faults_per_s(&model.subsystems[0], &model.components[0])
+            checked
+                .as_stated()
+                .transient_faults_per_s(SubsystemId(0), &model.components[0])
                 .unwrap(),
             369.0 * 1e-15 * 1e8,
             1e-12,

@@ -3,11 +3,11 @@
 use std::time::Instant;
 
 use super::{Bench, lifetime, soft_errors};
+use crate::analysis::Assessment;
 use crate::injection::{Policy, campaign};
-use crate::model::{Model, Platform};
-use crate::report::Assessment;
+use crate::model::{Model, System};
 use crate::search::control::JobControl;
-use crate::study::{Results, Settings, Study, redundancy};
+use crate::study::{Settings, redundancy, schedule, views};
 use crate::synthetic;
 use crate::workloads::Workload;
 
@@ -15,7 +15,7 @@ fn life(model: &Model) -> String {
     Assessment::new(model.clone())
         .lifetime_result()
         .map_or_else(
-            |cause| cause,
+            |cause| cause.to_string(),
             |lifetime_result| {
                 format!(
                     "{} hours from {} trials",
@@ -33,29 +33,29 @@ fn schedule(tasks: usize, processors: usize, evaluations: u64) -> String {
             ..Settings::default()
         },
     );
-    let front = Study::Schedule.propose(&model, settings);
+    let (front, _) = schedule::STUDY.front_of(&model, settings);
     format!(
         "{}, best {:?}",
-        front.summary.verdict(front.designs.len()),
-        front.designs.first().map(|best| &best.figures)
+        front.verdict(),
+        front.points.first().map(|best| &best.figures)
     )
 }
 
 /// Each runs only by name, so that the process's peak of memory is its own.
 fn sizes(bench: &Bench) {
     let allocate = |subsystems| {
-        let (platform, design) = Platform::check(&synthetic::platform(subsystems, 1))
+        let system = System::of_valid(synthetic::platform(subsystems, 1))
             .expect("generated models are sound");
-        Results::Allocations(redundancy::optimize(
-            &platform,
-            &design,
+        redundancy::optimize(
+            &system.platform,
+            &system.current.allocation,
             Settings {
                 best_only: true,
                 ..Settings::default()
             },
             &JobControl::default(),
             None,
-        ))
+        )
         .verdict()
     };
     let tabulate = |registers| {
@@ -64,7 +64,7 @@ fn sizes(bench: &Bench) {
             "{} tables and charts",
             ["soft-errors", "registers", "pnr", "harden"]
                 .iter()
-                .filter(|name| assessment.item(name).is_ok())
+                .filter(|name| views::item(&assessment, name, usize::MAX).is_ok())
                 .count()
         )
     };

@@ -1,10 +1,10 @@
 use std::hint::black_box;
 
 use super::Bench;
+use crate::analysis::Assessment;
 use crate::analysis::lifetime::thermal::ThermalModel;
 use crate::model::{Block, Model, Package};
-use crate::report::Assessment;
-use crate::study::{Settings, Study};
+use crate::study::{Settings, lifetime};
 use crate::synthetic;
 
 /// Cores with a fixed power, three quarters of which are needed.
@@ -51,7 +51,7 @@ pub fn run(bench: &Bench) {
             Assessment::new(model.clone())
                 .lifetime_result()
                 .map_or_else(
-                    |cause| cause,
+                    |cause| cause.to_string(),
                     |lifetime_result| format!("{} trials", lifetime_result.life.trials),
                 )
         },
@@ -59,16 +59,16 @@ pub fn run(bench: &Bench) {
     for seed in (0..5).filter(|_| bench.asks_for("findings: lifetime")) {
         let model =
             synthetic::wearing(synthetic::application(30 + 5 * seed as usize, 4, 1.5, seed));
-        let front = Study::Lifetime.propose(&model, Settings::default());
-        let passes = front.designs.iter().all(|design| {
-            Assessment::new(design.change.applied_to(&model))
-                .problems
-                .is_empty()
+        let (front, system) = lifetime::STUDY.front_of(&model, Settings::default());
+        let passes = (0..front.points.len()).all(|point| {
+            front
+                .applied_to(point, &model, &system)
+                .is_some_and(|applied| Assessment::new(applied).problems.is_empty())
         });
         println!(
             "{}: {} designs, all pass the checker: {passes}. {}",
             model.name,
-            front.designs.len(),
+            front.points.len(),
             front.summary.notes[0]
         );
     }

@@ -6,6 +6,8 @@ mod redundancy;
 mod schedule;
 mod searches;
 mod soft_errors;
+#[cfg(feature = "workbench")]
+mod workbench;
 
 use std::time::{Duration, Instant};
 
@@ -57,7 +59,7 @@ pub fn run(filter: &str) {
     growth::run(&bench);
     searches::run(&bench);
     #[cfg(feature = "workbench")]
-    crate::workbench::benchmark::run(&bench);
+    workbench::run(&bench);
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
     status
         .lines()

@@ -1,22 +1,22 @@
 use super::Bench;
+use crate::analysis::Assessment;
 use crate::analysis::schedule::{ScheduleRisk, StateBudget};
-use crate::formats::examples::EXAMPLES;
+use crate::formats::examples::{DETECTORS, VIDEO_DECODER};
 use crate::formats::model_file;
 use crate::model::{Model, OnLoss, Scheme};
-use crate::report::Assessment;
-use crate::study::{Front, Results, Settings, Study};
+use crate::study::{Front, Settings, StudyRef, platforms, schedule};
 use crate::synthetic;
 
 fn read(text: &str) -> Model {
     model_file::read(text).expect("the cases are sound")
 }
 
-fn search(study: Study, model: &Model, evaluations: u64) -> Front {
+fn search(study: StudyRef, model: &Model, evaluations: u64) -> Front {
     let settings = Settings {
         evaluations: Some(evaluations),
         ..Settings::default()
     };
-    study.propose(model, settings)
+    study.front_of(model, settings).0
 }
 
 pub fn run(bench: &Bench) {
@@ -30,9 +30,8 @@ pub fn run(bench: &Bench) {
             include_str!("../../tests/cases/schedules/tt-sp-100-tasks.ron"),
         ),
     ] {
-        let scheduled = Assessment::new(read(text))
-            .schedule
-            .expect("the cases are sound");
+        let assessment = Assessment::new(read(text));
+        let scheduled = assessment.schedule().expect("the cases are sound");
         bench.time(name, || {
             let risk = ScheduleRisk::of(&scheduled.workload, &scheduled.plan, StateBudget::FULL);
             format!(
@@ -44,11 +43,11 @@ pub fn run(bench: &Bench) {
     let mut voting = synthetic::application(100, 4, 6.0, 1);
     voting.application.scheme = Scheme::Voting;
     for (name, model) in [
-        ("13 tasks, TT-SP", read(EXAMPLES[3].text)),
+        ("13 tasks, TT-SP", VIDEO_DECODER.model()),
         ("100 tasks, detectors", voting),
     ] {
         bench.time(&format!("schedule: 100,000 evaluations, {name}"), || {
-            Results::Proposals(search(Study::Schedule, &model, 100_000)).verdict()
+            search(schedule::STUDY, &model, 100_000).verdict()
         });
     }
     if bench.asks_for("findings: schedule") {
@@ -58,9 +57,9 @@ pub fn run(bench: &Bench) {
 
 /// The experiments of the paper's section 6, on our own graphs.
 fn findings() {
-    let decoder = read(EXAMPLES[3].text);
-    for design in search(Study::Platforms, &decoder, 20_000).designs {
-        println!("{}: {:.2e} per hour", design.summary, design.figures[0]);
+    let decoder = VIDEO_DECODER.model();
+    for design in search(platforms::STUDY, &decoder, 20_000).points {
+        println!("{}: {:.2e} per hour", design.description, design.figures[0]);
     }
     let least_time = |model: &Model, scheme, on_loss: Option<OnLoss>| {
         let mut model = model.clone();
@@ -72,8 +71,8 @@ fn findings() {
         (model.application.scheme, model.application.on_loss) =
             (scheme, on_loss.unwrap_or_default());
         model.application.max_failure_per_hour = Some(1e-8);
-        search(Study::Schedule, &model, 100_000)
-            .designs
+        search(schedule::STUDY, &model, 100_000)
+            .points
             .first()
             .map(|best| best.figures[1])
     };
@@ -95,19 +94,19 @@ fn findings() {
             ways.map(|(scheme, on_loss)| Some(least_time(&model, scheme, on_loss)? / base?))
         );
     }
-    let mut detectors = read(EXAMPLES[4].text);
-    let chosen = search(Study::Schedule, &detectors, 100_000);
+    let mut detectors = DETECTORS.model();
+    let chosen = search(schedule::STUDY, &detectors, 100_000);
     detectors.application.detectors.drain(..3);
     for (name, front) in [
         ("chosen detectors", chosen),
         (
             "always the best detector",
-            search(Study::Schedule, &detectors, 100_000),
+            search(schedule::STUDY, &detectors, 100_000),
         ),
     ] {
         let least = |metric: usize| {
             front
-                .designs
+                .points
                 .iter()
                 .map(|design| design.figures[metric])
                 .fold(f64::INFINITY, f64::min)

@@ -4,12 +4,13 @@ use rand::Rng;
 use rayon::prelude::*;
 
 use super::Bench;
-use crate::model::Workload;
+use crate::model::{System, Workload};
+use crate::random::{Random, random};
 use crate::search::anneal::Annealing;
 use crate::search::control::JobControl;
 use crate::search::dominance::retain_front;
 use crate::search::evolve::Evolution;
-use crate::search::{Heuristic, Random, Score, SearchProblem, drive, random};
+use crate::search::{Heuristic, Score, SearchProblem, drive};
 use crate::study::lifetime::{CoreSearch, CoreSet};
 use crate::study::schedule::Encoding;
 use crate::synthetic;
@@ -175,9 +176,10 @@ pub fn run(bench: &Bench) {
         .into_iter()
         .filter(|_| bench.asks_for("findings: search, schedule"))
     {
-        let model = synthetic::application(tasks, processors, 3.0, 7);
-        let workload = Workload::of(&model).expect("it has tasks");
-        let problem = &Encoding::new(&workload, &model.application);
+        let system = System::of_valid(synthetic::application(tasks, processors, 3.0, 7))
+            .expect("generated models are sound");
+        let workload = Workload::of(system.as_stated()).expect("it has tasks");
+        let problem = &Encoding::new(&workload, &system.model.application);
         let point = |score: &Score| {
             (score.violation == 0.0 && problem.sketch(&score.objectives).is_some())
                 .then(|| score.objectives[1..].to_vec())
@@ -212,7 +214,8 @@ pub fn run(bench: &Bench) {
                 .tasks_mut()
                 .for_each(|task| _ = task.wcet_s.remove(&other));
         }
-        let problem = CoreSearch::new(&model).expect("it wears");
+        let system = System::of_valid(model).expect("generated models are sound");
+        let problem = CoreSearch::new(&system).expect("it wears");
         let (kinds, sizes) = (problem.catalogue.len(), problem.fewest..=problem.most());
         let any = |random: &mut Random| {
             let types = (0..random.random_range(sizes.clone()))

@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use clap::builder::PossibleValuesParser;
 use clap::{Args, Parser, Subcommand, value_parser};
 
-use crate::formats::number::read_typed;
+use super::values::{figure, limit, shard, sweep};
 use crate::model::{Range, Scheme};
-use crate::report::builder::item_names;
 use crate::study::redundancy::uncertainty::DEFAULT_SAMPLES;
-use crate::study::{DEFAULT_SEED, Method, Study};
+use crate::study::views::item_names;
+use crate::study::{DEFAULT_SEED, Method, StudyRef};
 
 use crate::workloads::Workload;
 
@@ -73,6 +73,7 @@ pub enum Command {
         report: Report,
         /// What to write; the file's extension gives the format
         #[arg(value_parser = PossibleValuesParser::new(item_names()))]
+        #[arg(value_name = "EXHIBIT")]
         item: String,
     },
 }
@@ -107,7 +108,7 @@ pub struct Sampling {
 pub struct Optimize {
     pub model: PathBuf,
     #[arg(long, value_enum, default_value_t)]
-    pub study: Study,
+    pub study: StudyRef,
     #[arg(long, value_enum, default_value_t)]
     pub method: Method,
     /// Bound a resource, in place of the model's limit; NAME=none lifts it. For a schedule, NAME is failure_per_hour
@@ -247,52 +248,4 @@ pub struct Report {
     pub output: PathBuf,
     #[command(flatten)]
     pub sampling: Sampling,
-}
-
-fn figure(text: &str, range: Range) -> Result<f64, String> {
-    let value = read_typed(text).map_err(|error| error.to_string())?;
-    range
-        .refusal(value)
-        .map_or(Ok(value), |refusal| Err(format!("it {refusal}")))
-}
-
-fn limit(text: &str) -> Result<(String, Option<f64>), String> {
-    let (name, value) = text
-        .rsplit_once('=')
-        .ok_or("write it as NAME=VALUE, such as cost=1100")?;
-    let is_lifted = ["none", "inf"].contains(&value.trim().to_lowercase().as_str());
-    Ok((
-        name.trim().to_owned(),
-        if is_lifted {
-            None
-        } else {
-            Some(figure(value, Range::NonNegative)?)
-        },
-    ))
-}
-
-fn sweep(text: &str) -> Result<(String, Vec<f64>), String> {
-    let (name, values) = text
-        .rsplit_once('=')
-        .ok_or("write it as NAME=A,B, such as cost=700,900")?;
-    Ok((
-        name.trim().to_owned(),
-        values
-            .split(',')
-            .map(|value| figure(value, Range::NonNegative))
-            .collect::<Result<_, _>>()?,
-    ))
-}
-
-fn shard(text: &str) -> Result<(u32, u32), String> {
-    let read = text.split_once('/').and_then(|(index, count)| {
-        Some((
-            index.trim().parse::<u32>().ok()?,
-            count.trim().parse::<u32>().ok()?,
-        ))
-    });
-    let (index, count) = read
-        .filter(|&(index, count)| index <= count && (1..=100_000).contains(&count))
-        .ok_or("write it as I/N with I at most N, and N at most 100000, such as 2/8")?;
-    Ok(((index + count - 1) % count, count))
 }

@@ -5,8 +5,9 @@ use std::path::Path;
 use serde_json::json;
 
 use super::arguments::{Import, Inject};
-use super::commands::wrote;
-use super::{CommandError, Output, progress};
+
+use super::outcome::{CommandError, Output};
+use super::progress;
 use crate::disk;
 use crate::formats::foreign::ImportDefaults;
 use crate::formats::model_file;
@@ -14,12 +15,14 @@ use crate::formats::waveform::SignalSelection;
 use crate::import::Imported;
 use crate::import::waveform::{Corrections, Waveform, is_waveform};
 
+use crate::analysis::Assessment;
 use crate::model::{Model, names};
 use crate::report::numbers::amount;
 use crate::report::soft_errors::{campaign_json, tables};
 use crate::report::table::{Cell, Table};
-use crate::report::{Assessment, json, printable};
-use crate::study::campaigns::{self, Campaign};
+use crate::report::{json, printable};
+use crate::study::views::printed_tables;
+use crate::study::voltage::campaigns::{self, Campaign};
 
 fn base(into: Option<&Path>) -> Result<Imported, CommandError> {
     let Some(path) = into else {
@@ -28,11 +31,11 @@ fn base(into: Option<&Path>) -> Result<Imported, CommandError> {
             notes: Vec::new(),
         });
     };
-    let (model, decoded) = disk::read_model(path)?;
+    let (file, decoded) = disk::read_model(path)?;
     let notes = model_file::has_comments(&decoded.text)
         .then(|| format!("The comments of {} are not copied", path.display()));
     Ok(Imported {
-        model,
+        model: file.model,
         notes: Vec::from_iter(notes),
     })
 }
@@ -119,7 +122,7 @@ pub fn import(arguments: &Import, wants_json: bool) -> Result<Output, CommandErr
         });
     };
     disk::write(output, model_file::write(&imported.model).as_bytes())?;
-    Ok(wrote(output, &notes, wants_json))
+    Ok(Output::wrote(output, &notes, wants_json))
 }
 
 pub fn inject(arguments: &Inject, wants_json: bool) -> Result<Output, CommandError> {
@@ -173,7 +176,7 @@ pub fn inject(arguments: &Inject, wants_json: bool) -> Result<Output, CommandErr
     );
     notes.extend(campaigns::attach(&mut model, profiles));
     disk::write(&arguments.output, model_file::write(&model).as_bytes())?;
-    Ok(match wrote(&arguments.output, &notes, wants_json) {
+    Ok(match Output::wrote(&arguments.output, &notes, wants_json) {
         Output::Json(written) => Output::Json(json::joined(written, campaign_json(&report))),
         Output::Text(written) => {
             let shown = [
@@ -181,7 +184,7 @@ pub fn inject(arguments: &Inject, wants_json: bool) -> Result<Output, CommandErr
                 tables::outcomes(&report),
             ]
             .into_iter()
-            .chain(Assessment::new(model).tables(&["soft-errors"]));
+            .chain(printed_tables(&Assessment::new(model), &["soft-errors"]));
             Output::Text(
                 shown
                     .map(|table| table.to_text() + "\n")

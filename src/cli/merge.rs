@@ -1,15 +1,18 @@
 //! The `merge` command.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use super::optimize::shown;
+use anyhow::anyhow;
+
+use super::optimize::front_output;
+use super::outcome::{CommandError, Output, tell};
 use super::source::ModelSource;
-use super::{CommandError, Output, tell};
+use crate::analysis::Assessment;
 use crate::disk;
 use crate::formats::model_file;
-use crate::model::Model;
-use crate::report::Assessment;
-use crate::study::Results;
+use crate::model::{System, Variable};
+use crate::study::{Front, FrontView, exported};
 
 /// The first that is missing, if all inputs are shards of one count.
 fn missing_shard(shards: &[Option<(u32, u32)>]) -> Option<(u32, u32)> {
@@ -22,67 +25,85 @@ fn missing_shard(shards: &[Option<(u32, u32)>]) -> Option<(u32, u32)> {
         .find(|&shard| are_alike && !shards.contains(&Some(shard)))
 }
 
-pub fn merge(paths: &[PathBuf], output: &Path, wants_json: bool) -> Result<Output, CommandError> {
-    let (mut all, mut carriers, mut first) = (Vec::new(), Vec::new(), None);
+/// One of the files to merge.
+struct Input<'a> {
+    source: ModelSource<'a>,
+    system: Arc<System>,
+    front: Front,
+}
+
+/// Reads the file's front, with the ids of `system`.
+fn saved_front(source: &ModelSource, system: &System) -> Result<Front, CommandError> {
+    let saved = source.records.fronts.first().ok_or_else(|| {
+        source.error(anyhow!(
+            "it holds no results; write them with `optimize --save`"
+        ))
+    })?;
+    Front::restored(saved, &source.model, system).map_err(|cause| source.error(cause))
+}
+
+fn read_inputs(paths: &[PathBuf]) -> Result<Vec<Input<'_>>, CommandError> {
+    let mut inputs = Vec::new();
+    let mut first = None;
     let mut shards = Vec::new();
     for path in paths {
         let source = ModelSource::read(path)?;
-        let (model, platform) = (&source.model, source.assessed()?.1.platform.clone());
-        let results = Results::restored(model, &platform)
-            .next()
-            .ok_or("it holds no results; write them with `optimize --save`")
-            .flatten()
-            .map_err(|cause| source.failure(cause))?;
-        let (first_path, origin, _) =
-            first.get_or_insert_with(|| (path, results.origin(model), platform));
-        if *origin != results.origin(model) {
-            let cause = format!(
-                "its results are of another model, study or limit than those of {}; merge only shards of one command",
+        let (_, system) = source.assessed()?;
+        let front = saved_front(&source, &system)?;
+        let origin = front.origin(&source.model);
+        let (first_path, first_origin) = first.get_or_insert_with(|| (path, origin.clone()));
+        if origin != *first_origin {
+            return Err(source.error(anyhow!(
+                "its results are of another model, study or limit than those of {}; \
+                 merge only shards of one command",
                 first_path.display()
-            );
-            return Err(source.failure(&cause));
+            )));
         }
-        if model
-            .checkpoint
-            .as_ref()
-            .is_some_and(|checkpoint| checkpoint.runs_done < checkpoint.runs)
-        {
+        let checkpoint = source.records.checkpoint.as_ref();
+        if checkpoint.is_some_and(|checkpoint| checkpoint.runs_done < checkpoint.runs) {
             tell(&format!(
                 "{}: warning: its search is unfinished; `optimize --resume` goes on with it",
                 path.display()
             ));
         }
-        shards.push(
-            model
-                .checkpoint
-                .as_ref()
-                .and_then(|checkpoint| checkpoint.shard),
-        );
-        let mut carrier = source.model;
-        carrier.clear_records();
-        all.push(results);
-        carriers.push(carrier);
+        shards.push(checkpoint.and_then(|checkpoint| checkpoint.shard));
+        inputs.push(Input {
+            source,
+            system,
+            front,
+        });
     }
     if let Some((missing, count)) = missing_shard(&shards) {
         tell(&format!(
             "warning: shard {missing}/{count} is not among the inputs, so its designs are missing"
         ));
     }
-    // The inputs differ in their best designs, and may in their layout; one is taken whatever their order.
-    let carrier: Option<Model> = carriers.into_iter().min_by_key(model_file::write);
-    let (Some(carrier), Some((_, _, platform))) = (carrier, first) else {
-        return Err(CommandError::bad_usage("name the results to merge"));
-    };
-    let merged = Results::merged(&all, &carrier, &platform)
-        .ok_or_else(|| CommandError::bad_usage("name the results to merge"))?;
-    let best = Assessment::new(
-        merged
-            .best_in(&carrier, &platform)
-            .map_err(CommandError::bad_input)?,
-    );
+    Ok(inputs)
+}
+
+pub fn merge(paths: &[PathBuf], output: &Path, wants_json: bool) -> Result<Output, CommandError> {
+    let no_inputs = || CommandError::bad_usage("name the results to merge");
+    let inputs = read_inputs(paths)?;
+    // The inputs differ in their best designs, and may differ in their layout. Their order must not decide which is kept.
+    let kept = inputs
+        .iter()
+        .min_by_key(|input| model_file::write(&input.source.model));
+    let system = &kept.ok_or_else(no_inputs)?.system.clone();
+    let mut fronts = Vec::new();
+    for Input { source, front, .. } in inputs {
+        // Each best design may have added other components to its library, which changes their ids.
+        let has_other_ids = front.study.frees(Variable::Architecture);
+        fronts.push(if has_other_ids {
+            saved_front(&source, system)?
+        } else {
+            front
+        });
+    }
+    let front = &Front::merged(&fronts, system).ok_or_else(no_inputs)?;
+    let best = Assessment::new(front.best_model(system)?);
     disk::write(
         output,
-        model_file::write(&merged.saved_in(best.exported(), &platform)).as_bytes(),
+        front.saved_in(exported(&best), system).write().as_bytes(),
     )?;
-    Ok(shown(&merged, &platform, &best, wants_json))
+    Ok(front_output(FrontView { front, system }, &best, wants_json))
 }

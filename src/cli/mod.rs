@@ -1,65 +1,29 @@
 //! The command line: arguments in, tables or JSON out, and the exit status.
 
 mod arguments;
-mod commands;
+mod check;
+mod checkpoint;
+mod evaluate;
 mod import;
 mod merge;
 mod optimize;
+mod outcome;
 mod plan;
 mod progress;
+mod report;
 mod source;
 mod thermal;
+mod values;
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::Parser;
-use serde_json::{Value, json};
+use serde_json::json;
 
-use crate::disk::FileError;
-use crate::report::printable;
 use arguments::{Arguments, Command};
-
-const BAD_INPUT: u8 = 1;
-const BAD_USAGE: u8 = 2;
-const NO_DESIGN: u8 = 3;
-
-/// What a command has to say.
-enum Output {
-    Text(String),
-    Json(Value),
-}
-
-struct CommandError {
-    status: u8,
-    message: String,
-    /// What is printed on standard output all the same.
-    output: Option<Output>,
-}
-
-impl CommandError {
-    fn bad_input(message: impl Into<String>) -> Self {
-        Self {
-            status: BAD_INPUT,
-            message: message.into(),
-            output: None,
-        }
-    }
-
-    fn bad_usage(message: impl Into<String>) -> Self {
-        Self {
-            status: BAD_USAGE,
-            ..Self::bad_input(message)
-        }
-    }
-}
-
-impl From<FileError> for CommandError {
-    fn from(error: FileError) -> Self {
-        Self::bad_input(error.to_string())
-    }
-}
+use outcome::{BAD_INPUT, CommandError, Output, tell};
 
 /// Runs the `steadycore` program on this process's arguments, and returns its exit status.
 pub fn run_command_line() -> ExitCode {
@@ -79,13 +43,16 @@ pub fn run_command_line() -> ExitCode {
         Ok(output) => (0, Some(output)),
         Err(CommandError {
             status,
-            message,
+            error,
             output,
         }) => {
+            let message = format!("{error:#}");
             tell(&message);
             (
                 status,
-                output.or_else(|| wants_json.then(|| Output::Json(json!({"error": message})))),
+                output
+                    .map(|output| *output)
+                    .or_else(|| wants_json.then(|| Output::Json(json!({"error": message})))),
             )
         }
     };
@@ -104,13 +71,6 @@ pub fn run_command_line() -> ExitCode {
             ExitCode::from(BAD_INPUT)
         }
         _ => ExitCode::from(status),
-    }
-}
-
-/// Writes to standard error. If even that fails, there is nobody left to tell.
-fn tell(message: &str) {
-    for line in message.lines() {
-        let _ = writeln!(io::stderr(), "{}", printable(line));
     }
 }
 
@@ -164,8 +124,8 @@ fn run(
             .as_deref()
             .and_then(misspelt)
             .map_or_else(|| open_workbench(model.clone()), Err),
-        (None, Some(Command::Check { model })) => commands::check(&model, json),
-        (None, Some(Command::Evaluate(arguments))) => commands::evaluate(&arguments, json),
+        (None, Some(Command::Check { model })) => check::check(&model, json),
+        (None, Some(Command::Evaluate(arguments))) => evaluate::evaluate(&arguments, json),
         (None, Some(Command::Optimize(arguments))) => optimize::optimize(&arguments, json),
         (None, Some(Command::Merge { results, output })) => merge::merge(&results, &output, json),
         (None, Some(Command::Completions { shell })) => {
@@ -186,9 +146,9 @@ fn run(
         (None, Some(Command::Thermal(arguments))) => thermal::thermal(&arguments, json),
         (None, Some(Command::Import(arguments))) => import::import(&arguments, json),
         (None, Some(Command::Inject(arguments))) => import::inject(&arguments, json),
-        (None, Some(Command::Report(arguments))) => commands::report(&arguments, None, json),
+        (None, Some(Command::Report(arguments))) => report::report(&arguments, None, json),
         (None, Some(Command::Export { report, item })) => {
-            commands::report(&report, Some(&item), json)
+            report::report(&report, Some(&item), json)
         }
     }
 }
@@ -200,7 +160,7 @@ const HEADLESS_HINT: &str =
 fn open_workbench(model: Option<PathBuf>) -> Result<Output, CommandError> {
     crate::workbench::open(model).map_err(|cause| {
         CommandError::bad_input(format!(
-            "The workbench cannot open: {cause}.\n{HEADLESS_HINT}"
+            "The workbench cannot open: {cause:#}.\n{HEADLESS_HINT}"
         ))
     })?;
     Ok(Output::Text(String::new()))

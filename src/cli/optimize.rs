@@ -1,183 +1,112 @@
 //! The `optimize` command.
 
 use std::path::Path;
+use std::sync::Arc;
 
+use anyhow::anyhow;
 use serde_json::json;
 
 use super::arguments::Optimize;
-use super::commands::{as_text, design_tables};
+use super::checkpoint::{resume, with_state};
+use super::outcome::{CommandError, NO_DESIGN, Output, tell};
 use super::plan::{self, PlannedSearch};
+use super::progress;
 use super::source::ModelSource;
-use super::{CommandError, NO_DESIGN, Output, progress, tell};
-use crate::disk;
-use crate::formats::model_file;
-use crate::model::{Checkpoint, Model, Platform};
-use crate::report::front::FrontView;
-use crate::report::{Assessment, json};
+use crate::analysis::Assessment;
+use crate::disk::{self, FileError};
+use crate::formats::model_file::ModelFile;
+use crate::formats::records::Checkpoint;
+use crate::model::System;
+use crate::report::json;
 use crate::search::control::JobControl;
-use crate::study::{Results, Start, Study, digest, fingerprint};
-
-const MAX_FRONT_ROWS: usize = 40;
+use crate::study::views::{MAX_PRINTED_ROWS, evaluation_json, printed_tables};
+use crate::study::{Front, FrontView, SearchContext, exported};
 
 pub fn optimize(arguments: &Optimize, wants_json: bool) -> Result<Output, CommandError> {
-    let (runs, mut source) = (plan::runs(arguments)?, ModelSource::read(&arguments.model)?);
+    let searches = plan::runs(arguments)?;
+    let mut source = ModelSource::read(&arguments.model)?;
     plan::apply_flags(&mut source.model, arguments, plan::loosest(arguments))?;
     source.searchable()?;
-    let search = OptimizeRun {
+    let run = OptimizeRun {
         source: &source,
         arguments,
-        start: source.start(arguments.study)?,
+        system: source.system_for(arguments.study)?,
     };
-    let (results, checkpoint) =
-        progress::watch(arguments.seconds, |control| search.make_all(&runs, control))?;
-    search.deliver(&results, checkpoint, wants_json)
+    let (front, checkpoint) = progress::watch(arguments.seconds, |control| {
+        run.search_all(&searches, control)
+    })?;
+    run.deliver(&front, checkpoint, wants_json)
 }
 
 struct OptimizeRun<'a> {
     source: &'a ModelSource<'a>,
     arguments: &'a Optimize,
-    start: Start,
+    system: Arc<System>,
 }
 
-fn state_digest(plan_digest: &str, state: &str) -> String {
-    fingerprint(&format!(
-        "{plan_digest} {} {state}",
-        env!("CARGO_PKG_VERSION")
-    ))
-}
-
-fn with_state(checkpoint: &Checkpoint, state: &str) -> Checkpoint {
-    Checkpoint {
-        search: state.to_owned(),
-        search_digest: state_digest(&checkpoint.plan_digest, state),
-        ..checkpoint.clone()
-    }
-}
-
-fn write(path: &Path, model: &Model) -> Result<(), disk::FileError> {
-    disk::write(path, model_file::write(model).as_bytes())
+fn save(path: &Path, mut file: ModelFile, checkpoint: Checkpoint) -> Result<(), FileError> {
+    file.records.checkpoint = Some(checkpoint);
+    disk::write(path, file.write().as_bytes())
 }
 
 impl OptimizeRun<'_> {
-    fn make(&self, run: &PlannedSearch, control: &JobControl) -> Result<Results, CommandError> {
+    fn search(&self, planned: &PlannedSearch, control: &JobControl) -> Result<Front, CommandError> {
         let study = self.arguments.study;
-        let search = |start| {
+        let search = |system| {
+            let context = SearchContext {
+                system,
+                settings: planned.settings,
+                control,
+                preview: None,
+            };
             study
-                .search(start, run.settings, control, None)
-                .map_err(|cause| self.source.failure(&cause))
+                .optimize(context)
+                .map_err(|cause| self.source.error(cause))
         };
-        if run.tighter.is_none() {
-            return search(&self.start);
+        if planned.tighter.is_none() {
+            return search(&self.system);
         }
         let mut tighter = self.source.clone();
-        plan::apply_flags(&mut tighter.model, self.arguments, run.tighter)?;
-        let start = tighter.start(study)?;
-        let mut results = search(&start)?;
-        results.adopt_looser_limits(&self.source.model);
-        Ok(results)
+        plan::apply_flags(&mut tighter.model, self.arguments, planned.tighter)?;
+        let system = tighter.system_for(study)?;
+        let mut front = search(&system)?;
+        front.adopt_looser_limits(&self.source.model);
+        Ok(front)
     }
 
-    /// What an earlier command with the same plan has left in the file.
-    fn resumed(
+    /// Makes the searches in turn and merges their fronts. With `--save`, the file always holds what is needed to go on.
+    fn search_all(
         &self,
-        path: &Path,
-        checkpoint: &mut Checkpoint,
-    ) -> Result<Option<Results>, CommandError> {
-        let saved = disk::read_model(path)?.0;
-        let refusal = |cause: &str| {
-            CommandError::bad_input(format!(
-                "{}: cannot resume, as {cause}; repeat the first command, or leave out --resume to replace the file",
-                path.display()
-            ))
-        };
-        let own = saved
-            .checkpoint
-            .clone()
-            .ok_or_else(|| refusal("it holds no checkpoint"))?;
-        if own.plan_digest != checkpoint.plan_digest || own.runs_done > checkpoint.runs {
-            return Err(refusal("it is of another model or other flags"));
-        }
-        *checkpoint = own;
-        if !checkpoint.search.is_empty()
-            && checkpoint.search_digest != state_digest(&checkpoint.plan_digest, &checkpoint.search)
-        {
-            tell(
-                "warning: the unfinished search is of another version of the program, or was edited, and starts again",
-            );
-            checkpoint.search.clear();
-        }
-        let results = Results::restored(&saved, &self.start.platform)
-            .next()
-            .transpose()
-            .map_err(|_| refusal("its results were edited"))?;
-        if results.is_none() {
-            checkpoint.runs_done = checkpoint.runs_done.min(checkpoint.runs - 1);
-        }
-        Ok(results.filter(|_| checkpoint.runs_done > 0))
-    }
-
-    /// With `--save`, the file always holds what is needed to go on.
-    fn make_all(
-        &self,
-        runs: &[PlannedSearch],
+        searches: &[PlannedSearch],
         control: &JobControl,
-    ) -> Result<(Results, Checkpoint), CommandError> {
-        let (model, study, save) = (
-            &self.source.model,
-            self.arguments.study,
-            self.arguments.save.as_ref(),
-        );
+    ) -> Result<(Front, Checkpoint), CommandError> {
+        let path = self.arguments.save.as_deref();
         let shard = self
             .arguments
             .shard
             .map(|(first, count)| (first + 1, count));
         let mut checkpoint = Checkpoint {
-            runs: runs.len(),
+            runs: searches.len(),
             shard,
             ..Checkpoint::default()
         };
         let mut so_far = None;
-        if let Some(path) = save {
-            let choices: Vec<_> = model
-                .subsystems
-                .iter()
-                .map(|subsystem| subsystem.choice())
-                .collect();
-            checkpoint.plan_digest = fingerprint(&format!(
-                "{} {study:?} {runs:?} {choices:?}",
-                digest(model, study)
-            ));
+        if let Some(path) = path {
+            checkpoint.plan_digest =
+                plan::digest(&self.source.model, self.arguments.study, searches);
             if self.arguments.resume && path.exists() {
-                so_far = self.resumed(path, &mut checkpoint)?;
+                so_far = resume(path, &mut checkpoint, &self.system)?;
             }
         }
-        while let Some(run) = runs.get(checkpoint.runs_done) {
-            if let Some(path) = save.cloned() {
-                let state =
-                    Some(std::mem::take(&mut checkpoint.search)).filter(|state| !state.is_empty());
-                let (carrier, reached) = (self.carrier(so_far.as_ref()), checkpoint.clone());
-                let keep = move |state: &str| {
-                    if let Err(error) = write(
-                        &path,
-                        &Model {
-                            checkpoint: Some(with_state(&reached, state)),
-                            ..carrier.clone()
-                        },
-                    ) {
-                        tell(&format!("warning: no checkpoint was kept: {error}"));
-                    }
-                };
-                if checkpoint.runs_done > 0 && state.is_none() {
-                    keep("");
-                }
-                control.keep_checkpoints(state, keep);
+        while let Some(planned) = searches.get(checkpoint.runs_done) {
+            if let Some(path) = path {
+                self.keep_checkpoints(path, &mut checkpoint, so_far.as_ref(), control);
             }
-            let results = self.make(run, control)?;
-            let is_stopped = results.summary().stopped;
-            so_far = Results::merged(
-                &Vec::from_iter(so_far.into_iter().chain([results])),
-                model,
-                &self.start.platform,
+            let front = self.search(planned, control)?;
+            let is_stopped = front.summary.stopped;
+            so_far = Front::merged(
+                &Vec::from_iter(so_far.into_iter().chain([front])),
+                &self.system,
             );
             if is_stopped {
                 checkpoint = with_state(&checkpoint, &control.take_state().unwrap_or_default());
@@ -186,83 +115,81 @@ impl OptimizeRun<'_> {
             checkpoint.runs_done += 1;
             checkpoint.search_digest.clear();
         }
-        Ok((
-            so_far.ok_or_else(|| {
-                self.source
-                    .failure("no search was made; leave out --resume")
-            })?,
-            checkpoint,
-        ))
+        let front = so_far.ok_or_else(|| {
+            self.source
+                .error(anyhow!("no search was made; leave out --resume"))
+        })?;
+        Ok((front, checkpoint))
     }
 
-    /// The model with the best design and the front, if there are any.
-    fn carrier(&self, results: Option<&Results>) -> Model {
-        let saved = results.and_then(|results| {
-            Some(
-                results.saved_in(
-                    Assessment::new(
-                        results
-                            .best_in(&self.source.model, &self.start.platform)
-                            .ok()?,
-                    )
-                    .exported(),
-                    &self.start.platform,
-                ),
-            )
+    /// Hands the next search its saved state, and has it save its own state now and then.
+    fn keep_checkpoints(
+        &self,
+        path: &Path,
+        checkpoint: &mut Checkpoint,
+        so_far: Option<&Front>,
+        control: &JobControl,
+    ) {
+        let state = Some(std::mem::take(&mut checkpoint.search)).filter(|state| !state.is_empty());
+        let with_best = so_far.and_then(|front| {
+            let best = Assessment::new(front.best_model(&self.system).ok()?);
+            Some(front.saved_in(exported(&best), &self.system))
         });
-        saved.unwrap_or_else(|| {
-            let mut model = self.source.model.clone();
-            model.clear_records();
-            model
-        })
+        let file = with_best.unwrap_or_else(|| self.source.model.clone().into());
+        let path = path.to_owned();
+        let reached = checkpoint.clone();
+        let keep = move |state: &str| {
+            if let Err(error) = save(&path, file.clone(), with_state(&reached, state)) {
+                tell(&format!("warning: no checkpoint was kept: {error}"));
+            }
+        };
+        if checkpoint.runs_done > 0 && state.is_none() {
+            keep("");
+        }
+        control.keep_checkpoints(state, keep);
     }
 
     /// Writes the files that were asked for. The result is printed even if that fails, as a search can take long.
     fn deliver(
         &self,
-        results: &Results,
+        front: &Front,
         checkpoint: Checkpoint,
         wants_json: bool,
     ) -> Result<Output, CommandError> {
-        let best = Assessment::new(
-            results
-                .best_in(&self.source.model, &self.start.platform)
-                .map_err(|infeasibility| {
-                    let found = json::joined(
-                        FrontView {
-                            results,
-                            model: &self.source.model,
-                            platform: &self.start.platform,
-                        }
-                        .json(None),
-                        json!({"error": infeasibility}),
-                    );
-                    CommandError {
-                        status: NO_DESIGN,
-                        output: wants_json.then_some(Output::Json(found)),
-                        ..self.source.failure(&infeasibility)
-                    }
-                })?,
-        );
-        let (output, Optimize { export, save, .. }) = (
-            shown(results, &self.start.platform, &best, wants_json),
-            self.arguments,
-        );
+        let view = FrontView {
+            front,
+            system: &self.system,
+        };
+        let best = front.best_model(&self.system).map_err(|reason| {
+            let found = json::joined(view.json(None), json!({"error": reason.to_string()}));
+            CommandError {
+                status: NO_DESIGN,
+                ..self.source.error(reason)
+            }
+            .printing(wants_json.then_some(Output::Json(found)))
+        })?;
+        let best = Assessment::new(best);
+        let output = front_output(view, &best, wants_json);
+        let Optimize {
+            export,
+            save: save_path,
+            ..
+        } = self.arguments;
         if best.model.schedule.is_some()
-            && best.schedule.is_none()
-            && export.as_ref().or(save.as_ref()).is_some()
+            && best.schedule().is_none()
+            && (export.is_some() || save_path.is_some())
         {
             tell("warning: the model's schedule does not fit this design, and is left out");
         }
         let written = [
-            export.as_ref().map(|path| write(path, &best.exported())),
-            save.as_ref().map(|path| {
-                write(
+            export
+                .as_ref()
+                .map(|path| disk::write(path, exported(&best).write().as_bytes())),
+            save_path.as_ref().map(|path| {
+                save(
                     path,
-                    &Model {
-                        checkpoint: Some(checkpoint),
-                        ..results.saved_in(best.exported(), &self.start.platform)
-                    },
+                    front.saved_in(exported(&best), &self.system),
+                    checkpoint,
                 )
             }),
         ];
@@ -273,41 +200,20 @@ impl OptimizeRun<'_> {
         if errors.is_empty() {
             Ok(output)
         } else {
-            Err(CommandError {
-                output: Some(output),
-                ..CommandError::bad_input(errors.join("\n"))
-            })
+            Err(CommandError::bad_input(errors.join("\n")).printing(Some(output)))
         }
     }
 }
 
-pub fn shown(
-    results: &Results,
-    platform: &Platform,
-    best: &Assessment,
-    wants_json: bool,
-) -> Output {
-    let front_view = FrontView {
-        results,
-        model: &best.model,
-        platform,
-    };
+/// What `optimize` and `merge` print: the front, and the figures of its best design.
+pub fn front_output(view: FrontView, best: &Assessment, wants_json: bool) -> Output {
     if wants_json {
-        return Output::Json(front_view.json(Some(best.json())));
+        return Output::Json(view.json(Some(evaluation_json(best))));
     }
-    let mut tables = match results.study() {
-        Study::Redundancy => best
-            .allocation
-            .as_deref()
-            .map(design_tables)
-            .unwrap_or_default(),
-        Study::Schedule | Study::Platforms => best.tables(&["schedule"]),
-        Study::Lifetime => best.tables(&["lifetime", "cores"]),
-        Study::Voltage => best.tables(&["soft-errors"]),
-    };
-    tables
-        .iter_mut()
-        .for_each(|table| table.title += " of the best design");
-    tables.insert(0, front_view.table(MAX_FRONT_ROWS));
-    as_text(&best.model, &tables)
+    let mut tables = printed_tables(best, view.front.study.views().best_design_tables);
+    for table in &mut tables {
+        table.title += " of the best design";
+    }
+    tables.insert(0, view.table(MAX_PRINTED_ROWS));
+    Output::tables(&best.model, &tables)
 }

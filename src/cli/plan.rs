@@ -1,13 +1,13 @@
 //! What the flags of `optimize` ask for: changes to the model, and this shard's searches.
 
-use super::CommandError;
 use super::arguments::Optimize;
+use super::outcome::CommandError;
+use crate::formats::digest::{self, PlannedRun};
 use crate::model::amount::hazard_of_reliability;
 use crate::model::{AREA, Model, POWER, names};
-use crate::study::{Metric, Settings, Study};
+use crate::study::{Description, Limit, Limits, STUDIES, Settings, StudyRef, Target};
 
 /// One search.
-#[derive(Debug)]
 pub struct PlannedSearch {
     pub settings: Settings,
     /// The swept limit, if it is tighter than the one that the results are saved under.
@@ -66,80 +66,119 @@ pub fn runs(arguments: &Optimize) -> Result<Vec<PlannedSearch>, CommandError> {
     }
 }
 
-/// `swept` is the value of the swept limit.
+/// The digest by which `--resume` knows that a checkpoint is of this model and these flags.
+pub fn digest(model: &Model, study: StudyRef, searches: &[PlannedSearch]) -> String {
+    let run = |&PlannedSearch { settings, tighter }: &PlannedSearch| PlannedRun {
+        method: settings.method.name(),
+        seed: settings.seed,
+        best_only: settings.best_only,
+        evaluations: settings.evaluations,
+        tighter_limit: tighter,
+    };
+    digest::of_plan(
+        model,
+        &study.digest(model),
+        study.name(),
+        &Vec::from_iter(searches.iter().map(run)),
+    )
+}
+
+/// Writes the flags into the model. `swept` is the value of the swept limit.
 pub fn apply_flags(
     model: &mut Model,
     arguments: &Optimize,
     swept: Option<f64>,
 ) -> Result<(), CommandError> {
-    let schedules = arguments.study.schedules();
-    let is_of_lifetime = arguments.study == Study::Lifetime;
-    let misuses = [
-        (
-            arguments.scheme.is_some() && !schedules,
-            "--scheme needs --study schedule or --study platforms",
-        ),
-        (
-            arguments.mttf_years.is_some() && !is_of_lifetime,
-            "--mttf-years needs --study lifetime",
-        ),
-        (
-            arguments.target.is_some() && is_of_lifetime,
-            "the lifetime study's target is an MTTF; use --mttf-years",
-        ),
-        (
-            arguments.target.is_some() && arguments.study == Study::Voltage,
-            "the voltage study has no target; use --limit power_w=WATTS",
-        ),
-    ];
-    if let Some((_, misuse)) = misuses.into_iter().find(|misuse| misuse.0) {
+    if let Some(misuse) = misused_flag(arguments) {
         return Err(CommandError::bad_usage(misuse));
     }
     model.lifetime.target_mttf_years = arguments.mttf_years.or(model.lifetime.target_mttf_years);
     model.application.scheme = arguments.scheme.unwrap_or(model.application.scheme);
     match arguments.target {
-        Some(target) if schedules => {
-            model.application.max_failure_per_hour =
-                Some(-(-hazard_of_reliability(target) / model.mission_hours).exp_m1())
+        Some(target) if arguments.study.description().target == Target::FailurePerHour => {
+            let hazard_per_hour = hazard_of_reliability(target) / model.mission_hours;
+            model.application.max_failure_per_hour = Some(-(-hazard_per_hour).exp_m1());
         }
         target => model.target = target.or(model.target),
     }
-    let mut known = match arguments.study {
-        Study::Redundancy => model.resource_names(),
-        Study::Schedule | Study::Platforms => vec![Metric::FailurePerHour.key().to_owned()],
-        Study::Lifetime => vec![AREA.to_owned()],
-        Study::Voltage => vec![POWER.to_owned()],
+    let limits = arguments.study.description().limits;
+    let offered = match limits {
+        Limits::EveryResource => model.resource_names(),
+        Limits::Only(limit) => vec![limit.name().to_owned()],
     };
-    let listed = known.join(", ");
-    known.extend(
-        [AREA, POWER]
-            .map(str::to_owned)
-            .into_iter()
-            .filter(|_| arguments.study == Study::Redundancy),
-    );
     let swept = arguments
         .sweep
         .as_ref()
         .map(|(name, _)| (name.clone(), swept));
-    for (name, limit) in arguments.limits.iter().chain(&swept) {
-        if !known.contains(name) {
-            let remedy = names::suggestion(name, known.iter().map(String::as_str))
-                .unwrap_or(format!("it can limit {listed}"));
-            let remedy = if name == Metric::FailurePerHour.key() {
-                "add --study schedule".to_owned()
-            } else {
-                remedy
-            };
-            let (study, path) = (arguments.study.name(), arguments.model.display());
-            return Err(CommandError::bad_input(format!(
-                "--limit {name}: the {study} study of {path} has no such resource; {remedy}"
-            )));
-        }
-        match limit {
-            _ if schedules => model.application.max_failure_per_hour = *limit,
-            Some(limit) => drop(model.limits.insert(name.clone(), *limit)),
-            None => drop(model.limits.remove(name)),
+    for (name, value) in arguments.limits.iter().chain(&swept) {
+        check_limit(name, &offered, arguments)?;
+        match value {
+            _ if limits == Limits::Only(Limit::FailurePerHour) => {
+                model.application.max_failure_per_hour = *value
+            }
+            Some(value) => _ = model.limits.insert(name.clone(), *value),
+            None => _ = model.limits.remove(name),
         }
     }
     Ok(())
+}
+
+/// The `--study` flags of the studies that fit.
+fn study_flags(fits: impl Fn(&Description) -> bool) -> Vec<String> {
+    let fitting = STUDIES.iter().filter(|study| fits(study.description()));
+    fitting
+        .map(|study| format!("--study {}", study.name()))
+        .collect()
+}
+
+fn misused_flag(arguments: &Optimize) -> Option<String> {
+    let &Description {
+        name,
+        target,
+        takes_scheme,
+        ..
+    } = arguments.study.description();
+    if arguments.scheme.is_some() && !takes_scheme {
+        return Some(format!(
+            "--scheme needs {}",
+            study_flags(|study| study.takes_scheme).join(" or ")
+        ));
+    }
+    if arguments.mttf_years.is_some() && target != Target::MttfYears {
+        return Some(format!(
+            "--mttf-years needs {}",
+            study_flags(|study| study.target == Target::MttfYears).join(" or ")
+        ));
+    }
+    match arguments.target.and(Some(target))? {
+        Target::MttfYears => Some(format!(
+            "the {name} study's target is an MTTF; use --mttf-years"
+        )),
+        Target::None(instead) => Some(format!("the {name} study has no target; use {instead}")),
+        Target::MissionReliability | Target::FailurePerHour => None,
+    }
+}
+
+fn check_limit(name: &str, offered: &[String], arguments: &Optimize) -> Result<(), CommandError> {
+    let mut accepted: Vec<&str> = offered.iter().map(String::as_str).collect();
+    if arguments.study.description().limits == Limits::EveryResource {
+        // These two are built in, so they can be limited even if no component states them.
+        accepted.extend([AREA, POWER]);
+    }
+    if accepted.contains(&name) {
+        return Ok(());
+    }
+    let remedy = if name == Limit::FailurePerHour.name() {
+        format!(
+            "add {}",
+            study_flags(|study| study.limits == Limits::Only(Limit::FailurePerHour))[0]
+        )
+    } else {
+        names::suggestion(name, accepted).unwrap_or(format!("it can limit {}", offered.join(", ")))
+    };
+    Err(CommandError::bad_input(format!(
+        "--limit {name}: the {} study of {} has no such resource; {remedy}",
+        arguments.study.name(),
+        arguments.model.display()
+    )))
 }

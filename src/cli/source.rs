@@ -3,19 +3,20 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{CommandError, tell};
+use super::outcome::{CommandError, tell};
+use crate::analysis::Assessment;
 use crate::disk;
-use crate::formats::model_file::Lines;
+use crate::formats::model_file::{Lines, ModelFile};
+use crate::formats::records::Records;
 use crate::formats::text::Decoded;
-use crate::model::{Element, Model, Problem, Severity, validate};
-use crate::report::Assessment;
-use crate::report::redundancy::EvaluatedAllocation;
-use crate::study::{Start, Study};
+use crate::model::{Element, Model, Problem, System, validate};
+use crate::study::{SearchError, StudyRef, record_problems};
 
 #[derive(Clone)]
 pub struct ModelSource<'a> {
     pub path: &'a Path,
     pub model: Model,
+    pub records: Records,
     decoded: Decoded,
 }
 
@@ -29,16 +30,18 @@ impl<'a> ModelSource<'a> {
     pub fn read(path: &'a Path) -> Result<Self, disk::FileError> {
         let is_foreign = crate::import::EXTENSIONS.contains(&disk::extension(path).as_str())
             && disk::extension(path) != "txt";
-        let (model, decoded) = disk::read_model(path).map_err(|error| match error {
-            disk::FileError::Syntax(path, _) if is_foreign => disk::FileError::Content(
-                path,
-                vec!["it is no model; make one of it with `steadycore import`".to_owned()],
-            ),
-            other => other,
-        })?;
+        let (ModelFile { model, records }, decoded) =
+            disk::read_model(path).map_err(|error| match error {
+                disk::FileError::Syntax(path, _) if is_foreign => disk::FileError::Content(
+                    path,
+                    vec!["it is no model; make one of it with `steadycore import`".to_owned()],
+                ),
+                other => other,
+            })?;
         Ok(Self {
             path,
             model,
+            records,
             decoded,
         })
     }
@@ -56,14 +59,10 @@ impl<'a> ModelSource<'a> {
 
     pub fn problems(&self) -> Vec<LocatedProblem> {
         let assessment = Assessment::new(self.model.clone());
-        let warning = |message: &String| Problem {
-            severity: Severity::Warning,
-            element: Element::Field(""),
-            message: message.clone(),
-        };
+        let warning = |message: &String| Problem::warning(Element::Field(""), message);
         let mut problems = assessment.problems.clone();
         problems.extend(self.decoded.warning.as_ref().map(warning));
-        problems.extend(assessment.record_problems());
+        problems.extend(record_problems(&assessment, &self.records));
         self.locate(problems)
     }
 
@@ -102,24 +101,25 @@ impl<'a> ModelSource<'a> {
         self.refuse(validate(&self.model))
     }
 
-    pub fn assessed(&self) -> Result<(Assessment, Arc<EvaluatedAllocation>), CommandError> {
+    pub fn assessed(&self) -> Result<(Assessment, Arc<System>), CommandError> {
         self.assessed_if(|_| true)
     }
 
-    /// Only a redundancy search of parts that wear needs the current design's figures, for its temperatures.
-    pub fn start(&self, study: Study) -> Result<Start, CommandError> {
-        if self.model.has_lifetime() && study == Study::Redundancy {
-            let (assessment, _) = self.assessed_if(|problem| !problem.element.is_of_schedule())?;
-            return assessment.start().map_err(|cause| self.failure(&cause));
+    /// The system for a study to search. A study that only allocates needs the current design's temperatures.
+    pub fn system_for(&self, study: StudyRef) -> Result<Arc<System>, CommandError> {
+        if self.model.has_lifetime() && study.only_allocates() {
+            return Ok(self
+                .assessed_if(|problem| !problem.element.is_of_schedule())?
+                .1);
         }
-        Start::of(self.model.clone())
-            .ok_or_else(|| self.failure("the platform has errors; run `check`"))
+        let (system, _) = System::check(Arc::new(self.model.clone()));
+        system.ok_or_else(|| self.error(SearchError::InvalidModel))
     }
 
     fn assessed_if(
         &self,
         matters: fn(&&Problem) -> bool,
-    ) -> Result<(Assessment, Arc<EvaluatedAllocation>), CommandError> {
+    ) -> Result<(Assessment, Arc<System>), CommandError> {
         let assessment = Assessment::new(self.model.clone());
         self.refuse(
             assessment
@@ -129,14 +129,14 @@ impl<'a> ModelSource<'a> {
                 .cloned()
                 .collect(),
         )?;
-        let allocation = assessment
-            .evaluated()
-            .map_err(|cause| self.failure(&cause))?
+        let system = assessment
+            .system()
+            .map_err(|cause| self.error(cause))?
             .clone();
-        Ok((assessment, allocation))
+        Ok((assessment, system))
     }
 
-    pub fn failure(&self, cause: &str) -> CommandError {
-        CommandError::bad_input(format!("{}: {cause}", self.path.display()))
+    pub fn error(&self, cause: impl Into<anyhow::Error>) -> CommandError {
+        CommandError::in_file(self.path, cause)
     }
 }

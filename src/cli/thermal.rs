@@ -5,7 +5,7 @@ use std::path::Path;
 use serde_json::{Value, json};
 
 use super::arguments::Thermal as Arguments;
-use super::{CommandError, Output, tell};
+use super::outcome::{CommandError, Output, tell};
 use crate::analysis::lifetime::thermal::{ThermalModel, overheating};
 use crate::disk::{self, FileError};
 use crate::formats::{ReadError, hotspot};
@@ -50,9 +50,7 @@ pub fn thermal(arguments: &Arguments, wants_json: bool) -> Result<Output, Comman
         )));
     }
     let thermal = ThermalModel::new(&package, &blocks, |block| &names[block]);
-    let thermal = thermal.map_err(|(_, cause)| {
-        CommandError::bad_input(format!("{}: {cause}", arguments.floorplan.display()))
-    })?;
+    let thermal = thermal.map_err(|cause| CommandError::in_file(&arguments.floorplan, cause))?;
     let power_w: Vec<f64> = stated.iter().map(|watts| watts.unwrap_or(0.0)).collect();
     let celsius = thermal.celsius(&power_w);
     if let Some(cause) = names

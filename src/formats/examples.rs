@@ -5,45 +5,69 @@ pub struct Example {
     pub text: &'static str,
 }
 
-/// The first one is shown at the first start.
+pub const SIX_SUBSYSTEMS: Example = Example {
+    title: "Six-subsystem MPSoC",
+    text: include_str!("../../models/six-subsystems.ron"),
+};
+pub const FYFFE: Example = Example {
+    title: "Fyffe benchmark",
+    text: include_str!("../../models/fyffe.ron"),
+};
+pub const SAFETY_CONTROLLER: Example = Example {
+    title: "Automotive safety controller",
+    text: include_str!("../../models/safety-controller.ron"),
+};
+pub const VIDEO_DECODER: Example = Example {
+    title: "Video decoder",
+    text: include_str!("../../models/video-decoder.ron"),
+};
+pub const DETECTORS: Example = Example {
+    title: "Video decoder with detectors",
+    text: include_str!("../../models/detectors.ron"),
+};
+pub const FANLESS_DECODER: Example = Example {
+    title: "Fanless video decoder (lifetime)",
+    text: include_str!("../../models/fanless-decoder.ron"),
+};
+pub const TEN_REGISTERS: Example = Example {
+    title: "Ten registers (soft errors)",
+    text: include_str!("../../models/ten-registers.ron"),
+};
+pub const FOUR_CORE_DECODER: Example = Example {
+    title: "Four-core decoder (soft errors)",
+    text: include_str!("../../models/four-core-decoder.ron"),
+};
+pub const ALL_STUDIES: Example = Example {
+    title: "All four studies",
+    text: include_str!("../../models/all-studies.ron"),
+};
+
+/// The first example is shown at the first start. Saved preferences hold positions in this list, so add to its end.
 pub const EXAMPLES: &[Example] = &[
-    Example {
-        title: "Six-subsystem MPSoC",
-        text: include_str!("../../models/six-subsystems.ron"),
-    },
-    Example {
-        title: "Fyffe benchmark",
-        text: include_str!("../../models/fyffe.ron"),
-    },
-    Example {
-        title: "Automotive safety controller",
-        text: include_str!("../../models/safety-controller.ron"),
-    },
-    Example {
-        title: "Video decoder",
-        text: include_str!("../../models/video-decoder.ron"),
-    },
-    Example {
-        title: "Video decoder with detectors",
-        text: include_str!("../../models/detectors.ron"),
-    },
-    Example {
-        title: "Fanless video decoder (lifetime)",
-        text: include_str!("../../models/fanless-decoder.ron"),
-    },
-    Example {
-        title: "Ten registers (soft errors)",
-        text: include_str!("../../models/ten-registers.ron"),
-    },
-    Example {
-        title: "Four-core decoder (soft errors)",
-        text: include_str!("../../models/four-core-decoder.ron"),
-    },
-    Example {
-        title: "All four studies",
-        text: include_str!("../../models/all-studies.ron"),
-    },
+    SIX_SUBSYSTEMS,
+    FYFFE,
+    SAFETY_CONTROLLER,
+    VIDEO_DECODER,
+    DETECTORS,
+    FANLESS_DECODER,
+    TEN_REGISTERS,
+    FOUR_CORE_DECODER,
+    ALL_STUDIES,
 ];
+
+impl Example {
+    #[cfg(any(test, feature = "benchmarks"))]
+    pub fn model(&self) -> crate::model::Model {
+        super::model_file::read(self.text).expect("the examples are valid")
+    }
+
+    pub fn position(&self) -> usize {
+        EXAMPLES
+            .iter()
+            .position(|listed| listed.title == self.title)
+            .unwrap_or_default()
+    }
+}
 
 /// Components with illustrative figures, for a first drawing.
 pub const STARTER_LIBRARY: &str = include_str!("../../models/starter-library.ron");

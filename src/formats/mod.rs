@@ -10,15 +10,20 @@ pub mod hotspot;
 pub mod model_file;
 pub mod number;
 pub mod opendse;
+pub mod records;
 mod ron_syntax;
 pub mod sheet;
 #[cfg(test)]
 mod soft_error_tests;
 #[cfg(test)]
+pub mod testing;
+#[cfg(test)]
 mod tests;
 pub mod text;
 pub mod tgff;
 mod v1;
+
+pub use v1::digest;
 pub mod waveform;
 
 /// Why a text could not be read, and where.

@@ -4,15 +4,50 @@ use ron::error::{Error, Position};
 use ron::extensions::Extensions;
 
 use super::ReadError;
+use super::records::Records;
 use super::ron_syntax::{self, Item, Token};
-use super::v1::{self, FileType};
-use crate::model::{Element, FORMAT_VERSION, Model, names};
+use super::v1;
+use crate::model::{Element, Model, names};
+
+pub const FORMAT_VERSION: u32 = 1;
+
+/// Everything that a model file holds.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct ModelFile {
+    pub model: Model,
+    pub records: Records,
+}
+
+impl From<Model> for ModelFile {
+    fn from(model: Model) -> Self {
+        Self {
+            model,
+            records: Records::default(),
+        }
+    }
+}
+
+impl ModelFile {
+    pub fn read(text: &str) -> Result<Self, ReadError> {
+        let (model, records) = parse(text)?.into_working();
+        Ok(Self { model, records })
+    }
+
+    pub fn write(&self) -> String {
+        write_with_records(&self.model, &self.records)
+    }
+}
 
 fn options() -> ron::Options {
     ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME)
 }
 
+/// Reads the model, and leaves out the records.
 pub fn read(text: &str) -> Result<Model, ReadError> {
+    ModelFile::read(text).map(|file| file.model)
+}
+
+fn parse(text: &str) -> Result<v1::Model, ReadError> {
     check_version(text)?;
     let bare = bare_tmr_ends(text);
     let mut completed = String::with_capacity(text.len());
@@ -22,38 +57,39 @@ pub fn read(text: &str) -> Result<Model, ReadError> {
         copied = end;
     }
     completed += &text[copied..];
-    options()
-        .from_str(&completed)
-        .map(v1::Model::into_working)
-        .map_err(|error| {
-            let about_a_word = matches!(
-                error.code,
-                Error::NoSuchStructField { .. }
-                    | Error::NoSuchEnumVariant { .. }
-                    | Error::DuplicateStructField { .. }
-                    | Error::InvalidValueForType { .. }
-                    | Error::IntegerOutOfBounds
-            );
-            let mut offset = offset_of(
-                &completed,
-                if about_a_word {
-                    error.span.start
-                } else {
-                    error.span.end
-                },
-            );
-            for &end in &bare {
-                offset -= offset.saturating_sub(end).min(2);
-            }
-            ReadError::at(text, offset, explain(&error.code, text, offset))
-        })
+    options().from_str(&completed).map_err(|error| {
+        let about_a_word = matches!(
+            error.code,
+            Error::NoSuchStructField { .. }
+                | Error::NoSuchEnumVariant { .. }
+                | Error::DuplicateStructField { .. }
+                | Error::InvalidValueForType { .. }
+                | Error::IntegerOutOfBounds
+        );
+        let mut offset = offset_of(
+            &completed,
+            if about_a_word {
+                error.span.start
+            } else {
+                error.span.end
+            },
+        );
+        for &end in &bare {
+            offset -= offset.saturating_sub(end).min(2);
+        }
+        ReadError::at(text, offset, explain(&error.code, text, offset))
+    })
 }
 
 pub fn write(model: &Model) -> String {
+    write_with_records(model, &Records::default())
+}
+
+pub fn write_with_records(model: &Model, records: &Records) -> String {
     // Serializing fails only on nesting deeper than the model's types allow.
     ron_syntax::tidy(
         &options()
-            .to_string(&v1::Model::from_working(model))
+            .to_string(&v1::Model::from_working(model, records))
             .expect("a model is plain data"),
     )
 }

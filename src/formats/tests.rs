@@ -1,18 +1,17 @@
-use super::examples::{EXAMPLES, STARTER_LIBRARY};
+use super::examples::{EXAMPLES, SIX_SUBSYSTEMS, STARTER_LIBRARY};
 use super::model_file::{self, Lines};
 use super::{components_csv, text};
 use crate::model::{Component, FailureLaw, Kind, Model, Severity, validate};
-use crate::testing::example;
 
 fn edited(from: &str, to: &str) -> String {
-    assert!(EXAMPLES[0].text.contains(from), "{from}");
-    EXAMPLES[0].text.replacen(from, to, 1)
+    assert!(SIX_SUBSYSTEMS.text.contains(from), "{from}");
+    SIX_SUBSYSTEMS.text.replacen(from, to, 1)
 }
 
 #[test]
 fn every_built_in_model_is_valid_and_survives_a_save() {
-    for index in 0..EXAMPLES.len() {
-        let model = example(index);
+    for example in EXAMPLES {
+        let model = example.model();
         assert_eq!(validate(&model), []);
         let saved = model_file::write(&model);
         assert!(

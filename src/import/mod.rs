@@ -1,5 +1,6 @@
 //! Adding any foreign file to a model, for the command line and the workbench.
 
+mod default_platform;
 #[cfg(test)]
 mod tests;
 pub mod waveform;
@@ -11,7 +12,7 @@ use crate::formats::foreign::{ASSUMED_RATES_NOTE, ImportDefaults, times};
 use crate::formats::{ReadError, campaign_csv, components_csv, hotspot, opendse, tgff};
 use crate::model::{Component, FailureLaw, Kind, Model, Subsystem, names, validate};
 use crate::report::numbers::counted;
-use crate::study::schedule::default_platform;
+use default_platform::default_platform;
 
 pub const EXTENSIONS: &[&str] = &[
     "csv", "tsv", "txt", "tgff", "xml", "flp", "ptrace", "config", "vcd", "fst",
@@ -31,7 +32,7 @@ pub fn import(
 ) -> Result<Imported, FileError> {
     let decoded = disk::read_text(path)?;
     let (text, extension, mut model) = (&decoded.text, disk::extension(path), into.clone());
-    model.clear_records();
+
     let mut notes = Vec::from_iter(decoded.warning.clone());
     if ["flp", "ptrace", "config"].contains(&extension.as_str()) {
         from_hotspot(text, &extension, &mut model, &mut notes)

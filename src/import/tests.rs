@@ -7,13 +7,14 @@ use rand::seq::IndexedRandom;
 
 use super::import;
 use super::waveform::{Corrections, Waveform, is_waveform};
+use crate::analysis::Assessment;
 use crate::disk;
-use crate::formats::model_file;
+use crate::formats::model_file::{self, ModelFile};
 use crate::model::Model;
 use crate::panics::catch_panic;
 use crate::random::random;
-use crate::report::Assessment;
 use crate::search::control::JobControl;
+use crate::study::{exported, record_problems, views};
 use crate::testing::{mutated, mutation_count};
 
 const SAMPLES: [&str; 14] = [
@@ -32,10 +33,11 @@ const SAMPLES: [&str; 14] = [
     "tests/cases/two.ptrace",
     "tests/cases/two.config",
 ];
-fn read(path: &std::path::Path) -> Result<Model, disk::FileError> {
+
+fn read(path: &std::path::Path) -> Result<ModelFile, disk::FileError> {
     let base = || model_file::read(include_str!("../../tests/cases/wear-out.ron")).unwrap();
-    Ok(match disk::extension(path).as_str() {
-        "ron" => disk::read_model(path)?.0,
+    let model = match disk::extension(path).as_str() {
+        "ron" => return Ok(disk::read_model(path)?.0),
         _ if is_waveform(path) => {
             let (waveform, control) = (Waveform::open(path)?, JobControl::default());
             let survey = waveform.survey(None, &Corrections::default(), &control);
@@ -62,7 +64,8 @@ fn read(path: &std::path::Path) -> Result<Model, disk::FileError> {
         }
         "config" => import(path, &base(), &Default::default())?.model,
         _ => import(path, &Model::default(), &Default::default())?.model,
-    })
+    };
+    Ok(model.into())
 }
 
 #[test]
@@ -78,16 +81,18 @@ fn no_mutation_of_a_file_causes_a_panic() {
             let changed = mutated(&text, &mut random(seed, stream));
             fs::write(&path, &changed).unwrap();
             let used = catch_panic(|| {
-                let Ok(mut model) = read(&path) else { return };
+                let Ok(ModelFile { mut model, records }) = read(&path) else {
+                    return;
+                };
                 model.lifetime.trials = model.lifetime.trials.or(Some(100)).min(Some(100));
                 let assessment = Assessment::new(model);
                 let _ = (
-                    assessment.json(),
-                    assessment.record_problems(),
-                    assessment.item("harden"),
-                    assessment.item("pnr-time"),
+                    views::evaluation_json(&assessment),
+                    record_problems(&assessment, &records),
+                    views::item(&assessment, "harden", usize::MAX),
+                    views::item(&assessment, "pnr-time", usize::MAX),
                 );
-                model_file::read(&model_file::write(&assessment.exported())).unwrap();
+                model_file::read(&exported(&assessment).write()).unwrap();
                 accepted += 1;
             });
             let changes = || {
@@ -184,8 +189,8 @@ fn an_fst_reads_as_its_vcd_and_no_mutation_of_it_ends_the_program() {
     let (path, mut refused) = (folder.path().join("damaged.fst"), 0);
     for (stream, sample) in (0..).zip(FST_SAMPLES) {
         assert_eq!(
-            read(sample.as_ref()).unwrap().subsystems,
-            expected.subsystems
+            read(sample.as_ref()).unwrap().model.subsystems,
+            expected.model.subsystems
         );
         for seed in 0..25 * mutation_count() {
             let (mut bytes, random) = (fs::read(sample).unwrap(), &mut random(seed, stream));

@@ -8,6 +8,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use super::Imported;
 use crate::disk::{self, FileError};
 pub use crate::formats::waveform::Corrections;
+use crate::formats::waveform::NO_CLOCK;
 use crate::formats::waveform::{Input, SelectionError, SignalSelection, WaveformSource};
 use crate::model::{Model, Profile};
 use crate::search::control::JobControl;
@@ -65,6 +66,14 @@ pub struct SurveyError {
 }
 
 impl SurveyError {
+    /// The message for a dialog that has a field for the clock in place of the flag.
+    pub fn for_dialog(&self) -> String {
+        match self.error {
+            SelectionError::NoClock => format!("{}: {NO_CLOCK} here", self.path.display()),
+            _ => self.to_string(),
+        }
+    }
+
     /// Returns whether naming a clock could fix the error.
     pub fn lacks_clock(&self) -> bool {
         self.error.lacks_clock()
@@ -171,7 +180,6 @@ impl Profiles {
     pub fn added_to(self, into: &Model) -> Imported {
         let mut model = into.clone();
         let mut notes = Vec::from_iter(self.warning);
-        model.clear_records();
         if *into == Model::default() {
             model.name = self.name;
         }

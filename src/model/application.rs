@@ -43,16 +43,16 @@ impl Default for Application {
     }
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Serialize, Deserialize)]
 pub enum Scheme {
-    /// Fixed slots that several tasks share by priority
+    /// Several tasks share fixed slots by priority.
     #[default]
     TtSp,
-    /// Slack that is used at once on a fault
+    /// A task uses the slack at once after a fault.
     TtFs,
-    /// Each slot belongs to one task
+    /// Each slot belongs to one task.
     NoSharing,
-    /// Replicas with imperfect detectors, and a vote
+    /// Replicas have imperfect detectors, and a vote decides.
     Voting,
 }
 
@@ -121,6 +121,11 @@ pub struct Edge {
     pub bits: f64,
 }
 
+/// The names of tasks that wait for each other, with the first repeated at the end.
+#[derive(Debug, thiserror::Error)]
+#[error("the tasks form the cycle {}; remove one of these edges", .0.join(" → "))]
+pub struct TaskCycle(Vec<String>);
+
 impl Job {
     pub fn due_s(&self) -> f64 {
         self.deadline_s.unwrap_or(self.period_s)
@@ -163,8 +168,8 @@ impl Job {
         self.edges.iter().enumerate().filter_map(link).collect()
     }
 
-    /// The tasks with each after its predecessors, or else a complaint that names one cycle.
-    pub fn order(&self) -> Result<Vec<usize>, String> {
+    /// The tasks with each after its predecessors, or else one cycle among them.
+    pub fn order(&self) -> Result<Vec<usize>, TaskCycle> {
         let (links, count) = (self.links(), self.tasks.len());
         let (mut waiting, mut successors) = (vec![0; count], vec![Vec::new(); count]);
         for &(_, from, to) in &links {
@@ -199,14 +204,9 @@ impl Job {
             .min_by_key(|&place| cycle[place])
             .unwrap_or(0);
         cycle.rotate_left(first);
-        let names: Vec<&str> = cycle
-            .iter()
-            .chain(cycle.first())
-            .map(|&task| self.tasks[task].name.as_str())
-            .collect();
-        Err(format!(
-            "the tasks form the cycle {}; remove one of these edges",
-            names.join(" → ")
+        let names = cycle.iter().chain(cycle.first());
+        Err(TaskCycle(
+            names.map(|&task| self.tasks[task].name.clone()).collect(),
         ))
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{CoreUnit, Level, Subsystem};
+use super::{CoreUnit, Level};
 
 pub const COST: &str = "cost";
 pub const AREA: &str = "area_mm2";
@@ -191,24 +191,6 @@ impl Component {
             POWER => self.power_w = amount,
             other => drop(self.uses.insert(other.to_owned(), amount)),
         }
-    }
-
-    /// The level that it runs at in `subsystem`.
-    pub fn level(&self, subsystem: &Subsystem) -> Option<&Level> {
-        self.levels
-            .iter()
-            .find(|level| Some(&level.name) == subsystem.level.as_ref())
-            .or(self.levels.first())
-    }
-
-    /// The clock and the supply at that level, over those at the first.
-    pub fn clock_and_supply(&self, subsystem: &Subsystem) -> (f64, f64) {
-        self.level(subsystem).map_or((1.0, 1.0), |level| {
-            (
-                level.mhz / self.levels[0].mhz,
-                level.volts / self.levels[0].volts,
-            )
-        })
     }
 
     pub fn capacities(&self) -> [(&'static str, Option<f64>); 4] {

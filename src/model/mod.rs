@@ -1,19 +1,24 @@
 //! The platform as the user describes it: plain data that refers to things by name.
 //!
-//! A [`Model`] may be half drawn or wrong. [`Platform::check`] turns a sound one into the indexed form
-//! that analyses take.
+//! A [`Model`] may be half drawn or wrong. [`System::check`] turns a valid model into the form that analyses take,
+//! and a [`Design`] holds every choice that the model leaves open.
 
 pub mod amount;
 mod application;
-mod checked;
+mod architecture;
 mod component;
+mod design;
 mod function;
+mod ids;
 pub mod lifetime;
 pub mod names;
 mod network;
+mod platform;
 mod profile;
 mod range;
-mod record;
+mod system;
+mod wiring;
+
 pub mod renaming;
 mod routes;
 mod schedule;
@@ -22,34 +27,39 @@ mod subsystem;
 mod validate;
 mod workload;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
 use serde::{Deserialize, Serialize};
 
 pub use application::{
     Application, Detector, Edge, JOB_MARK, Job, OnLoss, RELEASE_MARK, Scheme, Task,
 };
-pub use checked::{CheckedFunction, CheckedSubsystem, Design, Platform, SubsystemOption};
+pub use architecture::Architecture;
 pub use component::{AREA, COST, Component, FailureLaw, Kind, POWER};
+pub use design::{Allocation, Design, SubsystemOption, Variable};
 pub use function::{DataAccess, Function};
+pub use ids::{ComponentId, LevelId, StrategyId, SubsystemId, with_ids};
 pub use lifetime::{Block, CoreUnit, Level, Lifetime, Package, Variants, Wear};
+pub use platform::{
+    CheckedComponent, CheckedFunction, CheckedSubsystem, Platform, StrategyCandidate,
+};
 pub use profile::{Profile, Register, SoftErrors, assumed_core};
 pub use range::Range;
-pub use record::{
-    Change, Checkpoint, Proposal, RecordedMetrics, SavedFront, SavedPoint, SavedResults,
-};
+pub use system::{Configuration, System};
+pub use wiring::Wiring;
+
 pub use schedule::{Emergency, Schedule, StoredMessage, StoredSlot};
 pub use strategy::{CheckerCopies, ECC_PRESETS, Strategy};
 pub use subsystem::{Choice, Connection, PortRef, Side, Subsystem};
-pub use validate::{Element, Problem, REEXECUTIONS, REPLICAS, Severity, TRIALS, validate};
+pub use validate::{
+    Element, Problem, REEXECUTIONS, REPLICAS, Severity, TRIALS, placement_problems, validate,
+};
 pub use workload::{MAX_HYPERPERIODS, Ticks, Workload};
 
-pub const FORMAT_VERSION: u32 = 1;
 pub const HOURS_PER_YEAR: f64 = 8760.0;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Model {
-    pub version: u32,
     pub name: String,
     pub description: String,
     pub mission_hours: f64,
@@ -66,16 +76,11 @@ pub struct Model {
     pub target: Option<f64>,
     /// The error factor of every component that states none.
     pub error_factor: Option<f64>,
-    pub metrics: Option<RecordedMetrics>,
-    pub results: Option<SavedResults>,
-    pub front: Option<SavedFront>,
-    pub checkpoint: Option<Checkpoint>,
 }
 
 impl Default for Model {
     fn default() -> Self {
         Self {
-            version: FORMAT_VERSION,
             name: String::new(),
             description: String::new(),
             mission_hours: HOURS_PER_YEAR,
@@ -86,10 +91,7 @@ impl Default for Model {
             limits: BTreeMap::new(),
             target: None,
             error_factor: None,
-            metrics: None,
-            results: None,
-            front: None,
-            checkpoint: None,
+
             application: Application::default(),
             schedule: None,
             lifetime: Lifetime::default(),
@@ -107,26 +109,49 @@ impl Model {
         }
     }
 
-    /// Drops the figures that an edit would make those of another design or model.
-    pub fn clear_records(&mut self) {
-        (self.metrics, self.results, self.front, self.checkpoint) = (None, None, None, None);
+    /// Returns the model without what no search or simulation reads: its words, its drawing, the error factors, the budget
+    /// for hardening, and the schedule, which belongs to the design.
+    pub fn without_presentation(&self) -> Self {
+        let mut model = Self {
+            name: String::new(),
+            description: String::new(),
+            error_factor: None,
+            schedule: None,
+            ..self.clone()
+        };
+        if let Some(settings) = &mut model.soft_errors {
+            settings.harden_bits = None;
+        }
+        for task in model.application.tasks_mut() {
+            task.position = None;
+        }
+        for subsystem in &mut model.subsystems {
+            subsystem.position = None;
+            subsystem.port_sides.clear();
+            subsystem.chosen = subsystem.choice();
+        }
+        for component in &mut model.components {
+            component.note.clear();
+            component.error_factor = None;
+        }
+        model
     }
 
     /// The subsystems that have a candidate or a checker whose life depends on its temperature.
-    pub fn wearing(&self) -> Vec<usize> {
+    pub fn wearing(&self) -> Vec<SubsystemId> {
         let wears: Vec<&str> = self
             .components
             .iter()
             .filter(|part| matches!(part.failure, FailureLaw::WearOut { .. }))
             .map(|part| part.name.as_str())
             .collect();
-        let has_one = |&index: &usize| {
+        let has_one = |&id: &SubsystemId| {
             let Subsystem {
                 components,
                 software,
                 strategies,
                 ..
-            } = &self.subsystems[index];
+            } = &self.subsystems[id];
             let mut names = components
                 .iter()
                 .chain(software)
@@ -134,7 +159,21 @@ impl Model {
                 .chain(strategies.iter().filter_map(Strategy::checker));
             names.any(|name| wears.contains(&name))
         };
-        (0..self.subsystems.len()).filter(has_one).collect()
+        self.subsystem_ids().filter(has_one).collect()
+    }
+
+    /// The ids that the subsystems have once the model is checked.
+    pub fn subsystem_ids(&self) -> impl Iterator<Item = SubsystemId> + Clone + use<> {
+        (0..self.subsystems.len()).map(SubsystemId)
+    }
+
+    /// Looks up subsystems by name. Of two with one name, the first counts.
+    pub fn subsystem_ids_by_name(&self) -> HashMap<&str, SubsystemId> {
+        let mut ids = HashMap::new();
+        for (id, subsystem) in with_ids(&self.subsystems) {
+            ids.entry(subsystem.name.as_str()).or_insert(id);
+        }
+        ids
     }
 
     /// Whether the lifetime study has anything to say about it.
@@ -154,6 +193,11 @@ impl Model {
             .collect()
     }
 
+    /// The subsystems that can run tasks, for the checked form.
+    pub fn processor_ids(&self) -> Vec<SubsystemId> {
+        self.processors().into_iter().map(SubsystemId).collect()
+    }
+
     pub fn component(&self, name: &str) -> Option<&Component> {
         self.components
             .iter()
@@ -171,39 +215,6 @@ impl Model {
             .iter()
             .filter_map(|name| self.component(name))
             .collect()
-    }
-
-    /// Adds `subsystem` with one port, wired to a new port of the subsystem at `hub`.
-    pub fn add_wired(&mut self, mut subsystem: Subsystem, hub: usize) {
-        let hub = &mut self.subsystems[hub];
-        let port = names::fresh("p1", |name| hub.ports.iter().any(|port| port == name));
-        hub.ports.push(port.clone());
-        (subsystem.ports, subsystem.port_sides) = (vec!["bus".to_owned()], BTreeMap::new());
-        self.connections.push(Connection {
-            from: (subsystem.name.clone(), "bus".to_owned()),
-            to: (hub.name.clone(), port),
-        });
-        self.subsystems.push(subsystem);
-    }
-
-    /// Removes the subsystem with its wires, and the ports that only those used.
-    pub fn remove_wired(&mut self, index: usize) {
-        let gone = self.subsystems.remove(index).name;
-        let cut: Vec<Connection> = self
-            .connections
-            .extract_if(.., |wire| wire.ends().iter().any(|end| end.0 == gone))
-            .collect();
-        for end in cut.iter().flat_map(Connection::ends).filter(|end| {
-            !self
-                .connections
-                .iter()
-                .any(|wire| wire.ends().contains(end))
-        }) {
-            for peer in self.subsystems.iter_mut().filter(|peer| peer.name == end.0) {
-                peer.ports.retain(|port| *port != end.1);
-                peer.port_sides.remove(&end.1);
-            }
-        }
     }
 
     /// Cost, then each other resource that a component uses or, if built in, that a limit names.

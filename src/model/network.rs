@@ -3,13 +3,12 @@
 use std::collections::BTreeSet;
 
 use super::routes::Routes;
-use super::{Kind, Model, names};
+use super::{Component, Kind, Model, Subsystem, SubsystemId};
 
 /// One way to send from a processor. A message holds all its interconnects at once.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Channel {
-    /// Indices of subsystems.
-    pub interconnects: Vec<usize>,
+    pub interconnects: Vec<SubsystemId>,
     /// Of the slowest of them; infinite on a direct wire.
     pub bits_per_s: f64,
     /// Along the wires; only the lifetime study has their length.
@@ -28,24 +27,29 @@ pub struct Sender {
     pub channel_to: Vec<Option<usize>>,
 }
 
-/// One sender for each of `processors`, which are indices of subsystems.
-pub fn senders(model: &Model, processors: &[usize]) -> Vec<Sender> {
-    let routes = Routes::new(
-        model,
-        &names::index(model.subsystems.iter().map(|s| &s.name)),
-    );
-    let bandwidth = |subsystem: &super::Subsystem| match subsystem.kind {
-        Kind::Interconnect => model
-            .built_from(subsystem)
+/// One sender for each of `processors`. `built_from` has each subsystem's components.
+pub fn senders(
+    model: &Model,
+    processors: &[SubsystemId],
+    built_from: &[Vec<&Component>],
+) -> Vec<Sender> {
+    let routes = Routes::new(model, &model.subsystem_ids_by_name());
+    let bandwidth = |(subsystem, components): (&Subsystem, &Vec<&Component>)| match subsystem.kind {
+        Kind::Interconnect => components
             .iter()
             .filter_map(|part| part.bandwidth_bits_per_s)
             .fold(f64::INFINITY, f64::min),
         _ => f64::INFINITY,
     };
-    let bandwidths: Vec<f64> = model.subsystems.iter().map(bandwidth).collect();
-    let sender = |&from: &usize| {
+    let bandwidths: Vec<f64> = model
+        .subsystems
+        .iter()
+        .zip(built_from)
+        .map(bandwidth)
+        .collect();
+    let sender = |&from: &SubsystemId| {
         let reach = routes.from(from);
-        let ways: Vec<Option<BTreeSet<usize>>> = (processors.iter())
+        let ways: Vec<Option<BTreeSet<SubsystemId>>> = (processors.iter())
             .map(|&to| {
                 reach
                     .to(to)
@@ -53,7 +57,7 @@ pub fn senders(model: &Model, processors: &[usize]) -> Vec<Sender> {
                     .map(|route| route.interconnects.into_iter().collect())
             })
             .collect();
-        let channel = |way: &BTreeSet<usize>, to| Channel {
+        let channel = |way: &BTreeSet<SubsystemId>, to| Channel {
             interconnects: way.iter().copied().collect(),
             bits_per_s: way
                 .iter()
@@ -70,7 +74,7 @@ pub fn senders(model: &Model, processors: &[usize]) -> Vec<Sender> {
             &ways.iter().flatten().flatten().copied().collect(),
             None,
         )];
-        let channel_to = |(to, way): (usize, &Option<BTreeSet<usize>>)| {
+        let channel_to = |(to, way): (usize, &Option<BTreeSet<SubsystemId>>)| {
             let way = way.as_ref()?;
             Some(
                 channels

@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Component, FailureLaw, Kind, Level, Model, Subsystem, names};
+use super::{
+    Component, Configuration, FailureLaw, Kind, Level, Model, Subsystem, SubsystemId, names,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct SoftErrors {
@@ -92,29 +94,6 @@ impl Model {
             .any(|subsystem| subsystem.profile.is_some())
     }
 
-    /// The part's stated rate at its level or, failing that, the rate of the profile's errors that corrupt the output.
-    pub fn transient_faults_per_s(&self, subsystem: &Subsystem, part: &Component) -> Option<f64> {
-        let level = part.level(subsystem);
-        let first_factor = part
-            .levels
-            .first()
-            .map(|first| first.upset_factor)
-            .filter(|&factor| factor > 0.0);
-        let stated = part.transient_faults_per_s.map(|rate| {
-            rate * level
-                .zip(first_factor)
-                .map_or(1.0, |(level, first)| level.upset_factor / first)
-        });
-        stated.or_else(|| {
-            let (profile, level) = (subsystem.profile.as_ref()?, level?);
-            let per_cycle = profile.exposed_bits()
-                * profile.vulnerability.unwrap_or(1.0)
-                * level.upset_factor
-                * self.soft_errors?.upsets_per_bit_cycle;
-            Some(per_cycle * level.mhz * 1e6)
-        })
-    }
-
     /// Gives the profile to the subsystem of that name, which is added if there is none. Whatever else the
     /// estimate needs and the model lacks is assumed, with a note.
     pub fn attach_profile(&mut self, name: &str, profile: Profile, notes: &mut Vec<String>) {
@@ -128,7 +107,7 @@ impl Model {
             let name = names::fresh(name, |name| self.subsystems.iter().any(|known| known.name == name));
             let added = Subsystem { components: vec![CORE.to_owned()], ..Subsystem::new(name, Kind::Processor) };
             match self.subsystems.iter().position(|subsystem| subsystem.kind == Kind::Interconnect) {
-                Some(hub) => self.add_wired(added, hub),
+                Some(hub) => self.wiring().add(added, hub),
                 None => self.subsystems.push(added),
             }
             self.subsystems.len() - 1
@@ -156,5 +135,34 @@ impl Model {
             note("Assumed 1e-15 upsets per bit and cycle, observed over 2e9 cycles");
             self.soft_errors = Some(SoftErrors::default());
         }
+    }
+}
+
+impl<'a> Configuration<'a> {
+    /// The part's stated rate at its level or, failing that, the rate of the profile's errors that corrupt the output.
+    pub fn transient_faults_per_s(
+        self,
+        subsystem: SubsystemId,
+        part: &'a Component,
+    ) -> Option<f64> {
+        let level = self.level(subsystem, part);
+        let first_factor = part
+            .levels
+            .first()
+            .map(|first| first.upset_factor)
+            .filter(|&factor| factor > 0.0);
+        let stated = part.transient_faults_per_s.map(|rate| {
+            rate * level
+                .zip(first_factor)
+                .map_or(1.0, |(level, first)| level.upset_factor / first)
+        });
+        stated.or_else(|| {
+            let (profile, level) = (self.model.subsystems[subsystem].profile.as_ref()?, level?);
+            let per_cycle = profile.exposed_bits()
+                * profile.vulnerability.unwrap_or(1.0)
+                * level.upset_factor
+                * self.model.soft_errors?.upsets_per_bit_cycle;
+            Some(per_cycle * level.mhz * 1e6)
+        })
     }
 }

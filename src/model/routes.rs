@@ -2,23 +2,23 @@
 
 use std::collections::{HashMap, VecDeque};
 
-use super::{Kind, Model};
+use super::{Kind, Model, SubsystemId};
 
 /// The interconnects and wires between two subsystems.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Route {
-    pub interconnects: Vec<usize>,
+    pub interconnects: Vec<SubsystemId>,
     pub connections: Vec<usize>,
 }
 
 pub struct Routes {
     /// For each subsystem: (neighbour, connection), in file order.
-    neighbours: Vec<Vec<(usize, usize)>>,
+    neighbours: Vec<Vec<(SubsystemId, usize)>>,
     forwards: Vec<bool>,
 }
 
 impl Routes {
-    pub fn new(model: &Model, subsystems: &HashMap<&str, usize>) -> Self {
+    pub fn new(model: &Model, subsystems: &HashMap<&str, SubsystemId>) -> Self {
         let mut neighbours = vec![Vec::new(); model.subsystems.len()];
         for (wire, connection) in model.connections.iter().enumerate() {
             if let [Some(&a), Some(&b)] =
@@ -38,12 +38,12 @@ impl Routes {
         }
     }
 
-    pub fn between(&self, from: usize, to: usize) -> Option<Route> {
+    pub fn between(&self, from: SubsystemId, to: SubsystemId) -> Option<Route> {
         self.from(from).to(to)
     }
 
     /// The ways through the fewest interconnects; of equal ones, those whose wires come first in the file.
-    pub fn from(&self, from: usize) -> RouteTree {
+    pub fn from(&self, from: SubsystemId) -> RouteTree {
         let mut reached_by = vec![None; self.neighbours.len()];
         let mut queue = VecDeque::from([from]);
         while let Some(here) = queue.pop_front() {
@@ -59,13 +59,13 @@ impl Routes {
 }
 
 pub struct RouteTree {
-    from: usize,
+    from: SubsystemId,
     /// For each subsystem: (the one before it, connection).
-    reached_by: Vec<Option<(usize, usize)>>,
+    reached_by: Vec<Option<(SubsystemId, usize)>>,
 }
 
 impl RouteTree {
-    pub fn to(&self, to: usize) -> Option<Route> {
+    pub fn to(&self, to: SubsystemId) -> Option<Route> {
         self.reached_by[to]?;
         let mut route = Route::default();
         let mut here = to;

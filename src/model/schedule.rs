@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Scheme;
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, PartialOrd, Serialize, Deserialize)]
 pub struct Schedule {
     pub scheme: Scheme,
     pub slots: Vec<StoredSlot>,
@@ -12,7 +12,7 @@ pub struct Schedule {
     pub emergency: Vec<Emergency>,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, PartialOrd, Serialize, Deserialize)]
 pub struct StoredSlot {
     pub on: String,
     pub start_s: f64,
@@ -25,7 +25,7 @@ pub struct StoredSlot {
     pub takes_over: Vec<String>,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, PartialOrd, Serialize, Deserialize)]
 pub struct StoredMessage {
     pub task: String,
     pub from: String,
@@ -36,7 +36,7 @@ pub struct StoredMessage {
 }
 
 /// What runs once a processor is lost. Its slots follow the rules of TT-SP.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, PartialOrd, Serialize, Deserialize)]
 pub struct Emergency {
     pub lost: String,
     pub slots: Vec<StoredSlot>,

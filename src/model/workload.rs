@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::application::{JOB_MARK, RELEASE_MARK};
 use super::network::{self, Channel, Sender};
-use super::{Component, Detector, Job, Model, Subsystem, Task};
+use super::{Component, Configuration, Detector, Job, Model, Subsystem, SubsystemId, Task};
 
 pub const MAX_TASK_RELEASES: usize = 20_000;
 pub const MAX_PROCESSORS: usize = 255;
@@ -30,7 +30,7 @@ pub struct Workload {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Processor {
     pub name: String,
-    pub subsystem: usize,
+    pub subsystem: SubsystemId,
     pub faults_per_s: Option<f64>,
     pub sender: Sender,
 }
@@ -99,51 +99,45 @@ impl Task {
             .unwrap_or(part.power_w)
     }
 
-    /// The time on a subsystem that is built from `parts`: that of the slowest.
-    pub fn wcet_on(&self, subsystem: &Subsystem, parts: &[&Component]) -> Option<f64> {
-        let is_allowed = self.pinned_to.is_empty() || self.pinned_to.contains(&subsystem.name);
-        let slowest = parts.iter().try_fold(0.0, |slowest, part| {
-            Some(f64::max(
-                slowest,
-                self.wcet_of(part)? / part.clock_and_supply(subsystem).0,
-            ))
-        });
-        slowest.filter(|_| is_allowed && !parts.is_empty())
+    /// Whether a subsystem that is built from `components` may and can run this task.
+    pub fn can_run_on(&self, subsystem: &Subsystem, components: &[&Component]) -> bool {
+        (self.pinned_to.is_empty() || self.pinned_to.contains(&subsystem.name))
+            && !components.is_empty()
+            && components
+                .iter()
+                .all(|component| self.wcet_of(component).is_some())
     }
 }
 
 impl Workload {
-    /// `None` without tasks. The model must have no errors outside its schedule.
-    pub fn of(model: &Model) -> Option<Self> {
+    /// Returns `None` if there are no tasks, or if the design leaves a task with no processor. The system must be valid.
+    pub fn of(configuration: Configuration) -> Option<Self> {
+        let model = configuration.model;
         let application = &model.application;
         let (hyperperiod_s, releases) = application
             .hyperperiod(MAX_TASK_RELEASES)
             .filter(|_| application.task_count() > 0)?;
-        let hosts = model.processors();
-        let parts: Vec<_> = hosts
-            .iter()
-            .map(|&host| model.built_from(&model.subsystems[host]))
+        let hosts = model.processor_ids();
+        let built_from: Vec<_> = model
+            .subsystem_ids()
+            .map(|subsystem| configuration.components(subsystem))
             .collect();
         let ticks_per_s = 10_f64.powi(11 - hyperperiod_s.log10().ceil() as i32);
-        let processor =
-            |((&subsystem, parts), sender): ((&usize, &Vec<&Component>), Sender)| Processor {
-                name: model.subsystems[subsystem].name.clone(),
-                subsystem,
-                faults_per_s: parts
-                    .iter()
-                    .filter_map(|part| {
-                        model.transient_faults_per_s(&model.subsystems[subsystem], part)
-                    })
-                    .reduce(f64::max),
-                sender,
-            };
+        let processor = |(&subsystem, sender): (&SubsystemId, Sender)| Processor {
+            name: model.subsystems[subsystem].name.clone(),
+            subsystem,
+            faults_per_s: built_from[subsystem]
+                .iter()
+                .filter_map(|part| configuration.transient_faults_per_s(subsystem, part))
+                .reduce(f64::max),
+            sender,
+        };
         let mut workload = Self {
             ticks_per_s,
             hyperperiod: (hyperperiod_s * ticks_per_s).round() as Ticks,
             processors: hosts
                 .iter()
-                .zip(&parts)
-                .zip(network::senders(model, &hosts))
+                .zip(network::senders(model, &hosts, &built_from))
                 .map(processor)
                 .collect(),
             subsystem_names: model
@@ -162,14 +156,17 @@ impl Workload {
             .tasks()
             .for_each(|(_, task)| *uses.entry(&task.name).or_default() += 1);
         for (job, task) in application.tasks() {
-            let wcet_on = |(&host, parts): (&usize, &Vec<_>)| {
-                Some(
-                    workload
-                        .ticks(task.wcet_on(&model.subsystems[host], parts)?)
-                        .max(1),
-                )
+            let wcet_on = |&host: &SubsystemId| {
+                if !task.can_run_on(&model.subsystems[host], &built_from[host]) {
+                    return None;
+                }
+                // The slowest copy sets the pace.
+                let seconds = built_from[host].iter().filter_map(|part| {
+                    Some(task.wcet_of(part)? / configuration.clock_and_supply(host, part).0)
+                });
+                Some(workload.ticks(seconds.fold(0.0, f64::max)).max(1))
             };
-            let wcet: Vec<_> = hosts.iter().zip(&parts).map(wcet_on).collect();
+            let wcet: Vec<_> = hosts.iter().map(wcet_on).collect();
             let qualified = format!("{}{JOB_MARK}{}", job.name, task.name);
             workload.declared.push(DeclaredTask {
                 name: if uses[task.name.as_str()] == 1 {

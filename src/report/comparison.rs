@@ -4,15 +4,15 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::numbers::{UNKNOWN, amount, figure, probability, resource_title};
-use super::redundancy::EvaluatedAllocation;
 use super::table::{Cell, Table};
-use super::{Assessment, RECORDED, front};
-use crate::model::Platform;
+use crate::analysis::redundancy::EvaluatedAllocation;
+use crate::analysis::{Assessment, Metric};
+use crate::model::{Platform, with_ids};
 
 /// A design with its figures.
 #[derive(Clone)]
 pub enum EvaluatedDesign {
-    /// One of a redundancy front, which the other studies have not seen.
+    /// Only the hardware's figures, at the temperatures that its front was searched at.
     Allocation(Arc<EvaluatedAllocation>),
     Whole(Arc<Assessment>),
 }
@@ -21,7 +21,14 @@ impl EvaluatedDesign {
     pub fn allocation(&self) -> Option<&Arc<EvaluatedAllocation>> {
         match self {
             Self::Allocation(allocation) => Some(allocation),
-            Self::Whole(assessment) => assessment.allocation.as_ref(),
+            Self::Whole(assessment) => assessment.allocation(),
+        }
+    }
+
+    pub fn metric(&self, metric: &Metric) -> Option<f64> {
+        match self {
+            Self::Allocation(allocation) => allocation.metric(metric),
+            Self::Whole(assessment) => assessment.metric(metric),
         }
     }
 
@@ -56,36 +63,36 @@ pub fn table(designs: &[(&str, &Assessment)]) -> Table {
                 .push([Cell::text(name)].into_iter().chain(marked).collect());
         }
     };
-    for &metric in RECORDED {
-        add_row(metric.title(), &|design| {
-            Some(front::cell(metric, design.figure(metric)?))
+    for metric in Metric::RECORDED {
+        add_row(&metric.title(), &|design| {
+            Some(Cell::metric(metric, design.metric(metric)?))
         });
     }
     let mut add = |name: &str, cell: &dyn Fn(&EvaluatedAllocation) -> Option<Cell>| {
-        add_row(name, &|design| cell(design.allocation.as_ref()?))
+        add_row(name, &|design| cell(design.allocation()?))
     };
     // Pinned designs may be of earlier versions of the model, so rows are matched by name.
     let all_names = |of: &dyn Fn(&Platform) -> Vec<String>| {
         let mut seen = HashSet::new();
         let names = designs
             .iter()
-            .filter_map(|(_, design)| design.allocation.as_ref())
+            .filter_map(|(_, design)| design.allocation())
             .flat_map(|own| of(&own.platform));
         names
             .filter(|name| seen.insert(name.clone()))
             .collect::<Vec<_>>()
     };
     add("Reliability", &|own| {
-        Some(Cell::reliability(own.evaluation.total.probability()))
+        Some(Cell::reliability(own.figures.total.probability()))
     });
     add("Failure prob.", &|own| {
         Some(Cell::number(
-            own.evaluation.total.probability().fails,
+            own.figures.total.probability().fails,
             probability,
         ))
     });
     add("MTTF (h)", &|own| {
-        Some(Cell::number(own.evaluation.total.mttf_hours, figure))
+        Some(Cell::number(own.figures.total.mttf_hours, figure))
     });
     for name in all_names(&|platform| {
         platform
@@ -106,12 +113,9 @@ pub fn table(designs: &[(&str, &Assessment)]) -> Table {
             .collect()
     }) {
         add(&name, &|own| {
-            let index = own
-                .platform
-                .subsystems
-                .iter()
-                .position(|subsystem| subsystem.name == name)?;
-            let choice = own.platform.choice(index, &own.design[index]);
+            let (id, _) =
+                with_ids(&own.platform.subsystems).find(|(_, subsystem)| subsystem.name == name)?;
+            let choice = own.choice_of(id);
             Some(Cell::text(format!(
                 "{}: {}",
                 choice.label(),

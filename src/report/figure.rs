@@ -8,6 +8,7 @@ use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, ValueFormatte
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
+use super::EncodeError;
 use super::chart::{Axis, Chart, ColourScale, Mark, ink_on};
 use super::{PALETTE, printable, shortened};
 
@@ -19,18 +20,18 @@ const FONT: &str = "sans-serif";
 /// A PNG has this many pixels for each unit of an SVG.
 const PNG_SCALE: u32 = 2;
 
-pub fn svg(chart: &Chart) -> Result<String, String> {
+pub fn svg(chart: &Chart) -> Result<String, EncodeError> {
     let mut text = String::new();
     draw(
         chart,
         &SVGBackend::with_string(&mut text, SIZE).into_drawing_area(),
         1,
     )
-    .map_err(|error| error.to_string())?;
+    .map_err(|error| EncodeError::Drawing(error.to_string()))?;
     Ok(text)
 }
 
-pub fn png(chart: &Chart) -> Result<Vec<u8>, String> {
+pub fn png(chart: &Chart) -> Result<Vec<u8>, EncodeError> {
     let (width, height) = (SIZE.0 * PNG_SCALE, SIZE.1 * PNG_SCALE);
     let mut pixels = vec![0; (3 * width * height) as usize];
     draw(
@@ -38,14 +39,13 @@ pub fn png(chart: &Chart) -> Result<Vec<u8>, String> {
         &BitMapBackend::with_buffer(&mut pixels, (width, height)).into_drawing_area(),
         PNG_SCALE,
     )
-    .map_err(|error| error.to_string())?;
+    .map_err(|error| EncodeError::Drawing(error.to_string()))?;
     let mut bytes = Vec::new();
     let mut encoder = png::Encoder::new(&mut bytes, width, height);
     encoder.set_color(png::ColorType::Rgb);
     encoder
         .write_header()
-        .and_then(|mut writer| writer.write_image_data(&pixels))
-        .map_err(|error| error.to_string())?;
+        .and_then(|mut writer| writer.write_image_data(&pixels))?;
     Ok(bytes)
 }
 

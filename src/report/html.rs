@@ -1,95 +1,93 @@
-//! One self-contained HTML page from sections of tables, charts and drawings.
+//! The report as one self-contained HTML page. The template escapes all text, so only our own SVG and CSS are raw.
+
+use maud::{Markup, PreEscaped, html};
+use serde::{Deserialize, Serialize};
 
 use super::table::{Cell, Table};
-use super::{ReportItem, ReportSection, escape, figure};
+use super::{EncodeError, ReportItem, figure, printable};
 
-const STYLE: &str = "body{font:15px/1.5 system-ui,sans-serif;color:#1c2026;background:#fff;max-width:68rem;margin:2rem auto;padding:0 1rem}\
-h2{border-bottom:1px solid #ccd;margin-top:2.5rem}h3{margin-bottom:.3rem}svg{max-width:100%;height:auto}figure{margin:1rem 0}\
-.scroll{overflow-x:auto}table{border-collapse:collapse;font-variant-numeric:tabular-nums}\
-th,td{padding:.2rem .7rem;text-align:left;border-bottom:1px solid #e3e5ea}.number{text-align:right;white-space:nowrap}\
-tfoot{font-weight:600}.marked{color:#b34700;font-weight:600}.note{color:#555c68;font-size:.92em;margin:.3rem 0}";
-
-pub fn page(title: &str, subtitle: &str, sections: &[ReportSection]) -> Result<String, String> {
-    let title = escape(title);
-    let mut parts = vec![format!(
-        "<!doctype html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
-         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-         <title>{title}</title>\n<style>{STYLE}</style>\n</head>\n<body>\n<h1>{title}</h1>\n<p class=\"note\">{}</p>",
-        escape(subtitle)
-    )];
-    for section in sections {
-        parts.push(format!("<h2>{}</h2>", escape(&section.title)));
-        for item in &section.items {
-            parts.push(match item {
-                ReportItem::Table(table) => self::table(table),
-                ReportItem::Chart(chart) => format!("<figure>{}</figure>", figure::svg(chart)?),
-                ReportItem::Drawing(svg) => format!("<figure>{svg}</figure>"),
-                ReportItem::Floorplan(text) => {
-                    format!(
-                        "<pre>{}</pre>",
-                        text.lines()
-                            .map(|line| escape(line) + "\n")
-                            .collect::<String>()
-                    )
-                }
-                ReportItem::Statements(lines) => {
-                    format!(
-                        "<ul>{}</ul>",
-                        lines
-                            .iter()
-                            .map(|line| format!("<li>{}</li>", escape(line)))
-                            .collect::<String>()
-                    )
-                }
-            });
-        }
-    }
-    Ok(parts.join("\n") + "\n</body>\n</html>\n")
+/// The whole report as data. Drawing it is a step of its own, as a web worker cannot measure text.
+#[derive(Serialize, Deserialize)]
+pub struct ReportPage {
+    pub title: String,
+    pub subtitle: String,
+    pub sections: Vec<ReportSection>,
 }
 
-fn table(table: &Table) -> String {
-    let numeric: Vec<bool> = (0..table.headings.len())
+#[derive(Serialize, Deserialize)]
+pub struct ReportSection {
+    pub title: String,
+    pub items: Vec<ReportItem>,
+}
+
+impl ReportPage {
+    pub fn html(&self) -> Result<String, EncodeError> {
+        let page = html! {
+            (PreEscaped("<!doctype html>"))
+            html lang="en" {
+                head {
+                    meta charset="utf-8";
+                    meta name="viewport" content="width=device-width, initial-scale=1";
+                    title { (printable(&self.title)) }
+                    style { (PreEscaped(include_str!("report.css"))) }
+                }
+                body {
+                    h1 { (printable(&self.title)) }
+                    p.note { (printable(&self.subtitle)) }
+                    @for section in &self.sections {
+                        h2 { (section.title) }
+                        @for item in &section.items { (item_markup(item)?) "\n" }
+                    }
+                }
+            }
+        };
+        Ok(page.into_string() + "\n")
+    }
+}
+
+fn item_markup(item: &ReportItem) -> Result<Markup, EncodeError> {
+    Ok(match item {
+        ReportItem::Table(table) => table_markup(table),
+        ReportItem::Chart(chart) => html! { figure { (PreEscaped(figure::svg(chart)?)) } },
+        ReportItem::Drawing(svg) => html! { figure { (PreEscaped(svg)) } },
+        ReportItem::Floorplan(text) => {
+            html! { pre { @for line in text.lines() { (printable(line)) "\n" } } }
+        }
+        ReportItem::Statements(lines) => {
+            html! { ul { @for line in lines { li { (printable(line)) } } } }
+        }
+    })
+}
+
+fn table_markup(table: &Table) -> Markup {
+    let is_numeric: Vec<bool> = (0..table.headings.len())
         .map(|column| table.is_numeric(column))
         .collect();
-    let row = |tag: &str, cells: &[Cell]| {
-        let cell = |(cell, &numeric): (&Cell, &bool)| {
-            let class = [
-                if numeric { "number " } else { "" },
-                if cell.marked { "marked" } else { "" },
-            ]
-            .concat();
-            format!(
-                "<{tag} class=\"{}\">{}</{tag}>",
-                class.trim(),
-                escape(&cell.text)
-            )
-        };
-        format!(
-            "<tr>{}</tr>\n",
-            cells.iter().zip(&numeric).map(cell).collect::<String>()
-        )
+    let row = |cells: &[Cell]| {
+        html! {
+            tr {
+                @for (cell, &is_numeric) in cells.iter().zip(&is_numeric) {
+                    td.number[is_numeric].marked[cell.marked] { (printable(&cell.text)) }
+                }
+            }
+            "\n"
+        }
     };
-    format!(
-        "<h3>{}</h3>\n<div class=\"scroll\"><table>\n<thead>{}</thead>\n<tbody>{}</tbody>\n<tfoot>{}</tfoot>\n</table></div>\n{}",
-        escape(&table.title),
-        row(
-            "th",
-            &table.headings.iter().map(Cell::text).collect::<Vec<_>>()
-        ),
-        table
-            .rows
-            .iter()
-            .map(|cells| row("td", cells))
-            .collect::<String>(),
-        table
-            .total
-            .iter()
-            .map(|cells| row("td", cells))
-            .collect::<String>(),
-        table
-            .notes
-            .iter()
-            .map(|note| format!("<p class=\"note\">{}</p>\n", escape(note)))
-            .collect::<String>(),
-    )
+    html! {
+        h3 { (printable(&table.title)) }
+        div.scroll {
+            table {
+                thead {
+                    tr {
+                        @for (heading, &is_numeric) in table.headings.iter().zip(&is_numeric) {
+                            th.number[is_numeric] { (printable(heading)) }
+                        }
+                    }
+                }
+                tbody { @for cells in &table.rows { (row(cells)) } }
+                tfoot { @if let Some(cells) = &table.total { (row(cells)) } }
+            }
+        }
+        @for note in &table.notes { p.note { (printable(note)) } }
+    }
 }

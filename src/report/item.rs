@@ -15,11 +15,30 @@ pub enum ReportItem {
     Floorplan(String),
 }
 
-/// A part of the report.
-#[derive(serde::Serialize, serde::Deserialize)]
-pub struct ReportSection {
-    pub title: String,
-    pub items: Vec<ReportItem>,
+#[derive(Debug, thiserror::Error)]
+pub enum EncodeError {
+    #[error("this cannot be written as \"{given}\"; end the file name in .{}", allowed.join(" or ."))]
+    WrongExtension {
+        given: String,
+        allowed: &'static [&'static str],
+    },
+    /// Each of the drawing library's backends has its own type of error, so only the text is kept.
+    #[error("the chart cannot be drawn: {0}")]
+    Drawing(String),
+    #[error("the image cannot be encoded: {0}")]
+    Png(#[from] png::EncodingError),
+}
+
+impl From<Table> for ReportItem {
+    fn from(table: Table) -> Self {
+        Self::Table(table)
+    }
+}
+
+impl From<Chart> for ReportItem {
+    fn from(chart: Chart) -> Self {
+        Self::Chart(chart)
+    }
 }
 
 impl ReportItem {
@@ -34,7 +53,7 @@ impl ReportItem {
         }
     }
 
-    pub fn encode(&self, extension: &str) -> Result<Vec<u8>, String> {
+    pub fn encode(&self, extension: &str) -> Result<Vec<u8>, EncodeError> {
         match (self, extension.to_lowercase().as_str()) {
             // Without a byte-order mark, spreadsheets read UTF-8 in a legacy code page.
             (Self::Table(table), "csv") => Ok(format!("\u{feff}{}", table.to_csv()).into_bytes()),
@@ -44,10 +63,10 @@ impl ReportItem {
                 Ok(text.clone().into_bytes())
             }
             (Self::Statements(lines), "txt") => Ok((lines.join("\n") + "\n").into_bytes()),
-            _ => Err(format!(
-                "this cannot be written as \"{extension}\"; end the file name in .{}",
-                self.formats().join(" or .")
-            )),
+            _ => Err(EncodeError::WrongExtension {
+                given: extension.to_owned(),
+                allowed: self.formats(),
+            }),
         }
     }
 }

@@ -2,12 +2,12 @@
 
 use serde_json::{Map, Value, json};
 
-use super::redundancy::{EvaluatedAllocation, tables};
+use super::redundancy::tables;
 use crate::analysis::probability::Probability;
-use crate::analysis::redundancy::{ReliabilityFigures, importance, upgrades};
-use crate::model::{Model, Platform};
-use crate::study::redundancy::Point;
-use crate::study::redundancy::uncertainty::Uncertainty;
+use crate::analysis::redundancy::{EvaluatedAllocation, ReliabilityFigures, importance, upgrades};
+use crate::model::{Model, Platform, SubsystemId, SubsystemOption, with_ids};
+
+use crate::analysis::redundancy::uncertainty::Uncertainty;
 
 /// The keys of `a`, then those of `b`.
 pub fn joined(mut a: Value, b: Value) -> Value {
@@ -53,6 +53,13 @@ fn resources(platform: &Platform, amounts: &[f64]) -> Value {
     )
 }
 
+/// One design of a front of allocations.
+pub fn allocation_point(platform: &Platform, chance: Probability, amounts: &[f64]) -> Value {
+    let mut all = probability(chance);
+    all["resources"] = resources(platform, amounts);
+    all
+}
+
 fn summary(platform: &Platform, summary: &ReliabilityFigures) -> Value {
     let rest = json!({
         "mttf_hours": summary.mttf_hours,
@@ -62,8 +69,8 @@ fn summary(platform: &Platform, summary: &ReliabilityFigures) -> Value {
     joined(probability(summary.probability()), rest)
 }
 
-fn choice(platform: &Platform, subsystem: usize, pick: &crate::model::SubsystemOption) -> Value {
-    let choice = platform.choice(subsystem, pick);
+fn choice(platform: &Platform, subsystem: SubsystemId, option: &SubsystemOption) -> Value {
+    let choice = platform.choice(subsystem, option);
     json!({
         "name": platform.subsystems[subsystem].name,
         "strategy": choice.label(),
@@ -72,55 +79,52 @@ fn choice(platform: &Platform, subsystem: usize, pick: &crate::model::SubsystemO
     })
 }
 
-pub fn evaluation(allocation: &EvaluatedAllocation) -> Value {
+pub fn evaluation(evaluated: &EvaluatedAllocation) -> Value {
     let EvaluatedAllocation {
         platform,
-        design,
-        evaluation,
-    } = allocation;
-    let subsystems = importance(evaluation)
-        .into_iter()
-        .enumerate()
-        .map(|(index, importance)| {
-            let importance = json!({"importance": {
-                "share": importance.share,
-                "birnbaum": importance.birnbaum,
-                "risk_achievement_worth": importance.achievement_worth,
-                "risk_reduction_worth": importance.reduction_worth,
-            }});
+        allocation,
+        figures,
+    } = evaluated;
+    let subsystems = with_ids(importance(figures)).map(|(id, importance)| {
+        let importance = json!({"importance": {
+            "share": importance.share,
+            "birnbaum": importance.birnbaum,
+            "risk_achievement_worth": importance.achievement_worth,
+            "risk_reduction_worth": importance.reduction_worth,
+        }});
+        joined(
             joined(
-                joined(
-                    choice(platform, index, &design[index]),
-                    summary(platform, &evaluation.subsystems[index]),
-                ),
-                importance,
-            )
-        });
-    let functions = platform.functions.iter().zip(&evaluation.functions).map(|(function, figures)| {
-        let depends_on: Vec<&str> = figures.subsystems.iter().map(|&s| allocation.name_of(s)).collect();
+                choice(platform, id, &allocation[id]),
+                summary(platform, &figures.subsystems[id]),
+            ),
+            importance,
+        )
+    });
+    let functions = platform.functions.iter().zip(&figures.functions).map(|(function, figures)| {
+        let depends_on: Vec<&str> = figures.subsystems.iter().map(|&s| evaluated.name_of(s)).collect();
         let rest = json!({"delay_s": figures.delay_s, "depends_on": depends_on, "unmet": figures.unmet});
         joined(joined(json!({"name": function.stated.name}), probability(Probability::of_hazard(figures.hazard))), rest)
     });
-    let upgrades = upgrades(platform, design, evaluation).into_iter().map(|upgrade| {
+    let upgrades = upgrades(platform, allocation, figures).into_iter().map(|upgrade| {
         let rest = json!({"extra_cost": upgrade.extra_cost, "unreliability_gain": upgrade.gain, "within_limits": upgrade.within_limits});
-        joined(choice(platform, upgrade.subsystem, &upgrade.pick), rest)
+        joined(choice(platform, upgrade.subsystem, &upgrade.option), rest)
     });
     let rest = json!({
-        "hours_to_1_percent_failed": evaluation.hours_to_1_percent,
-        "hours_to_10_percent_failed": evaluation.hours_to_10_percent,
-        "meets_requirements": evaluation.meets_requirements(),
+        "hours_to_1_percent_failed": figures.hours_to_1_percent,
+        "hours_to_10_percent_failed": figures.hours_to_10_percent,
+        "meets_requirements": figures.meets_requirements(),
         "subsystems": Value::from_iter(subsystems),
         "functions": Value::from_iter(functions),
         "upgrades": Value::from_iter(upgrades),
-        "notes": tables::remarks(allocation),
+        "notes": tables::remarks(evaluated),
     });
-    joined(summary(platform, &evaluation.total), rest)
+    joined(summary(platform, &figures.total), rest)
 }
 
 pub fn uncertainty(platform: &Platform, uncertainty: &Uncertainty) -> Value {
     let swings = uncertainty.swings.iter().map(|swing| {
         json!({
-            "component": platform.parts[swing.part].name,
+            "component": platform.components[swing.part].name,
             "error_factor": swing.error_factor,
             "unreliability_low": swing.low,
             "unreliability_high": swing.high,
@@ -135,11 +139,4 @@ pub fn uncertainty(platform: &Platform, uncertainty: &Uncertainty) -> Value {
         "undecided_samples": uncertainty.undecided,
         "tornado": Value::from_iter(swings),
     })
-}
-
-/// One design of a redundancy front.
-pub fn allocation(platform: &Platform, point: &Point) -> Value {
-    let mut all = probability(point.probability);
-    all["resources"] = resources(platform, &point.amounts);
-    all
 }

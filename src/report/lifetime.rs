@@ -4,22 +4,13 @@ use serde_json::{Value, json};
 
 use super::chart::{Axis, Block, Chart, ColourScale, Mark, ReferenceLine, Series};
 use super::numbers::{self, UNKNOWN, figure, lifetime};
-use super::redundancy::EvaluatedAllocation;
-use super::table::{Cell, Table};
-use crate::analysis::lifetime::wear::{fitted_sigma, leading_mechanism};
-use crate::analysis::redundancy::hazard;
-use crate::formats::hotspot;
-use crate::model::{self, HOURS_PER_YEAR, Model};
-use crate::study::lifetime::{ChipCondition, ChipModel, LifeEstimate};
 
-/// A design as the lifetime study sees it.
-#[derive(Clone, Copy)]
-pub struct LifetimeResult<'a> {
-    pub model: &'a Model,
-    pub allocation: &'a EvaluatedAllocation,
-    pub chip: &'a ChipModel,
-    pub life: &'a LifeEstimate,
-}
+use super::table::{Cell, Table};
+use crate::analysis::LifetimeResult;
+use crate::analysis::lifetime::wear::{fitted_sigma, leading_mechanism};
+use crate::analysis::lifetime::{ChipCondition, DEFAULT_TRIALS, FailureStep, LifeEstimate};
+use crate::formats::hotspot;
+use crate::model::{self, HOURS_PER_YEAR, SubsystemId, with_ids};
 
 fn years(hours: f64) -> Cell {
     Cell::number(hours / HOURS_PER_YEAR, figure)
@@ -135,33 +126,27 @@ impl<'a> LifetimeResult<'a> {
         self.conditions().nth(step).unwrap_or(&self.chip.new)
     }
 
-    fn blocks(self) -> impl Iterator<Item = (usize, &'a str, model::Block)> {
-        self.chip
-            .blocks
-            .iter()
-            .enumerate()
-            .filter_map(move |(index, block)| {
-                Some((index, self.allocation.name_of(index), (*block)?))
-            })
+    fn blocks(self) -> impl Iterator<Item = (SubsystemId, &'a str, model::Block)> {
+        with_ids(&self.chip.blocks)
+            .filter_map(move |(id, block)| Some((id, self.allocation.name_of(id), (*block)?)))
     }
 
     /// One scale serves all steps, so that they can be compared.
     pub fn heat_map(self, step: usize) -> Chart {
-        let working = |condition: &ChipCondition, index: usize| {
-            condition.celsius[index].filter(|_| condition.speeds[index] > 0.0)
+        let working = |condition: &ChipCondition, id: SubsystemId| {
+            condition.celsius[id].filter(|_| condition.speeds[id] > 0.0)
         };
         let all = self.conditions().flat_map(|condition| {
             self.blocks()
-                .filter_map(move |(index, ..)| working(condition, index))
+                .filter_map(move |(id, ..)| working(condition, id))
         });
         let range = all.fold(
             (f64::INFINITY, f64::NEG_INFINITY),
             |(low, high), celsius| (low.min(celsius), high.max(celsius)),
         );
         heat_map(
-            self.blocks().map(|(index, name, block)| {
-                (index, name, block, working(self.condition(step), index))
-            }),
+            self.blocks()
+                .map(|(id, name, block)| (id.0, name, block, working(self.condition(step), id))),
             range,
         )
     }
@@ -170,23 +155,20 @@ impl<'a> LifetimeResult<'a> {
         hotspot::write_floorplan(self.blocks().map(|(_, name, block)| (name, block)))
     }
 
-    fn mechanism(self, index: usize) -> Option<&'static str> {
+    fn mechanism(self, id: SubsystemId) -> Option<&'static str> {
         leading_mechanism(
             &self.allocation.platform,
-            index,
-            &self.allocation.design[index].components,
+            id,
+            &self.allocation.allocation[id].components,
         )
     }
 
     pub fn remarks(self) -> Vec<String> {
         let (model, mut remarks) = (self.model, Vec::new());
-        for (index, subsystem) in model
-            .subsystems
-            .iter()
-            .enumerate()
-            .filter(|(index, _)| self.chip.blocks[*index].is_none())
+        for (id, subsystem) in
+            with_ids(&model.subsystems).filter(|(id, _)| self.chip.blocks[*id].is_none())
         {
-            let is_left_out = self.chip.new.power_w[index] > 0.0 && self.chip.die().is_some();
+            let is_left_out = self.chip.new.power_w[id] > 0.0 && self.chip.die().is_some();
             remarks.extend(is_left_out.then(|| {
                 format!(
                     "{} has no area, so its power does not heat the die.",
@@ -194,15 +176,10 @@ impl<'a> LifetimeResult<'a> {
                 )
             }));
         }
-        for &index in &self.life.overheated {
-            remarks.push(format!("After some failures {} would be beyond the models' {} °C; the system counts as failed there.", self.allocation.name_of(index), model::lifetime::MAX_CELSIUS));
+        for &id in &self.life.overheated {
+            remarks.push(format!("After some failures {} would be beyond the models' {} °C; the system counts as failed there.", self.allocation.name_of(id), model::lifetime::MAX_CELSIUS));
         }
-        if self.life.trials
-            < model
-                .lifetime
-                .trials
-                .unwrap_or(crate::study::lifetime::DEFAULT_TRIALS) as usize
-        {
+        if self.life.trials < model.lifetime.trials.unwrap_or(DEFAULT_TRIALS) as usize {
             remarks.push(format!(
                 "There are so many failure states that only {} trials were run.",
                 self.life.trials
@@ -278,31 +255,20 @@ impl<'a> LifetimeResult<'a> {
                 "Fitted sigma",
             ],
         );
-        for (index, summary) in self.allocation.evaluation.subsystems.iter().enumerate() {
-            let over_time = |hours| {
-                hazard(
-                    &self.allocation.platform,
-                    index,
-                    &self.allocation.design[index],
-                    hours,
-                )
-            };
-            let wears = !self.allocation.platform.subsystems[index].wear.is_empty()
+        for (id, summary) in with_ids(&self.allocation.figures.subsystems) {
+            let over_time = |hours| self.allocation.hazard_of(id, hours);
+            let wears = !self.allocation.platform.subsystems[id].wear.is_empty()
                 && summary.mttf_hours.is_normal();
             table.rows.push(vec![
-                Cell::text(self.allocation.name_of(index)),
-                Cell::number(self.chip.new.celsius[index], degrees),
-                Cell::number(self.chip.new.power_w[index], figure),
+                Cell::text(self.allocation.name_of(id)),
+                Cell::number(self.chip.new.celsius[id], degrees),
+                Cell::number(self.chip.new.power_w[id], figure),
                 years(summary.mttf_hours),
-                Cell::text(self.mechanism(index).unwrap_or(if wears {
-                    "all alike"
-                } else {
-                    UNKNOWN
-                })),
-                Cell::number(
-                    self.chip.blocks[index].map(|block| block.area_mm2()),
-                    figure,
+                Cell::text(
+                    self.mechanism(id)
+                        .unwrap_or(if wears { "all alike" } else { UNKNOWN }),
                 ),
+                Cell::number(self.chip.blocks[id].map(|block| block.area_mm2()), figure),
                 Cell::number(
                     wears.then(|| fitted_sigma(&over_time, summary.mttf_hours)),
                     figure,
@@ -399,18 +365,18 @@ impl<'a> LifetimeResult<'a> {
 
     pub fn json(self) -> Value {
         let (life, chip) = (self.life, self.chip);
-        let subsystem = |index: usize| {
+        let subsystem = |id: SubsystemId| {
             json!({
-                "name": self.allocation.name_of(index),
-                "celsius": chip.new.celsius[index],
-                "power_w": chip.new.power_w[index],
-                "mttf_hours": self.allocation.evaluation.subsystems[index].mttf_hours,
-                "leading_mechanism": self.mechanism(index),
-                "block": chip.blocks[index].map(block_json),
-                "wire_length_mm": chip.wire_lengths_mm[index],
+                "name": self.allocation.name_of(id),
+                "celsius": chip.new.celsius[id],
+                "power_w": chip.new.power_w[id],
+                "mttf_hours": self.allocation.figures.subsystems[id].mttf_hours,
+                "leading_mechanism": self.mechanism(id),
+                "block": chip.blocks[id].map(block_json),
+                "wire_length_mm": chip.wire_lengths_mm[id],
             })
         };
-        let failure = |step: &crate::study::lifetime::FailureStep| json!({"hours": step.hours, "subsystem": self.allocation.name_of(step.subsystem), "partial": !step.is_fatal, "survived": step.after.is_some()});
+        let failure = |step: &FailureStep| json!({"hours": step.hours, "subsystem": self.allocation.name_of(step.subsystem), "partial": !step.is_fatal, "survived": step.after.is_some()});
         json!({
             "mttf_hours": life.mttf_hours,
             "mttf_years": life.mttf_hours / HOURS_PER_YEAR,
@@ -420,7 +386,7 @@ impl<'a> LifetimeResult<'a> {
             "hours_to_10_percent_failed": life.hours_to_percent_failed(10),
             "algorithm_1_hours": life.algorithm_1_hours(),
             "area_mm2": chip.die().map(|die| die.area_mm2()),
-            "subsystems": Value::from_iter((0..chip.blocks.len()).map(subsystem)),
+            "subsystems": Value::from_iter(self.model.subsystem_ids().map(subsystem)),
             "failures": Value::from_iter(life.steps.iter().map(failure)),
             "notes": self.remarks(),
         })

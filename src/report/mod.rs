@@ -1,19 +1,16 @@
 //! Tables, charts and diagrams as descriptions, and their text, CSV, SVG, PNG, JSON and HTML forms.
 //! The command line and the workbench show the same ones.
 
-mod assessment;
-pub mod builder;
-mod catalogue;
 pub mod chart;
 pub mod comparison;
 pub mod diagram;
 mod figure;
-pub mod front;
 mod html;
 mod item;
 pub mod json;
 pub mod lifetime;
 pub mod numbers;
+pub mod overview;
 pub mod redundancy;
 pub mod schedule;
 pub mod soft_errors;
@@ -21,9 +18,8 @@ pub mod table;
 #[cfg(test)]
 mod tests;
 
-pub use assessment::{Assessment, RECORDED};
-pub use item::ReportItem;
-use item::ReportSection;
+pub use html::{ReportPage, ReportSection};
+pub use item::{EncodeError, ReportItem};
 
 /// Makes text safe inside HTML and SVG, in content and in attributes.
 pub fn escape(text: &str) -> String {
@@ -47,18 +43,6 @@ pub fn printable(text: &str) -> String {
         |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'),
         " ",
     )
-}
-
-/// A clause of an error message as a sentence of its own.
-pub fn sentence(clause: &str) -> String {
-    let mut letters = clause.chars();
-    letters
-        .next()
-        .into_iter()
-        .flat_map(char::to_uppercase)
-        .chain(letters)
-        .chain((!clause.ends_with('.')).then_some('.'))
-        .collect()
 }
 
 /// Cuts `text` to `most` characters, marking the cut.

@@ -1,6 +1,7 @@
 //! How figures are written for people.
 
 use crate::analysis::probability::Probability;
+pub use crate::analysis::resource_title;
 use crate::formats::number::exact;
 use crate::model::HOURS_PER_YEAR;
 
@@ -101,14 +102,4 @@ pub fn duration(seconds: f64) -> String {
 /// "1 problem", "2 problems".
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
-/// A resource's name as a heading.
-pub fn resource_title(name: &str) -> String {
-    match name {
-        crate::model::COST => "Cost".to_owned(),
-        crate::model::AREA => "Area (mm²)".to_owned(),
-        crate::model::POWER => "Power (W)".to_owned(),
-        other => other.to_owned(),
-    }
 }

@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 
 use super::{numbers, printable};
+use crate::analysis::Metric;
 use crate::analysis::probability::Probability;
 use crate::formats::number::exact;
 use crate::formats::sheet::FORMULA_STARTS;
@@ -29,6 +30,17 @@ pub struct Cell {
 }
 
 impl Cell {
+    pub fn metric(metric: &Metric, value: f64) -> Self {
+        let format = if metric.is_logarithmic() {
+            numbers::probability
+        } else if metric.is_amount() {
+            numbers::amount
+        } else {
+            numbers::figure
+        };
+        Self::number(value, format)
+    }
+
     pub fn text(text: impl Into<String>) -> Self {
         Self {
             text: text.into(),
@@ -80,10 +92,7 @@ impl Table {
     }
 
     /// A table of single figures, each with its name.
-    pub fn of_figures(
-        title: &str,
-        figures: impl IntoIterator<Item = (&'static str, Cell)>,
-    ) -> Self {
+    pub fn of_figures<'a>(title: &str, figures: impl IntoIterator<Item = (&'a str, Cell)>) -> Self {
         Self {
             rows: figures
                 .into_iter()

@@ -1,26 +1,14 @@
 //! What the user chooses about a search, in any study.
 
-/// How to search.
-#[derive(
-    Clone,
-    Copy,
-    Debug,
-    Default,
-    PartialEq,
-    Eq,
-    clap::ValueEnum,
-    serde::Serialize,
-    serde::Deserialize,
-)]
+/// How to search. Saved preferences hold the names of the variants.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum Method {
-    /// Exact where that gives a proof, otherwise NSGA-II on top
     #[default]
     Auto,
-    /// The whole Pareto front, proven
+
     Exact,
-    /// Simulated annealing
+
     Anneal,
-    /// NSGA-II
     Evolve,
 }
 

@@ -6,7 +6,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use web_time::Instant;
 
-use super::{Method, Settings};
+use super::{Method, Note, NoteKind, Settings};
 use crate::search::anneal::Annealing;
 use crate::search::control::JobControl;
 use crate::search::evolve::Evolution;
@@ -26,7 +26,7 @@ pub struct SearchSummary {
     pub evaluations: u64,
     /// The evaluations after which the best design changed, and the figure that it is best in.
     pub convergence: Vec<(u64, f64)>,
-    pub notes: Vec<String>,
+    pub notes: Vec<Note>,
     /// Set if no design meets the limits: what would have to change.
     pub infeasibility: Option<String>,
 }
@@ -54,6 +54,14 @@ impl SearchSummary {
                 self.seed
             ),
         }
+    }
+
+    pub fn note_texts(&self) -> Vec<String> {
+        self.notes.iter().map(Note::to_string).collect()
+    }
+
+    pub(super) fn note(&mut self, kind: NoteKind, text: impl Into<String>) {
+        self.notes.push(kind.note(text));
     }
 
     pub(super) fn withdraw_proofs(&mut self) {
@@ -120,8 +128,13 @@ impl SearchSummary {
     /// Of several searches of one question, in any order. Only those that found designs lend their proofs and notes.
     pub(super) fn of_all(all: &[&Self]) -> Self {
         let feasible = || all.iter().filter(|own| own.infeasibility.is_none());
-        let notes = BTreeSet::from_iter(feasible().flat_map(|own| &own.notes));
-        let is_shared = |note: &&String| feasible().all(|own| own.notes.contains(note));
+        let notes =
+            BTreeSet::from_iter(feasible().flat_map(|own| &own.notes).map(|note| &note.text));
+        let shared = |text: &String| {
+            let mut in_each =
+                feasible().map(|own| own.notes.iter().find(|note| note.text == *text));
+            in_each.try_fold(None, |_, note| note.map(Some))?.cloned()
+        };
         Self {
             method: Method::ALL
                 .into_iter()
@@ -132,7 +145,7 @@ impl SearchSummary {
             front_complete: feasible().any(|own| own.front_complete),
             stopped: all.iter().any(|own| own.stopped),
             evaluations: all.iter().map(|own| own.evaluations).sum(),
-            notes: notes.into_iter().filter(is_shared).cloned().collect(),
+            notes: notes.into_iter().filter_map(shared).collect(),
             ..Self::default()
         }
     }

@@ -1,16 +1,15 @@
 //! The one list of commands behind menus, buttons, shortcuts and the command palette.
 
-use egui::{Event, Key, KeyboardShortcut, Modifiers, ThemePreference};
+use egui::{Key, KeyboardShortcut, Modifiers, ThemePreference};
 use egui_phosphor::regular as icon;
 
-use super::actions::Action;
 use super::edits::Anchor;
 use super::selection::Selection;
 use super::session::Session;
 use super::theme;
 use crate::model::{Kind, Side};
 use crate::report::diagram::Sheet;
-use crate::study::Study;
+use crate::study::{STUDIES, StudyRef};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Command {
@@ -44,7 +43,7 @@ pub enum Command {
     AddTask,
     AddJob,
     Show(Sheet),
-    Choose(Study),
+    Choose(StudyRef),
     Nudge(Side),
     /// The axis is 0 for x and 1 for y.
     Align(usize, Anchor),
@@ -162,7 +161,7 @@ impl Command {
             .iter()
             .flat_map(|(_, groups)| groups.iter().copied().flatten().copied())
             .chain(Side::ALL.map(C::Nudge))
-            .chain(Study::ALL.map(C::Choose))
+            .chain(STUDIES.iter().copied().map(C::Choose))
     }
 
     /// The label, the icon and the keys, the usual one first.
@@ -323,18 +322,20 @@ impl Command {
             C::ExportDesign | C::Pin | C::Sample | C::Report => session.shown().is_some(),
             C::ExportResults => session.fresh_front().is_some(),
             C::RunWorkload => session.profiling.job.is_none(),
-            C::CompareWorkloads => session.profiling.job.is_none() && session.own.can_be_searched(),
+            C::CompareWorkloads => {
+                session.profiling.job.is_none() && session.assessment.can_be_searched()
+            }
             C::Quit | C::BuiltInFileDialog if cfg!(target_arch = "wasm32") => false,
             C::Optimize => !session.is_searching(),
             C::Stop => session.running().next().is_some(),
-            C::Live => session.study == Study::Redundancy,
+            C::Live => session.study.only_allocates(),
             C::Apply => session.previewed().is_some(),
             _ => true,
         }
     }
 
     /// Whether its keys mean nothing to a text field, and so still work while one has the focus.
-    fn works_while_typing(self) -> bool {
+    pub fn works_while_typing(self) -> bool {
         matches!(
             self,
             C::New
@@ -348,54 +349,5 @@ impl Command {
                 | C::Shortcuts
                 | C::Find
         )
-    }
-}
-
-/// Takes the key presses that are commands out of this frame's input.
-pub fn read_keys(context: &egui::Context, actions: &mut Vec<Action>) {
-    // Escape takes the focus away before this runs, so the frame before counts too.
-    let id = egui::Id::new("was typing");
-    let was_typing = context.data(|data| data.get_temp(id)).unwrap_or(false)
-        && context.input(|i| i.key_pressed(Key::Escape));
-    let is_typing = context.text_edit_focused() || egui::Popup::is_any_open(context);
-    context.data_mut(|data| data.insert_temp(id, is_typing));
-    let yields = is_typing || was_typing;
-    let action_of = |event: &Event| match *event {
-        Event::Copy if !yields => Some(C::Copy.into()),
-        Event::Cut if !yields => Some(C::Cut.into()),
-        Event::Paste(ref text) if !yields => Some(Action::Paste(text.clone())),
-        Event::Key {
-            key,
-            pressed: true,
-            modifiers,
-            ..
-        } => {
-            // Typing a plus needs Shift on many keyboards.
-            let modifiers = Modifiers {
-                shift: modifiers.shift && !matches!(key, Key::Plus | Key::Equals),
-                ..modifiers
-            };
-            let is_pressed = |shortcut: KeyboardShortcut| {
-                shortcut.logical_key == key && modifiers.matches_exact(shortcut.modifiers)
-            };
-            let mut allowed =
-                Command::all().filter(|command| !yields || command.works_while_typing());
-            allowed
-                .find(|command| command.shortcuts().any(is_pressed))
-                .map(Action::from)
-        }
-        _ => None,
-    };
-    let known = actions.len();
-    context.input_mut(|input| {
-        input.events.retain(|event| {
-            action_of(event)
-                .map(|action| actions.push(action))
-                .is_none()
-        })
-    });
-    if actions.len() > known && !yields {
-        // An arrow key that moved a card must not also move the keyboard focus.
-        context.memory_mut(|memory| memory.move_focus(egui::FocusDirection::None));
     }
 }

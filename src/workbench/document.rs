@@ -3,8 +3,10 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::edits::Edit;
+use super::edits::{Edit, EditError};
 use super::selection::Selection;
+use crate::formats::model_file::{self, ModelFile};
+use crate::formats::records::Records;
 use crate::model::Model;
 use crate::report::diagram::Sheet;
 
@@ -13,7 +15,16 @@ const MAX_UNDO_STEPS: usize = 500;
 #[derive(Clone, Default)]
 struct State {
     model: Arc<Model>,
+    /// The figures and fronts that the file carried. Any edit but a cosmetic one drops them.
+    records: Arc<Records>,
     selection: Selection,
+}
+
+impl State {
+    fn has_same_content(&self, other: &Self) -> bool {
+        (Arc::ptr_eq(&self.model, &other.model) || self.model == other.model)
+            && (Arc::ptr_eq(&self.records, &other.records) || self.records == other.records)
+    }
 }
 
 struct Step {
@@ -29,7 +40,7 @@ pub struct Document {
     done: Vec<Step>,
     undone: Vec<Step>,
     /// What the file holds; `None` for recovered work.
-    saved: Option<Arc<Model>>,
+    saved: Option<State>,
     unsaved: bool,
     pub path: Option<PathBuf>,
     /// Whether the file has comments, which a save would drop.
@@ -37,30 +48,41 @@ pub struct Document {
 }
 
 impl Document {
-    pub fn new(mut model: Model, path: Option<PathBuf>) -> Self {
+    pub fn new(file: impl Into<ModelFile>, path: Option<PathBuf>) -> Self {
+        let ModelFile { mut model, records } = file.into();
         Sheet::place_missing(&mut model);
-        let model = Arc::new(model);
+        let state = State {
+            model: Arc::new(model),
+            records: Arc::new(records),
+            selection: Selection::Nothing,
+        };
         Self {
-            saved: Some(model.clone()),
-            state: State {
-                model,
-                selection: Selection::Nothing,
-            },
+            saved: Some(state.clone()),
+            state,
             path,
             ..Self::default()
         }
     }
 
-    pub fn recovered(model: Model, path: Option<PathBuf>) -> Self {
+    pub fn recovered(file: ModelFile, path: Option<PathBuf>) -> Self {
         Self {
             saved: None,
             unsaved: true,
-            ..Self::new(model, path)
+            ..Self::new(file, path)
         }
     }
 
     pub fn model(&self) -> &Arc<Model> {
         &self.state.model
+    }
+
+    pub fn records(&self) -> &Arc<Records> {
+        &self.state.records
+    }
+
+    /// The text that a save writes.
+    pub fn text(&self) -> String {
+        model_file::write_with_records(self.model(), self.records())
     }
 
     pub fn selection(&self) -> &Selection {
@@ -88,20 +110,20 @@ impl Document {
     }
 
     pub fn mark_saved(&mut self, path: PathBuf) {
-        (self.saved, self.unsaved) = (Some(self.model().clone()), false);
+        (self.saved, self.unsaved) = (Some(self.state.clone()), false);
         (self.path, self.has_comments) = (Some(path), false);
     }
 
     /// A refused edit changes nothing, and one that changes nothing leaves no step.
-    pub fn apply(&mut self, edit: Edit) -> Result<(), String> {
+    pub fn apply(&mut self, edit: Edit) -> Result<(), EditError> {
         let mut model = Model::clone(self.model());
         let selection = (edit.change)(&mut model)?.unwrap_or_else(|| self.selection().clone());
         if model != **self.model() {
+            let before = self.state.clone();
             // Recorded figures would now be those of another design or model.
             if !edit.is_cosmetic {
-                model.clear_records();
+                self.state.records = Arc::default();
             }
-            let before = self.state.clone();
             self.state.model = Arc::new(model);
             self.undone.clear();
             match self.done.last() {
@@ -109,7 +131,7 @@ impl Document {
                     self.push(edit.label, edit.merge_key, before)
                 }
                 None => self.push(edit.label, edit.merge_key, before),
-                Some(last) if last.state.model == self.state.model => drop(self.done.pop()),
+                Some(last) if last.state.has_same_content(&self.state) => drop(self.done.pop()),
                 Some(_) => {}
             }
             self.compare_with_file();
@@ -133,7 +155,7 @@ impl Document {
         self.unsaved = self
             .saved
             .as_ref()
-            .is_none_or(|saved| !Arc::ptr_eq(saved, self.model()) && saved != self.model());
+            .is_none_or(|saved| !saved.has_same_content(&self.state));
     }
 
     pub fn next_undo(&self) -> Option<&str> {

@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
+use super::job_requests::JobError;
 use crate::panics::catch_panic;
 use crate::search::control::JobControl;
 
@@ -9,14 +10,14 @@ use crate::search::control::JobControl;
 pub enum Update<T> {
     Partial(T),
     Finished(T),
-    Failed(String),
+    Failed(JobError),
 }
 
 impl<T> Update<T> {
     pub fn internal_error(cause: &str) -> Self {
-        Self::Failed(format!(
+        Self::Failed(JobError::verbatim(format!(
             "An internal error ended the job: {cause}. Your model is unchanged."
-        ))
+        )))
     }
 }
 
@@ -53,7 +54,9 @@ impl<T: Send + 'static> Job<T> {
             ));
         };
         if let Err(error) = std::thread::Builder::new().spawn(run) {
-            refuse(Update::Failed(format!("The job cannot start: {error}.")));
+            refuse(Update::Failed(JobError::verbatim(format!(
+                "The job cannot start: {error}."
+            ))));
         }
         job
     }
@@ -110,7 +113,7 @@ fn a_panic_in_a_job_becomes_a_message() {
         .flatten()
         .next();
     assert!(
-        matches!(update, Some(Update::Failed(message)) if message.contains("out of range"))
+        matches!(update, Some(Update::Failed(error)) if error.message.contains("out of range"))
             && job.is_none()
     );
 }

@@ -1,23 +1,26 @@
 //! All the long work that the workbench asks for. An errand is data, so that a browser can hand it to a worker.
 
+use std::fmt::Display;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use crate::analysis::Assessment;
+use crate::analysis::redundancy::uncertainty::Uncertainty;
 use crate::analysis::soft_error::Pnr;
 use crate::formats::waveform::SignalSelection;
 use crate::import::waveform::{self, Corrections, Waveform};
-use crate::model::{Design, Model};
-use crate::report::builder::{ReportBuilder, ReportPage};
-use crate::report::redundancy::charts::front_lifetimes;
+use crate::model::{Allocation, Model};
 use crate::report::table::Table;
-use crate::report::{Assessment, soft_errors};
+use crate::report::{ReportPage, soft_errors};
 use crate::search::control::JobControl;
-use crate::study::campaigns::{self, Campaign};
-use crate::study::redundancy::uncertainty::{DEFAULT_SAMPLES, Uncertainty, assess};
-use crate::study::{Results, Settings, Study};
+use crate::study::redundancy::uncertainty::{DEFAULT_SAMPLES, assess};
+use crate::study::views::ReportBuilder;
+use crate::study::voltage::campaigns::{self, Campaign, ComparisonBasis};
+use crate::study::{Front, FrontView, SearchContext, Settings, StudyRef};
+use crate::wording::sentence;
 
 pub trait JobRequest: Serialize + DeserializeOwned + Send + 'static {
     type Answer: Serialize + DeserializeOwned + Send + 'static;
@@ -26,15 +29,37 @@ pub trait JobRequest: Serialize + DeserializeOwned + Send + 'static {
     fn run(self, control: &JobControl, post: &dyn Fn(Self::Answer)) -> Self::Answer;
 }
 
+/// Why a job has no answer. It may come from a web worker, so only its message is kept.
+#[derive(Debug, Serialize, Deserialize, thiserror::Error)]
+#[error("{message}")]
+pub struct JobError {
+    pub message: String,
+}
+
+impl JobError {
+    /// For an error that starts with a file's name, which must keep its case.
+    pub fn verbatim(error: impl Display) -> Self {
+        Self {
+            message: error.to_string(),
+        }
+    }
+
+    fn as_sentence(error: impl Display) -> Self {
+        Self {
+            message: sentence(&error.to_string()),
+        }
+    }
+}
+
 /// An assessment travels as its model, and is worked out again where it arrives.
 mod as_model {
     use super::{Arc, Assessment, Deserialize, Model, Serialize};
 
     pub fn serialize<S: serde::Serializer>(
-        own: &Assessment,
+        assessment: &Assessment,
         serializer: S,
     ) -> Result<S::Ok, S::Error> {
-        own.model.serialize(serializer)
+        assessment.model.serialize(serializer)
     }
 
     pub fn deserialize<'de, D: serde::Deserializer<'de>>(
@@ -47,41 +72,50 @@ mod as_model {
 #[derive(Serialize, Deserialize)]
 pub struct Optimize {
     #[serde(with = "as_model")]
-    pub own: Arc<Assessment>,
-    pub study: Study,
+    pub assessment: Arc<Assessment>,
+    pub study: StudyRef,
     pub settings: Settings,
 }
 
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
 pub struct SearchOutput {
-    pub results: Results,
+    pub front: Front,
     /// The MTTF along a redundancy front; empty until the search has ended.
     pub lifetimes: Vec<(usize, f64)>,
 }
 
-impl From<Results> for SearchOutput {
-    fn from(results: Results) -> Self {
+impl From<Front> for SearchOutput {
+    fn from(front: Front) -> Self {
         Self {
-            results,
+            front,
             lifetimes: Vec::new(),
         }
     }
 }
 
 impl JobRequest for Optimize {
-    type Answer = Result<SearchOutput, String>;
+    type Answer = Result<SearchOutput, JobError>;
 
     fn run(self, control: &JobControl, post: &dyn Fn(Self::Answer)) -> Self::Answer {
-        let start = self.own.start()?;
-        let results = self.study.search(
-            &start,
-            self.settings,
+        let system = self.assessment.system().map_err(JobError::as_sentence)?;
+        let preview = |so_far: Front| post(Ok(so_far.into()));
+        let context = SearchContext {
+            system,
+            settings: self.settings,
             control,
-            Some(&|so_far| post(Ok(so_far.into()))),
-        )?;
+            preview: Some(&preview),
+        };
+        let front = self
+            .study
+            .optimize(context)
+            .map_err(JobError::as_sentence)?;
         Ok(SearchOutput {
-            lifetimes: front_lifetimes(&start.platform, &results),
-            results,
+            lifetimes: FrontView {
+                front: &front,
+                system,
+            }
+            .lifetimes(),
+            front,
         })
     }
 }
@@ -89,8 +123,8 @@ impl JobRequest for Optimize {
 #[derive(Serialize, Deserialize)]
 pub struct Sample {
     #[serde(with = "as_model")]
-    pub own: Arc<Assessment>,
-    pub design: Design,
+    pub assessment: Arc<Assessment>,
+    pub allocation: Allocation,
     pub seed: u64,
 }
 
@@ -99,8 +133,8 @@ impl JobRequest for Sample {
 
     fn run(self, control: &JobControl, _: &dyn Fn(Self::Answer)) -> Self::Answer {
         assess(
-            &self.own.allocation.as_ref()?.platform,
-            &self.design,
+            &self.assessment.allocation()?.platform,
+            &self.allocation,
             DEFAULT_SAMPLES,
             self.seed,
             control,
@@ -112,7 +146,7 @@ impl JobRequest for Sample {
 pub struct WriteReport {
     #[serde(with = "as_model")]
     pub design: Arc<Assessment>,
-    pub known: Vec<Results>,
+    pub known: Vec<Front>,
     pub settings: Settings,
 }
 
@@ -134,47 +168,59 @@ impl JobRequest for WriteReport {
 #[derive(Serialize, Deserialize)]
 pub enum Profile {
     Run(Campaign),
-    Compare(Arc<Model>, u64),
+    Compare(Box<ComparisonBasis>, u64),
     /// Guesses anew, with this clock if one is named.
-    SignalSelection(PathBuf, Option<String>),
+    Survey(PathBuf, Option<String>),
     Read(PathBuf, SignalSelection),
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct WorkloadComparison {
+    pub basis: ComparisonBasis,
+    /// The title and the system PNR of each workload.
+    pub workloads: Vec<(String, Pnr)>,
 }
 
 #[derive(Serialize, Deserialize)]
 pub enum ProfileResult {
     Ran(campaigns::Profiles, Table),
-    Compared(Arc<Model>, Vec<(String, Pnr)>),
+    Compared(Box<WorkloadComparison>),
     /// The error says why no clock was found.
-    Surveyed(PathBuf, Result<SignalSelection, String>),
+    Surveyed(PathBuf, Result<SignalSelection, JobError>),
     Read(waveform::Profiles),
 }
 
 impl JobRequest for Profile {
-    type Answer = Result<ProfileResult, String>;
+    type Answer = Result<ProfileResult, JobError>;
 
     fn run(self, control: &JobControl, _: &dyn Fn(Self::Answer)) -> Self::Answer {
-        let open = |path: &PathBuf| Waveform::open(path).map_err(|error| error.to_string());
+        let open = |path: &PathBuf| Waveform::open(path).map_err(JobError::verbatim);
         Ok(match self {
             Self::Run(campaign) => {
-                let (report, profiles) = campaign.run(control)?;
+                let (report, profiles) = campaign.run(control).map_err(JobError::as_sentence)?;
                 let table = soft_errors::tables::campaign(&profiles.title, &report);
                 ProfileResult::Ran(profiles, table)
             }
-            Self::Compare(model, seed) => {
-                ProfileResult::Compared(model.clone(), campaigns::compare(&model, seed, control))
+            Self::Compare(basis, seed) => {
+                let workloads = campaigns::compare(&basis, seed, control);
+                ProfileResult::Compared(Box::new(WorkloadComparison {
+                    basis: *basis,
+                    workloads,
+                }))
             }
-            Self::SignalSelection(path, clock) => {
+            Self::Survey(path, clock) => {
                 match open(&path)?.survey(clock.as_deref(), &Corrections::default(), control) {
-                    Err(error) if !error.lacks_clock() => return Err(error.to_string()),
-                    survey => {
-                        ProfileResult::Surveyed(path, survey.map_err(|refusal| refusal.to_string()))
-                    }
+                    Err(error) if !error.lacks_clock() => return Err(JobError::verbatim(error)),
+                    survey => ProfileResult::Surveyed(
+                        path,
+                        survey.map_err(|error| JobError::verbatim(error.for_dialog())),
+                    ),
                 }
             }
             Self::Read(path, survey) => ProfileResult::Read(
                 open(&path)?
                     .profiles(&survey, control)
-                    .map_err(|error| error.to_string())?,
+                    .map_err(JobError::verbatim)?,
             ),
         })
     }
@@ -185,10 +231,12 @@ fn a_search_of_any_study_and_its_answer_travel_as_text_unchanged() {
     fn travelled<T: Serialize + DeserializeOwned>(value: &T) -> T {
         ron::from_str(&ron::to_string(value).unwrap()).unwrap()
     }
-    let own = Arc::new(Assessment::new(crate::testing::example(8)));
-    for study in Study::ALL {
+    let assessment = Arc::new(Assessment::new(
+        crate::formats::examples::ALL_STUDIES.model(),
+    ));
+    for &study in crate::study::STUDIES {
         let request = Optimize {
-            own: own.clone(),
+            assessment: assessment.clone(),
             study,
             settings: Settings {
                 evaluations: Some(20),

@@ -4,9 +4,8 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::files::DocumentChange;
-use super::panels::{ChartTab, SideTab, TableTab};
 use crate::study::Settings;
+use crate::study::views::{ChartTab, TableTab};
 
 const MAX_RECENT_FILES: usize = 8;
 
@@ -41,4 +40,42 @@ impl Preferences {
             MAX_RECENT_FILES
         });
     }
+}
+
+/// Something that replaces or closes the document.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum DocumentChange {
+    New,
+    Open(PathBuf),
+    Example(usize),
+    Quit,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum SideTab {
+    #[default]
+    Palette,
+    Outline,
+}
+
+#[test]
+fn the_preferences_of_the_first_release_are_read_whole() {
+    let saved = r#"(last: Some(Example(3)), recent: ["a.ron"], folder: None, built_in_file_dialog: true,
+        snapping_off: true, search: (method: Anneal, seed: 7, best_only: true, evaluations: Some(9)),
+        search_seconds: Some(2.0))"#;
+    let expected = Preferences {
+        last: Some(DocumentChange::Example(3)),
+        recent: vec!["a.ron".into()],
+        built_in_file_dialog: true,
+        snapping_off: true,
+        search: Settings {
+            method: crate::study::Method::Anneal,
+            seed: 7,
+            best_only: true,
+            evaluations: Some(9),
+        },
+        search_seconds: Some(2.0),
+        ..Preferences::default()
+    };
+    assert_eq!(ron::from_str(saved), Ok(expected));
 }

@@ -15,12 +15,9 @@ use crate::injection::{Core, Machine, Register, Trap};
 
 pub type Program = Box<dyn Fn(&Machine) -> Result<Vec<u8>, Trap> + Send + Sync>;
 
-#[derive(
-    Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize,
-)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum Workload {
     /// A block video decoder with MPEG-2's stages, on 2 to 5 cores
-    #[value(alias = "video-decoder", alias = "mpeg2")]
     Decoder,
     /// A fixed-point FFT of 128 points
     Fft,
@@ -29,7 +26,6 @@ pub enum Workload {
     /// A JPEG-style image coder
     Jpeg,
     /// DEFLATE decoding
-    #[value(alias = "gzip", alias = "inflate")]
     Deflate,
 }
 

@@ -1,8 +1,21 @@
-//! Floorplan, heat and wear. See docs/lifetime.md.
+//! From a design's mapping to its power, heat, wear and life. See docs/lifetime.md.
 
+mod chip;
 pub mod curve;
+mod degraded_states;
 pub mod floorplan;
+mod layout;
+mod life;
+mod power;
 #[cfg(test)]
 mod tests;
 pub mod thermal;
+mod trials;
 pub mod wear;
+mod wear_tables;
+
+pub use chip::{ChipCondition, ChipModel, MappingSource, WIRE_DELAY_S_PER_MM};
+pub use degraded_states::{DegradedStates, is_core};
+pub use life::{DEFAULT_TRIALS, FailureStep, LifeEstimate, algorithm_1, hours_of};
+pub use trials::lives_hours;
+pub use wear_tables::WearTables;

@@ -218,51 +218,65 @@ pub struct ThermalModel {
     kelvin_per_watt: DMatrix<f64>,
 }
 
+#[derive(Debug, thiserror::Error)]
+pub enum ThermalError {
+    #[error("the die has {0} blocks, and the thermal model takes {MAX_BLOCKS}; join some")]
+    TooManyBlocks(usize),
+    #[error("the blocks \"{}\" and \"{}\" overlap; move one of them", names[0], names[1])]
+    Overlap { block: usize, names: [String; 2] },
+    #[error(
+        "the die of {width:.2} mm by {height:.2} mm is larger than its spreader of {side} mm; \
+         widen the spreader, or check the units"
+    )]
+    LargerThanSpreader { width: f64, height: f64, side: f64 },
+    #[error("the package's figures are too far apart to solve; check their units")]
+    Unsolvable,
+}
+
+impl ThermalError {
+    /// The block that is at fault, if the error is about one.
+    pub fn block(&self) -> Option<usize> {
+        match self {
+            Self::Overlap { block, .. } => Some(*block),
+            _ => None,
+        }
+    }
+}
+
 impl ThermalModel {
     /// `name` gives a block's name, for the errors.
     pub fn new<'a>(
         package: &Package,
         blocks: &[Block],
         name: impl Fn(usize) -> &'a str,
-    ) -> Result<Self, (Option<usize>, String)> {
+    ) -> Result<Self, ThermalError> {
         let die = Block::around(blocks.iter().copied()).unwrap_or(Block {
             width_mm: 1e-3,
             height_mm: 1e-3,
             ..Block::default()
         });
         if blocks.len() > MAX_BLOCKS {
-            return Err((
-                None,
-                format!(
-                    "the die has {} blocks, and the thermal model takes {MAX_BLOCKS}; join some",
-                    blocks.len()
-                ),
-            ));
+            return Err(ThermalError::TooManyBlocks(blocks.len()));
         }
         for (index, block) in blocks.iter().enumerate() {
             if let Some(other) = blocks[..index]
                 .iter()
                 .position(|other| other.overlaps(block))
             {
-                return Err((
-                    Some(index),
-                    format!(
-                        "the blocks \"{}\" and \"{}\" overlap; move one of them",
-                        name(other),
-                        name(index)
-                    ),
-                ));
+                return Err(ThermalError::Overlap {
+                    block: index,
+                    names: [other, index].map(|block| name(block).to_owned()),
+                });
             }
         }
         let (side, size) = (package.spreader_side_mm, [die.width_mm, die.height_mm]);
         if size.iter().any(|&length| length > side * (1.0 + 1e-9)) {
             let [width, height] = size;
-            return Err((
-                None,
-                format!(
-                    "the die of {width:.2} mm by {height:.2} mm is larger than its spreader of {side} mm; widen the spreader, or check the units"
-                ),
-            ));
+            return Err(ThermalError::LargerThanSpreader {
+                width,
+                height,
+                side,
+            });
         }
         let layers = [
             layer(package.interface_thickness_mm, package.interface_w_per_m_k),
@@ -275,10 +289,7 @@ impl ThermalModel {
         );
         let kelvin_per_watt = between_blocks(&top, die.centre(), blocks);
         if kelvin_per_watt.iter().any(|value| !value.is_finite()) {
-            return Err((
-                None,
-                "the package's figures are too far apart to solve; check their units".to_owned(),
-            ));
+            return Err(ThermalError::Unsolvable);
         }
         Ok(Self {
             ambient_celsius: package.ambient_celsius,

@@ -3,7 +3,7 @@
 use crate::analysis::law::normal_hazard;
 use crate::analysis::survival::mean_life_hours;
 use crate::model::lifetime::{Wear, ZERO_CELSIUS_K};
-use crate::model::{FailureLaw, HOURS_PER_YEAR, Model, Platform};
+use crate::model::{ComponentId, Configuration, FailureLaw, HOURS_PER_YEAR, Platform, SubsystemId};
 
 pub const MECHANISMS: [&str; 4] = [
     "electromigration",
@@ -41,52 +41,68 @@ fn ln_lives(wear: &Wear, celsius: f64, supply: f64) -> [f64; 4] {
     ]
 }
 
-/// Puts each part that wears out at its subsystem's temperature and voltage. With no temperature, it stays at that of its law.
-pub fn heat(platform: &mut Platform, model: &Model, celsius: &[Option<f64>]) {
-    for index in model.wearing() {
-        let own = &platform.subsystems[index];
-        let checkers = own
-            .strategies
-            .iter()
-            .filter_map(|candidate| candidate.checker.as_ref())
-            .map(|checker| &checker.0);
-        let medians = |&part: &usize| {
-            let component = &model.components[part];
-            let FailureLaw::WearOut {
-                mttf_years,
-                at_celsius,
-                sigma,
-            } = component.failure
-            else {
-                return None;
-            };
-            let supply = component.clock_and_supply(&model.subsystems[index]).1;
-            let [here, stated] = [
-                (celsius[index].unwrap_or(at_celsius), supply),
-                (at_celsius, 1.0),
-            ]
-            .map(|(celsius, supply)| ln_lives(&model.lifetime.wear, celsius, supply));
-            let median = calibrated(mttf_years, sigma);
+/// The logarithm of each mechanism's median life in hours, or `None` if the law is not one of wear-out.
+/// Without a temperature, the one that the law is stated for holds.
+pub fn ln_median_hours(
+    law: FailureLaw,
+    wear: &Wear,
+    celsius: Option<f64>,
+    supply: f64,
+) -> Option<[f64; 4]> {
+    let FailureLaw::WearOut {
+        mttf_years,
+        at_celsius,
+        sigma,
+    } = law
+    else {
+        return None;
+    };
+    let here = ln_lives(wear, celsius.unwrap_or(at_celsius), supply);
+    let stated = ln_lives(wear, at_celsius, 1.0);
+    let median = calibrated(mttf_years, sigma);
+    Some(std::array::from_fn(|mechanism| {
+        median + here[mechanism] - stated[mechanism]
+    }))
+}
+
+/// Returns the platform with each component that wears out at its subsystem's temperature and voltage.
+pub fn at_temperatures(configuration: Configuration, celsius: &[Option<f64>]) -> Platform {
+    let model = configuration.model;
+    let mut platform = configuration.platform.clone();
+    for subsystem_id in model.wearing() {
+        let subsystem = &mut platform.subsystems[subsystem_id];
+        let medians = |id: ComponentId| {
+            let component = &model.components[id];
+            let (_, supply) = configuration.clock_and_supply(subsystem_id, component);
             Some((
-                part,
-                std::array::from_fn(|mechanism| median + here[mechanism] - stated[mechanism]),
+                id,
+                ln_median_hours(
+                    component.failure,
+                    &model.lifetime.wear,
+                    celsius[subsystem_id],
+                    supply,
+                )?,
             ))
         };
-        platform.subsystems[index].wear = own
+        let checkers = subsystem
+            .strategies
+            .iter()
+            .filter_map(|candidate| Some(candidate.checker?.0));
+        let candidates = subsystem
             .components
             .iter()
-            .chain(&own.software)
-            .chain(checkers)
-            .filter_map(medians)
-            .collect();
+            .chain(&subsystem.software)
+            .copied();
+        subsystem.wear = candidates.chain(checkers).filter_map(medians).collect();
     }
+    platform
 }
 
 /// The mechanism with the shortest life among these parts of the subsystem; `None` if none wears, or all four tie.
 pub fn leading_mechanism(
     platform: &Platform,
-    subsystem: usize,
-    parts: &[usize],
+    subsystem: SubsystemId,
+    parts: &[ComponentId],
 ) -> Option<&'static str> {
     let own = platform.subsystems[subsystem].wear.iter().filter(|wear| {
         parts.contains(&wear.0)

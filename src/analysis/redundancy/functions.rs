@@ -3,7 +3,9 @@
 use std::collections::BTreeSet;
 
 use crate::model::amount::hazard_of_reliability;
-use crate::model::{CheckedFunction, Kind, Platform, Strategy, SubsystemOption};
+use crate::model::{
+    CheckedFunction, ComponentId, Kind, Platform, Strategy, SubsystemId, SubsystemOption,
+};
 
 /// A sum that equals its bound on paper may exceed it by a rounding error.
 pub const ROUNDING_ALLOWANCE: f64 = 1.0 + 1e-12;
@@ -13,25 +15,26 @@ pub struct FunctionFigures {
     pub hazard: f64,
     /// `None` if a component on the path states no delay or bandwidth.
     pub delay_s: Option<f64>,
-    pub subsystems: Vec<usize>,
+    pub subsystems: Vec<SubsystemId>,
     pub connections: Vec<usize>,
     /// The requirements that the design misses, by their field names.
     pub unmet: Vec<&'static str>,
 }
 
-/// The memories that hold the software of a pick.
-pub fn stores(platform: &Platform, pick: &SubsystemOption) -> BTreeSet<usize> {
-    pick.software
+/// The memories that hold the software of an option.
+pub fn stores(platform: &Platform, option: &SubsystemOption) -> BTreeSet<SubsystemId> {
+    option
+        .software
         .iter()
-        .filter_map(|&part| platform.parts[part].stored_in)
+        .filter_map(|&part| platform.components[part].stored_in)
         .collect()
 }
 
 /// The subsystems and connections that a function depends on when its software is in `stores`.
 pub fn path(
     function: &CheckedFunction,
-    stores: &BTreeSet<usize>,
-) -> (BTreeSet<usize>, BTreeSet<usize>) {
+    stores: &BTreeSet<SubsystemId>,
+) -> (BTreeSet<SubsystemId>, BTreeSet<usize>) {
     let (mut subsystems, mut connections) = (BTreeSet::from([function.host]), BTreeSet::new());
     for (memory, route) in function
         .data
@@ -45,10 +48,11 @@ pub fn path(
 }
 
 /// The smallest capacity among the copies; `None` if none states one.
-pub fn capacity(platform: &Platform, pick: &SubsystemOption) -> Option<f64> {
-    pick.components
+pub fn capacity(platform: &Platform, option: &SubsystemOption) -> Option<f64> {
+    option
+        .components
         .iter()
-        .filter_map(|&part| platform.parts[part].capacity)
+        .filter_map(|&part| platform.components[part].capacity)
         .reduce(f64::min)
 }
 
@@ -56,19 +60,20 @@ pub fn capacity(platform: &Platform, pick: &SubsystemOption) -> Option<f64> {
 pub fn delay_s(
     platform: &Platform,
     function: &CheckedFunction,
-    subsystem: usize,
-    pick: &SubsystemOption,
+    subsystem: SubsystemId,
+    option: &SubsystemOption,
 ) -> Option<f64> {
-    let candidate = platform.candidate(subsystem, pick);
+    let candidate = platform.candidate(subsystem, option);
     let delays = || {
-        pick.components
+        option
+            .components
             .iter()
-            .map(|&part| platform.parts[part].delay_s)
+            .map(|&part| platform.components[part].delay_s)
     };
     let slowest = delays().try_fold(0.0, |slowest, delay| Some(f64::max(slowest, delay?)));
     let check = candidate
         .checker
-        .and_then(|(part, _)| platform.parts[part].delay_s)
+        .and_then(|(part, _)| platform.components[part].delay_s)
         .unwrap_or(0.0);
     let times = |count: f64, each: Option<f64>| {
         if count == 0.0 {
@@ -90,11 +95,11 @@ pub fn delay_s(
         if *memory == subsystem {
             total += times(data.accesses, slowest.map(|delay| delay + check))?;
         } else if route.interconnects.contains(&subsystem) {
-            let all_state_bandwidth = pick
+            let all_state_bandwidth = option
                 .components
                 .iter()
-                .all(|&part| platform.parts[part].capacity.is_some());
-            let bandwidth = capacity(platform, pick).filter(|_| all_state_bandwidth);
+                .all(|&part| platform.components[part].capacity.is_some());
+            let bandwidth = capacity(platform, option).filter(|_| all_state_bandwidth);
             total += data.accesses * (delays().flatten().fold(0.0, f64::max) + check);
             total += times(8.0 * data.bytes, bandwidth.map(f64::recip))?;
         }
@@ -103,7 +108,10 @@ pub fn delay_s(
 }
 
 /// The capacity that a function asks of a subsystem, and the field that says so.
-pub fn capacity_asked(function: &CheckedFunction, subsystem: usize) -> Option<(f64, &'static str)> {
+pub fn capacity_asked(
+    function: &CheckedFunction,
+    subsystem: SubsystemId,
+) -> Option<(f64, &'static str)> {
     if subsystem == function.host {
         Some((function.stated.min_capacity?, "min_capacity"))
     } else {
@@ -122,14 +130,14 @@ pub fn capacity_asked(function: &CheckedFunction, subsystem: usize) -> Option<(f
 }
 
 /// The bytes that each subsystem must hold: all functions' data, and one copy of each piece of `software`.
-pub fn bytes_held(platform: &Platform, software: &BTreeSet<usize>) -> Vec<f64> {
+pub fn bytes_held(platform: &Platform, software: &BTreeSet<ComponentId>) -> Vec<f64> {
     let mut bytes = vec![0.0; platform.subsystems.len()];
     for function in &platform.functions {
         for (data, (memory, _)) in function.stated.data.iter().zip(&function.data) {
             bytes[*memory] += data.bytes;
         }
     }
-    for part in software.iter().map(|&part| &platform.parts[part]) {
+    for part in software.iter().map(|&part| &platform.components[part]) {
         if let (Some(memory), Some(size)) = (part.stored_in, part.capacity) {
             bytes[memory] += size;
         }
@@ -140,19 +148,25 @@ pub fn bytes_held(platform: &Platform, software: &BTreeSet<usize>) -> Vec<f64> {
 /// Each memory that is too small, with the bytes it must hold and those it has.
 pub fn overfull_memories(
     platform: &Platform,
-    design: &[&SubsystemOption],
-) -> Vec<(usize, f64, f64)> {
+    allocation: &[&SubsystemOption],
+) -> Vec<(SubsystemId, f64, f64)> {
     let held = bytes_held(
         platform,
-        &design
+        &allocation
             .iter()
-            .flat_map(|pick| pick.software.iter().copied())
+            .flat_map(|option| option.software.iter().copied())
             .collect(),
     );
-    let memories =
-        (0..design.len()).filter(|&index| platform.subsystems[index].kind == Kind::Memory);
-    let sizes = memories
-        .filter_map(|memory| Some((memory, held[memory], capacity(platform, design[memory])?)));
+    let memories = platform
+        .subsystem_ids()
+        .filter(|&id| platform.subsystems[id].kind == Kind::Memory);
+    let sizes = memories.filter_map(|memory| {
+        Some((
+            memory,
+            held[memory],
+            capacity(platform, allocation[memory])?,
+        ))
+    });
     sizes
         .filter(|(_, held, size)| *held > size * ROUNDING_ALLOWANCE)
         .collect()
@@ -162,17 +176,17 @@ pub fn overfull_memories(
 pub fn figures(
     platform: &Platform,
     function: &CheckedFunction,
-    design: &[&SubsystemOption],
+    allocation: &[&SubsystemOption],
     hazards: &[f64],
 ) -> FunctionFigures {
-    let (subsystems, connections) = path(function, &stores(platform, design[function.host]));
+    let (subsystems, connections) = path(function, &stores(platform, allocation[function.host]));
     let hazard = subsystems
         .iter()
         .map(|&subsystem| hazards[subsystem])
         .sum::<f64>();
     let delay = subsystems
         .iter()
-        .map(|&s| delay_s(platform, function, s, design[s]))
+        .map(|&s| delay_s(platform, function, s, allocation[s]))
         .sum::<Option<f64>>();
     let mut unmet = Vec::new();
     if function
@@ -192,7 +206,7 @@ pub fn figures(
     }
     for &subsystem in &subsystems {
         if let Some((asked, field)) = capacity_asked(function, subsystem)
-            && capacity(platform, design[subsystem]).is_some_and(|offered| offered < asked)
+            && capacity(platform, allocation[subsystem]).is_some_and(|offered| offered < asked)
             && !unmet.contains(&field)
         {
             unmet.push(field);
@@ -208,10 +222,10 @@ pub fn figures(
 }
 
 /// How many requirements of functions, and memory sizes, the design misses.
-pub fn unmet_count(platform: &Platform, design: &[&SubsystemOption], hazards: &[f64]) -> usize {
+pub fn unmet_count(platform: &Platform, allocation: &[&SubsystemOption], hazards: &[f64]) -> usize {
     let unmet = platform
         .functions
         .iter()
-        .map(|function| figures(platform, function, design, hazards).unmet.len());
-    unmet.sum::<usize>() + overfull_memories(platform, design).len()
+        .map(|function| figures(platform, function, allocation, hazards).unmet.len());
+    unmet.sum::<usize>() + overfull_memories(platform, allocation).len()
 }

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::{AllocationFigures, functions, hazard, options, ticks};
 use crate::analysis::probability::Probability;
-use crate::model::{Platform, SubsystemOption};
+use crate::model::{Platform, SubsystemId, SubsystemOption, with_ids};
 
 /// A ratio of zero to zero is `None`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -20,8 +20,8 @@ pub struct Importance {
 }
 
 /// For each subsystem, the hazard of all the others. Subtracting from the total would lose small ones.
-fn hazards_of_the_rest(evaluation: &AllocationFigures) -> Vec<f64> {
-    let hazards = || evaluation.subsystems.iter().map(|summary| summary.hazard);
+fn hazards_of_the_rest(figures: &AllocationFigures) -> Vec<f64> {
+    let hazards = || figures.subsystems.iter().map(|summary| summary.hazard);
     let running = |sum: &mut f64, hazard: f64| Some(std::mem::replace(sum, *sum + hazard));
     let after: Vec<f64> = hazards().rev().scan(0.0, running).collect();
     hazards()
@@ -31,26 +31,23 @@ fn hazards_of_the_rest(evaluation: &AllocationFigures) -> Vec<f64> {
         .collect()
 }
 
-pub fn importance(evaluation: &AllocationFigures) -> Vec<Importance> {
-    let fails = evaluation.total.probability().fails;
+pub fn importance(figures: &AllocationFigures) -> Vec<Importance> {
+    let fails = figures.total.probability().fails;
     let ratio = |a: f64, b: f64| Some(a / b).filter(|ratio| !ratio.is_nan());
-    (evaluation
-        .subsystems
-        .iter()
-        .zip(hazards_of_the_rest(evaluation)))
-    .map(|(summary, rest)| Importance {
-        share: ratio(summary.hazard, evaluation.total.hazard),
-        birnbaum: Probability::of_hazard(rest).works,
-        achievement_worth: 1.0 / fails,
-        reduction_worth: ratio(fails, Probability::of_hazard(rest).fails),
-    })
-    .collect()
+    (figures.subsystems.iter().zip(hazards_of_the_rest(figures)))
+        .map(|(summary, rest)| Importance {
+            share: ratio(summary.hazard, figures.total.hazard),
+            birnbaum: Probability::of_hazard(rest).works,
+            achievement_worth: 1.0 / fails,
+            reduction_worth: ratio(fails, Probability::of_hazard(rest).fails),
+        })
+        .collect()
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Upgrade {
-    pub subsystem: usize,
-    pub pick: SubsystemOption,
+    pub subsystem: SubsystemId,
+    pub option: SubsystemOption,
     pub extra_cost: f64,
     /// By how much the platform's failure probability falls.
     pub gain: f64,
@@ -76,22 +73,25 @@ impl Upgrade {
 /// Each subsystem's best single change for its cost, best first. None breaks a further requirement of a function.
 pub fn upgrades(
     platform: &Platform,
-    design: &[SubsystemOption],
-    evaluation: &AllocationFigures,
+    allocation: &[SubsystemOption],
+    figures: &AllocationFigures,
 ) -> Vec<Upgrade> {
-    let rest = hazards_of_the_rest(evaluation);
-    let mut picks: Vec<SubsystemOption> = design.to_vec();
-    let mut hazards: Vec<f64> = evaluation
+    let rest = hazards_of_the_rest(figures);
+    let mut changed: Vec<SubsystemOption> = allocation.to_vec();
+    let mut hazards: Vec<f64> = figures
         .subsystems
         .iter()
         .map(|summary| summary.hazard)
         .collect();
     let has_needs = !platform.functions.is_empty()
-        || platform.parts.iter().any(|part| part.stored_in.is_some());
-    let unmet = |picks: &[SubsystemOption], hazards: &[f64]| {
-        functions::unmet_count(platform, &Vec::from_iter(picks), hazards)
+        || platform
+            .components
+            .iter()
+            .any(|part| part.stored_in.is_some());
+    let unmet = |changed: &[SubsystemOption], hazards: &[f64]| {
+        functions::unmet_count(platform, &Vec::from_iter(changed), hazards)
     };
-    let unmet_now = unmet(design, &hazards);
+    let unmet_now = unmet(allocation, &hazards);
     let limits: Vec<Option<i64>> = platform
         .resources
         .iter()
@@ -102,18 +102,18 @@ pub fn upgrades(
             .partial_cmp(&a.merit())
             .unwrap_or(std::cmp::Ordering::Equal)
     };
-    let candidates = |subsystem: usize| {
-        let now = &evaluation.subsystems[subsystem];
-        let upgrade = |pick: SubsystemOption| {
-            let then = hazard(platform, subsystem, &pick, platform.mission_hours);
+    let candidates = |subsystem: SubsystemId| {
+        let now = &figures.subsystems[subsystem];
+        let upgrade = |option: SubsystemOption| {
+            let then = hazard(platform, subsystem, &option, platform.mission_hours);
             if then >= now.hazard * (1.0 - 1e-12) {
                 return None;
             }
-            let extra =
-                |resource: usize| ticks(platform, subsystem, &pick, resource) - now.ticks[resource];
-            let fits = |r: usize| {
-                limits[r].is_none_or(|limit| evaluation.total.ticks[r] + extra(r) <= limit)
+            let extra = |resource: usize| {
+                ticks(platform, subsystem, &option, resource) - now.ticks[resource]
             };
+            let fits =
+                |r: usize| limits[r].is_none_or(|limit| figures.total.ticks[r] + extra(r) <= limit);
             let gain = (-rest[subsystem] - then).exp() * -(then - now.hazard).exp_m1();
             let (extra_cost, within_limits) = (
                 platform.resources[0].scale.amount(extra(0)),
@@ -121,7 +121,7 @@ pub fn upgrades(
             );
             Some(Upgrade {
                 subsystem,
-                pick,
+                option,
                 extra_cost,
                 gain,
                 within_limits,
@@ -139,19 +139,23 @@ pub fn upgrades(
         better
     };
     let (all, mut upgrades): (Vec<_>, _) = (
-        (0..design.len()).into_par_iter().map(candidates).collect(),
+        (0..allocation.len())
+            .into_par_iter()
+            .map(SubsystemId)
+            .map(candidates)
+            .collect(),
         Vec::new(),
     );
-    for (subsystem, (better, now)) in all.into_iter().zip(&evaluation.subsystems).enumerate() {
+    for (subsystem, (better, now)) in with_ids(all.into_iter().zip(&figures.subsystems)) {
         upgrades.extend(better.into_iter().find(|upgrade| {
             !has_needs || {
-                picks[subsystem] = upgrade.pick.clone();
+                changed[subsystem] = upgrade.option.clone();
                 hazards[subsystem] =
-                    hazard(platform, subsystem, &upgrade.pick, platform.mission_hours);
-                unmet(&picks, &hazards) <= unmet_now
+                    hazard(platform, subsystem, &upgrade.option, platform.mission_hours);
+                unmet(&changed, &hazards) <= unmet_now
             }
         }));
-        (picks[subsystem], hazards[subsystem]) = (design[subsystem].clone(), now.hazard);
+        (changed[subsystem], hazards[subsystem]) = (allocation[subsystem].clone(), now.hazard);
     }
     upgrades.sort_by(best_first);
     upgrades

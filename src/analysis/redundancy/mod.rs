@@ -1,7 +1,8 @@
 //! Reliability of a platform whose subsystems are in series. See docs/redundancy.md.
 
 mod ageing_standby;
-mod evaluation;
+mod evaluated;
+mod figures;
 pub mod functions;
 mod importance;
 mod options;
@@ -9,8 +10,10 @@ mod standby;
 mod subsystem;
 #[cfg(test)]
 mod tests;
+pub mod uncertainty;
 
-pub use evaluation::{AllocationFigures, ReliabilityFigures, platform_hazard};
+pub use evaluated::EvaluatedAllocation;
+pub use figures::{AllocationFigures, ReliabilityFigures, platform_hazard, total_ticks};
 pub use importance::{Importance, Upgrade, importance, upgrades};
 pub use options::options;
 pub use subsystem::{hazard, ticks};

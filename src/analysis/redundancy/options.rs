@@ -1,23 +1,23 @@
-//! Lists every pick that a subsystem's candidates allow.
+//! Lists every option that a subsystem's candidates allow.
 
-use crate::model::{CheckedSubsystem, SubsystemOption};
+use crate::model::{CheckedSubsystem, ComponentId, StrategyId, SubsystemOption};
 
 pub fn options(subsystem: &CheckedSubsystem) -> Vec<SubsystemOption> {
-    let software: Vec<Option<usize>> = if subsystem.software.is_empty() {
+    let software: Vec<Option<ComponentId>> = if subsystem.software.is_empty() {
         vec![None]
     } else {
         subsystem.software.iter().copied().map(Some).collect()
     };
-    let units: Vec<(usize, Option<usize>)> = subsystem
+    let units: Vec<(ComponentId, Option<ComponentId>)> = subsystem
         .components
         .iter()
         .flat_map(|&hardware| software.iter().map(move |&s| (hardware, s)))
         .collect();
-    let mut picks = Vec::new();
+    let mut options = Vec::new();
     for (index, candidate) in subsystem.strategies.iter().enumerate() {
         let strategy = &candidate.strategy;
         let of_units = |chosen: &[usize]| SubsystemOption {
-            strategy: index,
+            strategy: StrategyId(index),
             components: chosen.iter().map(|&unit| units[unit].0).collect(),
             software: chosen.iter().filter_map(|&unit| units[unit].1).collect(),
         };
@@ -28,8 +28,8 @@ pub fn options(subsystem: &CheckedSubsystem) -> Vec<SubsystemOption> {
                         .iter()
                         .map(|&version| subsystem.software[version])
                         .collect();
-                    picks.push(SubsystemOption {
-                        strategy: index,
+                    options.push(SubsystemOption {
+                        strategy: StrategyId(index),
                         components: vec![hardware],
                         software,
                     });
@@ -40,14 +40,14 @@ pub fn options(subsystem: &CheckedSubsystem) -> Vec<SubsystemOption> {
         for copies in strategy.listed_components() {
             if strategy.mixes() {
                 selections(units.len(), copies, true, |chosen| {
-                    picks.push(of_units(chosen))
+                    options.push(of_units(chosen))
                 });
             } else {
-                picks.extend((0..units.len()).map(|unit| of_units(&vec![unit; copies])));
+                options.extend((0..units.len()).map(|unit| of_units(&vec![unit; copies])));
             }
         }
     }
-    picks
+    options
 }
 
 /// Visits each ascending selection of `size` indices below `count`.

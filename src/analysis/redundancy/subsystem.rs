@@ -1,39 +1,46 @@
-//! One subsystem under one pick: its hazard over time and its resources.
+//! One subsystem under one option: its hazard over time and its resources.
 
 use super::standby::Standby;
 use crate::analysis::law::Law;
 use crate::analysis::probability::{Probability, k_of_different, k_of_n, scaled};
-use crate::model::{Platform, Strategy, SubsystemOption};
+use crate::model::{ComponentId, Platform, Strategy, SubsystemId, SubsystemOption};
 
 /// -ln R of the subsystem after `hours`.
-pub fn hazard(platform: &Platform, subsystem: usize, pick: &SubsystemOption, hours: f64) -> f64 {
-    let candidate = platform.candidate(subsystem, pick);
+pub fn hazard(
+    platform: &Platform,
+    subsystem: SubsystemId,
+    option: &SubsystemOption,
+    hours: f64,
+) -> f64 {
+    let candidate = platform.candidate(subsystem, option);
     let beta = platform.subsystems[subsystem].common_cause;
-    let law = |part: usize| Law::of(platform, subsystem, part);
+    let law = |part: ComponentId| Law::of(platform, subsystem, part);
     // The share of each part's hazard that strikes one copy at a time.
-    let own_law = |part: usize| law(part).times(1.0 - beta);
-    let own = |part: &usize| own_law(*part).hazard(hours);
-    let unit = |copy: usize| own(&pick.components[copy]) + pick.software.get(copy).map_or(0.0, own);
+    let own_law = |part: ComponentId| law(part).times(1.0 - beta);
+    let own = |part: &ComponentId| own_law(*part).hazard(hours);
+    let unit =
+        |copy: usize| own(&option.components[copy]) + option.software.get(copy).map_or(0.0, own);
     let first_unit_parts = || {
-        pick.components
+        option
+            .components
             .iter()
             .take(1)
-            .chain(pick.software.iter().take(1))
+            .chain(option.software.iter().take(1))
     };
 
     let independent = match candidate.strategy {
         Strategy::Single => unit(0),
         Strategy::Tmr { .. } => k_of_n(2, 3, unit(0)),
         Strategy::KOutOfN { k, n, .. } => k_of_n(k, n, unit(0)),
-        Strategy::Parallel { .. } if pick.components.len() == 1 => unit(0),
-        Strategy::Parallel { mix: false, .. } => k_of_n(1, pick.components.len() as u32, unit(0)),
+        Strategy::Parallel { .. } if option.components.len() == 1 => unit(0),
+        Strategy::Parallel { mix: false, .. } => k_of_n(1, option.components.len() as u32, unit(0)),
         Strategy::Parallel { .. } => {
             // Equal units stand together, and are worked out once.
             let (parts, mut probability) = (
-                |copy: usize| (pick.components[copy], pick.software.get(copy)),
+                |copy: usize| (option.components[copy], option.software.get(copy)),
                 Probability::FAILED,
             );
-            let each = (0..pick.components.len()).map(|copy| {
+            let each = (0..option.components.len()).map(|copy| {
                 if copy == 0 || parts(copy) != parts(copy - 1) {
                     probability = Probability::of_hazard(unit(copy));
                 }
@@ -72,13 +79,15 @@ pub fn hazard(platform: &Platform, subsystem: usize, pick: &SubsystemOption, hou
                 )
         }
         Strategy::RecoveryBlock { processors, .. } => {
-            k_of_n(1, processors, own(&pick.components[0])) + any_of(pick.software.iter().map(own))
+            k_of_n(1, processors, own(&option.components[0]))
+                + any_of(option.software.iter().map(own))
         }
         Strategy::NVersion { k, .. } => {
-            let hardware = own(&pick.components[0]);
+            let hardware = own(&option.components[0]);
             k_of_different(
                 k as usize,
-                pick.software
+                option
+                    .software
                     .iter()
                     .map(|v| Probability::of_hazard(hardware + own(v))),
             )
@@ -87,13 +96,13 @@ pub fn hazard(platform: &Platform, subsystem: usize, pick: &SubsystemOption, hou
         Strategy::ReExecution { coverage } => first_unit_parts()
             .map(|part| {
                 scaled(
-                    1.0 - platform.parts[*part].transient_share * coverage,
+                    1.0 - platform.components[*part].transient_share * coverage,
                     own(part),
                 )
             })
             .sum(),
     };
-    let mean = |parts: &[usize]| {
+    let mean = |parts: &[ComponentId]| {
         parts
             .iter()
             .map(|&part| law(part).hazard(hours))
@@ -101,7 +110,7 @@ pub fn hazard(platform: &Platform, subsystem: usize, pick: &SubsystemOption, hou
             / parts.len().max(1) as f64
     };
     let common = if beta > 0.0 {
-        beta * (mean(&pick.components) + mean(&pick.software))
+        beta * (mean(&option.components) + mean(&option.software))
     } else {
         0.0
     };
@@ -121,18 +130,18 @@ fn any_of(hazards: impl Iterator<Item = f64>) -> f64 {
 /// How much of a resource the subsystem uses.
 pub fn ticks(
     platform: &Platform,
-    subsystem: usize,
-    pick: &SubsystemOption,
+    subsystem: SubsystemId,
+    option: &SubsystemOption,
     resource: usize,
 ) -> i64 {
-    let candidate = platform.candidate(subsystem, pick);
-    let sum = |parts: &[usize]| {
+    let candidate = platform.candidate(subsystem, option);
+    let sum = |parts: &[ComponentId]| {
         parts
             .iter()
-            .map(|&part| platform.parts[part].ticks[resource])
+            .map(|&part| platform.components[part].ticks[resource])
             .sum::<i64>()
     };
-    let (hardware, software) = (sum(&pick.components), sum(&pick.software));
+    let (hardware, software) = (sum(&option.components), sum(&option.software));
     let copies = i64::from(candidate.strategy.copies_of_each());
     let units = match candidate.strategy {
         Strategy::Ecc {

@@ -5,6 +5,7 @@ mod figures;
 mod plan;
 mod program;
 pub mod run;
+pub mod scheduler;
 mod slack;
 mod states;
 mod stored;

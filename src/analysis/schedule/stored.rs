@@ -48,7 +48,7 @@ impl CheckedSchedule {
                     emergencies.push((lost, reader.plan(Scheme::TtSp, slots, messages, Some(lost))))
                 }
                 Ok(_) => reader.report(Severity::Error, None, "there is one already; keep one"),
-                Err(cause) => reader.report(Severity::Error, None, &cause),
+                Err(cause) => reader.report(Severity::Error, None, &cause.to_string()),
             }
         }
         reader.emergency = None;
@@ -83,6 +83,21 @@ impl CheckedSchedule {
     pub fn meets_deadlines(&self) -> bool {
         self.figures.timing.latest.is_none()
     }
+}
+
+/// Why a slot or a message of the stored schedule cannot be read.
+#[derive(Debug, thiserror::Error)]
+enum ReferenceError {
+    #[error("unknown {kind} \"{name}\"; {remedy}")]
+    Unknown {
+        kind: &'static str,
+        name: String,
+        remedy: String,
+    },
+    #[error("the time {seconds} s must be between 0 and {latest} s; correct it")]
+    TimeOutOfRange { seconds: f64, latest: f64 },
+    #[error("no way leads from \"{from}\" to \"{to}\"; wire them")]
+    NoRoute { from: String, to: String },
 }
 
 struct Reader<'a> {
@@ -122,21 +137,23 @@ impl<'a> Reader<'a> {
 
     fn unknown<'n>(
         &self,
-        what: &str,
+        kind: &'static str,
         name: &str,
         known: impl Iterator<Item = &'n str>,
         otherwise: &str,
-    ) -> String {
+    ) -> ReferenceError {
+        // A suggestion scans every name, so a schedule with very many errors gets it for the first ones only.
         let suggestion = (self.problems.len() < 100)
             .then(|| names::suggestion(name, known))
             .flatten();
-        format!(
-            "unknown {what} \"{name}\"; {}",
-            suggestion.as_deref().unwrap_or(otherwise)
-        )
+        ReferenceError::Unknown {
+            kind,
+            name: name.to_owned(),
+            remedy: suggestion.unwrap_or_else(|| otherwise.to_owned()),
+        }
     }
 
-    fn processor(&self, name: &str) -> Result<usize, String> {
+    fn processor(&self, name: &str) -> Result<usize, ReferenceError> {
         let known = || {
             self.workload
                 .processors
@@ -153,7 +170,7 @@ impl<'a> Reader<'a> {
         })
     }
 
-    fn task(&self, label: &str) -> Result<usize, String> {
+    fn task(&self, label: &str) -> Result<usize, ReferenceError> {
         let (name, number) = label
             .rsplit_once(RELEASE_MARK)
             .map_or((label, 1), |(name, number)| {
@@ -175,17 +192,16 @@ impl<'a> Reader<'a> {
         })
     }
 
-    fn time(&self, seconds: f64) -> Result<Ticks, String> {
+    fn time(&self, seconds: f64) -> Result<Ticks, ReferenceError> {
         let latest = (MAX_HYPERPERIODS + 1.0) * self.workload.seconds(self.workload.hyperperiod);
-        let refusal =
-            || format!("the time {seconds} s must be between 0 and {latest} s; correct it");
+        let refusal = || ReferenceError::TimeOutOfRange { seconds, latest };
         (0.0..=latest)
             .contains(&seconds)
             .then(|| self.workload.ticks(seconds))
             .ok_or_else(refusal)
     }
 
-    fn add_slot(&self, plan: &mut Plan, slot: &StoredSlot) -> Result<(), String> {
+    fn add_slot(&self, plan: &mut Plan, slot: &StoredSlot) -> Result<(), ReferenceError> {
         let detectors = || {
             self.workload
                 .detectors
@@ -215,15 +231,13 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn message(&self, message: &StoredMessage) -> Result<Message, String> {
+    fn message(&self, message: &StoredMessage) -> Result<Message, ReferenceError> {
         let from = self.processor(&message.from)?;
         let channel_to = |to: &String| {
             let channel = self.workload.processors[from].sender.channel_to[self.processor(to)?];
-            channel.ok_or_else(|| {
-                format!(
-                    "no way leads from \"{}\" to \"{to}\"; wire them",
-                    message.from
-                )
+            channel.ok_or_else(|| ReferenceError::NoRoute {
+                from: message.from.clone(),
+                to: to.clone(),
             })
         };
         let channel = message.to.as_ref().map_or(Ok(0), channel_to)?;
@@ -252,13 +266,17 @@ impl<'a> Reader<'a> {
         );
         for (index, slot) in slots.iter().enumerate() {
             if let Err(cause) = self.add_slot(&mut plan, slot) {
-                self.report(Severity::Error, Some(("slots", index)), &cause);
+                self.report(Severity::Error, Some(("slots", index)), &cause.to_string());
             }
         }
         for (index, message) in messages.iter().enumerate() {
             match self.message(message) {
                 Ok(message) => plan.messages.push(message),
-                Err(cause) => self.report(Severity::Error, Some(("messages", index)), &cause),
+                Err(cause) => self.report(
+                    Severity::Error,
+                    Some(("messages", index)),
+                    &cause.to_string(),
+                ),
             }
         }
         if self.problems.len() == known {

@@ -1,18 +1,33 @@
 use super::program::Program;
 use super::{StateBudget, states, tree, voting};
+use crate::analysis::Assessment;
 use crate::formats::model_file;
 use crate::model::{Model, Scheme, StoredSlot};
-use crate::report::Assessment;
 use crate::testing::assert_close;
 
+macro_rules! cases {
+    ($($file:literal),*) => {
+        [$(($file, include_str!(concat!("../../../tests/cases/schedules/", $file)))),*]
+    };
+}
+
+const CASES: [(&str, &str); 6] = cases![
+    "tt-sp-3-tasks.ron",
+    "tt-sp-6-tasks.ron",
+    "tt-sp-9-tasks.ron",
+    "tt-sp-13-tasks.ron",
+    "tt-sp-17-tasks.ron",
+    "tt-sp-100-tasks.ron"
+];
+
 fn case(file: &str) -> Model {
-    model_file::read(&std::fs::read_to_string(format!("tests/cases/schedules/{file}")).unwrap())
-        .unwrap()
+    let (_, text) = CASES.iter().find(|(name, _)| *name == file).unwrap();
+    model_file::read(text).unwrap()
 }
 
 #[test]
 fn the_six_reference_schedules_match_and_every_bound_holds() {
-    let expected = std::fs::read_to_string("tests/cases/schedules/expected.csv").unwrap();
+    let expected = include_str!("../../../tests/cases/schedules/expected.csv");
     let rows: Vec<Vec<&str>> = expected
         .lines()
         .skip(1)
@@ -22,7 +37,7 @@ fn the_six_reference_schedules_match_and_every_bound_holds() {
     for row in rows {
         let (assessment, exact) = (Assessment::new(case(row[0])), row[3].parse().unwrap());
         assert_eq!(assessment.problems, [], "{}", row[0]);
-        let scheduled = assessment.schedule.unwrap();
+        let scheduled = assessment.schedule().unwrap();
         assert_close(scheduled.figures.risk.per_period, exact, 1e-9);
         assert_close(scheduled.figures.risk.at_least_per_period, exact, 1e-9);
         let program = Program::of(&scheduled.workload, &scheduled.plan);
@@ -44,7 +59,7 @@ fn the_six_reference_schedules_match_and_every_bound_holds() {
 #[test]
 fn failure_per_hour_compounds_the_periods() {
     let risk = Assessment::new(case("tt-sp-13-tasks.ron"))
-        .schedule
+        .schedule()
         .unwrap()
         .figures
         .risk;
@@ -70,7 +85,10 @@ fn votes_match_the_reference_values() {
 
 #[test]
 fn the_likeliest_failures_come_first_and_add_up_to_nearly_all() {
-    let scheduled = Assessment::new(case("tt-sp-3-tasks.ron")).schedule.unwrap();
+    let scheduled = Assessment::new(case("tt-sp-3-tasks.ron"))
+        .schedule()
+        .unwrap()
+        .clone();
     let scenarios = tree::likeliest_failures(&scheduled.workload, &scheduled.plan, 100);
     assert!(scenarios.is_sorted_by(|a, b| a.probability >= b.probability));
     assert_close(
@@ -191,7 +209,7 @@ fn flexible_slack_has_its_closed_form_and_needs_messages_after_the_worst_case() 
         * (1.0 + faults.iter().sum::<f64>());
     assert_close(
         Assessment::new(model)
-            .schedule
+            .schedule()
             .unwrap()
             .figures
             .risk

@@ -127,7 +127,8 @@ impl Reader<'_> {
         job.period_s = self.seconds(period, DEFAULT_PERIOD, "period `h`");
         job.lift_deadline();
         let first = self.processes.nodes[members.first().copied().unwrap_or(0)];
-        job.order().map_err(|cycle| error(first, cycle))?;
+        job.order()
+            .map_err(|cycle| error(first, cycle.to_string()))?;
         Ok(job)
     }
 }

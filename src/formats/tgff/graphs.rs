@@ -149,7 +149,8 @@ pub fn job(
             )));
         }
     }
-    job.order().map_err(|cycle| block.head.error(cycle))?;
+    job.order()
+        .map_err(|cycle| block.head.error(cycle.to_string()))?;
     job.lift_deadline();
     if job.period_s == 0.0 {
         job.period_s = job.deadline_s.ok_or_else(|| {

@@ -57,14 +57,15 @@ impl WaveformError {
     }
 }
 
+pub const NO_CLOCK: &str = "no clock was found: no signal named like one rises, and none toggles throughout; \
+    dump the clock too, or name it";
+
 /// Why the clock, the cores or the registers cannot be selected.
 #[derive(Debug, thiserror::Error)]
 pub enum SelectionError {
     #[error(transparent)]
     Unreadable(#[from] WaveformError),
-    #[error(
-        "no clock was found: no signal named like one rises, and none toggles throughout; dump the clock too, or name it with --clock"
-    )]
+    #[error("{NO_CLOCK} with --clock")]
     NoClock,
     #[error("there is no clock \"{name}\" of one bit; {}", clock_remedy(.suggestion.as_deref(), .likeliest))]
     UnknownClock {

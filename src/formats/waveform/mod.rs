@@ -17,7 +17,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::model::{Profile, Register};
 pub use corrections::Corrections;
-pub use error::{SelectionError, WaveformError};
+pub use error::{NO_CLOCK, SelectionError, WaveformError};
 pub use stream::{Input, WaveformSource};
 
 /// One signal. If it has several names, `name` is the first that is declared as a `reg`, or else

@@ -5,7 +5,9 @@ use std::collections::{BTreeSet, HashSet};
 use super::{Element, Validator};
 use crate::model::application::{JOB_MARK, RELEASE_MARK};
 use crate::model::workload::{MAX_HYPERPERIODS, MAX_PROCESSORS, MAX_TASK_RELEASES};
-use crate::model::{Job, Kind, Range, Scheme, Severity, names, network};
+use crate::model::{
+    Component, Job, Kind, Model, Range, Scheme, Severity, SubsystemId, names, network,
+};
 
 /// A gene holds eight slots.
 pub const REPLICAS: Range = Range::Between(1.0, 4.0);
@@ -34,7 +36,7 @@ pub(super) fn check(check: &mut Validator) {
             .all(|problem| problem.severity != Severity::Error)
     {
         hyperperiod(check);
-        placement(check);
+        placement(check, &stated_components(check.model));
     }
 }
 
@@ -190,7 +192,7 @@ fn edges(check: &mut Validator, job_index: usize, job: &Job) {
     }
     if let Err(cycle) = job.order() {
         check.element = Element::Job(job_index);
-        check.error(cycle);
+        check.error(cycle.to_string());
     }
 }
 
@@ -222,8 +224,18 @@ fn hyperperiod(check: &mut Validator) {
     }
 }
 
-fn placement(check: &mut Validator) {
-    let (model, hosts) = (check.model, check.model.processors());
+/// The components of each subsystem's stated choice.
+pub(super) fn stated_components(model: &Model) -> Vec<Vec<&Component>> {
+    model
+        .subsystems
+        .iter()
+        .map(|subsystem| model.built_from(subsystem))
+        .collect()
+}
+
+/// Checks that the processors can run the tasks and reach each other. `built_from` has each subsystem's components.
+pub(super) fn placement(check: &mut Validator, built_from: &[Vec<&Component>]) {
+    let (model, hosts) = (check.model, check.model.processor_ids());
     check.element = Element::Application;
     if hosts.len() > MAX_PROCESSORS {
         return check.error(format!(
@@ -231,11 +243,8 @@ fn placement(check: &mut Validator) {
         ));
     }
     let name = |processor: usize| &model.subsystems[hosts[processor]].name;
-    let parts: Vec<_> = hosts
-        .iter()
-        .map(|&host| model.built_from(&model.subsystems[host]))
-        .collect();
-    let senders = network::senders(model, &hosts);
+
+    let senders = network::senders(model, &hosts, built_from);
     let cut_off = |from: usize| {
         (0..hosts.len())
             .filter(|&to| to != from && senders[from].channel_to[to].is_none())
@@ -248,10 +257,7 @@ fn placement(check: &mut Validator) {
         for (index, task) in job.tasks.iter().enumerate() {
             check.element = Element::Task(job_index, index);
             let own: Vec<usize> = (0..hosts.len())
-                .filter(|&p| {
-                    task.wcet_on(&model.subsystems[hosts[p]], &parts[p])
-                        .is_some()
-                })
+                .filter(|&p| task.can_run_on(&model.subsystems[hosts[p]], &built_from[hosts[p]]))
                 .collect();
             match own[..] {
                 [] => check.error(format!(
@@ -301,14 +307,12 @@ fn placement(check: &mut Validator) {
         .any(|edge| edge.bits > 0.0)
     {
         check.element = Element::Application;
-        let used: BTreeSet<usize> = senders
+        let used: BTreeSet<SubsystemId> = senders
             .iter()
             .flat_map(|sender| &sender.channels[0].interconnects)
             .copied()
             .collect();
-        let parts = used
-            .into_iter()
-            .flat_map(|hop| model.built_from(&model.subsystems[hop]));
+        let parts = used.into_iter().flat_map(|hop| &built_from[hop]);
         for name in parts
             .filter(|part| part.bandwidth_bits_per_s.is_none())
             .map(|part| &part.name)

@@ -3,8 +3,9 @@
 use super::{Element, Validator};
 use crate::model::{AREA, COST, FailureLaw, Kind, POWER, Range};
 
-pub(super) fn check(check: &mut Validator) {
-    for (index, component) in check.model.components.iter().enumerate() {
+/// Checks the components from the one at `first` on.
+pub(super) fn check(check: &mut Validator, first: usize) {
+    for (index, component) in check.model.components.iter().enumerate().skip(first) {
         check.element = Element::Component(index);
         check.own_name(
             &component.name,

@@ -4,11 +4,14 @@ use std::collections::BTreeSet;
 
 use super::{Element, Validator};
 use crate::model::routes::{Route, Routes};
-use crate::model::{Function, Kind, Range, names};
+use crate::model::{Function, Kind, Range, SubsystemId, names};
 
 pub(super) fn check(check: &mut Validator) {
     let model = check.model;
-    let routes = Routes::new(model, &check.subsystems);
+    if model.functions.is_empty() {
+        return;
+    }
+    let routes = Routes::new(model, &model.subsystem_ids_by_name());
     let functions = names::index(model.functions.iter().map(|f| &f.name));
     for (index, function) in model.functions.iter().enumerate() {
         check.element = Element::Function(index);
@@ -35,17 +38,21 @@ pub(super) fn check(check: &mut Validator) {
 
 fn paths(check: &mut Validator, function: &Function, routes: &Routes) {
     let model = check.model;
-    let host = check.subsystem(
-        "runs_on",
-        &function.runs_on,
-        &[Kind::Processor, Kind::Accelerator],
-    );
+    let host = check
+        .subsystem(
+            "runs_on",
+            &function.runs_on,
+            &[Kind::Processor, Kind::Accelerator],
+        )
+        .map(SubsystemId);
     let timed = function.max_delay_s.is_some();
     let mut needs = BTreeSet::new();
     for data in &function.data {
         check.figure("bytes", data.bytes, Range::NonNegative);
         check.figure("accesses", data.accesses, Range::NonNegative);
-        let memory = check.subsystem("the memory", &data.memory, &[Kind::Memory]);
+        let memory = check
+            .subsystem("the memory", &data.memory, &[Kind::Memory])
+            .map(SubsystemId);
         let (Some(host), Some(memory)) = (host, memory) else {
             continue;
         };
@@ -59,7 +66,7 @@ fn paths(check: &mut Validator, function: &Function, routes: &Routes) {
         }
     }
     let Some(host) = host else { return };
-    let stores: BTreeSet<usize> = (check
+    let stores: BTreeSet<SubsystemId> = (check
         .known_components(&model.subsystems[host].software)
         .into_iter())
     .filter_map(|software| {
@@ -68,6 +75,7 @@ fn paths(check: &mut Validator, function: &Function, routes: &Routes) {
             .get(software.stored_in.as_deref()?)
             .copied()
     })
+    .map(SubsystemId)
     .filter(|&store| model.subsystems[store].kind == Kind::Memory)
     .collect();
     for store in stores {
@@ -103,8 +111,8 @@ enum Need {
 fn reach(
     check: &mut Validator,
     routes: &Routes,
-    host: usize,
-    memory: usize,
+    host: SubsystemId,
+    memory: SubsystemId,
     holding: &str,
 ) -> Option<Route> {
     let route = routes.between(host, memory);

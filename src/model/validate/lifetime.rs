@@ -20,7 +20,7 @@ pub(super) fn check(check: &mut Validator) {
 }
 
 fn settings(check: &mut Validator) {
-    let (model, mut own) = (check.model, check.model.lifetime.clone());
+    let mut own = check.model.lifetime.clone();
     check.element = Element::Field("lifetime");
     for constant in own
         .package
@@ -52,7 +52,12 @@ fn settings(check: &mut Validator) {
     {
         check.error("a supply of the variants is not above threshold_volts; raise it");
     }
-    if let Some(needed) = own.cores_needed {
+    cores_needed(check);
+}
+
+pub(super) fn cores_needed(check: &mut Validator) {
+    let model = check.model;
+    if let Some(needed) = model.lifetime.cores_needed {
         let drawn = model
             .subsystems
             .iter()
@@ -71,7 +76,7 @@ fn settings(check: &mut Validator) {
     }
 }
 
-fn core(check: &mut Validator, component: &Component) {
+pub(super) fn core(check: &mut Validator, component: &Component) {
     check.figure("speed", component.speed, Range::Between(1e-6, 1e6));
     check.figure(
         "speed_after_loss",

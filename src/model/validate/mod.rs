@@ -10,7 +10,7 @@ mod wiring;
 
 use std::collections::{HashMap, HashSet};
 
-use super::{Component, Kind, Model, Range, names};
+use super::{Component, Configuration, Kind, Model, Range, names};
 
 pub use application::{REEXECUTIONS, REPLICAS};
 pub use lifetime::TRIALS;
@@ -79,6 +79,21 @@ pub struct Problem {
 }
 
 impl Problem {
+    pub fn error(element: Element, message: impl Into<String>) -> Self {
+        Self {
+            severity: Severity::Error,
+            element,
+            message: message.into(),
+        }
+    }
+
+    pub fn warning(element: Element, message: impl Into<String>) -> Self {
+        Self {
+            severity: Severity::Warning,
+            ..Self::error(element, message)
+        }
+    }
+
     pub fn is_error(&self) -> bool {
         self.severity == Severity::Error
     }
@@ -86,18 +101,12 @@ impl Problem {
 
 /// Errors come before warnings. The schedule has its own checker.
 pub fn validate(model: &Model) -> Vec<Problem> {
-    let mut check = Validator {
-        model,
-        components: names::index(model.components.iter().map(|c| &c.name)),
-        subsystems: names::index(model.subsystems.iter().map(|s| &s.name)),
-        element: Element::Field("mission_hours"),
-        problems: Vec::new(),
-    };
+    let mut check = Validator::new(model);
     if let Some(problem) = too_large(model) {
         return vec![problem];
     }
     check.settings();
-    components::check(&mut check);
+    components::check(&mut check, 0);
     subsystems::check(&mut check);
     wiring::check(&mut check);
     functions::check(&mut check);
@@ -105,6 +114,43 @@ pub fn validate(model: &Model) -> Vec<Problem> {
     lifetime::check(&mut check);
     profiles::check(&mut check);
     check.problems.sort_by_key(|problem| problem.severity);
+    check.problems
+}
+
+/// Whether a valid model stays valid with the cores that a search has put into it.
+/// The search has derived the components from the one at `first_new_component` on.
+pub(super) fn cores_fit(model: &Model, first_new_component: usize) -> bool {
+    let mut check = Validator::new(model);
+    components::check(&mut check, first_new_component);
+    for component in &model.components[first_new_component..] {
+        lifetime::core(&mut check, component);
+    }
+    subsystems::check(&mut check);
+    lifetime::cores_needed(&mut check);
+    for subsystem in model
+        .subsystems
+        .iter()
+        .filter(|subsystem| subsystem.profile.is_some())
+    {
+        profiles::component_figures(&mut check, subsystem);
+    }
+    if model.application.task_count() > 0 {
+        application::placement(&mut check, &application::stated_components(model));
+    }
+    !check.problems.iter().any(Problem::is_error)
+}
+
+/// The reasons why a design with other components than the stated ones cannot run a valid application.
+pub fn placement_problems(configuration: Configuration) -> Vec<Problem> {
+    let model = configuration.model;
+    let mut check = Validator::new(model);
+    if model.application.task_count() > 0 {
+        let subsystems = model.subsystem_ids();
+        application::placement(
+            &mut check,
+            &Vec::from_iter(subsystems.map(|subsystem| configuration.components(subsystem))),
+        );
+    }
     check.problems
 }
 
@@ -140,6 +186,16 @@ struct Validator<'a> {
 }
 
 impl<'a> Validator<'a> {
+    fn new(model: &'a Model) -> Self {
+        Self {
+            model,
+            components: names::index(model.components.iter().map(|c| &c.name)),
+            subsystems: names::index(model.subsystems.iter().map(|s| &s.name)),
+            element: Element::Field("mission_hours"),
+            problems: Vec::new(),
+        }
+    }
+
     fn known_components<'n>(
         &self,
         names: impl IntoIterator<Item = &'n String>,

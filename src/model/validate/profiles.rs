@@ -1,7 +1,7 @@
 //! Checks of register profiles, and of what their estimate needs.
 
 use super::{Element, Validator};
-use crate::model::{Range, names};
+use crate::model::{Range, Subsystem, names};
 
 pub(super) fn check(check: &mut Validator) {
     let model = check.model;
@@ -29,16 +29,7 @@ pub(super) fn check(check: &mut Validator) {
         let Some(profile) = &subsystem.profile else {
             continue;
         };
-        for part in check
-            .known_components(&subsystem.components)
-            .into_iter()
-            .filter(|part| part.capacitance_farads.is_none() || part.levels.is_empty())
-        {
-            check.error(format!(
-                "its profile needs the capacitance_farads and the levels of \"{}\"; state them",
-                part.name
-            ));
-        }
+        component_figures(check, subsystem);
         let Some(settings) = model.soft_errors else {
             check.error("its profile needs a rate and a time; add `soft_errors: (upsets_per_bit_cycle: …, observed_cycles: …)`");
             continue;
@@ -64,5 +55,19 @@ pub(super) fn check(check: &mut Validator) {
             check.figure("vulnerability", register.vulnerability, Range::Probability);
             count(check, "active_cycles", register.active_cycles);
         }
+    }
+}
+
+/// Checks that the candidates of a subsystem with a profile state the figures that its estimate needs.
+pub(super) fn component_figures(check: &mut Validator, subsystem: &Subsystem) {
+    for part in check
+        .known_components(&subsystem.components)
+        .into_iter()
+        .filter(|part| part.capacitance_farads.is_none() || part.levels.is_empty())
+    {
+        check.error(format!(
+            "its profile needs the capacitance_farads and the levels of \"{}\"; state them",
+            part.name
+        ));
     }
 }

@@ -1,8 +1,8 @@
 //! The drawings as SVG.
 
 use super::{Diagram, Sheet, TASK_COLOUR, kind_colour, wcet_range};
-use crate::model::Model;
-use crate::report::redundancy::EvaluatedAllocation;
+use crate::analysis::redundancy::EvaluatedAllocation;
+use crate::model::{Model, with_ids};
 use crate::report::{PALETTE, escape, numbers, shortened};
 
 const MARGIN: f32 = 24.0;
@@ -16,34 +16,30 @@ struct Caption<'a> {
 
 /// A model that cannot be evaluated is drawn without figures.
 pub fn svg(model: &Model, allocation: Option<&EvaluatedAllocation>) -> String {
-    let captions = model
-        .subsystems
-        .iter()
-        .enumerate()
-        .map(|(index, subsystem)| {
-            let choice = allocation
-                .map(|s| s.platform.choice(index, &s.design[index]))
-                .or_else(|| subsystem.choice());
-            let figures = allocation.map(|allocation| &allocation.evaluation.subsystems[index]);
-            let mut lines = vec![subsystem.name.clone()];
-            lines.extend(
-                choice
-                    .iter()
-                    .flat_map(|choice| [choice.parts(), choice.label()]),
-            );
-            lines.extend(figures.map(|f| {
-                format!(
-                    "R {}   cost {}",
-                    numbers::reliability(f.probability()),
-                    numbers::amount(f.amounts[0])
-                )
-            }));
-            Caption {
-                colour: kind_colour(subsystem.kind),
-                lines,
-                ports: &subsystem.ports,
-            }
-        });
+    let captions = with_ids(&model.subsystems).map(|(id, subsystem)| {
+        let choice = allocation
+            .map(|allocation| allocation.choice_of(id))
+            .or_else(|| subsystem.choice());
+        let figures = allocation.map(|allocation| &allocation.figures.subsystems[id]);
+        let mut lines = vec![subsystem.name.clone()];
+        lines.extend(
+            choice
+                .iter()
+                .flat_map(|choice| [choice.parts(), choice.label()]),
+        );
+        lines.extend(figures.map(|f| {
+            format!(
+                "R {}   cost {}",
+                numbers::reliability(f.probability()),
+                numbers::amount(f.amounts[0])
+            )
+        }));
+        Caption {
+            colour: kind_colour(subsystem.kind),
+            lines,
+            ports: &subsystem.ports,
+        }
+    });
     drawing(model.title(), &Sheet::Platform.diagram(model), captions)
 }
 

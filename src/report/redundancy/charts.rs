@@ -1,16 +1,15 @@
 //! Reliability over time, and the MTTF along a front.
 
-use super::EvaluatedAllocation;
+use crate::analysis::redundancy::EvaluatedAllocation;
 
-use crate::analysis::redundancy::{hazard, platform_hazard};
-use crate::analysis::survival::{hours_to_failed, mean_life_hours};
+use crate::analysis::redundancy::platform_hazard;
+use crate::analysis::survival::hours_to_failed;
 
-use crate::model::{HOURS_PER_YEAR, Platform};
+use crate::model::{HOURS_PER_YEAR, SubsystemId};
 use crate::report::chart::{Axis, Chart, Mark, ReferenceLine, Series};
 
-use crate::study::{Results, spread};
+use crate::analysis::FAILURE_PROBABILITY;
 
-pub const FAILURE_PROBABILITY: &str = "Failure probability";
 const CURVE_POINTS: u32 = 80;
 const MAX_CURVES: usize = 5;
 
@@ -74,12 +73,12 @@ impl TimeAxis {
 /// R(t) of the platform, of the `chosen` subsystems or else the weakest, and of `others` for comparison.
 pub fn survival(
     allocation: &EvaluatedAllocation,
-    chosen: &[usize],
+    chosen: &[SubsystemId],
     others: &[(&str, &EvaluatedAllocation)],
 ) -> Chart {
     let mission_hours = allocation.platform.mission_hours;
     let of_platform =
-        |s: &EvaluatedAllocation, hours| platform_hazard(&s.platform, &s.design, hours);
+        |s: &EvaluatedAllocation, hours| platform_hazard(&s.platform, &s.allocation, hours);
     let time = TimeAxis::up_to(
         hours_to_failed(&|hours| of_platform(allocation, hours), 0.95, mission_hours),
         mission_hours,
@@ -101,42 +100,13 @@ pub fn survival(
     } else {
         chosen.to_vec()
     };
-    for index in shown
+    for id in shown
         .into_iter()
         .take((MAX_CURVES + 1).saturating_sub(others.len()))
     {
-        add(allocation.name_of(index), &|hours| {
-            hazard(
-                &allocation.platform,
-                index,
-                &allocation.design[index],
-                hours,
-            )
+        add(allocation.name_of(id), &|hours| {
+            allocation.hazard_of(id, hours)
         });
     }
     time.chart("Reliability over time", series)
-}
-
-/// The MTTF of evenly spaced designs of a redundancy front: as many as take a fraction of a second.
-pub fn front_lifetimes(platform: &Platform, results: &Results) -> Vec<(usize, f64)> {
-    let Some(outcome) = results.allocations() else {
-        return Vec::new();
-    };
-    let mttf = |index: usize| {
-        let design = outcome.design(index);
-        (
-            index,
-            mean_life_hours(
-                &|hours| platform_hazard(platform, &design, hours),
-                platform.mission_hours,
-            ),
-        )
-    };
-    spread(
-        outcome.front.len(),
-        (3000 / platform.subsystems.len()).clamp(12, 200),
-    )
-    .into_iter()
-    .map(mttf)
-    .collect()
 }

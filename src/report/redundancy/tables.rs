@@ -1,15 +1,14 @@
 //! The tables of the redundancy study.
 
-use super::EvaluatedAllocation;
 use crate::analysis::probability::Probability;
+use crate::analysis::redundancy::EvaluatedAllocation;
 use crate::analysis::redundancy::{Importance, ReliabilityFigures, Upgrade};
 use crate::formats::number::exact;
-use crate::model::{Platform, SubsystemOption};
+use crate::model::{Platform, SubsystemId, with_ids};
 use crate::report::numbers::{amount, figure, lifetime, percent, probability, resource_title};
 use crate::report::table::{Cell, Table};
-use crate::study::redundancy::Outcome;
 
-fn with_resources(before: &[&str], platform: &Platform, after: &[&str]) -> Vec<String> {
+pub fn with_resources(before: &[&str], platform: &Platform, after: &[&str]) -> Vec<String> {
     let owned = |headings: &[&str]| {
         headings
             .iter()
@@ -28,7 +27,7 @@ fn with_resources(before: &[&str], platform: &Platform, after: &[&str]) -> Vec<S
     .concat()
 }
 
-fn probability_and_amounts(chance: Probability, amounts: &[f64]) -> impl Iterator<Item = Cell> {
+pub fn probability_and_amounts(chance: Probability, amounts: &[f64]) -> impl Iterator<Item = Cell> {
     let amounts = amounts.iter().map(|&value| Cell::number(value, amount));
     [
         Cell::reliability(chance),
@@ -40,9 +39,7 @@ fn probability_and_amounts(chance: Probability, amounts: &[f64]) -> impl Iterato
 
 pub fn subsystems(allocation: &EvaluatedAllocation) -> Table {
     let EvaluatedAllocation {
-        platform,
-        design,
-        evaluation,
+        platform, figures, ..
     } = allocation;
     let headings = with_resources(
         &["Subsystem", "Strategy", "Reliability", "Failure prob."],
@@ -53,26 +50,27 @@ pub fn subsystems(allocation: &EvaluatedAllocation) -> Table {
         |name: &str, strategy: String, parts: String, summary: &ReliabilityFigures| -> Vec<Cell> {
             let over_time = [summary.mttf_hours, summary.fit(platform.mission_hours)]
                 .map(|value| Cell::number(value, figure));
-            let figures =
+            let cells =
                 probability_and_amounts(summary.probability(), &summary.amounts).chain(over_time);
             [Cell::text(name), Cell::text(strategy)]
                 .into_iter()
-                .chain(figures)
+                .chain(cells)
                 .chain([Cell::text(parts)])
                 .collect()
         };
     let mut table = Table::new("Subsystems", headings);
-    for (index, choice) in platform.choices(design).into_iter().enumerate() {
+    for id in platform.subsystem_ids() {
+        let choice = allocation.choice_of(id);
         table.rows.push(row(
-            allocation.name_of(index),
+            allocation.name_of(id),
             choice.label(),
             choice.parts(),
-            &evaluation.subsystems[index],
+            &figures.subsystems[id],
         ));
     }
-    let mut total = row("Platform", String::new(), String::new(), &evaluation.total);
-    total[2].marked = evaluation.misses_target;
-    evaluation
+    let mut total = row("Platform", String::new(), String::new(), &figures.total);
+    total[2].marked = figures.misses_target;
+    figures
         .exceeded
         .iter()
         .for_each(|&resource| total[4 + resource].marked = true);
@@ -86,15 +84,13 @@ pub fn subsystems(allocation: &EvaluatedAllocation) -> Table {
 /// What the design misses, and what a reader might otherwise overlook.
 pub fn remarks(allocation: &EvaluatedAllocation) -> Vec<String> {
     let EvaluatedAllocation {
-        platform,
-        evaluation,
-        ..
+        platform, figures, ..
     } = allocation;
     let mut remarks = Vec::new();
-    for &index in &evaluation.exceeded {
+    for &index in &figures.exceeded {
         let resource = &platform.resources[index];
         let (used, limit) = (
-            exact(evaluation.total.amounts[index]),
+            exact(figures.total.amounts[index]),
             exact(resource.limit.unwrap_or_default()),
         );
         remarks.push(format!(
@@ -102,25 +98,25 @@ pub fn remarks(allocation: &EvaluatedAllocation) -> Vec<String> {
             resource.name
         ));
     }
-    if let Some(target) = platform.target.filter(|_| evaluation.misses_target) {
+    if let Some(target) = platform.target.filter(|_| figures.misses_target) {
         remarks.push(format!(
             "This design misses the target reliability of {}.",
             exact(target)
         ));
     }
-    for (function, figures) in platform
+    for (function, outcome) in platform
         .functions
         .iter()
-        .zip(&evaluation.functions)
+        .zip(&figures.functions)
         .filter(|(_, f)| !f.unmet.is_empty())
     {
         remarks.push(format!(
             "This design misses the {} of \"{}\".",
-            requirement_names(&figures.unmet),
+            requirement_names(&outcome.unmet),
             function.stated.name
         ));
     }
-    for &(memory, held, size) in &evaluation.overfull_memories {
+    for &(memory, held, size) in &figures.overfull_memories {
         remarks.push(format!(
             "\"{}\" must hold {} bytes, but has {}.",
             allocation.name_of(memory),
@@ -128,13 +124,13 @@ pub fn remarks(allocation: &EvaluatedAllocation) -> Vec<String> {
             exact(size)
         ));
     }
-    let shortened = &evaluation.shortened_lives;
+    let shortened = &figures.shortened_lives;
     if !shortened.is_empty() {
-        let change = |&(index, alone): &(usize, f64)| {
+        let change = |&(id, alone): &(SubsystemId, f64)| {
             format!(
                 "{} (to {} from {})",
-                allocation.name_of(index),
-                lifetime(evaluation.subsystems[index].mttf_hours),
+                allocation.name_of(id),
+                lifetime(figures.subsystems[id].mttf_hours),
                 lifetime(alone)
             )
         };
@@ -165,7 +161,7 @@ fn requirement_names(fields: &[&str]) -> String {
 }
 
 pub fn over_time(allocation: &EvaluatedAllocation) -> Table {
-    let evaluation = &allocation.evaluation;
+    let figures = &allocation.figures;
     let row = |(name, hours): (&str, f64)| {
         vec![
             Cell::text(name),
@@ -175,9 +171,9 @@ pub fn over_time(allocation: &EvaluatedAllocation) -> Table {
     };
     let times = [
         ("Mission", allocation.platform.mission_hours),
-        ("1 % have failed", evaluation.hours_to_1_percent),
-        ("10 % have failed", evaluation.hours_to_10_percent),
-        ("MTTF", evaluation.total.mttf_hours),
+        ("1 % have failed", figures.hours_to_1_percent),
+        ("10 % have failed", figures.hours_to_10_percent),
+        ("MTTF", figures.total.mttf_hours),
     ];
     Table {
         rows: times.map(row).to_vec(),
@@ -186,9 +182,9 @@ pub fn over_time(allocation: &EvaluatedAllocation) -> Table {
 }
 
 pub fn importance(allocation: &EvaluatedAllocation, importance: &[Importance]) -> Table {
-    let row = |(index, importance): (usize, &Importance)| {
+    let row = |(id, importance): (SubsystemId, &Importance)| {
         vec![
-            Cell::text(allocation.name_of(index)),
+            Cell::text(allocation.name_of(id)),
             Cell::number(importance.share, percent),
             Cell::number(importance.birnbaum, figure),
             Cell::number(importance.achievement_worth, figure),
@@ -196,7 +192,7 @@ pub fn importance(allocation: &EvaluatedAllocation, importance: &[Importance]) -
         ]
     };
     Table {
-        rows: importance.iter().enumerate().map(row).collect(),
+        rows: with_ids(importance).map(row).collect(),
         notes: vec![
             "Birnbaum: the platform's reliability if the subsystem is perfect. The failure probability grows by the achievement worth if it has failed, and shrinks by the reduction worth if it never does.".to_owned(),
         ],
@@ -206,7 +202,9 @@ pub fn importance(allocation: &EvaluatedAllocation, importance: &[Importance]) -
 
 pub fn upgrades(allocation: &EvaluatedAllocation, upgrades: &[Upgrade]) -> Table {
     let row = |upgrade: &Upgrade| {
-        let choice = allocation.platform.choice(upgrade.subsystem, &upgrade.pick);
+        let choice = allocation
+            .platform
+            .choice(upgrade.subsystem, &upgrade.option);
         let per_cost = if upgrade.extra_cost > 0.0 {
             upgrade.gain / upgrade.extra_cost
         } else {
@@ -262,7 +260,7 @@ pub fn functions(allocation: &EvaluatedAllocation) -> Table {
         .platform
         .functions
         .iter()
-        .zip(&allocation.evaluation.functions)
+        .zip(&allocation.figures.functions)
     {
         let chance = Probability::of_hazard(figures.hazard);
         let stated = &function.stated;
@@ -297,7 +295,7 @@ pub fn functions(allocation: &EvaluatedAllocation) -> Table {
         ]);
     }
     if allocation
-        .evaluation
+        .figures
         .functions
         .iter()
         .any(|figures| figures.delay_s.is_none())
@@ -308,44 +306,4 @@ pub fn functions(allocation: &EvaluatedAllocation) -> Table {
         );
     }
     table
-}
-
-/// The headings of a front's table, and the cells of each of its designs.
-pub fn front<'a>(
-    platform: &'a Platform,
-    outcome: &'a Outcome,
-) -> (Vec<String>, impl Fn(usize) -> Vec<Cell> + 'a) {
-    let names_strategies = platform.subsystems.len() <= 20;
-    let last: &[&str] = if names_strategies {
-        &["Strategies"]
-    } else {
-        &[]
-    };
-    let cells = move |index: usize| {
-        let label = |(subsystem, pick): (usize, &SubsystemOption)| {
-            platform
-                .candidate(subsystem, pick)
-                .strategy
-                .label(pick.components.len())
-        };
-        let strategies = || {
-            Cell::text(
-                outcome
-                    .design(index)
-                    .iter()
-                    .enumerate()
-                    .map(label)
-                    .collect::<Vec<_>>()
-                    .join(" | "),
-            )
-        };
-        let point = &outcome.front[index];
-        probability_and_amounts(point.probability, &point.amounts)
-            .chain(names_strategies.then(strategies))
-            .collect()
-    };
-    (
-        with_resources(&["Reliability", "Failure prob."], platform, last),
-        cells,
-    )
 }

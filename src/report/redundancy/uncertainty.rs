@@ -1,11 +1,11 @@
 //! The tables and the chart of how sure a result is.
 
 use super::charts::probability_axis;
+use crate::analysis::redundancy::uncertainty::{DEFAULT_ERROR_FACTOR, Swing, Uncertainty};
 use crate::model::Platform;
 use crate::report::chart::{Axis, Chart, Mark, ReferenceLine, Series};
 use crate::report::numbers::{self, amount, percent, probability};
 use crate::report::table::{Cell, Table};
-use crate::study::redundancy::uncertainty::{DEFAULT_ERROR_FACTOR, Swing, Uncertainty};
 
 const MAX_BARS: usize = 10;
 
@@ -61,7 +61,7 @@ pub fn swings(platform: &Platform, uncertainty: &Uncertainty) -> Table {
     for swing in &uncertainty.swings {
         let ends = [swing.low, swing.high].map(|value| Cell::number(value, probability));
         let named = [
-            Cell::text(&platform.parts[swing.part].name),
+            Cell::text(&platform.components[swing.part].name),
             Cell::number(swing.error_factor, amount),
         ];
         table.rows.push([named, ends].concat());
@@ -83,7 +83,7 @@ pub fn tornado(platform: &Platform, uncertainty: &Uncertainty) -> Chart {
         y: Axis {
             categories: swings
                 .iter()
-                .map(|swing| platform.parts[swing.part].name.clone())
+                .map(|swing| platform.components[swing.part].name.clone())
                 .collect(),
             ..Axis::default()
         },

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::tables::{slot_remark, some_of};
 use crate::analysis::schedule::run::{ExecutionOutcome, SimulatedRun, Simulator};
 use crate::analysis::schedule::{CheckedSchedule, Plan};
-use crate::model::{Scheme, Ticks, Workload};
+use crate::model::{Scheme, SubsystemId, Ticks, Workload};
 use crate::report::chart::{Axis, Block, Chart, Mark, ReferenceLine, Series};
 use crate::report::numbers::{duration, time_unit};
 
@@ -136,13 +136,13 @@ impl InjectedFaults {
 
     pub fn gantt(&self, scheduled: &CheckedSchedule) -> Chart {
         let (workload, plan) = (&scheduled.workload, self.plan(scheduled));
-        let buses: BTreeSet<usize> = workload
+        let buses: BTreeSet<SubsystemId> = workload
             .processors
             .iter()
             .flat_map(|p| &p.sender.channels[0].interconnects)
             .copied()
             .collect();
-        let rows: Vec<usize> = workload
+        let rows: Vec<SubsystemId> = workload
             .processors
             .iter()
             .map(|processor| processor.subsystem)
@@ -173,7 +173,7 @@ impl InjectedFaults {
         series.push(sheet.messages(run.as_ref()));
         series.retain(|series| !series.blocks.is_empty());
         let lost = self.lost.map(|lost| workload.processors[lost].subsystem);
-        let row_name = |&row: &usize| {
+        let row_name = |&row: &SubsystemId| {
             workload.subsystem_names[row].clone() + if lost == Some(row) { " (lost)" } else { "" }
         };
         let deadlines: BTreeSet<Ticks> = workload.tasks.iter().map(|task| task.deadline).collect();
@@ -204,14 +204,14 @@ struct GanttLayout<'a> {
     workload: &'a Workload,
     plan: &'a Plan,
     /// Subsystems, from the bottom up.
-    rows: Vec<usize>,
+    rows: Vec<SubsystemId>,
     per_tick: f64,
 }
 
 impl GanttLayout<'_> {
     fn block(
         &self,
-        subsystem: usize,
+        subsystem: SubsystemId,
         [start, end]: [Ticks; 2],
         label: String,
         about: String,

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use crate::analysis::schedule::tree::{self, Scenario};
 use crate::analysis::schedule::{CheckedSchedule, ScheduleFigures};
-use crate::model::Model;
+use crate::model::{Model, Scheme};
 pub use gantt::InjectedFaults;
 
 const SCENARIOS: usize = 12;
@@ -16,10 +16,20 @@ pub fn likeliest_failures(scheduled: &CheckedSchedule) -> Vec<Scenario> {
     tree::likeliest_failures(&scheduled.workload, &scheduled.plan, SCENARIOS)
 }
 
+/// The scheme's name in JSON.
+fn scheme_key(scheme: Scheme) -> &'static str {
+    match scheme {
+        Scheme::TtSp => "TtSp",
+        Scheme::TtFs => "TtFs",
+        Scheme::NoSharing => "NoSharing",
+        Scheme::Voting => "Voting",
+    }
+}
+
 pub fn json(scheduled: &CheckedSchedule, model: &Model) -> Value {
     let (workload, ScheduleFigures { risk, timing }) = (&scheduled.workload, &scheduled.figures);
     let mut all = json!({
-        "scheme": format!("{:?}", scheduled.plan.scheme),
+        "scheme": scheme_key(scheduled.plan.scheme),
         "failure_per_period": risk.per_period,
         "failure_per_period_at_least": risk.at_least_per_period,
         "failure_per_hour": risk.per_hour(),

@@ -6,7 +6,7 @@ use crate::analysis::soft_error::{Pnr, ProfiledCore, hardening, system};
 use crate::model::SoftErrors;
 use crate::report::chart::{Axis, Block, Chart, Mark, ReferenceLine, Series};
 use crate::report::numbers::{figure, reliability};
-use crate::study::spread;
+use crate::thinning::spread;
 
 /// One row for each, the first on top. A bar's id is its place among them.
 fn bars(title: &str, rows: &[(String, Pnr)]) -> Chart {

@@ -2,11 +2,9 @@
 
 use rayon::prelude::*;
 
-use super::chip::ChipModel;
-use super::core_search::{CoreSearch, CoreSet};
-use super::life::{FailureStep, algorithm_1, hours_of};
-use super::stages::DegradedStates;
-use crate::model::{HOURS_PER_YEAR, Model};
+use super::core_search::{Candidate, CoreSearch, CoreSet};
+use crate::analysis::lifetime::{ChipModel, DegradedStates, FailureStep, algorithm_1, hours_of};
+use crate::model::{HOURS_PER_YEAR, SubsystemId, System};
 use crate::search::control::JobControl;
 
 const MOVES_WITHOUT_GAIN: usize = 7;
@@ -70,7 +68,7 @@ pub fn least_area(designs: &CoreSearch, control: &JobControl) -> Option<CoreSet>
                 .then_with(|| a.cmp(b))
         });
         smaller.dedup();
-        let tried: Vec<&CoreSet> = crate::study::spread(smaller.len(), MAX_NEIGHBOURS)
+        let tried: Vec<&CoreSet> = crate::thinning::spread(smaller.len(), MAX_NEIGHBOURS)
             .into_iter()
             .map(|index| &smaller[index])
             .collect();
@@ -84,50 +82,53 @@ pub fn least_area(designs: &CoreSearch, control: &JobControl) -> Option<CoreSet>
 
 struct VisitedDesign {
     cores: CoreSet,
-    model: Model,
-    chip: ChipModel,
+    candidate: Candidate,
     steps: Vec<FailureStep>,
 }
 
-fn steps_of(designs: &CoreSearch, model: &Model, chip: &ChipModel) -> Vec<FailureStep> {
+fn steps_of(designs: &CoreSearch, system: &System, chip: &ChipModel) -> Vec<FailureStep> {
     algorithm_1(
-        &DegradedStates::new(model, chip, &designs.tables),
+        &DegradedStates::new(system.as_stated(), chip, &designs.tables),
         &designs.tables,
     )
 }
 
 impl VisitedDesign {
     fn to(designs: &CoreSearch, cores: CoreSet) -> Option<Self> {
-        let (model, chip) = designs.built(&cores).filter(|(_, chip)| {
-            chip.die().unwrap_or_default().area_mm2() <= designs.area_limit()
-        })?;
+        let candidate = designs
+            .built(&cores)
+            .filter(|candidate| candidate.die_area_mm2() <= designs.area_limit())?;
         Some(Self {
-            steps: steps_of(designs, &model, &chip),
+            steps: steps_of(designs, &candidate.system, &candidate.chip),
             cores,
-            model,
-            chip,
+            candidate,
         })
     }
 
     /// Reinforcing or swapping the core that fails first, or adding one; the greatest relative gain (eq. 13) first.
     fn moves(&self, designs: &CoreSearch) -> Vec<CoreSet> {
         let core_of = |step: &FailureStep| {
-            let part = self
-                .model
-                .built_from(&self.model.subsystems[step.subsystem])
-                .first()
-                .map(|part| &part.name);
+            let part = &self
+                .candidate
+                .system
+                .as_stated()
+                .first_component(step.subsystem)
+                .name;
             Some((
                 self.cores
                     .types
                     .iter()
-                    .position(|&kind| Some(&designs.catalogue[kind].part.name) == part)?,
+                    .position(|&kind| designs.catalogue[kind].part.name == *part)?,
                 step.subsystem,
             ))
         };
-        let (vulnerable, subsystem) = self.steps.iter().find_map(core_of).unwrap_or_default();
+        let (vulnerable, subsystem) = self
+            .steps
+            .iter()
+            .find_map(core_of)
+            .unwrap_or((0, SubsystemId(0)));
         let cores = CoreSet {
-            is_balanced: self.model.application.task_count() > 0,
+            is_balanced: designs.model.application.task_count() > 0,
             ..self.cores.clone()
         };
         let kinds = 0..designs.catalogue.len();
@@ -140,18 +141,17 @@ impl VisitedDesign {
             .chain(added)
             .filter(|other| *other != self.cores)
             .collect();
-        let density = |chip: &ChipModel| {
-            chip.densest(&chip.new.power_w)
-                .map_or(0.0, |densest| densest.1)
-        };
+
         let gain = |cores: CoreSet| {
-            let (model, chip) = designs.mapped(&cores)?;
-            let change = density(&chip) / density(&self.chip).max(1e-12) - 1.0;
+            let Candidate { system, chip } = designs.mapped(&cores)?;
+            let change = chip.peak_power_density()
+                / self.candidate.chip.peak_power_density().max(1e-12)
+                - 1.0;
             // What redundancy alone gains: all cores stay at the vulnerable one's temperature.
             let redundancy = hours_of(&steps_of(
                 designs,
-                &model,
-                &chip.held_at(self.chip.new.celsius[subsystem]),
+                &system,
+                &chip.held_at(self.candidate.chip.new.celsius[subsystem]),
             ));
             Some((
                 (-change).exp() * redundancy / designs.bare_area(&cores),

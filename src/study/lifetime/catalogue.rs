@@ -1,6 +1,6 @@
 //! The types of core that a search may use: the library's, and their reinforced and voltage variants.
 
-use super::stages::is_core;
+use crate::analysis::lifetime::is_core;
 use crate::model::{Component, CoreUnit, Model, names};
 use crate::search::dominance::retain_front;
 
@@ -78,9 +78,10 @@ fn reinforced(model: &Model, base: &Component) -> Component {
 
 /// The drawn cores' candidates, and those of the library that no other beats in area, time, power and the tasks it can run.
 fn base_types(model: &Model) -> Vec<&Component> {
-    let drawn = (0..model.subsystems.len())
-        .filter(|&index| is_core(model, index))
-        .flat_map(|index| &model.subsystems[index].components);
+    let drawn = model
+        .subsystem_ids()
+        .filter(|&id| is_core(model, id))
+        .flat_map(|id| &model.subsystems[id].components);
     let mut types: Vec<&Component> = drawn.filter_map(|name| model.component(name)).collect();
     types.extend(
         types

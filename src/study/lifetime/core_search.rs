@@ -1,19 +1,17 @@
 //! The designs of the lifetime search: which cores there are, as a problem for the heuristics.
 
 use std::collections::HashMap;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use rand::Rng;
 use rand::seq::IndexedRandom;
 
 use super::catalogue::{CoreType, catalogue};
-use super::chip::{ChipModel, MappingSource};
-
-use super::stages::{DegradedStates, is_core};
-use super::tables::WearTables;
-use super::trials::lives_hours;
+use crate::analysis::lifetime::{
+    ChipModel, DegradedStates, MappingSource, WearTables, is_core, lives_hours,
+};
 use crate::analysis::schedule::stored;
-use crate::model::{AREA, HOURS_PER_YEAR, Kind, Model, Platform};
+use crate::model::{AREA, Design, HOURS_PER_YEAR, Kind, Model, SubsystemId, System};
 use crate::search::{Random, Score, SearchProblem};
 
 /// Enough to rank designs, as all of them meet the same random numbers.
@@ -43,12 +41,47 @@ impl CoreSet {
     }
 }
 
+#[derive(Debug, thiserror::Error)]
+pub enum NothingToVary {
+    #[error("there is no core to vary; draw a processor that runs tasks and no function")]
+    NoCore,
+    #[error("the search trades area for life, and \"{0}\" has none; state its area_mm2")]
+    NoArea(String),
+}
+
+/// The system with one set of cores, and its chip.
+pub struct Candidate {
+    pub system: Arc<System>,
+    pub chip: ChipModel,
+}
+
+impl Candidate {
+    /// The cores with their floorplan and their schedule.
+    pub fn design(&self) -> Design {
+        let schedule = self
+            .chip
+            .work
+            .as_ref()
+            .map(|(workload, mapped)| stored(workload, &mapped.plan, &[]));
+        Design {
+            blocks: self.chip.blocks.clone(),
+            schedule,
+            ..self.system.current.clone()
+        }
+    }
+
+    pub fn die_area_mm2(&self) -> f64 {
+        self.chip.die().unwrap_or_default().area_mm2()
+    }
+}
+
 pub struct CoreSearch<'a> {
+    system: &'a System,
     pub model: &'a Model,
     pub catalogue: Vec<CoreType>,
     pub tables: WearTables,
     /// The subsystems that may change, those that something refers to first, each with its type.
-    pub(super) slots: Vec<(usize, usize)>,
+    pub(super) slots: Vec<(SubsystemId, usize)>,
     /// How many of them must stay.
     pub fewest: usize,
     pub seeds: Vec<CoreSet>,
@@ -56,37 +89,31 @@ pub struct CoreSearch<'a> {
 }
 
 impl<'a> CoreSearch<'a> {
-    pub fn new(model: &'a Model) -> Result<Self, String> {
+    pub fn new(system: &'a System) -> Result<Self, NothingToVary> {
+        let model = &*system.model;
         let (catalogue, application) = (catalogue(model), &model.application);
-        let type_of = |index: usize| {
-            let name = model.subsystems[index]
-                .choice()?
-                .components
-                .into_iter()
-                .next()?;
+        let type_of = |id: SubsystemId| {
+            let name = &system.as_stated().first_component(id).name;
             Some((
-                index,
-                catalogue.iter().position(|known| known.part.name == name)?,
+                id,
+                catalogue
+                    .iter()
+                    .position(|known| known.part.name == *name)?,
             ))
         };
-        let mut slots: Vec<(usize, usize)> = (0..model.subsystems.len())
-            .filter(|&index| is_core(model, index))
+        let mut slots: Vec<(SubsystemId, usize)> = model
+            .subsystem_ids()
+            .filter(|&id| is_core(model, id))
             .filter_map(type_of)
             .collect();
         if slots.is_empty() {
-            return Err(
-                "there is no core to vary; draw a processor that runs tasks and no function"
-                    .to_owned(),
-            );
+            return Err(NothingToVary::NoCore);
         }
         if let Some(bare) = catalogue.iter().find(|known| known.part.area_mm2 == 0.0) {
-            return Err(format!(
-                "the search trades area for life, and \"{}\" has none; state its area_mm2",
-                bare.part.name
-            ));
+            return Err(NothingToVary::NoArea(bare.part.name.clone()));
         }
-        let is_held = |&(index, _): &(usize, usize)| {
-            application.pins_a_task_to(&model.subsystems[index].name)
+        let is_held = |&(id, _): &(SubsystemId, usize)| {
+            application.pins_a_task_to(&model.subsystems[id].name)
         };
         slots.sort_by_key(|slot| !is_held(slot));
         let others = model
@@ -105,6 +132,7 @@ impl<'a> CoreSearch<'a> {
         }
         .max(1);
         Ok(Self {
+            system,
             model,
             catalogue,
             tables: WearTables::default(),
@@ -139,40 +167,23 @@ impl<'a> CoreSearch<'a> {
             .sum()
     }
 
-    /// The design before floorplanning; `None` if it cannot run the application in time.
-    pub fn mapped(&self, cores: &CoreSet) -> Option<(Model, ChipModel)> {
-        let model = self.platform(cores);
-        let (platform, design) = Platform::check_all(&model)?;
-        let chip = ChipModel::unplanned(
-            &model,
-            &platform,
-            &design,
-            if cores.is_balanced {
-                MappingSource::Balanced
-            } else {
-                MappingSource::Earliest
-            },
-        );
-        chip.meets_deadlines().then_some((model, chip))
+    /// Maps the tasks onto these cores, with no floorplan yet. Returns `None` if they cannot run the application in time.
+    pub fn mapped(&self, cores: &CoreSet) -> Option<Candidate> {
+        let system = self.system.with_architecture(self.architecture(cores))?;
+        let source = if cores.is_balanced {
+            MappingSource::Balanced
+        } else {
+            MappingSource::Earliest
+        };
+        let chip = ChipModel::unplanned(system.as_stated(), source);
+        chip.meets_deadlines().then_some(Candidate { system, chip })
     }
 
-    /// The whole design, with its floorplan and its schedule in the model; `None` if it is late or too hot.
-    pub fn built(&self, cores: &CoreSet) -> Option<(Model, ChipModel)> {
-        let (mut model, chip) = self.mapped(cores)?;
-        let chip = chip
-            .planned(&model, false)
-            .ok()
-            .filter(ChipModel::meets_deadlines)?;
-        model
-            .subsystems
-            .iter_mut()
-            .zip(&chip.blocks)
-            .for_each(|(subsystem, block)| subsystem.block = *block);
-        model.schedule = chip
-            .work
-            .as_ref()
-            .map(|(workload, mapped)| stored(workload, &mapped.plan, &[]));
-        Some((model, chip))
+    /// Maps the tasks and plans the die. Returns `None` if the design is late or too hot.
+    pub fn built(&self, cores: &CoreSet) -> Option<Candidate> {
+        let Candidate { system, chip } = self.mapped(cores)?;
+        let chip = chip.planned(system.as_stated()).ok()?;
+        chip.meets_deadlines().then_some(Candidate { system, chip })
     }
 
     pub fn describe(&self, cores: &CoreSet) -> String {
@@ -266,7 +277,7 @@ impl SearchProblem for CoreSearch<'_> {
     }
 
     fn cross(&self, a: &CoreSet, b: &CoreSet, random: &mut Random) -> CoreSet {
-        let pick = |&own: &usize| {
+        let inherited = |&own: &usize| {
             b.types
                 .choose(random)
                 .copied()
@@ -274,7 +285,7 @@ impl SearchProblem for CoreSearch<'_> {
                 .unwrap_or(own)
         };
         CoreSet {
-            types: a.types.iter().map(pick).collect(),
+            types: a.types.iter().map(inherited).collect(),
             ..*a
         }
         .changed(None, None)
@@ -297,19 +308,24 @@ impl SearchProblem for CoreSearch<'_> {
                 objectives: vec![0.0; 2],
                 violation: 1e3,
             },
-            |(model, chip)| {
+            |candidate| {
                 let lives = lives_hours(
-                    &DegradedStates::new(&model, &chip, &self.tables),
+                    &DegradedStates::new(
+                        candidate.system.as_stated(),
+                        &candidate.chip,
+                        &self.tables,
+                    ),
                     RANKING_TRIALS,
                     0,
                     RANKING_STAGES,
                 );
                 let (years, area) = (
                     lives.iter().sum::<f64>() / lives.len() as f64 / HOURS_PER_YEAR,
-                    chip.die().unwrap_or_default().area_mm2(),
+                    candidate.die_area_mm2(),
                 );
                 // The target is applied to the full figures, as these few trials could misjudge it.
-                let short = model
+                let short = self
+                    .model
                     .lifetime
                     .target_mttf_years
                     .map_or(0.0, |target| (0.9 - years / target).max(0.0));

@@ -1,25 +1,70 @@
-//! Temperature-aware lifetime: from mapping to power, heat and wear, and the search for MTTF against area.
-//! See docs/lifetime.md.
+//! The search for the cores that give the longest life on the least area. See docs/lifetime.md.
 
 mod algorithm;
+mod architecture;
 mod catalogue;
-mod chip;
 mod core_search;
-mod life;
-mod platform;
-mod run;
-mod stages;
-mod tables;
+mod search;
 #[cfg(test)]
 mod tests;
-mod trials;
+mod views;
 
-pub use chip::{ChipCondition, ChipModel, MappingSource, WIRE_DELAY_S_PER_MM};
-pub use life::{DEFAULT_TRIALS, FailureStep, LifeEstimate};
-pub use run::optimize;
-pub use tables::WearTables;
-
-pub const NO_WEAR: &str = "nothing in the model wears out; give a processor's component the WearOut law, an area and a power";
-
+use super::views::Views;
+use super::{
+    Description, Front, Limit, Limits, Note, SearchContext, SearchError, Study, StudyRef, Target,
+    note,
+};
+use crate::analysis::{Metric, MissingInput};
+use crate::formats::examples;
+use crate::model::{AREA, Model, System, Variable};
 #[cfg(feature = "benchmarks")]
 pub use core_search::{CoreSearch, CoreSet};
+
+pub const STUDY: StudyRef = StudyRef(&LifetimeStudy);
+
+const DESCRIPTION: Description = Description {
+    name: "lifetime",
+    aliases: &[],
+    title: "Lifetime",
+    help: "Choose the cores for the longest life on the least area",
+    variables: &[
+        Variable::Architecture,
+        Variable::Floorplan,
+        Variable::Schedule,
+    ],
+    limits: Limits::Only(Limit::Resource(AREA)),
+    target: Target::MttfYears,
+    takes_scheme: false,
+    priority: 4,
+    example: &examples::FANLESS_DECODER,
+};
+
+struct LifetimeStudy;
+
+impl Study for LifetimeStudy {
+    fn description(&self) -> &'static Description {
+        &DESCRIPTION
+    }
+
+    fn views(&self) -> &'static Views {
+        &views::VIEWS
+    }
+
+    fn missing_input(&self, model: &Model) -> Option<MissingInput> {
+        (!model.has_lifetime()).then_some(MissingInput::WearOut)
+    }
+
+    fn clear_unused_inputs(&self, _: &mut Model) {}
+
+    fn objectives(&self, _: &System) -> Vec<Metric> {
+        vec![Metric::MttfYears, Metric::DieArea, Metric::HottestCelsius]
+    }
+
+    fn search(&self, context: SearchContext, front: &mut Front) -> Result<(), SearchError> {
+        search::optimize(context, front)
+    }
+
+    fn ignored_requirements(&self, model: &Model) -> Vec<Note> {
+        note::ignored_by_other_cores(model, Some(AREA))
+    }
+}

@@ -1,242 +1,16 @@
-use crate::analysis::probability::k_of_n;
-use crate::analysis::redundancy::hazard;
-use crate::analysis::survival::{hours_to_hazard, mean_life_hours};
+use std::sync::Arc;
+
+use super::STUDY;
+use crate::analysis::Assessment;
+use crate::formats::examples::ALL_STUDIES;
 use crate::formats::model_file;
-use crate::model::{AREA, Block, CoreUnit, HOURS_PER_YEAR, Model};
-use crate::report::Assessment;
-use crate::study::lifetime::LifeEstimate;
-use crate::study::{Front, Settings, Study};
+use crate::model::{AREA, Model, System};
+use crate::study::{Front, Settings};
 use crate::synthetic;
-use crate::testing::{assert_close, example};
+use crate::testing::assert_close;
 
-fn four_cores() -> Model {
-    model_file::read(include_str!("../../../tests/cases/wear-out.ron")).unwrap()
-}
-
-fn life(model: &Model) -> LifeEstimate {
-    Assessment::new(model.clone())
-        .lifetime_result()
-        .unwrap()
-        .life
-        .clone()
-}
-
-/// One in two thousand sound runs would miss 1.8 margins.
-#[track_caller]
-fn assert_within_interval(life: &LifeEstimate, hours: f64) {
-    assert!(
-        (life.mttf_hours - hours).abs() <= 1.8 * life.margin_hours
-            && life.margin_hours < 0.02 * hours,
-        "{} ± {} against {hours}",
-        life.mttf_hours,
-        life.margin_hours
-    );
-}
-
-/// The hazard of the first subsystem.
-fn law_of(model: &Model) -> impl Fn(f64) -> f64 + use<> {
-    let allocation = Assessment::new(model.clone()).allocation.unwrap();
-    move |hours| hazard(&allocation.platform, 0, &allocation.design[0], hours)
-}
-
-#[test]
-fn four_cores_live_20_years_where_algorithm_1_says_30() {
-    let model = four_cores();
-    assert_close(
-        Assessment::new(model.clone())
-            .allocation
-            .unwrap()
-            .evaluation
-            .total
-            .mttf_hours
-            / HOURS_PER_YEAR,
-        20.2593,
-        1e-6,
-    );
-    let life = life(&model);
-    assert!((life.mttf_hours - 20.2593 * HOURS_PER_YEAR).abs() <= life.margin_hours);
-    assert_close(life.algorithm_1_hours() / HOURS_PER_YEAR, 30.0, 5e-4);
-    let law = law_of(&model);
-    assert_close(
-        life.hours_to_percent_failed(10),
-        hours_to_hazard(&|hours| 4.0 * law(hours), -0.9_f64.ln(), 1e5, 1e-9),
-        0.02,
-    );
-}
-
-#[test]
-fn k_of_n_cores_at_a_fixed_temperature_match_the_closed_form() {
-    for (needed, celsius) in [(1, 50.0), (2, 71.4), (3, 90.0)] {
-        let mut model = four_cores();
-        model.lifetime.cores_needed = Some(needed);
-        model
-            .subsystems
-            .iter_mut()
-            .for_each(|subsystem| subsystem.celsius = Some(celsius));
-        let law = law_of(&model);
-        assert_within_interval(
-            &life(&model),
-            mean_life_hours(&|hours| k_of_n(needed, 4, law(hours)), 1e5),
-        );
-    }
-}
-
-#[test]
-fn spares_inside_a_core_match_quadrature() {
-    let mut model = four_cores();
-    model.components[0].units = [(0.5, 3, false), (0.4, 2, true)]
-        .map(|(share, copies, active)| CoreUnit {
-            name: String::new(),
-            share,
-            copies,
-            active,
-        })
-        .into();
-    let quadrature = Assessment::new(model.clone())
-        .allocation
-        .unwrap()
-        .evaluation
-        .total
-        .mttf_hours;
-    assert!(quadrature > 28.0 * HOURS_PER_YEAR);
-    assert_within_interval(&life(&model), quadrature);
-}
-
-/// Two cores and one task of half a period, which heats the core that runs it.
-fn pair() -> Model {
-    let mut model = synthetic::wearing(synthetic::application(1, 2, 1.0, 1));
-    model.subsystems[2].components = vec!["RISC".into()];
-    model.components[2].failure = crate::model::FailureLaw::Fit(0.0);
-    let job = &mut model.application.jobs[0];
-    (job.period_s, job.tasks[0].wcet_s) = (0.01, [("RISC".to_owned(), 0.005)].into());
-    (model.components[0].power_w, model.components[0].area_mm2) = (8.0, 1.0);
-    model
-}
-
-#[test]
-fn wear_is_carried_across_a_migration_as_direct_integration_has_it() {
-    let model = pair();
-    let assessment = Assessment::new(model.clone());
-    let (chip, life) = (
-        assessment.chip().unwrap(),
-        assessment.lifetime_result().unwrap().life,
-    );
-    let at = |celsius: Option<f64>| {
-        let mut alone = four_cores();
-        alone.subsystems[0].celsius = celsius;
-        law_of(&alone)
-    };
-    let (busy, idle) = (at(chip.new.celsius[1]), at(chip.new.celsius[2]));
-    let survivor = |lost: usize| {
-        at(chip
-            .degraded(
-                (0..3)
-                    .map(|index| f64::from(u8::from(index != lost)))
-                    .collect(),
-            )
-            .unwrap()
-            .celsius[3 - lost])
-    };
-    assert!(
-        chip.new.celsius[1].unwrap() > chip.new.celsius[2].unwrap() + 10.0
-            && chip.new.power_w[1] > 4.0
-    );
-    // Over the first failure's time: its density, times the mean life that the other has left from its equivalent age.
-    let (mut mean, step) = (0.0, 0.02_f64);
-    for (first, other, after) in [(&busy, &idle, survivor(1)), (&idle, &busy, survivor(2))] {
-        for hours in (0..260).map(|index| 3e3 * (step * f64::from(index)).exp()) {
-            let mass = (first(hours * (step / 2.0).exp()) - first(hours / (step / 2.0).exp()))
-                * (-first(hours) - other(hours)).exp();
-            let age = hours_to_hazard(&after, other(hours).max(1e-30), 1e5, 1e-9);
-            mean += mass * (hours + mean_life_hours(&|more| after(age + more) - after(age), 1e4));
-        }
-    }
-    assert_within_interval(life, mean);
-    assert_eq!(
-        life.steps
-            .iter()
-            .map(|step| (step.subsystem, step.after.is_some()))
-            .collect::<Vec<_>>(),
-        [(1, true), (2, false)]
-    );
-}
-
-#[test]
-fn a_slowed_core_gives_up_its_task_only_when_it_would_be_late() {
-    let mut model = pair();
-    model.components[0].units = vec![CoreUnit {
-        name: "Cache".into(),
-        share: 1.0,
-        copies: 2,
-        active: true,
-    }];
-    for (speed, host) in [(0.8, 1), (0.4, 2)] {
-        model.components[0].speed_after_loss = Some(speed);
-        let first = life(&model).steps.remove(0);
-        assert_eq!(
-            (first.subsystem, first.is_fatal, first.after.unwrap().hosts),
-            (1, false, vec![host])
-        );
-    }
-}
-
-#[test]
-fn the_redundancy_study_sees_the_modelled_temperature() {
-    let mttf_at = |convection| {
-        let mut model = example(5);
-        model.lifetime.package.convection_k_per_w = convection;
-        Assessment::new(model)
-            .allocation
-            .unwrap()
-            .evaluation
-            .total
-            .mttf_hours
-    };
-    assert!(mttf_at(1.0) > 2.0 * mttf_at(9.0));
-}
-
-#[test]
-fn a_chip_that_cannot_be_solved_is_named_and_has_no_figures() {
-    type Change = fn(&mut Model);
-    const PINNED: Option<Block> = Some(Block {
-        x_mm: 0.0,
-        y_mm: 0.0,
-        width_mm: 2.0,
-        height_mm: 2.0,
-        pinned: true,
-    });
-    let cases: [(Change, &str); 4] = [
-        (
-            |m| (m.subsystems[0].block, m.subsystems[1].block) = (PINNED, PINNED),
-            "the blocks \"RISC 1\" and \"RISC 2\" overlap",
-        ),
-        (
-            |m| m.lifetime.package.spreader_side_mm = 2.0,
-            "is larger than its spreader of 2 mm",
-        ),
-        (
-            |m| m.subsystems[2].power_w = Some(90.0),
-            "\"DSP 1\" reaches",
-        ),
-        (
-            |m| m.subsystems[0].celsius = Some(227.0),
-            "celsius is 227, but must be between -55 and 175",
-        ),
-    ];
-    for (change, expected) in cases {
-        let mut model = example(5);
-        change(&mut model);
-        let assessment = Assessment::new(model);
-        assert!(
-            assessment.problems[0].message.contains(expected) && assessment.allocation.is_none(),
-            "{:?}",
-            assessment.problems
-        );
-    }
-}
-
-fn search(model: &Model) -> Front {
-    Study::Lifetime.propose(
+fn search(model: &Model) -> (Front, Arc<System>) {
+    STUDY.front_of(
         model,
         Settings {
             evaluations: Some(24),
@@ -254,26 +28,29 @@ fn each_design_passes_the_checker_and_evaluates_to_its_figures() {
         without_tasks,
     ] {
         model.lifetime.trials = Some(200);
-        let front = search(&model);
+        let (front, system) = search(&model);
         assert!(
-            front.designs.len() >= 3
-                && front.designs[0].figures[0] > 1.3 * front.designs.last().unwrap().figures[0]
+            front.points.len() >= 3
+                && front.points[0].figures[0] > 1.3 * front.points.last().unwrap().figures[0]
         );
-        for design in &front.designs {
+        for (index, design) in front.points.iter().enumerate() {
             let assessment = Assessment::new(
-                model_file::read(&model_file::write(&design.change.applied_to(&model))).unwrap(),
+                model_file::read(&model_file::write(
+                    &front.applied_to(index, &model, &system).unwrap(),
+                ))
+                .unwrap(),
             );
             assert_eq!(assessment.problems, []);
             assert_eq!(
-                assessment.schedule.is_some(),
+                assessment.schedule().is_some(),
                 model.application.task_count() > 0
             );
             front
                 .metrics
                 .iter()
                 .zip(&design.figures)
-                .for_each(|(&metric, &figure)| {
-                    assert_close(assessment.figure(metric).unwrap(), figure, 1e-9)
+                .for_each(|(metric, &figure)| {
+                    assert_close(assessment.metric(metric).unwrap(), figure, 1e-9)
                 });
         }
     }
@@ -284,16 +61,12 @@ fn an_area_limit_and_a_target_hold_or_say_what_would_do() {
     let mut model = synthetic::wearing(synthetic::application(4, 2, 1.0, 2));
     model.lifetime.trials = Some(200);
     model.limits.insert(AREA.to_owned(), 9.0);
-    let limited = search(&model);
+    let limited = search(&model).0;
     assert!(
-        !limited.designs.is_empty()
-            && limited
-                .designs
-                .iter()
-                .all(|design| design.figures[1] <= 9.0)
+        !limited.points.is_empty() && limited.points.iter().all(|design| design.figures[1] <= 9.0)
     );
-    model.lifetime.target_mttf_years = Some(0.8 * limited.designs[0].figures[0]);
-    let targeted = search(&model).designs;
+    model.lifetime.target_mttf_years = Some(0.8 * limited.points[0].figures[0]);
+    let targeted = search(&model).0.points;
     assert!(
         targeted.is_sorted_by_key(|design| design.figures[1])
             && Some(targeted[0].figures[0]) >= model.lifetime.target_mttf_years
@@ -301,6 +74,7 @@ fn an_area_limit_and_a_target_hold_or_say_what_would_do() {
     model.lifetime.target_mttf_years = Some(1e4);
     assert!(
         search(&model)
+            .0
             .summary
             .infeasibility
             .unwrap()
@@ -309,6 +83,7 @@ fn an_area_limit_and_a_target_hold_or_say_what_would_do() {
     model.limits.insert(AREA.to_owned(), 0.5);
     assert!(
         search(&model)
+            .0
             .summary
             .infeasibility
             .unwrap()
@@ -318,8 +93,8 @@ fn an_area_limit_and_a_target_hold_or_say_what_would_do() {
 
 #[test]
 fn cores_are_named_by_their_type_and_only_the_drawn_ones_keep_their_profiles() {
-    let model = crate::testing::example(8);
-    let front = Study::Lifetime.propose(
+    let model = ALL_STUDIES.model();
+    let (front, system) = STUDY.front_of(
         &model,
         Settings {
             evaluations: Some(60),
@@ -327,17 +102,15 @@ fn cores_are_named_by_their_type_and_only_the_drawn_ones_keep_their_profiles() {
         },
     );
     assert!(
-        front.designs.len() > 3
+        front.points.len() > 3
             && front
                 .summary
                 .notes
                 .iter()
-                .any(|note| note.contains("limit on cost"))
+                .any(|note| note.text.contains("limit on cost"))
     );
-    for design in front
-        .designs
-        .iter()
-        .map(|design| design.change.applied_to(&model))
+    for design in
+        (0..front.points.len()).map(|index| front.applied_to(index, &model, &system).unwrap())
     {
         let cores: Vec<_> = design
             .processors()

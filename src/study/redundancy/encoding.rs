@@ -29,8 +29,8 @@ pub struct Encoding<'a> {
 impl<'a> Encoding<'a> {
     /// Every group of `table` must have an option.
     pub fn new(table: &'a OptionTable, current: &[SubsystemOption]) -> Self {
-        let option_of = |(group, pick): (&super::table::SubsystemOptions, &SubsystemOption)| {
-            group.picks.iter().position(|p| p == pick)
+        let option_of = |(group, wanted): (&super::table::SubsystemOptions, &SubsystemOption)| {
+            group.options.iter().position(|p| p == wanted)
         };
         let per_bound = |(column, &most): (usize, &i64)| {
             1.0 / if most > 0 {

@@ -209,9 +209,9 @@ fn lower(line: &mut [f64], from: &[f64], added: f64) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::Platform;
     use crate::study::Settings;
-    use crate::study::redundancy::run::optimize_within;
+    use crate::study::redundancy::front::{front_of, points};
+    use crate::study::redundancy::search::optimize_within;
     use crate::study::redundancy::sweep::{AdmittedOption, MAX_STATES, Sweep};
 
     #[test]
@@ -225,9 +225,10 @@ mod tests {
             model.limits.retain(|name, _| {
                 (name == "cost" && seed % 3 == 0) || (name == "weight" && seed % 2 == 0)
             });
-            let ((platform, design), control) =
-                (Platform::check(&model).unwrap(), &JobControl::default());
-            let table = &OptionTable::new(&platform);
+            let system = crate::testing::system(&model);
+            let platform = &system.platform;
+            let control = &JobControl::default();
+            let table = &OptionTable::new(platform);
             assert!(Grid::of(table, MAX_STATES).is_some());
             let every: Vec<Vec<_>> = (0..8)
                 .map(|subsystem| {
@@ -249,38 +250,39 @@ mod tests {
             }
             .over(&every)
             .unwrap();
-            let mut expected = crate::study::redundancy::Outcome::empty(
-                Default::default(),
-                table
-                    .groups
-                    .iter()
-                    .map(|group| group.picks.clone())
-                    .collect(),
-            );
-            let front = crate::study::redundancy::outcome::front_of(
+            let options: Vec<_> = table
+                .groups
+                .iter()
+                .map(|group| group.options.clone())
+                .collect();
+            let front = front_of(
                 table,
                 &table.bounds,
                 table.goal,
                 table.width(),
                 swept.genomes,
             );
-            expected.set_front(&platform, front.into_iter().map(|(genome, _)| genome));
+            let expected = points(
+                platform,
+                &options,
+                front.into_iter().map(|(genome, _)| genome),
+            );
             let found = optimize_within(
                 MAX_STATES,
-                &platform,
-                &design,
+                platform,
+                &system.current.allocation,
                 Settings::default(),
                 control,
                 None,
             );
-            assert_eq!(found.front.len(), expected.front.len());
-            for (found, expected) in found.front.iter().zip(&expected.front) {
+            assert_eq!(found.points.len(), expected.len());
+            for (found, expected) in found.points.iter().zip(&expected) {
                 crate::testing::assert_close(
-                    found.probability.fails,
-                    expected.probability.fails,
+                    found.probability().fails,
+                    expected.probability().fails,
                     1e-12,
                 );
-                assert_eq!(found.amounts[0], expected.amounts[0]);
+                assert_eq!(found.amounts()[0], expected.amounts()[0]);
             }
         }
     }

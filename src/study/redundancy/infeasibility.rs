@@ -6,6 +6,7 @@ use super::table::{Column, CommonRequirements, OptionTable, Quantity};
 use crate::analysis::probability::Probability;
 use crate::analysis::redundancy::{functions, options};
 use crate::formats::number::exact;
+use crate::model::SubsystemId;
 use crate::search::control::JobControl;
 
 /// `proven` tells whether the search has already shown that there is no design.
@@ -124,7 +125,7 @@ fn unreachable_needs(table: &OptionTable) -> Vec<String> {
             let subsystem = &platform.subsystems[index];
             let offered = all[index]
                 .iter()
-                .filter_map(|pick| functions::capacity(platform, pick))
+                .filter_map(|option| functions::capacity(platform, option))
                 .fold(0.0, f64::max);
             format!(
                 "\"{}\" needs a component with {} of at least {:.0}, and its largest has {}",
@@ -156,9 +157,9 @@ fn unreachable_needs(table: &OptionTable) -> Vec<String> {
             )),
             Column::FunctionDelay(f) => {
                 let function = &platform.functions[f];
-                let quickest = |&s: &usize| {
+                let quickest = |&s: &SubsystemId| {
                     let delays = table.groups[s]
-                        .picks
+                        .options
                         .iter()
                         .filter_map(|p| functions::delay_s(platform, function, s, p));
                     delays.fold(f64::INFINITY, f64::min)

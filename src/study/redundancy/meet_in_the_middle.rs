@@ -3,7 +3,7 @@
 //! Under several fine-grained limits few partial designs dominate others, and their number grows steeply with the
 //! subsystems. Two halves have far fewer, and a k-d tree finds the best partner of each.
 
-use super::outcome::EQUAL_HAZARD_RATIO;
+use super::front::EQUAL_HAZARD_RATIO;
 use super::sweep::{AdmittedOption, PartialDesigns, Sweep, SweepError, SweepResult};
 use super::table::{Bounds, COST, Genome, Quantity};
 use crate::search::dominance::covers;

@@ -1,22 +1,115 @@
-//! Redundancy allocation: a pick for each subsystem, within the limits. See docs/redundancy.md.
+//! Redundancy allocation: a strategy and components for each subsystem, within the limits. See docs/redundancy.md.
 
 mod encoding;
+mod front;
 mod grid;
 mod infeasibility;
 mod meet_in_the_middle;
-mod merge;
 mod optimum;
-mod outcome;
 mod relaxation;
-mod run;
 mod saved;
+mod search;
 mod sweep;
 mod table;
 #[cfg(test)]
 mod tests;
 pub mod uncertainty;
+mod views;
 
-pub use outcome::{Outcome, Point};
-pub use run::optimize;
-pub use saved::{chosen, exported, record_problems};
+use std::sync::Arc;
+
+use super::views::Views;
+use super::{
+    Description, Front, Limits, NoteKind, SearchContext, SearchError, Study, StudyRef, Target,
+};
+use crate::analysis::{Metric, MissingInput};
+use crate::formats::examples;
+use crate::formats::records::SavedDesigns;
+use crate::model::{Application, Model, System, Variable};
+pub use search::optimize;
 pub use table::cost_span;
+
+pub const STUDY: StudyRef = StudyRef(&Redundancy);
+
+const DESCRIPTION: Description = Description {
+    name: "redundancy",
+    aliases: &[],
+    title: "Redundancy",
+    help: "Choose a component and a strategy for each subsystem",
+    variables: &[Variable::Allocation],
+    limits: Limits::EveryResource,
+    target: Target::MissionReliability,
+    takes_scheme: false,
+    priority: 1,
+    example: &examples::SIX_SUBSYSTEMS,
+};
+
+struct Redundancy;
+
+impl Study for Redundancy {
+    fn description(&self) -> &'static Description {
+        &DESCRIPTION
+    }
+
+    fn views(&self) -> &'static Views {
+        &views::VIEWS
+    }
+
+    fn missing_input(&self, _: &Model) -> Option<MissingInput> {
+        None
+    }
+
+    fn clear_unused_inputs(&self, model: &mut Model) {
+        model.application = Application::default();
+        for subsystem in &mut model.subsystems {
+            subsystem.chosen = None;
+            subsystem.block = None;
+        }
+    }
+
+    fn objectives(&self, system: &System) -> Vec<Metric> {
+        front::metrics(&system.platform)
+    }
+
+    fn search(&self, context: SearchContext, front: &mut Front) -> Result<(), SearchError> {
+        let SearchContext {
+            system,
+            settings,
+            control,
+            preview,
+        } = context;
+        *front = optimize(
+            &system.platform,
+            &system.current.allocation,
+            settings,
+            control,
+            preview,
+        );
+        if system.has_solved_temperatures {
+            front.summary.withdraw_proofs();
+            front.summary.note(
+                NoteKind::Unproven,
+                "The front holds for the current design's temperatures. \
+                 Another design changes them: apply it, and optimize again.",
+            );
+        }
+        Ok(())
+    }
+
+    fn merge(&self, fronts: &[&Front], system: &System, merged: &mut Front) {
+        front::merge(fronts, &system.platform, merged);
+    }
+
+    fn save_designs(&self, front: &Front, system: &Arc<System>) -> SavedDesigns {
+        saved::indexed_designs(front, &system.platform)
+    }
+
+    fn restore_designs(
+        &self,
+        saved: &SavedDesigns,
+        system: &System,
+        front: &mut Front,
+    ) -> Option<()> {
+        saved::restore(saved, &system.platform, front)
+    }
+}

@@ -1,6 +1,6 @@
 //! The single best design, proven without building the whole front.
 
-use super::outcome::front_of;
+use super::front::front_of;
 use super::relaxation::relax;
 use super::sweep::{AdmittedOption, Sweep};
 use super::table::{Bounds, Genome, OptionTable, Quantity};

@@ -8,7 +8,9 @@ use smallvec::{SmallVec, smallvec};
 use crate::analysis::redundancy::functions::{self, ROUNDING_ALLOWANCE};
 use crate::analysis::redundancy::{hazard, options, ticks};
 use crate::model::amount::hazard_of_reliability;
-use crate::model::{Kind, Platform, SubsystemOption};
+use crate::model::{
+    CheckedFunction, ComponentId, Kind, Platform, SubsystemId, SubsystemOption, with_ids,
+};
 use crate::search::dominance::DominanceIndex;
 
 /// e^-800 is 0 in an f64, so this stands in for an infinite hazard and keeps sums finite.
@@ -46,7 +48,7 @@ pub struct Bounds {
 /// A subsystem's options, safest first.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct SubsystemOptions {
-    pub picks: Vec<SubsystemOption>,
+    pub options: Vec<SubsystemOption>,
     pub hazards: Vec<f64>,
     /// One row for each option, one entry for each column.
     pub loads: Vec<i64>,
@@ -115,24 +117,24 @@ impl<'a> OptionTable<'a> {
         table.groups = all
             .into_par_iter()
             .enumerate()
-            .map(|(index, picks)| table.group(index, picks, &needs))
+            .map(|(index, options)| table.group(SubsystemId(index), options, &needs))
             .collect();
         table
     }
 
     fn group(
         &self,
-        subsystem: usize,
-        picks: Vec<SubsystemOption>,
+        subsystem: SubsystemId,
+        options: Vec<SubsystemOption>,
         needs: &CommonRequirements,
     ) -> SubsystemOptions {
         let platform = self.platform;
-        let is_large_enough = |pick: &SubsystemOption| {
-            functions::capacity(platform, pick)
+        let is_large_enough = |option: &SubsystemOption| {
+            functions::capacity(platform, option)
                 .is_none_or(|offered| offered >= needs.capacities[subsystem])
         };
-        let row = |pick: SubsystemOption| {
-            let hazard = hazard(platform, subsystem, &pick, platform.mission_hours);
+        let row = |option: SubsystemOption| {
+            let hazard = hazard(platform, subsystem, &option, platform.mission_hours);
             let share = |part: f64, whole: f64| {
                 if part == 0.0 || whole == f64::INFINITY {
                     0
@@ -141,7 +143,7 @@ impl<'a> OptionTable<'a> {
                 }
             };
             let load = |column: &Column| match *column {
-                Column::Resource(resource) => ticks(platform, subsystem, &pick, resource),
+                Column::Resource(resource) => ticks(platform, subsystem, &option, resource),
                 Column::FunctionHazard(f) | Column::FunctionDelay(f)
                     if !needs.paths[f].contains(&subsystem) =>
                 {
@@ -157,7 +159,7 @@ impl<'a> OptionTable<'a> {
                 Column::FunctionDelay(f) => {
                     let function = &platform.functions[f];
                     let delay_s =
-                        functions::delay_s(platform, function, subsystem, &pick).unwrap_or(0.0);
+                        functions::delay_s(platform, function, subsystem, &option).unwrap_or(0.0);
                     share(
                         delay_s,
                         function.stated.max_delay_s.unwrap_or(f64::INFINITY),
@@ -167,16 +169,20 @@ impl<'a> OptionTable<'a> {
             (
                 hazard.min(CERTAIN_FAILURE_HAZARD),
                 self.columns.iter().map(load).collect::<Loads>(),
-                pick,
+                option,
             )
         };
-        let mut rows: Vec<_> = picks.into_iter().filter(is_large_enough).map(row).collect();
+        let mut rows: Vec<_> = options
+            .into_iter()
+            .filter(is_large_enough)
+            .map(row)
+            .collect();
         rows.sort_by(|a, b| a.0.total_cmp(&b.0).then_with(|| a.1.cmp(&b.1)));
         let mut seen = DominanceIndex::new(self.width());
         let mut group = SubsystemOptions::default();
-        for (hazard, loads, pick) in rows {
+        for (hazard, loads, option) in rows {
             if seen.insert_if_uncovered(&loads) || self.coupled {
-                group.picks.push(pick);
+                group.options.push(option);
                 group.hazards.push(hazard);
                 group.loads.extend(loads);
             }
@@ -202,7 +208,7 @@ impl<'a> OptionTable<'a> {
     }
 
     pub fn options(&self, subsystem: usize) -> std::ops::Range<u32> {
-        0..self.groups[subsystem].picks.len() as u32
+        0..self.groups[subsystem].options.len() as u32
     }
 
     #[inline]
@@ -252,13 +258,13 @@ impl<'a> OptionTable<'a> {
                 .zip(genome)
                 .map(|(group, &option)| (group, option as usize))
         };
-        let picks: Vec<&SubsystemOption> = chosen()
-            .map(|(group, option)| &group.picks[option])
+        let options: Vec<&SubsystemOption> = chosen()
+            .map(|(group, option)| &group.options[option])
             .collect();
         let hazards: Vec<f64> = chosen()
             .map(|(group, option)| group.hazards[option])
             .collect();
-        functions::unmet_count(self.platform, &picks, &hazards) == 0
+        functions::unmet_count(self.platform, &options, &hazards) == 0
     }
 }
 
@@ -312,7 +318,7 @@ impl Bounds {
 
 /// What functions and software ask of the subsystems under every choice of software.
 pub struct CommonRequirements {
-    pub paths: Vec<BTreeSet<usize>>,
+    pub paths: Vec<BTreeSet<SubsystemId>>,
     pub capacities: Vec<f64>,
     coupled: bool,
 }
@@ -320,44 +326,34 @@ pub struct CommonRequirements {
 impl CommonRequirements {
     pub fn common_to(platform: &Platform, options: &[Vec<SubsystemOption>]) -> Self {
         let mut coupled = false;
-        let mut in_all =
-            |picks: &[SubsystemOption], of: &dyn Fn(&SubsystemOption) -> BTreeSet<usize>| {
-                let common = picks.iter().map(of).reduce(|all, next| {
-                    coupled |= all != next;
-                    &all & &next
-                });
-                common.unwrap_or_default()
-            };
-        let paths = (platform.functions.iter())
-            .map(|f| {
-                functions::path(
-                    f,
-                    &in_all(&options[f.host], &|pick| functions::stores(platform, pick)),
-                )
-                .0
-            })
-            .collect();
-        let takes_room = |part: &usize| {
-            platform.parts[*part]
+        let path_of = |function: &CheckedFunction| {
+            let stores = options[function.host]
+                .iter()
+                .map(|option| functions::stores(platform, option));
+            functions::path(function, &intersection(stores, &mut coupled)).0
+        };
+        let paths = platform.functions.iter().map(path_of).collect();
+        let takes_room = |&part: &ComponentId| {
+            platform.components[part]
                 .stored_in
-                .and(platform.parts[*part].capacity)
+                .and(platform.components[part].capacity)
                 .is_some()
         };
         let held =
-            |pick: &SubsystemOption| pick.software.iter().copied().filter(takes_room).collect();
+            |option: &SubsystemOption| option.software.iter().copied().filter(takes_room).collect();
         let software = options
             .iter()
-            .flat_map(|picks| in_all(picks, &held))
+            .flat_map(|options| intersection(options.iter().map(held), &mut coupled))
             .collect();
         let mut capacities = functions::bytes_held(platform, &software);
-        for (subsystem, capacity) in capacities.iter_mut().enumerate() {
+        for (subsystem, capacity) in with_ids(&mut capacities) {
             *capacity = if platform.subsystems[subsystem].kind == Kind::Memory {
                 *capacity / ROUNDING_ALLOWANCE
             } else {
                 let asked = platform
                     .functions
                     .iter()
-                    .filter_map(|f| functions::capacity_asked(f, subsystem));
+                    .filter_map(|function| functions::capacity_asked(function, subsystem));
                 asked.map(|(asked, _)| asked).fold(0.0, f64::max)
             };
         }
@@ -369,20 +365,29 @@ impl CommonRequirements {
     }
 }
 
+/// Returns what all the sets share, and sets `differ` if they are not all equal.
+fn intersection<T: Ord + Clone>(
+    sets: impl Iterator<Item = BTreeSet<T>>,
+    differ: &mut bool,
+) -> BTreeSet<T> {
+    let common = sets.reduce(|common, next| {
+        *differ |= common != next;
+        &common & &next
+    });
+    common.unwrap_or_default()
+}
+
 /// The cost of the cheapest design and of the dearest, whatever the limits.
 pub fn cost_span(platform: &Platform) -> (f64, f64) {
-    let extremes = |(index, subsystem)| {
+    let extremes = |(id, subsystem)| {
         let costs = options(subsystem)
             .into_iter()
-            .map(|pick| ticks(platform, index, &pick, 0));
+            .map(|option| ticks(platform, id, &option, 0));
         costs.fold((i64::MAX, 0), |(least, most), cost| {
             (least.min(cost), most.max(cost))
         })
     };
-    let (least, most) = platform
-        .subsystems
-        .iter()
-        .enumerate()
+    let (least, most) = with_ids(&platform.subsystems)
         .map(extremes)
         .fold((0_i64, 0_i64), |a, b| {
             (a.0.saturating_add(b.0), a.1.saturating_add(b.1))

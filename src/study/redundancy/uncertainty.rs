@@ -13,93 +13,66 @@ use super::optimum::best;
 use super::sweep::MAX_STATES;
 use super::table::{OptionTable, Quantity};
 use crate::analysis::probability::Probability;
-use crate::analysis::redundancy::{functions, hazard, ticks};
-use crate::model::{Platform, SubsystemOption};
+use crate::analysis::redundancy::uncertainty::{DEFAULT_ERROR_FACTOR, Swing, Uncertainty};
+use crate::analysis::redundancy::{functions, hazard, total_ticks};
+
+use crate::model::{ComponentId, Platform, SubsystemId, SubsystemOption, with_ids};
 use crate::search::control::JobControl;
 use crate::search::random;
 
-pub const DEFAULT_ERROR_FACTOR: f64 = 3.0;
 pub const DEFAULT_SAMPLES: u32 = 500;
 const NORMAL_95TH_PERCENTILE: f64 = 1.644_853_626_951_472_2;
 
-/// All probabilities are of failure.
-#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
-pub struct Uncertainty {
-    pub seed: u64,
-    pub samples: usize,
-    /// Whether some component of the design got [`DEFAULT_ERROR_FACTOR`] because none is stated.
-    pub assumes_error_factor: bool,
-    pub nominal: f64,
-    /// The 5th, 50th and 95th percentiles.
-    pub percentiles: [f64; 3],
-    pub mean: f64,
-    /// The share of samples in which the design meets every requirement and no other design beats it.
-    pub stays_best: f64,
-    pub is_best_at_nominal: bool,
-    /// Samples whose best design is not proven; they do not count towards `stays_best`.
-    pub undecided: usize,
-    /// Widest first.
-    pub swings: Vec<Swing>,
-}
-
-/// The platform's failure probability with one component's rate divided and multiplied by its error factor.
-#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
-pub struct Swing {
-    pub part: usize,
-    pub error_factor: f64,
-    pub low: f64,
-    pub high: f64,
-}
-
-fn error_factor(platform: &Platform, part: usize) -> f64 {
-    platform.parts[part]
+fn error_factor(platform: &Platform, part: ComponentId) -> f64 {
+    platform.components[part]
         .error_factor
         .unwrap_or(DEFAULT_ERROR_FACTOR)
 }
 
-fn mission_hazards(platform: &Platform, design: &[SubsystemOption]) -> Vec<f64> {
-    design
-        .iter()
-        .enumerate()
-        .map(|(index, pick)| hazard(platform, index, pick, platform.mission_hours))
+fn mission_hazards(platform: &Platform, allocation: &[SubsystemOption]) -> Vec<f64> {
+    with_ids(allocation)
+        .map(|(id, option)| hazard(platform, id, option, platform.mission_hours))
         .collect()
 }
 
-fn parts_in(platform: &Platform, subsystem: usize, pick: &SubsystemOption) -> BTreeSet<usize> {
+fn parts_in(
+    platform: &Platform,
+    subsystem: SubsystemId,
+    option: &SubsystemOption,
+) -> BTreeSet<ComponentId> {
     let checker = platform
-        .candidate(subsystem, pick)
+        .candidate(subsystem, option)
         .checker
         .map(|(part, _)| part);
-    pick.components
+    option
+        .components
         .iter()
-        .chain(&pick.software)
+        .chain(&option.software)
         .copied()
         .chain(checker)
         .collect()
 }
 
-fn swings(platform: &Platform, design: &[SubsystemOption]) -> Vec<Swing> {
-    let nominal = mission_hazards(platform, design);
-    let parts: Vec<BTreeSet<usize>> = design
-        .iter()
-        .enumerate()
-        .map(|(i, pick)| parts_in(platform, i, pick))
+fn swings(platform: &Platform, allocation: &[SubsystemOption]) -> Vec<Swing> {
+    let nominal = mission_hazards(platform, allocation);
+    let parts: Vec<BTreeSet<ComponentId>> = with_ids(allocation)
+        .map(|(id, option)| parts_in(platform, id, option))
         .collect();
     let mut varied = platform.clone();
-    let swing = |&part: &usize| {
+    let swing = |&part: &ComponentId| {
         let error_factor = error_factor(platform, part);
         let [low, high] = [1.0 / error_factor, error_factor].map(|factor| {
-            varied.parts[part].hazard_factor = factor;
-            let of = |i: usize| {
-                if parts[i].contains(&part) {
-                    hazard(&varied, i, &design[i], varied.mission_hours)
+            varied.components[part].hazard_factor = factor;
+            let of = |id: SubsystemId| {
+                if parts[id].contains(&part) {
+                    hazard(&varied, id, &allocation[id], varied.mission_hours)
                 } else {
-                    nominal[i]
+                    nominal[id]
                 }
             };
-            Probability::of_hazard((0..design.len()).map(of).sum()).fails
+            Probability::of_hazard(platform.subsystem_ids().map(of).sum()).fails
         });
-        varied.parts[part].hazard_factor = 1.0;
+        varied.components[part].hazard_factor = 1.0;
         Swing {
             part,
             error_factor,
@@ -121,18 +94,12 @@ fn swings(platform: &Platform, design: &[SubsystemOption]) -> Vec<Swing> {
 /// The design's hazard, and whether it is the best design; `None` where that is not proven either way.
 fn judge(
     platform: &Platform,
-    design: &[SubsystemOption],
+    allocation: &[SubsystemOption],
     control: &JobControl,
 ) -> (f64, Option<bool>) {
-    let hazards = mission_hazards(platform, design);
+    let hazards = mission_hazards(platform, allocation);
     let hazard: f64 = hazards.iter().sum();
-    let total = |resource: usize| {
-        design
-            .iter()
-            .enumerate()
-            .map(|(i, pick)| ticks(platform, i, pick, resource))
-            .sum::<i64>()
-    };
+    let total = |resource: usize| total_ticks(platform, allocation, resource);
     let table = OptionTable::new(platform);
     let is_allowed = hazard <= table.bounds.max_hazard
         && platform
@@ -140,7 +107,7 @@ fn judge(
             .iter()
             .enumerate()
             .all(|(r, resource)| resource.limit_ticks().is_none_or(|l| total(r) <= l))
-        && functions::unmet_count(platform, &Vec::from_iter(design), &hazards) == 0;
+        && functions::unmet_count(platform, &Vec::from_iter(allocation), &hazards) == 0;
     if !is_allowed {
         return (hazard, Some(false));
     }
@@ -161,7 +128,7 @@ fn judge(
 /// `None` if it was stopped before the first samples were done.
 pub fn assess(
     platform: &Platform,
-    design: &[SubsystemOption],
+    allocation: &[SubsystemOption],
     samples: u32,
     seed: u64,
     control: &JobControl,
@@ -169,14 +136,14 @@ pub fn assess(
     let sample = |&stream: &u64| {
         let mut random = random(seed, stream);
         let mut varied = platform.clone();
-        for part in 0..varied.parts.len() {
+        for part in (0..varied.components.len()).map(ComponentId) {
             let z: f64 = random.sample(StandardNormal);
-            varied.parts[part].hazard_factor =
+            varied.components[part].hazard_factor =
                 error_factor(platform, part).powf(z / NORMAL_95TH_PERCENTILE);
         }
-        judge(&varied, design, control)
+        judge(&varied, allocation, control)
     };
-    let (nominal, is_best) = judge(platform, design, control);
+    let (nominal, is_best) = judge(platform, allocation, control);
     let mut judged = Vec::new();
     for batch in Vec::from_iter(0..u64::from(samples)).chunks(16) {
         control.report(
@@ -201,13 +168,13 @@ pub fn assess(
         below + rank.fract() * (above - below)
     };
     let count = |verdict: Option<bool>| judged.iter().filter(|sample| sample.1 == verdict).count();
-    let swings = swings(platform, design);
+    let swings = swings(platform, allocation);
     Some(Uncertainty {
         seed,
         samples: judged.len(),
         assumes_error_factor: swings
             .iter()
-            .any(|swing| platform.parts[swing.part].error_factor.is_none()),
+            .any(|swing| platform.components[swing.part].error_factor.is_none()),
         nominal: Probability::of_hazard(nominal).fails,
         percentiles: [0.05, 0.5, 0.95].map(percentile),
         mean: failures.iter().sum::<f64>() / judged.len() as f64,

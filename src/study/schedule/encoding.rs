@@ -5,13 +5,12 @@ use rand::Rng;
 use rand::seq::IndexedRandom;
 use smallvec::SmallVec;
 
-use super::builder::build;
-use super::gene::{Entry, Gene};
-use super::greedy::earliest_finish;
+use crate::analysis::schedule::scheduler::{Entry, Gene, build, earliest_finish};
+
+use crate::analysis::Metric;
 use crate::analysis::schedule::{Plan, ScheduleFigures, ScheduleRisk, ScheduleTiming, StateBudget};
 use crate::model::{Application, OnLoss, Scheme, Ticks, Workload};
 use crate::search::{Random, Score, SearchProblem};
-use crate::study::Metric;
 
 /// Stands in for a probability of zero, whose logarithm is no objective.
 const MIN_PROBABILITY: f64 = 1e-300;
@@ -82,14 +81,6 @@ impl<'a> Encoding<'a> {
         }
     }
 
-    pub fn metrics(&self) -> &'static [Metric] {
-        use Metric as M;
-        match self.application.scheme {
-            Scheme::Voting => &[M::FailurePerHour, M::ProcessorTime, M::DufFit, M::SdcFit],
-            _ => &[M::FailurePerHour, M::ProcessorTime, M::Length],
-        }
-    }
-
     /// Which of the measures the best design is best in.
     pub fn goal(&self) -> usize {
         usize::from(self.application.max_failure_per_hour.is_some())
@@ -120,6 +111,10 @@ impl<'a> Encoding<'a> {
             None => objectives.push((timing.length + excess) as f64),
         }
         objectives
+    }
+
+    fn metrics(&self) -> &'static [Metric] {
+        metrics(self.application.scheme)
     }
 
     /// The measures that go with these objectives, if the design is in time and reaches the goal.
@@ -457,5 +452,13 @@ impl SearchProblem for Encoding<'_> {
 
     fn neighbourhood(&self) -> usize {
         4 * self.workload.tasks.len() * self.workload.processors.len()
+    }
+}
+
+pub fn metrics(scheme: Scheme) -> &'static [Metric] {
+    use Metric as M;
+    match scheme {
+        Scheme::Voting => &[M::FailurePerHour, M::ProcessorTime, M::DufFit, M::SdcFit],
+        _ => &[M::FailurePerHour, M::ProcessorTime, M::ScheduleLength],
     }
 }

@@ -1,24 +1,63 @@
 //! Fault-tolerant mapping and scheduling. See docs/scheduling.md.
 
-mod builder;
-mod default_platform;
 mod encoding;
-mod gene;
-mod greedy;
-pub mod mapping;
-mod platforms;
-mod run;
-mod sharing;
+pub(super) mod search;
 #[cfg(test)]
 mod tests;
-mod timeline;
+pub(super) mod views;
 
-pub use default_platform::default_platform;
-pub use platforms::sweep as sweep_platforms;
-pub use run::optimize;
-
-pub const NO_TASKS: &str =
-    "the model has no tasks; draw them on the Application canvas, or import a TGFF or OpenDSE file";
-
+use super::views::Views;
+use super::{
+    Description, Front, Limit, Limits, SearchContext, SearchError, Study, StudyRef, Target,
+};
+use crate::analysis::{Metric, MissingInput};
+use crate::formats::examples;
+use crate::model::{Lifetime, Model, System, Variable};
 #[cfg(feature = "benchmarks")]
 pub use encoding::Encoding;
+
+pub const STUDY: StudyRef = StudyRef(&Scheduling);
+
+const DESCRIPTION: Description = Description {
+    name: "schedule",
+    aliases: &[],
+    title: "Schedule",
+    help: "Map and schedule the application against transient faults",
+    variables: &[Variable::Schedule],
+    limits: Limits::Only(Limit::FailurePerHour),
+    target: Target::FailurePerHour,
+    takes_scheme: true,
+    priority: 3,
+    example: &examples::VIDEO_DECODER,
+};
+
+struct Scheduling;
+
+impl Study for Scheduling {
+    fn description(&self) -> &'static Description {
+        &DESCRIPTION
+    }
+
+    fn views(&self) -> &'static Views {
+        &views::VIEWS
+    }
+
+    fn missing_input(&self, model: &Model) -> Option<MissingInput> {
+        (model.application.task_count() == 0).then_some(MissingInput::Tasks)
+    }
+
+    fn clear_unused_inputs(&self, model: &mut Model) {
+        model.lifetime = Lifetime::default();
+        for subsystem in &mut model.subsystems {
+            subsystem.block = None;
+        }
+    }
+
+    fn objectives(&self, system: &System) -> Vec<Metric> {
+        encoding::metrics(system.model.application.scheme).to_vec()
+    }
+
+    fn search(&self, context: SearchContext, front: &mut Front) -> Result<(), SearchError> {
+        search::optimize(context, front)
+    }
+}

@@ -1,16 +1,20 @@
 use rand::Rng;
 use rand::seq::IndexedRandom;
 
+use super::STUDY;
 use super::encoding::Encoding;
+use crate::analysis::Assessment;
 use crate::analysis::schedule::run::{ExecutionOutcome, Simulator};
 use crate::analysis::schedule::{CheckedSchedule, ScheduleFigures, stored, tree};
+use crate::formats::examples::VIDEO_DECODER;
 use crate::formats::model_file;
 use crate::model::{Job, Kind, Model, OnLoss, Scheme, Subsystem, Workload};
-use crate::report::Assessment;
-use crate::search::{SearchProblem, random};
-use crate::study::{Front, Method, Metric, Settings, Study};
+use crate::random::random;
+use crate::search::SearchProblem;
+use crate::study::tests::search;
+use crate::study::{Front, Method, Settings};
 use crate::synthetic::application;
-use crate::testing::{assert_close, example};
+use crate::testing::{assert_close, system};
 
 /// A small model with high fault rates. By seed it has a second job, a second bus, a separation and losses to survive.
 fn varied(seed: u64, tasks: usize, scheme: Scheme) -> Model {
@@ -35,14 +39,14 @@ fn varied(seed: u64, tasks: usize, scheme: Scheme) -> Model {
         model.application.jobs.push(fast);
     }
     if random.random_bool(0.4) {
-        model.add_wired(
+        model.wiring().add(
             Subsystem {
                 components: vec!["Bus".into()],
                 ..Subsystem::new("Far bus", Kind::Interconnect)
             },
             0,
         );
-        model.add_wired(
+        model.wiring().add(
             Subsystem {
                 components: vec!["DSP".into()],
                 ..Subsystem::new("Far", Kind::Processor)
@@ -71,7 +75,10 @@ fn varied(seed: u64, tasks: usize, scheme: Scheme) -> Model {
 
 /// Random designs that the builder calls valid, after a trip through the file and the checker.
 fn synthesized(model: &Model, seed: u64, count: usize) -> Vec<std::sync::Arc<CheckedSchedule>> {
-    let (workload, random) = (Workload::of(model).unwrap(), &mut random(seed, 2));
+    let (workload, random) = (
+        Workload::of(system(model).as_stated()).unwrap(),
+        &mut random(seed, 2),
+    );
     let encoding = Encoding::new(&workload, &model.application);
     let mut design = |_| {
         let mut genes = encoding.random(random);
@@ -100,7 +107,7 @@ fn synthesized(model: &Model, seed: u64, count: usize) -> Vec<std::sync::Arc<Che
             "seed {seed}: {:?}",
             model.application.scheme
         );
-        let scheduled = assessment.schedule.unwrap();
+        let scheduled = assessment.schedule().unwrap().clone();
         assert_close(
             scheduled.figures.risk.per_period,
             ScheduleFigures::of(&workload, &plan).risk.per_period,
@@ -232,91 +239,49 @@ fn without_sharing_the_closed_form_of_strict_schedules_holds() {
     }
 }
 
-fn search(study: Study, model: &Model, method: Method, evaluations: u64) -> Front {
-    study.propose(
-        model,
-        Settings {
-            method,
-            evaluations: Some(evaluations),
-            ..Settings::default()
-        },
-    )
-}
-
 #[test]
 fn the_heuristics_find_what_trying_every_mapping_does() {
     let mut model = application(3, 2, 6.0, 4);
     model.application.max_reexecutions = 1;
     let figures = |front: Front| {
         front
-            .designs
+            .points
             .into_iter()
             .map(|design| design.figures)
             .collect::<Vec<_>>()
     };
-    let whole = figures(search(Study::Schedule, &model, Method::Exact, 1));
+    let whole = figures(search(STUDY, &model, Method::Exact, 1));
     assert!(whole.len() > 4);
+    assert_eq!(figures(search(STUDY, &model, Method::Evolve, 3000)), whole);
     assert_eq!(
-        figures(search(Study::Schedule, &model, Method::Evolve, 3000)),
-        whole
-    );
-    assert_eq!(
-        figures(search(Study::Schedule, &model, Method::Anneal, 3000))[0],
+        figures(search(STUDY, &model, Method::Anneal, 3000))[0],
         whole[0]
     );
 }
 
 #[test]
-fn each_design_of_a_front_evaluates_to_its_figures_also_after_a_save() {
-    for (study, model) in [
-        (Study::Schedule, example(3)),
-        (Study::Schedule, example(4)),
-        (Study::Platforms, application(5, 2, 3.0, 1)),
-    ] {
-        let front = search(study, &model, Method::Auto, 200);
-        let saved = model_file::read(&model_file::write(
-            &front.saved_in(Assessment::new(front.designs[0].change.applied_to(&model)).exported()),
-        ))
-        .unwrap();
-        let restored = Front::restored(&saved).unwrap().unwrap();
-        assert!(restored.designs.len() > 2 && restored.designs == front.designs);
-        for design in &restored.designs {
-            let assessment = Assessment::new(design.change.applied_to(&saved));
-            assert_eq!(assessment.problems, []);
-            front
-                .metrics
-                .iter()
-                .zip(&design.figures)
-                .for_each(|(&metric, &figure)| {
-                    assert_close(assessment.figure(metric).unwrap(), figure, 1e-12)
-                });
-        }
-    }
-}
-
-#[test]
 fn a_goal_gives_the_least_processor_time_or_says_what_was_reached() {
     let mut model = application(4, 2, 6.0, 2);
-    let front = search(Study::Schedule, &model, Method::Auto, 1500);
+    let front = search(STUDY, &model, Method::Auto, 1500);
     model.application.max_failure_per_hour = Some(1e-4);
-    let thrifty = search(Study::Schedule, &model, Method::Auto, 1500);
+    let thrifty = search(STUDY, &model, Method::Auto, 1500);
     let least = front
-        .designs
+        .points
         .iter()
         .filter(|design| design.figures[0] <= 1e-4)
         .map(|design| design.figures[1])
         .fold(f64::INFINITY, f64::min);
     assert!(
         thrifty
-            .designs
+            .points
             .iter()
             .all(|design| design.figures[0] <= 1e-4)
-            && thrifty.designs[0].figures[1] <= least
+            && thrifty.points[0].figures[1] <= least
     );
 
     model.application.max_failure_per_hour = Some(1e-90);
     assert!(
-        search(Study::Schedule, &model, Method::Auto, 200)
+        search(STUDY, &model, Method::Auto, 200)
             .summary
             .infeasibility
             .unwrap()
@@ -324,7 +289,7 @@ fn a_goal_gives_the_least_processor_time_or_says_what_was_reached() {
     );
     model.application.jobs[0].deadline_s = Some(0.001);
     assert!(
-        search(Study::Schedule, &model, Method::Auto, 200)
+        search(STUDY, &model, Method::Auto, 200)
             .summary
             .infeasibility
             .unwrap()
@@ -333,27 +298,9 @@ fn a_goal_gives_the_least_processor_time_or_says_what_was_reached() {
 }
 
 #[test]
-fn the_sweep_puts_the_cheapest_platform_that_reaches_the_goal_first() {
-    let mut model = application(5, 2, 2.0, 3);
-    model.application.max_failure_per_hour = Some(1e-3);
-    let front = search(Study::Platforms, &model, Method::Auto, 400);
-    assert_eq!(front.metrics[1], Metric::Cost);
-    let best = &front.designs[0].figures;
-    assert!(
-        best[0] <= 1e-3
-            && front
-                .designs
-                .iter()
-                .all(|other| other.figures[0] > 1e-3 || other.figures[1] >= best[1])
-    );
-    assert!(front.designs.iter().any(|other| other.figures[2] == 4.0));
-}
-
-#[test]
 fn the_automatic_method_tries_every_mapping_where_the_budget_allows() {
     let model = crate::synthetic::application(3, 2, 3.0, 7);
-    let [ample, scarce] =
-        [2000, 500].map(|budget| search(Study::Schedule, &model, Method::Auto, budget));
+    let [ample, scarce] = [2000, 500].map(|budget| search(STUDY, &model, Method::Auto, budget));
     assert_eq!(
         (
             ample.summary.method,
@@ -366,9 +313,9 @@ fn the_automatic_method_tries_every_mapping_where_the_budget_allows() {
 
 #[test]
 fn a_goal_that_the_first_search_misses_is_reached_by_a_fresh_one() {
-    let mut model = crate::testing::example(3);
+    let mut model = VIDEO_DECODER.model();
     model.application.max_failure_per_hour = Some(1e-8);
-    let front = Study::Schedule.propose(
+    let (front, _) = STUDY.front_of(
         &model,
         Settings {
             seed: 11,
@@ -376,5 +323,5 @@ fn a_goal_that_the_first_search_misses_is_reached_by_a_fresh_one() {
             ..Settings::default()
         },
     );
-    assert!(front.designs[0].figures[0] <= 1e-8 && front.summary.evaluations > 50_000);
+    assert!(front.points[0].figures[0] <= 1e-8 && front.summary.evaluations > 50_000);
 }

@@ -7,7 +7,7 @@ use super::paint::{DETAIL_ZOOM, points_along, rect_of};
 use super::{Canvas, CanvasHighlights, Hit, corner_around};
 use crate::model::Kind;
 use crate::report::diagram::{Diagram, OUTPUT, Sheet};
-use crate::workbench::actions::Action;
+use crate::workbench::action::Action;
 use crate::workbench::commands::Command;
 use crate::workbench::edits::{self, Attachment};
 use crate::workbench::selection::Selection;
@@ -127,8 +127,9 @@ impl Canvas {
             ..CanvasHighlights::default()
         };
         if let (&Selection::Function(index), Some(shown)) = (session.selection(), session.shown()) {
-            let figures = &shown.evaluation.functions[index];
-            highlights.path = Some((figures.subsystems.clone(), figures.connections.clone()));
+            let figures = &shown.figures.functions[index];
+            let cards = figures.subsystems.iter().map(|id| id.0).collect();
+            highlights.path = Some((cards, figures.connections.clone()));
         }
         if matches!(hovered, Some(Hit::Port(..))) || matches!(pressed, Some((Hit::Port(..), _))) {
             context.set_cursor_icon(CursorIcon::Crosshair);
@@ -235,7 +236,7 @@ impl Canvas {
         if let Some(reason) = &refusal {
             super::overlays::tooltip(
                 ui,
-                egui::RichText::new(reason).color(ui.visuals().error_fg_color),
+                egui::RichText::new(reason.to_string()).color(ui.visuals().error_fg_color),
             );
         }
         if ui.input(|input| input.pointer.primary_released()) {

@@ -10,10 +10,10 @@ use egui_graph::{AlignTargets, Graph, NodeId, ResizeBehavior, Snap, View};
 
 use super::camera::{Camera, ZOOM_RANGE};
 use super::paint::{CardPainter, DETAIL_ZOOM, Emphasis, PORT_RADIUS, rect_of};
-use super::scene::CanvasScene;
 use super::{CanvasHighlights, Hit};
 use crate::report::diagram::{Diagram, GRID, Point, Sheet};
 use crate::workbench::selection::Selection;
+use crate::workbench::session::CanvasScene;
 use crate::workbench::theme;
 
 pub const PORT_REACH: f32 = PORT_RADIUS + 4.0;

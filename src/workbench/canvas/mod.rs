@@ -6,14 +6,12 @@ mod graph;
 mod overlays;
 mod paint;
 mod renaming;
-mod scene;
 
 use egui::{Pos2, Rect, Ui, Vec2};
 
 pub use gestures::PaletteItem;
-pub use scene::CanvasScene;
 
-use super::actions::Action;
+use super::action::Action;
 use super::edits;
 use super::preferences::Preferences;
 use super::selection::Selection;

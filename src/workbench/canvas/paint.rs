@@ -4,9 +4,9 @@ use egui::epaint::{CubicBezierShape, PathShape};
 use egui::text::LayoutJob;
 use egui::{Align2, Color32, FontId, Painter, Pos2, Rect, Stroke, StrokeKind, Vec2, pos2, vec2};
 
-use super::scene::CardContent;
 use crate::model::Side;
 use crate::report::diagram::{CARD_SIZE, Card, Point, outward};
+use crate::workbench::session::CardContent;
 use crate::workbench::theme::{self, Colours};
 
 /// Below this zoom text is unreadable, and only shapes and titles are drawn.

@@ -6,7 +6,7 @@ use super::Canvas;
 use super::overlays::floating;
 use super::paint::rect_of;
 use crate::report::diagram::Sheet;
-use crate::workbench::actions::Action;
+use crate::workbench::action::Action;
 use crate::workbench::selection::Selection;
 use crate::workbench::session::Session;
 use crate::workbench::{edits, widgets};
@@ -85,7 +85,7 @@ impl Canvas {
             };
             if let Err(reason) = &edit {
                 ui.label(
-                    RichText::new(reason)
+                    RichText::new(reason.to_string())
                         .small()
                         .color(ui.visuals().error_fg_color),
                 );

@@ -2,15 +2,14 @@
 
 use std::collections::BTreeSet;
 
-use super::Edit;
 use super::references::name_refusal;
+use super::{Edit, EditError};
 use crate::model::{Application, Edge, JOB_MARK, Job, Model, RELEASE_MARK, Task, names};
 use crate::report::diagram::{Point, Sheet};
 use crate::workbench::selection::Selection;
 
 const NEW_PERIOD_S: f64 = 0.1;
 const NEW_WCET_S: f64 = 0.001;
-const TASK_IS_GONE: &str = "That task is no longer there.";
 
 /// A job, and a place in it.
 type TaskIndex = (usize, usize);
@@ -118,14 +117,15 @@ pub fn add_task(job: Option<usize>, corner: Point) -> Edit {
 
 pub fn connect_tasks(from: usize, to: usize) -> Edit {
     Edit::new("Connect", move |model| {
-        let [from, to] =
-            [from, to].map(|task| model.application.locate_task(task).ok_or(TASK_IS_GONE));
+        let [from, to] = [from, to].map(|task| {
+            model
+                .application
+                .locate_task(task)
+                .ok_or(EditError::TaskGone)
+        });
         let ((job, from), (other_job, to)) = (from?, to?);
         if job != other_job {
-            return Err(
-                "Jobs are independent. Move one of these tasks to the other's job first."
-                    .to_owned(),
-            );
+            return Err(EditError::EdgeBetweenJobs);
         }
         let added = Selection::Edge(model.application.edge_number(job + 1, 0));
         let job = &mut model.application.jobs[job];
@@ -135,7 +135,7 @@ pub fn connect_tasks(from: usize, to: usize) -> Edit {
             .iter()
             .any(|edge| edge.from == from && edge.to == to)
         {
-            return Err("These tasks are already connected.".to_owned());
+            return Err(EditError::TasksConnected);
         }
         let was_acyclic = job.order().is_ok();
         job.edges.push(Edge {
@@ -144,18 +144,16 @@ pub fn connect_tasks(from: usize, to: usize) -> Edit {
             bits: 0.0,
         });
         if was_acyclic && job.order().is_err() {
-            Err("That edge would close a cycle.".to_owned())
+            Err(EditError::Cycle)
         } else {
             Ok(Some(added))
         }
     })
 }
 
-pub fn task_name_refusal(model: &Model, task: usize, name: &str) -> Option<String> {
+pub fn task_name_refusal(model: &Model, task: usize, name: &str) -> Option<EditError> {
     if name.contains([JOB_MARK, RELEASE_MARK]) {
-        return Some(format!(
-            "A task's name cannot have {JOB_MARK} or {RELEASE_MARK}."
-        ));
+        return Some(EditError::MarkInTaskName);
     }
     let (job, task) = model.application.locate_task(task)?;
     name_refusal(
@@ -184,7 +182,10 @@ pub fn replace_task(number: usize, new: Task) -> Edit {
     Edit::new("Edit task", move |model| {
         let (old, (job, task)) = (
             model.application.clone(),
-            model.application.locate_task(number).ok_or(TASK_IS_GONE)?,
+            model
+                .application
+                .locate_task(number)
+                .ok_or(EditError::TaskGone)?,
         );
         let is_renamed = old.jobs[job].tasks[task].name != new.name;
         rename_in(&mut model.application.jobs[job], task, &new.name);
@@ -196,8 +197,12 @@ pub fn replace_task(number: usize, new: Task) -> Edit {
     })
 }
 
-pub fn rename_task(model: &Model, number: usize, name: &str) -> Result<Edit, String> {
-    let (_, task) = model.application.tasks().nth(number).ok_or(TASK_IS_GONE)?;
+pub fn rename_task(model: &Model, number: usize, name: &str) -> Result<Edit, EditError> {
+    let (_, task) = model
+        .application
+        .tasks()
+        .nth(number)
+        .ok_or(EditError::TaskGone)?;
     task_name_refusal(model, number, name).map_or(Ok(()), Err)?;
     Ok(Edit {
         label: "Rename".to_owned(),
@@ -224,7 +229,10 @@ pub fn move_task(number: usize, to: usize) -> Edit {
     Edit::new("Move to another job", move |model| {
         let (old, (job, place)) = (
             model.application.clone(),
-            model.application.locate_task(number).ok_or(TASK_IS_GONE)?,
+            model
+                .application
+                .locate_task(number)
+                .ok_or(EditError::TaskGone)?,
         );
         if job == to {
             return Ok(None);
@@ -236,7 +244,7 @@ pub fn move_task(number: usize, to: usize) -> Edit {
             .iter()
             .any(|edge| edge.from == task.name || edge.to == task.name)
         {
-            return Err("Jobs are independent. Delete this task's edges first.".to_owned());
+            return Err(EditError::TaskHasEdges);
         }
         task.name = names::fresh(&task.name, |name| {
             jobs[to].tasks.iter().any(|known| known.name == name)

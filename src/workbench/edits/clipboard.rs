@@ -1,7 +1,7 @@
 //! Copy, paste and duplicate. The clipboard holds a small model file, so it works between windows.
 
-use super::Edit;
 use super::application::{delete_tasks, follow_tasks, rename_in};
+use super::{Edit, EditError};
 use crate::formats::model_file;
 use crate::model::{Component, Function, Model, names};
 use crate::report::diagram::{GRID, Point, Sheet};
@@ -83,8 +83,7 @@ pub fn copied(model: &Model, selection: &Selection) -> String {
 /// Pastes at `pointer`, or else beside the originals. Tasks join `job`, unless they come from several.
 pub fn paste(text: String, pointer: Option<Point>, job: Option<usize>) -> Edit {
     Edit::new("Paste", move |model| {
-        let excerpt = model_file::read(&text)
-            .map_err(|error| format!("The clipboard holds no cards ({error})."))?;
+        let excerpt = model_file::read(&text).map_err(EditError::Clipboard)?;
         Ok(Some(insert(model, excerpt, pointer, job)))
     })
 }

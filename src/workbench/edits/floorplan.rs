@@ -1,6 +1,6 @@
 //! Edits of the blocks on the die.
 
-use super::Edit;
+use super::{Edit, EditError};
 use crate::model::Block;
 
 /// A block that is dropped this near to another's edge lines up with it.
@@ -37,9 +37,8 @@ pub fn move_block(mut blocks: Vec<Option<Block>>, moved: usize, by: [f64; 2]) ->
             .iter()
             .position(|other| other.is_some_and(|other| other.pinned && other.overlaps(&new)))
         {
-            return Err(format!(
-                "{} is pinned there; move or unpin it first.",
-                model.subsystems[pinned].name
+            return Err(EditError::BlockPinned(
+                model.subsystems[pinned].name.clone(),
             ));
         }
         let is_in_the_way = blocks.iter().flatten().any(|other| other.overlaps(&new));

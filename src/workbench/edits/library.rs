@@ -2,8 +2,8 @@
 
 use std::sync::LazyLock;
 
-use super::Edit;
 use super::references::{change_strategies, reconcile};
+use super::{Edit, EditError};
 
 use crate::formats::{examples, model_file};
 use crate::model::{Component, FailureLaw, Kind, Model, Strategy, Subsystem, names};
@@ -173,48 +173,39 @@ pub enum Attachment {
 }
 
 impl Attachment {
-    /// Why the subsystem cannot take it.
-    pub fn refusal(&self, subsystem: &Subsystem) -> Option<String> {
-        let (card, card_kind) = (&subsystem.name, subsystem.kind.with_article());
+    /// Why the subsystem cannot take this attachment.
+    pub fn refusal(&self, subsystem: &Subsystem) -> Option<EditError> {
+        let card = subsystem.name.clone();
+        let card_kind = subsystem.kind;
         match self {
             Self::Component(component) => match component.kind {
-                Kind::Software if subsystem.kind != Kind::Processor => Some(format!(
-                    "Only a processor runs software, and {card} is {card_kind}."
-                )),
-                Kind::Checker
-                    if !subsystem
+                Kind::Software => (card_kind != Kind::Processor)
+                    .then_some(EditError::RunsNoSoftware { card, card_kind }),
+                Kind::Checker => {
+                    let takes_checker = subsystem
                         .strategies
                         .iter()
-                        .any(|strategy| strategy.clone().checker_mut().is_some()) =>
-                {
-                    Some(format!(
-                        "No strategy of {card} has a voter, decoder or tester."
-                    ))
+                        .any(|strategy| strategy.clone().checker_mut().is_some());
+                    (!takes_checker).then_some(EditError::TakesNoChecker { card })
                 }
-                Kind::Software | Kind::Checker => None,
-                kind => (kind != subsystem.kind).then(|| {
-                    format!(
-                        "{} is {}, and {card} is {card_kind}.",
-                        component.name,
-                        kind.with_article()
-                    )
+                kind => (kind != card_kind).then(|| EditError::WrongKind {
+                    component: component.name.clone(),
+                    kind,
+                    card,
+                    card_kind,
                 }),
             },
-            Self::Strategy(strategy) | Self::Candidate(strategy)
-                if !strategy.suits(subsystem.kind) =>
-            {
-                Some(format!(
-                    "This strategy suits only {}, and {card} is {card_kind}.",
-                    strategy.suited_kinds()
-                ))
+            Self::Strategy(strategy) | Self::Candidate(strategy) if !strategy.suits(card_kind) => {
+                Some(EditError::UnsuitedStrategy {
+                    suited_kinds: strategy.suited_kinds(),
+                    card,
+                    card_kind,
+                })
             }
             Self::Strategy(strategy) | Self::Candidate(strategy) => {
-                let versions = strategy
-                    .versions()
-                    .filter(|&versions| versions > subsystem.software.len())?;
-                Some(format!(
-                    "This strategy needs {versions} software versions; attach them to {card} first."
-                ))
+                let versions = strategy.versions()?;
+                (versions > subsystem.software.len())
+                    .then_some(EditError::TooFewVersions { versions, card })
             }
         }
     }
@@ -238,7 +229,7 @@ pub fn attach(cards: Vec<usize>, attachment: Attachment) -> Edit {
             return Err(cards
                 .first()
                 .and_then(|&card| refusal(card))
-                .unwrap_or("Select a card first, or drag onto one.".to_owned()));
+                .unwrap_or(EditError::NoCard));
         }
         for &card in &takers {
             match &attachment {

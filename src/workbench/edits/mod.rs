@@ -3,6 +3,7 @@
 mod application;
 mod arrange;
 mod clipboard;
+mod error;
 mod floorplan;
 mod library;
 mod references;
@@ -14,6 +15,7 @@ pub use application::{
 };
 pub use arrange::{Anchor, align, distribute, lay_out, move_cards, nudge};
 pub use clipboard::{copied, duplicate, paste};
+pub use error::EditError;
 pub use floorplan::{move_block, plan_anew};
 pub use library::{Attachment, add_component, attach, offered_components, strategy_templates};
 pub use references::{name_refusal, rename, replace_component, replace_subsystem};
@@ -25,7 +27,7 @@ use super::selection::Selection;
 use crate::model::Model;
 
 /// What to select afterwards, if that changes; or why the edit is refused.
-type EditResult = Result<Option<Selection>, String>;
+type EditResult = Result<Option<Selection>, EditError>;
 
 pub struct Edit {
     pub label: String,

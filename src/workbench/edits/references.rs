@@ -1,6 +1,6 @@
 //! Replacing an element so that everything that refers to it follows.
 
-use super::Edit;
+use super::{Edit, EditError};
 use crate::model::renaming::{follow, is_first};
 use crate::model::{Component, Model, Subsystem};
 
@@ -9,15 +9,15 @@ pub fn name_refusal<'a>(
     wanted: &str,
     own: usize,
     names: impl IntoIterator<Item = &'a String>,
-) -> Option<String> {
+) -> Option<EditError> {
     if wanted.is_empty() {
-        return Some("A name cannot be empty.".to_owned());
+        return Some(EditError::EmptyName);
     }
     let is_taken = names
         .into_iter()
         .enumerate()
         .any(|(index, name)| index != own && name == wanted);
-    is_taken.then(|| format!("\"{wanted}\" is taken; choose another name."))
+    is_taken.then(|| EditError::NameTaken(wanted.to_owned()))
 }
 
 /// Makes the stored choice fit the candidates again.
@@ -110,7 +110,12 @@ pub fn replace_component(index: usize, new: Component) -> Edit {
 }
 
 /// Renames a card, or one of its ports.
-pub fn rename(model: &Model, card: usize, port: Option<usize>, name: &str) -> Result<Edit, String> {
+pub fn rename(
+    model: &Model,
+    card: usize,
+    port: Option<usize>,
+    name: &str,
+) -> Result<Edit, EditError> {
     let mut subsystem = model.subsystems[card].clone();
     let refusal = match port {
         Some(port) => name_refusal(name, port, &subsystem.ports),

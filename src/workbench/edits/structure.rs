@@ -1,9 +1,9 @@
 //! Edits that add and remove subsystems, ports, wires and functions.
 
-use super::Edit;
 use super::application::delete_tasks;
 use super::library::{default_component, with_checker};
 use super::references::{change_strategies, reconcile};
+use super::{Edit, EditError};
 use crate::model::{
     Choice, Connection, DataAccess, Function, Kind, Model, PortRef, Side, Strategy, Subsystem,
     names,
@@ -97,14 +97,14 @@ pub fn connect(from: WireEnd, to: WireEnd) -> Edit {
             to: port_of(to),
         };
         if wire.from == wire.to {
-            return Err("A wire needs two different ports.".to_owned());
+            return Err(EditError::WireToSamePort);
         }
         if model
             .connections
             .iter()
             .any(|known| known.ends().contains(&&wire.from) && known.ends().contains(&&wire.to))
         {
-            return Err("These ports are already connected.".to_owned());
+            return Err(EditError::PortsConnected);
         }
         model.connections.push(wire);
         Ok(None)
@@ -120,7 +120,7 @@ pub fn add_function(near: Option<usize>) -> Edit {
         let host = hosts
             .into_iter()
             .find(|s| s.kind.computes())
-            .ok_or("A function runs on a processor or an accelerator; add one first.")?;
+            .ok_or(EditError::NoHostForFunction)?;
         let memory = model.subsystems.iter().find(|s| s.kind == Kind::Memory);
         model.functions.push(Function {
             name: names::fresh("Function 1", |name| {

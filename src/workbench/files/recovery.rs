@@ -11,7 +11,8 @@ use std::thread::JoinHandle;
 use std::time::{Duration, SystemTime};
 
 use crate::disk::{self, FileError};
-use crate::formats::model_file;
+use crate::formats::model_file::{self, ModelFile};
+use crate::formats::records::Records;
 use crate::model::Model;
 use crate::workbench::document::Document;
 
@@ -20,14 +21,14 @@ const PAUSE: Duration = Duration::from_millis(400);
 
 pub struct RecoveredCopy {
     pub copy: PathBuf,
-    pub model: Box<Model>,
+    pub file: Box<ModelFile>,
     pub path: Option<PathBuf>,
 }
 
 impl RecoveredCopy {
     pub fn title(&self) -> String {
         self.path.as_ref().map_or_else(
-            || self.model.title().to_owned(),
+            || self.file.model.title().to_owned(),
             |path| path.display().to_string(),
         )
     }
@@ -35,6 +36,7 @@ impl RecoveredCopy {
 
 struct Work {
     model: Arc<Model>,
+    records: Arc<Records>,
     path: Option<PathBuf>,
     /// An older copy, to delete once this one is written.
     supersedes: Option<PathBuf>,
@@ -82,6 +84,7 @@ impl Recovery {
             self.kept = model.cloned();
             let work = unsaved.map(|d| Work {
                 model: d.model().clone(),
+                records: d.records().clone(),
                 path: d.path.clone(),
                 supersedes: self.superseded.clone(),
             });
@@ -113,10 +116,10 @@ impl Recovery {
                     }
                     lock.read_to_string(&mut path).ok()?;
                 }
-                let model = Box::new(disk::read_model(&copy).ok()?.0);
+                let file = Box::new(disk::read_model(&copy).ok()?.0);
                 Some(RecoveredCopy {
                     copy,
-                    model,
+                    file,
                     path: (!path.is_empty()).then(|| path.into()),
                 })
             })
@@ -177,5 +180,8 @@ fn write_copy(copy: &Path, work: &Work, lock: &mut Option<File>) -> Result<(), F
         )
     };
     name_the_document().map_err(|error| FileError::Write(copy.to_owned(), error))?;
-    disk::write(copy, model_file::write(&work.model).as_bytes())
+    disk::write(
+        copy,
+        model_file::write_with_records(&work.model, &work.records).as_bytes(),
+    )
 }

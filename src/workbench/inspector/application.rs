@@ -7,7 +7,7 @@ use crate::model::{
     Application, Detector, Kind, Model, OnLoss, REEXECUTIONS, REPLICAS, Range, Scheme, names,
 };
 use crate::report::numbers::{counted, duration};
-use crate::workbench::actions::Action;
+use crate::workbench::action::Action;
 use crate::workbench::commands::Command;
 use crate::workbench::edits::{self, Edit, name_refusal};
 use crate::workbench::selection::Selection;
@@ -17,11 +17,13 @@ use crate::workbench::widgets::{self, ButtonStyle, field};
 
 pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
     let model = session.model();
-    let mut settings =
-        Application::clone(&session.remember("application settings", || Application {
+    let mut settings = Application::clone(&session.caches.application_settings.get(
+        session.model_key(),
+        || Application {
             jobs: Vec::new(),
             ..model.application.clone()
-        }));
+        },
+    ));
     let mut form = Form::new(ui);
     let schemes = Scheme::ALL.map(|scheme| (scheme.title().to_owned(), scheme));
     settings.scheme = form

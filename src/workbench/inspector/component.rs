@@ -5,7 +5,7 @@ use egui::{TextEdit, Ui, vec2};
 use crate::analysis::law::Law;
 use crate::model::{AREA, COST, Component, Element, FailureLaw, Kind, POWER, Range};
 use crate::report::redundancy::library;
-use crate::workbench::actions::Action;
+use crate::workbench::action::Action;
 use crate::workbench::edits::{self, name_refusal};
 use crate::workbench::selection::Selection;
 use crate::workbench::session::Session;
@@ -40,9 +40,13 @@ pub fn show(ui: &mut Ui, session: &Session, index: usize, actions: &mut Vec<Acti
             .any(|problem| problem.element == element)
     };
     if is_sound(Element::Component(index)) && is_sound(Element::Field("mission_hours")) {
-        let curve = session.remember("law curve", || {
-            library::law_curve(model.components[index].failure, model.mission_hours)
-        });
+        let law = model.components[index].failure;
+        let curve = session
+            .caches
+            .law_curve
+            .get((law, model.mission_hours), || {
+                library::law_curve(law, model.mission_hours)
+            });
         form.ui
             .allocate_ui(vec2(form.ui.available_width(), 140.0), |ui| {
                 chart::show(ui, &curve)
@@ -78,11 +82,14 @@ pub fn show(ui: &mut Ui, session: &Session, index: usize, actions: &mut Vec<Acti
     );
     form.text("Note", &mut component.note);
     form.section("Used in");
-    let users = session.remember("users", || {
-        library::users(model)
-            .remove(model.components[index].name.as_str())
-            .unwrap_or_default()
-    });
+    let users = session
+        .caches
+        .component_users
+        .get((session.model_key(), index), || {
+            library::users(model)
+                .remove(model.components[index].name.as_str())
+                .unwrap_or_default()
+        });
     form.ui.horizontal_wrapped(|ui| {
         for &card in users.iter() {
             actions.extend(
@@ -183,7 +190,10 @@ fn resources(form: &mut Form, session: &Session, component: &mut Component) {
             Range::NonNegative,
         );
     }
-    let known = session.remember("resources", || session.model().resource_names());
+    let known = session
+        .caches
+        .resource_names
+        .get(session.model_key(), || session.model().resource_names());
     for name in known
         .iter()
         .filter(|name| ![COST, AREA, POWER].contains(&name.as_str()))

@@ -6,7 +6,7 @@ use super::subsystem_names;
 use crate::analysis::probability::Probability;
 use crate::model::{DataAccess, Kind, Range};
 use crate::report::numbers;
-use crate::workbench::actions::Action;
+use crate::workbench::action::Action;
 use crate::workbench::edits::{Edit, name_refusal};
 use crate::workbench::session::Session;
 use crate::workbench::widgets::form::Form;
@@ -30,10 +30,7 @@ pub fn show(ui: &mut Ui, session: &Session, index: usize, actions: &mut Vec<Acti
         &mut function.operations,
         Range::NonNegative,
     );
-    if let Some(figures) = session
-        .shown()
-        .map(|shown| &shown.evaluation.functions[index])
-    {
+    if let Some(figures) = session.shown().map(|shown| &shown.figures.functions[index]) {
         let delay = figures.delay_s.map_or("unknown".to_owned(), |seconds| {
             format!("{} s", numbers::probability(seconds))
         });

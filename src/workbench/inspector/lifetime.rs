@@ -2,10 +2,10 @@
 
 use egui::{CollapsingHeader, Ui};
 
+use crate::analysis::lifetime::{DEFAULT_TRIALS, WIRE_DELAY_S_PER_MM};
 use crate::model::lifetime::{CELSIUS, Constant, SPEED_AFTER_LOSS};
 use crate::model::{Block, Component, CoreUnit, Level, Model, Range, Subsystem, TRIALS, names};
-use crate::study::lifetime::{DEFAULT_TRIALS, WIRE_DELAY_S_PER_MM};
-use crate::workbench::actions::Action;
+use crate::workbench::action::Action;
 use crate::workbench::edits::{Edit, name_refusal};
 use crate::workbench::session::Session;
 use crate::workbench::widgets::field;
@@ -107,7 +107,7 @@ pub fn level(form: &mut Form, model: &Model, subsystem: &mut Subsystem) {
 }
 
 pub fn of_subsystem(form: &mut Form, session: &Session, card: usize, subsystem: &mut Subsystem) {
-    let chip = session.own.chip();
+    let chip = session.assessment.chip();
     let now = |figure: Option<f64>| {
         figure.map_or("not held".to_owned(), |figure| {
             format!("{figure:.2} as modelled")

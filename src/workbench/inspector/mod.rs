@@ -14,7 +14,7 @@ mod task;
 use egui::{Align, Label, Layout, RichText, ScrollArea, Ui};
 use egui_phosphor::regular as icon;
 
-use super::actions::Action;
+use super::action::Action;
 use super::commands::Command;
 use super::selection::Selection;
 use super::session::Session;
@@ -22,6 +22,7 @@ use super::theme;
 use super::widgets::{self, ButtonStyle};
 use crate::model::{Element, Kind, Model};
 use crate::report::diagram::Sheet;
+use crate::study::views::Editor;
 
 pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
     let (model, selection, colours) = (session.model(), session.selection(), theme::colours(ui));
@@ -151,11 +152,11 @@ pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
                         application::show(ui, session, actions)
                     }
                     (Selection::Nothing, _) => {
-                        if session.study == crate::study::Study::Lifetime {
+                        if session.study.views().editor == Some(Editor::Lifetime) {
                             ui.push_id("lifetime", |ui| lifetime::settings(ui, model, actions));
                             ui.separator();
                         }
-                        if session.study == crate::study::Study::Voltage {
+                        if session.study.views().editor == Some(Editor::SoftErrors) {
                             ui.push_id("soft errors", |ui| {
                                 soft_errors::settings(ui, model, actions)
                             });

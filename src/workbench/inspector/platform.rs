@@ -2,10 +2,10 @@
 
 use egui::Ui;
 
+use crate::analysis::redundancy::uncertainty::DEFAULT_ERROR_FACTOR;
 use crate::model::{Model, Range};
 use crate::report::numbers::resource_title;
-use crate::study::redundancy::uncertainty::DEFAULT_ERROR_FACTOR;
-use crate::workbench::actions::Action;
+use crate::workbench::action::Action;
 use crate::workbench::edits::{self, Edit};
 use crate::workbench::session::Session;
 use crate::workbench::widgets::form::Form;
@@ -25,18 +25,21 @@ pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
         &mut target,
         Range::Probability,
     );
-    let resources = session.remember("limited resources", || {
-        let mut names = model.resource_names();
-        names.extend(
-            model
-                .limits
-                .keys()
-                .filter(|name| !names.contains(name))
-                .cloned()
-                .collect::<Vec<_>>(),
-        );
-        names
-    });
+    let resources = session
+        .caches
+        .limited_resources
+        .get(session.model_key(), || {
+            let mut names = model.resource_names();
+            names.extend(
+                model
+                    .limits
+                    .keys()
+                    .filter(|name| !names.contains(name))
+                    .cloned()
+                    .collect::<Vec<_>>(),
+            );
+            names
+        });
     let mut changed_limit = None;
     for resource in resources.iter() {
         let mut limit = model.limits.get(resource).copied();

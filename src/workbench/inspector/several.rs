@@ -5,7 +5,7 @@ use egui::Ui;
 use super::subsystem::{component_menu, strategy_menu};
 use crate::formats::number::exact;
 use crate::model::{Kind, Range};
-use crate::workbench::actions::Action;
+use crate::workbench::action::Action;
 use crate::workbench::commands::ARRANGING;
 use crate::workbench::edits::{Attachment, Edit};
 use crate::workbench::session::Session;

@@ -6,9 +6,9 @@ use egui::Ui;
 
 use crate::model::{Model, Profile, Range, Register, Subsystem, names};
 use crate::report::has_words;
-use crate::workbench::actions::Action;
+use crate::workbench::action::Action;
+use crate::workbench::action::ProfileAction;
 use crate::workbench::edits::{Edit, name_refusal};
-use crate::workbench::profiling::ProfileAction;
 use crate::workbench::session::Session;
 use crate::workbench::widgets::form::Form;
 

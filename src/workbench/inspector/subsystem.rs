@@ -6,7 +6,8 @@ use egui_phosphor::regular as icon;
 use super::strategy;
 use crate::model::{Choice, Kind, Model, Range, Side, Subsystem};
 use crate::report::numbers;
-use crate::workbench::actions::Action;
+use crate::study::views::Editor;
+use crate::workbench::action::Action;
 use crate::workbench::commands::Command;
 use crate::workbench::edits::{self, Attachment, name_refusal};
 use crate::workbench::selection::Selection;
@@ -24,7 +25,7 @@ pub fn show(ui: &mut Ui, session: &Session, card: usize, actions: &mut Vec<Actio
     // The chosen study's fields come first.
     let (has_profile_fields, is_about_upsets) = (
         subsystem.kind.computes() || subsystem.profile.is_some(),
-        session.study == crate::study::Study::Voltage,
+        session.study.views().editor == Some(Editor::SoftErrors),
     );
     if has_profile_fields && is_about_upsets {
         super::lifetime::level(&mut form, model, &mut subsystem);
@@ -33,7 +34,7 @@ pub fn show(ui: &mut Ui, session: &Session, card: usize, actions: &mut Vec<Actio
     }
     current_design(&mut form, &mut subsystem);
     if let Some(current) = session.current() {
-        let probability = current.evaluation.subsystems[card].probability();
+        let probability = current.figures.subsystems[card].probability();
         form.fact(
             "Reliability",
             format!(
@@ -143,7 +144,7 @@ fn current_design(form: &mut Form, subsystem: &mut Subsystem) {
                 .ok()
                 .map(usize::from)
                 .filter(|n| range.contains(n))
-                .ok_or(refusal.clone())
+                .ok_or_else(|| anyhow::anyhow!(refusal.clone()))
         };
         if let Some((count, last)) = form
             .entry("Copies", ("", ""), &components.len().to_string(), parse)

@@ -7,7 +7,7 @@ use egui::Ui;
 use super::subsystem_names;
 use crate::formats::number::exact;
 use crate::model::{Kind, Model, Range, Task};
-use crate::workbench::actions::Action;
+use crate::workbench::action::Action;
 use crate::workbench::edits::{self, Edit};
 use crate::workbench::selection::Selection;
 use crate::workbench::session::Session;
@@ -59,7 +59,10 @@ fn by_component(
 
 pub fn show(ui: &mut Ui, session: &Session, tasks: &[usize], actions: &mut Vec<Action>) {
     let (model, application) = (session.model(), &session.model().application);
-    let components = session.remember("computing components", || component_names(model));
+    let components = session
+        .caches
+        .computing_components
+        .get(session.model_key(), || component_names(model));
     let &[number] = tasks else {
         return several(ui, session, &components, tasks, actions);
     };

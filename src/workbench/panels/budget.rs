@@ -1,14 +1,13 @@
 //! The slider for the cost limit, which the optimum follows.
 
-use std::sync::Arc;
-
 use egui::{Slider, SliderClamping, Ui};
 
-use crate::model::{COST, Platform};
+use crate::model::COST;
 use crate::study::redundancy::cost_span;
-use crate::workbench::actions::Action;
+use crate::workbench::action::Action;
 use crate::workbench::commands::Command;
 use crate::workbench::edits::{self, Edit};
+use crate::workbench::memo::identity;
 use crate::workbench::session::Session;
 use crate::workbench::widgets;
 
@@ -17,11 +16,11 @@ pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
         return;
     };
     // Listing every option is too slow for every frame.
-    let known = ui
-        .data(|data| data.get_temp::<(Arc<Platform>, (f64, f64))>(ui.id()))
-        .filter(|known| Arc::ptr_eq(&known.0, &current.platform));
-    let (least, most) = known.map_or_else(|| cost_span(&current.platform), |known| known.1);
-    ui.data_mut(|data| data.insert_temp(ui.id(), (current.platform.clone(), (least, most))));
+    let platform = &current.platform;
+    let (least, most) = *session
+        .caches
+        .cost_span
+        .get(identity(platform), || cost_span(platform));
     let mut limit = session.model().limits.get(COST).copied().unwrap_or(most);
     ui.horizontal(|ui| {
         let mut is_live = session.is_live;

@@ -2,37 +2,37 @@
 
 use egui::Ui;
 
-use super::TableTab;
 use crate::model::Kind;
 use crate::report::numbers::counted;
-use crate::report::sentence;
-use crate::study::Study;
-use crate::study::voltage::NO_PROFILES;
-use crate::workbench::actions::Action;
+use crate::study::views::TableTab;
+use crate::wording::sentence;
+
+use crate::analysis::MissingInput;
+use crate::workbench::action::Action;
+use crate::workbench::action::FileAction;
 use crate::workbench::commands::Command;
-use crate::workbench::files::{DocumentChange, FileAction};
-use crate::workbench::search::StudySearch;
+use crate::workbench::preferences::DocumentChange;
 use crate::workbench::session::Session;
+use crate::workbench::session::StudySearch;
 use crate::workbench::widgets::{self, ButtonStyle};
 
 pub fn lacks(ui: &mut Ui, reason: &str, session: &Session, actions: &mut Vec<Action>) {
-    if session.study == Study::Voltage && !session.model().has_profiles() {
-        return widgets::empty_state(ui, &sentence(NO_PROFILES), |ui| {
+    let missing = session.study.missing_input(session.model());
+    if let Some(missing @ MissingInput::Profiles) = missing {
+        return widgets::empty_state(ui, &sentence(&missing.to_string()), |ui| {
             for command in [Command::RunWorkload, Command::Import] {
                 widgets::command(ui, command, ButtonStyle::Button, session, actions);
             }
         });
     }
-    if session.current().is_none()
-        || (session.study != Study::Redundancy && !session.own.can_be_searched())
-    {
+    if !session.study.can_search(&session.assessment) {
         return needs_a_valid_model(ui, session, actions);
     }
     if session.is_searching() {
         return widgets::empty_state(ui, "Searching…", |_| {});
     }
     widgets::empty_state(ui, reason, |ui| {
-        match session.study.example_if_lacking(session.model()) {
+        match missing.map(|_| session.study.description().example.position()) {
             Some(example) => actions.extend(
                 ui.button("Open an example")
                     .clicked()
@@ -81,16 +81,6 @@ pub fn needs_a_search(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>)
         .search()
         .filter(|_| !session.is_stale)
         .and_then(StudySearch::infeasibility);
-    let invitation = match session.study {
-        Study::Redundancy => "Optimize to see what reliability each budget buys.",
-        Study::Schedule => "Optimize to see what reliability each amount of processor time buys.",
-        Study::Lifetime => "Optimize to see what lifetime each square millimetre buys.",
-        Study::Voltage => {
-            "Optimize to choose each core's voltage level, for reliability against power."
-        }
-        Study::Platforms => {
-            "Optimize to schedule the application on each number and type of processors."
-        }
-    };
+    let invitation = session.study.views().invitation;
     lacks(ui, infeasibility.unwrap_or(invitation), session, actions);
 }

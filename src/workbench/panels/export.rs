@@ -8,8 +8,9 @@ use egui_phosphor::regular as icon;
 use crate::report::ReportItem;
 use crate::report::chart::Chart;
 use crate::report::table::Table;
-use crate::workbench::actions::Action;
-use crate::workbench::files::{FileAction, FilePurpose};
+use crate::workbench::action::Action;
+use crate::workbench::action::FileAction;
+use crate::workbench::files::FilePurpose;
 use crate::workbench::widgets;
 
 pub fn chart_menu(

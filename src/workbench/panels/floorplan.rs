@@ -1,24 +1,31 @@
 //! The floorplan as a heat map, whose blocks can be dragged, and the steps through a chip's failures.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use egui::{Label, RichText, Ui};
 use egui_phosphor::regular as icon;
 
+use crate::analysis::LifetimeResult;
 use crate::report::chart::Chart;
-use crate::report::lifetime::LifetimeResult;
-use crate::workbench::actions::Action;
+use crate::workbench::action::Action;
+use crate::workbench::memo::identity;
 use crate::workbench::selection::Selection;
 use crate::workbench::session::Session;
 use crate::workbench::{edits, widgets};
 
-pub fn chart(session: &Session) -> Option<Rc<Chart>> {
+pub fn chart(session: &Session) -> Option<Arc<Chart>> {
     let lifetime_result = session
         .assessed()
         .lifetime_result()
         .ok()
         .filter(|lifetime_result| lifetime_result.chip.die().is_some())?;
-    Some(session.remember("heat map", || lifetime_result.heat_map(session.life_step)))
+    let key = (identity(session.assessed()), session.life_step);
+    Some(
+        session
+            .caches
+            .heat_map
+            .get(key, || lifetime_result.heat_map(session.life_step)),
+    )
 }
 
 pub fn show(
@@ -70,7 +77,8 @@ pub fn show(
                 }
                 ui.weak(format!("{step} of {last} failures that it outlives"));
             });
-            let narrative = session.remember("life story", || {
+            let key = (identity(session.assessed()), step);
+            let narrative = session.caches.failure_narrative.get(key, || {
                 crate::report::shortened(&lifetime_result.narrative(step), 300)
             });
             ui.add(Label::new(narrative.as_str()).wrap());

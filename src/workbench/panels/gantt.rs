@@ -1,6 +1,6 @@
 //! The schedule as a Gantt chart, where a click injects a fault.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use egui::{Button, RichText, ScrollArea, Ui};
 use egui_phosphor::regular as icon;
@@ -8,19 +8,26 @@ use egui_phosphor::regular as icon;
 use crate::analysis::schedule::CheckedSchedule;
 use crate::report::chart::Chart;
 use crate::report::schedule::InjectedFaults;
-use crate::workbench::actions::Action;
+use crate::workbench::action::Action;
+use crate::workbench::memo::identity;
 use crate::workbench::session::Session;
 use crate::workbench::widgets;
 
-pub fn chart(session: &Session) -> Option<Rc<Chart>> {
-    let scheduled = session.assessed().schedule.as_ref()?;
-    Some(session.remember("gantt", || session.injection.gantt(scheduled)))
+pub fn chart(session: &Session) -> Option<Arc<Chart>> {
+    let scheduled = session.assessed().schedule()?;
+    let key = (identity(scheduled), session.injection.clone());
+    Some(
+        session
+            .caches
+            .gantt_chart
+            .get(key, || session.injection.gantt(scheduled)),
+    )
 }
 
 pub fn show(
     ui: &mut Ui,
     session: &Session,
-    scheduled: &CheckedSchedule,
+    scheduled: &Arc<CheckedSchedule>,
     chart: &Chart,
     actions: &mut Vec<Action>,
 ) {
@@ -55,7 +62,11 @@ pub fn show(
             {
                 actions.push(Action::Inject(InjectedFaults::default()));
             }
-            let narrative = session.remember("story", || injection.narrative(scheduled));
+            let key = (identity(scheduled), injection.clone());
+            let narrative = session
+                .caches
+                .fault_narrative
+                .get(key, || injection.narrative(scheduled));
             ui.colored_label(
                 if narrative.1 {
                     ui.visuals().error_fg_color

@@ -13,13 +13,13 @@ mod status;
 mod tables;
 mod toolbar;
 
-pub use charts::{ChartTab, show as charts};
-pub use sidebar::{SideTab, focus_search, show as sidebar};
+pub use charts::show as charts;
+pub use sidebar::{Sidebar, focus_search};
 pub use status::show as status;
-pub use tables::{TableTab, show as tables};
+pub use tables::show as tables;
 pub use toolbar::show as toolbar;
 
-use super::actions::Action;
+use super::action::Action;
 
 use super::widgets;
 
@@ -30,7 +30,7 @@ fn tab_row<T: Copy + PartialEq + 'static>(
     ui: &mut egui::Ui,
     tabs: &[(T, String)],
     preferred: T,
-    prefer: fn(&mut super::Preferences, T),
+    prefer: fn(&mut super::preferences::Preferences, T),
     actions: &mut Vec<Action>,
 ) -> T {
     let current = if tabs.iter().any(|tab| tab.0 == preferred) {

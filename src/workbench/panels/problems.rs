@@ -3,7 +3,7 @@
 use egui::{Button, RichText, ScrollArea, Ui};
 
 use crate::report::diagram::Sheet;
-use crate::workbench::actions::Action;
+use crate::workbench::action::Action;
 use crate::workbench::commands::Command;
 use crate::workbench::selection::Selection;
 use crate::workbench::session::Session;

@@ -1,23 +1,29 @@
 //! The PNR of each register, as bars a page at a time and as a table, under one filter and order.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use egui::{ComboBox, RichText, TextEdit, Ui};
 use egui_phosphor::regular as icon;
 
+use crate::analysis::Assessment;
 use crate::report::chart::Chart;
-use crate::report::soft_errors::{RegisterIndex, RegisterOrder, charts, tables};
+use crate::report::soft_errors::{RegisterFilter, RegisterIndex, RegisterOrder, charts, tables};
 use crate::report::table::Table;
-use crate::workbench::actions::Action;
-use crate::workbench::profiling::ProfileAction;
+use crate::workbench::action::Action;
+use crate::workbench::action::ProfileAction;
+use crate::workbench::memo::{Identity, identity};
 use crate::workbench::selection::Selection;
 use crate::workbench::session::Session;
 use crate::workbench::widgets;
 
 const BARS_PER_PAGE: usize = 10;
 
-fn places(session: &Session) -> Rc<Vec<RegisterIndex>> {
-    session.remember("register places", || {
+fn key(session: &Session) -> (Identity<Assessment>, RegisterFilter) {
+    (identity(session.assessed()), session.profiling.view.clone())
+}
+
+fn places(session: &Session) -> Arc<Vec<RegisterIndex>> {
+    session.caches.registers.get(key(session), || {
         session
             .profiling
             .view
@@ -36,19 +42,23 @@ fn page(session: &Session) -> std::ops::Range<usize> {
     first..count.min(first + BARS_PER_PAGE)
 }
 
-pub fn chart(session: &Session) -> Option<Rc<Chart>> {
+pub fn chart(session: &Session) -> Option<Arc<Chart>> {
     let cores = session.assessed().cores().ok()?;
-    Some(session.remember("register chart", || {
-        charts::registers(&cores, &places(session)[page(session)])
-    }))
+    Some(
+        session
+            .caches
+            .registers_chart
+            .get((key(session), page(session)), || {
+                charts::registers(&cores, &places(session)[page(session)])
+            }),
+    )
 }
 
-pub fn table(session: &Session) -> Table {
-    tables::registers(
-        &session.assessed().cores().unwrap_or_default(),
-        &places(session),
-        usize::MAX,
-    )
+pub fn table(session: &Session) -> Option<Arc<Table>> {
+    let cores = session.assessed().cores().ok()?;
+    Some(session.caches.registers_table.get(key(session), || {
+        tables::registers(&cores, &places(session), usize::MAX)
+    }))
 }
 
 /// Shows that row's register in the inspector.
@@ -59,7 +69,7 @@ pub fn inspect_row(session: &Session, row: usize, actions: &mut Vec<Action>) {
         return;
     };
     actions.extend([
-        Action::Reveal(Selection::of_cards([cores[core].subsystem])),
+        Action::Reveal(Selection::of_cards([cores[core].subsystem.0])),
         Action::Profile(ProfileAction::Inspect(register)),
     ]);
 }

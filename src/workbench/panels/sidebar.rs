@@ -4,26 +4,21 @@ use egui::{Button, Color32, Id, Key, RichText, ScrollArea, Sense, TextEdit, Ui, 
 use egui_phosphor::regular as icon;
 
 use crate::model::Kind;
+use crate::model::Model;
 use crate::report::diagram::Sheet;
 use crate::report::numbers::amount;
 use crate::report::redundancy::library::law_text;
-use crate::workbench::actions::Action;
+use crate::workbench::action::Action;
 use crate::workbench::canvas::PaletteItem;
 use crate::workbench::commands::Command;
 use crate::workbench::edits::{self, Attachment};
-use crate::workbench::preferences::Preferences;
+use crate::workbench::memo::{Identity, Memo};
+use crate::workbench::preferences::{Preferences, SideTab};
 use crate::workbench::selection::Selection;
 use crate::workbench::session::Session;
 use crate::workbench::{theme, widgets};
 
 const ROW_HEIGHT: f32 = 21.0;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum SideTab {
-    #[default]
-    Palette,
-    Outline,
-}
 
 enum Row {
     Heading(&'static str),
@@ -71,90 +66,104 @@ pub fn focus_search(context: &egui::Context) {
     widgets::field::focus_and_select(context, search_id(), &query);
 }
 
-pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: &mut Vec<Action>) {
-    let tab = preferences.side_tab;
-    let titles = [
-        (SideTab::Palette, "Palette".to_owned()),
-        (SideTab::Outline, "Outline".to_owned()),
-    ];
-    let clicked = ui.horizontal(|ui| widgets::tabs(ui, tab, &titles)).inner;
-    let mut query: String = ui
-        .data(|data| data.get_temp(search_id()))
-        .filter(|_| clicked.is_none())
-        .unwrap_or_default();
-    actions
-        .extend(clicked.map(|tab| Action::prefer(move |preferences| preferences.side_tab = tab)));
-    let field = TextEdit::singleline(&mut query)
-        .id(search_id())
-        .hint_text(format!("{} Search", icon::MAGNIFYING_GLASS));
-    let field = widgets::named(
-        ui.add(
-            field
-                .desired_width(f32::INFINITY)
-                .margin(egui::Margin::symmetric(4, 3)),
-        ),
-        "Search",
-    );
-    let all = match tab {
-        SideTab::Palette if session.sheet == Sheet::Application => {
-            session.remember("task palette", || task_palette(session))
-        }
-        SideTab::Palette => session.remember("palette", || palette(session)),
-        SideTab::Outline => session.remember("outline", || outline(session)),
-    };
-    let mut rows: Vec<&Row> = Vec::new();
-    for row in all.iter().filter(
-        |row| !matches!(row, Row::Item(item) if !crate::report::has_words(&item.name, &query)),
+#[derive(Default)]
+pub struct Sidebar {
+    rows: Memo<(Identity<Model>, SideTab, Sheet), Vec<Row>>,
+}
+
+impl Sidebar {
+    pub fn show(
+        &self,
+        ui: &mut Ui,
+        session: &Session,
+        preferences: &Preferences,
+        actions: &mut Vec<Action>,
     ) {
-        // A heading with nothing under it gives way to the next.
-        rows.pop_if(|last| matches!((last, row), (Row::Heading(_), Row::Heading(_))));
-        rows.push(row);
-    }
-    rows.pop_if(|last| matches!(last, Row::Heading(_)));
-    if field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter)) {
-        let first = rows.iter().find_map(|row| {
-            if let Row::Item(item) = row {
-                item.selects.clone()
-            } else {
-                None
-            }
-        });
-        actions.extend(first.map(Action::Reveal));
-    }
-    if rows.is_empty() {
-        ui.weak(if query.is_empty() {
-            "Subsystems and functions will be listed here."
-        } else {
-            "Nothing has that name."
-        });
-    }
-    ui.data_mut(|data| data.insert_temp(search_id(), query));
-    ui.spacing_mut().item_spacing.y = 0.0;
-    ScrollArea::vertical()
-        .id_salt(tab as u8)
-        .auto_shrink(false)
-        .show_rows(ui, ROW_HEIGHT, rows.len(), |ui, range| {
-            for row in &rows[range] {
-                match row {
-                    Row::Heading(title) => {
-                        let (rect, _) = ui.allocate_exact_size(
-                            vec2(ui.available_width(), ROW_HEIGHT),
-                            Sense::hover(),
-                        );
-                        let (font, colour) =
-                            (egui::FontId::proportional(10.5), theme::colours(ui).weak);
-                        ui.painter().text(
-                            rect.left_bottom() - vec2(0.0, 2.0),
-                            egui::Align2::LEFT_BOTTOM,
-                            title.to_uppercase(),
-                            font,
-                            colour,
-                        );
-                    }
-                    Row::Item(item) => show_item(ui, item, session, actions),
+        let tab = preferences.side_tab;
+        let titles = [
+            (SideTab::Palette, "Palette".to_owned()),
+            (SideTab::Outline, "Outline".to_owned()),
+        ];
+        let clicked = ui.horizontal(|ui| widgets::tabs(ui, tab, &titles)).inner;
+        let mut query: String = ui
+            .data(|data| data.get_temp(search_id()))
+            .filter(|_| clicked.is_none())
+            .unwrap_or_default();
+        actions.extend(
+            clicked.map(|tab| Action::prefer(move |preferences| preferences.side_tab = tab)),
+        );
+        let field = TextEdit::singleline(&mut query)
+            .id(search_id())
+            .hint_text(format!("{} Search", icon::MAGNIFYING_GLASS));
+        let field = widgets::named(
+            ui.add(
+                field
+                    .desired_width(f32::INFINITY)
+                    .margin(egui::Margin::symmetric(4, 3)),
+            ),
+            "Search",
+        );
+        let all = self
+            .rows
+            .get((session.model_key(), tab, session.sheet), || match tab {
+                SideTab::Palette if session.sheet == Sheet::Application => task_palette(session),
+                SideTab::Palette => palette(session),
+                SideTab::Outline => outline(session),
+            });
+        let mut rows: Vec<&Row> = Vec::new();
+        for row in all.iter().filter(
+            |row| !matches!(row, Row::Item(item) if !crate::report::has_words(&item.name, &query)),
+        ) {
+            // A heading with nothing under it gives way to the next.
+            rows.pop_if(|last| matches!((last, row), (Row::Heading(_), Row::Heading(_))));
+            rows.push(row);
+        }
+        rows.pop_if(|last| matches!(last, Row::Heading(_)));
+        if field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter)) {
+            let first = rows.iter().find_map(|row| {
+                if let Row::Item(item) = row {
+                    item.selects.clone()
+                } else {
+                    None
                 }
-            }
-        });
+            });
+            actions.extend(first.map(Action::Reveal));
+        }
+        if rows.is_empty() {
+            ui.weak(if query.is_empty() {
+                "Subsystems and functions will be listed here."
+            } else {
+                "Nothing has that name."
+            });
+        }
+        ui.data_mut(|data| data.insert_temp(search_id(), query));
+        ui.spacing_mut().item_spacing.y = 0.0;
+        ScrollArea::vertical()
+            .id_salt(tab as u8)
+            .auto_shrink(false)
+            .show_rows(ui, ROW_HEIGHT, rows.len(), |ui, range| {
+                for row in &rows[range] {
+                    match row {
+                        Row::Heading(title) => {
+                            let (rect, _) = ui.allocate_exact_size(
+                                vec2(ui.available_width(), ROW_HEIGHT),
+                                Sense::hover(),
+                            );
+                            let (font, colour) =
+                                (egui::FontId::proportional(10.5), theme::colours(ui).weak);
+                            ui.painter().text(
+                                rect.left_bottom() - vec2(0.0, 2.0),
+                                egui::Align2::LEFT_BOTTOM,
+                                title.to_uppercase(),
+                                font,
+                                colour,
+                            );
+                        }
+                        Row::Item(item) => show_item(ui, item, session, actions),
+                    }
+                }
+            });
+    }
 }
 
 fn show_item(ui: &mut Ui, item: &Item, session: &Session, actions: &mut Vec<Action>) {

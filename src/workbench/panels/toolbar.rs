@@ -6,12 +6,14 @@ use egui_phosphor::regular as icon;
 
 use crate::formats::examples::EXAMPLES;
 use crate::formats::number::exact;
-use crate::model::{AREA, COST, POWER, Range};
-use crate::study::{Method, Study};
-use crate::workbench::actions::Action;
+use crate::model::Range;
+use crate::study::views::LimitField;
+use crate::study::{Limit, Method, STUDIES, Target};
+use crate::workbench::action::Action;
+use crate::workbench::action::FileAction;
 use crate::workbench::commands::{Command, MENUS};
 use crate::workbench::edits::{self, Edit};
-use crate::workbench::files::{DocumentChange, FileAction};
+use crate::workbench::preferences::DocumentChange;
 use crate::workbench::preferences::Preferences;
 use crate::workbench::session::Session;
 use crate::workbench::widgets::field::{self, Field};
@@ -49,9 +51,9 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
                 .selected_text(study.title())
                 .width(116.0)
                 .show_ui(ui, |ui| {
-                    Study::ALL.into_iter().for_each(|other| {
-                        drop(ui.selectable_value(&mut study, other, other.title()))
-                    });
+                    for &other in STUDIES {
+                        ui.selectable_value(&mut study, other, other.title());
+                    }
                 });
             widgets::named(studies.response, "Choose a study");
             actions.extend((study != session.study).then(|| Command::Choose(study).into()));
@@ -198,41 +200,22 @@ fn search_settings(ui: &mut Ui, preferences: &Preferences, actions: &mut Vec<Act
 /// The one limit or goal that the study is most often given.
 fn bound(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
     let model = session.model();
-    let (label, caption, current, range, edit): (_, _, _, _, fn(Option<f64>) -> Edit) =
-        match session.study {
-            Study::Redundancy => (
-                "Cost at most",
-                "Cost ≤",
-                model.limits.get(COST).copied(),
-                Range::NonNegative,
-                |limit| edits::set_limit(COST.to_owned(), limit),
-            ),
-            Study::Lifetime => (
-                "Die area at most",
-                "Area (mm²) ≤",
-                model.limits.get(AREA).copied(),
-                Range::NonNegative,
-                |limit| edits::set_limit(AREA.to_owned(), limit),
-            ),
-            Study::Voltage => (
-                "Dynamic power at most",
-                "Power (W) ≤",
-                model.limits.get(POWER).copied(),
-                Range::NonNegative,
-                |limit| edits::set_limit(POWER.to_owned(), limit),
-            ),
-            Study::Schedule | Study::Platforms => (
-                "Failure per hour at most",
-                "Failure per hour ≤",
-                model.application.max_failure_per_hour,
-                Range::Probability,
-                |goal| {
-                    Edit::plain("Change goal", move |model| {
-                        model.application.max_failure_per_hour = goal
-                    })
-                },
-            ),
-        };
+    let LimitField {
+        limit,
+        label,
+        caption,
+    } = session.study.views().limit_field;
+    let current = limit.value(model);
+    let range = match limit {
+        Limit::Resource(_) => Range::NonNegative,
+        Limit::FailurePerHour => Range::Probability,
+    };
+    let edit = |value| match limit {
+        Limit::Resource(name) => edits::set_limit(name.to_owned(), value),
+        Limit::FailurePerHour => Edit::plain("Change goal", move |model| {
+            model.application.max_failure_per_hour = value
+        }),
+    };
     let field = Field {
         label,
         hint: "no limit",
@@ -243,18 +226,20 @@ fn bound(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
         field::optional_figure(text, range)
     });
     ui.weak(caption);
-    if let Some((limit, merge_key)) = entry.change {
+    if let Some((value, merge_key)) = entry.change {
         actions.push(
             Edit {
                 merge_key: Some(merge_key),
-                ..edit(limit)
+                ..edit(value)
             }
             .into(),
         );
     }
     match (
         entry.error,
-        model.target.filter(|_| session.study == Study::Redundancy),
+        model
+            .target
+            .filter(|_| session.study.description().target == Target::MissionReliability),
     ) {
         (Some(error), _) => drop(
             ui.add(

@@ -1,6 +1,8 @@
 use egui::{Event, Key, Modifiers, MouseWheelUnit, PointerButton, TouchPhase, vec2};
 
 use super::driver::{CTRL, Driver};
+use crate::analysis::probability::Probability;
+use crate::formats::examples::{FYFFE, SAFETY_CONTROLLER, SIX_SUBSYSTEMS};
 use crate::model::{Kind, Side};
 use crate::report::numbers;
 use crate::workbench::selection::Selection;
@@ -35,29 +37,20 @@ fn from_an_empty_canvas_to_an_export_that_evaluates_to_the_figures_on_screen() {
 
     user.fill("Cost at most", "400");
     user.optimize();
-    let point = user
-        .session()
-        .fresh_front()
-        .unwrap()
-        .results
-        .allocations()
-        .unwrap()
-        .front[2]
-        .clone();
-    user.click_at(user.chart_point(
-        "Pareto front",
-        point.amounts[0],
-        point.probability.fails.log10(),
-    ));
+    let point = user.session().fresh_front().unwrap().front.points[2].clone();
+    let &[fails, ref amounts @ .., works] = &point.figures[..] else {
+        panic!("{point:?}")
+    };
+    user.click_at(user.chart_point("Pareto front", amounts[0], fails.log10()));
     user.assert_shows("Previewing design 3");
     user.click("Export design…");
     let (exported, _) = crate::disk::read_model(&user.save_as("design.ron")).unwrap();
 
-    let allocation = crate::testing::allocation(&exported);
-    let total = &allocation.evaluation.total;
+    let allocation = crate::analysis::testing::allocation(&exported.model);
+    let total = &allocation.figures.total;
     assert_eq!(
-        (total.probability(), &total.amounts),
-        (point.probability, &point.amounts)
+        (total.probability(), &total.amounts[..]),
+        (Probability { works, fails }, amounts)
     );
     user.assert_shows(&format!(
         "Reliability {}, fails with {}",
@@ -95,7 +88,7 @@ fn subsystems_arrive_valid_by_double_click_and_from_the_canvas_menu() {
 
 #[test]
 fn a_card_that_cannot_take_something_says_why() {
-    let mut user = Driver::example(0);
+    let mut user = Driver::example(&SIX_SUBSYSTEMS);
     let before = user.model().clone();
     let bus = user.at("Card Bus");
     user.drag_without_dropping(PointerButton::Primary, user.at("Palette: ECC"), bus);
@@ -108,7 +101,7 @@ fn a_card_that_cannot_take_something_says_why() {
 
 #[test]
 fn a_box_selects_and_the_selection_moves_on_the_grid_in_one_undo_step() {
-    let mut user = Driver::example(0);
+    let mut user = Driver::example(&SIX_SUBSYSTEMS);
     let before = [0, 1, 2].map(|card| user.position(card));
     user.drag(
         user.rect("Card Processor 1").min - vec2(20.0, 20.0),
@@ -136,7 +129,7 @@ fn a_box_selects_and_the_selection_moves_on_the_grid_in_one_undo_step() {
 
 #[test]
 fn clicks_select_add_and_clear() {
-    let mut user = Driver::example(0);
+    let mut user = Driver::example(&SIX_SUBSYSTEMS);
     user.click("Card Bus");
     for (modifiers, card, expected) in [
         (CTRL, "Card Controller", &[4, 5][..]),
@@ -160,7 +153,7 @@ fn clicks_select_add_and_clear() {
 
 #[test]
 fn renaming_in_place_takes_the_references_along_and_refuses_a_taken_name() {
-    let mut user = Driver::example(2);
+    let mut user = Driver::example(&SAFETY_CONTROLLER);
     user.double_click_at(user.at("Card Program flash"));
     user.write("Main CPU");
     user.key(Key::Enter);
@@ -194,7 +187,7 @@ fn renaming_in_place_takes_the_references_along_and_refuses_a_taken_name() {
 
 #[test]
 fn cards_are_duplicated_and_travel_between_windows_as_text() {
-    let mut user = Driver::example(0);
+    let mut user = Driver::example(&SIX_SUBSYSTEMS);
     user.click("Card Controller");
     user.press(CTRL, Key::D);
     assert_eq!(
@@ -207,9 +200,9 @@ fn cards_are_duplicated_and_travel_between_windows_as_text() {
     user.send(Event::Cut);
     assert_eq!((user.names().len(), user.model().connections.len()), (5, 0));
 
-    let mut other = Driver::example(2);
+    let mut other = Driver::example(&SAFETY_CONTROLLER);
     other.send(Event::Paste(user.clipboard.clone()));
-    let pasted = crate::testing::allocation(other.model());
+    let pasted = crate::analysis::testing::allocation(other.model());
     assert_eq!(
         (&other.names()[7..], other.model().connections.len()),
         (&["Processor 1", "Bus"][..], 7)
@@ -220,7 +213,7 @@ fn cards_are_duplicated_and_travel_between_windows_as_text() {
     );
     // The bus keeps its failure rate under the other model's shorter mission.
     crate::testing::assert_close(
-        pasted.evaluation.subsystems[8].probability().works,
+        pasted.figures.subsystems[8].probability().works,
         0.996_f64.powf(8000.0 / 8760.0),
         1e-12,
     );
@@ -231,7 +224,7 @@ fn cards_are_duplicated_and_travel_between_windows_as_text() {
 
 #[test]
 fn wires_ports_and_cards_are_deleted() {
-    let mut user = Driver::example(0);
+    let mut user = Driver::example(&SIX_SUBSYSTEMS);
     user.click_at(
         user.at("Port bus of Processor 2")
             .lerp(user.at("Port p2 of Bus"), 0.5),
@@ -261,7 +254,7 @@ fn wires_ports_and_cards_are_deleted() {
 
 #[test]
 fn ports_are_added_named_and_moved_to_another_side() {
-    let mut user = Driver::example(0);
+    let mut user = Driver::example(&SIX_SUBSYSTEMS);
     user.click("Card Controller");
     user.key(Key::P);
     user.right_click_at(user.at("Port p1 of Controller"));
@@ -279,7 +272,7 @@ fn ports_are_added_named_and_moved_to_another_side() {
 
 #[test]
 fn cards_are_aligned_distributed_and_laid_out_again() {
-    let mut user = Driver::example(0);
+    let mut user = Driver::example(&SIX_SUBSYSTEMS);
     let laid_out = user.model().clone();
     user.drag_by("Card Processor 2", vec2(60.0, -140.0));
     user.drag(user.on_canvas(5.0, 5.0), user.at("Card Controller"));
@@ -301,7 +294,7 @@ fn cards_are_aligned_distributed_and_laid_out_again() {
 
 #[test]
 fn the_view_pans_and_zooms_over_cards_and_background_alike_and_fits_again() {
-    let mut user = Driver::example(0);
+    let mut user = Driver::example(&SIX_SUBSYSTEMS);
     let fitted = user.rect("Card Bus");
     for over_card in [true, false] {
         let start = |user: &Driver| {
@@ -351,7 +344,7 @@ fn the_view_pans_and_zooms_over_cards_and_background_alike_and_fits_again() {
 
 #[test]
 fn cards_can_be_selected_and_moved_when_zoomed_far_out() {
-    let mut user = Driver::example(0);
+    let mut user = Driver::example(&SIX_SUBSYSTEMS);
     (0..6).for_each(|_| user.key(Key::Minus));
     let camera = user.workbench().canvas.camera;
     let before = user.position(2);
@@ -367,7 +360,7 @@ fn cards_can_be_selected_and_moved_when_zoomed_far_out() {
 
 #[test]
 fn the_outline_finds_a_card_and_jumps_to_it() {
-    let mut user = Driver::example(1);
+    let mut user = Driver::example(&FYFFE);
     (0..4).for_each(|_| user.key(Key::Plus));
     user.press(CTRL, Key::F);
     user.write("s14");

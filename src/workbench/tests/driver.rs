@@ -9,10 +9,10 @@ use egui::{
 use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
 
+use crate::formats::examples::Example;
 use crate::model::Model;
-use crate::workbench::Workbench;
-use crate::workbench::files::DocumentChange;
-use crate::workbench::preferences::Preferences;
+use crate::workbench::app::Workbench;
+use crate::workbench::preferences::{DocumentChange, Preferences};
 use crate::workbench::session::Session;
 
 pub const CTRL: Modifiers = Modifiers::COMMAND.plus(Modifiers::CTRL);
@@ -30,8 +30,8 @@ impl Driver {
         Self::start(DocumentChange::New)
     }
 
-    pub fn example(index: usize) -> Self {
-        Self::start(DocumentChange::Example(index))
+    pub fn example(example: &Example) -> Self {
+        Self::start(DocumentChange::Example(example.position()))
     }
 
     pub fn start(first: DocumentChange) -> Self {
@@ -95,6 +95,16 @@ impl Driver {
 
     pub fn position(&self, card: usize) -> (f32, f32) {
         self.model().subsystems[card].position.unwrap()
+    }
+
+    /// The title that the window was last given.
+    pub fn window_title(&self) -> &str {
+        let mut commands = self.window_commands.iter().rev();
+        let title = commands.find_map(|command| match command {
+            ViewportCommand::Title(title) => Some(title),
+            _ => None,
+        });
+        title.unwrap()
     }
 
     pub fn path(&self, name: &str) -> PathBuf {

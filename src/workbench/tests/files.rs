@@ -4,8 +4,8 @@ use egui::{Key, ViewportCommand};
 
 use super::driver::{CTRL, Driver};
 use crate::disk::read_model;
-use crate::formats::examples::EXAMPLES;
-use crate::workbench::files::DocumentChange;
+use crate::formats::examples::{FYFFE, SAFETY_CONTROLLER, SIX_SUBSYSTEMS};
+use crate::workbench::preferences::DocumentChange;
 
 fn with_file(text: &str) -> (Driver, std::path::PathBuf) {
     let mut user = Driver::empty();
@@ -25,10 +25,10 @@ fn a_half_drawn_model_saves_and_reopens_from_the_recent_files() {
     let mut user = Driver::empty();
     user.double_click_at(user.at("Palette: Memory"));
     user.click("Remove SRAM");
-    assert_eq!(user.workbench().title, "*Untitled platform – Steadycore");
+    assert_eq!(user.window_title(), "*Untitled platform – Steadycore");
     user.press(CTRL, Key::S);
     user.save_as("draft");
-    assert_eq!(user.workbench().title, "draft.ron – Steadycore");
+    assert_eq!(user.window_title(), "draft.ron – Steadycore");
     let drawn = user.model().clone();
     user.clicks_through(&["File", "Examples", "Fyffe benchmark"]);
     assert_eq!(user.names().len(), 14);
@@ -46,7 +46,7 @@ fn a_half_drawn_model_saves_and_reopens_from_the_recent_files() {
 
 #[test]
 fn new_open_and_quit_ask_about_unsaved_work() {
-    let (mut user, path) = with_file(EXAMPLES[0].text);
+    let (mut user, path) = with_file(SIX_SUBSYSTEMS.text);
     edit(&mut user);
     user.drop_file(&path);
     user.click("Cancel");
@@ -65,7 +65,7 @@ fn new_open_and_quit_ask_about_unsaved_work() {
     assert_eq!(
         (
             user.names().len(),
-            read_model(&path).unwrap().0.limits["cost"]
+            read_model(&path).unwrap().0.model.limits["cost"]
         ),
         (0, 999.0)
     );
@@ -78,7 +78,7 @@ fn new_open_and_quit_ask_about_unsaved_work() {
 
 #[test]
 fn a_failed_open_or_save_leaves_the_model_and_the_file_as_they_were() {
-    let (mut user, path) = with_file(EXAMPLES[0].text);
+    let (mut user, path) = with_file(SIX_SUBSYSTEMS.text);
     let opened = user.model().clone();
     fs::write(user.path("broken.ron"), "(version: 1,\n oops: 1)").unwrap();
     user.drop_file(&user.path("broken.ron"));
@@ -97,30 +97,30 @@ fn a_failed_open_or_save_leaves_the_model_and_the_file_as_they_were() {
             user.model().limits["cost"],
             fs::read_to_string(path).unwrap().as_str()
         ),
-        (999.0, EXAMPLES[0].text)
+        (999.0, SIX_SUBSYSTEMS.text)
     );
 }
 
 #[test]
 fn a_save_that_would_drop_comments_says_so_first() {
-    let commented = format!("// mine\n{}", EXAMPLES[0].text);
+    let commented = format!("// mine\n{}", SIX_SUBSYSTEMS.text);
     let (mut user, path) = with_file(&commented);
     edit(&mut user);
     user.press(CTRL, Key::S);
     user.assert_shows("This file has comments");
     assert_eq!(fs::read_to_string(&path).unwrap(), commented);
     user.click("Save anyway");
-    assert_eq!(read_model(&path).unwrap().0, *user.model());
+    assert_eq!(read_model(&path).unwrap().0, user.model().clone().into());
 }
 
 #[test]
 fn a_change_on_disk_is_noticed_and_never_overwritten_unasked() {
-    let (mut user, path) = with_file(EXAMPLES[0].text);
-    fs::write(&path, EXAMPLES[1].text).unwrap();
+    let (mut user, path) = with_file(SIX_SUBSYSTEMS.text);
+    fs::write(&path, FYFFE.text).unwrap();
     user.wait_until(|user| user.shows("changed on disk"));
     user.click("Reload");
     assert_eq!(user.names().len(), 14);
-    fs::write(&path, EXAMPLES[2].text).unwrap();
+    fs::write(&path, SAFETY_CONTROLLER.text).unwrap();
     user.wait_until(|user| user.shows("changed on disk"));
     user.click("Keep mine");
     user.press(CTRL, Key::S);
@@ -129,7 +129,7 @@ fn a_change_on_disk_is_noticed_and_never_overwritten_unasked() {
 
 #[test]
 fn unsaved_work_is_offered_back_only_once_its_window_is_gone() {
-    let (mut user, path) = with_file(EXAMPLES[0].text);
+    let (mut user, path) = with_file(SIX_SUBSYSTEMS.text);
     edit(&mut user);
     let (folder, work) = (user.folder.clone(), user.model().clone());
     let copies = || {
@@ -151,12 +151,12 @@ fn unsaved_work_is_offered_back_only_once_its_window_is_gone() {
     );
     next.press(CTRL, Key::S);
     drop(next);
-    assert_eq!((copies(), read_model(&path).unwrap().0), (0, work));
+    assert_eq!((copies(), read_model(&path).unwrap().0), (0, work.into()));
 }
 
 #[test]
 fn components_are_imported_from_the_menu_and_by_dropping() {
-    let mut user = Driver::example(0);
+    let mut user = Driver::example(&SIX_SUBSYSTEMS);
     fs::write(
         user.path("parts.csv"),
         "name;kind;fit\nDSP;Accelerator;12,5\n",
@@ -173,7 +173,7 @@ fn components_are_imported_from_the_menu_and_by_dropping() {
 
 #[test]
 fn saved_results_open_with_their_front() {
-    let mut user = Driver::example(0);
+    let mut user = Driver::example(&SIX_SUBSYSTEMS);
     user.optimize();
     user.command("export design and front");
     let path = user.save_as("results.ron");

@@ -1,11 +1,15 @@
 use rand::Rng;
 use rand::seq::IndexedRandom;
 
-use crate::formats::model_file;
+use crate::formats::examples::{
+    ALL_STUDIES, DETECTORS, SAFETY_CONTROLLER, SIX_SUBSYSTEMS, VIDEO_DECODER,
+};
+use crate::formats::model_file::{self, ModelFile};
+use crate::formats::records::Records;
 use crate::model::{Kind, Model, Side};
+use crate::random::{Random, random};
 use crate::report::diagram::Sheet;
-use crate::search::{Random, random};
-use crate::testing::{example, mutated, mutation_count};
+use crate::testing::{mutated, mutation_count};
 use crate::workbench::document::Document;
 use crate::workbench::edits::{self, Anchor, Attachment, Edit};
 use crate::workbench::selection::Selection;
@@ -79,7 +83,7 @@ fn random_edit(model: &Model, random: &mut Random) -> Option<Edit> {
         }
         13 => edits::duplicate(cards),
         14 => edits::paste(
-            edits::copied(&example(2), &Selection::of_cards([0, 4, 5])),
+            edits::copied(&SAFETY_CONTROLLER.model(), &Selection::of_cards([0, 4, 5])),
             Some(corner),
             None,
         ),
@@ -96,7 +100,10 @@ fn random_edit(model: &Model, random: &mut Random) -> Option<Edit> {
         27 => edits::move_task(task?, job?),
         28 => edits::duplicate(Selection::on(Sheet::Application, [task?, other_task?])),
         29 => edits::paste(
-            edits::copied(&example(3), &Selection::on(Sheet::Application, 0..4)),
+            edits::copied(
+                &VIDEO_DECODER.model(),
+                &Selection::on(Sheet::Application, 0..4),
+            ),
             None,
             job,
         ),
@@ -116,8 +123,13 @@ fn random_edit(model: &Model, random: &mut Random) -> Option<Edit> {
 fn random_edits_undo_redo_and_survive_a_save() {
     for seed in 0..30 {
         let mut random = random(seed, 0);
-        let start =
-            [example(0), example(2), example(3), Model::default()][seed as usize % 4].clone();
+        let start = [
+            SIX_SUBSYSTEMS.model(),
+            SAFETY_CONTROLLER.model(),
+            VIDEO_DECODER.model(),
+            Model::default(),
+        ][seed as usize % 4]
+            .clone();
         let mut session = Session::of(Document::new(start, None));
         let mut states = vec![session.model().clone()];
         for _ in 0..70 {
@@ -152,14 +164,14 @@ fn random_edits_undo_redo_and_survive_a_save() {
 #[test]
 fn no_mutation_of_the_clipboard_causes_a_panic() {
     let mut pasted = 0;
-    for (stream, (index, sheet)) in (0..).zip([
-        (2, Sheet::Platform),
-        (8, Sheet::Platform),
-        (4, Sheet::Application),
+    for (stream, (example, sheet)) in (0..).zip([
+        (SAFETY_CONTROLLER, Sheet::Platform),
+        (ALL_STUDIES, Sheet::Platform),
+        (DETECTORS, Sheet::Application),
     ]) {
-        let text = edits::copied(&example(index), &Selection::on(sheet, 0..3));
+        let text = edits::copied(&example.model(), &Selection::on(sheet, 0..3));
         for seed in 0..mutation_count() {
-            let mut session = Session::of(Document::new(example(index), None));
+            let mut session = Session::of(Document::new(example.model(), None));
             let paste = edits::paste(
                 mutated(&text, &mut random(seed, stream)),
                 None,
@@ -175,7 +187,7 @@ fn no_mutation_of_the_clipboard_causes_a_panic() {
 
 #[test]
 fn cards_from_far_off_the_canvas_are_pasted() {
-    let mut model = example(0);
+    let mut model = SIX_SUBSYSTEMS.model();
     model.subsystems[0].position = Some((1e30, 1e30));
     let (text, mut document) = (
         edits::copied(&model, &Selection::of_cards([0])),
@@ -187,4 +199,29 @@ fn cards_from_far_off_the_canvas_are_pasted() {
             .unwrap();
     }
     assert_eq!(document.model().subsystems.len(), 10);
+}
+
+#[test]
+fn records_outlive_a_cosmetic_edit_and_come_back_when_any_other_is_undone() {
+    let file = ModelFile::read(include_str!("../../../tests/formats/1/results.ron")).unwrap();
+    let records = file.records.clone();
+    assert!(!records.fronts.is_empty());
+    let saved_records = |document: &Document| ModelFile::read(&document.text()).unwrap().records;
+    let mut document = Document::new(file, None);
+
+    let moved = edits::move_cards(Sheet::Platform, vec![(0, [-900.0, -900.0])]);
+    document.apply(moved).unwrap();
+    assert!(document.is_unsaved());
+    document.mark_saved("moved.ron".into());
+    assert_eq!(saved_records(&document), records);
+
+    document
+        .apply(edits::set_limit("cost".to_owned(), Some(12_345.0)))
+        .unwrap();
+    assert_eq!(saved_records(&document), Records::default());
+    document.undo();
+    assert_eq!(saved_records(&document), records);
+    assert!(!document.is_unsaved());
+    document.redo();
+    assert_eq!(saved_records(&document), Records::default());
 }

@@ -1,12 +1,13 @@
 use egui::Key;
 
 use super::driver::{CTRL, Driver};
+use crate::formats::examples::{FYFFE, SIX_SUBSYSTEMS};
 use crate::model::{CheckerCopies, FailureLaw, Severity, Strategy};
 use crate::workbench::selection::Selection;
 
 #[test]
 fn a_field_takes_commas_and_exponents_and_keeps_a_bad_entry_in_view() {
-    let mut user = Driver::example(0);
+    let mut user = Driver::example(&SIX_SUBSYSTEMS);
     user.click("Palette: FPGA");
     user.fill("Reliability", "0,5");
     user.assert_shows("Reliability 0.449229");
@@ -27,7 +28,7 @@ fn a_field_takes_commas_and_exponents_and_keeps_a_bad_entry_in_view() {
 
 #[test]
 fn escape_abandons_an_entry_and_keeps_the_selection() {
-    let mut user = Driver::example(0);
+    let mut user = Driver::example(&SIX_SUBSYSTEMS);
     user.clicks_through(&["Card Bus", "Name"]);
     user.write("Ring");
     assert_eq!(user.model().connections[0].to.0, "Ring");
@@ -40,7 +41,7 @@ fn escape_abandons_an_entry_and_keeps_the_selection() {
 
 #[test]
 fn the_library_sorts_edits_and_asks_before_deleting_what_is_in_use() {
-    let mut user = Driver::example(0);
+    let mut user = Driver::example(&SIX_SUBSYSTEMS);
     user.clicks_through(&[
         "Library",
         "Sort by Cost",
@@ -90,7 +91,7 @@ fn the_library_sorts_edits_and_asks_before_deleting_what_is_in_use() {
 
 #[test]
 fn a_problem_marks_its_card_and_its_row_jumps_there() {
-    let mut user = Driver::example(0);
+    let mut user = Driver::example(&SIX_SUBSYSTEMS);
     user.clicks_through(&["Card Controller", "Parameters of 3 of 5"]);
     user.fill("Must work (k)", "7");
     user.clicks_through(&["Card Bus", "Optimize"]);
@@ -103,7 +104,7 @@ fn a_problem_marks_its_card_and_its_row_jumps_there() {
 
 #[test]
 fn only_suited_strategies_are_offered_and_their_parameters_can_be_edited() {
-    let mut user = Driver::example(0);
+    let mut user = Driver::example(&SIX_SUBSYSTEMS);
     user.clicks_through(&["Card Local memory", "Add strategy"]);
     let offered = user.texts();
     assert!(offered.contains(&"ECC".to_owned()) && !offered.contains(&"N-version".to_owned()));
@@ -137,7 +138,7 @@ fn only_suited_strategies_are_offered_and_their_parameters_can_be_edited() {
 
 #[test]
 fn mixed_copies_are_chosen_one_by_one() {
-    let mut user = Driver::example(1);
+    let mut user = Driver::example(&FYFFE);
     user.click("Card S1");
     user.fill("Copies", "3");
     user.clicks_through(&["Component 3", "C1.4"]);
@@ -151,7 +152,7 @@ fn mixed_copies_are_chosen_one_by_one() {
 
 #[test]
 fn several_cards_are_edited_at_once() {
-    let mut user = Driver::example(0);
+    let mut user = Driver::example(&SIX_SUBSYSTEMS);
     user.press(CTRL, Key::A);
     user.clicks_through(&["Use strategy", "TMR"]);
     user.fill("Common cause", "5%");
@@ -168,14 +169,14 @@ fn several_cards_are_edited_at_once() {
 
 #[test]
 fn a_function_shows_its_path_and_constrains_the_search() {
-    let mut user = Driver::example(0);
+    let mut user = Driver::example(&SIX_SUBSYSTEMS);
     user.clicks_through(&["Functions", "Add function", "Runs on", "Controller"]);
     user.fill("Least reliability", "0.99");
     user.assert_shows("Local memory, Controller, Bus");
     user.assert_shows("misses the required reliability");
     user.optimize();
     let best = user.session().shown().unwrap();
-    assert!(best.evaluation.meets_requirements() && best.design[4].strategy > 0);
+    assert!(best.figures.meets_requirements() && best.allocation[4].strategy.0 > 0);
     user.click_at(
         user.at("Port bus of Controller")
             .lerp(user.at("Port p5 of Bus"), 0.5),

@@ -1,6 +1,7 @@
 use egui::{Event, Key, Modifiers};
 
 use super::driver::{CTRL, Driver};
+use crate::formats::examples::{SAFETY_CONTROLLER, SIX_SUBSYSTEMS};
 use crate::workbench::commands::Command;
 
 #[test]
@@ -20,7 +21,7 @@ fn no_two_commands_share_a_shortcut_or_a_label() {
 
 #[test]
 fn the_palette_and_the_menus_run_commands_and_the_sheet_lists_their_keys() {
-    let mut user = Driver::example(0);
+    let mut user = Driver::example(&SIX_SUBSYSTEMS);
     user.command("light th");
     assert_eq!(user.harness.ctx.theme(), egui::Theme::Light);
     user.clicks_through(&["View", "Dark theme"]);
@@ -39,7 +40,7 @@ fn the_palette_and_the_menus_run_commands_and_the_sheet_lists_their_keys() {
 
 #[test]
 fn keys_yield_to_a_focused_text_field() {
-    let mut user = Driver::example(0);
+    let mut user = Driver::example(&SIX_SUBSYSTEMS);
     user.clicks_through(&["Card Bus", "Search"]);
     for (modifiers, key) in [
         (Modifiers::NONE, Key::Delete),
@@ -56,7 +57,7 @@ fn keys_yield_to_a_focused_text_field() {
 
 #[test]
 fn an_idle_window_asks_for_no_repaint() {
-    let mut user = Driver::example(0);
+    let mut user = Driver::example(&SIX_SUBSYSTEMS);
     user.optimize();
     user.clicks_through(&["Card Bus", "Name"]);
     user.send(Event::PointerGone);
@@ -72,7 +73,7 @@ fn an_idle_window_asks_for_no_repaint() {
 
 #[test]
 fn every_symbol_on_screen_has_a_glyph() {
-    let mut user = Driver::example(2);
+    let mut user = Driver::example(&SAFETY_CONTROLLER);
     user.optimize();
     let mut text: String = Command::all()
         .flat_map(|command| [command.label(), command.icon()])

@@ -1,15 +1,16 @@
 use egui::Key;
 
 use super::driver::{CTRL, Driver};
+use crate::formats::examples::FANLESS_DECODER;
 
 fn fanless() -> Driver {
-    let mut user = Driver::example(5);
+    let mut user = Driver::example(&FANLESS_DECODER);
     user.fill("Trials", "200");
     user
 }
 
 fn centre_of(user: &Driver, subsystem: usize) -> egui::Pos2 {
-    let [x, y] = user.session().own.chip().unwrap().blocks[subsystem]
+    let [x, y] = user.session().assessment.chip().unwrap().blocks[subsystem]
         .unwrap()
         .centre();
     user.chart_point("Floorplan", x, y)
@@ -18,7 +19,7 @@ fn centre_of(user: &Driver, subsystem: usize) -> egui::Pos2 {
 #[test]
 fn a_dragged_block_is_pinned_and_the_others_make_way() {
     let mut user = fanless();
-    let target = user.session().own.chip().unwrap().blocks[4].unwrap();
+    let target = user.session().assessment.chip().unwrap().blocks[4].unwrap();
     user.drag(centre_of(&user, 0), centre_of(&user, 4));
     let moved = user.model().subsystems[0].block.unwrap();
     assert!(moved.pinned && moved.overlaps(&target) && user.session().problems().is_empty());
@@ -41,7 +42,7 @@ fn the_time_line_steps_through_failures_and_the_package_changes_the_figures() {
     assert_eq!(
         user.session().life_step,
         user.session()
-            .own
+            .assessment
             .lifetime_result()
             .unwrap()
             .conditions()
@@ -50,7 +51,7 @@ fn the_time_line_steps_through_failures_and_the_package_changes_the_figures() {
     );
     let hours = |user: &Driver| {
         user.session()
-            .own
+            .assessment
             .lifetime_result()
             .unwrap()
             .life

@@ -1,11 +1,13 @@
 use egui::Key;
 
 use super::driver::{CTRL, Driver};
+use crate::formats::examples::{ALL_STUDIES, FYFFE, SIX_SUBSYSTEMS};
 use crate::study::Method;
+use crate::workbench::session::ShownItem;
 
 #[test]
 fn a_preview_changes_nothing_until_it_is_applied_in_one_step() {
-    let mut user = Driver::example(0);
+    let mut user = Driver::example(&SIX_SUBSYSTEMS);
     user.optimize();
     user.assert_shows("10 designs: the whole front, proven");
     user.clicks_through(&["Designs", "0.931855"]);
@@ -22,7 +24,7 @@ fn a_preview_changes_nothing_until_it_is_applied_in_one_step() {
 
 #[test]
 fn results_go_stale_with_the_figures_but_not_with_the_drawing() {
-    let mut user = Driver::example(0);
+    let mut user = Driver::example(&SIX_SUBSYSTEMS);
     user.optimize();
     user.drag_by("Card Bus", egui::vec2(50.0, 0.0));
     assert!(user.session().preview.is_some() && !user.shows("Stale"));
@@ -34,7 +36,7 @@ fn results_go_stale_with_the_figures_but_not_with_the_drawing() {
 
 #[test]
 fn a_front_grows_while_the_search_runs_and_stop_keeps_it() {
-    let mut user = Driver::example(1);
+    let mut user = Driver::example(&FYFFE);
     user.clicks_through(&["Search method", "NSGA-II", "Search settings"]);
     user.fill("Seed", "7");
     user.fill("Evaluations", "1e12");
@@ -43,9 +45,9 @@ fn a_front_grows_while_the_search_runs_and_stop_keeps_it() {
     user.wait_until(|user| user.shows("Chart: Pareto front"));
     user.click("Stop");
     user.wait_for_jobs();
-    let outcome = user.session().fresh_front().unwrap().results.summary();
+    let summary = &user.session().fresh_front().unwrap().front.summary;
     assert_eq!(
-        (outcome.method, outcome.seed, outcome.stopped),
+        (summary.method, summary.seed, summary.stopped),
         (Method::Evolve, 7, true)
     );
     user.clicks_through(&["Axis across", "weight"]);
@@ -56,12 +58,14 @@ fn a_front_grows_while_the_search_runs_and_stop_keeps_it() {
 
 #[test]
 fn pinned_designs_are_compared_with_their_differences_marked() {
-    let mut user = Driver::example(0);
+    let mut user = Driver::example(&SIX_SUBSYSTEMS);
     user.click("Pin to compare");
     user.optimize();
     let table = user
         .session()
-        .remember::<std::sync::Arc<crate::report::table::Table>>("comparison", || {
+        .caches
+        .comparison_table
+        .get(user.session().compared_key(), || {
             unreachable!("it is on screen")
         });
     let marked: Vec<&str> = table
@@ -86,7 +90,7 @@ fn pinned_designs_are_compared_with_their_differences_marked() {
 
 #[test]
 fn a_row_selects_its_card_and_an_upgrade_is_one_click() {
-    let mut user = Driver::example(0);
+    let mut user = Driver::example(&SIX_SUBSYSTEMS);
     user.click("0.987000");
     assert_eq!(user.session().selection().cards(), [3]);
     user.clicks_through(&["Upgrades", "Upgrade Global memory"]);
@@ -97,7 +101,7 @@ fn a_row_selects_its_card_and_an_upgrade_is_one_click() {
 
 #[test]
 fn charts_tables_the_diagram_and_the_report_are_exported() {
-    let mut user = Driver::example(0);
+    let mut user = Driver::example(&SIX_SUBSYSTEMS);
     user.clicks_through(&["How sure", "Sample failure rates"]);
     user.wait_for_jobs();
     user.assert_shows("90 % of the samples");
@@ -126,20 +130,17 @@ fn charts_tables_the_diagram_and_the_report_are_exported() {
 
 #[test]
 fn the_optimum_follows_the_cost_slider_and_one_undo_takes_the_drag_back() {
-    let mut user = Driver::example(0);
+    let mut user = Driver::example(&SIX_SUBSYSTEMS);
     let (before, slider) = (user.model().limits.clone(), user.rect("Cost slider"));
     user.drag(slider.center(), slider.lerp_inside([0.25, 0.5]));
     user.wait_for_jobs();
-    let best = |user: &Driver| user.session().shown().unwrap().evaluation.total.amounts[0];
+    let best = |user: &Driver| user.session().shown().unwrap().figures.total.amounts[0];
     let (limit, found) = (
         user.model().limits["cost"],
         user.session().fresh_front().unwrap(),
     );
-    assert!(user.model().limits != before && found.results.summary().front_complete);
-    assert!(
-        best(&user) <= limit
-            && best(&user) == found.results.allocations().unwrap().front[0].amounts[0]
-    );
+    assert!(user.model().limits != before && found.front.summary.front_complete);
+    assert!(best(&user) <= limit && best(&user) == found.front.points[0].figures[1]);
     user.click("Undo last step");
     assert_eq!(user.model().limits, before);
     user.fill("Cost at most", "750");
@@ -149,7 +150,7 @@ fn the_optimum_follows_the_cost_slider_and_one_undo_takes_the_drag_back() {
 
 #[test]
 fn each_study_keeps_its_front_and_applying_a_design_makes_only_the_others_stale() {
-    let mut user = Driver::example(8);
+    let mut user = Driver::example(&ALL_STUDIES);
     user.clicks_through(&["Search settings"]);
     user.fill("Evaluations", "60");
     user.click_at(user.on_canvas(20.0, 20.0));
@@ -159,9 +160,7 @@ fn each_study_keeps_its_front_and_applying_a_design_makes_only_the_others_stale(
         if searches {
             user.optimize();
         }
-        user.session()
-            .fresh_front()
-            .map(|front| front.results.clone())
+        user.session().fresh_front().map(|view| view.front.clone())
     };
     let found = studies.map(|study| front_in(study, true));
     assert!(
@@ -184,11 +183,11 @@ fn each_study_keeps_its_front_and_applying_a_design_makes_only_the_others_stale(
 
 #[test]
 fn the_summary_follows_a_redundancy_preview_and_a_schedule_that_no_longer_fits_is_removed() {
-    let mut user = Driver::example(8);
+    let mut user = Driver::example(&ALL_STUDIES);
     user.clicks_through(&["Choose a study", "Redundancy", "Summary"]);
     user.optimize();
     let summary = user.session().item("summary");
-    let Ok(crate::report::ReportItem::Table(summary)) = summary.as_ref() else {
+    let Ok(ShownItem::Table(summary)) = summary else {
         panic!()
     };
     assert_eq!(summary.rows[0][1].value, Some(74.0));

@@ -1,9 +1,10 @@
 use egui::{Event, Key, vec2};
 
 use super::driver::{CTRL, Driver};
+use crate::analysis::Assessment;
+use crate::formats::examples::VIDEO_DECODER;
 use crate::formats::model_file;
-use crate::report::Assessment;
-use crate::workbench::files::DocumentChange;
+use crate::workbench::preferences::DocumentChange;
 
 fn task_names(user: &Driver) -> Vec<String> {
     user.model()
@@ -42,7 +43,7 @@ fn an_application_is_drawn_scheduled_and_exported() {
         ),
         (1, "Task 2", 0.002)
     );
-    let per_hour = exported.schedule.unwrap().figures.risk.per_hour();
+    let per_hour = exported.schedule().unwrap().figures.risk.per_hour();
     user.assert_shows(&format!(
         "Fails with {} per hour",
         crate::report::numbers::probability(per_hour)
@@ -89,7 +90,10 @@ fn tasks_are_edited_as_subsystems_are_and_the_schedule_follows() {
             .all(|(_, task)| task.pinned_to == ["P0"])
     );
     user.key(Key::Delete);
-    assert!(task_names(&user) == ["t0", "Filter", "t2"] && user.session().own.schedule.is_some());
+    assert!(
+        task_names(&user) == ["t0", "Filter", "t2"]
+            && user.session().assessment.schedule().is_some()
+    );
     (0..5).for_each(|_| user.press(CTRL, Key::Z));
     assert_eq!(*user.model(), before);
 }
@@ -115,7 +119,7 @@ fn a_click_injects_a_fault_and_a_button_kills_a_processor() {
 
 #[test]
 fn a_tolerated_loss_has_an_emergency_schedule_and_a_front_outlives_apply() {
-    let mut user = Driver::example(3);
+    let mut user = Driver::example(&VIDEO_DECODER);
     user.clicks_through(&["Survive the loss of DSP 1"]);
     user.set_budget("300");
     user.optimize();

@@ -1,4 +1,5 @@
 use super::driver::Driver;
+use crate::formats::examples::TEN_REGISTERS;
 
 fn pnr(user: &Driver) -> f64 {
     user.session()
@@ -11,7 +12,7 @@ fn pnr(user: &Driver) -> f64 {
 
 #[test]
 fn registers_are_sorted_filtered_and_edited_from_their_bars() {
-    let mut user = Driver::example(6);
+    let mut user = Driver::example(&TEN_REGISTERS);
     user.assert_shows("System PNR 126.2 per W");
     user.click_at(user.chart_point("PNR of each register", 50.0, 9.0));
     user.fill("Its bits", "3200");

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 
 use wasm_bindgen::prelude::*;
 
-use super::{APP_ID, Workbench};
+use super::app::{APP_ID, Workbench};
 use crate::browser;
 
 /// Opens the workbench on the page or, in a worker, does the job that it was started for.

@@ -1,5 +1,6 @@
 //! A text field whose value follows each keystroke, and which keeps a bad entry in view with its reason.
 
+use anyhow::anyhow;
 use egui::text::{CCursor, CCursorRange};
 use egui::{Id, Key, TextEdit, Ui, WidgetInfo, WidgetType};
 
@@ -33,7 +34,7 @@ impl Field<'_> {
         &self,
         ui: &mut Ui,
         current: &str,
-        parse: impl Fn(&str) -> Result<T, String>,
+        parse: impl Fn(&str) -> anyhow::Result<T>,
     ) -> Entry<T> {
         let id = ui.id().with(self.label);
         let is_typing = ui.memory(|memory| memory.has_focus(id) || memory.had_focus_last_frame(id));
@@ -76,7 +77,7 @@ impl Field<'_> {
             .then(|| parse(&draft.text).or_else(|_| parse(&draft.original)).ok());
         let entry = Entry {
             change: value.flatten().map(|value| (value, id.with(draft.began))),
-            error: parse(&draft.text).err(),
+            error: parse(&draft.text).err().map(|error| error.to_string()),
         };
         ui.data_mut(|data| data.insert_temp(id, draft));
         entry
@@ -97,14 +98,14 @@ pub fn focus_and_select(context: &egui::Context, id: Id, text: &str) {
     select_all(context, id, text);
 }
 
-pub fn figure(text: &str, range: Range) -> Result<f64, String> {
-    let value = read_typed(text).map_err(|error| error.to_string())?;
+pub fn figure(text: &str, range: Range) -> anyhow::Result<f64> {
+    let value = read_typed(text)?;
     range.refusal(value).map_or(Ok(value), |refusal| {
-        Err(format!("{} {refusal}", exact(value)))
+        Err(anyhow!("{} {refusal}", exact(value)))
     })
 }
 
-pub fn optional_figure(text: &str, range: Range) -> Result<Option<f64>, String> {
+pub fn optional_figure(text: &str, range: Range) -> anyhow::Result<Option<f64>> {
     if text.trim().is_empty() {
         Ok(None)
     } else {
@@ -112,7 +113,7 @@ pub fn optional_figure(text: &str, range: Range) -> Result<Option<f64>, String> 
     }
 }
 
-pub fn whole<T: TryFrom<u64>>(text: &str, least: u64) -> Result<T, String> {
+pub fn whole<T: TryFrom<u64>>(text: &str, least: u64) -> anyhow::Result<T> {
     let as_figure = || {
         read_typed(text)
             .ok()
@@ -126,7 +127,7 @@ pub fn whole<T: TryFrom<u64>>(text: &str, least: u64) -> Result<T, String> {
         .or_else(as_figure)
         .filter(|&count| count >= least);
     count
-        .ok_or(format!("Type a whole number from {least} up"))?
+        .ok_or_else(|| anyhow!("Type a whole number from {least} up"))?
         .try_into()
-        .map_err(|_| "This is too large".to_owned())
+        .map_err(|_| anyhow!("This is too large"))
 }

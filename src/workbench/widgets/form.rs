@@ -5,8 +5,8 @@ use egui::{Align, ComboBox, Id, Label, Layout, RichText, Ui, vec2};
 use super::field::{self, Field};
 use crate::formats::number::{exact, in_seconds};
 use crate::model::Range;
-use crate::workbench::actions::Action;
-use crate::workbench::edits::Edit;
+use crate::workbench::action::Action;
+use crate::workbench::edits::{Edit, EditError};
 
 const LABEL_WIDTH: f32 = 124.0;
 const UNIT_WIDTH: f32 = 44.0;
@@ -95,7 +95,7 @@ impl<'a> Form<'a> {
         label: &str,
         (unit, hint): (&str, &str),
         current: &str,
-        parse: impl Fn(&str) -> Result<T, String>,
+        parse: impl Fn(&str) -> anyhow::Result<T>,
     ) -> Option<T> {
         let entry = self.row(label, |ui| {
             let width = ui.available_width() - if unit.is_empty() { 0.0 } else { UNIT_WIDTH };
@@ -139,10 +139,10 @@ impl<'a> Form<'a> {
         &mut self,
         label: &str,
         value: &mut String,
-        refusal: impl Fn(&str) -> Option<String>,
+        refusal: impl Fn(&str) -> Option<EditError>,
     ) {
         if let Some(name) = self.entry(label, ("", ""), value, |text| {
-            refusal(text.trim()).map_or(Ok(text.trim().to_owned()), Err)
+            refusal(text.trim()).map_or(Ok(text.trim().to_owned()), |error| Err(error.into()))
         }) {
             *value = name;
         }

@@ -7,7 +7,7 @@ pub mod table;
 
 use egui::{Button, Color32, Response, RichText, Ui, WidgetInfo, WidgetType};
 
-use super::actions::Action;
+use super::action::Action;
 use super::commands::Command;
 use super::session::Session;
 use super::theme;

@@ -2,7 +2,11 @@
 
 use super::one_subsystem;
 use crate::analysis::redundancy::{ReliabilityFigures, importance, upgrades};
-use crate::testing::{allocation, assert_close, example, model};
+use crate::analysis::testing::allocation;
+use crate::formats::examples::SIX_SUBSYSTEMS;
+use crate::formats::testing::model;
+use crate::model::StrategyId;
+use crate::testing::assert_close;
 
 fn figures(kind: &str, part: &str, strategy: &str) -> ReliabilityFigures {
     allocation(&one_subsystem(
@@ -11,7 +15,7 @@ fn figures(kind: &str, part: &str, strategy: &str) -> ReliabilityFigures {
         &format!("strategies: [{strategy}]"),
         "",
     ))
-    .evaluation
+    .figures
     .total
 }
 
@@ -60,7 +64,7 @@ fn tmr_raises_reliability_and_lowers_mttf() {
         "strategies: [Tmr]",
         "",
     ))
-    .evaluation;
+    .figures;
     assert_close(evaluation.total.mttf_hours, 5000.0, 1e-7);
     assert_close(evaluation.shortened_lives[0].1, 6000.0, 1e-12);
 }
@@ -139,7 +143,7 @@ fn times_to_a_failed_share_invert_the_law() {
         "",
         "",
     ))
-    .evaluation;
+    .figures;
     assert_close(
         evaluation.hours_to_1_percent,
         50.0 * (-0.99_f64.ln()).sqrt(),
@@ -254,7 +258,7 @@ fn software_strategies_match_their_references() {
             &fields,
             library,
         ))
-        .evaluation
+        .figures
         .total
     };
     let block = total(r#"RecoveryBlock(versions: 2, processors: 2, tester: "T")"#);
@@ -280,7 +284,7 @@ fn software_strategies_match_their_references() {
 fn a_common_cause_limits_redundancy_and_leaves_one_unit_as_it_is() {
     let works = |fields: &str| {
         allocation(&one_subsystem("Memory", "Reliability(0.9)", fields, ""))
-            .evaluation
+            .figures
             .total
             .probability()
             .works
@@ -313,7 +317,7 @@ fn series(reliabilities: &[f64]) -> crate::model::Model {
 
 #[test]
 fn importance_of_a_series_matches_its_reference() {
-    let metrics = importance(&allocation(&series(&[0.7, 0.8, 0.85])).evaluation);
+    let metrics = importance(&allocation(&series(&[0.7, 0.8, 0.85])).figures);
     for (metric, birnbaum) in metrics.iter().zip([0.68, 0.595, 0.56]) {
         assert_close(metric.birnbaum, birnbaum, 1e-14);
         assert_close(metric.achievement_worth, 1.0 / 0.524, 1e-14);
@@ -329,27 +333,27 @@ fn importance_of_a_series_matches_its_reference() {
         1e-14,
     );
     assert_eq!(
-        importance(&allocation(&series(&[0.7, 1.0])).evaluation)[0].reduction_worth,
+        importance(&allocation(&series(&[0.7, 1.0])).figures)[0].reduction_worth,
         Some(f64::INFINITY)
     );
 }
 
 #[test]
 fn the_best_upgrade_gains_most_for_its_cost() {
-    let allocation = allocation(&example(0));
+    let allocation = allocation(&SIX_SUBSYSTEMS.model());
     let best = &upgrades(
         &allocation.platform,
-        &allocation.design,
-        &allocation.evaluation,
+        &allocation.allocation,
+        &allocation.figures,
     )[0];
     // From the paper's Table IV: TMR takes Processor 1 from 0.96136 to 0.994641.
     assert_eq!(
         (
             allocation.name_of(best.subsystem),
-            best.pick.strategy,
+            best.option.strategy,
             best.extra_cost
         ),
-        ("Processor 1", 1, 200.0)
+        ("Processor 1", StrategyId(1), 200.0)
     );
     assert_close(best.gain, 0.889_473 * (0.994_641 / 0.961_36 - 1.0), 1e-4);
 }

@@ -1,10 +1,12 @@
-use crate::model::{Kind, Strategy, Subsystem, validate};
-use crate::testing::{allocation, assert_close, example};
+use crate::analysis::testing::allocation;
+use crate::formats::examples::SAFETY_CONTROLLER;
+use crate::model::{Kind, Strategy, Subsystem, SubsystemId, validate};
+use crate::testing::assert_close;
 
 #[test]
 fn a_function_depends_on_its_host_its_memories_and_the_buses_between() {
-    let allocation = allocation(&example(2));
-    let supervision = &allocation.evaluation.functions[2];
+    let allocation = allocation(&SAFETY_CONTROLLER.model());
+    let supervision = &allocation.figures.functions[2];
     let names: Vec<&str> = supervision
         .subsystems
         .iter()
@@ -37,11 +39,11 @@ fn a_function_depends_on_its_host_its_memories_and_the_buses_between() {
 
 #[test]
 fn a_retry_doubles_the_time_on_the_host() {
-    let mut model = example(2);
-    let before = allocation(&model).evaluation.functions[0].delay_s.unwrap();
+    let mut model = SAFETY_CONTROLLER.model();
+    let before = allocation(&model).figures.functions[0].delay_s.unwrap();
     model.subsystems[0].strategies = vec![Strategy::ReExecution { coverage: 0.9 }];
     assert_close(
-        allocation(&model).evaluation.functions[0].delay_s.unwrap() - before,
+        allocation(&model).figures.functions[0].delay_s.unwrap() - before,
         120_000.0 * 2.5e-9,
         1e-12,
     );
@@ -49,18 +51,21 @@ fn a_retry_doubles_the_time_on_the_host() {
 
 #[test]
 fn data_and_software_must_fit_their_memory() {
-    let mut model = example(2);
+    let mut model = SAFETY_CONTROLLER.model();
     model.functions[1].data[0].bytes = 500_000.0;
     model.components[6].size_bytes = Some(420_000.0);
     assert_eq!(
-        allocation(&model).evaluation.overfull_memories,
-        [(3, 550_000.0, 524_288.0), (4, 432_000.0, 420_000.0)]
+        allocation(&model).figures.overfull_memories,
+        [
+            (SubsystemId(3), 550_000.0, 524_288.0),
+            (SubsystemId(4), 432_000.0, 420_000.0)
+        ]
     );
 }
 
 #[test]
 fn only_interconnects_carry_a_path() {
-    let mut model = example(2);
+    let mut model = SAFETY_CONTROLLER.model();
     let bus = &model.subsystems[6];
     model.subsystems[6] = Subsystem {
         kind: Kind::Memory,

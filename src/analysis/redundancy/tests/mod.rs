@@ -2,8 +2,8 @@ mod closed_forms;
 mod functions;
 mod simulation;
 
+use crate::formats::testing::model;
 use crate::model::Model;
-use crate::testing::model;
 
 /// One subsystem of "Part", with a mission of 100 hours. `fields` are the subsystem's; `library` adds components.
 fn one_subsystem(kind: &str, part: &str, fields: &str, library: &str) -> Model {

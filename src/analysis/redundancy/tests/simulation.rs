@@ -4,9 +4,9 @@ use rand::Rng;
 use rand_distr::{Exp, LogNormal, Weibull};
 
 use super::one_subsystem;
+use crate::analysis::testing::allocation;
 use crate::model::Model;
-use crate::search::{Random, random};
-use crate::testing::allocation;
+use crate::random::{Random, random};
 
 const TRIALS: u32 = 60_000;
 const WEIBULL: &str = "Weibull(shape: 2, scale_hours: 160)";
@@ -45,7 +45,7 @@ fn processor(fields: &str) -> Model {
 fn assert_agrees(model: &Model, mut life: impl FnMut(&mut Random) -> f64) {
     let mut random = random(7, 0);
     let lives: Vec<f64> = (0..TRIALS).map(|_| life(&mut random)).collect();
-    let total = allocation(model).evaluation.total;
+    let total = allocation(model).figures.total;
     let survived = lives
         .iter()
         .map(|&life| f64::from(u8::from(life > 100.0)))

@@ -5,16 +5,18 @@ use rand::seq::IndexedRandom;
 
 use super::{assert_no_point_is_dominated, solve, solve_best};
 use crate::analysis::redundancy::{functions, hazard, options, ticks};
+use crate::analysis::testing::allocation;
+use crate::formats::examples::{FYFFE, SAFETY_CONTROLLER};
 use crate::model::{
-    Component, Connection, DataAccess, FailureLaw, Function, Kind, Model, Platform, Strategy,
-    Subsystem, SubsystemOption,
+    Component, Connection, DataAccess, FailureLaw, Function, Kind, Model, Strategy, Subsystem,
+    SubsystemOption, with_ids,
 };
+use crate::random::{Random, random};
 use crate::search::control::JobControl;
-use crate::search::{Random, random};
 use crate::study::Method;
 use crate::study::redundancy::sweep::{AdmittedOption, MAX_STATES, Sweep};
 use crate::study::redundancy::table::OptionTable;
-use crate::testing::{allocation, assert_close};
+use crate::testing::{assert_close, system};
 
 const RESOURCES: [&str; 3] = ["cost", "pins", "weight"];
 
@@ -163,22 +165,29 @@ fn random_model(random: &mut Random, with_functions: bool) -> Model {
 
 /// The hazard and the objective resources of every design that is allowed and not dominated, best first.
 fn enumerated_front(model: &Model) -> Vec<(f64, Vec<f64>)> {
-    let (platform, _) = Platform::check(model).unwrap();
+    let platform = &system(model).platform;
     let all: Vec<Vec<SubsystemOption>> = platform.subsystems.iter().map(options).collect();
     let mut designs: Vec<Vec<&SubsystemOption>> = vec![Vec::new()];
-    for picks in &all {
+    for options in &all {
         designs = designs
             .iter()
-            .flat_map(|start| picks.iter().map(move |pick| [&start[..], &[pick]].concat()))
+            .flat_map(|start| {
+                options
+                    .iter()
+                    .map(move |option| [&start[..], &[option]].concat())
+            })
             .collect();
     }
     let mut front: Vec<(f64, Vec<f64>)> = Vec::new();
     for design in designs {
-        let hazards: Vec<f64> = (0..4)
-            .map(|i| hazard(&platform, i, design[i], model.mission_hours))
+        let hazards: Vec<f64> = with_ids(&design)
+            .map(|(id, option)| hazard(platform, id, option, model.mission_hours))
             .collect();
-        let used = platform
-            .amounts(&[0, 1, 2].map(|r| (0..4).map(|i| ticks(&platform, i, design[i], r)).sum()));
+        let used = platform.amounts(&[0, 1, 2].map(|r| {
+            with_ids(&design)
+                .map(|(id, option)| ticks(platform, id, option, r))
+                .sum()
+        }));
         let point = (hazards.iter().sum::<f64>(), objectives(model, &used));
         let allowed = (0..3).all(|r| {
             model
@@ -186,7 +195,7 @@ fn enumerated_front(model: &Model) -> Vec<(f64, Vec<f64>)> {
                 .get(RESOURCES[r])
                 .is_none_or(|&limit| used[r] <= limit)
         }) && model.target.is_none_or(|target| (-point.0).exp() >= target)
-            && functions::unmet_count(&platform, &design, &hazards) == 0;
+            && functions::unmet_count(platform, &design, &hazards) == 0;
         let covers = |a: &(f64, Vec<f64>), b: &(f64, Vec<f64>)| {
             a.0 <= b.0 * (1.0 + 1e-13) && a.1.iter().zip(&b.1).all(|(a, b)| a <= b)
         };
@@ -216,42 +225,38 @@ fn compare_on_random_models(count: u64, with_functions: bool) -> (u32, u32) {
         let whole = solve(&model, Method::Exact);
         let heuristic = (seed % 8 < 2)
             .then(|| solve(&model, [Method::Anneal, Method::Evolve][seed as usize % 2]));
-        for outcome in [whole.clone(), solve_best(&model)]
+        for front in [whole.clone(), solve_best(&model)]
             .into_iter()
             .chain(heuristic)
         {
-            assert_no_point_is_dominated(&outcome);
-            let is_heuristic = matches!(outcome.summary.method, Method::Anneal | Method::Evolve);
+            assert_no_point_is_dominated(&front);
+            let is_heuristic = matches!(front.summary.method, Method::Anneal | Method::Evolve);
             assert!(
-                outcome.summary.proven_optimal || is_heuristic || with_functions,
+                front.summary.proven_optimal || is_heuristic || with_functions,
                 "seed {seed}"
             );
-            if outcome.summary.proven_optimal || is_heuristic {
-                assert_eq!(outcome.front.is_empty(), expected.is_empty(), "seed {seed}");
-                if let (Some(found), Some(best)) = (outcome.front.first(), expected.first()) {
-                    assert_close(found.probability.hazard(), best.0, 1e-12);
+            if front.summary.proven_optimal || is_heuristic {
+                assert_eq!(front.points.is_empty(), expected.is_empty(), "seed {seed}");
+                if let (Some(found), Some(best)) = (front.points.first(), expected.first()) {
+                    assert_close(found.probability().hazard(), best.0, 1e-12);
                 }
             }
-            if !outcome.front.is_empty() {
-                let chosen = crate::study::redundancy::exported(
-                    &model,
-                    &allocation(&model).platform,
-                    &outcome.design(0),
-                );
-                let evaluation = allocation(&chosen).evaluation;
-                assert!(evaluation.meets_requirements(), "seed {seed}");
+            if !front.points.is_empty() {
+                let chosen = front.best_model(&system(&model)).unwrap();
+                let figures = allocation(&chosen).figures;
+                assert!(figures.meets_requirements(), "seed {seed}");
                 assert_eq!(
-                    (evaluation.total.probability(), &evaluation.total.amounts),
-                    (outcome.front[0].probability, &outcome.front[0].amounts)
+                    (figures.total.probability(), &figures.total.amounts[..]),
+                    (front.points[0].probability(), front.points[0].amounts())
                 );
             }
         }
         if whole.summary.front_complete {
-            assert_eq!(whole.front.len(), expected.len(), "seed {seed}");
-            for point in &whole.front {
-                let amounts = objectives(&model, &point.amounts);
+            assert_eq!(whole.points.len(), expected.len(), "seed {seed}");
+            for point in &whole.points {
+                let amounts = objectives(&model, point.amounts());
                 assert_close(
-                    point.probability.hazard(),
+                    point.probability().hazard(),
                     expected.iter().find(|known| known.1 == amounts).unwrap().0,
                     1e-12,
                 );
@@ -284,18 +289,21 @@ fn with_functions_they_agree_or_claim_no_proof() {
 #[test]
 fn meeting_in_the_middle_finds_the_best_design_and_the_cheapest_of_equals() {
     let fyffe = [159.0, 175.0, 191.0].map(|weight| {
-        let mut model = crate::testing::example(1);
+        let mut model = FYFFE.model();
         model.limits.insert("weight".to_owned(), weight);
-        let best = solve(&model, Method::Exact).front.remove(0);
-        (model, Some((best.probability.hazard(), best.amounts)))
+        let best = solve(&model, Method::Exact).points.remove(0);
+        (
+            model,
+            Some((best.probability().hazard(), best.amounts().to_vec())),
+        )
     });
     let small = (0..200).map(|seed| random_model(&mut random(seed, 1), false));
     for (model, expected) in small
         .map(|model| (model.clone(), enumerated_front(&model).into_iter().next()))
         .chain(fyffe)
     {
-        let (platform, _) = Platform::check(&model).unwrap();
-        let (table, control) = (&OptionTable::new(&platform), &JobControl::default());
+        let platform = &system(&model).platform;
+        let (table, control) = (&OptionTable::new(platform), &JobControl::default());
         let every = |subsystem| {
             table
                 .options(subsystem)
@@ -329,13 +337,13 @@ fn meeting_in_the_middle_finds_the_best_design_and_the_cheapest_of_equals() {
 
 #[test]
 fn options_are_counted_as_combinatorics_says() {
-    let allocation = allocation(&crate::testing::example(1));
+    let fyffe = allocation(&FYFFE.model());
     // Multisets of one to eight from four candidates, and from three.
     assert_eq!(
-        [0, 1].map(|index| options(&allocation.platform.subsystems[index]).len()),
+        [0, 1].map(|index| options(&fyffe.platform.subsystems[index]).len()),
         [494, 164]
     );
-    let controller = crate::testing::allocation(&crate::testing::example(2));
+    let controller = allocation(&SAFETY_CONTROLLER.model());
     assert_eq!(
         options(&controller.platform.subsystems[0]).len(),
         6 + 6 + 2 * 3 + 2 + 2

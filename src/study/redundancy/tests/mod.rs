@@ -2,17 +2,15 @@ mod brute_force;
 mod published;
 mod uncertainty;
 
-use super::{Outcome, optimize};
-use crate::model::{Model, Platform};
-use crate::search::control::JobControl;
-use crate::study::{Method, Settings};
+use super::STUDY;
+use crate::model::Model;
+use crate::study::{Front, Method, Point, Settings};
 
-fn solve_with(model: &Model, settings: Settings) -> Outcome {
-    let (platform, design) = Platform::check(model).unwrap();
-    optimize(&platform, &design, settings, &JobControl::default(), None)
+fn solve_with(model: &Model, settings: Settings) -> Front {
+    STUDY.front_of(model, settings).0
 }
 
-fn solve(model: &Model, method: Method) -> Outcome {
+fn solve(model: &Model, method: Method) -> Front {
     solve_with(
         model,
         Settings {
@@ -23,7 +21,7 @@ fn solve(model: &Model, method: Method) -> Outcome {
     )
 }
 
-fn solve_best(model: &Model) -> Outcome {
+fn solve_best(model: &Model) -> Front {
     solve_with(
         model,
         Settings {
@@ -34,12 +32,12 @@ fn solve_best(model: &Model) -> Outcome {
     )
 }
 
-fn assert_no_point_is_dominated(outcome: &Outcome) {
-    for (i, a) in outcome.front.iter().enumerate() {
-        for b in outcome.front.iter().skip(i + 1) {
-            let covers = |a: &super::Point, b: &super::Point| {
-                a.probability.hazard() <= b.probability.hazard()
-                    && a.amounts.iter().zip(&b.amounts).all(|(a, b)| a <= b)
+fn assert_no_point_is_dominated(front: &Front) {
+    for (i, a) in front.points.iter().enumerate() {
+        for b in front.points.iter().skip(i + 1) {
+            let covers = |a: &Point, b: &Point| {
+                a.probability().hazard() <= b.probability().hazard()
+                    && a.amounts().iter().zip(b.amounts()).all(|(a, b)| a <= b)
             };
             assert!(!covers(a, b) && !covers(b, a), "{a:?} and {b:?}");
         }

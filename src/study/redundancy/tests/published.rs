@@ -1,13 +1,14 @@
 //! Published optima, and the promises that every method keeps.
 
 use super::{assert_no_point_is_dominated, solve, solve_best, solve_with};
-use crate::formats::model_file;
-use crate::model::{Model, Platform, Strategy};
+use crate::formats::examples::{FYFFE, SAFETY_CONTROLLER, SIX_SUBSYSTEMS};
+use crate::formats::model_file::ModelFile;
+use crate::model::{Model, Strategy};
 use crate::search::control::JobControl;
-use crate::study::redundancy::run::optimize_within;
-use crate::study::redundancy::{Outcome, optimize};
-use crate::study::{Method, Settings};
-use crate::testing::{assert_close, example};
+use crate::study::redundancy::optimize;
+use crate::study::redundancy::search::optimize_within;
+use crate::study::{Front, Method, Point, Settings};
+use crate::testing::{assert_close, system};
 
 fn limited(mut model: Model, resource: &str, limit: f64) -> Model {
     model.limits.insert(resource.to_owned(), limit);
@@ -24,40 +25,41 @@ fn every_method_finds_the_four_optima_of_the_paper() {
     ];
     for method in Method::ALL {
         for (limit, strategies, cost, reliability) in optima {
-            let outcome = solve(&limited(example(0), "cost", limit), method);
+            let front = solve(&limited(SIX_SUBSYSTEMS.model(), "cost", limit), method);
             assert_eq!(
-                outcome
-                    .design(0)
+                front
+                    .allocation(0)
+                    .unwrap()
                     .iter()
-                    .map(|pick| pick.strategy)
+                    .map(|option| option.strategy.0)
                     .collect::<Vec<_>>(),
                 strategies
             );
-            assert_eq!(outcome.front[0].amounts, [cost]);
-            assert_close(outcome.front[0].probability.works, reliability, 1e-10);
+            assert_eq!(front.points[0].amounts(), [cost]);
+            assert_close(front.points[0].probability().works, reliability, 1e-10);
             assert_eq!(
-                outcome.summary.proven_optimal,
+                front.summary.proven_optimal,
                 matches!(method, Method::Auto | Method::Exact)
             );
-            assert_no_point_is_dominated(&outcome);
+            assert_no_point_is_dominated(&front);
         }
     }
 }
 
 #[test]
 fn the_unlimited_front_has_27_points() {
-    let outcome = solve(
+    let front = solve(
         &Model {
             limits: Default::default(),
-            ..example(0)
+            ..SIX_SUBSYSTEMS.model()
         },
         Method::Exact,
     );
     assert_eq!(
-        (outcome.front.len(), outcome.front[0].amounts[0]),
+        (front.points.len(), front.points[0].amounts()[0]),
         (27, 2150.0)
     );
-    assert_close(outcome.front[0].probability.works, 0.992_983_340_1, 1e-10);
+    assert_close(front.points[0].probability().works, 0.992_983_340_1, 1e-10);
 }
 
 #[test]
@@ -70,7 +72,7 @@ fn the_exact_solver_gives_all_66_fyffe_optima() {
         .collect();
     assert_eq!(rows.len(), 33);
     for (column, mix) in [(1, true), (2, false)] {
-        let mut model = example(1);
+        let mut model = FYFFE.model();
         model.subsystems.iter_mut().for_each(|s| {
             s.strategies = vec![Strategy::Parallel {
                 min: 1,
@@ -79,17 +81,17 @@ fn the_exact_solver_gives_all_66_fyffe_optima() {
             }]
         });
         let whole = solve(&model, Method::Exact);
-        assert!(whole.summary.front_complete && (!mix || whole.front.len() == 4184));
+        assert!(whole.summary.front_complete && (!mix || whole.points.len() == 4184));
         for row in &rows {
             let best = solve_best(&limited(model.clone(), "weight", row[0]));
             assert!(best.summary.proven_optimal);
-            assert_close(best.front[0].probability.works, row[column], 1e-10);
+            assert_close(best.points[0].probability().works, row[column], 1e-10);
             let on_front = whole
-                .front
+                .points
                 .iter()
-                .find(|point| point.amounts[1] <= row[0])
+                .find(|point| point.amounts()[1] <= row[0])
                 .unwrap();
-            assert_close(on_front.probability.works, row[column], 1e-10);
+            assert_close(on_front.probability().works, row[column], 1e-10);
         }
     }
 }
@@ -103,7 +105,7 @@ fn a_seed_fixes_the_result_whatever_the_thread_count() {
             .unwrap();
         pool.install(|| {
             solve_with(
-                &example(1),
+                &FYFFE.model(),
                 Settings {
                     method,
                     seed,
@@ -116,15 +118,15 @@ fn a_seed_fixes_the_result_whatever_the_thread_count() {
     for method in [Method::Anneal, Method::Evolve] {
         assert_eq!(on_threads(1, method, 5), on_threads(4, method, 5));
         assert_ne!(
-            on_threads(1, method, 5).front,
-            on_threads(1, method, 6).front
+            on_threads(1, method, 5).points,
+            on_threads(1, method, 6).points
         );
     }
 }
 
 #[test]
 fn watching_a_search_does_not_change_it() {
-    let (platform, design) = Platform::check(&example(1)).unwrap();
+    let system = system(&FYFFE.model());
     let settings = Settings {
         method: Method::Evolve,
         evaluations: Some(12_000),
@@ -132,24 +134,24 @@ fn watching_a_search_does_not_change_it() {
     };
     let previews = std::cell::Cell::new(0);
     let watched = optimize(
-        &platform,
-        &design,
+        &system.platform,
+        &system.current.allocation,
         settings,
         &JobControl::default(),
         Some(&|_| previews.set(previews.get() + 1)),
     );
-    assert!(previews.get() > 0 && watched == solve_with(&example(1), settings));
+    assert!(previews.get() > 0 && watched == solve_with(&FYFFE.model(), settings));
 }
 
 #[test]
 fn a_stopped_search_keeps_a_design_and_claims_no_proof() {
-    let (platform, design) = Platform::check(&example(1)).unwrap();
+    let system = system(&FYFFE.model());
     for method in Method::ALL {
         let control = JobControl::default();
         control.stop();
-        let outcome = optimize(
-            &platform,
-            &design,
+        let front = optimize(
+            &system.platform,
+            &system.current.allocation,
             Settings {
                 method,
                 ..Settings::default()
@@ -158,7 +160,7 @@ fn a_stopped_search_keeps_a_design_and_claims_no_proof() {
             None,
         );
         assert!(
-            outcome.summary.stopped && !outcome.summary.proven_optimal && !outcome.front.is_empty(),
+            front.summary.stopped && !front.summary.proven_optimal && !front.points.is_empty(),
             "{method:?}"
         );
     }
@@ -167,40 +169,39 @@ fn a_stopped_search_keeps_a_design_and_claims_no_proof() {
 #[test]
 fn a_saved_front_comes_back_whole_until_the_model_changes() {
     for (model, method) in [
-        (example(0), Method::Exact),
-        (example(1), Method::Evolve),
-        (example(2), Method::Auto),
+        (SIX_SUBSYSTEMS.model(), Method::Exact),
+        (FYFFE.model(), Method::Evolve),
+        (SAFETY_CONTROLLER.model(), Method::Auto),
     ] {
-        let (platform, _) = Platform::check(&model).unwrap();
-        let outcome = solve(&model, method);
-        let mut reloaded = model_file::read(&model_file::write(
-            &outcome.saved_in(model.clone(), &platform),
-        ))
-        .unwrap();
-        let restored = Outcome::restored(&reloaded, &platform).unwrap().unwrap();
-        let designs = |o: &Outcome| {
-            (0..o.front.len())
-                .map(|i| (o.design(i), o.front[i].probability))
+        let system = system(&model);
+        let front = solve(&model, method);
+        let mut reloaded =
+            ModelFile::read(&front.saved_in(model.clone().into(), &system).write()).unwrap();
+        let restored =
+            Front::restored(&reloaded.records.fronts[0], &reloaded.model, &system).unwrap();
+        let designs = |front: &Front| {
+            (0..front.points.len())
+                .map(|i| (front.allocation(i).unwrap(), front.points[i].probability()))
                 .collect::<Vec<_>>()
         };
-        assert_eq!(designs(&restored), designs(&outcome));
+        assert_eq!(designs(&restored), designs(&front));
         assert_no_point_is_dominated(&restored);
-        reloaded.limits.clear();
-        assert!(Outcome::restored(&reloaded, &platform).unwrap().is_err());
+        reloaded.model.limits.clear();
+        assert!(Front::restored(&reloaded.records.fronts[0], &reloaded.model, &system).is_err());
     }
 }
 
 #[test]
 fn a_constant_cost_leaves_one_best_design() {
-    let mut model = example(0);
+    let mut model = SIX_SUBSYSTEMS.model();
     model
         .components
         .iter_mut()
         .for_each(|component| component.cost = 0.0);
     for method in Method::ALL {
-        let outcome = solve(&model, method);
-        assert_eq!(outcome.front.len(), 1);
-        assert_close(outcome.front[0].probability.works, 0.992_983_340_1, 1e-10);
+        let front = solve(&model, method);
+        assert_eq!(front.points.len(), 1);
+        assert_close(front.points[0].probability().works, 0.992_983_340_1, 1e-10);
     }
 }
 
@@ -209,73 +210,75 @@ fn an_impossible_limit_gets_the_least_that_would_do() {
     let infeasibility = |model: &Model, method| solve(model, method).summary.infeasibility.unwrap();
     for method in Method::ALL {
         assert!(
-            infeasibility(&limited(example(0), "cost", 369.0), method)
+            infeasibility(&limited(SIX_SUBSYSTEMS.model(), "cost", 369.0), method)
                 .ends_with("raise the cost limit to 370.")
         );
     }
     let unreachable = Model {
         target: Some(0.99),
-        ..example(0)
+        ..SIX_SUBSYSTEMS.model()
     };
     assert!(
         infeasibility(&unreachable, Method::Auto)
             .ends_with("raise the cost limit to 1700, or lower the target to 0.97308.")
     );
-    let both = limited(limited(example(1), "cost", 1.0), "weight", 1.0);
+    let both = limited(limited(FYFFE.model(), "cost", 1.0), "weight", 1.0);
     assert!(
         infeasibility(&both, Method::Auto)
             .contains("raise the cost limit to 34 and raise the weight limit to")
     );
-    let mut slow = example(2);
+    let mut slow = SAFETY_CONTROLLER.model();
     slow.functions[0].max_delay_s = Some(1e-6);
     assert!(infeasibility(&slow, Method::Auto).contains(r#""Brake control" takes at least 4.38"#));
 }
 
 #[test]
 fn a_front_too_large_to_list_is_thinned_within_its_stated_error() {
-    let (platform, design) = Platform::check(&example(1)).unwrap();
+    let system = system(&FYFFE.model());
     let thinned = optimize_within(
         3000,
-        &platform,
-        &design,
+        &system.platform,
+        &system.current.allocation,
         Settings::default(),
         &JobControl::default(),
         None,
     );
     assert!(thinned.summary.proven_optimal && !thinned.summary.front_complete);
     assert!(
-        thinned.summary.notes[0].contains("costs at most 3.0000 more"),
+        thinned.summary.notes[0]
+            .text
+            .contains("costs at most 3.0000 more"),
         "{:?}",
         thinned.summary.notes
     );
-    for point in solve(&example(1), Method::Exact).front {
-        let stands_in = |kept: &crate::study::redundancy::Point| {
-            kept.probability.fails <= point.probability.fails
-                && kept.amounts[0] <= point.amounts[0] + 3.0
+    for point in solve(&FYFFE.model(), Method::Exact).points {
+        let stands_in = |kept: &Point| {
+            kept.probability().fails <= point.probability().fails
+                && kept.amounts()[0] <= point.amounts()[0] + 3.0
         };
-        assert!(thinned.front.iter().any(stands_in), "{point:?}");
+        assert!(thinned.points.iter().any(stands_in), "{point:?}");
     }
 }
 
 #[test]
 fn a_proof_that_runs_out_of_room_says_so() {
-    let (platform, design) = Platform::check(&example(1)).unwrap();
+    let system = system(&FYFFE.model());
     let settings = Settings {
         method: Method::Exact,
         best_only: true,
         ..Settings::default()
     };
-    let outcome = optimize_within(
+    let front = optimize_within(
         3,
-        &platform,
-        &design,
+        &system.platform,
+        &system.current.allocation,
         settings,
         &JobControl::default(),
         None,
     );
     assert!(
-        !outcome.summary.proven_optimal
-            && outcome.summary.notes[0].starts_with("Not proven")
-            && outcome.front.len() == 1
+        !front.summary.proven_optimal
+            && front.summary.notes[0].text.starts_with("Not proven")
+            && front.points.len() == 1
     );
 }

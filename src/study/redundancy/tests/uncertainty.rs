@@ -1,6 +1,9 @@
+use crate::analysis::redundancy::uncertainty::Uncertainty;
+use crate::analysis::testing::allocation;
+use crate::formats::testing::model;
 use crate::search::control::JobControl;
-use crate::study::redundancy::uncertainty::{Uncertainty, assess};
-use crate::testing::{allocation, assert_close, model};
+use crate::study::redundancy::uncertainty::assess;
+use crate::testing::assert_close;
 
 /// Two equally dear candidates, the first of which is chosen.
 fn assessed(rival_fit: f64, error_factor: f64, seed: u64) -> Uncertainty {
@@ -11,7 +14,7 @@ fn assessed(rival_fit: f64, error_factor: f64, seed: u64) -> Uncertainty {
     )));
     assess(
         &allocation.platform,
-        &allocation.design,
+        &allocation.allocation,
         8000,
         seed,
         &JobControl::default(),

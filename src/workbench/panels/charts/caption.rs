@@ -2,13 +2,14 @@
 
 use egui::{ComboBox, RichText, Ui};
 
-use super::ChartTab;
 use super::content::sampled;
+use crate::study::views::ChartTab;
 
 use crate::report::numbers::{figure, lifetime, probability};
 use crate::report::redundancy::uncertainty::interval;
-use crate::workbench::actions::Action;
+use crate::workbench::action::Action;
 use crate::workbench::commands::Command;
+use crate::workbench::memo::identity;
 use crate::workbench::panels::STALE_MESSAGE;
 use crate::workbench::session::Session;
 use crate::workbench::widgets::{self, ButtonStyle};
@@ -27,9 +28,9 @@ fn warning(ui: &mut Ui, text: &str) {
 
 pub fn show(ui: &mut Ui, tab: ChartTab, session: &Session, actions: &mut Vec<Action>) {
     match (tab, session.shown(), sampled(session)) {
-        (ChartTab::Lives, ..) => small(ui, "Pin a design to keep its curve here."),
+        (ChartTab::LifetimeSurvival, ..) => small(ui, "Pin a design to keep its curve here."),
         (ChartTab::Survival, Some(shown), _) => {
-            let own = &shown.evaluation;
+            let own = &shown.figures;
             let [first, tenth, mean] = [
                 own.hours_to_1_percent,
                 own.hours_to_10_percent,
@@ -52,13 +53,20 @@ pub fn show(ui: &mut Ui, tab: ChartTab, session: &Session, actions: &mut Vec<Act
             );
             small(
                 ui,
-                &*session.remember("uncertainty notes", || {
-                    interval(uncertainty).notes.join(" ")
-                }),
+                &*session
+                    .caches
+                    .uncertainty_notes
+                    .get(identity(uncertainty), || {
+                        interval(uncertainty).notes.join(" ")
+                    }),
             );
-            if !*session.remember("samples are fresh", || {
-                shown.is_some_and(|shown| **shown == *allocation)
-            }) {
+            let is_fresh = shown.is_some_and(|shown| {
+                *session
+                    .caches
+                    .is_sampling_fresh
+                    .get([shown, allocation].map(identity), || shown == allocation)
+            });
+            if !is_fresh {
                 ui.horizontal(|ui| {
                     warning(ui, "Stale: this is of another design.");
                     widgets::command(ui, Command::Sample, ButtonStyle::Button, session, actions);
@@ -71,9 +79,9 @@ pub fn show(ui: &mut Ui, tab: ChartTab, session: &Session, actions: &mut Vec<Act
 }
 
 fn of_front(ui: &mut Ui, tab: ChartTab, session: &Session, actions: &mut Vec<Action>) {
-    let Some(front) = session
+    let Some(view) = session
         .search()
-        .and_then(|search| search.front_view().or(search.charted()))
+        .and_then(|search| search.front_view().or(search.charted().front_view()))
     else {
         return;
     };
@@ -87,18 +95,16 @@ fn of_front(ui: &mut Ui, tab: ChartTab, session: &Session, actions: &mut Vec<Act
         if session.is_searching() {
             "Searching…".to_owned()
         } else {
-            format!("{}.{hint}", front.results.verdict())
+            format!("{}.{hint}", view.front.verdict())
         },
     );
-    let summary = front.results.summary();
-    summary
-        .infeasibility
-        .iter()
-        .chain(&summary.notes)
-        .for_each(|note| warning(ui, note));
-    let titles = front.axis_titles();
+    let summary = &view.front.summary;
+    for note in summary.infeasibility.iter().chain(&summary.note_texts()) {
+        warning(ui, note);
+    }
+    let titles = view.axis_titles();
     if tab == ChartTab::Front && titles.len() > 2 {
-        axis_choice(ui, &titles, front.axes(session.front_axes), actions);
+        axis_choice(ui, &titles, view.axes(session.front_axes), actions);
     }
 }
 

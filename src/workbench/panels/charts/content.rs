@@ -1,90 +1,113 @@
 //! What each tab of the panel of charts shows.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
-use super::ChartTab;
+use crate::analysis::redundancy::EvaluatedAllocation;
+use crate::analysis::redundancy::uncertainty::Uncertainty;
+use crate::model::SubsystemId;
 use crate::report::chart::Chart;
-
 use crate::report::redundancy::uncertainty::{interval, swings, tornado};
-use crate::report::redundancy::{EvaluatedAllocation, charts, tables};
+use crate::report::redundancy::{charts, tables};
 use crate::report::table::Table;
-use crate::report::{ReportItem, lifetime, soft_errors};
-use crate::study::redundancy::uncertainty::Uncertainty;
+use crate::report::{lifetime, soft_errors};
+use crate::study::views::ChartTab;
+use crate::workbench::memo::identity;
 use crate::workbench::panels::registers;
-use crate::workbench::session::Session;
+use crate::workbench::session::{Session, ShownItem};
 
-pub fn sampled(session: &Session) -> Option<(&EvaluatedAllocation, &Uncertainty)> {
+/// The allocation whose failure rates were last sampled, and the result.
+pub fn sampled(session: &Session) -> Option<(&Arc<EvaluatedAllocation>, &Arc<Uncertainty>)> {
     let sampling = session.sampling.as_ref()?;
     Some((&sampling.allocation, sampling.uncertainty.as_ref()?))
 }
 
-pub fn chart_of(tab: ChartTab, session: &Session) -> Option<Rc<Chart>> {
+pub fn chart_of(tab: ChartTab, session: &Session) -> Option<Arc<Chart>> {
+    let caches = &session.caches;
     Some(match tab {
         ChartTab::First => return None,
         ChartTab::Front => {
-            let front = session.search()?.charted()?;
-            session.remember("front chart", || {
-                front.chart(session.front_axes, &session.compared())
-            })
+            let search = session.search()?.charted();
+            let view = search.front_view()?;
+            let key = (
+                identity(search.output.as_ref()?),
+                session.front_axes,
+                session.compared_key(),
+            );
+            caches
+                .front_chart
+                .get(key, || view.chart(session.front_axes, &session.compared()))
         }
         ChartTab::Convergence => {
-            let front = session.search()?.front_view()?;
-            session.remember("convergence chart", || front.convergence())
+            let search = session.search()?;
+            let view = search.front_view()?;
+            caches
+                .convergence_chart
+                .get(identity(search.output.as_ref()?), || view.convergence())
         }
         ChartTab::Mttf => {
             let search = session.search()?;
-            let (front, found) = (
-                search.front_view()?,
-                search
-                    .found
-                    .as_ref()
-                    .filter(|found| !found.lifetimes.is_empty())?,
-            );
-            session.remember("mttf chart", || {
-                front.mttf_chart(&found.lifetimes, &session.compared())
-            })
+            let view = search.front_view()?;
+            let output = search
+                .output
+                .as_ref()
+                .filter(|output| !output.lifetimes.is_empty())?;
+            caches
+                .mttf_chart
+                .get((identity(output), session.compared_key()), || {
+                    view.mttf_chart(&output.lifetimes, &session.compared())
+                })
         }
         ChartTab::Survival => {
             let shown = session.shown()?;
-            let own = session
-                .previewed()
-                .and(session.current())
-                .map(|current| ("Current design", &**current));
-            let pinned = session
-                .pinned
-                .iter()
-                .filter_map(|(name, design)| Some((name.as_str(), design.allocation.as_deref()?)));
-            let others: Vec<_> = own.into_iter().chain(pinned).collect();
-            session.remember("survival chart", || {
-                charts::survival(shown, &session.selection().cards(), &others)
-            })
+            let key = (session.compared_key(), session.selection().cards());
+            caches.survival_chart.get(key, || survival(session, shown))
         }
-        ChartTab::Lives => {
+        ChartTab::LifetimeSurvival => {
             session.assessed().lifetime_result().ok()?;
-            session.remember("lives", || {
-                let designs = session.compared();
-                let lives = designs.iter().filter_map(|(name, design)| {
-                    Some((*name, design.assessment()?.lifetime_result().ok()?.life))
-                });
-                lifetime::survival(&Vec::from_iter(lives), session.model().mission_hours)
-            })
+            caches
+                .lifetime_survival_chart
+                .get(session.compared_key(), || lifetime_survival(session))
         }
         ChartTab::Uncertainty => {
             let (allocation, uncertainty) = sampled(session)?;
-            session.remember("tornado", || tornado(&allocation.platform, uncertainty))
+            caches.tornado.get(identity(uncertainty), || {
+                tornado(&allocation.platform, uncertainty)
+            })
         }
         ChartTab::Pnr => registers::chart(session)?,
         ChartTab::Workloads => {
             let compared = session.profiling.compared.as_ref()?;
-            session.remember("workloads chart", || {
+            caches.workloads_chart.get(identity(compared), || {
                 soft_errors::charts::workloads(&compared.workloads)
             })
         }
-        ChartTab::ReportItem(name) => match session.item(name).as_ref() {
-            Ok(ReportItem::Chart(chart)) => Rc::new(chart.clone()),
+        ChartTab::Item(name) => match session.item(name) {
+            Ok(ShownItem::Chart(chart)) => chart,
             _ => return None,
         },
     })
+}
+
+fn survival(session: &Session, shown: &EvaluatedAllocation) -> Chart {
+    let current = session
+        .previewed()
+        .and(session.current())
+        .map(|current| ("Current design", &**current));
+    let pinned = session
+        .pinned
+        .iter()
+        .filter_map(|(name, design)| Some((name.as_str(), &**design.allocation()?)));
+    let others: Vec<_> = current.into_iter().chain(pinned).collect();
+    let selected = session.selection().cards().into_iter().map(SubsystemId);
+    charts::survival(shown, &Vec::from_iter(selected), &others)
+}
+
+fn lifetime_survival(session: &Session) -> Chart {
+    let designs = session.compared();
+    let lives = designs.iter().filter_map(|(name, design)| {
+        Some((*name, design.assessment()?.lifetime_result().ok()?.life))
+    });
+    lifetime::survival(&Vec::from_iter(lives), session.model().mission_hours)
 }
 
 /// The tables behind a chart.

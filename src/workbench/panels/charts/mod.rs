@@ -7,64 +7,20 @@ use egui::{Align, Frame, Layout, Panel, RichText, Ui};
 
 use super::empty::{lacks, needs_a_search, needs_a_valid_model};
 use crate::report::ReportItem;
-use crate::study::Study;
-use crate::workbench::actions::Action;
+use crate::study::views::ChartTab;
+use crate::workbench::action::Action;
 use crate::workbench::commands::Command;
 use crate::workbench::preferences::Preferences;
 use crate::workbench::session::Session;
 use crate::workbench::widgets::{self, ButtonStyle};
 use content::{chart_of, figures_of};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum ChartTab {
-    /// Whichever the study has first.
-    #[default]
-    First,
-    Front,
-    Survival,
-    Mttf,
-    Convergence,
-    Uncertainty,
-    Lives,
-    Pnr,
-    Workloads,
-    /// One of the assessment's exhibits.
-    ReportItem(&'static str),
-}
-
-fn tabs_of(study: Study) -> &'static [(ChartTab, &'static str)] {
-    use ChartTab as T;
-    match study {
-        Study::Redundancy => &[
-            (T::Front, "Front"),
-            (T::Survival, "R(t)"),
-            (T::Mttf, "MTTF"),
-            (T::Convergence, "Convergence"),
-            (T::Uncertainty, "How sure"),
-        ],
-        Study::Schedule | Study::Platforms => {
-            &[(T::Front, "Front"), (T::Convergence, "Convergence")]
-        }
-        Study::Voltage => &[
-            (T::Pnr, "PNR"),
-            (T::ReportItem("pnr-cores"), "By core"),
-            (T::ReportItem("pnr-levels"), "Level"),
-            (T::ReportItem("pnr-time"), "Time"),
-            (T::Workloads, "Load"),
-            (T::ReportItem("harden-chart"), "Gain"),
-            (T::Front, "Front"),
-        ],
-        Study::Lifetime => &[
-            (T::Front, "Front"),
-            (T::Lives, "Survival"),
-            (T::Convergence, "Convergence"),
-        ],
-    }
-}
-
 pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: &mut Vec<Action>) {
     use ChartTab as T;
-    let titles: Vec<_> = tabs_of(session.study)
+    let titles: Vec<_> = session
+        .study
+        .views()
+        .chart_tabs
         .iter()
         .map(|&(tab, title)| (tab, title.to_owned()))
         .collect();
@@ -112,7 +68,7 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
             widgets::command(ui, Command::Pin, ButtonStyle::Icon, session, actions);
         });
     });
-    if session.study == Study::Redundancy && tab == T::Front {
+    if session.study.only_allocates() && tab == T::Front {
         super::budget::show(ui, session, actions);
     }
     match (tab, chart, session.shown()) {
@@ -122,11 +78,11 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
                 .into_iter()
                 .for_each(|bar| super::registers::inspect_bar(session, bar, actions));
         }
-        (T::Workloads | T::ReportItem(_), Some(chart), _) => {
+        (T::Workloads | T::Item(_), Some(chart), _) => {
             ui.label(RichText::new(&chart.title).small());
             widgets::chart::show(ui, &chart);
         }
-        (T::Pnr | T::ReportItem(_), ..) => lacks(ui, "", session, actions),
+        (T::Pnr | T::Item(_), ..) => lacks(ui, "", session, actions),
         (T::Workloads, ..) => widgets::empty_state(
             ui,
             "See the PNR of each built-in workload, and of the decoder on 2 to 5 cores, on this model's core.",
@@ -146,12 +102,13 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
                 .extend(widgets::chart::show(ui, &chart).map(|point| Action::Preview(Some(point))));
         }
         (_, _, None) => needs_a_valid_model(ui, session, actions),
-        (T::Lives, ..) => lacks(
+        (T::LifetimeSurvival, ..) => lacks(
             ui,
             &session
                 .assessed()
                 .lifetime_result()
                 .err()
+                .map(|reason| reason.to_string())
                 .unwrap_or_default(),
             session,
             actions,

@@ -1,88 +1,78 @@
 //! What each tab of the panel of tables shows.
 
-use std::rc::Rc;
 use std::sync::Arc;
 
-use super::TableTab;
-use crate::analysis::redundancy::{Upgrade, importance, upgrades};
-
-use crate::report::redundancy::{EvaluatedAllocation, library, tables};
+use crate::analysis::redundancy::{EvaluatedAllocation, Upgrade, importance, upgrades};
+use crate::report::comparison;
+use crate::report::redundancy::{library, tables};
 use crate::report::table::Table;
-use crate::report::{ReportItem, comparison};
+use crate::study::views::TableTab;
+use crate::workbench::memo::identity;
 use crate::workbench::panels::{STALE_MESSAGE, registers};
-use crate::workbench::session::Session;
+use crate::workbench::session::{Session, ShownItem};
 
-pub fn best_upgrades(session: &Session, shown: &EvaluatedAllocation) -> Rc<Vec<Upgrade>> {
-    session.remember("upgrades", || {
-        upgrades(&shown.platform, &shown.design, &shown.evaluation)
+pub fn best_upgrades(session: &Session, shown: &Arc<EvaluatedAllocation>) -> Arc<Vec<Upgrade>> {
+    session.caches.upgrades.get(identity(shown), || {
+        upgrades(&shown.platform, &shown.allocation, &shown.figures)
     })
 }
 
 pub fn table_of(tab: TableTab, session: &Session) -> Option<Arc<Table>> {
-    let remember = |name, build: &dyn Fn() -> Table| {
-        Some(Arc::clone(&session.remember(name, || Arc::new(build()))))
-    };
-    let of_shown = |name, build: &dyn Fn(&EvaluatedAllocation) -> Table| {
-        session
-            .shown()
-            .and_then(|shown| remember(name, &|| build(shown)))
-    };
+    let caches = &session.caches;
     let model = session.model();
-    match tab {
-        TableTab::Reliability => of_shown("subsystems table", &tables::subsystems),
-        TableTab::Functions if !model.functions.is_empty() => {
-            of_shown("functions table", &tables::functions)
-        }
-        TableTab::Importance => of_shown("importance table", &|shown| {
-            tables::importance(shown, &importance(&shown.evaluation))
+    Some(match (tab, session.shown()) {
+        (TableTab::Reliability, Some(shown)) => caches
+            .subsystems_table
+            .get(identity(shown), || tables::subsystems(shown)),
+        (TableTab::Functions, Some(shown)) if !model.functions.is_empty() => caches
+            .functions_table
+            .get(identity(shown), || tables::functions(shown)),
+        (TableTab::Importance, Some(shown)) => caches.importance_table.get(identity(shown), || {
+            tables::importance(shown, &importance(&shown.figures))
         }),
-        TableTab::Upgrades => of_shown("upgrades table", &|shown| {
+        (TableTab::Upgrades, Some(shown)) => caches.upgrades_table.get(identity(shown), || {
             tables::upgrades(shown, &best_upgrades(session, shown))
         }),
-        TableTab::ReportItem(title, name) => match session.item(name).as_ref() {
-            Ok(ReportItem::Table(table)) => remember(title, &|| table.clone()),
-            _ => None,
+        (TableTab::Item(_, name), _) => match session.item(name) {
+            Ok(ShownItem::Table(table)) => table,
+            _ => return None,
         },
-        TableTab::Designs if !session.is_searching() => {
-            let front = session.search()?.front_view()?;
-            remember("front table", &|| {
-                let table = front.table(usize::MAX);
-                if session.is_stale {
-                    Table {
-                        notes: vec![STALE_MESSAGE.to_owned()],
-                        ..table
-                    }
-                } else {
-                    table
-                }
-            })
+        (TableTab::Designs, _) if !session.is_searching() => front_table(session)?,
+        (TableTab::Registers, _) => registers::table(session)?,
+        (TableTab::Injection, _) => session.profiling.campaign.clone()?,
+        (TableTab::Compare, _) if !session.pinned.is_empty() => caches
+            .comparison_table
+            .get(session.compared_key(), || comparison_table(session)),
+        (TableTab::Library, _) if !model.components.is_empty() => caches
+            .library_table
+            .get(session.model_key(), || library::overview(model)),
+        _ => return None,
+    })
+}
+
+fn front_table(session: &Session) -> Option<Arc<Table>> {
+    let search = session.search()?;
+    let view = search.front_view()?;
+    let key = (identity(search.output.as_ref()?), session.is_stale);
+    Some(session.caches.front_table.get(key, || {
+        let mut table = view.table(usize::MAX);
+        if session.is_stale {
+            table.notes = vec![STALE_MESSAGE.to_owned()];
         }
-        TableTab::Registers if session.assessed().cores().is_ok() => {
-            remember("registers table", &|| registers::table(session))
-        }
-        TableTab::Injection => session
-            .profiling
-            .campaign
-            .as_ref()
-            .and_then(|upsets| remember("campaign", &|| upsets.clone())),
-        TableTab::Compare if !session.pinned.is_empty() => remember("comparison", &|| {
-            let name = if session.previewed().is_some() {
-                "Preview"
-            } else {
-                "Current"
-            };
-            let (shown, pinned) = (
-                session.shown_in_full(),
-                session
-                    .pinned
-                    .iter()
-                    .map(|(name, design)| (name.as_str(), &**design)),
-            );
-            comparison::table(&Vec::from_iter(pinned.chain([(name, &*shown)])))
-        }),
-        TableTab::Library if !model.components.is_empty() => {
-            remember("library table", &|| library::overview(model))
-        }
-        _ => None,
-    }
+        table
+    }))
+}
+
+fn comparison_table(session: &Session) -> Table {
+    let name = if session.previewed().is_some() {
+        "Preview"
+    } else {
+        "Current"
+    };
+    let shown = session.shown_in_full();
+    let pinned = session
+        .pinned
+        .iter()
+        .map(|(name, design)| (name.as_str(), &**design));
+    comparison::table(&Vec::from_iter(pinned.chain([(name, &*shown)])))
 }

@@ -7,69 +7,32 @@ use egui::{Align, Layout, Ui};
 
 use super::empty::{lacks, needs_a_search, needs_a_valid_model};
 use super::export;
-use crate::study::Study;
-use crate::workbench::actions::Action;
+use crate::formats::examples;
+use crate::study::views::{self, TableTab};
+use crate::workbench::action::Action;
+use crate::workbench::action::FileAction;
 use crate::workbench::commands::Command;
-use crate::workbench::files::{DocumentChange, FileAction};
+use crate::workbench::preferences::DocumentChange;
 use crate::workbench::preferences::Preferences;
 use crate::workbench::session::Session;
 use crate::workbench::widgets::{self, ButtonStyle};
 use content::table_of;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum TableTab {
-    #[default]
-    Reliability,
-    Functions,
-    Importance,
-    Upgrades,
-    Designs,
-    Compare,
-    Library,
-    Problems,
-    Gantt,
-    Floorplan,
-    Registers,
-    Injection,
-    /// One of the assessment's exhibits: its tab's title, and its name.
-    ReportItem(&'static str, &'static str),
-}
+/// These follow each study's own tabs.
+const SHARED_TABS: &[TableTab] = &[
+    TableTab::Designs,
+    TableTab::Item("Summary", "summary"),
+    TableTab::Compare,
+    TableTab::Library,
+    TableTab::Problems,
+];
 
-fn tabs_of(study: Study) -> Vec<TableTab> {
-    use TableTab as T;
-    let own: &[TableTab] = match study {
-        Study::Redundancy => &[T::Reliability, T::Functions, T::Importance, T::Upgrades],
-        Study::Schedule | Study::Platforms => &[
-            T::Gantt,
-            T::ReportItem("Figures", "schedule"),
-            T::ReportItem("Failures", "scenarios"),
-            T::ReportItem("Slots", "slots"),
-            T::ReportItem("Tasks", "tasks"),
-        ],
-        Study::Voltage => &[
-            T::ReportItem("Cores", "soft-errors"),
-            T::Registers,
-            T::ReportItem("Harden", "harden"),
-            T::Injection,
-        ],
-        Study::Lifetime => &[
-            T::Floorplan,
-            T::ReportItem("Figures", "lifetime"),
-            T::ReportItem("Cores", "cores"),
-            T::ReportItem("Time line", "timeline"),
-        ],
-    };
-    [
-        own,
-        &[
-            T::Designs,
-            T::ReportItem("Summary", "summary"),
-            T::Compare,
-            T::Library,
-            T::Problems,
-        ],
-    ]
-    .concat()
+/// The text of the error, or nothing if there is none.
+fn reason<T>(result: Result<T, impl ToString>) -> String {
+    result
+        .err()
+        .map(|error| error.to_string())
+        .unwrap_or_default()
 }
 
 pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: &mut Vec<Action>) {
@@ -78,10 +41,11 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
         T::Problems if !session.problems().is_empty() => {
             (tab, format!("Problems ({})", session.problems().len()))
         }
-        T::ReportItem(title, _) => (tab, title.to_owned()),
-        _ => (tab, format!("{tab:?}")),
+
+        _ => (tab, tab.title().to_owned()),
     };
-    let titles: Vec<_> = tabs_of(session.study).into_iter().map(title).collect();
+    let tabs = session.study.views().table_tabs.iter().chain(SHARED_TABS);
+    let titles: Vec<_> = tabs.copied().map(title).collect();
     let header = ui.horizontal_wrapped(|ui| {
         let tab = super::tab_row(
             ui,
@@ -97,9 +61,7 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
             _ => None,
         };
         let files = || {
-            session
-                .assessed()
-                .item("floorplan")
+            views::item(session.assessed(), "floorplan", usize::MAX)
                 .into_iter()
                 .filter(|_| tab == T::Floorplan)
                 .collect()
@@ -117,11 +79,16 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
     match (tab, table, session.shown()) {
         (T::Problems, ..) => super::problems::show(ui, session, actions),
         (_, Some(table), _) => rows::show(ui, tab, &table, session, actions),
-        (T::Gantt, ..) => match (session.assessed().scheduled(), super::gantt::chart(session)) {
-            (Ok(scheduled), Some(chart)) => {
+        (T::Gantt, ..) => match (session.assessed().schedule(), super::gantt::chart(session)) {
+            (Some(scheduled), Some(chart)) => {
                 super::gantt::show(ui, session, scheduled, &chart, actions)
             }
-            (scheduled, _) => lacks(ui, &scheduled.err().unwrap_or_default(), session, actions),
+            _ => lacks(
+                ui,
+                &reason(session.assessed().schedule_result()),
+                session,
+                actions,
+            ),
         },
         (T::Floorplan, ..) => match (
             session.assessed().lifetime_result(),
@@ -130,29 +97,9 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
             (Ok(lifetime_result), Some(chart)) => {
                 super::floorplan::show(ui, session, lifetime_result, &chart, actions)
             }
-            _ => lacks(
-                ui,
-                session
-                    .item("heat-map")
-                    .as_ref()
-                    .as_ref()
-                    .err()
-                    .map_or("", String::as_str),
-                session,
-                actions,
-            ),
+            _ => lacks(ui, &reason(session.item("heat-map")), session, actions),
         },
-        (T::ReportItem(_, name), ..) => lacks(
-            ui,
-            session
-                .item(name)
-                .as_ref()
-                .as_ref()
-                .err()
-                .map_or("", String::as_str),
-            session,
-            actions,
-        ),
+        (T::Item(_, name), ..) => lacks(ui, &reason(session.item(name)), session, actions),
         (T::Registers, ..) => lacks(ui, "", session, actions),
         (T::Injection, ..) => widgets::empty_state(
             ui,
@@ -185,24 +132,29 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
             },
         ),
         (_, _, None) => needs_a_valid_model(ui, session, actions),
-        (T::Functions, ..) => widgets::empty_state(
-            ui,
-            "A function runs on a processor, keeps its data in memories, and can set requirements.",
-            |ui| {
-                widgets::command(
-                    ui,
-                    Command::AddFunction,
-                    ButtonStyle::Button,
-                    session,
-                    actions,
-                );
-                actions.extend(
-                    ui.button("Open an example with functions")
-                        .clicked()
-                        .then(|| FileAction::Leave(DocumentChange::Example(2)).into()),
-                );
-            },
-        ),
+        (T::Functions, ..) => {
+            widgets::empty_state(
+                ui,
+                "A function runs on a processor, keeps its data in memories, and can set requirements.",
+                |ui| {
+                    widgets::command(
+                        ui,
+                        Command::AddFunction,
+                        ButtonStyle::Button,
+                        session,
+                        actions,
+                    );
+                    actions.extend(ui.button("Open an example with functions").clicked().then(
+                        || {
+                            FileAction::Leave(DocumentChange::Example(
+                                examples::SAFETY_CONTROLLER.position(),
+                            ))
+                            .into()
+                        },
+                    ));
+                },
+            )
+        }
         (T::Compare, ..) => widgets::empty_state(
             ui,
             "Pin a design, then preview or edit another to see the differences.",

@@ -5,12 +5,12 @@ use std::sync::Arc;
 use egui::{RichText, Ui};
 use egui_phosphor::regular as icon;
 
-use super::TableTab;
 use super::content::best_upgrades;
 use crate::report::diagram::Sheet;
 use crate::report::schedule::{InjectedFaults, likeliest_failures};
 use crate::report::table::Table;
-use crate::workbench::actions::Action;
+use crate::study::views::TableTab;
+use crate::workbench::action::Action;
 use crate::workbench::commands::Command;
 use crate::workbench::edits;
 use crate::workbench::panels::registers;
@@ -30,22 +30,21 @@ pub fn show(
         .filter(|_| tab == TableTab::Upgrades)
         .map(|shown| (shown, best_upgrades(session, shown)));
     let selected: Vec<usize> = match (tab, session.selection()) {
-        (
-            TableTab::Reliability | TableTab::Importance | TableTab::ReportItem(_, "cores"),
-            cards,
-        ) => cards.cards(),
+        (TableTab::Reliability | TableTab::Importance | TableTab::Item(_, "cores"), cards) => {
+            cards.cards()
+        }
         (TableTab::Upgrades, cards) => {
             let all = upgrades
                 .iter()
                 .flat_map(|(_, upgrades)| upgrades.iter().enumerate());
-            all.filter(|(_, upgrade)| cards.has_card(upgrade.subsystem))
+            all.filter(|(_, upgrade)| cards.has_card(upgrade.subsystem.0))
                 .map(|(row, _)| row)
                 .collect()
         }
         (TableTab::Functions, &Selection::Function(index))
         | (TableTab::Library, &Selection::Component(index)) => vec![index],
         (TableTab::Designs, _) => Vec::from_iter(session.previewed()),
-        (TableTab::ReportItem(_, "tasks"), tasks @ Selection::Tasks(_)) => tasks.drawn(),
+        (TableTab::Item(_, "tasks"), tasks @ Selection::Tasks(_)) => tasks.drawn(),
         _ => Vec::new(),
     };
     let mut buttons = |commands: &[Command]| {
@@ -86,9 +85,9 @@ pub fn show(
                     .button(format!("Upgrade {}", shown.name_of(upgrade.subsystem)))
                     .clicked()
             {
-                let mut design = shown.design.clone();
-                design[upgrade.subsystem] = upgrade.pick.clone();
-                actions.push(edits::choose(shown.platform.choices(&design), "Upgrade").into());
+                let mut allocation = shown.allocation.clone();
+                allocation[upgrade.subsystem] = upgrade.option.clone();
+                actions.push(edits::choose(shown.platform.choices(&allocation), "Upgrade").into());
             }
         }
         _ => {}
@@ -96,8 +95,8 @@ pub fn show(
     let Some(row) = widgets::table::show(ui, table, &selected) else {
         return;
     };
-    if let (TableTab::ReportItem(_, "scenarios"), Ok(scheduled)) =
-        (tab, session.assessed().scheduled())
+    if let (TableTab::Item(_, "scenarios"), Ok(scheduled)) =
+        (tab, session.assessed().schedule_result())
     {
         actions.extend(
             likeliest_failures(scheduled)
@@ -111,28 +110,28 @@ pub fn show(
     if tab == TableTab::Registers {
         registers::inspect_row(session, row, actions);
     }
-    if matches!(tab, TableTab::ReportItem(_, "timeline")) {
+    if matches!(tab, TableTab::Item(_, "timeline")) {
         actions.extend([
             Action::LifeStep((row + 1).min(table.rows.len() - 1)),
             Action::prefer(|preferences| preferences.table_tab = TableTab::Floorplan),
         ]);
     }
     actions.extend(match tab {
-        TableTab::ReportItem(_, "cores") if session.proposed().is_some() => None,
-        TableTab::Reliability | TableTab::Importance | TableTab::ReportItem(_, "cores") => {
+        TableTab::Item(_, "cores") if session.proposed().is_some() => None,
+        TableTab::Reliability | TableTab::Importance | TableTab::Item(_, "cores") => {
             Some(Action::Reveal(Selection::of_cards([row])))
         }
         TableTab::Upgrades => upgrades
-            .map(|(_, upgrades)| Action::Reveal(Selection::of_cards([upgrades[row].subsystem]))),
-        TableTab::ReportItem(_, "soft-errors") => session
+            .map(|(_, upgrades)| Action::Reveal(Selection::of_cards([upgrades[row].subsystem.0]))),
+        TableTab::Item(_, "soft-errors") => session
             .assessed()
             .cores()
             .ok()
-            .map(|cores| Action::Reveal(Selection::of_cards([cores[row].subsystem]))),
+            .map(|cores| Action::Reveal(Selection::of_cards([cores[row].subsystem.0]))),
         TableTab::Functions => Some(Action::Select(Selection::Function(row))),
         TableTab::Library => Some(Action::Select(Selection::Component(row))),
         TableTab::Designs => Some(Action::Preview(Some(row))),
-        TableTab::ReportItem(_, "tasks") => {
+        TableTab::Item(_, "tasks") => {
             Some(Action::Reveal(Selection::on(Sheet::Application, [row])))
         }
         _ => None,

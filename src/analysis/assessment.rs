@@ -1,0 +1,164 @@
+//! A model as the user has it, which may be half drawn: its problems, and the evaluation of its stated design.
+
+use std::sync::Arc;
+
+use super::lifetime::{ChipModel, LifeEstimate};
+use super::redundancy::EvaluatedAllocation;
+use super::schedule::CheckedSchedule;
+use super::soft_error::{Pnr, ProfiledCore};
+use super::{Evaluation, Metric, MissingInput, Requirement, Unavailable, Wanted};
+use crate::model::{Model, Problem, System};
+
+#[derive(Default)]
+pub struct Assessment {
+    pub model: Arc<Model>,
+    /// The problems of the model and of its design, with the errors first.
+    pub problems: Vec<Problem>,
+    /// There is no evaluation while the platform has an error.
+    pub evaluation: Option<Evaluation>,
+}
+
+/// The parts of an evaluation that the tables and charts of the lifetime are made from.
+#[derive(Clone, Copy)]
+pub struct LifetimeResult<'a> {
+    pub model: &'a Model,
+    pub allocation: &'a EvaluatedAllocation,
+    pub chip: &'a ChipModel,
+    pub life: &'a LifeEstimate,
+}
+
+impl Assessment {
+    pub fn new(model: Model) -> Self {
+        Self::of(Arc::new(model), &Self::default())
+    }
+
+    /// Takes from `earlier` whatever would come out the same, so that moving a card evaluates nothing.
+    pub fn of(model: Arc<Model>, earlier: &Self) -> Self {
+        let (system, mut problems) = System::check(model.clone());
+        let evaluation = system.map(|system| {
+            Evaluation::reusing(
+                earlier.evaluation.as_ref(),
+                &system,
+                &system.current,
+                Wanted::Everything,
+            )
+        });
+        if let Some(evaluation) = &evaluation {
+            problems.extend_from_slice(&evaluation.problems);
+        }
+        problems.sort_by_key(|problem| problem.severity);
+        Self {
+            model,
+            problems,
+            evaluation,
+        }
+    }
+
+    /// Assesses this model with another design. A schedule that fits this design but not the other is left out.
+    pub fn changed_to(&self, model: Model, earlier: &Self) -> Self {
+        let changed = Self::of(Arc::new(model), earlier);
+        if self.schedule().is_none()
+            || changed.schedule().is_some()
+            || changed.model.schedule.is_none()
+        {
+            return changed;
+        }
+        Self::of(
+            Arc::new(Model {
+                schedule: None,
+                ..Model::clone(&changed.model)
+            }),
+            earlier,
+        )
+    }
+
+    /// Whether the model has no error outside its schedule, which a search would replace.
+    pub fn can_be_searched(&self) -> bool {
+        !self
+            .problems
+            .iter()
+            .any(|problem| problem.is_error() && !problem.element.is_of_schedule())
+    }
+
+    /// The system at the stated design's temperatures, if the hardware's figures could be computed.
+    pub fn system(&self) -> Result<&Arc<System>, Unavailable> {
+        let evaluation = self
+            .evaluation
+            .as_ref()
+            .filter(|evaluation| evaluation.allocation.is_some());
+        Ok(&evaluation.ok_or(Unavailable::InvalidPlatform)?.system)
+    }
+
+    pub fn allocation(&self) -> Option<&Arc<EvaluatedAllocation>> {
+        self.evaluation.as_ref()?.allocation.as_ref()
+    }
+
+    pub fn schedule(&self) -> Option<&Arc<CheckedSchedule>> {
+        self.evaluation.as_ref()?.schedule.as_ref()
+    }
+
+    pub fn chip(&self) -> Option<&ChipModel> {
+        self.evaluation.as_ref()?.chip()
+    }
+
+    pub fn system_pnr(&self) -> Option<Pnr> {
+        self.evaluation.as_ref()?.system_pnr()
+    }
+
+    pub fn metric(&self, metric: &Metric) -> Option<f64> {
+        self.evaluation.as_ref()?.metric(metric)
+    }
+
+    pub fn misses(&self, requirement: &Requirement) -> bool {
+        self.evaluation
+            .as_ref()
+            .is_some_and(|evaluation| evaluation.misses(requirement))
+    }
+
+    pub fn allocation_result(&self) -> Result<&Arc<EvaluatedAllocation>, Unavailable> {
+        self.allocation().ok_or(Unavailable::InvalidPlatform)
+    }
+
+    pub fn schedule_result(&self) -> Result<&CheckedSchedule, Unavailable> {
+        match self.schedule() {
+            Some(schedule) => Ok(schedule),
+            None if self.model.application.task_count() == 0 => Err(MissingInput::Tasks.into()),
+            None if self.model.schedule.is_some() => Err(Unavailable::ScheduleDoesNotFit),
+            None => Err(Unavailable::NoSchedule),
+        }
+    }
+
+    pub fn lifetime_result(&self) -> Result<LifetimeResult<'_>, Unavailable> {
+        let evaluation = self
+            .evaluation
+            .as_ref()
+            .filter(|evaluation| evaluation.is_valid());
+        let (Some(evaluation), Some(allocation), Some(chip)) =
+            (evaluation, self.allocation(), self.chip())
+        else {
+            return Err(if self.model.has_lifetime() {
+                Unavailable::InvalidForLifetime
+            } else {
+                MissingInput::WearOut.into()
+            });
+        };
+        let life = evaluation.life().ok_or(Unavailable::NoMapping)?;
+        Ok(LifetimeResult {
+            model: &self.model,
+            allocation,
+            chip,
+            life,
+        })
+    }
+
+    /// The processors that have a register profile.
+    pub fn cores(&self) -> Result<Vec<ProfiledCore<'_>>, Unavailable> {
+        if !self.model.has_profiles() {
+            return Err(MissingInput::Profiles.into());
+        }
+        self.evaluation
+            .as_ref()
+            .and_then(Evaluation::profiled_cores)
+            .ok_or(Unavailable::InvalidForPnr)
+    }
+}

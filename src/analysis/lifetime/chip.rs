@@ -1,0 +1,276 @@
+//! A design as a die: its floorplan, its power under a mapping, and its temperatures.
+
+use super::layout::Layout;
+use super::power::{PowerModel, TaskRun, amounts, runs_of};
+use super::thermal::{ThermalModel, overheating};
+use crate::analysis::schedule::CheckedSchedule;
+use crate::analysis::schedule::run::{ExecutionOutcome, Simulator};
+use crate::analysis::schedule::scheduler::TaskMapping;
+use crate::model::lifetime::MAX_CELSIUS;
+use crate::model::{AREA, Block, Configuration, Element, Problem, SubsystemId, Workload, with_ids};
+
+/// We assume about the delay of a global wire with repeaters.
+pub const WIRE_DELAY_S_PER_MM: f64 = 1e-10;
+
+/// Where the mapping of tasks to processors comes from.
+#[derive(Clone, Copy)]
+pub enum MappingSource<'a> {
+    /// There is no application, or it has errors.
+    None,
+    Stored(&'a CheckedSchedule),
+    /// Each task goes where it finishes first.
+    Earliest,
+    /// Tasks move off the cores of highest power density, as far as the deadlines allow.
+    Balanced,
+}
+
+/// The state of the chip between two failures.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct ChipCondition {
+    /// Each subsystem's mean power.
+    pub power_w: Vec<f64>,
+    /// Each subsystem's temperature. A subsystem that is neither on the die nor held at a temperature has none.
+    pub celsius: Vec<Option<f64>>,
+    /// The share of its speed that each subsystem has left, which is 0 once it has failed.
+    pub speeds: Vec<f64>,
+    /// Each task's subsystem.
+    pub hosts: Vec<SubsystemId>,
+}
+
+impl ChipCondition {
+    pub fn hottest(&self) -> Option<(SubsystemId, f64)> {
+        with_ids(&self.celsius)
+            .filter_map(|(id, celsius)| Some((id, (*celsius)?)))
+            .max_by(|a, b| a.1.total_cmp(&b.1))
+    }
+
+    pub fn overheated(&self) -> Option<(SubsystemId, f64)> {
+        self.hottest().filter(|&(_, celsius)| celsius > MAX_CELSIUS)
+    }
+}
+
+/// Every list has one entry for each subsystem.
+#[derive(Clone, Debug)]
+pub struct ChipModel {
+    pub areas_mm2: Vec<f64>,
+    pub blocks: Vec<Option<Block>>,
+    /// Only interconnects have a wire length.
+    pub wire_lengths_mm: Vec<Option<f64>>,
+    /// The application, with the delays of the wires, and its mapping.
+    pub work: Option<(Workload, TaskMapping)>,
+    /// The condition before anything has failed.
+    pub new: ChipCondition,
+    power: PowerModel,
+    held_celsius: Vec<Option<f64>>,
+    thermal: Option<ThermalModel>,
+    has_stored_schedule: bool,
+}
+
+impl ChipModel {
+    /// Maps the tasks and computes the power. [`Self::planned`] adds the floorplan and the temperatures, which take longer.
+    pub fn unplanned(configuration: Configuration, source: MappingSource) -> Self {
+        let workload = match source {
+            MappingSource::None => None,
+            MappingSource::Stored(schedule) => Some(schedule.workload.clone()),
+            MappingSource::Earliest | MappingSource::Balanced => Workload::of(configuration),
+        };
+        let subsystems = &configuration.model.subsystems;
+        let mut chip = Self {
+            areas_mm2: amounts(configuration, AREA),
+            blocks: vec![None; subsystems.len()],
+            wire_lengths_mm: vec![None; subsystems.len()],
+            work: None,
+            new: ChipCondition::default(),
+            power: PowerModel::new(configuration, workload.is_some()),
+            held_celsius: subsystems
+                .iter()
+                .map(|subsystem| subsystem.celsius)
+                .collect(),
+            thermal: None,
+            has_stored_schedule: matches!(source, MappingSource::Stored(_)),
+        };
+        let full_speed = vec![1.0; subsystems.len()];
+        let Some(workload) = workload else {
+            chip.new = chip.condition(full_speed, None);
+            return chip;
+        };
+        let (mapped, mut runs) = match source {
+            MappingSource::Stored(schedule) => run_without_faults(schedule),
+            MappingSource::Balanced => {
+                let earliest = TaskMapping::find(&workload);
+                (
+                    chip.power.balanced(&workload, &chip.areas_mm2, earliest),
+                    Vec::new(),
+                )
+            }
+            _ => (TaskMapping::find(&workload), Vec::new()),
+        };
+        if runs.is_empty() {
+            runs = runs_of(&workload, &mapped.mapping);
+        }
+        chip.new = chip.condition(full_speed, Some((&workload, &mapped, &runs)));
+        chip.work = Some((workload, mapped));
+        chip
+    }
+
+    /// Adds the floorplan and the temperatures. It fails if the blocks overlap or do not fit, or if the chip overheats.
+    pub fn planned(mut self, configuration: Configuration) -> Result<Self, Problem> {
+        let model = configuration.model;
+        let layout = Layout::new(configuration, &self.areas_mm2, &self.new.power_w);
+        let name = |block: usize| model.subsystems[layout.subsystems[block]].name.as_str();
+        let thermal =
+            ThermalModel::new(&model.lifetime.package, &layout.blocks, name).map_err(|error| {
+                let subsystem = error
+                    .block()
+                    .map(|block| Element::Subsystem(layout.subsystems[block].0));
+                Problem::error(
+                    subsystem.unwrap_or(Element::Field("lifetime")),
+                    error.to_string(),
+                )
+            })?;
+        self.thermal = Some(thermal);
+        for (&subsystem, &block) in layout.subsystems.iter().zip(&layout.blocks) {
+            self.blocks[subsystem] = Some(block);
+        }
+        for (interconnect, length) in layout.wire_lengths_mm() {
+            self.wire_lengths_mm[interconnect] = Some(length);
+        }
+        if let Some((workload, mapped)) = &mut self.work {
+            let delay_per_mm = model
+                .lifetime
+                .wire_delay_s_per_mm
+                .unwrap_or(WIRE_DELAY_S_PER_MM);
+            let delays = self
+                .wire_lengths_mm
+                .iter()
+                .map(|length| delay_per_mm * length.unwrap_or(0.0));
+            workload.delay_wires(&Vec::from_iter(delays));
+            if !self.has_stored_schedule {
+                *mapped = TaskMapping::of(workload, mapped.mapping.clone());
+            }
+        }
+        self.new.celsius = self.celsius(&self.new.power_w);
+        match self.new.overheated() {
+            Some((id, celsius)) => Err(Problem::error(
+                Element::Subsystem(id.0),
+                overheating(&model.subsystems[id].name, celsius).unwrap_or_default(),
+            )),
+            None => Ok(self),
+        }
+    }
+
+    pub fn die(&self) -> Option<Block> {
+        Block::around(self.blocks.iter().flatten().copied())
+    }
+
+    pub fn meets_deadlines(&self) -> bool {
+        self.work
+            .as_ref()
+            .is_none_or(|(_, mapped)| mapped.is_valid())
+    }
+
+    /// Holds every subsystem at one temperature.
+    pub fn held_at(mut self, celsius: Option<f64>) -> Self {
+        self.held_celsius.fill(celsius);
+        self.new.celsius.fill(celsius);
+        self
+    }
+
+    /// The highest power density of any subsystem of the new chip, in W/mm².
+    pub fn peak_power_density(&self) -> f64 {
+        let on_die = self
+            .new
+            .power_w
+            .iter()
+            .zip(&self.areas_mm2)
+            .filter(|(_, area)| **area > 0.0);
+        on_die.map(|(watts, area)| watts / area).fold(0.0, f64::max)
+    }
+
+    fn celsius(&self, power_w: &[f64]) -> Vec<Option<f64>> {
+        let on_die: Vec<f64> = self
+            .blocks
+            .iter()
+            .zip(power_w)
+            .filter_map(|(block, &watts)| block.map(|_| watts))
+            .collect();
+        let mut solved = self
+            .thermal
+            .as_ref()
+            .map(|thermal| thermal.celsius(&on_die))
+            .unwrap_or_default()
+            .into_iter();
+        self.blocks
+            .iter()
+            .zip(&self.held_celsius)
+            .map(|(block, held)| held.or(block.and_then(|_| solved.next())))
+            .collect()
+    }
+
+    fn condition(
+        &self,
+        speeds: Vec<f64>,
+        work: Option<(&Workload, &TaskMapping, &[TaskRun])>,
+    ) -> ChipCondition {
+        let (mut power_w, hosts) = match work {
+            None => (self.power.idle_w(), Vec::new()),
+            Some((workload, mapped, runs)) => {
+                let hosts = mapped
+                    .mapping
+                    .iter()
+                    .map(|&on| workload.processors[on].subsystem);
+                (self.power.mean_w(workload, runs), hosts.collect())
+            }
+        };
+        for (watts, &speed) in power_w.iter_mut().zip(&speeds) {
+            *watts = if speed == 0.0 { 0.0 } else { watts.max(0.0) };
+        }
+        ChipCondition {
+            celsius: self.celsius(&power_w),
+            power_w,
+            speeds,
+            hosts,
+        }
+    }
+
+    /// The condition once the tasks have migrated to what is left, or `None` if the deadlines can no longer be met.
+    pub fn degraded(&self, speeds: Vec<f64>) -> Option<ChipCondition> {
+        let Some((workload, mapped)) = &self.work else {
+            return Some(self.condition(speeds, None));
+        };
+        let processor_speeds: Vec<f64> = workload
+            .processors
+            .iter()
+            .map(|processor| speeds[processor.subsystem])
+            .collect();
+        let slowed = workload.at_speeds(&processor_speeds)?;
+        let mapped = mapped.migrated(&slowed, &processor_speeds)?;
+        Some(self.condition(
+            speeds,
+            Some((&slowed, &mapped, &runs_of(&slowed, &mapped.mapping))),
+        ))
+    }
+}
+
+/// What runs when no fault strikes. Each task counts as mapped to the processor of its first execution.
+fn run_without_faults(schedule: &CheckedSchedule) -> (TaskMapping, Vec<TaskRun>) {
+    let CheckedSchedule { workload, plan, .. } = schedule;
+    let simulated = Simulator::new(workload, plan).run(None, |_, _| ExecutionOutcome::Right);
+    let runs: Vec<TaskRun> = (simulated.executions.iter())
+        .map(|run| TaskRun {
+            task: run.task,
+            processor: plan.slots[run.slot].on,
+            duration: run.end - run.start,
+        })
+        .collect();
+    let mut mapping = vec![0; workload.tasks.len()];
+    for run in runs.iter().rev() {
+        mapping[run.task] = run.processor;
+    }
+    let mapped = if schedule.meets_deadlines() {
+        TaskMapping::given(mapping, plan.clone())
+    } else {
+        TaskMapping::of(workload, mapping)
+    };
+    (mapped, runs)
+}

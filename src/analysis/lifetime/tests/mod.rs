@@ -1,0 +1,2 @@
+mod system_life;
+mod wear_and_heat;

@@ -1,0 +1,136 @@
+//! The figures by which designs are judged.
+
+use serde::{Deserialize, Serialize};
+
+use super::probability::Probability;
+use crate::model::amount::hazard_of_reliability;
+use crate::model::{AREA, Model, POWER};
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Metric {
+    /// The probability that the hardware survives the mission.
+    Reliability,
+    /// The complement of the reliability, which keeps its digits where the reliability rounds to 1.
+    Unreliability,
+    /// The total of a resource, which the model may limit.
+    Resource(String),
+    /// The total cost, in a study that applies no limit to it.
+    Cost,
+    Processors,
+    FailurePerHour,
+    ProcessorTime,
+    ScheduleLength,
+    /// The rate of detected unrecoverable failures.
+    DufFit,
+    /// The rate of silent data corruptions.
+    SdcFit,
+    MttfYears,
+    DieArea,
+    HottestCelsius,
+    SoftErrorUnreliability,
+    DynamicPower,
+    Pnr,
+}
+
+impl Metric {
+    /// The metrics that an exported design records beside the hardware's reliability and resources.
+    pub const RECORDED: &[Self] = &[
+        Self::FailurePerHour,
+        Self::ProcessorTime,
+        Self::ScheduleLength,
+        Self::DufFit,
+        Self::SdcFit,
+        Self::MttfYears,
+        Self::DieArea,
+        Self::HottestCelsius,
+        Self::SoftErrorUnreliability,
+        Self::DynamicPower,
+        Self::Pnr,
+    ];
+
+    /// The metric that a saved list of designs means by `key`.
+    pub fn with_key(key: &str) -> Option<Self> {
+        let mut all = Self::RECORDED.iter().chain(&[Self::Cost, Self::Processors]);
+        all.find(|metric| metric.key() == key).cloned()
+    }
+
+    fn key_and_title(&self) -> (&str, &str) {
+        match self {
+            Self::Reliability => ("reliability", "Reliability"),
+            Self::Unreliability => ("unreliability", FAILURE_PROBABILITY),
+            Self::Resource(name) => (name, name),
+            Self::Cost => ("cost", "Cost"),
+            Self::Processors => ("processors", "Processors"),
+            Self::FailurePerHour => ("failure_per_hour", "Failure per hour"),
+            Self::ProcessorTime => ("processor_time_s", "Processor time (s)"),
+            Self::ScheduleLength => ("length_s", "Length (s)"),
+            Self::DufFit => ("duf_fit", "DUF (FIT)"),
+            Self::SdcFit => ("sdc_fit", "SDC (FIT)"),
+            Self::MttfYears => ("mttf_years", "System MTTF (years)"),
+            Self::DieArea => ("area_mm2", "Die area (mm²)"),
+            Self::HottestCelsius => ("hottest_celsius", "Hottest (°C)"),
+            Self::SoftErrorUnreliability => {
+                ("soft_error_unreliability", "Soft-error failure prob.")
+            }
+            Self::DynamicPower => ("power_w", "Dynamic power (W)"),
+            Self::Pnr => ("pnr_per_w", "System PNR (1/W)"),
+        }
+    }
+
+    /// The metric's name in JSON and in files.
+    pub fn key(&self) -> &str {
+        self.key_and_title().0
+    }
+
+    pub fn title(&self) -> String {
+        match self {
+            Self::Resource(name) => resource_title(name),
+            _ => self.key_and_title().1.to_owned(),
+        }
+    }
+
+    /// Whether the metric spans orders of magnitude.
+    pub fn is_logarithmic(&self) -> bool {
+        matches!(
+            self,
+            Self::Unreliability
+                | Self::FailurePerHour
+                | Self::DufFit
+                | Self::SdcFit
+                | Self::SoftErrorUnreliability
+        )
+    }
+
+    /// Whether the metric is a count or a sum of stated amounts, and so is written with all its digits.
+    pub fn is_amount(&self) -> bool {
+        matches!(self, Self::Resource(_) | Self::Cost | Self::Processors)
+    }
+
+    /// The model's goal or limit for the metric.
+    pub fn bound(&self, model: &Model) -> Option<f64> {
+        let limit = |resource: &str| model.limits.get(resource).copied();
+        match self {
+            Self::Unreliability => {
+                Some(Probability::of_hazard(hazard_of_reliability(model.target?)).fails)
+            }
+            Self::Resource(name) => limit(name),
+            Self::FailurePerHour => model.application.max_failure_per_hour,
+            Self::MttfYears => model.lifetime.target_mttf_years,
+            Self::DieArea => limit(AREA),
+            Self::DynamicPower => limit(POWER),
+            _ => None,
+        }
+    }
+}
+
+pub const FAILURE_PROBABILITY: &str = "Failure probability";
+
+/// A resource's name as a heading.
+pub fn resource_title(name: &str) -> String {
+    match name {
+        crate::model::COST => "Cost".to_owned(),
+        crate::model::AREA => "Area (mm²)".to_owned(),
+        crate::model::POWER => "Power (W)".to_owned(),
+        other => other.to_owned(),
+    }
+}

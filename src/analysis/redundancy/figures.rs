@@ -1,0 +1,181 @@
+//! All figures of one design.
+
+use rayon::prelude::*;
+
+use super::functions::{self, FunctionFigures, ROUNDING_ALLOWANCE};
+use super::subsystem::{hazard, ticks};
+use crate::analysis::law::Law;
+use crate::analysis::probability::Probability;
+use crate::analysis::survival::{hours_to_failed, mean_life_hours};
+use crate::model::amount::hazard_of_reliability;
+use crate::model::{Platform, Strategy, SubsystemId, SubsystemOption, with_ids};
+
+/// The figures that a subsystem and the platform both have.
+#[derive(Clone, Debug, PartialEq)]
+pub struct ReliabilityFigures {
+    /// -ln R over the mission.
+    pub hazard: f64,
+    pub mttf_hours: f64,
+    pub ticks: Vec<i64>,
+    pub amounts: Vec<f64>,
+}
+
+impl ReliabilityFigures {
+    pub fn probability(&self) -> Probability {
+        Probability::of_hazard(self.hazard)
+    }
+
+    /// The constant rate, in FIT, that would give the same mission reliability.
+    pub fn fit(&self, mission_hours: f64) -> f64 {
+        self.hazard / mission_hours * 1e9
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct AllocationFigures {
+    pub total: ReliabilityFigures,
+    pub subsystems: Vec<ReliabilityFigures>,
+    pub hours_to_1_percent: f64,
+    pub hours_to_10_percent: f64,
+    pub functions: Vec<FunctionFigures>,
+    /// (memory, bytes it must hold, bytes it has).
+    pub overfull_memories: Vec<(SubsystemId, f64, f64)>,
+    /// Subsystems whose redundancy raises mission reliability but lowers MTTF, with the MTTF of one unit.
+    pub shortened_lives: Vec<(SubsystemId, f64)>,
+    /// Resources above their limit.
+    pub exceeded: Vec<usize>,
+    pub misses_target: bool,
+}
+
+pub fn platform_hazard(platform: &Platform, allocation: &[SubsystemOption], hours: f64) -> f64 {
+    with_ids(allocation)
+        .map(|(subsystem, option)| hazard(platform, subsystem, option, hours))
+        .sum()
+}
+
+/// How much of a resource the whole platform uses.
+pub fn total_ticks(platform: &Platform, allocation: &[SubsystemOption], resource: usize) -> i64 {
+    with_ids(allocation)
+        .map(|(subsystem, option)| ticks(platform, subsystem, option, resource))
+        .sum()
+}
+
+impl AllocationFigures {
+    pub fn of(platform: &Platform, allocation: &[SubsystemOption]) -> Self {
+        let mission = platform.mission_hours;
+        let summary = |over_time: &dyn Fn(f64) -> f64, ticks: Vec<i64>| ReliabilityFigures {
+            hazard: over_time(mission),
+            mttf_hours: mean_life_hours(&over_time, mission),
+            amounts: platform.amounts(&ticks),
+            ticks,
+        };
+        let resources = 0..platform.resources.len();
+        let of_subsystem = |(id, option): (SubsystemId, &SubsystemOption)| {
+            let used = resources
+                .clone()
+                .map(|resource| ticks(platform, id, option, resource))
+                .collect();
+            summary(&|hours| hazard(platform, id, option, hours), used)
+        };
+        let over_time = |hours| platform_hazard(platform, allocation, hours);
+        let of_platform = || {
+            let total = |resource| total_ticks(platform, allocation, resource);
+            let quantiles = [0.01, 0.1].map(|failed| hours_to_failed(&over_time, failed, mission));
+            (
+                summary(&over_time, resources.clone().map(total).collect()),
+                quantiles,
+            )
+        };
+        // Handing a small platform to the thread pool would queue it behind a running search.
+        let ((total, quantiles), subsystems): (_, Vec<ReliabilityFigures>) =
+            if allocation.len() < 600 {
+                (
+                    of_platform(),
+                    with_ids(allocation).map(of_subsystem).collect(),
+                )
+            } else {
+                rayon::join(of_platform, || {
+                    Vec::from_iter(with_ids(allocation))
+                        .into_par_iter()
+                        .map(of_subsystem)
+                        .collect()
+                })
+            };
+        let hazards: Vec<f64> = subsystems.iter().map(|summary| summary.hazard).collect();
+        let options: Vec<&SubsystemOption> = allocation.iter().collect();
+        let over_limit = |&r: &usize| {
+            platform.resources[r]
+                .limit_ticks()
+                .is_some_and(|limit| total.ticks[r] > limit)
+        };
+        Self {
+            hours_to_1_percent: quantiles[0],
+            hours_to_10_percent: quantiles[1],
+            functions: platform
+                .functions
+                .iter()
+                .map(|f| functions::figures(platform, f, &options, &hazards))
+                .collect(),
+            overfull_memories: functions::overfull_memories(platform, &options),
+            shortened_lives: with_ids(allocation)
+                .filter_map(|(id, option)| {
+                    Some((
+                        id,
+                        longer_life_alone(platform, id, option, &subsystems[id])?,
+                    ))
+                })
+                .collect(),
+            exceeded: resources.clone().filter(over_limit).collect(),
+            misses_target: platform.target.is_some_and(|target| {
+                total.hazard > hazard_of_reliability(target) * ROUNDING_ALLOWANCE
+            }),
+            total,
+            subsystems,
+        }
+    }
+
+    pub fn meets_requirements(&self) -> bool {
+        self.exceeded.is_empty()
+            && !self.misses_target
+            && self.overfull_memories.is_empty()
+            && self
+                .functions
+                .iter()
+                .all(|function| function.unmet.is_empty())
+    }
+}
+
+/// The MTTF of one plain unit, if that is longer than the subsystem's although the mission is less safe.
+fn longer_life_alone(
+    platform: &Platform,
+    subsystem: SubsystemId,
+    option: &SubsystemOption,
+    protected: &ReliabilityFigures,
+) -> Option<f64> {
+    if matches!(
+        platform.candidate(subsystem, option).strategy,
+        Strategy::Single | Strategy::Parallel { .. }
+    ) {
+        return None;
+    }
+    let mission = platform.mission_hours;
+    let parts = option
+        .components
+        .iter()
+        .take(1)
+        .chain(option.software.first());
+    let laws: Vec<Law> = parts
+        .map(|&part| Law::of(platform, subsystem, part))
+        .collect();
+    let alone = |hours| laws.iter().map(|law| law.hazard(hours)).sum::<f64>();
+    if alone(mission) <= protected.hazard {
+        return None;
+    }
+    let constant = laws.iter().all(|law| law.has_constant_rate());
+    let mttf_hours = if constant {
+        mission / alone(mission)
+    } else {
+        mean_life_hours(&alone, mission)
+    };
+    (mttf_hours > protected.mttf_hours * (1.0 + 1e-5)).then_some(mttf_hours)
+}

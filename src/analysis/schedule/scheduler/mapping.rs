@@ -1,0 +1,161 @@
+//! Schedules with no redundancy, in which each task has one processor: what the lifetime study runs.
+
+use rand::Rng;
+
+use super::builder::build;
+use super::gene::Gene;
+use super::greedy::earliest_finish;
+use crate::analysis::schedule::Plan;
+use crate::model::{Scheme, Ticks, Workload};
+use crate::random::random;
+
+const REPAIR_MOVES: usize = 120;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct TaskMapping {
+    /// Each task's processor.
+    pub mapping: Vec<usize>,
+    pub plan: Plan,
+    /// Zero if it is in time and keeps every separation.
+    excess: Ticks,
+}
+
+fn collides(workload: &Workload, mapping: &[usize], task: usize, processor: usize) -> bool {
+    let apart = &workload.declared(task).apart_from;
+    !apart.is_empty()
+        && workload
+            .tasks
+            .iter()
+            .zip(mapping)
+            .any(|(other, &on)| on == processor && apart.contains(&other.declared))
+}
+
+impl TaskMapping {
+    pub fn of(workload: &Workload, mapping: Vec<usize>) -> Self {
+        let genes: Vec<Gene> = mapping.iter().map(|&on| Gene::on(on)).collect();
+        let built = build(workload, Scheme::NoSharing, &genes);
+        let collisions = (0..mapping.len())
+            .filter(|&task| collides(workload, &mapping, task, mapping[task]))
+            .count();
+        Self {
+            excess: built
+                .excess
+                .saturating_add(collisions as Ticks * workload.hyperperiod),
+            plan: built.into_plan(workload, &genes),
+            mapping,
+        }
+    }
+
+    /// A schedule that is known to be in time.
+    pub fn given(mapping: Vec<usize>, plan: Plan) -> Self {
+        Self {
+            mapping,
+            plan,
+            excess: 0,
+        }
+    }
+
+    pub fn is_valid(&self) -> bool {
+        self.excess == 0
+    }
+
+    pub fn greedy(workload: &Workload) -> Self {
+        Self::of(
+            workload,
+            earliest_finish(workload, 1)
+                .iter()
+                .map(|gene| gene.entries()[0].on.into())
+                .collect(),
+        )
+    }
+
+    pub fn moved(&self, workload: &Workload, task: usize, to: usize) -> Self {
+        let mut mapping = self.mapping.clone();
+        mapping[task] = to;
+        Self::of(workload, mapping)
+    }
+
+    /// The greedy mapping or, if that is late, the best of a short climb from it.
+    pub fn find(workload: &Workload) -> Self {
+        let (mut best, mut random) = (Self::greedy(workload), random(0, 0));
+        let least_work: Ticks = (0..workload.tasks.len())
+            .filter_map(|task| workload.declared(task).wcet.iter().flatten().min())
+            .sum();
+        let has_a_chance = workload.processors.len() > 1
+            && least_work / workload.processors.len() as Ticks <= workload.hyperperiod;
+        for _ in (0..REPAIR_MOVES).filter(|_| has_a_chance) {
+            if best.is_valid() {
+                break;
+            }
+            let task = random.random_range(0..workload.tasks.len());
+            let allowed = &workload.declared(task).allowed;
+            best = std::cmp::min_by_key(
+                best.moved(
+                    workload,
+                    task,
+                    allowed[random.random_range(0..allowed.len())],
+                ),
+                best,
+                |mapped| mapped.excess,
+            );
+        }
+        best
+    }
+
+    /// The paper's migration, once processors run at these shares of their speed. Tasks leave in order of rising slack, all
+    /// of them from a failed processor and as many as needed from a slowed one. If that is late, all tasks are mapped anew.
+    /// `slowed` is the workload at those speeds.
+    pub fn migrated(&self, slowed: &Workload, speeds: &[f64]) -> Option<Self> {
+        let mut starts = vec![Ticks::MAX; self.mapping.len()];
+        self.plan.slots.iter().for_each(|slot| {
+            slot.tasks
+                .iter()
+                .for_each(|&task| starts[task] = starts[task].min(slot.start))
+        });
+        let mut leaving: Vec<usize> = (0..self.mapping.len())
+            .filter(|&task| speeds[self.mapping[task]] < 1.0)
+            .collect();
+        leaving.sort_by_key(|&task| {
+            (
+                speeds[self.mapping[task]] > 0.0,
+                slowed.tasks[task].latest_start.saturating_sub(starts[task]),
+            )
+        });
+        let (mut mapping, mut loads) = (self.mapping.clone(), vec![0; speeds.len()]);
+        let time = |task: usize, on: usize| slowed.declared(task).wcet[on].unwrap_or(0);
+        mapping
+            .iter()
+            .enumerate()
+            .for_each(|(task, &on)| loads[on] += time(task, on));
+        for task in leaving {
+            let from = mapping[task];
+            if let Some(valid) = (speeds[from] > 0.0)
+                .then(|| Self::of(slowed, mapping.clone()))
+                .filter(Self::is_valid)
+            {
+                return Some(valid);
+            }
+            // The least sum of load and execution time is always of the first Pareto rank in the two.
+            let others = slowed
+                .declared(task)
+                .allowed
+                .iter()
+                .copied()
+                .filter(|&on| on != from);
+            let to = others
+                .min_by_key(|&on| {
+                    (
+                        collides(slowed, &mapping, task, on),
+                        loads[on] + time(task, on),
+                    )
+                })
+                .unwrap_or(from);
+            loads[from] -= time(task, from);
+            loads[to] += time(task, to);
+            mapping[task] = to;
+        }
+        Some(Self::of(slowed, mapping))
+            .filter(Self::is_valid)
+            .or_else(|| Some(Self::greedy(slowed)).filter(Self::is_valid))
+    }
+}

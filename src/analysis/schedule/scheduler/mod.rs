@@ -1,0 +1,14 @@
+//! The list scheduler, which turns a mapping of tasks into a schedule.
+//! The schedule search calls it for each candidate, and the lifetime analysis after each failure of a core.
+
+mod builder;
+mod gene;
+mod greedy;
+mod mapping;
+mod sharing;
+mod timeline;
+
+pub use builder::build;
+pub use gene::{Entry, Gene};
+pub use greedy::earliest_finish;
+pub use mapping::TaskMapping;

@@ -1,0 +1,65 @@
+//! Goes on from the checkpoint of an `optimize` command.
+
+use std::path::Path;
+
+use super::outcome::{CommandError, tell};
+use crate::disk;
+use crate::formats::digest;
+use crate::formats::records::Checkpoint;
+use crate::model::System;
+use crate::study::Front;
+
+/// Another version of the program may read a search's state differently, so the version is part of the digest.
+fn state_digest(plan_digest: &str, state: &str) -> String {
+    digest::of_text(&format!(
+        "{plan_digest} {} {state}",
+        env!("CARGO_PKG_VERSION")
+    ))
+}
+
+pub fn with_state(checkpoint: &Checkpoint, state: &str) -> Checkpoint {
+    Checkpoint {
+        search: state.to_owned(),
+        search_digest: state_digest(&checkpoint.plan_digest, state),
+        ..checkpoint.clone()
+    }
+}
+
+/// Replaces `checkpoint` with the one that the same command left in the file, and returns its front so far.
+pub fn resume(
+    path: &Path,
+    checkpoint: &mut Checkpoint,
+    system: &System,
+) -> Result<Option<Front>, CommandError> {
+    let (file, _) = disk::read_model(path)?;
+    let refusal = |cause: &str| {
+        CommandError::bad_input(format!(
+            "{}: cannot resume, as {cause}; repeat the first command, or leave out --resume to replace the file",
+            path.display()
+        ))
+    };
+    let saved = file
+        .records
+        .checkpoint
+        .ok_or_else(|| refusal("it holds no checkpoint"))?;
+    if saved.plan_digest != checkpoint.plan_digest || saved.runs_done > checkpoint.runs {
+        return Err(refusal("it is of another model or other flags"));
+    }
+    *checkpoint = saved;
+    if !checkpoint.search.is_empty()
+        && checkpoint.search_digest != state_digest(&checkpoint.plan_digest, &checkpoint.search)
+    {
+        tell(
+            "warning: the unfinished search is of another version of the program, or was edited, and starts again",
+        );
+        checkpoint.search.clear();
+    }
+    let Some(saved_front) = file.records.fronts.first() else {
+        // Without a front, at least the last search must run again to give a result.
+        checkpoint.runs_done = checkpoint.runs_done.min(checkpoint.runs.saturating_sub(1));
+        return Ok(None);
+    };
+    let front = Front::restored(saved_front, &file.model, system)
+        .map_err(|_| refusal("its results were edited"))?;
+    Ok((checkpoint.runs_done > 0).then_some(front))
+}

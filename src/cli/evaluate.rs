@@ -1,0 +1,89 @@
+//! The `evaluate` command.
+
+use anyhow::anyhow;
+use serde_json::json;
+
+use super::arguments::Evaluate;
+use super::outcome::{CommandError, Output};
+use super::progress;
+use super::source::ModelSource;
+use crate::analysis::Assessment;
+use crate::analysis::schedule::tree;
+use crate::report::json;
+use crate::report::numbers::probability;
+use crate::report::redundancy::uncertainty::{interval, swings};
+use crate::report::table::{Cell, Table};
+use crate::study::redundancy::uncertainty::assess;
+use crate::study::views::{evaluation_json, printed_tables};
+use crate::study::{STUDIES, StudyRef};
+
+pub fn evaluate(arguments: &Evaluate, wants_json: bool) -> Result<Output, CommandError> {
+    let sampling = &arguments.sampling;
+    let mut source = ModelSource::read(&arguments.model)?;
+    source.model.error_factor = sampling.error_factor.or(source.model.error_factor);
+    let (assessment, system) = source.assessed()?;
+    let platform = &system.platform;
+    let tree = arguments
+        .max_faults
+        .map(|faults| bounded_tree(&assessment, faults))
+        .transpose()
+        .map_err(|cause| source.error(cause))?;
+    let mut uncertainty = None;
+    if arguments.uncertainty || sampling.error_factor.is_some() {
+        uncertainty = progress::watch(None, |control| {
+            assess(
+                platform,
+                &system.current.allocation,
+                sampling.samples,
+                sampling.seed,
+                control,
+            )
+        });
+    }
+
+    if wants_json {
+        let mut all = evaluation_json(&assessment);
+        if let Some(uncertainty) = &uncertainty {
+            all["uncertainty"] = json::uncertainty(platform, uncertainty);
+        }
+        if let Some([lower, upper]) = tree {
+            all["schedule"]["tree"] = json!({
+                "max_faults": arguments.max_faults,
+                "failure_per_period": upper,
+                "failure_per_period_at_least": lower,
+            });
+        }
+        return Ok(Output::Json(all));
+    }
+
+    let tables_of = |study: &StudyRef| printed_tables(&assessment, study.views().evaluate_tables);
+    let mut tables = tables_of(&STUDIES[0]);
+    if let Some(uncertainty) = &uncertainty {
+        tables.extend([interval(uncertainty), swings(platform, uncertainty)]);
+    }
+    let further: Vec<Table> = STUDIES[1..].iter().flat_map(tables_of).collect();
+    if !further.is_empty() {
+        tables.extend(further);
+        tables.extend(printed_tables(&assessment, &["summary"]));
+    }
+    if let Some([lower, upper]) = tree {
+        let rows = [
+            ("Failure per period, at least", lower),
+            ("Failure per period, at most", upper),
+        ];
+        tables.push(Table::of_figures(
+            "Bounded tree",
+            rows.map(|(name, bound)| (name, Cell::number(bound, probability))),
+        ));
+    }
+    Ok(Output::tables(&source.model, &tables))
+}
+
+fn bounded_tree(assessment: &Assessment, max_faults: usize) -> anyhow::Result<[f64; 2]> {
+    let schedule = assessment.schedule_result()?;
+    let bounds =
+        tree::bounded(&schedule.workload, &schedule.plan, max_faults).ok_or_else(|| {
+            anyhow!("the tree of {max_faults} faults is too large to walk; lower --max-faults")
+        })?;
+    Ok([bounds.lower, bounds.upper])
+}

@@ -1,0 +1,90 @@
+//! How a command ends: with something to print, or with an error and an exit status.
+
+use std::path::Path;
+
+use anyhow::anyhow;
+use serde_json::{Value, json};
+
+use crate::model::Model;
+use crate::report::printable;
+use crate::report::table::Table;
+
+pub const BAD_INPUT: u8 = 1;
+const BAD_USAGE: u8 = 2;
+pub const NO_DESIGN: u8 = 3;
+
+pub enum Output {
+    Text(String),
+    Json(Value),
+}
+
+impl Output {
+    pub fn tables(model: &Model, tables: &[Table]) -> Self {
+        let tables: Vec<String> = tables.iter().map(Table::to_text).collect();
+        Self::Text(format!(
+            "{}\n\n{}",
+            printable(model.title()),
+            tables.join("\n")
+        ))
+    }
+
+    /// Says that a file was written.
+    pub fn wrote(path: &Path, notes: &[String], wants_json: bool) -> Self {
+        if wants_json {
+            return Self::Json(json!({"output": path.to_string_lossy(), "notes": notes}));
+        }
+        let notes: String = notes.iter().map(|note| printable(note) + "\n").collect();
+        Self::Text(format!("{notes}Wrote {}\n", path.display()))
+    }
+}
+
+pub struct CommandError {
+    pub status: u8,
+    pub error: anyhow::Error,
+    /// What is printed on standard output despite the error.
+    pub output: Option<Box<Output>>,
+}
+
+impl CommandError {
+    pub fn bad_input(message: impl Into<String>) -> Self {
+        anyhow!(message.into()).into()
+    }
+
+    pub fn bad_usage(message: impl Into<String>) -> Self {
+        Self {
+            status: BAD_USAGE,
+            ..Self::bad_input(message)
+        }
+    }
+
+    /// Puts the file's name before the cause.
+    pub fn in_file(path: &Path, cause: impl Into<anyhow::Error>) -> Self {
+        cause.into().context(path.display().to_string()).into()
+    }
+
+    pub fn printing(self, output: Option<Output>) -> Self {
+        Self {
+            output: output.map(Box::new),
+            ..self
+        }
+    }
+}
+
+/// An error is bad input unless the command says otherwise.
+impl<E: Into<anyhow::Error>> From<E> for CommandError {
+    fn from(error: E) -> Self {
+        Self {
+            status: BAD_INPUT,
+            error: error.into(),
+            output: None,
+        }
+    }
+}
+
+/// Writes to standard error. If even that fails, there is nobody left to tell.
+pub fn tell(message: &str) {
+    use std::io::Write;
+    for line in message.lines() {
+        let _ = writeln!(std::io::stderr(), "{}", printable(line));
+    }
+}

@@ -1,0 +1,92 @@
+//! What a model file carries beside the model: recorded figures, fronts and a checkpoint. No analysis reads these.
+
+use std::collections::BTreeMap;
+
+use crate::model::{Architecture, Choice, Schedule};
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Records {
+    pub metrics: Option<RecordedMetrics>,
+    /// A version 1 file holds at most one front in each of the two forms of [`SavedDesigns`].
+    pub fronts: Vec<SavedFront>,
+    pub checkpoint: Option<Checkpoint>,
+}
+
+/// The figures of an exported design.
+#[derive(Clone, Debug, PartialEq)]
+pub struct RecordedMetrics {
+    pub reliability: f64,
+    pub unreliability: f64,
+    pub mttf_hours: f64,
+    pub resources: BTreeMap<String, f64>,
+    /// The figures of the schedule, the lifetime and the soft errors, by the key of each metric.
+    pub studies: BTreeMap<String, f64>,
+}
+
+/// A front with names in place of ids.
+#[derive(Clone, Debug, PartialEq)]
+pub struct SavedFront {
+    pub study: String,
+    pub method: String,
+    pub seed: u64,
+    pub proven_optimal: bool,
+    pub front_complete: bool,
+    /// A digest of the model in the file, by which a later edit is noticed.
+    pub model_digest: String,
+    /// A digest of the model before the best design changed it, by which the results of one model are recognized.
+    /// It is `None` where the best design leaves the digest as it was.
+    pub searched_digest: Option<String>,
+    pub notes: Vec<String>,
+    pub designs: SavedDesigns,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum SavedDesigns {
+    /// The compact form for allocations, of which a front can have thousands.
+    Indexed {
+        /// For each subsystem, the choices that the front uses.
+        choices: Vec<Vec<Choice>>,
+        points: Vec<IndexedPoint>,
+    },
+    Listed {
+        /// The keys of the metrics that each point has figures for.
+        metrics: Vec<String>,
+        points: Vec<ListedPoint>,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct IndexedPoint {
+    pub reliability: f64,
+    pub unreliability: f64,
+    pub resources: BTreeMap<String, f64>,
+    /// For each subsystem, an index into its choices.
+    pub design: Vec<usize>,
+}
+
+/// The figures of one design, and the choices that its study made.
+#[derive(Clone, Debug, PartialEq)]
+pub struct ListedPoint {
+    pub description: String,
+    pub figures: Vec<f64>,
+    /// Its subsystems hold the floorplan too.
+    pub architecture: Option<Architecture>,
+    /// The name of a level, by the name of its subsystem.
+    pub levels: BTreeMap<String, String>,
+    pub schedule: Option<Schedule>,
+}
+
+/// How far an `optimize` command has come.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Checkpoint {
+    /// A digest of the model and the flags.
+    pub plan_digest: String,
+    pub runs_done: usize,
+    pub runs: usize,
+    /// The number of this shard, counted from 1, and the number of shards.
+    pub shard: Option<(u32, u32)>,
+    /// The state of the next run's search. Only the version of the program that wrote it can use it.
+    pub search: String,
+    /// A digest of that state and that version.
+    pub search_digest: String,
+}

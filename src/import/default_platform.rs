@@ -1,0 +1,113 @@
+//! Draws processors for an imported application, so that it can be optimized at once.
+
+use crate::analysis::schedule::scheduler::{build, earliest_finish};
+use crate::model::{Component, Kind, Model, Scheme, Subsystem, System, Ticks, Workload, names};
+
+const MAX_ADDED_PROCESSORS: usize = 16;
+/// Up to this many types, each gets a processor. Of more, this many are tried for each further one.
+const FEW_TYPES: usize = 4;
+
+fn with(model: &Model, part: &Component, hub: usize) -> Model {
+    let mut model = model.clone();
+    let name = names::fresh("P1", |name| {
+        model.subsystems.iter().any(|known| known.name == name)
+    });
+    model.wiring().add(
+        Subsystem {
+            components: vec![part.name.clone()],
+            ..Subsystem::new(name, part.kind)
+        },
+        hub,
+    );
+    model
+}
+
+/// The tasks that no drawn processor can run.
+fn stranded(model: &Model) -> usize {
+    let hosts: Vec<_> = model
+        .processors()
+        .into_iter()
+        .map(|host| &model.subsystems[host])
+        .map(|host| (host, model.built_from(host)))
+        .collect();
+    model
+        .application
+        .tasks()
+        .filter(|(_, task)| {
+            hosts
+                .iter()
+                .all(|(host, parts)| !task.can_run_on(host, parts))
+        })
+        .count()
+}
+
+/// By how much a greedy schedule misses; `None` if the model has errors.
+fn excess(model: &Model) -> Option<Ticks> {
+    let workload = Workload::of(System::of_valid(model.clone())?.as_stated())?;
+    Some(build(&workload, Scheme::NoSharing, &earliest_finish(&workload, 1)).excess)
+}
+
+/// Adds processors of the `types` to the first interconnect until a greedy schedule is in time, and says what it did.
+pub fn default_platform(model: &mut Model, types: &[String]) -> Option<String> {
+    let hub = model
+        .subsystems
+        .iter()
+        .position(|subsystem| subsystem.kind == Kind::Interconnect)?;
+    let mut types: Vec<Component> = types
+        .iter()
+        .filter_map(|name| model.component(name))
+        .cloned()
+        .collect();
+    // The most versatile first, and of those the fastest.
+    let merit = |part: &Component| {
+        let times: Vec<f64> = model
+            .application
+            .tasks()
+            .filter_map(|(_, task)| task.wcet_s.get(&part.name).copied())
+            .collect();
+        (
+            std::cmp::Reverse(times.len()),
+            times.iter().sum::<f64>().to_bits(),
+        )
+    };
+    types.retain(|part| merit(part).0.0 > 0);
+    types.sort_by_cached_key(merit);
+    let known = model.subsystems.len();
+    for part in types.iter().filter(|_| types.len() <= FEW_TYPES) {
+        *model = with(model, part, hub);
+    }
+    while let Some(better) = types
+        .iter()
+        .map(|part| with(model, part, hub))
+        .min_by_key(stranded)
+        .filter(|better| stranded(better) < stranded(model))
+    {
+        *model = better;
+    }
+    while (excess(model)? > 0 || model.processors().len() < 2)
+        && model.subsystems.len() - known < MAX_ADDED_PROCESSORS
+    {
+        let drawn = |part: &&Component| {
+            model
+                .subsystems
+                .iter()
+                .any(|subsystem| subsystem.components.contains(&part.name))
+        };
+        let tried = types
+            .iter()
+            .take(FEW_TYPES)
+            .chain(types.iter().skip(FEW_TYPES).filter(drawn));
+        *model = tried
+            .map(|part| with(model, part, hub))
+            .min_by_key(|larger| excess(larger).unwrap_or(Ticks::MAX))?;
+    }
+    let verdict = if excess(model)? == 0 {
+        "enough for"
+    } else {
+        "but that is not enough for"
+    };
+    Some(format!(
+        "Drew {} processors on one bus, {verdict} a greedy schedule to meet the deadlines",
+        model.subsystems.len() - known
+    ))
+}

@@ -1,0 +1,372 @@
+//! The components, subsystems and functions of a checked model, with ids in place of names.
+
+use std::collections::{BTreeMap, HashMap};
+
+use super::amount::{DecimalScale, hazard_of_reliability};
+use super::routes::{Route, Routes};
+use super::{
+    Allocation, CheckerCopies, Choice, Component, ComponentId, FailureLaw, Function, Kind, Model,
+    Strategy, StrategyId, Subsystem, SubsystemId, SubsystemOption, names, validate, with_ids,
+};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Platform {
+    pub mission_hours: f64,
+    /// Cost comes first.
+    pub resources: Vec<Resource>,
+    pub components: Vec<CheckedComponent>,
+    pub subsystems: Vec<CheckedSubsystem>,
+    pub functions: Vec<CheckedFunction>,
+    pub target: Option<f64>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Resource {
+    pub name: String,
+    pub scale: DecimalScale,
+    pub limit: Option<f64>,
+    /// Whether some amount has digits below one tick.
+    pub rounded: bool,
+}
+
+impl Resource {
+    pub fn limit_ticks(&self) -> Option<i64> {
+        self.limit.map(|limit| self.scale.ticks(limit).0)
+    }
+}
+
+/// A component of the library.
+#[derive(Clone, Debug, PartialEq)]
+pub struct CheckedComponent {
+    pub name: String,
+    /// `Reliability` and `MttfHours` are turned into `Fit`.
+    pub failure: FailureLaw,
+    /// Multiplies the hazard; other than 1 only in a what-if study.
+    pub hazard_factor: f64,
+    /// One amount for each resource.
+    pub ticks: Vec<i64>,
+    pub transient_share: f64,
+    pub error_factor: Option<f64>,
+    pub delay_s: Option<f64>,
+    pub capacity: Option<f64>,
+    pub stored_in: Option<SubsystemId>,
+    /// (share, copies) of each redundant unit inside it.
+    pub units: Vec<(f64, u32)>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct CheckedSubsystem {
+    pub name: String,
+    pub kind: Kind,
+    pub components: Vec<ComponentId>,
+    pub software: Vec<ComponentId>,
+    pub strategies: Vec<StrategyCandidate>,
+    pub common_cause: f64,
+    /// For each part that wears out, ln of each mechanism's median hours at this subsystem's temperature.
+    pub wear: Vec<(ComponentId, [f64; 4])>,
+}
+
+/// A candidate strategy with its checker looked up.
+#[derive(Clone, Debug, PartialEq)]
+pub struct StrategyCandidate {
+    pub strategy: Strategy,
+    pub checker: Option<(ComponentId, CheckerCopies)>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct CheckedFunction {
+    pub stated: Function,
+    pub host: SubsystemId,
+    /// The memory of each of `stated.data`, and the way to it.
+    pub data: Vec<(SubsystemId, Route)>,
+    /// Each memory that stores a software candidate of the host, and the way to it.
+    pub code: Vec<(SubsystemId, Route)>,
+}
+
+impl Platform {
+    /// Fails only on a model that validation refuses.
+    pub(super) fn index(model: &Model) -> Option<(Self, Allocation)> {
+        let components = names::index(model.components.iter().map(|c| &c.name));
+        let ids = model.subsystem_ids_by_name();
+        let subsystems: Vec<_> = model
+            .subsystems
+            .iter()
+            .map(|s| CheckedSubsystem::new(s, &components))
+            .collect::<Option<_>>()?;
+        let mut resources: Vec<_> = model
+            .resource_names()
+            .into_iter()
+            .map(|name| Resource::new(name, model, &subsystems))
+            .collect();
+        let routes = Routes::new(model, &ids);
+        let mut platform = Self {
+            mission_hours: model.mission_hours,
+            components: model
+                .components
+                .iter()
+                .map(|c| CheckedComponent::new(c, model, &mut resources, &ids))
+                .collect(),
+            resources,
+            subsystems,
+            functions: Vec::new(),
+            target: model.target,
+        };
+        platform.functions = model
+            .functions
+            .iter()
+            .map(|f| platform.index_function(f, &ids, &routes))
+            .collect::<Option<_>>()?;
+        let allocation = with_ids(&model.subsystems)
+            .map(|(id, subsystem)| platform.option_of(id, &subsystem.choice()?))
+            .collect::<Option<_>>()?;
+        Some((platform, allocation))
+    }
+
+    fn index_function(
+        &self,
+        stated: &Function,
+        ids: &HashMap<&str, SubsystemId>,
+        routes: &Routes,
+    ) -> Option<CheckedFunction> {
+        let host = *ids.get(stated.runs_on.as_str())?;
+        let reach = |memory: SubsystemId| Some((memory, routes.between(host, memory)?));
+        let stores = self.subsystems[host]
+            .software
+            .iter()
+            .filter_map(|&part| self.components[part].stored_in);
+        Some(CheckedFunction {
+            stated: stated.clone(),
+            host,
+            data: stated
+                .data
+                .iter()
+                .map(|d| reach(*ids.get(d.memory.as_str())?))
+                .collect::<Option<_>>()?,
+            code: stores.map(reach).collect::<Option<_>>()?,
+        })
+    }
+
+    pub fn subsystem_ids(&self) -> impl Iterator<Item = SubsystemId> + Clone + use<> {
+        (0..self.subsystems.len()).map(SubsystemId)
+    }
+
+    /// The indices of `choice`, if it is one that the subsystem's candidates allow.
+    pub fn option_of(&self, subsystem: SubsystemId, choice: &Choice) -> Option<SubsystemOption> {
+        let subsystem = self.subsystems.get(subsystem.0)?;
+        let among = |names: &[String], candidates: &[ComponentId]| -> Option<Vec<ComponentId>> {
+            names
+                .iter()
+                .map(|name| {
+                    candidates
+                        .iter()
+                        .copied()
+                        .find(|&p| self.components[p].name == *name)
+                })
+                .collect()
+        };
+        if validate::choice_shape_error(choice, !subsystem.software.is_empty()).is_some() {
+            return None;
+        }
+        Some(SubsystemOption {
+            strategy: StrategyId(
+                subsystem
+                    .strategies
+                    .iter()
+                    .position(|c| c.strategy == choice.strategy)?,
+            ),
+            components: among(&choice.components, &subsystem.components)?,
+            software: among(&choice.software, &subsystem.software)?,
+        })
+    }
+
+    /// Whether a search would give the same on both. Error factors play no part in one.
+    pub fn has_same_search_inputs(&self, other: &Self) -> bool {
+        let without_error_factors = |platform: &Self| {
+            let components = platform
+                .components
+                .iter()
+                .map(|part| CheckedComponent {
+                    error_factor: None,
+                    ..part.clone()
+                })
+                .collect();
+            Self {
+                components,
+                ..platform.clone()
+            }
+        };
+        self == other || without_error_factors(self) == without_error_factors(other)
+    }
+
+    pub fn candidate(
+        &self,
+        subsystem: SubsystemId,
+        option: &SubsystemOption,
+    ) -> &StrategyCandidate {
+        &self.subsystems[subsystem].strategies[option.strategy]
+    }
+
+    pub fn choice(&self, subsystem: SubsystemId, option: &SubsystemOption) -> Choice {
+        let names = |components: &[ComponentId]| {
+            components
+                .iter()
+                .map(|&part| self.components[part].name.clone())
+                .collect()
+        };
+        Choice {
+            strategy: self.candidate(subsystem, option).strategy.clone(),
+            components: names(&option.components),
+            software: names(&option.software),
+        }
+    }
+
+    pub fn choices(&self, allocation: &[SubsystemOption]) -> Vec<Choice> {
+        with_ids(allocation)
+            .map(|(subsystem, option)| self.choice(subsystem, option))
+            .collect()
+    }
+
+    pub fn amounts_by_name(&self, amounts: &[f64]) -> BTreeMap<String, f64> {
+        let names = self.resources.iter().map(|resource| resource.name.clone());
+        names.zip(amounts.iter().copied()).collect()
+    }
+
+    pub fn amounts(&self, ticks: &[i64]) -> Vec<f64> {
+        self.resources
+            .iter()
+            .zip(ticks)
+            .map(|(resource, &ticks)| resource.scale.amount(ticks))
+            .collect()
+    }
+}
+
+impl Resource {
+    fn new(name: String, model: &Model, subsystems: &[CheckedSubsystem]) -> Self {
+        let amount = |part: ComponentId| model.components[part].amount(&name);
+        let largest = |components: &[ComponentId]| {
+            components
+                .iter()
+                .map(|&part| amount(part))
+                .fold(0.0, f64::max)
+        };
+        let dearest = |subsystem: &CheckedSubsystem| {
+            let unit = largest(&subsystem.components) + largest(&subsystem.software);
+            let of_candidate = |candidate: &StrategyCandidate| {
+                let units = match candidate.strategy {
+                    Strategy::Parallel { max, .. } => f64::from(max),
+                    Strategy::Ecc {
+                        data_bits,
+                        check_bits,
+                        ..
+                    } => 1.0 + f64::from(check_bits) / f64::from(data_bits),
+                    Strategy::RecoveryBlock {
+                        versions,
+                        processors,
+                        ..
+                    } => f64::from(versions.max(processors)),
+                    ref other => f64::from(other.copies_of_each()),
+                };
+                units * unit
+                    + candidate
+                        .checker
+                        .map_or(0.0, |(part, copies)| f64::from(copies.n) * amount(part))
+            };
+            subsystem
+                .strategies
+                .iter()
+                .map(of_candidate)
+                .fold(0.0, f64::max)
+        };
+        let scale = DecimalScale::covering(subsystems.iter().map(dearest).sum());
+        Self {
+            limit: model.limits.get(&name).copied(),
+            name,
+            scale,
+            rounded: false,
+        }
+    }
+}
+
+impl CheckedComponent {
+    fn new(
+        component: &Component,
+        model: &Model,
+        resources: &mut [Resource],
+        ids: &HashMap<&str, SubsystemId>,
+    ) -> Self {
+        let count = |resource: &mut Resource| {
+            let (ticks, exact) = resource.scale.ticks(component.amount(&resource.name));
+            resource.rounded |= !exact;
+            ticks
+        };
+        Self {
+            name: component.name.clone(),
+            failure: component.failure.normalized(model.mission_hours),
+            hazard_factor: 1.0,
+            ticks: resources.iter_mut().map(count).collect(),
+            transient_share: component.transient_share,
+            error_factor: component.error_factor.or(model.error_factor),
+            units: component
+                .units
+                .iter()
+                .map(|unit| (unit.share, unit.copies))
+                .collect(),
+            delay_s: component.delay_s,
+            capacity: component.capacity(),
+            stored_in: component
+                .stored_in
+                .as_deref()
+                .and_then(|name| ids.get(name).copied()),
+        }
+    }
+}
+
+impl FailureLaw {
+    /// The same law with every constant hazard written as `Fit`.
+    pub fn normalized(self, mission_hours: f64) -> Self {
+        match self {
+            Self::Reliability(r) => Self::Fit(hazard_of_reliability(r) / mission_hours * 1e9),
+            Self::MttfHours(hours) => Self::Fit(1e9 / hours),
+            other => other,
+        }
+    }
+}
+
+impl CheckedSubsystem {
+    fn new(subsystem: &Subsystem, components: &HashMap<&str, usize>) -> Option<Self> {
+        let all = |names: &[String]| {
+            names
+                .iter()
+                .map(|name| components.get(name.as_str()).copied().map(ComponentId))
+                .collect::<Option<_>>()
+        };
+        let candidate = |strategy: &Strategy| {
+            let checker = match strategy.checker() {
+                Some(name) => Some((
+                    ComponentId(*components.get(name)?),
+                    strategy
+                        .checker_copies()
+                        .unwrap_or(CheckerCopies { k: 1, n: 1 }),
+                )),
+                None => None,
+            };
+            Some(StrategyCandidate {
+                strategy: strategy.clone(),
+                checker,
+            })
+        };
+        Some(Self {
+            name: subsystem.name.clone(),
+            kind: subsystem.kind,
+            components: all(&subsystem.components)?,
+            software: all(&subsystem.software)?,
+            strategies: subsystem
+                .strategies
+                .iter()
+                .map(candidate)
+                .collect::<Option<_>>()?,
+            common_cause: subsystem.common_cause,
+            wear: Vec::new(),
+        })
+    }
+}

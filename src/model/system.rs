@@ -1,0 +1,182 @@
+//! The checked form of a model, which analyses and searches take together with a design.
+
+use std::sync::Arc;
+
+use super::{
+    Architecture, Component, Design, Level, LevelId, Model, Platform, Problem, Subsystem,
+    SubsystemId, validate,
+};
+
+/// A model whose platform has no errors.
+#[derive(Clone, Debug)]
+pub struct System {
+    /// Analyses read figures and requirements from the model, but take every choice from a [`Design`].
+    pub model: Arc<Model>,
+    pub platform: Arc<Platform>,
+    /// The design that the model states.
+    pub current: Design,
+    /// Whether the application and the register profiles have no errors either.
+    /// Otherwise only the platform's own figures can be computed.
+    pub is_valid: bool,
+    /// Whether the platform's laws of wear-out are at temperatures that another allocation would change.
+    pub has_solved_temperatures: bool,
+}
+
+impl System {
+    /// Returns the system, unless the platform has an error, and all of the model's problems.
+    pub fn check(model: Arc<Model>) -> (Option<Arc<Self>>, Vec<Problem>) {
+        let problems = validate(&model);
+        let errors = || problems.iter().filter(|problem| problem.is_error());
+        if errors().any(|error| error.element.is_of_platform()) {
+            return (None, problems);
+        }
+        let is_valid = errors().next().is_none();
+        (Self::index(model, None, is_valid).map(Arc::new), problems)
+    }
+
+    /// Returns the system if the model has no error at all.
+    pub fn of_valid(model: Model) -> Option<Arc<Self>> {
+        Self::check(Arc::new(model))
+            .0
+            .filter(|system| system.is_valid)
+    }
+
+    fn index(
+        model: Arc<Model>,
+        architecture: Option<Arc<Architecture>>,
+        is_valid: bool,
+    ) -> Option<Self> {
+        let (platform, allocation) = Platform::index(&model)?;
+        let level_of =
+            |subsystem: &Subsystem| level_id(&model, subsystem, subsystem.level.as_ref()?);
+        let current = Design {
+            architecture,
+            allocation,
+            levels: model.subsystems.iter().map(level_of).collect(),
+            blocks: model
+                .subsystems
+                .iter()
+                .map(|subsystem| subsystem.block)
+                .collect(),
+            schedule: model.schedule.clone(),
+        };
+        Some(Self {
+            model,
+            platform: Arc::new(platform),
+            current,
+            is_valid,
+            has_solved_temperatures: false,
+        })
+    }
+
+    /// Returns this system with other cores and no schedule, or `None` if those cores cannot be built or cannot run the
+    /// application. Only what a change of cores can break is checked, as a search asks for thousands of these.
+    pub fn with_architecture(&self, architecture: Architecture) -> Option<Arc<Self>> {
+        let model = self.model_with(&architecture);
+        if !self.is_valid || !validate::cores_fit(&model, self.model.components.len()) {
+            return None;
+        }
+        Self::index(Arc::new(model), Some(Arc::new(architecture)), true).map(Arc::new)
+    }
+
+    /// Returns the system that the design's ids refer to: this one, with the design's architecture.
+    pub fn for_design(self: &Arc<Self>, design: &Design) -> Arc<Self> {
+        match &design.architecture {
+            Some(architecture) if design.architecture != self.current.architecture => {
+                let model = Arc::new(self.model_with(architecture));
+                let system = Self::index(model, Some(architecture.clone()), self.is_valid);
+                Arc::new(system.expect("a design gets its architecture from `with_architecture`"))
+            }
+            _ => self.clone(),
+        }
+    }
+
+    fn model_with(&self, architecture: &Architecture) -> Model {
+        Model {
+            schedule: None,
+            ..architecture.applied_to(&self.model)
+        }
+    }
+
+    /// The design must have this system's architecture; see [`Self::for_design`].
+    pub fn with<'a>(&'a self, design: &'a Design) -> Configuration<'a> {
+        debug_assert!(design.architecture == self.current.architecture);
+        Configuration {
+            model: &self.model,
+            platform: &self.platform,
+            design,
+        }
+    }
+
+    pub fn as_stated(&self) -> Configuration<'_> {
+        self.with(&self.current)
+    }
+
+    pub fn level_id(&self, subsystem: SubsystemId, name: &str) -> Option<LevelId> {
+        level_id(&self.model, &self.model.subsystems[subsystem], name)
+    }
+}
+
+/// A level is chosen by name for all of a subsystem's candidates, so its id counts through the levels of them all.
+fn level_names<'a>(model: &'a Model, subsystem: &'a Subsystem) -> impl Iterator<Item = &'a str> {
+    let candidates = subsystem
+        .components
+        .iter()
+        .filter_map(|name| model.component(name));
+    candidates
+        .flat_map(|component| &component.levels)
+        .map(|level| level.name.as_str())
+}
+
+fn level_id(model: &Model, subsystem: &Subsystem, name: &str) -> Option<LevelId> {
+    level_names(model, subsystem)
+        .position(|offered| offered == name)
+        .map(LevelId)
+}
+
+/// A system under one design. This is the input of an analysis.
+#[derive(Clone, Copy)]
+pub struct Configuration<'a> {
+    pub model: &'a Model,
+    pub platform: &'a Platform,
+    pub design: &'a Design,
+}
+
+impl<'a> Configuration<'a> {
+    /// The components that the subsystem is built from. Equal copies that stand together count once.
+    pub fn components(self, subsystem: SubsystemId) -> Vec<&'a Component> {
+        let runs = self.design.allocation[subsystem]
+            .components
+            .chunk_by(|a, b| a == b);
+        runs.map(|run| &self.model.components[run[0]]).collect()
+    }
+
+    /// The component of the subsystem's first copy.
+    pub fn first_component(self, subsystem: SubsystemId) -> &'a Component {
+        &self.model.components[self.design.allocation[subsystem].components[0]]
+    }
+
+    pub fn level_name(self, subsystem: SubsystemId) -> Option<&'a str> {
+        let level = self.design.levels[subsystem]?;
+        level_names(self.model, &self.model.subsystems[subsystem]).nth(level.0)
+    }
+
+    /// The level that `component` runs at in the subsystem.
+    pub fn level(self, subsystem: SubsystemId, component: &'a Component) -> Option<&'a Level> {
+        let name = self.level_name(subsystem);
+        let named = component
+            .levels
+            .iter()
+            .find(|level| Some(level.name.as_str()) == name);
+        named.or(component.levels.first())
+    }
+
+    /// The component's clock and supply voltage in the subsystem, each as a ratio to that of its first level.
+    pub fn clock_and_supply(self, subsystem: SubsystemId, component: &'a Component) -> (f64, f64) {
+        self.level(subsystem, component)
+            .map_or((1.0, 1.0), |level| {
+                let first = &component.levels[0];
+                (level.mhz / first.mhz, level.volts / first.volts)
+            })
+    }
+}

@@ -1,0 +1,66 @@
+//! Adds and removes subsystems together with their wires.
+
+use std::collections::BTreeMap;
+
+use super::{Connection, Model, Subsystem, names};
+
+/// The subsystems and connections of a model or of an architecture.
+pub struct Wiring<'a> {
+    pub(super) subsystems: &'a mut Vec<Subsystem>,
+    pub(super) connections: &'a mut Vec<Connection>,
+}
+
+impl Model {
+    pub fn wiring(&mut self) -> Wiring<'_> {
+        Wiring {
+            subsystems: &mut self.subsystems,
+            connections: &mut self.connections,
+        }
+    }
+}
+
+impl Wiring<'_> {
+    /// Adds `subsystem` with one port, wired to a new port of the subsystem at `hub`.
+    pub fn add(&mut self, mut subsystem: Subsystem, hub: usize) {
+        let hub = &mut self.subsystems[hub];
+        let port = names::fresh("p1", |name| hub.ports.iter().any(|port| port == name));
+        hub.ports.push(port.clone());
+        subsystem.ports = vec!["bus".to_owned()];
+        subsystem.port_sides = BTreeMap::new();
+        self.connections.push(Connection {
+            from: (subsystem.name.clone(), "bus".to_owned()),
+            to: (hub.name.clone(), port),
+        });
+        self.subsystems.push(subsystem);
+    }
+
+    /// Removes the subsystem with its wires, and the ports that only those wires used.
+    pub fn remove(&mut self, index: usize) {
+        let removed = self.subsystems.remove(index).name;
+        let ends_there = |wire: &mut Connection| wire.ends().iter().any(|end| end.0 == removed);
+        let cut: Vec<Connection> = self.connections.extract_if(.., ends_there).collect();
+        for end in cut.iter().flat_map(Connection::ends) {
+            if self
+                .connections
+                .iter()
+                .any(|wire| wire.ends().contains(&end))
+            {
+                continue;
+            }
+            for peer in self.subsystems.iter_mut().filter(|peer| peer.name == end.0) {
+                peer.ports.retain(|port| *port != end.1);
+                peer.port_sides.remove(&end.1);
+            }
+        }
+    }
+
+    /// Renames a subsystem to which only wires refer.
+    pub fn rename(&mut self, index: usize, new: &str) {
+        let old = std::mem::replace(&mut self.subsystems[index].name, new.to_owned());
+        let ends = self
+            .connections
+            .iter_mut()
+            .flat_map(|wire| [&mut wire.from.0, &mut wire.to.0]);
+        super::renaming::follow(ends, &old, new);
+    }
+}

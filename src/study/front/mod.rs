@@ -1,0 +1,230 @@
+//! The designs that a search of any study found, with their figures.
+
+mod ranking;
+mod saved;
+mod view;
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Method, SearchContext, SearchSummary, Settings, StudyRef};
+use crate::analysis::Metric;
+use crate::model::{Allocation, Design, Model, SubsystemOption, System};
+use crate::search::{Archive, SearchProblem};
+pub(super) use saved::{listed_designs, restore_listed_designs};
+pub use view::FrontView;
+
+/// Sees the front as it grows. Its points have their figures, but may have no design yet.
+pub type Preview<'a> = Option<&'a dyn Fn(Front)>;
+
+/// The ids in a front's designs are those of the system that was searched.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Front {
+    pub study: StudyRef,
+    /// What the figures of each point are.
+    pub metrics: Vec<Metric>,
+    /// The index of the metric that the best design is best in.
+    pub goal: usize,
+    /// The best design comes first.
+    pub points: Vec<Point>,
+    pub summary: SearchSummary,
+    /// For each subsystem, the options that [`PointDesign::Indexed`] refers to.
+    pub(super) options: Arc<Vec<Vec<SubsystemOption>>>,
+    /// The digest of the searched model, for a study whose designs change that digest.
+    searched_digest: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Point {
+    pub figures: Vec<f64>,
+    /// A few words on what the design is.
+    pub description: String,
+    pub(super) design: PointDesign,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(in crate::study) enum PointDesign {
+    /// The search is still running, and has shown only the figures.
+    Pending,
+    Whole(Box<Design>),
+    /// The current design with one of the front's options for each subsystem. A front can hold thousands of these.
+    Indexed(Vec<u32>),
+}
+
+impl Point {
+    pub(super) fn new(design: Design, description: String, figures: Vec<f64>) -> Self {
+        Self {
+            figures,
+            description,
+            design: PointDesign::Whole(Box::new(design)),
+        }
+    }
+}
+
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum NoDesign {
+    /// The text says what would have to change.
+    #[error("{0}")]
+    Infeasible(String),
+    #[error("The search was stopped before it had a design.")]
+    Stopped,
+}
+
+impl Front {
+    pub(super) fn new(study: StudyRef, metrics: Vec<Metric>, settings: Settings) -> Self {
+        let method = if settings.method == Method::Auto {
+            Method::Evolve
+        } else {
+            settings.method
+        };
+        Self {
+            study,
+            metrics,
+            goal: 0,
+            points: Vec::new(),
+            summary: SearchSummary::new(method, settings.seed),
+            options: Arc::default(),
+            searched_digest: None,
+        }
+    }
+
+    pub(super) fn without_points(&self) -> Self {
+        Self {
+            study: self.study,
+            metrics: self.metrics.clone(),
+            goal: self.goal,
+            points: Vec::new(),
+            summary: self.summary.clone(),
+            options: self.options.clone(),
+            searched_digest: self.searched_digest.clone(),
+        }
+    }
+
+    /// The design of a point, or `None` if there is no such point or it has only its figures.
+    pub fn design(&self, point: usize, system: &System) -> Option<Design> {
+        match &self.points.get(point)?.design {
+            PointDesign::Pending => None,
+            PointDesign::Whole(design) => Some(Design::clone(design)),
+            PointDesign::Indexed(_) => Some(Design {
+                allocation: self.allocation(point)?,
+                ..system.current.clone()
+            }),
+        }
+    }
+
+    /// Only the allocation of [`Self::design`], which is quicker to get.
+    pub fn allocation(&self, point: usize) -> Option<Allocation> {
+        match &self.points.get(point)?.design {
+            PointDesign::Pending => None,
+            PointDesign::Whole(design) => Some(design.allocation.clone()),
+            PointDesign::Indexed(indices) => {
+                let chosen = self.options.iter().zip(indices);
+                Some(
+                    chosen
+                        .map(|(options, &index)| options[index as usize].clone())
+                        .collect(),
+                )
+            }
+        }
+    }
+
+    /// Returns `model` with the choices that the study made for this point. The front must be fresh for the model.
+    pub fn applied_to(&self, point: usize, model: &Model, system: &Arc<System>) -> Option<Model> {
+        Some(self.design(point, system)?.applied_to(
+            model,
+            system,
+            self.study.description().variables,
+        ))
+    }
+
+    /// Returns the system's model with the best design.
+    pub fn best_model(&self, system: &Arc<System>) -> Result<Model, NoDesign> {
+        match &self.summary.infeasibility {
+            Some(reason) => Err(NoDesign::Infeasible(reason.clone())),
+            None => self
+                .applied_to(0, &system.model, system)
+                .ok_or(NoDesign::Stopped),
+        }
+    }
+
+    pub fn verdict(&self) -> String {
+        self.summary.verdict(self.points.len())
+    }
+
+    pub(super) fn note_origin(&mut self, searched: &Model) {
+        self.searched_digest = (!self.study.only_allocates()).then(|| self.study.digest(searched));
+    }
+
+    /// The study and the digest of the searched model, which all fronts that can be merged share.
+    /// `carrier` is the model that the front was saved with.
+    pub fn origin(&self, carrier: &Model) -> (StudyRef, String) {
+        (
+            self.study,
+            self.searched_digest
+                .clone()
+                .unwrap_or_else(|| self.study.digest(carrier)),
+        )
+    }
+
+    /// Turns a front that was found under a tighter limit into one of `model`, of which its proofs say nothing.
+    pub fn adopt_looser_limits(&mut self, model: &Model) {
+        self.summary.withdraw_proofs();
+        self.note_origin(model);
+    }
+
+    /// Joins fronts of one origin, whatever their order. Returns `None` if there are none.
+    pub fn merged(all: &[Self], system: &System) -> Option<Self> {
+        let feasible: Vec<&Self> = all
+            .iter()
+            .filter(|front| front.summary.infeasibility.is_none())
+            .collect();
+        if all.len() == 1 || feasible.is_empty() {
+            return all.last().cloned();
+        }
+        let mut merged = feasible[0].without_points();
+        feasible[0].study.merge(&feasible, system, &mut merged);
+        merged.summary =
+            SearchSummary::of_all(&Vec::from_iter(all.iter().map(|front| &front.summary)));
+        Some(merged)
+    }
+
+    /// Runs annealing or NSGA-II, and shows previews. `figures` turns a design's objectives into this front's metrics,
+    /// or gives `None` for a design that does not belong on the front.
+    pub(super) fn run_heuristic<P: SearchProblem>(
+        &mut self,
+        problem: &P,
+        context: SearchContext,
+        default_budget: u64,
+        figures: impl Fn(&[f64]) -> Option<Vec<f64>>,
+    ) -> Archive<P::Genome> {
+        let blank = self.without_points();
+        let show = |summary: &SearchSummary, archive: &mut Archive<P::Genome>| {
+            let Some(preview) = context.preview else {
+                return;
+            };
+            let found = archive
+                .front()
+                .into_iter()
+                .filter_map(|design| figures(&design.score.objectives));
+            let point = |figures| Point {
+                figures,
+                description: String::new(),
+                design: PointDesign::Pending,
+            };
+            preview(Self {
+                points: found.map(point).collect(),
+                summary: summary.clone(),
+                ..blank.clone()
+            });
+        };
+        let goal_figure = |best: &[f64]| Some(figures(best)?[blank.goal]);
+        self.summary.search(
+            problem,
+            (context.settings, default_budget),
+            context.control,
+            goal_figure,
+            show,
+        )
+    }
+}

@@ -1,0 +1,66 @@
+//! Which points belong on a front, and which is the best. A search and a merge of searches rank alike.
+
+use std::cmp::Ordering;
+
+use super::{Front, Point, PointDesign};
+use crate::analysis::Metric;
+use crate::model::Model;
+use crate::search::dominance::{lexicographic, retain_front};
+
+impl Front {
+    /// The figures as values to minimize. The hottest temperature is only reported, and the PNR follows from the others.
+    pub(in crate::study) fn minimized(&self, figures: &[f64]) -> Vec<f64> {
+        let objective = |(metric, &figure): (&Metric, &f64)| match metric {
+            Metric::HottestCelsius | Metric::Pnr => None,
+            Metric::MttfYears => Some(-figure),
+            _ => Some(figure),
+        };
+        self.metrics
+            .iter()
+            .zip(figures)
+            .filter_map(objective)
+            .collect()
+    }
+
+    pub(in crate::study) fn default_rank(&self, model: &Model, figures: &[f64]) -> Vec<f64> {
+        let mut key = self.minimized(figures);
+        if self.metrics[0].bound(model).is_some() {
+            key.swap(0, 1);
+        }
+        key
+    }
+
+    /// Keeps the order of `ranked`.
+    pub(in crate::study) fn non_dominated(&self, ranked: Vec<Point>) -> Vec<Point> {
+        let keyed = |(rank, point): (usize, Point)| (self.minimized(&point.figures), rank, point);
+        let mut front: Vec<_> = ranked.into_iter().enumerate().map(keyed).collect();
+        retain_front(&mut front, |(objectives, ..)| objectives);
+        front.sort_by_key(|&(_, rank, _)| rank);
+        front.into_iter().map(|(.., point)| point).collect()
+    }
+
+    /// Ranks the points and keeps those that the study selects. Their order does not matter.
+    pub(in crate::study) fn set_points(&mut self, model: &Model, mut points: Vec<Point>) {
+        let rank = |point: &Point| self.study.rank(self, model, &point.figures);
+        points.sort_by(|a, b| lexicographic(&rank(a), &rank(b)).then_with(|| break_tie(a, b)));
+        self.points = self.study.select(self, points);
+    }
+}
+
+/// Puts equally good points in a fixed order, so that shards merge to the same front in any order.
+fn break_tie(a: &Point, b: &Point) -> Ordering {
+    let by_design = || match (&a.design, &b.design) {
+        (PointDesign::Whole(a), PointDesign::Whole(b)) => {
+            let by_schedule = a
+                .schedule
+                .partial_cmp(&b.schedule)
+                .unwrap_or(Ordering::Equal);
+            by_schedule.then_with(|| (&a.levels, &a.allocation).cmp(&(&b.levels, &b.allocation)))
+        }
+        _ => Ordering::Equal,
+    };
+    a.description
+        .cmp(&b.description)
+        .then_with(|| lexicographic(&a.figures, &b.figures))
+        .then_with(by_design)
+}

@@ -1,0 +1,201 @@
+//! A study as a value that can be copied, compared and sent, with the steps that all studies share.
+
+use std::cmp::Ordering;
+use std::fmt;
+use std::ops::Deref;
+use std::sync::Arc;
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+
+use super::{Front, STUDIES, SearchContext, SearchError, Study};
+use crate::analysis::Assessment;
+use crate::formats::digest;
+use crate::formats::records::Records;
+use crate::model::{Model, Platform, Variable};
+
+#[derive(Clone, Copy)]
+pub struct StudyRef(pub(super) &'static dyn Study);
+
+/// All that a study's front depends on. A front is stale once these differ from what it was searched for.
+pub enum StudyInputs {
+    /// An allocation is searched at the current design's temperatures, which only the checked platform holds.
+    Platform(Arc<Platform>),
+    Model(Box<Model>),
+}
+
+impl PartialEq for StudyInputs {
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Platform(a), Self::Platform(b)) => a.has_same_search_inputs(b),
+            (Self::Model(a), Self::Model(b)) => a == b,
+            _ => false,
+        }
+    }
+}
+
+impl StudyRef {
+    pub fn named(name: &str) -> Option<Self> {
+        STUDIES.iter().copied().find(|study| study.name() == name)
+    }
+
+    /// The study to open a model in: that of its last saved front, or else the likeliest by the model's data.
+    pub fn suggested(model: &Model, records: &Records) -> Self {
+        let saved = records
+            .fronts
+            .iter()
+            .rev()
+            .find_map(|front| Self::named(&front.study));
+        let possible = STUDIES
+            .iter()
+            .copied()
+            .filter(|study| study.missing_input(model).is_none());
+        saved
+            .or_else(|| possible.max_by_key(|study| study.description().priority))
+            .unwrap_or_default()
+    }
+
+    pub fn name(self) -> &'static str {
+        self.description().name
+    }
+
+    pub fn title(self) -> &'static str {
+        self.description().title
+    }
+
+    pub fn frees(self, variable: Variable) -> bool {
+        self.description().variables.contains(&variable)
+    }
+
+    /// Such a study needs only the platform, and its designs are quick to evaluate at the current temperatures.
+    pub fn only_allocates(self) -> bool {
+        self.description().variables == [Variable::Allocation]
+    }
+
+    /// Whether the model has none of the errors that would keep this study from searching.
+    pub fn can_search(self, assessment: &Assessment) -> bool {
+        assessment.allocation().is_some() && (self.only_allocates() || assessment.can_be_searched())
+    }
+
+    fn used_inputs(self, model: &Model) -> Model {
+        let mut model = model.without_presentation();
+        self.clear_unused_inputs(&mut model);
+        model
+    }
+
+    pub fn inputs(self, assessment: &Assessment) -> Option<StudyInputs> {
+        Some(if self.only_allocates() {
+            StudyInputs::Platform(assessment.allocation()?.platform.clone())
+        } else {
+            StudyInputs::Model(Box::new(self.used_inputs(&assessment.model)))
+        })
+    }
+
+    /// The digest that a saved front of this study holds of its model.
+    pub fn digest(self, model: &Model) -> String {
+        digest::of_model(&self.used_inputs(model))
+    }
+
+    /// Searches the system, and returns the front with the best design first.
+    pub fn optimize(self, context: SearchContext) -> Result<Front, SearchError> {
+        let SearchContext {
+            system, settings, ..
+        } = context;
+        if let Some(missing) = self.missing_input(&system.model) {
+            return Err(SearchError::Missing(missing));
+        }
+        if !system.is_valid && !self.only_allocates() {
+            return Err(SearchError::InvalidModel);
+        }
+        let mut front = Front::new(self, self.objectives(system), settings);
+        self.search(context, &mut front)?;
+        front.note_origin(&system.model);
+        front
+            .summary
+            .notes
+            .extend(self.ignored_requirements(&system.model));
+        if settings.best_only {
+            front.points.truncate(1);
+        }
+        Ok(front)
+    }
+
+    fn position(self) -> Option<usize> {
+        STUDIES.iter().position(|study| *study == self)
+    }
+}
+
+impl Deref for StudyRef {
+    type Target = dyn Study;
+
+    fn deref(&self) -> &Self::Target {
+        self.0
+    }
+}
+
+impl Default for StudyRef {
+    fn default() -> Self {
+        STUDIES[0]
+    }
+}
+
+impl PartialEq for StudyRef {
+    fn eq(&self, other: &Self) -> bool {
+        self.name() == other.name()
+    }
+}
+
+impl Eq for StudyRef {}
+
+impl PartialOrd for StudyRef {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Ord for StudyRef {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.position().cmp(&other.position())
+    }
+}
+
+impl fmt::Debug for StudyRef {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+impl Serialize for StudyRef {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.name())
+    }
+}
+
+impl<'de> Deserialize<'de> for StudyRef {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let name = String::deserialize(deserializer)?;
+        Self::named(&name).ok_or_else(|| de::Error::custom(format!("there is no study \"{name}\"")))
+    }
+}
+
+#[cfg(any(test, feature = "benchmarks"))]
+impl StudyRef {
+    /// The front of a model that is known to suit the study, with the system that its designs are for.
+    pub fn front_of(
+        self,
+        model: &Model,
+        settings: super::Settings,
+    ) -> (Front, Arc<crate::model::System>) {
+        let system =
+            crate::model::System::of_valid(model.clone()).expect("the model has no errors");
+        let context = SearchContext {
+            system: &system,
+            settings,
+            control: &Default::default(),
+            preview: None,
+        };
+        (
+            self.optimize(context).expect("the model suits the study"),
+            system,
+        )
+    }
+}

@@ -1,0 +1,93 @@
+//! The platform sweep: the best schedule on each number and type of processors. See docs/scheduling.md.
+
+mod candidates;
+mod sweep;
+#[cfg(test)]
+mod tests;
+
+use std::collections::BTreeSet;
+
+use super::views::Views;
+use super::{
+    Description, Front, Limit, Limits, Note, Point, SearchContext, SearchError, Study, StudyRef,
+    Target, note, schedule,
+};
+use crate::analysis::{Metric, MissingInput};
+use crate::formats::examples;
+use crate::model::{Model, System, Variable};
+use crate::report::diagram::Sheet;
+
+pub const STUDY: StudyRef = StudyRef(&PlatformSweep);
+
+const DESCRIPTION: Description = Description {
+    name: "platforms",
+    aliases: &[],
+    title: "Platform sweep",
+    help: "Schedule on each number and type of processors, for the smallest platform that reaches the goal",
+    variables: &[Variable::Architecture, Variable::Schedule],
+    limits: Limits::Only(Limit::FailurePerHour),
+    target: Target::FailurePerHour,
+    takes_scheme: true,
+    priority: 0,
+    example: &examples::VIDEO_DECODER,
+};
+
+/// The schedule study's report sections and JSON already cover a design of this study.
+const VIEWS: Views = Views {
+    sheet: Sheet::Platform,
+    invitation: "Optimize to schedule the application on each number and type of processors.",
+    sections: &[],
+    evaluate_tables: &[],
+    add_json: |_, _| {},
+    ..schedule::views::VIEWS
+};
+
+struct PlatformSweep;
+
+impl Study for PlatformSweep {
+    fn description(&self) -> &'static Description {
+        &DESCRIPTION
+    }
+
+    fn views(&self) -> &'static Views {
+        &VIEWS
+    }
+
+    fn missing_input(&self, model: &Model) -> Option<MissingInput> {
+        schedule::STUDY.missing_input(model)
+    }
+
+    fn clear_unused_inputs(&self, model: &mut Model) {
+        schedule::STUDY.clear_unused_inputs(model);
+    }
+
+    fn objectives(&self, _: &System) -> Vec<Metric> {
+        vec![Metric::FailurePerHour, Metric::Cost, Metric::Processors]
+    }
+
+    fn search(&self, context: SearchContext, front: &mut Front) -> Result<(), SearchError> {
+        sweep::sweep(context, front)
+    }
+
+    fn ignored_requirements(&self, model: &Model) -> Vec<Note> {
+        note::ignored_by_other_cores(model, None)
+    }
+
+    /// The platforms that reach the goal come first, by cost. The others follow by their failure rate.
+    fn rank(&self, front: &Front, model: &Model, figures: &[f64]) -> Vec<f64> {
+        let mut key = front.minimized(figures);
+        let reaches_goal = model
+            .application
+            .max_failure_per_hour
+            .is_some_and(|goal| key[0] <= goal);
+        key.insert(0, if reaches_goal { key[1] } else { f64::INFINITY });
+        key
+    }
+
+    /// The sweep lists every platform, each with its safest schedule, even if another platform dominates it.
+    fn select(&self, _: &Front, mut ranked: Vec<Point>) -> Vec<Point> {
+        let mut listed = BTreeSet::new();
+        ranked.retain(|point| listed.insert(point.description.clone()));
+        ranked
+    }
+}

@@ -1,0 +1,185 @@
+//! Searches a schedule on each candidate platform, for the cheapest platform that reaches the goal.
+
+use std::sync::Arc;
+
+use super::candidates::{FixedPlatform, MAX_PLATFORMS};
+use crate::analysis::{Metric, Wanted, evaluate};
+use crate::formats::number::at_least;
+use crate::model::{Model, System};
+use crate::study::schedule::search::{default_budget, workload_of};
+use crate::study::{
+    Front, Method, NoteKind, Point, SearchContext, SearchError, Settings, schedule,
+};
+
+/// One search can stall far from a platform's best schedule. So the platforms that would win if they reached the goal
+/// are searched again with further seeds.
+const RETRIED_PLATFORMS: usize = 3;
+const RETRY_SEEDS: u64 = 3;
+
+struct Sweep<'a> {
+    context: SearchContext<'a>,
+    fixed: FixedPlatform,
+    /// The system without its goal, so that each platform gets its most reliable schedule.
+    without_goal: Arc<System>,
+    evaluations_each: Option<u64>,
+}
+
+pub fn sweep(context: SearchContext, front: &mut Front) -> Result<(), SearchError> {
+    let SearchContext {
+        system,
+        settings,
+        control,
+        ..
+    } = context;
+    let budget = settings
+        .evaluations
+        .unwrap_or(default_budget(&workload_of(system)?) / 2);
+    let mut model = Model::clone(&system.model);
+    let goal = model.application.max_failure_per_hour.take();
+    let sweep = Sweep {
+        context,
+        fixed: FixedPlatform::of(&system.model).map_err(SearchError::refused)?,
+        without_goal: Arc::new(System {
+            model: Arc::new(model),
+            ..System::clone(system)
+        }),
+        evaluations_each: (settings.method != Method::Exact).then_some(budget),
+    };
+    let (all_counts, is_cut_short) = sweep.fixed.counts();
+    let mut tried = 0;
+    for counts in all_counts.iter().take_while(|_| !control.should_stop()) {
+        control.report("Sweeping platforms", tried as f64 / all_counts.len() as f64);
+        tried += 1;
+        sweep.try_platform(front, counts, settings.seed)?;
+    }
+    let retry_goal =
+        goal.filter(|_| settings.evaluations.is_none() && settings.method != Method::Exact);
+    for round in 1..=RETRY_SEEDS {
+        control.report(
+            "Trying the nearest platforms again",
+            (round - 1) as f64 / RETRY_SEEDS as f64,
+        );
+        let contenders = retry_goal
+            .map(|goal| contenders(&front.points, goal))
+            .unwrap_or_default();
+        for counts in &all_counts {
+            if contenders.contains(&sweep.fixed.describe(counts)) && !control.should_stop() {
+                sweep.try_platform(front, counts, settings.seed.wrapping_add(round << 32))?;
+            }
+        }
+    }
+    let summary = &mut front.summary;
+    summary.stopped = control.should_stop();
+    summary.note(
+        NoteKind::Remark,
+        format!(
+            "{} of {tried} platforms have a schedule that meets the deadlines.",
+            front.points.len()
+        ),
+    );
+    summary.note(
+        NoteKind::Remark,
+        "Each has plain new processors, with no redundancy or software, and a search of its own, \
+         so a larger one can come out worse.",
+    );
+    if is_cut_short {
+        summary.note(
+            NoteKind::Incomplete,
+            format!("Only the {MAX_PLATFORMS} platforms with the fewest processors were tried."),
+        );
+    }
+    conclude(front, goal);
+    Ok(())
+}
+
+impl Sweep<'_> {
+    /// Adds the platform's best schedule to the front, if it has one.
+    fn try_platform(
+        &self,
+        front: &mut Front,
+        counts: &[usize],
+        seed: u64,
+    ) -> Result<(), SearchError> {
+        let SearchContext {
+            settings, control, ..
+        } = self.context;
+        let Some(system) = &self.without_goal.with_architecture(self.fixed.with(counts)) else {
+            return Ok(());
+        };
+        let settings = Settings {
+            evaluations: self.evaluations_each,
+            best_only: true,
+            seed,
+            ..settings
+        };
+        let mut schedules = Front::new(
+            schedule::STUDY,
+            schedule::STUDY.objectives(system),
+            settings,
+        );
+        let context = SearchContext {
+            system,
+            settings,
+            control,
+            preview: None,
+        };
+        control.quietly(|| schedule::STUDY.search(context, &mut schedules))?;
+        front.summary.evaluations += schedules.summary.evaluations;
+        let Some(design) = schedules.design(0, system) else {
+            return Ok(());
+        };
+        let totals = [Metric::Cost, Metric::Processors];
+        let evaluation = evaluate(system, &design, Wanted::Metrics(&totals));
+        let mut figures = vec![schedules.points[0].figures[0]];
+        figures.extend(totals.iter().filter_map(|metric| evaluation.metric(metric)));
+        let mut points = std::mem::take(&mut front.points);
+        points.push(Point::new(design, self.fixed.describe(counts), figures));
+        front.set_points(&self.context.system.model, points);
+        front.summary.note_best(front.points[0].figures[0]);
+        if let Some(preview) = self.context.preview {
+            preview(front.clone());
+        }
+        Ok(())
+    }
+}
+
+/// Of the platforms that are cheaper than any that reaches the goal, returns those that come nearest to it.
+fn contenders(ranked: &[Point], goal: f64) -> Vec<String> {
+    let cost_to_beat = ranked
+        .first()
+        .filter(|best| best.figures[0] <= goal)
+        .map_or(f64::INFINITY, |best| best.figures[1]);
+    let cheaper = ranked
+        .iter()
+        .filter(|point| point.figures[1] < cost_to_beat);
+    cheaper
+        .take(RETRIED_PLATFORMS)
+        .map(|point| point.description.clone())
+        .collect()
+}
+
+fn conclude(front: &mut Front, goal: Option<f64>) {
+    let summary = &mut front.summary;
+    match (front.points.first(), goal) {
+        (None, _) => {
+            let reason = "No platform has a schedule that meets the deadlines; raise them, or draw more processors.";
+            summary.infeasibility = Some(reason.to_owned());
+        }
+        (Some(best), Some(goal)) if best.figures[0] > goal => {
+            summary.infeasibility = Some(format!(
+                "No platform reaches the goal. The best, {}, fails with {} per hour; \
+                 raise the goal to that, or draw more processors.",
+                best.description,
+                at_least(best.figures[0])
+            ));
+        }
+        (Some(best), Some(_)) => summary.note(
+            NoteKind::Remark,
+            format!(
+                "The cheapest that reaches the goal is {}.",
+                best.description
+            ),
+        ),
+        (Some(_), None) => {}
+    }
+}

@@ -1,0 +1,203 @@
+//! Builds a front of allocations, which keeps each design as indices into the subsystems' options.
+
+use std::collections::BTreeSet;
+use std::sync::{Arc, OnceLock};
+
+use rayon::prelude::*;
+
+use super::table::{Bounds, Genome, OptionTable, Quantity, Totals};
+use crate::analysis::Metric;
+use crate::analysis::probability::Probability;
+use crate::analysis::redundancy::{hazard, ticks};
+use crate::model::{Platform, SubsystemOption, with_ids};
+use crate::search::dominance::{DominanceIndex, lexicographic, retain_front};
+use crate::study::front::PointDesign;
+use crate::study::{Front, Point, SearchSummary, Settings};
+
+/// Hazards within this ratio count as equal, since sums in another order differ by as much.
+pub(super) const EQUAL_HAZARD_RATIO: f64 = 1.0 + 1e-13;
+
+/// The failure probability, each resource with the cost first, and the reliability.
+pub(super) fn metrics(platform: &Platform) -> Vec<Metric> {
+    let resources = platform
+        .resources
+        .iter()
+        .map(|resource| Metric::Resource(resource.name.clone()));
+    [Metric::Unreliability]
+        .into_iter()
+        .chain(resources)
+        .chain([Metric::Reliability])
+        .collect()
+}
+
+/// These read a point whose figures are those of [`metrics`].
+impl Point {
+    pub(super) fn probability(&self) -> Probability {
+        Probability {
+            fails: self.figures[0],
+            works: self.figures[self.figures.len() - 1],
+        }
+    }
+
+    pub(super) fn amounts(&self) -> &[f64] {
+        &self.figures[1..self.figures.len() - 1]
+    }
+
+    pub(super) fn genome(&self) -> &[u32] {
+        match &self.design {
+            PointDesign::Indexed(genome) => genome,
+            _ => &[],
+        }
+    }
+}
+
+pub(super) fn empty(
+    platform: &Platform,
+    settings: Settings,
+    options: Vec<Vec<SubsystemOption>>,
+) -> Front {
+    let mut front = Front::new(super::STUDY, metrics(platform), settings);
+    front.summary = SearchSummary::new(settings.method, settings.seed);
+    front.goal = usize::from(platform.target.is_some());
+    front.options = Arc::new(options);
+    front
+}
+
+/// Computes each genome's figures as an evaluation does, so that the two agree to the last bit.
+pub(super) fn points(
+    platform: &Platform,
+    options: &[Vec<SubsystemOption>],
+    genomes: impl IntoIterator<Item = Genome>,
+) -> Vec<Point> {
+    let resources = 0..platform.resources.len();
+    let cache: Vec<Vec<OnceLock<Totals>>> = options
+        .iter()
+        .map(|options| vec![OnceLock::new(); options.len()])
+        .collect();
+    let point = |genome: Genome| {
+        let mut total_hazard = 0.0;
+        let mut loads = vec![0; resources.len()];
+        for (subsystem, &index) in with_ids(&genome) {
+            let totals = cache[subsystem][index as usize].get_or_init(|| {
+                let option = &options[subsystem][index as usize];
+                Totals {
+                    hazard: hazard(platform, subsystem, option, platform.mission_hours),
+                    loads: resources
+                        .clone()
+                        .map(|resource| ticks(platform, subsystem, option, resource))
+                        .collect(),
+                }
+            });
+            total_hazard += totals.hazard;
+            for (sum, load) in loads.iter_mut().zip(&totals.loads) {
+                *sum += load;
+            }
+        }
+        let Probability { works, fails } = Probability::of_hazard(total_hazard);
+        let figures = [fails]
+            .into_iter()
+            .chain(platform.amounts(&loads))
+            .chain([works])
+            .collect();
+        Point {
+            figures,
+            description: String::new(),
+            design: PointDesign::Indexed(genome),
+        }
+    };
+    Vec::from_iter(genomes)
+        .into_par_iter()
+        .with_min_len(64)
+        .map(point)
+        .collect()
+}
+
+/// The genomes within the bounds that are non-dominated in hazard and the first `width` columns, best first.
+pub(super) fn front_of(
+    table: &OptionTable,
+    bounds: &Bounds,
+    goal: Quantity,
+    width: usize,
+    genomes: impl IntoIterator<Item = Genome>,
+) -> Vec<(Genome, Totals)> {
+    let with_totals = Vec::from_iter(genomes)
+        .into_par_iter()
+        .with_min_len(64)
+        .map(|genome| (table.totals(&genome), genome));
+    let mut points: Vec<(Genome, Totals)> = with_totals
+        .filter(|(totals, _)| totals.within(bounds))
+        .map(|(totals, genome)| (genome, totals))
+        .collect();
+    points.sort_by(|a, b| a.1.hazard.total_cmp(&b.1.hazard));
+    let mut rest = &mut points[..];
+    while let Some((_, first)) = rest.first() {
+        // Beyond a hazard of 745 the reliability is 0, and all designs are equally bad.
+        let equal_up_to = if (-first.hazard).exp() == 0.0 {
+            f64::INFINITY
+        } else {
+            first.hazard * EQUAL_HAZARD_RATIO
+        };
+        let equal;
+        (equal, rest) =
+            rest.split_at_mut(rest.partition_point(|(_, totals)| totals.hazard <= equal_up_to));
+        equal.sort_by(|a, b| a.1.loads.cmp(&b.1.loads));
+    }
+    let mut seen = DominanceIndex::new(width);
+    points.retain(|(_, totals)| seen.insert_if_uncovered(&totals.loads[..width]));
+    if let Quantity::Load(column) = goal {
+        points.sort_by_key(|(_, totals)| totals.loads[column]);
+    }
+    points
+}
+
+/// Equal designs are told apart by their options, so the order of `fronts` does not matter.
+pub(super) fn merge(fronts: &[&Front], platform: &Platform, merged: &mut Front) {
+    let all_points = || {
+        fronts
+            .iter()
+            .flat_map(|front| front.points.iter().map(move |point| (front, point)))
+    };
+    let options_of = |subsystem: usize| {
+        let used = all_points()
+            .map(|(front, point)| &front.options[subsystem][point.genome()[subsystem] as usize]);
+        BTreeSet::from_iter(used).into_iter().cloned().collect()
+    };
+    let options: Vec<Vec<SubsystemOption>> =
+        (0..platform.subsystems.len()).map(options_of).collect();
+    let mut ranked = Vec::new();
+    for (front, point) in all_points() {
+        let renumber = |(subsystem, &index): (usize, &u32)| {
+            options[subsystem]
+                .partition_point(|option| *option < front.options[subsystem][index as usize])
+                as u32
+        };
+        // Sums in another order differ in their last digits, so those are rounded off.
+        let hazard = format!("{:.11e}", point.probability().hazard())
+            .parse()
+            .unwrap_or(f64::INFINITY);
+        let mut objectives = vec![hazard];
+        for (index, resource) in platform.resources.iter().enumerate() {
+            if index == 0 || resource.limit.is_some() {
+                objectives.push(point.amounts()[index]);
+            }
+        }
+        objectives.swap(0, usize::from(platform.target.is_some()));
+        ranked.push((
+            objectives,
+            point
+                .genome()
+                .iter()
+                .enumerate()
+                .map(renumber)
+                .collect::<Genome>(),
+        ));
+    }
+    ranked.sort_by(|a, b| lexicographic(&a.0, &b.0).then_with(|| a.1.cmp(&b.1)));
+    retain_front(&mut ranked, |(objectives, _)| objectives);
+    merged.points = points(
+        platform,
+        &options,
+        ranked.into_iter().map(|(_, genome)| genome),
+    );
+    merged.options = Arc::new(options);
+}

@@ -1,0 +1,396 @@
+//! Runs the chosen method, and says how far its answer can be trusted.
+
+use rayon::prelude::*;
+
+use super::encoding::Encoding;
+use super::front::{self, front_of};
+use super::grid::Grid;
+use super::infeasibility::infeasibility;
+use super::optimum::{Optimum, best};
+use super::sweep::{AdmittedOption, MAX_STATES, Sweep, SweepError};
+use super::table::{COST, Genome, OptionTable, Quantity};
+use crate::analysis::probability::Probability;
+use crate::model::{Platform, SubsystemOption};
+use crate::search::control::JobControl;
+use crate::search::{Archive, SearchProblem, random};
+use crate::study::{
+    DEFAULT_EVALUATIONS, Front, Method, NoteKind, Preview, SearchSummary, Settings,
+};
+
+/// The budgets at which a front that is too large to list is sampled.
+const SAMPLED_BUDGETS: i64 = 32;
+
+/// `preview`, if given, sees the result so far as it grows.
+pub fn optimize(
+    platform: &Platform,
+    current: &[SubsystemOption],
+    settings: Settings,
+    control: &JobControl,
+    preview: Preview,
+) -> Front {
+    optimize_within(MAX_STATES, platform, current, settings, control, preview)
+}
+
+pub(super) fn optimize_within(
+    max_states: usize,
+    platform: &Platform,
+    current: &[SubsystemOption],
+    settings: Settings,
+    control: &JobControl,
+    preview: Preview,
+) -> Front {
+    control.report("Listing options", 0.0);
+    let table = OptionTable::new(platform);
+    let front = front::empty(
+        platform,
+        settings,
+        table
+            .groups
+            .iter()
+            .map(|group| group.options.clone())
+            .collect(),
+    );
+    let mut run = SolverRun {
+        table: &table,
+        settings,
+        control,
+        preview,
+        max_states,
+        found: Vec::new(),
+        front,
+    };
+    for resource in platform
+        .resources
+        .iter()
+        .filter(|resource| resource.rounded)
+    {
+        let tick = resource.scale.amount(1);
+        run.front.summary.note(
+            NoteKind::Remark,
+            format!(
+                "Amounts of {} are counted in steps of {tick:e}, rounded down.",
+                resource.name
+            ),
+        );
+    }
+    if table.groups.iter().all(|group| !group.options.is_empty()) {
+        run.search(&Encoding::new(&table, current));
+    } else {
+        run.front.summary.proven_optimal = true;
+    }
+    run.settle();
+    let mut front = run.front;
+    if front.points.is_empty() {
+        front.summary.infeasibility =
+            Some(infeasibility(&table, front.summary.proven_optimal, control));
+    }
+    front
+}
+
+struct SolverRun<'a> {
+    table: &'a OptionTable<'a>,
+    settings: Settings,
+    control: &'a JobControl,
+    preview: Preview<'a>,
+    max_states: usize,
+    found: Vec<Genome>,
+    front: Front,
+}
+
+impl SolverRun<'_> {
+    fn search(&mut self, encoding: &Encoding) {
+        let Settings {
+            method, best_only, ..
+        } = self.settings;
+        if matches!(method, Method::Anneal | Method::Evolve) {
+            return self.heuristic(encoding);
+        }
+        self.front.summary.method = Method::Exact;
+        self.prove_best(encoding);
+        let is_infeasible = self.front.summary.proven_optimal && self.found.is_empty();
+        let mut dropped_points = false;
+        if !best_only && !is_infeasible && !self.front.summary.stopped {
+            dropped_points = self.whole_front();
+        }
+        let wants_more =
+            method == Method::Auto && (!self.front.summary.proven_optimal || dropped_points);
+        if !is_infeasible && !self.front.summary.stopped && (wants_more || self.found.is_empty()) {
+            self.heuristic(encoding);
+        }
+    }
+
+    /// The front of the designs in `found`.
+    fn reduced(&self, found: Vec<Genome>, summary: SearchSummary) -> Front {
+        let table = self.table;
+        let valid = found
+            .into_iter()
+            .filter(|genome| table.meets_all_requirements(genome));
+        let best_first = front_of(
+            table,
+            &table.bounds,
+            table.goal,
+            table.objective_width(),
+            valid,
+        );
+        let wanted = if self.settings.best_only {
+            1
+        } else {
+            usize::MAX
+        };
+        let genomes = best_first
+            .into_iter()
+            .take(wanted)
+            .map(|(genome, _)| genome);
+        let mut reduced = self.front.without_points();
+        reduced.points = front::points(table.platform, &reduced.options, genomes);
+        reduced.summary = summary;
+        reduced
+    }
+
+    fn settle(&mut self) {
+        let found = std::mem::take(&mut self.found);
+        self.front = self.reduced(found, self.front.summary.clone());
+        self.found = self
+            .front
+            .points
+            .iter()
+            .map(|point| point.genome().to_vec())
+            .collect();
+    }
+
+    fn show(&mut self) {
+        if let Some(preview) = self.preview {
+            self.settle();
+            preview(self.front.clone());
+        }
+    }
+
+    fn goal_figure(&self, value: f64) -> f64 {
+        match self.table.goal {
+            Quantity::Hazard => Probability::of_hazard(value).fails,
+            Quantity::Load(_) => self.table.platform.resources[0].scale.amount(value as i64),
+        }
+    }
+
+    /// A figure counts in the convergence only if it beats those before it.
+    fn improved(&self, goal_value: f64) -> Option<f64> {
+        let best = self
+            .front
+            .summary
+            .convergence
+            .last()
+            .map_or(f64::INFINITY, |best| best.1);
+        Some(self.goal_figure(goal_value)).filter(|&figure| figure < best)
+    }
+
+    fn prove_best(&mut self, encoding: &Encoding) {
+        let table = self.table;
+        self.control.report("Proving the optimum", 0.0);
+        let Optimum {
+            genome,
+            proven,
+            bound,
+            history,
+            states_kept,
+        } = best(
+            table,
+            &table.bounds,
+            table.goal,
+            self.max_states,
+            self.control,
+        );
+        for (states, genome) in history
+            .iter()
+            .filter(|(_, genome)| table.meets_all_requirements(genome))
+        {
+            let figure = self.improved(table.totals(genome).value(table.goal));
+            self.front
+                .summary
+                .convergence
+                .extend(figure.map(|figure| (*states, figure)));
+        }
+        self.front.summary.evaluations = states_kept;
+        self.front.summary.proven_optimal = proven
+            && genome
+                .as_ref()
+                .is_none_or(|genome| table.meets_all_requirements(genome));
+        self.front.summary.stopped = !proven && self.control.should_stop();
+        self.found.extend(genome);
+        if !self.front.summary.proven_optimal {
+            let cause = match (proven, self.front.summary.stopped) {
+                (true, _) => "the choice of software changes what the memories must hold",
+                (_, true) => "the search was stopped",
+                _ => "the proof needs more partial designs than the solver keeps",
+            };
+            let what = if table.goal == COST {
+                "cost"
+            } else {
+                "failure probability"
+            };
+            let least = self.goal_figure(bound.max(table.span(table.goal).0));
+            self.front.summary.note(
+                NoteKind::Unproven,
+                format!("Not proven, as {cause}. No design has a {what} below about {least:.6e}."),
+            );
+            let mut fallback = encoding.least_demanding();
+            encoding.repair(&mut fallback, &mut random(self.settings.seed, 0));
+            self.found.push(fallback);
+        }
+        self.settle();
+        self.show();
+    }
+
+    /// Returns whether points had to be dropped because they miss a need that the table cannot express.
+    fn whole_front(&mut self) -> bool {
+        let table = self.table;
+        let every = |subsystem| {
+            table
+                .options(subsystem)
+                .map(|option| AdmittedOption {
+                    option,
+                    penalty: 0.0,
+                })
+                .collect()
+        };
+        let sweep = Sweep {
+            table,
+            bounds: &table.bounds,
+            allowance: None,
+            control: self.control,
+            max_states: self.max_states,
+        };
+        let swept = match Grid::of(table, self.max_states) {
+            Some(grid) => grid.front(self.control),
+            None => sweep.over(&(0..table.groups.len()).map(every).collect::<Vec<_>>()),
+        };
+        match swept {
+            Ok(swept) => {
+                self.front.summary.evaluations += swept.states_kept;
+                let mut dropped = false;
+                if !table.platform.functions.is_empty() || table.coupled {
+                    let relaxed = front_of(
+                        table,
+                        &table.bounds,
+                        table.goal,
+                        table.objective_width(),
+                        swept.genomes.clone(),
+                    );
+                    dropped = !relaxed
+                        .iter()
+                        .all(|(genome, _)| table.meets_all_requirements(genome));
+                }
+                if dropped {
+                    self.front.summary.note(NoteKind::Incomplete, "The front is not proven complete, as the choice of software changes what the memories must hold.");
+                } else {
+                    (
+                        self.front.summary.proven_optimal,
+                        self.front.summary.front_complete,
+                    ) = (true, true);
+                    self.front
+                        .summary
+                        .notes
+                        .retain(|note| note.kind != NoteKind::Unproven);
+                }
+                self.found.extend(swept.genomes);
+                return dropped;
+            }
+            Err(SweepError::Stopped) => self.front.summary.stopped = true,
+            Err(SweepError::TooManyStates) => self.sample_front(),
+        }
+        false
+    }
+
+    /// Solves for the safest design at evenly spaced budgets.
+    fn sample_front(&mut self) {
+        let (table, control, max_states) = (self.table, self.control, self.max_states);
+        control.report("Sampling the front", 0.0);
+        let solve = |bounds: &_, goal| best(table, bounds, goal, max_states, control);
+        let ends = [COST, Quantity::Hazard].map(|goal| solve(&table.bounds, goal));
+        let costs: Vec<i64> = ends
+            .iter()
+            .filter_map(|end| Some(table.totals(end.genome.as_ref()?).loads[0]))
+            .collect();
+        let mut solved = Vec::from(ends);
+        let step = if let [cheapest, dearest] = costs[..] {
+            (dearest - cheapest) / SAMPLED_BUDGETS + 1
+        } else {
+            0
+        };
+        let budgets: Vec<i64> = (1..SAMPLED_BUDGETS)
+            .filter(|_| step > 0)
+            .map(|rung| costs[0] + rung * step)
+            .collect();
+        for (batch, rungs) in budgets
+            .chunks(4)
+            .enumerate()
+            .take_while(|_| !control.should_stop())
+        {
+            control.report(
+                "Sampling the front",
+                (4 * batch) as f64 / budgets.len() as f64,
+            );
+            let at_budget = |&budget: &i64| {
+                let mut bounds = table.bounds.clone();
+                bounds.max_loads[0] = bounds.max_loads[0].min(budget);
+                solve(&bounds, Quantity::Hazard)
+            };
+            let batch: Vec<Optimum> = rungs.par_iter().map(at_budget).collect();
+            self.found
+                .extend(batch.iter().filter_map(|best| best.genome.clone()));
+            solved.extend(batch);
+            self.show();
+        }
+        self.front.summary.stopped = control.should_stop();
+        self.front.summary.evaluations += solved.iter().map(|best| best.states_kept).sum::<u64>();
+        let holds = |best: &Optimum| {
+            best.proven
+                && best
+                    .genome
+                    .as_ref()
+                    .is_some_and(|g| table.meets_all_requirements(g))
+        };
+        let error = if !self.front.summary.stopped && solved.iter().all(holds) {
+            let step = table.platform.resources[0].scale.amount(step);
+            format!(
+                "For every design on the whole front, one listed here is at least as reliable and costs at most {step:.4} more."
+            )
+        } else {
+            "Not all of them are proven.".to_owned()
+        };
+        self.front.summary.note(NoteKind::Incomplete, format!("The front is too large to list, so it was thinned to the best designs at {} cost budgets. {error}",
+            SAMPLED_BUDGETS + 1
+        ));
+        self.found
+            .extend(solved.into_iter().filter_map(|best| best.genome));
+        self.settle();
+    }
+
+    fn heuristic(&mut self, encoding: &Encoding) {
+        let with_known = |archive: &Archive<Genome>| {
+            self.found
+                .iter()
+                .chain(archive.front().into_iter().map(|design| &design.genome))
+                .cloned()
+                .collect()
+        };
+        let mut summary = self.front.summary.clone();
+        let archive = summary.search(
+            &encoding.with_priced_start(),
+            (self.settings, DEFAULT_EVALUATIONS),
+            self.control,
+            |best| {
+                self.improved(if self.table.goal == COST {
+                    best[0]
+                } else {
+                    best[0].exp()
+                })
+            },
+            |summary, archive| {
+                self.preview
+                    .into_iter()
+                    .for_each(|preview| preview(self.reduced(with_known(archive), summary.clone())))
+            },
+        );
+        (self.found, self.front.summary) = (with_known(&archive), summary);
+    }
+}

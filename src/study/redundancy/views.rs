@@ -1,0 +1,241 @@
+//! The tabs, report sections and status line of the redundancy study.
+
+use serde_json::Value;
+
+use crate::analysis::redundancy::{importance, upgrades};
+use crate::analysis::{Assessment, Unavailable};
+use crate::model::{COST, SubsystemId, SubsystemOption, with_ids};
+use crate::report::diagram::Sheet;
+use crate::report::json;
+use crate::report::numbers::{amount, counted, lifetime, probability, reliability, resource_title};
+use crate::report::redundancy::uncertainty::{interval, swings, tornado};
+use crate::report::redundancy::{charts, tables};
+use crate::report::table::Cell;
+use crate::study::views::{
+    ChartTab, FrontFormat, Item, LimitField, Section, ShownDesign, StatusFigure, TableTab, Views,
+};
+use crate::study::{FrontView, Limit};
+
+/// The front's table lists the strategies only up to this many subsystems, as more would not fit in a cell.
+const MAX_LISTED_STRATEGIES: usize = 20;
+/// The status bar has room for this many resources.
+const MAX_STATUS_RESOURCES: usize = 3;
+
+pub const VIEWS: Views = Views {
+    sheet: Sheet::Platform,
+    editor: None,
+    table_tabs: &[
+        TableTab::Reliability,
+        TableTab::Functions,
+        TableTab::Importance,
+        TableTab::Upgrades,
+    ],
+    chart_tabs: &[
+        (ChartTab::Front, "Front"),
+        (ChartTab::Survival, "R(t)"),
+        (ChartTab::Mttf, "MTTF"),
+        (ChartTab::Convergence, "Convergence"),
+        (ChartTab::Uncertainty, "How sure"),
+    ],
+    opening_chart: None,
+    invitation: "Optimize to see what reliability each budget buys.",
+    limit_field: LimitField {
+        limit: Limit::Resource(COST),
+        label: "Cost at most",
+        caption: "Cost ≤",
+    },
+    status,
+    front: FrontFormat {
+        title: "Pareto front",
+        headings,
+        cells,
+        json: point_json,
+        can_be_proven_complete: true,
+    },
+    sections: &[DESIGN, OVER_TIME, WHY, OTHER_ALLOCATIONS, HOW_SURE],
+    extra_items: &[Item::of_search("convergence", |report, _| {
+        Ok(report.default_front()?.convergence().into())
+    })],
+    evaluate_tables: &["subsystems", "functions", "times", "importance", "upgrades"],
+    best_design_tables: &["subsystems", "functions"],
+    add_json,
+};
+
+const DESIGN: Section = Section {
+    title: "Design",
+    is_always_shown: true,
+    items: &[
+        Item::of_design("subsystems", |design, _| {
+            Ok(tables::subsystems(design.allocation_result()?).into())
+        }),
+        Item::of_design("functions", |design, _| {
+            if design.model.functions.is_empty() {
+                return Err(Unavailable::NoFunctions.into());
+            }
+            Ok(tables::functions(design.allocation_result()?).into())
+        }),
+    ],
+};
+
+const OVER_TIME: Section = Section {
+    title: "Over time",
+    is_always_shown: true,
+    items: &[
+        Item::of_design("times", |design, _| {
+            Ok(tables::over_time(design.allocation_result()?).into())
+        }),
+        Item::of_design("survival", |design, _| {
+            Ok(charts::survival(design.allocation_result()?, &[], &[]).into())
+        }),
+    ],
+};
+
+const WHY: Section = Section {
+    title: "Why",
+    is_always_shown: true,
+    items: &[
+        Item::of_design("importance", |design, _| {
+            let allocation = design.allocation_result()?;
+            Ok(tables::importance(allocation, &importance(&allocation.figures)).into())
+        }),
+        Item::of_design("upgrades", |design, _| {
+            let allocation = design.allocation_result()?;
+            let best = upgrades(
+                &allocation.platform,
+                &allocation.allocation,
+                &allocation.figures,
+            );
+            Ok(tables::upgrades(allocation, &best).into())
+        }),
+    ],
+};
+
+const OTHER_ALLOCATIONS: Section = Section {
+    title: "Other redundancy allocations",
+    is_always_shown: true,
+    items: &[
+        Item::of_search("front-chart", |report, _| {
+            Ok(report.default_front()?.chart(None, &report.marked()).into())
+        }),
+        Item::of_search("mttf", |report, _| {
+            let front = report.default_front()?;
+            Ok(front
+                .mttf_chart(&front.lifetimes(), &report.marked())
+                .into())
+        }),
+        Item::of_search("front", |report, rows| {
+            Ok(report.default_front()?.table(rows).into())
+        }),
+    ],
+};
+
+const HOW_SURE: Section = Section {
+    title: "How sure",
+    is_always_shown: true,
+    items: &[
+        Item::of_search("uncertainty", |report, _| {
+            Ok(interval(report.uncertainty()?).into())
+        }),
+        Item::of_search("tornado", |report, _| {
+            Ok(tornado(&report.assessment.system()?.platform, report.uncertainty()?).into())
+        }),
+        Item::of_search("sensitivity", |report, _| {
+            Ok(swings(&report.assessment.system()?.platform, report.uncertainty()?).into())
+        }),
+    ],
+};
+
+fn add_json(assessment: &Assessment, all: &mut Value) {
+    if let Some(allocation) = assessment.allocation() {
+        *all = json::evaluation(allocation);
+    }
+}
+
+fn lists_strategies(view: FrontView) -> bool {
+    view.system.platform.subsystems.len() <= MAX_LISTED_STRATEGIES
+}
+
+fn headings(view: FrontView) -> Vec<String> {
+    let last: &[&str] = if lists_strategies(view) {
+        &["Strategies"]
+    } else {
+        &[]
+    };
+    tables::with_resources(
+        &["Reliability", "Failure prob."],
+        &view.system.platform,
+        last,
+    )
+}
+
+fn cells(view: FrontView, index: usize) -> Vec<Cell> {
+    let point = &view.front.points[index];
+    let mut cells: Vec<Cell> =
+        tables::probability_and_amounts(point.probability(), point.amounts()).collect();
+    if lists_strategies(view) {
+        let label = |(subsystem, option): (SubsystemId, &SubsystemOption)| {
+            view.system
+                .platform
+                .candidate(subsystem, option)
+                .strategy
+                .label(option.components.len())
+        };
+        let labels: Vec<String> = with_ids(view.front.allocation(index).iter().flatten())
+            .map(label)
+            .collect();
+        cells.push(Cell::text(labels.join(" | ")));
+    }
+    cells
+}
+
+fn point_json(view: FrontView, index: usize) -> Value {
+    let point = &view.front.points[index];
+    json::allocation_point(&view.system.platform, point.probability(), point.amounts())
+}
+
+fn status(shown: ShownDesign) -> Option<Vec<StatusFigure>> {
+    let hardware = &shown.allocation.figures;
+    let chance = hardware.total.probability();
+    let headline = format!(
+        "Reliability {}, fails with {}",
+        reliability(chance),
+        probability(chance.fails)
+    );
+    let mut figures = vec![StatusFigure::new(headline, hardware.misses_target)];
+    let resources = shown.allocation.platform.resources.iter().enumerate();
+    let cost_and_limited =
+        resources.filter(|(index, resource)| *index == 0 || resource.limit.is_some());
+    for (index, resource) in cost_and_limited.take(MAX_STATUS_RESOURCES) {
+        let is_exceeded = hardware.exceeded.contains(&index);
+        let mut text = format!(
+            "{} {}",
+            resource_title(&resource.name),
+            amount(hardware.total.amounts[index])
+        );
+        if let Some(limit) = resource.limit {
+            text += &format!(
+                " {} {}",
+                if is_exceeded { "exceeds" } else { "of" },
+                amount(limit)
+            );
+        }
+        figures.push(StatusFigure::new(text, is_exceeded));
+    }
+    figures.push(StatusFigure::new(
+        format!("MTTF {}", lifetime(hardware.total.mttf_hours)),
+        false,
+    ));
+    let missed = hardware
+        .functions
+        .iter()
+        .map(|function| function.unmet.len())
+        .sum::<usize>()
+        + hardware.overfull_memories.len();
+    if missed > 0 {
+        figures.push(StatusFigure::new(
+            format!("{} missed", counted(missed, "requirement")),
+            true,
+        ));
+    }
+    Some(figures)
+}

@@ -1,0 +1,235 @@
+//! The promises that every study keeps.
+
+use std::collections::BTreeSet;
+use std::sync::{Arc, LazyLock};
+
+use super::{
+    Front, Method, STUDIES, Settings, StudyRef, exported, platforms, redundancy, schedule,
+};
+use crate::analysis::{Assessment, Wanted, evaluate};
+use crate::formats::digest::{self, PlannedRun};
+use crate::formats::examples::{ALL_STUDIES, DETECTORS, SAFETY_CONTROLLER, VIDEO_DECODER};
+use crate::formats::model_file::{self, ModelFile};
+use crate::formats::records::{ListedPoint, SavedDesigns};
+use crate::model::{Architecture, Model, System, Variable};
+use crate::synthetic;
+use crate::testing::{assert_close, system};
+
+fn settings(method: Method, evaluations: u64) -> Settings {
+    Settings {
+        method,
+        evaluations: Some(evaluations),
+        ..Settings::default()
+    }
+}
+
+pub(super) fn search(study: StudyRef, model: &Model, method: Method, evaluations: u64) -> Front {
+    study.front_of(model, settings(method, evaluations)).0
+}
+
+/// A short search of each study, with the system that was searched.
+static FRONTS: LazyLock<Vec<(Front, Arc<System>)>> = LazyLock::new(|| {
+    let searched = |study: &StudyRef| {
+        // A front of allocations holds only at the current temperatures, so its model has no wear-out.
+        let example = if study.only_allocates() {
+            SAFETY_CONTROLLER
+        } else {
+            ALL_STUDIES
+        };
+        let mut model = example.model();
+        model.lifetime.trials = Some(200);
+        let (front, system) = study.front_of(&model, settings(Method::Auto, 24));
+        assert!(front.points.len() > 1, "{study:?}");
+        (front, system)
+    };
+    STUDIES.iter().map(searched).collect()
+});
+
+/// The file that holds the front with its best design, after a trip through its text.
+fn saved(front: &Front, system: &Arc<System>) -> ModelFile {
+    let best = Assessment::new(front.best_model(system).unwrap());
+    ModelFile::read(&front.saved_in(exported(&best), system).write()).unwrap()
+}
+
+#[test]
+fn no_two_studies_share_a_name() {
+    let mut seen = BTreeSet::new();
+    for study in STUDIES {
+        for &name in [study.name()].iter().chain(study.description().aliases) {
+            assert!(seen.insert(name), "{name}");
+        }
+    }
+}
+
+#[test]
+fn each_figure_on_a_front_is_that_of_evaluating_the_design_and_the_applied_model() {
+    for (front, system) in &*FRONTS {
+        for (index, point) in front.points.iter().enumerate() {
+            let design = front.design(index, system).unwrap();
+            let evaluation = evaluate(system, &design, Wanted::Metrics(&front.metrics));
+            let applied = Assessment::new(front.applied_to(index, &system.model, system).unwrap());
+            assert_eq!(point.figures.len(), front.metrics.len());
+            for (metric, &figure) in front.metrics.iter().zip(&point.figures) {
+                assert_eq!(
+                    [evaluation.metric(metric), applied.metric(metric)],
+                    [Some(figure); 2],
+                    "{:?}, design {index}: {metric:?}",
+                    front.study
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_saved_front_comes_back_with_the_same_figures_and_designs() {
+    for (front, searched) in &*FRONTS {
+        let ModelFile {
+            model: carrier,
+            records,
+        } = saved(front, searched);
+        for system in [searched, &system(&carrier)] {
+            let restored = Front::restored(&records.fronts[0], &carrier, system).unwrap();
+            assert_eq!(
+                (restored.study, &restored.metrics),
+                (front.study, &front.metrics)
+            );
+            assert_eq!(restored.points.len(), front.points.len());
+            for (index, point) in front.points.iter().enumerate() {
+                let place = format!("{:?}, design {index}", front.study);
+                assert_eq!(restored.points[index].figures, point.figures, "{place}");
+                assert_eq!(
+                    restored.applied_to(index, &system.model, system).unwrap(),
+                    front.applied_to(index, &system.model, searched).unwrap(),
+                    "{place}"
+                );
+            }
+        }
+    }
+}
+
+type Damage = fn(&mut SavedDesigns);
+
+fn last_point(designs: &mut SavedDesigns) -> &mut ListedPoint {
+    match designs {
+        SavedDesigns::Listed { points, .. } => points.last_mut().unwrap(),
+        SavedDesigns::Indexed { .. } => panic!("the designs are not listed"),
+    }
+}
+
+fn architecture(designs: &mut SavedDesigns) -> &mut Architecture {
+    last_point(designs).architecture.as_mut().unwrap()
+}
+
+/// Edits that make nonsense of what a front has saved of the variable.
+fn damages(variable: Variable) -> &'static [Damage] {
+    match variable {
+        Variable::Levels => &[
+            |designs| *last_point(designs).levels.values_mut().next().unwrap() = "Ghost".into(),
+            |designs| {
+                _ = last_point(designs)
+                    .levels
+                    .insert("Ghost".into(), "nominal".into())
+            },
+            |designs| {
+                _ = last_point(designs)
+                    .levels
+                    .insert("Bus".into(), "nominal".into())
+            },
+        ],
+        Variable::Architecture => &[
+            |designs| architecture(designs).subsystems[0].components = vec!["Ghost".into()],
+            |designs| architecture(designs).subsystems[0].strategies.clear(),
+            |designs| architecture(designs).subsystems[0].level = Some("Ghost".into()),
+            |designs| architecture(designs).subsystems.clear(),
+            |designs| architecture(designs).connections[0].to.0 = "Ghost".into(),
+            |designs| architecture(designs).tolerates_loss_of.push("Ghost".into()),
+        ],
+        Variable::Allocation => &[
+            |designs| {
+                if let SavedDesigns::Indexed { choices, .. } = designs {
+                    choices[0][0].components = vec!["Ghost".into()];
+                }
+            },
+            |designs| {
+                if let SavedDesigns::Indexed { choices, points } = designs {
+                    points[0].design[0] = choices[0].len();
+                }
+            },
+        ],
+        // A floorplan and a schedule are checked when their design is evaluated.
+        Variable::Floorplan | Variable::Schedule => &[],
+    }
+}
+
+#[test]
+fn a_saved_front_that_was_edited_into_nonsense_is_refused() {
+    for (front, searched) in &*FRONTS {
+        let intact = saved(front, searched);
+        let system = system(&intact.model);
+        for &variable in front.study.description().variables {
+            for (index, damage) in damages(variable).iter().enumerate() {
+                let mut file = intact.clone();
+                damage(&mut file.records.fronts[0].designs);
+                let ModelFile { model, records } = ModelFile::read(&file.write()).unwrap();
+                assert!(
+                    Front::restored(&records.fronts[0], &model, &system).is_err(),
+                    "{:?}: edit {index} of {variable:?}",
+                    front.study
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn each_schedule_of_a_front_evaluates_to_its_figures_also_after_a_save() {
+    for (study, model) in [
+        (schedule::STUDY, VIDEO_DECODER.model()),
+        (schedule::STUDY, DETECTORS.model()),
+        (platforms::STUDY, synthetic::application(5, 2, 3.0, 1)),
+    ] {
+        let (front, searched) = study.front_of(&model, settings(Method::Auto, 200));
+        let ModelFile {
+            model: carrier,
+            records,
+        } = saved(&front, &searched);
+        let system = system(&carrier);
+        let restored = Front::restored(&records.fronts[0], &carrier, &system).unwrap();
+        assert!(restored.points.len() > 2 && restored.points == front.points);
+        for (index, point) in restored.points.iter().enumerate() {
+            let assessment =
+                Assessment::new(restored.applied_to(index, &carrier, &system).unwrap());
+            assert_eq!(assessment.problems, []);
+            for (metric, &figure) in front.metrics.iter().zip(&point.figures) {
+                assert_close(assessment.metric(metric).unwrap(), figure, 1e-12);
+            }
+        }
+    }
+}
+
+/// The digests are those that the released program wrote with `optimize --save`: first with `--best-only`, and then with
+/// `--method evolve --seed 7 --seeds 2 --evaluations 50`.
+#[test]
+fn a_plan_with_every_strategy_has_its_released_digest() {
+    let model = model_file::read(include_str!("../../tests/cases/every-strategy.ron")).unwrap();
+    let study = redundancy::STUDY;
+    let digest_of =
+        |runs: &[PlannedRun]| digest::of_plan(&model, &study.digest(&model), study.name(), runs);
+    let best_only = PlannedRun {
+        method: "auto",
+        seed: 1,
+        best_only: true,
+        evaluations: None,
+        tighter_limit: None,
+    };
+    assert_eq!(digest_of(&[best_only]), "d3cefa92e648a504");
+    let evolved = |seed| PlannedRun {
+        method: "evolve",
+        seed,
+        best_only: false,
+        evaluations: Some(50),
+        tighter_limit: None,
+    };
+    assert_eq!(digest_of(&[7, 8].map(evolved)), "af49367a1fb939cd");
+}

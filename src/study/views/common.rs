@@ -1,0 +1,50 @@
+//! The report's items that belong to no one study.
+
+use super::{Item, Section};
+use crate::report::redundancy::library;
+use crate::report::{ReportItem, diagram, overview};
+
+pub const OPENING_SECTIONS: &[Section] = &[
+    Section {
+        title: "Platform",
+        is_always_shown: true,
+        items: &[
+            Item::of_design("summary", |design, _| Ok(overview::summary(design)?.into())),
+            Item::of_design("diagram", |design, _| {
+                Ok(ReportItem::Drawing(diagram::svg(
+                    &design.model,
+                    Some(design.allocation_result()?),
+                )))
+            }),
+        ],
+    },
+    Section {
+        title: "Assumptions",
+        is_always_shown: true,
+        items: &[
+            Item::of_design("assumptions", |design, _| {
+                Ok(ReportItem::Statements(overview::assumptions(&design.model)))
+            }),
+            Item::of_design("library", |design, _| {
+                Ok(library::overview(&design.model).into())
+            }),
+        ],
+    },
+];
+
+pub const CLOSING_SECTIONS: &[Section] = &[Section {
+    title: "Designs of the search",
+    is_always_shown: false,
+    items: &[
+        Item::of_search("designs-chart", |report, _| {
+            Ok(report.given_front()?.chart(None, &report.marked()).into())
+        }),
+        Item::of_search("designs", |report, rows| {
+            Ok(report.given_front()?.table(rows).into())
+        }),
+    ],
+}];
+
+pub const EXTRA_ITEMS: &[Item] = &[Item::of_design("components", |design, _| {
+    Ok(library::importable(&design.model).into())
+})];

@@ -1,0 +1,178 @@
+//! How a study is shown. A study declares its views as data, and the window, the terminal and the report draw them.
+
+mod builder;
+mod common;
+mod items;
+#[cfg(test)]
+mod tests;
+
+use serde_json::Value;
+
+use super::{FrontView, Limit, STUDIES};
+use crate::analysis::Assessment;
+use crate::analysis::redundancy::EvaluatedAllocation;
+use crate::analysis::soft_error::Pnr;
+use crate::report::diagram::Sheet;
+use crate::report::numbers::amount;
+use crate::report::table::Cell;
+pub use builder::ReportBuilder;
+pub use items::{Item, ItemError, MAX_PRINTED_ROWS, Section, item, item_names, printed_tables};
+
+pub struct Views {
+    /// The drawing that the canvas shows when the study is chosen.
+    pub sheet: Sheet,
+    /// The study's own fields and card figures in the workbench, if it has any.
+    pub editor: Option<Editor>,
+    /// The tabs below the canvas. Those that all studies share follow them.
+    pub table_tabs: &'static [TableTab],
+    /// The tabs beside the canvas, with their titles.
+    pub chart_tabs: &'static [(ChartTab, &'static str)],
+    /// The chart that comes to the front when the study is chosen. With none, the chart that is there stays.
+    pub opening_chart: Option<ChartTab>,
+    /// What stands in place of the front before the first search.
+    pub invitation: &'static str,
+    pub limit_field: LimitField,
+    /// The figures of the status bar. With `None`, the default study's are shown.
+    pub status: fn(ShownDesign) -> Option<Vec<StatusFigure>>,
+    pub front: FrontFormat,
+    /// The study's sections of the report. Each of their items can also be exported by its name.
+    pub sections: &'static [Section],
+    /// Items that can be exported, but are not in the report.
+    pub extra_items: &'static [Item],
+    /// The names of the tables that `evaluate` prints.
+    pub evaluate_tables: &'static [&'static str],
+    /// The names of the tables that `optimize` prints about the best design.
+    pub best_design_tables: &'static [&'static str],
+    /// Adds the study's keys to the JSON of an evaluation.
+    pub add_json: fn(&Assessment, &mut Value),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Editor {
+    Lifetime,
+    SoftErrors,
+}
+
+/// A tab below the canvas. [`Self::Item`] shows any table; the other tabs are interactive.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum TableTab {
+    #[default]
+    Reliability,
+    Functions,
+    Importance,
+    Upgrades,
+    Designs,
+    Compare,
+    Library,
+    Problems,
+    Gantt,
+    Floorplan,
+    Registers,
+    Injection,
+    /// The title of the tab, and the name of the report item that it shows.
+    Item(&'static str, &'static str),
+}
+
+impl TableTab {
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::Reliability => "Reliability",
+            Self::Functions => "Functions",
+            Self::Importance => "Importance",
+            Self::Upgrades => "Upgrades",
+            Self::Designs => "Designs",
+            Self::Compare => "Compare",
+            Self::Library => "Library",
+            Self::Problems => "Problems",
+            Self::Gantt => "Gantt",
+            Self::Floorplan => "Floorplan",
+            Self::Registers => "Registers",
+            Self::Injection => "Injection",
+            Self::Item(title, _) => title,
+        }
+    }
+}
+
+/// A tab beside the canvas. [`Self::Item`] shows any chart; the other tabs are interactive.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum ChartTab {
+    /// Whichever tab the study lists first.
+    #[default]
+    First,
+    Front,
+    Survival,
+    Mttf,
+    Convergence,
+    Uncertainty,
+    LifetimeSurvival,
+    Pnr,
+    Workloads,
+    /// The name of the report item that the tab shows.
+    Item(&'static str),
+}
+
+/// The toolbar's field for the limit that the study is most often given.
+pub struct LimitField {
+    pub limit: Limit,
+    /// The field's name for screen readers.
+    pub label: &'static str,
+    pub caption: &'static str,
+}
+
+/// The design that the window shows, which is the document's or one of a front.
+#[derive(Clone, Copy)]
+pub struct ShownDesign<'a> {
+    pub allocation: &'a EvaluatedAllocation,
+    /// While an allocation is previewed, this is still the document's assessment.
+    pub assessment: &'a Assessment,
+    pub system_pnr: Option<Pnr>,
+}
+
+pub struct StatusFigure {
+    pub text: String,
+    /// Whether the figure misses a requirement.
+    pub is_missed: bool,
+}
+
+impl StatusFigure {
+    pub fn new(text: String, is_missed: bool) -> Self {
+        Self { text, is_missed }
+    }
+
+    pub fn cost(shown: ShownDesign) -> Self {
+        Self::new(
+            format!("Cost {}", amount(shown.allocation.figures.total.amounts[0])),
+            false,
+        )
+    }
+}
+
+/// How the points of a front are written. Each function that takes a number gets the index of a point.
+pub struct FrontFormat {
+    pub title: &'static str,
+    pub headings: fn(FrontView) -> Vec<String>,
+    pub cells: fn(FrontView, usize) -> Vec<Cell>,
+    pub json: fn(FrontView, usize) -> Value,
+    /// Whether the JSON has the key `front_complete`.
+    pub can_be_proven_complete: bool,
+}
+
+impl FrontFormat {
+    /// One column and one key for each metric, and then the design's description.
+    pub const PLAIN: Self = Self {
+        title: "Designs",
+        headings: |view| view.plain_headings(),
+        cells: |view, point| view.plain_cells(point),
+        json: |view, point| view.plain_json(point),
+        can_be_proven_complete: false,
+    };
+}
+
+/// The JSON of a design in every study that the model has data for.
+pub fn evaluation_json(assessment: &Assessment) -> Value {
+    let mut all = Value::Null;
+    for study in STUDIES {
+        (study.views().add_json)(assessment, &mut all);
+    }
+    all
+}

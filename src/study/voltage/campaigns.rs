@@ -1,0 +1,221 @@
+//! Runs the built-in workloads under injection, and turns what they show into profiles.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use crate::analysis::Assessment;
+use crate::analysis::soft_error::{Pnr, ProfiledCore, system};
+use crate::injection::{CoreReport, Policy, Report, Trap, campaign_under};
+use crate::model::{
+    Component, FailureLaw, Kind, Level, Model, Profile, Register, SoftErrors, Subsystem,
+    assumed_core, with_ids,
+};
+use crate::search::control::JobControl;
+use crate::workloads::Workload;
+
+const COMPARISON_RUNS: u64 = 1000;
+
+/// A built-in workload, and the upsets to inject into it.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Campaign {
+    pub workload: Workload,
+    pub cores: usize,
+    pub injections: u64,
+    pub seed: u64,
+    pub rate: Option<f64>,
+    pub adjacent_bits: u32,
+    /// The processors that get the profiles; with none, those named like the cores.
+    pub hosts: Vec<String>,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum CampaignError {
+    #[error("the decoder runs on 2 to 5 cores")]
+    DecoderCores,
+    #[error("this workload runs on 2 cores")]
+    WorkloadCores,
+    #[error(transparent)]
+    Trap(#[from] Trap),
+}
+
+/// What a campaign gives a model.
+#[derive(Serialize, Deserialize)]
+pub struct Profiles {
+    pub title: String,
+    pub runs: u64,
+    by_host: Vec<(String, Profile)>,
+}
+
+impl Campaign {
+    /// One upset of one bit in each run.
+    pub fn new((workload, cores): (Workload, usize), injections: u64, seed: u64) -> Self {
+        Self {
+            workload,
+            cores,
+            injections,
+            seed,
+            rate: None,
+            adjacent_bits: 1,
+            hosts: Vec::new(),
+        }
+    }
+
+    /// A stopped campaign reports the runs so far.
+    pub fn run(&self, control: &JobControl) -> Result<(Report, Profiles), CampaignError> {
+        let program =
+            self.workload
+                .program(self.cores)
+                .ok_or(if self.workload == Workload::Decoder {
+                    CampaignError::DecoderCores
+                } else {
+                    CampaignError::WorkloadCores
+                })?;
+        let policy = Policy::default()
+            .with_runs(self.injections)
+            .with_seed(self.seed)
+            .with_adjacent_bits(self.adjacent_bits);
+        let should_continue = |done| {
+            control.report("Injecting", done);
+            !control.should_stop()
+        };
+        let report = campaign_under(
+            &program,
+            &self.rate.map_or(policy, |rate| policy.with_rate(rate)),
+            should_continue,
+        )?;
+        let hosted = |(index, core): (usize, &CoreReport)| {
+            (
+                self.hosts.get(index).unwrap_or(&core.name).clone(),
+                profile(core, report.cycles),
+            )
+        };
+        let profiles = Profiles {
+            title: self.workload.title(self.cores),
+            runs: report.outcomes.failed().of,
+            by_host: report.cores.iter().enumerate().map(hosted).collect(),
+        };
+        Ok((report, profiles))
+    }
+}
+
+fn profile(core: &CoreReport, cycles: u64) -> Profile {
+    let short = |share: f64| format!("{share:.5e}").parse().unwrap_or(share);
+    let register = |own: &crate::injection::RegisterReport| Register {
+        name: own.name.clone(),
+        bits: own.bits,
+        active_cycles: own.active_cycles as f64,
+        vulnerability: Some(short(own.vulnerability)),
+    };
+    let registers = Arc::new(core.registers.iter().map(register).collect());
+    Profile {
+        cycles: Some(cycles as f64),
+        busy_cycles: core.busy_cycles as f64,
+        vulnerability: core.corrupting.estimate().map(short),
+        registers,
+    }
+}
+
+/// Gives each profile to its host, and returns what had to be assumed. An empty model gets a bus too.
+pub fn attach(
+    model: &mut Model,
+    Profiles {
+        title,
+        runs,
+        by_host,
+    }: Profiles,
+) -> Vec<String> {
+    let mut notes = Vec::new();
+
+    if model.subsystems.is_empty() && model.component("Bus").is_none() {
+        model.name = title;
+        model.description = format!(
+            "Profiles from {runs} runs with injected faults. The cores' own figures are illustrative."
+        );
+        model.components.push(Component {
+            note: "illustrative".to_owned(),
+            ..Component::new("Bus", Kind::Interconnect, FailureLaw::Fit(5.0))
+        });
+        model.subsystems.push(Subsystem {
+            components: vec!["Bus".to_owned()],
+            ..Subsystem::new("Bus", Kind::Interconnect)
+        });
+    }
+    let is_host = |name: &String| by_host.iter().any(|host| host.0 == *name);
+    let earlier = model
+        .subsystems
+        .iter()
+        .filter(|other| other.profile.is_some() && !is_host(&other.name));
+    notes.extend(earlier.map(|other| {
+        format!(
+            "\"{}\" keeps its earlier profile, and still counts in the system",
+            other.name
+        )
+    }));
+    by_host
+        .into_iter()
+        .for_each(|(name, profile)| model.attach_profile(&name, profile, &mut notes));
+    notes
+}
+
+/// What a comparison of workloads takes from a design: the upset settings, and the first profiled core's component and level.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct ComparisonBasis {
+    settings: SoftErrors,
+    component: Component,
+    level: Level,
+}
+
+impl ComparisonBasis {
+    pub fn of(assessment: &Assessment) -> Self {
+        let settings = SoftErrors {
+            harden_bits: None,
+            ..assessment.model.soft_errors.unwrap_or_default()
+        };
+        match assessment.cores().unwrap_or_default().first() {
+            Some(core) => Self {
+                settings,
+                component: core.part.clone(),
+                level: core.level.clone(),
+            },
+            None => {
+                let component = assumed_core("Core");
+                Self {
+                    settings,
+                    level: component.levels[0].clone(),
+                    component,
+                }
+            }
+        }
+    }
+}
+
+/// Returns the system PNR of every workload on every number of cores, as far as the job got.
+pub fn compare(basis: &ComparisonBasis, seed: u64, control: &JobControl) -> Vec<(String, Pnr)> {
+    let compared = |(index, workload): (usize, (Workload, usize))| {
+        control.report(
+            "Comparing workloads",
+            index as f64 / Workload::ALL.len() as f64,
+        );
+        let (_, profiles) = control
+            .quietly(|| Campaign::new(workload, COMPARISON_RUNS, seed).run(control))
+            .ok()?;
+        let mut cores = Vec::new();
+        for (subsystem, (name, profile)) in with_ids(&profiles.by_host) {
+            cores.push(ProfiledCore {
+                subsystem,
+                name,
+                profile,
+                part: &basis.component,
+                level: &basis.level,
+                settings: basis.settings,
+            });
+        }
+        (!control.should_stop()).then(|| (profiles.title.clone(), system(&cores)))
+    };
+    Workload::ALL
+        .into_iter()
+        .enumerate()
+        .map_while(compared)
+        .collect()
+}

@@ -1,0 +1,84 @@
+//! What the user can ask for. Keys, menus, views and tests all send these.
+
+use std::path::PathBuf;
+
+use super::commands::Command;
+use super::edits::Edit;
+use super::files::{FilePurpose, RecoveredCopy};
+use super::job_requests::Profile;
+use super::preferences::{DocumentChange, Preferences};
+use super::selection::Selection;
+use crate::report::schedule::InjectedFaults;
+use crate::report::soft_errors::RegisterFilter;
+
+pub enum Action {
+    Command(Command),
+    Edit(Edit),
+    Select(Selection),
+    /// Selects, and brings into view.
+    Reveal(Selection),
+    Preview(Option<usize>),
+    FrontAxes([usize; 2]),
+    Inject(InjectedFaults),
+    LifeStep(usize),
+    Unpin(usize),
+    Paste(String),
+    Copy(String),
+    Prefer(Box<dyn FnOnce(&mut Preferences)>),
+    File(FileAction),
+    Profile(ProfileAction),
+}
+
+pub enum FileAction {
+    /// Asks about unsaved work first.
+    Leave(DocumentChange),
+    Proceed(DocumentChange),
+    /// Asks first if the file holds something that the save would drop.
+    Save {
+        then: Option<DocumentChange>,
+    },
+    Overwrite {
+        path: PathBuf,
+        then: Option<DocumentChange>,
+    },
+    Pick(FilePurpose),
+    IgnoreChangeOnDisk,
+    Recover(RecoveredCopy),
+    Discard(PathBuf),
+}
+
+pub enum ProfileAction {
+    Show(RegisterFilter, usize),
+    Inspect(usize),
+    Start(Box<Profile>),
+}
+
+impl Action {
+    pub fn prefer(change: impl FnOnce(&mut Preferences) + 'static) -> Self {
+        Self::Prefer(Box::new(change))
+    }
+}
+
+impl From<Command> for Action {
+    fn from(command: Command) -> Self {
+        Self::Command(command)
+    }
+}
+
+impl From<Edit> for Action {
+    fn from(edit: Edit) -> Self {
+        Self::Edit(edit)
+    }
+}
+
+impl From<FileAction> for Action {
+    fn from(action: FileAction) -> Self {
+        Self::File(action)
+    }
+}
+
+impl From<Profile> for Action {
+    fn from(request: Profile) -> Self {
+        Self::Profile(ProfileAction::Start(Box::new(request)))
+    }
+}

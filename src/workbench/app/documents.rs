@@ -1,0 +1,261 @@
+//! Opening and saving, with a question wherever something could be lost.
+
+use std::path::{Path, PathBuf};
+
+use egui::ViewportCommand;
+
+use super::Workbench;
+use crate::disk;
+use crate::formats::examples::EXAMPLES;
+use crate::formats::model_file::{self, ModelFile};
+use crate::model::Model;
+use crate::workbench::action::{Action, FileAction};
+use crate::workbench::canvas::Canvas;
+use crate::workbench::dialogs::{Dialog, Prompt};
+use crate::workbench::document::Document;
+use crate::workbench::files::picker::{self, Picker};
+use crate::workbench::files::recovery::{self, Recovery};
+use crate::workbench::files::{FilePurpose, RecoveredCopy, Watcher};
+use crate::workbench::preferences::DocumentChange;
+use crate::workbench::session::Session;
+
+pub struct Files {
+    picker: Picker,
+    watcher: Watcher,
+    recovery: Option<Recovery>,
+    may_close: bool,
+}
+
+impl Files {
+    pub fn new(context: &egui::Context, recovery_folder: Option<PathBuf>) -> Self {
+        Self {
+            picker: Picker::default(),
+            watcher: Watcher::new(context),
+            recovery: recovery_folder.map(Recovery::new),
+            may_close: false,
+        }
+    }
+
+    pub fn is_picking(&self) -> bool {
+        self.picker.is_open()
+    }
+}
+
+impl Workbench {
+    pub(super) fn poll_files(&mut self, actions: &mut Vec<Action>) {
+        if let Some((purpose, path)) = self.files.picker.poll(&self.context) {
+            self.preferences.folder = path.parent().map(Path::to_owned);
+            self.use_picked(purpose, path);
+        }
+        match picker::dropped(&self.context) {
+            Some(path) if disk::extension(&path) == "ron" => {
+                actions.push(FileAction::Leave(DocumentChange::Open(path)).into())
+            }
+            Some(path) => self.import(&path),
+            None => {}
+        }
+        if self
+            .context
+            .input(|input| input.viewport().close_requested())
+            && !self.files.may_close
+            && self.session.document.is_unsaved()
+        {
+            self.context.send_viewport_cmd(ViewportCommand::CancelClose);
+            actions.push(FileAction::Leave(DocumentChange::Quit).into());
+        }
+        self.session.changed_on_disk = self.files.watcher.has_news();
+    }
+
+    pub(super) fn handle_file(&mut self, action: FileAction) {
+        let document = &self.session.document;
+        match action {
+            FileAction::Leave(intent) if document.is_unsaved() => {
+                let prompt = Prompt::new(
+                    "Save your changes?",
+                    format!("\"{}\" has changes that are not saved.", document.title()),
+                )
+                .choice(
+                    "Save",
+                    FileAction::Save {
+                        then: Some(intent.clone()),
+                    },
+                )
+                .choice("Don't save", FileAction::Proceed(intent));
+                self.dialogs.push(Dialog::Prompt(prompt));
+            }
+            FileAction::Leave(intent) | FileAction::Proceed(intent) => self.proceed(intent),
+            FileAction::Save { then } => match document.path.clone() {
+                Some(path) => self.save_over_own_file(path, then),
+                None => self.handle_file(FileAction::Pick(FilePurpose::SaveAs { then })),
+            },
+            FileAction::Overwrite { path, then } => self.save(path, then),
+            FileAction::Pick(purpose) => {
+                self.files
+                    .picker
+                    .open(&self.context, purpose, &self.file_stem(), &self.preferences)
+            }
+            FileAction::IgnoreChangeOnDisk => self.files.watcher.acknowledge(),
+            FileAction::Recover(orphan) => self.recover(orphan),
+            FileAction::Discard(copy) => recovery::discard(&copy),
+        }
+    }
+
+    fn use_picked(&mut self, purpose: FilePurpose, path: PathBuf) {
+        match purpose {
+            FilePurpose::Open => self.handle_file(FileAction::Leave(DocumentChange::Open(path))),
+            FilePurpose::Import => self.import(&path),
+            FilePurpose::SaveAs { then } => self.save(path, then),
+            // Only the browser can draw text there.
+            #[cfg(target_arch = "wasm32")]
+            FilePurpose::Export {
+                item,
+                extension: "png",
+                ..
+            } => match item.encode("svg") {
+                Ok(svg) => crate::browser::download_as_png(&path.to_string_lossy(), &svg),
+                Err(error) => self.write_export(&path, Err(error.into())),
+            },
+            FilePurpose::Export { item, .. } => self.write_export(
+                &path,
+                item.encode(&disk::extension(&path)).map_err(Into::into),
+            ),
+            FilePurpose::ExportModel { file, .. } => {
+                self.write_export(&path, Ok(file.write().into_bytes()))
+            }
+            FilePurpose::Report => self.write_report(path),
+        }
+    }
+
+    fn proceed(&mut self, intent: DocumentChange) {
+        match &intent {
+            DocumentChange::Quit => {
+                self.files.may_close = true;
+                return self.context.send_viewport_cmd(ViewportCommand::Close);
+            }
+            DocumentChange::Open(path) => return self.open_file(path),
+            DocumentChange::New => self.take_up(Document::new(Model::default(), None)),
+            DocumentChange::Example(index) => {
+                let file = EXAMPLES
+                    .get(*index)
+                    .and_then(|example| ModelFile::read(example.text).ok());
+                self.take_up(Document::new(file.unwrap_or_default(), None));
+            }
+        }
+        self.preferences.last = Some(intent);
+    }
+
+    fn open_file(&mut self, path: &Path) {
+        let path = &std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+        match disk::read_model(path) {
+            Ok((file, decoded)) => {
+                let mut document = Document::new(file, Some(path.clone()));
+                document.has_comments = model_file::has_comments(&decoded.text);
+                self.take_up(document);
+                self.preferences.remember(path);
+                decoded
+                    .warning
+                    .into_iter()
+                    .for_each(|warning| self.refuse(warning));
+            }
+            Err(error) => self.alert("The file was not opened", error.to_string()),
+        }
+    }
+
+    pub(super) fn take_up(&mut self, document: Document) {
+        self.files.watcher.watch(document.path.clone());
+        (self.session, self.canvas) = (Session::of(document), Canvas::default());
+        self.restore_results();
+    }
+
+    fn save_over_own_file(&mut self, path: PathBuf, then: Option<DocumentChange>) {
+        let (title, text) = if self.files.watcher.differs_now() {
+            (
+                "Overwrite the changed file?",
+                "Another program has changed this file since you opened it. Saving replaces those changes.",
+            )
+        } else if self.session.document.has_comments {
+            (
+                "Drop the file's comments?",
+                "This file has comments, and saving rewrites it without them.",
+            )
+        } else {
+            return self.save(path, then);
+        };
+        let prompt = Prompt::new(title, text)
+            .choice(
+                "Save as another file…",
+                FileAction::Pick(FilePurpose::SaveAs { then: then.clone() }),
+            )
+            .choice("Save anyway", FileAction::Overwrite { path, then });
+        self.dialogs.push(Dialog::Prompt(prompt));
+    }
+
+    fn save(&mut self, path: PathBuf, then: Option<DocumentChange>) {
+        let text = self.session.document.text();
+        if let Err(error) = self
+            .files
+            .watcher
+            .own_write(&path, || disk::write(&path, text.as_bytes()))
+        {
+            return self.alert(
+                "The model was not saved",
+                format!("{error}\n\nYour work is still open, and the file is as it was."),
+            );
+        }
+        self.preferences.remember(&path);
+        self.inform(format!("Saved {}", path.display()));
+        self.session.document.mark_saved(path);
+        then.into_iter().for_each(|intent| self.proceed(intent));
+    }
+
+    #[cfg(not(target_arch = "wasm32"))]
+    pub(super) fn keep_recovery_copy(&mut self) {
+        let wanted = Some(&self.session.document)
+            .filter(|document| document.is_unsaved() && !self.files.may_close);
+        if let Some(error) = self
+            .files
+            .recovery
+            .as_mut()
+            .and_then(|recovery| recovery.keep(wanted))
+        {
+            self.refuse(format!(
+                "No recovery copy is being kept, so save often. {error}"
+            ));
+        }
+    }
+
+    #[cfg(not(target_arch = "wasm32"))]
+    pub(super) fn offer_recovery(&mut self) {
+        let Some(orphan) = self
+            .files
+            .recovery
+            .as_ref()
+            .and_then(Recovery::newest_orphan)
+        else {
+            return;
+        };
+        let (title, copy) = (orphan.title(), orphan.copy.clone());
+        let prompt = Prompt::new(
+            "Recover unsaved work?",
+            format!("Steadycore ended while \"{title}\" had changes that were not saved."),
+        )
+        .choice("Recover", FileAction::Recover(orphan))
+        .choice("Discard it", FileAction::Discard(copy));
+        self.dialogs
+            .push(Dialog::Prompt(prompt.dismissed_by("Ask next time")));
+    }
+
+    fn recover(&mut self, orphan: RecoveredCopy) {
+        let mut document = Document::recovered(*orphan.file, orphan.path);
+        let on_disk = document
+            .path
+            .as_deref()
+            .and_then(|path| disk::read_text(path).ok());
+        document.has_comments =
+            on_disk.is_some_and(|decoded| model_file::has_comments(&decoded.text));
+        self.take_up(document);
+        if let Some(recovery) = &mut self.files.recovery {
+            recovery.supersede(orphan.copy);
+        }
+    }
+}

@@ -1,0 +1,60 @@
+//! Adding a foreign file, or new profiles, to the document.
+
+use std::path::Path;
+
+use super::Workbench;
+use crate::import::waveform::is_waveform;
+use crate::import::{Imported, import};
+use crate::model::Model;
+use crate::report::diagram::Sheet;
+use crate::study::views::TableTab;
+use crate::study::{schedule, voltage};
+use crate::workbench::commands::Command;
+use crate::workbench::edits::Edit;
+use crate::workbench::job_requests::Profile;
+
+impl Workbench {
+    pub(super) fn import(&mut self, path: &Path) {
+        if is_waveform(path) {
+            return self.start_profiling(Profile::Survey(path.to_owned(), None));
+        }
+        match import(path, self.session.model(), &Default::default()) {
+            Ok(imported) => self.take_in("Import", imported),
+            Err(error) => self.alert("Nothing was imported", error.to_string()),
+        }
+    }
+
+    /// Replaces the model in one step that can be undone, and shows what is new.
+    pub(super) fn take_in(&mut self, label: &str, Imported { mut model, notes }: Imported) {
+        let old = self.session.model();
+        let profiles = |model: &Model| {
+            model
+                .subsystems
+                .iter()
+                .filter_map(|subsystem| subsystem.profile.clone())
+                .collect::<Vec<_>>()
+        };
+        let study = (model.application != old.application)
+            .then_some(schedule::STUDY)
+            .or((profiles(&model) != profiles(old)).then_some(voltage::STUDY));
+        let has_new_components = model.components != old.components;
+        Sheet::place_missing(&mut model);
+        self.edit(Edit::plain(label, |old| *old = model));
+        if let Some(study) = study {
+            self.perform(Command::Choose(study).into());
+            self.canvas.fit();
+        } else if has_new_components {
+            self.preferences.table_tab = TableTab::Library;
+        }
+        match &notes[..] {
+            [summary] => self.inform(summary),
+            _ => self.alert(
+                "Imported, with notes",
+                notes
+                    .iter()
+                    .map(|note| format!("{note}.\n"))
+                    .collect::<String>(),
+            ),
+        }
+    }
+}

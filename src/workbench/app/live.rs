@@ -1,0 +1,68 @@
+//! Keeping the redundancy optimum up to date while the model is edited.
+
+use std::sync::Arc;
+
+use super::Workbench;
+use crate::analysis::redundancy::EvaluatedAllocation;
+use crate::search::control::JobControl;
+use crate::study::{Method, SearchContext, Settings};
+use crate::workbench::session::StudySearch;
+
+/// What a frame can spare for a proof.
+const SECONDS_PER_FRAME: f64 = 0.012;
+/// Listing the options cannot be cut short, so a larger model goes to the background at once.
+const MAX_OPTIONS_PER_FRAME: f64 = 10_000.0;
+
+impl Workbench {
+    /// Runs once a frame, however many edits there were.
+    pub(super) fn update_live_search(&mut self) {
+        let session = &mut self.session;
+        let is_asked = |now: &EvaluatedAllocation| {
+            session
+                .live_platform
+                .as_ref()
+                .is_some_and(|asked| asked.has_same_search_inputs(&now.platform))
+        };
+        if !session.is_live
+            || !session.study.only_allocates()
+            || session.current().is_some_and(|now| is_asked(now))
+        {
+            return;
+        }
+        let Some(mut search) = StudySearch::of(session.study, &session.assessment) else {
+            return;
+        };
+        session.live_platform = Some(search.system.platform.clone());
+        search.earlier = session
+            .searches
+            .remove(&session.study)
+            .and_then(|mut last| {
+                let before = last.earlier.take();
+                last.job = None;
+                Some(Box::new(last))
+                    .filter(|last| last.design_count() > 1)
+                    .or(before)
+            });
+        if session.model().option_count() <= MAX_OPTIONS_PER_FRAME {
+            let settings = Settings {
+                method: Method::Exact,
+                best_only: true,
+                ..Settings::default()
+            };
+            let control = &JobControl::for_seconds(Some(SECONDS_PER_FRAME));
+            let context = SearchContext {
+                system: &search.system,
+                settings,
+                control,
+                preview: None,
+            };
+            let proven = session
+                .study
+                .optimize(context)
+                .ok()
+                .filter(|front| !front.summary.stopped);
+            search.output = proven.map(|front| Arc::new(front.into()));
+        }
+        self.launch(search);
+    }
+}

@@ -1,0 +1,45 @@
+//! What a file is picked for.
+
+use crate::formats::model_file::ModelFile;
+use crate::report::ReportItem;
+use crate::workbench::preferences::DocumentChange;
+
+/// What a file is being picked for.
+pub enum FilePurpose {
+    Open,
+    Import,
+    SaveAs {
+        then: Option<DocumentChange>,
+    },
+    Export {
+        stem: String,
+        extension: &'static str,
+        item: Box<ReportItem>,
+    },
+    ExportModel {
+        stem: String,
+        file: Box<ModelFile>,
+    },
+    Report,
+}
+
+impl FilePurpose {
+    pub fn item(title: &str, extension: &'static str, item: ReportItem) -> Self {
+        Self::Export {
+            stem: slug(title),
+            extension,
+            item: Box::new(item),
+        }
+    }
+}
+
+/// A title as part of a file name.
+pub fn slug(title: &str) -> String {
+    let lower = title.to_lowercase();
+    lower
+        .split(|c: char| !c.is_alphanumeric())
+        .filter(|word| !word.is_empty())
+        .take(8)
+        .collect::<Vec<_>>()
+        .join("-")
+}

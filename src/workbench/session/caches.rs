@@ -1,0 +1,129 @@
+//! What the views have built. The first type of each memo names all the inputs that its value depends on.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::analysis::Assessment;
+use crate::analysis::redundancy::uncertainty::Uncertainty;
+use crate::analysis::redundancy::{EvaluatedAllocation, Upgrade};
+use crate::analysis::schedule::CheckedSchedule;
+use crate::analysis::soft_error::Pnr;
+use crate::model::{Application, FailureLaw, Model, Platform};
+use crate::report::ReportItem;
+use crate::report::chart::Chart;
+use crate::report::comparison::EvaluatedDesign;
+use crate::report::schedule::InjectedFaults;
+use crate::report::soft_errors::{RegisterFilter, RegisterIndex};
+use crate::report::table::Table;
+use crate::study::views::{self, ItemError};
+use crate::workbench::job_requests::{SearchOutput, WorkloadComparison};
+use crate::workbench::memo::{Identity, Memo, identity};
+
+type OfModel = Identity<Model>;
+type OfDesign = Identity<Assessment>;
+type OfAllocation = Identity<EvaluatedAllocation>;
+type OfSearch = Identity<SearchOutput>;
+type OfRegisters = (OfDesign, RegisterFilter);
+type OfFaults = (Identity<CheckedSchedule>, InjectedFaults);
+/// The current, previewed and pinned designs, with their names.
+pub type OfCompared = Vec<(String, DesignKey)>;
+
+#[derive(PartialEq)]
+pub enum DesignKey {
+    Allocation(OfAllocation),
+    Whole(OfDesign),
+}
+
+impl From<&EvaluatedDesign> for DesignKey {
+    fn from(design: &EvaluatedDesign) -> Self {
+        match design {
+            EvaluatedDesign::Allocation(allocation) => Self::Allocation(identity(allocation)),
+            EvaluatedDesign::Whole(assessment) => Self::Whole(identity(assessment)),
+        }
+    }
+}
+
+/// A report item in the form that the panels draw.
+#[derive(Clone)]
+pub enum ShownItem {
+    Table(Arc<Table>),
+    Chart(Arc<Chart>),
+    /// The panels draw only tables and charts.
+    Other,
+}
+
+type ItemMemo = Memo<OfDesign, Result<ShownItem, ItemError>>;
+
+#[derive(Default)]
+pub struct Caches {
+    pub shown_in_full: Memo<(OfDesign, OfAllocation), Assessment>,
+    pub system_pnr: Memo<OfDesign, Option<Pnr>>,
+    /// One memo for each report item, by the item's name.
+    items: RefCell<HashMap<&'static str, ItemMemo>>,
+
+    pub front_table: Memo<(OfSearch, bool), Table>,
+    pub front_chart: Memo<(OfSearch, Option<[usize; 2]>, OfCompared), Chart>,
+    pub mttf_chart: Memo<(OfSearch, OfCompared), Chart>,
+    pub convergence_chart: Memo<OfSearch, Chart>,
+    pub comparison_table: Memo<OfCompared, Table>,
+    pub cost_span: Memo<Identity<Platform>, (f64, f64)>,
+
+    pub subsystems_table: Memo<OfAllocation, Table>,
+    pub functions_table: Memo<OfAllocation, Table>,
+    pub importance_table: Memo<OfAllocation, Table>,
+    pub upgrades: Memo<OfAllocation, Vec<Upgrade>>,
+    pub upgrades_table: Memo<OfAllocation, Table>,
+    /// The list in the key is that of the selected cards.
+    pub survival_chart: Memo<(OfCompared, Vec<usize>), Chart>,
+    pub tornado: Memo<Identity<Uncertainty>, Chart>,
+    pub uncertainty_notes: Memo<Identity<Uncertainty>, String>,
+    pub is_sampling_fresh: Memo<[OfAllocation; 2], bool>,
+
+    pub gantt_chart: Memo<OfFaults, Chart>,
+    pub fault_narrative: Memo<OfFaults, (String, bool)>,
+
+    /// The number in this key and the next is the step through the chip's failures.
+    pub heat_map: Memo<(OfDesign, usize), Chart>,
+    pub failure_narrative: Memo<(OfDesign, usize), String>,
+    pub lifetime_survival_chart: Memo<OfCompared, Chart>,
+
+    pub registers: Memo<OfRegisters, Vec<RegisterIndex>>,
+    pub registers_table: Memo<OfRegisters, Table>,
+    pub registers_chart: Memo<(OfRegisters, Range<usize>), Chart>,
+    pub workloads_chart: Memo<Identity<WorkloadComparison>, Chart>,
+
+    pub library_table: Memo<OfModel, Table>,
+    pub application_settings: Memo<OfModel, Application>,
+    pub resource_names: Memo<OfModel, Vec<String>>,
+    pub limited_resources: Memo<OfModel, Vec<String>>,
+    pub computing_components: Memo<OfModel, Vec<String>>,
+    /// The number in the key is the component.
+    pub component_users: Memo<(OfModel, usize), Vec<usize>>,
+    /// The number in the key is the mission time.
+    pub law_curve: Memo<(FailureLaw, f64), Chart>,
+}
+
+impl Caches {
+    pub fn item(
+        &self,
+        assessment: &Arc<Assessment>,
+        name: &'static str,
+    ) -> Result<ShownItem, ItemError> {
+        let build = || {
+            Ok(match views::item(assessment, name, usize::MAX)? {
+                ReportItem::Table(table) => ShownItem::Table(Arc::new(table)),
+                ReportItem::Chart(chart) => ShownItem::Chart(Arc::new(chart)),
+                _ => ShownItem::Other,
+            })
+        };
+        let mut items = self.items.borrow_mut();
+        Result::clone(
+            &items
+                .entry(name)
+                .or_default()
+                .get(identity(assessment), build),
+        )
+    }
+}

@@ -1,0 +1,316 @@
+//! All that the views show: the document, and what follows from it.
+
+mod caches;
+mod scene;
+mod search;
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::document::Document;
+use super::job::Job;
+use super::job_requests::{JobError, ProfileResult, WorkloadComparison};
+use super::memo::{Identity, identity};
+use super::selection::Selection;
+use crate::analysis::Assessment;
+use crate::analysis::redundancy::EvaluatedAllocation;
+use crate::analysis::redundancy::uncertainty::Uncertainty;
+use crate::model::{Design, Model, Platform, Problem, Severity, Variable};
+use crate::report::ReportPage;
+use crate::report::comparison::EvaluatedDesign;
+use crate::report::diagram::Sheet;
+use crate::report::schedule::InjectedFaults;
+use crate::report::soft_errors::RegisterFilter;
+use crate::report::table::Table;
+use crate::search::control::JobControl;
+use crate::study::views::ItemError;
+use crate::study::voltage::campaigns::ComparisonBasis;
+use crate::study::{FrontView, StudyRef};
+pub use caches::ShownItem;
+use caches::{Caches, OfCompared};
+pub use scene::{CanvasScene, CardContent};
+pub use search::StudySearch;
+
+#[derive(Default)]
+pub struct Session {
+    pub document: Document,
+    pub study: StudyRef,
+    /// Which drawing the canvas shows. The selection is never on the other one.
+    pub sheet: Sheet,
+    /// The document's problems and figures.
+    pub assessment: Arc<Assessment>,
+    pub scene: CanvasScene,
+    /// Each study keeps its last search.
+    pub searches: BTreeMap<StudyRef, StudySearch>,
+    /// Whether the selected study's search is of an older model.
+    pub is_stale: bool,
+    /// Indices into the dimensions of the front that is shown.
+    pub front_axes: Option<[usize; 2]>,
+    /// A design that is shown in place of the document's, and its place on the front.
+    pub preview: Option<(usize, EvaluatedDesign)>,
+    /// Designs that are kept for comparison, with their names.
+    pub pinned: Vec<(String, Arc<Assessment>)>,
+    /// Whether each edit searches anew, and the platform that was last searched so.
+    pub is_live: bool,
+    pub live_platform: Option<Arc<Platform>>,
+    pub injection: InjectedFaults,
+    pub profiling: Profiling,
+    /// How many failures into its life the heat map shows the chip.
+    pub life_step: usize,
+    pub sampling: Option<Sampling>,
+    /// The report that is being made, and where it goes.
+    pub report: Option<Job<ReportPage>>,
+    pub report_path: PathBuf,
+    pub notice: Option<Notice>,
+    pub changed_on_disk: bool,
+    pub caches: Caches,
+}
+
+#[derive(Default)]
+pub struct Profiling {
+    pub view: RegisterFilter,
+    /// Of the chart of registers.
+    pub page: usize,
+    /// The register that the inspector shows of the selected processor.
+    pub register: usize,
+    /// The upsets of the last one.
+    pub campaign: Option<Arc<Table>>,
+    pub compared: Option<Arc<WorkloadComparison>>,
+    pub job: Option<Job<Result<ProfileResult, JobError>>>,
+}
+
+/// How sure one design's figures are.
+pub struct Sampling {
+    pub allocation: Arc<EvaluatedAllocation>,
+    pub job: Option<Job<Option<Uncertainty>>>,
+    pub uncertainty: Option<Arc<Uncertainty>>,
+}
+
+/// A line in the status bar, until the next edit.
+pub struct Notice {
+    pub text: String,
+    pub is_refusal: bool,
+}
+
+impl Session {
+    pub fn of(document: Document) -> Self {
+        let study = StudyRef::suggested(document.model(), document.records());
+        let sheet = study.views().sheet;
+        let mut session = Self {
+            document,
+            study,
+            sheet,
+            ..Self::default()
+        };
+        session.refresh_from_document();
+        session
+    }
+
+    pub fn model(&self) -> &Model {
+        self.document.model()
+    }
+
+    pub fn selection(&self) -> &Selection {
+        self.document.selection()
+    }
+
+    /// The document's own design, if the platform has no errors.
+    pub fn current(&self) -> Option<&Arc<EvaluatedAllocation>> {
+        self.assessment.allocation()
+    }
+
+    /// The design on the canvas, in the tables and in the curves.
+    pub fn shown(&self) -> Option<&Arc<EvaluatedAllocation>> {
+        self.preview
+            .as_ref()
+            .map_or(self.current(), |preview| preview.1.allocation())
+    }
+
+    /// The preview, if it is of a study that changes the model.
+    pub fn proposed(&self) -> Option<&Arc<Assessment>> {
+        self.preview.as_ref()?.1.assessment()
+    }
+
+    /// The proposal that is previewed, or else the document.
+    pub fn assessed(&self) -> &Arc<Assessment> {
+        self.proposed().unwrap_or(&self.assessment)
+    }
+
+    /// The shown design in all studies. A previewed allocation is assessed only when this asks for it.
+    pub fn shown_in_full(&self) -> Arc<Assessment> {
+        let (Some((_, EvaluatedDesign::Allocation(previewed))), Ok(system)) =
+            (&self.preview, self.assessment.system())
+        else {
+            return self.assessed().clone();
+        };
+        self.caches
+            .shown_in_full
+            .get((identity(&self.assessment), identity(previewed)), || {
+                let design = Design {
+                    allocation: previewed.allocation.clone(),
+                    ..system.current.clone()
+                };
+                let model = design.applied_to(self.model(), system, &[Variable::Allocation]);
+                self.assessment.changed_to(model, &self.assessment)
+            })
+    }
+
+    pub fn problems(&self) -> &[Problem] {
+        &self.assessment.problems
+    }
+
+    /// The place on the front of the design that is previewed.
+    pub fn previewed(&self) -> Option<usize> {
+        self.preview.as_ref().map(|preview| preview.0)
+    }
+
+    /// Whether the canvas shows other cards than the document has, which cannot be edited.
+    pub fn previews_another_platform(&self) -> bool {
+        self.sheet == Sheet::Platform
+            && self.preview.is_some()
+            && self.study.frees(Variable::Architecture)
+    }
+
+    /// The job that a new task would join: that of the selection, or else the last.
+    pub fn active_job(&self) -> Option<usize> {
+        let application = &self.model().application;
+        match self.selection() {
+            &Selection::Job(job) => Some(job),
+            Selection::Tasks(tasks) => Some(application.locate_task(*tasks.first()?)?.0),
+            _ => application.jobs.len().checked_sub(1),
+        }
+    }
+
+    /// The selected study's, stale or not.
+    pub fn search(&self) -> Option<&StudySearch> {
+        self.searches.get(&self.study)
+    }
+
+    pub fn is_searching(&self) -> bool {
+        self.search().is_some_and(|search| search.job.is_some())
+    }
+
+    /// The selected study's front, if it is of this model and its designs can be used.
+    pub fn fresh_front(&self) -> Option<FrontView<'_>> {
+        self.search().filter(|_| !self.is_stale)?.usable()
+    }
+
+    /// The current design, the previewed one and the pinned ones, each with its name.
+    pub fn compared(&self) -> Vec<(&str, EvaluatedDesign)> {
+        let preview = self
+            .preview
+            .iter()
+            .map(|(_, design)| ("Preview", design.clone()));
+        let pinned = self
+            .pinned
+            .iter()
+            .map(|(name, design)| (name.as_str(), EvaluatedDesign::Whole(design.clone())));
+        [("Current", EvaluatedDesign::Whole(self.assessment.clone()))]
+            .into_iter()
+            .chain(preview)
+            .chain(pinned)
+            .collect()
+    }
+
+    /// A cache key that changes with [`Self::compared`].
+    pub fn compared_key(&self) -> OfCompared {
+        self.compared()
+            .iter()
+            .map(|(name, design)| (name.to_string(), design.into()))
+            .collect()
+    }
+
+    /// A cache key that changes with [`Self::model`].
+    pub fn model_key(&self) -> Identity<Model> {
+        identity(self.document.model())
+    }
+
+    pub fn error_count(&self) -> usize {
+        self.problems()
+            .iter()
+            .filter(|problem| problem.severity == Severity::Error)
+            .count()
+    }
+
+    pub fn running(&self) -> impl Iterator<Item = &Arc<JobControl>> {
+        let searches = self
+            .searches
+            .values()
+            .map(|search| search.job.as_ref().map(|job| &job.control));
+        let others = [
+            self.sampling
+                .as_ref()
+                .and_then(|sampling| sampling.job.as_ref())
+                .map(|job| &job.control),
+            self.report.as_ref().map(|job| &job.control),
+            self.profiling.job.as_ref().map(|job| &job.control),
+        ];
+        searches.chain(others).flatten()
+    }
+
+    /// Brings all figures up to date after an edit. Moving a card evaluates nothing.
+    pub fn refresh_from_document(&mut self) {
+        let assessment = Arc::new(Assessment::of(
+            self.document.model().clone(),
+            &self.assessment,
+        ));
+        if assessment.schedule().map(Arc::as_ptr) != self.assessment.schedule().map(Arc::as_ptr) {
+            self.injection = InjectedFaults::default();
+        }
+        self.assessment = assessment;
+        if self.assessment.can_be_searched() {
+            self.profiling
+                .compared
+                .take_if(|compared| compared.basis != ComparisonBasis::of(&self.assessment));
+        }
+        self.sheet = self.selection().sheet().unwrap_or(self.sheet);
+        self.note_staleness();
+        self.show_point(self.previewed());
+    }
+
+    pub fn note_staleness(&mut self) {
+        self.is_stale = self
+            .search()
+            .is_some_and(|search| !search.is_fresh_for(&self.assessment));
+    }
+
+    fn evaluate_point(&self, point: usize) -> Option<EvaluatedDesign> {
+        let FrontView { front, system } = self.fresh_front()?;
+        Some(if front.study.only_allocates() {
+            let platform = &self.current()?.platform;
+            EvaluatedDesign::Allocation(EvaluatedAllocation::reusing(
+                self.shown(),
+                platform,
+                &front.allocation(point)?,
+            ))
+        } else {
+            let model = front.applied_to(point, self.model(), system)?;
+            EvaluatedDesign::Whole(Arc::new(self.assessment.changed_to(model, self.assessed())))
+        })
+    }
+
+    /// Previews a design of the front, or goes back to the current one.
+    pub fn show_point(&mut self, point: Option<usize>) {
+        if point != self.previewed() {
+            (self.injection, self.life_step) = (InjectedFaults::default(), 0);
+        }
+        self.preview = point.and_then(|point| Some((point, self.evaluate_point(point)?)));
+        if self.previews_another_platform() {
+            self.document.select(Selection::Nothing);
+        }
+        self.scene = CanvasScene::of(self);
+    }
+
+    /// After an edit that makes the preview one of another model. The board follows with the document.
+    pub fn end_preview(&mut self) {
+        if self.preview.take().is_some() {
+            self.injection = InjectedFaults::default();
+        }
+    }
+
+    /// The named table or chart of the shown design, or why there is none.
+    pub fn item(&self, name: &'static str) -> Result<ShownItem, ItemError> {
+        self.caches.item(&self.shown_in_full(), name)
+    }
+}

@@ -1,0 +1,230 @@
+//! What the canvas draws, worked out once after each change.
+
+use super::Session;
+use crate::model::{Element, Problem, Severity, SubsystemId, with_ids};
+use crate::report::diagram::{Diagram, Sheet, TASK_COLOUR, kind_colour, wcet_range};
+use crate::report::numbers;
+use crate::study::views::Editor;
+use crate::workbench::theme;
+
+#[derive(Default)]
+pub struct CanvasScene {
+    pub sheet: Sheet,
+    pub diagram: Diagram,
+    pub cards: Vec<CardContent>,
+}
+
+/// What a card says.
+#[derive(Default)]
+pub struct CardContent {
+    pub icon: &'static str,
+    /// An index into the palette.
+    pub colour: usize,
+    pub title: String,
+    pub subtitle: String,
+    pub badge: String,
+    /// Copies that run, and spares that wait.
+    pub copies: (u32, u32),
+    /// Left and right on the last line.
+    pub figures: [String; 2],
+    /// Whether a previewed design differs from the current one here.
+    pub is_changed: bool,
+    pub is_weakest: bool,
+    pub problem: Option<Severity>,
+    pub tooltip: String,
+    pub ports: Vec<String>,
+}
+
+impl CardContent {
+    fn mark(&mut self, problem: &Problem) {
+        self.problem.get_or_insert(problem.severity);
+        self.tooltip += &format!("\n{}: {}", problem.severity.name(), problem.message);
+    }
+}
+
+impl CanvasScene {
+    pub fn of(session: &Session) -> Self {
+        let cards = match session.sheet {
+            Sheet::Platform if session.study.views().editor == Some(Editor::SoftErrors) => {
+                Self::profiled(session)
+            }
+            Sheet::Platform => Self::subsystems(session),
+            Sheet::Application => Self::tasks(session),
+        };
+        Self {
+            sheet: session.sheet,
+            diagram: session.sheet.diagram(&session.assessed().model),
+            cards,
+        }
+    }
+
+    /// A core with a profile shows its level and its PNR in place of its redundancy.
+    fn profiled(session: &Session) -> Vec<CardContent> {
+        let (mut cards, own) = (
+            Self::subsystems(session),
+            session.assessment.cores().unwrap_or_default(),
+        );
+        cards.iter_mut().for_each(|card| card.is_weakest = false);
+        for (core, own) in session
+            .assessed()
+            .cores()
+            .unwrap_or_default()
+            .into_iter()
+            .zip(own)
+        {
+            let card = &mut cards[core.subsystem];
+            (card.badge, card.is_changed) = (core.level.name.clone(), core.level != own.level);
+            let pnr = core
+                .own()
+                .per_watt()
+                .map_or(numbers::UNKNOWN.to_owned(), numbers::figure);
+            card.figures = [
+                format!("PNR {pnr}"),
+                format!("{} mW", numbers::figure(core.own().power_w * 1e3)),
+            ];
+        }
+        cards
+    }
+
+    /// With a schedule, a task says where it runs.
+    fn tasks(session: &Session) -> Vec<CardContent> {
+        let (assessed, mut cards) = (session.assessed(), Vec::new());
+        let application = &assessed.model.application;
+        for (job, colour) in application.jobs.iter().zip(TASK_COLOUR.into_iter().cycle()) {
+            cards.extend(job.tasks.iter().map(|task| CardContent {
+                icon: theme::TASK_ICON,
+                colour,
+                title: task.name.clone(),
+                subtitle: wcet_range(task),
+                tooltip: format!("{} of {}\n{}", task.name, job.name, wcet_range(task)),
+                ports: ["input", "output"].map(str::to_owned).into(),
+                ..CardContent::default()
+            }));
+        }
+        if let Some(scheduled) = assessed.schedule() {
+            let (workload, mut hosts) = (
+                &scheduled.workload,
+                vec![std::collections::BTreeSet::new(); cards.len()],
+            );
+            for slot in &scheduled.plan.slots {
+                slot.tasks
+                    .iter()
+                    .for_each(|&task| hosts[workload.tasks[task].declared].extend([slot.on]));
+            }
+            for (card, hosts) in cards.iter_mut().zip(hosts) {
+                card.subtitle = format!(
+                    "on {}",
+                    hosts
+                        .iter()
+                        .map(|&on| workload.processors[on].name.as_str())
+                        .collect::<Vec<_>>()
+                        .join(", ")
+                );
+                card.tooltip += &format!(", {}", card.subtitle);
+            }
+        }
+        for problem in &assessed.problems {
+            if let Element::Task(job, task) = problem.element {
+                cards[application.task_number(job, task)].mark(problem);
+            }
+        }
+        cards
+    }
+
+    fn subsystems(session: &Session) -> Vec<CardContent> {
+        let (model, shown) = (&session.assessed().model, session.shown());
+        let is_new = |subsystem: &crate::model::Subsystem| {
+            session.proposed().is_some()
+                && !session
+                    .model()
+                    .subsystems
+                    .iter()
+                    .any(|own| own.name == subsystem.name && own.choice() == subsystem.choice())
+        };
+        let ranking = shown
+            .map(|allocation| allocation.weakest_first())
+            .unwrap_or_default();
+        let hazard = |rank: usize| Some(shown?.figures.subsystems[*ranking.get(rank)?].hazard);
+        let weakest = ranking
+            .first()
+            .filter(|_| hazard(1).is_some() && hazard(0) > hazard(1));
+        let face = |(id, subsystem): (SubsystemId, &crate::model::Subsystem)| {
+            let choice = shown
+                .map(|shown| shown.choice_of(id))
+                .or_else(|| subsystem.choice());
+            let summary = shown.map(|allocation| &allocation.figures.subsystems[id]);
+            let copies = choice
+                .as_ref()
+                .map_or((0, 0), |choice| match choice.strategy {
+                    crate::model::Strategy::Standby { active, spares, .. } => (active, spares),
+                    ref other => (
+                        other
+                            .copies_of_each()
+                            .saturating_mul(choice.components.len() as u32),
+                        0,
+                    ),
+                });
+            let mut tooltip = vec![format!(
+                "{} ({})",
+                subsystem.name,
+                subsystem.kind.name().to_lowercase()
+            )];
+            tooltip.extend(
+                choice
+                    .as_ref()
+                    .map(|choice| format!("{}: {}", choice.label(), choice.parts())),
+            );
+            tooltip.extend(summary.map(|summary| {
+                format!(
+                    "Fails with {}, MTTF {}",
+                    numbers::probability(summary.probability().fails),
+                    numbers::lifetime(summary.mttf_hours)
+                )
+            }));
+            CardContent {
+                icon: theme::kind_icon(subsystem.kind),
+                colour: kind_colour(subsystem.kind),
+                title: subsystem.name.clone(),
+                subtitle: choice
+                    .as_ref()
+                    .map_or("No component".to_owned(), |choice| choice.parts()),
+                badge: choice
+                    .as_ref()
+                    .map(|choice| choice.label())
+                    .unwrap_or_default(),
+                copies,
+                figures: summary.map_or_else(Default::default, |summary| {
+                    [
+                        format!("R {}", numbers::reliability(summary.probability())),
+                        format!("cost {}", numbers::amount(summary.amounts[0])),
+                    ]
+                }),
+                is_changed: is_new(subsystem)
+                    || shown.zip(session.current()).is_some_and(|(shown, now)| {
+                        session.proposed().is_none() && shown.allocation[id] != now.allocation[id]
+                    }),
+                is_weakest: weakest == Some(&id),
+                problem: None,
+                tooltip: tooltip.join("\n"),
+                ports: subsystem.ports.clone(),
+            }
+        };
+        let mut cards: Vec<CardContent> = with_ids(&model.subsystems).map(face).collect();
+        for problem in &session.assessed().problems {
+            let marked: Vec<usize> = match problem.element {
+                Element::Subsystem(card) | Element::Profile(card, _) => vec![card],
+                Element::Connection(wire) => {
+                    let ends = model.connections[wire].ends();
+                    ends.iter()
+                        .filter_map(|end| model.subsystems.iter().position(|s| s.name == end.0))
+                        .collect()
+                }
+                _ => Vec::new(),
+            };
+            marked
+                .into_iter()
+                .for_each(|card| cards[card].mark(problem));
+        }
+        cards
+    }
+}

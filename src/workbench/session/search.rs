@@ -1,0 +1,91 @@
+//! One study's search: its job while it runs, what it has found, and whether that still fits the model.
+
+use std::sync::Arc;
+
+use crate::analysis::Assessment;
+use crate::model::System;
+use crate::study::{Front, FrontView, StudyInputs, StudyRef};
+use crate::workbench::job::Job;
+use crate::workbench::job_requests::{JobError, SearchOutput};
+
+pub struct StudySearch {
+    study: StudyRef,
+    pub system: Arc<System>,
+    /// The inputs that were searched, and those of the model after each design of the front that was applied since.
+    fresh_for: Vec<StudyInputs>,
+    pub job: Option<Job<Result<SearchOutput, JobError>>>,
+    pub output: Option<Arc<SearchOutput>>,
+    /// Why the search could not start.
+    pub refusal: Option<JobError>,
+    /// The search before the last live edit. Its front stays in the chart until the new one is there.
+    pub earlier: Option<Box<Self>>,
+}
+
+impl StudySearch {
+    /// Returns `None` while the platform has errors.
+    pub fn of(study: StudyRef, assessment: &Assessment) -> Option<Self> {
+        Some(Self {
+            study,
+            system: assessment.system().ok()?.clone(),
+            fresh_for: vec![study.inputs(assessment)?],
+            job: None,
+            output: None,
+            refusal: None,
+            earlier: None,
+        })
+    }
+
+    /// Keeps the front fresh for a model that one of its designs has changed. An allocation changes the inputs only by
+    /// its temperatures, and the front does not hold for other temperatures.
+    pub fn accept_inputs_of(&mut self, applied: &Assessment) {
+        if !self.study.only_allocates() {
+            self.fresh_for.extend(self.study.inputs(applied));
+        }
+    }
+
+    pub fn is_fresh_for(&self, assessment: &Assessment) -> bool {
+        self.study
+            .inputs(assessment)
+            .is_some_and(|inputs| self.fresh_for.contains(&inputs))
+    }
+
+    pub fn front(&self) -> Option<&Front> {
+        Some(&self.output.as_ref()?.front)
+    }
+
+    pub fn design_count(&self) -> usize {
+        self.front().map_or(0, |front| front.points.len())
+    }
+
+    /// The front so far, if it has a design.
+    pub fn front_view(&self) -> Option<FrontView<'_>> {
+        let front = self.front().filter(|front| !front.points.is_empty())?;
+        Some(FrontView {
+            front,
+            system: &self.system,
+        })
+    }
+
+    /// The front, if its designs can be applied. While a search runs, only allocations have more than their figures.
+    pub fn usable(&self) -> Option<FrontView<'_>> {
+        self.front_view()
+            .filter(|_| self.study.only_allocates() || self.job.is_none())
+    }
+
+    /// The search whose front the chart shows: the earlier one, until this one has more than its best design.
+    pub fn charted(&self) -> &Self {
+        let is_growing = self.job.is_some() && self.design_count() <= 1;
+        self.earlier
+            .as_deref()
+            .filter(|_| is_growing)
+            .unwrap_or(self)
+    }
+
+    /// Why there is no design.
+    pub fn infeasibility(&self) -> Option<&str> {
+        match &self.refusal {
+            Some(refusal) => Some(&refusal.message),
+            None => self.front()?.summary.infeasibility.as_deref(),
+        }
+    }
+}
