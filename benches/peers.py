@@ -1,6 +1,7 @@
-"""Runs Steadycore and its peers on the same problems, checks that the answers agree, and prints the ratios.
+"""Times Steadycore and its peers on the same problems, and checks that their answers agree.
 
-Our times are those of the whole process, with its JSON. The peers' are those of the solve alone.
+Steadycore's times cover the whole process, including its JSON output. The peers' times cover only
+the solve.
 """
 
 import argparse
@@ -45,7 +46,7 @@ class Part:
 
 @dataclass
 class Series:
-    """Subsystems in series, each of up to `most` copies of its parts in parallel."""
+    """Subsystems in series, each built from up to `most` parallel copies of its candidate parts."""
 
     path: Path
     subsystems: list[list[Part]]
@@ -54,7 +55,7 @@ class Series:
     limits: dict[str, float]
 
     def options(self, parts: list[Part]) -> np.ndarray:
-        """One row for each: its hazard, then its use of each limited resource."""
+        """Returns a row for each option: its hazard, then its use of each limited resource."""
         rows = []
         for copies in range(1, self.most + 1):
             mixed = itertools.combinations_with_replacement(parts, copies)
@@ -65,7 +66,7 @@ class Series:
 
 
 def read(path: Path) -> Series:
-    """Understands only the layout of the benchmark files."""
+    """Reads a model with regular expressions that fit only the layout of the benchmark files."""
     text = path.read_text()
     listed = re.findall(r'name: "([^"]+)".*Reliability\((.+?)\), cost: (.+?), uses: (\{.*\})', text)
     parts = {name: Part(float(r), {"cost": float(cost), **json.loads(uses)}) for name, r, cost, uses in listed}
@@ -75,7 +76,7 @@ def read(path: Path) -> Series:
 
 
 def generated(folder: Path, count: int, seed: int) -> Series:
-    """Fractional amounts of three resources."""
+    """Writes and reads a random model whose parts use fractional amounts of three resources."""
     draw, parts, subsystems = random.Random(seed), [], []
     for index in range(count):
         names = [f"C{index}.{candidate}" for candidate in range(3)]
@@ -115,7 +116,7 @@ def highs(series: Series) -> tuple[float, float]:
     rows, owners = np.concatenate(groups), np.repeat(np.arange(len(groups)), [len(group) for group in groups])
     one_each = LinearConstraint(csr_array((np.ones(len(rows)), (owners, np.arange(len(rows))))), 1, 1)
     within = LinearConstraint(rows[:, 1:].T, ub=list(series.limits.values()))
-    # Unscaled, the hazards would vanish in the solver's absolute tolerances.
+    # The hazards are scaled up, or they would vanish within the solver's absolute tolerances.
     problem = {"c": 1e6 * rows[:, 0], "constraints": [one_each, within], "integrality": 1, "bounds": Bounds(0, 1)}
     seconds, found = timed(lambda: milp(**problem, options={"mip_rel_gap": 0}), 5 if len(groups) < 20 else 1)
     return seconds, math.exp(-rows[found.x > 0.5, 0].sum())

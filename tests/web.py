@@ -1,4 +1,7 @@
-"""Uses the web build in headless Chromium: `python tests/web.py FOLDER`, with what `trunk build` wrote there."""
+"""Tests the web build in headless Chromium.
+
+Run `python tests/web.py FOLDER`, where FOLDER holds the output of `trunk build`.
+"""
 
 import functools
 import http.server
@@ -12,7 +15,7 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 OPTIMIZE = (1390, 16)
-# The six-subsystem example at its cost limit, from the paper's table.
+# The best reliability of the six-subsystem example at its cost limit, from Nguyen et al.'s table.
 OPTIMUM = 0.973085
 ROOT = Path(__file__).parent.parent
 RECORD_ANSWERS = """() => {
@@ -118,7 +121,7 @@ def a_damaged_waveform_leaves_the_page_alive(page):
 
 def a_search_can_be_stopped(page):
     open_model(page, "fanless-decoder.ron")
-    # Stop can be pressed only if the page goes on drawing while the search runs.
+    # Stop can be pressed only if the page keeps drawing while the search runs.
     press_optimize_or_stop(page)
     page.wait_for_selector("body[aria-busy=true]")
     press_optimize_or_stop(page)
@@ -151,7 +154,7 @@ def main():
     server = http.server.ThreadingHTTPServer(("127.0.0.1", 0), functools.partial(Files, directory=sys.argv[1]))
     threading.Thread(target=server.serve_forever, daemon=True).start()
     with sync_playwright() as playwright:
-        # Chromium has no WebGL if DISPLAY names a screen that is not there.
+        # Chromium has no WebGL if DISPLAY names a screen that does not exist.
         os.environ.pop("DISPLAY", None)
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=FLAGS, env=dict(os.environ))
         page, errors = browser.new_page(viewport={"width": 1440, "height": 900}), []

@@ -1,4 +1,4 @@
-// What the program asks of the page. src/browser.rs declares these.
+// Defines `host`, the page's functions that the Rust program calls. src/browser.rs declares them.
 
 const KEPT = "steadycore-model";
 
@@ -8,7 +8,7 @@ let wake = () => {};
 let jobs = 0;
 
 async function upload(file) {
-  // A waveform is read by a worker alone, and may be large.
+  // A waveform may be large and only a worker needs its bytes, so the page does not load it.
   const bytes = /\.(vcd|fst)$/i.test(file.name) ? undefined : new Uint8Array(await file.arrayBuffer());
   uploaded = { file, bytes };
   unread.push(file.name);
@@ -26,7 +26,7 @@ addEventListener("drop", (event) => {
   event.stopPropagation();
   [...event.dataTransfer.files].slice(0, 1).forEach(upload);
 }, true);
-// These keys are the workbench's, not the browser's.
+// The workbench uses these keys as shortcuts, so the browser must not act on them.
 addEventListener("keydown", (event) => {
   if (["F1", "F5"].includes(event.key) || ((event.ctrlKey || event.metaKey) && "defikos".includes(event.key))) {
     event.preventDefault();
@@ -79,7 +79,8 @@ globalThis.host = {
       return undefined;
     }
   },
-  // A busy worker reads no messages, but it can see that a URL is gone. `hear` answers whether to stop.
+  // A busy worker reads no messages, so the page stops it by revoking the URL `permit`, which the
+  // worker polls. `hear` receives each message from the worker and returns true to stop the job.
   startJob(module, request, hear) {
     const worker = new Worker("worker.js", { type: "module" });
     const permit = URL.createObjectURL(new Blob(["go"]));

@@ -1,4 +1,5 @@
-// Runs one job off the page's thread. The program sees a request, and answers it in place of opening a window.
+// Runs one job off the page's thread. When `host.request` returns a request, the Rust program
+// answers that request instead of opening a window.
 
 import start from "./steadycore.js";
 
