@@ -1,4 +1,4 @@
-//! Colours, fonts and icons, light and dark.
+//! The colours, fonts and icons of the light and dark themes.
 
 use egui::{Color32, CornerRadius, FontFamily, FontId, Stroke, TextStyle, Theme, Visuals, vec2};
 use egui_phosphor::regular as icon;
@@ -59,7 +59,7 @@ const LIGHT: Colours = Colours {
     is_dark: false,
 };
 
-/// The fill of the one button that matters most in a place; its text is white.
+/// The fill of the main button of a panel or a dialog. Text on this fill is white.
 pub const PRIMARY: Color32 = rgb(0x0072b2);
 
 pub fn colours(ui: &egui::Ui) -> &'static Colours {
@@ -98,17 +98,13 @@ impl Colours {
         } else {
             Visuals::light()
         };
-        (
-            visuals.panel_fill,
-            visuals.window_fill,
-            visuals.extreme_bg_color,
-        ) = (self.panel, self.panel, self.field);
+        visuals.panel_fill = self.panel;
+        visuals.window_fill = self.panel;
+        visuals.extreme_bg_color = self.field;
         visuals.faint_bg_color = self.panel.lerp_to_gamma(self.control, 0.3);
-        (
-            visuals.warn_fg_color,
-            visuals.error_fg_color,
-            visuals.hyperlink_color,
-        ) = (self.warning, self.error, self.accent);
+        visuals.warn_fg_color = self.warning;
+        visuals.error_fg_color = self.error;
+        visuals.hyperlink_color = self.accent;
         visuals.weak_text_color = Some(self.weak);
         visuals.window_stroke = Stroke::new(1.0, self.line);
         visuals.selection.bg_fill = self.selected;
@@ -124,9 +120,11 @@ impl Colours {
             (&mut widgets.active, self.selected, self.accent),
             (&mut widgets.open, hovered, self.line),
         ] {
-            (widget.bg_fill, widget.weak_bg_fill, widget.expansion) = (fill, fill, 0.0);
-            (widget.bg_stroke, widget.fg_stroke) =
-                (Stroke::new(1.0, outline), Stroke::new(1.0, self.text));
+            widget.bg_fill = fill;
+            widget.weak_bg_fill = fill;
+            widget.expansion = 0.0;
+            widget.bg_stroke = Stroke::new(1.0, outline);
+            widget.fg_stroke = Stroke::new(1.0, self.text);
             widget.corner_radius = CornerRadius::same(4);
         }
         visuals
@@ -150,7 +148,7 @@ pub fn kind_icon(kind: Kind) -> &'static str {
 pub fn install(context: &egui::Context) {
     let mut fonts = egui::FontDefinitions::default();
     egui_phosphor::add_to_fonts(&mut fonts, egui_phosphor::Variant::Regular);
-    // The monospace font has arrows and mathematical signs that the proportional one lacks.
+    // The monospace font has arrows and mathematical signs that the proportional font lacks.
     fonts
         .families
         .entry(FontFamily::Proportional)

@@ -12,7 +12,7 @@ const FIT_MARGIN: Vec2 = Vec2::new(48.0, 84.0);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Camera {
-    /// In canvas coordinates.
+    /// The point in the middle of the view, in canvas coordinates.
     pub centre: Pos2,
     pub zoom: f32,
     /// The canvas's place on the screen.
@@ -41,7 +41,7 @@ impl Camera {
         self.to_screen().inverse() * on_screen
     }
 
-    /// In canvas coordinates.
+    /// Returns the area that is in view, in canvas coordinates.
     pub fn visible(self) -> Rect {
         Rect::from_center_size(self.centre, self.viewport.size() / self.zoom)
     }
@@ -57,7 +57,7 @@ impl Camera {
         self.centre -= on_screen / self.zoom;
     }
 
-    /// What is under `on_screen` stays there.
+    /// Zooms so that the point of the canvas under `on_screen` stays there.
     pub fn zoom_about(&mut self, factor: f32, on_screen: Pos2) {
         let anchor = self.to_canvas(on_screen);
         self.zoom = ZOOM_RANGE.clamp(self.zoom * factor);

@@ -1,4 +1,5 @@
-//! Pointer gestures that egui_graph does not cover: wiring, dropping, panning and clicks on ports and wires.
+//! Pointer gestures that egui_graph does not cover: wiring, dropping, panning and clicks on ports
+//! and wires.
 
 use egui::{CursorIcon, DragAndDrop, Order, PointerButton, Pos2, Rect, Ui, Vec2};
 
@@ -6,15 +7,21 @@ use super::graph::PORT_REACH;
 use super::paint::{DETAIL_ZOOM, points_along, rect_of};
 use super::{Canvas, CanvasHighlights, Hit, corner_around};
 use crate::model::Kind;
-use crate::report::diagram::{Diagram, OUTPUT, Sheet};
+use crate::report::diagram::{Diagram, OUTPUT, Port, Sheet};
 use crate::workbench::action::Action;
 use crate::workbench::commands::Command;
 use crate::workbench::edits::{self, Attachment};
 use crate::workbench::selection::Selection;
 use crate::workbench::session::Session;
 
-/// In screen points.
+/// How far from a wire the pointer may be and still hit it, in screen points.
 const WIRE_REACH: f32 = 6.0;
+/// The number of straight segments that stand for a wire when its distance is measured.
+const WIRE_SEGMENTS: usize = 24;
+/// How far the active area reaches around the pointer, in screen points.
+const POINTER_REACH: f32 = 12.0;
+/// How far the active area reaches while a card is held, in screen points.
+const GUIDE_REACH: f32 = 150.0;
 
 /// What is dragged out of the palette.
 #[derive(Clone, Debug, PartialEq)]
@@ -29,11 +36,9 @@ fn distance_to_segment(point: Pos2, from: Pos2, to: Pos2) -> f32 {
     point.distance(from.lerp(to, along))
 }
 
-fn hit(diagram: &Diagram, at: Pos2, zoom: f32) -> Hit {
+fn hit_test(diagram: &Diagram, at: Pos2, zoom: f32) -> Hit {
     for (index, card) in diagram.cards.iter().enumerate().rev() {
-        let is_on = |port: &crate::report::diagram::Port| {
-            (at - Pos2::from(port.at)).abs().max_elem() <= PORT_REACH
-        };
+        let is_on = |port: &Port| (at - Pos2::from(port.at)).abs().max_elem() <= PORT_REACH;
         match card
             .ports
             .iter()
@@ -52,7 +57,7 @@ fn hit(diagram: &Diagram, at: Pos2, zoom: f32) -> Hit {
             .contains(at)
     });
     let distances = near.map(|wire| {
-        let points: Vec<Pos2> = points_along(wire.curve, 24).collect();
+        let points: Vec<Pos2> = points_along(wire.curve, WIRE_SEGMENTS).collect();
         (
             points
                 .windows(2)
@@ -62,9 +67,9 @@ fn hit(diagram: &Diagram, at: Pos2, zoom: f32) -> Hit {
         )
     });
     distances
-        .filter(|near| near.0 <= reach)
+        .filter(|&(distance, _)| distance <= reach)
         .min_by(|a, b| a.0.total_cmp(&b.0))
-        .map_or(Hit::Background, |near| Hit::Wire(near.1))
+        .map_or(Hit::Background, |(_, wire)| Hit::Wire(wire))
 }
 
 impl Hit {
@@ -79,7 +84,8 @@ impl Hit {
     }
 }
 
-/// An edge runs from the card whose output the wire was started or dropped on.
+/// Joins a port to another port or to a card. Between tasks, the edge leaves the first card if the
+/// wire was started on that card's output, and enters that card otherwise.
 fn connect(sheet: Sheet, (card, port): (usize, usize), to: (usize, Option<usize>)) -> Action {
     match sheet {
         Sheet::Platform => edits::connect((card, Some(port)), to),
@@ -96,7 +102,8 @@ impl Canvas {
         session: &Session,
         actions: &mut Vec<Action>,
     ) -> CanvasHighlights {
-        let (context, pointer) = (ui.ctx(), ui.input(|input| input.pointer.clone()));
+        let context = ui.ctx();
+        let pointer = ui.input(|input| input.pointer.clone());
         // Menus, dialogs and overlays lie in higher layers than the canvas.
         let is_on_canvas = |at: &Pos2| {
             self.camera.viewport.contains(*at)
@@ -110,11 +117,11 @@ impl Canvas {
         let hovered = self
             .pointer
             .filter(|_| !session.previews_another_platform())
-            .map(|at| hit(&session.scene.diagram, at, self.camera.zoom));
+            .map(|at| hit_test(&session.scene.diagram, at, self.camera.zoom));
         let target = hovered.zip(self.pointer);
         if pointer.primary_pressed() {
             self.pressed = target;
-            self.fits &= target.is_none();
+            self.auto_fit &= target.is_none();
         }
         let is_dragging = pointer.is_decidedly_dragging();
         let pressed = self
@@ -123,7 +130,7 @@ impl Canvas {
         let mut highlights = CanvasHighlights {
             hovered,
             is_moving: is_dragging && matches!(pressed, Some((Hit::Card(_), _))),
-            at_hand: self.at_hand(ui, pressed),
+            active_area: self.active_area(ui, pressed),
             ..CanvasHighlights::default()
         };
         if let (&Selection::Function(index), Some(shown)) = (session.selection(), session.shown()) {
@@ -135,14 +142,14 @@ impl Canvas {
             context.set_cursor_icon(CursorIcon::Crosshair);
         }
         if let Some((hit, at)) = target {
-            highlights.refuses = self.take_drop(ui, session, hit, at, actions);
-            self.take_clicks(ui, session, hit, at, actions);
+            highlights.refuses_drop = self.handle_drop(ui, session, hit, at, actions);
+            self.handle_clicks(ui, session, hit, at, actions);
         }
         if !pointer.primary_down() {
             if let Some((Hit::Port(card, port), _)) = pressed {
                 match hovered {
-                    Some(Hit::Port(to, at)) if (to, at) != (card, port) => {
-                        actions.push(connect(session.sheet, (card, port), (to, Some(at))))
+                    Some(Hit::Port(to, to_port)) if (to, to_port) != (card, port) => {
+                        actions.push(connect(session.sheet, (card, port), (to, Some(to_port))))
                     }
                     Some(Hit::Card(to)) if to != card => {
                         actions.push(connect(session.sheet, (card, port), (to, None)))
@@ -155,14 +162,16 @@ impl Canvas {
         highlights
     }
 
-    /// Around the pointer, the whole box while selecting, and a wide area while moving, for the guides.
-    fn at_hand(&self, ui: &Ui, pressed: Option<(Hit, Pos2)>) -> Option<Rect> {
+    /// Returns the area in which the pointer can act on cards. The area surrounds the pointer, or
+    /// the whole box during a box selection. It is wide while a card is held, so that the cards
+    /// nearby give alignment guides.
+    fn active_area(&self, ui: &Ui, pressed: Option<(Hit, Pos2)>) -> Option<Rect> {
         let pointer = self
             .camera
             .to_canvas(ui.input(|input| input.pointer.interact_pos())?);
         let reach = match pressed {
-            Some((Hit::Card(_), _)) => 150.0,
-            _ => 12.0,
+            Some((Hit::Card(_), _)) => GUIDE_REACH,
+            _ => POINTER_REACH,
         };
         let origin = pressed
             .filter(|(hit, _)| matches!(hit, Hit::Background | Hit::Wire(_)))
@@ -170,14 +179,15 @@ impl Canvas {
         Some(Rect::from_two_pos(origin, pointer).expand(reach / self.camera.zoom))
     }
 
-    /// Pans and zooms over cards too, where egui's scene would not.
+    /// Pans and zooms the view. This works over cards too, where egui's scene does neither.
     fn navigate(&mut self, ui: &Ui, on_screen: Option<Pos2>) {
-        let (pointer, before) = (ui.input(|input| input.pointer.clone()), self.camera);
+        let pointer = ui.input(|input| input.pointer.clone());
+        let before = self.camera;
         let buttons = [PointerButton::Secondary, PointerButton::Middle];
         self.is_panning |=
             on_screen.is_some() && buttons.iter().any(|&button| pointer.button_pressed(button));
         self.is_panning &= buttons.iter().any(|&button| pointer.button_down(button));
-        let scene_does_it = self.layer.is_some()
+        let scene_pans = self.layer.is_some()
             && pointer.middle_down()
             && ui.ctx().dragged_id().is_some_and(|id| {
                 ui.ctx()
@@ -185,8 +195,8 @@ impl Canvas {
                     .is_some_and(|response| Some(response.layer_id) == self.layer)
             });
         if self.is_panning && pointer.is_decidedly_dragging() {
-            self.fits = false;
-            self.camera.pan(if scene_does_it {
+            self.auto_fit = false;
+            self.camera.pan(if scene_pans {
                 Vec2::ZERO
             } else {
                 pointer.delta()
@@ -203,16 +213,17 @@ impl Canvas {
                     .last()
                     .map(|widget| widget.layer_id)
             }) == self.layer;
-            self.fits &= factor == 1.0;
+            self.auto_fit &= factor == 1.0;
             if factor != 1.0 && !scene_zooms {
                 self.camera.zoom_about(factor, at);
             }
         }
-        self.fits &= self.camera == before;
+        self.auto_fit &= self.camera == before;
     }
 
-    /// Returns whether the card under the pointer refuses what is dragged, and says why.
-    fn take_drop(
+    /// Handles an item that is dragged from the palette. Returns whether the card under the pointer
+    /// refuses the item, in which case a tooltip says why.
+    fn handle_drop(
         &mut self,
         ui: &Ui,
         session: &Session,
@@ -240,7 +251,7 @@ impl Canvas {
             );
         }
         if ui.input(|input| input.pointer.primary_released()) {
-            self.fits = false;
+            self.auto_fit = false;
             actions.push(match PaletteItem::clone(&dragged) {
                 PaletteItem::Subsystem(kind) => {
                     edits::add_subsystem(kind, corner_around(at, session.sheet)).into()
@@ -256,7 +267,7 @@ impl Canvas {
         refusal.is_some()
     }
 
-    fn take_clicks(
+    fn handle_clicks(
         &mut self,
         ui: &Ui,
         session: &Session,
@@ -264,7 +275,8 @@ impl Canvas {
         at: Pos2,
         actions: &mut Vec<Action>,
     ) {
-        let (pointer, modifiers) = ui.input(|input| (input.pointer.clone(), input.modifiers));
+        let pointer = ui.input(|input| input.pointer.clone());
+        let modifiers = ui.input(|input| input.modifiers);
         let is_double = pointer.button_double_clicked(PointerButton::Primary);
         if pointer.secondary_clicked() || (is_double && hit == Hit::Background) {
             if !matches!(hit, Hit::Card(card) if session.selection().has_drawn(card)) {
@@ -273,7 +285,9 @@ impl Canvas {
             self.open_menu(ui, hit, at);
         } else if pointer.primary_clicked() && self.pressed.is_some() && modifiers.is_none() {
             actions.push(Action::Select(hit.selection(session.sheet)));
-            actions.extend(is_double.then(|| Command::Rename.into()));
+            if is_double {
+                actions.push(Command::Rename.into());
+            }
         }
     }
 }

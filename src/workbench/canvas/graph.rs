@@ -1,6 +1,7 @@
-//! The only user of egui_graph, which selects, moves, snaps and aligns the cards.
+//! Shows the cards through egui_graph, which selects, moves, snaps and aligns them. No other file
+//! uses that crate.
 //!
-//! Its sockets are directed and sit on two sides, so ports and wires are ours.
+//! The crate's sockets are directed and sit on two sides only, so we draw the ports and wires.
 
 use std::collections::HashSet;
 
@@ -16,15 +17,17 @@ use crate::workbench::selection::Selection;
 use crate::workbench::session::CanvasScene;
 use crate::workbench::theme;
 
+/// How far from its centre a port can be grabbed, in canvas coordinates.
 pub const PORT_REACH: f32 = PORT_RADIUS + 4.0;
 
+/// With at most this many cards in view, each of them is a node of egui_graph all the time.
 const MAX_IDLE_NODES: usize = 40;
-/// Text takes most of a frame, so more cards than this show only their names.
+/// Text takes most of a frame's time, so with more cards in view, only their names are shown.
 const MAX_DETAILED_CARDS: usize = 100;
 
 pub struct GraphInput<'a> {
     pub scene: &'a CanvasScene,
-    /// The board's own, or one with the cards where a drag has them.
+    /// The scene's diagram or, during a drag, a diagram with the cards at their new positions.
     pub diagram: &'a Diagram,
     pub selection: &'a Selection,
     pub highlights: &'a CanvasHighlights,
@@ -32,8 +35,9 @@ pub struct GraphInput<'a> {
 }
 
 pub struct GraphOutput {
+    /// The selected cards, if the selection changed in this frame.
     pub selected: Option<Vec<usize>>,
-    /// The cards that are away from their place in the model.
+    /// The cards that are away from their positions in the model, each with its new corner.
     pub moved: Vec<(usize, Point)>,
     pub is_dropped: bool,
     pub layer: egui::LayerId,
@@ -73,20 +77,17 @@ impl GraphInput<'_> {
                 sockets: false,
             })
             .selected_nodes(selected);
-        let (zoom, visible) = (camera.zoom, camera.visible().expand(80.0));
+        let zoom = camera.zoom;
+        let visible = camera.visible().expand(80.0);
         let in_view = cards
             .iter()
             .filter(|card| visible.intersects(rect_of(card)))
             .count();
-        let (is_pressed, is_released) = ui.input(|input| {
-            (
-                input.pointer.primary_down(),
-                input.pointer.primary_released(),
-            )
-        });
+        let is_pressed = ui.input(|input| input.pointer.primary_down());
+        let is_released = ui.input(|input| input.pointer.primary_released());
         let shown =
             graph.show(&mut view, ui, |ui, show| {
-                let brush = CardPainter {
+                let painter = CardPainter {
                     painter: ui.painter(),
                     colours,
                     zoom,
@@ -94,20 +95,21 @@ impl GraphInput<'_> {
                 for wire in self.diagram.wires.iter().filter(|wire| {
                     Rect::from_points(&wire.curve.map(Pos2::from)).intersects(visible)
                 }) {
-                    brush.wire(
+                    painter.wire(
                         wire.curve,
                         self.highlights.of_wire(wire.connection, self.selection),
                     );
                 }
-                // A node costs two layers and several widgets. Among many, a card is one only while it can be acted on.
+                // A node costs two layers and several widgets. Among many cards, a card is a node
+                // only while the user can act on it, and is merely painted otherwise.
                 let are_few = zoom >= DETAIL_ZOOM && in_view <= MAX_IDLE_NODES;
                 let needs_node = |index: usize| {
                     let rect = rect_of(&cards[index]);
-                    let is_at_hand = self
+                    let is_in_reach = self
                         .highlights
-                        .at_hand
+                        .active_area
                         .is_some_and(|area| area.intersects(rect));
-                    is_at_hand
+                    is_in_reach
                         || (self.selection.has_drawn(index) && (is_pressed || is_released))
                         || (are_few && visible.intersects(rect))
                 };
@@ -118,14 +120,14 @@ impl GraphInput<'_> {
                     .filter(|&index| visible.intersects(rect_of(&cards[index])))
                 {
                     let is_detailed = zoom >= DETAIL_ZOOM && in_view <= MAX_DETAILED_CARDS;
-                    brush.card(
+                    painter.card(
                         &cards[index],
                         &self.scene.cards[index],
                         self.highlights.of_card(index, self.selection),
                         is_detailed,
                     );
                     if is_detailed {
-                        self.ports(&brush, index);
+                        self.ports(&painter, index);
                     }
                 }
                 show.nodes(ui, |context, ui| {
@@ -134,9 +136,9 @@ impl GraphInput<'_> {
                             .animation_time(0.0)
                             .max_width(cards[index].size[0])
                             .show(context, ui, |card| {
-                                let is_boxed = card.interaction().in_selection_rect;
+                                let is_in_selection_box = card.interaction().in_selection_rect;
                                 card.framed_with(Frame::NONE, |ui, _| {
-                                    self.card(ui, index, is_boxed, zoom)
+                                    self.card(ui, index, is_in_selection_box, zoom)
                                 })
                             });
                     }
@@ -146,7 +148,7 @@ impl GraphInput<'_> {
         camera.centre = view.scene_rect.center();
         camera.zoom =
             ZOOM_RANGE.clamp((camera.viewport.size() / view.scene_rect.size()).min_elem());
-        let place = |card: usize| Some((card, Point::from(*view.layout.get(&node(card))?)));
+        let with_corner = |card: usize| Some((card, Point::from(*view.layout.get(&node(card))?)));
         let is_away =
             |(card, corner): &(usize, Point)| *corner != self.scene.diagram.cards[*card].corner;
         GraphOutput {
@@ -157,7 +159,7 @@ impl GraphInput<'_> {
                 .selection
                 .drawn()
                 .into_iter()
-                .filter_map(place)
+                .filter_map(with_corner)
                 .filter(is_away)
                 .collect(),
             is_dropped: is_released,
@@ -165,9 +167,10 @@ impl GraphInput<'_> {
         }
     }
 
-    fn ports(&self, brush: &CardPainter, index: usize) {
-        let (card, face) = (&self.diagram.cards[index], &self.scene.cards[index]);
-        let emphasized = match (self.highlights.hovered, self.selection) {
+    fn ports(&self, painter: &CardPainter, index: usize) {
+        let card = &self.diagram.cards[index];
+        let content = &self.scene.cards[index];
+        let emphasized_port = match (self.highlights.hovered, self.selection) {
             (Some(Hit::Port(card, port)), _) | (_, &Selection::Port(card, port))
                 if card == index =>
             {
@@ -175,29 +178,30 @@ impl GraphInput<'_> {
             }
             _ => None,
         };
-        brush.ports(
+        painter.ports(
             card,
-            face,
+            content,
             self.scene.sheet == Sheet::Application,
-            emphasized,
+            emphasized_port,
         );
     }
 
-    fn card(&self, ui: &mut Ui, index: usize, is_boxed: bool, zoom: f32) {
-        let (card, face) = (&self.diagram.cards[index], &self.scene.cards[index]);
+    fn card(&self, ui: &mut Ui, index: usize, is_in_selection_box: bool, zoom: f32) {
+        let card = &self.diagram.cards[index];
+        let content = &self.scene.cards[index];
         let (_, response) = ui.allocate_exact_size(card.size.into(), Sense::hover());
         response.widget_info(|| {
-            WidgetInfo::labeled(WidgetType::Other, true, format!("Card {}", face.title))
+            WidgetInfo::labeled(WidgetType::Other, true, format!("Card {}", content.title))
         });
-        let brush = CardPainter {
+        let painter = CardPainter {
             painter: ui.painter(),
             colours: theme::colours(ui),
             zoom,
         };
-        brush.card(
+        painter.card(
             card,
-            face,
-            if is_boxed {
+            content,
+            if is_in_selection_box {
                 Emphasis::Selected
             } else {
                 self.highlights.of_card(index, self.selection)
@@ -207,9 +211,9 @@ impl GraphInput<'_> {
         if zoom < DETAIL_ZOOM {
             return;
         }
-        self.ports(&brush, index);
-        for (port, name) in card.ports.iter().zip(&face.ports) {
-            // Lying on top of the card, this keeps a press on a port from dragging the card.
+        self.ports(&painter, index);
+        for (port, name) in card.ports.iter().zip(&content.ports) {
+            // This widget lies on top of the card, so a press on a port does not drag the card.
             let rect = Rect::from_center_size(port.at.into(), Vec2::splat(2.0 * PORT_REACH));
             let response = ui.interact(
                 rect,
@@ -220,7 +224,7 @@ impl GraphInput<'_> {
                 WidgetInfo::labeled(
                     WidgetType::Other,
                     true,
-                    format!("Port {name} of {}", face.title),
+                    format!("Port {name} of {}", content.title),
                 )
             });
         }

@@ -1,6 +1,7 @@
 //! The canvas: cards, ports and wires, and the gestures on them.
 
 mod camera;
+mod context_menu;
 mod gestures;
 mod graph;
 mod overlays;
@@ -21,30 +22,39 @@ use crate::report::diagram::{Diagram, GRID, Point, Sheet};
 use camera::Camera;
 use paint::{Emphasis, rect_of};
 
+/// The search for a free place goes this many cards each way from the middle of the view.
+const FREE_PLACE_STEPS: i8 = 8;
+/// Below this zoom, revealing the selection zooms to it even if it is already in view.
+const MIN_REVEAL_ZOOM: f32 = 0.6;
+
+/// What lies under the pointer.
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Hit {
+    /// The index of a card, and the index of one of its ports.
     Port(usize, usize),
     Card(usize),
     Wire(usize),
     Background,
 }
 
-/// Positions are in canvas coordinates.
+/// The state that the canvas keeps between frames. Positions are in canvas coordinates.
 pub struct Canvas {
-    /// What it drew last.
+    /// The sheet that was drawn last.
     sheet: Sheet,
     pub(super) camera: Camera,
-    /// Holds until the user moves the view, so that a new document fits whatever size the window settles on.
-    fits: bool,
+    /// Whether the camera keeps the whole diagram in view. This holds until the user moves the
+    /// view, so that a new document fits whatever size the window settles on.
+    auto_fit: bool,
     /// What the primary button went down on, and where.
     pressed: Option<(Hit, Pos2)>,
     is_panning: bool,
-    /// The drawing while cards are dragged.
+    /// The diagram with the dragged cards at their new positions, while a drag lasts.
     dragged: Option<Diagram>,
     pointer: Option<Pos2>,
     /// What the open context menu is about, and where it was opened.
     menu: Option<(Hit, Pos2)>,
     renaming: Option<renaming::Renaming>,
+    /// The layer in which egui_graph drew its scene in the last frame.
     layer: Option<egui::LayerId>,
 }
 
@@ -53,7 +63,7 @@ impl Default for Canvas {
         Self {
             sheet: Sheet::default(),
             camera: Camera::default(),
-            fits: true,
+            auto_fit: true,
             pressed: None,
             is_panning: false,
             dragged: None,
@@ -70,20 +80,21 @@ impl Default for Canvas {
 struct CanvasHighlights {
     hovered: Option<Hit>,
     /// Whether the hovered card cannot take what is dragged over it.
-    refuses: bool,
+    refuses_drop: bool,
     /// The cards and wires of the selected function.
     path: Option<(Vec<usize>, Vec<usize>)>,
     is_moving: bool,
-    /// Where the pointer can act on cards.
-    at_hand: Option<Rect>,
+    /// The area in which the pointer can act on cards.
+    active_area: Option<Rect>,
 }
 
 impl CanvasHighlights {
+    /// `is_on_path` is `None` if no function is selected.
     fn emphasis(&self, is_selected: bool, is_hovered: bool, is_on_path: Option<bool>) -> Emphasis {
         match is_on_path {
-            _ if is_hovered && self.refuses => Emphasis::Refusing,
+            _ if is_hovered && self.refuses_drop => Emphasis::Refusing,
             _ if is_selected => Emphasis::Selected,
-            Some(true) => Emphasis::Lit,
+            Some(true) => Emphasis::OnPath,
             Some(false) => Emphasis::Dimmed,
             None if is_hovered => Emphasis::Hovered,
             None => Emphasis::Plain,
@@ -94,7 +105,7 @@ impl CanvasHighlights {
         self.emphasis(
             selection.has_drawn(card),
             self.hovered == Some(Hit::Card(card)),
-            self.path.as_ref().map(|p| p.0.contains(&card)),
+            self.path.as_ref().map(|(cards, _)| cards.contains(&card)),
         )
     }
 
@@ -102,29 +113,30 @@ impl CanvasHighlights {
         self.emphasis(
             selection.wire() == Some(wire),
             self.hovered == Some(Hit::Wire(wire)),
-            self.path.as_ref().map(|p| p.1.contains(&wire)),
+            self.path.as_ref().map(|(_, wires)| wires.contains(&wire)),
         )
     }
 }
 
-/// The corner, on the grid, of a card centred on `centre`.
+/// Returns the top left corner, snapped to the grid, of a card centred on `centre`.
 fn corner_around(centre: Pos2, sheet: Sheet) -> Point {
+    // Adding zero turns -0 into 0.
     Point::from(centre - Vec2::from(sheet.card_size()) / 2.0)
         .map(|coordinate| (coordinate / GRID).round() * GRID + 0.0)
 }
 
 impl Canvas {
     pub fn fit(&mut self) {
-        self.fits = true;
+        self.auto_fit = true;
     }
 
     pub fn zoom(&mut self, factor: f32) {
-        self.fits = false;
+        self.auto_fit = false;
         self.camera
             .zoom_about(factor, self.camera.viewport.center());
     }
 
-    /// Where the pointer is, if it is on the canvas or has just used its menu.
+    /// Returns where the context menu was opened, or else where the pointer is on the canvas.
     pub fn pointer(&self) -> Option<Point> {
         self.menu
             .map(|(_, at)| at)
@@ -132,24 +144,27 @@ impl Canvas {
             .map(Point::from)
     }
 
-    /// Where the menu was opened, or else the free place nearest the middle of the view.
+    /// Returns the corner for a new card. The card goes where the context menu was opened, or else
+    /// to the free place nearest the middle of the view.
     pub fn free_corner(&self, session: &Session) -> Point {
-        let (scene, size) = (&session.scene, session.sheet.card_size());
+        let scene = &session.scene;
+        let size = session.sheet.card_size();
         if let Some((_, at)) = self.menu {
             return corner_around(at, session.sheet);
         }
         let pitch = Vec2::from(size) + Vec2::new(30.0, 50.0);
-        let mut steps: Vec<Vec2> = (-8..=8_i8)
-            .flat_map(|y| (-8..=8_i8).map(move |x| Vec2::new(x.into(), (-y).into()) * pitch))
+        let offsets = || -FREE_PLACE_STEPS..=FREE_PLACE_STEPS;
+        let mut steps: Vec<Vec2> = offsets()
+            .flat_map(|y| offsets().map(move |x| Vec2::new(x.into(), (-y).into()) * pitch))
             .collect();
         steps.sort_by(|a, b| a.length().total_cmp(&b.length()));
         let is_free = |centre: &Pos2| {
-            let wanted = Rect::from_center_size(*centre, size.into()).expand(GRID);
+            let footprint = Rect::from_center_size(*centre, size.into()).expand(GRID);
             !scene
                 .diagram
                 .cards
                 .iter()
-                .any(|card| rect_of(card).intersects(wanted))
+                .any(|card| rect_of(card).intersects(footprint))
         };
         corner_around(
             steps
@@ -165,7 +180,7 @@ impl Canvas {
     pub fn reveal(&mut self, session: &Session) {
         let diagram = &session.scene.diagram;
         let card_rect = |&card: &usize| rect_of(&diagram.cards[card]);
-        let wanted = match session.selection() {
+        let bounds = match session.selection() {
             Selection::Cards(cards) | Selection::Tasks(cards) => {
                 cards.iter().map(card_rect).reduce(Rect::union)
             }
@@ -173,26 +188,26 @@ impl Canvas {
             Selection::Wire(index) | Selection::Edge(index) => diagram
                 .wires
                 .iter()
-                .find(|w| w.connection == *index)
-                .map(|w| Rect::from_points(&w.curve.map(Pos2::from))),
+                .find(|wire| wire.connection == *index)
+                .map(|wire| Rect::from_points(&wire.curve.map(Pos2::from))),
             _ => None,
         };
-        if let Some(wanted) = wanted
-            .filter(|rect| self.camera.zoom < 0.6 || !self.camera.visible().contains_rect(*rect))
-        {
-            self.fits = false;
-            self.camera.fit(wanted);
+        if let Some(bounds) = bounds.filter(|rect| {
+            self.camera.zoom < MIN_REVEAL_ZOOM || !self.camera.visible().contains_rect(*rect)
+        }) {
+            self.auto_fit = false;
+            self.camera.fit(bounds);
         }
     }
 
     fn follow_viewport(&mut self, viewport: Rect, diagram: &Diagram) {
         self.camera.viewport = viewport;
         match diagram.bounds() {
-            Some([low, high]) if self.fits => {
+            Some([low, high]) if self.auto_fit => {
                 self.camera.fit(Rect::from_min_max(low.into(), high.into()))
             }
             Some(_) => {}
-            None => self.fits = false,
+            None => self.auto_fit = false,
         }
     }
 }
@@ -204,7 +219,8 @@ pub fn show(
     preferences: &Preferences,
     actions: &mut Vec<Action>,
 ) {
-    let (scene, viewport) = (&session.scene, ui.available_rect_before_wrap());
+    let scene = &session.scene;
+    let viewport = ui.available_rect_before_wrap();
     if canvas.sheet != scene.sheet {
         *canvas = Canvas {
             sheet: scene.sheet,
@@ -221,16 +237,16 @@ pub fn show(
         .take()
         .filter(|dragged| dragged.cards.len() == scene.cards.len());
     let diagram = dragged.as_ref().unwrap_or(&scene.diagram);
-    let stage = graph::GraphInput {
+    let graph = graph::GraphInput {
         scene,
         diagram,
         selection: session.selection(),
         highlights: &highlights,
         snaps: !preferences.snapping_off,
     };
-    let report = stage.show(ui, &mut canvas.camera);
-    canvas.layer = Some(report.layer);
-    if let Some(mut cards) = report
+    let output = graph.show(ui, &mut canvas.camera);
+    canvas.layer = Some(output.layer);
+    if let Some(mut cards) = output
         .selected
         .filter(|_| !session.previews_another_platform())
     {
@@ -245,16 +261,15 @@ pub fn show(
             actions.push(Action::Select(Selection::on(scene.sheet, cards)));
         }
     }
-    if highlights.is_moving && !report.moved.is_empty() {
-        if report.is_dropped {
-            actions.push(edits::move_cards(scene.sheet, report.moved).into());
+    if highlights.is_moving && !output.moved.is_empty() {
+        if output.is_dropped {
+            actions.push(edits::move_cards(scene.sheet, output.moved).into());
         } else {
             let mut corners: Vec<Point> =
                 scene.diagram.cards.iter().map(|card| card.corner).collect();
-            report
-                .moved
-                .into_iter()
-                .for_each(|(card, corner)| corners[card] = corner);
+            for (card, corner) in output.moved {
+                corners[card] = corner;
+            }
             canvas.dragged = Some(scene.sheet.diagram_at(session.model(), &corners));
             if canvas.dragged != dragged {
                 ui.ctx().request_repaint();

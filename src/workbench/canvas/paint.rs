@@ -1,4 +1,4 @@
-//! How cards, ports and wires look. All coordinates are the canvas's.
+//! How cards, ports and wires look. All positions are in canvas coordinates.
 
 use egui::epaint::{CubicBezierShape, PathShape};
 use egui::text::LayoutJob;
@@ -9,11 +9,15 @@ use crate::report::diagram::{CARD_SIZE, Card, Point, outward};
 use crate::workbench::session::CardContent;
 use crate::workbench::theme::{self, Colours};
 
-/// Below this zoom text is unreadable, and only shapes and titles are drawn.
+/// Below this zoom the text of a card is unreadable, and only shapes and titles are drawn.
 pub const DETAIL_ZOOM: f32 = 0.4;
+/// Below this zoom not even titles are drawn.
 const TITLE_ZOOM: f32 = 0.2;
+/// Below this zoom the names of ports are not drawn.
+const PORT_NAME_ZOOM: f32 = 0.6;
 pub const PORT_RADIUS: f32 = 5.0;
 const PADDING: f32 = 10.0;
+/// A card with more copies than this shows their number in place of a box for each copy.
 const MAX_COPIES_DRAWN: u32 = 8;
 
 pub fn rect_of(card: &Card) -> Rect {
@@ -25,10 +29,11 @@ pub enum Emphasis {
     Plain,
     Hovered,
     Selected,
-    /// On the selected function's path.
-    Lit,
-    /// Off that path.
+    /// The card or wire is on the selected function's path.
+    OnPath,
+    /// The card or wire is off the selected function's path.
     Dimmed,
+    /// The card cannot take the item that is dragged over it.
     Refusing,
 }
 
@@ -49,17 +54,17 @@ pub fn points_along(curve: [Point; 4], segments: usize) -> impl Iterator<Item = 
 }
 
 impl CardPainter<'_> {
-    /// A width that stays visible when zoomed out.
-    fn line(&self, width: f32, colour: Color32) -> Stroke {
+    /// Returns a stroke that stays visible when the view is zoomed out.
+    fn stroke(&self, width: f32, colour: Color32) -> Stroke {
         Stroke::new(width.max(0.7 * width / self.zoom), colour)
     }
 
     pub fn wire(&self, curve: [Point; 4], emphasis: Emphasis) {
         let stroke = match emphasis {
-            Emphasis::Selected | Emphasis::Lit => self.line(3.0, self.colours.accent),
-            Emphasis::Hovered => self.line(2.2, self.colours.text),
-            Emphasis::Dimmed => self.line(1.5, self.colours.line),
-            _ => self.line(1.5, self.colours.weak),
+            Emphasis::Selected | Emphasis::OnPath => self.stroke(3.0, self.colours.accent),
+            Emphasis::Hovered => self.stroke(2.2, self.colours.text),
+            Emphasis::Dimmed => self.stroke(1.5, self.colours.line),
+            _ => self.stroke(1.5, self.colours.weak),
         };
         self.painter.add(PathShape::line(
             points_along(curve, if self.zoom < DETAIL_ZOOM { 8 } else { 28 }).collect(),
@@ -67,7 +72,7 @@ impl CardPainter<'_> {
         ));
     }
 
-    /// One line of text, cut to `width`. Returns where it went.
+    /// Draws one line of text, cut to `width`, and returns the rectangle that the text fills.
     fn text(
         &self,
         at: Pos2,
@@ -77,7 +82,8 @@ impl CardPainter<'_> {
         colour: Color32,
         width: f32,
     ) -> Rect {
-        // Laid out at its size on screen and scaled back, as scaled glyphs would be blurred.
+        // The text is laid out at its size on screen and scaled back, as scaled glyphs would be
+        // blurred.
         let font = FontId::proportional((2.0 * size * self.zoom).round() / 2.0);
         let mut job = LayoutJob::simple_singleline(text.to_owned(), font, colour);
         job.wrap = egui::text::TextWrapping::truncate_at_width(width * self.zoom);
@@ -92,17 +98,18 @@ impl CardPainter<'_> {
         rect
     }
 
-    pub fn card(&self, card: &Card, face: &CardContent, emphasis: Emphasis, is_detailed: bool) {
-        let (colours, rect) = (self.colours, rect_of(card));
-        let tint = colours.series(face.colour);
-        let outline = match (emphasis, face.problem) {
-            (Emphasis::Selected | Emphasis::Lit, _) => self.line(2.0, colours.accent),
+    pub fn card(&self, card: &Card, content: &CardContent, emphasis: Emphasis, is_detailed: bool) {
+        let colours = self.colours;
+        let rect = rect_of(card);
+        let tint = colours.series(content.colour);
+        let outline = match (emphasis, content.problem) {
+            (Emphasis::Selected | Emphasis::OnPath, _) => self.stroke(2.0, colours.accent),
             (Emphasis::Refusing, _) | (_, Some(crate::model::Severity::Error)) => {
-                self.line(2.0, colours.error)
+                self.stroke(2.0, colours.error)
             }
-            _ if face.is_weakest => self.line(1.6, colours.warning),
-            (Emphasis::Hovered, _) => self.line(1.0, colours.weak),
-            _ => self.line(1.0, colours.line),
+            _ if content.is_weakest => self.stroke(1.6, colours.warning),
+            (Emphasis::Hovered, _) => self.stroke(1.0, colours.weak),
+            _ => self.stroke(1.0, colours.line),
         };
         if !is_detailed {
             let strength = if emphasis == Emphasis::Dimmed {
@@ -121,7 +128,7 @@ impl CardPainter<'_> {
                 self.text(
                     rect.center(),
                     Align2::CENTER_CENTER,
-                    &face.title,
+                    &content.title,
                     (0.17 * rect.width().min(190.0)).min(10.0 / self.zoom),
                     colours.text,
                     rect.width() - PADDING,
@@ -143,21 +150,22 @@ impl CardPainter<'_> {
         );
         self.painter
             .rect_stroke(rect, 7.0, outline, StrokeKind::Outside);
-        self.header(header, face, tint);
-        self.body(rect.shrink2(vec2(PADDING, 0.0)), face, tint);
+        self.header(header, content, tint);
+        self.body(rect.shrink2(vec2(PADDING, 0.0)), content, tint);
         if emphasis == Emphasis::Dimmed {
             self.painter
                 .rect_filled(rect.expand(2.0), 8.0, colours.canvas.gamma_multiply(0.6));
         }
     }
 
-    fn header(&self, header: Rect, face: &CardContent, tint: Color32) {
-        let (left, mut right, y) = (
-            header.left() + PADDING,
-            header.right() - PADDING,
-            header.center().y + 1.0,
-        );
-        if let Some((icon, colour)) = face.problem.map(|severity| self.colours.severity(severity)) {
+    fn header(&self, header: Rect, content: &CardContent, tint: Color32) {
+        let left = header.left() + PADDING;
+        let mut right = header.right() - PADDING;
+        let y = header.center().y + 1.0;
+        if let Some((icon, colour)) = content
+            .problem
+            .map(|severity| self.colours.severity(severity))
+        {
             right = self
                 .text(
                     pos2(right, y),
@@ -173,7 +181,7 @@ impl CardPainter<'_> {
         self.text(
             pos2(left, y),
             Align2::LEFT_CENTER,
-            face.icon,
+            content.icon,
             16.0,
             tint,
             30.0,
@@ -181,16 +189,16 @@ impl CardPainter<'_> {
         self.text(
             pos2(left + 21.0, y),
             Align2::LEFT_CENTER,
-            &face.title,
+            &content.title,
             14.5,
             self.colours.text,
             right - left - 21.0,
         );
     }
 
-    fn body(&self, inner: Rect, face: &CardContent, tint: Color32) {
+    fn body(&self, inner: Rect, content: &CardContent, tint: Color32) {
         let colours = self.colours;
-        let line = |y: f32| {
+        let row_ends = |y: f32| {
             (
                 pos2(inner.left(), inner.top() + y),
                 pos2(inner.right(), inner.top() + y),
@@ -198,10 +206,10 @@ impl CardPainter<'_> {
         };
         let mut room = inner.width();
         let is_compact = inner.height() < CARD_SIZE[1];
-        if face.is_weakest {
+        if content.is_weakest {
             room -= self
                 .text(
-                    line(38.0).1,
+                    row_ends(38.0).1,
                     Align2::RIGHT_CENTER,
                     "weakest",
                     11.0,
@@ -212,9 +220,9 @@ impl CardPainter<'_> {
                 + 4.0;
         }
         self.text(
-            line(38.0).0,
+            row_ends(38.0).0,
             Align2::LEFT_CENTER,
-            &face.subtitle,
+            &content.subtitle,
             12.0,
             colours.weak,
             room,
@@ -223,8 +231,9 @@ impl CardPainter<'_> {
         if is_compact {
             return;
         }
-        let (left, right) = line(57.0);
-        let (running, total) = (face.copies.0, face.copies.0.saturating_add(face.copies.1));
+        let (left, right) = row_ends(57.0);
+        let (running, spares) = content.copies;
+        let total = running.saturating_add(spares);
         let copies_width = if total > MAX_COPIES_DRAWN {
             self.text(
                 right,
@@ -256,9 +265,9 @@ impl CardPainter<'_> {
             }
             9.0 * total as f32
         };
-        if !face.badge.is_empty() {
+        if !content.badge.is_empty() {
             let background = self.painter.add(egui::Shape::Noop);
-            let (fill, ink) = if face.is_changed {
+            let (fill, ink) = if content.is_changed {
                 (theme::PRIMARY, Color32::WHITE)
             } else {
                 (
@@ -269,7 +278,7 @@ impl CardPainter<'_> {
             let text = self.text(
                 left + vec2(6.0, 0.0),
                 Align2::LEFT_CENTER,
-                &face.badge,
+                &content.badge,
                 12.0,
                 ink,
                 inner.width() - copies_width - 16.0,
@@ -280,12 +289,12 @@ impl CardPainter<'_> {
             );
         }
 
-        let (left, right) = line(77.0);
-        let taken = self
+        let (left, right) = row_ends(77.0);
+        let left_width = self
             .text(
                 left,
                 Align2::LEFT_CENTER,
-                &face.figures[0],
+                &content.figures[0],
                 12.5,
                 colours.text,
                 inner.width(),
@@ -294,27 +303,26 @@ impl CardPainter<'_> {
         self.text(
             right,
             Align2::RIGHT_CENTER,
-            &face.figures[1],
+            &content.figures[1],
             12.5,
             colours.weak,
-            inner.width() - taken - 6.0,
+            inner.width() - left_width - 6.0,
         );
     }
 
-    /// The ports of a task are arrows, and need no name.
+    /// Draws the ports of a card. A task's ports are directed: they are arrows, and need no names.
     pub fn ports(
         &self,
         card: &Card,
-        face: &CardContent,
+        content: &CardContent,
         are_directed: bool,
-        emphasized: Option<usize>,
+        emphasized_port: Option<usize>,
     ) {
-        for (index, (port, name)) in card.ports.iter().zip(&face.ports).enumerate() {
-            let (at, tint) = (Pos2::from(port.at), self.colours.series(face.colour));
-            let (fill, outline) = (
-                if port.wired { tint } else { self.colours.card },
-                Stroke::new(1.5, tint),
-            );
+        for (index, (port, name)) in card.ports.iter().zip(&content.ports).enumerate() {
+            let at = Pos2::from(port.at);
+            let tint = self.colours.series(content.colour);
+            let fill = if port.wired { tint } else { self.colours.card };
+            let outline = Stroke::new(1.5, tint);
             if are_directed {
                 let corners = [vec2(-0.8, -1.0), vec2(1.0, 0.0), vec2(-0.8, 1.0)]
                     .map(|corner| at + PORT_RADIUS * corner);
@@ -323,14 +331,14 @@ impl CardPainter<'_> {
             } else {
                 self.painter.circle(at, PORT_RADIUS, fill, outline);
             }
-            if emphasized == Some(index) {
+            if emphasized_port == Some(index) {
                 self.painter.circle_stroke(
                     at,
                     PORT_RADIUS + 3.5,
                     Stroke::new(2.0, self.colours.accent),
                 );
             }
-            if self.zoom >= 0.6 && !are_directed {
+            if self.zoom >= PORT_NAME_ZOOM && !are_directed {
                 let (beside, anchor, width) = match port.side {
                     // The name stands clear of the wire.
                     Side::Top | Side::Bottom if port.leans_left => {

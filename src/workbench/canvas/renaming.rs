@@ -15,7 +15,7 @@ pub struct Renaming {
     card: usize,
     port: Option<usize>,
     text: String,
-    is_new: bool,
+    needs_focus: bool,
 }
 
 impl Canvas {
@@ -24,12 +24,14 @@ impl Canvas {
             Selection::Port(card, port) => (card, Some(port)),
             ref cards => (cards.drawn().first().copied().unwrap_or_default(), None),
         };
-        let face = &session.scene.cards[card];
+        let content = &session.scene.cards[card];
         self.renaming = Some(Renaming {
             card,
             port,
-            text: port.map_or(&face.title, |port| &face.ports[port]).clone(),
-            is_new: true,
+            text: port
+                .map_or(&content.title, |port| &content.ports[port])
+                .clone(),
+            needs_focus: true,
         });
         if !self
             .camera
@@ -47,7 +49,9 @@ impl Canvas {
                     .scene
                     .cards
                     .get(renaming.card)
-                    .is_some_and(|face| renaming.port.is_none_or(|p| p < face.ports.len()))
+                    .is_some_and(|content| {
+                        renaming.port.is_none_or(|port| port < content.ports.len())
+                    })
         };
         let Some(mut renaming) = self.renaming.take().filter(exists) else {
             return;
@@ -63,8 +67,8 @@ impl Canvas {
         floating(ui, "rename", Align2::LEFT_TOP, at, |ui| {
             let id = Id::new("rename field");
             // An area is first laid out unseen, and cannot hold the focus then.
-            if renaming.is_new && !ui.is_sizing_pass() {
-                renaming.is_new = false;
+            if renaming.needs_focus && !ui.is_sizing_pass() {
+                renaming.needs_focus = false;
                 widgets::field::focus_and_select(ui.ctx(), id, &renaming.text);
             }
             let field = ui.add(
@@ -97,7 +101,9 @@ impl Canvas {
                         field.request_focus()
                     }
                     edit => {
-                        actions.extend(edit.ok().map(Action::from));
+                        if let Ok(edit) = edit {
+                            actions.push(edit.into());
+                        }
                         is_open = false;
                     }
                 }

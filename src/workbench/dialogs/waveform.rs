@@ -1,4 +1,5 @@
-//! Shows what was guessed about a waveform, to be corrected before it is taken.
+//! The dialog that shows the clock, cores and registers that were guessed in a waveform, so that
+//! the user can correct them before the import.
 
 use std::path::PathBuf;
 
@@ -6,20 +7,20 @@ use egui::{Label, RichText, ScrollArea, TextEdit, Ui};
 use egui_phosphor::regular as icon;
 
 use crate::formats::waveform::SignalSelection;
-
 use crate::report::{has_words, shortened_inside};
 use crate::wording::sentence;
 use crate::workbench::action::Action;
 use crate::workbench::job_requests::{JobError, Profile};
 use crate::workbench::widgets::{self, form::Form};
 
+/// The most clocks or scopes that a drop-down list offers.
 const MAX_CHOICES: usize = 300;
 
 pub struct WaveformDialog {
     path: PathBuf,
-    /// The error says why no clock was found.
+    /// The guessed signals, or an error that says why no clock was found.
     guessed: Result<SignalSelection, JobError>,
-    /// The filter on the signals or, with no clock yet, its name.
+    /// The filter on the signals or, if no clock was found, the name of the clock.
     typed: String,
 }
 
@@ -39,22 +40,23 @@ impl WaveformDialog {
             self.path.file_name().unwrap_or_default().to_string_lossy()
         ));
         ui.add_space(6.0);
-        let (mut form, mut clock) = (Form::new(ui), None);
+        let mut form = Form::new(ui);
+        let mut clock = None;
         match &mut self.guessed {
-            Ok(survey) => {
-                let clocks = survey
+            Ok(selection) => {
+                let clocks = selection
                     .clocks
                     .iter()
                     .take(MAX_CHOICES)
-                    .map(|&signal| &survey.signals[signal].name);
+                    .map(|&signal| &selection.signals[signal].name);
                 clock = form.pick(
                     "Clock",
-                    &survey.signals[survey.clock].name,
+                    &selection.signals[selection.clock].name,
                     clocks.map(|name| (name.clone(), name.clone())),
                 );
-                cores(&mut form, survey, &self.typed);
+                cores(&mut form, selection, &self.typed);
                 form.section("Registers");
-                signals(ui, survey, &mut self.typed);
+                signals(ui, selection, &mut self.typed);
             }
             Err(cause) => {
                 form.ui.label(&cause.message);
@@ -62,54 +64,57 @@ impl WaveformDialog {
             }
         }
         ui.add_space(10.0);
-        let mut next = None;
+        let mut request = None;
         ui.horizontal(|ui| {
             let refusal = self
                 .guessed
                 .as_ref()
                 .ok()
-                .and_then(|survey| Some(survey.refusal()?.to_string()));
+                .and_then(|selection| Some(selection.refusal()?.to_string()));
             let label = if self.guessed.is_ok() {
                 "Take these"
             } else {
                 "Use this clock"
             };
-            match (
-                ui.add_enabled(refusal.is_none(), widgets::primary(label))
-                    .clicked(),
-                &self.guessed,
-            ) {
-                (true, Ok(survey)) => next = Some(Profile::Read(self.path.clone(), survey.clone())),
-                (true, Err(_)) => clock = Some(self.typed.trim().to_owned()),
-                (false, _) => {}
+            if ui
+                .add_enabled(refusal.is_none(), widgets::primary(label))
+                .clicked()
+            {
+                match &self.guessed {
+                    Ok(selection) => {
+                        request = Some(Profile::Read(self.path.clone(), selection.clone()))
+                    }
+                    Err(_) => clock = Some(self.typed.trim().to_owned()),
+                }
             }
-            if ui.button("Cancel").clicked() || next.is_some() || clock.is_some() {
+            if ui.button("Cancel").clicked() || request.is_some() || clock.is_some() {
                 ui.close();
             }
-            refusal.into_iter().for_each(|refusal| {
-                drop(ui.colored_label(ui.visuals().error_fg_color, sentence(&refusal)))
-            });
+            if let Some(refusal) = refusal {
+                ui.colored_label(ui.visuals().error_fg_color, sentence(&refusal));
+            }
         });
         actions.extend(
-            next.or(clock.map(|clock| Profile::Survey(self.path.clone(), Some(clock))))
+            request
+                .or(clock.map(|clock| Profile::Survey(self.path.clone(), Some(clock))))
                 .map(Action::from),
         );
     }
 }
 
-fn cores(form: &mut Form, survey: &mut SignalSelection, filter: &str) {
+fn cores(form: &mut Form, selection: &mut SignalSelection, filter: &str) {
     form.section("Cores, and the processors that get their profiles");
     let mut removed = None;
     ScrollArea::vertical()
         .id_salt("cores")
         .max_height(110.0)
         .show(form.ui, |ui| {
-            for (index, (scope, name)) in survey.cores.iter_mut().enumerate() {
+            for (index, (scope, name)) in selection.cores.iter_mut().enumerate() {
                 ui.horizontal(|ui| {
-                    removed = widgets::icon_button(ui, icon::X, &format!("Remove core {scope}"))
-                        .clicked()
-                        .then_some(index)
-                        .or(removed);
+                    if widgets::icon_button(ui, icon::X, &format!("Remove core {scope}")).clicked()
+                    {
+                        removed = Some(index);
+                    }
                     ui.add(TextEdit::singleline(name).desired_width(150.0));
                     ui.add(
                         Label::new(if scope.is_empty() {
@@ -122,11 +127,11 @@ fn cores(form: &mut Form, survey: &mut SignalSelection, filter: &str) {
                 });
             }
         });
-    removed
-        .into_iter()
-        .for_each(|index| drop(survey.cores.remove(index)));
-    let others = survey.scopes.iter().filter(|scope| {
-        has_words(scope, filter) && survey.cores.iter().all(|core| core.0 != **scope)
+    if let Some(index) = removed {
+        selection.cores.remove(index);
+    }
+    let others = selection.scopes.iter().filter(|scope| {
+        has_words(scope, filter) && selection.cores.iter().all(|core| core.0 != **scope)
     });
     if let Some(scope) = form.pick(
         "Add a core",
@@ -135,16 +140,16 @@ fn cores(form: &mut Form, survey: &mut SignalSelection, filter: &str) {
             .take(MAX_CHOICES)
             .map(|scope| (scope.clone(), scope.clone())),
     ) {
-        survey.add_core(&scope);
+        selection.add_core(&scope);
     }
 }
 
-fn signals(ui: &mut Ui, survey: &mut SignalSelection, filter: &mut String) {
+fn signals(ui: &mut Ui, selection: &mut SignalSelection, filter: &mut String) {
     let is_listed = |index: &usize| {
-        survey.home(&survey.signals[*index]).is_some()
-            && has_words(&survey.signals[*index].name, filter)
+        selection.home(&selection.signals[*index]).is_some()
+            && has_words(&selection.signals[*index].name, filter)
     };
-    let listed: Vec<usize> = (0..survey.signals.len()).filter(is_listed).collect();
+    let listed: Vec<usize> = (0..selection.signals.len()).filter(is_listed).collect();
     ui.horizontal(|ui| {
         widgets::named(
             ui.add(
@@ -156,16 +161,16 @@ fn signals(ui: &mut Ui, survey: &mut SignalSelection, filter: &mut String) {
         );
         for (label, is_register) in [("Tick all", true), ("Tick none", false)] {
             if ui.button(label).clicked() {
-                listed
-                    .iter()
-                    .for_each(|&index| survey.signals[index].is_register = is_register);
+                for &index in &listed {
+                    selection.signals[index].is_register = is_register;
+                }
             }
         }
         ui.weak(format!(
             "{} of {} are ticked",
             listed
                 .iter()
-                .filter(|&&index| survey.signals[index].is_register)
+                .filter(|&&index| selection.signals[index].is_register)
                 .count(),
             listed.len()
         ));
@@ -181,7 +186,7 @@ fn signals(ui: &mut Ui, survey: &mut SignalSelection, filter: &mut String) {
         listed.len(),
         |ui, rows| {
             for &index in &listed[rows] {
-                let signal = &mut survey.signals[index];
+                let signal = &mut selection.signals[index];
                 ui.horizontal(|ui| {
                     ui.checkbox(&mut signal.is_register, shortened_inside(&signal.name, 56));
                     ui.label(

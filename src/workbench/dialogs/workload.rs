@@ -1,4 +1,4 @@
-//! Asks which workload to run, and how.
+//! The dialog that asks which workload to run, and how to inject upsets into it.
 
 use egui::Ui;
 
@@ -9,12 +9,12 @@ use crate::workbench::job_requests::Profile;
 use crate::workbench::widgets::{self, form::Form};
 use crate::workloads::Workload;
 
-const INJECTIONS: u64 = 10_000;
+const DEFAULT_INJECTIONS: u64 = 10_000;
 
 pub struct WorkloadDialog {
     campaign: Campaign,
-    /// Whether the profiles go to the drawn processors, once the user has said.
-    is_on_drawn: Option<bool>,
+    /// Whether the profiles go to the processors on the canvas, or `None` until the user chooses.
+    uses_drawn_processors: Option<bool>,
 }
 
 impl WorkloadDialog {
@@ -22,64 +22,78 @@ impl WorkloadDialog {
         Self {
             campaign: Campaign::new(
                 (Workload::Decoder, Workload::Decoder.default_cores()),
-                INJECTIONS,
+                DEFAULT_INJECTIONS,
                 seed,
             ),
-            is_on_drawn: None,
+            uses_drawn_processors: None,
         }
     }
 
     pub fn show(&mut self, ui: &mut Ui, model: &Model, actions: &mut Vec<Action>) {
-        let run = &mut self.campaign;
+        let campaign = &mut self.campaign;
         ui.set_width(400.0);
         ui.heading("Run a workload with injected upsets");
         ui.add_space(6.0);
         let mut form = Form::new(ui);
-        let all = Workload::ALL.map(|(workload, cores)| (workload.title(cores), (workload, cores)));
-        (run.workload, run.cores) = form
-            .pick("Workload", &run.workload.title(run.cores), all)
-            .unwrap_or((run.workload, run.cores));
-        form.count("Injections", &mut run.injections, 0);
-        form.count("Injection seed", &mut run.seed, 0);
+        let workloads =
+            Workload::ALL.map(|(workload, cores)| (workload.title(cores), (workload, cores)));
+        (campaign.workload, campaign.cores) = form
+            .pick(
+                "Workload",
+                &campaign.workload.title(campaign.cores),
+                workloads,
+            )
+            .unwrap_or((campaign.workload, campaign.cores));
+        form.count("Injections", &mut campaign.injections, 0);
+        form.count("Injection seed", &mut campaign.seed, 0);
         form.optional(
             "Upsets per bit",
             ("/cycle", "one in each run"),
-            &mut run.rate,
+            &mut campaign.rate,
             Range::Probability,
         );
-        form.count("Bits an upset", &mut run.adjacent_bits, 1);
+        form.count("Bits an upset", &mut campaign.adjacent_bits, 1);
         let processors = model.processors();
         let drawn: Vec<String> = processors
             .iter()
-            .take(run.cores)
+            .take(campaign.cores)
             .map(|&index| model.subsystems[index].name.clone())
             .collect();
-        let usual =
-            drawn.len() == run.cores && self.is_on_drawn.unwrap_or(processors.len() == run.cores);
-        let mut is_on_drawn = usual;
-        if drawn.len() == run.cores {
+        let was_ticked = drawn.len() == campaign.cores
+            && self
+                .uses_drawn_processors
+                .unwrap_or(processors.len() == campaign.cores);
+        let mut uses_drawn_processors = was_ticked;
+        if drawn.len() == campaign.cores {
             form.toggle(
                 &format!(
                     "Put the profiles on {}",
                     crate::report::shortened(&drawn.join(", "), 40)
                 ),
-                &mut is_on_drawn,
+                &mut uses_drawn_processors,
             );
         }
-        self.is_on_drawn = (is_on_drawn != usual)
-            .then_some(is_on_drawn)
-            .or(self.is_on_drawn);
-        run.hosts = if is_on_drawn { drawn } else { Vec::new() };
-        if !is_on_drawn {
+        if uses_drawn_processors != was_ticked {
+            self.uses_drawn_processors = Some(uses_drawn_processors);
+        }
+        campaign.hosts = if uses_drawn_processors {
+            drawn
+        } else {
+            Vec::new()
+        };
+        if !uses_drawn_processors {
             ui.weak(
-                "Each core's profile goes to the processor of its name, which is added if there is none.",
+                "Each core's profile goes to the processor with the core's name, which is added \
+                 if there is none.",
             );
         }
         ui.add_space(10.0);
         ui.horizontal(|ui| {
-            let is_run = ui.add(widgets::primary("Run")).clicked();
-            actions.extend(is_run.then(|| Profile::Run(run.clone()).into()));
-            if ui.button("Cancel").clicked() || is_run {
+            let starts = ui.add(widgets::primary("Run")).clicked();
+            if starts {
+                actions.push(Profile::Run(campaign.clone()).into());
+            }
+            if ui.button("Cancel").clicked() || starts {
                 ui.close();
             }
         });

@@ -1,4 +1,4 @@
-//! Fields of the application as a whole, and of one job.
+//! The fields of the application as a whole, and of one job.
 
 use egui::Ui;
 
@@ -52,11 +52,9 @@ pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
     form.section("Jobs");
     for (index, job) in model.application.jobs.iter().enumerate() {
         form.ui.horizontal(|ui| {
-            actions.extend(
-                ui.link(&job.name)
-                    .clicked()
-                    .then_some(Action::Select(Selection::Job(index))),
-            );
+            if ui.link(&job.name).clicked() {
+                actions.push(Action::Select(Selection::Job(index)));
+            }
             ui.weak(format!(
                 "{}, every {}",
                 counted(job.tasks.len(), "task"),
@@ -91,19 +89,25 @@ pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
         .unwrap_or(settings.on_loss);
 
     form.section("Detectors, for voting");
-    let known = &model.application.detectors;
-    let new = |known: &[Detector]| Detector {
-        name: names::fresh("Detector 1", |name| known.iter().any(|d| d.name == name)),
+    let detectors_before = &model.application.detectors;
+    let new_detector = |detectors: &[Detector]| Detector {
+        name: names::fresh("Detector 1", |name| {
+            detectors.iter().any(|other| other.name == name)
+        }),
         coverage: 0.9,
         overhead: 0.3,
     };
     form.list(
         "detector",
         &mut settings.detectors,
-        new,
-        |form, place, detector| {
+        new_detector,
+        |form, index, detector| {
             form.name("Detector", &mut detector.name, |name| {
-                name_refusal(name, place, known.iter().map(|other| &other.name))
+                name_refusal(
+                    name,
+                    index,
+                    detectors_before.iter().map(|other| &other.name),
+                )
             });
             form.number(
                 "Coverage",
@@ -131,22 +135,24 @@ pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
     actions.extend(form.finish(|| Edit::plain("", |model| replace_settings(model, settings))));
 }
 
-/// A detector that stands at the same place counts as the same one, renamed.
+/// Replaces everything in the application but its jobs. If the number of detectors is unchanged, a
+/// new name at the same index counts as a renaming, and the schedule follows it.
 fn replace_settings(model: &mut Model, settings: Application) {
     let old = std::mem::replace(&mut model.application, settings);
-    let (before, after) = (&old.detectors, &model.application.detectors);
+    let before = &old.detectors;
+    let after = &model.application.detectors;
     for used in model
         .schedule
         .iter_mut()
         .flat_map(|schedule| &mut schedule.slots)
         .filter_map(|slot| slot.detector.as_mut())
     {
-        if let Some(place) = before
+        if let Some(index) = before
             .iter()
-            .position(|known| known.name == *used)
+            .position(|detector| detector.name == *used)
             .filter(|_| before.len() == after.len())
         {
-            used.clone_from(&after[place].name);
+            used.clone_from(&after[index].name);
         }
     }
     model.application.jobs = old.jobs;
@@ -154,7 +160,9 @@ fn replace_settings(model: &mut Model, settings: Application) {
 
 pub fn job(ui: &mut Ui, model: &Model, index: usize, actions: &mut Vec<Action>) {
     let job = &model.application.jobs[index];
-    let (mut name, mut period_s, mut deadline_s) = (job.name.clone(), job.period_s, job.deadline_s);
+    let mut name = job.name.clone();
+    let mut period_s = job.period_s;
+    let mut deadline_s = job.deadline_s;
     let mut form = Form::new(ui);
     form.name("Name", &mut name, |name| {
         name_refusal(
@@ -181,7 +189,8 @@ pub fn job(ui: &mut Ui, model: &Model, index: usize, actions: &mut Vec<Action>) 
         Edit::plain("", move |model| {
             edits::rename_job(model, index, name);
             let job = &mut model.application.jobs[index];
-            (job.period_s, job.deadline_s) = (period_s, deadline_s);
+            job.period_s = period_s;
+            job.deadline_s = deadline_s;
         })
     }));
 }

@@ -1,4 +1,4 @@
-//! Fields of one component of the library.
+//! The fields of one component of the library.
 
 use egui::{TextEdit, Ui, vec2};
 
@@ -12,12 +12,21 @@ use crate::workbench::session::Session;
 use crate::workbench::widgets::chart;
 use crate::workbench::widgets::form::Form;
 
+/// The hazard at the end of the mission that is assumed if a law's hazard is zero or out of range.
+const FALLBACK_HAZARD: f64 = 1e-3;
+/// A FIT is one failure in this many hours.
+const FIT_HOURS: f64 = 1e9;
+
 pub fn show(ui: &mut Ui, session: &Session, index: usize, actions: &mut Vec<Action>) {
     let model = session.model();
     let mut component = model.components[index].clone();
     let mut form = Form::new(ui);
     form.name("Name", &mut component.name, |name| {
-        name_refusal(name, index, model.components.iter().map(|c| &c.name))
+        name_refusal(
+            name,
+            index,
+            model.components.iter().map(|other| &other.name),
+        )
     });
     let capacity = component.capacity();
     if let Some(kind) = form.pick(
@@ -33,13 +42,13 @@ pub fn show(ui: &mut Ui, session: &Session, index: usize, actions: &mut Vec<Acti
     }
     failure_law(&mut form, &mut component.failure, model.mission_hours);
     form.number("Cost", "", &mut component.cost, Range::NonNegative);
-    let is_sound = |element| {
+    let is_valid = |element| {
         !session
             .problems()
             .iter()
             .any(|problem| problem.element == element)
     };
-    if is_sound(Element::Component(index)) && is_sound(Element::Field("mission_hours")) {
+    if is_valid(Element::Component(index)) && is_valid(Element::Field("mission_hours")) {
         let law = model.components[index].failure;
         let curve = session
             .caches
@@ -55,7 +64,7 @@ pub fn show(ui: &mut Ui, session: &Session, index: usize, actions: &mut Vec<Acti
     form.section("Other resources");
     resources(&mut form, session, &mut component);
     form.section("Quality of service");
-    service(&mut form, session, &mut component);
+    quality_of_service(&mut form, session, &mut component);
     if component.kind.computes() {
         super::lifetime::of_component(&mut form, model, &mut component);
     }
@@ -92,11 +101,9 @@ pub fn show(ui: &mut Ui, session: &Session, index: usize, actions: &mut Vec<Acti
         });
     form.ui.horizontal_wrapped(|ui| {
         for &card in users.iter() {
-            actions.extend(
-                ui.link(&model.subsystems[card].name)
-                    .clicked()
-                    .then(|| Action::Reveal(Selection::of_cards([card]))),
-            );
+            if ui.link(&model.subsystems[card].name).clicked() {
+                actions.push(Action::Reveal(Selection::of_cards([card])));
+            }
         }
         if users.is_empty() {
             ui.weak("Nowhere yet. Drag it from the palette onto a card.");
@@ -116,13 +123,16 @@ fn law_name(failure: FailureLaw) -> &'static str {
     }
 }
 
-/// Each law with figures that give about the same reliability at the end of the mission; wear-out has its usual ones.
-fn equivalents(failure: FailureLaw, mission_hours: f64) -> [FailureLaw; 6] {
+/// Returns a law of each kind to replace `failure`. The first four give the same reliability at the
+/// end of the mission. The lognormal law has the median life of the exponential laws among them,
+/// and wear-out has its default figures.
+fn equivalent_laws(failure: FailureLaw, mission_hours: f64) -> [FailureLaw; 6] {
     let hazard = Some(Law::new(failure, mission_hours).hazard(mission_hours))
         .filter(|hazard| hazard.is_normal())
-        .unwrap_or(1e-3);
-    let short = |value: f64| format!("{value:.5e}").parse().unwrap_or(value);
+        .unwrap_or(FALLBACK_HAZARD);
+    let rounded = |value: f64| format!("{value:.5e}").parse().unwrap_or(value);
     let mttf_hours = mission_hours / hazard;
+    // The decimals keep about five significant digits of the probability of failure.
     let decimals = (5.0 - hazard.log10()).clamp(6.0, 16.0) as usize;
     [
         FailureLaw::Reliability(
@@ -130,14 +140,14 @@ fn equivalents(failure: FailureLaw, mission_hours: f64) -> [FailureLaw; 6] {
                 .parse()
                 .unwrap_or(1.0),
         ),
-        FailureLaw::Fit(short(1e9 / mttf_hours)),
-        FailureLaw::MttfHours(short(mttf_hours)),
+        FailureLaw::Fit(rounded(FIT_HOURS / mttf_hours)),
+        FailureLaw::MttfHours(rounded(mttf_hours)),
         FailureLaw::Weibull {
             shape: 1.0,
-            scale_hours: short(mttf_hours),
+            scale_hours: rounded(mttf_hours),
         },
         FailureLaw::Lognormal {
-            median_hours: short(mttf_hours * std::f64::consts::LN_2),
+            median_hours: rounded(mttf_hours * std::f64::consts::LN_2),
             sigma: 1.0,
         },
         FailureLaw::DEFAULT_WEAR,
@@ -145,7 +155,7 @@ fn equivalents(failure: FailureLaw, mission_hours: f64) -> [FailureLaw; 6] {
 }
 
 fn failure_law(form: &mut Form, failure: &mut FailureLaw, mission_hours: f64) {
-    let laws = equivalents(*failure, mission_hours).map(|law| (law_name(law).to_owned(), law));
+    let laws = equivalent_laws(*failure, mission_hours).map(|law| (law_name(law).to_owned(), law));
     *failure = form
         .pick("Failure law", law_name(*failure), laws)
         .filter(|law| law_name(*law) != law_name(*failure))
@@ -190,11 +200,11 @@ fn resources(form: &mut Form, session: &Session, component: &mut Component) {
             Range::NonNegative,
         );
     }
-    let known = session
+    let resource_names = session
         .caches
         .resource_names
         .get(session.model_key(), || session.model().resource_names());
-    for name in known
+    for name in resource_names
         .iter()
         .filter(|name| ![COST, AREA, POWER].contains(&name.as_str()))
     {
@@ -217,13 +227,13 @@ fn resources(form: &mut Form, session: &Session, component: &mut Component) {
                 .desired_width(ui.available_width() - 52.0),
         );
         let is_new = !name.trim().is_empty()
-            && !known
+            && !resource_names
                 .iter()
                 .map(String::as_str)
                 .chain([AREA, POWER])
-                .any(|known| known == name.trim());
+                .any(|other| other == name.trim());
         let is_entered = crate::workbench::widgets::named(field, "Another resource").lost_focus()
-            && ui.input(|i| i.key_pressed(egui::Key::Enter));
+            && ui.input(|input| input.key_pressed(egui::Key::Enter));
         ui.add_enabled(is_new, egui::Button::new("Use")).clicked() || (is_new && is_entered)
     });
     if adds {
@@ -235,7 +245,7 @@ fn resources(form: &mut Form, session: &Session, component: &mut Component) {
     form.ui.data_mut(|data| data.insert_temp(id, name));
 }
 
-fn service(form: &mut Form, session: &Session, component: &mut Component) {
+fn quality_of_service(form: &mut Form, session: &Session, component: &mut Component) {
     let (delay, capacity) = match component.kind {
         Kind::Processor => (Some("Instruction time"), Some(("Instruction set", "count"))),
         Kind::Accelerator => (Some("Logic-block time"), Some(("Logic blocks", "count"))),

@@ -1,4 +1,4 @@
-//! Fields of one function.
+//! The fields of one function.
 
 use egui::Ui;
 
@@ -17,7 +17,7 @@ pub fn show(ui: &mut Ui, session: &Session, index: usize, actions: &mut Vec<Acti
     let mut function = model.functions[index].clone();
     let mut form = Form::new(ui);
     form.name("Name", &mut function.name, |name| {
-        name_refusal(name, index, model.functions.iter().map(|f| &f.name))
+        name_refusal(name, index, model.functions.iter().map(|other| &other.name))
     });
     form.pick_name(
         "Runs on",
@@ -57,13 +57,13 @@ pub fn show(ui: &mut Ui, session: &Session, index: usize, actions: &mut Vec<Acti
     );
     let is_on_accelerator = subsystem_names(model, |kind| kind == Kind::Accelerator)
         .any(|name| *name == function.runs_on);
-    let capacity = if is_on_accelerator {
+    let capacity_label = if is_on_accelerator {
         "Least logic blocks"
     } else {
         "Least instruction set"
     };
     form.optional(
-        capacity,
+        capacity_label,
         ("count", "none"),
         &mut function.min_capacity,
         Range::Positive,
@@ -75,11 +75,11 @@ pub fn show(ui: &mut Ui, session: &Session, index: usize, actions: &mut Vec<Acti
         Range::Positive,
     );
     form.section("Data");
-    let new = |_: &[DataAccess]| DataAccess {
+    let new_access = |_: &[DataAccess]| DataAccess {
         memory: memories().next().cloned().unwrap_or_default(),
         ..DataAccess::default()
     };
-    form.list("data", &mut function.data, new, |form, _, data| {
+    form.list("data", &mut function.data, new_access, |form, _, data| {
         form.pick_name("Memory", &mut data.memory, memories());
         form.number("Size", "bytes", &mut data.bytes, Range::NonNegative);
         form.number("Accesses", "a run", &mut data.accesses, Range::NonNegative);

@@ -1,4 +1,4 @@
-//! The fields of the lifetime study: of the model, of a subsystem and of a component.
+//! The fields that the lifetime study adds to the model, to a subsystem and to a component.
 
 use egui::{CollapsingHeader, Ui};
 
@@ -31,32 +31,33 @@ fn constants(form: &mut Form, title: &str, mut constants: Vec<Constant>) {
     form.nested(
         |ui, body| drop(CollapsingHeader::new(title).show_unindented(ui, body)),
         |form| {
-            constants.iter_mut().for_each(|constant| {
+            for constant in &mut constants {
                 form.number(
                     constant.label,
                     constant.unit,
                     constant.value,
                     constant.range,
-                )
-            })
+                );
+            }
         },
     );
 }
 
 pub fn settings(ui: &mut Ui, model: &Model, actions: &mut Vec<Action>) {
-    let (mut form, mut own) = (Form::new(ui), model.lifetime.clone());
+    let mut form = Form::new(ui);
+    let mut settings = model.lifetime.clone();
     form.optional(
         "Target MTTF",
         ("years", "none: as long as possible"),
-        &mut own.target_mttf_years,
+        &mut settings.target_mttf_years,
         Range::Positive,
     );
-    if model.application.task_count() == 0 || own.cores_needed.is_some() {
+    if model.application.task_count() == 0 || settings.cores_needed.is_some() {
         optional_count(
             &mut form,
             "Cores needed",
             "all",
-            &mut own.cores_needed,
+            &mut settings.cores_needed,
             Range::AtLeastOne,
         );
     }
@@ -64,23 +65,23 @@ pub fn settings(ui: &mut Ui, model: &Model, actions: &mut Vec<Action>) {
         &mut form,
         "Trials",
         &DEFAULT_TRIALS.to_string(),
-        &mut own.trials,
+        &mut settings.trials,
         TRIALS,
     );
     form.optional(
         "Wire delay",
         ("s/mm", &format!("{WIRE_DELAY_S_PER_MM:e} is assumed")),
-        &mut own.wire_delay_s_per_mm,
+        &mut settings.wire_delay_s_per_mm,
         Range::NonNegative,
     );
-    constants(&mut form, "Package", own.package.constants());
-    constants(&mut form, "Wear mechanisms", own.wear.constants());
+    constants(&mut form, "Package", settings.package.constants());
+    constants(&mut form, "Wear mechanisms", settings.wear.constants());
     constants(
         &mut form,
         "Variants for the search",
-        own.variants.constants(),
+        settings.variants.constants(),
     );
-    actions.extend(form.finish(|| Edit::plain("", move |model| model.lifetime = own)));
+    actions.extend(form.finish(|| Edit::plain("", move |model| model.lifetime = settings)));
 }
 
 pub fn level(form: &mut Form, model: &Model, subsystem: &mut Subsystem) {
@@ -95,33 +96,37 @@ pub fn level(form: &mut Form, model: &Model, subsystem: &mut Subsystem) {
         .clone()
         .or(levels.first().map(|first| first.to_string()))
     {
-        let options = levels
+        // The first level is the default, so choosing it stores no name.
+        let mut options: Vec<(String, Option<String>)> = levels
             .iter()
             .enumerate()
-            .map(|(place, &name)| (name.clone(), (place > 0).then(|| name.clone())));
-        let options = options.chain(levels.is_empty().then(|| ("None".to_owned(), None)));
-        form.pick("Voltage level", &shown, options)
-            .into_iter()
-            .for_each(|level| subsystem.level = level);
+            .map(|(index, &name)| (name.clone(), (index > 0).then(|| name.clone())))
+            .collect();
+        if levels.is_empty() {
+            options.push(("None".to_owned(), None));
+        }
+        if let Some(level) = form.pick("Voltage level", &shown, options) {
+            subsystem.level = level;
+        }
     }
 }
 
 pub fn of_subsystem(form: &mut Form, session: &Session, card: usize, subsystem: &mut Subsystem) {
     let chip = session.assessment.chip();
-    let now = |figure: Option<f64>| {
+    let hint = |figure: Option<f64>| {
         figure.map_or("not held".to_owned(), |figure| {
             format!("{figure:.2} as modelled")
         })
     };
     form.optional(
         "Temperature",
-        ("°C", &now(chip.and_then(|chip| chip.new.celsius[card]))),
+        ("°C", &hint(chip.and_then(|chip| chip.new.celsius[card]))),
         &mut subsystem.celsius,
         CELSIUS,
     );
     form.optional(
         "Fixed power",
-        ("W", &now(chip.map(|chip| chip.new.power_w[card]))),
+        ("W", &hint(chip.map(|chip| chip.new.power_w[card]))),
         &mut subsystem.power_w,
         Range::NonNegative,
     );
@@ -149,8 +154,8 @@ pub fn of_component(form: &mut Form, model: &Model, component: &mut Component) {
         &mut component.capacitance_farads,
         Range::Positive,
     );
-    let known = component.levels.clone();
-    let new = |levels: &[Level]| Level {
+    let levels_before = component.levels.clone();
+    let new_level = |levels: &[Level]| Level {
         name: names::fresh("Level 1", |name| {
             levels.iter().any(|level| level.name == name)
         }),
@@ -161,27 +166,32 @@ pub fn of_component(form: &mut Form, model: &Model, component: &mut Component) {
             upset_factor: 1.0,
         })
     };
-    form.list("level", &mut component.levels, new, |form, place, level| {
-        form.name("Level", &mut level.name, |name| {
-            name_refusal(name, place, known.iter().map(|other| &other.name))
-        });
-        form.number("Supply", "V", &mut level.volts, Range::Positive);
-        form.number("Clock", "MHz", &mut level.mhz, Range::Positive);
-        form.number(
-            "Upset factor",
-            "",
-            &mut level.upset_factor,
-            Range::NonNegative,
-        );
-    });
+    form.list(
+        "level",
+        &mut component.levels,
+        new_level,
+        |form, index, level| {
+            form.name("Level", &mut level.name, |name| {
+                name_refusal(name, index, levels_before.iter().map(|other| &other.name))
+            });
+            form.number("Supply", "V", &mut level.volts, Range::Positive);
+            form.number("Clock", "MHz", &mut level.mhz, Range::Positive);
+            form.number(
+                "Upset factor",
+                "",
+                &mut level.upset_factor,
+                Range::NonNegative,
+            );
+        },
+    );
     form.section("Spares inside");
-    let new = |units: &[CoreUnit]| CoreUnit {
+    let new_unit = |units: &[CoreUnit]| CoreUnit {
         name: format!("Unit {}", units.len() + 1),
         share: 0.25,
         copies: 2,
         active: false,
     };
-    form.list("unit", &mut component.units, new, |form, _, unit| {
+    form.list("unit", &mut component.units, new_unit, |form, _, unit| {
         form.text("Unit", &mut unit.name);
         form.number(
             "Share of wear",

@@ -1,6 +1,7 @@
 //! The inspector: the fields of whatever is selected.
 
 mod application;
+mod attach_menus;
 mod component;
 mod function;
 mod lifetime;
@@ -25,13 +26,16 @@ use crate::report::diagram::Sheet;
 use crate::study::views::Editor;
 
 pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
-    let (model, selection, colours) = (session.model(), session.selection(), theme::colours(ui));
-    let (cards, is_of_tasks) = (selection.cards(), session.sheet == Sheet::Application);
-    let of_kind =
+    let model = session.model();
+    let selection = session.selection();
+    let colours = theme::colours(ui);
+    let cards = selection.cards();
+    let is_application = session.sheet == Sheet::Application;
+    let heading_of =
         |kind: Kind, name: &String| (theme::kind_icon(kind), colours.kind(kind), name.clone());
     let (icon, tint, title) = match (selection, &cards[..]) {
         (&Selection::Port(card, _), _) | (_, &[card]) => {
-            of_kind(model.subsystems[card].kind, &model.subsystems[card].name)
+            heading_of(model.subsystems[card].kind, &model.subsystems[card].name)
         }
         (Selection::Cards(_), _) => (
             icon::SELECTION_ALL,
@@ -39,7 +43,7 @@ pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
             format!("{} subsystems", cards.len()),
         ),
         (&Selection::Component(index), _) => {
-            of_kind(model.components[index].kind, &model.components[index].name)
+            heading_of(model.components[index].kind, &model.components[index].name)
         }
         (&Selection::Function(index), _) => (
             icon::FUNCTION,
@@ -48,14 +52,14 @@ pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
         ),
         (Selection::Wire(_), _) => (icon::LINE_SEGMENT, colours.accent, "Connection".to_owned()),
         (Selection::Tasks(tasks), _) => {
-            let only = tasks
+            let only_task = tasks
                 .first()
                 .filter(|_| tasks.len() == 1)
                 .and_then(|&task| model.application.tasks().nth(task));
             (
                 theme::TASK_ICON,
                 colours.accent,
-                only.map_or(format!("{} tasks", tasks.len()), |(_, task)| {
+                only_task.map_or(format!("{} tasks", tasks.len()), |(_, task)| {
                     task.name.clone()
                 }),
             )
@@ -66,7 +70,7 @@ pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
             colours.accent,
             model.application.jobs[job].name.clone(),
         ),
-        (Selection::Nothing, _) if is_of_tasks => {
+        (Selection::Nothing, _) if is_application => {
             (icon::FLOW_ARROW, colours.accent, "Application".to_owned())
         }
         (Selection::Nothing, _) => (icon::CIRCUITRY, colours.accent, "Platform".to_owned()),
@@ -93,7 +97,7 @@ pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
             .scene
             .cards
             .get(card)
-            .is_some_and(|face| face.is_changed)
+            .is_some_and(|content| content.is_changed)
     }) {
         ui.label(
             RichText::new("These fields are of your own design; the card shows the preview.")
@@ -101,13 +105,13 @@ pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
                 .color(colours.accent),
         );
     }
-    // The selection is part of every field's identity, so a half-typed entry stays with its element.
+    // The selection is part of every field's id, so a half-typed entry stays with its element.
     ui.push_id(selection, |ui| {
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-            let is_about_it = |element: Element| match element {
+            let concerns_selection = |element: Element| match element {
                 Element::Field("subsystems") | Element::Schedule(..) => false,
                 Element::Field(_) | Element::Application
-                    if is_of_tasks != (element == Element::Application) =>
+                    if is_application != (element == Element::Application) =>
                 {
                     false
                 }
@@ -116,7 +120,7 @@ pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
             for problem in session
                 .problems()
                 .iter()
-                .filter(|problem| is_about_it(problem.element))
+                .filter(|problem| concerns_selection(problem.element))
             {
                 let (icon, colour) = colours.severity(problem.severity);
                 let without_name = problem
@@ -129,9 +133,9 @@ pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
                         .color(colour),
                 );
             }
-            // Problems come and go while typing; the fields must keep their identity.
+            // Problems come and go as the user types, which must not change the ids of the fields.
             ui.scope_builder(
-                egui::UiBuilder::new().id(egui::Id::new(("inspector", selection, is_of_tasks))),
+                egui::UiBuilder::new().id(egui::Id::new(("inspector", selection, is_application))),
                 |ui| match (selection, &cards[..]) {
                     (&Selection::Port(card, port), _) => {
                         subsystem::port(ui, model, card, port, actions)
@@ -148,7 +152,7 @@ pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
                     }
                     (&Selection::Edge(index), _) => task::edge(ui, model, index, actions),
                     (&Selection::Job(index), _) => application::job(ui, model, index, actions),
-                    (Selection::Nothing, _) if is_of_tasks => {
+                    (Selection::Nothing, _) if is_application => {
                         application::show(ui, session, actions)
                     }
                     (Selection::Nothing, _) => {

@@ -1,4 +1,4 @@
-//! Fields of the model as a whole, and of a connection.
+//! The fields of the model as a whole, and of a connection.
 
 use egui::Ui;
 
@@ -12,9 +12,11 @@ use crate::workbench::widgets::form::Form;
 
 pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
     let model = session.model();
-    let (mut name, mut description) = (model.name.clone(), model.description.clone());
-    let (mut mission_hours, mut target, mut error_factor) =
-        (model.mission_hours, model.target, model.error_factor);
+    let mut name = model.name.clone();
+    let mut description = model.description.clone();
+    let mut mission_hours = model.mission_hours;
+    let mut target = model.target;
+    let mut error_factor = model.error_factor;
     let mut form = Form::new(ui);
     form.text("Name", &mut name);
     form.number("Mission time", "hours", &mut mission_hours, Range::Positive);
@@ -30,14 +32,11 @@ pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
         .limited_resources
         .get(session.model_key(), || {
             let mut names = model.resource_names();
-            names.extend(
-                model
-                    .limits
-                    .keys()
-                    .filter(|name| !names.contains(name))
-                    .cloned()
-                    .collect::<Vec<_>>(),
-            );
+            for name in model.limits.keys() {
+                if !names.contains(name) {
+                    names.push(name.clone());
+                }
+            }
             names
         });
     let mut changed_limit = None;
@@ -63,9 +62,11 @@ pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
     form.text("Description", &mut description);
     actions.extend(form.finish(|| {
         changed_limit.unwrap_or(Edit::plain("", move |model| {
-            (model.name, model.description) = (name, description);
-            (model.mission_hours, model.target, model.error_factor) =
-                (mission_hours, target, error_factor);
+            model.name = name;
+            model.description = description;
+            model.mission_hours = mission_hours;
+            model.target = target;
+            model.error_factor = error_factor;
         }))
     }));
 }
@@ -77,10 +78,12 @@ pub fn connection(ui: &mut Ui, model: &Model, index: usize, actions: &mut Vec<Ac
         ("One end", &mut connection.from),
         ("Other end", &mut connection.to),
     ] {
-        let ports = model.subsystems.iter().flat_map(|s| {
-            s.ports
+        let ports = model.subsystems.iter().flat_map(|subsystem| {
+            let name = &subsystem.name;
+            subsystem
+                .ports
                 .iter()
-                .map(move |port| (format!("{}.{port}", s.name), (s.name.clone(), port.clone())))
+                .map(move |port| (format!("{name}.{port}"), (name.clone(), port.clone())))
         });
         if let Some(port) = form.pick(label, &format!("{}.{}", end.0, end.1), ports) {
             *end = port;

@@ -1,8 +1,8 @@
-//! Editing several cards at once.
+//! The fields that edit several cards at once.
 
 use egui::Ui;
 
-use super::subsystem::{component_menu, strategy_menu};
+use super::attach_menus::{component_menu, strategy_menu};
 use crate::formats::number::exact;
 use crate::model::{Kind, Range};
 use crate::workbench::action::Action;
@@ -47,30 +47,24 @@ pub fn show(ui: &mut Ui, session: &Session, cards: &[usize], actions: &mut Vec<A
             parse,
         )
         .flatten();
-    arranging(&mut form, session, actions);
+    arrange_buttons(&mut form, session, actions);
     if let Some(share) = share {
         let cards = cards.to_vec();
         actions.extend(form.finish(|| {
             Edit::plain("", move |model| {
-                cards
-                    .iter()
-                    .for_each(|&card| model.subsystems[card].common_cause = share)
+                for &card in &cards {
+                    model.subsystems[card].common_cause = share;
+                }
             })
         }));
     }
 }
 
-pub fn arranging(form: &mut Form, session: &Session, actions: &mut Vec<Action>) {
+pub fn arrange_buttons(form: &mut Form, session: &Session, actions: &mut Vec<Action>) {
     form.section("Arrange");
     form.ui.horizontal(|ui| {
-        ARRANGING.iter().for_each(|&command| {
-            drop(widgets::command(
-                ui,
-                command,
-                ButtonStyle::Icon,
-                session,
-                actions,
-            ))
-        })
+        for &command in ARRANGING {
+            widgets::command(ui, command, ButtonStyle::Icon, session, actions);
+        }
     });
 }

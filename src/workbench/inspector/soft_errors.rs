@@ -1,4 +1,4 @@
-//! The fields of the soft-error study: of the model, and of a processor's profile.
+//! The fields that the soft-error study adds to the model and to a processor.
 
 use std::sync::Arc;
 
@@ -6,35 +6,38 @@ use egui::Ui;
 
 use crate::model::{Model, Profile, Range, Register, Subsystem, names};
 use crate::report::has_words;
-use crate::workbench::action::Action;
-use crate::workbench::action::ProfileAction;
+use crate::workbench::action::{Action, ProfileAction};
 use crate::workbench::edits::{Edit, name_refusal};
 use crate::workbench::session::Session;
 use crate::workbench::widgets::form::Form;
 
+/// The most registers that the drop-down list offers.
 const MAX_CHOICES: usize = 200;
+const NEW_REGISTER_BITS: u64 = 32;
 
 pub fn settings(ui: &mut Ui, model: &Model, actions: &mut Vec<Action>) {
-    let (mut form, mut own) = (Form::new(ui), model.soft_errors.unwrap_or_default());
+    let mut form = Form::new(ui);
+    let mut settings = model.soft_errors.unwrap_or_default();
     form.number(
         "Upsets per bit",
         "/cycle",
-        &mut own.upsets_per_bit_cycle,
+        &mut settings.upsets_per_bit_cycle,
         Range::Probability,
     );
     form.number(
         "Observed",
         "cycles",
-        &mut own.observed_cycles,
+        &mut settings.observed_cycles,
         Range::Positive,
     );
     form.optional(
         "Bits to harden",
         ("", "all"),
-        &mut own.harden_bits,
+        &mut settings.harden_bits,
         Range::NonNegative,
     );
-    actions.extend(form.finish(|| Edit::plain("", move |model| model.soft_errors = Some(own))));
+    actions
+        .extend(form.finish(|| Edit::plain("", move |model| model.soft_errors = Some(settings))));
 }
 
 pub fn of_subsystem(
@@ -52,7 +55,7 @@ pub fn of_subsystem(
                     let cycles = model.soft_errors.unwrap_or_default().observed_cycles;
                     let first = Register {
                         name: "Register 1".to_owned(),
-                        bits: 32,
+                        bits: NEW_REGISTER_BITS,
                         active_cycles: cycles,
                         vulnerability: None,
                     };
@@ -95,58 +98,54 @@ pub fn of_subsystem(
         &mut profile.vulnerability,
         Range::Probability,
     );
-    let (known, mut inspect) = (profile.registers.clone(), |index| {
-        actions.push(Action::Profile(ProfileAction::Inspect(index)))
-    });
+    let registers = profile.registers.clone();
+    let mut inspect = |index| actions.push(Action::Profile(ProfileAction::Inspect(index)));
     let index = session
         .profiling
         .register
-        .min(known.len().saturating_sub(1));
-    if let Some(shown) = known.get(index) {
-        let fitting = known.iter().enumerate().filter(|(_, own)| {
+        .min(registers.len().saturating_sub(1));
+    if let Some(shown) = registers.get(index) {
+        let matching = registers.iter().enumerate().filter(|(_, register)| {
             has_words(
-                &format!("{} {}", subsystem.name, own.name),
+                &format!("{} {}", subsystem.name, register.name),
                 &session.profiling.view.filter,
             )
         });
-        form.pick(
-            "Register",
-            &shown.name,
-            fitting
-                .take(MAX_CHOICES)
-                .map(|(index, own)| (own.name.clone(), index)),
-        )
-        .into_iter()
-        .for_each(&mut inspect);
-        let mut own = shown.clone();
+        let options = matching
+            .take(MAX_CHOICES)
+            .map(|(index, register)| (register.name.clone(), index));
+        if let Some(chosen) = form.pick("Register", &shown.name, options) {
+            inspect(chosen);
+        }
+        let mut register = shown.clone();
         form.scope(index, |form| {
-            form.name("Its name", &mut own.name, |name| {
-                name_refusal(name, index, known.iter().map(|other| &other.name))
+            form.name("Its name", &mut register.name, |name| {
+                name_refusal(name, index, registers.iter().map(|other| &other.name))
             });
-            form.count("Its bits", &mut own.bits, 1);
+            form.count("Its bits", &mut register.bits, 1);
             form.number(
                 "Active",
                 "cycles",
-                &mut own.active_cycles,
+                &mut register.active_cycles,
                 Range::NonNegative,
             );
             form.optional(
                 "Vulnerability",
                 ("share", "1 is assumed"),
-                &mut own.vulnerability,
+                &mut register.vulnerability,
                 Range::Probability,
             );
         });
-        if own != *shown {
-            Arc::make_mut(&mut profile.registers)[index] = own;
+        if register != *shown {
+            Arc::make_mut(&mut profile.registers)[index] = register;
         }
     }
     let buttons = [
         ("Add register", true),
-        ("Remove register", !known.is_empty()),
+        ("Remove register", !registers.is_empty()),
         ("Remove profile", true),
     ];
-    let clicked = form
+    let [adds_register, removes_register, removes_profile] = form
         .ui
         .horizontal_wrapped(|ui| {
             buttons.map(|(label, is_enabled)| {
@@ -155,24 +154,24 @@ pub fn of_subsystem(
             })
         })
         .inner;
-    let Some(button) = clicked.iter().position(|&is_clicked| is_clicked) else {
-        return;
-    };
-    match button {
-        0 => {
-            let name = names::fresh("Register 1", |name| {
-                known.iter().any(|other| other.name == name)
-            });
-            Arc::make_mut(&mut profile.registers).push(Register {
-                name,
-                bits: 32,
-                active_cycles: profile.busy_cycles,
-                vulnerability: None,
-            });
-            inspect(known.len());
-        }
-        1 => drop(Arc::make_mut(&mut profile.registers).remove(index)),
-        _ => (subsystem.profile, subsystem.min_mhz) = (None, None),
+    if adds_register {
+        let name = names::fresh("Register 1", |name| {
+            registers.iter().any(|other| other.name == name)
+        });
+        Arc::make_mut(&mut profile.registers).push(Register {
+            name,
+            bits: NEW_REGISTER_BITS,
+            active_cycles: profile.busy_cycles,
+            vulnerability: None,
+        });
+        inspect(registers.len());
+        form.changed("Add register");
+    } else if removes_register {
+        Arc::make_mut(&mut profile.registers).remove(index);
+        form.changed("Remove register");
+    } else if removes_profile {
+        subsystem.profile = None;
+        subsystem.min_mhz = None;
+        form.changed("Remove profile");
     }
-    form.changed(buttons[button].0);
 }

@@ -10,10 +10,11 @@ use crate::workbench::widgets::form::Form;
 
 pub fn list(form: &mut Form, model: &Model, strategies: &mut Vec<Strategy>) {
     let mut removed = None;
-    for (place, strategy) in strategies.iter_mut().enumerate() {
-        let (title, has_parameters) = (strategy.to_string(), *strategy != Strategy::Single);
+    for (index, strategy) in strategies.iter_mut().enumerate() {
+        let title = strategy.to_string();
+        let has_parameters = *strategy != Strategy::Single;
         let foldable = |ui: &mut egui::Ui, body: &mut dyn FnMut(&mut egui::Ui)| {
-            let id = ui.id().with(("strategy", place));
+            let id = ui.id().with(("strategy", index));
             let mut state = CollapsingState::load_with_default_open(ui.ctx(), id, false);
             ui.horizontal(|ui| {
                 let caret = if !has_parameters {
@@ -31,7 +32,7 @@ pub fn list(form: &mut Form, model: &Model, strategies: &mut Vec<Strategy>) {
                 }
                 ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                     if widgets::icon_button(ui, icon::X, &format!("Remove {title}")).clicked() {
-                        removed = Some(place);
+                        removed = Some(index);
                     }
                 });
             });
@@ -42,13 +43,13 @@ pub fn list(form: &mut Form, model: &Model, strategies: &mut Vec<Strategy>) {
         };
         form.nested(foldable, |form| parameters(form, model, strategy));
     }
-    if let Some(place) = removed {
-        form.changed(format!("Remove {}", strategies.remove(place)));
+    if let Some(index) = removed {
+        form.changed(format!("Remove {}", strategies.remove(index)));
     }
 }
 
 fn parameters(form: &mut Form, model: &Model, strategy: &mut Strategy) {
-    let mut role = "Voter";
+    let mut checker_role = "Voter";
     match strategy {
         Strategy::Single | Strategy::Tmr { .. } => {}
         Strategy::KOutOfN { k, n, .. } | Strategy::NVersion { k, n, .. } => {
@@ -83,13 +84,13 @@ fn parameters(form: &mut Form, model: &Model, strategy: &mut Strategy) {
             words,
             ..
         } => {
-            role = "Decoder";
-            let known = ECC_PRESETS
+            checker_role = "Decoder";
+            let preset = ECC_PRESETS
                 .iter()
                 .find(|code| (code.1, code.2, code.3) == (*data_bits, *check_bits, *corrects));
             if let Some(code) = form.pick(
                 "Code",
-                known.map_or("Custom", |code| code.0),
+                preset.map_or("Custom", |code| code.0),
                 ECC_PRESETS.map(|code| (code.0.to_owned(), code)),
             ) {
                 // The memory keeps its size.
@@ -108,7 +109,7 @@ fn parameters(form: &mut Form, model: &Model, strategy: &mut Strategy) {
             processors,
             ..
         } => {
-            role = "Tester";
+            checker_role = "Tester";
             form.count("Software versions", versions, 1);
             form.count("Processors", processors, 1);
         }
@@ -120,25 +121,25 @@ fn parameters(form: &mut Form, model: &Model, strategy: &mut Strategy) {
         return;
     };
     form.pick_optional_name(
-        role,
+        checker_role,
         name,
         model
             .components
             .iter()
-            .filter(|c| c.kind == Kind::Checker)
-            .map(|c| &c.name),
+            .filter(|component| component.kind == Kind::Checker)
+            .map(|component| &component.name),
     );
     let mut is_protected = copies.is_some();
     if name.is_some() {
         form.toggle(
-            &format!("Protect the {} with copies", role.to_lowercase()),
+            &format!("Protect the {} with copies", checker_role.to_lowercase()),
             &mut is_protected,
         );
     }
     *copies =
         (is_protected && name.is_some()).then(|| copies.unwrap_or(CheckerCopies { k: 2, n: 3 }));
     if let Some(CheckerCopies { k, n }) = copies {
-        form.count(&format!("{role}s needed"), k, 1);
-        form.count(&format!("{role}s built"), n, 1);
+        form.count(&format!("{checker_role}s needed"), k, 1);
+        form.count(&format!("{checker_role}s built"), n, 1);
     }
 }

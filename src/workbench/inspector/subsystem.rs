@@ -1,8 +1,9 @@
-//! Fields of one subsystem: its current design, its candidates and its ports.
+//! The fields of one subsystem: its current design, its candidates and its ports.
 
 use egui::{Align, Button, Layout, Ui};
 use egui_phosphor::regular as icon;
 
+use super::attach_menus::{component_menu, strategy_menu};
 use super::strategy;
 use crate::model::{Choice, Kind, Model, Range, Side, Subsystem};
 use crate::report::numbers;
@@ -20,14 +21,12 @@ pub fn show(ui: &mut Ui, session: &Session, card: usize, actions: &mut Vec<Actio
     let mut subsystem = model.subsystems[card].clone();
     let mut form = Form::new(ui);
     form.name("Name", &mut subsystem.name, |name| {
-        name_refusal(name, card, model.subsystems.iter().map(|s| &s.name))
+        name_refusal(name, card, model.subsystems.iter().map(|other| &other.name))
     });
     // The chosen study's fields come first.
-    let (has_profile_fields, is_about_upsets) = (
-        subsystem.kind.computes() || subsystem.profile.is_some(),
-        session.study.views().editor == Some(Editor::SoftErrors),
-    );
-    if has_profile_fields && is_about_upsets {
+    let has_profile_fields = subsystem.kind.computes() || subsystem.profile.is_some();
+    let studies_soft_errors = session.study.views().editor == Some(Editor::SoftErrors);
+    if has_profile_fields && studies_soft_errors {
         super::lifetime::level(&mut form, model, &mut subsystem);
         super::soft_errors::of_subsystem(&mut form, session, &mut subsystem, actions);
         form.section("Redundancy");
@@ -82,20 +81,18 @@ pub fn show(ui: &mut Ui, session: &Session, card: usize, actions: &mut Vec<Actio
             let button = ui
                 .add(Button::new(name).wrap_mode(egui::TextWrapMode::Extend))
                 .on_hover_text("Rename, move or remove this port");
-            actions.extend(
-                button
-                    .clicked()
-                    .then_some(Action::Select(Selection::Port(card, port))),
-            );
+            if button.clicked() {
+                actions.push(Action::Select(Selection::Port(card, port)));
+            }
         }
         widgets::command(ui, Command::AddPort, ButtonStyle::Button, session, actions);
     });
     form.section("Heat");
-    if !(has_profile_fields && is_about_upsets) {
+    if !(has_profile_fields && studies_soft_errors) {
         super::lifetime::level(&mut form, model, &mut subsystem);
     }
     super::lifetime::of_subsystem(&mut form, session, card, &mut subsystem);
-    if has_profile_fields && !is_about_upsets {
+    if has_profile_fields && !studies_soft_errors {
         super::soft_errors::of_subsystem(&mut form, session, &mut subsystem, actions);
     }
     form.section("More");
@@ -167,28 +164,26 @@ fn current_design(form: &mut Form, subsystem: &mut Subsystem) {
             strategy.mixes() || strategy.versions().is_some(),
         ),
     ];
-    for (what, chosen, candidates, differ) in lists {
-        let shown = if differ {
+    for (noun, chosen, candidates, may_differ) in lists {
+        let shown = if may_differ {
             chosen.len()
         } else {
             chosen.len().min(1)
         };
-        for place in 0..shown {
-            let (was, label) = (
-                chosen[place].clone(),
-                if shown > 1 {
-                    format!("{what} {}", place + 1)
-                } else {
-                    what.to_owned()
-                },
-            );
-            form.pick_name(&label, &mut chosen[place], candidates);
-            // Versions must differ, so picking one that is in use swaps the two.
+        for index in 0..shown {
+            let previous = chosen[index].clone();
+            let label = if shown > 1 {
+                format!("{noun} {}", index + 1)
+            } else {
+                noun.to_owned()
+            };
+            form.pick_name(&label, &mut chosen[index], candidates);
+            // Versions must differ, so choosing a version that is in use swaps the two.
             if let Some(twin) = (0..shown)
-                .find(|&other| other != place && chosen[other] == chosen[place])
+                .find(|&other| other != index && chosen[other] == chosen[index])
                 .filter(|_| !strategy.mixes())
             {
-                chosen[twin] = was;
+                chosen[twin] = previous;
             }
         }
     }
@@ -199,96 +194,37 @@ fn current_design(form: &mut Form, subsystem: &mut Subsystem) {
 
 fn candidates(form: &mut Form, model: &Model, names: &mut Vec<String>, actions: &mut Vec<Action>) {
     let mut removed = None;
-    for (place, name) in names.iter().enumerate() {
+    for (index, name) in names.iter().enumerate() {
         form.ui.horizontal(|ui| {
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 if widgets::icon_button(ui, icon::X, &format!("Remove {name}")).clicked() {
-                    removed = Some(place);
+                    removed = Some(index);
                 }
                 ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
                     if ui.link(name).on_hover_text("Edit this component").clicked() {
-                        let index = model
+                        let component = model
                             .components
                             .iter()
                             .position(|component| component.name == *name);
-                        actions
-                            .extend(index.map(|index| Action::Reveal(Selection::Component(index))));
+                        if let Some(component) = component {
+                            actions.push(Action::Reveal(Selection::Component(component)));
+                        }
                     }
                 });
             });
         });
     }
-    if let Some(place) = removed {
-        form.changed(format!("Remove {}", names.remove(place)));
+    if let Some(index) = removed {
+        form.changed(format!("Remove {}", names.remove(index)));
     }
 }
 
-fn attach_menu(ui: &mut Ui, title: &str, items: impl FnOnce(&mut Ui)) {
-    let menu = ui.menu_button((icon::PLUS, title), |ui| {
-        egui::ScrollArea::vertical()
-            .max_height(360.0)
-            .show(ui, items)
-    });
-    widgets::named(menu.response, title);
-}
-
-/// Offers only the strategies that suit one of the cards.
-pub fn strategy_menu(
-    ui: &mut Ui,
-    title: &str,
-    model: &Model,
-    cards: &[usize],
-    wrap: fn(crate::model::Strategy) -> Attachment,
-    actions: &mut Vec<Action>,
-) {
-    attach_menu(ui, title, |ui| {
-        for (name, purpose, strategy) in edits::strategy_templates() {
-            if cards
-                .iter()
-                .any(|&card| strategy.suits(model.subsystems[card].kind))
-                && ui.button(name).on_hover_text(purpose).clicked()
-            {
-                actions.push(edits::attach(cards.to_vec(), wrap(strategy)).into());
-            }
-        }
-    });
-}
-
-pub fn component_menu(
-    ui: &mut Ui,
-    title: &str,
-    model: &Model,
-    cards: &[usize],
-    fits: impl Fn(Kind) -> bool,
-    actions: &mut Vec<Action>,
-) {
-    attach_menu(ui, title, |ui| {
-        for component in edits::offered_components(model).filter(|component| fits(component.kind)) {
-            if ui
-                .add(
-                    Button::new(&component.name)
-                        .shortcut_text(crate::report::shortened(&component.note, 20)),
-                )
-                .clicked()
-            {
-                actions.push(
-                    edits::attach(
-                        cards.to_vec(),
-                        Attachment::Component(Box::new(component.clone())),
-                    )
-                    .into(),
-                );
-            }
-        }
-    });
-}
-
 pub fn port(ui: &mut Ui, model: &Model, card: usize, port: usize, actions: &mut Vec<Action>) {
-    let known = &model.subsystems[card];
-    let mut subsystem = known.clone();
+    let before = &model.subsystems[card];
+    let mut subsystem = before.clone();
     let mut form = Form::new(ui);
     form.name("Port name", &mut subsystem.ports[port], |name| {
-        name_refusal(name, port, &known.ports)
+        name_refusal(name, port, &before.ports)
     });
     let side_name = |side: Option<Side>| side.map_or("facing its peer", Side::name).to_owned();
     let sides = [None]
@@ -297,7 +233,7 @@ pub fn port(ui: &mut Ui, model: &Model, card: usize, port: usize, actions: &mut 
         .map(|side| (side_name(side), side));
     let side = form.pick(
         "Side",
-        &side_name(known.port_sides.get(&known.ports[port]).copied()),
+        &side_name(before.port_sides.get(&before.ports[port]).copied()),
         sides,
     );
     actions.extend(form.finish(|| {

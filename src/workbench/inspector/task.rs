@@ -1,4 +1,4 @@
-//! Fields of one task or of several, and of an edge.
+//! The fields of one task, of several tasks and of an edge.
 
 use std::collections::BTreeMap;
 
@@ -14,7 +14,7 @@ use crate::workbench::session::Session;
 use crate::workbench::widgets::field;
 use crate::workbench::widgets::form::Form;
 
-/// The components that compute, those of the drawn processors first.
+/// Returns the names of the components that compute. Those that a subsystem uses come first.
 fn component_names(model: &Model) -> Vec<String> {
     let mut names: Vec<String> = model
         .components
@@ -31,34 +31,38 @@ fn component_names(model: &Model) -> Vec<String> {
     names
 }
 
-fn set(figures: &mut BTreeMap<String, f64>, name: &str, figure: Option<f64>) {
+fn set_figure(figures: &mut BTreeMap<String, f64>, name: &str, figure: Option<f64>) {
     figures.remove(name);
-    figures.extend(figure.map(|figure| (name.to_owned(), figure)));
+    if let Some(figure) = figure {
+        figures.insert(name.to_owned(), figure);
+    }
 }
 
+/// Shows a field for each of `components`, and for any other name that has a figure.
 fn by_component(
     form: &mut Form,
-    known: &[String],
+    components: &[String],
     figures: &mut BTreeMap<String, f64>,
     unit_and_hint: (&str, &str),
     range: Range,
 ) {
-    let unknown: Vec<String> = figures
+    let other_names: Vec<String> = figures
         .keys()
-        .filter(|name| !known.contains(name))
+        .filter(|name| !components.contains(name))
         .cloned()
         .collect();
     form.scope(unit_and_hint, |form| {
-        for name in known.iter().chain(&unknown) {
+        for name in components.iter().chain(&other_names) {
             let mut figure = figures.get(name).copied();
             form.optional(name, unit_and_hint, &mut figure, range);
-            set(figures, name, figure);
+            set_figure(figures, name, figure);
         }
     });
 }
 
 pub fn show(ui: &mut Ui, session: &Session, tasks: &[usize], actions: &mut Vec<Action>) {
-    let (model, application) = (session.model(), &session.model().application);
+    let model = session.model();
+    let application = &model.application;
     let components = session
         .caches
         .computing_components
@@ -66,15 +70,15 @@ pub fn show(ui: &mut Ui, session: &Session, tasks: &[usize], actions: &mut Vec<A
     let &[number] = tasks else {
         return several(ui, session, &components, tasks, actions);
     };
-    let Some((job, place)) = application.locate_task(number) else {
+    let Some((job, index)) = application.locate_task(number) else {
         return;
     };
-    let mut task = application.jobs[job].tasks[place].clone();
+    let mut task = application.jobs[job].tasks[index].clone();
     let mut form = Form::new(ui);
     form.name("Name", &mut task.name, |name| {
         edits::task_name_refusal(model, number, name)
     });
-    let moved = form.pick(
+    let new_job = form.pick(
         "Job",
         &application.jobs[job].name,
         application.jobs.iter().map(|job| job.name.clone()).zip(0..),
@@ -108,13 +112,13 @@ pub fn show(ui: &mut Ui, session: &Session, tasks: &[usize], actions: &mut Vec<A
         &mut task.pinned_to,
         subsystem_names(model, Kind::computes),
     );
-    let places = application
+    let locations = application
         .jobs
         .iter()
         .enumerate()
-        .flat_map(|(job, own)| (0..own.tasks.len()).map(move |task| (job, task)));
-    let others = places
-        .filter(|&other| other != (job, place))
+        .flat_map(|(index, job)| (0..job.tasks.len()).map(move |task| (index, task)));
+    let others = locations
+        .filter(|&other| other != (job, index))
         .map(|other| application.reference(job, other));
     let added = form.pick(
         "Keep apart from",
@@ -141,7 +145,7 @@ pub fn show(ui: &mut Ui, session: &Session, tasks: &[usize], actions: &mut Vec<A
         Range::NonNegative,
     );
     actions.extend(form.finish(|| {
-        moved.map_or_else(
+        new_job.map_or_else(
             || edits::replace_task(number, task),
             |to| edits::move_task(number, to),
         )
@@ -181,24 +185,23 @@ fn several(
         let typed = form.entry(name, ("s", hint), &current, |text| {
             field::optional_figure(text, Range::Positive)
         });
-        wcet = typed
-            .flatten()
-            .map(|seconds| (name.clone(), seconds))
-            .or(wcet);
+        if let Some(seconds) = typed.flatten() {
+            wcet = Some((name.clone(), seconds));
+        }
     }
-    let shared: Vec<String> = tasks[0]
+    let shared_pins: Vec<String> = tasks[0]
         .pinned_to
         .iter()
         .filter(|name| tasks.iter().all(|task| task.pinned_to.contains(name)))
         .cloned()
         .collect();
-    let mut pins = shared.clone();
+    let mut pins = shared_pins.clone();
     form.members(
         "Pinned to",
         &mut pins,
         subsystem_names(model, Kind::computes),
     );
-    super::several::arranging(&mut form, session, actions);
+    super::several::arrange_buttons(&mut form, session, actions);
     let numbers = numbers.to_vec();
     actions.extend(form.finish(|| {
         Edit::plain("", move |model| {
@@ -209,7 +212,7 @@ fn several(
                 .filter(|(number, _)| numbers.contains(number))
             {
                 task.wcet_s.extend(wcet.clone());
-                if pins != shared {
+                if pins != shared_pins {
                     task.pinned_to.clone_from(&pins);
                 }
             }
@@ -218,7 +221,7 @@ fn several(
 }
 
 pub fn edge(ui: &mut Ui, model: &Model, number: usize, actions: &mut Vec<Action>) {
-    let Some((job, place)) = model.application.locate_edge(number) else {
+    let Some((job, index)) = model.application.locate_edge(number) else {
         return;
     };
     let names = || {
@@ -227,14 +230,14 @@ pub fn edge(ui: &mut Ui, model: &Model, number: usize, actions: &mut Vec<Action>
             .iter()
             .map(|task| &task.name)
     };
-    let mut edge = model.application.jobs[job].edges[place].clone();
+    let mut edge = model.application.jobs[job].edges[index].clone();
     let mut form = Form::new(ui);
     form.pick_name("From", &mut edge.from, names());
     form.pick_name("To", &mut edge.to, names());
     form.number("Message size", "bits", &mut edge.bits, Range::NonNegative);
     actions.extend(form.finish(|| {
         Edit::plain("", move |model| {
-            model.application.jobs[job].edges[place] = edge
+            model.application.jobs[job].edges[index] = edge
         })
     }));
 }

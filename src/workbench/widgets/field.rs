@@ -1,4 +1,5 @@
-//! A text field whose value follows each keystroke, and which keeps a bad entry in view with its reason.
+//! A text field whose value follows each keystroke, and which keeps a bad entry in view with the
+//! reason why the entry is bad.
 
 use anyhow::anyhow;
 use egui::text::{CCursor, CCursorRange};
@@ -7,13 +8,16 @@ use egui::{Id, Key, TextEdit, Ui, WidgetInfo, WidgetType};
 use crate::formats::number::{exact, read_typed};
 use crate::model::Range;
 
+/// A count that is typed as a figure, such as `1e6`, must be below this limit, which fits a `u64`.
+const COUNT_LIMIT: f64 = 1e18;
+
 #[derive(Clone)]
 struct Draft {
     text: String,
-    /// The value before typing began. It holds while the entry is bad.
+    /// The value before typing began. The field goes back to this value while the entry is bad.
     original: String,
-    /// Tells one round of typing from the next, for undo.
-    began: u64,
+    /// The egui pass in which typing began. It tells one round of typing from the next, for undo.
+    first_pass: u64,
 }
 
 pub struct Entry<T> {
@@ -38,15 +42,15 @@ impl Field<'_> {
     ) -> Entry<T> {
         let id = ui.id().with(self.label);
         let is_typing = ui.memory(|memory| memory.has_focus(id) || memory.had_focus_last_frame(id));
-        let is_alive =
+        let is_kept =
             |draft: &Draft| is_typing || (draft.original == current && parse(&draft.text).is_err());
         let mut draft = ui
             .data(|data| data.get_temp::<Draft>(id))
-            .filter(is_alive)
+            .filter(is_kept)
             .unwrap_or_else(|| Draft {
                 text: current.to_owned(),
                 original: current.to_owned(),
-                began: ui.ctx().cumulative_pass_nr(),
+                first_pass: ui.ctx().cumulative_pass_nr(),
             });
         let colour = parse(&draft.text)
             .err()
@@ -76,7 +80,9 @@ impl Field<'_> {
         let value = (response.changed() || is_abandoned)
             .then(|| parse(&draft.text).or_else(|_| parse(&draft.original)).ok());
         let entry = Entry {
-            change: value.flatten().map(|value| (value, id.with(draft.began))),
+            change: value
+                .flatten()
+                .map(|value| (value, id.with(draft.first_pass))),
             error: parse(&draft.text).err().map(|error| error.to_string()),
         };
         ui.data_mut(|data| data.insert_temp(id, draft));
@@ -113,11 +119,11 @@ pub fn optional_figure(text: &str, range: Range) -> anyhow::Result<Option<f64>> 
     }
 }
 
-pub fn whole<T: TryFrom<u64>>(text: &str, least: u64) -> anyhow::Result<T> {
+pub fn whole<T: TryFrom<u64>>(text: &str, min: u64) -> anyhow::Result<T> {
     let as_figure = || {
         read_typed(text)
             .ok()
-            .filter(|value| value.fract() == 0.0 && (0.0..1e18).contains(value))
+            .filter(|value| value.fract() == 0.0 && (0.0..COUNT_LIMIT).contains(value))
             .map(|value| value as u64)
     };
     let count = text
@@ -125,9 +131,9 @@ pub fn whole<T: TryFrom<u64>>(text: &str, least: u64) -> anyhow::Result<T> {
         .parse()
         .ok()
         .or_else(as_figure)
-        .filter(|&count| count >= least);
+        .filter(|&count| count >= min);
     count
-        .ok_or_else(|| anyhow!("Type a whole number from {least} up"))?
+        .ok_or_else(|| anyhow!("Type a whole number from {min} up"))?
         .try_into()
-        .map_err(|_| anyhow!("This is too large"))
+        .map_err(|_| anyhow!("This number is too large; type a smaller one"))
 }

@@ -22,7 +22,7 @@ impl<'a> Form<'a> {
         Self { ui, change: None }
     }
 
-    /// The edit that `build` makes of the changed copy, if anything changed.
+    /// Returns the edit that `build` makes of the changed copy, if any row changed.
     pub fn finish(self, build: impl FnOnce() -> Edit) -> Option<Action> {
         self.change.map(|(label, merge_key)| {
             Edit {
@@ -34,11 +34,12 @@ impl<'a> Form<'a> {
         })
     }
 
+    /// Records a change that no row has reported. `label` names the step in the undo history.
     pub fn changed(&mut self, label: impl Into<String>) {
         self.change = Some((label.into(), None));
     }
 
-    /// Rows that repeat, or that stand in a nested container.
+    /// Shows rows inside another container, and records their change in this form.
     pub fn nested(
         &mut self,
         container: impl FnOnce(&mut Ui, &mut dyn FnMut(&mut Ui)),
@@ -51,6 +52,7 @@ impl<'a> Form<'a> {
         });
     }
 
+    /// Shows rows whose ids are set apart by `salt`, so that their labels can repeat.
     pub fn scope(
         &mut self,
         salt: impl std::hash::Hash + std::fmt::Debug,
@@ -156,7 +158,7 @@ impl<'a> Form<'a> {
             .unwrap_or(*value);
     }
 
-    /// `hint` says what an empty field means.
+    /// Shows a field for a figure that may be left out. The hint says what an empty field means.
     pub fn optional(
         &mut self,
         label: &str,
@@ -176,11 +178,11 @@ impl<'a> Form<'a> {
         &mut self,
         label: &str,
         value: &mut T,
-        least: u64,
+        min: u64,
     ) {
         *value = self
             .entry(label, ("", ""), &value.to_string(), |text| {
-                field::whole(text, least)
+                field::whole(text, min)
             })
             .unwrap_or(*value);
     }
@@ -191,33 +193,36 @@ impl<'a> Form<'a> {
         }
     }
 
-    /// A drop-down list that shows `current`; returns the option that was clicked.
+    /// Shows a drop-down list that reads `current`, and returns the option that was clicked.
     pub fn pick<T>(
         &mut self,
         label: &str,
         current: &str,
         options: impl IntoIterator<Item = (String, T)>,
     ) -> Option<T> {
-        let picked = self.row(label, |ui| {
+        let chosen = self.row(label, |ui| {
             let list = ComboBox::from_id_salt(label)
                 .selected_text(current)
                 .width(ui.available_width())
                 .height(320.0)
                 .truncate();
             let response = list.show_ui(ui, |ui| {
-                let clicked = options
-                    .into_iter()
-                    .filter(|(name, _)| ui.selectable_label(name == current, name).clicked());
-                clicked.last().map(|(_, option)| option)
+                let mut clicked = None;
+                for (name, option) in options {
+                    if ui.selectable_label(name == current, &name).clicked() {
+                        clicked = Some(option);
+                    }
+                }
+                clicked
             });
             super::named(response.response, label);
             response.inner.flatten()
         })?;
         self.changed(format!("Change {}", label.to_lowercase()));
-        Some(picked)
+        Some(chosen)
     }
 
-    /// A box to tick for each of `names`, and for each member that is not among them.
+    /// Shows a box to tick for each of `names`, and for each member that is not among those names.
     pub fn members<'n>(
         &mut self,
         label: &str,
@@ -233,18 +238,18 @@ impl<'a> Form<'a> {
                 .collect::<Vec<_>>(),
         );
         let toggled = self.row(label, |ui| {
-            let ticked = |ui: &mut Ui| {
+            let checkboxes = |ui: &mut Ui| {
                 ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
-                let is_toggled = |name: &String| {
-                    super::named(
-                        ui.checkbox(&mut members.contains(name), name),
-                        &format!("{label} {name}"),
-                    )
-                    .changed()
-                };
-                offered.into_iter().filter(is_toggled).last()
+                let mut toggled = None;
+                for name in offered {
+                    let checkbox = ui.checkbox(&mut members.contains(&name), &name);
+                    if super::named(checkbox, &format!("{label} {name}")).changed() {
+                        toggled = Some(name);
+                    }
+                }
+                toggled
             };
-            ui.horizontal_wrapped(ticked).inner
+            ui.horizontal_wrapped(checkboxes).inner
         });
         if let Some(name) = toggled {
             if members.contains(&name) {
@@ -256,28 +261,29 @@ impl<'a> Form<'a> {
         }
     }
 
-    /// Rows for each item, each with a button that removes it, and a button that adds one.
+    /// Shows the rows of each item with a button that removes the item, then a button that adds a
+    /// new item.
     pub fn list<T>(
         &mut self,
         noun: &str,
         items: &mut Vec<T>,
-        new: impl FnOnce(&[T]) -> T,
+        new_item: impl FnOnce(&[T]) -> T,
         mut rows: impl FnMut(&mut Form, usize, &mut T),
     ) {
         let mut removed = None;
-        for (place, item) in items.iter_mut().enumerate() {
-            self.scope((noun, place), |form| {
-                rows(form, place, item);
+        for (index, item) in items.iter_mut().enumerate() {
+            self.scope((noun, index), |form| {
+                rows(form, index, item);
                 if form.row("", |ui| {
                     ui.button((egui_phosphor::regular::X, format!("Remove this {noun}")))
                         .clicked()
                 }) {
-                    removed = Some(place);
+                    removed = Some(index);
                 }
             });
         }
-        if let Some(place) = removed {
-            items.remove(place);
+        if let Some(index) = removed {
+            items.remove(index);
             self.changed(format!("Remove {noun}"));
         }
         let label = format!("Add {noun}");
@@ -287,7 +293,7 @@ impl<'a> Form<'a> {
         )
         .clicked()
         {
-            items.push(new(items));
+            items.push(new_item(items));
             self.changed(label);
         }
     }

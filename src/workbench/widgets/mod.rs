@@ -12,7 +12,7 @@ use super::commands::Command;
 use super::session::Session;
 use super::theme;
 
-/// Gives a control a name without its icon, for screen readers and tests.
+/// Gives a control an accessible name that leaves out its icon, for screen readers and tests.
 pub fn named(response: Response, name: &str) -> Response {
     response.widget_info(|| WidgetInfo::labeled(WidgetType::Button, response.enabled(), name));
     response
@@ -37,7 +37,7 @@ pub enum ButtonStyle {
 pub fn command(
     ui: &mut Ui,
     command: Command,
-    look: ButtonStyle,
+    style: ButtonStyle,
     session: &Session,
     actions: &mut Vec<Action>,
 ) -> Response {
@@ -50,7 +50,7 @@ pub fn command(
     let label = step.map_or(command.label().to_owned(), |step| {
         format!("{}: {step}", command.label())
     });
-    let button = match look {
+    let button = match style {
         ButtonStyle::MenuItem => Button::new((command.icon(), &label)).shortcut_text(&keys),
         ButtonStyle::Button => Button::new((command.icon(), &label)),
         ButtonStyle::Primary => primary(&format!("{}  {label}", command.icon())),
@@ -60,14 +60,16 @@ pub fn command(
         ui.add_enabled(command.is_enabled(session), button),
         command.label(),
     );
-    if look == ButtonStyle::Icon || (look != ButtonStyle::MenuItem && !keys.is_empty()) {
+    if style == ButtonStyle::Icon || (style != ButtonStyle::MenuItem && !keys.is_empty()) {
         response = response.on_hover_text(format!("{label}   {keys}").trim_end());
     }
-    actions.extend(response.clicked().then(|| command.into()));
+    if response.clicked() {
+        actions.push(command.into());
+    }
     response
 }
 
-/// A row of tabs; returns the one that was clicked.
+/// Shows a row of tabs, and returns the tab that was clicked.
 pub fn tabs<T: Copy + PartialEq>(ui: &mut Ui, current: T, tabs: &[(T, String)]) -> Option<T> {
     let mut clicked = None;
     ui.spacing_mut().item_spacing.x = 1.0;
@@ -87,7 +89,7 @@ pub fn tabs<T: Copy + PartialEq>(ui: &mut Ui, current: T, tabs: &[(T, String)]) 
     clicked
 }
 
-/// What an empty panel needs, and the buttons that fill it.
+/// Fills an empty panel with a text that says what is missing, and with buttons that supply it.
 pub fn empty_state(ui: &mut Ui, text: &str, buttons: impl FnOnce(&mut Ui)) {
     ui.vertical_centered(|ui| {
         ui.add_space((0.5 * ui.available_height() - 50.0).max(4.0));

@@ -10,17 +10,23 @@ use crate::report::table::{Cell, Table};
 use crate::workbench::theme;
 
 const ROW_HEIGHT: f32 = 20.0;
-const WIDEST_COLUMN: f32 = 460.0;
+const MAX_COLUMN_WIDTH: f32 = 460.0;
+/// Laying out text is slow, so a column's width comes from at most this many of its longest texts.
+const MAX_MEASURED_TEXTS: usize = 12;
+/// A text counts among the longest of its column if it is at most this many bytes shorter.
+const LENGTH_SLACK: usize = 3;
+const MAX_NOTE_LENGTH: usize = 600;
 
-/// What is worked out once for a table, not in every frame.
+/// The row order and the column widths, which are worked out once for a table, not in every frame.
 #[derive(Clone, Default)]
 struct TableLayout {
     table: Arc<Table>,
-    /// The column, and whether it runs downwards.
+    /// The column by which the rows are sorted, and whether the order is descending.
     sort: Option<(usize, bool)>,
     order: Arc<Vec<usize>>,
     /// Each column's width, and whether it holds figures.
     columns: Vec<(f32, bool)>,
+    /// The selected row that was last scrolled into view.
     scrolled_to: Option<usize>,
 }
 
@@ -50,12 +56,12 @@ impl TableLayout {
             let texts = || table.all_rows().map(|row| row[index].text.as_str());
             let longest = texts().map(str::len).max().unwrap_or(0);
             let widest = texts()
-                .filter(|text| text.len() + 3 >= longest)
-                .take(12)
+                .filter(|text| text.len() + LENGTH_SLACK >= longest)
+                .take(MAX_MEASURED_TEXTS)
                 .map(width_of)
                 .fold(0.0, f32::max);
             (
-                (widest.max(width_of(heading) + 11.0) + 3.0).min(WIDEST_COLUMN),
+                (widest.max(width_of(heading) + 11.0) + 3.0).min(MAX_COLUMN_WIDTH),
                 table.is_numeric(index),
             )
         };
@@ -70,15 +76,15 @@ impl TableLayout {
     }
 }
 
-fn arrangement_id(table: &Table) -> egui::Id {
+fn layout_id(table: &Table) -> egui::Id {
     egui::Id::new(("table", &table.title))
 }
 
-/// The table with its rows in the order in which they are shown.
+/// Returns the table with its rows in the order in which they are shown.
 pub fn as_shown(ui: &Ui, table: &Arc<Table>) -> Table {
     let sort = ui
-        .data(|data| data.get_temp::<TableLayout>(arrangement_id(table)))
-        .and_then(|known| known.sort);
+        .data(|data| data.get_temp::<TableLayout>(layout_id(table)))
+        .and_then(|layout| layout.sort);
     let order = TableLayout::new(ui, table, sort, None).order;
     Table {
         rows: order.iter().map(|&row| table.rows[row].clone()).collect(),
@@ -86,21 +92,23 @@ pub fn as_shown(ui: &Ui, table: &Arc<Table>) -> Table {
     }
 }
 
-/// Returns the row that was clicked. The first `selected` row is scrolled into view when it changes.
+/// Shows the table, and returns the row that was clicked. The first `selected` row is scrolled into
+/// view when it changes.
 pub fn show(ui: &mut Ui, table: &Arc<Table>, selected: &[usize]) -> Option<usize> {
-    let id = arrangement_id(table);
-    let mut arranged = ui
+    let id = layout_id(table);
+    let mut layout = ui
         .data(|data| data.get_temp::<TableLayout>(id))
         .unwrap_or_default();
-    if !Arc::ptr_eq(&arranged.table, table) {
-        arranged = TableLayout::new(ui, table, arranged.sort, arranged.scrolled_to);
+    if !Arc::ptr_eq(&layout.table, table) {
+        layout = TableLayout::new(ui, table, layout.sort, layout.scrolled_to);
     }
     let colours = theme::colours(ui);
     if !table.notes.is_empty() {
-        let note = crate::report::shortened(&table.notes.join(" "), 600);
+        let note = crate::report::shortened(&table.notes.join(" "), MAX_NOTE_LENGTH);
         ui.label(RichText::new(note).small().weak());
     }
-    let (mut clicked, mut sort_by) = (None, None);
+    let mut clicked = None;
+    let mut sort_by = None;
     ScrollArea::horizontal()
         .id_salt(id)
         .auto_shrink(false)
@@ -112,29 +120,30 @@ pub fn show(ui: &mut Ui, table: &Arc<Table>, selected: &[usize]) -> Option<usize
                 .sense(Sense::click())
                 .auto_shrink(false)
                 .min_scrolled_height(0.0);
-            for &(width, _) in &arranged.columns {
+            for &(width, _) in &layout.columns {
                 builder = builder.column(Column::exact(width).clip(true));
             }
-            if std::mem::replace(&mut arranged.scrolled_to, selected.first().copied())
+            if std::mem::replace(&mut layout.scrolled_to, selected.first().copied())
                 != selected.first().copied()
-                && let Some(place) = arranged
+                && let Some(position) = layout
                     .order
                     .iter()
                     .position(|row| selected.first() == Some(row))
             {
-                builder = builder.scroll_to_row(place, None);
+                builder = builder.scroll_to_row(position, None);
             }
             let cell = |ui: &mut Ui, column: usize, label: Label| {
-                let layout = if arranged.columns[column].1 {
+                let alignment = if layout.columns[column].1 {
                     Layout::right_to_left(Align::Center)
                 } else {
                     Layout::left_to_right(Align::Center)
                 };
-                ui.with_layout(layout, |ui| ui.add(label.truncate())).inner
+                ui.with_layout(alignment, |ui| ui.add(label.truncate()))
+                    .inner
             };
             let with_header = builder.header(ROW_HEIGHT, |mut header| {
                 for (column, heading) in table.headings.iter().enumerate() {
-                    let arrow = arranged.sort.filter(|sort| sort.0 == column).map(|sort| {
+                    let arrow = layout.sort.filter(|sort| sort.0 == column).map(|sort| {
                         if sort.1 {
                             icon::CARET_DOWN
                         } else {
@@ -159,7 +168,7 @@ pub fn show(ui: &mut Ui, table: &Arc<Table>, selected: &[usize]) -> Option<usize
                     ROW_HEIGHT,
                     table.rows.len() + usize::from(table.total.is_some()),
                     |mut row| {
-                        let index = arranged.order.get(row.index()).copied();
+                        let index = layout.order.get(row.index()).copied();
                         let cells: &[Cell] = index
                             .map(|index| &table.rows[index])
                             .or(table.total.as_ref())
@@ -193,15 +202,15 @@ pub fn show(ui: &mut Ui, table: &Arc<Table>, selected: &[usize]) -> Option<usize
             });
         });
     if let Some(column) = sort_by {
-        // Up, down, then back to the model's own order.
-        let sort = match arranged.sort {
+        // Clicks on a heading sort in ascending order, then in descending order, then not at all.
+        let sort = match layout.sort {
             Some((sorted, descending)) if sorted == column => {
                 (!descending).then_some((column, true))
             }
             _ => Some((column, false)),
         };
-        arranged = TableLayout::new(ui, table, sort, arranged.scrolled_to);
+        layout = TableLayout::new(ui, table, sort, layout.scrolled_to);
     }
-    ui.data_mut(|data| data.insert_temp(id, arranged));
+    ui.data_mut(|data| data.insert_temp(id, layout));
     clicked
 }

@@ -1,0 +1,158 @@
+//! Draws the rules, lines, dots, bars and blocks of a chart.
+
+use egui::{Color32, Rect, Stroke, StrokeKind, Ui};
+use egui_plot::{HLine, Line, LineStyle, PlotPoint, PlotTransform, PlotUi, Points, Polygon, VLine};
+
+use crate::report::chart::{Block, Chart, Mark, ink_on};
+use crate::workbench::theme::Colours;
+
+/// A series with more dots than this is drawn with small dots.
+const MAX_LARGE_DOTS: usize = 300;
+/// A series with more dots than this loses the dots that overlap.
+const MAX_UNTHINNED_DOTS: usize = 1000;
+/// Half the height of a bar, as a share of the distance between two categories.
+const BAR_HALF_HEIGHT: f64 = 0.3;
+
+pub fn draw_series(plot: &mut PlotUi, chart: &Chart, colours: &Colours) {
+    for rule in &chart.rules {
+        let Some(position) = chart.axes()[rule.axis].place(rule.value) else {
+            continue;
+        };
+        let stroke = Stroke::new(1.2, colours.weak);
+        let dashed = LineStyle::dashed_loose();
+        match rule.axis {
+            0 => plot.vline(VLine::new("", position).stroke(stroke).style(dashed)),
+            _ => plot.hline(HLine::new("", position).stroke(stroke).style(dashed)),
+        }
+    }
+    for (index, series) in chart.series.iter().enumerate() {
+        let colour = colours.series(series.colour);
+        let positions: Vec<[f64; 2]> = series
+            .points
+            .iter()
+            .filter_map(|&point| chart.place(point))
+            .collect();
+        match series.mark {
+            Mark::Line => plot.line(Line::new("", positions).color(colour).width(if index == 0 {
+                2.5
+            } else {
+                1.4
+            })),
+            Mark::Dots => {
+                let radius = if positions.len() > MAX_LARGE_DOTS {
+                    1.6
+                } else {
+                    3.5
+                };
+                plot.points(
+                    Points::new("", without_overlaps(plot.transform(), positions))
+                        .color(colour)
+                        .radius(radius),
+                );
+            }
+            Mark::Highlight => {
+                for radius in [6.5, 7.5] {
+                    plot.points(
+                        Points::new("", positions.clone())
+                            .color(colour)
+                            .filled(false)
+                            .radius(radius),
+                    );
+                }
+            }
+            Mark::Blocks | Mark::Frames => {}
+            Mark::Bars => {
+                for ends in positions.chunks_exact(2) {
+                    let ([from, y], [to, _]) = (ends[0], ends[1]);
+                    let corners = vec![
+                        [from, y - BAR_HALF_HEIGHT],
+                        [to, y - BAR_HALF_HEIGHT],
+                        [to, y + BAR_HALF_HEIGHT],
+                        [from, y + BAR_HALF_HEIGHT],
+                    ];
+                    plot.polygon(
+                        Polygon::new("", corners)
+                            .fill_color(colour)
+                            .stroke(Stroke::new(0.0, Color32::TRANSPARENT)),
+                    );
+                }
+            }
+        }
+    }
+}
+
+/// Drops dots that would be drawn on top of another dot, so that a front of thousands draws
+/// quickly.
+fn without_overlaps(transform: &PlotTransform, mut positions: Vec<[f64; 2]>) -> Vec<[f64; 2]> {
+    if positions.len() > MAX_UNTHINNED_DOTS {
+        let mut taken = std::collections::HashSet::new();
+        positions.retain(|&[x, y]| {
+            let at = transform.position_from_point(&PlotPoint::new(x, y));
+            taken.insert(((at.x / 2.5) as i32, (at.y / 2.5) as i32))
+        });
+    }
+    positions
+}
+
+pub fn colour_of([red, green, blue]: crate::report::Rgb) -> Color32 {
+    Color32::from_rgb(red, green, blue)
+}
+
+pub fn rect_of(block: &Block, transform: &PlotTransform) -> Rect {
+    let [low, high] = block
+        .corners
+        .map(|[x, y]| transform.position_from_point(&PlotPoint::new(x, y)));
+    Rect::from_two_pos(low, high)
+}
+
+pub fn paint_blocks(ui: &Ui, chart: &Chart, transform: &PlotTransform, colours: &Colours) {
+    let painter = ui.painter_at(*transform.frame());
+    for (series, block) in chart
+        .series
+        .iter()
+        .flat_map(|series| series.blocks.iter().map(move |block| (series, block)))
+    {
+        let rect = rect_of(block, transform).intersect(transform.frame().expand(4.0));
+        if !rect.is_positive() {
+            continue;
+        }
+        let rect = rect.expand2(egui::vec2(if rect.width() > 3.0 { -0.5 } else { 0.3 }, 0.0));
+        let colour = chart
+            .scale
+            .as_ref()
+            .zip(block.value)
+            .map_or(colours.series(series.colour), |(scale, value)| {
+                colour_of(scale.colour(value))
+            });
+        let ink = if series.mark == Mark::Blocks {
+            painter.rect(
+                rect,
+                2.0,
+                colour,
+                Stroke::new(if rect.width() > 3.0 { 0.5 } else { 0.0 }, colours.field),
+                StrokeKind::Inside,
+            );
+            colour_of(ink_on([colour.r(), colour.g(), colour.b()]))
+        } else {
+            painter.rect_stroke(rect, 2.0, Stroke::new(1.2, colour), StrokeKind::Inside);
+            colours.weak
+        };
+        let max_lines = if rect.width() < 20.0 {
+            0
+        } else {
+            (rect.height() / 11.0) as usize
+        };
+        let lines: Vec<&str> = block.label.lines().take(max_lines).collect();
+        for (row, line) in lines.iter().enumerate() {
+            let mut job = egui::text::LayoutJob::simple_singleline(
+                (*line).to_owned(),
+                egui::FontId::proportional(11.0),
+                ink,
+            );
+            job.wrap = egui::text::TextWrapping::truncate_at_width(rect.width() - 4.0);
+            let galley = painter.layout_job(job);
+            let below = egui::vec2(0.0, 12.0 * row as f32 - 6.0 * (lines.len() - 1) as f32);
+            painter.galley(rect.center() + below - galley.size() / 2.0, galley, ink);
+        }
+    }
+}

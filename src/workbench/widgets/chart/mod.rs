@@ -1,0 +1,134 @@
+//! Draws a chart description with egui_plot.
+
+mod legend;
+mod marks;
+mod pointer;
+
+use egui::{Pos2, Response, RichText, Stroke, StrokeKind, Ui, WidgetInfo, WidgetType};
+use egui_plot::{AxisHints, GridInput, GridMark, Plot, PlotTransform};
+
+use crate::report::chart::{Axis, Chart};
+use crate::workbench::theme;
+use marks::{draw_series, paint_blocks, rect_of};
+use pointer::{block_at, hover_and_click};
+
+/// The share of an axis, at its high end, that gets no ticks.
+const UNLABELLED_END: f64 = 0.04;
+
+/// Shows the chart in the space that is left. Returns the index on the front of the design that was
+/// clicked, or the id of the block that was clicked.
+pub fn show(ui: &mut Ui, chart: &Chart) -> Option<usize> {
+    let (response, transform) = plot(ui, chart);
+    hover_and_click(ui, chart, response, &transform)
+}
+
+/// A block's id, and how far the block was dragged in the chart's units, or `None` for a click.
+pub type BlockGesture = (usize, Option<[f64; 2]>);
+
+/// Shows a map whose blocks can be dragged, and returns the click or the drag that has just ended.
+pub fn show_movable(ui: &mut Ui, chart: &Chart) -> Option<BlockGesture> {
+    let (response, transform) = plot(ui, chart);
+    let origin_id = response.id.with("grip");
+    if let Some(origin) = ui
+        .input(|input| input.pointer.press_origin())
+        .filter(|_| response.drag_started_by(egui::PointerButton::Primary))
+    {
+        ui.data_mut(|data| data.insert_temp(origin_id, origin));
+    }
+    let origin = ui.data(|data| data.get_temp::<Pos2>(origin_id));
+    let pointer = response.interact_pointer_pos();
+    let Some((origin, pointer)) = origin
+        .zip(pointer)
+        .filter(|_| response.dragged() || response.drag_stopped())
+    else {
+        ui.data_mut(|data| data.remove_temp::<Pos2>(origin_id));
+        return hover_and_click(ui, chart, response, &transform).map(|id| (id, None));
+    };
+    let block = block_at(chart, &transform, origin)?;
+    let outline = rect_of(block, &transform).translate(pointer - origin);
+    ui.painter_at(*transform.frame()).rect_stroke(
+        outline,
+        2.0,
+        Stroke::new(2.0, theme::colours(ui).accent),
+        StrokeKind::Inside,
+    );
+    let [from, to] = [origin, pointer].map(|at| transform.value_from_position(at));
+    Some((block.id?, Some([to.x - from.x, to.y - from.y]))).filter(|_| response.drag_stopped())
+}
+
+fn plot(ui: &mut Ui, chart: &Chart) -> (Response, PlotTransform) {
+    let colours = theme::colours(ui);
+    legend::show(ui, chart, colours);
+    let size = ui.available_size();
+    let [x, y] = chart.extents([
+        (size.x - 52.0).max(1.0).into(),
+        (size.y - 38.0).max(1.0).into(),
+    ]);
+    fn spacer(axis: &Axis, room: f32) -> impl Fn(GridInput) -> Vec<GridMark> {
+        move |GridInput {
+                  bounds: (low, high),
+                  ..
+              }| {
+            // A label at the very end would be cut off.
+            axis.ticks(low, high - UNLABELLED_END * (high - low), room as usize)
+                .into_iter()
+                .map(|value| GridMark {
+                    value,
+                    step_size: high - low,
+                })
+                .collect()
+        }
+    }
+    fn hints<'a>(hints: AxisHints<'a>, axis: &'a Axis) -> Vec<AxisHints<'a>> {
+        let hints = hints
+            .label(RichText::new(&axis.title).small())
+            .tick_label_font(egui::FontId::proportional(11.5));
+        vec![
+            hints
+                .label_spacing(0.0..=1.0)
+                .formatter(|mark, _| axis.tick_label(mark.value)),
+        ]
+    }
+    let y_label_chars = chart
+        .y
+        .ticks(y.0, y.1, 8)
+        .iter()
+        .map(|&tick| chart.y.tick_label(tick).chars().count())
+        .max()
+        .unwrap_or(0);
+    // New extents give the plot a new id, so the plot forgets the zoom of the old data.
+    let plot = Plot::new((&chart.title, [x.0, x.1, y.0, y.1].map(f64::to_bits)))
+        .min_size([64.0, 64.0].into())
+        .default_x_bounds(x.0, x.1)
+        .default_y_bounds(y.0, y.1)
+        .auto_bounds(false)
+        .x_grid_spacer(spacer(&chart.x, size.x / 60.0))
+        .y_grid_spacer(spacer(&chart.y, size.y / 34.0))
+        .custom_x_axes(hints(AxisHints::new_x(), &chart.x))
+        .custom_y_axes(hints(
+            AxisHints::new_y().min_thickness(6.2 * y_label_chars as f32 + 10.0),
+            &chart.y,
+        ))
+        .grid_color(colours.line.gamma_multiply(0.6))
+        .show_x(false)
+        .show_y(false)
+        .show_grid(if chart.scale.is_some() {
+            [false; 2]
+        } else {
+            [true, chart.y.categories.is_empty()]
+        })
+        .allow_zoom([true, chart.y.categories.is_empty()])
+        .allow_drag([
+            chart.scale.is_none(),
+            chart.scale.is_none() && chart.y.categories.is_empty(),
+        ])
+        .allow_scroll(false);
+    let shown = plot.show(ui, |plot| draw_series(plot, chart, colours));
+    shown.response.widget_info(|| {
+        WidgetInfo::labeled(WidgetType::Other, true, format!("Chart: {}", chart.title))
+    });
+    #[cfg(test)]
+    ui.data_mut(|data| data.insert_temp(egui::Id::new(&chart.title), shown.transform));
+    paint_blocks(ui, chart, &shown.transform, colours);
+    (shown.response, shown.transform)
+}
