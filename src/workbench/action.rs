@@ -15,11 +15,13 @@ pub enum Action {
     Command(Command),
     Edit(Edit),
     Select(Selection),
-    /// Selects, and brings into view.
+    /// Selects an element and brings it into view.
     Reveal(Selection),
+    /// Previews the design with this index on the front, or returns to the current design.
     Preview(Option<usize>),
     FrontAxes([usize; 2]),
     Inject(InjectedFaults),
+    /// Shows the chip in the heat map after this many failures.
     LifeStep(usize),
     Unpin(usize),
     Paste(String),
@@ -30,10 +32,11 @@ pub enum Action {
 }
 
 pub enum FileAction {
-    /// Asks about unsaved work first.
+    /// Replaces or closes the document, but asks about unsaved work first.
     Leave(DocumentChange),
+    /// Replaces or closes the document without asking.
     Proceed(DocumentChange),
-    /// Asks first if the file holds something that the save would drop.
+    /// Saves the document, but asks first if the file holds something that the save would drop.
     Save {
         then: Option<DocumentChange>,
     },
@@ -48,7 +51,9 @@ pub enum FileAction {
 }
 
 pub enum ProfileAction {
+    /// Shows the registers under this filter, at this page of the chart.
     Show(RegisterFilter, usize),
+    /// Shows this register of the selected processor in the inspector.
     Inspect(usize),
     Start(Box<Profile>),
 }

@@ -86,7 +86,7 @@ pub const ARRANGING: &[Command] = &[
     C::Distribute(1),
 ];
 
-/// Each menu's title and its groups.
+/// Each menu's title and its groups of commands.
 pub const MENUS: &[(&str, &[&[Command]])] = &[
     (
         "File",
@@ -164,7 +164,7 @@ impl Command {
             .chain(STUDIES.iter().copied().map(C::Choose))
     }
 
-    /// The label, the icon and the keys, the usual one first.
+    /// Returns the label, the icon and the shortcuts. Menus show the first shortcut.
     fn description(self) -> (&'static str, &'static str, &'static [(Modifiers, Key)]) {
         match self {
             C::New => ("New", icon::FILE, &[(CTRL, Key::N)]),
@@ -334,7 +334,8 @@ impl Command {
         }
     }
 
-    /// Whether its keys mean nothing to a text field, and so still work while one has the focus.
+    /// Whether the command's shortcuts mean nothing to a text field, and so still work while a
+    /// field has the focus.
     pub fn works_while_typing(self) -> bool {
         matches!(
             self,

@@ -15,7 +15,7 @@ const MAX_UNDO_STEPS: usize = 500;
 #[derive(Clone, Default)]
 struct State {
     model: Arc<Model>,
-    /// The figures and fronts that the file carried. Any edit but a cosmetic one drops them.
+    /// The figures and fronts that the file carried. Any edit that is not cosmetic drops them.
     records: Arc<Records>,
     selection: Selection,
 }
@@ -30,7 +30,7 @@ impl State {
 struct Step {
     label: String,
     merge_key: Option<egui::Id>,
-    /// The state on the other side of the step.
+    /// The state that undoing or redoing this step restores.
     state: State,
 }
 
@@ -39,7 +39,7 @@ pub struct Document {
     state: State,
     done: Vec<Step>,
     undone: Vec<Step>,
-    /// What the file holds; `None` for recovered work.
+    /// The state that the file holds, or `None` for recovered work.
     saved: Option<State>,
     unsaved: bool,
     pub path: Option<PathBuf>,
@@ -110,11 +110,14 @@ impl Document {
     }
 
     pub fn mark_saved(&mut self, path: PathBuf) {
-        (self.saved, self.unsaved) = (Some(self.state.clone()), false);
-        (self.path, self.has_comments) = (Some(path), false);
+        self.saved = Some(self.state.clone());
+        self.unsaved = false;
+        self.path = Some(path);
+        self.has_comments = false;
     }
 
-    /// A refused edit changes nothing, and one that changes nothing leaves no step.
+    /// Applies an edit. A refused edit changes nothing, and an edit that changes nothing leaves no
+    /// undo step.
     pub fn apply(&mut self, edit: Edit) -> Result<(), EditError> {
         let mut model = Model::clone(self.model());
         let selection = (edit.change)(&mut model)?.unwrap_or_else(|| self.selection().clone());
@@ -126,21 +129,25 @@ impl Document {
             }
             self.state.model = Arc::new(model);
             self.undone.clear();
-            match self.done.last() {
-                Some(last) if last.merge_key.is_none() || last.merge_key != edit.merge_key => {
-                    self.push(edit.label, edit.merge_key, before)
+            let merges_into = self
+                .done
+                .last()
+                .filter(|last| last.merge_key.is_some() && last.merge_key == edit.merge_key);
+            match merges_into {
+                None => self.push_undo_step(edit.label, edit.merge_key, before),
+                // The merged edits cancel out, so their step has nothing left to undo.
+                Some(last) if last.state.has_same_content(&self.state) => {
+                    self.done.pop();
                 }
-                None => self.push(edit.label, edit.merge_key, before),
-                Some(last) if last.state.has_same_content(&self.state) => drop(self.done.pop()),
                 Some(_) => {}
             }
-            self.compare_with_file();
+            self.update_unsaved();
         }
         self.select(selection);
         Ok(())
     }
 
-    fn push(&mut self, label: String, merge_key: Option<egui::Id>, state: State) {
+    fn push_undo_step(&mut self, label: String, merge_key: Option<egui::Id>, state: State) {
         if self.done.len() == MAX_UNDO_STEPS {
             self.done.remove(0);
         }
@@ -151,7 +158,7 @@ impl Document {
         });
     }
 
-    fn compare_with_file(&mut self) {
+    fn update_unsaved(&mut self) {
         self.unsaved = self
             .saved
             .as_ref()
@@ -167,18 +174,20 @@ impl Document {
     }
 
     pub fn undo(&mut self) {
-        let step = self.done.pop().map(|step| self.cross(step));
+        let step = self.done.pop().map(|step| self.swap_state(step));
         self.undone.extend(step);
     }
 
     pub fn redo(&mut self) {
-        let step = self.undone.pop().map(|step| self.cross(step));
+        let step = self.undone.pop().map(|step| self.swap_state(step));
         self.done.extend(step);
     }
 
-    fn cross(&mut self, mut step: Step) -> Step {
+    /// Restores the step's state, and returns the step that leads back. No later edit merges into
+    /// it.
+    fn swap_state(&mut self, mut step: Step) -> Step {
         std::mem::swap(&mut self.state, &mut step.state);
-        self.compare_with_file();
+        self.update_unsaved();
         Step {
             merge_key: None,
             ..step

@@ -1,4 +1,5 @@
-//! Work in the background, which can be watched and stopped. In a browser, `web/worker.rs` starts it.
+//! Work in the background, which can be watched and stopped. In a browser, `web/worker.rs` starts
+//! the jobs.
 
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -37,7 +38,7 @@ impl<T: Send + 'static> Job<T> {
         Self::on_a_thread(context, seconds, |control, post| request.run(control, post))
     }
 
-    /// `work` may pass partial results to its second argument.
+    /// Runs `work` on a new thread. `work` may pass partial results to its second argument.
     #[cfg(not(target_arch = "wasm32"))]
     pub fn on_a_thread(
         context: &egui::Context,
@@ -45,7 +46,8 @@ impl<T: Send + 'static> Job<T> {
         work: impl FnOnce(&JobControl, &dyn Fn(T)) -> T + Send + 'static,
     ) -> Self {
         let (job, post) = Self::waiting(context, seconds);
-        let (control, refuse) = (job.control.clone(), post.clone());
+        let control = job.control.clone();
+        let post_failure = post.clone();
         let run = move || {
             let ended = catch_panic(|| work(&control, &|partial| post(Update::Partial(partial))));
             post(ended.map_or_else(
@@ -54,14 +56,14 @@ impl<T: Send + 'static> Job<T> {
             ));
         };
         if let Err(error) = std::thread::Builder::new().spawn(run) {
-            refuse(Update::Failed(JobError::verbatim(format!(
+            post_failure(Update::Failed(JobError::verbatim(format!(
                 "The job cannot start: {error}."
             ))));
         }
         job
     }
 
-    /// A job, and the way to update it.
+    /// Returns a job that no work is attached to yet, and the function that posts its updates.
     pub fn waiting(
         context: &egui::Context,
         seconds: Option<f64>,
@@ -70,7 +72,8 @@ impl<T: Send + 'static> Job<T> {
             control: Arc::new(JobControl::for_seconds(seconds)),
             update: Arc::default(),
         };
-        let (slot, context) = (job.update.clone(), context.clone());
+        let slot = job.update.clone();
+        let context = context.clone();
         let post = move |update| {
             let is_last = !matches!(update, Update::Partial(_));
             *slot.lock().unwrap_or_else(PoisonError::into_inner) = Some(update);
@@ -81,7 +84,7 @@ impl<T: Send + 'static> Job<T> {
         (job, post)
     }
 
-    /// The newest update. After the last one, `slot` is empty.
+    /// Takes the newest update. After the job's last update, `slot` is empty.
     pub fn poll(slot: &mut Option<Self>) -> Option<Update<T>> {
         let update = slot
             .as_ref()?

@@ -1,4 +1,5 @@
-//! All the long work that the workbench asks for. An errand is data, so that a browser can hand it to a worker.
+//! All the long work that the workbench asks for. A job request is plain data, so that a browser
+//! can hand it to a web worker.
 
 use std::fmt::Display;
 use std::path::PathBuf;
@@ -25,11 +26,11 @@ use crate::wording::sentence;
 pub trait JobRequest: Serialize + DeserializeOwned + Send + 'static {
     type Answer: Serialize + DeserializeOwned + Send + 'static;
 
-    /// `post` takes what there is so far.
+    /// Does the work, and may pass partial answers to `post` on the way.
     fn run(self, control: &JobControl, post: &dyn Fn(Self::Answer)) -> Self::Answer;
 }
 
-/// Why a job has no answer. It may come from a web worker, so only its message is kept.
+/// The reason why a job has no answer. It may come from a web worker, so only its message is kept.
 #[derive(Debug, Serialize, Deserialize, thiserror::Error)]
 #[error("{message}")]
 pub struct JobError {
@@ -37,7 +38,7 @@ pub struct JobError {
 }
 
 impl JobError {
-    /// For an error that starts with a file's name, which must keep its case.
+    /// Keeps the text as it is. An error that starts with a file's name must keep its case.
     pub fn verbatim(error: impl Display) -> Self {
         Self {
             message: error.to_string(),
@@ -51,7 +52,7 @@ impl JobError {
     }
 }
 
-/// An assessment travels as its model, and is worked out again where it arrives.
+/// An assessment is serialized as its model, and the receiver computes it again.
 mod as_model {
     use super::{Arc, Assessment, Deserialize, Model, Serialize};
 
@@ -80,7 +81,7 @@ pub struct Optimize {
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
 pub struct SearchOutput {
     pub front: Front,
-    /// The MTTF along a redundancy front; empty until the search has ended.
+    /// The MTTF of designs along a redundancy front. It is empty until the search has ended.
     pub lifetimes: Vec<(usize, f64)>,
 }
 
@@ -146,6 +147,7 @@ impl JobRequest for Sample {
 pub struct WriteReport {
     #[serde(with = "as_model")]
     pub design: Arc<Assessment>,
+    /// The fronts that have been found already, which the report need not search for.
     pub known: Vec<Front>,
     pub settings: Settings,
 }
@@ -169,7 +171,7 @@ impl JobRequest for WriteReport {
 pub enum Profile {
     Run(Campaign),
     Compare(Box<ComparisonBasis>, u64),
-    /// Guesses anew, with this clock if one is named.
+    /// Guesses the roles of the signals in a waveform, using the clock if one is named.
     Survey(PathBuf, Option<String>),
     Read(PathBuf, SignalSelection),
 }
@@ -243,8 +245,8 @@ fn a_search_of_any_study_and_its_answer_travel_as_text_unchanged() {
                 ..Settings::default()
             },
         };
-        let [abroad, here] = [travelled(&request), request]
+        let [in_worker, here] = [travelled(&request), request]
             .map(|request| request.run(&JobControl::default(), &drop).unwrap());
-        assert!(travelled(&abroad) == here, "{study:?}");
+        assert!(travelled(&in_worker) == here, "{study:?}");
     }
 }

@@ -1,4 +1,5 @@
-//! Keeps what a view has built until the inputs change, so that a table or a chart is not built in every frame.
+//! Keeps what a view has built until the inputs change, so that a table or a chart is not built in
+//! every frame.
 
 use std::cell::RefCell;
 use std::sync::Arc;
@@ -13,7 +14,8 @@ impl<Key, Value> Default for Memo<Key, Value> {
 }
 
 impl<Key: PartialEq, Value> Memo<Key, Value> {
-    /// `key` must hold everything that `build` reads.
+    /// Returns the last value if its key was equal, or else builds a new one. `key` must hold
+    /// everything that `build` reads.
     pub fn get(&self, key: Key, build: impl FnOnce() -> Value) -> Arc<Value> {
         if let Some((last_key, value)) = &*self.0.borrow()
             && *last_key == key
@@ -26,8 +28,8 @@ impl<Key: PartialEq, Value> Memo<Key, Value> {
     }
 }
 
-/// A key that is equal only for the same shared value, which is quick to tell however large that value is.
-/// It keeps the value alive, so that no other can take its address.
+/// A key that compares shared values by address, which is quick however large they are. The key
+/// keeps its value alive, so that no other value can take the address.
 pub struct Identity<T>(Arc<T>);
 
 pub fn identity<T>(value: &Arc<T>) -> Identity<T> {

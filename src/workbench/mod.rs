@@ -1,4 +1,5 @@
-//! The window. Views read the session and push actions, and only `app` carries those out. docs/architecture.md has the map.
+//! The window. Views read the session and push actions, and only `app` carries the actions out.
+//! docs/architecture.md has the map.
 
 mod action;
 mod app;

@@ -12,8 +12,10 @@ const MAX_RECENT_FILES: usize = 8;
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Preferences {
+    /// The document to open at the next start.
     pub last: Option<DocumentChange>,
     pub recent: Vec<PathBuf>,
+    /// The folder that the file dialog starts in.
     pub folder: Option<PathBuf>,
     pub built_in_file_dialog: bool,
     pub snapping_off: bool,
@@ -31,9 +33,9 @@ impl Preferences {
     pub fn remember(&mut self, path: &Path) {
         self.last = Some(DocumentChange::Open(path.to_owned()));
         self.folder = path.parent().map(Path::to_owned);
-        self.recent.retain(|known| known != path);
+        self.recent.retain(|recent| recent != path);
         self.recent.insert(0, path.to_owned());
-        // A page cannot open a file again by its name.
+        // A web page cannot open a file again by its name.
         self.recent.truncate(if cfg!(target_arch = "wasm32") {
             0
         } else {
@@ -60,8 +62,9 @@ pub enum SideTab {
 
 #[test]
 fn the_preferences_of_the_first_release_are_read_whole() {
-    let saved = r#"(last: Some(Example(3)), recent: ["a.ron"], folder: None, built_in_file_dialog: true,
-        snapping_off: true, search: (method: Anneal, seed: 7, best_only: true, evaluations: Some(9)),
+    let saved = r#"(last: Some(Example(3)), recent: ["a.ron"], folder: None,
+        built_in_file_dialog: true, snapping_off: true,
+        search: (method: Anneal, seed: 7, best_only: true, evaluations: Some(9)),
         search_seconds: Some(2.0))"#;
     let expected = Preferences {
         last: Some(DocumentChange::Example(3)),

@@ -9,13 +9,15 @@ use crate::report::diagram::Sheet;
 pub enum Selection {
     #[default]
     Nothing,
-    /// Never empty.
+    /// The selected subsystems, of which there is at least one.
     Cards(BTreeSet<usize>),
+    /// A subsystem and one of its ports.
     Port(usize, usize),
     Wire(usize),
     Component(usize),
     Function(usize),
-    /// Never empty. Tasks and edges are numbered through all jobs.
+    /// The selected tasks, of which there is at least one. Tasks and edges are numbered through all
+    /// jobs.
     Tasks(BTreeSet<usize>),
     Edge(usize),
     Job(usize),
@@ -51,7 +53,7 @@ impl Selection {
         }
     }
 
-    /// The sheet that it is drawn on.
+    /// Returns the sheet that the selection is drawn on.
     pub fn sheet(&self) -> Option<Sheet> {
         match self {
             Self::Nothing | Self::Component(_) => None,
@@ -62,7 +64,7 @@ impl Selection {
         }
     }
 
-    /// The selected cards of either sheet.
+    /// Returns the selected cards of either sheet: subsystems or tasks.
     pub fn drawn(&self) -> Vec<usize> {
         if let Self::Cards(cards) | Self::Tasks(cards) = self {
             cards.iter().copied().collect()
@@ -83,7 +85,7 @@ impl Selection {
         }
     }
 
-    /// The selected subsystems.
+    /// Returns the selected subsystems.
     pub fn cards(&self) -> Vec<usize> {
         if let Self::Cards(cards) = self {
             cards.iter().copied().collect()

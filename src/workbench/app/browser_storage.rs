@@ -1,4 +1,4 @@
-//! The open model in the browser's storage, so that it outlives a reload.
+//! Keeps the open model in the browser's storage, so that it outlives a reload.
 
 use std::sync::Arc;
 
@@ -10,10 +10,8 @@ use crate::workbench::document::Document;
 
 impl Workbench {
     pub(super) fn keep_recovery_copy(&mut self) {
-        let (model, id) = (
-            self.session.document.model().clone(),
-            egui::Id::new("kept model"),
-        );
+        let model = self.session.document.model().clone();
+        let id = egui::Id::new("kept model");
         let is_kept = self
             .context
             .data(|data| data.get_temp::<Arc<Model>>(id))
@@ -38,8 +36,8 @@ impl Workbench {
         let Some(kept) = browser::kept() else { return };
         let (is_unsaved, text) = kept.split_once('\n').unwrap_or_default();
         match ModelFile::read(text) {
-            Ok(file) if is_unsaved == "true" => self.take_up(Document::recovered(file, None)),
-            Ok(file) => self.take_up(Document::new(file, None)),
+            Ok(file) if is_unsaved == "true" => self.open_document(Document::recovered(file, None)),
+            Ok(file) => self.open_document(Document::new(file, None)),
             Err(error) => {
                 browser::download("kept-model.ron", text.as_bytes());
                 self.alert(

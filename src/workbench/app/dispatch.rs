@@ -18,6 +18,12 @@ use crate::workbench::preferences::{DocumentChange, SideTab};
 use crate::workbench::selection::Selection;
 use crate::workbench::session::Notice;
 
+/// The most subsystems that the question before deleting a component names.
+const MAX_NAMED_USERS: usize = 8;
+const ZOOM_IN_FACTOR: f32 = 1.25;
+/// The inverse of [`ZOOM_IN_FACTOR`], so that one step out undoes one step in.
+const ZOOM_OUT_FACTOR: f32 = 0.8;
+
 impl Workbench {
     pub fn perform(&mut self, action: Action) {
         match action {
@@ -65,9 +71,9 @@ impl Workbench {
     }
 
     fn preview(&mut self, point: Option<usize>) {
-        let was_another = self.session.previews_another_platform();
+        let was_another_platform = self.session.previews_another_platform();
         self.session.show_point(point);
-        if was_another || self.session.previews_another_platform() {
+        if was_another_platform || self.session.previews_another_platform() {
             self.canvas.fit();
         }
     }
@@ -83,8 +89,9 @@ impl Workbench {
         if self.session.previews_another_platform() {
             self.canvas.fit();
         }
-        (self.session.study, self.session.front_axes) = (study, None);
-        self.session.note_staleness();
+        self.session.study = study;
+        self.session.front_axes = None;
+        self.session.update_staleness();
         if self.preferences.table_tab == TableTab::Library {
             self.preferences.table_tab = TableTab::default();
         }
@@ -130,7 +137,8 @@ impl Workbench {
 
     fn run(&mut self, command: Command) {
         use Command as C;
-        let (sheet, cards) = (self.session.sheet, self.session.selection().drawn());
+        let sheet = self.session.sheet;
+        let cards = self.session.selection().drawn();
         let sizes = || {
             self.session
                 .scene
@@ -166,9 +174,10 @@ impl Workbench {
                 self.session.model(),
                 self.session.selection(),
             ))),
-            C::Cut => [C::Copy, C::Delete]
-                .into_iter()
-                .for_each(|step| self.run(step)),
+            C::Cut => {
+                self.run(C::Copy);
+                self.run(C::Delete);
+            }
             C::Paste => self
                 .context
                 .send_viewport_cmd(ViewportCommand::RequestPaste),
@@ -196,7 +205,7 @@ impl Workbench {
                 ))
             }
             C::AddJob => self.edit(edits::add_job()),
-            // Redundancy has nothing to say about tasks.
+            // The redundancy study has nothing to say about tasks.
             C::Show(Sheet::Application) if self.session.study.only_allocates() => {
                 self.choose_study(schedule::STUDY)
             }
@@ -218,8 +227,8 @@ impl Workbench {
                 self.canvas.fit();
             }
             C::Fit => self.canvas.fit(),
-            C::ZoomIn => self.canvas.zoom(1.25),
-            C::ZoomOut => self.canvas.zoom(0.8),
+            C::ZoomIn => self.canvas.zoom(ZOOM_IN_FACTOR),
+            C::ZoomOut => self.canvas.zoom(ZOOM_OUT_FACTOR),
             C::Snapping => self.preferences.snapping_off ^= true,
             C::BuiltInFileDialog => self.preferences.built_in_file_dialog ^= true,
             C::Theme(theme) => self.context.set_theme(theme),
@@ -228,9 +237,14 @@ impl Workbench {
                 focus_search(&self.context);
             }
             C::Optimize => self.start_search(),
-            C::Stop => self.session.running().for_each(|control| control.stop()),
+            C::Stop => {
+                for control in self.session.running() {
+                    control.stop();
+                }
+            }
             C::Live => {
-                (self.session.is_live, self.session.live_platform) = (!self.session.is_live, None)
+                self.session.is_live = !self.session.is_live;
+                self.session.live_platform = None;
             }
             C::Apply => self.apply_preview(),
             C::Pin => self.pin(),
@@ -245,20 +259,22 @@ impl Workbench {
             }),
             C::Shortcuts => self.dialogs.push(Dialog::Shortcuts),
             C::About => {
-                let about = "A workbench for reliability-aware MPSoC design, under the MIT or the Apache 2.0 licence.";
+                let about = "A workbench for reliability-aware MPSoC design, under the MIT \
+                    or the Apache 2.0 licence.";
                 self.alert(concat!("Steadycore ", env!("CARGO_PKG_VERSION")), about);
             }
         }
     }
 
     fn delete(&mut self) {
-        let (model, selection) = (self.session.model(), self.session.selection().clone());
+        let model = self.session.model();
+        let selection = self.session.selection().clone();
         if let Selection::Component(index) = selection
             && let Some(users) = library::users(model).get(model.components[index].name.as_str())
         {
             let names: Vec<&str> = users
                 .iter()
-                .take(8)
+                .take(MAX_NAMED_USERS)
                 .map(|&user| model.subsystems[user].name.as_str())
                 .collect();
             let more = if users.len() > names.len() {
@@ -292,7 +308,10 @@ impl Workbench {
             .and_modify(|search| search.accept_inputs_of(&applied));
         self.edit(Edit::plain("Apply design", |old| *old = model));
         if drops_schedule {
-            self.refuse("The schedule does not fit this design and was removed; optimize it again, or undo.");
+            self.refuse(
+                "The schedule does not fit this design and was removed; \
+                 optimize it again, or undo.",
+            );
         }
     }
 

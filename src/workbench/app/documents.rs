@@ -63,13 +63,13 @@ impl Workbench {
             self.context.send_viewport_cmd(ViewportCommand::CancelClose);
             actions.push(FileAction::Leave(DocumentChange::Quit).into());
         }
-        self.session.changed_on_disk = self.files.watcher.has_news();
+        self.session.changed_on_disk = self.files.watcher.has_changed();
     }
 
     pub(super) fn handle_file(&mut self, action: FileAction) {
         let document = &self.session.document;
         match action {
-            FileAction::Leave(intent) if document.is_unsaved() => {
+            FileAction::Leave(change) if document.is_unsaved() => {
                 let prompt = Prompt::new(
                     "Save your changes?",
                     format!("\"{}\" has changes that are not saved.", document.title()),
@@ -77,15 +77,15 @@ impl Workbench {
                 .choice(
                     "Save",
                     FileAction::Save {
-                        then: Some(intent.clone()),
+                        then: Some(change.clone()),
                     },
                 )
-                .choice("Don't save", FileAction::Proceed(intent));
+                .choice("Don't save", FileAction::Proceed(change));
                 self.dialogs.push(Dialog::Prompt(prompt));
             }
-            FileAction::Leave(intent) | FileAction::Proceed(intent) => self.proceed(intent),
+            FileAction::Leave(change) | FileAction::Proceed(change) => self.proceed(change),
             FileAction::Save { then } => match document.path.clone() {
-                Some(path) => self.save_over_own_file(path, then),
+                Some(path) => self.save_after_asking(path, then),
                 None => self.handle_file(FileAction::Pick(FilePurpose::SaveAs { then })),
             },
             FileAction::Overwrite { path, then } => self.save(path, then),
@@ -105,7 +105,7 @@ impl Workbench {
             FilePurpose::Open => self.handle_file(FileAction::Leave(DocumentChange::Open(path))),
             FilePurpose::Import => self.import(&path),
             FilePurpose::SaveAs { then } => self.save(path, then),
-            // Only the browser can draw text there.
+            // In the web build, only the browser can draw the text of a PNG.
             #[cfg(target_arch = "wasm32")]
             FilePurpose::Export {
                 item,
@@ -126,22 +126,22 @@ impl Workbench {
         }
     }
 
-    fn proceed(&mut self, intent: DocumentChange) {
-        match &intent {
+    fn proceed(&mut self, change: DocumentChange) {
+        match &change {
             DocumentChange::Quit => {
                 self.files.may_close = true;
                 return self.context.send_viewport_cmd(ViewportCommand::Close);
             }
             DocumentChange::Open(path) => return self.open_file(path),
-            DocumentChange::New => self.take_up(Document::new(Model::default(), None)),
+            DocumentChange::New => self.open_document(Document::new(Model::default(), None)),
             DocumentChange::Example(index) => {
                 let file = EXAMPLES
                     .get(*index)
                     .and_then(|example| ModelFile::read(example.text).ok());
-                self.take_up(Document::new(file.unwrap_or_default(), None));
+                self.open_document(Document::new(file.unwrap_or_default(), None));
             }
         }
-        self.preferences.last = Some(intent);
+        self.preferences.last = Some(change);
     }
 
     fn open_file(&mut self, path: &Path) {
@@ -150,28 +150,29 @@ impl Workbench {
             Ok((file, decoded)) => {
                 let mut document = Document::new(file, Some(path.clone()));
                 document.has_comments = model_file::has_comments(&decoded.text);
-                self.take_up(document);
+                self.open_document(document);
                 self.preferences.remember(path);
-                decoded
-                    .warning
-                    .into_iter()
-                    .for_each(|warning| self.refuse(warning));
+                if let Some(warning) = decoded.warning {
+                    self.refuse(warning);
+                }
             }
             Err(error) => self.alert("The file was not opened", error.to_string()),
         }
     }
 
-    pub(super) fn take_up(&mut self, document: Document) {
+    pub(super) fn open_document(&mut self, document: Document) {
         self.files.watcher.watch(document.path.clone());
-        (self.session, self.canvas) = (Session::of(document), Canvas::default());
+        self.session = Session::of(document);
+        self.canvas = Canvas::default();
         self.restore_results();
     }
 
-    fn save_over_own_file(&mut self, path: PathBuf, then: Option<DocumentChange>) {
+    fn save_after_asking(&mut self, path: PathBuf, then: Option<DocumentChange>) {
         let (title, text) = if self.files.watcher.differs_now() {
             (
                 "Overwrite the changed file?",
-                "Another program has changed this file since you opened it. Saving replaces those changes.",
+                "Another program has changed this file since you opened it. \
+                 Saving replaces those changes.",
             )
         } else if self.session.document.has_comments {
             (
@@ -195,7 +196,7 @@ impl Workbench {
         if let Err(error) = self
             .files
             .watcher
-            .own_write(&path, || disk::write(&path, text.as_bytes()))
+            .write_unnoticed(&path, || disk::write(&path, text.as_bytes()))
         {
             return self.alert(
                 "The model was not saved",
@@ -205,18 +206,20 @@ impl Workbench {
         self.preferences.remember(&path);
         self.inform(format!("Saved {}", path.display()));
         self.session.document.mark_saved(path);
-        then.into_iter().for_each(|intent| self.proceed(intent));
+        if let Some(change) = then {
+            self.proceed(change);
+        }
     }
 
     #[cfg(not(target_arch = "wasm32"))]
     pub(super) fn keep_recovery_copy(&mut self) {
-        let wanted = Some(&self.session.document)
+        let unsaved = Some(&self.session.document)
             .filter(|document| document.is_unsaved() && !self.files.may_close);
         if let Some(error) = self
             .files
             .recovery
             .as_mut()
-            .and_then(|recovery| recovery.keep(wanted))
+            .and_then(|recovery| recovery.keep(unsaved))
         {
             self.refuse(format!(
                 "No recovery copy is being kept, so save often. {error}"
@@ -234,7 +237,8 @@ impl Workbench {
         else {
             return;
         };
-        let (title, copy) = (orphan.title(), orphan.copy.clone());
+        let title = orphan.title();
+        let copy = orphan.copy.clone();
         let prompt = Prompt::new(
             "Recover unsaved work?",
             format!("Steadycore ended while \"{title}\" had changes that were not saved."),
@@ -253,7 +257,7 @@ impl Workbench {
             .and_then(|path| disk::read_text(path).ok());
         document.has_comments =
             on_disk.is_some_and(|decoded| model_file::has_comments(&decoded.text));
-        self.take_up(document);
+        self.open_document(document);
         if let Some(recovery) = &mut self.files.recovery {
             recovery.supersede(orphan.copy);
         }

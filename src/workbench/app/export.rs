@@ -17,20 +17,21 @@ use crate::workbench::session::StudySearch;
 
 impl Workbench {
     pub(super) fn file_stem(&self) -> String {
-        let own = self
+        let stem = self
             .session
             .document
             .path
             .as_deref()
             .and_then(Path::file_stem);
-        own.map_or_else(
+        stem.map_or_else(
             || slug(self.session.model().title()),
             |stem| stem.to_string_lossy().into_owned(),
         )
     }
 
     pub(super) fn export(&mut self, command: Command) {
-        let (session, design) = (&self.session, self.session.shown_in_full());
+        let session = &self.session;
+        let design = session.shown_in_full();
         let model = &design.model;
         let shown = session.shown().map(AsRef::as_ref);
         let as_model = |stem: &str, file| FilePurpose::ExportModel {
@@ -72,15 +73,17 @@ impl Workbench {
         }
     }
 
-    /// The report has the selected study's front, and a redundancy front where one is at hand.
+    /// Starts the report. It reuses the selected study's front, and the redundancy front if that is
+    /// fresh.
     pub(super) fn write_report(&mut self, path: PathBuf) {
-        let (session, design) = (&self.session, self.session.shown_in_full());
-        let allocations = session
+        let session = &self.session;
+        let design = session.shown_in_full();
+        let redundancy_search = session
             .searches
             .get(&StudyRef::default())
             .filter(|search| search.is_fresh_for(session.assessed()));
         let fronts = [
-            allocations.and_then(StudySearch::usable),
+            redundancy_search.and_then(StudySearch::usable),
             session.fresh_front(),
         ];
         let known = fronts
@@ -93,8 +96,8 @@ impl Workbench {
             known,
             settings: self.preferences.search,
         };
-        (self.session.report, self.session.report_path) =
-            (Some(Job::start(&self.context, None, request)), path);
+        self.session.report = Some(Job::start(&self.context, None, request));
+        self.session.report_path = path;
     }
 
     pub(super) fn poll_report(&mut self) {

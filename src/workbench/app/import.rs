@@ -1,4 +1,4 @@
-//! Adding a foreign file, or new profiles, to the document.
+//! Adds an imported file, or new profiles, to the document.
 
 use std::path::Path;
 
@@ -19,13 +19,13 @@ impl Workbench {
             return self.start_profiling(Profile::Survey(path.to_owned(), None));
         }
         match import(path, self.session.model(), &Default::default()) {
-            Ok(imported) => self.take_in("Import", imported),
+            Ok(imported) => self.apply_import("Import", imported),
             Err(error) => self.alert("Nothing was imported", error.to_string()),
         }
     }
 
     /// Replaces the model in one step that can be undone, and shows what is new.
-    pub(super) fn take_in(&mut self, label: &str, Imported { mut model, notes }: Imported) {
+    pub(super) fn apply_import(&mut self, label: &str, Imported { mut model, notes }: Imported) {
         let old = self.session.model();
         let profiles = |model: &Model| {
             model
@@ -34,9 +34,13 @@ impl Workbench {
                 .filter_map(|subsystem| subsystem.profile.clone())
                 .collect::<Vec<_>>()
         };
-        let study = (model.application != old.application)
-            .then_some(schedule::STUDY)
-            .or((profiles(&model) != profiles(old)).then_some(voltage::STUDY));
+        let study = if model.application != old.application {
+            Some(schedule::STUDY)
+        } else if profiles(&model) != profiles(old) {
+            Some(voltage::STUDY)
+        } else {
+            None
+        };
         let has_new_components = model.components != old.components;
         Sheet::place_missing(&mut model);
         self.edit(Edit::plain(label, |old| *old = model));

@@ -8,24 +8,28 @@ use crate::search::control::JobControl;
 use crate::study::{Method, SearchContext, Settings};
 use crate::workbench::session::StudySearch;
 
-/// What a frame can spare for a proof.
+/// The time that a frame can spare for the exact search.
 const SECONDS_PER_FRAME: f64 = 0.012;
-/// Listing the options cannot be cut short, so a larger model goes to the background at once.
+/// Listing the options cannot be cut short, so a model with more options than this is searched only
+/// in the background.
 const MAX_OPTIONS_PER_FRAME: f64 = 10_000.0;
 
 impl Workbench {
-    /// Runs once a frame, however many edits there were.
+    /// Starts a new search if the platform has changed. This runs once a frame, however many edits
+    /// there were.
     pub(super) fn update_live_search(&mut self) {
         let session = &mut self.session;
-        let is_asked = |now: &EvaluatedAllocation| {
+        let was_searched = |current: &EvaluatedAllocation| {
             session
                 .live_platform
                 .as_ref()
-                .is_some_and(|asked| asked.has_same_search_inputs(&now.platform))
+                .is_some_and(|searched| searched.has_same_search_inputs(&current.platform))
         };
         if !session.is_live
             || !session.study.only_allocates()
-            || session.current().is_some_and(|now| is_asked(now))
+            || session
+                .current()
+                .is_some_and(|current| was_searched(current))
         {
             return;
         }
@@ -63,6 +67,6 @@ impl Workbench {
                 .filter(|front| !front.summary.stopped);
             search.output = proven.map(|front| Arc::new(front.into()));
         }
-        self.launch(search);
+        self.start_search_job(search);
     }
 }

@@ -1,4 +1,5 @@
-//! The workbench as a whole: it lays out the views in each frame, and then carries out their actions.
+//! The workbench as a whole. In each frame it lays out the views, and then carries out their
+//! actions.
 
 #[cfg(feature = "benchmarks")]
 pub mod benchmark;
@@ -33,7 +34,7 @@ pub struct Workbench {
     pub(super) preferences: Preferences,
     pub(super) files: Files,
     pub(super) canvas: Canvas,
-    /// The last one is on top.
+    /// The open dialogs, of which the last is on top.
     pub(super) dialogs: Vec<Dialog>,
     sidebar: Sidebar,
     title: String,
@@ -78,7 +79,8 @@ impl Workbench {
         if self.dialogs.is_empty() && !self.files.is_picking() {
             keys::read_keys(ui.ctx(), &mut actions);
         }
-        let (session, preferences) = (&self.session, &self.preferences);
+        let session = &self.session;
+        let preferences = &self.preferences;
         let bar = Frame::side_top_panel(ui.style()).inner_margin(egui::Margin::symmetric(8, 5));
         Panel::top("toolbar").frame(bar).show(ui, |ui| {
             panels::toolbar(ui, session, preferences, &mut actions)

@@ -1,4 +1,5 @@
-//! Getting profiles in the background, from a workload or from a waveform, and what is shown of them.
+//! Makes profiles in the background, from a workload or from a waveform, and chooses which of their
+//! registers are shown.
 
 use std::sync::Arc;
 
@@ -32,7 +33,10 @@ impl Workbench {
     pub(super) fn handle_profile(&mut self, action: ProfileAction) {
         let profiling = &mut self.session.profiling;
         match action {
-            ProfileAction::Show(view, page) => (profiling.view, profiling.page) = (view, page),
+            ProfileAction::Show(view, page) => {
+                profiling.view = view;
+                profiling.page = page;
+            }
             ProfileAction::Inspect(register) => profiling.register = register,
             ProfileAction::Start(request) => self.start_profiling(*request),
         }
@@ -40,7 +44,7 @@ impl Workbench {
 
     pub(super) fn poll_profiling(&mut self) {
         match Job::poll(&mut self.session.profiling.job) {
-            Some(Update::Finished(Ok(profiled))) => self.take_profiled(profiled),
+            Some(Update::Finished(Ok(result))) => self.apply_profile_result(result),
             Some(Update::Finished(Err(cause)) | Update::Failed(cause)) => {
                 self.alert("No profile was made", cause.message)
             }
@@ -48,14 +52,15 @@ impl Workbench {
         }
     }
 
-    fn take_profiled(&mut self, profiled: ProfileResult) {
-        match profiled {
+    fn apply_profile_result(&mut self, result: ProfileResult) {
+        match result {
             ProfileResult::Ran(profiles, upsets) => {
-                let (mut model, runs) = (self.session.model().clone(), profiles.runs);
+                let mut model = self.session.model().clone();
+                let runs = profiles.runs;
                 let mut notes = campaigns::attach(&mut model, profiles);
                 notes.push(format!("Took the profiles from {runs} runs"));
                 self.session.profiling.campaign = Some(Arc::new(upsets));
-                self.take_in("Run workload", Imported { model, notes });
+                self.apply_import("Run workload", Imported { model, notes });
                 self.preferences.table_tab = TableTab::Injection;
             }
             ProfileResult::Compared(comparison) => {
@@ -70,7 +75,7 @@ impl Workbench {
                     ))))
             }
             ProfileResult::Read(profiles) => {
-                self.take_in("Import", profiles.added_to(self.session.model()))
+                self.apply_import("Import", profiles.added_to(self.session.model()))
             }
         }
     }

@@ -28,13 +28,16 @@ impl Workbench {
         ) {
             self.preferences.chart_tab = ChartTab::Front;
         }
-        (session.front_axes, session.notice) = (None, None);
-        self.launch(search);
+        session.front_axes = None;
+        session.notice = None;
+        self.start_search_job(search);
     }
 
-    /// Makes it the selected study's search. What it has found already is shown until its job has more.
-    pub(super) fn launch(&mut self, search: StudySearch) {
-        let (session, preferences) = (&mut self.session, &self.preferences);
+    /// Starts the job of `search`, and makes it the selected study's search. Any output that
+    /// `search` already has is shown until the job posts a newer one.
+    pub(super) fn start_search_job(&mut self, search: StudySearch) {
+        let session = &mut self.session;
+        let preferences = &self.preferences;
         let request = Optimize {
             assessment: session.assessment.clone(),
             study: session.study,
@@ -117,7 +120,8 @@ impl Workbench {
     /// Returns why the job failed, if it did.
     fn poll_search(&mut self, study: StudyRef) -> Option<JobError> {
         let session = &mut self.session;
-        let (search, mut failure) = (session.searches.get_mut(&study)?, None);
+        let search = session.searches.get_mut(&study)?;
+        let mut failure = None;
         match Job::poll(&mut search.job)? {
             Update::Partial(Ok(found)) | Update::Finished(Ok(found)) => {
                 search.output = Some(Arc::new(found))
@@ -126,7 +130,10 @@ impl Workbench {
                 search.output = None;
                 search.refusal = Some(refusal);
             }
-            Update::Failed(cause) => (search.output, failure) = (None, Some(cause)),
+            Update::Failed(cause) => {
+                search.output = None;
+                failure = Some(cause);
+            }
         }
         let shows_best = search.job.is_none() || (session.is_live && study.only_allocates());
         if study == session.study && shows_best {
@@ -143,7 +150,6 @@ impl Workbench {
             }
             Update::Failed(cause) => return Some(cause),
         }
-
         None
     }
 }

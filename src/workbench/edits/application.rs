@@ -1,4 +1,5 @@
-//! Edits of jobs, tasks and edges. Separations and the schedule follow a task that is renamed or moved.
+//! Edits of jobs, tasks and edges. Separations and the schedule follow a task that is renamed or
+//! moved.
 
 use std::collections::BTreeSet;
 
@@ -11,7 +12,7 @@ use crate::workbench::selection::Selection;
 const NEW_PERIOD_S: f64 = 0.1;
 const NEW_WCET_S: f64 = 0.001;
 
-/// A job, and a place in it.
+/// The index of a job, and the index of a task within that job.
 type TaskIndex = (usize, usize);
 
 fn is_unique(application: &Application, name: &str) -> bool {
@@ -22,38 +23,39 @@ fn is_unique(application: &Application, name: &str) -> bool {
         == 1
 }
 
-/// Mends the references after a change of `old`. `moved` says where each of its tasks is now.
-/// A schedule that loses a task is dropped.
+/// Fixes the references to tasks after the application has changed from `old`. `moved` says where
+/// each old task is now. A schedule that loses a task is dropped.
 pub(super) fn follow_tasks(
     model: &mut Model,
     old: &Application,
     moved: impl Fn(TaskIndex) -> Option<TaskIndex>,
 ) {
     let new = model.application.clone();
-    for (job, task) in old
-        .jobs
-        .iter()
-        .enumerate()
-        .flat_map(|(job, own)| (0..own.tasks.len()).map(move |task| (job, task)))
-    {
-        let Some((now_job, now_task)) = moved((job, task)) else {
-            continue;
-        };
-        model.application.jobs[now_job].tasks[now_task]
-            .apart_from
-            .retain_mut(|reference| match old.find_task(job, reference) {
-                Some(other) => moved(other)
-                    .map(|other| *reference = new.reference(now_job, other))
-                    .is_some(),
-                None => true,
+    for (job, old_job) in old.jobs.iter().enumerate() {
+        for task in 0..old_job.tasks.len() {
+            let Some((new_job, new_task)) = moved((job, task)) else {
+                continue;
+            };
+            let apart_from = &mut model.application.jobs[new_job].tasks[new_task].apart_from;
+            apart_from.retain_mut(|reference| {
+                let Some(other) = old.find_task(job, reference) else {
+                    return true;
+                };
+                let Some(other) = moved(other) else {
+                    return false;
+                };
+                *reference = new.reference(new_job, other);
+                true
             });
+        }
     }
     let relabel = |label: &mut String| {
         let (name, release) = label.split_at(label.find(RELEASE_MARK).unwrap_or(label.len()));
-        let Some(known) = (0..old.jobs.len()).find_map(|job| old.find_task(job, name)) else {
+        let Some(old_index) = (0..old.jobs.len()).find_map(|job| old.find_task(job, name)) else {
             return Some(());
         };
-        let (job, task) = moved(known)?;
+        let (job, task) = moved(old_index)?;
+        // No job has the index `usize::MAX`, so an ambiguous name gets its job's name in front.
         let from = if is_unique(&new, &new.jobs[job].tasks[task].name) {
             job
         } else {
@@ -89,7 +91,7 @@ pub fn add_job() -> Edit {
     })
 }
 
-/// It arrives with a WCET for every drawn processor.
+/// Adds a task, with a WCET for every component of the drawn processors.
 pub fn add_task(job: Option<usize>, corner: Point) -> Edit {
     Edit::new("Add task", move |model| {
         let drawn = model
@@ -123,13 +125,15 @@ pub fn connect_tasks(from: usize, to: usize) -> Edit {
                 .locate_task(task)
                 .ok_or(EditError::TaskGone)
         });
-        let ((job, from), (other_job, to)) = (from?, to?);
+        let (job, from) = from?;
+        let (other_job, to) = to?;
         if job != other_job {
             return Err(EditError::EdgeBetweenJobs);
         }
         let added = Selection::Edge(model.application.edge_number(job + 1, 0));
         let job = &mut model.application.jobs[job];
-        let (from, to) = (job.tasks[from].name.clone(), job.tasks[to].name.clone());
+        let from = job.tasks[from].name.clone();
+        let to = job.tasks[to].name.clone();
         if job
             .edges
             .iter()
@@ -170,23 +174,20 @@ pub fn task_name_refusal(model: &Model, task: usize, name: &str) -> Option<EditE
 pub(super) fn rename_in(job: &mut Job, task: usize, name: &str) {
     let old = std::mem::replace(&mut job.tasks[task].name, name.to_owned());
     if job.tasks[..task].iter().all(|earlier| earlier.name != old) {
-        job.edges
-            .iter_mut()
-            .flat_map(|edge| [&mut edge.from, &mut edge.to])
-            .filter(|end| **end == old)
-            .for_each(|end| name.clone_into(end));
+        for edge in &mut job.edges {
+            for end in [&mut edge.from, &mut edge.to] {
+                if *end == old {
+                    name.clone_into(end);
+                }
+            }
+        }
     }
 }
 
 pub fn replace_task(number: usize, new: Task) -> Edit {
     Edit::new("Edit task", move |model| {
-        let (old, (job, task)) = (
-            model.application.clone(),
-            model
-                .application
-                .locate_task(number)
-                .ok_or(EditError::TaskGone)?,
-        );
+        let old = model.application.clone();
+        let (job, task) = old.locate_task(number).ok_or(EditError::TaskGone)?;
         let is_renamed = old.jobs[job].tasks[task].name != new.name;
         rename_in(&mut model.application.jobs[job], task, &new.name);
         model.application.jobs[job].tasks[task] = new;
@@ -203,7 +204,9 @@ pub fn rename_task(model: &Model, number: usize, name: &str) -> Result<Edit, Edi
         .tasks()
         .nth(number)
         .ok_or(EditError::TaskGone)?;
-    task_name_refusal(model, number, name).map_or(Ok(()), Err)?;
+    if let Some(refusal) = task_name_refusal(model, number, name) {
+        return Err(refusal);
+    }
     Ok(Edit {
         label: "Rename".to_owned(),
         ..replace_task(
@@ -218,27 +221,21 @@ pub fn rename_task(model: &Model, number: usize, name: &str) -> Result<Edit, Edi
 
 pub fn rename_job(model: &mut Model, job: usize, name: String) {
     let old = model.application.clone();
-    if std::mem::replace(&mut model.application.jobs[job].name, name)
-        != model.application.jobs[job].name
-    {
+    if old.jobs[job].name != name {
+        model.application.jobs[job].name = name;
         follow_tasks(model, &old, Some);
     }
 }
 
 pub fn move_task(number: usize, to: usize) -> Edit {
     Edit::new("Move to another job", move |model| {
-        let (old, (job, place)) = (
-            model.application.clone(),
-            model
-                .application
-                .locate_task(number)
-                .ok_or(EditError::TaskGone)?,
-        );
+        let old = model.application.clone();
+        let (job, index) = old.locate_task(number).ok_or(EditError::TaskGone)?;
         if job == to {
             return Ok(None);
         }
         let jobs = &mut model.application.jobs;
-        let mut task = jobs[job].tasks.remove(place);
+        let mut task = jobs[job].tasks.remove(index);
         if jobs[job]
             .edges
             .iter()
@@ -247,15 +244,15 @@ pub fn move_task(number: usize, to: usize) -> Edit {
             return Err(EditError::TaskHasEdges);
         }
         task.name = names::fresh(&task.name, |name| {
-            jobs[to].tasks.iter().any(|known| known.name == name)
+            jobs[to].tasks.iter().any(|other| other.name == name)
         });
         let arrived = (to, jobs[to].tasks.len());
         jobs[to].tasks.push(task);
         follow_tasks(model, &old, |(j, t)| {
-            Some(if (j, t) == (job, place) {
+            Some(if (j, t) == (job, index) {
                 arrived
             } else {
-                (j, t - usize::from(j == job && t > place))
+                (j, t - usize::from(j == job && t > index))
             })
         });
         Ok(Some(Selection::on(
@@ -265,19 +262,22 @@ pub fn move_task(number: usize, to: usize) -> Edit {
     })
 }
 
-/// Edges go with their tasks, and a job goes with its last task.
+/// Deletes tasks with their edges. A job that loses its last task is deleted too.
 pub(super) fn delete_tasks(model: &mut Model, gone: &BTreeSet<usize>, gone_job: Option<usize>) {
     let old = model.application.clone();
-    let (mut places, mut jobs) = (Vec::new(), Vec::new());
+    let mut new_indices = Vec::new();
+    let mut jobs = Vec::new();
     for (index, job) in old.jobs.iter().enumerate() {
         let mut kept = Job {
             tasks: Vec::new(),
             ..job.clone()
         };
         for task in &job.tasks {
-            let stays = !gone.contains(&places.len()) && gone_job != Some(index);
-            places.push(stays.then_some((jobs.len(), kept.tasks.len())));
-            kept.tasks.extend(stays.then(|| task.clone()));
+            let stays = !gone.contains(&new_indices.len()) && gone_job != Some(index);
+            new_indices.push(stays.then_some((jobs.len(), kept.tasks.len())));
+            if stays {
+                kept.tasks.push(task.clone());
+            }
         }
         let is_gone = |name: &String| {
             job.tasks.iter().any(|task| task.name == *name)
@@ -285,13 +285,12 @@ pub(super) fn delete_tasks(model: &mut Model, gone: &BTreeSet<usize>, gone_job: 
         };
         kept.edges
             .retain(|edge| !is_gone(&edge.from) && !is_gone(&edge.to));
-        jobs.extend(
-            (gone_job != Some(index) && (job.tasks.is_empty() || !kept.tasks.is_empty()))
-                .then_some(kept),
-        );
+        if gone_job != Some(index) && (job.tasks.is_empty() || !kept.tasks.is_empty()) {
+            jobs.push(kept);
+        }
     }
     model.application.jobs = jobs;
     follow_tasks(model, &old, |(job, task)| {
-        places[old.task_number(job, task)]
+        new_indices[old.task_number(job, task)]
     });
 }

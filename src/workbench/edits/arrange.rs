@@ -11,7 +11,7 @@ pub enum Anchor {
     End,
 }
 
-/// `change` gets the corners of all cards.
+/// Returns a cosmetic edit in which `change` moves the corners of all cards on the sheet.
 fn arrange(
     sheet: Sheet,
     label: &str,
@@ -20,6 +20,7 @@ fn arrange(
     let edit = Edit::plain(label, move |model| {
         let mut corners = sheet.corners(model);
         change(model, &mut corners);
+        // Adding zero turns a negative zero into a plain one.
         sheet.place(
             model,
             corners
@@ -32,9 +33,9 @@ fn arrange(
 
 pub fn move_cards(sheet: Sheet, moved: Vec<(usize, Point)>) -> Edit {
     arrange(sheet, "Move", |_, corners| {
-        moved
-            .into_iter()
-            .for_each(|(card, corner)| corners[card] = corner)
+        for (card, corner) in moved {
+            corners[card] = corner;
+        }
     })
 }
 
@@ -42,9 +43,9 @@ pub fn nudge(sheet: Sheet, cards: Vec<usize>, towards: Side) -> Edit {
     let merge_key = Some(egui::Id::new(("nudge", sheet, &cards)));
     let step = diagram::outward(towards);
     let edit = arrange(sheet, "Move", move |_, corners| {
-        cards.iter().for_each(|&card| {
-            corners[card] = [0, 1].map(|axis| corners[card][axis] + GRID * step[axis])
-        });
+        for card in cards {
+            corners[card] = [0, 1].map(|axis| corners[card][axis] + GRID * step[axis]);
+        }
     });
     Edit { merge_key, ..edit }
 }
@@ -55,7 +56,7 @@ pub fn lay_out(sheet: Sheet) -> Edit {
     })
 }
 
-/// The lowest and the highest coordinate that the cards cover.
+/// Returns the lowest and the highest coordinate that the cards cover.
 fn extent(cards: &[usize], corners: &[Point], sizes: &[Point], axis: usize) -> (f32, f32) {
     let ends = cards
         .iter()
@@ -78,9 +79,9 @@ pub fn align(
     };
     arrange(sheet, "Align", move |_, corners| {
         let (low, high) = extent(&cards, corners, &sizes, axis);
-        cards
-            .iter()
-            .for_each(|&card| corners[card][axis] = low + share * (high - low - sizes[card][axis]));
+        for card in cards {
+            corners[card][axis] = low + share * (high - low - sizes[card][axis]);
+        }
     })
 }
 

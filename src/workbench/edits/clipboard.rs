@@ -1,16 +1,21 @@
-//! Copy, paste and duplicate. The clipboard holds a small model file, so it works between windows.
+//! Copy, paste and duplicate. The clipboard holds a small model file, so copying works between
+//! windows.
 
 use super::application::{delete_tasks, follow_tasks, rename_in};
 use super::{Edit, EditError};
 use crate::formats::model_file;
-use crate::model::{Component, Function, Model, names};
+use crate::model::{Component, FailureLaw, Function, Model, names};
 use crate::report::diagram::{GRID, Point, Sheet};
 use crate::report::redundancy::library::users;
 use crate::workbench::selection::Selection;
 
-const OFFSET: f32 = 3.0 * GRID;
+/// The step by which pasted cards move until they no longer hide another card.
+const PASTE_OFFSET: f32 = 3.0 * GRID;
+/// The least mission reliability that is converted to a failure rate, as zero has no finite rate.
+const MIN_RELIABILITY: f64 = 1e-300;
 
-/// The selected tasks in their jobs, with the edges among them and the components that they have figures for.
+/// Returns the selected tasks in their jobs, with the edges among them and the components that they
+/// have WCETs for.
 fn excerpt_of_tasks(model: &Model, tasks: &std::collections::BTreeSet<usize>) -> Model {
     let mut excerpt = Model {
         mission_hours: model.mission_hours,
@@ -36,7 +41,7 @@ fn excerpt_of_tasks(model: &Model, tasks: &std::collections::BTreeSet<usize>) ->
     }
 }
 
-/// The cards with their components and the wires among them.
+/// Returns the selected cards as a model, with their components and the wires among them.
 fn excerpt(model: &Model, selection: &Selection) -> Model {
     if let Selection::Tasks(tasks) = selection {
         return excerpt_of_tasks(model, tasks);
@@ -80,7 +85,8 @@ pub fn copied(model: &Model, selection: &Selection) -> String {
     model_file::write(&excerpt(model, selection))
 }
 
-/// Pastes at `pointer`, or else beside the originals. Tasks join `job`, unless they come from several.
+/// Pastes at `pointer`, or else beside the originals. Tasks join `job`, unless they come from
+/// several jobs.
 pub fn paste(text: String, pointer: Option<Point>, job: Option<usize>) -> Edit {
     Edit::new("Paste", move |model| {
         let excerpt = model_file::read(&text).map_err(EditError::Clipboard)?;
@@ -129,11 +135,11 @@ fn insert(
     job: Option<usize>,
 ) -> Selection {
     for component in &mut excerpt.components {
-        // A mission reliability means another failure rate in a model with another mission.
+        // The same mission reliability would mean another failure rate under another mission time.
         if excerpt.mission_hours != model.mission_hours
             && matches!(
                 component.failure,
-                crate::model::FailureLaw::Reliability(1e-300..)
+                FailureLaw::Reliability(MIN_RELIABILITY..)
             )
         {
             component.failure = component.failure.normalized(excerpt.mission_hours);
@@ -146,7 +152,7 @@ fn insert(
                 .any(|s| s.name == *memory)
         });
     }
-    let known: Vec<String> = model
+    let component_names: Vec<String> = model
         .components
         .iter()
         .chain(&excerpt.components)
@@ -155,9 +161,10 @@ fn insert(
     for orphan in excerpt.components.iter_mut().filter(|part| {
         part.based_on
             .as_ref()
-            .is_some_and(|base| !known.contains(base))
+            .is_some_and(|base| !component_names.contains(base))
     }) {
-        (orphan.based_on, orphan.speed) = (None, 1.0);
+        orphan.based_on = None;
+        orphan.speed = 1.0;
     }
     excerpt
         .components
@@ -171,7 +178,7 @@ fn insert(
                 .chain(&excerpt.components[index + 1..])
         };
         let name = names::fresh(&excerpt.components[index].name, |name| {
-            others().any(|known| known.name == name)
+            others().any(|other| other.name == name)
         });
         excerpt.rename_component(index, &name);
     }
@@ -184,7 +191,7 @@ fn insert(
                 .chain(&excerpt.subsystems[index + 1..])
         };
         let name = names::fresh(&excerpt.subsystems[index].name, |name| {
-            others().any(|known| known.name == name)
+            others().any(|other| other.name == name)
         });
         excerpt.rename_subsystem(index, &name);
     }
@@ -193,7 +200,8 @@ fn insert(
     } else {
         Sheet::Platform
     };
-    let (corners, taken) = (sheet.corners(&excerpt), sheet.positions(model));
+    let corners = sheet.corners(&excerpt);
+    let taken = sheet.positions(model);
     let lowest = [0, 1].map(|axis| {
         corners
             .iter()
@@ -204,7 +212,7 @@ fn insert(
         [0, 1].map(|axis| ((at[axis] - lowest[axis]) / GRID).round() * GRID)
     });
     let moved = |corner: &Point, shift: Point| [corner[0] + shift[0], corner[1] + shift[1]];
-    // Bounded, as far from the origin a step is lost in rounding.
+    // The loop is bounded, because far from the origin a step is lost in rounding.
     for _ in 0..taken.len() {
         if !corners
             .first()
@@ -212,7 +220,7 @@ fn insert(
         {
             break;
         }
-        shift = shift.map(|distance| distance + OFFSET);
+        shift = shift.map(|distance| distance + PASTE_OFFSET);
     }
     sheet.place(
         &mut excerpt,
@@ -223,10 +231,9 @@ fn insert(
         return insert_tasks(model, excerpt, job);
     }
     let first = model.subsystems.len();
-    excerpt
-        .subsystems
-        .iter_mut()
-        .for_each(|subsystem| subsystem.block = None);
+    for subsystem in &mut excerpt.subsystems {
+        subsystem.block = None;
+    }
     model.subsystems.append(&mut excerpt.subsystems);
     model.connections.append(&mut excerpt.connections);
     Selection::of_cards(first..model.subsystems.len())
@@ -248,7 +255,7 @@ fn insert_tasks(model: &mut Model, mut excerpt: Model, job: Option<usize>) -> Se
         .collect();
     for pasted in &mut excerpt.application.jobs {
         pasted.name = names::fresh(&pasted.name, |name| {
-            job_names.iter().any(|known| known == name)
+            job_names.iter().any(|other| other == name)
         });
         job_names.push(pasted.name.clone());
         for task in 0..pasted.tasks.len() {
@@ -257,7 +264,7 @@ fn insert_tasks(model: &mut Model, mut excerpt: Model, job: Option<usize>) -> Se
                 task_names
                     .iter()
                     .chain(later.clone())
-                    .any(|known| known == name)
+                    .any(|other| other == name)
             });
             rename_in(pasted, task, &name);
             pasted.tasks[task].pinned_to.retain(|name| {

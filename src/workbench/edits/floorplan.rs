@@ -3,20 +3,23 @@
 use super::{Edit, EditError};
 use crate::model::Block;
 
-/// A block that is dropped this near to another's edge lines up with it.
+/// A block that is dropped this near to another block's edge lines up with that edge.
 const SNAP_MM: f64 = 0.15;
+/// A block that lines up with no edge is placed on a grid with this many steps in a millimetre.
+const GRID_STEPS_PER_MM: f64 = 100.0;
+/// Every position is rounded to this many steps in a millimetre, to drop floating-point noise.
+const ROUNDING_STEPS_PER_MM: f64 = 1e4;
 
-/// Pins the block at its new place. The floorplanner finds new places for the others if it is in their way.
+/// Pins the block at its new place. If it overlaps an unpinned block, the floorplanner places all
+/// unpinned blocks again.
 pub fn move_block(mut blocks: Vec<Option<Block>>, moved: usize, by: [f64; 2]) -> Edit {
     Edit::new("Move block", move |model| {
         let Some(old) = blocks[moved].take() else {
             return Ok(None);
         };
         let place = |axis: usize| {
-            let (wanted, length) = (
-                old.low()[axis] + by[axis],
-                old.high()[axis] - old.low()[axis],
-            );
+            let wanted = old.low()[axis] + by[axis];
+            let length = old.high()[axis] - old.low()[axis];
             let edges = blocks
                 .iter()
                 .flatten()
@@ -25,7 +28,8 @@ pub fn move_block(mut blocks: Vec<Option<Block>>, moved: usize, by: [f64; 2]) ->
             let nearest = edges
                 .min_by(|a, b| (a - wanted).abs().total_cmp(&(b - wanted).abs()))
                 .filter(|edge| (edge - wanted).abs() <= SNAP_MM);
-            (nearest.unwrap_or((wanted * 100.0).round() / 100.0) * 1e4).round() / 1e4
+            let on_grid = (wanted * GRID_STEPS_PER_MM).round() / GRID_STEPS_PER_MM;
+            (nearest.unwrap_or(on_grid) * ROUNDING_STEPS_PER_MM).round() / ROUNDING_STEPS_PER_MM
         };
         let new = Block {
             x_mm: place(0),
@@ -52,9 +56,8 @@ pub fn move_block(mut blocks: Vec<Option<Block>>, moved: usize, by: [f64; 2]) ->
 
 pub fn plan_anew() -> Edit {
     Edit::plain("Plan anew", |model| {
-        model
-            .subsystems
-            .iter_mut()
-            .for_each(|subsystem| subsystem.block = None)
+        for subsystem in &mut model.subsystems {
+            subsystem.block = None;
+        }
     })
 }

@@ -1,21 +1,19 @@
-//! Edits of the component library, and attaching components and strategies to cards.
+//! The components and strategies that the palette offers, and adding components to a model.
 
 use std::sync::LazyLock;
 
-use super::references::{change_strategies, reconcile};
-use super::{Edit, EditError};
-
+use super::Edit;
 use crate::formats::{examples, model_file};
-use crate::model::{Component, FailureLaw, Kind, Model, Strategy, Subsystem, names};
+use crate::model::{Component, FailureLaw, Kind, Model, Strategy, names};
 use crate::workbench::selection::Selection;
 
-/// The model's components, then the starter library's that it does not have.
+/// Returns the model's components, then the starter components whose names the model lacks.
 pub fn offered_components(model: &Model) -> impl Iterator<Item = &Component> {
     let is_new = |starter: &&Component| {
         !model
             .components
             .iter()
-            .any(|known| known.name == starter.name)
+            .any(|other| other.name == starter.name)
     };
     model
         .components
@@ -32,7 +30,7 @@ fn starter_components() -> &'static [Component] {
     &COMPONENTS
 }
 
-/// One strategy of each family as (name, what it does, strategy).
+/// Returns one strategy of each family, as (name, description, strategy).
 pub fn strategy_templates() -> [(&'static str, &'static str, Strategy); 9] {
     use Strategy as S;
     [
@@ -114,15 +112,16 @@ pub fn strategy_templates() -> [(&'static str, &'static str, Strategy); 9] {
     ]
 }
 
-/// The name of `component` in the model, which gets it if it has none of that name.
-fn adopt(model: &mut Model, component: &Component) -> String {
+/// Adds `component` to the model unless the model has a component of that name and kind. Returns
+/// its name in the model.
+pub(super) fn adopt(model: &mut Model, component: &Component) -> String {
     if !model
         .components
         .iter()
-        .any(|known| known.name == component.name && known.kind == component.kind)
+        .any(|other| other.name == component.name && other.kind == component.kind)
     {
         let name = names::fresh(&component.name, |name| {
-            model.components.iter().any(|known| known.name == name)
+            model.components.iter().any(|other| other.name == name)
         });
         model.components.push(Component {
             name: name.clone(),
@@ -133,7 +132,8 @@ fn adopt(model: &mut Model, component: &Component) -> String {
     component.name.clone()
 }
 
-/// The model's first component that `fits`, or else the starter library's.
+/// Returns the name of the model's first component that `fits`. If none does, the first fitting
+/// starter component is added to the model.
 fn first_fitting(model: &mut Model, fits: impl Fn(&Component) -> bool) -> Option<String> {
     let component = model
         .components
@@ -148,155 +148,26 @@ pub(super) fn default_component(model: &mut Model, kind: Kind) -> Option<String>
     first_fitting(model, |component| component.kind == kind)
 }
 
-/// Gives the strategy a checker whose name says that it does the job.
+/// Gives the strategy a checker whose name marks it as a decoder, a tester or a voter, as the
+/// strategy needs.
 pub(super) fn with_checker(model: &mut Model, mut strategy: Strategy) -> Strategy {
-    let job = match strategy {
+    let name_part = match strategy {
         Strategy::Ecc { .. } => "decod",
         Strategy::RecoveryBlock { .. } => "test",
         _ => "vot",
     };
     if let Some((name, _)) = strategy.checker_mut() {
         *name = first_fitting(model, |component| {
-            component.kind == Kind::Checker && component.name.to_lowercase().contains(job)
+            component.kind == Kind::Checker && component.name.to_lowercase().contains(name_part)
         });
     }
     strategy
 }
 
-#[derive(Clone, Debug, PartialEq)]
-pub enum Attachment {
-    Component(Box<Component>),
-    /// Chooses the card's own strategy of this family if it has one.
-    Strategy(Strategy),
-    /// Adds one more candidate, and leaves the choice as it is.
-    Candidate(Strategy),
-}
-
-impl Attachment {
-    /// Why the subsystem cannot take this attachment.
-    pub fn refusal(&self, subsystem: &Subsystem) -> Option<EditError> {
-        let card = subsystem.name.clone();
-        let card_kind = subsystem.kind;
-        match self {
-            Self::Component(component) => match component.kind {
-                Kind::Software => (card_kind != Kind::Processor)
-                    .then_some(EditError::RunsNoSoftware { card, card_kind }),
-                Kind::Checker => {
-                    let takes_checker = subsystem
-                        .strategies
-                        .iter()
-                        .any(|strategy| strategy.clone().checker_mut().is_some());
-                    (!takes_checker).then_some(EditError::TakesNoChecker { card })
-                }
-                kind => (kind != card_kind).then(|| EditError::WrongKind {
-                    component: component.name.clone(),
-                    kind,
-                    card,
-                    card_kind,
-                }),
-            },
-            Self::Strategy(strategy) | Self::Candidate(strategy) if !strategy.suits(card_kind) => {
-                Some(EditError::UnsuitedStrategy {
-                    suited_kinds: strategy.suited_kinds(),
-                    card,
-                    card_kind,
-                })
-            }
-            Self::Strategy(strategy) | Self::Candidate(strategy) => {
-                let versions = strategy.versions()?;
-                (versions > subsystem.software.len())
-                    .then_some(EditError::TooFewVersions { versions, card })
-            }
-        }
-    }
-}
-
-/// Attaches to each of the cards that can take it, and makes it their choice.
-pub fn attach(cards: Vec<usize>, attachment: Attachment) -> Edit {
-    let label = if matches!(attachment, Attachment::Component(_)) {
-        "Attach component"
-    } else {
-        "Attach strategy"
-    };
-    Edit::new(label, move |model| {
-        let refusal = |card: usize| attachment.refusal(&model.subsystems[card]);
-        let takers: Vec<usize> = cards
-            .iter()
-            .copied()
-            .filter(|&card| refusal(card).is_none())
-            .collect();
-        if takers.is_empty() {
-            return Err(cards
-                .first()
-                .and_then(|&card| refusal(card))
-                .unwrap_or(EditError::NoCard));
-        }
-        for &card in &takers {
-            match &attachment {
-                Attachment::Component(component) => {
-                    let name = adopt(model, component);
-                    attach_component(&mut model.subsystems[card], name, component.kind);
-                }
-                Attachment::Candidate(strategy) => {
-                    let strategy = with_checker(model, strategy.clone());
-                    model.subsystems[card].strategies.push(strategy);
-                }
-                Attachment::Strategy(strategy) => attach_strategy(model, card, strategy),
-            }
-        }
-        Ok(Some(Selection::of_cards(cards)))
-    })
-}
-
-fn attach_strategy(model: &mut Model, card: usize, template: &Strategy) {
-    let is_of_family =
-        |known: &&Strategy| std::mem::discriminant(*known) == std::mem::discriminant(template);
-    let known = model.subsystems[card]
-        .strategies
-        .iter()
-        .find(is_of_family)
-        .cloned();
-    let strategy = known
-        .clone()
-        .unwrap_or_else(|| with_checker(model, template.clone()));
-    let subsystem = &mut model.subsystems[card];
-    subsystem
-        .strategies
-        .extend(known.is_none().then(|| strategy.clone()));
-    subsystem.chosen = subsystem.choice_under(&strategy);
-}
-
-fn attach_component(subsystem: &mut Subsystem, name: String, kind: Kind) {
-    if kind == Kind::Checker {
-        return change_strategies(subsystem, |strategy| {
-            strategy
-                .checker_mut()
-                .into_iter()
-                .for_each(|slot| *slot.0 = Some(name.clone()))
-        });
-    }
-    let candidates = if kind == Kind::Software {
-        &mut subsystem.software
-    } else {
-        &mut subsystem.components
-    };
-    if !candidates.contains(&name) {
-        candidates.push(name.clone());
-    }
-    subsystem.chosen = subsystem.choice();
-    if let Some(choice) = &mut subsystem.chosen {
-        match kind {
-            Kind::Software => choice.software.insert(0, name),
-            _ => choice.components.fill(name),
-        }
-    }
-    reconcile(subsystem);
-}
-
 pub fn add_component() -> Edit {
     Edit::new("Add component", |model| {
         let name = names::fresh("Component 1", |name| {
-            model.components.iter().any(|known| known.name == name)
+            model.components.iter().any(|other| other.name == name)
         });
         model.components.push(Component {
             cost: 10.0,

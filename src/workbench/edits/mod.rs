@@ -2,6 +2,7 @@
 
 mod application;
 mod arrange;
+mod attachment;
 mod clipboard;
 mod error;
 mod floorplan;
@@ -14,10 +15,11 @@ pub use application::{
     task_name_refusal,
 };
 pub use arrange::{Anchor, align, distribute, lay_out, move_cards, nudge};
+pub use attachment::{Attachment, attach};
 pub use clipboard::{copied, duplicate, paste};
 pub use error::EditError;
 pub use floorplan::{move_block, plan_anew};
-pub use library::{Attachment, add_component, attach, offered_components, strategy_templates};
+pub use library::{add_component, offered_components, strategy_templates};
 pub use references::{name_refusal, rename, replace_component, replace_subsystem};
 pub use structure::{
     add_function, add_ports, add_subsystem, choose, connect, delete, set_limit, set_port_side,
@@ -26,14 +28,14 @@ pub use structure::{
 use super::selection::Selection;
 use crate::model::Model;
 
-/// What to select afterwards, if that changes; or why the edit is refused.
+/// The new selection, if the edit changes it, or the reason why the edit is refused.
 type EditResult = Result<Option<Selection>, EditError>;
 
 pub struct Edit {
     pub label: String,
-    /// Successive edits with one key, such as the keystrokes in a field, undo together.
+    /// Successive edits with the same key, such as the keystrokes in a field, undo together.
     pub merge_key: Option<egui::Id>,
-    /// Changes the drawing only, and no figure.
+    /// Whether the edit changes only the drawing, and no figure.
     pub is_cosmetic: bool,
     pub change: Box<dyn FnOnce(&mut Model) -> EditResult>,
 }

@@ -2,12 +2,12 @@
 
 use super::{Edit, EditError};
 use crate::model::renaming::{follow, is_first};
-use crate::model::{Component, Model, Subsystem};
+use crate::model::{Component, Model, Strategy, Subsystem};
 
-/// Why the item at `own` among `names` cannot be called `wanted`.
+/// Returns the reason why the item at `own_index` among `names` cannot be called `wanted`.
 pub fn name_refusal<'a>(
     wanted: &str,
-    own: usize,
+    own_index: usize,
     names: impl IntoIterator<Item = &'a String>,
 ) -> Option<EditError> {
     if wanted.is_empty() {
@@ -16,7 +16,7 @@ pub fn name_refusal<'a>(
     let is_taken = names
         .into_iter()
         .enumerate()
-        .any(|(index, name)| index != own && name == wanted);
+        .any(|(index, name)| index != own_index && name == wanted);
     is_taken.then(|| EditError::NameTaken(wanted.to_owned()))
 }
 
@@ -32,19 +32,19 @@ pub(super) fn reconcile(subsystem: &mut Subsystem) {
     }
 }
 
-/// Changes strategies in place. If the chosen one changes, it stays the chosen one.
-pub(super) fn change_strategies(
-    subsystem: &mut Subsystem,
-    change: impl Fn(&mut crate::model::Strategy),
-) {
-    subsystem
-        .strategies
-        .iter_mut()
-        .chain(subsystem.chosen.as_mut().map(|choice| &mut choice.strategy))
-        .for_each(change);
+/// Applies `change` to each candidate strategy and to the chosen strategy, so that the choice still
+/// matches a candidate.
+pub(super) fn change_strategies(subsystem: &mut Subsystem, change: impl Fn(&mut Strategy)) {
+    for strategy in &mut subsystem.strategies {
+        change(strategy);
+    }
+    if let Some(choice) = &mut subsystem.chosen {
+        change(&mut choice.strategy);
+    }
 }
 
-/// Ports and strategies that stand at the same place count as the same one, changed.
+/// Replaces a subsystem. A new port or strategy counts as a change of the old port or strategy at
+/// the same index.
 pub fn replace_subsystem(index: usize, mut new: Subsystem) -> Edit {
     Edit::plain("Edit subsystem", move |model| {
         model.rename_subsystem(index, &new.name);
@@ -86,7 +86,7 @@ pub fn replace_subsystem(index: usize, mut new: Subsystem) -> Edit {
 pub fn replace_component(index: usize, new: Component) -> Edit {
     Edit::plain("Edit component", move |model| {
         model.rename_component(index, &new.name);
-        // A level that stands at the same place counts as the same one, renamed.
+        // A new level counts as the old level at the same index, renamed.
         let old = std::mem::replace(&mut model.components[index], new.clone());
         for subsystem in model
             .subsystems
@@ -122,13 +122,11 @@ pub fn rename(
         None => name_refusal(name, card, model.subsystems.iter().map(|s| &s.name)),
     };
     name.clone_into(port.map_or(&mut subsystem.name, |port| &mut subsystem.ports[port]));
-    refusal.map_or_else(
-        || {
-            Ok(Edit {
-                label: "Rename".to_owned(),
-                ..replace_subsystem(card, subsystem)
-            })
-        },
-        Err,
-    )
+    match refusal {
+        Some(refusal) => Err(refusal),
+        None => Ok(Edit {
+            label: "Rename".to_owned(),
+            ..replace_subsystem(card, subsystem)
+        }),
+    }
 }

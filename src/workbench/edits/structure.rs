@@ -18,7 +18,7 @@ pub fn add_subsystem(kind: Kind, corner: Point) -> Edit {
             let name = names::fresh(&format!("{} 1", kind.name()), |name| {
                 model.subsystems.iter().any(|s| s.name == name)
             });
-            let voted = [
+            let voting_strategies = [
                 Strategy::Tmr {
                     voter: None,
                     checker_copies: None,
@@ -37,7 +37,7 @@ pub fn add_subsystem(kind: Kind, corner: Point) -> Edit {
             subsystem.components.extend(default_component(model, kind));
             subsystem
                 .strategies
-                .extend(voted.map(|strategy| with_checker(model, strategy)));
+                .extend(voting_strategies.map(|strategy| with_checker(model, strategy)));
             new_port(&mut subsystem);
             model.subsystems.push(subsystem);
             Ok(Some(Selection::of_cards([model.subsystems.len() - 1])))
@@ -53,13 +53,14 @@ fn new_port(subsystem: &mut Subsystem) -> String {
 
 pub fn add_ports(cards: Vec<usize>) -> Edit {
     Edit::plain("Add port", move |model| {
-        cards
-            .iter()
-            .for_each(|&card| drop(new_port(&mut model.subsystems[card])))
+        for card in cards {
+            new_port(&mut model.subsystems[card]);
+        }
     })
 }
 
-/// With no side, the port faces whatever it is wired to.
+/// Fixes the side of the card that a port is on. With no side, the port faces whatever it is wired
+/// to.
 pub fn set_port_side(card: usize, port: usize, side: Option<Side>) -> Edit {
     let edit = Edit::plain("Move port", move |model| {
         let Subsystem {
@@ -102,7 +103,7 @@ pub fn connect(from: WireEnd, to: WireEnd) -> Edit {
         if model
             .connections
             .iter()
-            .any(|known| known.ends().contains(&&wire.from) && known.ends().contains(&&wire.to))
+            .any(|other| other.ends().contains(&&wire.from) && other.ends().contains(&&wire.to))
         {
             return Err(EditError::PortsConnected);
         }
@@ -139,11 +140,9 @@ pub fn add_function(near: Option<usize>) -> Edit {
 
 pub fn choose(design: Vec<Choice>, label: &str) -> Edit {
     Edit::plain(label, |model| {
-        model
-            .subsystems
-            .iter_mut()
-            .zip(design)
-            .for_each(|(subsystem, choice)| subsystem.chosen = Some(choice))
+        for (subsystem, choice) in model.subsystems.iter_mut().zip(design) {
+            subsystem.chosen = Some(choice);
+        }
     })
 }
 
@@ -154,7 +153,8 @@ pub fn set_limit(resource: String, limit: Option<f64>) -> Edit {
     })
 }
 
-/// Wires go with their card or port. A function keeps its reference, and shows as a problem.
+/// Deletes the selection. Wires are deleted with their card or port. A function keeps its reference
+/// to a deleted card, which then shows as a problem.
 pub fn delete(selection: Selection) -> Edit {
     Edit::new("Delete", move |model| {
         match selection {
@@ -189,11 +189,11 @@ pub fn delete(selection: Selection) -> Edit {
             Selection::Component(index) => delete_component(model, index),
             Selection::Tasks(tasks) => delete_tasks(model, &tasks, None),
             Selection::Job(job) => delete_tasks(model, &Default::default(), Some(job)),
-            Selection::Edge(edge) => model
-                .application
-                .locate_edge(edge)
-                .into_iter()
-                .for_each(|(job, edge)| drop(model.application.jobs[job].edges.remove(edge))),
+            Selection::Edge(edge) => {
+                if let Some((job, edge)) = model.application.locate_edge(edge) {
+                    model.application.jobs[job].edges.remove(edge);
+                }
+            }
         }
         Ok(Some(Selection::Nothing))
     })
@@ -204,11 +204,10 @@ fn delete_component(model: &mut Model, index: usize) {
     if model.components.iter().any(|twin| twin.name == gone) {
         return;
     }
-    model
-        .application
-        .tasks_mut()
-        .flat_map(|task| [&mut task.wcet_s, &mut task.power_w])
-        .for_each(|figures| figures.retain(|name, _| *name != gone));
+    for task in model.application.tasks_mut() {
+        task.wcet_s.retain(|name, _| *name != gone);
+        task.power_w.retain(|name, _| *name != gone);
+    }
     for subsystem in &mut model.subsystems {
         subsystem.components.retain(|name| *name != gone);
         subsystem.software.retain(|name| *name != gone);
@@ -217,7 +216,8 @@ fn delete_component(model: &mut Model, index: usize) {
                 .checker_mut()
                 .filter(|(name, _)| name.as_ref() == Some(&gone))
             {
-                (*name, *copies) = (None, None);
+                *name = None;
+                *copies = None;
             }
         });
         reconcile(subsystem);

@@ -15,7 +15,7 @@ impl Picker {
         false
     }
 
-    /// A download takes its suggested name, and an upload arrives as a dropped file does.
+    /// A download takes its suggested name. An upload arrives later, through [`dropped`].
     pub fn open(
         &mut self,
         context: &egui::Context,

@@ -1,4 +1,4 @@
-//! Asks for files, watches the open one, and keeps a copy of unsaved work.
+//! Asks for files, watches the open file, and keeps a copy of unsaved work.
 
 #[cfg_attr(target_arch = "wasm32", path = "browser_picker.rs")]
 pub mod picker;

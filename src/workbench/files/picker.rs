@@ -1,4 +1,4 @@
-//! Asking for a file: with the desktop's dialog, or with one in the window where the desktop has none.
+//! Asks for a file with the desktop's dialog, or with a built-in dialog if the desktop has none.
 
 use std::path::PathBuf;
 use std::time::Duration;
@@ -11,7 +11,8 @@ use super::request::PickerRequest;
 use crate::workbench::job::{Job, Update};
 use crate::workbench::preferences::Preferences;
 
-/// A missing dialog service answers just as Cancel does, only faster than a person could.
+/// A missing dialog service answers just as Cancel does, only faster than a person could. A cancel
+/// within this time therefore counts as a missing service.
 const FASTEST_CANCEL: Duration = Duration::from_millis(800);
 
 #[derive(Default)]
@@ -113,12 +114,16 @@ impl Picker {
             }
         };
         context.request_repaint();
-        let (request, path) = (self.request.take()?, answer?);
+        let request = self.request.take()?;
+        let path = answer?;
         // Adding the extension must not replace a file that the user was never asked about.
         let completed = path.with_extension(request.extensions[0]);
-        let completes =
+        let adds_extension =
             request.suggested_name.is_some() && path.extension().is_none() && !completed.exists();
-        Some((request.purpose, if completes { completed } else { path }))
+        Some((
+            request.purpose,
+            if adds_extension { completed } else { path },
+        ))
     }
 }
 

@@ -4,7 +4,9 @@ use crate::formats::model_file::ModelFile;
 use crate::report::ReportItem;
 use crate::workbench::preferences::DocumentChange;
 
-/// What a file is being picked for.
+/// The most words of a title that go into a file name.
+const MAX_SLUG_WORDS: usize = 8;
+
 pub enum FilePurpose {
     Open,
     Import,
@@ -33,13 +35,13 @@ impl FilePurpose {
     }
 }
 
-/// A title as part of a file name.
+/// Turns a title into part of a file name.
 pub fn slug(title: &str) -> String {
     let lower = title.to_lowercase();
     lower
         .split(|c: char| !c.is_alphanumeric())
         .filter(|word| !word.is_empty())
-        .take(8)
+        .take(MAX_SLUG_WORDS)
         .collect::<Vec<_>>()
         .join("-")
 }

@@ -1,7 +1,8 @@
 //! A copy of unsaved work that outlives a crash.
 //!
-//! Each window writes `NAME.ron`, an ordinary model file, and holds a lock on `NAME.lock`, which names the
-//! document's own file. A copy whose lock can be taken belongs to a window that is gone.
+//! Each window writes `NAME.ron`, an ordinary model file, and holds a lock on `NAME.lock`, which
+//! contains the path of the document's file. A copy whose lock can be taken belongs to a window
+//! that is gone.
 
 use std::fs::{self, File};
 use std::io::{Read, Seek, Write};
@@ -16,12 +17,14 @@ use crate::formats::records::Records;
 use crate::model::Model;
 use crate::workbench::document::Document;
 
-/// A burst of edits is written once.
+/// The pause after each write, so that a burst of edits is written once.
 const PAUSE: Duration = Duration::from_millis(400);
 
 pub struct RecoveredCopy {
+    /// The path of the recovery copy.
     pub copy: PathBuf,
     pub file: Box<ModelFile>,
+    /// The path of the document's file, if it had one.
     pub path: Option<PathBuf>,
 }
 
@@ -34,11 +37,11 @@ impl RecoveredCopy {
     }
 }
 
-struct Work {
+struct UnsavedWork {
     model: Arc<Model>,
     records: Arc<Records>,
     path: Option<PathBuf>,
-    /// An older copy, to delete once this one is written.
+    /// An older copy, which is deleted once the new copy is written.
     supersedes: Option<PathBuf>,
 }
 
@@ -46,17 +49,15 @@ pub struct Recovery {
     folder: PathBuf,
     kept: Option<Arc<Model>>,
     superseded: Option<PathBuf>,
-    /// `None` asks the writer to delete the copy.
-    writer: Option<(mpsc::Sender<Option<Work>>, JoinHandle<()>)>,
+    /// The writer's channel and thread. Sending `None` asks the writer to delete the copy.
+    writer: Option<(mpsc::Sender<Option<UnsavedWork>>, JoinHandle<()>)>,
     errors: mpsc::Receiver<FileError>,
 }
 
 pub fn discard(copy: &Path) {
-    // A copy that stays is only offered once more.
-    let _ = (
-        fs::remove_file(copy),
-        fs::remove_file(copy.with_extension("lock")),
-    );
+    // Errors are ignored, as a copy that stays is merely offered again.
+    let _ = fs::remove_file(copy);
+    let _ = fs::remove_file(copy.with_extension("lock"));
 }
 
 impl Recovery {
@@ -65,7 +66,8 @@ impl Recovery {
             .duration_since(SystemTime::UNIX_EPOCH)
             .unwrap_or_default();
         let copy = folder.join(format!("{}-{}.ron", started.as_nanos(), std::process::id()));
-        let ((requests, inbox), (report, errors)) = (mpsc::channel(), mpsc::channel());
+        let (requests, inbox) = mpsc::channel();
+        let (report, errors) = mpsc::channel();
         let thread =
             std::thread::Builder::new().spawn(move || write_copies(&copy, &inbox, &report));
         Self {
@@ -77,15 +79,16 @@ impl Recovery {
         }
     }
 
-    /// Keeps a copy of the `unsaved` document, or none. Returns the error of an earlier attempt, if any.
+    /// Keeps a copy of the `unsaved` document, or deletes the copy if given `None`. Returns the
+    /// error of an earlier attempt, if any.
     pub fn keep(&mut self, unsaved: Option<&Document>) -> Option<FileError> {
         let model = unsaved.map(Document::model);
         if model.map(Arc::as_ptr) != self.kept.as_ref().map(Arc::as_ptr) {
             self.kept = model.cloned();
-            let work = unsaved.map(|d| Work {
-                model: d.model().clone(),
-                records: d.records().clone(),
-                path: d.path.clone(),
+            let work = unsaved.map(|document| UnsavedWork {
+                model: document.model().clone(),
+                records: document.records().clone(),
+                path: document.path.clone(),
                 supersedes: self.superseded.clone(),
             });
             self.writer.as_ref()?.0.send(work).ok()?;
@@ -97,6 +100,7 @@ impl Recovery {
         self.superseded = Some(copy);
     }
 
+    /// Returns the newest readable copy whose window is gone.
     pub fn newest_orphan(&self) -> Option<RecoveredCopy> {
         let mut copies: Vec<PathBuf> = fs::read_dir(&self.folder)
             .ok()?
@@ -126,7 +130,8 @@ impl Recovery {
     }
 }
 
-/// Waits for the last request, so that a clean exit leaves no copy and any other leaves the newest.
+/// Waits for the last request, so that a clean exit leaves no copy and any other exit leaves the
+/// newest copy.
 impl Drop for Recovery {
     fn drop(&mut self) {
         if let Some((requests, thread)) = self.writer.take() {
@@ -138,10 +143,11 @@ impl Drop for Recovery {
 
 fn write_copies(
     copy: &Path,
-    inbox: &mpsc::Receiver<Option<Work>>,
+    inbox: &mpsc::Receiver<Option<UnsavedWork>>,
     errors: &mpsc::Sender<FileError>,
 ) {
-    let (mut lock, mut has_failed) = (None, false);
+    let mut lock = None;
+    let mut has_failed = false;
     while let Ok(first) = inbox.recv() {
         let Some(work) = inbox.try_iter().last().unwrap_or(first) else {
             lock = None;
@@ -149,16 +155,24 @@ fn write_copies(
             continue;
         };
         match write_copy(copy, &work, &mut lock) {
-            Ok(()) => work.supersedes.iter().for_each(|older| discard(older)),
-            Err(error) if !std::mem::replace(&mut has_failed, true) => drop(errors.send(error)),
+            Ok(()) => {
+                if let Some(older) = &work.supersedes {
+                    discard(older);
+                }
+            }
+            // Only the first failure is reported.
+            Err(error) if !has_failed => {
+                has_failed = true;
+                let _ = errors.send(error);
+            }
             Err(_) => {}
         }
         std::thread::sleep(PAUSE);
     }
 }
 
-fn write_copy(copy: &Path, work: &Work, lock: &mut Option<File>) -> Result<(), FileError> {
-    let mut name_the_document = || {
+fn write_copy(copy: &Path, work: &UnsavedWork, lock: &mut Option<File>) -> Result<(), FileError> {
+    let mut write_lock_file = || {
         fs::create_dir_all(copy.parent().unwrap_or(copy))?;
         let file = match lock {
             Some(file) => file,
@@ -179,7 +193,7 @@ fn write_copy(copy: &Path, work: &Work, lock: &mut Option<File>) -> Result<(), F
                 .as_bytes(),
         )
     };
-    name_the_document().map_err(|error| FileError::Write(copy.to_owned(), error))?;
+    write_lock_file().map_err(|error| FileError::Write(copy.to_owned(), error))?;
     disk::write(
         copy,
         model_file::write_with_records(&work.model, &work.records).as_bytes(),

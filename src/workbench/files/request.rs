@@ -8,7 +8,7 @@ pub struct PickerRequest {
     pub purpose: FilePurpose,
     pub title: &'static str,
     pub extensions: Vec<&'static str>,
-    /// Set when a file is to be written.
+    /// The file name to suggest. It is `None` when a file is to be read.
     pub suggested_name: Option<String>,
     pub folder: PathBuf,
 }

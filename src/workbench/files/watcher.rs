@@ -6,26 +6,27 @@ use std::time::{Duration, SystemTime};
 
 const INTERVAL: Duration = Duration::from_secs(1);
 
+/// A file's modification time and length, or `None` if they cannot be read.
 type Stamp = Option<(SystemTime, u64)>;
 
 #[derive(Default)]
 struct Watched {
     path: Option<PathBuf>,
-    /// The file as we read or wrote it.
-    ours: Stamp,
-    /// The file as the user knows it to be.
+    /// The stamp of the file when the workbench last read or wrote it.
+    last_synced: Stamp,
+    /// The stamp of the last change that the user knows about.
     acknowledged: Stamp,
-    has_news: bool,
+    has_changed: bool,
 }
 
 impl Watched {
     fn new(path: Option<PathBuf>) -> Self {
-        let ours = stamp(path.as_deref());
+        let last_synced = stamp(path.as_deref());
         Self {
             path,
-            ours,
-            acknowledged: ours,
-            has_news: false,
+            last_synced,
+            acknowledged: last_synced,
+            has_changed: false,
         }
     }
 }
@@ -38,15 +39,16 @@ fn stamp(path: Option<&Path>) -> Stamp {
 pub struct Watcher(Arc<Mutex<Watched>>);
 
 impl Watcher {
-    /// Looks from a thread of its own, so that an idle window need not repaint.
+    /// Polls the file from a separate thread, so that an idle window need not repaint.
     pub fn new(context: &egui::Context) -> Self {
         let watcher = Self(Arc::default());
-        let (shared, context) = (Arc::downgrade(&watcher.0), context.clone());
-        let look = move || {
+        let shared = Arc::downgrade(&watcher.0);
+        let context = context.clone();
+        let poll = move || {
             while let Some(watcher) = shared.upgrade().map(Self) {
                 let mut watched = watcher.lock();
-                let has_news = stamp(watched.path.as_deref()) != watched.acknowledged;
-                if std::mem::replace(&mut watched.has_news, has_news) != has_news {
+                let has_changed = stamp(watched.path.as_deref()) != watched.acknowledged;
+                if std::mem::replace(&mut watched.has_changed, has_changed) != has_changed {
                     context.request_repaint();
                 }
                 drop(watched);
@@ -54,7 +56,7 @@ impl Watcher {
             }
         };
         // Without the thread, a change is still noticed on saving.
-        let _ = std::thread::Builder::new().spawn(look);
+        let _ = std::thread::Builder::new().spawn(poll);
         watcher
     }
 
@@ -66,8 +68,9 @@ impl Watcher {
         *self.lock() = Watched::new(path);
     }
 
-    /// Runs our own write, which must not count as news, and watches `path` if it succeeds.
-    pub fn own_write<E>(
+    /// Runs `write`, which must not count as another program's change, and watches `path` if it
+    /// succeeds.
+    pub fn write_unnoticed<E>(
         &self,
         path: &Path,
         write: impl FnOnce() -> Result<(), E>,
@@ -76,18 +79,19 @@ impl Watcher {
         write().map(|()| *watched = Watched::new(Some(path.to_owned())))
     }
 
-    pub fn has_news(&self) -> bool {
-        self.lock().has_news
+    pub fn has_changed(&self) -> bool {
+        self.lock().has_changed
     }
 
     pub fn acknowledge(&self) {
         let mut watched = self.lock();
-        (watched.acknowledged, watched.has_news) = (stamp(watched.path.as_deref()), false);
+        watched.acknowledged = stamp(watched.path.as_deref());
+        watched.has_changed = false;
     }
 
     /// Whether saving would replace somebody else's changes.
     pub fn differs_now(&self) -> bool {
         let watched = self.lock();
-        stamp(watched.path.as_deref()).is_some_and(|now| Some(now) != watched.ours)
+        stamp(watched.path.as_deref()).is_some_and(|now| Some(now) != watched.last_synced)
     }
 }

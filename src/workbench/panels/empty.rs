@@ -1,22 +1,21 @@
-//! What stands in a panel that has nothing to show, with the way to get something.
+//! The message in a panel that has nothing to show, with a button for the next step.
 
 use egui::Ui;
 
+use crate::analysis::MissingInput;
 use crate::model::Kind;
 use crate::report::numbers::counted;
 use crate::study::views::TableTab;
 use crate::wording::sentence;
-
-use crate::analysis::MissingInput;
-use crate::workbench::action::Action;
-use crate::workbench::action::FileAction;
+use crate::workbench::action::{Action, FileAction};
 use crate::workbench::commands::Command;
 use crate::workbench::preferences::DocumentChange;
-use crate::workbench::session::Session;
-use crate::workbench::session::StudySearch;
+use crate::workbench::session::{Session, StudySearch};
 use crate::workbench::widgets::{self, ButtonStyle};
 
-pub fn lacks(ui: &mut Ui, reason: &str, session: &Session, actions: &mut Vec<Action>) {
+/// Says why a panel is empty. Missing profiles, errors in the model and a running search take
+/// precedence over `reason`.
+pub fn explain(ui: &mut Ui, reason: &str, session: &Session, actions: &mut Vec<Action>) {
     let missing = session.study.missing_input(session.model());
     if let Some(missing @ MissingInput::Profiles) = missing {
         return widgets::empty_state(ui, &sentence(&missing.to_string()), |ui| {
@@ -33,15 +32,17 @@ pub fn lacks(ui: &mut Ui, reason: &str, session: &Session, actions: &mut Vec<Act
     }
     widgets::empty_state(ui, reason, |ui| {
         match missing.map(|_| session.study.description().example.position()) {
-            Some(example) => actions.extend(
-                ui.button("Open an example")
-                    .clicked()
-                    .then(|| FileAction::Leave(DocumentChange::Example(example)).into()),
-            ),
-            None => drop(widgets::named(
-                widgets::command(ui, Command::Optimize, ButtonStyle::Button, session, actions),
-                "Optimize now",
-            )),
+            Some(example) => {
+                if ui.button("Open an example").clicked() {
+                    actions.push(FileAction::Leave(DocumentChange::Example(example)).into());
+                }
+            }
+            None => {
+                widgets::named(
+                    widgets::command(ui, Command::Optimize, ButtonStyle::Button, session, actions),
+                    "Optimize now",
+                );
+            }
         }
     });
 }
@@ -67,11 +68,11 @@ pub fn needs_a_valid_model(ui: &mut Ui, session: &Session, actions: &mut Vec<Act
             counted(session.error_count(), "error")
         ),
         |ui| {
-            actions.extend(
-                ui.button("Show the problems")
-                    .clicked()
-                    .then(|| Action::prefer(|p| p.table_tab = TableTab::Problems)),
-            );
+            if ui.button("Show the problems").clicked() {
+                actions.push(Action::prefer(|preferences| {
+                    preferences.table_tab = TableTab::Problems
+                }));
+            }
         },
     );
 }
@@ -82,5 +83,5 @@ pub fn needs_a_search(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>)
         .filter(|_| !session.is_stale)
         .and_then(StudySearch::infeasibility);
     let invitation = session.study.views().invitation;
-    lacks(ui, infeasibility.unwrap_or(invitation), session, actions);
+    explain(ui, infeasibility.unwrap_or(invitation), session, actions);
 }

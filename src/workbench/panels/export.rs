@@ -8,15 +8,14 @@ use egui_phosphor::regular as icon;
 use crate::report::ReportItem;
 use crate::report::chart::Chart;
 use crate::report::table::Table;
-use crate::workbench::action::Action;
-use crate::workbench::action::FileAction;
+use crate::workbench::action::{Action, FileAction};
 use crate::workbench::files::FilePurpose;
 use crate::workbench::widgets;
 
 pub fn chart_menu(
     ui: &mut Ui,
     chart: &Chart,
-    further: impl FnOnce() -> Vec<ReportItem>,
+    more_items: impl FnOnce() -> Vec<ReportItem>,
     actions: &mut Vec<Action>,
 ) {
     let menu = egui::containers::menu::MenuButton::from_button(
@@ -24,11 +23,9 @@ pub fn chart_menu(
     );
     let (button, _) = menu.ui(ui, |ui| {
         let mut offer = |label: String, title: &str, extension, item: &dyn Fn() -> ReportItem| {
-            actions.extend(
-                ui.button(label)
-                    .clicked()
-                    .then(|| FileAction::Pick(FilePurpose::item(title, extension, item())).into()),
-            );
+            if ui.button(label).clicked() {
+                actions.push(FileAction::Pick(FilePurpose::item(title, extension, item())).into());
+            }
         };
         for extension in ["svg", "png"] {
             offer(
@@ -38,15 +35,13 @@ pub fn chart_menu(
                 &|| ReportItem::Chart(chart.clone()),
             );
         }
-        for item in further() {
-            let (title, format) = (
-                if let ReportItem::Table(table) = &item {
-                    &table.title
-                } else {
-                    &chart.title
-                },
-                item.formats()[0],
-            );
+        for item in more_items() {
+            let title = if let ReportItem::Table(table) = &item {
+                &table.title
+            } else {
+                &chart.title
+            };
+            let format = item.formats()[0];
             offer(
                 format!("{title} as {}…", format.to_uppercase()),
                 title,

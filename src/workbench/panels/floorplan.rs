@@ -1,4 +1,5 @@
-//! The floorplan as a heat map, whose blocks can be dragged, and the steps through a chip's failures.
+//! The floorplan as a heat map, whose blocks can be dragged, and the steps through a chip's
+//! failures.
 
 use std::sync::Arc;
 
@@ -12,6 +13,9 @@ use crate::workbench::memo::identity;
 use crate::workbench::selection::Selection;
 use crate::workbench::session::Session;
 use crate::workbench::{edits, widgets};
+
+/// The length to which the description of a failure is cut.
+const MAX_NARRATIVE_LENGTH: usize = 300;
 
 pub fn chart(session: &Session) -> Option<Arc<Chart>> {
     let lifetime_result = session
@@ -44,12 +48,12 @@ pub fn show(
             (ui.available_width() * 0.55).min(2.2 * ui.available_height()),
             ui.available_height(),
         );
-        let touch = ui
+        let gesture = ui
             .allocate_ui_with_layout(size, egui::Layout::top_down(egui::Align::Min), |ui| {
                 widgets::chart::show_movable(ui, chart)
             })
             .inner;
-        match touch {
+        match gesture {
             Some((block, Some(by))) if session.proposed().is_none() => actions
                 .push(edits::move_block(lifetime_result.chip.blocks.clone(), block, by).into()),
             Some((block, None)) if session.proposed().is_none() => {
@@ -73,13 +77,17 @@ pub fn show(
                         name,
                     )
                     .on_hover_text(name);
-                    actions.extend(target.filter(|_| button.clicked()).map(Action::LifeStep));
+                    if let Some(target) = target
+                        && button.clicked()
+                    {
+                        actions.push(Action::LifeStep(target));
+                    }
                 }
                 ui.weak(format!("{step} of {last} failures that it outlives"));
             });
             let key = (identity(session.assessed()), step);
             let narrative = session.caches.failure_narrative.get(key, || {
-                crate::report::shortened(&lifetime_result.narrative(step), 300)
+                crate::report::shortened(&lifetime_result.narrative(step), MAX_NARRATIVE_LENGTH)
             });
             ui.add(Label::new(narrative.as_str()).wrap());
             ui.add_space(6.0);
@@ -95,10 +103,9 @@ pub fn show(
                     .subsystems
                     .iter()
                     .any(|subsystem| subsystem.block.is_some());
-            actions.extend(
-                (has_blocks && ui.button("Unpin all and plan anew").clicked())
-                    .then(|| edits::plan_anew().into()),
-            );
+            if has_blocks && ui.button("Unpin all and plan anew").clicked() {
+                actions.push(edits::plan_anew().into());
+            }
         });
     });
 }

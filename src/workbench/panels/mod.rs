@@ -6,6 +6,7 @@ mod empty;
 mod export;
 mod floorplan;
 mod gantt;
+mod menus;
 mod problems;
 mod registers;
 mod sidebar;
@@ -20,12 +21,12 @@ pub use tables::show as tables;
 pub use toolbar::show as toolbar;
 
 use super::action::Action;
-
 use super::widgets;
 
 const STALE_MESSAGE: &str = "Stale: the model has changed since this search. Optimize again.";
 
-/// Draws a row of tabs and returns the one to show: the preferred one if it is among them, or else the first.
+/// Draws a row of tabs and returns the tab to show: `preferred` if it is in the row, or else the
+/// first tab.
 fn tab_row<T: Copy + PartialEq + 'static>(
     ui: &mut egui::Ui,
     tabs: &[(T, String)],

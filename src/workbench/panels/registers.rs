@@ -1,4 +1,4 @@
-//! The PNR of each register, as bars a page at a time and as a table, under one filter and order.
+//! The PNR of each register, as pages of bars and as a table. Both use the same filter and order.
 
 use std::sync::Arc;
 
@@ -9,8 +9,7 @@ use crate::analysis::Assessment;
 use crate::report::chart::Chart;
 use crate::report::soft_errors::{RegisterFilter, RegisterIndex, RegisterOrder, charts, tables};
 use crate::report::table::Table;
-use crate::workbench::action::Action;
-use crate::workbench::action::ProfileAction;
+use crate::workbench::action::{Action, ProfileAction};
 use crate::workbench::memo::{Identity, identity};
 use crate::workbench::selection::Selection;
 use crate::workbench::session::Session;
@@ -22,7 +21,8 @@ fn key(session: &Session) -> (Identity<Assessment>, RegisterFilter) {
     (identity(session.assessed()), session.profiling.view.clone())
 }
 
-fn places(session: &Session) -> Arc<Vec<RegisterIndex>> {
+/// Returns the registers that pass the filter, in the chosen order.
+fn listed_registers(session: &Session) -> Arc<Vec<RegisterIndex>> {
     session.caches.registers.get(key(session), || {
         session
             .profiling
@@ -31,9 +31,9 @@ fn places(session: &Session) -> Arc<Vec<RegisterIndex>> {
     })
 }
 
-/// The rows that the chart shows.
+/// Returns the rows on the page that the chart shows.
 fn page(session: &Session) -> std::ops::Range<usize> {
-    let count = places(session).len();
+    let count = listed_registers(session).len();
     let first = session
         .profiling
         .page
@@ -49,7 +49,7 @@ pub fn chart(session: &Session) -> Option<Arc<Chart>> {
             .caches
             .registers_chart
             .get((key(session), page(session)), || {
-                charts::registers(&cores, &places(session)[page(session)])
+                charts::registers(&cores, &listed_registers(session)[page(session)])
             }),
     )
 }
@@ -57,15 +57,16 @@ pub fn chart(session: &Session) -> Option<Arc<Chart>> {
 pub fn table(session: &Session) -> Option<Arc<Table>> {
     let cores = session.assessed().cores().ok()?;
     Some(session.caches.registers_table.get(key(session), || {
-        tables::registers(&cores, &places(session), usize::MAX)
+        tables::registers(&cores, &listed_registers(session), usize::MAX)
     }))
 }
 
-/// Shows that row's register in the inspector.
+/// Shows the register of a table row in the inspector.
 pub fn inspect_row(session: &Session, row: usize, actions: &mut Vec<Action>) {
-    let (Ok(cores), Some(&(core, register))) =
-        (session.assessed().cores(), places(session).get(row))
-    else {
+    let (Ok(cores), Some(&(core, register))) = (
+        session.assessed().cores(),
+        listed_registers(session).get(row),
+    ) else {
         return;
     };
     actions.extend([
@@ -79,12 +80,10 @@ pub fn inspect_bar(session: &Session, bar: usize, actions: &mut Vec<Action>) {
 }
 
 pub fn controls(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
-    let (mut view, rows, count) = (
-        session.profiling.view.clone(),
-        page(session),
-        places(session).len(),
-    );
-    let mut number = rows.start / BARS_PER_PAGE;
+    let mut view = session.profiling.view.clone();
+    let rows = page(session);
+    let count = listed_registers(session).len();
+    let mut page_number = rows.start / BARS_PER_PAGE;
     ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = 3.0;
         widgets::named(
@@ -99,31 +98,31 @@ pub fn controls(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
             .selected_text(view.order.title())
             .width(104.0)
             .show_ui(ui, |ui| {
-                RegisterOrder::ALL.into_iter().for_each(|order| {
-                    drop(ui.selectable_value(&mut view.order, order, order.title()))
-                });
+                for order in RegisterOrder::ALL {
+                    ui.selectable_value(&mut view.order, order, order.title());
+                }
             });
         widgets::named(orders.response, "Order of registers");
         ui.add_enabled_ui(rows.start > 0, |ui| {
-            number -= usize::from(
+            page_number -= usize::from(
                 widgets::icon_button(ui, icon::CARET_LEFT, "Earlier registers").clicked(),
             )
         });
         ui.add_enabled_ui(rows.end < count, |ui| {
-            number += usize::from(
+            page_number += usize::from(
                 widgets::icon_button(ui, icon::CARET_RIGHT, "Later registers").clicked(),
             )
         });
-        let place = if count == 0 {
+        let position = if count == 0 {
             "none fits".to_owned()
         } else {
             format!("{}–{} of {count}", rows.start + 1, rows.end)
         };
-        ui.add(egui::Label::new(RichText::new(place).small()).truncate());
+        ui.add(egui::Label::new(RichText::new(position).small()).truncate());
     });
     if view != session.profiling.view {
         actions.push(Action::Profile(ProfileAction::Show(view, 0)));
-    } else if number != rows.start / BARS_PER_PAGE {
-        actions.push(Action::Profile(ProfileAction::Show(view, number)));
+    } else if page_number != rows.start / BARS_PER_PAGE {
+        actions.push(Action::Profile(ProfileAction::Show(view, page_number)));
     }
 }

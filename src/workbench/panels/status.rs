@@ -104,7 +104,7 @@ fn figures(ui: &mut Ui, session: &Session) {
 }
 
 fn system_pnr(session: &Session) -> Option<Pnr> {
-    // This comes first, as assessing a previewed allocation in full takes time.
+    // This check comes first, as assessing a previewed allocation in full takes time.
     if !session.assessed().model.has_profiles() {
         return None;
     }

@@ -1,19 +1,17 @@
-//! The menus, the cost limit, the search settings and the Optimize button.
+//! The bar at the top: the menus, the study and its limit, the search settings and the Optimize
+//! button.
 
 use egui::containers::menu::{MenuButton, MenuConfig};
 use egui::{Align, ComboBox, Layout, MenuBar, PopupCloseBehavior, Ui};
 use egui_phosphor::regular as icon;
 
-use crate::formats::examples::EXAMPLES;
 use crate::formats::number::exact;
 use crate::model::Range;
 use crate::study::views::LimitField;
 use crate::study::{Limit, Method, STUDIES, Target};
 use crate::workbench::action::Action;
-use crate::workbench::action::FileAction;
 use crate::workbench::commands::{Command, MENUS};
 use crate::workbench::edits::{self, Edit};
-use crate::workbench::preferences::DocumentChange;
 use crate::workbench::preferences::Preferences;
 use crate::workbench::session::Session;
 use crate::workbench::widgets::field::{self, Field};
@@ -25,7 +23,9 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
     MenuBar::new().ui(ui, |ui| {
         ui.spacing_mut().button_padding.x = 5.0;
         for (title, groups) in MENUS {
-            ui.menu_button(*title, |ui| menu(ui, groups, session, preferences, actions));
+            ui.menu_button(*title, |ui| {
+                super::menus::show(ui, groups, session, preferences, actions)
+            });
         }
         ui.separator();
         for command in [Command::Undo, Command::Redo] {
@@ -44,7 +44,7 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
             widgets::command(ui, run, ButtonStyle::Primary, session, actions);
             search_settings(ui, preferences, actions);
             ui.add_space(6.0);
-            bound(ui, session, actions);
+            limit_field(ui, session, actions);
             ui.add_space(6.0);
             let mut study = session.study;
             let studies = ComboBox::from_id_salt("study")
@@ -56,91 +56,16 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
                     }
                 });
             widgets::named(studies.response, "Choose a study");
-            actions.extend((study != session.study).then(|| Command::Choose(study).into()));
-        });
-    });
-}
-
-fn menu(
-    ui: &mut Ui,
-    groups: &[&[Command]],
-    session: &Session,
-    preferences: &Preferences,
-    actions: &mut Vec<Action>,
-) {
-    ui.set_min_width(230.0);
-    for (index, group) in groups.iter().enumerate() {
-        if index > 0 {
-            ui.separator();
-        }
-        for &command in *group {
-            let response = widgets::command(ui, command, ButtonStyle::MenuItem, session, actions);
-            let is_on = match command {
-                Command::Live => session.is_live,
-                Command::Snapping => !preferences.snapping_off,
-                Command::BuiltInFileDialog => preferences.built_in_file_dialog,
-
-                Command::Theme(theme) => ui.options(|options| options.theme_preference) == theme,
-                _ => false,
-            };
-            if is_on {
-                let (at, font) = (
-                    response.rect.right_center() - egui::vec2(4.0, 0.0),
-                    egui::FontId::proportional(13.0),
-                );
-                ui.painter().text(
-                    at,
-                    egui::Align2::RIGHT_CENTER,
-                    icon::CHECK,
-                    font,
-                    ui.visuals().hyperlink_color,
-                );
-            }
-            if command == Command::Open {
-                let recent = preferences.recent.iter().map(|path| {
-                    (
-                        path.display().to_string(),
-                        DocumentChange::Open(path.clone()),
-                    )
-                });
-                open_menu(
-                    ui,
-                    (icon::CLOCK_COUNTER_CLOCKWISE, "Recent files"),
-                    recent.collect(),
-                    actions,
-                );
-                let examples = EXAMPLES.iter().enumerate().map(|(index, example)| {
-                    (example.title.to_owned(), DocumentChange::Example(index))
-                });
-                open_menu(ui, (icon::BOOKS, "Examples"), examples.collect(), actions);
-            }
-        }
-    }
-}
-
-fn open_menu(
-    ui: &mut Ui,
-    title: (&str, &str),
-    items: Vec<(String, DocumentChange)>,
-    actions: &mut Vec<Action>,
-) {
-    ui.add_enabled_ui(!items.is_empty(), |ui| {
-        let submenu = ui.menu_button(title, |ui| {
-            ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
-            for (label, intent) in items {
-                actions.extend(
-                    ui.button(label)
-                        .clicked()
-                        .then(|| FileAction::Leave(intent).into()),
-                );
+            if study != session.study {
+                actions.push(Command::Choose(study).into());
             }
         });
-        widgets::named(submenu.response, title.1);
     });
 }
 
 fn search_settings(ui: &mut Ui, preferences: &Preferences, actions: &mut Vec<Action>) {
-    let (mut settings, mut seconds) = (preferences.search, preferences.search_seconds);
+    let mut settings = preferences.search;
+    let mut seconds = preferences.search_seconds;
     let config = MenuConfig::new()
         .close_behavior(PopupCloseBehavior::CloseOnClickOutside)
         .style(egui::style::StyleModifier::default());
@@ -184,21 +109,22 @@ fn search_settings(ui: &mut Ui, preferences: &Preferences, actions: &mut Vec<Act
         .selected_text(settings.method.title())
         .width(100.0)
         .show_ui(ui, |ui| {
-            Method::ALL.into_iter().for_each(|method| {
-                drop(ui.selectable_value(&mut settings.method, method, method.title()))
-            });
+            for method in Method::ALL {
+                ui.selectable_value(&mut settings.method, method, method.title());
+            }
         });
     widgets::named(methods.response, "Search method");
     ui.weak("Method");
     if (settings, seconds) != (preferences.search, preferences.search_seconds) {
         actions.push(Action::prefer(move |preferences| {
-            (preferences.search, preferences.search_seconds) = (settings, seconds)
+            preferences.search = settings;
+            preferences.search_seconds = seconds;
         }));
     }
 }
 
-/// The one limit or goal that the study is most often given.
-fn bound(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
+/// Shows the field for the limit or goal that the study is most often given.
+fn limit_field(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
     let model = session.model();
     let LimitField {
         limit,
@@ -235,19 +161,12 @@ fn bound(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
             .into(),
         );
     }
-    match (
-        entry.error,
-        model
-            .target
-            .filter(|_| session.study.description().target == Target::MissionReliability),
-    ) {
-        (Some(error), _) => drop(
-            ui.add(
-                egui::Label::new(egui::RichText::new(error).color(ui.visuals().error_fg_color))
-                    .truncate(),
-            ),
-        ),
-        (None, Some(target)) => drop(ui.weak(format!("Least cost for R ≥ {},", exact(target)))),
-        (None, None) => {}
+    if let Some(error) = entry.error {
+        let text = egui::RichText::new(error).color(ui.visuals().error_fg_color);
+        ui.add(egui::Label::new(text).truncate());
+    } else if let Some(target) = model.target
+        && session.study.description().target == Target::MissionReliability
+    {
+        ui.weak(format!("Least cost for R ≥ {},", exact(target)));
     }
 }

@@ -1,4 +1,5 @@
-//! What the views have built. The first type of each memo names all the inputs that its value depends on.
+//! The tables, charts and lists that the views have built. The first type of each memo names all
+//! the inputs that its value depends on.
 
 use std::cell::RefCell;
 use std::collections::HashMap;
@@ -63,6 +64,7 @@ pub struct Caches {
     /// One memo for each report item, by the item's name.
     items: RefCell<HashMap<&'static str, ItemMemo>>,
 
+    /// The flag in the key says whether the search is stale.
     pub front_table: Memo<(OfSearch, bool), Table>,
     pub front_chart: Memo<(OfSearch, Option<[usize; 2]>, OfCompared), Chart>,
     pub mttf_chart: Memo<(OfSearch, OfCompared), Chart>,
@@ -75,7 +77,7 @@ pub struct Caches {
     pub importance_table: Memo<OfAllocation, Table>,
     pub upgrades: Memo<OfAllocation, Vec<Upgrade>>,
     pub upgrades_table: Memo<OfAllocation, Table>,
-    /// The list in the key is that of the selected cards.
+    /// The list in the key holds the selected subsystems.
     pub survival_chart: Memo<(OfCompared, Vec<usize>), Chart>,
     pub tornado: Memo<Identity<Uncertainty>, Chart>,
     pub uncertainty_notes: Memo<Identity<Uncertainty>, String>,
@@ -84,8 +86,9 @@ pub struct Caches {
     pub gantt_chart: Memo<OfFaults, Chart>,
     pub fault_narrative: Memo<OfFaults, (String, bool)>,
 
-    /// The number in this key and the next is the step through the chip's failures.
+    /// The number in the key is how many failures the chip has had.
     pub heat_map: Memo<(OfDesign, usize), Chart>,
+    /// The number in the key is how many failures the chip has had.
     pub failure_narrative: Memo<(OfDesign, usize), String>,
     pub lifetime_survival_chart: Memo<OfCompared, Chart>,
 
@@ -99,7 +102,7 @@ pub struct Caches {
     pub resource_names: Memo<OfModel, Vec<String>>,
     pub limited_resources: Memo<OfModel, Vec<String>>,
     pub computing_components: Memo<OfModel, Vec<String>>,
-    /// The number in the key is the component.
+    /// The number in the key is the component's index.
     pub component_users: Memo<(OfModel, usize), Vec<usize>>,
     /// The number in the key is the mission time.
     pub law_curve: Memo<(FailureLaw, f64), Chart>,

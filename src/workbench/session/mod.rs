@@ -36,31 +36,33 @@ pub use search::StudySearch;
 pub struct Session {
     pub document: Document,
     pub study: StudyRef,
-    /// Which drawing the canvas shows. The selection is never on the other one.
+    /// The drawing that the canvas shows. The selection is never on the other sheet.
     pub sheet: Sheet,
     /// The document's problems and figures.
     pub assessment: Arc<Assessment>,
     pub scene: CanvasScene,
     /// Each study keeps its last search.
     pub searches: BTreeMap<StudyRef, StudySearch>,
-    /// Whether the selected study's search is of an older model.
+    /// Whether the selected study's search was run on an older model.
     pub is_stale: bool,
-    /// Indices into the dimensions of the front that is shown.
+    /// The two dimensions of the front that the chart shows, as indices.
     pub front_axes: Option<[usize; 2]>,
-    /// A design that is shown in place of the document's, and its place on the front.
+    /// A design that is shown instead of the document's, with its index on the front.
     pub preview: Option<(usize, EvaluatedDesign)>,
     /// Designs that are kept for comparison, with their names.
     pub pinned: Vec<(String, Arc<Assessment>)>,
-    /// Whether each edit searches anew, and the platform that was last searched so.
+    /// Whether each edit starts a new search.
     pub is_live: bool,
+    /// The platform that the last live search was started for.
     pub live_platform: Option<Arc<Platform>>,
     pub injection: InjectedFaults,
     pub profiling: Profiling,
-    /// How many failures into its life the heat map shows the chip.
+    /// The number of failures after which the heat map shows the chip.
     pub life_step: usize,
     pub sampling: Option<Sampling>,
-    /// The report that is being made, and where it goes.
+    /// The job that is making the report.
     pub report: Option<Job<ReportPage>>,
+    /// The file that the report will be written to.
     pub report_path: PathBuf,
     pub notice: Option<Notice>,
     pub changed_on_disk: bool,
@@ -70,24 +72,24 @@ pub struct Session {
 #[derive(Default)]
 pub struct Profiling {
     pub view: RegisterFilter,
-    /// Of the chart of registers.
+    /// The page that the chart of registers shows.
     pub page: usize,
-    /// The register that the inspector shows of the selected processor.
+    /// The selected processor's register that the inspector shows.
     pub register: usize,
-    /// The upsets of the last one.
+    /// The table of upsets from the last fault-injection campaign.
     pub campaign: Option<Arc<Table>>,
     pub compared: Option<Arc<WorkloadComparison>>,
     pub job: Option<Job<Result<ProfileResult, JobError>>>,
 }
 
-/// How sure one design's figures are.
+/// The sampling of failure rates that shows how uncertain one design's figures are.
 pub struct Sampling {
     pub allocation: Arc<EvaluatedAllocation>,
     pub job: Option<Job<Option<Uncertainty>>>,
     pub uncertainty: Option<Arc<Uncertainty>>,
 }
 
-/// A line in the status bar, until the next edit.
+/// A message that stays in the status bar until the next edit.
 pub struct Notice {
     pub text: String,
     pub is_refusal: bool,
@@ -115,29 +117,30 @@ impl Session {
         self.document.selection()
     }
 
-    /// The document's own design, if the platform has no errors.
+    /// Returns the document's design, if the platform has no errors.
     pub fn current(&self) -> Option<&Arc<EvaluatedAllocation>> {
         self.assessment.allocation()
     }
 
-    /// The design on the canvas, in the tables and in the curves.
+    /// Returns the design that the canvas, the tables and the curves show.
     pub fn shown(&self) -> Option<&Arc<EvaluatedAllocation>> {
         self.preview
             .as_ref()
             .map_or(self.current(), |preview| preview.1.allocation())
     }
 
-    /// The preview, if it is of a study that changes the model.
+    /// Returns the previewed design, if its study changes more of the model than the allocation.
     pub fn proposed(&self) -> Option<&Arc<Assessment>> {
         self.preview.as_ref()?.1.assessment()
     }
 
-    /// The proposal that is previewed, or else the document.
+    /// Returns the [`Self::proposed`] design, or else the document's.
     pub fn assessed(&self) -> &Arc<Assessment> {
         self.proposed().unwrap_or(&self.assessment)
     }
 
-    /// The shown design in all studies. A previewed allocation is assessed only when this asks for it.
+    /// Returns the shown design with the figures of all studies. A previewed allocation is assessed
+    /// in full only when this function is called.
     pub fn shown_in_full(&self) -> Arc<Assessment> {
         let (Some((_, EvaluatedDesign::Allocation(previewed))), Ok(system)) =
             (&self.preview, self.assessment.system())
@@ -160,19 +163,20 @@ impl Session {
         &self.assessment.problems
     }
 
-    /// The place on the front of the design that is previewed.
+    /// Returns the index on the front of the design that is previewed.
     pub fn previewed(&self) -> Option<usize> {
         self.preview.as_ref().map(|preview| preview.0)
     }
 
-    /// Whether the canvas shows other cards than the document has, which cannot be edited.
+    /// Whether the canvas shows a previewed platform instead of the document's. Its cards cannot be
+    /// edited.
     pub fn previews_another_platform(&self) -> bool {
         self.sheet == Sheet::Platform
             && self.preview.is_some()
             && self.study.frees(Variable::Architecture)
     }
 
-    /// The job that a new task would join: that of the selection, or else the last.
+    /// Returns the job that a new task would join: the job of the selection, or else the last job.
     pub fn active_job(&self) -> Option<usize> {
         let application = &self.model().application;
         match self.selection() {
@@ -182,7 +186,7 @@ impl Session {
         }
     }
 
-    /// The selected study's, stale or not.
+    /// Returns the selected study's search, even if it is stale.
     pub fn search(&self) -> Option<&StudySearch> {
         self.searches.get(&self.study)
     }
@@ -191,12 +195,12 @@ impl Session {
         self.search().is_some_and(|search| search.job.is_some())
     }
 
-    /// The selected study's front, if it is of this model and its designs can be used.
+    /// Returns the selected study's front, if it fits this model and its designs can be used.
     pub fn fresh_front(&self) -> Option<FrontView<'_>> {
         self.search().filter(|_| !self.is_stale)?.usable()
     }
 
-    /// The current design, the previewed one and the pinned ones, each with its name.
+    /// Returns the current, previewed and pinned designs, each with its name.
     pub fn compared(&self) -> Vec<(&str, EvaluatedDesign)> {
         let preview = self
             .preview
@@ -233,6 +237,7 @@ impl Session {
             .count()
     }
 
+    /// Returns the control of each job that is running.
     pub fn running(&self) -> impl Iterator<Item = &Arc<JobControl>> {
         let searches = self
             .searches
@@ -265,11 +270,11 @@ impl Session {
                 .take_if(|compared| compared.basis != ComparisonBasis::of(&self.assessment));
         }
         self.sheet = self.selection().sheet().unwrap_or(self.sheet);
-        self.note_staleness();
+        self.update_staleness();
         self.show_point(self.previewed());
     }
 
-    pub fn note_staleness(&mut self) {
+    pub fn update_staleness(&mut self) {
         self.is_stale = self
             .search()
             .is_some_and(|search| !search.is_fresh_for(&self.assessment));
@@ -293,7 +298,8 @@ impl Session {
     /// Previews a design of the front, or goes back to the current one.
     pub fn show_point(&mut self, point: Option<usize>) {
         if point != self.previewed() {
-            (self.injection, self.life_step) = (InjectedFaults::default(), 0);
+            self.injection = InjectedFaults::default();
+            self.life_step = 0;
         }
         self.preview = point.and_then(|point| Some((point, self.evaluate_point(point)?)));
         if self.previews_another_platform() {
@@ -302,14 +308,15 @@ impl Session {
         self.scene = CanvasScene::of(self);
     }
 
-    /// After an edit that makes the preview one of another model. The board follows with the document.
+    /// Drops the preview after an edit, as it belongs to the older model. The caller then rebuilds
+    /// the canvas scene with [`Self::refresh_from_document`].
     pub fn end_preview(&mut self) {
         if self.preview.take().is_some() {
             self.injection = InjectedFaults::default();
         }
     }
 
-    /// The named table or chart of the shown design, or why there is none.
+    /// Returns the named table or chart of the shown design, or the reason why there is none.
     pub fn item(&self, name: &'static str) -> Result<ShownItem, ItemError> {
         self.caches.item(&self.shown_in_full(), name)
     }

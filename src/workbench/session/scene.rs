@@ -1,7 +1,9 @@
 //! What the canvas draws, worked out once after each change.
 
+use std::collections::BTreeSet;
+
 use super::Session;
-use crate::model::{Element, Problem, Severity, SubsystemId, with_ids};
+use crate::model::{Element, Problem, Severity, Strategy, Subsystem, SubsystemId, with_ids};
 use crate::report::diagram::{Diagram, Sheet, TASK_COLOUR, kind_colour, wcet_range};
 use crate::report::numbers;
 use crate::study::views::Editor;
@@ -14,20 +16,20 @@ pub struct CanvasScene {
     pub cards: Vec<CardContent>,
 }
 
-/// What a card says.
+/// The texts and marks on one card.
 #[derive(Default)]
 pub struct CardContent {
     pub icon: &'static str,
-    /// An index into the palette.
+    /// An index into the palette of colours.
     pub colour: usize,
     pub title: String,
     pub subtitle: String,
     pub badge: String,
-    /// Copies that run, and spares that wait.
+    /// The number of active copies and the number of spares.
     pub copies: (u32, u32),
-    /// Left and right on the last line.
+    /// The texts at the left and the right of the last line.
     pub figures: [String; 2],
-    /// Whether a previewed design differs from the current one here.
+    /// Whether the previewed design differs from the current design on this card.
     pub is_changed: bool,
     pub is_weakest: bool,
     pub problem: Option<Severity>,
@@ -60,20 +62,16 @@ impl CanvasScene {
 
     /// A core with a profile shows its level and its PNR in place of its redundancy.
     fn profiled(session: &Session) -> Vec<CardContent> {
-        let (mut cards, own) = (
-            Self::subsystems(session),
-            session.assessment.cores().unwrap_or_default(),
-        );
-        cards.iter_mut().for_each(|card| card.is_weakest = false);
-        for (core, own) in session
-            .assessed()
-            .cores()
-            .unwrap_or_default()
-            .into_iter()
-            .zip(own)
-        {
+        let mut cards = Self::subsystems(session);
+        let current_cores = session.assessment.cores().unwrap_or_default();
+        for card in &mut cards {
+            card.is_weakest = false;
+        }
+        let shown_cores = session.assessed().cores().unwrap_or_default();
+        for (core, current) in shown_cores.into_iter().zip(current_cores) {
             let card = &mut cards[core.subsystem];
-            (card.badge, card.is_changed) = (core.level.name.clone(), core.level != own.level);
+            card.badge = core.level.name.clone();
+            card.is_changed = core.level != current.level;
             let pnr = core
                 .own()
                 .per_watt()
@@ -86,9 +84,10 @@ impl CanvasScene {
         cards
     }
 
-    /// With a schedule, a task says where it runs.
+    /// With a schedule, a task's card names the processors that it runs on.
     fn tasks(session: &Session) -> Vec<CardContent> {
-        let (assessed, mut cards) = (session.assessed(), Vec::new());
+        let assessed = session.assessed();
+        let mut cards = Vec::new();
         let application = &assessed.model.application;
         for (job, colour) in application.jobs.iter().zip(TASK_COLOUR.into_iter().cycle()) {
             cards.extend(job.tasks.iter().map(|task| CardContent {
@@ -102,14 +101,12 @@ impl CanvasScene {
             }));
         }
         if let Some(scheduled) = assessed.schedule() {
-            let (workload, mut hosts) = (
-                &scheduled.workload,
-                vec![std::collections::BTreeSet::new(); cards.len()],
-            );
+            let workload = &scheduled.workload;
+            let mut hosts = vec![BTreeSet::new(); cards.len()];
             for slot in &scheduled.plan.slots {
-                slot.tasks
-                    .iter()
-                    .for_each(|&task| hosts[workload.tasks[task].declared].extend([slot.on]));
+                for &task in &slot.tasks {
+                    hosts[workload.tasks[task].declared].insert(slot.on);
+                }
             }
             for (card, hosts) in cards.iter_mut().zip(hosts) {
                 card.subtitle = format!(
@@ -132,14 +129,15 @@ impl CanvasScene {
     }
 
     fn subsystems(session: &Session) -> Vec<CardContent> {
-        let (model, shown) = (&session.assessed().model, session.shown());
-        let is_new = |subsystem: &crate::model::Subsystem| {
+        let model = &session.assessed().model;
+        let shown = session.shown();
+        let is_new = |subsystem: &Subsystem| {
             session.proposed().is_some()
                 && !session
                     .model()
                     .subsystems
                     .iter()
-                    .any(|own| own.name == subsystem.name && own.choice() == subsystem.choice())
+                    .any(|old| old.name == subsystem.name && old.choice() == subsystem.choice())
         };
         let ranking = shown
             .map(|allocation| allocation.weakest_first())
@@ -148,7 +146,7 @@ impl CanvasScene {
         let weakest = ranking
             .first()
             .filter(|_| hazard(1).is_some() && hazard(0) > hazard(1));
-        let face = |(id, subsystem): (SubsystemId, &crate::model::Subsystem)| {
+        let content_of = |(id, subsystem): (SubsystemId, &Subsystem)| {
             let choice = shown
                 .map(|shown| shown.choice_of(id))
                 .or_else(|| subsystem.choice());
@@ -156,7 +154,7 @@ impl CanvasScene {
             let copies = choice
                 .as_ref()
                 .map_or((0, 0), |choice| match choice.strategy {
-                    crate::model::Strategy::Standby { active, spares, .. } => (active, spares),
+                    Strategy::Standby { active, spares, .. } => (active, spares),
                     ref other => (
                         other
                             .copies_of_each()
@@ -200,16 +198,19 @@ impl CanvasScene {
                     ]
                 }),
                 is_changed: is_new(subsystem)
-                    || shown.zip(session.current()).is_some_and(|(shown, now)| {
-                        session.proposed().is_none() && shown.allocation[id] != now.allocation[id]
-                    }),
+                    || shown
+                        .zip(session.current())
+                        .is_some_and(|(shown, current)| {
+                            session.proposed().is_none()
+                                && shown.allocation[id] != current.allocation[id]
+                        }),
                 is_weakest: weakest == Some(&id),
                 problem: None,
                 tooltip: tooltip.join("\n"),
                 ports: subsystem.ports.clone(),
             }
         };
-        let mut cards: Vec<CardContent> = with_ids(&model.subsystems).map(face).collect();
+        let mut cards: Vec<CardContent> = with_ids(&model.subsystems).map(content_of).collect();
         for problem in &session.assessed().problems {
             let marked: Vec<usize> = match problem.element {
                 Element::Subsystem(card) | Element::Profile(card, _) => vec![card],
@@ -221,9 +222,9 @@ impl CanvasScene {
                 }
                 _ => Vec::new(),
             };
-            marked
-                .into_iter()
-                .for_each(|card| cards[card].mark(problem));
+            for card in marked {
+                cards[card].mark(problem);
+            }
         }
         cards
     }

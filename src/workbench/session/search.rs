@@ -1,4 +1,5 @@
-//! One study's search: its job while it runs, what it has found, and whether that still fits the model.
+//! One study's search: its job while it runs, what it has found, and whether the result still fits
+//! the model.
 
 use std::sync::Arc;
 
@@ -11,13 +12,15 @@ use crate::workbench::job_requests::{JobError, SearchOutput};
 pub struct StudySearch {
     study: StudyRef,
     pub system: Arc<System>,
-    /// The inputs that were searched, and those of the model after each design of the front that was applied since.
+    /// The study inputs that the front holds for: those that were searched, and those of the model
+    /// after each design of the front that was applied since.
     fresh_for: Vec<StudyInputs>,
     pub job: Option<Job<Result<SearchOutput, JobError>>>,
     pub output: Option<Arc<SearchOutput>>,
-    /// Why the search could not start.
+    /// The reason why the search could not start.
     pub refusal: Option<JobError>,
-    /// The search before the last live edit. Its front stays in the chart until the new one is there.
+    /// The search before the last live edit. Its front stays in the chart until the new front has
+    /// arrived.
     pub earlier: Option<Box<Self>>,
 }
 
@@ -35,8 +38,9 @@ impl StudySearch {
         })
     }
 
-    /// Keeps the front fresh for a model that one of its designs has changed. An allocation changes the inputs only by
-    /// its temperatures, and the front does not hold for other temperatures.
+    /// Keeps the front fresh for a model that one of its designs has changed. An allocation changes
+    /// the study inputs only through the temperatures, and the front does not hold for other
+    /// temperatures.
     pub fn accept_inputs_of(&mut self, applied: &Assessment) {
         if !self.study.only_allocates() {
             self.fresh_for.extend(self.study.inputs(applied));
@@ -57,7 +61,7 @@ impl StudySearch {
         self.front().map_or(0, |front| front.points.len())
     }
 
-    /// The front so far, if it has a design.
+    /// Returns the front so far, if it has a design.
     pub fn front_view(&self) -> Option<FrontView<'_>> {
         let front = self.front().filter(|front| !front.points.is_empty())?;
         Some(FrontView {
@@ -66,13 +70,15 @@ impl StudySearch {
         })
     }
 
-    /// The front, if its designs can be applied. While a search runs, only allocations have more than their figures.
+    /// Returns the front, if its designs can be applied. While a search runs, its points hold only
+    /// their figures, unless the study only allocates.
     pub fn usable(&self) -> Option<FrontView<'_>> {
         self.front_view()
             .filter(|_| self.study.only_allocates() || self.job.is_none())
     }
 
-    /// The search whose front the chart shows: the earlier one, until this one has more than its best design.
+    /// Returns the search whose front the chart shows. That is the earlier search, until this
+    /// search has ended or has found more than its best design.
     pub fn charted(&self) -> &Self {
         let is_growing = self.job.is_some() && self.design_count() <= 1;
         self.earlier
@@ -81,7 +87,7 @@ impl StudySearch {
             .unwrap_or(self)
     }
 
-    /// Why there is no design.
+    /// Returns the reason why the search has no design.
     pub fn infeasibility(&self) -> Option<&str> {
         match &self.refusal {
             Some(refusal) => Some(&refusal.message),

@@ -1,3 +1,5 @@
+//! Tests of drawing a platform and moving around the canvas.
+
 use egui::{Event, Key, Modifiers, MouseWheelUnit, PointerButton, TouchPhase, vec2};
 
 use super::driver::{CTRL, Driver};

@@ -1,4 +1,4 @@
-//! A user's hands: finds controls by their labels, and sends raw input events.
+//! Acts as a user: finds controls by their labels, and sends raw input events.
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -97,7 +97,7 @@ impl Driver {
         self.model().subsystems[card].position.unwrap()
     }
 
-    /// The title that the window was last given.
+    /// Returns the title that the window was last given.
     pub fn window_title(&self) -> &str {
         let mut commands = self.window_commands.iter().rev();
         let title = commands.find_map(|command| match command {
@@ -173,7 +173,7 @@ impl Driver {
         );
     }
 
-    /// The topmost control with this label, or whose label ends with it after an icon.
+    /// Returns the rectangle of the topmost control with this label, ignoring a leading icon.
     #[track_caller]
     pub fn rect(&self, label: &str) -> Rect {
         let is_it =
@@ -202,7 +202,7 @@ impl Driver {
         self.rect(label).center()
     }
 
-    /// A place on the screen, from the canvas's top left corner.
+    /// Returns the screen position at this offset from the canvas's top left corner.
     pub fn on_canvas(&self, x: f32, y: f32) -> Pos2 {
         self.workbench().canvas.camera.viewport.min + vec2(x, y)
     }
@@ -221,7 +221,7 @@ impl Driver {
         for pressed in [true, false].repeat(count) {
             self.button(at, button, pressed);
         }
-        // Long enough that the next click is no double click.
+        // This waits long enough that the next click is not a double click.
         self.steps(8);
     }
 
@@ -357,7 +357,8 @@ impl Driver {
         self.steps(4);
     }
 
-    /// Where a point of the chart with this title is on the screen. `y` is as placed: a logarithm on a log axis.
+    /// Returns the screen position of a point in the chart with this title. On a logarithmic axis,
+    /// `y` is the logarithm of the value.
     pub fn chart_point(&self, title: &str, x: f64, y: f64) -> Pos2 {
         let transform: egui_plot::PlotTransform = self
             .harness

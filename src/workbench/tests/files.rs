@@ -1,3 +1,5 @@
+//! Tests of opening, saving, importing and recovering files.
+
 use std::fs;
 
 use egui::{Key, ViewportCommand};

@@ -1,3 +1,5 @@
+//! Tests of undo, redo and the clipboard, mostly with random edits.
+
 use rand::Rng;
 use rand::seq::IndexedRandom;
 

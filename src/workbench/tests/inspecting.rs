@@ -1,3 +1,5 @@
+//! Tests of editing a model in the inspector and the library.
+
 use egui::Key;
 
 use super::driver::{CTRL, Driver};

@@ -1,3 +1,5 @@
+//! Tests of shortcuts, menus and the command palette, and of repaints and glyphs.
+
 use egui::{Event, Key, Modifiers};
 
 use super::driver::{CTRL, Driver};

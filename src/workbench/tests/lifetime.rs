@@ -1,3 +1,5 @@
+//! Tests of the floorplan and the lifetime study.
+
 use egui::Key;
 
 use super::driver::{CTRL, Driver};

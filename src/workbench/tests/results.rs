@@ -1,3 +1,5 @@
+//! Tests of searching, and of previewing, comparing and exporting designs.
+
 use egui::Key;
 
 use super::driver::{CTRL, Driver};

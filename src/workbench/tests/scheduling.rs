@@ -1,3 +1,5 @@
+//! Tests of drawing an application, scheduling it and injecting faults.
+
 use egui::{Event, Key, vec2};
 
 use super::driver::{CTRL, Driver};

@@ -1,3 +1,5 @@
+//! Tests of register profiles, workloads and waveforms.
+
 use super::driver::Driver;
 use crate::formats::examples::TEN_REGISTERS;
 

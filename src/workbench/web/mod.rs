@@ -9,7 +9,8 @@ use wasm_bindgen::prelude::*;
 use super::app::{APP_ID, Workbench};
 use crate::browser;
 
-/// Opens the workbench on the page or, in a worker, does the job that it was started for.
+/// Opens the workbench on the page. In a web worker, it runs the job that the worker was started
+/// for instead.
 pub fn run_command_line() -> ExitCode {
     std::panic::set_hook(Box::new(|panic| {
         browser::fail(&format!("Steadycore {panic}"))
@@ -23,12 +24,10 @@ pub fn run_command_line() -> ExitCode {
 
 async fn open() {
     let create = |creation: &eframe::CreationContext| {
-        let (context, preferences) = (
-            creation.egui_ctx.clone(),
-            creation
-                .storage
-                .and_then(|storage| eframe::get_value(storage, APP_ID)),
-        );
+        let context = creation.egui_ctx.clone();
+        let preferences = creation
+            .storage
+            .and_then(|storage| eframe::get_value(storage, APP_ID));
         let workbench = Workbench::new(&context, preferences.unwrap_or_default(), None, None);
         browser::started(
             Closure::<dyn Fn()>::new(move || context.request_repaint()).into_js_value(),

@@ -1,4 +1,5 @@
-//! A job in a web worker. It shares no memory with its page, so errands and answers travel as RON.
+//! Runs a job in a web worker. A worker shares no memory with its page, so job requests and answers
+//! travel as RON.
 
 use std::any::type_name;
 use std::cell::Cell;
@@ -16,6 +17,8 @@ use crate::workbench::job_requests::{JobRequest, Optimize, Profile, Sample, Writ
 
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
 const PREVIEW_INTERVAL: Duration = Duration::from_millis(700);
+/// The length to which a message from the worker is cut if it cannot be read.
+const MAX_ERROR_LENGTH: usize = 300;
 
 #[derive(Serialize, Deserialize)]
 enum Message<T> {
@@ -24,32 +27,33 @@ enum Message<T> {
 }
 
 impl<T: DeserializeOwned + Send + 'static> Job<T> {
-    pub fn start<E: JobRequest<Answer = T>>(
+    pub fn start<R: JobRequest<Answer = T>>(
         context: &egui::Context,
         seconds: Option<f64>,
-        request: E,
+        request: R,
     ) -> Self {
         let (job, post) = Self::waiting(context, None);
         let control = job.control.clone();
-        let hear = move |message: String| {
+        let on_message = move |message: String| {
             match ron::from_str::<Message<T>>(&message) {
                 Ok(Message::Progress(stage, fraction)) => control.report(stage, fraction),
                 Ok(Message::Update(update)) => post(update),
                 Err(_) => post(Update::internal_error(&crate::report::shortened(
-                    &message, 300,
+                    &message,
+                    MAX_ERROR_LENGTH,
                 ))),
             }
             control.should_stop()
         };
         let request = format!(
             "{}\n{}",
-            type_name::<E>(),
+            type_name::<R>(),
             ron::to_string(&(seconds, request)).unwrap_or_default()
         );
         browser::start_job(
             wasm_bindgen::module(),
             &request,
-            Closure::<dyn Fn(String) -> bool>::new(hear).into_js_value(),
+            Closure::<dyn Fn(String) -> bool>::new(on_message).into_js_value(),
         );
         job
     }
@@ -62,33 +66,36 @@ fn post<T: Serialize>(message: Message<T>) {
     );
 }
 
-fn is_to_stop(progress: Progress) -> bool {
+/// Posts the progress and asks whether the page has stopped the job, at most once in each
+/// [`PROGRESS_INTERVAL`].
+fn should_stop(progress: Progress) -> bool {
     thread_local! {
-        static LAST: Cell<(Instant, bool)> = Cell::new((Instant::now(), false));
+        /// The time of the last check, and whether the job was stopped by then.
+        static LAST_CHECK: Cell<(Instant, bool)> = Cell::new((Instant::now(), false));
     }
-    if LAST.get().0.elapsed() >= PROGRESS_INTERVAL && !LAST.get().1 {
+    if LAST_CHECK.get().0.elapsed() >= PROGRESS_INTERVAL && !LAST_CHECK.get().1 {
         post::<()>(Message::Progress(
             progress.stage.into_owned(),
             progress.fraction,
         ));
-        LAST.set((Instant::now(), !browser::may_go_on()));
+        LAST_CHECK.set((Instant::now(), !browser::may_go_on()));
     }
-    LAST.get().1
+    LAST_CHECK.get().1
 }
 
-/// `None` unless the request is of this kind.
-fn run<E: JobRequest>(request: &str) -> Option<()> {
-    let (seconds, request): (_, E) = ron::from_str(request.strip_prefix(type_name::<E>())?).ok()?;
-    let shown = Cell::new(Instant::now());
-    let show = |so_far| {
-        if shown.get().elapsed() >= PREVIEW_INTERVAL {
+/// Runs the request and posts its answer. Returns `None` if the text is not a request of type `R`.
+fn run<R: JobRequest>(request: &str) -> Option<()> {
+    let (seconds, request): (_, R) = ron::from_str(request.strip_prefix(type_name::<R>())?).ok()?;
+    let last_preview = Cell::new(Instant::now());
+    let preview = |so_far| {
+        if last_preview.get().elapsed() >= PREVIEW_INTERVAL {
             post(Message::Update(Update::Partial(so_far)));
-            shown.set(Instant::now());
+            last_preview.set(Instant::now());
         }
     };
     post(Message::Update(Update::Finished(request.run(
-        &JobControl::for_seconds(seconds).watched_by(is_to_stop),
-        &show,
+        &JobControl::for_seconds(seconds).watched_by(should_stop),
+        &preview,
     ))));
     Some(())
 }

@@ -1,12 +1,11 @@
-//! The lines above a chart: what it says, and how far to trust it.
+//! The lines above a chart, which say what the chart shows and how far to trust it.
 
 use egui::{ComboBox, RichText, Ui};
 
 use super::content::sampled;
-use crate::study::views::ChartTab;
-
 use crate::report::numbers::{figure, lifetime, probability};
 use crate::report::redundancy::uncertainty::interval;
+use crate::study::views::ChartTab;
 use crate::workbench::action::Action;
 use crate::workbench::commands::Command;
 use crate::workbench::memo::identity;
@@ -30,18 +29,19 @@ pub fn show(ui: &mut Ui, tab: ChartTab, session: &Session, actions: &mut Vec<Act
     match (tab, session.shown(), sampled(session)) {
         (ChartTab::LifetimeSurvival, ..) => small(ui, "Pin a design to keep its curve here."),
         (ChartTab::Survival, Some(shown), _) => {
-            let own = &shown.figures;
+            let figures = &shown.figures;
             let [first, tenth, mean] = [
-                own.hours_to_1_percent,
-                own.hours_to_10_percent,
-                own.total.mttf_hours,
+                figures.hours_to_1_percent,
+                figures.hours_to_10_percent,
+                figures.total.mttf_hours,
             ]
             .map(lifetime);
-            let fit = figure(own.total.fit(shown.platform.mission_hours));
+            let fit = figure(figures.total.fit(shown.platform.mission_hours));
             small(
                 ui,
                 format!(
-                    "1 % have failed after {first}, 10 % after {tenth}. MTTF {mean}; {fit} FIT over the mission."
+                    "1 % have failed after {first}, 10 % after {tenth}. \
+                     MTTF {mean}; {fit} FIT over the mission."
                 ),
             );
         }
@@ -68,7 +68,7 @@ pub fn show(ui: &mut Ui, tab: ChartTab, session: &Session, actions: &mut Vec<Act
             });
             if !is_fresh {
                 ui.horizontal(|ui| {
-                    warning(ui, "Stale: this is of another design.");
+                    warning(ui, "Stale: these samples are of another design.");
                     widgets::command(ui, Command::Sample, ButtonStyle::Button, session, actions);
                 });
             }
@@ -120,5 +120,7 @@ fn axis_choice(ui: &mut Ui, titles: &[String], current: [usize; 2], actions: &mu
             widgets::named(list, &format!("Axis {}", label.to_lowercase()));
         }
     });
-    actions.extend((axes != current).then_some(Action::FrontAxes(axes)));
+    if axes != current {
+        actions.push(Action::FrontAxes(axes));
+    }
 }

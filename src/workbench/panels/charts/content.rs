@@ -15,7 +15,7 @@ use crate::workbench::memo::identity;
 use crate::workbench::panels::registers;
 use crate::workbench::session::{Session, ShownItem};
 
-/// The allocation whose failure rates were last sampled, and the result.
+/// Returns the allocation whose failure rates were last sampled, and the result.
 pub fn sampled(session: &Session) -> Option<(&Arc<EvaluatedAllocation>, &Arc<Uncertainty>)> {
     let sampling = session.sampling.as_ref()?;
     Some((&sampling.allocation, sampling.uncertainty.as_ref()?))
@@ -110,7 +110,7 @@ fn lifetime_survival(session: &Session) -> Chart {
     lifetime::survival(&Vec::from_iter(lives), session.model().mission_hours)
 }
 
-/// The tables behind a chart.
+/// Returns the tables that hold the figures of a chart, for export.
 pub fn figures_of(tab: ChartTab, session: &Session) -> Vec<Table> {
     match (
         tab,

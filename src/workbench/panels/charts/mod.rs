@@ -5,7 +5,7 @@ mod content;
 
 use egui::{Align, Frame, Layout, Panel, RichText, Ui};
 
-use super::empty::{lacks, needs_a_search, needs_a_valid_model};
+use super::empty::{explain, needs_a_search, needs_a_valid_model};
 use crate::report::ReportItem;
 use crate::study::views::ChartTab;
 use crate::workbench::action::Action;
@@ -74,26 +74,27 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
     match (tab, chart, session.shown()) {
         (T::Pnr, Some(chart), _) => {
             super::registers::controls(ui, session, actions);
-            widgets::chart::show(ui, &chart)
-                .into_iter()
-                .for_each(|bar| super::registers::inspect_bar(session, bar, actions));
+            if let Some(bar) = widgets::chart::show(ui, &chart) {
+                super::registers::inspect_bar(session, bar, actions);
+            }
         }
         (T::Workloads | T::Item(_), Some(chart), _) => {
             ui.label(RichText::new(&chart.title).small());
             widgets::chart::show(ui, &chart);
         }
-        (T::Pnr | T::Item(_), ..) => lacks(ui, "", session, actions),
+        (T::Pnr | T::Item(_), ..) => explain(ui, "", session, actions),
         (T::Workloads, ..) => widgets::empty_state(
             ui,
-            "See the PNR of each built-in workload, and of the decoder on 2 to 5 cores, on this model's core.",
+            "See the PNR of each built-in workload, and of the decoder on 2 to 5 cores, \
+             on this model's core.",
             |ui| {
-                drop(widgets::command(
+                widgets::command(
                     ui,
                     Command::CompareWorkloads,
                     ButtonStyle::Button,
                     session,
                     actions,
-                ))
+                );
             },
         ),
         (_, Some(chart), _) => {
@@ -102,7 +103,7 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
                 .extend(widgets::chart::show(ui, &chart).map(|point| Action::Preview(Some(point))));
         }
         (_, _, None) => needs_a_valid_model(ui, session, actions),
-        (T::LifetimeSurvival, ..) => lacks(
+        (T::LifetimeSurvival, ..) => explain(
             ui,
             &session
                 .assessed()
@@ -122,15 +123,10 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
             widgets::empty_state(ui, "Sampling…", |_| {})
         }
         (T::Uncertainty, ..) => {
-            let text = "Failure rates are rarely known well. See how far the result moves within their error factors, and how often this design stays the best.";
+            let text = "Failure rates are rarely known well. See how far the result moves \
+                within their error factors, and how often this design stays the best.";
             widgets::empty_state(ui, text, |ui| {
-                drop(widgets::command(
-                    ui,
-                    Command::Sample,
-                    ButtonStyle::Button,
-                    session,
-                    actions,
-                ))
+                widgets::command(ui, Command::Sample, ButtonStyle::Button, session, actions);
             });
         }
         _ => needs_a_search(ui, session, actions),

@@ -5,20 +5,18 @@ mod rows;
 
 use egui::{Align, Layout, Ui};
 
-use super::empty::{lacks, needs_a_search, needs_a_valid_model};
+use super::empty::{explain, needs_a_search, needs_a_valid_model};
 use super::export;
 use crate::formats::examples;
 use crate::study::views::{self, TableTab};
-use crate::workbench::action::Action;
-use crate::workbench::action::FileAction;
+use crate::workbench::action::{Action, FileAction};
 use crate::workbench::commands::Command;
-use crate::workbench::preferences::DocumentChange;
-use crate::workbench::preferences::Preferences;
+use crate::workbench::preferences::{DocumentChange, Preferences};
 use crate::workbench::session::Session;
 use crate::workbench::widgets::{self, ButtonStyle};
 use content::table_of;
 
-/// These follow each study's own tabs.
+/// The tabs that every study has. They follow the tabs that are particular to the study.
 const SHARED_TABS: &[TableTab] = &[
     TableTab::Designs,
     TableTab::Item("Summary", "summary"),
@@ -27,7 +25,7 @@ const SHARED_TABS: &[TableTab] = &[
     TableTab::Problems,
 ];
 
-/// The text of the error, or nothing if there is none.
+/// Returns the text of the error, or an empty string if there is no error.
 fn reason<T>(result: Result<T, impl ToString>) -> String {
     result
         .err()
@@ -41,7 +39,6 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
         T::Problems if !session.problems().is_empty() => {
             (tab, format!("Problems ({})", session.problems().len()))
         }
-
         _ => (tab, tab.title().to_owned()),
     };
     let tabs = session.study.views().table_tabs.iter().chain(SHARED_TABS);
@@ -60,7 +57,7 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
             T::Floorplan => super::floorplan::chart(session),
             _ => None,
         };
-        let files = || {
+        let floorplan_file = || {
             views::item(session.assessed(), "floorplan", usize::MAX)
                 .into_iter()
                 .filter(|_| tab == T::Floorplan)
@@ -69,7 +66,7 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             match (&table, chart) {
                 (Some(table), _) => export::table_buttons(ui, table, actions),
-                (_, Some(chart)) => export::chart_menu(ui, &chart, files, actions),
+                (_, Some(chart)) => export::chart_menu(ui, &chart, floorplan_file, actions),
                 _ => {}
             }
         });
@@ -83,7 +80,7 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
             (Some(scheduled), Some(chart)) => {
                 super::gantt::show(ui, session, scheduled, &chart, actions)
             }
-            _ => lacks(
+            _ => explain(
                 ui,
                 &reason(session.assessed().schedule_result()),
                 session,
@@ -97,64 +94,52 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
             (Ok(lifetime_result), Some(chart)) => {
                 super::floorplan::show(ui, session, lifetime_result, &chart, actions)
             }
-            _ => lacks(ui, &reason(session.item("heat-map")), session, actions),
+            _ => explain(ui, &reason(session.item("heat-map")), session, actions),
         },
-        (T::Item(_, name), ..) => lacks(ui, &reason(session.item(name)), session, actions),
-        (T::Registers, ..) => lacks(ui, "", session, actions),
+        (T::Item(_, name), ..) => explain(ui, &reason(session.item(name)), session, actions),
+        (T::Registers, ..) => explain(ui, "", session, actions),
         (T::Injection, ..) => widgets::empty_state(
             ui,
-            "Run a workload to see its outcomes, and each register's injected upsets beside its exact vulnerability.",
+            "Run a workload to see its outcomes, and each register's injected upsets \
+             beside its exact vulnerability.",
             |ui| {
-                drop(widgets::command(
+                widgets::command(
                     ui,
                     Command::RunWorkload,
                     ButtonStyle::Button,
                     session,
                     actions,
-                ))
+                );
             },
         ),
         (T::Library, ..) => widgets::empty_state(
             ui,
             "The library is empty. The palette has starter components.",
             |ui| {
-                [Command::AddComponent, Command::Import]
-                    .into_iter()
-                    .for_each(|c| {
-                        drop(widgets::command(
-                            ui,
-                            c,
-                            ButtonStyle::Button,
-                            session,
-                            actions,
-                        ))
-                    });
+                for command in [Command::AddComponent, Command::Import] {
+                    widgets::command(ui, command, ButtonStyle::Button, session, actions);
+                }
             },
         ),
         (_, _, None) => needs_a_valid_model(ui, session, actions),
-        (T::Functions, ..) => {
-            widgets::empty_state(
-                ui,
-                "A function runs on a processor, keeps its data in memories, and can set requirements.",
-                |ui| {
-                    widgets::command(
-                        ui,
-                        Command::AddFunction,
-                        ButtonStyle::Button,
-                        session,
-                        actions,
-                    );
-                    actions.extend(ui.button("Open an example with functions").clicked().then(
-                        || {
-                            FileAction::Leave(DocumentChange::Example(
-                                examples::SAFETY_CONTROLLER.position(),
-                            ))
-                            .into()
-                        },
-                    ));
-                },
-            )
-        }
+        (T::Functions, ..) => widgets::empty_state(
+            ui,
+            "A function runs on a processor, keeps its data in memories, \
+             and can set requirements.",
+            |ui| {
+                widgets::command(
+                    ui,
+                    Command::AddFunction,
+                    ButtonStyle::Button,
+                    session,
+                    actions,
+                );
+                if ui.button("Open an example with functions").clicked() {
+                    let example = DocumentChange::Example(examples::SAFETY_CONTROLLER.position());
+                    actions.push(FileAction::Leave(example).into());
+                }
+            },
+        ),
         (T::Compare, ..) => widgets::empty_state(
             ui,
             "Pin a design, then preview or edit another to see the differences.",

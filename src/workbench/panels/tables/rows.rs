@@ -49,36 +49,30 @@ pub fn show(
     };
     let mut buttons = |commands: &[Command]| {
         ui.horizontal(|ui| {
-            commands.iter().for_each(|&command| {
-                drop(widgets::command(
-                    ui,
-                    command,
-                    ButtonStyle::Button,
-                    session,
-                    actions,
-                ))
-            })
+            for &command in commands {
+                widgets::command(ui, command, ButtonStyle::Button, session, actions);
+            }
         });
     };
     match (tab, &upgrades) {
         (TableTab::Library, _) => buttons(&[Command::AddComponent, Command::Import]),
         (TableTab::Functions, _) => buttons(&[Command::AddFunction]),
-        (TableTab::Compare, _) => drop(ui.horizontal(|ui| {
-            for (index, (name, _)) in session.pinned.iter().enumerate() {
-                let label = format!("Unpin {name}");
-                actions.extend(
-                    widgets::named(ui.button((icon::X, name)), &label)
-                        .on_hover_text(&label)
-                        .clicked()
-                        .then_some(Action::Unpin(index)),
+        (TableTab::Compare, _) => {
+            ui.horizontal(|ui| {
+                for (index, (name, _)) in session.pinned.iter().enumerate() {
+                    let label = format!("Unpin {name}");
+                    let button = widgets::named(ui.button((icon::X, name)), &label);
+                    if button.on_hover_text(&label).clicked() {
+                        actions.push(Action::Unpin(index));
+                    }
+                }
+                ui.label(
+                    RichText::new("Underlined figures differ from the first column.")
+                        .small()
+                        .weak(),
                 );
-            }
-            ui.label(
-                RichText::new("Underlined figures differ from the first column.")
-                    .small()
-                    .weak(),
-            );
-        })),
+            });
+        }
         (_, Some((shown, upgrades))) => {
             if let Some(upgrade) = upgrades.get(selected.first().copied().unwrap_or(0))
                 && ui

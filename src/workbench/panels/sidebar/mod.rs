@@ -1,59 +1,23 @@
 //! The left panel: a palette to drag from, and an outline to search.
 
+mod content;
+
 use egui::{Button, Color32, Id, Key, RichText, ScrollArea, Sense, TextEdit, Ui, vec2};
 use egui_phosphor::regular as icon;
 
-use crate::model::Kind;
 use crate::model::Model;
 use crate::report::diagram::Sheet;
-use crate::report::numbers::amount;
-use crate::report::redundancy::library::law_text;
 use crate::workbench::action::Action;
 use crate::workbench::canvas::PaletteItem;
 use crate::workbench::commands::Command;
-use crate::workbench::edits::{self, Attachment};
+use crate::workbench::edits;
 use crate::workbench::memo::{Identity, Memo};
 use crate::workbench::preferences::{Preferences, SideTab};
-use crate::workbench::selection::Selection;
 use crate::workbench::session::Session;
 use crate::workbench::{theme, widgets};
+use content::{Item, Row, outline, palette, task_palette};
 
 const ROW_HEIGHT: f32 = 21.0;
-
-enum Row {
-    Heading(&'static str),
-    Item(Item),
-}
-
-struct Item {
-    name: String,
-    icon: &'static str,
-    kind: Option<Kind>,
-    tooltip: String,
-    /// What a click selects.
-    selects: Option<Selection>,
-    dragged: Option<PaletteItem>,
-}
-
-impl Item {
-    fn of_kind(name: &str, kind: Kind) -> Self {
-        Self {
-            kind: Some(kind),
-            ..Self::new(name, theme::kind_icon(kind))
-        }
-    }
-
-    fn new(name: &str, icon: &'static str) -> Self {
-        Self {
-            name: name.to_owned(),
-            icon,
-            kind: None,
-            tooltip: String::new(),
-            selects: None,
-            dragged: None,
-        }
-    }
-}
 
 fn search_id() -> Id {
     Id::new("sidebar search")
@@ -149,8 +113,8 @@ impl Sidebar {
                                 vec2(ui.available_width(), ROW_HEIGHT),
                                 Sense::hover(),
                             );
-                            let (font, colour) =
-                                (egui::FontId::proportional(10.5), theme::colours(ui).weak);
+                            let font = egui::FontId::proportional(10.5);
+                            let colour = theme::colours(ui).weak;
                             ui.painter().text(
                                 rect.left_bottom() - vec2(0.0, 2.0),
                                 egui::Align2::LEFT_BOTTOM,
@@ -169,16 +133,16 @@ impl Sidebar {
 fn show_item(ui: &mut Ui, item: &Item, session: &Session, actions: &mut Vec<Action>) {
     let colours = theme::colours(ui);
     let tint: Color32 = item.kind.map_or(colours.weak, |kind| colours.kind(kind));
-    let is_selected = item.selects.as_ref().is_some_and(|own| {
-        own == session.selection()
-            || (own.sheet() == session.selection().sheet()
-                && own
+    let is_selected = item.selects.as_ref().is_some_and(|selects| {
+        selects == session.selection()
+            || (selects.sheet() == session.selection().sheet()
+                && selects
                     .drawn()
                     .iter()
                     .any(|&card| session.selection().has_drawn(card)))
     });
-    let face = || (RichText::new(item.icon).color(tint), item.name.as_str());
-    let button = Button::selectable(is_selected, face())
+    let label = || (RichText::new(item.icon).color(tint), item.name.as_str());
+    let button = Button::selectable(is_selected, label())
         .right_text("")
         .truncate()
         .stroke(egui::Stroke::NONE);
@@ -208,12 +172,10 @@ fn show_item(ui: &mut Ui, item: &Item, session: &Session, actions: &mut Vec<Acti
         response = response.on_hover_text(&item.tooltip);
     }
     let Some(dragged) = &item.dragged else {
-        return actions.extend(
-            item.selects
-                .clone()
-                .filter(|_| response.clicked())
-                .map(Action::Reveal),
-        );
+        if response.clicked() {
+            actions.extend(item.selects.clone().map(Action::Reveal));
+        }
+        return;
     };
     response.dnd_set_drag_payload(dragged.clone());
     if let Some(pointer) = ui
@@ -228,7 +190,7 @@ fn show_item(ui: &mut Ui, item: &Item, session: &Session, actions: &mut Vec<Acti
         ghost
             .fixed_pos(pointer + vec2(8.0, -4.0))
             .show(ui.ctx(), |ui| {
-                ui.add(Button::new(face()).wrap_mode(egui::TextWrapMode::Extend))
+                ui.add(Button::new(label()).wrap_mode(egui::TextWrapMode::Extend))
             });
     }
     let cards = session.selection().cards();
@@ -242,131 +204,11 @@ fn show_item(ui: &mut Ui, item: &Item, session: &Session, actions: &mut Vec<Acti
         {
             actions.push(edits::attach(cards, attachment.clone()).into());
         }
-        // With cards selected, a click may be the first half of a double click that attaches to them.
+        // With cards selected, a click may be the first half of a double click that attaches the
+        // item to them.
         _ if response.clicked() && cards.is_empty() => {
             actions.extend(item.selects.clone().map(Action::Select))
         }
         _ => {}
     }
-}
-
-fn task_palette(session: &Session) -> Vec<Row> {
-    let tooltip =
-        "Drag it onto the canvas, or double-click. It joins the job that is selected.".to_owned();
-    let task = Item {
-        tooltip,
-        dragged: Some(PaletteItem::Task),
-        ..Item::new("Task", theme::TASK_ICON)
-    };
-    [
-        Row::Heading("Application"),
-        Row::Item(task),
-        Row::Heading("Jobs"),
-    ]
-    .into_iter()
-    .chain(jobs(session))
-    .collect()
-}
-
-fn jobs(session: &Session) -> impl Iterator<Item = Row> {
-    let jobs = session.model().application.jobs.iter().enumerate();
-    jobs.map(|(index, job)| {
-        Row::Item(Item {
-            selects: Some(Selection::Job(index)),
-            ..Item::new(&job.name, theme::JOB_ICON)
-        })
-    })
-}
-
-fn palette(session: &Session) -> Vec<Row> {
-    const ATTACH_HINT: &str =
-        "Drag it onto a card, or double-click to attach it to the selected cards.";
-    let model = session.model();
-    let mut rows = vec![Row::Heading("Subsystems")];
-    rows.extend(Kind::OF_SUBSYSTEMS.map(|kind| {
-        let tooltip = "Drag it onto the canvas, or double-click.".to_owned();
-        Row::Item(Item {
-            tooltip,
-            dragged: Some(PaletteItem::Subsystem(kind)),
-            ..Item::of_kind(kind.name(), kind)
-        })
-    }));
-    rows.push(Row::Heading("Strategies"));
-    rows.extend(
-        edits::strategy_templates().map(|(name, purpose, strategy)| {
-            let dragged = Some(PaletteItem::Attachment(Attachment::Strategy(strategy)));
-            Row::Item(Item {
-                tooltip: format!("{purpose}\n{ATTACH_HINT}"),
-                dragged,
-                ..Item::new(name, icon::SHIELD_CHECK)
-            })
-        }),
-    );
-    rows.push(Row::Heading("Components"));
-    for (index, component) in edits::offered_components(model).enumerate() {
-        rows.extend(
-            (index == model.components.len()).then_some(Row::Heading("Starters (illustrative)")),
-        );
-        rows.push(Row::Item(Item {
-            tooltip: format!(
-                "{}, {}, cost {}\n{ATTACH_HINT}",
-                component.kind.name(),
-                law_text(component.failure),
-                amount(component.cost)
-            ),
-            selects: (index < model.components.len()).then_some(Selection::Component(index)),
-            dragged: Some(PaletteItem::Attachment(Attachment::Component(Box::new(
-                component.clone(),
-            )))),
-            ..Item::of_kind(&component.name, component.kind)
-        }));
-    }
-    rows
-}
-
-fn outline(session: &Session) -> Vec<Row> {
-    let model = session.model();
-    let row = |item: Item, selection| {
-        Row::Item(Item {
-            selects: Some(selection),
-            ..item
-        })
-    };
-    let mut rows = vec![Row::Heading("Subsystems")];
-    rows.extend(
-        model
-            .subsystems
-            .iter()
-            .enumerate()
-            .map(|(i, s)| row(Item::of_kind(&s.name, s.kind), Selection::of_cards([i]))),
-    );
-    rows.extend(
-        [Row::Heading("Jobs")]
-            .into_iter()
-            .chain(jobs(session))
-            .chain([Row::Heading("Tasks")]),
-    );
-    rows.extend(model.application.tasks().enumerate().map(|(i, (_, task))| {
-        row(
-            Item::new(&task.name, theme::TASK_ICON),
-            Selection::on(Sheet::Application, [i]),
-        )
-    }));
-    rows.push(Row::Heading("Functions"));
-    rows.extend(
-        model
-            .functions
-            .iter()
-            .enumerate()
-            .map(|(i, f)| row(Item::new(&f.name, icon::FUNCTION), Selection::Function(i))),
-    );
-    rows.push(Row::Heading("Components"));
-    rows.extend(
-        model
-            .components
-            .iter()
-            .enumerate()
-            .map(|(i, c)| row(Item::of_kind(&c.name, c.kind), Selection::Component(i))),
-    );
-    rows
 }
