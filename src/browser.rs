@@ -4,11 +4,12 @@ use wasm_bindgen::prelude::*;
 
 #[wasm_bindgen(js_namespace = host)]
 extern "C" {
-    /// Set in a worker.
+    /// Returns the job request in a worker, and `None` on the page.
     pub fn request() -> Option<String>;
     pub fn fail(cause: &str);
 
     pub fn canvas() -> JsValue;
+    /// Tells the page that the program runs. The page calls `wake` after each upload.
     pub fn started(wake: JsValue);
     #[wasm_bindgen(js_name = askForFile)]
     pub fn ask_for_file(extensions: &str);
@@ -18,12 +19,16 @@ extern "C" {
     pub fn download(name: &str, bytes: &[u8]);
     #[wasm_bindgen(js_name = downloadAsPng)]
     pub fn download_as_png(name: &str, svg: &[u8]);
+    /// Stores the text in the browser's local storage, and returns whether that worked.
     pub fn keep(text: &str) -> bool;
     pub fn kept() -> Option<String>;
+    /// Starts a worker. `hear` receives each of its messages, and returns true to stop the job.
     #[wasm_bindgen(js_name = startJob)]
     pub fn start_job(module: JsValue, request: &str, hear: JsValue);
 
+    /// Sends a message from a worker to its page.
     pub fn post(message: &str, is_last: bool);
+    /// Returns false in a worker once the page has asked it to stop.
     #[wasm_bindgen(js_name = mayGoOn)]
     pub fn may_go_on() -> bool;
 }

@@ -10,6 +10,8 @@ use crate::formats::text::{self, Decoded};
 use crate::formats::waveform::Input;
 
 const MAX_BYTES: u64 = 256 << 20;
+#[cfg(not(target_arch = "wasm32"))]
+const READ_BUFFER_BYTES: usize = 1 << 16;
 
 #[derive(Debug, thiserror::Error)]
 pub enum FileError {
@@ -19,8 +21,16 @@ pub enum FileError {
     Write(PathBuf, io::Error),
     #[error("{}: {}", .0.display(), .1)]
     Syntax(PathBuf, ReadError),
-    #[error("{}", .1.iter().map(|error| format!("{}: {error}", .0.display())).collect::<Vec<_>>().join("\n"))]
+    #[error("{}", one_error_per_line(.0, .1))]
     Content(PathBuf, Vec<String>),
+}
+
+fn one_error_per_line(path: &Path, errors: &[String]) -> String {
+    let lines: Vec<String> = errors
+        .iter()
+        .map(|error| format!("{}: {error}", path.display()))
+        .collect();
+    lines.join("\n")
 }
 
 fn advice(error: &io::Error) -> String {
@@ -41,7 +51,7 @@ fn advice(error: &io::Error) -> String {
 #[cfg(not(target_arch = "wasm32"))]
 pub fn open(path: &Path) -> io::Result<Box<dyn Input>> {
     Ok(Box::new(io::BufReader::with_capacity(
-        1 << 16,
+        READ_BUFFER_BYTES,
         fs::File::open(path)?,
     )))
 }
@@ -76,7 +86,7 @@ pub fn read_model(path: &Path) -> Result<(ModelFile, Decoded), FileError> {
     ))
 }
 
-/// Replaces the file in one step: after any failure, the old one is still there, whole.
+/// Replaces the file in one step, so that the old file is still whole after any failure.
 pub fn write(path: &Path, bytes: &[u8]) -> Result<(), FileError> {
     replace(path, bytes).map_err(|error| FileError::Write(path.to_owned(), error))
 }
@@ -98,13 +108,13 @@ fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
         }
         _ => {}
     }
-    // Following a link keeps it a link.
+    // Writing to the target of a symbolic link keeps the link in place.
     let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
     let folder = target
         .parent()
         .filter(|folder| !folder.as_os_str().is_empty())
         .unwrap_or(Path::new("."));
-    // Created the ordinary way, so that a new file gets the usual permissions.
+    // The file is created in the ordinary way, so that it gets the usual permissions.
     let mut temporary = tempfile::Builder::new()
         .prefix(".steadycore-")
         .make_in(folder, |path| fs::File::create_new(path))?;
@@ -119,6 +129,7 @@ fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
         .map_err(|error| error.error)
 }
 
+/// Returns the file's extension in lower case, or an empty string.
 pub fn extension(path: &Path) -> String {
     path.extension()
         .unwrap_or_default()

@@ -1,8 +1,10 @@
 //! Steadycore: a workbench for reliability-aware MPSoC design.
 //!
-//! The README describes the model file and the commands. [`injection`] is for injecting faults into a model of your own.
+//! The README describes the model file and the commands. [`injection`] is for injecting faults into
+//! a model of your own.
 
-// Parts of the engine serve only the workbench, or only the commands. Dead code is still refused in the full build.
+// Parts of the engine serve only the workbench, or only the commands. Dead code is still refused in
+// the full build.
 #![cfg_attr(
     any(not(feature = "workbench"), target_arch = "wasm32"),
     allow(dead_code, unused_imports)

@@ -7,7 +7,12 @@ use crate::model::{
 };
 use crate::random::random;
 
-/// Subsystems of three candidates each, in groups of ten around a bus.
+/// The number of subsystems around one bus, with the bus included.
+const GROUP_SIZE: usize = 10;
+/// The mean of execution times that are uniform from 1 to 10 ms.
+const MEAN_WCET_MS: f64 = 5.5;
+
+/// Returns a platform whose subsystems have three candidates each, in groups of ten around a bus.
 pub fn platform(subsystems: usize, seed: u64) -> Model {
     let mut random = random(seed, 0);
     let mut model = Model {
@@ -15,11 +20,12 @@ pub fn platform(subsystems: usize, seed: u64) -> Model {
         ..Model::default()
     };
     for index in 0..subsystems {
-        let (bus, place) = (index - index % 10, index % 10);
-        let kind = if place == 0 {
+        let index_in_group = index % GROUP_SIZE;
+        let bus = index - index_in_group;
+        let kind = if index_in_group == 0 {
             Kind::Interconnect
         } else {
-            Kind::OF_SUBSYSTEMS[place % 3]
+            Kind::OF_SUBSYSTEMS[index_in_group % 3]
         };
         let mut subsystem = Subsystem::new(format!("S{index}"), kind);
         for candidate in 0..3 {
@@ -48,16 +54,18 @@ pub fn platform(subsystems: usize, seed: u64) -> Model {
         subsystem.strategies.rotate_left(index % 2);
         subsystem.ports.push("bus".to_owned());
         model.subsystems.push(subsystem);
-        if place > 0 {
-            model.subsystems[bus].ports.push(format!("p{place}"));
+        if index_in_group > 0 {
+            model.subsystems[bus]
+                .ports
+                .push(format!("p{index_in_group}"));
             model.connections.push(Connection {
                 from: (format!("S{index}"), "bus".to_owned()),
-                to: (format!("S{bus}"), format!("p{place}")),
+                to: (format!("S{bus}"), format!("p{index_in_group}")),
             });
         } else if bus > 0 {
             model.connections.push(Connection {
                 from: (format!("S{bus}"), "bus".to_owned()),
-                to: (format!("S{}", bus - 10), "bus".to_owned()),
+                to: (format!("S{}", bus - GROUP_SIZE), "bus".to_owned()),
             });
         }
     }
@@ -68,8 +76,9 @@ pub fn platform(subsystems: usize, seed: u64) -> Model {
     model
 }
 
-/// One job of random tasks of 1 to 10 ms on two types of processor and a bus, as in the scheduling paper's experiments.
-/// Its period and deadline are `ease` times what the work would take with perfect parallelism, plus 20 ms.
+/// Returns a model with one job of random tasks of 1 to 10 ms, on two types of processor and a bus,
+/// as in the scheduling paper's experiments. The period and deadline are `ease` times what the work
+/// would take with perfect parallelism, plus 20 ms.
 pub fn application(tasks: usize, processors: usize, ease: f64, seed: u64) -> Model {
     let mut random = random(seed, 0);
     let mut model = Model {
@@ -101,7 +110,7 @@ pub fn application(tasks: usize, processors: usize, ease: f64, seed: u64) -> Mod
             0,
         );
     }
-    let period_s = (ease * 5.5 * tasks as f64 / processors as f64 + 20.0).round() / 1e3;
+    let period_s = (ease * MEAN_WCET_MS * tasks as f64 / processors as f64 + 20.0).round() / 1e3;
     let mut job = Job {
         name: "Job".to_owned(),
         period_s,
@@ -149,7 +158,8 @@ pub fn application(tasks: usize, processors: usize, ease: f64, seed: u64) -> Mod
     model
 }
 
-/// Gives the two types of processor of an [`application`] an area, a power and the usual wear-out.
+/// Gives the two types of processor of an [`application`] an area, a power and the default
+/// wear-out.
 pub fn wearing(mut model: Model) -> Model {
     for (part, (area_mm2, power_w)) in model.components.iter_mut().zip([(3.0, 4.0), (4.5, 7.0)]) {
         *part = Component {

@@ -18,7 +18,7 @@ pub fn seeded_cases(cases: u32) -> Config {
     }
 }
 
-/// The system of a model whose platform has no errors.
+/// Returns the system of a model whose platform has no errors.
 pub fn system(model: &Model) -> Arc<System> {
     let (system, problems) = System::check(Arc::new(model.clone()));
     system.unwrap_or_else(|| panic!("{problems:?}"))
@@ -37,6 +37,9 @@ pub fn mutation_count() -> u64 {
     std::env::var("STEADYCORE_MUTATIONS").map_or(40, |count| count.parse().unwrap())
 }
 
+/// How many of the [`WORDS`], from the first, are numbers.
+const NUMERIC_WORDS: usize = 12;
+/// The words that a mutation puts into a text.
 const WORDS: [&str; 22] = [
     "0",
     "-1",
@@ -62,40 +65,40 @@ const WORDS: [&str; 22] = [
     "\u{0}",
 ];
 
-/// Changes whole words mostly, as a file that still parses reaches further.
+/// Returns `text` with a few random changes. Most of them replace a whole number, because a file
+/// that still parses exercises more of the program.
 pub fn mutated(text: &str, random: &mut Random) -> String {
     let mut words: Vec<&str> = text
         .split_inclusive(|c: char| !c.is_alphanumeric() && c != '.' && c != '_')
         .collect();
-    let mut own = Vec::new();
+    let mut number_changes = Vec::new();
     for _ in 0..random.random_range(1..=3) {
         let numbers: Vec<usize> = (0..words.len())
-            .filter(|&place| words[place].starts_with(|c: char| c.is_ascii_digit()))
+            .filter(|&position| words[position].starts_with(|c: char| c.is_ascii_digit()))
             .collect();
-        let (place, other) = (
-            random.random_range(0..words.len()),
-            random.random_range(0..words.len()),
-        );
+        let position = random.random_range(0..words.len());
+        let other = random.random_range(0..words.len());
         match random.random_range(0..10) {
-            0 => words[place] = "",
-            1 => words[place] = words[other],
-            2 => words[place] = WORDS.choose(random).unwrap(),
-            3 => words
-                .iter_mut()
-                .skip(place)
-                .take(other % 40)
-                .for_each(|word| *word = ""),
-            4 => words.extend_from_within(place.min(other)..place.max(other)),
-            _ => own.push((
-                numbers.choose(random).copied().unwrap_or(place),
-                WORDS[..12].choose(random).unwrap(),
+            0 => words[position] = "",
+            1 => words[position] = words[other],
+            2 => words[position] = WORDS.choose(random).unwrap(),
+            3 => {
+                for word in words.iter_mut().skip(position).take(other % 40) {
+                    *word = "";
+                }
+            }
+            4 => words.extend_from_within(position.min(other)..position.max(other)),
+            _ => number_changes.push((
+                numbers.choose(random).copied().unwrap_or(position),
+                WORDS[..NUMERIC_WORDS].choose(random).unwrap(),
             )),
         }
     }
-    let word = |(place, word): (usize, &&str)| {
+    let word = |(position, word): (usize, &&str)| {
         let end = word.trim_start_matches(|c: char| c.is_alphanumeric() || c == '.');
-        own.iter()
-            .find(|own| own.0 == place)
+        number_changes
+            .iter()
+            .find(|(changed, _)| *changed == position)
             .map_or(word.to_string(), |(_, number)| format!("{number}{end}"))
     };
     words.iter().enumerate().map(word).collect()

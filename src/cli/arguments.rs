@@ -10,7 +10,6 @@ use crate::model::{Range, Scheme};
 use crate::study::redundancy::uncertainty::DEFAULT_SAMPLES;
 use crate::study::views::item_names;
 use crate::study::{DEFAULT_SEED, Method, StudyRef};
-
 use crate::workloads::Workload;
 
 const EXAMPLES: &str = "Examples:
@@ -23,7 +22,8 @@ const EXAMPLES: &str = "Examples:
   steadycore import run.vcd --into platform.ron -o profiled.ron
   steadycore report best.ron -o report.html
 
-Exit status: 0 done, 1 bad input or a failed read or write, 2 bad usage, 3 no design meets the limits.";
+Exit status: 0 done, 1 bad input or a failed read or write, 2 bad usage, \
+3 no design meets the limits.";
 
 /// A workbench for reliability-aware MPSoC design. With no command, it opens its window.
 #[derive(Parser)]
@@ -49,7 +49,8 @@ pub enum Command {
     Evaluate(Evaluate),
     /// Search for the best designs
     Optimize(Optimize),
-    /// Turn components or campaign counts (CSV), an application (TGFF, OpenDSE XML), HotSpot files (.flp, .ptrace, .config) or a waveform (VCD, FST) into a model, or add them to one
+    /// Turn components or campaign counts (CSV), an application (TGFF, OpenDSE XML), HotSpot files
+    /// (.flp, .ptrace, .config) or a waveform (VCD, FST) into a model, or add them to one
     Import(Import),
     /// Inject upsets into a built-in workload, and write a model with its cores' profiles
     Inject(Inject),
@@ -67,7 +68,8 @@ pub enum Command {
     Thermal(Thermal),
     /// Write one self-contained HTML page about a model's current design
     Report(Report),
-    /// Write one table as CSV, one chart as SVG or PNG, or the diagram as SVG
+    /// Write one item of the report: a table as CSV, a chart as SVG or PNG, the diagram as SVG,
+    /// statements as .txt, or the floorplan as .flp
     Export {
         #[command(flatten)]
         report: Report,
@@ -81,7 +83,7 @@ pub enum Command {
 #[derive(Args)]
 pub struct Evaluate {
     pub model: PathBuf,
-    /// Also sample the failure rates, for an interval and a tornado
+    /// Also sample the failure rates, for an uncertainty interval and a tornado ranking
     #[arg(long)]
     pub uncertainty: bool,
     /// Also analyse the schedule with the fault tree that stops at this many faults
@@ -93,13 +95,19 @@ pub struct Evaluate {
 
 #[derive(Args)]
 pub struct Sampling {
-    /// The error factor of components that state none; implies --uncertainty [default: the model's, or 3]
+    /// The error factor of components that state none; implies --uncertainty [default: the model's,
+    /// or 3]
     #[arg(long, value_name = "FACTOR", value_parser = |text: &str| figure(text, Range::AtLeastOne))]
     pub error_factor: Option<f64>,
     /// How many sets of failure rates to draw
-    #[arg(long, value_name = "N", default_value_t = DEFAULT_SAMPLES, value_parser = value_parser!(u32).range(1..=10_000_000))]
+    #[arg(
+        long,
+        value_name = "N",
+        default_value_t = DEFAULT_SAMPLES,
+        value_parser = value_parser!(u32).range(1..=10_000_000)
+    )]
     pub samples: u32,
-    /// Fixes everything random
+    /// The random seed; the same seed gives the same result
     #[arg(long, value_name = "N", default_value_t = DEFAULT_SEED)]
     pub seed: u64,
 }
@@ -111,11 +119,16 @@ pub struct Optimize {
     pub study: StudyRef,
     #[arg(long, value_enum, default_value_t)]
     pub method: Method,
-    /// Bound a resource, in place of the model's limit; NAME=none lifts it. For a schedule, NAME is failure_per_hour
+    /// Bound a resource, in place of the model's limit; NAME=none lifts it. For a schedule, NAME is
+    /// failure_per_hour
     #[arg(long = "limit", value_name = "NAME=VALUE", value_parser = limit)]
     pub limits: Vec<(String, Option<f64>)>,
     /// Find the least cost that reaches this reliability, within the limits
-    #[arg(long, value_name = "RELIABILITY", value_parser = |text: &str| figure(text, Range::Probability))]
+    #[arg(
+        long,
+        value_name = "RELIABILITY",
+        value_parser = |text: &str| figure(text, Range::Probability)
+    )]
     pub target: Option<f64>,
     /// Find the least area that reaches this system MTTF; for the lifetime study
     #[arg(long, value_name = "YEARS", value_parser = |text: &str| figure(text, Range::Positive))]
@@ -126,7 +139,7 @@ pub struct Optimize {
     /// Find only the best design, not the front
     #[arg(long)]
     pub best_only: bool,
-    /// Fixes everything random
+    /// The random seed; the same seed gives the same result
     #[arg(long, value_name = "N", default_value_t = DEFAULT_SEED)]
     pub seed: u64,
     /// How many designs a heuristic may score
@@ -141,13 +154,14 @@ pub struct Optimize {
     /// Write the best design and the whole front as a model file
     #[arg(long, value_name = "RESULTS.ron")]
     pub save: Option<PathBuf>,
-    /// Search with this many seeds, from --seed up, and merge what they find [default: 1, or one for each shard]
+    /// Search with this many seeds, from --seed up, and merge what they find [default: 1, or one
+    /// for each shard]
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=100_000))]
     pub seeds: Option<u32>,
     /// Search under each of these limits; the results are saved under the largest
     #[arg(long, value_name = "NAME=A,B,…", value_parser = sweep)]
     pub sweep: Option<(String, Vec<f64>)>,
-    /// Make only every Nth of the searches, from the Ith; I runs from 1 to N, or from 0 to N-1
+    /// Run only every Nth search, starting with the Ith; I runs from 1 to N, or from 0 to N-1
     #[arg(long, value_name = "I/N", value_parser = shard)]
     pub shard: Option<(u32, u32)>,
     /// Go on from the checkpoint in the --save file, if there is one
@@ -175,13 +189,14 @@ pub struct Import {
     /// A waveform's clock [default: guessed]
     #[arg(long, value_name = "SIGNAL")]
     pub clock: Option<String>,
-    /// A waveform's scope that is a core, and the processor that gets its profile [default: guessed]
+    /// A waveform's scope that is a core, and the processor that gets its profile [default:
+    /// guessed]
     #[arg(long = "core", value_name = "SCOPE[=NAME]")]
     pub cores: Vec<String>,
     /// A waveform's signals that are registers; * stands for anything [default: guessed]
     #[arg(long, value_name = "PATTERN")]
     pub registers: Vec<String>,
-    /// A waveform's signals that are no registers
+    /// A waveform's signals that are not registers
     #[arg(long, value_name = "PATTERN")]
     pub exclude: Vec<String>,
     /// The permanent failure rate of imported hardware [default: 100]
@@ -202,10 +217,10 @@ pub struct Import {
 pub struct Inject {
     #[arg(value_enum)]
     pub workload: Workload,
-    /// 2 to 5 for the decoder, 2 for the others [default: 4 for the decoder]
+    /// How many cores: 2 to 5 for the decoder, 2 for the others [default: 4 for the decoder]
     #[arg(long, value_name = "N")]
     pub cores: Option<usize>,
-    /// Fixes everything random
+    /// The random seed; the same seed gives the same result
     #[arg(long, value_name = "N", default_value_t = DEFAULT_SEED)]
     pub seed: u64,
     /// How many runs get upsets; with 0, only the exact pass is made
@@ -215,12 +230,18 @@ pub struct Inject {
     #[arg(long, value_name = "RATE", value_parser = |text: &str| figure(text, Range::Probability))]
     pub rate: Option<f64>,
     /// How many neighbouring bits an upset flips
-    #[arg(long, value_name = "N", default_value_t = 1, value_parser = value_parser!(u32).range(1..=64))]
+    #[arg(
+        long,
+        value_name = "N",
+        default_value_t = 1,
+        value_parser = value_parser!(u32).range(1..=64)
+    )]
     pub adjacent_bits: u32,
     /// The model to add to; it is not changed
     #[arg(long, value_name = "MODEL")]
     pub into: Option<PathBuf>,
-    /// The processor that gets a core's profile, once for each core in order [default: one named like the core]
+    /// The processor that gets a core's profile, once for each core in order [default: one named
+    /// like the core]
     #[arg(long = "on", value_name = "NAME", requires = "into")]
     pub hosts: Vec<String>,
     /// The model file to write
@@ -232,7 +253,7 @@ pub struct Inject {
 pub struct Thermal {
     #[arg(value_name = "PLAN.flp")]
     pub floorplan: PathBuf,
-    /// Its rows are averaged
+    /// The power trace; its rows are averaged
     #[arg(value_name = "POWER.ptrace")]
     pub power: PathBuf,
     /// The package, as HotSpot's options [default: HotSpot's]

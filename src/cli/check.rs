@@ -20,7 +20,8 @@ pub fn check(path: &Path, wants_json: bool) -> Result<Output, CommandError> {
         let output = json!({"problems": [problem], "counts": json::counts(&Model::default())});
         CommandError::from(error).printing(wants_json.then_some(Output::Json(output)))
     })?;
-    let (model, problems) = (&source.model, source.problems());
+    let model = &source.model;
+    let problems = source.problems();
     let errors = problems
         .iter()
         .filter(|located| located.problem.severity == Severity::Error)
@@ -51,9 +52,13 @@ pub fn check(path: &Path, wants_json: bool) -> Result<Output, CommandError> {
             .join(", ")
     ));
     let as_json = wants_json.then(|| {
-        let listed = problems.iter().map(
-            |p| json!({"severity": p.problem.severity.name(), "message": p.problem.message, "line": p.line}),
-        );
+        let listed = problems.iter().map(|located| {
+            json!({
+                "severity": located.problem.severity.name(),
+                "message": located.problem.message,
+                "line": located.line,
+            })
+        });
         Output::Json(json!({"problems": Value::from_iter(listed), "counts": json::counts(model)}))
     });
     if errors > 0 {

@@ -1,4 +1,4 @@
-//! Goes on from the checkpoint of an `optimize` command.
+//! Stores a search's state in the checkpoint of an `optimize` command, and resumes from it.
 
 use std::path::Path;
 
@@ -9,7 +9,8 @@ use crate::formats::records::Checkpoint;
 use crate::model::System;
 use crate::study::Front;
 
-/// Another version of the program may read a search's state differently, so the version is part of the digest.
+/// Another version of the program may read a search's state differently, so the version is part of
+/// the digest.
 fn state_digest(plan_digest: &str, state: &str) -> String {
     digest::of_text(&format!(
         "{plan_digest} {} {state}",
@@ -25,7 +26,8 @@ pub fn with_state(checkpoint: &Checkpoint, state: &str) -> Checkpoint {
     }
 }
 
-/// Replaces `checkpoint` with the one that the same command left in the file, and returns its front so far.
+/// Replaces `checkpoint` with the one that the same command left in the file, and returns the front
+/// found so far.
 pub fn resume(
     path: &Path,
     checkpoint: &mut Checkpoint,
@@ -34,7 +36,8 @@ pub fn resume(
     let (file, _) = disk::read_model(path)?;
     let refusal = |cause: &str| {
         CommandError::bad_input(format!(
-            "{}: cannot resume, as {cause}; repeat the first command, or leave out --resume to replace the file",
+            "{}: cannot resume, as {cause}; repeat the first command, or leave out --resume to \
+             replace the file",
             path.display()
         ))
     };
@@ -50,7 +53,8 @@ pub fn resume(
         && checkpoint.search_digest != state_digest(&checkpoint.plan_digest, &checkpoint.search)
     {
         tell(
-            "warning: the unfinished search is of another version of the program, or was edited, and starts again",
+            "warning: the unfinished search is of another version of the program, or was \
+             edited, and starts again",
         );
         checkpoint.search.clear();
     }

@@ -1,11 +1,10 @@
-//! The commands that make a model, or add to one: `import` and `inject`.
+//! The `import` command.
 
 use std::path::Path;
 
 use serde_json::json;
 
-use super::arguments::{Import, Inject};
-
+use super::arguments::Import;
 use super::outcome::{CommandError, Output};
 use super::progress;
 use crate::disk;
@@ -14,17 +13,13 @@ use crate::formats::model_file;
 use crate::formats::waveform::SignalSelection;
 use crate::import::Imported;
 use crate::import::waveform::{Corrections, Waveform, is_waveform};
-
-use crate::analysis::Assessment;
-use crate::model::{Model, names};
+use crate::model::Model;
 use crate::report::numbers::amount;
-use crate::report::soft_errors::{campaign_json, tables};
+use crate::report::printable;
 use crate::report::table::{Cell, Table};
-use crate::report::{json, printable};
-use crate::study::views::printed_tables;
-use crate::study::voltage::campaigns::{self, Campaign};
 
-fn base(into: Option<&Path>) -> Result<Imported, CommandError> {
+/// Reads the model that `--into` names, or starts an empty one.
+pub fn base_model(into: Option<&Path>) -> Result<Imported, CommandError> {
     let Some(path) = into else {
         return Ok(Imported {
             model: Model::default(),
@@ -62,11 +57,9 @@ pub fn import(arguments: &Import, wants_json: bool) -> Result<Output, CommandErr
     let Imported {
         model: base,
         mut notes,
-    } = base(arguments.into.as_deref())?;
-    let (output, mut front_view) = (
-        arguments.output.as_ref().filter(|_| !arguments.dry_run),
-        String::new(),
-    );
+    } = base_model(arguments.into.as_deref())?;
+    let output = arguments.output.as_ref().filter(|_| !arguments.dry_run);
+    let mut signal_table = String::new();
     let corrections = Corrections {
         cores: &arguments.cores,
         registers: &arguments.registers,
@@ -82,7 +75,7 @@ pub fn import(arguments: &Import, wants_json: bool) -> Result<Output, CommandErr
             if output.is_some() {
                 return Ok::<_, CommandError>(waveform.profiles(&survey, control)?.added_to(&base));
             }
-            front_view = signals(&survey).to_text() + "\n";
+            signal_table = signals(&survey).to_text() + "\n";
             Ok(Imported {
                 model: base,
                 notes: Vec::new(),
@@ -117,80 +110,10 @@ pub fn import(arguments: &Import, wants_json: bool) -> Result<Output, CommandErr
             Output::Text(
                 notes
                     .iter()
-                    .fold(front_view, |text, note| text + &printable(note) + "\n"),
+                    .fold(signal_table, |text, note| text + &printable(note) + "\n"),
             )
         });
     };
     disk::write(output, model_file::write(&imported.model).as_bytes())?;
     Ok(Output::wrote(output, &notes, wants_json))
-}
-
-pub fn inject(arguments: &Inject, wants_json: bool) -> Result<Output, CommandError> {
-    let Imported {
-        mut model,
-        mut notes,
-    } = base(arguments.into.as_deref())?;
-    let (workload, hosts) = (arguments.workload, &arguments.hosts);
-    let cores = arguments.cores.unwrap_or(workload.default_cores());
-    let known = || {
-        model
-            .subsystems
-            .iter()
-            .filter(|subsystem| subsystem.kind.computes())
-            .map(|subsystem| subsystem.name.as_str())
-    };
-    if let Some(unknown) = hosts.iter().find(|host| !known().any(|name| name == *host)) {
-        let remedy =
-            names::suggestion(unknown, known()).unwrap_or("name one of the model's".to_owned());
-        return Err(CommandError::bad_input(format!(
-            "--on {unknown}: there is no such processor; {remedy}"
-        )));
-    }
-    if !hosts.is_empty()
-        && (hosts.len() != cores || (1..cores).any(|index| hosts[..index].contains(&hosts[index])))
-    {
-        return Err(CommandError::bad_usage(format!(
-            "give --on {cores} times, each with another processor"
-        )));
-    }
-    let &Inject {
-        injections,
-        seed,
-        rate,
-        adjacent_bits,
-        ..
-    } = arguments;
-    let campaign = Campaign {
-        workload,
-        cores,
-        injections,
-        seed,
-        rate,
-        adjacent_bits,
-        hosts: hosts.clone(),
-    };
-    let (report, profiles) = progress::watch(None, |control| campaign.run(control))
-        .map_err(|cause| CommandError::bad_usage(format!("--cores {cores}: {cause}")))?;
-    notes.extend(
-        (profiles.runs < injections).then(|| format!("Stopped after {} runs", profiles.runs)),
-    );
-    notes.extend(campaigns::attach(&mut model, profiles));
-    disk::write(&arguments.output, model_file::write(&model).as_bytes())?;
-    Ok(match Output::wrote(&arguments.output, &notes, wants_json) {
-        Output::Json(written) => Output::Json(json::joined(written, campaign_json(&report))),
-        Output::Text(written) => {
-            let shown = [
-                tables::campaign(&workload.title(cores), &report),
-                tables::outcomes(&report),
-            ]
-            .into_iter()
-            .chain(printed_tables(&Assessment::new(model), &["soft-errors"]));
-            Output::Text(
-                shown
-                    .map(|table| table.to_text() + "\n")
-                    .collect::<String>()
-                    + &written,
-            )
-        }
-    })
 }

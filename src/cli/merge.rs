@@ -14,12 +14,12 @@ use crate::formats::model_file;
 use crate::model::{System, Variable};
 use crate::study::{Front, FrontView, exported};
 
-/// The first that is missing, if all inputs are shards of one count.
+/// Returns the first missing shard, if all inputs are shards with the same shard count.
 fn missing_shard(shards: &[Option<(u32, u32)>]) -> Option<(u32, u32)> {
     let count = shards.first().copied()??.1;
     let are_alike = shards
         .iter()
-        .all(|shard| shard.is_some_and(|own| own.1 == count));
+        .all(|shard| shard.is_some_and(|shard| shard.1 == count));
     (1..=count)
         .map(|index| (index, count))
         .find(|&shard| are_alike && !shards.contains(&Some(shard)))
@@ -84,14 +84,16 @@ fn read_inputs(paths: &[PathBuf]) -> Result<Vec<Input<'_>>, CommandError> {
 pub fn merge(paths: &[PathBuf], output: &Path, wants_json: bool) -> Result<Output, CommandError> {
     let no_inputs = || CommandError::bad_usage("name the results to merge");
     let inputs = read_inputs(paths)?;
-    // The inputs differ in their best designs, and may differ in their layout. Their order must not decide which is kept.
+    // The inputs differ in their best designs, and may differ in their layout. Their order must not
+    // decide which is kept.
     let kept = inputs
         .iter()
         .min_by_key(|input| model_file::write(&input.source.model));
     let system = &kept.ok_or_else(no_inputs)?.system.clone();
     let mut fronts = Vec::new();
     for Input { source, front, .. } in inputs {
-        // Each best design may have added other components to its library, which changes their ids.
+        // Each input's best design may have added different components to the library, so the
+        // component ids can differ between inputs.
         let has_other_ids = front.study.frees(Variable::Architecture);
         fronts.push(if has_other_ids {
             saved_front(&source, system)?

@@ -1,10 +1,11 @@
-//! The command line: arguments in, tables or JSON out, and the exit status.
+//! The command line: it reads the arguments, prints tables or JSON, and sets the exit status.
 
 mod arguments;
 mod check;
 mod checkpoint;
 mod evaluate;
 mod import;
+mod inject;
 mod merge;
 mod optimize;
 mod outcome;
@@ -65,7 +66,7 @@ pub fn run_command_line() -> ExitCode {
         .write_all(text.as_bytes())
         .and_then(|()| io::stdout().flush())
     {
-        // A reader such as `head` may leave early.
+        // A broken pipe is not an error, because a reader such as `head` may leave early.
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             tell(&format!("cannot write the output: {error}"));
             ExitCode::from(BAD_INPUT)
@@ -74,7 +75,7 @@ pub fn run_command_line() -> ExitCode {
     }
 }
 
-/// For a first word that is no command, flag or file.
+/// Returns a usage error if the first argument is not a command, a flag or a file.
 fn misspelt(word: &Path) -> Option<CommandError> {
     let text = word.to_string_lossy();
     if word.exists() || word.extension().is_some() || text.starts_with('-') {
@@ -145,7 +146,7 @@ fn run(
         }
         (None, Some(Command::Thermal(arguments))) => thermal::thermal(&arguments, json),
         (None, Some(Command::Import(arguments))) => import::import(&arguments, json),
-        (None, Some(Command::Inject(arguments))) => import::inject(&arguments, json),
+        (None, Some(Command::Inject(arguments))) => inject::inject(&arguments, json),
         (None, Some(Command::Report(arguments))) => report::report(&arguments, None, json),
         (None, Some(Command::Export { report, item })) => {
             report::report(&report, Some(&item), json)

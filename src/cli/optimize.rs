@@ -74,7 +74,8 @@ impl OptimizeRun<'_> {
         Ok(front)
     }
 
-    /// Makes the searches in turn and merges their fronts. With `--save`, the file always holds what is needed to go on.
+    /// Runs the searches in turn and merges their fronts. With `--save`, the file always holds what
+    /// is needed to resume.
     fn search_all(
         &self,
         searches: &[PlannedSearch],
@@ -122,7 +123,7 @@ impl OptimizeRun<'_> {
         Ok((front, checkpoint))
     }
 
-    /// Hands the next search its saved state, and has it save its own state now and then.
+    /// Hands the next search its saved state, and has that search save its state now and then.
     fn keep_checkpoints(
         &self,
         path: &Path,
@@ -149,7 +150,8 @@ impl OptimizeRun<'_> {
         control.keep_checkpoints(state, keep);
     }
 
-    /// Writes the files that were asked for. The result is printed even if that fails, as a search can take long.
+    /// Writes the files that were asked for. The result is printed even if writing fails, because a
+    /// search can take a long time.
     fn deliver(
         &self,
         front: &Front,
@@ -205,7 +207,7 @@ impl OptimizeRun<'_> {
     }
 }
 
-/// What `optimize` and `merge` print: the front, and the figures of its best design.
+/// Returns what `optimize` and `merge` print: the front, and the figures of its best design.
 pub fn front_output(view: FrontView, best: &Assessment, wants_json: bool) -> Output {
     if wants_json {
         return Output::Json(view.json(Some(evaluation_json(best))));

@@ -41,7 +41,7 @@ impl Output {
 pub struct CommandError {
     pub status: u8,
     pub error: anyhow::Error,
-    /// What is printed on standard output despite the error.
+    /// The text or JSON that goes to standard output despite the error.
     pub output: Option<Box<Output>>,
 }
 
@@ -81,7 +81,7 @@ impl<E: Into<anyhow::Error>> From<E> for CommandError {
     }
 }
 
-/// Writes to standard error. If even that fails, there is nobody left to tell.
+/// Writes to standard error. A failure is ignored, as there is nowhere left to report it.
 pub fn tell(message: &str) {
     use std::io::Write;
     for line in message.lines() {

@@ -7,18 +7,20 @@ use crate::model::amount::hazard_of_reliability;
 use crate::model::{AREA, Model, POWER, names};
 use crate::study::{Description, Limit, Limits, STUDIES, Settings, StudyRef, Target};
 
-/// One search.
+/// One of the searches that the command makes.
 pub struct PlannedSearch {
     pub settings: Settings,
     /// The swept limit, if it is tighter than the one that the results are saved under.
     pub tighter: Option<f64>,
 }
 
+/// Returns the largest value of the swept limit.
 pub fn loosest(arguments: &Optimize) -> Option<f64> {
     arguments.sweep.as_ref()?.1.iter().copied().reduce(f64::max)
 }
 
-/// Each seed under each swept limit, as far as they fall to this shard.
+/// Returns this shard's part of the searches. There is one search for each seed under each swept
+/// limit.
 pub fn runs(arguments: &Optimize) -> Result<Vec<PlannedSearch>, CommandError> {
     let &Optimize {
         method,
@@ -37,7 +39,7 @@ pub fn runs(arguments: &Optimize) -> Result<Vec<PlannedSearch>, CommandError> {
     let seeds = arguments
         .seeds
         .unwrap_or(shards.div_ceil(limits.len() as u32));
-    let of_seed = |step: u32| {
+    let searches_of_seed = |step: u32| {
         limits.iter().map(move |&tighter| PlannedSearch {
             settings: Settings {
                 method,
@@ -49,7 +51,7 @@ pub fn runs(arguments: &Optimize) -> Result<Vec<PlannedSearch>, CommandError> {
         })
     };
     let runs: Vec<PlannedSearch> = (0..seeds)
-        .flat_map(of_seed)
+        .flat_map(searches_of_seed)
         .skip(first as usize)
         .step_by(shards as usize)
         .collect();
@@ -59,14 +61,16 @@ pub fn runs(arguments: &Optimize) -> Result<Vec<PlannedSearch>, CommandError> {
         )),
         2.. if arguments.seconds.is_some() && evaluations.is_none() => {
             Err(CommandError::bad_usage(
-                "the first of several searches would take all the --seconds; give --evaluations too",
+                "the first of several searches would take all the --seconds; give --evaluations \
+                 too",
             ))
         }
         _ => Ok(runs),
     }
 }
 
-/// The digest by which `--resume` knows that a checkpoint is of this model and these flags.
+/// Returns the digest by which `--resume` knows that a checkpoint belongs to this model and these
+/// flags.
 pub fn digest(model: &Model, study: StudyRef, searches: &[PlannedSearch]) -> String {
     let run = |&PlannedSearch { settings, tighter }: &PlannedSearch| PlannedRun {
         method: settings.method.name(),
@@ -123,7 +127,7 @@ pub fn apply_flags(
     Ok(())
 }
 
-/// The `--study` flags of the studies that fit.
+/// Returns the `--study` flag of each study that `fits` accepts.
 fn study_flags(fits: impl Fn(&Description) -> bool) -> Vec<String> {
     let fitting = STUDIES.iter().filter(|study| fits(study.description()));
     fitting
@@ -162,7 +166,7 @@ fn misused_flag(arguments: &Optimize) -> Option<String> {
 fn check_limit(name: &str, offered: &[String], arguments: &Optimize) -> Result<(), CommandError> {
     let mut accepted: Vec<&str> = offered.iter().map(String::as_str).collect();
     if arguments.study.description().limits == Limits::EveryResource {
-        // These two are built in, so they can be limited even if no component states them.
+        // Area and power are built in, so they can be limited even if no component states them.
         accepted.extend([AREA, POWER]);
     }
     if accepted.contains(&name) {

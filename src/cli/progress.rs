@@ -10,13 +10,15 @@ use crate::search::control::JobControl;
 
 const STEPS: f64 = 1000.0;
 const REFRESH: Duration = Duration::from_millis(100);
+/// The exit status that shells use for a program that SIGINT ended.
 const INTERRUPTED: i32 = 130;
 
-/// Runs `job`. The first Ctrl-C or SIGTERM asks it to stop; the second ends the program.
+/// Runs `job`. The first Ctrl-C or SIGTERM asks the job to stop, and the second ends the program.
 pub fn watch<T>(seconds: Option<f64>, job: impl FnOnce(&JobControl) -> T) -> T {
     let control = Arc::new(JobControl::for_seconds(seconds));
-    let (to_stop, mut asked_before) = (control.clone(), false);
-    // Without a handler, Ctrl-C simply ends the program.
+    let to_stop = control.clone();
+    let mut asked_before = false;
+    // If the handler cannot be set, Ctrl-C simply ends the program.
     let _ = ctrlc::set_handler(move || {
         if std::mem::replace(&mut asked_before, true) {
             std::process::exit(INTERRUPTED);
@@ -41,6 +43,7 @@ pub fn watch<T>(seconds: Option<f64>, job: impl FnOnce(&JobControl) -> T) -> T {
             }
             bar.finish_and_clear();
         });
+        // Dropping this sender when the job returns ends the progress thread.
         let _running = running;
         job(control)
     })

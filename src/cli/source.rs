@@ -28,13 +28,13 @@ pub struct LocatedProblem {
 
 impl<'a> ModelSource<'a> {
     pub fn read(path: &'a Path) -> Result<Self, disk::FileError> {
-        let is_foreign = crate::import::EXTENSIONS.contains(&disk::extension(path).as_str())
+        let is_importable = crate::import::EXTENSIONS.contains(&disk::extension(path).as_str())
             && disk::extension(path) != "txt";
         let (ModelFile { model, records }, decoded) =
             disk::read_model(path).map_err(|error| match error {
-                disk::FileError::Syntax(path, _) if is_foreign => disk::FileError::Content(
+                disk::FileError::Syntax(path, _) if is_importable => disk::FileError::Content(
                     path,
-                    vec!["it is no model; make one of it with `steadycore import`".to_owned()],
+                    vec!["it is not a model file; convert it with `steadycore import`".to_owned()],
                 ),
                 other => other,
             })?;
@@ -96,7 +96,8 @@ impl<'a> ModelSource<'a> {
         ))
     }
 
-    /// The stored schedule may be at fault, as a search replaces it or leaves it out.
+    /// Fails if the model has errors. The stored schedule is not checked, because a search replaces
+    /// it or leaves it out.
     pub fn searchable(&self) -> Result<(), CommandError> {
         self.refuse(validate(&self.model))
     }
@@ -105,7 +106,8 @@ impl<'a> ModelSource<'a> {
         self.assessed_if(|_| true)
     }
 
-    /// The system for a study to search. A study that only allocates needs the current design's temperatures.
+    /// Returns the system for a study to search. A study that only allocates needs the temperatures
+    /// of the current design.
     pub fn system_for(&self, study: StudyRef) -> Result<Arc<System>, CommandError> {
         if self.model.has_lifetime() && study.only_allocates() {
             return Ok(self

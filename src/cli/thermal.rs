@@ -71,11 +71,20 @@ pub fn thermal(arguments: &Arguments, wants_json: bool) -> Result<Output, Comman
             .filter(|(_, watts)| watts.is_none())
             .map(|(name, _)| format!("\"{name}\" has no power column, and dissipates nothing")),
     );
-    notes.iter().for_each(|note| tell(&format!("note: {note}")));
+    for note in &notes {
+        tell(&format!("note: {note}"));
+    }
 
     let rows = (0..names.len()).map(|block| (&names[block], celsius[block], power_w[block]));
     if wants_json {
-        let blocks = rows.map(|(name, celsius, watts)| json!({"name": name, "kelvin": celsius + ZERO_CELSIUS_K, "celsius": celsius, "power_w": watts}));
+        let blocks = rows.map(|(name, celsius, watts)| {
+            json!({
+                "name": name,
+                "kelvin": celsius + ZERO_CELSIUS_K,
+                "celsius": celsius,
+                "power_w": watts,
+            })
+        });
         return Ok(Output::Json(
             json!({"blocks": Value::from_iter(blocks), "notes": notes}),
         ));

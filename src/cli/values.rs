@@ -1,4 +1,4 @@
-//! The values that flags accept, so that the engine's types need not know the argument parser.
+//! Parses the values of flags, so that the engine's types need not know the argument parser.
 
 use anyhow::{Context, anyhow};
 use clap::ValueEnum;
@@ -117,6 +117,8 @@ pub fn sweep(text: &str) -> anyhow::Result<(String, Vec<f64>)> {
     ))
 }
 
+/// Parses `I/N` into the shard's index, counted from 0, and the number of shards. Shard 0 is
+/// another name for shard N.
 pub fn shard(text: &str) -> anyhow::Result<(u32, u32)> {
     let read = text.split_once('/').and_then(|(index, count)| {
         Some((

@@ -42,7 +42,8 @@ pub const ALL_STUDIES: Example = Example {
     text: include_str!("../../models/all-studies.ron"),
 };
 
-/// The first example is shown at the first start. Saved preferences hold positions in this list, so add to its end.
+/// The first example is shown at the first start. Saved preferences hold positions in this list, so
+/// add to its end.
 pub const EXAMPLES: &[Example] = &[
     SIX_SUBSYSTEMS,
     FYFFE,

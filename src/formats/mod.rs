@@ -8,9 +8,11 @@ pub mod examples;
 pub mod foreign;
 pub mod hotspot;
 pub mod model_file;
+mod model_lines;
 pub mod number;
 pub mod opendse;
 pub mod records;
+mod ron_errors;
 mod ron_syntax;
 pub mod sheet;
 #[cfg(test)]
@@ -22,9 +24,9 @@ mod tests;
 pub mod text;
 pub mod tgff;
 mod v1;
+pub mod waveform;
 
 pub use v1::digest;
-pub mod waveform;
 
 /// Why a text could not be read, and where.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]

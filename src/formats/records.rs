@@ -1,4 +1,5 @@
-//! What a model file carries beside the model: recorded figures, fronts and a checkpoint. No analysis reads these.
+//! What a model file carries beside the model: recorded figures, fronts and a checkpoint. No
+//! analysis reads these.
 
 use std::collections::BTreeMap;
 
@@ -31,10 +32,10 @@ pub struct SavedFront {
     pub seed: u64,
     pub proven_optimal: bool,
     pub front_complete: bool,
-    /// A digest of the model in the file, by which a later edit is noticed.
+    /// A digest of the model in the file, which reveals a later edit.
     pub model_digest: String,
-    /// A digest of the model before the best design changed it, by which the results of one model are recognized.
-    /// It is `None` where the best design leaves the digest as it was.
+    /// A digest of the model before the best design was written into it, which shows whether two
+    /// fronts come from one model. It is `None` where the best design leaves the digest as it was.
     pub searched_digest: Option<String>,
     pub notes: Vec<String>,
     pub designs: SavedDesigns,
@@ -60,7 +61,7 @@ pub struct IndexedPoint {
     pub reliability: f64,
     pub unreliability: f64,
     pub resources: BTreeMap<String, f64>,
-    /// For each subsystem, an index into its choices.
+    /// For each subsystem, an index into that subsystem's list of choices.
     pub design: Vec<usize>,
 }
 
@@ -69,9 +70,9 @@ pub struct IndexedPoint {
 pub struct ListedPoint {
     pub description: String,
     pub figures: Vec<f64>,
-    /// Its subsystems hold the floorplan too.
+    /// The architecture's subsystems hold the floorplan too.
     pub architecture: Option<Architecture>,
-    /// The name of a level, by the name of its subsystem.
+    /// The name of each chosen level, keyed by the name of its subsystem.
     pub levels: BTreeMap<String, String>,
     pub schedule: Option<Schedule>,
 }
@@ -85,7 +86,8 @@ pub struct Checkpoint {
     pub runs: usize,
     /// The number of this shard, counted from 1, and the number of shards.
     pub shard: Option<(u32, u32)>,
-    /// The state of the next run's search. Only the version of the program that wrote it can use it.
+    /// The state of the next run's search. Only the version of the program that wrote it can use
+    /// it.
     pub search: String,
     /// A digest of that state and that version.
     pub search_digest: String,

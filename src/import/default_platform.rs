@@ -4,13 +4,15 @@ use crate::analysis::schedule::scheduler::{build, earliest_finish};
 use crate::model::{Component, Kind, Model, Scheme, Subsystem, System, Ticks, Workload, names};
 
 const MAX_ADDED_PROCESSORS: usize = 16;
-/// Up to this many types, each gets a processor. Of more, this many are tried for each further one.
+/// With up to this many processor types, each type gets a processor. With more, only this many of
+/// the best and those already drawn are tried for each further processor.
 const FEW_TYPES: usize = 4;
 
-fn with(model: &Model, part: &Component, hub: usize) -> Model {
+/// Returns the model with one more processor of type `part`, wired to the subsystem at `hub`.
+fn with_processor(model: &Model, part: &Component, hub: usize) -> Model {
     let mut model = model.clone();
     let name = names::fresh("P1", |name| {
-        model.subsystems.iter().any(|known| known.name == name)
+        model.subsystems.iter().any(|drawn| drawn.name == name)
     });
     model.wiring().add(
         Subsystem {
@@ -22,8 +24,8 @@ fn with(model: &Model, part: &Component, hub: usize) -> Model {
     model
 }
 
-/// The tasks that no drawn processor can run.
-fn stranded(model: &Model) -> usize {
+/// Counts the tasks that no drawn processor can run.
+fn stranded_tasks(model: &Model) -> usize {
     let hosts: Vec<_> = model
         .processors()
         .into_iter()
@@ -41,13 +43,14 @@ fn stranded(model: &Model) -> usize {
         .count()
 }
 
-/// By how much a greedy schedule misses; `None` if the model has errors.
+/// Returns by how much a greedy schedule misses the deadlines, or `None` if the model has errors.
 fn excess(model: &Model) -> Option<Ticks> {
     let workload = Workload::of(System::of_valid(model.clone())?.as_stated())?;
     Some(build(&workload, Scheme::NoSharing, &earliest_finish(&workload, 1)).excess)
 }
 
-/// Adds processors of the `types` to the first interconnect until a greedy schedule is in time, and says what it did.
+/// Adds processors of the `types` to the first interconnect until a greedy schedule meets the
+/// deadlines, and returns a note on what was added.
 pub fn default_platform(model: &mut Model, types: &[String]) -> Option<String> {
     let hub = model
         .subsystems
@@ -58,8 +61,8 @@ pub fn default_platform(model: &mut Model, types: &[String]) -> Option<String> {
         .filter_map(|name| model.component(name))
         .cloned()
         .collect();
-    // The most versatile first, and of those the fastest.
-    let merit = |part: &Component| {
+    // The types that can run the most tasks come first, and among those the fastest.
+    let rank = |part: &Component| {
         let times: Vec<f64> = model
             .application
             .tasks()
@@ -70,22 +73,22 @@ pub fn default_platform(model: &mut Model, types: &[String]) -> Option<String> {
             times.iter().sum::<f64>().to_bits(),
         )
     };
-    types.retain(|part| merit(part).0.0 > 0);
-    types.sort_by_cached_key(merit);
-    let known = model.subsystems.len();
+    types.retain(|part| rank(part).0.0 > 0);
+    types.sort_by_cached_key(rank);
+    let subsystems_before = model.subsystems.len();
     for part in types.iter().filter(|_| types.len() <= FEW_TYPES) {
-        *model = with(model, part, hub);
+        *model = with_processor(model, part, hub);
     }
     while let Some(better) = types
         .iter()
-        .map(|part| with(model, part, hub))
-        .min_by_key(stranded)
-        .filter(|better| stranded(better) < stranded(model))
+        .map(|part| with_processor(model, part, hub))
+        .min_by_key(stranded_tasks)
+        .filter(|better| stranded_tasks(better) < stranded_tasks(model))
     {
         *model = better;
     }
     while (excess(model)? > 0 || model.processors().len() < 2)
-        && model.subsystems.len() - known < MAX_ADDED_PROCESSORS
+        && model.subsystems.len() - subsystems_before < MAX_ADDED_PROCESSORS
     {
         let drawn = |part: &&Component| {
             model
@@ -98,7 +101,7 @@ pub fn default_platform(model: &mut Model, types: &[String]) -> Option<String> {
             .take(FEW_TYPES)
             .chain(types.iter().skip(FEW_TYPES).filter(drawn));
         *model = tried
-            .map(|part| with(model, part, hub))
+            .map(|part| with_processor(model, part, hub))
             .min_by_key(|larger| excess(larger).unwrap_or(Ticks::MAX))?;
     }
     let verdict = if excess(model)? == 0 {
@@ -108,6 +111,6 @@ pub fn default_platform(model: &mut Model, types: &[String]) -> Option<String> {
     };
     Some(format!(
         "Drew {} processors on one bus, {verdict} a greedy schedule to meet the deadlines",
-        model.subsystems.len() - known
+        model.subsystems.len() - subsystems_before
     ))
 }

@@ -1,4 +1,5 @@
-//! Seeded mutation of every kind of file that we read. `STEADYCORE_MUTATIONS` sets how many for each sample.
+//! Tests that every reader copes with damaged files and other encodings. `STEADYCORE_MUTATIONS`
+//! sets the number of seeded mutations of each sample.
 
 use std::fs;
 
@@ -39,7 +40,8 @@ fn read(path: &std::path::Path) -> Result<ModelFile, disk::FileError> {
     let model = match disk::extension(path).as_str() {
         "ron" => return Ok(disk::read_model(path)?.0),
         _ if is_waveform(path) => {
-            let (waveform, control) = (Waveform::open(path)?, JobControl::default());
+            let waveform = Waveform::open(path)?;
+            let control = JobControl::default();
             let survey = waveform.survey(None, &Corrections::default(), &control);
             let survey = survey.map_err(|refusal| {
                 disk::FileError::Content(path.to_owned(), vec![refusal.to_string()])
@@ -71,16 +73,16 @@ fn read(path: &std::path::Path) -> Result<ModelFile, disk::FileError> {
 #[test]
 fn no_mutation_of_a_file_causes_a_panic() {
     let count = mutation_count();
-    let (folder, mut panics, mut accepted) = (tempfile::tempdir().unwrap(), Vec::new(), 0);
+    let folder = tempfile::tempdir().unwrap();
+    let mut panics = Vec::new();
+    let mut accepted = 0;
     for (stream, sample) in (0..).zip(SAMPLES) {
-        let (text, path) = (
-            fs::read_to_string(sample).unwrap(),
-            folder.path().join(sample.rsplit('/').next().unwrap()),
-        );
+        let text = fs::read_to_string(sample).unwrap();
+        let path = folder.path().join(sample.rsplit('/').next().unwrap());
         for seed in 0..count {
             let changed = mutated(&text, &mut random(seed, stream));
             fs::write(&path, &changed).unwrap();
-            let used = catch_panic(|| {
+            let outcome = catch_panic(|| {
                 let Ok(ModelFile { mut model, records }) = read(&path) else {
                     return;
                 };
@@ -103,10 +105,12 @@ fn no_mutation_of_a_file_causes_a_panic() {
                     .map(|line| crate::report::shortened(line, 200))
                     .collect::<Vec<_>>()
             };
-            panics.extend(
-                used.err()
-                    .map(|cause| format!("{sample}, seed {seed}: {cause}, with {:?}", changes())),
-            );
+            if let Err(cause) = outcome {
+                panics.push(format!(
+                    "{sample}, seed {seed}: {cause}, with {:?}",
+                    changes()
+                ));
+            }
         }
     }
     assert!(
@@ -117,20 +121,18 @@ fn no_mutation_of_a_file_causes_a_panic() {
 }
 
 #[test]
-fn every_text_format_reads_the_same_in_every_dress() {
+fn every_text_format_reads_the_same_in_every_encoding() {
     let folder = tempfile::tempdir().unwrap();
     for sample in SAMPLES {
-        let (text, path) = (
-            fs::read_to_string(sample).unwrap(),
-            folder.path().join(sample.rsplit('/').next().unwrap()),
-        );
+        let text = fs::read_to_string(sample).unwrap();
+        let path = folder.path().join(sample.rsplit('/').next().unwrap());
         let wide = |order: fn(u16) -> [u8; 2]| {
             format!("\u{feff}{text}")
                 .encode_utf16()
                 .flat_map(order)
                 .collect()
         };
-        let dresses: [Vec<u8>; 6] = [
+        let encodings: [Vec<u8>; 6] = [
             format!("\u{feff}{text}").into(),
             wide(u16::to_le_bytes),
             wide(u16::to_be_bytes),
@@ -142,11 +144,11 @@ fn every_text_format_reads_the_same_in_every_dress() {
             (text.replace('\n', " \t\n") + "\n\n").into(),
         ];
         let expected = read(sample.as_ref()).unwrap();
-        for (dress, bytes) in dresses.iter().enumerate() {
+        for (encoding, bytes) in encodings.iter().enumerate() {
             fs::write(&path, bytes).unwrap();
             assert!(
                 read(&path).unwrap() == expected,
-                "{sample} in dress {dress}"
+                "{sample} in encoding {encoding}"
             );
         }
     }
@@ -155,15 +157,17 @@ fn every_text_format_reads_the_same_in_every_dress() {
 #[test]
 fn a_model_beyond_a_limit_is_refused_before_any_work() {
     let mut options = crate::synthetic::platform(40, 1);
-    options.subsystems.iter_mut().for_each(|own| {
-        own.strategies = vec![crate::model::Strategy::Parallel {
+    for subsystem in &mut options.subsystems {
+        subsystem.strategies = vec![crate::model::Strategy::Parallel {
             min: 1,
             max: 90,
             mix: true,
-        }]
-    });
+        }];
+    }
     let mut resources = crate::synthetic::platform(1, 1);
-    (0..70).for_each(|index| resources.components[0].set_amount(&format!("r{index}"), 1.0));
+    for index in 0..70 {
+        resources.components[0].set_amount(&format!("r{index}"), 1.0);
+    }
     for (model, expected) in [
         (options, "together allow more than"),
         (resources, "72 resources, and the limit is 64"),
@@ -173,7 +177,8 @@ fn a_model_beyond_a_limit_is_refused_before_any_work() {
     }
 }
 
-/// `counter.vcd` as GTKWave's vcd2fst packs it: with LZ4, with zlib, and with zlib around the whole.
+/// `counter.vcd` as GTKWave's vcd2fst packs it: with LZ4, with zlib, and with zlib around the
+/// whole.
 const FST_SAMPLES: [&str; 3] = [
     "tests/cases/fst/lz4.fst",
     "tests/cases/fst/zlib.fst",
@@ -182,27 +187,35 @@ const FST_SAMPLES: [&str; 3] = [
 
 #[test]
 fn an_fst_reads_as_its_vcd_and_no_mutation_of_it_ends_the_program() {
-    let (folder, expected) = (
-        tempfile::tempdir().unwrap(),
-        read("tests/cases/counter.vcd".as_ref()).unwrap(),
-    );
-    let (path, mut refused) = (folder.path().join("damaged.fst"), 0);
+    let folder = tempfile::tempdir().unwrap();
+    let expected = read("tests/cases/counter.vcd".as_ref()).unwrap();
+    let path = folder.path().join("damaged.fst");
+    let mut refused = 0;
     for (stream, sample) in (0..).zip(FST_SAMPLES) {
         assert_eq!(
             read(sample.as_ref()).unwrap().model.subsystems,
             expected.model.subsystems
         );
         for seed in 0..25 * mutation_count() {
-            let (mut bytes, random) = (fs::read(sample).unwrap(), &mut random(seed, stream));
-            let place = random.random_range(0..bytes.len());
-            let run = bytes[place..]
+            let mut bytes = fs::read(sample).unwrap();
+            let random = &mut random(seed, stream);
+            let offset = random.random_range(0..bytes.len());
+            let run = bytes[offset..]
                 .iter_mut()
                 .take(*[1, 1, 1, 2, 5, 9].choose(random).unwrap());
             match random.random_range(0..8) {
-                0 => bytes.truncate(place),
-                1 => _ = bytes.remove(place),
-                2..5 => run.for_each(|byte| *byte = random.random()),
-                kind => run.for_each(|byte| *byte = [0, 0x10, 0xff][kind - 5]),
+                0 => bytes.truncate(offset),
+                1 => _ = bytes.remove(offset),
+                2..5 => {
+                    for byte in run {
+                        *byte = random.random();
+                    }
+                }
+                kind => {
+                    for byte in run {
+                        *byte = [0, 0x10, 0xff][kind - 5];
+                    }
+                }
             }
             fs::write(&path, bytes).unwrap();
             refused += u64::from(read(&path).is_err());
@@ -213,7 +226,8 @@ fn an_fst_reads_as_its_vcd_and_no_mutation_of_it_ends_the_program() {
 
 #[test]
 fn a_waveform_is_not_read_once_it_is_stopped_or_has_changed() {
-    let (path, control) = ("tests/cases/counter.vcd".as_ref(), JobControl::default());
+    let path = "tests/cases/counter.vcd".as_ref();
+    let control = JobControl::default();
     let waveform = Waveform::open(path).unwrap();
     let mut survey = waveform
         .survey(None, &Corrections::default(), &control)
@@ -240,14 +254,12 @@ fn a_waveform_is_not_read_once_it_is_stopped_or_has_changed() {
 
 #[test]
 fn an_fst_that_states_absurd_sizes_is_refused() {
-    let (folder, whole) = (
-        tempfile::tempdir().unwrap(),
-        fs::read(FST_SAMPLES[0]).unwrap(),
-    );
+    let folder = tempfile::tempdir().unwrap();
+    let whole = fs::read(FST_SAMPLES[0]).unwrap();
     let after = |text: &[u8]| {
         whole
             .windows(text.len())
-            .position(|own| own == text)
+            .position(|window| window == text)
             .unwrap()
             + text.len()
     };
@@ -256,11 +268,11 @@ fn an_fst_that_states_absurd_sizes_is_refused() {
         (331, &[0; 8], "has no length"),
         (after(b"clk\0\x01"), &[0x7f], "not declared"),
     ];
-    for (place, bytes, expected) in cases {
+    for (offset, bytes, expected) in cases {
         let path = folder.path().join("absurd.fst");
         fs::write(
             &path,
-            [&whole[..place], bytes, &whole[place + bytes.len()..]].concat(),
+            [&whole[..offset], bytes, &whole[offset + bytes.len()..]].concat(),
         )
         .unwrap();
         let error = read(&path).unwrap_err().to_string();

@@ -10,7 +10,7 @@ pub struct DecimalScale {
 }
 
 impl DecimalScale {
-    /// The finest scale that can count up to `largest_total`.
+    /// Returns the finest scale that can count up to `largest_total`.
     pub fn covering(largest_total: f64) -> Self {
         let whole_digits = if largest_total > 0.0 {
             largest_total.log10().floor() as i32 + 1
@@ -22,7 +22,8 @@ impl DecimalScale {
         }
     }
 
-    /// The ticks in a finite, non-negative `amount`, rounded down, and whether that was exact.
+    /// Returns the ticks in a finite, non-negative `amount`, rounded down, and whether the
+    /// conversion was exact.
     pub fn ticks(self, amount: f64) -> (i64, bool) {
         let (digits, exponent) = decimal_parts(amount);
         let shift = exponent + self.decimals;
@@ -41,13 +42,17 @@ impl DecimalScale {
     }
 
     pub fn amount(self, ticks: i64) -> f64 {
-        let (mut digits, mut decimals) = (ticks, self.decimals);
+        let mut digits = ticks;
+        let mut decimals = self.decimals;
+        // These steps strip the trailing zeros, of which an `i64` has at most 18.
         for zeros in [8, 8, 4, 2, 1] {
             if decimals >= zeros && digits % 10_i64.pow(zeros as u32) == 0 {
-                (digits, decimals) = (digits / 10_i64.pow(zeros as u32), decimals - zeros);
+                digits /= 10_i64.pow(zeros as u32);
+                decimals -= zeros;
             }
         }
-        // Where both are exact, one division rounds as reading the decimal does.
+        // If the digits and the power of ten are both exact as floats, one division rounds just as
+        // parsing the decimal would.
         if digits.unsigned_abs() < 1 << f64::MANTISSA_DIGITS && (0..=DIGITS).contains(&decimals) {
             return digits as f64 / 10_i64.pow(decimals as u32) as f64;
         }
@@ -57,7 +62,7 @@ impl DecimalScale {
     }
 }
 
-/// The shortest decimal that reads back as `value`, as digits × 10^exponent.
+/// Returns the shortest decimal that reads back as `value`, as digits × 10^exponent.
 fn decimal_parts(value: f64) -> (i64, i32) {
     let text = format!("{:e}", value.abs());
     let (mantissa, exponent) = text.split_once('e').unwrap_or(("0", "0"));
@@ -70,7 +75,8 @@ fn decimal_parts(value: f64) -> (i64, i32) {
     )
 }
 
-/// -ln of a typed reliability. The complement is taken in decimal: 0.999999999999 fails with exactly 1e-12.
+/// Returns -ln of a reliability that the user typed. The complement is taken in decimal, so a
+/// reliability of 0.999999999999 means a failure probability of exactly 1e-12.
 pub fn hazard_of_reliability(reliability: f64) -> f64 {
     if reliability >= 1.0 {
         return 0.0;

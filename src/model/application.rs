@@ -4,21 +4,28 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-/// Parts a job's name from a task's in a reference, as in `Video/IDCT`.
+use super::{Component, Model, Subsystem};
+
+/// The mark between a job's name and a task's name in a reference, as in `Video/IDCT`.
 pub const JOB_MARK: char = '/';
-/// Comes before the number of a later release within the hyperperiod, as in `IDCT#2`.
+/// The mark before the number of a later release within the hyperperiod, as in `IDCT#2`.
 pub const RELEASE_MARK: char = '#';
+/// The largest relative error of a period that is rounded to six digits.
+const PERIOD_ROUNDING: f64 = 5e-6;
+/// How far a job's number of releases may be from a whole number. The allowance is divided by the
+/// number of longest periods in the hyperperiod.
+const MAX_RELEASE_MISMATCH: f64 = 1e-3;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Application {
     pub scheme: Scheme,
-    /// The reliability goal. With one, the search minimizes processor time.
+    /// The reliability goal. If it is set, the search minimizes processor time.
     pub max_failure_per_hour: Option<f64>,
-    /// On how many processors one task may run.
+    /// The largest number of processors that one task may run on.
     pub max_replicas: u32,
-    /// How many further slots one task may have on those processors.
+    /// How many further slots one task may have on the processors that run it.
     pub max_reexecutions: u32,
-    /// Processors, any one of which may fail for good.
+    /// The schedule must survive the permanent failure of any one of these processors.
     pub tolerates_loss_of: Vec<String>,
     pub on_loss: OnLoss,
     pub detectors: Vec<Detector>,
@@ -72,19 +79,19 @@ impl Scheme {
 /// How a task survives the loss of its processor.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum OnLoss {
-    /// Virtual mapping: it moves into a slot that is slack until then.
+    /// Virtual mapping: the task moves into a slot that is slack until the loss.
     #[default]
     Migrate,
-    /// The step-wise baseline: it always runs on a second processor too.
+    /// The step-wise baseline: the task always runs on a second processor too.
     Replicate,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Detector {
     pub name: String,
-    /// The share of faults that it notices.
+    /// The share of faults that the detector notices.
     pub coverage: f64,
-    /// The time that it adds, as a share of the task's own.
+    /// The time that the detector adds, as a share of the task's execution time.
     pub overhead: f64,
 }
 
@@ -92,7 +99,7 @@ pub struct Detector {
 pub struct Job {
     pub name: String,
     pub period_s: f64,
-    /// From the release; the period if none is stated.
+    /// The deadline, measured from the release. The default is the period.
     pub deadline_s: Option<f64>,
     pub tasks: Vec<Task>,
     pub edges: Vec<Edge>,
@@ -101,15 +108,17 @@ pub struct Job {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Task {
     pub name: String,
-    /// By component. It cannot run on a component that is not listed.
+    /// The worst-case execution time by component. The task can run only on the listed components
+    /// and on those that are based on them.
     pub wcet_s: BTreeMap<String, f64>,
-    /// By component, where it differs from the component's own.
+    /// The task's power by component, where it differs from the component's general power.
     pub power_w: BTreeMap<String, f64>,
-    /// From the job's release, if it is due before the job is.
+    /// The deadline, measured from the job's release, if the task is due before its job is.
     pub deadline_s: Option<f64>,
-    /// The only subsystems that may run it; empty for any.
+    /// The only subsystems that may run the task. An empty list allows any.
     pub pinned_to: Vec<String>,
-    /// Tasks that it shares no processor with: of its own job by name, of another as `Job/task`.
+    /// The tasks that must not share a processor with this one. A task of another job is written as
+    /// `Job/task`.
     pub apart_from: Vec<String>,
     pub position: Option<(f32, f32)>,
 }
@@ -126,20 +135,66 @@ pub struct Edge {
 #[error("the tasks form the cycle {}; remove one of these edges", .0.join(" → "))]
 pub struct TaskCycle(Vec<String>);
 
+impl Task {
+    pub fn wcet_of(&self, part: &Component) -> Option<f64> {
+        self.wcet_s
+            .get(&part.name)
+            .copied()
+            .or_else(|| Some(self.wcet_s.get(part.based_on.as_ref()?)? / part.speed))
+    }
+
+    pub fn runs_on(&self, model: &Model, component: &str) -> bool {
+        model
+            .component(component)
+            .is_some_and(|part| self.wcet_of(part).is_some())
+    }
+
+    /// Returns the task's power on `part`. A variant with no figure for this task takes the figure
+    /// of its base, scaled by the ratio of the two components' general powers.
+    pub fn power_of(&self, model: &Model, part: &Component) -> f64 {
+        let inherited = || {
+            let base = model.component(part.based_on.as_ref()?)?;
+            Some(
+                self.power_w.get(&base.name)?
+                    * if base.power_w > 0.0 {
+                        part.power_w / base.power_w
+                    } else {
+                        1.0
+                    },
+            )
+        };
+        self.power_w
+            .get(&part.name)
+            .copied()
+            .or_else(inherited)
+            .unwrap_or(part.power_w)
+    }
+
+    /// Whether a subsystem that is built from `components` may and can run this task.
+    pub fn can_run_on(&self, subsystem: &Subsystem, components: &[&Component]) -> bool {
+        (self.pinned_to.is_empty() || self.pinned_to.contains(&subsystem.name))
+            && !components.is_empty()
+            && components
+                .iter()
+                .all(|component| self.wcet_of(component).is_some())
+    }
+}
+
 impl Job {
     pub fn due_s(&self) -> f64 {
         self.deadline_s.unwrap_or(self.period_s)
     }
 
-    /// Makes the latest of the tasks' deadlines the job's. Where a last task has none, it is due by the period at least.
+    /// Makes the latest task deadline the job's deadline. If a task with no successor has no
+    /// deadline, the job is due no earlier than the end of its period.
     pub fn lift_deadline(&mut self) {
-        let is_open_end = |task: &Task| {
+        let is_sink_without_deadline = |task: &Task| {
             task.deadline_s.is_none() && self.edges.iter().all(|edge| edge.from != task.name)
         };
         let period = self
             .tasks
             .iter()
-            .any(is_open_end)
+            .any(is_sink_without_deadline)
             .then_some(self.period_s)
             .filter(|&period| period > 0.0);
         let latest = self
@@ -148,14 +203,15 @@ impl Job {
             .filter_map(|task| task.deadline_s)
             .chain(period)
             .reduce(f64::max);
-        self.tasks
-            .iter_mut()
-            .filter(|task| task.deadline_s == latest)
-            .for_each(|task| task.deadline_s = None);
+        for task in &mut self.tasks {
+            if task.deadline_s == latest {
+                task.deadline_s = None;
+            }
+        }
         self.deadline_s = latest.filter(|&latest| latest != self.period_s);
     }
 
-    /// Each edge whose ends exist, as its index and those of its two tasks.
+    /// Returns (edge, source task, target task) as indices, for each edge whose two tasks exist.
     pub fn links(&self) -> Vec<(usize, usize, usize)> {
         let tasks = super::names::index(self.tasks.iter().map(|task| &task.name));
         let link = |(index, edge): (usize, &Edge)| {
@@ -168,10 +224,12 @@ impl Job {
         self.edges.iter().enumerate().filter_map(link).collect()
     }
 
-    /// The tasks with each after its predecessors, or else one cycle among them.
+    /// Returns the tasks in topological order, or else one cycle among them.
     pub fn order(&self) -> Result<Vec<usize>, TaskCycle> {
-        let (links, count) = (self.links(), self.tasks.len());
-        let (mut waiting, mut successors) = (vec![0; count], vec![Vec::new(); count]);
+        let links = self.links();
+        let count = self.tasks.len();
+        let mut waiting = vec![0; count];
+        let mut successors = vec![Vec::new(); count];
         for &(_, from, to) in &links {
             waiting[to] += 1;
             successors[from].push(to);
@@ -182,7 +240,9 @@ impl Job {
             done += 1;
             for &next in &successors[task] {
                 waiting[next] -= 1;
-                order.extend((waiting[next] == 0).then_some(next));
+                if waiting[next] == 0 {
+                    order.push(next);
+                }
             }
         }
         let Some(stuck) = waiting.iter().position(|&count| count > 0) else {
@@ -190,10 +250,11 @@ impl Job {
         };
         // Every stuck task waits for another, so walking back from one must close a cycle.
         let mut awaited = vec![stuck; count];
-        links
-            .iter()
-            .filter(|link| waiting[link.1] > 0)
-            .for_each(|&(_, from, to)| awaited[to] = from);
+        for &(_, from, to) in &links {
+            if waiting[from] > 0 {
+                awaited[to] = from;
+            }
+        }
         let start = (0..count).fold(stuck, |task, _| awaited[task]);
         let mut cycle: Vec<usize> = std::iter::successors(Some(start), |&task| {
             Some(awaited[task]).filter(|&next| next != start)
@@ -201,7 +262,7 @@ impl Job {
         .collect();
         cycle.reverse();
         let first = (0..cycle.len())
-            .min_by_key(|&place| cycle[place])
+            .min_by_key(|&position| cycle[position])
             .unwrap_or(0);
         cycle.rotate_left(first);
         let names = cycle.iter().chain(cycle.first());
@@ -211,7 +272,7 @@ impl Job {
     }
 }
 
-/// The job and the place in it of the item that stands at `index` when the lists of all jobs are joined.
+/// Turns an index into the joined lists of all jobs into a job and an index within that job.
 fn locate(lengths: impl Iterator<Item = usize>, mut index: usize) -> Option<(usize, usize)> {
     for (job, length) in lengths.enumerate() {
         if index < length {
@@ -271,10 +332,10 @@ impl Application {
             + edge
     }
 
-    /// The job and the task that a task of job `from` means by `reference`.
+    /// Returns the job and the task that `reference` names, when a task of job `from` states it.
     pub fn find_task(&self, from: usize, reference: &str) -> Option<(usize, usize)> {
         let (job, name) = match reference.rsplit_once(JOB_MARK) {
-            Some((job, name)) => (self.jobs.iter().position(|known| known.name == job)?, name),
+            Some((job, name)) => (self.jobs.iter().position(|other| other.name == job)?, name),
             None => (from, reference),
         };
         Some((
@@ -296,7 +357,8 @@ impl Application {
         }
     }
 
-    /// The hyperperiod in seconds and each job's releases in it; `None` beyond `most_tasks` task releases.
+    /// Returns the hyperperiod in seconds and the number of each job's releases in it, or `None` if
+    /// it holds more than `max_tasks` task releases.
     ///
     /// A period may be a divisor rounded to six digits, as 0.000333333 is of 0.001.
     pub fn hyperperiod(&self, max_tasks: usize) -> Option<(f64, Vec<usize>)> {
@@ -312,7 +374,8 @@ impl Application {
                 break;
             }
             if releases().all(|count| {
-                (count - count.round()).abs() <= (5e-6 * count).min(1e-3 / multiple as f64)
+                (count - count.round()).abs()
+                    <= (PERIOD_ROUNDING * count).min(MAX_RELEASE_MISMATCH / multiple as f64)
             }) {
                 return Some((
                     span,

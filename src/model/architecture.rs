@@ -7,11 +7,12 @@ use super::{Component, Connection, Model, Subsystem, Wiring};
 /// The subsystems and connections that stand in for the drawn ones.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Architecture {
-    /// Types of core that a search has derived. Each joins the library unless its name is already there.
+    /// Types of core that a search has derived. Each joins the library unless its name is already
+    /// there.
     pub added_components: Vec<Component>,
     pub subsystems: Vec<Subsystem>,
     pub connections: Vec<Connection>,
-    /// This requirement and the next name or count the cores, so they change with them.
+    /// This requirement names cores and `cores_needed` counts them, so both change with the cores.
     pub tolerates_loss_of: Vec<String>,
     pub cores_needed: Option<u32>,
 }
@@ -40,7 +41,8 @@ impl Architecture {
             .any(|subsystem| subsystem.name == name)
     }
 
-    /// Returns `model` with this architecture. Cards keep the positions that the user has given them.
+    /// Returns `model` with this architecture. Cards keep the positions that the user has given
+    /// them.
     pub fn applied_to(&self, model: &Model) -> Model {
         let mut changed = model.clone();
         let is_new = |component: &&Component| model.component(&component.name).is_none();

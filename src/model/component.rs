@@ -115,30 +115,32 @@ pub struct Component {
     pub cost: f64,
     pub area_mm2: f64,
     pub power_w: f64,
-    /// What a processor draws between tasks.
+    /// The power that a processor draws between tasks.
     pub idle_power_w: f64,
+    /// The amounts of further resources that the user has named, such as weight.
     pub uses: BTreeMap<String, f64>,
     /// The share of the hazard that a retry could remove.
     pub transient_share: f64,
     /// The rate at which transient faults hit a running task.
     pub transient_faults_per_s: Option<f64>,
-    /// The 95th percentile of the failure rate over its median.
+    /// The ratio of the failure rate's 95th percentile to its median.
     pub error_factor: Option<f64>,
-    /// Time for one instruction, logic-block step, access, transfer or check, by kind.
+    /// The time for one instruction, logic-block step, access, transfer or check, depending on the
+    /// kind.
     pub delay_s: Option<f64>,
     pub instructions: Option<f64>,
     pub logic_blocks: Option<f64>,
     pub size_bytes: Option<f64>,
     pub bandwidth_bits_per_s: Option<f64>,
-    /// The component whose execution times hold for this one, where a task states none of its own.
+    /// The component whose execution times apply where a task states none for this component.
     pub based_on: Option<String>,
-    /// Divides the execution times that it takes from there.
+    /// The speed relative to `based_on`. It divides the execution times that are inherited.
     pub speed: f64,
     pub units: Vec<CoreUnit>,
-    /// What each lost copy of an active unit leaves of the speed.
+    /// The share of the speed that remains after each lost copy of an active unit.
     pub speed_after_loss: Option<f64>,
     pub levels: Vec<Level>,
-    /// What a busy cycle switches.
+    /// The capacitance that a busy cycle switches.
     pub capacitance_farads: Option<f64>,
     /// The memory subsystem that holds this software.
     pub stored_in: Option<String>,

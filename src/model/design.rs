@@ -8,7 +8,8 @@ use super::{
     Architecture, Block, ComponentId, LevelId, Model, Schedule, StrategyId, System, with_ids,
 };
 
-/// The strategy, components and software of one subsystem. It is a [`super::Choice`] with ids for names.
+/// The strategy, components and software of one subsystem. It is a [`super::Choice`] with ids in
+/// place of names.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct SubsystemOption {
     pub strategy: StrategyId,
@@ -19,18 +20,19 @@ pub struct SubsystemOption {
 /// One option for each subsystem.
 pub type Allocation = Vec<SubsystemOption>;
 
-/// Every list has one entry for each subsystem. The ids are those of the [`System`] that the design was made for,
-/// once that system has the design's architecture.
+/// Every list has one entry for each subsystem. The ids are those of the [`System`] that the design
+/// was made for, once that system has the design's architecture.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Design {
     /// The cores and their wiring, if they are not the drawn ones.
     pub architecture: Option<Arc<Architecture>>,
     pub allocation: Allocation,
-    /// A subsystem with no level runs at its component's first.
+    /// A subsystem with no level runs at the first level of its component.
     pub levels: Vec<Option<LevelId>>,
     /// The floorplan. The evaluation plans it again if a block is missing or has the wrong area.
     pub blocks: Vec<Option<Block>>,
-    /// The schedule refers to tasks and processors by name, as whether it fits depends on all the other choices.
+    /// The schedule refers to tasks and processors by name, because all the other choices decide
+    /// whether it fits.
     pub schedule: Option<Schedule>,
 }
 
@@ -46,10 +48,11 @@ pub enum Variable {
 }
 
 impl Design {
-    /// Writes these variables into a copy of `model`, and leaves the model's other choices as they are.
+    /// Writes these variables into a copy of `model`, and leaves the model's other choices as they
+    /// are.
     ///
-    /// The model may have been edited since `system` was checked. Unless the architecture is among the variables,
-    /// it must still have the same subsystems.
+    /// The model may have been edited since `system` was checked. Unless the architecture is among
+    /// the variables, it must still have the same subsystems.
     pub fn applied_to(&self, model: &Model, system: &Arc<System>, variables: &[Variable]) -> Model {
         let mut changed = match &self.architecture {
             Some(architecture) if variables.contains(&Variable::Architecture) => {

@@ -36,7 +36,7 @@ id! {
     SubsystemId, indexing for T: [Vec<T>], indexing for T: [[T]]
 }
 
-/// Pairs each entry of a list that has one for each subsystem with that subsystem's id.
+/// Pairs each entry of a per-subsystem list with the id of its subsystem.
 #[inline]
 pub fn with_ids<I: IntoIterator>(entries: I) -> impl Iterator<Item = (SubsystemId, I::Item)> {
     let numbered = entries.into_iter().enumerate();

@@ -1,22 +1,32 @@
-//! What the lifetime study needs: the package, the constants of wear, blocks on the die, and spares inside a core.
+//! The inputs of the lifetime study: the package, the wear-out constants, blocks on the die, spares
+//! inside a core, and voltage levels.
 
 use serde::{Deserialize, Serialize};
 
 use super::Range;
 
 pub const ZERO_CELSIUS_K: f64 = 273.15;
-/// Where the wear models are used. Towards 227 °C that of stress migration would promise an endless life.
+/// The temperatures at which the wear-out models are used. Towards 227 °C, the stress migration
+/// model would predict an endless life.
 pub const CELSIUS: Range = Range::Between(MIN_CELSIUS, MAX_CELSIUS);
 pub const MIN_CELSIUS: f64 = -55.0;
 pub const MAX_CELSIUS: f64 = 175.0;
+/// The largest number of [`CoreUnit`]s that one core may have.
 pub const MAX_UNITS: usize = 4;
-/// The thermal solver keeps a dense matrix over them.
+/// The number of blocks is limited because the thermal solver keeps a dense matrix over them.
 pub const MAX_BLOCKS: usize = 1000;
+/// The default of [`super::Component::speed_after_loss`].
 pub const SPEED_AFTER_LOSS: f64 = 0.8;
+/// Floorplan files round to a micrometre, so edges that cross by about that much only touch.
+const OVERLAP_TOLERANCE_MM: f64 = 1.5e-3;
 
-/// Declares a group of figures, each with its default, its range, and its label and unit in the workbench.
+/// Declares a group of figures. Each has a default, a range, and a label and unit for the
+/// workbench.
 macro_rules! constants {
-    ($(#[$about:meta])* $name:ident { $($field:ident = $default:expr, $range:expr, $label:expr, $unit:expr;)* }) => {
+    (
+        $(#[$about:meta])*
+        $name:ident { $($field:ident = $default:expr, $range:expr, $label:expr, $unit:expr;)* }
+    ) => {
         $(#[$about])*
         #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
         pub struct $name { $(pub $field: f64),* }
@@ -27,12 +37,19 @@ macro_rules! constants {
 
         impl $name {
             pub fn constants(&mut self) -> Vec<Constant<'_>> {
-                vec![$(Constant { field: stringify!($field), value: &mut self.$field, range: $range, label: $label, unit: $unit }),*]
+                vec![$(Constant {
+                    field: stringify!($field),
+                    value: &mut self.$field,
+                    range: $range,
+                    label: $label,
+                    unit: $unit,
+                }),*]
             }
         }
     };
 }
 
+/// One figure of such a group, borrowed so that it can be validated or edited.
 pub struct Constant<'a> {
     pub field: &'static str,
     pub value: &'a mut f64,
@@ -50,7 +67,8 @@ const RELATIVE_INCREASE: Range = Range::Between(0.0, 10.0);
 const VOLTS: Range = Range::Between(0.01, 100.0);
 
 constants! {
-    /// The die lies on an interface layer, centred on a square spreader on a square sink. The defaults are HotSpot's.
+    /// The die lies on an interface layer, centred on a square spreader on a square sink. The
+    /// defaults are HotSpot's.
     Package {
         ambient_celsius = 45.0, CELSIUS, "Ambient", "°C";
         convection_k_per_w = 0.1, Range::Between(0.0, 1e4), "Sink to air", "K/W";
@@ -68,7 +86,7 @@ constants! {
 }
 
 constants! {
-    /// The defaults are those of RAMP 2.0.
+    /// The constants of the wear-out mechanisms. The defaults are those of RAMP 2.0.
     Wear {
         electromigration_ev = 0.9, ENERGY, "Electromigration Ea", "eV";
         stress_ev = 0.9, ENERGY, "Stress migration Ea", "eV";
@@ -99,7 +117,8 @@ constants! {
 }
 
 impl Variants {
-    /// The speed and the power at `volts` over those at the nominal supply, by the alpha-power law.
+    /// Returns the speed and the power at `volts`, each as a ratio to its value at the nominal
+    /// supply. The speed follows the alpha-power law.
     pub fn at(&self, volts: f64) -> (f64, f64) {
         let supply = volts / self.nominal_volts;
         let speed = ((volts - self.threshold_volts) / (self.nominal_volts - self.threshold_volts))
@@ -111,9 +130,9 @@ impl Variants {
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Lifetime {
-    /// With no application: how many processors must work. All, if none is stated.
+    /// How many processors must work in a model with no application. By default, all must.
     pub cores_needed: Option<u32>,
-    /// With one, the search minimizes area.
+    /// With a target MTTF, the search minimizes area.
     pub target_mttf_years: Option<f64>,
     pub trials: Option<u32>,
     pub wire_delay_s_per_mm: Option<f64>,
@@ -122,14 +141,14 @@ pub struct Lifetime {
     pub variants: Variants,
 }
 
-/// A subsystem's place on the die, from its lower left corner.
+/// A subsystem's rectangle on the die. `x_mm` and `y_mm` give its lower left corner.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Block {
     pub x_mm: f64,
     pub y_mm: f64,
     pub width_mm: f64,
     pub height_mm: f64,
-    /// The floorplanner leaves it as it is.
+    /// Whether the floorplanner must leave this block as it is.
     pub pinned: bool,
 }
 
@@ -141,10 +160,12 @@ impl Block {
         self.width_mm * self.height_mm
     }
 
+    /// The lower left corner.
     pub fn low(&self) -> [f64; 2] {
         [self.x_mm, self.y_mm]
     }
 
+    /// The upper right corner.
     pub fn high(&self) -> [f64; 2] {
         [self.x_mm + self.width_mm, self.y_mm + self.height_mm]
     }
@@ -156,15 +177,15 @@ impl Block {
         ]
     }
 
-    /// Floorplan files round to a micrometre, so edges that cross by as much only touch.
+    /// Whether the two blocks overlap by more than rounding can explain.
     pub fn overlaps(&self, other: &Self) -> bool {
         (0..2).all(|axis| {
             self.high()[axis].min(other.high()[axis]) - self.low()[axis].max(other.low()[axis])
-                > 1.5e-3
+                > OVERLAP_TOLERANCE_MM
         })
     }
 
-    /// The smallest block around all of them.
+    /// Returns the bounding box of `blocks`.
     pub fn around(blocks: impl IntoIterator<Item = Self>) -> Option<Self> {
         blocks.into_iter().reduce(|a, b| {
             let [x_mm, y_mm] = [0, 1].map(|axis| a.low()[axis].min(b.low()[axis]));
@@ -191,12 +212,13 @@ pub struct CoreUnit {
     pub active: bool,
 }
 
-/// A supply voltage and a clock that a processor can run at. Its other figures are those of its first level.
+/// A supply voltage and a clock that a processor can run at. The processor's other figures are
+/// stated for its first level.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Level {
     pub name: String,
     pub volts: f64,
     pub mhz: f64,
-    /// Multiplies the rate of upsets.
+    /// The factor by which this level multiplies the rate of upsets.
     pub upset_factor: f64,
 }

@@ -1,7 +1,7 @@
 //! The platform as the user describes it: plain data that refers to things by name.
 //!
-//! A [`Model`] may be half drawn or wrong. [`System::check`] turns a valid model into the form that analyses take,
-//! and a [`Design`] holds every choice that the model leaves open.
+//! A [`Model`] may be half drawn or wrong. [`System::check`] turns a valid model into the form that
+//! analyses take, and a [`Design`] holds every choice that the model leaves open.
 
 pub mod amount;
 mod application;
@@ -14,17 +14,17 @@ pub mod lifetime;
 pub mod names;
 mod network;
 mod platform;
+mod problem;
 mod profile;
 mod range;
-mod system;
-mod wiring;
-
 pub mod renaming;
 mod routes;
 mod schedule;
 mod strategy;
 mod subsystem;
+mod system;
 mod validate;
+mod wiring;
 mod workload;
 
 use std::collections::{BTreeMap, HashMap};
@@ -43,17 +43,15 @@ pub use lifetime::{Block, CoreUnit, Level, Lifetime, Package, Variants, Wear};
 pub use platform::{
     CheckedComponent, CheckedFunction, CheckedSubsystem, Platform, StrategyCandidate,
 };
+pub use problem::{Element, Problem, Severity};
 pub use profile::{Profile, Register, SoftErrors, assumed_core};
 pub use range::Range;
-pub use system::{Configuration, System};
-pub use wiring::Wiring;
-
 pub use schedule::{Emergency, Schedule, StoredMessage, StoredSlot};
 pub use strategy::{CheckerCopies, ECC_PRESETS, Strategy};
 pub use subsystem::{Choice, Connection, PortRef, Side, Subsystem};
-pub use validate::{
-    Element, Problem, REEXECUTIONS, REPLICAS, Severity, TRIALS, placement_problems, validate,
-};
+pub use system::{Configuration, System};
+pub use validate::{REEXECUTIONS, REPLICAS, TRIALS, placement_problems, validate};
+pub use wiring::Wiring;
 pub use workload::{MAX_HYPERPERIODS, Ticks, Workload};
 
 pub const HOURS_PER_YEAR: f64 = 8760.0;
@@ -91,7 +89,6 @@ impl Default for Model {
             limits: BTreeMap::new(),
             target: None,
             error_factor: None,
-
             application: Application::default(),
             schedule: None,
             lifetime: Lifetime::default(),
@@ -109,8 +106,9 @@ impl Model {
         }
     }
 
-    /// Returns the model without what no search or simulation reads: its words, its drawing, the error factors, the budget
-    /// for hardening, and the schedule, which belongs to the design.
+    /// Returns the model without the parts that no search or simulation reads: its name,
+    /// description and notes, its drawing, the error factors, the budget for hardening, and the
+    /// schedule, which belongs to the design.
     pub fn without_presentation(&self) -> Self {
         let mut model = Self {
             name: String::new(),
@@ -139,13 +137,13 @@ impl Model {
 
     /// The subsystems that have a candidate or a checker whose life depends on its temperature.
     pub fn wearing(&self) -> Vec<SubsystemId> {
-        let wears: Vec<&str> = self
+        let wearing_names: Vec<&str> = self
             .components
             .iter()
             .filter(|part| matches!(part.failure, FailureLaw::WearOut { .. }))
             .map(|part| part.name.as_str())
             .collect();
-        let has_one = |&id: &SubsystemId| {
+        let has_wearing_part = |&id: &SubsystemId| {
             let Subsystem {
                 components,
                 software,
@@ -157,9 +155,9 @@ impl Model {
                 .chain(software)
                 .map(String::as_str)
                 .chain(strategies.iter().filter_map(Strategy::checker));
-            names.any(|name| wears.contains(&name))
+            names.any(|name| wearing_names.contains(&name))
         };
-        self.subsystem_ids().filter(has_one).collect()
+        self.subsystem_ids().filter(has_wearing_part).collect()
     }
 
     /// The ids that the subsystems have once the model is checked.
@@ -167,7 +165,7 @@ impl Model {
         (0..self.subsystems.len()).map(SubsystemId)
     }
 
-    /// Looks up subsystems by name. Of two with one name, the first counts.
+    /// Maps each subsystem's name to its id. If two subsystems share a name, the first one counts.
     pub fn subsystem_ids_by_name(&self) -> HashMap<&str, SubsystemId> {
         let mut ids = HashMap::new();
         for (id, subsystem) in with_ids(&self.subsystems) {
@@ -176,7 +174,7 @@ impl Model {
         ids
     }
 
-    /// Whether the lifetime study has anything to say about it.
+    /// Whether the model states any input of the lifetime analysis.
     pub fn has_lifetime(&self) -> bool {
         self.lifetime.cores_needed.is_some()
             || self
@@ -186,14 +184,14 @@ impl Model {
             || !self.wearing().is_empty()
     }
 
-    /// The subsystems that can run tasks.
+    /// The indices of the subsystems that can run tasks.
     pub fn processors(&self) -> Vec<usize> {
         (0..self.subsystems.len())
             .filter(|&index| self.subsystems[index].kind.computes())
             .collect()
     }
 
-    /// The subsystems that can run tasks, for the checked form.
+    /// The ids of the subsystems that can run tasks.
     pub fn processor_ids(&self) -> Vec<SubsystemId> {
         self.processors().into_iter().map(SubsystemId).collect()
     }
@@ -217,7 +215,8 @@ impl Model {
             .collect()
     }
 
-    /// Cost, then each other resource that a component uses or, if built in, that a limit names.
+    /// Lists cost first, then area and power if a component uses them or a limit names them, and
+    /// then the other resources that components use.
     pub fn resource_names(&self) -> Vec<String> {
         let in_use = |name: &str| {
             self.limits.contains_key(name) || self.components.iter().any(|c| c.amount(name) != 0.0)

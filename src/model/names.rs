@@ -2,26 +2,40 @@
 
 use std::collections::HashMap;
 
-/// "did you mean …?" for the nearest known name, if one is near enough to be a slip.
+const MAX_COMPARED_CHARS: usize = 200;
+/// A name is suggested from this similarity up, on a scale from 0 to 1.
+const MIN_SIMILARITY: f64 = 0.5;
+const MIN_ABBREVIATION_LENGTH: usize = 3;
+/// A name that starts with the typed text scores at least this, which is enough to be suggested.
+const ABBREVIATION_SIMILARITY: f64 = 0.6;
+
+/// Returns "did you mean …?" with the nearest known name, if that is near enough to suggest a
+/// typing mistake.
 pub fn suggestion<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> Option<String> {
-    // The distance takes time and memory by the product of the lengths.
-    let start = |name: &str| name.chars().take(200).collect::<String>().to_lowercase();
-    let typed = start(typed.trim());
-    let nearness = |name: &str| {
-        let name = start(name);
-        let abbreviated = typed.len() >= 3 && name.starts_with(&typed);
+    // Names are cut short because the edit distance takes time and memory in proportion to the
+    // product of their lengths.
+    let comparable = |name: &str| {
+        name.chars()
+            .take(MAX_COMPARED_CHARS)
+            .collect::<String>()
+            .to_lowercase()
+    };
+    let typed = comparable(typed.trim());
+    let similarity = |name: &str| {
+        let name = comparable(name);
+        let abbreviated = typed.len() >= MIN_ABBREVIATION_LENGTH && name.starts_with(&typed);
         strsim::normalized_damerau_levenshtein(&typed, &name).max(if abbreviated {
-            0.6
+            ABBREVIATION_SIMILARITY
         } else {
             0.0
         })
     };
-    let scored = known.into_iter().map(|name| (nearness(name), name));
+    let scored = known.into_iter().map(|name| (similarity(name), name));
     let (score, name) = scored.reduce(|best, next| if next.0 > best.0 { next } else { best })?;
-    (score >= 0.5).then(|| format!("did you mean \"{name}\"?"))
+    (score >= MIN_SIMILARITY).then(|| format!("did you mean \"{name}\"?"))
 }
 
-/// `wanted` if it is free, else the same stem with the next free number.
+/// Returns `wanted` if it is free, or else its stem with the lowest free number from 2 up.
 pub fn fresh(wanted: &str, is_taken: impl Fn(&str) -> bool) -> String {
     if !is_taken(wanted) {
         return wanted.to_owned();
@@ -34,7 +48,7 @@ pub fn fresh(wanted: &str, is_taken: impl Fn(&str) -> bool) -> String {
         .unwrap_or_default()
 }
 
-/// Where each name first stands.
+/// Maps each name to the position where it first occurs.
 pub fn index<'a>(names: impl IntoIterator<Item = &'a String>) -> HashMap<&'a str, usize> {
     let mut index = HashMap::new();
     for (position, name) in names.into_iter().enumerate() {

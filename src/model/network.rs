@@ -5,29 +5,30 @@ use std::collections::BTreeSet;
 use super::routes::Routes;
 use super::{Component, Kind, Model, Subsystem, SubsystemId};
 
-/// One way to send from a processor. A message holds all its interconnects at once.
+/// A set of interconnects over which a processor can send. A message occupies all of them at once.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Channel {
     pub interconnects: Vec<SubsystemId>,
-    /// Of the slowest of them; infinite on a direct wire.
+    /// The bandwidth of the slowest interconnect on the route. It is infinite on a direct wire.
     pub bits_per_s: f64,
-    /// Along the wires; only the lifetime study has their length.
+    /// The delay along the wires. Only the lifetime study knows their length and sets this.
     pub delay_s: f64,
-    /// For each processor, whether it lies on the way.
+    /// For each processor, whether it receives a message that is sent on this channel.
     pub hears: Vec<bool>,
-    /// A processor that this is the way to; `None` for the broadcast.
+    /// One of the processors that this channel is the route to, or `None` for the broadcast.
     pub to: Option<usize>,
 }
 
+/// The channels on which one processor can send.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Sender {
-    /// The broadcast comes first.
+    /// The broadcast channel comes first.
     pub channels: Vec<Channel>,
-    /// For each processor, the channel that is the way to it.
+    /// For each processor, the index of the channel that is the route to it.
     pub channel_to: Vec<Option<usize>>,
 }
 
-/// One sender for each of `processors`. `built_from` has each subsystem's components.
+/// Returns one sender for each of `processors`. `built_from` holds each subsystem's components.
 pub fn senders(
     model: &Model,
     processors: &[SubsystemId],
@@ -48,46 +49,46 @@ pub fn senders(
         .map(bandwidth)
         .collect();
     let sender = |&from: &SubsystemId| {
-        let reach = routes.from(from);
-        let ways: Vec<Option<BTreeSet<SubsystemId>>> = (processors.iter())
+        let tree = routes.from(from);
+        let paths: Vec<Option<BTreeSet<SubsystemId>>> = processors
+            .iter()
             .map(|&to| {
-                reach
-                    .to(to)
+                tree.to(to)
                     .filter(|_| to != from)
                     .map(|route| route.interconnects.into_iter().collect())
             })
             .collect();
-        let channel = |way: &BTreeSet<SubsystemId>, to| Channel {
-            interconnects: way.iter().copied().collect(),
-            bits_per_s: way
+        let channel = |path: &BTreeSet<SubsystemId>, to| Channel {
+            interconnects: path.iter().copied().collect(),
+            bits_per_s: path
                 .iter()
                 .map(|&hop| bandwidths[hop])
                 .fold(f64::INFINITY, f64::min),
             delay_s: 0.0,
-            hears: ways
+            hears: paths
                 .iter()
-                .map(|other| other.as_ref().is_some_and(|other| other.is_subset(way)))
+                .map(|other| other.as_ref().is_some_and(|other| other.is_subset(path)))
                 .collect(),
             to,
         };
         let mut channels = vec![channel(
-            &ways.iter().flatten().flatten().copied().collect(),
+            &paths.iter().flatten().flatten().copied().collect(),
             None,
         )];
-        let channel_to = |(to, way): (usize, &Option<BTreeSet<SubsystemId>>)| {
-            let way = way.as_ref()?;
+        let channel_to = |(to, path): (usize, &Option<BTreeSet<SubsystemId>>)| {
+            let path = path.as_ref()?;
             Some(
                 channels
                     .iter()
-                    .position(|known| known.interconnects.iter().eq(way))
+                    .position(|existing| existing.interconnects.iter().eq(path))
                     .unwrap_or_else(|| {
-                        channels.push(channel(way, Some(to)));
+                        channels.push(channel(path, Some(to)));
                         channels.len() - 1
                     }),
             )
         };
         Sender {
-            channel_to: ways.iter().enumerate().map(channel_to).collect(),
+            channel_to: paths.iter().enumerate().map(channel_to).collect(),
             channels,
         }
     };

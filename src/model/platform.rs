@@ -9,6 +9,9 @@ use super::{
     Strategy, StrategyId, Subsystem, SubsystemId, SubsystemOption, names, validate, with_ids,
 };
 
+/// A FIT rate counts the failures in this many hours.
+const FIT_HOURS: f64 = 1e9;
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Platform {
     pub mission_hours: f64,
@@ -41,16 +44,16 @@ pub struct CheckedComponent {
     pub name: String,
     /// `Reliability` and `MttfHours` are turned into `Fit`.
     pub failure: FailureLaw,
-    /// Multiplies the hazard; other than 1 only in a what-if study.
+    /// A factor on the hazard. It differs from 1 only in the uncertainty analysis.
     pub hazard_factor: f64,
-    /// One amount for each resource.
+    /// The amount that the component uses of each resource, in that resource's ticks.
     pub ticks: Vec<i64>,
     pub transient_share: f64,
     pub error_factor: Option<f64>,
     pub delay_s: Option<f64>,
     pub capacity: Option<f64>,
     pub stored_in: Option<SubsystemId>,
-    /// (share, copies) of each redundant unit inside it.
+    /// The (hazard share, copies) of each redundant unit inside the component.
     pub units: Vec<(f64, u32)>,
 }
 
@@ -62,7 +65,8 @@ pub struct CheckedSubsystem {
     pub software: Vec<ComponentId>,
     pub strategies: Vec<StrategyCandidate>,
     pub common_cause: f64,
-    /// For each part that wears out, ln of each mechanism's median hours at this subsystem's temperature.
+    /// For each component that wears out, the ln of each mechanism's median life in hours at this
+    /// subsystem's temperature.
     pub wear: Vec<(ComponentId, [f64; 4])>,
 }
 
@@ -77,14 +81,14 @@ pub struct StrategyCandidate {
 pub struct CheckedFunction {
     pub stated: Function,
     pub host: SubsystemId,
-    /// The memory of each of `stated.data`, and the way to it.
+    /// The memory of each entry of `stated.data`, and the route to that memory.
     pub data: Vec<(SubsystemId, Route)>,
-    /// Each memory that stores a software candidate of the host, and the way to it.
+    /// Each memory that stores a software candidate of the host, and the route to that memory.
     pub code: Vec<(SubsystemId, Route)>,
 }
 
 impl Platform {
-    /// Fails only on a model that validation refuses.
+    /// Replaces names with ids. This fails only on a model that validation refuses.
     pub(super) fn index(model: &Model) -> Option<(Self, Allocation)> {
         let components = names::index(model.components.iter().map(|c| &c.name));
         let ids = model.subsystem_ids_by_name();
@@ -150,7 +154,7 @@ impl Platform {
         (0..self.subsystems.len()).map(SubsystemId)
     }
 
-    /// The indices of `choice`, if it is one that the subsystem's candidates allow.
+    /// Returns `choice` with ids in place of names, if the subsystem's candidates allow it.
     pub fn option_of(&self, subsystem: SubsystemId, choice: &Choice) -> Option<SubsystemOption> {
         let subsystem = self.subsystems.get(subsystem.0)?;
         let among = |names: &[String], candidates: &[ComponentId]| -> Option<Vec<ComponentId>> {
@@ -179,7 +183,8 @@ impl Platform {
         })
     }
 
-    /// Whether a search would give the same on both. Error factors play no part in one.
+    /// Whether a search would give the same result on both platforms. Searches ignore error
+    /// factors.
     pub fn has_same_search_inputs(&self, other: &Self) -> bool {
         let without_error_factors = |platform: &Self| {
             let components = platform
@@ -249,7 +254,7 @@ impl Resource {
                 .map(|&part| amount(part))
                 .fold(0.0, f64::max)
         };
-        let dearest = |subsystem: &CheckedSubsystem| {
+        let largest_use = |subsystem: &CheckedSubsystem| {
             let unit = largest(&subsystem.components) + largest(&subsystem.software);
             let of_candidate = |candidate: &StrategyCandidate| {
                 let units = match candidate.strategy {
@@ -277,7 +282,7 @@ impl Resource {
                 .map(of_candidate)
                 .fold(0.0, f64::max)
         };
-        let scale = DecimalScale::covering(subsystems.iter().map(dearest).sum());
+        let scale = DecimalScale::covering(subsystems.iter().map(largest_use).sum());
         Self {
             limit: model.limits.get(&name).copied(),
             name,
@@ -322,11 +327,11 @@ impl CheckedComponent {
 }
 
 impl FailureLaw {
-    /// The same law with every constant hazard written as `Fit`.
+    /// Returns this law, with a constant hazard written as `Fit`.
     pub fn normalized(self, mission_hours: f64) -> Self {
         match self {
-            Self::Reliability(r) => Self::Fit(hazard_of_reliability(r) / mission_hours * 1e9),
-            Self::MttfHours(hours) => Self::Fit(1e9 / hours),
+            Self::Reliability(r) => Self::Fit(hazard_of_reliability(r) / mission_hours * FIT_HOURS),
+            Self::MttfHours(hours) => Self::Fit(FIT_HOURS / hours),
             other => other,
         }
     }
@@ -334,7 +339,7 @@ impl FailureLaw {
 
 impl CheckedSubsystem {
     fn new(subsystem: &Subsystem, components: &HashMap<&str, usize>) -> Option<Self> {
-        let all = |names: &[String]| {
+        let ids_of = |names: &[String]| {
             names
                 .iter()
                 .map(|name| components.get(name.as_str()).copied().map(ComponentId))
@@ -358,8 +363,8 @@ impl CheckedSubsystem {
         Some(Self {
             name: subsystem.name.clone(),
             kind: subsystem.kind,
-            components: all(&subsystem.components)?,
-            software: all(&subsystem.software)?,
+            components: ids_of(&subsystem.components)?,
+            software: ids_of(&subsystem.software)?,
             strategies: subsystem
                 .strategies
                 .iter()

@@ -1,4 +1,4 @@
-//! What the soft-error study needs: the registers of a processor and how they are used.
+//! The inputs of the soft-error study: the registers of a processor and how they are used.
 
 use std::sync::Arc;
 
@@ -16,7 +16,7 @@ pub struct SoftErrors {
     pub harden_bits: Option<f64>,
 }
 
-/// The figures that reproduce Shafik et al.'s Table II.
+/// The defaults reproduce Table II of Shafik et al.
 impl Default for SoftErrors {
     fn default() -> Self {
         Self {
@@ -29,12 +29,12 @@ impl Default for SoftErrors {
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Profile {
-    /// The length of the run that the counts are from; the model's observed cycles, if none is stated.
+    /// The length of the run that the counts come from. The default is the model's observed cycles.
     pub cycles: Option<f64>,
     pub busy_cycles: f64,
-    /// The share of its visible errors that corrupt its output.
+    /// The share of the processor's visible errors that corrupt its output.
     pub vulnerability: Option<f64>,
-    /// Shared, as every edit copies the model and there may be 100,000.
+    /// The list is shared because every edit copies the model, and there may be 100,000 registers.
     pub registers: Arc<Vec<Register>>,
 }
 
@@ -43,12 +43,12 @@ pub struct Register {
     pub name: String,
     pub bits: u64,
     pub active_cycles: f64,
-    /// The share of its upsets that are read before they are overwritten.
+    /// The share of the register's upsets that are read before they are overwritten.
     pub vulnerability: Option<f64>,
 }
 
 impl Register {
-    /// An unknown vulnerability counts as 1.
+    /// Returns the bits weighted by their vulnerability. An unknown vulnerability counts as 1.
     pub fn exposed_bits(&self) -> f64 {
         self.bits as f64 * self.vulnerability.unwrap_or(1.0)
     }
@@ -60,7 +60,8 @@ impl Profile {
     }
 }
 
-/// The paper's core: its two levels, and the capacitance that its powers follow from.
+/// Returns the core of Shafik et al., with their two levels and the capacitance that gives their
+/// power figures.
 pub fn assumed_core(name: &str) -> Component {
     let level = |name: &str, volts, mhz, upset_factor| Level {
         name: name.to_owned(),
@@ -94,25 +95,24 @@ impl Model {
             .any(|subsystem| subsystem.profile.is_some())
     }
 
-    /// Gives the profile to the subsystem of that name, which is added if there is none. Whatever else the
-    /// estimate needs and the model lacks is assumed, with a note.
+    /// Gives the profile to the processor called `name`, and adds that processor if the model has
+    /// none. Any other figure that the soft-error estimate lacks is assumed, with a note.
     pub fn attach_profile(&mut self, name: &str, profile: Profile, notes: &mut Vec<String>) {
-        const CORE: &str = "Assumed core";
         let mut note = |text: &str| {
-            notes.extend((!notes.iter().any(|known| known == text)).then(|| text.to_owned()))
-        };
-        let index = self.subsystems.iter().position(|known| known.name == name && known.kind.computes()).unwrap_or_else(|| {
-            self.components.extend(self.component(CORE).is_none().then(|| assumed_core(CORE)));
-            note("Assumed a core of 55 pF at 1 V and 200 MHz, or 0.6 V and 100 MHz, for the new processors");
-            let name = names::fresh(name, |name| self.subsystems.iter().any(|known| known.name == name));
-            let added = Subsystem { components: vec![CORE.to_owned()], ..Subsystem::new(name, Kind::Processor) };
-            match self.subsystems.iter().position(|subsystem| subsystem.kind == Kind::Interconnect) {
-                Some(hub) => self.wiring().add(added, hub),
-                None => self.subsystems.push(added),
+            if !notes.iter().any(|noted| noted == text) {
+                notes.push(text.to_owned());
             }
-            self.subsystems.len() - 1
-        });
-        let (subsystem, assumed) = (&mut self.subsystems[index], assumed_core(""));
+        };
+        let existing = self
+            .subsystems
+            .iter()
+            .position(|subsystem| subsystem.name == name && subsystem.kind.computes());
+        let index = existing.unwrap_or_else(|| {
+note("Assumed a core of 55 pF at 1 V and 200 MHz, or 0.6 V and 100 MHz, for the new processors");
+self.add_assumed_processor(name)
+});
+        let subsystem = &mut self.subsystems[index];
+        let assumed = assumed_core("");
         for part in self
             .components
             .iter_mut()
@@ -136,10 +136,38 @@ impl Model {
             self.soft_errors = Some(SoftErrors::default());
         }
     }
+
+    /// Adds a processor with the assumed core, wired to the first interconnect if there is one.
+    /// Returns the processor's index.
+    fn add_assumed_processor(&mut self, name: &str) -> usize {
+        const CORE: &str = "Assumed core";
+        if self.component(CORE).is_none() {
+            self.components.push(assumed_core(CORE));
+        }
+        let name = names::fresh(name, |name| {
+            self.subsystems
+                .iter()
+                .any(|subsystem| subsystem.name == name)
+        });
+        let added = Subsystem {
+            components: vec![CORE.to_owned()],
+            ..Subsystem::new(name, Kind::Processor)
+        };
+        match self
+            .subsystems
+            .iter()
+            .position(|subsystem| subsystem.kind == Kind::Interconnect)
+        {
+            Some(hub) => self.wiring().add(added, hub),
+            None => self.subsystems.push(added),
+        }
+        self.subsystems.len() - 1
+    }
 }
 
 impl<'a> Configuration<'a> {
-    /// The part's stated rate at its level or, failing that, the rate of the profile's errors that corrupt the output.
+    /// Returns the component's stated fault rate, scaled to its voltage level. If it states none,
+    /// returns the rate of output-corrupting errors that the subsystem's profile gives.
     pub fn transient_faults_per_s(
         self,
         subsystem: SubsystemId,
@@ -157,7 +185,8 @@ impl<'a> Configuration<'a> {
                 .map_or(1.0, |(level, first)| level.upset_factor / first)
         });
         stated.or_else(|| {
-            let (profile, level) = (self.model.subsystems[subsystem].profile.as_ref()?, level?);
+            let profile = self.model.subsystems[subsystem].profile.as_ref()?;
+            let level = level?;
             let per_cycle = profile.exposed_bits()
                 * profile.vulnerability.unwrap_or(1.0)
                 * level.upset_factor

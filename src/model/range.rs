@@ -1,6 +1,6 @@
 //! The ranges that figures must lie in. Validation, importers and input fields share them.
 
-/// Beyond these, products of figures would leave the range of `f64`.
+/// Figures stay between these two bounds, so that their products stay in the range of `f64`.
 const LARGEST: f64 = 1e30;
 const SMALLEST: f64 = 1e-30;
 
@@ -17,7 +17,8 @@ impl Range {
     pub const WEIBULL_SHAPE: Self = Self::Between(0.05, 1000.0);
     pub const LOGNORMAL_SIGMA: Self = Self::Between(0.001, 10.0);
 
-    /// Why `value` is out of range, as in "must be between 0 and 1".
+    /// Says why `value` is out of range, as in "must be between 0 and 1", or returns `None` if it
+    /// is in range.
     pub fn refusal(self, value: f64) -> Option<String> {
         let (low, high) = match self {
             Self::Probability => (0.0, 1.0),

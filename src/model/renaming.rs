@@ -1,17 +1,20 @@
-//! Renaming an element so that everything that refers to it follows.
+//! Renames an element together with every reference to it.
 
 use super::Model;
 
+/// Changes each reference to `old` into a reference to `new`.
 pub fn follow<'a>(references: impl IntoIterator<Item = &'a mut String>, old: &str, new: &str) {
-    references
-        .into_iter()
-        .filter(|name| *name == old)
-        .for_each(|name| new.clone_into(name));
+    for name in references {
+        if *name == old {
+            new.clone_into(name);
+        }
+    }
 }
 
-/// Of two elements with one name, references mean the first.
+/// Whether the element at `index` is the first one called `name`. If two elements share a name,
+/// references mean the first.
 pub fn is_first<'a>(index: usize, name: &str, mut names: impl Iterator<Item = &'a String>) -> bool {
-    names.position(|known| known == name) == Some(index)
+    names.position(|other| other == name) == Some(index)
 }
 
 impl Model {
@@ -77,8 +80,9 @@ impl Model {
                 .tasks_mut()
                 .flat_map(|task| [&mut task.wcet_s, &mut task.power_w])
             {
-                let figure = figures.remove(&old);
-                figures.extend(figure.map(|figure| (new.to_owned(), figure)));
+                if let Some(figure) = figures.remove(&old) {
+                    figures.insert(new.to_owned(), figure);
+                }
             }
             for subsystem in &mut self.subsystems {
                 follow(

@@ -1,4 +1,4 @@
-//! Ways between subsystems over the drawn connections.
+//! Finds routes between subsystems over the drawn connections.
 
 use std::collections::{HashMap, VecDeque};
 
@@ -12,8 +12,9 @@ pub struct Route {
 }
 
 pub struct Routes {
-    /// For each subsystem: (neighbour, connection), in file order.
+    /// The (neighbour, connection) pairs of each subsystem, in file order.
     neighbours: Vec<Vec<(SubsystemId, usize)>>,
+    /// For each subsystem, whether a route may pass through it.
     forwards: Vec<bool>,
 }
 
@@ -42,7 +43,8 @@ impl Routes {
         self.from(from).to(to)
     }
 
-    /// The ways through the fewest interconnects; of equal ones, those whose wires come first in the file.
+    /// Finds the routes through the fewest interconnects. In a tie, the route whose wires come
+    /// first in the file wins.
     pub fn from(&self, from: SubsystemId) -> RouteTree {
         let mut reached_by = vec![None; self.neighbours.len()];
         let mut queue = VecDeque::from([from]);
@@ -50,7 +52,9 @@ impl Routes {
             for &(next, wire) in &self.neighbours[here] {
                 if next != from && reached_by[next].is_none() {
                     reached_by[next] = Some((here, wire));
-                    queue.extend(self.forwards[next].then_some(next));
+                    if self.forwards[next] {
+                        queue.push_back(next);
+                    }
                 }
             }
         }
@@ -58,9 +62,10 @@ impl Routes {
     }
 }
 
+/// The shortest routes from one subsystem to all others.
 pub struct RouteTree {
     from: SubsystemId,
-    /// For each subsystem: (the one before it, connection).
+    /// For each subsystem, the previous subsystem on its route and the connection between the two.
     reached_by: Vec<Option<(SubsystemId, usize)>>,
 }
 
@@ -71,9 +76,9 @@ impl RouteTree {
         let mut here = to;
         while let Some((previous, wire)) = self.reached_by[here] {
             route.connections.push(wire);
-            route
-                .interconnects
-                .extend((previous != self.from).then_some(previous));
+            if previous != self.from {
+                route.interconnects.push(previous);
+            }
             here = previous;
         }
         route.interconnects.reverse();

@@ -17,11 +17,11 @@ pub struct StoredSlot {
     pub on: String,
     pub start_s: f64,
     pub end_s: f64,
-    /// Highest priority first.
+    /// The tasks that may use the slot, with the highest priority first.
     pub tasks: Vec<String>,
     pub slack: bool,
     pub detector: Option<String>,
-    /// Tasks that move here when their processor is lost.
+    /// The tasks that move to this slot when their processor is lost.
     pub takes_over: Vec<String>,
 }
 
@@ -29,13 +29,13 @@ pub struct StoredSlot {
 pub struct StoredMessage {
     pub task: String,
     pub from: String,
-    /// With a processor, it takes only the way to that one; otherwise it is broadcast.
+    /// The processor that the message is routed to. A message with none is broadcast.
     pub to: Option<String>,
     pub start_s: f64,
     pub end_s: f64,
 }
 
-/// What runs once a processor is lost. Its slots follow the rules of TT-SP.
+/// The schedule that runs once a processor is lost. Its slots follow the rules of TT-SP.
 #[derive(Clone, Debug, Default, PartialEq, PartialOrd, Serialize, Deserialize)]
 pub struct Emergency {
     pub lost: String,

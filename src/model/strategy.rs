@@ -85,7 +85,7 @@ impl Strategy {
         }
     }
 
-    /// The kinds it suits, in running text.
+    /// The kinds of subsystem that this strategy suits, as running text.
     pub fn suited_kinds(&self) -> String {
         let kinds = Kind::OF_SUBSYSTEMS
             .into_iter()
@@ -118,7 +118,7 @@ impl Strategy {
         }
     }
 
-    /// The checker's name and protection, for strategies that can have one.
+    /// The checker's name and number of copies, if this strategy can have a checker.
     pub fn checker_mut(&mut self) -> Option<(&mut Option<String>, &mut Option<CheckerCopies>)> {
         match self {
             Self::Tmr {
@@ -157,7 +157,7 @@ impl Strategy {
         }
     }
 
-    /// How many different software versions it runs, if it is built on diversity.
+    /// How many different software versions the strategy runs, if it relies on diversity.
     pub fn versions(&self) -> Option<usize> {
         match *self {
             Self::RecoveryBlock { versions, .. } | Self::NVersion { n: versions, .. } => {

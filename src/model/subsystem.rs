@@ -17,13 +17,13 @@ pub struct Subsystem {
     /// The beta factor: the share of a unit's hazard that fails all copies at once.
     pub common_cause: f64,
     pub chosen: Option<Choice>,
-    /// One of its component's voltage levels; the first, if none is stated.
+    /// The name of one of the component's voltage levels. The default is the first level.
     pub level: Option<String>,
-    /// The least clock that the search may choose a level with.
+    /// The search chooses no level whose clock is below this.
     pub min_mhz: Option<f64>,
-    /// Holds it at this temperature, whatever the thermal model says.
+    /// A fixed temperature, which overrides the thermal model.
     pub celsius: Option<f64>,
-    /// What it dissipates, whatever its components and the schedule say.
+    /// A fixed power, which overrides the power that the components and the schedule give.
     pub power_w: Option<f64>,
     pub block: Option<Block>,
     pub ports: Vec<String>,
@@ -38,9 +38,9 @@ pub struct Subsystem {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Choice {
     pub strategy: Strategy,
-    /// One name, or under `Parallel` one for each copy.
+    /// One component name, or under `Parallel` one name for each copy.
     pub components: Vec<String>,
-    /// One name for each listed component, or one for each version.
+    /// One software name for each listed component, or for each version.
     pub software: Vec<String>,
 }
 
@@ -113,7 +113,7 @@ impl Subsystem {
         }
     }
 
-    /// The same subsystem with `part` as its only candidate, and no place on the die yet.
+    /// Returns this subsystem with `part` as its only candidate, and no block on the die yet.
     pub fn rebuilt_with(&self, part: &super::Component) -> Self {
         let chosen = self.chosen.clone().map(|choice| Choice {
             components: vec![part.name.clone(); choice.components.len()],
@@ -140,7 +140,8 @@ impl Subsystem {
             .or_else(|| self.choice_under(self.strategies.first()?))
     }
 
-    /// A choice under `strategy` that keeps as much of the stored one as still fits the candidates.
+    /// Returns a choice under `strategy` that keeps as much of the stored choice as still fits the
+    /// candidates.
     pub fn choice_under(&self, strategy: &Strategy) -> Option<Choice> {
         let kept = |of: fn(&Choice) -> &Vec<String>, candidates: &[String]| -> Vec<String> {
             self.chosen
@@ -194,7 +195,7 @@ impl Choice {
         self.strategy.label(self.components.len())
     }
 
-    /// What it is built from, as in "2× Core A, Core B + Firmware".
+    /// Lists the chosen parts, as in "2× Core A, Core B + Firmware".
     pub fn parts(&self) -> String {
         let counted = |names: &[String]| {
             let runs: Vec<&[String]> = names.chunk_by(|a, b| a == b).collect();

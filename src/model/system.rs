@@ -10,20 +10,23 @@ use super::{
 /// A model whose platform has no errors.
 #[derive(Clone, Debug)]
 pub struct System {
-    /// Analyses read figures and requirements from the model, but take every choice from a [`Design`].
+    /// Analyses read figures and requirements from the model, but take every choice from a
+    /// [`Design`].
     pub model: Arc<Model>,
     pub platform: Arc<Platform>,
     /// The design that the model states.
     pub current: Design,
-    /// Whether the application and the register profiles have no errors either.
-    /// Otherwise only the platform's own figures can be computed.
+    /// Whether the application and the register profiles are also free of errors. If they are not,
+    /// only the platform's figures can be computed.
     pub is_valid: bool,
-    /// Whether the platform's laws of wear-out are at temperatures that another allocation would change.
+    /// Whether the platform's wear-out laws use temperatures from the thermal model, which another
+    /// allocation would change.
     pub has_solved_temperatures: bool,
 }
 
 impl System {
-    /// Returns the system, unless the platform has an error, and all of the model's problems.
+    /// Returns the system and all of the model's problems. The system is `None` if the platform has
+    /// an error.
     pub fn check(model: Arc<Model>) -> (Option<Arc<Self>>, Vec<Problem>) {
         let problems = validate(&model);
         let errors = || problems.iter().filter(|problem| problem.is_error());
@@ -69,8 +72,9 @@ impl System {
         })
     }
 
-    /// Returns this system with other cores and no schedule, or `None` if those cores cannot be built or cannot run the
-    /// application. Only what a change of cores can break is checked, as a search asks for thousands of these.
+    /// Returns this system with other cores and no schedule, or `None` if those cores cannot be
+    /// built or cannot run the application. Only what a change of cores can break is checked, as a
+    /// search asks for thousands of these.
     pub fn with_architecture(&self, architecture: Architecture) -> Option<Arc<Self>> {
         let model = self.model_with(&architecture);
         if !self.is_valid || !validate::cores_fit(&model, self.model.components.len()) {
@@ -98,7 +102,8 @@ impl System {
         }
     }
 
-    /// The design must have this system's architecture; see [`Self::for_design`].
+    /// Pairs this system with a design, which must have this system's architecture. See
+    /// [`Self::for_design`].
     pub fn with<'a>(&'a self, design: &'a Design) -> Configuration<'a> {
         debug_assert!(design.architecture == self.current.architecture);
         Configuration {
@@ -108,6 +113,7 @@ impl System {
         }
     }
 
+    /// Pairs this system with the design that its model states.
     pub fn as_stated(&self) -> Configuration<'_> {
         self.with(&self.current)
     }
@@ -117,7 +123,8 @@ impl System {
     }
 }
 
-/// A level is chosen by name for all of a subsystem's candidates, so its id counts through the levels of them all.
+/// Lists the levels of all of a subsystem's candidates. A level is chosen by name for every
+/// candidate at once, so a [`LevelId`] is a position in this list.
 fn level_names<'a>(model: &'a Model, subsystem: &'a Subsystem) -> impl Iterator<Item = &'a str> {
     let candidates = subsystem
         .components
@@ -143,7 +150,7 @@ pub struct Configuration<'a> {
 }
 
 impl<'a> Configuration<'a> {
-    /// The components that the subsystem is built from. Equal copies that stand together count once.
+    /// The components that the subsystem is built from. Adjacent equal copies count once.
     pub fn components(self, subsystem: SubsystemId) -> Vec<&'a Component> {
         let runs = self.design.allocation[subsystem]
             .components
@@ -171,7 +178,8 @@ impl<'a> Configuration<'a> {
         named.or(component.levels.first())
     }
 
-    /// The component's clock and supply voltage in the subsystem, each as a ratio to that of its first level.
+    /// The component's clock and supply voltage in the subsystem, each as a ratio to that of its
+    /// first level.
     pub fn clock_and_supply(self, subsystem: SubsystemId, component: &'a Component) -> (f64, f64) {
         self.level(subsystem, component)
             .map_or((1.0, 1.0), |level| {

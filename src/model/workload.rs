@@ -1,29 +1,35 @@
-//! A validated application on its platform, unrolled to the hyperperiod, with indices and whole ticks.
+//! A validated application on its platform, unrolled to the hyperperiod, with indices and whole
+//! ticks.
 
 use std::collections::HashMap;
 
 use super::application::{JOB_MARK, RELEASE_MARK};
 use super::network::{self, Channel, Sender};
-use super::{Component, Configuration, Detector, Job, Model, Subsystem, SubsystemId, Task};
+use super::{Configuration, Detector, Job, SubsystemId};
 
 pub const MAX_TASK_RELEASES: usize = 20_000;
 pub const MAX_PROCESSORS: usize = 255;
+/// No deadline, and no time in a schedule, lies more than this many hyperperiods ahead.
+pub const MAX_HYPERPERIODS: f64 = 100.0;
+/// A hyperperiod has at most 10 to this power ticks, and more than a tenth as many.
+const HYPERPERIOD_DIGITS: i32 = 11;
 
 pub type Ticks = i64;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Workload {
-    /// A power of ten, so that decimal times add up exactly.
+    /// This is a power of ten, so that decimal times add up exactly.
     pub ticks_per_s: f64,
     pub hyperperiod: Ticks,
-    /// Processors and accelerators, in the model's order.
+    /// The processors and accelerators, in the model's order.
     pub processors: Vec<Processor>,
     pub subsystem_names: Vec<String>,
     pub declared: Vec<DeclaredTask>,
-    /// In the list scheduler's order, which puts each after its predecessors.
+    /// The task releases in the list scheduler's order, which puts each after its predecessors.
     pub tasks: Vec<TaskRelease>,
     pub job_releases: usize,
     pub detectors: Vec<Detector>,
+    /// -ln of the probability that one vote succeeds.
     pub voter_hazard: f64,
 }
 
@@ -38,14 +44,17 @@ pub struct Processor {
 /// What all releases of a task share.
 #[derive(Clone, Debug, PartialEq)]
 pub struct DeclaredTask {
-    /// Its name where no other job has that, otherwise `qualified`.
+    /// The task's plain name, or `qualified` if another job has a task of that name.
     pub name: String,
+    /// The name in the form `Job/task`.
     pub qualified: String,
-    /// For each processor; `None` where it cannot run or is pinned elsewhere.
+    /// The worst-case execution time on each processor. It is `None` where the task cannot run, or
+    /// is pinned elsewhere.
     pub wcet: Vec<Option<Ticks>>,
+    /// The processors that can run the task.
     pub allowed: Vec<usize>,
     pub apart_from: Vec<usize>,
-    /// The size of its message: that of its largest edge.
+    /// The size of the task's message, which is that of its largest outgoing edge.
     pub bits: f64,
 }
 
@@ -53,64 +62,24 @@ pub struct DeclaredTask {
 #[derive(Clone, Debug, PartialEq)]
 pub struct TaskRelease {
     pub declared: usize,
-    /// Counts the releases of all jobs.
+    /// The index of the job release that this belongs to, counted through all jobs.
     pub job_release: usize,
-    /// Counts the releases of its own job, from 1.
+    /// Which release of its job this is, counted from 1.
     pub number: usize,
     pub release: Ticks,
     pub deadline: Ticks,
-    /// The latest start that lets it and its successors be in time, at mean execution times.
+    /// The latest start at which this task and its successors meet their deadlines, at mean
+    /// execution times.
     pub latest_start: Ticks,
+    /// The indices of the direct predecessors in [`Workload::tasks`].
     pub before: Vec<usize>,
+    /// The indices of the direct successors in [`Workload::tasks`].
     pub after: Vec<usize>,
 }
 
-impl Task {
-    pub fn wcet_of(&self, part: &Component) -> Option<f64> {
-        self.wcet_s
-            .get(&part.name)
-            .copied()
-            .or_else(|| Some(self.wcet_s.get(part.based_on.as_ref()?)? / part.speed))
-    }
-
-    pub fn runs_on(&self, model: &Model, component: &str) -> bool {
-        model
-            .component(component)
-            .is_some_and(|part| self.wcet_of(part).is_some())
-    }
-
-    /// A variant draws as much more than its base for this task as it does in general.
-    pub fn power_of(&self, model: &Model, part: &Component) -> f64 {
-        let inherited = || {
-            let base = model.component(part.based_on.as_ref()?)?;
-            Some(
-                self.power_w.get(&base.name)?
-                    * if base.power_w > 0.0 {
-                        part.power_w / base.power_w
-                    } else {
-                        1.0
-                    },
-            )
-        };
-        self.power_w
-            .get(&part.name)
-            .copied()
-            .or_else(inherited)
-            .unwrap_or(part.power_w)
-    }
-
-    /// Whether a subsystem that is built from `components` may and can run this task.
-    pub fn can_run_on(&self, subsystem: &Subsystem, components: &[&Component]) -> bool {
-        (self.pinned_to.is_empty() || self.pinned_to.contains(&subsystem.name))
-            && !components.is_empty()
-            && components
-                .iter()
-                .all(|component| self.wcet_of(component).is_some())
-    }
-}
-
 impl Workload {
-    /// Returns `None` if there are no tasks, or if the design leaves a task with no processor. The system must be valid.
+    /// Returns `None` if there are no tasks, or if the design leaves a task with no processor. The
+    /// system must be valid.
     pub fn of(configuration: Configuration) -> Option<Self> {
         let model = configuration.model;
         let application = &model.application;
@@ -122,7 +91,7 @@ impl Workload {
             .subsystem_ids()
             .map(|subsystem| configuration.components(subsystem))
             .collect();
-        let ticks_per_s = 10_f64.powi(11 - hyperperiod_s.log10().ceil() as i32);
+        let ticks_per_s = 10_f64.powi(HYPERPERIOD_DIGITS - hyperperiod_s.log10().ceil() as i32);
         let processor = |(&subsystem, sender): (&SubsystemId, Sender)| Processor {
             name: model.subsystems[subsystem].name.clone(),
             subsystem,
@@ -151,10 +120,10 @@ impl Workload {
             detectors: application.detectors.clone(),
             voter_hazard: -(-application.voter_failure).ln_1p(),
         };
-        let mut uses: HashMap<&str, usize> = HashMap::new();
-        application
-            .tasks()
-            .for_each(|(_, task)| *uses.entry(&task.name).or_default() += 1);
+        let mut name_counts: HashMap<&str, usize> = HashMap::new();
+        for (_, task) in application.tasks() {
+            *name_counts.entry(&task.name).or_default() += 1;
+        }
         for (job, task) in application.tasks() {
             let wcet_on = |&host: &SubsystemId| {
                 if !task.can_run_on(&model.subsystems[host], &built_from[host]) {
@@ -169,7 +138,7 @@ impl Workload {
             let wcet: Vec<_> = hosts.iter().map(wcet_on).collect();
             let qualified = format!("{}{JOB_MARK}{}", job.name, task.name);
             workload.declared.push(DeclaredTask {
-                name: if uses[task.name.as_str()] == 1 {
+                name: if name_counts[task.name.as_str()] == 1 {
                     task.name.clone()
                 } else {
                     qualified.clone()
@@ -186,13 +155,13 @@ impl Workload {
         let mut job_deadlines = Vec::new();
         for (index, (job, releases)) in application.jobs.iter().zip(releases).enumerate() {
             let first = application.task_number(index, 0);
-            for (own, task) in (first..).zip(&job.tasks) {
+            for (declared, task) in (first..).zip(&job.tasks) {
                 for reference in &task.apart_from {
                     let other = application
                         .find_task(index, reference)
                         .map(|(job, task)| application.task_number(job, task))?;
-                    workload.declared[own].apart_from.push(other);
-                    workload.declared[other].apart_from.push(own);
+                    workload.declared[declared].apart_from.push(other);
+                    workload.declared[other].apart_from.push(declared);
                 }
             }
             workload.unroll(job, first, releases, &mut job_deadlines)?;
@@ -201,6 +170,7 @@ impl Workload {
         Some(workload)
     }
 
+    /// Adds every release of `job`, whose first task has the index `first` in `declared`.
     fn unroll(
         &mut self,
         job: &Job,
@@ -209,7 +179,8 @@ impl Workload {
         job_deadlines: &mut Vec<Ticks>,
     ) -> Option<()> {
         let count = job.tasks.len();
-        let (mut before, mut after) = (vec![Vec::new(); count], vec![Vec::new(); count]);
+        let mut before = vec![Vec::new(); count];
+        let mut after = vec![Vec::new(); count];
         for (edge, from, to) in job.links() {
             let bits = &mut self.declared[first + from].bits;
             *bits = bits.max(job.edges[edge].bits);
@@ -237,10 +208,8 @@ impl Workload {
                 - mean;
         }
         for number in 0..releases {
-            let (release, base) = (
-                self.hyperperiod * number as Ticks / releases as Ticks,
-                self.tasks.len(),
-            );
+            let release = self.hyperperiod * number as Ticks / releases as Ticks;
+            let base = self.tasks.len();
             self.tasks.extend((0..count).map(|task| TaskRelease {
                 declared: first + task,
                 job_release: self.job_releases,
@@ -257,7 +226,7 @@ impl Workload {
         Some(())
     }
 
-    /// Earliest job deadline first, then the longest critical path.
+    /// Sorts the task releases by earliest job deadline, and within a job by longest critical path.
     fn sort(&mut self, job_deadlines: &[Ticks]) {
         let mut numbered: Vec<(usize, TaskRelease)> = std::mem::take(&mut self.tasks)
             .into_iter()
@@ -270,21 +239,20 @@ impl Workload {
                 task.latest_start,
             )
         });
-        let mut place = vec![0; numbered.len()];
-        numbered
-            .iter()
-            .enumerate()
-            .for_each(|(new, (old, _))| place[*old] = new);
+        let mut new_index = vec![0; numbered.len()];
+        for (new, (old, _)) in numbered.iter().enumerate() {
+            new_index[*old] = new;
+        }
         for (_, mut task) in numbered {
-            task.before
-                .iter_mut()
-                .chain(&mut task.after)
-                .for_each(|other| *other = place[*other]);
+            for other in task.before.iter_mut().chain(&mut task.after) {
+                *other = new_index[*other];
+            }
             self.tasks.push(task);
         }
     }
 
-    /// Capped so that no sum over all slots overflows. A time at the cap misses every deadline that validation allows.
+    /// Converts seconds to ticks. The result is capped so that no sum over all slots overflows. A
+    /// time at the cap misses every deadline that validation allows.
     pub fn ticks(&self, seconds: f64) -> Ticks {
         (seconds * self.ticks_per_s)
             .round()
@@ -306,7 +274,8 @@ impl Workload {
         }
     }
 
-    /// The same with each processor at a share of its speed; `None` if some task is left with none to run on.
+    /// Returns this workload with each processor at a share of its speed, or `None` if some task is
+    /// left with no processor to run on.
     pub fn at_speeds(&self, speeds: &[f64]) -> Option<Self> {
         let mut slowed = self.clone();
         for declared in &mut slowed.declared {
@@ -352,7 +321,7 @@ impl Workload {
         }))
     }
 
-    /// -ln of the probability that no fault hits the processor in that time.
+    /// Returns -ln of the probability that no fault hits the processor during `duration`.
     pub fn hazard(&self, processor: usize, duration: Ticks) -> f64 {
         self.processors[processor].faults_per_s.unwrap_or(0.0) * self.seconds(duration)
     }
@@ -361,10 +330,8 @@ impl Workload {
         &self.processors[from].sender.channels[channel]
     }
 
+    /// The time that the task's message takes on the channel.
     pub fn transfer(&self, task: usize, channel: &Channel) -> Ticks {
         self.ticks(self.declared(task).bits / channel.bits_per_s + channel.delay_s)
     }
 }
-
-/// No deadline, and no time in a schedule, lies further ahead than this.
-pub const MAX_HYPERPERIODS: f64 = 100.0;

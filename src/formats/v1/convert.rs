@@ -1,11 +1,12 @@
 //! Converts between the file types and the model's types of the same name.
 //!
-//! The conversions name every field, so a field that is added to the model does not compile until a format stores it.
+//! The conversions name every field, so a field that is added to the model does not compile until a
+//! format stores it.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-/// A type that stands in a file for a type that the program works with.
+/// The form in which a file stores one of the program's working types.
 pub trait FileType {
     type Working;
 
@@ -94,7 +95,8 @@ impl<T: FileType + Clone> FileType for Arc<T> {
     }
 }
 
-/// Declares file structs, each with its conversions to and from the model's struct of the same name.
+/// Declares file structs, each with its conversions to and from the model's struct of the same
+/// name.
 macro_rules! file_structs {
     ($(
         $(#[$attribute:meta])*

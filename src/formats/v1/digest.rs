@@ -1,9 +1,11 @@
-//! The digests that version 1 files hold. A later release must compute the same ones, or saved results would seem edited.
+//! The digests that version 1 files hold. A later release must compute the same ones, or saved
+//! results would seem edited.
 
 use crate::formats::model_file;
 use crate::model::{CheckerCopies, Choice, Model, Strategy};
 
-/// Hashes the text with FNV-1a. White space and commas are left out, so that the layout plays no part.
+/// Hashes the text with FNV-1a. White space and commas are left out, so that the layout plays no
+/// part.
 pub fn of_text(text: &str) -> String {
     const OFFSET_BASIS: u64 = 0xcbf2_9ce4_8422_2325;
     const PRIME: u64 = 0x100_0000_01b3;
@@ -29,7 +31,8 @@ pub struct PlannedRun<'a> {
     pub tighter_limit: Option<f64>,
 }
 
-/// The digest of a checkpoint's plan. Version 1 fixed the text that is hashed, so it is spelled out here.
+/// Returns the digest of a checkpoint's plan. Version 1 fixed the text that is hashed, so that text
+/// is spelled out here.
 pub fn of_plan(model: &Model, model_digest: &str, study: &str, runs: &[PlannedRun]) -> String {
     let runs: String = runs.iter().map(run_text).collect();
     let choice_of = |subsystem: &crate::model::Subsystem| {

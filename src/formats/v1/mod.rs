@@ -1,7 +1,8 @@
 //! Format version 1 of the model file, as it was released.
 //!
-//! These types are frozen. Saved files hold digests of their text, so even the order of the fields and the rules
-//! for omitting them must stay. Something new in the model goes into a new format version.
+//! These types are frozen. Saved files hold digests of their text, so even the order of the fields
+//! and the rules for omitting them must stay. Something new in the model goes into a new format
+//! version.
 
 mod application;
 mod components;
@@ -25,7 +26,7 @@ use settings::{Lifetime, SoftErrors};
 use super::records::Records;
 use crate::model;
 
-/// The model's types, under the names that they have in this format.
+/// The model's types, under the names that they have in this file format.
 mod working {
     pub use crate::formats::records::{
         Checkpoint, IndexedPoint as SavedPoint, RecordedMetrics as Metrics,

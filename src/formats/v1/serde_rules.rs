@@ -18,7 +18,7 @@ pub fn is_one<T: From<u8> + PartialEq>(value: &T) -> bool {
     *value == one()
 }
 
-/// Serde's own maps let a repeated key silently replace the first.
+/// Reads a map and refuses a repeated key, which serde would silently let replace the first.
 pub fn unique_keys<'de, D, V>(deserializer: D) -> Result<BTreeMap<String, V>, D::Error>
 where
     D: Deserializer<'de>,

@@ -1,6 +1,7 @@
 //! The settings of the lifetime and soft-error analyses in a version 1 file.
 //!
-//! The defaults are written out here because a file that omits a figure must mean the same in every release.
+//! The defaults are written out here because a file that omits a figure must mean the same in every
+//! release.
 
 use super::convert::file_structs;
 use super::serde_rules::is_default;

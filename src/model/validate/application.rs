@@ -1,27 +1,29 @@
-//! Checks of the application: its graphs, its figures, and whether the platform can run it.
+//! Checks of the application: its settings, its task graphs and its hyperperiod.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::HashSet;
 
-use super::{Element, Validator};
+use super::{Element, Validator, placement};
 use crate::model::application::{JOB_MARK, RELEASE_MARK};
-use crate::model::workload::{MAX_HYPERPERIODS, MAX_PROCESSORS, MAX_TASK_RELEASES};
-use crate::model::{
-    Component, Job, Kind, Model, Range, Scheme, Severity, SubsystemId, names, network,
-};
+use crate::model::workload::{MAX_HYPERPERIODS, MAX_TASK_RELEASES};
+use crate::model::{Job, Kind, Range, Scheme, Severity, names};
 
-/// A gene holds eight slots.
+/// The schedule search encodes at most eight slots for a task, which replicas and re-executions
+/// share.
 pub const REPLICAS: Range = Range::Between(1.0, 4.0);
 pub const REEXECUTIONS: Range = Range::Between(0.0, 4.0);
 const MAX_DETECTORS: usize = 255;
+/// How many periods the message about a long hyperperiod names.
+const MAX_LISTED_PERIODS: usize = 12;
 const COMPUTING: &[Kind] = &[Kind::Processor, Kind::Accelerator];
 
 pub(super) fn check(check: &mut Validator) {
-    let (application, known) = (&check.model.application, check.problems.len());
+    let application = &check.model.application;
+    let earlier_problems = check.problems.len();
     settings(check);
     let jobs = names::index(application.jobs.iter().map(|job| &job.name));
     for (index, job) in application.jobs.iter().enumerate() {
         check.element = Element::Job(index);
-        check.own_name(&job.name, jobs.get(job.name.as_str()) == Some(&index));
+        check.unique_name(&job.name, jobs.get(job.name.as_str()) == Some(&index));
         check.figure("period_s", job.period_s, Range::Positive);
         check.figure("deadline_s", job.deadline_s, Range::Positive);
         if job.tasks.is_empty() {
@@ -31,12 +33,12 @@ pub(super) fn check(check: &mut Validator) {
         edges(check, index, job);
     }
     if application.task_count() > 0
-        && check.problems[known..]
+        && check.problems[earlier_problems..]
             .iter()
             .all(|problem| problem.severity != Severity::Error)
     {
         hyperperiod(check);
-        placement(check, &stated_components(check.model));
+        placement::check(check, &placement::stated_components(check.model));
     }
 }
 
@@ -108,10 +110,11 @@ fn tasks(check: &mut Validator, job_index: usize, job: &Job) {
     let tasks = names::index(job.tasks.iter().map(|task| &task.name));
     for (index, task) in job.tasks.iter().enumerate() {
         check.element = Element::Task(job_index, index);
-        check.own_name(&task.name, tasks.get(task.name.as_str()) == Some(&index));
+        check.unique_name(&task.name, tasks.get(task.name.as_str()) == Some(&index));
         if task.name.contains([JOB_MARK, RELEASE_MARK]) {
             check.error(format!(
-                "schedules use {JOB_MARK} and {RELEASE_MARK} to refer to tasks; rename it without them"
+                "schedules use {JOB_MARK} and {RELEASE_MARK} to refer to tasks; rename it without \
+                 them"
             ));
         }
         check.figure("deadline_s", task.deadline_s, Range::Positive);
@@ -122,7 +125,7 @@ fn tasks(check: &mut Validator, job_index: usize, job: &Job) {
         ] {
             for (name, &figure) in figures {
                 let kind = check
-                    .known_components([name])
+                    .existing_components([name])
                     .first()
                     .map(|part| part.kind)
                     .filter(|kind| kind.computes());
@@ -132,8 +135,9 @@ fn tasks(check: &mut Validator, job_index: usize, job: &Job) {
                     .and_then(|&index| model.subsystems[index].components.first())
                     .filter(|_| kind.is_none())
                 {
-                    Some(own) => check.error(format!(
-                        "{field} is by component, and \"{name}\" is a subsystem; write \"{own}\""
+                    Some(component) => check.error(format!(
+                        "{field} is by component, and \"{name}\" is a subsystem; write \
+                         \"{component}\""
                     )),
                     None => check.component("component", name, kind.unwrap_or(Kind::Processor)),
                 }
@@ -203,11 +207,12 @@ fn hyperperiod(check: &mut Validator) {
         let periods: Vec<String> = application
             .jobs
             .iter()
-            .take(12)
+            .take(MAX_LISTED_PERIODS)
             .map(|job| format!("\"{}\" {} s", job.name, job.period_s))
             .collect();
         return check.error(format!(
-            "the hyperperiod holds more than {MAX_TASK_RELEASES} task releases ({}); choose periods that divide each other, or fewer tasks",
+            "the hyperperiod holds more than {MAX_TASK_RELEASES} task releases ({}); choose \
+             periods that divide each other, or fewer tasks",
             periods.join(", ")
         ));
     };
@@ -221,106 +226,5 @@ fn hyperperiod(check: &mut Validator) {
         check.error(format!(
             "its deadline is more than {MAX_HYPERPERIODS} hyperperiods away; lower deadline_s"
         ));
-    }
-}
-
-/// The components of each subsystem's stated choice.
-pub(super) fn stated_components(model: &Model) -> Vec<Vec<&Component>> {
-    model
-        .subsystems
-        .iter()
-        .map(|subsystem| model.built_from(subsystem))
-        .collect()
-}
-
-/// Checks that the processors can run the tasks and reach each other. `built_from` has each subsystem's components.
-pub(super) fn placement(check: &mut Validator, built_from: &[Vec<&Component>]) {
-    let (model, hosts) = (check.model, check.model.processor_ids());
-    check.element = Element::Application;
-    if hosts.len() > MAX_PROCESSORS {
-        return check.error(format!(
-            "it can be scheduled on at most {MAX_PROCESSORS} processors; remove some"
-        ));
-    }
-    let name = |processor: usize| &model.subsystems[hosts[processor]].name;
-
-    let senders = network::senders(model, &hosts, built_from);
-    let cut_off = |from: usize| {
-        (0..hosts.len())
-            .filter(|&to| to != from && senders[from].channel_to[to].is_none())
-            .collect()
-    };
-    let cut_off: Vec<Vec<usize>> = (0..hosts.len()).map(cut_off).collect();
-    let mut reported = BTreeSet::new();
-    for (job_index, job) in model.application.jobs.iter().enumerate() {
-        let mut allowed = Vec::new();
-        for (index, task) in job.tasks.iter().enumerate() {
-            check.element = Element::Task(job_index, index);
-            let own: Vec<usize> = (0..hosts.len())
-                .filter(|&p| task.can_run_on(&model.subsystems[hosts[p]], &built_from[hosts[p]]))
-                .collect();
-            match own[..] {
-                [] => check.error(format!(
-                    "no processor can run it; give it a wcet_s for the component of {}",
-                    if task.pinned_to.is_empty() {
-                        "a drawn processor"
-                    } else {
-                        "a processor that it is pinned to"
-                    }
-                )),
-                [only] if model.application.tolerates_loss_of.contains(name(only)) => check.error(format!(
-                    "only \"{}\" can run it, whose loss is to be tolerated; let another processor run it",
-                    name(only)
-                )),
-                _ => {}
-            }
-            allowed.push(own);
-        }
-        for (edge, from, to) in job.links() {
-            let mut pairs = allowed[from]
-                .iter()
-                .flat_map(|&a| cut_off[a].iter().map(move |&b| (a, b)));
-            let Some((a, b)) = pairs.find(|(_, b)| allowed[to].contains(b)) else {
-                continue;
-            };
-            // The one that reaches fewer others is the one to wire.
-            let (lone, other) = if cut_off[a].len() > cut_off[b].len() {
-                (a, b)
-            } else {
-                (b, a)
-            };
-            if reported.insert(lone) {
-                check.element = Element::Edge(job_index, edge);
-                check.error(format!(
-                    "\"{}\" cannot be reached from \"{}\", and its tasks may run on those; wire them, or pin the tasks",
-                    name(lone),
-                    name(other)
-                ));
-            }
-        }
-    }
-    if model
-        .application
-        .jobs
-        .iter()
-        .flat_map(|job| &job.edges)
-        .any(|edge| edge.bits > 0.0)
-    {
-        check.element = Element::Application;
-        let used: BTreeSet<SubsystemId> = senders
-            .iter()
-            .flat_map(|sender| &sender.channels[0].interconnects)
-            .copied()
-            .collect();
-        let parts = used.into_iter().flat_map(|hop| &built_from[hop]);
-        for name in parts
-            .filter(|part| part.bandwidth_bits_per_s.is_none())
-            .map(|part| &part.name)
-            .collect::<BTreeSet<_>>()
-        {
-            check.error(format!(
-                "its messages need the bandwidth_bits_per_s of \"{name}\"; state it"
-            ));
-        }
     }
 }

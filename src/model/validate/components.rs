@@ -3,11 +3,11 @@
 use super::{Element, Validator};
 use crate::model::{AREA, COST, FailureLaw, Kind, POWER, Range};
 
-/// Checks the components from the one at `first` on.
+/// Checks the components from index `first` on.
 pub(super) fn check(check: &mut Validator, first: usize) {
     for (index, component) in check.model.components.iter().enumerate().skip(first) {
         check.element = Element::Component(index);
-        check.own_name(
+        check.unique_name(
             &component.name,
             check.components.get(component.name.as_str()) == Some(&index),
         );
@@ -88,9 +88,12 @@ fn failure(check: &mut Validator, failure: FailureLaw) {
             check.figure("mttf_years", mttf_years, Range::Positive);
             check.figure("at_celsius", at_celsius, crate::model::lifetime::CELSIUS);
             check.figure("sigma", sigma, Range::LOGNORMAL_SIGMA);
-            let off = check.model.lifetime.wear.cycling_off_celsius;
-            if at_celsius <= off {
-                check.error(format!("thermal cycling cannot be calibrated at {at_celsius} °C; state the MTTF above cycling_off_celsius, {off} °C"));
+            let off_celsius = check.model.lifetime.wear.cycling_off_celsius;
+            if at_celsius <= off_celsius {
+                check.error(format!(
+                    "thermal cycling cannot be calibrated at {at_celsius} °C; state the MTTF \
+                     above cycling_off_celsius, {off_celsius} °C"
+                ));
             }
         }
     }

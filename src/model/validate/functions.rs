@@ -15,7 +15,7 @@ pub(super) fn check(check: &mut Validator) {
     let functions = names::index(model.functions.iter().map(|f| &f.name));
     for (index, function) in model.functions.iter().enumerate() {
         check.element = Element::Function(index);
-        check.own_name(
+        check.unique_name(
             &function.name,
             functions.get(function.name.as_str()) == Some(&index),
         );
@@ -56,35 +56,41 @@ fn paths(check: &mut Validator, function: &Function, routes: &Routes) {
         let (Some(host), Some(memory)) = (host, memory) else {
             continue;
         };
-        needs.extend((timed && data.accesses > 0.0).then_some((memory, Need::Delay)));
+        if timed && data.accesses > 0.0 {
+            needs.insert((memory, Need::Delay));
+        }
         let needs_bandwidth =
             function.min_bandwidth_bits_per_s.is_some() || (timed && data.bytes > 0.0);
         if let Some(route) =
-            reach(check, routes, host, memory, "its data").filter(|_| needs_bandwidth)
+            required_route(check, routes, host, memory, "its data").filter(|_| needs_bandwidth)
         {
             needs.extend(route.interconnects.iter().map(|&hop| (hop, Need::Capacity)));
         }
     }
     let Some(host) = host else { return };
-    let stores: BTreeSet<SubsystemId> = (check
-        .known_components(&model.subsystems[host].software)
-        .into_iter())
-    .filter_map(|software| {
-        check
-            .subsystems
-            .get(software.stored_in.as_deref()?)
-            .copied()
-    })
-    .map(SubsystemId)
-    .filter(|&store| model.subsystems[store].kind == Kind::Memory)
-    .collect();
+    let stores: BTreeSet<SubsystemId> = check
+        .existing_components(&model.subsystems[host].software)
+        .into_iter()
+        .filter_map(|software| {
+            check
+                .subsystems
+                .get(software.stored_in.as_deref()?)
+                .copied()
+        })
+        .map(SubsystemId)
+        .filter(|&store| model.subsystems[store].kind == Kind::Memory)
+        .collect();
     for store in stores {
-        reach(check, routes, host, store, "its software");
+        required_route(check, routes, host, store, "its software");
     }
-    needs.extend((timed && function.operations > 0.0).then_some((host, Need::Delay)));
-    needs.extend(function.min_capacity.map(|_| (host, Need::Capacity)));
+    if timed && function.operations > 0.0 {
+        needs.insert((host, Need::Delay));
+    }
+    if function.min_capacity.is_some() {
+        needs.insert((host, Need::Capacity));
+    }
     for (subsystem, need) in needs {
-        for component in check.known_components(&model.subsystems[subsystem].components) {
+        for component in check.existing_components(&model.subsystems[subsystem].components) {
             let (field, value) = match need {
                 Need::Delay => ("delay_s", component.delay_s),
                 Need::Capacity => (
@@ -102,13 +108,14 @@ fn paths(check: &mut Validator, function: &Function, routes: &Routes) {
     }
 }
 
+/// A figure that a subsystem's components must state for a function's requirements to be checked.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Need {
     Delay,
     Capacity,
 }
 
-fn reach(
+fn required_route(
     check: &mut Validator,
     routes: &Routes,
     host: SubsystemId,
@@ -119,7 +126,8 @@ fn reach(
     if route.is_none() {
         let [host, memory] = [host, memory].map(|index| &check.model.subsystems[index].name);
         check.error(format!(
-            "no path leads from \"{host}\" to \"{memory}\", which holds {holding}; wire them directly or through interconnects"
+            "no path leads from \"{host}\" to \"{memory}\", which holds {holding}; wire them \
+             directly or through interconnects"
         ));
     }
     route

@@ -1,10 +1,12 @@
-//! Checks of the package, the constants of wear, variants, units, levels and blocks.
+//! Checks of the package, the wear-out constants, variants, units, levels and blocks.
 
 use super::{Element, Validator};
 use crate::model::lifetime::{CELSIUS, MAX_UNITS};
 use crate::model::{Block, Component, Range, Subsystem};
 
 pub const TRIALS: Range = Range::Between(100.0, 1e7);
+/// Shares that add up to 1 in decimal may add up to slightly more as floats.
+const SHARE_TOLERANCE: f64 = 1e-9;
 
 pub(super) fn check(check: &mut Validator) {
     let model = check.model;
@@ -15,33 +17,37 @@ pub(super) fn check(check: &mut Validator) {
     }
     for (index, subsystem) in model.subsystems.iter().enumerate() {
         check.element = Element::Subsystem(index);
-        placement(check, subsystem);
+        subsystem_figures(check, subsystem);
     }
 }
 
 fn settings(check: &mut Validator) {
-    let mut own = check.model.lifetime.clone();
+    let mut lifetime = check.model.lifetime.clone();
     check.element = Element::Field("lifetime");
-    for constant in own
+    for constant in lifetime
         .package
         .constants()
         .into_iter()
-        .chain(own.wear.constants())
-        .chain(own.variants.constants())
+        .chain(lifetime.wear.constants())
+        .chain(lifetime.variants.constants())
     {
         check.figure(constant.field, *constant.value, constant.range);
     }
-    check.figure("target_mttf_years", own.target_mttf_years, Range::Positive);
-    check.figure("trials", own.trials.map(f64::from), TRIALS);
+    check.figure(
+        "target_mttf_years",
+        lifetime.target_mttf_years,
+        Range::Positive,
+    );
+    check.figure("trials", lifetime.trials.map(f64::from), TRIALS);
     check.figure(
         "wire_delay_s_per_mm",
-        own.wire_delay_s_per_mm,
+        lifetime.wire_delay_s_per_mm,
         Range::NonNegative,
     );
-    if own.package.spreader_side_mm > own.package.sink_side_mm {
+    if lifetime.package.spreader_side_mm > lifetime.package.sink_side_mm {
         check.error("the spreader is larger than the sink; raise sink_side_mm");
     }
-    let variants = own.variants;
+    let variants = lifetime.variants;
     if [
         variants.low_volts,
         variants.nominal_volts,
@@ -87,7 +93,7 @@ pub(super) fn core(check: &mut Validator, component: &Component) {
         Some(base) => {
             check.component("base", base, component.kind);
             if check
-                .known_components([base])
+                .existing_components([base])
                 .iter()
                 .any(|base| base.based_on.is_some())
             {
@@ -114,9 +120,12 @@ pub(super) fn core(check: &mut Validator, component: &Component) {
         );
     }
     if component.units.len() > MAX_UNITS
-        || component.units.iter().map(|unit| unit.share).sum::<f64>() > 1.0 + 1e-9
+        || component.units.iter().map(|unit| unit.share).sum::<f64>() > 1.0 + SHARE_TOLERANCE
     {
-        check.error(format!("it may have {MAX_UNITS} units, whose shares add up to at most 1; join some, or lower their shares"));
+        check.error(format!(
+            "it may have {MAX_UNITS} units, whose shares add up to at most 1; join some, or lower \
+             their shares"
+        ));
     }
     if !component.levels.is_empty() {
         check.listed_once(
@@ -147,7 +156,7 @@ pub(super) fn core(check: &mut Validator, component: &Component) {
     }
 }
 
-fn placement(check: &mut Validator, subsystem: &Subsystem) {
+fn subsystem_figures(check: &mut Validator, subsystem: &Subsystem) {
     check.figure("celsius", subsystem.celsius, CELSIUS);
     check.figure("power_w", subsystem.power_w, Range::NonNegative);
     if let Some(Block {
@@ -170,7 +179,7 @@ fn placement(check: &mut Validator, subsystem: &Subsystem) {
     if let Some(name) = &subsystem.level {
         let levels = || {
             check
-                .known_components(&subsystem.components)
+                .existing_components(&subsystem.components)
                 .into_iter()
                 .flat_map(|part| &part.levels)
                 .map(|level| level.name.as_str())

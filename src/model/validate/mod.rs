@@ -4,102 +4,27 @@ mod application;
 mod components;
 mod functions;
 mod lifetime;
+mod placement;
 mod profiles;
+mod strategies;
 mod subsystems;
 mod wiring;
 
 use std::collections::{HashMap, HashSet};
 
-use super::{Component, Configuration, Kind, Model, Range, names};
+use super::{Component, Configuration, Element, Kind, Model, Problem, Range, Severity, names};
 
 pub use application::{REEXECUTIONS, REPLICAS};
 pub use lifetime::TRIALS;
 pub(super) use subsystems::choice_shape_error;
 
 pub const MAX_COPIES: u32 = 1000;
+/// How far a card may lie from the origin of the canvas, along each axis.
+const MAX_POSITION: f32 = 1e7;
+/// A suggestion scans every name, so only this many of a file's first problems can get one.
+const MAX_PROBLEMS_WITH_SUGGESTIONS: usize = 100;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Severity {
-    Error,
-    Warning,
-}
-
-impl Severity {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Error => "error",
-            Self::Warning => "warning",
-        }
-    }
-}
-
-/// Where a problem is: a top-level field, or an item of one of the model's lists.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Element {
-    Field(&'static str),
-    Component(usize),
-    Subsystem(usize),
-    Connection(usize),
-    Function(usize),
-    Application,
-    Job(usize),
-    /// A job, and the place in it.
-    Task(usize, usize),
-    Edge(usize, usize),
-    /// A subsystem, and one of its registers if it is about one.
-    Profile(usize, Option<usize>),
-    /// The emergency schedule, if it is in one, and the name and index of the list item, if it is about one.
-    Schedule(Option<usize>, Option<(&'static str, usize)>),
-}
-
-impl Element {
-    /// An error elsewhere leaves the platform's own figures standing.
-    pub fn is_of_platform(self) -> bool {
-        matches!(
-            self,
-            Self::Field(_)
-                | Self::Component(_)
-                | Self::Subsystem(_)
-                | Self::Connection(_)
-                | Self::Function(_)
-        )
-    }
-
-    pub fn is_of_schedule(self) -> bool {
-        matches!(self, Self::Schedule(..))
-    }
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct Problem {
-    pub severity: Severity,
-    pub element: Element,
-    /// Starts with the element's name.
-    pub message: String,
-}
-
-impl Problem {
-    pub fn error(element: Element, message: impl Into<String>) -> Self {
-        Self {
-            severity: Severity::Error,
-            element,
-            message: message.into(),
-        }
-    }
-
-    pub fn warning(element: Element, message: impl Into<String>) -> Self {
-        Self {
-            severity: Severity::Warning,
-            ..Self::error(element, message)
-        }
-    }
-
-    pub fn is_error(&self) -> bool {
-        self.severity == Severity::Error
-    }
-}
-
-/// Errors come before warnings. The schedule has its own checker.
+/// Lists the model's problems, with errors before warnings. The schedule is checked separately.
 pub fn validate(model: &Model) -> Vec<Problem> {
     let mut check = Validator::new(model);
     if let Some(problem) = too_large(model) {
@@ -117,8 +42,8 @@ pub fn validate(model: &Model) -> Vec<Problem> {
     check.problems
 }
 
-/// Whether a valid model stays valid with the cores that a search has put into it.
-/// The search has derived the components from the one at `first_new_component` on.
+/// Whether a valid model stays valid with the cores that a search has put into it. The components
+/// from index `first_new_component` on are those that the search derived.
 pub(super) fn cores_fit(model: &Model, first_new_component: usize) -> bool {
     let mut check = Validator::new(model);
     components::check(&mut check, first_new_component);
@@ -135,18 +60,19 @@ pub(super) fn cores_fit(model: &Model, first_new_component: usize) -> bool {
         profiles::component_figures(&mut check, subsystem);
     }
     if model.application.task_count() > 0 {
-        application::placement(&mut check, &application::stated_components(model));
+        placement::check(&mut check, &placement::stated_components(model));
     }
     !check.problems.iter().any(Problem::is_error)
 }
 
-/// The reasons why a design with other components than the stated ones cannot run a valid application.
+/// Lists the reasons why a design cannot run a valid application, when its components differ from
+/// the stated ones.
 pub fn placement_problems(configuration: Configuration) -> Vec<Problem> {
     let model = configuration.model;
     let mut check = Validator::new(model);
     if model.application.task_count() > 0 {
         let subsystems = model.subsystem_ids();
-        application::placement(
+        placement::check(
             &mut check,
             &Vec::from_iter(subsystems.map(|subsystem| configuration.components(subsystem))),
         );
@@ -166,9 +92,10 @@ fn too_large(model: &Model) -> Option<Problem> {
             64,
         ),
     ];
-    let (field, count, most) = counts.into_iter().find(|(_, count, most)| count > most)?;
-    let message =
-        format!("the model has {count} {field}, and the limit is {most}; split it, or remove some");
+    let (field, count, limit) = counts.into_iter().find(|(_, count, limit)| count > limit)?;
+    let message = format!(
+        "the model has {count} {field}, and the limit is {limit}; split it, or remove some"
+    );
     Some(Problem {
         severity: Severity::Error,
         element: Element::Field(field),
@@ -196,7 +123,7 @@ impl<'a> Validator<'a> {
         }
     }
 
-    fn known_components<'n>(
+    fn existing_components<'n>(
         &self,
         names: impl IntoIterator<Item = &'n String>,
     ) -> Vec<&'a Component> {
@@ -268,12 +195,15 @@ impl<'a> Validator<'a> {
     }
 
     fn position(&mut self, position: Option<(f32, f32)>) {
-        if position.is_some_and(|(x, y)| !(x.abs() <= 1e7 && y.abs() <= 1e7)) {
-            self.error("the position must lie within 1e7 of the origin; remove it to have the card laid out");
+        if position.is_some_and(|(x, y)| !(x.abs() <= MAX_POSITION && y.abs() <= MAX_POSITION)) {
+            self.error(
+                "the position must lie within 1e7 of the origin; remove it to have the card laid \
+                 out",
+            );
         }
     }
 
-    fn own_name(&mut self, name: &str, is_first: bool) {
+    fn unique_name(&mut self, name: &str, is_first: bool) {
         if name.trim().is_empty() {
             self.error("the name is empty; give it one");
         } else if !is_first {
@@ -288,14 +218,14 @@ impl<'a> Validator<'a> {
         }
     }
 
-    /// A suggestion scans every name, so a file with thousands of errors gets it for the first ones only.
+    /// Suggests a known name that resembles `name`, or else returns `otherwise`.
     fn remedy<'n>(
         &self,
         name: &str,
         known: impl IntoIterator<Item = &'n str>,
         otherwise: &str,
     ) -> String {
-        let suggestion = if self.problems.len() < 100 {
+        let suggestion = if self.problems.len() < MAX_PROBLEMS_WITH_SUGGESTIONS {
             names::suggestion(name, known)
         } else {
             None
@@ -328,7 +258,8 @@ impl<'a> Validator<'a> {
         }
     }
 
-    /// The subsystem's index, if it exists and has one of the `kinds`.
+    /// Returns the subsystem's index if it exists and has one of the `kinds`, or else reports an
+    /// error.
     fn subsystem(&mut self, field: &str, name: &str, kinds: &[Kind]) -> Option<usize> {
         let wanted = || {
             kinds

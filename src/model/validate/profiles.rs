@@ -1,4 +1,4 @@
-//! Checks of register profiles, and of what their estimate needs.
+//! Checks of register profiles, and of the figures that the soft-error estimate needs.
 
 use super::{Element, Validator};
 use crate::model::{Range, Subsystem, names};
@@ -31,37 +31,45 @@ pub(super) fn check(check: &mut Validator) {
         };
         component_figures(check, subsystem);
         let Some(settings) = model.soft_errors else {
-            check.error("its profile needs a rate and a time; add `soft_errors: (upsets_per_bit_cycle: …, observed_cycles: …)`");
+            check.error(
+                "its profile needs a rate and a time; add `soft_errors: (upsets_per_bit_cycle: …, \
+                 observed_cycles: …)`",
+            );
             continue;
         };
         check.figure("cycles", profile.cycles, Range::Positive);
         check.figure("vulnerability", profile.vulnerability, Range::Probability);
         let cycles = profile.cycles.unwrap_or(settings.observed_cycles);
-        let count = |check: &mut Validator, field: &str, value: f64| {
+        let check_cycles = |check: &mut Validator, field: &str, value: f64| {
             check.figure(field, value, Range::NonNegative);
             if value > cycles {
-                check.error(format!("{field} is {value}, more than the {cycles} cycles that were observed; lower it, or state the profile's `cycles`"));
+                check.error(format!(
+                    "{field} is {value}, more than the {cycles} cycles that were observed; lower \
+                     it, or state the profile's `cycles`"
+                ));
             }
         };
-        count(check, "busy_cycles", profile.busy_cycles);
-        let places = names::index(profile.registers.iter().map(|register| &register.name));
-        for (place, register) in profile.registers.iter().enumerate() {
-            check.element = Element::Profile(index, Some(place));
-            check.own_name(
+        check_cycles(check, "busy_cycles", profile.busy_cycles);
+        let first_positions = names::index(profile.registers.iter().map(|register| &register.name));
+        for (position, register) in profile.registers.iter().enumerate() {
+            check.element = Element::Profile(index, Some(position));
+            check.unique_name(
                 &register.name,
-                places.len() == profile.registers.len() || places[register.name.as_str()] == place,
+                first_positions.len() == profile.registers.len()
+                    || first_positions[register.name.as_str()] == position,
             );
             check.figure("bits", register.bits as f64, Range::Positive);
             check.figure("vulnerability", register.vulnerability, Range::Probability);
-            count(check, "active_cycles", register.active_cycles);
+            check_cycles(check, "active_cycles", register.active_cycles);
         }
     }
 }
 
-/// Checks that the candidates of a subsystem with a profile state the figures that its estimate needs.
+/// Checks that the candidates of a subsystem with a profile state the figures that its estimate
+/// needs.
 pub(super) fn component_figures(check: &mut Validator, subsystem: &Subsystem) {
     for part in check
-        .known_components(&subsystem.components)
+        .existing_components(&subsystem.components)
         .into_iter()
         .filter(|part| part.capacitance_farads.is_none() || part.levels.is_empty())
     {
