@@ -1,4 +1,4 @@
-//! A model as the user has it, which may be half drawn: its problems, and the evaluation of its stated design.
+//! The problems of a model, which may be half drawn, and the evaluation of its stated design.
 
 use std::sync::Arc;
 
@@ -32,7 +32,8 @@ impl Assessment {
         Self::of(Arc::new(model), &Self::default())
     }
 
-    /// Takes from `earlier` whatever would come out the same, so that moving a card evaluates nothing.
+    /// Reuses each result of `earlier` whose inputs have not changed, so that moving a card on the
+    /// canvas evaluates nothing.
     pub fn of(model: Arc<Model>, earlier: &Self) -> Self {
         let (system, mut problems) = System::check(model.clone());
         let evaluation = system.map(|system| {
@@ -54,7 +55,8 @@ impl Assessment {
         }
     }
 
-    /// Assesses this model with another design. A schedule that fits this design but not the other is left out.
+    /// Assesses `model`, which is this model with another design. A schedule that fits this design
+    /// but not the new design is left out.
     pub fn changed_to(&self, model: Model, earlier: &Self) -> Self {
         let changed = Self::of(Arc::new(model), earlier);
         if self.schedule().is_none()

@@ -1,4 +1,4 @@
-//! The one evaluation: a system and a design go in, and the design's figures in every analysis come out.
+//! Evaluates a design of a system in every analysis. All figures of a design come from here.
 
 use std::sync::{Arc, OnceLock};
 
@@ -20,7 +20,7 @@ pub enum Wanted<'a> {
     Metrics(&'a [Metric]),
 }
 
-/// The analyses that are not cheap, each of which needs those before it.
+/// How far an evaluation goes. Each analysis needs the results of the analyses listed before it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Depth {
     Totals,
@@ -52,13 +52,14 @@ impl Wanted<'_> {
     }
 }
 
-/// A design's figures. A part is `None` if it was not wanted, if the model has no data for it, or if one of the
-/// problems stands in its way.
+/// A design's figures. A part is `None` if it was not wanted, if the model has no data for it, or
+/// if a problem prevents its analysis.
 pub struct Evaluation {
     /// The system with the design's architecture, and at the design's temperatures.
     pub system: Arc<System>,
     pub design: Design,
-    /// What is wrong with this design, such as a schedule that breaks a rule or a die that overheats.
+    /// What is wrong with this design, such as a schedule that breaks a rule or a die that
+    /// overheats.
     pub problems: Vec<Problem>,
     pub allocation: Option<Arc<EvaluatedAllocation>>,
     pub schedule: Option<Arc<CheckedSchedule>>,
@@ -77,7 +78,8 @@ pub fn evaluate(system: &Arc<System>, design: &Design, wanted: Wanted) -> Evalua
 }
 
 impl Evaluation {
-    /// Evaluates as [`evaluate`] does, but takes from `earlier` each part whose inputs have not changed.
+    /// Evaluates as [`evaluate`] does, but takes from `earlier` each part whose inputs have not
+    /// changed.
     pub fn reusing(
         earlier: Option<&Self>,
         system: &Arc<System>,
@@ -176,8 +178,8 @@ impl Evaluation {
             has_solved_temperatures |= subsystem.celsius.is_none() && chip.blocks[id].is_some();
             if chip.new.celsius[id].is_none() {
                 let message = format!(
-                    "subsystem \"{}\": it has no temperature, so it is taken to be at that of its law; \
-                     give it `celsius`, or its component an area",
+                    "subsystem \"{}\": it has no temperature, so it is taken to be at that of its \
+                     law; give it `celsius`, or its component an area",
                     subsystem.name
                 );
                 self.problems
@@ -205,19 +207,21 @@ impl Evaluation {
         Some(&self.thermal.as_ref()?.chip)
     }
 
-    /// The life of a valid design that meets its deadlines while it is new. The first call runs the simulation.
+    /// The life of a valid design that meets its deadlines while it is new. The first call runs the
+    /// simulation.
     pub fn life(&self) -> Option<&LifeEstimate> {
         self.life_with(&WearTables::default())
     }
 
-    /// The same as [`Self::life`], for a caller that shares its wear tables among many designs.
+    /// Works as [`Self::life`] does, for a caller that shares its wear tables among many designs.
     pub fn life_with(&self, tables: &WearTables) -> Option<&LifeEstimate> {
         let ThermalResult { chip, life } = self.thermal.as_deref()?;
         (self.is_valid() && chip.meets_deadlines())
             .then(|| life.get_or_init(|| LifeEstimate::of(self.configuration(), chip, tables)))
     }
 
-    /// The processors that have a register profile, or `None` if there are none or the design is not valid.
+    /// The processors that have a register profile, or `None` if there are none or the design is
+    /// not valid.
     pub fn profiled_cores(&self) -> Option<Vec<ProfiledCore<'_>>> {
         (self.system.model.has_profiles() && self.is_valid())
             .then(|| soft_error::cores(self.configuration()))

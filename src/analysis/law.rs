@@ -7,12 +7,18 @@ use super::probability::{Probability, k_of_n, scaled};
 use crate::model::lifetime::MAX_UNITS;
 use crate::model::{ComponentId, FailureLaw, Platform, SubsystemId};
 
+/// Above this standard score a series replaces `erfc`, which underflows a little further on.
+const ASYMPTOTIC_SCORE: f64 = 30.0;
+/// Four lognormal mechanisms in series spread over about this share of one mechanism's sigma.
+const WEAR_WIDTH_PER_SIGMA: f64 = 0.65;
+
 /// A failure law whose hazard is multiplied by `factor`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Law {
     shape: Shape,
     factor: f64,
-    /// (share, copies) of the redundant units inside the part; the unused ones have no copies.
+    /// The share of the hazard and the number of copies of each redundant unit inside the part. An
+    /// unused entry has no copies.
     units: [(f64, u32); MAX_UNITS],
 }
 
@@ -37,7 +43,7 @@ enum Shape {
 }
 
 impl Law {
-    /// A part that wears out is at the temperature that its MTTF is stated for.
+    /// A part that wears out is taken to be at the temperature that its MTTF is stated for.
     #[inline(always)]
     pub fn new(failure: FailureLaw, mission_hours: f64) -> Self {
         let shape = match failure {
@@ -79,13 +85,11 @@ impl Law {
     /// The part's law at the subsystem's temperature.
     #[inline(always)]
     pub fn of(platform: &Platform, subsystem: SubsystemId, part: ComponentId) -> Self {
-        let (heated, part) = (
-            platform.subsystems[subsystem]
-                .wear
-                .iter()
-                .find(|wear| wear.0 == part),
-            &platform.components[part],
-        );
+        let heated = platform.subsystems[subsystem]
+            .wear
+            .iter()
+            .find(|wear| wear.0 == part);
+        let part = &platform.components[part];
         let mut law = match (part.failure, heated) {
             (FailureLaw::WearOut { sigma, .. }, Some(&(_, ln_median_hours))) => {
                 Self::of_shape(Shape::Wear {
@@ -95,10 +99,9 @@ impl Law {
             }
             (failure, _) => Self::new(failure, platform.mission_hours),
         };
-        law.units
-            .iter_mut()
-            .zip(&part.units)
-            .for_each(|(unit, stated)| *unit = *stated);
+        for (unit, stated) in law.units.iter_mut().zip(&part.units) {
+            *unit = *stated;
+        }
         law.times(part.hazard_factor)
     }
 
@@ -127,6 +130,7 @@ impl Law {
         }
     }
 
+    /// The hazard that the part would have without its redundant units.
     fn plain_hazard(self, hours: f64) -> f64 {
         let hazard = match self.shape {
             Shape::Constant { per_hour } => scaled(per_hour, hours),
@@ -138,35 +142,40 @@ impl Law {
             Shape::Wear {
                 ln_median_hours,
                 sigma,
-            } => scores(hours, ln_median_hours, sigma)
+            } => standard_scores(hours, ln_median_hours, sigma)
                 .map(normal_hazard)
                 .sum(),
         };
         scaled(self.factor, hazard)
     }
 
-    /// The hazard with one copy of each unit enough, and its derivative by the plain one.
+    /// Returns the hazard of a part that needs only one copy of each unit, and the derivative of
+    /// that hazard with respect to `plain`.
     fn with_units(self, plain: f64) -> (f64, f64) {
         let rest = (1.0 - self.units.iter().map(|unit| unit.0).sum::<f64>()).max(0.0);
         self.units.iter().filter(|unit| unit.1 > 0).fold(
             (scaled(rest, plain), rest),
             |(hazard, slope), &(share, copies)| {
-                let (own, copy) = (
-                    k_of_n(1, copies, share * plain),
-                    Probability::of_hazard(share * plain),
-                );
-                let last_goes = f64::from(copies)
+                let unit_hazard = k_of_n(1, copies, share * plain);
+                let copy = Probability::of_hazard(share * plain);
+                let last_copy_fails = f64::from(copies)
                     * copy.fails.powi(copies as i32 - 1)
-                    * (own - share * plain).exp();
+                    * (unit_hazard - share * plain).exp();
                 (
-                    hazard + own,
-                    slope + share * if own.is_finite() { last_goes } else { 1.0 },
+                    hazard + unit_hazard,
+                    slope
+                        + share
+                            * if unit_hazard.is_finite() {
+                                last_copy_fails
+                            } else {
+                                1.0
+                            },
                 )
             },
         )
     }
 
-    /// The hazard and its derivative by ln t.
+    /// Returns the hazard and its derivative with respect to ln t.
     pub fn hazard_and_slope(self, hours: f64) -> (f64, f64) {
         let plain = self.plain_hazard(hours);
         let of_lognormal = |z: f64, sigma: f64| {
@@ -183,7 +192,7 @@ impl Law {
             Shape::Wear {
                 ln_median_hours,
                 sigma,
-            } => scores(hours, ln_median_hours, sigma)
+            } => standard_scores(hours, ln_median_hours, sigma)
                 .map(|z| of_lognormal(z, sigma))
                 .sum(),
         };
@@ -201,14 +210,15 @@ impl Law {
             Shape::Constant { .. } => 1.0,
             Shape::Weibull { shape, .. } => 1.0 / shape,
             Shape::Lognormal { sigma, .. } => sigma,
-            Shape::Wear { sigma, .. } => 0.65 * sigma,
+            Shape::Wear { sigma, .. } => WEAR_WIDTH_PER_SIGMA * sigma,
         };
         width / f64::from(self.units.iter().map(|unit| unit.1).fold(1, u32::max)).sqrt()
     }
 }
 
-/// How many sigmas past its median each mechanism is, but for those that never strike.
-fn scores(hours: f64, ln_median_hours: [f64; 4], sigma: f64) -> impl Iterator<Item = f64> {
+/// Returns how many sigmas past its median each mechanism is. Mechanisms that never strike are left
+/// out.
+fn standard_scores(hours: f64, ln_median_hours: [f64; 4], sigma: f64) -> impl Iterator<Item = f64> {
     let ln_hours = hours.ln();
     ln_median_hours
         .into_iter()
@@ -218,8 +228,8 @@ fn scores(hours: f64, ln_median_hours: [f64; 4], sigma: f64) -> impl Iterator<It
 
 /// -ln P(Z > z) for a standard normal Z.
 pub fn normal_hazard(z: f64) -> f64 {
-    if z > 30.0 {
-        // erfc underflows here; this is the asymptotic series of Mills' ratio.
+    if z > ASYMPTOTIC_SCORE {
+        // This is the asymptotic series of Mills' ratio.
         let w = 1.0 / (z * z);
         return z * z / 2.0 + (z * TAU.sqrt()).ln()
             - (w * (-1.0 + w * (3.0 + w * (-15.0 + w * 105.0)))).ln_1p();

@@ -48,7 +48,7 @@ impl Metric {
         Self::Pnr,
     ];
 
-    /// The metric that a saved list of designs means by `key`.
+    /// Returns the metric that `key` names in a saved list of designs.
     pub fn with_key(key: &str) -> Option<Self> {
         let mut all = Self::RECORDED.iter().chain(&[Self::Cost, Self::Processors]);
         all.find(|metric| metric.key() == key).cloned()
@@ -101,7 +101,8 @@ impl Metric {
         )
     }
 
-    /// Whether the metric is a count or a sum of stated amounts, and so is written with all its digits.
+    /// Whether the metric is a count or a sum of stated amounts, and so is written with all its
+    /// digits.
     pub fn is_amount(&self) -> bool {
         matches!(self, Self::Resource(_) | Self::Cost | Self::Processors)
     }

@@ -1,8 +1,14 @@
-//! Probabilities that keep their digits at both ends.
+//! Probabilities that keep their precision both near 0 and near 1.
 //!
-//! A *hazard* here is always cumulative: -ln of the probability of working. Hazards of things in series add.
+//! A *hazard* here is always cumulative: it is -ln of the probability of working. The hazards of
+//! parts in series add.
 
-/// A probability and its complement, each computed on its own.
+/// A series ends at a term below this share of its sum, which an `f64` could no longer add.
+pub(super) const NEGLIGIBLE_TERM: f64 = 1e-18;
+/// A binomial coefficient with more factors than this is computed from the log-gamma function.
+const MAX_PRODUCT_FACTORS: u32 = 30;
+
+/// A probability and its complement. Both are stored, so that the smaller keeps its precision.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Probability {
     pub works: f64,
@@ -39,7 +45,7 @@ impl Probability {
         }
     }
 
-    /// Works if either of two independent things does.
+    /// Combines two independent parts in parallel: the pair works if either part does.
     pub fn or(self, other: Self) -> Self {
         Self {
             works: self.works + self.fails * other.works,
@@ -48,7 +54,7 @@ impl Probability {
     }
 }
 
-/// `factor × hazard`, where nothing of an infinite hazard is no hazard.
+/// Returns `factor × hazard`, except that zero times infinity is zero and not NaN.
 pub fn scaled(factor: f64, hazard: f64) -> f64 {
     if factor == 0.0 || hazard == 0.0 {
         0.0
@@ -63,17 +69,19 @@ pub fn k_of_n(k: u32, n: u32, unit_hazard: f64) -> f64 {
         return f64::from(n) * unit_hazard;
     }
     let Probability { works, fails } = Probability::of_hazard(unit_hazard);
-    let (tolerated, total) = (n - k, f64::from(n));
+    let tolerated = n - k;
+    let total = f64::from(n);
     let ln_exactly = |failed: u32| {
         ln_choose(n, failed) + f64::from(failed) * fails.ln() - f64::from(n - failed) * unit_hazard
     };
-    // Sum the smaller tail of the binomial outwards, in units of its largest term.
+    // The smaller tail of the binomial is summed outwards, in units of its largest term.
     let tail = |ratios: &mut dyn Iterator<Item = f64>| {
-        let (mut term, mut sum) = (1.0, 1.0);
+        let mut term = 1.0;
+        let mut sum = 1.0;
         for ratio in ratios {
             term *= ratio;
             sum += term;
-            if term < 1e-18 * sum {
+            if term < NEGLIGIBLE_TERM * sum {
                 break;
             }
         }
@@ -95,7 +103,7 @@ pub fn k_of_n(k: u32, n: u32, unit_hazard: f64) -> f64 {
 
 fn ln_choose(n: u32, k: u32) -> f64 {
     let k = k.min(n - k);
-    if k <= 30 {
+    if k <= MAX_PRODUCT_FACTORS {
         return (0..k)
             .fold(1.0, |ways, i| ways * f64::from(n - i) / f64::from(i + 1))
             .ln();
@@ -104,9 +112,10 @@ fn ln_choose(n: u32, k: u32) -> f64 {
     ln_factorial(n) - ln_factorial(k) - ln_factorial(n - k)
 }
 
-/// The odds that `k` of these different units work.
+/// Returns the probability that at least `k` of these unequal units work.
 pub fn k_of_different(k: usize, units: impl Iterator<Item = Probability>) -> Probability {
-    // working[j]: exactly j units work so far; the last entry collects k or more.
+    // `working[j]` is the probability that exactly j of the units so far work. The last entry
+    // collects k or more.
     let mut working = vec![0.0; k + 1];
     working[0] = 1.0;
     for unit in units {

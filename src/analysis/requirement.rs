@@ -8,22 +8,24 @@ pub enum Requirement {
     /// The model's goal or limit for a metric; see [`Metric::bound`].
     Bound(Metric),
     Deadlines,
-    /// All that the function with this index asks for.
+    /// All the requirements of the function with this index.
     Function(usize),
-    /// The memory holds all that is stored in it.
+    /// The memory must be large enough for all that is stored in it.
     MemorySize(SubsystemId),
 }
 
 impl Evaluation {
     /// A requirement whose figure was not computed does not count as missed.
     pub fn misses(&self, requirement: &Requirement) -> bool {
-        self.check(requirement).unwrap_or(false)
+        self.is_missed(requirement).unwrap_or(false)
     }
 
-    fn check(&self, requirement: &Requirement) -> Option<bool> {
+    /// Returns `None` if the requirement has no bound, or if its figure was not computed.
+    fn is_missed(&self, requirement: &Requirement) -> Option<bool> {
         let hardware = || Some(&self.allocation.as_ref()?.figures);
         Some(match requirement {
-            // The allocation's figures compare decimals and hazards exactly, which a comparison of the metrics would not.
+            // The allocation's figures compare decimals and hazards exactly, which a comparison of
+            // the metrics would not.
             Requirement::Bound(Metric::Unreliability) => hardware()?.misses_target,
             Requirement::Bound(Metric::Resource(name)) => {
                 let resources = &self.system.platform.resources;
@@ -53,7 +55,8 @@ impl Evaluation {
         })
     }
 
-    /// Every requirement that the design misses. A target for the MTTF makes this run the lifetime simulation.
+    /// Every requirement that the design misses. A target for the MTTF makes this run the lifetime
+    /// simulation.
     pub fn unmet(&self) -> Vec<Requirement> {
         let platform = &self.system.platform;
         let resources = platform

@@ -1,13 +1,13 @@
-//! Reliability against upsets, dynamic power, and their ratio, of registers, cores and the system.
-//! See docs/soft-errors.md.
+//! The reliability against upsets, the dynamic power and their ratio (PNR), for registers, cores
+//! and the system. See docs/soft-errors.md.
 
 use super::probability::Probability;
 use crate::model::{Component, Configuration, Level, Profile, Register, SoftErrors, SubsystemId};
 
-/// Of a register, a core or the system.
+/// The hazard and the power of a register, a core or the system, from which its PNR follows.
 #[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Pnr {
-    /// -ln R over the observation.
+    /// The hazard, -ln R, over the observed cycles.
     pub hazard: f64,
     pub power_w: f64,
 }
@@ -17,7 +17,7 @@ impl Pnr {
         Probability::of_hazard(self.hazard)
     }
 
-    /// What is never active draws no power, and has none.
+    /// A register or core that is never active draws no power, so its PNR is undefined.
     pub fn per_watt(self) -> Option<f64> {
         (self.power_w > 0.0).then(|| self.probability().works / self.power_w)
     }
@@ -30,7 +30,7 @@ impl Pnr {
     }
 }
 
-/// A processor with a profile, at one level.
+/// A processor with a register profile, at one voltage level.
 #[derive(Clone, Copy)]
 pub struct ProfiledCore<'a> {
     pub subsystem: SubsystemId,
@@ -74,12 +74,12 @@ impl ProfiledCore<'_> {
             * 1e6
     }
 
-    /// The share of all cycles that these are.
+    /// Returns `cycles` as a share of all the profiled cycles.
     pub fn activity(self, cycles: f64) -> f64 {
         cycles / self.profile.cycles.unwrap_or(self.settings.observed_cycles)
     }
 
-    fn of(self, bits: f64, active_cycles: f64) -> Pnr {
+    fn pnr_of(self, bits: f64, active_cycles: f64) -> Pnr {
         let per_bit = self.level.upset_factor
             * self.settings.upsets_per_bit_cycle
             * self.settings.observed_cycles;
@@ -89,19 +89,20 @@ impl ProfiledCore<'_> {
         }
     }
 
-    /// Counts every upset, read or not.
+    /// Returns a register's figures, which count every upset, whether it is read or not.
     pub fn register(self, register: &Register) -> Pnr {
-        self.of(register.bits as f64, register.active_cycles)
+        self.pnr_of(register.bits as f64, register.active_cycles)
     }
 
-    /// Counts the upsets that are read.
+    /// Returns the core's figures, which count only the upsets that are read.
     pub fn own(self) -> Pnr {
-        self.of(self.profile.exposed_bits(), self.profile.busy_cycles)
+        self.pnr_of(self.profile.exposed_bits(), self.profile.busy_cycles)
     }
 
-    /// Counts those of them that corrupt its output.
+    /// Returns what the core adds to the system's figures, which count only the upsets that are
+    /// read and corrupt the core's output.
     pub fn system_contribution(self) -> Pnr {
-        self.of(
+        self.pnr_of(
             self.profile.exposed_bits() * self.profile.vulnerability.unwrap_or(1.0),
             self.profile.busy_cycles,
         )
@@ -109,7 +110,7 @@ impl ProfiledCore<'_> {
 
     /// What the register adds to the system's hazard.
     pub fn hazard_contribution(self, register: &Register) -> f64 {
-        self.of(
+        self.pnr_of(
             register.exposed_bits() * self.profile.vulnerability.unwrap_or(1.0),
             0.0,
         )
@@ -120,12 +121,13 @@ impl ProfiledCore<'_> {
 pub struct HardeningStep<'a> {
     pub core: ProfiledCore<'a>,
     pub register: &'a Register,
-    /// With all before it.
+    /// The bits of this register and of all the registers hardened before it.
     pub bits_so_far: u64,
     pub hazard_left: f64,
 }
 
-/// Registers by the hazard that each of their bits takes away, as far as they fit into `most_bits`. A hardened one never fails.
+/// Chooses the registers to harden within a budget of `max_bits`, starting with those that remove
+/// the most hazard per bit. A hardened register never fails.
 pub fn hardening<'a>(cores: &[ProfiledCore<'a>], max_bits: f64) -> Vec<HardeningStep<'a>> {
     let mut all: Vec<(ProfiledCore, &Register)> = cores
         .iter()
@@ -136,7 +138,8 @@ pub fn hardening<'a>(cores: &[ProfiledCore<'a>], max_bits: f64) -> Vec<Hardening
                 .map(move |register| (core, register))
         })
         .collect();
-    // Of equal ones the largest come first, which leaves the small ones to fill the budget.
+    // Among equally good registers the largest come first, which leaves the small registers to fill
+    // the budget.
     let per_bit = |core: &ProfiledCore, register: &Register| {
         core.hazard_contribution(&Register {
             name: String::new(),
@@ -147,7 +150,9 @@ pub fn hardening<'a>(cores: &[ProfiledCore<'a>], max_bits: f64) -> Vec<Hardening
     all.sort_by_cached_key(|(core, register)| {
         std::cmp::Reverse((per_bit(core, register).to_bits(), register.bits))
     });
-    let (mut chosen, mut bits, mut left) = (Vec::new(), 0_u64, 0.0);
+    let mut chosen = Vec::new();
+    let mut bits = 0_u64;
+    let mut hazard_left = 0.0;
     for (core, register) in all
         .into_iter()
         .filter(|(core, register)| core.hazard_contribution(register) > 0.0)
@@ -161,13 +166,14 @@ pub fn hardening<'a>(cores: &[ProfiledCore<'a>], max_bits: f64) -> Vec<Hardening
                 hazard_left: 0.0,
             });
         } else {
-            left += core.hazard_contribution(register);
+            hazard_left += core.hazard_contribution(register);
         }
     }
-    // Added up from the end, as subtracting from the total would lose a small rest.
+    // The hazard is added up from the end, as subtracting from the total would lose a small
+    // remainder.
     for step in chosen.iter_mut().rev() {
-        step.hazard_left = left;
-        left += step.core.hazard_contribution(step.register);
+        step.hazard_left = hazard_left;
+        hazard_left += step.core.hazard_contribution(step.register);
     }
     chosen
 }
@@ -200,7 +206,7 @@ mod tests {
             (0.999744, 3.245, 308.09),
         ];
         assert_eq!(core.profile.registers.len(), expected.len());
-        for (own, (reliability, milliwatts, pnr)) in core
+        for (figures, (reliability, milliwatts, pnr)) in core
             .profile
             .registers
             .iter()
@@ -208,10 +214,10 @@ mod tests {
             .zip(expected)
         {
             assert!(
-                (own.probability().works - reliability).abs() < 5e-7
-                    && (own.per_watt().unwrap() - pnr).abs() < 5e-3
+                (figures.probability().works - reliability).abs() < 5e-7
+                    && (figures.per_watt().unwrap() - pnr).abs() < 5e-3
             );
-            assert_close(own.power_w * 1e3, milliwatts, 1e-12);
+            assert_close(figures.power_w * 1e3, milliwatts, 1e-12);
         }
         assert_close(core.own().power_w, 7.92e-3, 1e-12);
         assert_close(
@@ -232,7 +238,8 @@ mod tests {
         let profile = model.subsystems[0].profile.as_mut().unwrap();
         profile.vulnerability = Some(0.25);
         let registers = std::sync::Arc::make_mut(&mut profile.registers);
-        (registers[9].vulnerability, registers[0].active_cycles) = (Some(0.5), 0.0);
+        registers[9].vulnerability = Some(0.5);
+        registers[0].active_cycles = 0.0;
         model.subsystems[0].level = Some("half speed".into());
         let checked = testing::system(&model);
         let all = cores(checked.as_stated());

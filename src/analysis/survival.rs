@@ -1,14 +1,18 @@
-//! What follows from a hazard that grows with time: quantiles and the mean life.
+//! The quantiles and the mean of a life, from its cumulative hazard as a function of time.
 
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
 /// Times are searched between e^-LOG_SPAN and e^LOG_SPAN hours.
-const LOG_SPAN: f64 = 690.0;
+pub(super) const LOG_SPAN: f64 = 690.0;
+/// The relative error that the integration of a mean life aims for.
 const RELATIVE_TOLERANCE: f64 = 1e-7;
+const MAX_ROOT_ROUNDS: usize = 200;
+/// How often the integration may halve a panel.
+const MAX_PANEL_DEPTH: u32 = 30;
 
-/// The time at which `hazard` reaches `level`, to `tolerance` relative; infinite if it never does.
-/// `near_hours` is where the search starts.
+/// Returns the time at which `hazard` reaches `level`, within the relative `tolerance`, or infinity
+/// if it never does. The search starts at `near_hours`.
 pub fn hours_to_hazard(
     hazard: &impl Fn(f64) -> f64,
     level: f64,
@@ -16,6 +20,7 @@ pub fn hours_to_hazard(
     tolerance: f64,
 ) -> f64 {
     let excess = |log_hours: f64| (hazard(log_hours.exp()) / level).ln();
+    // Each end of the bracket is a pair of ln t and the excess at that time.
     let mut low = (near_hours.ln(), excess(near_hours.ln()));
     let mut high = low;
     let mut stride = 1.0;
@@ -35,8 +40,9 @@ pub fn hours_to_hazard(
         }
         stride *= 2.0;
     }
-    // Hazards are nearly straight on log-log axes, so the secant usually lands at once; bisection backs it up.
-    for round in 0..200 {
+    // Hazards are nearly straight on log-log axes, so the secant usually lands at once. Every third
+    // round bisects, in case it does not.
+    for round in 0..MAX_ROOT_ROUNDS {
         if high.0 - low.0 <= tolerance {
             break;
         }
@@ -49,20 +55,24 @@ pub fn hours_to_hazard(
         let at = (low.0 + share * (high.0 - low.0))
             .clamp(low.0 + tolerance / 2.0, high.0 - tolerance / 2.0);
         let point = (at, excess(at));
-        *(if point.1 < 0.0 { &mut low } else { &mut high }) = point;
+        if point.1 < 0.0 {
+            low = point;
+        } else {
+            high = point;
+        }
     }
     ((low.0 + high.0) / 2.0).exp()
 }
 
-/// The time by which the share `failed` has failed.
+/// Returns the time by which the share `failed` of a population has failed.
 pub fn hours_to_failed(hazard: &impl Fn(f64) -> f64, failed: f64, near_hours: f64) -> f64 {
     hours_to_hazard(hazard, -(-failed).ln_1p(), near_hours, 1e-10)
 }
 
 /// The integral of R(t), to well within 1e-6 relative.
 ///
-/// It is taken over ln t, in panels that widen away from the time at which the hazard is 1, so it scales
-/// with the model.
+/// The integral is taken over ln t, in panels that widen away from the time at which the hazard is
+/// 1, so the accuracy does not depend on the model's time scale.
 pub fn mean_life_hours(hazard: &impl Fn(f64) -> f64, near_hours: f64) -> f64 {
     let typical_hours = hours_to_hazard(hazard, 1.0, near_hours, 0.1);
     if typical_hours == 0.0 || typical_hours == f64::INFINITY {
@@ -71,36 +81,45 @@ pub fn mean_life_hours(hazard: &impl Fn(f64) -> f64, near_hours: f64) -> f64 {
     // In units of the typical time the integral is at least 1/3.
     let integrand = |u: f64| (u - hazard(typical_hours * u.exp())).exp();
     let mut total = 0.0;
-    let (mut edge, mut width) = (0.0_f64, 1.5);
+    let mut edge = 0.0_f64;
+    let mut width = 1.5;
     loop {
-        total += adaptive(&integrand, edge - width, edge, RELATIVE_TOLERANCE, 0);
-        (edge, width) = (edge - width, width * 2.0);
-        let (rest, value) = (edge.exp(), integrand(edge));
+        total += integrate(&integrand, edge - width, edge, RELATIVE_TOLERANCE, 0);
+        edge -= width;
+        width *= 2.0;
+        // The integral below `edge` lies between `value` and `rest`, as R(t) lies between R at
+        // `edge` and 1.
+        let rest = edge.exp();
+        let value = integrand(edge);
         if rest - value < RELATIVE_TOLERANCE / 10.0 {
             total += (rest + value) / 2.0;
             break;
         }
     }
-    (edge, width) = (0.0, 1.0);
+    edge = 0.0;
+    width = 1.0;
     while integrand(edge) > 1e-10 * total && edge + typical_hours.ln() < LOG_SPAN {
-        total += adaptive(
+        total += integrate(
             &integrand,
             edge,
             edge + width,
             RELATIVE_TOLERANCE * total.max(1.0),
             0,
         );
-        (edge, width) = (edge + width, (width * 1.25).min(4.0));
+        edge += width;
+        width = (width * 1.25).min(4.0);
     }
     total * typical_hours
 }
 
 const INTERVALS: usize = 16;
 
-/// Clenshaw-Curtis nodes on [0, 1], with the weights of the 17-point rule and of the 9-point rule inside it.
+/// Clenshaw-Curtis nodes on [0, 1], with the weights of the 17-point rule and of the 9-point rule
+/// inside it.
 static RULE: LazyLock<[(f64, f64, f64); INTERVALS + 1]> = LazyLock::new(|| {
     let weight = |node: usize, intervals: usize| {
-        let (angle, n) = (PI * node as f64 / intervals as f64, intervals as f64);
+        let n = intervals as f64;
+        let angle = PI * node as f64 / n;
         let term = |j: usize| {
             let multiplicity = if 2 * j == intervals { 1.0 } else { 2.0 };
             multiplicity * (2.0 * j as f64 * angle).cos() / (4.0 * (j * j) as f64 - 1.0)
@@ -126,24 +145,26 @@ static RULE: LazyLock<[(f64, f64, f64); INTERVALS + 1]> = LazyLock::new(|| {
     })
 });
 
-/// The rule includes both ends, so a sharp fall of R(t) cannot hide at a panel's edge.
-fn adaptive(
+/// Integrates over a panel, and halves the panel until the fine and the coarse rule agree. The
+/// rules include both ends, so a sharp fall of R(t) cannot hide at a panel's edge.
+fn integrate(
     integrand: &impl Fn(f64) -> f64,
     from: f64,
     to: f64,
     tolerance: f64,
     depth: u32,
 ) -> f64 {
-    let (mut fine, mut coarse) = (0.0, 0.0);
+    let mut fine = 0.0;
+    let mut coarse = 0.0;
     for &(node, fine_weight, coarse_weight) in RULE.iter() {
         let value = (to - from) * integrand(from + node * (to - from));
         fine += fine_weight * value;
         coarse += coarse_weight * value;
     }
-    if depth < 30 && (fine - coarse).abs() > tolerance.max(RELATIVE_TOLERANCE * fine) {
+    if depth < MAX_PANEL_DEPTH && (fine - coarse).abs() > tolerance.max(RELATIVE_TOLERANCE * fine) {
         let middle = (from + to) / 2.0;
-        return adaptive(integrand, from, middle, tolerance, depth + 1)
-            + adaptive(integrand, middle, to, tolerance, depth + 1);
+        return integrate(integrand, from, middle, tolerance, depth + 1)
+            + integrate(integrand, middle, to, tolerance, depth + 1);
     }
     fine
 }

@@ -1,4 +1,4 @@
-//! What `evaluate` promises, whatever the analysis.
+//! Tests of what `evaluate` promises in every analysis.
 
 use super::{Metric, Requirement, Wanted, evaluate};
 use crate::formats::examples::ALL_STUDIES;

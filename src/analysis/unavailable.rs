@@ -6,19 +6,23 @@ use thiserror::Error;
 #[derive(Clone, Copy, Debug, PartialEq, Error)]
 pub enum MissingInput {
     #[error(
-        "the model has no tasks; draw them on the Application canvas, or import a TGFF or OpenDSE file"
+        "the model has no tasks; draw them on the Application canvas, or import a TGFF or OpenDSE \
+         file"
     )]
     Tasks,
     #[error(
-        "nothing in the model wears out; give a processor's component the WearOut law, an area and a power"
+        "nothing in the model wears out; give a processor's component the WearOut law, an area and \
+         a power"
     )]
     WearOut,
     #[error(
-        "no processor has a profile of its registers; run a workload, or import a waveform or a campaign's CSV"
+        "no processor has a profile of its registers; run a workload, or import a waveform or a \
+         campaign's CSV"
     )]
     Profiles,
 }
 
+/// Why an analysis has no figures. The message is a whole sentence.
 #[derive(Clone, Copy, Debug, PartialEq, Error)]
 pub enum Unavailable {
     #[error("{}", crate::wording::sentence(&.0.to_string()))]
@@ -34,10 +38,11 @@ pub enum Unavailable {
     #[error("The stored schedule does not fit the model; see its problems, or optimize again.")]
     ScheduleDoesNotFit,
     #[error(
-        "No mapping was found that meets the deadlines even with every core working; optimize, or raise the deadlines."
+        "No mapping was found that meets the deadlines even with every core working; optimize, or \
+         raise the deadlines."
     )]
     NoMapping,
-    #[error("There is no die, as no component has an area; state some.")]
+    #[error("There is no die, as no component has an area; give the components an area.")]
     NoDie,
     #[error("The model states no functions.")]
     NoFunctions,

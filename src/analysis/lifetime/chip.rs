@@ -9,7 +9,7 @@ use crate::analysis::schedule::scheduler::TaskMapping;
 use crate::model::lifetime::MAX_CELSIUS;
 use crate::model::{AREA, Block, Configuration, Element, Problem, SubsystemId, Workload, with_ids};
 
-/// We assume about the delay of a global wire with repeaters.
+/// The default delay, which we assume to be about that of a global wire with repeaters.
 pub const WIRE_DELAY_S_PER_MM: f64 = 1e-10;
 
 /// Where the mapping of tasks to processors comes from.
@@ -29,7 +29,8 @@ pub enum MappingSource<'a> {
 pub struct ChipCondition {
     /// Each subsystem's mean power.
     pub power_w: Vec<f64>,
-    /// Each subsystem's temperature. A subsystem that is neither on the die nor held at a temperature has none.
+    /// Each subsystem's temperature. A subsystem that is neither on the die nor held at a
+    /// temperature has none.
     pub celsius: Vec<Option<f64>>,
     /// The share of its speed that each subsystem has left, which is 0 once it has failed.
     pub speeds: Vec<f64>,
@@ -49,7 +50,7 @@ impl ChipCondition {
     }
 }
 
-/// Every list has one entry for each subsystem.
+/// The die of one design. Every list has one entry for each subsystem.
 #[derive(Clone, Debug)]
 pub struct ChipModel {
     pub areas_mm2: Vec<f64>,
@@ -67,7 +68,8 @@ pub struct ChipModel {
 }
 
 impl ChipModel {
-    /// Maps the tasks and computes the power. [`Self::planned`] adds the floorplan and the temperatures, which take longer.
+    /// Maps the tasks and computes the power. [`Self::planned`] adds the floorplan and the
+    /// temperatures, which take longer.
     pub fn unplanned(configuration: Configuration, source: MappingSource) -> Self {
         let workload = match source {
             MappingSource::None => None,
@@ -97,9 +99,10 @@ impl ChipModel {
         let (mapped, mut runs) = match source {
             MappingSource::Stored(schedule) => run_without_faults(schedule),
             MappingSource::Balanced => {
-                let earliest = TaskMapping::find(&workload);
+                let earliest_mapping = TaskMapping::find(&workload);
                 (
-                    chip.power.balanced(&workload, &chip.areas_mm2, earliest),
+                    chip.power
+                        .balanced(&workload, &chip.areas_mm2, earliest_mapping),
                     Vec::new(),
                 )
             }
@@ -113,7 +116,8 @@ impl ChipModel {
         chip
     }
 
-    /// Adds the floorplan and the temperatures. It fails if the blocks overlap or do not fit, or if the chip overheats.
+    /// Adds the floorplan and the temperatures. It fails if the blocks overlap or do not fit, or if
+    /// the chip overheats.
     pub fn planned(mut self, configuration: Configuration) -> Result<Self, Problem> {
         let model = configuration.model;
         let layout = Layout::new(configuration, &self.areas_mm2, &self.new.power_w);
@@ -233,7 +237,8 @@ impl ChipModel {
         }
     }
 
-    /// The condition once the tasks have migrated to what is left, or `None` if the deadlines can no longer be met.
+    /// Returns the condition once the tasks have migrated to the cores that are left, or `None` if
+    /// the deadlines can no longer be met.
     pub fn degraded(&self, speeds: Vec<f64>) -> Option<ChipCondition> {
         let Some((workload, mapped)) = &self.work else {
             return Some(self.condition(speeds, None));
@@ -252,7 +257,8 @@ impl ChipModel {
     }
 }
 
-/// What runs when no fault strikes. Each task counts as mapped to the processor of its first execution.
+/// Returns the mapping and the executions of a run with no fault. Each task counts as mapped to the
+/// processor of its first execution.
 fn run_without_faults(schedule: &CheckedSchedule) -> (TaskMapping, Vec<TaskRun>) {
     let CheckedSchedule { workload, plan, .. } = schedule;
     let simulated = Simulator::new(workload, plan).run(None, |_, _| ExecutionOutcome::Right);

@@ -1,6 +1,8 @@
-//! The states that a chip passes through as it wears. Each is worked out once, so a trial is a few look-ups.
+//! The states that a chip passes through as it wears. Each state is computed once, so a trial takes
+//! only a few look-ups.
 //!
-//! Migration always starts from the first mapping, so a state depends on what has failed and not on the order.
+//! Migration always starts from the first mapping, so a state depends on what has failed and not on
+//! the order of the failures.
 
 use std::collections::{BTreeSet, HashMap};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
@@ -11,14 +13,15 @@ use super::wear_tables::{AgeingPart, WearTables};
 use crate::model::lifetime::SPEED_AFTER_LOSS;
 use crate::model::{Configuration, Kind, Model, SubsystemId};
 
-/// Stages times subsystems; about 150 MB.
+/// The limit on the cached states times their size, which keeps the cache to about 150 MB.
 const MAX_CACHED_VALUES: usize = 1_500_000;
 
 pub struct DegradedState {
     pub condition: ChipCondition,
-    /// For each ageing part; `None` if it has failed or never will.
+    /// The curve of each ageing part, or `None` if the part has failed or never will.
     pub curves: Vec<Option<WearCurve>>,
-    /// For each subsystem, after it slows and after it fails. The inner `None` is the system's end.
+    /// For each subsystem, the states after it slows and after it fails. An inner `None` means that
+    /// the system has failed.
     next: Vec<[OnceLock<Option<Arc<DegradedState>>>; 2]>,
 }
 
@@ -26,15 +29,17 @@ pub struct DegradedStates<'a> {
     pub chip: &'a ChipModel,
     pub parts: Vec<AgeingPart>,
     pub first: Arc<DegradedState>,
-    /// For each subsystem that the system can do without, what a lost active spare leaves of its speed.
-    slowing: Vec<Option<f64>>,
-    /// Without an application, how many of those may fail.
+    /// For each subsystem that the system can do without, the share of its speed that is left after
+    /// it loses an active spare.
+    speed_after_loss: Vec<Option<f64>>,
+    /// How many cores may fail in a model with no application.
     spare_cores: usize,
-    known: Mutex<HashMap<Vec<u64>, Option<Arc<DegradedState>>>>,
+    /// The states computed so far, by the bits of their speeds.
+    cache: Mutex<HashMap<Vec<u64>, Option<Arc<DegradedState>>>>,
     overheated: Mutex<BTreeSet<SubsystemId>>,
 }
 
-fn stage(parts: &[AgeingPart], condition: ChipCondition) -> Arc<DegradedState> {
+fn new_state(parts: &[AgeingPart], condition: ChipCondition) -> Arc<DegradedState> {
     let curve = |part: &AgeingPart| {
         let celsius = condition.celsius[part.subsystem].filter(|_| part.depends_on_heat);
         (condition.speeds[part.subsystem] > 0.0)
@@ -52,7 +57,7 @@ fn stage(parts: &[AgeingPart], condition: ChipCondition) -> Arc<DegradedState> {
     })
 }
 
-/// Whether other processors can stand in for it.
+/// Whether the subsystem is a core, which means that other processors can take over its work.
 pub fn is_core(model: &Model, id: SubsystemId) -> bool {
     let subsystem = &model.subsystems[id];
     let runs_tasks = || {
@@ -90,33 +95,35 @@ impl<'a> DegradedStates<'a> {
             .filter(|subsystem| subsystem.kind == Kind::Processor)
             .count();
         Self {
-            first: stage(&parts, chip.new.clone()),
-            slowing: all
+            first: new_state(&parts, chip.new.clone()),
+            speed_after_loss: all
                 .map(|id| is_core(model, id).then(|| after_loss(id).unwrap_or(SPEED_AFTER_LOSS)))
                 .collect(),
             spare_cores: model
                 .lifetime
                 .cores_needed
                 .map_or(0, |needed| processors.saturating_sub(needed as usize)),
-            known: Mutex::default(),
+            cache: Mutex::default(),
             overheated: Mutex::default(),
             chip,
             parts,
         }
     }
 
+    /// Returns how many states the cache may hold.
     pub fn capacity(&self) -> usize {
-        MAX_CACHED_VALUES / (self.slowing.len() + self.chip.new.hosts.len() / 8)
+        MAX_CACHED_VALUES / (self.speed_after_loss.len() + self.chip.new.hosts.len() / 8)
     }
 
     pub fn count(&self) -> usize {
-        self.known
+        self.cache
             .lock()
             .unwrap_or_else(PoisonError::into_inner)
             .len()
     }
 
-    /// Subsystems that some migration would take beyond the models' range. The system ends there.
+    /// Returns the subsystems that some migration would heat beyond the range of the wear models.
+    /// Such a migration ends the system's life.
     pub fn overheated(&self) -> Vec<SubsystemId> {
         self.overheated
             .lock()
@@ -126,46 +133,49 @@ impl<'a> DegradedStates<'a> {
             .collect()
     }
 
-    /// Calls `go_on` with the stage after the subsystem has failed or slowed, if the system outlives that.
+    /// Calls `continue_from` with the state after the subsystem has failed or slowed. Returns
+    /// `None` if the system does not outlive that event.
     #[inline]
     pub fn after<T>(
         &self,
-        stage: &DegradedState,
+        state: &DegradedState,
         subsystem: SubsystemId,
         is_fatal: bool,
-        go_on: impl FnOnce(&DegradedState) -> T,
+        continue_from: impl FnOnce(&DegradedState) -> T,
     ) -> Option<T> {
-        let link = &stage.next[subsystem][usize::from(is_fatal)];
-        // With no deadlines, or no tasks on it, a slower core changes nothing.
-        let Some(slowing) = self.slowing[subsystem]
-            .filter(|&slowing| is_fatal || (self.chip.work.is_some() && slowing < 1.0))
-        else {
-            return (!is_fatal).then(|| go_on(stage));
+        let link = &state.next[subsystem][usize::from(is_fatal)];
+        // The failure of a subsystem that is not a core ends the system. The loss of a spare
+        // changes nothing unless it slows a core in a model with an application.
+        let Some(speed_after_loss) = self.speed_after_loss[subsystem].filter(|&speed_after_loss| {
+            is_fatal || (self.chip.work.is_some() && speed_after_loss < 1.0)
+        }) else {
+            return (!is_fatal).then(|| continue_from(state));
         };
         if let Some(next) = link.get() {
-            return next.as_deref().map(go_on);
+            return next.as_deref().map(continue_from);
         }
-        let mut speeds = stage.condition.speeds.clone();
-        speeds[subsystem] *= if is_fatal { 0.0 } else { slowing };
+        let mut speeds = state.condition.speeds.clone();
+        speeds[subsystem] *= if is_fatal { 0.0 } else { speed_after_loss };
         if self.chip.work.is_none()
             && speeds.iter().filter(|&&speed| speed == 0.0).count() > self.spare_cores
         {
-            return link.get_or_init(|| None).as_deref().map(go_on);
+            return link.get_or_init(|| None).as_deref().map(continue_from);
         }
-        let (next, is_remembered) = self.at(speeds);
-        // A link would keep alive a stage that there is no room for.
-        if is_remembered {
-            link.get_or_init(|| next).as_deref().map(go_on)
+        let (next, is_cached) = self.state_at(speeds);
+        // A link would keep alive a state that the cache has no room for.
+        if is_cached {
+            link.get_or_init(|| next).as_deref().map(continue_from)
         } else {
-            next.as_deref().map(go_on)
+            next.as_deref().map(continue_from)
         }
     }
 
-    fn at(&self, speeds: Vec<f64>) -> (Option<Arc<DegradedState>>, bool) {
+    /// Returns the state at these speeds, and whether the cache holds it.
+    fn state_at(&self, speeds: Vec<f64>) -> (Option<Arc<DegradedState>>, bool) {
         let key: Vec<u64> = speeds.iter().map(|speed| speed.to_bits()).collect();
-        let known = || self.known.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(stage) = known().get(&key) {
-            return (stage.clone(), true);
+        let cache = || self.cache.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(state) = cache().get(&key) {
+            return (state.clone(), true);
         }
         let mut condition = self.chip.degraded(speeds);
         if let Some((subsystem, _)) = condition.as_ref().and_then(ChipCondition::overheated) {
@@ -175,12 +185,10 @@ impl<'a> DegradedStates<'a> {
                 .insert(subsystem);
             condition = None;
         }
-        let (next, mut known) = (
-            condition.map(|condition| stage(&self.parts, condition)),
-            known(),
-        );
-        if known.len() < self.capacity() {
-            (known.entry(key).or_insert(next).clone(), true)
+        let next = condition.map(|condition| new_state(&self.parts, condition));
+        let mut cache = cache();
+        if cache.len() < self.capacity() {
+            (cache.entry(key).or_insert(next).clone(), true)
         } else {
             (next, false)
         }

@@ -1,6 +1,7 @@
-//! A slicing floorplanner: annealing for area, wire length and heat, around pinned blocks.
+//! A slicing floorplanner, which anneals for area, wire length and heat around the pinned blocks.
 //!
-//! The die is cut in proportion to the areas, so blocks fill it with no waste unless one would get too slender.
+//! The die is cut in proportion to the areas, so the blocks fill it with no waste unless a block
+//! would get too slender.
 
 use rand::Rng;
 
@@ -8,11 +9,18 @@ use crate::model::Block;
 use crate::random::random;
 
 const MAX_ASPECT: f64 = 3.0;
-/// Against the die's area over that of its blocks.
+/// The weight of the wire length in a floorplan's cost. The die's area divided by the blocks' area
+/// has the weight 1.
 const WIRE_WEIGHT: f64 = 0.05;
+/// The weight of the blocks' heating of each other in a floorplan's cost.
 const HEAT_WEIGHT: f64 = 0.1;
-/// Moves times pairs of blocks.
+const MOVES_PER_BLOCK: usize = 120;
+/// The limit on the moves times the pairs of blocks, as each move's cost visits every pair.
 const MAX_WORK: usize = 10_000_000;
+/// The annealing starts at this temperature divided by the number of blocks.
+const START_TEMPERATURE: f64 = 0.1;
+/// The annealing's last temperature as a share of its first.
+const COOLING_RATIO: f64 = 0.003;
 
 pub struct BlockSpec {
     pub area_mm2: f64,
@@ -20,11 +28,11 @@ pub struct BlockSpec {
     pub pinned: Option<Block>,
 }
 
-/// The cut between two neighbours in the order. The one of highest rank is made first.
+/// The cut between two neighbouring blocks in the order. The cut of highest rank is made first.
 #[derive(Clone, Copy)]
 struct Cut {
     rank: u32,
-    /// Whether it divides the shorter side, not the longer.
+    /// Whether the cut divides the shorter side, not the longer.
     is_turned: bool,
 }
 
@@ -32,7 +40,7 @@ struct Cut {
 struct Slicing {
     order: Vec<usize>,
     cuts: Vec<Cut>,
-    /// The die's width over its height.
+    /// The die's width divided by its height.
     aspect: f64,
 }
 
@@ -46,7 +54,8 @@ pub fn wire_length_mm(blocks: &[Block], net: &[usize]) -> f64 {
     Block::around(net.iter().map(point)).map_or(0.0, |span| span.width_mm + span.height_mm)
 }
 
-/// Places the blocks of `order` from `corner`, in about `room`, and returns the size that they take.
+/// Places the blocks of `order` from `corner`, in a rectangle of about the size `room`, and returns
+/// the size that they take.
 fn slice(
     block_specs: &[BlockSpec],
     order: &[usize],
@@ -74,10 +83,8 @@ fn slice(
             .map(|&block| block_specs[block].area_mm2)
             .sum::<f64>()
     };
-    let (axis, share) = (
-        usize::from((room[1] > room[0]) != cuts[cut].is_turned),
-        area(&order[..=cut]) / area(order),
-    );
+    let axis = usize::from((room[1] > room[0]) != cuts[cut].is_turned);
+    let share = area(&order[..=cut]) / area(order);
     let along = |mut pair: [f64; 2], value: f64| {
         pair[axis] = value;
         pair
@@ -104,7 +111,8 @@ fn slice(
     )
 }
 
-/// Moves each free block right or up, whichever is nearer, until it is clear of the pinned ones and of those before it.
+/// Moves each free block right or up, whichever is nearer, until it is clear of the pinned blocks
+/// and of the blocks before it.
 fn make_way(order: &[usize], blocks: &mut [Block]) {
     let mut settled: Vec<Block> = blocks
         .iter()
@@ -128,7 +136,7 @@ fn make_way(order: &[usize], blocks: &mut [Block]) {
     }
 }
 
-/// One block for each wish. The same wishes always give the same plan.
+/// Returns one block for each specification. The same inputs always give the same floorplan.
 pub fn plan(block_specs: &[BlockSpec], nets: &[Vec<usize>]) -> Vec<Block> {
     let count = block_specs.len();
     let mut blocks = vec![Block::default(); count];
@@ -167,7 +175,7 @@ pub fn plan(block_specs: &[BlockSpec], nets: &[Vec<usize>]) -> Vec<Block> {
             .map(|net| wire_length_mm(blocks, net))
             .sum::<f64>()
             / nets.len().max(1) as f64;
-        // A source warms its neighbour about inversely to their distance.
+        // A block warms its neighbour roughly in inverse proportion to their distance.
         let mut heat = 0.0;
         for (a, b) in (0..count)
             .flat_map(|a| (0..a).map(move |b| (a, b)))
@@ -192,28 +200,27 @@ pub fn plan(block_specs: &[BlockSpec], nets: &[Vec<usize>]) -> Vec<Block> {
     let mut order: Vec<usize> = (0..count).collect();
     order.sort_by(|&a, &b| block_specs[b].area_mm2.total_cmp(&block_specs[a].area_mm2));
     let cuts = (1..count)
-        .map(|place| Cut {
-            rank: place.trailing_zeros() << 8,
+        .map(|position| Cut {
+            rank: position.trailing_zeros() << 8,
             is_turned: false,
         })
         .collect();
-    let (mut slicing, mut random) = (
-        Slicing {
-            order,
-            cuts,
-            aspect: 1.0,
-        },
-        random(0, 0),
-    );
+    let mut slicing = Slicing {
+        order,
+        cuts,
+        aspect: 1.0,
+    };
+    let mut random = random(0, 0);
     let mut current = cost(&slicing, &mut blocks);
     let mut best = (current, blocks.clone());
     let moves = if count == 1 {
         0
     } else {
-        (120 * count).min(MAX_WORK / (count * count))
+        (MOVES_PER_BLOCK * count).min(MAX_WORK / (count * count))
     };
     for step in 0..moves {
-        let (mut next, cut) = (slicing.clone(), random.random_range(0..count - 1));
+        let mut next = slicing.clone();
+        let cut = random.random_range(0..count - 1);
         match random.random_range(0..6) {
             0 => next.cuts[cut].rank = random.random_range(0..(count.ilog2() + 1) << 8),
             1 => next.cuts[cut].is_turned ^= true,
@@ -223,31 +230,26 @@ pub fn plan(block_specs: &[BlockSpec], nets: &[Vec<usize>]) -> Vec<Block> {
             }
             _ => next.order.swap(cut, random.random_range(0..count)),
         }
-        let (proposed, temperature) = (
-            cost(&next, &mut blocks),
-            0.1 / count as f64 * 0.003_f64.powf(step as f64 / moves as f64),
-        );
+        let proposed = cost(&next, &mut blocks);
+        let temperature =
+            START_TEMPERATURE / count as f64 * COOLING_RATIO.powf(step as f64 / moves as f64);
         if random.random::<f64>() < ((current - proposed) / temperature).exp() {
-            (slicing, current) = (next, proposed);
+            slicing = next;
+            current = proposed;
             if current < best.0 {
                 best = (current, blocks.clone());
             }
         }
     }
-    // To a tenth of a micrometre, which keeps files readable and is well within what counts as touching.
+    // Lengths are rounded to a tenth of a micrometre, which keeps files readable and is well within
+    // what counts as touching.
     let round = |length: f64| (length * 1e4).round() / 1e4;
-    let rounded = |Block {
-                       x_mm,
-                       y_mm,
-                       width_mm,
-                       height_mm,
-                       pinned,
-                   }| Block {
-        x_mm: round(x_mm),
-        y_mm: round(y_mm),
-        width_mm: round(width_mm).max(1e-4),
-        height_mm: round(height_mm).max(1e-4),
-        pinned,
+    let rounded = |block: Block| Block {
+        x_mm: round(block.x_mm),
+        y_mm: round(block.y_mm),
+        width_mm: round(block.width_mm).max(1e-4),
+        height_mm: round(block.height_mm).max(1e-4),
+        pinned: block.pinned,
     };
     best.1
         .into_iter()

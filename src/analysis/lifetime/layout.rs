@@ -1,4 +1,5 @@
-//! Which subsystems lie on the die, where their blocks are, and how long the wires between them get.
+//! Which subsystems lie on the die, where their blocks are, and how long the wires between them
+//! get.
 
 use super::floorplan::{self, BlockSpec, wire_length_mm};
 use crate::model::lifetime::MAX_BLOCKS;
@@ -11,12 +12,13 @@ pub struct Layout {
     /// The subsystem of each block, in rising order.
     pub subsystems: Vec<SubsystemId>,
     pub blocks: Vec<Block>,
-    /// Each interconnect, and the blocks that it joins, its own among them.
+    /// Each interconnect and the blocks that it joins, which include the interconnect's block.
     nets: Vec<(SubsystemId, Vec<usize>)>,
 }
 
 impl Layout {
-    /// Keeps the design's blocks if they are all there and up to date, and otherwise plans around the pinned ones.
+    /// Keeps the design's blocks if they are all there and up to date, and otherwise plans a new
+    /// floorplan around the pinned blocks.
     pub fn new(configuration: Configuration, areas_mm2: &[f64], power_w: &[f64]) -> Self {
         let stored_blocks = &configuration.design.blocks;
         let subsystems: Vec<SubsystemId> = configuration

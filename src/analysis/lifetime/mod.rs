@@ -1,8 +1,9 @@
-//! From a design's mapping to its power, heat, wear and life. See docs/lifetime.md.
+//! Derives a design's power, temperatures, wear and life from its mapping. See docs/lifetime.md.
 
 mod chip;
 pub mod curve;
 mod degraded_states;
+mod failure_steps;
 pub mod floorplan;
 mod layout;
 mod life;
@@ -16,6 +17,7 @@ mod wear_tables;
 
 pub use chip::{ChipCondition, ChipModel, MappingSource, WIRE_DELAY_S_PER_MM};
 pub use degraded_states::{DegradedStates, is_core};
-pub use life::{DEFAULT_TRIALS, FailureStep, LifeEstimate, algorithm_1, hours_of};
+pub use failure_steps::{FailureStep, algorithm_1, hours_of};
+pub use life::{DEFAULT_TRIALS, LifeEstimate};
 pub use trials::lives_hours;
 pub use wear_tables::WearTables;

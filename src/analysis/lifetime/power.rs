@@ -6,7 +6,8 @@ use crate::model::{Configuration, POWER, SubsystemId, Ticks, Workload, with_ids}
 
 /// Each try builds a schedule, so their number bounds the time that balancing takes.
 const MAX_BALANCING_TRIES: usize = 150;
-/// Balancing minimizes the sum of the power densities to this power, so that the densest core counts most.
+/// Balancing minimizes the sum of the power densities raised to this exponent, so that the densest
+/// core counts most.
 const DENSITY_EXPONENT: i32 = 4;
 
 /// One execution of a task in a run without faults.
@@ -45,13 +46,13 @@ pub fn amounts(configuration: Configuration, name: &str) -> Vec<f64> {
 
 #[derive(Clone, Debug)]
 struct PowerDraw {
-    /// The power between tasks or, for a subsystem that runs none, at all times.
+    /// The power between tasks or, for a subsystem that runs no tasks, at all times.
     base_w: f64,
     /// The power while each declared task runs.
     busy_w: Vec<f64>,
 }
 
-/// What each subsystem draws.
+/// The power that each subsystem draws.
 #[derive(Clone, Debug)]
 pub struct PowerModel(Vec<PowerDraw>);
 

@@ -1,24 +1,31 @@
 //! Steady-state temperatures of the blocks of a die, by cosine series.
 //!
-//! Each layer is a slab with insulated sides, in which cosine modes do not mix. They mix only where a slab lies on a
-//! wider one, and markedly so only the longest. So a surface's response to heat is that of an endless stack of layers,
-//! mode by mode, plus a small dense correction for the long modes. Modes that are even and odd about the centre never mix.
-//! The die is the rectangle around the blocks, with silicon between them, and heat arises at its top.
+//! Each layer is a slab with insulated sides, in which cosine modes do not mix. Modes mix only
+//! where a slab lies on a wider slab, and only the longest modes mix markedly. So a surface's
+//! response to heat is that of an endless stack of layers, mode by mode, plus a small dense
+//! correction for the long modes. Modes that are even about the centre never mix with odd modes.
+//!
+//! The die is the rectangle around the blocks, with silicon between them, and heat arises at its
+//! top.
 
 use std::f64::consts::PI;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use nalgebra::{DMatrix, DVector};
 
-use crate::model::lifetime::MAX_BLOCKS;
-use crate::model::lifetime::MAX_CELSIUS;
+use crate::model::lifetime::{MAX_BLOCKS, MAX_CELSIUS};
 use crate::model::{Block, Package};
 
-/// For each axis and parity: the modes with a dense correction, and those of a base that a slab on it is projected onto.
+/// How many of the spreader's modes get a dense correction, for each axis and parity.
 const SPREADER_LONG_MODES: usize = 8;
+/// How many of the die's modes get a dense correction, for each axis and parity.
 const DIE_LONG_MODES: usize = 5;
+/// How many modes of a surface a slab on top of it is projected onto, for each axis and parity.
 const BASE_MODES: usize = 96;
+/// The four combinations of even (0) and odd (1) modes along the two axes.
 const PARITIES: [[usize; 2]; 4] = [[0, 0], [0, 1], [1, 0], [1, 1]];
+/// The die gets enough modes for this many half waves across its narrowest block, within limits.
+const HALF_WAVES_PER_BLOCK: f64 = 6.0;
 const METRES_PER_MM: f64 = 1e-3;
 
 #[derive(Clone, Copy)]
@@ -43,14 +50,15 @@ impl Layer {
 /// The top of a stack of layers.
 struct Surface {
     size: [f64; 2],
-    /// The resistance of a unit area of the sink to the air.
+    /// The thermal resistance from a unit area of the sink to the air.
     film: f64,
-    /// From the bottom up.
+    /// The layers from the bottom up.
     layers: Vec<Layer>,
     long_modes: usize,
-    /// For each parity, over pairs of long modes.
+    /// For each parity, the correction to the response between each pair of long modes.
     corrections: Vec<DMatrix<f64>>,
-    /// For each parity, the endless stack's response to each mode. Empty for the die, on which nothing lies.
+    /// For each parity, the endless stack's response to each mode. The list is empty for the die,
+    /// on which nothing lies.
     spectra: Vec<DMatrix<f64>>,
 }
 
@@ -58,7 +66,7 @@ fn sinc(x: f64) -> f64 {
     if x == 0.0 { 1.0 } else { x.sin() / x }
 }
 
-/// The wavenumber of a mode across `length`, and the factor that gives it the norm 1.
+/// Returns the wavenumber of a mode across `length`, and the factor that normalizes the mode.
 fn mode(number: usize, length: f64) -> (f64, f64) {
     (
         number as f64 * PI / length,
@@ -68,7 +76,8 @@ fn mode(number: usize, length: f64) -> (f64, f64) {
 
 fn inverse(matrix: DMatrix<f64>) -> DMatrix<f64> {
     let size = matrix.nrows();
-    // Responses are positive definite. Were rounding to spoil that, the caller would see NaN and say so.
+    // Responses are positive definite. If rounding spoils that, the NaN leads to
+    // `ThermalError::Unsolvable`.
     matrix.cholesky().map_or_else(
         || DMatrix::from_element(size, size, f64::NAN),
         |factors| factors.inverse(),
@@ -76,7 +85,7 @@ fn inverse(matrix: DMatrix<f64>) -> DMatrix<f64> {
 }
 
 impl Surface {
-    /// Temperature over heat flux for a mode of the endless stack.
+    /// Returns the ratio of temperature to heat flux for a mode of the endless stack.
     fn response(&self, wavenumber: f64) -> f64 {
         self.layers.iter().fold(self.film, |below, layer| {
             let (through, along) = layer.through_and_along(wavenumber);
@@ -102,17 +111,18 @@ impl Surface {
 
     /// How much of each of this surface's modes is in each long mode of a narrower slab.
     fn overlaps(&self, axis: usize, parity: usize, length: f64, long_modes: usize) -> DMatrix<f64> {
-        DMatrix::from_fn(long_modes, BASE_MODES, |own, base| {
-            let [(a, own_norm), (b, base_norm)] = [
-                mode(2 * own + parity, length),
+        DMatrix::from_fn(long_modes, BASE_MODES, |slab, base| {
+            let [(a, slab_norm), (b, base_norm)] = [
+                mode(2 * slab + parity, length),
                 mode(2 * base + parity, self.size[axis]),
             ];
-            let (half, sign) = (length / 2.0, if parity == 0 { 1.0 } else { -1.0 });
-            own_norm * base_norm * half * (sinc((a - b) * half) + sign * sinc((a + b) * half))
+            let half = length / 2.0;
+            let sign = if parity == 0 { 1.0 } else { -1.0 };
+            slab_norm * base_norm * half * (sinc((a - b) * half) + sign * sinc((a + b) * half))
         })
     }
 
-    /// The top of `layers` of this size, centred on this surface.
+    /// Returns the top surface of `layers` of the given size, which lie centred on this surface.
     fn covered_by(&self, size: [f64; 2], layers: &[Layer], long_modes: usize) -> Self {
         let mut top = Self {
             size,
@@ -122,20 +132,19 @@ impl Surface {
             spectra: Vec::new(),
             ..*self
         };
-        let (count, beyond) = (
-            long_modes * long_modes,
-            self.response(self.wavenumber([3 * BASE_MODES, 0])),
-        );
+        let count = long_modes * long_modes;
+        let beyond = self.response(self.wavenumber([3 * BASE_MODES, 0]));
         let split = |index: usize| [index / long_modes, index % long_modes];
         for (class, parity) in PARITIES.into_iter().enumerate() {
             let [x, y] =
                 [0, 1].map(|axis| self.overlaps(axis, parity[axis], size[axis], long_modes));
-            let [xx, yy] = [&x, &y].map(|own| {
+            let [xx, yy] = [&x, &y].map(|overlaps| {
                 DMatrix::from_fn(count, BASE_MODES, |pair, base| {
-                    own[(split(pair)[0], base)] * own[(split(pair)[1], base)]
+                    overlaps[(split(pair)[0], base)] * overlaps[(split(pair)[1], base)]
                 })
             });
-            // Modes beyond those of the base all get one response, so that no heat is lost with them.
+            // All modes beyond the base's modes get the same response, so that no heat is lost with
+            // them.
             let paired = xx * self.spectra[class].add_scalar(-beyond) * yy.transpose();
             let mut response = DMatrix::from_fn(count, count, |a, b| {
                 let [across, up] = [0, 1].map(|axis| split(a)[axis] * long_modes + split(b)[axis]);
@@ -172,17 +181,16 @@ fn layer(thickness_mm: f64, conductivity: f64) -> Layer {
     }
 }
 
-/// The top of the spreader. A search solves thousands of dies on one package, so the last one is kept.
+/// Returns the top of the spreader. A search solves thousands of dies on one package, so the result
+/// for the last package is cached.
 fn spreader(package: &Package) -> Arc<Surface> {
     static LAST: Mutex<Option<(Package, Arc<Surface>)>> = Mutex::new(None);
     let mut last = LAST.lock().unwrap_or_else(PoisonError::into_inner);
-    last.take_if(|(known, _)| known != package);
+    last.take_if(|(cached, _)| cached != package);
     let build = || {
         let side = package.sink_side_mm * METRES_PER_MM;
-        let (film, layers) = (
-            package.convection_k_per_w * side * side,
-            vec![layer(package.sink_thickness_mm, package.sink_w_per_m_k)],
-        );
+        let film = package.convection_k_per_w * side * side;
+        let layers = vec![layer(package.sink_thickness_mm, package.sink_w_per_m_k)];
         let sink = Surface {
             size: [side; 2],
             film,
@@ -196,22 +204,17 @@ fn spreader(package: &Package) -> Arc<Surface> {
             package.spreader_thickness_mm,
             package.spreader_w_per_m_k,
         )];
-        (
-            *package,
-            Arc::new(
-                sink.covered_by(
-                    [package.spreader_side_mm * METRES_PER_MM; 2],
-                    &plate,
-                    SPREADER_LONG_MODES,
-                )
-                .with_spectra(),
-            ),
-        )
+        let size = [package.spreader_side_mm * METRES_PER_MM; 2];
+        let top = sink
+            .covered_by(size, &plate, SPREADER_LONG_MODES)
+            .with_spectra();
+        (*package, Arc::new(top))
     };
     last.get_or_insert_with(build).1.clone()
 }
 
-/// One floorplan on one package: T = ambient + G P.
+/// One floorplan on one package. The blocks' temperatures are the ambient temperature plus the
+/// matrix `kelvin_per_watt` times their powers.
 #[derive(Clone, Debug)]
 pub struct ThermalModel {
     ambient_celsius: f64,
@@ -220,7 +223,10 @@ pub struct ThermalModel {
 
 #[derive(Debug, thiserror::Error)]
 pub enum ThermalError {
-    #[error("the die has {0} blocks, and the thermal model takes {MAX_BLOCKS}; join some")]
+    #[error(
+        "the die has {0} blocks, and the thermal model takes at most {MAX_BLOCKS}; merge some \
+         of them"
+    )]
     TooManyBlocks(usize),
     #[error("the blocks \"{}\" and \"{}\" overlap; move one of them", names[0], names[1])]
     Overlap { block: usize, names: [String; 2] },
@@ -244,7 +250,7 @@ impl ThermalError {
 }
 
 impl ThermalModel {
-    /// `name` gives a block's name, for the errors.
+    /// Solves the floorplan. `name` gives a block's name, for the error messages.
     pub fn new<'a>(
         package: &Package,
         blocks: &[Block],
@@ -269,7 +275,8 @@ impl ThermalModel {
                 });
             }
         }
-        let (side, size) = (package.spreader_side_mm, [die.width_mm, die.height_mm]);
+        let side = package.spreader_side_mm;
+        let size = [die.width_mm, die.height_mm];
         if size.iter().any(|&length| length > side * (1.0 + 1e-9)) {
             let [width, height] = size;
             return Err(ThermalError::LargerThanSpreader {
@@ -287,7 +294,7 @@ impl ThermalModel {
             &layers,
             DIE_LONG_MODES,
         );
-        let kelvin_per_watt = between_blocks(&top, die.centre(), blocks);
+        let kelvin_per_watt = resistances_between(&top, die.centre(), blocks);
         if kelvin_per_watt.iter().any(|value| !value.is_finite()) {
             return Err(ThermalError::Unsolvable);
         }
@@ -314,22 +321,30 @@ impl ThermalModel {
     }
 }
 
-/// What to say of a block that is hotter than the models of wear and of silicon hold for.
+/// Returns the message for a block that is too hot for the models of wear and of silicon, or `None`
+/// if the block is within their range.
 pub fn overheating(name: &str, celsius: f64) -> Option<String> {
-    (celsius > MAX_CELSIUS).then(|| format!("\"{name}\" reaches {celsius:.0} °C, beyond the models' range of {MAX_CELSIUS} °C; lower its power, or cool it better"))
+    (celsius > MAX_CELSIUS).then(|| {
+        format!(
+            "\"{name}\" reaches {celsius:.0} °C, beyond the models' range of {MAX_CELSIUS} °C; \
+             lower its power, or cool it better"
+        )
+    })
 }
 
-fn between_blocks(die: &Surface, centre_mm: [f64; 2], blocks: &[Block]) -> DMatrix<f64> {
-    // For each axis, the mean of each mode over each block. The narrowest block gets several waves.
+/// Returns the rise of each block's mean temperature for one watt in each block.
+fn resistances_between(die: &Surface, centre_mm: [f64; 2], blocks: &[Block]) -> DMatrix<f64> {
+    // For each axis, a matrix holds the mean of each mode over each block.
     let [x, y] = [0, 1].map(|axis| {
         let length = |block: &Block| (block.high()[axis] - block.low()[axis]) * METRES_PER_MM;
         let narrowest = blocks.iter().map(length).fold(die.size[axis], f64::min);
-        let most = if blocks.len() > 200 { 64 } else { 128 };
+        let max_modes = if blocks.len() > 200 { 64 } else { 128 };
         DMatrix::from_fn(
             blocks.len(),
-            ((6.0 * die.size[axis] / narrowest) as usize).clamp(24, most),
+            ((HALF_WAVES_PER_BLOCK * die.size[axis] / narrowest) as usize).clamp(24, max_modes),
             |block, number| {
-                let ((wavenumber, norm), block) = (mode(number, die.size[axis]), &blocks[block]);
+                let (wavenumber, norm) = mode(number, die.size[axis]);
+                let block = &blocks[block];
                 let phase = wavenumber * (block.centre()[axis] - centre_mm[axis]) * METRES_PER_MM;
                 norm * sinc(wavenumber * length(block) / 2.0)
                     * if number % 2 == 0 {

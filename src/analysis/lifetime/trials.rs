@@ -1,4 +1,4 @@
-//! Monte Carlo over the failures of a chip.
+//! Monte Carlo trials of a chip's failures.
 
 use rand::Rng;
 use rand_distr::Exp1;
@@ -8,90 +8,105 @@ use super::curve::hazard_index_of;
 use super::degraded_states::{DegradedState, DegradedStates};
 use crate::random::{Random, random};
 
+/// Each chunk of this many trials has a random stream, so the result does not depend on the
+/// threads.
 const TRIALS_PER_STREAM: usize = 50;
+/// The trials of the first round. Each later round doubles the total.
 const FIRST_ROUND: usize = 100;
 
 /// One part in one trial.
 #[derive(Clone, Default)]
 struct PartState {
     hazard_index: f64,
-    /// The place of its next event, and whether that is its end.
+    /// The hazard index of the part's next event, and whether that event is the part's failure.
     next: (f64, bool),
-    /// Its later events, the next one last.
+    /// The part's later events, with the earliest last.
     later: Vec<(f64, bool)>,
-    /// Its age by the present stage's curve.
+    /// The part's age on the curve of the present degraded state.
     age_hours: f64,
 }
 
-fn draw(stages: &DegradedStates, states: &mut [PartState], random: &mut Random) {
-    for (state, part) in states.iter_mut().zip(&stages.parts) {
+fn draw_events(states: &DegradedStates, part_states: &mut [PartState], random: &mut Random) {
+    for (part_state, part) in part_states.iter_mut().zip(&states.parts) {
         let mut end = f64::INFINITY;
-        state.later.clear();
+        part_state.later.clear();
         for unit in &part.units {
-            // The gaps between the losses of n equal copies are exponential, at n, n - 1, … times one copy's rate.
+            // The gaps between the losses of n equal copies are exponential, at n, n - 1, … times
+            // one copy's rate.
             let mut hazard = 0.0;
             for left in (1..=unit.copies).rev() {
                 hazard += random.sample::<f64, _>(Exp1) / (unit.share * f64::from(left));
-                state
-                    .later
-                    .extend((unit.active && left > 1).then(|| (hazard_index_of(hazard), false)));
+                if unit.active && left > 1 {
+                    part_state.later.push((hazard_index_of(hazard), false));
+                }
             }
             end = end.min(hazard);
         }
-        (state.hazard_index, state.next) = (0.0, (hazard_index_of(end), true));
-        if !state.later.is_empty() {
-            state.later.push(state.next);
-            state.later.sort_by(|a, b| b.0.total_cmp(&a.0));
-            state.next = state.later.pop().unwrap_or(state.next);
+        part_state.hazard_index = 0.0;
+        part_state.next = (hazard_index_of(end), true);
+        if !part_state.later.is_empty() {
+            part_state.later.push(part_state.next);
+            part_state.later.sort_by(|a, b| b.0.total_cmp(&a.0));
+            part_state.next = part_state.later.pop().unwrap_or(part_state.next);
         }
     }
 }
 
-/// The hours that the system has left from the start of `stage`.
+/// Returns the hours that the system has left from the start of `state`.
 fn remaining_hours(
-    stages: &DegradedStates,
-    stage: &DegradedState,
-    states: &mut [PartState],
+    states: &DegradedStates,
+    state: &DegradedState,
+    part_states: &mut [PartState],
 ) -> f64 {
-    let (mut wait, mut first) = (f64::INFINITY, None);
-    for (index, (state, curve)) in states.iter_mut().zip(&stage.curves).enumerate() {
+    let mut wait = f64::INFINITY;
+    let mut first = None;
+    for (index, (part_state, curve)) in part_states.iter_mut().zip(&state.curves).enumerate() {
         let Some(curve) = curve else { continue };
-        state.age_hours = curve.hours_at(state.hazard_index);
-        let own = curve.hours_at(state.next.0) - state.age_hours;
-        if own < wait {
-            (wait, first) = (own, Some(index));
+        part_state.age_hours = curve.hours_at(part_state.hazard_index);
+        let part_wait = curve.hours_at(part_state.next.0) - part_state.age_hours;
+        if part_wait < wait {
+            wait = part_wait;
+            first = Some(index);
         }
     }
     let Some(first) = first else { return wait };
-    let go_on = |next: &DegradedState, states: &mut [PartState]| {
-        for (state, curve) in states.iter_mut().zip(&stage.curves) {
-            state.hazard_index = curve.as_ref().map_or(state.hazard_index, |curve| {
-                curve.hazard_index_at(state.age_hours + wait, state.hazard_index, state.next.0)
+    let continue_from = |next: &DegradedState, part_states: &mut [PartState]| {
+        for (part_state, curve) in part_states.iter_mut().zip(&state.curves) {
+            part_state.hazard_index = curve.as_ref().map_or(part_state.hazard_index, |curve| {
+                curve.hazard_index_at(
+                    part_state.age_hours + wait,
+                    part_state.hazard_index,
+                    part_state.next.0,
+                )
             });
         }
-        states[first].next = states[first].later.pop().unwrap_or(states[first].next);
-        remaining_hours(stages, next, states)
+        part_states[first].next = part_states[first]
+            .later
+            .pop()
+            .unwrap_or(part_states[first].next);
+        remaining_hours(states, next, part_states)
     };
-    wait + stages
+    wait + states
         .after(
-            stage,
-            stages.parts[first].subsystem,
-            states[first].next.1,
-            |next| go_on(next, states),
+            state,
+            states.parts[first].subsystem,
+            part_states[first].next.1,
+            |next| continue_from(next, part_states),
         )
         .unwrap_or(0.0)
 }
 
-/// The system's life in each trial. It stops short of `count` once more than `most_stages` stages have been worked out.
+/// Returns the system's life in each trial. It stops short of `count` trials after a round that
+/// fills the cache of degraded states or brings their number to `max_states`.
 pub fn lives_hours(
-    stages: &DegradedStates,
+    states: &DegradedStates,
     count: usize,
     seed: u64,
-    max_stages: usize,
+    max_states: usize,
 ) -> Vec<f64> {
     let mut lives = Vec::with_capacity(count);
     while lives.len() < count
-        && (lives.is_empty() || stages.count() < max_stages.min(stages.capacity()))
+        && (lives.is_empty() || states.count() < max_states.min(states.capacity()))
     {
         let done = lives.len();
         lives.resize(count.min(done + done.max(FIRST_ROUND)), 0.0);
@@ -99,13 +114,11 @@ pub fn lives_hours(
             .par_chunks_mut(TRIALS_PER_STREAM)
             .enumerate()
             .for_each(|(chunk, lives)| {
-                let (mut random, mut states) = (
-                    random(seed, (done / TRIALS_PER_STREAM + chunk) as u64),
-                    vec![PartState::default(); stages.parts.len()],
-                );
+                let mut random = random(seed, (done / TRIALS_PER_STREAM + chunk) as u64);
+                let mut part_states = vec![PartState::default(); states.parts.len()];
                 for life in lives {
-                    draw(stages, &mut states, &mut random);
-                    *life = remaining_hours(stages, &stages.first, &mut states);
+                    draw_events(states, &mut part_states, &mut random);
+                    *life = remaining_hours(states, &states.first, &mut part_states);
                 }
             });
     }

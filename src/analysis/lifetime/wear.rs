@@ -13,20 +13,20 @@ pub const MECHANISMS: [&str; 4] = [
 ];
 const BOLTZMANN_EV_PER_K: f64 = 8.617_333_262e-5;
 
-/// ln of the median hours that four equal mechanisms need for the whole to have this MTTF.
+/// Returns ln of the median life, in hours, that each of four equal mechanisms in series must have
+/// to give this MTTF.
 pub fn calibrated(mttf_years: f64, sigma: f64) -> f64 {
     let mean_over_median =
         mean_life_hours(&|time: f64| 4.0 * normal_hazard(time.ln() / sigma), 1.0);
     (mttf_years * HOURS_PER_YEAR / mean_over_median).ln()
 }
 
-/// ln of what each mechanism's life is proportional to. `supply` is the voltage over the core's own nominal one.
+/// Returns ln of each mechanism's life, up to a constant. `supply` is the voltage divided by the
+/// core's nominal voltage.
 fn ln_lives(wear: &Wear, celsius: f64, supply: f64) -> [f64; 4] {
     let kelvin = celsius + ZERO_CELSIUS_K;
-    let (energy, swing) = (
-        BOLTZMANN_EV_PER_K * kelvin,
-        celsius - wear.cycling_off_celsius,
-    );
+    let energy = BOLTZMANN_EV_PER_K * kelvin;
+    let swing = celsius - wear.cycling_off_celsius;
     [
         wear.electromigration_ev / energy,
         wear.stress_ev / energy
@@ -41,8 +41,8 @@ fn ln_lives(wear: &Wear, celsius: f64, supply: f64) -> [f64; 4] {
     ]
 }
 
-/// The logarithm of each mechanism's median life in hours, or `None` if the law is not one of wear-out.
-/// Without a temperature, the one that the law is stated for holds.
+/// Returns ln of each mechanism's median life in hours, or `None` if the law is not a wear-out law.
+/// If `celsius` is `None`, the part is at the temperature that the law is stated for.
 pub fn ln_median_hours(
     law: FailureLaw,
     wear: &Wear,
@@ -65,7 +65,8 @@ pub fn ln_median_hours(
     }))
 }
 
-/// Returns the platform with each component that wears out at its subsystem's temperature and voltage.
+/// Returns the platform with each component that wears out at its subsystem's temperature and
+/// voltage.
 pub fn at_temperatures(configuration: Configuration, celsius: &[Option<f64>]) -> Platform {
     let model = configuration.model;
     let mut platform = configuration.platform.clone();
@@ -98,20 +99,22 @@ pub fn at_temperatures(configuration: Configuration, celsius: &[Option<f64>]) ->
     platform
 }
 
-/// The mechanism with the shortest life among these parts of the subsystem; `None` if none wears, or all four tie.
+/// Returns the mechanism with the shortest life among these parts of the subsystem. Returns `None`
+/// if no part wears out, or if all four mechanisms tie.
 pub fn leading_mechanism(
     platform: &Platform,
     subsystem: SubsystemId,
     parts: &[ComponentId],
 ) -> Option<&'static str> {
-    let own = platform.subsystems[subsystem].wear.iter().filter(|wear| {
+    let wearing = platform.subsystems[subsystem].wear.iter().filter(|wear| {
         parts.contains(&wear.0)
             && wear
                 .1
                 .iter()
                 .any(|median| (median - wear.1[0]).abs() > 1e-9)
     });
-    own.flat_map(|wear| wear.1.into_iter().zip(MECHANISMS))
+    wearing
+        .flat_map(|wear| wear.1.into_iter().zip(MECHANISMS))
         .min_by(|a, b| a.0.total_cmp(&b.0))
         .map(|leading| leading.1)
 }

@@ -1,4 +1,5 @@
-//! The wear tables of a design's parts. Equal failure laws share a table, as do all designs of a search.
+//! The wear tables of a design's parts. Equal failure laws share a table, even across the designs
+//! of a search.
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -18,10 +19,11 @@ pub struct WearTables {
     weights: Mutex<HashMap<WeightsKey, Arc<[f64]>>>,
 }
 
-/// The bits of a unit's share, its copies, and how many of them are lost.
+/// A unit's share as the bits of an `f64`, its number of copies, and how many copies are lost.
 type WeightsKey = (u64, u32, u32);
 
-/// Something that wears on its own: a subsystem, or a core with spare units inside.
+/// A part that has one wear curve: a whole subsystem, or a core with spare units inside, or that
+/// core's software.
 pub struct AgeingPart {
     pub subsystem: SubsystemId,
     pub table: Arc<WearTable>,
@@ -31,8 +33,8 @@ pub struct AgeingPart {
 }
 
 impl WearTables {
-    /// A subsystem with a redundant strategy counts as a whole. The spares inside its cores then lengthen its life,
-    /// but their loss does not slow it.
+    /// Returns the subsystem's ageing parts. A subsystem with a redundant strategy counts as one
+    /// part. The spares inside its cores then lengthen its life, but their loss does not slow it.
     pub fn ageing_parts(
         &self,
         configuration: Configuration,
@@ -77,7 +79,7 @@ impl WearTables {
 
     fn table(&self, inputs: WearInputs) -> Arc<WearTable> {
         let mut tables = self.tables.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some((_, table)) = tables.iter().find(|(known, _)| *known == inputs) {
+        if let Some((_, table)) = tables.iter().find(|(cached, _)| *cached == inputs) {
             return table.clone();
         }
         let key = inputs.clone();
@@ -86,7 +88,8 @@ impl WearTables {
         table
     }
 
-    /// For each hazard index, the probability that the unit loses its `lost`th copy around there.
+    /// Returns, for each hazard index, the probability that the unit loses its `lost`th copy around
+    /// that index.
     pub fn weights(&self, unit: &CoreUnit, lost: u32) -> Arc<[f64]> {
         let lost_by = |hazard_index: f64| {
             let hazard = k_of_n(
@@ -118,13 +121,13 @@ fn single_unit(share: f64) -> CoreUnit {
     }
 }
 
-/// One subsystem on its own, with only what shapes its failure law. Names and costs are left out, so that equal laws
-/// have equal inputs.
+/// One subsystem in isolation, with only the data that shapes its failure law. Names and costs are
+/// left out, so that equal laws have equal inputs.
 #[derive(Clone, PartialEq)]
 struct WearInputs {
     platform: Platform,
     option: SubsystemOption,
-    /// Each component's supply voltage over that of its first level.
+    /// Each component's supply voltage divided by the voltage of its first level.
     supplies: Vec<f64>,
     wear: Wear,
 }

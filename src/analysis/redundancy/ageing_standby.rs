@@ -1,9 +1,10 @@
 //! Standby redundancy for units that age.
 //!
-//! Each active position draws spares until it gets a live one, independently of the other positions, and the
-//! subsystem works while all draws together do not exceed the spares. A spare with life L that is drawn at
-//! time τ has aged by dτ, so the next draw is at max(τ, (1 - d)τ + L). The density of each draw's time is
-//! tabulated over ln t from the one before it.
+//! Each active position draws spares until it gets a live spare, independently of the other
+//! positions. The subsystem works while all the draws together do not exceed the spares. With the
+//! dormancy d, a spare with life L that is drawn at time τ has aged by dτ, so the next draw is at
+//! max(τ, (1 - d)τ + L). The density of each draw's time is tabulated over ln t, from the density
+//! of the draw before it.
 
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -11,10 +12,11 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::standby::Standby;
 use crate::analysis::law::Law;
 use crate::analysis::probability::Probability;
-use crate::analysis::survival::hours_to_hazard;
+use crate::analysis::survival::{LOG_SPAN, hours_to_hazard};
 
+/// A probability below e to this power counts as zero, as it is close to underflowing.
 const LN_MIN_PROBABILITY: f64 = -700.0;
-/// Table points for each interpolation.
+/// The number of table points that each interpolation uses.
 const STENCIL: usize = 6;
 const CACHED_TABLES: usize = 64;
 
@@ -26,32 +28,34 @@ pub struct AgeingStandby {
     log_step: f64,
     /// The quadrature over τ in (0, t).
     nodes: Vec<Node>,
-    /// ln of the density over ln t of each draw's time, were all switches perfect.
+    /// For each draw, ln of the density of its time over ln t, if all switches were perfect.
     draws: Vec<Vec<f64>>,
-    /// The same, weighted by the probability that every switch so far has succeeded. Empty if they all do.
+    /// The densities of `draws`, weighted by the probability that every switch so far has
+    /// succeeded. The list is empty if switches never fail.
     switched_draws: Vec<Vec<f64>>,
 }
 
 struct Node {
-    /// τ / t.
+    /// The ratio τ / t.
     share: f64,
     ln_share: f64,
-    /// The age at t of a spare drawn at τ, over t.
+    /// The age at t of a spare drawn at τ, divided by t.
     age_share: f64,
     /// The step in ln τ.
     weight: f64,
 }
 
 impl AgeingStandby {
-    /// A table takes milliseconds and an MTTF asks for it hundreds of times, so recent ones are kept.
+    /// A table takes milliseconds to build and an MTTF asks for it hundreds of times, so recent
+    /// tables are cached.
     pub fn shared(standby: Standby, unit: &[Law], mission_hours: f64) -> Arc<Self> {
         static RECENT: Mutex<VecDeque<Arc<AgeingStandby>>> = Mutex::new(VecDeque::new());
         let recent = || RECENT.lock().unwrap_or_else(PoisonError::into_inner);
         let is_wanted = |t: &&Arc<Self>| {
             t.standby == standby && t.unit == unit && t.mission_hours == mission_hours
         };
-        if let Some(known) = recent().iter().find(is_wanted) {
-            return known.clone();
+        if let Some(cached) = recent().iter().find(is_wanted) {
+            return cached.clone();
         }
         let table = Arc::new(Self::new(standby, unit, mission_hours));
         let mut recent = recent();
@@ -65,7 +69,7 @@ impl AgeingStandby {
         let log_hours_to = |level: f64| {
             hours_to_hazard(&hazard, level, mission_hours, 0.01)
                 .ln()
-                .clamp(-690.0, 690.0)
+                .clamp(-LOG_SPAN, LOG_SPAN)
         };
         let narrowest = unit.iter().map(|law| law.log_width()).fold(1.0, f64::min);
         let widest = unit.iter().map(|law| law.log_width()).fold(1.0, f64::max);
@@ -79,7 +83,8 @@ impl AgeingStandby {
         let step = 0.6 * narrowest / units.sqrt();
         let half = (22.0 * widest / step) as i32;
         let node = |y: f64| {
-            let (share, rest) = (1.0 / (1.0 + (-y).exp()), 1.0 / (1.0 + y.exp()));
+            let share = 1.0 / (1.0 + (-y).exp());
+            let rest = 1.0 / (1.0 + y.exp());
             Node {
                 share,
                 ln_share: share.ln(),
@@ -125,8 +130,8 @@ impl AgeingStandby {
                         0.0
                     }
                 };
-                let was_dead =
-                    before[point].exp() * self.unit_odds(self.standby.dormancy * hours).fails;
+                let was_dead = before[point].exp()
+                    * self.unit_probability(self.standby.dormancy * hours).fails;
                 was_dead + switch_success * self.nodes.iter().map(fails_now).sum::<f64>()
             };
             draws.push((0..points).map(|point| stored(density(point))).collect());
@@ -134,7 +139,7 @@ impl AgeingStandby {
         draws
     }
 
-    fn unit_odds(&self, hours: f64) -> Probability {
+    fn unit_probability(&self, hours: f64) -> Probability {
         Probability::of_hazard(self.unit.iter().map(|law| law.hazard(hours)).sum())
     }
 
@@ -160,12 +165,13 @@ impl AgeingStandby {
             let start = (at as usize)
                 .saturating_sub(STENCIL / 2 - 1)
                 .min(ln_density.len() - STENCIL);
-            // Newton's forward differences.
+            // This is Newton's interpolation by forward differences.
             let mut differences: [f64; STENCIL] = std::array::from_fn(|i| ln_density[start + i]);
             if differences.contains(&LN_MIN_PROBABILITY) {
                 return 0.0;
             }
-            let (mut sum, mut binomial) = (0.0, 1.0);
+            let mut sum = 0.0;
+            let mut binomial = 1.0;
             for order in 0..STENCIL {
                 sum += binomial * differences[0];
                 binomial *= (at - (start + order) as f64) / (order + 1) as f64;
@@ -184,17 +190,19 @@ impl AgeingStandby {
 
     pub fn probability(&self, hours: f64) -> Probability {
         let spares = self.standby.spares as usize;
-        let first = self.unit_odds(hours);
-        // For one position: running on its m-th spare, with and without regard to switches, and being past it.
-        let (mut running, mut switched, mut past) = (
-            vec![0.0; spares + 1],
-            vec![0.0; spares + 1],
-            vec![0.0; spares + 1],
-        );
-        (running[0], switched[0], past[0]) = (first.works, first.works, first.fails);
+        let first = self.unit_probability(hours);
+        // For one position, `running[m]` is the probability that it runs on its m-th spare if all
+        // switches are perfect, and `switched[m]` also requires that its switches have succeeded.
+        // `past[m]` is the probability that it needs more than m spares.
+        let mut running = vec![0.0; spares + 1];
+        let mut switched = vec![0.0; spares + 1];
+        let mut past = vec![0.0; spares + 1];
+        running[0] = first.works;
+        switched[0] = first.works;
+        past[0] = first.fails;
         let log_hours = hours.ln();
         for node in self.nodes.iter().filter(|node| node.share > 0.0) {
-            let spare = self.unit_odds(node.age_share * hours);
+            let spare = self.unit_probability(node.age_share * hours);
             let drawn = |density: &[f64]| {
                 node.weight * self.interpolate(density, log_hours + node.ln_share)
             };
@@ -209,7 +217,8 @@ impl AgeingStandby {
                 switched[draw + 1] += self.standby.switch_success * weighted * spare.works;
             }
         }
-        // Add the positions one by one. Only positive terms enter `fails`, so a tiny one keeps its digits.
+        // The positions are added one by one. Only positive terms enter `fails`, so a tiny failure
+        // probability keeps its precision.
         let mut used = vec![0.0; spares + 1];
         used[0] = 1.0;
         let mut fails = 0.0;
@@ -224,7 +233,7 @@ impl AgeingStandby {
             }
             used = next;
         }
-        // Long after the table's end the quadrature finds nothing at all, and `works` alone is right.
+        // Long after the table's end the quadrature finds no mass, so only `works` is right there.
         let works = used.iter().sum();
         Probability {
             works,

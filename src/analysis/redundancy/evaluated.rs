@@ -6,7 +6,7 @@ use super::{AllocationFigures, hazard};
 use crate::analysis::Metric;
 use crate::model::{Allocation, Choice, Platform, SubsystemId};
 
-/// The hardware's part of an evaluation. The tables and charts of reliability are about this.
+/// The hardware's part of an evaluation, from which the tables and charts of reliability are made.
 #[derive(Clone, Debug, PartialEq)]
 pub struct EvaluatedAllocation {
     pub platform: Arc<Platform>,
@@ -23,7 +23,7 @@ impl EvaluatedAllocation {
         }
     }
 
-    /// Returns `earlier` if it is of the same platform and allocation, and otherwise evaluates them.
+    /// Returns `earlier` if it has the same platform and allocation, and otherwise evaluates them.
     pub fn reusing(
         earlier: Option<&Arc<Self>>,
         platform: &Arc<Platform>,
@@ -55,7 +55,7 @@ impl EvaluatedAllocation {
         self.platform.choice(subsystem, &self.allocation[subsystem])
     }
 
-    /// -ln R of the subsystem after `hours`.
+    /// Returns the subsystem's hazard, -ln R, after `hours`.
     pub fn hazard_of(&self, subsystem: SubsystemId, hours: f64) -> f64 {
         hazard(
             &self.platform,
@@ -66,16 +66,12 @@ impl EvaluatedAllocation {
     }
 
     pub fn amount_of(&self, resource: &str) -> Option<f64> {
-        Some(
-            self.figures.total.amounts[self
-                .platform
-                .resources
-                .iter()
-                .position(|own| own.name == resource)?],
-        )
+        let resources = &self.platform.resources;
+        let index = resources.iter().position(|other| other.name == resource)?;
+        Some(self.figures.total.amounts[index])
     }
 
-    /// Subsystems from the likeliest to fail to the least.
+    /// Returns the subsystems in falling order of their failure probability.
     pub fn weakest_first(&self) -> Vec<SubsystemId> {
         let hazard = |subsystem: SubsystemId| self.figures.subsystems[subsystem].hazard;
         let mut order: Vec<SubsystemId> = self.platform.subsystem_ids().collect();

@@ -1,4 +1,4 @@
-//! All figures of one design.
+//! The reliability, lives and resources of one allocation, and the requirements that it misses.
 
 use rayon::prelude::*;
 
@@ -10,12 +10,19 @@ use crate::analysis::survival::{hours_to_failed, mean_life_hours};
 use crate::model::amount::hazard_of_reliability;
 use crate::model::{Platform, Strategy, SubsystemId, SubsystemOption, with_ids};
 
+/// Smaller platforms are evaluated on the calling thread, because in the thread pool they would
+/// queue behind a running search.
+const MIN_PARALLEL_SUBSYSTEMS: usize = 600;
+/// An MTTF counts as longer only beyond this ratio, which is above the error of its integration.
+const MIN_LONGER_MTTF_RATIO: f64 = 1.0 + 1e-5;
+
 /// The figures that a subsystem and the platform both have.
 #[derive(Clone, Debug, PartialEq)]
 pub struct ReliabilityFigures {
-    /// -ln R over the mission.
+    /// The hazard, -ln R, over the mission.
     pub hazard: f64,
     pub mttf_hours: f64,
+    /// The use of each resource, in whole steps of the resource's scale.
     pub ticks: Vec<i64>,
     pub amounts: Vec<f64>,
 }
@@ -38,11 +45,12 @@ pub struct AllocationFigures {
     pub hours_to_1_percent: f64,
     pub hours_to_10_percent: f64,
     pub functions: Vec<FunctionFigures>,
-    /// (memory, bytes it must hold, bytes it has).
+    /// Each memory that is too small, with the bytes that it must hold and its size in bytes.
     pub overfull_memories: Vec<(SubsystemId, f64, f64)>,
-    /// Subsystems whose redundancy raises mission reliability but lowers MTTF, with the MTTF of one unit.
+    /// Subsystems whose redundancy raises mission reliability but lowers MTTF, with the MTTF of one
+    /// unit.
     pub shortened_lives: Vec<(SubsystemId, f64)>,
-    /// Resources above their limit.
+    /// The indices of the resources that are above their limit.
     pub exceeded: Vec<usize>,
     pub misses_target: bool,
 }
@@ -86,9 +94,8 @@ impl AllocationFigures {
                 quantiles,
             )
         };
-        // Handing a small platform to the thread pool would queue it behind a running search.
         let ((total, quantiles), subsystems): (_, Vec<ReliabilityFigures>) =
-            if allocation.len() < 600 {
+            if allocation.len() < MIN_PARALLEL_SUBSYSTEMS {
                 (
                     of_platform(),
                     with_ids(allocation).map(of_subsystem).collect(),
@@ -145,7 +152,8 @@ impl AllocationFigures {
     }
 }
 
-/// The MTTF of one plain unit, if that is longer than the subsystem's although the mission is less safe.
+/// Returns the MTTF of one unprotected unit, if that unit outlives the subsystem on average
+/// although it is less likely to survive the mission.
 fn longer_life_alone(
     platform: &Platform,
     subsystem: SubsystemId,
@@ -177,5 +185,5 @@ fn longer_life_alone(
     } else {
         mean_life_hours(&alone, mission)
     };
-    (mttf_hours > protected.mttf_hours * (1.0 + 1e-5)).then_some(mttf_hours)
+    (mttf_hours > protected.mttf_hours * MIN_LONGER_MTTF_RATIO).then_some(mttf_hours)
 }

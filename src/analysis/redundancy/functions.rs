@@ -1,4 +1,4 @@
-//! The reliability, delay and capacity needs of functions.
+//! The reliability and the delay of each function, and the capacity that it needs.
 
 use std::collections::BTreeSet;
 
@@ -13,7 +13,7 @@ pub const ROUNDING_ALLOWANCE: f64 = 1.0 + 1e-12;
 #[derive(Clone, Debug, PartialEq)]
 pub struct FunctionFigures {
     pub hazard: f64,
-    /// `None` if a component on the path states no delay or bandwidth.
+    /// The worst-case delay, or `None` if a component on the path states no delay or bandwidth.
     pub delay_s: Option<f64>,
     pub subsystems: Vec<SubsystemId>,
     pub connections: Vec<usize>,
@@ -35,7 +35,8 @@ pub fn path(
     function: &CheckedFunction,
     stores: &BTreeSet<SubsystemId>,
 ) -> (BTreeSet<SubsystemId>, BTreeSet<usize>) {
-    let (mut subsystems, mut connections) = (BTreeSet::from([function.host]), BTreeSet::new());
+    let mut subsystems = BTreeSet::from([function.host]);
+    let mut connections = BTreeSet::new();
     for (memory, route) in function
         .data
         .iter()
@@ -47,7 +48,8 @@ pub fn path(
     (subsystems, connections)
 }
 
-/// The smallest capacity among the copies; `None` if none states one.
+/// Returns the smallest capacity among the option's components, or `None` if none states a
+/// capacity.
 pub fn capacity(platform: &Platform, option: &SubsystemOption) -> Option<f64> {
     option
         .components
@@ -56,7 +58,7 @@ pub fn capacity(platform: &Platform, option: &SubsystemOption) -> Option<f64> {
         .reduce(f64::min)
 }
 
-/// What one subsystem adds to the worst-case time of one run.
+/// Returns what one subsystem adds to the worst-case delay of one run of the function.
 pub fn delay_s(
     platform: &Platform,
     function: &CheckedFunction,
@@ -71,7 +73,7 @@ pub fn delay_s(
             .map(|&part| platform.components[part].delay_s)
     };
     let slowest = delays().try_fold(0.0, |slowest, delay| Some(f64::max(slowest, delay?)));
-    let check = candidate
+    let checker_delay = candidate
         .checker
         .and_then(|(part, _)| platform.components[part].delay_s)
         .unwrap_or(0.0);
@@ -88,26 +90,29 @@ pub fn delay_s(
             Strategy::RecoveryBlock { versions, .. } => versions,
             _ => 1,
         };
-        return Some(f64::from(attempts) * (times(function.stated.operations, slowest)? + check));
+        return Some(
+            f64::from(attempts) * (times(function.stated.operations, slowest)? + checker_delay),
+        );
     }
     let mut total = 0.0;
     for (data, (memory, route)) in function.stated.data.iter().zip(&function.data) {
         if *memory == subsystem {
-            total += times(data.accesses, slowest.map(|delay| delay + check))?;
+            total += times(data.accesses, slowest.map(|delay| delay + checker_delay))?;
         } else if route.interconnects.contains(&subsystem) {
             let all_state_bandwidth = option
                 .components
                 .iter()
                 .all(|&part| platform.components[part].capacity.is_some());
             let bandwidth = capacity(platform, option).filter(|_| all_state_bandwidth);
-            total += data.accesses * (delays().flatten().fold(0.0, f64::max) + check);
+            total += data.accesses * (delays().flatten().fold(0.0, f64::max) + checker_delay);
             total += times(8.0 * data.bytes, bandwidth.map(f64::recip))?;
         }
     }
     Some(total)
 }
 
-/// The capacity that a function asks of a subsystem, and the field that says so.
+/// Returns the capacity that a function asks of a subsystem, and the name of the field that asks
+/// for it.
 pub fn capacity_asked(
     function: &CheckedFunction,
     subsystem: SubsystemId,
@@ -129,7 +134,8 @@ pub fn capacity_asked(
     }
 }
 
-/// The bytes that each subsystem must hold: all functions' data, and one copy of each piece of `software`.
+/// The bytes that each subsystem must hold: all functions' data, and one copy of each piece of
+/// `software`.
 pub fn bytes_held(platform: &Platform, software: &BTreeSet<ComponentId>) -> Vec<f64> {
     let mut bytes = vec![0.0; platform.subsystems.len()];
     for function in &platform.functions {
@@ -145,7 +151,7 @@ pub fn bytes_held(platform: &Platform, software: &BTreeSet<ComponentId>) -> Vec<
     bytes
 }
 
-/// Each memory that is too small, with the bytes it must hold and those it has.
+/// Returns each memory that is too small, with the bytes that it must hold and its size in bytes.
 pub fn overfull_memories(
     platform: &Platform,
     allocation: &[&SubsystemOption],
@@ -172,7 +178,7 @@ pub fn overfull_memories(
         .collect()
 }
 
-/// `hazards` holds each subsystem's hazard over the mission.
+/// Computes a function's figures. `hazards` holds each subsystem's hazard over the mission.
 pub fn figures(
     platform: &Platform,
     function: &CheckedFunction,
@@ -192,7 +198,7 @@ pub fn figures(
     if function
         .stated
         .min_reliability
-        .is_some_and(|least| hazard > hazard_of_reliability(least) * ROUNDING_ALLOWANCE)
+        .is_some_and(|min| hazard > hazard_of_reliability(min) * ROUNDING_ALLOWANCE)
     {
         unmet.push("min_reliability");
     }
@@ -200,7 +206,7 @@ pub fn figures(
         .stated
         .max_delay_s
         .zip(delay)
-        .is_some_and(|(most, delay)| delay > most * ROUNDING_ALLOWANCE)
+        .is_some_and(|(max, delay)| delay > max * ROUNDING_ALLOWANCE)
     {
         unmet.push("max_delay_s");
     }

@@ -1,4 +1,4 @@
-//! Which subsystems matter, and what to improve next.
+//! The importance of each subsystem to the platform's reliability, and what to upgrade next.
 
 use rayon::prelude::*;
 
@@ -6,20 +6,25 @@ use super::{AllocationFigures, functions, hazard, options, ticks};
 use crate::analysis::probability::Probability;
 use crate::model::{Platform, SubsystemId, SubsystemOption, with_ids};
 
-/// A ratio of zero to zero is `None`.
+/// An option counts as an upgrade only if its hazard is below this share of the present hazard, so
+/// that a rounding error is not taken for a gain.
+const MAX_HAZARD_RATIO: f64 = 1.0 - 1e-12;
+
+/// The importance of one subsystem. A ratio of zero to zero is `None`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Importance {
-    /// The subsystem's hazard over the platform's. The shares add up to 1.
+    /// The subsystem's hazard divided by the platform's. The shares add up to 1.
     pub share: Option<f64>,
-    /// The derivative of the platform's reliability by the subsystem's.
+    /// The derivative of the platform's reliability with respect to the subsystem's.
     pub birnbaum: f64,
     /// The factor by which the failure probability grows if the subsystem has failed.
     pub achievement_worth: f64,
-    /// The factor by which it shrinks if the subsystem never fails.
+    /// The factor by which the failure probability shrinks if the subsystem never fails.
     pub reduction_worth: Option<f64>,
 }
 
-/// For each subsystem, the hazard of all the others. Subtracting from the total would lose small ones.
+/// Returns, for each subsystem, the hazard of all the others. Subtracting from the total would lose
+/// small hazards.
 fn hazards_of_the_rest(figures: &AllocationFigures) -> Vec<f64> {
     let hazards = || figures.subsystems.iter().map(|summary| summary.hazard);
     let running = |sum: &mut f64, hazard: f64| Some(std::mem::replace(sum, *sum + hazard));
@@ -55,7 +60,8 @@ pub struct Upgrade {
 }
 
 impl Upgrade {
-    /// Larger is better. An upgrade that fits the limits beats one that does not, and a free one a paid one.
+    /// A larger merit is better. An upgrade within the limits beats any that exceeds them, and then
+    /// a free upgrade beats any that has a cost.
     fn merit(&self) -> (bool, bool, f64) {
         let is_free = self.extra_cost <= 0.0;
         (
@@ -70,7 +76,8 @@ impl Upgrade {
     }
 }
 
-/// Each subsystem's best single change for its cost, best first. None breaks a further requirement of a function.
+/// Returns each subsystem's best single change for its cost, best first. No upgrade raises the
+/// number of unmet requirements of functions and memories.
 pub fn upgrades(
     platform: &Platform,
     allocation: &[SubsystemOption],
@@ -83,7 +90,7 @@ pub fn upgrades(
         .iter()
         .map(|summary| summary.hazard)
         .collect();
-    let has_needs = !platform.functions.is_empty()
+    let has_requirements = !platform.functions.is_empty()
         || platform
             .components
             .iter()
@@ -105,8 +112,8 @@ pub fn upgrades(
     let candidates = |subsystem: SubsystemId| {
         let now = &figures.subsystems[subsystem];
         let upgrade = |option: SubsystemOption| {
-            let then = hazard(platform, subsystem, &option, platform.mission_hours);
-            if then >= now.hazard * (1.0 - 1e-12) {
+            let new_hazard = hazard(platform, subsystem, &option, platform.mission_hours);
+            if new_hazard >= now.hazard * MAX_HAZARD_RATIO {
                 return None;
             }
             let extra = |resource: usize| {
@@ -114,11 +121,9 @@ pub fn upgrades(
             };
             let fits =
                 |r: usize| limits[r].is_none_or(|limit| figures.total.ticks[r] + extra(r) <= limit);
-            let gain = (-rest[subsystem] - then).exp() * -(then - now.hazard).exp_m1();
-            let (extra_cost, within_limits) = (
-                platform.resources[0].scale.amount(extra(0)),
-                (0..limits.len()).all(fits),
-            );
+            let gain = (-rest[subsystem] - new_hazard).exp() * -(new_hazard - now.hazard).exp_m1();
+            let extra_cost = platform.resources[0].scale.amount(extra(0));
+            let within_limits = (0..limits.len()).all(fits);
             Some(Upgrade {
                 subsystem,
                 option,
@@ -130,7 +135,7 @@ pub fn upgrades(
         let better = options(&platform.subsystems[subsystem])
             .into_iter()
             .filter_map(upgrade);
-        let mut better = if has_needs {
+        let mut better = if has_requirements {
             Vec::from_iter(better)
         } else {
             Vec::from_iter(better.min_by(best_first))
@@ -138,24 +143,25 @@ pub fn upgrades(
         better.sort_by(best_first);
         better
     };
-    let (all, mut upgrades): (Vec<_>, _) = (
-        (0..allocation.len())
-            .into_par_iter()
-            .map(SubsystemId)
-            .map(candidates)
-            .collect(),
-        Vec::new(),
-    );
-    for (subsystem, (better, now)) in with_ids(all.into_iter().zip(&figures.subsystems)) {
+    let candidates_by_subsystem: Vec<_> = (0..allocation.len())
+        .into_par_iter()
+        .map(SubsystemId)
+        .map(candidates)
+        .collect();
+    let mut upgrades = Vec::new();
+    for (subsystem, (better, now)) in
+        with_ids(candidates_by_subsystem.into_iter().zip(&figures.subsystems))
+    {
         upgrades.extend(better.into_iter().find(|upgrade| {
-            !has_needs || {
+            !has_requirements || {
                 changed[subsystem] = upgrade.option.clone();
                 hazards[subsystem] =
                     hazard(platform, subsystem, &upgrade.option, platform.mission_hours);
                 unmet(&changed, &hazards) <= unmet_now
             }
         }));
-        (changed[subsystem], hazards[subsystem]) = (allocation[subsystem].clone(), now.hazard);
+        changed[subsystem] = allocation[subsystem].clone();
+        hazards[subsystem] = now.hazard;
     }
     upgrades.sort_by(best_first);
     upgrades

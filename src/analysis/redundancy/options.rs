@@ -50,18 +50,20 @@ pub fn options(subsystem: &CheckedSubsystem) -> Vec<SubsystemOption> {
     options
 }
 
-/// Visits each ascending selection of `size` indices below `count`.
+/// Visits each ascending selection of `size` indices below `count`. With `repeats`, an index may be
+/// selected more than once.
 fn selections(count: usize, size: usize, repeats: bool, mut visit: impl FnMut(&[usize])) {
     let stride = usize::from(!repeats);
-    let mut chosen: Vec<usize> = (0..size).map(|place| place * stride).collect();
+    let mut chosen: Vec<usize> = (0..size).map(|position| position * stride).collect();
     loop {
         visit(&chosen);
-        let can_grow = |&place: &usize| chosen[place] + (size - 1 - place) * stride + 1 < count;
-        let Some(place) = (0..size).rev().find(can_grow) else {
+        let can_grow =
+            |&position: &usize| chosen[position] + (size - 1 - position) * stride + 1 < count;
+        let Some(position) = (0..size).rev().find(can_grow) else {
             return;
         };
-        chosen[place] += 1;
-        for later in place + 1..size {
+        chosen[position] += 1;
+        for later in position + 1..size {
             chosen[later] = chosen[later - 1] + stride;
         }
     }

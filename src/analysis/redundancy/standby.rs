@@ -2,7 +2,7 @@
 
 use super::ageing_standby::AgeingStandby;
 use crate::analysis::law::Law;
-use crate::analysis::probability::Probability;
+use crate::analysis::probability::{NEGLIGIBLE_TERM, Probability};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Standby {
@@ -13,7 +13,8 @@ pub struct Standby {
 }
 
 impl Standby {
-    /// `unit` holds the laws of the parts that one unit needs.
+    /// Returns the subsystem's hazard after `hours`. `unit` holds the laws of the parts that one
+    /// unit needs.
     pub fn hazard(self, unit: &[Law], mission_hours: f64, hours: f64) -> f64 {
         let unit_hazard: f64 = unit.iter().map(|law| law.hazard(hours)).sum();
         if self.spares == 0
@@ -31,21 +32,22 @@ impl Standby {
         }
     }
 
-    /// With j spares left, the next unit is lost at rate `active + j × dormancy`. Those rates are equally
-    /// spaced, which gives the probability of each number of losses as a product.
+    /// With j spares left, the next unit is lost at the rate `active + j × dormancy`. These rates
+    /// are equally spaced, so the probability of each number of losses is a product.
     fn at_constant_rate(self, unit_hazard: f64) -> Probability {
-        let (active, spares, dormancy) = (
-            f64::from(self.active),
-            f64::from(self.spares),
-            self.dormancy,
-        );
+        let active = f64::from(self.active);
+        let spares = f64::from(self.spares);
+        let dormancy = self.dormancy;
         let exposure = if dormancy > 0.0 {
             -(-dormancy * unit_hazard).exp_m1() / dormancy
         } else {
             unit_hazard
         };
-        let (mut enough_spares, mut works, mut lost_in_switching) = (0.0, 0.0, 0.0);
-        let (mut ln_paths, mut ln_switches_succeed) = (0.0_f64, 0.0_f64);
+        let mut enough_spares = 0.0;
+        let mut works = 0.0;
+        let mut lost_in_switching = 0.0;
+        let mut ln_paths = 0.0_f64;
+        let mut ln_switches_succeed = 0.0_f64;
         for lost in (0..=self.spares).map(f64::from) {
             let rate = active + (spares - lost) * dormancy;
             let probability = (ln_paths - rate * unit_hazard).exp();
@@ -55,16 +57,19 @@ impl Standby {
             ln_paths += (rate * exposure / (lost + 1.0)).ln();
             ln_switches_succeed += (-active * (1.0 - self.switch_success) / rate).ln_1p();
         }
+        // A failure probability above 0.1 loses no precision as a complement.
         if enough_spares < 0.9 {
             return Probability {
                 works,
                 fails: 1.0 - works,
             };
         }
-        // The order of the rates does not change their total time, so this is a negative binomial tail.
-        let (mut term, mut out_of_spares) = ((ln_paths - active * unit_hazard).exp(), 0.0);
+        // The order of the rates does not change the total time of the losses, so the probability
+        // of running out of spares is the tail of a negative binomial distribution.
+        let mut term = (ln_paths - active * unit_hazard).exp();
+        let mut out_of_spares = 0.0;
         let mut lost = spares + 1.0;
-        while term > 1e-18 * out_of_spares {
+        while term > NEGLIGIBLE_TERM * out_of_spares {
             out_of_spares += term;
             term *= (active + lost * dormancy) * exposure / (lost + 1.0);
             lost += 1.0;

@@ -5,7 +5,7 @@ use crate::analysis::law::Law;
 use crate::analysis::probability::{Probability, k_of_different, k_of_n, scaled};
 use crate::model::{ComponentId, Platform, Strategy, SubsystemId, SubsystemOption};
 
-/// -ln R of the subsystem after `hours`.
+/// Returns the subsystem's hazard, -ln R, after `hours`.
 pub fn hazard(
     platform: &Platform,
     subsystem: SubsystemId,
@@ -15,11 +15,13 @@ pub fn hazard(
     let candidate = platform.candidate(subsystem, option);
     let beta = platform.subsystems[subsystem].common_cause;
     let law = |part: ComponentId| Law::of(platform, subsystem, part);
-    // The share of each part's hazard that strikes one copy at a time.
-    let own_law = |part: ComponentId| law(part).times(1.0 - beta);
-    let own = |part: &ComponentId| own_law(*part).hazard(hours);
-    let unit =
-        |copy: usize| own(&option.components[copy]) + option.software.get(copy).map_or(0.0, own);
+    // The share 1 - β of each part's hazard strikes one copy at a time.
+    let independent_law = |part: ComponentId| law(part).times(1.0 - beta);
+    let independent_hazard = |part: &ComponentId| independent_law(*part).hazard(hours);
+    let unit = |copy: usize| {
+        independent_hazard(&option.components[copy])
+            + option.software.get(copy).map_or(0.0, independent_hazard)
+    };
     let first_unit_parts = || {
         option
             .components
@@ -35,11 +37,9 @@ pub fn hazard(
         Strategy::Parallel { .. } if option.components.len() == 1 => unit(0),
         Strategy::Parallel { mix: false, .. } => k_of_n(1, option.components.len() as u32, unit(0)),
         Strategy::Parallel { .. } => {
-            // Equal units stand together, and are worked out once.
-            let (parts, mut probability) = (
-                |copy: usize| (option.components[copy], option.software.get(copy)),
-                Probability::FAILED,
-            );
+            // Equal units are adjacent in the option, so their probability is computed once.
+            let parts = |copy: usize| (option.components[copy], option.software.get(copy));
+            let mut probability = Probability::FAILED;
             let each = (0..option.components.len()).map(|copy| {
                 if copy == 0 || parts(copy) != parts(copy - 1) {
                     probability = Probability::of_hazard(unit(copy));
@@ -60,7 +60,9 @@ pub fn hazard(
                 switch_success,
                 dormancy,
             };
-            let laws: Vec<Law> = first_unit_parts().map(|&part| own_law(part)).collect();
+            let laws: Vec<Law> = first_unit_parts()
+                .map(|&part| independent_law(part))
+                .collect();
             standby.hazard(&laws, platform.mission_hours, hours)
         }
         Strategy::Ecc {
@@ -70,7 +72,8 @@ pub fn hazard(
             words,
             ..
         } => {
-            let (bits, words) = (data_bits + check_bits, words as f64);
+            let bits = data_bits + check_bits;
+            let words = words as f64;
             words
                 * k_of_n(
                     bits - corrects,
@@ -79,17 +82,17 @@ pub fn hazard(
                 )
         }
         Strategy::RecoveryBlock { processors, .. } => {
-            k_of_n(1, processors, own(&option.components[0]))
-                + any_of(option.software.iter().map(own))
+            k_of_n(1, processors, independent_hazard(&option.components[0]))
+                + parallel_hazard(option.software.iter().map(independent_hazard))
         }
         Strategy::NVersion { k, .. } => {
-            let hardware = own(&option.components[0]);
+            let hardware = independent_hazard(&option.components[0]);
             k_of_different(
                 k as usize,
                 option
                     .software
                     .iter()
-                    .map(|v| Probability::of_hazard(hardware + own(v))),
+                    .map(|v| Probability::of_hazard(hardware + independent_hazard(v))),
             )
             .hazard()
         }
@@ -97,7 +100,7 @@ pub fn hazard(
             .map(|part| {
                 scaled(
                     1.0 - platform.components[*part].transient_share * coverage,
-                    own(part),
+                    independent_hazard(part),
                 )
             })
             .sum(),
@@ -120,7 +123,7 @@ pub fn hazard(
     independent + common + checker
 }
 
-fn any_of(hazards: impl Iterator<Item = f64>) -> f64 {
+fn parallel_hazard(hazards: impl Iterator<Item = f64>) -> f64 {
     hazards
         .map(Probability::of_hazard)
         .fold(Probability::FAILED, Probability::or)
@@ -141,7 +144,8 @@ pub fn ticks(
             .map(|&part| platform.components[part].ticks[resource])
             .sum::<i64>()
     };
-    let (hardware, software) = (sum(&option.components), sum(&option.software));
+    let hardware = sum(&option.components);
+    let software = sum(&option.software);
     let copies = i64::from(candidate.strategy.copies_of_each());
     let units = match candidate.strategy {
         Strategy::Ecc {

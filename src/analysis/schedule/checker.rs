@@ -7,14 +7,15 @@ use super::slack::Segments;
 use super::{Plan, ScheduleTiming};
 use crate::model::{Scheme, Severity, Ticks, Workload};
 
-/// A time that is no whole number of ticks may be rounded the other way than the times it is the sum of.
+/// A time that is not a whole number of ticks may be rounded in the other direction than the times
+/// that add up to it, so comparisons allow this difference.
 const ROUNDING: Ticks = 1;
 const MAX_FINDINGS: usize = 200;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Finding {
     pub severity: Severity,
-    /// The list and the index of the item that it is about.
+    /// The name of the list and the index of the item that the finding is about.
     pub item: Option<(&'static str, usize)>,
     pub text: String,
 }
@@ -25,22 +26,23 @@ struct Checker<'a> {
     findings: Vec<Finding>,
 }
 
-/// Nothing may run on the `lost` processor. A missed deadline is a warning, as the figures still hold.
+/// Checks a plan, in which nothing may run on the `lost` processor. A missed deadline is only a
+/// warning, as the figures still hold.
 pub fn check(workload: &Workload, plan: &Plan, lost: Option<usize>) -> Vec<Finding> {
     let mut checker = Checker {
         workload,
         plan,
         findings: Vec::new(),
     };
-    checker.slots(lost);
-    checker.messages(lost);
-    checker.mapping();
-    // What follows would only repeat these in other words.
+    checker.check_slots(lost);
+    checker.check_messages(lost);
+    checker.check_mapping();
+    // After an error, the later checks would only repeat that error in other words.
     if checker.findings.is_empty() {
-        checker.overlaps();
+        checker.check_overlaps();
     }
     if checker.findings.is_empty() {
-        checker.flow();
+        checker.check_data_flow();
     }
     if let Some((task, lateness)) = ScheduleTiming::of(workload, plan)
         .latest
@@ -75,7 +77,8 @@ impl Checker<'_> {
     }
 
     fn describe(&self, (list, index): (&str, usize)) -> String {
-        let (workload, plan) = (self.workload, self.plan);
+        let workload = self.workload;
+        let plan = self.plan;
         let name = |processor: usize| &workload.processors[processor].name;
         if list == "slots" {
             let slot = &plan.slots[index];
@@ -96,11 +99,12 @@ impl Checker<'_> {
         }
     }
 
-    fn slots(&mut self, lost: Option<usize>) {
-        let (workload, plan) = (self.workload, self.plan);
+    fn check_slots(&mut self, lost: Option<usize>) {
+        let workload = self.workload;
+        let plan = self.plan;
         for (index, slot) in plan.slots.iter().enumerate() {
             let mut error = |text: String| self.error(Some(("slots", index)), text);
-            let misfits = [
+            let rules = [
                 (
                     slot.end <= slot.start,
                     "must end after it starts; correct its times",
@@ -127,12 +131,14 @@ impl Checker<'_> {
                     "lists a task twice; keep one",
                 ),
             ];
-            misfits
-                .into_iter()
-                .filter(|misfit| misfit.0)
-                .for_each(|(_, text)| error(text.to_owned()));
+            for (is_broken, text) in rules {
+                if is_broken {
+                    error(text.to_owned());
+                }
+            }
             for &task in &slot.tasks {
-                let (label, release) = (|| workload.label(task), workload.tasks[task].release);
+                let label = || workload.label(task);
+                let release = workload.tasks[task].release;
                 match workload.duration(task, slot.on, slot.detector) {
                     None => error(format!(
                         "lists \"{}\", which has no wcet_s there or is pinned elsewhere; remove it",
@@ -156,7 +162,7 @@ impl Checker<'_> {
         }
     }
 
-    fn messages(&mut self, lost: Option<usize>) {
+    fn check_messages(&mut self, lost: Option<usize>) {
         for (index, message) in self.plan.messages.iter().enumerate() {
             let needed = self.workload.transfer(
                 message.task,
@@ -179,12 +185,10 @@ impl Checker<'_> {
         }
     }
 
-    fn mapping(&mut self) {
+    fn check_mapping(&mut self) {
         let workload = self.workload;
-        let (mut hosts, mut has_slot) = (
-            vec![BTreeSet::new(); workload.declared.len()],
-            vec![false; workload.tasks.len()],
-        );
+        let mut hosts = vec![BTreeSet::new(); workload.declared.len()];
+        let mut has_slot = vec![false; workload.tasks.len()];
         for slot in &self.plan.slots {
             for &task in &slot.tasks {
                 has_slot[task] = true;
@@ -200,17 +204,16 @@ impl Checker<'_> {
                 ),
             );
         }
-        for (own, declared) in workload.declared.iter().enumerate() {
-            for &other in declared.apart_from.iter().filter(|&&other| other > own) {
-                if let Some(&shared) = hosts[own].intersection(&hosts[other]).next() {
-                    let (other, shared) = (
-                        &workload.declared[other].name,
-                        &workload.processors[shared].name,
-                    );
+        for (index, declared) in workload.declared.iter().enumerate() {
+            for &other in declared.apart_from.iter().filter(|&&other| other > index) {
+                if let Some(&shared) = hosts[index].intersection(&hosts[other]).next() {
+                    let other = &workload.declared[other].name;
+                    let shared = &workload.processors[shared].name;
                     self.error(
                         None,
                         format!(
-                            "\"{}\" and \"{other}\" must be apart, but share \"{shared}\"; move one",
+                            "\"{}\" and \"{other}\" must be apart, but share \"{shared}\"; \
+                             move one",
                             declared.name
                         ),
                     );
@@ -220,8 +223,10 @@ impl Checker<'_> {
     }
 
     /// Folds all times into one hyperperiod, so that an overlap with the next repetition shows too.
-    fn overlaps(&mut self) {
-        let (workload, plan, period) = (self.workload, self.plan, self.workload.hyperperiod);
+    fn check_overlaps(&mut self) {
+        let workload = self.workload;
+        let plan = self.plan;
+        let period = workload.hyperperiod;
         let mut uses = Vec::new();
         for (index, slot) in plan.slots.iter().enumerate() {
             uses.push((
@@ -246,10 +251,15 @@ impl Checker<'_> {
             );
         }
         uses.sort_by_key(|&(subsystem, start, ..)| (subsystem, start % period));
-        for on_one in uses.chunk_by(|a, b| a.0 == b.0) {
-            for (place, &(subsystem, start, end, item)) in on_one.iter().enumerate() {
-                let (_, next_start, next_end, next) = on_one[(place + 1) % on_one.len()];
-                let wrap = if place + 1 == on_one.len() { period } else { 0 };
+        for on_subsystem in uses.chunk_by(|a, b| a.0 == b.0) {
+            for (position, &(subsystem, start, end, item)) in on_subsystem.iter().enumerate() {
+                let (_, next_start, next_end, next) =
+                    on_subsystem[(position + 1) % on_subsystem.len()];
+                let wrap = if position + 1 == on_subsystem.len() {
+                    period
+                } else {
+                    0
+                };
                 if start % period + (end - start) > next_start % period + wrap {
                     let repeats = item == next || start >= next_end || next_start >= end;
                     let when = if repeats {
@@ -277,24 +287,27 @@ impl Checker<'_> {
         }
     }
 
-    fn flow(&mut self) {
-        let (workload, plan) = (self.workload, self.plan);
+    fn check_data_flow(&mut self) {
+        let workload = self.workload;
+        let plan = self.plan;
         if matches!(plan.scheme, Scheme::TtFs | Scheme::Voting) {
             let segments = Segments::of(workload, plan);
-            self.slack_sizes(&segments);
-            self.strictness(&segments.latest_ends(workload, plan));
+            self.check_slack_sizes(&segments);
+            self.check_strictness(&segments.latest_ends(workload, plan));
         } else if let Some(&task) = Simulator::new(workload, plan)
             .run(None, |_, _| ExecutionOutcome::Right)
             .unfinished
             .first()
         {
-            let text = "never runs, even with no fault; give it a slot that starts after its inputs have been sent and have arrived";
+            let text = "never runs, even with no fault; give it a slot that starts after its \
+                        inputs have been sent and have arrived";
             self.error(None, format!("\"{}\" {text}", workload.label(task)));
         }
     }
 
-    fn slack_sizes(&mut self, segments: &Segments) {
-        let (workload, plan) = (self.workload, self.plan);
+    fn check_slack_sizes(&mut self, segments: &Segments) {
+        let workload = self.workload;
+        let plan = self.plan;
         for segment in &segments.all {
             let served = segment.normal.iter().map(|&slot| &plan.slots[slot]);
             let durations = served.flat_map(|slot| {
@@ -318,18 +331,18 @@ impl Checker<'_> {
         }
     }
 
-    /// Every slot must have the result of every slot of its predecessors, however late a retry makes it.
-    fn strictness(&mut self, latest_ends: &[Ticks]) {
-        let (workload, plan) = (self.workload, self.plan);
-        let (messages, mut slots_of) = (
-            plan.messages_by_task(workload),
-            vec![Vec::new(); workload.tasks.len()],
-        );
-        plan.slots.iter().enumerate().for_each(|(index, slot)| {
-            slot.tasks
-                .iter()
-                .for_each(|&task| slots_of[task].push(index))
-        });
+    /// Every slot must have the result of every slot of its predecessors, however late a retry
+    /// makes it.
+    fn check_strictness(&mut self, latest_ends: &[Ticks]) {
+        let workload = self.workload;
+        let plan = self.plan;
+        let messages = plan.messages_by_task(workload);
+        let mut slots_of = vec![Vec::new(); workload.tasks.len()];
+        for (index, slot) in plan.slots.iter().enumerate() {
+            for &task in &slot.tasks {
+                slots_of[task].push(index);
+            }
+        }
         for (index, slot) in plan.slots.iter().enumerate() {
             for &before in slot
                 .tasks
@@ -337,12 +350,10 @@ impl Checker<'_> {
                 .flat_map(|&task| &workload.tasks[task].before)
             {
                 let is_in_time = |&source: &usize| {
-                    let (origin, mut sent) = (
-                        &plan.slots[source],
-                        messages[before]
-                            .iter()
-                            .map(|&message| &plan.messages[message]),
-                    );
+                    let origin = &plan.slots[source];
+                    let mut sent = messages[before]
+                        .iter()
+                        .map(|&message| &plan.messages[message]);
                     if origin.on == slot.on {
                         return origin.end <= slot.start;
                     }
@@ -359,7 +370,8 @@ impl Checker<'_> {
                     .find(|source| !is_in_time(source))
                 {
                     let text = format!(
-                        "may lack the result of \"{}\" on \"{}\", which can end at {} s; send it after that, and start this slot once it has arrived",
+                        "may lack the result of \"{}\" on \"{}\", which can end at {} s; send it \
+                         after that, and start this slot once it has arrived",
                         workload.label(before),
                         workload.processors[plan.slots[source].on].name,
                         workload.seconds(latest_ends[source])

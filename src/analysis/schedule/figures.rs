@@ -15,8 +15,10 @@ pub struct ScheduleFigures {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct ScheduleRisk {
-    /// The probability that some job fails in one hyperperiod: exact, or the upper bound.
+    /// The probability that some job fails in one hyperperiod, or its upper bound if the analysis
+    /// is not exact.
     pub per_period: f64,
+    /// The lower bound of the probability that some job fails in one hyperperiod.
     pub at_least_per_period: f64,
     /// Under voting, the probabilities of a detected failure and of a silent corruption.
     pub detected_and_silent: Option<[f64; 2]>,
@@ -24,14 +26,14 @@ pub struct ScheduleRisk {
 }
 
 impl ScheduleRisk {
-    pub fn of(workload: &Workload, plan: &Plan, effort: StateBudget) -> Self {
+    pub fn of(workload: &Workload, plan: &Plan, budget: StateBudget) -> Self {
         let periods_per_hour = 3600.0 / workload.seconds(workload.hyperperiod);
         if plan.scheme == Scheme::Voting {
             let voting::VotingFailures {
                 detected,
                 silent,
                 either,
-            } = voting::verdicts(workload, plan);
+            } = voting::failures(workload, plan);
             let per_period = either.min(1.0);
             return Self {
                 per_period,
@@ -40,7 +42,7 @@ impl ScheduleRisk {
                 periods_per_hour,
             };
         }
-        let bounds = states::failure(&Program::of(workload, plan), effort);
+        let bounds = states::failure(&Program::of(workload, plan), budget);
         Self {
             per_period: bounds.upper,
             at_least_per_period: bounds.lower,
@@ -49,7 +51,7 @@ impl ScheduleRisk {
         }
     }
 
-    /// -ln of the probability of an hour with no failure.
+    /// Returns -ln of the probability of an hour with no failure.
     pub fn hazard_per_hour(&self) -> f64 {
         -(-self.per_period).ln_1p() * self.periods_per_hour
     }
@@ -58,7 +60,8 @@ impl ScheduleRisk {
         -(-self.hazard_per_hour()).exp_m1()
     }
 
-    /// Detected unrecoverable failures and silent data corruptions in 1e9 hours.
+    /// Returns the numbers of detected unrecoverable failures and of silent data corruptions in 1e9
+    /// hours.
     pub fn duf_and_sdc_fit(&self) -> Option<[f64; 2]> {
         self.detected_and_silent
             .map(|both| both.map(|probability| probability * self.periods_per_hour * 1e9))
@@ -69,7 +72,7 @@ impl ScheduleRisk {
 pub struct ScheduleTiming {
     /// The longest time from a job's release to the latest end of one of its tasks.
     pub length: Ticks,
-    /// The sum of all slots.
+    /// The total length of all slots.
     pub processor_time: Ticks,
     /// The task that can be furthest past its deadline, and by how much.
     pub latest: Option<(usize, Ticks)>,
@@ -86,7 +89,7 @@ impl ScheduleTiming {
             for &task in &slot.tasks {
                 timing.length = timing.length.max(end - workload.tasks[task].release);
                 let lateness = end - workload.tasks[task].deadline;
-                if lateness > timing.latest.map_or(0, |(_, most)| most) {
+                if lateness > timing.latest.map_or(0, |(_, worst)| worst) {
                     timing.latest = Some((task, lateness));
                 }
             }

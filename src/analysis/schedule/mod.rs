@@ -1,5 +1,6 @@
 //! Transient faults in time-triggered schedules. See docs/scheduling.md.
 
+mod checked;
 mod checker;
 mod figures;
 mod plan;
@@ -14,7 +15,8 @@ mod tests;
 pub mod tree;
 mod voting;
 
+pub use checked::CheckedSchedule;
 pub use figures::{ScheduleFigures, ScheduleRisk, ScheduleTiming};
 pub use plan::{Message, Plan, Slot};
 pub use states::StateBudget;
-pub use stored::{CheckedSchedule, stored};
+pub use stored::stored;

@@ -1,4 +1,4 @@
-//! A schedule in indices and ticks.
+//! A schedule as the analyses use it, with indices in place of names and ticks in place of seconds.
 
 use smallvec::SmallVec;
 
@@ -7,10 +7,11 @@ use crate::model::{Scheme, Ticks, Workload};
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Plan {
     pub scheme: Scheme,
-    /// In any order.
+    /// The slots, in any order.
     pub slots: Vec<Slot>,
     pub messages: Vec<Message>,
-    /// (slot, task) for each task that moves into a slot when its processor is lost.
+    /// The slot and the task of each migration. The task moves into the slot when its processor is
+    /// lost.
     pub migrations: Vec<(usize, usize)>,
 }
 
@@ -19,7 +20,8 @@ pub struct Slot {
     pub on: usize,
     pub start: Ticks,
     pub end: Ticks,
-    /// Highest priority first. Slack has none, as it serves the segment before it.
+    /// The slot's tasks, highest priority first. A slack slot has no tasks, as it serves the
+    /// segment before it.
     pub tasks: SmallVec<[usize; 2]>,
     pub is_slack: bool,
     pub detector: Option<usize>,
@@ -29,7 +31,7 @@ pub struct Slot {
 pub struct Message {
     pub task: usize,
     pub from: usize,
-    /// One of the sender's.
+    /// An index into the sender's channels.
     pub channel: usize,
     pub start: Ticks,
     pub end: Ticks,
@@ -50,14 +52,14 @@ impl Plan {
 
     pub fn messages_by_task(&self, workload: &Workload) -> Vec<SmallVec<[usize; 2]>> {
         let mut by_task = vec![SmallVec::new(); workload.tasks.len()];
-        self.messages
-            .iter()
-            .enumerate()
-            .for_each(|(index, message)| by_task[message.task].push(index));
+        for (index, message) in self.messages.iter().enumerate() {
+            by_task[message.task].push(index);
+        }
         by_task
     }
 
-    /// The time of `task` in `slot`, and the probability of a fault in it.
+    /// Returns the duration of `task` in `slot`, and the probability that a fault hits that
+    /// execution.
     pub fn execution(&self, workload: &Workload, slot: &Slot, task: usize) -> (Ticks, f64) {
         let duration = workload.duration(task, slot.on, slot.detector).unwrap_or(0);
         let votes = self.scheme == Scheme::Voting && !workload.tasks[task].before.is_empty();
@@ -66,7 +68,7 @@ impl Plan {
         (duration, -(-hazard).exp_m1())
     }
 
-    /// The share of a slot's faults that are noticed.
+    /// Returns the share of a slot's faults that are detected.
     pub fn coverage(&self, workload: &Workload, slot: &Slot) -> f64 {
         match (self.scheme, slot.detector) {
             (Scheme::Voting, detector) => {

@@ -1,24 +1,28 @@
-//! A schedule's run-time rules as steps that read and set yes-or-no facts. `states` sweeps over them.
+//! Turns a schedule's run-time rules into steps that read and set yes-or-no facts. The module
+//! `states` computes the failure probability from these steps.
 
 use super::Plan;
 use super::slack::Segments;
 use crate::model::{Scheme, Workload};
 
-/// A step is its arrivals, then its options, of which the first that can run does, then what it requires.
+/// A step lists its arrivals, then its options, and then the facts that it requires. Of the
+/// options, only the first that can run does run.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Instruction {
-    /// If this fact holds, the `Spreads` that follow come to hold.
+    /// If this fact holds, the facts of the `Spreads` that follow become true.
     Arrives(usize),
     Spreads(usize),
     /// Starts an option: an execution, with its probability of a fault.
     Runs(f64),
+    /// The option can run only if this fact holds.
     Needs(usize),
+    /// The option can run only if this fact does not hold.
     Unless(usize),
-    /// Holds once the option has run, and bars it.
+    /// The option can run only if this fact does not hold, and running makes the fact true.
     Spends(usize),
-    /// Holds once the option has succeeded.
+    /// This fact becomes true if the option succeeds.
     Gives(usize),
-    /// The schedule has failed unless this holds.
+    /// The schedule has failed unless this fact holds.
     Requires(usize),
     EndsStep,
 }
@@ -35,16 +39,18 @@ struct Facts {
 }
 
 impl Facts {
+    /// The fact that the task has succeeded on some processor.
     fn done(&self, task: usize) -> usize {
         task
     }
 
+    /// The fact that the task's result is known on the processor.
     fn known(&self, task: usize, processor: usize) -> usize {
         self.tasks + task * self.processors + processor
     }
 
-    /// That a message carries a result, or that a slack slot is used up.
-    fn other(&self, index: usize) -> usize {
+    /// The fact that a message carries a result or, under TT-FS, that a slack slot is used up.
+    fn message_or_slack(&self, index: usize) -> usize {
         self.tasks * (1 + self.processors) + index
     }
 }
@@ -58,10 +64,9 @@ impl Program {
         let order = plan.slots_by_start();
         let mut last_slot = vec![usize::MAX; facts.tasks];
         for &index in &order {
-            plan.slots[index]
-                .tasks
-                .iter()
-                .for_each(|&task| last_slot[task] = index);
+            for &task in &plan.slots[index].tasks {
+                last_slot[task] = index;
+            }
         }
         let end_step = |ops: &mut Vec<Instruction>, index: usize| {
             let last_chances = plan.slots[index]
@@ -80,7 +85,7 @@ impl Program {
         };
         Self {
             ops,
-            facts: facts.other(plan.slots.len().max(plan.messages.len())),
+            facts: facts.message_or_slack(plan.slots.len().max(plan.messages.len())),
         }
     }
 }
@@ -104,7 +109,7 @@ fn static_priority(
             let message = &plan.messages[arrived];
             let listeners =
                 (0..facts.processors).filter(|&processor| message.reaches(workload, processor));
-            ops.push(Instruction::Arrives(facts.other(arrived)));
+            ops.push(Instruction::Arrives(facts.message_or_slack(arrived)));
             ops.extend(
                 listeners
                     .map(|processor| Instruction::Spreads(facts.known(message.task, processor))),
@@ -133,7 +138,7 @@ fn static_priority(
                 messages[task]
                     .iter()
                     .filter(carries)
-                    .map(|&message| Instruction::Gives(facts.other(message))),
+                    .map(|&message| Instruction::Gives(facts.message_or_slack(message))),
             );
         }
         end_step(&mut ops, index);
@@ -141,7 +146,8 @@ fn static_priority(
     ops
 }
 
-/// The checker has made sure that inputs arrive in the worst case, so only slack and success matter.
+/// The checker has made sure that inputs arrive in the worst case, so only slack and success
+/// matter.
 fn flexible_slack(
     workload: &Workload,
     plan: &Plan,
@@ -170,7 +176,7 @@ fn flexible_slack(
             ops.extend(slack.iter().flat_map(|&spare| {
                 attempt
                     .into_iter()
-                    .chain([Instruction::Spends(facts.other(spare))])
+                    .chain([Instruction::Spends(facts.message_or_slack(spare))])
             }));
         }
         end_step(&mut ops, index);

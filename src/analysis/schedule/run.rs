@@ -1,4 +1,5 @@
-//! One run of a schedule, by the clock, with given faults. It shares no logic with the analysis.
+//! Simulates one run of a schedule with given faults. The simulator follows the clock, and shares
+//! no logic with the analysis of probabilities.
 
 use smallvec::SmallVec;
 
@@ -9,7 +10,7 @@ use crate::model::{Scheme, Ticks, Workload};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum ExecutionOutcome {
     Right,
-    /// A fault was noticed, and there is no result.
+    /// A fault was detected, and there is no result.
     Detected,
     /// A fault slipped past the detector.
     Wrong,
@@ -18,7 +19,7 @@ pub enum ExecutionOutcome {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Execution {
     pub slot: usize,
-    /// Counts the retries in a TT-FS slot.
+    /// The number of earlier attempts in the same TT-FS slot.
     pub attempt: usize,
     pub task: usize,
     pub start: Ticks,
@@ -90,16 +91,17 @@ impl<'a> Simulator<'a> {
         })
     }
 
-    /// `fate` sees each execution, with the number of those before it, and decides its outcome.
-    /// Nothing runs on the `lost` processor.
+    /// Runs the schedule once. `outcome_of` decides the outcome of each execution, and is also
+    /// given the number of executions before it. Nothing runs on the `lost` processor.
     pub fn run(
         &self,
         lost: Option<usize>,
-        mut state: impl FnMut(usize, &Execution) -> ExecutionOutcome,
+        mut outcome_of: impl FnMut(usize, &Execution) -> ExecutionOutcome,
     ) -> SimulatedRun {
         let (workload, plan) = (self.workload, self.plan);
         let mut run = SimulatedRun::default();
         let mut successes: Successes = vec![SmallVec::new(); workload.tasks.len()];
+        // A task's lead is its number of right results less its number of wrong results.
         let mut leads = vec![0_i64; workload.tasks.len()];
         let mut free_from = vec![0; workload.processors.len()];
         let mut slack_left: Vec<usize> = self
@@ -132,10 +134,8 @@ impl<'a> Simulator<'a> {
             let Some(&task) = slot.tasks.iter().find(is_pending) else {
                 continue;
             };
-            let ((duration, fault_probability), coverage) = (
-                plan.execution(workload, slot, task),
-                plan.coverage(workload, slot),
-            );
+            let (duration, fault_probability) = plan.execution(workload, slot, task);
+            let coverage = plan.coverage(workload, slot);
             let slack = &mut slack_left[self.segments.of_slot[index]];
             for attempt in 0.. {
                 let end = start + duration;
@@ -149,9 +149,10 @@ impl<'a> Simulator<'a> {
                     coverage,
                     outcome: ExecutionOutcome::Right,
                 };
-                execution.outcome = state(run.executions.len(), &execution);
+                execution.outcome = outcome_of(run.executions.len(), &execution);
                 run.executions.push(execution);
-                (start, free_from[slot.on]) = (end, end);
+                start = end;
+                free_from[slot.on] = end;
                 match execution.outcome {
                     ExecutionOutcome::Right => {
                         successes[task].push((

@@ -24,24 +24,30 @@ impl Segments {
         let mut open: Vec<Option<usize>> = vec![None; workload.processors.len()];
         for index in plan.slots_by_start() {
             let slot = &plan.slots[index];
-            let should_continue = open[slot.on]
+            let continued = open[slot.on]
                 .filter(|&segment| slot.is_slack || segments.all[segment].slack.is_empty());
-            let segment = should_continue.unwrap_or_else(|| {
+            let segment = continued.unwrap_or_else(|| {
                 segments.all.push(Segment::default());
                 segments.all.len() - 1
             });
-            (open[slot.on], segments.of_slot[index]) = (Some(segment), segment);
+            open[slot.on] = Some(segment);
+            segments.of_slot[index] = segment;
             let Segment { normal, slack } = &mut segments.all[segment];
-            if slot.is_slack { slack } else { normal }.push(index);
+            if slot.is_slack {
+                slack.push(index);
+            } else {
+                normal.push(index);
+            }
         }
         segments
     }
 
-    /// For each slot, when it ends at the latest. Without slack, that is its own end.
+    /// Returns the latest time at which each slot can end. A slot that no slack serves ends as
+    /// planned.
     pub fn latest_ends(&self, workload: &Workload, plan: &Plan) -> Vec<Ticks> {
         let mut ends: Vec<Ticks> = plan.slots.iter().map(|slot| slot.end).collect();
         for segment in self.all.iter().filter(|segment| !segment.slack.is_empty()) {
-            // The latest finish so far with each number of retries.
+            // `finish[r]` is the latest finish of the slots so far, with r retries.
             let mut finish = vec![0; segment.slack.len() + 1];
             for &index in &segment.normal {
                 let slot = &plan.slots[index];

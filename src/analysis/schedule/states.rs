@@ -1,13 +1,17 @@
-//! The failure probability of a program, by carrying the probability of each state from step to step.
+//! Computes the failure probability of a program by carrying the probability of each state from
+//! step to step.
 //!
-//! A fact has a bit only while a later step reads it, so histories that differ in nothing that still matters
-//! merge. States of negligible mass may be dropped; their sum is the gap between the two bounds.
+//! A fact has a bit in the state only while a later step reads it, so histories merge once they
+//! differ in nothing that still matters. States of negligible probability (mass) may be dropped,
+//! and the dropped mass is the gap between the lower and the upper bound.
 
 use super::program::{Instruction, Program};
 
 const NONE: usize = usize::MAX;
 /// Hashing multiplies by 2^64 over the golden ratio.
 const HASH_MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
+/// A sweep keeps at least this many states, however small its budget is.
+const MIN_STATES: usize = 4;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct ProbabilityBounds {
@@ -15,24 +19,25 @@ pub struct ProbabilityBounds {
     pub upper: f64,
 }
 
+/// How much work the analysis may do. Carrying one state through one step is a *state step*.
 #[derive(Clone, Copy, Debug)]
 pub struct StateBudget {
-    /// With no more state steps than these, nothing is dropped.
+    /// If the program takes no more state steps than this, no state is dropped.
     exact_steps: usize,
-    /// The gap to aim for, relative to the lower bound.
+    /// The gap between the bounds to aim for, relative to the lower bound.
     gap: f64,
-    /// The state steps of one sweep. They are shared evenly among the slots.
+    /// The most state steps of one sweep. They are shared evenly among the program's steps.
     max_steps: usize,
 }
 
 impl StateBudget {
-    /// For every figure that is shown.
+    /// The budget for every figure that is shown.
     pub const FULL: Self = Self {
         exact_steps: 6000,
         gap: 1e-10,
         max_steps: 4_000_000,
     };
-    /// To rank the designs of a search.
+    /// The budget for ranking the designs of a search.
     pub const RANKING: Self = Self {
         exact_steps: 0,
         gap: 0.02,
@@ -46,7 +51,7 @@ impl StateBudget {
     };
 }
 
-/// Each field is where that part of the step ends in its list.
+/// Where a step's arrivals and options end in the lists of the compiled program.
 struct Step {
     arrivals: usize,
     options: usize,
@@ -56,12 +61,14 @@ struct Step {
 struct CompiledProgram {
     width: usize,
     steps: Vec<Step>,
-    /// For each: the fact, and what it spreads.
+    /// Two masks for each arrival: its fact, and the facts that it spreads.
     arrivals: Vec<u64>,
-    /// For each: what it looks at, what that must be, what it spends and what it gives.
+    /// Four masks for each option: the facts that it reads, the values that they must have, the
+    /// facts that it spends and the facts that it gives.
     options: Vec<u64>,
     fault_probabilities: Vec<f64>,
-    /// For each step: what it requires, and what is forgotten after it.
+    /// Two masks for each step: the facts that it requires, and the facts that are forgotten after
+    /// it.
     endings: Vec<u64>,
 }
 
@@ -78,9 +85,11 @@ fn fact_of(op: Instruction) -> Option<usize> {
     }
 }
 
-/// For each fact, the index of the last op that reads it to some effect.
+/// Returns, for each fact, the index of the last instruction that reads it. An arrival counts as a
+/// read only if a fact that it spreads is read later.
 fn last_reads(program: &Program) -> Vec<usize> {
-    let (mut last, mut spreads) = (vec![NONE; program.facts], false);
+    let mut last = vec![NONE; program.facts];
+    let mut spreads = false;
     for (index, &op) in program.ops.iter().enumerate().rev() {
         let read = match op {
             Instruction::Spreads(fact) => {
@@ -107,8 +116,11 @@ impl CompiledProgram {
         // A fact keeps its bit to the end of the step that last reads it.
         let is_live =
             |fact: usize, step_start: usize| last[fact] != NONE && last[fact] >= step_start;
-        let (mut bit_of, mut free, mut dying, mut bits, mut step_start) =
-            (vec![NONE; program.facts], Vec::new(), Vec::new(), 0, 0);
+        let mut bit_of = vec![NONE; program.facts];
+        let mut free = Vec::new();
+        let mut dying = Vec::new();
+        let mut bits = 0;
+        let mut step_start = 0;
         for (index, &op) in program.ops.iter().enumerate() {
             if op == Instruction::EndsStep {
                 free.append(&mut dying);
@@ -118,24 +130,30 @@ impl CompiledProgram {
                     bit_of[fact] = free.pop().unwrap_or(bits);
                     bits = bits.max(bit_of[fact] + 1);
                 }
-                dying.extend((last[fact] == index).then_some(bit_of[fact]));
+                if last[fact] == index {
+                    dying.push(bit_of[fact]);
+                }
             }
         }
 
         let width = bits.div_ceil(64).max(1);
-        let (mut steps, mut fault_probabilities) = (Vec::new(), Vec::new());
-        let (mut arrivals, mut options, mut endings) = (Vec::new(), Vec::new(), vec![0; 2 * width]);
+        let mut steps = Vec::new();
+        let mut fault_probabilities = Vec::new();
+        let mut arrivals = Vec::new();
+        let mut options = Vec::new();
+        let mut endings = vec![0; 2 * width];
         let mut is_arriving = false;
         step_start = 0;
         for (index, &op) in program.ops.iter().enumerate() {
             let bit = fact_of(op)
                 .filter(|&fact| is_live(fact, step_start))
                 .map(|fact| bit_of[fact]);
-            // Sets the bit in the list's mask that is `back` from its end.
+            // `set` sets the fact's bit in the mask that is `back` masks from the end of the list.
             let set = |masks: &mut Vec<u64>, back: usize| {
                 let start = masks.len() - back * width;
-                bit.into_iter()
-                    .for_each(|bit| masks[start + bit / 64] |= 1 << (bit % 64));
+                if let Some(bit) = bit {
+                    masks[start + bit / 64] |= 1 << (bit % 64);
+                }
             };
             let grow =
                 |masks: &mut Vec<u64>, count: usize| masks.resize(masks.len() + count * width, 0);
@@ -154,11 +172,13 @@ impl CompiledProgram {
                     fault_probabilities.push(probability);
                 }
                 Instruction::Needs(_) => {
-                    [4, 3].into_iter().for_each(|back| set(&mut options, back))
+                    set(&mut options, 4);
+                    set(&mut options, 3);
                 }
                 Instruction::Unless(_) => set(&mut options, 4),
                 Instruction::Spends(_) => {
-                    [4, 2].into_iter().for_each(|back| set(&mut options, back))
+                    set(&mut options, 4);
+                    set(&mut options, 2);
                 }
                 Instruction::Gives(_) => set(&mut options, 1),
                 Instruction::Requires(_) => set(&mut endings, 2),
@@ -185,20 +205,22 @@ impl CompiledProgram {
         }
     }
 
-    /// `None` once it has taken `give_up` state steps.
+    /// Runs through all steps. It drops each state whose mass is at most `floor`, and keeps at most
+    /// `max_states` states in a step. Returns `None` if it takes more than `step_limit` state
+    /// steps.
     fn sweep(
         &self,
         floor: f64,
         max_states: usize,
-        give_up: usize,
+        step_limit: usize,
         scratch: &mut [States; 2],
     ) -> Option<SweepResult> {
         // A constant width lets the compiler unroll every mask operation.
         match self.width {
-            1 => self.sweep_at(1, floor, max_states, give_up, scratch),
-            2 => self.sweep_at(2, floor, max_states, give_up, scratch),
-            3 => self.sweep_at(3, floor, max_states, give_up, scratch),
-            width => self.sweep_at(width, floor, max_states, give_up, scratch),
+            1 => self.sweep_at(1, floor, max_states, step_limit, scratch),
+            2 => self.sweep_at(2, floor, max_states, step_limit, scratch),
+            3 => self.sweep_at(3, floor, max_states, step_limit, scratch),
+            width => self.sweep_at(width, floor, max_states, step_limit, scratch),
         }
     }
 
@@ -208,43 +230,45 @@ impl CompiledProgram {
         width: usize,
         floor: f64,
         max_states: usize,
-        give_up: usize,
+        step_limit: usize,
         [now, next]: &mut [States; 2],
     ) -> Option<SweepResult> {
         let mut swept = SweepResult::default();
         let mut words = vec![0; 2 * width];
         let (state, successor) = words.split_at_mut(width);
-        let (state, successor) = (&mut state[..width], &mut successor[..width]);
+        let state = &mut state[..width];
+        let successor = &mut successor[..width];
         now.reset(1);
         now.add(state, 1.0);
-        let (mut taken, mut begun) = (
-            0,
-            &Step {
-                arrivals: 0,
-                options: 0,
-            },
-        );
+        let mut taken = 0;
+        let mut previous = &Step {
+            arrivals: 0,
+            options: 0,
+        };
         for (step, ending) in self.steps.iter().zip(self.endings.chunks_exact(2 * width)) {
             taken += now.masses.len();
-            if taken > give_up {
+            if taken > step_limit {
                 return None;
             }
-            let least = now.least_to_keep(max_states);
-            swept.is_truncated |= least > 0.0;
+            let cutoff = now.cutoff_mass(max_states);
+            swept.is_truncated |= cutoff > 0.0;
             next.reset(2 * now.masses.len().min(max_states));
-            let (requires, forgets) = (&ending[..width], &ending[width..][..width]);
-            let arrivals = &self.arrivals[begun.arrivals..step.arrivals];
-            let options = &self.options[4 * width * begun.options..4 * width * step.options];
-            let probabilities = &self.fault_probabilities[begun.options..step.options];
+            let requires = &ending[..width];
+            let forgets = &ending[width..][..width];
+            let arrivals = &self.arrivals[previous.arrivals..step.arrivals];
+            let options = &self.options[4 * width * previous.options..4 * width * step.options];
+            let probabilities = &self.fault_probabilities[previous.options..step.options];
             for (stored, &mass) in now.words.chunks_exact(width).zip(&now.masses) {
-                if mass <= least {
+                if mass <= cutoff {
                     swept.dropped += mass;
                     continue;
                 }
                 state.copy_from_slice(stored);
                 for arrival in arrivals.chunks_exact(2 * width) {
                     if (0..width).any(|word| state[word] & arrival[word] != 0) {
-                        (0..width).for_each(|word| state[word] |= arrival[width + word]);
+                        for word in 0..width {
+                            state[word] |= arrival[width + word];
+                        }
                     }
                 }
                 let can_run = |option: &&[u64]| {
@@ -260,7 +284,9 @@ impl CompiledProgram {
                     } else if mass <= floor {
                         swept.dropped += mass;
                     } else {
-                        (0..width).for_each(|word| successor[word] = state[word] & !forgets[word]);
+                        for word in 0..width {
+                            successor[word] = state[word] & !forgets[word];
+                        }
                         next.add(successor, mass);
                     }
                 };
@@ -268,13 +294,17 @@ impl CompiledProgram {
                     pass_on(state, mass);
                     continue;
                 };
-                (0..width).for_each(|word| state[word] |= option[2 * width + word]);
+                for word in 0..width {
+                    state[word] |= option[2 * width + word];
+                }
                 pass_on(state, mass * fault);
-                (0..width).for_each(|word| state[word] |= option[3 * width + word]);
+                for word in 0..width {
+                    state[word] |= option[3 * width + word];
+                }
                 pass_on(state, mass * (1.0 - fault));
             }
             std::mem::swap(now, next);
-            begun = step;
+            previous = step;
         }
         Some(swept)
     }
@@ -284,7 +314,7 @@ impl CompiledProgram {
 struct SweepResult {
     failed: f64,
     dropped: f64,
-    /// Whether states were dropped for lack of room, which a lower floor cannot mend.
+    /// Whether states were dropped for lack of room, which a lower floor cannot fix.
     is_truncated: bool,
 }
 
@@ -293,16 +323,17 @@ struct SweepResult {
 struct States {
     words: Vec<u64>,
     masses: Vec<f64>,
-    /// Open addressing: a state's index plus one.
+    /// A hash table with open addressing. Each entry is a state's index plus one, or 0 if it is
+    /// empty.
     table: Vec<u32>,
 }
 
 impl States {
-    fn reset(&mut self, most: usize) {
+    fn reset(&mut self, capacity: usize) {
         self.words.clear();
         self.masses.clear();
         self.table.clear();
-        self.table.resize((2 * most + 2).next_power_of_two(), 0);
+        self.table.resize((2 * capacity + 2).next_power_of_two(), 0);
     }
 
     #[inline(always)]
@@ -310,8 +341,8 @@ impl States {
         let hash = state.iter().fold(0, |hash: u64, &word| {
             (hash.rotate_left(31) ^ word).wrapping_mul(HASH_MULTIPLIER)
         });
-        let mut place = (hash >> (64 - self.table.len().trailing_zeros())) as usize;
-        while let Some(index) = (self.table[place] as usize).checked_sub(1) {
+        let mut bucket = (hash >> (64 - self.table.len().trailing_zeros())) as usize;
+        while let Some(index) = (self.table[bucket] as usize).checked_sub(1) {
             if self.words[index * state.len()..][..state.len()]
                 .iter()
                 .zip(state)
@@ -319,37 +350,39 @@ impl States {
             {
                 return self.masses[index] += mass;
             }
-            place = (place + 1) & (self.table.len() - 1);
+            bucket = (bucket + 1) & (self.table.len() - 1);
         }
         self.words.extend_from_slice(state);
         self.masses.push(mass);
-        self.table[place] = self.masses.len() as u32;
+        self.table[bucket] = self.masses.len() as u32;
     }
 
-    /// At most `most` states have a larger mass than this.
-    fn least_to_keep(&self, most: usize) -> f64 {
-        if self.masses.len() <= most {
+    /// Returns a mass that at most `max_states` states exceed.
+    fn cutoff_mass(&self, max_states: usize) -> f64 {
+        if self.masses.len() <= max_states {
             return 0.0;
         }
         *self
             .masses
             .clone()
-            .select_nth_unstable_by(most, |a, b| b.total_cmp(a))
+            .select_nth_unstable_by(max_states, |a, b| b.total_cmp(a))
             .1
     }
 }
 
-pub fn failure(program: &Program, effort: StateBudget) -> ProbabilityBounds {
-    let machine = CompiledProgram::new(program);
-    let max_states = (effort.max_steps / machine.steps.len().max(1)).max(4);
+/// Returns bounds on the probability that the program fails. If an exact sweep is too long, sweeps
+/// with ever lower floors follow until the bounds are close enough or the room for states runs out.
+pub fn failure(program: &Program, budget: StateBudget) -> ProbabilityBounds {
+    let compiled = CompiledProgram::new(program);
+    let max_states = (budget.max_steps / compiled.steps.len().max(1)).max(MIN_STATES);
     let mut scratch = Default::default();
-    let likeliest = machine
+    let likeliest = compiled
         .fault_probabilities
         .iter()
         .copied()
         .fold(0.0, f64::max);
-    let mut floor = (0.1 * effort.gap).max(1e-9) * likeliest.powi(2);
-    let mut attempt = machine.sweep(0.0, usize::MAX / 4, effort.exact_steps, &mut scratch);
+    let mut floor = (0.1 * budget.gap).max(1e-9) * likeliest.powi(2);
+    let mut attempt = compiled.sweep(0.0, usize::MAX / 4, budget.exact_steps, &mut scratch);
     loop {
         if let Some(SweepResult {
             failed,
@@ -357,20 +390,21 @@ pub fn failure(program: &Program, effort: StateBudget) -> ProbabilityBounds {
             is_truncated,
         }) = attempt
         {
-            if dropped <= effort.gap * failed || is_truncated {
+            if dropped <= budget.gap * failed || is_truncated {
                 return ProbabilityBounds {
                     lower: failed.min(1.0),
                     upper: (failed + dropped).min(1.0),
                 };
             }
-            // The dropped mass falls about as the floor does, and each fault takes a factor off the failures.
+            // The dropped mass falls roughly in proportion to the floor. If no failure was found,
+            // the floor falls by about the probability of one more fault.
             floor *= if failed > 0.0 {
-                0.2 * effort.gap * failed / dropped
+                0.2 * budget.gap * failed / dropped
             } else {
                 0.5 * likeliest
             }
             .max(1e-3 * likeliest);
         }
-        attempt = machine.sweep(floor, max_states, usize::MAX, &mut scratch);
+        attempt = compiled.sweep(floor, max_states, usize::MAX, &mut scratch);
     }
 }

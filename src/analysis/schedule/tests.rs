@@ -1,3 +1,5 @@
+//! Tests of the schedule analysis against reference values, and of the checker's messages.
+
 use super::program::Program;
 use super::{StateBudget, states, tree, voting};
 use crate::analysis::Assessment;
@@ -35,7 +37,8 @@ fn the_six_reference_schedules_match_and_every_bound_holds() {
         .collect();
     assert_eq!(rows.len(), 6);
     for row in rows {
-        let (assessment, exact) = (Assessment::new(case(row[0])), row[3].parse().unwrap());
+        let assessment = Assessment::new(case(row[0]));
+        let exact = row[3].parse().unwrap();
         assert_eq!(assessment.problems, [], "{}", row[0]);
         let scheduled = assessment.schedule().unwrap();
         assert_close(scheduled.figures.risk.per_period, exact, 1e-9);
@@ -98,8 +101,8 @@ fn the_likeliest_failures_come_first_and_add_up_to_nearly_all() {
     );
 }
 
-/// The first problem of the three-task case after `change`, whose slots are:
-/// t0 on P1 and on P0, then t1, [t1, t2] and [t1, t2] on P1.
+/// Returns the first problem of the three-task case after `change`. The slots of that case are t0
+/// on P1, t0 on P0, and then t1, [t1, t2] and [t1, t2] on P1.
 fn first_problem(change: impl FnOnce(&mut Model, &mut crate::model::Schedule)) -> String {
     let mut model = case("tt-sp-3-tasks.ron");
     let mut schedule = model.schedule.take().unwrap();
@@ -121,7 +124,8 @@ fn the_checker_names_what_is_wrong() {
     let cases: [(Change, &str); 16] = [
         (
             |_, s| s.slots[2].start_s = 0.008,
-            "error: schedule: the slot on \"P1\" from 0.008 s to 0.012 s overlaps the slot on \"P1\" from 0 s to 0.009 s;",
+            "error: schedule: the slot on \"P1\" from 0.008 s to 0.012 s overlaps the slot on \
+             \"P1\" from 0 s to 0.009 s;",
         ),
         (
             |m, _| m.application.jobs[0].period_s = 0.0235,
@@ -196,7 +200,8 @@ fn slot(on: &str, start_s: f64, end_s: f64, task: Option<&str>) -> StoredSlot {
 fn flexible_slack_has_its_closed_form_and_needs_messages_after_the_worst_case() {
     let mut model = case("tt-sp-3-tasks.ron");
     let schedule = model.schedule.as_mut().unwrap();
-    (schedule.scheme, schedule.messages) = (Scheme::TtFs, Vec::new());
+    schedule.scheme = Scheme::TtFs;
+    schedule.messages = Vec::new();
     schedule.slots = vec![
         slot("P1", 0.0, 0.009, Some("t0")),
         slot("P1", 0.009, 0.012, Some("t1")),

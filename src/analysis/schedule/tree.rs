@@ -7,11 +7,11 @@ use super::run::{Execution, ExecutionOutcome, SimulatedRun, Simulator};
 use super::states::ProbabilityBounds;
 use crate::model::Workload;
 
-/// Scenarios times slots.
+/// The limits on the work of [`bounded`] and of [`likeliest_failures`], in scenarios times slots.
 const MAX_TREE_WORK: usize = 400_000_000;
 const MAX_SCENARIO_WORK: usize = 1_500_000;
 
-/// Which executions of a run are hit, by their number in it, in order.
+/// The executions of a run that faults hit, each with its number in the run, in rising order.
 type Faults = Vec<(usize, ExecutionOutcome)>;
 
 fn replay(simulator: &Simulator, faults: &Faults) -> SimulatedRun {
@@ -30,10 +30,12 @@ fn probability(executions: &[Execution]) -> f64 {
         .product()
 }
 
-/// Each fault that can follow the last one, with the probability of the run up to and with it.
+/// Returns each fault that can follow the last of `faults`, with the probability of the run up to
+/// and including that fault.
 fn further_faults(run: &SimulatedRun, faults: &Faults) -> Vec<((usize, ExecutionOutcome), f64)> {
     let first = faults.last().map_or(0, |fault| fault.0 + 1);
-    let (mut so_far, mut further) = (probability(&run.executions[..first]), Vec::new());
+    let mut so_far = probability(&run.executions[..first]);
+    let mut further = Vec::new();
     for (number, execution) in run.executions.iter().enumerate().skip(first) {
         further.extend(
             [ExecutionOutcome::Detected, ExecutionOutcome::Wrong].map(|outcome| {
@@ -49,11 +51,14 @@ fn further_faults(run: &SimulatedRun, faults: &Faults) -> Vec<((usize, Execution
     further
 }
 
-/// The upper bound counts every scenario with more than `most_faults` faults as failing, as the paper does.
-/// `None` if there are too many scenarios to visit.
+/// Returns bounds on the failure probability, or `None` if there are too many scenarios to visit.
+/// The upper bound counts every scenario with more than `max_faults` faults as failing, as the
+/// paper does.
 pub fn bounded(workload: &Workload, plan: &Plan, max_faults: usize) -> Option<ProbabilityBounds> {
     let simulator = Simulator::new(workload, plan);
-    let (mut failed, mut dropped, mut work) = (0.0, 0.0, 0);
+    let mut failed = 0.0;
+    let mut dropped = 0.0;
+    let mut work = 0;
     let mut open = vec![Faults::new()];
     while let Some(faults) = open.pop() {
         work += plan.slots.len();
@@ -80,7 +85,7 @@ pub fn bounded(workload: &Workload, plan: &Plan, max_faults: usize) -> Option<Pr
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Scenario {
-    /// That the run begins like this, up to its last fault.
+    /// The probability that a run matches this run up to its last fault.
     pub probability: f64,
     pub run: SimulatedRun,
 }

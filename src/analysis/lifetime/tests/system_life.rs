@@ -1,4 +1,4 @@
-//! The life of a whole chip against closed forms and direct integration.
+//! Tests of the life of a whole chip against closed forms and direct integration.
 
 use crate::analysis::Assessment;
 use crate::analysis::lifetime::LifeEstimate;
@@ -22,7 +22,7 @@ fn life(model: &Model) -> LifeEstimate {
         .clone()
 }
 
-/// One in two thousand sound runs would miss 1.8 margins.
+/// A correct simulation is off by more than 1.8 margins for about one seed in two thousand.
 #[track_caller]
 fn assert_within_interval(life: &LifeEstimate, hours: f64) {
     assert!(
@@ -70,10 +70,9 @@ fn k_of_n_cores_at_a_fixed_temperature_match_the_closed_form() {
     for (needed, celsius) in [(1, 50.0), (2, 71.4), (3, 90.0)] {
         let mut model = four_cores();
         model.lifetime.cores_needed = Some(needed);
-        model
-            .subsystems
-            .iter_mut()
-            .for_each(|subsystem| subsystem.celsius = Some(celsius));
+        for subsystem in &mut model.subsystems {
+            subsystem.celsius = Some(celsius);
+        }
         let law = law_of(&model);
         assert_within_interval(
             &life(&model),
@@ -109,8 +108,10 @@ fn pair() -> Model {
     model.subsystems[2].components = vec!["RISC".into()];
     model.components[2].failure = crate::model::FailureLaw::Fit(0.0);
     let job = &mut model.application.jobs[0];
-    (job.period_s, job.tasks[0].wcet_s) = (0.01, [("RISC".to_owned(), 0.005)].into());
-    (model.components[0].power_w, model.components[0].area_mm2) = (8.0, 1.0);
+    job.period_s = 0.01;
+    job.tasks[0].wcet_s = [("RISC".to_owned(), 0.005)].into();
+    model.components[0].power_w = 8.0;
+    model.components[0].area_mm2 = 1.0;
     model
 }
 
@@ -118,16 +119,15 @@ fn pair() -> Model {
 fn wear_is_carried_across_a_migration_as_direct_integration_has_it() {
     let model = pair();
     let assessment = Assessment::new(model.clone());
-    let (chip, life) = (
-        assessment.chip().unwrap(),
-        assessment.lifetime_result().unwrap().life,
-    );
+    let chip = assessment.chip().unwrap();
+    let life = assessment.lifetime_result().unwrap().life;
     let at = |celsius: Option<f64>| {
         let mut alone = four_cores();
         alone.subsystems[0].celsius = celsius;
         law_of(&alone)
     };
-    let (busy, idle) = (at(chip.new.celsius[1]), at(chip.new.celsius[2]));
+    let busy = at(chip.new.celsius[1]);
+    let idle = at(chip.new.celsius[2]);
     let survivor = |lost: usize| {
         at(chip
             .degraded(
@@ -142,8 +142,10 @@ fn wear_is_carried_across_a_migration_as_direct_integration_has_it() {
         chip.new.celsius[1].unwrap() > chip.new.celsius[2].unwrap() + 10.0
             && chip.new.power_w[1] > 4.0
     );
-    // Over the first failure's time: its density, times the mean life that the other has left from its equivalent age.
-    let (mut mean, step) = (0.0, 0.02_f64);
+    // The integral runs over the time of the first failure. It weights, by that failure's density,
+    // the time so far plus the mean life that the other core has left from its equivalent age.
+    let mut mean = 0.0;
+    let step = 0.02_f64;
     for (first, other, after) in [(&busy, &idle, survivor(1)), (&idle, &busy, survivor(2))] {
         for hours in (0..260).map(|index| 3e3 * (step * f64::from(index)).exp()) {
             let mass = (first(hours * (step / 2.0).exp()) - first(hours / (step / 2.0).exp()))

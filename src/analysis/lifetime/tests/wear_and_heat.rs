@@ -1,4 +1,4 @@
-//! The wear of one core, the thermal model and the floorplanner against their references.
+//! Tests of the wear of one core, the thermal model and the floorplanner against their references.
 
 use rand::Rng;
 
@@ -17,7 +17,9 @@ use crate::testing::assert_close;
 
 fn core(component: &str, subsystem: &str) -> Assessment {
     Assessment::new(model(&format!(
-        r#"mission_hours: 87600, components: [(name: "C", kind: Processor, failure: WearOut(mttf_years: 30, at_celsius: 50), {component})],
+        r#"mission_hours: 87600,
+        components: [(name: "C", kind: Processor,
+            failure: WearOut(mttf_years: 30, at_celsius: 50), {component})],
         subsystems: [(name: "S", kind: Processor, components: ["C"], {subsystem})]"#
     )))
 }
@@ -65,7 +67,7 @@ fn voltage_counts_against_the_cores_own_nominal_one() {
         years(&core(&levels, &format!("celsius: 50, level: \"{level}\"")))
     };
     assert_close(at([2.5, 1.8], "a"), 30.0, 1e-6);
-    // At 20 % more, breakdown alone decides.
+    // At 20 % more voltage, dielectric breakdown alone decides the life.
     assert_close(
         at([1.0, 1.2], "b"),
         53.5825 * 1.2_f64.powf(-(78.0 - 0.081 * 323.15)),
@@ -89,7 +91,10 @@ fn spare_units_follow_their_closed_form_also_as_standby_units() {
     let units = r#"units: [(name: "ALU", share: 1, copies: 2)]"#;
     let with = |failure: &str, units: &str, strategy: &str| {
         let fields = format!(
-            r#"mission_hours: 1, components: [(name: "C", kind: Processor, failure: {failure}, {units})], subsystems: [(name: "S", kind: Processor, components: ["C"], strategies: [{strategy}])]"#
+            r#"mission_hours: 1,
+            components: [(name: "C", kind: Processor, failure: {failure}, {units})],
+            subsystems: [(name: "S", kind: Processor, components: ["C"],
+                strategies: [{strategy}])]"#
         );
         years(&Assessment::new(model(&fields)))
     };
@@ -247,13 +252,14 @@ fn energy_balances_as_every_watt_leaves_through_the_sink() {
             &[3.0, 4.0, 0.5],
         )
     });
-    less.iter()
-        .zip(more)
-        .for_each(|(less, more)| assert_close(more - less, 7.5, 1e-6));
+    for (less, more) in less.iter().zip(more) {
+        assert_close(more - less, 7.5, 1e-6);
+    }
 }
 
-/// The references are from a separate 3-D finite-volume solve with cells of 1/8 mm. At 1, 1/2 and 1/4 mm it gave
-/// 9.984, 9.796 and 9.725 K for the first block, so it still reads about 0.1 % high.
+/// The references are from a separate 3-D finite-volume solve with cells of 1/8 mm. At 1, 1/2 and
+/// 1/4 mm that solve gives 9.984, 9.796 and 9.725 K for the first block, so the references still
+/// read about 0.1 % high.
 #[test]
 fn another_package_agrees_with_finite_volumes() {
     let package = Package {
@@ -298,9 +304,9 @@ fn floorplans_keep_areas_and_pins_and_waste_little() {
         block_specs[0].pinned = Some(block(1.0, 1.5, 1.0, block_specs[0].area_mm2));
         let blocks = plan(&block_specs, &[]);
         assert_eq!(Some(blocks[0]), block_specs[0].pinned);
-        for (index, own) in blocks.iter().enumerate() {
-            assert_close(own.area_mm2(), block_specs[index].area_mm2, 1e-3);
-            assert!(blocks[..index].iter().all(|other| !other.overlaps(own)));
+        for (index, placed) in blocks.iter().enumerate() {
+            assert_close(placed.area_mm2(), block_specs[index].area_mm2, 1e-3);
+            assert!(blocks[..index].iter().all(|other| !other.overlaps(placed)));
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Published values and closed forms.
+//! Tests of the strategies against published values and closed forms.
 
 use super::one_subsystem;
 use crate::analysis::redundancy::{ReliabilityFigures, importance, upgrades};
@@ -118,10 +118,8 @@ fn perfect_and_dead_parts_give_no_nan() {
         "Standby(spares: 2)",
         "Ecc(data_bits: 8, check_bits: 5, corrects: 1, words: 4)",
     ] {
-        let (perfect, dead) = (
-            memory("Reliability(1)", strategy),
-            memory("Reliability(0)", strategy),
-        );
+        let perfect = memory("Reliability(1)", strategy);
+        let dead = memory("Reliability(0)", strategy);
         assert_eq!(
             (perfect.probability().fails.to_bits(), perfect.mttf_hours),
             (0, f64::INFINITY),
@@ -157,7 +155,8 @@ fn times_to_a_failed_share_invert_the_law() {
     assert_close(memory("Fit(250)", "Single").fit(100.0), 250.0, 1e-12);
 }
 
-/// A constant rate, and the same law in a form that takes the numerical method.
+/// Returns a constant-rate law and an equal Weibull law, which takes the numerical method. Each
+/// comes with the tolerance of its method.
 fn exponentials(mttf_hours: f64) -> [(String, f64); 2] {
     [
         (format!("MttfHours({mttf_hours:e})"), 1e-11),
@@ -211,7 +210,7 @@ fn ageing_standby_matches_what_is_known_in_closed_form() {
         "Lognormal(median_hours: 900, sigma: 3)",
     ];
     for law in laws {
-        // Cold spares live one after the other, and hot ones are k of n.
+        // The lives of cold spares add up, and hot spares behave as k out of n.
         for spares in [1, 3] {
             let cold = memory(law, &format!("Standby(spares: {spares})"));
             assert_close(
@@ -220,10 +219,8 @@ fn ageing_standby_matches_what_is_known_in_closed_form() {
                 1e-6,
             );
         }
-        let (hot, voted) = (
-            memory(law, "Standby(active: 2, spares: 3, dormancy: 1)"),
-            memory(law, "KOutOfN(k: 2, n: 5)"),
-        );
+        let hot = memory(law, "Standby(active: 2, spares: 3, dormancy: 1)");
+        let voted = memory(law, "KOutOfN(k: 2, n: 5)");
         assert_close(hot.probability().fails, voted.probability().fails, 1e-5);
         assert_close(hot.mttf_hours, voted.mttf_hours, 1e-6);
     }
@@ -290,10 +287,10 @@ fn a_common_cause_limits_redundancy_and_leaves_one_unit_as_it_is() {
             .works
     };
     assert_close(works("common_cause: 0.1"), 0.9, 1e-14);
-    let own = 0.9_f64.powf(0.9);
+    let unit = 0.9_f64.powf(0.9);
     assert_close(
         works("common_cause: 0.1, strategies: [Tmr]"),
-        0.9_f64.powf(0.1) * (3.0 * own * own - 2.0 * own.powi(3)),
+        0.9_f64.powf(0.1) * (3.0 * unit * unit - 2.0 * unit.powi(3)),
         1e-14,
     );
 }
@@ -346,7 +343,7 @@ fn the_best_upgrade_gains_most_for_its_cost() {
         &allocation.allocation,
         &allocation.figures,
     )[0];
-    // From the paper's Table IV: TMR takes Processor 1 from 0.96136 to 0.994641.
+    // In the paper's Table IV, TMR takes Processor 1 from 0.96136 to 0.994641.
     assert_eq!(
         (
             allocation.name_of(best.subsystem),

@@ -1,3 +1,5 @@
+//! Tests of the paths, delays and memory needs of functions.
+
 use crate::analysis::testing::allocation;
 use crate::formats::examples::SAFETY_CONTROLLER;
 use crate::model::{Kind, Strategy, Subsystem, SubsystemId, validate};

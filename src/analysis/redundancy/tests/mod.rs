@@ -1,3 +1,5 @@
+//! Tests of the redundancy analysis, and the model that they share.
+
 mod closed_forms;
 mod functions;
 mod simulation;
@@ -5,7 +7,8 @@ mod simulation;
 use crate::formats::testing::model;
 use crate::model::Model;
 
-/// One subsystem of "Part", with a mission of 100 hours. `fields` are the subsystem's; `library` adds components.
+/// Builds a model with one subsystem of the component "Part" and a mission of 100 hours. `fields`
+/// are further fields of the subsystem, and `library` lists further components.
 fn one_subsystem(kind: &str, part: &str, fields: &str, library: &str) -> Model {
     model(&format!(
         r#"mission_hours: 100,

@@ -1,4 +1,5 @@
-//! Each strategy against a simulation that draws lives and plays out the failures, sharing no code with it.
+//! Tests each strategy against a simulation that draws lives and plays out the failures. The
+//! simulation shares no code with the analysis.
 
 use rand::Rng;
 use rand_distr::{Exp, LogNormal, Weibull};
@@ -29,7 +30,7 @@ fn lognormal(random: &mut Random) -> f64 {
     random.sample(LogNormal::new(150_f64.ln(), 0.8).unwrap())
 }
 
-/// When fewer than `k` of these lives are left.
+/// Returns the time from which fewer than `k` of the units with these lives still work.
 fn kth_longest(k: usize, lives: impl IntoIterator<Item = f64>) -> f64 {
     let mut lives = Vec::from_iter(lives);
     lives.sort_by(|a, b| b.total_cmp(a));
@@ -90,7 +91,8 @@ fn single_and_voted_units() {
 #[test]
 fn mixed_parallel_units() {
     let mut model = processor(
-        r#"strategies: [Parallel(max: 3, mix: true)], chosen: (strategy: Parallel(max: 3, mix: true), components: ["Part", "Other", "Other"])"#,
+        r#"strategies: [Parallel(max: 3, mix: true)],
+        chosen: (strategy: Parallel(max: 3, mix: true), components: ["Part", "Other", "Other"])"#,
     );
     model.subsystems[0].components.push("Other".to_owned());
     assert_agrees(&model, |random| {
@@ -148,7 +150,8 @@ fn standby_of_every_warmth_and_law() {
             [(1, 1, 1.0, 0.0), (2, 3, 0.9, 0.3), (3, 2, 0.8, 1.0)]
         {
             let fields = format!(
-                "{software} strategies: [Standby(active: {active}, spares: {spares}, switch_success: {switch}, dormancy: {dormancy})]"
+                "{software} strategies: [Standby(active: {active}, spares: {spares}, \
+                 switch_success: {switch}, dormancy: {dormancy})]"
             );
             assert_agrees(
                 &one_subsystem("Processor", law, &fields, LIBRARY),

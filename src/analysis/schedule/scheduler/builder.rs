@@ -1,7 +1,8 @@
-//! Rebuilds a schedule from genes: list scheduling of slots and messages.
+//! Builds a schedule from genes, by list scheduling of slots and messages.
 //!
-//! The schedule is strict. A task's messages follow all its re-executions, and each of its successors' slots
-//! waits for all of them, so a fault on one processor never moves anything on another.
+//! The schedule is strict. A task's messages follow all its re-executions, and each slot of a
+//! successor waits for all those messages, so a fault on one processor never moves anything on
+//! another.
 
 use std::ops::Range;
 
@@ -14,30 +15,32 @@ use crate::analysis::schedule::{Message, Plan, Slot};
 use crate::model::{Scheme, SubsystemId, Ticks, Workload};
 
 pub struct BuiltSchedule {
-    /// Each slot has its own task only, and a slot that waits for a migration has none.
+    /// The plan before slots are shared. Each slot holds one task, except that slack and a slot
+    /// that waits for a migration hold none.
     plan: Plan,
-    /// The tasks' lateness, and the time that found no room, added up. The plan is valid only at zero.
+    /// The sum of the tasks' lateness and of the time that found no room. The plan is valid only if
+    /// this is zero.
     pub excess: Ticks,
-    /// The task that adds the most to that.
+    /// The task that adds the most to `excess`, and how much it adds.
     pub worst: Option<(usize, Ticks)>,
 }
 
-/// A task on one of its processors.
+/// When a task ends on one of its processors.
 #[derive(Clone, Copy)]
 struct Finish {
     on: usize,
-    /// When the next task there may start.
+    /// When the next task on that processor may start.
     planned: Ticks,
-    /// When its result is certain, with all retries.
+    /// When the task ends at the latest, with all retries.
     latest: Ticks,
 }
 
-/// One processor under TT-FS, where slots only ever follow each other.
+/// One processor under TT-FS, where a new slot always goes after the existing slots.
 #[derive(Clone, Copy, Default)]
 struct Lane {
     first_start: Option<Ticks>,
     free_from: Ticks,
-    /// Of the tasks that the next slack will serve.
+    /// The longest duration among the tasks that the next slack will serve.
     longest: Ticks,
     ends_in_slack: bool,
 }
@@ -46,11 +49,11 @@ struct Builder<'a> {
     workload: &'a Workload,
     genes: &'a [Gene],
     built: BuiltSchedule,
-    /// By subsystem.
+    /// The timeline of each subsystem.
     timelines: Vec<Timeline>,
     lanes: Vec<Lane>,
     finishes: Vec<Finish>,
-    /// For each task so far, its finishes and its messages.
+    /// For each task so far, its range in `finishes` and its range in the plan's messages.
     outputs: Vec<(Range<usize>, Range<usize>)>,
     /// Slots that are idle in a run with no fault.
     spare_slots: Vec<usize>,
@@ -83,21 +86,26 @@ pub fn build(workload: &Workload, scheme: Scheme, genes: &[Gene]) -> BuiltSchedu
     } else {
         Vec::new()
     };
-    (0..genes.len()).for_each(|task| builder.add(task, &mut slack_counts));
+    for task in 0..genes.len() {
+        builder.add(task, &mut slack_counts);
+    }
     builder.built
 }
 
-/// For each task and processor, last first: how many slack slots will end its segment.
+/// Returns, for each task on each of its processors, how many slack slots will end its segment. The
+/// list is in reverse order, so that the builder can pop from it.
 fn slack_counts(workload: &Workload, genes: &[Gene]) -> Vec<Ticks> {
-    // For each processor: the slack slots that come next, and whether a normal slot comes before them.
-    let (mut ahead, mut counts) = (vec![(0, false); workload.processors.len()], Vec::new());
+    // For each processor, `ahead` holds the number of slack slots that come next, and whether a
+    // normal slot comes before them.
+    let mut ahead = vec![(0, false); workload.processors.len()];
+    let mut counts = Vec::new();
     let add_slack = |(count, is_served): &mut (Ticks, bool), more: Ticks| {
         *count = more + if std::mem::take(is_served) { 0 } else { *count };
     };
     for gene in genes.iter().rev() {
-        gene.moves_to
-            .into_iter()
-            .for_each(|target| add_slack(&mut ahead[usize::from(target)], 1));
+        if let Some(target) = gene.moves_to {
+            add_slack(&mut ahead[usize::from(target)], 1);
+        }
         for group in gene.entries().chunk_by(|a, b| a.on == b.on).rev() {
             let ahead = &mut ahead[usize::from(group[0].on)];
             if group.len() > 1 {
@@ -112,12 +120,12 @@ fn slack_counts(workload: &Workload, genes: &[Gene]) -> Vec<Ticks> {
 
 impl Builder<'_> {
     fn add(&mut self, task: usize, slack_counts: &mut Vec<Ticks>) {
-        let (workload, gene, scheme) = (self.workload, &self.genes[task], self.built.plan.scheme);
-        let (first_finish, first_message, known_excess) = (
-            self.finishes.len(),
-            self.built.plan.messages.len(),
-            self.built.excess,
-        );
+        let workload = self.workload;
+        let gene = &self.genes[task];
+        let scheme = self.built.plan.scheme;
+        let first_finish = self.finishes.len();
+        let first_message = self.built.plan.messages.len();
+        let earlier_excess = self.built.excess;
         for group in gene.groups() {
             let on = usize::from(group[0].on);
             let mut planned = self.ready(task, on);
@@ -133,10 +141,9 @@ impl Builder<'_> {
                 for (repeat, entry) in group.iter().enumerate() {
                     let detector = (scheme == Scheme::Voting && !workload.detectors.is_empty())
                         .then_some(entry.detector.into());
-                    self.spare_slots.extend(
-                        (repeat > 0 && scheme == Scheme::TtSp)
-                            .then_some(self.built.plan.slots.len()),
-                    );
+                    if repeat > 0 && scheme == Scheme::TtSp {
+                        self.spare_slots.push(self.built.plan.slots.len());
+                    }
                     planned = self.insert(
                         Slot {
                             on,
@@ -182,18 +189,19 @@ impl Builder<'_> {
             first_finish..self.finishes.len(),
             first_message..self.built.plan.messages.len(),
         ));
-        self.exceed(latest - workload.tasks[task].deadline);
-        let own = self.built.excess - known_excess;
-        if own > self.built.worst.map_or(0, |(_, most)| most) {
-            self.built.worst = Some((task, own));
+        self.add_excess(latest - workload.tasks[task].deadline);
+        let task_excess = self.built.excess - earlier_excess;
+        if task_excess > self.built.worst.map_or(0, |(_, worst)| worst) {
+            self.built.worst = Some((task, task_excess));
         }
     }
 
-    fn exceed(&mut self, by: Ticks) {
+    fn add_excess(&mut self, by: Ticks) {
         self.built.excess = self.built.excess.saturating_add(by.max(0));
     }
 
-    /// When all results of the task's predecessors are on the processor.
+    /// Returns when the task is released and all the results of its predecessors are on the
+    /// processor.
     fn ready(&self, task: usize, on: usize) -> Ticks {
         let mut ready = self.workload.tasks[task].release;
         for (finishes, messages) in self.workload.tasks[task]
@@ -215,25 +223,34 @@ impl Builder<'_> {
         ready
     }
 
-    /// The first time from `from` at which all the subsystems are free, which it takes.
-    fn take(&mut self, subsystems: &[SubsystemId], from: Ticks, length: Ticks) -> Ticks {
-        let (period, mut start, mut agreed) = (self.workload.hyperperiod, from, 0);
+    /// Reserves the subsystems at the first time from `from` at which they are all free, and
+    /// returns that time. If there is no such time, `length` is added to the excess.
+    fn reserve_earliest(
+        &mut self,
+        subsystems: &[SubsystemId],
+        from: Ticks,
+        length: Ticks,
+    ) -> Ticks {
+        let period = self.workload.hyperperiod;
+        let mut start = from;
+        let mut agreed = 0;
         for &subsystem in subsystems.iter().cycle() {
             let Some(free) = self.timelines[subsystem]
                 .earliest(start, length, period)
                 .filter(|&free| free < from + period)
             else {
-                self.exceed(length);
+                self.add_excess(length);
                 return from;
             };
-            (agreed, start) = (if free == start { agreed + 1 } else { 1 }, free);
+            agreed = if free == start { agreed + 1 } else { 1 };
+            start = free;
             if agreed == subsystems.len() {
                 break;
             }
         }
-        subsystems
-            .iter()
-            .for_each(|&subsystem| self.timelines[subsystem].reserve(start, length, period));
+        for &subsystem in subsystems {
+            self.timelines[subsystem].reserve(start, length, period);
+        }
         start
     }
 
@@ -243,7 +260,7 @@ impl Builder<'_> {
             .workload
             .duration(task, slot.on, slot.detector)
             .unwrap_or(0);
-        let start = self.take(
+        let start = self.reserve_earliest(
             &[self.workload.processors[slot.on].subsystem],
             slot.start,
             length,
@@ -256,28 +273,24 @@ impl Builder<'_> {
         start + length
     }
 
-    /// Puts a TT-FS slot after all others, and returns its end. With no task it is slack.
-    fn append(
-        &mut self,
-        on: usize,
-        from: Ticks,
-        least_length: Ticks,
-        task: Option<usize>,
-    ) -> Ticks {
+    /// Puts a TT-FS slot after the processor's other slots, and returns its end. A slot with no
+    /// task is slack.
+    fn append(&mut self, on: usize, from: Ticks, min_length: Ticks, task: Option<usize>) -> Ticks {
         let lane = &mut self.lanes[on];
         if task.is_some() {
-            lane.longest = least_length.max(if lane.ends_in_slack { 0 } else { lane.longest });
+            lane.longest = min_length.max(if lane.ends_in_slack { 0 } else { lane.longest });
         }
         let start = from.max(lane.free_from);
         let end = start
             + if task.is_some() {
-                least_length
+                min_length
             } else {
-                least_length.max(lane.longest)
+                min_length.max(lane.longest)
             };
         let repeats_at = *lane.first_start.get_or_insert(start) + self.workload.hyperperiod;
-        (lane.free_from, lane.ends_in_slack) = (end, task.is_none());
-        self.exceed(end - repeats_at.max(start));
+        lane.free_from = end;
+        lane.ends_in_slack = task.is_none();
+        self.add_excess(end - repeats_at.max(start));
         self.built.plan.slots.push(Slot {
             on,
             start,
@@ -291,7 +304,9 @@ impl Builder<'_> {
 
     /// Finds the slot that `task` would move into, and returns its end.
     fn reserve_migration(&mut self, task: usize, target: usize) -> Ticks {
-        let (workload, plan, ready) = (self.workload, &self.built.plan, self.ready(task, target));
+        let workload = self.workload;
+        let plan = &self.built.plan;
+        let ready = self.ready(task, target);
         let length = workload.duration(task, target, None).unwrap_or(0);
         // Tasks of different processors can wait for one slot, as only one processor is lost.
         let home = |task: usize| self.genes[task].entries()[0].on;
@@ -336,9 +351,10 @@ impl Builder<'_> {
         self.built.plan.slots[slot].end
     }
 
-    /// Sends on the longest way first, as the processors along it hear that message too.
+    /// Sends on the longest route first, as the processors along that route hear the message too.
     fn send(&mut self, task: usize, finish: Finish, listeners: &[usize]) {
-        let (workload, first) = (self.workload, self.built.plan.messages.len());
+        let workload = self.workload;
+        let first = self.built.plan.messages.len();
         let sender = &workload.processors[finish.on].sender;
         loop {
             let sent = &self.built.plan.messages[first..];
@@ -347,14 +363,14 @@ impl Builder<'_> {
                     .iter()
                     .any(|message| message.reaches(workload, listener))
             });
-            let ways = unserved.filter_map(|&listener| sender.channel_to[listener]);
+            let channels_needed = unserved.filter_map(|&listener| sender.channel_to[listener]);
             let Some(channel) =
-                ways.max_by_key(|&channel| sender.channels[channel].interconnects.len())
+                channels_needed.max_by_key(|&channel| sender.channels[channel].interconnects.len())
             else {
                 return;
             };
             let length = workload.transfer(task, &sender.channels[channel]);
-            let start = self.take(
+            let start = self.reserve_earliest(
                 &sender.channels[channel].interconnects,
                 finish.latest,
                 length,
@@ -371,7 +387,7 @@ impl Builder<'_> {
 }
 
 impl BuiltSchedule {
-    /// What runs while all processors work.
+    /// Returns the plan that runs while all processors work.
     pub fn into_plan(self, workload: &Workload, genes: &[Gene]) -> Plan {
         let mut plan = self.plan;
         if plan.scheme == Scheme::TtSp {
@@ -383,7 +399,8 @@ impl BuiltSchedule {
         plan
     }
 
-    /// What runs without the `lost` processor: no slot moves, and its tasks take the slots that wait for them.
+    /// Returns the plan that runs without the `lost` processor. No slot moves, and that processor's
+    /// tasks take the slots that wait for them.
     pub fn emergency(&self, genes: &[Gene], lost: usize) -> Plan {
         let has_lost_its_home = |task: usize| usize::from(genes[task].entries()[0].on) == lost;
         let mut slots = self.plan.slots.clone();
@@ -396,9 +413,10 @@ impl BuiltSchedule {
             slots[slot].tasks = smallvec![task];
         }
         slots.retain(|slot| slot.on != lost && !slot.tasks.is_empty());
-        slots
-            .iter_mut()
-            .for_each(|slot| (slot.is_slack, slot.detector) = (false, None));
+        for slot in &mut slots {
+            slot.is_slack = false;
+            slot.detector = None;
+        }
         let is_sent = |message: &&Message| {
             message.from != lost
                 && (genes[message.task].moves_to != Some(message.from as u8)

@@ -2,6 +2,7 @@
 
 const MAX_ENTRIES: usize = 8;
 
+/// One execution of a task: its processor and its detector.
 #[derive(
     Clone,
     Copy,
@@ -19,7 +20,8 @@ pub struct Entry {
     pub detector: u8,
 }
 
-/// A repeated processor is a re-execution, and a different one a replica.
+/// The executions of one task. A repeated processor is a re-execution, and a different processor is
+/// a replica.
 #[derive(
     Clone,
     Copy,
@@ -34,9 +36,9 @@ pub struct Entry {
 )]
 pub struct Gene {
     count: u8,
-    /// Sorted.
+    /// The first `count` entries are in use, and they are sorted.
     entries: [Entry; MAX_ENTRIES],
-    /// The virtual mapping: where it moves if its only processor is lost.
+    /// The paper's virtual mapping: where the task moves if its only processor is lost.
     pub moves_to: Option<u8>,
 }
 
@@ -51,8 +53,8 @@ impl Gene {
     /// Entries beyond the eighth are left out.
     pub fn of(entries: impl IntoIterator<Item = Entry>) -> Self {
         let mut gene = Self::default();
-        for (place, entry) in gene.entries.iter_mut().zip(entries) {
-            *place = entry;
+        for (stored, entry) in gene.entries.iter_mut().zip(entries) {
+            *stored = entry;
             gene.count += 1;
         }
         gene.entries[..gene.count.into()].sort_unstable();
@@ -70,7 +72,7 @@ impl Gene {
         &self.entries[..self.count.into()]
     }
 
-    /// The entries of each of its processors.
+    /// Returns the entries, grouped by processor.
     pub fn groups(&self) -> impl Iterator<Item = &[Entry]> {
         self.entries().chunk_by(|a, b| a.on == b.on)
     }
@@ -79,7 +81,7 @@ impl Gene {
         self.groups().count()
     }
 
-    /// Its processors, and the one that it may move to.
+    /// Returns the task's processors, and the processor that it may move to.
     pub fn hosts(&self) -> impl Iterator<Item = usize> {
         self.groups()
             .map(|group| group[0].on)
@@ -93,7 +95,7 @@ impl Gene {
             .entries()
             .iter()
             .enumerate()
-            .filter_map(|(place, &entry)| change(place, entry));
+            .filter_map(|(index, &entry)| change(index, entry));
         *self = Self {
             moves_to: self.moves_to,
             ..Self::of(changed)
@@ -108,7 +110,7 @@ impl Gene {
     }
 
     pub fn remove(&mut self, removed: usize) {
-        self.change(|place, entry| (place != removed).then_some(entry));
+        self.change(|index, entry| (index != removed).then_some(entry));
     }
 
     pub fn move_group(&mut self, from: u8, to: u8) {

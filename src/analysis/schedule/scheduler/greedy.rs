@@ -11,7 +11,7 @@ pub fn earliest_finish(workload: &Workload, repeats: Ticks) -> Vec<Gene> {
     let mut hosts: Vec<Vec<usize>> = vec![Vec::new(); workload.declared.len()];
     for (task, instance) in workload.tasks.iter().enumerate() {
         let declared = workload.declared(task);
-        let option = |&on: &usize| {
+        let placement = |&on: &usize| {
             let arrival = |&before: &usize| {
                 let (from, end) = placed[before];
                 let channel = workload.processors[from].sender.channel_to[on];
@@ -41,7 +41,7 @@ pub fn earliest_finish(workload: &Workload, repeats: Ticks) -> Vec<Gene> {
         let (_, has_no_room, end, length, on) = declared
             .allowed
             .iter()
-            .map(option)
+            .map(placement)
             .min()
             .unwrap_or_default();
         if !has_no_room {

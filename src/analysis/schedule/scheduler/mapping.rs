@@ -1,4 +1,5 @@
-//! Schedules with no redundancy, in which each task has one processor: what the lifetime study runs.
+//! Schedules with no redundancy, in which each task has one processor. The lifetime analysis runs
+//! these schedules.
 
 use rand::Rng;
 
@@ -9,6 +10,7 @@ use crate::analysis::schedule::Plan;
 use crate::model::{Scheme, Ticks, Workload};
 use crate::random::random;
 
+/// How many random moves of a task may be tried to repair an invalid greedy mapping.
 const REPAIR_MOVES: usize = 120;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -16,7 +18,8 @@ pub struct TaskMapping {
     /// Each task's processor.
     pub mapping: Vec<usize>,
     pub plan: Plan,
-    /// Zero if it is in time and keeps every separation.
+    /// The excess is zero if the schedule meets its deadlines and keeps apart all tasks that must
+    /// be apart.
     excess: Ticks,
 }
 
@@ -46,7 +49,7 @@ impl TaskMapping {
         }
     }
 
-    /// A schedule that is known to be in time.
+    /// Wraps a schedule that is known to meet its deadlines.
     pub fn given(mapping: Vec<usize>, plan: Plan) -> Self {
         Self {
             mapping,
@@ -75,14 +78,16 @@ impl TaskMapping {
         Self::of(workload, mapping)
     }
 
-    /// The greedy mapping or, if that is late, the best of a short climb from it.
+    /// Returns the greedy mapping or, if that is not valid, the best mapping of a short hill climb
+    /// from it.
     pub fn find(workload: &Workload) -> Self {
-        let (mut best, mut random) = (Self::greedy(workload), random(0, 0));
-        let least_work: Ticks = (0..workload.tasks.len())
+        let mut best = Self::greedy(workload);
+        let mut random = random(0, 0);
+        let min_work: Ticks = (0..workload.tasks.len())
             .filter_map(|task| workload.declared(task).wcet.iter().flatten().min())
             .sum();
         let has_a_chance = workload.processors.len() > 1
-            && least_work / workload.processors.len() as Ticks <= workload.hyperperiod;
+            && min_work / workload.processors.len() as Ticks <= workload.hyperperiod;
         for _ in (0..REPAIR_MOVES).filter(|_| has_a_chance) {
             if best.is_valid() {
                 break;
@@ -102,16 +107,18 @@ impl TaskMapping {
         best
     }
 
-    /// The paper's migration, once processors run at these shares of their speed. Tasks leave in order of rising slack, all
-    /// of them from a failed processor and as many as needed from a slowed one. If that is late, all tasks are mapped anew.
-    /// `slowed` is the workload at those speeds.
+    /// Migrates tasks as the paper does, once the processors run at the shares `speeds` of their
+    /// speed. `slowed` is the workload at those speeds.
+    ///
+    /// Tasks leave in order of rising slack: all the tasks of a failed processor, and as many as
+    /// needed of a slowed processor. If the result is not valid, all tasks are mapped anew.
     pub fn migrated(&self, slowed: &Workload, speeds: &[f64]) -> Option<Self> {
         let mut starts = vec![Ticks::MAX; self.mapping.len()];
-        self.plan.slots.iter().for_each(|slot| {
-            slot.tasks
-                .iter()
-                .for_each(|&task| starts[task] = starts[task].min(slot.start))
-        });
+        for slot in &self.plan.slots {
+            for &task in &slot.tasks {
+                starts[task] = starts[task].min(slot.start);
+            }
+        }
         let mut leaving: Vec<usize> = (0..self.mapping.len())
             .filter(|&task| speeds[self.mapping[task]] < 1.0)
             .collect();
@@ -121,12 +128,12 @@ impl TaskMapping {
                 slowed.tasks[task].latest_start.saturating_sub(starts[task]),
             )
         });
-        let (mut mapping, mut loads) = (self.mapping.clone(), vec![0; speeds.len()]);
+        let mut mapping = self.mapping.clone();
+        let mut loads = vec![0; speeds.len()];
         let time = |task: usize, on: usize| slowed.declared(task).wcet[on].unwrap_or(0);
-        mapping
-            .iter()
-            .enumerate()
-            .for_each(|(task, &on)| loads[on] += time(task, on));
+        for (task, &on) in mapping.iter().enumerate() {
+            loads[on] += time(task, on);
+        }
         for task in leaving {
             let from = mapping[task];
             if let Some(valid) = (speeds[from] > 0.0)
@@ -135,7 +142,8 @@ impl TaskMapping {
             {
                 return Some(valid);
             }
-            // The least sum of load and execution time is always of the first Pareto rank in the two.
+            // The processor with the least sum of load and execution time is always Pareto-optimal
+            // in those two figures.
             let others = slowed
                 .declared(task)
                 .allowed

@@ -1,5 +1,5 @@
-//! The list scheduler, which turns a mapping of tasks into a schedule.
-//! The schedule search calls it for each candidate, and the lifetime analysis after each failure of a core.
+//! The list scheduler, which turns a mapping of tasks into a schedule. The schedule search calls it
+//! for each candidate, and the lifetime analysis calls it after each failure of a core.
 
 mod builder;
 mod gene;

@@ -1,25 +1,27 @@
-//! Greedy slot sharing under TT-SP: a task may also use the slots near its own that it fits.
+//! Greedy slot sharing under TT-SP: a task may also use the nearby slots that it fits into.
 
 use crate::analysis::schedule::Plan;
 use crate::model::{Ticks, Workload};
 
-/// How many slots before its first and after its last a task looks at. More would add states to the analysis, and
-/// help only in runs with that many faults.
+/// How many slots before its first slot and after its last slot a task may share. More would add
+/// states to the analysis, and would help only in runs with that many faults.
 const MAX_SHARED_SLOTS: usize = 8;
 
 /// A task on one processor.
 #[derive(Clone, Copy)]
 struct TaskPlacement {
-    /// Where its first and last own slots stand among the processor's.
+    /// The positions of the first and the last slot that were built for the task, in the list of
+    /// all slots by processor and time.
     first: usize,
     last: usize,
-    /// The earliest that its result can be there.
+    /// The earliest time at which the task's result can be known on the processor.
     known_from: Ticks,
-    /// A result after this would miss its message or its deadline.
+    /// A result after this time would miss the task's message.
     useful_until: Ticks,
 }
 
-/// The task with the earlier own slot has the higher priority, so with no fault none is ever pushed out of its own.
+/// Adds each task to the slots that it may share. The task whose first slot is earlier has the
+/// higher priority, so in a run with no fault every task keeps the slot that was built for it.
 pub fn share(workload: &Workload, plan: &mut Plan) {
     let processors = workload.processors.len();
     let nowhere = TaskPlacement {
@@ -28,25 +30,26 @@ pub fn share(workload: &Workload, plan: &mut Plan) {
         known_from: Ticks::MAX,
         useful_until: Ticks::MAX,
     };
-    let mut stays = vec![nowhere; workload.tasks.len() * processors];
+    let mut placements = vec![nowhere; workload.tasks.len() * processors];
     let mut order = plan.slots_by_start();
     order.sort_by_key(|&slot| plan.slots[slot].on);
-    for (place, slot) in order.iter().map(|&slot| &plan.slots[slot]).enumerate() {
+    for (position, slot) in order.iter().map(|&slot| &plan.slots[slot]).enumerate() {
         for &task in &slot.tasks {
-            let stay = &mut stays[task * processors + slot.on];
-            (stay.first, stay.last, stay.known_from) =
-                (stay.first.min(place), place, stay.known_from.min(slot.end));
+            let placement = &mut placements[task * processors + slot.on];
+            placement.first = placement.first.min(position);
+            placement.last = position;
+            placement.known_from = placement.known_from.min(slot.end);
         }
     }
     for message in &plan.messages {
-        for (on, stay) in stays[message.task * processors..][..processors]
+        for (on, placement) in placements[message.task * processors..][..processors]
             .iter_mut()
             .enumerate()
         {
             if on == message.from {
-                stay.useful_until = stay.useful_until.min(message.start);
+                placement.useful_until = placement.useful_until.min(message.start);
             } else if message.reaches(workload, on) {
-                stay.known_from = stay.known_from.min(message.end);
+                placement.known_from = placement.known_from.min(message.end);
             }
         }
     }
@@ -57,36 +60,36 @@ pub fn share(workload: &Workload, plan: &mut Plan) {
         .collect();
     for (task, instance) in workload.tasks.iter().enumerate() {
         for on in 0..processors {
-            let stay = stays[task * processors + on];
+            let placement = placements[task * processors + on];
             let Some(length) = workload
                 .duration(task, on, None)
-                .filter(|_| stay.first != usize::MAX)
+                .filter(|_| placement.first != usize::MAX)
             else {
                 continue;
             };
             let inputs = instance
                 .before
                 .iter()
-                .map(|&before| stays[before * processors + on].known_from);
-            let (ready, until) = (
-                inputs.fold(instance.release, Ticks::max),
-                stay.useful_until.min(instance.deadline),
-            );
-            for place in stay.first.saturating_sub(MAX_SHARED_SLOTS)
-                ..order.len().min(stay.last + MAX_SHARED_SLOTS + 1)
+                .map(|&before| placements[before * processors + on].known_from);
+            let ready = inputs.fold(instance.release, Ticks::max);
+            let until = placement.useful_until.min(instance.deadline);
+            for position in placement.first.saturating_sub(MAX_SHARED_SLOTS)
+                ..order.len().min(placement.last + MAX_SHARED_SLOTS + 1)
             {
-                let (slot, owner) = (&mut plan.slots[order[place]], owners[order[place]]);
+                let slot = &mut plan.slots[order[position]];
+                let owner = owners[order[position]];
                 let fits = slot.on == on
                     && slot.start >= ready
                     && slot.end <= until
                     && slot.end - slot.start >= length;
                 let may_be_free = || {
-                    owner
-                        .is_none_or(|owner| stays[owner * processors + on].known_from <= slot.start)
+                    owner.is_none_or(|owner| {
+                        placements[owner * processors + on].known_from <= slot.start
+                    })
                 };
-                if fits && owner != Some(task) && (place > stay.first || may_be_free()) {
+                if fits && owner != Some(task) && (position > placement.first || may_be_free()) {
                     slot.tasks.push(task);
-                    let known_from = &mut stays[task * processors + on].known_from;
+                    let known_from = &mut placements[task * processors + on].known_from;
                     *known_from = slot.end.min(*known_from);
                 }
             }
@@ -94,9 +97,10 @@ pub fn share(workload: &Workload, plan: &mut Plan) {
     }
     for slot in &mut plan.slots {
         slot.tasks
-            .sort_unstable_by_key(|&task| stays[task * processors + slot.on].first);
+            .sort_unstable_by_key(|&task| placements[task * processors + slot.on].first);
     }
-    // Last in line, a task that may move here takes the slot only when nothing else needs it.
+    // A task that may migrate here has the lowest priority, so it takes the slot only when no other
+    // task needs it.
     for &(slot, task) in &plan.migrations {
         plan.slots[slot].tasks.push(task);
     }
