@@ -1,10 +1,9 @@
-//! `cargo bench --features benchmarks [-- WORD]` runs the benchmarks whose name has WORD.
+//! `cargo bench --features benchmarks [-- WORD]` runs the benchmarks whose name contains WORD.
 
 fn main() {
-    steadycore::benchmarks::run(
-        &std::env::args()
-            .skip(1)
-            .find(|word| !word.starts_with('-'))
-            .unwrap_or_default(),
-    );
+    let filter = std::env::args()
+        .skip(1)
+        .find(|word| !word.starts_with('-'))
+        .unwrap_or_default();
+    steadycore::benchmarks::run(&filter);
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 const MAPS: &str = include_str!("../docs/architecture.md");
 
-/// Each library that only the upper layers may use, and the first module that may.
+/// Each library that only the upper layers may use, with the first module that may use it.
 const CONFINED: [(&str, &str); 6] = [
     ("std::fs", "disk"),
     ("anyhow", "workbench"),
@@ -56,7 +56,7 @@ impl SourceFile {
         }
     }
 
-    /// The absolute form of every path in the file that starts with `crate::` or `super::`.
+    /// Returns the absolute form of every path in the file that starts with `crate::` or `super::`.
     fn used_paths(&self) -> Vec<Vec<String>> {
         let mut module = self.module.clone();
         let mut paths = Vec::new();
@@ -82,7 +82,8 @@ impl SourceFile {
     }
 }
 
-/// Adds the paths that `text` starts with, such as both of `super::{a, b::c}`, and returns the text after them.
+/// Adds the paths that `text` starts with, such as both of `super::{a, b::c}`, and returns the text
+/// after them.
 fn expand<'a>(text: &'a str, mut path: Vec<String>, paths: &mut Vec<Vec<String>>) -> &'a str {
     let text = text.trim_start();
     if let Some(mut rest) = text.strip_prefix('{') {
@@ -110,10 +111,11 @@ fn expand<'a>(text: &'a str, mut path: Vec<String>, paths: &mut Vec<Vec<String>>
     }
 }
 
-/// The modules in each row of the table whose first heading is `folder`.
+/// The modules in each row of one map in docs/architecture.md.
 struct Map(Vec<Vec<&'static str>>);
 
 impl Map {
+    /// Reads the table whose first heading is `folder`.
     fn of(folder: &str) -> Self {
         let heading = format!("| `{folder}` |");
         let table = MAPS.lines().skip_while(|line| !line.starts_with(&heading));
@@ -131,7 +133,8 @@ impl Map {
         self.0.iter().position(|row| row.contains(&module))
     }
 
-    /// Lists each use, among the children of the module `parent`, of a child that is not in an earlier row.
+    /// Lists each case where a child of the module `parent` uses a sibling that is not in an
+    /// earlier row.
     fn violations(&self, parent: &[&str], files: &[SourceFile]) -> Vec<String> {
         let child = |path: &[String]| {
             let is_inside = path.len() >= parent.len() && path[..parent.len()] == *parent;

@@ -1,4 +1,4 @@
-//! How the studies grow with the problem, and with a second thread.
+//! How each study's running time grows with the problem, and how much a second thread saves.
 
 use std::time::Instant;
 
@@ -11,7 +11,7 @@ use crate::study::{Settings, redundancy, schedule, views};
 use crate::synthetic;
 use crate::workloads::Workload;
 
-fn life(model: &Model) -> String {
+fn estimate_lifetime(model: &Model) -> String {
     Assessment::new(model.clone())
         .lifetime_result()
         .map_or_else(
@@ -26,13 +26,11 @@ fn life(model: &Model) -> String {
 }
 
 fn schedule(tasks: usize, processors: usize, evaluations: u64) -> String {
-    let (model, settings) = (
-        synthetic::application(tasks, processors, 4.0, 1),
-        Settings {
-            evaluations: Some(evaluations),
-            ..Settings::default()
-        },
-    );
+    let model = synthetic::application(tasks, processors, 4.0, 1);
+    let settings = Settings {
+        evaluations: Some(evaluations),
+        ..Settings::default()
+    };
     let (front, _) = schedule::STUDY.front_of(&model, settings);
     format!(
         "{}, best {:?}",
@@ -41,11 +39,12 @@ fn schedule(tasks: usize, processors: usize, evaluations: u64) -> String {
     )
 }
 
-/// Each runs only by name, so that the process's peak of memory is its own.
+/// Times each study at two sizes. A case runs only when it is named, so that the process's peak
+/// memory belongs to that case.
 fn sizes(bench: &Bench) {
     let allocate = |subsystems| {
         let system = System::of_valid(synthetic::platform(subsystems, 1))
-            .expect("generated models are sound");
+            .expect("generated models are valid");
         redundancy::optimize(
             &system.platform,
             &system.current.allocation,
@@ -77,7 +76,7 @@ fn sizes(bench: &Bench) {
                 schedule(100 * factor, 8, 2000)
             }),
             (format!("{} cores", 16 * factor), &|| {
-                life(&lifetime::cores(16 * factor as u32, None))
+                estimate_lifetime(&lifetime::cores(16 * factor as u32, None))
             }),
             (format!("{} registers", 10_000 * factor), &|| {
                 tabulate(10_000 * factor as u64)
@@ -95,13 +94,13 @@ fn sizes(bench: &Bench) {
 }
 
 fn threads(bench: &Bench) {
-    let (chip, decoder) = (
-        lifetime::cores(16, Some(1_000_000)),
-        Workload::Decoder.program(4).expect("it runs on four cores"),
-    );
-    let works: [(&str, &(dyn Fn() -> String + Sync)); 3] = [
+    let chip = lifetime::cores(16, Some(1_000_000));
+    let decoder = Workload::Decoder
+        .program(4)
+        .expect("the decoder runs on four cores");
+    let cases: [(&str, &(dyn Fn() -> String + Sync)); 3] = [
         ("threads: schedule search", &|| schedule(40, 4, 20_000)),
-        ("threads: Monte Carlo", &|| life(&chip)),
+        ("threads: Monte Carlo", &|| estimate_lifetime(&chip)),
         ("threads: injection", &|| {
             format!(
                 "{:?}",
@@ -109,15 +108,13 @@ fn threads(bench: &Bench) {
             )
         }),
     ];
-    for (name, work) in works.into_iter().filter(|(name, _)| bench.wants(name)) {
+    for (name, work) in cases.into_iter().filter(|(name, _)| bench.wants(name)) {
         let [one, two] = [1, 2].map(|threads| {
-            let (pool, start) = (
-                rayon::ThreadPoolBuilder::new()
-                    .num_threads(threads)
-                    .build()
-                    .expect("threads can start"),
-                Instant::now(),
-            );
+            let pool = rayon::ThreadPoolBuilder::new()
+                .num_threads(threads)
+                .build()
+                .expect("threads can start");
+            let start = Instant::now();
             (pool.install(work), start.elapsed().as_secs_f64())
         });
         println!(

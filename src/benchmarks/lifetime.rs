@@ -1,3 +1,5 @@
+//! Timings of the thermal model and the lifetime estimate, and a check of the lifetime search.
+
 use std::hint::black_box;
 
 use super::Bench;
@@ -7,15 +9,15 @@ use crate::model::{Block, Model, Package};
 use crate::study::{Settings, lifetime};
 use crate::synthetic;
 
-/// Cores with a fixed power, three quarters of which are needed.
+/// Builds a model of `count` cores with a fixed total power, three quarters of which must work.
 pub fn cores(count: u32, trials: Option<u32>) -> Model {
     let mut model = synthetic::wearing(synthetic::application(1, count as usize, 1.0, 1));
     model.application = Default::default();
-    model
-        .components
-        .iter_mut()
-        .for_each(|part| part.power_w *= 16.0 / f64::from(count));
-    (model.lifetime.cores_needed, model.lifetime.trials) = (Some(count * 3 / 4), trials);
+    for component in &mut model.components {
+        component.power_w *= 16.0 / f64::from(count);
+    }
+    model.lifetime.cores_needed = Some(count * 3 / 4);
+    model.lifetime.trials = trials;
     model
 }
 

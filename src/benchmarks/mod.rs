@@ -23,7 +23,8 @@ impl Bench<'_> {
         name.contains(self.filter)
     }
 
-    /// For experiments that take minutes, and run only by name.
+    /// Returns whether the filter is the start of `name`. Experiments that take minutes run only
+    /// when they are named in this way.
     fn asks_for(&self, name: &str) -> bool {
         !self.filter.is_empty() && name.starts_with(self.filter)
     }
@@ -33,7 +34,9 @@ impl Bench<'_> {
         if !self.wants(name) {
             return;
         }
-        let (began, mut times, mut remark) = (Instant::now(), Vec::new(), String::new());
+        let began = Instant::now();
+        let mut times = Vec::new();
+        let mut remark = String::new();
         while times.len() < MIN_RUNS || began.elapsed() < TIME_PER_BENCHMARK {
             let start = Instant::now();
             remark = std::hint::black_box(work());
@@ -44,8 +47,8 @@ impl Bench<'_> {
 
     pub(crate) fn print(&self, name: &str, mut times: Vec<Duration>, remark: &str) {
         times.sort();
-        let [median, slow] = [50, 95].map(|percent| times[times.len() * percent / 100]);
-        println!("{name:<52} median {median:>10.3?}  95 % {slow:>10.3?}  {remark}");
+        let [median, percentile_95] = [50, 95].map(|percent| times[times.len() * percent / 100]);
+        println!("{name:<52} median {median:>10.3?}  95 % {percentile_95:>10.3?}  {remark}");
     }
 }
 
@@ -61,8 +64,9 @@ pub fn run(filter: &str) {
     #[cfg(feature = "workbench")]
     workbench::run(&bench);
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    status
-        .lines()
-        .filter_map(|line| line.strip_prefix("VmHWM:"))
-        .for_each(|peak| println!("peak of memory: {}", peak.trim()));
+    for line in status.lines() {
+        if let Some(peak) = line.strip_prefix("VmHWM:") {
+            println!("peak of memory: {}", peak.trim());
+        }
+    }
 }

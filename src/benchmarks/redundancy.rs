@@ -1,3 +1,5 @@
+//! Timings of the redundancy search and of evaluating a large platform.
+
 use super::Bench;
 use crate::analysis::redundancy::{AllocationFigures, importance};
 use crate::formats::examples::{FYFFE, SIX_SUBSYSTEMS};
@@ -13,7 +15,7 @@ pub fn run(bench: &Bench) {
         ("Fyffe: read, whole front", FYFFE),
     ] {
         bench.time(name, || {
-            let system = System::of_valid(example.model()).expect("examples are sound");
+            let system = System::of_valid(example.model()).expect("examples are valid");
             optimize(
                 &system.platform,
                 &system.current.allocation,
@@ -25,7 +27,7 @@ pub fn run(bench: &Bench) {
         });
     }
     let system =
-        System::of_valid(synthetic::platform(1000, 1)).expect("generated models are sound");
+        System::of_valid(synthetic::platform(1000, 1)).expect("generated models are valid");
     bench.time(
         "1,000 subsystems: evaluate with MTTF and importance",
         || {

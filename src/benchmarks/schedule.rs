@@ -1,3 +1,5 @@
+//! Timings of the schedule analysis and search, and experiments that compare the schemes.
+
 use super::Bench;
 use crate::analysis::Assessment;
 use crate::analysis::schedule::{ScheduleRisk, StateBudget};
@@ -8,7 +10,7 @@ use crate::study::{Front, Settings, StudyRef, platforms, schedule};
 use crate::synthetic;
 
 fn read(text: &str) -> Model {
-    model_file::read(text).expect("the cases are sound")
+    model_file::read(text).expect("the cases are valid")
 }
 
 fn search(study: StudyRef, model: &Model, evaluations: u64) -> Front {
@@ -31,7 +33,7 @@ pub fn run(bench: &Bench) {
         ),
     ] {
         let assessment = Assessment::new(read(text));
-        let scheduled = assessment.schedule().expect("the cases are sound");
+        let scheduled = assessment.schedule().expect("the cases are valid");
         bench.time(name, || {
             let risk = ScheduleRisk::of(&scheduled.workload, &scheduled.plan, StateBudget::FULL);
             format!(
@@ -55,7 +57,7 @@ pub fn run(bench: &Bench) {
     }
 }
 
-/// The experiments of the paper's section 6, on our own graphs.
+/// Repeats the experiments of the scheduling paper's section 6 on our own task graphs.
 fn findings() {
     let decoder = VIDEO_DECODER.model();
     for design in search(platforms::STUDY, &decoder, 20_000).points {
@@ -68,8 +70,8 @@ fn findings() {
             .into_iter()
             .map(|index| model.subsystems[index].name.clone());
         model.application.tolerates_loss_of = processors.filter(|_| on_loss.is_some()).collect();
-        (model.application.scheme, model.application.on_loss) =
-            (scheme, on_loss.unwrap_or_default());
+        model.application.scheme = scheme;
+        model.application.on_loss = on_loss.unwrap_or_default();
         model.application.max_failure_per_hour = Some(1e-8);
         search(schedule::STUDY, &model, 100_000)
             .points
@@ -77,13 +79,13 @@ fn findings() {
             .map(|best| best.figures[1])
     };
     let graphs = (0..10).map(|seed| synthetic::application(6 + seed as usize, 4, 8.0, seed));
-    let ways = [
+    let variants = [
         (Scheme::TtFs, None),
         (Scheme::NoSharing, None),
         (Scheme::TtSp, Some(OnLoss::Migrate)),
         (Scheme::TtSp, Some(OnLoss::Replicate)),
     ];
-    println!("Processor time at 1e-8 per hour, over that of TT-SP: {ways:?}");
+    println!("Processor time at 1e-8 per hour, over that of TT-SP: {variants:?}");
     let mut relaxed = decoder;
     relaxed.application.jobs[0].deadline_s = None;
     for model in [relaxed].into_iter().chain(graphs) {
@@ -91,7 +93,7 @@ fn findings() {
         println!(
             "{}: {:.3?}",
             model.name,
-            ways.map(|(scheme, on_loss)| Some(least_time(&model, scheme, on_loss)? / base?))
+            variants.map(|(scheme, on_loss)| Some(least_time(&model, scheme, on_loss)? / base?))
         );
     }
     let mut detectors = DETECTORS.model();
@@ -104,7 +106,7 @@ fn findings() {
             search(schedule::STUDY, &detectors, 100_000),
         ),
     ] {
-        let least = |metric: usize| {
+        let minimum = |metric: usize| {
             front
                 .points
                 .iter()
@@ -113,9 +115,9 @@ fn findings() {
         };
         println!(
             "{name}: least failure per hour {:.2e}, DUF {:.2e} FIT, SDC {:.2e} FIT",
-            least(0),
-            least(2),
-            least(3)
+            minimum(0),
+            minimum(2),
+            minimum(3)
         );
     }
 }

@@ -17,6 +17,10 @@ use crate::synthetic;
 
 const SEEDS: u64 = 10;
 const METHODS: [&str; 3] = ["NSGA-II", "annealing", "random"];
+/// Indices into `METHODS`. The heuristics come before random search.
+const EVOLUTION: usize = 0;
+const ANNEALING: usize = 1;
+const RANDOM: usize = 2;
 
 type Point = Vec<f64>;
 
@@ -25,7 +29,8 @@ fn front(mut points: Vec<Point>) -> Vec<Point> {
     points
 }
 
-/// What a front dominates up to `reference`, slice by slice along the first coordinate.
+/// Returns the volume that a front dominates up to `reference`, summed in slices along the first
+/// coordinate.
 fn hypervolume(points: &[Point], reference: &[f64]) -> f64 {
     let ends = points
         .iter()
@@ -53,9 +58,9 @@ fn hypervolume(points: &[Point], reference: &[f64]) -> f64 {
 
 struct SearchComparison<'a, P: SearchProblem> {
     problem: &'a P,
-    /// A valid design's objectives.
+    /// Returns a design's objectives, or `None` if the design is not valid.
     point: &'a (dyn Fn(&Score) -> Option<Point> + Sync),
-    any: &'a (dyn Fn(&mut Random) -> P::Genome + Sync),
+    random_genome: &'a (dyn Fn(&mut Random) -> P::Genome + Sync),
 }
 
 impl<P: SearchProblem> SearchComparison<'_, P> {
@@ -70,12 +75,12 @@ impl<P: SearchProblem> SearchComparison<'_, P> {
 
     fn run(&self, method: usize, seed: u64, budget: u64) -> Vec<Point> {
         let mut search: Box<dyn Heuristic<P>> = match method {
-            0 => Box::new(Evolution::new(seed)),
-            1 => Box::new(Annealing::new(self.problem, seed, budget)),
+            EVOLUTION => Box::new(Evolution::new(seed)),
+            ANNEALING => Box::new(Annealing::new(self.problem, seed, budget)),
             _ => {
                 let drawn = |index| {
                     let random = &mut random(seed, index);
-                    let mut genome = (self.any)(random);
+                    let mut genome = (self.random_genome)(random);
                     self.problem.repair(&mut genome, random);
                     genome
                 };
@@ -103,33 +108,35 @@ impl<P: SearchProblem> SearchComparison<'_, P> {
         )
     }
 
-    fn against_brute_force(&self, name: &str, every: Vec<P::Genome>, budget: u64) {
-        let (count, truth) = (every.len(), self.front_of(every));
+    fn against_brute_force(&self, name: &str, all_genomes: Vec<P::Genome>, budget: u64) {
+        let count = all_genomes.len();
+        let true_front = self.front_of(all_genomes);
         let is_near = |a: &Point, b: &Point| a.iter().zip(b).all(|(a, b)| *a <= b + 1e-9 * b.abs());
-        for (method, title) in METHODS.iter().enumerate().take(2) {
+        for (method, title) in METHODS.iter().enumerate().take(RANDOM) {
             let found = |seed| {
                 let found = self.run(method, seed, budget);
-                truth
+                true_front
                     .iter()
-                    .filter(|point| found.iter().any(|own| is_near(own, point)))
+                    .filter(|point| found.iter().any(|candidate| is_near(candidate, point)))
                     .count()
             };
             let counts: Vec<usize> = (1..=SEEDS).map(found).collect();
             println!(
-                "{name}: {title} finds {counts:?} of the {} points among {count} designs, in {budget} evaluations",
-                truth.len()
+                "{name}: {title} finds {counts:?} of the {} points among {count} designs, in \
+                 {budget} evaluations",
+                true_front.len()
             );
         }
     }
 
     fn against_random_search(&self, name: &str, budget: u64) {
-        let fronts = [0, 1, 2].map(|method| {
+        let fronts = [EVOLUTION, ANNEALING, RANDOM].map(|method| {
             (1..=SEEDS)
                 .map(|seed| self.run(method, seed, budget))
                 .collect::<Vec<_>>()
         });
         let all: Vec<&Point> = fronts.iter().flatten().flatten().collect();
-        let beyond = |axis: usize| {
+        let beyond_worst = |axis: usize| {
             let (low, high) = all
                 .iter()
                 .fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), point| {
@@ -137,28 +144,29 @@ impl<P: SearchProblem> SearchComparison<'_, P> {
                 });
             high + 0.1 * (high - low)
         };
-        let reference: Point = (0..all[0].len()).map(beyond).collect();
+        let reference: Point = (0..all[0].len()).map(beyond_worst).collect();
         let volumes = fronts.each_ref().map(|fronts| {
             fronts
                 .iter()
                 .map(|front| hypervolume(front, &reference))
                 .collect::<Vec<_>>()
         });
-        for (title, own) in METHODS.iter().zip(&volumes).take(2) {
-            let wins = own
+        for (title, method_volumes) in METHODS.iter().zip(&volumes).take(RANDOM) {
+            let wins = method_volumes
                 .iter()
-                .zip(&volumes[2])
-                .filter(|(own, random)| own > random)
+                .zip(&volumes[RANDOM])
+                .filter(|(heuristic, random)| heuristic > random)
                 .count();
-            let ratio = own.iter().sum::<f64>() / volumes[2].iter().sum::<f64>();
+            let ratio = method_volumes.iter().sum::<f64>() / volumes[RANDOM].iter().sum::<f64>();
             println!(
-                "{name}: {title} has {ratio:.3} times the hypervolume of random search, and wins on {wins} of {SEEDS} seeds, in {budget} evaluations"
+                "{name}: {title} has {ratio:.3} times the hypervolume of random search, and \
+                 wins on {wins} of {SEEDS} seeds, in {budget} evaluations"
             );
         }
     }
 }
 
-fn products<T: Clone>(choices: impl Iterator<Item = Vec<T>>) -> Vec<Vec<T>> {
+fn cartesian_product<T: Clone>(choices: impl Iterator<Item = Vec<T>>) -> Vec<Vec<T>> {
     choices.fold(vec![Vec::new()], |heads, options| {
         heads
             .iter()
@@ -177,29 +185,27 @@ pub fn run(bench: &Bench) {
         .filter(|_| bench.asks_for("findings: search, schedule"))
     {
         let system = System::of_valid(synthetic::application(tasks, processors, 3.0, 7))
-            .expect("generated models are sound");
-        let workload = Workload::of(system.as_stated()).expect("it has tasks");
+            .expect("generated models are valid");
+        let workload = Workload::of(system.as_stated()).expect("the model has tasks");
         let problem = &Encoding::new(&workload, &system.model.application);
         let point = |score: &Score| {
             (score.violation == 0.0 && problem.sketch(&score.objectives).is_some())
                 .then(|| score.objectives[1..].to_vec())
         };
-        let (contest, name) = (
-            SearchComparison {
-                problem,
-                point: &point,
-                any: &|random| problem.random(random),
-            },
-            format!("schedule, {tasks} tasks"),
-        );
+        let comparison = SearchComparison {
+            problem,
+            point: &point,
+            random_genome: &|random| problem.random(random),
+        };
+        let name = format!("schedule, {tasks} tasks");
         if tasks == 4 {
-            contest.against_brute_force(
+            comparison.against_brute_force(
                 &name,
-                products((0..tasks).filter_map(|task| problem.options(task, 100))),
+                cartesian_product((0..tasks).filter_map(|task| problem.options(task, 100))),
                 10_000,
             );
         } else {
-            contest.against_random_search(&name, 10_000);
+            comparison.against_random_search(&name, 10_000);
         }
     }
     for cores in [1, 4]
@@ -209,15 +215,15 @@ pub fn run(bench: &Bench) {
         let mut model = synthetic::wearing(synthetic::application(2 * cores + 2, cores, 2.0, 7));
         if cores == 1 {
             let other = model.components.remove(1).name;
-            model
-                .application
-                .tasks_mut()
-                .for_each(|task| _ = task.wcet_s.remove(&other));
+            for task in model.application.tasks_mut() {
+                task.wcet_s.remove(&other);
+            }
         }
-        let system = System::of_valid(model).expect("generated models are sound");
-        let problem = CoreSearch::new(&system).expect("it wears");
-        let (kinds, sizes) = (problem.catalogue.len(), problem.fewest..=problem.most());
-        let any = |random: &mut Random| {
+        let system = System::of_valid(model).expect("generated models are valid");
+        let problem = CoreSearch::new(&system).expect("the cores wear out");
+        let kinds = problem.catalogue.len();
+        let sizes = problem.fewest..=problem.most();
+        let random_genome = |random: &mut Random| {
             let types = (0..random.random_range(sizes.clone()))
                 .map(|_| random.random_range(0..kinds))
                 .collect();
@@ -228,28 +234,28 @@ pub fn run(bench: &Bench) {
             .changed(None, None)
         };
         let point = |score: &Score| (score.violation == 0.0).then(|| score.objectives.clone());
-        let (contest, name) = (
-            SearchComparison {
-                problem: &problem,
-                point: &point,
-                any: &any,
-            },
-            format!("lifetime, up to {} cores of {kinds} types", problem.most()),
-        );
+        let comparison = SearchComparison {
+            problem: &problem,
+            point: &point,
+            random_genome: &random_genome,
+        };
+        let name = format!("lifetime, up to {} cores of {kinds} types", problem.most());
         if cores == 1 {
             let sets = sizes
                 .clone()
-                .flat_map(|size| products(std::iter::repeat_n(Vec::from_iter(0..kinds), size)))
+                .flat_map(|size| {
+                    cartesian_product(std::iter::repeat_n(Vec::from_iter(0..kinds), size))
+                })
                 .filter(|types| types.is_sorted());
-            let every = sets.flat_map(|types| {
+            let all_genomes = sets.flat_map(|types| {
                 [false, true].map(|is_balanced| CoreSet {
                     types: types.clone(),
                     is_balanced,
                 })
             });
-            contest.against_brute_force(&name, every.collect(), 1500);
+            comparison.against_brute_force(&name, all_genomes.collect(), 1500);
         } else {
-            contest.against_random_search(&name, 1500);
+            comparison.against_random_search(&name, 1500);
         }
     }
 }

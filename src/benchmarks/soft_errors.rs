@@ -1,3 +1,5 @@
+//! Timings of fault injection and of importing a large waveform.
+
 use std::io::{BufWriter, Write};
 use std::path::Path;
 use std::sync::Arc;
@@ -6,11 +8,13 @@ use super::Bench;
 use crate::import::waveform::{Corrections, Waveform};
 use crate::injection::{Policy, campaign, plain_run};
 use crate::model::{Model, Profile, Register};
-
 use crate::search::control::JobControl;
 use crate::workloads::Workload;
 
-/// Four cores that share the registers.
+/// The approximate size of one cycle in the generated waveform: 100 changes of 37 bytes each.
+const BYTES_PER_CYCLE: u64 = 3700;
+
+/// Builds a model of four profiled cores that have this many registers between them.
 pub fn profiled(registers: u64) -> Model {
     let mut model = Model::default();
     let register = |index: u64| Register {
@@ -20,14 +24,14 @@ pub fn profiled(registers: u64) -> Model {
         vulnerability: Some((index % 97) as f64 / 97.0),
     };
     for core in 0..4 {
-        let own = Arc::new((core..registers).step_by(4).map(register).collect());
+        let core_registers = Arc::new((core..registers).step_by(4).map(register).collect());
         model.attach_profile(
             &format!("Core {core}"),
             Profile {
                 cycles: Some(1000.0),
                 busy_cycles: 1000.0,
                 vulnerability: None,
-                registers: own,
+                registers: core_registers,
             },
             &mut Vec::new(),
         );
@@ -35,7 +39,7 @@ pub fn profiled(registers: u64) -> Model {
     model
 }
 
-/// A thousand 32-bit registers, of which a tenth change in each cycle.
+/// Writes a VCD file of a thousand 32-bit registers, a tenth of which change in each cycle.
 fn write_waveform(path: &Path, megabytes: u64) -> std::io::Result<()> {
     let mut file = BufWriter::new(std::fs::File::create(path)?);
     writeln!(
@@ -49,10 +53,11 @@ fn write_waveform(path: &Path, megabytes: u64) -> std::io::Result<()> {
             char::from(b'%' + (signal / 80) as u8)
         )
     };
-    (0..1000)
-        .try_for_each(|signal| writeln!(file, "$var reg 32 {} r{signal} $end", code(signal)))?;
+    for signal in 0..1000 {
+        writeln!(file, "$var reg 32 {} r{signal} $end", code(signal))?;
+    }
     writeln!(file, "$upscope $end\n$enddefinitions $end\n#0\n0!")?;
-    for cycle in 1..=(megabytes * 1_000_000 / 3700) as u32 {
+    for cycle in 1..=(megabytes * 1_000_000 / BYTES_PER_CYCLE) as u32 {
         writeln!(file, "#{}\n1!", 10 * cycle)?;
         for signal in (cycle % 10..1000).step_by(10) {
             writeln!(
@@ -68,7 +73,9 @@ fn write_waveform(path: &Path, megabytes: u64) -> std::io::Result<()> {
 }
 
 pub fn run(bench: &Bench) {
-    let decoder = Workload::Decoder.program(4).expect("it runs on four cores");
+    let decoder = Workload::Decoder
+        .program(4)
+        .expect("the decoder runs on four cores");
     let runs = |count| {
         format!(
             "{:?}",
@@ -84,20 +91,18 @@ pub fn run(bench: &Bench) {
     if bench.wants(name) {
         let folder = tempfile::tempdir().expect("there is a folder for temporary files");
         let path = folder.path().join("large.vcd");
-        write_waveform(&path, 200).expect("there is room for it");
+        write_waveform(&path, 200).expect("there is room for the waveform");
         bench.time(name, || {
-            let (waveform, control) = (
-                Waveform::open(&path).expect("it was just written"),
-                JobControl::default(),
-            );
+            let waveform = Waveform::open(&path).expect("the waveform was just written");
+            let control = JobControl::default();
             let survey = waveform
                 .survey(None, &Corrections::default(), &control)
-                .expect("it has a clock");
+                .expect("the waveform has a clock");
             format!(
                 "{} registers",
                 waveform
                     .profiles(&survey, &control)
-                    .expect("it is whole")
+                    .expect("the waveform is complete")
                     .cores[0]
                     .1
                     .registers

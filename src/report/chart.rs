@@ -2,6 +2,16 @@
 
 use super::{Rgb, numbers};
 
+/// Half the height of a block that fills a row of a chart, in rows. The rest is the gap between
+/// rows.
+pub(super) const BLOCK_HALF_HEIGHT: f64 = 0.42;
+/// A fill whose luma, from 0 to 255, is above this takes black text.
+const MAX_DARK_LUMA: f64 = 130.0;
+const MAX_CATEGORY_CHARS: usize = 20;
+/// A reference line is shown only within this many spans of the data, as a distant line would
+/// squash the data.
+const REFERENCE_LINE_REACH: f64 = 3.0;
+
 #[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Chart {
     pub title: String,
@@ -9,7 +19,8 @@ pub struct Chart {
     pub y: Axis,
     pub series: Vec<Series>,
     pub rules: Vec<ReferenceLine>,
-    /// Set for a map: both axes then have one scale, and blocks take their colour from their value.
+    /// The colour scale of a heat map. If it is set, both axes are drawn to the same scale, and
+    /// blocks take their colour from their value.
     pub scale: Option<ColourScale>,
 }
 
@@ -21,7 +32,8 @@ pub struct ColourScale {
 }
 
 impl ColourScale {
-    /// From dark to light, so the order survives colour blindness and grey print.
+    /// Returns the colour at `share` of the scale. Colours run from dark to light, so their order
+    /// survives colour blindness and grey print.
     pub fn colour_at(share: f64) -> Rgb {
         const STOPS: [Rgb; 5] = [
             [44, 24, 104],
@@ -43,36 +55,39 @@ impl ColourScale {
     }
 }
 
-/// Black or white, whichever reads better on `fill`.
+/// Returns black or white, whichever reads better on the given fill colour.
 pub fn ink_on([red, green, blue]: Rgb) -> Rgb {
-    [if 0.3 * f64::from(red) + 0.59 * f64::from(green) + 0.11 * f64::from(blue) > 130.0 {
-        0
+    let luma = 0.3 * f64::from(red) + 0.59 * f64::from(green) + 0.11 * f64::from(blue);
+    if luma > MAX_DARK_LUMA {
+        [0; 3]
     } else {
-        255
-    }; 3]
+        [255; 3]
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Block {
-    /// The lowest and the highest.
+    /// The corner with the lowest x and y, and the corner with the highest.
     pub corners: [[f64; 2]; 2],
-    /// Written inside, as far as it fits.
+    /// The text inside the block, which is cut to fit.
     pub label: String,
+    /// The text of the tooltip.
     pub tip: String,
-    /// What a click on it means.
+    /// The number that a click on the block reports, such as the index of a slot.
     pub id: Option<usize>,
-    /// For the chart's colour scale.
+    /// The value that the chart's colour scale turns into the block's colour.
     pub value: Option<f64>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Axis {
-    /// With its unit.
+    /// The name of the quantity, with its unit.
     pub title: String,
     pub log: bool,
     /// If not empty, the axis has these names at 0, 1, 2 and so on.
     pub categories: Vec<String>,
-    /// What is drawn beyond it has no place on this scale.
+    /// The position beyond which the axis has no ticks, because what is drawn there uses another
+    /// scale.
     pub last_tick: Option<f64>,
 }
 
@@ -82,7 +97,7 @@ pub enum Mark {
     Dots,
     /// A few large markers.
     Highlight,
-    /// Each two points are the ends of one horizontal bar.
+    /// Each pair of points gives the ends of one horizontal bar.
     Bars,
     /// Filled blocks.
     Blocks,
@@ -97,7 +112,8 @@ pub struct Series {
     /// An index into the palette.
     pub colour: usize,
     pub points: Vec<[f64; 2]>,
-    /// If not empty, the place on the front of the design that each point stands for.
+    /// For each point, the index of its design on the front. The list is empty if the points are
+    /// not designs.
     pub designs: Vec<usize>,
     pub blocks: Vec<Block>,
 }
@@ -106,7 +122,7 @@ pub struct Series {
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct ReferenceLine {
     pub name: String,
-    /// 0 for a value of x, 1 for a value of y.
+    /// The axis that `value` lies on: 0 for x, and 1 for y.
     pub axis: usize,
     pub value: f64,
 }
@@ -132,7 +148,7 @@ impl Series {
 }
 
 impl Axis {
-    /// Logarithmic, unless that would hide a zero.
+    /// Returns a logarithmic axis, or a linear axis if one of `values` is not positive.
     pub fn logarithmic(title: &str, mut values: impl Iterator<Item = f64>) -> Self {
         Self {
             log: values.all(|value| value > 0.0),
@@ -147,7 +163,8 @@ impl Axis {
         }
     }
 
-    /// Where a value is drawn; `None` if it has no place on this axis.
+    /// Returns the position at which a value is drawn, or `None` if this axis cannot show the
+    /// value.
     pub fn place(&self, value: f64) -> Option<f64> {
         Some(if self.log { value.log10() } else { value }).filter(|place| place.is_finite())
     }
@@ -156,10 +173,10 @@ impl Axis {
         if self.log { 10_f64.powf(place) } else { place }
     }
 
-    /// At most about `most` round places between `low` and `high`.
-    pub fn ticks(&self, low: f64, high: f64, most: usize) -> Vec<f64> {
-        let multiples = |low: f64, high: f64, least_step: f64| -> Vec<f64> {
-            let rough = ((high - low) / most.max(2) as f64).max(least_step);
+    /// Returns up to about `max_ticks` positions of round values between `low` and `high`.
+    pub fn ticks(&self, low: f64, high: f64, max_ticks: usize) -> Vec<f64> {
+        let multiples = |low: f64, high: f64, min_step: f64| -> Vec<f64> {
+            let rough = ((high - low) / max_ticks.max(2) as f64).max(min_step);
             let decade = 10_f64.powf(rough.log10().floor());
             let step = [1.0, 2.0, 5.0]
                 .into_iter()
@@ -167,7 +184,7 @@ impl Axis {
                 .unwrap_or(10.0)
                 * decade;
             let first = (low / step).ceil();
-            (0..=most.max(2))
+            (0..=max_ticks.max(2))
                 .map(|index| (first + index as f64) * step)
                 .take_while(|&tick| tick <= high)
                 .collect()
@@ -183,7 +200,7 @@ impl Axis {
                 .into_iter()
                 .map(f64::log10)
                 .collect()
-        } else if 3.0 * (high - low) <= most.max(6) as f64 {
+        } else if 3.0 * (high - low) <= max_ticks.max(6) as f64 {
             let decades = low.floor() as i32..=high.floor() as i32;
             decades
                 .flat_map(|decade| [1.0_f64, 2.0, 5.0].map(|m| f64::from(decade) + m.log10()))
@@ -206,15 +223,17 @@ impl Axis {
                 .get(place.round() as usize)
                 .filter(|_| place > -0.5);
             return name
-                .map(|name| super::shortened_inside(name, 20))
+                .map(|name| super::shortened_inside(name, MAX_CATEGORY_CHARS))
                 .unwrap_or_default();
         }
+        // Rounding to ten digits removes the floating-point error in the position of a tick.
         let value: f64 = format!("{:.9e}", self.value_at(place))
             .parse()
             .unwrap_or(place);
         let is_plain =
             value == 0.0 || (if self.log { 1e-2 } else { 1e-3 }..1e6).contains(&value.abs());
         if is_plain {
+            // Adding zero turns -0 into 0.
             numbers::amount(value + 0.0)
         } else {
             format!("{value:e}")
@@ -231,28 +250,28 @@ impl Chart {
         Some([self.x.place(x)?, self.y.place(y)?])
     }
 
-    /// Both extents, for a plot of this size.
+    /// Returns the extents of both axes for a plot of this size. For a heat map, one is widened so
+    /// that both have the same scale.
     pub fn extents(&self, size: [f64; 2]) -> [(f64, f64); 2] {
-        let own = [0, 1].map(|axis| self.extent(axis));
+        let tight = [0, 1].map(|axis| self.extent(axis));
         let per_unit = [0, 1]
-            .map(|axis| (own[axis].1 - own[axis].0) / size[axis])
+            .map(|axis| (tight[axis].1 - tight[axis].0) / size[axis])
             .into_iter()
             .fold(0.0, f64::max);
         let widened = |axis: usize| {
-            let (middle, half) = (
-                (own[axis].0 + own[axis].1) / 2.0,
-                per_unit * size[axis] / 2.0,
-            );
+            let middle = (tight[axis].0 + tight[axis].1) / 2.0;
+            let half = per_unit * size[axis] / 2.0;
             (middle - half, middle + half)
         };
         if self.scale.is_some() {
             [0, 1].map(widened)
         } else {
-            own
+            tight
         }
     }
 
-    /// The rules' names, each once.
+    /// Returns the names of the reference lines in view. Consecutive lines with one name count
+    /// once.
     pub fn rule_names(&self) -> Vec<&String> {
         let is_in_view = |rule: &&ReferenceLine| {
             let (low, high) = self.extent(rule.axis);
@@ -270,7 +289,7 @@ impl Chart {
         names
     }
 
-    /// The lowest and highest place on an axis, with a margin.
+    /// Returns the lowest and the highest position on an axis, with a margin.
     pub fn extent(&self, axis: usize) -> (f64, f64) {
         let corners = self
             .series
@@ -292,8 +311,7 @@ impl Chart {
         if low > high {
             return (0.0, 1.0);
         }
-        // A rule far outside the data would squash it.
-        let reach = 3.0
+        let reach = REFERENCE_LINE_REACH
             * if high > low {
                 high - low
             } else {
@@ -309,16 +327,19 @@ impl Chart {
                 .filter(|place| (low - reach..high + reach).contains(place))
                 .chain([low, high]),
         );
-        let margin = match () {
-            () if !self.axes()[axis].categories.is_empty() => {
-                return (-0.6, self.axes()[axis].categories.len() as f64 - 0.4);
-            }
-            () if high > low && self.series.iter().any(|series| !series.blocks.is_empty()) => {
-                0.02 * (high - low)
-            }
-            () if high > low => 0.06 * (high - low),
-            () if self.axes()[axis].log || low == 0.0 => 0.5,
-            () => 0.1 * low.abs(),
+        let categories = &self.axes()[axis].categories;
+        if !categories.is_empty() {
+            return (-0.6, categories.len() as f64 - 0.4);
+        }
+        let has_blocks = self.series.iter().any(|series| !series.blocks.is_empty());
+        let margin = if high > low && has_blocks {
+            0.02 * (high - low)
+        } else if high > low {
+            0.06 * (high - low)
+        } else if self.axes()[axis].log || low == 0.0 {
+            0.5
+        } else {
+            0.1 * low.abs()
         };
         (low - margin, high + margin)
     }

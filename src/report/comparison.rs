@@ -1,4 +1,4 @@
-//! Designs side by side.
+//! Evaluated designs, and the table that shows them side by side.
 
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -12,7 +12,7 @@ use crate::model::{Platform, with_ids};
 /// A design with its figures.
 #[derive(Clone)]
 pub enum EvaluatedDesign {
-    /// Only the hardware's figures, at the temperatures that its front was searched at.
+    /// Only the hardware's figures, at the temperatures that the search for its front assumed.
     Allocation(Arc<EvaluatedAllocation>),
     Whole(Arc<Assessment>),
 }
@@ -41,7 +41,8 @@ impl EvaluatedDesign {
     }
 }
 
-/// A row for each figure that one of the designs has. Cells that differ from the first design's are marked.
+/// Builds a table with a row for each figure that any of the designs has. Cells that differ from
+/// the first design's are marked.
 pub fn table(designs: &[(&str, &Assessment)]) -> Table {
     let mut table = Table::new(
         "Comparison",
@@ -68,54 +69,54 @@ pub fn table(designs: &[(&str, &Assessment)]) -> Table {
             Some(Cell::metric(metric, design.metric(metric)?))
         });
     }
-    let mut add = |name: &str, cell: &dyn Fn(&EvaluatedAllocation) -> Option<Cell>| {
+    let mut add_hardware_row = |name: &str, cell: &dyn Fn(&EvaluatedAllocation) -> Option<Cell>| {
         add_row(name, &|design| cell(design.allocation()?))
     };
     // Pinned designs may be of earlier versions of the model, so rows are matched by name.
-    let all_names = |of: &dyn Fn(&Platform) -> Vec<String>| {
+    let all_names = |names_in: &dyn Fn(&Platform) -> Vec<String>| {
         let mut seen = HashSet::new();
         let names = designs
             .iter()
             .filter_map(|(_, design)| design.allocation())
-            .flat_map(|own| of(&own.platform));
+            .flat_map(|evaluated| names_in(&evaluated.platform));
         names
             .filter(|name| seen.insert(name.clone()))
             .collect::<Vec<_>>()
     };
-    add("Reliability", &|own| {
-        Some(Cell::reliability(own.figures.total.probability()))
+    add_hardware_row("Reliability", &|evaluated| {
+        Some(Cell::reliability(evaluated.figures.total.probability()))
     });
-    add("Failure prob.", &|own| {
+    add_hardware_row("Failure prob.", &|evaluated| {
         Some(Cell::number(
-            own.figures.total.probability().fails,
+            evaluated.figures.total.probability().fails,
             probability,
         ))
     });
-    add("MTTF (h)", &|own| {
-        Some(Cell::number(own.figures.total.mttf_hours, figure))
+    add_hardware_row("MTTF (h)", &|evaluated| {
+        Some(Cell::number(evaluated.figures.total.mttf_hours, figure))
     });
     for name in all_names(&|platform| {
         platform
             .resources
             .iter()
-            .map(|own| own.name.clone())
+            .map(|resource| resource.name.clone())
             .collect()
     }) {
-        add(&resource_title(&name), &|own| {
-            Some(Cell::number(own.amount_of(&name)?, amount))
+        add_hardware_row(&resource_title(&name), &|evaluated| {
+            Some(Cell::number(evaluated.amount_of(&name)?, amount))
         });
     }
     for name in all_names(&|platform| {
         platform
             .subsystems
             .iter()
-            .map(|own| own.name.clone())
+            .map(|subsystem| subsystem.name.clone())
             .collect()
     }) {
-        add(&name, &|own| {
-            let (id, _) =
-                with_ids(&own.platform.subsystems).find(|(_, subsystem)| subsystem.name == name)?;
-            let choice = own.choice_of(id);
+        add_hardware_row(&name, &|evaluated| {
+            let (id, _) = with_ids(&evaluated.platform.subsystems)
+                .find(|(_, subsystem)| subsystem.name == name)?;
+            let choice = evaluated.choice_of(id);
             Some(Cell::text(format!(
                 "{}: {}",
                 choice.label(),

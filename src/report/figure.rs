@@ -13,12 +13,30 @@ use super::chart::{Axis, Chart, ColourScale, Mark, ink_on};
 use super::{PALETTE, printable, shortened};
 
 const SIZE: (u32, u32) = (860, 460);
-/// What the title, the labels and the legend leave.
+/// The size of the plot itself, without the title, the labels and the legend.
 const PLOT_SIZE: [f64; 2] = [566.0, 356.0];
 const LEGEND_WIDTH: u32 = 190;
 const FONT: &str = "sans-serif";
 /// A PNG has this many pixels for each unit of an SVG.
 const PNG_SCALE: u32 = 2;
+const MAX_TICKS: usize = 8;
+/// A series with more points than this gets smaller dots.
+const MAX_LARGE_DOTS: usize = 300;
+/// Half the thickness of a bar, in rows.
+const BAR_HALF_HEIGHT: f64 = 0.3;
+/// The estimated width of one character in a block's label.
+const LABEL_CHAR_WIDTH: u32 = 6;
+/// A block with room for fewer characters than this gets no label.
+const MIN_LABEL_CHARS: usize = 3;
+const MAX_LEGEND_CHARS: usize = 24;
+
+type DrawResult<B> = Result<(), DrawingAreaErrorKind<<B as DrawingBackend>::ErrorType>>;
+
+struct LegendEntry<'a> {
+    name: &'a str,
+    ink: RGBColor,
+    is_filled: bool,
+}
 
 pub fn svg(chart: &Chart) -> Result<String, EncodeError> {
     let mut text = String::new();
@@ -32,7 +50,8 @@ pub fn svg(chart: &Chart) -> Result<String, EncodeError> {
 }
 
 pub fn png(chart: &Chart) -> Result<Vec<u8>, EncodeError> {
-    let (width, height) = (SIZE.0 * PNG_SCALE, SIZE.1 * PNG_SCALE);
+    let width = SIZE.0 * PNG_SCALE;
+    let height = SIZE.1 * PNG_SCALE;
     let mut pixels = vec![0; (3 * width * height) as usize];
     draw(
         chart,
@@ -49,7 +68,7 @@ pub fn png(chart: &Chart) -> Result<Vec<u8>, EncodeError> {
     Ok(bytes)
 }
 
-/// An axis with the same ticks and labels as on screen.
+/// An axis that gives plotters the ticks and labels that the workbench shows.
 struct AxisWithTicks<'a> {
     axis: &'a Axis,
     extent: (f64, f64),
@@ -65,7 +84,7 @@ impl Ranged for AxisWithTicks<'_> {
     }
 
     fn key_points<Hint: KeyPointHint>(&self, _: Hint) -> Vec<f64> {
-        self.axis.ticks(self.extent.0, self.extent.1, 8)
+        self.axis.ticks(self.extent.0, self.extent.1, MAX_TICKS)
     }
 
     fn range(&self) -> Range<f64> {
@@ -83,15 +102,11 @@ fn rgb([red, green, blue]: super::Rgb) -> RGBColor {
     RGBColor(red, green, blue)
 }
 
-fn draw<B: DrawingBackend>(
-    chart: &Chart,
-    area: &DrawingArea<B, Shift>,
-    scale: u32,
-) -> Result<(), DrawingAreaErrorKind<B::ErrorType>> {
+fn register_font() {
     static FONT_REGISTERED: Once = Once::new();
-    // The font is built in; were it unreadable, drawing text would report that.
+    // The result is dropped: if the built-in font were unreadable, drawing text would report that.
     FONT_REGISTERED.call_once(|| {
-        // A browser has fonts of its own.
+        // A browser supplies the fonts itself.
         #[cfg(not(target_arch = "wasm32"))]
         drop(plotters::style::register_font(
             FONT,
@@ -99,21 +114,32 @@ fn draw<B: DrawingBackend>(
             epaint_default_fonts::UBUNTU_LIGHT,
         ));
     });
-    let font = |size: u32| (FONT, size * scale).into_font().color(&BLACK);
+}
+
+fn font(size: u32, scale: u32) -> TextStyle<'static> {
+    (FONT, size * scale).into_font().color(&BLACK)
+}
+
+/// Draws the whole chart. Every length is multiplied by `scale`.
+fn draw<B: DrawingBackend>(
+    chart: &Chart,
+    area: &DrawingArea<B, Shift>,
+    scale: u32,
+) -> DrawResult<B> {
+    register_font();
     area.fill(&WHITE)?;
     let (plot_area, legend_area) = area.split_horizontally((SIZE.0 - LEGEND_WIDTH) * scale);
     let extents = chart.extents(PLOT_SIZE);
+    let y_label_width = if chart.y.categories.is_empty() {
+        76
+    } else {
+        160
+    };
     let mut plot = ChartBuilder::on(&plot_area)
-        .caption(printable(&chart.title), font(20))
+        .caption(printable(&chart.title), font(20, scale))
         .margin(14 * scale)
         .x_label_area_size(46 * scale)
-        .y_label_area_size(
-            if chart.y.categories.is_empty() {
-                76
-            } else {
-                160
-            } * scale,
-        )
+        .y_label_area_size(y_label_width * scale)
         .build_cartesian_2d(
             AxisWithTicks {
                 axis: &chart.x,
@@ -127,12 +153,12 @@ fn draw<B: DrawingBackend>(
     plot.configure_mesh()
         .x_desc(printable(&chart.x.title))
         .y_desc(printable(&chart.y.title))
-        .label_style(font(15))
-        .axis_desc_style(font(16))
+        .label_style(font(15, scale))
+        .axis_desc_style(font(16, scale))
         .light_line_style(TRANSPARENT)
         .bold_line_style(RGBColor(225, 225, 225))
         .draw()?;
-    let (mut legend, inks) = (Vec::new(), [BLACK, WHITE]);
+    let mut legend = Vec::new();
     for series in &chart.series {
         let ink = rgb(PALETTE[series.colour % PALETTE.len()]);
         let places = series
@@ -143,16 +169,21 @@ fn draw<B: DrawingBackend>(
         match series.mark {
             Mark::Line => plot.draw_series(LineSeries::new(places, ink.stroke_width(2 * scale)))?,
             Mark::Dots => {
-                let radius = if series.points.len() > 300 { 2 } else { 4 };
+                let radius = if series.points.len() > MAX_LARGE_DOTS {
+                    2
+                } else {
+                    4
+                };
                 plot.draw_series(places.map(|at| Circle::new(at, radius * scale, ink.filled())))?
             }
             Mark::Highlight => plot.draw_series(
                 places.map(|at| Circle::new(at, 7 * scale, ink.stroke_width(3 * scale))),
             )?,
             Mark::Bars => plot.draw_series(series.points.chunks_exact(2).filter_map(|ends| {
-                let ([from, y], [to, _]) = (chart.place(ends[0])?, chart.place(ends[1])?);
+                let [from, y] = chart.place(ends[0])?;
+                let [to, _] = chart.place(ends[1])?;
                 Some(Rectangle::new(
-                    [(from, y - 0.3), (to, y + 0.3)],
+                    [(from, y - BAR_HALF_HEIGHT), (to, y + BAR_HALF_HEIGHT)],
                     ink.filled(),
                 ))
             }))?,
@@ -172,42 +203,27 @@ fn draw<B: DrawingBackend>(
                         [low, high],
                         if is_filled { WHITE } else { ink }.stroke_width(scale),
                     ))?;
-                    let style = font(13)
-                        .color(if is_filled {
-                            &inks[usize::from(ink_on(fill)[0] > 0)]
-                        } else {
-                            &BLACK
-                        })
-                        .pos(Pos::new(HPos::Center, VPos::Center));
-                    let (room, lines) = (
-                        (high.0 - low.0) as usize / (6 * scale) as usize,
-                        block.label.lines().count() as i32,
-                    );
-                    for (row, line) in (0..)
-                        .zip(block.label.lines())
-                        .filter(|_| room >= 3 && low.1 - high.1 >= 12 * lines * scale as i32)
-                    {
-                        let at = (
-                            (low.0 + high.0) / 2,
-                            (low.1 + high.1) / 2 + (14 * row - 7 * (lines - 1)) * scale as i32,
-                        );
-                        area.draw(&Text::new(printable(&shortened(line, room)), at, &style))?;
-                    }
+                    let has_white_text = is_filled && ink_on(fill)[0] > 0;
+                    let text_ink = if has_white_text { &WHITE } else { &BLACK };
+                    draw_label(area, &block.label, [low, high], text_ink, scale)?;
                 }
                 plot.draw_series(std::iter::empty::<Circle<_, u32>>())?
             }
         };
-        legend.extend((!series.name.is_empty()).then_some((
-            &series.name,
-            ink,
-            series.mark != Mark::Frames,
-        )));
+        if !series.name.is_empty() {
+            legend.push(LegendEntry {
+                name: &series.name,
+                ink,
+                is_filled: series.mark != Mark::Frames,
+            });
+        }
     }
     for rule in &chart.rules {
-        let (own, across) = (extents[rule.axis], extents[1 - rule.axis]);
+        let along = extents[rule.axis];
+        let across = extents[1 - rule.axis];
         let Some(place) = chart.axes()[rule.axis]
             .place(rule.value)
-            .filter(|at| (own.0..=own.1).contains(at))
+            .filter(|at| (along.0..=along.1).contains(at))
         else {
             continue;
         };
@@ -225,15 +241,67 @@ fn draw<B: DrawingBackend>(
             BLACK.stroke_width(scale),
         ))?;
     }
-    legend.extend(
-        chart
-            .rule_names()
-            .into_iter()
-            .map(|name| (name, BLACK, true)),
-    );
+    for name in chart.rule_names() {
+        legend.push(LegendEntry {
+            name,
+            ink: BLACK,
+            is_filled: true,
+        });
+    }
+    draw_legend(&legend_area, legend, scale)?;
+    if let Some(colours) = &chart.scale {
+        draw_colour_scale(&legend_area, colours, scale)?;
+    }
+    area.present()
+}
+
+/// Centres a label in the block with these corners, in pixels, if the block has room for it.
+fn draw_label<B: DrawingBackend>(
+    area: &DrawingArea<B, Shift>,
+    label: &str,
+    [low, high]: [(i32, i32); 2],
+    ink: &RGBColor,
+    scale: u32,
+) -> DrawResult<B> {
+    let style = font(13, scale)
+        .color(ink)
+        .pos(Pos::new(HPos::Center, VPos::Center));
+    let max_chars = (high.0 - low.0) as usize / (LABEL_CHAR_WIDTH * scale) as usize;
+    let lines = label.lines().count() as i32;
+    if max_chars < MIN_LABEL_CHARS || low.1 - high.1 < 12 * lines * scale as i32 {
+        return Ok(());
+    }
+    for (row, line) in (0..).zip(label.lines()) {
+        let at = (
+            (low.0 + high.0) / 2,
+            (low.1 + high.1) / 2 + (14 * row - 7 * (lines - 1)) * scale as i32,
+        );
+        area.draw(&Text::new(
+            printable(&shortened(line, max_chars)),
+            at,
+            &style,
+        ))?;
+    }
+    Ok(())
+}
+
+fn draw_legend<B: DrawingBackend>(
+    legend_area: &DrawingArea<B, Shift>,
+    legend: Vec<LegendEntry>,
+    scale: u32,
+) -> DrawResult<B> {
     let unit = scale as i32;
-    for (row, (name, ink, is_filled)) in (0..).zip(legend) {
+    for (
+        row,
+        LegendEntry {
+            name,
+            ink,
+            is_filled,
+        },
+    ) in (0..).zip(legend)
+    {
         let top = (50 + 22 * row) * unit;
+        // Only reference lines are black, and their swatch is a thin line.
         let thickness = if ink == BLACK { 1 } else { 5 };
         legend_area.draw(&Rectangle::new(
             [
@@ -247,26 +315,33 @@ fn draw<B: DrawingBackend>(
             },
         ))?;
         legend_area.draw(&Text::new(
-            printable(&shortened(name, 24)),
+            printable(&shortened(name, MAX_LEGEND_CHARS)),
             (22 * unit, top + 7 * unit),
-            font(15).pos(Pos::new(HPos::Left, VPos::Center)),
+            font(15, scale).pos(Pos::new(HPos::Left, VPos::Center)),
         ))?;
     }
-    if let Some(colours) = &chart.scale {
-        for step in 0..100 {
-            let top = (350 - 2 * step) * unit;
-            legend_area.draw(&Rectangle::new(
-                [(0, top), (16 * unit, top + 2 * unit)],
-                rgb(ColourScale::colour_at(f64::from(step) / 99.0)).filled(),
-            ))?;
-        }
-        for (value, top) in [(colours.high, 146), (colours.low, 342)] {
-            legend_area.draw(&Text::new(
-                format!("{value:.1} {}", colours.unit),
-                (22 * unit, top * unit),
-                font(15),
-            ))?;
-        }
+    Ok(())
+}
+
+fn draw_colour_scale<B: DrawingBackend>(
+    legend_area: &DrawingArea<B, Shift>,
+    colours: &ColourScale,
+    scale: u32,
+) -> DrawResult<B> {
+    let unit = scale as i32;
+    for step in 0..100 {
+        let top = (350 - 2 * step) * unit;
+        legend_area.draw(&Rectangle::new(
+            [(0, top), (16 * unit, top + 2 * unit)],
+            rgb(ColourScale::colour_at(f64::from(step) / 99.0)).filled(),
+        ))?;
     }
-    area.present()
+    for (value, top) in [(colours.high, 146), (colours.low, 342)] {
+        legend_area.draw(&Text::new(
+            format!("{value:.1} {}", colours.unit),
+            (22 * unit, top * unit),
+            font(15, scale),
+        ))?;
+    }
+    Ok(())
 }

@@ -1,4 +1,5 @@
-//! The report as one self-contained HTML page. The template escapes all text, so only our own SVG and CSS are raw.
+//! The report as one self-contained HTML page. The template escapes all text, so only our own SVG
+//! and CSS are raw.
 
 use maud::{Markup, PreEscaped, html};
 use serde::{Deserialize, Serialize};
@@ -6,7 +7,8 @@ use serde::{Deserialize, Serialize};
 use super::table::{Cell, Table};
 use super::{EncodeError, ReportItem, figure, printable};
 
-/// The whole report as data. Drawing it is a step of its own, as a web worker cannot measure text.
+/// The whole report as data. Rendering is a separate step, because a web worker cannot measure
+/// text.
 #[derive(Serialize, Deserialize)]
 pub struct ReportPage {
     pub title: String,

@@ -8,7 +8,7 @@ use super::table::Table;
 pub enum ReportItem {
     Table(Table),
     Chart(Chart),
-    /// SVG text.
+    /// A diagram, as SVG text.
     Drawing(String),
     Statements(Vec<String>),
     /// The text of a HotSpot floorplan.
@@ -17,7 +17,10 @@ pub enum ReportItem {
 
 #[derive(Debug, thiserror::Error)]
 pub enum EncodeError {
-    #[error("this cannot be written as \"{given}\"; end the file name in .{}", allowed.join(" or ."))]
+    #[error(
+        "this cannot be written as \"{given}\"; end the file name in .{}",
+        allowed.join(" or .")
+    )]
     WrongExtension {
         given: String,
         allowed: &'static [&'static str],
@@ -42,7 +45,7 @@ impl From<Chart> for ReportItem {
 }
 
 impl ReportItem {
-    /// The file extensions it can be written as, the usual one first.
+    /// Returns the file extensions that this item can be written as, with the default first.
     pub fn formats(&self) -> &'static [&'static str] {
         match self {
             Self::Table(_) => &["csv"],

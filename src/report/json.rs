@@ -1,15 +1,15 @@
-//! The JSON that the commands print. Its keys are promised; an infinite or unknown figure is `null`.
+//! The JSON that the commands print. Its keys are a stable interface. An infinite or unknown figure
+//! is `null`.
 
 use serde_json::{Map, Value, json};
 
 use super::redundancy::tables;
 use crate::analysis::probability::Probability;
+use crate::analysis::redundancy::uncertainty::Uncertainty;
 use crate::analysis::redundancy::{EvaluatedAllocation, ReliabilityFigures, importance, upgrades};
 use crate::model::{Model, Platform, SubsystemId, SubsystemOption, with_ids};
 
-use crate::analysis::redundancy::uncertainty::Uncertainty;
-
-/// The keys of `a`, then those of `b`.
+/// Returns an object with the keys of `a` and then the keys of `b`.
 pub fn joined(mut a: Value, b: Value) -> Value {
     if let (Value::Object(a), Value::Object(b)) = (&mut a, b) {
         a.extend(b);
@@ -53,11 +53,11 @@ fn resources(platform: &Platform, amounts: &[f64]) -> Value {
     )
 }
 
-/// One design of a front of allocations.
+/// Describes one design on a front of allocations.
 pub fn allocation_point(platform: &Platform, chance: Probability, amounts: &[f64]) -> Value {
-    let mut all = probability(chance);
-    all["resources"] = resources(platform, amounts);
-    all
+    let mut object = probability(chance);
+    object["resources"] = resources(platform, amounts);
+    object
 }
 
 fn summary(platform: &Platform, summary: &ReliabilityFigures) -> Value {
@@ -100,13 +100,29 @@ pub fn evaluation(evaluated: &EvaluatedAllocation) -> Value {
             importance,
         )
     });
-    let functions = platform.functions.iter().zip(&figures.functions).map(|(function, figures)| {
-        let depends_on: Vec<&str> = figures.subsystems.iter().map(|&s| evaluated.name_of(s)).collect();
-        let rest = json!({"delay_s": figures.delay_s, "depends_on": depends_on, "unmet": figures.unmet});
-        joined(joined(json!({"name": function.stated.name}), probability(Probability::of_hazard(figures.hazard))), rest)
+    let functions = platform.functions.iter().zip(&figures.functions);
+    let functions = functions.map(|(function, figures)| {
+        let depends_on: Vec<&str> = figures
+            .subsystems
+            .iter()
+            .map(|&id| evaluated.name_of(id))
+            .collect();
+        let name = json!({"name": function.stated.name});
+        let chance = probability(Probability::of_hazard(figures.hazard));
+        let rest = json!({
+            "delay_s": figures.delay_s,
+            "depends_on": depends_on,
+            "unmet": figures.unmet,
+        });
+        joined(joined(name, chance), rest)
     });
-    let upgrades = upgrades(platform, allocation, figures).into_iter().map(|upgrade| {
-        let rest = json!({"extra_cost": upgrade.extra_cost, "unreliability_gain": upgrade.gain, "within_limits": upgrade.within_limits});
+    let upgrades = upgrades(platform, allocation, figures).into_iter();
+    let upgrades = upgrades.map(|upgrade| {
+        let rest = json!({
+            "extra_cost": upgrade.extra_cost,
+            "unreliability_gain": upgrade.gain,
+            "within_limits": upgrade.within_limits,
+        });
         joined(choice(platform, upgrade.subsystem, &upgrade.option), rest)
     });
     let rest = json!({

@@ -4,7 +4,6 @@ use serde_json::{Value, json};
 
 use super::chart::{Axis, Block, Chart, ColourScale, Mark, ReferenceLine, Series};
 use super::numbers::{self, UNKNOWN, figure, lifetime};
-
 use super::table::{Cell, Table};
 use crate::analysis::LifetimeResult;
 use crate::analysis::lifetime::wear::{fitted_sigma, leading_mechanism};
@@ -24,18 +23,24 @@ fn block_json(block: model::Block) -> Value {
         height_mm,
         pinned,
     } = block;
-    let mut all = json!({"x_mm": x_mm, "y_mm": y_mm, "width_mm": width_mm, "height_mm": height_mm});
+    let mut object = json!({
+        "x_mm": x_mm,
+        "y_mm": y_mm,
+        "width_mm": width_mm,
+        "height_mm": height_mm,
+    });
     if pinned {
-        all["pinned"] = true.into();
+        object["pinned"] = true.into();
     }
-    all
+    object
 }
 
 fn degrees(celsius: f64) -> String {
     format!("{celsius:.1}")
 }
 
-/// Each block is (id, name, place, temperature); one with no temperature has failed.
+/// Draws a floorplan coloured by temperature. Each block comes as its id, name, rectangle and
+/// temperature, and a block without a temperature has failed.
 pub fn heat_map<'a>(
     blocks: impl Iterator<Item = (usize, &'a str, model::Block, Option<f64>)>,
     (low, high): (f64, f64),
@@ -81,12 +86,10 @@ pub fn heat_map<'a>(
 
 pub fn survival(designs: &[(&str, &LifeEstimate)], mission_hours: f64) -> Chart {
     let curve = |(colour, (name, life)): (usize, &(&str, &LifeEstimate))| {
-        let (times, count) = (
-            [0.0]
-                .into_iter()
-                .chain(life.quantiles_hours.iter().copied()),
-            life.quantiles_hours.len() + 1,
-        );
+        let times = [0.0]
+            .into_iter()
+            .chain(life.quantiles_hours.iter().copied());
+        let count = life.quantiles_hours.len() + 1;
         Series::new(
             *name,
             Mark::Line,
@@ -112,7 +115,8 @@ pub fn survival(designs: &[(&str, &LifeEstimate)], mission_hours: f64) -> Chart 
 }
 
 impl<'a> LifetimeResult<'a> {
-    /// The new chip, then the chip after each failure that it outlives.
+    /// Returns the condition of the new chip, and then its condition after each failure that it
+    /// survives.
     pub fn conditions(self) -> impl Iterator<Item = &'a ChipCondition> {
         [&self.chip.new].into_iter().chain(
             self.life
@@ -131,16 +135,17 @@ impl<'a> LifetimeResult<'a> {
             .filter_map(move |(id, block)| Some((id, self.allocation.name_of(id), (*block)?)))
     }
 
-    /// One scale serves all steps, so that they can be compared.
+    /// Draws the chip after `step` failures. All steps share one colour scale, so that they can be
+    /// compared.
     pub fn heat_map(self, step: usize) -> Chart {
         let working = |condition: &ChipCondition, id: SubsystemId| {
             condition.celsius[id].filter(|_| condition.speeds[id] > 0.0)
         };
-        let all = self.conditions().flat_map(|condition| {
+        let temperatures = self.conditions().flat_map(|condition| {
             self.blocks()
                 .filter_map(move |(id, ..)| working(condition, id))
         });
-        let range = all.fold(
+        let range = temperatures.fold(
             (f64::INFINITY, f64::NEG_INFINITY),
             |(low, high), celsius| (low.min(celsius), high.max(celsius)),
         );
@@ -164,20 +169,26 @@ impl<'a> LifetimeResult<'a> {
     }
 
     pub fn remarks(self) -> Vec<String> {
-        let (model, mut remarks) = (self.model, Vec::new());
+        let model = self.model;
+        let mut remarks = Vec::new();
         for (id, subsystem) in
             with_ids(&model.subsystems).filter(|(id, _)| self.chip.blocks[*id].is_none())
         {
             let is_left_out = self.chip.new.power_w[id] > 0.0 && self.chip.die().is_some();
-            remarks.extend(is_left_out.then(|| {
-                format!(
+            if is_left_out {
+                remarks.push(format!(
                     "{} has no area, so its power does not heat the die.",
                     subsystem.name
-                )
-            }));
+                ));
+            }
         }
         for &id in &self.life.overheated {
-            remarks.push(format!("After some failures {} would be beyond the models' {} °C; the system counts as failed there.", self.allocation.name_of(id), model::lifetime::MAX_CELSIUS));
+            remarks.push(format!(
+                "After some failures {} would be beyond the models' {} °C; the system counts \
+                 as failed there.",
+                self.allocation.name_of(id),
+                model::lifetime::MAX_CELSIUS
+            ));
         }
         if self.life.trials < model.lifetime.trials.unwrap_or(DEFAULT_TRIALS) as usize {
             remarks.push(format!(
@@ -231,7 +242,9 @@ impl<'a> LifetimeResult<'a> {
             .filter(|_| self.chip.die().is_some());
         rows.extend(wires.map(|length| ("Interconnect length (mm)", Cell::number(length, figure))));
         rows.push(("Trials", Cell::number(life.trials as f64, numbers::amount)));
-        let note = "Tasks migrate when a core fails or loses an active spare, which the platform's MTTF leaves out. Algorithm 1 lets each part live exactly its mean life: too long for parts in series, too short for spare cores.";
+        let note = "Tasks migrate when a core fails or loses an active spare, which the \
+                    platform's MTTF leaves out. Algorithm 1 lets each part live exactly its mean \
+                    life: too long for parts in series, too short for spare cores.";
         Table {
             notes: [note.to_owned()]
                 .into_iter()
@@ -241,7 +254,7 @@ impl<'a> LifetimeResult<'a> {
         }
     }
 
-    /// Each subsystem on its own, were its first temperature to last.
+    /// Lists the wear of each subsystem alone, as if it stayed at its temperature on the new chip.
     pub fn cores(self) -> Table {
         let mut table = Table::new(
             "Temperature and wear",
@@ -279,11 +292,11 @@ impl<'a> LifetimeResult<'a> {
     }
 
     fn event(self, step: usize) -> String {
-        let own = &self.life.steps[step];
+        let failure = &self.life.steps[step];
         format!(
             "{} {}",
-            self.allocation.name_of(own.subsystem),
-            if own.is_fatal {
+            self.allocation.name_of(failure.subsystem),
+            if failure.is_fatal {
                 "fails"
             } else {
                 "loses a spare"
@@ -291,6 +304,7 @@ impl<'a> LifetimeResult<'a> {
         )
     }
 
+    /// Describes which tasks migrate after the failure with this index.
     fn moves(self, step: usize) -> String {
         let (Some(after), Some((workload, _))) = (&self.life.steps[step].after, &self.chip.work)
         else {
@@ -323,7 +337,7 @@ impl<'a> LifetimeResult<'a> {
         }
     }
 
-    /// What has led to the condition with this number.
+    /// Describes what led to the condition with this index, where 0 is the new chip.
     pub fn narrative(self, condition: usize) -> String {
         match condition.checked_sub(1) {
             Some(step) => format!(
@@ -364,7 +378,8 @@ impl<'a> LifetimeResult<'a> {
     }
 
     pub fn json(self) -> Value {
-        let (life, chip) = (self.life, self.chip);
+        let life = self.life;
+        let chip = self.chip;
         let subsystem = |id: SubsystemId| {
             json!({
                 "name": self.allocation.name_of(id),
@@ -376,11 +391,21 @@ impl<'a> LifetimeResult<'a> {
                 "wire_length_mm": chip.wire_lengths_mm[id],
             })
         };
-        let failure = |step: &FailureStep| json!({"hours": step.hours, "subsystem": self.allocation.name_of(step.subsystem), "partial": !step.is_fatal, "survived": step.after.is_some()});
+        let failure = |step: &FailureStep| {
+            json!({
+                "hours": step.hours,
+                "subsystem": self.allocation.name_of(step.subsystem),
+                "partial": !step.is_fatal,
+                "survived": step.after.is_some(),
+            })
+        };
         json!({
             "mttf_hours": life.mttf_hours,
             "mttf_years": life.mttf_hours / HOURS_PER_YEAR,
-            "mttf_hours_interval": [life.mttf_hours - life.margin_hours, life.mttf_hours + life.margin_hours],
+            "mttf_hours_interval": [
+                life.mttf_hours - life.margin_hours,
+                life.mttf_hours + life.margin_hours,
+            ],
             "trials": life.trials,
             "hours_to_1_percent_failed": life.hours_to_percent_failed(1),
             "hours_to_10_percent_failed": life.hours_to_percent_failed(10),

@@ -7,8 +7,11 @@ use crate::model::HOURS_PER_YEAR;
 
 pub const INFINITE: &str = "∞";
 pub const UNKNOWN: &str = "–";
+/// The largest four-digit value below 1. Values are held to it so that they do not round up to 1.
+const JUST_BELOW_ONE: f64 = 0.9999;
 
-/// At least six decimals and two digits of the complement. Nothing below 1 prints as 1.
+/// Writes a reliability with at least six decimals, and with enough to show two digits of the
+/// failure probability. Nothing below 1 prints as 1.
 pub fn reliability(chance: Probability) -> String {
     match chance.fails {
         0.0 => "1".to_owned(),
@@ -22,14 +25,14 @@ pub fn reliability(chance: Probability) -> String {
     }
 }
 
-/// Four digits in scientific notation. Nothing below 1 prints as 1.
+/// Writes four digits in scientific notation. Nothing below 1 prints as 1.
 pub fn probability(value: f64) -> String {
     match value {
         0.0 | 1.0 => exact(value),
         _ => format!(
             "{:.3e}",
             if value < 1.0 {
-                value.min(0.9999)
+                value.min(JUST_BELOW_ONE)
             } else {
                 value
             }
@@ -37,14 +40,14 @@ pub fn probability(value: f64) -> String {
     }
 }
 
-/// Four significant digits, or all before the point up to a million.
+/// Writes four significant digits, or all the digits before the point of a value below a million.
 pub fn figure(value: f64) -> String {
     match value.abs() {
         0.0 => "0".to_owned(),
         f64::INFINITY => INFINITE.to_owned(),
         size if (1e-3..1e6).contains(&size) => {
             let value = if value < 1.0 {
-                value.min(0.9999)
+                value.min(JUST_BELOW_ONE)
             } else {
                 value
             };
@@ -58,7 +61,7 @@ pub fn figure(value: f64) -> String {
     }
 }
 
-/// A resource amount: as typed where that is short, otherwise to ten digits.
+/// Writes a resource amount as it was typed if that is short, and otherwise to ten digits.
 pub fn amount(value: f64) -> String {
     exact(format!("{value:.9e}").parse().unwrap_or(value))
 }
@@ -79,7 +82,7 @@ pub fn lifetime(hours: f64) -> String {
     }
 }
 
-/// The unit that suits a time of this size, and how many of it make a second.
+/// Returns the unit that suits a time of this size, and how many of that unit make a second.
 pub fn time_unit(seconds: f64) -> (&'static str, f64) {
     [("s", 1.0), ("ms", 1e3), ("µs", 1e6)]
         .into_iter()
@@ -99,7 +102,7 @@ pub fn duration(seconds: f64) -> String {
     )
 }
 
-/// "1 problem", "2 problems".
+/// Writes a count with its noun, as in "1 problem" and "2 problems".
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -13,7 +13,7 @@ pub struct Table {
     pub title: String,
     pub headings: Vec<String>,
     pub rows: Vec<Vec<Cell>>,
-    /// Stays last when the rows are sorted.
+    /// The row of totals, which stays last when the rows are sorted.
     pub total: Option<Vec<Cell>>,
     pub notes: Vec<String>,
 }
@@ -23,9 +23,10 @@ pub struct Cell {
     pub text: String,
     /// The unrounded figure behind the text.
     pub value: Option<f64>,
-    /// Stands out: a missed requirement, or a difference.
+    /// Whether the cell is highlighted, as for a missed requirement or a difference between
+    /// designs.
     pub marked: bool,
-    /// Breaks ties in sorting, where `value` has run out of digits.
+    /// A second sort key, for reliabilities so near to 1 that `value` cannot tell them apart.
     tie_break: f64,
 }
 
@@ -48,11 +49,11 @@ impl Cell {
         }
     }
 
-    pub fn number(value: impl Into<Option<f64>>, written: fn(f64) -> String) -> Self {
+    pub fn number(value: impl Into<Option<f64>>, format: fn(f64) -> String) -> Self {
         let value = value.into();
         Self {
             value,
-            ..Self::text(value.map_or(numbers::UNKNOWN.to_owned(), written))
+            ..Self::text(value.map_or(numbers::UNKNOWN.to_owned(), format))
         }
     }
 
@@ -76,7 +77,7 @@ impl Cell {
     }
 }
 
-/// Sorts "S2" before "S10".
+/// Returns a key that sorts "S2" before "S10".
 fn natural_key(text: &str) -> (String, u64) {
     let stem = text.trim_end_matches(|c: char| c.is_ascii_digit());
     (stem.to_lowercase(), text[stem.len()..].parse().unwrap_or(0))
@@ -91,7 +92,7 @@ impl Table {
         }
     }
 
-    /// A table of single figures, each with its name.
+    /// Builds a table with one named figure in each row.
     pub fn of_figures<'a>(title: &str, figures: impl IntoIterator<Item = (&'a str, Cell)>) -> Self {
         Self {
             rows: figures
@@ -126,13 +127,13 @@ impl Table {
             .chain(self.all_rows().map(texts))
             .collect();
         let columns: Vec<(usize, bool)> = (0..self.headings.len())
-            .map(|c| {
+            .map(|column| {
                 (
                     rows.iter()
-                        .map(|row| row[c].chars().count())
+                        .map(|row| row[column].chars().count())
                         .max()
                         .unwrap_or(0),
-                    self.is_numeric(c),
+                    self.is_numeric(column),
                 )
             })
             .collect();
@@ -146,8 +147,8 @@ impl Table {
             if index == 1 || (self.total.is_some() && index == rows.len() - 1) {
                 lines.push(rule.clone());
             }
-            let pad = |(text, &(width, right)): (&String, &(usize, bool))| {
-                if right {
+            let pad = |(text, &(width, is_numeric)): (&String, &(usize, bool))| {
+                if is_numeric {
                     format!("{text:>width$}")
                 } else {
                     format!("{text:<width$}")
@@ -167,7 +168,8 @@ impl Table {
         lines.join("\n") + "\n"
     }
 
-    /// Figures keep all their digits. Text that a spreadsheet would run as a formula gets an apostrophe.
+    /// Writes the table as CSV, with all the digits of each figure. Text that a spreadsheet would
+    /// run as a formula gets a leading apostrophe.
     pub fn to_csv(&self) -> String {
         let guarded = |text: &str| {
             if text.trim_start_matches(' ').starts_with(FORMULA_STARTS) {
@@ -190,15 +192,16 @@ impl Table {
         let records = [headings]
             .into_iter()
             .chain(self.all_rows().map(|row| row.iter().map(field).collect()));
-        // Quoting all text keeps a name with a semicolon in one cell where the semicolon is the separator.
+        // All text is quoted, so a name with a semicolon stays in one cell even if the spreadsheet
+        // splits at semicolons.
         let mut writer = csv::WriterBuilder::new()
             .quote_style(csv::QuoteStyle::NonNumeric)
             .from_writer(Vec::new());
-        records.for_each(|record| {
+        for record in records {
             writer
                 .write_record(record)
-                .expect("rows are equally long, and memory takes them")
-        });
+                .expect("rows are equally long, and writing to memory cannot fail");
+        }
         String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()
     }
 }

@@ -1,3 +1,5 @@
+//! Tests of number formats, axis ticks and the automatic layout.
+
 use super::chart::Axis;
 use super::diagram::Sheet;
 use super::numbers;
@@ -71,10 +73,8 @@ fn laid_out_cards_do_not_overlap_and_a_twelve_port_bus_has_no_crossing() {
         ..Model::default()
     };
     for index in 0..12 {
-        let (name, kind) = (
-            format!("S{index}"),
-            [Kind::Memory, Kind::Processor][index % 2],
-        );
+        let name = format!("S{index}");
+        let kind = [Kind::Memory, Kind::Processor][index % 2];
         bus.subsystems[0].ports.push(name.clone());
         bus.subsystems.push(Subsystem {
             ports: vec!["bus".into()],
@@ -117,7 +117,7 @@ fn new_processors_join_the_row_of_the_drawn_ones() {
     let mut model = ALL_STUDIES.model();
     Sheet::place_missing(&mut model);
     let drawn = Sheet::Platform.corners(&model);
-    let new = crate::model::Subsystem {
+    let new = Subsystem {
         position: None,
         ..model.subsystems[0].clone()
     };

@@ -1,3 +1,5 @@
+//! What a run on a cluster needs: shards, sweeps, merging, resuming and shell completions.
+
 use std::fs;
 
 use crate::program::{json, run, scratch};
@@ -128,7 +130,8 @@ fn a_stopped_search_resumes_to_the_same_front() {
                 .err
                 .contains("other flags")
         );
-        let (resumed, whole) = (with(&["--save", &path, "--resume"]), with(&[]));
+        let resumed = with(&["--save", &path, "--resume"]);
+        let whole = with(&[]);
         assert!(resumed["stopped"] == false && resumed["front"] == whole["front"]);
         assert_eq!(
             with(&["--save", &path, "--resume"])["front"],

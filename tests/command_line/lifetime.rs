@@ -1,9 +1,11 @@
+//! The `thermal` command, HotSpot files and the lifetime study.
+
 use std::fs;
 
 use crate::program::{json, run, scratch};
 
 const FANLESS: &str = "models/fanless-decoder.ron";
-const PLAN: &str = "tests/cases/thermal/mesh2x2.flp";
+const FLOORPLAN: &str = "tests/cases/thermal/mesh2x2.flp";
 const POWER: &str = "tests/cases/thermal/mesh2x2.ptrace";
 
 #[test]
@@ -12,12 +14,12 @@ fn thermal_averages_the_rows_of_a_trace_in_any_order_of_columns() {
     fs::write(&path, "c1_1 c1_0 c0_1 c0_0\n1 7 2 10\n0 7 4 20\n").unwrap();
     let plain = json(&[
         "thermal",
-        PLAN,
+        FLOORPLAN,
         POWER,
         "--config",
         "tests/cases/thermal/package.config",
     ]);
-    assert_eq!(json(&["thermal", PLAN, &path]), plain);
+    assert_eq!(json(&["thermal", FLOORPLAN, &path]), plain);
     assert!(
         plain["blocks"][0]["name"] == "c0_0"
             && (329.19..332.08).contains(&plain["blocks"][0]["kelvin"].as_f64().unwrap())
@@ -65,8 +67,8 @@ fn thermal_names_what_it_cannot_solve() {
         fs::write(&path, text).unwrap();
         let run = run(&match kind {
             "flp" => vec!["thermal", &path, POWER],
-            "ptrace" => vec!["thermal", PLAN, &path],
-            _ => vec!["thermal", PLAN, POWER, "--config", &path],
+            "ptrace" => vec!["thermal", FLOORPLAN, &path],
+            _ => vec!["thermal", FLOORPLAN, POWER, "--config", &path],
         });
         assert!(run.status == 1 && run.err.contains(expected), "{}", run.err);
     }
@@ -75,12 +77,12 @@ fn thermal_names_what_it_cannot_solve() {
 #[test]
 fn hotspot_files_go_into_a_model_and_come_out_again() {
     let (_folder, model) = scratch("model.ron");
-    let plan = format!("{model}.flp");
-    json(&["import", PLAN, "-o", &model]);
+    let floorplan = format!("{model}.flp");
+    json(&["import", FLOORPLAN, "-o", &model]);
     json(&["import", POWER, "--into", &model, "-o", &model]);
-    json(&["export", &model, "floorplan", "-o", &plan]);
-    let solved = json(&["thermal", &plan, POWER]);
-    assert_eq!(solved, json(&["thermal", PLAN, POWER]));
+    json(&["export", &model, "floorplan", "-o", &floorplan]);
+    let solved = json(&["thermal", &floorplan, POWER]);
+    assert_eq!(solved, json(&["thermal", FLOORPLAN, POWER]));
     assert_eq!(
         json(&["evaluate", &model])["lifetime"]["subsystems"][0]["celsius"],
         solved["blocks"][0]["celsius"]
@@ -97,7 +99,8 @@ fn an_exported_lifetime_design_gives_the_figures_of_the_search_on_any_number_of_
             .replace("lifetime: (", "lifetime: (trials: 200, "),
     )
     .unwrap();
-    let (best, page) = (format!("{model}.best"), format!("{model}.html"));
+    let best = format!("{model}.best");
+    let page = format!("{model}.html");
     let flags = [
         "optimize",
         &model,

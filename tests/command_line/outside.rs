@@ -1,5 +1,5 @@
-//! Public files by other people, which are not ours to ship. `STEADYCORE_OUTSIDE` names their folder,
-//! and `STEADYCORE_E3S` that of the E3S benchmarks.
+//! Imports of other people's public files, which are not ours to ship. `STEADYCORE_OUTSIDE` names
+//! their folder, and `STEADYCORE_E3S` names the folder of the E3S benchmarks.
 
 use crate::program::{json, scratch};
 
@@ -113,7 +113,7 @@ fn outside_waveforms_import_and_fst_equals_vcd() {
     assert!(
         found
             .iter()
-            .all(|own| own["pnr_per_w"].as_f64().is_some_and(|pnr| pnr > 0.0))
+            .all(|figures| figures["pnr_per_w"].as_f64().is_some_and(|pnr| pnr > 0.0))
     );
     assert_eq!(found[0], found[1]);
 }

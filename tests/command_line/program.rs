@@ -1,4 +1,4 @@
-//! Running the program.
+//! Runs the built program for the tests, and gives them scratch files.
 
 use assert_cmd::Command;
 use serde_json::Value;
@@ -25,13 +25,14 @@ pub fn run(arguments: &[&str]) -> Run {
     }
 }
 
+/// Runs a command with `--json`, asserts that it succeeds without a warning, and parses its output.
 pub fn json(arguments: &[&str]) -> Value {
     let run = run(&[arguments, &["--json"]].concat());
     assert_eq!((run.status, run.err.as_str()), (0, ""));
     serde_json::from_str(&run.out).unwrap()
 }
 
-/// A scratch folder, and a path in it with a space and an accent.
+/// Returns a scratch folder, and a path inside it whose name has a space and an accent.
 pub fn scratch(name: &str) -> (tempfile::TempDir, String) {
     let folder = tempfile::tempdir().unwrap();
     let path = folder

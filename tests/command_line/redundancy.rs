@@ -1,3 +1,5 @@
+//! The redundancy study, and the errors, exit statuses and files that all commands share.
+
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -5,7 +7,7 @@ use serde_json::Value;
 
 use crate::program::{json, run, scratch};
 
-const SIX: &str = "models/six-subsystems.ron";
+const SIX_SUBSYSTEMS: &str = "models/six-subsystems.ron";
 const FYFFE: &str = "models/fyffe.ron";
 const CONTROLLER: &str = "models/safety-controller.ron";
 
@@ -19,8 +21,8 @@ fn ron_files(folder: &Path) -> Vec<PathBuf> {
 }
 
 #[test]
-fn check_counts_a_sound_model() {
-    let checked = json(&["check", SIX]);
+fn check_counts_a_valid_model() {
+    let checked = json(&["check", SIX_SUBSYSTEMS]);
     assert_eq!(checked["problems"], Value::Array(Vec::new()));
     let counts = [
         "components",
@@ -42,7 +44,9 @@ fn bad_input_names_file_line_and_element_and_exits_with_1() {
     let (_folder, path) = scratch("bad.ron");
     fs::write(
         &path,
-        fs::read_to_string(SIX).unwrap().replace("0.985", "1.5"),
+        fs::read_to_string(SIX_SUBSYSTEMS)
+            .unwrap()
+            .replace("0.985", "1.5"),
     )
     .unwrap();
     for command in ["check", "evaluate", "optimize"] {
@@ -69,7 +73,7 @@ fn bad_input_names_file_line_and_element_and_exits_with_1() {
             .contains("missing.ron: cannot read it")
     );
     assert!(
-        run(&["optimize", SIX, "--limit", "cots=5"])
+        run(&["optimize", SIX_SUBSYSTEMS, "--limit", "cots=5"])
             .err
             .contains("did you mean \"cost\"?")
     );
@@ -86,7 +90,7 @@ fn bad_usage_exits_with_2() {
         ["--seconds", "nan"],
     ] {
         assert_eq!(
-            run(&[&["optimize", SIX], &flags[..]].concat()).status,
+            run(&[&["optimize", SIX_SUBSYSTEMS], &flags[..]].concat()).status,
             2,
             "{flags:?}"
         );
@@ -100,7 +104,7 @@ fn bad_usage_exits_with_2() {
 
 #[test]
 fn an_impossible_limit_exits_with_3() {
-    let run = run(&["optimize", SIX, "--limit", "cost=100"]);
+    let run = run(&["optimize", SIX_SUBSYSTEMS, "--limit", "cost=100"]);
     assert!(
         run.status == 3 && run.err.contains("raise the cost limit to 370"),
         "{}",
@@ -121,7 +125,7 @@ fn without_a_display_it_names_the_optimize_command() {
 
 #[test]
 fn an_exported_design_evaluates_to_the_figures_of_the_search() {
-    for model in [SIX, FYFFE, CONTROLLER] {
+    for model in [SIX_SUBSYSTEMS, FYFFE, CONTROLLER] {
         let (_folder, path) = scratch("best.ron");
         let found = json(&["optimize", model, "--best-only", "--export", &path]);
         assert_eq!(
@@ -142,9 +146,17 @@ fn an_exported_design_evaluates_to_the_figures_of_the_search() {
 
 #[test]
 fn a_target_gives_the_least_cost() {
-    let found = json(&["optimize", SIX, "--target", "0.93"]);
+    let found = json(&["optimize", SIX_SUBSYSTEMS, "--target", "0.93"]);
     assert_eq!(found["best"]["resources"]["cost"], 700);
-    let tables = run(&["optimize", SIX, "--target", "0.99", "--limit", "cost=none"]).out;
+    let tables = run(&[
+        "optimize",
+        SIX_SUBSYSTEMS,
+        "--target",
+        "0.99",
+        "--limit",
+        "cost=none",
+    ])
+    .out;
     assert!(
         tables.contains("the whole front, proven") && tables.contains("1700"),
         "{tables}"
@@ -154,7 +166,7 @@ fn a_target_gives_the_least_cost() {
 #[test]
 fn one_seed_gives_the_same_bytes_on_any_number_of_threads() {
     for method in ["exact", "anneal", "evolve"] {
-        let on = |threads| {
+        let run_on = |threads| {
             let (_folder, path) = scratch("results.ron");
             let flags = [
                 "--seed",
@@ -174,7 +186,7 @@ fn one_seed_gives_the_same_bytes_on_any_number_of_threads() {
                 fs::read(path).unwrap(),
             )
         };
-        assert!(on("1") == on("3"), "{method}");
+        assert!(run_on("1") == run_on("3"), "{method}");
     }
 }
 
@@ -195,7 +207,7 @@ fn a_failed_write_leaves_the_old_file_and_still_prints_the_result() {
     let mut permissions = fs::metadata(&path).unwrap().permissions();
     permissions.set_readonly(true);
     fs::set_permissions(&path, permissions).unwrap();
-    let run = run(&["optimize", SIX, "--export", &path]);
+    let run = run(&["optimize", SIX_SUBSYSTEMS, "--export", &path]);
     assert!(run.status == 1 && run.err.contains("read-only") && run.out.contains("0.973085"));
     assert_eq!(fs::read_to_string(&path).unwrap(), "old");
 }
@@ -210,7 +222,7 @@ fn components_are_imported_into_a_model() {
     )
     .unwrap();
     assert!(
-        run(&["import", &csv, "--into", SIX, "-o", &out])
+        run(&["import", &csv, "--into", SIX_SUBSYSTEMS, "-o", &out])
             .out
             .contains("Added 1 component and replaced FPGA")
     );
@@ -218,7 +230,7 @@ fn components_are_imported_into_a_model() {
 }
 
 #[test]
-fn reports_exhibits_and_uncertainty_come_from_the_command_line() {
+fn the_report_its_items_and_uncertainty_come_from_the_command_line() {
     let (_folder, stem) = scratch("out");
     let written = |arguments: &[&str], extension: &str| {
         let path = format!("{stem}.{extension}");
@@ -229,18 +241,31 @@ fn reports_exhibits_and_uncertainty_come_from_the_command_line() {
         fs::read(path).unwrap()
     };
     assert!(written(&["report", CONTROLLER], "html").starts_with(b"<!doctype html>"));
-    assert!(written(&["export", SIX, "front-chart"], "png").starts_with(b"\x89PNG"));
+    assert!(written(&["export", SIX_SUBSYSTEMS, "front-chart"], "png").starts_with(b"\x89PNG"));
     assert!(
-        String::from_utf8(written(&["export", SIX, "subsystems"], "csv"))
+        String::from_utf8(written(&["export", SIX_SUBSYSTEMS, "subsystems"], "csv"))
             .unwrap()
             .contains("\"Platform\",\"\",0.88947299")
     );
     assert!(
-        run(&["export", SIX, "diagram", "-o", &format!("{stem}.csv")])
-            .err
-            .contains("end the file name in .svg")
+        run(&[
+            "export",
+            SIX_SUBSYSTEMS,
+            "diagram",
+            "-o",
+            &format!("{stem}.csv")
+        ])
+        .err
+        .contains("end the file name in .svg")
     );
-    let sampled = json(&["evaluate", SIX, "--error-factor", "2", "--samples", "20"]);
+    let sampled = json(&[
+        "evaluate",
+        SIX_SUBSYSTEMS,
+        "--error-factor",
+        "2",
+        "--samples",
+        "20",
+    ]);
     assert_eq!(
         sampled["uncertainty"]["tornado"][0]["component"],
         "Software 2"

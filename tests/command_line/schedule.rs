@@ -1,3 +1,5 @@
+//! Evaluating, searching and exporting schedules, and importing applications.
+
 use std::fs;
 
 use crate::program::{json, run, scratch};
@@ -84,7 +86,8 @@ fn an_exported_schedule_gives_the_figures_of_the_search_on_any_number_of_threads
 #[test]
 fn the_schedule_goes_into_the_report_and_into_csv() {
     let (_folder, stem) = scratch("out");
-    let (page, table) = (format!("{stem}.html"), format!("{stem}.csv"));
+    let page = format!("{stem}.html");
+    let table = format!("{stem}.csv");
     json(&["report", THREE_TASKS, "--samples", "4", "-o", &page]);
     json(&["export", THREE_TASKS, "slots", "-o", &table]);
     assert!(

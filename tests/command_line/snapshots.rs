@@ -1,7 +1,10 @@
-//! Pins the whole JSON and the exit status of every command, and the digests in the files that they save.
+//! Pins the whole JSON and the exit status of every command, and the digests in the files that they
+//! save.
 //!
-//! Users script against these, so a snapshot may only gain keys or have a wrong figure corrected.
-//! `STEADYCORE_UPDATE_SNAPSHOTS=1 cargo test snapshots` writes the files in `tests/snapshots` again.
+//! Users' scripts depend on this output, so a snapshot may only gain keys or have a wrong figure
+//! corrected.
+//! `STEADYCORE_UPDATE_SNAPSHOTS=1 cargo test snapshots` writes the files in `tests/snapshots`
+//! again.
 
 use std::fs;
 use std::path::Path;
@@ -12,8 +15,11 @@ use crate::program::run;
 
 /// The mathematical functions of two platforms may differ in their last digits.
 const RELATIVE_TOLERANCE: f64 = 1e-9;
+/// An object or a list of up to this many bytes stays on one line of a snapshot.
+const MAX_INLINE_BYTES: usize = 200;
 
-/// Runs each command, in which `OUT` stands for a scratch folder, and compares all their results with one file.
+/// Runs each command, in which `OUT` stands for a scratch folder, and compares all their results
+/// with one file.
 fn assert_snapshot(name: &str, commands: &[impl AsRef<str>]) {
     let folder = tempfile::tempdir().unwrap();
     let mut results = Map::new();
@@ -56,15 +62,16 @@ fn result_of(command: &str, folder: &Path) -> Value {
     result
 }
 
-/// Writes each small object or list on one line, which keeps the files short and their changes readable.
+/// Writes each small object or list on one line, which keeps the files short and their changes
+/// readable.
 fn layout(value: &Value, depth: usize) -> String {
     let compact = value.to_string();
     let (brackets, items): (_, Vec<String>) = match value {
-        Value::Array(items) if compact.len() > 200 => (
+        Value::Array(items) if compact.len() > MAX_INLINE_BYTES => (
             ['[', ']'],
             items.iter().map(|item| layout(item, depth + 1)).collect(),
         ),
-        Value::Object(entries) if compact.len() > 200 => {
+        Value::Object(entries) if compact.len() > MAX_INLINE_BYTES => {
             let entry = |(key, value)| format!("{}: {}", json!(key), layout(value, depth + 1));
             (['{', '}'], entries.iter().map(entry).collect())
         }
@@ -101,7 +108,8 @@ fn assert_same(actual: &Value, expected: &Value, place: &str) {
     }
 }
 
-/// Every command that reads a model, and every study, whether or not the example has data for it.
+/// Checks the snapshot of every command that reads a model, and of every study, whether or not the
+/// example has data for that study.
 fn assert_example(name: &str) {
     let model = format!("models/{name}.ron");
     let mut commands = vec![
@@ -164,8 +172,10 @@ fn goals_and_limits() {
         "optimize models/six-subsystems.ron --target 0.97 --limit cost=none --save OUT/target.ron",
         "optimize models/six-subsystems.ron --sweep cost=700,900 --best-only --save OUT/sweep.ron",
         "optimize models/six-subsystems.ron --method evolve --evaluations 200 --seeds 2",
-        "optimize models/video-decoder.ron --study schedule --scheme tt-fs --target 0.5 --evaluations 300",
-        "optimize models/video-decoder.ron --study platforms --limit failure_per_hour=1e-3 --evaluations 40",
+        "optimize models/video-decoder.ron --study schedule --scheme tt-fs --target 0.5 \
+         --evaluations 300",
+        "optimize models/video-decoder.ron --study platforms --limit failure_per_hour=1e-3 \
+         --evaluations 40",
         "optimize models/fanless-decoder.ron --study lifetime --mttf-years 20 --evaluations 20",
         "optimize models/fanless-decoder.ron --study lifetime --limit area_mm2=1 --evaluations 20",
         "optimize models/four-core-decoder.ron --study soft-errors --limit power_w=0.01",

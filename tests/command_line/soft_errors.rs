@@ -1,3 +1,5 @@
+//! Soft-error figures, fault injection, waveform import and the voltage study.
+
 use crate::program::{json, run, scratch};
 
 #[test]
@@ -54,7 +56,8 @@ fn an_injected_model_is_the_same_on_any_threads_and_can_be_optimized() {
 
 #[test]
 fn a_waveform_is_imported_as_corrected_and_takes_campaign_counts() {
-    let ((_a, model), (_b, counts)) = (scratch("wave.ron"), scratch("counts.csv"));
+    let (_model_folder, model) = scratch("wave.ron");
+    let (_counts_folder, counts) = scratch("counts.csv");
     assert!(
         run(&["import", "tests/cases/counter.vcd", "--dry-run"])
             .out
@@ -102,7 +105,7 @@ fn the_limit_that_a_refusal_suggests_is_enough() {
         "voltage",
         "--limit",
     ];
-    let refusal = crate::program::run(&[&command[..], &["power_w=1e-6"]].concat()).err;
+    let refusal = run(&[&command[..], &["power_w=1e-6"]].concat()).err;
     let enough = refusal.split_whitespace().rev().nth(1).unwrap();
     assert_eq!(
         json(&[&command[..], &[&format!("power_w={enough}")]].concat())["front"]

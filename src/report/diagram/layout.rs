@@ -1,17 +1,21 @@
-//! Automatic layout: each interconnect between a row of what computes and a row of memories.
+//! Automatic layout of the platform. Each interconnect lies between a row of the subsystems that
+//! compute and a row of memories.
 
 use std::collections::VecDeque;
 
-use super::{CARD_SIZE, GRID, Point, length_for};
+use super::platform::length_for;
+use super::{CARD_SIZE, GRID, Point};
 use crate::model::{Kind, Model, names};
 
+/// The distance from one card to the next, across and down.
 const PITCH: Point = [CARD_SIZE[0] + 30.0, CARD_SIZE[1] + 70.0];
-/// The width of the whole drawing over its height.
+/// The ratio of width to height that the whole drawing aims for.
 const ASPECT: f32 = 1.7;
 
+/// If more processors than this are new, they get the automatic layout instead of joining a row.
 const MAX_CARDS_ADDED_TO_ROW: usize = 12;
 
-/// Cards that are placed together, at corners relative to the cluster's own.
+/// Cards that are placed together. Their corners are relative to the cluster's corner.
 struct Cluster {
     cards: Vec<(usize, Point)>,
     size: Point,
@@ -29,10 +33,14 @@ pub fn lay_out(model: &Model) -> Vec<Point> {
         .fold(0.0, f32::max);
     let row_width = (area * ASPECT).sqrt().max(widest).max(4.0 * PITCH[0]);
     let mut corners = vec![[0.0; 2]; model.subsystems.len()];
-    let (mut x, mut y, mut row_height) = (0.0, 0.0, 0.0_f32);
+    let mut x = 0.0;
+    let mut y = 0.0;
+    let mut row_height = 0.0_f32;
     for cluster in clusters {
         if x + cluster.size[0] > row_width {
-            (x, y, row_height) = (0.0, y + row_height, 0.0);
+            x = 0.0;
+            y += row_height;
+            row_height = 0.0;
         }
         for (card, at) in cluster.cards {
             corners[card] =
@@ -44,7 +52,8 @@ pub fn lay_out(model: &Model) -> Vec<Point> {
     corners
 }
 
-/// Gives each processor without a corner the free place that is nearest to the middle of the first one's row.
+/// Puts each processor that has no corner into the row of the first placed processor, at the free
+/// position nearest to the middle of the placed processors.
 pub fn extend_row_of_processors(model: &Model, corners: &mut [Option<Point>]) {
     let (placed, new): (Vec<usize>, Vec<usize>) = model
         .processors()
@@ -72,27 +81,32 @@ pub fn extend_row_of_processors(model: &Model, corners: &mut [Option<Point>]) {
                     .any(|&axis| (other[axis] - at[axis]).abs() >= CARD_SIZE[axis] + GRID)
             })
         };
-        let places = (-reach..=reach)
+        let free_corners = (-reach..=reach)
             .map(|step| [x + step as f32 * PITCH[0], y])
             .filter(is_free);
         corners[card] =
-            places.min_by(|a, b| (a[0] - middle).abs().total_cmp(&(b[0] - middle).abs()));
+            free_corners.min_by(|a, b| (a[0] - middle).abs().total_cmp(&(b[0] - middle).abs()));
     }
 }
 
 fn clusters(model: &Model) -> Vec<Cluster> {
     let count = model.subsystems.len();
-    let places = names::index(model.subsystems.iter().map(|s| &s.name));
+    let card_by_name = names::index(model.subsystems.iter().map(|s| &s.name));
     let mut neighbours = vec![Vec::new(); count];
     for connection in &model.connections {
-        if let [Some(&a), Some(&b)] = connection.ends().map(|end| places.get(end.0.as_str())) {
+        if let [Some(&a), Some(&b)] = connection
+            .ends()
+            .map(|end| card_by_name.get(end.0.as_str()))
+        {
             neighbours[a].push(b);
             neighbours[b].push(a);
         }
     }
     let is_hub = |card: usize| model.subsystems[card].kind == Kind::Interconnect;
-    // Breadth first from the interconnects, so that what is wired together ends up together.
-    let (mut order, mut seen) = (Vec::new(), vec![false; count]);
+    // The walk goes breadth first from the interconnects, so cards that are wired together end up
+    // together.
+    let mut order = Vec::new();
+    let mut seen = vec![false; count];
     for start in (0..count).filter(|&card| is_hub(card)).chain(0..count) {
         let mut queue = VecDeque::from([start]);
         while let Some(card) = queue.pop_front() {
@@ -120,12 +134,14 @@ fn clusters(model: &Model) -> Vec<Cluster> {
             .iter()
             .filter(|&&card| model.subsystems[card].kind.computes())
             .count();
-        clusters.push(around(hub, &leaves, computing));
+        clusters.push(cluster_around(hub, &leaves, computing));
     }
     clusters
 }
 
-fn around(hub: usize, leaves: &[usize], computing: usize) -> Cluster {
+/// Places `leaves` in rows above and below `hub`. The first `computing` leaves form the upper row,
+/// unless the rows would then be too uneven.
+fn cluster_around(hub: usize, leaves: &[usize], computing: usize) -> Cluster {
     if leaves.is_empty() {
         return Cluster {
             cards: vec![(hub, [0.0; 2])],

@@ -3,7 +3,10 @@
 use super::{CARD_SIZE, Diagram, Point, layout, tasks};
 use crate::model::Model;
 
+/// The gap between the cards that have a position and the cards that are laid out below them.
 const GAP_BELOW: f32 = 70.0;
+/// A stated position that is farther from the origin than this is ignored.
+const MAX_COORDINATE: f32 = 1e7;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Sheet {
@@ -50,17 +53,16 @@ impl Sheet {
                 .map(|task| &mut task.position)
                 .collect(),
         };
-        positions
-            .into_iter()
-            .zip(corners)
-            .for_each(|(position, corner)| *position = Some(corner.into()));
+        for (position, corner) in positions.into_iter().zip(corners) {
+            *position = Some(corner.into());
+        }
     }
 
     /// Gives every card of both sheets a position.
     pub fn place_missing(model: &mut Model) {
-        Self::ALL
-            .into_iter()
-            .for_each(|sheet| sheet.place(model, sheet.corners(model)));
+        for sheet in Self::ALL {
+            sheet.place(model, sheet.corners(model));
+        }
     }
 
     pub fn laid_out(self, model: &Model) -> Vec<Point> {
@@ -70,37 +72,40 @@ impl Sheet {
         }
     }
 
-    /// Each card's own position. A few new processors join the row of the others, and the rest are laid out below all.
+    /// Returns each card's corner, which is its stated position if it has one. A few new processors
+    /// join the row of the placed processors, and other new cards are laid out below everything
+    /// else.
     pub fn corners(self, model: &Model) -> Vec<Point> {
         let stated = |position: Option<(f32, f32)>| {
             position
-                .filter(|(x, y)| x.abs() <= 1e7 && y.abs() <= 1e7)
+                .filter(|(x, y)| x.abs() <= MAX_COORDINATE && y.abs() <= MAX_COORDINATE)
                 .map(Point::from)
         };
-        let mut known: Vec<Option<Point>> = self.positions(model).into_iter().map(stated).collect();
+        let mut placed: Vec<Option<Point>> =
+            self.positions(model).into_iter().map(stated).collect();
         if self == Self::Platform {
-            layout::extend_row_of_processors(model, &mut known);
+            layout::extend_row_of_processors(model, &mut placed);
         }
-        if let Some(all) = known.iter().copied().collect() {
+        if let Some(all) = placed.iter().copied().collect() {
             return all;
         }
-        let below = known
+        let below = placed
             .iter()
             .flatten()
             .map(|corner| corner[1] + self.card_size()[1] + GAP_BELOW)
             .reduce(f32::max)
             .unwrap_or(0.0);
         let automatic = self.laid_out(model);
-        let top = known
+        let top = placed
             .iter()
             .zip(&automatic)
-            .filter(|(known, _)| known.is_none())
+            .filter(|(placed, _)| placed.is_none())
             .map(|(_, at)| at[1])
             .fold(f32::INFINITY, f32::min);
-        known
+        placed
             .iter()
             .zip(automatic)
-            .map(|(known, [x, y])| known.unwrap_or([x, y - top + below]))
+            .map(|(placed, [x, y])| placed.unwrap_or([x, y - top + below]))
             .collect()
     }
 

@@ -1,4 +1,4 @@
-//! The drawings as SVG.
+//! Writes the drawings of the platform and of the task graphs as SVG.
 
 use super::{Diagram, Sheet, TASK_COLOUR, kind_colour, wcet_range};
 use crate::analysis::redundancy::EvaluatedAllocation;
@@ -6,15 +6,19 @@ use crate::model::{Model, with_ids};
 use crate::report::{PALETTE, escape, numbers, shortened};
 
 const MARGIN: f32 = 24.0;
+/// The estimated width of a character in a card's title, which decides where the title is cut.
+const TITLE_CHAR_WIDTH: f32 = 8.4;
+/// The estimated width of a character in a card's other lines.
+const BODY_CHAR_WIDTH: f32 = 6.8;
 
 struct Caption<'a> {
     colour: usize,
-    /// The title first.
+    /// The lines of text on the card, starting with its title.
     lines: Vec<String>,
     ports: &'a [String],
 }
 
-/// A model that cannot be evaluated is drawn without figures.
+/// Draws the platform. A model that cannot be evaluated is drawn without figures.
 pub fn svg(model: &Model, allocation: Option<&EvaluatedAllocation>) -> String {
     let captions = with_ids(&model.subsystems).map(|(id, subsystem)| {
         let choice = allocation
@@ -69,13 +73,12 @@ fn drawing<'a>(
     captions: impl Iterator<Item = Caption<'a>>,
 ) -> String {
     let [low, high] = diagram.bounds().unwrap_or_default();
-    let ([left, top], [width, height]) = (
-        low.map(|c| c - MARGIN),
-        [0, 1].map(|i| high[i] - low[i] + 2.0 * MARGIN),
-    );
+    let [left, top] = low.map(|coordinate| coordinate - MARGIN);
+    let [width, height] = [0, 1].map(|axis| high[axis] - low[axis] + 2.0 * MARGIN);
     let mut parts = vec![
         format!(
-            r#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="{left} {top} {width} {height}" width="{width}" height="{height}" font-family="sans-serif" font-size="12">"#
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"{left} {top} {width} {height}\" \
+             width=\"{width}\" height=\"{height}\" font-family=\"sans-serif\" font-size=\"12\">"
         ),
         format!("<title>{}</title>", escape(title)),
         format!(r#"<rect x="{left}" y="{top}" width="{width}" height="{height}" fill="white"/>"#),
@@ -87,11 +90,13 @@ fn drawing<'a>(
         ));
     }
     for (card, caption) in diagram.cards.iter().zip(captions) {
-        let ([x, y], [width, height]) = (card.corner, card.size);
+        let [x, y] = card.corner;
+        let [width, height] = card.size;
         let [red, green, blue] = PALETTE[caption.colour];
         let colour = format!("rgb({red},{green},{blue})");
         parts.push(format!(
-            r##"<rect x="{x}" y="{y}" width="{width}" height="{height}" rx="7" fill="#f8f9fb" stroke="{colour}" stroke-width="2"/>"##
+            "<rect x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" rx=\"7\" \
+             fill=\"#f8f9fb\" stroke=\"{colour}\" stroke-width=\"2\"/>"
         ));
         for (row, line) in caption.lines.iter().enumerate() {
             let style = if row == 0 {
@@ -99,10 +104,12 @@ fn drawing<'a>(
             } else {
                 ""
             };
-            let text = escape(&shortened(
-                line,
-                (width / if row == 0 { 8.4 } else { 6.8 }) as usize,
-            ));
+            let char_width = if row == 0 {
+                TITLE_CHAR_WIDTH
+            } else {
+                BODY_CHAR_WIDTH
+            };
+            let text = escape(&shortened(line, (width / char_width) as usize));
             parts.push(format!(
                 r#"<text x="{}" y="{}"{style}>{text}</text>"#,
                 x + 10.0,

@@ -6,15 +6,17 @@ use crate::report::numbers::duration;
 
 pub const SIZE: Point = [130.0, 50.0];
 const PITCH: Point = [170.0, 70.0];
-/// Each card has an input and then this port.
+/// The index of a task's output port. Port 0 is its input.
 pub const OUTPUT: usize = 1;
-/// Job by job, these indices into the palette repeat.
+/// The palette indices that the jobs take in turn.
 pub const TASK_COLOUR: [usize; 5] = [0, 2, 3, 1, 4];
 
 pub fn wcet_range(task: &Task) -> String {
     let times = || task.wcet_s.values().copied();
     match times().reduce(f64::min).zip(times().reduce(f64::max)) {
-        Some((least, most)) if least < most => format!("{} to {}", duration(least), duration(most)),
+        Some((shortest, longest)) if shortest < longest => {
+            format!("{} to {}", duration(shortest), duration(longest))
+        }
         Some((only, _)) => duration(only),
         None => "No WCET".to_owned(),
     }
@@ -39,10 +41,8 @@ pub fn diagram(application: &Application, corners: &[Point]) -> Diagram {
         wires: Vec::new(),
     };
     for (index, job) in application.jobs.iter().enumerate() {
-        let (first_task, first_edge) = (
-            application.task_number(index, 0),
-            application.edge_number(index, 0),
-        );
+        let first_task = application.task_number(index, 0);
+        let first_edge = application.edge_number(index, 0);
         for (edge, from, to) in job.links() {
             let [from, to] = [(from, OUTPUT), (to, 0)].map(|(task, port)| {
                 let port = &mut diagram.cards[first_task + task].ports[port];
@@ -58,44 +58,50 @@ pub fn diagram(application: &Application, corners: &[Point]) -> Diagram {
     diagram
 }
 
-/// A task stands one column after its last predecessor, as near to their mean height as there is room.
+/// Places each task one column after its last predecessor, and as near to the mean height of its
+/// predecessors as there is room.
 pub fn lay_out(application: &Application) -> Vec<Point> {
-    let (mut corners, mut top) = (Vec::new(), 0.0);
+    let mut corners = Vec::new();
+    let mut top = 0.0;
     for job in &application.jobs {
         let count = job.tasks.len();
-        let (mut before, mut columns, mut rows) = (
-            vec![Vec::new(); count],
-            vec![0; count],
-            vec![0.0_f32; count],
-        );
-        job.links()
-            .into_iter()
-            .for_each(|(_, from, to)| before[to].push(from));
+        let mut predecessors = vec![Vec::new(); count];
+        let mut columns = vec![0; count];
+        let mut rows = vec![0.0_f32; count];
+        for (_, from, to) in job.links() {
+            predecessors[to].push(from);
+        }
         let mut order = job.order().unwrap_or_else(|_| (0..count).collect());
-        order.iter().for_each(|&task| {
-            columns[task] = before[task]
+        for &task in &order {
+            columns[task] = predecessors[task]
                 .iter()
                 .map(|&other| columns[other] + 1)
                 .max()
-                .unwrap_or(0)
-        });
+                .unwrap_or(0);
+        }
         order.sort_by_key(|&task| (columns[task], task));
         for column in order.chunk_by(|&a, &b| columns[a] == columns[b]) {
             let mean_row = |task: usize| {
-                before[task].iter().map(|&other| rows[other]).sum::<f32>()
-                    / before[task].len().max(1) as f32
+                predecessors[task]
+                    .iter()
+                    .map(|&other| rows[other])
+                    .sum::<f32>()
+                    / predecessors[task].len().max(1) as f32
             };
-            let mut block_specs: Vec<(f32, usize)> =
+            let mut wanted_rows: Vec<(f32, usize)> =
                 column.iter().map(|&task| (mean_row(task), task)).collect();
-            block_specs.sort_by(|a, b| a.0.total_cmp(&b.0));
-            let (mut next, mut pushed) = (f32::NEG_INFINITY, 0.0);
-            for &(block_spec, task) in &block_specs {
-                rows[task] = block_spec.max(next);
-                (next, pushed) = (rows[task] + 1.0, pushed + rows[task] - block_spec);
+            wanted_rows.sort_by(|a, b| a.0.total_cmp(&b.0));
+            let mut next_free_row = f32::NEG_INFINITY;
+            let mut pushed = 0.0;
+            for &(wanted_row, task) in &wanted_rows {
+                rows[task] = wanted_row.max(next_free_row);
+                next_free_row = rows[task] + 1.0;
+                pushed = pushed + rows[task] - wanted_row;
             }
-            column
-                .iter()
-                .for_each(|&task| rows[task] -= pushed / column.len() as f32);
+            // Making room pushed tasks down, so the column moves back up by the mean push.
+            for &task in column {
+                rows[task] -= pushed / column.len() as f32;
+            }
         }
         let highest = rows.iter().copied().fold(0.0, f32::min);
         let corner = |task: usize| {

@@ -1,26 +1,27 @@
-//! Reliability over time, and the MTTF along a front.
+//! Charts of reliability over time, and the axes that other charts share with them.
 
-use crate::analysis::redundancy::EvaluatedAllocation;
-
-use crate::analysis::redundancy::platform_hazard;
+use crate::analysis::FAILURE_PROBABILITY;
+use crate::analysis::redundancy::{EvaluatedAllocation, platform_hazard};
 use crate::analysis::survival::hours_to_failed;
-
 use crate::model::{HOURS_PER_YEAR, SubsystemId};
 use crate::report::chart::{Axis, Chart, Mark, ReferenceLine, Series};
 
-use crate::analysis::FAILURE_PROBABILITY;
-
 const CURVE_POINTS: u32 = 80;
-const MAX_CURVES: usize = 5;
+/// Subsystems are added until there are this many curves beside the platform's, which uses up the
+/// palette.
+const MAX_OTHER_CURVES: usize = 6;
+/// A reliability curve ends when this share has failed.
+pub(super) const FAILED_AT_END: f64 = 0.95;
 
 pub(super) fn probability_axis(values: impl Iterator<Item = f64>) -> Axis {
     Axis::logarithmic(FAILURE_PROBABILITY, values)
 }
 
-/// Time from zero, in hours or years.
+/// An axis of time from zero, in hours or years.
 pub struct TimeAxis {
     end_hours: f64,
     mission_hours: f64,
+    /// The name of the unit, and its length in hours.
     unit: (&'static str, f64),
 }
 
@@ -70,17 +71,23 @@ impl TimeAxis {
     }
 }
 
-/// R(t) of the platform, of the `chosen` subsystems or else the weakest, and of `others` for comparison.
+/// Charts R(t) of the platform, of the `others` for comparison, and of the `chosen` subsystems. If
+/// none is chosen, the weakest subsystems are shown.
 pub fn survival(
     allocation: &EvaluatedAllocation,
     chosen: &[SubsystemId],
     others: &[(&str, &EvaluatedAllocation)],
 ) -> Chart {
     let mission_hours = allocation.platform.mission_hours;
-    let of_platform =
-        |s: &EvaluatedAllocation, hours| platform_hazard(&s.platform, &s.allocation, hours);
+    let of_platform = |design: &EvaluatedAllocation, hours| {
+        platform_hazard(&design.platform, &design.allocation, hours)
+    };
     let time = TimeAxis::up_to(
-        hours_to_failed(&|hours| of_platform(allocation, hours), 0.95, mission_hours),
+        hours_to_failed(
+            &|hours| of_platform(allocation, hours),
+            FAILED_AT_END,
+            mission_hours,
+        ),
         mission_hours,
     );
     let mut series = Vec::new();
@@ -102,7 +109,7 @@ pub fn survival(
     };
     for id in shown
         .into_iter()
-        .take((MAX_CURVES + 1).saturating_sub(others.len()))
+        .take(MAX_OTHER_CURVES.saturating_sub(others.len()))
     {
         add(allocation.name_of(id), &|hours| {
             allocation.hazard_of(id, hours)

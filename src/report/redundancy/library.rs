@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use super::charts::{FAILED_AT_END, TimeAxis};
 use crate::analysis::law::Law;
 use crate::analysis::survival::hours_to_failed;
 use crate::formats::number::exact;
@@ -38,7 +39,7 @@ pub fn law_text(failure: FailureLaw) -> String {
     }
 }
 
-/// For each component's name, the subsystems that list it.
+/// Returns, for each component's name, the indices of the subsystems that list the component.
 pub fn users(model: &Model) -> HashMap<&str, Vec<usize>> {
     let mut users: HashMap<&str, Vec<usize>> = HashMap::new();
     for (index, subsystem) in model.subsystems.iter().enumerate() {
@@ -94,9 +95,9 @@ pub fn overview(model: &Model) -> Table {
     }
 }
 
-/// Every figure of every component, under the headings that the CSV import reads.
+/// Lists every figure of every component, under the headings that the CSV import reads.
 pub fn importable(model: &Model) -> Table {
-    let own: Vec<String> = model
+    let custom_resources: Vec<String> = model
         .resource_names()
         .into_iter()
         .filter(|n| ![COST, AREA, POWER].contains(&n.as_str()))
@@ -164,7 +165,7 @@ pub fn importable(model: &Model) -> Table {
         ]
         .into_iter()
         .chain(figures.map(|(key, value)| (key.to_owned(), Cell::number(value, exact))))
-        .chain(own.iter().map(|name| {
+        .chain(custom_resources.iter().map(|name| {
             (
                 format!("uses:{name}"),
                 Cell::number(component.uses.get(name).copied(), exact),
@@ -191,12 +192,12 @@ pub fn importable(model: &Model) -> Table {
     }
 }
 
-/// The figures of `failure` must be in range.
+/// Charts the reliability of one failure law over time. The parameters of `failure` must be valid.
 pub fn law_curve(failure: FailureLaw, mission_hours: f64) -> Chart {
     let law = Law::new(failure, mission_hours);
     let hazard = |hours| law.hazard(hours);
-    let time = super::charts::TimeAxis::up_to(
-        hours_to_failed(&hazard, 0.95, mission_hours),
+    let time = TimeAxis::up_to(
+        hours_to_failed(&hazard, FAILED_AT_END, mission_hours),
         mission_hours,
     );
     let curve = Series::new(

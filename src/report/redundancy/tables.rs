@@ -1,13 +1,13 @@
 //! The tables of the redundancy study.
 
 use crate::analysis::probability::Probability;
-use crate::analysis::redundancy::EvaluatedAllocation;
-use crate::analysis::redundancy::{Importance, ReliabilityFigures, Upgrade};
+use crate::analysis::redundancy::{EvaluatedAllocation, Importance, ReliabilityFigures, Upgrade};
 use crate::formats::number::exact;
 use crate::model::{Platform, SubsystemId, with_ids};
 use crate::report::numbers::{amount, figure, lifetime, percent, probability, resource_title};
 use crate::report::table::{Cell, Table};
 
+/// Returns the headings `before`, then a heading for each resource, then the headings `after`.
 pub fn with_resources(before: &[&str], platform: &Platform, after: &[&str]) -> Vec<String> {
     let owned = |headings: &[&str]| {
         headings
@@ -36,6 +36,10 @@ pub fn probability_and_amounts(chance: Probability, amounts: &[f64]) -> impl Ite
     .into_iter()
     .chain(amounts)
 }
+
+/// The columns of the subsystems table that are marked when a requirement is missed.
+const RELIABILITY_COLUMN: usize = 2;
+const FIRST_RESOURCE_COLUMN: usize = 4;
 
 pub fn subsystems(allocation: &EvaluatedAllocation) -> Table {
     let EvaluatedAllocation {
@@ -69,11 +73,10 @@ pub fn subsystems(allocation: &EvaluatedAllocation) -> Table {
         ));
     }
     let mut total = row("Platform", String::new(), String::new(), &figures.total);
-    total[2].marked = figures.misses_target;
-    figures
-        .exceeded
-        .iter()
-        .for_each(|&resource| total[4 + resource].marked = true);
+    total[RELIABILITY_COLUMN].marked = figures.misses_target;
+    for &resource in &figures.exceeded {
+        total[FIRST_RESOURCE_COLUMN + resource].marked = true;
+    }
     Table {
         total: Some(total),
         notes: remarks(allocation),
@@ -81,7 +84,7 @@ pub fn subsystems(allocation: &EvaluatedAllocation) -> Table {
     }
 }
 
-/// What the design misses, and what a reader might otherwise overlook.
+/// Lists the requirements that the design misses, and what a reader might otherwise overlook.
 pub fn remarks(allocation: &EvaluatedAllocation) -> Vec<String> {
     let EvaluatedAllocation {
         platform, figures, ..
@@ -89,10 +92,8 @@ pub fn remarks(allocation: &EvaluatedAllocation) -> Vec<String> {
     let mut remarks = Vec::new();
     for &index in &figures.exceeded {
         let resource = &platform.resources[index];
-        let (used, limit) = (
-            exact(figures.total.amounts[index]),
-            exact(resource.limit.unwrap_or_default()),
-        );
+        let used = exact(figures.total.amounts[index]);
+        let limit = exact(resource.limit.unwrap_or_default());
         remarks.push(format!(
             "This design's {} of {used} exceeds the limit of {limit}.",
             resource.name
@@ -126,12 +127,12 @@ pub fn remarks(allocation: &EvaluatedAllocation) -> Vec<String> {
     }
     let shortened = &figures.shortened_lives;
     if !shortened.is_empty() {
-        let change = |&(id, alone): &(SubsystemId, f64)| {
+        let change = |&(id, single_unit_hours): &(SubsystemId, f64)| {
             format!(
                 "{} (to {} from {})",
                 allocation.name_of(id),
                 lifetime(figures.subsystems[id].mttf_hours),
-                lifetime(alone)
+                lifetime(single_unit_hours)
             )
         };
         let named = change(&shortened[0]);
@@ -194,9 +195,21 @@ pub fn importance(allocation: &EvaluatedAllocation, importance: &[Importance]) -
     Table {
         rows: with_ids(importance).map(row).collect(),
         notes: vec![
-            "Birnbaum: the platform's reliability if the subsystem is perfect. The failure probability grows by the achievement worth if it has failed, and shrinks by the reduction worth if it never does.".to_owned(),
+            "Birnbaum: the platform's reliability if the subsystem is perfect. The \
+             failure probability grows by the achievement worth if it has failed, and \
+             shrinks by the reduction worth if it never does."
+                .to_owned(),
         ],
-        ..Table::new("Importance", ["Subsystem", "Share of failures", "Birnbaum", "Risk achievement worth", "Risk reduction worth"])
+        ..Table::new(
+            "Importance",
+            [
+                "Subsystem",
+                "Share of failures",
+                "Birnbaum",
+                "Risk achievement worth",
+                "Risk reduction worth",
+            ],
+        )
     }
 }
 
@@ -236,12 +249,12 @@ pub fn upgrades(allocation: &EvaluatedAllocation, upgrades: &[Upgrade]) -> Table
         "Within limits",
         "Built from",
     ];
-    let none = upgrades
+    let note = upgrades
         .is_empty()
         .then(|| "No single change makes this design more reliable.".to_owned());
     Table {
         rows: upgrades.iter().map(row).collect(),
-        notes: Vec::from_iter(none),
+        notes: Vec::from_iter(note),
         ..Table::new("Best next upgrades", headings)
     }
 }
@@ -264,18 +277,18 @@ pub fn functions(allocation: &EvaluatedAllocation) -> Table {
     {
         let chance = Probability::of_hazard(figures.hazard);
         let stated = &function.stated;
-        let asked = [
+        let requirements = [
             stated.min_reliability,
             stated.max_delay_s,
             stated.min_capacity,
             stated.min_bandwidth_bits_per_s,
         ];
-        let verdict = match () {
-            () if !figures.unmet.is_empty() => {
-                format!("misses the {}", requirement_names(&figures.unmet))
-            }
-            () if asked.iter().any(Option::is_some) => "met".to_owned(),
-            () => "none".to_owned(),
+        let verdict = if !figures.unmet.is_empty() {
+            format!("misses the {}", requirement_names(&figures.unmet))
+        } else if requirements.iter().any(Option::is_some) {
+            "met".to_owned()
+        } else {
+            "none".to_owned()
         };
         table.rows.push(vec![
             Cell::text(&stated.name),

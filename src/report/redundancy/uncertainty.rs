@@ -1,4 +1,4 @@
-//! The tables and the chart of how sure a result is.
+//! The tables and the tornado chart of how uncertain failure rates affect a result.
 
 use super::charts::probability_axis;
 use crate::analysis::redundancy::uncertainty::{DEFAULT_ERROR_FACTOR, Swing, Uncertainty};
@@ -30,7 +30,7 @@ pub fn interval(uncertainty: &Uncertainty) -> Table {
     ));
     if !uncertainty.is_best_at_nominal {
         table.notes.push(
-            "It is not the proven best at the stated rates either; optimize to find that one."
+            "This design is not the proven best at the stated rates; optimize to find the best."
                 .to_owned(),
         );
     }

@@ -2,140 +2,20 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::tables::{slot_remark, some_of};
-use crate::analysis::schedule::run::{ExecutionOutcome, SimulatedRun, Simulator};
+use super::InjectedFaults;
+use super::tables::slot_remark;
+use crate::analysis::schedule::run::{Execution, ExecutionOutcome, SimulatedRun, Simulator};
 use crate::analysis::schedule::{CheckedSchedule, Plan};
 use crate::model::{Scheme, SubsystemId, Ticks, Workload};
-use crate::report::chart::{Axis, Block, Chart, Mark, ReferenceLine, Series};
+use crate::report::chart::{Axis, BLOCK_HALF_HEIGHT, Block, Chart, Mark, ReferenceLine, Series};
 use crate::report::numbers::{duration, time_unit};
 
 const MAX_DEADLINES: usize = 24;
 
-/// Faults that the user has asked for.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct InjectedFaults {
-    /// For a slot, the outcome of each attempt in it. Later attempts succeed.
-    faults: BTreeMap<usize, Vec<ExecutionOutcome>>,
-    pub lost: Option<usize>,
-}
-
-pub(super) fn verdict(workload: &Workload, run: &SimulatedRun) -> String {
-    match (&run.unfinished[..], &run.corrupted[..]) {
-        ([], []) => "every task succeeds".to_owned(),
-        ([], wrong) => format!(
-            "a wrong result of {} goes unnoticed",
-            some_of(workload, wrong)
-        ),
-        (missing, _) => format!("no result of {}", some_of(workload, missing)),
-    }
-}
-
 impl InjectedFaults {
-    pub fn of_run(run: &SimulatedRun) -> Self {
-        let mut injection = Self::default();
-        for execution in run
-            .executions
-            .iter()
-            .filter(|execution| execution.outcome != ExecutionOutcome::Right)
-        {
-            injection
-                .faults
-                .entry(execution.slot)
-                .or_default()
-                .push(execution.outcome);
-        }
-        injection
-    }
-
-    pub fn without(lost: Option<usize>) -> Self {
-        Self {
-            lost,
-            ..Self::default()
-        }
-    }
-
-    fn emergency<'a>(&self, scheduled: &'a CheckedSchedule) -> Option<&'a Plan> {
-        scheduled
-            .emergencies
-            .iter()
-            .find(|(lost, _)| Some(*lost) == self.lost)
-            .map(|(_, plan)| plan)
-    }
-
-    fn plan<'a>(&self, scheduled: &'a CheckedSchedule) -> &'a Plan {
-        self.emergency(scheduled).unwrap_or(&scheduled.plan)
-    }
-
-    fn run(&self, scheduled: &CheckedSchedule) -> SimulatedRun {
-        let outcome = |slot, attempt: usize| {
-            self.faults
-                .get(&slot)
-                .and_then(|faults| faults.get(attempt))
-                .copied()
-        };
-        Simulator::new(&scheduled.workload, self.plan(scheduled)).run(self.lost, |_, next| {
-            outcome(next.slot, next.attempt).unwrap_or(ExecutionOutcome::Right)
-        })
-    }
-
-    /// The next fault in the slot; after the last that it can have, none.
-    pub fn clicked(&self, scheduled: &CheckedSchedule, slot: usize) -> Self {
-        let (mut next, last) = (
-            self.clone(),
-            self.run(scheduled)
-                .executions
-                .into_iter()
-                .rfind(|execution| execution.slot == slot),
-        );
-        let mut faults = next.faults.remove(&slot).unwrap_or_default();
-        match last {
-            Some(last) if last.outcome == ExecutionOutcome::Right => {
-                faults.push(if last.coverage > 0.0 {
-                    ExecutionOutcome::Detected
-                } else {
-                    ExecutionOutcome::Wrong
-                })
-            }
-            Some(last) if last.outcome == ExecutionOutcome::Detected && last.coverage < 1.0 => {
-                faults = vec![ExecutionOutcome::Wrong]
-            }
-            _ => faults.clear(),
-        }
-        next.faults
-            .extend((!faults.is_empty()).then_some((slot, faults)));
-        next
-    }
-
-    /// What happens, and whether that is a failure.
-    pub fn narrative(&self, scheduled: &CheckedSchedule) -> (String, bool) {
-        let run = self.run(scheduled);
-        let faults = run
-            .executions
-            .iter()
-            .filter(|execution| execution.outcome != ExecutionOutcome::Right)
-            .count();
-        let loss = match (self.lost, self.emergency(scheduled)) {
-            (None, _) => "",
-            (_, Some(_)) => " in the emergency schedule",
-            (_, None) => " and no emergency schedule",
-        };
-        let hint = if self.lost.is_some() && self.emergency(scheduled).is_none() {
-            " Tick \"Survive the loss of\" and optimize."
-        } else {
-            ""
-        };
-        (
-            format!(
-                "With {}{loss}: {}.{hint}",
-                crate::report::numbers::counted(faults, "fault"),
-                verdict(&scheduled.workload, &run)
-            ),
-            run.fails(),
-        )
-    }
-
     pub fn gantt(&self, scheduled: &CheckedSchedule) -> Chart {
-        let (workload, plan) = (&scheduled.workload, self.plan(scheduled));
+        let workload = &scheduled.workload;
+        let plan = self.plan(scheduled);
         let buses: BTreeSet<SubsystemId> = workload
             .processors
             .iter()
@@ -160,17 +40,17 @@ impl InjectedFaults {
                     .unwrap_or(0),
             ),
         );
-        let sheet = GanttLayout {
+        let layout = GanttLayout {
             workload,
             plan,
             rows,
-            per_tick: per_second / workload.ticks_per_s,
+            units_per_tick: per_second / workload.ticks_per_s,
         };
         let run = (*self != Self::default()).then(|| self.run(scheduled));
         let mut series = run
             .as_ref()
-            .map_or_else(|| sheet.planned(), |run| sheet.happened(run));
-        series.push(sheet.messages(run.as_ref()));
+            .map_or_else(|| layout.planned(), |run| layout.simulated(run));
+        series.push(layout.messages(run.as_ref()));
         series.retain(|series| !series.blocks.is_empty());
         let lost = self.lost.map(|lost| workload.processors[lost].subsystem);
         let row_name = |&row: &SubsystemId| {
@@ -180,13 +60,13 @@ impl InjectedFaults {
         let rule = |deadline: Ticks| ReferenceLine {
             name: "Deadline".to_owned(),
             axis: 0,
-            value: deadline as f64 * sheet.per_tick,
+            value: deadline as f64 * layout.units_per_tick,
         };
         Chart {
             title: format!("Schedule ({})", scheduled.plan.scheme.title()),
             x: Axis::linear(format!("Time ({unit})")),
             y: Axis {
-                categories: sheet.rows.iter().map(row_name).collect(),
+                categories: layout.rows.iter().map(row_name).collect(),
                 ..Axis::default()
             },
             series,
@@ -203,9 +83,10 @@ impl InjectedFaults {
 struct GanttLayout<'a> {
     workload: &'a Workload,
     plan: &'a Plan,
-    /// Subsystems, from the bottom up.
+    /// The subsystem of each row, from the bottom up.
     rows: Vec<SubsystemId>,
-    per_tick: f64,
+    /// The length of a tick in the unit of the time axis.
+    units_per_tick: f64,
 }
 
 impl GanttLayout<'_> {
@@ -214,7 +95,7 @@ impl GanttLayout<'_> {
         subsystem: SubsystemId,
         [start, end]: [Ticks; 2],
         label: String,
-        about: String,
+        description: String,
     ) -> Block {
         let row = self
             .rows
@@ -223,13 +104,13 @@ impl GanttLayout<'_> {
             .unwrap_or(0) as f64;
         let [from, to] = [start, end].map(|ticks| duration(self.workload.seconds(ticks)));
         let corners = [
-            [start as f64 * self.per_tick, row - 0.42],
-            [end as f64 * self.per_tick, row + 0.42],
+            [start as f64 * self.units_per_tick, row - BLOCK_HALF_HEIGHT],
+            [end as f64 * self.units_per_tick, row + BLOCK_HALF_HEIGHT],
         ];
         Block {
             corners,
             label,
-            tip: format!("{about}\n{from} to {to}"),
+            tip: format!("{description}\n{from} to {to}"),
             id: None,
             value: None,
         }
@@ -242,11 +123,11 @@ impl GanttLayout<'_> {
             .iter()
             .map(|&task| self.workload.label(task))
             .collect();
-        let about = [
+        let description = [
             tasks.join(", else "),
             slot_remark(self.workload, self.plan, index),
         ];
-        let about = about
+        let description = description
             .into_iter()
             .filter(|line| !line.is_empty())
             .collect::<Vec<_>>()
@@ -254,15 +135,21 @@ impl GanttLayout<'_> {
         let subsystem = self.workload.processors[slot.on].subsystem;
         Block {
             id: Some(index),
-            ..self.block(subsystem, [slot.start, slot.end], tasks.join(", "), about)
+            ..self.block(
+                subsystem,
+                [slot.start, slot.end],
+                tasks.join(", "),
+                description,
+            )
         }
     }
 
-    /// A slot is labelled with the task that it runs when there is no fault.
+    /// Draws the schedule as planned. A slot is labelled with the task that it runs when there is
+    /// no fault.
     fn planned(&self) -> Vec<Series> {
-        let calm =
+        let fault_free =
             Simulator::new(self.workload, self.plan).run(None, |_, _| ExecutionOutcome::Right);
-        let usual: BTreeMap<usize, usize> = calm
+        let fault_free_tasks: BTreeMap<usize, usize> = fault_free
             .executions
             .iter()
             .map(|execution| (execution.slot, execution.task))
@@ -276,21 +163,23 @@ impl GanttLayout<'_> {
         let mut series =
             kinds.map(|(name, mark, colour)| Series::of_blocks(name, mark, colour, Vec::new()));
         for (index, slot) in self.plan.slots.iter().enumerate() {
-            let (block, usual) = (self.slot(index), usual.get(&index));
-            let kind = match usual {
-                _ if self
-                    .plan
-                    .migrations
-                    .iter()
-                    .any(|migration| migration.0 == index) =>
-                {
-                    3
-                }
-                Some(_) => usize::from(slot.tasks.len() > 1),
-                None => 2,
+            let block = self.slot(index);
+            let fault_free_task = fault_free_tasks.get(&index);
+            let is_migration = self
+                .plan
+                .migrations
+                .iter()
+                .any(|migration| migration.0 == index);
+            // This is an index into `kinds`.
+            let kind = if is_migration {
+                3
+            } else if fault_free_task.is_some() {
+                usize::from(slot.tasks.len() > 1)
+            } else {
+                2
             };
             series[kind].blocks.push(Block {
-                label: usual.map_or(
+                label: fault_free_task.map_or(
                     if slot.tasks.len() == 1 {
                         block.label
                     } else {
@@ -304,7 +193,7 @@ impl GanttLayout<'_> {
         series.into()
     }
 
-    fn happened(&self, run: &SimulatedRun) -> Vec<Series> {
+    fn simulated(&self, run: &SimulatedRun) -> Vec<Series> {
         let slots = (0..self.plan.slots.len()).map(|index| Block {
             label: String::new(),
             ..self.slot(index)
@@ -320,14 +209,17 @@ impl GanttLayout<'_> {
                 .iter()
                 .filter(|execution| execution.outcome == outcome)
                 .map(|execution| {
-                    let (label, on) = (
-                        self.workload.label(execution.task),
-                        &self.workload.processors[self.plan.slots[execution.slot].on],
-                    );
-                    let about = format!("{label}: {}", name.to_lowercase());
+                    let label = self.workload.label(execution.task);
+                    let on = &self.workload.processors[self.plan.slots[execution.slot].on];
+                    let description = format!("{label}: {}", name.to_lowercase());
                     Block {
                         id: Some(execution.slot),
-                        ..self.block(on.subsystem, [execution.start, execution.end], label, about)
+                        ..self.block(
+                            on.subsystem,
+                            [execution.start, execution.end],
+                            label,
+                            description,
+                        )
                     }
                 });
             series.push(Series::of_blocks(
@@ -340,21 +232,22 @@ impl GanttLayout<'_> {
         series
     }
 
-    /// In a run, only those that carry a result.
+    /// Draws the messages. For a simulated run, only the messages that carry a result are drawn.
     fn messages(&self, run: Option<&SimulatedRun>) -> Series {
         let mut blocks = Vec::new();
         for message in &self.plan.messages {
-            let gives_it = |e: &crate::analysis::schedule::run::Execution| {
-                let has_result = e.outcome == ExecutionOutcome::Right
-                    || (e.outcome == ExecutionOutcome::Wrong && self.plan.scheme == Scheme::Voting);
-                e.task == message.task
-                    && self.plan.slots[e.slot].on == message.from
+            let produces_result = |execution: &Execution| {
+                let has_result = execution.outcome == ExecutionOutcome::Right
+                    || (execution.outcome == ExecutionOutcome::Wrong
+                        && self.plan.scheme == Scheme::Voting);
+                execution.task == message.task
+                    && self.plan.slots[execution.slot].on == message.from
                     && has_result
-                    && e.end <= message.start
+                    && execution.end <= message.start
             };
-            if run.is_none_or(|run| run.executions.iter().any(gives_it)) {
+            if run.is_none_or(|run| run.executions.iter().any(produces_result)) {
                 let label = self.workload.label(message.task);
-                let about = format!(
+                let description = format!(
                     "The result of {label}, from {}",
                     self.workload.processors[message.from].name
                 );
@@ -367,7 +260,7 @@ impl GanttLayout<'_> {
                         hop,
                         [message.start, message.end],
                         label.clone(),
-                        about.clone(),
+                        description.clone(),
                     )
                 }));
             }

@@ -10,23 +10,29 @@ use crate::model::{Model, Workload};
 use crate::report::numbers::{amount, duration, figure, percent, probability};
 use crate::report::table::{Cell, Table};
 
-/// The first few of these tasks.
-pub(super) fn some_of(workload: &Workload, tasks: &[usize]) -> String {
+const MAX_NAMED_TASKS: usize = 3;
+/// If the bounds on the failure probability are relatively closer than this, the figure counts as
+/// exact.
+const EXACT_WITHIN: f64 = 1e-6;
+
+/// Names the first few of `tasks`, and counts the rest.
+pub(super) fn task_list(workload: &Workload, tasks: &[usize]) -> String {
     let names: Vec<String> = tasks
         .iter()
-        .take(3)
+        .take(MAX_NAMED_TASKS)
         .map(|&task| workload.label(task))
         .collect();
     names.join(", ")
-        + &if tasks.len() > 3 {
-            format!(" and {} more", tasks.len() - 3)
+        + &if tasks.len() > MAX_NAMED_TASKS {
+            format!(" and {} more", tasks.len() - MAX_NAMED_TASKS)
         } else {
             String::new()
         }
 }
 
 pub fn remarks(scheduled: &CheckedSchedule, model: &Model) -> Vec<String> {
-    let (workload, ScheduleFigures { risk, timing }) = (&scheduled.workload, &scheduled.figures);
+    let workload = &scheduled.workload;
+    let ScheduleFigures { risk, timing } = &scheduled.figures;
     let mut remarks = Vec::new();
     if let Some((task, lateness)) = timing.latest {
         remarks.push(format!(
@@ -40,44 +46,42 @@ pub fn remarks(scheduled: &CheckedSchedule, model: &Model) -> Vec<String> {
         .max_failure_per_hour
         .filter(|&goal| risk.per_hour() > goal)
     {
-        remarks.push(format!("It misses the goal of {} per hour.", exact(goal)));
+        remarks.push(format!(
+            "This schedule misses the goal of {} per hour.",
+            exact(goal)
+        ));
     }
-    if risk.at_least_per_period < risk.per_period * (1.0 - 1e-6) {
+    if risk.at_least_per_period < risk.per_period * (1.0 - EXACT_WITHIN) {
         remarks.push(format!(
             "The figures are upper bounds: the true failure probability per period is at least {}.",
             probability(risk.at_least_per_period)
         ));
     }
-    for processor in scheduled
-        .plan
-        .slots
-        .iter()
-        .map(|slot| slot.on)
-        .collect::<BTreeSet<_>>()
-        .into_iter()
-        .map(|on| &workload.processors[on])
-    {
-        remarks.extend(processor.faults_per_s.is_none().then(|| {
-            format!(
+    let used: BTreeSet<usize> = scheduled.plan.slots.iter().map(|slot| slot.on).collect();
+    for index in used {
+        let processor = &workload.processors[index];
+        if processor.faults_per_s.is_none() {
+            remarks.push(format!(
                 "{} states no transient fault rate, and counts as free of faults.",
                 processor.name
-            )
-        }));
+            ));
+        }
         let is_protected = model.subsystems[processor.subsystem]
             .choice()
             .is_some_and(|choice| choice.label() != "Single");
-        remarks.extend(is_protected.then(|| {
-            format!(
+        if is_protected {
+            remarks.push(format!(
                 "{} counts as one unit here; its redundancy is not credited.",
                 processor.name
-            )
-        }));
+            ));
+        }
     }
     remarks
 }
 
 pub fn figures(scheduled: &CheckedSchedule, model: &Model) -> Table {
-    let (workload, ScheduleFigures { risk, timing }) = (&scheduled.workload, &scheduled.figures);
+    let workload = &scheduled.workload;
+    let ScheduleFigures { risk, timing } = &scheduled.figures;
     let time = |ticks| Cell::number(workload.seconds(ticks), duration);
     let mut rows = vec![
         ("Scheme", Cell::text(scheduled.plan.scheme.title())),
@@ -115,16 +119,16 @@ pub fn figures(scheduled: &CheckedSchedule, model: &Model) -> Table {
         .iter()
         .map(|(lost, _)| workload.processors[*lost].name.as_str())
         .collect();
-    rows.extend(
-        (!tolerated.is_empty()).then(|| ("Survives the loss of", Cell::text(tolerated.join(", ")))),
-    );
+    if !tolerated.is_empty() {
+        rows.push(("Survives the loss of", Cell::text(tolerated.join(", "))));
+    }
     Table {
         notes: remarks(scheduled, model),
         ..Table::of_figures("Schedule", rows)
     }
 }
 
-/// What a slot is for, beyond its tasks.
+/// Describes what a slot does besides running its tasks: slack, a detector, or taking over tasks.
 pub(super) fn slot_remark(workload: &Workload, plan: &Plan, index: usize) -> String {
     let slot = &plan.slots[index];
     let migrants: Vec<usize> = plan
@@ -137,12 +141,12 @@ pub(super) fn slot_remark(workload: &Workload, plan: &Plan, index: usize) -> Str
         slot.is_slack.then(|| "slack".to_owned()),
         slot.detector
             .map(|detector| format!("detector: {}", workload.detectors[detector].name)),
-        (!migrants.is_empty()).then(|| format!("takes over {}", some_of(workload, &migrants))),
+        (!migrants.is_empty()).then(|| format!("takes over {}", task_list(workload, &migrants))),
     ];
     remarks.into_iter().flatten().collect::<Vec<_>>().join("; ")
 }
 
-/// The slots and messages of the schedule, then those of each emergency schedule.
+/// Lists the slots and messages of the normal schedule, and then of each emergency schedule.
 pub fn slots(scheduled: &CheckedSchedule) -> Table {
     let workload = &scheduled.workload;
     let mut table = Table::new(
@@ -213,7 +217,7 @@ pub fn scenarios(scheduled: &CheckedSchedule, scenarios: &[Scenario]) -> Table {
         ["Probability", "Share", "Faults", "Outcome"],
     );
     for Scenario {
-        probability: own,
+        probability: chance,
         run,
     } in scenarios
     {
@@ -239,10 +243,13 @@ pub fn scenarios(scheduled: &CheckedSchedule, scenarios: &[Scenario]) -> Table {
             }
         });
         table.rows.push(vec![
-            Cell::number(*own, probability),
-            Cell::number((own / scheduled.figures.risk.per_period).min(1.0), percent),
+            Cell::number(*chance, probability),
+            Cell::number(
+                (chance / scheduled.figures.risk.per_period).min(1.0),
+                percent,
+            ),
             Cell::text(runs.collect::<Vec<_>>().join(", ")),
-            Cell::text(super::gantt::verdict(workload, run)),
+            Cell::text(super::faults::verdict(workload, run)),
         ]);
     }
     table.notes.push(
@@ -256,14 +263,14 @@ pub fn scenarios(scheduled: &CheckedSchedule, scenarios: &[Scenario]) -> Table {
     table
 }
 
-/// The WCET table, for the components of the drawn processors.
+/// Lists each task with its WCET on every component that a processor of the platform may use.
 pub fn tasks(model: &Model) -> Table {
-    let drawn: BTreeSet<&String> = model
+    let components: BTreeSet<&String> = model
         .processors()
         .into_iter()
         .flat_map(|index| &model.subsystems[index].components)
         .collect();
-    let times = drawn.iter().map(|name| format!("WCET on {name}"));
+    let times = components.iter().map(|name| format!("WCET on {name}"));
     let headings = ["Task", "Job", "Period", "Deadline"]
         .map(str::to_owned)
         .into_iter()
@@ -273,7 +280,7 @@ pub fn tasks(model: &Model) -> Table {
     for (job, task) in model.application.tasks() {
         let due = task
             .deadline_s
-            .map_or(job.due_s(), |own| own.min(job.due_s()));
+            .map_or(job.due_s(), |deadline| deadline.min(job.due_s()));
         let mut row = vec![
             Cell::text(&task.name),
             Cell::text(&job.name),
@@ -281,7 +288,7 @@ pub fn tasks(model: &Model) -> Table {
             Cell::number(due, duration),
         ];
         row.extend(
-            drawn
+            components
                 .iter()
                 .map(|&name| Cell::number(task.wcet_s.get(name).copied(), duration)),
         );

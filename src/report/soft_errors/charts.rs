@@ -1,49 +1,71 @@
-//! PNR beside reliability, the sweeps, and what hardening buys.
+//! Charts of PNR beside reliability, of PNR by voltage level and over time, and of the gain from
+//! hardening.
 
-use super::{RegisterIndex, at};
+use super::{RegisterIndex, register_at};
 use crate::analysis::probability::Probability;
 use crate::analysis::soft_error::{Pnr, ProfiledCore, hardening, system};
 use crate::model::SoftErrors;
-use crate::report::chart::{Axis, Block, Chart, Mark, ReferenceLine, Series};
+use crate::report::chart::{Axis, BLOCK_HALF_HEIGHT, Block, Chart, Mark, ReferenceLine, Series};
 use crate::report::numbers::{figure, reliability};
 use crate::thinning::spread;
 
-/// One row for each, the first on top. A bar's id is its place among them.
+/// A PNR bar holds its label if it has at least this share of the longest bar's length.
+const MIN_LABELLED_BAR: f64 = 0.45;
+/// Where the reliability bars start, as a multiple of the longest PNR bar.
+const RELIABILITY_BAR_START: f64 = 1.08;
+/// The length of the bar for a reliability of 1, as a multiple of the longest PNR bar.
+const RELIABILITY_BAR_LENGTH: f64 = 0.62;
+/// The sweep over time ends at this hazard, where the system's reliability is below 1 %.
+const FINAL_HAZARD: f64 = 5.0;
+const CURVE_STEPS: i32 = 120;
+/// With the system's curve, this many curves use up the palette.
+const MAX_CORE_CURVES: usize = 6;
+const MAX_HARDENING_POINTS: usize = 500;
+
+/// Draws a PNR bar and a reliability bar for each row, with the first row on top. A bar's id is the
+/// index of its row.
 fn bars(title: &str, rows: &[(String, Pnr)]) -> Chart {
     let longest = rows
         .iter()
-        .filter_map(|(_, own)| own.per_watt())
+        .filter_map(|(_, figures)| figures.per_watt())
         .fold(0.0, f64::max);
     let longest = if longest > 0.0 { longest } else { 1.0 };
-    let (mut pnr, mut plain, mut beside) = (Vec::new(), Vec::new(), Vec::new());
-    for (index, (name, own)) in rows.iter().enumerate() {
+    let mut pnr_bars = Vec::new();
+    let mut reliability_bars = Vec::new();
+    let mut side_labels = Vec::new();
+    for (index, (name, figures)) in rows.iter().enumerate() {
         let y = (rows.len() - 1 - index) as f64;
-        let said = own.per_watt().map_or("never active".to_owned(), figure);
+        let label = figures.per_watt().map_or("never active".to_owned(), figure);
         let tip = format!(
-            "{name}\nPNR (1/W): {said}\nReliability: {}\nPower: {} mW",
-            reliability(own.probability()),
-            figure(own.power_w * 1e3)
+            "{name}\nPNR (1/W): {label}\nReliability: {}\nPower: {} mW",
+            reliability(figures.probability()),
+            figure(figures.power_w * 1e3)
         );
         let block = |from: f64, length: f64, label: String| Block {
-            corners: [[from, y - 0.42], [from + length, y + 0.42]],
+            corners: [
+                [from, y - BLOCK_HALF_HEIGHT],
+                [from + length, y + BLOCK_HALF_HEIGHT],
+            ],
             label,
             tip: tip.clone(),
             id: Some(index),
             value: None,
         };
-        match own.per_watt() {
-            Some(length) if length >= 0.45 * longest => pnr.push(block(0.0, length, said)),
-            // A figure that is cut short would mislead, so it stands beside a short bar.
-            Some(length) => {
-                pnr.push(block(0.0, length, String::new()));
-                beside.push(block(length, longest - length, said));
+        match figures.per_watt() {
+            Some(length) if length >= MIN_LABELLED_BAR * longest => {
+                pnr_bars.push(block(0.0, length, label))
             }
-            None => beside.push(block(0.0, longest, said)),
+            // A truncated figure would mislead, so the label of a short bar stands beside the bar.
+            Some(length) => {
+                pnr_bars.push(block(0.0, length, String::new()));
+                side_labels.push(block(length, longest - length, label));
+            }
+            None => side_labels.push(block(0.0, longest, label)),
         }
-        plain.push(block(
-            1.08 * longest,
-            0.62 * longest * own.probability().works,
-            reliability(own.probability()),
+        reliability_bars.push(block(
+            RELIABILITY_BAR_START * longest,
+            RELIABILITY_BAR_LENGTH * longest * figures.probability().works,
+            reliability(figures.probability()),
         ));
     }
     Chart {
@@ -57,17 +79,17 @@ fn bars(title: &str, rows: &[(String, Pnr)]) -> Chart {
             ..Axis::default()
         },
         series: vec![
-            Series::of_blocks("PNR", Mark::Blocks, 0, pnr),
-            Series::of_blocks("Reliability, 0 to 1", Mark::Blocks, 2, plain),
-            Series::of_blocks("", Mark::Frames, 6, beside),
+            Series::of_blocks("PNR", Mark::Blocks, 0, pnr_bars),
+            Series::of_blocks("Reliability, 0 to 1", Mark::Blocks, 2, reliability_bars),
+            Series::of_blocks("", Mark::Frames, 6, side_labels),
         ],
         ..Chart::default()
     }
 }
 
-pub fn registers(cores: &[ProfiledCore], places: &[RegisterIndex]) -> Chart {
-    let row = |&place: &RegisterIndex| {
-        let (core, register) = at(cores, place);
+pub fn registers(cores: &[ProfiledCore], indices: &[RegisterIndex]) -> Chart {
+    let row = |&index: &RegisterIndex| {
+        let (core, register) = register_at(cores, index);
         let name = if cores.len() > 1 {
             format!("{}: {}", core.name, register.name)
         } else {
@@ -77,7 +99,7 @@ pub fn registers(cores: &[ProfiledCore], places: &[RegisterIndex]) -> Chart {
     };
     bars(
         "PNR of each register",
-        &places.iter().map(row).collect::<Vec<_>>(),
+        &indices.iter().map(row).collect::<Vec<_>>(),
     )
 }
 
@@ -91,7 +113,8 @@ pub fn cores(cores: &[ProfiledCore]) -> Chart {
     )
 }
 
-/// The system with every core that has a level of that name at it.
+/// Charts the system's PNR for each name of a voltage level. Every core that has a level of that
+/// name runs at it, and the other cores keep their chosen level.
 pub fn levels(cores: &[ProfiledCore]) -> Chart {
     let mut rows: Vec<(String, Pnr)> = vec![("As chosen".to_owned(), system(cores))];
     for name in cores
@@ -100,7 +123,7 @@ pub fn levels(cores: &[ProfiledCore]) -> Chart {
         .map(|level| &level.name)
     {
         if rows[1..].iter().all(|row| row.0 != *name) {
-            let moved: Vec<ProfiledCore> = cores
+            let at_level: Vec<ProfiledCore> = cores
                 .iter()
                 .map(|&core| ProfiledCore {
                     level: core
@@ -112,7 +135,7 @@ pub fn levels(cores: &[ProfiledCore]) -> Chart {
                     ..core
                 })
                 .collect();
-            rows.push((name.clone(), system(&moved)));
+            rows.push((name.clone(), system(&at_level)));
         }
     }
     bars("System PNR at each voltage level", &rows)
@@ -122,40 +145,40 @@ pub fn workloads(compared: &[(String, Pnr)]) -> Chart {
     bars("System PNR by workload and number of cores", compared)
 }
 
-/// Activity stays as profiled. The sweep runs until the system has all but surely failed.
+/// Charts PNR over the observation time, until the system has almost surely failed. The activity
+/// stays as it was profiled.
 pub fn over_time(cores: &[ProfiledCore]) -> Chart {
-    let (all, observed) = (
-        system(cores),
-        cores
-            .first()
-            .map_or(SoftErrors::default(), |core| core.settings)
-            .observed_cycles,
-    );
-    let longest = if all.hazard > 0.0 {
-        (5.0 / all.hazard).clamp(10.0, 1e30)
+    let whole_system = system(cores);
+    let observed = cores
+        .first()
+        .map_or(SoftErrors::default(), |core| core.settings)
+        .observed_cycles;
+    let longest = if whole_system.hazard > 0.0 {
+        (FINAL_HAZARD / whole_system.hazard).clamp(10.0, 1e30)
     } else {
         1e6
     };
     let shortest = (longest / 1e4).min(0.1);
-    let curve = |own: Pnr| -> Vec<[f64; 2]> {
-        let factors =
-            (0..=120).map(|step| shortest * (longest / shortest).powf(f64::from(step) / 120.0));
+    let curve = |figures: Pnr| -> Vec<[f64; 2]> {
+        let factors = (0..=CURVE_STEPS).map(|step| {
+            shortest * (longest / shortest).powf(f64::from(step) / f64::from(CURVE_STEPS))
+        });
         factors
             .filter_map(|factor| {
                 Some([
                     observed * factor,
                     Pnr {
-                        hazard: own.hazard * factor,
-                        ..own
+                        hazard: figures.hazard * factor,
+                        ..figures
                     }
                     .per_watt()?,
                 ])
             })
             .collect()
     };
-    let own = cores
+    let core_curves = cores
         .iter()
-        .take(6)
+        .take(MAX_CORE_CURVES)
         .enumerate()
         .map(|(index, core)| Series::new(core.name, Mark::Line, index + 1, curve(core.own())));
     Chart {
@@ -165,9 +188,9 @@ pub fn over_time(cores: &[ProfiledCore]) -> Chart {
             ..Axis::linear("Observed cycles")
         },
         y: Axis::linear("PNR (1/W)"),
-        series: [Series::new("System", Mark::Line, 0, curve(all))]
+        series: [Series::new("System", Mark::Line, 0, curve(whole_system))]
             .into_iter()
-            .chain(own)
+            .chain(core_curves)
             .collect(),
         rules: vec![ReferenceLine {
             name: "Observed".to_owned(),
@@ -180,12 +203,14 @@ pub fn over_time(cores: &[ProfiledCore]) -> Chart {
 
 pub fn harden(cores: &[ProfiledCore]) -> Chart {
     let steps = hardening(cores, f64::INFINITY);
-    let points = spread(steps.len(), 500).into_iter().map(|index| {
-        [
-            steps[index].bits_so_far as f64,
-            Probability::of_hazard(steps[index].hazard_left).fails,
-        ]
-    });
+    let points = spread(steps.len(), MAX_HARDENING_POINTS)
+        .into_iter()
+        .map(|index| {
+            [
+                steps[index].bits_so_far as f64,
+                Probability::of_hazard(steps[index].hazard_left).fails,
+            ]
+        });
     let budget = cores.first().and_then(|core| core.settings.harden_bits);
     Chart {
         title: "What hardening buys".to_owned(),

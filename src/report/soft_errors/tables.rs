@@ -1,22 +1,22 @@
 //! Registers, cores, hardening and campaigns as tables.
 
-use super::{RegisterIndex, at};
+use super::{RegisterIndex, register_at};
 use crate::analysis::probability::Probability;
 use crate::analysis::soft_error::{Pnr, ProfiledCore, hardening, system};
 use crate::injection::{Report, Share};
 use crate::report::numbers::{amount, figure, percent, probability};
 use crate::report::table::{Cell, Table};
 
-const FIGURES: [&str; 3] = ["PNR (1/W)", "Reliability", "Power (mW)"];
+const FIGURE_HEADINGS: [&str; 3] = ["PNR (1/W)", "Reliability", "Power (mW)"];
 
-fn figures(own: Pnr) -> [Cell; 3] {
-    let pnr = own
-        .per_watt()
-        .map_or(Cell::text("never active"), |pnr| Cell::number(pnr, figure));
+fn figures(pnr: Pnr) -> [Cell; 3] {
+    let cell = pnr.per_watt().map_or(Cell::text("never active"), |value| {
+        Cell::number(value, figure)
+    });
     [
-        pnr,
-        Cell::reliability(own.probability()),
-        Cell::number(own.power_w * 1e3, figure),
+        cell,
+        Cell::reliability(pnr.probability()),
+        Cell::number(pnr.power_w * 1e3, figure),
     ]
 }
 
@@ -39,23 +39,31 @@ fn share_of(part: f64, whole: f64) -> Cell {
     )
 }
 
-fn cut_to(table: &mut Table, count: usize) {
-    table.notes.extend((table.rows.len() < count).then(|| {
-        format!(
+/// Adds a note if the table shows fewer than all `count` rows.
+fn note_omitted_rows(table: &mut Table, count: usize) {
+    if table.rows.len() < count {
+        table.notes.push(format!(
             "These are the first {} of {count}; export the table for all.",
             table.rows.len()
-        )
-    }));
+        ));
+    }
 }
 
-pub fn registers(cores: &[ProfiledCore], places: &[RegisterIndex], max_rows: usize) -> Table {
+pub fn registers(cores: &[ProfiledCore], indices: &[RegisterIndex], max_rows: usize) -> Table {
     let rest = ["Bits", "Activity", "Vulnerability", "Share of failures"];
     let mut table = Table::new(
         "Registers",
-        ["Core", "Register"].into_iter().chain(FIGURES).chain(rest),
+        ["Core", "Register"]
+            .into_iter()
+            .chain(FIGURE_HEADINGS)
+            .chain(rest),
     );
     let hazard = system(cores).hazard;
-    for (core, register) in places.iter().take(max_rows).map(|&place| at(cores, place)) {
+    for (core, register) in indices
+        .iter()
+        .take(max_rows)
+        .map(|&index| register_at(cores, index))
+    {
         let rest = [
             count(register.bits),
             Cell::number(core.activity(register.active_cycles), percent),
@@ -71,8 +79,12 @@ pub fn registers(cores: &[ProfiledCore], places: &[RegisterIndex], max_rows: usi
                 .collect(),
         );
     }
-    table.notes.push("A register's reliability counts every upset, and its power is its core's, by activity; so registers do not add up to their core.".to_owned());
-    cut_to(&mut table, places.len());
+    table.notes.push(
+        "A register's reliability counts every upset, and its power is its core's, by \
+         activity; so registers do not add up to their core."
+            .to_owned(),
+    );
+    note_omitted_rows(&mut table, indices.len());
     table
 }
 
@@ -80,9 +92,12 @@ pub fn cores(cores: &[ProfiledCore]) -> Table {
     let rest = ["Bits", "Busy", "Vulnerability", "Share of failures"];
     let mut table = Table::new(
         "Soft errors",
-        ["Core", "Level"].into_iter().chain(FIGURES).chain(rest),
+        ["Core", "Level"]
+            .into_iter()
+            .chain(FIGURE_HEADINGS)
+            .chain(rest),
     );
-    let all = system(cores);
+    let whole_system = system(cores);
     let bits = |core: &ProfiledCore| {
         core.profile
             .registers
@@ -95,7 +110,7 @@ pub fn cores(cores: &[ProfiledCore]) -> Table {
             Cell::number(bits(core), amount),
             Cell::number(core.activity(core.profile.busy_cycles), percent),
             vulnerability(core.profile.vulnerability),
-            share_of(core.system_contribution().hazard, all.hazard),
+            share_of(core.system_contribution().hazard, whole_system.hazard),
         ];
         table.rows.push(
             [core.name, &core.level.name]
@@ -116,20 +131,23 @@ pub fn cores(cores: &[ProfiledCore]) -> Table {
         ["System", ""]
             .map(Cell::text)
             .into_iter()
-            .chain(figures(all))
+            .chain(figures(whole_system))
             .chain(rest)
             .collect(),
     );
     table.notes.extend(cores.first().map(|core| {
         format!(
-            "Over {:e} cycles at {:e} upsets per bit and cycle. A core counts the upsets that are read, and the system those that corrupt an output. Each core counts once, whatever its redundancy.",
+            "Over {:e} cycles at {:e} upsets per bit and cycle. A core counts the upsets \
+             that are read, and the system those that corrupt an output. Each core counts \
+             once, whatever its redundancy.",
             core.settings.observed_cycles, core.settings.upsets_per_bit_cycle
         )
     }));
     table
 }
 
-/// Within the model's budget of bits, or else all that can cause a failure.
+/// Lists the registers to harden within the model's budget of bits. Without a budget, it lists
+/// every register that can cause a failure.
 pub fn harden(cores: &[ProfiledCore], max_rows: usize) -> Table {
     let headings = [
         "Core",
@@ -139,10 +157,8 @@ pub fn harden(cores: &[ProfiledCore], max_rows: usize) -> Table {
         "Failure prob. left",
         "Failures removed",
     ];
-    let (mut table, before) = (
-        Table::new("Registers to harden first", headings),
-        system(cores),
-    );
+    let mut table = Table::new("Registers to harden first", headings);
+    let before = system(cores);
     let budget = cores.first().and_then(|core| core.settings.harden_bits);
     let steps = hardening(cores, budget.unwrap_or(f64::INFINITY));
     for step in steps.iter().take(max_rows) {
@@ -178,11 +194,11 @@ pub fn harden(cores: &[ProfiledCore], max_rows: usize) -> Table {
     table
         .notes
         .push("A hardened register is taken never to fail, and to draw the same power.".to_owned());
-    cut_to(&mut table, steps.len());
+    note_omitted_rows(&mut table, steps.len());
     table
 }
 
-/// The share, and the ends of its interval.
+/// Returns cells for the estimated share and for both ends of its confidence interval.
 fn sampled(share: Share) -> [Cell; 3] {
     let (low, high) = share.interval();
     [
@@ -195,7 +211,8 @@ fn sampled(share: Share) -> [Cell; 3] {
 
 pub fn outcomes(report: &Report) -> Table {
     let mut table = Table::new("Outcomes", ["Outcome", "Runs", "Share", "95 % from", "to"]);
-    let (outcomes, of) = (report.outcomes, report.outcomes.failed().of);
+    let outcomes = report.outcomes;
+    let of = outcomes.failed().of;
     for (name, runs) in [
         ("Masked", outcomes.masked),
         ("Corrupt", outcomes.corrupt),
@@ -224,35 +241,47 @@ pub fn campaign(title: &str, report: &Report) -> Table {
     ];
     let mut table = Table::new("Injected upsets", headings);
     for core in &report.cores {
-        for own in &core.registers {
-            let known = [
+        for register in &core.registers {
+            let leading = [
                 Cell::text(&core.name),
-                Cell::text(&own.name),
-                Cell::number(own.vulnerability, percent),
-                count(own.visible.of),
+                Cell::text(&register.name),
+                Cell::number(register.vulnerability, percent),
+                count(register.visible.of),
             ];
-            table
-                .rows
-                .push(known.into_iter().chain(sampled(own.visible)).collect());
+            table.rows.push(
+                leading
+                    .into_iter()
+                    .chain(sampled(register.visible))
+                    .collect(),
+            );
         }
     }
-    let (outcomes, failed) = (report.outcomes, report.outcomes.failed());
+    let outcomes = report.outcomes;
+    let failed = outcomes.failed();
     let (low, high) = failed.interval();
     table.notes.push(format!(
-        "{title}: of {} runs of {} cycles, {} were masked, {} corrupt, {} crashed and {} hung. {} to {} fail, with 95 % confidence.",
-        failed.of, report.cycles, outcomes.masked, outcomes.corrupt, outcomes.crashed, outcomes.hung, percent(low), percent(high)
+        "{title}: of {} runs of {} cycles, {} were masked, {} corrupt, {} crashed and \
+         {} hung. {} to {} fail, with 95 % confidence.",
+        failed.of,
+        report.cycles,
+        outcomes.masked,
+        outcomes.corrupt,
+        outcomes.crashed,
+        outcomes.hung,
+        percent(low),
+        percent(high)
     ));
     table
 }
 
 pub fn workloads(compared: &[(String, Pnr)]) -> Table {
-    let mut table = Table::new("Workloads", ["Workload"].into_iter().chain(FIGURES));
+    let mut table = Table::new("Workloads", ["Workload"].into_iter().chain(FIGURE_HEADINGS));
     table.rows = compared
         .iter()
-        .map(|(title, own)| {
+        .map(|(title, pnr)| {
             [Cell::text(title)]
                 .into_iter()
-                .chain(figures(*own))
+                .chain(figures(*pnr))
                 .collect()
         })
         .collect();
