@@ -1,4 +1,5 @@
-//! What a study declares. The command line, the workbench and the report know a study only through this.
+//! What a study declares. The command line, the workbench and the report know a study only through
+//! the [`Study`] trait.
 
 use std::error::Error;
 use std::sync::Arc;
@@ -17,35 +18,40 @@ pub trait Study: Sync {
 
     fn views(&self) -> &'static Views;
 
-    /// What the model lacks for this study, if anything.
+    /// Returns the input that the model lacks for this study, if any.
     fn missing_input(&self, model: &Model) -> Option<MissingInput>;
 
-    /// Clears the parts of the model that this study ignores or chooses itself. A front stays fresh when those change.
-    /// Saved fronts hold a digest of what is left, so a released study must keep clearing the same parts.
+    /// Clears the parts of the model that this study ignores or chooses itself, so that a front
+    /// stays fresh when those parts change. Saved fronts hold a digest of what is left, so a
+    /// released study must keep clearing the same parts.
     fn clear_unused_inputs(&self, model: &mut Model);
 
-    /// The figures of each design on the front. The first is charted up, against the second.
+    /// Returns the metrics of each design on the front. A chart of the front has the first metric
+    /// on its y axis and the second on its x axis.
     fn objectives(&self, system: &System) -> Vec<Metric>;
 
-    /// Fills `front`, which comes with no designs. The model has what [`Self::missing_input`] asks for.
+    /// Fills `front`, which starts with no designs. The caller has already checked
+    /// [`Self::missing_input`].
     fn search(&self, context: SearchContext, front: &mut Front) -> Result<(), SearchError>;
 
-    /// Notes on what the model states and this study's designs do not heed.
+    /// Returns notes on the model's requirements that this study's designs ignore.
     fn ignored_requirements(&self, _: &Model) -> Vec<Note> {
         Vec::new()
     }
 
-    /// The best design has the smallest key. By default the first objective decides, and under a goal for it the second.
+    /// Returns a design's sort key. The best design has the smallest key. By default the first
+    /// objective decides, or the second objective if the model bounds the first.
     fn rank(&self, front: &Front, model: &Model, figures: &[f64]) -> Vec<f64> {
         front.default_rank(model, figures)
     }
 
-    /// Which of the ranked points stay on the front. By default, those that no other dominates.
+    /// Returns the ranked points that stay on the front. By default, the non-dominated points stay.
     fn select(&self, front: &Front, ranked: Vec<Point>) -> Vec<Point> {
         front.non_dominated(ranked)
     }
 
-    /// Sets the points of `merged`, which has none yet, from those of all `fronts`, whatever their order.
+    /// Fills the empty front `merged` from the points of all `fronts`. The order of `fronts` must
+    /// not affect the result.
     fn merge(&self, fronts: &[&Front], system: &System, merged: &mut Front) {
         merged.set_points(
             &system.model,
@@ -78,16 +84,16 @@ pub struct Description {
     pub title: &'static str,
     /// One line for `--help`.
     pub help: &'static str,
-    /// The choices that the study sets free. It holds all others.
+    /// The design variables that the study searches. All other variables keep their values.
     pub variables: &'static [Variable],
-    /// The limits that its search applies.
+    /// The limits that the study's search applies.
     pub limits: Limits,
     pub target: Target,
-    /// Whether it schedules against faults, and so takes a scheme.
+    /// Whether the study schedules against faults, and so takes a fault-tolerance scheme.
     pub takes_scheme: bool,
-    /// A model opens in the study with the highest priority among those that it has the data for.
+    /// A model opens in the highest-priority study for which the model has data.
     pub priority: u8,
-    /// A built-in model that has the data for it.
+    /// A built-in model that has the data for this study.
     pub example: &'static Example,
 }
 
@@ -121,14 +127,15 @@ impl Limit {
     }
 }
 
-/// What a study can be told to reach at the least expense.
+/// The kind of target that a study can be asked to reach at the least expense.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Target {
     MissionReliability,
-    /// A reliability over the mission, which becomes the application's goal for each hour.
+    /// A reliability over the mission, which is converted to the application's largest allowed
+    /// failure probability per hour.
     FailurePerHour,
     MttfYears,
-    /// The study has no target. The text is the flag to use instead.
+    /// The study has no target. The string names the flag to use instead.
     None(&'static str),
 }
 
@@ -141,14 +148,15 @@ pub struct SearchContext<'a> {
     pub preview: Preview<'a>,
 }
 
-/// Why a search cannot start. A search that runs and finds no design says so in its summary instead.
+/// The reason why a search cannot start. A search that runs and finds no design says so in its
+/// summary instead.
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum SearchError {
     #[error("{0}")]
     Missing(MissingInput),
     #[error("the model has errors; run `check`")]
     InvalidModel,
-    /// A reason of the study's own.
+    /// A reason that is specific to one study.
     #[error("{0}")]
     Refused(Arc<dyn Error + Send + Sync>),
 }

@@ -1,4 +1,4 @@
-//! Records a design's figures in its file, and notices when an edit has made the records wrong.
+//! Records a design's figures in its file, and detects records that an edit has made wrong.
 
 use std::collections::BTreeMap;
 
@@ -8,10 +8,11 @@ use crate::formats::model_file::ModelFile;
 use crate::formats::records::{RecordedMetrics, Records, SavedDesigns};
 use crate::model::{Element, Model, Problem, Variable};
 
-/// Recorded figures may come from another platform's mathematical functions.
+/// The figures may have been recorded on a machine whose mathematical functions round differently.
 const RELATIVE_TOLERANCE: f64 = 1e-6;
 
-/// The model with every choice written out and the figures recorded. A schedule that no longer fits is left out.
+/// Returns the model with every choice written out and the figures recorded. A schedule that no
+/// longer fits the model is left out.
 pub fn exported(assessment: &Assessment) -> ModelFile {
     let Ok(system) = assessment.system() else {
         return Model::clone(&assessment.model).into();
@@ -53,7 +54,7 @@ fn recorded_metrics(assessment: &Assessment) -> Option<RecordedMetrics> {
     })
 }
 
-/// Warns of each record that is not that of the assessed model.
+/// Returns a warning for each record that does not match the assessed model.
 pub fn record_problems(assessment: &Assessment, records: &Records) -> Vec<Problem> {
     let Ok(system) = assessment.system() else {
         return Vec::new();

@@ -1,4 +1,5 @@
-//! A study as a value that can be copied, compared and sent, with the steps that all studies share.
+//! A handle to a study that can be copied, compared and serialized, and the steps that all studies
+//! share.
 
 use std::cmp::Ordering;
 use std::fmt;
@@ -16,9 +17,10 @@ use crate::model::{Model, Platform, Variable};
 #[derive(Clone, Copy)]
 pub struct StudyRef(pub(super) &'static dyn Study);
 
-/// All that a study's front depends on. A front is stale once these differ from what it was searched for.
+/// Everything that a study's front depends on. A front is stale once these inputs change.
 pub enum StudyInputs {
-    /// An allocation is searched at the current design's temperatures, which only the checked platform holds.
+    /// An allocation is searched at the current design's temperatures, which only the checked
+    /// platform holds.
     Platform(Arc<Platform>),
     Model(Box<Model>),
 }
@@ -38,7 +40,8 @@ impl StudyRef {
         STUDIES.iter().copied().find(|study| study.name() == name)
     }
 
-    /// The study to open a model in: that of its last saved front, or else the likeliest by the model's data.
+    /// Returns the study in which to open a model. This is the study of the last saved front, or
+    /// else the highest-priority study for which the model has data.
     pub fn suggested(model: &Model, records: &Records) -> Self {
         let saved = records
             .fronts
@@ -62,11 +65,13 @@ impl StudyRef {
         self.description().title
     }
 
+    /// Whether the study searches `variable`.
     pub fn frees(self, variable: Variable) -> bool {
         self.description().variables.contains(&variable)
     }
 
-    /// Such a study needs only the platform, and its designs are quick to evaluate at the current temperatures.
+    /// Whether the study searches only the allocation. Such a study needs only the platform, and
+    /// its designs are quick to evaluate at the current temperatures.
     pub fn only_allocates(self) -> bool {
         self.description().variables == [Variable::Allocation]
     }
@@ -90,7 +95,7 @@ impl StudyRef {
         })
     }
 
-    /// The digest that a saved front of this study holds of its model.
+    /// Returns the digest of `model` that a saved front of this study holds.
     pub fn digest(self, model: &Model) -> String {
         digest::of_model(&self.used_inputs(model))
     }
@@ -108,7 +113,7 @@ impl StudyRef {
         }
         let mut front = Front::new(self, self.objectives(system), settings);
         self.search(context, &mut front)?;
-        front.note_origin(&system.model);
+        front.record_origin(&system.model);
         front
             .summary
             .notes
@@ -179,7 +184,8 @@ impl<'de> Deserialize<'de> for StudyRef {
 
 #[cfg(any(test, feature = "benchmarks"))]
 impl StudyRef {
-    /// The front of a model that is known to suit the study, with the system that its designs are for.
+    /// Searches a model that is known to suit the study. Returns the front, and the system that the
+    /// front's designs belong to.
     pub fn front_of(
         self,
         model: &Model,

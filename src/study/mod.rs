@@ -1,4 +1,5 @@
-//! A study sets some of a design's choices free and searches them. Each has a folder here, and a line in [`STUDIES`].
+//! A study searches some of a design's variables and holds the others. Each study has a folder
+//! here, and a line in [`STUDIES`].
 
 mod definition;
 mod export;
@@ -24,7 +25,7 @@ pub use note::{Note, NoteKind};
 pub use settings::{DEFAULT_EVALUATIONS, DEFAULT_SEED, Method, Settings};
 pub use summary::SearchSummary;
 
-/// Every study, in the order of menus and reports. The first is the default of the command line.
+/// Every study, in the order of menus and reports. The first is the command line's default.
 pub const STUDIES: &[StudyRef] = &[
     redundancy::STUDY,
     schedule::STUDY,

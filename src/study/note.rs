@@ -1,4 +1,4 @@
-//! What a search has to say about its result.
+//! The notes that a search attaches to its result.
 
 use std::fmt;
 
@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::model::Model;
 
-/// Code tells notes apart by their kind, never by their text.
+/// A remark on a search's result. Code tells notes apart by their kind, never by their text.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Note {
     pub kind: NoteKind,
@@ -15,13 +15,14 @@ pub struct Note {
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum NoteKind {
-    /// Why the best design is not proven optimal.
+    /// The note says why the best design is not proven optimal.
     Unproven,
-    /// Why designs may be missing from the front.
+    /// The note says why designs may be missing from the front.
     Incomplete,
-    /// Something that the model states and the designs do not heed.
+    /// The note names a requirement of the model that the designs ignore.
     IgnoredRequirement,
-    /// Any other remark. A file keeps only the text of a note, so each note that is read back is of this kind.
+    /// Any other remark. A file keeps only the text of a note, so every note that is read from a
+    /// file is of this kind.
     Remark,
 }
 
@@ -40,8 +41,9 @@ impl fmt::Display for Note {
     }
 }
 
-/// The notes of a study that changes the set of cores. `applied_limit` is the one resource limit that it heeds.
-pub(super) fn ignored_by_other_cores(model: &Model, applied_limit: Option<&str>) -> Vec<Note> {
+/// Returns the notes on what a study ignores because it changes the set of cores. `applied_limit`
+/// names the only resource limit that the study applies.
+pub(super) fn ignored_when_cores_change(model: &Model, applied_limit: Option<&str>) -> Vec<Note> {
     let mut notes = Vec::new();
     let ignored: Vec<&str> = model
         .limits

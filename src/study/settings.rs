@@ -1,13 +1,11 @@
-//! What the user chooses about a search, in any study.
+//! The search settings that all studies share.
 
-/// How to search. Saved preferences hold the names of the variants.
+/// The search method. Saved preferences hold the names of the variants.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum Method {
     #[default]
     Auto,
-
     Exact,
-
     Anneal,
     Evolve,
 }
@@ -46,7 +44,8 @@ pub struct Settings {
     pub method: Method,
     pub seed: u64,
     pub best_only: bool,
-    /// The budget of a heuristic. Without one it runs until its time limit, or else for the default.
+    /// The number of designs that a heuristic may score. With `None`, the heuristic runs until the
+    /// job's time limit or, if there is no time limit, for the study's default budget.
     pub evaluations: Option<u64>,
 }
 

@@ -1,4 +1,4 @@
-//! How a search went, and how far its designs can be trusted. Every study gives the same account.
+//! How a search went, and how far its designs can be trusted. All studies share this summary.
 
 use std::collections::BTreeSet;
 use std::time::Duration;
@@ -18,16 +18,19 @@ const PREVIEW_INTERVAL: Duration = Duration::from_millis(150);
 pub struct SearchSummary {
     pub method: Method,
     pub seed: u64,
-    /// Whether the first design is proven best or, with none, that no design meets the limits.
+    /// Whether the first design is proven best or, on an empty front, whether it is proven that no
+    /// design meets the limits.
     pub proven_optimal: bool,
     pub front_complete: bool,
     pub stopped: bool,
-    /// Designs scored by a heuristic, and partial designs kept by an exact solver.
+    /// The number of designs that a heuristic scored plus the partial designs that an exact solver
+    /// kept.
     pub evaluations: u64,
-    /// The evaluations after which the best design changed, and the figure that it is best in.
+    /// One entry for each change of the best design: the number of evaluations so far, and the
+    /// design's figure in the goal metric.
     pub convergence: Vec<(u64, f64)>,
     pub notes: Vec<Note>,
-    /// Set if no design meets the limits: what would have to change.
+    /// If no design meets the limits, a message that says what would have to change.
     pub infeasibility: Option<String>,
 }
 
@@ -40,7 +43,7 @@ impl SearchSummary {
         }
     }
 
-    /// One line on a front of `count` designs.
+    /// Returns a one-line verdict on a front of `count` designs.
     pub fn verdict(&self, count: usize) -> String {
         let designs = format!("{count} design{}", if count == 1 { "" } else { "s" });
         let stopped = if self.stopped { ", stopped early" } else { "" };
@@ -65,10 +68,12 @@ impl SearchSummary {
     }
 
     pub(super) fn withdraw_proofs(&mut self) {
-        (self.proven_optimal, self.front_complete) = (false, false);
+        self.proven_optimal = false;
+        self.front_complete = false;
     }
 
-    pub(super) fn note_best(&mut self, figure: f64) {
+    /// Adds the best design's figure to the convergence, unless the figure is unchanged.
+    pub(super) fn record_best(&mut self, figure: f64) {
         if self.convergence.last().is_none_or(|last| last.1 != figure) {
             self.convergence.push((self.evaluations, figure));
         }
@@ -76,17 +81,19 @@ impl SearchSummary {
 
     /// Runs annealing if the settings say so, and otherwise NSGA-II.
     ///
-    /// `figure` turns the best design's objectives into its entry in the convergence. `show` sees the search now and then.
-    pub(super) fn search<P: SearchProblem>(
+    /// `goal_figure` turns the best design's objectives into an entry of [`Self::convergence`].
+    /// `show` is called at intervals with the search so far.
+    pub(super) fn run_heuristic<P: SearchProblem>(
         &mut self,
         problem: &P,
-        (settings, default_budget): (Settings, u64),
+        settings: Settings,
+        default_budget: u64,
         control: &JobControl,
-        figure: impl Fn(&[f64]) -> Option<f64>,
+        goal_figure: impl Fn(&[f64]) -> Option<f64>,
         mut show: impl FnMut(&Self, &mut Archive<P::Genome>),
     ) -> Archive<P::Genome> {
         let planned = settings.evaluations.unwrap_or(default_budget);
-        let (method, mut search): (_, Box<dyn Heuristic<P>>) = match settings.method {
+        let (method, mut heuristic): (_, Box<dyn Heuristic<P>>) = match settings.method {
             Method::Anneal => (
                 Method::Anneal,
                 Box::new(Annealing::new(problem, settings.seed, planned)),
@@ -101,51 +108,59 @@ impl SearchSummary {
         if !self.proven_optimal {
             self.method = method;
         }
-        let (before, mut shown) = (self.evaluations, None::<Instant>);
+        let earlier_evaluations = self.evaluations;
+        let mut last_shown: Option<Instant> = None;
         let archive = drive(
             problem,
-            search.as_mut(),
+            heuristic.as_mut(),
             budget,
             control,
             |done, archive| {
                 control.report(method.title(), done as f64 / budget as f64);
-                self.evaluations = before + done;
-                archive
-                    .best_objectives()
-                    .and_then(&figure)
-                    .into_iter()
-                    .for_each(|best| self.note_best(best));
-                if shown.is_none_or(|at| at.elapsed() >= PREVIEW_INTERVAL) {
+                self.evaluations = earlier_evaluations + done;
+                if let Some(best) = archive.best_objectives().and_then(&goal_figure) {
+                    self.record_best(best);
+                }
+                if last_shown.is_none_or(|at| at.elapsed() >= PREVIEW_INTERVAL) {
                     show(self, archive);
-                    shown = Some(Instant::now());
+                    last_shown = Some(Instant::now());
                 }
             },
         );
-        self.stopped = self.evaluations - before < budget;
+        self.stopped = self.evaluations - earlier_evaluations < budget;
         archive
     }
 
-    /// Of several searches of one question, in any order. Only those that found designs lend their proofs and notes.
-    pub(super) fn of_all(all: &[&Self]) -> Self {
-        let feasible = || all.iter().filter(|own| own.infeasibility.is_none());
-        let notes =
-            BTreeSet::from_iter(feasible().flat_map(|own| &own.notes).map(|note| &note.text));
-        let shared = |text: &String| {
+    /// Combines the summaries of several searches of the same study inputs, in any order. Proofs
+    /// and notes come only from the searches that found designs, and a note is kept only if all of
+    /// those searches have it.
+    pub(super) fn merged(all: &[&Self]) -> Self {
+        let feasible = || all.iter().filter(|summary| summary.infeasibility.is_none());
+        let notes = BTreeSet::from_iter(
+            feasible()
+                .flat_map(|summary| &summary.notes)
+                .map(|note| &note.text),
+        );
+        let if_shared = |text: &String| {
             let mut in_each =
-                feasible().map(|own| own.notes.iter().find(|note| note.text == *text));
+                feasible().map(|summary| summary.notes.iter().find(|note| note.text == *text));
             in_each.try_fold(None, |_, note| note.map(Some))?.cloned()
         };
         Self {
             method: Method::ALL
                 .into_iter()
-                .find(|&method| all.iter().all(|own| own.method == method))
+                .find(|&method| all.iter().all(|summary| summary.method == method))
                 .unwrap_or_default(),
-            seed: all.iter().map(|own| own.seed).min().unwrap_or_default(),
-            proven_optimal: feasible().any(|own| own.proven_optimal),
-            front_complete: feasible().any(|own| own.front_complete),
-            stopped: all.iter().any(|own| own.stopped),
-            evaluations: all.iter().map(|own| own.evaluations).sum(),
-            notes: notes.into_iter().filter_map(shared).collect(),
+            seed: all
+                .iter()
+                .map(|summary| summary.seed)
+                .min()
+                .unwrap_or_default(),
+            proven_optimal: feasible().any(|summary| summary.proven_optimal),
+            front_complete: feasible().any(|summary| summary.front_complete),
+            stopped: all.iter().any(|summary| summary.stopped),
+            evaluations: all.iter().map(|summary| summary.evaluations).sum(),
+            notes: notes.into_iter().filter_map(if_shared).collect(),
             ..Self::default()
         }
     }

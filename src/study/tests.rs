@@ -30,7 +30,8 @@ pub(super) fn search(study: StudyRef, model: &Model, method: Method, evaluations
 /// A short search of each study, with the system that was searched.
 static FRONTS: LazyLock<Vec<(Front, Arc<System>)>> = LazyLock::new(|| {
     let searched = |study: &StudyRef| {
-        // A front of allocations holds only at the current temperatures, so its model has no wear-out.
+        // A front of allocations holds only at the current temperatures, so such a study gets a
+        // model with no wear-out.
         let example = if study.only_allocates() {
             SAFETY_CONTROLLER
         } else {
@@ -45,7 +46,8 @@ static FRONTS: LazyLock<Vec<(Front, Arc<System>)>> = LazyLock::new(|| {
     STUDIES.iter().map(searched).collect()
 });
 
-/// The file that holds the front with its best design, after a trip through its text.
+/// Returns the file that holds the front and its best design, after writing the file to text and
+/// reading it back.
 fn saved(front: &Front, system: &Arc<System>) -> ModelFile {
     let best = Assessment::new(front.best_model(system).unwrap());
     ModelFile::read(&front.saved_in(exported(&best), system).write()).unwrap()
@@ -85,23 +87,23 @@ fn each_figure_on_a_front_is_that_of_evaluating_the_design_and_the_applied_model
 fn a_saved_front_comes_back_with_the_same_figures_and_designs() {
     for (front, searched) in &*FRONTS {
         let ModelFile {
-            model: carrier,
+            model: saved_model,
             records,
         } = saved(front, searched);
-        for system in [searched, &system(&carrier)] {
-            let restored = Front::restored(&records.fronts[0], &carrier, system).unwrap();
+        for system in [searched, &system(&saved_model)] {
+            let restored = Front::restored(&records.fronts[0], &saved_model, system).unwrap();
             assert_eq!(
                 (restored.study, &restored.metrics),
                 (front.study, &front.metrics)
             );
             assert_eq!(restored.points.len(), front.points.len());
             for (index, point) in front.points.iter().enumerate() {
-                let place = format!("{:?}, design {index}", front.study);
-                assert_eq!(restored.points[index].figures, point.figures, "{place}");
+                let context = format!("{:?}, design {index}", front.study);
+                assert_eq!(restored.points[index].figures, point.figures, "{context}");
                 assert_eq!(
                     restored.applied_to(index, &system.model, system).unwrap(),
                     front.applied_to(index, &system.model, searched).unwrap(),
-                    "{place}"
+                    "{context}"
                 );
             }
         }
@@ -121,7 +123,7 @@ fn architecture(designs: &mut SavedDesigns) -> &mut Architecture {
     last_point(designs).architecture.as_mut().unwrap()
 }
 
-/// Edits that make nonsense of what a front has saved of the variable.
+/// Returns edits that corrupt what a front has saved of `variable`.
 fn damages(variable: Variable) -> &'static [Damage] {
     match variable {
         Variable::Levels => &[
@@ -191,15 +193,15 @@ fn each_schedule_of_a_front_evaluates_to_its_figures_also_after_a_save() {
     ] {
         let (front, searched) = study.front_of(&model, settings(Method::Auto, 200));
         let ModelFile {
-            model: carrier,
+            model: saved_model,
             records,
         } = saved(&front, &searched);
-        let system = system(&carrier);
-        let restored = Front::restored(&records.fronts[0], &carrier, &system).unwrap();
+        let system = system(&saved_model);
+        let restored = Front::restored(&records.fronts[0], &saved_model, &system).unwrap();
         assert!(restored.points.len() > 2 && restored.points == front.points);
         for (index, point) in restored.points.iter().enumerate() {
             let assessment =
-                Assessment::new(restored.applied_to(index, &carrier, &system).unwrap());
+                Assessment::new(restored.applied_to(index, &saved_model, &system).unwrap());
             assert_eq!(assessment.problems, []);
             for (metric, &figure) in front.metrics.iter().zip(&point.figures) {
                 assert_close(assessment.metric(metric).unwrap(), figure, 1e-12);
@@ -208,8 +210,8 @@ fn each_schedule_of_a_front_evaluates_to_its_figures_also_after_a_save() {
     }
 }
 
-/// The digests are those that the released program wrote with `optimize --save`: first with `--best-only`, and then with
-/// `--method evolve --seed 7 --seeds 2 --evaluations 50`.
+/// The released program wrote these digests with `optimize --save`: the first with `--best-only`,
+/// and the second with `--method evolve --seed 7 --seeds 2 --evaluations 50`.
 #[test]
 fn a_plan_with_every_strategy_has_its_released_digest() {
     let model = model_file::read(include_str!("../../tests/cases/every-strategy.ron")).unwrap();

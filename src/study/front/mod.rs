@@ -1,5 +1,6 @@
 //! The designs that a search of any study found, with their figures.
 
+mod charts;
 mod ranking;
 mod saved;
 mod view;
@@ -15,40 +16,44 @@ use crate::search::{Archive, SearchProblem};
 pub(super) use saved::{listed_designs, restore_listed_designs};
 pub use view::FrontView;
 
-/// Sees the front as it grows. Its points have their figures, but may have no design yet.
+/// A callback that is given the front as it grows. The points have their figures, but may have no
+/// design yet.
 pub type Preview<'a> = Option<&'a dyn Fn(Front)>;
 
-/// The ids in a front's designs are those of the system that was searched.
+/// The result of a search. The ids in its designs belong to the system that was searched.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Front {
     pub study: StudyRef,
-    /// What the figures of each point are.
+    /// The metrics that each point has figures for.
     pub metrics: Vec<Metric>,
-    /// The index of the metric that the best design is best in.
+    /// The index of the metric that the search optimizes first.
     pub goal: usize,
     /// The best design comes first.
     pub points: Vec<Point>,
     pub summary: SearchSummary,
     /// For each subsystem, the options that [`PointDesign::Indexed`] refers to.
     pub(super) options: Arc<Vec<Vec<SubsystemOption>>>,
-    /// The digest of the searched model, for a study whose designs change that digest.
+    /// The digest of the searched model. It is set for studies whose designs can change that
+    /// digest.
     searched_digest: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Point {
+    /// One figure for each of the front's metrics.
     pub figures: Vec<f64>,
-    /// A few words on what the design is.
+    /// A short description of the design.
     pub description: String,
     pub(super) design: PointDesign,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(in crate::study) enum PointDesign {
-    /// The search is still running, and has shown only the figures.
+    /// The search is still running, and has reported only the point's figures.
     Pending,
     Whole(Box<Design>),
-    /// The current design with one of the front's options for each subsystem. A front can hold thousands of these.
+    /// The current design, with an index into the front's options for each subsystem. This form is
+    /// compact, as a front can hold thousands of allocations.
     Indexed(Vec<u32>),
 }
 
@@ -101,7 +106,7 @@ impl Front {
         }
     }
 
-    /// The design of a point, or `None` if there is no such point or it has only its figures.
+    /// Returns the design of a point, or `None` if there is no such point or its design is pending.
     pub fn design(&self, point: usize, system: &System) -> Option<Design> {
         match &self.points.get(point)?.design {
             PointDesign::Pending => None,
@@ -113,7 +118,7 @@ impl Front {
         }
     }
 
-    /// Only the allocation of [`Self::design`], which is quicker to get.
+    /// Returns only the allocation of [`Self::design`], which is quicker than building the design.
     pub fn allocation(&self, point: usize) -> Option<Allocation> {
         match &self.points.get(point)?.design {
             PointDesign::Pending => None,
@@ -129,7 +134,8 @@ impl Front {
         }
     }
 
-    /// Returns `model` with the choices that the study made for this point. The front must be fresh for the model.
+    /// Returns `model` with the choices that the study made for this point. The front must be fresh
+    /// for the model.
     pub fn applied_to(&self, point: usize, model: &Model, system: &Arc<System>) -> Option<Model> {
         Some(self.design(point, system)?.applied_to(
             model,
@@ -152,28 +158,29 @@ impl Front {
         self.summary.verdict(self.points.len())
     }
 
-    pub(super) fn note_origin(&mut self, searched: &Model) {
+    pub(super) fn record_origin(&mut self, searched: &Model) {
         self.searched_digest = (!self.study.only_allocates()).then(|| self.study.digest(searched));
     }
 
-    /// The study and the digest of the searched model, which all fronts that can be merged share.
-    /// `carrier` is the model that the front was saved with.
-    pub fn origin(&self, carrier: &Model) -> (StudyRef, String) {
+    /// Returns the study and the digest of the searched model. Fronts can be merged only if they
+    /// have the same origin. `saved_model` is the model that the front was saved with.
+    pub fn origin(&self, saved_model: &Model) -> (StudyRef, String) {
         (
             self.study,
             self.searched_digest
                 .clone()
-                .unwrap_or_else(|| self.study.digest(carrier)),
+                .unwrap_or_else(|| self.study.digest(saved_model)),
         )
     }
 
-    /// Turns a front that was found under a tighter limit into one of `model`, of which its proofs say nothing.
+    /// Turns a front that was found under a tighter limit into a front of `model`. Its proofs are
+    /// withdrawn, as they say nothing about the looser limit.
     pub fn adopt_looser_limits(&mut self, model: &Model) {
         self.summary.withdraw_proofs();
-        self.note_origin(model);
+        self.record_origin(model);
     }
 
-    /// Joins fronts of one origin, whatever their order. Returns `None` if there are none.
+    /// Merges fronts of one origin, whatever their order. Returns `None` if `all` is empty.
     pub fn merged(all: &[Self], system: &System) -> Option<Self> {
         let feasible: Vec<&Self> = all
             .iter()
@@ -185,12 +192,13 @@ impl Front {
         let mut merged = feasible[0].without_points();
         feasible[0].study.merge(&feasible, system, &mut merged);
         merged.summary =
-            SearchSummary::of_all(&Vec::from_iter(all.iter().map(|front| &front.summary)));
+            SearchSummary::merged(&Vec::from_iter(all.iter().map(|front| &front.summary)));
         Some(merged)
     }
 
-    /// Runs annealing or NSGA-II, and shows previews. `figures` turns a design's objectives into this front's metrics,
-    /// or gives `None` for a design that does not belong on the front.
+    /// Runs annealing or NSGA-II, and shows previews. `figures` turns a design's objectives into
+    /// its figures in this front's metrics, or returns `None` for a design that does not belong on
+    /// the front.
     pub(super) fn run_heuristic<P: SearchProblem>(
         &mut self,
         problem: &P,
@@ -219,9 +227,10 @@ impl Front {
             });
         };
         let goal_figure = |best: &[f64]| Some(figures(best)?[blank.goal]);
-        self.summary.search(
+        self.summary.run_heuristic(
             problem,
-            (context.settings, default_budget),
+            context.settings,
+            default_budget,
             context.control,
             goal_figure,
             show,

@@ -1,4 +1,5 @@
-//! Which points belong on a front, and which is the best. A search and a merge of searches rank alike.
+//! Decides which points belong on a front, and which point is best. A search and a merge of
+//! searches use the same ranking.
 
 use std::cmp::Ordering;
 
@@ -8,7 +9,8 @@ use crate::model::Model;
 use crate::search::dominance::{lexicographic, retain_front};
 
 impl Front {
-    /// The figures as values to minimize. The hottest temperature is only reported, and the PNR follows from the others.
+    /// Returns the figures as values to minimize. The hottest temperature is left out because it is
+    /// only reported, and the PNR because it follows from the other figures.
     pub(in crate::study) fn minimized(&self, figures: &[f64]) -> Vec<f64> {
         let objective = |(metric, &figure): (&Metric, &f64)| match metric {
             Metric::HottestCelsius | Metric::Pnr => None,
@@ -22,6 +24,7 @@ impl Front {
             .collect()
     }
 
+    /// Ranks by the first metric or, if the model bounds the first metric, by the second.
     pub(in crate::study) fn default_rank(&self, model: &Model, figures: &[f64]) -> Vec<f64> {
         let mut key = self.minimized(figures);
         if self.metrics[0].bound(model).is_some() {
@@ -30,7 +33,7 @@ impl Front {
         key
     }
 
-    /// Keeps the order of `ranked`.
+    /// Returns the points that no other point dominates, in the order of `ranked`.
     pub(in crate::study) fn non_dominated(&self, ranked: Vec<Point>) -> Vec<Point> {
         let keyed = |(rank, point): (usize, Point)| (self.minimized(&point.figures), rank, point);
         let mut front: Vec<_> = ranked.into_iter().enumerate().map(keyed).collect();
@@ -39,7 +42,8 @@ impl Front {
         front.into_iter().map(|(.., point)| point).collect()
     }
 
-    /// Ranks the points and keeps those that the study selects. Their order does not matter.
+    /// Ranks the points and keeps the ones that the study selects. The order of `points` does not
+    /// matter.
     pub(in crate::study) fn set_points(&mut self, model: &Model, mut points: Vec<Point>) {
         let rank = |point: &Point| self.study.rank(self, model, &point.figures);
         points.sort_by(|a, b| lexicographic(&rank(a), &rank(b)).then_with(|| break_tie(a, b)));

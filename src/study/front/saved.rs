@@ -32,15 +32,15 @@ impl Front {
         file
     }
 
-    /// Reads back a front that was saved with the model `carrier`. Its designs get the ids of `system`, which is that
-    /// of the carrier or of the model that was searched.
+    /// Reads back a front that was saved with `saved_model`. The designs get the ids of `system`,
+    /// which may be built from `saved_model` or from the model that was searched.
     pub fn restored(
         saved: &SavedFront,
-        carrier: &Model,
+        saved_model: &Model,
         system: &System,
     ) -> Result<Self, StaleFront> {
         let study = StudyRef::named(&saved.study).ok_or(StaleFront)?;
-        if saved.model_digest != study.digest(carrier) {
+        if saved.model_digest != study.digest(saved_model) {
             return Err(StaleFront);
         }
         let mut front = Self::new(study, study.objectives(system), Settings::default());
@@ -62,7 +62,7 @@ impl Front {
     }
 }
 
-/// Each point with its figures, and with the choices that the study made.
+/// Returns each point's figures and the choices that the study made, in their saved form.
 pub(in crate::study) fn listed_designs(front: &Front, system: &Arc<System>) -> SavedDesigns {
     let study = front.study;
     let listed = |(index, point): (usize, &Point)| {
@@ -121,11 +121,11 @@ pub(in crate::study) fn restore_listed_designs(
     let SavedDesigns::Listed { metrics, points } = saved else {
         return None;
     };
-    let is_whole = metrics.len() >= 2
+    let has_all_figures = metrics.len() >= 2
         && points
             .iter()
             .all(|point| point.figures.len() == metrics.len());
-    if !is_whole {
+    if !has_all_figures {
         return None;
     }
     front.metrics = metrics
@@ -161,7 +161,8 @@ fn restored_point(saved: &ListedPoint, system: &System) -> Option<Point> {
     ))
 }
 
-/// Anything in a file may have been edited, so an architecture from there gets every check.
+/// Returns the system with a saved architecture. Anything in a file may have been edited, so the
+/// architecture is validated in full.
 fn fully_checked(architecture: &Architecture, system: &System) -> Option<Arc<System>> {
     let has_errors = validate(&architecture.applied_to(&system.model))
         .iter()

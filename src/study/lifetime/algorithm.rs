@@ -1,4 +1,4 @@
-//! The least-area start, and the paper's Algorithm 2 from there.
+//! Finds the design of least area, and improves its lifetime with the paper's Algorithm 2.
 
 use rayon::prelude::*;
 
@@ -7,22 +7,31 @@ use crate::analysis::lifetime::{ChipModel, DegradedStates, FailureStep, algorith
 use crate::model::{HOURS_PER_YEAR, SubsystemId, System};
 use crate::search::control::JobControl;
 
+/// Algorithm 2 stops when none of this many best moves raises the MTTF by [`MIN_GAIN`].
 const MOVES_WITHOUT_GAIN: usize = 7;
+/// The factor by which a move must raise the MTTF to be kept.
 const MIN_GAIN: f64 = 1.01;
 const MAX_MOVES: usize = 40;
-/// Of the smaller neighbours of a design, smallest first.
+/// The descent tries at most this many of a design's smaller neighbours, evenly spaced and smallest
+/// first.
 const MAX_NEIGHBOURS: usize = 600;
+/// A neighbour must be smaller by this ratio, so that a rounding error is not taken for progress.
+const SMALLER_AREA_RATIO: f64 = 1.0 - 1e-9;
+/// The stand-in for a power density of 0 in a divisor.
+const MIN_POWER_DENSITY: f64 = 1e-12;
 
-/// Descends from the drawn cores, grown until they suffice, by removing one or two and adding up to two.
-pub fn least_area(designs: &CoreSearch, control: &JobControl) -> Option<CoreSet> {
-    let lean: Vec<usize> = (0..designs.catalogue.len())
-        .filter(|&kind| !designs.catalogue[kind].is_low_voltage)
+/// Returns the set of cores of least area that a local search finds. The search adds cores to the
+/// drawn set until the design works. It then descends by removing one or two cores and adding up to
+/// two.
+pub fn least_area(search: &CoreSearch, control: &JobControl) -> Option<CoreSet> {
+    let replacement_types: Vec<usize> = (0..search.catalogue.len())
+        .filter(|&kind| !search.catalogue[kind].is_low_voltage)
         .collect();
-    let works = |cores: &CoreSet| designs.built(cores).is_some();
-    let drawn = designs.drawn();
-    let grown = (0..=designs.most() - drawn.types.len()).flat_map(|more| {
+    let works = |cores: &CoreSet| search.built(cores).is_some();
+    let drawn = search.drawn();
+    let grown = (0..=search.most() - drawn.types.len()).flat_map(|more| {
         let drawn = &drawn;
-        (0..designs.catalogue.len())
+        (0..search.catalogue.len())
             .take(if more == 0 { 1 } else { usize::MAX })
             .map(move |kind| {
                 (0..more).fold(drawn.clone(), |cores, _| cores.changed(None, Some(kind)))
@@ -35,13 +44,14 @@ pub fn least_area(designs: &CoreSearch, control: &JobControl) -> Option<CoreSet>
     while !control.should_stop() {
         let removed = |cores: &CoreSet| {
             let distinct = (0..cores.types.len())
-                .filter(|&place| place == 0 || cores.types[place] != cores.types[place - 1]);
+                .filter(|&index| index == 0 || cores.types[index] != cores.types[index - 1]);
             distinct
-                .map(|place| cores.changed(Some(place), None))
+                .map(|index| cores.changed(Some(index), None))
                 .collect::<Vec<_>>()
         };
         let added = |cores: &CoreSet| {
-            lean.iter()
+            replacement_types
+                .iter()
                 .map(|&kind| cores.changed(None, Some(kind)))
                 .chain([cores.clone()])
                 .collect::<Vec<_>>()
@@ -50,8 +60,9 @@ pub fn least_area(designs: &CoreSearch, control: &JobControl) -> Option<CoreSet>
             .iter()
             .flat_map(|cores| removed(cores).into_iter().chain([cores.clone()]))
             .collect();
-        let is_smaller =
-            |cores: &CoreSet| designs.bare_area(cores) < designs.bare_area(&best) * (1.0 - 1e-9);
+        let is_smaller = |cores: &CoreSet| {
+            search.bare_area(cores) < search.bare_area(&best) * SMALLER_AREA_RATIO
+        };
         let mut smaller: Vec<CoreSet> = fewer
             .iter()
             .flat_map(added)
@@ -59,12 +70,12 @@ pub fn least_area(designs: &CoreSearch, control: &JobControl) -> Option<CoreSet>
             .flat_map(|cores| added(&cores))
             .filter(is_smaller)
             .collect();
-        smaller.retain(|cores| cores.types.len() >= designs.fewest);
-        // Of equal areas, the plain types come first.
+        smaller.retain(|cores| cores.types.len() >= search.fewest);
+        // Among sets of equal area, the plain types come first.
         smaller.sort_by(|a, b| {
-            designs
+            search
                 .bare_area(a)
-                .total_cmp(&designs.bare_area(b))
+                .total_cmp(&search.bare_area(b))
                 .then_with(|| a.cmp(b))
         });
         smaller.dedup();
@@ -80,33 +91,35 @@ pub fn least_area(designs: &CoreSearch, control: &JobControl) -> Option<CoreSet>
     Some(best)
 }
 
+/// A design that Algorithm 2 has built, with its sequence of failures according to Algorithm 1.
 struct VisitedDesign {
     cores: CoreSet,
     candidate: Candidate,
     steps: Vec<FailureStep>,
 }
 
-fn steps_of(designs: &CoreSearch, system: &System, chip: &ChipModel) -> Vec<FailureStep> {
+fn failure_steps(search: &CoreSearch, system: &System, chip: &ChipModel) -> Vec<FailureStep> {
     algorithm_1(
-        &DegradedStates::new(system.as_stated(), chip, &designs.tables),
-        &designs.tables,
+        &DegradedStates::new(system.as_stated(), chip, &search.tables),
+        &search.tables,
     )
 }
 
 impl VisitedDesign {
-    fn to(designs: &CoreSearch, cores: CoreSet) -> Option<Self> {
-        let candidate = designs
+    fn new(search: &CoreSearch, cores: CoreSet) -> Option<Self> {
+        let candidate = search
             .built(&cores)
-            .filter(|candidate| candidate.die_area_mm2() <= designs.area_limit())?;
+            .filter(|candidate| candidate.die_area_mm2() <= search.area_limit())?;
         Some(Self {
-            steps: steps_of(designs, &candidate.system, &candidate.chip),
+            steps: failure_steps(search, &candidate.system, &candidate.chip),
             cores,
             candidate,
         })
     }
 
-    /// Reinforcing or swapping the core that fails first, or adding one; the greatest relative gain (eq. 13) first.
-    fn moves(&self, designs: &CoreSearch) -> Vec<CoreSet> {
+    /// Returns the sets of cores that result from reinforcing or swapping the core that fails
+    /// first, or from adding a core. The move with the greatest relative gain (eq. 13) comes first.
+    fn moves(&self, search: &CoreSearch) -> Vec<CoreSet> {
         let core_of = |step: &FailureStep| {
             let part = &self
                 .candidate
@@ -118,7 +131,7 @@ impl VisitedDesign {
                 self.cores
                     .types
                     .iter()
-                    .position(|&kind| designs.catalogue[kind].part.name == *part)?,
+                    .position(|&kind| search.catalogue[kind].part.name == *part)?,
                 step.subsystem,
             ))
         };
@@ -128,13 +141,13 @@ impl VisitedDesign {
             .find_map(core_of)
             .unwrap_or((0, SubsystemId(0)));
         let cores = CoreSet {
-            is_balanced: designs.model.application.task_count() > 0,
+            is_balanced: search.model.application.task_count() > 0,
             ..self.cores.clone()
         };
-        let kinds = 0..designs.catalogue.len();
+        let kinds = 0..search.catalogue.len();
         let added = kinds
             .clone()
-            .filter(|_| cores.types.len() < designs.most())
+            .filter(|_| cores.types.len() < search.most())
             .map(|kind| cores.changed(None, Some(kind)));
         let all: Vec<CoreSet> = kinds
             .map(|kind| cores.changed(Some(vulnerable), Some(kind)))
@@ -143,18 +156,23 @@ impl VisitedDesign {
             .collect();
 
         let gain = |cores: CoreSet| {
-            let Candidate { system, chip } = designs.mapped(&cores)?;
-            let change = chip.peak_power_density()
-                / self.candidate.chip.peak_power_density().max(1e-12)
+            let Candidate { system, chip } = search.mapped(&cores)?;
+            let density_change = chip.peak_power_density()
+                / self
+                    .candidate
+                    .chip
+                    .peak_power_density()
+                    .max(MIN_POWER_DENSITY)
                 - 1.0;
-            // What redundancy alone gains: all cores stay at the vulnerable one's temperature.
-            let redundancy = hours_of(&steps_of(
-                designs,
+            // To isolate the gain from redundancy, all cores are held at the temperature of the
+            // core that fails first.
+            let redundancy_hours = hours_of(&failure_steps(
+                search,
                 &system,
                 &chip.held_at(self.candidate.chip.new.celsius[subsystem]),
             ));
             Some((
-                (-change).exp() * redundancy / designs.bare_area(&cores),
+                (-density_change).exp() * redundancy_hours / search.bare_area(&cores),
                 cores,
             ))
         };
@@ -164,25 +182,28 @@ impl VisitedDesign {
     }
 }
 
-/// Every design that it keeps, from the start on.
-pub fn algorithm_2(designs: &CoreSearch, start: CoreSet, control: &JobControl) -> Vec<CoreSet> {
-    let target_hours = designs
+/// Runs Algorithm 2, and returns every design that it accepts, beginning with `start`.
+pub fn algorithm_2(search: &CoreSearch, start: CoreSet, control: &JobControl) -> Vec<CoreSet> {
+    let target_hours = search
         .model
         .lifetime
         .target_mttf_years
         .map_or(f64::INFINITY, |years| years * HOURS_PER_YEAR);
-    let (mut path, mut here) = (vec![start.clone()], VisitedDesign::to(designs, start));
+    let mut path = vec![start.clone()];
+    let mut here = VisitedDesign::new(search, start);
     while let Some(current) = here.filter(|here| {
         hours_of(&here.steps) < target_hours && path.len() <= MAX_MOVES && !control.should_stop()
     }) {
         control.report("Algorithm 2", path.len() as f64 / MAX_MOVES as f64);
         let mut tried = current
-            .moves(designs)
+            .moves(search)
             .into_iter()
             .take(MOVES_WITHOUT_GAIN)
-            .filter_map(|cores| VisitedDesign::to(designs, cores));
+            .filter_map(|cores| VisitedDesign::new(search, cores));
         here = tried.find(|next| hours_of(&next.steps) > MIN_GAIN * hours_of(&current.steps));
-        path.extend(here.as_ref().map(|next| next.cores.clone()));
+        if let Some(next) = &here {
+            path.push(next.cores.clone());
+        }
     }
     path
 }

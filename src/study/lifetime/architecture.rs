@@ -1,9 +1,9 @@
 //! Rebuilds the drawn platform with another set of cores.
 
-use super::core_search::{CoreSearch, CoreSet};
+use super::core_search::{CoreSearch, CoreSet, DrawnCore};
 use crate::model::{Architecture, Component, Kind, Subsystem, SubsystemId, names};
 
-/// The name of the library's component, which its reinforced and voltage variants share.
+/// Returns the name of the library's component, which its reinforced and voltage variants share.
 fn family(part: &Component) -> &str {
     part.based_on.as_deref().unwrap_or(&part.name)
 }
@@ -16,7 +16,8 @@ struct Swap<'a> {
 }
 
 impl CoreSearch<'_> {
-    /// Drawn cards keep their wires as far as they can, and new cards join the first core's bus.
+    /// Returns the architecture with these cores. Drawn cores keep their wires as far as they can,
+    /// and new cores join the first core's bus.
     pub(super) fn architecture(&self, cores: &CoreSet) -> Architecture {
         let model = self.model;
         let mut architecture = Architecture::drawn_in(model);
@@ -36,10 +37,12 @@ impl CoreSearch<'_> {
             }
         }
 
-        let (staying, leaving) = self.slots.split_at(self.slots.len().min(cores.types.len()));
+        let (staying, leaving) = self
+            .drawn_cores
+            .split_at(self.drawn_cores.len().min(cores.types.len()));
         let mut wanted = cores.types.clone();
         let mut unmatched = Vec::new();
-        for &(subsystem, kind) in staying {
+        for &DrawnCore { subsystem, kind } in staying {
             match wanted.iter().position(|&other| other == kind) {
                 Some(position) => _ = wanted.remove(position),
                 None => unmatched.push((subsystem, kind)),
@@ -59,19 +62,19 @@ impl CoreSearch<'_> {
             self.add_core(&mut architecture, part);
         }
 
-        // Profiles were taken with the work spread over the drawn cores, and say nothing of other cores.
-        let keeps_profiles = cores.types.len() == self.slots.len()
+        // The profiles were measured with the work spread over the drawn cores, so they say nothing
+        // about other cores.
+        let keeps_profiles = cores.types.len() == self.drawn_cores.len()
             && swaps.iter().all(|swap| swap.old_family == swap.new_family);
         if !keeps_profiles {
-            for &(subsystem, _) in &self.slots {
+            for &DrawnCore { subsystem, .. } in &self.drawn_cores {
                 architecture.subsystems[subsystem].profile = None;
             }
         }
         for swap in swaps {
             self.rename_by_type(&mut architecture, swap);
         }
-        let mut removed: Vec<SubsystemId> =
-            leaving.iter().map(|&(subsystem, _)| subsystem).collect();
+        let mut removed: Vec<SubsystemId> = leaving.iter().map(|core| core.subsystem).collect();
         removed.sort_unstable();
         for subsystem in removed.into_iter().rev() {
             architecture.wiring().remove(subsystem.0);
@@ -82,13 +85,13 @@ impl CoreSearch<'_> {
         architecture
     }
 
-    /// A new core is a copy of the first drawn core, and is named in the same way.
+    /// Adds a core that is a copy of the first drawn core, and is named in the same way.
     fn add_core(&self, architecture: &mut Architecture, part: &Component) {
-        let (first, first_type) = self.slots[0];
-        let template = &self.model.subsystems[first];
+        let first = self.drawn_cores[0];
+        let template = &self.model.subsystems[first.subsystem];
         let is_named_by_type = template
             .name
-            .contains(family(&self.catalogue[first_type].part));
+            .contains(family(&self.catalogue[first.kind].part));
         let stem = if is_named_by_type {
             format!("{} 1", family(part))
         } else {
@@ -108,7 +111,7 @@ impl CoreSearch<'_> {
         }
     }
 
-    /// The first interconnect that the core is wired to, or else the first that is drawn.
+    /// Returns the first interconnect that the core is wired to, or else the first that is drawn.
     fn bus_of(&self, core: &Subsystem) -> Option<usize> {
         let subsystems = &self.model.subsystems;
         let buses =
@@ -124,7 +127,8 @@ impl CoreSearch<'_> {
         buses().find(is_wired).or(buses().next())
     }
 
-    /// A core that is named after the type that it had would mislead, so it is named after its new type.
+    /// Renames a swapped core after its new type, if its name contains the old type and so would
+    /// mislead.
     fn rename_by_type(&self, architecture: &mut Architecture, swap: Swap) {
         let name = &architecture.subsystems[swap.subsystem].name;
         if swap.old_family == swap.new_family

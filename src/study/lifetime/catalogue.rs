@@ -1,24 +1,33 @@
-//! The types of core that a search may use: the library's, and their reinforced and voltage variants.
+//! The types of core that a search may use: the library's types, and their reinforced and voltage
+//! variants.
 
 use crate::analysis::lifetime::is_core;
 use crate::model::{Component, CoreUnit, Model, names};
 use crate::search::dominance::retain_front;
 
-/// Beyond those that are drawn.
+/// The search takes at most this many types from the library, in addition to the drawn types.
 const MAX_LIBRARY_TYPES: usize = 8;
+/// The name of each unit that a reinforced core has twice, the unit's share of the wear, and
+/// whether both copies are active. The shares are our assumption, not the paper's.
+const DOUBLED_UNITS: [(&str, f64, bool); 3] = [
+    ("Arithmetic", 0.3, false),
+    ("Registers", 0.2, false),
+    ("Cache banks", 0.35, true),
+];
 
 pub struct CoreType {
     pub part: Component,
-    /// Its reinforced variant.
+    /// The index in the catalogue of this type's reinforced variant.
     pub reinforced: Option<usize>,
-    /// Whether it only trades speed for less wear, and so cannot make a design smaller.
+    /// Whether the type only trades speed for less wear, and so cannot make a design smaller.
     pub is_low_voltage: bool,
 }
 
-fn short(value: f64) -> f64 {
+fn six_digits(value: f64) -> f64 {
     format!("{value:.5e}").parse().unwrap_or(value)
 }
 
+/// Derives a component from `base` by multiplying its area, speed and power by the given factors.
 fn variant(
     model: &Model,
     base: &Component,
@@ -30,33 +39,34 @@ fn variant(
         name: names::fresh(&name, |name| {
             model
                 .component(name)
-                .is_some_and(|known| known.based_on.is_none())
+                .is_some_and(|listed| listed.based_on.is_none())
         }),
         based_on: Some(base.based_on.clone().unwrap_or_else(|| base.name.clone())),
-        speed: short(base.speed * speed),
-        area_mm2: short(base.area_mm2 * area),
-        power_w: short(base.power_w * power),
-        idle_power_w: short(base.idle_power_w * power),
+        speed: six_digits(base.speed * speed),
+        area_mm2: six_digits(base.area_mm2 * area),
+        power_w: six_digits(base.power_w * power),
+        idle_power_w: six_digits(base.idle_power_w * power),
         note: "Derived by the lifetime search".to_owned(),
         ..base.clone()
     };
-    // One that an earlier search has left in the library holds as it stands there.
+    // A variant that an earlier search left in the library is used as it stands there.
     model.component(&derived.name).cloned().unwrap_or(derived)
 }
 
-/// Doubles the arithmetic units, the register file and the cache banks, as the paper does. Their shares of the wear are ours.
+/// Returns the variant with doubled arithmetic units, register file and cache banks, as in the
+/// paper.
 fn reinforced(model: &Model, base: &Component) -> Component {
-    let more = model.lifetime.variants;
+    let variants = model.lifetime.variants;
     let mut part = variant(
         model,
         base,
         "reinforced",
         [
-            more.reinforced_area,
-            more.reinforced_speed,
-            more.reinforced_power,
+            variants.reinforced_area,
+            variants.reinforced_speed,
+            variants.reinforced_power,
         ]
-        .map(|more| 1.0 + more),
+        .map(|increase| 1.0 + increase),
     );
     let unit = |(name, share, active): (&str, f64, bool)| CoreUnit {
         name: name.to_owned(),
@@ -65,18 +75,13 @@ fn reinforced(model: &Model, base: &Component) -> Component {
         active,
     };
     if part.units.is_empty() {
-        part.units = [
-            ("Arithmetic", 0.3, false),
-            ("Registers", 0.2, false),
-            ("Cache banks", 0.35, true),
-        ]
-        .map(unit)
-        .into();
+        part.units = DOUBLED_UNITS.map(unit).into();
     }
     part
 }
 
-/// The drawn cores' candidates, and those of the library that no other beats in area, time, power and the tasks it can run.
+/// Returns the drawn cores' candidates, and the library's types that no other type dominates in
+/// area, execution time, power and the number of tasks that it can run.
 fn base_types(model: &Model) -> Vec<&Component> {
     let drawn = model
         .subsystem_ids()
@@ -89,7 +94,7 @@ fn base_types(model: &Model) -> Vec<&Component> {
             .iter()
             .filter_map(|part| model.component(part.based_on.as_ref()?)),
     );
-    let merits = |part: &Component| {
+    let objectives = |part: &Component| {
         let times: Vec<f64> = model
             .application
             .tasks()
@@ -109,32 +114,35 @@ fn base_types(model: &Model) -> Vec<&Component> {
         .iter()
         .filter(|part| part.area_mm2 > 0.0 && part.based_on.is_none());
     let mut others: Vec<([f64; 4], &Component)> = offered
-        .filter_map(|part| Some((merits(part)?, part)))
+        .filter_map(|part| Some((objectives(part)?, part)))
         .collect();
-    retain_front(&mut others, |other| &other.0);
+    retain_front(&mut others, |(objectives, _)| objectives);
     types.extend(
         others
             .into_iter()
             .take(MAX_LIBRARY_TYPES)
-            .map(|other| other.1),
+            .map(|(_, part)| part),
     );
     types
 }
 
 pub fn catalogue(model: &Model) -> Vec<CoreType> {
-    let (variants, mut types) = (model.lifetime.variants, Vec::<CoreType>::new());
+    let variants = model.lifetime.variants;
+    let mut types: Vec<CoreType> = Vec::new();
     let mut add = |part: Component, reinforced: Option<usize>, is_low_voltage: bool| {
-        let known = types
+        let index = types
             .iter()
-            .position(|known| known.part.name == part.name)
+            .position(|listed| listed.part.name == part.name)
             .unwrap_or(types.len());
-        types.extend((known == types.len()).then_some(CoreType {
-            part,
-            reinforced,
-            is_low_voltage,
-        }));
-        types[known].reinforced = types[known].reinforced.or(reinforced);
-        known
+        if index == types.len() {
+            types.push(CoreType {
+                part,
+                reinforced,
+                is_low_voltage,
+            });
+        }
+        types[index].reinforced = types[index].reinforced.or(reinforced);
+        index
     };
     for base in base_types(model) {
         // With no deadlines to meet, a lower voltage would cost nothing.
@@ -152,11 +160,11 @@ pub fn catalogue(model: &Model) -> Vec<CoreType> {
             });
         for (part, is_low_voltage) in [(base.clone(), false)].into_iter().chain(scaled) {
             add(part.clone(), None, is_low_voltage);
-            let stronger = part
+            let reinforced_index = part
                 .units
                 .is_empty()
                 .then(|| add(reinforced(model, &part), None, is_low_voltage));
-            add(part, stronger, is_low_voltage);
+            add(part, reinforced_index, is_low_voltage);
         }
     }
     types

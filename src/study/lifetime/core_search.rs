@@ -1,4 +1,4 @@
-//! The designs of the lifetime search: which cores there are, as a problem for the heuristics.
+//! The choice of a set of cores, as a problem for the heuristics.
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -7,6 +7,7 @@ use rand::Rng;
 use rand::seq::IndexedRandom;
 
 use super::catalogue::{CoreType, catalogue};
+use super::{DIE_AREA, MTTF_YEARS};
 use crate::analysis::lifetime::{
     ChipModel, DegradedStates, MappingSource, WearTables, is_core, lives_hours,
 };
@@ -14,30 +15,77 @@ use crate::analysis::schedule::stored;
 use crate::model::{AREA, Design, HOURS_PER_YEAR, Kind, Model, SubsystemId, System};
 use crate::search::{Random, Score, SearchProblem};
 
-/// Enough to rank designs, as all of them meet the same random numbers.
+/// This many trials are enough to rank designs, as every design gets the same random numbers.
 const RANKING_TRIALS: usize = 200;
+/// The trials for ranking stop early once they have worked out more degraded states than this.
 const RANKING_STAGES: usize = 150;
+const RANKING_SEED: u64 = 0;
+/// The few trials for ranking could misjudge a design, so it needs to reach only this share of the
+/// target MTTF. The whole target is applied later, to the full figures.
+const RANKING_TARGET_SHARE: f64 = 0.9;
+/// The violation of a design that is late or too hot.
+const UNBUILDABLE_VIOLATION: f64 = 1e3;
+/// The cap on the violation from excess area, which keeps it below [`UNBUILDABLE_VIOLATION`].
+const MAX_AREA_VIOLATION: f64 = 100.0;
+/// When the MTTF is the goal and the cost weight is 1, a relative change in area counts this many
+/// times as much as the same relative change in MTTF.
+const LN_AREA_SCALE: f64 = 4.0;
+
+/// A design may have this many cores more than the drawn design or the design of least area,
+/// whichever has more.
 const MAX_ADDED_CORES: usize = 4;
+/// A fresh random design has two types of core. Each core is of the second type with this
+/// probability.
+const SECOND_TYPE_PROBABILITY: f64 = 0.3;
+/// The probability that a mutation copies the type of one of the design's cores, instead of drawing
+/// a type from the catalogue.
+const PRESENT_TYPE_PROBABILITY: f64 = 0.3;
+
+#[derive(Clone, Copy)]
+enum Move {
+    Reinforce,
+    Add,
+    Remove,
+    Remap,
+    Swap,
+}
+
+/// A mutation draws one of these entries, so a move that is listed twice is twice as likely.
+const MOVES: [Move; 8] = [
+    Move::Reinforce,
+    Move::Reinforce,
+    Move::Add,
+    Move::Add,
+    Move::Remove,
+    Move::Remap,
+    Move::Swap,
+    Move::Swap,
+];
 
 #[derive(
     Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize, serde::Deserialize,
 )]
 pub struct CoreSet {
-    /// Indices into the catalogue, sorted.
+    /// The type of each core as an index into the catalogue, in ascending order.
     pub types: Vec<usize>,
-    /// Whether tasks are spread by power density, or each put where it ends first.
+    /// Whether tasks are spread by power density. Otherwise each task goes where it finishes first.
     pub is_balanced: bool,
 }
 
 impl CoreSet {
+    /// Returns the sorted set without the core at index `removed`, and with a core of type `added`.
     pub fn changed(&self, removed: Option<usize>, added: Option<usize>) -> Self {
         let mut types = self.types.clone();
-        removed
-            .into_iter()
-            .for_each(|place| _ = types.remove(place));
+        if let Some(index) = removed {
+            types.remove(index);
+        }
         types.extend(added);
-        types.sort_unstable();
-        Self { types, ..*self }
+        Self { types, ..*self }.sorted()
+    }
+
+    fn sorted(mut self) -> Self {
+        self.types.sort_unstable();
+        self
     }
 }
 
@@ -56,7 +104,7 @@ pub struct Candidate {
 }
 
 impl Candidate {
-    /// The cores with their floorplan and their schedule.
+    /// Returns the design with these cores, their floorplan and their schedule.
     pub fn design(&self) -> Design {
         let schedule = self
             .chip
@@ -75,60 +123,71 @@ impl Candidate {
     }
 }
 
+/// A core of the drawn platform that the search may change.
+#[derive(Clone, Copy)]
+pub(super) struct DrawnCore {
+    pub subsystem: SubsystemId,
+    /// The index of the core's type in the catalogue.
+    pub kind: usize,
+}
+
 pub struct CoreSearch<'a> {
     system: &'a System,
     pub model: &'a Model,
     pub catalogue: Vec<CoreType>,
     pub tables: WearTables,
-    /// The subsystems that may change, those that something refers to first, each with its type.
-    pub(super) slots: Vec<(SubsystemId, usize)>,
-    /// How many of them must stay.
+    /// The drawn cores that may change. Cores that a task is pinned to come first, so that they are
+    /// the last to be removed.
+    pub(super) drawn_cores: Vec<DrawnCore>,
+    /// The least number of cores in a design.
     pub fewest: usize,
-    pub seeds: Vec<CoreSet>,
+    /// The designs that the heuristics start from. The first is the design of least area.
+    pub starts: Vec<CoreSet>,
     scores: Mutex<HashMap<CoreSet, Score>>,
 }
 
 impl<'a> CoreSearch<'a> {
     pub fn new(system: &'a System) -> Result<Self, NothingToVary> {
         let model = &*system.model;
-        let (catalogue, application) = (catalogue(model), &model.application);
-        let type_of = |id: SubsystemId| {
-            let name = &system.as_stated().first_component(id).name;
-            Some((
-                id,
-                catalogue
-                    .iter()
-                    .position(|known| known.part.name == *name)?,
-            ))
+        let catalogue = catalogue(model);
+        let application = &model.application;
+        let drawn_core = |subsystem: SubsystemId| {
+            let name = &system.as_stated().first_component(subsystem).name;
+            let kind = catalogue
+                .iter()
+                .position(|listed| listed.part.name == *name)?;
+            Some(DrawnCore { subsystem, kind })
         };
-        let mut slots: Vec<(SubsystemId, usize)> = model
+        let mut drawn_cores: Vec<DrawnCore> = model
             .subsystem_ids()
             .filter(|&id| is_core(model, id))
-            .filter_map(type_of)
+            .filter_map(drawn_core)
             .collect();
-        if slots.is_empty() {
+        if drawn_cores.is_empty() {
             return Err(NothingToVary::NoCore);
         }
-        if let Some(bare) = catalogue.iter().find(|known| known.part.area_mm2 == 0.0) {
-            return Err(NothingToVary::NoArea(bare.part.name.clone()));
+        if let Some(without_area) = catalogue.iter().find(|listed| listed.part.area_mm2 == 0.0) {
+            return Err(NothingToVary::NoArea(without_area.part.name.clone()));
         }
-        let is_held = |&(id, _): &(SubsystemId, usize)| {
-            application.pins_a_task_to(&model.subsystems[id].name)
-        };
-        slots.sort_by_key(|slot| !is_held(slot));
-        let others = model
+        let is_pinned =
+            |core: &DrawnCore| application.pins_a_task_to(&model.subsystems[core.subsystem].name);
+        drawn_cores.sort_by_key(|core| !is_pinned(core));
+        let other_processors = model
             .subsystems
             .iter()
             .filter(|subsystem| subsystem.kind == Kind::Processor)
             .count()
-            .saturating_sub(slots.len());
-        let needed = model.lifetime.cores_needed.map_or(slots.len(), |needed| {
-            (needed as usize).saturating_sub(others)
-        });
+            .saturating_sub(drawn_cores.len());
+        let needed = model
+            .lifetime
+            .cores_needed
+            .map_or(drawn_cores.len(), |needed| {
+                (needed as usize).saturating_sub(other_processors)
+            });
         let fewest = if application.task_count() == 0 {
             needed
         } else {
-            slots.iter().filter(|slot| is_held(slot)).count()
+            drawn_cores.iter().filter(|core| is_pinned(core)).count()
         }
         .max(1);
         Ok(Self {
@@ -136,29 +195,30 @@ impl<'a> CoreSearch<'a> {
             model,
             catalogue,
             tables: WearTables::default(),
-            slots,
+            drawn_cores,
             fewest,
-            seeds: Vec::new(),
+            starts: Vec::new(),
             scores: Mutex::default(),
         })
     }
 
     pub fn drawn(&self) -> CoreSet {
         CoreSet {
-            types: self.slots.iter().map(|slot| slot.1).collect(),
+            types: self.drawn_cores.iter().map(|core| core.kind).collect(),
             is_balanced: false,
         }
-        .changed(None, None)
+        .sorted()
     }
 
+    /// Returns the largest number of cores in a design.
     pub fn most(&self) -> usize {
-        self.slots
+        self.drawn_cores
             .len()
-            .max(self.seeds.first().map_or(0, |start| start.types.len()))
+            .max(self.starts.first().map_or(0, |start| start.types.len()))
             + MAX_ADDED_CORES
     }
 
-    /// The sum of the cores' own areas.
+    /// Returns the sum of the cores' areas, without the rest of the die.
     pub fn bare_area(&self, cores: &CoreSet) -> f64 {
         cores
             .types
@@ -167,7 +227,8 @@ impl<'a> CoreSearch<'a> {
             .sum()
     }
 
-    /// Maps the tasks onto these cores, with no floorplan yet. Returns `None` if they cannot run the application in time.
+    /// Maps the tasks onto these cores, with no floorplan yet. Returns `None` if the cores cannot
+    /// run the application in time.
     pub fn mapped(&self, cores: &CoreSet) -> Option<Candidate> {
         let system = self.system.with_architecture(self.architecture(cores))?;
         let source = if cores.is_balanced {
@@ -199,15 +260,38 @@ impl<'a> CoreSearch<'a> {
             }
     }
 
-    /// Which of MTTF and area comes first among the objectives.
+    /// Returns the index of the metric that is optimized first: the area if the model has a target
+    /// MTTF, and otherwise the MTTF.
     pub fn goal(&self) -> usize {
-        usize::from(self.model.lifetime.target_mttf_years.is_some())
+        if self.model.lifetime.target_mttf_years.is_some() {
+            DIE_AREA
+        } else {
+            MTTF_YEARS
+        }
     }
 
+    /// Returns the negative logarithm of the MTTF and the area, with the goal first.
     pub fn objectives(&self, mttf_years: f64, area_mm2: f64) -> Vec<f64> {
         let mut objectives = vec![-mttf_years.clamp(1e-300, 1e300).ln(), area_mm2];
         objectives.swap(0, self.goal());
         objectives
+    }
+
+    fn score_of(&self, candidate: &Candidate) -> Score {
+        let states =
+            DegradedStates::new(candidate.system.as_stated(), &candidate.chip, &self.tables);
+        let lives = lives_hours(&states, RANKING_TRIALS, RANKING_SEED, RANKING_STAGES);
+        let years = lives.iter().sum::<f64>() / lives.len() as f64 / HOURS_PER_YEAR;
+        let area = candidate.die_area_mm2();
+        let target = self.model.lifetime.target_mttf_years;
+        let missing_life = target.map_or(0.0, |target| {
+            (RANKING_TARGET_SHARE - years / target).max(0.0)
+        });
+        let excess_area = (area / self.area_limit() - 1.0).clamp(0.0, MAX_AREA_VIOLATION);
+        Score {
+            objectives: self.objectives(years, area),
+            violation: excess_area + missing_life,
+        }
     }
 
     pub fn area_limit(&self) -> f64 {
@@ -223,72 +307,75 @@ impl SearchProblem for CoreSearch<'_> {
     type Genome = CoreSet;
 
     fn starts(&self) -> Vec<CoreSet> {
-        self.seeds.clone()
+        self.starts.clone()
     }
 
-    /// Half are near Algorithm 2's designs, and the others anywhere.
+    /// Half of the random designs are near the starting designs, and the others are drawn afresh.
     fn random(&self, random: &mut Random) -> CoreSet {
         if random.random() {
-            let (count, kinds) = (
-                random.random_range(self.fewest..=self.most().max(self.fewest)),
-                self.catalogue.len(),
-            );
+            let count = random.random_range(self.fewest..=self.most().max(self.fewest));
+            let kinds = self.catalogue.len();
             // Good designs have few types of core.
-            let own = [0; 2].map(|_| random.random_range(0..kinds));
+            let two_types = [0; 2].map(|_| random.random_range(0..kinds));
             let types = (0..count)
-                .map(|_| own[usize::from(random.random_bool(0.3))])
+                .map(|_| two_types[usize::from(random.random_bool(SECOND_TYPE_PROBABILITY))])
                 .collect();
             return CoreSet {
                 types,
                 is_balanced: self.model.application.task_count() > 0 && random.random(),
             }
-            .changed(None, None);
+            .sorted();
         }
         let mut cores = self
-            .seeds
+            .starts
             .choose(random)
             .cloned()
             .unwrap_or_else(|| self.drawn());
-        (0..random.random_range(1..=3)).for_each(|_| self.mutate(&mut cores, random));
+        for _ in 0..random.random_range(1..=3) {
+            self.mutate(&mut cores, random);
+        }
         cores
     }
 
-    /// The paper's three moves, their inverse, and the choice of mapping.
+    /// Makes one of the paper's three moves (reinforce, add or swap a core), removes a core, or
+    /// changes the mapping. A move that is not possible becomes a swap.
     fn mutate(&self, cores: &mut CoreSet, random: &mut Random) {
-        let place = random.random_range(0..cores.types.len());
-        let any = if random.random_bool(0.3) {
+        let index = random.random_range(0..cores.types.len());
+        let new_type = if random.random_bool(PRESENT_TYPE_PROBABILITY) {
             cores.types[random.random_range(0..cores.types.len())]
         } else {
             random.random_range(0..self.catalogue.len())
         };
-        *cores = match (
-            random.random_range(0..8),
-            self.catalogue[cores.types[place]].reinforced,
-        ) {
-            (0 | 1, Some(reinforced)) => cores.changed(Some(place), Some(reinforced)),
-            (2 | 3, _) if cores.types.len() < self.most() => cores.changed(None, Some(any)),
-            (4, _) if cores.types.len() > self.fewest => cores.changed(Some(place), None),
-            (5, _) if self.model.application.task_count() > 0 => CoreSet {
+        let kind = MOVES[random.random_range(0..MOVES.len() as i32) as usize];
+        *cores = match (kind, self.catalogue[cores.types[index]].reinforced) {
+            (Move::Reinforce, Some(reinforced)) => cores.changed(Some(index), Some(reinforced)),
+            (Move::Add, _) if cores.types.len() < self.most() => {
+                cores.changed(None, Some(new_type))
+            }
+            (Move::Remove, _) if cores.types.len() > self.fewest => {
+                cores.changed(Some(index), None)
+            }
+            (Move::Remap, _) if self.model.application.task_count() > 0 => CoreSet {
                 is_balanced: !cores.is_balanced,
                 ..cores.clone()
             },
-            _ => cores.changed(Some(place), Some(any)),
+            _ => cores.changed(Some(index), Some(new_type)),
         };
     }
 
     fn cross(&self, a: &CoreSet, b: &CoreSet, random: &mut Random) -> CoreSet {
-        let inherited = |&own: &usize| {
+        let inherited = |&kind: &usize| {
             b.types
                 .choose(random)
                 .copied()
                 .filter(|_| random.random())
-                .unwrap_or(own)
+                .unwrap_or(kind)
         };
         CoreSet {
             types: a.types.iter().map(inherited).collect(),
             ..*a
         }
-        .changed(None, None)
+        .sorted()
     }
 
     fn repair(&self, cores: &mut CoreSet, random: &mut Random) {
@@ -297,61 +384,36 @@ impl SearchProblem for CoreSearch<'_> {
         }
     }
 
-    /// Designs are few and dear, so each is scored once.
+    /// Designs are few and slow to score, so each score is cached.
     fn score(&self, cores: &CoreSet) -> Score {
         let scores = || self.scores.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(known) = scores().get(cores) {
-            return known.clone();
+        if let Some(cached) = scores().get(cores) {
+            return cached.clone();
         }
-        let score = self.built(cores).map_or(
-            Score {
+        let score = match self.built(cores) {
+            Some(candidate) => self.score_of(&candidate),
+            None => Score {
                 objectives: vec![0.0; 2],
-                violation: 1e3,
+                violation: UNBUILDABLE_VIOLATION,
             },
-            |candidate| {
-                let lives = lives_hours(
-                    &DegradedStates::new(
-                        candidate.system.as_stated(),
-                        &candidate.chip,
-                        &self.tables,
-                    ),
-                    RANKING_TRIALS,
-                    0,
-                    RANKING_STAGES,
-                );
-                let (years, area) = (
-                    lives.iter().sum::<f64>() / lives.len() as f64 / HOURS_PER_YEAR,
-                    candidate.die_area_mm2(),
-                );
-                // The target is applied to the full figures, as these few trials could misjudge it.
-                let short = self
-                    .model
-                    .lifetime
-                    .target_mttf_years
-                    .map_or(0.0, |target| (0.9 - years / target).max(0.0));
-                Score {
-                    objectives: self.objectives(years, area),
-                    violation: (area / self.area_limit() - 1.0).clamp(0.0, 100.0) + short,
-                }
-            },
-        );
+        };
         scores().insert(cores.clone(), score.clone());
         score
     }
 
+    /// Adds the negative logarithm of the MTTF and the logarithm of the area. `cost_weight` scales
+    /// whichever of the two is not the goal.
     fn energy(&self, score: &Score, cost_weight: f64) -> f64 {
-        let (wear, area) = (
-            score.objectives[self.goal()],
-            score.objectives[1 - self.goal()].ln(),
-        );
-        if self.goal() == 0 {
-            wear + 4.0 * cost_weight * area
+        let wear = score.objectives[self.goal()];
+        let area = score.objectives[1 - self.goal()].ln();
+        if self.goal() == MTTF_YEARS {
+            wear + LN_AREA_SCALE * cost_weight * area
         } else {
             area + cost_weight * wear
         }
     }
 
     fn neighbourhood(&self) -> usize {
-        self.catalogue.len() * (self.slots.len() + 1)
+        self.catalogue.len() * (self.drawn_cores.len() + 1)
     }
 }

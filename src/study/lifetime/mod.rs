@@ -39,6 +39,10 @@ const DESCRIPTION: Description = Description {
     example: &examples::FANLESS_DECODER,
 };
 
+// The indices of a point's figures, in the order of `objectives`.
+const MTTF_YEARS: usize = 0;
+const DIE_AREA: usize = 1;
+
 struct LifetimeStudy;
 
 impl Study for LifetimeStudy {
@@ -65,6 +69,6 @@ impl Study for LifetimeStudy {
     }
 
     fn ignored_requirements(&self, model: &Model) -> Vec<Note> {
-        note::ignored_by_other_cores(model, Some(AREA))
+        note::ignored_when_cores_change(model, Some(AREA))
     }
 }

@@ -1,6 +1,8 @@
+//! Tests of the lifetime search.
+
 use std::sync::Arc;
 
-use super::STUDY;
+use super::{DIE_AREA, MTTF_YEARS, STUDY};
 use crate::analysis::Assessment;
 use crate::formats::examples::ALL_STUDIES;
 use crate::formats::model_file;
@@ -31,7 +33,8 @@ fn each_design_passes_the_checker_and_evaluates_to_its_figures() {
         let (front, system) = search(&model);
         assert!(
             front.points.len() >= 3
-                && front.points[0].figures[0] > 1.3 * front.points.last().unwrap().figures[0]
+                && front.points[0].figures[MTTF_YEARS]
+                    > 1.3 * front.points.last().unwrap().figures[MTTF_YEARS]
         );
         for (index, design) in front.points.iter().enumerate() {
             let assessment = Assessment::new(
@@ -45,13 +48,9 @@ fn each_design_passes_the_checker_and_evaluates_to_its_figures() {
                 assessment.schedule().is_some(),
                 model.application.task_count() > 0
             );
-            front
-                .metrics
-                .iter()
-                .zip(&design.figures)
-                .for_each(|(metric, &figure)| {
-                    assert_close(assessment.metric(metric).unwrap(), figure, 1e-9)
-                });
+            for (metric, &figure) in front.metrics.iter().zip(&design.figures) {
+                assert_close(assessment.metric(metric).unwrap(), figure, 1e-9);
+            }
         }
     }
 }
@@ -63,13 +62,17 @@ fn an_area_limit_and_a_target_hold_or_say_what_would_do() {
     model.limits.insert(AREA.to_owned(), 9.0);
     let limited = search(&model).0;
     assert!(
-        !limited.points.is_empty() && limited.points.iter().all(|design| design.figures[1] <= 9.0)
+        !limited.points.is_empty()
+            && limited
+                .points
+                .iter()
+                .all(|design| design.figures[DIE_AREA] <= 9.0)
     );
-    model.lifetime.target_mttf_years = Some(0.8 * limited.points[0].figures[0]);
+    model.lifetime.target_mttf_years = Some(0.8 * limited.points[0].figures[MTTF_YEARS]);
     let targeted = search(&model).0.points;
     assert!(
-        targeted.is_sorted_by_key(|design| design.figures[1])
-            && Some(targeted[0].figures[0]) >= model.lifetime.target_mttf_years
+        targeted.is_sorted_by_key(|design| design.figures[DIE_AREA])
+            && Some(targeted[0].figures[MTTF_YEARS]) >= model.lifetime.target_mttf_years
     );
     model.lifetime.target_mttf_years = Some(1e4);
     assert!(
@@ -125,7 +128,7 @@ fn cores_are_named_by_their_type_and_only_the_drawn_ones_keep_their_profiles() {
         let is_drawn = cores.len() == 4
             && cores
                 .iter()
-                .all(|core| model.subsystems.iter().any(|own| own.name == core.name));
+                .all(|core| model.subsystems.iter().any(|drawn| drawn.name == core.name));
         assert_eq!(
             design.register_count(),
             if is_drawn { model.register_count() } else { 0 }

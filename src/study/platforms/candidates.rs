@@ -11,7 +11,8 @@ pub enum NothingToSweep {
     #[error("the sweep wires its processors to an interconnect, and there is none; draw one")]
     NoInterconnect,
     #[error(
-        "every processor has a task pinned to it or runs a function, so none can be varied; draw another"
+        "every processor has a task pinned to it or runs a function, so none can be varied; draw \
+         another"
     )]
     AllProcessorsFixed,
 }
@@ -21,15 +22,18 @@ pub struct FixedPlatform {
     architecture: Architecture,
     /// One unnamed subsystem for each type of processor.
     types: Vec<Subsystem>,
+    /// The index of the interconnect that new processors are wired to.
     hub: usize,
-    /// How many processors were taken out.
+    /// The number of processors that were taken out.
     removed: usize,
-    /// Whether the loss of one of those was to be tolerated. The loss of each new processor then is too.
+    /// Whether the loss of a removed processor was to be tolerated. If so, the loss of each new
+    /// processor must be tolerated too.
     tolerates_loss: bool,
 }
 
 impl FixedPlatform {
-    /// Processors that a task is pinned to, or that run a function, stay as they are.
+    /// Removes the processors that can vary. A processor stays if a task is pinned to it, if it
+    /// runs a function, or if it can run no task.
     pub fn of(model: &Model) -> Result<Self, NothingToSweep> {
         let runs_a_task = |component: &&String| {
             model
@@ -85,22 +89,26 @@ impl FixedPlatform {
         Ok(fixed)
     }
 
-    /// Returns each platform's count of each type, with the fewest processors first, and whether some were left out.
+    /// Returns each platform's count of each type, with the fewest processors first, and whether
+    /// some platforms were left out.
     pub fn counts(&self) -> (Vec<Vec<usize>>, bool) {
         let mut all = vec![vec![0; self.types.len()]];
-        let mut grown = 0;
+        let mut extended_count = 0;
         while all.len() <= MAX_PLATFORMS + 1
-            && all[grown].iter().sum::<usize>() < self.removed + EXTRA_PROCESSORS
+            && all[extended_count].iter().sum::<usize>() < self.removed + EXTRA_PROCESSORS
         {
-            // Adding only the last type that is present, or a later one, reaches each platform once.
-            for kind in
-                all[grown].iter().rposition(|&count| count > 0).unwrap_or(0)..self.types.len()
-            {
-                let mut larger = all[grown].clone();
+            // Adding only the last type that is present, or a later type, reaches each platform
+            // once.
+            let last_present = all[extended_count]
+                .iter()
+                .rposition(|&count| count > 0)
+                .unwrap_or(0);
+            for kind in last_present..self.types.len() {
+                let mut larger = all[extended_count].clone();
                 larger[kind] += 1;
                 all.push(larger);
             }
-            grown += 1;
+            extended_count += 1;
         }
         (
             all.iter().skip(1).take(MAX_PLATFORMS).cloned().collect(),
@@ -108,6 +116,7 @@ impl FixedPlatform {
         )
     }
 
+    /// Returns the architecture with `counts[i]` new processors of type `i`.
     pub fn with(&self, counts: &[usize]) -> Architecture {
         let mut architecture = self.architecture.clone();
         for (kind, &count) in self.types.iter().zip(counts) {

@@ -1,4 +1,5 @@
-//! The platform sweep: the best schedule on each number and type of processors. See docs/scheduling.md.
+//! The platform sweep finds the best schedule on each number and type of processors. See
+//! docs/scheduling.md.
 
 mod candidates;
 mod sweep;
@@ -23,7 +24,8 @@ const DESCRIPTION: Description = Description {
     name: "platforms",
     aliases: &[],
     title: "Platform sweep",
-    help: "Schedule on each number and type of processors, for the smallest platform that reaches the goal",
+    help: "Schedule on each number and type of processors, for the smallest platform that \
+           reaches the goal",
     variables: &[Variable::Architecture, Variable::Schedule],
     limits: Limits::Only(Limit::FailurePerHour),
     target: Target::FailurePerHour,
@@ -41,6 +43,10 @@ const VIEWS: Views = Views {
     add_json: |_, _| {},
     ..schedule::views::VIEWS
 };
+
+// The indices of a point's figures, in the order of `objectives`.
+const FAILURE_PER_HOUR: usize = 0;
+const COST: usize = 1;
 
 struct PlatformSweep;
 
@@ -70,21 +76,30 @@ impl Study for PlatformSweep {
     }
 
     fn ignored_requirements(&self, model: &Model) -> Vec<Note> {
-        note::ignored_by_other_cores(model, None)
+        note::ignored_when_cores_change(model, None)
     }
 
-    /// The platforms that reach the goal come first, by cost. The others follow by their failure rate.
+    /// The platforms that reach the goal come first, in order of cost. The other platforms follow
+    /// in order of failure probability.
     fn rank(&self, front: &Front, model: &Model, figures: &[f64]) -> Vec<f64> {
         let mut key = front.minimized(figures);
         let reaches_goal = model
             .application
             .max_failure_per_hour
-            .is_some_and(|goal| key[0] <= goal);
-        key.insert(0, if reaches_goal { key[1] } else { f64::INFINITY });
+            .is_some_and(|goal| key[FAILURE_PER_HOUR] <= goal);
+        key.insert(
+            0,
+            if reaches_goal {
+                key[COST]
+            } else {
+                f64::INFINITY
+            },
+        );
         key
     }
 
-    /// The sweep lists every platform, each with its safest schedule, even if another platform dominates it.
+    /// The sweep lists every platform with its safest schedule, even if another platform dominates
+    /// it.
     fn select(&self, _: &Front, mut ranked: Vec<Point>) -> Vec<Point> {
         let mut listed = BTreeSet::new();
         ranked.retain(|point| listed.insert(point.description.clone()));

@@ -1,8 +1,10 @@
-//! Searches a schedule on each candidate platform, for the cheapest platform that reaches the goal.
+//! Searches for a schedule on each candidate platform, to find the cheapest platform that reaches
+//! the goal.
 
 use std::sync::Arc;
 
 use super::candidates::{FixedPlatform, MAX_PLATFORMS};
+use super::{COST, FAILURE_PER_HOUR};
 use crate::analysis::{Metric, Wanted, evaluate};
 use crate::formats::number::at_least;
 use crate::model::{Model, System};
@@ -11,8 +13,8 @@ use crate::study::{
     Front, Method, NoteKind, Point, SearchContext, SearchError, Settings, schedule,
 };
 
-/// One search can stall far from a platform's best schedule. So the platforms that would win if they reached the goal
-/// are searched again with further seeds.
+/// A single search can stall far from a platform's best schedule. So this many of the platforms
+/// that would win if they reached the goal are searched again with further seeds.
 const RETRIED_PLATFORMS: usize = 3;
 const RETRY_SEEDS: u64 = 3;
 
@@ -21,7 +23,7 @@ struct Sweep<'a> {
     fixed: FixedPlatform,
     /// The system without its goal, so that each platform gets its most reliable schedule.
     without_goal: Arc<System>,
-    evaluations_each: Option<u64>,
+    evaluations_per_platform: Option<u64>,
 }
 
 pub fn sweep(context: SearchContext, front: &mut Front) -> Result<(), SearchError> {
@@ -43,7 +45,7 @@ pub fn sweep(context: SearchContext, front: &mut Front) -> Result<(), SearchErro
             model: Arc::new(model),
             ..System::clone(system)
         }),
-        evaluations_each: (settings.method != Method::Exact).then_some(budget),
+        evaluations_per_platform: (settings.method != Method::Exact).then_some(budget),
     };
     let (all_counts, is_cut_short) = sweep.fixed.counts();
     let mut tried = 0;
@@ -93,7 +95,8 @@ pub fn sweep(context: SearchContext, front: &mut Front) -> Result<(), SearchErro
 }
 
 impl Sweep<'_> {
-    /// Adds the platform's best schedule to the front, if it has one.
+    /// Searches the platform with these counts of processors, and adds its best schedule, if any,
+    /// to the front.
     fn try_platform(
         &self,
         front: &mut Front,
@@ -107,7 +110,7 @@ impl Sweep<'_> {
             return Ok(());
         };
         let settings = Settings {
-            evaluations: self.evaluations_each,
+            evaluations: self.evaluations_per_platform,
             best_only: true,
             seed,
             ..settings
@@ -130,12 +133,14 @@ impl Sweep<'_> {
         };
         let totals = [Metric::Cost, Metric::Processors];
         let evaluation = evaluate(system, &design, Wanted::Metrics(&totals));
-        let mut figures = vec![schedules.points[0].figures[0]];
+        let mut figures = vec![schedules.points[0].figures[schedule::scoring::FAILURE_PER_HOUR]];
         figures.extend(totals.iter().filter_map(|metric| evaluation.metric(metric)));
         let mut points = std::mem::take(&mut front.points);
         points.push(Point::new(design, self.fixed.describe(counts), figures));
         front.set_points(&self.context.system.model, points);
-        front.summary.note_best(front.points[0].figures[0]);
+        front
+            .summary
+            .record_best(front.points[0].figures[FAILURE_PER_HOUR]);
         if let Some(preview) = self.context.preview {
             preview(front.clone());
         }
@@ -143,34 +148,37 @@ impl Sweep<'_> {
     }
 }
 
-/// Of the platforms that are cheaper than any that reaches the goal, returns those that come nearest to it.
+/// Returns the descriptions of the platforms that come nearest to the goal, among those that are
+/// cheaper than every platform that reaches the goal.
 fn contenders(ranked: &[Point], goal: f64) -> Vec<String> {
     let cost_to_beat = ranked
         .first()
-        .filter(|best| best.figures[0] <= goal)
-        .map_or(f64::INFINITY, |best| best.figures[1]);
+        .filter(|best| best.figures[FAILURE_PER_HOUR] <= goal)
+        .map_or(f64::INFINITY, |best| best.figures[COST]);
     let cheaper = ranked
         .iter()
-        .filter(|point| point.figures[1] < cost_to_beat);
+        .filter(|point| point.figures[COST] < cost_to_beat);
     cheaper
         .take(RETRIED_PLATFORMS)
         .map(|point| point.description.clone())
         .collect()
 }
 
+/// Notes which platform reaches the goal most cheaply, or says why no platform does.
 fn conclude(front: &mut Front, goal: Option<f64>) {
     let summary = &mut front.summary;
     match (front.points.first(), goal) {
         (None, _) => {
-            let reason = "No platform has a schedule that meets the deadlines; raise them, or draw more processors.";
+            let reason = "No platform has a schedule that meets the deadlines; raise them, or \
+                          draw more processors.";
             summary.infeasibility = Some(reason.to_owned());
         }
-        (Some(best), Some(goal)) if best.figures[0] > goal => {
+        (Some(best), Some(goal)) if best.figures[FAILURE_PER_HOUR] > goal => {
             summary.infeasibility = Some(format!(
                 "No platform reaches the goal. The best, {}, fails with {} per hour; \
                  raise the goal to that, or draw more processors.",
                 best.description,
-                at_least(best.figures[0])
+                at_least(best.figures[FAILURE_PER_HOUR])
             ));
         }
         (Some(best), Some(_)) => summary.note(

@@ -1,7 +1,9 @@
-use super::STUDY;
+//! Tests of the platform sweep.
+
+use super::{COST, FAILURE_PER_HOUR, STUDY};
 use crate::analysis::Metric;
-use crate::study::Method;
 use crate::study::tests::search;
+use crate::study::{Method, Point};
 use crate::synthetic::application;
 
 #[test]
@@ -9,14 +11,16 @@ fn the_sweep_puts_the_cheapest_platform_that_reaches_the_goal_first() {
     let mut model = application(5, 2, 2.0, 3);
     model.application.max_failure_per_hour = Some(1e-3);
     let front = search(STUDY, &model, Method::Auto, 400);
-    assert_eq!(front.metrics[1], Metric::Cost);
+    assert_eq!(front.metrics[COST], Metric::Cost);
     let best = &front.points[0].figures;
     assert!(
-        best[0] <= 1e-3
+        best[FAILURE_PER_HOUR] <= 1e-3
             && front
                 .points
                 .iter()
-                .all(|other| other.figures[0] > 1e-3 || other.figures[1] >= best[1])
+                .all(|other| other.figures[FAILURE_PER_HOUR] > 1e-3
+                    || other.figures[COST] >= best[COST])
     );
-    assert!(front.points.iter().any(|other| other.figures[2] == 4.0));
+    let processors = |point: &Point| point.figures[2];
+    assert!(front.points.iter().any(|other| processors(other) == 4.0));
 }

@@ -1,4 +1,4 @@
-//! The table as a problem for the heuristics: moves, repair and scores.
+//! The option table as a problem for the heuristics, with its moves, repair and scores.
 
 use std::ops::Range;
 
@@ -12,45 +12,76 @@ use crate::search::control::JobControl;
 use crate::search::dominance::covers;
 use crate::search::{Random, Score, SearchProblem};
 
-/// Options are sorted by hazard, so a repair looks first at this many next to the present one.
+/// Options are sorted by hazard, so a repair looks first at this many options next to the current
+/// option.
 const NEARBY_OPTIONS: u32 = 16;
+/// A repair gives up after a run of tries that remove no excess. The run may have this many tries
+/// for each subsystem with a choice, up to [`MAX_FAILED_TRIES`].
+const FAILED_TRIES_PER_SUBSYSTEM: usize = 2;
+const MAX_FAILED_TRIES: usize = 40;
+/// A change must remove this share of the excess, so that a rounding error is not taken for
+/// progress.
+const MIN_RELIEF_SHARE: f64 = 1e-9;
+/// The probability that a design uses up its slack, if the design needed no repair.
+const SLACK_PROBABILITY: f64 = 0.3;
+const SLACK_PROBABILITY_AFTER_REPAIR: f64 = 0.7;
+/// The number of random subsystems in which the slack is then used.
+const SLACK_SUBSYSTEMS: usize = 2;
+
+/// The probability that a mutation moves by at most [`SMALL_MOVE_REACH`] options.
+const SMALL_MOVE_PROBABILITY: f64 = 0.7;
+const SMALL_MOVE_REACH: u32 = 6;
+
+/// The stand-in for a hazard of 0 in a divisor or a logarithm.
+const MIN_HAZARD: f64 = 1e-300;
+/// A hazard above its bound has at least this excess, even if the logarithm rounds to 0.
+const MIN_HAZARD_EXCESS: f64 = 1e-16;
+/// The violation of a design that is within the table's bounds, but misses a requirement that
+/// depends on its software.
+const MISSED_REQUIREMENT_VIOLATION: f64 = 1e-3;
+/// The least cost offset, as a share of the dearest design's cost.
+const MIN_COST_OFFSET_SHARE: f64 = 1e-3;
+/// When the hazard is the goal and the cost weight is 1, a relative change in cost counts this many
+/// times as much as the same relative change in hazard.
+const LN_COST_SCALE: f64 = 20.0;
 
 #[derive(Clone)]
 pub struct Encoding<'a> {
     table: &'a OptionTable<'a>,
-    /// The subsystems that have a choice.
-    open: Vec<usize>,
-    /// One over each column's bound, to make excesses comparable.
-    per_bound: Vec<f64>,
+    /// The subsystems that have more than one option.
+    open_subsystems: Vec<usize>,
+    /// The reciprocal of each column's bound, which makes the excesses of the columns comparable.
+    inverse_bounds: Vec<f64>,
     starts: Vec<Genome>,
-    least_cost: f64,
+    /// An offset that is added to a cost before taking its logarithm, as a cost can be 0.
+    cost_offset: f64,
 }
 
 impl<'a> Encoding<'a> {
     /// Every group of `table` must have an option.
     pub fn new(table: &'a OptionTable, current: &[SubsystemOption]) -> Self {
         let option_of = |(group, wanted): (&super::table::SubsystemOptions, &SubsystemOption)| {
-            group.options.iter().position(|p| p == wanted)
+            group.options.iter().position(|option| option == wanted)
         };
-        let per_bound = |(column, &most): (usize, &i64)| {
-            1.0 / if most > 0 {
-                most as f64
+        let inverse_bound = |(column, &max_load): (usize, &i64)| {
+            1.0 / if max_load > 0 {
+                max_load as f64
             } else {
                 table.span(Quantity::Load(column)).1.max(1.0)
             }
         };
-        let (least_cost, greatest_cost) = table.span(COST);
+        let (min_cost, max_cost) = table.span(COST);
         Self {
             table,
-            open: (0..table.groups.len())
+            open_subsystems: (0..table.groups.len())
                 .filter(|&subsystem| table.options(subsystem).len() > 1)
                 .collect(),
-            per_bound: table
+            inverse_bounds: table
                 .bounds
                 .max_loads
                 .iter()
                 .enumerate()
-                .map(per_bound)
+                .map(inverse_bound)
                 .collect(),
             starts: Vec::from_iter(
                 table
@@ -60,12 +91,13 @@ impl<'a> Encoding<'a> {
                     .map(|pair| Some(option_of(pair)? as u32))
                     .collect::<Option<Genome>>(),
             ),
-            least_cost: least_cost.max(1e-3 * greatest_cost).max(1.0),
+            cost_offset: min_cost.max(MIN_COST_OFFSET_SHARE * max_cost).max(1.0),
         }
     }
 
-    /// Also starts from what each subsystem would choose at the prices of the Lagrangian bound. Moves of one or two
-    /// subsystems would take too long to get there in a large platform.
+    /// Adds a starting design in which each subsystem takes its best option at the prices of the
+    /// Lagrangian bound. In a large platform, moves of one or two subsystems would take too long to
+    /// reach that design.
     pub fn with_priced_start(&self) -> Self {
         let penalties = relax(
             self.table,
@@ -76,7 +108,12 @@ impl<'a> Encoding<'a> {
         .penalties;
         let priced = penalties
             .iter()
-            .map(|own| own.iter().position(|&penalty| penalty == 0.0).unwrap_or(0) as u32)
+            .map(|penalties| {
+                penalties
+                    .iter()
+                    .position(|&penalty| penalty == 0.0)
+                    .unwrap_or(0) as u32
+            })
             .collect();
         Self {
             starts: [priced].into_iter().chain(self.starts.clone()).collect(),
@@ -84,48 +121,54 @@ impl<'a> Encoding<'a> {
         }
     }
 
-    /// Each subsystem's option with the least share of all bounds.
+    /// Returns the design in which each subsystem takes the option that uses the smallest total
+    /// share of the bounds.
     pub fn least_demanding(&self) -> Genome {
         let demand = |subsystem: usize, option: u32| {
             let loads = self
                 .table
                 .loads(subsystem, option)
                 .iter()
-                .zip(&self.per_bound);
-            let of_target = self.table.value(subsystem, option, Quantity::Hazard)
-                / self.table.bounds.max_hazard.max(1e-300);
+                .zip(&self.inverse_bounds);
+            let hazard_share = self.table.value(subsystem, option, Quantity::Hazard)
+                / self.table.bounds.max_hazard.max(MIN_HAZARD);
             loads
-                .map(|(&load, per_bound)| load as f64 * per_bound)
+                .map(|(&load, inverse)| load as f64 * inverse)
                 .sum::<f64>()
-                + of_target
+                + hazard_share
         };
-        let least = |s: usize| {
+        let least_demanding = |subsystem: usize| {
             self.table
-                .options(s)
-                .min_by(|&a, &b| demand(s, a).total_cmp(&demand(s, b)))
+                .options(subsystem)
+                .min_by(|&a, &b| demand(subsystem, a).total_cmp(&demand(subsystem, b)))
                 .unwrap_or(0)
         };
-        (0..self.table.groups.len()).map(least).collect()
+        (0..self.table.groups.len()).map(least_demanding).collect()
     }
 
+    /// Returns how far a design is outside the bounds: the sum of each load's relative excess, plus
+    /// the logarithm of the ratio by which the hazard exceeds its bound.
     #[inline(always)]
     fn excess(&self, hazard: f64, loads: impl Iterator<Item = i64>) -> f64 {
         let bounds = &self.table.bounds;
         let over = loads
             .zip(&bounds.max_loads)
-            .map(|(load, most)| (load - most).max(0) as f64);
-        let of_hazard = if hazard > bounds.max_hazard {
-            (hazard / bounds.max_hazard.max(1e-300)).ln().max(1e-16)
+            .map(|(load, max_load)| (load - max_load).max(0) as f64);
+        let hazard_excess = if hazard > bounds.max_hazard {
+            (hazard / bounds.max_hazard.max(MIN_HAZARD))
+                .ln()
+                .max(MIN_HAZARD_EXCESS)
         } else {
             0.0
         };
-        over.zip(&self.per_bound)
-            .map(|(over, per_bound)| over * per_bound)
+        over.zip(&self.inverse_bounds)
+            .map(|(over, inverse)| over * inverse)
             .sum::<f64>()
-            + of_hazard
+            + hazard_excess
     }
 
-    /// The one of `options` that removes the most excess for the least loss in the goal, and the excess that it leaves.
+    /// Returns the option that removes the most excess for the least loss in the goal, together
+    /// with the excess that remains. Returns `None` if none of `options` removes any excess.
     fn best_relief(
         &self,
         totals: &Totals,
@@ -134,14 +177,16 @@ impl<'a> Encoding<'a> {
         from: u32,
         options: Range<u32>,
     ) -> Option<(u32, f64)> {
-        let (table, hazards) = (self.table, &self.table.groups[subsystem].hazards);
+        let table = self.table;
+        let hazards = &table.groups[subsystem].hazards;
         let others: Loads = totals
             .loads
             .iter()
             .zip(table.loads(subsystem, from))
-            .map(|(total, own)| total - own)
+            .map(|(total, load)| total - load)
             .collect();
-        let (others, loads) = (&others[..], &table.groups[subsystem].loads);
+        let others = &others[..];
+        let loads = &table.groups[subsystem].loads;
         let goal = |option: u32| {
             if table.goal == COST {
                 loads[option as usize * others.len()] as f64
@@ -149,24 +194,28 @@ impl<'a> Encoding<'a> {
                 hazards[option as usize]
             }
         };
-        let (mut best, mut least_loss) = (None, f64::INFINITY);
+        let mut best = None;
+        let mut best_loss_per_relief = f64::INFINITY;
         for option in options {
             let loss = goal(option) - goal(from);
             // Even removing all of the excess would not make up for such a loss.
-            if least_loss > 0.0 && loss >= least_loss * excess {
+            if best_loss_per_relief > 0.0 && loss >= best_loss_per_relief * excess {
                 continue;
             }
             let loads = others
                 .iter()
                 .zip(&loads[option as usize * others.len()..])
-                .map(|(others, own)| others + own);
+                .map(|(others, load)| others + load);
             let left = self.excess(
                 totals.hazard + (hazards[option as usize] - hazards[from as usize]),
                 loads,
             );
 
-            if left < excess * (1.0 - 1e-9) && loss < least_loss * (excess - left) {
-                (best, least_loss) = (Some((option, left)), loss / (excess - left));
+            if left < excess * (1.0 - MIN_RELIEF_SHARE)
+                && loss < best_loss_per_relief * (excess - left)
+            {
+                best = Some((option, left));
+                best_loss_per_relief = loss / (excess - left);
             }
         }
         best
@@ -181,30 +230,28 @@ impl<'a> Encoding<'a> {
             .loads(subsystem, to)
             .iter()
             .zip(self.table.loads(subsystem, from));
-        totals
-            .loads
-            .iter_mut()
-            .zip(change)
-            .for_each(|(total, (new, old))| *total += new - old);
+        for (total, (new, old)) in totals.loads.iter_mut().zip(change) {
+            *total += new - old;
+        }
     }
 
-    /// Spends what the bounds leave over on the goal, in one subsystem.
+    /// Improves the goal in one subsystem, as far as the slack in the bounds allows.
     fn use_slack(&self, genome: &mut Genome, totals: &mut Totals, subsystem: usize) {
-        let (table, from, group) = (self.table, genome[subsystem], &self.table.groups[subsystem]);
+        let table = self.table;
+        let from = genome[subsystem];
+        let group = &table.groups[subsystem];
         let left = table
             .bounds
             .max_loads
             .iter()
             .zip(&totals.loads)
-            .map(|(most, total)| most - total);
+            .map(|(max_load, total)| max_load - total);
         let room: Loads = left
             .zip(table.loads(subsystem, from))
-            .map(|(left, own)| left + own)
+            .map(|(left, load)| left + load)
             .collect();
-        let (room, max_hazard) = (
-            &room[..],
-            table.bounds.max_hazard - totals.hazard + group.hazards[from as usize],
-        );
+        let room = &room[..];
+        let max_hazard = table.bounds.max_hazard - totals.hazard + group.hazards[from as usize];
         let rows = (0..).zip(group.loads.chunks_exact(room.len()));
         let mut fitting = rows.filter(|(option, loads)| {
             covers(loads, room) && group.hazards[*option as usize] <= max_hazard
@@ -242,17 +289,21 @@ impl SearchProblem for Encoding<'_> {
 
     fn mutate(&self, genome: &mut Genome, random: &mut Random) {
         for _ in 0..random.random_range(1..=2) {
-            let Some(&subsystem) = self.open.choose(random) else {
+            let Some(&subsystem) = self.open_subsystems.choose(random) else {
                 return;
             };
-            // Options are sorted by hazard, so near ones make a small move.
-            let reach = if random.random_bool(0.7) { 6 } else { u32::MAX };
-            let now = genome[subsystem];
-            let last = now
+            // Options are sorted by hazard, so a step to a nearby option is a small move.
+            let reach = if random.random_bool(SMALL_MOVE_PROBABILITY) {
+                SMALL_MOVE_REACH
+            } else {
+                u32::MAX
+            };
+            let current_option = genome[subsystem];
+            let last = current_option
                 .saturating_add(reach)
                 .min(self.table.options(subsystem).end - 1);
-            let other = random.random_range(now.saturating_sub(reach)..last);
-            genome[subsystem] = other + u32::from(other >= now);
+            let other = random.random_range(current_option.saturating_sub(reach)..last);
+            genome[subsystem] = other + u32::from(other >= current_option);
         }
     }
 
@@ -263,38 +314,44 @@ impl SearchProblem for Encoding<'_> {
             .collect()
     }
 
-    /// In random subsystems, takes the option that removes the most excess for the least loss in the goal.
+    /// Visits random subsystems, and takes in each the option that removes the most excess for the
+    /// least loss in the goal. A design within the bounds may then use up its slack.
     fn repair(&self, genome: &mut Genome, random: &mut Random) {
         let table = self.table;
         let mut totals = table.totals(genome);
         let mut excess = self.excess(totals.hazard, totals.loads.iter().copied());
         let was_outside = excess > 0.0;
-        let mut fruitless = 0;
-        while excess > 0.0 && fruitless < 2 * self.open.len().min(20) {
-            let Some(&subsystem) = self.open.choose(random) else {
+        let max_failed_tries =
+            (FAILED_TRIES_PER_SUBSYSTEM * self.open_subsystems.len()).min(MAX_FAILED_TRIES);
+        let mut failed_tries = 0;
+        while excess > 0.0 && failed_tries < max_failed_tries {
+            let Some(&subsystem) = self.open_subsystems.choose(random) else {
                 return;
             };
             let from = genome[subsystem];
-            let (all, lacks_safety) = (
-                table.options(subsystem),
-                totals.hazard > table.bounds.max_hazard,
-            );
-            let near = if lacks_safety {
+            let all = table.options(subsystem);
+            let exceeds_hazard = totals.hazard > table.bounds.max_hazard;
+            let near = if exceeds_hazard {
                 from.saturating_sub(NEARBY_OPTIONS)..from
             } else {
                 from + 1..all.end.min(from + 1 + NEARBY_OPTIONS)
             };
             let relief = |options| self.best_relief(&totals, excess, subsystem, from, options);
             let (to, left) = relief(near)
-                .or_else(|| if fruitless > 0 { relief(all) } else { None })
+                .or_else(|| if failed_tries > 0 { relief(all) } else { None })
                 .unwrap_or((from, excess));
-            fruitless = if to == from { fruitless + 1 } else { 0 };
+            failed_tries = if to == from { failed_tries + 1 } else { 0 };
             self.change(genome, &mut totals, subsystem, to);
             excess = left;
         }
-        if excess == 0.0 && random.random_bool(if was_outside { 0.7 } else { 0.3 }) {
-            for _ in 0..2 {
-                let Some(&subsystem) = self.open.choose(random) else {
+        let slack_probability = if was_outside {
+            SLACK_PROBABILITY_AFTER_REPAIR
+        } else {
+            SLACK_PROBABILITY
+        };
+        if excess == 0.0 && random.random_bool(slack_probability) {
+            for _ in 0..SLACK_SUBSYSTEMS {
+                let Some(&subsystem) = self.open_subsystems.choose(random) else {
                     return;
                 };
                 self.use_slack(genome, &mut totals, subsystem);
@@ -302,11 +359,12 @@ impl SearchProblem for Encoding<'_> {
         }
     }
 
+    /// The objectives are the logarithm of the hazard and the resource loads, with the goal first.
     fn score(&self, genome: &Genome) -> Score {
         let table = self.table;
         let Totals { hazard, loads } = table.totals(genome);
         let mut objectives = Vec::with_capacity(1 + loads.len());
-        objectives.push(hazard.max(1e-300).ln());
+        objectives.push(hazard.max(MIN_HAZARD).ln());
         objectives.extend(
             loads[..table.objective_width()]
                 .iter()
@@ -316,25 +374,32 @@ impl SearchProblem for Encoding<'_> {
             objectives.swap(0, 1);
         }
         let excess = self.excess(hazard, loads.into_iter());
-        let misses_needs = excess == 0.0 && table.coupled && !table.meets_all_requirements(genome);
+        let misses_requirements =
+            excess == 0.0 && table.depends_on_software && !table.meets_all_requirements(genome);
         Score {
             objectives,
-            violation: if misses_needs { 1e-3 } else { excess },
+            violation: if misses_requirements {
+                MISSED_REQUIREMENT_VIOLATION
+            } else {
+                excess
+            },
         }
     }
 
+    /// Adds the logarithms of the hazard and the cost. `cost_weight` scales whichever of the two is
+    /// not the goal.
     fn energy(&self, score: &Score, cost_weight: f64) -> f64 {
-        let ln_cost = |cost: f64| (cost + self.least_cost).ln();
+        let ln_cost = |cost: f64| (cost + self.cost_offset).ln();
         match self.table.goal {
             Quantity::Hazard => {
-                score.objectives[0] + 20.0 * cost_weight * ln_cost(score.objectives[1])
+                score.objectives[0] + LN_COST_SCALE * cost_weight * ln_cost(score.objectives[1])
             }
             Quantity::Load(_) => ln_cost(score.objectives[0]) + cost_weight * score.objectives[1],
         }
     }
 
     fn neighbourhood(&self) -> usize {
-        self.open
+        self.open_subsystems
             .iter()
             .map(|&subsystem| self.table.options(subsystem).len() - 1)
             .sum()

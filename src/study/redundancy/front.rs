@@ -16,8 +16,10 @@ use crate::study::{Front, Point, SearchSummary, Settings};
 
 /// Hazards within this ratio count as equal, since sums in another order differ by as much.
 pub(super) const EQUAL_HAZARD_RATIO: f64 = 1.0 + 1e-13;
+const MIN_GENOMES_PER_TASK: usize = 64;
 
-/// The failure probability, each resource with the cost first, and the reliability.
+/// Returns the front's metrics: the failure probability, each resource with the cost first, and the
+/// reliability.
 pub(super) fn metrics(platform: &Platform) -> Vec<Metric> {
     let resources = platform
         .resources
@@ -30,7 +32,13 @@ pub(super) fn metrics(platform: &Platform) -> Vec<Metric> {
         .collect()
 }
 
-/// These read a point whose figures are those of [`metrics`].
+/// Returns the index of the goal in [`metrics`]: the cost if there is a reliability target, and
+/// otherwise the failure probability.
+pub(super) fn goal_index(platform: &Platform) -> usize {
+    usize::from(platform.target.is_some())
+}
+
+/// These methods read a point whose figures are in the order of [`metrics`].
 impl Point {
     pub(super) fn probability(&self) -> Probability {
         Probability {
@@ -58,7 +66,7 @@ pub(super) fn empty(
 ) -> Front {
     let mut front = Front::new(super::STUDY, metrics(platform), settings);
     front.summary = SearchSummary::new(settings.method, settings.seed);
-    front.goal = usize::from(platform.target.is_some());
+    front.goal = goal_index(platform);
     front.options = Arc::new(options);
     front
 }
@@ -107,12 +115,13 @@ pub(super) fn points(
     };
     Vec::from_iter(genomes)
         .into_par_iter()
-        .with_min_len(64)
+        .with_min_len(MIN_GENOMES_PER_TASK)
         .map(point)
         .collect()
 }
 
-/// The genomes within the bounds that are non-dominated in hazard and the first `width` columns, best first.
+/// Returns the genomes within the bounds that are non-dominated in the hazard and the first `width`
+/// columns, best first.
 pub(super) fn front_of(
     table: &OptionTable,
     bounds: &Bounds,
@@ -122,15 +131,15 @@ pub(super) fn front_of(
 ) -> Vec<(Genome, Totals)> {
     let with_totals = Vec::from_iter(genomes)
         .into_par_iter()
-        .with_min_len(64)
+        .with_min_len(MIN_GENOMES_PER_TASK)
         .map(|genome| (table.totals(&genome), genome));
     let mut points: Vec<(Genome, Totals)> = with_totals
         .filter(|(totals, _)| totals.within(bounds))
         .map(|(totals, genome)| (genome, totals))
         .collect();
     points.sort_by(|a, b| a.1.hazard.total_cmp(&b.1.hazard));
-    let mut rest = &mut points[..];
-    while let Some((_, first)) = rest.first() {
+    let mut remaining = &mut points[..];
+    while let Some((_, first)) = remaining.first() {
         // Beyond a hazard of 745 the reliability is 0, and all designs are equally bad.
         let equal_up_to = if (-first.hazard).exp() == 0.0 {
             f64::INFINITY
@@ -138,8 +147,8 @@ pub(super) fn front_of(
             first.hazard * EQUAL_HAZARD_RATIO
         };
         let equal;
-        (equal, rest) =
-            rest.split_at_mut(rest.partition_point(|(_, totals)| totals.hazard <= equal_up_to));
+        (equal, remaining) = remaining
+            .split_at_mut(remaining.partition_point(|(_, totals)| totals.hazard <= equal_up_to));
         equal.sort_by(|a, b| a.1.loads.cmp(&b.1.loads));
     }
     let mut seen = DominanceIndex::new(width);
@@ -150,7 +159,8 @@ pub(super) fn front_of(
     points
 }
 
-/// Equal designs are told apart by their options, so the order of `fronts` does not matter.
+/// Merges fronts of allocations. Ties between equally good designs are broken by their options, so
+/// the order of `fronts` does not matter.
 pub(super) fn merge(fronts: &[&Front], platform: &Platform, merged: &mut Front) {
     let all_points = || {
         fronts
@@ -181,7 +191,7 @@ pub(super) fn merge(fronts: &[&Front], platform: &Platform, merged: &mut Front) 
                 objectives.push(point.amounts()[index]);
             }
         }
-        objectives.swap(0, usize::from(platform.target.is_some()));
+        objectives.swap(0, goal_index(platform));
         ranked.push((
             objectives,
             point

@@ -1,4 +1,5 @@
-//! Dynamic programming over every budget at once, where one or two resources come in few whole steps.
+//! Dynamic programming over a grid of all budgets, for tables with one or two columns whose loads
+//! span few whole steps.
 
 use rayon::prelude::*;
 
@@ -6,11 +7,14 @@ use super::sweep::{SweepError, SweepResult};
 use super::table::{Genome, OptionTable};
 use crate::search::control::JobControl;
 
-/// All stages are kept, at 8 bytes a cell.
+/// The largest number of cells over all stages. Every stage is kept, at 8 bytes a cell.
 const MAX_TOTAL_CELLS: usize = 24_000_000;
-const MAX_WORK: usize = 4_000_000_000;
+/// The largest number of cell updates, which is the number of cells times the number of options.
+const MAX_CELL_UPDATES: usize = 4_000_000_000;
+const MIN_ROWS_PER_TASK: usize = 8;
+const CELLS_TRACED_TOGETHER: usize = 128;
 
-/// An option, and the rows and columns that it needs beyond its subsystem's least.
+/// An option, with the rows and columns that it needs beyond the least that its subsystem needs.
 type Move = (u32, [usize; 2]);
 
 pub struct Grid<'a> {
@@ -20,14 +24,20 @@ pub struct Grid<'a> {
     columns: usize,
 }
 
-fn common_divisor(a: i64, b: i64) -> i64 {
-    if b == 0 { a } else { common_divisor(b, a % b) }
+fn greatest_common_divisor(a: i64, b: i64) -> i64 {
+    if b == 0 {
+        a
+    } else {
+        greatest_common_divisor(b, a % b)
+    }
 }
 
 impl<'a> Grid<'a> {
-    /// `None` where the sweep over partial designs is the better way.
+    /// Returns `None` if the table does not suit a grid, so that a sweep over partial designs
+    /// should be used.
     pub fn of(table: &'a OptionTable, max_cells: usize) -> Option<Self> {
-        let (width, subsystems) = (table.width(), 0..table.groups.len());
+        let width = table.width();
+        let subsystems = 0..table.groups.len();
         if width > 2 {
             return None;
         }
@@ -47,48 +57,46 @@ impl<'a> Grid<'a> {
                     .options(subsystem)
                     .map(move |option| table.loads(subsystem, option)[column])
             };
-            let least: Vec<i64> = subsystems
+            let min_loads: Vec<i64> = subsystems
                 .clone()
                 .map(|subsystem| loads(subsystem).min())
                 .collect::<Option<_>>()?;
             let extras = |subsystem: usize| {
                 loads(subsystem)
-                    .zip(std::iter::repeat(least[subsystem]))
-                    .map(|(load, least)| load - least)
+                    .zip(std::iter::repeat(min_loads[subsystem]))
+                    .map(|(load, min_load)| load - min_load)
             };
             let step = subsystems
                 .clone()
                 .flat_map(extras)
-                .fold(0, common_divisor)
+                .fold(0, greatest_common_divisor)
                 .max(1);
             let widest: i64 = subsystems
                 .clone()
                 .filter_map(|subsystem| extras(subsystem).max())
                 .sum();
-            let room = (table.bounds.max_loads[column] - least.iter().sum::<i64>()).min(widest);
+            let room = (table.bounds.max_loads[column] - min_loads.iter().sum::<i64>()).min(widest);
             let axis = column + 2 - width;
             size[axis] = usize::try_from(room.div_euclid(step))
                 .ok()?
                 .checked_add(1)?;
             for (subsystem, moves) in moves.iter_mut().enumerate() {
-                moves
-                    .iter_mut()
-                    .zip(extras(subsystem))
-                    .for_each(|(own, extra)| {
-                        own.1[axis] = usize::try_from(extra / step).unwrap_or(usize::MAX)
-                    });
+                for ((_, offsets), extra) in moves.iter_mut().zip(extras(subsystem)) {
+                    offsets[axis] = usize::try_from(extra / step).unwrap_or(usize::MAX);
+                }
             }
         }
-        let ([rows, columns], cells) = (size, size[0].checked_mul(size[1])?);
-        moves.iter_mut().for_each(|moves| {
-            moves.retain(|(_, [down, across])| *down < rows && *across < columns)
-        });
+        let [rows, columns] = size;
+        let cells = rows.checked_mul(columns)?;
+        for moves in &mut moves {
+            moves.retain(|(_, [down, across])| *down < rows && *across < columns);
+        }
         let designs = moves
             .iter()
             .fold(1_usize, |count, moves| count.saturating_mul(moves.len()));
         let fits = cells <= max_cells.min(designs)
             && cells.saturating_mul(moves.len()) <= MAX_TOTAL_CELLS
-            && cells.saturating_mul(moves.iter().map(Vec::len).sum()) <= MAX_WORK;
+            && cells.saturating_mul(moves.iter().map(Vec::len).sum()) <= MAX_CELL_UPDATES;
         fits.then_some(Self {
             table,
             moves,
@@ -97,10 +105,12 @@ impl<'a> Grid<'a> {
         })
     }
 
-    /// Each cell holds the least hazard of the subsystems so far within its budget. The front is the cells that beat
-    /// both their cheaper neighbours.
+    /// Finds the whole front. Each cell holds the least hazard that the subsystems so far can reach
+    /// within the cell's budget. The front consists of the cells that beat both of their cheaper
+    /// neighbours.
     pub fn front(&self, control: &JobControl) -> Result<SweepResult, SweepError> {
-        let (columns, cells) = (self.columns, self.rows * self.columns);
+        let columns = self.columns;
+        let cells = self.rows * columns;
         let mut stages = vec![vec![0.0; cells]];
         for (subsystem, moves) in self.moves.iter().enumerate() {
             if control.should_stop() {
@@ -110,14 +120,12 @@ impl<'a> Grid<'a> {
                 "Building the front",
                 subsystem as f64 / self.moves.len() as f64,
             );
-            let (before, hazards, mut next) = (
-                &stages[subsystem],
-                &self.table.groups[subsystem].hazards,
-                vec![f64::INFINITY; cells],
-            );
+            let before = &stages[subsystem];
+            let hazards = &self.table.groups[subsystem].hazards;
+            let mut next = vec![f64::INFINITY; cells];
             next.par_chunks_mut(columns)
                 .enumerate()
-                .with_min_len(8)
+                .with_min_len(MIN_ROWS_PER_TASK)
                 .for_each(|(row, line)| {
                     for &(option, [down, across]) in
                         moves.iter().filter(|(_, [down, _])| *down <= row)
@@ -139,7 +147,7 @@ impl<'a> Grid<'a> {
         };
         let front: Vec<usize> = (0..cells).filter(is_on_front).collect();
         let genomes = front
-            .par_chunks(128)
+            .par_chunks(CELLS_TRACED_TOGETHER)
             .flat_map_iter(|cells| self.traced_back(&stages, cells))
             .collect();
         Ok(SweepResult {
@@ -149,16 +157,18 @@ impl<'a> Grid<'a> {
         })
     }
 
-    /// Neighbouring cells go together, stage by stage, as they read the same memory and mostly take the same option.
+    /// Returns the design of each of `cells`. Neighbouring cells are traced back together, stage by
+    /// stage, as they read the same memory and mostly take the same option.
     fn traced_back(&self, stages: &[Vec<f64>], cells: &[usize]) -> Vec<Genome> {
         let mut genomes = vec![vec![0; self.moves.len()]; cells.len()];
-        let mut places: Vec<[usize; 2]> = cells
+        let mut positions: Vec<[usize; 2]> = cells
             .iter()
             .map(|cell| [cell / self.columns, cell % self.columns])
             .collect();
         for (subsystem, moves) in self.moves.iter().enumerate().rev() {
-            let (hazards, mut taken) = (&self.table.groups[subsystem].hazards, moves[0]);
-            for ([row, column], genome) in places.iter_mut().zip(&mut genomes) {
+            let hazards = &self.table.groups[subsystem].hazards;
+            let mut taken = moves[0];
+            for ([row, column], genome) in positions.iter_mut().zip(&mut genomes) {
                 let reached = stages[subsystem + 1][*row * self.columns + *column];
                 let leads_here = |&(option, [down, across]): &Move| {
                     down <= *row
@@ -174,18 +184,21 @@ impl<'a> Grid<'a> {
                         .find(leads_here)
                         .expect("a cell's hazard is the sum that some move gave");
                 }
-                (genome[subsystem], *row, *column) =
-                    (taken.0, *row - taken.1[0], *column - taken.1[1]);
+                let (option, [down, across]) = taken;
+                genome[subsystem] = option;
+                *row -= down;
+                *column -= across;
             }
         }
         genomes
     }
 }
 
-/// Lowers each of `line` to its partner in `from` plus `added`, with the widest vectors that the processor has.
+/// Sets each `line[i]` to the smaller of itself and `from[i] + added`, with AVX2 if the processor
+/// has it.
 fn lower(line: &mut [f64], from: &[f64], added: f64) {
     #[inline(always)]
-    fn plainly(line: &mut [f64], from: &[f64], added: f64) {
+    fn portable(line: &mut [f64], from: &[f64], added: f64) {
         for (cell, from) in line.iter_mut().zip(from) {
             *cell = if from + added < *cell {
                 from + added
@@ -197,13 +210,13 @@ fn lower(line: &mut [f64], from: &[f64], added: f64) {
     #[cfg(target_arch = "x86_64")]
     if is_x86_feature_detected!("avx2") {
         #[target_feature(enable = "avx2")]
-        fn widely(line: &mut [f64], from: &[f64], added: f64) {
-            plainly(line, from, added);
+        fn with_avx2(line: &mut [f64], from: &[f64], added: f64) {
+            portable(line, from, added);
         }
         // SAFETY: the processor was just found to have AVX2.
-        return unsafe { widely(line, from, added) };
+        return unsafe { with_avx2(line, from, added) };
     }
-    plainly(line, from, added);
+    portable(line, from, added);
 }
 
 #[cfg(test)]
@@ -212,16 +225,15 @@ mod tests {
     use crate::study::Settings;
     use crate::study::redundancy::front::{front_of, points};
     use crate::study::redundancy::search::optimize_within;
-    use crate::study::redundancy::sweep::{AdmittedOption, MAX_STATES, Sweep};
+    use crate::study::redundancy::sweep::{MAX_STATES, Sweep, every_option};
 
     #[test]
     fn the_grid_and_the_sweep_give_the_same_front() {
         for seed in 0..12 {
             let mut model = crate::synthetic::platform(8, seed);
-            model
-                .components
-                .iter_mut()
-                .for_each(|part| part.cost *= [1.0, 0.25, 30.0][seed as usize % 3]);
+            for part in &mut model.components {
+                part.cost *= [1.0, 0.25, 30.0][seed as usize % 3];
+            }
             model.limits.retain(|name, _| {
                 (name == "cost" && seed % 3 == 0) || (name == "weight" && seed % 2 == 0)
             });
@@ -230,17 +242,7 @@ mod tests {
             let control = &JobControl::default();
             let table = &OptionTable::new(platform);
             assert!(Grid::of(table, MAX_STATES).is_some());
-            let every: Vec<Vec<_>> = (0..8)
-                .map(|subsystem| {
-                    table
-                        .options(subsystem)
-                        .map(|option| AdmittedOption {
-                            option,
-                            penalty: 0.0,
-                        })
-                        .collect()
-                })
-                .collect();
+
             let swept = Sweep {
                 table,
                 bounds: &table.bounds,
@@ -248,7 +250,7 @@ mod tests {
                 control,
                 max_states: MAX_STATES,
             }
-            .over(&every)
+            .over(&every_option(table))
             .unwrap();
             let options: Vec<_> = table
                 .groups

@@ -1,17 +1,19 @@
 //! Says what would have to change when no design meets the limits.
 
 use super::optimum::best;
+use super::requirements::CommonRequirements;
 use super::sweep::MAX_STATES;
-use super::table::{Column, CommonRequirements, OptionTable, Quantity};
+use super::table::{Column, OptionTable, Quantity};
 use crate::analysis::probability::Probability;
 use crate::analysis::redundancy::{functions, options};
 use crate::formats::number::exact;
 use crate::model::SubsystemId;
 use crate::search::control::JobControl;
 
-/// `proven` tells whether the search has already shown that there is no design.
+/// Returns the message for a search that found no design. `proven` tells whether the search has
+/// already shown that no design exists.
 pub fn infeasibility(table: &OptionTable, proven: bool, control: &JobControl) -> String {
-    let unreachable = unreachable_needs(table);
+    let unreachable = unreachable_requirements(table);
     if !unreachable.is_empty() {
         return format!(
             "No design meets the requirements: {}.",
@@ -21,17 +23,23 @@ pub fn infeasibility(table: &OptionTable, proven: bool, control: &JobControl) ->
     let solve = |bounds: &_, goal| best(table, bounds, goal, MAX_STATES, control);
     let checked = (!proven).then(|| solve(&table.bounds, table.goal));
     if checked.is_some_and(|exact| !exact.proven || exact.genome.is_some()) {
-        return "No design within the limits was found, though one may exist. Search for longer, use another method, or relax a limit.".to_owned();
+        return "No design within the limits was found, though one may exist. Search for longer, \
+                use another method, or relax a limit."
+            .to_owned();
     }
-    let is_adjustable = |quantity: &Quantity| !matches!(quantity, Quantity::Load(c) if *c >= table.objective_width());
+    let is_adjustable = |quantity: &Quantity| match *quantity {
+        Quantity::Hazard => true,
+        Quantity::Load(column) => column < table.objective_width(),
+    };
     let adjustable: Vec<Quantity> = table
         .bounds
         .finite()
         .into_iter()
-        .map(|bound| bound.0)
+        .map(|(quantity, _)| quantity)
         .filter(is_adjustable)
         .collect();
-    let remedies: Vec<String> = (adjustable.iter())
+    let remedies: Vec<String> = adjustable
+        .iter()
         .filter_map(|&quantity| {
             remedy(
                 table,
@@ -46,7 +54,8 @@ pub fn infeasibility(table: &OptionTable, proven: bool, control: &JobControl) ->
             remedies.join(", or ")
         );
     }
-    // No single change helps. Relax the bounds one after the other, each by as little as will do.
+    // No single change helps, so the bounds are relaxed one after the other, each by as little as
+    // possible.
     let mut bounds = adjustable
         .iter()
         .fold(table.bounds.clone(), |bounds, &quantity| {
@@ -60,8 +69,8 @@ pub fn infeasibility(table: &OptionTable, proven: bool, control: &JobControl) ->
         };
         match quantity {
             Quantity::Hazard => bounds.max_hazard = totals.hazard.max(table.bounds.max_hazard),
-            Quantity::Load(c) => {
-                bounds.max_loads[c] = totals.loads[c].max(table.bounds.max_loads[c])
+            Quantity::Load(column) => {
+                bounds.max_loads[column] = totals.loads[column].max(table.bounds.max_loads[column])
             }
         }
     }
@@ -79,7 +88,8 @@ pub fn infeasibility(table: &OptionTable, proven: bool, control: &JobControl) ->
     }
 }
 
-/// How the bound on `quantity` must change to admit `genome`, if it must.
+/// Says how the bound on `quantity` must change to admit `genome`. Returns `None` if the bound
+/// already admits the genome, or belongs to a function.
 fn remedy(table: &OptionTable, quantity: Quantity, genome: &[u32]) -> Option<String> {
     let totals = table.totals(genome);
     match quantity {
@@ -106,19 +116,21 @@ fn remedy(table: &OptionTable, quantity: Quantity, genome: &[u32]) -> Option<Str
     }
 }
 
-/// A reliability that can be typed back as a requirement and is then met.
+/// Formats a reliability, rounded down so that the design meets it when it is typed back as a
+/// requirement.
 fn reliability_rounded_down(hazard: f64) -> String {
     let probability = Probability::of_hazard(hazard);
+    // The decimals keep about four significant digits of the failure probability.
     let decimals = (4.0 - probability.fails.log10()).clamp(4.0, 15.0) as i32;
     let scale = 10_f64.powi(decimals);
     exact((scale - (probability.fails * scale).ceil()) / scale)
 }
 
-/// Requirements that no choice meets, whatever the limits.
-fn unreachable_needs(table: &OptionTable) -> Vec<String> {
+/// Describes each requirement that no design meets, whatever the limits.
+fn unreachable_requirements(table: &OptionTable) -> Vec<String> {
     let platform = table.platform;
     let all: Vec<_> = platform.subsystems.iter().map(options).collect();
-    let needs = CommonRequirements::common_to(platform, &all);
+    let requirements = CommonRequirements::common_to(platform, &all);
     let too_small = (0..all.len())
         .filter(|&subsystem| table.options(subsystem).is_empty())
         .map(|index| {
@@ -131,7 +143,7 @@ fn unreachable_needs(table: &OptionTable) -> Vec<String> {
                 "\"{}\" needs a component with {} of at least {:.0}, and its largest has {}",
                 subsystem.name,
                 subsystem.kind.capacity_field().unwrap_or("capacity"),
-                needs.capacities[index],
+                requirements.capacities[index],
                 exact(offered)
             )
         });
@@ -149,24 +161,23 @@ fn unreachable_needs(table: &OptionTable) -> Vec<String> {
                 "the function \"{}\" reaches a reliability of at most {}",
                 platform.functions[f].stated.name,
                 reliability_rounded_down(
-                    needs.paths[f]
+                    requirements.paths[f]
                         .iter()
-                        .map(|&s| table.groups[s].hazards[0])
+                        .map(|&subsystem| table.groups[subsystem].hazards[0])
                         .sum()
                 )
             )),
             Column::FunctionDelay(f) => {
                 let function = &platform.functions[f];
-                let quickest = |&s: &SubsystemId| {
-                    let delays = table.groups[s]
-                        .options
-                        .iter()
-                        .filter_map(|p| functions::delay_s(platform, function, s, p));
+                let quickest = |&subsystem: &SubsystemId| {
+                    let delays = table.groups[subsystem].options.iter().filter_map(|option| {
+                        functions::delay_s(platform, function, subsystem, option)
+                    });
                     delays.fold(f64::INFINITY, f64::min)
                 };
-                let least: f64 = needs.paths[f].iter().map(quickest).sum();
+                let min_delay_s: f64 = requirements.paths[f].iter().map(quickest).sum();
                 unreachable.push(format!(
-                    "the function \"{}\" takes at least {least:.4e} s",
+                    "the function \"{}\" takes at least {min_delay_s:.4e} s",
                     function.stated.name
                 ));
             }

@@ -1,7 +1,8 @@
-//! The best design of a sweep, by meeting in the middle.
+//! Finds the best design of a sweep by meeting in the middle.
 //!
-//! Under several fine-grained limits few partial designs dominate others, and their number grows steeply with the
-//! subsystems. Two halves have far fewer, and a k-d tree finds the best partner of each.
+//! Under several fine-grained limits, few partial designs dominate others, so their number grows
+//! steeply with the number of subsystems. Each half of the platform has far fewer. A k-d tree then
+//! finds, for each partial design of one half, the best partner in the other half.
 
 use super::front::EQUAL_HAZARD_RATIO;
 use super::sweep::{AdmittedOption, PartialDesigns, Sweep, SweepError, SweepResult};
@@ -9,27 +10,31 @@ use super::table::{Bounds, COST, Genome, Quantity};
 use crate::search::dominance::covers;
 
 const LEAF_SIZE: usize = 8;
+const STATES_PER_STOP_CHECK: u32 = 1024;
 
-/// A half's partial designs as points: the bits of the hazard, which order as it does, then the loads.
-struct Tree {
+/// A k-d tree of the partial designs of one half. A point's coordinates are the bits of the hazard,
+/// which have the same order as the hazard, and then the loads.
+struct KdTree {
     dimensions: usize,
     points: Vec<i64>,
-    /// Node n holds a range of these, and nodes 2n + 1 and 2n + 2 its halves.
+    /// Node n holds a range of these states, and nodes 2n + 1 and 2n + 2 hold the halves of that
+    /// range.
     states: Vec<u32>,
-    /// The least of each coordinate in each node.
+    /// The minimum of each coordinate over the points of each node.
     corners: Vec<i64>,
 }
 
-impl Tree {
-    fn of(part: &PartialDesigns, width: usize) -> Self {
+impl KdTree {
+    fn of(partial_designs: &PartialDesigns, width: usize) -> Self {
         let point = |(hazard, loads): (&f64, &[i64])| [&[hazard.to_bits() as i64], loads].concat();
-        let (count, dimensions) = (part.hazards.len(), width + 1);
+        let count = partial_designs.hazards.len();
+        let dimensions = width + 1;
         let mut tree = Self {
             dimensions,
-            points: part
+            points: partial_designs
                 .hazards
                 .iter()
-                .zip(part.loads.chunks_exact(width))
+                .zip(partial_designs.loads.chunks_exact(width))
                 .flat_map(point)
                 .collect(),
             states: Vec::new(),
@@ -53,10 +58,8 @@ impl Tree {
                 .unwrap_or(i64::MAX);
         }
         if states.len() > LEAF_SIZE {
-            let (axis, middle) = (
-                (node + 1).ilog2() as usize % self.dimensions,
-                states.len() / 2,
-            );
+            let axis = (node + 1).ilog2() as usize % self.dimensions;
+            let middle = states.len() / 2;
             states.select_nth_unstable_by_key(middle, |&state| self.point(state)[axis]);
             let (low, high) = states.split_at_mut(middle);
             self.split(2 * node + 1, low);
@@ -64,8 +67,15 @@ impl Tree {
         }
     }
 
-    /// The state within `room` that is least along `axis`. The room shrinks to below it.
-    fn least(&self, node: usize, states: &[u32], room: &mut [i64], axis: usize) -> Option<u32> {
+    /// Returns the state within `room` that is least along `axis`, and shrinks `room` to just below
+    /// that state along `axis`.
+    fn least_within(
+        &self,
+        node: usize,
+        states: &[u32],
+        room: &mut [i64],
+        axis: usize,
+    ) -> Option<u32> {
         if !covers(
             &self.corners[node * self.dimensions..][..self.dimensions],
             room,
@@ -74,8 +84,8 @@ impl Tree {
         }
         if states.len() > LEAF_SIZE {
             let (low, high) = states.split_at(states.len() / 2);
-            let first = self.least(2 * node + 1, low, room, axis);
-            return self.least(2 * node + 2, high, room, axis).or(first);
+            let first = self.least_within(2 * node + 1, low, room, axis);
+            return self.least_within(2 * node + 2, high, room, axis).or(first);
         }
         let state = states
             .iter()
@@ -88,13 +98,16 @@ impl Tree {
 }
 
 impl Sweep<'_> {
-    /// As [`Sweep::over`], but only with the design that is best in `goal`. Every subsystem must have an option.
-    pub fn best_of_halves(
+    /// Works like [`Sweep::over`], but finds only the design that is best in `goal`, followed by
+    /// the equally good design that wins the tie-break. Every subsystem must have an admitted
+    /// option.
+    pub fn meet_in_the_middle(
         &self,
         admitted: &[Vec<AdmittedOption>],
         goal: Quantity,
     ) -> Result<SweepResult, SweepError> {
-        // Those whose choice is nearly free come last, as they multiply the partial designs most.
+        // Subsystems whose second-best option has a small penalty come last, as they multiply the
+        // partial designs most.
         let second_penalty = |subsystem: &usize| {
             let penalties = admitted[*subsystem].iter().map(|option| option.penalty);
             penalties
@@ -110,11 +123,12 @@ impl Sweep<'_> {
         let [even, odd] =
             [0, 1].map(|first| Vec::from_iter(order.iter().copied().skip(first).step_by(2)));
         let (head, tail) = rayon::join(
-            || self.part(admitted, &even, &odd),
-            || self.part(admitted, &odd, &even),
+            || self.partial_designs(admitted, &even, &odd),
+            || self.partial_designs(admitted, &odd, &even),
         );
-        let (head, tail) = (head?, tail?);
-        let tree = Tree::of(&tail, self.table.width());
+        let head = head?;
+        let tail = tail?;
+        let tree = KdTree::of(&tail, self.table.width());
         let genome_of = |(in_head, in_tail)| {
             let mut genome: Genome = admitted.iter().map(|options| options[0].option).collect();
             head.write_options(in_head, &mut genome);
@@ -126,11 +140,10 @@ impl Sweep<'_> {
                 .map(genome_of),
         );
         if let Some(totals) = genomes.first().map(|best| self.table.totals(best)) {
-            // Summed in another order, a hazard can fall on the other side of its bound.
-            totals
-                .within(self.bounds)
-                .then_some(())
-                .ok_or(SweepError::TooManyStates)?;
+            // When it is summed in another order, a hazard can fall on the other side of its bound.
+            if !totals.within(self.bounds) {
+                return Err(SweepError::TooManyStates);
+            }
             let mut as_good = self.bounds.clone();
             let tie_break = match goal {
                 Quantity::Hazard => {
@@ -154,14 +167,17 @@ impl Sweep<'_> {
         })
     }
 
+    /// Returns the states of `head` and `tail` that together are within the bounds and best in
+    /// `goal`.
     fn best_pair(
         &self,
         head: &PartialDesigns,
-        tail: &Tree,
+        tail: &KdTree,
         mut bounds: Bounds,
         goal: Quantity,
     ) -> Result<Option<(u32, u32)>, SweepError> {
-        let (mut best, mut room) = (None, Vec::new());
+        let mut best = None;
+        let mut room = Vec::new();
         for (state, (hazard, loads)) in (0_u32..).zip(
             head.hazards
                 .iter()
@@ -170,7 +186,7 @@ impl Sweep<'_> {
             if *hazard > bounds.max_hazard {
                 break;
             }
-            if state % 1024 == 0 && self.control.should_stop() {
+            if state % STATES_PER_STOP_CHECK == 0 && self.control.should_stop() {
                 return Err(SweepError::Stopped);
             }
             room.clear();
@@ -180,14 +196,14 @@ impl Sweep<'_> {
                     .max_loads
                     .iter()
                     .zip(loads)
-                    .map(|(most, own)| most - own),
+                    .map(|(max_load, load)| max_load - load),
             );
             let axis = if let Quantity::Load(column) = goal {
                 column + 1
             } else {
                 0
             };
-            let Some(partner) = tail.least(0, &tail.states, &mut room, axis) else {
+            let Some(partner) = tail.least_within(0, &tail.states, &mut room, axis) else {
                 continue;
             };
             best = Some((state, partner));

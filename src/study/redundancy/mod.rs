@@ -1,4 +1,5 @@
-//! Redundancy allocation: a strategy and components for each subsystem, within the limits. See docs/redundancy.md.
+//! Redundancy allocation chooses a strategy and components for each subsystem, within the limits.
+//! See docs/redundancy.md.
 
 mod encoding;
 mod front;
@@ -7,6 +8,7 @@ mod infeasibility;
 mod meet_in_the_middle;
 mod optimum;
 mod relaxation;
+mod requirements;
 mod saved;
 mod search;
 mod sweep;

@@ -1,4 +1,4 @@
-//! The single best design, proven without building the whole front.
+//! Finds the single best design and proves it optimal, without building the whole front.
 
 use super::front::front_of;
 use super::relaxation::relax;
@@ -6,23 +6,38 @@ use super::sweep::{AdmittedOption, Sweep};
 use super::table::{Bounds, Genome, OptionTable, Quantity};
 use crate::search::control::JobControl;
 
-/// After a sweep that keeps more, the next ones meet in the middle.
+/// Once a sweep keeps more partial designs than this, the later sweeps meet in the middle.
 const MEET_IN_THE_MIDDLE_THRESHOLD: u64 = 3000;
+/// A proof covers the best goal times this factor, so that rounding errors cannot hide a design.
+const ROUNDING_MARGIN: f64 = 1.0 + 1e-11;
+/// The first allowance is the positive penalty of this rank, counted from 0.
+const FIRST_ADMITTED_RANK: usize = 8;
+/// The least first allowance, as a share of the Lagrangian bound.
+const MIN_ALLOWANCE_SHARE: f64 = 1e-7;
+/// The factor by which the allowance grows from one sweep to the next.
+const ALLOWANCE_GROWTH: f64 = 2.0;
+/// The growth factor once the sweeps meet in the middle.
+const ALLOWANCE_GROWTH_IN_HALVES: f64 = 1.5;
 
 #[derive(Debug)]
 pub struct Optimum {
     pub genome: Option<Genome>,
-    /// With no genome: that no design is within the bounds.
+    /// Whether `genome` is proven best or, if it is `None`, whether it is proven that no design is
+    /// within the bounds.
     pub proven: bool,
-    /// No design has a smaller goal.
+    /// A lower bound on the goal of every design within the bounds.
     pub bound: f64,
-    /// The partial designs kept so far, and the best design, after each sweep that improved it.
+    /// One entry for each sweep that improved the best design: the number of partial designs kept
+    /// so far, and the new best design.
     pub history: Vec<(u64, Genome)>,
     pub states_kept: u64,
 }
 
-/// A design's goal is at least the Lagrangian bound plus its options' penalties. So a sweep over the designs
-/// with small penalties finds all that are near the bound; the allowance grows until the best is among them.
+/// Returns the design within the bounds that is best in `goal`.
+///
+/// A design's goal is at least the Lagrangian bound plus the penalties of its options. So a sweep
+/// over the designs with small penalties finds every design that is near the bound. The allowance
+/// for penalties grows until the sweep must include the best design.
 pub fn best(
     table: &OptionTable,
     bounds: &Bounds,
@@ -38,11 +53,13 @@ pub fn best(
         history: Vec::new(),
         states_kept: 0,
     };
-    let mut needed = table.span(goal).1 * (1.0 + 1e-11) - relaxation.bound;
-    let mut allowance = first_allowance(&relaxation.penalties).max(1e-7 * relaxation.bound.abs());
-    let mut is_halved = false;
-    while needed >= 0.0 {
-        allowance = allowance.min(needed);
+    // A sweep that covers this much penalty completes the proof.
+    let mut needed_penalty = table.span(goal).1 * ROUNDING_MARGIN - relaxation.bound;
+    let mut allowance =
+        first_allowance(&relaxation.penalties).max(MIN_ALLOWANCE_SHARE * relaxation.bound.abs());
+    let mut meets_in_the_middle = false;
+    while needed_penalty >= 0.0 {
+        allowance = allowance.min(needed_penalty);
         let admit = |penalties: &Vec<f64>| {
             let all = (0..)
                 .zip(penalties)
@@ -58,8 +75,8 @@ pub fn best(
             max_states,
         };
         let admitted: Vec<_> = relaxation.penalties.iter().map(admit).collect();
-        let swept = if is_halved {
-            sweep.best_of_halves(&admitted, goal)
+        let swept = if meets_in_the_middle {
+            sweep.meet_in_the_middle(&admitted, goal)
         } else {
             sweep.over(&admitted)
         };
@@ -73,25 +90,29 @@ pub fn best(
             .into_iter()
             .next()
         {
-            needed = totals.value(goal) * (1.0 + 1e-11) - relaxation.bound;
+            needed_penalty = totals.value(goal) * ROUNDING_MARGIN - relaxation.bound;
             if best.genome.as_ref() != Some(&genome) {
                 best.history.push((best.states_kept, genome.clone()));
             }
             best.genome = Some(genome);
         }
-        if swept.covered_penalty >= needed {
+        if swept.covered_penalty >= needed_penalty {
             break;
         }
-        let is_outgrown = swept.covered_penalty < allowance;
-        if is_outgrown && is_halved {
+        let ran_out_of_states = swept.covered_penalty < allowance;
+        if ran_out_of_states && meets_in_the_middle {
             return best;
         }
-        is_halved |= is_outgrown || swept.states_kept > MEET_IN_THE_MIDDLE_THRESHOLD;
-        allowance *= match () {
-            () if is_outgrown => 1.0,
-            () if is_halved => 1.5,
-            () => 2.0,
-        };
+        meets_in_the_middle |=
+            ran_out_of_states || swept.states_kept > MEET_IN_THE_MIDDLE_THRESHOLD;
+        // A sweep that ran out of states is tried again in halves, at the same allowance.
+        if !ran_out_of_states {
+            allowance *= if meets_in_the_middle {
+                ALLOWANCE_GROWTH_IN_HALVES
+            } else {
+                ALLOWANCE_GROWTH
+            };
+        }
     }
     Optimum {
         proven: true,
@@ -99,7 +120,7 @@ pub fn best(
     }
 }
 
-/// Admits a handful of options beyond each subsystem's cheapest.
+/// Returns an allowance that admits a handful of options beyond the penalty-free options.
 fn first_allowance(penalties: &[Vec<f64>]) -> f64 {
     let mut positive: Vec<f64> = penalties
         .iter()
@@ -107,9 +128,11 @@ fn first_allowance(penalties: &[Vec<f64>]) -> f64 {
         .copied()
         .filter(|&penalty| penalty > 0.0)
         .collect();
-    if positive.len() <= 8 {
+    if positive.len() <= FIRST_ADMITTED_RANK {
         f64::INFINITY
     } else {
-        *positive.select_nth_unstable_by(8, f64::total_cmp).1
+        *positive
+            .select_nth_unstable_by(FIRST_ADMITTED_RANK, f64::total_cmp)
+            .1
     }
 }

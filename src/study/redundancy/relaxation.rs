@@ -1,23 +1,33 @@
-//! The Lagrangian bound: put a price on each bounded quantity, and let each subsystem choose on its own.
+//! The Lagrangian bound, which puts a price on each bounded quantity and lets each subsystem choose
+//! independently.
 //!
-//! Any prices give a valid bound, so the search for good ones affects speed, never correctness.
+//! Any non-negative prices give a valid bound, so the search for good prices affects only speed,
+//! never correctness.
 
 use super::table::{Bounds, OptionTable, Quantity};
 use crate::search::control::JobControl;
 
-/// Of the bound, over the number of subsystems: the more there are, the less one option changes it.
+/// The search for prices stops when the bound can rise by at most this share of itself, divided by
+/// the number of subsystems. The more subsystems there are, the less one option changes the bound.
 const RELATIVE_GAP: f64 = 1e-3;
 const MAX_ROUNDS: usize = 4000;
+/// At the highest prices, exceeding a limit by a millionth outweighs anything that the goal can
+/// gain.
+const MAX_PRICE_FACTOR: f64 = 1e6;
+/// The margin for rounding errors, as a share of the terms that make up the bound.
+const ROUNDING_SHARE: f64 = 1e-11;
 
 pub struct Relaxation {
-    /// No design within the bounds has a smaller goal. Rounding errors are already taken off.
+    /// No design within the bounds has a smaller goal. A margin for rounding errors is already
+    /// subtracted.
     pub bound: f64,
-    /// For each option, the least by which choosing it raises the bound.
+    /// For each option of each subsystem, the least amount by which choosing it raises the bound.
     pub penalties: Vec<Vec<f64>>,
 }
 
+/// The Lagrangian dual problem, whose variables are the prices.
 struct Dual {
-    /// For each subsystem, rows of the goal followed by the priced quantities.
+    /// For each subsystem, one row for each option: the goal, followed by the priced quantities.
     rows: Vec<Vec<f64>>,
     limits: Vec<f64>,
 }
@@ -39,7 +49,7 @@ pub fn relax(
             [goal]
                 .into_iter()
                 .chain(priced.iter().copied())
-                .map(move |q| table.value(subsystem, option, q))
+                .map(move |quantity| table.value(subsystem, option, quantity))
         };
         table.options(subsystem).flat_map(row).collect()
     };
@@ -48,9 +58,9 @@ pub fn relax(
         limits,
     };
     let (least, greatest) = table.span(goal);
-    // At these prices, exceeding a limit by a millionth of it outweighs anything the goal can gain.
-    let dearest = |(&quantity, limit): (&Quantity, &f64)| {
-        (greatest - least) * 1e6
+
+    let max_price = |(&quantity, limit): (&Quantity, &f64)| {
+        (greatest - least) * MAX_PRICE_FACTOR
             / if *limit > 0.0 {
                 *limit
             } else {
@@ -61,7 +71,7 @@ pub fn relax(
         &priced
             .iter()
             .zip(&dual.limits)
-            .map(dearest)
+            .map(max_price)
             .collect::<Vec<_>>(),
         greatest,
         control,
@@ -78,9 +88,9 @@ pub fn relax(
         totals.iter().map(|total| total - cheapest).collect()
     };
     let penalties = dual.rows.iter().map(penalties_of).collect();
-    let refund = dot(&prices, &dual.limits);
+    let price_of_limits = dot(&prices, &dual.limits);
     Relaxation {
-        bound: priced_sum - refund - 1e-11 * (priced_sum + refund),
+        bound: priced_sum - price_of_limits - ROUNDING_SHARE * (priced_sum + price_of_limits),
         penalties,
     }
 }
@@ -94,7 +104,7 @@ fn priced_total(row: &[f64], prices: &[f64]) -> f64 {
 }
 
 impl Dual {
-    /// The bound at `prices`, and the direction in which it rises.
+    /// Returns the bound at `prices`, and the direction in which the bound rises.
     fn bound_and_slope(&self, prices: &[f64]) -> (f64, Vec<f64>) {
         let mut totals = vec![0.0; prices.len() + 1];
         for rows in &self.rows {
@@ -105,10 +115,9 @@ impl Dual {
                     cheapest = (total, row);
                 }
             }
-            totals
-                .iter_mut()
-                .zip(cheapest.1)
-                .for_each(|(sum, value)| *sum += value);
+            for (sum, value) in totals.iter_mut().zip(cheapest.1) {
+                *sum += value;
+            }
         }
         let slope: Vec<f64> = totals[1..]
             .iter()
@@ -118,19 +127,22 @@ impl Dual {
         (totals[0] + dot(prices, &slope), slope)
     }
 
-    /// The ellipsoid method: it needs no step size, and good prices may lie thirty decades below `dearest`.
-    fn best_prices(&self, dearest: &[f64], worst_goal: f64, control: &JobControl) -> Vec<f64> {
-        let count = dearest.len();
+    /// Maximizes the bound by the ellipsoid method. The method needs no step size, which matters
+    /// because good prices may lie thirty orders of magnitude below `max_prices`.
+    fn best_prices(&self, max_prices: &[f64], worst_goal: f64, control: &JobControl) -> Vec<f64> {
+        let count = max_prices.len();
         let n = count as f64;
-        let mut centre: Vec<f64> = dearest.iter().map(|price| price / 2.0).collect();
-        // The ellipsoid is the centre plus any combination of these axes with weights in the unit ball.
+        let mut centre: Vec<f64> = max_prices.iter().map(|price| price / 2.0).collect();
+        // The ellipsoid is the centre plus any combination of these axes with weights in the unit
+        // ball.
         let axis = |i: usize| {
             (0..count)
                 .map(|j| if i == j { centre[i] * n.sqrt() } else { 0.0 })
                 .collect()
         };
         let mut axes: Vec<Vec<f64>> = (0..count).map(axis).collect();
-        let mut best = (self.bound_and_slope(&vec![0.0; count]).0, vec![0.0; count]);
+        let mut best_prices = vec![0.0; count];
+        let mut best_bound = self.bound_and_slope(&best_prices).0;
         for _ in (0..MAX_ROUNDS).take_while(|_| count > 0 && !control.should_stop()) {
             let negative = centre.iter().position(|&price| price < 0.0);
             let (bound, uphill) = match negative {
@@ -142,19 +154,24 @@ impl Dual {
                 ),
                 None => self.bound_and_slope(&centre),
             };
-            if bound > best.0 {
-                best = (bound, centre.clone());
+            if bound > best_bound {
+                best_bound = bound;
+                best_prices = centre.clone();
             }
             let mut weights: Vec<f64> = axes.iter().map(|axis| dot(axis, &uphill)).collect();
             let reach = weights
                 .iter()
                 .fold(0.0, |length: f64, weight| length.hypot(*weight));
             let has_converged = negative.is_none()
-                && bound + reach - best.0 <= RELATIVE_GAP * best.0.abs() / self.rows.len() as f64;
-            if has_converged || !reach.is_normal() || best.0 > 2.0 * worst_goal {
+                && bound + reach - best_bound
+                    <= RELATIVE_GAP * best_bound.abs() / self.rows.len() as f64;
+            // A bound far above the worst goal already shows that no design is within the limits.
+            if has_converged || !reach.is_normal() || best_bound > 2.0 * worst_goal {
                 break;
             }
-            weights.iter_mut().for_each(|weight| *weight /= reach);
+            for weight in &mut weights {
+                *weight /= reach;
+            }
             let stride: Vec<f64> = (0..count)
                 .map(|j| axes.iter().zip(&weights).map(|(a, w)| a[j] * w).sum())
                 .collect();
@@ -165,15 +182,14 @@ impl Dual {
                 n / (n * n - 1.0).sqrt()
             };
             for (axis, weight) in axes.iter_mut().zip(&weights) {
-                axis.iter_mut()
-                    .zip(&stride)
-                    .for_each(|(a, s)| *a = across * *a + (along - across) * weight * s);
+                for (a, s) in axis.iter_mut().zip(&stride) {
+                    *a = across * *a + (along - across) * weight * s;
+                }
             }
-            centre
-                .iter_mut()
-                .zip(&stride)
-                .for_each(|(price, s)| *price += s / (n + 1.0));
+            for (price, s) in centre.iter_mut().zip(&stride) {
+                *price += s / (n + 1.0);
+            }
         }
-        best.1
+        best_prices
     }
 }

@@ -1,13 +1,13 @@
-//! A front of allocations in its saved form.
+//! Converts a front of allocations to and from its saved form.
 
 use std::sync::Arc;
 
-use super::front::points;
+use super::front::{goal_index, points};
 use crate::formats::records::{IndexedPoint, SavedDesigns};
 use crate::model::{Choice, Platform, SubsystemId, SubsystemOption, with_ids};
 use crate::study::{Front, Point};
 
-/// Saved figures may come from another platform's mathematical functions.
+/// The figures may have been saved on a machine whose mathematical functions round differently.
 const RELATIVE_TOLERANCE: f64 = 1e-6;
 
 /// Saves only the options that the front uses, in the order of their first use.
@@ -41,7 +41,7 @@ pub fn indexed_designs(front: &Front, platform: &Platform) -> SavedDesigns {
     }
 }
 
-/// Computes the figures again, and accepts the front only if they are the saved ones.
+/// Computes the figures again, and accepts the front only if they match the saved figures.
 pub fn restore(saved: &SavedDesigns, platform: &Platform, front: &mut Front) -> Option<()> {
     let SavedDesigns::Indexed {
         choices,
@@ -74,7 +74,7 @@ pub fn restore(saved: &SavedDesigns, platform: &Platform, front: &mut Front) -> 
         .map(|point| point.design.iter().map(|&index| index as u32).collect());
     front.points = points(platform, &options, genomes);
     front.options = Arc::new(options);
-    front.goal = usize::from(platform.target.is_some());
+    front.goal = goal_index(platform);
     let is_as_saved = |(point, saved): (&Point, &IndexedPoint)| {
         (point.probability().fails - saved.unreliability).abs()
             <= RELATIVE_TOLERANCE * saved.unreliability

@@ -1,4 +1,4 @@
-//! Runs the chosen method, and says how far its answer can be trusted.
+//! Runs the chosen method of allocation, and says how far its answer can be trusted.
 
 use rayon::prelude::*;
 
@@ -7,7 +7,7 @@ use super::front::{self, front_of};
 use super::grid::Grid;
 use super::infeasibility::infeasibility;
 use super::optimum::{Optimum, best};
-use super::sweep::{AdmittedOption, MAX_STATES, Sweep, SweepError};
+use super::sweep::{MAX_STATES, Sweep, SweepError, every_option};
 use super::table::{COST, Genome, OptionTable, Quantity};
 use crate::analysis::probability::Probability;
 use crate::model::{Platform, SubsystemOption};
@@ -17,10 +17,12 @@ use crate::study::{
     DEFAULT_EVALUATIONS, Front, Method, NoteKind, Preview, SearchSummary, Settings,
 };
 
-/// The budgets at which a front that is too large to list is sampled.
-const SAMPLED_BUDGETS: i64 = 32;
+/// A front that is too large to list is sampled at the ends of this many steps of cost.
+const BUDGET_STEPS: i64 = 32;
+/// The number of budgets that are solved in parallel between two previews.
+const BUDGETS_PER_BATCH: usize = 4;
 
-/// `preview`, if given, sees the result so far as it grows.
+/// Searches the platform's allocations. `preview`, if given, is called as the front grows.
 pub fn optimize(
     platform: &Platform,
     current: &[SubsystemOption],
@@ -31,6 +33,7 @@ pub fn optimize(
     optimize_within(MAX_STATES, platform, current, settings, control, preview)
 }
 
+/// Runs [`optimize`] with at most `max_states` partial designs for each subsystem.
 pub(super) fn optimize_within(
     max_states: usize,
     platform: &Platform,
@@ -78,7 +81,7 @@ pub(super) fn optimize_within(
     } else {
         run.front.summary.proven_optimal = true;
     }
-    run.settle();
+    run.update_front();
     let mut front = run.front;
     if front.points.is_empty() {
         front.summary.infeasibility =
@@ -103,24 +106,24 @@ impl SolverRun<'_> {
             method, best_only, ..
         } = self.settings;
         if matches!(method, Method::Anneal | Method::Evolve) {
-            return self.heuristic(encoding);
+            return self.run_heuristic(encoding);
         }
         self.front.summary.method = Method::Exact;
         self.prove_best(encoding);
         let is_infeasible = self.front.summary.proven_optimal && self.found.is_empty();
         let mut dropped_points = false;
         if !best_only && !is_infeasible && !self.front.summary.stopped {
-            dropped_points = self.whole_front();
+            dropped_points = self.find_whole_front();
         }
         let wants_more =
             method == Method::Auto && (!self.front.summary.proven_optimal || dropped_points);
         if !is_infeasible && !self.front.summary.stopped && (wants_more || self.found.is_empty()) {
-            self.heuristic(encoding);
+            self.run_heuristic(encoding);
         }
     }
 
-    /// The front of the designs in `found`.
-    fn reduced(&self, found: Vec<Genome>, summary: SearchSummary) -> Front {
+    /// Returns the front of the designs in `found` that meet all requirements.
+    fn front_from(&self, found: Vec<Genome>, summary: SearchSummary) -> Front {
         let table = self.table;
         let valid = found
             .into_iter()
@@ -141,15 +144,16 @@ impl SolverRun<'_> {
             .into_iter()
             .take(wanted)
             .map(|(genome, _)| genome);
-        let mut reduced = self.front.without_points();
-        reduced.points = front::points(table.platform, &reduced.options, genomes);
-        reduced.summary = summary;
-        reduced
+        let mut front = self.front.without_points();
+        front.points = front::points(table.platform, &front.options, genomes);
+        front.summary = summary;
+        front
     }
 
-    fn settle(&mut self) {
+    /// Updates the front from the designs found so far, and forgets the designs that are not on it.
+    fn update_front(&mut self) {
         let found = std::mem::take(&mut self.found);
-        self.front = self.reduced(found, self.front.summary.clone());
+        self.front = self.front_from(found, self.front.summary.clone());
         self.found = self
             .front
             .points
@@ -160,11 +164,12 @@ impl SolverRun<'_> {
 
     fn show(&mut self) {
         if let Some(preview) = self.preview {
-            self.settle();
+            self.update_front();
             preview(self.front.clone());
         }
     }
 
+    /// Converts a total of the goal to the figure that users see: a failure probability or a cost.
     fn goal_figure(&self, value: f64) -> f64 {
         match self.table.goal {
             Quantity::Hazard => Probability::of_hazard(value).fails,
@@ -172,8 +177,8 @@ impl SolverRun<'_> {
         }
     }
 
-    /// A figure counts in the convergence only if it beats those before it.
-    fn improved(&self, goal_value: f64) -> Option<f64> {
+    /// Returns the figure of `goal_value` if it beats the last entry in the convergence.
+    fn improved_figure(&self, goal_value: f64) -> Option<f64> {
         let best = self
             .front
             .summary
@@ -203,11 +208,9 @@ impl SolverRun<'_> {
             .iter()
             .filter(|(_, genome)| table.meets_all_requirements(genome))
         {
-            let figure = self.improved(table.totals(genome).value(table.goal));
-            self.front
-                .summary
-                .convergence
-                .extend(figure.map(|figure| (*states, figure)));
+            if let Some(figure) = self.improved_figure(table.totals(genome).value(table.goal)) {
+                self.front.summary.convergence.push((*states, figure));
+            }
         }
         self.front.summary.evaluations = states_kept;
         self.front.summary.proven_optimal = proven
@@ -222,36 +225,32 @@ impl SolverRun<'_> {
                 (_, true) => "the search was stopped",
                 _ => "the proof needs more partial designs than the solver keeps",
             };
-            let what = if table.goal == COST {
+            let goal_name = if table.goal == COST {
                 "cost"
             } else {
                 "failure probability"
             };
-            let least = self.goal_figure(bound.max(table.span(table.goal).0));
+            let lower_bound = self.goal_figure(bound.max(table.span(table.goal).0));
             self.front.summary.note(
                 NoteKind::Unproven,
-                format!("Not proven, as {cause}. No design has a {what} below about {least:.6e}."),
+                format!(
+                    "Not proven, as {cause}. No design has a {goal_name} below about \
+                     {lower_bound:.6e}."
+                ),
             );
             let mut fallback = encoding.least_demanding();
             encoding.repair(&mut fallback, &mut random(self.settings.seed, 0));
             self.found.push(fallback);
         }
-        self.settle();
+        self.update_front();
         self.show();
     }
 
-    /// Returns whether points had to be dropped because they miss a need that the table cannot express.
-    fn whole_front(&mut self) -> bool {
+    /// Finds the whole front, or samples a front that is too large. Returns whether points had to
+    /// be dropped because they miss a requirement that the table cannot express.
+    fn find_whole_front(&mut self) -> bool {
         let table = self.table;
-        let every = |subsystem| {
-            table
-                .options(subsystem)
-                .map(|option| AdmittedOption {
-                    option,
-                    penalty: 0.0,
-                })
-                .collect()
-        };
+
         let sweep = Sweep {
             table,
             bounds: &table.bounds,
@@ -261,13 +260,13 @@ impl SolverRun<'_> {
         };
         let swept = match Grid::of(table, self.max_states) {
             Some(grid) => grid.front(self.control),
-            None => sweep.over(&(0..table.groups.len()).map(every).collect::<Vec<_>>()),
+            None => sweep.over(&every_option(table)),
         };
         match swept {
             Ok(swept) => {
                 self.front.summary.evaluations += swept.states_kept;
                 let mut dropped = false;
-                if !table.platform.functions.is_empty() || table.coupled {
+                if !table.platform.functions.is_empty() || table.depends_on_software {
                     let relaxed = front_of(
                         table,
                         &table.bounds,
@@ -280,12 +279,14 @@ impl SolverRun<'_> {
                         .all(|(genome, _)| table.meets_all_requirements(genome));
                 }
                 if dropped {
-                    self.front.summary.note(NoteKind::Incomplete, "The front is not proven complete, as the choice of software changes what the memories must hold.");
+                    self.front.summary.note(
+                        NoteKind::Incomplete,
+                        "The front is not proven complete, as the choice of software changes \
+                         what the memories must hold.",
+                    );
                 } else {
-                    (
-                        self.front.summary.proven_optimal,
-                        self.front.summary.front_complete,
-                    ) = (true, true);
+                    self.front.summary.proven_optimal = true;
+                    self.front.summary.front_complete = true;
                     self.front
                         .summary
                         .notes
@@ -302,7 +303,12 @@ impl SolverRun<'_> {
 
     /// Solves for the safest design at evenly spaced budgets.
     fn sample_front(&mut self) {
-        let (table, control, max_states) = (self.table, self.control, self.max_states);
+        let Self {
+            table,
+            control,
+            max_states,
+            ..
+        } = *self;
         control.report("Sampling the front", 0.0);
         let solve = |bounds: &_, goal| best(table, bounds, goal, max_states, control);
         let ends = [COST, Quantity::Hazard].map(|goal| solve(&table.bounds, goal));
@@ -312,29 +318,29 @@ impl SolverRun<'_> {
             .collect();
         let mut solved = Vec::from(ends);
         let step = if let [cheapest, dearest] = costs[..] {
-            (dearest - cheapest) / SAMPLED_BUDGETS + 1
+            (dearest - cheapest) / BUDGET_STEPS + 1
         } else {
             0
         };
-        let budgets: Vec<i64> = (1..SAMPLED_BUDGETS)
+        let budgets: Vec<i64> = (1..BUDGET_STEPS)
             .filter(|_| step > 0)
-            .map(|rung| costs[0] + rung * step)
+            .map(|steps| costs[0] + steps * step)
             .collect();
-        for (batch, rungs) in budgets
-            .chunks(4)
+        for (batch, batch_budgets) in budgets
+            .chunks(BUDGETS_PER_BATCH)
             .enumerate()
             .take_while(|_| !control.should_stop())
         {
             control.report(
                 "Sampling the front",
-                (4 * batch) as f64 / budgets.len() as f64,
+                (BUDGETS_PER_BATCH * batch) as f64 / budgets.len() as f64,
             );
             let at_budget = |&budget: &i64| {
                 let mut bounds = table.bounds.clone();
                 bounds.max_loads[0] = bounds.max_loads[0].min(budget);
                 solve(&bounds, Quantity::Hazard)
             };
-            let batch: Vec<Optimum> = rungs.par_iter().map(at_budget).collect();
+            let batch: Vec<Optimum> = batch_budgets.par_iter().map(at_budget).collect();
             self.found
                 .extend(batch.iter().filter_map(|best| best.genome.clone()));
             solved.extend(batch);
@@ -342,31 +348,37 @@ impl SolverRun<'_> {
         }
         self.front.summary.stopped = control.should_stop();
         self.front.summary.evaluations += solved.iter().map(|best| best.states_kept).sum::<u64>();
-        let holds = |best: &Optimum| {
+        let is_proven = |best: &Optimum| {
             best.proven
                 && best
                     .genome
                     .as_ref()
-                    .is_some_and(|g| table.meets_all_requirements(g))
+                    .is_some_and(|genome| table.meets_all_requirements(genome))
         };
-        let error = if !self.front.summary.stopped && solved.iter().all(holds) {
+        let accuracy = if !self.front.summary.stopped && solved.iter().all(is_proven) {
             let step = table.platform.resources[0].scale.amount(step);
             format!(
-                "For every design on the whole front, one listed here is at least as reliable and costs at most {step:.4} more."
+                "For every design on the whole front, one listed here is at least as reliable \
+                 and costs at most {step:.4} more."
             )
         } else {
-            "Not all of them are proven.".to_owned()
+            "Not all of those designs are proven best at their budget.".to_owned()
         };
-        self.front.summary.note(NoteKind::Incomplete, format!("The front is too large to list, so it was thinned to the best designs at {} cost budgets. {error}",
-            SAMPLED_BUDGETS + 1
-        ));
+        self.front.summary.note(
+            NoteKind::Incomplete,
+            format!(
+                "The front is too large to list, so it was thinned to the best designs at {} \
+                 cost budgets. {accuracy}",
+                BUDGET_STEPS + 1
+            ),
+        );
         self.found
             .extend(solved.into_iter().filter_map(|best| best.genome));
-        self.settle();
+        self.update_front();
     }
 
-    fn heuristic(&mut self, encoding: &Encoding) {
-        let with_known = |archive: &Archive<Genome>| {
+    fn run_heuristic(&mut self, encoding: &Encoding) {
+        let with_found = |archive: &Archive<Genome>| {
             self.found
                 .iter()
                 .chain(archive.front().into_iter().map(|design| &design.genome))
@@ -374,23 +386,25 @@ impl SolverRun<'_> {
                 .collect()
         };
         let mut summary = self.front.summary.clone();
-        let archive = summary.search(
+        let archive = summary.run_heuristic(
             &encoding.with_priced_start(),
-            (self.settings, DEFAULT_EVALUATIONS),
+            self.settings,
+            DEFAULT_EVALUATIONS,
             self.control,
             |best| {
-                self.improved(if self.table.goal == COST {
+                self.improved_figure(if self.table.goal == COST {
                     best[0]
                 } else {
                     best[0].exp()
                 })
             },
             |summary, archive| {
-                self.preview
-                    .into_iter()
-                    .for_each(|preview| preview(self.reduced(with_known(archive), summary.clone())))
+                if let Some(preview) = self.preview {
+                    preview(self.front_from(with_found(archive), summary.clone()));
+                }
             },
         );
-        (self.found, self.front.summary) = (with_known(&archive), summary);
+        self.found = with_found(&archive);
+        self.front.summary = summary;
     }
 }

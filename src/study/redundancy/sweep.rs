@@ -3,19 +3,35 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use super::front::EQUAL_HAZARD_RATIO;
 use super::table::{Bounds, Genome, OptionTable};
 use crate::search::control::JobControl;
 use crate::search::dominance::{DominanceIndex, covers};
 
-/// The partial designs kept for one subsystem, and for all together (8 bytes each).
+/// The largest number of partial designs (states) that a sweep keeps after one subsystem.
 pub const MAX_STATES: usize = 200_000;
+/// The largest number of partial designs over all stages of a sweep. Each takes 8 bytes.
 const MAX_TOTAL_STATES: usize = 24_000_000;
+/// A stage's share of [`MAX_TOTAL_STATES`] is never smaller than this.
+const MIN_STAGE_SHARE: usize = 1000;
+const ROUNDS_PER_STOP_CHECK: u32 = 4096;
 
-/// An option that may be part of a wanted design, and by how much it raises the bound.
+/// An option that a sweep may choose, with the amount by which it raises the Lagrangian bound.
 #[derive(Clone, Copy, Debug)]
 pub struct AdmittedOption {
     pub option: u32,
     pub penalty: f64,
+}
+
+/// Admits every option of every subsystem with no penalty, for a sweep over all designs.
+pub fn every_option(table: &OptionTable) -> Vec<Vec<AdmittedOption>> {
+    let admit = |option| AdmittedOption {
+        option,
+        penalty: 0.0,
+    };
+    (0..table.groups.len())
+        .map(|subsystem| table.options(subsystem).map(admit).collect())
+        .collect()
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -27,8 +43,9 @@ pub enum SweepError {
 pub struct Sweep<'a> {
     pub table: &'a OptionTable<'a>,
     pub bounds: &'a Bounds,
-    /// Partial designs whose penalties add up to more are dropped. Without it, the sweep is over all designs
-    /// and halts when they outgrow the cap; with it, it goes on with the most promising.
+    /// Partial designs whose penalties add up to more than this allowance are dropped. A sweep with
+    /// no allowance covers all designs, and fails if its states exceed `max_states`. A sweep with
+    /// an allowance then continues with the states of least penalty.
     pub allowance: Option<f64>,
     pub control: &'a JobControl,
     pub max_states: usize,
@@ -36,22 +53,23 @@ pub struct Sweep<'a> {
 
 pub struct SweepResult {
     pub genomes: Vec<Genome>,
-    /// Every design with at most this penalty is among the genomes or dominated by one.
+    /// Every design with at most this penalty is in `genomes` or is dominated by a design in it.
     pub covered_penalty: f64,
     pub states_kept: u64,
 }
 
-/// Partial designs, by rising hazard.
+/// Partial designs, in order of rising hazard.
 #[derive(Default)]
 struct States {
     hazards: Vec<f64>,
     loads: Vec<i64>,
     penalties: Vec<f64>,
-    /// (state of the stage before, option).
+    /// For each state, the state of the previous stage that it extends and the option that was
+    /// added.
     origins: Vec<(u32, u32)>,
 }
 
-/// The partial designs over some of the subsystems, and the way back to their options.
+/// The partial designs over some of the subsystems, with the links that lead back to their options.
 pub struct PartialDesigns {
     subsystems: Vec<usize>,
     origins: Vec<Vec<(u32, u32)>>,
@@ -62,6 +80,7 @@ pub struct PartialDesigns {
 }
 
 impl PartialDesigns {
+    /// Writes the options of the partial design `state` into `genome`.
     pub fn write_options(&self, mut state: u32, genome: &mut Genome) {
         for (&subsystem, origins) in self.subsystems.iter().zip(&self.origins).rev() {
             (state, genome[subsystem]) = origins[state as usize];
@@ -70,6 +89,7 @@ impl PartialDesigns {
 }
 
 impl Sweep<'_> {
+    /// Returns the non-dominated designs within the bounds that use only the admitted options.
     pub fn over(&self, admitted: &[Vec<AdmittedOption>]) -> Result<SweepResult, SweepError> {
         let Some(first): Option<Genome> = admitted
             .iter()
@@ -82,32 +102,36 @@ impl Sweep<'_> {
                 states_kept: 0,
             });
         };
-        let part = self.part(admitted, &Vec::from_iter(0..admitted.len()), &[])?;
+        let partial = self.partial_designs(admitted, &Vec::from_iter(0..admitted.len()), &[])?;
         let trace_back = |state: u32| {
             let mut genome = first.clone();
-            part.write_options(state, &mut genome);
+            partial.write_options(state, &mut genome);
             genome
         };
-        let genomes = (0..part.hazards.len() as u32).map(trace_back).collect();
+        let genomes = (0..partial.hazards.len() as u32).map(trace_back).collect();
         Ok(SweepResult {
             genomes,
-            covered_penalty: part.covered_penalty,
-            states_kept: part.states_kept,
+            covered_penalty: partial.covered_penalty,
+            states_kept: partial.states_kept,
         })
     }
 
-    /// Sweeps the `own` subsystems in their order, and leaves room for the `others`. Each must have an option.
-    pub fn part(
+    /// Sweeps `subsystems` in their order, and leaves room in the bounds for `others`. Every
+    /// subsystem must have an admitted option.
+    pub fn partial_designs(
         &self,
         admitted: &[Vec<AdmittedOption>],
-        own: &[usize],
+        subsystems: &[usize],
         others: &[usize],
     ) -> Result<PartialDesigns, SweepError> {
         let table = self.table;
-        // Subsystems with one option left form the start; the last one is always a stage, so bounds get checked.
-        let is_open =
-            |subsystem: &usize| admitted[*subsystem].len() > 1 || Some(subsystem) == own.last();
-        let (open, settled): (Vec<usize>, Vec<usize>) = own.iter().copied().partition(is_open);
+        // Subsystems with only one admitted option are summed into the starting state. The last
+        // subsystem is always a stage, so that the bounds are checked at least once.
+        let is_open = |subsystem: &usize| {
+            admitted[*subsystem].len() > 1 || Some(subsystem) == subsystems.last()
+        };
+        let (open, settled): (Vec<usize>, Vec<usize>) =
+            subsystems.iter().copied().partition(is_open);
         let mut states = States {
             hazards: vec![0.0],
             loads: vec![0; table.width()],
@@ -118,14 +142,13 @@ impl Sweep<'_> {
             let AdmittedOption { option, penalty } = admitted[subsystem][0];
             states.hazards[0] += table.groups[subsystem].hazards[option as usize];
             states.penalties[0] += penalty;
-            states
-                .loads
-                .iter_mut()
-                .zip(table.loads(subsystem, option))
-                .for_each(|(sum, load)| *sum += load);
+            for (sum, load) in states.loads.iter_mut().zip(table.loads(subsystem, option)) {
+                *sum += load;
+            }
         }
-        let (mut origins, mut covered_penalty, mut states_kept) =
-            (Vec::new(), self.allowance.unwrap_or(f64::INFINITY), 0);
+        let mut origins = Vec::new();
+        let mut covered_penalty = self.allowance.unwrap_or(f64::INFINITY);
+        let mut states_kept = 0;
         let rooms = self.room_at_each_stage(&[&open, others].concat(), admitted);
         for (stage, (&subsystem, room)) in open.iter().zip(rooms).enumerate() {
             if self.allowance.is_none() {
@@ -134,7 +157,7 @@ impl Sweep<'_> {
             }
             let fair_share =
                 MAX_TOTAL_STATES.saturating_sub(states_kept as usize) / (open.len() - stage);
-            let cap = fair_share.max(1000).min(self.max_states);
+            let cap = fair_share.max(MIN_STAGE_SHARE).min(self.max_states);
             states = self.extend(
                 &states,
                 subsystem,
@@ -157,20 +180,20 @@ impl Sweep<'_> {
         })
     }
 
-    /// The bounds less the least that the later subsystems need.
+    /// Returns, for each stage, the bounds minus the least that the later subsystems need.
     fn room_at_each_stage(&self, open: &[usize], admitted: &[Vec<AdmittedOption>]) -> Vec<Bounds> {
         let mut room = self.bounds.clone();
         let mut later_hazard = 0.0;
         let mut rooms = Vec::new();
         for &subsystem in open.iter().rev() {
             rooms.push(Bounds {
-                max_hazard: self.bounds.max_hazard * (1.0 + 1e-13) - later_hazard,
+                max_hazard: self.bounds.max_hazard * EQUAL_HAZARD_RATIO - later_hazard,
                 ..room.clone()
             });
             later_hazard +=
                 self.table.groups[subsystem].hazards[admitted[subsystem][0].option as usize];
-            for (column, most) in room.max_loads.iter_mut().enumerate() {
-                *most -= admitted[subsystem]
+            for (column, max_load) in room.max_loads.iter_mut().enumerate() {
+                *max_load -= admitted[subsystem]
                     .iter()
                     .map(|a| self.table.loads(subsystem, a.option)[column])
                     .min()
@@ -181,8 +204,9 @@ impl Sweep<'_> {
         rooms
     }
 
-    /// Merges one shifted copy of `states` for each option, in order of hazard. A partial design is then
-    /// dominated exactly when an earlier one covers its loads.
+    /// Adds a subsystem by merging one shifted copy of `states` for each option, in order of
+    /// hazard. A partial design is then dominated exactly when an earlier partial design covers its
+    /// loads.
     fn extend(
         &self,
         states: &States,
@@ -198,7 +222,8 @@ impl Sweep<'_> {
         let mut next = States::default();
         let mut seen = DominanceIndex::new(width);
         let mut loads = vec![0; width];
-        // Each entry is an option's next state. Non-negative floats order as their bits do.
+        // Each entry of the heap is an option's next state. Non-negative floats have the same order
+        // as their bits.
         let key = |index: usize, state: usize| {
             (states.hazards[state] + hazards[options[index].option as usize]).to_bits()
         };
@@ -210,17 +235,17 @@ impl Sweep<'_> {
             let Some(mut top) = heap.peek_mut() else {
                 break;
             };
-            let Reverse((bits, index, due)) = *top;
+            let Reverse((bits, index, first_state)) = *top;
             if f64::from_bits(bits) > room.max_hazard {
                 break;
             }
-            if round % 4096 == 0 && self.control.should_stop() {
+            if round % ROUNDS_PER_STOP_CHECK == 0 && self.control.should_stop() {
                 return Err(SweepError::Stopped);
             }
             let AdmittedOption { option, penalty } = options[index];
             let added = self.table.loads(subsystem, option);
-            let mut state = due;
-            // States that are covered already are skipped without a turn through the heap.
+            let mut state = first_state;
+            // States that are already covered are skipped without passing through the heap.
             while state < states.hazards.len() {
                 if states.penalties[state] + penalty <= allowance {
                     for ((sum, before), added) in loads
@@ -231,7 +256,7 @@ impl Sweep<'_> {
                         *sum = before + added;
                     }
                     if covers(&loads, &room.max_loads) && !seen.covers(&loads) {
-                        if state > due {
+                        if state > first_state {
                             break;
                         }
                         seen.insert_if_uncovered(&loads);
@@ -249,7 +274,9 @@ impl Sweep<'_> {
                 std::collections::binary_heap::PeekMut::pop(top);
             }
             if next.hazards.len() > cap {
-                self.allowance.ok_or(SweepError::TooManyStates)?;
+                if self.allowance.is_none() {
+                    return Err(SweepError::TooManyStates);
+                }
                 allowance = next.keep_most_promising_half(width);
                 *covered_penalty = covered_penalty.min(allowance.next_down());
             }
@@ -259,7 +286,8 @@ impl Sweep<'_> {
 }
 
 impl States {
-    /// Returns the least penalty that was dropped.
+    /// Keeps the half of the states with the least penalties. Returns the least penalty that was
+    /// dropped.
     fn keep_most_promising_half(&mut self, width: usize) -> f64 {
         let mut order: Vec<usize> = (0..self.hazards.len()).collect();
         order.sort_by(|&a, &b| self.penalties[a].total_cmp(&self.penalties[b]));

@@ -1,27 +1,30 @@
-//! The problem as a table: each option's hazard and loads, which add up over the subsystems.
-
-use std::collections::BTreeSet;
+//! The allocation problem as a table of each option's hazard and loads, which add up over the
+//! subsystems. A load is an option's use of a resource or its share of a function's requirement, as
+//! a whole number.
 
 use rayon::prelude::*;
 use smallvec::{SmallVec, smallvec};
 
+use super::requirements::CommonRequirements;
 use crate::analysis::redundancy::functions::{self, ROUNDING_ALLOWANCE};
 use crate::analysis::redundancy::{hazard, options, ticks};
 use crate::model::amount::hazard_of_reliability;
-use crate::model::{
-    CheckedFunction, ComponentId, Kind, Platform, SubsystemId, SubsystemOption, with_ids,
-};
+use crate::model::{Platform, SubsystemId, SubsystemOption, with_ids};
 use crate::search::dominance::DominanceIndex;
 
-/// e^-800 is 0 in an f64, so this stands in for an infinite hazard and keeps sums finite.
+/// e^-800 is 0 in an `f64`, so this hazard stands in for an infinite hazard and keeps sums finite.
 const CERTAIN_FAILURE_HAZARD: f64 = 800.0;
-/// A function's requirement, as a load. Each option's share of it is rounded down, which only relaxes it.
+/// The load that stands for the whole of a function's requirement. Each option's share is rounded
+/// down, which can only relax the requirement.
 const REQUIREMENT_SCALE: f64 = (1_u64 << 44) as f64;
+/// Any share above 1 already breaks the requirement, so a cap keeps the sums from overflowing.
+const MAX_REQUIREMENT_SHARE: f64 = 2.0;
 
 /// One option index for each subsystem.
 pub type Genome = Vec<u32>;
 pub type Loads = SmallVec<[i64; 4]>;
 
+/// What a column of loads measures. Each variant holds the index of its resource or function.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Column {
     Resource(usize),
@@ -29,7 +32,7 @@ pub enum Column {
     FunctionDelay(usize),
 }
 
-/// Something to minimize or to bound.
+/// A total that a solver can minimize or bound.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Quantity {
     Hazard,
@@ -41,7 +44,7 @@ pub const COST: Quantity = Quantity::Load(0);
 #[derive(Clone, Debug, PartialEq)]
 pub struct Bounds {
     pub max_hazard: f64,
-    /// `i64::MAX` where a column has no limit.
+    /// The limit of each column, or `i64::MAX` where a column has no limit.
     pub max_loads: Vec<i64>,
 }
 
@@ -50,26 +53,28 @@ pub struct Bounds {
 pub struct SubsystemOptions {
     pub options: Vec<SubsystemOption>,
     pub hazards: Vec<f64>,
-    /// One row for each option, one entry for each column.
+    /// The loads in row-major order, with a row for each option and an entry for each column.
     pub loads: Vec<i64>,
 }
 
 pub struct OptionTable<'a> {
     pub platform: &'a Platform,
-    /// Cost, the other limited resources, then the requirements of functions.
+    /// The cost comes first, then the other limited resources, then the requirements of functions.
     pub columns: Vec<Column>,
     pub groups: Vec<SubsystemOptions>,
     pub bounds: Bounds,
     pub goal: Quantity,
-    /// Whether the choice of software changes what a memory must do. The table then asks only for what every
-    /// choice needs, and [`OptionTable::meets_all_requirements`] has the last word.
-    pub coupled: bool,
+    /// Whether the choice of software changes what a memory must do. The table then holds only the
+    /// requirements that every choice shares, and a design must also pass
+    /// [`OptionTable::meets_all_requirements`].
+    pub depends_on_software: bool,
 }
 
 impl<'a> OptionTable<'a> {
     pub fn new(platform: &'a Platform) -> Self {
-        let all: Vec<Vec<SubsystemOption>> = platform.subsystems.par_iter().map(options).collect();
-        let needs = CommonRequirements::common_to(platform, &all);
+        let all_options: Vec<Vec<SubsystemOption>> =
+            platform.subsystems.par_iter().map(options).collect();
+        let requirements = CommonRequirements::common_to(platform, &all_options);
         let mut columns = Vec::new();
         let mut max_loads = Vec::new();
         for (index, resource) in platform.resources.iter().enumerate() {
@@ -79,18 +84,12 @@ impl<'a> OptionTable<'a> {
             }
         }
         for (index, function) in platform.functions.iter().enumerate() {
-            columns.extend(
-                function
-                    .stated
-                    .min_reliability
-                    .map(|_| Column::FunctionHazard(index)),
-            );
-            columns.extend(
-                function
-                    .stated
-                    .max_delay_s
-                    .map(|_| Column::FunctionDelay(index)),
-            );
+            if function.stated.min_reliability.is_some() {
+                columns.push(Column::FunctionHazard(index));
+            }
+            if function.stated.max_delay_s.is_some() {
+                columns.push(Column::FunctionDelay(index));
+            }
         }
         max_loads.resize(
             columns.len(),
@@ -112,26 +111,28 @@ impl<'a> OptionTable<'a> {
             } else {
                 Quantity::Hazard
             },
-            coupled: needs.coupled,
+            depends_on_software: requirements.depends_on_software,
         };
-        table.groups = all
+        table.groups = all_options
             .into_par_iter()
             .enumerate()
-            .map(|(index, options)| table.group(SubsystemId(index), options, &needs))
+            .map(|(index, options)| table.group(SubsystemId(index), options, &requirements))
             .collect();
         table
     }
 
+    /// Returns the rows of one subsystem. Options that are too small are left out, and so are
+    /// dominated options unless the table depends on the software.
     fn group(
         &self,
         subsystem: SubsystemId,
         options: Vec<SubsystemOption>,
-        needs: &CommonRequirements,
+        requirements: &CommonRequirements,
     ) -> SubsystemOptions {
         let platform = self.platform;
         let is_large_enough = |option: &SubsystemOption| {
             functions::capacity(platform, option)
-                .is_none_or(|offered| offered >= needs.capacities[subsystem])
+                .is_none_or(|offered| offered >= requirements.capacities[subsystem])
         };
         let row = |option: SubsystemOption| {
             let hazard = hazard(platform, subsystem, &option, platform.mission_hours);
@@ -139,13 +140,13 @@ impl<'a> OptionTable<'a> {
                 if part == 0.0 || whole == f64::INFINITY {
                     0
                 } else {
-                    ((part / whole).min(2.0) * REQUIREMENT_SCALE) as i64
+                    ((part / whole).min(MAX_REQUIREMENT_SHARE) * REQUIREMENT_SCALE) as i64
                 }
             };
             let load = |column: &Column| match *column {
                 Column::Resource(resource) => ticks(platform, subsystem, &option, resource),
                 Column::FunctionHazard(f) | Column::FunctionDelay(f)
-                    if !needs.paths[f].contains(&subsystem) =>
+                    if !requirements.paths[f].contains(&subsystem) =>
                 {
                     0
                 }
@@ -181,7 +182,7 @@ impl<'a> OptionTable<'a> {
         let mut seen = DominanceIndex::new(self.width());
         let mut group = SubsystemOptions::default();
         for (hazard, loads, option) in rows {
-            if seen.insert_if_uncovered(&loads) || self.coupled {
+            if seen.insert_if_uncovered(&loads) || self.depends_on_software {
                 group.options.push(option);
                 group.hazards.push(hazard);
                 group.loads.extend(loads);
@@ -190,11 +191,13 @@ impl<'a> OptionTable<'a> {
         group
     }
 
+    /// Returns the number of columns.
     pub fn width(&self) -> usize {
         self.columns.len()
     }
 
-    /// The leading columns, which are resources and so objectives of the front.
+    /// Returns the number of leading columns that are resources, and so are objectives of the
+    /// front.
     pub fn objective_width(&self) -> usize {
         self.columns
             .iter()
@@ -219,7 +222,7 @@ impl<'a> OptionTable<'a> {
         }
     }
 
-    /// The least and the greatest total of a quantity, whatever the limits.
+    /// Returns the least and the greatest total of a quantity, whatever the limits.
     pub fn span(&self, quantity: Quantity) -> (f64, f64) {
         let extremes = |subsystem| {
             let values = self
@@ -235,21 +238,22 @@ impl<'a> OptionTable<'a> {
     }
 
     pub fn totals(&self, genome: &[u32]) -> Totals {
-        let (width, mut hazard) = (self.width(), 0.0);
+        let width = self.width();
+        let mut hazard = 0.0;
         let mut loads: Loads = smallvec![0; width];
         let sums = &mut loads[..];
         for (group, &option) in self.groups.iter().zip(genome) {
             hazard += group.hazards[option as usize];
-            sums.iter_mut()
-                .zip(&group.loads[option as usize * width..])
-                .for_each(|(sum, load)| *sum += load);
+            for (sum, load) in sums.iter_mut().zip(&group.loads[option as usize * width..]) {
+                *sum += load;
+            }
         }
         Totals { hazard, loads }
     }
 
     /// Checks a whole design against every function and memory size.
     pub fn meets_all_requirements(&self, genome: &[u32]) -> bool {
-        if self.platform.functions.is_empty() && !self.coupled {
+        if self.platform.functions.is_empty() && !self.depends_on_software {
             return true;
         }
         let chosen = || {
@@ -289,19 +293,19 @@ impl Totals {
 }
 
 impl Bounds {
-    /// Each bounded quantity with its bound.
+    /// Returns each bounded quantity with its bound.
     pub fn finite(&self) -> Vec<(Quantity, f64)> {
         let loads = self
             .max_loads
             .iter()
             .enumerate()
-            .filter(|(_, most)| **most < i64::MAX);
+            .filter(|(_, max)| **max < i64::MAX);
         let hazard = self
             .max_hazard
             .is_finite()
             .then_some((Quantity::Hazard, self.max_hazard));
         loads
-            .map(|(column, &most)| (Quantity::Load(column), most as f64))
+            .map(|(column, &max)| (Quantity::Load(column), max as f64))
             .chain(hazard)
             .collect()
     }
@@ -316,84 +320,23 @@ impl Bounds {
     }
 }
 
-/// What functions and software ask of the subsystems under every choice of software.
-pub struct CommonRequirements {
-    pub paths: Vec<BTreeSet<SubsystemId>>,
-    pub capacities: Vec<f64>,
-    coupled: bool,
-}
-
-impl CommonRequirements {
-    pub fn common_to(platform: &Platform, options: &[Vec<SubsystemOption>]) -> Self {
-        let mut coupled = false;
-        let path_of = |function: &CheckedFunction| {
-            let stores = options[function.host]
-                .iter()
-                .map(|option| functions::stores(platform, option));
-            functions::path(function, &intersection(stores, &mut coupled)).0
-        };
-        let paths = platform.functions.iter().map(path_of).collect();
-        let takes_room = |&part: &ComponentId| {
-            platform.components[part]
-                .stored_in
-                .and(platform.components[part].capacity)
-                .is_some()
-        };
-        let held =
-            |option: &SubsystemOption| option.software.iter().copied().filter(takes_room).collect();
-        let software = options
-            .iter()
-            .flat_map(|options| intersection(options.iter().map(held), &mut coupled))
-            .collect();
-        let mut capacities = functions::bytes_held(platform, &software);
-        for (subsystem, capacity) in with_ids(&mut capacities) {
-            *capacity = if platform.subsystems[subsystem].kind == Kind::Memory {
-                *capacity / ROUNDING_ALLOWANCE
-            } else {
-                let asked = platform
-                    .functions
-                    .iter()
-                    .filter_map(|function| functions::capacity_asked(function, subsystem));
-                asked.map(|(asked, _)| asked).fold(0.0, f64::max)
-            };
-        }
-        Self {
-            paths,
-            capacities,
-            coupled,
-        }
-    }
-}
-
-/// Returns what all the sets share, and sets `differ` if they are not all equal.
-fn intersection<T: Ord + Clone>(
-    sets: impl Iterator<Item = BTreeSet<T>>,
-    differ: &mut bool,
-) -> BTreeSet<T> {
-    let common = sets.reduce(|common, next| {
-        *differ |= common != next;
-        &common & &next
-    });
-    common.unwrap_or_default()
-}
-
-/// The cost of the cheapest design and of the dearest, whatever the limits.
+/// Returns the costs of the cheapest design and of the dearest design, whatever the limits.
 pub fn cost_span(platform: &Platform) -> (f64, f64) {
     let extremes = |(id, subsystem)| {
         let costs = options(subsystem)
             .into_iter()
             .map(|option| ticks(platform, id, &option, 0));
-        costs.fold((i64::MAX, 0), |(least, most), cost| {
-            (least.min(cost), most.max(cost))
+        costs.fold((i64::MAX, 0), |(min, max), cost| {
+            (min.min(cost), max.max(cost))
         })
     };
-    let (least, most) = with_ids(&platform.subsystems)
+    let (min, max) = with_ids(&platform.subsystems)
         .map(extremes)
         .fold((0_i64, 0_i64), |a, b| {
             (a.0.saturating_add(b.0), a.1.saturating_add(b.1))
         });
     (
-        platform.resources[0].scale.amount(least.min(most)),
-        platform.resources[0].scale.amount(most),
+        platform.resources[0].scale.amount(min.min(max)),
+        platform.resources[0].scale.amount(max),
     )
 }

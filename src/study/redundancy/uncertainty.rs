@@ -1,7 +1,8 @@
 //! How sure a result is when each failure rate is known only to within an error factor.
 //!
-//! A component's hazard is multiplied by a lognormal factor with median 1 and the error factor as its 95th
-//! percentile. All copies of a component share the factor; different components are independent.
+//! A component's hazard is multiplied by a lognormal factor, whose median is 1 and whose 95th
+//! percentile is the error factor. All copies of a component share the factor, and different
+//! components are independent.
 
 use std::collections::BTreeSet;
 
@@ -15,13 +16,17 @@ use super::table::{OptionTable, Quantity};
 use crate::analysis::probability::Probability;
 use crate::analysis::redundancy::uncertainty::{DEFAULT_ERROR_FACTOR, Swing, Uncertainty};
 use crate::analysis::redundancy::{functions, hazard, total_ticks};
-
 use crate::model::{ComponentId, Platform, SubsystemId, SubsystemOption, with_ids};
 use crate::search::control::JobControl;
 use crate::search::random;
 
 pub const DEFAULT_SAMPLES: u32 = 500;
 const NORMAL_95TH_PERCENTILE: f64 = 1.644_853_626_951_472_2;
+/// The number of samples that are solved in parallel between two checks for a stop.
+const SAMPLES_PER_BATCH: usize = 16;
+/// A rival must be safer by this ratio, so that a rounding error does not make it the better
+/// design.
+const SAFER_HAZARD_RATIO: f64 = 1.0 - 1e-12;
 
 fn error_factor(platform: &Platform, part: ComponentId) -> f64 {
     platform.components[part]
@@ -53,6 +58,8 @@ fn parts_in(
         .collect()
 }
 
+/// Returns the failure probabilities with each component's hazard divided and multiplied by its
+/// error factor, with the widest swing first.
 fn swings(platform: &Platform, allocation: &[SubsystemOption]) -> Vec<Swing> {
     let nominal = mission_hazards(platform, allocation);
     let parts: Vec<BTreeSet<ComponentId>> = with_ids(allocation)
@@ -63,14 +70,14 @@ fn swings(platform: &Platform, allocation: &[SubsystemOption]) -> Vec<Swing> {
         let error_factor = error_factor(platform, part);
         let [low, high] = [1.0 / error_factor, error_factor].map(|factor| {
             varied.components[part].hazard_factor = factor;
-            let of = |id: SubsystemId| {
+            let hazard_of = |id: SubsystemId| {
                 if parts[id].contains(&part) {
                     hazard(&varied, id, &allocation[id], varied.mission_hours)
                 } else {
                     nominal[id]
                 }
             };
-            Probability::of_hazard(platform.subsystem_ids().map(of).sum()).fails
+            Probability::of_hazard(platform.subsystem_ids().map(hazard_of).sum()).fails
         });
         varied.components[part].hazard_factor = 1.0;
         Swing {
@@ -91,8 +98,9 @@ fn swings(platform: &Platform, allocation: &[SubsystemOption]) -> Vec<Swing> {
     swings
 }
 
-/// The design's hazard, and whether it is the best design; `None` where that is not proven either way.
-fn judge(
+/// Returns the design's hazard and whether the design is the best. The verdict is `None` if it is
+/// not proven either way.
+fn hazard_and_verdict(
     platform: &Platform,
     allocation: &[SubsystemOption],
     control: &JobControl,
@@ -106,14 +114,18 @@ fn judge(
             .resources
             .iter()
             .enumerate()
-            .all(|(r, resource)| resource.limit_ticks().is_none_or(|l| total(r) <= l))
+            .all(|(index, resource)| {
+                resource
+                    .limit_ticks()
+                    .is_none_or(|limit| total(index) <= limit)
+            })
         && functions::unmet_count(platform, &Vec::from_iter(allocation), &hazards) == 0;
     if !is_allowed {
         return (hazard, Some(false));
     }
     let rival = best(&table, &table.bounds, table.goal, MAX_STATES, control);
     let beats = |genome: &&Vec<u32>| match table.goal {
-        Quantity::Hazard => table.totals(genome).hazard < hazard * (1.0 - 1e-12),
+        Quantity::Hazard => table.totals(genome).hazard < hazard * SAFER_HAZARD_RATIO,
         Quantity::Load(column) => table.totals(genome).loads[column] < total(0),
     };
     match rival.genome.as_ref().filter(beats) {
@@ -125,7 +137,8 @@ fn judge(
     }
 }
 
-/// `None` if it was stopped before the first samples were done.
+/// Samples the failure rates. Returns `None` if the job was stopped before the first batch of
+/// samples was done.
 pub fn assess(
     platform: &Platform,
     allocation: &[SubsystemOption],
@@ -141,11 +154,11 @@ pub fn assess(
             varied.components[part].hazard_factor =
                 error_factor(platform, part).powf(z / NORMAL_95TH_PERCENTILE);
         }
-        judge(&varied, allocation, control)
+        hazard_and_verdict(&varied, allocation, control)
     };
-    let (nominal, is_best) = judge(platform, allocation, control);
+    let (nominal, is_best) = hazard_and_verdict(platform, allocation, control);
     let mut judged = Vec::new();
-    for batch in Vec::from_iter(0..u64::from(samples)).chunks(16) {
+    for batch in Vec::from_iter(0..u64::from(samples)).chunks(SAMPLES_PER_BATCH) {
         control.report(
             "Sampling failure rates",
             judged.len() as f64 / f64::from(samples),
@@ -164,7 +177,8 @@ pub fn assess(
     let last = failures.len().checked_sub(1)?;
     let percentile = |share: f64| {
         let rank = share * last as f64;
-        let (below, above) = (failures[rank as usize], failures[rank.ceil() as usize]);
+        let below = failures[rank as usize];
+        let above = failures[rank.ceil() as usize];
         below + rank.fract() * (above - below)
     };
     let count = |verdict: Option<bool>| judged.iter().filter(|sample| sample.1 == verdict).count();

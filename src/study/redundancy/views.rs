@@ -16,7 +16,8 @@ use crate::study::views::{
 };
 use crate::study::{FrontView, Limit};
 
-/// The front's table lists the strategies only up to this many subsystems, as more would not fit in a cell.
+/// The front's table lists the strategies only up to this many subsystems, as more would not fit in
+/// a cell.
 const MAX_LISTED_STRATEGIES: usize = 20;
 /// The status bar has room for this many resources.
 const MAX_STATUS_RESOURCES: usize = 3;
@@ -195,11 +196,11 @@ fn point_json(view: FrontView, index: usize) -> Value {
 
 fn status(shown: ShownDesign) -> Option<Vec<StatusFigure>> {
     let hardware = &shown.allocation.figures;
-    let chance = hardware.total.probability();
+    let total_probability = hardware.total.probability();
     let headline = format!(
         "Reliability {}, fails with {}",
-        reliability(chance),
-        probability(chance.fails)
+        reliability(total_probability),
+        probability(total_probability.fails)
     );
     let mut figures = vec![StatusFigure::new(headline, hardware.misses_target)];
     let resources = shown.allocation.platform.resources.iter().enumerate();

@@ -1,6 +1,8 @@
 //! Fault-tolerant mapping and scheduling. See docs/scheduling.md.
 
 mod encoding;
+mod enumeration;
+pub(super) mod scoring;
 pub(super) mod search;
 #[cfg(test)]
 mod tests;
@@ -54,7 +56,7 @@ impl Study for Scheduling {
     }
 
     fn objectives(&self, system: &System) -> Vec<Metric> {
-        encoding::metrics(system.model.application.scheme).to_vec()
+        scoring::metrics(system.model.application.scheme).to_vec()
     }
 
     fn search(&self, context: SearchContext, front: &mut Front) -> Result<(), SearchError> {

@@ -1,8 +1,11 @@
+//! Tests of the schedule search, and of the analysis on the schedules that the encoding builds.
+
 use rand::Rng;
 use rand::seq::IndexedRandom;
 
 use super::STUDY;
 use super::encoding::Encoding;
+use super::scoring::{FAILURE_PER_HOUR, PROCESSOR_TIME};
 use crate::analysis::Assessment;
 use crate::analysis::schedule::run::{ExecutionOutcome, Simulator};
 use crate::analysis::schedule::{CheckedSchedule, ScheduleFigures, stored, tree};
@@ -16,16 +19,16 @@ use crate::study::{Front, Method, Settings};
 use crate::synthetic::application;
 use crate::testing::{assert_close, system};
 
-/// A small model with high fault rates. By seed it has a second job, a second bus, a separation and losses to survive.
+/// Returns a small model with high fault rates. Depending on the seed, the model has a second job,
+/// a second bus, a separation and processor losses to survive.
 fn varied(seed: u64, tasks: usize, scheme: Scheme) -> Model {
     let mut random = random(seed, 1);
     let mut model = application(tasks, 3, 16.0, seed);
-    model
-        .components
-        .iter_mut()
-        .take(2)
-        .for_each(|part| part.transient_faults_per_s = Some(random.random_range(5.0..40.0)));
-    (model.application.scheme, model.application.voter_failure) = (scheme, 0.01);
+    for part in model.components.iter_mut().take(2) {
+        part.transient_faults_per_s = Some(random.random_range(5.0..40.0));
+    }
+    model.application.scheme = scheme;
+    model.application.voter_failure = 0.01;
     if random.random_bool(0.4) {
         let first = &mut model.application.jobs[0];
         first.deadline_s = Some(1.5 * first.period_s);
@@ -73,16 +76,17 @@ fn varied(seed: u64, tasks: usize, scheme: Scheme) -> Model {
     model
 }
 
-/// Random designs that the builder calls valid, after a trip through the file and the checker.
+/// Returns the random designs that the scheduler calls valid, after writing each to a file, reading
+/// it back and checking it.
 fn synthesized(model: &Model, seed: u64, count: usize) -> Vec<std::sync::Arc<CheckedSchedule>> {
-    let (workload, random) = (
-        Workload::of(system(model).as_stated()).unwrap(),
-        &mut random(seed, 2),
-    );
+    let workload = Workload::of(system(model).as_stated()).unwrap();
+    let random = &mut random(seed, 2);
     let encoding = Encoding::new(&workload, &model.application);
     let mut design = |_| {
         let mut genes = encoding.random(random);
-        (0..4).for_each(|_| encoding.mutate(&mut genes, random));
+        for _ in 0..4 {
+            encoding.mutate(&mut genes, random);
+        }
         Some(encoding.repaired_and_scored(genes, random)).filter(|design| {
             design.score.violation == 0.0 && encoding.sketch(&design.score.objectives).is_some()
         })
@@ -167,11 +171,9 @@ fn the_analysis_agrees_with_simulated_runs() {
             .collect();
         assert!(all.len() >= 4);
         for scheduled in all {
-            let (workload, risk, random) = (
-                &scheduled.workload,
-                scheduled.figures.risk,
-                &mut random(7, 0),
-            );
+            let workload = &scheduled.workload;
+            let risk = scheduled.figures.risk;
+            let random = &mut random(7, 0);
             let simulator = Simulator::new(workload, &scheduled.plan);
             let mut counts = [0.0; 3];
             for _ in 0..RUNS {
@@ -226,10 +228,10 @@ fn without_sharing_the_closed_form_of_strict_schedules_holds() {
         let mut all_fail = vec![1.0; scheduled.workload.tasks.len()];
         for slot in &scheduled.plan.slots {
             let rate = scheduled.workload.processors[slot.on].faults_per_s.unwrap();
-            slot.tasks.iter().for_each(|&task| {
+            for &task in &slot.tasks {
                 all_fail[task] *=
-                    1.0 - (-rate * scheduled.workload.seconds(slot.end - slot.start)).exp()
-            });
+                    1.0 - (-rate * scheduled.workload.seconds(slot.end - slot.start)).exp();
+            }
         }
         assert_close(
             scheduled.figures.risk.per_period,
@@ -264,19 +266,19 @@ fn a_goal_gives_the_least_processor_time_or_says_what_was_reached() {
     let mut model = application(4, 2, 6.0, 2);
     let front = search(STUDY, &model, Method::Auto, 1500);
     model.application.max_failure_per_hour = Some(1e-4);
-    let thrifty = search(STUDY, &model, Method::Auto, 1500);
-    let least = front
+    let with_goal = search(STUDY, &model, Method::Auto, 1500);
+    let least_time = front
         .points
         .iter()
-        .filter(|design| design.figures[0] <= 1e-4)
-        .map(|design| design.figures[1])
+        .filter(|design| design.figures[FAILURE_PER_HOUR] <= 1e-4)
+        .map(|design| design.figures[PROCESSOR_TIME])
         .fold(f64::INFINITY, f64::min);
     assert!(
-        thrifty
+        with_goal
             .points
             .iter()
-            .all(|design| design.figures[0] <= 1e-4)
-            && thrifty.points[0].figures[1] <= least
+            .all(|design| design.figures[FAILURE_PER_HOUR] <= 1e-4)
+            && with_goal.points[0].figures[PROCESSOR_TIME] <= least_time
     );
 
     model.application.max_failure_per_hour = Some(1e-90);
@@ -323,5 +325,7 @@ fn a_goal_that_the_first_search_misses_is_reached_by_a_fresh_one() {
             ..Settings::default()
         },
     );
-    assert!(front.points[0].figures[0] <= 1e-8 && front.summary.evaluations > 50_000);
+    assert!(
+        front.points[0].figures[FAILURE_PER_HOUR] <= 1e-8 && front.summary.evaluations > 50_000
+    );
 }

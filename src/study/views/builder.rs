@@ -20,7 +20,7 @@ pub struct ReportBuilder<'a> {
     samples: u32,
     /// The default study is quick, so it is searched when an item first needs its front.
     default_front: OnceCell<Result<Front, ItemError>>,
-    /// The front of any other study is reported only if it is given.
+    /// The front of any other study is reported only if the caller supplies that front.
     given_front: Option<Front>,
     uncertainty: OnceCell<Option<Uncertainty>>,
 }
@@ -92,7 +92,7 @@ impl<'a> ReportBuilder<'a> {
             .ok_or(ItemError::SamplingStopped)
     }
 
-    /// The report's own design, to be marked on a front.
+    /// Returns the design that the report is about, labelled for marking on a front.
     pub fn marked(&self) -> [(&'static str, EvaluatedDesign); 1] {
         [(
             "This design",

@@ -1,4 +1,4 @@
-//! The report's items that belong to no one study.
+//! The report items that all studies share.
 
 use super::{Item, Section};
 use crate::report::redundancy::library;

@@ -9,30 +9,37 @@ use crate::study::{NoDesign, STUDIES, SearchError};
 /// A longer table is thinned in the terminal and in the report.
 pub const MAX_PRINTED_ROWS: usize = 40;
 
-type Built = Result<ReportItem, ItemError>;
+type ItemResult = Result<ReportItem, ItemError>;
 
-/// A named table, chart or drawing. Its function gets the largest number of rows that is wanted.
+/// A named table, chart or drawing. Its build function is given the largest number of rows to show.
 pub struct Item {
     pub(super) name: &'static str,
     pub(super) build: Build,
 }
 
 pub(super) enum Build {
-    FromDesign(fn(&Assessment, usize) -> Built),
-    FromSearch(fn(&ReportBuilder, usize) -> Built),
+    FromDesign(fn(&Assessment, usize) -> ItemResult),
+    FromSearch(fn(&ReportBuilder, usize) -> ItemResult),
 }
 
 impl Item {
-    /// An item that needs only the design's figures.
-    pub const fn of_design(name: &'static str, build: fn(&Assessment, usize) -> Built) -> Self {
+    /// Declares an item that needs only the design's figures.
+    pub const fn of_design(
+        name: &'static str,
+        build: fn(&Assessment, usize) -> ItemResult,
+    ) -> Self {
         Self {
             name,
             build: Build::FromDesign(build),
         }
     }
 
-    /// An item that needs a front, a sampling or a campaign, which the builder runs or has been given.
-    pub const fn of_search(name: &'static str, build: fn(&ReportBuilder, usize) -> Built) -> Self {
+    /// Declares an item that needs a front, a sampling or a campaign, which the report builder runs
+    /// or has been given.
+    pub const fn of_search(
+        name: &'static str,
+        build: fn(&ReportBuilder, usize) -> ItemResult,
+    ) -> Self {
         Self {
             name,
             build: Build::FromSearch(build),
@@ -42,12 +49,13 @@ impl Item {
 
 pub struct Section {
     pub title: &'static str,
-    /// Such a section gives the reason for each item that the model lacks. Any other leaves those items out.
+    /// Whether the section gives the reason for each item that the model cannot supply. Other
+    /// sections leave such items out.
     pub is_always_shown: bool,
     pub items: &'static [Item],
 }
 
-/// Why a model has no such item.
+/// The reason why a report item cannot be built.
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum ItemError {
     #[error(transparent)]
@@ -60,7 +68,7 @@ pub enum ItemError {
     NoSavedFront,
     #[error("The sampling was stopped before it had a result.")]
     SamplingStopped,
-    #[error("There is no exhibit \"{0}\".")]
+    #[error("There is no report item named \"{0}\".")]
     UnknownName(String),
 }
 
@@ -70,7 +78,7 @@ impl From<MissingInput> for ItemError {
     }
 }
 
-/// The sections of the report, in order.
+/// Returns the sections of the report, in order.
 pub(super) fn sections() -> impl Iterator<Item = &'static Section> {
     let of_studies = STUDIES.iter().flat_map(|study| study.views().sections);
     common::OPENING_SECTIONS
@@ -98,14 +106,14 @@ pub(super) fn find(name: &str) -> Result<&'static Item, ItemError> {
 }
 
 /// Builds an item that needs no search.
-pub fn item(assessment: &Assessment, name: &str, max_rows: usize) -> Built {
+pub fn item(assessment: &Assessment, name: &str, max_rows: usize) -> ItemResult {
     match find(name)?.build {
         Build::FromDesign(build) => build(assessment, max_rows),
         Build::FromSearch(_) => Err(ItemError::NoSavedFront),
     }
 }
 
-/// The named tables that the model has data for, thinned for the terminal.
+/// Returns the named tables that the model has data for, thinned for the terminal.
 pub fn printed_tables(assessment: &Assessment, names: &[&str]) -> Vec<Table> {
     let table = |name: &&str| match item(assessment, name, MAX_PRINTED_ROWS) {
         Ok(ReportItem::Table(table)) => Some(table),

@@ -1,4 +1,5 @@
-//! How a study is shown. A study declares its views as data, and the window, the terminal and the report draw them.
+//! How a study is shown. A study declares its views as data, and the window, the terminal and the
+//! report draw them.
 
 mod builder;
 mod common;
@@ -21,21 +22,22 @@ pub use items::{Item, ItemError, MAX_PRINTED_ROWS, Section, item, item_names, pr
 pub struct Views {
     /// The drawing that the canvas shows when the study is chosen.
     pub sheet: Sheet,
-    /// The study's own fields and card figures in the workbench, if it has any.
+    /// The editor that adds the study's fields and card figures to the workbench, if there is one.
     pub editor: Option<Editor>,
-    /// The tabs below the canvas. Those that all studies share follow them.
+    /// The tabs below the canvas. The tabs that all studies share come after these.
     pub table_tabs: &'static [TableTab],
     /// The tabs beside the canvas, with their titles.
     pub chart_tabs: &'static [(ChartTab, &'static str)],
-    /// The chart that comes to the front when the study is chosen. With none, the chart that is there stays.
+    /// The chart tab that is selected when the study is chosen. With `None`, the selected tab
+    /// stays.
     pub opening_chart: Option<ChartTab>,
-    /// What stands in place of the front before the first search.
+    /// The text that is shown in place of the front before the first search.
     pub invitation: &'static str,
     pub limit_field: LimitField,
-    /// The figures of the status bar. With `None`, the default study's are shown.
+    /// Returns the figures of the status bar. On `None`, the default study's figures are shown.
     pub status: fn(ShownDesign) -> Option<Vec<StatusFigure>>,
     pub front: FrontFormat,
-    /// The study's sections of the report. Each of their items can also be exported by its name.
+    /// The study's sections of the report. Each of their items can also be exported by name.
     pub sections: &'static [Section],
     /// Items that can be exported, but are not in the report.
     pub extra_items: &'static [Item],
@@ -119,11 +121,12 @@ pub struct LimitField {
     pub caption: &'static str,
 }
 
-/// The design that the window shows, which is the document's or one of a front.
+/// The design that the window shows, which comes from the document or from a front.
 #[derive(Clone, Copy)]
 pub struct ShownDesign<'a> {
     pub allocation: &'a EvaluatedAllocation,
-    /// While an allocation is previewed, this is still the document's assessment.
+    /// The design's assessment. While an allocation is previewed, this is still the document's
+    /// assessment.
     pub assessment: &'a Assessment,
     pub system_pnr: Option<Pnr>,
 }
@@ -147,7 +150,7 @@ impl StatusFigure {
     }
 }
 
-/// How the points of a front are written. Each function that takes a number gets the index of a point.
+/// How the points of a front are written. The `usize` argument is the index of a point.
 pub struct FrontFormat {
     pub title: &'static str,
     pub headings: fn(FrontView) -> Vec<String>,
@@ -158,7 +161,8 @@ pub struct FrontFormat {
 }
 
 impl FrontFormat {
-    /// One column and one key for each metric, and then the design's description.
+    /// A format with one column and one JSON key for each metric, followed by the design's
+    /// description.
     pub const PLAIN: Self = Self {
         title: "Designs",
         headings: |view| view.plain_headings(),
@@ -168,11 +172,11 @@ impl FrontFormat {
     };
 }
 
-/// The JSON of a design in every study that the model has data for.
+/// Returns the JSON of a design, with the keys of every study that the model has data for.
 pub fn evaluation_json(assessment: &Assessment) -> Value {
-    let mut all = Value::Null;
+    let mut json = Value::Null;
     for study in STUDIES {
-        (study.views().add_json)(assessment, &mut all);
+        (study.views().add_json)(assessment, &mut json);
     }
-    all
+    json
 }

@@ -1,3 +1,5 @@
+//! Tests of the report items and their exports.
+
 use std::collections::BTreeSet;
 
 use super::items::{self, Build};
@@ -61,7 +63,8 @@ fn with_builder(file: impl Into<ModelFile>, check: impl FnOnce(&ReportBuilder)) 
     ));
 }
 
-/// Examples whose names are markup and formulas, each with the result of its own study.
+/// Returns examples whose names contain markup and formulas. Each carries a saved front of its
+/// suggested study.
 fn with_hostile_names() -> Vec<ModelFile> {
     let hostile = |example: Example| {
         let replacements = [
@@ -75,14 +78,11 @@ fn with_hostile_names() -> Vec<ModelFile> {
             ("DSP", "=<script>"),
             ("Decode", "-<script>"),
         ];
-        let model = model_file::read(
-            &replacements
-                .iter()
-                .fold(example.text.to_owned(), |text, (from, to)| {
-                    text.replace(from, to)
-                }),
-        )
-        .unwrap();
+        let mut text = example.text.to_owned();
+        for (from, to) in replacements {
+            text = text.replace(from, to);
+        }
+        let model = model_file::read(&text).unwrap();
         let settings = Settings {
             evaluations: Some(40),
             ..Settings::default()
@@ -172,9 +172,9 @@ fn the_report_is_self_contained_and_has_every_part() {
 fn a_platform_that_never_or_always_fails_still_gets_a_report() {
     for reliability in [0.0, 1.0] {
         let mut model = SIX_SUBSYSTEMS.model();
-        model.components.iter_mut().for_each(|component| {
-            component.failure = crate::model::FailureLaw::Reliability(reliability)
-        });
+        for component in &mut model.components {
+            component.failure = crate::model::FailureLaw::Reliability(reliability);
+        }
         with_builder(model, |builder| {
             assert!(!builder.page().html().unwrap().contains("NaN"))
         });

@@ -1,4 +1,4 @@
-//! Runs the built-in workloads under injection, and turns what they show into profiles.
+//! Runs the built-in workloads under fault injection, and turns the results into register profiles.
 
 use std::sync::Arc;
 
@@ -14,7 +14,10 @@ use crate::model::{
 use crate::search::control::JobControl;
 use crate::workloads::Workload;
 
+/// The number of injections into each workload of a comparison.
 const COMPARISON_RUNS: u64 = 1000;
+/// The illustrative failure rate of the bus that an empty model gets.
+const ASSUMED_BUS_FIT: f64 = 5.0;
 
 /// A built-in workload, and the upsets to inject into it.
 #[derive(Clone, Serialize, Deserialize)]
@@ -25,7 +28,8 @@ pub struct Campaign {
     pub seed: u64,
     pub rate: Option<f64>,
     pub adjacent_bits: u32,
-    /// The processors that get the profiles; with none, those named like the cores.
+    /// The processors that get the cores' profiles, in order. A core with no entry here gives its
+    /// profile to the processor of the same name.
     pub hosts: Vec<String>,
 }
 
@@ -39,7 +43,7 @@ pub enum CampaignError {
     Trap(#[from] Trap),
 }
 
-/// What a campaign gives a model.
+/// The register profiles that a campaign measured, each with the name of its host processor.
 #[derive(Serialize, Deserialize)]
 pub struct Profiles {
     pub title: String,
@@ -48,7 +52,7 @@ pub struct Profiles {
 }
 
 impl Campaign {
-    /// One upset of one bit in each run.
+    /// Creates a campaign with one upset of one bit in each run.
     pub fn new((workload, cores): (Workload, usize), injections: u64, seed: u64) -> Self {
         Self {
             workload,
@@ -61,7 +65,7 @@ impl Campaign {
         }
     }
 
-    /// A stopped campaign reports the runs so far.
+    /// Runs the campaign. A campaign that is stopped reports the runs so far.
     pub fn run(&self, control: &JobControl) -> Result<(Report, Profiles), CampaignError> {
         let program =
             self.workload
@@ -100,23 +104,24 @@ impl Campaign {
 }
 
 fn profile(core: &CoreReport, cycles: u64) -> Profile {
-    let short = |share: f64| format!("{share:.5e}").parse().unwrap_or(share);
-    let register = |own: &crate::injection::RegisterReport| Register {
-        name: own.name.clone(),
-        bits: own.bits,
-        active_cycles: own.active_cycles as f64,
-        vulnerability: Some(short(own.vulnerability)),
+    let six_digits = |share: f64| format!("{share:.5e}").parse().unwrap_or(share);
+    let to_register = |register: &crate::injection::RegisterReport| Register {
+        name: register.name.clone(),
+        bits: register.bits,
+        active_cycles: register.active_cycles as f64,
+        vulnerability: Some(six_digits(register.vulnerability)),
     };
-    let registers = Arc::new(core.registers.iter().map(register).collect());
+    let registers = Arc::new(core.registers.iter().map(to_register).collect());
     Profile {
         cycles: Some(cycles as f64),
         busy_cycles: core.busy_cycles as f64,
-        vulnerability: core.corrupting.estimate().map(short),
+        vulnerability: core.corrupting.estimate().map(six_digits),
         registers,
     }
 }
 
-/// Gives each profile to its host, and returns what had to be assumed. An empty model gets a bus too.
+/// Gives each profile to its host, and returns notes on what had to be assumed. An empty model also
+/// gets a bus.
 pub fn attach(
     model: &mut Model,
     Profiles {
@@ -130,18 +135,19 @@ pub fn attach(
     if model.subsystems.is_empty() && model.component("Bus").is_none() {
         model.name = title;
         model.description = format!(
-            "Profiles from {runs} runs with injected faults. The cores' own figures are illustrative."
+            "Profiles from {runs} runs with injected faults. The cores' own figures are \
+             illustrative."
         );
         model.components.push(Component {
             note: "illustrative".to_owned(),
-            ..Component::new("Bus", Kind::Interconnect, FailureLaw::Fit(5.0))
+            ..Component::new("Bus", Kind::Interconnect, FailureLaw::Fit(ASSUMED_BUS_FIT))
         });
         model.subsystems.push(Subsystem {
             components: vec!["Bus".to_owned()],
             ..Subsystem::new("Bus", Kind::Interconnect)
         });
     }
-    let is_host = |name: &String| by_host.iter().any(|host| host.0 == *name);
+    let is_host = |name: &String| by_host.iter().any(|(host, _)| host == name);
     let earlier = model
         .subsystems
         .iter()
@@ -152,13 +158,14 @@ pub fn attach(
             other.name
         )
     }));
-    by_host
-        .into_iter()
-        .for_each(|(name, profile)| model.attach_profile(&name, profile, &mut notes));
+    for (name, profile) in by_host {
+        model.attach_profile(&name, profile, &mut notes);
+    }
     notes
 }
 
-/// What a comparison of workloads takes from a design: the upset settings, and the first profiled core's component and level.
+/// What a comparison of workloads takes from a design: the upset settings, and the component and
+/// level of the first profiled core.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct ComparisonBasis {
     settings: SoftErrors,
@@ -190,7 +197,8 @@ impl ComparisonBasis {
     }
 }
 
-/// Returns the system PNR of every workload on every number of cores, as far as the job got.
+/// Returns the system PNR of every workload on every number of cores. A job that is stopped returns
+/// the workloads that it finished.
 pub fn compare(basis: &ComparisonBasis, seed: u64, control: &JobControl) -> Vec<(String, Pnr)> {
     let compared = |(index, workload): (usize, (Workload, usize))| {
         control.report(

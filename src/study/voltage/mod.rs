@@ -1,4 +1,5 @@
-//! The choice of each core's voltage level, for reliability against soft errors and power. See docs/soft-errors.md.
+//! Chooses each core's voltage level, trading reliability against soft errors for power. See
+//! docs/soft-errors.md.
 
 pub mod campaigns;
 mod search;
@@ -27,6 +28,10 @@ const DESCRIPTION: Description = Description {
     priority: 2,
     example: &examples::FOUR_CORE_DECODER,
 };
+
+// The indices of a point's figures, in the order of `objectives`.
+const UNRELIABILITY: usize = 0;
+const PNR: usize = 2;
 
 struct VoltageLevels;
 
@@ -67,7 +72,8 @@ impl Study for VoltageLevels {
         if model.application.task_count() == 0 {
             return Vec::new();
         }
-        let text = "Levels are chosen without regard to the deadlines; a core's min_mhz keeps it fast enough.";
+        let text = "Levels are chosen without regard to the deadlines; a core's min_mhz keeps it \
+                    fast enough.";
         vec![NoteKind::IgnoredRequirement.note(text)]
     }
 

@@ -1,5 +1,6 @@
 //! Finds the exact front of voltage levels, one core at a time.
 
+use super::{PNR, UNRELIABILITY};
 use crate::analysis::soft_error::{Pnr, ProfiledCore, cores};
 use crate::formats::number::at_least;
 use crate::model::{Level, POWER, System};
@@ -9,14 +10,16 @@ use crate::thinning::spread;
 
 /// Beyond this many partial designs the list is thinned, and the result is no longer proven.
 const MAX_PARTIAL_DESIGNS: usize = 20_000;
+/// A larger front is thinned to this many designs.
 const MAX_DESIGNS: usize = 300;
+/// A design's description names the levels of at most this many cores.
 const MAX_DESCRIBED_CORES: usize = 12;
 /// A sum that equals the limit on paper may exceed it by a rounding error.
 const ROUNDING_ALLOWANCE: f64 = 1.0 + 1e-12;
 
-/// The levels of the first few cores.
+/// A choice of levels for the first few cores.
 struct PartialDesign<'a> {
-    /// The hazard and the power of those cores.
+    /// The summed hazard and power of those cores.
     totals: [f64; 2],
     levels: Vec<&'a Level>,
 }
@@ -40,7 +43,8 @@ pub fn optimize(system: &System, front: &mut Front) {
                 .map(|level| level.mhz)
                 .fold(0.0, f64::max);
             front.summary.infeasibility = Some(format!(
-                "No level of \"{}\" reaches {min_mhz} MHz; lower its min_mhz to {fastest}, or add a faster level.",
+                "No level of \"{}\" reaches {min_mhz} MHz; lower its min_mhz to {fastest}, or \
+                 add a faster level.",
                 core.name
             ));
             return;
@@ -49,9 +53,9 @@ pub fn optimize(system: &System, front: &mut Front) {
     }
 
     let limit = model.limits.get(POWER);
-    let lowest_power = designs.last().map_or(0.0, |design| design.totals[1]);
+    let lowest_power = designs.last().map_or(0.0, PartialDesign::power_w);
     designs
-        .retain(|design| limit.is_none_or(|limit| design.totals[1] <= limit * ROUNDING_ALLOWANCE));
+        .retain(|design| limit.is_none_or(|limit| design.power_w() <= limit * ROUNDING_ALLOWANCE));
     if designs.is_empty() {
         front.summary.infeasibility = Some(format!(
             "No choice of levels meets the limit on power; raise it to {} W.",
@@ -64,7 +68,7 @@ pub fn optimize(system: &System, front: &mut Front) {
             format!("The front of {} designs was thinned evenly.", designs.len()),
         );
     }
-    front.goal = if limit.is_none() { 2 } else { 0 };
+    front.goal = if limit.is_none() { PNR } else { UNRELIABILITY };
     let mut ranked: Vec<_> = designs
         .iter()
         .map(|design| (front.study.rank(front, model, &design.figures()), design))
@@ -76,14 +80,18 @@ pub fn optimize(system: &System, front: &mut Front) {
         .collect();
 }
 
-/// Adds each level of `core` that is fast enough to each design, and keeps the designs that no other dominates.
+/// Extends each design by each level of `core` that is fast enough, and keeps the non-dominated
+/// designs.
 fn extended<'a>(
     designs: &[PartialDesign<'a>],
     core: &ProfiledCore<'a>,
     min_mhz: f64,
     front: &mut Front,
 ) -> Vec<PartialDesign<'a>> {
-    let options: Vec<(&Level, Pnr)> = (core.part.levels.iter())
+    let options: Vec<(&Level, Pnr)> = core
+        .part
+        .levels
+        .iter()
         .filter(|level| level.mhz >= min_mhz)
         .map(|level| (level, ProfiledCore { level, ..*core }.system_contribution()))
         .collect();
@@ -112,6 +120,10 @@ fn extended<'a>(
 }
 
 impl PartialDesign<'_> {
+    fn power_w(&self) -> f64 {
+        self.totals[1]
+    }
+
     fn figures(&self) -> Vec<f64> {
         let [hazard, power_w] = self.totals;
         let pnr = Pnr { hazard, power_w };
@@ -173,32 +185,31 @@ mod tests {
             .map(|core| core.subsystem)
             .collect();
         model.subsystems[hosts[2]].min_mhz = Some(100.0);
-        let mut every = Vec::new();
+        let mut all_choices = Vec::new();
         for choice in (0..81_usize).filter(|choice| choice / 9 % 3 != 2) {
             let mut tried = model.clone();
-            (0..4).for_each(|core| {
-                tried.subsystems[hosts[core]].level = Some(
-                    ["nominal", "half speed", "third"][choice / 3_usize.pow(core as u32) % 3]
-                        .into(),
-                )
-            });
-            every.push(system_pnr(&tried));
+            for core in 0..4 {
+                let level =
+                    ["nominal", "half speed", "third"][choice / 3_usize.pow(core as u32) % 3];
+                tried.subsystems[hosts[core]].level = Some(level.into());
+            }
+            all_choices.push(system_pnr(&tried));
         }
-        let beaten = |own: &&Pnr| {
-            every.iter().any(|other| {
-                other != *own && other.hazard <= own.hazard && other.power_w <= own.power_w
+        let is_dominated = |pnr: &&Pnr| {
+            all_choices.iter().any(|other| {
+                other != *pnr && other.hazard <= pnr.hazard && other.power_w <= pnr.power_w
             })
         };
         let (front, searched) = STUDY.front_of(&model, Settings::default());
         assert_eq!(
             front.points.len(),
-            every.iter().filter(|own| !beaten(own)).count()
+            all_choices.iter().filter(|pnr| !is_dominated(pnr)).count()
         );
         assert_eq!(
-            Some(front.points[0].figures[2]),
-            every
+            Some(front.points[0].figures[PNR]),
+            all_choices
                 .iter()
-                .filter_map(|own| own.per_watt())
+                .filter_map(|pnr| pnr.per_watt())
                 .reduce(f64::max)
         );
         assert!(front.points.iter().enumerate().all(|(index, design)| {

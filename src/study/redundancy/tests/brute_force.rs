@@ -1,4 +1,4 @@
-//! The solvers against the enumeration of every design, on seeded random models.
+//! Compares the solvers with the enumeration of every design, on seeded random models.
 
 use rand::Rng;
 use rand::seq::IndexedRandom;
@@ -14,13 +14,14 @@ use crate::model::{
 use crate::random::{Random, random};
 use crate::search::control::JobControl;
 use crate::study::Method;
-use crate::study::redundancy::sweep::{AdmittedOption, MAX_STATES, Sweep};
+use crate::study::redundancy::sweep::{MAX_STATES, Sweep, every_option};
 use crate::study::redundancy::table::OptionTable;
 use crate::testing::{assert_close, system};
 
 const RESOURCES: [&str; 3] = ["cost", "pins", "weight"];
 
-/// Few distinct figures, so that ties are common, and tenths, which floats do not add up exactly.
+/// Returns a random component. Its figures take few distinct values, so that ties are common. Its
+/// amounts are tenths, which floats do not add up exactly.
 fn component(random: &mut Random, name: String, kind: Kind) -> Component {
     let reliability = *[0.8, 0.9, 0.9, 0.95, 0.99, 0.999_999]
         .choose(random)
@@ -113,10 +114,12 @@ fn random_model(random: &mut Random, with_functions: bool) -> Model {
             .collect();
         subsystem.ports = vec!["p".into()];
         model.subsystems.push(subsystem);
-        model.connections.extend((name != "B").then(|| Connection {
-            from: (name.into(), "p".into()),
-            to: ("B".into(), "p".into()),
-        }));
+        if name != "B" {
+            model.connections.push(Connection {
+                from: (name.into(), "p".into()),
+                to: ("B".into(), "p".into()),
+            });
+        }
     }
     for name in ["X", "Y"] {
         let stored_in = [None, Some("M"), Some("N")]
@@ -140,8 +143,8 @@ fn random_model(random: &mut Random, with_functions: bool) -> Model {
     model.target = random
         .random_bool(0.3)
         .then(|| random.random_range(0.6..0.97));
-    model.functions.extend(with_functions.then(|| {
-        Function {
+    if with_functions {
+        model.functions.push(Function {
             name: "F".into(),
             runs_on: "P".into(),
             operations: 2.0,
@@ -158,12 +161,13 @@ fn random_model(random: &mut Random, with_functions: bool) -> Model {
                 .then(|| f64::from(random.random_range(12..24))),
             min_capacity: random.random_bool(0.2).then_some(50.0),
             min_bandwidth_bits_per_s: random.random_bool(0.2).then_some(50.0),
-        }
-    }));
+        });
+    }
     model
 }
 
-/// The hazard and the objective resources of every design that is allowed and not dominated, best first.
+/// Returns the hazard and the objective resources of every design that is allowed and not
+/// dominated, best first.
 fn enumerated_front(model: &Model) -> Vec<(f64, Vec<f64>)> {
     let platform = &system(model).platform;
     let all: Vec<Vec<SubsystemOption>> = platform.subsystems.iter().map(options).collect();
@@ -199,8 +203,8 @@ fn enumerated_front(model: &Model) -> Vec<(f64, Vec<f64>)> {
         let covers = |a: &(f64, Vec<f64>), b: &(f64, Vec<f64>)| {
             a.0 <= b.0 * (1.0 + 1e-13) && a.1.iter().zip(&b.1).all(|(a, b)| a <= b)
         };
-        if allowed && !front.iter().any(|known| covers(known, &point)) {
-            front.retain(|known| !covers(&point, known));
+        if allowed && !front.iter().any(|other| covers(other, &point)) {
+            front.retain(|other| !covers(&point, other));
             front.push(point);
         }
     }
@@ -218,7 +222,8 @@ fn objectives(model: &Model, amounts: &[f64]) -> Vec<f64> {
 
 /// Returns how many models had a design, and how many of those fronts were proven complete.
 fn compare_on_random_models(count: u64, with_functions: bool) -> (u32, u32) {
-    let (mut feasible, mut proven) = (0, 0);
+    let mut feasible = 0;
+    let mut proven = 0;
     for seed in 0..count {
         let model = random_model(&mut random(seed, 0), with_functions);
         let expected = enumerated_front(&model);
@@ -257,7 +262,7 @@ fn compare_on_random_models(count: u64, with_functions: bool) -> (u32, u32) {
                 let amounts = objectives(&model, point.amounts());
                 assert_close(
                     point.probability().hazard(),
-                    expected.iter().find(|known| known.1 == amounts).unwrap().0,
+                    expected.iter().find(|other| other.1 == amounts).unwrap().0,
                     1e-12,
                 );
             }
@@ -278,7 +283,7 @@ fn the_solvers_agree_with_brute_force() {
 }
 
 #[test]
-fn with_functions_they_agree_or_claim_no_proof() {
+fn with_functions_the_solvers_agree_with_brute_force_or_claim_no_proof() {
     let (feasible, proven) = compare_on_random_models(300, true);
     assert!(
         proven > 40 && proven < feasible,
@@ -303,16 +308,8 @@ fn meeting_in_the_middle_finds_the_best_design_and_the_cheapest_of_equals() {
         .chain(fyffe)
     {
         let platform = &system(&model).platform;
-        let (table, control) = (&OptionTable::new(platform), &JobControl::default());
-        let every = |subsystem| {
-            table
-                .options(subsystem)
-                .map(|option| AdmittedOption {
-                    option,
-                    penalty: 0.0,
-                })
-                .collect()
-        };
+        let table = &OptionTable::new(platform);
+        let control = &JobControl::default();
         let sweep = Sweep {
             table,
             bounds: &table.bounds,
@@ -321,10 +318,7 @@ fn meeting_in_the_middle_finds_the_best_design_and_the_cheapest_of_equals() {
             max_states: MAX_STATES,
         };
         let swept = sweep
-            .best_of_halves(
-                &Vec::from_iter((0..table.groups.len()).map(every)),
-                table.goal,
-            )
+            .meet_in_the_middle(&every_option(table), table.goal)
             .unwrap();
         let found = swept.genomes.last().map(|genome| table.totals(genome));
         assert_eq!(found.is_some(), expected.is_some());
@@ -338,7 +332,8 @@ fn meeting_in_the_middle_finds_the_best_design_and_the_cheapest_of_equals() {
 #[test]
 fn options_are_counted_as_combinatorics_says() {
     let fyffe = allocation(&FYFFE.model());
-    // Multisets of one to eight from four candidates, and from three.
+    // The options are the multisets of one to eight units, drawn from four candidates in the first
+    // subsystem and from three in the second.
     assert_eq!(
         [0, 1].map(|index| options(&fyffe.platform.subsystems[index]).len()),
         [494, 164]

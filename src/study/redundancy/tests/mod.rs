@@ -1,3 +1,5 @@
+//! Tests of redundancy allocation, and the helpers that they share.
+
 mod brute_force;
 mod published;
 mod uncertainty;

@@ -1,4 +1,4 @@
-//! Published optima, and the promises that every method keeps.
+//! Tests against published optima, and of the promises that every method keeps.
 
 use super::{assert_no_point_is_dominated, solve, solve_best, solve_with};
 use crate::formats::examples::{FYFFE, SAFETY_CONTROLLER, SIX_SUBSYSTEMS};
@@ -73,13 +73,13 @@ fn the_exact_solver_gives_all_66_fyffe_optima() {
     assert_eq!(rows.len(), 33);
     for (column, mix) in [(1, true), (2, false)] {
         let mut model = FYFFE.model();
-        model.subsystems.iter_mut().for_each(|s| {
-            s.strategies = vec![Strategy::Parallel {
+        for subsystem in &mut model.subsystems {
+            subsystem.strategies = vec![Strategy::Parallel {
                 min: 1,
                 max: 8,
                 mix,
-            }]
-        });
+            }];
+        }
         let whole = solve(&model, Method::Exact);
         assert!(whole.summary.front_complete && (!mix || whole.points.len() == 4184));
         for row in &rows {
@@ -194,10 +194,9 @@ fn a_saved_front_comes_back_whole_until_the_model_changes() {
 #[test]
 fn a_constant_cost_leaves_one_best_design() {
     let mut model = SIX_SUBSYSTEMS.model();
-    model
-        .components
-        .iter_mut()
-        .for_each(|component| component.cost = 0.0);
+    for component in &mut model.components {
+        component.cost = 0.0;
+    }
     for method in Method::ALL {
         let front = solve(&model, method);
         assert_eq!(front.points.len(), 1);

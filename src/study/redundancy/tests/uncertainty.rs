@@ -1,3 +1,5 @@
+//! Compares the uncertainty analysis with closed forms.
+
 use crate::analysis::redundancy::uncertainty::Uncertainty;
 use crate::analysis::testing::allocation;
 use crate::formats::testing::model;
@@ -5,11 +7,14 @@ use crate::search::control::JobControl;
 use crate::study::redundancy::uncertainty::assess;
 use crate::testing::assert_close;
 
-/// Two equally dear candidates, the first of which is chosen.
+/// Assesses a subsystem with two candidates of equal cost, the first of which is chosen.
 fn assessed(rival_fit: f64, error_factor: f64, seed: u64) -> Uncertainty {
     let allocation = allocation(&model(&format!(
         r#"mission_hours: 1000, error_factor: {error_factor},
-        components: [(name: "A", kind: Memory, failure: Fit(1)), (name: "B", kind: Memory, failure: Fit({rival_fit}))],
+        components: [
+            (name: "A", kind: Memory, failure: Fit(1)),
+            (name: "B", kind: Memory, failure: Fit({rival_fit})),
+        ],
         subsystems: [(name: "S", kind: Memory, components: ["A", "B"])]"#
     )));
     assess(

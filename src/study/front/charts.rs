@@ -1,0 +1,225 @@
+//! The charts of any study's front: its points, the MTTF along it, and the search's convergence.
+
+use super::FrontView;
+use crate::analysis::Metric;
+use crate::analysis::redundancy::platform_hazard;
+use crate::analysis::survival::mean_life_hours;
+use crate::report::chart::{Axis, Chart, Mark, ReferenceLine, Series};
+use crate::report::comparison::EvaluatedDesign;
+use crate::report::numbers::amount;
+use crate::report::redundancy::charts::time_unit;
+use crate::thinning::spread;
+
+/// By default, the second metric is on the x axis and the first is on the y axis.
+const DEFAULT_AXES: [usize; 2] = [1, 0];
+/// The number of MTTFs along a front, times the number of subsystems. An MTTF is an integral over
+/// all subsystems, so a larger platform gets fewer MTTFs.
+const MTTF_SUBSYSTEM_BUDGET: usize = 3000;
+const MIN_MTTFS: usize = 12;
+const MAX_MTTFS: usize = 200;
+/// The index of the cost among the dimensions of a front of allocations.
+const COST_DIMENSION: usize = 1;
+
+type FigureOf<'a, T> = Box<dyn Fn(&T) -> Option<f64> + 'a>;
+
+/// A figure that can be an axis of a front.
+struct Dimension<'a> {
+    title: String,
+    is_logarithmic: bool,
+    /// The label and the value of the limit or the goal, if the model states one.
+    bound: Option<(String, f64)>,
+    of_point: FigureOf<'a, usize>,
+    of_design: FigureOf<'a, EvaluatedDesign>,
+}
+
+impl Dimension<'_> {
+    fn axis(&self, values: impl Iterator<Item = f64>) -> Axis {
+        if self.is_logarithmic {
+            Axis::logarithmic(&self.title, values)
+        } else {
+            Axis::linear(&self.title)
+        }
+    }
+}
+
+impl<'a> FrontView<'a> {
+    /// Returns the metrics that can be axes. The reliability is left out, as a chart cannot tell
+    /// values near 1 apart. The failure probability stands in for it.
+    fn dimensions(self) -> Vec<Dimension<'a>> {
+        let dimension = |(index, metric): (usize, &'a Metric)| {
+            let label = |bound: f64| match metric {
+                Metric::Unreliability => "Target".to_owned(),
+                Metric::Resource(_) => format!("Limit {}", amount(bound)),
+                _ => "Goal".to_owned(),
+            };
+            Dimension {
+                title: metric.title(),
+                is_logarithmic: metric.is_logarithmic(),
+                bound: metric
+                    .bound(&self.system.model)
+                    .map(|bound| (label(bound), bound)),
+                of_point: Box::new(move |&point| Some(self.front.points[point].figures[index])),
+                of_design: Box::new(move |design| design.metric(metric)),
+            }
+        };
+        let metrics = self.front.metrics.iter().enumerate();
+        metrics
+            .filter(|(_, metric)| **metric != Metric::Reliability)
+            .map(dimension)
+            .collect()
+    }
+
+    pub fn axis_titles(self) -> Vec<String> {
+        self.dimensions()
+            .into_iter()
+            .map(|dimension| dimension.title)
+            .collect()
+    }
+
+    /// Returns the chosen axes, or the default axes if the choice does not fit this front.
+    pub fn axes(self, chosen: Option<[usize; 2]>) -> [usize; 2] {
+        chosen
+            .filter(|axes| axes[0].max(axes[1]) < self.dimensions().len())
+            .unwrap_or(DEFAULT_AXES)
+    }
+
+    /// Charts the front. Each design in `marked` is highlighted under its name, if the design has a
+    /// figure on both axes.
+    pub fn chart(self, axes: Option<[usize; 2]>, marked: &[(&str, EvaluatedDesign)]) -> Chart {
+        let dimensions = self.dimensions();
+        self.scatter(
+            "Pareto front",
+            self.axes(axes).map(|axis| &dimensions[axis]),
+            marked,
+        )
+    }
+
+    /// Returns the index and the hardware's MTTF in hours of some evenly spaced points. The list is
+    /// empty unless this is a front of allocations.
+    pub fn lifetimes(self) -> Vec<(usize, f64)> {
+        if !self.front.study.only_allocates() {
+            return Vec::new();
+        }
+        let platform = &self.system.platform;
+        let mttf = |point: usize| {
+            let allocation = self.front.allocation(point)?;
+            let hazard = |hours| platform_hazard(platform, &allocation, hours);
+            Some((point, mean_life_hours(&hazard, platform.mission_hours)))
+        };
+        let count = (MTTF_SUBSYSTEM_BUDGET / platform.subsystems.len()).clamp(MIN_MTTFS, MAX_MTTFS);
+        spread(self.front.points.len(), count)
+            .into_iter()
+            .filter_map(mttf)
+            .collect()
+    }
+
+    /// Charts the MTTFs from [`Self::lifetimes`] against the cost.
+    pub fn mttf_chart(
+        self,
+        lifetimes: &[(usize, f64)],
+        marked: &[(&str, EvaluatedDesign)],
+    ) -> Chart {
+        let finite = lifetimes
+            .iter()
+            .map(|&(_, hours)| hours)
+            .filter(|hours| hours.is_finite());
+        let (unit, unit_hours) = time_unit(finite.fold(0.0, f64::max));
+        let mttf = Dimension {
+            title: format!("MTTF ({unit})"),
+            is_logarithmic: false,
+            bound: None,
+            of_point: Box::new(|&point| {
+                let (_, hours) = lifetimes.iter().find(|(index, _)| *index == point)?;
+                Some(hours / unit_hours)
+            }),
+            of_design: Box::new(|design| {
+                Some(design.allocation()?.figures.total.mttf_hours / unit_hours)
+            }),
+        };
+        self.scatter(
+            "MTTF along the front",
+            [&self.dimensions()[COST_DIMENSION], &mttf],
+            marked,
+        )
+    }
+
+    fn scatter(
+        self,
+        title: &str,
+        [x, y]: [&Dimension; 2],
+        marked: &[(&str, EvaluatedDesign)],
+    ) -> Chart {
+        let count = self.front.points.len();
+        let position = |point| Some((point, [(x.of_point)(&point)?, (y.of_point)(&point)?]));
+        let (designs, points): (Vec<_>, Vec<_>) = (0..count).filter_map(position).unzip();
+        let name = if points.len() < count {
+            format!("{} of the front", points.len())
+        } else {
+            "Front".to_owned()
+        };
+        let highlight = |(index, (name, design)): (usize, &(&str, EvaluatedDesign))| {
+            let position = [(x.of_design)(design)?, (y.of_design)(design)?];
+            Some(Series::new(
+                *name,
+                Mark::Highlight,
+                index + 1,
+                vec![position],
+            ))
+        };
+        let mut series = vec![Series {
+            designs,
+            ..Series::new(name, Mark::Dots, 0, points)
+        }];
+        series.extend(marked.iter().enumerate().filter_map(highlight));
+        let values = |axis: usize| {
+            series
+                .iter()
+                .flat_map(|series| &series.points)
+                .map(move |point| point[axis])
+        };
+        let line = |(axis, dimension): (usize, &Dimension)| {
+            dimension
+                .bound
+                .clone()
+                .map(|(name, value)| ReferenceLine { name, axis, value })
+        };
+        Chart {
+            title: title.to_owned(),
+            x: x.axis(values(0)),
+            y: y.axis(values(1)),
+            rules: [x, y].into_iter().enumerate().filter_map(line).collect(),
+            series,
+            scale: None,
+        }
+    }
+
+    /// Draws a staircase through the best figure so far, up to the search's last evaluation.
+    pub fn convergence(self) -> Chart {
+        let summary = &self.front.summary;
+        let history = &summary.convergence;
+        let ends = history
+            .iter()
+            .skip(1)
+            .map(|&(at, _)| at)
+            .chain([summary.evaluations]);
+        let steps = history
+            .iter()
+            .zip(ends)
+            .flat_map(|(&(from, best), to)| [[from as f64, best], [to as f64, best]]);
+        let improvements = history
+            .iter()
+            .map(|&(at, best)| [at as f64, best])
+            .collect();
+        Chart {
+            title: "Convergence".to_owned(),
+            x: Axis::linear("Designs examined"),
+            y: self.dimensions()[self.front.goal].axis(history.iter().map(|&(_, best)| best)),
+            series: vec![
+                Series::new("Best so far", Mark::Line, 0, steps.collect()),
+                Series::new("Improvement", Mark::Dots, 1, improvements),
+            ],
+            rules: Vec::new(),
+            scale: None,
+        }
+    }
+}
