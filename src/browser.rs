@@ -30,5 +30,5 @@ extern "C" {
     pub fn post(message: &str, is_last: bool);
     /// Returns false in a worker once the page has asked it to stop.
     #[wasm_bindgen(js_name = mayGoOn)]
-    pub fn may_go_on() -> bool;
+    pub fn should_continue() -> bool;
 }

@@ -107,8 +107,8 @@ impl Evaluation {
         if depth >= Depth::Temperatures && has_die {
             evaluation.solve_temperatures(earlier);
         }
-        let lacks_temperatures =
-            evaluation.thermal.is_none() && !evaluation.system.model.wearing().is_empty();
+        let lacks_temperatures = evaluation.thermal.is_none()
+            && !evaluation.system.model.wearing_subsystems().is_empty();
         if depth >= Depth::Reliability && !lacks_temperatures {
             evaluation.evaluate_allocation(earlier);
         }
@@ -173,10 +173,10 @@ impl Evaluation {
         };
         let chip = &thermal.chip;
         let mut has_solved_temperatures = false;
-        for id in model.wearing() {
+        for id in model.wearing_subsystems() {
             let subsystem = &model.subsystems[id];
             has_solved_temperatures |= subsystem.celsius.is_none() && chip.blocks[id].is_some();
-            if chip.new.celsius[id].is_none() {
+            if chip.initial.celsius[id].is_none() {
                 let message = format!(
                     "subsystem \"{}\": it has no temperature, so it is taken to be at that of its \
                      law; give it `celsius`, or its component an area",
@@ -187,7 +187,7 @@ impl Evaluation {
             }
         }
         self.system = Arc::new(System {
-            platform: Arc::new(at_temperatures(configuration, &chip.new.celsius)),
+            platform: Arc::new(at_temperatures(configuration, &chip.initial.celsius)),
             has_solved_temperatures,
             ..System::clone(&self.system)
         });
@@ -259,7 +259,7 @@ impl Evaluation {
             Metric::SdcFit => Some(schedule()?.risk.duf_and_sdc_fit()?[1]),
             Metric::MttfYears => Some(self.life()?.mttf_hours / HOURS_PER_YEAR),
             Metric::DieArea => Some(self.chip()?.die()?.area_mm2()),
-            Metric::HottestCelsius => Some(self.chip()?.new.hottest()?.1),
+            Metric::HottestCelsius => Some(self.chip()?.initial.hottest()?.1),
             Metric::SoftErrorUnreliability => Some(self.system_pnr()?.probability().fails),
             Metric::DynamicPower => Some(self.system_pnr()?.power_w),
             Metric::Pnr => self.system_pnr()?.per_watt(),

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{SQRT_2, TAU};
 
-use super::lifetime::wear::calibrated;
+use super::lifetime::wear::calibrated_ln_median;
 use super::probability::{Probability, k_of_n, scaled};
 use crate::model::lifetime::MAX_UNITS;
 use crate::model::{ComponentId, FailureLaw, Platform, SubsystemId};
@@ -61,7 +61,7 @@ impl Law {
             FailureLaw::WearOut {
                 mttf_years, sigma, ..
             } => Shape::Wear {
-                ln_median_hours: [calibrated(mttf_years, sigma); 4],
+                ln_median_hours: [calibrated_ln_median(mttf_years, sigma); 4],
                 sigma,
             },
             constant => return Self::of_constant(constant, mission_hours),

@@ -95,7 +95,7 @@ impl ProfiledCore<'_> {
     }
 
     /// Returns the core's figures, which count only the upsets that are read.
-    pub fn own(self) -> Pnr {
+    pub fn core_figures(self) -> Pnr {
         self.pnr_of(self.profile.exposed_bits(), self.profile.busy_cycles)
     }
 
@@ -219,7 +219,7 @@ mod tests {
             );
             assert_close(figures.power_w * 1e3, milliwatts, 1e-12);
         }
-        assert_close(core.own().power_w, 7.92e-3, 1e-12);
+        assert_close(core.core_figures().power_w, 7.92e-3, 1e-12);
         assert_close(
             core.full_power_w()
                 / ProfiledCore {
@@ -248,7 +248,7 @@ mod tests {
             128.0 * 8e-6,
             1e-12,
         );
-        assert_close(all[0].own().hazard, 369.0 * 8e-6, 1e-12);
+        assert_close(all[0].core_figures().hazard, 369.0 * 8e-6, 1e-12);
         assert_close(system(&all).hazard, 369.0 * 2e-6, 1e-12);
         assert_eq!(
             all[0].register(&all[0].profile.registers[0]).per_watt(),

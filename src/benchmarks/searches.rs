@@ -189,7 +189,7 @@ pub fn run(bench: &Bench) {
         let workload = Workload::of(system.as_stated()).expect("the model has tasks");
         let problem = &Encoding::new(&workload, &system.model.application);
         let point = |score: &Score| {
-            (score.violation == 0.0 && problem.sketch(&score.objectives).is_some())
+            (score.violation == 0.0 && problem.figures_if_feasible(&score.objectives).is_some())
                 .then(|| score.objectives[1..].to_vec())
         };
         let comparison = SearchComparison {
@@ -222,7 +222,7 @@ pub fn run(bench: &Bench) {
         let system = System::of_valid(model).expect("generated models are valid");
         let problem = CoreSearch::new(&system).expect("the cores wear out");
         let kinds = problem.catalogue.len();
-        let sizes = problem.fewest..=problem.most();
+        let sizes = problem.min_cores..=problem.max_cores();
         let random_genome = |random: &mut Random| {
             let types = (0..random.random_range(sizes.clone()))
                 .map(|_| random.random_range(0..kinds))
@@ -239,7 +239,10 @@ pub fn run(bench: &Bench) {
             point: &point,
             random_genome: &random_genome,
         };
-        let name = format!("lifetime, up to {} cores of {kinds} types", problem.most());
+        let name = format!(
+            "lifetime, up to {} cores of {kinds} types",
+            problem.max_cores()
+        );
         if cores == 1 {
             let sets = sizes
                 .clone()

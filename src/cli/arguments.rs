@@ -17,7 +17,7 @@ const EXAMPLES: &str = "Examples:
   steadycore check platform.ron
   steadycore optimize platform.ron --limit cost=750 --export best.ron
   steadycore optimize platform.ron --target 0.99 --limit cost=none --json
-    steadycore optimize platform.ron --study schedule --limit failure_per_hour=1e-8
+  steadycore optimize platform.ron --study schedule --limit failure_per_hour=1e-8
   steadycore inject decoder --cores 4 -o decoder.ron
   steadycore import run.vcd --into platform.ron -o profiled.ron
   steadycore report best.ron -o report.html

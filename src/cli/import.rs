@@ -8,7 +8,7 @@ use super::arguments::Import;
 use super::outcome::{CommandError, Output};
 use super::progress;
 use crate::disk;
-use crate::formats::foreign::ImportDefaults;
+use crate::formats::imported::ImportDefaults;
 use crate::formats::model_file;
 use crate::formats::waveform::SignalSelection;
 use crate::import::Imported;
@@ -43,7 +43,7 @@ fn signals(survey: &SignalSelection) -> Table {
             Cell::number(f64::from(signal.bits), amount),
             Cell::text(
                 survey
-                    .home(signal)
+                    .core_of(signal)
                     .map_or("", |(core, _)| &survey.cores[core].1),
             ),
             Cell::text(if signal.is_register { "yes" } else { "no" }),

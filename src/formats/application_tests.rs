@@ -1,4 +1,4 @@
-use super::foreign::{ImportDefaults, ImportedApplication};
+use super::imported::{ImportDefaults, ImportedApplication};
 use super::{ReadError, opendse, tgff};
 use crate::model::Kind;
 

@@ -1,7 +1,7 @@
 //! HotSpot's floorplan, power trace and configuration files.
 
 use super::ReadError;
-use super::foreign::times;
+use super::imported::times;
 use super::number::exact;
 use crate::model::lifetime::MAX_BLOCKS;
 use crate::model::lifetime::ZERO_CELSIUS_K;
@@ -67,7 +67,8 @@ impl Line<'_> {
     fn within(&self, value: f64, range: Range, what: &str, unit: &str) -> Result<f64, ReadError> {
         range.refusal(value).map_or(Ok(value), |refusal| {
             Err(self.error(format!(
-                "the {what} is {} {unit}, but {refusal}; the file's units are metres, watts and kelvin",
+                "the {what} is {} {unit}, but {refusal}; the file's units are metres, watts and \
+                 kelvin",
                 exact(value)
             )))
         })
@@ -114,8 +115,8 @@ pub fn read_floorplan(
         let width_mm = length(1, "width", Block::LENGTH)?;
         let height_mm = length(2, "height", Block::LENGTH)?;
         let block = Block {
-            x_mm: length(3, "left edge", Block::PLACE)?,
-            y_mm: length(4, "bottom edge", Block::PLACE)?,
+            x_mm: length(3, "left edge", Block::POSITION)?,
+            y_mm: length(4, "bottom edge", Block::POSITION)?,
             width_mm,
             height_mm,
             pinned: true,
@@ -136,7 +137,8 @@ pub fn read_floorplan(
         if line.words.len() > 5 && !has_noted_material {
             has_noted_material = true;
             notes.push(format!(
-                "Skipped the material properties of \"{name}\" and of any later block; the whole die is modelled as one material"
+                "Skipped the material properties of \"{name}\" and of any later block; the \
+                 whole die is modelled as one material"
             ));
         }
         blocks.push((name.to_owned(), block));

@@ -51,10 +51,14 @@ pub fn decode(bytes: &[u8]) -> Result<Decoded, ReadError> {
         ));
     }
     let warning = (encoding == WINDOWS_1252 && declared.is_none()).then(|| {
-        let sample = text.split_whitespace().find(|word| !word.is_ascii()).unwrap_or_default();
+        let sample = text
+            .split_whitespace()
+            .find(|word| !word.is_ascii())
+            .unwrap_or_default();
         let sample: String = sample.chars().take(40).collect();
         format!(
-            "the file is not UTF-8 and was read as Windows-1252; if `{sample}` looks wrong, save it as UTF-8"
+            "the file is not UTF-8 and was read as Windows-1252; if `{sample}` looks wrong, \
+             save it as UTF-8"
         )
     });
     Ok(Decoded { text, warning })

@@ -1,6 +1,6 @@
 //! Adds a HotSpot floorplan, power trace or package configuration to a model.
 
-use crate::formats::foreign::{ASSUMED_RATES_NOTE, times};
+use crate::formats::imported::{ASSUMED_RATES_NOTE, times};
 use crate::formats::{ReadError, hotspot};
 use crate::model::{Component, FailureLaw, Kind, Model, Subsystem, names};
 use crate::report::numbers::counted;

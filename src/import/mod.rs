@@ -9,7 +9,7 @@ pub mod waveform;
 use std::path::Path;
 
 use crate::disk::{self, FileError};
-use crate::formats::foreign::ImportDefaults;
+use crate::formats::imported::ImportDefaults;
 use crate::formats::{campaign_csv, components_csv, opendse, tgff};
 use crate::model::{Model, validate};
 use default_platform::default_platform;

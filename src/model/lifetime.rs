@@ -153,7 +153,7 @@ pub struct Block {
 }
 
 impl Block {
-    pub const PLACE: Range = Range::Between(-1e4, 1e4);
+    pub const POSITION: Range = Range::Between(-1e4, 1e4);
     pub const LENGTH: Range = Range::Between(1e-4, 1e4);
 
     pub fn area_mm2(&self) -> f64 {

@@ -136,7 +136,7 @@ impl Model {
     }
 
     /// The subsystems that have a candidate or a checker whose life depends on its temperature.
-    pub fn wearing(&self) -> Vec<SubsystemId> {
+    pub fn wearing_subsystems(&self) -> Vec<SubsystemId> {
         let wearing_names: Vec<&str> = self
             .components
             .iter()
@@ -181,7 +181,7 @@ impl Model {
                 .subsystems
                 .iter()
                 .any(|subsystem| subsystem.block.is_some())
-            || !self.wearing().is_empty()
+            || !self.wearing_subsystems().is_empty()
     }
 
     /// The indices of the subsystems that can run tasks.

@@ -14,7 +14,7 @@ pub struct Channel {
     /// The delay along the wires. Only the lifetime study knows their length and sets this.
     pub delay_s: f64,
     /// For each processor, whether it receives a message that is sent on this channel.
-    pub hears: Vec<bool>,
+    pub reaches_processor: Vec<bool>,
     /// One of the processors that this channel is the route to, or `None` for the broadcast.
     pub to: Option<usize>,
 }
@@ -65,7 +65,7 @@ pub fn senders(
                 .map(|&hop| bandwidths[hop])
                 .fold(f64::INFINITY, f64::min),
             delay_s: 0.0,
-            hears: paths
+            reaches_processor: paths
                 .iter()
                 .map(|other| other.as_ref().is_some_and(|other| other.is_subset(path)))
                 .collect(),

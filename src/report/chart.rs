@@ -272,7 +272,7 @@ impl Chart {
 
     /// Returns the names of the reference lines in view. Consecutive lines with one name count
     /// once.
-    pub fn rule_names(&self) -> Vec<&String> {
+    pub fn reference_line_names(&self) -> Vec<&String> {
         let is_in_view = |rule: &&ReferenceLine| {
             let (low, high) = self.extent(rule.axis);
             self.axes()[rule.axis]

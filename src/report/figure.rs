@@ -241,7 +241,7 @@ fn draw<B: DrawingBackend>(
             BLACK.stroke_width(scale),
         ))?;
     }
-    for name in chart.rule_names() {
+    for name in chart.reference_line_names() {
         legend.push(LegendEntry {
             name,
             ink: BLACK,

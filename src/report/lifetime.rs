@@ -118,7 +118,7 @@ impl<'a> LifetimeResult<'a> {
     /// Returns the condition of the new chip, and then its condition after each failure that it
     /// survives.
     pub fn conditions(self) -> impl Iterator<Item = &'a ChipCondition> {
-        [&self.chip.new].into_iter().chain(
+        [&self.chip.initial].into_iter().chain(
             self.life
                 .steps
                 .iter()
@@ -127,7 +127,7 @@ impl<'a> LifetimeResult<'a> {
     }
 
     fn condition(self, step: usize) -> &'a ChipCondition {
-        self.conditions().nth(step).unwrap_or(&self.chip.new)
+        self.conditions().nth(step).unwrap_or(&self.chip.initial)
     }
 
     fn blocks(self) -> impl Iterator<Item = (SubsystemId, &'a str, model::Block)> {
@@ -174,7 +174,7 @@ impl<'a> LifetimeResult<'a> {
         for (id, subsystem) in
             with_ids(&model.subsystems).filter(|(id, _)| self.chip.blocks[*id].is_none())
         {
-            let is_left_out = self.chip.new.power_w[id] > 0.0 && self.chip.die().is_some();
+            let is_left_out = self.chip.initial.power_w[id] > 0.0 && self.chip.die().is_some();
             if is_left_out {
                 remarks.push(format!(
                     "{} has no area, so its power does not heat the die.",
@@ -224,7 +224,7 @@ impl<'a> LifetimeResult<'a> {
             ),
             (
                 "Mean power (W)",
-                Cell::number(self.chip.new.power_w.iter().sum::<f64>(), figure),
+                Cell::number(self.chip.initial.power_w.iter().sum::<f64>(), figure),
             ),
         ];
         rows.extend(
@@ -274,8 +274,8 @@ impl<'a> LifetimeResult<'a> {
                 && summary.mttf_hours.is_normal();
             table.rows.push(vec![
                 Cell::text(self.allocation.name_of(id)),
-                Cell::number(self.chip.new.celsius[id], degrees),
-                Cell::number(self.chip.new.power_w[id], figure),
+                Cell::number(self.chip.initial.celsius[id], degrees),
+                Cell::number(self.chip.initial.power_w[id], figure),
                 years(summary.mttf_hours),
                 Cell::text(
                     self.mechanism(id)
@@ -383,8 +383,8 @@ impl<'a> LifetimeResult<'a> {
         let subsystem = |id: SubsystemId| {
             json!({
                 "name": self.allocation.name_of(id),
-                "celsius": chip.new.celsius[id],
-                "power_w": chip.new.power_w[id],
+                "celsius": chip.initial.celsius[id],
+                "power_w": chip.initial.power_w[id],
                 "mttf_hours": self.allocation.figures.subsystems[id].mttf_hours,
                 "leading_mechanism": self.mechanism(id),
                 "block": chip.blocks[id].map(block_json),

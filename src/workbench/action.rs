@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::commands::Command;
 use super::edits::Edit;
 use super::files::{FilePurpose, RecoveredCopy};
-use super::job_requests::Profile;
+use super::job_requests::ProfileRequest;
 use super::preferences::{DocumentChange, Preferences};
 use super::selection::Selection;
 use crate::report::schedule::InjectedFaults;
@@ -33,9 +33,9 @@ pub enum Action {
 
 pub enum FileAction {
     /// Replaces or closes the document, but asks about unsaved work first.
-    Leave(DocumentChange),
+    AskThenReplace(DocumentChange),
     /// Replaces or closes the document without asking.
-    Proceed(DocumentChange),
+    Replace(DocumentChange),
     /// Saves the document, but asks first if the file holds something that the save would drop.
     Save {
         then: Option<DocumentChange>,
@@ -55,7 +55,7 @@ pub enum ProfileAction {
     Show(RegisterFilter, usize),
     /// Shows this register of the selected processor in the inspector.
     Inspect(usize),
-    Start(Box<Profile>),
+    Start(Box<ProfileRequest>),
 }
 
 impl Action {
@@ -82,8 +82,8 @@ impl From<FileAction> for Action {
     }
 }
 
-impl From<Profile> for Action {
-    fn from(request: Profile) -> Self {
+impl From<ProfileRequest> for Action {
+    fn from(request: ProfileRequest) -> Self {
         Self::Profile(ProfileAction::Start(Box::new(request)))
     }
 }

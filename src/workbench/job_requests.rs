@@ -115,7 +115,7 @@ impl JobRequest for Optimize {
                 front: &front,
                 system,
             }
-            .lifetimes(),
+            .mttf_samples(),
             front,
         })
     }
@@ -168,7 +168,7 @@ impl JobRequest for WriteReport {
 }
 
 #[derive(Serialize, Deserialize)]
-pub enum Profile {
+pub enum ProfileRequest {
     Run(Campaign),
     Compare(Box<ComparisonBasis>, u64),
     /// Guesses the roles of the signals in a waveform, using the clock if one is named.
@@ -192,7 +192,7 @@ pub enum ProfileResult {
     Read(waveform::Profiles),
 }
 
-impl JobRequest for Profile {
+impl JobRequest for ProfileRequest {
     type Answer = Result<ProfileResult, JobError>;
 
     fn run(self, control: &JobControl, _: &dyn Fn(Self::Answer)) -> Self::Answer {

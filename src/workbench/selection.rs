@@ -73,7 +73,7 @@ impl Selection {
         }
     }
 
-    pub fn has_drawn(&self, card: usize) -> bool {
+    pub fn has_card_on_sheet(&self, card: usize) -> bool {
         matches!(self, Self::Cards(cards) | Self::Tasks(cards) if cards.contains(&card))
     }
 

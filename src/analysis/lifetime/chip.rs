@@ -60,7 +60,7 @@ pub struct ChipModel {
     /// The application, with the delays of the wires, and its mapping.
     pub work: Option<(Workload, TaskMapping)>,
     /// The condition before anything has failed.
-    pub new: ChipCondition,
+    pub initial: ChipCondition,
     power: PowerModel,
     held_celsius: Vec<Option<f64>>,
     thermal: Option<ThermalModel>,
@@ -82,7 +82,7 @@ impl ChipModel {
             blocks: vec![None; subsystems.len()],
             wire_lengths_mm: vec![None; subsystems.len()],
             work: None,
-            new: ChipCondition::default(),
+            initial: ChipCondition::default(),
             power: PowerModel::new(configuration, workload.is_some()),
             held_celsius: subsystems
                 .iter()
@@ -93,7 +93,7 @@ impl ChipModel {
         };
         let full_speed = vec![1.0; subsystems.len()];
         let Some(workload) = workload else {
-            chip.new = chip.condition(full_speed, None);
+            chip.initial = chip.condition(full_speed, None);
             return chip;
         };
         let (mapped, mut runs) = match source {
@@ -111,7 +111,7 @@ impl ChipModel {
         if runs.is_empty() {
             runs = runs_of(&workload, &mapped.mapping);
         }
-        chip.new = chip.condition(full_speed, Some((&workload, &mapped, &runs)));
+        chip.initial = chip.condition(full_speed, Some((&workload, &mapped, &runs)));
         chip.work = Some((workload, mapped));
         chip
     }
@@ -120,7 +120,7 @@ impl ChipModel {
     /// the chip overheats.
     pub fn planned(mut self, configuration: Configuration) -> Result<Self, Problem> {
         let model = configuration.model;
-        let layout = Layout::new(configuration, &self.areas_mm2, &self.new.power_w);
+        let layout = Layout::new(configuration, &self.areas_mm2, &self.initial.power_w);
         let name = |block: usize| model.subsystems[layout.subsystems[block]].name.as_str();
         let thermal =
             ThermalModel::new(&model.lifetime.package, &layout.blocks, name).map_err(|error| {
@@ -153,8 +153,8 @@ impl ChipModel {
                 *mapped = TaskMapping::of(workload, mapped.mapping.clone());
             }
         }
-        self.new.celsius = self.celsius(&self.new.power_w);
-        match self.new.overheated() {
+        self.initial.celsius = self.celsius(&self.initial.power_w);
+        match self.initial.overheated() {
             Some((id, celsius)) => Err(Problem::error(
                 Element::Subsystem(id.0),
                 overheating(&model.subsystems[id].name, celsius).unwrap_or_default(),
@@ -176,14 +176,14 @@ impl ChipModel {
     /// Holds every subsystem at one temperature.
     pub fn held_at(mut self, celsius: Option<f64>) -> Self {
         self.held_celsius.fill(celsius);
-        self.new.celsius.fill(celsius);
+        self.initial.celsius.fill(celsius);
         self
     }
 
     /// The highest power density of any subsystem of the new chip, in W/mm².
     pub fn peak_power_density(&self) -> f64 {
         let on_die = self
-            .new
+            .initial
             .power_w
             .iter()
             .zip(&self.areas_mm2)

@@ -95,7 +95,7 @@ impl<'a> DegradedStates<'a> {
             .filter(|subsystem| subsystem.kind == Kind::Processor)
             .count();
         Self {
-            first: new_state(&parts, chip.new.clone()),
+            first: new_state(&parts, chip.initial.clone()),
             speed_after_loss: all
                 .map(|id| is_core(model, id).then(|| after_loss(id).unwrap_or(SPEED_AFTER_LOSS)))
                 .collect(),
@@ -112,7 +112,7 @@ impl<'a> DegradedStates<'a> {
 
     /// Returns how many states the cache may hold.
     pub fn capacity(&self) -> usize {
-        MAX_CACHED_VALUES / (self.speed_after_loss.len() + self.chip.new.hosts.len() / 8)
+        MAX_CACHED_VALUES / (self.speed_after_loss.len() + self.chip.initial.hosts.len() / 8)
     }
 
     pub fn count(&self) -> usize {

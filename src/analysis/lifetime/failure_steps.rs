@@ -18,7 +18,7 @@ pub struct FailureStep {
 }
 
 /// Returns the time of the step that ends the system, or infinity if no step does.
-pub fn hours_of(steps: &[FailureStep]) -> f64 {
+pub fn end_of_life_hours(steps: &[FailureStep]) -> f64 {
     steps
         .last()
         .filter(|last| last.after.is_none())

@@ -2,7 +2,7 @@
 
 use super::chip::ChipModel;
 use super::degraded_states::DegradedStates;
-use super::failure_steps::{FailureStep, algorithm_1, hours_of};
+use super::failure_steps::{FailureStep, algorithm_1, end_of_life_hours};
 use super::trials::lives_hours;
 use super::wear_tables::WearTables;
 use crate::model::{Configuration, SubsystemId};
@@ -35,7 +35,7 @@ impl LifeEstimate {
         let model = configuration.model;
         let states = DegradedStates::new(configuration, chip, tables);
         let max_states = model.lifetime.trials.map_or(
-            DEFAULT_WORK / (model.subsystems.len() + 4 * chip.new.hosts.len()),
+            DEFAULT_WORK / (model.subsystems.len() + 4 * chip.initial.hosts.len()),
             |_| usize::MAX,
         );
         let mut lives = lives_hours(
@@ -73,6 +73,6 @@ impl LifeEstimate {
     }
 
     pub fn algorithm_1_hours(&self) -> f64 {
-        hours_of(&self.steps)
+        end_of_life_hours(&self.steps)
     }
 }

@@ -17,7 +17,7 @@ mod wear_tables;
 
 pub use chip::{ChipCondition, ChipModel, MappingSource, WIRE_DELAY_S_PER_MM};
 pub use degraded_states::{DegradedStates, is_core};
-pub use failure_steps::{FailureStep, algorithm_1, hours_of};
+pub use failure_steps::{FailureStep, algorithm_1, end_of_life_hours};
 pub use life::{DEFAULT_TRIALS, LifeEstimate};
 pub use trials::lives_hours;
 pub use wear_tables::WearTables;

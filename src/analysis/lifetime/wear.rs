@@ -15,7 +15,7 @@ const BOLTZMANN_EV_PER_K: f64 = 8.617_333_262e-5;
 
 /// Returns ln of the median life, in hours, that each of four equal mechanisms in series must have
 /// to give this MTTF.
-pub fn calibrated(mttf_years: f64, sigma: f64) -> f64 {
+pub fn calibrated_ln_median(mttf_years: f64, sigma: f64) -> f64 {
     let mean_over_median =
         mean_life_hours(&|time: f64| 4.0 * normal_hazard(time.ln() / sigma), 1.0);
     (mttf_years * HOURS_PER_YEAR / mean_over_median).ln()
@@ -59,7 +59,7 @@ pub fn ln_median_hours(
     };
     let here = ln_lives(wear, celsius.unwrap_or(at_celsius), supply);
     let stated = ln_lives(wear, at_celsius, 1.0);
-    let median = calibrated(mttf_years, sigma);
+    let median = calibrated_ln_median(mttf_years, sigma);
     Some(std::array::from_fn(|mechanism| {
         median + here[mechanism] - stated[mechanism]
     }))
@@ -70,7 +70,7 @@ pub fn ln_median_hours(
 pub fn at_temperatures(configuration: Configuration, celsius: &[Option<f64>]) -> Platform {
     let model = configuration.model;
     let mut platform = configuration.platform.clone();
-    for subsystem_id in model.wearing() {
+    for subsystem_id in model.wearing_subsystems() {
         let subsystem = &mut platform.subsystems[subsystem_id];
         let medians = |id: ComponentId| {
             let component = &model.components[id];
@@ -106,14 +106,14 @@ pub fn leading_mechanism(
     subsystem: SubsystemId,
     parts: &[ComponentId],
 ) -> Option<&'static str> {
-    let wearing = platform.subsystems[subsystem].wear.iter().filter(|wear| {
+    let wearing_subsystems = platform.subsystems[subsystem].wear.iter().filter(|wear| {
         parts.contains(&wear.0)
             && wear
                 .1
                 .iter()
                 .any(|median| (median - wear.1[0]).abs() > 1e-9)
     });
-    wearing
+    wearing_subsystems
         .flat_map(|wear| wear.1.into_iter().zip(MECHANISMS))
         .min_by(|a, b| a.0.total_cmp(&b.0))
         .map(|leading| leading.1)

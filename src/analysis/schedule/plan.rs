@@ -39,7 +39,7 @@ pub struct Message {
 
 impl Message {
     pub fn reaches(&self, workload: &Workload, processor: usize) -> bool {
-        workload.channel(self.from, self.channel).hears[processor]
+        workload.channel(self.from, self.channel).reaches_processor[processor]
     }
 }
 

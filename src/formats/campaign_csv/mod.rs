@@ -31,11 +31,13 @@ pub enum CampaignError {
         nearest: &'static str,
     },
     #[error(
-        "{cell}: it has no heading above it; add one, or put quotes around cells that hold the separator"
+        "{cell}: it has no heading above it; add one, or put quotes around cells that hold the \
+         separator"
     )]
     NoHeading { cell: CellAddress },
     #[error(
-        "{cell}: \"{text}\" could be {with_point} or {with_comma}; write it without a thousands mark"
+        "{cell}: \"{text}\" could be {with_point} or {with_comma}; write it without a thousands \
+         mark"
     )]
     AmbiguousCount {
         cell: CellAddress,
@@ -48,7 +50,8 @@ pub enum CampaignError {
     #[error("row {line}: the {key} is empty; fill it in")]
     EmptyName { line: u64, key: &'static str },
     #[error(
-        "row {line}: \"{register}\" has more {part_key} errors ({part}) than {whole_key} ones ({whole}); correct the counts"
+        "row {line}: \"{register}\" has more {part_key} errors ({part}) than {whole_key} ones \
+         ({whole}); correct the counts"
     )]
     PartExceedsWhole {
         line: u64,
@@ -68,7 +71,8 @@ pub enum CampaignError {
         whole_key: &'static str,
     },
     #[error(
-        "row {line}: \"{register}\" has injected errors, but no count of visible ones; add it, even if it is 0"
+        "row {line}: \"{register}\" has injected errors, but no count of visible ones; add it, \
+         even if it is 0"
     )]
     NoVisibleCount { line: u64, register: String },
     #[error("row {line}: \"{register}\" of \"{core}\" is in row {first_line} too; add the two up")]
@@ -79,7 +83,8 @@ pub enum CampaignError {
         register: String,
     },
     #[error(
-        "row {line}: \"{register}\" has {bits} bits here and {model_bits} in the model; correct one of them"
+        "row {line}: \"{register}\" has {bits} bits here and {model_bits} in the model; correct \
+         one of them"
     )]
     SizeMismatch {
         line: u64,

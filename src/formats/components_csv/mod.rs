@@ -18,7 +18,8 @@ pub struct ImportedComponents {
 #[derive(Debug, PartialEq, thiserror::Error)]
 pub enum ComponentsError {
     #[error(
-        "no header row was found; it needs the columns `name`, `kind` and a failure law such as `fit`, or for a campaign `core` and `register`"
+        "no header row was found; it needs the columns `name`, `kind` and a failure law such as \
+         `fit`, or for a campaign `core` and `register`"
     )]
     NoHeader,
     #[error("there is a header but no component below it")]
@@ -27,7 +28,8 @@ pub enum ComponentsError {
     DuplicateColumn { cell: CellAddress, key: String },
     /// The heading resembles a built-in column, but may be misspelt or in another unit.
     #[error(
-        "{cell}: unknown column \"{heading}\"; write \"{nearest}\" if that is its meaning and unit, or \"uses:{key}\" for a resource of your own"
+        "{cell}: unknown column \"{heading}\"; write \"{nearest}\" if that is its meaning and \
+         unit, or \"uses:{key}\" for a resource of your own"
     )]
     MisspeltColumn {
         cell: CellAddress,
@@ -36,7 +38,8 @@ pub enum ComponentsError {
         nearest: &'static str,
     },
     #[error(
-        "{cell}: \"{text}\" has no heading above it; add one, or put quotes around cells that hold the separator"
+        "{cell}: \"{text}\" has no heading above it; add one, or put quotes around cells that \
+         hold the separator"
     )]
     NoHeading { cell: CellAddress, text: String },
     #[error("{cell}: the {key} is empty; fill it in or remove the row")]
@@ -45,7 +48,8 @@ pub enum ComponentsError {
         key: &'static str,
     },
     #[error(
-        "{cell}: \"{text}\" could be {with_point} or {with_comma}; write it without a thousands mark, or with a fourth decimal"
+        "{cell}: \"{text}\" could be {with_point} or {with_comma}; write it without a thousands \
+         mark, or with a fourth decimal"
     )]
     AmbiguousNumber {
         cell: CellAddress,
@@ -54,7 +58,8 @@ pub enum ComponentsError {
         with_comma: f64,
     },
     #[error(
-        "{cell}: the {heading} \"{text}\" is not a number; write one such as 0.99 or 1e-9, with no unit"
+        "{cell}: the {heading} \"{text}\" is not a number; write one such as 0.99 or 1e-9, with \
+         no unit"
     )]
     NotANumber {
         cell: CellAddress,
@@ -70,11 +75,13 @@ pub enum ComponentsError {
     #[error("{cell}: the reliability \"{text}\" is above 1; add % if it is a percentage")]
     ReliabilityAboveOne { cell: CellAddress, text: String },
     #[error(
-        "row {line}: \"{name}\" has a part of the wear-out law; fill in mttf_years and at_celsius and no other law, or use mttf_hours"
+        "row {line}: \"{name}\" has a part of the wear-out law; fill in mttf_years and \
+         at_celsius and no other law, or use mttf_hours"
     )]
     PartialWearOutLaw { line: u64, name: String },
     #[error(
-        "row {line}: \"{name}\" needs exactly one failure law; fill in reliability, fit, mttf_hours, shape with scale_hours, or median_hours with sigma"
+        "row {line}: \"{name}\" needs exactly one failure law; fill in reliability, fit, \
+         mttf_hours, shape with scale_hours, or median_hours with sigma"
     )]
     NotOneFailureLaw { line: u64, name: String },
     /// The row was read, but the model's validation refuses the component.

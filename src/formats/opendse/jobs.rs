@@ -7,7 +7,7 @@ use roxmltree::Node;
 use super::xml::{attribute, elements_at, error, figure};
 use super::{DEFAULT_PERIOD, PERIOD, Reader, TIME};
 use crate::formats::ReadError;
-use crate::formats::foreign::times;
+use crate::formats::imported::times;
 use crate::model::{Edge, Job, Task, names};
 
 impl Reader<'_> {
@@ -85,7 +85,8 @@ impl Reader<'_> {
                     return Err(error(
                         node,
                         format!(
-                            "this task has the period {stated}, and one that it depends on or feeds has {job_period}; make them equal"
+                            "this task has the period {stated}, and one that it depends on or \
+                             feeds has {job_period}; make them equal"
                         ),
                     ));
                 }

@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use roxmltree::{Document, Node};
 
 use super::ReadError;
-use super::foreign::{ImportDefaults, ImportedApplication, task_name, times};
+use super::imported::{ImportDefaults, ImportedApplication, task_name, times};
 use crate::model::{Connection, Kind, Subsystem, Task, names};
 use xml::{ElementsById, attribute, elements_at, error, figure};
 
@@ -39,7 +39,8 @@ pub fn read(text: &str, defaults: &ImportDefaults) -> Result<ImportedApplication
         line: cause.pos().row as usize,
         column: cause.pos().col as usize,
         cause: format!(
-            "this is not well-formed XML ({cause}); mend it, or check that the file was copied whole"
+            "this is not well-formed XML ({cause}); mend it, or check that the file was copied \
+             whole"
         ),
     })?;
     let root = document.root_element();

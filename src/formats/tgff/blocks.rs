@@ -150,16 +150,26 @@ pub fn blocks(text: &str) -> Result<Vec<Block<'_>>, ReadError> {
                 words,
                 comments: std::mem::take(&mut comments),
             };
-            match (row.words[0].strip_prefix('@'), blocks.last_mut().filter(|_| is_open)) {
+            match (
+                row.words[0].strip_prefix('@'),
+                blocks.last_mut().filter(|_| is_open),
+            ) {
                 (Some(_), Some(open)) => return Err(unclosed(open)),
                 (Some(label), None) => {
                     row.words.remove(0);
-                    blocks.push(Block { label: label.to_uppercase(), head: row, rows: Vec::new() });
+                    blocks.push(Block {
+                        label: label.to_uppercase(),
+                        head: row,
+                        rows: Vec::new(),
+                    });
                 }
                 (None, Some(open)) => open.rows.push(row),
-                (None, None) => return Err(row.error(
-                    "this stands outside any @ block; check that the file is TGFF, or put # before the line",
-                )),
+                (None, None) => {
+                    return Err(row.error(
+                        "this stands outside any @ block; check that the file is TGFF, or put # \
+                     before the line",
+                    ));
+                }
             }
         }
         is_open = (is_open || code.contains('{')) && !code.contains('}');

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::blocks::{Block, Row};
 use crate::formats::ReadError;
-use crate::formats::foreign::{ImportedApplication, task_name, times};
+use crate::formats::imported::{ImportedApplication, task_name, times};
 use crate::model::{Edge, Job, Task, names};
 
 /// Figures for each task type or arc type. The key is the bit pattern of the type's number, which
@@ -62,7 +62,11 @@ fn task(
         }
     }
     if task.wcet_s.is_empty() && !context.processors.is_empty() {
-        return Err(row.error(format!("no processor can run the task \"{}\" of type {kind}; give that type a valid row in a processor table", row.words[1])));
+        return Err(row.error(format!(
+            "no processor can run the task \"{}\" of type {kind}; give \
+            that type a valid row in a processor table",
+            row.words[1]
+        )));
     }
     if index_after(row, "HOST").is_ok() {
         imported.note("Skipped the HOST marks of tasks".to_owned());

@@ -6,7 +6,7 @@ mod graphs;
 use std::collections::BTreeSet;
 
 use super::ReadError;
-use super::foreign::{ImportDefaults, ImportedApplication, times};
+use super::imported::{ImportDefaults, ImportedApplication, times};
 use super::number::exact;
 use crate::model::{FailureLaw, Kind, Subsystem};
 use blocks::{Block, Table};
@@ -109,7 +109,11 @@ pub fn read(text: &str, defaults: &ImportDefaults) -> Result<ImportedApplication
         }
         imported.processor_types.push(part.name.clone());
         imported.model.components.push(part);
-        imported.note("There is no table of execution times, so by default the tasks of a job share a quarter of its time; enter the real ones".to_owned());
+        imported.note(
+            "There is no table of execution times, so by default the tasks of a job \
+            share a quarter of its time; enter the real ones"
+                .to_owned(),
+        );
     }
     if quantities.is_none() && imported.model.application.edge_count() > 0 {
         imported.note(
@@ -233,7 +237,11 @@ impl Reader<'_> {
             .unwrap_or(0.0);
         if part.area_mm2 > 0.0 && self.defaults.fit.is_none() {
             part.failure = FailureLaw::DEFAULT_WEAR;
-            self.imported.note("Assumed that processors with an area wear out instead, with an MTTF of 30 years at 50 °C (--fit)".to_owned());
+            self.imported.note(
+                "Assumed that processors with an area wear out instead, with an \
+                MTTF of 30 years at 50 °C (--fit)"
+                    .to_owned(),
+            );
         }
         part.cost = attribute(tables, PRICE)?.unwrap_or(0.0);
         part.idle_power_w = attribute(tables, &["idle_power"])?.unwrap_or(0.0);
@@ -289,7 +297,8 @@ impl Reader<'_> {
                     self.skipped
                         .retain(|skipped| skipped != "@WIRE_BIT_WIDTH" && skipped != "@E_MAX");
                     self.imported.note(format!(
-                        "Assumed a bus of @WIRE_BIT_WIDTH {bits} bits at @E_MAX {} Hz (--bandwidth)",
+                        "Assumed a bus of @WIRE_BIT_WIDTH {bits} bits at @E_MAX {} Hz \
+                         (--bandwidth)",
                         exact(hertz)
                     ));
                 }

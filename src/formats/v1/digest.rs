@@ -47,7 +47,8 @@ pub fn of_plan(model: &Model, model_digest: &str, study: &str, runs: &[PlannedRu
 
 fn run_text(run: &PlannedRun) -> String {
     format!(
-        "Run {{ settings: Settings {{ method: {} seed: {} best_only: {} evaluations: {} }} tighter: {} }}",
+        "Run {{ settings: Settings {{ method: {} seed: {} best_only: {} evaluations: {} }} \
+         tighter: {} }}",
         capitalized(run.method),
         run.seed,
         run.best_only,
@@ -108,7 +109,8 @@ fn strategy_text(strategy: &Strategy) -> String {
             ..
         } => {
             format!(
-                "RecoveryBlock {{ versions: {versions} processors: {processors} tester: {checker} }}"
+                "RecoveryBlock {{ versions: {versions} processors: {processors} tester: \
+                 {checker} }}"
             )
         }
         Strategy::NVersion { k, n, .. } => format!("NVersion {{ k: {k} n: {n} voter: {checker} }}"),

@@ -15,11 +15,13 @@ pub enum WaveformError {
     #[error("the import was stopped")]
     Stopped,
     #[error(
-        "it is not a whole VCD or FST file ({detail}); it may be cut off, so write it again and let the simulator finish"
+        "it is not a whole VCD or FST file ({detail}); it may be cut off, so write it again and \
+         let the simulator finish"
     )]
     Damaged { detail: String },
     #[error(
-        "line {line}: the file is cut off in the middle of this line; write it again, or remove the line"
+        "line {line}: the file is cut off in the middle of this line; write it again, or remove \
+         the line"
     )]
     CutOffInLine { line: u64 },
     #[error("the file is cut off before its $enddefinitions; write it again")]
@@ -33,7 +35,8 @@ pub enum WaveformError {
     #[error("its scopes are nested more than {MAX_DEPTH} deep; dump fewer levels")]
     ScopesTooDeep,
     #[error(
-        "the signal {name} has {bits} bits, more than the limit of {MAX_BITS}; leave it out of the dump"
+        "the signal {name} has {bits} bits, more than the limit of {MAX_BITS}; leave it out of \
+         the dump"
     )]
     SignalTooWide { name: String, bits: u32 },
     #[error("the file has changed since it was first read; import it again")]
@@ -41,7 +44,8 @@ pub enum WaveformError {
     #[error("the clock {clock} never rises; name another clock")]
     ClockNeverRises { clock: String },
     #[error(
-        "no signal in a core looks like a register; choose the cores and the registers (--core, --registers)"
+        "no signal in a core looks like a register; choose the cores and the registers (--core, \
+         --registers)"
     )]
     NoRegisters,
 }

@@ -92,7 +92,7 @@ impl SignalSelection {
 
     /// Returns the index of the innermost core that holds the signal, and the signal's name within
     /// that core.
-    pub fn home<'a>(&self, signal: &'a Signal) -> Option<(usize, &'a str)> {
+    pub fn core_of<'a>(&self, signal: &'a Signal) -> Option<(usize, &'a str)> {
         let within = |name: &'a String| {
             let inside = |(core, (scope, _)): (usize, &(String, String))| {
                 Some((
@@ -136,7 +136,7 @@ impl SignalSelection {
         let mut counts = vec![(0, 0); self.cores.len() + 1];
         for signal in self.signals.iter().filter(|signal| signal.is_register) {
             let (registers, bits) =
-                &mut counts[self.home(signal).map_or(self.cores.len(), |home| home.0)];
+                &mut counts[self.core_of(signal).map_or(self.cores.len(), |home| home.0)];
             *registers += 1;
             *bits += u64::from(signal.bits);
         }
@@ -146,7 +146,8 @@ impl SignalSelection {
         )];
         let core = |((scope, name), (registers, bits)): (&(String, String), &(usize, u64))| {
             format!(
-                "The core \"{name}\" is the scope \"{scope}\", with {registers} registers of {bits} bits (--core)"
+                "The core \"{name}\" is the scope \"{scope}\", with {registers} registers of \
+                 {bits} bits (--core)"
             )
         };
         lines.extend(self.cores.iter().zip(&counts).map(core));
@@ -156,7 +157,10 @@ impl SignalSelection {
             .filter(|signal| !signal.is_register)
             .count();
         let outside = counts[self.cores.len()].0;
-        lines.push(format!("Left out {others} signals that are no registers, and {outside} registers outside the cores (--registers, --exclude)"));
+        lines.push(format!(
+            "Left out {others} signals that are no registers, and {outside} \
+            registers outside the cores (--registers, --exclude)"
+        ));
         lines
     }
 
@@ -169,7 +173,7 @@ impl SignalSelection {
         let homes: Vec<Option<(usize, &str)>> = self
             .signals
             .iter()
-            .map(|signal| self.home(signal).filter(|_| signal.is_register))
+            .map(|signal| self.core_of(signal).filter(|_| signal.is_register))
             .collect();
         let mut active = vec![ActiveCycles::default(); self.signals.len()];
         let mut busy = vec![ActiveCycles::default(); self.cores.len()];

@@ -168,8 +168,8 @@ fn subsystem_figures(check: &mut Validator, subsystem: &Subsystem) {
     }) = subsystem.block
     {
         for (field, value, range) in [
-            ("x_mm", x_mm, Block::PLACE),
-            ("y_mm", y_mm, Block::PLACE),
+            ("x_mm", x_mm, Block::POSITION),
+            ("y_mm", y_mm, Block::POSITION),
             ("width_mm", width_mm, Block::LENGTH),
             ("height_mm", height_mm, Block::LENGTH),
         ] {

@@ -68,7 +68,7 @@ pub fn remarks(scheduled: &CheckedSchedule, model: &Model) -> Vec<String> {
         }
         let is_protected = model.subsystems[processor.subsystem]
             .choice()
-            .is_some_and(|choice| choice.label() != "Single");
+            .is_some_and(|choice| !choice.is_single());
         if is_protected {
             remarks.push(format!(
                 "{} counts as one unit here; its redundancy is not credited.",

@@ -104,7 +104,9 @@ pub fn registers(cores: &[ProfiledCore], indices: &[RegisterIndex]) -> Chart {
 }
 
 pub fn cores(cores: &[ProfiledCore]) -> Chart {
-    let rows = cores.iter().map(|core| (core.name.to_owned(), core.own()));
+    let rows = cores
+        .iter()
+        .map(|core| (core.name.to_owned(), core.core_figures()));
     bars(
         "PNR of each core",
         &rows
@@ -180,7 +182,9 @@ pub fn over_time(cores: &[ProfiledCore]) -> Chart {
         .iter()
         .take(MAX_CORE_CURVES)
         .enumerate()
-        .map(|(index, core)| Series::new(core.name, Mark::Line, index + 1, curve(core.own())));
+        .map(|(index, core)| {
+            Series::new(core.name, Mark::Line, index + 1, curve(core.core_figures()))
+        });
     Chart {
         title: "PNR over the observation time".to_owned(),
         x: Axis {

@@ -45,7 +45,7 @@ impl RegisterOrder {
 impl RegisterFilter {
     /// Returns the matching registers in order. In an order by PNR, registers without a PNR come
     /// last.
-    pub fn places(&self, cores: &[ProfiledCore]) -> Vec<RegisterIndex> {
+    pub fn matching_registers(&self, cores: &[ProfiledCore]) -> Vec<RegisterIndex> {
         let mut keyed = Vec::new();
         for (core_index, &core) in cores.iter().enumerate() {
             for (index, register) in core.profile.registers.iter().enumerate() {

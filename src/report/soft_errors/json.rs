@@ -33,7 +33,7 @@ pub fn json(cores: &[ProfiledCore]) -> Value {
             "vulnerability": core.profile.vulnerability,
         });
         let registers = Value::from_iter(core.profile.registers.iter().map(register));
-        let mut object = joined(named, figures_json(core.own()));
+        let mut object = joined(named, figures_json(core.core_figures()));
         object["registers"] = registers;
         object
     };

@@ -116,7 +116,7 @@ pub fn cores(cores: &[ProfiledCore]) -> Table {
             [core.name, &core.level.name]
                 .map(Cell::text)
                 .into_iter()
-                .chain(figures(core.own()))
+                .chain(figures(core.core_figures()))
                 .chain(rest)
                 .collect(),
         );

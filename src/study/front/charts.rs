@@ -96,7 +96,7 @@ impl<'a> FrontView<'a> {
 
     /// Returns the index and the hardware's MTTF in hours of some evenly spaced points. The list is
     /// empty unless this is a front of allocations.
-    pub fn lifetimes(self) -> Vec<(usize, f64)> {
+    pub fn mttf_samples(self) -> Vec<(usize, f64)> {
         if !self.front.study.only_allocates() {
             return Vec::new();
         }
@@ -113,7 +113,7 @@ impl<'a> FrontView<'a> {
             .collect()
     }
 
-    /// Charts the MTTFs from [`Self::lifetimes`] against the cost.
+    /// Charts the MTTFs from [`Self::mttf_samples`] against the cost.
     pub fn mttf_chart(
         self,
         lifetimes: &[(usize, f64)],

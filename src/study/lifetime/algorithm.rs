@@ -3,7 +3,9 @@
 use rayon::prelude::*;
 
 use super::core_search::{Candidate, CoreSearch, CoreSet};
-use crate::analysis::lifetime::{ChipModel, DegradedStates, FailureStep, algorithm_1, hours_of};
+use crate::analysis::lifetime::{
+    ChipModel, DegradedStates, FailureStep, algorithm_1, end_of_life_hours,
+};
 use crate::model::{HOURS_PER_YEAR, SubsystemId, System};
 use crate::search::control::JobControl;
 
@@ -29,7 +31,7 @@ pub fn least_area(search: &CoreSearch, control: &JobControl) -> Option<CoreSet> 
         .collect();
     let works = |cores: &CoreSet| search.built(cores).is_some();
     let drawn = search.drawn();
-    let grown = (0..=search.most() - drawn.types.len()).flat_map(|more| {
+    let grown = (0..=search.max_cores() - drawn.types.len()).flat_map(|more| {
         let drawn = &drawn;
         (0..search.catalogue.len())
             .take(if more == 0 { 1 } else { usize::MAX })
@@ -70,7 +72,7 @@ pub fn least_area(search: &CoreSearch, control: &JobControl) -> Option<CoreSet> 
             .flat_map(|cores| added(&cores))
             .filter(is_smaller)
             .collect();
-        smaller.retain(|cores| cores.types.len() >= search.fewest);
+        smaller.retain(|cores| cores.types.len() >= search.min_cores);
         // Among sets of equal area, the plain types come first.
         smaller.sort_by(|a, b| {
             search
@@ -147,7 +149,7 @@ impl VisitedDesign {
         let kinds = 0..search.catalogue.len();
         let added = kinds
             .clone()
-            .filter(|_| cores.types.len() < search.most())
+            .filter(|_| cores.types.len() < search.max_cores())
             .map(|kind| cores.changed(None, Some(kind)));
         let all: Vec<CoreSet> = kinds
             .map(|kind| cores.changed(Some(vulnerable), Some(kind)))
@@ -166,10 +168,10 @@ impl VisitedDesign {
                 - 1.0;
             // To isolate the gain from redundancy, all cores are held at the temperature of the
             // core that fails first.
-            let redundancy_hours = hours_of(&failure_steps(
+            let redundancy_hours = end_of_life_hours(&failure_steps(
                 search,
                 &system,
-                &chip.held_at(self.candidate.chip.new.celsius[subsystem]),
+                &chip.held_at(self.candidate.chip.initial.celsius[subsystem]),
             ));
             Some((
                 (-density_change).exp() * redundancy_hours / search.bare_area(&cores),
@@ -192,7 +194,9 @@ pub fn algorithm_2(search: &CoreSearch, start: CoreSet, control: &JobControl) ->
     let mut path = vec![start.clone()];
     let mut here = VisitedDesign::new(search, start);
     while let Some(current) = here.filter(|here| {
-        hours_of(&here.steps) < target_hours && path.len() <= MAX_MOVES && !control.should_stop()
+        end_of_life_hours(&here.steps) < target_hours
+            && path.len() <= MAX_MOVES
+            && !control.should_stop()
     }) {
         control.report("Algorithm 2", path.len() as f64 / MAX_MOVES as f64);
         let mut tried = current
@@ -200,7 +204,9 @@ pub fn algorithm_2(search: &CoreSearch, start: CoreSet, control: &JobControl) ->
             .into_iter()
             .take(MOVES_WITHOUT_GAIN)
             .filter_map(|cores| VisitedDesign::new(search, cores));
-        here = tried.find(|next| hours_of(&next.steps) > MIN_GAIN * hours_of(&current.steps));
+        here = tried.find(|next| {
+            end_of_life_hours(&next.steps) > MIN_GAIN * end_of_life_hours(&current.steps)
+        });
         if let Some(next) = &here {
             path.push(next.cores.clone());
         }

@@ -140,7 +140,7 @@ pub struct CoreSearch<'a> {
     /// the last to be removed.
     pub(super) drawn_cores: Vec<DrawnCore>,
     /// The least number of cores in a design.
-    pub fewest: usize,
+    pub min_cores: usize,
     /// The designs that the heuristics start from. The first is the design of least area.
     pub starts: Vec<CoreSet>,
     scores: Mutex<HashMap<CoreSet, Score>>,
@@ -184,7 +184,7 @@ impl<'a> CoreSearch<'a> {
             .map_or(drawn_cores.len(), |needed| {
                 (needed as usize).saturating_sub(other_processors)
             });
-        let fewest = if application.task_count() == 0 {
+        let min_cores = if application.task_count() == 0 {
             needed
         } else {
             drawn_cores.iter().filter(|core| is_pinned(core)).count()
@@ -196,7 +196,7 @@ impl<'a> CoreSearch<'a> {
             catalogue,
             tables: WearTables::default(),
             drawn_cores,
-            fewest,
+            min_cores,
             starts: Vec::new(),
             scores: Mutex::default(),
         })
@@ -211,7 +211,7 @@ impl<'a> CoreSearch<'a> {
     }
 
     /// Returns the largest number of cores in a design.
-    pub fn most(&self) -> usize {
+    pub fn max_cores(&self) -> usize {
         self.drawn_cores
             .len()
             .max(self.starts.first().map_or(0, |start| start.types.len()))
@@ -313,7 +313,7 @@ impl SearchProblem for CoreSearch<'_> {
     /// Half of the random designs are near the starting designs, and the others are drawn afresh.
     fn random(&self, random: &mut Random) -> CoreSet {
         if random.random() {
-            let count = random.random_range(self.fewest..=self.most().max(self.fewest));
+            let count = random.random_range(self.min_cores..=self.max_cores().max(self.min_cores));
             let kinds = self.catalogue.len();
             // Good designs have few types of core.
             let two_types = [0; 2].map(|_| random.random_range(0..kinds));
@@ -349,10 +349,10 @@ impl SearchProblem for CoreSearch<'_> {
         let kind = MOVES[random.random_range(0..MOVES.len() as i32) as usize];
         *cores = match (kind, self.catalogue[cores.types[index]].reinforced) {
             (Move::Reinforce, Some(reinforced)) => cores.changed(Some(index), Some(reinforced)),
-            (Move::Add, _) if cores.types.len() < self.most() => {
+            (Move::Add, _) if cores.types.len() < self.max_cores() => {
                 cores.changed(None, Some(new_type))
             }
-            (Move::Remove, _) if cores.types.len() > self.fewest => {
+            (Move::Remove, _) if cores.types.len() > self.min_cores => {
                 cores.changed(Some(index), None)
             }
             (Move::Remap, _) if self.model.application.task_count() > 0 => CoreSet {
@@ -379,7 +379,7 @@ impl SearchProblem for CoreSearch<'_> {
     }
 
     fn repair(&self, cores: &mut CoreSet, random: &mut Random) {
-        while cores.types.len() > self.fewest && self.bare_area(cores) > self.area_limit() {
+        while cores.types.len() > self.min_cores && self.bare_area(cores) > self.area_limit() {
             *cores = cores.changed(Some(random.random_range(0..cores.types.len())), None);
         }
     }

@@ -97,7 +97,7 @@ fn status(shown: ShownDesign) -> Option<Vec<StatusFigure>> {
             misses(Metric::DieArea),
         ));
     }
-    if let Some((index, celsius)) = chip.new.hottest() {
+    if let Some((index, celsius)) = chip.initial.hottest() {
         figures.push(StatusFigure::new(
             format!(
                 "Hottest: {} at {celsius:.1} °C",

@@ -121,7 +121,7 @@ const OTHER_ALLOCATIONS: Section = Section {
         Item::of_search("mttf", |report, _| {
             let front = report.default_front()?;
             Ok(front
-                .mttf_chart(&front.lifetimes(), &report.marked())
+                .mttf_chart(&front.mttf_samples(), &report.marked())
                 .into())
         }),
         Item::of_search("front", |report, rows| {

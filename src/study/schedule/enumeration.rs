@@ -60,7 +60,7 @@ pub fn enumerate(
         }
         if let Some(best) = archive
             .best_objectives()
-            .and_then(|best| encoding.sketch(best))
+            .and_then(|best| encoding.figures_if_feasible(best))
         {
             front.summary.record_best(best[front.goal]);
         }

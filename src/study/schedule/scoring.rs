@@ -91,7 +91,7 @@ impl Encoding<'_> {
 
     /// Converts objectives back to figures in the front's metrics. Returns `None` if the design is
     /// late or misses the goal.
-    pub fn sketch(&self, objectives: &[f64]) -> Option<Vec<f64>> {
+    pub fn figures_if_feasible(&self, objectives: &[f64]) -> Option<Vec<f64>> {
         let figure = |(&figure, metric): (&f64, &Metric)| match metric {
             _ if figure <= MIN_PROBABILITY.ln() => 0.0,
             Metric::FailurePerHour => -(-figure.exp()).exp_m1(),

@@ -109,7 +109,11 @@ pub fn optimize(context: SearchContext, front: &mut Front) -> Result<(), SearchE
     control.report("Checking the front", 1.0);
     let mut found = archive.front();
     let nearest = found.first().copied().or(archive.closest());
-    found.retain(|design| encoding.sketch(&design.score.objectives).is_some());
+    found.retain(|design| {
+        encoding
+            .figures_if_feasible(&design.score.objectives)
+            .is_some()
+    });
     // Each design carries its schedule, so a large application keeps fewer designs.
     let max_count = if settings.best_only {
         BEST_ONLY_CANDIDATES
@@ -131,7 +135,7 @@ pub fn optimize(context: SearchContext, front: &mut Front) -> Result<(), SearchE
         .into_par_iter()
         .map(|index| point_of(system, &encoding, &found[index].genome))
         .collect();
-    designs.retain(|(objectives, _)| encoding.sketch(objectives).is_some());
+    designs.retain(|(objectives, _)| encoding.figures_if_feasible(objectives).is_some());
     front.set_points(model, designs.into_iter().map(|(_, point)| point).collect());
     if front.points.is_empty() {
         front.summary.infeasibility = nearest.map(|nearest| {
@@ -154,7 +158,7 @@ fn search_with_restarts(
         settings, control, ..
     } = context;
     let budget = default_budget(encoding.workload);
-    let figures_of = |objectives: &[f64]| encoding.sketch(objectives);
+    let figures_of = |objectives: &[f64]| encoding.figures_if_feasible(objectives);
     let mut archive = front.run_heuristic(encoding, context, budget, figures_of);
     let may_restart = settings.evaluations.is_none()
         && !control.has_time_limit()

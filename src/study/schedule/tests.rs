@@ -88,7 +88,10 @@ fn synthesized(model: &Model, seed: u64, count: usize) -> Vec<std::sync::Arc<Che
             encoding.mutate(&mut genes, random);
         }
         Some(encoding.repaired_and_scored(genes, random)).filter(|design| {
-            design.score.violation == 0.0 && encoding.sketch(&design.score.objectives).is_some()
+            design.score.violation == 0.0
+                && encoding
+                    .figures_if_feasible(&design.score.objectives)
+                    .is_some()
         })
     };
     let checked = |design: crate::search::Scored<Vec<_>>| {

@@ -71,13 +71,18 @@ const SOFT_ERRORS: Section = Section {
         }),
         Item::of_design("pnr", |design, _| {
             let cores = design.cores()?;
-            let mut registers = RegisterFilter::default().places(&cores);
+            let mut registers = RegisterFilter::default().matching_registers(&cores);
             registers.truncate(MAX_BARS);
             Ok(charts::registers(&cores, &registers).into())
         }),
         Item::of_design("registers", |design, rows| {
             let cores = design.cores()?;
-            Ok(tables::registers(&cores, &RegisterFilter::default().places(&cores), rows).into())
+            Ok(tables::registers(
+                &cores,
+                &RegisterFilter::default().matching_registers(&cores),
+                rows,
+            )
+            .into())
         }),
         Item::of_design("pnr-levels", |design, _| {
             Ok(charts::levels(&design.cores()?).into())

@@ -149,7 +149,7 @@ impl Workbench {
                 .collect()
         };
         match command {
-            C::New => self.handle_file(FileAction::Leave(DocumentChange::New)),
+            C::New => self.handle_file(FileAction::AskThenReplace(DocumentChange::New)),
             C::Open => self.handle_file(FileAction::Pick(FilePurpose::Open)),
             C::Save => self.handle_file(FileAction::Save { then: None }),
             C::SaveAs => self.handle_file(FileAction::Pick(FilePurpose::SaveAs { then: None })),
@@ -159,7 +159,7 @@ impl Workbench {
             | C::ExportDiagram
             | C::ExportComponents
             | C::Report => self.export(command),
-            C::Quit => self.handle_file(FileAction::Leave(DocumentChange::Quit)),
+            C::Quit => self.handle_file(FileAction::AskThenReplace(DocumentChange::Quit)),
             C::Undo | C::Redo => {
                 if command == C::Undo {
                     self.session.document.undo()

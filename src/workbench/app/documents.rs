@@ -49,7 +49,7 @@ impl Workbench {
         }
         match picker::dropped(&self.context) {
             Some(path) if disk::extension(&path) == "ron" => {
-                actions.push(FileAction::Leave(DocumentChange::Open(path)).into())
+                actions.push(FileAction::AskThenReplace(DocumentChange::Open(path)).into())
             }
             Some(path) => self.import(&path),
             None => {}
@@ -61,7 +61,7 @@ impl Workbench {
             && self.session.document.is_unsaved()
         {
             self.context.send_viewport_cmd(ViewportCommand::CancelClose);
-            actions.push(FileAction::Leave(DocumentChange::Quit).into());
+            actions.push(FileAction::AskThenReplace(DocumentChange::Quit).into());
         }
         self.session.changed_on_disk = self.files.watcher.has_changed();
     }
@@ -69,7 +69,7 @@ impl Workbench {
     pub(super) fn handle_file(&mut self, action: FileAction) {
         let document = &self.session.document;
         match action {
-            FileAction::Leave(change) if document.is_unsaved() => {
+            FileAction::AskThenReplace(change) if document.is_unsaved() => {
                 let prompt = Prompt::new(
                     "Save your changes?",
                     format!("\"{}\" has changes that are not saved.", document.title()),
@@ -80,10 +80,12 @@ impl Workbench {
                         then: Some(change.clone()),
                     },
                 )
-                .choice("Don't save", FileAction::Proceed(change));
+                .choice("Don't save", FileAction::Replace(change));
                 self.dialogs.push(Dialog::Prompt(prompt));
             }
-            FileAction::Leave(change) | FileAction::Proceed(change) => self.proceed(change),
+            FileAction::AskThenReplace(change) | FileAction::Replace(change) => {
+                self.proceed(change)
+            }
             FileAction::Save { then } => match document.path.clone() {
                 Some(path) => self.save_after_asking(path, then),
                 None => self.handle_file(FileAction::Pick(FilePurpose::SaveAs { then })),
@@ -102,7 +104,9 @@ impl Workbench {
 
     fn use_picked(&mut self, purpose: FilePurpose, path: PathBuf) {
         match purpose {
-            FilePurpose::Open => self.handle_file(FileAction::Leave(DocumentChange::Open(path))),
+            FilePurpose::Open => {
+                self.handle_file(FileAction::AskThenReplace(DocumentChange::Open(path)))
+            }
             FilePurpose::Import => self.import(&path),
             FilePurpose::SaveAs { then } => self.save(path, then),
             // In the web build, only the browser can draw the text of a PNG.

@@ -11,12 +11,12 @@ use crate::study::views::TableTab;
 use crate::study::{schedule, voltage};
 use crate::workbench::commands::Command;
 use crate::workbench::edits::Edit;
-use crate::workbench::job_requests::Profile;
+use crate::workbench::job_requests::ProfileRequest;
 
 impl Workbench {
     pub(super) fn import(&mut self, path: &Path) {
         if is_waveform(path) {
-            return self.start_profiling(Profile::Survey(path.to_owned(), None));
+            return self.start_profiling(ProfileRequest::Survey(path.to_owned(), None));
         }
         match import(path, self.session.model(), &Default::default()) {
             Ok(imported) => self.apply_import("Import", imported),

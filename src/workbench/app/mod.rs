@@ -62,7 +62,7 @@ impl Workbench {
             sidebar: Sidebar::default(),
             title: String::new(),
         };
-        workbench.perform(Action::File(FileAction::Proceed(
+        workbench.perform(Action::File(FileAction::Replace(
             model
                 .map(DocumentChange::Open)
                 .or(last)

@@ -14,17 +14,17 @@ use crate::workbench::action::ProfileAction;
 use crate::workbench::commands::Command;
 use crate::workbench::dialogs::{Dialog, WaveformDialog};
 use crate::workbench::job::{Job, Update};
-use crate::workbench::job_requests::{Profile, ProfileResult};
+use crate::workbench::job_requests::{ProfileRequest, ProfileResult};
 
 impl Workbench {
-    pub(super) fn start_profiling(&mut self, request: Profile) {
+    pub(super) fn start_profiling(&mut self, request: ProfileRequest) {
         self.session.profiling.job = Some(Job::start(&self.context, None, request));
     }
 
     pub(super) fn compare_workloads(&mut self) {
         self.perform(Command::Choose(voltage::STUDY).into());
         self.preferences.chart_tab = ChartTab::Workloads;
-        self.start_profiling(Profile::Compare(
+        self.start_profiling(ProfileRequest::Compare(
             Box::new(ComparisonBasis::of(&self.session.assessment)),
             self.preferences.search.seed,
         ));

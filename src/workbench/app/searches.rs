@@ -75,7 +75,7 @@ impl Workbench {
                         front: &front,
                         system,
                     }
-                    .lifetimes();
+                    .mttf_samples();
                     search.output = Some(Arc::new(SearchOutput { front, lifetimes }));
                     self.session.searches.insert(study, search);
                 }

@@ -279,7 +279,7 @@ impl Canvas {
         let modifiers = ui.input(|input| input.modifiers);
         let is_double = pointer.button_double_clicked(PointerButton::Primary);
         if pointer.secondary_clicked() || (is_double && hit == Hit::Background) {
-            if !matches!(hit, Hit::Card(card) if session.selection().has_drawn(card)) {
+            if !matches!(hit, Hit::Card(card) if session.selection().has_card_on_sheet(card)) {
                 actions.push(Action::Select(hit.selection(session.sheet)));
             }
             self.open_menu(ui, hit, at);

@@ -110,7 +110,7 @@ impl GraphInput<'_> {
                         .active_area
                         .is_some_and(|area| area.intersects(rect));
                     is_in_reach
-                        || (self.selection.has_drawn(index) && (is_pressed || is_released))
+                        || (self.selection.has_card_on_sheet(index) && (is_pressed || is_released))
                         || (are_few && visible.intersects(rect))
                 };
                 let (nodes, painted): (Vec<usize>, Vec<usize>) =

@@ -103,7 +103,7 @@ impl CanvasHighlights {
 
     fn of_card(&self, card: usize, selection: &Selection) -> Emphasis {
         self.emphasis(
-            selection.has_drawn(card),
+            selection.has_card_on_sheet(card),
             self.hovered == Some(Hit::Card(card)),
             self.path.as_ref().map(|(cards, _)| cards.contains(&card)),
         )

@@ -101,8 +101,9 @@ impl Canvas {
                             .button(format!("open the {} example", EXAMPLES[example].title))
                             .clicked()
                         {
-                            actions
-                                .push(FileAction::Leave(DocumentChange::Example(example)).into());
+                            actions.push(
+                                FileAction::AskThenReplace(DocumentChange::Example(example)).into(),
+                            );
                         }
                     });
                 },
@@ -205,7 +206,9 @@ fn banner(ui: &Ui, viewport: Rect, session: &Session, actions: &mut Vec<Action>)
             ui.horizontal(|ui| {
                 ui.colored_label(ui.visuals().warn_fg_color, "The file has changed on disk.");
                 if ui.button("Reload").clicked() {
-                    actions.push(FileAction::Leave(DocumentChange::Open(path.clone())).into());
+                    actions.push(
+                        FileAction::AskThenReplace(DocumentChange::Open(path.clone())).into(),
+                    );
                 }
                 if ui.button("Keep mine").clicked() {
                     actions.push(FileAction::IgnoreChangeOnDisk.into());

@@ -10,7 +10,7 @@ use crate::formats::waveform::SignalSelection;
 use crate::report::{has_words, shortened_inside};
 use crate::wording::sentence;
 use crate::workbench::action::Action;
-use crate::workbench::job_requests::{JobError, Profile};
+use crate::workbench::job_requests::{JobError, ProfileRequest};
 use crate::workbench::widgets::{self, form::Form};
 
 /// The most clocks or scopes that a drop-down list offers.
@@ -82,7 +82,7 @@ impl WaveformDialog {
             {
                 match &self.guessed {
                     Ok(selection) => {
-                        request = Some(Profile::Read(self.path.clone(), selection.clone()))
+                        request = Some(ProfileRequest::Read(self.path.clone(), selection.clone()))
                     }
                     Err(_) => clock = Some(self.typed.trim().to_owned()),
                 }
@@ -96,7 +96,7 @@ impl WaveformDialog {
         });
         actions.extend(
             request
-                .or(clock.map(|clock| Profile::Survey(self.path.clone(), Some(clock))))
+                .or(clock.map(|clock| ProfileRequest::Survey(self.path.clone(), Some(clock))))
                 .map(Action::from),
         );
     }
@@ -146,7 +146,7 @@ fn cores(form: &mut Form, selection: &mut SignalSelection, filter: &str) {
 
 fn signals(ui: &mut Ui, selection: &mut SignalSelection, filter: &mut String) {
     let is_listed = |index: &usize| {
-        selection.home(&selection.signals[*index]).is_some()
+        selection.core_of(&selection.signals[*index]).is_some()
             && has_words(&selection.signals[*index].name, filter)
     };
     let listed: Vec<usize> = (0..selection.signals.len()).filter(is_listed).collect();

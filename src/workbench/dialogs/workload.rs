@@ -5,7 +5,7 @@ use egui::Ui;
 use crate::model::{Model, Range};
 use crate::study::voltage::campaigns::Campaign;
 use crate::workbench::action::Action;
-use crate::workbench::job_requests::Profile;
+use crate::workbench::job_requests::ProfileRequest;
 use crate::workbench::widgets::{self, form::Form};
 use crate::workloads::Workload;
 
@@ -91,7 +91,7 @@ impl WorkloadDialog {
         ui.horizontal(|ui| {
             let starts = ui.add(widgets::primary("Run")).clicked();
             if starts {
-                actions.push(Profile::Run(campaign.clone()).into());
+                actions.push(ProfileRequest::Run(campaign.clone()).into());
             }
             if ui.button("Cancel").clicked() || starts {
                 ui.close();

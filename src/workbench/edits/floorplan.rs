@@ -54,7 +54,7 @@ pub fn move_block(mut blocks: Vec<Option<Block>>, moved: usize, by: [f64; 2]) ->
     })
 }
 
-pub fn plan_anew() -> Edit {
+pub fn replan_floorplan() -> Edit {
     Edit::plain("Plan anew", |model| {
         for subsystem in &mut model.subsystems {
             subsystem.block = None;

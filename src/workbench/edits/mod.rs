@@ -18,7 +18,7 @@ pub use arrange::{Anchor, align, distribute, lay_out, move_cards, nudge};
 pub use attachment::{Attachment, attach};
 pub use clipboard::{copied, duplicate, paste};
 pub use error::EditError;
-pub use floorplan::{move_block, plan_anew};
+pub use floorplan::{move_block, replan_floorplan};
 pub use library::{add_component, offered_components, strategy_templates};
 pub use references::{name_refusal, rename, replace_component, replace_subsystem};
 pub use structure::{

@@ -43,7 +43,8 @@ pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
             REEXECUTIONS,
         ),
     ] {
-        let parse = |text: &str| field::figure(text, range).and_then(|_| field::whole(text, 0));
+        let parse =
+            |text: &str| field::parse_figure(text, range).and_then(|_| field::parse_whole(text, 0));
         *count = form
             .entry(label, ("a task", ""), &count.to_string(), parse)
             .unwrap_or(*count);

@@ -13,8 +13,8 @@ use crate::workbench::widgets::form::Form;
 
 fn optional_count(form: &mut Form, label: &str, hint: &str, value: &mut Option<u32>, range: Range) {
     let parse = |text: &str| {
-        field::optional_figure(text, range)?
-            .map(|_| field::whole(text, 0))
+        field::parse_optional_figure(text, range)?
+            .map(|_| field::parse_whole(text, 0))
             .transpose()
     };
     *value = form
@@ -120,13 +120,16 @@ pub fn of_subsystem(form: &mut Form, session: &Session, card: usize, subsystem: 
     };
     form.optional(
         "Temperature",
-        ("°C", &hint(chip.and_then(|chip| chip.new.celsius[card]))),
+        (
+            "°C",
+            &hint(chip.and_then(|chip| chip.initial.celsius[card])),
+        ),
         &mut subsystem.celsius,
         CELSIUS,
     );
     form.optional(
         "Fixed power",
-        ("W", &hint(chip.map(|chip| chip.new.power_w[card]))),
+        ("W", &hint(chip.map(|chip| chip.initial.power_w[card]))),
         &mut subsystem.power_w,
         Range::NonNegative,
     );
@@ -136,8 +139,8 @@ pub fn of_subsystem(form: &mut Form, session: &Session, card: usize, subsystem: 
     let mut block = planned;
     form.toggle("Pinned on the die", &mut block.pinned);
     if block.pinned {
-        form.number("Left edge", "mm", &mut block.x_mm, Block::PLACE);
-        form.number("Bottom edge", "mm", &mut block.y_mm, Block::PLACE);
+        form.number("Left edge", "mm", &mut block.x_mm, Block::POSITION);
+        form.number("Bottom edge", "mm", &mut block.y_mm, Block::POSITION);
         form.number("Width", "mm", &mut block.width_mm, Block::LENGTH);
         form.number("Height", "mm", &mut block.height_mm, Block::LENGTH);
     }

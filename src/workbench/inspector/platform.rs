@@ -59,7 +59,7 @@ pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
         &mut error_factor,
         Range::AtLeastOne,
     );
-    form.text("Description", &mut description);
+    form.paragraph("Description", &mut description);
     actions.extend(form.finish(|| {
         changed_limit.unwrap_or(Edit::plain("", move |model| {
             model.name = name;

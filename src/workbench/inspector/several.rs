@@ -38,7 +38,7 @@ pub fn show(ui: &mut Ui, session: &Session, cards: &[usize], actions: &mut Vec<A
         .iter()
         .all(|&card| model.subsystems[card].common_cause == first)
         .then(|| exact(first));
-    let parse = |text: &str| field::optional_figure(text, Range::Probability);
+    let parse = |text: &str| field::parse_optional_figure(text, Range::Probability);
     let share = form
         .entry(
             "Common cause",

@@ -137,7 +137,7 @@ fn current_design(form: &mut Form, subsystem: &mut Subsystem) {
             range.end()
         );
         let parse = |text: &str| {
-            field::whole::<u16>(text, 1)
+            field::parse_whole::<u16>(text, 1)
                 .ok()
                 .map(usize::from)
                 .filter(|n| range.contains(n))

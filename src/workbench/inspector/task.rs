@@ -183,7 +183,7 @@ fn several(
             "they differ"
         };
         let typed = form.entry(name, ("s", hint), &current, |text| {
-            field::optional_figure(text, Range::Positive)
+            field::parse_optional_figure(text, Range::Positive)
         });
         if let Some(seconds) = typed.flatten() {
             wcet = Some((name.clone(), seconds));

@@ -34,7 +34,8 @@ pub fn explain(ui: &mut Ui, reason: &str, session: &Session, actions: &mut Vec<A
         match missing.map(|_| session.study.description().example.position()) {
             Some(example) => {
                 if ui.button("Open an example").clicked() {
-                    actions.push(FileAction::Leave(DocumentChange::Example(example)).into());
+                    actions
+                        .push(FileAction::AskThenReplace(DocumentChange::Example(example)).into());
                 }
             }
             None => {

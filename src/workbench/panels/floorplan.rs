@@ -104,7 +104,7 @@ pub fn show(
                     .iter()
                     .any(|subsystem| subsystem.block.is_some());
             if has_blocks && ui.button("Unpin all and plan anew").clicked() {
-                actions.push(edits::plan_anew().into());
+                actions.push(edits::replan_floorplan().into());
             }
         });
     });

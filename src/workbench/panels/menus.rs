@@ -75,7 +75,7 @@ fn documents_submenu(
             ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
             for (label, change) in items {
                 if ui.button(label).clicked() {
-                    actions.push(FileAction::Leave(change).into());
+                    actions.push(FileAction::AskThenReplace(change).into());
                 }
             }
         });

@@ -27,7 +27,7 @@ fn listed_registers(session: &Session) -> Arc<Vec<RegisterIndex>> {
         session
             .profiling
             .view
-            .places(&session.assessed().cores().unwrap_or_default())
+            .matching_registers(&session.assessed().cores().unwrap_or_default())
     })
 }
 

@@ -83,7 +83,7 @@ fn search_settings(ui: &mut Ui, preferences: &Preferences, actions: &mut Vec<Act
                 if text.trim().is_empty() {
                     Ok(None)
                 } else {
-                    field::whole(text, 1).map(Some)
+                    field::parse_whole(text, 1).map(Some)
                 }
             };
             let hint = if seconds.is_some() {
@@ -149,7 +149,7 @@ fn limit_field(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
         multiline: false,
     };
     let entry = field.show(ui, &current.map(exact).unwrap_or_default(), |text| {
-        field::optional_figure(text, range)
+        field::parse_optional_figure(text, range)
     });
     ui.weak(caption);
     if let Some((value, merge_key)) = entry.change {

@@ -73,12 +73,12 @@ impl CanvasScene {
             card.badge = core.level.name.clone();
             card.is_changed = core.level != current.level;
             let pnr = core
-                .own()
+                .core_figures()
                 .per_watt()
                 .map_or(numbers::UNKNOWN.to_owned(), numbers::figure);
             card.figures = [
                 format!("PNR {pnr}"),
-                format!("{} mW", numbers::figure(core.own().power_w * 1e3)),
+                format!("{} mW", numbers::figure(core.core_figures().power_w * 1e3)),
             ];
         }
         cards

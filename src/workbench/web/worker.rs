@@ -13,7 +13,7 @@ use web_time::Instant;
 use crate::browser;
 use crate::search::control::{JobControl, Progress};
 use crate::workbench::job::{Job, Update};
-use crate::workbench::job_requests::{JobRequest, Optimize, Profile, Sample, WriteReport};
+use crate::workbench::job_requests::{JobRequest, Optimize, ProfileRequest, Sample, WriteReport};
 
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
 const PREVIEW_INTERVAL: Duration = Duration::from_millis(700);
@@ -78,7 +78,7 @@ fn should_stop(progress: Progress) -> bool {
             progress.stage.into_owned(),
             progress.fraction,
         ));
-        LAST_CHECK.set((Instant::now(), !browser::may_go_on()));
+        LAST_CHECK.set((Instant::now(), !browser::should_continue()));
     }
     LAST_CHECK.get().1
 }
@@ -105,7 +105,7 @@ pub fn answer(request: &str) {
         run::<Optimize>,
         run::<Sample>,
         run::<WriteReport>,
-        run::<Profile>,
+        run::<ProfileRequest>,
     ];
     if kinds.into_iter().find_map(|run| run(request)).is_none() {
         browser::fail("its request cannot be read");

@@ -104,22 +104,22 @@ pub fn focus_and_select(context: &egui::Context, id: Id, text: &str) {
     select_all(context, id, text);
 }
 
-pub fn figure(text: &str, range: Range) -> anyhow::Result<f64> {
+pub fn parse_figure(text: &str, range: Range) -> anyhow::Result<f64> {
     let value = read_typed(text)?;
     range.refusal(value).map_or(Ok(value), |refusal| {
         Err(anyhow!("{} {refusal}", exact(value)))
     })
 }
 
-pub fn optional_figure(text: &str, range: Range) -> anyhow::Result<Option<f64>> {
+pub fn parse_optional_figure(text: &str, range: Range) -> anyhow::Result<Option<f64>> {
     if text.trim().is_empty() {
         Ok(None)
     } else {
-        figure(text, range).map(Some)
+        parse_figure(text, range).map(Some)
     }
 }
 
-pub fn whole<T: TryFrom<u64>>(text: &str, min: u64) -> anyhow::Result<T> {
+pub fn parse_whole<T: TryFrom<u64>>(text: &str, min: u64) -> anyhow::Result<T> {
     let as_figure = || {
         read_typed(text)
             .ok()

@@ -95,7 +95,18 @@ impl<'a> Form<'a> {
     pub fn entry<T>(
         &mut self,
         label: &str,
+        unit_and_hint: (&str, &str),
+        current: &str,
+        parse: impl Fn(&str) -> anyhow::Result<T>,
+    ) -> Option<T> {
+        self.field(label, unit_and_hint, false, current, parse)
+    }
+
+    fn field<T>(
+        &mut self,
+        label: &str,
         (unit, hint): (&str, &str),
+        multiline: bool,
         current: &str,
         parse: impl Fn(&str) -> anyhow::Result<T>,
     ) -> Option<T> {
@@ -105,7 +116,7 @@ impl<'a> Form<'a> {
                 label,
                 hint,
                 width,
-                multiline: label == "Description",
+                multiline,
             }
             .show(ui, current, |text| {
                 if unit == "s" {
@@ -137,6 +148,13 @@ impl<'a> Form<'a> {
         }
     }
 
+    /// A text of several lines.
+    pub fn paragraph(&mut self, label: &str, value: &mut String) {
+        if let Some(text) = self.field(label, ("", ""), true, value, |text| Ok(text.to_owned())) {
+            *value = text;
+        }
+    }
+
     pub fn name(
         &mut self,
         label: &str,
@@ -153,7 +171,7 @@ impl<'a> Form<'a> {
     pub fn number(&mut self, label: &str, unit: &str, value: &mut f64, range: Range) {
         *value = self
             .entry(label, (unit, ""), &exact(*value), |text| {
-                field::figure(text, range)
+                field::parse_figure(text, range)
             })
             .unwrap_or(*value);
     }
@@ -169,7 +187,7 @@ impl<'a> Form<'a> {
         let current = value.map(exact).unwrap_or_default();
         *value = self
             .entry(label, unit_and_hint, &current, |text| {
-                field::optional_figure(text, range)
+                field::parse_optional_figure(text, range)
             })
             .unwrap_or(*value);
     }
@@ -182,7 +200,7 @@ impl<'a> Form<'a> {
     ) {
         *value = self
             .entry(label, ("", ""), &value.to_string(), |text| {
-                field::whole(text, min)
+                field::parse_whole(text, min)
             })
             .unwrap_or(*value);
     }

@@ -126,8 +126,8 @@ fn wear_is_carried_across_a_migration_as_direct_integration_has_it() {
         alone.subsystems[0].celsius = celsius;
         law_of(&alone)
     };
-    let busy = at(chip.new.celsius[1]);
-    let idle = at(chip.new.celsius[2]);
+    let busy = at(chip.initial.celsius[1]);
+    let idle = at(chip.initial.celsius[2]);
     let survivor = |lost: usize| {
         at(chip
             .degraded(
@@ -139,8 +139,8 @@ fn wear_is_carried_across_a_migration_as_direct_integration_has_it() {
             .celsius[3 - lost])
     };
     assert!(
-        chip.new.celsius[1].unwrap() > chip.new.celsius[2].unwrap() + 10.0
-            && chip.new.power_w[1] > 4.0
+        chip.initial.celsius[1].unwrap() > chip.initial.celsius[2].unwrap() + 10.0
+            && chip.initial.power_w[1] > 4.0
     );
     // The integral runs over the time of the first failure. It weights, by that failure's density,
     // the time so far plus the mean life that the other core has left from its equivalent age.

@@ -7,7 +7,7 @@ use crate::analysis::law::Law;
 use crate::analysis::lifetime::curve::{WearTable, hazard_at, hazard_index_of};
 use crate::analysis::lifetime::floorplan::{BlockSpec, plan};
 use crate::analysis::lifetime::thermal::ThermalModel;
-use crate::analysis::lifetime::wear::{calibrated, fitted_sigma};
+use crate::analysis::lifetime::wear::{calibrated_ln_median, fitted_sigma};
 use crate::formats::hotspot;
 use crate::formats::testing::model;
 use crate::model::lifetime::Variants;
@@ -31,7 +31,7 @@ fn years(assessment: &Assessment) -> f64 {
 #[test]
 fn a_core_lives_as_the_reference_table_says() {
     assert_close(
-        (calibrated(30.0, 0.5) + 0.125).exp() / HOURS_PER_YEAR,
+        (calibrated_ln_median(30.0, 0.5) + 0.125).exp() / HOURS_PER_YEAR,
         53.5825,
         1e-6,
     );

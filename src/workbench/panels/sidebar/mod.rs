@@ -139,7 +139,7 @@ fn show_item(ui: &mut Ui, item: &Item, session: &Session, actions: &mut Vec<Acti
                 && selects
                     .drawn()
                     .iter()
-                    .any(|&card| session.selection().has_drawn(card)))
+                    .any(|&card| session.selection().has_card_on_sheet(card)))
     });
     let label = || (RichText::new(item.icon).color(tint), item.name.as_str());
     let button = Button::selectable(is_selected, label())

@@ -136,7 +136,7 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
                 );
                 if ui.button("Open an example with functions").clicked() {
                     let example = DocumentChange::Example(examples::SAFETY_CONTROLLER.position());
-                    actions.push(FileAction::Leave(example).into());
+                    actions.push(FileAction::AskThenReplace(example).into());
                 }
             },
         ),

@@ -33,7 +33,7 @@ pub fn show(ui: &mut Ui, chart: &Chart, colours: &Colours) {
         ui.spacing_mut().item_spacing = egui::vec2(10.0, 0.0);
         for (symbol, colour, name) in series.chain(
             chart
-                .rule_names()
+                .reference_line_names()
                 .into_iter()
                 .map(|name| ("╍", colours.weak, name)),
         ) {
