@@ -5,6 +5,10 @@ use std::collections::BTreeMap;
 
 use crate::model::{Architecture, Choice, Schedule};
 
+/// How far a recorded figure may differ from the computed one, as a share of it. The file may have
+/// been saved on a machine whose mathematical functions round differently.
+pub const RELATIVE_TOLERANCE: f64 = 1e-6;
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Records {
     pub metrics: Option<RecordedMetrics>,

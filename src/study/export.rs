@@ -5,11 +5,8 @@ use std::collections::BTreeMap;
 use super::Front;
 use crate::analysis::{Assessment, Metric};
 use crate::formats::model_file::ModelFile;
-use crate::formats::records::{RecordedMetrics, Records, SavedDesigns};
+use crate::formats::records::{RELATIVE_TOLERANCE, RecordedMetrics, Records, SavedDesigns};
 use crate::model::{Element, Model, Problem, Variable};
-
-/// The figures may have been recorded on a machine whose mathematical functions round differently.
-const RELATIVE_TOLERANCE: f64 = 1e-6;
 
 /// Returns the model with every choice written out and the figures recorded. A schedule that no
 /// longer fits the model is left out.

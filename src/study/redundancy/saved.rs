@@ -3,12 +3,9 @@
 use std::sync::Arc;
 
 use super::front::{goal_index, points};
-use crate::formats::records::{IndexedPoint, SavedDesigns};
+use crate::formats::records::{IndexedPoint, RELATIVE_TOLERANCE, SavedDesigns};
 use crate::model::{Choice, Platform, SubsystemId, SubsystemOption, with_ids};
 use crate::study::{Front, Point};
-
-/// The figures may have been saved on a machine whose mathematical functions round differently.
-const RELATIVE_TOLERANCE: f64 = 1e-6;
 
 /// Saves only the options that the front uses, in the order of their first use.
 pub fn indexed_designs(front: &Front, platform: &Platform) -> SavedDesigns {

@@ -1,6 +1,7 @@
 //! Finds the exact front of voltage levels, one core at a time.
 
 use super::{PNR, UNRELIABILITY};
+use crate::analysis::redundancy::functions::ROUNDING_ALLOWANCE;
 use crate::analysis::soft_error::{Pnr, ProfiledCore, cores};
 use crate::formats::number::at_least;
 use crate::model::{Level, POWER, System};
@@ -14,8 +15,6 @@ const MAX_PARTIAL_DESIGNS: usize = 20_000;
 const MAX_DESIGNS: usize = 300;
 /// A design's description names the levels of at most this many cores.
 const MAX_DESCRIBED_CORES: usize = 12;
-/// A sum that equals the limit on paper may exceed it by a rounding error.
-const ROUNDING_ALLOWANCE: f64 = 1.0 + 1e-12;
 
 /// A choice of levels for the first few cores.
 struct PartialDesign<'a> {

@@ -86,3 +86,11 @@ pub fn needs_a_search(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>)
     let invitation = session.study.views().invitation;
     explain(ui, infeasibility.unwrap_or(invitation), session, actions);
 }
+
+/// Returns the text of the error, or an empty string if there is no error.
+pub fn reason<T>(result: Result<T, impl ToString>) -> String {
+    result
+        .err()
+        .map(|error| error.to_string())
+        .unwrap_or_default()
+}

@@ -5,7 +5,7 @@ mod content;
 
 use egui::{Align, Frame, Layout, Panel, RichText, Ui};
 
-use super::empty::{explain, needs_a_search, needs_a_valid_model};
+use super::empty::{explain, needs_a_search, needs_a_valid_model, reason};
 use crate::report::ReportItem;
 use crate::study::views::ChartTab;
 use crate::workbench::action::Action;
@@ -105,12 +105,7 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
         (_, _, None) => needs_a_valid_model(ui, session, actions),
         (T::LifetimeSurvival, ..) => explain(
             ui,
-            &session
-                .assessed()
-                .lifetime_result()
-                .err()
-                .map(|reason| reason.to_string())
-                .unwrap_or_default(),
+            &reason(session.assessed().lifetime_result()),
             session,
             actions,
         ),

@@ -5,7 +5,7 @@ mod rows;
 
 use egui::{Align, Layout, Ui};
 
-use super::empty::{explain, needs_a_search, needs_a_valid_model};
+use super::empty::{explain, needs_a_search, needs_a_valid_model, reason};
 use super::export;
 use crate::formats::examples;
 use crate::study::views::{self, TableTab};
@@ -24,14 +24,6 @@ const SHARED_TABS: &[TableTab] = &[
     TableTab::Library,
     TableTab::Problems,
 ];
-
-/// Returns the text of the error, or an empty string if there is no error.
-fn reason<T>(result: Result<T, impl ToString>) -> String {
-    result
-        .err()
-        .map(|error| error.to_string())
-        .unwrap_or_default()
-}
 
 pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: &mut Vec<Action>) {
     use TableTab as T;
