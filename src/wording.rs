@@ -1,13 +1,13 @@
 //! Turns the clauses of error messages into sentences.
 
+/// The text with a capital first letter.
+pub fn capitalized(text: &str) -> String {
+    let mut letters = text.chars();
+    let first = letters.next().into_iter().flat_map(char::to_uppercase);
+    first.chain(letters).collect()
+}
+
 /// A clause of an error message as a sentence of its own.
 pub fn sentence(clause: &str) -> String {
-    let mut letters = clause.chars();
-    letters
-        .next()
-        .into_iter()
-        .flat_map(char::to_uppercase)
-        .chain(letters)
-        .chain((!clause.ends_with('.')).then_some('.'))
-        .collect()
+    capitalized(clause) + if clause.ends_with('.') { "" } else { "." }
 }

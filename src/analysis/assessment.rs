@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use super::lifetime::{ChipModel, LifeEstimate};
+use super::mission::{MissionFigures, ServiceLife};
 use super::redundancy::EvaluatedAllocation;
 use super::schedule::CheckedSchedule;
-use super::soft_error::{Pnr, ProfiledCore};
-use super::{Evaluation, Metric, MissingInput, Requirement, Unavailable, Wanted};
+use super::soft_error::ProfiledCore;
+use super::{Evaluation, Metric, MissingInput, Requirement, Unavailable, Unmet, Wanted};
 use crate::model::{Model, Problem, System};
 
 #[derive(Default)]
@@ -25,6 +26,7 @@ pub struct LifetimeResult<'a> {
     pub allocation: &'a EvaluatedAllocation,
     pub chip: &'a ChipModel,
     pub life: &'a LifeEstimate,
+    pub service_life: ServiceLife,
 }
 
 impl Assessment {
@@ -103,10 +105,6 @@ impl Assessment {
         self.evaluation.as_ref()?.chip()
     }
 
-    pub fn system_pnr(&self) -> Option<Pnr> {
-        self.evaluation.as_ref()?.system_pnr()
-    }
-
     pub fn metric(&self, metric: &Metric) -> Option<f64> {
         self.evaluation.as_ref()?.metric(metric)
     }
@@ -115,6 +113,26 @@ impl Assessment {
         self.evaluation
             .as_ref()
             .is_some_and(|evaluation| evaluation.misses(requirement))
+    }
+
+    pub fn unmet(&self) -> &[Unmet] {
+        self.evaluation.as_ref().map_or(&[], Evaluation::unmet)
+    }
+
+    /// The evaluation, if it has the mission's figures.
+    pub fn evaluation_result(&self) -> Result<&Evaluation, Unavailable> {
+        let evaluation = self
+            .evaluation
+            .as_ref()
+            .filter(|evaluation| evaluation.mission().is_some());
+        evaluation.ok_or(Unavailable::InvalidPlatform)
+    }
+
+    pub fn mission_result(&self) -> Result<&MissionFigures, Unavailable> {
+        self.evaluation
+            .as_ref()
+            .and_then(Evaluation::mission)
+            .ok_or(Unavailable::InvalidPlatform)
     }
 
     pub fn allocation_result(&self) -> Result<&Arc<EvaluatedAllocation>, Unavailable> {
@@ -144,12 +162,16 @@ impl Assessment {
                 MissingInput::WearOut.into()
             });
         };
-        let life = evaluation.life().ok_or(Unavailable::NoMapping)?;
+        let (life, service_life) = evaluation
+            .life()
+            .zip(evaluation.service_life())
+            .ok_or(Unavailable::NoMapping)?;
         Ok(LifetimeResult {
             model: &self.model,
             allocation,
             chip,
             life,
+            service_life,
         })
     }
 

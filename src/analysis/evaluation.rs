@@ -2,14 +2,17 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::Metric;
 use super::lifetime::wear::at_temperatures;
-use super::lifetime::{ChipModel, LifeEstimate, MappingSource, WearTables};
+use super::lifetime::{ChipModel, LifeEstimate, MappingSource, Structure, WearTables};
+use super::mission::{MissionFigures, MissionModel, MissionRisk, ServiceLife};
 use super::redundancy::{EvaluatedAllocation, total_ticks};
 use super::schedule::CheckedSchedule;
+use super::schedule::scheduler::Effort;
 use super::soft_error::{self, Pnr, ProfiledCore};
+use super::survival::mean_life_hours;
+use super::{Metric, Unmet};
 use crate::model::{
-    COST, Configuration, Design, Element, HOURS_PER_YEAR, Problem, System, Workload,
+    AREA, COST, Configuration, Design, Element, HOURS_PER_YEAR, POWER, Problem, System, Workload,
     placement_problems,
 };
 
@@ -45,8 +48,8 @@ impl Wanted<'_> {
             M::FailurePerHour | M::ProcessorTime | M::ScheduleLength | M::DufFit | M::SdcFit => {
                 Depth::Schedule
             }
-            M::MttfYears | M::DieArea | M::HottestCelsius => Depth::Temperatures,
-            M::Reliability | M::Unreliability => Depth::Reliability,
+            M::MttfYears | M::DieArea | M::HottestCelsius | M::MeanPower => Depth::Temperatures,
+            M::MissionUnreliability | M::Reliability | M::Unreliability => Depth::Reliability,
         };
         metrics.iter().map(depth_of).max().unwrap_or(Depth::Totals)
     }
@@ -63,13 +66,19 @@ pub struct Evaluation {
     pub problems: Vec<Problem>,
     pub allocation: Option<Arc<EvaluatedAllocation>>,
     pub schedule: Option<Arc<CheckedSchedule>>,
-    thermal: Option<Arc<ThermalResult>>,
+    operation: Option<Arc<Operation>>,
+    unmet: OnceLock<Vec<Unmet>>,
+    mission: OnceLock<Option<MissionFigures>>,
 }
 
-struct ThermalResult {
+/// The chip at work. What follows from it takes time, so each part is computed when it is first asked
+/// for.
+struct Operation {
     chip: ChipModel,
-    /// The life takes a simulation, so it is computed when it is first asked for.
-    life: OnceLock<LifeEstimate>,
+    structure: OnceLock<Structure>,
+    trials: OnceLock<LifeEstimate>,
+    life: OnceLock<ServiceLife>,
+    risk: OnceLock<MissionRisk>,
 }
 
 /// Evaluates a design that was made for `system`.
@@ -87,12 +96,14 @@ impl Evaluation {
         wanted: Wanted,
     ) -> Self {
         let mut evaluation = Self {
-            system: system.for_design(design),
+            system: system.tuned_for(design),
             design: design.clone(),
             problems: Vec::new(),
             allocation: None,
             schedule: None,
-            thermal: None,
+            operation: None,
+            unmet: OnceLock::new(),
+            mission: OnceLock::new(),
         };
         // Validation has already placed the tasks on the stated components.
         if evaluation.system.is_valid && design.allocation != evaluation.system.current.allocation {
@@ -102,12 +113,13 @@ impl Evaluation {
         if depth >= Depth::Schedule && evaluation.is_valid() {
             evaluation.check_schedule(earlier);
         }
-        let has_die =
-            evaluation.system.model.has_lifetime() || design.blocks.iter().any(Option::is_some);
-        if depth >= Depth::Temperatures && has_die {
-            evaluation.solve_temperatures(earlier);
+        // While the application has an error, nobody knows how busy the cores are, or how warm.
+        let needs_chip =
+            !evaluation.system.model.is_hardware_only() || evaluation.configuration().has_die();
+        if depth >= Depth::Temperatures && needs_chip && evaluation.is_valid() {
+            evaluation.operate(earlier);
         }
-        let lacks_temperatures = evaluation.thermal.is_none()
+        let lacks_temperatures = evaluation.operation.is_none()
             && !evaluation.system.model.wearing_subsystems().is_empty();
         if depth >= Depth::Reliability && !lacks_temperatures {
             evaluation.evaluate_allocation(earlier);
@@ -145,37 +157,59 @@ impl Evaluation {
         );
     }
 
-    fn solve_temperatures(&mut self, earlier: Option<&Self>) {
+    /// Maps the tasks, and computes the power and, if there is a die, the temperatures.
+    fn operate(&mut self, earlier: Option<&Self>) {
+        let configuration = self.system.with(&self.design);
+        let has_same_inputs = |earlier: &&Self| {
+            earlier.operation.is_some()
+                && earlier.design == self.design
+                && earlier.system.model.without_presentation()
+                    == configuration.model.without_presentation()
+        };
+        self.operation = earlier
+            .filter(has_same_inputs)
+            .and_then(|earlier| earlier.operation.clone());
+        if self.operation.is_none() {
+            let source = self
+                .schedule
+                .as_ref()
+                .map_or(MappingSource::Earliest, MappingSource::Stored);
+            let mut chip = ChipModel::unplanned(configuration, source, Effort::Thorough);
+            if configuration.has_die() {
+                chip = match chip.planned(configuration) {
+                    Ok(chip) => chip,
+                    Err(problem) => return self.problems.push(problem),
+                };
+            }
+            self.operation = Some(Arc::new(Operation {
+                chip,
+                structure: OnceLock::new(),
+                trials: OnceLock::new(),
+                life: OnceLock::new(),
+                risk: OnceLock::new(),
+            }));
+        }
+        if let Some(operation) = self.operation.clone().filter(|_| configuration.has_die()) {
+            self.apply_temperatures(&operation.chip);
+        }
+    }
+
+    fn apply_temperatures(&mut self, chip: &ChipModel) {
         let configuration = self.system.with(&self.design);
         let model = configuration.model;
-        let source = match &self.schedule {
-            Some(schedule) => MappingSource::Stored(schedule),
-            None if self.is_valid() => MappingSource::Earliest,
-            None => MappingSource::None,
-        };
-        let has_same_inputs = |earlier: &&Self| {
-            earlier.thermal.is_some()
-                && earlier.design == self.design
-                && earlier.system.model.without_presentation() == model.without_presentation()
-        };
-        let thermal = match earlier
-            .filter(has_same_inputs)
-            .and_then(|earlier| earlier.thermal.clone())
-        {
-            Some(thermal) => thermal,
-            None => match ChipModel::unplanned(configuration, source).planned(configuration) {
-                Ok(chip) => Arc::new(ThermalResult {
-                    chip,
-                    life: OnceLock::new(),
-                }),
-                Err(problem) => return self.problems.push(problem),
-            },
-        };
-        let chip = &thermal.chip;
-        let mut has_solved_temperatures = false;
+        for id in chip.outgrown_pins(&self.design) {
+            let message = format!(
+                "subsystem \"{}\": its pinned block is too small for its {:.4} mm², so it is planned \
+                 anew; enlarge the block, or unpin it",
+                model.subsystems[id].name, chip.areas_mm2[id]
+            );
+            self.problems
+                .push(Problem::warning(Element::Subsystem(id.0), message));
+        }
+
         for id in model.wearing_subsystems() {
             let subsystem = &model.subsystems[id];
-            has_solved_temperatures |= subsystem.celsius.is_none() && chip.blocks[id].is_some();
+
             if chip.initial.celsius[id].is_none() {
                 let message = format!(
                     "subsystem \"{}\": it has no temperature, so it is taken to be at that of its \
@@ -188,10 +222,9 @@ impl Evaluation {
         }
         self.system = Arc::new(System {
             platform: Arc::new(at_temperatures(configuration, &chip.initial.celsius)),
-            has_solved_temperatures,
+
             ..System::clone(&self.system)
         });
-        self.thermal = Some(thermal);
     }
 
     fn evaluate_allocation(&mut self, earlier: Option<&Self>) {
@@ -203,21 +236,129 @@ impl Evaluation {
         ));
     }
 
+    /// The chip, if the design has a die.
     pub fn chip(&self) -> Option<&ChipModel> {
-        Some(&self.thermal.as_ref()?.chip)
+        self.operating_chip()
+            .filter(|_| self.configuration().has_die())
     }
 
-    /// The life of a valid design that meets its deadlines while it is new. The first call runs the
-    /// simulation.
+    /// The chip with its mapping and power, whether or not it has a die.
+    pub fn operating_chip(&self) -> Option<&ChipModel> {
+        Some(&self.operation.as_ref()?.chip)
+    }
+
+    /// The chip at work, if it meets its deadlines while it is new.
+    fn working(&self) -> Option<(&Operation, &Structure)> {
+        let operation = self
+            .operation
+            .as_deref()
+            .filter(|operation| operation.chip.meets_deadlines())?;
+        let structure = operation
+            .structure
+            .get_or_init(|| Structure::of(self.configuration(), &operation.chip));
+        Some((operation, structure))
+    }
+
+    /// The trials and the time line of a design that meets its deadlines while it is new.
     pub fn life(&self) -> Option<&LifeEstimate> {
         self.life_with(&WearTables::default())
     }
 
-    /// Works as [`Self::life`] does, for a caller that shares its wear tables among many designs.
-    pub fn life_with(&self, tables: &WearTables) -> Option<&LifeEstimate> {
-        let ThermalResult { chip, life } = self.thermal.as_deref()?;
-        (self.is_valid() && chip.meets_deadlines())
-            .then(|| life.get_or_init(|| LifeEstimate::of(self.configuration(), chip, tables)))
+    fn life_with(&self, tables: &WearTables) -> Option<&LifeEstimate> {
+        let (Operation { chip, trials, .. }, _) = self.working()?;
+        Some(trials.get_or_init(|| LifeEstimate::of(self.configuration(), chip, tables)))
+    }
+
+    /// The design's one MTTF. It is exact where a formula exists, and otherwise the mean of trials.
+    pub fn service_life(&self) -> Option<ServiceLife> {
+        self.service_life_with(&WearTables::default())
+    }
+
+    /// Works as [`Self::service_life`] does, for a caller that shares wear tables among many designs.
+    pub fn service_life_with(&self, tables: &WearTables) -> Option<ServiceLife> {
+        if self.operation.is_none() {
+            return Some(ServiceLife::exact(
+                self.plain_hardware()?.figures.total.mttf_hours,
+            ));
+        }
+        let Some((operation, structure)) = self.working() else {
+            return Some(ServiceLife::exact(0.0));
+        };
+        if *structure == Structure::General {
+            let trials = self.life_with(tables)?;
+            return Some(ServiceLife {
+                mttf_hours: trials.mean_hours,
+                margin_hours: trials.margin_hours,
+            });
+        }
+        let configuration = self.configuration();
+        let hazard = |hours| structure.hazard(configuration, hours).unwrap_or_default();
+        Some(*operation.life.get_or_init(|| {
+            ServiceLife::exact(mean_life_hours(&hazard, configuration.model.mission_hours))
+        }))
+    }
+
+    /// The hardware's figures, if they are all that the model asks for.
+    fn plain_hardware(&self) -> Option<&EvaluatedAllocation> {
+        self.allocation
+            .as_deref()
+            .filter(|_| self.operation.is_none() && self.system.model.is_hardware_only())
+    }
+
+    /// The design as a whole, for a caller that wants its risk at other times than the mission's end.
+    pub fn mission_model(&self) -> Option<MissionModel<'_>> {
+        let (operation, structure) = self.working()?;
+        Some(MissionModel::new(
+            self.configuration(),
+            &operation.chip,
+            structure,
+        ))
+    }
+
+    pub fn mission_risk(&self) -> Option<&MissionRisk> {
+        let Some(operation) = &self.operation else {
+            return Some(&self.mission()?.risk);
+        };
+        Some(operation.risk.get_or_init(|| match self.mission_model() {
+            Some(model) => model.risk(),
+            None => MissionRisk::of_useless_design(self.system.model.mission_hours),
+        }))
+    }
+
+    /// The figures that every view leads with, or `None` while an error prevents them.
+    pub fn mission(&self) -> Option<&MissionFigures> {
+        let compute = || {
+            if self.operation.is_none() {
+                return self.plain_hardware().map(MissionFigures::of_hardware);
+            }
+            Some(MissionFigures {
+                risk: self.mission_risk()?.clone(),
+                life: self.service_life()?,
+                cost: self.amount(COST)?,
+                power_w: self.metric(&Metric::MeanPower),
+                area_mm2: self.metric(&Metric::DieArea).or(self.amount(AREA)),
+                unmet: self.unmet().to_vec(),
+            })
+        };
+        self.mission.get_or_init(compute).as_ref()
+    }
+
+    /// Every requirement that the design misses. A target makes this compute the figure that it bounds.
+    pub fn unmet(&self) -> &[Unmet] {
+        self.unmet.get_or_init(|| match self.plain_hardware() {
+            Some(hardware) => hardware.unmet(),
+            None => self.find_unmet(),
+        })
+    }
+
+    fn mean_power_w(&self) -> Option<f64> {
+        let Some(chip) = self.operating_chip() else {
+            return self
+                .amount(POWER)
+                .filter(|_| self.system.model.is_hardware_only());
+        };
+        let total: f64 = chip.initial.power_w.iter().sum();
+        (total > 0.0 || self.amount(POWER).is_some()).then_some(total)
     }
 
     /// The processors that have a register profile, or `None` if there are none or the design is
@@ -233,10 +374,7 @@ impl Evaluation {
 
     fn amount(&self, name: &str) -> Option<f64> {
         let platform = &self.system.platform;
-        let resource = platform
-            .resources
-            .iter()
-            .position(|resource| resource.name == name)?;
+        let resource = platform.resource_index(name)?;
         Some(platform.resources[resource].scale.amount(total_ticks(
             platform,
             &self.design.allocation,
@@ -246,18 +384,21 @@ impl Evaluation {
 
     pub fn metric(&self, metric: &Metric) -> Option<f64> {
         let schedule = || Some(&self.schedule.as_ref()?.figures);
+        let risk = || self.schedule.as_ref()?.known_risk();
         let seconds = |ticks| Some(self.schedule.as_ref()?.workload.seconds(ticks));
         match metric {
+            Metric::MissionUnreliability => Some(self.mission_risk()?.probability().fails),
+            Metric::MeanPower => self.mean_power_w(),
             Metric::Reliability | Metric::Unreliability => self.allocation.as_ref()?.metric(metric),
             Metric::Resource(name) => self.amount(name),
             Metric::Cost => self.amount(COST),
             Metric::Processors => Some(self.system.model.processors().len() as f64),
-            Metric::FailurePerHour => Some(schedule()?.risk.per_hour()),
+            Metric::FailurePerHour => Some(risk()?.per_hour()),
             Metric::ProcessorTime => seconds(schedule()?.timing.processor_time),
             Metric::ScheduleLength => seconds(schedule()?.timing.length),
-            Metric::DufFit => Some(schedule()?.risk.duf_and_sdc_fit()?[0]),
-            Metric::SdcFit => Some(schedule()?.risk.duf_and_sdc_fit()?[1]),
-            Metric::MttfYears => Some(self.life()?.mttf_hours / HOURS_PER_YEAR),
+            Metric::DufFit => Some(risk()?.duf_and_sdc_fit()?[0]),
+            Metric::SdcFit => Some(risk()?.duf_and_sdc_fit()?[1]),
+            Metric::MttfYears => Some(self.service_life()?.mttf_hours / HOURS_PER_YEAR),
             Metric::DieArea => Some(self.chip()?.die()?.area_mm2()),
             Metric::HottestCelsius => Some(self.chip()?.initial.hottest()?.1),
             Metric::SoftErrorUnreliability => Some(self.system_pnr()?.probability().fails),

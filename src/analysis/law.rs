@@ -16,6 +16,8 @@ const WEAR_WIDTH_PER_SIGMA: f64 = 0.65;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Law {
     shape: Shape,
+    /// The wear that a part has beside its own law. The two hazards add.
+    wear: Option<Shape>,
     factor: f64,
     /// The share of the hazard and the number of copies of each redundant unit inside the part. An
     /// unused entry has no copies.
@@ -77,6 +79,7 @@ impl Law {
     fn of_shape(shape: Shape) -> Self {
         Self {
             shape,
+            wear: None,
             factor: 1.0,
             units: Default::default(),
         }
@@ -90,15 +93,17 @@ impl Law {
             .iter()
             .find(|wear| wear.0 == part);
         let part = &platform.components[part];
-        let mut law = match (part.failure, heated) {
+        let heated_law = |failure: FailureLaw| match (failure, heated) {
             (FailureLaw::WearOut { sigma, .. }, Some(&(_, ln_median_hours))) => {
                 Self::of_shape(Shape::Wear {
                     ln_median_hours,
                     sigma,
                 })
             }
-            (failure, _) => Self::new(failure, platform.mission_hours),
+            _ => Self::new(failure, platform.mission_hours),
         };
+        let mut law = heated_law(part.failure);
+        law.wear = part.wear_out.map(|wear| heated_law(wear.law()).shape);
         for (unit, stated) in law.units.iter_mut().zip(&part.units) {
             *unit = *stated;
         }
@@ -113,10 +118,37 @@ impl Law {
     }
 
     pub fn has_constant_rate(self) -> bool {
-        self.factor == 0.0 || (matches!(self.shape, Shape::Constant { .. }) && !self.has_units())
+        self.factor == 0.0
+            || (matches!(self.shape, Shape::Constant { .. })
+                && self.wear.is_none()
+                && !self.has_units())
     }
 
-    fn has_units(self) -> bool {
+    fn shapes(self) -> impl Iterator<Item = Shape> {
+        [self.shape].into_iter().chain(self.wear)
+    }
+
+    /// Returns the part's own law and then the wear beside it, both without the redundant units.
+    pub fn plain_portions(self) -> impl Iterator<Item = Self> {
+        self.shapes()
+            .map(move |shape| Self::of_shape(shape).times(self.factor))
+    }
+
+    /// Whether the law's rate grows with age, at least at first.
+    pub fn ages(self) -> bool {
+        self.shapes().any(|shape| match shape {
+            Shape::Constant { .. } => false,
+            Shape::Weibull { shape, .. } => shape > 1.0,
+            Shape::Lognormal { .. } | Shape::Wear { .. } => true,
+        })
+    }
+
+    pub fn depends_on_heat(self) -> bool {
+        self.shapes()
+            .any(|shape| matches!(shape, Shape::Wear { .. }))
+    }
+
+    pub fn has_units(self) -> bool {
         self.units[0].1 > 0
     }
 
@@ -132,20 +164,7 @@ impl Law {
 
     /// The hazard that the part would have without its redundant units.
     fn plain_hazard(self, hours: f64) -> f64 {
-        let hazard = match self.shape {
-            Shape::Constant { per_hour } => scaled(per_hour, hours),
-            Shape::Weibull { shape, scale_hours } => (hours / scale_hours).powf(shape),
-            Shape::Lognormal {
-                median_hours,
-                sigma,
-            } => normal_hazard((hours / median_hours).ln() / sigma),
-            Shape::Wear {
-                ln_median_hours,
-                sigma,
-            } => standard_scores(hours, ln_median_hours, sigma)
-                .map(normal_hazard)
-                .sum(),
-        };
+        let hazard = self.shape.hazard(hours) + self.wear.map_or(0.0, |wear| wear.hazard(hours));
         scaled(self.factor, hazard)
     }
 
@@ -178,23 +197,15 @@ impl Law {
     /// Returns the hazard and its derivative with respect to ln t.
     pub fn hazard_and_slope(self, hours: f64) -> (f64, f64) {
         let plain = self.plain_hazard(hours);
-        let of_lognormal = |z: f64, sigma: f64| {
-            self.factor * (normal_hazard(z) - z * z / 2.0).exp() / (TAU.sqrt() * sigma)
-        };
-        let slope = match self.shape {
-            _ if plain == 0.0 => 0.0,
-            Shape::Constant { .. } => plain,
-            Shape::Weibull { shape, .. } => shape * plain,
-            Shape::Lognormal {
-                median_hours,
-                sigma,
-            } => of_lognormal((hours / median_hours).ln() / sigma, sigma),
-            Shape::Wear {
-                ln_median_hours,
-                sigma,
-            } => standard_scores(hours, ln_median_hours, sigma)
-                .map(|z| of_lognormal(z, sigma))
-                .sum(),
+        let slope = if plain == 0.0 {
+            0.0
+        } else if self.wear.is_none() {
+            self.shape.slope(hours, self.factor, plain)
+        } else {
+            let slope_of = |shape: Shape| {
+                shape.slope(hours, self.factor, scaled(self.factor, shape.hazard(hours)))
+            };
+            self.shapes().map(slope_of).sum()
         };
         let (hazard, by_plain) = if self.has_units() {
             self.with_units(plain)
@@ -206,13 +217,61 @@ impl Law {
 
     /// The width in ln t over which the law changes markedly.
     pub fn log_width(self) -> f64 {
-        let width = match self.shape {
-            Shape::Constant { .. } => 1.0,
-            Shape::Weibull { shape, .. } => 1.0 / shape,
-            Shape::Lognormal { sigma, .. } => sigma,
-            Shape::Wear { sigma, .. } => WEAR_WIDTH_PER_SIGMA * sigma,
-        };
+        let width = self
+            .shapes()
+            .map(Shape::log_width)
+            .fold(f64::INFINITY, f64::min);
         width / f64::from(self.units.iter().map(|unit| unit.1).fold(1, u32::max)).sqrt()
+    }
+}
+
+impl Shape {
+    #[inline]
+    fn hazard(self, hours: f64) -> f64 {
+        match self {
+            Self::Constant { per_hour } => scaled(per_hour, hours),
+            Self::Weibull { shape, scale_hours } => (hours / scale_hours).powf(shape),
+            Self::Lognormal {
+                median_hours,
+                sigma,
+            } => normal_hazard((hours / median_hours).ln() / sigma),
+            Self::Wear {
+                ln_median_hours,
+                sigma,
+            } => standard_scores(hours, ln_median_hours, sigma)
+                .map(normal_hazard)
+                .sum(),
+        }
+    }
+
+    /// Returns the derivative with respect to ln t of `hazard`, which is `factor` times this shape's.
+    fn slope(self, hours: f64, factor: f64, hazard: f64) -> f64 {
+        let of_lognormal = |z: f64, sigma: f64| {
+            factor * (normal_hazard(z) - z * z / 2.0).exp() / (TAU.sqrt() * sigma)
+        };
+        match self {
+            Self::Constant { .. } => hazard,
+            Self::Weibull { shape, .. } => shape * hazard,
+            Self::Lognormal {
+                median_hours,
+                sigma,
+            } => of_lognormal((hours / median_hours).ln() / sigma, sigma),
+            Self::Wear {
+                ln_median_hours,
+                sigma,
+            } => standard_scores(hours, ln_median_hours, sigma)
+                .map(|z| of_lognormal(z, sigma))
+                .sum(),
+        }
+    }
+
+    fn log_width(self) -> f64 {
+        match self {
+            Self::Constant { .. } => 1.0,
+            Self::Weibull { shape, .. } => 1.0 / shape,
+            Self::Lognormal { sigma, .. } => sigma,
+            Self::Wear { sigma, .. } => WEAR_WIDTH_PER_SIGMA * sigma,
+        }
     }
 }
 

@@ -3,18 +3,22 @@
 use serde::{Deserialize, Serialize};
 
 use super::probability::Probability;
+use crate::formats::records::MISSION_KEY;
 use crate::model::amount::hazard_of_reliability;
 use crate::model::{AREA, Model, POWER};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Metric {
-    /// The probability that the hardware survives the mission.
+    /// The probability that permanent or transient faults end the mission.
+    MissionUnreliability,
+    MeanPower,
+    /// The probability that the hardware in series survives the mission.
     Reliability,
     /// The complement of the reliability, which keeps its digits where the reliability rounds to 1.
     Unreliability,
     /// The total of a resource, which the model may limit.
     Resource(String),
-    /// The total cost, in a study that applies no limit to it.
+    /// The total cost, as a figure of a listed front.
     Cost,
     Processors,
     FailurePerHour,
@@ -35,6 +39,8 @@ pub enum Metric {
 impl Metric {
     /// The metrics that an exported design records beside the hardware's reliability and resources.
     pub const RECORDED: &[Self] = &[
+        Self::MissionUnreliability,
+        Self::MeanPower,
         Self::FailurePerHour,
         Self::ProcessorTime,
         Self::ScheduleLength,
@@ -56,23 +62,25 @@ impl Metric {
 
     fn key_and_title(&self) -> (&str, &str) {
         match self {
-            Self::Reliability => ("reliability", "Reliability"),
+            Self::MissionUnreliability => (MISSION_KEY, "Mission failure prob."),
+            Self::MeanPower => ("mean_power_w", "Mean power (W)"),
+            Self::Reliability => ("reliability", "Hardware reliability"),
             Self::Unreliability => ("unreliability", FAILURE_PROBABILITY),
             Self::Resource(name) => (name, name),
             Self::Cost => ("cost", "Cost"),
             Self::Processors => ("processors", "Processors"),
-            Self::FailurePerHour => ("failure_per_hour", "Failure per hour"),
+            Self::FailurePerHour => ("failure_per_hour", "Transient failure per hour"),
             Self::ProcessorTime => ("processor_time_s", "Processor time (s)"),
             Self::ScheduleLength => ("length_s", "Length (s)"),
             Self::DufFit => ("duf_fit", "DUF (FIT)"),
             Self::SdcFit => ("sdc_fit", "SDC (FIT)"),
-            Self::MttfYears => ("mttf_years", "System MTTF (years)"),
+            Self::MttfYears => ("mttf_years", "MTTF (years)"),
             Self::DieArea => ("area_mm2", "Die area (mm²)"),
             Self::HottestCelsius => ("hottest_celsius", "Hottest (°C)"),
             Self::SoftErrorUnreliability => {
                 ("soft_error_unreliability", "Soft-error failure prob.")
             }
-            Self::DynamicPower => ("power_w", "Dynamic power (W)"),
+            Self::DynamicPower => ("power_w", "Profiled cores' dynamic power (W)"),
             Self::Pnr => ("pnr_per_w", "System PNR (1/W)"),
         }
     }
@@ -93,7 +101,8 @@ impl Metric {
     pub fn is_logarithmic(&self) -> bool {
         matches!(
             self,
-            Self::Unreliability
+            Self::MissionUnreliability
+                | Self::Unreliability
                 | Self::FailurePerHour
                 | Self::DufFit
                 | Self::SdcFit
@@ -111,27 +120,30 @@ impl Metric {
     pub fn bound(&self, model: &Model) -> Option<f64> {
         let limit = |resource: &str| model.limits.get(resource).copied();
         match self {
-            Self::Unreliability => {
+            Self::MissionUnreliability | Self::Unreliability => {
                 Some(Probability::of_hazard(hazard_of_reliability(model.target?)).fails)
             }
+            // The limit on power bounds the mean, which is the busy power only in plain hardware.
+            Self::Resource(name) if name == POWER && !model.is_hardware_only() => None,
             Self::Resource(name) => limit(name),
+            Self::Cost => limit(crate::model::COST),
             Self::FailurePerHour => model.application.max_failure_per_hour,
             Self::MttfYears => model.lifetime.target_mttf_years,
             Self::DieArea => limit(AREA),
-            Self::DynamicPower => limit(POWER),
+            Self::MeanPower => limit(POWER),
             _ => None,
         }
     }
 }
 
-pub const FAILURE_PROBABILITY: &str = "Failure probability";
+pub const FAILURE_PROBABILITY: &str = "Hardware failure probability";
 
 /// A resource's name as a heading.
 pub fn resource_title(name: &str) -> String {
     match name {
         crate::model::COST => "Cost".to_owned(),
         crate::model::AREA => "Area (mm²)".to_owned(),
-        crate::model::POWER => "Power (W)".to_owned(),
+        crate::model::POWER => "Busy power (W)".to_owned(),
         other => other.to_owned(),
     }
 }

@@ -5,6 +5,7 @@ mod evaluation;
 pub mod law;
 pub mod lifetime;
 mod metric;
+pub mod mission;
 pub mod probability;
 pub mod redundancy;
 mod requirement;
@@ -15,10 +16,11 @@ pub mod survival;
 pub mod testing;
 #[cfg(test)]
 mod tests;
+mod transient;
 mod unavailable;
 
 pub use assessment::{Assessment, LifetimeResult};
 pub use evaluation::{Evaluation, Wanted, evaluate};
 pub use metric::{FAILURE_PROBABILITY, Metric, resource_title};
-pub use requirement::Requirement;
+pub use requirement::{Requirement, Unmet};
 pub use unavailable::{MissingInput, Unavailable};

@@ -2,7 +2,13 @@
 //! and the system. See docs/soft-errors.md.
 
 use super::probability::Probability;
-use crate::model::{Component, Configuration, Level, Profile, Register, SoftErrors, SubsystemId};
+use super::transient::loss_hazard;
+use crate::model::{
+    Component, Configuration, Level, Profile, Register, SoftErrors, SubsystemId, Vote,
+};
+
+/// The relative error that subtracting the bits of all registers one by one can leave.
+const SUBTRACTION_ERROR: f64 = 1e-11;
 
 /// The hazard and the power of a register, a core or the system, from which its PNR follows.
 #[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -39,13 +45,17 @@ pub struct ProfiledCore<'a> {
     pub part: &'a Component,
     pub level: &'a Level,
     pub settings: SoftErrors,
+    configuration: Configuration<'a>,
+    /// These two are sums over all registers, and each register's figures need them.
+    exposed_bits: f64,
+    hardened_bits: f64,
 }
 
 /// The processors that have a profile. The system must be valid.
 pub fn cores(configuration: Configuration<'_>) -> Vec<ProfiledCore<'_>> {
     let model = configuration.model;
     let core = |subsystem: SubsystemId| {
-        let profile = model.subsystems[subsystem].profile.as_ref()?;
+        let (profile, settings) = configuration.profile(subsystem)?;
         let part = configuration.first_component(subsystem);
         Some(ProfiledCore {
             subsystem,
@@ -53,7 +63,10 @@ pub fn cores(configuration: Configuration<'_>) -> Vec<ProfiledCore<'_>> {
             profile,
             part,
             level: configuration.level(subsystem, part)?,
-            settings: model.soft_errors?,
+            settings,
+            configuration,
+            exposed_bits: profile.exposed_bits(settings.hardening.residual),
+            hardened_bits: profile.hardened_bits(),
         })
     };
     model.subsystem_ids().filter_map(core).collect()
@@ -66,114 +79,153 @@ pub fn system(cores: &[ProfiledCore]) -> Pnr {
         .fold(Pnr::default(), Pnr::plus)
 }
 
-impl ProfiledCore<'_> {
+impl<'a> ProfiledCore<'a> {
+    pub fn at_level(self, level: &'a Level) -> Self {
+        Self { level, ..self }
+    }
+
+    /// Returns C V² f of one copy of `part`, and what its hardened registers draw.
+    fn copy_power_w(self, part: &Component) -> f64 {
+        let name = Some(self.level.name.as_str());
+        let hardening_w = self.hardened_bits * self.settings.hardening.power_w_per_bit;
+        part.level(name)
+            .map_or(0.0, |level| part.switching_power_w(level))
+            + hardening_w * part.power_factor(name)
+    }
+
+    /// The power of one busy copy.
     pub fn full_power_w(self) -> f64 {
-        self.part.capacitance_farads.unwrap_or(0.0)
-            * self.level.volts.powi(2)
-            * self.level.mhz
-            * 1e6
+        self.copy_power_w(self.part)
     }
 
     /// Returns `cycles` as a share of all the profiled cycles.
     pub fn activity(self, cycles: f64) -> f64 {
-        cycles / self.profile.cycles.unwrap_or(self.settings.observed_cycles)
+        cycles / self.profile.run_cycles(self.settings)
     }
 
-    fn pnr_of(self, bits: f64, active_cycles: f64) -> Pnr {
-        let per_bit = self.level.upset_factor
-            * self.settings.upsets_per_bit_cycle
-            * self.settings.observed_cycles;
+    fn residual(self) -> f64 {
+        self.settings.hardening.residual
+    }
+
+    /// The hazard of this many bits of one copy, over the observed cycles.
+    fn hazard_of(self, bits: f64) -> f64 {
+        bits * (self.settings.upsets_per_cycle(self.level) * self.settings.observed_cycles)
+    }
+
+    /// Returns the figures of all copies together, if each exposes `bits`. They vote after each run
+    /// of the profile.
+    fn of_all_copies(self, bits: f64) -> Pnr {
+        let Configuration { model, design, .. } = self.configuration;
+        let listed = design.allocation[self.subsystem].components.iter();
+        let listed_w: f64 = listed
+            .map(|&part| self.copy_power_w(&model.components[part]))
+            .sum();
+        let copies = self.configuration.strategy(self.subsystem).powered_copies();
+        // A checker has no register profile, so it is no part of the paper's figure.
+        let vote = Vote {
+            checker: None,
+            ..self.configuration.vote(self.subsystem)
+        };
+        let hazard = if vote.working_copies() == 1 && vote.retried == 0.0 {
+            self.hazard_of(bits)
+        } else {
+            let runs = self.activity(self.settings.observed_cycles);
+            let hazards = vec![self.hazard_of(bits); vote.working.len()];
+            runs * loss_hazard(&vote, &hazards, 1.0 / runs, true)
+        };
         Pnr {
-            hazard: bits * per_bit,
-            power_w: self.full_power_w() * self.activity(active_cycles),
+            hazard,
+            power_w: copies * listed_w * self.activity(self.profile.busy_cycles),
         }
     }
 
-    /// Returns a register's figures, which count every upset, whether it is read or not.
+    /// Returns the figures of a register in one copy. They count every upset, whether it is read or
+    /// not.
     pub fn register(self, register: &Register) -> Pnr {
-        self.pnr_of(register.bits as f64, register.active_cycles)
+        Pnr {
+            hazard: self.hazard_of(register.upset_bits(self.residual())),
+            power_w: self.full_power_w() * self.activity(register.active_cycles),
+        }
     }
 
     /// Returns the core's figures, which count only the upsets that are read.
     pub fn core_figures(self) -> Pnr {
-        self.pnr_of(self.profile.exposed_bits(), self.profile.busy_cycles)
+        self.of_all_copies(self.exposed_bits)
     }
 
     /// Returns what the core adds to the system's figures, which count only the upsets that are
     /// read and corrupt the core's output.
     pub fn system_contribution(self) -> Pnr {
-        self.pnr_of(
-            self.profile.exposed_bits() * self.profile.vulnerability.unwrap_or(1.0),
-            self.profile.busy_cycles,
-        )
+        self.of_all_copies(self.exposed_bits * self.profile.vulnerability.unwrap_or(1.0))
+    }
+
+    /// Returns the part of the system's hazard that falls to one exposed bit of this core.
+    pub fn hazard_per_exposed_bit(self) -> f64 {
+        if self.exposed_bits > 0.0 {
+            self.system_contribution().hazard / self.exposed_bits
+        } else {
+            0.0
+        }
     }
 
     /// What the register adds to the system's hazard.
     pub fn hazard_contribution(self, register: &Register) -> f64 {
-        self.pnr_of(
-            register.exposed_bits() * self.profile.vulnerability.unwrap_or(1.0),
-            0.0,
-        )
-        .hazard
+        register.exposed_bits(self.residual()) * self.hazard_per_exposed_bit()
     }
 }
 
 pub struct HardeningStep<'a> {
     pub core: ProfiledCore<'a>,
     pub register: &'a Register,
+    /// The register's index in its profile.
+    pub index: usize,
     /// The bits of this register and of all the registers hardened before it.
     pub bits_so_far: u64,
     pub hazard_left: f64,
 }
 
-/// Chooses the registers to harden within a budget of `max_bits`, starting with those that remove
-/// the most hazard per bit. A hardened register never fails.
+/// Chooses the registers to harden next, starting with those that remove the most hazard per bit.
+/// The registers that are already hardened count against the budget of `max_bits`.
 pub fn hardening<'a>(cores: &[ProfiledCore<'a>], max_bits: f64) -> Vec<HardeningStep<'a>> {
-    let mut all: Vec<(ProfiledCore, &Register)> = cores
-        .iter()
-        .flat_map(|&core| {
-            core.profile
-                .registers
-                .iter()
-                .map(move |register| (core, register))
-        })
-        .collect();
-    // Among equally good registers the largest come first, which leaves the small registers to fill
-    // the budget.
-    let per_bit = |core: &ProfiledCore, register: &Register| {
-        core.hazard_contribution(&Register {
-            name: String::new(),
-            bits: 1,
-            ..*register
-        })
-    };
-    all.sort_by_cached_key(|(core, register)| {
-        std::cmp::Reverse((per_bit(core, register).to_bits(), register.bits))
-    });
-    let mut chosen = Vec::new();
-    let mut bits = 0_u64;
-    let mut hazard_left = 0.0;
-    for (core, register) in all
-        .into_iter()
-        .filter(|(core, register)| core.hazard_contribution(register) > 0.0)
-    {
-        if bits as f64 + register.bits as f64 <= max_bits {
-            bits = bits.saturating_add(register.bits);
-            chosen.push(HardeningStep {
-                core,
-                register,
-                bits_so_far: bits,
-                hazard_left: 0.0,
-            });
-        } else {
-            hazard_left += core.hazard_contribution(register);
+    let mut candidates = Vec::new();
+    for (position, core) in cores.iter().enumerate() {
+        let per_exposed_bit = core.hazard_per_exposed_bit() * (1.0 - core.residual());
+        for (index, register) in core.profile.registers.iter().enumerate() {
+            let per_bit = per_exposed_bit * register.vulnerability.unwrap_or(1.0);
+            if per_bit > 0.0 && !register.hardened {
+                candidates.push((per_bit, register, position, index));
+            }
         }
     }
-    // The hazard is added up from the end, as subtracting from the total would lose a small
-    // remainder.
-    for step in chosen.iter_mut().rev() {
-        step.hazard_left = hazard_left;
-        hazard_left += step.core.hazard_contribution(step.register);
+    // Among equally good registers the largest come first, which leaves the small registers to fill
+    // the budget.
+    candidates.sort_by(|a, b| b.0.total_cmp(&a.0).then(b.1.bits.cmp(&a.1.bits)));
+    let mut hardened = cores.to_vec();
+    let mut hazards: Vec<f64> = cores
+        .iter()
+        .map(|core| core.system_contribution().hazard)
+        .collect();
+    let mut bits = cores.iter().map(|core| core.hardened_bits).sum::<f64>() as u64;
+    let mut chosen = Vec::new();
+    for (_, register, position, index) in candidates {
+        if bits as f64 + register.bits as f64 > max_bits {
+            continue;
+        }
+        bits = bits.saturating_add(register.bits);
+        let core = &mut hardened[position];
+        let removed = register.exposed_bits(1.0) * (1.0 - core.residual());
+        // What rounding leaves of the last register is no hazard.
+        core.exposed_bits = Some(core.exposed_bits - removed)
+            .filter(|&left| left > SUBTRACTION_ERROR * cores[position].exposed_bits)
+            .unwrap_or(0.0);
+        hazards[position] = core.system_contribution().hazard;
+        chosen.push(HardeningStep {
+            core: cores[position],
+            register,
+            index,
+            bits_so_far: bits,
+            hazard_left: hazards.iter().sum(),
+        });
     }
     chosen
 }
@@ -221,12 +273,7 @@ mod tests {
         }
         assert_close(core.core_figures().power_w, 7.92e-3, 1e-12);
         assert_close(
-            core.full_power_w()
-                / ProfiledCore {
-                    level: &core.part.levels[1],
-                    ..core
-                }
-                .full_power_w(),
+            core.full_power_w() / core.at_level(&core.part.levels[1]).full_power_w(),
             5.556,
             1e-4,
         );
@@ -259,7 +306,7 @@ mod tests {
                 .as_stated()
                 .transient_faults_per_s(SubsystemId(0), &model.components[0])
                 .unwrap(),
-            369.0 * 1e-15 * 1e8,
+            369.0 * 1e-15 * 1e8 / 0.72,
             1e-12,
         );
 
@@ -271,6 +318,6 @@ mod tests {
                 .collect::<Vec<_>>(),
             ["reg9", "reg8", "reg2"]
         );
-        assert_close(chosen[2].hazard_left, 169.0 * 2e-6, 1e-12);
+        assert_close(chosen[2].hazard_left, (169.0 + 0.01 * 200.0) * 2e-6, 1e-12);
     }
 }

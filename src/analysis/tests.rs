@@ -58,23 +58,29 @@ fn each_missed_requirement_is_listed_and_no_other() {
         model.lifetime.target_mttf_years = Some(1.0);
         change(&mut model);
         let system = system(&model);
-        evaluate(&system, &system.current, Wanted::Everything).unmet()
+        let evaluation = evaluate(&system, &system.current, Wanted::Everything);
+        Vec::from_iter(
+            evaluation
+                .unmet()
+                .iter()
+                .map(|unmet| unmet.requirement.clone()),
+        )
     };
     assert_eq!(unmet(|_| {}), []);
     assert_eq!(
         unmet(|model| _ = model.limits.insert(COST.to_owned(), 61.0)),
-        [Requirement::Bound(Metric::Resource(COST.to_owned()))]
+        [Requirement::Limit(COST.to_owned())]
     );
     assert_eq!(
         unmet(|model| model.target = Some(0.999_999)),
-        [Requirement::Bound(Metric::Unreliability)]
+        [Requirement::Target]
     );
     assert_eq!(
         unmet(|model| model.application.max_failure_per_hour = Some(1e-90)),
-        [Requirement::Bound(Metric::FailurePerHour)]
+        [Requirement::FailurePerHour(None)]
     );
     assert_eq!(
         unmet(|model| model.lifetime.target_mttf_years = Some(1e4)),
-        [Requirement::Bound(Metric::MttfYears)]
+        [Requirement::ServiceLife]
     );
 }

@@ -19,7 +19,7 @@ fn estimate_lifetime(model: &Model) -> String {
             |lifetime_result| {
                 format!(
                     "{} hours from {} trials",
-                    lifetime_result.life.mttf_hours, lifetime_result.life.trials
+                    lifetime_result.life.mean_hours, lifetime_result.life.trials
                 )
             },
         )

@@ -8,6 +8,7 @@ use crate::formats::digest;
 use crate::formats::records::Checkpoint;
 use crate::model::System;
 use crate::study::Front;
+use std::sync::Arc;
 
 /// Another version of the program may read a search's state differently, so the version is part of
 /// the digest.
@@ -31,7 +32,7 @@ pub fn with_state(checkpoint: &Checkpoint, state: &str) -> Checkpoint {
 pub fn resume(
     path: &Path,
     checkpoint: &mut Checkpoint,
-    system: &System,
+    system: &Arc<System>,
 ) -> Result<Option<Front>, CommandError> {
     let (file, _) = disk::read_model(path)?;
     let refusal = |cause: &str| {

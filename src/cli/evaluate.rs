@@ -14,7 +14,7 @@ use crate::report::numbers::probability;
 use crate::report::redundancy::uncertainty::{interval, swings};
 use crate::report::table::{Cell, Table};
 use crate::study::redundancy::uncertainty::assess;
-use crate::study::views::{evaluation_json, printed_tables};
+use crate::study::views::{MISSION_TABLES, evaluation_json, printed_tables};
 use crate::study::{STUDIES, StudyRef};
 
 pub fn evaluate(arguments: &Evaluate, wants_json: bool) -> Result<Output, CommandError> {
@@ -57,15 +57,12 @@ pub fn evaluate(arguments: &Evaluate, wants_json: bool) -> Result<Output, Comman
     }
 
     let tables_of = |study: &StudyRef| printed_tables(&assessment, study.views().evaluate_tables);
-    let mut tables = tables_of(&STUDIES[0]);
+    let mut tables = printed_tables(&assessment, MISSION_TABLES);
+    tables.extend(tables_of(&STUDIES[0]));
     if let Some(uncertainty) = &uncertainty {
         tables.extend([interval(uncertainty), swings(platform, uncertainty)]);
     }
-    let further: Vec<Table> = STUDIES[1..].iter().flat_map(tables_of).collect();
-    if !further.is_empty() {
-        tables.extend(further);
-        tables.extend(printed_tables(&assessment, &["summary"]));
-    }
+    tables.extend(STUDIES[1..].iter().flat_map(tables_of));
     if let Some([lower, upper]) = tree {
         let rows = [
             ("Failure per period, at least", lower),

@@ -33,7 +33,7 @@ struct Input<'a> {
 }
 
 /// Reads the file's front, with the ids of `system`.
-fn saved_front(source: &ModelSource, system: &System) -> Result<Front, CommandError> {
+fn saved_front(source: &ModelSource, system: &Arc<System>) -> Result<Front, CommandError> {
     let saved = source.records.fronts.first().ok_or_else(|| {
         source.error(anyhow!(
             "it holds no results; write them with `optimize --save`"

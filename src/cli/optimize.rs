@@ -20,7 +20,7 @@ use crate::model::System;
 use crate::report::json;
 use crate::search::control::JobControl;
 use crate::study::views::{MAX_PRINTED_ROWS, evaluation_json, printed_tables};
-use crate::study::{Front, FrontView, SearchContext, exported};
+use crate::study::{Front, FrontView, NoDesign, SearchContext, exported};
 
 pub fn optimize(arguments: &Optimize, wants_json: bool) -> Result<Output, CommandError> {
     let searches = plan::runs(arguments)?;
@@ -162,15 +162,22 @@ impl OptimizeRun<'_> {
             front,
             system: &self.system,
         };
-        let best = front.best_model(&self.system).map_err(|reason| {
-            let found = json::joined(view.json(None), json!({"error": reason.to_string()}));
-            CommandError {
-                status: NO_DESIGN,
-                ..self.source.error(reason)
-            }
-            .printing(wants_json.then_some(Output::Json(found)))
-        })?;
-        let best = Assessment::new(best);
+        let meeting_flags = |model| {
+            let best = Assessment::new(model);
+            plan::missed_flag(&best, self.arguments)
+                .map_or(Ok(best), |reason| Err(NoDesign::Infeasible(reason)))
+        };
+        let best = front
+            .best_model(&self.system)
+            .and_then(meeting_flags)
+            .map_err(|reason| {
+                let found = json::joined(view.json(None), json!({"error": reason.to_string()}));
+                CommandError {
+                    status: NO_DESIGN,
+                    ..self.source.error(reason)
+                }
+                .printing(wants_json.then_some(Output::Json(found)))
+            })?;
         let output = front_output(view, &best, wants_json);
         let Optimize {
             export,
@@ -212,7 +219,11 @@ pub fn front_output(view: FrontView, best: &Assessment, wants_json: bool) -> Out
     if wants_json {
         return Output::Json(view.json(Some(evaluation_json(best))));
     }
-    let mut tables = printed_tables(best, view.front.study.views().best_design_tables);
+    let mut tables = printed_tables(best, &["summary"]);
+    tables.extend(printed_tables(
+        best,
+        view.front.study.views().best_design_tables,
+    ));
     for table in &mut tables {
         table.title += " of the best design";
     }

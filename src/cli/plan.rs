@@ -2,10 +2,15 @@
 
 use super::arguments::Optimize;
 use super::outcome::CommandError;
+use crate::analysis::probability::Probability;
+use crate::analysis::{Assessment, Requirement, Unmet};
 use crate::formats::digest::{self, PlannedRun};
+use crate::formats::number::at_least;
 use crate::model::amount::hazard_of_reliability;
 use crate::model::{AREA, Model, POWER, names};
-use crate::study::{Description, Limit, Limits, STUDIES, Settings, StudyRef, Target};
+use crate::report::mission::words;
+use crate::report::numbers::probability;
+use crate::study::{Description, Limit, STUDIES, Settings, StudyRef, Target};
 
 /// One of the searches that the command makes.
 pub struct PlannedSearch {
@@ -98,33 +103,73 @@ pub fn apply_flags(
     }
     model.lifetime.target_mttf_years = arguments.mttf_years.or(model.lifetime.target_mttf_years);
     model.application.scheme = arguments.scheme.unwrap_or(model.application.scheme);
-    match arguments.target {
-        Some(target) if arguments.study.description().target == Target::FailurePerHour => {
-            let hazard_per_hour = hazard_of_reliability(target) / model.mission_hours;
-            model.application.max_failure_per_hour = Some(-(-hazard_per_hour).exp_m1());
-        }
-        target => model.target = target.or(model.target),
+    model.target = arguments.target.or(model.target);
+    let mut offered = model.resource_names();
+    if arguments.study.description().takes_scheme {
+        offered.push(Limit::FailurePerHour.name().to_owned());
     }
-    let limits = arguments.study.description().limits;
-    let offered = match limits {
-        Limits::EveryResource => model.resource_names(),
-        Limits::Only(limit) => vec![limit.name().to_owned()],
-    };
     let swept = arguments
         .sweep
         .as_ref()
-        .map(|(name, _)| (name.clone(), swept));
-    for (name, value) in arguments.limits.iter().chain(&swept) {
-        check_limit(name, &offered, arguments)?;
+        .map(|(name, _)| ("--sweep", name, swept));
+    let limits = arguments
+        .limits
+        .iter()
+        .map(|(name, value)| ("--limit", name, *value));
+    for (flag, name, value) in limits.chain(swept) {
+        check_limit(flag, name, &offered, arguments)?;
         match value {
-            _ if limits == Limits::Only(Limit::FailurePerHour) => {
-                model.application.max_failure_per_hour = *value
+            _ if name == Limit::FailurePerHour.name() => {
+                model.application.max_failure_per_hour = value
             }
-            Some(value) => _ = model.limits.insert(name.clone(), *value),
+            Some(value) => _ = model.limits.insert(name.clone(), value),
             None => _ = model.limits.remove(name),
         }
     }
+    if let Some(target) = arguments
+        .target
+        .filter(|_| arguments.study.description().target == Target::FailurePerHour)
+    {
+        // Transient faults alone must stay within the target, and a goal makes the search save time.
+        let per_hour =
+            Probability::of_hazard(hazard_of_reliability(target) / model.mission_hours).fails;
+        let goal = &mut model.application.max_failure_per_hour;
+        *goal = Some(goal.map_or(per_hour, |stated| stated.min(per_hour)));
+    }
     Ok(())
+}
+
+/// Says why the best design is no answer, if it misses a bound that a flag has asked for. What only
+/// the file asks for is reported with the result instead.
+pub fn missed_flag(best: &Assessment, arguments: &Optimize) -> Option<String> {
+    let is_flagged = |unmet: &&Unmet| match &unmet.requirement {
+        Requirement::Target => arguments.target.is_some(),
+        Requirement::Limit(resource) => {
+            let swept = arguments.sweep.iter().map(|(name, _)| name);
+            arguments
+                .limits
+                .iter()
+                .map(|(name, _)| name)
+                .chain(swept)
+                .any(|name| name == resource)
+        }
+        _ => false,
+    };
+    let missed = best.unmet().iter().find(is_flagged)?;
+    let risk = &best.mission_result().ok()?.risk;
+    let nearest = match missed.requirement {
+        Requirement::Target => format!(
+            "The nearest fails its mission with {}, and with {} by permanent faults alone",
+            probability(risk.probability().fails),
+            probability(risk.permanent_probability().fails)
+        ),
+        _ => format!("The nearest needs {}", at_least(missed.figures?[0])),
+    };
+    Some(format!(
+        "The {} study found no design that meets {}. {nearest}; relax it, or try another study.",
+        arguments.study.name(),
+        words::requirement(&missed.requirement)
+    ))
 }
 
 /// Returns the `--study` flag of each study that `fits` accepts.
@@ -163,25 +208,25 @@ fn misused_flag(arguments: &Optimize) -> Option<String> {
     }
 }
 
-fn check_limit(name: &str, offered: &[String], arguments: &Optimize) -> Result<(), CommandError> {
+fn check_limit(
+    flag: &str,
+    name: &str,
+    offered: &[String],
+    arguments: &Optimize,
+) -> Result<(), CommandError> {
     let mut accepted: Vec<&str> = offered.iter().map(String::as_str).collect();
-    if arguments.study.description().limits == Limits::EveryResource {
-        // Area and power are built in, so they can be limited even if no component states them.
-        accepted.extend([AREA, POWER]);
-    }
+    // Area and power are built in, so they can be limited even if no component states them.
+    accepted.extend([AREA, POWER]);
     if accepted.contains(&name) {
         return Ok(());
     }
     let remedy = if name == Limit::FailurePerHour.name() {
-        format!(
-            "add {}",
-            study_flags(|study| study.limits == Limits::Only(Limit::FailurePerHour))[0]
-        )
+        format!("add {}", study_flags(|study| study.takes_scheme)[0])
     } else {
         names::suggestion(name, accepted).unwrap_or(format!("it can limit {}", offered.join(", ")))
     };
     Err(CommandError::bad_input(format!(
-        "--limit {name}: the {} study of {} has no such resource; {remedy}",
+        "{flag} {name}: the {} study of {} has no such resource; {remedy}",
         arguments.study.name(),
         arguments.model.display()
     )))

@@ -5,6 +5,7 @@ mod application_tests;
 pub mod campaign_csv;
 pub mod components_csv;
 pub mod examples;
+mod file_types;
 pub mod hotspot;
 pub mod imported;
 pub mod model_file;
@@ -23,10 +24,9 @@ pub mod testing;
 mod tests;
 pub mod text;
 pub mod tgff;
-mod v1;
 pub mod waveform;
 
-pub use v1::digest;
+pub use file_types::digest;
 
 /// Why a text could not be read, and where.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]

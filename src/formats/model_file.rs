@@ -4,14 +4,15 @@ use ron::error::{Error, Position};
 use ron::extensions::Extensions;
 
 use super::ReadError;
+use super::file_types;
 pub use super::model_lines::Lines;
 use super::records::Records;
 use super::ron_errors::explain;
 use super::ron_syntax::{self, Item, Token};
-use super::v1;
 use crate::model::Model;
 
-pub const FORMAT_VERSION: u32 = 1;
+/// The newest format version.
+pub const FORMAT_VERSION: u32 = 2;
 
 /// Everything that a model file holds.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -49,7 +50,7 @@ pub fn read(text: &str) -> Result<Model, ReadError> {
     ModelFile::read(text).map(|file| file.model)
 }
 
-fn parse(text: &str) -> Result<v1::Model, ReadError> {
+fn parse(text: &str) -> Result<file_types::Model, ReadError> {
     check_version(text)?;
     let bare = bare_tmr_ends(text);
     let mut completed = String::with_capacity(text.len());
@@ -92,7 +93,7 @@ pub fn write_with_records(model: &Model, records: &Records) -> String {
     // Serializing fails only on nesting deeper than the model's types allow.
     ron_syntax::tidy(
         &options()
-            .to_string(&v1::Model::from_working(model, records))
+            .to_string(&file_types::Model::from_working(model, records))
             .expect("a model is plain data"),
     )
 }

@@ -9,6 +9,12 @@ use crate::model::{Architecture, Choice, Schedule};
 /// been saved on a machine whose mathematical functions round differently.
 pub const RELATIVE_TOLERANCE: f64 = 1e-6;
 
+/// The first release sampled every MTTF, so a recorded one may be off by this share.
+pub const SAMPLED_TOLERANCE: f64 = 0.03;
+/// The key of the mission's failure probability among the recorded figures. The first release had no
+/// such figure.
+pub const MISSION_KEY: &str = "mission_unreliability";
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Records {
     pub metrics: Option<RecordedMetrics>,
@@ -28,6 +34,12 @@ pub struct RecordedMetrics {
     pub studies: BTreeMap<String, f64>,
 }
 
+impl RecordedMetrics {
+    pub fn has_mission(&self) -> bool {
+        self.studies.contains_key(MISSION_KEY)
+    }
+}
+
 /// A front with names in place of ids.
 #[derive(Clone, Debug, PartialEq)]
 pub struct SavedFront {
@@ -43,6 +55,8 @@ pub struct SavedFront {
     pub searched_digest: Option<String>,
     pub notes: Vec<String>,
     pub designs: SavedDesigns,
+    /// Whether the file shows that the figures are not the first release's, some of which were wrong.
+    pub has_current_figures: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]

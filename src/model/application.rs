@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Component, Model, Subsystem};
+use super::{Component, Model, POWER, Subsystem};
 
 /// The mark between a job's name and a task's name in a reference, as in `Video/IDCT`.
 pub const JOB_MARK: char = '/';
@@ -31,6 +31,8 @@ pub struct Application {
     pub detectors: Vec<Detector>,
     /// The probability that the vote on a task's inputs goes wrong.
     pub voter_failure: f64,
+    /// The time that a processor needs to roll back before it retries a task.
+    pub recovery_s: f64,
     pub jobs: Vec<Job>,
 }
 
@@ -45,6 +47,7 @@ impl Default for Application {
             on_loss: OnLoss::default(),
             detectors: Vec::new(),
             voter_failure: 0.0,
+            recovery_s: 0.0,
             jobs: Vec::new(),
         }
     }
@@ -101,6 +104,8 @@ pub struct Job {
     pub period_s: f64,
     /// The deadline, measured from the release. The default is the period.
     pub deadline_s: Option<f64>,
+    /// The reliability goal of this job alone.
+    pub max_failure_per_hour: Option<f64>,
     pub tasks: Vec<Task>,
     pub edges: Vec<Edge>,
 }
@@ -113,6 +118,9 @@ pub struct Task {
     pub wcet_s: BTreeMap<String, f64>,
     /// The task's power by component, where it differs from the component's general power.
     pub power_w: BTreeMap<String, f64>,
+    /// The probability that a fault hits one execution, by component. It replaces the component's
+    /// fault rate.
+    pub failure_probability: BTreeMap<String, f64>,
     /// The deadline, measured from the job's release, if the task is due before its job is.
     pub deadline_s: Option<f64>,
     /// The only subsystems that may run the task. An empty list allows any.
@@ -143,6 +151,15 @@ impl Task {
             .or_else(|| Some(self.wcet_s.get(part.based_on.as_ref()?)? / part.speed))
     }
 
+    /// The task's figures that are keyed by the name of a component.
+    pub fn figures_by_component(&mut self) -> [&mut BTreeMap<String, f64>; 3] {
+        [
+            &mut self.wcet_s,
+            &mut self.power_w,
+            &mut self.failure_probability,
+        ]
+    }
+
     pub fn runs_on(&self, model: &Model, component: &str) -> bool {
         model
             .component(component)
@@ -167,7 +184,7 @@ impl Task {
             .get(&part.name)
             .copied()
             .or_else(inherited)
-            .unwrap_or(part.power_w)
+            .unwrap_or(part.rated(POWER))
     }
 
     /// Whether a subsystem that is built from `components` may and can run this task.
@@ -298,6 +315,11 @@ impl Application {
     pub fn pins_a_task_to(&self, processor: &String) -> bool {
         self.tasks()
             .any(|(_, task)| task.pinned_to.contains(processor))
+    }
+
+    /// Whether a task is pinned to the processor, or its loss is to be tolerated.
+    pub fn names_processor(&self, processor: &String) -> bool {
+        self.pins_a_task_to(processor) || self.tolerates_loss_of.contains(processor)
     }
 
     pub fn task_count(&self) -> usize {

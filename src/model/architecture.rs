@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Component, Connection, Model, Subsystem, Wiring};
+use super::{Component, Connection, Kind, Model, Subsystem, Wiring};
 
 /// The subsystems and connections that stand in for the drawn ones.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -25,6 +25,18 @@ impl Architecture {
             connections: model.connections.clone(),
             tolerates_loss_of: model.application.tolerates_loss_of.clone(),
             cores_needed: model.lifetime.cores_needed,
+        }
+    }
+
+    /// In a model with no application, states that as many processors are needed as are drawn, so
+    /// that an added core is a spare.
+    pub fn keep_needed_cores(&mut self, model: &Model) {
+        if model.application.task_count() == 0 {
+            let drawn = model
+                .subsystems
+                .iter()
+                .filter(|subsystem| subsystem.kind == Kind::Processor);
+            self.cores_needed.get_or_insert(drawn.count() as u32);
         }
     }
 

@@ -99,12 +99,49 @@ pub enum FailureLaw {
 }
 
 impl FailureLaw {
+    pub const DEFAULT_WEAR: Self = WearOut::DEFAULT.law();
+
+    /// The figures of this law, if it is the law of wear-out.
+    pub fn wear(self) -> Option<WearOut> {
+        match self {
+            Self::WearOut {
+                mttf_years,
+                at_celsius,
+                sigma,
+            } => Some(WearOut {
+                mttf_years,
+                at_celsius,
+                sigma,
+            }),
+            _ => None,
+        }
+    }
+}
+
+/// The wear of a component whose own law describes its random failures. The figures are those of
+/// [`FailureLaw::WearOut`].
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct WearOut {
+    pub mttf_years: f64,
+    pub at_celsius: f64,
+    pub sigma: f64,
+}
+
+impl WearOut {
     /// The calibration of Gu et al., with our assumed sigma.
-    pub const DEFAULT_WEAR: Self = Self::WearOut {
+    pub const DEFAULT: Self = Self {
         mttf_years: 30.0,
         at_celsius: 50.0,
         sigma: 0.5,
     };
+
+    pub const fn law(self) -> FailureLaw {
+        FailureLaw::WearOut {
+            mttf_years: self.mttf_years,
+            at_celsius: self.at_celsius,
+            sigma: self.sigma,
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -112,6 +149,8 @@ pub struct Component {
     pub name: String,
     pub kind: Kind,
     pub failure: FailureLaw,
+    /// Wear whose hazard adds to that of `failure`.
+    pub wear_out: Option<WearOut>,
     pub cost: f64,
     pub area_mm2: f64,
     pub power_w: f64,
@@ -153,6 +192,7 @@ impl Component {
             name: name.into(),
             kind,
             failure,
+            wear_out: None,
             cost: 0.0,
             area_mm2: 0.0,
             power_w: 0.0,
@@ -184,6 +224,59 @@ impl Component {
             POWER => self.power_w,
             other => self.uses.get(other).copied().unwrap_or(0.0),
         }
+    }
+
+    /// Returns what one copy uses at its first level. A component that states no power draws C V² f.
+    pub fn rated(&self, resource: &str) -> f64 {
+        match self.levels.first() {
+            Some(first) if resource == POWER && self.power_w == 0.0 => {
+                self.switching_power_w(first)
+            }
+            _ => self.amount(resource),
+        }
+    }
+
+    /// Returns C V² f at the level, or 0 if the component states no capacitance.
+    pub fn switching_power_w(&self, level: &Level) -> f64 {
+        self.capacitance_farads.unwrap_or(0.0) * level.volts.powi(2) * level.mhz * 1e6
+    }
+
+    /// The name of the library's component, which its variants share.
+    pub fn family(&self) -> &str {
+        self.based_on.as_deref().unwrap_or(&self.name)
+    }
+
+    /// The failure law, and then the wear that stands beside it.
+    pub fn laws(&self) -> impl Iterator<Item = FailureLaw> + use<> {
+        [self.failure]
+            .into_iter()
+            .chain(self.wear_out.map(WearOut::law))
+    }
+
+    /// The wear that depends on temperature, whether it is the failure law or stands beside it.
+    pub fn wear_law(&self) -> Option<WearOut> {
+        self.failure.wear().or(self.wear_out)
+    }
+
+    /// The level with this name, or else the first level.
+    pub fn level(&self, name: Option<&str>) -> Option<&Level> {
+        let named = self
+            .levels
+            .iter()
+            .find(|level| Some(level.name.as_str()) == name);
+        named.or(self.levels.first())
+    }
+
+    /// The clock at the named level, as a ratio to that of the first level.
+    pub fn clock(&self, level: Option<&str>) -> f64 {
+        self.level(level)
+            .map_or(1.0, |level| level.mhz / self.levels[0].mhz)
+    }
+
+    /// The power at the named level, as a ratio to that at the first level.
+    pub fn power_factor(&self, level: Option<&str>) -> f64 {
+        self.level(level)
+            .map_or(1.0, |level| level.power_factor(&self.levels[0]))
     }
 
     pub fn set_amount(&mut self, resource: &str, amount: f64) {

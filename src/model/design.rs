@@ -29,6 +29,8 @@ pub struct Design {
     pub allocation: Allocation,
     /// A subsystem with no level runs at the first level of its component.
     pub levels: Vec<Option<LevelId>>,
+    /// The indices of the hardened registers in each profile, in rising order.
+    pub hardened: Vec<Vec<usize>>,
     /// The floorplan. The evaluation plans it again if a block is missing or has the wrong area.
     pub blocks: Vec<Option<Block>>,
     /// The schedule refers to tasks and processors by name, because all the other choices decide
@@ -41,8 +43,8 @@ pub struct Design {
 pub enum Variable {
     Architecture,
     Allocation,
-    /// The voltage level of each core that has a register profile.
     Levels,
+    Hardening,
     Floorplan,
     Schedule,
 }
@@ -65,8 +67,16 @@ impl Design {
             if variables.contains(&Variable::Allocation) {
                 subsystem.chosen = Some(system.platform.choice(id, &self.allocation[id]));
             }
-            if variables.contains(&Variable::Levels) && subsystem.profile.is_some() {
+            // The voltage study leaves a subsystem with no profile alone, and so must its designs.
+            let sets_level =
+                subsystem.profile.is_some() || self.levels[id] != system.current.levels[id];
+            if variables.contains(&Variable::Levels) && sets_level {
                 subsystem.level = system.with(self).level_name(id).map(str::to_owned);
+            }
+            if let Some(profile) = &mut subsystem.profile
+                && variables.contains(&Variable::Hardening)
+            {
+                profile.set_hardened(&self.hardened[id]);
             }
             if variables.contains(&Variable::Floorplan) {
                 subsystem.block = self.blocks[id];

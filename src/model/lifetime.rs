@@ -4,6 +4,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Range;
+use super::constants::constants;
 
 pub const ZERO_CELSIUS_K: f64 = 273.15;
 /// The temperatures at which the wear-out models are used. Towards 227 °C, the stress migration
@@ -19,44 +20,6 @@ pub const MAX_BLOCKS: usize = 1000;
 pub const SPEED_AFTER_LOSS: f64 = 0.8;
 /// Floorplan files round to a micrometre, so edges that cross by about that much only touch.
 const OVERLAP_TOLERANCE_MM: f64 = 1.5e-3;
-
-/// Declares a group of figures. Each has a default, a range, and a label and unit for the
-/// workbench.
-macro_rules! constants {
-    (
-        $(#[$about:meta])*
-        $name:ident { $($field:ident = $default:expr, $range:expr, $label:expr, $unit:expr;)* }
-    ) => {
-        $(#[$about])*
-        #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-        pub struct $name { $(pub $field: f64),* }
-
-        impl Default for $name {
-            fn default() -> Self { Self { $($field: $default),* } }
-        }
-
-        impl $name {
-            pub fn constants(&mut self) -> Vec<Constant<'_>> {
-                vec![$(Constant {
-                    field: stringify!($field),
-                    value: &mut self.$field,
-                    range: $range,
-                    label: $label,
-                    unit: $unit,
-                }),*]
-            }
-        }
-    };
-}
-
-/// One figure of such a group, borrowed so that it can be validated or edited.
-pub struct Constant<'a> {
-    pub field: &'static str,
-    pub value: &'a mut f64,
-    pub range: Range,
-    pub label: &'static str,
-    pub unit: &'static str,
-}
 
 const THICKNESS: Range = Range::Between(1e-4, 1e3);
 const SIDE: Range = Range::Between(0.1, 1e4);
@@ -221,4 +184,13 @@ pub struct Level {
     pub mhz: f64,
     /// The factor by which this level multiplies the rate of upsets.
     pub upset_factor: f64,
+}
+
+impl Level {
+    /// Returns the factor by which this level multiplies a power that is stated for `first`. Power
+    /// follows V²f.
+    pub fn power_factor(&self, first: &Self) -> f64 {
+        let supply = self.volts / first.volts;
+        self.mhz / first.mhz * supply * supply
+    }
 }

@@ -7,7 +7,10 @@ pub mod amount;
 mod application;
 mod architecture;
 mod component;
+mod constants;
+mod copies;
 mod design;
+mod fault_rates;
 mod function;
 mod ids;
 pub mod lifetime;
@@ -23,6 +26,7 @@ mod schedule;
 mod strategy;
 mod subsystem;
 mod system;
+mod tuning;
 mod validate;
 mod wiring;
 mod workload;
@@ -35,8 +39,11 @@ pub use application::{
     Application, Detector, Edge, JOB_MARK, Job, OnLoss, RELEASE_MARK, Scheme, Task,
 };
 pub use architecture::Architecture;
-pub use component::{AREA, COST, Component, FailureLaw, Kind, POWER};
+pub use component::{AREA, COST, Component, FailureLaw, Kind, POWER, WearOut};
+pub use constants::Constant;
+pub use copies::{CopyGroup, Vote};
 pub use design::{Allocation, Design, SubsystemOption, Variable};
+pub use fault_rates::CopyRates;
 pub use function::{DataAccess, Function};
 pub use ids::{ComponentId, LevelId, StrategyId, SubsystemId, with_ids};
 pub use lifetime::{Block, CoreUnit, Level, Lifetime, Package, Variants, Wear};
@@ -44,7 +51,7 @@ pub use platform::{
     CheckedComponent, CheckedFunction, CheckedSubsystem, Platform, StrategyCandidate,
 };
 pub use problem::{Element, Problem, Severity};
-pub use profile::{Profile, Register, SoftErrors, assumed_core};
+pub use profile::{FLUX_PRESETS, Hardening, Profile, Register, SoftErrors, assumed_core};
 pub use range::Range;
 pub use schedule::{Emergency, Schedule, StoredMessage, StoredSlot};
 pub use strategy::{CheckerCopies, ECC_PRESETS, Strategy};
@@ -52,9 +59,12 @@ pub use subsystem::{Choice, Connection, PortRef, Side, Subsystem};
 pub use system::{Configuration, System};
 pub use validate::{REEXECUTIONS, REPLICAS, TRIALS, placement_problems, validate};
 pub use wiring::Wiring;
-pub use workload::{MAX_HYPERPERIODS, Ticks, Workload};
+pub use workload::{MAX_HYPERPERIODS, TaskRelease, Ticks, Workload};
 
 pub const HOURS_PER_YEAR: f64 = 8760.0;
+pub const SECONDS_PER_HOUR: f64 = 3600.0;
+/// A FIT rate counts the failures in this many hours.
+pub const FIT_HOURS: f64 = 1e9;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Model {
@@ -70,7 +80,8 @@ pub struct Model {
     pub lifetime: Lifetime,
     pub soft_errors: Option<SoftErrors>,
     pub limits: BTreeMap<String, f64>,
-    /// With a target reliability, the search minimizes cost instead of maximizing reliability.
+    /// The least mission reliability. With a target, a search minimizes cost or processor time
+    /// instead of maximizing reliability.
     pub target: Option<f64>,
     /// The error factor of every component that states none.
     pub error_factor: Option<f64>,
@@ -140,7 +151,7 @@ impl Model {
         let wearing_names: Vec<&str> = self
             .components
             .iter()
-            .filter(|part| matches!(part.failure, FailureLaw::WearOut { .. }))
+            .filter(|part| part.wear_law().is_some())
             .map(|part| part.name.as_str())
             .collect();
         let has_wearing_part = |&id: &SubsystemId| {
@@ -184,6 +195,27 @@ impl Model {
             || !self.wearing_subsystems().is_empty()
     }
 
+    /// Whether the model states only hardware in series under its failure laws. The components and
+    /// strategies then decide all of its mission's figures.
+    pub fn is_hardware_only(&self) -> bool {
+        let says_more = |subsystem: &Subsystem| {
+            subsystem.profile.is_some()
+                || subsystem.power_w.is_some()
+                || subsystem.min_mhz.is_some()
+        };
+        let has_transients = |part: &Component| part.transient_faults_per_s.is_some();
+        self.application.task_count() == 0
+            && self.lifetime.target_mttf_years.is_none()
+            && !self.subsystems.iter().any(says_more)
+            && !self.components.iter().any(has_transients)
+            && !self.has_lifetime()
+    }
+
+    /// The number of subsystems and tasks, by which the time of an evaluation grows.
+    pub fn size(&self) -> usize {
+        (self.subsystems.len() + self.application.task_count()).max(1)
+    }
+
     /// The indices of the subsystems that can run tasks.
     pub fn processors(&self) -> Vec<usize> {
         (0..self.subsystems.len())
@@ -219,7 +251,7 @@ impl Model {
     /// then the other resources that components use.
     pub fn resource_names(&self) -> Vec<String> {
         let in_use = |name: &str| {
-            self.limits.contains_key(name) || self.components.iter().any(|c| c.amount(name) != 0.0)
+            self.limits.contains_key(name) || self.components.iter().any(|c| c.rated(name) != 0.0)
         };
         let built_in = [COST, AREA, POWER];
         let others: std::collections::BTreeSet<&str> = self

@@ -28,7 +28,8 @@ pub struct Sender {
     pub channel_to: Vec<Option<usize>>,
 }
 
-/// Returns one sender for each of `processors`. `built_from` holds each subsystem's components.
+/// Returns one sender for each of `processors`. `built_from` holds each subsystem's components. An
+/// interconnect's bandwidth follows the clock of its level.
 pub fn senders(
     model: &Model,
     processors: &[SubsystemId],
@@ -38,7 +39,9 @@ pub fn senders(
     let bandwidth = |(subsystem, components): (&Subsystem, &Vec<&Component>)| match subsystem.kind {
         Kind::Interconnect => components
             .iter()
-            .filter_map(|part| part.bandwidth_bits_per_s)
+            .filter_map(|part| {
+                Some(part.bandwidth_bits_per_s? * part.clock(subsystem.level.as_deref()))
+            })
             .fold(f64::INFINITY, f64::min),
         _ => f64::INFINITY,
     };

@@ -4,13 +4,12 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::amount::{DecimalScale, hazard_of_reliability};
 use super::routes::{Route, Routes};
+use super::tuning::{self, TunedComponent};
 use super::{
-    Allocation, CheckerCopies, Choice, Component, ComponentId, FailureLaw, Function, Kind, Model,
-    Strategy, StrategyId, Subsystem, SubsystemId, SubsystemOption, names, validate, with_ids,
+    Allocation, CheckerCopies, Choice, Component, ComponentId, FIT_HOURS, FailureLaw, Function,
+    Kind, Model, POWER, Strategy, StrategyId, Subsystem, SubsystemId, SubsystemOption, WearOut,
+    names, validate, with_ids,
 };
-
-/// A FIT rate counts the failures in this many hours.
-const FIT_HOURS: f64 = 1e9;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Platform {
@@ -32,7 +31,18 @@ pub struct Resource {
     pub rounded: bool,
 }
 
+impl CheckedComponent {
+    /// The wear that depends on temperature, whether it is the failure law or stands beside it.
+    pub fn wear_law(&self) -> Option<WearOut> {
+        self.failure.wear().or(self.wear_out)
+    }
+}
+
 impl Resource {
+    pub fn is_power(&self) -> bool {
+        self.name == POWER
+    }
+
     pub fn limit_ticks(&self) -> Option<i64> {
         self.limit.map(|limit| self.scale.ticks(limit).0)
     }
@@ -44,6 +54,7 @@ pub struct CheckedComponent {
     pub name: String,
     /// `Reliability` and `MttfHours` are turned into `Fit`.
     pub failure: FailureLaw,
+    pub wear_out: Option<WearOut>,
     /// A factor on the hazard. It differs from 1 only in the uncertainty analysis.
     pub hazard_factor: f64,
     /// The amount that the component uses of each resource, in that resource's ticks.
@@ -68,6 +79,8 @@ pub struct CheckedSubsystem {
     /// For each component that wears out, the ln of each mechanism's median life in hours at this
     /// subsystem's temperature.
     pub wear: Vec<(ComponentId, [f64; 4])>,
+    /// The candidates whose figures this subsystem's level or hardened registers change.
+    pub tuned: Vec<TunedComponent>,
 }
 
 /// A candidate strategy with its checker looked up.
@@ -115,6 +128,10 @@ impl Platform {
             functions: Vec::new(),
             target: model.target,
         };
+        for (id, subsystem) in with_ids(&model.subsystems) {
+            platform.subsystems[id].tuned =
+                tuning::tuned_components(model, subsystem, &platform, id);
+        }
         platform.functions = model
             .functions
             .iter()
@@ -148,6 +165,12 @@ impl Platform {
                 .collect::<Option<_>>()?,
             code: stores.map(reach).collect::<Option<_>>()?,
         })
+    }
+
+    pub fn resource_index(&self, name: &str) -> Option<usize> {
+        self.resources
+            .iter()
+            .position(|resource| resource.name == name)
     }
 
     pub fn subsystem_ids(&self) -> impl Iterator<Item = SubsystemId> + Clone + use<> {
@@ -225,12 +248,6 @@ impl Platform {
         }
     }
 
-    pub fn choices(&self, allocation: &[SubsystemOption]) -> Vec<Choice> {
-        with_ids(allocation)
-            .map(|(subsystem, option)| self.choice(subsystem, option))
-            .collect()
-    }
-
     pub fn amounts_by_name(&self, amounts: &[f64]) -> BTreeMap<String, f64> {
         let names = self.resources.iter().map(|resource| resource.name.clone());
         names.zip(amounts.iter().copied()).collect()
@@ -247,14 +264,15 @@ impl Platform {
 
 impl Resource {
     fn new(name: String, model: &Model, subsystems: &[CheckedSubsystem]) -> Self {
-        let amount = |part: ComponentId| model.components[part].amount(&name);
-        let largest = |components: &[ComponentId]| {
-            components
-                .iter()
-                .map(|&part| amount(part))
-                .fold(0.0, f64::max)
-        };
-        let largest_use = |subsystem: &CheckedSubsystem| {
+        let largest_use = |(subsystem, stated): (&CheckedSubsystem, &Subsystem)| {
+            let amount =
+                |part: ComponentId| tuning::amount(model, stated, &model.components[part], &name);
+            let largest = |components: &[ComponentId]| {
+                components
+                    .iter()
+                    .map(|&part| amount(part))
+                    .fold(0.0, f64::max)
+            };
             let unit = largest(&subsystem.components) + largest(&subsystem.software);
             let of_candidate = |candidate: &StrategyCandidate| {
                 let units = match candidate.strategy {
@@ -282,7 +300,13 @@ impl Resource {
                 .map(of_candidate)
                 .fold(0.0, f64::max)
         };
-        let scale = DecimalScale::covering(subsystems.iter().map(largest_use).sum());
+        let scale = DecimalScale::covering(
+            subsystems
+                .iter()
+                .zip(&model.subsystems)
+                .map(largest_use)
+                .sum(),
+        );
         Self {
             limit: model.limits.get(&name).copied(),
             name,
@@ -300,13 +324,16 @@ impl CheckedComponent {
         ids: &HashMap<&str, SubsystemId>,
     ) -> Self {
         let count = |resource: &mut Resource| {
-            let (ticks, exact) = resource.scale.ticks(component.amount(&resource.name));
+            let (ticks, exact) = resource
+                .scale
+                .ticks(tuning::rated(component, &resource.name));
             resource.rounded |= !exact;
             ticks
         };
         Self {
             name: component.name.clone(),
             failure: component.failure.normalized(model.mission_hours),
+            wear_out: component.wear_out,
             hazard_factor: 1.0,
             ticks: resources.iter_mut().map(count).collect(),
             transient_share: component.transient_share,
@@ -338,6 +365,19 @@ impl FailureLaw {
 }
 
 impl CheckedSubsystem {
+    /// Every component, software and checker that an option of this subsystem can use.
+    pub fn candidate_parts(&self) -> impl Iterator<Item = ComponentId> {
+        let checkers = self
+            .strategies
+            .iter()
+            .filter_map(|candidate| Some(candidate.checker?.0));
+        self.components
+            .iter()
+            .chain(&self.software)
+            .copied()
+            .chain(checkers)
+    }
+
     fn new(subsystem: &Subsystem, components: &HashMap<&str, usize>) -> Option<Self> {
         let ids_of = |names: &[String]| {
             names
@@ -372,6 +412,7 @@ impl CheckedSubsystem {
                 .collect::<Option<_>>()?,
             common_cause: subsystem.common_cause,
             wear: Vec::new(),
+            tuned: Vec::new(),
         })
     }
 }

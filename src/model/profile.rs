@@ -1,29 +1,89 @@
 //! The inputs of the soft-error study: the registers of a processor and how they are used.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::constants::constants;
 use super::{
-    Component, Configuration, FailureLaw, Kind, Level, Model, Subsystem, SubsystemId, names,
+    AREA, COST, Component, FIT_HOURS, FailureLaw, Kind, Level, Model, POWER, Range,
+    SECONDS_PER_HOUR, Subsystem, names,
 };
 
+const BITS_PER_MBIT: f64 = 1e6;
+
+/// Places and their neutron flux, as a ratio to that at sea level. docs/soft-errors.md derives them.
+pub const FLUX_PRESETS: [(&str, f64); 4] = [
+    ("Sea level", 1.0),
+    ("Hills, 1,000 m", 2.4),
+    ("Mountains, 3,000 m", 11.0),
+    ("Flight, 10,000 m", 340.0),
+];
+
+constants! {
+    /// What hardening a register does and costs. The defaults are our assumptions.
+    Hardening {
+        residual = 0.01, Range::Probability, "Hardened: upsets left", "share";
+        cost_per_bit = 1e-3, Range::NonNegative, "Hardened: cost/bit", "";
+        area_mm2_per_bit = 5e-6, Range::NonNegative, "Hardened: area/bit", "mm²";
+        power_w_per_bit = 1e-6, Range::NonNegative, "Hardened: power/bit", "W";
+    }
+}
+
+impl Hardening {
+    /// Returns what hardening one bit of `part` adds to a resource. A part with no area gets none,
+    /// as all its heat would then come from a speck of the die.
+    pub fn per_bit(self, part: &Component, resource: &str) -> f64 {
+        match resource {
+            COST => self.cost_per_bit,
+            AREA if part.area_mm2 > 0.0 => self.area_mm2_per_bit,
+            POWER => self.power_w_per_bit,
+            _ => 0.0,
+        }
+    }
+}
+
+/// A valid model states exactly one of the two rates.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct SoftErrors {
-    pub upsets_per_bit_cycle: f64,
+    pub upsets_per_bit_cycle: Option<f64>,
+    /// The upsets in 1e9 hours and 1e6 bits, whatever the clock.
+    pub fit_per_mbit: Option<f64>,
+    /// The factor by which the place multiplies the rate.
+    pub flux_factor: f64,
     pub observed_cycles: f64,
     /// How many bits may be hardened.
     pub harden_bits: Option<f64>,
+    pub hardening: Hardening,
 }
 
 /// The defaults reproduce Table II of Shafik et al.
 impl Default for SoftErrors {
     fn default() -> Self {
         Self {
-            upsets_per_bit_cycle: 1e-15,
+            upsets_per_bit_cycle: Some(1e-15),
+            fit_per_mbit: None,
+            flux_factor: 1.0,
             observed_cycles: 2e9,
             harden_bits: None,
+            hardening: Hardening::default(),
         }
+    }
+}
+
+impl SoftErrors {
+    /// Returns the upsets that one bit which is not hardened collects in one cycle of the level.
+    pub fn upsets_per_cycle(self, level: &Level) -> f64 {
+        let stated = self.upsets_per_bit_cycle.unwrap_or_else(|| {
+            self.fit_per_mbit.unwrap_or(0.0) / Self::fit_per_mbit_of(1.0, level.mhz)
+        });
+        level.upset_factor * stated * self.flux_factor
+    }
+
+    /// Converts upsets per bit and cycle at a clock to FIT per Mbit.
+    pub fn fit_per_mbit_of(upsets_per_bit_cycle: f64, mhz: f64) -> f64 {
+        upsets_per_bit_cycle * mhz * 1e6 * SECONDS_PER_HOUR * FIT_HOURS * BITS_PER_MBIT
     }
 }
 
@@ -45,18 +105,75 @@ pub struct Register {
     pub active_cycles: f64,
     /// The share of the register's upsets that are read before they are overwritten.
     pub vulnerability: Option<f64>,
+    pub hardened: bool,
 }
 
 impl Register {
-    /// Returns the bits weighted by their vulnerability. An unknown vulnerability counts as 1.
-    pub fn exposed_bits(&self) -> f64 {
-        self.bits as f64 * self.vulnerability.unwrap_or(1.0)
+    /// Returns the bits, weighted by the share of their upsets that hardening leaves.
+    pub fn upset_bits(&self, residual: f64) -> f64 {
+        self.bits as f64 * if self.hardened { residual } else { 1.0 }
+    }
+
+    /// Returns those bits weighted by their vulnerability too. An unknown vulnerability counts as 1.
+    pub fn exposed_bits(&self, residual: f64) -> f64 {
+        self.upset_bits(residual) * self.vulnerability.unwrap_or(1.0)
     }
 }
 
 impl Profile {
-    pub fn exposed_bits(&self) -> f64 {
-        self.registers.iter().map(Register::exposed_bits).sum()
+    pub fn exposed_bits(&self, residual: f64) -> f64 {
+        self.registers
+            .iter()
+            .map(|register| register.exposed_bits(residual))
+            .sum()
+    }
+
+    pub fn hardened_bits(&self) -> f64 {
+        let hardened = self.registers.iter().filter(|register| register.hardened);
+        hardened.fold(0.0, |sum, register| sum + register.bits as f64)
+    }
+
+    /// The indices of the hardened registers.
+    pub fn hardened(&self) -> Vec<usize> {
+        (0..self.registers.len())
+            .filter(|&index| self.registers[index].hardened)
+            .collect()
+    }
+
+    /// Hardens exactly the registers with these indices, which are in rising order.
+    pub fn set_hardened(&mut self, indices: &[usize]) {
+        if self.hardened() == indices {
+            return;
+        }
+        for (index, register) in Arc::make_mut(&mut self.registers).iter_mut().enumerate() {
+            register.hardened = indices.binary_search(&index).is_ok();
+        }
+    }
+
+    /// Returns this profile with the registers hardened that `earlier` has hardened by name, so that
+    /// a new measurement does not undo a choice of the design.
+    fn keeping_choices_of(mut self, earlier: Option<&Self>) -> Self {
+        let registers = earlier.iter().flat_map(|earlier| earlier.registers.iter());
+        let names: HashSet<&str> = registers
+            .filter(|register| register.hardened)
+            .map(|register| register.name.as_str())
+            .collect();
+        if !names.is_empty() {
+            for register in Arc::make_mut(&mut self.registers) {
+                register.hardened |= names.contains(register.name.as_str());
+            }
+        }
+        self
+    }
+
+    /// The length of the profiled run.
+    pub fn run_cycles(&self, settings: SoftErrors) -> f64 {
+        self.cycles.unwrap_or(settings.observed_cycles)
+    }
+
+    /// The share of the profiled run in which the processor is busy.
+    pub fn busy_share(&self, settings: SoftErrors) -> f64 {
+        self.busy_cycles / self.run_cycles(settings)
     }
 }
 
@@ -87,6 +204,43 @@ impl Model {
             .filter_map(|subsystem| subsystem.profile.as_ref())
             .map(|profile| profile.registers.len())
             .sum()
+    }
+
+    /// Returns what the hardened registers of `subsystem` add to a resource in one copy of `part`, at
+    /// its first level.
+    pub fn hardening_price(&self, subsystem: &Subsystem, part: &Component, resource: &str) -> f64 {
+        match (&subsystem.profile, self.soft_errors) {
+            (Some(profile), Some(settings)) if part.kind == subsystem.kind => {
+                profile.hardened_bits() * settings.hardening.per_bit(part, resource)
+            }
+            _ => 0.0,
+        }
+    }
+
+    /// Returns the profile for a new core that is built from `part`: that of the most exposed drawn core
+    /// of the same family. Without it the core could lose its only fault rate.
+    pub fn profile_for(&self, part: &Component) -> Option<&Profile> {
+        let settings = self
+            .soft_errors
+            .filter(|_| part.capacitance_farads.is_some() && !part.levels.is_empty())?;
+        let is_of_family = |subsystem: &&Subsystem| {
+            subsystem
+                .components
+                .iter()
+                .filter_map(|name| self.component(name))
+                .any(|other| other.family() == part.family())
+        };
+        let exposure = |profile: &Profile| {
+            let bits = profile.exposed_bits(settings.hardening.residual)
+                * profile.vulnerability.unwrap_or(1.0);
+            bits / profile.busy_share(settings).max(f64::MIN_POSITIVE)
+        };
+        let profiles = self
+            .subsystems
+            .iter()
+            .filter(is_of_family)
+            .filter_map(|subsystem| subsystem.profile.as_ref());
+        profiles.max_by(|a, b| exposure(a).total_cmp(&exposure(b)))
     }
 
     pub fn has_profiles(&self) -> bool {
@@ -130,7 +284,7 @@ self.add_assumed_processor(name)
                 part.levels.clone_from(&assumed.levels);
             }
         }
-        subsystem.profile = Some(profile);
+        subsystem.profile = Some(profile.keeping_choices_of(subsystem.profile.as_ref()));
         if self.soft_errors.is_none() {
             note("Assumed 1e-15 upsets per bit and cycle, observed over 2e9 cycles");
             self.soft_errors = Some(SoftErrors::default());
@@ -162,36 +316,5 @@ self.add_assumed_processor(name)
             None => self.subsystems.push(added),
         }
         self.subsystems.len() - 1
-    }
-}
-
-impl<'a> Configuration<'a> {
-    /// Returns the component's stated fault rate, scaled to its voltage level. If it states none,
-    /// returns the rate of output-corrupting errors that the subsystem's profile gives.
-    pub fn transient_faults_per_s(
-        self,
-        subsystem: SubsystemId,
-        part: &'a Component,
-    ) -> Option<f64> {
-        let level = self.level(subsystem, part);
-        let first_factor = part
-            .levels
-            .first()
-            .map(|first| first.upset_factor)
-            .filter(|&factor| factor > 0.0);
-        let stated = part.transient_faults_per_s.map(|rate| {
-            rate * level
-                .zip(first_factor)
-                .map_or(1.0, |(level, first)| level.upset_factor / first)
-        });
-        stated.or_else(|| {
-            let profile = self.model.subsystems[subsystem].profile.as_ref()?;
-            let level = level?;
-            let per_cycle = profile.exposed_bits()
-                * profile.vulnerability.unwrap_or(1.0)
-                * level.upset_factor
-                * self.model.soft_errors?.upsets_per_bit_cycle;
-            Some(per_cycle * level.mhz * 1e6)
-        })
     }
 }

@@ -1,6 +1,6 @@
 //! Renames an element together with every reference to it.
 
-use super::Model;
+use super::{Model, Task};
 
 /// Changes each reference to `old` into a reference to `new`.
 pub fn follow<'a>(references: impl IntoIterator<Item = &'a mut String>, old: &str, new: &str) {
@@ -78,7 +78,7 @@ impl Model {
             for figures in self
                 .application
                 .tasks_mut()
-                .flat_map(|task| [&mut task.wcet_s, &mut task.power_w])
+                .flat_map(Task::figures_by_component)
             {
                 if let Some(figure) = figures.remove(&old) {
                     figures.insert(new.to_owned(), figure);

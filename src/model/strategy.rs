@@ -167,6 +167,11 @@ impl Strategy {
         }
     }
 
+    /// Whether the strategy is an error-correcting code.
+    pub fn is_code(&self) -> bool {
+        matches!(self, Self::Ecc { .. })
+    }
+
     pub fn mixes(&self) -> bool {
         matches!(self, Self::Parallel { mix: true, .. })
     }
@@ -180,6 +185,48 @@ impl Strategy {
             Self::Standby { active, spares, .. } => active.saturating_add(spares),
             Self::RecoveryBlock { processors, .. } => processors,
         }
+    }
+
+    /// How many copies of each listed component do the work. Standby spares only wait.
+    pub fn running_copies(&self) -> u32 {
+        match *self {
+            Self::Standby { active, .. } => active,
+            _ => self.copies_of_each(),
+        }
+    }
+
+    /// How many copies of each listed component draw power. A waiting spare draws the same share of
+    /// the power as it has of the hazard, so a cold spare draws none.
+    pub fn powered_copies(&self) -> f64 {
+        match *self {
+            Self::Standby {
+                active,
+                spares,
+                dormancy,
+                ..
+            } => f64::from(active) + dormancy * f64::from(spares),
+            _ => f64::from(self.copies_of_each()),
+        }
+    }
+
+    /// How many of the running copies must give a right result.
+    pub fn needed_copies(&self) -> u32 {
+        match *self {
+            Self::Tmr { .. } => 2,
+            Self::KOutOfN { k, .. } | Self::NVersion { k, .. } => k,
+            Self::Standby { active, .. } => active,
+            Self::Single
+            | Self::Parallel { .. }
+            | Self::Ecc { .. }
+            | Self::RecoveryBlock { .. }
+            | Self::ReExecution { .. } => 1,
+        }
+    }
+
+    /// Whether a choice that lists `listed` components outlives one transient fault.
+    pub fn masks_transients(&self, listed: usize) -> bool {
+        self.running_copies() as usize * listed > self.needed_copies() as usize
+            || matches!(self, Self::Ecc { .. } | Self::ReExecution { .. })
     }
 
     /// The short name of a choice that lists `listed` components.

@@ -191,12 +191,6 @@ impl Subsystem {
 }
 
 impl Choice {
-    /// Whether this is one plain unit, with no protection.
-    pub fn is_single(&self) -> bool {
-        matches!(self.strategy, Strategy::Single | Strategy::Parallel { .. })
-            && self.components.len() == 1
-    }
-
     pub fn label(&self) -> String {
         self.strategy.label(self.components.len())
     }

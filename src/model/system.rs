@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::{
-    Architecture, Component, Design, Level, LevelId, Model, Platform, Problem, Subsystem,
-    SubsystemId, validate,
+    Architecture, Component, Design, Level, LevelId, Model, Platform, Problem, Profile, Subsystem,
+    SubsystemId, Variable, validate,
 };
 
 /// A model whose platform has no errors.
@@ -19,9 +19,6 @@ pub struct System {
     /// Whether the application and the register profiles are also free of errors. If they are not,
     /// only the platform's figures can be computed.
     pub is_valid: bool,
-    /// Whether the platform's wear-out laws use temperatures from the thermal model, which another
-    /// allocation would change.
-    pub has_solved_temperatures: bool,
 }
 
 impl System {
@@ -56,6 +53,17 @@ impl System {
             architecture,
             allocation,
             levels: model.subsystems.iter().map(level_of).collect(),
+            hardened: model
+                .subsystems
+                .iter()
+                .map(|subsystem| {
+                    subsystem
+                        .profile
+                        .as_ref()
+                        .map(Profile::hardened)
+                        .unwrap_or_default()
+                })
+                .collect(),
             blocks: model
                 .subsystems
                 .iter()
@@ -68,7 +76,6 @@ impl System {
             platform: Arc::new(platform),
             current,
             is_valid,
-            has_solved_temperatures: false,
         })
     }
 
@@ -93,6 +100,26 @@ impl System {
             }
             _ => self.clone(),
         }
+    }
+
+    /// Returns the system that analyses need for the design. Levels and hardened registers change
+    /// the figures of components, so it has the design's as well as its architecture.
+    pub fn tuned_for(self: &Arc<Self>, design: &Design) -> Arc<Self> {
+        let system = self.for_design(design);
+        if design.levels == system.current.levels && design.hardened == system.current.hardened {
+            return system;
+        }
+        let model = design.applied_to(
+            &system.model,
+            &system,
+            &[Variable::Levels, Variable::Hardening],
+        );
+        let tuned = Self::index(
+            Arc::new(model),
+            design.architecture.clone(),
+            system.is_valid,
+        );
+        Arc::new(tuned.expect("levels and hardening change no name"))
     }
 
     fn model_with(&self, architecture: &Architecture) -> Model {
@@ -158,6 +185,11 @@ impl<'a> Configuration<'a> {
         runs.map(|run| &self.model.components[run[0]]).collect()
     }
 
+    /// Whether the design has the inputs of the lifetime analysis.
+    pub fn has_die(self) -> bool {
+        self.model.has_lifetime() || self.design.blocks.iter().any(Option::is_some)
+    }
+
     /// The component of the subsystem's first copy.
     pub fn first_component(self, subsystem: SubsystemId) -> &'a Component {
         &self.model.components[self.design.allocation[subsystem].components[0]]
@@ -170,12 +202,7 @@ impl<'a> Configuration<'a> {
 
     /// The level that `component` runs at in the subsystem.
     pub fn level(self, subsystem: SubsystemId, component: &'a Component) -> Option<&'a Level> {
-        let name = self.level_name(subsystem);
-        let named = component
-            .levels
-            .iter()
-            .find(|level| Some(level.name.as_str()) == name);
-        named.or(component.levels.first())
+        component.level(self.level_name(subsystem))
     }
 
     /// The component's clock and supply voltage in the subsystem, each as a ratio to that of its

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Connection, Model, Subsystem, names};
+use super::{Connection, Kind, Model, Subsystem, names};
 
 /// The subsystems and connections of a model or of an architecture.
 pub struct Wiring<'a> {
@@ -11,6 +11,21 @@ pub struct Wiring<'a> {
 }
 
 impl Model {
+    /// Returns the first interconnect that the core is wired to, or else the first that is drawn.
+    pub fn bus_of(&self, core: &Subsystem) -> Option<usize> {
+        let subsystems = &self.subsystems;
+        let buses =
+            || (0..subsystems.len()).filter(|&index| subsystems[index].kind == Kind::Interconnect);
+        let is_wired = |&bus: &usize| {
+            let pair = [&core.name, &subsystems[bus].name];
+            let joins = |[a, b]: [&String; 2]| [a, b] == pair || [b, a] == pair;
+            self.connections
+                .iter()
+                .any(|wire| joins([&wire.from.0, &wire.to.0]))
+        };
+        buses().find(is_wired).or(buses().next())
+    }
+
     pub fn wiring(&mut self) -> Wiring<'_> {
         Wiring {
             subsystems: &mut self.subsystems,

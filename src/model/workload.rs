@@ -2,10 +2,11 @@
 //! ticks.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use super::application::{JOB_MARK, RELEASE_MARK};
 use super::network::{self, Channel, Sender};
-use super::{Configuration, Detector, Job, SubsystemId};
+use super::{Configuration, CopyRates, Detector, Job, SubsystemId, Vote};
 
 pub const MAX_TASK_RELEASES: usize = 20_000;
 pub const MAX_PROCESSORS: usize = 255;
@@ -27,17 +28,23 @@ pub struct Workload {
     pub declared: Vec<DeclaredTask>,
     /// The task releases in the list scheduler's order, which puts each after its predecessors.
     pub tasks: Vec<TaskRelease>,
+    pub jobs: usize,
     pub job_releases: usize,
     pub detectors: Vec<Detector>,
     /// -ln of the probability that one vote succeeds.
     pub voter_hazard: f64,
+    /// For each declared task and each processor, the fault rates of its copies during an execution,
+    /// if they are known.
+    fault_rates: Arc<Vec<Vec<Option<CopyRates>>>>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Processor {
     pub name: String,
     pub subsystem: SubsystemId,
-    pub faults_per_s: Option<f64>,
+    pub vote: Vote,
+    /// The time to roll back before a retry.
+    pub recovery: Ticks,
     pub sender: Sender,
 }
 
@@ -48,6 +55,8 @@ pub struct DeclaredTask {
     pub name: String,
     /// The name in the form `Job/task`.
     pub qualified: String,
+    /// The index of the task's job.
+    pub job: usize,
     /// The worst-case execution time on each processor. It is `None` where the task cannot run, or
     /// is pinned elsewhere.
     pub wcet: Vec<Option<Ticks>>,
@@ -77,6 +86,49 @@ pub struct TaskRelease {
     pub after: Vec<usize>,
 }
 
+/// Returns the rates of each task on each host. An execution lasts as long as its slowest copy, so a
+/// faster copy's rate is spread over that time.
+fn fault_rates(configuration: Configuration, hosts: &[SubsystemId]) -> Vec<Vec<Option<CopyRates>>> {
+    let model = configuration.model;
+    let mut rates = vec![Vec::with_capacity(hosts.len()); model.application.task_count()];
+    for &host in hosts {
+        let groups = configuration.copy_groups(host);
+        let rate_of = |part| configuration.transient_faults_per_s(host, part);
+        let parts: Vec<_> = groups
+            .iter()
+            .map(|group| &model.components[group.component])
+            .map(|part| {
+                (
+                    part,
+                    rate_of(part),
+                    configuration.clock_and_supply(host, part).0,
+                )
+            })
+            .collect();
+        for (of_task, (_, task)) in rates.iter_mut().zip(model.application.tasks()) {
+            let hardware = parts.iter().map(|&(part, general, _)| {
+                configuration
+                    .task_faults_per_s(host, part, task)
+                    .or(general)
+            });
+            let mut copy_rates = configuration.copy_rates(&groups, hardware.collect(), rate_of);
+            if let Some(copy_rates) = copy_rates.as_mut().filter(|rates| rates.len() > 1) {
+                let times = || {
+                    parts
+                        .iter()
+                        .map(|(part, _, clock)| task.wcet_of(part).unwrap_or(0.0) / clock)
+                };
+                let slowest = times().fold(f64::MIN_POSITIVE, f64::max);
+                for (rate, time) in copy_rates.iter_mut().zip(times()) {
+                    *rate *= time / slowest;
+                }
+            }
+            of_task.push(copy_rates);
+        }
+    }
+    rates
+}
+
 impl Workload {
     /// Returns `None` if there are no tasks, or if the design leaves a task with no processor. The
     /// system must be valid.
@@ -95,10 +147,8 @@ impl Workload {
         let processor = |(&subsystem, sender): (&SubsystemId, Sender)| Processor {
             name: model.subsystems[subsystem].name.clone(),
             subsystem,
-            faults_per_s: built_from[subsystem]
-                .iter()
-                .filter_map(|part| configuration.transient_faults_per_s(subsystem, part))
-                .reduce(f64::max),
+            vote: configuration.vote(subsystem),
+            recovery: 0,
             sender,
         };
         let mut workload = Self {
@@ -116,15 +166,27 @@ impl Workload {
                 .collect(),
             declared: Vec::new(),
             tasks: Vec::new(),
+            jobs: application.jobs.len(),
             job_releases: 0,
             detectors: application.detectors.clone(),
             voter_hazard: -(-application.voter_failure).ln_1p(),
+            fault_rates: Arc::new(fault_rates(configuration, &hosts)),
         };
+        for (index, &host) in hosts.iter().enumerate() {
+            let clocks = built_from[host]
+                .iter()
+                .map(|part| configuration.clock_and_supply(host, part).0);
+            workload.processors[index].recovery =
+                workload.ticks(application.recovery_s / clocks.fold(f64::INFINITY, f64::min));
+        }
         let mut name_counts: HashMap<&str, usize> = HashMap::new();
         for (_, task) in application.tasks() {
             *name_counts.entry(&task.name).or_default() += 1;
         }
-        for (job, task) in application.tasks() {
+        let numbered_jobs = application.jobs.iter().enumerate();
+        let tasks = numbered_jobs
+            .flat_map(|(index, job)| job.tasks.iter().map(move |task| (index, job, task)));
+        for (job_index, job, task) in tasks {
             let wcet_on = |&host: &SubsystemId| {
                 if !task.can_run_on(&model.subsystems[host], &built_from[host]) {
                     return None;
@@ -144,6 +206,7 @@ impl Workload {
                     qualified.clone()
                 },
                 qualified,
+                job: job_index,
                 allowed: (0..hosts.len())
                     .filter(|&processor| wcet[processor].is_some())
                     .collect(),
@@ -301,6 +364,11 @@ impl Workload {
         &self.declared[self.tasks[task].declared]
     }
 
+    /// Whether the task belongs to `job`. With no job, every task does.
+    pub fn is_of_job(&self, task: usize, job: Option<usize>) -> bool {
+        job.is_none_or(|job| self.declared(task).job == job)
+    }
+
     pub fn label(&self, task: usize) -> String {
         match (&self.declared(task).name, self.tasks[task].number) {
             (name, 1) => name.clone(),
@@ -308,8 +376,37 @@ impl Workload {
         }
     }
 
-    /// The time of one execution, with the detector's overhead.
+    /// The time to reserve for one execution. A processor that retries by itself needs room for the
+    /// retry too.
     pub fn duration(
+        &self,
+        task: usize,
+        processor: usize,
+        detector: Option<usize>,
+    ) -> Option<Ticks> {
+        let once = self.run_time(task, processor, detector)?;
+        let Processor { vote, recovery, .. } = &self.processors[processor];
+        Some(if vote.retried > 0.0 {
+            2 * once + recovery
+        } else {
+            once
+        })
+    }
+
+    /// Returns this workload with no processor retrying by itself, or `None` if none does.
+    pub fn without_own_retries(&self) -> Option<Self> {
+        self.processors
+            .iter()
+            .find(|processor| processor.vote.retried > 0.0)?;
+        let mut plain = self.clone();
+        for processor in &mut plain.processors {
+            processor.vote.retried = 0.0;
+        }
+        Some(plain)
+    }
+
+    /// The time of one execution, with the detector's overhead.
+    pub fn run_time(
         &self,
         task: usize,
         processor: usize,
@@ -321,9 +418,28 @@ impl Workload {
         }))
     }
 
-    /// Returns -ln of the probability that no fault hits the processor during `duration`.
-    pub fn hazard(&self, processor: usize, duration: Ticks) -> f64 {
-        self.processors[processor].faults_per_s.unwrap_or(0.0) * self.seconds(duration)
+    /// The processors that may run some task at an unknown fault rate.
+    pub fn unrated_processors(&self) -> Vec<usize> {
+        let is_unrated = |&on: &usize| {
+            let mut tasks = self.declared.iter().zip(self.fault_rates.iter());
+            tasks.any(|(declared, rates)| declared.wcet[on].is_some() && rates[on].is_none())
+        };
+        (0..self.processors.len()).filter(is_unrated).collect()
+    }
+
+    /// Whether the model states any way in which an execution can be lost.
+    pub fn can_have_faults(&self) -> bool {
+        self.voter_hazard > 0.0
+            || self.fault_rates.iter().flatten().any(Option::is_some)
+            || self
+                .processors
+                .iter()
+                .any(|processor| processor.vote.checker.is_some())
+    }
+
+    /// The fault rates of the processor's copies while they run the task, if they are known.
+    pub fn fault_rates(&self, task: usize, processor: usize) -> Option<&CopyRates> {
+        self.fault_rates[self.tasks[task].declared][processor].as_ref()
     }
 
     pub fn channel(&self, from: usize, channel: usize) -> &Channel {

@@ -3,16 +3,18 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::numbers::{UNKNOWN, amount, figure, probability, resource_title};
+use super::numbers::{UNKNOWN, amount, resource_title};
+use super::overview::main_figures;
 use super::table::{Cell, Table};
+use crate::analysis::mission::MissionFigures;
 use crate::analysis::redundancy::EvaluatedAllocation;
 use crate::analysis::{Assessment, Metric};
-use crate::model::{Platform, with_ids};
+use crate::model::{AREA, COST, POWER, Platform, with_ids};
 
 /// A design with its figures.
 #[derive(Clone)]
 pub enum EvaluatedDesign {
-    /// Only the hardware's figures, at the temperatures that the search for its front assumed.
+    /// A design of a model that states only hardware, which needs no more than this.
     Allocation(Arc<EvaluatedAllocation>),
     Whole(Arc<Assessment>),
 }
@@ -29,6 +31,13 @@ impl EvaluatedDesign {
         match self {
             Self::Allocation(allocation) => allocation.metric(metric),
             Self::Whole(assessment) => assessment.metric(metric),
+        }
+    }
+
+    pub fn mission(&self) -> Option<MissionFigures> {
+        match self {
+            Self::Allocation(allocation) => Some(MissionFigures::of_hardware(allocation)),
+            Self::Whole(assessment) => assessment.mission_result().ok().cloned(),
         }
     }
 
@@ -49,8 +58,8 @@ pub fn table(designs: &[(&str, &Assessment)]) -> Table {
         [""].into_iter()
             .chain(designs.iter().map(|(name, _)| *name)),
     );
-    let mut add_row = |name: &str, cell: &dyn Fn(&Assessment) -> Option<Cell>| {
-        let cells: Vec<Option<Cell>> = designs.iter().map(|(_, design)| cell(design)).collect();
+    let mut add_row = |name: &str, cell: &dyn Fn(usize) -> Option<Cell>| {
+        let cells: Vec<Option<Cell>> = (0..designs.len()).map(cell).collect();
         if cells.iter().any(Option::is_some) {
             let cells: Vec<Cell> = cells
                 .into_iter()
@@ -64,13 +73,31 @@ pub fn table(designs: &[(&str, &Assessment)]) -> Table {
                 .push([Cell::text(name)].into_iter().chain(marked).collect());
         }
     };
-    for metric in Metric::RECORDED {
-        add_row(&metric.title(), &|design| {
-            Some(Cell::metric(metric, design.metric(metric)?))
+    let main: Vec<_> = designs
+        .iter()
+        .map(|(_, design)| main_figures(design).unwrap_or_default())
+        .collect();
+    let mut names: Vec<&String> = Vec::new();
+    for rows in &main {
+        // A row that only a later design has goes after the row that it follows there.
+        let mut next = 0;
+        for (name, _) in rows {
+            next = 1 + names
+                .iter()
+                .position(|known| *known == name)
+                .unwrap_or_else(|| {
+                    names.insert(next, name);
+                    next
+                });
+        }
+    }
+    for name in names {
+        add_row(name, &|index| {
+            Some(main[index].iter().find(|row| row.0 == *name)?.1.clone())
         });
     }
     let mut add_hardware_row = |name: &str, cell: &dyn Fn(&EvaluatedAllocation) -> Option<Cell>| {
-        add_row(name, &|design| cell(design.allocation()?))
+        add_row(name, &|index| cell(designs[index].1.allocation()?))
     };
     // Pinned designs may be of earlier versions of the model, so rows are matched by name.
     let all_names = |names_in: &dyn Fn(&Platform) -> Vec<String>| {
@@ -83,22 +110,12 @@ pub fn table(designs: &[(&str, &Assessment)]) -> Table {
             .filter(|name| seen.insert(name.clone()))
             .collect::<Vec<_>>()
     };
-    add_hardware_row("Reliability", &|evaluated| {
-        Some(Cell::reliability(evaluated.figures.total.probability()))
-    });
-    add_hardware_row("Failure prob.", &|evaluated| {
-        Some(Cell::number(
-            evaluated.figures.total.probability().fails,
-            probability,
-        ))
-    });
-    add_hardware_row("MTTF (h)", &|evaluated| {
-        Some(Cell::number(evaluated.figures.total.mttf_hours, figure))
-    });
+    // The mission's rows have the cost, the power and the area.
     for name in all_names(&|platform| {
         platform
             .resources
             .iter()
+            .filter(|resource| ![COST, AREA, POWER].contains(&resource.name.as_str()))
             .map(|resource| resource.name.clone())
             .collect()
     }) {

@@ -4,6 +4,7 @@
 use serde_json::{Map, Value, json};
 
 use super::redundancy::tables;
+use crate::analysis::Unmet;
 use crate::analysis::probability::Probability;
 use crate::analysis::redundancy::uncertainty::Uncertainty;
 use crate::analysis::redundancy::{EvaluatedAllocation, ReliabilityFigures, importance, upgrades};
@@ -79,7 +80,8 @@ fn choice(platform: &Platform, subsystem: SubsystemId, option: &SubsystemOption)
     })
 }
 
-pub fn evaluation(evaluated: &EvaluatedAllocation) -> Value {
+/// `unmet` has the requirements that the whole design misses.
+pub fn evaluation(evaluated: &EvaluatedAllocation, unmet: &[Unmet]) -> Value {
     let EvaluatedAllocation {
         platform,
         allocation,
@@ -128,11 +130,11 @@ pub fn evaluation(evaluated: &EvaluatedAllocation) -> Value {
     let rest = json!({
         "hours_to_1_percent_failed": figures.hours_to_1_percent,
         "hours_to_10_percent_failed": figures.hours_to_10_percent,
-        "meets_requirements": figures.meets_requirements(),
+        "meets_requirements": unmet.is_empty(),
         "subsystems": Value::from_iter(subsystems),
         "functions": Value::from_iter(functions),
         "upgrades": Value::from_iter(upgrades),
-        "notes": tables::remarks(evaluated),
+        "notes": tables::remarks(evaluated, unmet),
     });
     joined(summary(platform, &figures.total), rest)
 }

@@ -101,7 +101,7 @@ pub fn survival(designs: &[(&str, &LifeEstimate)], mission_hours: f64) -> Chart 
         )
     };
     Chart {
-        title: "Survival with task migration".to_owned(),
+        title: "Survival of permanent faults, with task migration".to_owned(),
         x: Axis::linear("Time (years)"),
         y: Axis::linear("Share that still works"),
         series: designs.iter().enumerate().map(curve).collect(),
@@ -202,12 +202,9 @@ impl<'a> LifetimeResult<'a> {
     pub fn figures(self) -> Table {
         let life = self.life;
         let mut rows = vec![
+            ("MTTF (years)", years(self.service_life.mttf_hours)),
             (
-                "System MTTF, by Monte Carlo (years)",
-                years(life.mttf_hours),
-            ),
-            (
-                "95 % confidence, plus or minus (years)",
+                "The trials' 95 % confidence, plus or minus (years)",
                 years(life.margin_hours),
             ),
             (
@@ -242,9 +239,9 @@ impl<'a> LifetimeResult<'a> {
             .filter(|_| self.chip.die().is_some());
         rows.extend(wires.map(|length| ("Interconnect length (mm)", Cell::number(length, figure))));
         rows.push(("Trials", Cell::number(life.trials as f64, numbers::amount)));
-        let note = "Tasks migrate when a core fails or loses an active spare, which the \
-                    platform's MTTF leaves out. Algorithm 1 lets each part live exactly its mean \
-                    life: too long for parts in series, too short for spare cores.";
+        let note = "These figures cover permanent faults over the chip's whole life. Tasks migrate when a \
+                    core fails or loses an active spare. Algorithm 1 lets each part live exactly its \
+                    mean life: too long for parts in series, too short for spare cores.";
         Table {
             notes: [note.to_owned()]
                 .into_iter()
@@ -262,7 +259,7 @@ impl<'a> LifetimeResult<'a> {
                 "Subsystem",
                 "°C",
                 "Mean power (W)",
-                "MTTF (years)",
+                "MTTF alone (years)",
                 "Leading mechanism",
                 "Area (mm²)",
                 "Fitted sigma",
@@ -380,6 +377,7 @@ impl<'a> LifetimeResult<'a> {
     pub fn json(self) -> Value {
         let life = self.life;
         let chip = self.chip;
+        let mttf_hours = self.service_life.mttf_hours;
         let subsystem = |id: SubsystemId| {
             json!({
                 "name": self.allocation.name_of(id),
@@ -400,11 +398,11 @@ impl<'a> LifetimeResult<'a> {
             })
         };
         json!({
-            "mttf_hours": life.mttf_hours,
-            "mttf_years": life.mttf_hours / HOURS_PER_YEAR,
+            "mttf_hours": mttf_hours,
+            "mttf_years": mttf_hours / HOURS_PER_YEAR,
             "mttf_hours_interval": [
-                life.mttf_hours - life.margin_hours,
-                life.mttf_hours + life.margin_hours,
+                mttf_hours.min(life.mean_hours - life.margin_hours),
+                mttf_hours.max(life.mean_hours + life.margin_hours),
             ],
             "trials": life.trials,
             "hours_to_1_percent_failed": life.hours_to_percent_failed(1),

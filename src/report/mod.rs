@@ -9,6 +9,7 @@ mod html;
 mod item;
 pub mod json;
 pub mod lifetime;
+pub mod mission;
 pub mod numbers;
 pub mod overview;
 mod palette;

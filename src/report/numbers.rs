@@ -44,6 +44,7 @@ pub fn probability(value: f64) -> String {
 pub fn figure(value: f64) -> String {
     match value.abs() {
         0.0 => "0".to_owned(),
+        f64::INFINITY if value < 0.0 => format!("-{INFINITE}"),
         f64::INFINITY => INFINITE.to_owned(),
         size if (1e-3..1e6).contains(&size) => {
             let value = if value < 1.0 {

@@ -1,38 +1,53 @@
 //! A design's main figures, and the assumptions behind them.
 
-use super::numbers::{amount, figure};
+use super::mission::tables::{leading_figures, remarks};
 use super::table::{Cell, Table};
 use crate::analysis::{Assessment, Metric, Unavailable};
 use crate::formats::number::exact;
-use crate::model::{HOURS_PER_YEAR, Model};
+use crate::model::Model;
 
-pub fn summary(assessment: &Assessment) -> Result<Table, Unavailable> {
-    let total = &assessment.allocation_result()?.figures.total;
-    let hardware = [
-        ("Cost", Cell::number(total.amounts[0], amount)),
-        (
-            "Mission reliability",
-            Cell::reliability(total.probability()),
-        ),
-        (
-            "Platform MTTF (years)",
-            Cell::number(total.mttf_hours / HOURS_PER_YEAR, figure),
-        ),
-    ];
+/// The figures of single studies that follow the mission's in a summary or a comparison.
+const STUDY_METRICS: &[Metric] = &[
+    Metric::HottestCelsius,
+    Metric::FailurePerHour,
+    Metric::DufFit,
+    Metric::SdcFit,
+    Metric::ProcessorTime,
+    Metric::ScheduleLength,
+    Metric::Pnr,
+];
+
+/// Returns the name and the cell of each of the design's main figures.
+pub fn main_figures(assessment: &Assessment) -> Result<Vec<(String, Cell)>, Unavailable> {
     let row = |metric: &Metric| {
         Some((
             metric.title(),
             Cell::metric(metric, assessment.metric(metric)?),
         ))
     };
-    let others: Vec<(String, Cell)> = Metric::RECORDED.iter().filter_map(row).collect();
-    let others = others
-        .iter()
-        .map(|(title, cell)| (title.as_str(), cell.clone()));
-    Ok(Table::of_figures(
-        "Summary",
-        hardware.into_iter().chain(others),
-    ))
+    let mut rows = leading_figures(assessment.mission_result()?);
+    rows.extend(STUDY_METRICS.iter().filter_map(row));
+    Ok(rows)
+}
+
+pub fn summary(assessment: &Assessment) -> Result<Table, Unavailable> {
+    let rows = main_figures(assessment)?;
+    let mut notes = vec![format!(
+        "The mission lasts {} h. Its figures cover permanent and transient faults, and the MTTF permanent ones.",
+        exact(assessment.model.mission_hours)
+    )];
+    notes.extend(remarks(
+        assessment.mission_result()?,
+        &assessment.system()?.platform,
+    ));
+    Ok(Table {
+        notes,
+        ..Table::of_figures(
+            "Summary",
+            rows.iter()
+                .map(|(name, cell)| (name.as_str(), cell.clone())),
+        )
+    })
 }
 
 pub fn assumptions(model: &Model) -> Vec<String> {
@@ -45,7 +60,8 @@ pub fn assumptions(model: &Model) -> Vec<String> {
         exact(model.mission_hours)
     ));
     lines.push(
-        "The platform works while all its subsystems do. Each unit either works or has failed."
+        "The platform works while all its subsystems do, except for the cores that it can do without. \
+         Each unit either works or has failed, and one spoilt result fails the mission."
             .to_owned(),
     );
     lines.push(
@@ -69,7 +85,7 @@ pub fn assumptions(model: &Model) -> Vec<String> {
     }
     if let Some(target) = model.target {
         lines.push(format!(
-            "The target reliability is {}, at the least cost.",
+            "The target for the mission's reliability is {}.",
             exact(target)
         ));
     }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::front::{self, Preview};
 use super::views::Views;
-use super::{Front, Note, Point, Settings};
+use super::{Front, Point, Settings};
 use crate::analysis::{Metric, MissingInput};
 use crate::formats::examples::Example;
 use crate::formats::records::SavedDesigns;
@@ -31,13 +31,8 @@ pub trait Study: Sync {
     fn objectives(&self, system: &System) -> Vec<Metric>;
 
     /// Fills `front`, which starts with no designs. The caller has already checked
-    /// [`Self::missing_input`].
+    /// [`Self::missing_input`]. The designs must pass through `requirements::keep_best`.
     fn search(&self, context: SearchContext, front: &mut Front) -> Result<(), SearchError>;
-
-    /// Returns notes on the model's requirements that this study's designs ignore.
-    fn ignored_requirements(&self, _: &Model) -> Vec<Note> {
-        Vec::new()
-    }
 
     /// Returns a design's sort key. The best design has the smallest key. By default the first
     /// objective decides, or the second objective if the model bounds the first.
@@ -86,8 +81,7 @@ pub struct Description {
     pub help: &'static str,
     /// The design variables that the study searches. All other variables keep their values.
     pub variables: &'static [Variable],
-    /// The limits that the study's search applies.
-    pub limits: Limits,
+
     pub target: Target,
     /// Whether the study schedules against faults, and so takes a fault-tolerance scheme.
     pub takes_scheme: bool,
@@ -95,12 +89,6 @@ pub struct Description {
     pub priority: u8,
     /// A built-in model that has the data for this study.
     pub example: &'static Example,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Limits {
-    EveryResource,
-    Only(Limit),
 }
 
 /// An upper bound that a model can state.
@@ -131,8 +119,8 @@ impl Limit {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Target {
     MissionReliability,
-    /// A reliability over the mission, which is converted to the application's largest allowed
-    /// failure probability per hour.
+    /// A reliability over the mission, which also bounds the application's failure probability per
+    /// hour.
     FailurePerHour,
     MttfYears,
     /// The study has no target. The string names the flag to use instead.

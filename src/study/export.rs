@@ -5,8 +5,10 @@ use std::collections::BTreeMap;
 use super::Front;
 use crate::analysis::{Assessment, Metric};
 use crate::formats::model_file::ModelFile;
-use crate::formats::records::{RELATIVE_TOLERANCE, RecordedMetrics, Records, SavedDesigns};
-use crate::model::{Element, Model, Problem, Variable};
+use crate::formats::records::{
+    RELATIVE_TOLERANCE, RecordedMetrics, Records, SAMPLED_TOLERANCE, SavedDesigns,
+};
+use crate::model::{Element, Model, POWER, Problem, Variable};
 
 /// Returns the model with every choice written out and the figures recorded. A schedule that no
 /// longer fits the model is left out.
@@ -16,7 +18,11 @@ pub fn exported(assessment: &Assessment) -> ModelFile {
     };
     let mut design = system.current.clone();
     if let Some(chip) = assessment.chip() {
-        design.blocks.clone_from(&chip.blocks);
+        let outgrown = chip.outgrown_pins(&design);
+        // A pin is the user's, so a floorplan that had to move a pinned block is not stored.
+        if outgrown.is_empty() {
+            design.blocks.clone_from(&chip.blocks);
+        }
     }
     let mut model = design.applied_to(
         &assessment.model,
@@ -44,8 +50,10 @@ fn recorded_metrics(assessment: &Assessment) -> Option<RecordedMetrics> {
         unreliability: total.probability().fails,
         mttf_hours: total.mttf_hours,
         resources: allocation.platform.amounts_by_name(&total.amounts),
+        // Plain hardware has no figures beside those above.
         studies: Metric::RECORDED
             .iter()
+            .filter(|_| !assessment.model.is_hardware_only())
             .filter_map(recorded)
             .collect::<BTreeMap<_, _>>(),
     })
@@ -77,15 +85,24 @@ pub fn record_problems(assessment: &Assessment, records: &Records) -> Vec<Proble
 }
 
 fn is_outdated(recorded: &RecordedMetrics, now: &RecordedMetrics) -> bool {
-    let differ = |a: f64, b: f64| {
-        a != b && !(1.0 - RELATIVE_TOLERANCE..1.0 + RELATIVE_TOLERANCE).contains(&(a / b))
+    let differ_by = |tolerance: f64, a: f64, b: f64| {
+        a != b && !(1.0 - tolerance..1.0 + tolerance).contains(&(a / b))
     };
+    let differ = |a, b| differ_by(RELATIVE_TOLERANCE, a, b);
+    let study_figure_differs = |(key, &figure): (&String, &f64)| match now.studies.get(key) {
+        Some(&now) if key == Metric::MttfYears.key() && !recorded.has_mission() => {
+            differ_by(SAMPLED_TOLERANCE, figure, now)
+        }
+        Some(&now) => differ(figure, now),
+        // The first release recorded an unknown rate as 0.
+        None => figure != 0.0,
+    };
+    // It also knew no power for a component that states only its capacitance.
+    let mut resources = now.resources.clone();
+    resources.retain(|name, _| name != POWER || recorded.resources.contains_key(POWER));
     differ(recorded.unreliability, now.unreliability)
         || differ(recorded.reliability, now.reliability)
         || differ(recorded.mttf_hours, now.mttf_hours)
-        || recorded.resources != now.resources
-        || recorded
-            .studies
-            .iter()
-            .any(|(key, &figure)| now.studies.get(key).is_none_or(|&now| differ(figure, now)))
+        || recorded.resources != resources
+        || recorded.studies.iter().any(study_figure_differs)
 }

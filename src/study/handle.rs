@@ -19,8 +19,7 @@ pub struct StudyRef(pub(super) &'static dyn Study);
 
 /// Everything that a study's front depends on. A front is stale once these inputs change.
 pub enum StudyInputs {
-    /// An allocation is searched at the current design's temperatures, which only the checked
-    /// platform holds.
+    /// In a model that states only hardware, the checked platform holds all that matters.
     Platform(Arc<Platform>),
     Model(Box<Model>),
 }
@@ -70,15 +69,21 @@ impl StudyRef {
         self.description().variables.contains(&variable)
     }
 
-    /// Whether the study searches only the allocation. Such a study needs only the platform, and
-    /// its designs are quick to evaluate at the current temperatures.
+    /// Whether the study searches only the allocation.
     pub fn only_allocates(self) -> bool {
         self.description().variables == [Variable::Allocation]
     }
 
+    /// Whether the study's designs for this model need only the platform, which makes them quick to
+    /// evaluate.
+    pub fn needs_only_hardware(self, model: &Model) -> bool {
+        self.only_allocates() && model.is_hardware_only()
+    }
+
     /// Whether the model has none of the errors that would keep this study from searching.
     pub fn can_search(self, assessment: &Assessment) -> bool {
-        assessment.allocation().is_some() && (self.only_allocates() || assessment.can_be_searched())
+        assessment.allocation().is_some()
+            && (self.needs_only_hardware(&assessment.model) || assessment.can_be_searched())
     }
 
     fn used_inputs(self, model: &Model) -> Model {
@@ -88,11 +93,17 @@ impl StudyRef {
     }
 
     pub fn inputs(self, assessment: &Assessment) -> Option<StudyInputs> {
-        Some(if self.only_allocates() {
-            StudyInputs::Platform(assessment.allocation()?.platform.clone())
-        } else {
-            StudyInputs::Model(Box::new(self.used_inputs(&assessment.model)))
-        })
+        let model = &assessment.model;
+        if self.needs_only_hardware(model) {
+            return Some(StudyInputs::Platform(
+                assessment.allocation()?.platform.clone(),
+            ));
+        }
+        // The digests leave out these two, but every design is checked against them.
+        let mut inputs = self.used_inputs(model);
+        inputs.lifetime = model.lifetime.clone();
+        inputs.application = model.without_presentation().application;
+        Some(StudyInputs::Model(Box::new(inputs)))
     }
 
     /// Returns the digest of `model` that a saved front of this study holds.
@@ -108,16 +119,13 @@ impl StudyRef {
         if let Some(missing) = self.missing_input(&system.model) {
             return Err(SearchError::Missing(missing));
         }
-        if !system.is_valid && !self.only_allocates() {
+        if !system.is_valid && !self.needs_only_hardware(&system.model) {
             return Err(SearchError::InvalidModel);
         }
         let mut front = Front::new(self, self.objectives(system), settings);
         self.search(context, &mut front)?;
         front.record_origin(&system.model);
-        front
-            .summary
-            .notes
-            .extend(self.ignored_requirements(&system.model));
+        front.compare_missions(system);
         if settings.best_only {
             front.points.truncate(1);
         }

@@ -9,6 +9,7 @@ pub mod lifetime;
 mod note;
 pub mod platforms;
 pub mod redundancy;
+mod requirements;
 pub mod schedule;
 mod settings;
 mod summary;
@@ -17,7 +18,7 @@ mod tests;
 pub mod views;
 pub mod voltage;
 
-pub use definition::{Description, Limit, Limits, SearchContext, SearchError, Study, Target};
+pub use definition::{Description, Limit, SearchContext, SearchError, Study, Target};
 pub use export::{exported, record_problems};
 pub use front::{Front, FrontView, NoDesign, Point, Preview};
 pub use handle::{StudyInputs, StudyRef};

@@ -161,6 +161,8 @@ fn damages(variable: Variable) -> &'static [Damage] {
         ],
         // A floorplan and a schedule are checked when their design is evaluated.
         Variable::Floorplan | Variable::Schedule => &[],
+        // No front saves hardened registers.
+        Variable::Hardening => &[],
     }
 }
 

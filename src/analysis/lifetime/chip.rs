@@ -1,13 +1,16 @@
 //! A design as a die: its floorplan, its power under a mapping, and its temperatures.
 
-use super::layout::Layout;
-use super::power::{PowerModel, TaskRun, amounts, runs_of};
+use std::sync::Arc;
+
+use super::layout::{Layout, can_hold};
+use super::power::{PowerModel, TaskRun, amounts, runs_of, runs_without_faults};
 use super::thermal::{ThermalModel, overheating};
-use crate::analysis::schedule::CheckedSchedule;
-use crate::analysis::schedule::run::{ExecutionOutcome, Simulator};
-use crate::analysis::schedule::scheduler::TaskMapping;
+use crate::analysis::schedule::scheduler::{Effort, TaskMapping};
+use crate::analysis::schedule::{CheckedSchedule, Plan, ScheduleRisk, StateBudget};
 use crate::model::lifetime::MAX_CELSIUS;
-use crate::model::{AREA, Block, Configuration, Element, Problem, SubsystemId, Workload, with_ids};
+use crate::model::{
+    AREA, Block, Configuration, Design, Element, Problem, SubsystemId, Workload, with_ids,
+};
 
 /// The default delay, which we assume to be about that of a global wire with repeaters.
 pub const WIRE_DELAY_S_PER_MM: f64 = 1e-10;
@@ -15,9 +18,7 @@ pub const WIRE_DELAY_S_PER_MM: f64 = 1e-10;
 /// Where the mapping of tasks to processors comes from.
 #[derive(Clone, Copy)]
 pub enum MappingSource<'a> {
-    /// There is no application, or it has errors.
-    None,
-    Stored(&'a CheckedSchedule),
+    Stored(&'a Arc<CheckedSchedule>),
     /// Each task goes where it finishes first.
     Earliest,
     /// Tasks move off the cores of highest power density, as far as the deadlines allow.
@@ -64,17 +65,25 @@ pub struct ChipModel {
     power: PowerModel,
     held_celsius: Vec<Option<f64>>,
     thermal: Option<ThermalModel>,
-    has_stored_schedule: bool,
+    stored: Option<Arc<CheckedSchedule>>,
+    /// Whether `work` has the stored schedule, and not one that was made for this chip.
+    runs_stored_schedule: bool,
+    /// Whether tasks may be mapped anew where no stored schedule works.
+    migrates: bool,
+    effort: Effort,
 }
 
 impl ChipModel {
     /// Maps the tasks and computes the power. [`Self::planned`] adds the floorplan and the
     /// temperatures, which take longer.
-    pub fn unplanned(configuration: Configuration, source: MappingSource) -> Self {
-        let workload = match source {
-            MappingSource::None => None,
-            MappingSource::Stored(schedule) => Some(schedule.workload.clone()),
-            MappingSource::Earliest | MappingSource::Balanced => Workload::of(configuration),
+    pub fn unplanned(configuration: Configuration, source: MappingSource, effort: Effort) -> Self {
+        let (stored, workload) = match source {
+            MappingSource::Stored(schedule) => {
+                (Some(schedule.clone()), Some(schedule.workload.clone()))
+            }
+            MappingSource::Earliest | MappingSource::Balanced => {
+                (None, Workload::of(configuration))
+            }
         };
         let subsystems = &configuration.model.subsystems;
         let mut chip = Self {
@@ -83,37 +92,50 @@ impl ChipModel {
             wire_lengths_mm: vec![None; subsystems.len()],
             work: None,
             initial: ChipCondition::default(),
-            power: PowerModel::new(configuration, workload.is_some()),
+            power: PowerModel::new(configuration),
             held_celsius: subsystems
                 .iter()
                 .map(|subsystem| subsystem.celsius)
                 .collect(),
             thermal: None,
-            has_stored_schedule: matches!(source, MappingSource::Stored(_)),
+            migrates: stored.is_none() || configuration.has_die(),
+            runs_stored_schedule: false,
+            stored,
+            effort,
         };
         let full_speed = vec![1.0; subsystems.len()];
         let Some(workload) = workload else {
             chip.initial = chip.condition(full_speed, None);
             return chip;
         };
-        let (mapped, mut runs) = match source {
-            MappingSource::Stored(schedule) => run_without_faults(schedule),
-            MappingSource::Balanced => {
-                let earliest_mapping = TaskMapping::find(&workload);
-                (
-                    chip.power
-                        .balanced(&workload, &chip.areas_mm2, earliest_mapping),
-                    Vec::new(),
-                )
+        let (mapped, runs) = if let Some(found) = chip.stored_work(&full_speed) {
+            chip.runs_stored_schedule = true;
+            found
+        } else {
+            let mut mapped = TaskMapping::find(&workload, effort);
+            if matches!(source, MappingSource::Balanced) {
+                mapped = chip.power.balanced(&workload, &chip.areas_mm2, mapped);
             }
-            _ => (TaskMapping::find(&workload), Vec::new()),
+            let runs = runs_of(&workload, &mapped.mapping);
+            (mapped, runs)
         };
-        if runs.is_empty() {
-            runs = runs_of(&workload, &mapped.mapping);
-        }
         chip.initial = chip.condition(full_speed, Some((&workload, &mapped, &runs)));
         chip.work = Some((workload, mapped));
         chip
+    }
+
+    /// Returns the mapping and the executions of a stored schedule that needs only the processors at
+    /// full speed. Each task counts as mapped to the processor of its first execution.
+    fn stored_work(&self, speeds: &[f64]) -> Option<(TaskMapping, Vec<TaskRun>)> {
+        let schedule = self.stored.as_ref()?;
+        let workload = &schedule.workload;
+        let plan = schedule.plan_without(|on| speeds[workload.processors[on].subsystem] < 1.0)?;
+        let runs = runs_without_faults(workload, &plan);
+        let mut mapping = vec![0; workload.tasks.len()];
+        for run in runs.iter().rev() {
+            mapping[run.task] = run.processor;
+        }
+        Some((TaskMapping::given(mapping, plan), runs))
     }
 
     /// Adds the floorplan and the temperatures. It fails if the blocks overlap or do not fit, or if
@@ -149,7 +171,7 @@ impl ChipModel {
                 .iter()
                 .map(|length| delay_per_mm * length.unwrap_or(0.0));
             workload.delay_wires(&Vec::from_iter(delays));
-            if !self.has_stored_schedule {
+            if !self.runs_stored_schedule {
                 *mapped = TaskMapping::of(workload, mapped.mapping.clone());
             }
         }
@@ -168,9 +190,60 @@ impl ChipModel {
     }
 
     pub fn meets_deadlines(&self) -> bool {
-        self.work
-            .as_ref()
-            .is_none_or(|(_, mapped)| mapped.is_valid())
+        self.work.as_ref().is_none_or(|(_, mapped)| {
+            mapped.is_valid() && (self.runs_stored_schedule || self.migrates)
+        })
+    }
+
+    pub fn migrates(&self) -> bool {
+        self.migrates
+    }
+
+    pub fn runs_stored_schedule(&self) -> bool {
+        self.runs_stored_schedule
+    }
+
+    /// The risk of transient faults in the new chip's schedule, if it has one.
+    pub fn risk(&self) -> Option<ScheduleRisk> {
+        let (workload, mapped) = self.work.as_ref()?;
+        Some(
+            match self
+                .stored
+                .as_ref()
+                .filter(|stored| stored.plan == mapped.plan)
+            {
+                Some(stored) => stored.figures.risk,
+                None => ScheduleRisk::of(workload, &mapped.plan, StateBudget::FULL),
+            },
+        )
+    }
+
+    /// Whether the application outlives the loss of this processor. If there is a stored schedule,
+    /// only what that has planned counts.
+    pub fn tolerates_loss_of(&self, lost: SubsystemId) -> bool {
+        let speeds = self.speeds_without(&[lost]);
+        match self.stored {
+            Some(_) => self.stored_work(&speeds).is_some(),
+            None => self.degraded(speeds).is_some(),
+        }
+    }
+
+    pub fn speeds_without(&self, lost: &[SubsystemId]) -> Vec<f64> {
+        let mut speeds = self.initial.speeds.clone();
+        for &subsystem in lost {
+            speeds[subsystem] = 0.0;
+        }
+        speeds
+    }
+
+    /// The subsystems that are too large for the blocks that `design` pins them to.
+    pub fn outgrown_pins(&self, design: &Design) -> Vec<SubsystemId> {
+        let is_outgrown = |(id, block): (SubsystemId, &Option<Block>)| {
+            block
+                .filter(|block| block.pinned && !can_hold(block, self.areas_mm2[id]))
+                .map(|_| id)
+        };
+        with_ids(&design.blocks).filter_map(is_outgrown).collect()
     }
 
     /// Holds every subsystem at one temperature.
@@ -237,46 +310,39 @@ impl ChipModel {
         }
     }
 
-    /// Returns the condition once the tasks have migrated to the cores that are left, or `None` if
-    /// the deadlines can no longer be met.
-    pub fn degraded(&self, speeds: Vec<f64>) -> Option<ChipCondition> {
+    /// Returns the workload with each subsystem at a share of its speed, or `None` if there is no
+    /// application or some task is left with no processor.
+    pub fn workload_at(&self, speeds: &[f64]) -> Option<Workload> {
+        let (workload, _) = self.work.as_ref()?;
+        workload.at_speeds(&processor_speeds(workload, speeds))
+    }
+
+    /// Returns the condition and the plan at these speeds, or `None` if the deadlines can no longer be
+    /// met. A stored schedule that still works goes before a migration.
+    pub fn degraded(&self, speeds: Vec<f64>) -> Option<(ChipCondition, Option<Plan>)> {
         let Some((workload, mapped)) = &self.work else {
-            return Some(self.condition(speeds, None));
+            return Some((self.condition(speeds, None), None));
         };
-        let processor_speeds: Vec<f64> = workload
-            .processors
-            .iter()
-            .map(|processor| speeds[processor.subsystem])
-            .collect();
-        let slowed = workload.at_speeds(&processor_speeds)?;
-        let mapped = mapped.migrated(&slowed, &processor_speeds)?;
-        Some(self.condition(
-            speeds,
-            Some((&slowed, &mapped, &runs_of(&slowed, &mapped.mapping))),
+        if let Some((mapped, runs)) = self.stored_work(&speeds) {
+            return Some((
+                self.condition(speeds, Some((workload, &mapped, &runs))),
+                Some(mapped.plan),
+            ));
+        }
+        let slowed = self.migrates.then(|| self.workload_at(&speeds))??;
+        let mapped = mapped.migrated(&slowed, &processor_speeds(workload, &speeds), self.effort)?;
+        let runs = runs_of(&slowed, &mapped.mapping);
+        Some((
+            self.condition(speeds, Some((&slowed, &mapped, &runs))),
+            Some(mapped.plan),
         ))
     }
 }
 
-/// Returns the mapping and the executions of a run with no fault. Each task counts as mapped to the
-/// processor of its first execution.
-fn run_without_faults(schedule: &CheckedSchedule) -> (TaskMapping, Vec<TaskRun>) {
-    let CheckedSchedule { workload, plan, .. } = schedule;
-    let simulated = Simulator::new(workload, plan).run(None, |_, _| ExecutionOutcome::Right);
-    let runs: Vec<TaskRun> = (simulated.executions.iter())
-        .map(|run| TaskRun {
-            task: run.task,
-            processor: plan.slots[run.slot].on,
-            duration: run.end - run.start,
-        })
-        .collect();
-    let mut mapping = vec![0; workload.tasks.len()];
-    for run in runs.iter().rev() {
-        mapping[run.task] = run.processor;
-    }
-    let mapped = if schedule.meets_deadlines() {
-        TaskMapping::given(mapping, plan.clone())
-    } else {
-        TaskMapping::of(workload, mapping)
-    };
-    (mapped, runs)
+fn processor_speeds(workload: &Workload, speeds: &[f64]) -> Vec<f64> {
+    workload
+        .processors
+        .iter()
+        .map(|processor| speeds[processor.subsystem])
+        .collect()
 }

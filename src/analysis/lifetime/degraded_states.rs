@@ -9,9 +9,9 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::chip::{ChipCondition, ChipModel};
 use super::curve::WearCurve;
+use super::spares::Spares;
 use super::wear_tables::{AgeingPart, WearTables};
-use crate::model::lifetime::SPEED_AFTER_LOSS;
-use crate::model::{Configuration, Kind, Model, SubsystemId};
+use crate::model::{Configuration, SubsystemId};
 
 /// The limit on the cached states times their size, which keeps the cache to about 150 MB.
 const MAX_CACHED_VALUES: usize = 1_500_000;
@@ -29,11 +29,7 @@ pub struct DegradedStates<'a> {
     pub chip: &'a ChipModel,
     pub parts: Vec<AgeingPart>,
     pub first: Arc<DegradedState>,
-    /// For each subsystem that the system can do without, the share of its speed that is left after
-    /// it loses an active spare.
-    speed_after_loss: Vec<Option<f64>>,
-    /// How many cores may fail in a model with no application.
-    spare_cores: usize,
+    spares: Spares,
     /// The states computed so far, by the bits of their speeds.
     cache: Mutex<HashMap<Vec<u64>, Option<Arc<DegradedState>>>>,
     overheated: Mutex<BTreeSet<SubsystemId>>,
@@ -57,52 +53,17 @@ fn new_state(parts: &[AgeingPart], condition: ChipCondition) -> Arc<DegradedStat
     })
 }
 
-/// Whether the subsystem is a core, which means that other processors can take over its work.
-pub fn is_core(model: &Model, id: SubsystemId) -> bool {
-    let subsystem = &model.subsystems[id];
-    let runs_tasks = || {
-        subsystem.components.iter().any(|name| {
-            model
-                .application
-                .tasks()
-                .any(|(_, task)| task.runs_on(model, name))
-        })
-    };
-    let works = if model.application.task_count() == 0 {
-        subsystem.kind == Kind::Processor
-    } else {
-        subsystem.kind.computes() && runs_tasks()
-    };
-    works
-        && !model
-            .functions
-            .iter()
-            .any(|function| function.runs_on == subsystem.name)
-}
-
 impl<'a> DegradedStates<'a> {
     pub fn new(configuration: Configuration, chip: &'a ChipModel, tables: &WearTables) -> Self {
-        let model = configuration.model;
-        let all = model.subsystem_ids();
-        let parts: Vec<AgeingPart> = all
-            .clone()
+        let parts: Vec<AgeingPart> = configuration
+            .model
+            .subsystem_ids()
             .flat_map(|id| tables.ageing_parts(configuration, id))
             .collect();
-        let after_loss = |id: SubsystemId| configuration.first_component(id).speed_after_loss;
-        let processors = model
-            .subsystems
-            .iter()
-            .filter(|subsystem| subsystem.kind == Kind::Processor)
-            .count();
+
         Self {
             first: new_state(&parts, chip.initial.clone()),
-            speed_after_loss: all
-                .map(|id| is_core(model, id).then(|| after_loss(id).unwrap_or(SPEED_AFTER_LOSS)))
-                .collect(),
-            spare_cores: model
-                .lifetime
-                .cores_needed
-                .map_or(0, |needed| processors.saturating_sub(needed as usize)),
+            spares: Spares::of(configuration),
             cache: Mutex::default(),
             overheated: Mutex::default(),
             chip,
@@ -112,7 +73,7 @@ impl<'a> DegradedStates<'a> {
 
     /// Returns how many states the cache may hold.
     pub fn capacity(&self) -> usize {
-        MAX_CACHED_VALUES / (self.speed_after_loss.len() + self.chip.initial.hosts.len() / 8)
+        MAX_CACHED_VALUES / (self.chip.blocks.len() + self.chip.initial.hosts.len() / 8)
     }
 
     pub fn count(&self) -> usize {
@@ -144,21 +105,22 @@ impl<'a> DegradedStates<'a> {
         continue_from: impl FnOnce(&DegradedState) -> T,
     ) -> Option<T> {
         let link = &state.next[subsystem][usize::from(is_fatal)];
-        // The failure of a subsystem that is not a core ends the system. The loss of a spare
-        // changes nothing unless it slows a core in a model with an application.
-        let Some(speed_after_loss) = self.speed_after_loss[subsystem].filter(|&speed_after_loss| {
-            is_fatal || (self.chip.work.is_some() && speed_after_loss < 1.0)
-        }) else {
+        // The failure of a subsystem that is not a core ends the system, and the loss of a spare unit
+        // that slows nothing changes nothing.
+        let speed_left = if is_fatal {
+            self.spares.is_core(subsystem).then_some(0.0)
+        } else {
+            self.spares.slowdown(subsystem)
+        };
+        let Some(speed_left) = speed_left else {
             return (!is_fatal).then(|| continue_from(state));
         };
         if let Some(next) = link.get() {
             return next.as_deref().map(continue_from);
         }
         let mut speeds = state.condition.speeds.clone();
-        speeds[subsystem] *= if is_fatal { 0.0 } else { speed_after_loss };
-        if self.chip.work.is_none()
-            && speeds.iter().filter(|&&speed| speed == 0.0).count() > self.spare_cores
-        {
+        speeds[subsystem] *= speed_left;
+        if !self.spares.has_enough_cores(&speeds) {
             return link.get_or_init(|| None).as_deref().map(continue_from);
         }
         let (next, is_cached) = self.state_at(speeds);
@@ -177,7 +139,7 @@ impl<'a> DegradedStates<'a> {
         if let Some(state) = cache().get(&key) {
             return (state.clone(), true);
         }
-        let mut condition = self.chip.degraded(speeds);
+        let mut condition = self.chip.degraded(speeds).map(|(condition, _)| condition);
         if let Some((subsystem, _)) = condition.as_ref().and_then(ChipCondition::overheated) {
             self.overheated
                 .lock()

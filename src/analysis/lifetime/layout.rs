@@ -8,6 +8,10 @@ use crate::model::{Block, Configuration, Kind, Model, SubsystemId};
 /// A stored block whose area is off by more than this share was planned for another design.
 const AREA_TOLERANCE: f64 = 0.005;
 
+pub fn can_hold(block: &Block, area_mm2: f64) -> bool {
+    block.area_mm2() >= area_mm2 * (1.0 - AREA_TOLERANCE)
+}
+
 pub struct Layout {
     /// The subsystem of each block, in rising order.
     pub subsystems: Vec<SubsystemId>,
@@ -18,7 +22,7 @@ pub struct Layout {
 
 impl Layout {
     /// Keeps the design's blocks if they are all there and up to date, and otherwise plans a new
-    /// floorplan around the pinned blocks.
+    /// floorplan around the pinned blocks. A pinned block that is too small is planned too.
     pub fn new(configuration: Configuration, areas_mm2: &[f64], power_w: &[f64]) -> Self {
         let stored_blocks = &configuration.design.blocks;
         let subsystems: Vec<SubsystemId> = configuration
@@ -30,9 +34,8 @@ impl Layout {
         let stored = |&id: &SubsystemId| {
             let area = areas_mm2[id];
             stored_blocks[id].filter(|block| {
-                block.pinned
-                    || area == 0.0
-                    || (block.area_mm2() / area - 1.0).abs() <= AREA_TOLERANCE
+                let excess = block.area_mm2() / area - 1.0;
+                area == 0.0 || (can_hold(block, area) && (block.pinned || excess <= AREA_TOLERANCE))
             })
         };
         let spec = |id: &SubsystemId| BlockSpec {

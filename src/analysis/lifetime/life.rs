@@ -19,7 +19,8 @@ const NORMAL_97_5_PERCENT: f64 = 1.959_963_984_540_054;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct LifeEstimate {
-    pub mttf_hours: f64,
+    /// The mean of the trials.
+    pub mean_hours: f64,
     /// Half the width of the 95 % confidence interval.
     pub margin_hours: f64,
     pub trials: usize,
@@ -45,16 +46,16 @@ impl LifeEstimate {
             max_states,
         );
         let count = lives.len() as f64;
-        let mttf_hours = lives.iter().sum::<f64>() / count;
+        let mean_hours = lives.iter().sum::<f64>() / count;
         let variance = lives
             .iter()
-            .map(|life| (life - mttf_hours).powi(2))
+            .map(|life| (life - mean_hours).powi(2))
             .sum::<f64>()
             / (count - 1.0);
         lives.sort_unstable_by(f64::total_cmp);
         Self {
-            mttf_hours,
-            margin_hours: if mttf_hours.is_finite() {
+            mean_hours,
+            margin_hours: if mean_hours.is_finite() {
                 NORMAL_97_5_PERCENT * (variance / count).sqrt()
             } else {
                 0.0

@@ -7,7 +7,9 @@ mod failure_steps;
 pub mod floorplan;
 mod layout;
 mod life;
-mod power;
+pub mod power;
+mod spares;
+mod structure;
 #[cfg(test)]
 mod tests;
 pub mod thermal;
@@ -16,8 +18,10 @@ pub mod wear;
 mod wear_tables;
 
 pub use chip::{ChipCondition, ChipModel, MappingSource, WIRE_DELAY_S_PER_MM};
-pub use degraded_states::{DegradedStates, is_core};
+pub use degraded_states::DegradedStates;
 pub use failure_steps::{FailureStep, algorithm_1, end_of_life_hours};
 pub use life::{DEFAULT_TRIALS, LifeEstimate};
+pub use spares::{Spares, is_core};
+pub use structure::{Structure, follows_heat};
 pub use trials::lives_hours;
 pub use wear_tables::WearTables;

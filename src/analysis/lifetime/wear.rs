@@ -1,5 +1,7 @@
 //! The four mechanisms of wear-out, by temperature and voltage.
 
+use std::cell::Cell;
+
 use crate::analysis::law::normal_hazard;
 use crate::analysis::survival::mean_life_hours;
 use crate::model::lifetime::{Wear, ZERO_CELSIUS_K};
@@ -16,8 +18,15 @@ const BOLTZMANN_EV_PER_K: f64 = 8.617_333_262e-5;
 /// Returns ln of the median life, in hours, that each of four equal mechanisms in series must have
 /// to give this MTTF.
 pub fn calibrated_ln_median(mttf_years: f64, sigma: f64) -> f64 {
-    let mean_over_median =
-        mean_life_hours(&|time: f64| 4.0 * normal_hazard(time.ln() / sigma), 1.0);
+    thread_local! {
+        // The ratio is an integral, and every part of a model usually has the same sigma.
+        static LAST: Cell<(f64, f64)> = const { Cell::new((0.0, 0.0)) };
+    }
+    if LAST.get().0 != sigma {
+        let ratio = mean_life_hours(&|time: f64| 4.0 * normal_hazard(time.ln() / sigma), 1.0);
+        LAST.set((sigma, ratio));
+    }
+    let mean_over_median = LAST.get().1;
     (mttf_years * HOURS_PER_YEAR / mean_over_median).ln()
 }
 
@@ -78,23 +87,14 @@ pub fn at_temperatures(configuration: Configuration, celsius: &[Option<f64>]) ->
             Some((
                 id,
                 ln_median_hours(
-                    component.failure,
+                    component.wear_law()?.law(),
                     &model.lifetime.wear,
                     celsius[subsystem_id],
                     supply,
                 )?,
             ))
         };
-        let checkers = subsystem
-            .strategies
-            .iter()
-            .filter_map(|candidate| Some(candidate.checker?.0));
-        let candidates = subsystem
-            .components
-            .iter()
-            .chain(&subsystem.software)
-            .copied();
-        subsystem.wear = candidates.chain(checkers).filter_map(medians).collect();
+        subsystem.wear = subsystem.candidate_parts().filter_map(medians).collect();
     }
     platform
 }

@@ -9,8 +9,8 @@ use super::wear::ln_median_hours;
 use crate::analysis::probability::{Probability, k_of_n};
 use crate::analysis::redundancy::hazard;
 use crate::model::{
-    CheckedComponent, CheckedSubsystem, ComponentId, Configuration, CoreUnit, FailureLaw, Platform,
-    Strategy, StrategyCandidate, StrategyId, SubsystemId, SubsystemOption, Wear,
+    CheckedComponent, CheckedSubsystem, ComponentId, Configuration, CoreUnit, Platform, Strategy,
+    StrategyCandidate, StrategyId, SubsystemId, SubsystemOption, Wear,
 };
 
 #[derive(Default)]
@@ -49,7 +49,10 @@ impl WearTables {
             table: self.table(inputs),
             units: vec![single_unit(1.0)],
         };
-        if candidate.strategy != Strategy::Single || core.units.is_empty() {
+        // Only wear is carried from one temperature to another, so it needs a table of its own.
+        let mixes_laws =
+            core.wear_out.is_some() || (core.wear_law().is_some() && !option.software.is_empty());
+        if candidate.strategy != Strategy::Single || (core.units.is_empty() && !mixes_laws) {
             return vec![part(WearInputs::new(configuration, subsystem, option))];
         }
         // The trials draw the units one by one, so the table is that of the plain component.
@@ -61,14 +64,22 @@ impl WearTables {
             };
             let mut inputs = WearInputs::new(configuration, subsystem, &option);
             inputs.platform.components[0].units.clear();
-            part(inputs)
+            inputs
         };
-        let mut parts: Vec<AgeingPart> = option
+        let mut inputs: Vec<WearInputs> = option
             .components
             .iter()
             .chain(&option.software)
             .map(alone)
             .collect();
+        if core.units.is_empty()
+            && let Some(wear) = inputs[0].platform.components[0].wear_out.take()
+        {
+            let mut wearing = inputs[0].clone();
+            wearing.platform.components[0].failure = wear.law();
+            inputs.push(wearing);
+        }
+        let mut parts: Vec<AgeingPart> = inputs.into_iter().map(part).collect();
         parts[0].units.clone_from(&core.units);
         let rest = 1.0 - core.units.iter().map(|unit| unit.share).sum::<f64>();
         if rest > 1e-9 {
@@ -178,6 +189,7 @@ impl WearInputs {
             strategies: vec![candidate],
             common_cause: platform.subsystems[subsystem].common_cause,
             wear: Vec::new(),
+            tuned: Vec::new(),
         };
         let supply = |&component: &ComponentId| {
             configuration
@@ -203,14 +215,15 @@ impl WearInputs {
         self.platform
             .components
             .iter()
-            .any(|part| matches!(part.failure, FailureLaw::WearOut { .. }))
+            .any(|part| part.wear_law().is_some())
     }
 
     fn hazard_at(&self, celsius: Option<f64>) -> HazardFunction {
         let mut platform = self.platform.clone();
         for (index, part) in self.platform.components.iter().enumerate() {
-            if let Some(medians) =
-                ln_median_hours(part.failure, &self.wear, celsius, self.supplies[index])
+            if let Some(law) = part.wear_law()
+                && let Some(medians) =
+                    ln_median_hours(law.law(), &self.wear, celsius, self.supplies[index])
             {
                 platform.subsystems[0]
                     .wear

@@ -66,8 +66,7 @@ impl EvaluatedAllocation {
     }
 
     pub fn amount_of(&self, resource: &str) -> Option<f64> {
-        let resources = &self.platform.resources;
-        let index = resources.iter().position(|other| other.name == resource)?;
+        let index = self.platform.resource_index(resource)?;
         Some(self.figures.total.amounts[index])
     }
 

@@ -2,13 +2,13 @@
 
 use rayon::prelude::*;
 
-use super::functions::{self, FunctionFigures, ROUNDING_ALLOWANCE};
+use super::functions::{self, FunctionFigures};
 use super::subsystem::{hazard, ticks};
 use crate::analysis::law::Law;
 use crate::analysis::probability::Probability;
 use crate::analysis::survival::{hours_to_failed, mean_life_hours};
-use crate::model::amount::hazard_of_reliability;
-use crate::model::{Platform, Strategy, SubsystemId, SubsystemOption, with_ids};
+
+use crate::model::{FIT_HOURS, Platform, Strategy, SubsystemId, SubsystemOption, with_ids};
 
 /// Smaller platforms are evaluated on the calling thread, because in the thread pool they would
 /// queue behind a running search.
@@ -34,7 +34,7 @@ impl ReliabilityFigures {
 
     /// The constant rate, in FIT, that would give the same mission reliability.
     pub fn fit(&self, mission_hours: f64) -> f64 {
-        self.hazard / mission_hours * 1e9
+        self.hazard / mission_hours * FIT_HOURS
     }
 }
 
@@ -50,9 +50,6 @@ pub struct AllocationFigures {
     /// Subsystems whose redundancy raises mission reliability but lowers MTTF, with the MTTF of one
     /// unit.
     pub shortened_lives: Vec<(SubsystemId, f64)>,
-    /// The indices of the resources that are above their limit.
-    pub exceeded: Vec<usize>,
-    pub misses_target: bool,
 }
 
 pub fn platform_hazard(platform: &Platform, allocation: &[SubsystemOption], hours: f64) -> f64 {
@@ -110,11 +107,7 @@ impl AllocationFigures {
             };
         let hazards: Vec<f64> = subsystems.iter().map(|summary| summary.hazard).collect();
         let options: Vec<&SubsystemOption> = allocation.iter().collect();
-        let over_limit = |&r: &usize| {
-            platform.resources[r]
-                .limit_ticks()
-                .is_some_and(|limit| total.ticks[r] > limit)
-        };
+
         Self {
             hours_to_1_percent: quantiles[0],
             hours_to_10_percent: quantiles[1],
@@ -132,23 +125,10 @@ impl AllocationFigures {
                     ))
                 })
                 .collect(),
-            exceeded: resources.clone().filter(over_limit).collect(),
-            misses_target: platform.target.is_some_and(|target| {
-                total.hazard > hazard_of_reliability(target) * ROUNDING_ALLOWANCE
-            }),
+
             total,
             subsystems,
         }
-    }
-
-    pub fn meets_requirements(&self) -> bool {
-        self.exceeded.is_empty()
-            && !self.misses_target
-            && self.overfull_memories.is_empty()
-            && self
-                .functions
-                .iter()
-                .all(|function| function.unmet.is_empty())
     }
 }
 

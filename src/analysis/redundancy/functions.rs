@@ -50,11 +50,15 @@ pub fn path(
 
 /// Returns the smallest capacity among the option's components, or `None` if none states a
 /// capacity.
-pub fn capacity(platform: &Platform, option: &SubsystemOption) -> Option<f64> {
+pub fn capacity(
+    platform: &Platform,
+    subsystem: SubsystemId,
+    option: &SubsystemOption,
+) -> Option<f64> {
     option
         .components
         .iter()
-        .filter_map(|&part| platform.components[part].capacity)
+        .filter_map(|&part| platform.capacity_of(subsystem, part))
         .reduce(f64::min)
 }
 
@@ -70,12 +74,12 @@ pub fn delay_s(
         option
             .components
             .iter()
-            .map(|&part| platform.components[part].delay_s)
+            .map(|&part| platform.delay_of(subsystem, part))
     };
     let slowest = delays().try_fold(0.0, |slowest, delay| Some(f64::max(slowest, delay?)));
     let checker_delay = candidate
         .checker
-        .and_then(|(part, _)| platform.components[part].delay_s)
+        .and_then(|(part, _)| platform.delay_of(subsystem, part))
         .unwrap_or(0.0);
     let times = |count: f64, each: Option<f64>| {
         if count == 0.0 {
@@ -103,7 +107,7 @@ pub fn delay_s(
                 .components
                 .iter()
                 .all(|&part| platform.components[part].capacity.is_some());
-            let bandwidth = capacity(platform, option).filter(|_| all_state_bandwidth);
+            let bandwidth = capacity(platform, subsystem, option).filter(|_| all_state_bandwidth);
             total += data.accesses * (delays().flatten().fold(0.0, f64::max) + checker_delay);
             total += times(8.0 * data.bytes, bandwidth.map(f64::recip))?;
         }
@@ -170,7 +174,7 @@ pub fn overfull_memories(
         Some((
             memory,
             held[memory],
-            capacity(platform, allocation[memory])?,
+            capacity(platform, memory, allocation[memory])?,
         ))
     });
     sizes
@@ -212,7 +216,8 @@ pub fn figures(
     }
     for &subsystem in &subsystems {
         if let Some((asked, field)) = capacity_asked(function, subsystem)
-            && capacity(platform, allocation[subsystem]).is_some_and(|offered| offered < asked)
+            && capacity(platform, subsystem, allocation[subsystem])
+                .is_some_and(|offered| offered < asked)
             && !unmet.contains(&field)
         {
             unmet.push(field);

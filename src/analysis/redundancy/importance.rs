@@ -59,20 +59,20 @@ pub struct Upgrade {
     pub within_limits: bool,
 }
 
+/// A larger merit is better. An upgrade within the limits beats any that exceeds them, and then a
+/// free upgrade beats any that has a cost.
+pub fn upgrade_merit(within_limits: bool, gain: f64, extra_cost: f64) -> (bool, bool, f64) {
+    let is_free = extra_cost <= 0.0;
+    (
+        within_limits,
+        is_free,
+        if is_free { gain } else { gain / extra_cost },
+    )
+}
+
 impl Upgrade {
-    /// A larger merit is better. An upgrade within the limits beats any that exceeds them, and then
-    /// a free upgrade beats any that has a cost.
     fn merit(&self) -> (bool, bool, f64) {
-        let is_free = self.extra_cost <= 0.0;
-        (
-            self.within_limits,
-            is_free,
-            if is_free {
-                self.gain
-            } else {
-                self.gain / self.extra_cost
-            },
-        )
+        upgrade_merit(self.within_limits, self.gain, self.extra_cost)
     }
 }
 

@@ -14,6 +14,9 @@ pub mod uncertainty;
 
 pub use evaluated::EvaluatedAllocation;
 pub use figures::{AllocationFigures, ReliabilityFigures, platform_hazard, total_ticks};
-pub use importance::{Importance, Upgrade, importance, upgrades};
+pub use importance::{Importance, Upgrade, importance, upgrade_merit, upgrades};
 pub use options::options;
-pub use subsystem::{hazard, ticks};
+pub use subsystem::{
+    checker_hazard, coded_hazard, common_hazard, copies_hazard, hazard, support_ticks, ticks,
+    versions_hazard,
+};

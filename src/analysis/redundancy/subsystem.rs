@@ -5,8 +5,24 @@ use crate::analysis::law::Law;
 use crate::analysis::probability::{Probability, k_of_different, k_of_n, scaled};
 use crate::model::{ComponentId, Platform, Strategy, SubsystemId, SubsystemOption};
 
+/// A dormancy is counted in this many steps, so that the power of warm spares stays a short decimal.
+const DORMANCY_STEPS: f64 = 1e9;
+
 /// Returns the subsystem's hazard, -ln R, after `hours`.
 pub fn hazard(
+    platform: &Platform,
+    subsystem: SubsystemId,
+    option: &SubsystemOption,
+    hours: f64,
+) -> f64 {
+    copies_hazard(platform, subsystem, option, hours)
+        + common_hazard(platform, subsystem, option, hours)
+        + checker_hazard(platform, subsystem, option, hours)
+}
+
+/// Returns the hazard of running out of copies that fail one by one.
+#[inline]
+pub fn copies_hazard(
     platform: &Platform,
     subsystem: SubsystemId,
     option: &SubsystemOption,
@@ -30,7 +46,7 @@ pub fn hazard(
             .chain(option.software.iter().take(1))
     };
 
-    let independent = match candidate.strategy {
+    match candidate.strategy {
         Strategy::Single => unit(0),
         Strategy::Tmr { .. } => k_of_n(2, 3, unit(0)),
         Strategy::KOutOfN { k, n, .. } => k_of_n(k, n, unit(0)),
@@ -65,25 +81,10 @@ pub fn hazard(
                 .collect();
             standby.hazard(&laws, platform.mission_hours, hours)
         }
-        Strategy::Ecc {
-            data_bits,
-            check_bits,
-            corrects,
-            words,
-            ..
-        } => {
-            let bits = data_bits + check_bits;
-            let words = words as f64;
-            words
-                * k_of_n(
-                    bits - corrects,
-                    bits,
-                    unit(0) / (words * f64::from(data_bits)),
-                )
-        }
+        Strategy::Ecc { .. } => coded_hazard(&candidate.strategy, unit(0)),
         Strategy::RecoveryBlock { processors, .. } => {
             k_of_n(1, processors, independent_hazard(&option.components[0]))
-                + parallel_hazard(option.software.iter().map(independent_hazard))
+                + versions_hazard(platform, subsystem, option, hours)
         }
         Strategy::NVersion { k, .. } => {
             let hardware = independent_hazard(&option.components[0]);
@@ -98,29 +99,95 @@ pub fn hazard(
         }
         Strategy::ReExecution { coverage } => first_unit_parts()
             .map(|part| {
-                scaled(
-                    1.0 - platform.components[*part].transient_share * coverage,
-                    independent_hazard(part),
-                )
+                let retried = platform.components[*part].transient_share * coverage;
+                // No retry undoes the wear that stands beside the part's own law.
+                let wear = independent_law(*part).plain_portions().nth(1);
+                scaled(1.0 - retried, independent_hazard(part))
+                    + scaled(retried, wear.map_or(0.0, |wear| wear.hazard(hours)))
             })
             .sum(),
+    }
+}
+
+/// Returns the hazard of a memory under a code, from the hazard that its data bits have together
+/// without the code.
+pub fn coded_hazard(strategy: &Strategy, plain_hazard: f64) -> f64 {
+    let Strategy::Ecc {
+        data_bits,
+        check_bits,
+        corrects,
+        words,
+        ..
+    } = *strategy
+    else {
+        return plain_hazard;
     };
+    let bits = data_bits + check_bits;
+    let words = words as f64;
+    words
+        * k_of_n(
+            bits - corrects,
+            bits,
+            plain_hazard / (words * f64::from(data_bits)),
+        )
+}
+
+/// Returns the hazard of a recovery block losing all its software versions.
+pub fn versions_hazard(
+    platform: &Platform,
+    subsystem: SubsystemId,
+    option: &SubsystemOption,
+    hours: f64,
+) -> f64 {
+    let independent = 1.0 - platform.subsystems[subsystem].common_cause;
+    let hazard_of = |&part: &ComponentId| {
+        Law::of(platform, subsystem, part)
+            .times(independent)
+            .hazard(hours)
+    };
+    parallel_hazard(option.software.iter().map(hazard_of))
+}
+
+/// Returns the hazard of a common cause failing all copies at once.
+#[inline]
+pub fn common_hazard(
+    platform: &Platform,
+    subsystem: SubsystemId,
+    option: &SubsystemOption,
+    hours: f64,
+) -> f64 {
+    let beta = platform.subsystems[subsystem].common_cause;
     let mean = |parts: &[ComponentId]| {
         parts
             .iter()
-            .map(|&part| law(part).hazard(hours))
+            .map(|&part| Law::of(platform, subsystem, part).hazard(hours))
             .sum::<f64>()
             / parts.len().max(1) as f64
     };
-    let common = if beta > 0.0 {
+    if beta > 0.0 {
         beta * (mean(&option.components) + mean(&option.software))
     } else {
         0.0
-    };
-    let checker = candidate.checker.map_or(0.0, |(part, copies)| {
-        k_of_n(copies.k, copies.n, law(part).hazard(hours))
-    });
-    independent + common + checker
+    }
+}
+
+#[inline]
+pub fn checker_hazard(
+    platform: &Platform,
+    subsystem: SubsystemId,
+    option: &SubsystemOption,
+    hours: f64,
+) -> f64 {
+    platform
+        .candidate(subsystem, option)
+        .checker
+        .map_or(0.0, |(part, copies)| {
+            k_of_n(
+                copies.k,
+                copies.n,
+                Law::of(platform, subsystem, part).hazard(hours),
+            )
+        })
 }
 
 fn parallel_hazard(hazards: impl Iterator<Item = f64>) -> f64 {
@@ -130,37 +197,77 @@ fn parallel_hazard(hazards: impl Iterator<Item = f64>) -> f64 {
         .hazard()
 }
 
-/// How much of a resource the subsystem uses.
+/// How much of a resource the subsystem uses. Its power is that of being busy.
 pub fn ticks(
     platform: &Platform,
     subsystem: SubsystemId,
     option: &SubsystemOption,
     resource: usize,
 ) -> i64 {
-    let candidate = platform.candidate(subsystem, option);
-    let sum = |parts: &[ComponentId]| {
-        parts
-            .iter()
-            .map(|&part| platform.components[part].ticks[resource])
-            .sum::<i64>()
-    };
-    let hardware = sum(&option.components);
-    let software = sum(&option.software);
-    let copies = i64::from(candidate.strategy.copies_of_each());
-    let units = match candidate.strategy {
+    hardware_ticks(platform, subsystem, option, resource)
+        + support_ticks(platform, subsystem, option, resource)
+}
+
+fn listed_ticks(
+    platform: &Platform,
+    subsystem: SubsystemId,
+    parts: &[ComponentId],
+    resource: usize,
+) -> i64 {
+    parts
+        .iter()
+        .map(|&part| platform.ticks_of(subsystem, part, resource))
+        .sum()
+}
+
+/// Multiplies what the listed parts use by their number of copies.
+fn of_all_copies(platform: &Platform, strategy: &Strategy, resource: usize, listed: i64) -> i64 {
+    match *strategy {
         Strategy::Ecc {
             data_bits,
             check_bits,
             ..
         } => {
-            (i128::from(hardware) * i128::from(data_bits + check_bits) / i128::from(data_bits))
-                as i64
+            (i128::from(listed) * i128::from(data_bits + check_bits) / i128::from(data_bits)) as i64
         }
-        Strategy::RecoveryBlock { .. } | Strategy::NVersion { .. } => copies * hardware + software,
-        _ => copies * (hardware + software),
+        Strategy::Standby { .. } if platform.resources[resource].is_power() => {
+            let steps = (strategy.powered_copies() * DORMANCY_STEPS).round() as i128;
+            (i128::from(listed) * steps / DORMANCY_STEPS as i128) as i64
+        }
+        _ => i64::from(strategy.copies_of_each()) * listed,
+    }
+}
+
+fn hardware_ticks(
+    platform: &Platform,
+    subsystem: SubsystemId,
+    option: &SubsystemOption,
+    resource: usize,
+) -> i64 {
+    let strategy = &platform.candidate(subsystem, option).strategy;
+    of_all_copies(
+        platform,
+        strategy,
+        resource,
+        listed_ticks(platform, subsystem, &option.components, resource),
+    )
+}
+
+/// How much of a resource the subsystem's software and checker use.
+pub fn support_ticks(
+    platform: &Platform,
+    subsystem: SubsystemId,
+    option: &SubsystemOption,
+    resource: usize,
+) -> i64 {
+    let candidate = platform.candidate(subsystem, option);
+    let listed = listed_ticks(platform, subsystem, &option.software, resource);
+    let software = match candidate.strategy.versions() {
+        Some(_) => listed,
+        None => of_all_copies(platform, &candidate.strategy, resource, listed),
     };
-    units
-        + candidate
-            .checker
-            .map_or(0, |(part, copies)| i64::from(copies.n) * sum(&[part]))
+    let checker = candidate.checker.map_or(0, |(part, copies)| {
+        i64::from(copies.n) * platform.ticks_of(subsystem, part, resource)
+    });
+    software + checker
 }

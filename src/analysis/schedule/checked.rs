@@ -1,10 +1,10 @@
 //! Reads a stored schedule, which has names and seconds, into plans, and checks them.
 
 use std::collections::HashMap;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::checker::check;
-use super::{Message, Plan, ScheduleFigures, Slot};
+use super::{Message, Plan, ScheduleFigures, ScheduleRisk, Slot, StateBudget};
 use crate::model::{
     Element, MAX_HYPERPERIODS, Problem, RELEASE_MARK, Schedule, Scheme, Severity, StoredMessage,
     StoredSlot, Ticks, Workload, names,
@@ -21,6 +21,7 @@ pub struct CheckedSchedule {
     /// Each processor that may be lost, and the plan that runs without it.
     pub emergencies: Vec<(usize, Plan)>,
     pub figures: ScheduleFigures,
+    job_risks: OnceLock<Vec<ScheduleRisk>>,
 }
 
 impl CheckedSchedule {
@@ -84,8 +85,26 @@ impl CheckedSchedule {
                 workload,
                 plan,
                 emergencies,
+                job_risks: OnceLock::new(),
             })
         }))
+    }
+
+    /// The schedule's risk, unless no fault rate is stated for any of its executions.
+    pub fn known_risk(&self) -> Option<ScheduleRisk> {
+        let risk = self.figures.risk;
+        (risk.per_period > 0.0 || self.plan.has_a_fault_rate(&self.workload)).then_some(risk)
+    }
+
+    /// The risk of each job. It is computed when it is first asked for.
+    pub fn job_risks(&self) -> &[ScheduleRisk] {
+        let count = self.workload.jobs;
+        let of_job = |job| match count {
+            1 => self.figures.risk,
+            _ => ScheduleRisk::of_job(&self.workload, &self.plan, job, StateBudget::REPEATED),
+        };
+        self.job_risks
+            .get_or_init(|| (0..count).map(of_job).collect())
     }
 
     pub fn meets_deadlines(&self) -> bool {

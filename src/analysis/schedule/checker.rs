@@ -2,14 +2,12 @@
 
 use std::collections::BTreeSet;
 
+use super::plan::ROUNDING;
 use super::run::{ExecutionOutcome, Simulator};
 use super::slack::Segments;
 use super::{Plan, ScheduleTiming};
 use crate::model::{Scheme, Severity, Ticks, Workload};
 
-/// A time that is not a whole number of ticks may be rounded in the other direction than the times
-/// that add up to it, so comparisons allow this difference.
-const ROUNDING: Ticks = 1;
 const MAX_FINDINGS: usize = 200;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -37,6 +35,7 @@ pub fn check(workload: &Workload, plan: &Plan, lost: Option<usize>) -> Vec<Findi
     checker.check_slots(lost);
     checker.check_messages(lost);
     checker.check_mapping();
+    checker.check_recovery();
     // After an error, the later checks would only repeat that error in other words.
     if checker.findings.is_empty() {
         checker.check_overlaps();
@@ -139,7 +138,7 @@ impl Checker<'_> {
             for &task in &slot.tasks {
                 let label = || workload.label(task);
                 let release = workload.tasks[task].release;
-                match workload.duration(task, slot.on, slot.detector) {
+                match workload.run_time(task, slot.on, slot.detector) {
                     None => error(format!(
                         "lists \"{}\", which has no wcet_s there or is pinned elsewhere; remove it",
                         label()
@@ -157,6 +156,32 @@ impl Checker<'_> {
                         workload.seconds(release)
                     )),
                     Some(_) => {}
+                }
+            }
+        }
+    }
+
+    /// Any slot of a task after its first on a processor may be a retry, which begins with a roll
+    /// back. TT-FS retries in its slack instead, and voting never retries.
+    fn check_recovery(&mut self) {
+        let workload = self.workload;
+        let plan = self.plan;
+        if !matches!(plan.scheme, Scheme::TtSp | Scheme::NoSharing) {
+            return;
+        }
+        let mut seen = BTreeSet::new();
+        for index in plan.slots_by_start() {
+            let slot = &plan.slots[index];
+            let recovery = workload.processors[slot.on].recovery;
+            for &task in slot.tasks.iter().filter(|_| recovery > 0) {
+                let needed = workload.run_time(task, slot.on, None).unwrap_or(0) + recovery;
+                if !seen.insert((task, slot.on)) && needed > slot.end - slot.start + ROUNDING {
+                    let text = format!(
+                        "is too short to retry \"{}\", which takes {} s with the recovery; lengthen it",
+                        workload.label(task),
+                        workload.seconds(needed)
+                    );
+                    self.error(Some(("slots", index)), text);
                 }
             }
         }
@@ -311,9 +336,13 @@ impl Checker<'_> {
         for segment in &segments.all {
             let served = segment.normal.iter().map(|&slot| &plan.slots[slot]);
             let durations = served.flat_map(|slot| {
-                slot.tasks
-                    .iter()
-                    .map(move |&task| (plan.execution(workload, slot, task).0, task))
+                slot.tasks.iter().map(move |&task| {
+                    (
+                        plan.execution(workload, slot, task).0
+                            + workload.processors[slot.on].recovery,
+                        task,
+                    )
+                })
             });
             let Some((longest, task)) = durations.max() else {
                 continue;

@@ -5,7 +5,7 @@ use super::program::Program;
 use super::slack::Segments;
 use super::states::{self, StateBudget};
 use super::voting;
-use crate::model::{Scheme, Ticks, Workload};
+use crate::model::{FIT_HOURS, SECONDS_PER_HOUR, Scheme, Ticks, Workload};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct ScheduleFigures {
@@ -27,13 +27,22 @@ pub struct ScheduleRisk {
 
 impl ScheduleRisk {
     pub fn of(workload: &Workload, plan: &Plan, budget: StateBudget) -> Self {
-        let periods_per_hour = 3600.0 / workload.seconds(workload.hyperperiod);
+        Self::of_tasks(workload, plan, None, budget)
+    }
+
+    /// Returns the risk that some release of the job with this index fails, whatever the other jobs do.
+    pub fn of_job(workload: &Workload, plan: &Plan, job: usize, budget: StateBudget) -> Self {
+        Self::of_tasks(workload, plan, Some(job), budget)
+    }
+
+    fn of_tasks(workload: &Workload, plan: &Plan, job: Option<usize>, budget: StateBudget) -> Self {
+        let periods_per_hour = SECONDS_PER_HOUR / workload.seconds(workload.hyperperiod);
         if plan.scheme == Scheme::Voting {
             let voting::VotingFailures {
                 detected,
                 silent,
                 either,
-            } = voting::failures(workload, plan);
+            } = voting::failures(workload, plan, job);
             let per_period = either.min(1.0);
             return Self {
                 per_period,
@@ -42,7 +51,7 @@ impl ScheduleRisk {
                 periods_per_hour,
             };
         }
-        let bounds = states::failure(&Program::of(workload, plan), budget);
+        let bounds = states::failure(&Program::of(workload, plan, job), budget);
         Self {
             per_period: bounds.upper,
             at_least_per_period: bounds.lower,
@@ -64,7 +73,7 @@ impl ScheduleRisk {
     /// hours.
     pub fn duf_and_sdc_fit(&self) -> Option<[f64; 2]> {
         self.detected_and_silent
-            .map(|both| both.map(|probability| probability * self.periods_per_hour * 1e9))
+            .map(|both| both.map(|probability| probability * self.periods_per_hour * FIT_HOURS))
     }
 }
 

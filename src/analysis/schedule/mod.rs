@@ -2,6 +2,7 @@
 
 mod checked;
 mod checker;
+mod fallback;
 mod figures;
 mod plan;
 mod program;

@@ -1,8 +1,15 @@
 //! A schedule as the analyses use it, with indices in place of names and ticks in place of seconds.
 
+use std::collections::BTreeSet;
+
 use smallvec::SmallVec;
 
+use crate::analysis::transient::loss_hazard;
 use crate::model::{Scheme, Ticks, Workload};
+
+/// A time that is not a whole number of ticks may be rounded in the other direction than the times
+/// that add up to it, so comparisons allow this difference.
+pub(super) const ROUNDING: Ticks = 1;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Plan {
@@ -37,6 +44,14 @@ pub struct Message {
     pub end: Ticks,
 }
 
+impl Slot {
+    /// The time that the task takes with its processor's own retry, if this slot is that long.
+    fn time_with_retry(&self, workload: &Workload, task: usize) -> Option<Ticks> {
+        let duration = workload.duration(task, self.on, self.detector)?;
+        (duration <= self.end - self.start + 2 * ROUNDING).then_some(duration)
+    }
+}
+
 impl Message {
     pub fn reaches(&self, workload: &Workload, processor: usize) -> bool {
         workload.channel(self.from, self.channel).reaches_processor[processor]
@@ -58,14 +73,55 @@ impl Plan {
         by_task
     }
 
-    /// Returns the duration of `task` in `slot`, and the probability that a fault hits that
-    /// execution.
+    /// Returns the time that `task` can take in `slot`, and the probability that this execution is
+    /// lost to faults. A processor retries by itself only in a slot that has room for that.
     pub fn execution(&self, workload: &Workload, slot: &Slot, task: usize) -> (Ticks, f64) {
-        let duration = workload.duration(task, slot.on, slot.detector).unwrap_or(0);
+        let once = workload.run_time(task, slot.on, slot.detector).unwrap_or(0);
+        let vote = &workload.processors[slot.on].vote;
+        let with_retry = (vote.retried > 0.0)
+            .then(|| slot.time_with_retry(workload, task))
+            .flatten();
+        let rates = workload
+            .fault_rates(task, slot.on)
+            .map_or(&[][..], |rates| rates);
+        let in_processor = loss_hazard(vote, rates, workload.seconds(once), with_retry.is_some());
         let votes = self.scheme == Scheme::Voting && !workload.tasks[task].before.is_empty();
-        let hazard =
-            workload.hazard(slot.on, duration) + if votes { workload.voter_hazard } else { 0.0 };
-        (duration, -(-hazard).exp_m1())
+        let hazard = in_processor + if votes { workload.voter_hazard } else { 0.0 };
+        (with_retry.unwrap_or(once), -(-hazard).exp_m1())
+    }
+
+    /// Every task in every slot that lists it.
+    pub fn entries(&self) -> impl Iterator<Item = (&Slot, usize)> {
+        self.slots
+            .iter()
+            .flat_map(|slot| slot.tasks.iter().map(move |&task| (slot, task)))
+    }
+
+    /// The processors that run some task at an unknown fault rate, in rising order.
+    pub fn unrated_processors(&self, workload: &Workload) -> Vec<usize> {
+        let unrated = self
+            .entries()
+            .filter(|(slot, task)| workload.fault_rates(*task, slot.on).is_none());
+        BTreeSet::from_iter(unrated.map(|(slot, _)| slot.on))
+            .into_iter()
+            .collect()
+    }
+
+    /// Whether the fault rate of any execution is known.
+    pub fn has_a_fault_rate(&self, workload: &Workload) -> bool {
+        self.entries()
+            .any(|(slot, task)| workload.fault_rates(task, slot.on).is_some())
+    }
+
+    /// The processors that would retry by themselves, but lack the time in some slot.
+    pub fn processors_short_of_retry_time(&self, workload: &Workload) -> Vec<usize> {
+        let short = self.entries().filter(|(slot, task)| {
+            workload.processors[slot.on].vote.retried > 0.0
+                && slot.time_with_retry(workload, *task).is_none()
+        });
+        BTreeSet::from_iter(short.map(|(slot, _)| slot.on))
+            .into_iter()
+            .collect()
     }
 
     /// Returns the share of a slot's faults that are detected.

@@ -56,7 +56,8 @@ impl Facts {
 }
 
 impl Program {
-    pub fn of(workload: &Workload, plan: &Plan) -> Self {
+    /// With a `job`, only the tasks of that job are required.
+    pub fn of(workload: &Workload, plan: &Plan, job: Option<usize>) -> Self {
         let facts = Facts {
             tasks: workload.tasks.len(),
             processors: workload.processors.len(),
@@ -72,7 +73,7 @@ impl Program {
             let last_chances = plan.slots[index]
                 .tasks
                 .iter()
-                .filter(|&&task| last_slot[task] == index);
+                .filter(|&&task| last_slot[task] == index && workload.is_of_job(task, job));
             ops.extend(
                 last_chances
                     .map(|&task| Instruction::Requires(facts.done(task)))

@@ -168,6 +168,7 @@ impl<'a> Simulator<'a> {
                     ExecutionOutcome::Wrong => leads[task] -= 1,
                     ExecutionOutcome::Detected if *slack > 0 => {
                         *slack -= 1;
+                        start += workload.processors[slot.on].recovery;
                         continue;
                     }
                     ExecutionOutcome::Detected => {}

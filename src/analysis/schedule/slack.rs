@@ -55,12 +55,13 @@ impl Segments {
                     .tasks
                     .first()
                     .map_or(0, |&task| plan.execution(workload, slot, task).0);
-                let mut with_one_fewer = 0;
+                let recovery = workload.processors[slot.on].recovery;
+                let mut retry_from = 0;
                 for finish in &mut finish {
-                    *finish = slot.start.max(*finish).max(with_one_fewer) + duration;
-                    with_one_fewer = *finish;
+                    *finish = slot.start.max(*finish).max(retry_from) + duration;
+                    retry_from = *finish + recovery;
                 }
-                ends[index] = ends[index].max(with_one_fewer);
+                ends[index] = ends[index].max(retry_from - recovery);
             }
         }
         ends

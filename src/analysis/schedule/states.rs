@@ -37,6 +37,18 @@ impl StateBudget {
         gap: 1e-10,
         max_steps: 4_000_000,
     };
+    /// The budget for a figure that takes many analyses, such as one for each state after a loss.
+    pub const REPEATED: Self = Self {
+        exact_steps: 2000,
+        gap: 1e-7,
+        max_steps: 300_000,
+    };
+    /// The budget for dividing a risk among the processors, which needs only a few digits.
+    pub const SHARES: Self = Self {
+        exact_steps: 0,
+        gap: 1e-3,
+        max_steps: 100_000,
+    };
     /// The budget for ranking the designs of a search.
     pub const RANKING: Self = Self {
         exact_steps: 0,

@@ -43,7 +43,7 @@ fn the_six_reference_schedules_match_and_every_bound_holds() {
         let scheduled = assessment.schedule().unwrap();
         assert_close(scheduled.figures.risk.per_period, exact, 1e-9);
         assert_close(scheduled.figures.risk.at_least_per_period, exact, 1e-9);
-        let program = Program::of(&scheduled.workload, &scheduled.plan);
+        let program = Program::of(&scheduled.workload, &scheduled.plan, None);
         let tree = tree::bounded(&scheduled.workload, &scheduled.plan, 1).unwrap();
         for bounds in [
             states::failure(&program, StateBudget::RANKING),

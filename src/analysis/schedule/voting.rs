@@ -42,7 +42,8 @@ fn or(a: f64, b: f64) -> f64 {
     a + (1.0 - a) * b
 }
 
-pub fn failures(workload: &Workload, plan: &Plan) -> VotingFailures {
+/// With a `job`, only the tasks of that job count.
+pub fn failures(workload: &Workload, plan: &Plan, job: Option<usize>) -> VotingFailures {
     let mut replicas = Vec::with_capacity(plan.slots.len());
     for slot in &plan.slots {
         replicas.extend(slot.tasks.iter().map(|&task| {
@@ -55,6 +56,7 @@ pub fn failures(workload: &Workload, plan: &Plan) -> VotingFailures {
             )
         }));
     }
+    replicas.retain(|&(task, _)| workload.is_of_job(task, job));
     replicas.sort_by_key(|&(task, ..)| task);
     // Each release of a job has two probabilities: that some task has no majority, and that all
     // have a majority but some majority is wrong.

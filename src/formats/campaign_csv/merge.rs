@@ -63,6 +63,7 @@ pub fn merge_core(
                 bits: bits as u64,
                 active_cycles,
                 vulnerability,
+                hardened: false,
             }),
             (None, ..) => {
                 let suggestion = if errors.len() < MAX_SUGGESTIONS {
@@ -87,8 +88,8 @@ pub fn merge_core(
             .corrupting
             .zip(record.visible.filter(|&visible| visible > 0.0))
         {
-            corrupting_bits += register.exposed_bits() * corrupting / visible;
-            exposed_bits += register.exposed_bits();
+            corrupting_bits += register.exposed_bits(1.0) * corrupting / visible;
+            exposed_bits += register.exposed_bits(1.0);
         }
     }
     let busy_cycles = records

@@ -75,8 +75,8 @@ pub enum ComponentsError {
     #[error("{cell}: the reliability \"{text}\" is above 1; add % if it is a percentage")]
     ReliabilityAboveOne { cell: CellAddress, text: String },
     #[error(
-        "row {line}: \"{name}\" has a part of the wear-out law; fill in mttf_years and \
-         at_celsius and no other law, or use mttf_hours"
+        "row {line}: \"{name}\" has an unclear wear-out law; fill in both mttf_years and \
+         at_celsius and leave median_hours empty, or use mttf_hours"
     )]
     PartialWearOutLaw { line: u64, name: String },
     #[error(

@@ -4,7 +4,7 @@ use super::ComponentsError;
 use super::columns::{Column, ColumnLayout};
 use crate::formats::number::{DecimalMark, read_with};
 use crate::formats::sheet::{Row, unguarded};
-use crate::model::{AREA, COST, Component, FailureLaw, Kind, POWER, names};
+use crate::model::{AREA, COST, Component, FailureLaw, Kind, POWER, WearOut, names};
 
 struct RowReader<'a> {
     layout: &'a ColumnLayout,
@@ -16,7 +16,7 @@ pub fn component(layout: &ColumnLayout, row: &Row) -> Result<Component, Componen
     reader.check_headings()?;
     let (_, name) = reader.required("name")?;
     let kind = reader.kind()?;
-    let failure = reader.failure_law(name)?;
+    let (failure, wear_out) = reader.failure_law(name)?;
     let notes: Vec<&str> = reader
         .filled_cells()
         .filter(|&(index, _)| layout.has_key(index, "note"))
@@ -36,6 +36,7 @@ pub fn component(layout: &ColumnLayout, row: &Row) -> Result<Component, Componen
             .cell("stored_in")
             .map(|(_, memory)| unguarded(memory).to_owned()),
         note: notes.join("; "),
+        wear_out,
         ..Component::new(unguarded(name), kind, failure)
     };
     for (index, _) in reader.filled_cells() {
@@ -147,10 +148,11 @@ impl RowReader<'_> {
             })
     }
 
-    fn failure_law(&self, name: &str) -> Result<FailureLaw, ComponentsError> {
+    /// Returns the row's law, and the wear that stands beside it.
+    fn failure_law(&self, name: &str) -> Result<(FailureLaw, Option<WearOut>), ComponentsError> {
         let line = self.row.line;
         let wear = [self.figure("mttf_years")?, self.figure("at_celsius")?];
-        let figures = [
+        let mut figures = [
             self.figure("reliability")?,
             self.figure("fit")?,
             self.figure("mttf_hours")?,
@@ -159,21 +161,29 @@ impl RowReader<'_> {
             self.figure("median_hours")?,
             self.figure("sigma")?,
         ];
-        let law = match figures {
-            [None, None, None, None, None, None, sigma]
-                if let [Some(mttf_years), Some(at_celsius)] = wear =>
-            {
-                FailureLaw::WearOut {
+        let wear = match wear {
+            [None, None] => None,
+            // A lognormal law and wear-out would both need the one column of sigmas.
+            [Some(mttf_years), Some(at_celsius)] if self.figure("median_hours")?.is_none() => {
+                Some(WearOut {
                     mttf_years,
                     at_celsius,
-                    sigma: sigma.unwrap_or(0.5),
-                }
+                    sigma: figures
+                        .last_mut()
+                        .and_then(Option::take)
+                        .unwrap_or(WearOut::DEFAULT.sigma),
+                })
             }
-            _ if wear != [None; 2] => {
+            _ => {
                 return Err(ComponentsError::PartialWearOutLaw {
                     line,
                     name: name.to_owned(),
                 });
+            }
+        };
+        let law = match figures {
+            [None, None, None, None, None, None, None] if let Some(wear) = wear => {
+                return Ok((wear.law(), None));
             }
             [Some(r), None, None, None, None, None, None] => FailureLaw::Reliability(r),
             [None, Some(fit), None, None, None, None, None] => FailureLaw::Fit(fit),
@@ -209,6 +219,6 @@ impl RowReader<'_> {
                 text: text.to_owned(),
             });
         }
-        Ok(law)
+        Ok((law, wear))
     }
 }

@@ -205,6 +205,7 @@ impl SignalSelection {
                 bits: self.signals[signal].bits.into(),
                 active_cycles: active[signal].count as f64,
                 vulnerability: None,
+                hardened: false,
             });
         }
         if registers.iter().all(Vec::is_empty) {

@@ -26,6 +26,11 @@ pub(super) fn check(check: &mut Validator) {
         check.unique_name(&job.name, jobs.get(job.name.as_str()) == Some(&index));
         check.figure("period_s", job.period_s, Range::Positive);
         check.figure("deadline_s", job.deadline_s, Range::Positive);
+        check.figure(
+            "max_failure_per_hour",
+            job.max_failure_per_hour,
+            Range::Probability,
+        );
         if job.tasks.is_empty() {
             check.warning("it has no tasks; add one or remove the job");
         }
@@ -65,6 +70,7 @@ fn settings(check: &mut Validator) {
         application.voter_failure,
         Range::Probability,
     );
+    check.figure("recovery_s", application.recovery_s, Range::NonNegative);
     check.listed_once("the processor", &application.tolerates_loss_of);
     for name in &application.tolerates_loss_of {
         check.subsystem("tolerates_loss_of", name, COMPUTING);
@@ -122,6 +128,11 @@ fn tasks(check: &mut Validator, job_index: usize, job: &Job) {
         for (field, figures, range) in [
             ("wcet_s", &task.wcet_s, Range::Positive),
             ("power_w", &task.power_w, Range::NonNegative),
+            (
+                "failure_probability",
+                &task.failure_probability,
+                Range::Probability,
+            ),
         ] {
             for (name, &figure) in figures {
                 let kind = check
@@ -144,6 +155,17 @@ fn tasks(check: &mut Validator, job_index: usize, job: &Job) {
                 if range.refusal(figure).is_some() {
                     check.figure(&format!("{field} on \"{name}\""), figure, range);
                 }
+            }
+        }
+        for name in task.failure_probability.keys() {
+            if model
+                .component(name)
+                .is_some_and(|part| part.kind.computes() && task.wcet_of(part).is_none())
+            {
+                check.warning(format!(
+                    "it has a failure_probability on \"{name}\", but cannot run there; add a \
+                     wcet_s, or remove it"
+                ));
             }
         }
         for name in &task.pinned_to {

@@ -12,6 +12,12 @@ pub(super) fn check(check: &mut Validator, first: usize) {
             check.components.get(component.name.as_str()) == Some(&index),
         );
         failure(check, component.failure);
+        if let Some(wear) = component.wear_out {
+            failure(check, wear.law());
+            if component.failure.wear().is_some() {
+                check.error("its wear is stated twice; remove wear_out, or make `failure` the rate of its random failures, such as Fit(100)");
+            }
+        }
         for resource in [COST, AREA, POWER] {
             check.figure(resource, component.amount(resource), Range::NonNegative);
         }

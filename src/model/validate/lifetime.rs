@@ -69,11 +69,15 @@ pub(super) fn cores_needed(check: &mut Validator) {
             .iter()
             .filter(|subsystem| subsystem.kind == crate::model::Kind::Processor)
             .count();
-        check.figure(
-            "cores_needed",
-            f64::from(needed),
-            Range::Between(1.0, drawn as f64),
-        );
+        if drawn == 0 {
+            check.error("cores_needed counts processors, and none is drawn; add one, or remove it");
+        } else {
+            check.figure(
+                "cores_needed",
+                f64::from(needed),
+                Range::Between(1.0, drawn as f64),
+            );
+        }
         if model.application.task_count() > 0 {
             check.warning(
                 "cores_needed has no effect, as the application's deadlines decide; remove it",

@@ -5,13 +5,27 @@ use crate::model::{Range, Subsystem, names};
 
 pub(super) fn check(check: &mut Validator) {
     let model = check.model;
-    if let Some(settings) = model.soft_errors {
+    if let Some(mut settings) = model.soft_errors {
         check.element = Element::Field("soft_errors");
         check.figure(
             "upsets_per_bit_cycle",
             settings.upsets_per_bit_cycle,
             Range::Probability,
         );
+        check.figure("fit_per_mbit", settings.fit_per_mbit, Range::NonNegative);
+        check.figure("flux_factor", settings.flux_factor, Range::NonNegative);
+        match (settings.upsets_per_bit_cycle, settings.fit_per_mbit) {
+            (None, None) => {
+                check.error("soft_errors has no rate; state fit_per_mbit or upsets_per_bit_cycle")
+            }
+            (Some(_), Some(_)) => {
+                check.error("soft_errors has both fit_per_mbit and upsets_per_bit_cycle; keep one")
+            }
+            _ => {}
+        }
+        for constant in settings.hardening.constants() {
+            check.figure(constant.field, *constant.value, constant.range);
+        }
         check.figure("observed_cycles", settings.observed_cycles, Range::Positive);
         check.figure("harden_bits", settings.harden_bits, Range::NonNegative);
     }
@@ -39,7 +53,7 @@ pub(super) fn check(check: &mut Validator) {
         };
         check.figure("cycles", profile.cycles, Range::Positive);
         check.figure("vulnerability", profile.vulnerability, Range::Probability);
-        let cycles = profile.cycles.unwrap_or(settings.observed_cycles);
+        let cycles = profile.run_cycles(settings);
         let check_cycles = |check: &mut Validator, field: &str, value: f64| {
             check.figure(field, value, Range::NonNegative);
             if value > cycles {

@@ -1,7 +1,7 @@
 //! Checks of the parameters of each fault-tolerance strategy.
 
 use super::{MAX_COPIES, Validator};
-use crate::model::{CheckerCopies, Component, FailureLaw, Kind, Range, Strategy, Subsystem};
+use crate::model::{CheckerCopies, Component, FailureLaw, Kind, Range, Strategy, Subsystem, Task};
 
 const MAX_WORD_BITS: u32 = 1 << 20;
 /// The numerical method for ageing spares is verified only within these three limits.
@@ -131,10 +131,18 @@ pub(super) fn check(check: &mut Validator, subsystem: &Subsystem, strategy: &Str
                 Range::Probability,
             );
             let parts = parts_of(check, subsystem);
-            if !parts.is_empty() && parts.iter().all(|part| part.transient_share == 0.0) {
+            let has_transients = |part: &&Component| {
+                let has_stated_probability =
+                    |(_, task): (_, &Task)| task.failure_probability.contains_key(&part.name);
+                part.transient_share > 0.0
+                    || part.transient_faults_per_s.is_some()
+                    || check.model.application.tasks().any(has_stated_probability)
+            };
+            if !parts.is_empty() && subsystem.profile.is_none() && !parts.iter().any(has_transients)
+            {
                 check.warning(
-                    "Re-execution changes nothing, as no candidate has a transient_share; state \
-                     one",
+                    "Re-execution changes nothing, as no candidate has a transient_share or \
+                     transient_faults_per_s; state one",
                 );
             }
         }
@@ -146,8 +154,12 @@ fn parts_of<'a>(check: &Validator<'a>, subsystem: &Subsystem) -> Vec<&'a Compone
 }
 
 fn ageing_spares(check: &mut Validator, subsystem: &Subsystem, strategy: &Strategy, spares: u32) {
-    for part in parts_of(check, subsystem) {
-        let (field, value, range) = match part.failure {
+    let parts = parts_of(check, subsystem);
+    for (part, law) in parts
+        .iter()
+        .flat_map(|&part| part.laws().map(move |law| (part, law)))
+    {
+        let (field, value, range) = match law {
             FailureLaw::Weibull { shape, .. } => ("shape", shape, AGEING_SHAPE),
             FailureLaw::Lognormal { sigma, .. } | FailureLaw::WearOut { sigma, .. } => {
                 ("sigma", sigma, AGEING_SIGMA)

@@ -1,12 +1,14 @@
 //! The geometry of a drawing of the platform or the application: where its cards, ports and wires
 //! are. The canvas and the SVG both use this geometry.
 
+mod figure;
 mod layout;
 mod platform;
 mod sheet;
 mod svg;
 mod tasks;
 
+pub use figure::card_figure;
 pub use sheet::Sheet;
 pub use svg::{svg, task_svg};
 pub use tasks::{OUTPUT, TASK_COLOUR, wcet_range};

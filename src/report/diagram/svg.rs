@@ -1,6 +1,7 @@
 //! Writes the drawings of the platform and of the task graphs as SVG.
 
-use super::{Diagram, Sheet, TASK_COLOUR, kind_colour, wcet_range};
+use super::{Diagram, Sheet, TASK_COLOUR, card_figure, kind_colour, wcet_range};
+use crate::analysis::mission::MissionRisk;
 use crate::analysis::redundancy::EvaluatedAllocation;
 use crate::model::{Model, with_ids};
 use crate::report::{PALETTE, escape, numbers, shortened};
@@ -19,23 +20,27 @@ struct Caption<'a> {
 }
 
 /// Draws the platform. A model that cannot be evaluated is drawn without figures.
-pub fn svg(model: &Model, allocation: Option<&EvaluatedAllocation>) -> String {
+pub fn svg(
+    model: &Model,
+    allocation: Option<&EvaluatedAllocation>,
+    risk: Option<&MissionRisk>,
+) -> String {
     let captions = with_ids(&model.subsystems).map(|(id, subsystem)| {
         let choice = allocation
             .map(|allocation| allocation.choice_of(id))
             .or_else(|| subsystem.choice());
-        let figures = allocation.map(|allocation| &allocation.figures.subsystems[id]);
+
         let mut lines = vec![subsystem.name.clone()];
         lines.extend(
             choice
                 .iter()
                 .flat_map(|choice| [choice.parts(), choice.label()]),
         );
-        lines.extend(figures.map(|f| {
+        lines.extend(allocation.map(|allocation| {
             format!(
-                "R {}   cost {}",
-                numbers::reliability(f.probability()),
-                numbers::amount(f.amounts[0])
+                "{}   cost {}",
+                card_figure(model, allocation, risk, id),
+                numbers::amount(allocation.figures.subsystems[id].amounts[0])
             )
         }));
         Caption {

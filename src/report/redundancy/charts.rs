@@ -47,6 +47,10 @@ impl TimeAxis {
         }
     }
 
+    pub fn in_unit(&self, hours: f64) -> f64 {
+        hours / self.unit.1
+    }
+
     pub fn curve(&self, at: impl Fn(f64) -> f64) -> Vec<[f64; 2]> {
         let times = (0..=CURVE_POINTS)
             .map(|step| self.end_hours * f64::from(step) / f64::from(CURVE_POINTS));
@@ -115,5 +119,5 @@ pub fn survival(
             allocation.hazard_of(id, hours)
         });
     }
-    time.chart("Reliability over time", series)
+    time.chart("Hardware reliability over time", series)
 }

@@ -76,7 +76,7 @@ pub fn overview(model: &Model) -> Table {
         let mut row = vec![
             Cell::text(&component.name),
             Cell::text(component.kind.name()),
-            Cell::text(law_text(component.failure)),
+            Cell::text(Vec::from_iter(component.laws().map(law_text)).join(" + ")),
         ];
         row.extend(
             resources
@@ -103,7 +103,7 @@ pub fn importable(model: &Model) -> Table {
         .filter(|n| ![COST, AREA, POWER].contains(&n.as_str()))
         .collect();
     let fields = |component: &Component| {
-        let law = match component.failure {
+        let figures_of = |law| match law {
             FailureLaw::Reliability(r) => vec![("reliability", r)],
             FailureLaw::Fit(fit) => vec![("fit", fit)],
             FailureLaw::MttfHours(hours) => vec![("mttf_hours", hours)],
@@ -128,6 +128,7 @@ pub fn importable(model: &Model) -> Table {
                 ]
             }
         };
+        let law: Vec<(&str, f64)> = component.laws().flat_map(figures_of).collect();
         let of_law = |key| {
             (
                 key,
@@ -193,9 +194,9 @@ pub fn importable(model: &Model) -> Table {
 }
 
 /// Charts the reliability of one failure law over time. The parameters of `failure` must be valid.
-pub fn law_curve(failure: FailureLaw, mission_hours: f64) -> Chart {
-    let law = Law::new(failure, mission_hours);
-    let hazard = |hours| law.hazard(hours);
+pub fn law_curve(laws: &[FailureLaw], mission_hours: f64) -> Chart {
+    let laws = Vec::from_iter(laws.iter().map(|&law| Law::new(law, mission_hours)));
+    let hazard = |hours| laws.iter().map(|law| law.hazard(hours)).sum::<f64>();
     let time = TimeAxis::up_to(
         hours_to_failed(&hazard, FAILED_AT_END, mission_hours),
         mission_hours,

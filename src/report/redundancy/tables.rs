@@ -2,8 +2,10 @@
 
 use crate::analysis::probability::Probability;
 use crate::analysis::redundancy::{EvaluatedAllocation, Importance, ReliabilityFigures, Upgrade};
+use crate::analysis::{Requirement, Unmet};
 use crate::formats::number::exact;
 use crate::model::{Platform, SubsystemId, with_ids};
+use crate::report::mission::words;
 use crate::report::numbers::{amount, figure, lifetime, percent, probability, resource_title};
 use crate::report::table::{Cell, Table};
 
@@ -41,7 +43,8 @@ pub fn probability_and_amounts(chance: Probability, amounts: &[f64]) -> impl Ite
 const RELIABILITY_COLUMN: usize = 2;
 const FIRST_RESOURCE_COLUMN: usize = 4;
 
-pub fn subsystems(allocation: &EvaluatedAllocation) -> Table {
+/// `unmet` has the requirements that the whole design misses.
+pub fn subsystems(allocation: &EvaluatedAllocation, unmet: &[Unmet]) -> Table {
     let EvaluatedAllocation {
         platform, figures, ..
     } = allocation;
@@ -73,58 +76,39 @@ pub fn subsystems(allocation: &EvaluatedAllocation) -> Table {
         ));
     }
     let mut total = row("Platform", String::new(), String::new(), &figures.total);
-    total[RELIABILITY_COLUMN].marked = figures.misses_target;
-    for &resource in &figures.exceeded {
-        total[FIRST_RESOURCE_COLUMN + resource].marked = true;
+    for missed in unmet {
+        match &missed.requirement {
+            Requirement::Target => total[RELIABILITY_COLUMN].marked = true,
+            Requirement::Limit(name) => {
+                if let Some(resource) = platform.resource_index(name) {
+                    total[FIRST_RESOURCE_COLUMN + resource].marked = true;
+                }
+            }
+            _ => {}
+        }
     }
+    let mut notes = remarks(allocation, unmet);
+    notes.push(coverage(platform));
     Table {
         total: Some(total),
-        notes: remarks(allocation),
+        notes,
         ..table
     }
 }
 
+/// Says what the figures of this study cover.
+fn coverage(platform: &Platform) -> String {
+    format!(
+        "These figures cover the failure laws over {} h, with every subsystem needed. The Summary adds \
+         transient faults and spare cores.",
+        exact(platform.mission_hours)
+    )
+}
+
 /// Lists the requirements that the design misses, and what a reader might otherwise overlook.
-pub fn remarks(allocation: &EvaluatedAllocation) -> Vec<String> {
-    let EvaluatedAllocation {
-        platform, figures, ..
-    } = allocation;
-    let mut remarks = Vec::new();
-    for &index in &figures.exceeded {
-        let resource = &platform.resources[index];
-        let used = exact(figures.total.amounts[index]);
-        let limit = exact(resource.limit.unwrap_or_default());
-        remarks.push(format!(
-            "This design's {} of {used} exceeds the limit of {limit}.",
-            resource.name
-        ));
-    }
-    if let Some(target) = platform.target.filter(|_| figures.misses_target) {
-        remarks.push(format!(
-            "This design misses the target reliability of {}.",
-            exact(target)
-        ));
-    }
-    for (function, outcome) in platform
-        .functions
-        .iter()
-        .zip(&figures.functions)
-        .filter(|(_, f)| !f.unmet.is_empty())
-    {
-        remarks.push(format!(
-            "This design misses the {} of \"{}\".",
-            requirement_names(&outcome.unmet),
-            function.stated.name
-        ));
-    }
-    for &(memory, held, size) in &figures.overfull_memories {
-        remarks.push(format!(
-            "\"{}\" must hold {} bytes, but has {}.",
-            allocation.name_of(memory),
-            exact(held),
-            exact(size)
-        ));
-    }
+pub fn remarks(allocation: &EvaluatedAllocation, unmet: &[Unmet]) -> Vec<String> {
+    let figures = &allocation.figures;
+    let mut remarks: Vec<String> = unmet.iter().map(words::unmet).collect();
     let shortened = &figures.shortened_lives;
     if !shortened.is_empty() {
         let change = |&(id, single_unit_hours): &(SubsystemId, f64)| {
@@ -149,12 +133,7 @@ pub fn remarks(allocation: &EvaluatedAllocation) -> Vec<String> {
 }
 
 fn requirement_names(fields: &[&str]) -> String {
-    let name = |field: &&str| match *field {
-        "min_reliability" => "reliability",
-        "max_delay_s" => "delay",
-        "min_capacity" => "capacity",
-        _ => "bandwidth",
-    };
+    let name = |field: &&str| words::function_requirement(field);
     format!(
         "required {}",
         fields.iter().map(name).collect::<Vec<_>>().join(" and ")
@@ -178,7 +157,8 @@ pub fn over_time(allocation: &EvaluatedAllocation) -> Table {
     ];
     Table {
         rows: times.map(row).to_vec(),
-        ..Table::new("Platform over time", ["Time", "Hours", "Years"])
+        notes: vec![coverage(&allocation.platform)],
+        ..Table::new("Hardware over time", ["Time", "Hours", "Years"])
     }
 }
 
@@ -201,7 +181,7 @@ pub fn importance(allocation: &EvaluatedAllocation, importance: &[Importance]) -
                 .to_owned(),
         ],
         ..Table::new(
-            "Importance",
+            "Importance to the hardware",
             [
                 "Subsystem",
                 "Share of failures",
@@ -213,30 +193,31 @@ pub fn importance(allocation: &EvaluatedAllocation, importance: &[Importance]) -
     }
 }
 
+pub fn gain_per_cost(gain: f64, extra_cost: f64) -> Cell {
+    if extra_cost > 0.0 {
+        Cell::number(gain / extra_cost, probability)
+    } else {
+        Cell::number(f64::INFINITY, figure)
+    }
+}
+
+pub fn within_limits(is_within: bool) -> Cell {
+    Cell::text(if is_within { "yes" } else { "no" }).marked(!is_within)
+}
+
 pub fn upgrades(allocation: &EvaluatedAllocation, upgrades: &[Upgrade]) -> Table {
     let row = |upgrade: &Upgrade| {
         let choice = allocation
             .platform
             .choice(upgrade.subsystem, &upgrade.option);
-        let per_cost = if upgrade.extra_cost > 0.0 {
-            upgrade.gain / upgrade.extra_cost
-        } else {
-            f64::INFINITY
-        };
+
         vec![
             Cell::text(allocation.name_of(upgrade.subsystem)),
             Cell::text(choice.label()),
             Cell::number(upgrade.extra_cost, amount),
             Cell::number(upgrade.gain, probability),
-            Cell::number(per_cost, |value| {
-                if value.is_finite() {
-                    probability(value)
-                } else {
-                    figure(value)
-                }
-            }),
-            Cell::text(if upgrade.within_limits { "yes" } else { "no" })
-                .marked(!upgrade.within_limits),
+            gain_per_cost(upgrade.gain, upgrade.extra_cost),
+            within_limits(upgrade.within_limits),
             Cell::text(choice.parts()),
         ]
     };
@@ -255,7 +236,7 @@ pub fn upgrades(allocation: &EvaluatedAllocation, upgrades: &[Upgrade]) -> Table
     Table {
         rows: upgrades.iter().map(row).collect(),
         notes: Vec::from_iter(note),
-        ..Table::new("Best next upgrades", headings)
+        ..Table::new("Best next upgrades of the hardware", headings)
     }
 }
 

@@ -24,13 +24,27 @@ pub fn json(scheduled: &CheckedSchedule, model: &Model) -> Value {
         .emergencies
         .iter()
         .map(|(lost, _)| workload.processors[*lost].name.as_str());
+    let known = scheduled.known_risk();
+    let jobs = model
+        .application
+        .jobs
+        .iter()
+        .zip(scheduled.job_risks())
+        .map(|(job, risk)| {
+            let risk = known.and(Some(risk));
+            json!({
+                "name": job.name,
+                "failure_per_period": risk.map(|risk| risk.per_period),
+                "failure_per_hour": risk.map(|risk| risk.per_hour()),
+            })
+        });
     let mut object = json!({
         "scheme": scheme_key(scheduled.plan.scheme),
-        "failure_per_period": risk.per_period,
+        "failure_per_period": known.map(|risk| risk.per_period),
         "failure_per_period_at_least": risk.at_least_per_period,
-        "failure_per_hour": risk.per_hour(),
+        "failure_per_hour": known.map(|risk| risk.per_hour()),
         "meets_deadlines": scheduled.meets_deadlines(),
-        "meets_goal": goal.is_none_or(|goal| risk.per_hour() <= goal),
+        "meets_goal": goal.is_none_or(|goal| known.is_some_and(|risk| risk.per_hour() <= goal)),
         "hyperperiod_s": workload.seconds(workload.hyperperiod),
         "length_s": workload.seconds(timing.length),
         "processor_time_s": workload.seconds(timing.processor_time),
@@ -38,6 +52,7 @@ pub fn json(scheduled: &CheckedSchedule, model: &Model) -> Value {
         "messages": scheduled.plan.messages.len(),
         "tolerates_loss_of": Value::from_iter(tolerated),
         "notes": tables::remarks(scheduled, model),
+        "jobs": Value::from_iter(jobs),
     });
     if let Some([duf, sdc]) = risk.duf_and_sdc_fit() {
         object["duf_fit"] = json!(duf);

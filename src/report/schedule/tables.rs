@@ -57,24 +57,18 @@ pub fn remarks(scheduled: &CheckedSchedule, model: &Model) -> Vec<String> {
             probability(risk.at_least_per_period)
         ));
     }
-    let used: BTreeSet<usize> = scheduled.plan.slots.iter().map(|slot| slot.on).collect();
-    for index in used {
-        let processor = &workload.processors[index];
-        if processor.faults_per_s.is_none() {
-            remarks.push(format!(
-                "{} states no transient fault rate, and counts as free of faults.",
-                processor.name
-            ));
-        }
-        let is_protected = model.subsystems[processor.subsystem]
-            .choice()
-            .is_some_and(|choice| !choice.is_single());
-        if is_protected {
-            remarks.push(format!(
-                "{} counts as one unit here; its redundancy is not credited.",
-                processor.name
-            ));
-        }
+    let name = |on: usize| &workload.processors[on].name;
+    for on in scheduled.plan.unrated_processors(workload) {
+        remarks.push(format!(
+            "{} states no transient fault rate, so its faults are left out.",
+            name(on)
+        ));
+    }
+    for on in scheduled.plan.processors_short_of_retry_time(workload) {
+        remarks.push(format!(
+            "Some slots on {} are too short for its re-execution, which is not credited there.",
+            name(on)
+        ));
     }
     remarks
 }
@@ -83,15 +77,16 @@ pub fn figures(scheduled: &CheckedSchedule, model: &Model) -> Table {
     let workload = &scheduled.workload;
     let ScheduleFigures { risk, timing } = &scheduled.figures;
     let time = |ticks| Cell::number(workload.seconds(ticks), duration);
+    let known = scheduled.known_risk();
     let mut rows = vec![
         ("Scheme", Cell::text(scheduled.plan.scheme.title())),
         (
             "Failure per hour",
-            Cell::number(risk.per_hour(), probability),
+            Cell::number(known.map(|risk| risk.per_hour()), probability),
         ),
         (
             "Failure per period",
-            Cell::number(risk.per_period, probability),
+            Cell::number(known.map(|risk| risk.per_period), probability),
         ),
     ];
     if let Some([duf, sdc]) = risk.duf_and_sdc_fit() {
@@ -122,10 +117,24 @@ pub fn figures(scheduled: &CheckedSchedule, model: &Model) -> Table {
     if !tolerated.is_empty() {
         rows.push(("Survives the loss of", Cell::text(tolerated.join(", "))));
     }
-    Table {
-        notes: remarks(scheduled, model),
-        ..Table::of_figures("Schedule", rows)
+    let mut table = Table::of_figures("Schedule", rows);
+    let jobs = &model.application.jobs;
+    if jobs.len() > 1 && known.is_some() {
+        for (job, risk) in jobs.iter().zip(scheduled.job_risks()) {
+            let is_missed = job
+                .max_failure_per_hour
+                .is_some_and(|goal| risk.per_hour() > goal);
+            table.rows.push(vec![
+                Cell::text(format!("Failure per hour of {}", job.name)),
+                Cell::number(risk.per_hour(), probability).marked(is_missed),
+            ]);
+        }
     }
+    table.notes = remarks(scheduled, model);
+    table.notes.push(
+        "These figures cover transient faults on the new chip, with every copy working.".to_owned(),
+    );
+    table
 }
 
 /// Describes what a slot does besides running its tasks: slack, a detector, or taking over tasks.

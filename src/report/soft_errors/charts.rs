@@ -127,14 +127,9 @@ pub fn levels(cores: &[ProfiledCore]) -> Chart {
         if rows[1..].iter().all(|row| row.0 != *name) {
             let at_level: Vec<ProfiledCore> = cores
                 .iter()
-                .map(|&core| ProfiledCore {
-                    level: core
-                        .part
-                        .levels
-                        .iter()
-                        .find(|level| level.name == *name)
-                        .unwrap_or(core.level),
-                    ..core
+                .map(|&core| {
+                    let named = core.part.levels.iter().find(|level| level.name == *name);
+                    core.at_level(named.unwrap_or(core.level))
                 })
                 .collect();
             rows.push((name.clone(), system(&at_level)));

@@ -24,6 +24,7 @@ pub fn json(cores: &[ProfiledCore]) -> Value {
                 "name": register.name,
                 "bits": register.bits,
                 "vulnerability": register.vulnerability,
+                "hardened": register.hardened,
             });
             joined(named, figures_json(core.register(register)))
         };

@@ -4,7 +4,8 @@ use super::{RegisterIndex, register_at};
 use crate::analysis::probability::Probability;
 use crate::analysis::soft_error::{Pnr, ProfiledCore, hardening, system};
 use crate::injection::{Report, Share};
-use crate::report::numbers::{amount, figure, percent, probability};
+use crate::model::SoftErrors;
+use crate::report::numbers::{amount, duration, figure, percent, probability};
 use crate::report::table::{Cell, Table};
 
 const FIGURE_HEADINGS: [&str; 3] = ["PNR (1/W)", "Reliability", "Power (mW)"];
@@ -50,7 +51,13 @@ fn note_omitted_rows(table: &mut Table, count: usize) {
 }
 
 pub fn registers(cores: &[ProfiledCore], indices: &[RegisterIndex], max_rows: usize) -> Table {
-    let rest = ["Bits", "Activity", "Vulnerability", "Share of failures"];
+    let rest = [
+        "Bits",
+        "Activity",
+        "Vulnerability",
+        "Share of failures",
+        "Hardened",
+    ];
     let mut table = Table::new(
         "Registers",
         ["Core", "Register"]
@@ -69,6 +76,7 @@ pub fn registers(cores: &[ProfiledCore], indices: &[RegisterIndex], max_rows: us
             Cell::number(core.activity(register.active_cycles), percent),
             vulnerability(register.vulnerability),
             share_of(core.hazard_contribution(register), hazard),
+            Cell::text(if register.hardened { "yes" } else { "no" }),
         ];
         table.rows.push(
             [core.name, &register.name]
@@ -86,6 +94,16 @@ pub fn registers(cores: &[ProfiledCore], indices: &[RegisterIndex], max_rows: us
     );
     note_omitted_rows(&mut table, indices.len());
     table
+}
+
+/// The time that a PNR is for.
+pub fn observation(core: &ProfiledCore) -> String {
+    let cycles = core.settings.observed_cycles;
+    format!(
+        "{cycles:e} cycles ({} at {} MHz)",
+        duration(cycles / (core.level.mhz * 1e6)),
+        amount(core.level.mhz)
+    )
 }
 
 pub fn cores(cores: &[ProfiledCore]) -> Table {
@@ -137,10 +155,12 @@ pub fn cores(cores: &[ProfiledCore]) -> Table {
     );
     table.notes.extend(cores.first().map(|core| {
         format!(
-            "Over {:e} cycles at {:e} upsets per bit and cycle. A core counts the upsets \
-             that are read, and the system those that corrupt an output. Each core counts \
-             once, whatever its redundancy.",
-            core.settings.observed_cycles, core.settings.upsets_per_bit_cycle
+            "These figures cover upsets over {}, at {} FIT per Mbit on {}. A core counts the upsets \
+             that are read, and the system those that corrupt an output. Each counts the dynamic \
+             power of all copies, and their vote after each profiled run.",
+            observation(core),
+            figure(SoftErrors::fit_per_mbit_of(core.settings.upsets_per_cycle(core.level), core.level.mhz)),
+            core.name
         )
     }));
     table
@@ -191,9 +211,16 @@ pub fn harden(cores: &[ProfiledCore], max_rows: usize) -> Table {
         }
         (None, _) => "State the bits to harden to see the choice for that budget.".to_owned(),
     });
-    table
-        .notes
-        .push("A hardened register is taken never to fail, and to draw the same power.".to_owned());
+    table.notes.extend(cores.first().map(|core| {
+        let hardening = core.settings.hardening;
+        format!(
+            "A hardened register keeps {} of its upsets. Each bit costs {}, {} mm² and {} W.",
+            percent(hardening.residual),
+            amount(hardening.cost_per_bit),
+            amount(hardening.area_mm2_per_bit),
+            amount(hardening.power_w_per_bit)
+        )
+    }));
     note_omitted_rows(&mut table, steps.len());
     table
 }

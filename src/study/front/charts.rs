@@ -1,9 +1,9 @@
 //! The charts of any study's front: its points, the MTTF along it, and the search's convergence.
 
 use super::FrontView;
-use crate::analysis::Metric;
 use crate::analysis::redundancy::platform_hazard;
 use crate::analysis::survival::mean_life_hours;
+use crate::analysis::{Metric, Wanted, evaluate};
 use crate::report::chart::{Axis, Chart, Mark, ReferenceLine, Series};
 use crate::report::comparison::EvaluatedDesign;
 use crate::report::numbers::amount;
@@ -49,7 +49,7 @@ impl<'a> FrontView<'a> {
         let dimension = |(index, metric): (usize, &'a Metric)| {
             let label = |bound: f64| match metric {
                 Metric::Unreliability => "Target".to_owned(),
-                Metric::Resource(_) => format!("Limit {}", amount(bound)),
+                Metric::Resource(_) | Metric::Cost => format!("Limit {}", amount(bound)),
                 _ => "Goal".to_owned(),
             };
             Dimension {
@@ -94,19 +94,31 @@ impl<'a> FrontView<'a> {
         )
     }
 
-    /// Returns the index and the hardware's MTTF in hours of some evenly spaced points. The list is
+    /// Returns the index and the MTTF in hours of some evenly spaced points. The list is
     /// empty unless this is a front of allocations.
     pub fn mttf_samples(self) -> Vec<(usize, f64)> {
         if !self.front.study.only_allocates() {
             return Vec::new();
         }
         let platform = &self.system.platform;
+        let is_plain = self.system.model.is_hardware_only();
         let mttf = |point: usize| {
+            if !is_plain {
+                let design = self.front.design(point, self.system)?;
+                let evaluation =
+                    evaluate(self.system, &design, Wanted::Metrics(&[Metric::MttfYears]));
+                return Some((point, evaluation.service_life()?.mttf_hours));
+            }
             let allocation = self.front.allocation(point)?;
             let hazard = |hours| platform_hazard(platform, &allocation, hours);
             Some((point, mean_life_hours(&hazard, platform.mission_hours)))
         };
-        let count = (MTTF_SUBSYSTEM_BUDGET / platform.subsystems.len()).clamp(MIN_MTTFS, MAX_MTTFS);
+        let affordable = if is_plain {
+            MTTF_SUBSYSTEM_BUDGET / platform.subsystems.len()
+        } else {
+            0
+        };
+        let count = affordable.clamp(MIN_MTTFS, MAX_MTTFS);
         spread(self.front.points.len(), count)
             .into_iter()
             .filter_map(mttf)
@@ -132,9 +144,7 @@ impl<'a> FrontView<'a> {
                 let (_, hours) = lifetimes.iter().find(|(index, _)| *index == point)?;
                 Some(hours / unit_hours)
             }),
-            of_design: Box::new(|design| {
-                Some(design.allocation()?.figures.total.mttf_hours / unit_hours)
-            }),
+            of_design: Box::new(|design| Some(design.mission()?.life.mttf_hours / unit_hours)),
         };
         self.scatter(
             "MTTF along the front",

@@ -1,6 +1,7 @@
 //! The designs that a search of any study found, with their figures.
 
 mod charts;
+mod corrections;
 mod ranking;
 mod saved;
 mod view;
@@ -9,8 +10,9 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::requirements::{missed_by, shortfall};
 use super::{Method, SearchContext, SearchSummary, Settings, StudyRef};
-use crate::analysis::Metric;
+use crate::analysis::{Metric, Wanted, evaluate};
 use crate::model::{Allocation, Design, Model, SubsystemOption, System};
 use crate::search::{Archive, SearchProblem};
 pub(super) use saved::{listed_designs, restore_listed_designs};
@@ -181,18 +183,39 @@ impl Front {
     }
 
     /// Merges fronts of one origin, whatever their order. Returns `None` if `all` is empty.
-    pub fn merged(all: &[Self], system: &System) -> Option<Self> {
-        let feasible: Vec<&Self> = all
+    pub fn merged(all: &[Self], system: &Arc<System>) -> Option<Self> {
+        let mut feasible: Vec<&Self> = all
             .iter()
             .filter(|front| front.summary.infeasibility.is_none())
             .collect();
         if all.len() == 1 || feasible.is_empty() {
             return all.last().cloned();
         }
+        let mut summaries: Vec<&SearchSummary> = all.iter().map(|front| &front.summary).collect();
+        if !system.model.is_hardware_only() {
+            // One search may have met a requirement that another could not, and then only it counts.
+            let missed = |front: &&Self| {
+                Some(missed_by(&evaluate(
+                    system,
+                    &front.design(0, system)?,
+                    Wanted::Everything,
+                )))
+            };
+            let missed: Vec<_> = feasible.iter().map(missed).collect();
+            let least = missed.iter().flatten().min_by_key(|unmet| shortfall(unmet));
+            for (front, _) in feasible
+                .clone()
+                .into_iter()
+                .zip(&missed)
+                .filter(|(_, unmet)| unmet.is_some() && unmet.as_ref() != least)
+            {
+                feasible.retain(|kept| !std::ptr::eq(*kept, front));
+                summaries.retain(|kept| !std::ptr::eq(*kept, &front.summary));
+            }
+        }
         let mut merged = feasible[0].without_points();
         feasible[0].study.merge(&feasible, system, &mut merged);
-        merged.summary =
-            SearchSummary::merged(&Vec::from_iter(all.iter().map(|front| &front.summary)));
+        merged.summary = SearchSummary::merged(&summaries);
         Some(merged)
     }
 

@@ -28,6 +28,7 @@ impl Front {
             searched_digest: self.searched_digest.clone(),
             notes: summary.note_texts(),
             designs: self.study.save_designs(self, system),
+            has_current_figures: true,
         }];
         file
     }
@@ -37,7 +38,7 @@ impl Front {
     pub fn restored(
         saved: &SavedFront,
         saved_model: &Model,
-        system: &System,
+        system: &Arc<System>,
     ) -> Result<Self, StaleFront> {
         let study = StudyRef::named(&saved.study).ok_or(StaleFront)?;
         if saved.model_digest != study.digest(saved_model) {
@@ -58,6 +59,15 @@ impl Front {
         study
             .restore_designs(&saved.designs, system, &mut front)
             .ok_or(StaleFront)?;
+        if system.model.is_hardware_only() {
+            return Ok(front);
+        }
+        if !saved.has_current_figures {
+            front.correct_figures(system);
+        } else if study.only_allocates() && !front.best_is_as_saved(system) {
+            // This study's digest leaves out the application, which its temperatures depend on.
+            return Err(StaleFront);
+        }
         Ok(front)
     }
 }

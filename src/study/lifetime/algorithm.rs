@@ -2,7 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::core_search::{Candidate, CoreSearch, CoreSet};
+use super::candidate::Candidate;
+use super::core_search::{CoreSearch, CoreSet};
 use crate::analysis::lifetime::{
     ChipModel, DegradedStates, FailureStep, algorithm_1, end_of_life_hours,
 };
@@ -111,7 +112,7 @@ impl VisitedDesign {
     fn new(search: &CoreSearch, cores: CoreSet) -> Option<Self> {
         let candidate = search
             .built(&cores)
-            .filter(|candidate| candidate.die_area_mm2() <= search.area_limit())?;
+            .filter(|candidate| search.excess(candidate) == 0.0)?;
         Some(Self {
             steps: failure_steps(search, &candidate.system, &candidate.chip),
             cores,

@@ -1,12 +1,7 @@
 //! Rebuilds the drawn platform with another set of cores.
 
 use super::core_search::{CoreSearch, CoreSet, DrawnCore};
-use crate::model::{Architecture, Component, Kind, Subsystem, SubsystemId, names};
-
-/// Returns the name of the library's component, which its reinforced and voltage variants share.
-fn family(part: &Component) -> &str {
-    part.based_on.as_deref().unwrap_or(&part.name)
-}
+use crate::model::{Architecture, Component, Subsystem, SubsystemId, names};
 
 /// A drawn core that gets another type.
 struct Swap<'a> {
@@ -21,15 +16,7 @@ impl CoreSearch<'_> {
     pub(super) fn architecture(&self, cores: &CoreSet) -> Architecture {
         let model = self.model;
         let mut architecture = Architecture::drawn_in(model);
-        architecture.tolerates_loss_of.clear();
-        if model.application.task_count() == 0 {
-            let drawn = model
-                .subsystems
-                .iter()
-                .filter(|subsystem| subsystem.kind == Kind::Processor)
-                .count();
-            architecture.cores_needed.get_or_insert(drawn as u32);
-        }
+        architecture.keep_needed_cores(model);
         for run in cores.types.chunk_by(|a, b| a == b) {
             let part = &self.catalogue[run[0]].part;
             if model.component(&part.name).is_none() {
@@ -52,25 +39,19 @@ impl CoreSearch<'_> {
         let mut swaps = Vec::new();
         for ((subsystem, old), part) in unmatched.into_iter().zip(&mut wanted) {
             architecture.subsystems[subsystem] = model.subsystems[subsystem].rebuilt_with(part);
+            if self.catalogue[old].part.family() != part.family() {
+                architecture.subsystems[subsystem].profile = model.profile_for(part).cloned();
+            }
             swaps.push(Swap {
                 subsystem,
-                old_family: family(&self.catalogue[old].part),
-                new_family: family(part),
+                old_family: self.catalogue[old].part.family(),
+                new_family: part.family(),
             });
         }
         for part in wanted {
             self.add_core(&mut architecture, part);
         }
 
-        // The profiles were measured with the work spread over the drawn cores, so they say nothing
-        // about other cores.
-        let keeps_profiles = cores.types.len() == self.drawn_cores.len()
-            && swaps.iter().all(|swap| swap.old_family == swap.new_family);
-        if !keeps_profiles {
-            for &DrawnCore { subsystem, .. } in &self.drawn_cores {
-                architecture.subsystems[subsystem].profile = None;
-            }
-        }
         for swap in swaps {
             self.rename_by_type(&mut architecture, swap);
         }
@@ -91,40 +72,32 @@ impl CoreSearch<'_> {
         let template = &self.model.subsystems[first.subsystem];
         let is_named_by_type = template
             .name
-            .contains(family(&self.catalogue[first.kind].part));
+            .contains(self.catalogue[first.kind].part.family());
         let stem = if is_named_by_type {
-            format!("{} 1", family(part))
+            format!("{} 1", part.family())
         } else {
             template.name.clone()
         };
         let added = Subsystem {
             name: names::fresh(&stem, |name| architecture.has_subsystem(name)),
             position: None,
-            profile: None,
+            profile: self.model.profile_for(part).cloned(),
             ports: Vec::new(),
             port_sides: Default::default(),
             ..template.rebuilt_with(part)
         };
-        match self.bus_of(template) {
+        let tolerated = &self.model.application.tolerates_loss_of;
+        if self
+            .drawn_cores
+            .iter()
+            .all(|core| tolerated.contains(&self.model.subsystems[core.subsystem].name))
+        {
+            architecture.tolerates_loss_of.push(added.name.clone());
+        }
+        match self.model.bus_of(template) {
             Some(hub) => architecture.wiring().add(added, hub),
             None => architecture.subsystems.push(added),
         }
-    }
-
-    /// Returns the first interconnect that the core is wired to, or else the first that is drawn.
-    fn bus_of(&self, core: &Subsystem) -> Option<usize> {
-        let subsystems = &self.model.subsystems;
-        let buses =
-            || (0..subsystems.len()).filter(|&index| subsystems[index].kind == Kind::Interconnect);
-        let is_wired = |&bus: &usize| {
-            let pair = [&core.name, &subsystems[bus].name];
-            let joins = |[a, b]: [&String; 2]| [a, b] == pair || [b, a] == pair;
-            self.model
-                .connections
-                .iter()
-                .any(|wire| joins([&wire.from.0, &wire.to.0]))
-        };
-        buses().find(is_wired).or(buses().next())
     }
 
     /// Renames a swapped core after its new type, if its name contains the old type and so would
@@ -133,7 +106,7 @@ impl CoreSearch<'_> {
         let name = &architecture.subsystems[swap.subsystem].name;
         if swap.old_family == swap.new_family
             || !name.contains(swap.old_family)
-            || self.model.application.pins_a_task_to(name)
+            || self.model.application.names_processor(name)
         {
             return;
         }

@@ -2,7 +2,7 @@
 //! variants.
 
 use crate::analysis::lifetime::is_core;
-use crate::model::{Component, CoreUnit, Model, names};
+use crate::model::{Component, CoreUnit, Level, Model, names};
 use crate::search::dominance::retain_front;
 
 /// The search takes at most this many types from the library, in addition to the drawn types.
@@ -28,12 +28,21 @@ fn six_digits(value: f64) -> f64 {
 }
 
 /// Derives a component from `base` by multiplying its area, speed and power by the given factors.
+///
+/// Its C V² f must follow its power. With a `supply` ratio, the speed comes from the clock. With none,
+/// the clock stays and more capacitance switches.
 fn variant(
     model: &Model,
     base: &Component,
     suffix: &str,
     [area, speed, power]: [f64; 3],
+    supply: Option<f64>,
 ) -> Component {
+    let level = |level: &Level| Level {
+        volts: six_digits(level.volts * supply.unwrap_or(1.0)),
+        mhz: six_digits(level.mhz * supply.map_or(1.0, |_| speed)),
+        ..level.clone()
+    };
     let name = format!("{} {suffix}", base.name);
     let derived = Component {
         name: names::fresh(&name, |name| {
@@ -41,11 +50,16 @@ fn variant(
                 .component(name)
                 .is_some_and(|listed| listed.based_on.is_none())
         }),
-        based_on: Some(base.based_on.clone().unwrap_or_else(|| base.name.clone())),
+        based_on: Some(base.family().to_owned()),
         speed: six_digits(base.speed * speed),
         area_mm2: six_digits(base.area_mm2 * area),
         power_w: six_digits(base.power_w * power),
         idle_power_w: six_digits(base.idle_power_w * power),
+        levels: base.levels.iter().map(level).collect(),
+        capacitance_farads: base
+            .capacitance_farads
+            .map(|farads| six_digits(farads * supply.map_or(power, |_| 1.0))),
+        delay_s: base.delay_s.map(|delay_s| six_digits(delay_s / speed)),
         note: "Derived by the lifetime search".to_owned(),
         ..base.clone()
     };
@@ -67,6 +81,7 @@ fn reinforced(model: &Model, base: &Component) -> Component {
             variants.reinforced_power,
         ]
         .map(|increase| 1.0 + increase),
+        None,
     );
     let unit = |(name, share, active): (&str, f64, bool)| CoreUnit {
         name: name.to_owned(),
@@ -154,7 +169,13 @@ pub fn catalogue(model: &Model) -> Vec<CoreType> {
             .map(|volts| {
                 let (speed, power) = variants.at(volts);
                 (
-                    variant(model, base, &format!("at {volts} V"), [1.0, speed, power]),
+                    variant(
+                        model,
+                        base,
+                        &format!("at {volts} V"),
+                        [1.0, speed, power],
+                        Some(volts / variants.nominal_volts),
+                    ),
                     speed < 1.0,
                 )
             });

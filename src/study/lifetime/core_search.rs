@@ -1,18 +1,19 @@
 //! The choice of a set of cores, as a problem for the heuristics.
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
 use rand::Rng;
 use rand::seq::IndexedRandom;
 
+use super::candidate::Candidate;
 use super::catalogue::{CoreType, catalogue};
 use super::{DIE_AREA, MTTF_YEARS};
 use crate::analysis::lifetime::{
     ChipModel, DegradedStates, MappingSource, WearTables, is_core, lives_hours,
 };
-use crate::analysis::schedule::stored;
-use crate::model::{AREA, Design, HOURS_PER_YEAR, Kind, Model, SubsystemId, System};
+use crate::analysis::schedule::scheduler::Effort;
+use crate::model::{AREA, HOURS_PER_YEAR, Kind, Model, SubsystemId, System};
 use crate::search::{Random, Score, SearchProblem};
 
 /// This many trials are enough to rank designs, as every design gets the same random numbers.
@@ -97,32 +98,6 @@ pub enum NothingToVary {
     NoArea(String),
 }
 
-/// The system with one set of cores, and its chip.
-pub struct Candidate {
-    pub system: Arc<System>,
-    pub chip: ChipModel,
-}
-
-impl Candidate {
-    /// Returns the design with these cores, their floorplan and their schedule.
-    pub fn design(&self) -> Design {
-        let schedule = self
-            .chip
-            .work
-            .as_ref()
-            .map(|(workload, mapped)| stored(workload, &mapped.plan, &[]));
-        Design {
-            blocks: self.chip.blocks.clone(),
-            schedule,
-            ..self.system.current.clone()
-        }
-    }
-
-    pub fn die_area_mm2(&self) -> f64 {
-        self.chip.die().unwrap_or_default().area_mm2()
-    }
-}
-
 /// A core of the drawn platform that the search may change.
 #[derive(Clone, Copy)]
 pub(super) struct DrawnCore {
@@ -136,13 +111,15 @@ pub struct CoreSearch<'a> {
     pub model: &'a Model,
     pub catalogue: Vec<CoreType>,
     pub tables: WearTables,
-    /// The drawn cores that may change. Cores that a task is pinned to come first, so that they are
-    /// the last to be removed.
+    /// The drawn cores that may change. Cores that the application names come first, as they are
+    /// never removed.
     pub(super) drawn_cores: Vec<DrawnCore>,
     /// The least number of cores in a design.
     pub min_cores: usize,
     /// The designs that the heuristics start from. The first is the design of least area.
     pub starts: Vec<CoreSet>,
+    /// The limits beside that on area which the search keeps.
+    limits: Vec<(&'a str, f64)>,
     scores: Mutex<HashMap<CoreSet, Score>>,
 }
 
@@ -170,7 +147,7 @@ impl<'a> CoreSearch<'a> {
             return Err(NothingToVary::NoArea(without_area.part.name.clone()));
         }
         let is_pinned =
-            |core: &DrawnCore| application.pins_a_task_to(&model.subsystems[core.subsystem].name);
+            |core: &DrawnCore| application.names_processor(&model.subsystems[core.subsystem].name);
         drawn_cores.sort_by_key(|core| !is_pinned(core));
         let other_processors = model
             .subsystems
@@ -198,6 +175,7 @@ impl<'a> CoreSearch<'a> {
             drawn_cores,
             min_cores,
             starts: Vec::new(),
+            limits: Vec::new(),
             scores: Mutex::default(),
         })
     }
@@ -236,15 +214,48 @@ impl<'a> CoreSearch<'a> {
         } else {
             MappingSource::Earliest
         };
-        let chip = ChipModel::unplanned(system.as_stated(), source);
+        let chip = ChipModel::unplanned(system.as_stated(), source, Effort::Quick);
         chip.meets_deadlines().then_some(Candidate { system, chip })
     }
 
-    /// Maps the tasks and plans the die. Returns `None` if the design is late or too hot.
+    /// Maps the tasks and plans the die. Returns `None` if the design is late or too hot, or does
+    /// not outlive a loss that is to be tolerated.
     pub fn built(&self, cores: &CoreSet) -> Option<Candidate> {
         let Candidate { system, chip } = self.mapped(cores)?;
         let chip = chip.planned(system.as_stated()).ok()?;
-        chip.meets_deadlines().then_some(Candidate { system, chip })
+        Some(Candidate { system, chip })
+            .filter(|built| built.chip.meets_deadlines() && built.emergencies().is_some())
+    }
+
+    /// Makes the search keep each limit that `start` or the drawn cores meet. A limit that neither
+    /// meets might leave nothing to search, so it is only checked at the end.
+    pub fn adopt_limits(&mut self, start: &CoreSet) {
+        let known: Vec<Candidate> = [start, &self.drawn()]
+            .into_iter()
+            .filter_map(|cores| self.built(cores))
+            .collect();
+        let limits = self
+            .model
+            .limits
+            .iter()
+            .map(|(name, &limit)| (name.as_str(), limit));
+        self.limits = limits
+            .filter(|&(name, limit)| {
+                name != AREA && known.iter().any(|built| built.excess(name, limit) == 0.0)
+            })
+            .collect();
+    }
+
+    /// By how much the candidate exceeds the limits, or 0 if it keeps them.
+    pub fn excess(&self, candidate: &Candidate) -> f64 {
+        let of_area =
+            (candidate.die_area_mm2() / self.area_limit() - 1.0).clamp(0.0, MAX_AREA_VIOLATION);
+        of_area
+            + self
+                .limits
+                .iter()
+                .map(|&(name, limit)| candidate.excess(name, limit))
+                .sum::<f64>()
     }
 
     pub fn describe(&self, cores: &CoreSet) -> String {
@@ -287,10 +298,10 @@ impl<'a> CoreSearch<'a> {
         let missing_life = target.map_or(0.0, |target| {
             (RANKING_TARGET_SHARE - years / target).max(0.0)
         });
-        let excess_area = (area / self.area_limit() - 1.0).clamp(0.0, MAX_AREA_VIOLATION);
+
         Score {
             objectives: self.objectives(years, area),
-            violation: excess_area + missing_life,
+            violation: self.excess(candidate) + missing_life,
         }
     }
 

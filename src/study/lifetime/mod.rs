@@ -2,6 +2,7 @@
 
 mod algorithm;
 mod architecture;
+mod candidate;
 mod catalogue;
 mod core_search;
 mod search;
@@ -10,13 +11,10 @@ mod tests;
 mod views;
 
 use super::views::Views;
-use super::{
-    Description, Front, Limit, Limits, Note, SearchContext, SearchError, Study, StudyRef, Target,
-    note,
-};
+use super::{Description, Front, SearchContext, SearchError, Study, StudyRef, Target};
 use crate::analysis::{Metric, MissingInput};
 use crate::formats::examples;
-use crate::model::{AREA, Model, System, Variable};
+use crate::model::{Model, System, Variable};
 #[cfg(feature = "benchmarks")]
 pub use core_search::{CoreSearch, CoreSet};
 
@@ -32,7 +30,6 @@ const DESCRIPTION: Description = Description {
         Variable::Floorplan,
         Variable::Schedule,
     ],
-    limits: Limits::Only(Limit::Resource(AREA)),
     target: Target::MttfYears,
     takes_scheme: false,
     priority: 4,
@@ -66,9 +63,5 @@ impl Study for LifetimeStudy {
 
     fn search(&self, context: SearchContext, front: &mut Front) -> Result<(), SearchError> {
         search::optimize(context, front)
-    }
-
-    fn ignored_requirements(&self, model: &Model) -> Vec<Note> {
-        note::ignored_when_cores_change(model, Some(AREA))
     }
 }

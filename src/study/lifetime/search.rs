@@ -6,8 +6,10 @@ use rayon::prelude::*;
 use super::algorithm::{algorithm_2, least_area};
 use super::core_search::{CoreSearch, CoreSet};
 use super::{DIE_AREA, MTTF_YEARS};
-use crate::analysis::{Metric, Wanted, evaluate};
+use crate::analysis::{Metric, Requirement, Wanted, evaluate};
 use crate::formats::number::{at_least, at_most};
+use crate::model::{AREA, Architecture, Design, System};
+use crate::study::requirements::{CheckedPoint, keep_best};
 use crate::study::{Front, Method, NoteKind, Point, SearchContext, SearchError};
 use crate::thinning::spread;
 
@@ -25,16 +27,37 @@ const EXTRA_AREA_SHARES: [f64; 3] = [0.05, 0.1, 0.25];
 struct NoExactMethod;
 
 /// Evaluates a set of cores in full for the front, as the search ranks by only a few trials.
-fn evaluated_point(search: &CoreSearch, cores: &CoreSet, metrics: &[Metric]) -> Option<Point> {
+fn evaluated_point(
+    search: &CoreSearch,
+    cores: &CoreSet,
+    metrics: &[Metric],
+) -> Option<CheckedPoint> {
     let candidate = search.built(cores)?;
-    let design = candidate.design();
-    let evaluation = evaluate(&candidate.system, &design, Wanted::Metrics(metrics));
-    evaluation.life_with(&search.tables)?;
-    let figures = metrics
-        .iter()
-        .map(|metric| evaluation.metric(metric))
-        .collect::<Option<_>>()?;
-    Some(Point::new(design, search.describe(cores), figures))
+    let evaluation = evaluate(&candidate.system, &candidate.design(), Wanted::Everything);
+    evaluation.service_life_with(&search.tables)?;
+    CheckedPoint::of(&evaluation, search.describe(cores), metrics)
+}
+
+/// The drawn cores with their stored schedule, which may be the only design that reaches a goal.
+fn drawn_point(system: &System, metrics: &[Metric]) -> Option<CheckedPoint> {
+    let drawn = system.with_architecture(Architecture::drawn_in(&system.model))?;
+    let mut design = Design {
+        schedule: Some(system.current.schedule.clone()?),
+        ..drawn.current.clone()
+    };
+    let evaluation = evaluate(&drawn, &design, Wanted::Metrics(&[Metric::DieArea]));
+    let chip = evaluation
+        .chip()
+        .filter(|_| evaluation.schedule.is_some())?;
+    if chip.outgrown_pins(&design).is_empty() {
+        design.blocks.clone_from(&chip.blocks);
+    }
+    CheckedPoint::evaluated(
+        &drawn,
+        &design,
+        "The drawn cores, with their schedule".to_owned(),
+        metrics,
+    )
 }
 
 pub fn optimize(context: SearchContext, front: &mut Front) -> Result<(), SearchError> {
@@ -47,13 +70,14 @@ pub fn optimize(context: SearchContext, front: &mut Front) -> Result<(), SearchE
     control.report("Finding the least area", 0.0);
     let Some(start) = least_area(&search, control) else {
         front.summary.infeasibility = Some(
-            "No set of cores was found that meets the deadlines, fits the spreader and stays \
-             cool enough; raise the deadlines, or improve the package."
+            "No set of cores was found that meets the deadlines, also after each tolerated loss, \
+             fits the spreader and stays cool enough; raise the deadlines, or improve the package."
                 .to_owned(),
         );
         return Ok(());
     };
     search.starts = vec![start.clone()];
+    search.adopt_limits(&start);
     search.starts = algorithm_2(&search, start, control);
     let goal = search.goal();
     let mut found = search.starts.clone();
@@ -81,10 +105,11 @@ pub fn optimize(context: SearchContext, front: &mut Front) -> Result<(), SearchE
         );
     }
     found.extend(archive.closest().map(|closest| closest.genome.clone()));
-    let points: Vec<Point> = found
+    let mut points: Vec<CheckedPoint> = found
         .par_iter()
         .filter_map(|cores| evaluated_point(&search, cores, &metrics))
         .collect();
+    points.extend(drawn_point(context.system, &metrics));
     front.metrics = metrics;
     conclude(&search, points, front);
     Ok(())
@@ -92,25 +117,50 @@ pub fn optimize(context: SearchContext, front: &mut Front) -> Result<(), SearchE
 
 /// Puts the points that meet the target and the area limit on the front, and adds the notes. The
 /// first of `points` is the design of least area.
-fn conclude(search: &CoreSearch, points: Vec<Point>, front: &mut Front) {
+fn conclude(search: &CoreSearch, mut checked: Vec<CheckedPoint>, front: &mut Front) {
+    let start = checked.first().map(|start| start.point.figures.clone());
+
     let target = search.model.lifetime.target_mttf_years.unwrap_or(0.0);
     let limit = search.area_limit();
-    let best_within = |area: f64| {
+    let best_within = |points: &[Point], area: f64| {
         points
             .iter()
             .filter(|design| design.figures[DIE_AREA] <= area)
             .map(|design| design.figures[MTTF_YEARS])
             .reduce(f64::max)
     };
-    if let Some(&[years, area, _]) = points
-        .first()
-        .map(|start| &start.figures[..])
-        .filter(|_| target == 0.0)
-    {
+    let all: Vec<Point> = checked.iter().map(|design| design.point.clone()).collect();
+    let least_area = all
+        .iter()
+        .map(|design| design.figures[DIE_AREA])
+        .fold(f64::INFINITY, f64::min);
+    let infeasibility = match best_within(&all, limit) {
+        None => format!(
+            "No design was found within the area limit. The smallest needs {} mm²; raise the \
+             limit to that.",
+            at_least(least_area)
+        ),
+        Some(years) => format!(
+            "No design was found that reaches the target. The best lives {} years; lower the \
+             target to that, or allow more area.",
+            at_most(years)
+        ),
+    };
+    let own = [
+        Requirement::ServiceLife,
+        Requirement::Limit(AREA.to_owned()),
+    ];
+    checked.retain(|design| {
+        !own.iter()
+            .any(|requirement| design.unmet.contains(requirement))
+    });
+    let points = keep_best(checked, &mut front.summary);
+    if let Some(&[years, area, _]) = start.as_deref().filter(|_| target == 0.0) {
         let gain = |extra: f64| {
+            let best = best_within(&points, area * (1.0 + extra)).unwrap_or(years);
             format!(
                 "{:+.0} % within {:.0} %",
-                100.0 * (best_within(area * (1.0 + extra)).unwrap_or(years) / years - 1.0),
+                100.0 * (best / years - 1.0),
                 100.0 * extra
             )
         };
@@ -123,31 +173,12 @@ fn conclude(search: &CoreSearch, points: Vec<Point>, front: &mut Front) {
             ),
         );
     }
-    let least_area = points
-        .iter()
-        .map(|design| design.figures[DIE_AREA])
-        .fold(f64::INFINITY, f64::min);
-    let infeasibility = match best_within(limit) {
-        None => format!(
-            "No design was found within the area limit. The smallest needs {} mm²; raise the \
-             limit to that.",
-            at_least(least_area)
-        ),
-        Some(years) => format!(
-            "No design was found that reaches the target. The best lives {} years; lower the \
-             target to that, or allow more area.",
-            at_most(years)
-        ),
-    };
-    let meeting = points
-        .into_iter()
-        .filter(|design| design.figures[MTTF_YEARS] >= target && design.figures[DIE_AREA] <= limit);
-    front.set_points(search.model, meeting.collect());
+    front.set_points(search.model, points);
     front.summary.infeasibility = front.points.is_empty().then_some(infeasibility);
     if search.model.application.task_count() > 0 {
         front.summary.note(
             NoteKind::Remark,
-            "Each design has a schedule of its own, with no protection against transient faults.",
+            "Each new set of cores has a schedule of its own, with retries only where they fit.",
         );
     }
 }

@@ -2,10 +2,10 @@
 
 use serde_json::{Value, json};
 
-use crate::analysis::{Assessment, LifetimeResult, Metric, Requirement, Unavailable};
+use crate::analysis::{Assessment, LifetimeResult, Unavailable};
 use crate::model::AREA;
 use crate::report::diagram::Sheet;
-use crate::report::{ReportItem, lifetime, numbers};
+use crate::report::{ReportItem, lifetime};
 use crate::study::Limit;
 use crate::study::views::{
     ChartTab, Editor, FrontFormat, Item, LimitField, Section, ShownDesign, StatusFigure, TableTab,
@@ -81,31 +81,16 @@ fn add_json(assessment: &Assessment, all: &mut Value) {
     }
 }
 
-fn status(shown: ShownDesign) -> Option<Vec<StatusFigure>> {
-    let LifetimeResult { chip, life, .. } = shown.assessment.lifetime_result().ok()?;
-    let unmet = shown.assessment.evaluation.as_ref()?.unmet();
-    let misses = |metric| unmet.contains(&Requirement::Bound(metric));
-    let margin_percent = 100.0 * life.margin_hours / life.mttf_hours.max(f64::MIN_POSITIVE);
-    let mttf = format!(
-        "System MTTF {} ± {margin_percent:.1} %",
-        numbers::lifetime(life.mttf_hours)
-    );
-    let mut figures = vec![StatusFigure::new(mttf, misses(Metric::MttfYears))];
-    if let Some(die) = chip.die() {
-        figures.push(StatusFigure::new(
-            format!("Die {:.2} mm²", die.area_mm2()),
-            misses(Metric::DieArea),
-        ));
-    }
-    if let Some((index, celsius)) = chip.initial.hottest() {
-        figures.push(StatusFigure::new(
-            format!(
-                "Hottest: {} at {celsius:.1} °C",
-                shown.allocation.name_of(index)
-            ),
-            false,
-        ));
-    }
-    figures.push(StatusFigure::cost(shown));
-    Some(figures)
+fn status(shown: ShownDesign) -> Vec<StatusFigure> {
+    let hottest = shown
+        .assessment
+        .chip()
+        .and_then(|chip| chip.initial.hottest());
+    let text = hottest.map(|(id, celsius)| {
+        format!(
+            "Hottest: {} at {celsius:.1} °C",
+            shown.allocation.name_of(id)
+        )
+    });
+    Vec::from_iter(text.map(|text| StatusFigure::new(text, false)))
 }

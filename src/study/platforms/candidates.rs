@@ -67,6 +67,11 @@ impl FixedPlatform {
                 {
                     fixed.types.push(Subsystem {
                         components: vec![name.clone()],
+                        min_mhz: subsystem.min_mhz,
+                        profile: model
+                            .component(name)
+                            .and_then(|part| model.profile_for(part))
+                            .cloned(),
                         ..Subsystem::new("", subsystem.kind)
                     });
                 }

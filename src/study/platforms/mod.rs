@@ -10,8 +10,7 @@ use std::collections::BTreeSet;
 
 use super::views::Views;
 use super::{
-    Description, Front, Limit, Limits, Note, Point, SearchContext, SearchError, Study, StudyRef,
-    Target, note, schedule,
+    Description, Front, Point, SearchContext, SearchError, Study, StudyRef, Target, schedule,
 };
 use crate::analysis::{Metric, MissingInput};
 use crate::formats::examples;
@@ -27,7 +26,6 @@ const DESCRIPTION: Description = Description {
     help: "Schedule on each number and type of processors, for the smallest platform that \
            reaches the goal",
     variables: &[Variable::Architecture, Variable::Schedule],
-    limits: Limits::Only(Limit::FailurePerHour),
     target: Target::FailurePerHour,
     takes_scheme: true,
     priority: 0,
@@ -73,10 +71,6 @@ impl Study for PlatformSweep {
 
     fn search(&self, context: SearchContext, front: &mut Front) -> Result<(), SearchError> {
         sweep::sweep(context, front)
-    }
-
-    fn ignored_requirements(&self, model: &Model) -> Vec<Note> {
-        note::ignored_when_cores_change(model, None)
     }
 
     /// The platforms that reach the goal come first, in order of cost. The other platforms follow

@@ -3,12 +3,16 @@
 
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
 use super::candidates::{FixedPlatform, MAX_PLATFORMS};
 use super::{COST, FAILURE_PER_HOUR};
-use crate::analysis::{Metric, Wanted, evaluate};
+use crate::analysis::{Requirement, Wanted, evaluate};
 use crate::formats::number::at_least;
-use crate::model::{Model, System};
-use crate::study::schedule::search::{default_budget, workload_of};
+use crate::model::System;
+use crate::study::requirements::{CheckedPoint, keep_best};
+use crate::study::schedule::goals::Goals;
+use crate::study::schedule::search::{candidates, default_budget, workload_of};
 use crate::study::{
     Front, Method, NoteKind, Point, SearchContext, SearchError, Settings, schedule,
 };
@@ -21,8 +25,7 @@ const RETRY_SEEDS: u64 = 3;
 struct Sweep<'a> {
     context: SearchContext<'a>,
     fixed: FixedPlatform,
-    /// The system without its goal, so that each platform gets its most reliable schedule.
-    without_goal: Arc<System>,
+
     evaluations_per_platform: Option<u64>,
 }
 
@@ -36,15 +39,11 @@ pub fn sweep(context: SearchContext, front: &mut Front) -> Result<(), SearchErro
     let budget = settings
         .evaluations
         .unwrap_or(default_budget(&workload_of(system)?) / 2);
-    let mut model = Model::clone(&system.model);
-    let goal = model.application.max_failure_per_hour.take();
+    let goal = system.model.application.max_failure_per_hour;
     let sweep = Sweep {
         context,
         fixed: FixedPlatform::of(&system.model).map_err(SearchError::refused)?,
-        without_goal: Arc::new(System {
-            model: Arc::new(model),
-            ..System::clone(system)
-        }),
+
         evaluations_per_platform: (settings.method != Method::Exact).then_some(budget),
     };
     let (all_counts, is_cut_short) = sweep.fixed.counts();
@@ -90,8 +89,39 @@ pub fn sweep(context: SearchContext, front: &mut Front) -> Result<(), SearchErro
             format!("Only the {MAX_PLATFORMS} platforms with the fewest processors were tried."),
         );
     }
+    keep_within_requirements(system, front);
     conclude(front, goal);
     Ok(())
+}
+
+/// The sweep also lists the platforms that miss the goal, to show how far off they are.
+fn keep_within_requirements(system: &Arc<System>, front: &mut Front) {
+    let check = |point: usize| {
+        let description = front.points[point].description.clone();
+        CheckedPoint::evaluated(
+            system,
+            &front.design(point, system)?,
+            description,
+            &front.metrics,
+        )
+    };
+    let mut checked: Vec<CheckedPoint> = (0..front.points.len())
+        .into_par_iter()
+        .filter_map(check)
+        .collect();
+    for design in &mut checked {
+        design.unmet.remove(&Requirement::FailurePerHour(None));
+    }
+    let count = front.points.len();
+    let points = keep_best(checked, &mut front.summary);
+    if points.len() < count {
+        let text = format!(
+            "{} of them are left out, as they break a limit or a requirement.",
+            count - points.len()
+        );
+        front.summary.note(NoteKind::Remark, text);
+    }
+    front.set_points(&system.model, points);
 }
 
 impl Sweep<'_> {
@@ -106,7 +136,11 @@ impl Sweep<'_> {
         let SearchContext {
             settings, control, ..
         } = self.context;
-        let Some(system) = &self.without_goal.with_architecture(self.fixed.with(counts)) else {
+        let Some(system) = &self
+            .context
+            .system
+            .with_architecture(self.fixed.with(counts))
+        else {
             return Ok(());
         };
         let settings = Settings {
@@ -126,17 +160,26 @@ impl Sweep<'_> {
             control,
             preview: None,
         };
-        control.quietly(|| schedule::STUDY.search(context, &mut schedules))?;
+        // With no goal, each platform gets its most reliable schedule.
+        let designs = control.quietly(|| candidates(context, &Goals::default(), &mut schedules))?;
         front.summary.evaluations += schedules.summary.evaluations;
-        let Some(design) = schedules.design(0, system) else {
+        let point_of = |design| {
+            let evaluation = evaluate(system, &design, Wanted::Metrics(&front.metrics));
+            let figures = front
+                .metrics
+                .iter()
+                .map(|metric| evaluation.metric(metric))
+                .collect::<Option<_>>()?;
+            Some(Point::new(design, self.fixed.describe(counts), figures))
+        };
+        let found = designs.into_iter().filter_map(point_of);
+        let Some(safest) = found
+            .min_by(|a, b| a.figures[FAILURE_PER_HOUR].total_cmp(&b.figures[FAILURE_PER_HOUR]))
+        else {
             return Ok(());
         };
-        let totals = [Metric::Cost, Metric::Processors];
-        let evaluation = evaluate(system, &design, Wanted::Metrics(&totals));
-        let mut figures = vec![schedules.points[0].figures[schedule::scoring::FAILURE_PER_HOUR]];
-        figures.extend(totals.iter().filter_map(|metric| evaluation.metric(metric)));
         let mut points = std::mem::take(&mut front.points);
-        points.push(Point::new(design, self.fixed.describe(counts), figures));
+        points.push(safest);
         front.set_points(&self.context.system.model, points);
         front
             .summary
@@ -167,7 +210,19 @@ fn contenders(ranked: &[Point], goal: f64) -> Vec<String> {
 /// Notes which platform reaches the goal most cheaply, or says why no platform does.
 fn conclude(front: &mut Front, goal: Option<f64>) {
     let summary = &mut front.summary;
+    if goal.is_some_and(|goal| {
+        front
+            .points
+            .iter()
+            .any(|point| point.figures[FAILURE_PER_HOUR] > goal)
+    }) {
+        summary.note(
+            NoteKind::Unmet,
+            "The platforms that leave the goal unmet are listed too, after the others.",
+        );
+    }
     match (front.points.first(), goal) {
+        (None, _) if summary.stopped => {}
         (None, _) => {
             let reason = "No platform has a schedule that meets the deadlines; raise them, or \
                           draw more processors.";
@@ -175,8 +230,8 @@ fn conclude(front: &mut Front, goal: Option<f64>) {
         }
         (Some(best), Some(goal)) if best.figures[FAILURE_PER_HOUR] > goal => {
             summary.infeasibility = Some(format!(
-                "No platform reaches the goal. The best, {}, fails with {} per hour; \
-                 raise the goal to that, or draw more processors.",
+                "No platform reaches the goal within the limits. The best, {}, fails with {} per \
+                 hour; raise the goal to that, or draw more processors.",
                 best.description,
                 at_least(best.figures[FAILURE_PER_HOUR])
             ));

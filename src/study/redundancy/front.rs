@@ -159,27 +159,45 @@ pub(super) fn front_of(
     points
 }
 
-/// Merges fronts of allocations. Ties between equally good designs are broken by their options, so
-/// the order of `fronts` does not matter.
+/// Merges fronts of allocations. The order of `fronts` does not matter.
 pub(super) fn merge(fronts: &[&Front], platform: &Platform, merged: &mut Front) {
-    let all_points = || {
-        fronts
-            .iter()
-            .flat_map(|front| front.points.iter().map(move |point| (front, point)))
-    };
+    let mut designs = Vec::new();
+    for front in fronts {
+        for point in &front.points {
+            let chosen = front.options.iter().zip(point.genome());
+            designs.push((
+                chosen
+                    .map(|(options, &index)| &options[index as usize])
+                    .collect(),
+                point,
+            ));
+        }
+    }
+    set_points(merged, platform, &designs);
+}
+
+/// Gives the front the non-dominated of these points, each of which holds a whole design.
+pub(super) fn set_whole_points(front: &mut Front, platform: &Platform, points: Vec<Point>) {
+    let designs = points.iter().filter_map(|point| match &point.design {
+        PointDesign::Whole(design) => Some((design.allocation.iter().collect(), point)),
+        _ => None,
+    });
+    set_points(front, platform, &Vec::from_iter(designs));
+}
+
+/// Gives the front the non-dominated designs, best first. Each comes as its options and the point with
+/// its figures. Ties between equally good designs are broken by their options.
+fn set_points(front: &mut Front, platform: &Platform, designs: &[(Vec<&SubsystemOption>, &Point)]) {
     let options_of = |subsystem: usize| {
-        let used = all_points()
-            .map(|(front, point)| &front.options[subsystem][point.genome()[subsystem] as usize]);
+        let used = designs.iter().map(|(options, _)| options[subsystem]);
         BTreeSet::from_iter(used).into_iter().cloned().collect()
     };
     let options: Vec<Vec<SubsystemOption>> =
         (0..platform.subsystems.len()).map(options_of).collect();
     let mut ranked = Vec::new();
-    for (front, point) in all_points() {
-        let renumber = |(subsystem, &index): (usize, &u32)| {
-            options[subsystem]
-                .partition_point(|option| *option < front.options[subsystem][index as usize])
-                as u32
+    for (chosen, point) in designs {
+        let index_of = |(options, chosen): (&Vec<SubsystemOption>, &&SubsystemOption)| {
+            options.partition_point(|option| option < *chosen) as u32
         };
         // Sums in another order differ in their last digits, so those are rounded off.
         let hazard = format!("{:.11e}", point.probability().hazard())
@@ -192,22 +210,16 @@ pub(super) fn merge(fronts: &[&Front], platform: &Platform, merged: &mut Front) 
             }
         }
         objectives.swap(0, goal_index(platform));
-        ranked.push((
-            objectives,
-            point
-                .genome()
-                .iter()
-                .enumerate()
-                .map(renumber)
-                .collect::<Genome>(),
-        ));
+        let genome: Genome = options.iter().zip(chosen).map(index_of).collect();
+        ranked.push((objectives, genome, point));
     }
     ranked.sort_by(|a, b| lexicographic(&a.0, &b.0).then_with(|| a.1.cmp(&b.1)));
-    retain_front(&mut ranked, |(objectives, _)| objectives);
-    merged.points = points(
-        platform,
-        &options,
-        ranked.into_iter().map(|(_, genome)| genome),
-    );
-    merged.options = Arc::new(options);
+    retain_front(&mut ranked, |(objectives, ..)| objectives);
+    let indexed = |(_, genome, point): (_, Genome, &&Point)| Point {
+        figures: point.figures.clone(),
+        description: String::new(),
+        design: PointDesign::Indexed(genome),
+    };
+    front.points = ranked.into_iter().map(indexed).collect();
+    front.options = Arc::new(options);
 }

@@ -7,6 +7,7 @@ use super::table::{Column, OptionTable, Quantity};
 use crate::analysis::probability::Probability;
 use crate::analysis::redundancy::{functions, options};
 use crate::formats::number::exact;
+
 use crate::model::SubsystemId;
 use crate::search::control::JobControl;
 
@@ -137,7 +138,7 @@ fn unreachable_requirements(table: &OptionTable) -> Vec<String> {
             let subsystem = &platform.subsystems[index];
             let offered = all[index]
                 .iter()
-                .filter_map(|option| functions::capacity(platform, option))
+                .filter_map(|option| functions::capacity(platform, SubsystemId(index), option))
                 .fold(0.0, f64::max);
             format!(
                 "\"{}\" needs a component with {} of at least {:.0}, and its largest has {}",

@@ -17,13 +17,12 @@ mod table;
 mod tests;
 pub mod uncertainty;
 mod views;
+mod whole_designs;
 
 use std::sync::Arc;
 
 use super::views::Views;
-use super::{
-    Description, Front, Limits, NoteKind, SearchContext, SearchError, Study, StudyRef, Target,
-};
+use super::{Description, Front, SearchContext, SearchError, Settings, Study, StudyRef, Target};
 use crate::analysis::{Metric, MissingInput};
 use crate::formats::examples;
 use crate::formats::records::SavedDesigns;
@@ -39,7 +38,6 @@ const DESCRIPTION: Description = Description {
     title: "Redundancy",
     help: "Choose a component and a strategy for each subsystem",
     variables: &[Variable::Allocation],
-    limits: Limits::EveryResource,
     target: Target::MissionReliability,
     takes_scheme: false,
     priority: 1,
@@ -80,6 +78,13 @@ impl Study for Redundancy {
             control,
             preview,
         } = context;
+        let is_whole = whole_designs::is_needed(system);
+        // The solver's best design may fail as a whole, so the designs behind it are needed too.
+        let settings = Settings {
+            best_only: settings.best_only && !is_whole,
+            ..settings
+        };
+        let preview = preview.filter(|_| !is_whole);
         *front = optimize(
             &system.platform,
             &system.current.allocation,
@@ -87,13 +92,8 @@ impl Study for Redundancy {
             control,
             preview,
         );
-        if system.has_solved_temperatures {
-            front.summary.withdraw_proofs();
-            front.summary.note(
-                NoteKind::Unproven,
-                "The front holds for the current design's temperatures. \
-                 Another design changes them: apply it, and optimize again.",
-            );
+        if is_whole {
+            whole_designs::refine(context, front);
         }
         Ok(())
     }
@@ -112,6 +112,6 @@ impl Study for Redundancy {
         system: &System,
         front: &mut Front,
     ) -> Option<()> {
-        saved::restore(saved, &system.platform, front)
+        saved::restore(saved, system, front)
     }
 }

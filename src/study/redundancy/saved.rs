@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::front::{goal_index, points};
 use crate::formats::records::{IndexedPoint, RELATIVE_TOLERANCE, SavedDesigns};
-use crate::model::{Choice, Platform, SubsystemId, SubsystemOption, with_ids};
+use crate::model::{Choice, Platform, SubsystemId, SubsystemOption, System, with_ids};
 use crate::study::{Front, Point};
 
 /// Saves only the options that the front uses, in the order of their first use.
@@ -38,8 +38,9 @@ pub fn indexed_designs(front: &Front, platform: &Platform) -> SavedDesigns {
     }
 }
 
-/// Computes the figures again, and accepts the front only if they match the saved figures.
-pub fn restore(saved: &SavedDesigns, platform: &Platform, front: &mut Front) -> Option<()> {
+/// Computes the figures again, except where each design has temperatures of its own.
+pub fn restore(saved: &SavedDesigns, system: &System, front: &mut Front) -> Option<()> {
+    let platform = &*system.platform;
     let SavedDesigns::Indexed {
         choices,
         points: saved_points,
@@ -72,15 +73,21 @@ pub fn restore(saved: &SavedDesigns, platform: &Platform, front: &mut Front) -> 
     front.points = points(platform, &options, genomes);
     front.options = Arc::new(options);
     front.goal = goal_index(platform);
+    if !system.model.is_hardware_only() {
+        for (point, saved) in front.points.iter_mut().zip(saved_points) {
+            let last = point.figures.len() - 1;
+            point.figures[0] = saved.unreliability;
+            point.figures[last] = saved.reliability;
+        }
+        return Some(());
+    }
     let is_as_saved = |(point, saved): (&Point, &IndexedPoint)| {
         (point.probability().fails - saved.unreliability).abs()
             <= RELATIVE_TOLERANCE * saved.unreliability
             && platform.amounts_by_name(point.amounts()) == saved.resources
     };
-    front
-        .points
-        .iter()
-        .zip(saved_points)
-        .all(is_as_saved)
-        .then_some(())
+    if !front.points.iter().zip(saved_points).all(is_as_saved) {
+        front.note_correction();
+    }
+    Some(())
 }

@@ -43,7 +43,25 @@ pub(super) fn optimize_within(
     preview: Preview,
 ) -> Front {
     control.report("Listing options", 0.0);
-    let table = OptionTable::new(platform);
+    solve(
+        &OptionTable::new(platform),
+        max_states,
+        current,
+        settings,
+        control,
+        preview,
+    )
+}
+
+pub(super) fn solve(
+    table: &OptionTable,
+    max_states: usize,
+    current: &[SubsystemOption],
+    settings: Settings,
+    control: &JobControl,
+    preview: Preview,
+) -> Front {
+    let platform = table.platform;
     let front = front::empty(
         platform,
         settings,
@@ -54,7 +72,7 @@ pub(super) fn optimize_within(
             .collect(),
     );
     let mut run = SolverRun {
-        table: &table,
+        table,
         settings,
         control,
         preview,
@@ -77,7 +95,7 @@ pub(super) fn optimize_within(
         );
     }
     if table.groups.iter().all(|group| !group.options.is_empty()) {
-        run.search(&Encoding::new(&table, current));
+        run.search(&Encoding::new(table, current));
     } else {
         run.front.summary.proven_optimal = true;
     }
@@ -85,7 +103,7 @@ pub(super) fn optimize_within(
     let mut front = run.front;
     if front.points.is_empty() {
         front.summary.infeasibility =
-            Some(infeasibility(&table, front.summary.proven_optimal, control));
+            Some(infeasibility(table, front.summary.proven_optimal, control));
     }
     front
 }

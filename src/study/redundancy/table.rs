@@ -48,6 +48,14 @@ pub struct Bounds {
     pub max_loads: Vec<i64>,
 }
 
+/// What replaces an option's own figures in a table.
+#[derive(Default)]
+pub struct Estimate {
+    pub power_w: Option<f64>,
+}
+
+type Estimator<'a> = &'a (dyn Fn(SubsystemId, &SubsystemOption) -> Option<Estimate> + Sync);
+
 /// A subsystem's options, safest first.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct SubsystemOptions {
@@ -72,6 +80,11 @@ pub struct OptionTable<'a> {
 
 impl<'a> OptionTable<'a> {
     pub fn new(platform: &'a Platform) -> Self {
+        Self::estimated(platform, &|_, _| Some(Estimate::default()))
+    }
+
+    /// Leaves out the options for which `estimate` gives nothing.
+    pub fn estimated(platform: &'a Platform, estimate: Estimator) -> Self {
         let all_options: Vec<Vec<SubsystemOption>> =
             platform.subsystems.par_iter().map(options).collect();
         let requirements = CommonRequirements::common_to(platform, &all_options);
@@ -116,7 +129,9 @@ impl<'a> OptionTable<'a> {
         table.groups = all_options
             .into_par_iter()
             .enumerate()
-            .map(|(index, options)| table.group(SubsystemId(index), options, &requirements))
+            .map(|(index, options)| {
+                table.group(SubsystemId(index), options, &requirements, estimate)
+            })
             .collect();
         table
     }
@@ -128,13 +143,15 @@ impl<'a> OptionTable<'a> {
         subsystem: SubsystemId,
         options: Vec<SubsystemOption>,
         requirements: &CommonRequirements,
+        estimate: Estimator,
     ) -> SubsystemOptions {
         let platform = self.platform;
         let is_large_enough = |option: &SubsystemOption| {
-            functions::capacity(platform, option)
+            functions::capacity(platform, subsystem, option)
                 .is_none_or(|offered| offered >= requirements.capacities[subsystem])
         };
         let row = |option: SubsystemOption| {
+            let Estimate { power_w } = estimate(subsystem, &option)?;
             let hazard = hazard(platform, subsystem, &option, platform.mission_hours);
             let share = |part: f64, whole: f64| {
                 if part == 0.0 || whole == f64::INFINITY {
@@ -144,7 +161,17 @@ impl<'a> OptionTable<'a> {
                 }
             };
             let load = |column: &Column| match *column {
-                Column::Resource(resource) => ticks(platform, subsystem, &option, resource),
+                Column::Resource(resource) => {
+                    match power_w.filter(|_| platform.resources[resource].is_power()) {
+                        // The cap keeps the sums within the resource's scale.
+                        Some(watts) => platform.resources[resource]
+                            .scale
+                            .ticks(watts)
+                            .0
+                            .min(ticks(platform, subsystem, &option, resource)),
+                        None => ticks(platform, subsystem, &option, resource),
+                    }
+                }
                 Column::FunctionHazard(f) | Column::FunctionDelay(f)
                     if !requirements.paths[f].contains(&subsystem) =>
                 {
@@ -167,16 +194,16 @@ impl<'a> OptionTable<'a> {
                     )
                 }
             };
-            (
+            Some((
                 hazard.min(CERTAIN_FAILURE_HAZARD),
                 self.columns.iter().map(load).collect::<Loads>(),
                 option,
-            )
+            ))
         };
         let mut rows: Vec<_> = options
             .into_iter()
             .filter(is_large_enough)
-            .map(row)
+            .filter_map(row)
             .collect();
         rows.sort_by(|a, b| a.0.total_cmp(&b.0).then_with(|| a.1.cmp(&b.1)));
         let mut seen = DominanceIndex::new(self.width());

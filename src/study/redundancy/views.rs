@@ -7,7 +7,7 @@ use crate::analysis::{Assessment, Unavailable};
 use crate::model::{COST, SubsystemId, SubsystemOption, with_ids};
 use crate::report::diagram::Sheet;
 use crate::report::json;
-use crate::report::numbers::{amount, counted, lifetime, probability, reliability, resource_title};
+use crate::report::numbers::probability;
 use crate::report::redundancy::uncertainty::{interval, swings, tornado};
 use crate::report::redundancy::{charts, tables};
 use crate::report::table::Cell;
@@ -19,21 +19,13 @@ use crate::study::{FrontView, Limit};
 /// The front's table lists the strategies only up to this many subsystems, as more would not fit in
 /// a cell.
 const MAX_LISTED_STRATEGIES: usize = 20;
-/// The status bar has room for this many resources.
-const MAX_STATUS_RESOURCES: usize = 3;
 
 pub const VIEWS: Views = Views {
     sheet: Sheet::Platform,
     editor: None,
-    table_tabs: &[
-        TableTab::Reliability,
-        TableTab::Functions,
-        TableTab::Importance,
-        TableTab::Upgrades,
-    ],
+    table_tabs: &[TableTab::Reliability, TableTab::Functions],
     chart_tabs: &[
         (ChartTab::Front, "Front"),
-        (ChartTab::Survival, "R(t)"),
         (ChartTab::Mttf, "MTTF"),
         (ChartTab::Convergence, "Convergence"),
         (ChartTab::Uncertainty, "How sure"),
@@ -53,48 +45,11 @@ pub const VIEWS: Views = Views {
         json: point_json,
         can_be_proven_complete: true,
     },
-    sections: &[DESIGN, OVER_TIME, WHY, OTHER_ALLOCATIONS, HOW_SURE],
-    extra_items: &[Item::of_search("convergence", |report, _| {
-        Ok(report.default_front()?.convergence().into())
-    })],
-    evaluate_tables: &["subsystems", "functions", "times", "importance", "upgrades"],
-    best_design_tables: &["subsystems", "functions"],
-    add_json,
-};
-
-const DESIGN: Section = Section {
-    title: "Design",
-    is_always_shown: true,
-    items: &[
-        Item::of_design("subsystems", |design, _| {
-            Ok(tables::subsystems(design.allocation_result()?).into())
+    sections: &[DESIGN, OVER_TIME, OTHER_ALLOCATIONS, HOW_SURE],
+    extra_items: &[
+        Item::of_search("convergence", |report, _| {
+            Ok(report.default_front()?.convergence().into())
         }),
-        Item::of_design("functions", |design, _| {
-            if design.model.functions.is_empty() {
-                return Err(Unavailable::NoFunctions.into());
-            }
-            Ok(tables::functions(design.allocation_result()?).into())
-        }),
-    ],
-};
-
-const OVER_TIME: Section = Section {
-    title: "Over time",
-    is_always_shown: true,
-    items: &[
-        Item::of_design("times", |design, _| {
-            Ok(tables::over_time(design.allocation_result()?).into())
-        }),
-        Item::of_design("survival", |design, _| {
-            Ok(charts::survival(design.allocation_result()?, &[], &[]).into())
-        }),
-    ],
-};
-
-const WHY: Section = Section {
-    title: "Why",
-    is_always_shown: true,
-    items: &[
         Item::of_design("importance", |design, _| {
             let allocation = design.allocation_result()?;
             Ok(tables::importance(allocation, &importance(&allocation.figures)).into())
@@ -107,6 +62,38 @@ const WHY: Section = Section {
                 &allocation.figures,
             );
             Ok(tables::upgrades(allocation, &best).into())
+        }),
+    ],
+    evaluate_tables: &["subsystems", "functions", "times"],
+    best_design_tables: &["subsystems", "functions"],
+    add_json,
+};
+
+const DESIGN: Section = Section {
+    title: "Design",
+    is_always_shown: true,
+    items: &[
+        Item::of_design("subsystems", |design, _| {
+            Ok(tables::subsystems(design.allocation_result()?, design.unmet()).into())
+        }),
+        Item::of_design("functions", |design, _| {
+            if design.model.functions.is_empty() {
+                return Err(Unavailable::NoFunctions.into());
+            }
+            Ok(tables::functions(design.allocation_result()?).into())
+        }),
+    ],
+};
+
+const OVER_TIME: Section = Section {
+    title: "Hardware over time",
+    is_always_shown: true,
+    items: &[
+        Item::of_design("times", |design, _| {
+            Ok(tables::over_time(design.allocation_result()?).into())
+        }),
+        Item::of_design("survival", |design, _| {
+            Ok(charts::survival(design.allocation_result()?, &[], &[]).into())
         }),
     ],
 };
@@ -148,7 +135,7 @@ const HOW_SURE: Section = Section {
 
 fn add_json(assessment: &Assessment, all: &mut Value) {
     if let Some(allocation) = assessment.allocation() {
-        *all = json::evaluation(allocation);
+        *all = json::evaluation(allocation, assessment.unmet());
     }
 }
 
@@ -163,7 +150,7 @@ fn headings(view: FrontView) -> Vec<String> {
         &[]
     };
     tables::with_resources(
-        &["Reliability", "Failure prob."],
+        &["Hardware reliability", "Failure prob."],
         &view.system.platform,
         last,
     )
@@ -194,49 +181,15 @@ fn point_json(view: FrontView, index: usize) -> Value {
     json::allocation_point(&view.system.platform, point.probability(), point.amounts())
 }
 
-fn status(shown: ShownDesign) -> Option<Vec<StatusFigure>> {
-    let hardware = &shown.allocation.figures;
-    let total_probability = hardware.total.probability();
-    let headline = format!(
-        "Reliability {}, fails with {}",
-        reliability(total_probability),
-        probability(total_probability.fails)
-    );
-    let mut figures = vec![StatusFigure::new(headline, hardware.misses_target)];
-    let resources = shown.allocation.platform.resources.iter().enumerate();
-    let cost_and_limited =
-        resources.filter(|(index, resource)| *index == 0 || resource.limit.is_some());
-    for (index, resource) in cost_and_limited.take(MAX_STATUS_RESOURCES) {
-        let is_exceeded = hardware.exceeded.contains(&index);
-        let mut text = format!(
-            "{} {}",
-            resource_title(&resource.name),
-            amount(hardware.total.amounts[index])
-        );
-        if let Some(limit) = resource.limit {
-            text += &format!(
-                " {} {}",
-                if is_exceeded { "exceeds" } else { "of" },
-                amount(limit)
-            );
-        }
-        figures.push(StatusFigure::new(text, is_exceeded));
-    }
-    figures.push(StatusFigure::new(
-        format!("MTTF {}", lifetime(hardware.total.mttf_hours)),
+fn status(shown: ShownDesign) -> Vec<StatusFigure> {
+    let fails = shown.allocation.figures.total.probability().fails;
+    let figure = StatusFigure::new(
+        format!("Hardware in series fails with {}", probability(fails)),
         false,
-    ));
-    let missed = hardware
-        .functions
-        .iter()
-        .map(|function| function.unmet.len())
-        .sum::<usize>()
-        + hardware.overfull_memories.len();
-    if missed > 0 {
-        figures.push(StatusFigure::new(
-            format!("{} missed", counted(missed, "requirement")),
-            true,
-        ));
+    );
+    if shown.assessment.model.is_hardware_only() {
+        Vec::new()
+    } else {
+        vec![figure]
     }
-    Some(figures)
 }

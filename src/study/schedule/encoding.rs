@@ -5,6 +5,7 @@ use rand::Rng;
 use rand::seq::IndexedRandom;
 use smallvec::SmallVec;
 
+use crate::analysis::lifetime::power::PowerModel;
 use crate::analysis::schedule::Plan;
 use crate::analysis::schedule::scheduler::{Entry, Gene, build, earliest_finish};
 use crate::model::{Application, OnLoss, Scheme, Ticks, Workload};
@@ -36,6 +37,8 @@ pub struct Encoding<'a> {
     greedy_mappings: Vec<Vec<Gene>>,
     /// The longest time from a task's release to its deadline.
     pub(super) longest_deadline: Ticks,
+    /// The power that the chip draws and the limit on its mean, if a design must keep one.
+    pub power_limit: Option<(PowerModel, f64)>,
 }
 
 #[derive(Clone, Copy)]
@@ -65,6 +68,7 @@ impl<'a> Encoding<'a> {
         Self {
             workload,
             application,
+            power_limit: None,
             may_be_lost: workload
                 .processors
                 .iter()

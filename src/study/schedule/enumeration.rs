@@ -45,6 +45,7 @@ pub fn enumerate(
         }
     };
     let mut archive = Archive::default();
+    let earlier_evaluations = front.summary.evaluations;
     for first in (0..count)
         .step_by(MAPPINGS_PER_BATCH)
         .take_while(|&first| first == 0 || !control.should_stop())
@@ -65,7 +66,7 @@ pub fn enumerate(
             front.summary.record_best(best[front.goal]);
         }
     }
-    front.summary.stopped = front.summary.evaluations < count as u64;
+    front.summary.stopped = front.summary.evaluations - earlier_evaluations < count as u64;
     if !front.summary.stopped {
         front.summary.note(
             NoteKind::Remark,

@@ -2,16 +2,15 @@
 
 mod encoding;
 mod enumeration;
-pub(super) mod scoring;
+pub(super) mod goals;
+mod scoring;
 pub(super) mod search;
 #[cfg(test)]
 mod tests;
 pub(super) mod views;
 
 use super::views::Views;
-use super::{
-    Description, Front, Limit, Limits, SearchContext, SearchError, Study, StudyRef, Target,
-};
+use super::{Description, Front, SearchContext, SearchError, Study, StudyRef, Target};
 use crate::analysis::{Metric, MissingInput};
 use crate::formats::examples;
 use crate::model::{Lifetime, Model, System, Variable};
@@ -26,7 +25,6 @@ const DESCRIPTION: Description = Description {
     title: "Schedule",
     help: "Map and schedule the application against transient faults",
     variables: &[Variable::Schedule],
-    limits: Limits::Only(Limit::FailurePerHour),
     target: Target::FailurePerHour,
     takes_scheme: true,
     priority: 3,

@@ -3,8 +3,8 @@
 use super::encoding::Encoding;
 use crate::analysis::Metric;
 use crate::analysis::schedule::scheduler::{Gene, build};
-use crate::analysis::schedule::{ScheduleFigures, ScheduleRisk, ScheduleTiming, StateBudget};
-use crate::model::{Scheme, Ticks};
+use crate::analysis::schedule::{Plan, ScheduleFigures, ScheduleRisk, ScheduleTiming, StateBudget};
+use crate::model::{Job, Scheme, Ticks};
 use crate::search::Score;
 
 // The indices of a point's figures, in the order of `metrics`.
@@ -21,6 +21,11 @@ const MIN_PROBABILITY: f64 = 1e-300;
 /// The offset of the rank key of a design that misses the goal. It is far above the logarithm of
 /// any `f64`.
 const MISSED_GOAL_PENALTY: f64 = 2000.0;
+/// The offset of the rank key of a design that misses a job's goal or the limit on power. It lies
+/// between that of a missed goal and that of a late design.
+const OVERSHOOT_PENALTY: f64 = 1.5 * MISSED_GOAL_PENALTY;
+/// A power of 10 % above its limit counts as much as a failure rate that is e times its goal.
+const POWER_OVERSHOOT_WEIGHT: f64 = 10.0;
 /// The offset of the rank key of a late design, which ranks below every design that is in time.
 const LATE_PENALTY: f64 = 2.0 * MISSED_GOAL_PENALTY;
 /// A design that is late by more than this share of the longest deadline is not worth analysing.
@@ -58,21 +63,23 @@ impl Encoding<'_> {
     }
 
     /// Returns the design's rank key, followed by one objective for each metric. `excess` is the
-    /// schedule's total lateness.
+    /// schedule's total lateness, and `overshoot` comes from [`Self::overshoot`].
     ///
     /// Designs that are late or miss the goal stay in the search, as in the paper, since the way to
     /// a better design often leads through them. The rank key puts such designs last. For any other
     /// design, the key is the logarithm of the figure that is optimized first.
-    pub fn objectives(
+    fn objectives(
         &self,
         ScheduleFigures { risk, timing }: &ScheduleFigures,
         excess: Ticks,
+        overshoot: f64,
     ) -> Vec<f64> {
         let ln = |value: f64| value.clamp(MIN_PROBABILITY, 1.0 / MIN_PROBABILITY).ln();
         let hazard = ln(risk.hazard_per_hour());
         let time = timing.processor_time as f64;
         let rank_key = match self.application.max_failure_per_hour {
             _ if excess > 0 => LATE_PENALTY + excess as f64 / self.workload.hyperperiod as f64,
+            _ if overshoot > 0.0 => OVERSHOOT_PENALTY + overshoot.min(-MIN_PROBABILITY.ln()),
             Some(goal) if risk.per_hour() > goal => MISSED_GOAL_PENALTY + hazard,
             Some(_) => time.ln(),
             None => hazard,
@@ -83,6 +90,36 @@ impl Encoding<'_> {
             None => objectives.push((timing.length + excess) as f64),
         }
         objectives
+    }
+
+    /// Returns by how much the plan misses the goals of single jobs and the limit on power, as a sum of
+    /// logarithms, or 0 if it keeps them.
+    fn overshoot(&self, plan: &Plan) -> f64 {
+        let above = |figure: f64, bound: f64| {
+            if figure > bound {
+                (figure / bound).ln()
+            } else {
+                0.0
+            }
+        };
+        let of_job = |(index, job): (usize, &Job)| {
+            let goal = job.max_failure_per_hour?;
+            Some(above(
+                ScheduleRisk::of_job(self.workload, plan, index, StateBudget::RANKING).per_hour(),
+                goal,
+            ))
+        };
+        let of_jobs: f64 = self
+            .application
+            .jobs
+            .iter()
+            .enumerate()
+            .filter_map(of_job)
+            .sum();
+        let of_power = self.power_limit.as_ref().map_or(0.0, |(power, limit)| {
+            above(power.total_w(self.workload, plan), *limit)
+        });
+        of_jobs + POWER_OVERSHOOT_WEIGHT * of_power
     }
 
     fn metrics(&self) -> &'static [Metric] {
@@ -124,7 +161,7 @@ impl Encoding<'_> {
             timing: ScheduleTiming::of(workload, &plan),
         };
         Score {
-            objectives: self.objectives(&figures, excess),
+            objectives: self.objectives(&figures, excess, self.overshoot(&plan)),
             violation: 0.0,
         }
     }
@@ -139,6 +176,8 @@ impl Encoding<'_> {
             / self.longest_deadline as f64;
         let penalty = if lateness > 0.0 {
             LATE_ENERGY + LATENESS_WEIGHT * lateness
+        } else if rank_key >= OVERSHOOT_PENALTY {
+            MISSED_GOAL_WEIGHT * (1.0 + rank_key - OVERSHOOT_PENALTY)
         } else {
             0.0
         };

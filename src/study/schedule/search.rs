@@ -4,14 +4,17 @@ use rayon::prelude::*;
 
 use super::encoding::Encoding;
 use super::enumeration::{enumerate, gene_options};
+use super::goals::Goals;
 use super::scoring::PROCESSOR_TIME;
-use crate::analysis::MissingInput;
+use crate::analysis::lifetime::power::PowerModel;
 use crate::analysis::schedule::scheduler::{Gene, build};
-use crate::analysis::schedule::{ScheduleFigures, stored};
+use crate::analysis::schedule::{ScheduleFigures, ScheduleRisk, StateBudget, stored};
+use crate::analysis::{Evaluation, MissingInput, Requirement, Wanted, evaluate};
 use crate::formats::number::at_least;
-use crate::model::{Design, System, Workload};
+use crate::model::{Application, Design, System, Workload};
 use crate::search::Archive;
-use crate::study::{Front, Method, NoteKind, Point, SearchContext, SearchError};
+use crate::study::requirements::{CheckedPoint, keep_best};
+use crate::study::{Front, Method, NoteKind, SearchContext, SearchError};
 use crate::thinning::spread;
 
 /// The exact method refuses an application with more mappings than this.
@@ -59,29 +62,75 @@ pub fn default_budget(workload: &Workload) -> u64 {
 
 pub fn optimize(context: SearchContext, front: &mut Front) -> Result<(), SearchError> {
     let SearchContext {
+        system, control, ..
+    } = context;
+    let model = &system.model;
+    let stated = Goals::stated(model);
+    let strict = Goals::strict(system);
+    let mut designs = candidates(context, &strict, front)?;
+    if designs.is_empty() && strict != stated && !control.should_stop() {
+        // The result will say which requirement no schedule could keep.
+        front.summary.notes.clear();
+        designs = control.quietly(|| candidates(context, &stated, front))?;
+    }
+
+    control.report("Checking the front", 1.0);
+    let now = evaluate(system, &system.current, Wanted::Everything);
+    let check = |design: &Design| {
+        let evaluation = Evaluation::reusing(Some(&now), system, design, Wanted::Everything);
+        let slots = design
+            .schedule
+            .as_ref()
+            .map_or(0, |schedule| schedule.slots.len());
+        CheckedPoint::of(&evaluation, format!("{slots} slots"), &front.metrics)
+    };
+    let mut checked: Vec<CheckedPoint> = designs.par_iter().filter_map(check).collect();
+    let is_own = |requirement: &Requirement| {
+        matches!(
+            requirement,
+            Requirement::Deadlines | Requirement::FailurePerHour(_)
+        )
+    };
+    checked.retain(|design| !design.unmet.iter().any(is_own));
+    let points = keep_best(checked, &mut front.summary);
+    if points.is_empty() && !designs.is_empty() {
+        front.summary.infeasibility = Some(
+            "Every schedule that was found overheats the chip or narrowly misses a goal; improve the \
+             package, or raise the goal."
+                .to_owned(),
+        );
+    }
+    front.set_points(model, points);
+    Ok(())
+}
+
+/// Searches, and returns the designs that are worth a full evaluation. If there are none, the front's
+/// summary says why.
+pub fn candidates(
+    context: SearchContext,
+    goals: &Goals,
+    front: &mut Front,
+) -> Result<Vec<Design>, SearchError> {
+    let SearchContext {
         system,
         settings,
         control,
         ..
     } = context;
-    let model = &system.model;
     let workload = workload_of(system)?;
-    let is_used = |&processor: &usize| {
-        workload
-            .declared
-            .iter()
-            .any(|declared| declared.allowed.contains(&processor))
-    };
-    if let Some(unrated) = (0..workload.processors.len())
-        .filter(is_used)
-        .map(|index| &workload.processors[index])
-        .find(|processor| processor.faults_per_s.is_none())
-    {
+    if let Some(&unrated) = workload.unrated_processors().first() {
         return Err(SearchError::refused(Refusal::NoFaultRate(
-            unrated.name.clone(),
+            workload.processors[unrated].name.clone(),
         )));
     }
-    let encoding = Encoding::new(&workload, &model.application);
+    let application = Application {
+        max_failure_per_hour: goals.max_failure_per_hour,
+        ..system.model.application.clone()
+    };
+    let mut encoding = Encoding::new(&workload, &application);
+    encoding.power_limit = goals
+        .max_power_w
+        .map(|limit| (PowerModel::new(system.as_stated()), limit));
     front.goal = encoding.goal();
     let affordable = settings
         .evaluations
@@ -106,7 +155,6 @@ pub fn optimize(context: SearchContext, front: &mut Front) -> Result<(), SearchE
         search_with_restarts(&encoding, front, context)
     };
 
-    control.report("Checking the front", 1.0);
     let mut found = archive.front();
     let nearest = found.first().copied().or(archive.closest());
     found.retain(|design| {
@@ -114,36 +162,28 @@ pub fn optimize(context: SearchContext, front: &mut Front) -> Result<(), SearchE
             .figures_if_feasible(&design.score.objectives)
             .is_some()
     });
-    // Each design carries its schedule, so a large application keeps fewer designs.
-    let max_count = if settings.best_only {
-        BEST_ONLY_CANDIDATES
+    front.summary.infeasibility = nearest.filter(|_| found.is_empty()).map(|nearest| {
+        infeasibility(&encoding, &nearest.genome)
+            + " A longer search or another seed may also help."
+    });
+    // The best design may yet miss a target that only its full evaluation shows.
+    let kept = if settings.best_only && !goals.has_unchecked_targets {
+        (0..BEST_ONLY_CANDIDATES.min(found.len())).collect()
     } else {
-        (FRONT_TASKS / workload.tasks.len()).clamp(MIN_DESIGNS, MAX_DESIGNS)
-    };
-    if found.len() > max_count && !settings.best_only {
-        front.summary.note(
-            NoteKind::Incomplete,
-            format!("The front of {} designs was thinned evenly.", found.len()),
-        );
-    }
-    let kept = if settings.best_only {
-        (0..max_count.min(found.len())).collect()
-    } else {
+        // Each design carries its schedule, so a large application keeps fewer designs.
+        let max_count = (FRONT_TASKS / workload.tasks.len()).clamp(MIN_DESIGNS, MAX_DESIGNS);
+        if found.len() > max_count && !settings.best_only {
+            front.summary.note(
+                NoteKind::Incomplete,
+                format!("The front of {} designs was thinned evenly.", found.len()),
+            );
+        }
         spread(found.len(), max_count)
     };
-    let mut designs: Vec<(Vec<f64>, Point)> = kept
+    Ok(kept
         .into_par_iter()
-        .map(|index| point_of(system, &encoding, &found[index].genome))
-        .collect();
-    designs.retain(|(objectives, _)| encoding.figures_if_feasible(objectives).is_some());
-    front.set_points(model, designs.into_iter().map(|(_, point)| point).collect());
-    if front.points.is_empty() {
-        front.summary.infeasibility = nearest.map(|nearest| {
-            infeasibility(&encoding, &nearest.genome)
-                + " A longer search or another seed may also help."
-        });
-    }
-    Ok(())
+        .map(|index| design_of(system, &encoding, &found[index].genome))
+        .collect())
 }
 
 /// Runs the heuristic, and restarts it with new seeds while the goal is missed. A search can settle
@@ -182,29 +222,16 @@ fn search_with_restarts(
     archive
 }
 
-/// Analyses a design in full. Returns its objectives according to that analysis, and its point.
-fn point_of(system: &System, encoding: &Encoding, genes: &[Gene]) -> (Vec<f64>, Point) {
-    let workload = encoding.workload;
-    let plan = encoding.plan(genes);
-    let full = ScheduleFigures::of(workload, &plan);
-    let mut figures = vec![
-        full.risk.per_hour(),
-        workload.seconds(full.timing.processor_time),
-    ];
-    figures.extend(
-        full.risk
-            .duf_and_sdc_fit()
-            .map_or(vec![workload.seconds(full.timing.length)], Vec::from),
+fn design_of(system: &System, encoding: &Encoding, genes: &[Gene]) -> Design {
+    let schedule = stored(
+        encoding.workload,
+        &encoding.plan(genes),
+        &encoding.emergencies(genes),
     );
-    let schedule = Some(stored(workload, &plan, &encoding.emergencies(genes)));
-    let design = Design {
-        schedule,
+    Design {
+        schedule: Some(schedule),
         ..system.current.clone()
-    };
-    (
-        encoding.objectives(&full, 0),
-        Point::new(design, format!("{} slots", plan.slots.len()), figures),
-    )
+    }
 }
 
 /// Says why `genes`, the design that came nearest to the requirements, does not meet them.
@@ -225,9 +252,19 @@ fn infeasibility(encoding: &Encoding, genes: &[Gene]) -> String {
             workload.seconds(excess)
         );
     }
-    let reached = ScheduleFigures::of(workload, &encoding.plan(genes))
-        .risk
-        .per_hour();
+    let plan = encoding.plan(genes);
+    for (index, job) in encoding.application.jobs.iter().enumerate() {
+        let reached = ScheduleRisk::of_job(workload, &plan, index, StateBudget::RANKING).per_hour();
+        if job.max_failure_per_hour.is_some_and(|goal| reached > goal) {
+            return format!(
+                "No schedule was found that reaches the goal of the job \"{}\". In the nearest, it fails \
+                 with {} per hour; raise its goal to that, or allow more time or processors.",
+                job.name,
+                at_least(reached)
+            );
+        }
+    }
+    let reached = ScheduleFigures::of(workload, &plan).risk.per_hour();
     format!(
         "No schedule was found that reaches the goal. The best fails with {} per hour; raise the \
          goal to that, or allow more time or processors.",

@@ -230,8 +230,8 @@ fn without_sharing_the_closed_form_of_strict_schedules_holds() {
     for scheduled in all {
         let mut all_fail = vec![1.0; scheduled.workload.tasks.len()];
         for slot in &scheduled.plan.slots {
-            let rate = scheduled.workload.processors[slot.on].faults_per_s.unwrap();
             for &task in &slot.tasks {
+                let rate = scheduled.workload.fault_rates(task, slot.on).unwrap()[0];
                 all_fail[task] *=
                     1.0 - (-rate * scheduled.workload.seconds(slot.end - slot.start)).exp();
             }

@@ -2,8 +2,7 @@
 
 use serde_json::Value;
 
-use crate::analysis::schedule::ScheduleFigures;
-use crate::analysis::{Assessment, Metric, MissingInput, Requirement};
+use crate::analysis::{Assessment, MissingInput, Requirement};
 use crate::model::Model;
 use crate::report::ReportItem;
 use crate::report::diagram::{self, Sheet};
@@ -91,35 +90,28 @@ fn add_json(assessment: &Assessment, all: &mut Value) {
     }
 }
 
-fn status(shown: ShownDesign) -> Option<Vec<StatusFigure>> {
-    let checked = shown.assessment.schedule()?;
-    let ScheduleFigures { risk, timing } = &checked.figures;
-    let time = |ticks| duration(checked.workload.seconds(ticks));
-    let misses_goal = shown
-        .assessment
-        .misses(&Requirement::Bound(Metric::FailurePerHour));
-    let is_late = shown.assessment.misses(&Requirement::Deadlines);
-    let mut figures = vec![StatusFigure::new(
-        format!("Fails with {} per hour", probability(risk.per_hour())),
-        misses_goal,
-    )];
-    if let Some([duf, sdc]) = risk.duf_and_sdc_fit().map(|both| both.map(probability)) {
-        figures.push(StatusFigure::new(
-            format!("DUF {duf} FIT, SDC {sdc} FIT"),
-            false,
-        ));
-    }
+fn status(shown: ShownDesign) -> Vec<StatusFigure> {
+    let Some(checked) = shown.assessment.schedule() else {
+        return Vec::new();
+    };
+    let misses_goal = shown.assessment.misses(&Requirement::FailurePerHour(None));
+    let per_hour = checked.known_risk().map(|risk| {
+        StatusFigure::new(
+            format!(
+                "Transient failure {} per hour",
+                probability(risk.per_hour())
+            ),
+            misses_goal,
+        )
+    });
+    let is_late = !checked.meets_deadlines();
+    let length = duration(checked.workload.seconds(checked.figures.timing.length));
     let verdict = if is_late { "late" } else { "in time" };
-    figures.extend([
-        StatusFigure::new(
-            format!("Length {}, {verdict}", time(timing.length)),
+    per_hour
+        .into_iter()
+        .chain([StatusFigure::new(
+            format!("Length {length}, {verdict}"),
             is_late,
-        ),
-        StatusFigure::new(
-            format!("Processor time {}", time(timing.processor_time)),
-            false,
-        ),
-        StatusFigure::cost(shown),
-    ]);
-    Some(figures)
+        )])
+        .collect()
 }

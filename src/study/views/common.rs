@@ -1,22 +1,52 @@
 //! The report items that all studies share.
 
 use super::{Item, Section};
+use crate::analysis::mission::upgrades;
 use crate::report::redundancy::library;
-use crate::report::{ReportItem, diagram, overview};
+use crate::report::{ReportItem, diagram, mission, overview};
+
+/// The names of the tables that `evaluate` leads with.
+pub const MISSION_TABLES: &[&str] = &["summary", "causes", "mission-upgrades"];
 
 pub const OPENING_SECTIONS: &[Section] = &[
     Section {
-        title: "Platform",
+        title: "Mission",
         is_always_shown: true,
         items: &[
             Item::of_design("summary", |design, _| Ok(overview::summary(design)?.into())),
-            Item::of_design("diagram", |design, _| {
-                Ok(ReportItem::Drawing(diagram::svg(
-                    &design.model,
-                    Some(design.allocation_result()?),
-                )))
+            Item::of_design("causes-chart", |design, _| {
+                Ok(mission::charts::causes(
+                    &design.mission_result()?.risk,
+                    &design.system()?.platform,
+                )
+                .into())
+            }),
+            Item::of_design("causes", |design, _| {
+                Ok(mission::tables::causes(
+                    &design.mission_result()?.risk,
+                    design.allocation_result()?,
+                )
+                .into())
+            }),
+            Item::of_design("mission-upgrades", |design, _| {
+                let found = upgrades(design.evaluation_result()?);
+                Ok(mission::tables::upgrades(&found, &design.system()?.platform).into())
+            }),
+            Item::of_design("mission-survival", |design, _| {
+                Ok(mission::charts::survival(design.evaluation_result()?, &[]).into())
             }),
         ],
+    },
+    Section {
+        title: "Platform",
+        is_always_shown: true,
+        items: &[Item::of_design("diagram", |design, _| {
+            Ok(ReportItem::Drawing(diagram::svg(
+                &design.model,
+                Some(design.allocation_result()?),
+                design.mission_result().ok().map(|mission| &mission.risk),
+            )))
+        })],
     },
     Section {
         title: "Assumptions",

@@ -4,6 +4,7 @@
 mod builder;
 mod common;
 mod items;
+mod status;
 #[cfg(test)]
 mod tests;
 
@@ -11,13 +12,14 @@ use serde_json::Value;
 
 use super::{FrontView, Limit, STUDIES};
 use crate::analysis::Assessment;
-use crate::analysis::redundancy::EvaluatedAllocation;
-use crate::analysis::soft_error::Pnr;
+
 use crate::report::diagram::Sheet;
-use crate::report::numbers::amount;
+use crate::report::mission;
 use crate::report::table::Cell;
 pub use builder::ReportBuilder;
+pub use common::MISSION_TABLES;
 pub use items::{Item, ItemError, MAX_PRINTED_ROWS, Section, item, item_names, printed_tables};
+pub use status::{ShownDesign, StatusFigure, mission_status};
 
 pub struct Views {
     /// The drawing that the canvas shows when the study is chosen.
@@ -34,8 +36,8 @@ pub struct Views {
     /// The text that is shown in place of the front before the first search.
     pub invitation: &'static str,
     pub limit_field: LimitField,
-    /// Returns the figures of the status bar. On `None`, the default study's figures are shown.
-    pub status: fn(ShownDesign) -> Option<Vec<StatusFigure>>,
+    /// Returns the study's own figures, which follow the mission's in the status bar.
+    pub status: fn(ShownDesign) -> Vec<StatusFigure>,
     pub front: FrontFormat,
     /// The study's sections of the report. Each of their items can also be exported by name.
     pub sections: &'static [Section],
@@ -102,6 +104,7 @@ pub enum ChartTab {
     #[default]
     First,
     Front,
+    Causes,
     Survival,
     Mttf,
     Convergence,
@@ -119,35 +122,6 @@ pub struct LimitField {
     /// The field's name for screen readers.
     pub label: &'static str,
     pub caption: &'static str,
-}
-
-/// The design that the window shows, which comes from the document or from a front.
-#[derive(Clone, Copy)]
-pub struct ShownDesign<'a> {
-    pub allocation: &'a EvaluatedAllocation,
-    /// The design's assessment. While an allocation is previewed, this is still the document's
-    /// assessment.
-    pub assessment: &'a Assessment,
-    pub system_pnr: Option<Pnr>,
-}
-
-pub struct StatusFigure {
-    pub text: String,
-    /// Whether the figure misses a requirement.
-    pub is_missed: bool,
-}
-
-impl StatusFigure {
-    pub fn new(text: String, is_missed: bool) -> Self {
-        Self { text, is_missed }
-    }
-
-    pub fn cost(shown: ShownDesign) -> Self {
-        Self::new(
-            format!("Cost {}", amount(shown.allocation.figures.total.amounts[0])),
-            false,
-        )
-    }
 }
 
 /// How the points of a front are written. The `usize` argument is the index of a point.
@@ -177,6 +151,9 @@ pub fn evaluation_json(assessment: &Assessment) -> Value {
     let mut json = Value::Null;
     for study in STUDIES {
         (study.views().add_json)(assessment, &mut json);
+    }
+    if let (Ok(figures), Ok(system)) = (assessment.mission_result(), assessment.system()) {
+        json["mission"] = mission::json(figures, &system.platform);
     }
     json
 }

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use crate::analysis::Assessment;
-use crate::analysis::soft_error::{Pnr, ProfiledCore, system};
+use crate::analysis::soft_error::{Pnr, cores, system};
 use crate::injection::{CoreReport, Policy, Report, Trap, campaign_under};
 use crate::model::{
-    Component, FailureLaw, Kind, Level, Model, Profile, Register, SoftErrors, Subsystem,
-    assumed_core, with_ids,
+    Component, FailureLaw, Kind, Level, Model, Profile, Register, SoftErrors, Subsystem, System,
+    assumed_core,
 };
 use crate::search::control::JobControl;
 use crate::workloads::Workload;
@@ -110,6 +110,7 @@ fn profile(core: &CoreReport, cycles: u64) -> Profile {
         bits: register.bits,
         active_cycles: register.active_cycles as f64,
         vulnerability: Some(six_digits(register.vulnerability)),
+        hardened: false,
     };
     let registers = Arc::new(core.registers.iter().map(to_register).collect());
     Profile {
@@ -208,18 +209,28 @@ pub fn compare(basis: &ComparisonBasis, seed: u64, control: &JobControl) -> Vec<
         let (_, profiles) = control
             .quietly(|| Campaign::new(workload, COMPARISON_RUNS, seed).run(control))
             .ok()?;
-        let mut cores = Vec::new();
-        for (subsystem, (name, profile)) in with_ids(&profiles.by_host) {
-            cores.push(ProfiledCore {
-                subsystem,
-                name,
-                profile,
-                part: &basis.component,
-                level: &basis.level,
-                settings: basis.settings,
-            });
-        }
-        (!control.should_stop()).then(|| (profiles.title.clone(), system(&cores)))
+        let core = |(name, profile): &(String, Profile)| Subsystem {
+            components: vec![basis.component.name.clone()],
+            level: Some(basis.level.name.clone()),
+            profile: Some(profile.clone()),
+            ..Subsystem::new(name, basis.component.kind)
+        };
+        let plain_cores = System::of_valid(Model {
+            components: vec![Component {
+                based_on: None,
+                speed: 1.0,
+                ..basis.component.clone()
+            }],
+            subsystems: profiles.by_host.iter().map(core).collect(),
+            soft_errors: Some(basis.settings),
+            ..Model::default()
+        })?;
+        (!control.should_stop()).then(|| {
+            (
+                profiles.title.clone(),
+                system(&cores(plain_cores.as_stated())),
+            )
+        })
     };
     Workload::ALL
         .into_iter()

@@ -6,10 +6,7 @@ mod search;
 mod views;
 
 use super::views::Views;
-use super::{
-    Description, Front, Limit, Limits, Note, NoteKind, SearchContext, SearchError, Study, StudyRef,
-    Target,
-};
+use super::{Description, Front, SearchContext, SearchError, Study, StudyRef, Target};
 use crate::analysis::{Metric, MissingInput};
 use crate::formats::examples;
 use crate::model::{Model, POWER, System, Variable};
@@ -22,7 +19,6 @@ const DESCRIPTION: Description = Description {
     title: "Soft errors",
     help: "Choose each core's voltage level, for reliability against soft errors and power",
     variables: &[Variable::Levels],
-    limits: Limits::Only(Limit::Resource(POWER)),
     target: Target::None("--limit power_w=WATTS"),
     takes_scheme: false,
     priority: 2,
@@ -66,15 +62,6 @@ impl Study for VoltageLevels {
     fn search(&self, context: SearchContext, front: &mut Front) -> Result<(), SearchError> {
         search::optimize(context.system, front);
         Ok(())
-    }
-
-    fn ignored_requirements(&self, model: &Model) -> Vec<Note> {
-        if model.application.task_count() == 0 {
-            return Vec::new();
-        }
-        let text = "Levels are chosen without regard to the deadlines; a core's min_mhz keeps it \
-                    fast enough.";
-        vec![NoteKind::IgnoredRequirement.note(text)]
     }
 
     /// The best design has the highest PNR or, under a limit on power, the highest reliability.

@@ -3,11 +3,11 @@
 use serde_json::Value;
 
 use super::campaigns::{self, ComparisonBasis};
-use crate::analysis::soft_error::Pnr;
-use crate::analysis::{Assessment, Metric, Requirement, Unavailable};
+use crate::analysis::soft_error::{Pnr, system};
+use crate::analysis::{Assessment, Unavailable};
 use crate::model::POWER;
 use crate::report::diagram::Sheet;
-use crate::report::numbers::{figure, reliability};
+use crate::report::numbers::figure;
 use crate::report::soft_errors::{self, RegisterFilter, charts, tables};
 use crate::study::Limit;
 use crate::study::views::{
@@ -40,7 +40,7 @@ pub const VIEWS: Views = Views {
     invitation: "Optimize to choose each core's voltage level, for reliability against power.",
     limit_field: LimitField {
         limit: Limit::Resource(POWER),
-        label: "Dynamic power at most",
+        label: "Mean power at most",
         caption: "Power (W) ≤",
     },
     status,
@@ -114,22 +114,18 @@ fn add_json(assessment: &Assessment, all: &mut Value) {
     }
 }
 
-fn status(shown: ShownDesign) -> Option<Vec<StatusFigure>> {
-    let system = shown.system_pnr?;
-    let is_exceeded = shown
-        .assessment
-        .misses(&Requirement::Bound(Metric::DynamicPower));
-    Some(vec![
-        StatusFigure::new(
-            format!(
-                "Soft-error reliability {}",
-                reliability(system.probability())
-            ),
-            false,
+fn status(shown: ShownDesign) -> Vec<StatusFigure> {
+    let cores = shown.assessment.cores().unwrap_or_default();
+    let Some(first) = cores.first() else {
+        return Vec::new();
+    };
+    let text = match system(&cores).per_watt() {
+        Some(pnr) => format!(
+            "System PNR {} per W over {}",
+            figure(pnr),
+            tables::observation(first)
         ),
-        StatusFigure::new(
-            format!("Dynamic power {} mW", figure(system.power_w * 1e3)),
-            is_exceeded,
-        ),
-    ])
+        None => "No system PNR, as no core is ever busy".to_owned(),
+    };
+    vec![StatusFigure::new(text, false)]
 }

@@ -244,7 +244,7 @@ impl Workbench {
             }
             C::Live => {
                 self.session.is_live = !self.session.is_live;
-                self.session.live_platform = None;
+                self.session.live_inputs = None;
             }
             C::Apply => self.apply_preview(),
             C::Pin => self.pin(),

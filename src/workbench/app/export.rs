@@ -54,7 +54,11 @@ impl Workbench {
             (Command::ExportDiagram, _) => FilePurpose::item(
                 "diagram",
                 "svg",
-                ReportItem::Drawing(diagram::svg(model, shown)),
+                ReportItem::Drawing(diagram::svg(
+                    model,
+                    shown,
+                    session.mission().as_deref().map(|mission| &mission.risk),
+                )),
             ),
             (Command::ExportComponents, _) => FilePurpose::item(
                 "components",

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::Workbench;
-use crate::analysis::redundancy::EvaluatedAllocation;
 use crate::search::control::JobControl;
 use crate::study::{Method, SearchContext, Settings};
+use crate::workbench::memo::identity;
 use crate::workbench::session::StudySearch;
 
 /// The time that a frame can spare for the exact search.
@@ -15,28 +15,33 @@ const SECONDS_PER_FRAME: f64 = 0.012;
 const MAX_OPTIONS_PER_FRAME: f64 = 10_000.0;
 
 impl Workbench {
-    /// Starts a new search if the platform has changed. This runs once a frame, however many edits
+    /// Starts a new search if the model has changed. This runs once a frame, however many edits
     /// there were.
     pub(super) fn update_live_search(&mut self) {
         let session = &mut self.session;
-        let was_searched = |current: &EvaluatedAllocation| {
-            session
-                .live_platform
-                .as_ref()
-                .is_some_and(|searched| searched.has_same_search_inputs(&current.platform))
-        };
         if !session.is_live
             || !session.study.only_allocates()
-            || session
-                .current()
-                .is_some_and(|current| was_searched(current))
+            || !session.study.can_search(&session.assessment)
         {
+            return;
+        }
+        let key = (identity(&session.assessment), session.study);
+        let inputs = session
+            .caches
+            .study_inputs
+            .get(key, || session.study.inputs(&session.assessment));
+        if session
+            .live_inputs
+            .as_ref()
+            .is_some_and(|searched| Arc::ptr_eq(searched, &inputs) || *searched == inputs)
+        {
+            session.live_inputs = Some(inputs);
             return;
         }
         let Some(mut search) = StudySearch::of(session.study, &session.assessment) else {
             return;
         };
-        session.live_platform = Some(search.system.platform.clone());
+        session.live_inputs = Some(inputs);
         search.earlier = session
             .searches
             .remove(&session.study)
@@ -47,7 +52,9 @@ impl Workbench {
                     .filter(|last| last.design_count() > 1)
                     .or(before)
             });
-        if session.model().option_count() <= MAX_OPTIONS_PER_FRAME {
+        if session.model().is_hardware_only()
+            && session.model().option_count() <= MAX_OPTIONS_PER_FRAME
+        {
             let settings = Settings {
                 method: Method::Exact,
                 best_only: true,

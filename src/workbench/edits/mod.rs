@@ -22,7 +22,7 @@ pub use floorplan::{move_block, replan_floorplan};
 pub use library::{add_component, offered_components, strategy_templates};
 pub use references::{name_refusal, rename, replace_component, replace_subsystem};
 pub use structure::{
-    add_function, add_ports, add_subsystem, choose, connect, delete, set_limit, set_port_side,
+    add_function, add_ports, add_subsystem, connect, delete, set_limit, set_port_side,
 };
 
 use super::selection::Selection;

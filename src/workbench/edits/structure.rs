@@ -5,8 +5,7 @@ use super::library::{default_component, with_checker};
 use super::references::{change_strategies, reconcile};
 use super::{Edit, EditError};
 use crate::model::{
-    Choice, Connection, DataAccess, Function, Kind, Model, PortRef, Side, Strategy, Subsystem,
-    names,
+    Connection, DataAccess, Function, Kind, Model, PortRef, Side, Strategy, Subsystem, names,
 };
 use crate::report::diagram::Point;
 use crate::workbench::selection::Selection;
@@ -138,14 +137,6 @@ pub fn add_function(near: Option<usize>) -> Edit {
     })
 }
 
-pub fn choose(design: Vec<Choice>, label: &str) -> Edit {
-    Edit::plain(label, |model| {
-        for (subsystem, choice) in model.subsystems.iter_mut().zip(design) {
-            subsystem.chosen = Some(choice);
-        }
-    })
-}
-
 pub fn set_limit(resource: String, limit: Option<f64>) -> Edit {
     Edit::plain("Change limit", move |model| {
         model.limits.remove(&resource);
@@ -205,8 +196,9 @@ fn delete_component(model: &mut Model, index: usize) {
         return;
     }
     for task in model.application.tasks_mut() {
-        task.wcet_s.retain(|name, _| *name != gone);
-        task.power_w.retain(|name, _| *name != gone);
+        for figures in task.figures_by_component() {
+            figures.remove(&gone);
+        }
     }
     for subsystem in &mut model.subsystems {
         subsystem.components.retain(|name| *name != gone);

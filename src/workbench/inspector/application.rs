@@ -50,6 +50,13 @@ pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
             .unwrap_or(*count);
     }
 
+    form.number(
+        "Recovery",
+        "s",
+        &mut settings.recovery_s,
+        Range::NonNegative,
+    );
+
     form.section("Jobs");
     for (index, job) in model.application.jobs.iter().enumerate() {
         form.ui.horizontal(|ui| {
@@ -164,6 +171,7 @@ pub fn job(ui: &mut Ui, model: &Model, index: usize, actions: &mut Vec<Action>) 
     let mut name = job.name.clone();
     let mut period_s = job.period_s;
     let mut deadline_s = job.deadline_s;
+    let mut goal = job.max_failure_per_hour;
     let mut form = Form::new(ui);
     form.name("Name", &mut name, |name| {
         name_refusal(
@@ -179,6 +187,12 @@ pub fn job(ui: &mut Ui, model: &Model, index: usize, actions: &mut Vec<Action>) 
         &mut deadline_s,
         Range::Positive,
     );
+    form.optional(
+        "Failure goal",
+        ("per h", "none"),
+        &mut goal,
+        Range::Probability,
+    );
     form.fact(
         "Tasks",
         format!(
@@ -192,6 +206,7 @@ pub fn job(ui: &mut Ui, model: &Model, index: usize, actions: &mut Vec<Action>) 
             let job = &mut model.application.jobs[index];
             job.period_s = period_s;
             job.deadline_s = deadline_s;
+            job.max_failure_per_hour = goal;
         })
     }));
 }

@@ -3,7 +3,9 @@
 use egui::{TextEdit, Ui, vec2};
 
 use crate::analysis::law::Law;
-use crate::model::{AREA, COST, Component, Element, FailureLaw, Kind, POWER, Range};
+use crate::model::{
+    AREA, COST, Component, Element, FIT_HOURS, FailureLaw, Kind, POWER, Range, WearOut,
+};
 use crate::report::redundancy::library;
 use crate::workbench::action::Action;
 use crate::workbench::edits::{self, name_refusal};
@@ -14,8 +16,6 @@ use crate::workbench::widgets::form::Form;
 
 /// The hazard at the end of the mission that is assumed if a law's hazard is zero or out of range.
 const FALLBACK_HAZARD: f64 = 1e-3;
-/// A FIT is one failure in this many hours.
-const FIT_HOURS: f64 = 1e9;
 
 pub fn show(ui: &mut Ui, session: &Session, index: usize, actions: &mut Vec<Action>) {
     let model = session.model();
@@ -41,6 +41,7 @@ pub fn show(ui: &mut Ui, session: &Session, index: usize, actions: &mut Vec<Acti
         component.delay_s.take_if(|_| kind == Kind::Software);
     }
     failure_law(&mut form, &mut component.failure, model.mission_hours);
+    wear_beside(&mut form, &mut component);
     form.number("Cost", "", &mut component.cost, Range::NonNegative);
     let is_valid = |element| {
         !session
@@ -49,12 +50,12 @@ pub fn show(ui: &mut Ui, session: &Session, index: usize, actions: &mut Vec<Acti
             .any(|problem| problem.element == element)
     };
     if is_valid(Element::Component(index)) && is_valid(Element::Field("mission_hours")) {
-        let law = model.components[index].failure;
+        let laws: Vec<FailureLaw> = model.components[index].laws().collect();
         let curve = session
             .caches
             .law_curve
-            .get((law, model.mission_hours), || {
-                library::law_curve(law, model.mission_hours)
+            .get((laws.clone(), model.mission_hours), || {
+                library::law_curve(&laws, model.mission_hours)
             });
         form.ui
             .allocate_ui(vec2(form.ui.available_width(), 140.0), |ui| {
@@ -75,14 +76,12 @@ pub fn show(ui: &mut Ui, session: &Session, index: usize, actions: &mut Vec<Acti
         &mut component.transient_share,
         Range::Probability,
     );
-    if component.kind.computes() || component.transient_faults_per_s.is_some() {
-        form.optional(
-            "Transient rate",
-            ("per s", "not stated"),
-            &mut component.transient_faults_per_s,
-            Range::NonNegative,
-        );
-    }
+    form.optional(
+        "Transient rate",
+        ("per s", "not stated"),
+        &mut component.transient_faults_per_s,
+        Range::NonNegative,
+    );
     form.optional(
         "Error factor",
         ("", "the platform's"),
@@ -186,6 +185,40 @@ fn failure_law(form: &mut Form, failure: &mut FailureLaw, mission_hours: f64) {
             form.number("At", "°C", at_celsius, crate::model::lifetime::CELSIUS);
             form.number("Sigma", "", sigma, Range::LOGNORMAL_SIGMA);
         }
+    }
+}
+
+/// Shows the wear that a component can have beside its random failures.
+fn wear_beside(form: &mut Form, component: &mut Component) {
+    if component.failure.wear().is_some() {
+        component.wear_out = None;
+        return;
+    }
+    if component.kind == Kind::Software && component.wear_out.is_none() {
+        return;
+    }
+    let mut wears = component.wear_out.is_some();
+    form.toggle("It also wears out", &mut wears);
+    component.wear_out = wears.then(|| component.wear_out.unwrap_or(WearOut::DEFAULT));
+    if let Some(wear) = &mut component.wear_out {
+        form.number(
+            "Wear-out life",
+            "years",
+            &mut wear.mttf_years,
+            Range::Positive,
+        );
+        form.number(
+            "Wear-out at",
+            "°C",
+            &mut wear.at_celsius,
+            crate::model::lifetime::CELSIUS,
+        );
+        form.number(
+            "Wear-out sigma",
+            "",
+            &mut wear.sigma,
+            Range::LOGNORMAL_SIGMA,
+        );
     }
 }
 

@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use egui::Ui;
 
-use crate::model::{Model, Profile, Range, Register, Subsystem, names};
+use crate::model::{
+    FLUX_PRESETS, Model, Profile, Range, Register, SoftErrors, Subsystem, assumed_core, names,
+};
 use crate::report::has_words;
 use crate::workbench::action::{Action, ProfileAction};
 use crate::workbench::edits::{Edit, name_refusal};
@@ -18,12 +20,7 @@ const NEW_REGISTER_BITS: u64 = 32;
 pub fn settings(ui: &mut Ui, model: &Model, actions: &mut Vec<Action>) {
     let mut form = Form::new(ui);
     let mut settings = model.soft_errors.unwrap_or_default();
-    form.number(
-        "Upsets per bit",
-        "/cycle",
-        &mut settings.upsets_per_bit_cycle,
-        Range::Probability,
-    );
+    rate(&mut form, model, &mut settings);
     form.number(
         "Observed",
         "cycles",
@@ -36,8 +33,70 @@ pub fn settings(ui: &mut Ui, model: &Model, actions: &mut Vec<Action>) {
         &mut settings.harden_bits,
         Range::NonNegative,
     );
+    for constant in settings.hardening.constants() {
+        form.number(
+            constant.label,
+            constant.unit,
+            constant.value,
+            constant.range,
+        );
+    }
     actions
         .extend(form.finish(|| Edit::plain("", move |model| model.soft_errors = Some(settings))));
+}
+
+fn rate(form: &mut Form, model: &Model, settings: &mut SoftErrors) {
+    let unit_name = |is_fit| {
+        if is_fit {
+            "FIT per Mbit"
+        } else {
+            "Upsets per bit and cycle"
+        }
+    };
+    let is_fit = settings.fit_per_mbit.is_some();
+    let units = [true, false].map(|is_fit| (unit_name(is_fit).to_owned(), is_fit));
+    if let Some(to_fit) = form.pick("Rate in", unit_name(is_fit), units) {
+        // The rate stays the same at the first level of the first profiled core.
+        let profiled = model
+            .subsystems
+            .iter()
+            .filter(|subsystem| subsystem.profile.is_some());
+        let level = profiled
+            .flat_map(|subsystem| model.built_from(subsystem))
+            .find_map(|part| part.levels.first());
+        let per_upset = SoftErrors::fit_per_mbit_of(
+            1.0,
+            level.map_or(assumed_core("").levels[0].mhz, |level| level.mhz),
+        );
+        let fit = settings
+            .fit_per_mbit
+            .unwrap_or(settings.upsets_per_bit_cycle.unwrap_or(0.0) * per_upset);
+        let rounded = |value: f64| format!("{value:.5e}").parse().unwrap_or(value);
+        settings.fit_per_mbit = to_fit.then(|| rounded(fit));
+        settings.upsets_per_bit_cycle = (!to_fit).then(|| rounded(fit / per_upset));
+    }
+    match &mut settings.fit_per_mbit {
+        Some(fit) => form.number("Upsets per Mbit", "FIT", fit, Range::NonNegative),
+        None => form.number(
+            "Upsets per bit",
+            "/cycle",
+            settings.upsets_per_bit_cycle.get_or_insert(0.0),
+            Range::Probability,
+        ),
+    }
+    let place = FLUX_PRESETS
+        .iter()
+        .find(|(_, factor)| *factor == settings.flux_factor);
+    let places = FLUX_PRESETS.map(|(name, factor)| (name.to_owned(), factor));
+    settings.flux_factor = form
+        .pick("Place", place.map_or("Other", |place| place.0), places)
+        .unwrap_or(settings.flux_factor);
+    form.number(
+        "Flux factor",
+        "×",
+        &mut settings.flux_factor,
+        Range::NonNegative,
+    );
 }
 
 pub fn of_subsystem(
@@ -58,6 +117,7 @@ pub fn of_subsystem(
                         bits: NEW_REGISTER_BITS,
                         active_cycles: cycles,
                         vulnerability: None,
+                        hardened: false,
                     };
                     model.attach_profile(
                         &name,
@@ -135,6 +195,7 @@ pub fn of_subsystem(
                 &mut register.vulnerability,
                 Range::Probability,
             );
+            form.toggle("Hardened", &mut register.hardened);
         });
         if register != *shown {
             Arc::make_mut(&mut profile.registers)[index] = register;
@@ -163,6 +224,7 @@ pub fn of_subsystem(
             bits: NEW_REGISTER_BITS,
             active_cycles: profile.busy_cycles,
             vulnerability: None,
+            hardened: false,
         });
         inspect(registers.len());
         form.changed("Add register");

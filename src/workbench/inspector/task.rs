@@ -144,6 +144,14 @@ pub fn show(ui: &mut Ui, session: &Session, tasks: &[usize], actions: &mut Vec<A
         ("W", "the component's"),
         Range::NonNegative,
     );
+    form.section("Probability of a fault in one run");
+    by_component(
+        &mut form,
+        &runs_on,
+        &mut task.failure_probability,
+        ("prob.", "by the component's rate"),
+        Range::Probability,
+    );
     actions.extend(form.finish(|| {
         new_job.map_or_else(
             || edits::replace_task(number, task),

@@ -1,12 +1,12 @@
 //! The status bar: the shown design's figures, messages, and the progress of a job.
 
-use egui::{Align, Label, Layout, ProgressBar, RichText, Ui};
+use egui::{Align, Color32, Label, Layout, ProgressBar, Response, RichText, Sense, Ui};
 
-use crate::analysis::soft_error::Pnr;
+use super::tables::SUMMARY_TAB;
 use crate::model::Severity;
-use crate::report::numbers::{counted, figure};
-use crate::study::StudyRef;
-use crate::study::views::{ShownDesign, StatusFigure, TableTab};
+use crate::report::mission::tables::remarks;
+use crate::report::numbers::counted;
+use crate::study::views::{ShownDesign, StatusFigure, TableTab, mission_status};
 use crate::workbench::action::Action;
 use crate::workbench::commands::Command;
 use crate::workbench::memo::identity;
@@ -17,7 +17,7 @@ use crate::workbench::widgets::{self, ButtonStyle};
 pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
     let colours = theme::colours(ui);
     ui.horizontal(|ui| {
-        figures(ui, session);
+        figures(ui, session, actions);
         let problems = &session.assessed().problems;
         if let Some(worst) = problems
             .first()
@@ -65,7 +65,7 @@ pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
     });
 }
 
-fn figures(ui: &mut Ui, session: &Session) {
+fn figures(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
     let colours = theme::colours(ui);
     let Some(allocation) = session.shown() else {
         return;
@@ -74,43 +74,45 @@ fn figures(ui: &mut Ui, session: &Session) {
         ui.colored_label(colours.accent, "Preview");
         ui.separator();
     }
-    let shown = ShownDesign {
-        allocation,
-        assessment: session.assessed(),
-        system_pnr: system_pnr(session),
-    };
-    let pnr = shown.system_pnr.map(|system| match system.per_watt() {
-        Some(pnr) => format!("System PNR {} per W", figure(pnr)),
-        None => "No system PNR, as no core is ever busy".to_owned(),
+    let assessment = session.assessed();
+    let key = (identity(assessment), identity(allocation), session.study);
+    let of_study = session.caches.study_status.get(key, || {
+        (session.study.views().status)(ShownDesign {
+            allocation,
+            assessment,
+        })
     });
-    let of_study = [session.study, StudyRef::default()]
-        .into_iter()
-        .find_map(|study| (study.views().status)(shown));
-    let all = pnr
-        .map(|text| StatusFigure::new(text, false))
-        .into_iter()
-        .chain(of_study.unwrap_or_default());
-    for StatusFigure { text, is_missed } in all {
-        ui.colored_label(
-            if is_missed {
-                colours.error
-            } else {
-                colours.text
-            },
-            text,
-        );
-        ui.separator();
+    if let Some(mission) = session.mission() {
+        for figure in mission_status(&mission, &assessment.model) {
+            let label = show_figure(ui, &figure, colours.text).on_hover_ui(|ui| {
+                for remark in remarks(&mission, &allocation.platform) {
+                    ui.label(remark);
+                }
+                ui.weak("Click for the Summary.");
+            });
+            if label.clicked() {
+                actions.push(Action::prefer(|preferences| {
+                    preferences.table_tab = SUMMARY_TAB
+                }));
+            }
+        }
+    }
+    for figure in of_study.iter() {
+        show_figure(ui, figure, colours.weak);
     }
 }
 
-fn system_pnr(session: &Session) -> Option<Pnr> {
-    // This check comes first, as assessing a previewed allocation in full takes time.
-    if !session.assessed().model.has_profiles() {
-        return None;
-    }
-    let design = session.shown_in_full();
-    *session
-        .caches
-        .system_pnr
-        .get(identity(&design), || design.system_pnr())
+fn show_figure(ui: &mut Ui, figure: &StatusFigure, colour: Color32) -> Response {
+    let colour = if figure.is_missed {
+        theme::colours(ui).error
+    } else {
+        colour
+    };
+    let label = ui.add(
+        Label::new(RichText::new(&figure.text).color(colour))
+            .selectable(false)
+            .sense(Sense::click()),
+    );
+    ui.separator();
+    label
 }

@@ -7,10 +7,11 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::analysis::Assessment;
+use crate::analysis::mission::{MissionFigures, MissionUpgrade};
+use crate::analysis::redundancy::EvaluatedAllocation;
 use crate::analysis::redundancy::uncertainty::Uncertainty;
-use crate::analysis::redundancy::{EvaluatedAllocation, Upgrade};
 use crate::analysis::schedule::CheckedSchedule;
-use crate::analysis::soft_error::Pnr;
+
 use crate::model::{Application, FailureLaw, Model, Platform};
 use crate::report::ReportItem;
 use crate::report::chart::Chart;
@@ -18,13 +19,15 @@ use crate::report::comparison::EvaluatedDesign;
 use crate::report::schedule::InjectedFaults;
 use crate::report::soft_errors::{RegisterFilter, RegisterIndex};
 use crate::report::table::Table;
-use crate::study::views::{self, ItemError};
+use crate::study::views::{self, ItemError, StatusFigure};
+use crate::study::{StudyInputs, StudyRef};
 use crate::workbench::job_requests::{SearchOutput, WorkloadComparison};
 use crate::workbench::memo::{Identity, Memo, identity};
 
 type OfModel = Identity<Model>;
 type OfDesign = Identity<Assessment>;
 type OfAllocation = Identity<EvaluatedAllocation>;
+type OfMission = Identity<MissionFigures>;
 type OfSearch = Identity<SearchOutput>;
 type OfRegisters = (OfDesign, RegisterFilter);
 type OfFaults = (Identity<CheckedSchedule>, InjectedFaults);
@@ -60,7 +63,10 @@ type ItemMemo = Memo<OfDesign, Result<ShownItem, ItemError>>;
 #[derive(Default)]
 pub struct Caches {
     pub shown_in_full: Memo<(OfDesign, OfAllocation), Assessment>,
-    pub system_pnr: Memo<OfDesign, Option<Pnr>>,
+    pub study_inputs: Memo<(OfDesign, StudyRef), Option<StudyInputs>>,
+    pub mission: Memo<DesignKey, Option<Arc<MissionFigures>>>,
+    pub study_status: Memo<(OfDesign, OfAllocation, StudyRef), Vec<StatusFigure>>,
+    pub causes_chart: Memo<OfMission, Chart>,
     /// One memo for each report item, by the item's name.
     items: RefCell<HashMap<&'static str, ItemMemo>>,
 
@@ -72,11 +78,11 @@ pub struct Caches {
     pub comparison_table: Memo<OfCompared, Table>,
     pub cost_span: Memo<Identity<Platform>, (f64, f64)>,
 
-    pub subsystems_table: Memo<OfAllocation, Table>,
+    pub subsystems_table: Memo<(OfAllocation, OfDesign), Table>,
     pub functions_table: Memo<OfAllocation, Table>,
-    pub importance_table: Memo<OfAllocation, Table>,
-    pub upgrades: Memo<OfAllocation, Vec<Upgrade>>,
-    pub upgrades_table: Memo<OfAllocation, Table>,
+    pub importance_table: Memo<OfMission, Table>,
+    pub upgrades: Memo<OfDesign, Vec<MissionUpgrade>>,
+    pub upgrades_table: Memo<OfDesign, Table>,
     /// The list in the key holds the selected subsystems.
     pub survival_chart: Memo<(OfCompared, Vec<usize>), Chart>,
     pub tornado: Memo<Identity<Uncertainty>, Chart>,
@@ -105,7 +111,7 @@ pub struct Caches {
     /// The number in the key is the component's index.
     pub component_users: Memo<(OfModel, usize), Vec<usize>>,
     /// The number in the key is the mission time.
-    pub law_curve: Memo<(FailureLaw, f64), Chart>,
+    pub law_curve: Memo<(Vec<FailureLaw>, f64), Chart>,
 }
 
 impl Caches {

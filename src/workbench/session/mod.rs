@@ -14,9 +14,10 @@ use super::job_requests::{JobError, ProfileResult, WorkloadComparison};
 use super::memo::{Identity, identity};
 use super::selection::Selection;
 use crate::analysis::Assessment;
+use crate::analysis::mission::MissionFigures;
 use crate::analysis::redundancy::EvaluatedAllocation;
 use crate::analysis::redundancy::uncertainty::Uncertainty;
-use crate::model::{Design, Model, Platform, Problem, Severity, Variable};
+use crate::model::{Design, Model, Problem, Severity, Variable};
 use crate::report::ReportPage;
 use crate::report::comparison::EvaluatedDesign;
 use crate::report::diagram::Sheet;
@@ -26,7 +27,7 @@ use crate::report::table::Table;
 use crate::search::control::JobControl;
 use crate::study::views::ItemError;
 use crate::study::voltage::campaigns::ComparisonBasis;
-use crate::study::{FrontView, StudyRef};
+use crate::study::{FrontView, StudyInputs, StudyRef};
 pub use caches::ShownItem;
 use caches::{Caches, OfCompared};
 pub use scene::{CanvasScene, CardContent};
@@ -53,8 +54,8 @@ pub struct Session {
     pub pinned: Vec<(String, Arc<Assessment>)>,
     /// Whether each edit starts a new search.
     pub is_live: bool,
-    /// The platform that the last live search was started for.
-    pub live_platform: Option<Arc<Platform>>,
+    /// What the last live search was started for.
+    pub live_inputs: Option<Arc<Option<StudyInputs>>>,
     pub injection: InjectedFaults,
     pub profiling: Profiling,
     /// The number of failures after which the heat map shows the chip.
@@ -129,7 +130,7 @@ impl Session {
             .map_or(self.current(), |preview| preview.1.allocation())
     }
 
-    /// Returns the previewed design, if its study changes more of the model than the allocation.
+    /// Returns the previewed design, unless it is an allocation of plain hardware.
     pub fn proposed(&self) -> Option<&Arc<Assessment>> {
         self.preview.as_ref()?.1.assessment()
     }
@@ -157,6 +158,18 @@ impl Session {
                 let model = design.applied_to(self.model(), system, &[Variable::Allocation]);
                 self.assessment.changed_to(model, &self.assessment)
             })
+    }
+
+    /// Returns the figures that the views lead with, for the shown design.
+    pub fn mission(&self) -> Option<Arc<MissionFigures>> {
+        let current = EvaluatedDesign::Whole(self.assessment.clone());
+        let design = self.preview.as_ref().map_or(&current, |preview| &preview.1);
+        Option::clone(
+            &self
+                .caches
+                .mission
+                .get(design.into(), || design.mission().map(Arc::new)),
+        )
     }
 
     pub fn problems(&self) -> &[Problem] {
@@ -282,7 +295,7 @@ impl Session {
 
     fn evaluate_point(&self, point: usize) -> Option<EvaluatedDesign> {
         let FrontView { front, system } = self.fresh_front()?;
-        Some(if front.study.only_allocates() {
+        Some(if front.study.needs_only_hardware(self.model()) {
             let platform = &self.current()?.platform;
             EvaluatedDesign::Allocation(EvaluatedAllocation::reusing(
                 self.shown(),

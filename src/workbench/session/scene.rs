@@ -3,8 +3,9 @@
 use std::collections::BTreeSet;
 
 use super::Session;
+use crate::analysis::mission::Cause;
 use crate::model::{Element, Problem, Severity, Strategy, Subsystem, SubsystemId, with_ids};
-use crate::report::diagram::{Diagram, Sheet, TASK_COLOUR, kind_colour, wcet_range};
+use crate::report::diagram::{Diagram, Sheet, TASK_COLOUR, card_figure, kind_colour, wcet_range};
 use crate::report::numbers;
 use crate::study::views::Editor;
 use crate::workbench::theme;
@@ -139,13 +140,19 @@ impl CanvasScene {
                     .iter()
                     .any(|old| old.name == subsystem.name && old.choice() == subsystem.choice())
         };
-        let ranking = shown
-            .map(|allocation| allocation.weakest_first())
-            .unwrap_or_default();
-        let hazard = |rank: usize| Some(shown?.figures.subsystems[*ranking.get(rank)?].hazard);
-        let weakest = ranking
-            .first()
-            .filter(|_| hazard(1).is_some() && hazard(0) > hazard(1));
+        let mission = session.mission();
+        let risk = mission.as_deref().map(|mission| &mission.risk);
+        let shares = risk.map(|risk| risk.shares(model.subsystems.len()));
+        let mut ranking: Vec<(SubsystemId, f64)> = model
+            .subsystem_ids()
+            .filter_map(|id| Some((id, risk?.share_of(id))))
+            .collect();
+        ranking.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let weakest = match ranking[..] {
+            [first, second, ..] if first.1 > second.1 => Some(first.0),
+            _ => None,
+        };
+
         let content_of = |(id, subsystem): (SubsystemId, &Subsystem)| {
             let choice = shown
                 .map(|shown| shown.choice_of(id))
@@ -172,9 +179,21 @@ impl CanvasScene {
                     .as_ref()
                     .map(|choice| format!("{}: {}", choice.label(), choice.parts())),
             );
+            for (cause, share) in Cause::ALL
+                .into_iter()
+                .zip(shares.iter().flat_map(|shares| shares[id]))
+            {
+                if share > 0.0 {
+                    tooltip.push(format!(
+                        "{} of the mission's failures: {}",
+                        numbers::percent(share),
+                        cause.name()
+                    ));
+                }
+            }
             tooltip.extend(summary.map(|summary| {
                 format!(
-                    "Fails with {}, MTTF {}",
+                    "Its hardware alone fails with {}, MTTF {}",
                     numbers::probability(summary.probability().fails),
                     numbers::lifetime(summary.mttf_hours)
                 )
@@ -191,12 +210,14 @@ impl CanvasScene {
                     .map(|choice| choice.label())
                     .unwrap_or_default(),
                 copies,
-                figures: summary.map_or_else(Default::default, |summary| {
-                    [
-                        format!("R {}", numbers::reliability(summary.probability())),
-                        format!("cost {}", numbers::amount(summary.amounts[0])),
-                    ]
-                }),
+                figures: shown
+                    .zip(summary)
+                    .map_or_else(Default::default, |(shown, summary)| {
+                        [
+                            card_figure(model, shown, risk, id),
+                            format!("cost {}", numbers::amount(summary.amounts[0])),
+                        ]
+                    }),
                 is_changed: is_new(subsystem)
                     || shown
                         .zip(session.current())
@@ -204,7 +225,7 @@ impl CanvasScene {
                             session.proposed().is_none()
                                 && shown.allocation[id] != current.allocation[id]
                         }),
-                is_weakest: weakest == Some(&id),
+                is_weakest: weakest == Some(id),
                 problem: None,
                 tooltip: tooltip.join("\n"),
                 ports: subsystem.ports.clone(),

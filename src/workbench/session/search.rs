@@ -38,13 +38,9 @@ impl StudySearch {
         })
     }
 
-    /// Keeps the front fresh for a model that one of its designs has changed. An allocation changes
-    /// the study inputs only through the temperatures, and the front does not hold for other
-    /// temperatures.
+    /// Keeps the front fresh for a model that one of its designs has changed.
     pub fn accept_inputs_of(&mut self, applied: &Assessment) {
-        if !self.study.only_allocates() {
-            self.fresh_for.extend(self.study.inputs(applied));
-        }
+        self.fresh_for.extend(self.study.inputs(applied));
     }
 
     pub fn is_fresh_for(&self, assessment: &Assessment) -> bool {

@@ -59,7 +59,7 @@ fn from_an_empty_canvas_to_an_export_that_evaluates_to_the_figures_on_screen() {
         numbers::reliability(total.probability()),
         numbers::probability(total.probability().fails)
     ));
-    for cell in crate::report::redundancy::tables::subsystems(&allocation)
+    for cell in crate::report::redundancy::tables::subsystems(&allocation, &[])
         .all_rows()
         .flatten()
     {

@@ -178,7 +178,7 @@ fn a_function_shows_its_path_and_constrains_the_search() {
     user.assert_shows("misses the required reliability");
     user.optimize();
     let best = user.session().shown().unwrap();
-    assert!(best.figures.meets_requirements() && best.allocation[4].strategy.0 > 0);
+    assert!(best.unmet().is_empty() && best.allocation[4].strategy.0 > 0);
     user.click_at(
         user.at("Port bus of Controller")
             .lerp(user.at("Port p5 of Bus"), 0.5),

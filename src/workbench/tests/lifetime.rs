@@ -56,7 +56,7 @@ fn the_time_line_steps_through_failures_and_the_package_changes_the_figures() {
             .assessment
             .lifetime_result()
             .unwrap()
-            .life
+            .service_life
             .mttf_hours
     };
     let before = hours(&user);

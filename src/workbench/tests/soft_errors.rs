@@ -6,9 +6,7 @@ use crate::formats::examples::TEN_REGISTERS;
 fn pnr(user: &Driver) -> f64 {
     user.session()
         .assessed()
-        .system_pnr()
-        .unwrap()
-        .per_watt()
+        .metric(&crate::analysis::Metric::Pnr)
         .unwrap()
 }
 

@@ -26,10 +26,10 @@ fn life(model: &Model) -> LifeEstimate {
 #[track_caller]
 fn assert_within_interval(life: &LifeEstimate, hours: f64) {
     assert!(
-        (life.mttf_hours - hours).abs() <= 1.8 * life.margin_hours
+        (life.mean_hours - hours).abs() <= 1.8 * life.margin_hours
             && life.margin_hours < 0.02 * hours,
         "{} ± {} against {hours}",
-        life.mttf_hours,
+        life.mean_hours,
         life.margin_hours
     );
 }
@@ -55,7 +55,7 @@ fn four_cores_live_20_years_where_algorithm_1_says_30() {
         1e-6,
     );
     let life = life(&model);
-    assert!((life.mttf_hours - 20.2593 * HOURS_PER_YEAR).abs() <= life.margin_hours);
+    assert!((life.mean_hours - 20.2593 * HOURS_PER_YEAR).abs() <= life.margin_hours);
     assert_close(life.algorithm_1_hours() / HOURS_PER_YEAR, 30.0, 5e-4);
     let law = law_of(&model);
     assert_close(
@@ -136,6 +136,7 @@ fn wear_is_carried_across_a_migration_as_direct_integration_has_it() {
                     .collect(),
             )
             .unwrap()
+            .0
             .celsius[3 - lost])
     };
     assert!(

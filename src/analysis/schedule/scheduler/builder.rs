@@ -130,10 +130,11 @@ impl Builder<'_> {
             let on = usize::from(group[0].on);
             let mut planned = self.ready(task, on);
             let mut delay = 0;
+            let recovery = workload.processors[on].recovery;
             if let Some(slack) = slack_counts.pop() {
                 let length = workload.duration(task, on, None).unwrap_or(0);
                 planned = self.append(on, planned, length, Some(task));
-                delay = slack * self.lanes[on].longest;
+                delay = slack * (self.lanes[on].longest + recovery);
                 for _ in 1..group.len() {
                     self.append(on, planned, 0, None);
                 }
@@ -153,6 +154,11 @@ impl Builder<'_> {
                             ..Slot::default()
                         },
                         task,
+                        if repeat > 0 && scheme != Scheme::Voting {
+                            recovery
+                        } else {
+                            0
+                        },
                     );
                 }
             }
@@ -254,12 +260,14 @@ impl Builder<'_> {
         start
     }
 
-    /// Puts a slot for `task` into the first gap from its `start`, and returns its end.
-    fn insert(&mut self, slot: Slot, task: usize) -> Ticks {
-        let length = self
-            .workload
-            .duration(task, slot.on, slot.detector)
-            .unwrap_or(0);
+    /// Puts a slot for `task` and a `recovery` before it into the first gap from its `start`, and
+    /// returns its end.
+    fn insert(&mut self, slot: Slot, task: usize, recovery: Ticks) -> Ticks {
+        let length = recovery
+            + self
+                .workload
+                .duration(task, slot.on, slot.detector)
+                .unwrap_or(0);
         let start = self.reserve_earliest(
             &[self.workload.processors[slot.on].subsystem],
             slot.start,
@@ -285,7 +293,7 @@ impl Builder<'_> {
             + if task.is_some() {
                 min_length
             } else {
-                min_length.max(lane.longest)
+                min_length.max(lane.longest + self.workload.processors[on].recovery)
             };
         let repeats_at = *lane.first_start.get_or_insert(start) + self.workload.hyperperiod;
         lane.free_from = end;
@@ -342,6 +350,7 @@ impl Builder<'_> {
                             ..Slot::default()
                         },
                         task,
+                        0,
                     );
                     self.spare_slots.push(index);
                 }

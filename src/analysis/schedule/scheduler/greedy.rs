@@ -24,7 +24,7 @@ pub fn earliest_finish(workload: &Workload, repeats: Ticks) -> Vec<Gene> {
                 .iter()
                 .map(arrival)
                 .fold(instance.release, Ticks::max);
-            let length = repeats * declared.wcet[on].unwrap_or(0);
+            let length = repeats * workload.duration(task, on, None).unwrap_or(0);
             let start = timelines[on].earliest(ready, length, workload.hyperperiod);
             let collides = declared
                 .apart_from

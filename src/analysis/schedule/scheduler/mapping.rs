@@ -4,6 +4,7 @@
 use rand::Rng;
 
 use super::builder::build;
+use super::exhaustive;
 use super::gene::Gene;
 use super::greedy::earliest_finish;
 use crate::analysis::schedule::Plan;
@@ -12,6 +13,19 @@ use crate::random::random;
 
 /// How many random moves of a task may be tried to repair an invalid greedy mapping.
 const REPAIR_MOVES: usize = 120;
+
+/// The hill climb after a loss is left out above this many tasks, as it would run for the last state
+/// of every trial.
+const MAX_CLIMBED_TASKS: usize = 40;
+
+/// How hard to look for a mapping where the greedy one fails.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Effort {
+    /// This is enough to rank the designs of a search.
+    Quick,
+    /// Small cases are searched exhaustively.
+    Thorough,
+}
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct TaskMapping {
@@ -34,7 +48,20 @@ fn collides(workload: &Workload, mapping: &[usize], task: usize, processor: usiz
 }
 
 impl TaskMapping {
+    /// Schedules the mapping. Processors that retry by themselves get the time for it, unless the
+    /// deadlines can be met only without.
     pub fn of(workload: &Workload, mapping: Vec<usize>) -> Self {
+        let mapped = Self::scheduled(workload, mapping);
+        let plain = (!mapped.is_valid())
+            .then(|| workload.without_own_retries())
+            .flatten();
+        match plain {
+            Some(plain) => Self::scheduled(&plain, mapped.mapping),
+            None => mapped,
+        }
+    }
+
+    fn scheduled(workload: &Workload, mapping: Vec<usize>) -> Self {
         let genes: Vec<Gene> = mapping.iter().map(|&on| Gene::on(on)).collect();
         let built = build(workload, Scheme::NoSharing, &genes);
         let collisions = (0..mapping.len())
@@ -78,16 +105,24 @@ impl TaskMapping {
         Self::of(workload, mapping)
     }
 
-    /// Returns the greedy mapping or, if that is not valid, the best mapping of a short hill climb
-    /// from it.
-    pub fn find(workload: &Workload) -> Self {
+    /// Returns the greedy mapping or, if that is not valid, the best mapping of a further search.
+    pub fn find(workload: &Workload, effort: Effort) -> Self {
+        let climbed = Self::climbed(workload);
+        if climbed.is_valid() || effort == Effort::Quick {
+            return climbed;
+        }
+        exhaustive::search(workload).unwrap_or(climbed)
+    }
+
+    /// Returns the best mapping of a short hill climb from the greedy mapping.
+    fn climbed(workload: &Workload) -> Self {
         let mut best = Self::greedy(workload);
         let mut random = random(0, 0);
         let min_work: Ticks = (0..workload.tasks.len())
             .filter_map(|task| workload.declared(task).wcet.iter().flatten().min())
             .sum();
-        let has_a_chance = workload.processors.len() > 1
-            && min_work / workload.processors.len() as Ticks <= workload.hyperperiod;
+        let usable = exhaustive::usable_processors(workload);
+        let has_a_chance = usable > 1 && min_work / usable as Ticks <= workload.hyperperiod;
         for _ in (0..REPAIR_MOVES).filter(|_| has_a_chance) {
             if best.is_valid() {
                 break;
@@ -112,7 +147,7 @@ impl TaskMapping {
     ///
     /// Tasks leave in order of rising slack: all the tasks of a failed processor, and as many as
     /// needed of a slowed processor. If the result is not valid, all tasks are mapped anew.
-    pub fn migrated(&self, slowed: &Workload, speeds: &[f64]) -> Option<Self> {
+    pub fn migrated(&self, slowed: &Workload, speeds: &[f64], effort: Effort) -> Option<Self> {
         let mut starts = vec![Ticks::MAX; self.mapping.len()];
         for slot in &self.plan.slots {
             for &task in &slot.tasks {
@@ -162,8 +197,15 @@ impl TaskMapping {
             loads[to] += time(task, to);
             mapping[task] = to;
         }
+        let anew = || {
+            if effort == Effort::Thorough && slowed.tasks.len() <= MAX_CLIMBED_TASKS {
+                Self::find(slowed, effort)
+            } else {
+                Self::greedy(slowed)
+            }
+        };
         Some(Self::of(slowed, mapping))
             .filter(Self::is_valid)
-            .or_else(|| Some(Self::greedy(slowed)).filter(Self::is_valid))
+            .or_else(|| Some(anew()).filter(Self::is_valid))
     }
 }

@@ -2,13 +2,15 @@
 //! for each candidate, and the lifetime analysis calls it after each failure of a core.
 
 mod builder;
+mod exhaustive;
 mod gene;
 mod greedy;
 mod mapping;
+pub mod protection;
 mod sharing;
 mod timeline;
 
 pub use builder::build;
 pub use gene::{Entry, Gene};
 pub use greedy::earliest_finish;
-pub use mapping::TaskMapping;
+pub use mapping::{Effort, TaskMapping};

@@ -248,8 +248,9 @@ fn compare_on_random_models(count: u64, with_functions: bool) -> (u32, u32) {
             }
             if !front.points.is_empty() {
                 let chosen = front.best_model(&system(&model)).unwrap();
-                let figures = allocation(&chosen).figures;
-                assert!(figures.meets_requirements(), "seed {seed}");
+                let evaluated = allocation(&chosen);
+                assert_eq!(evaluated.unmet(), [], "seed {seed}");
+                let figures = evaluated.figures;
                 assert_eq!(
                     (figures.total.probability(), &figures.total.amounts[..]),
                     (front.points[0].probability(), front.points[0].amounts())

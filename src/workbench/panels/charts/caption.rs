@@ -28,6 +28,10 @@ fn warning(ui: &mut Ui, text: &str) {
 pub fn show(ui: &mut Ui, tab: ChartTab, session: &Session, actions: &mut Vec<Action>) {
     match (tab, session.shown(), sampled(session)) {
         (ChartTab::LifetimeSurvival, ..) => small(ui, "Pin a design to keep its curve here."),
+        (ChartTab::Causes, ..) => of_mission(ui, session),
+        (ChartTab::Survival, ..) if !session.assessed().model.is_hardware_only() => {
+            of_mission(ui, session)
+        }
         (ChartTab::Survival, Some(shown), _) => {
             let figures = &shown.figures;
             let [first, tenth, mean] = [
@@ -49,7 +53,9 @@ pub fn show(ui: &mut Ui, tab: ChartTab, session: &Session, actions: &mut Vec<Act
             let [low, _, high] = uncertainty.percentiles.map(probability);
             small(
                 ui,
-                format!("The failure probability is {low} to {high} in 90 % of the samples."),
+                format!(
+                    "The hardware in series fails with {low} to {high} in 90 % of the samples."
+                ),
             );
             small(
                 ui,
@@ -76,6 +82,28 @@ pub fn show(ui: &mut Ui, tab: ChartTab, session: &Session, actions: &mut Vec<Act
         _ if session.is_stale => warning(ui, STALE_MESSAGE),
         _ => of_front(ui, tab, session, actions),
     }
+}
+
+fn of_mission(ui: &mut Ui, session: &Session) {
+    let Some(mission) = session.mission() else {
+        return;
+    };
+    let risk = &mission.risk;
+    let [low, high] = risk.interval().map(probability);
+    let interval = if low == high {
+        String::new()
+    } else {
+        format!(" ({low} to {high})")
+    };
+    small(
+        ui,
+        format!(
+            "The mission of {} fails with {}{interval}, and with {} by permanent faults alone.",
+            lifetime(risk.hours),
+            probability(risk.probability().fails),
+            probability(risk.permanent_probability().fails)
+        ),
+    );
 }
 
 fn of_front(ui: &mut Ui, tab: ChartTab, session: &Session, actions: &mut Vec<Action>) {

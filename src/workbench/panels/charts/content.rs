@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::analysis::Evaluation;
 use crate::analysis::redundancy::EvaluatedAllocation;
 use crate::analysis::redundancy::uncertainty::Uncertainty;
 use crate::model::SubsystemId;
@@ -9,7 +10,7 @@ use crate::report::chart::Chart;
 use crate::report::redundancy::uncertainty::{interval, swings, tornado};
 use crate::report::redundancy::{charts, tables};
 use crate::report::table::Table;
-use crate::report::{lifetime, soft_errors};
+use crate::report::{lifetime, mission, overview, soft_errors};
 use crate::study::views::ChartTab;
 use crate::workbench::memo::identity;
 use crate::workbench::panels::registers;
@@ -57,6 +58,20 @@ pub fn chart_of(tab: ChartTab, session: &Session) -> Option<Arc<Chart>> {
                     view.mttf_chart(&output.lifetimes, &session.compared())
                 })
         }
+        ChartTab::Causes => {
+            let (figures, shown) = session.mission().zip(session.shown())?;
+            caches.causes_chart.get(identity(&figures), || {
+                mission::charts::causes(&figures.risk, &shown.platform)
+            })
+        }
+        ChartTab::Survival if !session.assessed().model.is_hardware_only() => {
+            let shown = session.assessed().evaluation_result().ok()?;
+            caches
+                .survival_chart
+                .get((session.compared_key(), Vec::new()), || {
+                    mission_survival(session, shown)
+                })
+        }
         ChartTab::Survival => {
             let shown = session.shown()?;
             let key = (session.compared_key(), session.selection().cards());
@@ -102,6 +117,21 @@ fn survival(session: &Session, shown: &EvaluatedAllocation) -> Chart {
     charts::survival(shown, &Vec::from_iter(selected), &others)
 }
 
+fn mission_survival(session: &Session, shown: &Evaluation) -> Chart {
+    let current = session
+        .previewed()
+        .map(|_| ("Current design", &session.assessment));
+    let pinned = session
+        .pinned
+        .iter()
+        .map(|(name, design)| (name.as_str(), design));
+    let others = current
+        .into_iter()
+        .chain(pinned)
+        .filter_map(|(name, design)| Some((name, design.evaluation_result().ok()?)));
+    mission::charts::survival(shown, &Vec::from_iter(others))
+}
+
 fn lifetime_survival(session: &Session) -> Chart {
     let designs = session.compared();
     let lives = designs.iter().filter_map(|(name, design)| {
@@ -118,6 +148,14 @@ pub fn figures_of(tab: ChartTab, session: &Session) -> Vec<Table> {
         sampled(session),
         &session.profiling.compared,
     ) {
+        (ChartTab::Causes, Some(shown), ..) => Vec::from_iter(
+            session
+                .mission()
+                .map(|figures| mission::tables::causes(&figures.risk, shown)),
+        ),
+        (ChartTab::Survival, ..) if !session.assessed().model.is_hardware_only() => {
+            Vec::from_iter(overview::summary(session.assessed()))
+        }
         (ChartTab::Survival, Some(shown), ..) => vec![tables::over_time(shown)],
         (ChartTab::Uncertainty, _, Some((allocation, uncertainty)), _) => {
             vec![

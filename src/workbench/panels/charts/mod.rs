@@ -11,9 +11,14 @@ use crate::study::views::ChartTab;
 use crate::workbench::action::Action;
 use crate::workbench::commands::Command;
 use crate::workbench::preferences::Preferences;
+use crate::workbench::selection::Selection;
 use crate::workbench::session::Session;
 use crate::workbench::widgets::{self, ButtonStyle};
 use content::{chart_of, figures_of};
+
+/// The tabs that every study has. They follow the tabs that are particular to the study.
+const SHARED_TABS: &[(ChartTab, &str)] =
+    &[(ChartTab::Causes, "Causes"), (ChartTab::Survival, "R(t)")];
 
 pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: &mut Vec<Action>) {
     use ChartTab as T;
@@ -22,6 +27,7 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
         .views()
         .chart_tabs
         .iter()
+        .chain(SHARED_TABS)
         .map(|&(tab, title)| (tab, title.to_owned()))
         .collect();
     let header = ui.horizontal_wrapped(|ui| {
@@ -78,6 +84,12 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
                 super::registers::inspect_bar(session, bar, actions);
             }
         }
+        (T::Causes, Some(chart), _) => {
+            caption::show(ui, tab, session, actions);
+            let clicked =
+                widgets::chart::show(ui, &chart).filter(|_| !session.previews_another_platform());
+            actions.extend(clicked.map(|card| Action::Reveal(Selection::of_cards([card]))));
+        }
         (T::Workloads | T::Item(_), Some(chart), _) => {
             ui.label(RichText::new(&chart.title).small());
             widgets::chart::show(ui, &chart);
@@ -102,7 +114,7 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
             actions
                 .extend(widgets::chart::show(ui, &chart).map(|point| Action::Preview(Some(point))));
         }
-        (_, _, None) => needs_a_valid_model(ui, session, actions),
+        (_, _, None) | (T::Causes | T::Survival, ..) => needs_a_valid_model(ui, session, actions),
         (T::LifetimeSurvival, ..) => explain(
             ui,
             &reason(session.assessed().lifetime_result()),

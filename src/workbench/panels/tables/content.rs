@@ -2,18 +2,19 @@
 
 use std::sync::Arc;
 
-use crate::analysis::redundancy::{EvaluatedAllocation, Upgrade, importance, upgrades};
-use crate::report::comparison;
+use crate::analysis::Assessment;
+use crate::analysis::mission::{MissionUpgrade, upgrades};
 use crate::report::redundancy::{library, tables};
 use crate::report::table::Table;
+use crate::report::{comparison, mission};
 use crate::study::views::TableTab;
 use crate::workbench::memo::identity;
 use crate::workbench::panels::{STALE_MESSAGE, registers};
 use crate::workbench::session::{Session, ShownItem};
 
-pub fn best_upgrades(session: &Session, shown: &Arc<EvaluatedAllocation>) -> Arc<Vec<Upgrade>> {
-    session.caches.upgrades.get(identity(shown), || {
-        upgrades(&shown.platform, &shown.allocation, &shown.figures)
+pub fn best_upgrades(session: &Session, design: &Arc<Assessment>) -> Arc<Vec<MissionUpgrade>> {
+    session.caches.upgrades.get(identity(design), || {
+        design.evaluation_result().map(upgrades).unwrap_or_default()
     })
 }
 
@@ -21,18 +22,35 @@ pub fn table_of(tab: TableTab, session: &Session) -> Option<Arc<Table>> {
     let caches = &session.caches;
     let model = session.model();
     Some(match (tab, session.shown()) {
-        (TableTab::Reliability, Some(shown)) => caches
-            .subsystems_table
-            .get(identity(shown), || tables::subsystems(shown)),
+        (TableTab::Reliability, Some(shown)) => {
+            caches
+                .subsystems_table
+                .get((identity(shown), identity(session.assessed())), || {
+                    tables::subsystems(
+                        shown,
+                        session
+                            .mission()
+                            .as_ref()
+                            .map_or(&[], |mission| &mission.unmet),
+                    )
+                })
+        }
         (TableTab::Functions, Some(shown)) if !model.functions.is_empty() => caches
             .functions_table
             .get(identity(shown), || tables::functions(shown)),
-        (TableTab::Importance, Some(shown)) => caches.importance_table.get(identity(shown), || {
-            tables::importance(shown, &importance(&shown.figures))
-        }),
-        (TableTab::Upgrades, Some(shown)) => caches.upgrades_table.get(identity(shown), || {
-            tables::upgrades(shown, &best_upgrades(session, shown))
-        }),
+        (TableTab::Importance, Some(shown)) => {
+            let figures = session.mission()?;
+            caches.importance_table.get(identity(&figures), || {
+                mission::tables::causes(&figures.risk, shown)
+            })
+        }
+        (TableTab::Upgrades, Some(shown)) => {
+            session.mission()?;
+            let design = session.shown_in_full();
+            caches.upgrades_table.get(identity(&design), || {
+                mission::tables::upgrades(&best_upgrades(session, &design), &shown.platform)
+            })
+        }
         (TableTab::Item(_, name), _) => match session.item(name) {
             Ok(ShownItem::Table(table)) => table,
             _ => return None,

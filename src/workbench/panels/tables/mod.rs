@@ -16,10 +16,13 @@ use crate::workbench::session::Session;
 use crate::workbench::widgets::{self, ButtonStyle};
 use content::table_of;
 
+pub const SUMMARY_TAB: TableTab = TableTab::Item("Summary", "summary");
 /// The tabs that every study has. They follow the tabs that are particular to the study.
 const SHARED_TABS: &[TableTab] = &[
     TableTab::Designs,
-    TableTab::Item("Summary", "summary"),
+    SUMMARY_TAB,
+    TableTab::Importance,
+    TableTab::Upgrades,
     TableTab::Compare,
     TableTab::Library,
     TableTab::Problems,
@@ -113,7 +116,9 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
                 }
             },
         ),
-        (_, _, None) => needs_a_valid_model(ui, session, actions),
+        (_, _, None) | (T::Importance | T::Upgrades, ..) => {
+            needs_a_valid_model(ui, session, actions)
+        }
         (T::Functions, ..) => widgets::empty_state(
             ui,
             "A function runs on a processor, keeps its data in memories, \

@@ -6,13 +6,15 @@ use egui::{RichText, Ui};
 use egui_phosphor::regular as icon;
 
 use super::content::best_upgrades;
+use crate::model::Variable;
 use crate::report::diagram::Sheet;
+use crate::report::mission::tables::{change_text, changed_part};
 use crate::report::schedule::{InjectedFaults, likeliest_failures};
 use crate::report::table::Table;
 use crate::study::views::TableTab;
 use crate::workbench::action::Action;
 use crate::workbench::commands::Command;
-use crate::workbench::edits;
+use crate::workbench::edits::Edit;
 use crate::workbench::panels::registers;
 use crate::workbench::selection::Selection;
 use crate::workbench::session::Session;
@@ -25,21 +27,33 @@ pub fn show(
     session: &Session,
     actions: &mut Vec<Action>,
 ) {
-    let upgrades = session
-        .shown()
-        .filter(|_| tab == TableTab::Upgrades)
-        .map(|shown| (shown, best_upgrades(session, shown)));
+    let upgrades = (tab == TableTab::Upgrades)
+        .then(|| session.shown_in_full())
+        .map(|design| {
+            let upgrades = best_upgrades(session, &design);
+            (design, upgrades)
+        });
+    let clicked_upgrade = ui.id().with("clicked upgrade");
     let selected: Vec<usize> = match (tab, session.selection()) {
         (TableTab::Reliability | TableTab::Importance | TableTab::Item(_, "cores"), cards) => {
             cards.cards()
         }
         (TableTab::Upgrades, cards) => {
+            // A subsystem can have several upgrades, so the row that was clicked goes first.
+            let clicked: Option<usize> = ui.data(|data| data.get_temp(clicked_upgrade));
             let all = upgrades
                 .iter()
                 .flat_map(|(_, upgrades)| upgrades.iter().enumerate());
-            all.filter(|(_, upgrade)| cards.has_card(upgrade.subsystem.0))
-                .map(|(row, _)| row)
-                .collect()
+            let fitting = all.filter(|(row, upgrade)| {
+                upgrade
+                    .subsystem
+                    .map_or(clicked == Some(*row), |id| cards.has_card(id.0))
+            });
+            Vec::from_iter(
+                fitting
+                    .map(|(row, _)| row)
+                    .min_by_key(|&row| clicked != Some(row)),
+            )
         }
         (TableTab::Functions, &Selection::Function(index))
         | (TableTab::Library, &Selection::Component(index)) => vec![index],
@@ -73,15 +87,25 @@ pub fn show(
                 );
             });
         }
-        (_, Some((shown, upgrades))) => {
-            if let Some(upgrade) = upgrades.get(selected.first().copied().unwrap_or(0))
-                && ui
-                    .button(format!("Upgrade {}", shown.name_of(upgrade.subsystem)))
-                    .clicked()
-            {
-                let mut allocation = shown.allocation.clone();
-                allocation[upgrade.subsystem] = upgrade.option.clone();
-                actions.push(edits::choose(shown.platform.choices(&allocation), "Upgrade").into());
+        (_, Some((design, upgrades))) => {
+            if let (Some(upgrade), Ok(system)) = (
+                upgrades.get(selected.first().copied().unwrap_or(0)),
+                design.system(),
+            ) {
+                ui.horizontal(|ui| {
+                    if ui
+                        .button(format!(
+                            "Upgrade {}",
+                            changed_part(upgrade, &system.platform)
+                        ))
+                        .clicked()
+                    {
+                        let mut model = upgrade.applied_to(&design.model, system);
+                        Sheet::place_missing(&mut model);
+                        actions.push(Edit::plain("Upgrade", |old| *old = model).into());
+                    }
+                    ui.weak(change_text(&upgrade.change));
+                });
             }
         }
         _ => {}
@@ -111,12 +135,21 @@ pub fn show(
         ]);
     }
     actions.extend(match tab {
-        TableTab::Item(_, "cores") if session.proposed().is_some() => None,
+        TableTab::Item(_, "cores") | TableTab::Importance | TableTab::Upgrades
+            if session.proposed().is_some() && session.study.frees(Variable::Architecture) =>
+        {
+            None
+        }
         TableTab::Reliability | TableTab::Importance | TableTab::Item(_, "cores") => {
             Some(Action::Reveal(Selection::of_cards([row])))
         }
-        TableTab::Upgrades => upgrades
-            .map(|(_, upgrades)| Action::Reveal(Selection::of_cards([upgrades[row].subsystem.0]))),
+        TableTab::Upgrades => {
+            ui.data_mut(|data| data.insert_temp(clicked_upgrade, row));
+            upgrades.map(|(_, upgrades)| match upgrades[row].subsystem {
+                Some(id) => Action::Reveal(Selection::of_cards([id.0])),
+                None => Action::Select(Selection::Nothing),
+            })
+        }
         TableTab::Item(_, "soft-errors") => session
             .assessed()
             .cores()

@@ -1,8 +1,10 @@
-//! Format version 1 of the model file, as it was released.
+//! The model file's types, for every format version.
 //!
-//! These types are frozen. Saved files hold digests of their text, so even the order of the fields
-//! and the rules for omitting them must stay. Something new in the model goes into a new format
-//! version.
+//! Each version only adds fields, which are left out while they have their defaults. So one set of
+//! types reads all versions, and a model that uses nothing new is written exactly as before.
+//!
+//! What a released version has is frozen. Saved files hold digests of their text, so even the order
+//! of the fields and the rules for omitting them must stay. A new field must be listed in `version`.
 
 mod application;
 mod components;
@@ -12,6 +14,7 @@ mod platform;
 mod records;
 mod serde_rules;
 mod settings;
+mod version;
 
 use std::collections::BTreeMap;
 
@@ -23,7 +26,7 @@ use records::{Checkpoint, Metrics, SavedFront, SavedResults};
 use serde_rules::{is_default, unique_keys};
 use settings::{Lifetime, SoftErrors};
 
-use super::records::Records;
+use super::records::{RecordedMetrics, Records};
 use crate::model;
 
 /// The model's types, under the names that they have in this file format.
@@ -100,7 +103,7 @@ impl Model {
             error_factor,
         } = model;
         Self {
-            version: 1,
+            version: version::needed_by(model, records),
             name: FileType::from_working(name),
             description: FileType::from_working(description),
             mission_hours: FileType::from_working(mission_hours),
@@ -140,7 +143,7 @@ impl Model {
             error_factor: self.error_factor.into_working(),
         };
         let results = self.results.map(SavedResults::into_working);
-        let records = Records {
+        let mut records = Records {
             metrics: self.metrics.into_working(),
             fronts: results
                 .into_iter()
@@ -148,6 +151,13 @@ impl Model {
                 .collect(),
             checkpoint: self.checkpoint.into_working(),
         };
+        let has_mission = records
+            .metrics
+            .as_ref()
+            .is_some_and(RecordedMetrics::has_mission);
+        for front in &mut records.fronts {
+            front.has_current_figures = has_mission;
+        }
         (model, records)
     }
 }

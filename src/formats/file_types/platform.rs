@@ -1,4 +1,4 @@
-//! Subsystems, connections and functions in a version 1 file.
+//! Subsystems, connections and functions in a model file.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -78,6 +78,8 @@ file_structs! {
         active_cycles: f64,
         #[serde(default, skip_serializing_if = "is_default")]
         vulnerability: Option<f64>,
+        #[serde(default, skip_serializing_if = "is_default")]
+        hardened: bool,
     }
 
     struct Connection {

@@ -1,4 +1,4 @@
-//! The component library in a version 1 file.
+//! The component library in a model file.
 
 use std::collections::BTreeMap;
 
@@ -10,6 +10,8 @@ file_structs! {
         name: String,
         kind: Kind,
         failure: Failure,
+        #[serde(default, skip_serializing_if = "is_default")]
+        wear_out: Option<WearOut>,
         #[serde(default, skip_serializing_if = "is_default")]
         cost: f64,
         #[serde(default, skip_serializing_if = "is_default")]
@@ -52,6 +54,13 @@ file_structs! {
         stored_in: Option<String>,
         #[serde(default, skip_serializing_if = "is_default")]
         note: String,
+    }
+
+    struct WearOut {
+        mttf_years: f64,
+        at_celsius: f64,
+        #[serde(default = "default_sigma")]
+        sigma: f64,
     }
 
     struct Unit {

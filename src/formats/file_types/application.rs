@@ -1,4 +1,4 @@
-//! The application and its schedule in a version 1 file.
+//! The application and its schedule in a model file.
 
 use std::collections::BTreeMap;
 
@@ -24,6 +24,8 @@ file_structs! {
         #[serde(default, skip_serializing_if = "is_default")]
         voter_failure: f64,
         #[serde(default, skip_serializing_if = "is_default")]
+        recovery_s: f64,
+        #[serde(default, skip_serializing_if = "is_default")]
         jobs: Vec<Job>,
     }
 
@@ -40,6 +42,8 @@ file_structs! {
         #[serde(default, skip_serializing_if = "is_default")]
         deadline_s: Option<f64>,
         #[serde(default, skip_serializing_if = "is_default")]
+        max_failure_per_hour: Option<f64>,
+        #[serde(default, skip_serializing_if = "is_default")]
         tasks: Vec<Task>,
         #[serde(default, skip_serializing_if = "is_default")]
         edges: Vec<Edge>,
@@ -51,6 +55,8 @@ file_structs! {
         wcet_s: BTreeMap<String, f64>,
         #[serde(default, skip_serializing_if = "is_default", deserialize_with = "unique_keys")]
         power_w: BTreeMap<String, f64>,
+        #[serde(default, skip_serializing_if = "is_default", deserialize_with = "unique_keys")]
+        failure_probability: BTreeMap<String, f64>,
         #[serde(default, skip_serializing_if = "is_default")]
         deadline_s: Option<f64>,
         #[serde(default, skip_serializing_if = "is_default")]
@@ -137,6 +143,7 @@ impl Default for Application {
             on_loss: OnLoss::default(),
             detectors: Vec::new(),
             voter_failure: 0.0,
+            recovery_s: 0.0,
             jobs: Vec::new(),
         }
     }

@@ -1,10 +1,10 @@
-//! The settings of the lifetime and soft-error analyses in a version 1 file.
+//! The settings of the lifetime and soft-error analyses in a model file.
 //!
 //! The defaults are written out here because a file that omits a figure must mean the same in every
 //! release.
 
 use super::convert::file_structs;
-use super::serde_rules::is_default;
+use super::serde_rules::{is_default, is_one, one};
 
 file_structs! {
     #[derive(Default)]
@@ -27,10 +27,26 @@ file_structs! {
     }
 
     struct SoftErrors {
-        upsets_per_bit_cycle: f64,
+        #[serde(default, skip_serializing_if = "is_default")]
+        upsets_per_bit_cycle: Option<f64>,
+        #[serde(default, skip_serializing_if = "is_default")]
+        fit_per_mbit: Option<f64>,
+        #[serde(default = "one", skip_serializing_if = "is_one")]
+        flux_factor: f64,
+        #[serde(default = "default_observed_cycles")]
         observed_cycles: f64,
         #[serde(default, skip_serializing_if = "is_default")]
         harden_bits: Option<f64>,
+        #[serde(default, skip_serializing_if = "is_default")]
+        hardening: Hardening,
+    }
+
+    #[serde(default)]
+    struct Hardening {
+        residual: f64,
+        cost_per_bit: f64,
+        area_mm2_per_bit: f64,
+        power_w_per_bit: f64,
     }
 
     #[serde(default)]
@@ -74,6 +90,21 @@ file_structs! {
         high_volts: f64,
         threshold_volts: f64,
         alpha: f64,
+    }
+}
+
+fn default_observed_cycles() -> f64 {
+    2e9
+}
+
+impl Default for Hardening {
+    fn default() -> Self {
+        Self {
+            residual: 0.01,
+            cost_per_bit: 1e-3,
+            area_mm2_per_bit: 5e-6,
+            power_w_per_bit: 1e-6,
+        }
     }
 }
 

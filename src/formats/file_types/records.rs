@@ -1,4 +1,4 @@
-//! Recorded figures, saved fronts and checkpoints in a version 1 file.
+//! Recorded figures, saved fronts and checkpoints in a model file.
 
 use std::collections::BTreeMap;
 
@@ -117,6 +117,7 @@ impl SavedResults {
             model_digest: self.model_digest,
             searched_digest: None,
             notes: self.notes,
+            has_current_figures: false,
             designs: SavedDesigns::Indexed {
                 choices: self.choices.into_working(),
                 points: self.front.into_working(),
@@ -152,6 +153,7 @@ impl SavedFront {
             model_digest: self.model_digest,
             searched_digest: Some(self.searched_digest),
             notes: self.notes,
+            has_current_figures: false,
             designs: SavedDesigns::Listed {
                 metrics: self.measures,
                 points: self.designs.into_working(),

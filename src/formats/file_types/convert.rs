@@ -107,15 +107,15 @@ macro_rules! file_structs {
         $(#[$attribute])*
         pub struct $name { $($(#[$rule])* pub $field: $type,)* }
 
-        impl $crate::formats::v1::FileType for $name {
-            type Working = $crate::formats::v1::working::$name;
+        impl $crate::formats::file_types::FileType for $name {
+            type Working = $crate::formats::file_types::working::$name;
 
             fn from_working(working: &Self::Working) -> Self {
-                Self { $($field: $crate::formats::v1::FileType::from_working(&working.$field),)* }
+                Self { $($field: $crate::formats::file_types::FileType::from_working(&working.$field),)* }
             }
 
             fn into_working(self) -> Self::Working {
-                $crate::formats::v1::working::$name { $($field: self.$field.into_working(),)* }
+                $crate::formats::file_types::working::$name { $($field: self.$field.into_working(),)* }
             }
         }
     )*};
@@ -141,20 +141,20 @@ macro_rules! file_enums {
             $variant $(($figure_type))? $({ $($(#[$rule])* $field: $type,)* })?,
         )* }
 
-        impl $crate::formats::v1::FileType for $name {
-            type Working = $crate::formats::v1::working::$name;
+        impl $crate::formats::file_types::FileType for $name {
+            type Working = $crate::formats::file_types::working::$name;
 
             fn from_working(working: &Self::Working) -> Self {
                 match working { $(
-                    $crate::formats::v1::working::$name::$variant $(($figure))? $({ $($field),* })? => Self::$variant
+                    $crate::formats::file_types::working::$name::$variant $(($figure))? $({ $($field),* })? => Self::$variant
                         $((*$figure))?
-                        $({ $($field: $crate::formats::v1::FileType::from_working($field)),* })?,
+                        $({ $($field: $crate::formats::file_types::FileType::from_working($field)),* })?,
                 )* }
             }
 
             fn into_working(self) -> Self::Working {
                 match self { $(
-                    Self::$variant $(($figure))? $({ $($field),* })? => $crate::formats::v1::working::$name::$variant
+                    Self::$variant $(($figure))? $({ $($field),* })? => $crate::formats::file_types::working::$name::$variant
                         $(($figure))?
                         $({ $($field: $field.into_working()),* })?,
                 )* }

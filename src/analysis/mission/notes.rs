@@ -1,0 +1,126 @@
+//! What a mission figure assumes, and what it leaves out.
+
+use super::outcome::{Cause, Outcome};
+use super::transient_rates::Unscheduled;
+use crate::analysis::law::Law;
+use crate::analysis::lifetime::ChipModel;
+use crate::model::{Configuration, Hardening, Platform, SubsystemId, SubsystemOption, with_ids};
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum MissionNote {
+    /// No schedule meets the deadlines even on the new chip.
+    NoSchedule,
+    /// There is no stored schedule that works, so each task runs once where it finishes first.
+    QuickSchedule,
+    NoTransientRates,
+    UnknownTransientRates(Vec<SubsystemId>),
+    NoWear,
+    /// The subsystem runs no tasks, so this many seconds between its votes or retries were assumed.
+    VoteWindow(SubsystemId, f64),
+    /// These subsystems run no tasks and have no profile, so they were taken to be always busy.
+    AlwaysBusy(Vec<SubsystemId>),
+    UnscrubbedMemory(SubsystemId),
+    /// The subsystem's slots are too short for its own retries, so those are not credited.
+    NoTimeToRetry(SubsystemId),
+    /// Some failures are transient ones after a loss, when tasks may have lost their protection.
+    UnprotectedAfterLoss,
+    AssumedHardening,
+    Sampled,
+}
+
+pub(super) fn on_wear(platform: &Platform, allocation: &[SubsystemOption]) -> Option<MissionNote> {
+    let ages = |(id, option): (SubsystemId, &SubsystemOption)| {
+        option
+            .components
+            .iter()
+            .any(|&part| Law::of(platform, id, part).ages())
+    };
+    (!with_ids(allocation).any(ages)).then_some(MissionNote::NoWear)
+}
+
+pub(super) fn of(
+    configuration: Configuration,
+    chip: &ChipModel,
+    outcome: &Outcome,
+) -> Vec<MissionNote> {
+    let model = configuration.model;
+    let mut notes = Vec::new();
+    let mut unknown = Vec::new();
+    if let Some((workload, mapped)) = &chip.work {
+        if !chip.runs_stored_schedule() {
+            notes.push(MissionNote::QuickSchedule);
+        }
+        let subsystem_of = |on: usize| workload.processors[on].subsystem;
+        unknown.extend(workload.unrated_processors().into_iter().map(subsystem_of));
+        let short = mapped.plan.processors_short_of_retry_time(workload);
+        notes.extend(
+            short
+                .into_iter()
+                .map(subsystem_of)
+                .map(MissionNote::NoTimeToRetry),
+        );
+        if outcome
+            .blame
+            .0
+            .keys()
+            .any(|&(_, cause)| cause == Cause::TransientAfterLoss)
+            && chip.migrates()
+        {
+            notes.push(MissionNote::UnprotectedAfterLoss);
+        }
+    }
+    let mut always_busy = Vec::new();
+    for id in model
+        .subsystem_ids()
+        .filter(|&id| !configuration.runs_tasks(id))
+    {
+        if configuration.mean_copy_rates(id).is_none() {
+            unknown.push(id);
+        }
+        let Some(faults) = Unscheduled::of(configuration, id) else {
+            continue;
+        };
+        let vote = configuration.vote(id);
+        if configuration.strategy(id).is_code() {
+            notes.push(MissionNote::UnscrubbedMemory(id));
+        } else if vote.working_copies() > vote.needed || vote.retried > 0.0 {
+            notes.push(MissionNote::VoteWindow(id, faults.window_s));
+        }
+        if configuration.profile(id).is_none() {
+            always_busy.push(id);
+        }
+    }
+    unknown.sort_unstable();
+    let has_a_rate = chip
+        .work
+        .as_ref()
+        .is_some_and(|(workload, _)| workload.can_have_faults());
+    if unknown.len() == model.subsystems.len() && !has_a_rate {
+        notes.push(MissionNote::NoTransientRates);
+    } else if !unknown.is_empty() {
+        notes.push(MissionNote::UnknownTransientRates(unknown));
+    }
+    if !always_busy.is_empty() {
+        notes.push(MissionNote::AlwaysBusy(always_busy));
+    }
+    notes.extend(on_wear(
+        configuration.platform,
+        &configuration.design.allocation,
+    ));
+    let hardens = configuration
+        .design
+        .hardened
+        .iter()
+        .any(|registers| !registers.is_empty());
+    if hardens
+        && model
+            .soft_errors
+            .is_some_and(|settings| settings.hardening == Hardening::default())
+    {
+        notes.push(MissionNote::AssumedHardening);
+    }
+    if outcome.is_sampled {
+        notes.push(MissionNote::Sampled);
+    }
+    notes
+}

@@ -1,0 +1,354 @@
+//! The states that a set of subsystems passes through as it loses parts. Each state is worked out
+//! once, when it is first reached.
+
+use std::cell::{Cell, OnceCell, RefCell};
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use super::outcome::{Blame, CERTAIN, Cause};
+use super::parts::{Curve, Parts, Role, Source};
+use super::transient_rates::{Unscheduled, blame_by_processor};
+use crate::analysis::lifetime::wear::at_temperatures;
+use crate::analysis::lifetime::{ChipModel, Spares, follows_heat};
+use crate::analysis::schedule::{Plan, ScheduleRisk, StateBudget};
+use crate::model::{Configuration, SubsystemId, Vote};
+
+/// For each pool, how many of its parts are lost.
+pub type Losses = Vec<u32>;
+
+/// A subsystem of the process.
+struct Member {
+    id: SubsystemId,
+    pools: std::ops::Range<usize>,
+    intact_vote: Vote,
+    unscheduled: Option<Unscheduled>,
+}
+
+/// The schedule and the temperatures at some speeds of the cores.
+struct Phase<'a> {
+    speeds: Vec<f64>,
+    celsius: Vec<Option<f64>>,
+    plan: Option<Plan>,
+    curves: OnceCell<Rc<Vec<Curve<'a>>>>,
+}
+
+/// A state in which the chip still does its job.
+pub struct State<'a> {
+    pub losses: Losses,
+    /// The curve of each source. States at the same temperatures share them.
+    pub curves: Rc<Vec<Curve<'a>>>,
+    /// The transient failures per hour, and their causes.
+    pub transient_rate: f64,
+    pub transient_blame: Blame,
+}
+
+pub struct Process<'a> {
+    configuration: Configuration<'a>,
+    chip: &'a ChipModel,
+    spares: Rc<Spares>,
+    pub parts: Parts,
+    members: Vec<Member>,
+    /// Whether a loss changes how fast the other parts wear.
+    pub changes_temperatures: bool,
+    /// The schedule's transient failures per hour on the intact chip, if this process runs it.
+    scheduled: Option<(f64, Blame)>,
+    intact: Rc<Phase<'a>>,
+    phases: RefCell<HashMap<Vec<u64>, Option<Rc<Phase<'a>>>>>,
+    states: RefCell<HashMap<Losses, Rc<State<'a>>>>,
+    /// The least ratio so far of the lower bound of a schedule's risk to the upper bound.
+    pub least_certainty: Cell<f64>,
+}
+
+/// What a process is made of.
+pub struct Scope {
+    /// Each subsystem, and whether its copies are followed one by one.
+    pub members: Vec<(SubsystemId, bool)>,
+    pub runs_schedule: bool,
+    /// Whether the chip may outlive the loss or the slowing of a core.
+    pub outlives_cores: bool,
+}
+
+impl<'a> Process<'a> {
+    pub fn new(
+        configuration: Configuration<'a>,
+        chip: &'a ChipModel,
+        spares: Rc<Spares>,
+        scope: &Scope,
+    ) -> Self {
+        let mut parts = Parts::default();
+        let mut members = Vec::new();
+        for &(id, by_copy) in &scope.members {
+            let first_pool = parts.pools.len();
+            parts.add(configuration, &spares, id, by_copy);
+            members.push(Member {
+                id,
+                pools: first_pool..parts.pools.len(),
+                intact_vote: configuration.vote(id),
+                unscheduled: Unscheduled::of(configuration, id)
+                    .filter(|_| !configuration.strategy(id).is_code()),
+            });
+        }
+        let work = chip.work.as_ref().filter(|_| scope.runs_schedule);
+        let scheduled = work.and_then(|work| Some((work, chip.risk()?)));
+        let process = Self {
+            changes_temperatures: scope.outlives_cores
+                && members
+                    .iter()
+                    .any(|member| follows_heat(configuration, chip, member.id)),
+            scheduled: scheduled.map(|((workload, mapped), risk)| {
+                (
+                    risk.hazard_per_hour().min(CERTAIN),
+                    blame_by_processor(workload, &mapped.plan),
+                )
+            }),
+            intact: Rc::new(Phase {
+                // A process with no schedule and no spares needs neither list, and there may be many.
+                speeds: if scope.runs_schedule || scope.outlives_cores {
+                    chip.initial.speeds.clone()
+                } else {
+                    Vec::new()
+                },
+                celsius: Vec::new(),
+                plan: work.map(|(_, mapped)| mapped.plan.clone()),
+                curves: OnceCell::new(),
+            }),
+            configuration,
+            chip,
+            spares,
+            parts,
+            members,
+            phases: RefCell::default(),
+            states: RefCell::default(),
+            least_certainty: Cell::new(1.0),
+        };
+        if let Some((_, risk)) = scheduled {
+            process.note_certainty(risk);
+        }
+        process
+    }
+
+    pub fn first_state(&self) -> Rc<State<'a>> {
+        self.state(&vec![0; self.parts.pools.len()])
+    }
+
+    /// How many states have been worked out, which is what the process has cost.
+    pub fn effort(&self) -> usize {
+        self.states.borrow().len().max(self.phases.borrow().len())
+    }
+
+    /// How many parts can still fail by this source.
+    pub fn exposed(&self, state: &State, source: &Source) -> u32 {
+        self.parts.pools[source.pool].copies - state.losses[source.pool]
+    }
+
+    /// Whether a failure by this source always ends the mission.
+    pub fn is_always_fatal(&self, source: &Source) -> bool {
+        self.parts.pools[source.pool].role == Role::Whole && !self.can_lose(source.subsystem)
+    }
+
+    fn can_lose(&self, id: SubsystemId) -> bool {
+        !self.intact.speeds.is_empty() && self.spares.is_core(id)
+    }
+
+    /// Returns the losses after one more part of the pool has failed, or `None` if the chip does not
+    /// outlive that.
+    pub fn after(&self, state: &State, pool: usize) -> Option<Losses> {
+        let mut losses = state.losses.clone();
+        losses[pool] += 1;
+        let member = &self.members[self
+            .members
+            .partition_point(|member| member.pools.end <= pool)];
+        if self.speed(member, &losses) == 0.0 {
+            if !self.can_lose(member.id) {
+                return None;
+            }
+            // How the subsystem failed no longer matters, so all such states become one.
+            for pool in member.pools.clone() {
+                losses[pool] = self.parts.pools[pool].copies;
+            }
+        }
+        self.phase(&losses).map(|_| losses)
+    }
+
+    fn vote(&self, member: &Member, losses: &[u32]) -> Vote {
+        let mut vote = member.intact_vote.clone();
+        for pool in member.pools.clone() {
+            match (self.parts.pools[pool].role, &mut vote.checker) {
+                (Role::Copy(group), _) => vote.working[group] -= losses[pool],
+                (Role::Checker, Some((_, copies))) => copies.n -= losses[pool],
+                _ => {}
+            }
+        }
+        vote
+    }
+
+    /// The share of its speed that the subsystem has left, which is 0 once it has failed.
+    fn speed(&self, member: &Member, losses: &[u32]) -> f64 {
+        let mut speed = 1.0;
+        let mut working = member.intact_vote.working_copies();
+        for index in member.pools.clone().filter(|&index| losses[index] > 0) {
+            let pool = &self.parts.pools[index];
+            let left = pool.copies - losses[index];
+            match pool.role {
+                Role::Copy(_) => working -= losses[index],
+                Role::Checker => {
+                    let copies = self.configuration.strategy(member.id).checker_copies();
+                    if left < copies.map_or(1, |copies| copies.k) {
+                        return 0.0;
+                    }
+                }
+                Role::Unit { is_active } if left > 0 => {
+                    let slowdown = self.spares.slowdown(member.id).filter(|_| is_active);
+                    speed *= slowdown.map_or(1.0, |slowdown| slowdown.powi(losses[index] as i32));
+                }
+                Role::Whole | Role::Unit { .. } => return 0.0,
+            }
+        }
+        if working < member.intact_vote.needed {
+            0.0
+        } else {
+            speed
+        }
+    }
+
+    fn phase(&self, losses: &[u32]) -> Option<Rc<Phase<'a>>> {
+        if self
+            .members
+            .iter()
+            .all(|member| self.speed(member, losses) == 1.0)
+        {
+            return Some(self.intact.clone());
+        }
+        let mut speeds = self.intact.speeds.clone();
+        for member in &self.members {
+            speeds[member.id] = self.speed(member, losses);
+        }
+        let key = speeds.iter().map(|speed| speed.to_bits()).collect();
+        let work_out = || {
+            let (condition, plan) = self.spares.working(self.chip, speeds)?;
+            Some(Rc::new(Phase {
+                speeds: condition.speeds,
+                celsius: condition.celsius,
+                plan,
+                curves: OnceCell::new(),
+            }))
+        };
+        self.phases
+            .borrow_mut()
+            .entry(key)
+            .or_insert_with(work_out)
+            .clone()
+    }
+
+    fn curves(&self, phase: &Rc<Phase<'a>>) -> Rc<Vec<Curve<'a>>> {
+        let is_intact = Rc::ptr_eq(phase, &self.intact);
+        if !is_intact && !self.changes_temperatures {
+            return self.curves(&self.intact);
+        }
+        let build = || {
+            let heated =
+                (!is_intact).then(|| Rc::new(at_temperatures(self.configuration, &phase.celsius)));
+            let curve = |source: &Source| source.curve(self.configuration, heated.as_ref());
+            Rc::new(self.parts.sources.iter().map(curve).collect())
+        };
+        phase.curves.get_or_init(build).clone()
+    }
+
+    /// Returns the state of losses that [`Self::after`] has given.
+    pub fn state(&self, losses: &Losses) -> Rc<State<'a>> {
+        if let Some(known) = self.states.borrow().get(losses) {
+            return known.clone();
+        }
+        let phase = self.phase(losses).expect("the chip outlives these losses");
+        let mut blame = Blame::default();
+        self.add_unscheduled(losses, &mut blame);
+        self.add_scheduled(losses, &phase, &mut blame);
+        let state = Rc::new(State {
+            losses: losses.clone(),
+            curves: self.curves(&phase),
+            transient_rate: blame.total(),
+            transient_blame: blame,
+        });
+        self.states
+            .borrow_mut()
+            .insert(losses.clone(), state.clone());
+        state
+    }
+
+    /// With no application, the first working cores do the work, and an upset in a spare spoils
+    /// nothing.
+    fn add_unscheduled(&self, losses: &[u32], blame: &mut Blame) {
+        let cores = self
+            .members
+            .iter()
+            .filter(|member| self.can_lose(member.id))
+            .count();
+        let mut cores_wanted = cores.saturating_sub(self.spares.spare_cores.unwrap_or(0));
+        for member in self
+            .members
+            .iter()
+            .filter(|member| self.speed(member, losses) > 0.0)
+        {
+            if self.can_lose(member.id) {
+                let Some(fewer) = cores_wanted.checked_sub(1) else {
+                    continue;
+                };
+                cores_wanted = fewer;
+            }
+            if let Some(faults) = &member.unscheduled {
+                let rate = faults.per_hour(&self.vote(member, losses));
+                let intact = faults.per_hour(&member.intact_vote).min(rate);
+                blame.add(member.id, Cause::Transient, intact);
+                blame.add(member.id, Cause::TransientAfterLoss, rate - intact);
+            }
+        }
+    }
+
+    fn add_scheduled(&self, losses: &[u32], phase: &Phase, blame: &mut Blame) {
+        let (Some((intact_rate, intact_blame)), Some(plan)) = (&self.scheduled, &phase.plan) else {
+            return;
+        };
+        let is_weakened = |member: &&Member| {
+            self.configuration.model.subsystems[member.id]
+                .kind
+                .computes()
+                && (self.speed(member, losses) < 1.0
+                    || self.vote(member, losses) != member.intact_vote)
+        };
+        let weakened: Vec<&Member> = self.members.iter().filter(is_weakened).collect();
+        let workload = (!weakened.is_empty())
+            .then(|| self.chip.workload_at(&phase.speeds))
+            .flatten();
+        let Some(mut workload) = workload else {
+            return blame.add_like(intact_blame, *intact_rate);
+        };
+        for processor in &mut workload.processors {
+            if let Some(member) = weakened
+                .iter()
+                .find(|member| member.id == processor.subsystem)
+            {
+                processor.vote = self.vote(member, losses);
+            }
+        }
+        let risk = ScheduleRisk::of(&workload, plan, StateBudget::REPEATED);
+        self.note_certainty(risk);
+        let rate = risk.hazard_per_hour().min(CERTAIN);
+        blame.add_like(intact_blame, rate.min(*intact_rate));
+        for member in &weakened {
+            blame.add(
+                member.id,
+                Cause::TransientAfterLoss,
+                (rate - intact_rate) / weakened.len() as f64,
+            );
+        }
+    }
+
+    fn note_certainty(&self, risk: ScheduleRisk) {
+        // `min` ignores the NaN of a schedule that never fails.
+        self.least_certainty.set(
+            self.least_certainty
+                .get()
+                .min(risk.at_least_per_period / risk.per_period),
+        );
+    }
+}

@@ -1,0 +1,333 @@
+//! Splits a design into parts that fail independently, solves each in the way that suits it, and
+//! joins the results.
+
+use std::rc::Rc;
+
+use super::notes::{self, MissionNote};
+use super::outcome::{Blame, CERTAIN, Cause, Outcome};
+use super::parts::votes;
+use super::process::{Process, Scope};
+use super::transient_rates::Unscheduled;
+use super::{chain, sampler, series};
+use crate::analysis::lifetime::{ChipModel, Spares, Structure, follows_heat};
+use crate::analysis::probability::Probability;
+use crate::analysis::transient::loss_hazard;
+use crate::model::{
+    Configuration, FIT_HOURS, Platform, SECONDS_PER_HOUR, SubsystemId, SubsystemOption, with_ids,
+};
+
+/// Bounds that are relatively closer than this are one figure.
+const EXACT_WITHIN: f64 = 1e-7;
+/// Above this hazard it matters which cause comes first, so the causes are followed through time.
+const MAX_HAZARD_OF_ONE_PERIOD: f64 = 0.05;
+const BLAME_PERIODS: usize = 8;
+/// Hardly any chip is left after this hazard, so later causes do not count.
+const LAST_BLAMED_HAZARD: f64 = 8.0;
+/// The time to that hazard is sought by at most this many halvings.
+const MAX_HALVINGS: usize = 200;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct CauseShare {
+    pub subsystem: SubsystemId,
+    pub cause: Cause,
+    pub share: f64,
+}
+
+/// The risk that a design fails its mission.
+#[derive(Clone, Debug, PartialEq)]
+pub struct MissionRisk {
+    pub hours: f64,
+    /// -ln R under permanent and transient faults together.
+    pub hazard: f64,
+    /// The hazard's bounds or confidence interval. Both ends are the hazard where that is exact.
+    pub hazard_interval: [f64; 2],
+    pub permanent_hazard: f64,
+    /// The largest share comes first.
+    pub causes: Vec<CauseShare>,
+    pub notes: Vec<MissionNote>,
+}
+
+impl MissionRisk {
+    pub fn probability(&self) -> Probability {
+        Probability::of_hazard(self.hazard)
+    }
+
+    pub fn permanent_probability(&self) -> Probability {
+        Probability::of_hazard(self.permanent_hazard)
+    }
+
+    /// The interval of the failure probability.
+    pub fn interval(&self) -> [f64; 2] {
+        self.hazard_interval
+            .map(|hazard| Probability::of_hazard(hazard).fails)
+    }
+
+    pub fn is_exact(&self) -> bool {
+        self.hazard_interval[0] == self.hazard_interval[1]
+    }
+
+    /// The constant rate, in FIT, that would give the same reliability.
+    pub fn fit(&self) -> f64 {
+        self.hazard / self.hours * FIT_HOURS
+    }
+
+    /// For each of the `subsystems`, its share of all failures by each of [`Cause::ALL`].
+    pub fn shares(&self, subsystems: usize) -> Vec<[f64; 4]> {
+        let mut shares = vec![[0.0; 4]; subsystems];
+        for part in &self.causes {
+            shares[part.subsystem][part.cause as usize] = part.share;
+        }
+        shares
+    }
+
+    /// The subsystem's share of all failures.
+    pub fn share_of(&self, subsystem: SubsystemId) -> f64 {
+        let parts = self
+            .causes
+            .iter()
+            .filter(|part| part.subsystem == subsystem);
+        parts.fold(0.0, |sum, part| sum + part.share).min(1.0)
+    }
+
+    /// The risk of hardware in series that states no transient faults.
+    pub fn of_hardware(platform: &Platform, allocation: &[SubsystemOption]) -> Self {
+        let outcome_at = |hours| {
+            let of_subsystem = |(id, option)| series::permanent(platform, id, option, hours);
+            Outcome::sum(&Vec::from_iter(with_ids(allocation).map(of_subsystem)))
+        };
+        let mut notes = vec![MissionNote::NoTransientRates];
+        notes.extend(notes::on_wear(platform, allocation));
+        Self::new(
+            platform.mission_hours,
+            outcome_at(platform.mission_hours),
+            outcome_at,
+            notes,
+        )
+    }
+
+    /// The risk of a design that cannot do its job even while it is new.
+    pub fn of_useless_design(hours: f64) -> Self {
+        Self {
+            hours,
+            hazard: f64::INFINITY,
+            hazard_interval: [f64::INFINITY; 2],
+            permanent_hazard: f64::INFINITY,
+            causes: Vec::new(),
+            notes: vec![MissionNote::NoSchedule],
+        }
+    }
+
+    fn new(
+        hours: f64,
+        outcome: Outcome,
+        rough_outcome_at: impl Fn(f64) -> Outcome,
+        notes: Vec<MissionNote>,
+    ) -> Self {
+        let blame = if outcome.hazard > MAX_HAZARD_OF_ONE_PERIOD && outcome.blame.0.len() > 1 {
+            blame_through_time(hours, outcome.hazard, rough_outcome_at)
+        } else {
+            outcome.blame
+        };
+        let total = blame.total();
+        let share = |((subsystem, cause), amount)| CauseShare {
+            subsystem,
+            cause,
+            share: amount / total,
+        };
+        let mut causes: Vec<CauseShare> = blame.0.into_iter().map(share).collect();
+        causes.sort_by(|a, b| b.share.total_cmp(&a.share));
+        let [low, high] = outcome.bounds;
+        let is_exact = !outcome.is_sampled && high - low <= EXACT_WITHIN * low;
+        Self {
+            hours,
+            hazard: outcome.hazard,
+            hazard_interval: if is_exact {
+                [outcome.hazard; 2]
+            } else {
+                [low.min(outcome.hazard), high.max(outcome.hazard)]
+            },
+            permanent_hazard: outcome.permanent,
+            causes,
+            notes,
+        }
+    }
+}
+
+/// Divides the failures of each period by what each cause adds to the hazard in that period.
+fn blame_through_time(mut hours: f64, hazard: f64, outcome_at: impl Fn(f64) -> Outcome) -> Blame {
+    for _ in (0..MAX_HALVINGS).filter(|_| hazard > LAST_BLAMED_HAZARD) {
+        if outcome_at(hours / 2.0).hazard < LAST_BLAMED_HAZARD {
+            break;
+        }
+        hours /= 2.0;
+    }
+    let mut blame = Blame::default();
+    let mut before = Outcome::default();
+    for period in 1..=BLAME_PERIODS {
+        let now = outcome_at(hours * period as f64 / BLAME_PERIODS as f64);
+        let mut added = Blame::default();
+        for (key, amount) in &now.blame.0 {
+            added.add(
+                key.0,
+                key.1,
+                amount - before.blame.0.get(key).unwrap_or(&0.0),
+            );
+        }
+        blame.add_like(&added, (-before.hazard).exp() - (-now.hazard).exp());
+        before = now;
+    }
+    blame
+}
+
+/// A design, ready to be solved for any length of mission.
+pub struct MissionModel<'a> {
+    configuration: Configuration<'a>,
+    chip: &'a ChipModel,
+    structure: &'a Structure,
+    processes: Vec<Process<'a>>,
+    /// The subsystems that are in no process.
+    in_series: Vec<SubsystemId>,
+    /// The transient failures per hour that no loss changes.
+    constant_rates: Vec<(SubsystemId, f64)>,
+    /// The upsets per hour in the data bits of each memory that has a code.
+    coded_memories: Vec<(SubsystemId, f64)>,
+    has_transients: bool,
+}
+
+impl<'a> MissionModel<'a> {
+    /// The chip must meet its deadlines while it is new.
+    pub fn new(
+        configuration: Configuration<'a>,
+        chip: &'a ChipModel,
+        structure: &'a Structure,
+    ) -> Self {
+        let spares = Rc::new(Spares::of(configuration));
+        let outlives_cores = *structure != Structure::Series;
+        let schedule_has_faults = chip
+            .work
+            .as_ref()
+            .is_some_and(|(workload, _)| workload.can_have_faults());
+        let mut model = Self {
+            configuration,
+            chip,
+            structure,
+            processes: Vec::new(),
+            in_series: Vec::new(),
+            constant_rates: Vec::new(),
+            coded_memories: Vec::new(),
+            has_transients: schedule_has_faults,
+        };
+        let mut shared = Scope {
+            members: Vec::new(),
+            runs_schedule: schedule_has_faults,
+            outlives_cores,
+        };
+        for id in configuration.model.subsystem_ids() {
+            let unscheduled = Unscheduled::of(configuration, id);
+            let is_scheduled = schedule_has_faults && configuration.runs_tasks(id);
+            let is_reheated = outlives_cores && follows_heat(configuration, chip, id);
+            let strategy = configuration.strategy(id);
+            model.has_transients |= unscheduled.is_some();
+            if let Some(faults) = unscheduled.as_ref().filter(|_| strategy.is_code()) {
+                model.add_coded_memory(id, faults);
+            }
+            if is_scheduled || is_reheated || (outlives_cores && spares.is_core(id)) {
+                shared
+                    .members
+                    .push((id, is_scheduled || is_reheated || unscheduled.is_some()));
+            } else if unscheduled.is_some() && votes(strategy) {
+                let alone = Scope {
+                    members: vec![(id, true)],
+                    runs_schedule: false,
+                    outlives_cores: false,
+                };
+                model
+                    .processes
+                    .push(Process::new(configuration, chip, spares.clone(), &alone));
+            } else {
+                model.in_series.push(id);
+                if let Some(faults) = unscheduled.filter(|_| !strategy.is_code()) {
+                    model
+                        .constant_rates
+                        .push((id, faults.per_hour(&configuration.vote(id))));
+                }
+            }
+        }
+        if !shared.members.is_empty() {
+            model
+                .processes
+                .push(Process::new(configuration, chip, spares, &shared));
+        }
+        model
+    }
+
+    fn add_coded_memory(&mut self, id: SubsystemId, faults: &Unscheduled) {
+        let vote = self.configuration.vote(id);
+        let of_decoder = loss_hazard(&vote, &[], faults.window_s, false) / faults.window_s;
+        self.constant_rates
+            .push((id, of_decoder * SECONDS_PER_HOUR));
+        self.coded_memories
+            .push((id, faults.rates.iter().sum::<f64>() * SECONDS_PER_HOUR));
+    }
+
+    fn outcome(&self, hours: f64, is_rough: bool) -> Outcome {
+        let Configuration {
+            platform, design, ..
+        } = self.configuration;
+        let option = |id: SubsystemId| &design.allocation[id];
+        let mut parts = Vec::new();
+        parts.extend(
+            self.in_series
+                .iter()
+                .map(|&id| series::permanent(platform, id, option(id), hours)),
+        );
+        parts.extend(
+            self.constant_rates
+                .iter()
+                .map(|&(id, rate)| series::transient(id, rate * hours)),
+        );
+        parts.extend(self.coded_memories.iter().map(|&(id, rate)| {
+            series::coded_upsets(platform, id, option(id), rate * hours, hours)
+        }));
+        parts.extend(
+            self.processes
+                .iter()
+                .map(|process| solve(process, hours, is_rough)),
+        );
+        let mut outcome = Outcome::sum(&parts);
+        if let Some(permanent) = self.structure.hazard(self.configuration, hours) {
+            if !self.has_transients {
+                return Outcome::exact(permanent, permanent, outcome.blame);
+            }
+            outcome.permanent = permanent;
+        }
+        outcome.hazard = outcome.hazard.max(outcome.permanent);
+        outcome
+    }
+
+    pub fn risk(&self) -> MissionRisk {
+        let hours = self.configuration.model.mission_hours;
+        let outcome = self.outcome(hours, false);
+        let notes = notes::of(self.configuration, self.chip, &outcome);
+        MissionRisk::new(hours, outcome, |hours| self.outcome(hours, true), notes)
+    }
+
+    /// Returns the hazard after `hours`, and that of permanent faults alone, precisely enough to draw.
+    pub fn rough_hazards(&self, hours: f64) -> [f64; 2] {
+        let outcome = self.outcome(hours, true);
+        [outcome.hazard, outcome.permanent]
+    }
+}
+
+fn solve(process: &Process, hours: f64, is_rough: bool) -> Outcome {
+    let by_chain = (!process.changes_temperatures).then(|| chain::solve(process, hours));
+    let mut outcome = by_chain
+        .flatten()
+        .unwrap_or_else(|| sampler::solve(process, hours, is_rough));
+    // A large schedule's risk is an upper bound, so the truth may lie lower by as much.
+    let transient = (outcome.bounds[0] - outcome.permanent).clamp(0.0, CERTAIN);
+    if transient > 0.0 {
+        outcome.bounds[0] -= transient * (1.0 - process.least_certainty.get());
+    }
+    outcome
+}

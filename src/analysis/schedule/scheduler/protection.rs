@@ -1,0 +1,160 @@
+//! Small changes to the protection of an existing schedule, for callers that do not run the search.
+
+use super::{Entry, Gene, build};
+use crate::analysis::schedule::{Plan, ScheduleRisk, StateBudget, stored};
+use crate::model::{Application, Schedule, Scheme, Workload};
+
+/// Each try builds a schedule, so the tries times the tasks are limited to this.
+const MAX_TRIED_TASKS: usize = 60_000;
+/// One more slot is tried for this many of the tasks that are likeliest to fail.
+const WEAKEST_TASKS: usize = 4;
+
+/// Returns the genes that would give the plan's tasks the same slots again. A shared slot counts for
+/// the task that it was sized for.
+pub fn genes_of(workload: &Workload, plan: &Plan) -> Option<Vec<Gene>> {
+    let mut genes = vec![Gene::default(); workload.tasks.len()];
+    let mut last_task = vec![None; workload.processors.len()];
+    for index in plan.slots_by_start() {
+        let slot = &plan.slots[index];
+        let stays = |task: &usize| !plan.migrations.contains(&(index, *task));
+        let length = |task: &usize| workload.run_time(*task, slot.on, slot.detector);
+        let owner = if slot.is_slack {
+            last_task[slot.on].filter(|_| plan.migrations.iter().all(|&(taken, _)| taken != index))
+        } else {
+            slot.tasks.iter().copied().filter(stays).max_by_key(length)
+        };
+        if let Some(task) = owner {
+            genes[task].add(Entry {
+                on: slot.on as u8,
+                detector: slot.detector.unwrap_or(0) as u8,
+            });
+            last_task[slot.on] = owner;
+        }
+    }
+    for &(slot, task) in &plan.migrations {
+        genes[task].moves_to = Some(plan.slots[slot].on as u8);
+    }
+    genes
+        .iter()
+        .all(|gene| !gene.entries().is_empty())
+        .then_some(genes)
+}
+
+/// Returns the schedule of these genes with its emergency schedules, or `None` if they do not fit
+/// the workload or its deadlines.
+pub fn schedule_of(
+    workload: &Workload,
+    application: &Application,
+    scheme: Scheme,
+    genes: &[Gene],
+) -> Option<Schedule> {
+    let can_run = |(task, gene): (usize, &Gene)| {
+        gene.hosts()
+            .all(|on| workload.declared(task).allowed.contains(&on))
+    };
+    if !genes.iter().enumerate().all(can_run) {
+        return None;
+    }
+    let built = Some(build(workload, scheme, genes)).filter(|built| built.excess == 0)?;
+    let emergencies: Vec<(usize, Plan)> = (0..workload.processors.len())
+        .filter(|&on| {
+            application
+                .tolerates_loss_of
+                .contains(&workload.processors[on].name)
+        })
+        .filter(|&lost| genes.iter().all(|gene| gene.hosts().any(|on| on != lost)))
+        .map(|lost| (lost, built.emergency(genes, lost)))
+        .collect();
+    Some(stored(
+        workload,
+        &built.into_plan(workload, genes),
+        &emergencies,
+    ))
+}
+
+/// The tasks that faults can hit, with the likeliest to fail first.
+fn weakest_first(workload: &Workload, genes: &[Gene]) -> Vec<usize> {
+    let chance = |task: usize| {
+        let of_entry = |entry: &Entry| {
+            let on = usize::from(entry.on);
+            let rate = workload.fault_rates(task, on).map_or(0.0, |rates| rates[0]);
+            (rate * workload.seconds(workload.run_time(task, on, None).unwrap_or(0))).min(1.0)
+        };
+        genes[task].entries().iter().map(of_entry).product::<f64>()
+    };
+    let mut tasks: Vec<(f64, usize)> = (0..genes.len()).map(|task| (chance(task), task)).collect();
+    tasks.retain(|&(chance, _)| chance > 0.0);
+    tasks.sort_by(|a, b| b.0.total_cmp(&a.0));
+    tasks.into_iter().map(|(_, task)| task).collect()
+}
+
+fn may_retry(application: &Application, gene: &Gene) -> bool {
+    gene.entries().len() - gene.replicas() < application.max_reexecutions as usize
+}
+
+/// Gives tasks retries, the weakest first, as far as the deadlines allow. A retry runs only after a
+/// fault, so it adds no heat.
+pub fn add_retries(
+    workload: &Workload,
+    application: &Application,
+    scheme: Scheme,
+    genes: &mut [Gene],
+) {
+    let mut tries_left = MAX_TRIED_TASKS / genes.len();
+    for _ in (0..application.max_reexecutions).filter(|_| scheme != Scheme::Voting) {
+        for task in weakest_first(workload, genes) {
+            let before = genes[task];
+            if tries_left == 0 || !may_retry(application, &before) {
+                continue;
+            }
+            tries_left -= 1;
+            genes[task].add(before.entries()[0]);
+            if build(workload, scheme, genes).excess > 0 {
+                genes[task] = before;
+            }
+        }
+    }
+}
+
+/// Adds the one retry or replica that helps most and keeps the deadlines. Returns its task and its
+/// processor, or `None` if there is no room.
+pub fn add_best_slot(
+    workload: &Workload,
+    application: &Application,
+    scheme: Scheme,
+    genes: &mut [Gene],
+) -> Option<(usize, usize)> {
+    let mut best: Option<(f64, usize, Entry)> = None;
+    for task in weakest_first(workload, genes)
+        .into_iter()
+        .take(WEAKEST_TASKS)
+    {
+        let before = genes[task];
+        for &on in &workload.declared(task).allowed {
+            let entry = Entry {
+                on: on as u8,
+                ..before.entries()[0]
+            };
+            let is_allowed = if before.entries().iter().any(|other| other.on == entry.on) {
+                may_retry(application, &before)
+            } else {
+                before.replicas() < application.max_replicas as usize
+                    && before.moves_to.is_none()
+                    && workload.declared(task).apart_from.is_empty()
+            };
+            genes[task].add(entry);
+            let built = is_allowed.then(|| build(workload, scheme, genes));
+            if let Some(built) = built.filter(|built| built.excess == 0) {
+                let plan = built.into_plan(workload, genes);
+                let risk = ScheduleRisk::of(workload, &plan, StateBudget::RANKING).per_period;
+                if best.is_none_or(|best| risk < best.0) {
+                    best = Some((risk, task, entry));
+                }
+            }
+            genes[task] = before;
+        }
+    }
+    let (_, task, entry) = best?;
+    genes[task].add(entry);
+    Some((task, entry.on.into()))
+}

@@ -1,0 +1,50 @@
+//! Finds the oldest format version that can store a model, so that older releases can read the file.
+
+use super::convert::FileType;
+use super::settings::Hardening;
+use crate::formats::records::{Records, SavedDesigns};
+use crate::model::{Application, Component, Job, Model, SoftErrors, Subsystem};
+
+pub fn needed_by(model: &Model, records: &Records) -> u32 {
+    let listed_points = records
+        .fronts
+        .iter()
+        .flat_map(|front| match &front.designs {
+            SavedDesigns::Listed { points, .. } => &points[..],
+            SavedDesigns::Indexed { .. } => &[],
+        });
+    let mut architectures = listed_points.filter_map(|point| point.architecture.as_ref());
+    let needs_2 = hardware_needs_2(&model.components, &model.subsystems)
+        || application_needs_2(&model.application)
+        || model.soft_errors.is_some_and(soft_errors_need_2)
+        || architectures.any(|saved| hardware_needs_2(&saved.added_components, &saved.subsystems));
+    if needs_2 { 2 } else { 1 }
+}
+
+fn hardware_needs_2(components: &[Component], subsystems: &[Subsystem]) -> bool {
+    let profiles = subsystems
+        .iter()
+        .filter_map(|subsystem| subsystem.profile.as_ref());
+    components.iter().any(|part| part.wear_out.is_some())
+        || profiles
+            .flat_map(|profile| profile.registers.iter())
+            .any(|register| register.hardened)
+}
+
+fn application_needs_2(application: &Application) -> bool {
+    let job_needs_2 = |job: &Job| {
+        job.max_failure_per_hour.is_some()
+            || job
+                .tasks
+                .iter()
+                .any(|task| !task.failure_probability.is_empty())
+    };
+    application.recovery_s != 0.0 || application.jobs.iter().any(job_needs_2)
+}
+
+fn soft_errors_need_2(settings: SoftErrors) -> bool {
+    settings.upsets_per_bit_cycle.is_none()
+        || settings.fit_per_mbit.is_some()
+        || settings.flux_factor != 1.0
+        || Hardening::from_working(&settings.hardening) != Hardening::default()
+}

@@ -1,0 +1,141 @@
+//! The rates of transient faults, from what components, tasks and register profiles state.
+
+use smallvec::SmallVec;
+
+use super::{Component, Configuration, CopyGroup, Profile, SoftErrors, SubsystemId, Task};
+
+/// A stated probability of 1 counts as this hazard, which keeps sums finite.
+const CERTAIN_FAULT_HAZARD: f64 = 800.0;
+
+/// The faults per second of one copy of each [`CopyGroup`].
+pub type CopyRates = SmallVec<[f64; 2]>;
+
+impl<'a> Configuration<'a> {
+    pub fn profile(self, subsystem: SubsystemId) -> Option<(&'a Profile, SoftErrors)> {
+        self.model.subsystems[subsystem]
+            .profile
+            .as_ref()
+            .zip(self.model.soft_errors)
+    }
+
+    /// The share of the time in which a subsystem that runs no tasks is busy: that of its profile,
+    /// or else all.
+    pub fn busy_share(self, subsystem: SubsystemId) -> f64 {
+        self.profile(subsystem)
+            .map_or(1.0, |(profile, settings)| profile.busy_share(settings))
+    }
+
+    /// Whether the application decides when the subsystem is busy.
+    pub fn runs_tasks(self, subsystem: SubsystemId) -> bool {
+        let has_time_for = |part: &&Component| {
+            self.model
+                .application
+                .tasks()
+                .any(|(_, task)| task.wcet_of(part).is_some())
+        };
+        self.model.subsystems[subsystem].kind.computes()
+            && self.components(subsystem).iter().any(has_time_for)
+    }
+
+    /// Returns the factor by which the level and the hardened registers multiply a fault rate that
+    /// is stated for the plain part at its first level.
+    fn stated_rate_factor(self, subsystem: SubsystemId, part: &'a Component) -> f64 {
+        let by_level = match (self.level(subsystem, part), part.levels.first()) {
+            (Some(level), Some(first)) if first.upset_factor > 0.0 => {
+                level.upset_factor / first.upset_factor
+            }
+            _ => 1.0,
+        };
+        let by_hardening = self
+            .profile(subsystem)
+            .filter(|_| part.kind == self.model.subsystems[subsystem].kind)
+            .map(|(profile, settings)| {
+                profile.exposed_bits(settings.hardening.residual) / profile.exposed_bits(1.0)
+            })
+            .filter(|ratio| ratio.is_finite());
+        by_level * by_hardening.unwrap_or(1.0)
+    }
+
+    /// Returns the rate of output-corrupting errors that the subsystem's profile gives, as a mean
+    /// over all its cycles.
+    fn profiled_faults_per_s(self, subsystem: SubsystemId, part: &'a Component) -> Option<f64> {
+        let (profile, settings) = self.profile(subsystem)?;
+        let level = self
+            .level(subsystem, part)
+            .filter(|_| part.kind == self.model.subsystems[subsystem].kind)?;
+        let per_cycle = profile.exposed_bits(settings.hardening.residual)
+            * profile.vulnerability.unwrap_or(1.0)
+            * settings.upsets_per_cycle(level);
+        Some(per_cycle * level.mhz * 1e6)
+    }
+
+    /// Returns the rate of faults while the part is busy, or `None` if that is unknown. A stated
+    /// rate goes before a profile.
+    pub fn transient_faults_per_s(
+        self,
+        subsystem: SubsystemId,
+        part: &'a Component,
+    ) -> Option<f64> {
+        if let Some(stated) = part.transient_faults_per_s {
+            return Some(stated * self.stated_rate_factor(subsystem, part));
+        }
+        // A vulnerability has already been averaged over the idle cycles.
+        let busy_share = Some(self.busy_share(subsystem)).filter(|&share| share > 0.0);
+        Some(self.profiled_faults_per_s(subsystem, part)? / busy_share.unwrap_or(1.0))
+    }
+
+    /// Returns the rate of faults over all time of a part that runs no tasks.
+    fn mean_faults_per_s(self, subsystem: SubsystemId, part: &'a Component) -> Option<f64> {
+        if part.transient_faults_per_s.is_none() {
+            return self.profiled_faults_per_s(subsystem, part);
+        }
+        Some(self.transient_faults_per_s(subsystem, part)? * self.busy_share(subsystem))
+    }
+
+    /// Returns the rate of faults that the task's own failure probability on `part` amounts to.
+    pub fn task_faults_per_s(
+        self,
+        subsystem: SubsystemId,
+        part: &'a Component,
+        task: &Task,
+    ) -> Option<f64> {
+        let rate_on = |part: &Component| {
+            let hazard = -(-task.failure_probability.get(&part.name)?).ln_1p();
+            Some(hazard.min(CERTAIN_FAULT_HAZARD) / task.wcet_of(part)?)
+        };
+        let rate =
+            rate_on(part).or_else(|| rate_on(self.model.component(part.based_on.as_ref()?)?))?;
+        Some(rate * self.stated_rate_factor(subsystem, part))
+    }
+
+    /// Returns the mean rates of a subsystem that runs no tasks.
+    pub fn mean_copy_rates(self, subsystem: SubsystemId) -> Option<CopyRates> {
+        let rate_of = |part| self.mean_faults_per_s(subsystem, part);
+        let groups = self.copy_groups(subsystem);
+        let hardware = groups
+            .iter()
+            .map(|group| rate_of(&self.model.components[group.component]));
+        self.copy_rates(&groups, hardware.collect(), rate_of)
+    }
+
+    /// Adds each group's software to the rate of its hardware. Returns `None` if no group has a
+    /// rate. A group with no rate beside others gets the highest of theirs, because a copy that is
+    /// taken to be free of faults would win every vote.
+    pub(super) fn copy_rates(
+        self,
+        groups: &[CopyGroup],
+        hardware: SmallVec<[Option<f64>; 2]>,
+        software_rate: impl Fn(&'a Component) -> Option<f64>,
+    ) -> Option<CopyRates> {
+        let with_software = |(group, hardware): (&CopyGroup, Option<f64>)| {
+            let software = group
+                .software
+                .and_then(|part| software_rate(&self.model.components[part]));
+            hardware.into_iter().chain(software).reduce(|a, b| a + b)
+        };
+        let rates: SmallVec<[Option<f64>; 2]> =
+            groups.iter().zip(hardware).map(with_software).collect();
+        let highest = rates.iter().flatten().copied().reduce(f64::max)?;
+        Some(rates.iter().map(|rate| rate.unwrap_or(highest)).collect())
+    }
+}

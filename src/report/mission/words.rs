@@ -1,0 +1,177 @@
+//! Sentences about what a mission figure assumes, and about the requirements that a design misses.
+
+use crate::analysis::mission::{MissionNote, ServiceLife};
+use crate::analysis::{Requirement, Unmet};
+use crate::formats::number::exact;
+use crate::model::{AREA, POWER, Platform, SubsystemId};
+use crate::report::numbers::{amount, duration, figure, lifetime, probability};
+
+const MAX_NAMED_SUBSYSTEMS: usize = 6;
+
+pub fn function_requirement(field: &str) -> &'static str {
+    match field {
+        "min_reliability" => "reliability",
+        "max_delay_s" => "delay",
+        "min_capacity" => "capacity",
+        _ => "bandwidth",
+    }
+}
+
+/// Names a requirement in running text, as in "the limit on cost".
+pub fn requirement(requirement: &Requirement) -> String {
+    use Requirement as R;
+    match requirement {
+        R::Limit(resource) => format!("the limit on {resource}"),
+        R::Target => "the target reliability".to_owned(),
+        R::ServiceLife => "the target MTTF".to_owned(),
+        R::Deadlines => "the deadlines".to_owned(),
+        R::FailurePerHour(None) => "the goal for the failure per hour".to_owned(),
+        R::FailurePerHour(Some(job)) => format!("the goal of the job \"{job}\""),
+        R::ToleratedLoss(name) => format!("the tolerated loss of \"{name}\""),
+        R::Function(name, field) => {
+            format!("the required {} of \"{name}\"", function_requirement(field))
+        }
+        R::MemorySize(name) => format!("the size of \"{name}\""),
+        R::MinClock(name) => format!("the least clock of \"{name}\""),
+        R::HardenedBits => "the limit on hardened bits".to_owned(),
+        R::PinnedBlock(name) => format!("the pinned block of \"{name}\""),
+    }
+}
+
+pub fn unmet(unmet: &Unmet) -> String {
+    use Requirement as R;
+    let name = requirement(&unmet.requirement);
+    let Some([value, bound]) = unmet.figures else {
+        return match &unmet.requirement {
+            R::FailurePerHour(_) => format!(
+                "This design cannot be shown to meet {name}, as a processor states no transient fault rate."
+            ),
+            R::ToleratedLoss(lost) => {
+                format!("This design has no schedule that tolerates the loss of \"{lost}\".")
+            }
+            _ => format!("This design misses {name}."),
+        };
+    };
+    let limit = exact(bound);
+    match &unmet.requirement {
+        R::Limit(resource) => {
+            // A mean power or a die has more digits than mean anything.
+            let is_computed =
+                [AREA, POWER].contains(&resource.as_str()) && amount(value) != exact(value);
+            let used = if is_computed {
+                crate::formats::number::at_least(value).to_string()
+            } else {
+                exact(value)
+            };
+            format!("This design's {resource} of {used} exceeds the limit of {limit}.")
+        }
+        R::Target => format!("This design misses the target reliability of {limit}."),
+        R::ServiceLife => format!(
+            "This design's MTTF of {} years misses the target of {limit}.",
+            figure(value)
+        ),
+        R::FailurePerHour(_) => format!(
+            "This design misses {name} of {limit}: it fails with {} per hour.",
+            probability(value)
+        ),
+        R::MemorySize(memory) => format!(
+            "\"{memory}\" must hold {} bytes, but has {limit}.",
+            exact(value)
+        ),
+        R::MinClock(core) => format!(
+            "\"{core}\" runs at {} MHz, below its min_mhz of {limit}.",
+            exact(value)
+        ),
+        R::HardenedBits => format!(
+            "This design hardens {} bits, more than the harden_bits of {limit}.",
+            exact(value)
+        ),
+        R::PinnedBlock(core) => format!(
+            "\"{core}\" needs {} mm², but its pinned block has {}.",
+            figure(value),
+            figure(bound)
+        ),
+        R::Deadlines | R::ToleratedLoss(_) | R::Function(..) => {
+            format!("This design misses {name}.")
+        }
+    }
+}
+
+/// Writes an MTTF, with its margin if it was sampled.
+pub fn service_life(life: ServiceLife) -> String {
+    if life.margin_hours == 0.0 {
+        return lifetime(life.mttf_hours);
+    }
+    format!(
+        "{} ± {:.1} %",
+        lifetime(life.mttf_hours),
+        100.0 * life.margin_hours / life.mttf_hours
+    )
+}
+
+fn names(platform: &Platform, subsystems: &[SubsystemId]) -> String {
+    let named = subsystems.iter().take(MAX_NAMED_SUBSYSTEMS);
+    let named: Vec<&str> = named
+        .map(|&id| platform.subsystems[id].name.as_str())
+        .collect();
+    match subsystems.len() - named.len() {
+        0 => named.join(", "),
+        more => format!("{} and {more} more", named.join(", ")),
+    }
+}
+
+pub fn note(note: &MissionNote, platform: &Platform) -> String {
+    use MissionNote as N;
+    let name = |id: &SubsystemId| &platform.subsystems[*id].name;
+    match note {
+        N::NoSchedule => {
+            "No schedule was found that meets the deadlines even on the new chip, so the mission \
+            fails; optimize with the schedule study, or raise the deadlines."
+                .to_owned()
+        }
+        N::QuickSchedule => {
+            "There is no stored schedule that works, so a quick schedule was used, with no retries \
+            or replicas."
+                .to_owned()
+        }
+        N::NoTransientRates => {
+            "Transient faults are left out, as no transient fault rate is stated.".to_owned()
+        }
+        N::UnknownTransientRates(unknown) => format!(
+            "Transient faults are left out in {}, for want of a transient fault rate.",
+            names(platform, unknown)
+        ),
+        N::NoWear => {
+            "Wear-out is left out, as no component's failure rate grows with age.".to_owned()
+        }
+        N::VoteWindow(id, seconds) => format!(
+            "{} runs no tasks, so a window of {} between its votes or checks was assumed.",
+            name(id),
+            duration(*seconds)
+        ),
+        N::AlwaysBusy(busy) => format!(
+            "With no tasks and no profile, {} counts as always busy.",
+            names(platform, busy)
+        ),
+        N::UnscrubbedMemory(id) => format!(
+            "Nothing scrubs {}, so its upsets add up over the mission.",
+            name(id)
+        ),
+        N::NoTimeToRetry(id) => format!(
+            "Some slots on {} have no room for a second execution, so its re-execution is not credited there.",
+            name(id)
+        ),
+        N::UnprotectedAfterLoss => {
+            "Tasks that migrate after the loss of a core run with no retries or replicas."
+                .to_owned()
+        }
+        N::AssumedHardening => {
+            "The effect and the price of hardening are assumed; state your own under \
+            soft_errors, as `hardening`."
+                .to_owned()
+        }
+        N::Sampled => {
+            "The states after a loss were sampled, and the interval has 95 % confidence.".to_owned()
+        }
+    }
+}

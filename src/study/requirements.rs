@@ -1,0 +1,139 @@
+//! Holds the designs of every study to all of the model's limits and requirements, also those that
+//! the study does not search for.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use super::{Front, NoteKind, Point, SearchSummary};
+use crate::analysis::{Evaluation, Metric, Requirement, Wanted, evaluate};
+use crate::model::{Design, Model, System};
+use crate::report::mission::words;
+use crate::report::numbers::probability;
+
+/// The number of designs that a study may evaluate in full, times the size of the model.
+const EVALUATIONS_TIMES_SIZE: usize = 4000;
+const MIN_EVALUATIONS: usize = 16;
+const MAX_EVALUATIONS: usize = 600;
+/// A note warns if the best design fails its mission this many times as often as the current one.
+const MUCH_WORSE: f64 = 2.0;
+
+pub fn affordable_evaluations(model: &Model) -> usize {
+    (EVALUATIONS_TIMES_SIZE / model.size()).clamp(MIN_EVALUATIONS, MAX_EVALUATIONS)
+}
+
+/// A design with the figures of its own evaluation, and with what it misses.
+pub struct CheckedPoint {
+    pub point: Point,
+    pub unmet: BTreeSet<Requirement>,
+    /// Whether the design's stored schedule does not fit it.
+    loses_schedule: bool,
+}
+
+impl CheckedPoint {
+    /// Returns `None` if the design cannot be built, or lacks one of the figures.
+    pub fn of(evaluation: &Evaluation, description: String, metrics: &[Metric]) -> Option<Self> {
+        let figures = metrics
+            .iter()
+            .map(|metric| evaluation.metric(metric))
+            .collect::<Option<_>>();
+        Some(Self {
+            point: Point::new(
+                evaluation.design.clone(),
+                description,
+                figures.filter(|_| evaluation.is_valid())?,
+            ),
+            unmet: missed_by(evaluation),
+            loses_schedule: evaluation.design.schedule.is_some() && evaluation.schedule.is_none(),
+        })
+    }
+
+    pub fn evaluated(
+        system: &Arc<System>,
+        design: &Design,
+        description: String,
+        metrics: &[Metric],
+    ) -> Option<Self> {
+        Self::of(
+            &evaluate(system, design, Wanted::Everything),
+            description,
+            metrics,
+        )
+    }
+}
+
+pub fn missed_by(evaluation: &Evaluation) -> BTreeSet<Requirement> {
+    evaluation
+        .unmet()
+        .iter()
+        .map(|unmet| unmet.requirement.clone())
+        .collect()
+}
+
+/// A smaller key is better. A design that misses its deadlines does no work at all, so it comes last.
+pub fn shortfall(unmet: &BTreeSet<Requirement>) -> (bool, usize, &BTreeSet<Requirement>) {
+    (unmet.contains(&Requirement::Deadlines), unmet.len(), unmet)
+}
+
+pub fn listed(requirements: &BTreeSet<Requirement>) -> String {
+    Vec::from_iter(requirements.iter().map(words::requirement)).join(", ")
+}
+
+/// Returns the points that meet every requirement. If there are none, it returns those that miss the
+/// fewest, and says in the summary what they miss.
+pub fn keep_best(mut checked: Vec<CheckedPoint>, summary: &mut SearchSummary) -> Vec<Point> {
+    let Some(missed) = checked
+        .iter()
+        .map(|design| &design.unmet)
+        .min_by_key(|unmet| shortfall(unmet))
+        .cloned()
+    else {
+        return Vec::new();
+    };
+    checked.retain(|design| design.unmet == missed);
+    if !missed.is_empty() {
+        summary.note(
+            NoteKind::Unmet,
+            format!(
+                "This study found no design that meets every requirement. These designs leave unmet: {}.",
+                listed(&missed)
+            ),
+        );
+    }
+    if checked.iter().any(|design| design.loses_schedule) {
+        summary.note(
+            NoteKind::Remark,
+            "The stored schedule does not fit every design. Those designs were checked with a quick \
+             schedule that has no protection; optimize the schedule again after applying one.",
+        );
+    }
+    checked.into_iter().map(|design| design.point).collect()
+}
+
+impl Front {
+    /// A study optimizes its own figure, so this warns if its best design is much worse for the
+    /// mission than the current design.
+    pub(super) fn compare_missions(&mut self, system: &Arc<System>) {
+        let failure_of = |design: &Design| {
+            let metric = Metric::MissionUnreliability;
+            evaluate(system, design, Wanted::Everything).metric(&metric)
+        };
+        let Some(best) = self
+            .design(0, system)
+            .filter(|_| !system.model.is_hardware_only())
+        else {
+            return;
+        };
+        if let (Some(best), Some(current)) =
+            rayon::join(|| failure_of(&best), || failure_of(&system.current))
+            && best > MUCH_WORSE * current
+        {
+            let text = format!(
+                "The best design here fails its mission with {}, against {} for the current design. State \
+                 a target reliability to rule such designs out.",
+                probability(best),
+                probability(current)
+            );
+            self.summary.note(NoteKind::Remark, text);
+        }
+    }
+}
