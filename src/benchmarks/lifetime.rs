@@ -3,8 +3,9 @@
 use std::hint::black_box;
 
 use super::Bench;
-use crate::analysis::Assessment;
 use crate::analysis::lifetime::thermal::ThermalModel;
+use crate::analysis::{Assessment, Evaluation};
+use crate::formats::examples::ALL_STUDIES;
 use crate::model::{Block, Model, Package};
 use crate::study::{Settings, lifetime};
 use crate::synthetic;
@@ -44,6 +45,25 @@ pub fn run(bench: &Bench) {
             (0..1000)
                 .map(|_| thermal.celsius(black_box(&[3.0; 16]))[0])
                 .sum::<f64>()
+        )
+    });
+    let example = ALL_STUDIES.model();
+    bench.time("mission: all studies, the failure and its causes", || {
+        let risk = |evaluation: &Evaluation| evaluation.mission_risk().map(|risk| risk.interval());
+        format!(
+            "{:?}",
+            Assessment::new(example.clone())
+                .evaluation
+                .as_ref()
+                .and_then(risk)
+        )
+    });
+    bench.time("mission: all studies, with the MTTF too", || {
+        format!(
+            "{:?}",
+            Assessment::new(example.clone())
+                .mission_result()
+                .map(|mission| mission.life)
         )
     });
     let model = cores(16, Some(200_000));

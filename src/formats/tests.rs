@@ -68,8 +68,8 @@ fn a_broken_file_gets_its_line_column_and_cause() {
         ),
         (
             "version: 1",
-            "version: 2, novelty: 3",
-            "line 2, column 14: the file has format version 2, newer than",
+            "version: 3, novelty: 3",
+            "line 2, column 14: the file has format version 3, newer than",
         ),
         (
             "8760,",
@@ -328,7 +328,7 @@ fn a_doubtful_csv_cell_is_named() {
         ),
         (
             "name,kind,MTTF (years)\nA,Memory,1\n",
-            "row 2: \"A\" has a part of the wear-out law; fill in mttf_years and at_celsius and no other law, or use mttf_hours",
+            "row 2: \"A\" has an unclear wear-out law; fill in both mttf_years and at_celsius",
         ),
         (
             "name,kind,fit,mttf_hours\nA,Memory,1,5\n",

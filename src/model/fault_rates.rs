@@ -37,36 +37,64 @@ impl<'a> Configuration<'a> {
             && self.components(subsystem).iter().any(has_time_for)
     }
 
-    /// Returns the factor by which the level and the hardened registers multiply a fault rate that
-    /// is stated for the plain part at its first level.
-    fn stated_rate_factor(self, subsystem: SubsystemId, part: &'a Component) -> f64 {
-        let by_level = match (self.level(subsystem, part), part.levels.first()) {
+    /// Returns a busy rate that is stated for the plain part at its first level, at the design's
+    /// level and with its hardened registers.
+    fn tuned_rate(self, subsystem: SubsystemId, part: &'a Component, stated: f64) -> f64 {
+        let at_level = match (self.level(subsystem, part), part.levels.first()) {
             (Some(level), Some(first)) if first.upset_factor > 0.0 => {
-                level.upset_factor / first.upset_factor
+                stated * (level.upset_factor / first.upset_factor)
             }
-            _ => 1.0,
+            _ => stated,
         };
-        let by_hardening = self
-            .profile(subsystem)
-            .filter(|_| part.kind == self.model.subsystems[subsystem].kind)
-            .map(|(profile, settings)| {
-                profile.exposed_bits(settings.hardening.residual) / profile.exposed_bits(1.0)
-            })
-            .filter(|ratio| ratio.is_finite());
-        by_level * by_hardening.unwrap_or(1.0)
+        let Some((profile, settings)) = self.profile(subsystem) else {
+            return at_level;
+        };
+        let left = profile.exposed_bits(settings.hardening.residual) / profile.exposed_bits(1.0);
+        // The stated rate may cover more than the registers, and hardening removes only their part.
+        let of_registers = self
+            .profiled_busy_faults_per_s(subsystem, part, 1.0)
+            .unwrap_or(0.0)
+            .min(at_level);
+        if of_registers > 0.0 && left < 1.0 {
+            at_level - of_registers + of_registers * left
+        } else {
+            at_level
+        }
     }
 
     /// Returns the rate of output-corrupting errors that the subsystem's profile gives, as a mean
-    /// over all its cycles.
-    fn profiled_faults_per_s(self, subsystem: SubsystemId, part: &'a Component) -> Option<f64> {
+    /// over all its cycles. A hardened register keeps the share `residual` of its upsets.
+    fn profiled_faults_per_s(
+        self,
+        subsystem: SubsystemId,
+        part: &'a Component,
+        residual: f64,
+    ) -> Option<f64> {
         let (profile, settings) = self.profile(subsystem)?;
         let level = self
             .level(subsystem, part)
             .filter(|_| part.kind == self.model.subsystems[subsystem].kind)?;
-        let per_cycle = profile.exposed_bits(settings.hardening.residual)
+        let per_cycle = profile.exposed_bits(residual)
             * profile.vulnerability.unwrap_or(1.0)
             * settings.upsets_per_cycle(level);
         Some(per_cycle * level.mhz * 1e6)
+    }
+
+    fn profiled_busy_faults_per_s(
+        self,
+        subsystem: SubsystemId,
+        part: &'a Component,
+        residual: f64,
+    ) -> Option<f64> {
+        // A vulnerability has already been averaged over the idle cycles.
+        let busy_share = Some(self.busy_share(subsystem)).filter(|&share| share > 0.0);
+        Some(self.profiled_faults_per_s(subsystem, part, residual)? / busy_share.unwrap_or(1.0))
+    }
+
+    fn residual(self) -> f64 {
+        self.model
+            .soft_errors
+            .map_or(1.0, |settings| settings.hardening.residual)
     }
 
     /// Returns the rate of faults while the part is busy, or `None` if that is unknown. A stated
@@ -77,17 +105,15 @@ impl<'a> Configuration<'a> {
         part: &'a Component,
     ) -> Option<f64> {
         if let Some(stated) = part.transient_faults_per_s {
-            return Some(stated * self.stated_rate_factor(subsystem, part));
+            return Some(self.tuned_rate(subsystem, part, stated));
         }
-        // A vulnerability has already been averaged over the idle cycles.
-        let busy_share = Some(self.busy_share(subsystem)).filter(|&share| share > 0.0);
-        Some(self.profiled_faults_per_s(subsystem, part)? / busy_share.unwrap_or(1.0))
+        self.profiled_busy_faults_per_s(subsystem, part, self.residual())
     }
 
     /// Returns the rate of faults over all time of a part that runs no tasks.
     fn mean_faults_per_s(self, subsystem: SubsystemId, part: &'a Component) -> Option<f64> {
         if part.transient_faults_per_s.is_none() {
-            return self.profiled_faults_per_s(subsystem, part);
+            return self.profiled_faults_per_s(subsystem, part, self.residual());
         }
         Some(self.transient_faults_per_s(subsystem, part)? * self.busy_share(subsystem))
     }
@@ -105,7 +131,7 @@ impl<'a> Configuration<'a> {
         };
         let rate =
             rate_on(part).or_else(|| rate_on(self.model.component(part.based_on.as_ref()?)?))?;
-        Some(rate * self.stated_rate_factor(subsystem, part))
+        Some(self.tuned_rate(subsystem, part, rate))
     }
 
     /// Returns the mean rates of a subsystem that runs no tasks.

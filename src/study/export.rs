@@ -66,10 +66,15 @@ pub fn record_problems(assessment: &Assessment, records: &Records) -> Vec<Proble
     };
     let mut problems = Vec::new();
     if let Some(recorded) = &records.metrics
-        && recorded_metrics(assessment).is_none_or(|now| is_outdated(recorded, &now))
+        && let Some(figure) = recorded_metrics(assessment)
+            .map_or(Some("reliability".to_owned()), |now| {
+                outdated_figure(recorded, &now)
+            })
     {
-        let message =
-            "the recorded metrics are not those of this design; export it again or remove them";
+        let message = format!(
+            "the recorded metrics are not those of this design, whose {figure} differs; export it \
+             again or remove them"
+        );
         problems.push(Problem::warning(Element::Field("metrics"), message));
     }
     for saved in &records.fronts {
@@ -84,25 +89,36 @@ pub fn record_problems(assessment: &Assessment, records: &Records) -> Vec<Proble
     problems
 }
 
-fn is_outdated(recorded: &RecordedMetrics, now: &RecordedMetrics) -> bool {
+/// Returns the key of the first recorded figure that the design does not have now.
+fn outdated_figure(recorded: &RecordedMetrics, now: &RecordedMetrics) -> Option<String> {
     let differ_by = |tolerance: f64, a: f64, b: f64| {
         a != b && !(1.0 - tolerance..1.0 + tolerance).contains(&(a / b))
     };
     let differ = |a, b| differ_by(RELATIVE_TOLERANCE, a, b);
-    let study_figure_differs = |(key, &figure): (&String, &f64)| match now.studies.get(key) {
-        Some(&now) if key == Metric::MttfYears.key() && !recorded.has_mission() => {
-            differ_by(SAMPLED_TOLERANCE, figure, now)
-        }
-        Some(&now) => differ(figure, now),
-        // The first release recorded an unknown rate as 0.
-        None => figure != 0.0,
-    };
-    // It also knew no power for a component that states only its capacitance.
-    let mut resources = now.resources.clone();
-    resources.retain(|name, _| name != POWER || recorded.resources.contains_key(POWER));
-    differ(recorded.unreliability, now.unreliability)
-        || differ(recorded.reliability, now.reliability)
-        || differ(recorded.mttf_hours, now.mttf_hours)
-        || recorded.resources != resources
-        || recorded.studies.iter().any(study_figure_differs)
+    let of_hardware = [
+        ("unreliability", recorded.unreliability, now.unreliability),
+        ("reliability", recorded.reliability, now.reliability),
+        ("mttf_hours", recorded.mttf_hours, now.mttf_hours),
+    ];
+    let of_hardware = of_hardware
+        .into_iter()
+        .find(|&(_, then, now)| differ(then, now));
+    // The first release knew no power for a component that states only its capacitance.
+    let resources = now.resources.keys().filter(|name| *name != POWER);
+    let resource = resources
+        .chain(recorded.resources.keys())
+        .find(|&name| recorded.resources.get(name) != now.resources.get(name));
+    let of_study = recorded
+        .studies
+        .iter()
+        .find(|&(key, &figure)| match now.studies.get(key) {
+            Some(&now) if key == Metric::MttfYears.key() && !recorded.has_mission() => {
+                differ_by(SAMPLED_TOLERANCE, figure, now)
+            }
+            Some(&now) => differ(figure, now),
+            // The first release recorded an unknown rate as 0.
+            None => figure != 0.0,
+        });
+    let named = resource.or(of_study.map(|(key, _)| key)).cloned();
+    of_hardware.map(|(key, ..)| key.to_owned()).or(named)
 }

@@ -128,8 +128,8 @@ impl Front {
             && best > MUCH_WORSE * current
         {
             let text = format!(
-                "The best design here fails its mission with {}, against {} for the current design. State \
-                 a target reliability to rule such designs out.",
+                "The best design here fails its mission with {}, against {} for the current \
+                 design. State a target reliability to rule such designs out.",
                 probability(best),
                 probability(current)
             );

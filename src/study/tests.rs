@@ -4,14 +4,15 @@ use std::collections::BTreeSet;
 use std::sync::{Arc, LazyLock};
 
 use super::{
-    Front, Method, STUDIES, Settings, StudyRef, exported, platforms, redundancy, schedule,
+    Front, Method, NoteKind, STUDIES, Settings, StudyRef, exported, platforms, redundancy, schedule,
 };
 use crate::analysis::{Assessment, Wanted, evaluate};
 use crate::formats::digest::{self, PlannedRun};
-use crate::formats::examples::{ALL_STUDIES, DETECTORS, SAFETY_CONTROLLER, VIDEO_DECODER};
+use crate::formats::examples::{ALL_STUDIES, DETECTORS, VIDEO_DECODER};
 use crate::formats::model_file::{self, ModelFile};
 use crate::formats::records::{ListedPoint, SavedDesigns};
-use crate::model::{Architecture, Model, System, Variable};
+use crate::model::{AREA, Architecture, COST, Model, POWER, System, Variable};
+use crate::report::mission::words;
 use crate::synthetic;
 use crate::testing::{assert_close, system};
 
@@ -30,14 +31,7 @@ pub(super) fn search(study: StudyRef, model: &Model, method: Method, evaluations
 /// A short search of each study, with the system that was searched.
 static FRONTS: LazyLock<Vec<(Front, Arc<System>)>> = LazyLock::new(|| {
     let searched = |study: &StudyRef| {
-        // A front of allocations holds only at the current temperatures, so such a study gets a
-        // model with no wear-out.
-        let example = if study.only_allocates() {
-            SAFETY_CONTROLLER
-        } else {
-            ALL_STUDIES
-        };
-        let mut model = example.model();
+        let mut model = ALL_STUDIES.model();
         model.lifetime.trials = Some(200);
         let (front, system) = study.front_of(&model, settings(Method::Auto, 24));
         assert!(front.points.len() > 1, "{study:?}");
@@ -81,6 +75,80 @@ fn each_figure_on_a_front_is_that_of_evaluating_the_design_and_the_applied_model
             }
         }
     }
+}
+
+/// Each is a requirement that the small chip misses, or that a cheaper design would miss. Some can be
+/// met by one study only, and some by none.
+const REQUIREMENTS: [fn(&mut Model); 9] = [
+    |model| _ = model.limits.insert(COST.to_owned(), 25.0),
+    |model| _ = model.limits.insert(COST.to_owned(), 1.0),
+    |model| _ = model.limits.insert(POWER.to_owned(), 0.7),
+    |model| _ = model.limits.insert(AREA.to_owned(), 6.5),
+    |model| model.target = Some(0.99),
+    |model| model.lifetime.target_mttf_years = Some(50.0),
+    |model| model.application.jobs[0].max_failure_per_hour = Some(1e-12),
+    |model| model.application.tolerates_loss_of = vec!["P2".to_owned()],
+    |model| model.subsystems[0].min_mhz = Some(150.0),
+];
+
+#[test]
+fn under_each_requirement_each_row_is_its_export_and_meets_it_or_says_so() {
+    let plain = model_file::read(include_str!("../../tests/cases/small-chip.ron")).unwrap();
+    let (mut met, mut missed) = (0, 0);
+    for (number, require) in REQUIREMENTS.iter().enumerate() {
+        let mut model = plain.clone();
+        require(&mut model);
+        for study in STUDIES {
+            let context = format!("{study:?} under requirement {number}");
+            let (front, system) = study.front_of(&model, settings(Method::Auto, 30));
+            let notes = &front.summary.notes;
+            assert!(
+                !front.points.is_empty() || front.summary.infeasibility.is_some(),
+                "{context}"
+            );
+            for (index, point) in front
+                .points
+                .iter()
+                .enumerate()
+                .step_by(front.points.len() / 3 + 1)
+            {
+                let applied = Assessment::new(front.applied_to(index, &model, &system).unwrap());
+                let design =
+                    Assessment::new(model_file::read(&exported(&applied).write()).unwrap());
+                let figures = front
+                    .metrics
+                    .iter()
+                    .map(|metric| design.metric(metric).unwrap());
+                assert_eq!(Vec::from_iter(figures), point.figures, "{context}");
+                let stated = |model: &Model| {
+                    let application = &model.application;
+                    (
+                        model.limits.clone(),
+                        model.target,
+                        model.lifetime.target_mttf_years,
+                        application.jobs[0].max_failure_per_hour,
+                        application.tolerates_loss_of.is_empty(),
+                    )
+                };
+                assert_eq!(stated(&design.model), stated(&model), "{context}");
+                for unmet in design.unmet() {
+                    let name = words::requirement(&unmet.requirement);
+                    assert!(
+                        notes
+                            .iter()
+                            .any(|note| note.kind == NoteKind::Unmet && note.text.contains(&name)),
+                        "{context}: {name} is not in {notes:?}"
+                    );
+                }
+                *if design.unmet().is_empty() {
+                    &mut met
+                } else {
+                    &mut missed
+                } += 1;
+            }
+        }
+    }
+    assert!(met > 50 && missed > 3, "{met} and {missed}");
 }
 
 #[test]

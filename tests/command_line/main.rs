@@ -2,6 +2,7 @@
 
 mod cluster;
 mod lifetime;
+mod mission;
 mod outside;
 mod program;
 mod redundancy;

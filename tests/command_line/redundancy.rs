@@ -274,15 +274,26 @@ fn the_report_its_items_and_uncertainty_come_from_the_command_line() {
 
 #[test]
 fn every_saved_sample_of_a_released_format_opens_whole() {
-    let samples = ron_files(Path::new("tests/formats/1"));
-    assert!(samples.len() >= 2);
-    for path in samples {
-        // A warning would tell of recorded metrics or results that are no longer reproduced.
-        assert_eq!(
-            json(&["check", path.to_str().unwrap()])["problems"],
-            Value::Array(Vec::new()),
-            "{path:?}"
-        );
+    for version in ["1", "2"] {
+        let samples = ron_files(&Path::new("tests/formats").join(version));
+        assert!(samples.len() >= 2);
+        for path in samples {
+            // A warning tells of recorded metrics or results that are no longer reproduced.
+            let checked = json(&["check", path.to_str().unwrap()]);
+            let problems = checked["problems"].as_array().unwrap();
+            if path.ends_with("1/design.ron") {
+                // Its recorded power counts cold spares, which draw none.
+                assert_eq!(problems.len(), 1);
+                assert!(
+                    problems[0]["message"]
+                        .as_str()
+                        .unwrap()
+                        .contains("whose power_w differs")
+                );
+            } else {
+                assert_eq!(problems, &[] as &[Value], "{path:?}");
+            }
+        }
     }
 }
 

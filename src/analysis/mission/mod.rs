@@ -2,6 +2,7 @@
 //! together, and what makes it fail. See docs/mission.md.
 
 mod chain;
+mod curve;
 mod figures;
 mod notes;
 mod outcome;

@@ -4,7 +4,12 @@ use super::outcome::{Cause, Outcome};
 use super::transient_rates::Unscheduled;
 use crate::analysis::law::Law;
 use crate::analysis::lifetime::ChipModel;
-use crate::model::{Configuration, Hardening, Platform, SubsystemId, SubsystemOption, with_ids};
+use crate::model::{
+    Configuration, Hardening, Platform, SoftErrors, SubsystemId, SubsystemOption, with_ids,
+};
+
+/// No place on or near the Earth comes close to this many FIT per Mbit.
+const ACCELERATED_FIT_PER_MBIT: f64 = 1e8;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum MissionNote {
@@ -25,6 +30,8 @@ pub enum MissionNote {
     /// Some failures are transient ones after a loss, when tasks may have lost their protection.
     UnprotectedAfterLoss,
     AssumedHardening,
+    /// The profiles' upset rate is that of an accelerated test: this many FIT per Mbit.
+    AcceleratedUpsets(f64),
     Sampled,
 }
 
@@ -36,6 +43,23 @@ pub(super) fn on_wear(platform: &Platform, allocation: &[SubsystemOption]) -> Op
             .any(|&part| Law::of(platform, id, part).ages())
     };
     (!with_ids(allocation).any(ages)).then_some(MissionNote::NoWear)
+}
+
+fn on_upset_rate(configuration: Configuration) -> Option<MissionNote> {
+    let rate_of = |id: SubsystemId| {
+        let (_, settings) = configuration.profile(id)?;
+        let part = Some(configuration.first_component(id))
+            .filter(|part| part.transient_faults_per_s.is_none())?;
+        Some(SoftErrors::fit_per_mbit_of(
+            settings.upsets_per_bit_cycle?,
+            configuration.level(id, part)?.mhz,
+        ))
+    };
+    let rates = configuration.model.subsystem_ids().filter_map(rate_of);
+    rates
+        .reduce(f64::max)
+        .filter(|&rate| rate > ACCELERATED_FIT_PER_MBIT)
+        .map(MissionNote::AcceleratedUpsets)
 }
 
 pub(super) fn of(
@@ -119,6 +143,7 @@ pub(super) fn of(
     {
         notes.push(MissionNote::AssumedHardening);
     }
+    notes.extend(on_upset_rate(configuration));
     if outcome.is_sampled {
         notes.push(MissionNote::Sampled);
     }

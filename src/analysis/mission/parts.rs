@@ -3,6 +3,7 @@
 
 use std::rc::Rc;
 
+use super::curve::{Curve, TermCurve};
 use super::outcome::CERTAIN;
 use crate::analysis::law::Law;
 use crate::analysis::lifetime::Spares;
@@ -37,7 +38,7 @@ impl Term {
         }
     }
 
-    fn laws(self, platform: &Platform, id: SubsystemId, option: &SubsystemOption) -> Vec<Law> {
+    pub fn laws(self, platform: &Platform, id: SubsystemId, option: &SubsystemOption) -> Vec<Law> {
         let parts = match self {
             Self::Copies | Self::Common => [&option.components[..], &option.software].concat(),
             Self::Checker => Vec::from_iter(
@@ -122,26 +123,6 @@ pub struct Source {
     pub has_constant_rate: bool,
 }
 
-/// A source's hazard over its age, at one temperature.
-pub enum Curve<'a> {
-    Law(Law),
-    /// The platform is there if it is at other temperatures than the configuration's.
-    Term(Term, SubsystemId, Configuration<'a>, Option<Rc<Platform>>),
-}
-
-impl Curve<'_> {
-    pub fn hazard(&self, hours: f64) -> f64 {
-        match self {
-            Self::Law(law) => law.hazard(hours),
-            Self::Term(term, id, configuration, heated) => {
-                let platform = heated.as_deref().unwrap_or(configuration.platform);
-                term.hazard(platform, *id, &configuration.design.allocation[*id], hours)
-            }
-        }
-        .min(CERTAIN)
-    }
-}
-
 fn law_of(
     platform: &Platform,
     id: SubsystemId,
@@ -165,7 +146,9 @@ impl Source {
         let id = self.subsystem;
         let platform = heated.map_or(configuration.platform, Rc::as_ref);
         match self.failing {
-            Failing::Term(term) => Curve::Term(term, id, configuration, heated.cloned()),
+            Failing::Term(term) => {
+                Curve::Term(TermCurve::new(term, id, configuration, heated.cloned()))
+            }
             Failing::Law {
                 part,
                 factor,

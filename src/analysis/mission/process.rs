@@ -5,8 +5,9 @@ use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::HashMap;
 use std::rc::Rc;
 
+use super::curve::Curve;
 use super::outcome::{Blame, CERTAIN, Cause};
-use super::parts::{Curve, Parts, Role, Source};
+use super::parts::{Parts, Role, Source};
 use super::transient_rates::{Unscheduled, blame_by_processor};
 use crate::analysis::lifetime::wear::at_temperatures;
 use crate::analysis::lifetime::{ChipModel, Spares, follows_heat};
@@ -129,6 +130,16 @@ impl<'a> Process<'a> {
 
     pub fn first_state(&self) -> Rc<State<'a>> {
         self.state(&vec![0; self.parts.pools.len()])
+    }
+
+    /// Returns -ln of the probability of no fault at all within `hours`.
+    pub fn intact_hazard(&self, hours: f64) -> f64 {
+        let state = self.first_state();
+        let sources = self.parts.sources.iter().zip(state.curves.iter());
+        let of_source = |(source, curve): (&Source, &Curve)| {
+            f64::from(self.exposed(&state, source)) * curve.hazard(hours)
+        };
+        state.transient_rate * hours + sources.map(of_source).sum::<f64>()
     }
 
     /// How many states have been worked out, which is what the process has cost.

@@ -324,6 +324,11 @@ fn solve(process: &Process, hours: f64, is_rough: bool) -> Outcome {
     let mut outcome = by_chain
         .flatten()
         .unwrap_or_else(|| sampler::solve(process, hours, is_rough));
+    if outcome.hazard.is_infinite() {
+        // The reliability is too small for a float. What is left of it lies with the intact chip.
+        outcome.hazard = process.intact_hazard(hours);
+        outcome.bounds = [outcome.hazard.min(-f64::MIN_POSITIVE.ln()), outcome.hazard];
+    }
     // A large schedule's risk is an upper bound, so the truth may lie lower by as much.
     let transient = (outcome.bounds[0] - outcome.permanent).clamp(0.0, CERTAIN);
     if transient > 0.0 {

@@ -230,7 +230,7 @@ impl<'a> Sampler<'a, '_> {
     fn added(&self, path: &Path, (source, parts): (usize, f64), hours: f64) -> f64 {
         self.evaluations.set(self.evaluations.get() + 1);
         let (age, hazard) = path.ages[source];
-        parts * (path.state.curves[source].hazard(age + hours) - hazard).max(0.0)
+        parts * (path.state.curves[source].quick_hazard(age + hours) - hazard).max(0.0)
     }
 
     /// Follows one path, whose first loss has the given draws for its time and its part. Returns what
@@ -409,10 +409,10 @@ impl<'a> Sampler<'a, '_> {
                 continue;
             }
             let mut age = path.ages[index].0 + wait;
-            let hazard = path.state.curves[index].hazard(age);
+            let hazard = path.state.curves[index].quick_hazard(age);
             let on_next_curve = |hours: f64| {
                 self.evaluations.set(self.evaluations.get() + 1);
-                next.curves[index].hazard(hours)
+                next.curves[index].quick_hazard(hours)
             };
             if is_reheated && source.depends_on_heat && hazard > 0.0 {
                 age = Some(hours_to_hazard(&on_next_curve, hazard, age, TIME_TOLERANCE))

@@ -44,7 +44,8 @@ pub fn unmet(unmet: &Unmet) -> String {
     let Some([value, bound]) = unmet.figures else {
         return match &unmet.requirement {
             R::FailurePerHour(_) => format!(
-                "This design cannot be shown to meet {name}, as a processor states no transient fault rate."
+                "This design cannot be shown to meet {name}, as a processor states no transient \
+                 fault rate."
             ),
             R::ToleratedLoss(lost) => {
                 format!("This design has no schedule that tolerates the loss of \"{lost}\".")
@@ -150,7 +151,7 @@ pub fn note(note: &MissionNote, platform: &Platform) -> String {
             duration(*seconds)
         ),
         N::AlwaysBusy(busy) => format!(
-            "With no tasks and no profile, {} counts as always busy.",
+            "These have no tasks and no profile, so they count as always busy: {}.",
             names(platform, busy)
         ),
         N::UnscrubbedMemory(id) => format!(
@@ -158,7 +159,8 @@ pub fn note(note: &MissionNote, platform: &Platform) -> String {
             name(id)
         ),
         N::NoTimeToRetry(id) => format!(
-            "Some slots on {} have no room for a second execution, so its re-execution is not credited there.",
+            "Some slots on {} have no room for a second execution, so its re-execution is not \
+             credited there.",
             name(id)
         ),
         N::UnprotectedAfterLoss => {
@@ -170,6 +172,11 @@ pub fn note(note: &MissionNote, platform: &Platform) -> String {
             soft_errors, as `hardening`."
                 .to_owned()
         }
+        N::AcceleratedUpsets(fit_per_mbit) => format!(
+            "The upset rate is {} FIT per Mbit, as in an accelerated test; memory at sea level \
+             has about 1000. State fit_per_mbit for a real mission.",
+            figure(*fit_per_mbit)
+        ),
         N::Sampled => {
             "The states after a loss were sampled, and the interval has 95 % confidence.".to_owned()
         }

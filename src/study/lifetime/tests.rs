@@ -95,7 +95,7 @@ fn an_area_limit_and_a_target_hold_or_say_what_would_do() {
 }
 
 #[test]
-fn cores_are_named_by_their_type_and_only_the_drawn_ones_keep_their_profiles() {
+fn cores_are_named_by_their_type_and_keep_a_profile_and_the_limit_on_cost() {
     let model = ALL_STUDIES.model();
     let (front, system) = STUDY.front_of(
         &model,
@@ -104,14 +104,7 @@ fn cores_are_named_by_their_type_and_only_the_drawn_ones_keep_their_profiles() {
             ..Settings::default()
         },
     );
-    assert!(
-        front.points.len() > 3
-            && front
-                .summary
-                .notes
-                .iter()
-                .any(|note| note.text.contains("limit on cost"))
-    );
+    assert!(front.points.len() > 3);
     for design in
         (0..front.points.len()).map(|index| front.applied_to(index, &model, &system).unwrap())
     {
@@ -125,14 +118,8 @@ fn cores_are_named_by_their_type_and_only_the_drawn_ones_keep_their_profiles() {
                 .iter()
                 .all(|core| core.components[0].starts_with(core.name.split(' ').next().unwrap()))
         );
-        let is_drawn = cores.len() == 4
-            && cores
-                .iter()
-                .all(|core| model.subsystems.iter().any(|drawn| drawn.name == core.name));
-        assert_eq!(
-            design.register_count(),
-            if is_drawn { model.register_count() } else { 0 }
-        );
+        assert!(cores.iter().all(|core| core.profile.is_some()));
+        assert_eq!(crate::analysis::Assessment::new(design.clone()).unmet(), []);
         assert!(
             !crate::model::validate(&design)
                 .iter()

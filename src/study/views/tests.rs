@@ -149,7 +149,7 @@ fn the_report_is_self_contained_and_has_every_part() {
         let page = builder.page().html().unwrap();
         assert_eq!(
             (page.matches("<svg").count(), page.matches("<table").count()),
-            (5, 10)
+            (7, 10)
         );
         assert!(
             page.contains(&format!("Steadycore {}, seed 1", env!("CARGO_PKG_VERSION")))

@@ -55,8 +55,7 @@ fn from_an_empty_canvas_to_an_export_that_evaluates_to_the_figures_on_screen() {
         (Probability { works, fails }, amounts)
     );
     user.assert_shows(&format!(
-        "Reliability {}, fails with {}",
-        numbers::reliability(total.probability()),
+        "Hardware in series fails with {}",
         numbers::probability(total.probability().fails)
     ));
     for cell in crate::report::redundancy::tables::subsystems(&allocation, &[])

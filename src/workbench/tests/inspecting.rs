@@ -12,7 +12,7 @@ fn a_field_takes_commas_and_exponents_and_keeps_a_bad_entry_in_view() {
     let mut user = Driver::example(&SIX_SUBSYSTEMS);
     user.click("Palette: FPGA");
     user.fill("Reliability", "0,5");
-    user.assert_shows("Reliability 0.449229");
+    user.assert_shows("Mission reliability 0.449229");
     user.fill("Reliability", "1.5");
     user.assert_shows("1.5 must be between 0 and 1");
     user.fill("Cost", "1e-9");

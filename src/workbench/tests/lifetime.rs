@@ -71,7 +71,7 @@ fn an_applied_lifetime_design_has_its_cores_on_the_canvas_and_wired() {
     user.set_budget("20");
     user.optimize();
     user.click("Survival");
-    assert!(user.shows("Chart: Survival with task migration"));
+    assert!(user.shows("Chart: Survival of permanent faults, with task migration"));
     user.click("Apply design");
     let model = user.model();
     assert!(

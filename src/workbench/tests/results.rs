@@ -77,7 +77,7 @@ fn pinned_designs_are_compared_with_their_differences_marked() {
         .map(|row| row[0].text.as_str())
         .collect();
     assert_eq!(
-        marked[3..],
+        marked[5..],
         [
             "Cost",
             "Processor 1",
@@ -192,7 +192,12 @@ fn the_summary_follows_a_redundancy_preview_and_a_schedule_that_no_longer_fits_i
     let Ok(ShownItem::Table(summary)) = summary else {
         panic!()
     };
-    assert_eq!(summary.rows[0][1].value, Some(74.0));
+    let cost = summary
+        .rows
+        .iter()
+        .find(|row| row[0].text == "Cost")
+        .unwrap();
+    assert_eq!(cost[1].value, Some(75.0));
     user.clicks_through(&["Choose a study", "Soft errors"]);
     user.optimize();
     assert!(user.model().schedule.is_some() && user.session().assessed().problems.is_empty());

@@ -47,7 +47,7 @@ fn an_application_is_drawn_scheduled_and_exported() {
     );
     let per_hour = exported.schedule().unwrap().figures.risk.per_hour();
     user.assert_shows(&format!(
-        "Fails with {} per hour",
+        "Transient failure {} per hour",
         crate::report::numbers::probability(per_hour)
     ));
 }
