@@ -71,8 +71,8 @@ pub struct Evaluation {
     mission: OnceLock<Option<MissionFigures>>,
 }
 
-/// The chip at work. What follows from it takes time, so each part is computed when it is first asked
-/// for.
+/// The chip at work. What follows from it takes time, so each part is computed when it is first
+/// asked for.
 struct Operation {
     chip: ChipModel,
     structure: OnceLock<Structure>,
@@ -199,8 +199,8 @@ impl Evaluation {
         let model = configuration.model;
         for id in chip.outgrown_pins(&self.design) {
             let message = format!(
-                "subsystem \"{}\": its pinned block is too small for its {:.4} mm², so it is planned \
-                 anew; enlarge the block, or unpin it",
+                "subsystem \"{}\": its pinned block is too small for its {:.4} mm², so it is \
+                 planned anew; enlarge the block, or unpin it",
                 model.subsystems[id].name, chip.areas_mm2[id]
             );
             self.problems
@@ -274,7 +274,8 @@ impl Evaluation {
         self.service_life_with(&WearTables::default())
     }
 
-    /// Works as [`Self::service_life`] does, for a caller that shares wear tables among many designs.
+    /// Works as [`Self::service_life`] does, for a caller that shares wear tables among many
+    /// designs.
     pub fn service_life_with(&self, tables: &WearTables) -> Option<ServiceLife> {
         if self.operation.is_none() {
             return Some(ServiceLife::exact(
@@ -305,7 +306,8 @@ impl Evaluation {
             .filter(|_| self.operation.is_none() && self.system.model.is_hardware_only())
     }
 
-    /// The design as a whole, for a caller that wants its risk at other times than the mission's end.
+    /// The design as a whole, for a caller that wants its risk at other times than the mission's
+    /// end.
     pub fn mission_model(&self) -> Option<MissionModel<'_>> {
         let (operation, structure) = self.working()?;
         Some(MissionModel::new(
@@ -343,7 +345,8 @@ impl Evaluation {
         self.mission.get_or_init(compute).as_ref()
     }
 
-    /// Every requirement that the design misses. A target makes this compute the figure that it bounds.
+    /// Every requirement that the design misses. A target makes this compute the figure that it
+    /// bounds.
     pub fn unmet(&self) -> &[Unmet] {
         self.unmet.get_or_init(|| match self.plain_hardware() {
             Some(hardware) => hardware.unmet(),

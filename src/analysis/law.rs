@@ -244,7 +244,8 @@ impl Shape {
         }
     }
 
-    /// Returns the derivative with respect to ln t of `hazard`, which is `factor` times this shape's.
+    /// Returns the derivative with respect to ln t of `hazard`, which is `factor` times this
+    /// shape's.
     fn slope(self, hours: f64, factor: f64, hazard: f64) -> f64 {
         let of_lognormal = |z: f64, sigma: f64| {
             factor * (normal_hazard(z) - z * z / 2.0).exp() / (TAU.sqrt() * sigma)

@@ -80,7 +80,7 @@ impl Metric {
             Self::SoftErrorUnreliability => {
                 ("soft_error_unreliability", "Soft-error failure prob.")
             }
-            Self::DynamicPower => ("power_w", "Profiled cores' dynamic power (W)"),
+            Self::DynamicPower => ("power_w", "Dynamic power (W)"),
             Self::Pnr => ("pnr_per_w", "System PNR (1/W)"),
         }
     }

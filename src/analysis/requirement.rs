@@ -36,8 +36,8 @@ pub enum Requirement {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Unmet {
     pub requirement: Requirement,
-    /// The design's figure and the bound that it misses, where there are such figures. The figure of
-    /// the target is the failure probability.
+    /// The design's figure and the bound that it misses, where there are such figures. The figure
+    /// of the target is the failure probability.
     pub figures: Option<[f64; 2]>,
 }
 

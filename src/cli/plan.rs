@@ -130,7 +130,8 @@ pub fn apply_flags(
         .target
         .filter(|_| arguments.study.description().target == Target::FailurePerHour)
     {
-        // Transient faults alone must stay within the target, and a goal makes the search save time.
+        // Transient faults alone must stay within the target, and a goal makes the search save
+        // time.
         let per_hour =
             Probability::of_hazard(hazard_of_reliability(target) / model.mission_hours).fails;
         let goal = &mut model.application.max_failure_per_hour;

@@ -3,12 +3,11 @@
 use ron::error::{Error, Position};
 use ron::extensions::Extensions;
 
-use super::ReadError;
-use super::file_types;
 pub use super::model_lines::Lines;
 use super::records::Records;
 use super::ron_errors::explain;
 use super::ron_syntax::{self, Item, Token};
+use super::{ReadError, file_types};
 use crate::model::Model;
 
 /// The newest format version.

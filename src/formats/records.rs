@@ -11,8 +11,8 @@ pub const RELATIVE_TOLERANCE: f64 = 1e-6;
 
 /// The first release sampled every MTTF, so a recorded one may be off by this share.
 pub const SAMPLED_TOLERANCE: f64 = 0.03;
-/// The key of the mission's failure probability among the recorded figures. The first release had no
-/// such figure.
+/// The key of the mission's failure probability among the recorded figures. The first release had
+/// no such figure.
 pub const MISSION_KEY: &str = "mission_unreliability";
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -55,7 +55,8 @@ pub struct SavedFront {
     pub searched_digest: Option<String>,
     pub notes: Vec<String>,
     pub designs: SavedDesigns,
-    /// Whether the file shows that the figures are not the first release's, some of which were wrong.
+    /// Whether the file shows that the figures are not the first release's, some of which were
+    /// wrong.
     pub has_current_figures: bool,
 }
 

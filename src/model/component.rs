@@ -226,7 +226,8 @@ impl Component {
         }
     }
 
-    /// Returns what one copy uses at its first level. A component that states no power draws C V² f.
+    /// Returns what one copy uses at its first level. A component that states no power draws C V²
+    /// f.
     pub fn rated(&self, resource: &str) -> f64 {
         match self.levels.first() {
             Some(first) if resource == POWER && self.power_w == 0.0 => {

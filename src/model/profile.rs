@@ -13,7 +13,8 @@ use super::{
 
 const BITS_PER_MBIT: f64 = 1e6;
 
-/// Places and their neutron flux, as a ratio to that at sea level. docs/soft-errors.md derives them.
+/// Places and their neutron flux, as a ratio to that at sea level. docs/soft-errors.md derives
+/// them.
 pub const FLUX_PRESETS: [(&str, f64); 4] = [
     ("Sea level", 1.0),
     ("Hills, 1,000 m", 2.4),
@@ -24,7 +25,7 @@ pub const FLUX_PRESETS: [(&str, f64); 4] = [
 constants! {
     /// What hardening a register does and costs. The defaults are our assumptions.
     Hardening {
-        residual = 0.01, Range::Probability, "Hardened: upsets left", "share";
+        residual = 0.01, Range::Probability, "Hardened: residual", "share";
         cost_per_bit = 1e-3, Range::NonNegative, "Hardened: cost/bit", "";
         area_mm2_per_bit = 5e-6, Range::NonNegative, "Hardened: area/bit", "mm²";
         power_w_per_bit = 1e-6, Range::NonNegative, "Hardened: power/bit", "W";
@@ -114,7 +115,8 @@ impl Register {
         self.bits as f64 * if self.hardened { residual } else { 1.0 }
     }
 
-    /// Returns those bits weighted by their vulnerability too. An unknown vulnerability counts as 1.
+    /// Returns those bits weighted by their vulnerability too. An unknown vulnerability counts as
+    /// 1.
     pub fn exposed_bits(&self, residual: f64) -> f64 {
         self.upset_bits(residual) * self.vulnerability.unwrap_or(1.0)
     }
@@ -150,8 +152,8 @@ impl Profile {
         }
     }
 
-    /// Returns this profile with the registers hardened that `earlier` has hardened by name, so that
-    /// a new measurement does not undo a choice of the design.
+    /// Returns this profile with the registers hardened that `earlier` has hardened by name, so
+    /// that a new measurement does not undo a choice of the design.
     fn keeping_choices_of(mut self, earlier: Option<&Self>) -> Self {
         let registers = earlier.iter().flat_map(|earlier| earlier.registers.iter());
         let names: HashSet<&str> = registers
@@ -206,8 +208,8 @@ impl Model {
             .sum()
     }
 
-    /// Returns what the hardened registers of `subsystem` add to a resource in one copy of `part`, at
-    /// its first level.
+    /// Returns what the hardened registers of `subsystem` add to a resource in one copy of `part`,
+    /// at its first level.
     pub fn hardening_price(&self, subsystem: &Subsystem, part: &Component, resource: &str) -> f64 {
         match (&subsystem.profile, self.soft_errors) {
             (Some(profile), Some(settings)) if part.kind == subsystem.kind => {
@@ -217,8 +219,8 @@ impl Model {
         }
     }
 
-    /// Returns the profile for a new core that is built from `part`: that of the most exposed drawn core
-    /// of the same family. Without it the core could lose its only fault rate.
+    /// Returns the profile for a new core that is built from `part`: that of the most exposed drawn
+    /// core of the same family. Without it the core could lose its only fault rate.
     pub fn profile_for(&self, part: &Component) -> Option<&Profile> {
         let settings = self
             .soft_errors

@@ -33,8 +33,8 @@ pub struct Workload {
     pub detectors: Vec<Detector>,
     /// -ln of the probability that one vote succeeds.
     pub voter_hazard: f64,
-    /// For each declared task and each processor, the fault rates of its copies during an execution,
-    /// if they are known.
+    /// For each declared task and each processor, the fault rates of its copies during an
+    /// execution, if they are known.
     fault_rates: Arc<Vec<Vec<Option<CopyRates>>>>,
 }
 
@@ -86,8 +86,8 @@ pub struct TaskRelease {
     pub after: Vec<usize>,
 }
 
-/// Returns the rates of each task on each host. An execution lasts as long as its slowest copy, so a
-/// faster copy's rate is spread over that time.
+/// Returns the rates of each task on each host. An execution lasts as long as its slowest copy, so
+/// a faster copy's rate is spread over that time.
 fn fault_rates(configuration: Configuration, hosts: &[SubsystemId]) -> Vec<Vec<Option<CopyRates>>> {
     let model = configuration.model;
     let mut rates = vec![Vec::with_capacity(hosts.len()); model.application.task_count()];

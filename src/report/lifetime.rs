@@ -239,9 +239,9 @@ impl<'a> LifetimeResult<'a> {
             .filter(|_| self.chip.die().is_some());
         rows.extend(wires.map(|length| ("Interconnect length (mm)", Cell::number(length, figure))));
         rows.push(("Trials", Cell::number(life.trials as f64, numbers::amount)));
-        let note = "These figures cover permanent faults over the chip's whole life. Tasks migrate when a \
-                    core fails or loses an active spare. Algorithm 1 lets each part live exactly its \
-                    mean life: too long for parts in series, too short for spare cores.";
+        let note = "These figures cover permanent faults over the chip's whole life. Tasks \
+            migrate when a core fails or loses an active spare. Algorithm 1 lets each part live \
+            exactly its mean life: too long for parts in series, too short for spare cores.";
         Table {
             notes: [note.to_owned()]
                 .into_iter()

@@ -33,7 +33,8 @@ pub fn main_figures(assessment: &Assessment) -> Result<Vec<(String, Cell)>, Unav
 pub fn summary(assessment: &Assessment) -> Result<Table, Unavailable> {
     let rows = main_figures(assessment)?;
     let mut notes = vec![format!(
-        "The mission lasts {} h. Its figures cover permanent and transient faults, and the MTTF permanent ones.",
+        "The mission lasts {} h. Its figures cover permanent and transient faults, and the MTTF \
+         permanent ones.",
         exact(assessment.model.mission_hours)
     )];
     notes.extend(remarks(
@@ -60,8 +61,8 @@ pub fn assumptions(model: &Model) -> Vec<String> {
         exact(model.mission_hours)
     ));
     lines.push(
-        "The platform works while all its subsystems do, except for the cores that it can do without. \
-         Each unit either works or has failed, and one spoilt result fails the mission."
+        "The platform works while all its subsystems do, except for the cores that it can do \
+         without. Each unit either works or has failed, and one spoilt result fails the mission."
             .to_owned(),
     );
     lines.push(

@@ -69,7 +69,8 @@ pub fn missed_by(evaluation: &Evaluation) -> BTreeSet<Requirement> {
         .collect()
 }
 
-/// A smaller key is better. A design that misses its deadlines does no work at all, so it comes last.
+/// A smaller key is better. A design that misses its deadlines does no work at all, so it comes
+/// last.
 pub fn shortfall(unmet: &BTreeSet<Requirement>) -> (bool, usize, &BTreeSet<Requirement>) {
     (unmet.contains(&Requirement::Deadlines), unmet.len(), unmet)
 }
@@ -78,8 +79,8 @@ pub fn listed(requirements: &BTreeSet<Requirement>) -> String {
     Vec::from_iter(requirements.iter().map(words::requirement)).join(", ")
 }
 
-/// Returns the points that meet every requirement. If there are none, it returns those that miss the
-/// fewest, and says in the summary what they miss.
+/// Returns the points that meet every requirement. If there are none, it returns those that miss
+/// the fewest, and says in the summary what they miss.
 pub fn keep_best(mut checked: Vec<CheckedPoint>, summary: &mut SearchSummary) -> Vec<Point> {
     let Some(missed) = checked
         .iter()
@@ -94,7 +95,8 @@ pub fn keep_best(mut checked: Vec<CheckedPoint>, summary: &mut SearchSummary) ->
         summary.note(
             NoteKind::Unmet,
             format!(
-                "This study found no design that meets every requirement. These designs leave unmet: {}.",
+                "This study found no design that meets every requirement. These designs leave \
+                 unmet: {}.",
                 listed(&missed)
             ),
         );
@@ -102,8 +104,9 @@ pub fn keep_best(mut checked: Vec<CheckedPoint>, summary: &mut SearchSummary) ->
     if checked.iter().any(|design| design.loses_schedule) {
         summary.note(
             NoteKind::Remark,
-            "The stored schedule does not fit every design. Those designs were checked with a quick \
-             schedule that has no protection; optimize the schedule again after applying one.",
+            "The stored schedule does not fit every design. Those designs were checked with a \
+             quick schedule that has no protection; optimize the schedule again after applying \
+             one.",
         );
     }
     checked.into_iter().map(|design| design.point).collect()

@@ -77,8 +77,8 @@ fn each_figure_on_a_front_is_that_of_evaluating_the_design_and_the_applied_model
     }
 }
 
-/// Each is a requirement that the small chip misses, or that a cheaper design would miss. Some can be
-/// met by one study only, and some by none.
+/// Each is a requirement that the small chip misses, or that a cheaper design would miss. Some can
+/// be met by one study only, and some by none.
 const REQUIREMENTS: [fn(&mut Model); 9] = [
     |model| _ = model.limits.insert(COST.to_owned(), 25.0),
     |model| _ = model.limits.insert(COST.to_owned(), 1.0),

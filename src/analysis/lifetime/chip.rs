@@ -124,8 +124,8 @@ impl ChipModel {
         chip
     }
 
-    /// Returns the mapping and the executions of a stored schedule that needs only the processors at
-    /// full speed. Each task counts as mapped to the processor of its first execution.
+    /// Returns the mapping and the executions of a stored schedule that needs only the processors
+    /// at full speed. Each task counts as mapped to the processor of its first execution.
     fn stored_work(&self, speeds: &[f64]) -> Option<(TaskMapping, Vec<TaskRun>)> {
         let schedule = self.stored.as_ref()?;
         let workload = &schedule.workload;
@@ -317,8 +317,8 @@ impl ChipModel {
         workload.at_speeds(&processor_speeds(workload, speeds))
     }
 
-    /// Returns the condition and the plan at these speeds, or `None` if the deadlines can no longer be
-    /// met. A stored schedule that still works goes before a migration.
+    /// Returns the condition and the plan at these speeds, or `None` if the deadlines can no longer
+    /// be met. A stored schedule that still works goes before a migration.
     pub fn degraded(&self, speeds: Vec<f64>) -> Option<(ChipCondition, Option<Plan>)> {
         let Some((workload, mapped)) = &self.work else {
             return Some((self.condition(speeds, None), None));

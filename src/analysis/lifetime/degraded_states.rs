@@ -105,8 +105,8 @@ impl<'a> DegradedStates<'a> {
         continue_from: impl FnOnce(&DegradedState) -> T,
     ) -> Option<T> {
         let link = &state.next[subsystem][usize::from(is_fatal)];
-        // The failure of a subsystem that is not a core ends the system, and the loss of a spare unit
-        // that slows nothing changes nothing.
+        // The failure of a subsystem that is not a core ends the system, and the loss of a spare
+        // unit that slows nothing changes nothing.
         let speed_left = if is_fatal {
             self.spares.is_core(subsystem).then_some(0.0)
         } else {

@@ -62,8 +62,8 @@ pub fn amounts(configuration: Configuration, name: &str) -> Vec<f64> {
     with_ids(&design.allocation).map(amount).collect()
 }
 
-/// Returns the mean power of one subsystem if it runs, once each, the tasks that it has on `mapped`,
-/// which may be the chip of another design.
+/// Returns the mean power of one subsystem if it runs, once each, the tasks that it has on
+/// `mapped`, which may be the chip of another design.
 pub fn mean_power_w(
     configuration: Configuration,
     id: SubsystemId,

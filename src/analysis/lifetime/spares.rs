@@ -92,7 +92,8 @@ impl Spares {
             .is_none_or(|spare| speeds.iter().filter(|&&speed| speed == 0.0).count() <= spare)
     }
 
-    /// Returns the chip's condition and plan at these speeds of its cores, if it still does its job.
+    /// Returns the chip's condition and plan at these speeds of its cores, if it still does its
+    /// job.
     pub fn working(
         &self,
         chip: &ChipModel,

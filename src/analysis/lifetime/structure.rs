@@ -23,8 +23,8 @@ pub enum Structure {
         cores: Vec<SubsystemId>,
         works: Vec<bool>,
     },
-    /// The parts do not fail independently, as a loss changes speeds or temperatures, or there are too
-    /// many cores to tabulate.
+    /// The parts do not fail independently, as a loss changes speeds or temperatures, or there are
+    /// too many cores to tabulate.
     General,
 }
 

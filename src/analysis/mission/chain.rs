@@ -158,8 +158,8 @@ impl Chain<'_, '_> {
                 0.0
             };
             if change.abs() <= tolerance * low || 2 * steps * transitions > MAX_WORK {
-                // With ageing the error falls fourfold with each halving, so a third of the change is
-                // still to come.
+                // With ageing the error falls fourfold with each halving, so a third of the change
+                // is still to come.
                 let hazard = if is_constant {
                     low
                 } else {

@@ -1,5 +1,5 @@
-//! The one answer for a design: whether it survives its mission under permanent and transient faults
-//! together, and what makes it fail. See docs/mission.md.
+//! The one answer for a design: whether it survives its mission under permanent and transient
+//! faults together, and what makes it fail. See docs/mission.md.
 
 mod chain;
 mod curve;

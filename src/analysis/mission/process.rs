@@ -103,7 +103,8 @@ impl<'a> Process<'a> {
                 )
             }),
             intact: Rc::new(Phase {
-                // A process with no schedule and no spares needs neither list, and there may be many.
+                // A process with no schedule and no spares needs neither list, and there may be
+                // many.
                 speeds: if scope.runs_schedule || scope.outlives_cores {
                     chip.initial.speeds.clone()
                 } else {
@@ -161,8 +162,8 @@ impl<'a> Process<'a> {
         !self.intact.speeds.is_empty() && self.spares.is_core(id)
     }
 
-    /// Returns the losses after one more part of the pool has failed, or `None` if the chip does not
-    /// outlive that.
+    /// Returns the losses after one more part of the pool has failed, or `None` if the chip does
+    /// not outlive that.
     pub fn after(&self, state: &State, pool: usize) -> Option<Losses> {
         let mut losses = state.losses.clone();
         losses[pool] += 1;

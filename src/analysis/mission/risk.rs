@@ -312,7 +312,8 @@ impl<'a> MissionModel<'a> {
         MissionRisk::new(hours, outcome, |hours| self.outcome(hours, true), notes)
     }
 
-    /// Returns the hazard after `hours`, and that of permanent faults alone, precisely enough to draw.
+    /// Returns the hazard after `hours`, and that of permanent faults alone, precisely enough to
+    /// draw.
     pub fn rough_hazards(&self, hours: f64) -> [f64; 2] {
         let outcome = self.outcome(hours, true);
         [outcome.hazard, outcome.permanent]

@@ -1,9 +1,9 @@
 //! Estimates the outcome of a process whose past matters, or whose states are too many to list.
 //!
-//! Plain trials would hardly ever see a failure. So each path is *forced* to lose another part before
-//! the time is up, and carries the probability of that as its weight. Transient faults and losses
-//! that end the mission are not drawn at all: their probability is added in closed form between the
-//! losses. Every path so gives an estimate above zero, and their mean is unbiased.
+//! Plain trials would hardly ever see a failure. So each path is *forced* to lose another part
+//! before the time is up, and carries the probability of that as its weight. Transient faults and
+//! losses that end the mission are not drawn at all: their probability is added in closed form
+//! between the losses. Every path so gives an estimate above zero, and their mean is unbiased.
 
 use std::collections::HashMap;
 use std::rc::Rc;
@@ -141,8 +141,8 @@ pub fn solve(process: &Process, hours: f64, is_rough: bool) -> Outcome {
     }
 }
 
-/// Returns the hazard and its confidence interval. `chances` gives a batch's probabilities of working
-/// and of failing. The smaller of the two is the one that is known more precisely.
+/// Returns the hazard and its confidence interval. `chances` gives a batch's probabilities of
+/// working and of failing. The smaller of the two is the one that is known more precisely.
 fn estimate(batches: &[Tally], chances: impl Fn(&Tally) -> (f64, f64)) -> (f64, [f64; 2]) {
     let count = batches.len() as f64;
     let is_reliable = batches.iter().map(|batch| chances(batch).1).sum::<f64>() < 0.5 * count;
@@ -233,8 +233,8 @@ impl<'a> Sampler<'a, '_> {
         parts * (path.state.curves[source].quick_hazard(age + hours) - hazard).max(0.0)
     }
 
-    /// Follows one path, whose first loss has the given draws for its time and its part. Returns what
-    /// the path found, and its number of losses.
+    /// Follows one path, whose first loss has the given draws for its time and its part. Returns
+    /// what the path found, and its number of losses.
     fn walk(&mut self, first_draws: [f64; 2], is_hasty: bool) -> (Tally, usize) {
         let mut path = Path {
             state: self.process.first_state(),

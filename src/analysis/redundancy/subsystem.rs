@@ -5,7 +5,8 @@ use crate::analysis::law::Law;
 use crate::analysis::probability::{Probability, k_of_different, k_of_n, scaled};
 use crate::model::{ComponentId, Platform, Strategy, SubsystemId, SubsystemOption};
 
-/// A dormancy is counted in this many steps, so that the power of warm spares stays a short decimal.
+/// A dormancy is counted in this many steps, so that the power of warm spares stays a short
+/// decimal.
 const DORMANCY_STEPS: f64 = 1e9;
 
 /// Returns the subsystem's hazard, -ln R, after `hours`.

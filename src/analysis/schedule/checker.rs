@@ -177,7 +177,8 @@ impl Checker<'_> {
                 let needed = workload.run_time(task, slot.on, None).unwrap_or(0) + recovery;
                 if !seen.insert((task, slot.on)) && needed > slot.end - slot.start + ROUNDING {
                     let text = format!(
-                        "is too short to retry \"{}\", which takes {} s with the recovery; lengthen it",
+                        "is too short to retry \"{}\", which takes {} s with the recovery; \
+                         lengthen it",
                         workload.label(task),
                         workload.seconds(needed)
                     );

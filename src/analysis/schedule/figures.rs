@@ -1,10 +1,9 @@
 //! A schedule's reliability and timing.
 
-use super::Plan;
 use super::program::Program;
 use super::slack::Segments;
 use super::states::{self, StateBudget};
-use super::voting;
+use super::{Plan, voting};
 use crate::model::{FIT_HOURS, SECONDS_PER_HOUR, Scheme, Ticks, Workload};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -30,7 +29,8 @@ impl ScheduleRisk {
         Self::of_tasks(workload, plan, None, budget)
     }
 
-    /// Returns the risk that some release of the job with this index fails, whatever the other jobs do.
+    /// Returns the risk that some release of the job with this index fails, whatever the other jobs
+    /// do.
     pub fn of_job(workload: &Workload, plan: &Plan, job: usize, budget: StateBudget) -> Self {
         Self::of_tasks(workload, plan, Some(job), budget)
     }

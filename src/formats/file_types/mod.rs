@@ -4,7 +4,8 @@
 //! types reads all versions, and a model that uses nothing new is written exactly as before.
 //!
 //! What a released version has is frozen. Saved files hold digests of their text, so even the order
-//! of the fields and the rules for omitting them must stay. A new field must be listed in `version`.
+//! of the fields and the rules for omitting them must stay. A new field must be listed in
+//! `version`.
 
 mod application;
 mod components;

@@ -1,4 +1,5 @@
-//! Finds the oldest format version that can store a model, so that older releases can read the file.
+//! Finds the oldest format version that can store a model, so that older releases can read the
+//! file.
 
 use super::convert::FileType;
 use super::settings::Hardening;

@@ -15,7 +15,10 @@ pub(super) fn check(check: &mut Validator, first: usize) {
         if let Some(wear) = component.wear_out {
             failure(check, wear.law());
             if component.failure.wear().is_some() {
-                check.error("its wear is stated twice; remove wear_out, or make `failure` the rate of its random failures, such as Fit(100)");
+                check.error(
+                    "its wear is stated twice; remove wear_out, or make `failure` the \
+                    rate of its random failures, such as Fit(100)",
+                );
             }
         }
         for resource in [COST, AREA, POWER] {

@@ -22,7 +22,7 @@ pub fn json(mission: &MissionFigures, platform: &Platform) -> Value {
         "fit": risk.fit(),
         "permanent_unreliability": risk.permanent_probability().fails,
         "mttf_hours": life.mttf_hours,
-        "mttf_hours_interval": [life.mttf_hours - life.margin_hours, life.mttf_hours + life.margin_hours],
+        "mttf_hours_interval": ([-1.0, 1.0].map(|sign| life.mttf_hours + sign * life.margin_hours)),
         "power_w": mission.power_w,
         "area_mm2": mission.area_mm2,
         "causes": Value::from_iter(causes),

@@ -33,8 +33,8 @@ pub fn leading_figures(mission: &MissionFigures) -> Vec<(String, Cell)> {
     );
     if !risk.is_exact() {
         let [low, high] = risk.interval();
-        add("Mission failure, at least", Cell::number(low, probability));
-        add("Mission failure, at most", Cell::number(high, probability));
+        add("Mission failure, low end", Cell::number(low, probability));
+        add("Mission failure, high end", Cell::number(high, probability));
     }
     add(
         "Mission failure rate (FIT)",
@@ -137,9 +137,9 @@ pub fn causes(risk: &MissionRisk, hardware: &EvaluatedAllocation) -> Table {
     total.resize(headings.len(), Cell::text(""));
     table.total = Some(total);
     table.notes.push(
-        "The shares are of all the mission's failures. The last three columns cover only the hardware in \
-         series: its reliability if the subsystem is perfect, and the factors by which its failure grows \
-         if the subsystem has failed, or shrinks if it never does."
+        "The shares are of all the mission's failures. The last three columns cover only the \
+         hardware in series: its reliability if the subsystem is perfect, and the factors by \
+         which its failure grows if the subsystem has failed, or shrinks if it never does."
             .to_owned(),
     );
     table

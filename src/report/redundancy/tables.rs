@@ -99,8 +99,8 @@ pub fn subsystems(allocation: &EvaluatedAllocation, unmet: &[Unmet]) -> Table {
 /// Says what the figures of this study cover.
 fn coverage(platform: &Platform) -> String {
     format!(
-        "These figures cover the failure laws over {} h, with every subsystem needed. The Summary adds \
-         transient faults and spare cores.",
+        "These figures cover the failure laws over {} h, with every subsystem needed. The Summary \
+         adds transient faults and spare cores.",
         exact(platform.mission_hours)
     )
 }

@@ -155,11 +155,14 @@ pub fn cores(cores: &[ProfiledCore]) -> Table {
     );
     table.notes.extend(cores.first().map(|core| {
         format!(
-            "These figures cover upsets over {}, at {} FIT per Mbit on {}. A core counts the upsets \
-             that are read, and the system those that corrupt an output. Each counts the dynamic \
-             power of all copies, and their vote after each profiled run.",
+            "These figures cover upsets over {}, at {} FIT per Mbit on {}. A core counts the \
+             upsets that are read, and the system those that corrupt an output. Each counts the \
+             dynamic power of all copies, and their vote after each profiled run.",
             observation(core),
-            figure(SoftErrors::fit_per_mbit_of(core.settings.upsets_per_cycle(core.level), core.level.mhz)),
+            figure(SoftErrors::fit_per_mbit_of(
+                core.settings.upsets_per_cycle(core.level),
+                core.level.mhz
+            )),
             core.name
         )
     }));

@@ -42,7 +42,8 @@ impl Front {
                 .is_some_and(|now| self.has_figures(0, &now.point.figures))
     }
 
-    /// Evaluates every design again. All designs stay, in their order, so nothing of the file is lost.
+    /// Evaluates every design again. All designs stay, in their order, so nothing of the file is
+    /// lost.
     pub(super) fn correct_figures(&mut self, system: &Arc<System>) {
         let checked: Vec<_> = (0..self.points.len())
             .into_par_iter()
@@ -75,7 +76,8 @@ impl Front {
         self.summary.withdraw_proofs();
         self.summary.note(
             NoteKind::Unproven,
-            "The saved figures of these designs were corrected, so their order may be wrong; optimize again.",
+            "The saved figures of these designs were corrected, so their order may be wrong; \
+             optimize again.",
         );
     }
 }

@@ -193,7 +193,8 @@ impl Front {
         }
         let mut summaries: Vec<&SearchSummary> = all.iter().map(|front| &front.summary).collect();
         if !system.model.is_hardware_only() {
-            // One search may have met a requirement that another could not, and then only it counts.
+            // One search may have met a requirement that another could not, and then only it
+            // counts.
             let missed = |front: &&Self| {
                 Some(missed_by(&evaluate(
                     system,

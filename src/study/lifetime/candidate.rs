@@ -44,7 +44,8 @@ impl Candidate {
         ))
     }
 
-    /// Returns the plan for each tolerated loss, or `None` if the chip does not outlive one of them.
+    /// Returns the plan for each tolerated loss, or `None` if the chip does not outlive one of
+    /// them.
     pub fn emergencies(&self) -> Option<Vec<(usize, Plan)>> {
         let tolerated = &self.system.model.application.tolerates_loss_of;
         let processors = self

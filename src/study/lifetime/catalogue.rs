@@ -29,8 +29,8 @@ fn six_digits(value: f64) -> f64 {
 
 /// Derives a component from `base` by multiplying its area, speed and power by the given factors.
 ///
-/// Its C V² f must follow its power. With a `supply` ratio, the speed comes from the clock. With none,
-/// the clock stays and more capacitance switches.
+/// Its C V² f must follow its power. With a `supply` ratio, the speed comes from the clock. With
+/// none, the clock stays and more capacitance switches.
 fn variant(
     model: &Model,
     base: &Component,

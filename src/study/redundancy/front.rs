@@ -185,8 +185,8 @@ pub(super) fn set_whole_points(front: &mut Front, platform: &Platform, points: V
     set_points(front, platform, &Vec::from_iter(designs));
 }
 
-/// Gives the front the non-dominated designs, best first. Each comes as its options and the point with
-/// its figures. Ties between equally good designs are broken by their options.
+/// Gives the front the non-dominated designs, best first. Each comes as its options and the point
+/// with its figures. Ties between equally good designs are broken by their options.
 fn set_points(front: &mut Front, platform: &Platform, designs: &[(Vec<&SubsystemOption>, &Point)]) {
     let options_of = |subsystem: usize| {
         let used = designs.iter().map(|(options, _)| options[subsystem]);

@@ -1,6 +1,6 @@
 //! Allocation in a model that states more than hardware. The solvers add up subsystems, which tells
-//! nothing of deadlines, temperatures or transient faults. So they only propose designs here, and each
-//! is then evaluated as a whole.
+//! nothing of deadlines, temperatures or transient faults. So they only propose designs here, and
+//! each is then evaluated as a whole.
 
 use std::collections::BTreeSet;
 
@@ -102,8 +102,8 @@ pub fn refine(context: SearchContext, front: &mut Front) {
     let solver_reason = summary.infeasibility.take();
     if points.is_empty() {
         summary.infeasibility = solver_reason.or(Some(
-            "No design was found that can run the application, stays cool enough and meets the limits \
-             and the target; run `evaluate` to see what the current design misses."
+            "No design was found that can run the application, stays cool enough and meets the \
+             limits and the target; run `evaluate` to see what the current design misses."
                 .to_owned(),
         ));
     }
@@ -111,7 +111,8 @@ pub fn refine(context: SearchContext, front: &mut Front) {
 }
 
 /// Drops the designs that miss what this study itself searches for. If only transient faults keep
-/// every design from the target, those that reach it in hardware stay, and are marked as missing it.
+/// every design from the target, those that reach it in hardware stay, and are marked as missing
+/// it.
 fn retain_within_own_bounds(platform: &Platform, checked: &mut Vec<CheckedPoint>) {
     let max_hazard = platform.target.map_or(f64::INFINITY, |target| {
         hazard_of_reliability(target) * ROUNDING_ALLOWANCE

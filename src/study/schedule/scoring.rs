@@ -92,8 +92,8 @@ impl Encoding<'_> {
         objectives
     }
 
-    /// Returns by how much the plan misses the goals of single jobs and the limit on power, as a sum of
-    /// logarithms, or 0 if it keeps them.
+    /// Returns by how much the plan misses the goals of single jobs and the limit on power, as a
+    /// sum of logarithms, or 0 if it keeps them.
     fn overshoot(&self, plan: &Plan) -> f64 {
         let above = |figure: f64, bound: f64| {
             if figure > bound {

@@ -95,8 +95,8 @@ pub fn optimize(context: SearchContext, front: &mut Front) -> Result<(), SearchE
     let points = keep_best(checked, &mut front.summary);
     if points.is_empty() && !designs.is_empty() {
         front.summary.infeasibility = Some(
-            "Every schedule that was found overheats the chip or narrowly misses a goal; improve the \
-             package, or raise the goal."
+            "Every schedule that was found overheats the chip or narrowly misses a goal; improve \
+             the package, or raise the goal."
                 .to_owned(),
         );
     }
@@ -104,8 +104,8 @@ pub fn optimize(context: SearchContext, front: &mut Front) -> Result<(), SearchE
     Ok(())
 }
 
-/// Searches, and returns the designs that are worth a full evaluation. If there are none, the front's
-/// summary says why.
+/// Searches, and returns the designs that are worth a full evaluation. If there are none, the
+/// front's summary says why.
 pub fn candidates(
     context: SearchContext,
     goals: &Goals,
@@ -257,8 +257,9 @@ fn infeasibility(encoding: &Encoding, genes: &[Gene]) -> String {
         let reached = ScheduleRisk::of_job(workload, &plan, index, StateBudget::RANKING).per_hour();
         if job.max_failure_per_hour.is_some_and(|goal| reached > goal) {
             return format!(
-                "No schedule was found that reaches the goal of the job \"{}\". In the nearest, it fails \
-                 with {} per hour; raise its goal to that, or allow more time or processors.",
+                "No schedule was found that reaches the goal of the job \"{}\". In the nearest, \
+                 it fails with {} per hour; raise its goal to that, or allow more time or \
+                 processors.",
                 job.name,
                 at_least(reached)
             );

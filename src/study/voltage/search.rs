@@ -25,7 +25,8 @@ const MAX_DESCRIBED_CORES: usize = 12;
 
 /// A choice of levels for the first few cores.
 struct PartialDesign<'a> {
-    /// The summed hazard and dynamic power of those cores, and the chip's mean power if it is limited.
+    /// The summed hazard and dynamic power of those cores, and the chip's mean power if it is
+    /// limited.
     totals: [f64; 3],
     levels: Vec<&'a Level>,
 }
@@ -34,7 +35,8 @@ struct LevelSearch<'a> {
     system: &'a Arc<System>,
     now: Evaluation,
     cores: Vec<ProfiledCore<'a>>,
-    /// Whether every choice is evaluated, as a dominated one may be the only one that meets a deadline.
+    /// Whether every choice is evaluated, as a dominated one may be the only one that meets a
+    /// deadline.
     tries_all: bool,
 }
 
@@ -130,7 +132,8 @@ impl<'a> LevelSearch<'a> {
         )
     }
 
-    /// Returns `None`, and says why in the front's summary, if some core has no level that is fast enough.
+    /// Returns `None`, and says why in the front's summary, if some core has no level that is fast
+    /// enough.
     fn candidates(&self, front: &mut Front) -> Option<Vec<PartialDesign<'a>>> {
         let model = &self.system.model;
         let others = model

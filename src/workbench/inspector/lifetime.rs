@@ -3,9 +3,10 @@
 use egui::{CollapsingHeader, Ui};
 
 use crate::analysis::lifetime::{DEFAULT_TRIALS, WIRE_DELAY_S_PER_MM};
-use crate::model::Constant;
 use crate::model::lifetime::{CELSIUS, SPEED_AFTER_LOSS};
-use crate::model::{Block, Component, CoreUnit, Level, Model, Range, Subsystem, TRIALS, names};
+use crate::model::{
+    Block, Component, Constant, CoreUnit, Level, Model, Range, Subsystem, TRIALS, names,
+};
 use crate::workbench::action::Action;
 use crate::workbench::edits::{Edit, name_refusal};
 use crate::workbench::session::Session;

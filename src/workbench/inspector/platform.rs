@@ -2,8 +2,9 @@
 
 use egui::Ui;
 
+use crate::analysis::Metric;
 use crate::analysis::redundancy::uncertainty::DEFAULT_ERROR_FACTOR;
-use crate::model::{Model, Range};
+use crate::model::{Model, POWER, Range};
 use crate::report::numbers::resource_title;
 use crate::workbench::action::Action;
 use crate::workbench::edits::{self, Edit};
@@ -42,8 +43,12 @@ pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
     let mut changed_limit = None;
     for resource in resources.iter() {
         let mut limit = model.limits.get(resource).copied();
+        let title = match resource.as_str() {
+            POWER if !model.is_hardware_only() => Metric::MeanPower.title(),
+            name => resource_title(name),
+        };
         form.optional(
-            &format!("{} limit", resource_title(resource)),
+            &format!("{title} limit"),
             ("", "no limit"),
             &mut limit,
             Range::NonNegative,

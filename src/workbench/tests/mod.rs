@@ -7,6 +7,7 @@ mod history;
 mod inspecting;
 mod keys;
 mod lifetime;
+mod mission;
 mod results;
 mod scheduling;
 mod soft_errors;

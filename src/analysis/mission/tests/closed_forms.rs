@@ -212,7 +212,11 @@ fn hardening_removes_no_more_of_a_stated_rate_than_the_registers_account_for() {
 #[test]
 fn the_papers_upset_rate_is_called_accelerated() {
     let notes = risk(&TEN_REGISTERS.model()).notes;
-    assert!(notes.iter().any(|note| matches!(note, MissionNote::AcceleratedUpsets(rate) if (rate / 7.2e11 - 1.0).abs() < 1e-9)));
+    let rate = notes.iter().find_map(|note| match note {
+        MissionNote::AcceleratedUpsets(rate) => Some(*rate),
+        _ => None,
+    });
+    assert_close(rate.unwrap(), 7.2e11, 1e-9);
 }
 
 #[test]

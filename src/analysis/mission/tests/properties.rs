@@ -88,7 +88,7 @@ fn chip(seed: u64) -> Model {
             ..Profile::default()
         });
     }
-    if seed % 3 == 0 {
+    if seed.is_multiple_of(3) {
         model.application = Default::default();
         model.lifetime.cores_needed = Some(2);
     }

@@ -154,7 +154,8 @@ impl Search<'_> {
                 .enumerate()
                 .filter(|(_, placed)| placed.on == on)
         };
-        // All the work that is ready from some time on, and is due with this task, must fit between.
+        // All the work that is ready from some time on, and is due with this task, must fit
+        // between.
         let fits_from = |start: Ticks| {
             let within = neighbours().filter(|(other, placed)| {
                 placed.ready >= start && self.due[*other] <= self.due[task]
@@ -178,7 +179,10 @@ impl Search<'_> {
         let workload = self.workload;
         let [from_a, from_b] = [a, b].map(|on| &workload.processors[on].sender.channels);
         self.load(a) + self.load(b) == 0
-            && matches!((&from_a[..], &from_b[..]), ([x], [y]) if x.interconnects == y.interconnects && !x.interconnects.is_empty())
+            && match (&from_a[..], &from_b[..]) {
+                ([x], [y]) => x.interconnects == y.interconnects && !x.interconnects.is_empty(),
+                _ => false,
+            }
             && workload
                 .declared
                 .iter()

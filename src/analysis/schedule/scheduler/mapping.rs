@@ -14,8 +14,8 @@ use crate::random::random;
 /// How many random moves of a task may be tried to repair an invalid greedy mapping.
 const REPAIR_MOVES: usize = 120;
 
-/// The hill climb after a loss is left out above this many tasks, as it would run for the last state
-/// of every trial.
+/// The hill climb after a loss is left out above this many tasks, as it would run for the last
+/// state of every trial.
 const MAX_CLIMBED_TASKS: usize = 40;
 
 /// How hard to look for a mapping where the greedy one fails.

@@ -9,8 +9,8 @@ const MAX_TRIED_TASKS: usize = 60_000;
 /// One more slot is tried for this many of the tasks that are likeliest to fail.
 const WEAKEST_TASKS: usize = 4;
 
-/// Returns the genes that would give the plan's tasks the same slots again. A shared slot counts for
-/// the task that it was sized for.
+/// Returns the genes that would give the plan's tasks the same slots again. A shared slot counts
+/// for the task that it was sized for.
 pub fn genes_of(workload: &Workload, plan: &Plan) -> Option<Vec<Gene>> {
     let mut genes = vec![Gene::default(); workload.tasks.len()];
     let mut last_task = vec![None; workload.processors.len()];

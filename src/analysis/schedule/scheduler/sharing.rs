@@ -73,8 +73,8 @@ pub fn share(workload: &Workload, plan: &mut Plan) {
                 .map(|&before| placements[before * processors + on].known_from);
             let ready = inputs.fold(instance.release, Ticks::max);
             let until = placement.useful_until.min(instance.deadline);
-            // A shared slot is a retry, and needs time for the recovery. A slot before the task's own
-            // would turn that one into a retry, for which it is too short.
+            // A shared slot is a retry, and needs time for the recovery. A slot before the task's
+            // own would turn that one into a retry, for which it is too short.
             let recovery = workload.processors[on].recovery;
             let length = length + recovery;
             let reach_back = if recovery > 0 { 0 } else { MAX_SHARED_SLOTS };
