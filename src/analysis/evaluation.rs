@@ -189,8 +189,29 @@ impl Evaluation {
                 risk: OnceLock::new(),
             }));
         }
-        if let Some(operation) = self.operation.clone().filter(|_| configuration.has_die()) {
+        let Some(operation) = self.operation.clone() else {
+            return;
+        };
+        if configuration.has_die() {
             self.apply_temperatures(&operation.chip);
+        }
+        self.apply_retry_times(&operation.chip);
+    }
+
+    /// Re-execution removes a share of the failure law only where there is time for it.
+    fn apply_retry_times(&mut self, chip: &ChipModel) {
+        let Some((workload, mapped)) = &chip.work else {
+            return;
+        };
+        let short = mapped.plan.processors_short_of_retry_time(workload);
+        for id in self.system.platform.subsystem_ids() {
+            let lacks_time = short
+                .iter()
+                .any(|&on| workload.processors[on].subsystem == id);
+            if self.system.platform.subsystems[id].lacks_retry_time != lacks_time {
+                let platform = &mut Arc::make_mut(&mut self.system).platform;
+                Arc::make_mut(platform).subsystems[id].lacks_retry_time = lacks_time;
+            }
         }
     }
 

@@ -41,6 +41,22 @@ pub struct Unmet {
     pub figures: Option<[f64; 2]>,
 }
 
+impl Unmet {
+    /// Returns a measure of the miss, for comparing designs that miss the same requirements.
+    pub fn ln_excess(&self) -> f64 {
+        let Some([figure, bound]) = self.figures else {
+            return 0.0;
+        };
+        let ln_figure = figure.max(f64::MIN_POSITIVE).ln();
+        // The figure of the target is a failure probability, although its bound is a reliability.
+        if figure > bound || self.requirement == Requirement::Target {
+            ln_figure
+        } else {
+            -ln_figure
+        }
+    }
+}
+
 impl Requirement {
     fn missed_with(self, figure: f64, bound: f64) -> Unmet {
         Unmet {

@@ -123,7 +123,7 @@ pub struct Optimize {
     /// failure_per_hour
     #[arg(long = "limit", value_name = "NAME=VALUE", value_parser = limit)]
     pub limits: Vec<(String, Option<f64>)>,
-    /// Find the least cost that reaches this reliability, within the limits
+    /// The mission reliability to reach; the redundancy study then finds the least cost
     #[arg(
         long,
         value_name = "RELIABILITY",

@@ -164,7 +164,7 @@ impl OptimizeRun<'_> {
         };
         let meeting_flags = |model| {
             let best = Assessment::new(model);
-            plan::missed_flag(&best, self.arguments)
+            plan::missed_flag(&best, view, self.arguments)
                 .map_or(Ok(best), |reason| Err(NoDesign::Infeasible(reason)))
         };
         let best = front

@@ -10,7 +10,7 @@ use crate::model::amount::hazard_of_reliability;
 use crate::model::{AREA, Model, POWER, names};
 use crate::report::mission::words;
 use crate::report::numbers::probability;
-use crate::study::{Description, Limit, STUDIES, Settings, StudyRef, Target};
+use crate::study::{Description, FrontView, Limit, STUDIES, Settings, StudyRef, Target};
 
 /// One of the searches that the command makes.
 pub struct PlannedSearch {
@@ -142,7 +142,7 @@ pub fn apply_flags(
 
 /// Says why the best design is no answer, if it misses a bound that a flag has asked for. What only
 /// the file asks for is reported with the result instead.
-pub fn missed_flag(best: &Assessment, arguments: &Optimize) -> Option<String> {
+pub fn missed_flag(best: &Assessment, view: FrontView, arguments: &Optimize) -> Option<String> {
     let is_flagged = |unmet: &&Unmet| match &unmet.requirement {
         Requirement::Target => arguments.target.is_some(),
         Requirement::Limit(resource) => {
@@ -156,8 +156,10 @@ pub fn missed_flag(best: &Assessment, arguments: &Optimize) -> Option<String> {
         }
         _ => false,
     };
-    let missed = best.unmet().iter().find(is_flagged)?;
-    let risk = &best.mission_result().ok()?.risk;
+    best.unmet().iter().find(is_flagged)?;
+    let nearest = view.front.nearest(view.system)?;
+    let missed = nearest.unmet().iter().find(is_flagged)?;
+    let risk = nearest.mission_risk()?;
     let nearest = match missed.requirement {
         Requirement::Target => format!(
             "The nearest fails its mission with {}, and with {} by permanent faults alone",
@@ -183,7 +185,6 @@ fn study_flags(fits: impl Fn(&Description) -> bool) -> Vec<String> {
 
 fn misused_flag(arguments: &Optimize) -> Option<String> {
     let &Description {
-        name,
         target,
         takes_scheme,
         ..
@@ -200,13 +201,7 @@ fn misused_flag(arguments: &Optimize) -> Option<String> {
             study_flags(|study| study.target == Target::MttfYears).join(" or ")
         ));
     }
-    match arguments.target.and(Some(target))? {
-        Target::MttfYears => Some(format!(
-            "the {name} study's target is an MTTF; use --mttf-years"
-        )),
-        Target::None(instead) => Some(format!("the {name} study has no target; use {instead}")),
-        Target::MissionReliability | Target::FailurePerHour => None,
-    }
+    None
 }
 
 fn check_limit(

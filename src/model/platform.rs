@@ -81,6 +81,8 @@ pub struct CheckedSubsystem {
     pub wear: Vec<(ComponentId, [f64; 4])>,
     /// The candidates whose figures this subsystem's level or hardened registers change.
     pub tuned: Vec<TunedComponent>,
+    /// Whether some slot on this subsystem has no room for its own re-execution.
+    pub lacks_retry_time: bool,
 }
 
 /// A candidate strategy with its checker looked up.
@@ -412,6 +414,7 @@ impl CheckedSubsystem {
                 .collect::<Option<_>>()?,
             common_cause: subsystem.common_cause,
             wear: Vec::new(),
+            lacks_retry_time: false,
             tuned: Vec::new(),
         })
     }

@@ -123,8 +123,7 @@ pub enum Target {
     /// hour.
     FailurePerHour,
     MttfYears,
-    /// The study has no target. The string names the flag to use instead.
-    None(&'static str),
+    None,
 }
 
 #[derive(Clone, Copy)]

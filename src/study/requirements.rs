@@ -4,8 +4,10 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
 use super::{Front, NoteKind, Point, SearchSummary};
-use crate::analysis::{Evaluation, Metric, Requirement, Wanted, evaluate};
+use crate::analysis::{Evaluation, Metric, Requirement, Unmet, Wanted, evaluate};
 use crate::model::{Design, Model, System};
 use crate::report::mission::words;
 use crate::report::numbers::probability;
@@ -75,6 +77,22 @@ pub fn shortfall(unmet: &BTreeSet<Requirement>) -> (bool, usize, &BTreeSet<Requi
     (unmet.contains(&Requirement::Deadlines), unmet.len(), unmet)
 }
 
+/// Returns the evaluation of the design that misses the fewest requirements, by the least.
+pub fn nearest(system: &Arc<System>, designs: &[Design]) -> Option<Evaluation> {
+    let measured = |design| {
+        let evaluation =
+            Some(evaluate(system, design, Wanted::Everything)).filter(Evaluation::is_valid)?;
+        let excess: f64 = evaluation.unmet().iter().map(Unmet::ln_excess).sum();
+        Some((missed_by(&evaluation), excess, evaluation))
+    };
+    let least = designs.par_iter().filter_map(measured).min_by(|a, b| {
+        shortfall(&a.0)
+            .cmp(&shortfall(&b.0))
+            .then(a.1.total_cmp(&b.1))
+    });
+    least.map(|(.., evaluation)| evaluation)
+}
+
 pub fn listed(requirements: &BTreeSet<Requirement>) -> String {
     Vec::from_iter(requirements.iter().map(words::requirement)).join(", ")
 }
@@ -113,6 +131,12 @@ pub fn keep_best(mut checked: Vec<CheckedPoint>, summary: &mut SearchSummary) ->
 }
 
 impl Front {
+    /// Returns the evaluation of the design that comes nearest to the requirements.
+    pub fn nearest(&self, system: &Arc<System>) -> Option<Evaluation> {
+        let designs = (0..self.points.len()).filter_map(|index| self.design(index, system));
+        nearest(system, &Vec::from_iter(designs))
+    }
+
     /// A study optimizes its own figure, so this warns if its best design is much worse for the
     /// mission than the current design.
     pub(super) fn compare_missions(&mut self, system: &Arc<System>) {

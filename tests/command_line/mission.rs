@@ -219,3 +219,42 @@ fn the_platform_sweep_takes_rates_from_profiles() {
     );
     assert!(number(&found["best"]["schedule"]["failure_per_hour"]) > 0.0);
 }
+
+#[test]
+fn every_study_reaches_a_target_that_one_of_its_designs_meets() {
+    for (study, target) in [
+        ("schedule", "0.999"),
+        ("voltage", "0.98"),
+        ("lifetime", "0.99"),
+    ] {
+        let (found, _) = optimized(
+            "tests/cases/small-chip.ron",
+            &["--study", study, "--target", target, "--evaluations", "300"],
+        );
+        assert!(
+            number(&found["best"]["mission"]["reliability"]) >= target.parse().unwrap(),
+            "{study}"
+        );
+    }
+}
+
+#[test]
+fn the_remedy_for_a_limit_on_power_is_the_least_mean_power() {
+    for study in ["redundancy", "schedule"] {
+        let missed = run(&[
+            "optimize",
+            "tests/cases/small-chip.ron",
+            "--study",
+            study,
+            "--limit",
+            "power_w=0.5",
+            "--evaluations",
+            "300",
+        ]);
+        assert!(
+            missed.status == 3 && missed.err.contains("0.8"),
+            "{}",
+            missed.err
+        );
+    }
+}

@@ -189,6 +189,7 @@ impl WearInputs {
             strategies: vec![candidate],
             common_cause: platform.subsystems[subsystem].common_cause,
             wear: Vec::new(),
+            lacks_retry_time: platform.subsystems[subsystem].lacks_retry_time,
             tuned: Vec::new(),
         };
         let supply = |&component: &ComponentId| {

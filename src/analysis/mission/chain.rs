@@ -16,7 +16,7 @@ const MAX_STATES: usize = 400;
 const NEGLIGIBLE_SHARE: f64 = 1e-8;
 /// If the states run out, a gap of up to this share is still narrower than sampling would give.
 const ACCEPTABLE_SHARE: f64 = 2e-3;
-const FIRST_STEPS: usize = 8;
+const MIN_STEPS: usize = 8;
 /// The number of steps times the number of transitions in the finest solution.
 const MAX_WORK: usize = 400_000;
 /// The steps are halved until two solutions differ by less than this share.
@@ -76,7 +76,7 @@ pub fn solve(process: &Process, hours: f64) -> Option<Outcome> {
         if chain.states.len() == chain.losses.len() {
             break;
         }
-        let rough = chain.integrate(hours, FIRST_STEPS, false);
+        let rough = chain.integrate(hours, chain.first_steps(), false);
         let is_within = |share: f64| rough.unknown <= share * rough.probability.fails;
         if is_within(NEGLIGIBLE_SHARE) {
             break;
@@ -129,6 +129,21 @@ impl Chain<'_, '_> {
             .sort_by_cached_key(|&index| self.losses[index].iter().sum::<u32>());
     }
 
+    /// With fewer steps than losses, no probability would reach the last states.
+    fn first_steps(&self) -> usize {
+        let mut depths = vec![0; self.losses.len()];
+        for &index in &self.order {
+            for to in self.states[index]
+                .1
+                .iter()
+                .filter_map(|transition| transition.to)
+            {
+                depths[to] = depths[to].max(depths[index] + 1);
+            }
+        }
+        depths.into_iter().fold(MIN_STEPS, usize::max)
+    }
+
     fn converged(&self, hours: f64, with_transients: bool) -> Outcome {
         let is_constant = self
             .process
@@ -146,7 +161,7 @@ impl Chain<'_, '_> {
             .iter()
             .map(|(_, transitions)| transitions.len() + 1)
             .sum();
-        let mut steps = FIRST_STEPS;
+        let mut steps = self.first_steps();
         let mut coarse = self.integrate(hours, steps, with_transients).bounds()[0];
         loop {
             steps *= 2;

@@ -89,6 +89,7 @@ pub(super) fn of(
             .keys()
             .any(|&(_, cause)| cause == Cause::TransientAfterLoss)
             && chip.migrates()
+            && workload.processors.len() > 1
         {
             notes.push(MissionNote::UnprotectedAfterLoss);
         }
@@ -115,10 +116,13 @@ pub(super) fn of(
         }
     }
     unknown.sort_unstable();
-    let has_a_rate = chip
-        .work
-        .as_ref()
-        .is_some_and(|(workload, _)| workload.can_have_faults());
+    let has_a_rate = model
+        .subsystem_ids()
+        .any(|id| configuration.vote(id).checker.is_some())
+        || chip
+            .work
+            .as_ref()
+            .is_some_and(|(workload, _)| workload.can_have_faults());
     if unknown.len() == model.subsystems.len() && !has_a_rate {
         notes.push(MissionNote::NoTransientRates);
     } else if !unknown.is_empty() {

@@ -302,6 +302,9 @@ impl<'a> MissionModel<'a> {
             outcome.permanent = permanent;
         }
         outcome.hazard = outcome.hazard.max(outcome.permanent);
+        if !outcome.is_sampled {
+            outcome.bounds[0] = outcome.bounds[0].max(outcome.permanent);
+        }
         outcome
     }
 

@@ -100,6 +100,11 @@ pub fn copies_hazard(
         }
         Strategy::ReExecution { coverage } => first_unit_parts()
             .map(|part| {
+                let coverage = if platform.subsystems[subsystem].lacks_retry_time {
+                    0.0
+                } else {
+                    coverage
+                };
                 let retried = platform.components[*part].transient_share * coverage;
                 // No retry undoes the wear that stands beside the part's own law.
                 let wear = independent_law(*part).plain_portions().nth(1);

@@ -3,6 +3,7 @@
 //! each is then evaluated as a whole.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use rayon::prelude::*;
 
@@ -13,13 +14,15 @@ use super::table::{Estimate, OptionTable};
 use crate::analysis::lifetime::power::mean_power_w;
 use crate::analysis::redundancy::functions::ROUNDING_ALLOWANCE;
 use crate::analysis::redundancy::options;
-use crate::analysis::{Evaluation, Requirement, Wanted, evaluate};
+use crate::analysis::{Evaluation, Requirement, Unmet, Wanted, evaluate};
+use crate::formats::number::at_least;
 use crate::model::amount::hazard_of_reliability;
 use crate::model::{
-    Allocation, Component, Design, Kind, Model, POWER, Platform, SubsystemId, SubsystemOption,
-    System,
+    Allocation, Component, Design, Kind, Model, POWER, Platform, Strategy, SubsystemId,
+    SubsystemOption, System,
 };
-use crate::study::requirements::{CheckedPoint, affordable_evaluations, keep_best};
+use crate::report::mission::words;
+use crate::study::requirements::{CheckedPoint, affordable_evaluations, keep_best, nearest};
 use crate::study::{Front, Method, NoteKind, SearchContext, Settings};
 use crate::thinning::spread;
 
@@ -70,7 +73,9 @@ pub fn refine(context: SearchContext, front: &mut Front) {
     let mut checked = evaluated(context, &tried, front);
     let is_confirmed =
         checked.len() == tried.len() && checked.iter().all(|design| design.unmet.is_empty());
-    let sums_are_exact = !system.model.has_lifetime() && !system.model.limits.contains_key(POWER);
+    let limits_power = system.model.limits.contains_key(POWER);
+    let sums_are_exact =
+        !system.model.has_lifetime() && !limits_power && !may_lack_retry_time(&system.model);
     let is_settled = is_exhaustive || (is_confirmed && sums_are_exact && !checked.is_empty());
     if !is_settled {
         let further = &further_allocations(context, budget) - &tried;
@@ -97,17 +102,57 @@ pub fn refine(context: SearchContext, front: &mut Front) {
             "The front was thinned evenly, to check each design as a whole.",
         );
     }
+    let all_tried = Vec::from_iter(tried.into_iter().map(|allocation| Design {
+        allocation,
+        ..system.current.clone()
+    }));
     retain_within_own_bounds(&system.platform, &mut checked);
     let points = keep_best(checked, summary);
     let solver_reason = summary.infeasibility.take();
     if points.is_empty() {
-        summary.infeasibility = solver_reason.or(Some(
+        // The solver knows only the busy power, so its remedy would ask for too much.
+        let reason = if limits_power {
+            nearest_miss(system, &all_tried)
+        } else {
+            solver_reason
+        };
+        summary.infeasibility = reason.or(Some(
             "No design was found that can run the application, stays cool enough and meets the \
              limits and the target; run `evaluate` to see what the current design misses."
                 .to_owned(),
         ));
     }
     front::set_whole_points(front, &system.platform, points);
+}
+
+fn may_lack_retry_time(model: &Model) -> bool {
+    let mut strategies = model
+        .subsystems
+        .iter()
+        .flat_map(|subsystem| &subsystem.strategies);
+    model.application.task_count() > 0
+        && model
+            .components
+            .iter()
+            .any(|part| part.transient_share > 0.0)
+        && strategies.any(|strategy| matches!(strategy, Strategy::ReExecution { .. }))
+}
+
+fn nearest_miss(system: &Arc<System>, designs: &[Design]) -> Option<String> {
+    let described = |unmet: &Unmet| {
+        let name = words::requirement(&unmet.requirement);
+        match (&unmet.requirement, unmet.figures) {
+            (Requirement::Limit(_), Some([used, _])) => {
+                format!("{name}, as it needs {}", at_least(used))
+            }
+            _ => name,
+        }
+    };
+    let missed = Vec::from_iter(nearest(system, designs)?.unmet().iter().map(described));
+    Some(format!(
+        "No design was found that meets the limits. The nearest misses {}.",
+        missed.join(", and ")
+    ))
 }
 
 /// Drops the designs that miss what this study itself searches for. If only transient faults keep

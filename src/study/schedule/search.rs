@@ -85,6 +85,21 @@ pub fn optimize(context: SearchContext, front: &mut Front) -> Result<(), SearchE
         CheckedPoint::of(&evaluation, format!("{slots} slots"), &front.metrics)
     };
     let mut checked: Vec<CheckedPoint> = designs.par_iter().filter_map(check).collect();
+    let misses_target = |design: &CheckedPoint| design.unmet.contains(&Requirement::Target);
+    if strict.max_failure_per_hour.is_some()
+        && !checked.is_empty()
+        && checked.iter().all(misses_target)
+        && !control.should_stop()
+    {
+        // The goal covers only the new chip. What happens after a loss may need far more
+        // protection.
+        let unbounded = Goals {
+            max_failure_per_hour: None,
+            ..strict
+        };
+        let further = control.quietly(|| candidates(context, &unbounded, &mut front.clone()))?;
+        checked.par_extend(further.par_iter().filter_map(check));
+    }
     let is_own = |requirement: &Requirement| {
         matches!(
             requirement,

@@ -19,7 +19,7 @@ const DESCRIPTION: Description = Description {
     title: "Soft errors",
     help: "Choose each core's voltage level, for reliability against soft errors and power",
     variables: &[Variable::Levels],
-    target: Target::None("--limit power_w=WATTS"),
+    target: Target::None,
     takes_scheme: false,
     priority: 2,
     example: &examples::FOUR_CORE_DECODER,

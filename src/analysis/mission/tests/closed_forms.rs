@@ -256,3 +256,44 @@ fn the_interpolated_curve_of_an_ageing_standby_group_is_close_to_the_exact_one()
         assert_close(curve.quick_hazard(hours), curve.hazard(hours), 2e-4);
     }
 }
+
+#[test]
+fn re_execution_with_no_time_removes_none_of_the_failure_law() {
+    let mut model = one_task();
+    (
+        model.components[0].failure,
+        model.components[0].transient_share,
+    ) = (FailureLaw::Fit(10_000.0), 0.9);
+    model.subsystems[0].strategies = vec![Strategy::ReExecution { coverage: 1.0 }];
+    for (wcet_s, mttf_hours) in [(0.004, 1e6), (0.008, 1e5)] {
+        model.application.jobs[0].tasks[0].wcet_s = [("C".to_owned(), wcet_s)].into();
+        let mission = evaluated(&model).mission().unwrap().clone();
+        assert_close(mission.life.mttf_hours, mttf_hours, 1e-6);
+        assert_close(mission.risk.permanent_hazard, 1000.0 / mttf_hours, 1e-9);
+    }
+}
+
+#[test]
+fn a_vote_of_hundreds_of_copies_keeps_its_transient_faults() {
+    let mut model = one_task();
+    (
+        model.components[0].failure,
+        model.components[0].transient_faults_per_s,
+    ) = (FailureLaw::Fit(10_000.0), Some(1e-3));
+    model.subsystems[0].strategies = vec![Strategy::KOutOfN {
+        k: 450,
+        n: 500,
+        voter: None,
+        checker_copies: None,
+    }];
+    // This is the closed form of the chain of 51 states, evaluated with 400 digits.
+    assert_close(risk(&model).hazard, 1.895_924_592e-32, 1e-6);
+}
+
+#[test]
+fn the_rate_of_a_voter_alone_counts_as_a_stated_rate() {
+    let mut model = case!("seams/voter-power");
+    model.components[2].transient_faults_per_s = Some(1e-9);
+    assert_close(transient_per_hour(&model), 3.6e-6, 1e-6);
+    assert!(!risk(&model).notes.contains(&MissionNote::NoTransientRates));
+}
