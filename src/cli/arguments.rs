@@ -130,7 +130,7 @@ pub struct Optimize {
         value_parser = |text: &str| figure(text, Range::Probability)
     )]
     pub target: Option<f64>,
-    /// Find the least area that reaches this system MTTF; for the lifetime study
+    /// Find the least area that reaches this MTTF; for the lifetime study
     #[arg(long, value_name = "YEARS", value_parser = |text: &str| figure(text, Range::Positive))]
     pub mttf_years: Option<f64>,
     /// How the schedule tolerates faults, in place of the model's scheme
