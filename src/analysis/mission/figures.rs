@@ -1,8 +1,8 @@
 //! The figures that every view of a design leads with.
 
 use super::MissionRisk;
-use crate::analysis::Unmet;
 use crate::analysis::redundancy::EvaluatedAllocation;
+use crate::analysis::{Requirement, Unmet};
 use crate::model::{AREA, POWER};
 
 /// The mean time until permanent faults end the chip, with its spare cores and migrations.
@@ -35,6 +35,12 @@ pub struct MissionFigures {
 }
 
 impl MissionFigures {
+    pub fn misses(&self, requirement: &Requirement) -> bool {
+        self.unmet
+            .iter()
+            .any(|unmet| unmet.requirement == *requirement)
+    }
+
     /// The figures of a design whose model states only hardware.
     pub fn of_hardware(evaluated: &EvaluatedAllocation) -> Self {
         let total = &evaluated.figures.total;

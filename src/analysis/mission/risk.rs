@@ -80,13 +80,10 @@ impl MissionRisk {
         shares
     }
 
-    /// The subsystem's share of all failures.
-    pub fn share_of(&self, subsystem: SubsystemId) -> f64 {
-        let parts = self
-            .causes
-            .iter()
-            .filter(|part| part.subsystem == subsystem);
-        parts.fold(0.0, |sum, part| sum + part.share).min(1.0)
+    /// For each of the `subsystems`, its share of all failures by any cause.
+    pub fn total_shares(&self, subsystems: usize) -> Vec<f64> {
+        let total = |by_cause: [f64; 4]| by_cause.iter().sum::<f64>().min(1.0);
+        self.shares(subsystems).into_iter().map(total).collect()
     }
 
     /// The risk of hardware in series that states no transient faults.

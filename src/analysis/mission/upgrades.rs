@@ -100,9 +100,8 @@ pub fn upgrades(now: &Evaluation) -> Vec<MissionUpgrade> {
         return Vec::new();
     };
     let mut subsystems: Vec<SubsystemId> = model.subsystem_ids().collect();
-    let shares = risk.shares(subsystems.len());
-    let share = |id: SubsystemId| shares[id].iter().sum::<f64>();
-    subsystems.sort_by(|&a, &b| share(b).total_cmp(&share(a)));
+    let shares = risk.total_shares(subsystems.len());
+    subsystems.sort_by(|&a, &b| shares[b].total_cmp(&shares[a]));
     let budget = (MAX_WORK / model.size()).max(MIN_CHANGES);
     let spares = Spares::of(now.configuration());
     let spare_core = subsystems

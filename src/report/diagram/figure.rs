@@ -1,23 +1,27 @@
-//! The figure on a subsystem's card.
+//! The figure on each subsystem's card.
 
 use crate::analysis::mission::MissionRisk;
 use crate::analysis::redundancy::EvaluatedAllocation;
-use crate::model::{Model, SubsystemId};
+use crate::model::Model;
 use crate::report::numbers;
 
-/// Returns the subsystem's share of the mission's failures. Plain hardware in series shows its
+/// Returns each subsystem's share of the mission's failures. Plain hardware in series shows its
 /// reliability instead, since nothing else can fail there.
-pub fn card_figure(
+pub fn card_figures(
     model: &Model,
     allocation: &EvaluatedAllocation,
     risk: Option<&MissionRisk>,
-    id: SubsystemId,
-) -> String {
+) -> Vec<String> {
+    let subsystems = &allocation.figures.subsystems;
     match risk.filter(|_| !model.is_hardware_only()) {
-        Some(risk) => format!("{} of failures", numbers::percent(risk.share_of(id))),
-        None => format!(
-            "R {}",
-            numbers::reliability(allocation.figures.subsystems[id].probability())
-        ),
+        Some(risk) => risk
+            .total_shares(subsystems.len())
+            .into_iter()
+            .map(|share| format!("{} of failures", numbers::percent(share)))
+            .collect(),
+        None => subsystems
+            .iter()
+            .map(|figures| format!("R {}", numbers::reliability(figures.probability())))
+            .collect(),
     }
 }

@@ -8,7 +8,7 @@ mod sheet;
 mod svg;
 mod tasks;
 
-pub use figure::card_figure;
+pub use figure::card_figures;
 pub use sheet::Sheet;
 pub use svg::{svg, task_svg};
 pub use tasks::{OUTPUT, TASK_COLOUR, wcet_range};

@@ -1,6 +1,6 @@
 //! Writes the drawings of the platform and of the task graphs as SVG.
 
-use super::{Diagram, Sheet, TASK_COLOUR, card_figure, kind_colour, wcet_range};
+use super::{Diagram, Sheet, TASK_COLOUR, card_figures, kind_colour, wcet_range};
 use crate::analysis::mission::MissionRisk;
 use crate::analysis::redundancy::EvaluatedAllocation;
 use crate::model::{Model, with_ids};
@@ -25,6 +25,8 @@ pub fn svg(
     allocation: Option<&EvaluatedAllocation>,
     risk: Option<&MissionRisk>,
 ) -> String {
+    let figures =
+        allocation.map_or_else(Vec::new, |allocation| card_figures(model, allocation, risk));
     let captions = with_ids(&model.subsystems).map(|(id, subsystem)| {
         let choice = allocation
             .map(|allocation| allocation.choice_of(id))
@@ -39,7 +41,7 @@ pub fn svg(
         lines.extend(allocation.map(|allocation| {
             format!(
                 "{}   cost {}",
-                card_figure(model, allocation, risk, id),
+                figures[id],
                 numbers::amount(allocation.figures.subsystems[id].amounts[0])
             )
         }));

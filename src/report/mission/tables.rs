@@ -13,19 +13,14 @@ use crate::report::table::{Cell, Table};
 /// figure misses a requirement.
 pub fn leading_figures(mission: &MissionFigures) -> Vec<(String, Cell)> {
     let MissionFigures { risk, life, .. } = mission;
-    let misses = |requirement: Requirement| {
-        mission
-            .unmet
-            .iter()
-            .any(|unmet| unmet.requirement == requirement)
-    };
-    let exceeds = |resource: &str| misses(Requirement::Limit(resource.to_owned()));
+
+    let exceeds = |resource: &str| mission.misses(&Requirement::Limit(resource.to_owned()));
     let years = |hours: f64| Cell::number(hours / HOURS_PER_YEAR, figure);
     let mut rows = Vec::new();
     let mut add = |name: &str, cell: Cell| rows.push((name.to_owned(), cell));
     add(
         "Mission reliability",
-        Cell::reliability(risk.probability()).marked(misses(Requirement::Target)),
+        Cell::reliability(risk.probability()).marked(mission.misses(&Requirement::Target)),
     );
     add(
         &Metric::MissionUnreliability.title(),
@@ -46,7 +41,7 @@ pub fn leading_figures(mission: &MissionFigures) -> Vec<(String, Cell)> {
     );
     add(
         &Metric::MttfYears.title(),
-        years(life.mttf_hours).marked(misses(Requirement::ServiceLife)),
+        years(life.mttf_hours).marked(mission.misses(&Requirement::ServiceLife)),
     );
     if life.margin_hours > 0.0 {
         add("MTTF, plus or minus (years)", years(life.margin_hours));
@@ -105,13 +100,13 @@ pub fn causes(risk: &MissionRisk, hardware: &EvaluatedAllocation) -> Table {
     ];
     let mut table = Table::new("Importance", headings);
     let shares = risk.shares(hardware.allocation.len());
+    let totals = risk.total_shares(shares.len());
     for (id, importance) in with_ids(importance(&hardware.figures)) {
-        let by_cause = shares[id];
         let mut row = vec![
             Cell::text(hardware.name_of(id)),
-            Cell::number(by_cause.iter().sum::<f64>().min(1.0), percent),
+            Cell::number(totals[id], percent),
         ];
-        row.extend(by_cause.map(|share| Cell::number(share, percent)));
+        row.extend(shares[id].map(|share| Cell::number(share, percent)));
         row.extend(
             [
                 Some(importance.birnbaum),

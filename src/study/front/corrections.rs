@@ -1,4 +1,4 @@
-//! Brings the figures of a front up to date that an earlier release has saved.
+//! Corrects the figures of a front that an earlier release has saved.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;

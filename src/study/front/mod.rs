@@ -184,39 +184,29 @@ impl Front {
 
     /// Merges fronts of one origin, whatever their order. Returns `None` if `all` is empty.
     pub fn merged(all: &[Self], system: &Arc<System>) -> Option<Self> {
-        let mut feasible: Vec<&Self> = all
-            .iter()
-            .filter(|front| front.summary.infeasibility.is_none())
-            .collect();
-        if all.len() == 1 || feasible.is_empty() {
+        let is_feasible = |front: &&Self| front.summary.infeasibility.is_none();
+        if all.len() == 1 || !all.iter().any(|front| is_feasible(&front)) {
             return all.last().cloned();
         }
-        let mut summaries: Vec<&SearchSummary> = all.iter().map(|front| &front.summary).collect();
-        if !system.model.is_hardware_only() {
-            // One search may have met a requirement that another could not, and then only it
-            // counts.
-            let missed = |front: &&Self| {
-                Some(missed_by(&evaluate(
-                    system,
-                    &front.design(0, system)?,
-                    Wanted::Everything,
-                )))
-            };
-            let missed: Vec<_> = feasible.iter().map(missed).collect();
-            let least = missed.iter().flatten().min_by_key(|unmet| shortfall(unmet));
-            for (front, _) in feasible
-                .clone()
-                .into_iter()
-                .zip(&missed)
-                .filter(|(_, unmet)| unmet.is_some() && unmet.as_ref() != least)
-            {
-                feasible.retain(|kept| !std::ptr::eq(*kept, front));
-                summaries.retain(|kept| !std::ptr::eq(*kept, &front.summary));
-            }
-        }
+        // One search may have met a requirement that another could not, and then only it counts.
+        let missed_by_best = |front: &Self| {
+            let design = front
+                .design(0, system)
+                .filter(|_| is_feasible(&front) && !system.model.is_hardware_only())?;
+            Some(missed_by(&evaluate(system, &design, Wanted::Everything)))
+        };
+        let missed = Vec::from_iter(all.iter().map(missed_by_best));
+        let least = missed.iter().flatten().min_by_key(|unmet| shortfall(unmet));
+        let counted = all
+            .iter()
+            .zip(&missed)
+            .filter(|(_, unmet)| unmet.is_none() || unmet.as_ref() == least);
+        let counted = Vec::from_iter(counted.map(|(front, _)| front));
+        let feasible = Vec::from_iter(counted.iter().copied().filter(is_feasible));
         let mut merged = feasible[0].without_points();
         feasible[0].study.merge(&feasible, system, &mut merged);
-        merged.summary = SearchSummary::merged(&summaries);
+        merged.summary =
+            SearchSummary::merged(&Vec::from_iter(counted.iter().map(|front| &front.summary)));
         Some(merged)
     }
 

@@ -102,17 +102,14 @@ pub fn refine(context: SearchContext, front: &mut Front) {
             "The front was thinned evenly, to check each design as a whole.",
         );
     }
-    let all_tried = Vec::from_iter(tried.into_iter().map(|allocation| Design {
-        allocation,
-        ..system.current.clone()
-    }));
+
     retain_within_own_bounds(&system.platform, &mut checked);
     let points = keep_best(checked, summary);
     let solver_reason = summary.infeasibility.take();
     if points.is_empty() {
         // The solver knows only the busy power, so its remedy would ask for too much.
         let reason = if limits_power {
-            nearest_miss(system, &all_tried)
+            nearest_miss(system, &tried)
         } else {
             solver_reason
         };
@@ -138,7 +135,8 @@ fn may_lack_retry_time(model: &Model) -> bool {
         && strategies.any(|strategy| matches!(strategy, Strategy::ReExecution { .. }))
 }
 
-fn nearest_miss(system: &Arc<System>, designs: &[Design]) -> Option<String> {
+fn nearest_miss(system: &Arc<System>, tried: &BTreeSet<Allocation>) -> Option<String> {
+    let designs = Vec::from_iter(tried.iter().map(|allocation| design_of(system, allocation)));
     let described = |unmet: &Unmet| {
         let name = words::requirement(&unmet.requirement);
         match (&unmet.requirement, unmet.figures) {
@@ -148,7 +146,7 @@ fn nearest_miss(system: &Arc<System>, designs: &[Design]) -> Option<String> {
             _ => name,
         }
     };
-    let missed = Vec::from_iter(nearest(system, designs)?.unmet().iter().map(described));
+    let missed = Vec::from_iter(nearest(system, &designs)?.unmet().iter().map(described));
     Some(format!(
         "No design was found that meets the limits. The nearest misses {}.",
         missed.join(", and ")
@@ -171,6 +169,13 @@ fn retain_within_own_bounds(platform: &Platform, checked: &mut Vec<CheckedPoint>
     });
 }
 
+fn design_of(system: &System, allocation: &Allocation) -> Design {
+    Design {
+        allocation: allocation.clone(),
+        ..system.current.clone()
+    }
+}
+
 fn evaluated(
     context: SearchContext,
     allocations: &BTreeSet<Allocation>,
@@ -178,10 +183,7 @@ fn evaluated(
 ) -> Vec<CheckedPoint> {
     let system = context.system;
     let check = |allocation: &Allocation| {
-        let design = Design {
-            allocation: allocation.clone(),
-            ..system.current.clone()
-        };
+        let design = design_of(system, allocation);
         CheckedPoint::evaluated(system, &design, String::new(), &front.metrics)
     };
     Vec::from_iter(allocations)

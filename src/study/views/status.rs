@@ -2,7 +2,7 @@
 
 use crate::analysis::mission::MissionFigures;
 use crate::analysis::redundancy::EvaluatedAllocation;
-use crate::analysis::{Assessment, Requirement, Unmet};
+use crate::analysis::{Assessment, Requirement};
 use crate::model::{AREA, COST, Model, POWER};
 use crate::report::mission::words;
 use crate::report::numbers::{amount, counted, figure, probability, reliability};
@@ -30,14 +30,8 @@ impl StatusFigure {
 
 /// The figures that the status bar leads with, in every study.
 pub fn mission_status(mission: &MissionFigures, model: &Model) -> Vec<StatusFigure> {
-    let misses = |requirement: Requirement| {
-        mission
-            .unmet
-            .iter()
-            .any(|unmet: &Unmet| unmet.requirement == requirement)
-    };
     let limited = |resource: &str, text: String, unit: &str| {
-        let is_exceeded = misses(Requirement::Limit(resource.to_owned()));
+        let is_exceeded = mission.misses(&Requirement::Limit(resource.to_owned()));
         let verb = if is_exceeded { "exceeds" } else { "of" };
         let limit = model
             .limits
@@ -55,10 +49,10 @@ pub fn mission_status(mission: &MissionFigures, model: &Model) -> Vec<StatusFigu
         probability(chance.fails)
     );
     let mut figures = vec![
-        StatusFigure::new(headline, misses(Requirement::Target)),
+        StatusFigure::new(headline, mission.misses(&Requirement::Target)),
         StatusFigure::new(
             format!("MTTF {}", words::service_life(mission.life)),
-            misses(Requirement::ServiceLife),
+            mission.misses(&Requirement::ServiceLife),
         ),
         limited(COST, format!("Cost {}", amount(mission.cost)), ""),
     ];

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::Session;
 use crate::analysis::mission::Cause;
 use crate::model::{Element, Problem, Severity, Strategy, Subsystem, SubsystemId, with_ids};
-use crate::report::diagram::{Diagram, Sheet, TASK_COLOUR, card_figure, kind_colour, wcet_range};
+use crate::report::diagram::{Diagram, Sheet, TASK_COLOUR, card_figures, kind_colour, wcet_range};
 use crate::report::numbers;
 use crate::study::views::Editor;
 use crate::workbench::theme;
@@ -143,10 +143,9 @@ impl CanvasScene {
         let mission = session.mission();
         let risk = mission.as_deref().map(|mission| &mission.risk);
         let shares = risk.map(|risk| risk.shares(model.subsystems.len()));
-        let mut ranking: Vec<(SubsystemId, f64)> = model
-            .subsystem_ids()
-            .filter_map(|id| Some((id, risk?.share_of(id))))
-            .collect();
+        let figures = shown.map_or_else(Vec::new, |shown| card_figures(model, shown, risk));
+        let totals = risk.map_or_else(Vec::new, |risk| risk.total_shares(model.subsystems.len()));
+        let mut ranking = Vec::from_iter(with_ids(totals));
         ranking.sort_by(|a, b| b.1.total_cmp(&a.1));
         let weakest = match ranking[..] {
             [first, second, ..] if first.1 > second.1 => Some(first.0),
@@ -210,14 +209,12 @@ impl CanvasScene {
                     .map(|choice| choice.label())
                     .unwrap_or_default(),
                 copies,
-                figures: shown
-                    .zip(summary)
-                    .map_or_else(Default::default, |(shown, summary)| {
-                        [
-                            card_figure(model, shown, risk, id),
-                            format!("cost {}", numbers::amount(summary.amounts[0])),
-                        ]
-                    }),
+                figures: summary.map_or_else(Default::default, |summary| {
+                    [
+                        figures[id].clone(),
+                        format!("cost {}", numbers::amount(summary.amounts[0])),
+                    ]
+                }),
                 is_changed: is_new(subsystem)
                     || shown
                         .zip(session.current())

@@ -37,7 +37,7 @@ fn a_voter_that_has_lost_a_copy_causes_most_failures() {
     let risk = risk(&case!("mission/tmr"));
     assert_eq!(risk.causes[0].cause, Cause::TransientAfterLoss);
     assert!(risk.causes[0].share > 0.99 && risk.is_exact());
-    assert_close(risk.share_of(SubsystemId(0)), 1.0, 1e-12);
+    assert_close(risk.total_shares(1)[0], 1.0, 1e-12);
 }
 
 #[test]
