@@ -3,7 +3,8 @@
 use rand::Rng;
 
 use crate::model::{
-    Component, Connection, Detector, Edge, FailureLaw, Job, Kind, Model, Strategy, Subsystem, Task,
+    Component, Connection, Detector, Edge, FailureLaw, Group, Job, Kind, Model, Strategy,
+    Subsystem, Task,
 };
 use crate::random::random;
 
@@ -169,6 +170,118 @@ pub fn wearing(mut model: Model) -> Model {
             idle_power_w: 0.1 * power_w,
             ..part.clone()
         };
+    }
+    model
+}
+
+/// Adds a subsystem with a component of its own.
+fn add_part(model: &mut Model, name: &str, kind: Kind, reliability: f64) {
+    model.components.push(Component::new(
+        name,
+        kind,
+        FailureLaw::Reliability(reliability),
+    ));
+    model.subsystems.push(Subsystem {
+        components: vec![name.to_owned()],
+        ..Subsystem::new(name, kind)
+    });
+}
+
+/// Joins two subsystems through new ports.
+pub fn wire(model: &mut Model, ends: [usize; 2]) {
+    let [from, to] = ends.map(|end| {
+        let Subsystem { name, ports, .. } = &mut model.subsystems[end];
+        ports.push(format!("p{}", ports.len() + 1));
+        (name.clone(), format!("p{}", ports.len()))
+    });
+    model.connections.push(Connection { from, to });
+}
+
+/// Returns a square mesh of routers with a core on each, of which `needs` must reach each other.
+/// Each core comes just before its router.
+pub fn mesh(side: usize, needs: u32) -> Model {
+    let mut model = Model::default();
+    for tile in 0..side * side {
+        add_part(&mut model, &format!("Core {tile}"), Kind::Processor, 0.95);
+        add_part(
+            &mut model,
+            &format!("Router {tile}"),
+            Kind::Interconnect,
+            0.99,
+        );
+        wire(&mut model, [2 * tile, 2 * tile + 1]);
+        for earlier in [(tile % side > 0).then(|| tile - 1), tile.checked_sub(side)]
+            .into_iter()
+            .flatten()
+        {
+            wire(&mut model, [2 * earlier + 1, 2 * tile + 1]);
+        }
+    }
+    let members = (0..side * side)
+        .map(|tile| format!("Core {tile}"))
+        .collect();
+    model.groups.push(Group {
+        name: "Cores".to_owned(),
+        members,
+        needs: Some(needs),
+        connected: true,
+    });
+    model
+}
+
+/// Returns up to `max_subsystems` subsystems with random wires, under random groups that nest and
+/// share members. A connected group may be unable to work, which validation refuses.
+pub fn grouped(max_subsystems: usize, seed: u64) -> Model {
+    let mut random = random(seed, 0);
+    let mut model = Model::default();
+    let count = random.random_range(4..=max_subsystems);
+    let interconnects = random.random_range(1..=count / 2);
+    for index in 0..count {
+        let kind = if index < interconnects {
+            Kind::Interconnect
+        } else {
+            Kind::Accelerator
+        };
+        add_part(
+            &mut model,
+            &format!("S{index}"),
+            kind,
+            random.random_range(0.6..0.99),
+        );
+    }
+    let second_wires = if random.random() { 0.0 } else { 0.4 };
+    for index in 1..count {
+        wire(
+            &mut model,
+            [random.random_range(0..index.min(interconnects)), index],
+        );
+        if random.random_bool(if index < interconnects {
+            0.7
+        } else {
+            second_wires
+        }) {
+            wire(&mut model, [random.random_range(0..index), index]);
+        }
+    }
+    for group in 0..random.random_range(1..=4) {
+        let names = Vec::from_iter(model.member_names().cloned());
+        let is_taken =
+            |&index: &usize| random.random_bool(if index < interconnects { 0.15 } else { 0.5 });
+        let members = Vec::from_iter(
+            (0..names.len())
+                .filter(is_taken)
+                .map(|index| names[index].clone()),
+        );
+        if !members.is_empty() {
+            let tolerated = random.random_range(0..members.len().min(3));
+            let needs = Some((members.len() - tolerated) as u32);
+            model.groups.push(Group {
+                name: format!("G{group}"),
+                members,
+                needs,
+                connected: random.random_bool(0.4),
+            });
+        }
     }
     model
 }

@@ -11,3 +11,12 @@ pub fn capitalized(text: &str) -> String {
 pub fn sentence(clause: &str) -> String {
     capitalized(clause) + if clause.ends_with('.') { "" } else { "." }
 }
+
+/// Lists the first few names, and says how many more there are.
+pub fn listed(names: &[&str]) -> String {
+    const MAX_NAMES: usize = 6;
+    match names.split_at(names.len().min(MAX_NAMES)) {
+        (all, []) => all.join(", "),
+        (named, more) => format!("{} and {} more", named.join(", "), more.len()),
+    }
+}

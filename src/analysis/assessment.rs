@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use super::lifetime::{ChipModel, LifeEstimate};
-use super::mission::{MissionFigures, ServiceLife};
+use super::mission::MissionFigures;
 use super::redundancy::EvaluatedAllocation;
 use super::schedule::CheckedSchedule;
 use super::soft_error::ProfiledCore;
+use super::survival::ServiceLife;
 use super::{Evaluation, Metric, MissingInput, Requirement, Unavailable, Unmet, Wanted};
 use crate::model::{Model, Problem, System};
 

@@ -4,12 +4,12 @@ use std::sync::{Arc, OnceLock};
 
 use super::lifetime::wear::at_temperatures;
 use super::lifetime::{ChipModel, LifeEstimate, MappingSource, Structure, WearTables};
-use super::mission::{MissionFigures, MissionModel, MissionRisk, ServiceLife};
-use super::redundancy::{EvaluatedAllocation, total_ticks};
+use super::mission::{MissionFigures, MissionModel, MissionRisk};
+use super::redundancy::{EvaluatedAllocation, PlatformCurve, total_ticks};
 use super::schedule::CheckedSchedule;
 use super::schedule::scheduler::Effort;
 use super::soft_error::{self, Pnr, ProfiledCore};
-use super::survival::mean_life_hours;
+use super::survival::{ServiceLife, mean_life_hours};
 use super::{Metric, Unmet};
 use crate::model::{
     AREA, COST, Configuration, Design, Element, HOURS_PER_YEAR, POWER, Problem, System, Workload,
@@ -299,9 +299,7 @@ impl Evaluation {
     /// designs.
     pub fn service_life_with(&self, tables: &WearTables) -> Option<ServiceLife> {
         if self.operation.is_none() {
-            return Some(ServiceLife::exact(
-                self.plain_hardware()?.figures.total.mttf_hours,
-            ));
+            return Some(self.plain_hardware()?.figures.life());
         }
         let Some((operation, structure)) = self.working() else {
             return Some(ServiceLife::exact(0.0));
@@ -315,8 +313,11 @@ impl Evaluation {
         }
         let configuration = self.configuration();
         let hazard = |hours| structure.hazard(configuration, hours).unwrap_or_default();
-        Some(*operation.life.get_or_init(|| {
-            ServiceLife::exact(mean_life_hours(&hazard, configuration.model.mission_hours))
+        Some(*operation.life.get_or_init(|| match structure {
+            Structure::Hardware => {
+                PlatformCurve::of(configuration.platform, &configuration.design.allocation).life()
+            }
+            _ => ServiceLife::exact(mean_life_hours(&hazard, configuration.model.mission_hours)),
         }))
     }
 
@@ -357,6 +358,10 @@ impl Evaluation {
             Some(MissionFigures {
                 risk: self.mission_risk()?.clone(),
                 life: self.service_life()?,
+                unavailability: self
+                    .allocation
+                    .as_ref()
+                    .and_then(|hardware| Some(hardware.figures.unavailability.as_ref()?.total)),
                 cost: self.amount(COST)?,
                 power_w: self.metric(&Metric::MeanPower),
                 area_mm2: self.metric(&Metric::DieArea).or(self.amount(AREA)),

@@ -3,9 +3,9 @@
 use std::f64::consts::{SQRT_2, TAU};
 
 use super::lifetime::wear::calibrated_ln_median;
-use super::probability::{Probability, k_of_n, scaled};
 use crate::model::lifetime::MAX_UNITS;
 use crate::model::{ComponentId, FailureLaw, Platform, SubsystemId};
+use crate::probability::{Probability, k_of_n, scaled};
 
 /// Above this standard score a series replaces `erfc`, which underflows a little further on.
 const ASYMPTOTIC_SCORE: f64 = 30.0;
@@ -19,6 +19,8 @@ pub struct Law {
     /// The wear that a part has beside its own law. The two hazards add.
     wear: Option<Shape>,
     factor: f64,
+    /// A further factor on `shape` alone.
+    own_factor: f64,
     /// The share of the hazard and the number of copies of each redundant unit inside the part. An
     /// unused entry has no copies.
     units: [(f64, u32); MAX_UNITS],
@@ -81,6 +83,7 @@ impl Law {
             shape,
             wear: None,
             factor: 1.0,
+            own_factor: 1.0,
             units: Default::default(),
         }
     }
@@ -117,6 +120,20 @@ impl Law {
         }
     }
 
+    /// Takes `share` off the part's own law, and leaves the wear beside it whole.
+    #[inline]
+    pub fn without_share(self, share: f64) -> Self {
+        Self {
+            own_factor: self.own_factor * (1.0 - share),
+            ..self
+        }
+    }
+
+    /// The hazard of the part's own law, without the wear beside it.
+    pub fn own_hazard(self, hours: f64) -> f64 {
+        Self { wear: None, ..self }.hazard(hours)
+    }
+
     pub fn has_constant_rate(self) -> bool {
         self.factor == 0.0
             || (matches!(self.shape, Shape::Constant { .. })
@@ -130,8 +147,10 @@ impl Law {
 
     /// Returns the part's own law and then the wear beside it, both without the redundant units.
     pub fn plain_portions(self) -> impl Iterator<Item = Self> {
+        let factors = [self.factor * self.own_factor, self.factor];
         self.shapes()
-            .map(move |shape| Self::of_shape(shape).times(self.factor))
+            .zip(factors)
+            .map(|(shape, factor)| Self::of_shape(shape).times(factor))
     }
 
     /// Whether the law's rate grows with age, at least at first.
@@ -164,7 +183,8 @@ impl Law {
 
     /// The hazard that the part would have without its redundant units.
     fn plain_hazard(self, hours: f64) -> f64 {
-        let hazard = self.shape.hazard(hours) + self.wear.map_or(0.0, |wear| wear.hazard(hours));
+        let hazard = scaled(self.own_factor, self.shape.hazard(hours))
+            + self.wear.map_or(0.0, |wear| wear.hazard(hours));
         scaled(self.factor, hazard)
     }
 
@@ -200,12 +220,11 @@ impl Law {
         let slope = if plain == 0.0 {
             0.0
         } else if self.wear.is_none() {
-            self.shape.slope(hours, self.factor, plain)
+            self.shape
+                .slope(hours, self.factor * self.own_factor, plain)
         } else {
-            let slope_of = |shape: Shape| {
-                shape.slope(hours, self.factor, scaled(self.factor, shape.hazard(hours)))
-            };
-            self.shapes().map(slope_of).sum()
+            let slope_of = |law: Self| law.shape.slope(hours, law.factor, law.plain_hazard(hours));
+            self.plain_portions().map(slope_of).sum()
         };
         let (hazard, by_plain) = if self.has_units() {
             self.with_units(plain)

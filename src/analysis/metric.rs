@@ -2,10 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::probability::Probability;
 use crate::formats::records::MISSION_KEY;
 use crate::model::amount::hazard_of_reliability;
 use crate::model::{AREA, Model, POWER};
+use crate::probability::Probability;
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Metric {

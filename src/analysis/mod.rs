@@ -6,7 +6,6 @@ pub mod law;
 pub mod lifetime;
 mod metric;
 pub mod mission;
-pub mod probability;
 pub mod redundancy;
 mod requirement;
 pub mod schedule;

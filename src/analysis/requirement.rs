@@ -1,12 +1,12 @@
 //! The requirements that a model states, and which of them a design misses.
 
-use super::probability::Probability;
 use super::redundancy::EvaluatedAllocation;
 use super::redundancy::functions::ROUNDING_ALLOWANCE;
 use super::schedule::{ScheduleRisk, StateBudget};
 use super::{Evaluation, Metric};
 use crate::model::amount::hazard_of_reliability;
 use crate::model::{AREA, POWER, with_ids};
+use crate::probability::Probability;
 
 /// A floorplan is rounded to 0.1 µm, so a die may exceed its parts' area by this ratio.
 const DIE_ROUNDING: f64 = 1.0 + 1e-4;

@@ -1,11 +1,11 @@
 //! The reliability against upsets, the dynamic power and their ratio (PNR), for registers, cores
 //! and the system. See docs/soft-errors.md.
 
-use super::probability::Probability;
 use super::transient::loss_hazard;
 use crate::model::{
     Component, Configuration, Level, Profile, Register, SoftErrors, SubsystemId, Vote,
 };
+use crate::probability::Probability;
 
 /// The relative error that subtracting the bits of all registers one by one can leave.
 const SUBTRACTION_ERROR: f64 = 1e-11;

@@ -11,6 +11,39 @@ const MAX_ROOT_ROUNDS: usize = 200;
 /// How often the integration may halve a panel.
 const MAX_PANEL_DEPTH: u32 = 30;
 
+/// The mean time until permanent faults end the chip, with its spare cores and migrations.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct ServiceLife {
+    pub mttf_hours: f64,
+    /// Half the width of the 95 % confidence interval, or 0 if the MTTF is exact.
+    pub margin_hours: f64,
+}
+
+impl ServiceLife {
+    pub fn of_trials(lives_hours: &[f64]) -> Self {
+        /// The 97.5th percentile of the standard normal distribution.
+        const NORMAL_97_5_PERCENT: f64 = 1.959_963_984_540_054;
+        let count = lives_hours.len() as f64;
+        let mttf_hours = lives_hours.iter().sum::<f64>() / count;
+        if !mttf_hours.is_finite() {
+            return Self::exact(mttf_hours);
+        }
+        let squares = lives_hours.iter().map(|life| (life - mttf_hours).powi(2));
+        let variance = squares.sum::<f64>() / (count - 1.0);
+        Self {
+            mttf_hours,
+            margin_hours: NORMAL_97_5_PERCENT * (variance / count).sqrt(),
+        }
+    }
+
+    pub fn exact(mttf_hours: f64) -> Self {
+        Self {
+            mttf_hours,
+            margin_hours: 0.0,
+        }
+    }
+}
+
 /// Returns the time at which `hazard` reaches `level`, within the relative `tolerance`, or infinity
 /// if it never does. The search starts at `near_hours`.
 pub fn hours_to_hazard(
@@ -110,6 +143,17 @@ pub fn mean_life_hours(hazard: &impl Fn(f64) -> f64, near_hours: f64) -> f64 {
         width = (width * 1.25).min(4.0);
     }
     total * typical_hours
+}
+
+/// The mean of a rising function from time 0 to `hours`.
+pub fn mean_until(rising: &impl Fn(f64) -> f64, hours: f64) -> f64 {
+    integrate(
+        &|share| rising(share * hours),
+        0.0,
+        1.0,
+        RELATIVE_TOLERANCE * rising(hours),
+        0,
+    )
 }
 
 const INTERVALS: usize = 16;

@@ -1,7 +1,7 @@
 //! What a subsystem's strategy makes of the transient faults in one execution.
 
-use super::probability::{Probability, k_of_different, k_of_n};
 use crate::model::{Configuration, SubsystemId, Vote};
+use crate::probability::{Probability, k_of_different, k_of_n};
 
 /// The time between two votes of a subsystem that runs no tasks and has no profile. A longer window
 /// lets more faults pair up, and few designs vote less often than this.

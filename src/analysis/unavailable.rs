@@ -46,6 +46,10 @@ pub enum Unavailable {
     NoDie,
     #[error("The model states no functions.")]
     NoFunctions,
+    #[error("The model has no groups, so every subsystem is a single point of failure.")]
+    NoGroups,
+    #[error("Nothing is repaired; give a subsystem repair_hours.")]
+    NoRepair,
 }
 
 impl From<MissingInput> for Unavailable {

@@ -1,4 +1,4 @@
-//! Timings of the redundancy search and of evaluating a large platform.
+//! Timings of the redundancy search and of evaluating large platforms.
 
 use super::Bench;
 use crate::analysis::redundancy::{AllocationFigures, importance};
@@ -26,6 +26,21 @@ pub fn run(bench: &Bench) {
             .verdict()
         });
     }
+    for (name, side, needs) in [
+        ("6 by 6 mesh that needs 32: evaluate", 6, 32),
+        ("6 by 6 mesh that needs 24: evaluate", 6, 24),
+        ("16 by 16 mesh that needs 224: evaluate", 16, 224),
+    ] {
+        bench.time(name, || {
+            let system =
+                System::of_valid(synthetic::mesh(side, needs)).expect("generated models are valid");
+            let figures = AllocationFigures::of(&system.platform, &system.current.allocation);
+            format!(
+                "hazard {:.4e} to {:.4e}",
+                figures.least_hazard, figures.total.hazard
+            )
+        });
+    }
     let system =
         System::of_valid(synthetic::platform(1000, 1)).expect("generated models are valid");
     bench.time(
@@ -33,10 +48,10 @@ pub fn run(bench: &Bench) {
         || {
             format!(
                 "{} subsystems",
-                importance(&AllocationFigures::of(
+                importance(
                     &system.platform,
-                    &system.current.allocation
-                ))
+                    &AllocationFigures::of(&system.platform, &system.current.allocation)
+                )
                 .len()
             )
         },

@@ -49,8 +49,9 @@ pub enum Command {
     Evaluate(Evaluate),
     /// Search for the best designs
     Optimize(Optimize),
-    /// Turn components or campaign counts (CSV), an application (TGFF, OpenDSE XML), HotSpot files
-    /// (.flp, .ptrace, .config) or a waveform (VCD, FST) into a model, or add them to one
+    /// Turn components or campaign counts (CSV), an application (TGFF, OpenDSE XML), a fault tree
+    /// (Open-PSA XML), HotSpot files (.flp, .ptrace, .config) or a waveform (VCD, FST) into a model,
+    /// or add them to one
     Import(Import),
     /// Inject upsets into a built-in workload, and write a model with its cores' profiles
     Inject(Inject),
@@ -69,7 +70,7 @@ pub enum Command {
     /// Write one self-contained HTML page about a model's current design
     Report(Report),
     /// Write one item of the report: a table as CSV, a chart as SVG or PNG, the diagram as SVG,
-    /// statements as .txt, or the floorplan as .flp
+    /// statements as .txt, the floorplan as .flp, or the fault tree as .xml
     Export {
         #[command(flatten)]
         report: Report,
@@ -86,6 +87,9 @@ pub struct Evaluate {
     /// Also sample the failure rates, for an uncertainty interval and a tornado ranking
     #[arg(long)]
     pub uncertainty: bool,
+    /// Give only the probability of failure, with no MTTF, importance or cut sets
+    #[arg(long, conflicts_with_all = ["uncertainty", "error_factor", "max_faults"])]
+    pub probability_only: bool,
     /// Also analyse the schedule with the fault tree that stops at this many faults
     #[arg(long, value_name = "N")]
     pub max_faults: Option<usize>,

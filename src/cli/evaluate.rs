@@ -7,8 +7,10 @@ use super::arguments::Evaluate;
 use super::outcome::{CommandError, Output};
 use super::progress;
 use super::source::ModelSource;
-use crate::analysis::Assessment;
+use crate::analysis::redundancy::platform::{bounded_hazard, subsystem_hazards};
 use crate::analysis::schedule::tree;
+use crate::analysis::{Assessment, Metric, Wanted};
+use crate::probability::Probability;
 use crate::report::json;
 use crate::report::numbers::probability;
 use crate::report::redundancy::uncertainty::{interval, swings};
@@ -20,6 +22,9 @@ use crate::study::{STUDIES, StudyRef};
 pub fn evaluate(arguments: &Evaluate, wants_json: bool) -> Result<Output, CommandError> {
     let sampling = &arguments.sampling;
     let mut source = ModelSource::read(&arguments.model)?;
+    if arguments.probability_only {
+        return probability_only(&source, wants_json);
+    }
     source.model.error_factor = sampling.error_factor.or(source.model.error_factor);
     let (assessment, system) = source.assessed()?;
     let platform = &system.platform;
@@ -74,6 +79,49 @@ pub fn evaluate(arguments: &Evaluate, wants_json: bool) -> Result<Output, Comman
         ));
     }
     Ok(Output::tables(&source.model, &tables))
+}
+
+fn probability_only(source: &ModelSource, wants_json: bool) -> Result<Output, CommandError> {
+    let evaluation = source.evaluated(Wanted::Metrics(&[Metric::MeanPower]))?;
+    let platform = &evaluation.system.platform;
+    let hazards = subsystem_hazards(
+        platform,
+        &evaluation.design.allocation,
+        platform.mission_hours,
+    );
+    let hardware = bounded_hazard(platform, &hazards);
+    let risk = evaluation
+        .operating_chip()
+        .and_then(|_| evaluation.mission_risk());
+    let (mission, bounds) = risk.map_or((hardware[1], hardware), |risk| {
+        (risk.hazard, risk.hazard_interval)
+    });
+    let [hardware, bounds] = [hardware, bounds].map(|ends| ends.map(Probability::of_hazard));
+    let mission = Probability::of_hazard(mission);
+    if wants_json {
+        return Ok(Output::Json(json!({
+            "reliability": hardware[1].works,
+            "unreliability": hardware[1].fails,
+            "unreliability_interval": hardware.map(|end| end.fails),
+            "mission": {"reliability": mission.works, "unreliability": mission.fails, "interval": bounds.map(|end| end.fails)},
+        })));
+    }
+    let fails = |chance: Probability| Cell::number(chance.fails, probability);
+    let mut rows = vec![
+        ("Mission reliability", Cell::reliability(mission)),
+        ("Mission failure", fails(mission)),
+    ];
+    if bounds[0] != bounds[1] {
+        rows.extend([
+            ("Mission failure, low end", fails(bounds[0])),
+            ("Mission failure, high end", fails(bounds[1])),
+        ]);
+    }
+    rows.extend(risk.map(|_| ("Failure of the hardware alone", fails(hardware[1]))));
+    Ok(Output::tables(
+        &source.model,
+        &[Table::of_figures("Summary", rows)],
+    ))
 }
 
 fn bounded_tree(assessment: &Assessment, max_faults: usize) -> anyhow::Result<[f64; 2]> {

@@ -2,12 +2,12 @@
 
 use super::arguments::Optimize;
 use super::outcome::CommandError;
-use crate::analysis::probability::Probability;
 use crate::analysis::{Assessment, Requirement, Unmet};
 use crate::formats::digest::{self, PlannedRun};
 use crate::formats::number::at_least;
 use crate::model::amount::hazard_of_reliability;
 use crate::model::{AREA, Model, POWER, names};
+use crate::probability::Probability;
 use crate::report::mission::words;
 use crate::report::numbers::probability;
 use crate::study::{Description, FrontView, Limit, STUDIES, Settings, StudyRef, Target};

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::outcome::{CommandError, tell};
-use crate::analysis::Assessment;
+use crate::analysis::{Assessment, Evaluation, Wanted, evaluate};
 use crate::disk;
 use crate::formats::model_file::{Lines, ModelFile};
 use crate::formats::records::Records;
@@ -104,6 +104,19 @@ impl<'a> ModelSource<'a> {
 
     pub fn assessed(&self) -> Result<(Assessment, Arc<System>), CommandError> {
         self.assessed_if(|_| true)
+    }
+
+    /// Evaluates the stated design only as far as wanted.
+    pub fn evaluated(&self, wanted: Wanted) -> Result<Evaluation, CommandError> {
+        let (system, mut problems) = System::check(Arc::new(self.model.clone()));
+        let evaluation = system.map(|system| evaluate(&system, &system.current, wanted));
+        problems.extend(
+            evaluation
+                .iter()
+                .flat_map(|evaluation| evaluation.problems.clone()),
+        );
+        self.refuse(problems)?;
+        evaluation.ok_or_else(|| self.error(SearchError::InvalidModel))
     }
 
     /// Returns the system for a study to search. A study that only allocates needs the temperatures

@@ -42,6 +42,15 @@ pub const ALL_STUDIES: Example = Example {
     text: include_str!("../../models/all-studies.ron"),
 };
 
+pub const MESH: Example = Example {
+    title: "Mesh network on chip with spare cores",
+    text: include_str!("../../models/mesh-noc.ron"),
+};
+pub const SCRUBBED_FPGA: Example = Example {
+    title: "Scrubbed TMR FPGA",
+    text: include_str!("../../models/scrubbed-fpga.ron"),
+};
+
 /// The first example is shown at the first start. Saved preferences hold positions in this list, so
 /// add to its end.
 pub const EXAMPLES: &[Example] = &[
@@ -54,6 +63,8 @@ pub const EXAMPLES: &[Example] = &[
     TEN_REGISTERS,
     FOUR_CORE_DECODER,
     ALL_STUDIES,
+    MESH,
+    SCRUBBED_FPGA,
 ];
 
 impl Example {

@@ -11,6 +11,7 @@ pub mod imported;
 pub mod model_file;
 mod model_lines;
 pub mod number;
+pub mod open_psa;
 pub mod opendse;
 pub mod records;
 mod ron_errors;
@@ -25,6 +26,7 @@ mod tests;
 pub mod text;
 pub mod tgff;
 pub mod waveform;
+mod xml;
 
 pub use file_types::digest;
 

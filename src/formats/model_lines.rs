@@ -30,6 +30,7 @@ impl<'a> Lines<'a> {
             Element::Component(index) => vec![("components", Some(index))],
             Element::Subsystem(index) => vec![("subsystems", Some(index))],
             Element::Connection(index) => vec![("connections", Some(index))],
+            Element::Group(index) => vec![("groups", Some(index))],
             Element::Function(index) => vec![("functions", Some(index))],
             Element::Profile(index, register) => {
                 vec![

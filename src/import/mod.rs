@@ -10,7 +10,7 @@ use std::path::Path;
 
 use crate::disk::{self, FileError};
 use crate::formats::imported::ImportDefaults;
-use crate::formats::{campaign_csv, components_csv, opendse, tgff};
+use crate::formats::{campaign_csv, components_csv, open_psa, opendse, tgff};
 use crate::model::{Model, validate};
 use default_platform::default_platform;
 
@@ -49,6 +49,11 @@ pub fn import(
         .find(|line| !line.is_empty() && !line.starts_with('#'))
         .unwrap_or_default();
     let is_table = ["csv", "tsv"].contains(&extension.as_str());
+    if first_line.starts_with('<') && !is_table && open_psa::is_fault_tree(text) {
+        let read = open_psa::merge_into(text.trim_start_matches([' ', '\t']), &mut model);
+        notes.extend(read.map_err(|error| FileError::Syntax(path.to_owned(), error))?);
+        return Ok(finished(Imported { model, notes }, path, into));
+    }
     let application = match extension.as_str() {
         _ if first_line.starts_with('<') && !is_table => Some(opendse::read(
             text.trim_start_matches([' ', '\t']),
@@ -85,24 +90,30 @@ pub fn import(
         return Ok(Imported { model, notes });
     };
     let mut application = application.map_err(|error| FileError::Syntax(path.to_owned(), error))?;
-    if *into == Model::default() {
-        model.name = path
-            .file_stem()
-            .unwrap_or_default()
-            .to_string_lossy()
-            .into_owned();
-    }
     application.merge_into(&mut model);
     notes.extend(application.notes);
     if !application.processor_types.is_empty() {
         notes.extend(default_platform(&mut model, &application.processor_types));
     }
-    notes.extend(
-        validate(&model)
-            .iter()
-            .filter(|problem| problem.is_error())
-            .take(MAX_LISTED_ERRORS)
-            .map(|error| format!("Still to fix: {}", error.message)),
-    );
-    Ok(Imported { model, notes })
+    Ok(finished(Imported { model, notes }, path, into))
+}
+
+/// Names a new model after its file, and notes the errors that are left.
+fn finished(mut imported: Imported, path: &Path, into: &Model) -> Imported {
+    if *into == Model::default() {
+        imported.model.name = path
+            .file_stem()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned();
+    }
+    let problems = validate(&imported.model);
+    let errors = problems
+        .iter()
+        .filter(|problem| problem.is_error())
+        .take(MAX_LISTED_ERRORS);
+    imported
+        .notes
+        .extend(errors.map(|error| format!("Still to fix: {}", error.message)));
+    imported
 }

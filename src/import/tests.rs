@@ -18,7 +18,7 @@ use crate::search::control::JobControl;
 use crate::study::{exported, record_problems, views};
 use crate::testing::{mutated, mutation_count};
 
-const SAMPLES: [&str; 14] = [
+const SAMPLES: [&str; 17] = [
     "models/safety-controller.ron",
     "tests/cases/wear-out.ron",
     "tests/cases/mc-registers.ron",
@@ -33,6 +33,9 @@ const SAMPLES: [&str; 14] = [
     "tests/cases/two.flp",
     "tests/cases/two.ptrace",
     "tests/cases/two.config",
+    "models/scrubbed-fpga.ron",
+    "tests/cases/groups/mesh-2x2.ron",
+    "tests/cases/groups/pumps.xml",
 ];
 
 fn read(path: &std::path::Path) -> Result<ModelFile, disk::FileError> {

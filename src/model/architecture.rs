@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Component, Connection, Kind, Model, Subsystem, Wiring};
+use super::{Component, Connection, Group, Kind, Model, Subsystem, Wiring};
 
 /// The subsystems and connections that stand in for the drawn ones.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -12,6 +12,7 @@ pub struct Architecture {
     pub added_components: Vec<Component>,
     pub subsystems: Vec<Subsystem>,
     pub connections: Vec<Connection>,
+    pub groups: Vec<Group>,
     /// This requirement names cores and `cores_needed` counts them, so both change with the cores.
     pub tolerates_loss_of: Vec<String>,
     pub cores_needed: Option<u32>,
@@ -23,15 +24,23 @@ impl Architecture {
             added_components: Vec::new(),
             subsystems: model.subsystems.clone(),
             connections: model.connections.clone(),
+            groups: model.groups.clone(),
             tolerates_loss_of: model.application.tolerates_loss_of.clone(),
             cores_needed: model.lifetime.cores_needed,
         }
     }
 
     /// In a model with no application, states that as many processors are needed as are drawn, so
-    /// that an added core is a spare.
+    /// that an added core is a spare. A group that counts processors says so itself.
     pub fn keep_needed_cores(&mut self, model: &Model) {
-        if model.application.task_count() == 0 {
+        let is_counted = |subsystem: &Subsystem| {
+            let counts_it =
+                |group: &Group| group.needs.is_some() && group.has_member(&subsystem.name);
+            subsystem.kind == Kind::Processor
+                && (model.groups.iter().any(counts_it)
+                    || model.is_in_a_nested_group(&subsystem.name))
+        };
+        if model.application.task_count() == 0 && !model.subsystems.iter().any(is_counted) {
             let drawn = model
                 .subsystems
                 .iter()
@@ -44,13 +53,15 @@ impl Architecture {
         Wiring {
             subsystems: &mut self.subsystems,
             connections: &mut self.connections,
+            groups: &mut self.groups,
         }
     }
 
-    pub fn has_subsystem(&self, name: &str) -> bool {
+    pub fn has_name(&self, name: &str) -> bool {
         self.subsystems
             .iter()
             .any(|subsystem| subsystem.name == name)
+            || self.groups.iter().any(|group| group.name == name)
     }
 
     /// Returns `model` with this architecture. Cards keep the positions that the user has given
@@ -72,6 +83,7 @@ impl Architecture {
             }
         }
         changed.connections.clone_from(&self.connections);
+        changed.groups.clone_from(&self.groups);
         changed
             .application
             .tolerates_loss_of

@@ -160,6 +160,8 @@ pub struct Component {
     pub uses: BTreeMap<String, f64>,
     /// The share of the hazard that a retry could remove.
     pub transient_share: f64,
+    /// The share of the transient faults that no code corrects and no vote hides.
+    pub multi_bit_share: f64,
     /// The rate at which transient faults hit a running task.
     pub transient_faults_per_s: Option<f64>,
     /// The ratio of the failure rate's 95th percentile to its median.
@@ -199,6 +201,7 @@ impl Component {
             idle_power_w: 0.0,
             uses: BTreeMap::new(),
             transient_share: 0.0,
+            multi_bit_share: 0.0,
             transient_faults_per_s: None,
             error_factor: None,
             delay_s: None,

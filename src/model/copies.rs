@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::{CheckerCopies, ComponentId, Configuration, Strategy, SubsystemId};
+use super::{CheckerCopies, ComponentId, Configuration, Strategy, SubsystemId, SubsystemOption};
 
 /// Equal copies within a subsystem.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,6 +33,34 @@ impl Vote {
     }
 }
 
+impl SubsystemOption {
+    /// The running copies under the option's strategy.
+    pub fn copy_groups(&self, strategy: &Strategy) -> Vec<CopyGroup> {
+        let group = |component: usize, software: Option<&ComponentId>, copies| CopyGroup {
+            component: self.components[component],
+            software: software.copied(),
+            copies,
+        };
+        let listed: Vec<CopyGroup> = match strategy {
+            Strategy::NVersion { .. } => self
+                .software
+                .iter()
+                .map(|version| group(0, Some(version), 1))
+                .collect(),
+            // Any processor of a recovery block can run any version.
+            Strategy::RecoveryBlock { processors, .. } => vec![group(0, None, *processors)],
+            _ => (0..self.components.len())
+                .map(|copy| group(copy, self.software.get(copy), strategy.running_copies()))
+                .collect(),
+        };
+        let merged = |equal: &[CopyGroup]| CopyGroup {
+            copies: equal[0].copies * equal.len() as u32,
+            ..equal[0]
+        };
+        listed.chunk_by(|a, b| a == b).map(merged).collect()
+    }
+}
+
 impl<'a> Configuration<'a> {
     pub fn strategy(self, subsystem: SubsystemId) -> &'a Strategy {
         &self
@@ -43,30 +71,7 @@ impl<'a> Configuration<'a> {
 
     /// The subsystem's running copies. Standby spares are not among them.
     pub fn copy_groups(self, subsystem: SubsystemId) -> Vec<CopyGroup> {
-        let option = &self.design.allocation[subsystem];
-        let strategy = self.strategy(subsystem);
-        let group = |component: usize, software: Option<&ComponentId>, copies| CopyGroup {
-            component: option.components[component],
-            software: software.copied(),
-            copies,
-        };
-        let listed: Vec<CopyGroup> = match strategy {
-            Strategy::NVersion { .. } => option
-                .software
-                .iter()
-                .map(|version| group(0, Some(version), 1))
-                .collect(),
-            // Any processor of a recovery block can run any version.
-            Strategy::RecoveryBlock { processors, .. } => vec![group(0, None, *processors)],
-            _ => (0..option.components.len())
-                .map(|copy| group(copy, option.software.get(copy), strategy.running_copies()))
-                .collect(),
-        };
-        let merged = |equal: &[CopyGroup]| CopyGroup {
-            copies: equal[0].copies * equal.len() as u32,
-            ..equal[0]
-        };
-        listed.chunk_by(|a, b| a == b).map(merged).collect()
+        self.design.allocation[subsystem].copy_groups(self.strategy(subsystem))
     }
 
     /// The subsystem's vote while all its copies work.
@@ -80,6 +85,12 @@ impl<'a> Configuration<'a> {
                 copies,
             ))
         };
+        let parts = self.design.allocation[subsystem].components.iter();
+        let multi_bit = parts
+            .filter(|_| candidate.strategy.votes())
+            .map(|&part| self.platform.components[part].multi_bit_share)
+            .fold(0.0, f64::max);
+        let common_cause = self.platform.subsystems[subsystem].common_cause;
         Vote {
             needed: candidate.strategy.needed_copies(),
             working: self
@@ -87,7 +98,7 @@ impl<'a> Configuration<'a> {
                 .iter()
                 .map(|group| group.copies)
                 .collect(),
-            common_cause: self.platform.subsystems[subsystem].common_cause,
+            common_cause: common_cause + (1.0 - common_cause) * multi_bit,
             retried: match candidate.strategy {
                 Strategy::ReExecution { coverage } => coverage,
                 _ => 0.0,

@@ -10,8 +10,10 @@ mod component;
 mod constants;
 mod copies;
 mod design;
+mod detours;
 mod fault_rates;
 mod function;
+mod groups;
 mod ids;
 pub mod lifetime;
 pub mod names;
@@ -21,6 +23,7 @@ mod problem;
 mod profile;
 mod range;
 pub mod renaming;
+mod rerouting;
 mod routes;
 mod schedule;
 mod strategy;
@@ -45,6 +48,7 @@ pub use copies::{CopyGroup, Vote};
 pub use design::{Allocation, Design, SubsystemOption, Variable};
 pub use fault_rates::CopyRates;
 pub use function::{DataAccess, Function};
+pub use groups::{Group, Groups, Member, SecondRoutes};
 pub use ids::{ComponentId, LevelId, StrategyId, SubsystemId, with_ids};
 pub use lifetime::{Block, CoreUnit, Level, Lifetime, Package, Variants, Wear};
 pub use platform::{
@@ -74,6 +78,7 @@ pub struct Model {
     pub components: Vec<Component>,
     pub subsystems: Vec<Subsystem>,
     pub connections: Vec<Connection>,
+    pub groups: Vec<Group>,
     pub functions: Vec<Function>,
     pub application: Application,
     pub schedule: Option<Schedule>,
@@ -96,6 +101,7 @@ impl Default for Model {
             components: Vec::new(),
             subsystems: Vec::new(),
             connections: Vec::new(),
+            groups: Vec::new(),
             functions: Vec::new(),
             limits: BTreeMap::new(),
             target: None,
@@ -195,8 +201,8 @@ impl Model {
             || !self.wearing_subsystems().is_empty()
     }
 
-    /// Whether the model states only hardware in series under its failure laws. The components and
-    /// strategies then decide all of its mission's figures.
+    /// Whether the model states only hardware under its failure laws. The components, strategies
+    /// and groups then decide all of its mission's figures.
     pub fn is_hardware_only(&self) -> bool {
         let says_more = |subsystem: &Subsystem| {
             subsystem.profile.is_some()

@@ -1,8 +1,11 @@
 //! The components, subsystems and functions of a checked model, with ids in place of names.
 
 use std::collections::{BTreeMap, HashMap};
+use std::sync::Arc;
 
+use super::Groups;
 use super::amount::{DecimalScale, hazard_of_reliability};
+use super::detours::Detours;
 use super::routes::{Route, Routes};
 use super::tuning::{self, TunedComponent};
 use super::{
@@ -10,6 +13,7 @@ use super::{
     Kind, Model, POWER, Strategy, StrategyId, Subsystem, SubsystemId, SubsystemOption, WearOut,
     names, validate, with_ids,
 };
+use crate::logic::Logic;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Platform {
@@ -18,6 +22,8 @@ pub struct Platform {
     pub resources: Vec<Resource>,
     pub components: Vec<CheckedComponent>,
     pub subsystems: Vec<CheckedSubsystem>,
+    /// A platform with no groups is in series.
+    pub groups: Option<Arc<Groups>>,
     pub functions: Vec<CheckedFunction>,
     pub target: Option<f64>,
 }
@@ -60,6 +66,7 @@ pub struct CheckedComponent {
     /// The amount that the component uses of each resource, in that resource's ticks.
     pub ticks: Vec<i64>,
     pub transient_share: f64,
+    pub multi_bit_share: f64,
     pub error_factor: Option<f64>,
     pub delay_s: Option<f64>,
     pub capacity: Option<f64>,
@@ -76,6 +83,8 @@ pub struct CheckedSubsystem {
     pub software: Vec<ComponentId>,
     pub strategies: Vec<StrategyCandidate>,
     pub common_cause: f64,
+    pub scrub_hours: Option<f64>,
+    pub repair_hours: Option<f64>,
     /// For each component that wears out, the ln of each mechanism's median life in hours at this
     /// subsystem's temperature.
     pub wear: Vec<(ComponentId, [f64; 4])>,
@@ -100,6 +109,8 @@ pub struct CheckedFunction {
     pub data: Vec<(SubsystemId, Route)>,
     /// Each memory that stores a software candidate of the host, and the route to that memory.
     pub code: Vec<(SubsystemId, Route)>,
+    /// The list is empty if the function keeps to those routes.
+    pub detours: Vec<Detours>,
 }
 
 impl Platform {
@@ -118,6 +129,10 @@ impl Platform {
             .map(|name| Resource::new(name, model, &subsystems))
             .collect();
         let routes = Routes::new(model, &ids);
+        let groups = match model.groups[..] {
+            [] => None,
+            _ => Some(Arc::new(Groups::of(model, &routes).ok()?)),
+        };
         let mut platform = Self {
             mission_hours: model.mission_hours,
             components: model
@@ -127,6 +142,7 @@ impl Platform {
                 .collect(),
             resources,
             subsystems,
+            groups,
             functions: Vec::new(),
             target: model.target,
         };
@@ -157,7 +173,7 @@ impl Platform {
             .software
             .iter()
             .filter_map(|&part| self.components[part].stored_in);
-        Some(CheckedFunction {
+        let mut function = CheckedFunction {
             stated: stated.clone(),
             host,
             data: stated
@@ -166,7 +182,26 @@ impl Platform {
                 .map(|d| reach(*ids.get(d.memory.as_str())?))
                 .collect::<Option<_>>()?,
             code: stores.map(reach).collect::<Option<_>>()?,
-        })
+            detours: Vec::new(),
+        };
+        if let Some(groups) = &self.groups {
+            function.detours = function.find_detours(groups, routes);
+        }
+        Some(function)
+    }
+
+    /// The logic of the groups, unless the platform needs every subsystem.
+    #[inline]
+    pub fn logic(&self) -> Option<&Arc<Logic>> {
+        Some(&self.groups.as_ref()?.logic).filter(|logic| !logic.needs_all())
+    }
+
+    /// Whether the subsystem is a single point of failure of the hardware.
+    #[inline]
+    pub fn needs(&self, id: SubsystemId) -> bool {
+        self.groups
+            .as_ref()
+            .is_none_or(|groups| groups.logic.needs(id.0))
     }
 
     pub fn resource_index(&self, name: &str) -> Option<usize> {
@@ -339,6 +374,7 @@ impl CheckedComponent {
             hazard_factor: 1.0,
             ticks: resources.iter_mut().map(count).collect(),
             transient_share: component.transient_share,
+            multi_bit_share: component.multi_bit_share,
             error_factor: component.error_factor.or(model.error_factor),
             units: component
                 .units
@@ -367,6 +403,12 @@ impl FailureLaw {
 }
 
 impl CheckedSubsystem {
+    /// Whether the subsystem is scrubbed or repaired.
+    #[inline]
+    pub fn has_upkeep(&self) -> bool {
+        self.scrub_hours.is_some() || self.repair_hours.is_some()
+    }
+
     /// Every component, software and checker that an option of this subsystem can use.
     pub fn candidate_parts(&self) -> impl Iterator<Item = ComponentId> {
         let checkers = self
@@ -413,6 +455,8 @@ impl CheckedSubsystem {
                 .map(candidate)
                 .collect::<Option<_>>()?,
             common_cause: subsystem.common_cause,
+            scrub_hours: subsystem.scrub_hours,
+            repair_hours: subsystem.repair_hours,
             wear: Vec::new(),
             lacks_retry_time: false,
             tuned: Vec::new(),

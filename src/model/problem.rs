@@ -22,6 +22,7 @@ pub enum Element {
     Component(usize),
     Subsystem(usize),
     Connection(usize),
+    Group(usize),
     Function(usize),
     Application,
     Job(usize),
@@ -45,6 +46,7 @@ impl Element {
                 | Self::Component(_)
                 | Self::Subsystem(_)
                 | Self::Connection(_)
+                | Self::Group(_)
                 | Self::Function(_)
         )
     }

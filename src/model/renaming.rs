@@ -37,6 +37,11 @@ impl Model {
             );
             follow(&mut self.application.tolerates_loss_of, &old, new);
             follow(
+                self.groups.iter_mut().flat_map(|group| &mut group.members),
+                &old,
+                new,
+            );
+            follow(
                 self.application
                     .tasks_mut()
                     .flat_map(|task| &mut task.pinned_to),
@@ -63,6 +68,17 @@ impl Model {
             }
         }
         self.subsystems[index].name = new.to_owned();
+    }
+
+    pub fn rename_group(&mut self, index: usize, new: &str) {
+        let old = std::mem::replace(&mut self.groups[index].name, new.to_owned());
+        if !self.names_a_member(&old) {
+            follow(
+                self.groups.iter_mut().flat_map(|group| &mut group.members),
+                &old,
+                new,
+            );
+        }
     }
 
     pub fn rename_component(&mut self, index: usize, new: &str) {

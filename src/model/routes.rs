@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, VecDeque};
 
-use super::{Kind, Model, SubsystemId};
+use super::{Kind, Model, SubsystemId, with_ids};
 
 /// The interconnects and wires between two subsystems.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -11,6 +11,7 @@ pub struct Route {
     pub connections: Vec<usize>,
 }
 
+#[derive(Clone, Debug, PartialEq)]
 pub struct Routes {
     /// The (neighbour, connection) pairs of each subsystem, in file order.
     neighbours: Vec<Vec<(SubsystemId, usize)>>,
@@ -36,6 +37,32 @@ impl Routes {
                 .iter()
                 .map(|s| s.kind == Kind::Interconnect)
                 .collect(),
+        }
+    }
+
+    pub fn subsystems(&self) -> usize {
+        self.forwards.len()
+    }
+
+    pub fn forwards(&self, id: SubsystemId) -> bool {
+        self.forwards[id]
+    }
+
+    /// The other subsystems that a wire joins to this one, in rising order.
+    pub fn wired_to(&self, id: SubsystemId) -> Vec<SubsystemId> {
+        let mut wired = Vec::from_iter(self.neighbours[id].iter().map(|&(next, _)| next));
+        wired.retain(|&next| next != id);
+        wired.sort_unstable();
+        wired.dedup();
+        wired
+    }
+
+    /// Returns these routes with only the interconnects that are kept.
+    pub fn through(&self, is_kept: impl Fn(SubsystemId) -> bool) -> Self {
+        let forwards = with_ids(&self.forwards).map(|(id, &forwards)| forwards && is_kept(id));
+        Self {
+            neighbours: self.neighbours.clone(),
+            forwards: forwards.collect(),
         }
     }
 

@@ -172,6 +172,26 @@ impl Strategy {
         matches!(self, Self::Ecc { .. })
     }
 
+    /// Whether the copies all run and vote, so that each lost copy weakens the vote.
+    pub fn votes(&self) -> bool {
+        match self {
+            Self::Tmr { .. }
+            | Self::KOutOfN { .. }
+            | Self::Parallel { .. }
+            | Self::NVersion { .. }
+            | Self::RecoveryBlock { .. } => true,
+            Self::Single | Self::Standby { .. } | Self::Ecc { .. } | Self::ReExecution { .. } => {
+                false
+            }
+        }
+    }
+
+    /// Whether copies or bits cover for each other as they work. An upset then stays hidden until
+    /// a scrub, unless it strikes several of them.
+    pub fn works_side_by_side(&self) -> bool {
+        self.votes() || self.is_code()
+    }
+
     pub fn mixes(&self) -> bool {
         matches!(self, Self::Parallel { mix: true, .. })
     }

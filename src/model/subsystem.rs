@@ -16,6 +16,10 @@ pub struct Subsystem {
     pub strategies: Vec<Strategy>,
     /// The beta factor: the share of a unit's hazard that fails all copies at once.
     pub common_cause: f64,
+    /// The time between two scrubs, each of which clears the upsets that have collected.
+    pub scrub_hours: Option<f64>,
+    /// The mean time to repair one failed copy.
+    pub repair_hours: Option<f64>,
     pub chosen: Option<Choice>,
     /// The name of one of the component's voltage levels. The default is the first level.
     pub level: Option<String>,
@@ -100,6 +104,8 @@ impl Subsystem {
             software: Vec::new(),
             strategies: vec![Strategy::Single],
             common_cause: 0.0,
+            scrub_hours: None,
+            repair_hours: None,
             chosen: None,
             level: None,
             min_mhz: None,

@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use super::{Connection, Kind, Model, Subsystem, names};
+use super::{Connection, Group, Kind, Model, Subsystem, names};
 
-/// The subsystems and connections of a model or of an architecture.
+/// The subsystems, connections and groups of a model or of an architecture.
 pub struct Wiring<'a> {
     pub(super) subsystems: &'a mut Vec<Subsystem>,
     pub(super) connections: &'a mut Vec<Connection>,
+    pub(super) groups: &'a mut Vec<Group>,
 }
 
 impl Model {
@@ -30,6 +31,7 @@ impl Model {
         Wiring {
             subsystems: &mut self.subsystems,
             connections: &mut self.connections,
+            groups: &mut self.groups,
         }
     }
 }
@@ -49,9 +51,21 @@ impl Wiring<'_> {
         self.subsystems.push(subsystem);
     }
 
-    /// Removes the subsystem with its wires, and the ports that only those wires used.
+    /// Makes `name` a member of each group in which `model` has the subsystem `like`.
+    pub fn join_groups(&mut self, name: &str, model: &Model, like: &str) {
+        for (group, drawn) in self.groups.iter_mut().zip(&model.groups) {
+            if drawn.has_member(like) {
+                group.members.push(name.to_owned());
+            }
+        }
+    }
+
+    /// Removes the subsystem from its groups, with its wires and the ports that only they used.
     pub fn remove(&mut self, index: usize) {
         let removed = self.subsystems.remove(index).name;
+        for group in self.groups.iter_mut() {
+            group.members.retain(|member| *member != removed);
+        }
         let ends_there = |wire: &mut Connection| wire.ends().iter().any(|end| end.0 == removed);
         let cut: Vec<Connection> = self.connections.extract_if(.., ends_there).collect();
         for end in cut.iter().flat_map(Connection::ends) {
@@ -69,13 +83,17 @@ impl Wiring<'_> {
         }
     }
 
-    /// Renames a subsystem to which only wires refer.
+    /// Renames a subsystem to which only wires and groups refer.
     pub fn rename(&mut self, index: usize, new: &str) {
         let old = std::mem::replace(&mut self.subsystems[index].name, new.to_owned());
         let ends = self
             .connections
             .iter_mut()
             .flat_map(|wire| [&mut wire.from.0, &mut wire.to.0]);
-        super::renaming::follow(ends, &old, new);
+        super::renaming::follow(
+            ends.chain(self.groups.iter_mut().flat_map(|group| &mut group.members)),
+            &old,
+            new,
+        );
     }
 }

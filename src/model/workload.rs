@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::application::{JOB_MARK, RELEASE_MARK};
-use super::network::{self, Channel, Sender};
+use super::network::{Channel, Links, Sender};
 use super::{Configuration, CopyRates, Detector, Job, SubsystemId, Vote};
 
 pub const MAX_TASK_RELEASES: usize = 20_000;
@@ -36,6 +36,7 @@ pub struct Workload {
     /// For each declared task and each processor, the fault rates of its copies during an
     /// execution, if they are known.
     fault_rates: Arc<Vec<Vec<Option<CopyRates>>>>,
+    pub(super) links: Arc<Links>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -151,12 +152,13 @@ impl Workload {
             recovery: 0,
             sender,
         };
+        let links = Links::new(model, &built_from);
         let mut workload = Self {
             ticks_per_s,
             hyperperiod: (hyperperiod_s * ticks_per_s).round() as Ticks,
             processors: hosts
                 .iter()
-                .zip(network::senders(model, &hosts, &built_from))
+                .zip(links.senders(&hosts))
                 .map(processor)
                 .collect(),
             subsystem_names: model
@@ -171,6 +173,7 @@ impl Workload {
             detectors: application.detectors.clone(),
             voter_hazard: -(-application.voter_failure).ln_1p(),
             fault_rates: Arc::new(fault_rates(configuration, &hosts)),
+            links: Arc::new(links),
         };
         for (index, &host) in hosts.iter().enumerate() {
             let clocks = built_from[host]
@@ -328,12 +331,13 @@ impl Workload {
 
     /// Adds the delay of each subsystem to every message that passes through it.
     pub fn delay_wires(&mut self, delays_s: &[f64]) {
+        Arc::make_mut(&mut self.links).delays_s = delays_s.to_vec();
         for channel in self
             .processors
             .iter_mut()
             .flat_map(|processor| &mut processor.sender.channels)
         {
-            channel.delay_s = channel.interconnects.iter().map(|&hop| delays_s[hop]).sum();
+            channel.delay_s = self.links.delay_s(&channel.interconnects);
         }
     }
 

@@ -52,7 +52,7 @@ fn item_markup(item: &ReportItem) -> Result<Markup, EncodeError> {
         ReportItem::Table(table) => table_markup(table),
         ReportItem::Chart(chart) => html! { figure { (PreEscaped(figure::svg(chart)?)) } },
         ReportItem::Drawing(svg) => html! { figure { (PreEscaped(svg)) } },
-        ReportItem::Floorplan(text) => {
+        ReportItem::Floorplan(text) | ReportItem::FaultTree(text) => {
             html! { pre { @for line in text.lines() { (printable(line)) "\n" } } }
         }
         ReportItem::Statements(lines) => {

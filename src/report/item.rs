@@ -13,6 +13,8 @@ pub enum ReportItem {
     Statements(Vec<String>),
     /// The text of a HotSpot floorplan.
     Floorplan(String),
+    /// The XML of an Open-PSA fault tree.
+    FaultTree(String),
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -53,6 +55,7 @@ impl ReportItem {
             Self::Drawing(_) => &["svg"],
             Self::Statements(_) => &["txt"],
             Self::Floorplan(_) => &["flp"],
+            Self::FaultTree(_) => &["xml"],
         }
     }
 
@@ -62,9 +65,9 @@ impl ReportItem {
             (Self::Table(table), "csv") => Ok(format!("\u{feff}{}", table.to_csv()).into_bytes()),
             (Self::Chart(chart), "svg") => figure::svg(chart).map(String::into_bytes),
             (Self::Chart(chart), "png") => figure::png(chart),
-            (Self::Drawing(text), "svg") | (Self::Floorplan(text), "flp") => {
-                Ok(text.clone().into_bytes())
-            }
+            (Self::Drawing(text), "svg")
+            | (Self::Floorplan(text), "flp")
+            | (Self::FaultTree(text), "xml") => Ok(text.clone().into_bytes()),
             (Self::Statements(lines), "txt") => Ok((lines.join("\n") + "\n").into_bytes()),
             _ => Err(EncodeError::WrongExtension {
                 given: extension.to_owned(),

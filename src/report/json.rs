@@ -3,12 +3,12 @@
 
 use serde_json::{Map, Value, json};
 
-use super::redundancy::tables;
+use super::redundancy::{groups, tables};
 use crate::analysis::Unmet;
-use crate::analysis::probability::Probability;
 use crate::analysis::redundancy::uncertainty::Uncertainty;
 use crate::analysis::redundancy::{EvaluatedAllocation, ReliabilityFigures, importance, upgrades};
 use crate::model::{Model, Platform, SubsystemId, SubsystemOption, with_ids};
+use crate::probability::Probability;
 
 /// Returns an object with the keys of `a` and then the keys of `b`.
 pub fn joined(mut a: Value, b: Value) -> Value {
@@ -87,7 +87,7 @@ pub fn evaluation(evaluated: &EvaluatedAllocation, unmet: &[Unmet]) -> Value {
         allocation,
         figures,
     } = evaluated;
-    let subsystems = with_ids(importance(figures)).map(|(id, importance)| {
+    let subsystems = with_ids(importance(platform, figures)).map(|(id, importance)| {
         let importance = json!({"importance": {
             "share": importance.share,
             "birnbaum": importance.birnbaum,
@@ -136,7 +136,9 @@ pub fn evaluation(evaluated: &EvaluatedAllocation, unmet: &[Unmet]) -> Value {
         "upgrades": Value::from_iter(upgrades),
         "notes": tables::remarks(evaluated, unmet),
     });
-    joined(summary(platform, &figures.total), rest)
+    let mut all = joined(summary(platform, &figures.total), rest);
+    groups::add_json(evaluated, &mut all);
+    all
 }
 
 pub fn uncertainty(platform: &Platform, uncertainty: &Uncertainty) -> Value {

@@ -1,9 +1,9 @@
 //! How figures are written for people.
 
-use crate::analysis::probability::Probability;
 pub use crate::analysis::resource_title;
 use crate::formats::number::exact;
 use crate::model::HOURS_PER_YEAR;
+use crate::probability::Probability;
 
 pub const INFINITE: &str = "∞";
 pub const UNKNOWN: &str = "–";

@@ -1,6 +1,7 @@
 //! A design's main figures, and the assumptions behind them.
 
 use super::mission::tables::{leading_figures, remarks};
+use super::redundancy::groups;
 use super::table::{Cell, Table};
 use crate::analysis::{Assessment, Metric, Unavailable};
 use crate::formats::number::exact;
@@ -32,15 +33,25 @@ pub fn main_figures(assessment: &Assessment) -> Result<Vec<(String, Cell)>, Unav
 
 pub fn summary(assessment: &Assessment) -> Result<Table, Unavailable> {
     let rows = main_figures(assessment)?;
+    let of_mttf = if assessment.mission_result()?.risk.has_upsets_in_laws() {
+        "those of the failure laws"
+    } else {
+        "permanent ones"
+    };
     let mut notes = vec![format!(
-        "The mission lasts {} h. Its figures cover permanent and transient faults, and the MTTF \
-         permanent ones.",
+        "The mission lasts {} h. Its figures cover permanent and transient faults, and the MTTF {of_mttf}.",
         exact(assessment.model.mission_hours)
     )];
     notes.extend(remarks(
         assessment.mission_result()?,
         &assessment.system()?.platform,
     ));
+    notes.extend(assessment.model.second_routes().map(|routes| {
+        format!(
+            "{} A connected group does, if traffic can be rerouted.",
+            groups::offer(&assessment.model, &routes)
+        )
+    }));
     Ok(Table {
         notes,
         ..Table::of_figures(
@@ -56,15 +67,45 @@ pub fn assumptions(model: &Model) -> Vec<String> {
     if !model.description.is_empty() {
         lines.push(model.description.clone());
     }
+    let is_repaired = model
+        .subsystems
+        .iter()
+        .any(|subsystem| subsystem.repair_hours.is_some());
+    let repair = if is_repaired {
+        ""
+    } else {
+        ", and nothing is repaired"
+    };
     lines.push(format!(
-        "The mission lasts {} hours, and nothing is repaired. A year is 8,760 hours.",
+        "The mission lasts {} hours{repair}. A year is 8,760 hours.",
         exact(model.mission_hours)
     ));
-    lines.push(
-        "The platform works while all its subsystems do, except for the cores that it can do \
-         without. Each unit either works or has failed, and one spoilt result fails the mission."
-            .to_owned(),
-    );
+    let needed = if model.groups.is_empty() {
+        "all its subsystems do"
+    } else {
+        "all subsystems and groups that are in no group do"
+    };
+    lines.push(format!("The platform works while {needed}, except for the cores that it can do without. Each unit either works or has failed, and one spoilt result fails the mission."));
+    for group in model.groups.iter().filter(|group| group.connected) {
+        lines.push(format!(
+            "Traffic within {} can take any route that still works.",
+            group.name
+        ));
+    }
+    for subsystem in &model.subsystems {
+        let name = &subsystem.name;
+        lines.extend(
+            subsystem
+                .scrub_hours
+                .map(|hours| format!("{name} is scrubbed every {} h.", exact(hours))),
+        );
+        lines.extend(subsystem.repair_hours.map(|hours| {
+            format!(
+                "A failed copy of {name} is repaired in {} h on average.",
+                exact(hours)
+            )
+        }));
+    }
     lines.push(
         "Units fail independently, apart from a stated common-cause share. \
          A reliability, FIT rate or MTTF means a constant failure rate."

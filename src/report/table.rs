@@ -4,9 +4,9 @@ use std::cmp::Ordering;
 
 use super::{numbers, printable};
 use crate::analysis::Metric;
-use crate::analysis::probability::Probability;
 use crate::formats::number::exact;
 use crate::formats::sheet::FORMULA_STARTS;
+use crate::probability::Probability;
 
 #[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Table {

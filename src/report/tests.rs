@@ -3,9 +3,9 @@
 use super::chart::Axis;
 use super::diagram::Sheet;
 use super::numbers;
-use crate::analysis::probability::Probability;
 use crate::formats::examples::{ALL_STUDIES, FYFFE, SAFETY_CONTROLLER, SIX_SUBSYSTEMS};
 use crate::model::{Connection, Kind, Model, Subsystem};
+use crate::probability::Probability;
 
 #[test]
 fn nothing_below_one_prints_as_one() {

@@ -22,6 +22,7 @@ pub enum Command {
     ExportResults,
     ExportDiagram,
     ExportComponents,
+    ExportFaultTree,
     Report,
     BuiltInFileDialog,
     Quit,
@@ -40,6 +41,8 @@ pub enum Command {
     AddPort,
     AddComponent,
     AddFunction,
+    Group,
+    CreditRoutes,
     AddTask,
     AddJob,
     Show(Sheet),
@@ -99,6 +102,7 @@ pub const MENUS: &[(&str, &[&[Command]])] = &[
                 C::ExportResults,
                 C::ExportDiagram,
                 C::ExportComponents,
+                C::ExportFaultTree,
                 C::Report,
             ],
             &[C::BuiltInFileDialog, C::Quit],
@@ -124,6 +128,7 @@ pub const MENUS: &[(&str, &[&[Command]])] = &[
         &[
             ADDING,
             &[C::AddPort, C::AddComponent, C::AddFunction],
+            &[C::Group, C::CreditRoutes],
             &[C::AddTask, C::AddJob],
         ],
     ),
@@ -176,6 +181,7 @@ impl Command {
             C::ExportResults => ("Export design and front…", icon::CHART_SCATTER, &[]),
             C::ExportDiagram => ("Export diagram as SVG…", icon::IMAGE, &[]),
             C::ExportComponents => ("Export components as CSV…", icon::TABLE, &[]),
+            C::ExportFaultTree => ("Export fault tree…", icon::TREE_VIEW, &[]),
             C::Report => ("Write HTML report…", icon::ARTICLE, &[]),
             C::BuiltInFileDialog => ("Use the built-in file dialog", icon::APP_WINDOW, &[]),
             C::Quit => ("Quit", icon::SIGN_OUT, &[(CTRL, Key::Q)]),
@@ -213,6 +219,8 @@ impl Command {
             C::AddPort => ("Add port", icon::PLUG, &[(PLAIN, Key::P)]),
             C::AddComponent => ("Add component", icon::CUBE, &[]),
             C::AddFunction => ("Add function", icon::FUNCTION, &[]),
+            C::Group => ("Group the selection", theme::GROUP_ICON, &[(CTRL, Key::G)]),
+            C::CreditRoutes => ("Credit second routes", icon::PATH, &[]),
             C::AddTask => ("Add task", theme::TASK_ICON, &[]),
             C::AddJob => ("Add job", theme::JOB_ICON, &[]),
             C::Show(Sheet::Platform) => {
@@ -315,11 +323,15 @@ impl Command {
             C::Duplicate => {
                 cards > 0 || matches!(selection, Selection::Component(_) | Selection::Function(_))
             }
-            C::Delete => *selection != Selection::Nothing,
+            C::Group => cards >= 2 && matches!(selection, Selection::Cards(_)),
+            C::CreditRoutes => session.second_routes().is_some(),
+            C::Delete => !matches!(selection, Selection::Nothing | Selection::CutSet(_)),
             C::Rename => cards == 1 || matches!(selection, Selection::Port(..)),
             C::Align(..) => cards >= 2,
             C::Distribute(_) => cards >= 3,
-            C::ExportDesign | C::Pin | C::Sample | C::Report => session.shown().is_some(),
+            C::ExportDesign | C::ExportFaultTree | C::Pin | C::Sample | C::Report => {
+                session.shown().is_some()
+            }
             C::ExportResults => session.fresh_front().is_some(),
             C::RunWorkload => session.profiling.job.is_none(),
             C::CompareWorkloads => {

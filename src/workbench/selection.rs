@@ -15,6 +15,9 @@ pub enum Selection {
     Port(usize, usize),
     Wire(usize),
     Component(usize),
+    Group(usize),
+    /// Subsystems that fail the platform together. They are lit, and the rest is dimmed.
+    CutSet(Vec<usize>),
     Function(usize),
     /// The selected tasks, of which there is at least one. Tasks and edges are numbered through all
     /// jobs.
@@ -43,6 +46,7 @@ impl Selection {
             Element::Component(index) => Self::Component(index),
             Element::Subsystem(index) | Element::Profile(index, _) => Self::of_cards([index]),
             Element::Connection(index) => Self::Wire(index),
+            Element::Group(index) => Self::Group(index),
             Element::Function(index) => Self::Function(index),
             Element::Job(index) => Self::Job(index),
             Element::Task(job, task) => Self::on(
@@ -57,9 +61,12 @@ impl Selection {
     pub fn sheet(&self) -> Option<Sheet> {
         match self {
             Self::Nothing | Self::Component(_) => None,
-            Self::Cards(_) | Self::Port(..) | Self::Wire(_) | Self::Function(_) => {
-                Some(Sheet::Platform)
-            }
+            Self::Cards(_)
+            | Self::Port(..)
+            | Self::Wire(_)
+            | Self::Group(_)
+            | Self::CutSet(_)
+            | Self::Function(_) => Some(Sheet::Platform),
             Self::Tasks(_) | Self::Edge(_) | Self::Job(_) => Some(Sheet::Application),
         }
     }
@@ -108,6 +115,8 @@ impl Selection {
                 .is_some_and(|subsystem| port < subsystem.ports.len()),
             Self::Wire(index) => index < model.connections.len(),
             Self::Component(index) => index < model.components.len(),
+            Self::Group(index) => index < model.groups.len(),
+            Self::CutSet(ref cards) => cards.iter().all(|&card| card < model.subsystems.len()),
             Self::Function(index) => index < model.functions.len(),
             Self::Tasks(ref tasks) => tasks
                 .last()

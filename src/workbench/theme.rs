@@ -132,6 +132,7 @@ impl Colours {
 }
 
 pub const TASK_ICON: &str = icon::GEAR_SIX;
+pub const GROUP_ICON: &str = icon::BOUNDING_BOX;
 pub const JOB_ICON: &str = icon::REPEAT;
 
 pub fn kind_icon(kind: Kind) -> &'static str {

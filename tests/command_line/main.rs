@@ -1,6 +1,7 @@
 //! The program as scripts use it: output, files and exit statuses.
 
 mod cluster;
+mod groups;
 mod lifetime;
 mod mission;
 mod outside;

@@ -1,4 +1,4 @@
-//! Imports of other people's public files, which are not ours to ship. `STEADYCORE_OUTSIDE` names
+//! Tests on other people's public files, which are not ours to ship. `STEADYCORE_OUTSIDE` names
 //! their folder, and `STEADYCORE_E3S` names the folder of the E3S benchmarks.
 
 use crate::program::{json, scratch};
@@ -42,6 +42,35 @@ fn outside_applications_import() {
         ("opendse/spec0002.xml", [3, 15, 17]),
     ] {
         import_and_schedule(&format!("{folder}/{file}"), expected);
+    }
+}
+
+/// The instances are those of Feng, Chen, Che and Chu (doi 10.1287/ijoc.2024.0842).
+#[test]
+#[ignore = "needs STEADYCORE_OUTSIDE"]
+fn outside_allocations_are_proven() {
+    let folder = std::env::var("STEADYCORE_OUTSIDE").unwrap() + "/allocation";
+    let table = std::fs::read_to_string(format!("{folder}/optima.csv")).unwrap();
+    assert_eq!(table.lines().count(), 67);
+    for line in table.lines().skip(1) {
+        let [name, checked, published, seconds] = line.split(',').collect::<Vec<_>>()[..] else {
+            panic!("{line}");
+        };
+        let found = json(&["optimize", &format!("{folder}/{name}"), "--best-only"]);
+        assert!(
+            found["proven_optimal"] == true && found["best"]["meets_requirements"] == true,
+            "{name}"
+        );
+        let lead = |listed: &str| {
+            found["best"]["reliability"].as_f64().unwrap() - listed.parse::<f64>().unwrap()
+        };
+        let agrees = match checked {
+            // A published search that ran out of its 48 hours gives only a design to beat.
+            "" if seconds == "172800" => lead(published) > 0.0,
+            "" => lead(published).abs() < 5e-7,
+            _ => lead(checked).abs() < 1e-11,
+        };
+        assert!(agrees, "{name}: {}", found["best"]["reliability"]);
     }
 }
 

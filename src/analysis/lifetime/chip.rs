@@ -1,10 +1,13 @@
 //! A design as a die: its floorplan, its power under a mapping, and its temperatures.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::layout::{Layout, can_hold};
 use super::power::{PowerModel, TaskRun, amounts, runs_of, runs_without_faults};
 use super::thermal::{ThermalModel, overheating};
+use crate::analysis::schedule::scheduler::build;
+use crate::analysis::schedule::scheduler::protection::genes_of;
 use crate::analysis::schedule::scheduler::{Effort, TaskMapping};
 use crate::analysis::schedule::{CheckedSchedule, Plan, ScheduleRisk, StateBudget};
 use crate::model::lifetime::MAX_CELSIUS;
@@ -125,11 +128,16 @@ impl ChipModel {
     }
 
     /// Returns the mapping and the executions of a stored schedule that needs only the processors
-    /// at full speed. Each task counts as mapped to the processor of its first execution.
+    /// at full speed, on the routes that are left. Each task counts as mapped to the processor of its
+    /// first execution.
     fn stored_work(&self, speeds: &[f64]) -> Option<(TaskMapping, Vec<TaskRun>)> {
         let schedule = self.stored.as_ref()?;
         let workload = &schedule.workload;
-        let plan = schedule.plan_without(|on| speeds[workload.processors[on].subsystem] < 1.0)?;
+        let (routed, speeds) = with_routes_at(workload, speeds);
+        let mut plan = schedule.plan_without(|on| speeds[on] < 1.0)?;
+        if let Cow::Owned(rerouted) = &routed {
+            plan = laid_out_again(rerouted, &plan)?;
+        }
         let runs = runs_without_faults(workload, &plan);
         let mut mapping = vec![0; workload.tasks.len()];
         for run in runs.iter().rev() {
@@ -314,7 +322,8 @@ impl ChipModel {
     /// application or some task is left with no processor.
     pub fn workload_at(&self, speeds: &[f64]) -> Option<Workload> {
         let (workload, _) = self.work.as_ref()?;
-        workload.at_speeds(&processor_speeds(workload, speeds))
+        let (routed, speeds) = with_routes_at(workload, speeds);
+        routed.at_speeds(&speeds)
     }
 
     /// Returns the condition and the plan at these speeds, or `None` if the deadlines can no longer
@@ -329,8 +338,9 @@ impl ChipModel {
                 Some(mapped.plan),
             ));
         }
-        let slowed = self.migrates.then(|| self.workload_at(&speeds))??;
-        let mapped = mapped.migrated(&slowed, &processor_speeds(workload, &speeds), self.effort)?;
+        let (routed, usable) = with_routes_at(workload, &speeds);
+        let slowed = (self.migrates.then(|| routed.at_speeds(&usable)))??;
+        let mapped = mapped.migrated(&slowed, &usable, self.effort)?;
         let runs = runs_of(&slowed, &mapped.mapping);
         Some((
             self.condition(speeds, Some((&slowed, &mapped, &runs))),
@@ -339,10 +349,28 @@ impl ChipModel {
     }
 }
 
-fn processor_speeds(workload: &Workload, speeds: &[f64]) -> Vec<f64> {
-    workload
-        .processors
-        .iter()
-        .map(|processor| speeds[processor.subsystem])
-        .collect()
+/// Returns the workload on the interconnects that are left, and the speed of each processor. One
+/// that is cut off has none.
+fn with_routes_at<'a>(workload: &'a Workload, speeds: &[f64]) -> (Cow<'a, Workload>, Vec<f64>) {
+    let mut usable = Vec::from_iter(
+        workload
+            .processors
+            .iter()
+            .map(|processor| speeds[processor.subsystem]),
+    );
+    let Some(rerouted) = workload.rerouted(|id| speeds[id] == 0.0) else {
+        return (Cow::Borrowed(workload), usable);
+    };
+    workload.stop_cut_off(&rerouted, &mut usable);
+    (Cow::Owned(rerouted), usable)
+}
+
+/// Gives the plan's executions, with their replicas and retries, new times for other routes.
+fn laid_out_again(rerouted: &Workload, plan: &Plan) -> Option<Plan> {
+    let mut genes = genes_of(rerouted, plan)?;
+    for gene in &mut genes {
+        gene.moves_to = None;
+    }
+    let built = build(rerouted, plan.scheme, &genes);
+    (built.excess == 0).then(|| built.into_plan(rerouted, &genes))
 }

@@ -105,10 +105,10 @@ impl<'a> DegradedStates<'a> {
         continue_from: impl FnOnce(&DegradedState) -> T,
     ) -> Option<T> {
         let link = &state.next[subsystem][usize::from(is_fatal)];
-        // The failure of a subsystem that is not a core ends the system, and the loss of a spare
+        // The failure of a subsystem that cannot be lost ends the system, and the loss of a spare
         // unit that slows nothing changes nothing.
         let speed_left = if is_fatal {
-            self.spares.is_core(subsystem).then_some(0.0)
+            self.spares.can_lose(subsystem).then_some(0.0)
         } else {
             self.spares.slowdown(subsystem)
         };
@@ -120,7 +120,7 @@ impl<'a> DegradedStates<'a> {
         }
         let mut speeds = state.condition.speeds.clone();
         speeds[subsystem] *= speed_left;
-        if !self.spares.has_enough_cores(&speeds) {
+        if !self.spares.has_enough(&speeds) {
             return link.get_or_init(|| None).as_deref().map(continue_from);
         }
         let (next, is_cached) = self.state_at(speeds);

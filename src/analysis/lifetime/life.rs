@@ -5,6 +5,7 @@ use super::degraded_states::DegradedStates;
 use super::failure_steps::{FailureStep, algorithm_1, end_of_life_hours};
 use super::trials::lives_hours;
 use super::wear_tables::WearTables;
+use crate::analysis::survival::ServiceLife;
 use crate::model::{Configuration, SubsystemId};
 
 pub const DEFAULT_TRIALS: u32 = 10_000;
@@ -14,8 +15,6 @@ const DEFAULT_WORK: usize = 600_000;
 /// The seed is fixed, so that a design's figures are always the same.
 const TRIAL_SEED: u64 = 1;
 const QUANTILES: usize = 200;
-/// The 97.5th percentile of the standard normal distribution.
-const NORMAL_97_5_PERCENT: f64 = 1.959_963_984_540_054;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct LifeEstimate {
@@ -45,21 +44,14 @@ impl LifeEstimate {
             TRIAL_SEED,
             max_states,
         );
-        let count = lives.len() as f64;
-        let mean_hours = lives.iter().sum::<f64>() / count;
-        let variance = lives
-            .iter()
-            .map(|life| (life - mean_hours).powi(2))
-            .sum::<f64>()
-            / (count - 1.0);
+        let ServiceLife {
+            mttf_hours: mean_hours,
+            margin_hours,
+        } = ServiceLife::of_trials(&lives);
         lives.sort_unstable_by(f64::total_cmp);
         Self {
             mean_hours,
-            margin_hours: if mean_hours.is_finite() {
-                NORMAL_97_5_PERCENT * (variance / count).sqrt()
-            } else {
-                0.0
-            },
+            margin_hours,
             trials: lives.len(),
             quantiles_hours: (1..QUANTILES)
                 .map(|step| lives[step * lives.len() / QUANTILES])

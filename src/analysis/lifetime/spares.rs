@@ -2,8 +2,10 @@
 
 use super::chip::{ChipCondition, ChipModel};
 use crate::analysis::schedule::Plan;
+use crate::logic::Logic;
 use crate::model::lifetime::SPEED_AFTER_LOSS;
 use crate::model::{Configuration, Kind, Model, Strategy, SubsystemId};
+use std::sync::Arc;
 
 /// Whether the subsystem is a core, which means that other processors can take over its work.
 pub fn is_core(model: &Model, id: SubsystemId) -> bool {
@@ -33,6 +35,10 @@ pub struct Spares {
     speed_after_loss: Vec<Option<f64>>,
     /// How many cores may fail, in a model with no application.
     pub spare_cores: Option<usize>,
+    /// For each subsystem, whether its loss uses up one of those.
+    uses_a_spare: Vec<bool>,
+    /// The groups, if they can do without some subsystem.
+    logic: Option<Arc<Logic>>,
 }
 
 impl Spares {
@@ -60,11 +66,18 @@ impl Spares {
             .lifetime
             .cores_needed
             .map_or(processors, |needed| needed as usize);
+        // The groups alone decide on their own spare cores, unless the model states a number too.
+        let is_counted = |id: SubsystemId| {
+            model.subsystems[id].kind == Kind::Processor
+                && (configuration.platform.needs(id) || model.lifetime.cores_needed.is_some())
+        };
         Self {
             speed_after_loss: model
                 .subsystem_ids()
                 .map(|id| is_core(model, id).then(|| after_loss(id)))
                 .collect(),
+            uses_a_spare: model.subsystem_ids().map(is_counted).collect(),
+            logic: configuration.platform.logic().cloned(),
             spare_cores: (!has_tasks).then(|| processors.saturating_sub(needed)),
         }
     }
@@ -73,10 +86,26 @@ impl Spares {
         self.speed_after_loss[subsystem].is_some()
     }
 
-    pub fn cores(&self) -> Vec<SubsystemId> {
+    /// Whether the groups can do without the subsystem.
+    #[inline]
+    pub fn is_spared(&self, subsystem: SubsystemId) -> bool {
+        self.logic
+            .as_ref()
+            .is_some_and(|logic| !logic.needs(subsystem.0))
+    }
+
+    /// Whether the chip may outlive the loss of the subsystem. A core that the groups need is no
+    /// different from one in no group, so its tasks may still migrate.
+    #[inline]
+    pub fn can_lose(&self, subsystem: SubsystemId) -> bool {
+        self.is_core(subsystem) || self.is_spared(subsystem)
+    }
+
+    /// The subsystems that the chip [can lose](Self::can_lose).
+    pub fn losable(&self) -> Vec<SubsystemId> {
         (0..self.speed_after_loss.len())
             .map(SubsystemId)
-            .filter(|&id| self.is_core(id))
+            .filter(|&id| self.can_lose(id))
             .collect()
     }
 
@@ -87,9 +116,50 @@ impl Spares {
         self.speed_after_loss[subsystem].filter(|&speed| speed < 1.0)
     }
 
-    pub fn has_enough_cores(&self, speeds: &[f64]) -> bool {
-        self.spare_cores
-            .is_none_or(|spare| speeds.iter().filter(|&&speed| speed == 0.0).count() <= spare)
+    fn has_enough_cores(&self, speeds: &[f64]) -> bool {
+        let lost = speeds
+            .iter()
+            .zip(&self.uses_a_spare)
+            .filter(|&(&speed, &counts)| counts && speed == 0.0);
+        self.spare_cores.is_none_or(|spare| lost.count() <= spare)
+    }
+
+    /// Whether the cores and the groups' members that are left are enough, whatever the deadlines.
+    pub fn has_enough(&self, speeds: &[f64]) -> bool {
+        self.has_enough_cores(speeds)
+            && self
+                .logic
+                .as_ref()
+                .is_none_or(|logic| logic.has_enough(|part| speeds[part] > 0.0))
+    }
+
+    /// Returns the speeds with a 0 for each spare that has nothing to do. The first subsystems that
+    /// are enough do the work, and the cores of an application always do.
+    pub fn in_use(&self, mut speeds: Vec<f64>) -> Vec<f64> {
+        for id in self.losable().into_iter().rev() {
+            if speeds[id] == 0.0 || (self.spare_cores.is_none() && self.is_core(id)) {
+                continue;
+            }
+            let speed = std::mem::take(&mut speeds[id]);
+            if !self.has_enough(&speeds) {
+                speeds[id] = speed;
+                if self.logic.is_none() {
+                    break;
+                }
+            }
+        }
+        speeds
+    }
+
+    /// Whether more than the groups decides if the chip outlives the subsystem's loss.
+    pub fn asks_more_than_groups(&self, configuration: Configuration, id: SubsystemId) -> bool {
+        match self.spare_cores {
+            Some(_) => self.uses_a_spare[id],
+            None if configuration.model.subsystems[id].kind == Kind::Interconnect => {
+                configuration.model.application.edge_count() > 0
+            }
+            None => configuration.runs_tasks(id),
+        }
     }
 
     /// Returns the chip's condition and plan at these speeds of its cores, if it still does its
@@ -99,9 +169,7 @@ impl Spares {
         chip: &ChipModel,
         speeds: Vec<f64>,
     ) -> Option<(ChipCondition, Option<Plan>)> {
-        let degraded = self
-            .has_enough_cores(&speeds)
-            .then(|| chip.degraded(speeds))?;
+        let degraded = self.has_enough(&speeds).then(|| chip.degraded(speeds))?;
         degraded.filter(|(condition, _)| condition.overheated().is_none())
     }
 }

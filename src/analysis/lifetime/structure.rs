@@ -2,23 +2,24 @@
 
 use super::chip::ChipModel;
 use super::spares::Spares;
-use crate::analysis::probability::{Probability, k_of_different};
 use crate::analysis::redundancy::{hazard, platform_hazard};
 use crate::model::{Configuration, SubsystemId};
+use crate::probability::{Probability, k_of_different};
 
 /// Every set of lost cores is scheduled, so there may be only this many cores.
 const MAX_TABULATED_CORES: usize = 8;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Structure {
-    /// The chip outlives no loss of a core.
-    Series,
+    /// The chip outlives just the losses that its groups allow, and so none if it has no groups.
+    Hardware,
     /// Any `needed` of the cores will do.
     Enough {
         cores: Vec<SubsystemId>,
         needed: usize,
     },
-    /// `works` has an entry for each set of lost cores, whose index has a bit for each core.
+    /// `works` has an entry for each set of lost cores and members of groups, whose index has a bit
+    /// for each of them.
     Table {
         cores: Vec<SubsystemId>,
         works: Vec<bool>,
@@ -51,14 +52,20 @@ pub fn follows_heat(configuration: Configuration, chip: &ChipModel, id: Subsyste
 impl Structure {
     pub fn of(configuration: Configuration, chip: &ChipModel) -> Self {
         let spares = Spares::of(configuration);
-        let cores = spares.cores();
+        let cores = spares.losable();
         let works_without =
             |lost: &[SubsystemId]| spares.working(chip, chip.speeds_without(lost)).is_some();
         if cores.iter().any(|&core| spares.slowdown(core).is_some()) {
             return Self::General;
         }
-        if spares.spare_cores == Some(0) || !cores.iter().any(|&core| works_without(&[core])) {
-            return Self::Series;
+        let has_groups = configuration.platform.logic().is_some();
+        let differs_from_hardware = |&id: &SubsystemId| match spares.is_spared(id) {
+            true => spares.asks_more_than_groups(configuration, id),
+            false => spares.spare_cores != Some(0) && works_without(&[id]),
+        };
+        let is_hardware = !cores.iter().any(differs_from_hardware);
+        if is_hardware && !has_groups {
+            return Self::Hardware;
         }
         if configuration
             .model
@@ -67,7 +74,10 @@ impl Structure {
         {
             return Self::General;
         }
-        if let Some(spare) = spares.spare_cores {
+        if is_hardware {
+            return Self::Hardware;
+        }
+        if let Some(spare) = spares.spare_cores.filter(|_| !has_groups) {
             return Self::Enough {
                 needed: cores.len().saturating_sub(spare),
                 cores,
@@ -94,7 +104,7 @@ impl Structure {
         let chance = |&core: &SubsystemId| Probability::of_hazard(hazard_of(core));
         let (cores, enough) = match self {
             Self::General => return None,
-            Self::Series => return Some(platform_hazard(platform, &design.allocation, hours)),
+            Self::Hardware => return Some(platform_hazard(platform, &design.allocation, hours)),
             Self::Enough { cores, needed } => {
                 (cores, k_of_different(*needed, cores.iter().map(chance)))
             }
@@ -114,15 +124,11 @@ impl Structure {
 fn tabulated(works: &[bool], cores: &[Probability]) -> Probability {
     let Some((last, others)) = cores.split_last() else {
         return if works[0] {
-            Probability::of_hazard(0.0)
+            Probability::WORKING
         } else {
             Probability::FAILED
         };
     };
     let (with, without) = works.split_at(works.len() / 2);
-    let [with, without] = [with, without].map(|half| tabulated(half, others));
-    Probability {
-        works: last.works * with.works + last.fails * without.works,
-        fails: last.works * with.fails + last.fails * without.fails,
-    }
+    last.choose(tabulated(with, others), tabulated(without, others))
 }

@@ -6,12 +6,12 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::curve::{HAZARD_STEPS, HazardFunction, WearTable, hazard_at};
 use super::wear::ln_median_hours;
-use crate::analysis::probability::{Probability, k_of_n};
 use crate::analysis::redundancy::hazard;
 use crate::model::{
     CheckedComponent, CheckedSubsystem, ComponentId, Configuration, CoreUnit, Platform, Strategy,
     StrategyCandidate, StrategyId, SubsystemId, SubsystemOption, Wear,
 };
+use crate::probability::{Probability, k_of_n};
 
 #[derive(Default)]
 pub struct WearTables {
@@ -188,6 +188,8 @@ impl WearInputs {
             software: Vec::new(),
             strategies: vec![candidate],
             common_cause: platform.subsystems[subsystem].common_cause,
+            scrub_hours: platform.subsystems[subsystem].scrub_hours,
+            repair_hours: platform.subsystems[subsystem].repair_hours,
             wear: Vec::new(),
             lacks_retry_time: platform.subsystems[subsystem].lacks_retry_time,
             tuned: Vec::new(),
@@ -203,6 +205,7 @@ impl WearInputs {
                 resources: Vec::new(),
                 components: used.iter().map(law_only).collect(),
                 subsystems: vec![alone],
+                groups: None,
                 functions: Vec::new(),
                 target: None,
             },

@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 use super::outcome::{Blame, Outcome};
 use super::process::{Losses, Process, State};
-use crate::analysis::probability::Probability;
+use crate::probability::Probability;
 
 const MAX_STATES: usize = 400;
 /// States beyond those solved are left out once they could add only this share to the result.
@@ -96,6 +96,9 @@ pub fn solve(process: &Process, hours: f64) -> Option<Outcome> {
     } else {
         outcome.hazard
     };
+    outcome.transient_bounds = outcome
+        .bounds
+        .map(|bound| (bound - outcome.permanent).max(0.0));
     Some(outcome)
 }
 

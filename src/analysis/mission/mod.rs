@@ -16,7 +16,7 @@ mod tests;
 mod transient_rates;
 mod upgrades;
 
-pub use figures::{MissionFigures, ServiceLife};
+pub use figures::MissionFigures;
 pub use notes::MissionNote;
 pub use outcome::Cause;
 pub use risk::{MissionModel, MissionRisk};

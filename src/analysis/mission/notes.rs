@@ -1,9 +1,11 @@
 //! What a mission figure assumes, and what it leaves out.
 
 use super::outcome::{Cause, Outcome};
+use super::series::separates_upsets;
 use super::transient_rates::Unscheduled;
 use crate::analysis::law::Law;
 use crate::analysis::lifetime::ChipModel;
+use crate::analysis::redundancy::platform::is_exact;
 use crate::model::{
     Configuration, Hardening, Platform, SoftErrors, SubsystemId, SubsystemOption, with_ids,
 };
@@ -17,6 +19,8 @@ pub enum MissionNote {
     NoSchedule,
     /// There is no stored schedule that works, so each task runs once where it finishes first.
     QuickSchedule,
+    /// The failure laws of these subsystems hold upsets, which are scrubbed or defeat their strategy.
+    UpsetsInLaws(Vec<SubsystemId>),
     NoTransientRates,
     UnknownTransientRates(Vec<SubsystemId>),
     NoWear,
@@ -33,6 +37,10 @@ pub enum MissionNote {
     /// The profiles' upset rate is that of an accelerated test: this many FIT per Mbit.
     AcceleratedUpsets(f64),
     Sampled,
+    /// The groups are too large for an exact figure.
+    Bounded,
+    /// These subsystems are repaired, but their groups get no credit for that in the reliability.
+    NotBackAfterRepair(Vec<SubsystemId>),
 }
 
 pub(super) fn on_wear(platform: &Platform, allocation: &[SubsystemOption]) -> Option<MissionNote> {
@@ -43,6 +51,29 @@ pub(super) fn on_wear(platform: &Platform, allocation: &[SubsystemOption]) -> Op
             .any(|&part| Law::of(platform, id, part).ages())
     };
     (!with_ids(allocation).any(ages)).then_some(MissionNote::NoWear)
+}
+
+pub(super) fn on_upsets_in_laws(
+    platform: &Platform,
+    allocation: &[SubsystemOption],
+) -> Option<MissionNote> {
+    let upset = platform
+        .subsystem_ids()
+        .filter(|&id| separates_upsets(platform, id, &allocation[id]));
+    Some(Vec::from_iter(upset))
+        .filter(|ids| !ids.is_empty())
+        .map(MissionNote::UpsetsInLaws)
+}
+
+pub(super) fn on_structure(platform: &Platform) -> Vec<MissionNote> {
+    let is_repaired =
+        |&id: &SubsystemId| !platform.needs(id) && platform.subsystems[id].repair_hours.is_some();
+    let repaired = Vec::from_iter(platform.subsystem_ids().filter(is_repaired));
+    let on_repair = (!repaired.is_empty()).then_some(MissionNote::NotBackAfterRepair(repaired));
+    on_repair
+        .into_iter()
+        .chain((!is_exact(platform)).then_some(MissionNote::Bounded))
+        .collect()
 }
 
 fn on_upset_rate(configuration: Configuration) -> Option<MissionNote> {
@@ -107,7 +138,12 @@ pub(super) fn of(
         };
         let vote = configuration.vote(id);
         if configuration.strategy(id).is_code() {
-            notes.push(MissionNote::UnscrubbedMemory(id));
+            notes.extend(
+                model.subsystems[id]
+                    .scrub_hours
+                    .is_none()
+                    .then_some(MissionNote::UnscrubbedMemory(id)),
+            );
         } else if vote.working_copies() > vote.needed || vote.retried > 0.0 {
             notes.push(MissionNote::VoteWindow(id, faults.window_s));
         }
@@ -116,6 +152,10 @@ pub(super) fn of(
         }
     }
     unknown.sort_unstable();
+    notes.extend(on_upsets_in_laws(
+        configuration.platform,
+        &configuration.design.allocation,
+    ));
     let has_a_rate = model
         .subsystem_ids()
         .any(|id| configuration.vote(id).checker.is_some())
@@ -148,6 +188,7 @@ pub(super) fn of(
         notes.push(MissionNote::AssumedHardening);
     }
     notes.extend(on_upset_rate(configuration));
+    notes.extend(on_structure(configuration.platform));
     if outcome.is_sampled {
         notes.push(MissionNote::Sampled);
     }

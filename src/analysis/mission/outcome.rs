@@ -77,6 +77,8 @@ pub struct Outcome {
     /// The hazard lies between these bounds, or with 95 % confidence if it was sampled.
     pub bounds: [f64; 2],
     pub permanent: f64,
+    /// The same for what transient faults add to `permanent`.
+    pub transient_bounds: [f64; 2],
     pub is_sampled: bool,
     /// Only the proportions count.
     pub blame: Blame,
@@ -88,8 +90,21 @@ impl Outcome {
             hazard,
             bounds: [hazard; 2],
             permanent,
+            transient_bounds: [(hazard - permanent).max(0.0); 2],
             is_sampled: false,
             blame,
+        }
+    }
+
+    /// Puts bounds on the permanent hazard in place of its estimate. What transient faults add is
+    /// known far more closely than either figure, as both come from the same paths.
+    pub fn with_permanent(self, [least, permanent]: [f64; 2]) -> Self {
+        let [low, high] = self.transient_bounds;
+        Self {
+            hazard: permanent + (self.hazard - self.permanent).max(low).min(high),
+            bounds: [least + low, permanent + high],
+            permanent,
+            ..self
         }
     }
 
@@ -99,6 +114,8 @@ impl Outcome {
             sum.hazard += part.hazard;
             sum.bounds = [0, 1].map(|end| sum.bounds[end] + part.bounds[end]);
             sum.permanent += part.permanent;
+            sum.transient_bounds =
+                [0, 1].map(|end| sum.transient_bounds[end] + part.transient_bounds[end]);
             sum.is_sampled |= part.is_sampled;
             sum.blame.add_like(&part.blame, part.hazard.min(CERTAIN));
         }

@@ -7,7 +7,9 @@ use super::curve::{Curve, TermCurve};
 use super::outcome::CERTAIN;
 use crate::analysis::law::Law;
 use crate::analysis::lifetime::Spares;
-use crate::analysis::redundancy::{checker_hazard, common_hazard, copies_hazard, versions_hazard};
+use crate::analysis::redundancy::{
+    checker_hazard, common_hazard, copies_hazard, defeating_share, versions_hazard,
+};
 use crate::model::{ComponentId, Configuration, Platform, Strategy, SubsystemId, SubsystemOption};
 
 /// A share of a core's hazard below this is what rounding leaves of its units' shares.
@@ -126,11 +128,14 @@ pub struct Source {
 fn law_of(
     platform: &Platform,
     id: SubsystemId,
+    strategy: &Strategy,
     part: ComponentId,
     factor: f64,
     portion: Option<usize>,
 ) -> Law {
-    let law = Law::of(platform, id, part).times(factor);
+    let law = Law::of(platform, id, part)
+        .times(factor)
+        .without_share(defeating_share(platform, strategy, part));
     portion
         .and_then(|portion| law.plain_portions().nth(portion))
         .unwrap_or(law)
@@ -153,23 +158,15 @@ impl Source {
                 part,
                 factor,
                 portion,
-            } => Curve::Law(law_of(platform, id, part, factor, portion)),
+            } => Curve::Law(law_of(
+                platform,
+                id,
+                configuration.strategy(id),
+                part,
+                factor,
+                portion,
+            )),
         }
-    }
-}
-
-/// Whether the strategy's copies all run and vote, so that each lost copy weakens the vote.
-pub fn votes(strategy: &Strategy) -> bool {
-    match strategy {
-        Strategy::Tmr { .. }
-        | Strategy::KOutOfN { .. }
-        | Strategy::Parallel { .. }
-        | Strategy::NVersion { .. }
-        | Strategy::RecoveryBlock { .. } => true,
-        Strategy::Single
-        | Strategy::Standby { .. }
-        | Strategy::Ecc { .. }
-        | Strategy::ReExecution { .. } => false,
     }
 }
 
@@ -204,7 +201,8 @@ impl Parts {
         let strategy = configuration.strategy(id);
         if spares.slowdown(id).is_some() {
             builder.add_units();
-        } else if by_copy && votes(strategy) {
+        } else if by_copy && strategy.votes() && !configuration.platform.subsystems[id].has_upkeep()
+        {
             builder.add_copies();
         } else if *strategy == Strategy::Single
             && configuration.first_component(id).units.is_empty()
@@ -222,6 +220,18 @@ impl Parts {
 }
 
 impl Builder<'_> {
+    fn law(&self, part: ComponentId, factor: f64) -> Law {
+        let strategy = self.configuration.strategy(self.id);
+        law_of(
+            self.configuration.platform,
+            self.id,
+            strategy,
+            part,
+            factor,
+            None,
+        )
+    }
+
     fn pool(&mut self, role: Role, copies: u32) {
         self.parts.pools.push(Pool { role, copies });
     }
@@ -246,8 +256,11 @@ impl Builder<'_> {
         } = self.configuration;
         for &term in terms {
             let laws = term.laws(platform, self.id, &design.allocation[self.id]);
+            let option = &design.allocation[self.id];
             let is_absent = laws.is_empty()
-                || (term == Term::Common && platform.subsystems[self.id].common_cause == 0.0);
+                || (term == Term::Common
+                    && common_hazard(platform, self.id, option, platform.mission_hours) == 0.0
+                    && platform.subsystems[self.id].common_cause == 0.0);
             if !is_absent {
                 self.source(Failing::Term(term), &laws);
             }
@@ -255,7 +268,7 @@ impl Builder<'_> {
     }
 
     fn plain_portions(&mut self, part: ComponentId, factor: f64) {
-        let law = law_of(self.configuration.platform, self.id, part, factor, None);
+        let law = self.law(part, factor);
         for (portion, law) in law.plain_portions().enumerate() {
             self.source(
                 Failing::Law {
@@ -269,7 +282,7 @@ impl Builder<'_> {
     }
 
     fn component(&mut self, part: ComponentId, factor: f64) {
-        let law = law_of(self.configuration.platform, self.id, part, factor, None);
+        let law = self.law(part, factor);
         if law.has_units() {
             self.source(
                 Failing::Law {

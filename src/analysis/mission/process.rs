@@ -8,11 +8,11 @@ use std::rc::Rc;
 use super::curve::Curve;
 use super::outcome::{Blame, CERTAIN, Cause};
 use super::parts::{Parts, Role, Source};
-use super::transient_rates::{Unscheduled, blame_by_processor};
+use super::transient_rates::{Unscheduled, blame_by_processor, rate_while_weakened};
 use crate::analysis::lifetime::wear::at_temperatures;
 use crate::analysis::lifetime::{ChipModel, Spares, follows_heat};
 use crate::analysis::schedule::{Plan, ScheduleRisk, StateBudget};
-use crate::model::{Configuration, SubsystemId, Vote};
+use crate::model::{Configuration, Kind, SubsystemId, Vote};
 
 /// For each pool, how many of its parts are lost.
 pub type Losses = Vec<u32>;
@@ -23,6 +23,9 @@ struct Member {
     pools: std::ops::Range<usize>,
     intact_vote: Vote,
     unscheduled: Option<Unscheduled>,
+    /// Scrubs and repairs undo losses, so the states do not follow such a subsystem's copies. This
+    /// is what their absence adds to the transient failures per hour, as a mean over the mission.
+    weakened_rate: f64,
 }
 
 /// The schedule and the temperatures at some speeds of the cores.
@@ -85,13 +88,14 @@ impl<'a> Process<'a> {
                 id,
                 pools: first_pool..parts.pools.len(),
                 intact_vote: configuration.vote(id),
+                weakened_rate: 0.0,
                 unscheduled: Unscheduled::of(configuration, id)
                     .filter(|_| !configuration.strategy(id).is_code()),
             });
         }
         let work = chip.work.as_ref().filter(|_| scope.runs_schedule);
         let scheduled = work.and_then(|work| Some((work, chip.risk()?)));
-        let process = Self {
+        let mut process = Self {
             changes_temperatures: scope.outlives_cores
                 && members
                     .iter()
@@ -126,7 +130,33 @@ impl<'a> Process<'a> {
         if let Some((_, risk)) = scheduled {
             process.note_certainty(risk);
         }
+        for index in 0..process.members.len() {
+            process.members[index].weakened_rate = process.weakened_rate(&process.members[index]);
+        }
         process
+    }
+
+    fn weakened_rate(&self, member: &Member) -> f64 {
+        let rate_under = |vote: &Vote| match (&member.unscheduled, &self.chip.work) {
+            (Some(faults), _) => faults.per_hour(vote),
+            (None, Some((workload, mapped)))
+                if self.scheduled.is_some() && self.configuration.runs_tasks(member.id) =>
+            {
+                let mut weakened = workload.clone();
+                for processor in weakened
+                    .processors
+                    .iter_mut()
+                    .filter(|on| on.subsystem == member.id)
+                {
+                    processor.vote = vote.clone();
+                }
+                ScheduleRisk::of(&weakened, &mapped.plan, StateBudget::REPEATED)
+                    .hazard_per_hour()
+                    .min(CERTAIN)
+            }
+            _ => 0.0,
+        };
+        rate_while_weakened(self.configuration, member.id, rate_under)
     }
 
     pub fn first_state(&self) -> Rc<State<'a>> {
@@ -159,7 +189,7 @@ impl<'a> Process<'a> {
     }
 
     fn can_lose(&self, id: SubsystemId) -> bool {
-        !self.intact.speeds.is_empty() && self.spares.is_core(id)
+        !self.intact.speeds.is_empty() && self.spares.can_lose(id)
     }
 
     /// Returns the losses after one more part of the pool has failed, or `None` if the chip does
@@ -273,7 +303,7 @@ impl<'a> Process<'a> {
         }
         let phase = self.phase(losses).expect("the chip outlives these losses");
         let mut blame = Blame::default();
-        self.add_unscheduled(losses, &mut blame);
+        self.add_unscheduled(losses, &phase, &mut blame);
         self.add_scheduled(losses, &phase, &mut blame);
         let state = Rc::new(State {
             losses: losses.clone(),
@@ -287,26 +317,18 @@ impl<'a> Process<'a> {
         state
     }
 
-    /// With no application, the first working cores do the work, and an upset in a spare spoils
-    /// nothing.
-    fn add_unscheduled(&self, losses: &[u32], blame: &mut Blame) {
-        let cores = self
-            .members
-            .iter()
-            .filter(|member| self.can_lose(member.id))
-            .count();
-        let mut cores_wanted = cores.saturating_sub(self.spares.spare_cores.unwrap_or(0));
-        for member in self
-            .members
-            .iter()
-            .filter(|member| self.speed(member, losses) > 0.0)
-        {
-            if self.can_lose(member.id) {
-                let Some(fewer) = cores_wanted.checked_sub(1) else {
-                    continue;
-                };
-                cores_wanted = fewer;
+    /// An upset in a spare that has nothing to do spoils nothing.
+    fn add_unscheduled(&self, losses: &[u32], phase: &Phase, blame: &mut Blame) {
+        let has_faults =
+            |member: &&Member| member.unscheduled.is_some() || member.weakened_rate > 0.0;
+        let in_use = OnceCell::new();
+        for member in self.members.iter().filter(has_faults) {
+            if self.can_lose(member.id)
+                && in_use.get_or_init(|| self.spares.in_use(phase.speeds.clone()))[member.id] == 0.0
+            {
+                continue;
             }
+            blame.add(member.id, Cause::TransientAfterLoss, member.weakened_rate);
             if let Some(faults) = &member.unscheduled {
                 let rate = faults.per_hour(&self.vote(member, losses));
                 let intact = faults.per_hour(&member.intact_vote).min(rate);
@@ -320,12 +342,14 @@ impl<'a> Process<'a> {
         let (Some((intact_rate, intact_blame)), Some(plan)) = (&self.scheduled, &phase.plan) else {
             return;
         };
-        let is_weakened = |member: &&Member| {
-            self.configuration.model.subsystems[member.id]
-                .kind
-                .computes()
-                && (self.speed(member, losses) < 1.0
-                    || self.vote(member, losses) != member.intact_vote)
+        let is_weakened = |member: &&Member| match self.configuration.model.subsystems[member.id]
+            .kind
+        {
+            Kind::Memory => false,
+            Kind::Interconnect => self.speed(member, losses) == 0.0,
+            _ => {
+                self.speed(member, losses) < 1.0 || self.vote(member, losses) != member.intact_vote
+            }
         };
         let weakened: Vec<&Member> = self.members.iter().filter(is_weakened).collect();
         let workload = (!weakened.is_empty())

@@ -5,16 +5,18 @@ use std::rc::Rc;
 
 use super::notes::{self, MissionNote};
 use super::outcome::{Blame, CERTAIN, Cause, Outcome};
-use super::parts::votes;
+
 use super::process::{Process, Scope};
 use super::transient_rates::Unscheduled;
 use super::{chain, sampler, series};
 use crate::analysis::lifetime::{ChipModel, Spares, Structure, follows_heat};
-use crate::analysis::probability::Probability;
+use crate::analysis::redundancy::EvaluatedAllocation;
+use crate::analysis::redundancy::platform::{bounded_hazard, is_exact, subsystem_hazards};
 use crate::analysis::transient::loss_hazard;
 use crate::model::{
     Configuration, FIT_HOURS, Platform, SECONDS_PER_HOUR, SubsystemId, SubsystemOption, with_ids,
 };
+use crate::probability::Probability;
 
 /// Bounds that are relatively closer than this are one figure.
 const EXACT_WITHIN: f64 = 1e-7;
@@ -62,6 +64,14 @@ impl MissionRisk {
             .map(|hazard| Probability::of_hazard(hazard).fails)
     }
 
+    /// Whether the failure laws hold upsets that are told apart. The permanent figure and the MTTF
+    /// then cover those too.
+    pub fn has_upsets_in_laws(&self) -> bool {
+        self.notes
+            .iter()
+            .any(|note| matches!(note, MissionNote::UpsetsInLaws(_)))
+    }
+
     pub fn is_exact(&self) -> bool {
         self.hazard_interval[0] == self.hazard_interval[1]
     }
@@ -86,18 +96,39 @@ impl MissionRisk {
         self.shares(subsystems).into_iter().map(total).collect()
     }
 
-    /// The risk of hardware in series that states no transient faults.
-    pub fn of_hardware(platform: &Platform, allocation: &[SubsystemOption]) -> Self {
+    /// The risk of hardware that states no transient faults.
+    pub fn of_hardware(evaluated: &EvaluatedAllocation) -> Self {
+        let EvaluatedAllocation {
+            platform,
+            allocation,
+            figures,
+        } = evaluated;
+        let hours = platform.mission_hours;
         let outcome_at = |hours| {
             let of_subsystem = |(id, option)| series::permanent(platform, id, option, hours);
             Outcome::sum(&Vec::from_iter(with_ids(allocation).map(of_subsystem)))
         };
-        let mut notes = vec![MissionNote::NoTransientRates];
+        let mut notes = Vec::from_iter(notes::on_upsets_in_laws(platform, allocation));
+        notes.push(MissionNote::NoTransientRates);
         notes.extend(notes::on_wear(platform, allocation));
+        notes.extend(notes::on_structure(platform));
+        if platform.logic().is_none() {
+            return Self::new(
+                platform,
+                allocation,
+                followed_through_time(outcome_at(hours), hours, outcome_at),
+                notes,
+            );
+        }
+        let blame = series::blame_of(platform, allocation, &figures.shares, hours);
+        let hazard = figures.total.hazard;
         Self::new(
-            platform.mission_hours,
-            outcome_at(platform.mission_hours),
-            outcome_at,
+            platform,
+            allocation,
+            Outcome {
+                bounds: [figures.least_hazard, hazard],
+                ..Outcome::exact(hazard, hazard, blame)
+            },
             notes,
         )
     }
@@ -115,16 +146,13 @@ impl MissionRisk {
     }
 
     fn new(
-        hours: f64,
+        platform: &Platform,
+        allocation: &[SubsystemOption],
         outcome: Outcome,
-        rough_outcome_at: impl Fn(f64) -> Outcome,
         notes: Vec<MissionNote>,
     ) -> Self {
-        let blame = if outcome.hazard > MAX_HAZARD_OF_ONE_PERIOD && outcome.blame.0.len() > 1 {
-            blame_through_time(hours, outcome.hazard, rough_outcome_at)
-        } else {
-            outcome.blame
-        };
+        let mut blame = outcome.blame;
+        series::blame_upsets(platform, allocation, &mut blame);
         let total = blame.total();
         let share = |((subsystem, cause), amount)| CauseShare {
             subsystem,
@@ -134,11 +162,11 @@ impl MissionRisk {
         let mut causes: Vec<CauseShare> = blame.0.into_iter().map(share).collect();
         causes.sort_by(|a, b| b.share.total_cmp(&a.share));
         let [low, high] = outcome.bounds;
-        let is_exact = !outcome.is_sampled && high - low <= EXACT_WITHIN * low;
+        let is_one_figure = !outcome.is_sampled && high - low <= EXACT_WITHIN * low;
         Self {
-            hours,
+            hours: platform.mission_hours,
             hazard: outcome.hazard,
-            hazard_interval: if is_exact {
+            hazard_interval: if is_one_figure {
                 [outcome.hazard; 2]
             } else {
                 [low.min(outcome.hazard), high.max(outcome.hazard)]
@@ -148,6 +176,18 @@ impl MissionRisk {
             notes,
         }
     }
+}
+
+/// Corrects the outcome's blame, if it matters which cause comes first.
+fn followed_through_time(
+    mut outcome: Outcome,
+    hours: f64,
+    rough_outcome_at: impl Fn(f64) -> Outcome,
+) -> Outcome {
+    if outcome.hazard > MAX_HAZARD_OF_ONE_PERIOD && outcome.blame.0.len() > 1 {
+        outcome.blame = blame_through_time(hours, outcome.hazard, rough_outcome_at);
+    }
+    outcome
 }
 
 /// Divides the failures of each period by what each cause adds to the hazard in that period.
@@ -189,6 +229,8 @@ pub struct MissionModel<'a> {
     /// The upsets per hour in the data bits of each memory that has a code.
     coded_memories: Vec<(SubsystemId, f64)>,
     has_transients: bool,
+    /// Whether the groups' diagram covers their spare members, as nothing else depends on those.
+    has_independent_groups: bool,
 }
 
 impl<'a> MissionModel<'a> {
@@ -199,7 +241,19 @@ impl<'a> MissionModel<'a> {
         structure: &'a Structure,
     ) -> Self {
         let spares = Rc::new(Spares::of(configuration));
-        let outlives_cores = *structure != Structure::Series;
+        let is_hardware = *structure == Structure::Hardware;
+        let has_faults = |id| {
+            Unscheduled::of(configuration, id).is_some() && !configuration.strategy(id).is_code()
+        };
+        let outlives_cores = !is_hardware
+            || configuration
+                .model
+                .subsystem_ids()
+                .any(|id| spares.is_spared(id) && has_faults(id));
+        let in_use = configuration
+            .platform
+            .logic()
+            .map(|_| spares.in_use(chip.initial.speeds.clone()));
         let schedule_has_faults = chip
             .work
             .as_ref()
@@ -213,6 +267,7 @@ impl<'a> MissionModel<'a> {
             constant_rates: Vec::new(),
             coded_memories: Vec::new(),
             has_transients: schedule_has_faults,
+            has_independent_groups: !outlives_cores && configuration.platform.logic().is_some(),
         };
         let mut shared = Scope {
             members: Vec::new(),
@@ -222,17 +277,28 @@ impl<'a> MissionModel<'a> {
         for id in configuration.model.subsystem_ids() {
             let unscheduled = Unscheduled::of(configuration, id);
             let is_scheduled = schedule_has_faults && configuration.runs_tasks(id);
-            let is_reheated = outlives_cores && follows_heat(configuration, chip, id);
+            let is_reheated = !is_hardware && follows_heat(configuration, chip, id);
             let strategy = configuration.strategy(id);
             model.has_transients |= unscheduled.is_some();
-            if let Some(faults) = unscheduled.as_ref().filter(|_| strategy.is_code()) {
+            // A spare memory takes over the upsets together with the data, so only one of them counts.
+            let holds_data =
+                strategy.is_code() && in_use.as_ref().is_none_or(|speeds| speeds[id] > 0.0);
+            if let Some(faults) = unscheduled.as_ref().filter(|_| holds_data) {
                 model.add_coded_memory(id, faults);
             }
-            if is_scheduled || is_reheated || (outlives_cores && spares.is_core(id)) {
+            let can_be_lost = if is_hardware {
+                spares.is_spared(id)
+            } else {
+                spares.can_lose(id)
+            };
+            if can_be_lost && !outlives_cores {
+                continue;
+            }
+            if is_scheduled || is_reheated || can_be_lost {
                 shared
                     .members
                     .push((id, is_scheduled || is_reheated || unscheduled.is_some()));
-            } else if unscheduled.is_some() && votes(strategy) {
+            } else if unscheduled.is_some() && strategy.votes() {
                 let alone = Scope {
                     members: vec![(id, true)],
                     runs_schedule: false,
@@ -283,18 +349,39 @@ impl<'a> MissionModel<'a> {
                 .iter()
                 .map(|&(id, rate)| series::transient(id, rate * hours)),
         );
-        parts.extend(self.coded_memories.iter().map(|&(id, rate)| {
-            series::coded_upsets(platform, id, option(id), rate * hours, hours)
-        }));
+        parts.extend(
+            self.coded_memories
+                .iter()
+                .map(|&(id, rate)| series::coded_upsets(platform, id, option(id), rate, hours)),
+        );
         parts.extend(
             self.processes
                 .iter()
                 .map(|process| solve(process, hours, is_rough)),
         );
+        parts.extend(
+            self.has_independent_groups
+                .then(|| series::of_groups(platform, &design.allocation, hours)),
+        );
         let mut outcome = Outcome::sum(&parts);
         if let Some(permanent) = self.structure.hazard(self.configuration, hours) {
+            let is_bounded =
+                *self.structure == Structure::Hardware && !is_rough && !is_exact(platform);
+            let bounds = match is_bounded {
+                true => bounded_hazard(
+                    platform,
+                    &subsystem_hazards(platform, &design.allocation, hours),
+                ),
+                false => [permanent; 2],
+            };
             if !self.has_transients {
-                return Outcome::exact(permanent, permanent, outcome.blame);
+                return Outcome {
+                    bounds,
+                    ..Outcome::exact(bounds[1], bounds[1], outcome.blame)
+                };
+            }
+            if is_bounded || outcome.is_sampled {
+                return outcome.with_permanent(bounds);
             }
             outcome.permanent = permanent;
         }
@@ -309,7 +396,12 @@ impl<'a> MissionModel<'a> {
         let hours = self.configuration.model.mission_hours;
         let outcome = self.outcome(hours, false);
         let notes = notes::of(self.configuration, self.chip, &outcome);
-        MissionRisk::new(hours, outcome, |hours| self.outcome(hours, true), notes)
+        MissionRisk::new(
+            self.configuration.platform,
+            &self.configuration.design.allocation,
+            followed_through_time(outcome, hours, |hours| self.outcome(hours, true)),
+            notes,
+        )
     }
 
     /// Returns the hazard after `hours`, and that of permanent faults alone, precisely enough to
@@ -329,11 +421,15 @@ fn solve(process: &Process, hours: f64, is_rough: bool) -> Outcome {
         // The reliability is too small for a float. What is left of it lies with the intact chip.
         outcome.hazard = process.intact_hazard(hours);
         outcome.bounds = [outcome.hazard.min(-f64::MIN_POSITIVE.ln()), outcome.hazard];
+        outcome.transient_bounds = outcome
+            .bounds
+            .map(|bound| (bound - outcome.permanent).max(0.0));
     }
     // A large schedule's risk is an upper bound, so the truth may lie lower by as much.
     let transient = (outcome.bounds[0] - outcome.permanent).clamp(0.0, CERTAIN);
     if transient > 0.0 {
         outcome.bounds[0] -= transient * (1.0 - process.least_certainty.get());
+        outcome.transient_bounds[0] *= process.least_certainty.get();
     }
     outcome
 }

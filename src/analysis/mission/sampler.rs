@@ -13,8 +13,8 @@ use rand::seq::SliceRandom;
 
 use super::outcome::{Blame, Outcome};
 use super::process::{Losses, Process, State};
-use crate::analysis::probability::Probability;
 use crate::analysis::survival::hours_to_hazard;
+use crate::probability::Probability;
 use crate::random::{Random, random};
 
 /// The seed is fixed, so that a design's figures are always the same.
@@ -134,11 +134,39 @@ pub fn solve(process: &Process, hours: f64, is_rough: bool) -> Outcome {
                 hazard: total.0,
                 bounds: total.1,
                 permanent: permanent.0,
+                transient_bounds: transient_bounds(&batches, permanent.0),
                 is_sampled: true,
                 blame: sampler.blame,
             };
         }
     }
+}
+
+/// Returns the confidence interval of the hazard that transient faults add to `permanent`.
+fn transient_bounds(batches: &[Tally], permanent: f64) -> [f64; 2] {
+    let lasting = Probability::of_hazard(permanent)
+        .works
+        .max(f64::MIN_POSITIVE);
+    let spoilt = |tally: &Tally| {
+        let with = Probability {
+            works: tally.works,
+            fails: tally.fails,
+        };
+        let without = Probability {
+            works: tally.works_permanently,
+            fails: tally.fails_permanently,
+        };
+        let share = without.lead_over(with) / lasting;
+        (
+            if share < 0.5 {
+                1.0 - share
+            } else {
+                tally.works / lasting
+            },
+            share,
+        )
+    };
+    estimate(batches, spoilt).1
 }
 
 /// Returns the hazard and its confidence interval. `chances` gives a batch's probabilities of
@@ -154,7 +182,7 @@ fn estimate(batches: &[Tally], chances: impl Fn(&Tally) -> (f64, f64)) -> (f64, 
     };
     let mean = values().sum::<f64>() / count;
     // The values are scaled first, as the square of a tiny probability would underflow.
-    let scale = mean.max(f64::MIN_POSITIVE);
+    let scale = mean.abs().max(f64::MIN_POSITIVE);
     let variance = values()
         .map(|value| ((value - mean) / scale).powi(2))
         .sum::<f64>()

@@ -1,6 +1,7 @@
 //! The rates at which transient faults spoil a result, in and outside the schedule.
 
 use super::outcome::{Blame, CERTAIN, Cause};
+use crate::analysis::redundancy::KeptCopies;
 use crate::analysis::schedule::{Plan, ScheduleRisk, StateBudget};
 use crate::analysis::transient::{loss_hazard, vote_window_s};
 use crate::model::{
@@ -32,6 +33,49 @@ impl Unscheduled {
         (loss_hazard(vote, &self.rates, self.window_s, true) * SECONDS_PER_HOUR / self.window_s)
             .min(CERTAIN)
     }
+}
+
+/// Returns the transient failures per hour that a scrubbed or repaired subsystem has because copies
+/// are out of action, as a mean over the mission. `rate_under` gives the failures under a vote.
+pub fn rate_while_weakened(
+    configuration: Configuration,
+    id: SubsystemId,
+    rate_under: impl Fn(&Vote) -> f64,
+) -> f64 {
+    let Configuration {
+        platform, design, ..
+    } = configuration;
+    if !platform.subsystems[id].has_upkeep() || !configuration.strategy(id).votes() {
+        return 0.0;
+    }
+    let intact = configuration.vote(id);
+    let intact_rate = rate_under(&intact);
+    let hours = platform.mission_hours;
+    let added = |kept: Option<KeptCopies>, weaken: &dyn Fn(&mut Vote, &[u32])| {
+        let extra = |out: &[u32]| {
+            let mut vote = intact.clone();
+            weaken(&mut vote, out);
+            (rate_under(&vote) - intact_rate).max(0.0)
+        };
+        kept.map_or(0.0, |kept| {
+            (kept.hazard_with(hours, &extra) - kept.hazard(hours)).max(0.0)
+        })
+    };
+    let option = &design.allocation[id];
+    let of_copies = added(KeptCopies::of(platform, id, option), &|vote, out| {
+        for (working, out) in vote.working.iter_mut().zip(out) {
+            *working -= out;
+        }
+    });
+    let of_checker = added(
+        KeptCopies::of_checker(platform, id, option),
+        &|vote, out| {
+            if let Some((_, copies)) = &mut vote.checker {
+                copies.n -= out[0];
+            }
+        },
+    );
+    ((of_copies + of_checker) / hours).min(CERTAIN)
 }
 
 /// Divides the failures of a plan among its processors, by how far they would fall if each were

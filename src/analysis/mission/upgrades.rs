@@ -106,7 +106,7 @@ pub fn upgrades(now: &Evaluation) -> Vec<MissionUpgrade> {
     let spares = Spares::of(now.configuration());
     let spare_core = subsystems
         .iter()
-        .find(|&&id| spares.is_core(id))
+        .find(|&&id| spares.is_core(id) && !model.is_in_a_nested_group(&model.subsystems[id].name))
         .and_then(|&id| with_spare_core(now, id));
     let of_subsystems = subsystems.iter().flat_map(|&id| changes_to(now, id));
     let candidates: Vec<Candidate> = schedule_changes(now)
@@ -130,7 +130,7 @@ pub fn upgrades(now: &Evaluation) -> Vec<MissionUpgrade> {
     found
 }
 
-/// Hardware in series has a closed form, so every option of every subsystem is tried.
+/// Hardware alone has a closed form, so every option of every subsystem is tried.
 fn hardware_upgrades(now: &Evaluation) -> Vec<MissionUpgrade> {
     let Some(hardware) = &now.allocation else {
         return Vec::new();
@@ -218,13 +218,16 @@ fn with_spare_core(now: &Evaluation, id: SubsystemId) -> Option<Candidate> {
     architecture.keep_needed_cores(model);
     let core = &model.subsystems[id];
     let spare = Subsystem {
-        name: names::fresh(&core.name, |name| architecture.has_subsystem(name)),
+        name: names::fresh(&core.name, |name| architecture.has_name(name)),
         position: None,
         block: None,
         ports: Vec::new(),
         port_sides: Default::default(),
         ..core.clone()
     };
+    architecture
+        .wiring()
+        .join_groups(&spare.name, model, &core.name);
     match model.bus_of(core) {
         Some(bus) => architecture.wiring().add(spare, bus),
         None => architecture.subsystems.push(spare),

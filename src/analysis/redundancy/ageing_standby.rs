@@ -11,8 +11,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::standby::Standby;
 use crate::analysis::law::Law;
-use crate::analysis::probability::Probability;
 use crate::analysis::survival::{LOG_SPAN, hours_to_hazard};
+use crate::probability::Probability;
 
 /// A probability below e to this power counts as zero, as it is close to underflowing.
 const LN_MIN_PROBABILITY: f64 = -700.0;

@@ -70,9 +70,12 @@ impl EvaluatedAllocation {
         Some(self.figures.total.amounts[index])
     }
 
-    /// Returns the subsystems in falling order of their failure probability.
+    /// Returns the subsystems in falling order of their share of the failures.
     pub fn weakest_first(&self) -> Vec<SubsystemId> {
-        let hazard = |subsystem: SubsystemId| self.figures.subsystems[subsystem].hazard;
+        let hazard = |subsystem: SubsystemId| match self.platform.logic() {
+            Some(_) => self.figures.shares[subsystem],
+            None => self.figures.subsystems[subsystem].hazard,
+        };
         let mut order: Vec<SubsystemId> = self.platform.subsystem_ids().collect();
         order.sort_by(|&a, &b| hazard(b).total_cmp(&hazard(a)));
         order

@@ -5,9 +5,12 @@ use rayon::prelude::*;
 use super::functions::{self, FunctionFigures};
 use super::subsystem::{hazard, ticks};
 use crate::analysis::law::Law;
-use crate::analysis::probability::Probability;
 use crate::analysis::survival::{hours_to_failed, mean_life_hours};
+use crate::probability::Probability;
 
+use super::availability::Unavailability;
+use super::platform::{PlatformCurve, bounded_hazard, last_straws};
+use crate::analysis::survival::ServiceLife;
 use crate::model::{FIT_HOURS, Platform, Strategy, SubsystemId, SubsystemOption, with_ids};
 
 /// Smaller platforms are evaluated on the calling thread, because in the thread pool they would
@@ -42,6 +45,14 @@ impl ReliabilityFigures {
 pub struct AllocationFigures {
     pub total: ReliabilityFigures,
     pub subsystems: Vec<ReliabilityFigures>,
+    /// Where the groups are too large to be exact, `total` has the upper bound on the hazard, and
+    /// this is the lower bound.
+    pub least_hazard: f64,
+    /// Half the width of the 95 % confidence interval of the MTTF, which is then sampled.
+    pub mttf_margin_hours: f64,
+    /// Each subsystem's share of the platform's failures. They add up to 1, or are all NaN.
+    pub shares: Vec<f64>,
+    pub unavailability: Option<Unavailability>,
     pub hours_to_1_percent: f64,
     pub hours_to_10_percent: f64,
     pub functions: Vec<FunctionFigures>,
@@ -52,12 +63,6 @@ pub struct AllocationFigures {
     pub shortened_lives: Vec<(SubsystemId, f64)>,
 }
 
-pub fn platform_hazard(platform: &Platform, allocation: &[SubsystemOption], hours: f64) -> f64 {
-    with_ids(allocation)
-        .map(|(subsystem, option)| hazard(platform, subsystem, option, hours))
-        .sum()
-}
-
 /// How much of a resource the whole platform uses.
 pub fn total_ticks(platform: &Platform, allocation: &[SubsystemOption], resource: usize) -> i64 {
     with_ids(allocation)
@@ -66,6 +71,20 @@ pub fn total_ticks(platform: &Platform, allocation: &[SubsystemOption], resource
 }
 
 impl AllocationFigures {
+    pub fn life(&self) -> ServiceLife {
+        ServiceLife {
+            mttf_hours: self.total.mttf_hours,
+            margin_hours: self.mttf_margin_hours,
+        }
+    }
+
+    pub fn hazards(&self) -> Vec<f64> {
+        self.subsystems
+            .iter()
+            .map(|summary| summary.hazard)
+            .collect()
+    }
+
     pub fn of(platform: &Platform, allocation: &[SubsystemOption]) -> Self {
         let mission = platform.mission_hours;
         let summary = |over_time: &dyn Fn(f64) -> f64, ticks: Vec<i64>| ReliabilityFigures {
@@ -82,16 +101,15 @@ impl AllocationFigures {
                 .collect();
             summary(&|hours| hazard(platform, id, option, hours), used)
         };
-        let over_time = |hours| platform_hazard(platform, allocation, hours);
         let of_platform = || {
-            let total = |resource| total_ticks(platform, allocation, resource);
-            let quantiles = [0.01, 0.1].map(|failed| hours_to_failed(&over_time, failed, mission));
+            let curve = PlatformCurve::of(platform, allocation);
+            let over_time = |hours| curve.hazard(hours);
             (
-                summary(&over_time, resources.clone().map(total).collect()),
-                quantiles,
+                curve.life(),
+                [0.01, 0.1].map(|failed| hours_to_failed(&over_time, failed, mission)),
             )
         };
-        let ((total, quantiles), subsystems): (_, Vec<ReliabilityFigures>) =
+        let ((life, quantiles), subsystems): (_, Vec<ReliabilityFigures>) =
             if allocation.len() < MIN_PARALLEL_SUBSYSTEMS {
                 (
                     of_platform(),
@@ -108,7 +126,28 @@ impl AllocationFigures {
         let hazards: Vec<f64> = subsystems.iter().map(|summary| summary.hazard).collect();
         let options: Vec<&SubsystemOption> = allocation.iter().collect();
 
+        let [least_hazard, hazard] = bounded_hazard(platform, &hazards);
+        let ticks = Vec::from_iter(
+            resources
+                .clone()
+                .map(|resource| total_ticks(platform, allocation, resource)),
+        );
+        let total = ReliabilityFigures {
+            hazard,
+            mttf_hours: life.mttf_hours,
+            amounts: platform.amounts(&ticks),
+            ticks,
+        };
+        let blame = match platform.logic() {
+            Some(_) => last_straws(platform, allocation, mission, |_| true),
+            None => hazards.clone(),
+        };
+        let all_blame: f64 = blame.iter().sum();
         Self {
+            least_hazard,
+            mttf_margin_hours: life.margin_hours,
+            shares: blame.iter().map(|blame| blame / all_blame).collect(),
+            unavailability: Unavailability::of(platform, allocation),
             hours_to_1_percent: quantiles[0],
             hours_to_10_percent: quantiles[1],
             functions: platform

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeSet;
 
+use super::platform::hazard_under;
 use crate::model::amount::hazard_of_reliability;
+use crate::model::with_ids;
 use crate::model::{
     CheckedFunction, ComponentId, Kind, Platform, Strategy, SubsystemId, SubsystemOption,
 };
@@ -17,6 +19,8 @@ pub struct FunctionFigures {
     pub delay_s: Option<f64>,
     pub subsystems: Vec<SubsystemId>,
     pub connections: Vec<usize>,
+    /// Whether the function can go round some interconnect of that route.
+    pub has_detours: bool,
     /// The requirements that the design misses, by their field names.
     pub unmet: Vec<&'static str>,
 }
@@ -189,11 +193,30 @@ pub fn figures(
     allocation: &[&SubsystemOption],
     hazards: &[f64],
 ) -> FunctionFigures {
-    let (subsystems, connections) = path(function, &stores(platform, allocation[function.host]));
-    let hazard = subsystems
-        .iter()
-        .map(|&subsystem| hazards[subsystem])
-        .sum::<f64>();
+    let stores = stores(platform, allocation[function.host]);
+    let (subsystems, connections) = path(function, &stores);
+    let logic = function.logic(&stores);
+    let hazard = match logic {
+        Some(logic) => {
+            // A detour through an interconnect that is too slow is no detour.
+            let is_too_slow = |id: SubsystemId| {
+                let offered = capacity(platform, id, allocation[id])
+                    .filter(|_| platform.subsystems[id].kind == Kind::Interconnect);
+                let bandwidths = offered.zip(function.stated.min_bandwidth_bits_per_s);
+                !subsystems.contains(&id)
+                    && bandwidths.is_some_and(|(offered, asked)| offered < asked)
+            };
+            let usable = with_ids(hazards).map(|(id, &hazard)| {
+                if is_too_slow(id) {
+                    f64::INFINITY
+                } else {
+                    hazard
+                }
+            });
+            hazard_under(logic, &Vec::from_iter(usable))
+        }
+        None => subsystems.iter().map(|&subsystem| hazards[subsystem]).sum(),
+    };
     let delay = subsystems
         .iter()
         .map(|&s| delay_s(platform, function, s, allocation[s]))
@@ -225,6 +248,7 @@ pub fn figures(
     }
     FunctionFigures {
         hazard,
+        has_detours: logic.is_some_and(|logic| subsystems.iter().any(|id| !logic.needs(id.0))),
         delay_s: delay,
         subsystems: subsystems.into_iter().collect(),
         connections: connections.into_iter().collect(),

@@ -2,18 +2,22 @@
 
 use rayon::prelude::*;
 
+use super::platform::chances;
 use super::{AllocationFigures, functions, hazard, options, ticks};
-use crate::analysis::probability::Probability;
 use crate::model::{Platform, SubsystemId, SubsystemOption, with_ids};
+use crate::probability::Probability;
 
 /// An option counts as an upgrade only if its hazard is below this share of the present hazard, so
 /// that a rounding error is not taken for a gain.
 const MAX_HAZARD_RATIO: f64 = 1.0 - 1e-12;
 
+/// A difference that is below this share of its terms has lost too many digits to be used.
+const MIN_UNCANCELLED_SHARE: f64 = 1e-5;
+
 /// The importance of one subsystem. A ratio of zero to zero is `None`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Importance {
-    /// The subsystem's hazard divided by the platform's. The shares add up to 1.
+    /// The subsystem's share of the platform's failures. The shares add up to 1.
     pub share: Option<f64>,
     /// The derivative of the platform's reliability with respect to the subsystem's.
     pub birnbaum: f64,
@@ -23,29 +27,86 @@ pub struct Importance {
     pub reduction_worth: Option<f64>,
 }
 
-/// Returns, for each subsystem, the hazard of all the others. Subtracting from the total would lose
-/// small hazards.
-fn hazards_of_the_rest(figures: &AllocationFigures) -> Vec<f64> {
-    let hazards = || figures.subsystems.iter().map(|summary| summary.hazard);
-    let running = |sum: &mut f64, hazard: f64| Some(std::mem::replace(sum, *sum + hazard));
-    let after: Vec<f64> = hazards().rev().scan(0.0, running).collect();
-    hazards()
-        .scan(0.0, running)
-        .zip(after.iter().rev())
-        .map(|(before, after)| before + after)
-        .collect()
+/// What the platform makes of one subsystem, as hazards.
+#[derive(Clone, Copy)]
+struct Reliance {
+    if_perfect: f64,
+    if_failed: f64,
+    /// -ln of the Birnbaum importance.
+    unless_decisive: f64,
 }
 
-pub fn importance(figures: &AllocationFigures) -> Vec<Importance> {
-    let fails = figures.total.probability().fails;
-    let ratio = |a: f64, b: f64| Some(a / b).filter(|ratio| !ratio.is_nan());
-    (figures.subsystems.iter().zip(hazards_of_the_rest(figures)))
-        .map(|(summary, rest)| Importance {
-            share: ratio(summary.hazard, figures.total.hazard),
-            birnbaum: Probability::of_hazard(rest).works,
-            achievement_worth: 1.0 / fails,
-            reduction_worth: ratio(fails, Probability::of_hazard(rest).fails),
-        })
+/// Returns the platform's hazard, and how it relies on each subsystem.
+fn reliance(platform: &Platform, figures: &AllocationFigures) -> (f64, Vec<Reliance>) {
+    let hazards = figures.hazards();
+    let parts = chances(&hazards);
+    let diagram = platform.logic().map(|logic| logic.diagram());
+    let (groups, birnbaum) = diagram.map_or((Probability::WORKING, Vec::new()), |diagram| {
+        diagram.birnbaum(&parts)
+    });
+    let in_series =
+        || with_ids(&hazards).map(|(id, &hazard)| if platform.needs(id) { hazard } else { 0.0 });
+    // Subtracting a hazard from the total would lose the small ones, so the others are summed.
+    let running = |sum: &mut f64, hazard: f64| Some(std::mem::replace(sum, *sum + hazard));
+    let after = Vec::from_iter(
+        Vec::from_iter(in_series())
+            .into_iter()
+            .rev()
+            .scan(0.0, running),
+    );
+    let others = in_series()
+        .scan(0.0, running)
+        .zip(after.iter().rev())
+        .map(|(before, after)| before + after);
+    let of_subsystem = |(id, others): (SubsystemId, f64)| {
+        let Some(diagram) = diagram.filter(|_| !platform.needs(id)) else {
+            let rest = others + groups.hazard();
+            return Reliance {
+                if_perfect: rest,
+                if_failed: f64::INFINITY,
+                unless_decisive: rest,
+            };
+        };
+        let given = |state: Probability| {
+            let gain = birnbaum[id] * state.lead_over(parts[id]);
+            let moved = Probability {
+                works: groups.works + gain,
+                fails: groups.fails - gain,
+            };
+            if moved.works.min(moved.fails) >= MIN_UNCANCELLED_SHARE * gain.abs() {
+                return others + moved.hazard();
+            }
+            let mut parts = parts.clone();
+            parts[id] = state;
+            others + diagram.probability(&parts).hazard()
+        };
+        Reliance {
+            if_perfect: given(Probability::WORKING),
+            if_failed: given(Probability::FAILED),
+            unless_decisive: others - birnbaum[id].ln(),
+        }
+    };
+    (
+        in_series().sum::<f64>() + groups.hazard(),
+        with_ids(others).map(of_subsystem).collect(),
+    )
+}
+
+pub fn importance(platform: &Platform, figures: &AllocationFigures) -> Vec<Importance> {
+    let (hazard, reliance) = reliance(platform, figures);
+    let fails = |hazard| Probability::of_hazard(hazard).fails;
+    let known = |ratio: f64| Some(ratio).filter(|ratio| !ratio.is_nan());
+    let of_subsystem = |(&share, reliance): (&f64, Reliance)| Importance {
+        share: known(share),
+        birnbaum: Probability::of_hazard(reliance.unless_decisive).works,
+        achievement_worth: known(fails(reliance.if_failed) / fails(hazard)).unwrap_or(1.0),
+        reduction_worth: known(fails(hazard) / fails(reliance.if_perfect)),
+    };
+    figures
+        .shares
+        .iter()
+        .zip(reliance)
+        .map(of_subsystem)
         .collect()
 }
 
@@ -83,13 +144,9 @@ pub fn upgrades(
     allocation: &[SubsystemOption],
     figures: &AllocationFigures,
 ) -> Vec<Upgrade> {
-    let rest = hazards_of_the_rest(figures);
+    let (_, reliance) = reliance(platform, figures);
     let mut changed: Vec<SubsystemOption> = allocation.to_vec();
-    let mut hazards: Vec<f64> = figures
-        .subsystems
-        .iter()
-        .map(|summary| summary.hazard)
-        .collect();
+    let mut hazards = figures.hazards();
     let has_requirements = !platform.functions.is_empty()
         || platform
             .components
@@ -113,7 +170,10 @@ pub fn upgrades(
         let now = &figures.subsystems[subsystem];
         let upgrade = |option: SubsystemOption| {
             let new_hazard = hazard(platform, subsystem, &option, platform.mission_hours);
-            if new_hazard >= now.hazard * MAX_HAZARD_RATIO {
+            let rest = reliance[subsystem].unless_decisive;
+            if new_hazard >= now.hazard * MAX_HAZARD_RATIO
+                || (rest.is_infinite() && !platform.needs(subsystem))
+            {
                 return None;
             }
             let extra = |resource: usize| {
@@ -121,7 +181,7 @@ pub fn upgrades(
             };
             let fits =
                 |r: usize| limits[r].is_none_or(|limit| figures.total.ticks[r] + extra(r) <= limit);
-            let gain = (-rest[subsystem] - new_hazard).exp() * -(new_hazard - now.hazard).exp_m1();
+            let gain = (-rest - new_hazard).exp() * -(new_hazard - now.hazard).exp_m1();
             let extra_cost = platform.resources[0].scale.amount(extra(0));
             let within_limits = (0..limits.len()).all(fits);
             Some(Upgrade {

@@ -2,7 +2,7 @@
 
 use super::ageing_standby::AgeingStandby;
 use crate::analysis::law::Law;
-use crate::analysis::probability::{NEGLIGIBLE_TERM, Probability};
+use crate::probability::{NEGLIGIBLE_TERM, Probability};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Standby {

@@ -1,9 +1,10 @@
 //! One subsystem under one option: its hazard over time and its resources.
 
 use super::standby::Standby;
+use super::upkeep::KeptCopies;
 use crate::analysis::law::Law;
-use crate::analysis::probability::{Probability, k_of_different, k_of_n, scaled};
 use crate::model::{ComponentId, Platform, Strategy, SubsystemId, SubsystemOption};
+use crate::probability::{Probability, k_of_different, k_of_n, scaled};
 
 /// A dormancy is counted in this many steps, so that the power of warm spares stays a short
 /// decimal.
@@ -21,6 +22,30 @@ pub fn hazard(
         + checker_hazard(platform, subsystem, option, hours)
 }
 
+/// The share of the hazard of a part's own law that is upsets which defeat the strategy.
+#[inline]
+pub fn defeating_share(platform: &Platform, strategy: &Strategy, part: ComponentId) -> f64 {
+    let part = &platform.components[part];
+    if part.multi_bit_share > 0.0 && strategy.works_side_by_side() {
+        part.transient_share * part.multi_bit_share
+    } else {
+        0.0
+    }
+}
+
+/// The law of the faults that strike one copy of a part at a time.
+#[inline(always)]
+pub fn independent_law(
+    platform: &Platform,
+    subsystem: SubsystemId,
+    strategy: &Strategy,
+    part: ComponentId,
+) -> Law {
+    Law::of(platform, subsystem, part)
+        .times(1.0 - platform.subsystems[subsystem].common_cause)
+        .without_share(defeating_share(platform, strategy, part))
+}
+
 /// Returns the hazard of running out of copies that fail one by one.
 #[inline]
 pub fn copies_hazard(
@@ -30,10 +55,13 @@ pub fn copies_hazard(
     hours: f64,
 ) -> f64 {
     let candidate = platform.candidate(subsystem, option);
-    let beta = platform.subsystems[subsystem].common_cause;
-    let law = |part: ComponentId| Law::of(platform, subsystem, part);
-    // The share 1 - β of each part's hazard strikes one copy at a time.
-    let independent_law = |part: ComponentId| law(part).times(1.0 - beta);
+
+    if platform.subsystems[subsystem].has_upkeep()
+        && let Some(copies) = KeptCopies::of(platform, subsystem, option)
+    {
+        return copies.hazard(hours);
+    }
+    let independent_law = |part| independent_law(platform, subsystem, &candidate.strategy, part);
     let independent_hazard = |part: &ComponentId| independent_law(*part).hazard(hours);
     let unit = |copy: usize| {
         independent_hazard(&option.components[copy])
@@ -154,7 +182,7 @@ pub fn versions_hazard(
     parallel_hazard(option.software.iter().map(hazard_of))
 }
 
-/// Returns the hazard of a common cause failing all copies at once.
+/// Returns the hazard of a common cause or a multi-bit upset failing all copies at once.
 #[inline]
 pub fn common_hazard(
     platform: &Platform,
@@ -170,11 +198,21 @@ pub fn common_hazard(
             .sum::<f64>()
             / parts.len().max(1) as f64
     };
-    if beta > 0.0 {
+    let by_cause = if beta > 0.0 {
         beta * (mean(&option.components) + mean(&option.software))
     } else {
         0.0
+    };
+    let strategy = &platform.candidate(subsystem, option).strategy;
+    let mut by_upsets = 0.0;
+    for &part in &option.components {
+        let share = (1.0 - beta) * defeating_share(platform, strategy, part);
+        if share > 0.0 {
+            by_upsets += share * Law::of(platform, subsystem, part).own_hazard(hours)
+                / option.components.len() as f64;
+        }
     }
+    by_cause + by_upsets
 }
 
 #[inline]
@@ -184,6 +222,11 @@ pub fn checker_hazard(
     option: &SubsystemOption,
     hours: f64,
 ) -> f64 {
+    if platform.subsystems[subsystem].has_upkeep()
+        && let Some(copies) = KeptCopies::of_checker(platform, subsystem, option)
+    {
+        return copies.hazard(hours);
+    }
     platform
         .candidate(subsystem, option)
         .checker

@@ -23,6 +23,7 @@ const COLUMNS: &[&[&str]] = &[
     &[POWER],
     &["idle_power_w"],
     &["transient_share"],
+    &["multi_bit_share"],
     &["transient_faults_per_s"],
     &["error_factor"],
     &["delay_s"],

@@ -24,6 +24,7 @@ pub fn component(layout: &ColumnLayout, row: &Row) -> Result<Component, Componen
         .collect();
     let mut component = Component {
         transient_share: reader.figure("transient_share")?.unwrap_or(0.0),
+        multi_bit_share: reader.figure("multi_bit_share")?.unwrap_or(0.0),
         error_factor: reader.figure("error_factor")?,
         transient_faults_per_s: reader.figure("transient_faults_per_s")?,
         idle_power_w: reader.figure("idle_power_w")?.unwrap_or(0.0),

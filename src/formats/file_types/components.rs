@@ -25,6 +25,8 @@ file_structs! {
         #[serde(default, skip_serializing_if = "is_default")]
         transient_share: f64,
         #[serde(default, skip_serializing_if = "is_default")]
+        multi_bit_share: f64,
+        #[serde(default, skip_serializing_if = "is_default")]
         transient_faults_per_s: Option<f64>,
         #[serde(default, skip_serializing_if = "is_default")]
         error_factor: Option<f64>,

@@ -22,7 +22,7 @@ use std::collections::BTreeMap;
 use application::{Application, Schedule};
 use components::Component;
 use convert::FileType;
-use platform::{Connection, Function, Subsystem};
+use platform::{Connection, Function, Group, Subsystem};
 use records::{Checkpoint, Metrics, SavedFront, SavedResults};
 use serde_rules::{is_default, unique_keys};
 use settings::{Lifetime, SoftErrors};
@@ -55,6 +55,8 @@ pub struct Model {
     subsystems: Vec<Subsystem>,
     #[serde(default, skip_serializing_if = "is_default")]
     connections: Vec<Connection>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    groups: Vec<Group>,
     #[serde(default, skip_serializing_if = "is_default")]
     functions: Vec<Function>,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -94,6 +96,7 @@ impl Model {
             components,
             subsystems,
             connections,
+            groups,
             functions,
             application,
             schedule,
@@ -111,6 +114,7 @@ impl Model {
             components: FileType::from_working(components),
             subsystems: FileType::from_working(subsystems),
             connections: FileType::from_working(connections),
+            groups: FileType::from_working(groups),
             functions: FileType::from_working(functions),
             application: FileType::from_working(application),
             schedule: FileType::from_working(schedule),
@@ -134,6 +138,7 @@ impl Model {
             components: self.components.into_working(),
             subsystems: self.subsystems.into_working(),
             connections: self.connections.into_working(),
+            groups: self.groups.into_working(),
             functions: self.functions.into_working(),
             application: self.application.into_working(),
             schedule: self.schedule.into_working(),

@@ -1,4 +1,4 @@
-//! Subsystems, connections and functions in a model file.
+//! Subsystems, connections, groups and functions in a model file.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -19,6 +19,10 @@ file_structs! {
         strategies: Vec<Strategy>,
         #[serde(default, skip_serializing_if = "is_default")]
         common_cause: f64,
+        #[serde(default, skip_serializing_if = "is_default")]
+        scrub_hours: Option<f64>,
+        #[serde(default, skip_serializing_if = "is_default")]
+        repair_hours: Option<f64>,
         #[serde(default, skip_serializing_if = "is_default")]
         chosen: Option<Choice>,
         #[serde(default, skip_serializing_if = "is_default")]
@@ -85,6 +89,15 @@ file_structs! {
     struct Connection {
         from: (String, String),
         to: (String, String),
+    }
+
+    struct Group {
+        name: String,
+        members: Vec<String>,
+        #[serde(default, skip_serializing_if = "is_default")]
+        needs: Option<u32>,
+        #[serde(default, skip_serializing_if = "is_default")]
+        connected: bool,
     }
 
     struct Function {

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::application::Schedule;
 use super::components::Component;
 use super::convert::{FileType, file_structs};
-use super::platform::{Choice, Connection, Subsystem};
+use super::platform::{Choice, Connection, Group, Subsystem};
 use super::serde_rules::{is_default, unique_keys};
 use crate::formats::records::{self, ListedPoint, SavedDesigns};
 use crate::model::Architecture;
@@ -91,6 +91,8 @@ pub struct Change {
     subsystems: Option<Vec<Subsystem>>,
     #[serde(default, skip_serializing_if = "is_default")]
     connections: Option<Vec<Connection>>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    groups: Vec<Group>,
     #[serde(default, skip_serializing_if = "is_default")]
     tolerates_loss_of: Option<Vec<String>>,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -190,6 +192,9 @@ impl FileType for Proposal {
                 .unwrap_or_default(),
             subsystems: architecture.map(|all| FileType::from_working(&all.subsystems)),
             connections: architecture.map(|all| FileType::from_working(&all.connections)),
+            groups: architecture
+                .map(|all| FileType::from_working(&all.groups))
+                .unwrap_or_default(),
             tolerates_loss_of: architecture.map(|all| all.tolerates_loss_of.clone()),
             cores_needed: architecture.and_then(|all| all.cores_needed),
             levels: point.levels.clone(),
@@ -209,6 +214,7 @@ impl FileType for Proposal {
             added_components: change.components.into_working(),
             subsystems: subsystems.into_working(),
             connections: change.connections.unwrap_or_default().into_working(),
+            groups: change.groups.into_working(),
             tolerates_loss_of: change.tolerates_loss_of.unwrap_or_default(),
             cores_needed: change.cores_needed,
         });

@@ -16,6 +16,7 @@ pub fn needed_by(model: &Model, records: &Records) -> u32 {
         });
     let mut architectures = listed_points.filter_map(|point| point.architecture.as_ref());
     let needs_2 = hardware_needs_2(&model.components, &model.subsystems)
+        || !model.groups.is_empty()
         || application_needs_2(&model.application)
         || model.soft_errors.is_some_and(soft_errors_need_2)
         || architectures.any(|saved| hardware_needs_2(&saved.added_components, &saved.subsystems));
@@ -26,7 +27,12 @@ fn hardware_needs_2(components: &[Component], subsystems: &[Subsystem]) -> bool 
     let profiles = subsystems
         .iter()
         .filter_map(|subsystem| subsystem.profile.as_ref());
-    components.iter().any(|part| part.wear_out.is_some())
+    components
+        .iter()
+        .any(|part| part.wear_out.is_some() || part.multi_bit_share != 0.0)
+        || subsystems
+            .iter()
+            .any(|subsystem| subsystem.scrub_hours.or(subsystem.repair_hours).is_some())
         || profiles
             .flat_map(|profile| profile.registers.iter())
             .any(|register| register.hardened)

@@ -4,10 +4,11 @@ use std::collections::BTreeSet;
 
 use roxmltree::Node;
 
-use super::xml::{attribute, elements_at, error, figure};
+use super::xml::{attribute, elements_at, figure};
 use super::{DEFAULT_PERIOD, PERIOD, Reader, TIME};
 use crate::formats::ReadError;
 use crate::formats::imported::times;
+use crate::formats::xml::error;
 use crate::model::{Edge, Job, Task, names};
 
 impl Reader<'_> {

@@ -5,12 +5,13 @@ mod xml;
 
 use std::collections::BTreeSet;
 
-use roxmltree::{Document, Node};
+use roxmltree::Node;
 
 use super::ReadError;
 use super::imported::{ImportDefaults, ImportedApplication, task_name, times};
+use super::xml::{error, parse};
 use crate::model::{Connection, Kind, Subsystem, Task, names};
-use xml::{ElementsById, attribute, elements_at, error, figure};
+use xml::{ElementsById, attribute, elements_at, figure};
 
 /// The execution time and the period that are assumed where the file gives none, in the file's unit
 /// of time.
@@ -35,20 +36,13 @@ struct Reader<'a> {
 }
 
 pub fn read(text: &str, defaults: &ImportDefaults) -> Result<ImportedApplication, ReadError> {
-    let document = Document::parse(text).map_err(|cause| ReadError {
-        line: cause.pos().row as usize,
-        column: cause.pos().col as usize,
-        cause: format!(
-            "this is not well-formed XML ({cause}); mend it, or check that the file was copied \
-             whole"
-        ),
-    })?;
+    let document = parse(text)?;
     let root = document.root_element();
     let tasks = elements_at(root, &["application", "task"]);
     if root.tag_name().name() != "specification" || tasks.is_empty() {
         return Err(error(
             root,
-            "expected a <specification> with tasks; check that the file is from OpenDSE",
+            "expected a <specification> with tasks; check that the file is from OpenDSE, or is an Open-PSA fault tree",
         ));
     }
     let mut imported = ImportedApplication::default();

@@ -5,15 +5,7 @@ use std::collections::HashMap;
 use roxmltree::Node;
 
 use crate::formats::ReadError;
-
-pub fn error(node: Node, cause: impl Into<String>) -> ReadError {
-    let position = node.document().text_pos_at(node.range().start);
-    ReadError {
-        line: position.row as usize,
-        column: position.col as usize,
-        cause: cause.into(),
-    }
-}
+use crate::formats::xml::{error, required};
 
 /// Returns the elements at the end of `path`. Routings repeat tags such as `resource` as
 /// references, so a search of all descendants would find too many.
@@ -24,15 +16,6 @@ pub fn elements_at<'a>(root: Node<'a, 'a>, path: &[&str]) -> Vec<Node<'a, 'a>> {
             .flat_map(Node::children)
             .filter(|node| node.tag_name().name() == *name)
             .collect()
-    })
-}
-
-fn required<'a>(node: Node<'a, 'a>, name: &str) -> Result<&'a str, ReadError> {
-    node.attribute(name).ok_or_else(|| {
-        error(
-            node,
-            format!("<{}> has no `{name}`; add it", node.tag_name().name()),
-        )
     })
 }
 

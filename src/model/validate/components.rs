@@ -44,6 +44,17 @@ pub(super) fn check(check: &mut Validator, first: usize) {
             component.transient_faults_per_s,
             Range::NonNegative,
         );
+        check.figure(
+            "multi_bit_share",
+            component.multi_bit_share,
+            Range::Probability,
+        );
+        if component.multi_bit_share > 0.0 && !Kind::OF_SUBSYSTEMS.contains(&component.kind) {
+            check.error(format!(
+                "{} has no multi_bit_share; state it on the hardware that it serves",
+                component.kind.with_article()
+            ));
+        }
         check.figure("idle_power_w", component.idle_power_w, Range::NonNegative);
         check.figure("error_factor", component.error_factor, Range::AtLeastOne);
         check.figure("delay_s", component.delay_s, Range::NonNegative);

@@ -3,11 +3,13 @@
 mod application;
 mod components;
 mod functions;
+mod groups;
 mod lifetime;
 mod placement;
 mod profiles;
 mod strategies;
 mod subsystems;
+mod upkeep;
 mod wiring;
 
 use std::collections::{HashMap, HashSet};
@@ -19,6 +21,8 @@ pub use lifetime::TRIALS;
 pub(super) use subsystems::choice_shape_error;
 
 pub const MAX_COPIES: u32 = 1000;
+/// The most subsystems, and the most groups, of a model that has groups.
+pub const MAX_GROUPED: usize = 5000;
 /// How far a card may lie from the origin of the canvas, along each axis.
 const MAX_POSITION: f32 = 1e7;
 /// A suggestion scans every name, so only this many of a file's first problems can get one.
@@ -34,6 +38,7 @@ pub fn validate(model: &Model) -> Vec<Problem> {
     components::check(&mut check, 0);
     subsystems::check(&mut check);
     wiring::check(&mut check);
+    groups::check(&mut check);
     functions::check(&mut check);
     application::check(&mut check);
     lifetime::check(&mut check);
@@ -51,6 +56,7 @@ pub(super) fn cores_fit(model: &Model, first_new_component: usize) -> bool {
         lifetime::core(&mut check, component);
     }
     subsystems::check(&mut check);
+    groups::check(&mut check);
     lifetime::cores_needed(&mut check);
     for subsystem in model
         .subsystems
@@ -164,6 +170,7 @@ impl<'a> Validator<'a> {
                 format!("subsystem \"{}\": {text}", model.subsystems[i].name)
             }
             Element::Connection(i) => format!("connection {}: {text}", model.connections[i]),
+            Element::Group(i) => format!("group \"{}\": {text}", model.groups[i].name),
             Element::Function(i) => format!("function \"{}\": {text}", model.functions[i].name),
         };
         self.problems.push(Problem {

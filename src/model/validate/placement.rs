@@ -28,7 +28,7 @@ pub(super) fn check(check: &mut Validator, built_from: &[Vec<&Component>]) {
     }
     let name = |processor: usize| &model.subsystems[hosts[processor]].name;
 
-    let senders = network::senders(model, &hosts, built_from);
+    let senders = network::Links::new(model, built_from).senders(&hosts);
     let cut_off = |from: usize| {
         (0..hosts.len())
             .filter(|&to| to != from && senders[from].channel_to[to].is_none())

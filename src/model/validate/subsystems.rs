@@ -67,6 +67,7 @@ pub(super) fn check(check: &mut Validator) {
             .iter()
             .all(|problem| problem.severity != super::Severity::Error)
         {
+            super::upkeep::check(check, subsystem);
             let options: f64 = subsystem
                 .strategies
                 .iter()

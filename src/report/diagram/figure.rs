@@ -5,7 +5,7 @@ use crate::analysis::redundancy::EvaluatedAllocation;
 use crate::model::Model;
 use crate::report::numbers;
 
-/// Returns each subsystem's share of the mission's failures. Plain hardware in series shows its
+/// Returns each subsystem's share of the mission's failures. Plain hardware shows its
 /// reliability instead, since nothing else can fail there.
 pub fn card_figures(
     model: &Model,

@@ -2,6 +2,7 @@
 //! are. The canvas and the SVG both use this geometry.
 
 mod figure;
+mod frames;
 mod layout;
 mod platform;
 mod sheet;
@@ -9,6 +10,7 @@ mod svg;
 mod tasks;
 
 pub use figure::card_figures;
+pub use frames::{Frame, member_marks};
 pub use sheet::Sheet;
 pub use svg::{svg, task_svg};
 pub use tasks::{OUTPUT, TASK_COLOUR, wcet_range};
@@ -36,6 +38,7 @@ pub fn kind_colour(kind: Kind) -> usize {
 pub struct Diagram {
     pub cards: Vec<Card>,
     pub wires: Vec<Wire>,
+    pub frames: Vec<Frame>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -85,18 +88,30 @@ pub fn curve(from: Point, leaving: Point, to: Point, arriving: Point) -> [Point;
     ]
 }
 
+/// Returns the lowest and the highest corner of the box around all boxes.
+fn bounds_of(boxes: impl Iterator<Item = [Point; 2]>) -> Option<[Point; 2]> {
+    boxes.reduce(|a, b| {
+        [
+            [0, 1].map(|i| a[0][i].min(b[0][i])),
+            [0, 1].map(|i| a[1][i].max(b[1][i])),
+        ]
+    })
+}
+
+impl Card {
+    fn bounds(&self) -> [Point; 2] {
+        [self.corner, [0, 1].map(|i| self.corner[i] + self.size[i])]
+    }
+}
+
 impl Diagram {
-    /// Returns the lowest and the highest corner of the box around all cards.
+    /// Returns the lowest and the highest corner of the box around all cards and frames.
     pub fn bounds(&self) -> Option<[Point; 2]> {
-        let boxes = self
-            .cards
-            .iter()
-            .map(|card| [card.corner, [0, 1].map(|i| card.corner[i] + card.size[i])]);
-        boxes.reduce(|a, b| {
-            [
-                [0, 1].map(|i| a[0][i].min(b[0][i])),
-                [0, 1].map(|i| a[1][i].max(b[1][i])),
-            ]
-        })
+        bounds_of(
+            self.cards
+                .iter()
+                .map(Card::bounds)
+                .chain(self.frames.iter().map(|frame| frame.bounds)),
+        )
     }
 }

@@ -73,6 +73,7 @@ impl Diagram {
         };
         Self {
             wires: joined.iter().map(wire).collect(),
+            frames: super::frames::frames(model, &cards),
             cards,
         }
     }

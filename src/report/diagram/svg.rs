@@ -1,6 +1,6 @@
 //! Writes the drawings of the platform and of the task graphs as SVG.
 
-use super::{Diagram, Sheet, TASK_COLOUR, card_figures, kind_colour, wcet_range};
+use super::{Diagram, Sheet, TASK_COLOUR, card_figures, kind_colour, member_marks, wcet_range};
 use crate::analysis::mission::MissionRisk;
 use crate::analysis::redundancy::EvaluatedAllocation;
 use crate::model::{Model, with_ids};
@@ -74,6 +74,29 @@ pub fn task_svg(model: &Model) -> String {
     )
 }
 
+fn rgb(colour: usize) -> String {
+    let [red, green, blue] = PALETTE[colour];
+    format!("rgb({red},{green},{blue})")
+}
+
+fn frames(diagram: &Diagram) -> impl Iterator<Item = String> {
+    let outlines = diagram.frames.iter().rev().map(|frame| {
+        let ([[x, y], [right, bottom]], colour) = (frame.bounds, rgb(frame.colour));
+        format!(
+            "<rect x=\"{x}\" y=\"{y}\" width=\"{}\" height=\"{}\" rx=\"9\" fill=\"{colour}\" \
+             fill-opacity=\"0.06\" stroke=\"{colour}\"/><text x=\"{}\" y=\"{}\" font-weight=\"bold\">{}</text>",
+            right - x, bottom - y, x + 9.0, y + 16.0, escape(&frame.label)
+        )
+    });
+    let marks = member_marks(&diagram.frames, &diagram.cards).into_iter();
+    outlines.chain(marks.map(|([x, y], colour)| {
+        format!(
+            r#"<circle cx="{x}" cy="{y}" r="4.5" fill="{}"/>"#,
+            rgb(colour)
+        )
+    }))
+}
+
 fn drawing<'a>(
     title: &str,
     diagram: &Diagram,
@@ -90,6 +113,7 @@ fn drawing<'a>(
         format!("<title>{}</title>", escape(title)),
         format!(r#"<rect x="{left}" y="{top}" width="{width}" height="{height}" fill="white"/>"#),
     ];
+    parts.extend(frames(diagram));
     for wire in &diagram.wires {
         let [from, a, b, to] = wire.curve.map(|[x, y]| format!("{x},{y}"));
         parts.push(format!(
@@ -99,8 +123,7 @@ fn drawing<'a>(
     for (card, caption) in diagram.cards.iter().zip(captions) {
         let [x, y] = card.corner;
         let [width, height] = card.size;
-        let [red, green, blue] = PALETTE[caption.colour];
-        let colour = format!("rgb({red},{green},{blue})");
+        let colour = rgb(caption.colour);
         parts.push(format!(
             "<rect x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" rx=\"7\" \
              fill=\"#f8f9fb\" stroke=\"{colour}\" stroke-width=\"2\"/>"

@@ -38,7 +38,7 @@ pub fn diagram(application: &Application, corners: &[Point]) -> Diagram {
     };
     let mut diagram = Diagram {
         cards: corners.iter().map(card).collect(),
-        wires: Vec::new(),
+        ..Diagram::default()
     };
     for (index, job) in application.jobs.iter().enumerate() {
         let first_task = application.task_number(index, 0);

@@ -2,7 +2,7 @@
 
 use crate::analysis::Evaluation;
 use crate::analysis::mission::{Cause, MissionRisk};
-use crate::analysis::redundancy::platform_hazard;
+use crate::analysis::redundancy::PlatformCurve;
 use crate::model::{Platform, with_ids};
 use crate::report::chart::{Axis, BLOCK_HALF_HEIGHT, Block, Chart, Mark, Series};
 use crate::report::numbers::percent;
@@ -85,11 +85,14 @@ pub fn causes(risk: &MissionRisk, platform: &Platform) -> Chart {
 /// Returns the hazards under all faults and under permanent faults, at each of the times.
 fn hazards(design: &Evaluation, times: &[f64]) -> Vec<[f64; 2]> {
     let model = design.mission_model();
+    let hardware = std::cell::LazyCell::new(|| {
+        PlatformCurve::of(&design.system.platform, &design.design.allocation)
+    });
     let at = |&hours: &f64| match &model {
         _ if hours == 0.0 => [0.0; 2],
         Some(model) => model.rough_hazards(hours),
         None if design.operating_chip().is_some() => [f64::INFINITY; 2],
-        None => [platform_hazard(&design.system.platform, &design.design.allocation, hours); 2],
+        None => [hardware.hazard(hours); 2],
     };
     times.iter().map(at).collect()
 }

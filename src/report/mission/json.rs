@@ -27,6 +27,6 @@ pub fn json(mission: &MissionFigures, platform: &Platform) -> Value {
         "area_mm2": mission.area_mm2,
         "causes": Value::from_iter(causes),
         "unmet": Value::from_iter(mission.unmet.iter().map(words::unmet)),
-        "notes": Value::from_iter(risk.notes.iter().map(|note| words::note(note, platform))),
+        "notes": words::notes(risk, platform),
     })
 }

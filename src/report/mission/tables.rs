@@ -36,7 +36,11 @@ pub fn leading_figures(mission: &MissionFigures) -> Vec<(String, Cell)> {
         Cell::number(risk.fit(), figure),
     );
     add(
-        "Failure by permanent faults alone",
+        if risk.has_upsets_in_laws() {
+            "Failure under the failure laws alone"
+        } else {
+            "Failure by permanent faults alone"
+        },
         Cell::number(risk.permanent_probability().fails, probability),
     );
     add(
@@ -45,6 +49,9 @@ pub fn leading_figures(mission: &MissionFigures) -> Vec<(String, Cell)> {
     );
     if life.margin_hours > 0.0 {
         add("MTTF, plus or minus (years)", years(life.margin_hours));
+    }
+    if let Some(share) = mission.unavailability {
+        add("Unavailability", Cell::number(share, probability));
     }
     add(
         "Cost",
@@ -71,11 +78,7 @@ pub fn leading_figures(mission: &MissionFigures) -> Vec<(String, Cell)> {
 
 /// The requirements that the design misses, and then what its figures assume and leave out.
 pub fn remarks(mission: &MissionFigures, platform: &Platform) -> Vec<String> {
-    let notes = mission
-        .risk
-        .notes
-        .iter()
-        .map(|note| words::note(note, platform));
+    let notes = words::notes(&mission.risk, platform);
     mission
         .unmet
         .iter()
@@ -85,7 +88,7 @@ pub fn remarks(mission: &MissionFigures, platform: &Platform) -> Vec<String> {
 }
 
 /// Lists each subsystem's share of the mission's failures by cause, and its importance to the
-/// hardware in series.
+/// hardware.
 pub fn causes(risk: &MissionRisk, hardware: &EvaluatedAllocation) -> Table {
     let headings = [
         "Subsystem",
@@ -101,7 +104,7 @@ pub fn causes(risk: &MissionRisk, hardware: &EvaluatedAllocation) -> Table {
     let mut table = Table::new("Importance", headings);
     let shares = risk.shares(hardware.allocation.len());
     let totals = risk.total_shares(shares.len());
-    for (id, importance) in with_ids(importance(&hardware.figures)) {
+    for (id, importance) in with_ids(importance(&hardware.platform, &hardware.figures)) {
         let mut row = vec![
             Cell::text(hardware.name_of(id)),
             Cell::number(totals[id], percent),
@@ -132,9 +135,7 @@ pub fn causes(risk: &MissionRisk, hardware: &EvaluatedAllocation) -> Table {
     total.resize(headings.len(), Cell::text(""));
     table.total = Some(total);
     table.notes.push(
-        "The shares are of all the mission's failures. The last three columns cover only the \
-         hardware in series: its reliability if the subsystem is perfect, and the factors by \
-         which its failure grows if the subsystem has failed, or shrinks if it never does."
+        "The shares are of all the mission's failures. The last three columns cover only the hardware: the probability that the subsystem decides whether it works, and the factors by which its failure grows if the subsystem has failed, or shrinks if it never does."
             .to_owned(),
     );
     table

@@ -1,12 +1,12 @@
 //! Sentences about what a mission figure assumes, and about the requirements that a design misses.
 
-use crate::analysis::mission::{MissionNote, ServiceLife};
+use crate::analysis::mission::{MissionNote, MissionRisk};
+use crate::analysis::survival::ServiceLife;
 use crate::analysis::{Requirement, Unmet};
 use crate::formats::number::exact;
 use crate::model::{AREA, POWER, Platform, SubsystemId};
 use crate::report::numbers::{amount, duration, figure, lifetime, probability};
-
-const MAX_NAMED_SUBSYSTEMS: usize = 6;
+use crate::wording::listed;
 
 pub fn function_requirement(field: &str) -> &'static str {
     match field {
@@ -111,17 +111,27 @@ pub fn service_life(life: ServiceLife) -> String {
 }
 
 fn names(platform: &Platform, subsystems: &[SubsystemId]) -> String {
-    let named = subsystems.iter().take(MAX_NAMED_SUBSYSTEMS);
-    let named: Vec<&str> = named
-        .map(|&id| platform.subsystems[id].name.as_str())
-        .collect();
-    match subsystems.len() - named.len() {
-        0 => named.join(", "),
-        more => format!("{} and {more} more", named.join(", ")),
-    }
+    listed(&Vec::from_iter(
+        subsystems
+            .iter()
+            .map(|&id| platform.subsystems[id].name.as_str()),
+    ))
 }
 
-pub fn note(note: &MissionNote, platform: &Platform) -> String {
+/// Says what a risk assumes, and what it leaves out.
+pub fn notes(risk: &MissionRisk, platform: &Platform) -> Vec<String> {
+    let transients = if risk.has_upsets_in_laws() {
+        "Other transient faults"
+    } else {
+        "Transient faults"
+    };
+    risk.notes
+        .iter()
+        .map(|one| note(one, transients, platform))
+        .collect()
+}
+
+fn note(note: &MissionNote, transients: &str, platform: &Platform) -> String {
     use MissionNote as N;
     let name = |id: &SubsystemId| &platform.subsystems[*id].name;
     match note {
@@ -135,11 +145,12 @@ pub fn note(note: &MissionNote, platform: &Platform) -> String {
             or replicas."
                 .to_owned()
         }
+        N::UpsetsInLaws(upset) => format!("The upsets of {} are the transient_share of their failure laws, so they count in the MTTF too.", names(platform, upset)),
         N::NoTransientRates => {
-            "Transient faults are left out, as no transient fault rate is stated.".to_owned()
+            format!("{transients} are left out, as no transient fault rate is stated.")
         }
         N::UnknownTransientRates(unknown) => format!(
-            "Transient faults are left out in {}, for want of a transient fault rate.",
+            "{transients} are left out in {}, for want of a transient fault rate.",
             names(platform, unknown)
         ),
         N::NoWear => {
@@ -177,6 +188,8 @@ pub fn note(note: &MissionNote, platform: &Platform) -> String {
              has about 1000. State fit_per_mbit for a real mission.",
             figure(*fit_per_mbit)
         ),
+        N::Bounded => "The groups are too large for an exact figure. The hardware's failure is a certified upper bound, its MTTF and curves are sampled, and its importance, cut sets and uncertainty are estimates.".to_owned(),
+        N::NotBackAfterRepair(repaired) => format!("For the reliability, a subsystem that has failed as a whole stays failed, so its repair counts only in the unavailability: {}.", names(platform, repaired)),
         N::Sampled => {
             "The states after a loss were sampled, and the interval has 95 % confidence.".to_owned()
         }

@@ -1,7 +1,7 @@
 //! Charts of reliability over time, and the axes that other charts share with them.
 
 use crate::analysis::FAILURE_PROBABILITY;
-use crate::analysis::redundancy::{EvaluatedAllocation, platform_hazard};
+use crate::analysis::redundancy::{EvaluatedAllocation, PlatformCurve};
 use crate::analysis::survival::hours_to_failed;
 use crate::model::{HOURS_PER_YEAR, SubsystemId};
 use crate::report::chart::{Axis, Chart, Mark, ReferenceLine, Series};
@@ -83,15 +83,9 @@ pub fn survival(
     others: &[(&str, &EvaluatedAllocation)],
 ) -> Chart {
     let mission_hours = allocation.platform.mission_hours;
-    let of_platform = |design: &EvaluatedAllocation, hours| {
-        platform_hazard(&design.platform, &design.allocation, hours)
-    };
+    let own = PlatformCurve::of(&allocation.platform, &allocation.allocation);
     let time = TimeAxis::up_to(
-        hours_to_failed(
-            &|hours| of_platform(allocation, hours),
-            FAILED_AT_END,
-            mission_hours,
-        ),
+        hours_to_failed(&|hours| own.hazard(hours), FAILED_AT_END, mission_hours),
         mission_hours,
     );
     let mut series = Vec::new();
@@ -103,8 +97,10 @@ pub fn survival(
             time.curve(|hours| (-hazard(hours)).exp()),
         ));
     };
-    for (name, allocation) in [("Platform", allocation)].iter().chain(others) {
-        add(name, &|hours| of_platform(allocation, hours));
+    add("Platform", &|hours| own.hazard(hours));
+    for (name, other) in others {
+        let curve = PlatformCurve::of(&other.platform, &other.allocation);
+        add(name, &|hours| curve.hazard(hours));
     }
     let shown = if chosen.is_empty() {
         allocation.weakest_first()

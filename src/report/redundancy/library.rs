@@ -102,6 +102,11 @@ pub fn importable(model: &Model) -> Table {
         .into_iter()
         .filter(|n| ![COST, AREA, POWER].contains(&n.as_str()))
         .collect();
+    // The first release would read this column as a resource, so it is left out while it is unused.
+    let has_multi_bit = model
+        .components
+        .iter()
+        .any(|part| part.multi_bit_share != 0.0);
     let fields = |component: &Component| {
         let figures_of = |law| match law {
             FailureLaw::Reliability(r) => vec![("reliability", r)],
@@ -158,7 +163,8 @@ pub fn importable(model: &Model) -> Table {
             ("error_factor", component.error_factor),
             ("delay_s", component.delay_s),
         ])
-        .chain(component.capacities());
+        .chain(component.capacities())
+        .chain(has_multi_bit.then_some(("multi_bit_share", Some(component.multi_bit_share))));
         let text = |key: &str, text: &str| (key.to_owned(), Cell::text(text));
         [
             text("name", &component.name),

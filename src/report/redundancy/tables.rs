@@ -1,10 +1,11 @@
 //! The tables of the redundancy study.
 
-use crate::analysis::probability::Probability;
+use crate::analysis::redundancy::platform::is_exact;
 use crate::analysis::redundancy::{EvaluatedAllocation, Importance, ReliabilityFigures, Upgrade};
 use crate::analysis::{Requirement, Unmet};
 use crate::formats::number::exact;
 use crate::model::{Platform, SubsystemId, with_ids};
+use crate::probability::Probability;
 use crate::report::mission::words;
 use crate::report::numbers::{amount, figure, lifetime, percent, probability, resource_title};
 use crate::report::table::{Cell, Table};
@@ -98,9 +99,15 @@ pub fn subsystems(allocation: &EvaluatedAllocation, unmet: &[Unmet]) -> Table {
 
 /// Says what the figures of this study cover.
 fn coverage(platform: &Platform) -> String {
+    let needed = match &platform.groups {
+        None => "with every subsystem needed",
+        Some(_) if is_exact(platform) => "under the groups",
+        Some(_) => {
+            "under groups that are too large to be exact, so the platform's failure is an upper bound and its times are sampled"
+        }
+    };
     format!(
-        "These figures cover the failure laws over {} h, with every subsystem needed. The Summary \
-         adds transient faults and spare cores.",
+        "These figures cover the failure laws over {} h, {needed}. The Summary adds transient faults and spare cores.",
         exact(platform.mission_hours)
     )
 }
@@ -175,9 +182,7 @@ pub fn importance(allocation: &EvaluatedAllocation, importance: &[Importance]) -
     Table {
         rows: with_ids(importance).map(row).collect(),
         notes: vec![
-            "Birnbaum: the platform's reliability if the subsystem is perfect. The \
-             failure probability grows by the achievement worth if it has failed, and \
-             shrinks by the reduction worth if it never does."
+            "Birnbaum: the probability that the platform works if the subsystem does, and fails if not. The failure probability grows by the achievement worth if it has failed, and shrinks by the reduction worth if it never does."
                 .to_owned(),
         ],
         ..Table::new(
@@ -284,7 +289,12 @@ pub fn functions(allocation: &EvaluatedAllocation) -> Table {
                     .iter()
                     .map(|&s| allocation.name_of(s))
                     .collect::<Vec<_>>()
-                    .join(", "),
+                    .join(", ")
+                    + if figures.has_detours {
+                        ", or a detour"
+                    } else {
+                        ""
+                    },
             ),
         ]);
     }

@@ -2,9 +2,9 @@
 //! hardening.
 
 use super::{RegisterIndex, register_at};
-use crate::analysis::probability::Probability;
 use crate::analysis::soft_error::{Pnr, ProfiledCore, hardening, system};
 use crate::model::SoftErrors;
+use crate::probability::Probability;
 use crate::report::chart::{Axis, BLOCK_HALF_HEIGHT, Block, Chart, Mark, ReferenceLine, Series};
 use crate::report::numbers::{figure, reliability};
 use crate::thinning::spread;

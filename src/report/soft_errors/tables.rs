@@ -1,10 +1,10 @@
 //! Registers, cores, hardening and campaigns as tables.
 
 use super::{RegisterIndex, register_at};
-use crate::analysis::probability::Probability;
 use crate::analysis::soft_error::{Pnr, ProfiledCore, hardening, system};
 use crate::injection::{Report, Share};
 use crate::model::SoftErrors;
+use crate::probability::Probability;
 use crate::report::numbers::{amount, duration, figure, percent, probability};
 use crate::report::table::{Cell, Table};
 

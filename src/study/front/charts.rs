@@ -1,8 +1,8 @@
 //! The charts of any study's front: its points, the MTTF along it, and the search's convergence.
 
 use super::FrontView;
-use crate::analysis::redundancy::platform_hazard;
-use crate::analysis::survival::mean_life_hours;
+use crate::analysis::redundancy::PlatformCurve;
+
 use crate::analysis::{Metric, Wanted, evaluate};
 use crate::report::chart::{Axis, Chart, Mark, ReferenceLine, Series};
 use crate::report::comparison::EvaluatedDesign;
@@ -110,11 +110,17 @@ impl<'a> FrontView<'a> {
                 return Some((point, evaluation.service_life()?.mttf_hours));
             }
             let allocation = self.front.allocation(point)?;
-            let hazard = |hours| platform_hazard(platform, &allocation, hours);
-            Some((point, mean_life_hours(&hazard, platform.mission_hours)))
+            Some((
+                point,
+                PlatformCurve::of(platform, &allocation).life().mttf_hours,
+            ))
         };
         let affordable = if is_plain {
-            MTTF_SUBSYSTEM_BUDGET / platform.subsystems.len()
+            MTTF_SUBSYSTEM_BUDGET
+                / (platform.subsystems.len()
+                    + platform
+                        .logic()
+                        .map_or(0, |logic| logic.diagram().size() / 10))
         } else {
             0
         };

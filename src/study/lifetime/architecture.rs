@@ -79,7 +79,7 @@ impl CoreSearch<'_> {
             template.name.clone()
         };
         let added = Subsystem {
-            name: names::fresh(&stem, |name| architecture.has_subsystem(name)),
+            name: names::fresh(&stem, |name| architecture.has_name(name)),
             position: None,
             profile: self.model.profile_for(part).cloned(),
             ports: Vec::new(),
@@ -94,6 +94,9 @@ impl CoreSearch<'_> {
         {
             architecture.tolerates_loss_of.push(added.name.clone());
         }
+        architecture
+            .wiring()
+            .join_groups(&added.name, self.model, &template.name);
         match self.model.bus_of(template) {
             Some(hub) => architecture.wiring().add(added, hub),
             None => architecture.subsystems.push(added),
@@ -111,7 +114,7 @@ impl CoreSearch<'_> {
             return;
         }
         let is_taken = |name: &str| {
-            architecture.has_subsystem(name)
+            architecture.has_name(name)
                 || self.model.subsystems.iter().any(|drawn| drawn.name == name)
         };
         let fresh = names::fresh(&format!("{} 1", swap.new_family), is_taken);

@@ -92,7 +92,9 @@ impl CoreSet {
 
 #[derive(Debug, thiserror::Error)]
 pub enum NothingToVary {
-    #[error("there is no core to vary; draw a processor that runs tasks and no function")]
+    #[error(
+        "there is no core to vary; draw a processor that runs tasks and no function, and is in no nested group"
+    )]
     NoCore,
     #[error("the search trades area for life, and \"{0}\" has none; state its area_mm2")]
     NoArea(String),
@@ -137,7 +139,9 @@ impl<'a> CoreSearch<'a> {
         };
         let mut drawn_cores: Vec<DrawnCore> = model
             .subsystem_ids()
-            .filter(|&id| is_core(model, id))
+            .filter(|&id| {
+                is_core(model, id) && !model.is_in_a_nested_group(&model.subsystems[id].name)
+            })
             .filter_map(drawn_core)
             .collect();
         if drawn_cores.is_empty() {

@@ -11,7 +11,7 @@ pub enum NothingToSweep {
     #[error("the sweep wires its processors to an interconnect, and there is none; draw one")]
     NoInterconnect,
     #[error(
-        "every processor has a task pinned to it or runs a function, so none can be varied; draw \
+        "every processor has a task pinned to it, runs a function or is in a group, so none can be varied; draw \
          another"
     )]
     AllProcessorsFixed,
@@ -33,7 +33,7 @@ pub struct FixedPlatform {
 
 impl FixedPlatform {
     /// Removes the processors that can vary. A processor stays if a task is pinned to it, if it
-    /// runs a function, or if it can run no task.
+    /// runs a function, if it is in a group, or if it can run no task.
     pub fn of(model: &Model) -> Result<Self, NothingToSweep> {
         let runs_a_task = |component: &&String| {
             model
@@ -52,6 +52,7 @@ impl FixedPlatform {
             let subsystem = &model.subsystems[index];
             let useful: Vec<&String> = subsystem.components.iter().filter(runs_a_task).collect();
             let is_fixed = model.application.pins_a_task_to(&subsystem.name)
+                || model.is_in_a_group(&subsystem.name)
                 || model
                     .functions
                     .iter()
@@ -127,7 +128,7 @@ impl FixedPlatform {
         for (kind, &count) in self.types.iter().zip(counts) {
             for _ in 0..count {
                 let name = names::fresh(&format!("{} 1", kind.components[0]), |name| {
-                    architecture.has_subsystem(name)
+                    architecture.has_name(name)
                 });
                 if self.tolerates_loss {
                     architecture.tolerates_loss_of.push(name.clone());

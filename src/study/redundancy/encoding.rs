@@ -7,6 +7,7 @@ use rand::seq::IndexedRandom;
 
 use super::relaxation::relax;
 use super::table::{COST, Genome, Loads, OptionTable, Quantity, Totals};
+use crate::analysis::redundancy::platform::hazard_slopes;
 use crate::model::SubsystemOption;
 use crate::search::control::JobControl;
 use crate::search::dominance::covers;
@@ -45,6 +46,10 @@ const MIN_COST_OFFSET_SHARE: f64 = 1e-3;
 /// times as much as the same relative change in hazard.
 const LN_COST_SCALE: f64 = 20.0;
 
+/// A subsystem, and by how much the platform's hazard grows with its own. That is 1 in series. Under
+/// groups it holds only for small changes, which is enough to guide a repair.
+type Slope = (usize, f64);
+
 #[derive(Clone)]
 pub struct Encoding<'a> {
     table: &'a OptionTable<'a>,
@@ -58,10 +63,10 @@ pub struct Encoding<'a> {
 }
 
 impl<'a> Encoding<'a> {
-    /// Every group of `table` must have an option.
+    /// Every subsystem of `table` must have an option.
     pub fn new(table: &'a OptionTable, current: &[SubsystemOption]) -> Self {
-        let option_of = |(group, wanted): (&super::table::SubsystemOptions, &SubsystemOption)| {
-            group.options.iter().position(|option| option == wanted)
+        let option_of = |(rows, wanted): (&super::table::SubsystemOptions, &SubsystemOption)| {
+            rows.options.iter().position(|option| option == wanted)
         };
         let inverse_bound = |(column, &max_load): (usize, &i64)| {
             1.0 / if max_load > 0 {
@@ -73,7 +78,7 @@ impl<'a> Encoding<'a> {
         let (min_cost, max_cost) = table.span(COST);
         Self {
             table,
-            open_subsystems: (0..table.groups.len())
+            open_subsystems: (0..table.subsystems.len())
                 .filter(|&subsystem| table.options(subsystem).len() > 1)
                 .collect(),
             inverse_bounds: table
@@ -85,7 +90,7 @@ impl<'a> Encoding<'a> {
                 .collect(),
             starts: Vec::from_iter(
                 table
-                    .groups
+                    .subsystems
                     .iter()
                     .zip(current)
                     .map(|pair| Some(option_of(pair)? as u32))
@@ -143,7 +148,9 @@ impl<'a> Encoding<'a> {
                 .min_by(|&a, &b| demand(subsystem, a).total_cmp(&demand(subsystem, b)))
                 .unwrap_or(0)
         };
-        (0..self.table.groups.len()).map(least_demanding).collect()
+        (0..self.table.subsystems.len())
+            .map(least_demanding)
+            .collect()
     }
 
     /// Returns how far a design is outside the bounds: the sum of each load's relative excess, plus
@@ -173,12 +180,12 @@ impl<'a> Encoding<'a> {
         &self,
         totals: &Totals,
         excess: f64,
-        subsystem: usize,
+        (subsystem, slope): Slope,
         from: u32,
         options: Range<u32>,
     ) -> Option<(u32, f64)> {
         let table = self.table;
-        let hazards = &table.groups[subsystem].hazards;
+        let hazards = &table.subsystems[subsystem].hazards;
         let others: Loads = totals
             .loads
             .iter()
@@ -186,12 +193,12 @@ impl<'a> Encoding<'a> {
             .map(|(total, load)| total - load)
             .collect();
         let others = &others[..];
-        let loads = &table.groups[subsystem].loads;
+        let loads = &table.subsystems[subsystem].loads;
         let goal = |option: u32| {
             if table.goal == COST {
                 loads[option as usize * others.len()] as f64
             } else {
-                hazards[option as usize]
+                slope * hazards[option as usize]
             }
         };
         let mut best = None;
@@ -207,7 +214,7 @@ impl<'a> Encoding<'a> {
                 .zip(&loads[option as usize * others.len()..])
                 .map(|(others, load)| others + load);
             let left = self.excess(
-                totals.hazard + (hazards[option as usize] - hazards[from as usize]),
+                totals.hazard + slope * (hazards[option as usize] - hazards[from as usize]),
                 loads,
             );
 
@@ -221,10 +228,10 @@ impl<'a> Encoding<'a> {
         best
     }
 
-    fn change(&self, genome: &mut Genome, totals: &mut Totals, subsystem: usize, to: u32) {
+    fn change(&self, genome: &mut Genome, totals: &mut Totals, (subsystem, slope): Slope, to: u32) {
         let from = std::mem::replace(&mut genome[subsystem], to);
-        let hazards = &self.table.groups[subsystem].hazards;
-        totals.hazard += hazards[to as usize] - hazards[from as usize];
+        let hazards = &self.table.subsystems[subsystem].hazards;
+        totals.hazard += slope * (hazards[to as usize] - hazards[from as usize]);
         let change = self
             .table
             .loads(subsystem, to)
@@ -236,10 +243,10 @@ impl<'a> Encoding<'a> {
     }
 
     /// Improves the goal in one subsystem, as far as the slack in the bounds allows.
-    fn use_slack(&self, genome: &mut Genome, totals: &mut Totals, subsystem: usize) {
+    fn use_slack(&self, genome: &mut Genome, totals: &mut Totals, (subsystem, slope): Slope) {
         let table = self.table;
         let from = genome[subsystem];
-        let group = &table.groups[subsystem];
+        let rows = &table.subsystems[subsystem];
         let left = table
             .bounds
             .max_loads
@@ -251,10 +258,11 @@ impl<'a> Encoding<'a> {
             .map(|(left, load)| left + load)
             .collect();
         let room = &room[..];
-        let max_hazard = table.bounds.max_hazard - totals.hazard + group.hazards[from as usize];
-        let rows = (0..).zip(group.loads.chunks_exact(room.len()));
-        let mut fitting = rows.filter(|(option, loads)| {
-            covers(loads, room) && group.hazards[*option as usize] <= max_hazard
+        let max_hazard =
+            (table.bounds.max_hazard - totals.hazard) / slope + rows.hazards[from as usize];
+        let numbered = (0..).zip(rows.loads.chunks_exact(room.len()));
+        let mut fitting = numbered.filter(|(option, loads)| {
+            covers(loads, room) && rows.hazards[*option as usize] <= max_hazard
         });
         let best = if table.goal == COST {
             fitting.min_by_key(|(_, loads)| loads[0])
@@ -264,7 +272,7 @@ impl<'a> Encoding<'a> {
         self.change(
             genome,
             totals,
-            subsystem,
+            (subsystem, slope),
             best.map_or(from, |(option, _)| option),
         );
     }
@@ -282,7 +290,7 @@ impl SearchProblem for Encoding<'_> {
     }
 
     fn random(&self, random: &mut Random) -> Genome {
-        (0..self.table.groups.len())
+        (0..self.table.subsystems.len())
             .map(|subsystem| random.random_range(self.table.options(subsystem)))
             .collect()
     }
@@ -321,6 +329,17 @@ impl SearchProblem for Encoding<'_> {
         let mut totals = table.totals(genome);
         let mut excess = self.excess(totals.hazard, totals.loads.iter().copied());
         let was_outside = excess > 0.0;
+        let slopes = table
+            .logic
+            .map(|_| hazard_slopes(table.platform, &table.hazards(genome)));
+        let with_slope = |subsystem: usize| {
+            (
+                subsystem,
+                slopes
+                    .as_ref()
+                    .map_or(1.0, |slopes| slopes[subsystem].max(MIN_HAZARD)),
+            )
+        };
         let max_failed_tries =
             (FAILED_TRIES_PER_SUBSYSTEM * self.open_subsystems.len()).min(MAX_FAILED_TRIES);
         let mut failed_tries = 0;
@@ -336,12 +355,13 @@ impl SearchProblem for Encoding<'_> {
             } else {
                 from + 1..all.end.min(from + 1 + NEARBY_OPTIONS)
             };
-            let relief = |options| self.best_relief(&totals, excess, subsystem, from, options);
+            let relief =
+                |options| self.best_relief(&totals, excess, with_slope(subsystem), from, options);
             let (to, left) = relief(near)
                 .or_else(|| if failed_tries > 0 { relief(all) } else { None })
                 .unwrap_or((from, excess));
             failed_tries = if to == from { failed_tries + 1 } else { 0 };
-            self.change(genome, &mut totals, subsystem, to);
+            self.change(genome, &mut totals, with_slope(subsystem), to);
             excess = left;
         }
         let slack_probability = if was_outside {
@@ -354,7 +374,7 @@ impl SearchProblem for Encoding<'_> {
                 let Some(&subsystem) = self.open_subsystems.choose(random) else {
                     return;
                 };
-                self.use_slack(genome, &mut totals, subsystem);
+                self.use_slack(genome, &mut totals, with_slope(subsystem));
             }
         }
     }
@@ -375,7 +395,7 @@ impl SearchProblem for Encoding<'_> {
         }
         let excess = self.excess(hazard, loads.into_iter());
         let misses_requirements =
-            excess == 0.0 && table.depends_on_software && !table.meets_all_requirements(genome);
+            excess == 0.0 && table.is_relaxed && !table.meets_all_requirements(genome);
         Score {
             objectives,
             violation: if misses_requirements {

@@ -7,9 +7,10 @@ use rayon::prelude::*;
 
 use super::table::{Bounds, Genome, OptionTable, Quantity, Totals};
 use crate::analysis::Metric;
-use crate::analysis::probability::Probability;
+use crate::analysis::redundancy::platform::bounded_hazard;
 use crate::analysis::redundancy::{hazard, ticks};
 use crate::model::{Platform, SubsystemOption, with_ids};
+use crate::probability::Probability;
 use crate::search::dominance::{DominanceIndex, lexicographic, retain_front};
 use crate::study::front::PointDesign;
 use crate::study::{Front, Point, SearchSummary, Settings};
@@ -83,7 +84,7 @@ pub(super) fn points(
         .map(|options| vec![OnceLock::new(); options.len()])
         .collect();
     let point = |genome: Genome| {
-        let mut total_hazard = 0.0;
+        let mut hazards = Vec::with_capacity(genome.len());
         let mut loads = vec![0; resources.len()];
         for (subsystem, &index) in with_ids(&genome) {
             let totals = cache[subsystem][index as usize].get_or_init(|| {
@@ -96,12 +97,13 @@ pub(super) fn points(
                         .collect(),
                 }
             });
-            total_hazard += totals.hazard;
+            hazards.push(totals.hazard);
             for (sum, load) in loads.iter_mut().zip(&totals.loads) {
                 *sum += load;
             }
         }
-        let Probability { works, fails } = Probability::of_hazard(total_hazard);
+        let Probability { works, fails } =
+            Probability::of_hazard(bounded_hazard(platform, &hazards)[1]);
         let figures = [fails]
             .into_iter()
             .chain(platform.amounts(&loads))

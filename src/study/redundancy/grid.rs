@@ -37,7 +37,7 @@ impl<'a> Grid<'a> {
     /// should be used.
     pub fn of(table: &'a OptionTable, max_cells: usize) -> Option<Self> {
         let width = table.width();
-        let subsystems = 0..table.groups.len();
+        let subsystems = 0..table.subsystems.len();
         if width > 2 {
             return None;
         }
@@ -121,7 +121,7 @@ impl<'a> Grid<'a> {
                 subsystem as f64 / self.moves.len() as f64,
             );
             let before = &stages[subsystem];
-            let hazards = &self.table.groups[subsystem].hazards;
+            let hazards = &self.table.subsystems[subsystem].hazards;
             let mut next = vec![f64::INFINITY; cells];
             next.par_chunks_mut(columns)
                 .enumerate()
@@ -166,7 +166,7 @@ impl<'a> Grid<'a> {
             .map(|cell| [cell / self.columns, cell % self.columns])
             .collect();
         for (subsystem, moves) in self.moves.iter().enumerate().rev() {
-            let hazards = &self.table.groups[subsystem].hazards;
+            let hazards = &self.table.subsystems[subsystem].hazards;
             let mut taken = moves[0];
             for ([row, column], genome) in positions.iter_mut().zip(&mut genomes) {
                 let reached = stages[subsystem + 1][*row * self.columns + *column];
@@ -253,7 +253,7 @@ mod tests {
             .over(&every_option(table))
             .unwrap();
             let options: Vec<_> = table
-                .groups
+                .subsystems
                 .iter()
                 .map(|group| group.options.clone())
                 .collect();

@@ -4,9 +4,9 @@ use super::optimum::best;
 use super::requirements::CommonRequirements;
 use super::sweep::MAX_STATES;
 use super::table::{Column, OptionTable, Quantity};
-use crate::analysis::probability::Probability;
 use crate::analysis::redundancy::{functions, options};
 use crate::formats::number::exact;
+use crate::probability::Probability;
 
 use crate::model::SubsystemId;
 use crate::search::control::JobControl;
@@ -162,18 +162,21 @@ fn unreachable_requirements(table: &OptionTable) -> Vec<String> {
                 "the function \"{}\" reaches a reliability of at most {}",
                 platform.functions[f].stated.name,
                 reliability_rounded_down(
-                    requirements.paths[f]
+                    requirements.needed[f]
                         .iter()
-                        .map(|&subsystem| table.groups[subsystem].hazards[0])
+                        .map(|&subsystem| table.subsystems[subsystem].hazards[0])
                         .sum()
                 )
             )),
             Column::FunctionDelay(f) => {
                 let function = &platform.functions[f];
                 let quickest = |&subsystem: &SubsystemId| {
-                    let delays = table.groups[subsystem].options.iter().filter_map(|option| {
-                        functions::delay_s(platform, function, subsystem, option)
-                    });
+                    let delays = table.subsystems[subsystem]
+                        .options
+                        .iter()
+                        .filter_map(|option| {
+                            functions::delay_s(platform, function, subsystem, option)
+                        });
                     delays.fold(f64::INFINITY, f64::min)
                 };
                 let min_delay_s: f64 = requirements.paths[f].iter().map(quickest).sum();

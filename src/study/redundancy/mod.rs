@@ -4,6 +4,7 @@
 mod encoding;
 mod front;
 mod grid;
+mod grouped;
 mod infeasibility;
 mod meet_in_the_middle;
 mod optimum;

@@ -45,6 +45,9 @@ pub fn best(
     max_states: usize,
     control: &JobControl,
 ) -> Optimum {
+    if let Some(logic) = table.logic {
+        return super::grouped::best(table, logic, bounds, goal, max_states, control);
+    }
     let relaxation = relax(table, bounds, goal, control);
     let mut best = Optimum {
         genome: None,

@@ -54,7 +54,7 @@ pub fn relax(
         table.options(subsystem).flat_map(row).collect()
     };
     let dual = Dual {
-        rows: (0..table.groups.len()).map(rows_of).collect(),
+        rows: (0..table.subsystems.len()).map(rows_of).collect(),
         limits,
     };
     let (least, greatest) = table.span(goal);

@@ -12,22 +12,40 @@ use crate::model::{
 pub struct CommonRequirements {
     /// For each function, the subsystems that the function depends on.
     pub paths: Vec<BTreeSet<SubsystemId>>,
+    /// For each function, those of them that it cannot go round.
+    pub needed: Vec<BTreeSet<SubsystemId>>,
     /// For each subsystem, the least capacity that its components must offer.
     pub capacities: Vec<f64>,
-    /// Whether some choice of software requires more than these common requirements.
-    pub depends_on_software: bool,
+    /// Whether some choice of software, or a detour, requires more than these common requirements.
+    pub is_relaxed: bool,
 }
 
 impl CommonRequirements {
     pub fn common_to(platform: &Platform, options: &[Vec<SubsystemOption>]) -> Self {
-        let mut depends_on_software = false;
+        let mut is_relaxed = false;
         let path_of = |function: &CheckedFunction| {
             let stores = options[function.host]
                 .iter()
                 .map(|option| functions::stores(platform, option));
-            functions::path(function, &intersection(stores, &mut depends_on_software)).0
+            functions::path(function, &intersection(stores, &mut is_relaxed)).0
         };
-        let paths = platform.functions.iter().map(path_of).collect();
+        let paths: Vec<BTreeSet<SubsystemId>> = platform.functions.iter().map(path_of).collect();
+        let needed_by = |(function, path): (&CheckedFunction, &BTreeSet<SubsystemId>)| {
+            let mut needed = path.clone();
+            if function.logic(&BTreeSet::new()).is_some()
+                && function.stated.min_reliability.is_some()
+            {
+                needed.retain(|&id| platform.subsystems[id].kind != Kind::Interconnect);
+                is_relaxed = true;
+            }
+            needed
+        };
+        let needed = platform
+            .functions
+            .iter()
+            .zip(&paths)
+            .map(needed_by)
+            .collect();
         let is_stored = |&part: &ComponentId| {
             platform.components[part]
                 .stored_in
@@ -38,12 +56,7 @@ impl CommonRequirements {
             |option: &SubsystemOption| option.software.iter().copied().filter(is_stored).collect();
         let software = options
             .iter()
-            .flat_map(|options| {
-                intersection(
-                    options.iter().map(stored_software),
-                    &mut depends_on_software,
-                )
-            })
+            .flat_map(|options| intersection(options.iter().map(stored_software), &mut is_relaxed))
             .collect();
         let mut capacities = functions::bytes_held(platform, &software);
         for (subsystem, capacity) in with_ids(&mut capacities) {
@@ -59,8 +72,9 @@ impl CommonRequirements {
         }
         Self {
             paths,
+            needed,
             capacities,
-            depends_on_software,
+            is_relaxed,
         }
     }
 }

@@ -4,23 +4,33 @@ use rayon::prelude::*;
 
 use super::encoding::Encoding;
 use super::front::{self, front_of};
-use super::grid::Grid;
+use super::grouped;
 use super::infeasibility::infeasibility;
 use super::optimum::{Optimum, best};
-use super::sweep::{MAX_STATES, Sweep, SweepError, every_option};
+use super::sweep::{MAX_STATES, SweepError, whole_front};
 use super::table::{COST, Genome, OptionTable, Quantity};
-use crate::analysis::probability::Probability;
+use crate::analysis::redundancy::platform::is_exact;
 use crate::model::{Platform, SubsystemOption};
+use crate::probability::Probability;
 use crate::search::control::JobControl;
 use crate::search::{Archive, SearchProblem, random};
 use crate::study::{
     DEFAULT_EVALUATIONS, Front, Method, NoteKind, Preview, SearchSummary, Settings,
 };
+use crate::thinning::spread;
 
 /// A front that is too large to list is sampled at the ends of this many steps of cost.
 const BUDGET_STEPS: i64 = 32;
 /// The number of budgets that are solved in parallel between two previews.
 const BUDGETS_PER_BATCH: usize = 4;
+/// Under groups, each of those budgets gets the effort for one proof divided by this.
+const BUDGETS_PER_PROOF: usize = 10;
+/// Groups that are too large take seconds for each design's figure, so the front is thinned.
+const MAX_BOUNDED_DESIGNS: usize = 5;
+/// A heuristic scores at most this many designs times the nodes of the groups' diagram.
+const HEURISTIC_WORK: u64 = 200_000_000;
+const MIN_EVALUATIONS: u64 = 2000;
+const NOT_ADDITIVE: &str = "a requirement depends on the choice of software or on a detour";
 
 /// Searches the platform's allocations. `preview`, if given, is called as the front grows.
 pub fn optimize(
@@ -66,16 +76,16 @@ pub(super) fn solve(
         platform,
         settings,
         table
-            .groups
+            .subsystems
             .iter()
-            .map(|group| group.options.clone())
+            .map(|rows| rows.options.clone())
             .collect(),
     );
     let mut run = SolverRun {
         table,
         settings,
         control,
-        preview,
+        preview: preview.filter(|_| is_exact(platform)),
         max_states,
         found: Vec::new(),
         front,
@@ -94,7 +104,7 @@ pub(super) fn solve(
             ),
         );
     }
-    if table.groups.iter().all(|group| !group.options.is_empty()) {
+    if table.subsystems.iter().all(|rows| !rows.options.is_empty()) {
         run.search(&Encoding::new(table, current));
     } else {
         run.front.summary.proven_optimal = true;
@@ -130,11 +140,13 @@ impl SolverRun<'_> {
         self.prove_best(encoding);
         let is_infeasible = self.front.summary.proven_optimal && self.found.is_empty();
         let mut dropped_points = false;
-        if !best_only && !is_infeasible && !self.front.summary.stopped {
+        // Under groups, a front is no easier to prove than its best design.
+        let is_hopeless = self.table.logic.is_some() && !self.front.summary.proven_optimal;
+        if !best_only && !is_infeasible && !is_hopeless && !self.front.summary.stopped {
             dropped_points = self.find_whole_front();
         }
-        let wants_more =
-            method == Method::Auto && (!self.front.summary.proven_optimal || dropped_points);
+        let wants_more = (method == Method::Auto || (is_hopeless && !best_only))
+            && (!self.front.summary.proven_optimal || dropped_points);
         if !is_infeasible && !self.front.summary.stopped && (wants_more || self.found.is_empty()) {
             self.run_heuristic(encoding);
         }
@@ -158,12 +170,22 @@ impl SolverRun<'_> {
         } else {
             usize::MAX
         };
-        let genomes = best_first
-            .into_iter()
-            .take(wanted)
-            .map(|(genome, _)| genome);
+        let count = best_first.len().min(wanted);
+        let shown = spread(
+            count,
+            if is_exact(table.platform) {
+                count
+            } else {
+                MAX_BOUNDED_DESIGNS
+            },
+        );
+        let genomes = shown.into_iter().map(|index| best_first[index].0.clone());
         let mut front = self.front.without_points();
         front.points = front::points(table.platform, &front.options, genomes);
+        // A design that was ranked by an estimate may miss the target by its bound.
+        front.points.retain(|point| {
+            is_exact(table.platform) || point.probability().hazard() <= table.bounds.max_hazard
+        });
         front.summary = summary;
         front
     }
@@ -239,8 +261,9 @@ impl SolverRun<'_> {
         self.found.extend(genome);
         if !self.front.summary.proven_optimal {
             let cause = match (proven, self.front.summary.stopped) {
-                (true, _) => "the choice of software changes what the memories must hold",
+                (true, _) => NOT_ADDITIVE,
                 (_, true) => "the search was stopped",
+                _ if !is_exact(table.platform) => "the groups are too large for an exact figure",
                 _ => "the proof needs more partial designs than the solver keeps",
             };
             let goal_name = if table.goal == COST {
@@ -248,12 +271,18 @@ impl SolverRun<'_> {
             } else {
                 "failure probability"
             };
-            let lower_bound = self.goal_figure(bound.max(table.span(table.goal).0));
+            let least_sum = if table.logic.is_none() || table.goal == COST {
+                table.span(table.goal).0
+            } else {
+                0.0
+            };
+            let lower_bound = self.goal_figure(bound.max(least_sum));
+            let floor = format!(" No design has a {goal_name} below about {lower_bound:.6e}.");
             self.front.summary.note(
                 NoteKind::Unproven,
                 format!(
-                    "Not proven, as {cause}. No design has a {goal_name} below about \
-                     {lower_bound:.6e}."
+                    "Not proven, as {cause}.{}",
+                    if lower_bound > 0.0 { &floor } else { "" }
                 ),
             );
             let mut fallback = encoding.least_demanding();
@@ -269,22 +298,15 @@ impl SolverRun<'_> {
     fn find_whole_front(&mut self) -> bool {
         let table = self.table;
 
-        let sweep = Sweep {
-            table,
-            bounds: &table.bounds,
-            allowance: None,
-            control: self.control,
-            max_states: self.max_states,
-        };
-        let swept = match Grid::of(table, self.max_states) {
-            Some(grid) => grid.front(self.control),
-            None => sweep.over(&every_option(table)),
+        let swept = match table.logic {
+            Some(logic) => grouped::front(table, logic, self.max_states, self.control),
+            None => whole_front(table, self.max_states, self.control),
         };
         match swept {
             Ok(swept) => {
                 self.front.summary.evaluations += swept.states_kept;
                 let mut dropped = false;
-                if !table.platform.functions.is_empty() || table.depends_on_software {
+                if !table.platform.functions.is_empty() || table.is_relaxed {
                     let relaxed = front_of(
                         table,
                         &table.bounds,
@@ -299,8 +321,7 @@ impl SolverRun<'_> {
                 if dropped {
                     self.front.summary.note(
                         NoteKind::Incomplete,
-                        "The front is not proven complete, as the choice of software changes \
-                         what the memories must hold.",
+                        format!("The front is not proven complete, as {NOT_ADDITIVE}."),
                     );
                 } else {
                     self.front.summary.proven_optimal = true;
@@ -328,6 +349,11 @@ impl SolverRun<'_> {
             ..
         } = *self;
         control.report("Sampling the front", 0.0);
+        let max_states = if table.logic.is_some() {
+            max_states / BUDGETS_PER_PROOF
+        } else {
+            max_states
+        };
         let solve = |bounds: &_, goal| best(table, bounds, goal, max_states, control);
         let ends = [COST, Quantity::Hazard].map(|goal| solve(&table.bounds, goal));
         let costs: Vec<i64> = ends
@@ -403,11 +429,12 @@ impl SolverRun<'_> {
                 .cloned()
                 .collect()
         };
+        let nodes = self.table.logic.map_or(1, |logic| logic.diagram().size());
         let mut summary = self.front.summary.clone();
         let archive = summary.run_heuristic(
             &encoding.with_priced_start(),
             self.settings,
-            DEFAULT_EVALUATIONS,
+            (HEURISTIC_WORK / nodes as u64).clamp(MIN_EVALUATIONS, DEFAULT_EVALUATIONS),
             self.control,
             |best| {
                 self.improved_figure(if self.table.goal == COST {

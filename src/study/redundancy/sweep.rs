@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::front::EQUAL_HAZARD_RATIO;
+use super::grid::Grid;
 use super::table::{Bounds, Genome, OptionTable};
 use crate::search::control::JobControl;
 use crate::search::dominance::{DominanceIndex, covers};
@@ -29,9 +30,28 @@ pub fn every_option(table: &OptionTable) -> Vec<Vec<AdmittedOption>> {
         option,
         penalty: 0.0,
     };
-    (0..table.groups.len())
+    (0..table.subsystems.len())
         .map(|subsystem| table.options(subsystem).map(admit).collect())
         .collect()
+}
+
+/// Returns all non-dominated designs of a table in series.
+pub fn whole_front(
+    table: &OptionTable,
+    max_states: usize,
+    control: &JobControl,
+) -> Result<SweepResult, SweepError> {
+    let sweep = Sweep {
+        table,
+        bounds: &table.bounds,
+        allowance: None,
+        control,
+        max_states,
+    };
+    match Grid::of(table, max_states) {
+        Some(grid) => grid.front(control),
+        None => sweep.over(&every_option(table)),
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -140,7 +160,7 @@ impl Sweep<'_> {
         };
         for subsystem in settled {
             let AdmittedOption { option, penalty } = admitted[subsystem][0];
-            states.hazards[0] += table.groups[subsystem].hazards[option as usize];
+            states.hazards[0] += table.subsystems[subsystem].hazards[option as usize];
             states.penalties[0] += penalty;
             for (sum, load) in states.loads.iter_mut().zip(table.loads(subsystem, option)) {
                 *sum += load;
@@ -191,7 +211,7 @@ impl Sweep<'_> {
                 ..room.clone()
             });
             later_hazard +=
-                self.table.groups[subsystem].hazards[admitted[subsystem][0].option as usize];
+                self.table.subsystems[subsystem].hazards[admitted[subsystem][0].option as usize];
             for (column, max_load) in room.max_loads.iter_mut().enumerate() {
                 *max_load -= admitted[subsystem]
                     .iter()
@@ -217,7 +237,7 @@ impl Sweep<'_> {
         covered_penalty: &mut f64,
     ) -> Result<States, SweepError> {
         let width = self.table.width();
-        let hazards = &self.table.groups[subsystem].hazards;
+        let hazards = &self.table.subsystems[subsystem].hazards;
         let mut allowance = self.allowance.unwrap_or(f64::INFINITY);
         let mut next = States::default();
         let mut seen = DominanceIndex::new(width);

@@ -1,5 +1,5 @@
-//! The allocation problem as a table of each option's hazard and loads, which add up over the
-//! subsystems. A load is an option's use of a resource or its share of a function's requirement, as
+//! The allocation problem as a table of each option's hazard and loads. The loads add up over the
+//! subsystems, and so do the hazards of a platform in series. A load is an option's use of a resource or its share of a function's requirement, as
 //! a whole number.
 
 use rayon::prelude::*;
@@ -7,13 +7,15 @@ use smallvec::{SmallVec, smallvec};
 
 use super::requirements::CommonRequirements;
 use crate::analysis::redundancy::functions::{self, ROUNDING_ALLOWANCE};
+use crate::analysis::redundancy::platform::joint_hazard;
 use crate::analysis::redundancy::{hazard, options, ticks};
+use crate::logic::Logic;
 use crate::model::amount::hazard_of_reliability;
 use crate::model::{Platform, SubsystemId, SubsystemOption, with_ids};
 use crate::search::dominance::DominanceIndex;
 
 /// e^-800 is 0 in an `f64`, so this hazard stands in for an infinite hazard and keeps sums finite.
-const CERTAIN_FAILURE_HAZARD: f64 = 800.0;
+pub const CERTAIN_FAILURE_HAZARD: f64 = 800.0;
 /// The load that stands for the whole of a function's requirement. Each option's share is rounded
 /// down, which can only relax the requirement.
 const REQUIREMENT_SCALE: f64 = (1_u64 << 44) as f64;
@@ -67,15 +69,17 @@ pub struct SubsystemOptions {
 
 pub struct OptionTable<'a> {
     pub platform: &'a Platform,
+    /// The groups. With none, the hazards add up as the loads do.
+    pub logic: Option<&'a Logic>,
     /// The cost comes first, then the other limited resources, then the requirements of functions.
     pub columns: Vec<Column>,
-    pub groups: Vec<SubsystemOptions>,
+    pub subsystems: Vec<SubsystemOptions>,
     pub bounds: Bounds,
     pub goal: Quantity,
-    /// Whether the choice of software changes what a memory must do. The table then holds only the
-    /// requirements that every choice shares, and a design must also pass
-    /// [`OptionTable::meets_all_requirements`].
-    pub depends_on_software: bool,
+    /// Whether the choice of software changes what a memory must do, or a function can take detours.
+    /// The table then holds only the requirements that add up under every choice, and a design must
+    /// also pass [`OptionTable::meets_all_requirements`].
+    pub is_relaxed: bool,
 }
 
 impl<'a> OptionTable<'a> {
@@ -113,8 +117,9 @@ impl<'a> OptionTable<'a> {
         });
         let mut table = Self {
             platform,
+            logic: platform.logic().map(|logic| &**logic),
             columns,
-            groups: Vec::new(),
+            subsystems: Vec::new(),
             bounds: Bounds {
                 max_hazard,
                 max_loads,
@@ -124,13 +129,13 @@ impl<'a> OptionTable<'a> {
             } else {
                 Quantity::Hazard
             },
-            depends_on_software: requirements.depends_on_software,
+            is_relaxed: requirements.is_relaxed,
         };
-        table.groups = all_options
+        table.subsystems = all_options
             .into_par_iter()
             .enumerate()
             .map(|(index, options)| {
-                table.group(SubsystemId(index), options, &requirements, estimate)
+                table.rows_of(SubsystemId(index), options, &requirements, estimate)
             })
             .collect();
         table
@@ -138,7 +143,7 @@ impl<'a> OptionTable<'a> {
 
     /// Returns the rows of one subsystem. Options that are too small are left out, and so are
     /// dominated options unless the table depends on the software.
-    fn group(
+    fn rows_of(
         &self,
         subsystem: SubsystemId,
         options: Vec<SubsystemOption>,
@@ -172,11 +177,8 @@ impl<'a> OptionTable<'a> {
                         None => ticks(platform, subsystem, &option, resource),
                     }
                 }
-                Column::FunctionHazard(f) | Column::FunctionDelay(f)
-                    if !requirements.paths[f].contains(&subsystem) =>
-                {
-                    0
-                }
+                Column::FunctionHazard(f) if !requirements.needed[f].contains(&subsystem) => 0,
+                Column::FunctionDelay(f) if !requirements.paths[f].contains(&subsystem) => 0,
                 Column::FunctionHazard(f) => share(
                     hazard,
                     platform.functions[f]
@@ -207,15 +209,33 @@ impl<'a> OptionTable<'a> {
             .collect();
         rows.sort_by(|a, b| a.0.total_cmp(&b.0).then_with(|| a.1.cmp(&b.1)));
         let mut seen = DominanceIndex::new(self.width());
-        let mut group = SubsystemOptions::default();
+        let mut kept = SubsystemOptions::default();
         for (hazard, loads, option) in rows {
-            if seen.insert_if_uncovered(&loads) || self.depends_on_software {
-                group.options.push(option);
-                group.hazards.push(hazard);
-                group.loads.extend(loads);
+            if seen.insert_if_uncovered(&loads) || self.is_relaxed {
+                kept.options.push(option);
+                kept.hazards.push(hazard);
+                kept.loads.extend(loads);
             }
         }
-        group
+        kept
+    }
+
+    /// Returns a table in series with these columns and bounds, and no rows yet.
+    pub fn without_rows(&self) -> Self {
+        Self {
+            logic: None,
+            columns: self.columns.clone(),
+            subsystems: Vec::new(),
+            bounds: self.bounds.clone(),
+            ..*self
+        }
+    }
+
+    pub fn hazards(&self, genome: &[u32]) -> Vec<f64> {
+        let chosen = self.subsystems.iter().zip(genome);
+        chosen
+            .map(|(rows, &option)| rows.hazards[option as usize])
+            .collect()
     }
 
     /// Returns the number of columns.
@@ -234,22 +254,22 @@ impl<'a> OptionTable<'a> {
 
     #[inline]
     pub fn loads(&self, subsystem: usize, option: u32) -> &[i64] {
-        &self.groups[subsystem].loads[option as usize * self.width()..][..self.width()]
+        &self.subsystems[subsystem].loads[option as usize * self.width()..][..self.width()]
     }
 
     pub fn options(&self, subsystem: usize) -> std::ops::Range<u32> {
-        0..self.groups[subsystem].options.len() as u32
+        0..self.subsystems[subsystem].hazards.len() as u32
     }
 
     #[inline]
     pub fn value(&self, subsystem: usize, option: u32, quantity: Quantity) -> f64 {
         match quantity {
-            Quantity::Hazard => self.groups[subsystem].hazards[option as usize],
+            Quantity::Hazard => self.subsystems[subsystem].hazards[option as usize],
             Quantity::Load(column) => self.loads(subsystem, option)[column] as f64,
         }
     }
 
-    /// Returns the least and the greatest total of a quantity, whatever the limits.
+    /// Returns the least and the greatest sum of a quantity, whatever the limits.
     pub fn span(&self, quantity: Quantity) -> (f64, f64) {
         let extremes = |subsystem| {
             let values = self
@@ -259,7 +279,7 @@ impl<'a> OptionTable<'a> {
                 (low.min(value), high.max(value))
             })
         };
-        (0..self.groups.len())
+        (0..self.subsystems.len())
             .map(extremes)
             .fold((0.0, 0.0), |sum, each| (sum.0 + each.0, sum.1 + each.1))
     }
@@ -269,33 +289,34 @@ impl<'a> OptionTable<'a> {
         let mut hazard = 0.0;
         let mut loads: Loads = smallvec![0; width];
         let sums = &mut loads[..];
-        for (group, &option) in self.groups.iter().zip(genome) {
-            hazard += group.hazards[option as usize];
-            for (sum, load) in sums.iter_mut().zip(&group.loads[option as usize * width..]) {
+        for (rows, &option) in self.subsystems.iter().zip(genome) {
+            hazard += rows.hazards[option as usize];
+            for (sum, load) in sums.iter_mut().zip(&rows.loads[option as usize * width..]) {
                 *sum += load;
             }
+        }
+        if self.logic.is_some() {
+            hazard = joint_hazard(self.platform, &self.hazards(genome)).min(CERTAIN_FAILURE_HAZARD);
         }
         Totals { hazard, loads }
     }
 
     /// Checks a whole design against every function and memory size.
     pub fn meets_all_requirements(&self, genome: &[u32]) -> bool {
-        if self.platform.functions.is_empty() && !self.depends_on_software {
+        if self.platform.functions.is_empty() && !self.is_relaxed {
             return true;
         }
         let chosen = || {
-            self.groups
+            self.subsystems
                 .iter()
                 .zip(genome)
-                .map(|(group, &option)| (group, option as usize))
+                .map(|(rows, &option)| (rows, option as usize))
         };
         let options: Vec<&SubsystemOption> = chosen()
-            .map(|(group, option)| &group.options[option])
+            .map(|(rows, option)| &rows.options[option])
             .collect();
-        let hazards: Vec<f64> = chosen()
-            .map(|(group, option)| group.hazards[option])
-            .collect();
-        functions::unmet_count(self.platform, &options, &hazards) == 0
+
+        functions::unmet_count(self.platform, &options, &self.hazards(genome)) == 0
     }
 }
 

@@ -13,10 +13,11 @@ use rayon::prelude::*;
 use super::optimum::best;
 use super::sweep::MAX_STATES;
 use super::table::{OptionTable, Quantity};
-use crate::analysis::probability::Probability;
+use crate::analysis::redundancy::platform::{joint_hazard, subsystem_hazards};
 use crate::analysis::redundancy::uncertainty::{DEFAULT_ERROR_FACTOR, Swing, Uncertainty};
 use crate::analysis::redundancy::{functions, hazard, total_ticks};
 use crate::model::{ComponentId, Platform, SubsystemId, SubsystemOption, with_ids};
+use crate::probability::Probability;
 use crate::search::control::JobControl;
 use crate::search::random;
 
@@ -24,6 +25,8 @@ pub const DEFAULT_SAMPLES: u32 = 500;
 const NORMAL_95TH_PERCENTILE: f64 = 1.644_853_626_951_472_2;
 /// The number of samples that are solved in parallel between two checks for a stop.
 const SAMPLES_PER_BATCH: usize = 16;
+/// A proof under groups can take seconds, so each sample gets a small share of that effort.
+const MAX_STATES_UNDER_GROUPS: usize = MAX_STATES / 200;
 /// A rival must be safer by this ratio, so that a rounding error does not make it the better
 /// design.
 const SAFER_HAZARD_RATIO: f64 = 1.0 - 1e-12;
@@ -35,9 +38,7 @@ fn error_factor(platform: &Platform, part: ComponentId) -> f64 {
 }
 
 fn mission_hazards(platform: &Platform, allocation: &[SubsystemOption]) -> Vec<f64> {
-    with_ids(allocation)
-        .map(|(id, option)| hazard(platform, id, option, platform.mission_hours))
-        .collect()
+    subsystem_hazards(platform, allocation, platform.mission_hours)
 }
 
 fn parts_in(
@@ -77,7 +78,11 @@ fn swings(platform: &Platform, allocation: &[SubsystemOption]) -> Vec<Swing> {
                     nominal[id]
                 }
             };
-            Probability::of_hazard(platform.subsystem_ids().map(hazard_of).sum()).fails
+            Probability::of_hazard(joint_hazard(
+                platform,
+                &Vec::from_iter(platform.subsystem_ids().map(hazard_of)),
+            ))
+            .fails
         });
         varied.components[part].hazard_factor = 1.0;
         Swing {
@@ -106,7 +111,7 @@ fn hazard_and_verdict(
     control: &JobControl,
 ) -> (f64, Option<bool>) {
     let hazards = mission_hazards(platform, allocation);
-    let hazard: f64 = hazards.iter().sum();
+    let hazard = joint_hazard(platform, &hazards);
     let total = |resource: usize| total_ticks(platform, allocation, resource);
     let table = OptionTable::new(platform);
     let is_allowed = hazard <= table.bounds.max_hazard
@@ -123,7 +128,12 @@ fn hazard_and_verdict(
     if !is_allowed {
         return (hazard, Some(false));
     }
-    let rival = best(&table, &table.bounds, table.goal, MAX_STATES, control);
+    let max_states = if table.logic.is_some() {
+        MAX_STATES_UNDER_GROUPS
+    } else {
+        MAX_STATES
+    };
+    let rival = best(&table, &table.bounds, table.goal, max_states, control);
     let beats = |genome: &&Vec<u32>| match table.goal {
         Quantity::Hazard => table.totals(genome).hazard < hazard * SAFER_HAZARD_RATIO,
         Quantity::Load(column) => table.totals(genome).loads[column] < total(0),

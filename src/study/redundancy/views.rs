@@ -2,14 +2,16 @@
 
 use serde_json::Value;
 
-use crate::analysis::redundancy::{importance, upgrades};
+use crate::analysis::redundancy::{cut_sets, importance, upgrades};
 use crate::analysis::{Assessment, Unavailable};
 use crate::model::{COST, SubsystemId, SubsystemOption, with_ids};
+use crate::report::ReportItem;
 use crate::report::diagram::Sheet;
 use crate::report::json;
 use crate::report::numbers::probability;
+use crate::report::redundancy::fault_tree::fault_tree;
 use crate::report::redundancy::uncertainty::{interval, swings, tornado};
-use crate::report::redundancy::{charts, tables};
+use crate::report::redundancy::{charts, groups, tables};
 use crate::report::table::Cell;
 use crate::study::views::{
     ChartTab, FrontFormat, Item, LimitField, Section, ShownDesign, StatusFigure, TableTab, Views,
@@ -45,14 +47,24 @@ pub const VIEWS: Views = Views {
         json: point_json,
         can_be_proven_complete: true,
     },
-    sections: &[DESIGN, OVER_TIME, OTHER_ALLOCATIONS, HOW_SURE],
+    sections: &[DESIGN, STRUCTURE, OVER_TIME, OTHER_ALLOCATIONS, HOW_SURE],
     extra_items: &[
         Item::of_search("convergence", |report, _| {
             Ok(report.default_front()?.convergence().into())
         }),
+        Item::of_design("fault-tree", |design, _| {
+            Ok(ReportItem::FaultTree(fault_tree(
+                design.model.title(),
+                design.allocation_result()?,
+            )?))
+        }),
         Item::of_design("importance", |design, _| {
             let allocation = design.allocation_result()?;
-            Ok(tables::importance(allocation, &importance(&allocation.figures)).into())
+            Ok(tables::importance(
+                allocation,
+                &importance(&allocation.platform, &allocation.figures),
+            )
+            .into())
         }),
         Item::of_design("upgrades", |design, _| {
             let allocation = design.allocation_result()?;
@@ -64,8 +76,15 @@ pub const VIEWS: Views = Views {
             Ok(tables::upgrades(allocation, &best).into())
         }),
     ],
-    evaluate_tables: &["subsystems", "functions", "times"],
-    best_design_tables: &["subsystems", "functions"],
+    evaluate_tables: &[
+        "subsystems",
+        "groups",
+        "cut-sets",
+        "functions",
+        "times",
+        "downtime",
+    ],
+    best_design_tables: &["subsystems", "groups", "functions"],
     add_json,
 };
 
@@ -81,6 +100,32 @@ const DESIGN: Section = Section {
                 return Err(Unavailable::NoFunctions.into());
             }
             Ok(tables::functions(design.allocation_result()?).into())
+        }),
+    ],
+};
+
+const STRUCTURE: Section = Section {
+    title: "Groups and repair",
+    is_always_shown: false,
+    items: &[
+        Item::of_design("groups", |design, _| {
+            Ok(groups::groups(design.allocation_result()?)
+                .ok_or(Unavailable::NoGroups)?
+                .into())
+        }),
+        Item::of_design("cut-sets", |design, _| {
+            let allocation = design.allocation_result()?;
+            allocation
+                .platform
+                .groups
+                .as_ref()
+                .ok_or(Unavailable::NoGroups)?;
+            Ok(groups::cut_set_table(allocation, &cut_sets(allocation)).into())
+        }),
+        Item::of_design("downtime", |design, _| {
+            Ok(groups::downtime(design.allocation_result()?)
+                .ok_or(Unavailable::NoRepair)?
+                .into())
         }),
     ],
 };
@@ -183,8 +228,13 @@ fn point_json(view: FrontView, index: usize) -> Value {
 
 fn status(shown: ShownDesign) -> Vec<StatusFigure> {
     let fails = shown.allocation.figures.total.probability().fails;
+    let extent = if shown.allocation.platform.groups.is_some() {
+        "alone"
+    } else {
+        "in series"
+    };
     let figure = StatusFigure::new(
-        format!("Hardware in series fails with {}", probability(fails)),
+        format!("Hardware {extent} fails with {}", probability(fails)),
         false,
     );
     if shown.assessment.model.is_hardware_only() {

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use crate::analysis::probability::Probability;
 use crate::analysis::{Wanted, evaluate};
 use crate::model::amount::hazard_of_reliability;
 use crate::model::{Model, POWER, System};
+use crate::probability::Probability;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct Goals {

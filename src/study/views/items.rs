@@ -3,6 +3,7 @@
 use super::{ReportBuilder, common};
 use crate::analysis::{Assessment, MissingInput, Unavailable};
 use crate::report::ReportItem;
+use crate::report::redundancy::fault_tree::GroupTooLarge;
 use crate::report::table::Table;
 use crate::study::{NoDesign, STUDIES, SearchError};
 
@@ -62,6 +63,8 @@ pub enum ItemError {
     Unavailable(#[from] Unavailable),
     #[error(transparent)]
     Search(#[from] SearchError),
+    #[error(transparent)]
+    FaultTree(#[from] GroupTooLarge),
     #[error(transparent)]
     NoDesign(#[from] NoDesign),
     #[error("The model carries no front; save one with `optimize --study … --save`.")]

@@ -115,7 +115,7 @@ fn names_stay_text_in_every_export() {
                 unseen.retain(|other| *other != name);
                 let text = String::from_utf8(item.encode(item.formats()[0]).unwrap()).unwrap();
                 match item.formats()[0] {
-                    "svg" => {
+                    "svg" | "xml" => {
                         assert!(
                             !text.contains("<script") && roxmltree::Document::parse(&text).is_ok(),
                             "{name}"

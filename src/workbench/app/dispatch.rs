@@ -158,6 +158,7 @@ impl Workbench {
             | C::ExportResults
             | C::ExportDiagram
             | C::ExportComponents
+            | C::ExportFaultTree
             | C::Report => self.export(command),
             C::Quit => self.handle_file(FileAction::AskThenReplace(DocumentChange::Quit)),
             C::Undo | C::Redo => {
@@ -211,6 +212,12 @@ impl Workbench {
             }
             C::Show(sheet) => self.show_sheet(sheet),
             C::Choose(study) => self.choose_study(study),
+            C::Group => self.edit(edits::group(cards)),
+            C::CreditRoutes => {
+                if let Some(routes) = Option::clone(&self.session.second_routes()) {
+                    self.edit(edits::credit_routes(routes));
+                }
+            }
             C::AddPort => self.edit(edits::add_ports(cards)),
             C::AddFunction => self.edit(edits::add_function(
                 self.session.selection().cards().first().copied(),

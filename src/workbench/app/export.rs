@@ -7,7 +7,7 @@ use crate::disk;
 use crate::report::diagram::Sheet;
 use crate::report::redundancy::library;
 use crate::report::{ReportItem, diagram};
-use crate::study::{StudyRef, exported};
+use crate::study::{StudyRef, exported, views};
 use crate::workbench::action::FileAction;
 use crate::workbench::commands::Command;
 use crate::workbench::files::{FilePurpose, slug};
@@ -60,6 +60,10 @@ impl Workbench {
                     session.mission().as_deref().map(|mission| &mission.risk),
                 )),
             ),
+            (Command::ExportFaultTree, _) => match views::item(&design, "fault-tree", usize::MAX) {
+                Ok(tree) => FilePurpose::item("fault tree", "xml", tree),
+                Err(cause) => return self.alert("Nothing was exported", cause.to_string()),
+            },
             (Command::ExportComponents, _) => FilePurpose::item(
                 "components",
                 "csv",

@@ -65,11 +65,14 @@ impl Canvas {
                     &[Command::Paste, Command::SelectAll],
                     &[Command::LayOut, Command::Fit],
                 ],
+                Hit::Card(_) if session.selection().cards().len() > 1 => {
+                    &[&[Command::Group], CARD_EDITING, ARRANGING]
+                }
                 Hit::Card(_) if session.selection().drawn().len() > 1 => &[CARD_EDITING, ARRANGING],
                 Hit::Card(_) if is_application => &[&[Command::Rename], CARD_EDITING],
                 Hit::Card(_) => &[&[Command::Rename, Command::AddPort], CARD_EDITING],
                 Hit::Port(..) => &[&[Command::Rename, Command::Delete]],
-                Hit::Wire(_) => &[&[Command::Delete]],
+                Hit::Wire(_) | Hit::Group(_) => &[&[Command::Delete]],
             };
             for (index, group) in groups.iter().enumerate() {
                 if index > 0 {

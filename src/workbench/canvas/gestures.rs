@@ -4,7 +4,7 @@
 use egui::{CursorIcon, DragAndDrop, Order, PointerButton, Pos2, Rect, Ui, Vec2};
 
 use super::graph::PORT_REACH;
-use super::paint::{DETAIL_ZOOM, points_along, rect_of};
+use super::paint::{DETAIL_ZOOM, points_along, rect_between, rect_of};
 use super::{Canvas, CanvasHighlights, Hit, corner_around};
 use crate::model::Kind;
 use crate::report::diagram::{Diagram, OUTPUT, Port, Sheet};
@@ -50,6 +50,13 @@ fn hit_test(diagram: &Diagram, at: Pos2, zoom: f32) -> Hit {
             None => {}
         }
     }
+    if let Some(frame) = diagram
+        .frames
+        .iter()
+        .find(|frame| rect_between(frame.label_bounds).contains(at))
+    {
+        return Hit::Group(frame.group);
+    }
     let reach = WIRE_REACH / zoom;
     let near = diagram.wires.iter().filter(|wire| {
         Rect::from_points(&wire.curve.map(Pos2::from))
@@ -79,6 +86,7 @@ impl Hit {
             (Self::Card(card) | Self::Port(card, _), _) => Selection::on(sheet, [card]),
             (Self::Wire(wire), Sheet::Platform) => Selection::Wire(wire),
             (Self::Wire(wire), Sheet::Application) => Selection::Edge(wire),
+            (Self::Group(group), _) => Selection::Group(group),
             (Self::Background, _) => Selection::Nothing,
         }
     }
@@ -93,6 +101,22 @@ fn connect(sheet: Sheet, (card, port): (usize, usize), to: (usize, Option<usize>
         Sheet::Application => edits::connect_tasks(to.0, card),
     }
     .into()
+}
+
+/// Returns what the selected function, group or cut set lights up.
+fn lit_cards_and_wires(session: &Session) -> Option<(Vec<usize>, Vec<usize>)> {
+    match session.selection() {
+        &Selection::Function(index) => {
+            let figures = &session.shown()?.figures.functions[index];
+            Some((
+                figures.subsystems.iter().map(|id| id.0).collect(),
+                figures.connections.clone(),
+            ))
+        }
+        &Selection::Group(index) => Some((session.group_cards(index).to_vec(), Vec::new())),
+        Selection::CutSet(cards) => Some((cards.clone(), Vec::new())),
+        _ => None,
+    }
 }
 
 impl Canvas {
@@ -133,11 +157,7 @@ impl Canvas {
             active_area: self.active_area(ui, pressed),
             ..CanvasHighlights::default()
         };
-        if let (&Selection::Function(index), Some(shown)) = (session.selection(), session.shown()) {
-            let figures = &shown.figures.functions[index];
-            let cards = figures.subsystems.iter().map(|id| id.0).collect();
-            highlights.path = Some((cards, figures.connections.clone()));
-        }
+        highlights.path = lit_cards_and_wires(session);
         if matches!(hovered, Some(Hit::Port(..))) || matches!(pressed, Some((Hit::Port(..), _))) {
             context.set_cursor_icon(CursorIcon::Crosshair);
         }
@@ -174,7 +194,7 @@ impl Canvas {
             _ => POINTER_REACH,
         };
         let origin = pressed
-            .filter(|(hit, _)| matches!(hit, Hit::Background | Hit::Wire(_)))
+            .filter(|(hit, _)| matches!(hit, Hit::Background | Hit::Wire(_) | Hit::Group(_)))
             .map_or(pointer, |(_, at)| at);
         Some(Rect::from_two_pos(origin, pointer).expand(reach / self.camera.zoom))
     }

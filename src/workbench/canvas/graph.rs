@@ -10,7 +10,7 @@ use egui_graph::node::Node;
 use egui_graph::{AlignTargets, Graph, NodeId, ResizeBehavior, Snap, View};
 
 use super::camera::{Camera, ZOOM_RANGE};
-use super::paint::{CardPainter, DETAIL_ZOOM, Emphasis, PORT_RADIUS, rect_of};
+use super::paint::{CardPainter, DETAIL_ZOOM, Emphasis, PORT_RADIUS, rect_between, rect_of};
 use super::{CanvasHighlights, Hit};
 use crate::report::diagram::{Diagram, GRID, Point, Sheet};
 use crate::workbench::selection::Selection;
@@ -85,66 +85,81 @@ impl GraphInput<'_> {
             .count();
         let is_pressed = ui.input(|input| input.pointer.primary_down());
         let is_released = ui.input(|input| input.pointer.primary_released());
-        let shown =
-            graph.show(&mut view, ui, |ui, show| {
-                let painter = CardPainter {
-                    painter: ui.painter(),
-                    colours,
-                    zoom,
-                };
-                for wire in self.diagram.wires.iter().filter(|wire| {
-                    Rect::from_points(&wire.curve.map(Pos2::from)).intersects(visible)
-                }) {
-                    painter.wire(
-                        wire.curve,
-                        self.highlights.of_wire(wire.connection, self.selection),
-                    );
-                }
-                // A node costs two layers and several widgets. Among many cards, a card is a node
-                // only while the user can act on it, and is merely painted otherwise.
-                let are_few = zoom >= DETAIL_ZOOM && in_view <= MAX_IDLE_NODES;
-                let needs_node = |index: usize| {
-                    let rect = rect_of(&cards[index]);
-                    let is_in_reach = self
-                        .highlights
-                        .active_area
-                        .is_some_and(|area| area.intersects(rect));
-                    is_in_reach
-                        || (self.selection.has_card_on_sheet(index) && (is_pressed || is_released))
-                        || (are_few && visible.intersects(rect))
-                };
-                let (nodes, painted): (Vec<usize>, Vec<usize>) =
-                    (0..cards.len()).partition(|&index| needs_node(index));
-                for index in painted
-                    .into_iter()
-                    .filter(|&index| visible.intersects(rect_of(&cards[index])))
-                {
-                    let is_detailed = zoom >= DETAIL_ZOOM && in_view <= MAX_DETAILED_CARDS;
-                    painter.card(
-                        &cards[index],
-                        &self.scene.cards[index],
-                        self.highlights.of_card(index, self.selection),
-                        is_detailed,
-                    );
-                    if is_detailed {
-                        self.ports(&painter, index);
-                    }
-                }
-                show.nodes(ui, |context, ui| {
-                    for index in nodes {
-                        Node::from_id(node(index))
-                            .animation_time(0.0)
-                            .max_width(cards[index].size[0])
-                            .show(context, ui, |card| {
-                                let is_in_selection_box = card.interaction().in_selection_rect;
-                                card.framed_with(Frame::NONE, |ui, _| {
-                                    self.card(ui, index, is_in_selection_box, zoom)
-                                })
-                            });
-                    }
-                });
-                ui.layer_id()
+        let shown = graph.show(&mut view, ui, |ui, show| {
+            let painter = CardPainter {
+                painter: ui.painter(),
+                colours,
+                zoom,
+            };
+            painter.frames(self.diagram, |group| {
+                *self.selection == Selection::Group(group)
+                    || self.highlights.hovered == Some(Hit::Group(group))
             });
+            for frame in &self.diagram.frames {
+                let label = ui.interact(
+                    rect_between(frame.label_bounds),
+                    ui.id().with(("frame", frame.group)),
+                    Sense::hover(),
+                );
+                label.widget_info(|| {
+                    WidgetInfo::labeled(WidgetType::Other, true, format!("Frame {}", frame.label))
+                });
+            }
+            for wire in
+                self.diagram.wires.iter().filter(|wire| {
+                    Rect::from_points(&wire.curve.map(Pos2::from)).intersects(visible)
+                })
+            {
+                painter.wire(
+                    wire.curve,
+                    self.highlights.of_wire(wire.connection, self.selection),
+                );
+            }
+            // A node costs two layers and several widgets. Among many cards, a card is a node
+            // only while the user can act on it, and is merely painted otherwise.
+            let are_few = zoom >= DETAIL_ZOOM && in_view <= MAX_IDLE_NODES;
+            let needs_node = |index: usize| {
+                let rect = rect_of(&cards[index]);
+                let is_in_reach = self
+                    .highlights
+                    .active_area
+                    .is_some_and(|area| area.intersects(rect));
+                is_in_reach
+                    || (self.selection.has_card_on_sheet(index) && (is_pressed || is_released))
+                    || (are_few && visible.intersects(rect))
+            };
+            let (nodes, painted): (Vec<usize>, Vec<usize>) =
+                (0..cards.len()).partition(|&index| needs_node(index));
+            for index in painted
+                .into_iter()
+                .filter(|&index| visible.intersects(rect_of(&cards[index])))
+            {
+                let is_detailed = zoom >= DETAIL_ZOOM && in_view <= MAX_DETAILED_CARDS;
+                painter.card(
+                    &cards[index],
+                    &self.scene.cards[index],
+                    self.highlights.of_card(index, self.selection),
+                    is_detailed,
+                );
+                if is_detailed {
+                    self.ports(&painter, index);
+                }
+            }
+            show.nodes(ui, |context, ui| {
+                for index in nodes {
+                    Node::from_id(node(index))
+                        .animation_time(0.0)
+                        .max_width(cards[index].size[0])
+                        .show(context, ui, |card| {
+                            let is_in_selection_box = card.interaction().in_selection_rect;
+                            card.framed_with(Frame::NONE, |ui, _| {
+                                self.card(ui, index, is_in_selection_box, zoom)
+                            })
+                        });
+                }
+            });
+            ui.layer_id()
+        });
         camera.centre = view.scene_rect.center();
         camera.zoom =
             ZOOM_RANGE.clamp((camera.viewport.size() / view.scene_rect.size()).min_elem());

@@ -34,6 +34,8 @@ enum Hit {
     Port(usize, usize),
     Card(usize),
     Wire(usize),
+    /// The label of a group's frame.
+    Group(usize),
     Background,
 }
 
@@ -56,6 +58,8 @@ pub struct Canvas {
     renaming: Option<renaming::Renaming>,
     /// The layer in which egui_graph drew its scene in the last frame.
     layer: Option<egui::LayerId>,
+    /// How many interconnects the offer of second routes covered when the user closed it.
+    declined_routes: Option<usize>,
 }
 
 impl Default for Canvas {
@@ -71,6 +75,7 @@ impl Default for Canvas {
             menu: None,
             renaming: None,
             layer: None,
+            declined_routes: None,
         }
     }
 }
@@ -81,7 +86,7 @@ struct CanvasHighlights {
     hovered: Option<Hit>,
     /// Whether the hovered card cannot take what is dragged over it.
     refuses_drop: bool,
-    /// The cards and wires of the selected function.
+    /// The cards and wires of the selected function, group or cut set.
     path: Option<(Vec<usize>, Vec<usize>)>,
     is_moving: bool,
     /// The area in which the pointer can act on cards.
@@ -89,7 +94,7 @@ struct CanvasHighlights {
 }
 
 impl CanvasHighlights {
-    /// `is_on_path` is `None` if no function is selected.
+    /// `is_on_path` is `None` if none of those is selected.
     fn emphasis(&self, is_selected: bool, is_hovered: bool, is_on_path: Option<bool>) -> Emphasis {
         match is_on_path {
             _ if is_hovered && self.refuses_drop => Emphasis::Refusing,
@@ -185,6 +190,12 @@ impl Canvas {
                 cards.iter().map(card_rect).reduce(Rect::union)
             }
             Selection::Port(card, _) => Some(card_rect(card)),
+            Selection::CutSet(cards) => cards.iter().map(card_rect).reduce(Rect::union),
+            Selection::Group(group) => session
+                .group_cards(*group)
+                .iter()
+                .map(card_rect)
+                .reduce(Rect::union),
             Selection::Wire(index) | Selection::Edge(index) => diagram
                 .wires
                 .iter()

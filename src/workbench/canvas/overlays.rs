@@ -9,6 +9,7 @@ use super::paint::{CardPainter, Emphasis};
 use super::{Canvas, CanvasHighlights, Hit};
 use crate::formats::examples::EXAMPLES;
 use crate::report::diagram::{GRID, Sheet, curve, outward};
+use crate::report::redundancy::groups;
 use crate::workbench::action::{Action, FileAction};
 use crate::workbench::commands::Command;
 use crate::workbench::preferences::DocumentChange;
@@ -83,6 +84,7 @@ impl Canvas {
         self.context_menu(ui, session, actions);
         self.rename_field(ui, session, actions);
         banner(ui, viewport, session, actions);
+        self.route_offer(ui, session, actions);
         if session.scene.cards.is_empty() && !egui::DragAndDrop::has_any_payload(ui.ctx()) {
             floating(
                 ui,
@@ -159,6 +161,39 @@ impl Canvas {
                 tooltip(ui, RichText::new(&session.scene.cards[card].tooltip));
             }
         }
+    }
+
+    /// Only the designer knows whether traffic can be rerouted, so a second route is only offered.
+    fn route_offer(&mut self, ui: &Ui, session: &Session, actions: &mut Vec<Action>) {
+        if session.sheet != Sheet::Platform
+            || session.previewed().is_some()
+            || session.changed_on_disk
+        {
+            return;
+        }
+        let Some(routes) = &*session.second_routes() else {
+            return;
+        };
+        if self.declined_routes == Some(routes.spared.len()) {
+            return;
+        }
+        let at = self.camera.viewport.center_top() + vec2(0.0, 5.0);
+        floating(ui, "second routes", Align2::CENTER_TOP, at, |ui| {
+            ui.horizontal(|ui| {
+                ui.label("The wires give a second route.")
+                    .on_hover_text(groups::offer(session.model(), routes));
+                if ui
+                    .button("Credit it")
+                    .on_hover_text("Say that traffic can go round a failed interconnect")
+                    .clicked()
+                {
+                    actions.push(Command::CreditRoutes.into());
+                }
+                if ui.button("Not now").clicked() {
+                    self.declined_routes = Some(routes.spared.len());
+                }
+            });
+        });
     }
 
     fn wire_being_drawn(&self, ui: &Ui, session: &Session, highlights: &CanvasHighlights) {

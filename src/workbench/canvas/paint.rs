@@ -5,7 +5,7 @@ use egui::text::LayoutJob;
 use egui::{Align2, Color32, FontId, Painter, Pos2, Rect, Stroke, StrokeKind, Vec2, pos2, vec2};
 
 use crate::model::Side;
-use crate::report::diagram::{CARD_SIZE, Card, Point, outward};
+use crate::report::diagram::{CARD_SIZE, Card, Diagram, Point, member_marks, outward};
 use crate::workbench::session::CardContent;
 use crate::workbench::theme::{self, Colours};
 
@@ -24,14 +24,18 @@ pub fn rect_of(card: &Card) -> Rect {
     Rect::from_min_size(card.corner.into(), card.size.into())
 }
 
+pub fn rect_between([low, high]: [Point; 2]) -> Rect {
+    Rect::from_min_max(low.into(), high.into())
+}
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Emphasis {
     Plain,
     Hovered,
     Selected,
-    /// The card or wire is on the selected function's path.
+    /// The card or wire belongs to the selected function, group or cut set.
     OnPath,
-    /// The card or wire is off the selected function's path.
+    /// The card or wire does not.
     Dimmed,
     /// The card cannot take the item that is dragged over it.
     Refusing,
@@ -70,6 +74,46 @@ impl CardPainter<'_> {
             points_along(curve, if self.zoom < DETAIL_ZOOM { 8 } else { 28 }).collect(),
             stroke,
         ));
+    }
+
+    /// Draws the frames of the groups, with the outer ones first.
+    pub fn frames(&self, diagram: &Diagram, is_emphasized: impl Fn(usize) -> bool) {
+        for frame in diagram.frames.iter().rev() {
+            let tint = self.colours.series(frame.colour);
+            let outline = self.stroke(if is_emphasized(frame.group) { 2.4 } else { 1.2 }, tint);
+            self.painter.rect(
+                rect_between(frame.bounds),
+                9.0,
+                tint.gamma_multiply(0.05),
+                outline,
+                StrokeKind::Inside,
+            );
+        }
+        for frame in &diagram.frames {
+            let label = rect_between(frame.label_bounds);
+            let tint = self.colours.series(frame.colour);
+            let corners = egui::CornerRadius {
+                nw: 9,
+                se: 9,
+                ..Default::default()
+            };
+            self.painter
+                .rect_filled(label, corners, self.colours.card.lerp_to_gamma(tint, 0.35));
+            if self.zoom >= TITLE_ZOOM {
+                self.text(
+                    label.center(),
+                    Align2::CENTER_CENTER,
+                    &frame.label,
+                    14.0,
+                    self.colours.text,
+                    label.width(),
+                );
+            }
+        }
+        for (centre, colour) in member_marks(&diagram.frames, &diagram.cards) {
+            self.painter
+                .circle_filled(centre.into(), 4.5, self.colours.series(colour));
+        }
     }
 
     /// Draws one line of text, cut to `width`, and returns the rectangle that the text fills.

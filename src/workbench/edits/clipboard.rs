@@ -41,7 +41,7 @@ fn excerpt_of_tasks(model: &Model, tasks: &std::collections::BTreeSet<usize>) ->
     }
 }
 
-/// Returns the selected cards as a model, with their components and the wires among them.
+/// Returns the selected cards as a model, with their components, and the wires and groups among them.
 fn excerpt(model: &Model, selection: &Selection) -> Model {
     if let Selection::Tasks(tasks) = selection {
         return excerpt_of_tasks(model, tasks);
@@ -75,8 +75,18 @@ fn excerpt(model: &Model, selection: &Selection) -> Model {
         .filter(|component| used.contains_key(component.name.as_str()))
         .cloned()
         .collect();
+    // A group comes along if all its subsystems do.
+    let is_whole = |(inside, _): &(Vec<usize>, usize)| {
+        !inside.is_empty() && inside.iter().all(|card| cards.contains(card))
+    };
+    let groups = model.groups.iter().zip(model.group_contents());
+    let groups = groups
+        .filter(|(_, contents)| is_whole(contents))
+        .map(|(group, _)| group.clone())
+        .collect();
     Model {
         connections,
+        groups,
         ..excerpt
     }
 }
@@ -125,6 +135,20 @@ pub fn duplicate(selection: Selection) -> Edit {
                 insert(model, excerpt(model, &cards), None, job)
             }
         }))
+    })
+}
+
+/// Returns a free name for the subsystem or group at `index` of the excerpt's member names.
+fn fresh_member_name(model: &Model, excerpt: &Model, index: usize) -> String {
+    let others = || {
+        excerpt
+            .member_names()
+            .enumerate()
+            .filter(|&(other, _)| other != index)
+    };
+    let wanted = excerpt.member_names().nth(index).map_or("", String::as_str);
+    names::fresh(wanted, |name| {
+        model.names_a_member(name) || others().any(|(_, other)| other == name)
     })
 }
 
@@ -183,17 +207,12 @@ fn insert(
         excerpt.rename_component(index, &name);
     }
     for index in 0..excerpt.subsystems.len() {
-        let others = || {
-            model
-                .subsystems
-                .iter()
-                .chain(&excerpt.subsystems[..index])
-                .chain(&excerpt.subsystems[index + 1..])
-        };
-        let name = names::fresh(&excerpt.subsystems[index].name, |name| {
-            others().any(|other| other.name == name)
-        });
+        let name = fresh_member_name(model, &excerpt, index);
         excerpt.rename_subsystem(index, &name);
+    }
+    for index in 0..excerpt.groups.len() {
+        let name = fresh_member_name(model, &excerpt, excerpt.subsystems.len() + index);
+        excerpt.rename_group(index, &name);
     }
     let sheet = if excerpt.subsystems.is_empty() {
         Sheet::Application
@@ -236,6 +255,7 @@ fn insert(
     }
     model.subsystems.append(&mut excerpt.subsystems);
     model.connections.append(&mut excerpt.connections);
+    model.groups.append(&mut excerpt.groups);
     Selection::of_cards(first..model.subsystems.len())
 }
 

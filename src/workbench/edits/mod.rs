@@ -6,6 +6,7 @@ mod attachment;
 mod clipboard;
 mod error;
 mod floorplan;
+mod groups;
 mod library;
 mod references;
 mod structure;
@@ -19,6 +20,7 @@ pub use attachment::{Attachment, attach};
 pub use clipboard::{copied, duplicate, paste};
 pub use error::EditError;
 pub use floorplan::{move_block, replan_floorplan};
+pub use groups::{credit_routes, group, replace_group};
 pub use library::{add_component, offered_components, strategy_templates};
 pub use references::{name_refusal, rename, replace_component, replace_subsystem};
 pub use structure::{

@@ -119,7 +119,7 @@ pub fn rename(
     let mut subsystem = model.subsystems[card].clone();
     let refusal = match port {
         Some(port) => name_refusal(name, port, &subsystem.ports),
-        None => name_refusal(name, card, model.subsystems.iter().map(|s| &s.name)),
+        None => name_refusal(name, card, model.member_names()),
     };
     name.clone_into(port.map_or(&mut subsystem.name, |port| &mut subsystem.ports[port]));
     match refusal {

@@ -1,6 +1,7 @@
 //! Edits that add and remove subsystems, ports, wires and functions.
 
 use super::application::delete_tasks;
+use super::groups::{remove_members, ungroup};
 use super::library::{default_component, with_checker};
 use super::references::{change_strategies, reconcile};
 use super::{Edit, EditError};
@@ -15,7 +16,7 @@ pub fn add_subsystem(kind: Kind, corner: Point) -> Edit {
         format!("Add {}", kind.name().to_lowercase()),
         move |model| {
             let name = names::fresh(&format!("{} 1", kind.name()), |name| {
-                model.subsystems.iter().any(|s| s.name == name)
+                model.names_a_member(name)
             });
             let voting_strategies = [
                 Strategy::Tmr {
@@ -149,7 +150,8 @@ pub fn set_limit(resource: String, limit: Option<f64>) -> Edit {
 pub fn delete(selection: Selection) -> Edit {
     Edit::new("Delete", move |model| {
         match selection {
-            Selection::Nothing => {}
+            Selection::Nothing | Selection::CutSet(_) => {}
+            Selection::Group(index) => ungroup(model, index),
             Selection::Cards(cards) => {
                 let mut gone: Vec<String> = cards
                     .iter()
@@ -164,6 +166,7 @@ pub fn delete(selection: Selection) -> Edit {
                     .application
                     .tolerates_loss_of
                     .retain(|name| !gone.contains(name));
+                remove_members(model, gone);
             }
             Selection::Port(card, port) => {
                 let subsystem = &mut model.subsystems[card];

@@ -76,6 +76,14 @@ pub fn show(ui: &mut Ui, session: &Session, index: usize, actions: &mut Vec<Acti
         &mut component.transient_share,
         Range::Probability,
     );
+    if Kind::OF_SUBSYSTEMS.contains(&component.kind) || component.multi_bit_share != 0.0 {
+        form.number(
+            "Of those, multi-bit",
+            "share",
+            &mut component.multi_bit_share,
+            Range::Probability,
+        );
+    }
     form.optional(
         "Transient rate",
         ("per s", "not stated"),

@@ -3,8 +3,8 @@
 use egui::Ui;
 
 use super::subsystem_names;
-use crate::analysis::probability::Probability;
 use crate::model::{DataAccess, Kind, Range};
+use crate::probability::Probability;
 use crate::report::numbers;
 use crate::workbench::action::Action;
 use crate::workbench::edits::{Edit, name_refusal};

@@ -4,6 +4,7 @@ mod application;
 mod attach_menus;
 mod component;
 mod function;
+mod group;
 mod lifetime;
 mod platform;
 mod several;
@@ -50,6 +51,12 @@ pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
             colours.accent,
             model.functions[index].name.clone(),
         ),
+        (&Selection::Group(index), _) => (
+            theme::GROUP_ICON,
+            colours.accent,
+            model.groups[index].name.clone(),
+        ),
+        (Selection::CutSet(_), _) => (icon::SCISSORS, colours.accent, "Cut set".to_owned()),
         (Selection::Wire(_), _) => (icon::LINE_SEGMENT, colours.accent, "Connection".to_owned()),
         (Selection::Tasks(tasks), _) => {
             let only_task = tasks
@@ -146,6 +153,8 @@ pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
                         component::show(ui, session, index, actions)
                     }
                     (&Selection::Function(index), _) => function::show(ui, session, index, actions),
+                    (&Selection::Group(index), _) => group::show(ui, session, index, actions),
+                    (Selection::CutSet(cards), _) => group::cut_set(ui, model, cards, actions),
                     (&Selection::Wire(index), _) => platform::connection(ui, model, index, actions),
                     (Selection::Tasks(_), _) => {
                         task::show(ui, session, &selection.drawn(), actions)

@@ -6,7 +6,7 @@ use super::attach_menus::{component_menu, strategy_menu};
 use crate::formats::number::exact;
 use crate::model::{Kind, Range};
 use crate::workbench::action::Action;
-use crate::workbench::commands::ARRANGING;
+use crate::workbench::commands::{ARRANGING, Command};
 use crate::workbench::edits::{Attachment, Edit};
 use crate::workbench::session::Session;
 use crate::workbench::widgets::form::Form;
@@ -15,6 +15,13 @@ use crate::workbench::widgets::{self, ButtonStyle, field};
 pub fn show(ui: &mut Ui, session: &Session, cards: &[usize], actions: &mut Vec<Action>) {
     let model = session.model();
     let mut form = Form::new(ui);
+    widgets::command(
+        form.ui,
+        Command::Group,
+        ButtonStyle::Button,
+        session,
+        actions,
+    );
     form.section("For each that can take it");
     form.ui.horizontal(|ui| {
         strategy_menu(

@@ -21,7 +21,7 @@ pub fn show(ui: &mut Ui, session: &Session, card: usize, actions: &mut Vec<Actio
     let mut subsystem = model.subsystems[card].clone();
     let mut form = Form::new(ui);
     form.name("Name", &mut subsystem.name, |name| {
-        name_refusal(name, card, model.subsystems.iter().map(|other| &other.name))
+        name_refusal(name, card, model.member_names())
     });
     // The chosen study's fields come first.
     let has_profile_fields = subsystem.kind.computes() || subsystem.profile.is_some();
@@ -87,6 +87,20 @@ pub fn show(ui: &mut Ui, session: &Session, card: usize, actions: &mut Vec<Actio
         }
         widgets::command(ui, Command::AddPort, ButtonStyle::Button, session, actions);
     });
+    form.section("Scrubbing and repair");
+    form.optional(
+        "Scrub every",
+        ("hours", "never"),
+        &mut subsystem.scrub_hours,
+        Range::Positive,
+    );
+    form.optional(
+        "Repair takes",
+        ("hours", "not repaired"),
+        &mut subsystem.repair_hours,
+        Range::Positive,
+    );
+    super::group::of_subsystem(&mut form, model, card, actions);
     form.section("Heat");
     if !(has_profile_fields && studies_soft_errors) {
         super::lifetime::level(&mut form, model, &mut subsystem);

@@ -8,11 +8,12 @@ use std::sync::Arc;
 
 use crate::analysis::Assessment;
 use crate::analysis::mission::{MissionFigures, MissionUpgrade};
-use crate::analysis::redundancy::EvaluatedAllocation;
 use crate::analysis::redundancy::uncertainty::Uncertainty;
+use crate::analysis::redundancy::{CutSet, EvaluatedAllocation};
 use crate::analysis::schedule::CheckedSchedule;
+use crate::probability::Probability;
 
-use crate::model::{Application, FailureLaw, Model, Platform};
+use crate::model::{Application, FailureLaw, Model, Platform, SecondRoutes};
 use crate::report::ReportItem;
 use crate::report::chart::Chart;
 use crate::report::comparison::EvaluatedDesign;
@@ -80,6 +81,12 @@ pub struct Caches {
 
     pub subsystems_table: Memo<(OfAllocation, OfDesign), Table>,
     pub functions_table: Memo<OfAllocation, Table>,
+    pub second_routes: Memo<OfDesign, Option<SecondRoutes>>,
+    pub group_probabilities: Memo<OfAllocation, Vec<Option<Probability>>>,
+    pub cut_sets: Memo<OfAllocation, Vec<CutSet>>,
+    pub cut_set_table: Memo<OfAllocation, Table>,
+    /// The number in the key is the group's index.
+    pub group_cards: Memo<(OfDesign, usize), Vec<usize>>,
     pub importance_table: Memo<OfMission, Table>,
     pub upgrades: Memo<OfDesign, Vec<MissionUpgrade>>,
     pub upgrades_table: Memo<OfDesign, Table>,

@@ -1,6 +1,7 @@
 //! All that the views show: the document, and what follows from it.
 
 mod caches;
+mod groups;
 mod scene;
 mod search;
 

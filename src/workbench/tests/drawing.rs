@@ -3,9 +3,9 @@
 use egui::{Event, Key, Modifiers, MouseWheelUnit, PointerButton, TouchPhase, vec2};
 
 use super::driver::{CTRL, Driver};
-use crate::analysis::probability::Probability;
 use crate::formats::examples::{FYFFE, SAFETY_CONTROLLER, SIX_SUBSYSTEMS};
 use crate::model::{Kind, Side};
+use crate::probability::Probability;
 use crate::report::numbers;
 use crate::workbench::selection::Selection;
 

@@ -188,8 +188,9 @@ impl Driver {
         let Some(node) = controls.last().or_else(|| texts().last()) else {
             panic!("\"{label}\" is not among {:?}", self.texts())
         };
-        let is_on_canvas =
-            label.starts_with("Card ") || (label.starts_with("Port ") && label.contains(" of "));
+        let is_on_canvas = label.starts_with("Card ")
+            || label.starts_with("Frame ")
+            || (label.starts_with("Port ") && label.contains(" of "));
         if is_on_canvas {
             self.workbench().canvas.camera.to_screen() * node.rect()
         } else {

@@ -3,6 +3,7 @@
 mod drawing;
 mod driver;
 mod files;
+mod groups;
 mod history;
 mod inspecting;
 mod keys;

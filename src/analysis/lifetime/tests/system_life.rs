@@ -2,11 +2,11 @@
 
 use crate::analysis::Assessment;
 use crate::analysis::lifetime::LifeEstimate;
-use crate::analysis::probability::k_of_n;
 use crate::analysis::survival::{hours_to_hazard, mean_life_hours};
 use crate::formats::examples::FANLESS_DECODER;
 use crate::formats::model_file;
 use crate::model::{Block, CoreUnit, HOURS_PER_YEAR, Model, SubsystemId};
+use crate::probability::k_of_n;
 use crate::synthetic;
 use crate::testing::assert_close;
 

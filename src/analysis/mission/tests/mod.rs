@@ -13,6 +13,7 @@ macro_rules! case {
 }
 
 mod closed_forms;
+mod groups;
 mod properties;
 mod simulator;
 

@@ -314,7 +314,11 @@ fn series(reliabilities: &[f64]) -> crate::model::Model {
 
 #[test]
 fn importance_of_a_series_matches_its_reference() {
-    let metrics = importance(&allocation(&series(&[0.7, 0.8, 0.85])).figures);
+    let importance_of = |reliabilities: &[f64]| {
+        let evaluated = allocation(&series(reliabilities));
+        importance(&evaluated.platform, &evaluated.figures)
+    };
+    let metrics = importance_of(&[0.7, 0.8, 0.85]);
     for (metric, birnbaum) in metrics.iter().zip([0.68, 0.595, 0.56]) {
         assert_close(metric.birnbaum, birnbaum, 1e-14);
         assert_close(metric.achievement_worth, 1.0 / 0.524, 1e-14);
@@ -330,7 +334,7 @@ fn importance_of_a_series_matches_its_reference() {
         1e-14,
     );
     assert_eq!(
-        importance(&allocation(&series(&[0.7, 1.0])).figures)[0].reduction_worth,
+        importance_of(&[0.7, 1.0])[0].reduction_worth,
         Some(f64::INFINITY)
     );
 }

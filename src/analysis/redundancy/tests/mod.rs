@@ -2,7 +2,9 @@
 
 mod closed_forms;
 mod functions;
+mod groups;
 mod simulation;
+mod upkeep;
 
 use crate::formats::testing::model;
 use crate::model::Model;

@@ -1,6 +1,7 @@
 //! Tests of redundancy allocation, and the helpers that they share.
 
 mod brute_force;
+mod groups;
 mod published;
 mod uncertainty;
 

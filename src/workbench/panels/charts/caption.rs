@@ -53,9 +53,7 @@ pub fn show(ui: &mut Ui, tab: ChartTab, session: &Session, actions: &mut Vec<Act
             let [low, _, high] = uncertainty.percentiles.map(probability);
             small(
                 ui,
-                format!(
-                    "The hardware in series fails with {low} to {high} in 90 % of the samples."
-                ),
+                format!("The hardware fails with {low} to {high} in 90 % of the samples."),
             );
             small(
                 ui,

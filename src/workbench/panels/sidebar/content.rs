@@ -135,6 +135,13 @@ pub fn outline(session: &Session) -> Vec<Row> {
         let item = Item::of_kind(&subsystem.name, subsystem.kind);
         rows.push(row(item, Selection::of_cards([index])));
     }
+    rows.push(Row::Heading("Groups"));
+    for (index, group) in model.groups.iter().enumerate() {
+        rows.push(row(
+            Item::new(&group.name, theme::GROUP_ICON),
+            Selection::Group(index),
+        ));
+    }
     rows.push(Row::Heading("Jobs"));
     rows.extend(jobs(session));
     rows.push(Row::Heading("Tasks"));

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::analysis::Assessment;
 use crate::analysis::mission::{MissionUpgrade, upgrades};
-use crate::report::redundancy::{library, tables};
+use crate::report::redundancy::{groups, library, tables};
 use crate::report::table::Table;
 use crate::report::{comparison, mission};
 use crate::study::views::TableTab;
@@ -44,6 +44,9 @@ pub fn table_of(tab: TableTab, session: &Session) -> Option<Arc<Table>> {
                 mission::tables::causes(&figures.risk, shown)
             })
         }
+        (TableTab::CutSets, Some(shown)) => caches.cut_set_table.get(identity(shown), || {
+            groups::cut_set_table(shown, &session.cut_sets())
+        }),
         (TableTab::Upgrades, Some(shown)) => {
             session.mission()?;
             let design = session.shown_in_full();

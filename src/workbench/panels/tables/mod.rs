@@ -22,6 +22,7 @@ const SHARED_TABS: &[TableTab] = &[
     TableTab::Designs,
     SUMMARY_TAB,
     TableTab::Importance,
+    TableTab::CutSets,
     TableTab::Upgrades,
     TableTab::Compare,
     TableTab::Library,
@@ -37,7 +38,9 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
         _ => (tab, tab.title().to_owned()),
     };
     let tabs = session.study.views().table_tabs.iter().chain(SHARED_TABS);
-    let titles: Vec<_> = tabs.copied().map(title).collect();
+    // Without groups, every subsystem is a cut set by itself.
+    let is_shown = |tab: &TableTab| *tab != T::CutSets || !session.model().groups.is_empty();
+    let titles: Vec<_> = tabs.copied().filter(is_shown).map(title).collect();
     let header = ui.horizontal_wrapped(|ui| {
         let tab = super::tab_row(
             ui,

@@ -6,6 +6,7 @@ use egui::{RichText, Ui};
 use egui_phosphor::regular as icon;
 
 use super::content::best_upgrades;
+use crate::analysis::redundancy::CutSet;
 use crate::model::Variable;
 use crate::report::diagram::Sheet;
 use crate::report::mission::tables::{change_text, changed_part};
@@ -19,6 +20,10 @@ use crate::workbench::panels::registers;
 use crate::workbench::selection::Selection;
 use crate::workbench::session::Session;
 use crate::workbench::widgets::{self, ButtonStyle};
+
+fn lit(set: &CutSet) -> Selection {
+    Selection::CutSet(set.subsystems.iter().map(|id| id.0).collect())
+}
 
 pub fn show(
     ui: &mut Ui,
@@ -57,6 +62,12 @@ pub fn show(
         }
         (TableTab::Functions, &Selection::Function(index))
         | (TableTab::Library, &Selection::Component(index)) => vec![index],
+        (TableTab::CutSets, selection) => Vec::from_iter(
+            session
+                .cut_sets()
+                .iter()
+                .position(|set| lit(set) == *selection),
+        ),
         (TableTab::Designs, _) => Vec::from_iter(session.previewed()),
         (TableTab::Item(_, "tasks"), tasks @ Selection::Tasks(_)) => tasks.drawn(),
         _ => Vec::new(),
@@ -135,7 +146,10 @@ pub fn show(
         ]);
     }
     actions.extend(match tab {
-        TableTab::Item(_, "cores") | TableTab::Importance | TableTab::Upgrades
+        TableTab::Item(_, "cores")
+        | TableTab::Importance
+        | TableTab::CutSets
+        | TableTab::Upgrades
             if session.proposed().is_some() && session.study.frees(Variable::Architecture) =>
         {
             None
@@ -155,6 +169,10 @@ pub fn show(
             .cores()
             .ok()
             .map(|cores| Action::Reveal(Selection::of_cards([cores[row].subsystem.0]))),
+        TableTab::CutSets => session
+            .cut_sets()
+            .get(row)
+            .map(|set| Action::Reveal(lit(set))),
         TableTab::Functions => Some(Action::Select(Selection::Function(row))),
         TableTab::Library => Some(Action::Select(Selection::Component(row))),
         TableTab::Designs => Some(Action::Preview(Some(row))),

@@ -4,7 +4,7 @@
 //! parts in series add.
 
 /// A series ends at a term below this share of its sum, which an `f64` could no longer add.
-pub(super) const NEGLIGIBLE_TERM: f64 = 1e-18;
+pub const NEGLIGIBLE_TERM: f64 = 1e-18;
 /// A binomial coefficient with more factors than this is computed from the log-gamma function.
 const MAX_PRODUCT_FACTORS: u32 = 30;
 
@@ -19,6 +19,11 @@ impl Probability {
     pub const FAILED: Self = Self {
         works: 0.0,
         fails: 1.0,
+    };
+
+    pub const WORKING: Self = Self {
+        works: 1.0,
+        fails: 0.0,
     };
 
     pub fn of_hazard(hazard: f64) -> Self {
@@ -42,6 +47,25 @@ impl Probability {
             -(-self.fails).ln_1p()
         } else {
             -self.works.ln()
+        }
+    }
+
+    /// Returns the probability of a system that has `if_works` while this part works, and `if_fails`
+    /// once it has failed.
+    #[inline]
+    pub fn choose(self, if_works: Self, if_fails: Self) -> Self {
+        Self {
+            works: self.works * if_works.works + self.fails * if_fails.works,
+            fails: self.works * if_works.fails + self.fails * if_fails.fails,
+        }
+    }
+
+    /// Returns by how much this is likelier to work than `other`, from the more precise side.
+    pub fn lead_over(self, other: Self) -> f64 {
+        if self.fails < 0.5 {
+            other.fails - self.fails
+        } else {
+            self.works - other.works
         }
     }
 

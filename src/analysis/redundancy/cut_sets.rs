@@ -1,0 +1,64 @@
+//! The sets of subsystems whose failure fails the platform, and the reliability of each group.
+
+use super::EvaluatedAllocation;
+use super::platform::{chances, hazard_under, is_exact};
+use crate::logic::Logic;
+use crate::model::SubsystemId;
+use crate::probability::Probability;
+
+/// This many sets of two or more subsystems are listed.
+const LISTED_SETS: usize = 20;
+/// Each group needs a diagram of its own, so with more groups none is worked out.
+const MAX_RATED_GROUPS: usize = 50;
+
+/// Subsystems that fail the platform if they all fail, while no fewer of them do.
+#[derive(Clone, Debug, PartialEq)]
+pub struct CutSet {
+    pub subsystems: Vec<SubsystemId>,
+    /// The probability that they all fail within the mission.
+    pub probability: f64,
+}
+
+/// Returns every single point of failure, and then the likeliest larger sets. Each of the two lists
+/// has the likeliest first.
+pub fn cut_sets(evaluated: &EvaluatedAllocation) -> Vec<CutSet> {
+    let platform = &evaluated.platform;
+    let fails = Vec::from_iter(
+        chances(&evaluated.figures.hazards())
+            .iter()
+            .map(|chance| chance.fails),
+    );
+    let cut_set = |parts: Vec<usize>| CutSet {
+        probability: parts.iter().map(|&part| fails[part]).product(),
+        subsystems: parts.into_iter().map(SubsystemId).collect(),
+    };
+    let needed = platform.subsystem_ids().filter(|&id| platform.needs(id));
+    let mut sets = Vec::from_iter(needed.map(|id| cut_set(vec![id.0])));
+    sets.sort_by(|a, b| b.probability.total_cmp(&a.probability));
+    if let Some(logic) = platform.logic() {
+        sets.extend(
+            logic
+                .likeliest_cut_sets(&fails, LISTED_SETS)
+                .into_iter()
+                .map(cut_set),
+        );
+    }
+    sets
+}
+
+/// Returns the probability that each group works at the mission's end, where that is quick to tell.
+pub fn group_probabilities(evaluated: &EvaluatedAllocation) -> Vec<Option<Probability>> {
+    let Some(groups) = &evaluated.platform.groups else {
+        return Vec::new();
+    };
+    let hazards = evaluated.figures.hazards();
+    let is_quick = groups.list.len() <= MAX_RATED_GROUPS && is_exact(&evaluated.platform);
+    let probability = |group| {
+        let logic = is_quick.then(|| Logic::of(&groups.formula_of(group)))?;
+        logic
+            .diagram()
+            .is_exact()
+            .then(|| Probability::of_hazard(hazard_under(&logic, &hazards)))
+    };
+    (0..groups.list.len()).map(probability).collect()
+}

@@ -1,0 +1,189 @@
+//! The platform's hazard from those of its subsystems, in series or under its groups.
+
+use super::sampled_life::SampledLife;
+use super::subsystem::hazard;
+use crate::analysis::survival::ServiceLife;
+use crate::analysis::survival::{hours_to_hazard, mean_life_hours};
+use crate::logic::Logic;
+use crate::model::{Platform, SubsystemId, SubsystemOption, with_ids};
+use crate::probability::Probability;
+
+/// Failures are divided among the subsystems in this many periods, of which the first are shortest.
+const BLAME_PERIODS: u32 = 48;
+/// Hardly any platform is left after this hazard, so later failures do not count.
+const LAST_BLAMED_HAZARD: f64 = 8.0;
+/// A hazard that stands for certain failure, and keeps differences finite.
+const CERTAIN_HAZARD: f64 = 700.0;
+
+pub fn subsystem_hazards(
+    platform: &Platform,
+    allocation: &[SubsystemOption],
+    hours: f64,
+) -> Vec<f64> {
+    with_ids(allocation)
+        .map(|(id, option)| hazard(platform, id, option, hours))
+        .collect()
+}
+
+pub fn chances(hazards: &[f64]) -> Vec<Probability> {
+    hazards
+        .iter()
+        .copied()
+        .map(Probability::of_hazard)
+        .collect()
+}
+
+/// The hazard of the subsystems that are single points of failure.
+pub fn series_hazard(platform: &Platform, hazards: &[f64]) -> f64 {
+    with_ids(hazards)
+        .filter(|&(id, _)| platform.needs(id))
+        .map(|(_, hazard)| hazard)
+        .sum()
+}
+
+/// The hazard of anything whose parts are the subsystems, or its upper bound if it is too large.
+pub fn hazard_under(logic: &Logic, hazards: &[f64]) -> f64 {
+    let needed = hazards
+        .iter()
+        .enumerate()
+        .filter(|&(part, _)| logic.needs(part));
+    needed.map(|(_, hazard)| hazard).sum::<f64>() + logic.bounds(&chances(hazards))[1].hazard()
+}
+
+/// Whether the groups are small enough for an exact diagram.
+pub fn is_exact(platform: &Platform) -> bool {
+    platform
+        .logic()
+        .is_none_or(|logic| logic.diagram().is_exact())
+}
+
+/// Returns the platform's hazard. It is a quick estimate if the groups are too large.
+pub fn joint_hazard(platform: &Platform, hazards: &[f64]) -> f64 {
+    match platform.logic() {
+        Some(logic) => {
+            series_hazard(platform, hazards)
+                + logic.diagram().probability(&chances(hazards)).hazard()
+        }
+        None => hazards.iter().sum(),
+    }
+}
+
+/// Returns the least and the greatest hazard that the platform can have. They are equal unless the
+/// groups are too large, and then take seconds.
+pub fn bounded_hazard(platform: &Platform, hazards: &[f64]) -> [f64; 2] {
+    match platform.logic() {
+        Some(logic) => logic
+            .bounds(&chances(hazards))
+            .map(|bound| series_hazard(platform, hazards) + bound.hazard()),
+        None => [hazards.iter().sum(); 2],
+    }
+}
+
+/// Returns [`joint_hazard`] after `hours`.
+pub fn platform_hazard(platform: &Platform, allocation: &[SubsystemOption], hours: f64) -> f64 {
+    match platform.logic() {
+        Some(_) => joint_hazard(platform, &subsystem_hazards(platform, allocation, hours)),
+        None => with_ids(allocation)
+            .map(|(id, option)| hazard(platform, id, option, hours))
+            .sum(),
+    }
+}
+
+/// For each subsystem, by how much the platform's hazard grows with its own.
+pub fn hazard_slopes(platform: &Platform, hazards: &[f64]) -> Vec<f64> {
+    let Some(logic) = platform.logic() else {
+        return vec![1.0; hazards.len()];
+    };
+    let chances = chances(hazards);
+    let (whole, birnbaum) = logic.diagram().birnbaum(&chances);
+    let slope = |id: SubsystemId| match platform.needs(id) {
+        true => 1.0,
+        false => birnbaum[id] * chances[id].works / whole.works.max(f64::MIN_POSITIVE),
+    };
+    platform.subsystem_ids().map(slope).collect()
+}
+
+/// Returns, for each subsystem, the probability that its failure is the one that fails the platform
+/// within `hours` (Barlow and Proschan, Stochastic Processes Appl. 3(2), 1975). Only the
+/// subsystems that count can fail.
+pub fn last_straws(
+    platform: &Platform,
+    allocation: &[SubsystemOption],
+    hours: f64,
+    counts: impl Fn(SubsystemId) -> bool,
+) -> Vec<f64> {
+    let hazards_at = |hours| {
+        let counted = |(id, option)| {
+            if counts(id) {
+                hazard(platform, id, option, hours).min(CERTAIN_HAZARD)
+            } else {
+                0.0
+            }
+        };
+        Vec::from_iter(with_ids(allocation).map(counted))
+    };
+    let joint_at = |hours| joint_hazard(platform, &hazards_at(hours));
+    let end = if joint_at(hours) > LAST_BLAMED_HAZARD {
+        hours_to_hazard(&joint_at, LAST_BLAMED_HAZARD, hours, 0.01)
+    } else {
+        hours
+    };
+    let mut straws = vec![0.0; allocation.len()];
+    let (mut before, mut working) = (straws.clone(), Probability::WORKING);
+    for period in (1..=BLAME_PERIODS).map(f64::from) {
+        let [middle, after] = [period - 0.5, period]
+            .map(|at| hazards_at(end * (at / f64::from(BLAME_PERIODS)).powi(2)));
+        let slopes = hazard_slopes(platform, &middle);
+        let added = Vec::from_iter(
+            platform
+                .subsystem_ids()
+                .map(|id| slopes[id] * (after[id] - before[id]).max(0.0)),
+        );
+        let now = Probability::of_hazard(joint_hazard(platform, &after));
+        let (failed, total) = (working.lead_over(now), added.iter().sum::<f64>());
+        for (straw, added) in straws.iter_mut().zip(added).filter(|_| total > 0.0) {
+            *straw += failed * (added / total);
+        }
+        (before, working) = (after, now);
+    }
+    straws
+}
+
+/// The platform's hazard over time.
+pub struct PlatformCurve<'a> {
+    platform: &'a Platform,
+    allocation: &'a [SubsystemOption],
+    /// Bounds take too long to work out at many times, so groups that are too large are simulated.
+    sampled: Option<SampledLife>,
+}
+
+impl<'a> PlatformCurve<'a> {
+    pub fn of(platform: &'a Platform, allocation: &'a [SubsystemOption]) -> Self {
+        let sampled = (!is_exact(platform))
+            .then(|| SampledLife::of(platform, allocation))
+            .flatten();
+        Self {
+            platform,
+            allocation,
+            sampled,
+        }
+    }
+
+    pub fn hazard(&self, hours: f64) -> f64 {
+        let sampled = self
+            .sampled
+            .as_ref()
+            .and_then(|sampled| sampled.hazard(hours));
+        sampled.unwrap_or_else(|| platform_hazard(self.platform, self.allocation, hours))
+    }
+
+    pub fn life(&self) -> ServiceLife {
+        match &self.sampled {
+            Some(sampled) => sampled.life(),
+            None => ServiceLife::exact(mean_life_hours(
+                &|hours| self.hazard(hours),
+                self.platform.mission_hours,
+            )),
+        }
+    }
+}

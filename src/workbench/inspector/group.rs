@@ -1,0 +1,110 @@
+//! The fields of a group, and the links between groups and their members.
+
+use egui::{Align, Layout, Ui};
+use egui_phosphor::regular as icon;
+
+use crate::model::Model;
+use crate::report::numbers;
+use crate::workbench::action::Action;
+use crate::workbench::edits::{self, name_refusal};
+use crate::workbench::selection::Selection;
+use crate::workbench::session::Session;
+use crate::workbench::widgets::form::Form;
+use crate::workbench::widgets::{self, field};
+
+fn link(ui: &mut Ui, model: &Model, name: &str, actions: &mut Vec<Action>) {
+    if ui.link(name).clicked()
+        && let Some(index) = model.member_names().position(|other| other == name)
+    {
+        let selection = index
+            .checked_sub(model.subsystems.len())
+            .map_or(Selection::of_cards([index]), Selection::Group);
+        actions.push(Action::Reveal(selection));
+    }
+}
+
+pub fn show(ui: &mut Ui, session: &Session, index: usize, actions: &mut Vec<Action>) {
+    let model = session.model();
+    let mut group = model.groups[index].clone();
+    let mut form = Form::new(ui);
+    form.name("Name", &mut group.name, |name| {
+        name_refusal(name, model.subsystems.len() + index, model.member_names())
+    });
+    let count = group.members.len();
+    let parse = |text: &str| {
+        let needs = (!text.trim().is_empty())
+            .then(|| field::parse_whole::<u32>(text, 1))
+            .transpose()?;
+        anyhow::ensure!(
+            needs.is_none_or(|needs| needs as usize <= count),
+            "The group has only {count} members"
+        );
+        Ok(needs)
+    };
+    let needs = group
+        .needs
+        .map(|needs| needs.to_string())
+        .unwrap_or_default();
+    group.needs = form
+        .entry("Needs", (&format!("of {count}"), "all"), &needs, parse)
+        .unwrap_or(group.needs);
+    form.toggle("They must reach each other", &mut group.connected);
+    if let Some(chance) = session.group_probabilities().get(index).copied().flatten() {
+        form.fact(
+            "Reliability",
+            format!(
+                "{}, fails with {}",
+                numbers::reliability(chance),
+                numbers::probability(chance.fails)
+            ),
+        );
+    }
+    form.section("Members");
+    let mut removed = None;
+    for (position, name) in group.members.iter().enumerate() {
+        form.ui.horizontal(|ui| {
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                if widgets::icon_button(ui, icon::X, &format!("Remove {name}")).clicked() {
+                    removed = Some(position);
+                }
+                ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+                    link(ui, model, name, actions)
+                });
+            });
+        });
+    }
+    if let Some(position) = removed {
+        form.changed(format!("Remove {}", group.members.remove(position)));
+    }
+    let stated = &model.groups[index];
+    let others = model
+        .member_names()
+        .filter(|name| **name != stated.name && !stated.has_member(name));
+    group.members.extend(form.pick(
+        "Add a member",
+        "Choose…",
+        others.map(|name| (name.clone(), name.clone())),
+    ));
+    actions.extend(form.finish(|| edits::replace_group(index, group)));
+}
+
+/// Lists the groups that a subsystem is a member of.
+pub fn of_subsystem(form: &mut Form, model: &Model, card: usize, actions: &mut Vec<Action>) {
+    let name = &model.subsystems[card].name;
+    if model.is_in_a_group(name) {
+        form.section("Groups");
+        for group in model.groups.iter().filter(|group| group.has_member(name)) {
+            form.ui.horizontal(|ui| {
+                link(ui, model, &group.name, actions);
+                ui.weak(group.rule());
+            });
+        }
+    }
+}
+
+pub fn cut_set(ui: &mut Ui, model: &Model, cards: &[usize], actions: &mut Vec<Action>) {
+    ui.weak("The hardware fails if all of these do.");
+    for &card in cards {
+        link(ui, model, &model.subsystems[card].name, actions);
+    }
+}
