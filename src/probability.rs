@@ -50,8 +50,8 @@ impl Probability {
         }
     }
 
-    /// Returns the probability of a system that has `if_works` while this part works, and `if_fails`
-    /// once it has failed.
+    /// Returns the probability of a system that has `if_works` while this part works, and
+    /// `if_fails` once it has failed.
     #[inline]
     pub fn choose(self, if_works: Self, if_fails: Self) -> Self {
         Self {

@@ -231,6 +231,7 @@ pub fn mesh(side: usize, needs: u32) -> Model {
 
 /// Returns up to `max_subsystems` subsystems with random wires, under random groups that nest and
 /// share members. A connected group may be unable to work, which validation refuses.
+#[cfg(test)]
 pub fn grouped(max_subsystems: usize, seed: u64) -> Model {
     let mut random = random(seed, 0);
     let mut model = Model::default();

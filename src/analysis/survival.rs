@@ -131,7 +131,11 @@ pub fn mean_life_hours(hazard: &impl Fn(f64) -> f64, near_hours: f64) -> f64 {
     }
     edge = 0.0;
     width = 1.0;
-    while integrand(edge) > 1e-10 * total && edge + typical_hours.ln() < LOG_SPAN {
+    while integrand(edge) > 1e-10 * total {
+        if edge + typical_hours.ln() >= LOG_SPAN {
+            // Some survive for ever, or for longer than a float can count.
+            return f64::INFINITY;
+        }
         total += integrate(
             &integrand,
             edge,

@@ -50,8 +50,8 @@ pub enum Command {
     /// Search for the best designs
     Optimize(Optimize),
     /// Turn components or campaign counts (CSV), an application (TGFF, OpenDSE XML), a fault tree
-    /// (Open-PSA XML), HotSpot files (.flp, .ptrace, .config) or a waveform (VCD, FST) into a model,
-    /// or add them to one
+    /// (Open-PSA XML), HotSpot files (.flp, .ptrace, .config) or a waveform (VCD, FST) into a
+    /// model, or add them to one
     Import(Import),
     /// Inject upsets into a built-in workload, and write a model with its cores' profiles
     Inject(Inject),

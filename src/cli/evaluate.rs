@@ -103,7 +103,11 @@ fn probability_only(source: &ModelSource, wants_json: bool) -> Result<Output, Co
             "reliability": hardware[1].works,
             "unreliability": hardware[1].fails,
             "unreliability_interval": hardware.map(|end| end.fails),
-            "mission": {"reliability": mission.works, "unreliability": mission.fails, "interval": bounds.map(|end| end.fails)},
+            "mission": {
+                "reliability": mission.works,
+                "unreliability": mission.fails,
+                "interval": bounds.map(|end| end.fails),
+            },
         })));
     }
     let fails = |chance: Probability| Cell::number(chance.fails, probability);

@@ -8,7 +8,10 @@ pub fn parse(text: &str) -> Result<Document<'_>, ReadError> {
     Document::parse(text).map_err(|cause| ReadError {
         line: cause.pos().row as usize,
         column: cause.pos().col as usize,
-        cause: format!("this is not well-formed XML ({cause}); mend it, or check that the file was copied whole"),
+        cause: format!(
+            "this is not well-formed XML ({cause}); mend it, or check that the file was \
+             copied whole"
+        ),
     })
 }
 

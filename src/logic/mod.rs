@@ -36,7 +36,7 @@ pub struct SizeLimits {
 impl SizeLimits {
     pub const STANDARD: Self = Self {
         nodes: 6_000_000,
-        states: 2_500_000,
+        states: 1_500_000,
     };
 }
 

@@ -40,6 +40,46 @@ pub fn of_formula(bdd: &mut Bdd, formula: &Formula, parts: Vec<Node>) -> Result<
     Ok(nodes[formula.root])
 }
 
+/// The states of the next level, which are numbered after the two terminal nodes.
+struct NextStates {
+    merges: bool,
+    merged: FxHashMap<Islands, Node>,
+    listed: Vec<Islands>,
+}
+
+impl NextStates {
+    fn new(merges: bool, earlier_states: usize) -> Self {
+        let mut next = Self {
+            merges,
+            merged: FxHashMap::default(),
+            listed: Vec::new(),
+        };
+        match merges {
+            true => next.merged.reserve(earlier_states / 2),
+            false => next.listed.reserve(2 * earlier_states),
+        }
+        next
+    }
+
+    fn number(&mut self, state: Islands) -> Node {
+        let number = (2 + self.merged.len() + self.listed.len()) as Node;
+        if self.merges {
+            return *self.merged.entry(state).or_insert(number);
+        }
+        self.listed.push(state);
+        number
+    }
+
+    fn into_list(mut self) -> Vec<Islands> {
+        self.listed
+            .resize_with(self.listed.len() + self.merged.len(), Islands::default);
+        for (state, number) in self.merged {
+            self.listed[number as usize - 2] = state;
+        }
+        self.listed
+    }
+}
+
 fn by_sweep(
     bdd: &mut Bdd,
     network: &Network,
@@ -53,7 +93,7 @@ fn by_sweep(
     let mut states = vec![Islands::default()];
     let mut total_states = 0;
     // Each level has what it tests, and where each of its states leads if that works or fails.
-    // The next level's states are numbered after the two terminal nodes.
+
     let mut levels: Vec<(Node, Vec<[Node; 2]>)> = Vec::new();
     for step in &steps {
         let mut tests = vec![None];
@@ -62,9 +102,10 @@ fn by_sweep(
             let test = inputs[terminal.map_or(network.terminals() + step.relay, |&own| own)];
             let weight = terminal.map_or(0, |&terminal| weights[terminal]);
             weight_to_come -= weight;
-            let mut next: FxHashMap<Islands, Node> = FxHashMap::default();
-            let mut after = |state: &Islands, works: bool| {
-                let mut state = state.clone();
+            let is_last = position + 1 == tests.len();
+            // Few states become equal as a relay enters, so those are merged one level later.
+            let mut next = NextStates::new(is_last || position > 0, states.len());
+            let mut after = |mut state: Islands, works: bool| {
                 if terminal.is_none() {
                     state.enter(step, works);
                 }
@@ -74,26 +115,27 @@ fn by_sweep(
                         return WORKS;
                     }
                 }
-                if position + 1 == tests.len() {
+                if is_last {
                     state = state.leave(step, |_| {});
                 }
                 if state.total_weight() + weight_to_come < *needs {
                     return FAILS;
                 }
-                let number = next.len() as Node + 2;
-                *next.entry(state).or_insert(number)
+                next.number(state)
             };
-            let branches = |state| [true, test == WORKS].map(|works| after(state, works));
-            levels.push((test, states.iter().map(branches).collect()));
-            total_states += next.len();
+            let branches = |mut state: Islands| {
+                if test == WORKS || (terminal.is_some() && state.newest_weight().is_none()) {
+                    return [after(state, true); 2];
+                }
+                [after(state.clone(), true), after(state, false)]
+            };
+            levels.push((test, states.into_iter().map(branches).collect()));
+            total_states += next.merged.len();
             // A level this wide is followed by many like it, so there is no use in going on.
-            if total_states > max_states || 8 * next.len() > max_states {
+            if total_states > max_states || 10 * next.merged.len() > max_states {
                 return Err(TooLarge);
             }
-            states = vec![Islands::default(); next.len()];
-            for (state, number) in next {
-                states[number as usize - 2] = state;
-            }
+            states = next.into_list();
         }
     }
     let mut nodes = vec![FAILS, WORKS, FAILS];

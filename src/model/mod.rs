@@ -57,6 +57,7 @@ pub use platform::{
 pub use problem::{Element, Problem, Severity};
 pub use profile::{FLUX_PRESETS, Hardening, Profile, Register, SoftErrors, assumed_core};
 pub use range::Range;
+pub use routes::Routes;
 pub use schedule::{Emergency, Schedule, StoredMessage, StoredSlot};
 pub use strategy::{CheckerCopies, ECC_PRESETS, Strategy};
 pub use subsystem::{Choice, Connection, PortRef, Side, Subsystem};

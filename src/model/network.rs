@@ -38,7 +38,8 @@ pub struct Links {
 }
 
 impl Links {
-    /// `built_from` holds each subsystem's components. An interconnect's bandwidth follows the clock of its level.
+    /// `built_from` holds each subsystem's components. An interconnect's bandwidth follows the
+    /// clock of its level.
     pub fn new(model: &Model, built_from: &[Vec<&Component>]) -> Self {
         let bandwidth =
             |(subsystem, components): (&Subsystem, &Vec<&Component>)| match subsystem.kind {

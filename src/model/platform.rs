@@ -3,15 +3,14 @@
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
-use super::Groups;
 use super::amount::{DecimalScale, hazard_of_reliability};
 use super::detours::Detours;
 use super::routes::{Route, Routes};
 use super::tuning::{self, TunedComponent};
 use super::{
     Allocation, CheckerCopies, Choice, Component, ComponentId, FIT_HOURS, FailureLaw, Function,
-    Kind, Model, POWER, Strategy, StrategyId, Subsystem, SubsystemId, SubsystemOption, WearOut,
-    names, validate, with_ids,
+    Groups, Kind, Model, POWER, Strategy, StrategyId, Subsystem, SubsystemId, SubsystemOption,
+    WearOut, names, validate, with_ids,
 };
 use crate::logic::Logic;
 

@@ -57,6 +57,25 @@ impl Routes {
         wired
     }
 
+    /// Whether the wires close a loop, without which there is no second route.
+    pub fn has_cycle(&self) -> bool {
+        let mut is_seen = vec![false; self.subsystems()];
+        let mut waiting =
+            Vec::from_iter((0..self.subsystems()).map(|start| (None, SubsystemId(start))));
+        while let Some((from, here)) = waiting.pop() {
+            if !std::mem::replace(&mut is_seen[here], true) {
+                let onward = self
+                    .wired_to(here)
+                    .into_iter()
+                    .filter(|&next| Some(next) != from);
+                waiting.extend(onward.map(|next| (Some(here), next)));
+            } else if from.is_some() {
+                return true;
+            }
+        }
+        false
+    }
+
     /// Returns these routes with only the interconnects that are kept.
     pub fn through(&self, is_kept: impl Fn(SubsystemId) -> bool) -> Self {
         let forwards = with_ids(&self.forwards).map(|(id, &forwards)| forwards && is_kept(id));

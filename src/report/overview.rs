@@ -39,7 +39,8 @@ pub fn summary(assessment: &Assessment) -> Result<Table, Unavailable> {
         "permanent ones"
     };
     let mut notes = vec![format!(
-        "The mission lasts {} h. Its figures cover permanent and transient faults, and the MTTF {of_mttf}.",
+        "The mission lasts {} h. Its figures cover permanent and transient faults, and the MTTF \
+         {of_mttf}.",
         exact(assessment.model.mission_hours)
     )];
     notes.extend(remarks(
@@ -85,7 +86,10 @@ pub fn assumptions(model: &Model) -> Vec<String> {
     } else {
         "all subsystems and groups that are in no group do"
     };
-    lines.push(format!("The platform works while {needed}, except for the cores that it can do without. Each unit either works or has failed, and one spoilt result fails the mission."));
+    lines.push(format!(
+        "The platform works while {needed}, except for the cores that it can do without. Each \
+         unit either works or has failed, and one spoilt result fails the mission."
+    ));
     for group in model.groups.iter().filter(|group| group.connected) {
         lines.push(format!(
             "Traffic within {} can take any route that still works.",

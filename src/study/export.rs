@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Front;
+use crate::analysis::mission::MissionFigures;
 use crate::analysis::{Assessment, Metric};
 use crate::formats::model_file::ModelFile;
 use crate::formats::records::{
@@ -68,7 +69,7 @@ pub fn record_problems(assessment: &Assessment, records: &Records) -> Vec<Proble
     if let Some(recorded) = &records.metrics
         && let Some(figure) = recorded_metrics(assessment)
             .map_or(Some("reliability".to_owned()), |now| {
-                outdated_figure(recorded, &now)
+                outdated_figure(recorded, &now, mission_margin(assessment))
             })
     {
         let message = format!(
@@ -89,8 +90,25 @@ pub fn record_problems(assessment: &Assessment, records: &Records) -> Vec<Proble
     problems
 }
 
+/// The share by which another sampling of the same design's mission failure may differ.
+fn mission_margin(assessment: &Assessment) -> f64 {
+    let share = |mission: &MissionFigures| {
+        let [low, high] = mission.risk.interval();
+        (high - low) / mission.risk.probability().fails
+    };
+    // `max` also removes the NaN of a design that never fails.
+    assessment
+        .mission_result()
+        .map_or(0.0, share)
+        .max(RELATIVE_TOLERANCE)
+}
+
 /// Returns the key of the first recorded figure that the design does not have now.
-fn outdated_figure(recorded: &RecordedMetrics, now: &RecordedMetrics) -> Option<String> {
+fn outdated_figure(
+    recorded: &RecordedMetrics,
+    now: &RecordedMetrics,
+    mission_margin: f64,
+) -> Option<String> {
     let differ_by = |tolerance: f64, a: f64, b: f64| {
         a != b && !(1.0 - tolerance..1.0 + tolerance).contains(&(a / b))
     };
@@ -114,6 +132,9 @@ fn outdated_figure(recorded: &RecordedMetrics, now: &RecordedMetrics) -> Option<
         .find(|&(key, &figure)| match now.studies.get(key) {
             Some(&now) if key == Metric::MttfYears.key() && !recorded.has_mission() => {
                 differ_by(SAMPLED_TOLERANCE, figure, now)
+            }
+            Some(&now) if key == Metric::MissionUnreliability.key() => {
+                differ_by(mission_margin, figure, now)
             }
             Some(&now) => differ(figure, now),
             // The first release recorded an unknown rate as 0.

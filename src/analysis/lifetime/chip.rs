@@ -6,9 +6,8 @@ use std::sync::Arc;
 use super::layout::{Layout, can_hold};
 use super::power::{PowerModel, TaskRun, amounts, runs_of, runs_without_faults};
 use super::thermal::{ThermalModel, overheating};
-use crate::analysis::schedule::scheduler::build;
 use crate::analysis::schedule::scheduler::protection::genes_of;
-use crate::analysis::schedule::scheduler::{Effort, TaskMapping};
+use crate::analysis::schedule::scheduler::{Effort, TaskMapping, build};
 use crate::analysis::schedule::{CheckedSchedule, Plan, ScheduleRisk, StateBudget};
 use crate::model::lifetime::MAX_CELSIUS;
 use crate::model::{
@@ -128,8 +127,8 @@ impl ChipModel {
     }
 
     /// Returns the mapping and the executions of a stored schedule that needs only the processors
-    /// at full speed, on the routes that are left. Each task counts as mapped to the processor of its
-    /// first execution.
+    /// at full speed, on the routes that are left. Each task counts as mapped to the processor of
+    /// its first execution.
     fn stored_work(&self, speeds: &[f64]) -> Option<(TaskMapping, Vec<TaskRun>)> {
         let schedule = self.stored.as_ref()?;
         let workload = &schedule.workload;

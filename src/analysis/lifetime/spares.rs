@@ -4,7 +4,7 @@ use super::chip::{ChipCondition, ChipModel};
 use crate::analysis::schedule::Plan;
 use crate::logic::Logic;
 use crate::model::lifetime::SPEED_AFTER_LOSS;
-use crate::model::{Configuration, Kind, Model, Strategy, SubsystemId};
+use crate::model::{Configuration, Groups, Kind, Model, Strategy, SubsystemId};
 use std::sync::Arc;
 
 /// Whether the subsystem is a core, which means that other processors can take over its work.
@@ -39,6 +39,7 @@ pub struct Spares {
     uses_a_spare: Vec<bool>,
     /// The groups, if they can do without some subsystem.
     logic: Option<Arc<Logic>>,
+    groups: Option<Arc<Groups>>,
 }
 
 impl Spares {
@@ -78,6 +79,7 @@ impl Spares {
                 .collect(),
             uses_a_spare: model.subsystem_ids().map(is_counted).collect(),
             logic: configuration.platform.logic().cloned(),
+            groups: configuration.platform.groups.clone(),
             spare_cores: (!has_tasks).then(|| processors.saturating_sub(needed)),
         }
     }
@@ -94,11 +96,12 @@ impl Spares {
             .is_some_and(|logic| !logic.needs(subsystem.0))
     }
 
-    /// Whether the chip may outlive the loss of the subsystem. A core that the groups need is no
-    /// different from one in no group, so its tasks may still migrate.
+    /// Whether the chip may outlive the loss of the subsystem.
     #[inline]
     pub fn can_lose(&self, subsystem: SubsystemId) -> bool {
-        self.is_core(subsystem) || self.is_spared(subsystem)
+        let insists = |groups: &Arc<Groups>| groups.insists_on(subsystem);
+        self.is_spared(subsystem)
+            || (self.is_core(subsystem) && !self.groups.as_ref().is_some_and(insists))
     }
 
     /// The subsystems that the chip [can lose](Self::can_lose).

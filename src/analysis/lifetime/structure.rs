@@ -55,7 +55,11 @@ impl Structure {
         let cores = spares.losable();
         let works_without =
             |lost: &[SubsystemId]| spares.working(chip, chip.speeds_without(lost)).is_some();
-        if cores.iter().any(|&core| spares.slowdown(core).is_some()) {
+        if configuration
+            .model
+            .subsystem_ids()
+            .any(|id| spares.slowdown(id).is_some())
+        {
             return Self::General;
         }
         let has_groups = configuration.platform.logic().is_some();

@@ -96,9 +96,7 @@ pub fn solve(process: &Process, hours: f64) -> Option<Outcome> {
     } else {
         outcome.hazard
     };
-    outcome.transient_bounds = outcome
-        .bounds
-        .map(|bound| (bound - outcome.permanent).max(0.0));
+    outcome.derive_transient();
     Some(outcome)
 }
 

@@ -1,10 +1,13 @@
 //! What a mission figure assumes, and what it leaves out.
 
+use std::collections::BTreeSet;
+
 use super::outcome::{Cause, Outcome};
 use super::series::separates_upsets;
 use super::transient_rates::Unscheduled;
 use crate::analysis::law::Law;
-use crate::analysis::lifetime::ChipModel;
+use crate::analysis::lifetime::{ChipModel, Spares};
+use crate::analysis::redundancy::functions::stores;
 use crate::analysis::redundancy::platform::is_exact;
 use crate::model::{
     Configuration, Hardening, Platform, SoftErrors, SubsystemId, SubsystemOption, with_ids,
@@ -19,7 +22,8 @@ pub enum MissionNote {
     NoSchedule,
     /// There is no stored schedule that works, so each task runs once where it finishes first.
     QuickSchedule,
-    /// The failure laws of these subsystems hold upsets, which are scrubbed or defeat their strategy.
+    /// The failure laws of these subsystems hold upsets, which are scrubbed or defeat their
+    /// strategy.
     UpsetsInLaws(Vec<SubsystemId>),
     NoTransientRates,
     UnknownTransientRates(Vec<SubsystemId>),
@@ -39,6 +43,12 @@ pub enum MissionNote {
     Sampled,
     /// The groups are too large for an exact figure.
     Bounded,
+    /// These cores are in a group that states no `needs`, so the mission may outlive their loss.
+    SparedInGroup(Vec<SubsystemId>),
+    /// These subsystems are in no connected group, although one can cut them off.
+    LeftBehind(Vec<SubsystemId>),
+    /// The groups can do without these memories, although software is stored in them.
+    SparedStores(Vec<SubsystemId>),
     /// These subsystems are repaired, but their groups get no credit for that in the reliability.
     NotBackAfterRepair(Vec<SubsystemId>),
 }
@@ -60,20 +70,54 @@ pub(super) fn on_upsets_in_laws(
     let upset = platform
         .subsystem_ids()
         .filter(|&id| separates_upsets(platform, id, &allocation[id]));
-    Some(Vec::from_iter(upset))
-        .filter(|ids| !ids.is_empty())
-        .map(MissionNote::UpsetsInLaws)
+    naming(MissionNote::UpsetsInLaws, upset)
 }
 
-pub(super) fn on_structure(platform: &Platform) -> Vec<MissionNote> {
-    let is_repaired =
-        |&id: &SubsystemId| !platform.needs(id) && platform.subsystems[id].repair_hours.is_some();
-    let repaired = Vec::from_iter(platform.subsystem_ids().filter(is_repaired));
-    let on_repair = (!repaired.is_empty()).then_some(MissionNote::NotBackAfterRepair(repaired));
-    on_repair
-        .into_iter()
-        .chain((!is_exact(platform)).then_some(MissionNote::Bounded))
-        .collect()
+fn naming(
+    note: fn(Vec<SubsystemId>) -> MissionNote,
+    ids: impl Iterator<Item = SubsystemId>,
+) -> Option<MissionNote> {
+    Some(Vec::from_iter(BTreeSet::from_iter(ids)))
+        .filter(|ids| !ids.is_empty())
+        .map(note)
+}
+
+pub(super) fn on_structure(
+    platform: &Platform,
+    allocation: &[SubsystemOption],
+) -> Vec<MissionNote> {
+    let Some(groups) = &platform.groups else {
+        return Vec::new();
+    };
+    let is_spared = |id: &SubsystemId| !platform.needs(*id);
+    let repaired = platform
+        .subsystem_ids()
+        .filter(|&id| platform.subsystems[id].repair_hours.is_some());
+    let stores = allocation
+        .iter()
+        .flat_map(|option| stores(platform, option));
+    let notes = [
+        naming(
+            MissionNote::LeftBehind,
+            groups.left_behind.iter().map(|left| left.0),
+        ),
+        naming(MissionNote::SparedStores, stores.filter(is_spared)),
+        naming(MissionNote::NotBackAfterRepair, repaired.filter(is_spared)),
+        (!is_exact(platform)).then_some(MissionNote::Bounded),
+    ];
+    notes.into_iter().flatten().collect()
+}
+
+pub(super) fn on_grouped_cores(configuration: Configuration) -> Option<MissionNote> {
+    let groups = configuration.platform.groups.as_ref()?;
+    let spares = Spares::of(configuration);
+    let is_overruled = |&id: &SubsystemId| {
+        !spares.is_spared(id) && spares.spare_cores != Some(0) && groups.holds(id)
+    };
+    naming(
+        MissionNote::SparedInGroup,
+        spares.losable().into_iter().filter(is_overruled),
+    )
 }
 
 fn on_upset_rate(configuration: Configuration) -> Option<MissionNote> {
@@ -188,7 +232,10 @@ pub(super) fn of(
         notes.push(MissionNote::AssumedHardening);
     }
     notes.extend(on_upset_rate(configuration));
-    notes.extend(on_structure(configuration.platform));
+    notes.extend(on_structure(
+        configuration.platform,
+        &configuration.design.allocation,
+    ));
     if outcome.is_sampled {
         notes.push(MissionNote::Sampled);
     }

@@ -77,8 +77,8 @@ pub struct Outcome {
     /// The hazard lies between these bounds, or with 95 % confidence if it was sampled.
     pub bounds: [f64; 2],
     pub permanent: f64,
-    /// The same for what transient faults add to `permanent`.
-    pub transient_bounds: [f64; 2],
+    /// What transient faults add to `permanent`, with its own bounds.
+    pub transient: (f64, [f64; 2]),
     pub is_sampled: bool,
     /// Only the proportions count.
     pub blame: Blame,
@@ -86,11 +86,12 @@ pub struct Outcome {
 
 impl Outcome {
     pub fn exact(hazard: f64, permanent: f64, blame: Blame) -> Self {
+        let transient = (hazard - permanent).max(0.0);
         Self {
             hazard,
             bounds: [hazard; 2],
             permanent,
-            transient_bounds: [(hazard - permanent).max(0.0); 2],
+            transient: (transient, [transient; 2]),
             is_sampled: false,
             blame,
         }
@@ -99,13 +100,19 @@ impl Outcome {
     /// Puts bounds on the permanent hazard in place of its estimate. What transient faults add is
     /// known far more closely than either figure, as both come from the same paths.
     pub fn with_permanent(self, [least, permanent]: [f64; 2]) -> Self {
-        let [low, high] = self.transient_bounds;
+        let (transient, [low, high]) = self.transient;
         Self {
-            hazard: permanent + (self.hazard - self.permanent).max(low).min(high),
+            hazard: permanent + transient,
             bounds: [least + low, permanent + high],
             permanent,
             ..self
         }
+    }
+
+    /// Takes what transient faults add from the other figures.
+    pub fn derive_transient(&mut self) {
+        let added = |hazard: f64| (hazard - self.permanent).max(0.0);
+        self.transient = (added(self.hazard), self.bounds.map(added));
     }
 
     pub fn sum(parts: &[Self]) -> Self {
@@ -114,8 +121,8 @@ impl Outcome {
             sum.hazard += part.hazard;
             sum.bounds = [0, 1].map(|end| sum.bounds[end] + part.bounds[end]);
             sum.permanent += part.permanent;
-            sum.transient_bounds =
-                [0, 1].map(|end| sum.transient_bounds[end] + part.transient_bounds[end]);
+            sum.transient.0 += part.transient.0;
+            sum.transient.1 = [0, 1].map(|end| sum.transient.1[end] + part.transient.1[end]);
             sum.is_sampled |= part.is_sampled;
             sum.blame.add_like(&part.blame, part.hazard.min(CERTAIN));
         }

@@ -183,6 +183,31 @@ impl<'a> Process<'a> {
         self.parts.pools[source.pool].copies - state.losses[source.pool]
     }
 
+    /// How many more losses of its kind the source's subsystem outlives.
+    pub fn losses_to_spare(&self, state: &State, source: usize) -> u32 {
+        let source = &self.parts.sources[source];
+        let member = self.member_of(source.pool);
+        let left = self.exposed(state, source);
+        match self.parts.pools[source.pool].role {
+            Role::Whole | Role::Unit { .. } => left - 1,
+            Role::Copy(_) => {
+                self.vote(member, &state.losses).working_copies() - member.intact_vote.needed
+            }
+            Role::Checker => left - self.needed_checkers(member),
+        }
+    }
+
+    fn member_of(&self, pool: usize) -> &Member {
+        &self.members[self
+            .members
+            .partition_point(|member| member.pools.end <= pool)]
+    }
+
+    fn needed_checkers(&self, member: &Member) -> u32 {
+        let copies = self.configuration.strategy(member.id).checker_copies();
+        copies.map_or(1, |copies| copies.k)
+    }
+
     /// Whether a failure by this source always ends the mission.
     pub fn is_always_fatal(&self, source: &Source) -> bool {
         self.parts.pools[source.pool].role == Role::Whole && !self.can_lose(source.subsystem)
@@ -197,9 +222,7 @@ impl<'a> Process<'a> {
     pub fn after(&self, state: &State, pool: usize) -> Option<Losses> {
         let mut losses = state.losses.clone();
         losses[pool] += 1;
-        let member = &self.members[self
-            .members
-            .partition_point(|member| member.pools.end <= pool)];
+        let member = self.member_of(pool);
         if self.speed(member, &losses) == 0.0 {
             if !self.can_lose(member.id) {
                 return None;
@@ -233,12 +256,8 @@ impl<'a> Process<'a> {
             let left = pool.copies - losses[index];
             match pool.role {
                 Role::Copy(_) => working -= losses[index],
-                Role::Checker => {
-                    let copies = self.configuration.strategy(member.id).checker_copies();
-                    if left < copies.map_or(1, |copies| copies.k) {
-                        return 0.0;
-                    }
-                }
+                Role::Checker if left < self.needed_checkers(member) => return 0.0,
+                Role::Checker => {}
                 Role::Unit { is_active } if left > 0 => {
                     let slowdown = self.spares.slowdown(member.id).filter(|_| is_active);
                     speed *= slowdown.map_or(1.0, |slowdown| slowdown.powi(losses[index] as i32));

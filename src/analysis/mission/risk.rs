@@ -111,7 +111,7 @@ impl MissionRisk {
         let mut notes = Vec::from_iter(notes::on_upsets_in_laws(platform, allocation));
         notes.push(MissionNote::NoTransientRates);
         notes.extend(notes::on_wear(platform, allocation));
-        notes.extend(notes::on_structure(platform));
+        notes.extend(notes::on_structure(platform, allocation));
         if platform.logic().is_none() {
             return Self::new(
                 platform,
@@ -280,7 +280,8 @@ impl<'a> MissionModel<'a> {
             let is_reheated = !is_hardware && follows_heat(configuration, chip, id);
             let strategy = configuration.strategy(id);
             model.has_transients |= unscheduled.is_some();
-            // A spare memory takes over the upsets together with the data, so only one of them counts.
+            // A spare memory takes over the upsets together with the data, so only one of them
+            // counts.
             let holds_data =
                 strategy.is_code() && in_use.as_ref().is_none_or(|speeds| speeds[id] > 0.0);
             if let Some(faults) = unscheduled.as_ref().filter(|_| holds_data) {
@@ -294,7 +295,7 @@ impl<'a> MissionModel<'a> {
             if can_be_lost && !outlives_cores {
                 continue;
             }
-            if is_scheduled || is_reheated || can_be_lost {
+            if is_scheduled || is_reheated || can_be_lost || spares.slowdown(id).is_some() {
                 shared
                     .members
                     .push((id, is_scheduled || is_reheated || unscheduled.is_some()));
@@ -395,7 +396,11 @@ impl<'a> MissionModel<'a> {
     pub fn risk(&self) -> MissionRisk {
         let hours = self.configuration.model.mission_hours;
         let outcome = self.outcome(hours, false);
-        let notes = notes::of(self.configuration, self.chip, &outcome);
+        let mut notes = notes::of(self.configuration, self.chip, &outcome);
+        notes.extend(
+            notes::on_grouped_cores(self.configuration)
+                .filter(|_| *self.structure != Structure::Hardware),
+        );
         MissionRisk::new(
             self.configuration.platform,
             &self.configuration.design.allocation,
@@ -421,15 +426,13 @@ fn solve(process: &Process, hours: f64, is_rough: bool) -> Outcome {
         // The reliability is too small for a float. What is left of it lies with the intact chip.
         outcome.hazard = process.intact_hazard(hours);
         outcome.bounds = [outcome.hazard.min(-f64::MIN_POSITIVE.ln()), outcome.hazard];
-        outcome.transient_bounds = outcome
-            .bounds
-            .map(|bound| (bound - outcome.permanent).max(0.0));
+        outcome.derive_transient();
     }
     // A large schedule's risk is an upper bound, so the truth may lie lower by as much.
     let transient = (outcome.bounds[0] - outcome.permanent).clamp(0.0, CERTAIN);
     if transient > 0.0 {
         outcome.bounds[0] -= transient * (1.0 - process.least_certainty.get());
-        outcome.transient_bounds[0] *= process.least_certainty.get();
+        outcome.transient.1[0] *= process.least_certainty.get();
     }
     outcome
 }

@@ -37,6 +37,8 @@ const NEGLIGIBLE_SHARE: f64 = 1e-5;
 /// The share of draws that ignore the parts' rates, so that a rare but grave loss is seen too.
 const EVEN_SHARE_AT_FIRST_LOSS: f64 = 0.25;
 const EVEN_SHARE_LATER: f64 = 0.05;
+/// The share of a hasty path's draws that head for the next failure of a whole subsystem.
+const DIRECT_SHARE: f64 = 0.9;
 const PILOT_PATHS: usize = 4;
 const TIME_TOLERANCE: f64 = 1e-5;
 
@@ -47,6 +49,8 @@ struct Tally {
     works: f64,
     fails_permanently: f64,
     works_permanently: f64,
+    /// The part of `works_permanently` in which a transient fault has spoilt a result.
+    spoilt: f64,
 }
 
 /// The sources that can strike in a state, each with its number of exposed parts.
@@ -63,7 +67,7 @@ struct Sampler<'a, 'p> {
     random: Random,
     threats: HashMap<Losses, Rc<Threats>>,
     /// How many losses a path that matters has. Half of the paths draw their losses early enough to
-    /// leave time for that many.
+    /// leave time for that many, and prefer the losses that bring a subsystem nearest to failing.
     depth: usize,
     evaluations: std::cell::Cell<usize>,
     blame: Blame,
@@ -104,7 +108,7 @@ pub fn solve(process: &Process, hours: f64, is_rough: bool) -> Outcome {
     };
     let pilots = (0..PILOT_PATHS).map(|path| {
         sampler
-            .walk([(path as f64 + 0.5) / PILOT_PATHS as f64; 2], false)
+            .walk([(path as f64 + 0.5) / PILOT_PATHS as f64; 2], true)
             .1
     });
     sampler.depth = pilots.max().unwrap_or(0);
@@ -134,7 +138,7 @@ pub fn solve(process: &Process, hours: f64, is_rough: bool) -> Outcome {
                 hazard: total.0,
                 bounds: total.1,
                 permanent: permanent.0,
-                transient_bounds: transient_bounds(&batches, permanent.0),
+                transient: transient_hazard(&batches),
                 is_sampled: true,
                 blame: sampler.blame,
             };
@@ -142,31 +146,21 @@ pub fn solve(process: &Process, hours: f64, is_rough: bool) -> Outcome {
     }
 }
 
-/// Returns the confidence interval of the hazard that transient faults add to `permanent`.
-fn transient_bounds(batches: &[Tally], permanent: f64) -> [f64; 2] {
-    let lasting = Probability::of_hazard(permanent)
-        .works
-        .max(f64::MIN_POSITIVE);
-    let spoilt = |tally: &Tally| {
-        let with = Probability {
-            works: tally.works,
-            fails: tally.fails,
-        };
-        let without = Probability {
-            works: tally.works_permanently,
-            fails: tally.fails_permanently,
-        };
-        let share = without.lead_over(with) / lasting;
+/// Returns the hazard that transient faults add, and its confidence interval. It is a ratio of two
+/// sums over the same paths, so most of their errors cancel.
+fn transient_hazard(batches: &[Tally]) -> (f64, [f64; 2]) {
+    let mean = |of: fn(&Tally) -> f64| batches.iter().map(of).sum::<f64>() / batches.len() as f64;
+    let lasting = mean(|tally| tally.works_permanently).max(f64::MIN_POSITIVE);
+    let [clean, spoilt] =
+        [mean(|tally| tally.works), mean(|tally| tally.spoilt)].map(|sum| sum / lasting);
+    estimate(batches, |tally| {
+        let linearized =
+            |ratio: f64, own: f64| ratio + (own - ratio * tally.works_permanently) / lasting;
         (
-            if share < 0.5 {
-                1.0 - share
-            } else {
-                tally.works / lasting
-            },
-            share,
+            linearized(clean, tally.works),
+            linearized(spoilt, tally.spoilt),
         )
-    };
-    estimate(batches, spoilt).1
+    })
 }
 
 /// Returns the hazard and its confidence interval. `chances` gives a batch's probabilities of
@@ -182,7 +176,7 @@ fn estimate(batches: &[Tally], chances: impl Fn(&Tally) -> (f64, f64)) -> (f64, 
     };
     let mean = values().sum::<f64>() / count;
     // The values are scaled first, as the square of a tiny probability would underflow.
-    let scale = mean.abs().max(f64::MIN_POSITIVE);
+    let scale = mean.max(f64::MIN_POSITIVE);
     let variance = values()
         .map(|value| ((value - mean) / scale).powi(2))
         .sum::<f64>()
@@ -219,6 +213,7 @@ impl<'a> Sampler<'a, '_> {
                     .map(|stratum| (stratum as f64 + self.random.random::<f64>()) / strata as f64);
                 let (tally, _) = self.walk(draws, is_hasty);
                 mean.fails += tally.fails / count as f64;
+                mean.spoilt += tally.spoilt / count as f64;
                 mean.works += tally.works / count as f64;
                 mean.fails_permanently += tally.fails_permanently / count as f64;
                 mean.works_permanently += tally.works_permanently / count as f64;
@@ -308,6 +303,9 @@ impl<'a> Sampler<'a, '_> {
         let (fatal, transient) = self.tally_stay(path, &threats, weight, path.hours_left);
         path.tally.works += weight * (-fatal - transient - path.transient_hazard).exp();
         path.tally.works_permanently += weight * (-fatal).exp();
+        path.tally.spoilt += weight
+            * (-fatal).exp()
+            * Probability::of_hazard(transient + path.transient_hazard).fails;
         path.weight *= another_loss.fails;
         let found = path
             .tally
@@ -342,7 +340,7 @@ impl<'a> Sampler<'a, '_> {
             EVEN_SHARE_LATER
         };
         let source = &self.process.parts.sources
-            [self.draw_source(path, &threats, wait, part_draw, even_share)];
+            [self.draw_source(path, &threats, wait, part_draw, even_share, is_hasty)];
         let weight = path.balanced_weight();
         (weight > 0.0).then_some(())?;
         let Some(next) = self.process.after(&path.state, source.pool) else {
@@ -399,6 +397,7 @@ impl<'a> Sampler<'a, '_> {
         wait: f64,
         draw: f64,
         even_share: f64,
+        is_hasty: bool,
     ) -> usize {
         let span =
             2.0 * TIME_TOLERANCE * (self.hours - path.hours_left + wait).max(f64::MIN_POSITIVE);
@@ -408,25 +407,43 @@ impl<'a> Sampler<'a, '_> {
             .max(0.0)
         };
         let rates: Vec<f64> = threats.open.iter().map(rate_of).collect();
-        let total = rates.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+        // Where losses are rare, nearly all failures come by the fewest losses. Drawing by rate
+        // alone would spend the paths on spare units and copies, and never meet those failures.
+        let directed = |(&(source, _), rate): (&(usize, f64), &f64)| match self
+            .process
+            .losses_to_spare(&path.state, source)
+        {
+            0 => *rate,
+            more => {
+                rate * self
+                    .added(path, (source, 1.0), path.hours_left)
+                    .min(1.0)
+                    .powi(more as i32)
+            }
+        };
+        let mut direct: Vec<f64> = threats.open.iter().zip(&rates).map(directed).collect();
+        if !direct.iter().sum::<f64>().is_normal() {
+            direct.clone_from(&rates);
+        }
+        let [total, direct_total] =
+            [&rates, &direct].map(|all| all.iter().sum::<f64>().max(f64::MIN_POSITIVE));
         let possible = rates.iter().filter(|&&rate| rate > 0.0).count() as f64;
         let mut reached = 0.0;
-        let mut drawn = (threats.open[0].0, 1.0);
-        for (&(source, _), &rate) in threats
-            .open
-            .iter()
-            .zip(&rates)
-            .filter(|(_, rate)| **rate > 0.0)
-        {
-            let chance = (1.0 - even_share) * rate / total + even_share / possible;
-            drawn = (source, rate / total / chance);
-            reached += chance;
+        let (mut drawn, mut weight, mut haste_ratio) = (threats.open[0].0, 1.0, 1.0);
+        for index in (0..rates.len()).filter(|&index| rates[index] > 0.0) {
+            let share = rates[index] / total;
+            let chance_of = |share: f64| (1.0 - even_share) * share + even_share / possible;
+            let plain = chance_of(share);
+            let hasty = chance_of(share + DIRECT_SHARE * (direct[index] / direct_total - share));
+            (drawn, weight, haste_ratio) = (threats.open[index].0, share / plain, hasty / plain);
+            reached += if is_hasty { hasty } else { plain };
             if draw < reached {
                 break;
             }
         }
-        path.weight *= drawn.1;
-        drawn.0
+        path.weight *= weight;
+        path.haste_ratio *= haste_ratio;
+        drawn
     }
 
     /// Ages every part by `wait` hours, and carries its wear over to the next state's temperatures.

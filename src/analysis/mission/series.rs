@@ -4,8 +4,7 @@ use super::outcome::{Blame, Cause, Outcome};
 use super::parts::Term;
 use crate::analysis::redundancy::platform::{joint_hazard, last_straws, subsystem_hazards};
 use crate::analysis::redundancy::{KeptCopies, coded_hazard, independent_law};
-use crate::model::{ComponentId, FailureLaw};
-use crate::model::{Platform, SubsystemId, SubsystemOption, with_ids};
+use crate::model::{ComponentId, FailureLaw, Platform, SubsystemId, SubsystemOption, with_ids};
 use crate::probability::scaled;
 use std::cell::LazyCell;
 

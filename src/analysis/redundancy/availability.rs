@@ -87,7 +87,7 @@ fn repaired(
             // `min` turns the NaN of a copy that fails at once into certain downtime.
             (weight / up + switching).ln_1p().min(f64::INFINITY)
         }
-        _ if strategy.votes() && platform.subsystems[id].scrub_hours.is_none() => {
+        _ if strategy.votes() => {
             let each = groups.iter().zip(copy_hazards).flat_map(|(group, hazard)| {
                 std::iter::repeat_n(Probability::of_hazard(unit(hazard)), group.copies as usize)
             });
@@ -97,7 +97,14 @@ fn repaired(
             } else {
                 0.0
             };
-            k_of_different(strategy.needed_copies() as usize, each).hazard() + of_versions
+            let unscrubbed =
+                k_of_different(strategy.needed_copies() as usize, each).hazard() + of_versions;
+            // Neither ignoring the scrubs nor a whole repair after each failure understates the
+            // time down.
+            match platform.subsystems[id].scrub_hours {
+                Some(_) => unscrubbed.min(unit(copies_hazard(platform, id, option, mission))),
+                None => unscrubbed,
+            }
         }
         _ => unit(copies_hazard(platform, id, option, mission)),
     };

@@ -8,6 +8,8 @@ use crate::probability::Probability;
 
 /// This many sets of two or more subsystems are listed.
 const LISTED_SETS: usize = 20;
+/// With this factor on each probability, a smaller set comes before any larger one.
+const PENALTY_OF_A_MEMBER: f64 = 1e-60;
 /// Each group needs a diagram of its own, so with more groups none is worked out.
 const MAX_RATED_GROUPS: usize = 50;
 
@@ -19,8 +21,8 @@ pub struct CutSet {
     pub probability: f64,
 }
 
-/// Returns every single point of failure, and then the likeliest larger sets. Each of the two lists
-/// has the likeliest first.
+/// Returns every single point of failure, the sets that are smaller than all the likeliest, and
+/// then the likeliest larger sets.
 pub fn cut_sets(evaluated: &EvaluatedAllocation) -> Vec<CutSet> {
     let platform = &evaluated.platform;
     let fails = Vec::from_iter(
@@ -36,12 +38,17 @@ pub fn cut_sets(evaluated: &EvaluatedAllocation) -> Vec<CutSet> {
     let mut sets = Vec::from_iter(needed.map(|id| cut_set(vec![id.0])));
     sets.sort_by(|a, b| b.probability.total_cmp(&a.probability));
     if let Some(logic) = platform.logic() {
-        sets.extend(
-            logic
-                .likeliest_cut_sets(&fails, LISTED_SETS)
-                .into_iter()
-                .map(cut_set),
-        );
+        let likeliest = logic.likeliest_cut_sets(&fails, LISTED_SETS);
+        // In a mesh, hundreds of equal sets of cores would hide the few routers that cut it apart.
+        let least_size = likeliest.iter().map(Vec::len).min().unwrap_or(0);
+        let by_size = Vec::from_iter(fails.iter().map(|fails| fails * PENALTY_OF_A_MEMBER));
+        let mut smaller = if least_size > 2 {
+            logic.likeliest_cut_sets(&by_size, LISTED_SETS)
+        } else {
+            Vec::new()
+        };
+        smaller.retain(|set| set.len() < least_size);
+        sets.extend(smaller.into_iter().chain(likeliest).map(cut_set));
     }
     sets
 }

@@ -5,12 +5,11 @@ use rayon::prelude::*;
 use super::functions::{self, FunctionFigures};
 use super::subsystem::{hazard, ticks};
 use crate::analysis::law::Law;
-use crate::analysis::survival::{hours_to_failed, mean_life_hours};
+use crate::analysis::survival::{ServiceLife, hours_to_failed, mean_life_hours};
 use crate::probability::Probability;
 
 use super::availability::Unavailability;
 use super::platform::{PlatformCurve, bounded_hazard, last_straws};
-use crate::analysis::survival::ServiceLife;
 use crate::model::{FIT_HOURS, Platform, Strategy, SubsystemId, SubsystemOption, with_ids};
 
 /// Smaller platforms are evaluated on the calling thread, because in the thread pool they would

@@ -4,9 +4,8 @@ use std::collections::BTreeSet;
 
 use super::platform::hazard_under;
 use crate::model::amount::hazard_of_reliability;
-use crate::model::with_ids;
 use crate::model::{
-    CheckedFunction, ComponentId, Kind, Platform, Strategy, SubsystemId, SubsystemOption,
+    CheckedFunction, ComponentId, Kind, Platform, Strategy, SubsystemId, SubsystemOption, with_ids,
 };
 
 /// A sum that equals its bound on paper may exceed it by a rounding error.
@@ -198,13 +197,12 @@ pub fn figures(
     let logic = function.logic(&stores);
     let hazard = match logic {
         Some(logic) => {
-            // A detour through an interconnect that is too slow is no detour.
+            // A route through an interconnect that is too slow is of no use.
             let is_too_slow = |id: SubsystemId| {
                 let offered = capacity(platform, id, allocation[id])
                     .filter(|_| platform.subsystems[id].kind == Kind::Interconnect);
                 let bandwidths = offered.zip(function.stated.min_bandwidth_bits_per_s);
-                !subsystems.contains(&id)
-                    && bandwidths.is_some_and(|(offered, asked)| offered < asked)
+                bandwidths.is_some_and(|(offered, asked)| offered < asked)
             };
             let usable = with_ids(hazards).map(|(id, &hazard)| {
                 if is_too_slow(id) {
@@ -213,7 +211,13 @@ pub fn figures(
                     hazard
                 }
             });
-            hazard_under(logic, &Vec::from_iter(usable))
+            let hazard = hazard_under(logic, &Vec::from_iter(usable));
+            // With no route that is fast enough, the missed bandwidth says so.
+            if hazard.is_finite() {
+                hazard
+            } else {
+                hazard_under(logic, hazards)
+            }
         }
         None => subsystems.iter().map(|&subsystem| hazards[subsystem]).sum(),
     };

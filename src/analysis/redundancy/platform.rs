@@ -2,14 +2,16 @@
 
 use super::sampled_life::SampledLife;
 use super::subsystem::hazard;
-use crate::analysis::survival::ServiceLife;
-use crate::analysis::survival::{hours_to_hazard, mean_life_hours};
+use crate::analysis::survival::{ServiceLife, hours_to_hazard, mean_life_hours};
 use crate::logic::Logic;
 use crate::model::{Platform, SubsystemId, SubsystemOption, with_ids};
 use crate::probability::Probability;
 
 /// Failures are divided among the subsystems in this many periods, of which the first are shortest.
-const BLAME_PERIODS: u32 = 48;
+const BLAME_PERIODS: usize = 48;
+/// A large diagram gets fewer: this many over its size, but at least the second.
+const BLAME_WORK: usize = 4_000_000;
+const MIN_BLAME_PERIODS: usize = 12;
 /// Hardly any platform is left after this hazard, so later failures do not count.
 const LAST_BLAMED_HAZARD: f64 = 8.0;
 /// A hazard that stands for certain failure, and keeps differences finite.
@@ -130,9 +132,11 @@ pub fn last_straws(
     };
     let mut straws = vec![0.0; allocation.len()];
     let (mut before, mut working) = (straws.clone(), Probability::WORKING);
-    for period in (1..=BLAME_PERIODS).map(f64::from) {
-        let [middle, after] = [period - 0.5, period]
-            .map(|at| hazards_at(end * (at / f64::from(BLAME_PERIODS)).powi(2)));
+    let size = platform.logic().map_or(1, |logic| logic.diagram().size());
+    let periods = (BLAME_WORK / size).clamp(MIN_BLAME_PERIODS, BLAME_PERIODS);
+    for period in (1..=periods).map(|period| period as f64) {
+        let [middle, after] =
+            [period - 0.5, period].map(|at| hazards_at(end * (at / periods as f64).powi(2)));
         let slopes = hazard_slopes(platform, &middle);
         let added = Vec::from_iter(
             platform

@@ -5,8 +5,7 @@ use rand_distr::Exp1;
 use rayon::prelude::*;
 
 use super::platform::{platform_hazard, subsystem_hazards};
-use crate::analysis::survival::ServiceLife;
-use crate::analysis::survival::hours_to_hazard;
+use crate::analysis::survival::{ServiceLife, hours_to_hazard};
 use crate::model::{Platform, SubsystemOption};
 use crate::random::random;
 

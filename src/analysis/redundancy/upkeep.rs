@@ -6,19 +6,23 @@ use super::markov::Matrix;
 use super::standby::Standby;
 use super::subsystem::{defeating_share, independent_law, versions_hazard};
 use crate::analysis::law::Law;
+use crate::analysis::survival::hours_to_hazard;
 use crate::model::{ComponentId, Platform, Strategy, SubsystemId, SubsystemOption};
 use crate::probability::{Probability, scaled};
 
 /// Rates that change with age are held constant within this many periods, and twice as many.
 const AGEING_PERIODS: u32 = 16;
-/// Between two scrubs the hazard lags behind its chord. From this many scrubs on the chord is taken,
-/// but for the mission's end, as the MTTF's integration would otherwise trace every tooth.
+/// Between two scrubs the hazard lags behind its chord. From this many scrubs on the chord is
+/// taken, but for the mission's end, as the MTTF's integration would otherwise trace every tooth.
 const SMOOTH_FROM_SCRUBS: f64 = 64.0;
+/// A repair is quick if it takes at most this share of a copy's typical life.
+const QUICK_REPAIR_SHARE: f64 = 0.01;
 /// Caps that keep the matrices finite. No result can tell a larger amount from these.
-const MAX_HAZARD: f64 = 1e40;
-const MAX_SCRUBS: f64 = 1e40;
+const MAX_HAZARD: f64 = 1e250;
+const MAX_SCRUBS: f64 = 1e250;
 
 /// Equal copies.
+#[derive(Clone)]
 struct Pool {
     copies: u32,
     /// The law of each part of a copy, and the share of its own hazard that a scrub clears.
@@ -32,6 +36,7 @@ type State = Vec<[u32; 2]>;
 /// pool are out of action.
 pub type ExtraRate<'a> = &'a dyn Fn(&[u32]) -> f64;
 
+#[derive(Clone)]
 pub struct KeptCopies<'a> {
     pools: Vec<Pool>,
     /// How many copies may be out of action.
@@ -113,6 +118,8 @@ impl<'a> KeptCopies<'a> {
                 });
                 (kept.tolerated, kept.scrub_hours) = (spares, None);
                 kept.pools[0].copies += spares;
+                // A spare that waits is younger than the clock, which the chain cannot follow.
+                (dormancy == 1.0 || kept.has_constant_rates()).then_some(())?;
             }
             // No repair replaces one bit.
             Strategy::Ecc {
@@ -150,6 +157,17 @@ impl<'a> KeptCopies<'a> {
         Self::new(platform, subsystem, vec![pool], copies.n - copies.k).if_it_helps()
     }
 
+    fn laws(&self) -> impl Iterator<Item = Law> {
+        self.pools
+            .iter()
+            .flat_map(|pool| &pool.parts)
+            .map(|part| part.0)
+    }
+
+    fn has_constant_rates(&self) -> bool {
+        self.laws().all(Law::has_constant_rate)
+    }
+
     fn if_it_helps(self) -> Option<Self> {
         (self.tolerated > 0 && self.scrub_hours.or(self.repair_hours).is_some()).then_some(self)
     }
@@ -179,41 +197,68 @@ impl<'a> KeptCopies<'a> {
         let of_versions = self.versions.map_or(0.0, |(platform, subsystem, option)| {
             versions_hazard(platform, subsystem, option, hours)
         });
-        let chain = Chain::new(self, extra);
-        let laws = || {
-            self.pools
-                .iter()
-                .flat_map(|pool| &pool.parts)
-                .map(|part| part.0)
-        };
-        let hazard = if laws().all(Law::has_constant_rate) {
-            chain.hazard(hours, 1, 1)
+        let hazard = if self.has_constant_rates() {
+            Chain::new(self, extra, Vec::new()).hazard(hours, 1, 1)
         } else {
-            // A rate that falls with age is steepest at the start, and needs short periods there.
-            let grading = if laws().all(|law| law.ages() || law.has_constant_rate()) {
-                1
-            } else {
-                3
-            };
-            let [coarse, fine] =
-                [1, 2].map(|times| chain.hazard(hours, times * AGEING_PERIODS, grading));
-            // The error falls fourfold when the periods are halved.
-            if (fine - coarse).is_finite() {
-                (fine + (fine - coarse) / 3.0).max(fine / 2.0)
-            } else {
-                fine
-            }
+            self.ageing_hazard(hours, extra)
         };
         scaled(self.words, hazard) + of_versions
     }
 
+    fn ageing_hazard(&self, hours: f64, extra: ExtraRate) -> f64 {
+        // The rate of many laws falls to nothing at a great age, so that a repaired copy would last
+        // for ever. Past its typical life, it fails at least once in each such life.
+        let least_rate = |law: Law| match self.repair_hours {
+            Some(_) if law.hazard(hours) > 1.0 => {
+                hours_to_hazard(&|age| law.hazard(age), 1.0, hours, 1e-9).recip()
+            }
+            _ => 0.0,
+        };
+        let least_rates = Vec::from_iter(self.laws().map(least_rate));
+        // Under a slow repair, the raised rates could outweigh what it gains.
+        let is_slow = |&rate: &f64| rate * self.repair_hours.unwrap_or(0.0) > QUICK_REPAIR_SHARE;
+        let may_lose = least_rates.iter().any(is_slow);
+        let chain = Chain::new(self, extra, least_rates);
+        // A rate that falls with age is steepest at the start, and needs short periods there.
+        let grading = if self.laws().all(|law| law.ages() || law.has_constant_rate()) {
+            1
+        } else {
+            3
+        };
+        let [coarse, fine] =
+            [1, 2].map(|times| chain.hazard(hours, times * AGEING_PERIODS, grading));
+        // The error falls fourfold when the periods are halved.
+        let hazard = if (fine - coarse).is_finite() {
+            (fine + (fine - coarse) / 3.0).max(fine / 2.0)
+        } else {
+            fine
+        };
+        match may_lose {
+            true => hazard.min(
+                Self {
+                    repair_hours: None,
+                    ..self.clone()
+                }
+                .ageing_hazard(hours, extra),
+            ),
+            false => hazard,
+        }
+    }
+
     /// Returns the permanent and the transient hazard that one copy of each pool has collected.
-    fn collected(&self, hours: f64) -> Vec<[f64; 2]> {
+    /// `least_rates` has each law's least mean rate past the hazard 1, or is empty.
+    fn collected(&self, hours: f64, least_rates: &[f64]) -> Vec<[f64; 2]> {
+        let mut least_rates = least_rates.iter();
         let of_pool = |pool: &Pool| {
             let (mut all, mut cleared) =
                 (self.upsets_per_hour * hours, self.upsets_per_hour * hours);
             for &(law, share) in &pool.parts {
-                all += law.hazard(hours).min(MAX_HAZARD);
+                let hazard = law.hazard(hours);
+                let least = least_rates
+                    .next()
+                    .filter(|_| hazard > 1.0)
+                    .map_or(0.0, |rate| rate * hours);
+                all += hazard.max(least).min(MAX_HAZARD);
                 cleared += share * law.own_hazard(hours).min(MAX_HAZARD);
             }
             let cleared = if self.scrub_hours.is_some() {
@@ -233,6 +278,7 @@ struct Chain<'a> {
     states: Vec<State>,
     indices: HashMap<State, usize>,
     extra_rates: Vec<f64>,
+    least_rates: Vec<f64>,
 }
 
 fn out_of_action(state: &State) -> impl Iterator<Item = u32> {
@@ -240,7 +286,7 @@ fn out_of_action(state: &State) -> impl Iterator<Item = u32> {
 }
 
 impl<'a> Chain<'a> {
-    fn new(copies: &'a KeptCopies, extra: ExtraRate) -> Self {
+    fn new(copies: &'a KeptCopies, extra: ExtraRate, least_rates: Vec<f64>) -> Self {
         let mut states: Vec<State> = vec![Vec::new()];
         for pool in &copies.pools {
             let extended = |start: &State| {
@@ -262,6 +308,7 @@ impl<'a> Chain<'a> {
         }
         Self {
             copies,
+            least_rates,
             indices: states.iter().cloned().zip(0..).collect(),
             extra_rates: states
                 .iter()
@@ -337,13 +384,13 @@ impl<'a> Chain<'a> {
     fn hazard(&self, hours: f64, periods: u32, grading: i32) -> f64 {
         let mut chances = vec![0.0; self.states.len() + 1];
         chances[0] = 1.0;
-        let (mut start, mut before) = (0.0, self.copies.collected(0.0));
+        let (mut start, mut before) = (0.0, self.copies.collected(0.0, &[]));
         for period in 1..=periods {
             let end = hours * (f64::from(period) / f64::from(periods)).powi(grading);
             if end <= start {
                 continue;
             }
-            let after = self.copies.collected(end);
+            let after = self.copies.collected(end, &self.least_rates);
             let mean = |(after, before): (&[f64; 2], &[f64; 2])| {
                 [0, 1].map(|kind| (after[kind] - before[kind]).max(0.0) / (end - start))
             };

@@ -80,6 +80,12 @@ impl<'a> Definitions<'a> {
                 | "define-rule" => {
                     return refused("part of an event tree", "keep only the fault trees");
                 }
+                "include" => {
+                    return refused(
+                        "a link to another file",
+                        "copy that file's definitions into this one",
+                    );
+                }
                 "define-CCF-group" => {
                     return refused(
                         "a common-cause group",
@@ -111,12 +117,16 @@ impl<'a> Definitions<'a> {
             .or(self.by_name.get(own_name))
             .copied()
             .ok_or_else(|| {
+                let is_alike = |event: &&Element| {
+                    tag(reference) == "event" || tag(**event).ends_with(tag(reference))
+                };
                 let known = self
                     .events
                     .iter()
+                    .filter(is_alike)
                     .filter_map(|event| event.attribute("name"));
-                let remedy =
-                    names::suggestion(name, known).unwrap_or("define it in this file".to_owned());
+                let remedy = names::suggestion(name, known)
+                    .unwrap_or("define it, or copy its definition into this file".to_owned());
                 error(reference, format!("\"{name}\" is not defined; {remedy}"))
             })
     }

@@ -109,7 +109,8 @@ impl<'a> Expressions<'a> {
             "exponential" | "Weibull" => self.law(element, depth)?.probability(),
             other => {
                 let cause = format!(
-                    "<{other}> cannot be imported; write a number, a parameter, a sum, difference, product or quotient, <exponential> or <Weibull>"
+                    "<{other}> cannot be imported; write a number, a parameter, a sum, \
+                     difference, product or quotient, <exponential> or <Weibull>"
                 );
                 return Err(error(element, cause));
             }

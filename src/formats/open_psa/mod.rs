@@ -88,7 +88,11 @@ pub fn merge_into(text: &str, model: &mut Model) -> Result<Vec<String>, ReadErro
         let stated = stated_hours(&definitions, &used, model.mission_hours, uses_mission_time);
         model.mission_hours = stated.unwrap_or(model.mission_hours);
         if stated.is_none() {
-            notes.push(format!("The file states no mission time, so {} hours were assumed; change mission_hours if that is wrong", exact(model.mission_hours)));
+            notes.push(format!(
+                "The file states no mission time, so {} hours were assumed; change \
+                 mission_hours if that is wrong",
+                exact(model.mission_hours)
+            ));
         }
     }
     reader.add_events(&used, model, &mut notes)?;
@@ -220,10 +224,18 @@ impl<'a> Reader<'a> {
             }
         }
         if !fixed.is_empty() {
-            notes.push(format!("These events have a fixed probability, which a constant rate now reaches at the end of the mission: {}", listed(&fixed)));
+            notes.push(format!(
+                "These events have a fixed probability, which a constant rate now reaches at \
+                 the end of the mission: {}",
+                listed(&fixed)
+            ));
         }
         if !stretched.is_empty() {
-            notes.push(format!("These laws last another time than the mission, and were scaled to keep their probability: {}", listed(&stretched)));
+            notes.push(format!(
+                "These laws last another time than the mission, and were scaled to keep their \
+                 probability: {}",
+                listed(&stretched)
+            ));
         }
         Ok(())
     }
@@ -271,7 +283,8 @@ impl<'a> Reader<'a> {
             "event" | "gate" | "basic-event" | "house-event" | "constant" => vec![formula],
             negation @ ("not" | "nand" | "nor" | "xor" | "iff" | "imply" | "cardinality") => {
                 return refused(format!(
-                    "uses negation, in <{negation}>, which cannot be imported, as no failure may mend a platform; write it with and, or and atleast"
+                    "uses negation, in <{negation}>, which cannot be imported, as no failure may \
+                     mend a platform; write it with and, or and atleast"
                 ));
             }
             other => {

@@ -42,7 +42,8 @@ pub fn read(text: &str, defaults: &ImportDefaults) -> Result<ImportedApplication
     if root.tag_name().name() != "specification" || tasks.is_empty() {
         return Err(error(
             root,
-            "expected a <specification> with tasks; check that the file is from OpenDSE, or is an Open-PSA fault tree",
+            "expected a <specification> with tasks; check that the file is from OpenDSE, or is an \
+             Open-PSA fault tree",
         ));
     }
     let mut imported = ImportedApplication::default();

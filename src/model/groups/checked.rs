@@ -111,6 +111,11 @@ pub struct Groups {
     /// The subsystems and groups that are in no group. The platform needs them all.
     pub outermost: Vec<Member>,
     pub logic: Arc<Logic>,
+    /// Each subsystem that is in no connected group, but hangs on interconnects that one can do
+    /// without, with that group.
+    pub left_behind: Vec<(SubsystemId, usize)>,
+    /// For each subsystem, whether it lies in a group that states how many members it needs.
+    is_counted: Vec<bool>,
     formula: Formula,
 }
 
@@ -164,7 +169,17 @@ impl Groups {
                 relays,
                 input,
             };
-        Ok(Self {
+        let (mut is_counted, mut is_connected) =
+            (vec![false; formula.parts()], vec![false; formula.parts()]);
+        for (group, (inside, _)) in model.groups.iter().zip(model.group_contents()) {
+            for index in inside {
+                is_counted[index] |= group.needs.is_some();
+                is_connected[index] |= group.connected;
+            }
+        }
+        let mut groups = Self {
+            left_behind: Vec::new(),
+            is_counted,
             list: model
                 .groups
                 .iter()
@@ -175,7 +190,40 @@ impl Groups {
             outermost,
             logic: Logic::of(&formula),
             formula,
-        })
+        };
+        groups.left_behind = groups.find_left_behind(routes, &is_connected);
+        Ok(groups)
+    }
+
+    fn find_left_behind(
+        &self,
+        routes: &Routes,
+        is_connected: &[bool],
+    ) -> Vec<(SubsystemId, usize)> {
+        let of_groups = self.list.iter().enumerate();
+        let relays = Vec::from_iter(
+            of_groups
+                .flat_map(|(index, group)| group.relays.iter().map(move |&relay| (relay, index))),
+        );
+        let is_needed = |id: SubsystemId| self.logic.needs(id.0);
+        let sure_routes = routes.through(is_needed);
+        let hanging = |id: SubsystemId| {
+            let tree = sure_routes.from(id);
+            let reached =
+                Vec::from_iter(relays.iter().filter(|(relay, _)| tree.to(*relay).is_some()));
+            (!reached.iter().any(|(relay, _)| is_needed(*relay)))
+                .then_some((id, reached.first()?.1))
+        };
+        let ends = (0..is_connected.len())
+            .map(SubsystemId)
+            .filter(|&id| !is_connected[id] && !routes.forwards(id) && !relays.is_empty());
+        ends.filter_map(hanging).collect()
+    }
+
+    /// Whether a stated `needs` rules out the loss of the subsystem. Without one, a group of cores
+    /// asks no more than a series does, in which their tasks may migrate.
+    pub fn insists_on(&self, id: SubsystemId) -> bool {
+        self.is_counted[id] && self.logic.needs(id.0)
     }
 
     /// The condition that one group works. Its parts are the subsystems.

@@ -2,6 +2,7 @@
 
 use super::{Group, Groups, Member};
 use crate::model::routes::Routes;
+use crate::model::validate::MAX_GROUPED;
 use crate::model::{Kind, Model, SubsystemId, names};
 
 /// An offer to credit second routes. It is never taken by itself, as only the designer knows
@@ -21,10 +22,11 @@ impl Model {
     pub fn second_routes(&self) -> Option<SecondRoutes> {
         let is_interconnect = |id: &SubsystemId| self.subsystems[*id].kind == Kind::Interconnect;
         let interconnects = Vec::from_iter(self.subsystem_ids().filter(is_interconnect));
-        if interconnects.is_empty() || self.subsystems.len() > crate::model::validate::MAX_GROUPED {
+        if interconnects.is_empty() || self.subsystems.len() > MAX_GROUPED {
             return None;
         }
         let routes = Routes::new(self, &self.subsystem_ids_by_name());
+        routes.has_cycle().then_some(())?;
         let now = Groups::of(self, &routes).ok()?;
         let contents = self.group_contents();
         let is_end = |id: SubsystemId| !is_interconnect(&id) && !routes.wired_to(id).is_empty();

@@ -3,7 +3,7 @@
 use super::{Element, MAX_GROUPED, Validator};
 use crate::model::groups::{GroupTree, Groups, NestingFault};
 use crate::model::routes::Routes;
-use crate::model::{Group, Problem, SubsystemId, names};
+use crate::model::{Group, Problem, names};
 
 /// The diagram of "k of n" has about k (n - k + 1) nodes.
 const MAX_COUNTING_NODES: usize = 1_000_000;
@@ -38,7 +38,10 @@ pub(super) fn check(check: &mut Validator) {
     nesting(check);
     if model.subsystems.len().max(model.groups.len()) > MAX_GROUPED {
         check.element = Element::Field("groups");
-        check.error(format!("a model with groups may have at most {MAX_GROUPED} subsystems, and as many groups; split it"));
+        check.error(format!(
+            "a model with groups may have at most {MAX_GROUPED} subsystems, and as many \
+             groups; split it"
+        ));
     }
     if model.groups.iter().any(|group| group.connected)
         && !check.problems[earlier..].iter().any(Problem::is_error)
@@ -89,43 +92,23 @@ fn wires(check: &mut Validator) {
     let model = check.model;
     let routes = Routes::new(model, &model.subsystem_ids_by_name());
     match Groups::of(model, &routes) {
-        Ok(groups) => left_behind(check, &groups, &routes),
+        Ok(groups) => {
+            for (id, group) in groups.left_behind {
+                let group = &model.groups[group].name;
+                check.element = Element::Subsystem(id.0);
+                check.warning(format!(
+                    "it is reached only through interconnects that \"{group}\" can do \
+                     without, so the figures miss its being cut off; put it in a connected \
+                     group with \"{group}\""
+                ));
+            }
+        }
         Err(group) => {
             check.element = Element::Group(group);
-            check.error("too few of its members reach each other, even while everything works; wire them directly or through interconnects, or turn `connected` off");
-        }
-    }
-}
-
-/// Warns of a subsystem that the platform would lose touch with, without failing.
-fn left_behind(check: &mut Validator, groups: &Groups, routes: &Routes) {
-    let model = check.model;
-    let mut is_covered = vec![false; model.subsystems.len()];
-    let mut relay_of = vec![None; model.subsystems.len()];
-    for (group, (inside, _)) in groups.list.iter().zip(model.group_contents()) {
-        for index in inside.into_iter().filter(|_| group.connected) {
-            is_covered[index] = true;
-        }
-        for &relay in &group.relays {
-            relay_of[relay] = Some(&group.name);
-        }
-    }
-    let is_needed = |id: SubsystemId| groups.logic.needs(id.0);
-    let sure_routes = routes.through(is_needed);
-    for id in model
-        .subsystem_ids()
-        .filter(|&id| !is_covered[id] && !routes.forwards(id))
-    {
-        let tree = sure_routes.from(id);
-        let relays = model
-            .subsystem_ids()
-            .filter(|&relay| relay_of[relay].is_some());
-        let reached = Vec::from_iter(relays.filter(|&relay| tree.to(relay).is_some()));
-        if let Some(group) = reached.first().and_then(|&relay| relay_of[relay])
-            && !reached.iter().any(|&relay| is_needed(relay))
-        {
-            check.element = Element::Subsystem(id.0);
-            check.warning(format!("it is reached only through interconnects that \"{group}\" can do without, so the figures miss its being cut off; put it in a connected group with \"{group}\""));
+            check.error(
+                "too few of its members reach each other, even while everything works; \
+                wire them directly or through interconnects, or turn `connected` off",
+            );
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Checks of a subsystem's scrubbing and repair.
 
 use super::Validator;
-use crate::model::{Range, Strategy, Subsystem};
+use crate::model::{Component, FailureLaw, Range, Strategy, Subsystem};
 
 /// Scrubbing and repair are solved with matrices of this many rows at most.
 const MAX_STATES: f64 = 64.0;
@@ -61,12 +61,38 @@ pub(super) fn check(check: &mut Validator, subsystem: &Subsystem) {
         .iter()
         .filter(|strategy| states(subsystem, strategy) > MAX_STATES)
     {
-        check.error(format!("{strategy} has more than {MAX_STATES} states under scrubbing or repair; give it fewer spare copies, or turn `mix` off"));
+        check.error(format!(
+            "{strategy} has more than {MAX_STATES} states under scrubbing or repair; give it \
+             fewer spare copies, or turn `mix` off"
+        ));
+    }
+    let parts = check.existing_components(subsystem.components.iter().chain(&subsystem.software));
+    let has_young_spare = |strategy: &Strategy| {
+        matches!(
+            strategy,
+            Strategy::Standby {
+                dormancy: ..1.0,
+                spares: 1..,
+                ..
+            }
+        )
+    };
+    let ages = |part: &&Component| {
+        let is_constant = matches!(part.failure.normalized(1.0), FailureLaw::Fit(_));
+        !is_constant || part.wear_out.is_some() || !part.units.is_empty()
+    };
+    if subsystem.repair_hours.is_some()
+        && subsystem.strategies.iter().any(has_young_spare)
+        && parts.iter().any(ages)
+    {
+        check.warning(
+            "the reliability of cold or warm spares that age is that without repair; state a \
+             constant failure rate to have repair credited",
+        );
     }
     if subsystem.scrub_hours.is_none() {
         return;
     }
-    let parts = check.existing_components(subsystem.components.iter().chain(&subsystem.software));
     let has_code = subsystem.strategies.iter().any(Strategy::is_code);
     let has_upsets = parts.iter().any(|part| {
         part.transient_share > 0.0 || (has_code && part.transient_faults_per_s.is_some())
@@ -83,6 +109,9 @@ pub(super) fn check(check: &mut Validator, subsystem: &Subsystem) {
         check
             .warning("scrubbing changes nothing, as no candidate has a transient_share; state one");
     } else if parts.iter().all(|part| part.multi_bit_share == 0.0) {
-        check.warning("with no multi_bit_share, scrubbing looks far better than it is; state the share of the upsets that defeats the code or the vote");
+        check.warning(
+            "with no multi_bit_share, scrubbing looks far better than it is; state the share \
+             of the upsets that defeats the code or the vote",
+        );
     }
 }

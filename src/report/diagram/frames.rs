@@ -1,13 +1,18 @@
 //! The frame around the cards of each group.
 
 use super::{Card, Point, bounds_of};
-use crate::model::Model;
+use crate::model::{Kind, Model, Routes, SubsystemId};
+use crate::report::shortened;
 
 /// With more groups than this, as in an imported fault tree, frames would hide the drawing.
 const MAX_FRAMES: usize = 40;
 /// The room between a frame and what is in it, which the names of ports need.
 const PADDING: f32 = 18.0;
 const LABEL_HEIGHT: f32 = 22.0;
+const FONT_SIZE: f32 = 13.0;
+/// The label of a frame that is larger than this is scaled up, by at most the second.
+const SIZE_OF_PLAIN_LABEL: f32 = 800.0;
+const MAX_LABEL_SCALE: f32 = 5.0;
 /// The estimated width of a character in a label.
 const CHAR_WIDTH: f32 = 7.4;
 /// The indices in the palette of the frames' colours. No kind of subsystem has the first two.
@@ -21,6 +26,7 @@ pub struct Frame {
     /// The group's name and what it needs.
     pub label: String,
     pub label_bounds: [Point; 2],
+    pub font_size: f32,
     /// An index into the palette of colours.
     pub colour: usize,
     /// The cards in the group, at any depth.
@@ -36,11 +42,12 @@ fn overlap(a: [Point; 2], b: [Point; 2]) -> bool {
 
 /// Returns the frames with each outer one after those inside it.
 pub fn frames(model: &Model, cards: &[Card]) -> Vec<Frame> {
-    if model.groups.len() > MAX_FRAMES {
+    if !(1..=MAX_FRAMES).contains(&model.groups.len()) {
         return Vec::new();
     }
     let mut contents = Vec::from_iter(model.group_contents().into_iter().enumerate());
     contents.sort_by_key(|(_, (inside, depth))| (*depth, inside.len()));
+    let routes = Routes::new(model, &model.subsystem_ids_by_name());
     let mut frames: Vec<Frame> = Vec::new();
     for (index, (inside, _)) in contents {
         let group = &model.groups[index];
@@ -51,26 +58,35 @@ pub fn frames(model: &Model, cards: &[Card]) -> Vec<Frame> {
                 .all(|card| inside.binary_search(card).is_ok())
         };
         let inner = frames.iter().filter(is_within).map(|frame| frame.bounds);
+        let mut framed = inside.clone();
+        if group.connected {
+            let wired = inside
+                .iter()
+                .flat_map(|&card| routes.wired_to(SubsystemId(card)));
+            framed.extend(wired.filter(|&id| routes.forwards(id)).map(|id| id.0));
+        }
         let Some([low, high]) =
-            bounds_of(inside.iter().map(|&card| cards[card].bounds()).chain(inner))
+            bounds_of(framed.iter().map(|&card| cards[card].bounds()).chain(inner))
         else {
             continue;
         };
-        let label = format!(
-            "{}: {}",
-            crate::report::shortened(&group.name, 30),
-            group.rule()
+        let label = format!("{}: {}", shortened(&group.name, 30), group.rule());
+        // A large frame is seen from afar, so its label grows with it.
+        let scale = ((high[0] - low[0]).max(high[1] - low[1]) / SIZE_OF_PLAIN_LABEL)
+            .clamp(1.0, MAX_LABEL_SCALE);
+        let (width, height) = (
+            scale * (CHAR_WIDTH * label.chars().count() as f32 + PADDING),
+            scale * LABEL_HEIGHT,
         );
-        let width = CHAR_WIDTH * label.chars().count() as f32 + PADDING;
-        let label_at = |[x, y]: Point| [[x, y], [x + width, y + LABEL_HEIGHT]];
-        let mut corner = [low[0] - PADDING, low[1] - PADDING - LABEL_HEIGHT];
+        let label_at = |[x, y]: Point| [[x, y], [x + width, y + height]];
+        let mut corner = [low[0] - PADDING, low[1] - PADDING - height];
         // Groups that share their first card would otherwise share the place of their label.
         for _ in 0..frames.len() {
             if frames
                 .iter()
                 .any(|other| overlap(other.label_bounds, label_at(corner)))
             {
-                corner = [corner[0] - PADDING / 2.0, corner[1] - LABEL_HEIGHT];
+                corner = [corner[0] - PADDING / 2.0, corner[1] - height];
             }
         }
         let bounds = [
@@ -81,8 +97,7 @@ pub fn frames(model: &Model, cards: &[Card]) -> Vec<Frame> {
             ],
         ];
         let is_other = |&card: &usize| {
-            let is_relay =
-                group.connected && model.subsystems[card].kind == crate::model::Kind::Interconnect;
+            let is_relay = group.connected && model.subsystems[card].kind == Kind::Interconnect;
             inside.binary_search(&card).is_err() && !is_relay
         };
         frames.push(Frame {
@@ -90,6 +105,7 @@ pub fn frames(model: &Model, cards: &[Card]) -> Vec<Frame> {
             bounds,
             label,
             label_bounds: label_at(corner),
+            font_size: scale * FONT_SIZE,
             colour: COLOURS[index % COLOURS.len()],
             covers_others: (0..cards.len())
                 .filter(is_other)

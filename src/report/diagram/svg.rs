@@ -84,8 +84,14 @@ fn frames(diagram: &Diagram) -> impl Iterator<Item = String> {
         let ([[x, y], [right, bottom]], colour) = (frame.bounds, rgb(frame.colour));
         format!(
             "<rect x=\"{x}\" y=\"{y}\" width=\"{}\" height=\"{}\" rx=\"9\" fill=\"{colour}\" \
-             fill-opacity=\"0.06\" stroke=\"{colour}\"/><text x=\"{}\" y=\"{}\" font-weight=\"bold\">{}</text>",
-            right - x, bottom - y, x + 9.0, y + 16.0, escape(&frame.label)
+             fill-opacity=\"0.06\" stroke=\"{colour}\"/><text x=\"{}\" y=\"{}\" \
+             font-size=\"{}\">{}</text>",
+            right - x,
+            bottom - y,
+            x + 9.0,
+            y + 1.3 * frame.font_size,
+            frame.font_size,
+            escape(&frame.label)
         )
     });
     let marks = member_marks(&diagram.frames, &diagram.cards).into_iter();

@@ -51,7 +51,10 @@ pub fn leading_figures(mission: &MissionFigures) -> Vec<(String, Cell)> {
         add("MTTF, plus or minus (years)", years(life.margin_hours));
     }
     if let Some(share) = mission.unavailability {
-        add("Unavailability", Cell::number(share, probability));
+        add(
+            "Unavailability of the hardware",
+            Cell::number(share, probability),
+        );
     }
     add(
         "Cost",
@@ -135,7 +138,9 @@ pub fn causes(risk: &MissionRisk, hardware: &EvaluatedAllocation) -> Table {
     total.resize(headings.len(), Cell::text(""));
     table.total = Some(total);
     table.notes.push(
-        "The shares are of all the mission's failures. The last three columns cover only the hardware: the probability that the subsystem decides whether it works, and the factors by which its failure grows if the subsystem has failed, or shrinks if it never does."
+        "The shares are of all the mission's failures. The last three columns cover only the \
+         hardware: the probability that the subsystem decides whether it works, and the factors \
+         by which its failure grows if the subsystem has failed, or shrinks if it never does."
             .to_owned(),
     );
     table

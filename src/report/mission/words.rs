@@ -145,7 +145,11 @@ fn note(note: &MissionNote, transients: &str, platform: &Platform) -> String {
             or replicas."
                 .to_owned()
         }
-        N::UpsetsInLaws(upset) => format!("The upsets of {} are the transient_share of their failure laws, so they count in the MTTF too.", names(platform, upset)),
+        N::UpsetsInLaws(upset) => format!(
+            "The upsets of {} are the transient_share of their failure laws, so they count in \
+             the MTTF too.",
+            names(platform, upset)
+        ),
         N::NoTransientRates => {
             format!("{transients} are left out, as no transient fault rate is stated.")
         }
@@ -188,8 +192,29 @@ fn note(note: &MissionNote, transients: &str, platform: &Platform) -> String {
              has about 1000. State fit_per_mbit for a real mission.",
             figure(*fit_per_mbit)
         ),
-        N::Bounded => "The groups are too large for an exact figure. The hardware's failure is a certified upper bound, its MTTF and curves are sampled, and its importance, cut sets and uncertainty are estimates.".to_owned(),
-        N::NotBackAfterRepair(repaired) => format!("For the reliability, a subsystem that has failed as a whole stays failed, so its repair counts only in the unavailability: {}.", names(platform, repaired)),
+        N::Bounded => "The groups are too large for an exact figure. The hardware's failure is a \
+             certified upper bound, its MTTF and curves are sampled, and its importance, cut \
+             sets and uncertainty are estimates."
+            .to_owned(),
+        N::NotBackAfterRepair(repaired) => format!(
+            "For the reliability, a subsystem that has failed as a whole stays failed, so its \
+             repair counts only in the unavailability: {}.",
+            names(platform, repaired)
+        ),
+        N::SparedInGroup(cores) => format!(
+            "No group says how many of these it needs, so other cores may take over from \
+             them: {}.",
+            names(platform, cores)
+        ),
+        N::LeftBehind(left) => format!(
+            "These are in no connected group, so the figures miss their being cut off: {}.",
+            names(platform, left)
+        ),
+        N::SparedStores(memories) => format!(
+            "The groups can do without {}, so the software there is taken to have a copy \
+             elsewhere.",
+            names(platform, memories)
+        ),
         N::Sampled => {
             "The states after a loss were sampled, and the interval has 95 % confidence.".to_owned()
         }

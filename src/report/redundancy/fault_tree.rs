@@ -11,7 +11,8 @@ use crate::report::{escape, printable};
 
 #[derive(Clone, Debug, thiserror::Error)]
 #[error(
-    "The connected group \"{0}\" has too many routes to be written as gates; split it, or turn `connected` off."
+    "The connected group \"{0}\" has too many routes to be written as gates; split it, or turn \
+     `connected` off."
 )]
 pub struct GroupTooLarge(String);
 
@@ -58,8 +59,10 @@ pub fn fault_tree(title: &str, evaluated: &EvaluatedAllocation) -> Result<String
         float(platform.mission_hours)
     );
     Ok(format!(
-        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<opsa-mef>\n  <define-fault-tree name=\"{tree}\">\n    {}\n\
-         {gates}{later_gates}  </define-fault-tree>\n  <model-data>\n{mission}{events}  </model-data>\n</opsa-mef>\n",
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<opsa-mef>\n  \
+         <define-fault-tree name=\"{tree}\">\n    {}\n\
+         {gates}{later_gates}  </define-fault-tree>\n  <model-data>\n\
+         {mission}{events}  </model-data>\n</opsa-mef>\n",
         label(title)
     ))
 }

@@ -60,7 +60,12 @@ pub fn cut_set_table(evaluated: &EvaluatedAllocation, sets: &[CutSet]) -> Table 
     };
     let mut table = Table::new("Cut sets", ["Kind", "Size", "All fail with", "Subsystems"]);
     table.rows.extend(sets.iter().map(row));
-    table.notes.push("The hardware fails if all subsystems of a row do. Every single point of failure is listed, and then the likeliest larger sets. Migration of tasks and cores_needed are left out.".to_owned());
+    table.notes.push(
+        "The hardware fails if all subsystems of a row do. Every single point of failure is \
+         listed, and then the smallest and the likeliest sets. Only the groups count here, \
+         and no other spare cores."
+            .to_owned(),
+    );
     if !is_exact(&evaluated.platform) {
         table.notes.push(
             "The groups are too large to be exact, so likelier sets may be missing.".to_owned(),
@@ -87,10 +92,20 @@ pub fn downtime(evaluated: &EvaluatedAllocation) -> Option<Table> {
         )
     };
     Some(Table {
-        rows: with_ids(&unavailability.subsystems).map(of_subsystem).collect(),
+        rows: with_ids(&unavailability.subsystems)
+            .map(of_subsystem)
+            .collect(),
         total: Some(row("Platform", None, unavailability.total)),
-        notes: vec!["The unavailability is the long-run share of the time down. A subsystem that is not repaired counts with its mean over the mission.".to_owned()],
-        ..Table::new("Time down", ["Subsystem", "Repair (h)", "Unavailability", "Hours a year"])
+        notes: vec![
+            "The unavailability is the long-run share of the time down. A subsystem that is \
+             not repaired counts with its mean over the mission, and a core counts as needed \
+             unless a group spares it."
+                .to_owned(),
+        ],
+        ..Table::new(
+            "Time down",
+            ["Subsystem", "Repair (h)", "Unavailability", "Hours a year"],
+        )
     })
 }
 
@@ -137,7 +152,10 @@ pub fn add_json(evaluated: &EvaluatedAllocation, all: &mut Value) {
     let (single, larger): (Vec<_>, Vec<_>) = cut_sets(evaluated)
         .into_iter()
         .partition(|set| set.subsystems.len() == 1);
-    let of_set = |set: &CutSet| json!({"subsystems": names(evaluated, &set.subsystems), "probability": set.probability});
+    let of_set = |set: &CutSet| {
+        let subsystems = names(evaluated, &set.subsystems);
+        json!({"subsystems": subsystems, "probability": set.probability})
+    };
     all["unreliability_interval"] = json!(
         [figures.least_hazard, figures.total.hazard]
             .map(|hazard| Probability::of_hazard(hazard).fails)

@@ -103,11 +103,13 @@ fn coverage(platform: &Platform) -> String {
         None => "with every subsystem needed",
         Some(_) if is_exact(platform) => "under the groups",
         Some(_) => {
-            "under groups that are too large to be exact, so the platform's failure is an upper bound and its times are sampled"
+            "under groups that are too large to be exact, so the platform's failure is an upper \
+             bound and its times are sampled"
         }
     };
     format!(
-        "These figures cover the failure laws over {} h, {needed}. The Summary adds transient faults and spare cores.",
+        "These figures cover the failure laws over {} h, {needed}. The Summary adds transient \
+         faults and spare cores.",
         exact(platform.mission_hours)
     )
 }
@@ -182,7 +184,9 @@ pub fn importance(allocation: &EvaluatedAllocation, importance: &[Importance]) -
     Table {
         rows: with_ids(importance).map(row).collect(),
         notes: vec![
-            "Birnbaum: the probability that the platform works if the subsystem does, and fails if not. The failure probability grows by the achievement worth if it has failed, and shrinks by the reduction worth if it never does."
+            "Birnbaum: the probability that the platform works if the subsystem does, and fails \
+             if not. The failure probability grows by the achievement worth if it has failed, and \
+             shrinks by the reduction worth if it never does."
                 .to_owned(),
         ],
         ..Table::new(

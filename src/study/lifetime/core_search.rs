@@ -93,7 +93,8 @@ impl CoreSet {
 #[derive(Debug, thiserror::Error)]
 pub enum NothingToVary {
     #[error(
-        "there is no core to vary; draw a processor that runs tasks and no function, and is in no nested group"
+        "there is no core to vary; draw a processor that runs tasks and no function, and is in no \
+         nested group"
     )]
     NoCore,
     #[error("the search trades area for life, and \"{0}\" has none; state its area_mm2")]

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use super::{DIE_AREA, MTTF_YEARS, STUDY};
 use crate::analysis::Assessment;
-use crate::formats::examples::ALL_STUDIES;
+use crate::formats::examples::{ALL_STUDIES, FANLESS_DECODER};
 use crate::formats::model_file;
-use crate::model::{AREA, Model, System};
+use crate::model::{AREA, Group, Model, System};
 use crate::study::{Front, Settings};
 use crate::synthetic;
 use crate::testing::assert_close;
@@ -126,4 +126,36 @@ fn cores_are_named_by_their_type_and_keep_a_profile_and_the_limit_on_cost() {
                 .any(|problem| problem.is_error())
         );
     }
+}
+
+#[test]
+fn added_and_renamed_cores_stay_in_their_group() {
+    let mut model = FANLESS_DECODER.model();
+    let cores = model
+        .processors()
+        .into_iter()
+        .map(|core| model.subsystems[core].name.clone());
+    model.groups.push(Group {
+        name: "Cores".to_owned(),
+        members: cores.collect(),
+        needs: Some(1),
+        connected: true,
+    });
+    let (front, system) = search(&model);
+    let saved = front.saved_in(model.clone().into(), &system).write();
+    let records = model_file::ModelFile::read(&saved).unwrap().records;
+    let restored = Front::restored(&records.fronts[0], &model, &system).unwrap();
+    let mut counts = std::collections::BTreeSet::new();
+    for point in 0..restored.points.len() {
+        let design = restored.applied_to(point, &model, &system).unwrap();
+        let processors = design.processors();
+        assert!(
+            processors
+                .iter()
+                .all(|&core| design.is_in_a_group(&design.subsystems[core].name))
+        );
+        assert_eq!(design.groups[0].members.len(), processors.len());
+        counts.insert(processors.len());
+    }
+    assert!(counts.len() > 1, "{counts:?}");
 }

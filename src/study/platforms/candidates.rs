@@ -11,8 +11,8 @@ pub enum NothingToSweep {
     #[error("the sweep wires its processors to an interconnect, and there is none; draw one")]
     NoInterconnect,
     #[error(
-        "every processor has a task pinned to it, runs a function or is in a group, so none can be varied; draw \
-         another"
+        "every processor has a task pinned to it, runs a function or is in a group, so none can \
+         be varied; draw another"
     )]
     AllProcessorsFixed,
 }

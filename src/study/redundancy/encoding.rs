@@ -46,8 +46,8 @@ const MIN_COST_OFFSET_SHARE: f64 = 1e-3;
 /// times as much as the same relative change in hazard.
 const LN_COST_SCALE: f64 = 20.0;
 
-/// A subsystem, and by how much the platform's hazard grows with its own. That is 1 in series. Under
-/// groups it holds only for small changes, which is enough to guide a repair.
+/// A subsystem, and by how much the platform's hazard grows with its own. That is 1 in series.
+/// Under groups it holds only for small changes, which is enough to guide a repair.
 type Slope = (usize, f64);
 
 #[derive(Clone)]

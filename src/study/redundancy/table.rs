@@ -1,6 +1,6 @@
 //! The allocation problem as a table of each option's hazard and loads. The loads add up over the
-//! subsystems, and so do the hazards of a platform in series. A load is an option's use of a resource or its share of a function's requirement, as
-//! a whole number.
+//! subsystems, and so do the hazards of a platform in series. A load is an option's use of a
+//! resource or its share of a function's requirement, as a whole number.
 
 use rayon::prelude::*;
 use smallvec::{SmallVec, smallvec};
@@ -76,9 +76,9 @@ pub struct OptionTable<'a> {
     pub subsystems: Vec<SubsystemOptions>,
     pub bounds: Bounds,
     pub goal: Quantity,
-    /// Whether the choice of software changes what a memory must do, or a function can take detours.
-    /// The table then holds only the requirements that add up under every choice, and a design must
-    /// also pass [`OptionTable::meets_all_requirements`].
+    /// Whether the choice of software changes what a memory must do, or a function can take
+    /// detours. The table then holds only the requirements that add up under every choice, and a
+    /// design must also pass [`OptionTable::meets_all_requirements`].
     pub is_relaxed: bool,
 }
 

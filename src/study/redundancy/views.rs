@@ -5,14 +5,13 @@ use serde_json::Value;
 use crate::analysis::redundancy::{cut_sets, importance, upgrades};
 use crate::analysis::{Assessment, Unavailable};
 use crate::model::{COST, SubsystemId, SubsystemOption, with_ids};
-use crate::report::ReportItem;
 use crate::report::diagram::Sheet;
-use crate::report::json;
 use crate::report::numbers::probability;
 use crate::report::redundancy::fault_tree::fault_tree;
 use crate::report::redundancy::uncertainty::{interval, swings, tornado};
 use crate::report::redundancy::{charts, groups, tables};
 use crate::report::table::Cell;
+use crate::report::{ReportItem, json};
 use crate::study::views::{
     ChartTab, FrontFormat, Item, LimitField, Section, ShownDesign, StatusFigure, TableTab, Views,
 };

@@ -7,7 +7,8 @@ use super::{ChartTab, ReportBuilder, TableTab, item_names};
 use crate::analysis::Assessment;
 use crate::formats::components_csv;
 use crate::formats::examples::{
-    Example, FANLESS_DECODER, FOUR_CORE_DECODER, SAFETY_CONTROLLER, SIX_SUBSYSTEMS, VIDEO_DECODER,
+    Example, FANLESS_DECODER, FOUR_CORE_DECODER, SAFETY_CONTROLLER, SCRUBBED_FPGA, SIX_SUBSYSTEMS,
+    VIDEO_DECODER,
 };
 use crate::formats::model_file::{self, ModelFile};
 use crate::formats::records::Records;
@@ -75,6 +76,8 @@ fn with_hostile_names() -> Vec<ModelFile> {
             ("Automotive", "</title><script>"),
             ("Brake", "+<script>"),
             ("IDCT", "<script>x"),
+            ("Boot flash", "@<script>&"),
+            ("User logic", "<script>x"),
             ("DSP", "=<script>"),
             ("Decode", "-<script>"),
         ];
@@ -96,6 +99,7 @@ fn with_hostile_names() -> Vec<ModelFile> {
         VIDEO_DECODER,
         FANLESS_DECODER,
         FOUR_CORE_DECODER,
+        SCRUBBED_FPGA,
     ]
     .map(hostile)
     .into()

@@ -13,11 +13,10 @@ use egui::{Pos2, Rect, Ui, Vec2};
 pub use gestures::PaletteItem;
 
 use super::action::Action;
-use super::edits;
 use super::preferences::Preferences;
 use super::selection::Selection;
 use super::session::Session;
-use super::theme;
+use super::{edits, theme};
 use crate::report::diagram::{Diagram, GRID, Point, Sheet};
 use camera::Camera;
 use paint::{Emphasis, rect_of};
@@ -203,8 +202,14 @@ impl Canvas {
                 .map(|wire| Rect::from_points(&wire.curve.map(Pos2::from))),
             _ => None,
         };
+        // What is lit stands out at any zoom, and is best seen among the rest.
+        let is_lit = matches!(
+            session.selection(),
+            Selection::CutSet(_) | Selection::Group(_)
+        );
         if let Some(bounds) = bounds.filter(|rect| {
-            self.camera.zoom < MIN_REVEAL_ZOOM || !self.camera.visible().contains_rect(*rect)
+            (self.camera.zoom < MIN_REVEAL_ZOOM && !is_lit)
+                || !self.camera.visible().contains_rect(*rect)
         }) {
             self.auto_fit = false;
             self.camera.fit(bounds);

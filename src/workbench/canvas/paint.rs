@@ -15,6 +15,8 @@ pub const DETAIL_ZOOM: f32 = 0.4;
 const TITLE_ZOOM: f32 = 0.2;
 /// Below this zoom the names of ports are not drawn.
 const PORT_NAME_ZOOM: f32 = 0.6;
+/// A frame's label is not drawn if its font would be smaller than this on screen.
+const MIN_LABEL_POINTS: f32 = 3.0;
 pub const PORT_RADIUS: f32 = 5.0;
 const PADDING: f32 = 10.0;
 /// A card with more copies than this shows their number in place of a box for each copy.
@@ -99,12 +101,12 @@ impl CardPainter<'_> {
             };
             self.painter
                 .rect_filled(label, corners, self.colours.card.lerp_to_gamma(tint, 0.35));
-            if self.zoom >= TITLE_ZOOM {
+            if self.zoom * frame.font_size >= MIN_LABEL_POINTS {
                 self.text(
                     label.center(),
                     Align2::CENTER_CENTER,
                     &frame.label,
-                    14.0,
+                    frame.font_size,
                     self.colours.text,
                     label.width(),
                 );

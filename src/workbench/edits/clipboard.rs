@@ -41,7 +41,8 @@ fn excerpt_of_tasks(model: &Model, tasks: &std::collections::BTreeSet<usize>) ->
     }
 }
 
-/// Returns the selected cards as a model, with their components, and the wires and groups among them.
+/// Returns the selected cards as a model, with their components, and the wires and groups among
+/// them.
 fn excerpt(model: &Model, selection: &Selection) -> Model {
     if let Selection::Tasks(tasks) = selection {
         return excerpt_of_tasks(model, tasks);

@@ -1,12 +1,12 @@
 //! The mission figure where groups, scrubbing and repair meet transient faults, tasks and heat.
 
 use super::{evaluated, risk};
-use crate::analysis::mission::Cause;
+use crate::analysis::mission::{Cause, MissionNote};
 use crate::analysis::schedule::scheduler::Gene;
 use crate::analysis::schedule::scheduler::protection::{add_retries, schedule_of};
 use crate::formats::examples::{MESH, SCRUBBED_FPGA};
 use crate::formats::testing::model;
-use crate::model::{FailureLaw, Group, Kind, Model, Strategy, Subsystem, Workload};
+use crate::model::{CoreUnit, FailureLaw, Group, Kind, Model, Strategy, Subsystem, Workload};
 use crate::synthetic::{application, mesh, wire};
 use crate::testing::{assert_close, system};
 
@@ -36,7 +36,7 @@ fn a_sampled_mesh_keeps_the_precision_of_its_diagram() {
     assert!(
         low <= permanent + transient
             && permanent + transient <= high
-            && high - low < 0.02 * permanent,
+            && high - low < 1e-4 * permanent,
         "{found:?}"
     );
 }
@@ -216,7 +216,8 @@ fn a_repair_ends_the_time_in_which_a_vote_is_weakened() {
         risk(&repaired_vote("")).hazard,
         1e-4,
     );
-    // A copy is lost at 3λ. The race to end that state is between repair, a second loss and an upset.
+    // A copy is lost at 3λ. The race to end that state is between repair, a second loss and an
+    // upset.
     let (lost, fatal, repair) = (3e-5, 2e-5 + 2.0 * 0.036, 0.5);
     let intact = 3.0 * 1e-10 * 3600.0;
     let expected = 1e4 * (intact + lost * fatal / (fatal + repair));
@@ -260,5 +261,65 @@ fn a_scrub_clears_a_stated_rate_of_upsets_as_it_clears_a_share_of_the_law() {
             8e-6 / 3600.0
         ));
         assert_close(risk(&model).probability().fails, expected, 1e-7);
+    }
+}
+
+#[test]
+fn a_stated_needs_binds_cores_whose_tasks_could_migrate() {
+    let mut model = application(3, 3, 9.0, 1);
+    for part in &mut model.components[..2] {
+        (part.failure, part.transient_faults_per_s) = (FailureLaw::Reliability(0.9), None);
+    }
+    model.components[2].failure = FailureLaw::Fit(0.0);
+    let members = ["P0", "P1", "P2"].map(str::to_owned).into();
+    model.groups.push(Group {
+        name: "Cores".to_owned(),
+        members,
+        ..Group::default()
+    });
+    for (needs, expected) in [
+        (None, 0.001),
+        (Some(1), 0.001),
+        (Some(2), 0.028),
+        (Some(3), 0.271),
+    ] {
+        model.groups[0].needs = needs;
+        let found = risk(&model);
+        assert_close(found.probability().fails, expected, 1e-9);
+        assert_eq!(
+            found
+                .notes
+                .iter()
+                .any(|note| matches!(note, MissionNote::SparedInGroup(_))),
+            needs.is_none()
+        );
+    }
+}
+
+#[test]
+fn sampling_finds_the_rare_loss_of_all_cores_among_many_losses_of_spare_units() {
+    for cores in [3, 5, 7] {
+        let mut model = application(2, cores, 90.0, 1);
+        for part in &mut model.components[..2] {
+            (part.failure, part.transient_faults_per_s) = (FailureLaw::Reliability(0.95), None);
+            let unit = |(share, active)| CoreUnit {
+                name: format!("{share}"),
+                share,
+                copies: 2,
+                active,
+            };
+            part.units = [(0.3, false), (0.2, false), (0.35, true)].map(unit).into();
+        }
+        model.components[2].failure = FailureLaw::Fit(0.0);
+        // The deadlines are so easy that the chip lives as long as its last core.
+        let expected = evaluated(&model).allocation.unwrap().figures.subsystems[1]
+            .probability()
+            .fails
+            .powi(cores as i32);
+        let [low, high] = risk(&model).interval();
+        assert!(
+            low < expected && expected < high && high < 3.0 * expected,
+            "{cores}: {expected:e} is not from {low:e} to {high:e}"
+        );
     }
 }

@@ -4,6 +4,7 @@
 use std::sync::Arc;
 
 use crate::analysis::redundancy::platform::is_exact;
+use crate::analysis::redundancy::sampled_life::SampledLife;
 use crate::analysis::redundancy::{cut_sets, group_probabilities, importance, upgrades};
 use crate::analysis::testing::allocation;
 use crate::formats::testing::model;
@@ -386,8 +387,19 @@ fn a_function_goes_round_a_router_only_once_a_group_says_so() {
 }
 
 #[test]
+fn the_routers_that_cut_a_corner_off_are_listed_before_likelier_sets_of_cores() {
+    let sets = cut_sets(&allocation(&mesh(4, 14)));
+    let sizes = Vec::from_iter(sets.iter().map(|set| set.subsystems.len()));
+    assert_eq!(sizes, [vec![2; 4], vec![3; 20]].concat());
+    assert!(
+        sets.iter()
+            .any(|set| set.subsystems == [3, 9].map(SubsystemId))
+            && sets[0].probability < sets[4].probability
+    );
+}
+
+#[test]
 fn sampled_lives_agree_with_an_exact_mttf() {
-    use crate::analysis::redundancy::sampled_life::SampledLife;
     let evaluated = allocation(&mesh(4, 9));
     assert!(is_exact(&evaluated.platform));
     let sampled = SampledLife::of(&evaluated.platform, &evaluated.allocation).unwrap();

@@ -55,7 +55,8 @@ fn repair_matches_its_reference() {
 
 #[test]
 fn a_rare_failure_under_quick_repair_keeps_its_digits() {
-    // With λ = 1e-9 and μ = 100, a pair has an MTTF of (3λ + μ) / 2λ², and a cold spare (2λ + μ) / λ².
+    // With λ = 1e-9 and μ = 100, a pair has an MTTF of (3λ + μ) / 2λ², and a cold spare (2λ + μ) /
+    // λ².
     for (strategy, expected) in [
         ("Parallel(min: 2, max: 2)", 5e19),
         ("Standby(spares: 1)", 1e20),
@@ -201,7 +202,8 @@ fn scrubbing_and_repair_agree_with_a_simulation() {
             _ => format!("Weibull(shape: {shape}, scale_hours: 150), transient_share: 0.7"),
         };
         let fields = format!(
-            "strategies: [KOutOfN(k: 3, n: 5)], scrub_hours: {scrub_hours:?}, repair_hours: {repair_hours:?}"
+            "strategies: [KOutOfN(k: 3, n: 5)], scrub_hours: {scrub_hours:?}, \
+                 repair_hours: {repair_hours:?}"
         );
         let expected = figures(100.0, "Accelerator", &part, &fields)
             .total
@@ -251,4 +253,36 @@ fn upkeep_that_is_useless_flattering_or_too_large_is_named() {
             "{problems:?}"
         );
     }
+}
+
+#[test]
+fn upkeep_never_makes_a_figure_worse_and_a_worn_copy_does_not_last_for_ever() {
+    let worn = "Lognormal(median_hours: 1e4, sigma: 0.5)";
+    let of = |part: &str, fields: &str| figures(5e3, "Processor", part, fields);
+    let standby = ["", ", repair_hours: 720"].map(|repair| {
+        of(worn, &format!("strategies: [Standby(spares: 1)]{repair}"))
+            .total
+            .hazard
+    });
+    assert_eq!(standby[0], standby[1]);
+    // Copies that a repair made new would give about m² / 6r, with a mean life m of 11,331 hours.
+    let [plain, repaired, never] =
+        ["", ", repair_hours: 24", ", repair_hours: 1e15"].map(|repair| {
+            of(worn, &format!("strategies: [Tmr]{repair}"))
+                .total
+                .mttf_hours
+        });
+    assert!(
+        10.0 * plain < repaired && repaired < 1.3 * 11_331.0_f64.powi(2) / 144.0,
+        "{repaired}"
+    );
+    assert_close(never, plain, 1e-5);
+    let down = ["", ", scrub_hours: 1e6", ", scrub_hours: 1"].map(|scrub| {
+        let fields = format!("strategies: [Tmr], repair_hours: 10{scrub}");
+        of("Fit(1e5), transient_share: 0.9", &fields)
+            .unavailability
+            .unwrap()
+            .total
+    });
+    assert!(down[0] == down[1] && down[2] < down[0] / 2.0, "{down:?}");
 }

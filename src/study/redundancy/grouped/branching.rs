@@ -172,7 +172,8 @@ impl<'a> Branching<'a> {
         genome
     }
 
-    /// Returns the safest design whose extra loads are within `slack`, and among equals the cheapest.
+    /// Returns the safest design whose extra loads are within `slack`, and among equals the
+    /// cheapest.
     pub fn safest(&self, slack: &Loads, effort: &mut Effort) -> Result<Option<Found>, SweepError> {
         let mut walk = Walk::new(self, slack.clone(), None, effort);
         walk.run()?;

@@ -15,7 +15,8 @@ const SLACK_MARGIN: f64 = 1e-5;
 pub struct Budget {
     /// Each column with its cells per tick, and the most slack that can be of use in it.
     columns: Vec<(usize, f64, i64)>,
-    /// For each level and after the last, the least failure probability of each state, cell by cell.
+    /// For each level and after the last, the least failure probability of each state, cell by
+    /// cell.
     least_failures: Vec<Vec<f64>>,
 }
 

@@ -1,7 +1,7 @@
 //! Builds a whole front from single optima.
 //!
-//! The loads that no design so far covers form a union of boxes. The safest design in any of them is
-//! the front's next, and it splits each box that holds it into smaller ones that do not.
+//! The loads that no design so far covers form a union of boxes. The safest design in any of them
+//! is the front's next, and it splits each box that holds it into smaller ones that do not.
 
 use super::branching::{Branching, Effort, Found};
 use crate::search::dominance::covers;

@@ -45,7 +45,7 @@ fn with_choices(mut model: Model, seed: u64) -> Model {
         model.components.push(better);
     }
     model.limits.insert("cost".to_owned(), 3.0 * count as f64);
-    if seed % 2 == 0 {
+    if seed.is_multiple_of(2) {
         model.limits.insert("weight".to_owned(), 3.2 * count as f64);
     }
     model
