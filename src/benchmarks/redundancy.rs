@@ -28,7 +28,7 @@ pub fn run(bench: &Bench) {
     }
     for (name, side, needs) in [
         ("6 by 6 mesh that needs 32: evaluate", 6, 32),
-        ("6 by 6 mesh that needs 24: evaluate", 6, 24),
+        ("6 by 6 mesh that needs 15: evaluate", 6, 15),
         ("16 by 16 mesh that needs 224: evaluate", 16, 224),
     ] {
         bench.time(name, || {

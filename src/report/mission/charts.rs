@@ -1,5 +1,6 @@
 //! Charts of what ends a mission, and of its reliability over time.
 
+use super::words;
 use crate::analysis::Evaluation;
 use crate::analysis::mission::{Cause, MissionRisk};
 use crate::analysis::redundancy::PlatformCurve;
@@ -132,7 +133,10 @@ pub fn survival(design: &Evaluation, others: &[(&str, &Evaluation)]) -> Chart {
     let own = hazards(design, &times);
     add("All faults", &own, 0);
     if own.iter().any(|[all, permanent]| all != permanent) {
-        add("Permanent faults alone", &own, 1);
+        let faults = design
+            .mission_risk()
+            .map_or("permanent faults", words::permanent_faults);
+        add(&format!("{} alone", capitalized(faults)), &own, 1);
     }
     for (name, other) in others {
         add(name, &hazards(other, &times), 0);

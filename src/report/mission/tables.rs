@@ -36,11 +36,7 @@ pub fn leading_figures(mission: &MissionFigures) -> Vec<(String, Cell)> {
         Cell::number(risk.fit(), figure),
     );
     add(
-        if risk.has_upsets_in_laws() {
-            "Failure under the failure laws alone"
-        } else {
-            "Failure by permanent faults alone"
-        },
+        &format!("Failure by {} alone", words::permanent_faults(risk)),
         Cell::number(risk.permanent_probability().fails, probability),
     );
     add(

@@ -118,6 +118,15 @@ fn names(platform: &Platform, subsystems: &[SubsystemId]) -> String {
     ))
 }
 
+/// Names what the permanent figure of a risk covers.
+pub fn permanent_faults(risk: &MissionRisk) -> &'static str {
+    if risk.has_upsets_in_laws() {
+        "the failure laws"
+    } else {
+        "permanent faults"
+    }
+}
+
 /// Says what a risk assumes, and what it leaves out.
 pub fn notes(risk: &MissionRisk, platform: &Platform) -> Vec<String> {
     let transients = if risk.has_upsets_in_laws() {

@@ -115,6 +115,7 @@ impl GraphInput<'_> {
                     self.highlights.of_wire(wire.connection, self.selection),
                 );
             }
+            painter.frame_labels(self.diagram);
             // A node costs two layers and several widgets. Among many cards, a card is a node
             // only while the user can act on it, and is merely painted otherwise.
             let are_few = zoom >= DETAIL_ZOOM && in_view <= MAX_IDLE_NODES;

@@ -91,6 +91,10 @@ impl CardPainter<'_> {
                 StrokeKind::Inside,
             );
         }
+    }
+
+    /// Draws the labels of the frames, and the marks of their members.
+    pub fn frame_labels(&self, diagram: &Diagram) {
         for frame in &diagram.frames {
             let label = rect_between(frame.label_bounds);
             let tint = self.colours.series(frame.colour);

@@ -10,6 +10,9 @@ use crate::report::numbers;
 use crate::study::views::Editor;
 use crate::workbench::theme;
 
+/// A subsystem is the weakest only by this factor, so that rounding cannot single out one of equals.
+const MIN_LEAD: f64 = 1.0 + 1e-9;
+
 #[derive(Default)]
 pub struct CanvasScene {
     pub sheet: Sheet,
@@ -148,7 +151,7 @@ impl CanvasScene {
         let mut ranking = Vec::from_iter(with_ids(totals));
         ranking.sort_by(|a, b| b.1.total_cmp(&a.1));
         let weakest = match ranking[..] {
-            [first, second, ..] if first.1 > second.1 => Some(first.0),
+            [first, second, ..] if first.1 > second.1 * MIN_LEAD => Some(first.0),
             _ => None,
         };
 

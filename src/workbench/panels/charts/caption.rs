@@ -3,6 +3,7 @@
 use egui::{ComboBox, RichText, Ui};
 
 use super::content::sampled;
+use crate::report::mission::words;
 use crate::report::numbers::{figure, lifetime, probability};
 use crate::report::redundancy::uncertainty::interval;
 use crate::study::views::ChartTab;
@@ -96,10 +97,11 @@ fn of_mission(ui: &mut Ui, session: &Session) {
     small(
         ui,
         format!(
-            "The mission of {} fails with {}{interval}, and with {} by permanent faults alone.",
+            "The mission of {} fails with {}{interval}, and with {} by {} alone.",
             lifetime(risk.hours),
             probability(risk.probability().fails),
-            probability(risk.permanent_probability().fails)
+            probability(risk.permanent_probability().fails),
+            words::permanent_faults(risk)
         ),
     );
 }
