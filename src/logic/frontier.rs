@@ -16,6 +16,8 @@ pub struct Step {
     pub wired: Vec<usize>,
     /// The places that stay in the frontier after this step. The relay's own place is the last.
     pub staying: Vec<usize>,
+    /// How many relays of the frontier are wired to no earlier one in it. Each can start an island.
+    loose: usize,
 }
 
 /// Returns the relays in breadth-first order from `start`, and then those out of its reach.
@@ -57,6 +59,10 @@ fn steps_in(network: &Network, order: &[usize]) -> Vec<Step> {
         }
     }
     let mut links_to_come: Vec<usize> = links.iter().map(Vec::len).collect();
+    let mut positions = vec![0; links.len()];
+    for (position, &relay) in order.iter().enumerate() {
+        positions[relay] = position;
+    }
     let mut frontier: Vec<usize> = Vec::new();
     let step = |&relay: &usize| {
         let is_wired = |&place: &usize| links[relay].contains(&frontier[place]);
@@ -68,7 +74,10 @@ fn steps_in(network: &Network, order: &[usize]) -> Vec<Step> {
         let stays = |&place: &usize| links_to_come[frontier[place]] > 0;
         let staying: Vec<usize> = (0..frontier.len()).filter(stays).collect();
         frontier = staying.iter().map(|&place| frontier[place]).collect();
+        let is_before = |a: usize, b: usize| positions[a] < positions[b] && links_to_come[a] > 0;
+        let is_loose = |&&own: &&usize| !links[own].iter().any(|&other| is_before(other, own));
         Step {
+            loose: frontier.iter().filter(is_loose).count(),
             relay,
             terminals: std::mem::take(&mut terminals[relay]),
             wired,
@@ -78,7 +87,8 @@ fn steps_in(network: &Network, order: &[usize]) -> Vec<Step> {
     order.iter().map(step).collect()
 }
 
-/// Returns the steps in the one of a few orders that keeps the frontier smallest.
+/// Returns the steps in the one of a few orders that keeps the frontier smallest, and in the fewest
+/// pieces.
 pub fn steps(network: &Network) -> Vec<Step> {
     let links = &network.links;
     let Some(corner) = (0..links.len()).min_by_key(|&relay| links[relay].len()) else {
@@ -92,7 +102,7 @@ pub fn steps(network: &Network) -> Vec<Step> {
         depth_first(links),
     ];
     let effort = |steps: &Vec<Step>| -> f64 {
-        let states = |step: &Step| (step.staying.len() as f64).exp();
+        let states = |step: &Step| ((step.staying.len() + step.loose) as f64).exp();
         steps.iter().map(states).sum()
     };
     let candidates = orders.iter().map(|order| steps_in(network, order));

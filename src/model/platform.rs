@@ -37,6 +37,17 @@ pub struct Resource {
 }
 
 impl CheckedComponent {
+    /// The FIT rate, if that is all there is to the part's failure.
+    #[inline]
+    pub fn plain_fit(&self) -> Option<f64> {
+        let is_plain =
+            self.wear_out.is_none() && self.units.is_empty() && self.multi_bit_share == 0.0;
+        match self.failure {
+            FailureLaw::Fit(fit) if is_plain => Some(fit),
+            _ => None,
+        }
+    }
+
     /// The wear that depends on temperature, whether it is the failure law or stands beside it.
     pub fn wear_law(&self) -> Option<WearOut> {
         self.failure.wear().or(self.wear_out)

@@ -15,6 +15,7 @@ use crate::model::{FIT_HOURS, Platform, Strategy, SubsystemId, SubsystemOption, 
 /// Smaller platforms are evaluated on the calling thread, because in the thread pool they would
 /// queue behind a running search.
 const MIN_PARALLEL_SUBSYSTEMS: usize = 600;
+const MIN_PARALLEL_NODES: usize = 50_000;
 /// An MTTF counts as longer only beyond this ratio, which is above the error of its integration.
 const MIN_LONGER_MTTF_RATIO: f64 = 1.0 + 1e-5;
 
@@ -108,18 +109,22 @@ impl AllocationFigures {
                 [0.01, 0.1].map(|failed| hours_to_failed(&over_time, failed, mission)),
             )
         };
-        let ((life, quantiles), subsystems): (_, Vec<ReliabilityFigures>) =
-            if allocation.len() < MIN_PARALLEL_SUBSYSTEMS {
+        let straws = || {
+            platform
+                .logic()
+                .map(|_| last_straws(platform, allocation, mission, |_| true))
+        };
+        let nodes = platform.logic().map_or(0, |logic| logic.diagram().size());
+        let ((life, quantiles), (subsystems, straws)): (_, (Vec<ReliabilityFigures>, _)) =
+            if allocation.len() < MIN_PARALLEL_SUBSYSTEMS && nodes < MIN_PARALLEL_NODES {
                 (
                     of_platform(),
-                    with_ids(allocation).map(of_subsystem).collect(),
+                    (with_ids(allocation).map(of_subsystem).collect(), straws()),
                 )
             } else {
                 rayon::join(of_platform, || {
-                    Vec::from_iter(with_ids(allocation))
-                        .into_par_iter()
-                        .map(of_subsystem)
-                        .collect()
+                    let each = Vec::from_iter(with_ids(allocation)).into_par_iter();
+                    (each.map(of_subsystem).collect(), straws())
                 })
             };
         let hazards: Vec<f64> = subsystems.iter().map(|summary| summary.hazard).collect();
@@ -137,10 +142,7 @@ impl AllocationFigures {
             amounts: platform.amounts(&ticks),
             ticks,
         };
-        let blame = match platform.logic() {
-            Some(_) => last_straws(platform, allocation, mission, |_| true),
-            None => hazards.clone(),
-        };
+        let blame = straws.unwrap_or_else(|| hazards.clone());
         let all_blame: f64 = blame.iter().sum();
         Self {
             least_hazard,

@@ -3,7 +3,7 @@
 use super::standby::Standby;
 use super::upkeep::KeptCopies;
 use crate::analysis::law::Law;
-use crate::model::{ComponentId, Platform, Strategy, SubsystemId, SubsystemOption};
+use crate::model::{ComponentId, FIT_HOURS, Platform, Strategy, SubsystemId, SubsystemOption};
 use crate::probability::{Probability, k_of_different, k_of_n, scaled};
 
 /// A dormancy is counted in this many steps, so that the power of warm spares stays a short
@@ -62,7 +62,18 @@ pub fn copies_hazard(
         return copies.hazard(hours);
     }
     let independent_law = |part| independent_law(platform, subsystem, &candidate.strategy, part);
-    let independent_hazard = |part: &ComponentId| independent_law(*part).hazard(hours);
+    let independent_hazard = |part: &ComponentId| match platform.components[*part].plain_fit() {
+        // Most parts have only a constant rate, and building their laws would take most of the
+        // time.
+        Some(fit) => {
+            let independent = 1.0 - platform.subsystems[subsystem].common_cause;
+            scaled(
+                platform.components[*part].hazard_factor * independent,
+                scaled(fit / FIT_HOURS, hours),
+            )
+        }
+        None => independent_law(*part).hazard(hours),
+    };
     let unit = |copy: usize| {
         independent_hazard(&option.components[copy])
             + option.software.get(copy).map_or(0.0, independent_hazard)
@@ -203,9 +214,13 @@ pub fn common_hazard(
     } else {
         0.0
     };
-    let strategy = &platform.candidate(subsystem, option).strategy;
     let mut by_upsets = 0.0;
-    for &part in &option.components {
+    for &part in option
+        .components
+        .iter()
+        .filter(|&&part| platform.components[part].multi_bit_share > 0.0)
+    {
+        let strategy = &platform.candidate(subsystem, option).strategy;
         let share = (1.0 - beta) * defeating_share(platform, strategy, part);
         if share > 0.0 {
             by_upsets += share * Law::of(platform, subsystem, part).own_hazard(hours)

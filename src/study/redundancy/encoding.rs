@@ -198,7 +198,7 @@ impl<'a> Encoding<'a> {
             if table.goal == COST {
                 loads[option as usize * others.len()] as f64
             } else {
-                slope * hazards[option as usize]
+                hazards[option as usize]
             }
         };
         let mut best = None;

@@ -10,7 +10,8 @@ use crate::report::numbers;
 use crate::study::views::Editor;
 use crate::workbench::theme;
 
-/// A subsystem is the weakest only by this factor, so that rounding cannot single out one of equals.
+/// A subsystem is the weakest only by this factor, so that rounding cannot single out one of
+/// equals.
 const MIN_LEAD: f64 = 1.0 + 1e-9;
 
 #[derive(Default)]
