@@ -5,6 +5,8 @@ use std::sync::LazyLock;
 
 /// Times are searched between e^-LOG_SPAN and e^LOG_SPAN hours.
 pub(super) const LOG_SPAN: f64 = 690.0;
+/// Hardly any chip is left after this hazard, so later failures do not count among the causes.
+pub const LAST_BLAMED_HAZARD: f64 = 8.0;
 /// The relative error that the integration of a mean life aims for.
 const RELATIVE_TOLERANCE: f64 = 1e-7;
 const MAX_ROOT_ROUNDS: usize = 200;

@@ -5,13 +5,13 @@ use std::rc::Rc;
 
 use super::notes::{self, MissionNote};
 use super::outcome::{Blame, CERTAIN, Cause, Outcome};
-
 use super::process::{Process, Scope};
 use super::transient_rates::Unscheduled;
 use super::{chain, sampler, series};
 use crate::analysis::lifetime::{ChipModel, Spares, Structure, follows_heat};
 use crate::analysis::redundancy::EvaluatedAllocation;
 use crate::analysis::redundancy::platform::{bounded_hazard, is_exact, subsystem_hazards};
+use crate::analysis::survival::LAST_BLAMED_HAZARD;
 use crate::analysis::transient::loss_hazard;
 use crate::model::{
     Configuration, FIT_HOURS, Platform, SECONDS_PER_HOUR, SubsystemId, SubsystemOption, with_ids,
@@ -23,9 +23,7 @@ const EXACT_WITHIN: f64 = 1e-7;
 /// Above this hazard it matters which cause comes first, so the causes are followed through time.
 const MAX_HAZARD_OF_ONE_PERIOD: f64 = 0.05;
 const BLAME_PERIODS: usize = 8;
-/// Hardly any chip is left after this hazard, so later causes do not count.
-const LAST_BLAMED_HAZARD: f64 = 8.0;
-/// The time to that hazard is sought by at most this many halvings.
+/// The time to [`LAST_BLAMED_HAZARD`] is sought by at most this many halvings.
 const MAX_HALVINGS: usize = 200;
 
 #[derive(Clone, Copy, Debug, PartialEq)]

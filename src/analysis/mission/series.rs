@@ -2,7 +2,7 @@
 
 use super::outcome::{Blame, Cause, Outcome};
 use super::parts::Term;
-use crate::analysis::redundancy::platform::{joint_hazard, last_straws, subsystem_hazards};
+use crate::analysis::redundancy::platform::{decisive_failures, joint_hazard, subsystem_hazards};
 use crate::analysis::redundancy::{KeptCopies, coded_hazard, independent_law};
 use crate::model::{ComponentId, FailureLaw, Platform, SubsystemId, SubsystemOption, with_ids};
 use crate::probability::scaled;
@@ -92,11 +92,11 @@ pub fn of_groups(platform: &Platform, allocation: &[SubsystemOption], hours: f64
         hazards[id] = 0.0;
     }
     let hazard = joint_hazard(platform, &hazards);
-    let straws = last_straws(platform, allocation, hours, is_spared);
+    let decisive = decisive_failures(platform, allocation, hours, is_spared);
     Outcome::exact(
         hazard,
         hazard,
-        blame_of(platform, allocation, &straws, hours),
+        blame_of(platform, allocation, &decisive, hours),
     )
 }
 

@@ -2,19 +2,19 @@
 
 use rayon::prelude::*;
 
+use super::availability::Unavailability;
 use super::functions::{self, FunctionFigures};
+use super::platform::{PlatformCurve, bounded_hazard, decisive_failures};
 use super::subsystem::{hazard, ticks};
 use crate::analysis::law::Law;
 use crate::analysis::survival::{ServiceLife, hours_to_failed, mean_life_hours};
-use crate::probability::Probability;
-
-use super::availability::Unavailability;
-use super::platform::{PlatformCurve, bounded_hazard, last_straws};
 use crate::model::{FIT_HOURS, Platform, Strategy, SubsystemId, SubsystemOption, with_ids};
+use crate::probability::Probability;
 
 /// Smaller platforms are evaluated on the calling thread, because in the thread pool they would
 /// queue behind a running search.
 const MIN_PARALLEL_SUBSYSTEMS: usize = 600;
+/// A platform whose decision diagram has this many nodes uses the pool, however few its subsystems.
 const MIN_PARALLEL_NODES: usize = 50_000;
 /// An MTTF counts as longer only beyond this ratio, which is above the error of its integration.
 const MIN_LONGER_MTTF_RATIO: f64 = 1.0 + 1e-5;
@@ -109,22 +109,22 @@ impl AllocationFigures {
                 [0.01, 0.1].map(|failed| hours_to_failed(&over_time, failed, mission)),
             )
         };
-        let straws = || {
+        let decisive = || {
             platform
                 .logic()
-                .map(|_| last_straws(platform, allocation, mission, |_| true))
+                .map(|_| decisive_failures(platform, allocation, mission, |_| true))
         };
         let nodes = platform.logic().map_or(0, |logic| logic.diagram().size());
-        let ((life, quantiles), (subsystems, straws)): (_, (Vec<ReliabilityFigures>, _)) =
+        let ((life, quantiles), (subsystems, decisive)): (_, (Vec<ReliabilityFigures>, _)) =
             if allocation.len() < MIN_PARALLEL_SUBSYSTEMS && nodes < MIN_PARALLEL_NODES {
                 (
                     of_platform(),
-                    (with_ids(allocation).map(of_subsystem).collect(), straws()),
+                    (with_ids(allocation).map(of_subsystem).collect(), decisive()),
                 )
             } else {
                 rayon::join(of_platform, || {
                     let each = Vec::from_iter(with_ids(allocation)).into_par_iter();
-                    (each.map(of_subsystem).collect(), straws())
+                    (each.map(of_subsystem).collect(), decisive())
                 })
             };
         let hazards: Vec<f64> = subsystems.iter().map(|summary| summary.hazard).collect();
@@ -142,7 +142,7 @@ impl AllocationFigures {
             amounts: platform.amounts(&ticks),
             ticks,
         };
-        let blame = straws.unwrap_or_else(|| hazards.clone());
+        let blame = decisive.unwrap_or_else(|| hazards.clone());
         let all_blame: f64 = blame.iter().sum();
         Self {
             least_hazard,

@@ -2,18 +2,18 @@
 
 use super::sampled_life::SampledLife;
 use super::subsystem::hazard;
-use crate::analysis::survival::{ServiceLife, hours_to_hazard, mean_life_hours};
+use crate::analysis::survival::{
+    LAST_BLAMED_HAZARD, ServiceLife, hours_to_hazard, mean_life_hours,
+};
 use crate::logic::Logic;
 use crate::model::{Platform, SubsystemId, SubsystemOption, with_ids};
 use crate::probability::Probability;
 
 /// Failures are divided among the subsystems in this many periods, of which the first are shortest.
 const BLAME_PERIODS: usize = 48;
-/// A large diagram gets fewer: this many over its size, but at least the second.
+/// A large diagram gets fewer periods: this number divided by its size.
 const BLAME_WORK: usize = 4_000_000;
 const MIN_BLAME_PERIODS: usize = 12;
-/// Hardly any platform is left after this hazard, so later failures do not count.
-const LAST_BLAMED_HAZARD: f64 = 8.0;
 /// A hazard that stands for certain failure, and keeps differences finite.
 const CERTAIN_HAZARD: f64 = 700.0;
 
@@ -36,20 +36,18 @@ pub fn chances(hazards: &[f64]) -> Vec<Probability> {
 }
 
 /// The hazard of the subsystems that are single points of failure.
-pub fn series_hazard(platform: &Platform, hazards: &[f64]) -> f64 {
-    with_ids(hazards)
-        .filter(|&(id, _)| platform.needs(id))
+fn series_hazard(logic: &Logic, hazards: &[f64]) -> f64 {
+    hazards
+        .iter()
+        .enumerate()
+        .filter(|&(part, _)| logic.needs(part))
         .map(|(_, hazard)| hazard)
         .sum()
 }
 
 /// The hazard of anything whose parts are the subsystems, or its upper bound if it is too large.
 pub fn hazard_under(logic: &Logic, hazards: &[f64]) -> f64 {
-    let needed = hazards
-        .iter()
-        .enumerate()
-        .filter(|&(part, _)| logic.needs(part));
-    needed.map(|(_, hazard)| hazard).sum::<f64>() + logic.bounds(&chances(hazards))[1].hazard()
+    series_hazard(logic, hazards) + logic.bounds(&chances(hazards))[1].hazard()
 }
 
 /// Whether the groups are small enough for an exact diagram.
@@ -63,8 +61,7 @@ pub fn is_exact(platform: &Platform) -> bool {
 pub fn joint_hazard(platform: &Platform, hazards: &[f64]) -> f64 {
     match platform.logic() {
         Some(logic) => {
-            series_hazard(platform, hazards)
-                + logic.diagram().probability(&chances(hazards)).hazard()
+            series_hazard(logic, hazards) + logic.diagram().probability(&chances(hazards)).hazard()
         }
         None => hazards.iter().sum(),
     }
@@ -76,7 +73,7 @@ pub fn bounded_hazard(platform: &Platform, hazards: &[f64]) -> [f64; 2] {
     match platform.logic() {
         Some(logic) => logic
             .bounds(&chances(hazards))
-            .map(|bound| series_hazard(platform, hazards) + bound.hazard()),
+            .map(|bound| series_hazard(logic, hazards) + bound.hazard()),
         None => [hazards.iter().sum(); 2],
     }
 }
@@ -108,7 +105,7 @@ pub fn hazard_slopes(platform: &Platform, hazards: &[f64]) -> Vec<f64> {
 /// Returns, for each subsystem, the probability that its failure is the one that fails the platform
 /// within `hours` (Barlow and Proschan, Stochastic Processes Appl. 3(2), 1975). Only the
 /// subsystems that count can fail.
-pub fn last_straws(
+pub fn decisive_failures(
     platform: &Platform,
     allocation: &[SubsystemOption],
     hours: f64,
@@ -130,8 +127,8 @@ pub fn last_straws(
     } else {
         hours
     };
-    let mut straws = vec![0.0; allocation.len()];
-    let (mut before, mut working) = (straws.clone(), Probability::WORKING);
+    let mut decisive = vec![0.0; allocation.len()];
+    let (mut before, mut working) = (decisive.clone(), Probability::WORKING);
     let size = platform.logic().map_or(1, |logic| logic.diagram().size());
     let periods = (BLAME_WORK / size).clamp(MIN_BLAME_PERIODS, BLAME_PERIODS);
     for period in (1..=periods).map(|period| period as f64) {
@@ -145,12 +142,12 @@ pub fn last_straws(
         );
         let now = Probability::of_hazard(joint_hazard(platform, &after));
         let (failed, total) = (working.lead_over(now), added.iter().sum::<f64>());
-        for (straw, added) in straws.iter_mut().zip(added).filter(|_| total > 0.0) {
-            *straw += failed * (added / total);
+        for (chance, added) in decisive.iter_mut().zip(added).filter(|_| total > 0.0) {
+            *chance += failed * (added / total);
         }
         (before, working) = (after, now);
     }
-    straws
+    decisive
 }
 
 /// The platform's hazard over time.

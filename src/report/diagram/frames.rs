@@ -10,7 +10,7 @@ const MAX_FRAMES: usize = 40;
 const PADDING: f32 = 18.0;
 const LABEL_HEIGHT: f32 = 22.0;
 const FONT_SIZE: f32 = 13.0;
-/// The label of a frame that is larger than this is scaled up, by at most the second.
+/// The label of a frame that is larger than this is scaled up, by at most [`MAX_LABEL_SCALE`].
 const SIZE_OF_PLAIN_LABEL: f32 = 800.0;
 const MAX_LABEL_SCALE: f32 = 5.0;
 /// The estimated width of a character in a label.

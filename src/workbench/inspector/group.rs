@@ -1,16 +1,14 @@
 //! The fields of a group, and the links between groups and their members.
 
-use egui::{Align, Layout, Ui};
-use egui_phosphor::regular as icon;
+use egui::Ui;
 
 use crate::model::Model;
-use crate::report::numbers;
 use crate::workbench::action::Action;
 use crate::workbench::edits::{self, name_refusal};
 use crate::workbench::selection::Selection;
 use crate::workbench::session::Session;
+use crate::workbench::widgets::field;
 use crate::workbench::widgets::form::Form;
-use crate::workbench::widgets::{self, field};
 
 fn link(ui: &mut Ui, model: &Model, name: &str, actions: &mut Vec<Action>) {
     if ui.link(name).clicked()
@@ -50,32 +48,12 @@ pub fn show(ui: &mut Ui, session: &Session, index: usize, actions: &mut Vec<Acti
         .unwrap_or(group.needs);
     form.toggle("They must reach each other", &mut group.connected);
     if let Some(chance) = session.group_probabilities().get(index).copied().flatten() {
-        form.fact(
-            "Reliability",
-            format!(
-                "{}, fails with {}",
-                numbers::reliability(chance),
-                numbers::probability(chance.fails)
-            ),
-        );
+        form.reliability(chance);
     }
     form.section("Members");
-    let mut removed = None;
-    for (position, name) in group.members.iter().enumerate() {
-        form.ui.horizontal(|ui| {
-            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-                if widgets::icon_button(ui, icon::X, &format!("Remove {name}")).clicked() {
-                    removed = Some(position);
-                }
-                ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
-                    link(ui, model, name, actions)
-                });
-            });
-        });
-    }
-    if let Some(position) = removed {
-        form.changed(format!("Remove {}", group.members.remove(position)));
-    }
+    form.removable_names(&mut group.members, |ui, name| {
+        link(ui, model, name, actions)
+    });
     let stated = &model.groups[index];
     let others = model
         .member_names()

@@ -1,12 +1,10 @@
 //! The fields of one subsystem: its current design, its candidates and its ports.
 
-use egui::{Align, Button, Layout, Ui};
-use egui_phosphor::regular as icon;
+use egui::{Button, Ui};
 
 use super::attach_menus::{component_menu, strategy_menu};
 use super::strategy;
 use crate::model::{Choice, Kind, Model, Range, Side, Subsystem};
-use crate::report::numbers;
 use crate::study::views::Editor;
 use crate::workbench::action::Action;
 use crate::workbench::commands::Command;
@@ -34,14 +32,7 @@ pub fn show(ui: &mut Ui, session: &Session, card: usize, actions: &mut Vec<Actio
     current_design(&mut form, &mut subsystem);
     if let Some(current) = session.current() {
         let probability = current.figures.subsystems[card].probability();
-        form.fact(
-            "Reliability",
-            format!(
-                "{}, fails with {}",
-                numbers::reliability(probability),
-                numbers::probability(probability.fails)
-            ),
-        );
+        form.reliability(probability);
     }
     form.section("Candidate strategies");
     strategy::list(&mut form, model, &mut subsystem.strategies);
@@ -207,30 +198,17 @@ fn current_design(form: &mut Form, subsystem: &mut Subsystem) {
 }
 
 fn candidates(form: &mut Form, model: &Model, names: &mut Vec<String>, actions: &mut Vec<Action>) {
-    let mut removed = None;
-    for (index, name) in names.iter().enumerate() {
-        form.ui.horizontal(|ui| {
-            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-                if widgets::icon_button(ui, icon::X, &format!("Remove {name}")).clicked() {
-                    removed = Some(index);
-                }
-                ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
-                    if ui.link(name).on_hover_text("Edit this component").clicked() {
-                        let component = model
-                            .components
-                            .iter()
-                            .position(|component| component.name == *name);
-                        if let Some(component) = component {
-                            actions.push(Action::Reveal(Selection::Component(component)));
-                        }
-                    }
-                });
-            });
-        });
-    }
-    if let Some(index) = removed {
-        form.changed(format!("Remove {}", names.remove(index)));
-    }
+    form.removable_names(names, |ui, name| {
+        if ui.link(name).on_hover_text("Edit this component").clicked() {
+            let component = model
+                .components
+                .iter()
+                .position(|component| component.name == name);
+            if let Some(component) = component {
+                actions.push(Action::Reveal(Selection::Component(component)));
+            }
+        }
+    });
 }
 
 pub fn port(ui: &mut Ui, model: &Model, card: usize, port: usize, actions: &mut Vec<Action>) {

@@ -5,6 +5,8 @@ use egui::{Align, ComboBox, Id, Label, Layout, RichText, Ui, vec2};
 use super::field::{self, Field};
 use crate::formats::number::{exact, in_seconds};
 use crate::model::Range;
+use crate::probability::Probability;
+use crate::report::numbers;
 use crate::workbench::action::Action;
 use crate::workbench::edits::{Edit, EditError};
 
@@ -90,6 +92,12 @@ impl<'a> Form<'a> {
         self.row(label, |ui| {
             ui.add(Label::new(RichText::new(text).weak()).wrap())
         });
+    }
+
+    pub fn reliability(&mut self, probability: Probability) {
+        let works = numbers::reliability(probability);
+        let fails = numbers::probability(probability.fails);
+        self.fact("Reliability", format!("{works}, fails with {fails}"));
     }
 
     pub fn entry<T>(
@@ -276,6 +284,29 @@ impl<'a> Form<'a> {
                 members.push(name)
             }
             self.changed(format!("Change {}", label.to_lowercase()));
+        }
+    }
+
+    /// Shows each name on a line of its own, with a button that removes it from the list.
+    pub fn removable_names(
+        &mut self,
+        names: &mut Vec<String>,
+        mut show: impl FnMut(&mut Ui, &str),
+    ) {
+        let mut removed = None;
+        for (index, name) in names.iter().enumerate() {
+            self.ui.horizontal(|ui| {
+                ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                    let label = format!("Remove {name}");
+                    if super::icon_button(ui, egui_phosphor::regular::X, &label).clicked() {
+                        removed = Some(index);
+                    }
+                    ui.with_layout(Layout::left_to_right(Align::Center), |ui| show(ui, name));
+                });
+            });
+        }
+        if let Some(index) = removed {
+            self.changed(format!("Remove {}", names.remove(index)));
         }
     }
 

@@ -5,12 +5,13 @@ use crate::logic::Layer;
 use crate::probability::Probability;
 use crate::search::control::JobControl;
 use crate::study::redundancy::optimum::Optimum;
+use crate::study::redundancy::relaxation::dot;
 use crate::study::redundancy::sweep::SweepError;
 use crate::study::redundancy::table::{Bounds, Genome, Loads, OptionTable, Quantity};
 
 /// Failure probabilities within this share of each other count as equal.
 const TIE_SHARE: f64 = 1e-12;
-/// A budget has this many cells, or fewer if its tables would have more entries than the second.
+/// A budget has this many cells, or fewer if its tables would have more than [`MAX_ENTRIES`].
 const MAX_CELLS: usize = 512;
 const MAX_ENTRIES: usize = 2_000_000;
 const MAX_BUDGET_COLUMNS: usize = 3;
@@ -85,10 +86,6 @@ pub struct Branching<'a> {
     /// By how much the bounds exceed that.
     pub slack: Loads,
     max_fails: f64,
-}
-
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
 impl<'a> Branching<'a> {
