@@ -187,16 +187,6 @@ fn add_part(model: &mut Model, name: &str, kind: Kind, reliability: f64) {
     });
 }
 
-/// Joins two subsystems through new ports.
-pub fn wire(model: &mut Model, ends: [usize; 2]) {
-    let [from, to] = ends.map(|end| {
-        let Subsystem { name, ports, .. } = &mut model.subsystems[end];
-        ports.push(format!("p{}", ports.len() + 1));
-        (name.clone(), format!("p{}", ports.len()))
-    });
-    model.connections.push(Connection { from, to });
-}
-
 /// Returns a square mesh of routers with a core on each, of which `needs` must reach each other.
 /// Each core comes just before its router.
 pub fn mesh(side: usize, needs: u32) -> Model {
@@ -209,12 +199,12 @@ pub fn mesh(side: usize, needs: u32) -> Model {
             Kind::Interconnect,
             0.99,
         );
-        wire(&mut model, [2 * tile, 2 * tile + 1]);
+        model.wiring().connect([2 * tile, 2 * tile + 1]);
         for earlier in [(tile % side > 0).then(|| tile - 1), tile.checked_sub(side)]
             .into_iter()
             .flatten()
         {
-            wire(&mut model, [2 * earlier + 1, 2 * tile + 1]);
+            model.wiring().connect([2 * earlier + 1, 2 * tile + 1]);
         }
     }
     let members = (0..side * side)
@@ -252,16 +242,17 @@ pub fn grouped(max_subsystems: usize, seed: u64) -> Model {
     }
     let second_wires = if random.random() { 0.0 } else { 0.4 };
     for index in 1..count {
-        wire(
-            &mut model,
-            [random.random_range(0..index.min(interconnects)), index],
-        );
+        model
+            .wiring()
+            .connect([random.random_range(0..index.min(interconnects)), index]);
         if random.random_bool(if index < interconnects {
             0.7
         } else {
             second_wires
         }) {
-            wire(&mut model, [random.random_range(0..index), index]);
+            model
+                .wiring()
+                .connect([random.random_range(0..index), index]);
         }
     }
     for group in 0..random.random_range(1..=4) {

@@ -109,6 +109,12 @@ def schedules_and_voltage_levels_are_optimized(page):
     assert 'level: "half speed"' in optimized_design(page)
 
 
+def the_whole_system_is_optimized(page):
+    open_model(page, "all-studies.ron")
+    design = optimized_design(page)
+    assert re.search(r"chosen: \(\s*strategy: Ecc", design) and "emergenc" in design
+
+
 def a_damaged_waveform_leaves_the_page_alive(page):
     text = (ROOT / "tests/cases/counter.vcd").read_text()
     for contents, is_read in [(text.replace("b10 c", "b1?0 c"), False), (text, True)]:
@@ -144,6 +150,7 @@ STEPS = [
     optimize_finds_the_published_optimum,
     sampling_and_the_report_run_in_a_worker,
     schedules_and_voltage_levels_are_optimized,
+    the_whole_system_is_optimized,
     a_damaged_waveform_leaves_the_page_alive,
     a_search_can_be_stopped,
     unsaved_work_outlives_a_reload,

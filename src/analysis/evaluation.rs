@@ -6,8 +6,8 @@ use super::lifetime::wear::at_temperatures;
 use super::lifetime::{ChipModel, LifeEstimate, MappingSource, Structure, WearTables};
 use super::mission::{MissionFigures, MissionModel, MissionRisk};
 use super::redundancy::{EvaluatedAllocation, PlatformCurve, total_ticks};
-use super::schedule::CheckedSchedule;
 use super::schedule::scheduler::Effort;
+use super::schedule::{CheckedSchedule, StateBudget};
 use super::soft_error::{self, Pnr, ProfiledCore};
 use super::survival::{ServiceLife, mean_life_hours};
 use super::{Metric, Unmet};
@@ -20,6 +20,9 @@ use crate::model::{
 #[derive(Clone, Copy)]
 pub enum Wanted<'a> {
     Everything,
+    /// Every figure, but only precisely enough to rank the designs of a search. The risk has no
+    /// causes and no notes.
+    Estimates,
     Metrics(&'a [Metric]),
 }
 
@@ -33,6 +36,13 @@ enum Depth {
 }
 
 impl Wanted<'_> {
+    fn effort(self) -> Effort {
+        match self {
+            Self::Estimates => Effort::Quick,
+            _ => Effort::Thorough,
+        }
+    }
+
     fn depth(self) -> Depth {
         use Metric as M;
         let Self::Metrics(metrics) = self else {
@@ -48,7 +58,9 @@ impl Wanted<'_> {
             M::FailurePerHour | M::ProcessorTime | M::ScheduleLength | M::DufFit | M::SdcFit => {
                 Depth::Schedule
             }
-            M::MttfYears | M::DieArea | M::HottestCelsius | M::MeanPower => Depth::Temperatures,
+            M::MttfYears | M::DieArea | M::ChipArea | M::HottestCelsius | M::MeanPower => {
+                Depth::Temperatures
+            }
             M::MissionUnreliability | M::Reliability | M::Unreliability => Depth::Reliability,
         };
         metrics.iter().map(depth_of).max().unwrap_or(Depth::Totals)
@@ -88,7 +100,7 @@ pub fn evaluate(system: &Arc<System>, design: &Design, wanted: Wanted) -> Evalua
 
 impl Evaluation {
     /// Evaluates as [`evaluate`] does, but takes from `earlier` each part whose inputs have not
-    /// changed.
+    /// changed. `earlier` must not hold mere estimates.
     pub fn reusing(
         earlier: Option<&Self>,
         system: &Arc<System>,
@@ -111,13 +123,13 @@ impl Evaluation {
         }
         let depth = wanted.depth();
         if depth >= Depth::Schedule && evaluation.is_valid() {
-            evaluation.check_schedule(earlier);
+            evaluation.check_schedule(earlier, wanted.effort());
         }
         // While the application has an error, nobody knows how busy the cores are, or how warm.
         let needs_chip =
             !evaluation.system.model.is_hardware_only() || evaluation.configuration().has_die();
         if depth >= Depth::Temperatures && needs_chip && evaluation.is_valid() {
-            evaluation.operate(earlier);
+            evaluation.operate(earlier, wanted.effort());
         }
         let lacks_temperatures = evaluation.operation.is_none()
             && !evaluation.system.model.wearing_subsystems().is_empty();
@@ -137,7 +149,7 @@ impl Evaluation {
         self.system.is_valid && !self.problems.iter().any(is_fatal)
     }
 
-    fn check_schedule(&mut self, earlier: Option<&Self>) {
+    fn check_schedule(&mut self, earlier: Option<&Self>, effort: Effort) {
         let Some(stored) = &self.design.schedule else {
             return;
         };
@@ -153,12 +165,13 @@ impl Evaluation {
             stored,
             &self.system.model.application.tolerates_loss_of,
             earlier.and_then(|earlier| earlier.schedule.as_ref()),
+            effort.budget(StateBudget::FULL),
             &mut self.problems,
         );
     }
 
     /// Maps the tasks, and computes the power and, if there is a die, the temperatures.
-    fn operate(&mut self, earlier: Option<&Self>) {
+    fn operate(&mut self, earlier: Option<&Self>, effort: Effort) {
         let configuration = self.system.with(&self.design);
         let has_same_inputs = |earlier: &&Self| {
             earlier.operation.is_some()
@@ -174,7 +187,7 @@ impl Evaluation {
                 .schedule
                 .as_ref()
                 .map_or(MappingSource::Earliest, MappingSource::Stored);
-            let mut chip = ChipModel::unplanned(configuration, source, Effort::Thorough);
+            let mut chip = ChipModel::unplanned(configuration, source, effort);
             if configuration.has_die() {
                 chip = match chip.planned(configuration) {
                     Ok(chip) => chip,
@@ -364,7 +377,7 @@ impl Evaluation {
                     .and_then(|hardware| Some(hardware.figures.unavailability.as_ref()?.total)),
                 cost: self.amount(COST)?,
                 power_w: self.metric(&Metric::MeanPower),
-                area_mm2: self.metric(&Metric::DieArea).or(self.amount(AREA)),
+                area_mm2: self.metric(&Metric::ChipArea),
                 unmet: self.unmet().to_vec(),
             })
         };
@@ -429,6 +442,7 @@ impl Evaluation {
             Metric::SdcFit => Some(risk()?.duf_and_sdc_fit()?[1]),
             Metric::MttfYears => Some(self.service_life()?.mttf_hours / HOURS_PER_YEAR),
             Metric::DieArea => Some(self.chip()?.die()?.area_mm2()),
+            Metric::ChipArea => self.metric(&Metric::DieArea).or(self.amount(AREA)),
             Metric::HottestCelsius => Some(self.chip()?.initial.hottest()?.1),
             Metric::SoftErrorUnreliability => Some(self.system_pnr()?.probability().fails),
             Metric::DynamicPower => Some(self.system_pnr()?.power_w),

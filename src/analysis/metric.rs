@@ -30,6 +30,8 @@ pub enum Metric {
     SdcFit,
     MttfYears,
     DieArea,
+    /// The area of the die, or of the parts if there is no floorplan.
+    ChipArea,
     HottestCelsius,
     SoftErrorUnreliability,
     DynamicPower,
@@ -56,7 +58,9 @@ impl Metric {
 
     /// Returns the metric that `key` names in a saved list of designs.
     pub fn with_key(key: &str) -> Option<Self> {
-        let mut all = Self::RECORDED.iter().chain(&[Self::Cost, Self::Processors]);
+        let mut all = Self::RECORDED
+            .iter()
+            .chain(&[Self::Cost, Self::Processors, Self::ChipArea]);
         all.find(|metric| metric.key() == key).cloned()
     }
 
@@ -75,6 +79,7 @@ impl Metric {
             Self::DufFit => ("duf_fit", "DUF (FIT)"),
             Self::SdcFit => ("sdc_fit", "SDC (FIT)"),
             Self::MttfYears => ("mttf_years", "MTTF (years)"),
+            Self::ChipArea => ("chip_area_mm2", "Area (mm²)"),
             Self::DieArea => ("area_mm2", "Die area (mm²)"),
             Self::HottestCelsius => ("hottest_celsius", "Hottest (°C)"),
             Self::SoftErrorUnreliability => {
@@ -129,7 +134,7 @@ impl Metric {
             Self::Cost => limit(crate::model::COST),
             Self::FailurePerHour => model.application.max_failure_per_hour,
             Self::MttfYears => model.lifetime.target_mttf_years,
-            Self::DieArea => limit(AREA),
+            Self::DieArea | Self::ChipArea => limit(AREA),
             Self::MeanPower => limit(POWER),
             _ => None,
         }

@@ -5,6 +5,7 @@ mod lifetime;
 mod redundancy;
 mod schedule;
 mod searches;
+mod seeds;
 mod soft_errors;
 #[cfg(feature = "workbench")]
 mod workbench;
@@ -61,6 +62,7 @@ pub fn run(filter: &str) {
     soft_errors::run(&bench);
     growth::run(&bench);
     searches::run(&bench);
+    seeds::run(&bench);
     #[cfg(feature = "workbench")]
     workbench::run(&bench);
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();

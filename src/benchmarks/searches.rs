@@ -201,7 +201,10 @@ pub fn run(bench: &Bench) {
         if tasks == 4 {
             comparison.against_brute_force(
                 &name,
-                cartesian_product((0..tasks).filter_map(|task| problem.options(task, 100))),
+                cartesian_product((0..tasks).filter_map(|task| problem.options(task, 100)))
+                    .into_iter()
+                    .map(Into::into)
+                    .collect(),
                 10_000,
             );
         } else {

@@ -5,7 +5,9 @@ use std::path::PathBuf;
 use clap::builder::PossibleValuesParser;
 use clap::{Args, Parser, Subcommand, value_parser};
 
+use super::values::lock;
 use super::values::{figure, limit, shard, sweep};
+use crate::model::{Lock, Objective};
 use crate::model::{Range, Scheme};
 use crate::study::redundancy::uncertainty::DEFAULT_SAMPLES;
 use crate::study::views::item_names;
@@ -119,27 +121,39 @@ pub struct Sampling {
 #[derive(Args)]
 pub struct Optimize {
     pub model: PathBuf,
-    #[arg(long, value_enum, default_value_t)]
-    pub study: StudyRef,
+    /// What to search [default: redundancy]
+    #[arg(long, value_enum)]
+    study: Option<StudyRef>,
     #[arg(long, value_enum, default_value_t)]
     pub method: Method,
     /// Bound a resource, in place of the model's limit; NAME=none lifts it. For a schedule, NAME is
     /// failure_per_hour
     #[arg(long = "limit", value_name = "NAME=VALUE", value_parser = limit)]
     pub limits: Vec<(String, Option<f64>)>,
-    /// The mission reliability to reach; the redundancy study then finds the least cost
+    /// The mission reliability to reach; the redundancy and system studies then find the least cost
     #[arg(
         long,
         value_name = "RELIABILITY",
         value_parser = |text: &str| figure(text, Range::Probability)
     )]
     pub target: Option<f64>,
-    /// Find the least area that reaches this MTTF; for the lifetime study
+    /// The MTTF to reach; the lifetime study then finds the least area
     #[arg(long, value_name = "YEARS", value_parser = |text: &str| figure(text, Range::Positive))]
     pub mttf_years: Option<f64>,
     /// How the schedule tolerates faults, in place of the model's scheme
     #[arg(long, value_enum)]
     pub scheme: Option<Scheme>,
+    /// Leave a choice as it is drawn, for one subsystem or for all; for the system study
+    #[arg(long = "lock", value_name = "CHOICE[=SUBSYSTEM]", value_parser = lock)]
+    pub locks: Vec<(Lock, Option<String>)>,
+    /// A further objective beside the mission failure and the cost; for the system study
+    #[arg(
+        long = "objective",
+        value_enum,
+        value_name = "OBJECTIVE",
+        value_delimiter = ','
+    )]
+    pub objectives: Vec<Objective>,
     /// Find only the best design, not the front
     #[arg(long)]
     pub best_only: bool,
@@ -171,6 +185,16 @@ pub struct Optimize {
     /// Go on from the checkpoint in the --save file, if there is one
     #[arg(long, requires = "save")]
     pub resume: bool,
+}
+
+impl Optimize {
+    pub fn study(&self) -> StudyRef {
+        self.study.unwrap_or_default()
+    }
+
+    pub fn names_a_study(&self) -> bool {
+        self.study.is_some()
+    }
 }
 
 #[derive(Args)]

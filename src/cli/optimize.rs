@@ -20,17 +20,24 @@ use crate::model::System;
 use crate::report::json;
 use crate::search::control::JobControl;
 use crate::study::views::{MAX_PRINTED_ROWS, evaluation_json, printed_tables};
-use crate::study::{Front, FrontView, NoDesign, SearchContext, exported};
+use crate::study::{Front, FrontView, NoDesign, SearchContext, exported, system};
 
 pub fn optimize(arguments: &Optimize, wants_json: bool) -> Result<Output, CommandError> {
     let searches = plan::runs(arguments)?;
     let mut source = ModelSource::read(&arguments.model)?;
     plan::apply_flags(&mut source.model, arguments, plan::loosest(arguments))?;
     source.searchable()?;
+    // Scripts that ask for JSON may take any other output for a warning.
+    if !arguments.names_a_study() && !wants_json && !source.model.is_hardware_only() {
+        tell(&format!(
+            "note: this model has more than redundancy; `--study {}` makes all its choices at once",
+            system::STUDY.name()
+        ));
+    }
     let run = OptimizeRun {
         source: &source,
         arguments,
-        system: source.system_for(arguments.study)?,
+        system: source.system_for(arguments.study())?,
     };
     let (front, checkpoint) = progress::watch(arguments.seconds, |control| {
         run.search_all(&searches, control)
@@ -51,7 +58,7 @@ fn save(path: &Path, mut file: ModelFile, checkpoint: Checkpoint) -> Result<(), 
 
 impl OptimizeRun<'_> {
     fn search(&self, planned: &PlannedSearch, control: &JobControl) -> Result<Front, CommandError> {
-        let study = self.arguments.study;
+        let study = self.arguments.study();
         let search = |system| {
             let context = SearchContext {
                 system,
@@ -94,7 +101,7 @@ impl OptimizeRun<'_> {
         let mut so_far = None;
         if let Some(path) = path {
             checkpoint.plan_digest =
-                plan::digest(&self.source.model, self.arguments.study, searches);
+                plan::digest(&self.source.model, self.arguments.study(), searches);
             if self.arguments.resume && path.exists() {
                 so_far = resume(path, &mut checkpoint, &self.system)?;
             }

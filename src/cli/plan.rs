@@ -4,9 +4,9 @@ use super::arguments::Optimize;
 use super::outcome::CommandError;
 use crate::analysis::{Assessment, Requirement, Unmet};
 use crate::formats::digest::{self, PlannedRun};
-use crate::formats::number::at_least;
+use crate::formats::number::{at_least, at_most};
 use crate::model::amount::hazard_of_reliability;
-use crate::model::{AREA, Model, POWER, names};
+use crate::model::{AREA, Model, POWER, names, switch};
 use crate::probability::Probability;
 use crate::report::mission::words;
 use crate::report::numbers::probability;
@@ -104,8 +104,9 @@ pub fn apply_flags(
     model.lifetime.target_mttf_years = arguments.mttf_years.or(model.lifetime.target_mttf_years);
     model.application.scheme = arguments.scheme.unwrap_or(model.application.scheme);
     model.target = arguments.target.or(model.target);
+    apply_locks_and_objectives(model, arguments)?;
     let mut offered = model.resource_names();
-    if arguments.study.description().takes_scheme {
+    if arguments.study().description().takes_scheme {
         offered.push(Limit::FailurePerHour.name().to_owned());
     }
     let swept = arguments
@@ -128,7 +129,7 @@ pub fn apply_flags(
     }
     if let Some(target) = arguments
         .target
-        .filter(|_| arguments.study.description().target == Target::FailurePerHour)
+        .filter(|_| arguments.study().description().target == Target::FailurePerHour)
     {
         // Transient faults alone must stay within the target, and a goal makes the search save
         // time.
@@ -140,20 +141,52 @@ pub fn apply_flags(
     Ok(())
 }
 
+fn apply_locks_and_objectives(model: &mut Model, arguments: &Optimize) -> Result<(), CommandError> {
+    for &objective in &arguments.objectives {
+        switch(&mut model.whole_system.objectives, objective, true);
+    }
+    for (lock, name) in &arguments.locks {
+        let Some(name) = name else {
+            switch(&mut model.whole_system.locked, *lock, true);
+            continue;
+        };
+        let Some(index) = model
+            .subsystems
+            .iter()
+            .position(|subsystem| subsystem.name == *name)
+        else {
+            let drawn = model
+                .subsystems
+                .iter()
+                .map(|subsystem| subsystem.name.as_str());
+            let remedy = names::suggestion(name, drawn).unwrap_or("name a drawn one".to_owned());
+            return Err(CommandError::bad_input(format!(
+                "--lock: {} has no subsystem \"{name}\"; {remedy}",
+                arguments.model.display()
+            )));
+        };
+        switch(&mut model.subsystems[index].locked, *lock, true);
+    }
+    Ok(())
+}
+
 /// Says why the best design is no answer, if it misses a bound that a flag has asked for. What only
 /// the file asks for is reported with the result instead.
 pub fn missed_flag(best: &Assessment, view: FrontView, arguments: &Optimize) -> Option<String> {
+    let is_limited = |limit: &str| {
+        let swept = arguments.sweep.iter().map(|(name, _)| name);
+        arguments
+            .limits
+            .iter()
+            .map(|(name, _)| name)
+            .chain(swept)
+            .any(|name| name == limit)
+    };
     let is_flagged = |unmet: &&Unmet| match &unmet.requirement {
         Requirement::Target => arguments.target.is_some(),
-        Requirement::Limit(resource) => {
-            let swept = arguments.sweep.iter().map(|(name, _)| name);
-            arguments
-                .limits
-                .iter()
-                .map(|(name, _)| name)
-                .chain(swept)
-                .any(|name| name == resource)
-        }
+        Requirement::ServiceLife => arguments.mttf_years.is_some(),
+        Requirement::FailurePerHour(None) => is_limited(Limit::FailurePerHour.name()),
+        Requirement::Limit(resource) => is_limited(resource),
         _ => false,
     };
     best.unmet().iter().find(is_flagged)?;
@@ -166,11 +199,18 @@ pub fn missed_flag(best: &Assessment, view: FrontView, arguments: &Optimize) -> 
             probability(risk.probability().fails),
             probability(risk.permanent_probability().fails)
         ),
+        Requirement::ServiceLife => {
+            format!("The nearest lives {} years", at_most(missed.figures?[0]))
+        }
+        Requirement::FailurePerHour(_) => format!(
+            "The nearest fails with {} per hour",
+            at_least(missed.figures?[0])
+        ),
         _ => format!("The nearest needs {}", at_least(missed.figures?[0])),
     };
     Some(format!(
         "The {} study found no design that meets {}. {nearest}; relax it, or try another study.",
-        arguments.study.name(),
+        arguments.study().name(),
         words::requirement(&missed.requirement)
     ))
 }
@@ -187,18 +227,25 @@ fn misused_flag(arguments: &Optimize) -> Option<String> {
     let &Description {
         target,
         takes_scheme,
+        takes_locks,
         ..
-    } = arguments.study.description();
+    } = arguments.study().description();
     if arguments.scheme.is_some() && !takes_scheme {
         return Some(format!(
             "--scheme needs {}",
             study_flags(|study| study.takes_scheme).join(" or ")
         ));
     }
-    if arguments.mttf_years.is_some() && target != Target::MttfYears {
+    if !takes_locks && (!arguments.locks.is_empty() || !arguments.objectives.is_empty()) {
+        return Some(format!(
+            "--lock and --objective need {}",
+            study_flags(|study| study.takes_locks).join(" or ")
+        ));
+    }
+    if arguments.mttf_years.is_some() && !target.includes(Target::MttfYears) {
         return Some(format!(
             "--mttf-years needs {}",
-            study_flags(|study| study.target == Target::MttfYears).join(" or ")
+            study_flags(|study| study.target.includes(Target::MttfYears)).join(" or ")
         ));
     }
     None
@@ -223,7 +270,7 @@ fn check_limit(
     };
     Err(CommandError::bad_input(format!(
         "{flag} {name}: the {} study of {} has no such resource; {remedy}",
-        arguments.study.name(),
+        arguments.study().name(),
         arguments.model.display()
     )))
 }

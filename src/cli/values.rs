@@ -5,7 +5,7 @@ use clap::ValueEnum;
 use clap::builder::PossibleValue;
 
 use crate::formats::number::read_typed;
-use crate::model::{Range, Scheme};
+use crate::model::{Lock, Objective, Range, Scheme};
 use crate::study::{Method, STUDIES, StudyRef};
 use crate::workloads::Workload;
 
@@ -38,6 +38,47 @@ impl ValueEnum for Method {
         };
         Some(PossibleValue::new(self.name()).help(help))
     }
+}
+
+impl ValueEnum for Objective {
+    fn value_variants<'a>() -> &'a [Self] {
+        &Self::ALL
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        let (name, title) = self.name_and_title();
+        Some(PossibleValue::new(name).help(title))
+    }
+}
+
+/// Reads `CHOICE` or `CHOICE=SUBSYSTEM`.
+pub fn lock(text: &str) -> anyhow::Result<(Lock, Option<String>)> {
+    let (name, subsystem) = text
+        .split_once('=')
+        .map_or((text, None), |(name, subsystem)| {
+            (name, Some(subsystem.to_owned()))
+        });
+    let offered: &[Lock] = if subsystem.is_some() {
+        &Lock::OF_SUBSYSTEMS
+    } else {
+        &Lock::ALL
+    };
+    let names = Vec::from_iter(offered.iter().map(|lock| lock.name_and_title().0));
+    let index = names
+        .iter()
+        .position(|offered| *offered == name)
+        .with_context(|| {
+            let extent = if subsystem.is_some() {
+                " for one subsystem"
+            } else {
+                ""
+            };
+            format!(
+                "the choices that can be locked{extent} are {}",
+                names.join(", ")
+            )
+        })?;
+    Ok((offered[index], subsystem))
 }
 
 impl ValueEnum for Scheme {

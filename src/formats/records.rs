@@ -14,6 +14,8 @@ pub const SAMPLED_TOLERANCE: f64 = 0.03;
 /// The key of the mission's failure probability among the recorded figures. The first release had
 /// no such figure.
 pub const MISSION_KEY: &str = "mission_unreliability";
+/// The name of the whole-system study, whose fronts the first release cannot read.
+pub const SYSTEM_STUDY: &str = "system";
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Records {

@@ -18,7 +18,7 @@ use crate::search::control::JobControl;
 use crate::study::{exported, record_problems, views};
 use crate::testing::{mutated, mutation_count};
 
-const SAMPLES: [&str; 17] = [
+const SAMPLES: [&str; 18] = [
     "models/safety-controller.ron",
     "tests/cases/wear-out.ron",
     "tests/cases/mc-registers.ron",
@@ -26,6 +26,7 @@ const SAMPLES: [&str; 17] = [
     "tests/formats/1/schedule-results.ron",
     "tests/formats/1/voltage-results.ron",
     "tests/formats/1/components.csv",
+    "tests/formats/2/system-results.ron",
     "tests/cases/campaign.csv",
     "tests/cases/counter.vcd",
     "tests/cases/quirks.tgff",

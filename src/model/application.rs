@@ -322,6 +322,20 @@ impl Application {
         self.pins_a_task_to(processor) || self.tolerates_loss_of.contains(processor)
     }
 
+    /// Returns the settings and the jobs' goals, for a caller that has the tasks in a workload.
+    pub fn without_tasks(&self) -> Self {
+        let goal_of = |job: &Job| Job {
+            max_failure_per_hour: job.max_failure_per_hour,
+            ..Job::default()
+        };
+        Self {
+            jobs: self.jobs.iter().map(goal_of).collect(),
+            detectors: self.detectors.clone(),
+            tolerates_loss_of: self.tolerates_loss_of.clone(),
+            ..*self
+        }
+    }
+
     pub fn task_count(&self) -> usize {
         self.jobs.iter().map(|job| job.tasks.len()).sum()
     }

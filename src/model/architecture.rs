@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Component, Connection, Group, Kind, Model, Subsystem, Wiring};
+use super::{Component, Connection, Group, Kind, Model, Subsystem, Wiring, names};
 
 /// The subsystems and connections that stand in for the drawn ones.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -64,8 +64,58 @@ impl Architecture {
             || self.groups.iter().any(|group| group.name == name)
     }
 
-    /// Returns `model` with this architecture. Cards keep the positions that the user has given
-    /// them.
+    /// Adds a core of this family beside the drawn core `template`: in its groups, on its bus, and
+    /// named in the same way. The drawn subsystems must all still be there.
+    pub fn add_core(
+        &mut self,
+        model: &Model,
+        template: &Subsystem,
+        core: Subsystem,
+        family: &str,
+        may_be_lost: bool,
+    ) {
+        let is_named_by_type = model
+            .built_from(template)
+            .first()
+            .is_some_and(|part| template.name.contains(part.family()));
+        let stem = if is_named_by_type {
+            format!("{family} 1")
+        } else {
+            template.name.clone()
+        };
+        let added = Subsystem {
+            name: names::fresh(&stem, |name| self.has_name(name)),
+            position: None,
+            block: None,
+            locked: Vec::new(),
+            ports: Vec::new(),
+            port_sides: Default::default(),
+            ..core
+        };
+        if may_be_lost {
+            self.tolerates_loss_of.push(added.name.clone());
+        }
+        self.wiring()
+            .join_groups(&added.name, model, &template.name);
+        match model.bus_of(template) {
+            Some(hub) => self.wiring().add(added, hub),
+            None => self.subsystems.push(added),
+        }
+    }
+
+    /// Renames a core after its new family, if its name contains the old one and so would mislead.
+    pub fn rename_by_type(&mut self, model: &Model, index: usize, [old, new]: [&str; 2]) {
+        let name = &self.subsystems[index].name;
+        if old == new || !name.contains(old) || model.application.names_processor(name) {
+            return;
+        }
+        let is_taken = |name: &str| self.has_name(name) || model.names_a_member(name);
+        let fresh = names::fresh(&format!("{new} 1"), is_taken);
+        self.wiring().rename(index, &fresh);
+    }
+
+    /// Returns `model` with this architecture. Cards keep the positions and the locks that the user
+    /// has given them.
     pub fn applied_to(&self, model: &Model) -> Model {
         let mut changed = model.clone();
         let is_new = |component: &&Component| model.component(&component.name).is_none();
@@ -80,6 +130,7 @@ impl Architecture {
                 .find(|drawn| drawn.name == subsystem.name)
             {
                 subsystem.position = drawn.position;
+                subsystem.locked.clone_from(&drawn.locked);
             }
         }
         changed.connections.clone_from(&self.connections);

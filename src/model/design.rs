@@ -82,7 +82,10 @@ impl Design {
                 subsystem.block = self.blocks[id];
             }
         }
-        if variables.contains(&Variable::Schedule) && self.schedule.is_some() {
+        // A schedule that was made for other cores must not outlive them.
+        if variables.contains(&Variable::Schedule)
+            && (self.schedule.is_some() || self.architecture.is_some())
+        {
             changed.schedule.clone_from(&self.schedule);
         }
         changed

@@ -31,6 +31,7 @@ mod subsystem;
 mod system;
 mod tuning;
 mod validate;
+mod whole_system;
 mod wiring;
 mod workload;
 
@@ -63,6 +64,7 @@ pub use strategy::{CheckerCopies, ECC_PRESETS, Strategy};
 pub use subsystem::{Choice, Connection, PortRef, Side, Subsystem};
 pub use system::{Configuration, System};
 pub use validate::{REEXECUTIONS, REPLICAS, TRIALS, placement_problems, validate};
+pub use whole_system::{Lock, Objective, WholeSystem, switch};
 pub use wiring::Wiring;
 pub use workload::{MAX_HYPERPERIODS, TaskRelease, Ticks, Workload};
 
@@ -85,6 +87,7 @@ pub struct Model {
     pub schedule: Option<Schedule>,
     pub lifetime: Lifetime,
     pub soft_errors: Option<SoftErrors>,
+    pub whole_system: WholeSystem,
     pub limits: BTreeMap<String, f64>,
     /// The least mission reliability. With a target, a search minimizes cost or processor time
     /// instead of maximizing reliability.
@@ -111,6 +114,7 @@ impl Default for Model {
             schedule: None,
             lifetime: Lifetime::default(),
             soft_errors: None,
+            whole_system: WholeSystem::default(),
         }
     }
 }

@@ -5,7 +5,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Block, Kind, Profile, Strategy};
+use super::{Block, Kind, Lock, Profile, Strategy};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Subsystem {
@@ -30,6 +30,9 @@ pub struct Subsystem {
     /// A fixed power, which overrides the power that the components and the schedule give.
     pub power_w: Option<f64>,
     pub block: Option<Block>,
+    /// What the whole-system search may not change here. It also never removes a subsystem that has
+    /// a lock.
+    pub locked: Vec<Lock>,
     pub ports: Vec<String>,
     /// A port that is not listed here faces whatever it is wired to.
     pub port_sides: BTreeMap<String, Side>,
@@ -113,6 +116,7 @@ impl Subsystem {
             celsius: None,
             power_w: None,
             block: None,
+            locked: Vec::new(),
             ports: Vec::new(),
             port_sides: BTreeMap::new(),
             position: None,

@@ -51,6 +51,17 @@ impl Wiring<'_> {
         self.subsystems.push(subsystem);
     }
 
+    /// Joins two subsystems through new ports.
+    pub fn connect(&mut self, ends: [usize; 2]) {
+        let [from, to] = ends.map(|end| {
+            let Subsystem { name, ports, .. } = &mut self.subsystems[end];
+            let port = names::fresh("p1", |name| ports.iter().any(|port| port == name));
+            ports.push(port.clone());
+            (name.clone(), port)
+        });
+        self.connections.push(Connection { from, to });
+    }
+
     /// Makes `name` a member of each group in which `model` has the subsystem `like`.
     pub fn join_groups(&mut self, name: &str, model: &Model, like: &str) {
         for (group, drawn) in self.groups.iter_mut().zip(&model.groups) {

@@ -329,6 +329,10 @@ impl Workload {
         ticks as f64 / self.ticks_per_s
     }
 
+    pub fn periods_per_hour(&self) -> f64 {
+        super::SECONDS_PER_HOUR / self.seconds(self.hyperperiod)
+    }
+
     /// Adds the delay of each subsystem to every message that passes through it.
     pub fn delay_wires(&mut self, delays_s: &[f64]) {
         Arc::make_mut(&mut self.links).delays_s = delays_s.to_vec();

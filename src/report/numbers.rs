@@ -67,6 +67,16 @@ pub fn amount(value: f64) -> String {
     exact(format!("{value:.9e}").parse().unwrap_or(value))
 }
 
+/// Writes a ratio with three digits, as in "15.2" or "1.30e6".
+pub fn factor(ratio: f64) -> String {
+    let rounded = format!("{ratio:.2e}");
+    rounded
+        .parse()
+        .ok()
+        .filter(|&ratio| ratio < 1e6)
+        .map_or(rounded, amount)
+}
+
 pub fn percent(share: f64) -> String {
     match share {
         0.0 | 1.0 => format!("{} %", share * 100.0),

@@ -84,6 +84,12 @@ impl<P: SearchProblem> Heuristic<P> for Annealing<P::Genome> {
         moves
     }
 
+    fn adopt(&mut self, mut designs: Vec<Scored<P::Genome>>) {
+        if let Some(best) = designs.pop() {
+            self.chains[0].current = Some(best);
+        }
+    }
+
     fn state(&self) -> State<P::Genome> {
         State {
             count: self.steps_done,

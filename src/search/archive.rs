@@ -10,8 +10,8 @@ pub struct Archive<G> {
     /// A front of `settled` designs, followed by designs that have not been compared with it yet.
     designs: Vec<Scored<G>>,
     settled: usize,
-    /// The objectives of the best feasible design.
-    best: Option<Vec<f64>>,
+    /// The best feasible design.
+    best: Option<Scored<G>>,
     /// The infeasible design with the smallest violation.
     closest: Option<Scored<G>>,
 }
@@ -39,12 +39,10 @@ impl<G: Clone> Archive<G> {
             }
             return;
         }
-        if self
-            .best
-            .as_ref()
-            .is_none_or(|best| lexicographic(&design.score.objectives, best).is_lt())
-        {
-            self.best = Some(design.score.objectives.clone());
+        if self.best.as_ref().is_none_or(|best| {
+            lexicographic(&design.score.objectives, &best.score.objectives).is_lt()
+        }) {
+            self.best = Some(design.clone());
         }
         self.designs.push(design);
         if self.designs.len() >= 2 * self.settled + 1000 {
@@ -87,8 +85,12 @@ impl<G: Clone> Archive<G> {
         self.closest.as_ref()
     }
 
+    pub fn best(&self) -> Option<&Scored<G>> {
+        self.best.as_ref()
+    }
+
     pub fn best_objectives(&self) -> Option<&[f64]> {
-        self.best.as_deref()
+        Some(&self.best()?.score.objectives)
     }
 
     /// Returns the front, best design first. The archive is not changed, so showing the front

@@ -90,6 +90,10 @@ impl<P: SearchProblem> Heuristic<P> for Evolution<P::Genome> {
         births
     }
 
+    fn adopt(&mut self, designs: Vec<Scored<P::Genome>>) {
+        self.population.splice(0..0, designs.into_iter().rev());
+    }
+
     fn state(&self) -> State<P::Genome> {
         State {
             count: self.born,

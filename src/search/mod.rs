@@ -48,6 +48,20 @@ pub trait SearchProblem: Sync {
     /// Returns roughly how many neighbours a design has.
     fn neighbourhood(&self) -> usize;
 
+    /// Returns the heuristic to run. A problem that has a search of its own can put that before the
+    /// `plain` one, which is made for a budget.
+    fn heuristic<'s>(
+        &'s self,
+        _seed: u64,
+        budget: u64,
+        plain: impl FnOnce(u64) -> Box<dyn Heuristic<Self> + 's>,
+    ) -> Box<dyn Heuristic<Self> + 's>
+    where
+        Self: Sized,
+    {
+        plain(budget)
+    }
+
     fn repaired_and_scored(
         &self,
         mut genome: Self::Genome,
@@ -68,6 +82,12 @@ pub trait Heuristic<P: SearchProblem> {
     fn state(&self) -> State<P::Genome>;
     /// Continues from the state of a search that had the same settings.
     fn resume(&mut self, problem: &P, state: State<P::Genome>);
+    /// Takes in good designs that another search has found, the best last.
+    fn adopt(&mut self, designs: Vec<Scored<P::Genome>>);
+    /// Whether the rest of the budget could not improve on the archive.
+    fn is_finished(&self, _: &Archive<P::Genome>) -> bool {
+        false
+    }
 }
 
 /// Runs `search` until it has scored `budget` designs or `control` stops it. After each step,
@@ -86,7 +106,7 @@ pub fn drive<P: SearchProblem>(
     loop {
         done += search.step(problem, budget.saturating_sub(done), &mut archive);
         show(done, &mut archive);
-        if done >= budget {
+        if done >= budget || search.is_finished(&archive) {
             return archive;
         }
         let stops = control.should_stop();

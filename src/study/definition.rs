@@ -21,6 +21,11 @@ pub trait Study: Sync {
     /// Returns the input that the model lacks for this study, if any.
     fn missing_input(&self, model: &Model) -> Option<MissingInput>;
 
+    /// Whether a model that has this study's inputs should open in it.
+    fn suits(&self, _: &Model) -> bool {
+        true
+    }
+
     /// Clears the parts of the model that this study ignores or chooses itself, so that a front
     /// stays fresh when those parts change. Saved fronts hold a digest of what is left, so a
     /// released study must keep clearing the same parts.
@@ -41,8 +46,8 @@ pub trait Study: Sync {
     }
 
     /// Returns the ranked points that stay on the front. By default, the non-dominated points stay.
-    fn select(&self, front: &Front, ranked: Vec<Point>) -> Vec<Point> {
-        front.non_dominated(ranked)
+    fn select(&self, front: &Front, _: &Model, ranked: Vec<Point>) -> Vec<Point> {
+        Front::non_dominated(ranked, |figures| front.minimized(figures))
     }
 
     /// Fills the empty front `merged` from the points of all `fronts`. The order of `fronts` must
@@ -85,6 +90,8 @@ pub struct Description {
     pub target: Target,
     /// Whether the study schedules against faults, and so takes a fault-tolerance scheme.
     pub takes_scheme: bool,
+    /// Whether the study reads the locks and the further objectives of a model.
+    pub takes_locks: bool,
     /// A model opens in the highest-priority study for which the model has data.
     pub priority: u8,
     /// A built-in model that has the data for this study.
@@ -123,7 +130,15 @@ pub enum Target {
     /// hour.
     FailurePerHour,
     MttfYears,
+    /// The mission reliability and the MTTF.
+    Either,
     None,
+}
+
+impl Target {
+    pub fn includes(self, other: Self) -> bool {
+        self == other || self == Self::Either
+    }
 }
 
 #[derive(Clone, Copy)]

@@ -50,7 +50,7 @@ impl StudyRef {
         let possible = STUDIES
             .iter()
             .copied()
-            .filter(|study| study.missing_input(model).is_none());
+            .filter(|study| study.missing_input(model).is_none() && study.suits(model));
         saved
             .or_else(|| possible.max_by_key(|study| study.description().priority))
             .unwrap_or_default()
@@ -89,6 +89,9 @@ impl StudyRef {
     fn used_inputs(self, model: &Model) -> Model {
         let mut model = model.without_presentation();
         self.clear_unused_inputs(&mut model);
+        if !self.description().takes_locks {
+            model.clear_whole_system_settings();
+        }
         model
     }
 
@@ -103,6 +106,9 @@ impl StudyRef {
         let mut inputs = self.used_inputs(model);
         inputs.lifetime = model.lifetime.clone();
         inputs.application = model.without_presentation().application;
+        if self.frees(Variable::Hardening) {
+            inputs.soft_errors = model.soft_errors;
+        }
         Some(StudyInputs::Model(Box::new(inputs)))
     }
 

@@ -13,6 +13,7 @@ mod requirements;
 pub mod schedule;
 mod settings;
 mod summary;
+pub mod system;
 #[cfg(test)]
 mod tests;
 pub mod views;
@@ -33,4 +34,5 @@ pub const STUDIES: &[StudyRef] = &[
     platforms::STUDY,
     lifetime::STUDY,
     voltage::STUDY,
+    system::STUDY,
 ];

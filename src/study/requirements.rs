@@ -24,6 +24,7 @@ pub fn affordable_evaluations(model: &Model) -> usize {
 }
 
 /// A design with the figures of its own evaluation, and with what it misses.
+#[derive(Clone)]
 pub struct CheckedPoint {
     pub point: Point,
     pub unmet: BTreeSet<Requirement>,

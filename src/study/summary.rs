@@ -10,7 +10,7 @@ use super::{Method, Note, NoteKind, Settings};
 use crate::search::anneal::Annealing;
 use crate::search::control::JobControl;
 use crate::search::evolve::Evolution;
-use crate::search::{Archive, Heuristic, SearchProblem, drive};
+use crate::search::{Archive, SearchProblem, drive};
 
 const PREVIEW_INTERVAL: Duration = Duration::from_millis(150);
 
@@ -93,13 +93,15 @@ impl SearchSummary {
         mut show: impl FnMut(&Self, &mut Archive<P::Genome>),
     ) -> Archive<P::Genome> {
         let planned = settings.evaluations.unwrap_or(default_budget);
-        let (method, mut heuristic): (_, Box<dyn Heuristic<P>>) = match settings.method {
-            Method::Anneal => (
-                Method::Anneal,
-                Box::new(Annealing::new(problem, settings.seed, planned)),
-            ),
-            _ => (Method::Evolve, Box::new(Evolution::new(settings.seed))),
+        let method = if settings.method == Method::Anneal {
+            Method::Anneal
+        } else {
+            Method::Evolve
         };
+        let mut heuristic = problem.heuristic(settings.seed, planned, |budget| match method {
+            Method::Anneal => Box::new(Annealing::new(problem, settings.seed, budget)),
+            _ => Box::new(Evolution::new(settings.seed)),
+        });
         let budget = if settings.evaluations.is_none() && control.has_time_limit() {
             u64::MAX
         } else {
@@ -127,7 +129,8 @@ impl SearchSummary {
                 }
             },
         );
-        self.stopped = self.evaluations - earlier_evaluations < budget;
+        self.stopped =
+            self.evaluations - earlier_evaluations < budget && !heuristic.is_finished(&archive);
         archive
     }
 

@@ -11,7 +11,7 @@ use crate::formats::digest::{self, PlannedRun};
 use crate::formats::examples::{ALL_STUDIES, DETECTORS, VIDEO_DECODER};
 use crate::formats::model_file::{self, ModelFile};
 use crate::formats::records::{ListedPoint, SavedDesigns};
-use crate::model::{AREA, Architecture, COST, Model, POWER, System, Variable};
+use crate::model::{AREA, Architecture, COST, Model, POWER, Strategy, System, Variable};
 use crate::report::mission::words;
 use crate::synthetic;
 use crate::testing::{assert_close, system};
@@ -99,6 +99,12 @@ fn under_each_requirement_each_row_is_its_export_and_meets_it_or_says_so() {
         let mut model = plain.clone();
         require(&mut model);
         for study in STUDIES {
+            // Standby cores that age are slow to evaluate, and this study would choose many.
+            if *study == super::system::STUDY {
+                model.subsystems[0]
+                    .strategies
+                    .retain(|strategy| !matches!(strategy, Strategy::Standby { .. }));
+            }
             let context = format!("{study:?} under requirement {number}");
             let (front, system) = study.front_of(&model, settings(Method::Auto, 30));
             let notes = &front.summary.notes;
@@ -195,7 +201,11 @@ fn architecture(designs: &mut SavedDesigns) -> &mut Architecture {
 fn damages(variable: Variable) -> &'static [Damage] {
     match variable {
         Variable::Levels => &[
-            |designs| *last_point(designs).levels.values_mut().next().unwrap() = "Ghost".into(),
+            |designs| {
+                _ = last_point(designs)
+                    .levels
+                    .insert("RISC 1".into(), "Ghost".into())
+            },
             |designs| {
                 _ = last_point(designs)
                     .levels
@@ -216,21 +226,24 @@ fn damages(variable: Variable) -> &'static [Damage] {
             |designs| architecture(designs).tolerates_loss_of.push("Ghost".into()),
         ],
         Variable::Allocation => &[
-            |designs| {
-                if let SavedDesigns::Indexed { choices, .. } = designs {
-                    choices[0][0].components = vec!["Ghost".into()];
+            |designs| match designs {
+                SavedDesigns::Indexed { choices, .. } => {
+                    choices[0][0].components = vec!["Ghost".into()]
+                }
+                listed => {
+                    let subsystem = &mut architecture(listed).subsystems[0];
+                    subsystem.chosen = subsystem.choice();
+                    subsystem.chosen.as_mut().unwrap().components = vec!["Ghost".into()];
                 }
             },
-            |designs| {
-                if let SavedDesigns::Indexed { choices, points } = designs {
-                    points[0].design[0] = choices[0].len();
-                }
+            |designs| match designs {
+                SavedDesigns::Indexed { choices, points } => points[0].design[0] = choices[0].len(),
+                listed => architecture(listed).subsystems[0].components.clear(),
             },
         ],
-        // A floorplan and a schedule are checked when their design is evaluated.
-        Variable::Floorplan | Variable::Schedule => &[],
-        // No front saves hardened registers.
-        Variable::Hardening => &[],
+        // A floorplan and a schedule are checked when their design is evaluated, and any register
+        // may be hardened.
+        Variable::Floorplan | Variable::Schedule | Variable::Hardening => &[],
     }
 }
 

@@ -108,6 +108,7 @@ fn a_stopped_search_resumes_to_the_same_front() {
     for (model, study, method) in [
         (FYFFE, "redundancy", "anneal"),
         ("models/video-decoder.ron", "schedule", "evolve"),
+        ("models/video-decoder.ron", "system", "anneal"),
     ] {
         let command = [
             "optimize",
@@ -117,7 +118,7 @@ fn a_stopped_search_resumes_to_the_same_front() {
             "--method",
             method,
             "--evaluations",
-            "1500",
+            if study == "system" { "40" } else { "1500" },
         ];
         let with = |flags: &[&str]| json(&[&command[..], flags].concat());
         assert_eq!(

@@ -10,3 +10,4 @@ mod redundancy;
 mod schedule;
 mod snapshots;
 mod soft_errors;
+mod system;

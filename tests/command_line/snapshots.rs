@@ -181,6 +181,8 @@ fn goals_and_limits() {
         "optimize models/fanless-decoder.ron --study lifetime --mttf-years 20 --evaluations 20",
         "optimize models/fanless-decoder.ron --study lifetime --limit area_mm2=1 --evaluations 20",
         "optimize models/four-core-decoder.ron --study soft-errors --limit power_w=0.01",
+        "optimize models/all-studies.ron --study system --lock cores --objective power \
+         --evaluations 8 --save OUT/system.ron",
         "optimize models/six-subsystems.ron --limit cots=1",
         "optimize models/six-subsystems.ron --mttf-years 1",
     ];

@@ -6,9 +6,11 @@ use std::sync::Arc;
 use super::layout::{Layout, can_hold};
 use super::power::{PowerModel, TaskRun, amounts, runs_of, runs_without_faults};
 use super::thermal::{ThermalModel, overheating};
-use crate::analysis::schedule::scheduler::protection::genes_of;
-use crate::analysis::schedule::scheduler::{Effort, TaskMapping, build};
-use crate::analysis::schedule::{CheckedSchedule, Plan, ScheduleRisk, StateBudget};
+use crate::analysis::schedule::scheduler::protection::genome_of;
+use crate::analysis::schedule::scheduler::{Effort, TaskMapping};
+use crate::analysis::schedule::{
+    CheckedSchedule, Plan, ScheduleRisk, StateBudget, on_other_routes,
+};
 use crate::model::lifetime::MAX_CELSIUS;
 use crate::model::{
     AREA, Block, Configuration, Design, Element, Problem, SubsystemId, Workload, with_ids,
@@ -72,7 +74,7 @@ pub struct ChipModel {
     runs_stored_schedule: bool,
     /// Whether tasks may be mapped anew where no stored schedule works.
     migrates: bool,
-    effort: Effort,
+    pub effort: Effort,
 }
 
 impl ChipModel {
@@ -135,9 +137,10 @@ impl ChipModel {
         let (routed, speeds) = with_routes_at(workload, speeds);
         let mut plan = schedule.plan_without(|on| speeds[on] < 1.0)?;
         if let Cow::Owned(rerouted) = &routed {
-            plan = laid_out_again(rerouted, &plan)?;
+            plan = on_other_routes(workload, rerouted, &plan)
+                .or_else(|| laid_out_again(rerouted, &plan))?;
         }
-        let runs = runs_without_faults(workload, &plan);
+        let runs = runs_without_faults(&routed, &plan);
         let mut mapping = vec![0; workload.tasks.len()];
         for run in runs.iter().rev() {
             mapping[run.task] = run.processor;
@@ -220,7 +223,11 @@ impl ChipModel {
                 .filter(|stored| stored.plan == mapped.plan)
             {
                 Some(stored) => stored.figures.risk,
-                None => ScheduleRisk::of(workload, &mapped.plan, StateBudget::FULL),
+                None => ScheduleRisk::of(
+                    workload,
+                    &mapped.plan,
+                    self.effort.budget(StateBudget::FULL),
+                ),
             },
         )
     }
@@ -366,10 +373,10 @@ fn with_routes_at<'a>(workload: &'a Workload, speeds: &[f64]) -> (Cow<'a, Worklo
 
 /// Gives the plan's executions, with their replicas and retries, new times for other routes.
 fn laid_out_again(rerouted: &Workload, plan: &Plan) -> Option<Plan> {
-    let mut genes = genes_of(rerouted, plan)?;
-    for gene in &mut genes {
+    let mut genome = genome_of(rerouted, plan)?;
+    for gene in &mut genome.genes {
         gene.moves_to = None;
     }
-    let built = build(rerouted, plan.scheme, &genes);
-    (built.excess == 0).then(|| built.into_plan(rerouted, &genes))
+    let built = genome.build(rerouted, plan.scheme);
+    (built.excess == 0).then(|| built.into_plan(rerouted, &genome.genes))
 }

@@ -5,6 +5,7 @@ use super::degraded_states::DegradedStates;
 use super::failure_steps::{FailureStep, algorithm_1, end_of_life_hours};
 use super::trials::lives_hours;
 use super::wear_tables::WearTables;
+use crate::analysis::schedule::scheduler::Effort;
 use crate::analysis::survival::ServiceLife;
 use crate::model::{Configuration, SubsystemId};
 
@@ -12,6 +13,10 @@ pub const DEFAULT_TRIALS: u32 = 10_000;
 /// The limit on the degraded states times their size, for a model that does not state its number of
 /// trials. It keeps the simulation to a fraction of a second.
 const DEFAULT_WORK: usize = 600_000;
+/// This many trials are enough to rank designs, as every design gets the same random numbers.
+pub const RANKING_TRIALS: u32 = 200;
+/// The trials for ranking stop early once they have worked out more degraded states than this.
+pub const RANKING_STATES: usize = 150;
 /// The seed is fixed, so that a design's figures are always the same.
 const TRIAL_SEED: u64 = 1;
 const QUANTILES: usize = 200;
@@ -34,16 +39,15 @@ impl LifeEstimate {
     pub fn of(configuration: Configuration, chip: &ChipModel, tables: &WearTables) -> Self {
         let model = configuration.model;
         let states = DegradedStates::new(configuration, chip, tables);
-        let max_states = model.lifetime.trials.map_or(
-            DEFAULT_WORK / (model.subsystems.len() + 4 * chip.initial.hosts.len()),
-            |_| usize::MAX,
-        );
-        let mut lives = lives_hours(
-            &states,
-            model.lifetime.trials.unwrap_or(DEFAULT_TRIALS) as usize,
-            TRIAL_SEED,
-            max_states,
-        );
+        let (trials, max_states) = match (chip.effort, model.lifetime.trials) {
+            (Effort::Quick, _) => (RANKING_TRIALS, RANKING_STATES),
+            (_, Some(stated)) => (stated, usize::MAX),
+            (_, None) => (
+                DEFAULT_TRIALS,
+                DEFAULT_WORK / (model.subsystems.len() + 4 * chip.initial.hosts.len()),
+            ),
+        };
+        let mut lives = lives_hours(&states, trials as usize, TRIAL_SEED, max_states);
         let ServiceLife {
             mttf_hours: mean_hours,
             margin_hours,

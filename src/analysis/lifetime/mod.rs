@@ -20,7 +20,7 @@ mod wear_tables;
 pub use chip::{ChipCondition, ChipModel, MappingSource, WIRE_DELAY_S_PER_MM};
 pub use degraded_states::DegradedStates;
 pub use failure_steps::{FailureStep, algorithm_1, end_of_life_hours};
-pub use life::{DEFAULT_TRIALS, LifeEstimate};
+pub use life::{DEFAULT_TRIALS, LifeEstimate, RANKING_STATES, RANKING_TRIALS};
 pub use spares::{Spares, is_core};
 pub use structure::{Structure, follows_heat};
 pub use trials::lives_hours;

@@ -11,6 +11,7 @@ use super::parts::{Parts, Role, Source};
 use super::transient_rates::{Unscheduled, blame_by_processor, rate_while_weakened};
 use crate::analysis::lifetime::wear::at_temperatures;
 use crate::analysis::lifetime::{ChipModel, Spares, follows_heat};
+use crate::analysis::schedule::scheduler::Effort;
 use crate::analysis::schedule::{Plan, ScheduleRisk, StateBudget};
 use crate::model::{Configuration, Kind, SubsystemId, Vote};
 
@@ -103,7 +104,7 @@ impl<'a> Process<'a> {
             scheduled: scheduled.map(|((workload, mapped), risk)| {
                 (
                     risk.hazard_per_hour().min(CERTAIN),
-                    blame_by_processor(workload, &mapped.plan),
+                    blame_by_processor(workload, &mapped.plan, chip.effort),
                 )
             }),
             intact: Rc::new(Phase {
@@ -157,6 +158,11 @@ impl<'a> Process<'a> {
             _ => 0.0,
         };
         rate_while_weakened(self.configuration, member.id, rate_under)
+    }
+
+    /// Whether the outcome only serves to rank a design.
+    pub fn is_for_ranking(&self) -> bool {
+        self.chip.effort == Effort::Quick
     }
 
     pub fn first_state(&self) -> Rc<State<'a>> {
@@ -385,7 +391,11 @@ impl<'a> Process<'a> {
                 processor.vote = self.vote(member, losses);
             }
         }
-        let risk = ScheduleRisk::of(&workload, plan, StateBudget::REPEATED);
+        let risk = ScheduleRisk::of(
+            &workload,
+            plan,
+            self.chip.effort.budget(StateBudget::REPEATED),
+        );
         self.note_certainty(risk);
         let rate = risk.hazard_per_hour().min(CERTAIN);
         blame.add_like(intact_blame, rate.min(*intact_rate));

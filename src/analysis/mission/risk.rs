@@ -11,6 +11,7 @@ use super::{chain, sampler, series};
 use crate::analysis::lifetime::{ChipModel, Spares, Structure, follows_heat};
 use crate::analysis::redundancy::EvaluatedAllocation;
 use crate::analysis::redundancy::platform::{bounded_hazard, is_exact, subsystem_hazards};
+use crate::analysis::schedule::scheduler::Effort;
 use crate::analysis::survival::LAST_BLAMED_HAZARD;
 use crate::analysis::transient::loss_hazard;
 use crate::model::{
@@ -393,6 +394,17 @@ impl<'a> MissionModel<'a> {
 
     pub fn risk(&self) -> MissionRisk {
         let hours = self.configuration.model.mission_hours;
+        let Configuration {
+            platform, design, ..
+        } = self.configuration;
+        if self.chip.effort == Effort::Quick {
+            return MissionRisk::new(
+                platform,
+                &design.allocation,
+                self.outcome(hours, true),
+                Vec::new(),
+            );
+        }
         let outcome = self.outcome(hours, false);
         let mut notes = notes::of(self.configuration, self.chip, &outcome);
         notes.extend(
@@ -400,8 +412,8 @@ impl<'a> MissionModel<'a> {
                 .filter(|_| *self.structure != Structure::Hardware),
         );
         MissionRisk::new(
-            self.configuration.platform,
-            &self.configuration.design.allocation,
+            platform,
+            &design.allocation,
             followed_through_time(outcome, hours, |hours| self.outcome(hours, true)),
             notes,
         )

@@ -23,6 +23,8 @@ const SEED: u64 = 1;
 const PATHS_PER_BATCH: usize = 16;
 const PATHS_PER_BATCH_OF_LARGE_CHIP: usize = 4;
 const MIN_BATCHES: usize = 8;
+/// Fewer are enough to rank designs, as every design gets the same random numbers.
+const RANKING_BATCHES: usize = 2;
 /// The 97.5th percentile of Student's t for that many batches.
 const CONFIDENCE_FACTOR: f64 = 2.37;
 /// Sampling stops once the margins are these shares of the total and of the permanent figure.
@@ -40,7 +42,9 @@ const EVEN_SHARE_LATER: f64 = 0.05;
 /// The share of a hasty path's draws that head for the next failure of a whole subsystem.
 const DIRECT_SHARE: f64 = 0.9;
 const PILOT_PATHS: usize = 4;
+/// The relative error of a drawn time, in a full evaluation and in a rough one.
 const TIME_TOLERANCE: f64 = 1e-5;
+const ROUGH_TIME_TOLERANCE: f64 = 2e-3;
 
 /// The probabilities that paths have found.
 #[derive(Clone, Copy, Default)]
@@ -64,6 +68,7 @@ struct Threats {
 struct Sampler<'a, 'p> {
     process: &'p Process<'a>,
     hours: f64,
+    time_tolerance: f64,
     random: Random,
     threats: HashMap<Losses, Rc<Threats>>,
     /// How many losses a path that matters has. Half of the paths draw their losses early enough to
@@ -100,6 +105,11 @@ pub fn solve(process: &Process, hours: f64, is_rough: bool) -> Outcome {
     let mut sampler = Sampler {
         process,
         hours,
+        time_tolerance: if process.is_for_ranking() {
+            ROUGH_TIME_TOLERANCE
+        } else {
+            TIME_TOLERANCE
+        },
         random: random(SEED, 0),
         threats: HashMap::new(),
         depth: 0,
@@ -113,10 +123,15 @@ pub fn solve(process: &Process, hours: f64, is_rough: bool) -> Outcome {
     });
     sampler.depth = pilots.max().unwrap_or(0);
     sampler.blame = Blame::default();
+    let batches_at_once = if process.is_for_ranking() {
+        RANKING_BATCHES
+    } else {
+        MIN_BATCHES
+    };
     let mut batches = Vec::new();
     loop {
         batches.push(sampler.batch());
-        if batches.len() % MIN_BATCHES != 0 {
+        if batches.len() % batches_at_once != 0 {
             continue;
         }
         let total = estimate(&batches, |tally| (tally.works, tally.fails));
@@ -327,7 +342,7 @@ impl<'a> Sampler<'a, '_> {
             &|hours| open_hazard(self, path, hours.min(2.0 * path.hours_left)),
             level,
             path.hours_left,
-            TIME_TOLERANCE,
+            self.time_tolerance,
         )
         .min(path.hours_left);
         let (fatal, transient) = self.tally_stay(path, &threats, path.balanced_weight(), wait);
@@ -460,9 +475,14 @@ impl<'a> Sampler<'a, '_> {
                 next.curves[index].quick_hazard(hours)
             };
             if is_reheated && source.depends_on_heat && hazard > 0.0 {
-                age = Some(hours_to_hazard(&on_next_curve, hazard, age, TIME_TOLERANCE))
-                    .filter(|age| age.is_finite())
-                    .unwrap_or(age);
+                age = Some(hours_to_hazard(
+                    &on_next_curve,
+                    hazard,
+                    age,
+                    self.time_tolerance,
+                ))
+                .filter(|age| age.is_finite())
+                .unwrap_or(age);
             }
             path.ages[index] = (age, on_next_curve(age));
         }

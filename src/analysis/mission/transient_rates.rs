@@ -2,6 +2,7 @@
 
 use super::outcome::{Blame, CERTAIN, Cause};
 use crate::analysis::redundancy::KeptCopies;
+use crate::analysis::schedule::scheduler::Effort;
 use crate::analysis::schedule::{Plan, ScheduleRisk, StateBudget};
 use crate::analysis::transient::{loss_hazard, vote_window_s};
 use crate::model::{
@@ -80,7 +81,7 @@ pub fn rate_while_weakened(
 
 /// Divides the failures of a plan among its processors, by how far they would fall if each were
 /// free of faults. A task that must be hit on two processors so counts for both.
-pub fn blame_by_processor(workload: &Workload, plan: &Plan) -> Blame {
+pub fn blame_by_processor(workload: &Workload, plan: &Plan, effort: Effort) -> Blame {
     let mut blame = Blame::default();
     let mut add =
         |on: usize, amount| blame.add(workload.processors[on].subsystem, Cause::Transient, amount);
@@ -91,7 +92,7 @@ pub fn blame_by_processor(workload: &Workload, plan: &Plan) -> Blame {
         exposure[slot.on] += plan.execution(workload, slot, task).1;
     }
     let mut gains = vec![0.0; exposure.len()];
-    if !runs_each_task_once {
+    if !runs_each_task_once && effort == Effort::Thorough {
         let whole = ScheduleRisk::of(workload, plan, StateBudget::SHARES).at_least_per_period;
         let mut changed = workload.clone();
         for on in (0..exposure.len()).filter(|&on| exposure[on] > 0.0) {

@@ -7,15 +7,14 @@ use rayon::prelude::*;
 
 use crate::analysis::lifetime::Spares;
 use crate::analysis::redundancy::{self, options};
-use crate::analysis::schedule::scheduler::Gene;
+use crate::analysis::schedule::scheduler::Genome;
 use crate::analysis::schedule::scheduler::protection::{
-    add_best_slot, add_retries, genes_of, schedule_of,
+    add_best_slot, add_retries, genome_of, schedule_of,
 };
 use crate::analysis::soft_error::hardening;
 use crate::analysis::{Evaluation, Metric, Requirement, Wanted, evaluate};
 use crate::model::{
-    Architecture, Choice, Design, Kind, Model, Scheme, Subsystem, SubsystemId, System, Variable,
-    Workload, names,
+    Architecture, Choice, Design, Kind, Model, Scheme, SubsystemId, System, Variable, Workload,
 };
 use crate::thinning::spread;
 
@@ -217,21 +216,8 @@ fn with_spare_core(now: &Evaluation, id: SubsystemId) -> Option<Candidate> {
     let mut architecture = Architecture::drawn_in(model);
     architecture.keep_needed_cores(model);
     let core = &model.subsystems[id];
-    let spare = Subsystem {
-        name: names::fresh(&core.name, |name| architecture.has_name(name)),
-        position: None,
-        block: None,
-        ports: Vec::new(),
-        port_sides: Default::default(),
-        ..core.clone()
-    };
-    architecture
-        .wiring()
-        .join_groups(&spare.name, model, &core.name);
-    match model.bus_of(core) {
-        Some(bus) => architecture.wiring().add(spare, bus),
-        None => architecture.subsystems.push(spare),
-    }
+    let family = now.configuration().first_component(id).family();
+    architecture.add_core(model, core, core.clone(), family, false);
     let system = now
         .system
         .with_architecture(architecture)
@@ -246,18 +232,18 @@ fn with_spare_core(now: &Evaluation, id: SubsystemId) -> Option<Candidate> {
     })
 }
 
-/// The scheme and the genes of the schedule that the design runs.
-fn present_genes(now: &Evaluation) -> Option<(Scheme, Vec<Gene>)> {
+/// The scheme and the genome of the schedule that the design runs.
+fn present_genome(now: &Evaluation) -> Option<(Scheme, Genome)> {
     match &now.schedule {
         Some(stored) => Some((
             stored.plan.scheme,
-            genes_of(&stored.workload, &stored.plan)?,
+            genome_of(&stored.workload, &stored.plan)?,
         )),
         None => {
             let (_, mapped) = now.operating_chip()?.work.as_ref()?;
             Some((
                 now.system.model.application.scheme,
-                mapped.mapping.iter().map(|&on| Gene::on(on)).collect(),
+                Genome::of_mapping(&mapped.mapping),
             ))
         }
     }
@@ -265,13 +251,13 @@ fn present_genes(now: &Evaluation) -> Option<(Scheme, Vec<Gene>)> {
 
 fn schedule_changes(now: &Evaluation) -> Vec<Candidate> {
     let application = &now.system.model.application;
-    let (Some(workload), Some((scheme, genes))) =
-        (Workload::of(now.configuration()), present_genes(now))
+    let (Some(workload), Some((scheme, genome))) =
+        (Workload::of(now.configuration()), present_genome(now))
     else {
         return Vec::new();
     };
-    let candidate = |subsystem, change, genes: &[Gene]| {
-        let schedule = Some(schedule_of(&workload, application, scheme, genes)?);
+    let candidate = |subsystem, change, genome: &Genome| {
+        let schedule = Some(schedule_of(&workload, application, scheme, genome)?);
         Some(Candidate {
             subsystem,
             change,
@@ -282,12 +268,12 @@ fn schedule_changes(now: &Evaluation) -> Vec<Candidate> {
         })
     };
     let mut candidates = Vec::new();
-    let mut retried = genes.clone();
+    let mut retried = genome.clone();
     add_retries(&workload, application, scheme, &mut retried);
-    if retried != genes {
+    if retried != genome {
         candidates.extend(candidate(None, Change::Retries, &retried));
     }
-    let mut extended = genes;
+    let mut extended = genome;
     if let Some((task, on)) = add_best_slot(&workload, application, scheme, &mut extended) {
         let subsystem = Some(workload.processors[on].subsystem);
         candidates.extend(candidate(
@@ -313,13 +299,13 @@ fn evaluate_with_schedule(now: &Evaluation, design: &mut Design) -> Option<Evalu
     if now.schedule.is_none() || (changed.schedule.is_some() && !lacks_retry_time) {
         return Some(changed);
     }
-    let (scheme, genes) = present_genes(now)?;
+    let (scheme, genome) = present_genome(now)?;
     let workload = Workload::of(changed.configuration())?;
     design.schedule = Some(schedule_of(
         &workload,
         &changed.system.model.application,
         scheme,
-        &genes,
+        &genome,
     )?);
     Some(evaluate(&now.system, design, Wanted::Everything))
         .filter(|refitted| refitted.schedule.is_some())

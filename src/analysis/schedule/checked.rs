@@ -32,6 +32,7 @@ impl CheckedSchedule {
         schedule: &Schedule,
         tolerated: &[String],
         earlier: Option<&Arc<Self>>,
+        budget: StateBudget,
         problems: &mut Vec<Problem>,
     ) -> Option<Arc<Self>> {
         let first_problem = problems.len();
@@ -81,7 +82,7 @@ impl CheckedSchedule {
         });
         Some(same.cloned().unwrap_or_else(|| {
             Arc::new(Self {
-                figures: ScheduleFigures::of(&workload, &plan),
+                figures: ScheduleFigures::within(&workload, &plan, budget),
                 workload,
                 plan,
                 emergencies,

@@ -1,5 +1,7 @@
-//! What is left of a stored schedule once processors are lost, or if its late results do not count.
+//! What is left of a stored schedule once processors or interconnects are lost, or if its late
+//! results do not count.
 
+use super::checker::check;
 use super::run::{ExecutionOutcome, Simulator};
 use super::{CheckedSchedule, Plan, ScheduleTiming};
 use crate::model::Workload;
@@ -22,6 +24,33 @@ impl CheckedSchedule {
             (!run.fails()).then_some(plan)
         })
     }
+}
+
+/// Returns the plan with its messages on the routes of `rerouted`, if all its times still hold
+/// there.
+pub fn on_other_routes(workload: &Workload, rerouted: &Workload, plan: &Plan) -> Option<Plan> {
+    let mut moved = plan.clone();
+    for message in &mut moved.messages {
+        let reached = &workload
+            .channel(message.from, message.channel)
+            .reaches_processor;
+        let channels = rerouted.processors[message.from]
+            .sender
+            .channels
+            .iter()
+            .enumerate();
+        let reaching = channels.filter(|(_, channel)| {
+            channel
+                .reaches_processor
+                .iter()
+                .zip(reached)
+                .all(|(now, before)| now >= before)
+        });
+        message.channel = reaching
+            .min_by_key(|(_, channel)| channel.interconnects.len())?
+            .0;
+    }
+    check(rerouted, &moved, None).is_empty().then_some(moved)
 }
 
 /// A result after its deadline is no result, so a retry that comes too late protects nothing.

@@ -4,7 +4,7 @@ use super::program::Program;
 use super::slack::Segments;
 use super::states::{self, StateBudget};
 use super::{Plan, voting};
-use crate::model::{FIT_HOURS, SECONDS_PER_HOUR, Scheme, Ticks, Workload};
+use crate::model::{FIT_HOURS, Scheme, Ticks, Workload};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct ScheduleFigures {
@@ -36,7 +36,7 @@ impl ScheduleRisk {
     }
 
     fn of_tasks(workload: &Workload, plan: &Plan, job: Option<usize>, budget: StateBudget) -> Self {
-        let periods_per_hour = SECONDS_PER_HOUR / workload.seconds(workload.hyperperiod);
+        let periods_per_hour = workload.periods_per_hour();
         if plan.scheme == Scheme::Voting {
             let voting::VotingFailures {
                 detected,
@@ -109,8 +109,12 @@ impl ScheduleTiming {
 
 impl ScheduleFigures {
     pub fn of(workload: &Workload, plan: &Plan) -> Self {
+        Self::within(workload, plan, StateBudget::FULL)
+    }
+
+    pub fn within(workload: &Workload, plan: &Plan, budget: StateBudget) -> Self {
         Self {
-            risk: ScheduleRisk::of(workload, plan, StateBudget::FULL),
+            risk: ScheduleRisk::of(workload, plan, budget),
             timing: ScheduleTiming::of(workload, plan),
         }
     }

@@ -1,7 +1,10 @@
 //! Transient faults in time-triggered schedules. See docs/scheduling.md.
 
+pub mod bound;
+mod chance;
 mod checked;
 mod checker;
+pub mod estimate;
 mod fallback;
 mod figures;
 mod plan;
@@ -17,6 +20,7 @@ pub mod tree;
 mod voting;
 
 pub use checked::CheckedSchedule;
+pub use fallback::on_other_routes;
 pub use figures::{ScheduleFigures, ScheduleRisk, ScheduleTiming};
 pub use plan::{Message, Plan, Slot};
 pub use states::StateBudget;

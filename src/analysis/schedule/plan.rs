@@ -29,7 +29,7 @@ pub struct Slot {
     pub end: Ticks,
     /// The slot's tasks, highest priority first. A slack slot has no tasks, as it serves the
     /// segment before it.
-    pub tasks: SmallVec<[usize; 2]>,
+    pub tasks: SmallVec<[usize; 4]>,
     pub is_slack: bool,
     pub detector: Option<usize>,
 }
@@ -60,9 +60,13 @@ impl Message {
 
 impl Plan {
     pub fn slots_by_start(&self) -> Vec<usize> {
-        let mut order: Vec<usize> = (0..self.slots.len()).collect();
-        order.sort_unstable_by_key(|&slot| (self.slots[slot].start, self.slots[slot].on, slot));
-        order
+        // A search sorts millions of plans, and plain numbers sort fastest.
+        let key = |(index, slot): (usize, &Slot)| {
+            i128::from(slot.start) << 64 | (slot.on as i128) << 32 | index as i128
+        };
+        let mut keys = Vec::from_iter(self.slots.iter().enumerate().map(key));
+        keys.sort_unstable();
+        keys.into_iter().map(|key| key as u32 as usize).collect()
     }
 
     pub fn messages_by_task(&self, workload: &Workload) -> Vec<SmallVec<[usize; 2]>> {

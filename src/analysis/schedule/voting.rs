@@ -42,8 +42,8 @@ fn or(a: f64, b: f64) -> f64 {
     a + (1.0 - a) * b
 }
 
-/// With a `job`, only the tasks of that job count.
-pub fn failures(workload: &Workload, plan: &Plan, job: Option<usize>) -> VotingFailures {
+/// Returns each task with the probabilities of a tie and of a wrong majority among its replicas.
+pub(super) fn votes(workload: &Workload, plan: &Plan) -> Vec<(usize, (f64, f64))> {
     let mut replicas = Vec::with_capacity(plan.slots.len());
     for slot in &plan.slots {
         replicas.extend(slot.tasks.iter().map(|&task| {
@@ -56,18 +56,26 @@ pub fn failures(workload: &Workload, plan: &Plan, job: Option<usize>) -> VotingF
             )
         }));
     }
-    replicas.retain(|&(task, _)| workload.is_of_job(task, job));
     replicas.sort_by_key(|&(task, ..)| task);
+    let mut task_replicas = Vec::new();
+    let mut leads = Vec::new();
+    let vote_of = |of_task: &[(usize, (f64, f64))]| {
+        task_replicas.clear();
+        task_replicas.extend(of_task.iter().map(|replica| replica.1));
+        (of_task[0].0, vote(&task_replicas, &mut leads))
+    };
+    replicas.chunk_by(|a, b| a.0 == b.0).map(vote_of).collect()
+}
+
+/// With a `job`, only the tasks of that job count.
+pub fn failures(workload: &Workload, plan: &Plan, job: Option<usize>) -> VotingFailures {
+    let mut votes = votes(workload, plan);
+    votes.retain(|&(task, _)| workload.is_of_job(task, job));
     // Each release of a job has two probabilities: that some task has no majority, and that all
     // have a majority but some majority is wrong.
     let mut jobs = vec![(0.0, 0.0); workload.job_releases];
-    let mut task_replicas = Vec::new();
-    let mut leads = Vec::new();
-    for of_task in replicas.chunk_by(|a, b| a.0 == b.0) {
-        task_replicas.clear();
-        task_replicas.extend(of_task.iter().map(|replica| replica.1));
-        let (tie, wrong) = vote(&task_replicas, &mut leads);
-        let (detected, silent) = &mut jobs[workload.tasks[of_task[0].0].job_release];
+    for (task, (tie, wrong)) in votes {
+        let (detected, silent) = &mut jobs[workload.tasks[task].job_release];
         *silent = *silent * (1.0 - tie) + (1.0 - *detected - *silent) * wrong;
         *detected = or(*detected, tie);
     }

@@ -25,7 +25,7 @@ use convert::FileType;
 use platform::{Connection, Function, Group, Subsystem};
 use records::{Checkpoint, Metrics, SavedFront, SavedResults};
 use serde_rules::{is_default, unique_keys};
-use settings::{Lifetime, SoftErrors};
+use settings::{Lifetime, SoftErrors, WholeSystem};
 
 use super::records::{RecordedMetrics, Records};
 use crate::model;
@@ -67,6 +67,8 @@ pub struct Model {
     lifetime: Lifetime,
     #[serde(default, skip_serializing_if = "is_default")]
     soft_errors: Option<SoftErrors>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    whole_system: WholeSystem,
     #[serde(
         default,
         skip_serializing_if = "is_default",
@@ -102,6 +104,7 @@ impl Model {
             schedule,
             lifetime,
             soft_errors,
+            whole_system,
             limits,
             target,
             error_factor,
@@ -120,6 +123,7 @@ impl Model {
             schedule: FileType::from_working(schedule),
             lifetime: FileType::from_working(lifetime),
             soft_errors: FileType::from_working(soft_errors),
+            whole_system: FileType::from_working(whole_system),
             limits: FileType::from_working(limits),
             target: FileType::from_working(target),
             error_factor: FileType::from_working(error_factor),
@@ -144,6 +148,7 @@ impl Model {
             schedule: self.schedule.into_working(),
             lifetime: self.lifetime.into_working(),
             soft_errors: self.soft_errors.into_working(),
+            whole_system: self.whole_system.into_working(),
             limits: self.limits.into_working(),
             target: self.target.into_working(),
             error_factor: self.error_factor.into_working(),

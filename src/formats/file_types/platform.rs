@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::components::Kind;
 use super::convert::{file_enums, file_structs};
 use super::serde_rules::{is_default, is_one, one, unique_keys};
+use super::settings::Lock;
 
 file_structs! {
     struct Subsystem {
@@ -35,6 +36,8 @@ file_structs! {
         power_w: Option<f64>,
         #[serde(default, skip_serializing_if = "is_default")]
         block: Option<Block>,
+        #[serde(default, skip_serializing_if = "is_default")]
+        locked: Vec<Lock>,
         #[serde(default, skip_serializing_if = "is_default")]
         ports: Vec<String>,
         #[serde(default, skip_serializing_if = "is_default", deserialize_with = "unique_keys")]

@@ -1,12 +1,40 @@
-//! The settings of the lifetime and soft-error analyses in a model file.
+//! The settings of the analyses and of the whole-system search in a model file.
 //!
 //! The defaults are written out here because a file that omits a figure must mean the same in every
 //! release.
 
-use super::convert::file_structs;
+use super::convert::{file_enums, file_structs};
 use super::serde_rules::{is_default, is_one, one};
 
+file_enums! {
+    enum Lock {
+        Components,
+        Cores,
+        Interconnect,
+        Levels,
+        Hardening,
+        Schedule,
+        Floorplan,
+    }
+
+    enum Objective {
+        Life,
+        Power,
+        Area,
+        Pnr,
+    }
+}
+
 file_structs! {
+    #[derive(Default)]
+    #[serde(default)]
+    struct WholeSystem {
+        #[serde(skip_serializing_if = "is_default")]
+        locked: Vec<Lock>,
+        #[serde(skip_serializing_if = "is_default")]
+        objectives: Vec<Objective>,
+    }
+
     #[derive(Default)]
     #[serde(default)]
     struct Lifetime {

@@ -3,7 +3,7 @@
 
 use super::convert::FileType;
 use super::settings::Hardening;
-use crate::formats::records::{Records, SavedDesigns};
+use crate::formats::records::{Records, SYSTEM_STUDY, SavedDesigns};
 use crate::model::{Application, Component, Job, Model, SoftErrors, Subsystem};
 
 pub fn needed_by(model: &Model, records: &Records) -> u32 {
@@ -17,6 +17,11 @@ pub fn needed_by(model: &Model, records: &Records) -> u32 {
     let mut architectures = listed_points.filter_map(|point| point.architecture.as_ref());
     let needs_2 = hardware_needs_2(&model.components, &model.subsystems)
         || !model.groups.is_empty()
+        || model.has_whole_system_settings()
+        || records
+            .fronts
+            .iter()
+            .any(|front| front.study == SYSTEM_STUDY)
         || application_needs_2(&model.application)
         || model.soft_errors.is_some_and(soft_errors_need_2)
         || architectures.any(|saved| hardware_needs_2(&saved.added_components, &saved.subsystems));
@@ -30,9 +35,10 @@ fn hardware_needs_2(components: &[Component], subsystems: &[Subsystem]) -> bool 
     components
         .iter()
         .any(|part| part.wear_out.is_some() || part.multi_bit_share != 0.0)
-        || subsystems
-            .iter()
-            .any(|subsystem| subsystem.scrub_hours.or(subsystem.repair_hours).is_some())
+        || subsystems.iter().any(|subsystem| {
+            subsystem.scrub_hours.or(subsystem.repair_hours).is_some()
+                || !subsystem.locked.is_empty()
+        })
         || profiles
             .flat_map(|profile| profile.registers.iter())
             .any(|register| register.hardened)

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use super::{Element, Validator, strategies};
+use crate::model::Lock;
 use crate::model::{Choice, Kind, Model, Range, Strategy, Subsystem};
 
 /// Each subsystem's options are listed one by one, so their number is bounded.
@@ -59,6 +60,13 @@ pub(super) fn check(check: &mut Validator) {
         candidates(check, subsystem);
         check.figure("common_cause", subsystem.common_cause, Range::Probability);
         check.position(subsystem.position);
+        if !subsystem
+            .locked
+            .iter()
+            .all(|lock| Lock::OF_SUBSYSTEMS.contains(lock))
+        {
+            check.error("only Components, Cores, Levels and Hardening can be locked for one subsystem; put the others in `whole_system`, or pin the block");
+        }
         let earlier_problems = check.problems.len();
         for candidate in &subsystem.strategies {
             strategies::check(check, subsystem, candidate);

@@ -34,8 +34,11 @@ impl Front {
     }
 
     /// Returns the points that no other point dominates, in the order of `ranked`.
-    pub(in crate::study) fn non_dominated(&self, ranked: Vec<Point>) -> Vec<Point> {
-        let keyed = |(rank, point): (usize, Point)| (self.minimized(&point.figures), rank, point);
+    pub(in crate::study) fn non_dominated(
+        ranked: Vec<Point>,
+        minimized: impl Fn(&[f64]) -> Vec<f64>,
+    ) -> Vec<Point> {
+        let keyed = |(rank, point): (usize, Point)| (minimized(&point.figures), rank, point);
         let mut front: Vec<_> = ranked.into_iter().enumerate().map(keyed).collect();
         retain_front(&mut front, |(objectives, ..)| objectives);
         front.sort_by_key(|&(_, rank, _)| rank);
@@ -47,7 +50,7 @@ impl Front {
     pub(in crate::study) fn set_points(&mut self, model: &Model, mut points: Vec<Point>) {
         let rank = |point: &Point| self.study.rank(self, model, &point.figures);
         points.sort_by(|a, b| lexicographic(&rank(a), &rank(b)).then_with(|| break_tie(a, b)));
-        self.points = self.study.select(self, points);
+        self.points = self.study.select(self, model, points);
     }
 }
 

@@ -1,14 +1,7 @@
 //! Rebuilds the drawn platform with another set of cores.
 
 use super::core_search::{CoreSearch, CoreSet, DrawnCore};
-use crate::model::{Architecture, Component, Subsystem, SubsystemId, names};
-
-/// A drawn core that gets another type.
-struct Swap<'a> {
-    subsystem: SubsystemId,
-    old_family: &'a str,
-    new_family: &'a str,
-}
+use crate::model::{Architecture, Subsystem, SubsystemId};
 
 impl CoreSearch<'_> {
     /// Returns the architecture with these cores. Drawn cores keep their wires as far as they can,
@@ -42,18 +35,28 @@ impl CoreSearch<'_> {
             if self.catalogue[old].part.family() != part.family() {
                 architecture.subsystems[subsystem].profile = model.profile_for(part).cloned();
             }
-            swaps.push(Swap {
-                subsystem,
-                old_family: self.catalogue[old].part.family(),
-                new_family: part.family(),
-            });
+            swaps.push((
+                subsystem.0,
+                [self.catalogue[old].part.family(), part.family()],
+            ));
         }
+        let template = &model.subsystems[self.drawn_cores[0].subsystem];
+        let drawn = || {
+            self.drawn_cores
+                .iter()
+                .map(|core| &model.subsystems[core.subsystem].name)
+        };
+        let may_be_lost = drawn().all(|name| model.application.tolerates_loss_of.contains(name));
         for part in wanted {
-            self.add_core(&mut architecture, part);
+            let core = Subsystem {
+                profile: model.profile_for(part).cloned(),
+                ..template.rebuilt_with(part)
+            };
+            architecture.add_core(model, template, core, part.family(), may_be_lost);
         }
 
-        for swap in swaps {
-            self.rename_by_type(&mut architecture, swap);
+        for (index, families) in swaps {
+            architecture.rename_by_type(model, index, families);
         }
         let mut removed: Vec<SubsystemId> = leaving.iter().map(|core| core.subsystem).collect();
         removed.sort_unstable();
@@ -64,60 +67,5 @@ impl CoreSearch<'_> {
             subsystem.block = subsystem.block.filter(|block| block.pinned);
         }
         architecture
-    }
-
-    /// Adds a core that is a copy of the first drawn core, and is named in the same way.
-    fn add_core(&self, architecture: &mut Architecture, part: &Component) {
-        let first = self.drawn_cores[0];
-        let template = &self.model.subsystems[first.subsystem];
-        let is_named_by_type = template
-            .name
-            .contains(self.catalogue[first.kind].part.family());
-        let stem = if is_named_by_type {
-            format!("{} 1", part.family())
-        } else {
-            template.name.clone()
-        };
-        let added = Subsystem {
-            name: names::fresh(&stem, |name| architecture.has_name(name)),
-            position: None,
-            profile: self.model.profile_for(part).cloned(),
-            ports: Vec::new(),
-            port_sides: Default::default(),
-            ..template.rebuilt_with(part)
-        };
-        let tolerated = &self.model.application.tolerates_loss_of;
-        if self
-            .drawn_cores
-            .iter()
-            .all(|core| tolerated.contains(&self.model.subsystems[core.subsystem].name))
-        {
-            architecture.tolerates_loss_of.push(added.name.clone());
-        }
-        architecture
-            .wiring()
-            .join_groups(&added.name, self.model, &template.name);
-        match self.model.bus_of(template) {
-            Some(hub) => architecture.wiring().add(added, hub),
-            None => architecture.subsystems.push(added),
-        }
-    }
-
-    /// Renames a swapped core after its new type, if its name contains the old type and so would
-    /// mislead.
-    fn rename_by_type(&self, architecture: &mut Architecture, swap: Swap) {
-        let name = &architecture.subsystems[swap.subsystem].name;
-        if swap.old_family == swap.new_family
-            || !name.contains(swap.old_family)
-            || self.model.application.names_processor(name)
-        {
-            return;
-        }
-        let is_taken = |name: &str| {
-            architecture.has_name(name)
-                || self.model.subsystems.iter().any(|drawn| drawn.name == name)
-        };
-        let fresh = names::fresh(&format!("{} 1", swap.new_family), is_taken);
-        architecture.wiring().rename(swap.subsystem.0, &fresh);
     }
 }

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use crate::analysis::lifetime::ChipModel;
 use crate::analysis::redundancy::total_ticks;
+use crate::analysis::schedule::scheduler::Genome;
 use crate::analysis::schedule::scheduler::protection::add_retries;
-use crate::analysis::schedule::scheduler::{Gene, build};
 use crate::analysis::schedule::{Plan, stored};
 use crate::model::{Design, POWER, Schedule, System};
 
@@ -32,11 +32,14 @@ impl Candidate {
     fn schedule(&self) -> Option<Schedule> {
         let (workload, mapped) = self.chip.work.as_ref()?;
         let application = &self.system.model.application;
-        let plain: Vec<Gene> = mapped.mapping.iter().map(|&on| Gene::on(on)).collect();
-        let mut genes = plain.clone();
-        add_retries(workload, application, application.scheme, &mut genes);
-        let protected = (genes != plain)
-            .then(|| build(workload, application.scheme, &genes).into_plan(workload, &genes));
+        let plain = Genome::of_mapping(&mapped.mapping);
+        let mut genome = plain.clone();
+        add_retries(workload, application, application.scheme, &mut genome);
+        let protected = (genome != plain).then(|| {
+            genome
+                .build(workload, application.scheme)
+                .into_plan(workload, &genome.genes)
+        });
         Some(stored(
             workload,
             protected.as_ref().unwrap_or(&mapped.plan),

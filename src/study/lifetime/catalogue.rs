@@ -21,6 +21,8 @@ pub struct CoreType {
     pub reinforced: Option<usize>,
     /// Whether the type only trades speed for less wear, and so cannot make a design smaller.
     pub is_low_voltage: bool,
+    /// Whether the type runs at another supply than its family.
+    pub changes_supply: bool,
 }
 
 fn six_digits(value: f64) -> f64 {
@@ -29,8 +31,8 @@ fn six_digits(value: f64) -> f64 {
 
 /// Derives a component from `base` by multiplying its area, speed and power by the given factors.
 ///
-/// Its C V² f must follow its power. With a `supply` ratio, the speed comes from the clock. With
-/// none, the clock stays and more capacitance switches.
+/// Its cost follows its area, and its C V² f follows its power. With a `supply` ratio, the speed
+/// comes from the clock. With none, the clock stays and more capacitance switches.
 fn variant(
     model: &Model,
     base: &Component,
@@ -51,6 +53,7 @@ fn variant(
                 .is_some_and(|listed| listed.based_on.is_none())
         }),
         based_on: Some(base.family().to_owned()),
+        cost: six_digits(base.cost * area),
         speed: six_digits(base.speed * speed),
         area_mm2: six_digits(base.area_mm2 * area),
         power_w: six_digits(base.power_w * power),
@@ -97,7 +100,7 @@ fn reinforced(model: &Model, base: &Component) -> Component {
 
 /// Returns the drawn cores' candidates, and the library's types that no other type dominates in
 /// area, execution time, power and the number of tasks that it can run.
-fn base_types(model: &Model) -> Vec<&Component> {
+pub fn base_types(model: &Model) -> Vec<&Component> {
     let drawn = model
         .subsystem_ids()
         .filter(|&id| is_core(model, id))
@@ -141,10 +144,12 @@ fn base_types(model: &Model) -> Vec<&Component> {
     types
 }
 
-pub fn catalogue(model: &Model) -> Vec<CoreType> {
+/// Returns each base type, followed by its variants.
+pub fn catalogue(model: &Model, bases: Vec<&Component>) -> Vec<CoreType> {
     let variants = model.lifetime.variants;
     let mut types: Vec<CoreType> = Vec::new();
-    let mut add = |part: Component, reinforced: Option<usize>, is_low_voltage: bool| {
+    // `is_slower` is stated only for a type at another supply.
+    let mut add = |part: Component, reinforced: Option<usize>, is_slower: Option<bool>| {
         let index = types
             .iter()
             .position(|listed| listed.part.name == part.name)
@@ -153,13 +158,14 @@ pub fn catalogue(model: &Model) -> Vec<CoreType> {
             types.push(CoreType {
                 part,
                 reinforced,
-                is_low_voltage,
+                is_low_voltage: is_slower == Some(true),
+                changes_supply: is_slower.is_some(),
             });
         }
         types[index].reinforced = types[index].reinforced.or(reinforced);
         index
     };
-    for base in base_types(model) {
+    for base in bases {
         // With no deadlines to meet, a lower voltage would cost nothing.
         let supplies = [variants.low_volts, variants.high_volts]
             .into_iter()
@@ -176,16 +182,16 @@ pub fn catalogue(model: &Model) -> Vec<CoreType> {
                         [1.0, speed, power],
                         Some(volts / variants.nominal_volts),
                     ),
-                    speed < 1.0,
+                    Some(speed < 1.0),
                 )
             });
-        for (part, is_low_voltage) in [(base.clone(), false)].into_iter().chain(scaled) {
-            add(part.clone(), None, is_low_voltage);
+        for (part, is_slower) in [(base.clone(), None)].into_iter().chain(scaled) {
+            add(part.clone(), None, is_slower);
             let reinforced_index = part
                 .units
                 .is_empty()
-                .then(|| add(reinforced(model, &part), None, is_low_voltage));
-            add(part, reinforced_index, is_low_voltage);
+                .then(|| add(reinforced(model, &part), None, is_slower));
+            add(part, reinforced_index, is_slower);
         }
     }
     types

@@ -7,19 +7,16 @@ use rand::Rng;
 use rand::seq::IndexedRandom;
 
 use super::candidate::Candidate;
-use super::catalogue::{CoreType, catalogue};
+use super::catalogue::{CoreType, base_types, catalogue};
 use super::{DIE_AREA, MTTF_YEARS};
 use crate::analysis::lifetime::{
-    ChipModel, DegradedStates, MappingSource, WearTables, is_core, lives_hours,
+    ChipModel, DegradedStates, MappingSource, RANKING_STATES, RANKING_TRIALS, WearTables, is_core,
+    lives_hours,
 };
 use crate::analysis::schedule::scheduler::Effort;
 use crate::model::{AREA, HOURS_PER_YEAR, Kind, Model, SubsystemId, System};
 use crate::search::{Random, Score, SearchProblem};
 
-/// This many trials are enough to rank designs, as every design gets the same random numbers.
-const RANKING_TRIALS: usize = 200;
-/// The trials for ranking stop early once they have worked out more degraded states than this.
-const RANKING_STAGES: usize = 150;
 const RANKING_SEED: u64 = 0;
 /// The few trials for ranking could misjudge a design, so it needs to reach only this share of the
 /// target MTTF. The whole target is applied later, to the full figures.
@@ -129,7 +126,7 @@ pub struct CoreSearch<'a> {
 impl<'a> CoreSearch<'a> {
     pub fn new(system: &'a System) -> Result<Self, NothingToVary> {
         let model = &*system.model;
-        let catalogue = catalogue(model);
+        let catalogue = catalogue(model, base_types(model));
         let application = &model.application;
         let drawn_core = |subsystem: SubsystemId| {
             let name = &system.as_stated().first_component(subsystem).name;
@@ -296,7 +293,12 @@ impl<'a> CoreSearch<'a> {
     fn score_of(&self, candidate: &Candidate) -> Score {
         let states =
             DegradedStates::new(candidate.system.as_stated(), &candidate.chip, &self.tables);
-        let lives = lives_hours(&states, RANKING_TRIALS, RANKING_SEED, RANKING_STAGES);
+        let lives = lives_hours(
+            &states,
+            RANKING_TRIALS as usize,
+            RANKING_SEED,
+            RANKING_STATES,
+        );
         let years = lives.iter().sum::<f64>() / lives.len() as f64 / HOURS_PER_YEAR;
         let area = candidate.die_area_mm2();
         let target = self.model.lifetime.target_mttf_years;

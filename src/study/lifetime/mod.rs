@@ -3,7 +3,7 @@
 mod algorithm;
 mod architecture;
 mod candidate;
-mod catalogue;
+pub(super) mod catalogue;
 mod core_search;
 mod search;
 #[cfg(test)]
@@ -32,6 +32,7 @@ const DESCRIPTION: Description = Description {
     ],
     target: Target::MttfYears,
     takes_scheme: false,
+    takes_locks: false,
     priority: 4,
     example: &examples::FANLESS_DECODER,
 };

@@ -28,6 +28,7 @@ const DESCRIPTION: Description = Description {
     variables: &[Variable::Architecture, Variable::Schedule],
     target: Target::FailurePerHour,
     takes_scheme: true,
+    takes_locks: false,
     priority: 0,
     example: &examples::VIDEO_DECODER,
 };
@@ -94,7 +95,7 @@ impl Study for PlatformSweep {
 
     /// The sweep lists every platform with its safest schedule, even if another platform dominates
     /// it.
-    fn select(&self, _: &Front, mut ranked: Vec<Point>) -> Vec<Point> {
+    fn select(&self, _: &Front, _: &Model, mut ranked: Vec<Point>) -> Vec<Point> {
         let mut listed = BTreeSet::new();
         ranked.retain(|point| listed.insert(point.description.clone()));
         ranked

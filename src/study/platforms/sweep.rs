@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use super::candidates::{FixedPlatform, MAX_PLATFORMS};
 use super::{COST, FAILURE_PER_HOUR};
+use crate::analysis::schedule::bound::least_failure_per_hour;
 use crate::analysis::{Requirement, Wanted, evaluate};
 use crate::formats::number::at_least;
 use crate::model::System;
@@ -17,16 +18,15 @@ use crate::study::{
     Front, Method, NoteKind, Point, SearchContext, SearchError, Settings, schedule,
 };
 
-/// A single search can stall far from a platform's best schedule. So this many of the platforms
-/// that would win if they reached the goal are searched again with further seeds.
-const RETRIED_PLATFORMS: usize = 3;
-const RETRY_SEEDS: u64 = 3;
+/// By default, each platform first gets the schedule study's budget divided by this.
+const FIRST_SHARE: u64 = 12;
+/// A short search can miss a goal that is hard to reach. So at most this many of the platforms that
+/// would then win get the whole budget.
+const RETRIED_PLATFORMS: usize = 4;
 
 struct Sweep<'a> {
     context: SearchContext<'a>,
     fixed: FixedPlatform,
-
-    evaluations_per_platform: Option<u64>,
 }
 
 pub fn sweep(context: SearchContext, front: &mut Front) -> Result<(), SearchError> {
@@ -36,38 +36,35 @@ pub fn sweep(context: SearchContext, front: &mut Front) -> Result<(), SearchErro
         control,
         ..
     } = context;
-    let budget = settings
-        .evaluations
-        .unwrap_or(default_budget(&workload_of(system)?) / 2);
+    let whole_budget = default_budget(&workload_of(system)?);
+    let budget = settings.evaluations.unwrap_or(whole_budget / FIRST_SHARE);
     let goal = system.model.application.max_failure_per_hour;
     let sweep = Sweep {
         context,
         fixed: FixedPlatform::of(&system.model).map_err(SearchError::refused)?,
-
-        evaluations_per_platform: (settings.method != Method::Exact).then_some(budget),
     };
     let (all_counts, is_cut_short) = sweep.fixed.counts();
     let mut tried = 0;
     for counts in all_counts.iter().take_while(|_| !control.should_stop()) {
         control.report("Sweeping platforms", tried as f64 / all_counts.len() as f64);
         tried += 1;
-        sweep.try_platform(front, counts, settings.seed)?;
+        sweep.try_platform(front, counts, budget, 0.0)?;
     }
     let retry_goal =
         goal.filter(|_| settings.evaluations.is_none() && settings.method != Method::Exact);
-    for round in 1..=RETRY_SEEDS {
+    let mut waiting = all_counts.clone();
+    for retry in 0..RETRIED_PLATFORMS {
         control.report(
             "Trying the nearest platforms again",
-            (round - 1) as f64 / RETRY_SEEDS as f64,
+            retry as f64 / RETRIED_PLATFORMS as f64,
         );
-        let contenders = retry_goal
-            .map(|goal| contenders(&front.points, goal))
-            .unwrap_or_default();
-        for counts in &all_counts {
-            if contenders.contains(&sweep.fixed.describe(counts)) && !control.should_stop() {
-                sweep.try_platform(front, counts, settings.seed.wrapping_add(round << 32))?;
-            }
-        }
+        let Some(goal) = retry_goal.filter(|_| !control.should_stop()) else {
+            break;
+        };
+        let Some(counts) = sweep.take_contender(&mut waiting, &front.points, goal) else {
+            break;
+        };
+        sweep.try_platform(front, &counts, whole_budget, goal)?;
     }
     let summary = &mut front.summary;
     summary.stopped = control.should_stop();
@@ -125,13 +122,47 @@ fn keep_within_requirements(system: &Arc<System>, front: &mut Front) {
 }
 
 impl Sweep<'_> {
+    /// Takes from `waiting` the platform that comes nearest to the goal, among those that are
+    /// cheaper than every platform that reaches it, and that the lower bound does not rule out.
+    fn take_contender(
+        &self,
+        waiting: &mut Vec<Vec<usize>>,
+        ranked: &[Point],
+        goal: f64,
+    ) -> Option<Vec<usize>> {
+        let winner = ranked
+            .first()
+            .filter(|best| best.figures[FAILURE_PER_HOUR] <= goal);
+        let cost_to_beat = winner.map_or(f64::INFINITY, |best| best.figures[COST]);
+        let could_reach_goal = |counts: &Vec<usize>| {
+            let system = self
+                .context
+                .system
+                .with_architecture(self.fixed.with(counts))?;
+            least_failure_per_hour(&workload_of(&system).ok()?, &system.model.application)
+                .filter(|&bound| bound <= goal)
+        };
+        let index_of = |point: &Point| {
+            let index = waiting
+                .iter()
+                .position(|counts| self.fixed.describe(counts) == point.description)?;
+            could_reach_goal(&waiting[index]).map(|_| index)
+        };
+        let index = ranked
+            .iter()
+            .filter(|point| point.figures[COST] < cost_to_beat)
+            .find_map(index_of)?;
+        Some(waiting.remove(index))
+    }
+
     /// Searches the platform with these counts of processors, and adds its best schedule, if any,
-    /// to the front.
+    /// to the front. The search ends early once a schedule fails with at most `enough` per hour.
     fn try_platform(
         &self,
         front: &mut Front,
         counts: &[usize],
-        seed: u64,
+        budget: u64,
+        enough: f64,
     ) -> Result<(), SearchError> {
         let SearchContext {
             settings, control, ..
@@ -144,9 +175,8 @@ impl Sweep<'_> {
             return Ok(());
         };
         let settings = Settings {
-            evaluations: self.evaluations_per_platform,
+            evaluations: (settings.method != Method::Exact).then_some(budget),
             best_only: true,
-            seed,
             ..settings
         };
         let mut schedules = Front::new(
@@ -161,7 +191,11 @@ impl Sweep<'_> {
             preview: None,
         };
         // With no goal, each platform gets its most reliable schedule.
-        let designs = control.quietly(|| candidates(context, &Goals::default(), &mut schedules))?;
+        let goals = Goals {
+            enough_per_hour: enough,
+            ..Goals::default()
+        };
+        let designs = control.quietly(|| candidates(context, &goals, &mut schedules))?;
         front.summary.evaluations += schedules.summary.evaluations;
         let point_of = |design| {
             let evaluation = evaluate(system, &design, Wanted::Metrics(&front.metrics));
@@ -189,22 +223,6 @@ impl Sweep<'_> {
         }
         Ok(())
     }
-}
-
-/// Returns the descriptions of the platforms that come nearest to the goal, among those that are
-/// cheaper than every platform that reaches the goal.
-fn contenders(ranked: &[Point], goal: f64) -> Vec<String> {
-    let cost_to_beat = ranked
-        .first()
-        .filter(|best| best.figures[FAILURE_PER_HOUR] <= goal)
-        .map_or(f64::INFINITY, |best| best.figures[COST]);
-    let cheaper = ranked
-        .iter()
-        .filter(|point| point.figures[COST] < cost_to_beat);
-    cheaper
-        .take(RETRIED_PLATFORMS)
-        .map(|point| point.description.clone())
-        .collect()
 }
 
 /// Notes which platform reaches the goal most cheaply, or says why no platform does.

@@ -41,6 +41,7 @@ const DESCRIPTION: Description = Description {
     variables: &[Variable::Allocation],
     target: Target::MissionReliability,
     takes_scheme: false,
+    takes_locks: false,
     priority: 1,
     example: &examples::SIX_SUBSYSTEMS,
 };

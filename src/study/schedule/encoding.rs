@@ -5,11 +5,15 @@ use rand::Rng;
 use rand::seq::IndexedRandom;
 use smallvec::SmallVec;
 
+use super::islands::Islands;
 use crate::analysis::lifetime::power::PowerModel;
 use crate::analysis::schedule::Plan;
-use crate::analysis::schedule::scheduler::{Entry, Gene, build, earliest_finish};
+use crate::analysis::schedule::scheduler::Genome;
+use crate::analysis::schedule::scheduler::{
+    BuiltSchedule, Entry, Gene, MAX_ENTRIES, earliest_finish,
+};
 use crate::model::{Application, OnLoss, Scheme, Ticks, Workload};
-use crate::search::{Random, Score, SearchProblem};
+use crate::search::{Heuristic, Random, Score, SearchProblem};
 
 /// The probability that a change of detector applies to all of a task's slots.
 const ALL_DETECTORS_PROBABILITY: f64 = 0.4;
@@ -19,6 +23,8 @@ const TOURNAMENT_SIZE: usize = 6;
 const RANGE_MOVE_PROBABILITY: f64 = 0.08;
 /// The probability that a mutation ends after each of its moves.
 const LAST_MOVE_PROBABILITY: f64 = 0.55;
+/// The probability that a mutation also moves a task in the order.
+const SHIFT_PROBABILITY: f64 = 0.1;
 /// The rough number of moves for each pair of a task and a processor.
 const MOVES_PER_TASK_AND_PROCESSOR: usize = 4;
 
@@ -28,7 +34,7 @@ pub struct Encoding<'a> {
     /// For each processor, whether its loss is to be tolerated.
     may_be_lost: Vec<bool>,
     /// The number of detectors to choose from, or 1 if the scheme uses no detectors.
-    detectors: u8,
+    pub(super) detectors: u8,
     /// For each declared task, the indices of its releases among the workload's tasks.
     releases: Vec<Vec<usize>>,
     /// The tasks that must not share a processor with certain other tasks.
@@ -39,10 +45,14 @@ pub struct Encoding<'a> {
     pub(super) longest_deadline: Ticks,
     /// The power that the chip draws and the limit on its mean, if a design must keep one.
     pub power_limit: Option<(PowerModel, f64)>,
+    /// Whether only the best schedule is wanted.
+    pub best_only: bool,
+    /// A hazard per hour below which the best schedule need not go.
+    pub enough_per_hour: f64,
 }
 
 #[derive(Clone, Copy)]
-enum Move {
+pub(super) enum Move {
     /// Moves the task's slots from one of its processors to a new processor.
     Relocate,
     /// Moves the task's slots from one of its processors to that of a predecessor or successor.
@@ -69,6 +79,8 @@ impl<'a> Encoding<'a> {
             workload,
             application,
             power_limit: None,
+            best_only: false,
+            enough_per_hour: 0.0,
             may_be_lost: workload
                 .processors
                 .iter()
@@ -94,16 +106,20 @@ impl<'a> Encoding<'a> {
         }
     }
 
-    pub fn plan(&self, genes: &[Gene]) -> Plan {
-        build(self.workload, self.application.scheme, genes).into_plan(self.workload, genes)
+    pub fn build(&self, genome: &Genome) -> BuiltSchedule {
+        genome.build(self.workload, self.application.scheme)
+    }
+
+    pub fn plan(&self, genome: &Genome) -> Plan {
+        self.build(genome).into_plan(self.workload, &genome.genes)
     }
 
     /// Returns the emergency schedule for each processor whose loss is to be tolerated.
-    pub fn emergencies(&self, genes: &[Gene]) -> Vec<(usize, Plan)> {
-        let built = build(self.workload, self.application.scheme, genes);
+    pub fn emergencies(&self, genome: &Genome) -> Vec<(usize, Plan)> {
+        let built = self.build(genome);
         (0..self.may_be_lost.len())
             .filter(|&lost| self.may_be_lost[lost])
-            .map(|lost| (lost, built.emergency(genes, lost)))
+            .map(|lost| (lost, built.emergency(&genome.genes, lost)))
             .collect()
     }
 
@@ -112,7 +128,7 @@ impl<'a> Encoding<'a> {
         self.may_be_lost[usize::from(gene.entries()[0].on)] && gene.replicas() == 1
     }
 
-    fn is_within_limits(&self, gene: &Gene) -> bool {
+    pub(super) fn is_within_limits(&self, gene: &Gene) -> bool {
         let replicas = gene.replicas();
         replicas <= self.application.max_replicas as usize
             && gene.entries().len() - replicas <= self.application.max_reexecutions as usize
@@ -167,7 +183,7 @@ impl<'a> Encoding<'a> {
     }
 
     /// Draws a kind of move. A kind that is listed more often is likelier.
-    fn random_move(&self, random: &mut Random) -> Move {
+    pub(super) fn random_move(&self, random: &mut Random) -> Move {
         use Move as M;
         let mut moves: SmallVec<[Move; 12]> = [
             M::Relocate,
@@ -192,7 +208,7 @@ impl<'a> Encoding<'a> {
 
     /// Applies a move to one task. A move that would break a limit on replicas or re-executions
     /// changes nothing.
-    fn apply_move(
+    pub(super) fn apply_move(
         &self,
         kind: Move,
         genes: &mut [Gene],
@@ -254,6 +270,33 @@ impl<'a> Encoding<'a> {
         }
     }
 
+    /// Returns the genome with as many replicas of each task as it may have, and with as many
+    /// retries as fit, dealt out evenly. Returns `None` if not even the replicas fit.
+    pub(super) fn fully_replicated(&self, genome: &Genome) -> Option<Genome> {
+        let with_retries = |retries: usize| {
+            let mut replicated = genome.clone();
+            for (task, gene) in replicated.genes.iter_mut().enumerate() {
+                let mut hosts = self.workload.declared(task).allowed.clone();
+                hosts.sort_by_key(|&on| gene.hosts().all(|own| own != on));
+                hosts.truncate(self.application.max_replicas as usize);
+                let entry = |&on: &usize| Entry {
+                    on: on as u8,
+                    ..gene.entries()[0]
+                };
+                if hosts.len() > 1 {
+                    *gene = Gene::of(hosts.iter().cycle().take(hosts.len() + retries).map(entry));
+                }
+            }
+            replicated
+        };
+        let fits = |genome: &Genome| {
+            self.build(genome).excess == 0 && self.collisions(&genome.genes).next().is_none()
+        };
+        // A gene holds only a few slots, so more retries than this could not be stored.
+        let most = (self.application.max_reexecutions as usize).min(MAX_ENTRIES);
+        (0..=most).rev().map(with_retries).find(fits)
+    }
+
     /// Returns every gene that the task can have, or `None` if there are more than `max_count`.
     pub fn options(&self, task: usize, max_count: usize) -> Option<Vec<Gene>> {
         let allowed = &self.workload.declared(task).allowed;
@@ -292,15 +335,24 @@ impl<'a> Encoding<'a> {
 }
 
 impl SearchProblem for Encoding<'_> {
-    type Genome = Vec<Gene>;
+    type Genome = Genome;
 
-    fn starts(&self) -> Vec<Vec<Gene>> {
+    fn heuristic<'s>(
+        &'s self,
+        seed: u64,
+        budget: u64,
+        plain: impl FnOnce(u64) -> Box<dyn Heuristic<Self> + 's>,
+    ) -> Box<dyn Heuristic<Self> + 's> {
+        Box::new(Islands::new(self, seed, budget, plain))
+    }
+
+    fn starts(&self) -> Vec<Genome> {
         let repeated = |(repeats, mapping): (usize, &Vec<Gene>)| {
             let slots = 1 + repeats.min(self.application.max_reexecutions as usize);
-            mapping
+            let genes = mapping
                 .iter()
-                .map(|gene| Gene::of(gene.entries().repeat(slots)))
-                .collect()
+                .map(|gene| Gene::of(gene.entries().repeat(slots)));
+            Vec::from_iter(genes).into()
         };
         self.greedy_mappings
             .iter()
@@ -311,7 +363,7 @@ impl SearchProblem for Encoding<'_> {
 
     /// Returns a greedy mapping with a random share of its tasks moved and protected. Few wholly
     /// random mappings would meet the deadlines.
-    fn random(&self, random: &mut Random) -> Vec<Gene> {
+    fn random(&self, random: &mut Random) -> Genome {
         let mut genes =
             self.greedy_mappings[random.random_range(0..self.greedy_mappings.len())].clone();
         let detector = random.random_range(0..self.detectors);
@@ -327,10 +379,18 @@ impl SearchProblem for Encoding<'_> {
                 }
             }
         }
-        genes
+        genes.into()
     }
 
-    fn mutate(&self, genes: &mut Vec<Gene>, random: &mut Random) {
+    fn mutate(&self, genome: &mut Genome, random: &mut Random) {
+        if random.random_bool(SHIFT_PROBABILITY) {
+            genome.shift(
+                self.workload,
+                random.random_range(0..genome.genes.len()),
+                random,
+            );
+        }
+        let genes = &mut genome.genes;
         loop {
             let kind = self.random_move(random);
             let detector = random.random_range(0..self.detectors);
@@ -363,15 +423,17 @@ impl SearchProblem for Encoding<'_> {
         }
     }
 
-    fn cross(&self, a: &Vec<Gene>, b: &Vec<Gene>, random: &mut Random) -> Vec<Gene> {
-        let from = random.random_range(0..a.len());
-        let to = random.random_range(from..=a.len());
-        [&a[..from], &b[from..to], &a[to..]].concat()
+    fn cross(&self, a: &Genome, b: &Genome, random: &mut Random) -> Genome {
+        let from = random.random_range(0..a.genes.len());
+        let to = random.random_range(from..=a.genes.len());
+        let mut child = a.clone();
+        child.genes[from..to].copy_from_slice(&b.genes[from..to]);
+        child
     }
 
     /// Separates the tasks that collide, and protects each task that the loss of a processor would
     /// leave with no slot.
-    fn repair(&self, genes: &mut Vec<Gene>, random: &mut Random) {
+    fn repair(&self, Genome { genes, .. }: &mut Genome, random: &mut Random) {
         for &task in &self.separated {
             for host in genes[task].clone().groups().map(|group| group[0].on) {
                 if self.collides(genes, task, host.into()) {
@@ -405,8 +467,8 @@ impl SearchProblem for Encoding<'_> {
         }
     }
 
-    fn score(&self, genes: &Vec<Gene>) -> Score {
-        self.score_of(genes)
+    fn score(&self, genome: &Genome) -> Score {
+        self.score_of(genome)
     }
 
     fn energy(&self, score: &Score, cost_weight: f64) -> f64 {

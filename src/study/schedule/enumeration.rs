@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use super::encoding::Encoding;
 use crate::analysis::schedule::scheduler::Gene;
+use crate::analysis::schedule::scheduler::Genome;
 use crate::search::control::JobControl;
 use crate::search::{Archive, Scored, SearchProblem};
 use crate::study::{Front, NoteKind};
@@ -24,21 +25,35 @@ pub fn gene_options(encoding: &Encoding, max_count: usize) -> Option<Vec<Vec<Gen
     options.filter(|_| count <= max_count)
 }
 
+/// Returns the combination of the tasks' genes that has this index.
+fn genome_at(options: &[Vec<Gene>], mut index: usize) -> Genome {
+    let digit = |options: &Vec<Gene>| {
+        let gene = options[index % options.len()];
+        index /= options.len();
+        gene
+    };
+    Vec::from_iter(options.iter().map(digit)).into()
+}
+
+/// Returns every mapping in the list scheduler's order, if there are at most `max_count`.
+pub fn all_genomes(
+    encoding: &Encoding,
+    max_count: usize,
+) -> Option<impl Iterator<Item = Genome> + use<>> {
+    let options = gene_options(encoding, max_count)?;
+    Some((0..options.iter().map(Vec::len).product()).map(move |index| genome_at(&options, index)))
+}
+
 /// Scores every combination of the tasks' genes in `options`.
 pub fn enumerate(
     encoding: &Encoding,
     options: &[Vec<Gene>],
     front: &mut Front,
     control: &JobControl,
-) -> Archive<Vec<Gene>> {
+) -> Archive<Genome> {
     let count: usize = options.iter().map(Vec::len).product();
-    let design = |mut index: usize| {
-        let digit = |options: &Vec<Gene>| {
-            let gene = options[index % options.len()];
-            index /= options.len();
-            gene
-        };
-        let genome = options.iter().map(digit).collect();
+    let design = |index: usize| {
+        let genome = genome_at(options, index);
         Scored {
             score: encoding.score(&genome),
             genome,

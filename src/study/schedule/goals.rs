@@ -13,6 +13,8 @@ pub struct Goals {
     pub max_power_w: Option<f64>,
     /// Whether the model has a target that the search cannot see.
     pub has_unchecked_targets: bool,
+    /// A search for the safest schedule may end at this hazard per hour.
+    pub enough_per_hour: f64,
 }
 
 impl Goals {
@@ -21,6 +23,7 @@ impl Goals {
         Self {
             max_failure_per_hour: model.application.max_failure_per_hour,
             max_power_w: None,
+            enough_per_hour: 0.0,
             has_unchecked_targets: model.target.is_some()
                 || model.lifetime.target_mttf_years.is_some(),
         }

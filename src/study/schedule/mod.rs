@@ -1,21 +1,28 @@
 //! Fault-tolerant mapping and scheduling. See docs/scheduling.md.
 
+mod bottleneck;
 mod encoding;
 mod enumeration;
+
 pub(super) mod goals;
+mod islands;
+mod moves;
 mod scoring;
 pub(super) mod search;
 #[cfg(test)]
 mod tests;
 pub(super) mod views;
+mod walk;
 
 use super::views::Views;
 use super::{Description, Front, SearchContext, SearchError, Study, StudyRef, Target};
 use crate::analysis::{Metric, MissingInput};
 use crate::formats::examples;
 use crate::model::{Lifetime, Model, System, Variable};
-#[cfg(feature = "benchmarks")]
 pub use encoding::Encoding;
+pub use enumeration::all_genomes;
+
+pub use walk::Walker;
 
 pub const STUDY: StudyRef = StudyRef(&Scheduling);
 
@@ -27,6 +34,7 @@ const DESCRIPTION: Description = Description {
     variables: &[Variable::Schedule],
     target: Target::FailurePerHour,
     takes_scheme: true,
+    takes_locks: false,
     priority: 3,
     example: &examples::VIDEO_DECODER,
 };

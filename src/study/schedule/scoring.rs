@@ -1,8 +1,9 @@
 //! Scores a schedule for the heuristics, and converts between objectives and a front's figures.
 
 use super::encoding::Encoding;
+use super::walk::Record;
 use crate::analysis::Metric;
-use crate::analysis::schedule::scheduler::{Gene, build};
+use crate::analysis::schedule::scheduler::Genome;
 use crate::analysis::schedule::{Plan, ScheduleFigures, ScheduleRisk, ScheduleTiming, StateBudget};
 use crate::model::{Job, Scheme, Ticks};
 use crate::search::Score;
@@ -122,6 +123,15 @@ impl Encoding<'_> {
         of_jobs + POWER_OVERSHOOT_WEIGHT * of_power
     }
 
+    /// Returns the figures that a walk must beat, or `None` if the design is late or misses a job's
+    /// goal or the limit on power.
+    pub(super) fn record_of(&self, objectives: &[f64]) -> Option<Record> {
+        (objectives[RANK_KEY] < OVERSHOOT_PENALTY).then(|| Record {
+            hazard: objectives[LN_HAZARD].exp() / self.workload.periods_per_hour(),
+            processor_time: objectives[PROCESSOR_TICKS],
+        })
+    }
+
     fn metrics(&self) -> &'static [Metric] {
         metrics(self.application.scheme)
     }
@@ -144,9 +154,10 @@ impl Encoding<'_> {
         })
     }
 
-    pub(super) fn score_of(&self, genes: &[Gene]) -> Score {
+    pub(super) fn score_of(&self, genome: &Genome) -> Score {
         let workload = self.workload;
-        let built = build(workload, self.application.scheme, genes);
+        let genes = &genome.genes;
+        let built = self.build(genome);
         let excess = built.excess;
         let collisions = self.collisions(genes).count();
         if collisions > 0 || excess as f64 > MAX_LATENESS * self.longest_deadline as f64 {

@@ -2,17 +2,17 @@
 
 use rayon::prelude::*;
 
+use super::bottleneck::bound_sentence;
 use super::encoding::Encoding;
 use super::enumeration::{enumerate, gene_options};
 use super::goals::Goals;
-use super::scoring::PROCESSOR_TIME;
 use crate::analysis::lifetime::power::PowerModel;
-use crate::analysis::schedule::scheduler::{Gene, build};
+use crate::analysis::schedule::bound::least_failure_per_hour;
+use crate::analysis::schedule::scheduler::Genome;
 use crate::analysis::schedule::{ScheduleFigures, ScheduleRisk, StateBudget, stored};
 use crate::analysis::{Evaluation, MissingInput, Requirement, Wanted, evaluate};
 use crate::formats::number::at_least;
 use crate::model::{Application, Design, System, Workload};
-use crate::search::Archive;
 use crate::study::requirements::{CheckedPoint, keep_best};
 use crate::study::{Front, Method, NoteKind, SearchContext, SearchError};
 use crate::thinning::spread;
@@ -21,12 +21,15 @@ use crate::thinning::spread;
 const MAX_ENUMERATED_MAPPINGS: usize = 3_000_000;
 /// With no stated budget, the automatic method tries every mapping if there are at most this many.
 const AUTO_ENUMERATED_MAPPINGS: usize = 300_000;
-const MAX_RESTARTS: u64 = 10;
+/// For the best schedule alone, the walks are quicker above this many.
+const AUTO_ENUMERATED_FOR_BEST_ONLY: usize = 5000;
+/// After every mapping was tried, the walks get this budget to find a better order of the slots.
+const REORDERING_BUDGET: u64 = 10_000;
 
 /// The default budget times the number of tasks.
-const TASK_EVALUATIONS: u64 = 800_000;
+const TASK_EVALUATIONS: u64 = 2_100_000;
 const MIN_BUDGET: u64 = 1000;
-const MAX_BUDGET: u64 = 50_000;
+const MAX_BUDGET: u64 = 160_000;
 
 /// The number of designs on a front times the number of tasks.
 const FRONT_TASKS: usize = 6000;
@@ -107,6 +110,11 @@ pub fn optimize(context: SearchContext, front: &mut Front) -> Result<(), SearchE
         )
     };
     checked.retain(|design| !design.unmet.iter().any(is_own));
+    // The proof is of the safest schedule, which another requirement may rule out.
+    front.summary.proven_optimal &= checked.len() == designs.len()
+        && checked
+            .iter()
+            .all(|design| design.unmet == checked[0].unmet);
     let points = keep_best(checked, &mut front.summary);
     if points.is_empty() && !designs.is_empty() {
         front.summary.infeasibility = Some(
@@ -146,12 +154,17 @@ pub fn candidates(
     encoding.power_limit = goals
         .max_power_w
         .map(|limit| (PowerModel::new(system.as_stated()), limit));
+    encoding.best_only = settings.best_only;
+    encoding.enough_per_hour = goals.enough_per_hour;
     front.goal = encoding.goal();
+    let usual = if settings.best_only {
+        AUTO_ENUMERATED_FOR_BEST_ONLY
+    } else {
+        AUTO_ENUMERATED_MAPPINGS
+    };
     let affordable = settings
         .evaluations
-        .map_or(AUTO_ENUMERATED_MAPPINGS, |budget| {
-            MAX_ENUMERATED_MAPPINGS.min(budget as usize)
-        });
+        .map_or(usual, |budget| MAX_ENUMERATED_MAPPINGS.min(budget as usize));
     let enumerable = match settings.method {
         Method::Exact => Some(
             gene_options(&encoding, MAX_ENUMERATED_MAPPINGS)
@@ -165,9 +178,29 @@ pub fn candidates(
     };
     let archive = if let Some(options) = enumerable {
         front.summary.method = Method::Exact;
-        enumerate(&encoding, &options, front, control)
+        let mut archive = enumerate(&encoding, &options, front, control);
+        if settings.method == Method::Auto && !front.summary.stopped {
+            encoding.best_only = true;
+            let mut short = SearchContext {
+                preview: None,
+                ..context
+            };
+            short.settings.evaluations = Some(
+                settings
+                    .evaluations
+                    .unwrap_or(u64::MAX)
+                    .min(REORDERING_BUDGET),
+            );
+            let walked =
+                control.quietly(|| front.clone().run_heuristic(&encoding, short, 0, |_| None));
+            if let Some(best) = walked.best() {
+                archive.offer(best.clone());
+            }
+        }
+        archive
     } else {
-        search_with_restarts(&encoding, front, context)
+        let figures_of = |objectives: &[f64]| encoding.figures_if_feasible(objectives);
+        front.run_heuristic(&encoding, context, default_budget(&workload), figures_of)
     };
 
     let mut found = archive.front();
@@ -178,9 +211,22 @@ pub fn candidates(
             .is_some()
     });
     front.summary.infeasibility = nearest.filter(|_| found.is_empty()).map(|nearest| {
-        infeasibility(&encoding, &nearest.genome)
-            + " A longer search or another seed may also help."
+        let advice = match (
+            least_failure_per_hour(&workload, &application),
+            goals.max_failure_per_hour,
+        ) {
+            (None, _) => "No schedule at all can meet the deadlines.".to_owned(),
+            (Some(bound), Some(goal)) if bound > goal => bound_sentence(bound),
+            _ => "A longer search may also help.".to_owned(),
+        };
+        format!("{} {advice}", infeasibility(&encoding, &nearest.genome))
     });
+    if let Some(safest) = found
+        .first()
+        .filter(|_| goals.max_failure_per_hour.is_none())
+    {
+        encoding.note_bound(&safest.genome, &mut front.summary);
+    }
     // The best design may yet miss a target that only its full evaluation shows.
     let kept = if settings.best_only && !goals.has_unchecked_targets {
         (0..BEST_ONLY_CANDIDATES.min(found.len())).collect()
@@ -195,53 +241,22 @@ pub fn candidates(
         }
         spread(found.len(), max_count)
     };
-    Ok(kept
-        .into_par_iter()
-        .map(|index| design_of(system, &encoding, &found[index].genome))
+    let mut genomes = Vec::from_iter(kept.into_iter().map(|index| found[index].genome.clone()));
+    // The search cannot see what happens after a loss, when a task needs a replica with retries.
+    if let Some(safest) = genomes.first().filter(|_| goals.has_unchecked_targets) {
+        genomes.extend(encoding.fully_replicated(safest));
+    }
+    Ok(genomes
+        .par_iter()
+        .map(|genome| design_of(system, &encoding, genome))
         .collect())
 }
 
-/// Runs the heuristic, and restarts it with new seeds while the goal is missed. A search can settle
-/// on a mapping that leaves no room for the goal, and a fresh search then gets further than a
-/// longer one.
-fn search_with_restarts(
-    encoding: &Encoding,
-    front: &mut Front,
-    context: SearchContext,
-) -> Archive<Vec<Gene>> {
-    let SearchContext {
-        settings, control, ..
-    } = context;
-    let budget = default_budget(encoding.workload);
-    let figures_of = |objectives: &[f64]| encoding.figures_if_feasible(objectives);
-    let mut archive = front.run_heuristic(encoding, context, budget, figures_of);
-    let may_restart = settings.evaluations.is_none()
-        && !control.has_time_limit()
-        && encoding.goal() == PROCESSOR_TIME;
-    if !may_restart {
-        return archive;
-    }
-    for restart in 1..=MAX_RESTARTS {
-        if front.summary.stopped || archive.best_objectives().and_then(figures_of).is_some() {
-            break;
-        }
-        control.report("Starting afresh", restart as f64 / MAX_RESTARTS as f64);
-        let mut reseeded = context;
-        reseeded.settings.seed = settings.seed.wrapping_add(restart << 32);
-        let found =
-            control.quietly(|| front.run_heuristic(encoding, reseeded, budget / 2, figures_of));
-        for design in found.front() {
-            archive.offer(design.clone());
-        }
-    }
-    archive
-}
-
-fn design_of(system: &System, encoding: &Encoding, genes: &[Gene]) -> Design {
+fn design_of(system: &System, encoding: &Encoding, genome: &Genome) -> Design {
     let schedule = stored(
         encoding.workload,
-        &encoding.plan(genes),
-        &encoding.emergencies(genes),
+        &encoding.plan(genome),
+        &encoding.emergencies(genome),
     );
     Design {
         schedule: Some(schedule),
@@ -249,17 +264,17 @@ fn design_of(system: &System, encoding: &Encoding, genes: &[Gene]) -> Design {
     }
 }
 
-/// Says why `genes`, the design that came nearest to the requirements, does not meet them.
-fn infeasibility(encoding: &Encoding, genes: &[Gene]) -> String {
+/// Says why `genome`, the design that came nearest to the requirements, does not meet them.
+fn infeasibility(encoding: &Encoding, genome: &Genome) -> String {
     let workload = encoding.workload;
-    if let Some(task) = encoding.collisions(genes).next() {
+    if let Some(task) = encoding.collisions(&genome.genes).next() {
         return format!(
             "No schedule was found that keeps \"{}\" apart; add a processor, or change its \
              pinning or separation.",
             workload.label(task)
         );
     }
-    if let Some((task, excess)) = build(workload, encoding.application.scheme, genes).worst {
+    if let Some((task, excess)) = encoding.build(genome).worst() {
         return format!(
             "No schedule was found that meets the deadlines. In the nearest, \"{}\" is late or \
              lacks room by {} s; raise its deadline or period, or add a processor.",
@@ -267,7 +282,7 @@ fn infeasibility(encoding: &Encoding, genes: &[Gene]) -> String {
             workload.seconds(excess)
         );
     }
-    let plan = encoding.plan(genes);
+    let plan = encoding.plan(genome);
     for (index, job) in encoding.application.jobs.iter().enumerate() {
         let reached = ScheduleRisk::of_job(workload, &plan, index, StateBudget::RANKING).per_hour();
         if job.max_failure_per_hour.is_some_and(|goal| reached > goal) {
@@ -283,7 +298,8 @@ fn infeasibility(encoding: &Encoding, genes: &[Gene]) -> String {
     let reached = ScheduleFigures::of(workload, &plan).risk.per_hour();
     format!(
         "No schedule was found that reaches the goal. The best fails with {} per hour; raise the \
-         goal to that, or allow more time or processors.",
-        at_least(reached)
+         goal to that, or allow more time or processors. {}",
+        at_least(reached),
+        encoding.bottleneck(genome)
     )
 }

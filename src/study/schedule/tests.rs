@@ -7,7 +7,10 @@ use super::STUDY;
 use super::encoding::Encoding;
 use super::scoring::{FAILURE_PER_HOUR, PROCESSOR_TIME};
 use crate::analysis::Assessment;
+use crate::analysis::schedule::bound::{least_failure_per_hour, least_hazard_per_hour};
+use crate::analysis::schedule::estimate::Estimator;
 use crate::analysis::schedule::run::{ExecutionOutcome, Simulator};
+use crate::analysis::schedule::scheduler::Genome;
 use crate::analysis::schedule::{CheckedSchedule, ScheduleFigures, stored, tree};
 use crate::formats::examples::VIDEO_DECODER;
 use crate::formats::model_file;
@@ -86,6 +89,13 @@ fn synthesized(model: &Model, seed: u64, count: usize) -> Vec<std::sync::Arc<Che
         let mut genes = encoding.random(random);
         for _ in 0..4 {
             encoding.mutate(&mut genes, random);
+            let count = workload.tasks.len();
+            encoding.step(
+                &mut genes,
+                random.random_range(0..count),
+                &vec![1.0; count],
+                random,
+            );
         }
         Some(encoding.repaired_and_scored(genes, random)).filter(|design| {
             design.score.violation == 0.0
@@ -94,7 +104,7 @@ fn synthesized(model: &Model, seed: u64, count: usize) -> Vec<std::sync::Arc<Che
                     .is_some()
         })
     };
-    let checked = |design: crate::search::Scored<Vec<_>>| {
+    let checked = |design: crate::search::Scored<Genome>| {
         let plan = encoding.plan(&design.genome);
         let schedule = Some(stored(
             &workload,
@@ -257,7 +267,7 @@ fn the_heuristics_find_what_trying_every_mapping_does() {
     };
     let whole = figures(search(STUDY, &model, Method::Exact, 1));
     assert!(whole.len() > 4);
-    assert_eq!(figures(search(STUDY, &model, Method::Evolve, 3000)), whole);
+    assert_eq!(figures(search(STUDY, &model, Method::Evolve, 6000)), whole);
     assert_eq!(
         figures(search(STUDY, &model, Method::Anneal, 3000))[0],
         whole[0]
@@ -317,18 +327,122 @@ fn the_automatic_method_tries_every_mapping_where_the_budget_allows() {
 }
 
 #[test]
-fn a_goal_that_the_first_search_misses_is_reached_by_a_fresh_one() {
-    let mut model = VIDEO_DECODER.model();
-    model.application.max_failure_per_hour = Some(1e-8);
-    let (front, _) = STUDY.front_of(
+fn no_schedule_is_below_the_lower_bound() {
+    for scheme in Scheme::ALL {
+        let mut compared = 0;
+        for seed in 400..430 {
+            let model = varied(seed, 4, scheme);
+            for scheduled in synthesized(&model, seed, 6) {
+                let bound = least_hazard_per_hour(&scheduled.workload, &model.application).unwrap();
+                assert!(
+                    bound <= scheduled.figures.risk.hazard_per_hour() * (1.0 + 1e-9),
+                    "{scheme:?}, seed {seed}"
+                );
+                compared += 1;
+            }
+        }
+        assert!(compared >= 20, "{scheme:?}: {compared}");
+    }
+}
+
+#[test]
+fn the_walks_reach_the_best_of_all_mappings_and_the_bound_stays_below_it() {
+    for (seed, scheme) in (0..12).zip(Scheme::ALL.into_iter().cycle()) {
+        let mut model = application(3, 2, 1.0 + seed as f64 / 4.0, seed);
+        model.application.scheme = scheme;
+        model.application.detectors.drain(..3);
+        model.application.detectors[0].overhead = 0.1;
+        let least = |method| search(STUDY, &model, method, 600).points[0].figures[FAILURE_PER_HOUR];
+        let workload = Workload::of(system(&model).as_stated()).unwrap();
+        let bound = least_failure_per_hour(&workload, &model.application).unwrap();
+        let (exact, walked) = (least(Method::Exact), least(Method::Anneal));
+        assert!(
+            bound <= walked * (1.0 + 1e-9) && walked <= 1.03 * exact,
+            "seed {seed}: {bound}, {walked}, {exact}"
+        );
+    }
+}
+
+#[test]
+fn the_estimate_is_near_the_analysis_for_most_schedules() {
+    for scheme in Scheme::ALL {
+        let mut ratios = Vec::new();
+        for seed in 500..520 {
+            let mut model = varied(seed, 8, scheme);
+            model.application.tolerates_loss_of.clear();
+            model.application.voter_failure = 0.0;
+            for part in model.components.iter_mut().take(2) {
+                part.transient_faults_per_s = Some(1e-3);
+            }
+            for scheduled in synthesized(&model, seed, 4) {
+                let estimate: f64 = Estimator::new(&scheduled.workload)
+                    .weaknesses(&scheduled.plan)
+                    .iter()
+                    .sum();
+                ratios.push(estimate / scheduled.figures.risk.per_period);
+            }
+        }
+        let near = ratios
+            .iter()
+            .filter(|ratio| (0.9..1.1).contains(*ratio))
+            .count();
+        assert!(
+            ratios.len() >= 30 && near * 10 >= ratios.len() * 9,
+            "{scheme:?}: {ratios:?}"
+        );
+    }
+}
+
+/// NSGA-II alone stayed at 5.8e-8 with the first seed, however long it ran.
+#[test]
+fn every_seed_protects_the_decoder_against_two_faults_and_says_what_holds_it_back() {
+    for seed in 1..=4 {
+        let settings = Settings {
+            seed,
+            best_only: true,
+            evaluations: Some(10_000),
+            ..Settings::default()
+        };
+        let (front, _) = STUDY.front_of(&VIDEO_DECODER.model(), settings);
+        assert!(
+            front.points[0].figures[FAILURE_PER_HOUR] < 1e-10,
+            "seed {seed}"
+        );
+        let notes = front.summary.note_texts().join(" ");
+        assert!(
+            notes.contains("lower bound. The weakest task is")
+                && (notes.contains("its deadline by") || notes.contains("rule out")),
+            "{notes}"
+        );
+    }
+}
+
+#[test]
+fn a_schedule_at_the_lower_bound_is_proven_and_ends_the_search() {
+    let mut model = application(8, 4, 30.0, 1);
+    model.application.scheme = Scheme::NoSharing;
+    for task in model.application.tasks_mut() {
+        task.wcet_s.remove("DSP");
+    }
+    let (front, system) = STUDY.front_of(
         &model,
         Settings {
-            seed: 11,
             best_only: true,
             ..Settings::default()
         },
     );
+    let workload = Workload::of(system.as_stated()).unwrap();
+    let four_faults = |task| {
+        (-(-1e-3 * workload.seconds(workload.run_time(task, 0, None).unwrap())).exp_m1()).powi(4)
+    };
+    assert_close(
+        front.points[0].figures[FAILURE_PER_HOUR],
+        (0..8).map(four_faults).sum::<f64>() * workload.periods_per_hour(),
+        1e-5,
+    );
     assert!(
-        front.points[0].figures[FAILURE_PER_HOUR] <= 1e-8 && front.summary.evaluations > 50_000
+        front.summary.proven_optimal
+            && !front.summary.stopped
+            && front.summary.evaluations < 20_000
     );
 }

@@ -55,6 +55,7 @@ pub struct Views {
 pub enum Editor {
     Lifetime,
     SoftErrors,
+    WholeSystem,
 }
 
 /// A tab below the canvas. [`Self::Item`] shows any table; the other tabs are interactive.

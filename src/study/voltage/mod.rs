@@ -21,6 +21,7 @@ const DESCRIPTION: Description = Description {
     variables: &[Variable::Levels],
     target: Target::None,
     takes_scheme: false,
+    takes_locks: false,
     priority: 2,
     example: &examples::FOUR_CORE_DECODER,
 };

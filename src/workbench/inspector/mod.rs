@@ -12,6 +12,7 @@ mod soft_errors;
 mod strategy;
 mod subsystem;
 mod task;
+mod whole_system;
 
 use egui::{Align, Label, Layout, RichText, ScrollArea, Ui};
 use egui_phosphor::regular as icon;
@@ -172,6 +173,12 @@ pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
                         if session.study.views().editor == Some(Editor::SoftErrors) {
                             ui.push_id("soft errors", |ui| {
                                 soft_errors::settings(ui, model, actions)
+                            });
+                            ui.separator();
+                        }
+                        if session.study.views().editor == Some(Editor::WholeSystem) {
+                            ui.push_id("whole system", |ui| {
+                                whole_system::settings(ui, model, actions)
                             });
                             ui.separator();
                         }

@@ -34,6 +34,10 @@ pub fn show(ui: &mut Ui, session: &Session, card: usize, actions: &mut Vec<Actio
         let probability = current.figures.subsystems[card].probability();
         form.reliability(probability);
     }
+    if session.study.views().editor == Some(Editor::WholeSystem) {
+        super::whole_system::of_subsystem(&mut form, &mut subsystem);
+    }
+
     form.section("Candidate strategies");
     strategy::list(&mut form, model, &mut subsystem.strategies);
     strategy_menu(

@@ -165,7 +165,11 @@ fn limit_field(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
         let text = egui::RichText::new(error).color(ui.visuals().error_fg_color);
         ui.add(egui::Label::new(text).truncate());
     } else if let Some(target) = model.target
-        && session.study.description().target == Target::MissionReliability
+        && session
+            .study
+            .description()
+            .target
+            .includes(Target::MissionReliability)
     {
         ui.weak(format!("Least cost for R ≥ {},", exact(target)));
     }

@@ -7,6 +7,7 @@ use crate::formats::examples::FANLESS_DECODER;
 
 fn fanless() -> Driver {
     let mut user = Driver::example(&FANLESS_DECODER);
+    user.clicks_through(&["Choose a study", "Lifetime"]);
     user.fill("Trials", "200");
     user
 }

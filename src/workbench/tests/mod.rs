@@ -12,3 +12,4 @@ mod mission;
 mod results;
 mod scheduling;
 mod soft_errors;
+mod whole_system;

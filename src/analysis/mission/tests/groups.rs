@@ -2,12 +2,12 @@
 
 use super::{evaluated, risk};
 use crate::analysis::mission::{Cause, MissionNote};
-use crate::analysis::schedule::scheduler::Gene;
+use crate::analysis::schedule::scheduler::Genome;
 use crate::analysis::schedule::scheduler::protection::{add_retries, schedule_of};
 use crate::formats::examples::{MESH, SCRUBBED_FPGA};
 use crate::formats::testing::model;
 use crate::model::{CoreUnit, FailureLaw, Group, Kind, Model, Strategy, Subsystem, Workload};
-use crate::synthetic::{application, mesh, wire};
+use crate::synthetic::{application, mesh};
 use crate::testing::{assert_close, system};
 
 fn hardware_hazard(model: &Model) -> f64 {
@@ -99,8 +99,8 @@ fn with_two_buses(second_bits_per_s: f64) -> Model {
         ..Subsystem::new(&second.name, Kind::Interconnect)
     });
     model.components.push(second);
-    wire(&mut model, [1, 3]);
-    wire(&mut model, [2, 3]);
+    model.wiring().connect([1, 3]);
+    model.wiring().connect([2, 3]);
     for (index, task) in model.application.tasks_mut().enumerate() {
         task.pinned_to = vec![format!("P{}", index % 2)];
     }
@@ -120,8 +120,9 @@ fn messages_take_the_second_bus_if_it_is_credited_and_fast_enough() {
             }
             if is_stored {
                 let workload = Workload::of(system(&model).as_stated()).unwrap();
-                let mut genes =
-                    Vec::from_iter((0..6).map(|task| Gene::on(workload.declared(task).allowed[0])));
+                let mut genes = Genome::of_mapping(&Vec::from_iter(
+                    (0..6).map(|task| workload.declared(task).allowed[0]),
+                ));
                 add_retries(
                     &workload,
                     &model.application,

@@ -12,7 +12,7 @@ use crate::model::{
     Component, DataAccess, FailureLaw, Function, Group, Kind, Model, Strategy, SubsystemId, System,
     validate,
 };
-use crate::synthetic::{grouped, mesh, wire};
+use crate::synthetic::{grouped, mesh};
 use crate::testing::assert_close;
 
 /// A set of subsystems, with a bit for each.
@@ -358,7 +358,7 @@ fn a_function_goes_round_a_router_only_once_a_group_says_so() {
         components: vec!["Memory".to_owned()],
         ..crate::model::Subsystem::new("Memory", Kind::Memory)
     });
-    wire(&mut model, [7, 8]);
+    model.wiring().connect([7, 8]);
     let data = vec![DataAccess {
         memory: "Memory".to_owned(),
         ..DataAccess::default()

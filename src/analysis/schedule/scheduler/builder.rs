@@ -4,8 +4,10 @@
 //! successor waits for all those messages, so a fault on one processor never moves anything on
 //! another.
 
+use std::hash::BuildHasher;
 use std::ops::Range;
 
+use rustc_hash::FxBuildHasher;
 use smallvec::{SmallVec, smallvec};
 
 use super::gene::Gene;
@@ -21,8 +23,10 @@ pub struct BuiltSchedule {
     /// The sum of the tasks' lateness and of the time that found no room. The plan is valid only if
     /// this is zero.
     pub excess: Ticks,
-    /// The task that adds the most to `excess`, and how much it adds.
-    pub worst: Option<(usize, Ticks)>,
+    /// The tasks that add to `excess`, and how much each adds.
+    pub late: Vec<(usize, Ticks)>,
+    /// The sum of the times at which the tasks end at the latest.
+    pub total_finish: Ticks,
 }
 
 /// When a task ends on one of its processors.
@@ -53,13 +57,24 @@ struct Builder<'a> {
     timelines: Vec<Timeline>,
     lanes: Vec<Lane>,
     finishes: Vec<Finish>,
-    /// For each task so far, its range in `finishes` and its range in the plan's messages.
+    /// For each task, its range in `finishes` and its range in the plan's messages.
     outputs: Vec<(Range<usize>, Range<usize>)>,
     /// Slots that are idle in a run with no fault.
     spare_slots: Vec<usize>,
 }
 
+/// Places the tasks in the workload's order.
 pub fn build(workload: &Workload, scheme: Scheme, genes: &[Gene]) -> BuiltSchedule {
+    build_in_order(workload, scheme, genes, 0..genes.len())
+}
+
+/// `order` must list each task after its predecessors.
+pub fn build_in_order(
+    workload: &Workload,
+    scheme: Scheme,
+    genes: &[Gene],
+    order: impl DoubleEndedIterator<Item = usize> + Clone,
+) -> BuiltSchedule {
     let entries = genes.iter().map(|gene| gene.entries().len()).sum();
     let plan = Plan {
         scheme,
@@ -73,20 +88,21 @@ pub fn build(workload: &Workload, scheme: Scheme, genes: &[Gene]) -> BuiltSchedu
         built: BuiltSchedule {
             plan,
             excess: 0,
-            worst: None,
+            late: Vec::new(),
+            total_finish: 0,
         },
         timelines: vec![Timeline::default(); workload.subsystem_names.len()],
         lanes: vec![Lane::default(); workload.processors.len()],
         finishes: Vec::with_capacity(entries),
-        outputs: Vec::with_capacity(genes.len()),
+        outputs: vec![(0..0, 0..0); genes.len()],
         spare_slots: Vec::new(),
     };
     let mut slack_counts = if scheme == Scheme::TtFs {
-        slack_counts(workload, genes)
+        slack_counts(workload, order.clone().map(|task| &genes[task]))
     } else {
         Vec::new()
     };
-    for task in 0..genes.len() {
+    for task in order {
         builder.add(task, &mut slack_counts);
     }
     builder.built
@@ -94,7 +110,10 @@ pub fn build(workload: &Workload, scheme: Scheme, genes: &[Gene]) -> BuiltSchedu
 
 /// Returns, for each task on each of its processors, how many slack slots will end its segment. The
 /// list is in reverse order, so that the builder can pop from it.
-fn slack_counts(workload: &Workload, genes: &[Gene]) -> Vec<Ticks> {
+fn slack_counts<'a>(
+    workload: &Workload,
+    genes: impl DoubleEndedIterator<Item = &'a Gene>,
+) -> Vec<Ticks> {
     // For each processor, `ahead` holds the number of slack slots that come next, and whether a
     // normal slot comes before them.
     let mut ahead = vec![(0, false); workload.processors.len()];
@@ -102,7 +121,7 @@ fn slack_counts(workload: &Workload, genes: &[Gene]) -> Vec<Ticks> {
     let add_slack = |(count, is_served): &mut (Ticks, bool), more: Ticks| {
         *count = more + if std::mem::take(is_served) { 0 } else { *count };
     };
-    for gene in genes.iter().rev() {
+    for gene in genes.rev() {
         if let Some(target) = gene.moves_to {
             add_slack(&mut ahead[usize::from(target)], 1);
         }
@@ -191,14 +210,15 @@ impl Builder<'_> {
             latest = latest.max(self.finishes[finish].latest);
             self.send(task, self.finishes[finish], &listeners);
         }
-        self.outputs.push((
+        self.outputs[task] = (
             first_finish..self.finishes.len(),
             first_message..self.built.plan.messages.len(),
-        ));
+        );
+        self.built.total_finish = self.built.total_finish.saturating_add(latest);
         self.add_excess(latest - workload.tasks[task].deadline);
         let task_excess = self.built.excess - earlier_excess;
-        if task_excess > self.built.worst.map_or(0, |(_, worst)| worst) {
-            self.built.worst = Some((task, task_excess));
+        if task_excess > 0 {
+            self.built.late.push((task, task_excess));
         }
     }
 
@@ -230,7 +250,8 @@ impl Builder<'_> {
     }
 
     /// Reserves the subsystems at the first time from `from` at which they are all free, and
-    /// returns that time. If there is no such time, `length` is added to the excess.
+    /// returns that time. If there is no such time, what the longest gap lacks is added to the
+    /// excess.
     fn reserve_earliest(
         &mut self,
         subsystems: &[SubsystemId],
@@ -245,7 +266,7 @@ impl Builder<'_> {
                 .earliest(start, length, period)
                 .filter(|&free| free < from + period)
             else {
-                self.add_excess(length);
+                self.add_excess((length - self.timelines[subsystem].longest_gap(period)).max(1));
                 return from;
             };
             agreed = if free == start { agreed + 1 } else { 1 };
@@ -396,6 +417,56 @@ impl Builder<'_> {
 }
 
 impl BuiltSchedule {
+    /// The first task that adds the most to `excess`, and how much it adds.
+    pub fn worst(&self) -> Option<(usize, Ticks)> {
+        self.late
+            .iter()
+            .rev()
+            .copied()
+            .max_by_key(|&(_, excess)| excess)
+    }
+
+    /// The number of slots and messages.
+    pub fn size(&self) -> usize {
+        self.plan.slots.len() + self.plan.messages.len()
+    }
+
+    /// A hash of the slots and messages, whatever the order in which they were placed.
+    pub fn fingerprint(&self) -> u64 {
+        let slots = self.plan.slots.iter().map(|slot| {
+            FxBuildHasher.hash_one((slot.start, slot.on, slot.tasks.first(), slot.detector))
+        });
+        let messages = self
+            .plan
+            .messages
+            .iter()
+            .map(|message| FxBuildHasher.hash_one((message.start, message.task, message.from)));
+        slots.chain(messages).fold(0, |sum, hash| {
+            sum.wrapping_add(hash.wrapping_mul(hash >> 32 | 1))
+        })
+    }
+
+    /// The total length of all slots.
+    pub fn processor_time(&self) -> Ticks {
+        self.plan
+            .slots
+            .iter()
+            .map(|slot| slot.end - slot.start)
+            .sum()
+    }
+
+    /// By how much the slots of each processor exceed the hyperperiod, in total.
+    pub fn overload(&self, workload: &Workload) -> Ticks {
+        let mut loads: SmallVec<[Ticks; 16]> = smallvec![0; workload.processors.len()];
+        for slot in &self.plan.slots {
+            loads[slot.on] += slot.end - slot.start;
+        }
+        loads
+            .iter()
+            .map(|load| (load - workload.hyperperiod).max(0))
+            .sum()
+    }
+
     /// Returns the plan that runs while all processors work.
     pub fn into_plan(self, workload: &Workload, genes: &[Gene]) -> Plan {
         let mut plan = self.plan;

@@ -1,6 +1,6 @@
 //! One task's part of a design: where it runs, how often, and with which detectors.
 
-const MAX_ENTRIES: usize = 8;
+pub const MAX_ENTRIES: usize = 8;
 
 /// One execution of a task: its processor and its detector.
 #[derive(

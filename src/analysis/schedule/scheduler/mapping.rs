@@ -7,7 +7,7 @@ use super::builder::build;
 use super::exhaustive;
 use super::gene::Gene;
 use super::greedy::earliest_finish;
-use crate::analysis::schedule::Plan;
+use crate::analysis::schedule::{Plan, StateBudget};
 use crate::model::{Scheme, Ticks, Workload};
 use crate::random::random;
 
@@ -18,13 +18,23 @@ const REPAIR_MOVES: usize = 120;
 /// state of every trial.
 const MAX_CLIMBED_TASKS: usize = 40;
 
-/// How hard to look for a mapping where the greedy one fails.
+/// How hard to look for a mapping where the greedy one fails, and how precisely to analyse it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Effort {
     /// This is enough to rank the designs of a search.
     Quick,
     /// Small cases are searched exhaustively.
     Thorough,
+}
+
+impl Effort {
+    /// Returns the budget of an analysis that a thorough evaluation gives `thorough`.
+    pub fn budget(self, thorough: StateBudget) -> StateBudget {
+        match self {
+            Self::Quick => StateBudget::RANKING,
+            Self::Thorough => thorough,
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -4,13 +4,15 @@
 mod builder;
 mod exhaustive;
 mod gene;
+mod genome;
 mod greedy;
 mod mapping;
 pub mod protection;
 mod sharing;
 mod timeline;
 
-pub use builder::build;
-pub use gene::{Entry, Gene};
+pub use builder::{BuiltSchedule, build};
+pub use gene::{Entry, Gene, MAX_ENTRIES};
+pub use genome::Genome;
 pub use greedy::earliest_finish;
 pub use mapping::{Effort, TaskMapping};

@@ -1,17 +1,18 @@
 //! Small changes to the protection of an existing schedule, for callers that do not run the search.
 
-use super::{Entry, Gene, build};
+use super::{Effort, Entry, Gene, Genome, TaskMapping};
 use crate::analysis::schedule::{Plan, ScheduleRisk, StateBudget, stored};
-use crate::model::{Application, Schedule, Scheme, Workload};
+use crate::model::{Application, Schedule, Scheme, Ticks, Workload};
 
 /// Each try builds a schedule, so the tries times the tasks are limited to this.
 const MAX_TRIED_TASKS: usize = 60_000;
 /// One more slot is tried for this many of the tasks that are likeliest to fail.
 const WEAKEST_TASKS: usize = 4;
 
-/// Returns the genes that would give the plan's tasks the same slots again. A shared slot counts
+/// Returns the genome that would give the plan's tasks the same slots again. A shared slot counts
 /// for the task that it was sized for.
-pub fn genes_of(workload: &Workload, plan: &Plan) -> Option<Vec<Gene>> {
+pub fn genome_of(workload: &Workload, plan: &Plan) -> Option<Genome> {
+    let mut starts = vec![Ticks::MAX; workload.tasks.len()];
     let mut genes = vec![Gene::default(); workload.tasks.len()];
     let mut last_task = vec![None; workload.processors.len()];
     for index in plan.slots_by_start() {
@@ -29,6 +30,7 @@ pub fn genes_of(workload: &Workload, plan: &Plan) -> Option<Vec<Gene>> {
                 detector: slot.detector.unwrap_or(0) as u8,
             });
             last_task[slot.on] = owner;
+            starts[task] = starts[task].min(slot.start);
         }
     }
     for &(slot, task) in &plan.migrations {
@@ -37,25 +39,34 @@ pub fn genes_of(workload: &Workload, plan: &Plan) -> Option<Vec<Gene>> {
     genes
         .iter()
         .all(|gene| !gene.entries().is_empty())
-        .then_some(genes)
+        .then_some(())?;
+    let mut genome = Genome::from(genes);
+    // A search may have found another order than the workload's. The starts of the slots come near
+    // it.
+    if genome.can_run(workload) && genome.build(workload, plan.scheme).excess > 0 {
+        for (task, release) in workload.tasks.iter().enumerate() {
+            starts[task] = release
+                .before
+                .iter()
+                .map(|&before| starts[before])
+                .fold(starts[task], Ticks::max);
+        }
+        genome.order.sort_by_key(|&task| starts[task]);
+    }
+    Some(genome)
 }
 
-/// Returns the schedule of these genes with its emergency schedules, or `None` if they do not fit
+/// Returns the schedule of the genome with its emergency schedules, or `None` if it does not fit
 /// the workload or its deadlines.
 pub fn schedule_of(
     workload: &Workload,
     application: &Application,
     scheme: Scheme,
-    genes: &[Gene],
+    genome: &Genome,
 ) -> Option<Schedule> {
-    let can_run = |(task, gene): (usize, &Gene)| {
-        gene.hosts()
-            .all(|on| workload.declared(task).allowed.contains(&on))
-    };
-    if !genes.iter().enumerate().all(can_run) {
-        return None;
-    }
-    let built = Some(build(workload, scheme, genes)).filter(|built| built.excess == 0)?;
+    let genes = &genome.genes;
+    genome.can_run(workload).then_some(())?;
+    let built = Some(genome.build(workload, scheme)).filter(|built| built.excess == 0)?;
     let emergencies: Vec<(usize, Plan)> = (0..workload.processors.len())
         .filter(|&on| {
             application
@@ -98,22 +109,58 @@ pub fn add_retries(
     workload: &Workload,
     application: &Application,
     scheme: Scheme,
-    genes: &mut [Gene],
+    genome: &mut Genome,
 ) {
-    let mut tries_left = MAX_TRIED_TASKS / genes.len();
+    let mut tries_left = MAX_TRIED_TASKS / genome.genes.len();
+    let try_retries = |genome: &mut Genome, tasks: &[usize]| {
+        let mut retried = genome.clone();
+        for &task in tasks {
+            retried.genes[task].add(genome.genes[task].entries()[0]);
+        }
+        let fits = retried.build(workload, scheme).excess == 0;
+        if fits {
+            *genome = retried;
+        }
+        fits
+    };
     for _ in (0..application.max_reexecutions).filter(|_| scheme != Scheme::Voting) {
-        for task in weakest_first(workload, genes) {
-            let before = genes[task];
-            if tries_left == 0 || !may_retry(application, &before) {
-                continue;
-            }
-            tries_left -= 1;
-            genes[task].add(before.entries()[0]);
-            if build(workload, scheme, genes).excess > 0 {
-                genes[task] = before;
+        let mut tasks = weakest_first(workload, &genome.genes);
+        tasks.retain(|&task| may_retry(application, &genome.genes[task]));
+        // Where time is ample, one try settles all tasks.
+        if !try_retries(genome, &tasks) {
+            tasks.truncate(tries_left);
+            tries_left -= tasks.len();
+            for task in tasks {
+                try_retries(genome, &[task]);
             }
         }
     }
+}
+
+/// Returns an emergency plan that maps the tasks anew onto the processors `kept`, with retries
+/// where they fit.
+pub fn plan_on(workload: &Workload, application: &Application, kept: &[usize]) -> Option<Plan> {
+    let mut speeds = vec![0.0; workload.processors.len()];
+    for &on in kept {
+        speeds[on] = 1.0;
+    }
+    let left = workload.at_speeds(&speeds)?;
+    let mapped = Some(TaskMapping::find(&left, Effort::Quick)).filter(TaskMapping::is_valid)?;
+    // An emergency schedule has the rules of TT-SP, which take every fault to be detected. So it
+    // gets no retries where the detectors are imperfect.
+    let scheme = match application.scheme {
+        Scheme::Voting => return Some(mapped.plan),
+        Scheme::TtSp => Scheme::TtSp,
+        Scheme::TtFs | Scheme::NoSharing => Scheme::NoSharing,
+    };
+    let mut genome = Genome::of_mapping(&mapped.mapping);
+    add_retries(&left, application, scheme, &mut genome);
+    let built = genome.build(&left, scheme);
+    Some(if built.excess == 0 {
+        built.into_plan(&left, &genome.genes)
+    } else {
+        mapped.plan
+    })
 }
 
 /// Adds the one retry or replica that helps most and keeps the deadlines. Returns its task and its
@@ -122,14 +169,14 @@ pub fn add_best_slot(
     workload: &Workload,
     application: &Application,
     scheme: Scheme,
-    genes: &mut [Gene],
+    genome: &mut Genome,
 ) -> Option<(usize, usize)> {
     let mut best: Option<(f64, usize, Entry)> = None;
-    for task in weakest_first(workload, genes)
+    for task in weakest_first(workload, &genome.genes)
         .into_iter()
         .take(WEAKEST_TASKS)
     {
-        let before = genes[task];
+        let before = genome.genes[task];
         for &on in &workload.declared(task).allowed {
             let entry = Entry {
                 on: on as u8,
@@ -142,19 +189,19 @@ pub fn add_best_slot(
                     && before.moves_to.is_none()
                     && workload.declared(task).apart_from.is_empty()
             };
-            genes[task].add(entry);
-            let built = is_allowed.then(|| build(workload, scheme, genes));
+            genome.genes[task].add(entry);
+            let built = is_allowed.then(|| genome.build(workload, scheme));
             if let Some(built) = built.filter(|built| built.excess == 0) {
-                let plan = built.into_plan(workload, genes);
+                let plan = built.into_plan(workload, &genome.genes);
                 let risk = ScheduleRisk::of(workload, &plan, StateBudget::RANKING).per_period;
                 if best.is_none_or(|best| risk < best.0) {
                     best = Some((risk, task, entry));
                 }
             }
-            genes[task] = before;
+            genome.genes[task] = before;
         }
     }
     let (_, task, entry) = best?;
-    genes[task].add(entry);
+    genome.genes[task].add(entry);
     Some((task, entry.on.into()))
 }

@@ -6,6 +6,8 @@ use crate::model::{Ticks, Workload};
 /// How many slots before its first slot and after its last slot a task may share. More would add
 /// states to the analysis, and would help only in runs with that many faults.
 const MAX_SHARED_SLOTS: usize = 8;
+/// Slots that are too short do not count among those, but the look for them ends after this many.
+const MAX_DISTANCE: usize = 32;
 
 /// A task on one processor.
 #[derive(Clone, Copy)]
@@ -20,6 +22,30 @@ struct TaskPlacement {
     useful_until: Ticks,
 }
 
+/// Returns the slots by processor, and on each processor by time.
+fn slots_by_processor(plan: &Plan, processors: usize) -> Vec<usize> {
+    let mut firsts = vec![0; processors + 1];
+    for slot in &plan.slots {
+        firsts[slot.on + 1] += 1;
+    }
+    for on in 0..processors {
+        firsts[on + 1] += firsts[on];
+    }
+    let mut ends = firsts.clone();
+    let mut order = vec![0; plan.slots.len()];
+    // The builder places most slots after the others, so this insertion sort has little to do.
+    for (index, slot) in plan.slots.iter().enumerate() {
+        let mut position = ends[slot.on];
+        ends[slot.on] += 1;
+        while position > firsts[slot.on] && plan.slots[order[position - 1]].start > slot.start {
+            order[position] = order[position - 1];
+            position -= 1;
+        }
+        order[position] = index;
+    }
+    order
+}
+
 /// Adds each task to the slots that it may share. The task whose first slot is earlier has the
 /// higher priority, so in a run with no fault every task keeps the slot that was built for it.
 pub fn share(workload: &Workload, plan: &mut Plan) {
@@ -31,8 +57,7 @@ pub fn share(workload: &Workload, plan: &mut Plan) {
         useful_until: Ticks::MAX,
     };
     let mut placements = vec![nowhere; workload.tasks.len() * processors];
-    let mut order = plan.slots_by_start();
-    order.sort_by_key(|&slot| plan.slots[slot].on);
+    let order = slots_by_processor(plan, processors);
     for (position, slot) in order.iter().map(|&slot| &plan.slots[slot]).enumerate() {
         for &task in &slot.tasks {
             let placement = &mut placements[task * processors + slot.on];
@@ -61,12 +86,10 @@ pub fn share(workload: &Workload, plan: &mut Plan) {
     for (task, instance) in workload.tasks.iter().enumerate() {
         for on in 0..processors {
             let placement = placements[task * processors + on];
-            let Some(length) = workload
-                .duration(task, on, None)
-                .filter(|_| placement.first != usize::MAX)
-            else {
+            if placement.first == usize::MAX {
                 continue;
-            };
+            }
+            let length = workload.duration(task, on, None).unwrap_or(0);
             let inputs = instance
                 .before
                 .iter()
@@ -77,16 +100,36 @@ pub fn share(workload: &Workload, plan: &mut Plan) {
             // own would turn that one into a retry, for which it is too short.
             let recovery = workload.processors[on].recovery;
             let length = length + recovery;
-            let reach_back = if recovery > 0 { 0 } else { MAX_SHARED_SLOTS };
-            for position in placement.first.saturating_sub(reach_back)
-                ..order.len().min(placement.last + MAX_SHARED_SLOTS + 1)
-            {
+            let slot_at = |position: usize| &plan.slots[order[position]];
+            let is_long_enough =
+                |&position: &usize| slot_at(position).end - slot_at(position).start >= length;
+            let earlier =
+                (0..placement.first)
+                    .rev()
+                    .take(if recovery > 0 { 0 } else { MAX_DISTANCE });
+            let earlier = earlier.take_while(|&position| {
+                slot_at(position).on == on && slot_at(position).start >= ready
+            });
+            let first = earlier
+                .filter(is_long_enough)
+                .take(MAX_SHARED_SLOTS)
+                .last()
+                .unwrap_or(placement.first);
+            let later = (placement.last + 1..order.len()).take(MAX_DISTANCE);
+            let later = later.take_while(|&position| {
+                slot_at(position).on == on && slot_at(position).end <= until
+            });
+            let last = later
+                .filter(is_long_enough)
+                .take(MAX_SHARED_SLOTS)
+                .last()
+                .unwrap_or(placement.last);
+            for position in first..=last {
                 let slot = &mut plan.slots[order[position]];
                 let owner = owners[order[position]];
-                let fits = slot.on == on
-                    && slot.start >= ready
-                    && slot.end <= until
-                    && slot.end - slot.start >= length;
+
+                let fits =
+                    slot.start >= ready && slot.end <= until && slot.end - slot.start >= length;
                 let may_be_free = || {
                     owner.is_none_or(|owner| {
                         placements[owner * processors + on].known_from <= slot.start

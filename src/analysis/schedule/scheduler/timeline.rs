@@ -1,11 +1,13 @@
 //! The times at which one processor or interconnect is busy, in a schedule that repeats.
 
+use smallvec::SmallVec;
+
 use crate::model::Ticks;
 
 #[derive(Clone, Debug, Default)]
 pub struct Timeline {
     /// The busy intervals, folded into one period, sorted, and merged where they touch.
-    busy: Vec<(Ticks, Ticks)>,
+    busy: SmallVec<[(Ticks, Ticks); 12]>,
 }
 
 fn folded(time: Ticks, period: Ticks) -> Ticks {
@@ -42,6 +44,14 @@ impl Timeline {
             next += 1;
         }
         None
+    }
+
+    pub fn longest_gap(&self, period: Ticks) -> Ticks {
+        let (Some(first), Some(last)) = (self.busy.first(), self.busy.last()) else {
+            return period;
+        };
+        let gaps = self.busy.windows(2).map(|pair| pair[1].0 - pair[0].1);
+        gaps.fold(first.0 + period - last.1, Ticks::max)
     }
 
     /// Marks an interval as busy. The interval must be free.

@@ -37,7 +37,10 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
         }
         _ => (tab, tab.title().to_owned()),
     };
-    let tabs = session.study.views().table_tabs.iter().chain(SHARED_TABS);
+    let own = session.study.views().table_tabs;
+    let tabs = own
+        .iter()
+        .chain(SHARED_TABS.iter().filter(|tab| !own.contains(tab)));
     // Without groups, every subsystem is a cut set by itself.
     let is_shown = |tab: &TableTab| *tab != T::CutSets || !session.model().groups.is_empty();
     let titles: Vec<_> = tabs.copied().filter(is_shown).map(title).collect();

@@ -1,0 +1,143 @@
+//! All that the list scheduler needs to build a schedule: the slots of each task, and the order in
+//! which it places the tasks.
+
+use std::ops::RangeInclusive;
+
+use rand::Rng;
+use serde::{Deserialize, Serialize};
+
+use super::builder::{BuiltSchedule, build_in_order};
+use super::gene::Gene;
+use crate::model::{Scheme, Workload};
+use crate::random::Random;
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Genome {
+    pub genes: Vec<Gene>,
+    /// Every task comes after its predecessors.
+    pub order: Vec<usize>,
+}
+
+impl From<Vec<Gene>> for Genome {
+    /// Keeps the workload's order.
+    fn from(genes: Vec<Gene>) -> Self {
+        Self {
+            order: (0..genes.len()).collect(),
+            genes,
+        }
+    }
+}
+
+impl Genome {
+    /// Gives each task one slot, on the processor that `mapping` names.
+    pub fn of_mapping(mapping: &[usize]) -> Self {
+        Vec::from_iter(mapping.iter().map(|&on| Gene::on(on))).into()
+    }
+
+    /// Whether each task can run where the genome puts it.
+    pub fn can_run(&self, workload: &Workload) -> bool {
+        let can_run = |(task, gene): (usize, &Gene)| {
+            gene.hosts()
+                .all(|on| workload.declared(task).allowed.contains(&on))
+        };
+        self.genes.iter().enumerate().all(can_run)
+    }
+
+    pub fn build(&self, workload: &Workload, scheme: Scheme) -> BuiltSchedule {
+        build_in_order(workload, scheme, &self.genes, self.order.iter().copied())
+    }
+
+    /// Returns the genome with each task under the number that `numbers` gives it.
+    pub fn renumbered(&self, numbers: &[usize]) -> Self {
+        let mut genes = self.genes.clone();
+        for (&number, &gene) in numbers.iter().zip(&self.genes) {
+            genes[number] = gene;
+        }
+        Self {
+            genes,
+            order: self.order.iter().map(|&task| numbers[task]).collect(),
+        }
+    }
+
+    pub fn position(&self, task: usize) -> usize {
+        self.order
+            .iter()
+            .position(|&other| other == task)
+            .unwrap_or(0)
+    }
+
+    /// Returns a random task whose place in the order is one of these distances from that of
+    /// `task`.
+    pub fn near(&self, task: usize, distances: RangeInclusive<i32>, random: &mut Random) -> usize {
+        let position = self
+            .position(task)
+            .saturating_add_signed(random.random_range(distances) as isize);
+        self.order[position.min(self.order.len() - 1)]
+    }
+
+    /// Moves the task to a random place in the order, most often a near one.
+    pub fn shift(&mut self, workload: &Workload, task: usize, random: &mut Random) {
+        let from = self.position(task);
+        let reach = 1 + (random.random::<f64>().powi(2) * self.order.len() as f64) as usize;
+        let to = if random.random() {
+            from.saturating_sub(reach)
+        } else {
+            (from + reach).min(self.order.len() - 1)
+        };
+        self.carry(workload, task, to);
+    }
+
+    /// Moves the task past the one at the position `to`. The predecessors or successors that it
+    /// passes move with it.
+    fn carry(&mut self, workload: &Workload, task: usize, to: usize) {
+        let from = self.position(task);
+        let mut is_carried = vec![false; self.order.len()];
+        is_carried[task] = true;
+        if to < from {
+            let passed = &mut self.order[to..=from];
+            for &other in passed.iter().rev() {
+                is_carried[other] |= workload.tasks[other]
+                    .after
+                    .iter()
+                    .any(|&next| is_carried[next]);
+            }
+            passed.sort_by_key(|&other| !is_carried[other]);
+        } else {
+            let passed = &mut self.order[from..=to];
+            for &other in passed.iter() {
+                is_carried[other] |= workload.tasks[other]
+                    .before
+                    .iter()
+                    .any(|&last| is_carried[last]);
+            }
+            passed.sort_by_key(|&other| is_carried[other]);
+        }
+    }
+
+    /// Puts each task that has come before one of its predecessors behind them.
+    pub fn restore_order(&mut self, workload: &Workload) {
+        let mut places = vec![0; self.order.len()];
+        for (place, &task) in self.order.iter().enumerate() {
+            places[task] = place;
+        }
+        for (task, release) in workload.tasks.iter().enumerate() {
+            places[task] = release
+                .before
+                .iter()
+                .map(|&before| places[before])
+                .fold(places[task], usize::max);
+        }
+        self.order
+            .sort_unstable_by_key(|&task| (places[task], task));
+    }
+
+    /// Moves the task right behind `leader`, or as near as their edges allow.
+    pub fn put_behind(&mut self, workload: &Workload, task: usize, leader: usize) {
+        self.carry(workload, task, self.position(leader));
+        self.carry(
+            workload,
+            task,
+            self.position(leader).max(self.position(task)),
+        );
+    }
+}
