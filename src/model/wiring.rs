@@ -11,6 +11,13 @@ pub struct Wiring<'a> {
     pub(super) groups: &'a mut Vec<Group>,
 }
 
+impl Connection {
+    pub fn joins(&self, one: &Subsystem, other: &Subsystem) -> bool {
+        let ends = [&self.from.0, &self.to.0];
+        ends == [&one.name, &other.name] || ends == [&other.name, &one.name]
+    }
+}
+
 impl Model {
     /// Returns the first interconnect that the core is wired to, or else the first that is drawn.
     pub fn bus_of(&self, core: &Subsystem) -> Option<usize> {
@@ -18,11 +25,9 @@ impl Model {
         let buses =
             || (0..subsystems.len()).filter(|&index| subsystems[index].kind == Kind::Interconnect);
         let is_wired = |&bus: &usize| {
-            let pair = [&core.name, &subsystems[bus].name];
-            let joins = |[a, b]: [&String; 2]| [a, b] == pair || [b, a] == pair;
             self.connections
                 .iter()
-                .any(|wire| joins([&wire.from.0, &wire.to.0]))
+                .any(|wire| wire.joins(core, &subsystems[bus]))
         };
         buses().find(is_wired).or(buses().next())
     }

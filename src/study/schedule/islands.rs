@@ -15,6 +15,7 @@ const BOLD: Ambition = Ambition {
     hazard: 100.0,
     time: 1.1,
 };
+/// A firm walk and a modest one look for a better schedule on the same step.
 const FIRM: Ambition = Ambition {
     hazard: 2.5,
     time: 1.03,

@@ -107,13 +107,10 @@ impl Choices<'_> {
     ) -> Option<()> {
         let bus = &self.model.subsystems[self.bus?];
         let is_wired = |subsystem: &Subsystem| {
-            let joins = |[a, b]: [&String; 2]| {
-                [a, b] == [&bus.name, &subsystem.name] || [b, a] == [&bus.name, &subsystem.name]
-            };
             architecture
                 .connections
                 .iter()
-                .any(|wire| joins([&wire.from.0, &wire.to.0]))
+                .any(|wire| wire.joins(bus, subsystem))
         };
         let added = architecture.subsystems.len();
         let (stem, ends) = match further {

@@ -29,6 +29,7 @@ const EXPANSION_RESOLUTION: f64 = 0.05;
 const MIN_SCHEDULED_SHARE: f64 = 0.2;
 /// Each round of longer searches has this many designs, and gives each this much work.
 const LONGER_SEARCHES: [(usize, u64); 3] = [(12, 300_000), (4, 1_000_000), (2, 2_500_000)];
+/// This round follows the local search, and serves the designs that it has found.
 const LAST_SEARCHES: [(usize, u64); 1] = [(6, 400_000)];
 /// To rule out a blueprint by its bounds takes this share of the time of an estimate.
 const SCREENS_PER_ESTIMATE: u64 = 8;
@@ -348,8 +349,7 @@ impl<'a, 'p> LocalSearch<'a, 'p> {
     }
 
     /// Spends what is left of the budget on two changes at once, of which one may pay for the
-    /// other.
-    /// That is worth its time only where estimates are quick.
+    /// other. That is worth its time only where estimates are quick.
     fn try_pairs(&mut self, until: u64) {
         let mut done = BTreeSet::new();
         while self.spent() < until && !self.control.should_stop() {

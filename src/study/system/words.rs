@@ -71,10 +71,7 @@ fn failure_effect(own: f64, new: f64) -> String {
 }
 
 fn cost_effect(extra: f64) -> String {
-    // Ten digits remove the error of the subtraction.
-    let difference = format!("{:.9e}", extra.abs())
-        .parse()
-        .map_or_else(|_| amount(extra.abs()), amount);
+    let difference = amount(extra.abs());
     match extra.partial_cmp(&0.0) {
         Some(std::cmp::Ordering::Greater) => format!("costs {difference} more"),
         Some(std::cmp::Ordering::Less) => format!("costs {difference} less"),
