@@ -19,6 +19,8 @@ mod browser;
 #[cfg(not(target_arch = "wasm32"))]
 mod cli;
 mod disk;
+#[cfg(not(target_arch = "wasm32"))]
+mod fonts;
 mod formats;
 mod import;
 pub mod injection;
@@ -29,6 +31,7 @@ mod probability;
 mod random;
 mod report;
 mod search;
+mod stop;
 mod study;
 #[cfg(any(test, feature = "benchmarks"))]
 #[cfg_attr(not(feature = "benchmarks"), allow(dead_code))]

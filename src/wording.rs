@@ -20,3 +20,15 @@ pub fn listed(names: &[&str]) -> String {
         (named, more) => format!("{} and {} more", named.join(", "), more.len()),
     }
 }
+
+pub fn no_font_for(character: char) -> String {
+    let remedy = if cfg!(target_arch = "wasm32") {
+        "the desktop program uses your fonts"
+    } else {
+        "install one, such as Noto Sans"
+    };
+    format!(
+        "No font was found for some characters, such as U+{:04X}; {remedy}.",
+        u32::from(character)
+    )
+}

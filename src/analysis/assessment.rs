@@ -10,6 +10,7 @@ use super::soft_error::ProfiledCore;
 use super::survival::ServiceLife;
 use super::{Evaluation, Metric, MissingInput, Requirement, Unavailable, Unmet, Wanted};
 use crate::model::{Model, Problem, System};
+use crate::stop::StopSignal;
 
 #[derive(Default)]
 pub struct Assessment {
@@ -38,11 +39,16 @@ impl Assessment {
     /// Reuses each result of `earlier` whose inputs have not changed, so that moving a card on the
     /// canvas evaluates nothing.
     pub fn of(model: Arc<Model>, earlier: &Self) -> Self {
+        Self::stopped_by(model, earlier, &StopSignal::default())
+    }
+
+    /// Works as [`Self::of`] does, with samplings that `stop` cuts short.
+    pub fn stopped_by(model: Arc<Model>, earlier: &Self, stop: &StopSignal) -> Self {
         let (system, mut problems) = System::check(model.clone());
         let evaluation = system.map(|system| {
             Evaluation::reusing(
                 earlier.evaluation.as_ref(),
-                &system,
+                &system.stopped_by(stop),
                 &system.current,
                 Wanted::Everything,
             )
@@ -75,6 +81,28 @@ impl Assessment {
             }),
             earlier,
         )
+    }
+
+    /// Computes now the sampled figures, which are otherwise computed when they are first asked for.
+    /// `report` is told each stage, and the share of the work that is done.
+    pub fn compute_figures(&self, report: impl Fn(&'static str, f64) + Sync) {
+        let Some(evaluation) = &self.evaluation else {
+            return;
+        };
+        report("Simulating the life and the mission", 0.2);
+        let life = || {
+            evaluation.chip().and_then(|_| evaluation.life());
+            report("Simulating the mission", 0.6);
+        };
+        // The mission's sampler keeps one thread busy, and the trials of the life take the others.
+        rayon::join(
+            || {
+                evaluation
+                    .operating_chip()
+                    .and_then(|_| evaluation.mission_risk())
+            },
+            life,
+        );
     }
 
     /// Whether the model has no error outside its schedule, which a search would replace.

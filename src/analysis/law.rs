@@ -78,6 +78,18 @@ impl Law {
         Self::new(failure.normalized(mission_hours), mission_hours)
     }
 
+    /// Returns the shape, if the hazard is a power of time.
+    pub fn weibull_shape(&self) -> Option<f64> {
+        match self.shape {
+            Shape::Weibull { shape, .. }
+                if self.wear.is_none() && self.units.iter().all(|unit| unit.1 == 0) =>
+            {
+                Some(shape)
+            }
+            _ => None,
+        }
+    }
+
     fn of_shape(shape: Shape) -> Self {
         Self {
             shape,

@@ -23,8 +23,6 @@ pub struct ServiceLife {
 
 impl ServiceLife {
     pub fn of_trials(lives_hours: &[f64]) -> Self {
-        /// The 97.5th percentile of the standard normal distribution.
-        const NORMAL_97_5_PERCENT: f64 = 1.959_963_984_540_054;
         let count = lives_hours.len() as f64;
         let mttf_hours = lives_hours.iter().sum::<f64>() / count;
         if !mttf_hours.is_finite() {
@@ -34,7 +32,7 @@ impl ServiceLife {
         let variance = squares.sum::<f64>() / (count - 1.0);
         Self {
             mttf_hours,
-            margin_hours: NORMAL_97_5_PERCENT * (variance / count).sqrt(),
+            margin_hours: confidence_factor(lives_hours.len()) * (variance / count).sqrt(),
         }
     }
 
@@ -217,4 +215,18 @@ fn integrate(
             + integrate(integrand, middle, to, tolerance, depth + 1);
     }
     fine
+}
+
+/// Returns the 97.5th percentile of Student's t for a mean of `count` samples. From a hundred
+/// samples up, it is that of the normal distribution.
+pub fn confidence_factor(count: usize) -> f64 {
+    const NORMAL: f64 = 1.959_963_984_540_054;
+    const OF_FEW: [f64; 7] = [12.71, 4.31, 3.19, 2.78, 2.58, 2.45, 2.37];
+    let freedom = count as f64 - 1.0;
+    match OF_FEW.get(count.saturating_sub(2)) {
+        Some(&factor) => factor,
+        // These are the first terms of Fisher's expansion.
+        None if count < 100 => NORMAL + 2.373 / freedom + 2.823 / freedom.powi(2),
+        None => NORMAL,
+    }
 }

@@ -6,8 +6,8 @@ use clap::builder::PossibleValuesParser;
 use clap::{Args, Parser, Subcommand, value_parser};
 
 use super::values::lock;
-use super::values::{figure, limit, shard, sweep};
-use crate::model::{Lock, Objective};
+use super::values::{column, figure, kind, limit, shard, sweep};
+use crate::model::{Kind, Lock, Objective};
 use crate::model::{Range, Scheme};
 use crate::study::redundancy::uncertainty::DEFAULT_SAMPLES;
 use crate::study::views::item_names;
@@ -51,7 +51,7 @@ pub enum Command {
     Evaluate(Evaluate),
     /// Search for the best designs
     Optimize(Optimize),
-    /// Turn components or campaign counts (CSV), an application (TGFF, OpenDSE XML), a fault tree
+    /// Turn components or campaign counts (CSV, .xlsx, .ods), an application (TGFF, OpenDSE XML), a fault tree
     /// (Open-PSA XML), HotSpot files (.flp, .ptrace, .config) or a waveform (VCD, FST) into a
     /// model, or add them to one
     Import(Import),
@@ -116,6 +116,9 @@ pub struct Sampling {
     /// The random seed; the same seed gives the same result
     #[arg(long, value_name = "N", default_value_t = DEFAULT_SEED)]
     pub seed: u64,
+    /// Stop after this long, with the figures so far
+    #[arg(long, value_name = "S", value_parser = |text: &str| figure(text, Range::Positive))]
+    pub seconds: Option<f64>,
 }
 
 #[derive(Args)]
@@ -239,6 +242,18 @@ pub struct Import {
     /// The seconds in the file's unit of time [default: 1 for TGFF, 0.001 for OpenDSE]
     #[arg(long, value_name = "S", value_parser = |text: &str| figure(text, Range::Positive))]
     pub time_unit: Option<f64>,
+    /// The seconds in a cycle, where a TGFF file counts cycles [default: the file's clock, or its unit of time]
+    #[arg(long, value_name = "S", value_parser = |text: &str| figure(text, Range::Positive))]
+    pub cycle_time: Option<f64>,
+    /// Read a table's column, by its heading or its letter, as a field such as name or fit; skip leaves it out
+    #[arg(long = "column", value_name = "HEADING=FIELD", value_parser = column)]
+    pub columns: Vec<(String, String)>,
+    /// The kind of a table's rows that have this word, or of all whose kind is unknown; skip leaves them out
+    #[arg(long = "kind", value_name = "[WORD=]KIND", value_parser = kind)]
+    pub kinds: Vec<(String, Option<Kind>)>,
+    /// A workbook's sheet to read [default: the one with the most known headings]
+    #[arg(long, value_name = "NAME")]
+    pub sheet: Option<String>,
 }
 
 #[derive(Args)]
@@ -254,6 +269,9 @@ pub struct Inject {
     /// How many runs get upsets; with 0, only the exact pass is made
     #[arg(long, value_name = "N", default_value_t = 10_000)]
     pub injections: u64,
+    /// Stop after this long, with the runs so far
+    #[arg(long, value_name = "S", value_parser = |text: &str| figure(text, Range::Positive))]
+    pub seconds: Option<f64>,
     /// Upsets per bit and cycle, arriving at random [default: one upset in each run]
     #[arg(long, value_name = "RATE", value_parser = |text: &str| figure(text, Range::Probability))]
     pub rate: Option<f64>,

@@ -1,11 +1,11 @@
 //! Stores a search's state in the checkpoint of an `optimize` command, and resumes from it.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::outcome::{CommandError, tell};
 use crate::disk;
-use crate::formats::digest;
 use crate::formats::records::Checkpoint;
+use crate::formats::{digest, model_file};
 use crate::model::System;
 use crate::study::Front;
 use std::sync::Arc;
@@ -25,6 +25,14 @@ pub fn with_state(checkpoint: &Checkpoint, state: &str) -> Checkpoint {
         search_digest: state_digest(&checkpoint.plan_digest, state),
         ..checkpoint.clone()
     }
+}
+
+/// Copies the file if it holds a checkpoint, and returns the copy. A forgotten `--resume` would
+/// otherwise cost all the work so far.
+pub fn back_up_checkpoint(path: &Path) -> Result<Option<PathBuf>, disk::FileError> {
+    let has_checkpoint = path.is_file()
+        && disk::read_text(path).is_ok_and(|old| model_file::has_checkpoint(&old.text));
+    has_checkpoint.then(|| disk::back_up(path)).transpose()
 }
 
 /// Replaces `checkpoint` with the one that the same command left in the file, and returns the front

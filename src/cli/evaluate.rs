@@ -15,18 +15,34 @@ use crate::report::json;
 use crate::report::numbers::probability;
 use crate::report::redundancy::uncertainty::{interval, swings};
 use crate::report::table::{Cell, Table};
+use crate::search::control::JobControl;
 use crate::study::redundancy::uncertainty::assess;
 use crate::study::views::{MISSION_TABLES, evaluation_json, printed_tables};
 use crate::study::{STUDIES, StudyRef};
 
 pub fn evaluate(arguments: &Evaluate, wants_json: bool) -> Result<Output, CommandError> {
+    progress::watch(arguments.sampling.seconds, |control| {
+        let mut source = ModelSource::read_for(&arguments.model, control)?;
+        let output = if arguments.probability_only {
+            probability_only(&source, wants_json)
+        } else {
+            all_figures(&mut source, arguments, wants_json, control)
+        };
+        source.warn_if_cut_short();
+        output
+    })
+}
+
+fn all_figures(
+    source: &mut ModelSource,
+    arguments: &Evaluate,
+    wants_json: bool,
+    control: &JobControl,
+) -> Result<Output, CommandError> {
     let sampling = &arguments.sampling;
-    let mut source = ModelSource::read(&arguments.model)?;
-    if arguments.probability_only {
-        return probability_only(&source, wants_json);
-    }
     source.model.error_factor = sampling.error_factor.or(source.model.error_factor);
     let (assessment, system) = source.assessed()?;
+    assessment.compute_figures(|stage, fraction| control.report(stage, fraction));
     let platform = &system.platform;
     let tree = arguments
         .max_faults
@@ -35,15 +51,13 @@ pub fn evaluate(arguments: &Evaluate, wants_json: bool) -> Result<Output, Comman
         .map_err(|cause| source.error(cause))?;
     let mut uncertainty = None;
     if arguments.uncertainty || sampling.error_factor.is_some() {
-        uncertainty = progress::watch(None, |control| {
-            assess(
-                platform,
-                &system.current.allocation,
-                sampling.samples,
-                sampling.seed,
-                control,
-            )
-        });
+        uncertainty = assess(
+            platform,
+            &system.current.allocation,
+            sampling.samples,
+            sampling.seed,
+            control,
+        );
     }
 
     if wants_json {

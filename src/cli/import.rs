@@ -8,31 +8,23 @@ use super::arguments::Import;
 use super::outcome::{CommandError, Output};
 use super::progress;
 use crate::disk;
+use crate::formats::component_table::TableChoices;
 use crate::formats::imported::ImportDefaults;
 use crate::formats::model_file;
 use crate::formats::waveform::SignalSelection;
-use crate::import::Imported;
 use crate::import::waveform::{Corrections, Waveform, is_waveform};
+use crate::import::{ImportOptions, Imported};
 use crate::model::Model;
 use crate::report::numbers::amount;
 use crate::report::printable;
 use crate::report::table::{Cell, Table};
 
-/// Reads the model that `--into` names, or starts an empty one.
-pub fn base_model(into: Option<&Path>) -> Result<Imported, CommandError> {
-    let Some(path) = into else {
-        return Ok(Imported {
-            model: Model::default(),
-            notes: Vec::new(),
-        });
-    };
-    let (file, decoded) = disk::read_model(path)?;
-    let notes = model_file::has_comments(&decoded.text)
-        .then(|| format!("The comments of {} are not copied", path.display()));
-    Ok(Imported {
-        model: file.model,
-        notes: Vec::from_iter(notes),
-    })
+/// Reads the model that `--into` names, or starts an empty one. Returns its text too, for its comments.
+pub fn base_model(into: Option<&Path>) -> Result<(Model, String), CommandError> {
+    let read = into.map(disk::read_model).transpose()?;
+    Ok(read
+        .map(|(file, decoded)| (file.model, decoded.text))
+        .unwrap_or_default())
 }
 
 fn signals(survey: &SignalSelection) -> Table {
@@ -54,11 +46,13 @@ fn signals(survey: &SignalSelection) -> Table {
 }
 
 pub fn import(arguments: &Import, wants_json: bool) -> Result<Output, CommandError> {
-    let Imported {
-        model: base,
-        mut notes,
-    } = base_model(arguments.into.as_deref())?;
+    let mut notes = Vec::new();
+    let (base, base_text) = base_model(arguments.into.as_deref())?;
     let output = arguments.output.as_ref().filter(|_| !arguments.dry_run);
+    if let Some(output) = output {
+        disk::protect(&arguments.file, output)?;
+        disk::check_writable(output)?;
+    }
     let mut signal_table = String::new();
     let corrections = Corrections {
         cores: &arguments.cores,
@@ -66,6 +60,8 @@ pub fn import(arguments: &Import, wants_json: bool) -> Result<Output, CommandErr
         excluded: &arguments.exclude,
     };
     let imported = if is_waveform(&arguments.file) {
+        // The library that reads waveforms prints remarks of its own, which would spoil the JSON.
+        let _silenced = gag::Gag::stdout();
         progress::watch(None, |control| {
             let waveform = Waveform::open(&arguments.file)?;
             let survey = waveform
@@ -94,13 +90,19 @@ pub fn import(arguments: &Import, wants_json: bool) -> Result<Output, CommandErr
             "--clock, --core, --registers and --exclude are for a .vcd or .fst file",
         ));
     } else {
-        let assumptions = ImportDefaults {
+        let defaults = ImportDefaults {
+            cycle_s: arguments.cycle_time,
             fit: arguments.fit,
             transient_faults_per_s: arguments.transient_rate,
             bandwidth_bits_per_s: arguments.bandwidth,
             time_unit_s: arguments.time_unit,
         };
-        crate::import::import(&arguments.file, &base, &assumptions)?
+        let table = TableChoices {
+            sheet: arguments.sheet.clone(),
+            columns: arguments.columns.clone(),
+            kinds: arguments.kinds.clone(),
+        };
+        crate::import::import(&arguments.file, &base, &ImportOptions { defaults, table })?
     };
     notes.extend(imported.notes);
     let Some(output) = output else {
@@ -114,6 +116,9 @@ pub fn import(arguments: &Import, wants_json: bool) -> Result<Output, CommandErr
             )
         });
     };
-    disk::write(output, model_file::write(&imported.model).as_bytes())?;
+    disk::write(
+        output,
+        model_file::with_comments_of(&base_text, model_file::write(&imported.model)).as_bytes(),
+    )?;
     Ok(Output::wrote(output, &notes, wants_json))
 }

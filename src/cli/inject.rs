@@ -7,7 +7,7 @@ use super::progress;
 use crate::analysis::Assessment;
 use crate::disk;
 use crate::formats::model_file;
-use crate::import::Imported;
+
 use crate::model::names;
 use crate::report::json;
 use crate::report::soft_errors::{campaign_json, tables};
@@ -15,10 +15,9 @@ use crate::study::views::printed_tables;
 use crate::study::voltage::campaigns::{self, Campaign};
 
 pub fn inject(arguments: &Inject, wants_json: bool) -> Result<Output, CommandError> {
-    let Imported {
-        mut model,
-        mut notes,
-    } = base_model(arguments.into.as_deref())?;
+    disk::check_writable(&arguments.output)?;
+    let mut notes = Vec::new();
+    let (mut model, base_text) = base_model(arguments.into.as_deref())?;
     let workload = arguments.workload;
     let hosts = &arguments.hosts;
     let cores = arguments.cores.unwrap_or(workload.default_cores());
@@ -62,13 +61,16 @@ pub fn inject(arguments: &Inject, wants_json: bool) -> Result<Output, CommandErr
         adjacent_bits,
         hosts: hosts.clone(),
     };
-    let (report, profiles) = progress::watch(None, |control| campaign.run(control))
+    let (report, profiles) = progress::watch(arguments.seconds, |control| campaign.run(control))
         .map_err(|cause| CommandError::bad_usage(format!("--cores {cores}: {cause}")))?;
     if profiles.runs < injections {
         notes.push(format!("Stopped after {} runs", profiles.runs));
     }
     notes.extend(campaigns::attach(&mut model, profiles));
-    disk::write(&arguments.output, model_file::write(&model).as_bytes())?;
+    disk::write(
+        &arguments.output,
+        model_file::with_comments_of(&base_text, model_file::write(&model)).as_bytes(),
+    )?;
     Ok(match Output::wrote(&arguments.output, &notes, wants_json) {
         Output::Json(written) => Output::Json(json::joined(written, campaign_json(&report))),
         Output::Text(written) => {

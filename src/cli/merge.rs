@@ -83,13 +83,15 @@ fn read_inputs(paths: &[PathBuf]) -> Result<Vec<Input<'_>>, CommandError> {
 
 pub fn merge(paths: &[PathBuf], output: &Path, wants_json: bool) -> Result<Output, CommandError> {
     let no_inputs = || CommandError::bad_usage("name the results to merge");
+    disk::check_writable(output)?;
     let inputs = read_inputs(paths)?;
     // The inputs differ in their best designs, and may differ in their layout. Their order must not
     // decide which is kept.
     let kept = inputs
         .iter()
         .min_by_key(|input| model_file::write(&input.source.model));
-    let system = &kept.ok_or_else(no_inputs)?.system.clone();
+    let kept = kept.ok_or_else(no_inputs)?;
+    let (system, kept) = (&kept.system.clone(), kept.source.clone());
     let mut fronts = Vec::new();
     for Input { source, front, .. } in inputs {
         // Each input's best design may have added different components to the library, so the
@@ -105,7 +107,8 @@ pub fn merge(paths: &[PathBuf], output: &Path, wants_json: bool) -> Result<Outpu
     let best = Assessment::new(front.best_model(system)?);
     disk::write(
         output,
-        front.saved_in(exported(&best), system).write().as_bytes(),
+        kept.text_of(&front.saved_in(exported(&best), system))
+            .as_bytes(),
     )?;
     Ok(front_output(FrontView { front, system }, &best, wants_json))
 }

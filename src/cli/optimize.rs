@@ -7,14 +7,14 @@ use anyhow::anyhow;
 use serde_json::json;
 
 use super::arguments::Optimize;
-use super::checkpoint::{resume, with_state};
+use super::checkpoint::{back_up_checkpoint, resume, with_state};
 use super::outcome::{CommandError, NO_DESIGN, Output, tell};
 use super::plan::{self, PlannedSearch};
 use super::progress;
 use super::source::ModelSource;
 use crate::analysis::Assessment;
 use crate::disk::{self, FileError};
-use crate::formats::model_file::ModelFile;
+use crate::formats::model_file::{ModelFile, with_comments_of};
 use crate::formats::records::Checkpoint;
 use crate::model::System;
 use crate::report::json;
@@ -24,7 +24,21 @@ use crate::study::{Front, FrontView, NoDesign, SearchContext, exported, system};
 
 pub fn optimize(arguments: &Optimize, wants_json: bool) -> Result<Output, CommandError> {
     let searches = plan::runs(arguments)?;
-    let mut source = ModelSource::read(&arguments.model)?;
+    for output in arguments.export.iter().chain(&arguments.save) {
+        disk::check_writable(output)?;
+    }
+    progress::watch(arguments.seconds, |control| {
+        optimize_under(control, arguments, &searches, wants_json)
+    })
+}
+
+fn optimize_under(
+    control: &JobControl,
+    arguments: &Optimize,
+    searches: &[PlannedSearch],
+    wants_json: bool,
+) -> Result<Output, CommandError> {
+    let mut source = ModelSource::read_for(&arguments.model, control)?;
     plan::apply_flags(&mut source.model, arguments, plan::loosest(arguments))?;
     source.searchable()?;
     // Scripts that ask for JSON may take any other output for a warning.
@@ -39,9 +53,20 @@ pub fn optimize(arguments: &Optimize, wants_json: bool) -> Result<Output, Comman
         arguments,
         system: source.system_for(arguments.study())?,
     };
-    let (front, checkpoint) = progress::watch(arguments.seconds, |control| {
-        run.search_all(&searches, control)
-    })?;
+    for output in arguments
+        .export
+        .iter()
+        .chain(arguments.save.iter().filter(|_| !arguments.resume))
+    {
+        if let Some(backup) = back_up_checkpoint(output)?.filter(|_| !wants_json) {
+            tell(&format!(
+                "note: the checkpoint that this run replaces is kept as {}",
+                backup.display()
+            ));
+        }
+    }
+    let (front, checkpoint) = run.search_all(searches, control)?;
+    control.report("Evaluating the best design", 1.0);
     run.deliver(&front, checkpoint, wants_json)
 }
 
@@ -51,9 +76,15 @@ struct OptimizeRun<'a> {
     system: Arc<System>,
 }
 
-fn save(path: &Path, mut file: ModelFile, checkpoint: Checkpoint) -> Result<(), FileError> {
+/// Writes the file with the checkpoint, and with the comments of `source_text`.
+fn save(
+    path: &Path,
+    mut file: ModelFile,
+    checkpoint: Checkpoint,
+    source_text: &str,
+) -> Result<(), FileError> {
     file.records.checkpoint = Some(checkpoint);
-    disk::write(path, file.write().as_bytes())
+    disk::write(path, with_comments_of(source_text, file.write()).as_bytes())
 }
 
 impl OptimizeRun<'_> {
@@ -140,14 +171,20 @@ impl OptimizeRun<'_> {
     ) {
         let state = Some(std::mem::take(&mut checkpoint.search)).filter(|state| !state.is_empty());
         let with_best = so_far.and_then(|front| {
-            let best = Assessment::new(front.best_model(&self.system).ok()?);
+            let best = self.source.assess(front.best_model(&self.system).ok()?);
             Some(front.saved_in(exported(&best), &self.system))
         });
         let file = with_best.unwrap_or_else(|| self.source.model.clone().into());
         let path = path.to_owned();
         let reached = checkpoint.clone();
+        let source_text = self.source.text().to_owned();
         let keep = move |state: &str| {
-            if let Err(error) = save(&path, file.clone(), with_state(&reached, state)) {
+            if let Err(error) = save(
+                &path,
+                file.clone(),
+                with_state(&reached, state),
+                &source_text,
+            ) {
                 tell(&format!("warning: no checkpoint was kept: {error}"));
             }
         };
@@ -170,7 +207,7 @@ impl OptimizeRun<'_> {
             system: &self.system,
         };
         let meeting_flags = |model| {
-            let best = Assessment::new(model);
+            let best = self.source.assess(model);
             plan::missed_flag(&best, view, self.arguments)
                 .map_or(Ok(best), |reason| Err(NoDesign::Infeasible(reason)))
         };
@@ -200,15 +237,17 @@ impl OptimizeRun<'_> {
         let written = [
             export
                 .as_ref()
-                .map(|path| disk::write(path, exported(&best).write().as_bytes())),
+                .map(|path| disk::write(path, self.source.text_of(&exported(&best)).as_bytes())),
             save_path.as_ref().map(|path| {
                 save(
                     path,
                     front.saved_in(exported(&best), &self.system),
                     checkpoint,
+                    self.source.text(),
                 )
             }),
         ];
+        self.source.warn_if_cut_short();
         let errors: Vec<String> = written
             .into_iter()
             .filter_map(|written| Some(written?.err()?.to_string()))

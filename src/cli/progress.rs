@@ -2,7 +2,7 @@
 
 use std::io::IsTerminal;
 use std::sync::{Arc, mpsc};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
@@ -13,14 +13,18 @@ const REFRESH: Duration = Duration::from_millis(100);
 /// The exit status that shells use for a program that SIGINT ended.
 const INTERRUPTED: i32 = 130;
 
-/// Runs `job`. The first Ctrl-C or SIGTERM asks the job to stop, and the second ends the program.
+/// `timeout` and batch systems send one signal twice, to the program and to its process group. So a
+/// signal is a second request only after this long.
+const REPEAT_DELAY: Duration = Duration::from_secs(1);
+
+/// Runs `job`. Ctrl-C or SIGTERM asks the job to stop, and a second request ends the program.
 pub fn watch<T>(seconds: Option<f64>, job: impl FnOnce(&JobControl) -> T) -> T {
     let control = Arc::new(JobControl::for_seconds(seconds));
     let to_stop = control.clone();
-    let mut asked_before = false;
+    let mut first_request = None;
     // If the handler cannot be set, Ctrl-C simply ends the program.
     let _ = ctrlc::set_handler(move || {
-        if std::mem::replace(&mut asked_before, true) {
+        if first_request.get_or_insert_with(Instant::now).elapsed() > REPEAT_DELAY {
             std::process::exit(INTERRUPTED);
         }
         to_stop.stop();

@@ -1,6 +1,5 @@
 //! The `report` and `export` commands.
 
-use std::fs::canonicalize;
 use std::sync::Arc;
 
 use super::arguments::Report;
@@ -22,23 +21,22 @@ pub fn report(
         output,
         sampling,
     } = arguments;
-    if canonicalize(output)
-        .is_ok_and(|output| canonicalize(model).is_ok_and(|model| model == output))
-    {
+    if disk::protect(model, output).is_err() {
         return Err(CommandError::bad_usage(
             "the output would replace the model; name another file",
         ));
     }
-    let mut source = ModelSource::read(model)?;
-    source.model.error_factor = sampling.error_factor.or(source.model.error_factor);
-    let (assessment, system) = source.assessed()?;
-    let fronts = source
-        .records
-        .fronts
-        .iter()
-        .flat_map(|saved| Front::restored(saved, &source.model, &system))
-        .collect();
-    let bytes = progress::watch(None, |control| -> anyhow::Result<Vec<u8>> {
+    disk::check_writable(output)?;
+    progress::watch(sampling.seconds, |control| {
+        let mut source = ModelSource::read_for(model, control)?;
+        source.model.error_factor = sampling.error_factor.or(source.model.error_factor);
+        let (assessment, system) = source.assessed()?;
+        let fronts = source
+            .records
+            .fronts
+            .iter()
+            .flat_map(|saved| Front::restored(saved, &source.model, &system))
+            .collect();
         let settings = Settings {
             seed: sampling.seed,
             ..Settings::default()
@@ -50,14 +48,19 @@ pub fn report(
             sampling.samples,
             control,
         );
-        Ok(match item {
-            Some(name) => builder.item(name)?.encode(&disk::extension(output))?,
-            None => builder.page().html()?.into_bytes(),
-        })
-    });
-    disk::write(
-        output,
-        &bytes.map_err(|cause| CommandError::in_file(output, cause))?,
-    )?;
-    Ok(Output::wrote(output, &[], wants_json))
+        let bytes = || -> anyhow::Result<Vec<u8>> {
+            Ok(match item {
+                Some(name) => builder.item(name)?.encode(&disk::extension(output))?,
+                None => builder.page().html()?.into_bytes(),
+            })
+        };
+        disk::write(
+            output,
+            &bytes().map_err(|cause| CommandError::in_file(output, cause))?,
+        )?;
+        let stopped = control
+            .should_stop()
+            .then(|| "Stopped early, with the figures so far".to_owned());
+        Ok(Output::wrote(output, stopped.as_slice(), wants_json))
+    })
 }

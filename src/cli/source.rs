@@ -6,10 +6,12 @@ use std::sync::Arc;
 use super::outcome::{CommandError, tell};
 use crate::analysis::{Assessment, Evaluation, Wanted, evaluate};
 use crate::disk;
-use crate::formats::model_file::{Lines, ModelFile};
+use crate::formats::model_file::{Lines, ModelFile, with_comments_of};
 use crate::formats::records::Records;
 use crate::formats::text::Decoded;
 use crate::model::{Element, Model, Problem, System, validate};
+use crate::search::control::JobControl;
+use crate::stop::StopSignal;
 use crate::study::{SearchError, StudyRef, record_problems};
 
 #[derive(Clone)]
@@ -18,6 +20,8 @@ pub struct ModelSource<'a> {
     pub model: Model,
     pub records: Records,
     decoded: Decoded,
+    /// Cuts the samplings of this model's evaluations short.
+    pub stop: StopSignal,
 }
 
 /// A problem and the line it is on.
@@ -43,7 +47,36 @@ impl<'a> ModelSource<'a> {
             model,
             records,
             decoded,
+            stop: StopSignal::default(),
         })
+    }
+
+    /// Reads a model whose evaluations `control` can stop.
+    pub fn read_for(path: &'a Path, control: &JobControl) -> Result<Self, disk::FileError> {
+        control.report("Evaluating", 0.0);
+        Ok(Self {
+            stop: control.signal().clone(),
+            ..Self::read(path)?
+        })
+    }
+
+    pub fn assess(&self, model: Model) -> Assessment {
+        Assessment::stopped_by(Arc::new(model), &Assessment::default(), &self.stop)
+    }
+
+    /// Returns the text of `file`, with the comments of this model's file.
+    pub fn text_of(&self, file: &ModelFile) -> String {
+        with_comments_of(&self.decoded.text, file.write())
+    }
+
+    pub fn text(&self) -> &str {
+        &self.decoded.text
+    }
+
+    pub fn warn_if_cut_short(&self) {
+        if self.stop.has_cut_short() {
+            tell("warning: the stop cut the sampling short, so the intervals are wider than usual");
+        }
     }
 
     fn locate(&self, problems: Vec<Problem>) -> Vec<LocatedProblem> {
@@ -109,7 +142,8 @@ impl<'a> ModelSource<'a> {
     /// Evaluates the stated design only as far as wanted.
     pub fn evaluated(&self, wanted: Wanted) -> Result<Evaluation, CommandError> {
         let (system, mut problems) = System::check(Arc::new(self.model.clone()));
-        let evaluation = system.map(|system| evaluate(&system, &system.current, wanted));
+        let evaluation =
+            system.map(|system| evaluate(&system.stopped_by(&self.stop), &system.current, wanted));
         problems.extend(
             evaluation
                 .iter()
@@ -128,14 +162,16 @@ impl<'a> ModelSource<'a> {
                 .1);
         }
         let (system, _) = System::check(Arc::new(self.model.clone()));
-        system.ok_or_else(|| self.error(SearchError::InvalidModel))
+        system
+            .map(|system| system.stopped_by(&self.stop))
+            .ok_or_else(|| self.error(SearchError::InvalidModel))
     }
 
     fn assessed_if(
         &self,
         matters: fn(&&Problem) -> bool,
     ) -> Result<(Assessment, Arc<System>), CommandError> {
-        let assessment = Assessment::new(self.model.clone());
+        let assessment = self.assess(self.model.clone());
         self.refuse(
             assessment
                 .problems

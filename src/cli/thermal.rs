@@ -30,8 +30,8 @@ pub fn thermal(arguments: &Arguments, wants_json: bool) -> Result<Output, Comman
         read(&arguments.floorplan, &mut notes, hotspot::read_floorplan)?
             .into_iter()
             .unzip();
-    let stated = read(&arguments.power, &mut notes, |text, _| {
-        hotspot::read_power(text, &names)
+    let stated = read(&arguments.power, &mut notes, |text, notes| {
+        hotspot::read_power(text, &names, notes)
     })?;
     let configured = arguments.config.as_ref().map(|path| {
         read(path, &mut notes, |text, notes| {

@@ -4,8 +4,9 @@ use anyhow::{Context, anyhow};
 use clap::ValueEnum;
 use clap::builder::PossibleValue;
 
+use crate::formats::component_table::SKIP;
 use crate::formats::number::read_typed;
-use crate::model::{Lock, Objective, Range, Scheme};
+use crate::model::{Kind, Lock, Objective, Range, Scheme};
 use crate::study::{Method, STUDIES, StudyRef};
 use crate::workloads::Workload;
 
@@ -49,6 +50,28 @@ impl ValueEnum for Objective {
         let (name, title) = self.name_and_title();
         Some(PossibleValue::new(name).help(title))
     }
+}
+
+/// Reads `HEADING=FIELD`.
+pub fn column(text: &str) -> anyhow::Result<(String, String)> {
+    let (heading, field) = text
+        .rsplit_once('=')
+        .context("write HEADING=FIELD, such as Rate=fit")?;
+    Ok((heading.trim().to_owned(), field.trim().to_owned()))
+}
+
+/// Reads `KIND` or `WORD=KIND`.
+pub fn kind(text: &str) -> anyhow::Result<(String, Option<Kind>)> {
+    let (word, name) = text.rsplit_once('=').unwrap_or(("", text));
+    let kind = Kind::ALL
+        .into_iter()
+        .find(|kind| kind.name().eq_ignore_ascii_case(name.trim()));
+    anyhow::ensure!(
+        kind.is_some() || name.trim() == SKIP,
+        "write {SKIP}, or one of {}",
+        Kind::ALL.map(Kind::name).join(", ")
+    );
+    Ok((word.trim().to_owned(), kind))
 }
 
 /// Reads `CHOICE` or `CHOICE=SUBSYSTEM`.

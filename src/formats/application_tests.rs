@@ -197,3 +197,33 @@ fn a_faulty_file_is_refused_with_its_line() {
         assert!(error.contains(expected), "{error:?} lacks {expected:?}");
     }
 }
+
+#[test]
+fn opendse_links_and_mappings_have_their_costs_and_a_route_may_pass_a_processor() {
+    let with = |name: &str, value: u32| {
+        format!("<attributes><attribute name='{name}'>{value}</attribute></attributes>")
+    };
+    let text = format!(
+        "<specification><architecture><resource id='a'/><resource id='b'/><resource id='c'/>
+         <link id='ab' source='a' destination='b'>{}</link><link id='bc' source='b' destination='c'/>
+         </architecture><application><task id='t'/><task id='u'/>
+         <communication id='m'>{}</communication><dependency source='t' destination='m'/>
+         <dependency source='m' destination='u'/></application><mappings>
+         <mapping source='t' target='a'>{}</mapping><mapping source='u' target='b'/>
+         <mapping source='u' target='c'/></mappings></specification>",
+        with("costs", 77),
+        with("deadline", 3),
+        with("costs", 55)
+    );
+    let ImportedApplication { model, notes, .. } =
+        opendse::read(&text, &ImportDefaults::default()).unwrap();
+    assert_eq!(crate::model::validate(&model), []);
+    assert_eq!(
+        model.components.iter().map(|part| part.cost).sum::<f64>(),
+        132.0
+    );
+    assert!(
+        notes.contains(&"Skipped the deadline of each communication".to_owned()),
+        "{notes:?}"
+    );
+}

@@ -1,7 +1,7 @@
 //! What the TGFF and OpenDSE importers share: defaults for the figures that their files lack, and
 //! merging the result into a model.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 
 use super::number::exact;
 use crate::model::{Component, FailureLaw, JOB_MARK, Kind, Model, RELEASE_MARK, names};
@@ -14,6 +14,7 @@ pub struct ImportDefaults {
     pub transient_faults_per_s: Option<f64>,
     pub bandwidth_bits_per_s: Option<f64>,
     pub time_unit_s: Option<f64>,
+    pub cycle_s: Option<f64>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -89,6 +90,15 @@ impl ImportedApplication {
         }
     }
 
+    /// If the file describes no platform and the model has an interconnect, the imported bus is not needed.
+    fn drops_bus(&self, model: &Model) -> bool {
+        !self.processor_types.is_empty()
+            && model
+                .subsystems
+                .iter()
+                .any(|subsystem| subsystem.kind == Kind::Interconnect)
+    }
+
     /// Adds everything that was imported to `model`. A component, subsystem or job whose name is
     /// already taken is renamed.
     pub fn merge_into(&mut self, model: &mut Model) {
@@ -106,6 +116,18 @@ impl ImportedApplication {
             new.application.jobs.iter().map(|j| &j.name).collect(),
             model.application.jobs.iter().map(|j| &j.name).collect(),
         );
+        for (what, renames) in [
+            ("component", &component_renames),
+            ("subsystem", &subsystem_renames),
+            ("job", &job_renames),
+        ] {
+            let is_dropped = what == "subsystem" && self.drops_bus(model);
+            for (old, new) in renames.iter().filter(|_| !is_dropped) {
+                self.note(format!(
+                    "The model already has a {what} \"{old}\", so the new one is \"{new}\""
+                ));
+            }
+        }
         for component in &mut new.components {
             rename(&component_renames, &mut component.name);
         }
@@ -141,15 +163,14 @@ impl ImportedApplication {
                     .collect();
             }
         }
-        // If the file describes no platform and the model has an interconnect, the imported bus is
-        // not needed.
-        if !self.processor_types.is_empty()
-            && model
-                .subsystems
-                .iter()
-                .any(|subsystem| subsystem.kind == Kind::Interconnect)
-        {
+        if self.drops_bus(model) {
             new.subsystems.clear();
+            if new.application.edge_count() > 0 {
+                self.note(
+                    "Messages use the model's interconnect, and their times follow its bandwidth"
+                        .to_owned(),
+                );
+            }
         }
         let application = &new.application;
         self.note(format!(
@@ -170,13 +191,13 @@ impl ImportedApplication {
 }
 
 /// Maps each imported name that is among the existing names to a name that is free.
-fn fresh_names(imported: Vec<&String>, existing: Vec<&String>) -> HashMap<String, String> {
+fn fresh_names(imported: Vec<&String>, existing: Vec<&String>) -> BTreeMap<String, String> {
     let mut taken: Vec<String> = imported
         .iter()
         .chain(&existing)
         .map(|name| name.to_string())
         .collect();
-    let mut renames = HashMap::new();
+    let mut renames = BTreeMap::new();
     for name in imported {
         if existing.contains(&name) {
             let fresh = names::fresh(name, |name| taken.iter().any(|taken| taken == name));
@@ -187,7 +208,7 @@ fn fresh_names(imported: Vec<&String>, existing: Vec<&String>) -> HashMap<String
     renames
 }
 
-fn rename(renames: &HashMap<String, String>, name: &mut String) {
+fn rename(renames: &BTreeMap<String, String>, name: &mut String) {
     if let Some(new_name) = renames.get(name) {
         name.clone_from(new_name);
     }

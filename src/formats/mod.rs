@@ -2,8 +2,8 @@
 
 #[cfg(test)]
 mod application_tests;
-pub mod campaign_csv;
-pub mod components_csv;
+pub mod campaign_table;
+pub mod component_table;
 pub mod examples;
 mod file_types;
 pub mod hotspot;
@@ -26,6 +26,7 @@ mod tests;
 pub mod text;
 pub mod tgff;
 pub mod waveform;
+pub mod workbook;
 mod xml;
 
 pub use file_types::digest;

@@ -6,6 +6,7 @@ use ron::extensions::Extensions;
 pub use super::model_lines::Lines;
 use super::records::Records;
 use super::ron_errors::explain;
+pub use super::ron_syntax::with_comments_of;
 use super::ron_syntax::{self, Item, Token};
 use super::{ReadError, file_types};
 use crate::model::Model;
@@ -97,8 +98,11 @@ pub fn write_with_records(model: &Model, records: &Records) -> String {
     )
 }
 
-pub fn has_comments(text: &str) -> bool {
-    ron_syntax::tokens(text).any(|token| token.is_comment())
+/// Whether any text, valid or not, has a checkpoint.
+pub fn has_checkpoint(text: &str) -> bool {
+    ron_syntax::outline(text, 1)
+        .iter()
+        .any(|field| field.name == "checkpoint")
 }
 
 /// Checks the format version. This comes before parsing, because a newer file would otherwise fail

@@ -1,6 +1,11 @@
-//! CSV as spreadsheets save it: any delimiter, a title above the header, and empty rows.
+//! Tables as people keep them: with any separator, a title above the header, and empty rows.
 
 use std::fmt;
+
+use super::number::DecimalMark;
+
+/// The header is sought among this many rows.
+const MAX_TITLE_ROWS: usize = 200;
 
 pub struct Row {
     pub line: u64,
@@ -8,6 +13,20 @@ pub struct Row {
 }
 
 impl Row {
+    /// Returns the column and the text of each cell that is not empty.
+    pub fn filled(&self) -> impl Iterator<Item = (usize, &str)> {
+        self.cells
+            .iter()
+            .map(String::as_str)
+            .enumerate()
+            .filter(|(_, text)| !text.is_empty())
+    }
+
+    /// Returns the text in a column, which is empty beyond the end of the row.
+    pub fn text(&self, column: usize) -> &str {
+        self.cells.get(column).map_or("", String::as_str)
+    }
+
     pub fn address(&self, column: usize) -> CellAddress {
         CellAddress {
             column,
@@ -26,12 +45,30 @@ pub fn key_of(heading: &str) -> String {
         .join("_")
 }
 
-/// Returns the header and the rows below it, using the first delimiter that yields a header. Empty
-/// rows and repeats of the header are left out.
-pub fn split(text: &str, is_header: impl Fn(&[String]) -> bool) -> Option<(Row, Vec<Row>)> {
-    for delimiter in *b",;\t|" {
+/// One sheet of a workbook, or one way to split a text into cells. Empty rows are left out.
+pub struct Sheet {
+    pub origin: Origin,
+    pub rows: Vec<Row>,
+}
+
+#[derive(PartialEq)]
+pub enum Origin {
+    Text { separator: u8 },
+    Workbook { sheet: String },
+}
+
+/// A header with the rows below it. Repeats of the header are left out.
+pub struct Listing<'a> {
+    pub sheet: &'a Sheet,
+    pub header: &'a Row,
+    pub rows: Vec<&'a Row>,
+}
+
+/// Splits the text at each separator that it holds.
+pub fn of_text(text: &str) -> Vec<Sheet> {
+    let split = |separator: u8| {
         let mut reader = csv::ReaderBuilder::new()
-            .delimiter(delimiter)
+            .delimiter(separator)
             .has_headers(false)
             .flexible(true)
             .from_reader(text.as_bytes());
@@ -49,16 +86,70 @@ pub fn split(text: &str, is_header: impl Fn(&[String]) -> bool) -> Option<(Row, 
                 cells: record.iter().map(|cell| cell.trim().to_owned()).collect(),
             }
         });
-        let mut rows = rows.skip_while(|row| !is_header(&row.cells));
-        if let Some(header) = rows.next() {
-            let is_data = |row: &Row| {
-                row.cells.iter().any(|cell| !cell.is_empty()) && row.cells != header.cells
-            };
-            let rows = rows.filter(is_data).collect();
-            return Some((header, rows));
+        Sheet {
+            origin: Origin::Text { separator },
+            rows: rows.filter(|row| row.filled().next().is_some()).collect(),
+        }
+    };
+    let separators = b",;\t|".iter().copied();
+    separators
+        .filter(|separator| text.as_bytes().contains(separator))
+        .map(split)
+        .collect()
+}
+
+impl Sheet {
+    /// The sheet's name, if it is in a workbook.
+    pub fn name(&self) -> Option<&str> {
+        match &self.origin {
+            Origin::Text { .. } => None,
+            Origin::Workbook { sheet } => Some(sheet),
         }
     }
-    None
+
+    /// Returns the first row that `is_header` accepts, with the rows below it.
+    pub fn listing(&self, is_header: impl Fn(&Row) -> bool) -> Option<Listing<'_>> {
+        let index = self.rows.iter().take(MAX_TITLE_ROWS).position(is_header)?;
+        let header = &self.rows[index];
+        let rows = self.rows[index + 1..]
+            .iter()
+            .filter(|row| row.cells != header.cells);
+        Some(Listing {
+            sheet: self,
+            header,
+            rows: rows.collect(),
+        })
+    }
+}
+
+/// Returns the decimal mark that the texts settle. `is_valid` says whether a text can be read with
+/// a mark.
+pub fn decimal_mark<'a>(
+    texts: impl Iterator<Item = &'a str>,
+    is_valid: impl Fn(&str, DecimalMark) -> bool,
+) -> Option<DecimalMark> {
+    let mut needed = texts.filter_map(|text| {
+        match (
+            is_valid(text, DecimalMark::Point),
+            is_valid(text, DecimalMark::Comma),
+        ) {
+            (true, false) => Some(DecimalMark::Point),
+            (false, true) => Some(DecimalMark::Comma),
+            _ => None,
+        }
+    });
+    needed
+        .next()
+        .filter(|&first| needed.all(|mark| mark == first))
+}
+
+/// Returns a column's name in a spreadsheet: A for the first, and AA after Z.
+pub fn column_letters(column: usize) -> String {
+    let letter = char::from(b'A' + (column % 26) as u8);
+    match column / 26 {
+        0 => letter.to_string(),
+        before => format!("{}{letter}", column_letters(before - 1)),
+    }
 }
 
 /// The position of a cell, which is displayed as a spreadsheet names it: `cell C2`.
@@ -72,12 +163,12 @@ pub struct CellAddress {
 
 impl fmt::Display for CellAddress {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        let letter = |index: usize| char::from(b'A' + (index % 26) as u8);
-        write!(formatter, "cell ")?;
-        if self.column >= 26 {
-            write!(formatter, "{}", letter(self.column / 26 - 1))?;
-        }
-        write!(formatter, "{}{}", letter(self.column), self.line)
+        write!(
+            formatter,
+            "cell {}{}",
+            column_letters(self.column),
+            self.line
+        )
     }
 }
 

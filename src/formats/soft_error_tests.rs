@@ -1,4 +1,4 @@
-use super::campaign_csv::{self, CampaignError};
+use super::campaign_table::{self, CampaignError};
 use super::waveform::{Input, SelectionError, SignalSelection, WaveformSource};
 use crate::model::{Model, Profile};
 
@@ -99,7 +99,12 @@ fn merged(text: &str) -> Result<Model, Vec<CampaignError>> {
     for (name, profile) in profiles(VCD, None).unwrap() {
         model.attach_profile(&name, profile, &mut Vec::new());
     }
-    campaign_csv::merge_into(text, &mut model, &mut Vec::new())?;
+    let sheets = super::sheet::of_text(text);
+    campaign_table::merge_into(
+        &campaign_table::listing(&sheets).unwrap(),
+        &mut model,
+        &mut Vec::new(),
+    )?;
     Ok(model)
 }
 
@@ -168,4 +173,44 @@ fn a_campaign_that_cannot_be_right_names_its_row() {
         let error = errors[0].to_string();
         assert!(error.contains(expected), "{error:?} lacks {expected:?}");
     }
+}
+
+#[test]
+fn a_count_with_a_thousands_mark_is_read_as_its_neighbours_show() {
+    let model =
+        merged("core,register,injected,visible\nCORE0,count,\"10,000\",\"2,345\"\n").unwrap();
+    let register = &model.subsystems[0].profile.as_ref().unwrap().registers[0];
+    assert_eq!(
+        (model.subsystems.len(), register.vulnerability),
+        (2, Some(0.2345))
+    );
+}
+
+#[test]
+fn variables_are_registers_and_a_package_is_no_core_in_any_dialect() {
+    let mut text = "$scope module top $end\n$var wire 1 ! clk $end\n$var reg 1 a busy $end\n\
+        $var logic 8 b pc $end\n$var integer 8 c count $end\n$var wire 8 d sum $end\n\
+        $var real 1 e state $end\n$upscope $end\n$scope module uvm_pkg $end\n\
+        $var reg 32 z seed $end\n$upscope $end\n$enddefinitions $end\n"
+        .to_owned();
+    for cycle in 0..8 {
+        let odd = cycle % 2;
+        text += &format!(
+            "#{cycle}\n0!\n#{cycle}.25\n1!\n{odd}a\nb{odd} b\nb{odd} c\nb{odd} d\nsRUN{odd} e\n"
+        );
+    }
+    let cores = profiles(&super::waveform::in_standard_form(&text).unwrap(), None).unwrap();
+    let [(core, profile)] = &cores[..] else {
+        panic!("{cores:?}")
+    };
+    let registers = Vec::from_iter(
+        profile
+            .registers
+            .iter()
+            .map(|register| register.name.as_str()),
+    );
+    assert_eq!(
+        (core.as_str(), registers, profile.cycles),
+        ("top", vec!["busy", "count", "pc"], Some(8.0))
+    );
 }

@@ -1,6 +1,6 @@
 use super::examples::{EXAMPLES, SIX_SUBSYSTEMS, STARTER_LIBRARY};
 use super::model_file::{self, Lines};
-use super::{components_csv, text};
+use super::text;
 use crate::model::{Component, FailureLaw, Kind, Model, Severity, validate};
 
 fn edited(from: &str, to: &str) -> String {
@@ -49,7 +49,8 @@ fn awkward_names_and_figures_survive_a_save() {
         ..Component::new("Tmr", Kind::Memory, FailureLaw::Fit(1e25))
     });
     let saved = model_file::write(&model);
-    assert!(saved.contains("mission_hours: 1e-20,") && !model_file::has_comments(&saved));
+    assert!(saved.contains("mission_hours: 1e-20,"));
+    assert_eq!(model_file::with_comments_of(&saved, saved.clone()), saved);
     assert_eq!(model_file::read(&saved), Ok(model));
 }
 
@@ -269,78 +270,54 @@ fn text_reads_the_same_in_every_encoding() {
     assert_eq!((stray_byte.line, stray_byte.column), (2, 3));
 }
 
+const COMMENTED: &str = r#"// Header
+(
+    version: 1,
+    mission_hours: 10, // Beside a field
+    components: [ // After a bracket
+        // Above A
+        (name: "A", kind: Memory, failure: Fit(1)), // Beside A
+        /* Above B */
+        (name: "B", kind: Memory, failure: Fit(2)),
+        // At the end of a list
+    ],
+)
+// Footer
+"#;
+
 #[test]
-fn a_spreadsheet_csv_gives_the_same_components_as_a_clean_one() {
-    let read = |text: &str| components_csv::read(text).unwrap().components;
-    let clean = read(
-        "name,kind,reliability,fit,cost,weight\nCœur,Processor,0.995,,1200.5,3\nRAM,Memory,,1.25,2,\n",
-    );
+fn comments_stay_with_what_they_are_about() {
+    let saved = |model: &Model| model_file::with_comments_of(COMMENTED, model_file::write(model));
+    let mut model = model_file::read(COMMENTED).unwrap();
+    assert_eq!(saved(&model), COMMENTED);
+    model.components.reverse();
+    assert!(saved(&model).contains("Fit(2)),\n        // Above A\n        (name: \"A\""));
+    model.components[0].name = "C".to_owned();
+    model.components.reverse();
+    assert!(saved(&model).contains("/* Above B */\n        (name: \"C\""));
+    model.components.clear();
     assert_eq!(
-        (clean[0].failure, clean[0].cost, clean[0].uses["weight"]),
-        (FailureLaw::Reliability(0.995), 1200.5, 3.0)
+        saved(&model).matches("//").count(),
+        COMMENTED.matches("//").count()
     );
-    assert_eq!(
-        clean[1],
-        Component {
-            cost: 2.0,
-            ..Component::new("RAM", Kind::Memory, FailureLaw::Fit(1.25))
-        }
-    );
-    for text in [
-        "name;kind;reliability;fit;cost;weight\nCœur;Processor;0,995;;1.200,5;3\nRAM;Memory;;1,250;2;\n",
-        "sep=\t\nParts, 2nd draft\n\nWeight\tCOST\t Kind \tFIT\tName\tReliability\n3\t1,200.50\tprocessor\t\tCœur\t99.5%\n\t\t\t\t\t\n\n\t2\tMEMORY\t1.25E+00\tRAM\t\n",
-        ",Name,Type,Reliability (%),FIT,Cost,uses:weight,\n1,\"Cœur\",Processor,99.5,,\"$1,200.50\",3,\n2,RAM,Memory,,1.25,2\n",
-    ] {
-        assert_eq!(read(text), clean, "{text}");
-    }
 }
 
 #[test]
-fn a_doubtful_csv_cell_is_named() {
-    for (text, expected) in [
-        (
-            "name;kind;fit\nA;Memory;1.250\n",
-            "cell C2: \"1.250\" could be 1.25 or 1250",
-        ),
-        (
-            "Title\n\nname,kind,fit\n\nA,Memory,high\n",
-            "cell C5: the fit \"high\" is not a number",
-        ),
-        (
-            "name,kind,reliability\nA,Memory,99.5\n",
-            "cell C2: the reliability \"99.5\" is above 1",
-        ),
-        (
-            "name,kind,fit\nA,Memroy,1\n",
-            "cell B2: unknown kind \"Memroy\"; did you mean \"Memory\"?",
-        ),
-        (
-            "name,kind,fit\nA,Memory,1,5\n",
-            "cell D2: \"5\" has no heading",
-        ),
-        (
-            "name,kind,fit,cots\nA,Memory,1,5\n",
-            "cell D1: unknown column \"cots\"; write \"cost\"",
-        ),
-        (
-            "name,kind,MTTF (days)\nA,Memory,1\n",
-            "cell C1: unknown column \"MTTF (days)\"; write \"mttf_hours\"",
-        ),
-        (
-            "name,kind,MTTF (years)\nA,Memory,1\n",
-            "row 2: \"A\" has an unclear wear-out law; fill in both mttf_years and at_celsius",
-        ),
-        (
-            "name,kind,fit,mttf_hours\nA,Memory,1,5\n",
-            "row 2: \"A\" needs exactly one failure law",
-        ),
-        (
-            "name,kind,fit\nA,Memory,1\nA,Memory,2\n",
-            "row 3: component \"A\": the name is used twice",
-        ),
-        ("a,b\n1,2\n", "no header row"),
-    ] {
-        let errors = components_csv::read(text).unwrap_err();
-        assert!(errors[0].to_string().starts_with(expected), "{errors:?}");
+fn a_comment_after_any_word_of_a_model_survives_a_save() {
+    use super::ron_syntax::tokens;
+    for example in EXAMPLES {
+        let comment = |(index, token): (usize, super::ron_syntax::Token)| match index % 3 {
+            0 => format!("{}\n// {index}\n", token.text),
+            1 => format!("{} // {index}\n", token.text),
+            _ => format!("{} /* {index}\n */ ", token.text),
+        };
+        let written = model_file::write(&example.model());
+        let commented: String = tokens(&written).enumerate().map(comment).collect();
+        let saved = model_file::with_comments_of(&commented, written.clone());
+        let count = |text: &str| tokens(text).filter(|token| token.is_comment()).count();
+        assert_eq!(
+            (count(&saved), model_file::read(&saved)),
+            (count(&commented), Ok(example.model()))
+        );
     }
 }

@@ -9,13 +9,17 @@ pub mod waveform;
 use std::path::Path;
 
 use crate::disk::{self, FileError};
+use crate::formats::component_table::TableChoices;
 use crate::formats::imported::ImportDefaults;
-use crate::formats::{campaign_csv, components_csv, open_psa, opendse, tgff};
+use crate::formats::sheet::{self, Sheet};
+use crate::formats::text::Decoded;
+use crate::formats::{campaign_table, component_table, open_psa, opendse, tgff, workbook};
 use crate::model::{Model, validate};
 use default_platform::default_platform;
 
 pub const EXTENSIONS: &[&str] = &[
-    "csv", "tsv", "txt", "tgff", "xml", "flp", "ptrace", "config", "vcd", "fst",
+    "csv", "tsv", "txt", "xlsx", "xlsm", "xls", "ods", "tgff", "xml", "flp", "ptrace", "config",
+    "vcd", "fst",
 ];
 /// How many of the resulting model's errors the notes repeat.
 const MAX_LISTED_ERRORS: usize = 10;
@@ -26,70 +30,99 @@ pub struct Imported {
     pub notes: Vec<String>,
 }
 
-/// Returns a copy of `into` with the file's content added. HotSpot files are known by their
-/// extension. For other files the content decides the format, and failing that the extension.
-pub fn import(
-    path: &Path,
-    into: &Model,
-    assumptions: &ImportDefaults,
-) -> Result<Imported, FileError> {
-    let decoded = disk::read_text(path)?;
-    let text = &decoded.text;
+/// What the user has said about a file, beside its content.
+#[derive(Clone, Debug, Default)]
+pub struct ImportOptions {
+    pub defaults: ImportDefaults,
+    pub table: TableChoices,
+}
+
+/// A file that has been read, by its format.
+enum Content {
+    HotSpot(String),
+    FaultTree(String),
+    OpenDse(String),
+    Tgff(String),
+    Table(Vec<Sheet>),
+}
+
+/// Reads the file, and returns a warning on its encoding too. HotSpot files and workbooks are known
+/// by their extension. For other files the content decides the format, and failing that the
+/// extension.
+fn read(path: &Path) -> Result<(Content, Option<String>), FileError> {
     let extension = disk::extension(path);
-    let mut model = into.clone();
-    let mut notes = Vec::from_iter(decoded.warning.clone());
-    if ["flp", "ptrace", "config"].contains(&extension.as_str()) {
-        hotspot::merge_into(text, &extension, &mut model, &mut notes)
-            .map_err(|error| FileError::Syntax(path.to_owned(), error))?;
-        return Ok(Imported { model, notes });
+    if workbook::EXTENSIONS.contains(&extension.as_str()) {
+        let sheets =
+            workbook::sheets(&disk::read_bytes(path)?).map_err(|error| faults(path, &[error]))?;
+        return Ok((Content::Table(sheets), None));
     }
+    let Decoded { text, warning } = disk::read_text(path)?;
     let first_line = text
         .lines()
         .map(str::trim)
-        .find(|line| !line.is_empty() && !line.starts_with('#'))
-        .unwrap_or_default();
-    let is_table = ["csv", "tsv"].contains(&extension.as_str());
-    if first_line.starts_with('<') && !is_table && open_psa::is_fault_tree(text) {
-        let read = open_psa::merge_into(text.trim_start_matches([' ', '\t']), &mut model);
-        notes.extend(read.map_err(|error| FileError::Syntax(path.to_owned(), error))?);
-        return Ok(finished(Imported { model, notes }, path, into));
-    }
-    let application = match extension.as_str() {
-        _ if first_line.starts_with('<') && !is_table => Some(opendse::read(
-            text.trim_start_matches([' ', '\t']),
-            assumptions,
-        )),
-        _ if first_line.starts_with('@') && !is_table => Some(tgff::read(text, assumptions)),
-        "xml" => Some(opendse::read(text, assumptions)),
-        "tgff" => Some(tgff::read(text, assumptions)),
+        .find(|line| !line.is_empty() && !line.starts_with('#'));
+    let markup = || text.trim_start_matches([' ', '\t']).to_owned();
+    let content = match (
+        extension.as_str(),
+        first_line.and_then(|line| line.chars().next()),
+    ) {
+        ("flp" | "ptrace" | "config", _) => Content::HotSpot(text),
+        ("csv" | "tsv", _) => Content::Table(sheet::of_text(&text)),
+        (_, Some('<')) if open_psa::is_fault_tree(&text) => Content::FaultTree(markup()),
+        (_, Some('@')) => Content::Tgff(text),
+        (_, Some('<')) | ("xml", _) => Content::OpenDse(markup()),
+        ("tgff", _) => Content::Tgff(text),
+        _ => Content::Table(sheet::of_text(&text)),
+    };
+    Ok((content, warning))
+}
+
+fn faults(path: &Path, errors: &[impl ToString]) -> FileError {
+    FileError::Content(
+        path.to_owned(),
+        errors.iter().map(ToString::to_string).collect(),
+    )
+}
+
+/// Returns the file's sheets, if it is a table of components.
+#[cfg(feature = "workbench")]
+pub fn component_sheets(path: &Path) -> Option<Vec<Sheet>> {
+    match read(path).ok()?.0 {
+        Content::Table(sheets) if campaign_table::listing(&sheets).is_none() => Some(sheets),
         _ => None,
-    };
-    if application.is_none() && campaign_csv::is_campaign(text) {
-        campaign_csv::merge_into(text, &mut model, &mut notes).map_err(|errors| {
-            FileError::Content(
-                path.to_owned(),
-                errors.iter().map(ToString::to_string).collect(),
-            )
-        })?;
-        return Ok(Imported { model, notes });
     }
-    let Some(application) = application else {
-        let components = components_csv::read(text).map_err(|errors| {
-            FileError::Content(
-                path.to_owned(),
-                errors.iter().map(ToString::to_string).collect(),
-            )
-        })?;
-        notes.extend(
-            components
-                .notes
-                .iter()
-                .cloned()
-                .chain([components.merge_into(&mut model)]),
-        );
-        return Ok(Imported { model, notes });
+}
+
+/// Returns a copy of `into` with the file's content added.
+pub fn import(path: &Path, into: &Model, options: &ImportOptions) -> Result<Imported, FileError> {
+    let (content, warning) = read(path)?;
+    let mut model = into.clone();
+    let mut notes = Vec::from_iter(warning);
+    let in_file = |error| FileError::Syntax(path.to_owned(), error);
+    let mut application = match content {
+        Content::HotSpot(text) => {
+            hotspot::merge_into(&text, &disk::extension(path), &mut model, &mut notes)
+                .map_err(in_file)?;
+            return Ok(Imported { model, notes });
+        }
+        Content::Table(sheets) => {
+            match campaign_table::listing(&sheets) {
+                Some(listing) => campaign_table::merge_into(&listing, &mut model, &mut notes)
+                    .map_err(|errors| faults(path, &errors))?,
+                None => notes.extend(
+                    component_table::merge_into(&sheets, &options.table, &mut model)
+                        .map_err(|errors| faults(path, &errors))?,
+                ),
+            }
+            return Ok(Imported { model, notes });
+        }
+        Content::FaultTree(text) => {
+            notes.extend(open_psa::merge_into(&text, &mut model).map_err(in_file)?);
+            return Ok(finished(Imported { model, notes }, path, into));
+        }
+        Content::OpenDse(text) => opendse::read(&text, &options.defaults).map_err(in_file)?,
+        Content::Tgff(text) => tgff::read(&text, &options.defaults).map_err(in_file)?,
     };
-    let mut application = application.map_err(|error| FileError::Syntax(path.to_owned(), error))?;
     application.merge_into(&mut model);
     notes.extend(application.notes);
     if !application.processor_types.is_empty() {

@@ -8,8 +8,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use super::Imported;
 use crate::disk::{self, FileError};
 pub use crate::formats::waveform::Corrections;
-use crate::formats::waveform::NO_CLOCK;
 use crate::formats::waveform::{Input, SelectionError, SignalSelection, WaveformSource};
+use crate::formats::waveform::{NO_CLOCK, in_standard_form};
 use crate::model::{Model, Profile};
 use crate::search::control::JobControl;
 
@@ -81,7 +81,7 @@ impl SurveyError {
 }
 
 impl Waveform {
-    /// An FST file or a large ASCII VCD is streamed, so its size has no limit. Any other VCD is
+    /// An FST file or a large, standard ASCII VCD is streamed, so its size has no limit. Any other VCD is
     /// read whole and decoded.
     pub fn open(path: &Path) -> Result<Self, FileError> {
         let mut start = Vec::new();
@@ -92,7 +92,8 @@ impl Waveform {
         let is_large_and_plain = start.len() as u64 == START_BYTES
             && start.is_ascii()
             && !start.contains(&0)
-            && start.contains(&b'\n');
+            && start.contains(&b'\n')
+            && in_standard_form(&String::from_utf8_lossy(&start)).is_none();
         let path = path.to_owned();
         if is_fst || is_large_and_plain {
             return Ok(Self {
@@ -104,7 +105,12 @@ impl Waveform {
         let decoded = disk::read_text(&path)?;
         Ok(Self {
             path,
-            contents: Some(decoded.text.into_bytes().into()),
+            contents: Some(
+                in_standard_form(&decoded.text)
+                    .unwrap_or(decoded.text)
+                    .into_bytes()
+                    .into(),
+            ),
             warning: decoded.warning,
         })
     }

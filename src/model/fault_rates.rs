@@ -127,7 +127,7 @@ impl<'a> Configuration<'a> {
     ) -> Option<f64> {
         let rate_on = |part: &Component| {
             let hazard = -(-task.failure_probability.get(&part.name)?).ln_1p();
-            Some(hazard.min(CERTAIN_FAULT_HAZARD) / task.wcet_of(part)?)
+            Some(hazard.min(CERTAIN_FAULT_HAZARD) / task.wcet_of(part).filter(|&time| time > 0.0)?)
         };
         let rate =
             rate_on(part).or_else(|| rate_on(self.model.component(part.based_on.as_ref()?)?))?;

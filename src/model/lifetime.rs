@@ -15,7 +15,7 @@ pub const MAX_CELSIUS: f64 = 175.0;
 /// The largest number of [`CoreUnit`]s that one core may have.
 pub const MAX_UNITS: usize = 4;
 /// The number of blocks is limited because the thermal solver keeps a dense matrix over them.
-pub const MAX_BLOCKS: usize = 1000;
+pub const MAX_BLOCKS: usize = 4096;
 /// The default of [`super::Component::speed_after_loss`].
 pub const SPEED_AFTER_LOSS: f64 = 0.8;
 /// Floorplan files round to a micrometre, so edges that cross by about that much only touch.

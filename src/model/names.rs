@@ -35,6 +35,23 @@ pub fn suggestion<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> 
     (score >= MIN_SIMILARITY).then(|| format!("did you mean \"{name}\"?"))
 }
 
+/// Returns the position of `name` or, failing that, of the only name that differs from it in case.
+pub fn position_in_any_case<'a>(
+    name: &str,
+    known: impl Iterator<Item = &'a String> + Clone,
+) -> Option<usize> {
+    known.clone().position(|other| other == name).or_else(|| {
+        let lower = name.to_lowercase();
+        let mut alike = known
+            .enumerate()
+            .filter(|(_, other)| other.to_lowercase() == lower);
+        alike
+            .next()
+            .filter(|_| alike.next().is_none())
+            .map(|(position, _)| position)
+    })
+}
+
 /// Returns `wanted` if it is free, or else its stem with the lowest free number from 2 up.
 pub fn fresh(wanted: &str, is_taken: impl Fn(&str) -> bool) -> String {
     if !is_taken(wanted) {

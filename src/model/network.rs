@@ -1,6 +1,6 @@
 //! How the processors reach each other over the drawn connections.
 
-use std::collections::BTreeSet;
+use std::collections::HashMap;
 
 use super::routes::Routes;
 use super::{Component, Kind, Model, Subsystem, SubsystemId};
@@ -72,53 +72,60 @@ impl Links {
 
     /// Returns one sender for each of `processors`.
     pub fn senders(&self, processors: &[SubsystemId]) -> Vec<Sender> {
-        let Self {
-            routes, bandwidths, ..
-        } = self;
-        let sender = |&from: &SubsystemId| {
-            let tree = routes.from(from);
-            let paths: Vec<Option<BTreeSet<SubsystemId>>> = processors
+        processors
+            .iter()
+            .map(|&from| self.sender(from, processors))
+            .collect()
+    }
+
+    fn sender(&self, from: SubsystemId, processors: &[SubsystemId]) -> Sender {
+        let tree = self.routes.from(from);
+        let paths: Vec<Option<Vec<SubsystemId>>> = processors
+            .iter()
+            .map(|&to| Some(tree.to(to)?.interconnects))
+            .collect();
+        // The routes form a tree, so a route lies within another if its last interconnect does.
+        let last_hops = Vec::from_iter(
+            paths
                 .iter()
-                .map(|&to| {
-                    tree.to(to)
-                        .filter(|_| to != from)
-                        .map(|route| route.interconnects.into_iter().collect())
-                })
-                .collect();
-            let channel = |path: &BTreeSet<SubsystemId>, to| Channel {
-                interconnects: path.iter().copied().collect(),
-                bits_per_s: path
+                .map(|path| Some(path.as_ref()?.last().copied())),
+        );
+        let channel = |mut interconnects: Vec<SubsystemId>, to| {
+            let mut is_used = vec![false; self.bandwidths.len()];
+            interconnects.retain(|&hop| !std::mem::replace(&mut is_used[hop], true));
+            interconnects.sort_unstable();
+            Channel {
+                bits_per_s: interconnects
                     .iter()
-                    .map(|&hop| bandwidths[hop])
+                    .map(|&hop| self.bandwidths[hop])
                     .fold(f64::INFINITY, f64::min),
-                delay_s: self.delay_s(&Vec::from_iter(path.iter().copied())),
-                reaches_processor: paths
+                delay_s: self.delay_s(&interconnects),
+                reaches_processor: last_hops
                     .iter()
-                    .map(|other| other.as_ref().is_some_and(|other| other.is_subset(path)))
+                    .map(|last| last.is_some_and(|last| last.is_none_or(|hop| is_used[hop])))
                     .collect(),
+                interconnects,
                 to,
-            };
-            let mut channels = vec![channel(
-                &paths.iter().flatten().flatten().copied().collect(),
-                None,
-            )];
-            let channel_to = |(to, path): (usize, &Option<BTreeSet<SubsystemId>>)| {
-                let path = path.as_ref()?;
-                Some(
-                    channels
-                        .iter()
-                        .position(|existing| existing.interconnects.iter().eq(path))
-                        .unwrap_or_else(|| {
-                            channels.push(channel(path, Some(to)));
-                            channels.len() - 1
-                        }),
-                )
-            };
-            Sender {
-                channel_to: paths.iter().enumerate().map(channel_to).collect(),
-                channels,
             }
         };
-        processors.iter().map(sender).collect()
+        let mut channels = vec![channel(
+            paths.iter().flatten().flatten().copied().collect(),
+            None,
+        )];
+        let mut by_last_hop = HashMap::new();
+        let channel_to = |(to, path): (usize, &Option<Vec<SubsystemId>>)| {
+            let path = path.as_ref()?;
+            if path.len() == channels[0].interconnects.len() {
+                return Some(0);
+            }
+            Some(*by_last_hop.entry(path.last().copied()).or_insert_with(|| {
+                channels.push(channel(path.clone(), Some(to)));
+                channels.len() - 1
+            }))
+        };
+        Sender {
+            channel_to: paths.iter().enumerate().map(channel_to).collect(),
+            channels,
+        }
     }
 }

@@ -250,6 +250,12 @@ impl Model {
             .iter()
             .any(|subsystem| subsystem.profile.is_some())
     }
+    /// Finds a processor or an accelerator by a name from another tool, which may differ in case.
+    pub fn processor_named(&self, name: &str) -> Option<usize> {
+        let processors = self.processors();
+        let names = processors.iter().map(|&index| &self.subsystems[index].name);
+        super::names::position_in_any_case(name, names).map(|position| processors[position])
+    }
 
     /// Gives the profile to the processor called `name`, and adds that processor if the model has
     /// none. Any other figure that the soft-error estimate lacks is assumed, with a note.
@@ -259,10 +265,13 @@ impl Model {
                 notes.push(text.to_owned());
             }
         };
-        let existing = self
-            .subsystems
-            .iter()
-            .position(|subsystem| subsystem.name == name && subsystem.kind.computes());
+        let existing = self.processor_named(name);
+        if let Some(other) = existing
+            .map(|index| &self.subsystems[index].name)
+            .filter(|other| *other != name)
+        {
+            note(&format!("Took \"{name}\" for the model's \"{other}\""));
+        }
         let index = existing.unwrap_or_else(|| {
 note("Assumed a core of 55 pF at 1 V and 200 MHz, or 0.6 V and 100 MHz, for the new processors");
 self.add_assumed_processor(name)

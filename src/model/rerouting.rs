@@ -22,7 +22,7 @@ impl Workload {
             .iter_mut()
             .zip(rerouted.links.senders(&hosts))
         {
-            processor.sender = sender;
+            processor.sender = Arc::new(sender);
         }
         Some(rerouted)
     }

@@ -6,6 +6,7 @@ use super::{
     Architecture, Component, Design, Level, LevelId, Model, Platform, Problem, Profile, Subsystem,
     SubsystemId, Variable, validate,
 };
+use crate::stop::StopSignal;
 
 /// A model whose platform has no errors.
 #[derive(Clone, Debug)]
@@ -19,6 +20,8 @@ pub struct System {
     /// Whether the application and the register profiles are also free of errors. If they are not,
     /// only the platform's figures can be computed.
     pub is_valid: bool,
+    /// Cuts the samplings of an evaluation short.
+    pub stop: StopSignal,
 }
 
 impl System {
@@ -76,6 +79,19 @@ impl System {
             platform: Arc::new(platform),
             current,
             is_valid,
+            stop: StopSignal::default(),
+        })
+    }
+
+    /// Returns this system with another stop signal, which the systems derived from it share.
+    pub fn stopped_by(&self, stop: &StopSignal) -> Arc<Self> {
+        self.clone().sharing(stop)
+    }
+
+    fn sharing(self, stop: &StopSignal) -> Arc<Self> {
+        Arc::new(Self {
+            stop: stop.clone(),
+            ..self
         })
     }
 
@@ -87,7 +103,8 @@ impl System {
         if !self.is_valid || !validate::cores_fit(&model, self.model.components.len()) {
             return None;
         }
-        Self::index(Arc::new(model), Some(Arc::new(architecture)), true).map(Arc::new)
+        Self::index(Arc::new(model), Some(Arc::new(architecture)), true)
+            .map(|system| system.sharing(&self.stop))
     }
 
     /// Returns the system that the design's ids refer to: this one, with the design's architecture.
@@ -96,7 +113,9 @@ impl System {
             Some(architecture) if design.architecture != self.current.architecture => {
                 let model = Arc::new(self.model_with(architecture));
                 let system = Self::index(model, Some(architecture.clone()), self.is_valid);
-                Arc::new(system.expect("a design gets its architecture from `with_architecture`"))
+                system
+                    .expect("a design gets its architecture from `with_architecture`")
+                    .sharing(&self.stop)
             }
             _ => self.clone(),
         }
@@ -119,7 +138,9 @@ impl System {
             design.architecture.clone(),
             system.is_valid,
         );
-        Arc::new(tuned.expect("levels and hardening change no name"))
+        tuned
+            .expect("levels and hardening change no name")
+            .sharing(&self.stop)
     }
 
     fn model_with(&self, architecture: &Architecture) -> Model {
@@ -137,6 +158,7 @@ impl System {
             model: &self.model,
             platform: &self.platform,
             design,
+            stop: &self.stop,
         }
     }
 
@@ -174,6 +196,7 @@ pub struct Configuration<'a> {
     pub model: &'a Model,
     pub platform: &'a Platform,
     pub design: &'a Design,
+    pub stop: &'a StopSignal,
 }
 
 impl<'a> Configuration<'a> {

@@ -9,7 +9,7 @@ use super::network::{Channel, Links, Sender};
 use super::{Configuration, CopyRates, Detector, Job, SubsystemId, Vote};
 
 pub const MAX_TASK_RELEASES: usize = 20_000;
-pub const MAX_PROCESSORS: usize = 255;
+pub const MAX_PROCESSORS: usize = 512;
 /// No deadline, and no time in a schedule, lies more than this many hyperperiods ahead.
 pub const MAX_HYPERPERIODS: f64 = 100.0;
 /// A hyperperiod has at most 10 to this power ticks, and more than a tenth as many.
@@ -24,7 +24,7 @@ pub struct Workload {
     pub hyperperiod: Ticks,
     /// The processors and accelerators, in the model's order.
     pub processors: Vec<Processor>,
-    pub subsystem_names: Vec<String>,
+    pub subsystem_names: Arc<[String]>,
     pub declared: Vec<DeclaredTask>,
     /// The task releases in the list scheduler's order, which puts each after its predecessors.
     pub tasks: Vec<TaskRelease>,
@@ -46,7 +46,8 @@ pub struct Processor {
     pub vote: Vote,
     /// The time to roll back before a retry.
     pub recovery: Ticks,
-    pub sender: Sender,
+    /// Each degraded state has a copy of the workload, so the large parts are shared.
+    pub sender: Arc<Sender>,
 }
 
 /// What all releases of a task share.
@@ -150,7 +151,7 @@ impl Workload {
             subsystem,
             vote: configuration.vote(subsystem),
             recovery: 0,
-            sender,
+            sender: Arc::new(sender),
         };
         let links = Links::new(model, &built_from);
         let mut workload = Self {
@@ -339,7 +340,7 @@ impl Workload {
         for channel in self
             .processors
             .iter_mut()
-            .flat_map(|processor| &mut processor.sender.channels)
+            .flat_map(|processor| &mut Arc::make_mut(&mut processor.sender).channels)
         {
             channel.delay_s = self.links.delay_s(&channel.interconnects);
         }

@@ -53,12 +53,8 @@ pub fn png(chart: &Chart) -> Result<Vec<u8>, EncodeError> {
     let width = SIZE.0 * PNG_SCALE;
     let height = SIZE.1 * PNG_SCALE;
     let mut pixels = vec![0; (3 * width * height) as usize];
-    draw(
-        chart,
-        &BitMapBackend::with_buffer(&mut pixels, (width, height)).into_drawing_area(),
-        PNG_SCALE,
-    )
-    .map_err(|error| EncodeError::Drawing(error.to_string()))?;
+    draw_bitmap(chart, &mut pixels, (width, height))
+        .map_err(|error| EncodeError::Drawing(error.to_string()))?;
     let mut bytes = Vec::new();
     let mut encoder = png::Encoder::new(&mut bytes, width, height);
     encoder.set_color(png::ColorType::Rgb);
@@ -66,6 +62,45 @@ pub fn png(chart: &Chart) -> Result<Vec<u8>, EncodeError> {
         .write_header()
         .and_then(|mut writer| writer.write_image_data(&pixels))?;
     Ok(bytes)
+}
+
+/// Draws the chart, and says on it if a font is lacking.
+#[cfg(not(target_arch = "wasm32"))]
+fn draw_bitmap(
+    chart: &Chart,
+    pixels: &mut [u8],
+    size: (u32, u32),
+) -> DrawResult<BitMapBackend<'static>> {
+    let missing = &std::cell::Cell::new(None);
+    let area = super::lettering::Lettered {
+        bitmap: BitMapBackend::with_buffer(pixels, size),
+        missing,
+    }
+    .into_drawing_area();
+    draw(chart, &area, PNG_SCALE)?;
+    let style = font(12, PNG_SCALE)
+        .color(&RED)
+        .pos(Pos::new(HPos::Left, VPos::Bottom));
+    missing.get().map_or(Ok(()), |character| {
+        area.draw_text(
+            &crate::wording::no_font_for(character),
+            &style,
+            (4, size.1 as i32 - 2),
+        )
+    })
+}
+
+#[cfg(target_arch = "wasm32")]
+fn draw_bitmap(
+    chart: &Chart,
+    pixels: &mut [u8],
+    size: (u32, u32),
+) -> DrawResult<BitMapBackend<'static>> {
+    draw(
+        chart,
+        &BitMapBackend::with_buffer(pixels, size).into_drawing_area(),
+        PNG_SCALE,
+    )
 }
 
 /// An axis that gives plotters the ticks and labels that the workbench shows.

@@ -157,7 +157,16 @@ impl<'a> LifetimeResult<'a> {
     }
 
     pub fn floorplan_file(self) -> String {
-        hotspot::write_floorplan(self.blocks().map(|(_, name, block)| (name, block)))
+        let words = hotspot::words(
+            self.model
+                .subsystems
+                .iter()
+                .map(|subsystem| subsystem.name.as_str()),
+        );
+        hotspot::write_floorplan(
+            self.blocks()
+                .map(|(id, _, block)| (words[id].as_str(), block)),
+        )
     }
 
     fn mechanism(self, id: SubsystemId) -> Option<&'static str> {

@@ -8,6 +8,8 @@ mod figure;
 mod html;
 mod item;
 pub mod json;
+#[cfg(not(target_arch = "wasm32"))]
+mod lettering;
 pub mod lifetime;
 pub mod mission;
 pub mod numbers;

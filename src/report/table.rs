@@ -2,11 +2,15 @@
 
 use std::cmp::Ordering;
 
+use super::shortened;
 use super::{numbers, printable};
 use crate::analysis::Metric;
 use crate::formats::number::exact;
 use crate::formats::sheet::FORMULA_STARTS;
 use crate::probability::Probability;
+
+/// A longer cell is cut short in the terminal, where every row of its column would be as wide.
+const MAX_PRINTED_CHARS: usize = 400;
 
 #[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Table {
@@ -114,13 +118,13 @@ impl Table {
     pub fn to_text(&self) -> String {
         let texts = |row: &Vec<Cell>| {
             row.iter()
-                .map(|cell| printable(&cell.text))
+                .map(|cell| printable(&shortened(&cell.text, MAX_PRINTED_CHARS)))
                 .collect::<Vec<_>>()
         };
         let headings: Vec<String> = self
             .headings
             .iter()
-            .map(|heading| printable(heading))
+            .map(|heading| printable(&shortened(heading, MAX_PRINTED_CHARS)))
             .collect();
         let rows: Vec<Vec<String>> = [headings]
             .into_iter()

@@ -58,8 +58,8 @@ impl<G: Clone> Archive<G> {
 
     pub(super) fn state(&self) -> State<G> {
         let genomes = self
-            .designs
-            .iter()
+            .front()
+            .into_iter()
             .chain(&self.closest)
             .map(|design| design.genome.clone())
             .collect();

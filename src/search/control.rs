@@ -7,11 +7,13 @@ use std::time::Duration;
 
 use web_time::Instant;
 
+use crate::stop::StopSignal;
+
 const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(30);
 
 #[derive(Default)]
 pub struct JobControl {
-    stopped: AtomicBool,
+    signal: StopSignal,
     is_quiet: AtomicBool,
     time_limit: Option<(Instant, Duration)>,
     progress: Mutex<Progress>,
@@ -40,6 +42,7 @@ impl JobControl {
     pub fn for_seconds(seconds: Option<f64>) -> Self {
         let limit = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
         Self {
+            signal: limit.map(StopSignal::after).unwrap_or_default(),
             time_limit: limit.map(|limit| (Instant::now(), limit)),
             ..Self::default()
         }
@@ -95,7 +98,11 @@ impl JobControl {
     }
 
     pub fn stop(&self) {
-        self.stopped.store(true, Ordering::Relaxed);
+        self.signal.raise();
+    }
+
+    pub fn signal(&self) -> &StopSignal {
+        &self.signal
     }
 
     pub fn has_time_limit(&self) -> bool {
@@ -103,11 +110,10 @@ impl JobControl {
     }
 
     pub fn should_stop(&self) -> bool {
-        self.stopped.load(Ordering::Relaxed)
-            || self.remote.is_some_and(|remote| remote(self.progress()))
-            || self
-                .time_limit
-                .is_some_and(|(start, limit)| start.elapsed() >= limit)
+        if self.remote.is_some_and(|remote| remote(self.progress())) {
+            self.stop();
+        }
+        self.signal.is_raised()
     }
 
     /// Runs a part of the job without reporting its progress, which would be confused with the

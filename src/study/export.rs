@@ -36,7 +36,8 @@ pub fn exported(assessment: &Assessment) -> ModelFile {
     ModelFile {
         model,
         records: Records {
-            metrics: recorded_metrics(assessment),
+            // Figures from a sampling that was cut short would not be found again.
+            metrics: recorded_metrics(assessment).filter(|_| !system.stop.has_cut_short()),
             ..Records::default()
         },
     }

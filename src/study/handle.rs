@@ -128,10 +128,15 @@ impl StudyRef {
         if !system.is_valid && !self.needs_only_hardware(&system.model) {
             return Err(SearchError::InvalidModel);
         }
+        let system = &system.stopped_by(context.control.signal());
         let mut front = Front::new(self, self.objectives(system), settings);
-        self.search(context, &mut front)?;
+        self.search(SearchContext { system, ..context }, &mut front)?;
+        if system.stop.is_overdue() && !self.needs_only_hardware(&system.model) {
+            front.note_haste(system.stop.has_cut_short());
+        } else {
+            front.compare_missions(system);
+        }
         front.record_origin(&system.model);
-        front.compare_missions(system);
         if settings.best_only {
             front.points.truncate(1);
         }

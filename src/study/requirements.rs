@@ -4,8 +4,6 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::{Front, NoteKind, Point, SearchSummary};
 use crate::analysis::{Evaluation, Metric, Requirement, Unmet, Wanted, evaluate};
 use crate::model::{Design, Model, System};
@@ -80,17 +78,21 @@ pub fn shortfall(unmet: &BTreeSet<Requirement>) -> (bool, usize, &BTreeSet<Requi
 
 /// Returns the evaluation of the design that misses the fewest requirements, by the least.
 pub fn nearest(system: &Arc<System>, designs: &[Design]) -> Option<Evaluation> {
-    let measured = |design| {
+    let measured = |design: &Design| {
         let evaluation =
             Some(evaluate(system, design, Wanted::Everything)).filter(Evaluation::is_valid)?;
         let excess: f64 = evaluation.unmet().iter().map(Unmet::ln_excess).sum();
         Some((missed_by(&evaluation), excess, evaluation))
     };
-    let least = designs.par_iter().filter_map(measured).min_by(|a, b| {
-        shortfall(&a.0)
-            .cmp(&shortfall(&b.0))
-            .then(a.1.total_cmp(&b.1))
-    });
+    let least = system
+        .stop
+        .filter_map(designs, measured)
+        .into_iter()
+        .min_by(|a, b| {
+            shortfall(&a.0)
+                .cmp(&shortfall(&b.0))
+                .then(a.1.total_cmp(&b.1))
+        });
     least.map(|(.., evaluation)| evaluation)
 }
 
@@ -132,6 +134,19 @@ pub fn keep_best(mut checked: Vec<CheckedPoint>, summary: &mut SearchSummary) ->
 }
 
 impl Front {
+    /// Says that the search ended before it had evaluated all that it had found.
+    pub(super) fn note_haste(&mut self, has_cut_samplings: bool) {
+        self.summary.stopped = true;
+        self.summary.withdraw_proofs();
+        self.summary.note(
+            NoteKind::Incomplete,
+            "The stop left no time to evaluate every design that was found.",
+        );
+        if has_cut_samplings {
+            self.summary.note(NoteKind::Incomplete, "The figures rest on fewer trials than usual; evaluate a design for its full figures.");
+        }
+    }
+
     /// Returns the evaluation of the design that comes nearest to the requirements.
     pub fn nearest(&self, system: &Arc<System>) -> Option<Evaluation> {
         let designs = (0..self.points.len()).filter_map(|index| self.design(index, system));

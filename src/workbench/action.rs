@@ -8,6 +8,7 @@ use super::files::{FilePurpose, RecoveredCopy};
 use super::job_requests::ProfileRequest;
 use super::preferences::{DocumentChange, Preferences};
 use super::selection::Selection;
+use crate::formats::component_table::TableChoices;
 use crate::report::schedule::InjectedFaults;
 use crate::report::soft_errors::RegisterFilter;
 
@@ -36,7 +37,7 @@ pub enum FileAction {
     AskThenReplace(DocumentChange),
     /// Replaces or closes the document without asking.
     Replace(DocumentChange),
-    /// Saves the document, but asks first if the file holds something that the save would drop.
+    /// Saves the document, but asks first if another program has changed the file.
     Save {
         then: Option<DocumentChange>,
     },
@@ -45,6 +46,8 @@ pub enum FileAction {
         then: Option<DocumentChange>,
     },
     Pick(FilePurpose),
+    /// Imports a table of components as the user has assigned it.
+    ImportTable(PathBuf, TableChoices),
     IgnoreChangeOnDisk,
     Recover(RecoveredCopy),
     Discard(PathBuf),

@@ -43,8 +43,8 @@ pub struct Document {
     saved: Option<State>,
     unsaved: bool,
     pub path: Option<PathBuf>,
-    /// Whether the file has comments, which a save would drop.
-    pub has_comments: bool,
+    /// The text that the model was read from, whose comments a save keeps.
+    pub source_text: String,
 }
 
 impl Document {
@@ -82,7 +82,10 @@ impl Document {
 
     /// The text that a save writes.
     pub fn text(&self) -> String {
-        model_file::write_with_records(self.model(), self.records())
+        model_file::with_comments_of(
+            &self.source_text,
+            model_file::write_with_records(self.model(), self.records()),
+        )
     }
 
     pub fn selection(&self) -> &Selection {
@@ -113,7 +116,6 @@ impl Document {
         self.saved = Some(self.state.clone());
         self.unsaved = false;
         self.path = Some(path);
-        self.has_comments = false;
     }
 
     /// Applies an edit. A refused edit changes nothing, and an edit that changes nothing leaves no

@@ -345,11 +345,17 @@ impl ChipModel {
             ));
         }
         let (routed, usable) = with_routes_at(workload, &speeds);
-        let slowed = (self.migrates.then(|| routed.at_speeds(&usable)))??;
-        let mapped = mapped.migrated(&slowed, &usable, self.effort)?;
-        let runs = runs_of(&slowed, &mapped.mapping);
+        let (mapped, times) = self
+            .migrates
+            .then(|| mapped.migrated(&routed, &usable, self.effort))??;
+        let run = |(task, (&processor, duration))| TaskRun {
+            task,
+            processor,
+            duration,
+        };
+        let runs = Vec::from_iter(mapped.mapping.iter().zip(times).enumerate().map(run));
         Some((
-            self.condition(speeds, Some((&slowed, &mapped, &runs))),
+            self.condition(speeds, Some((&routed, &mapped, &runs))),
             Some(mapped.plan),
         ))
     }

@@ -12,6 +12,7 @@ use super::curve::WearCurve;
 use super::spares::Spares;
 use super::wear_tables::{AgeingPart, WearTables};
 use crate::model::{Configuration, SubsystemId};
+use crate::stop::StopSignal;
 
 /// The limit on the cached states times their size, which keeps the cache to about 150 MB.
 const MAX_CACHED_VALUES: usize = 1_500_000;
@@ -27,6 +28,7 @@ pub struct DegradedState {
 
 pub struct DegradedStates<'a> {
     pub chip: &'a ChipModel,
+    pub stop: StopSignal,
     pub parts: Vec<AgeingPart>,
     pub first: Arc<DegradedState>,
     spares: Spares,
@@ -64,6 +66,7 @@ impl<'a> DegradedStates<'a> {
         Self {
             first: new_state(&parts, chip.initial.clone()),
             spares: Spares::of(configuration),
+            stop: configuration.stop.clone(),
             cache: Mutex::default(),
             overheated: Mutex::default(),
             chip,

@@ -111,6 +111,33 @@ fn slice(
     )
 }
 
+/// Sums the product of the powers over all pairs of blocks, divided by their distance, as a block
+/// warms its neighbour roughly in inverse proportion to that. Single precision is enough to compare
+/// floorplans, and the sums are kept in lanes so that the processor takes several pairs at once.
+fn mutual_heating(block_specs: &[BlockSpec], blocks: &[Block]) -> f64 {
+    const LANES: usize = 4;
+    let mut earlier: Vec<[[f32; LANES]; 3]> = vec![[[0.0; LANES]; 3]; blocks.len().div_ceil(LANES)];
+    let mut total = 0.0;
+    for (index, (block, block_spec)) in blocks.iter().zip(block_specs).enumerate() {
+        let [x, y] = block.centre().map(|mm| mm as f32);
+        let mut sums = [0.0; LANES];
+        for [xs, ys, powers] in &earlier[..index.div_ceil(LANES)] {
+            for lane in 0..LANES {
+                let (across, up) = (xs[lane] - x, ys[lane] - y);
+                sums[lane] += powers[lane] / (across * across + up * up + 1e-12).sqrt();
+            }
+        }
+        total += block_spec.power_w * f64::from(sums.iter().sum::<f32>());
+        for (row, value) in earlier[index / LANES]
+            .iter_mut()
+            .zip([x, y, block_spec.power_w as f32])
+        {
+            row[index % LANES] = value;
+        }
+    }
+    total
+}
+
 /// Moves each free block right or up, whichever is nearer, until it is clear of the pinned blocks
 /// and of the blocks before it.
 fn make_way(order: &[usize], blocks: &mut [Block]) {
@@ -175,17 +202,12 @@ pub fn plan(block_specs: &[BlockSpec], nets: &[Vec<usize>]) -> Vec<Block> {
             .map(|net| wire_length_mm(blocks, net))
             .sum::<f64>()
             / nets.len().max(1) as f64;
-        // A block warms its neighbour roughly in inverse proportion to their distance.
-        let mut heat = 0.0;
-        for (a, b) in (0..count)
-            .flat_map(|a| (0..a).map(move |b| (a, b)))
-            .filter(|_| power > 0.0)
-        {
-            let [across, up] =
-                [0, 1].map(|axis| blocks[a].centre()[axis] - blocks[b].centre()[axis]);
-            heat += block_specs[a].power_w * block_specs[b].power_w
-                / (power * power * (across * across + up * up).sqrt().max(1e-6));
-        }
+
+        let heat = if power > 0.0 {
+            mutual_heating(block_specs, blocks) / (power * power)
+        } else {
+            0.0
+        };
         let die = Block::around(blocks.iter().copied()).unwrap_or_default();
         // A long die is slow to wire and may outgrow its spreader.
         let stretch = (die.width_mm + die.height_mm) / area.sqrt();

@@ -116,6 +116,7 @@ impl PowerDraw {
             model,
             platform,
             design,
+            ..
         } = configuration;
         let subsystem = &model.subsystems[id];
         let option = &design.allocation[id];

@@ -35,6 +35,7 @@ pub fn follows_heat(configuration: Configuration, chip: &ChipModel, id: Subsyste
         model,
         platform,
         design,
+        ..
     } = configuration;
     let option = &design.allocation[id];
     let checker = platform.candidate(id, option).checker.map(|(part, _)| part);

@@ -13,6 +13,10 @@ use crate::random::{Random, random};
 const TRIALS_PER_STREAM: usize = 50;
 /// The trials of the first round. Each later round doubles the total.
 const FIRST_ROUND: usize = 100;
+const FIRST_ROUND_OF_LARGE_CHIP: usize = 40;
+const MAX_PARTS_OF_SMALL_CHIP: usize = 100;
+/// A confidence interval needs this many trials, so not even a stop prevents them.
+const MIN_TRIALS: usize = 2;
 
 /// One part in one trial.
 #[derive(Clone, Default)]
@@ -97,30 +101,47 @@ fn remaining_hours(
 }
 
 /// Returns the system's life in each trial. It stops short of `count` trials after a round that
-/// fills the cache of degraded states or brings their number to `max_states`.
+/// fills the cache of degraded states or brings their number to `max_states`, or soon after a stop.
 pub fn lives_hours(
     states: &DegradedStates,
     count: usize,
     seed: u64,
     max_states: usize,
 ) -> Vec<f64> {
+    // A trial of a large chip passes through so many states that the first round must be short. Its
+    // lives scatter far less than those of a small chip.
+    let is_large = states.parts.len() > MAX_PARTS_OF_SMALL_CHIP;
+    let (per_stream, first_round) = if is_large {
+        (1, FIRST_ROUND_OF_LARGE_CHIP)
+    } else {
+        (TRIALS_PER_STREAM, FIRST_ROUND)
+    };
+    let patience = states.stop.patience();
     let mut lives = Vec::with_capacity(count);
     while lives.len() < count
         && (lives.is_empty() || states.count() < max_states.min(states.capacity()))
     {
         let done = lives.len();
-        lives.resize(count.min(done + done.max(FIRST_ROUND)), 0.0);
-        lives[done..]
-            .par_chunks_mut(TRIALS_PER_STREAM)
-            .enumerate()
-            .for_each(|(chunk, lives)| {
-                let mut random = random(seed, (done / TRIALS_PER_STREAM + chunk) as u64);
-                let mut part_states = vec![PartState::default(); states.parts.len()];
-                for life in lives {
-                    draw_events(states, &mut part_states, &mut random);
-                    *life = remaining_hours(states, &states.first, &mut part_states);
-                }
-            });
+        let end = count.min(done + done.max(first_round));
+        let of_stream = |first: usize| {
+            let mut random = random(seed, (first / per_stream) as u64);
+            let mut part_states = vec![PartState::default(); states.parts.len()];
+            let trials = (first..end.min(first + per_stream))
+                .take_while(|&trial| trial < MIN_TRIALS || !patience.is_spent());
+            Vec::from_iter(trials.map(|_| {
+                draw_events(states, &mut part_states, &mut random);
+                remaining_hours(states, &states.first, &mut part_states)
+            }))
+        };
+        lives.par_extend(
+            (done..end)
+                .into_par_iter()
+                .step_by(per_stream)
+                .flat_map_iter(of_stream),
+        );
+        if lives.len() < end {
+            break;
+        }
     }
     lives
 }

@@ -14,6 +14,7 @@ use crate::analysis::lifetime::{ChipModel, Spares, follows_heat};
 use crate::analysis::schedule::scheduler::Effort;
 use crate::analysis::schedule::{Plan, ScheduleRisk, StateBudget};
 use crate::model::{Configuration, Kind, SubsystemId, Vote};
+use crate::stop::Patience;
 
 /// For each pool, how many of its parts are lost.
 pub type Losses = Vec<u32>;
@@ -158,6 +159,10 @@ impl<'a> Process<'a> {
             _ => 0.0,
         };
         rate_while_weakened(self.configuration, member.id, rate_under)
+    }
+
+    pub fn patience(&self) -> Patience<'a> {
+        self.configuration.stop.patience()
     }
 
     /// Whether the outcome only serves to rank a design.

@@ -13,7 +13,7 @@ use rand::seq::SliceRandom;
 
 use super::outcome::{Blame, Outcome};
 use super::process::{Losses, Process, State};
-use crate::analysis::survival::hours_to_hazard;
+use crate::analysis::survival::{confidence_factor, hours_to_hazard};
 use crate::probability::Probability;
 use crate::random::{Random, random};
 
@@ -25,8 +25,6 @@ const PATHS_PER_BATCH_OF_LARGE_CHIP: usize = 4;
 const MIN_BATCHES: usize = 8;
 /// Fewer are enough to rank designs, as every design gets the same random numbers.
 const RANKING_BATCHES: usize = 2;
-/// The 97.5th percentile of Student's t for that many batches.
-const CONFIDENCE_FACTOR: f64 = 2.37;
 /// Sampling stops once the margins are these shares of the total and of the permanent figure.
 const WANTED_MARGINS: [f64; 2] = [2e-3, 1e-2];
 /// It also stops after this many evaluations of a law, or states times sources.
@@ -116,11 +114,14 @@ pub fn solve(process: &Process, hours: f64, is_rough: bool) -> Outcome {
         evaluations: Default::default(),
         blame: Blame::default(),
     };
-    let pilots = (0..PILOT_PATHS).map(|path| {
-        sampler
-            .walk([(path as f64 + 0.5) / PILOT_PATHS as f64; 2], true)
-            .1
-    });
+    let patience = process.patience();
+    let pilots = (0..PILOT_PATHS)
+        .take_while(|&path| path == 0 || !patience.is_spent())
+        .map(|path| {
+            sampler
+                .walk([(path as f64 + 0.5) / PILOT_PATHS as f64; 2], true)
+                .1
+        });
     sampler.depth = pilots.max().unwrap_or(0);
     sampler.blame = Blame::default();
     let batches_at_once = if process.is_for_ranking() {
@@ -131,7 +132,8 @@ pub fn solve(process: &Process, hours: f64, is_rough: bool) -> Outcome {
     let mut batches = Vec::new();
     loop {
         batches.push(sampler.batch());
-        if batches.len() % batches_at_once != 0 {
+        let is_stopped = batches.len() >= RANKING_BATCHES && patience.is_spent();
+        if batches.len() % batches_at_once != 0 && !is_stopped {
             continue;
         }
         let total = estimate(&batches, |tally| (tally.works, tally.fails));
@@ -148,7 +150,7 @@ pub fn solve(process: &Process, hours: f64, is_rough: bool) -> Outcome {
                 });
         let is_spent = sampler.evaluations.get() > MAX_EVALUATIONS
             || process.effort() * process.parts.sources.len() > MAX_STATE_WORK;
-        if is_rough || is_precise || is_spent {
+        if is_rough || is_precise || is_spent || is_stopped {
             return Outcome {
                 hazard: total.0,
                 bounds: total.1,
@@ -196,7 +198,9 @@ fn estimate(batches: &[Tally], chances: impl Fn(&Tally) -> (f64, f64)) -> (f64, 
         .map(|value| ((value - mean) / scale).powi(2))
         .sum::<f64>()
         / (count - 1.0);
-    let margin = scale * CONFIDENCE_FACTOR * (variance / count).sqrt() + NEGLIGIBLE_SHARE * mean;
+    let margin =
+        scale * confidence_factor(batches.len().min(MIN_BATCHES)) * (variance / count).sqrt()
+            + NEGLIGIBLE_SHARE * mean;
     let [low, middle, high] =
         [mean - margin, mean, mean + margin].map(|value| value.clamp(0.0, 1.0));
     if is_reliable {

@@ -45,6 +45,22 @@ struct Node {
     weight: f64,
 }
 
+/// Interpolates evenly spaced values by Newton's forward differences. `place` counts steps from the
+/// first.
+#[inline]
+pub fn interpolated<const N: usize>(mut differences: [f64; N], place: f64) -> f64 {
+    let mut sum = 0.0;
+    let mut binomial = 1.0;
+    for order in 0..N {
+        sum += binomial * differences[0];
+        binomial *= (place - order as f64) * (1.0 / (order + 1) as f64);
+        for i in 0..N - 1 - order {
+            differences[i] = differences[i + 1] - differences[i];
+        }
+    }
+    sum
+}
+
 impl AgeingStandby {
     /// A table takes milliseconds to build and an MTTF asks for it hundreds of times, so recent
     /// tables are cached.
@@ -64,7 +80,7 @@ impl AgeingStandby {
         table
     }
 
-    fn new(standby: Standby, unit: &[Law], mission_hours: f64) -> Self {
+    pub fn new(standby: Standby, unit: &[Law], mission_hours: f64) -> Self {
         let hazard = |hours: f64| unit.iter().map(|law| law.hazard(hours)).sum::<f64>();
         let log_hours_to = |level: f64| {
             hours_to_hazard(&hazard, level, mission_hours, 0.01)
@@ -102,41 +118,62 @@ impl AgeingStandby {
             draws: Vec::new(),
             switched_draws: Vec::new(),
         };
-        table.draws = table.tabulate(points, 1.0);
-        if standby.switch_success < 1.0 {
-            table.switched_draws = table.tabulate(points, standby.switch_success);
-        }
+        table.tabulate(points);
         table
     }
 
-    fn tabulate(&self, points: usize, switch_success: f64) -> Vec<Vec<f64>> {
-        let log_hours = |point: usize| self.first_log_hours + point as f64 * self.log_step;
+    fn tabulate(&mut self, points: usize) {
+        let log_hours = Vec::from_iter(
+            (0..points).map(|point| self.first_log_hours + point as f64 * self.log_step),
+        );
         let stored = |density: f64| density.ln().max(LN_MIN_PROBABILITY);
-        let mut draws: Vec<Vec<f64>> = vec![
-            (0..points)
-                .map(|p| stored(self.life_density(log_hours(p).exp())))
-                .collect(),
-        ];
-        for draw in 1..self.standby.spares as usize {
-            let before = &draws[draw - 1];
-            let density = |point: usize| {
-                let hours = log_hours(point).exp();
-                let fails_now = |node: &Node| {
-                    let drawn =
-                        node.weight * self.interpolate(before, log_hours(point) + node.ln_share);
-                    if drawn > 0.0 {
-                        drawn * self.life_density(node.age_share * hours) / node.age_share
-                    } else {
-                        0.0
-                    }
-                };
-                let was_dead = before[point].exp()
-                    * self.unit_probability(self.standby.dormancy * hours).fails;
-                was_dead + switch_success * self.nodes.iter().map(fails_now).sum::<f64>()
+        let first = Vec::from_iter(
+            log_hours
+                .iter()
+                .map(|at| stored(self.life_density(at.exp()))),
+        );
+        let switch_success = self.standby.switch_success;
+        self.switched_draws
+            .extend((switch_success < 1.0).then(|| first.clone()));
+        self.draws.push(first);
+        for draw in 0..self.standby.spares as usize - 1 {
+            let next = |ways: &[[f64; 2]], switch_success: f64| {
+                Vec::from_iter(
+                    ways.iter()
+                        .map(|[was_dead, fails_now]| stored(was_dead + switch_success * fails_now)),
+                )
             };
-            draws.push((0..points).map(|point| stored(density(point))).collect());
+            let mut ways = self.ways_to_draw_again(&self.draws[draw], &log_hours);
+            self.draws.push(next(&ways, 1.0));
+            if switch_success < 1.0 {
+                // No switch comes before the first draw, so its ways are the same.
+                if draw > 0 {
+                    ways = self.ways_to_draw_again(&self.switched_draws[draw], &log_hours);
+                }
+                self.switched_draws.push(next(&ways, switch_success));
+            }
         }
-        draws
+    }
+
+    /// Returns two densities of the draw after `before`, at each point: that the spare was dead, and
+    /// that it was live and fails now.
+    fn ways_to_draw_again(&self, before: &[f64], log_hours: &[f64]) -> Vec<[f64; 2]> {
+        let at_point = |(ln_density, log_hours): (&f64, &f64)| {
+            let hours = log_hours.exp();
+            let fails_now = |node: &Node| {
+                let drawn = node.weight * self.interpolate(before, log_hours + node.ln_share);
+                if drawn > 0.0 {
+                    drawn * self.life_density(node.age_share * hours) / node.age_share
+                } else {
+                    0.0
+                }
+            };
+            [
+                ln_density.exp() * self.unit_probability(self.standby.dormancy * hours).fails,
+                self.nodes.iter().map(fails_now).sum(),
+            ]
+        };
+        before.iter().zip(log_hours).map(at_point).collect()
     }
 
     fn unit_probability(&self, hours: f64) -> Probability {
@@ -165,21 +202,11 @@ impl AgeingStandby {
             let start = (at as usize)
                 .saturating_sub(STENCIL / 2 - 1)
                 .min(ln_density.len() - STENCIL);
-            // This is Newton's interpolation by forward differences.
-            let mut differences: [f64; STENCIL] = std::array::from_fn(|i| ln_density[start + i]);
-            if differences.contains(&LN_MIN_PROBABILITY) {
+            let around: [f64; STENCIL] = std::array::from_fn(|i| ln_density[start + i]);
+            if around.contains(&LN_MIN_PROBABILITY) {
                 return 0.0;
             }
-            let mut sum = 0.0;
-            let mut binomial = 1.0;
-            for order in 0..STENCIL {
-                sum += binomial * differences[0];
-                binomial *= (at - (start + order) as f64) / (order + 1) as f64;
-                for i in 0..STENCIL - 1 - order {
-                    differences[i] = differences[i + 1] - differences[i];
-                }
-            }
-            sum
+            interpolated(around, at - start as f64)
         };
         if ln_value <= LN_MIN_PROBABILITY {
             0.0

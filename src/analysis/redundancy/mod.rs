@@ -17,6 +17,7 @@ mod subsystem;
 mod tests;
 pub mod uncertainty;
 mod upkeep;
+mod weibull_standby;
 
 pub use cut_sets::{CutSet, cut_sets, group_probabilities};
 pub use evaluated::EvaluatedAllocation;

@@ -1,8 +1,12 @@
 //! Standby redundancy. With constant rates its Markov chain has a closed form.
 
 use super::ageing_standby::AgeingStandby;
+use super::weibull_standby::WeibullStandby;
 use crate::analysis::law::Law;
 use crate::probability::{NEGLIGIBLE_TERM, Probability};
+
+/// At other shapes, the times of a unit with the scale 1 could leave a float's range.
+const USUAL_SHAPES: std::ops::Range<f64> = 0.3..50.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Standby {
@@ -25,6 +29,12 @@ impl Standby {
             f64::from(self.active) * unit_hazard
         } else if unit.iter().all(|law| law.has_constant_rate()) {
             self.at_constant_rate(unit_hazard).hazard()
+        } else if let [law] = unit
+            && let Some(shape) = law
+                .weibull_shape()
+                .filter(|shape| USUAL_SHAPES.contains(shape))
+        {
+            WeibullStandby::shared(self, shape).hazard(unit_hazard)
         } else {
             AgeingStandby::shared(self, unit, mission_hours)
                 .probability(hours)

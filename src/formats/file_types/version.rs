@@ -47,10 +47,10 @@ fn hardware_needs_2(components: &[Component], subsystems: &[Subsystem]) -> bool 
 fn application_needs_2(application: &Application) -> bool {
     let job_needs_2 = |job: &Job| {
         job.max_failure_per_hour.is_some()
-            || job
-                .tasks
-                .iter()
-                .any(|task| !task.failure_probability.is_empty())
+            || job.tasks.iter().any(|task| {
+                !task.failure_probability.is_empty()
+                    || task.wcet_s.values().any(|&time| time == 0.0)
+            })
     };
     application.recovery_s != 0.0 || application.jobs.iter().any(job_needs_2)
 }

@@ -1,5 +1,6 @@
 //! OpenDSE specifications: an architecture, an application and the mappings between them.
 
+mod architecture;
 mod jobs;
 mod xml;
 
@@ -10,8 +11,8 @@ use roxmltree::Node;
 use super::ReadError;
 use super::imported::{ImportDefaults, ImportedApplication, task_name, times};
 use super::xml::{error, parse};
-use crate::model::{Connection, Kind, Subsystem, Task, names};
-use xml::{ElementsById, attribute, elements_at, figure};
+use crate::model::Task;
+use xml::{ElementsById, elements_at, figure};
 
 /// The execution time and the period that are assumed where the file gives none, in the file's unit
 /// of time.
@@ -67,25 +68,27 @@ pub fn read(text: &str, defaults: &ImportDefaults) -> Result<ImportedApplication
     let tasks = reader.tasks()?;
     reader.architecture(&tasks)?;
     reader.jobs(tasks)?;
-    let names = root
-        .descendants()
-        .filter(|node| node.tag_name().name() == "attribute")
-        .filter_map(|node| node.attribute("name"));
-    let mut skipped: BTreeSet<&str> = names
-        .filter(|name| {
-            ![COST, TIME, PERIOD, DEADLINE, &["ID", "TYPE"]]
-                .concat()
-                .contains(name)
-        })
-        .collect();
+    let mut skipped: BTreeSet<String> = root.descendants().filter_map(unread_attribute).collect();
+    let is_of_message = |mapping: &Node| {
+        reader
+            .processes
+            .named_by(*mapping, "source")
+            .is_ok_and(|source| source >= reader.task_count)
+    };
+    if elements_at(root, &["mappings", "mapping"])
+        .iter()
+        .any(is_of_message)
+    {
+        skipped.insert("the mappings of communications".to_owned());
+    }
     if !elements_at(root, &["routings", "routing"]).is_empty() {
-        skipped.insert("routings (messages take the shortest way)");
+        skipped.insert("routings (messages take the shortest way)".to_owned());
     }
     if root
         .descendants()
         .any(|node| node.has_attribute("parameter"))
     {
-        skipped.insert("the alternatives of parameters");
+        skipped.insert("the alternatives of parameters".to_owned());
     }
     if !skipped.is_empty() {
         reader
@@ -93,6 +96,29 @@ pub fn read(text: &str, defaults: &ImportDefaults) -> Result<ImportedApplication
             .note(format!("Skipped {}", Vec::from_iter(skipped).join(", ")));
     }
     Ok(reader.imported)
+}
+
+/// Names the node, if it is an attribute that is not read on its kind of element.
+fn unread_attribute(node: Node) -> Option<String> {
+    let name = node
+        .attribute("name")
+        .filter(|_| node.tag_name().name() == "attribute")?;
+    let owner = node.parent()?.parent()?.tag_name().name();
+    let read: &[&[&str]] = match owner {
+        "resource" | "link" => &[COST],
+        "task" => &[TIME, PERIOD, DEADLINE],
+        "communication" => &[TIME, PERIOD],
+        "mapping" => &[TIME, COST],
+        _ => &[],
+    };
+    let is_among = |lists: &[&[&str]]| lists.iter().any(|names| names.contains(&name));
+    if is_among(read) || ["ID", "TYPE"].contains(&name) {
+        None
+    } else if is_among(&[COST, TIME, PERIOD, DEADLINE]) {
+        Some(format!("the {name} of each {owner}"))
+    } else {
+        Some(name.to_owned())
+    }
 }
 
 impl Reader<'_> {
@@ -143,47 +169,5 @@ impl Reader<'_> {
             )),
             None => Ok(tasks),
         }
-    }
-
-    /// Reads the resources and their links. A resource that runs no task, and is not marked as an
-    /// ECU, is an interconnect.
-    fn architecture(&mut self, tasks: &[Task]) -> Result<(), ReadError> {
-        for (&node, &id) in self.resources.nodes.iter().zip(&self.resources.ids) {
-            let is_ecu = attribute(node, &["TYPE"]).and_then(|kind| kind.text()) == Some("ECU");
-            let kind = if is_ecu || tasks.iter().any(|task| task.wcet_s.contains_key(id)) {
-                Kind::Processor
-            } else {
-                Kind::Interconnect
-            };
-            let mut part = self.imported.component(id, kind, self.defaults);
-            part.cost = figure(node, COST)?.unwrap_or(0.0);
-            part.bandwidth_bits_per_s =
-                (kind == Kind::Interconnect).then(|| self.imported.bandwidth(self.defaults));
-            self.imported.model.components.push(part);
-            self.imported.model.subsystems.push(Subsystem {
-                components: vec![id.to_owned()],
-                ..Subsystem::new(id, kind)
-            });
-        }
-        for link in elements_at(self.root, &["architecture", "link"]) {
-            let [from, to] = ["source", "destination"].map(|end| {
-                let subsystem =
-                    &mut self.imported.model.subsystems[self.resources.named_by(link, end)?];
-                let port = names::fresh(link.attribute("id").unwrap_or("p1"), |name| {
-                    subsystem.ports.iter().any(|port| port == name)
-                });
-                subsystem.ports.push(port.clone());
-                Ok((subsystem.name.clone(), port))
-            });
-            self.imported.model.connections.push(Connection {
-                from: from?,
-                to: to?,
-            });
-            if link.attribute("orientation").or(link.attribute("type")) == Some("DIRECTED") {
-                self.imported
-                    .note("Directed links were read as working both ways".to_owned());
-            }
-        }
-        Ok(())
     }
 }

@@ -1,8 +1,10 @@
 //! The parts of RON's syntax that the `ron` crate does not expose: the positions of tokens and
 //! fields, and a readable layout.
 
+mod comments;
 mod layout;
 
+pub use comments::with_comments_of;
 pub use layout::tidy;
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,6 +1,6 @@
 //! A TGFF task graph as a job.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use super::blocks::{Block, Row};
 use crate::formats::ReadError;
@@ -9,9 +9,9 @@ use crate::model::{Edge, Job, Task, names};
 
 /// Figures for each task type or arc type. The key is the bit pattern of the type's number, which
 /// is read as an f64.
-pub type ByType<T> = HashMap<u64, T>;
+pub type ByType<T> = BTreeMap<u64, T>;
 
-/// The name of a processor type, with the time and the power of each task type that it can run.
+/// The name of a processor type, with the seconds and the power of each task type that it can run.
 pub type ProcessorType = (String, ByType<(f64, Option<f64>)>);
 
 pub struct Context<'a> {
@@ -52,8 +52,7 @@ fn task(
         let Some(&(time, power)) = figures.get(&kind.to_bits()) else {
             continue;
         };
-        task.wcet_s
-            .insert(processor.clone(), times(time, context.time_unit_s));
+        task.wcet_s.insert(processor.clone(), time);
         let component_power = imported.model.component(processor).map(|part| part.power_w);
         if let Some(power) = power
             && Some(power) != component_power
@@ -68,10 +67,44 @@ fn task(
             row.words[1]
         )));
     }
-    if index_after(row, "HOST").is_ok() {
-        imported.note("Skipped the HOST marks of tasks".to_owned());
+    for mark in row
+        .words
+        .iter()
+        .skip(2)
+        .step_by(2)
+        .filter(|mark| !mark.eq_ignore_ascii_case("TYPE"))
+    {
+        imported.note(format!(
+            "Skipped the {} marks of tasks",
+            mark.to_uppercase()
+        ));
     }
     Ok(task)
+}
+
+/// Returns the number that ends a name such as `t0_12`, if the name is of this graph.
+fn position_in(name: &str, graph: &Block) -> Option<usize> {
+    name.strip_prefix(&format!("t{}_", graph.head.words.first()?))?
+        .parse()
+        .ok()
+}
+
+/// TGFF's `pack_schedule` numbers the tasks through all graphs, gives each its number as its type,
+/// and yet numbers the ends of the arcs within each graph.
+fn numbers_arcs_by_position(graph: &Block, tasks: &HashMap<&str, usize>) -> bool {
+    let rows = |keyword: &'static str| graph.rows.iter().filter(move |row| row.words[0] == keyword);
+    let ends = || {
+        rows("ARC")
+            .flat_map(|row| [3, 5].map(|word| row.words.get(word).copied().unwrap_or_default()))
+    };
+    let has_its_number = |row: &Row| {
+        row.words.get(3).is_some_and(|kind| {
+            position_in(row.words[1], graph).is_some_and(|number| kind.parse() == Ok(number))
+        })
+    };
+    ends().any(|end| !tasks.contains_key(end))
+        && ends().all(|end| position_in(end, graph).is_some_and(|position| position < tasks.len()))
+        && rows("TASK").all(has_its_number)
 }
 
 pub fn job(
@@ -105,9 +138,21 @@ pub fn job(
             )));
         }
     }
+    let by_position = numbers_arcs_by_position(block, &task_indices);
+    if by_position {
+        imported.note(
+            "The arcs name tasks by their place in the graph, as TGFF's pack_schedule writes them"
+                .to_owned(),
+        );
+    }
     let find = |row: &Row, keyword: &str| {
         let name = row.words[index_after(row, keyword)?];
-        task_indices.get(name).copied().ok_or_else(|| {
+        let found = if by_position && keyword != "ON" {
+            position_in(name, block)
+        } else {
+            task_indices.get(name).copied()
+        };
+        found.ok_or_else(|| {
             row.error(format!(
                 "the task \"{name}\" is not declared in this graph; declare it, or correct the name"
             ))
@@ -146,7 +191,18 @@ pub fn job(
             );
         } else if is(row, "SOFT_DEADLINE") {
             imported.note("Skipped the soft deadlines".to_owned());
-        } else if !is(row, "APERIODIC") {
+        } else if is(row, "APERIODIC") {
+            if row.words.len() > 1 {
+                job.period_s = times(
+                    row.number(1, "least time between releases")?,
+                    context.time_unit_s,
+                );
+                imported.note(format!(
+                    "{} is aperiodic, and repeats as often as it may",
+                    job.name
+                ));
+            }
+        } else {
             return Err(row.error(format!(
                 "unknown keyword `{}`; expected PERIOD, TASK, ARC, HARD_DEADLINE or SOFT_DEADLINE",
                 row.words[0]

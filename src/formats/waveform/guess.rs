@@ -12,6 +12,13 @@ fn last_part(name: &str) -> String {
     name.rsplit('.').next().unwrap_or_default().to_lowercase()
 }
 
+/// A package, such as that of a test library, holds variables of the simulation and no hardware.
+fn is_in_package(name: &str) -> bool {
+    name.rsplit('.')
+        .skip(1)
+        .any(|scope| scope.ends_with("_pkg") || ["$unit", "std"].contains(&scope))
+}
+
 fn is_named_like_clock(signal: &Signal) -> bool {
     let is_clock_word = |word: &str| {
         ["clk", "clock"]
@@ -69,7 +76,7 @@ impl SignalSelection {
     /// Guesses the selection. If `clock` is given, it is the clock's whole name or the end of that
     /// name.
     pub fn of(source: &WaveformSource, clock: Option<&str>) -> Result<Self, SelectionError> {
-        let (signals, scopes) = stream::declarations(source)?;
+        let (signals, scopes, unsized_count) = stream::declarations(source)?;
         let mut rises = vec![0_u64; signals.len()];
         let mut steps = 0;
         sample(source, &signals, |changes| {
@@ -104,6 +111,7 @@ impl SignalSelection {
         let mut selection = Self {
             signals,
             scopes,
+            unsized_count,
             clocks,
             clock,
             cores: Vec::new(),
@@ -150,13 +158,15 @@ impl SignalSelection {
             let verdict =
                 if index == self.clock || (is_named_like_clock(signal) && off_edge[index] > 0) {
                     (false, "a clock")
+                } else if signal.names().all(|name| is_in_package(name)) {
+                    (false, "in a package")
                 } else if off_edge[index] > tolerated {
                     (false, "changes between edges")
-                } else if types_are_informative && !signal.is_declared_reg {
+                } else if types_are_informative && signal.is_declared_net {
                     (false, "declared as a wire")
                 } else if on_edge[index] > 0 {
                     (true, "changes at clock edges")
-                } else if types_are_informative {
+                } else if types_are_informative && signal.is_declared_reg {
                     (true, "quiet, but declared as a reg")
                 } else if sampled_everything {
                     (false, "never changes")

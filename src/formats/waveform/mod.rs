@@ -4,6 +4,7 @@
 //! no vulnerability.
 
 mod corrections;
+mod dialects;
 mod error;
 mod fst_sizes;
 mod guess;
@@ -17,6 +18,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::model::{Profile, Register};
 pub use corrections::Corrections;
+pub use dialects::in_standard_form;
 pub use error::{NO_CLOCK, SelectionError, WaveformError};
 pub use stream::{Input, WaveformSource};
 
@@ -29,6 +31,8 @@ pub struct Signal {
     aliases: Vec<String>,
     pub bits: u32,
     is_declared_reg: bool,
+    /// Whether every name of the signal is declared as a net. A `logic` or an `integer` is neither a net nor a `reg`.
+    is_declared_net: bool,
     /// Why the signal is or is not taken for a register.
     pub reason: Cow<'static, str>,
     pub is_register: bool,
@@ -40,6 +44,8 @@ pub struct Signal {
 pub struct SignalSelection {
     pub signals: Vec<Signal>,
     pub scopes: Vec<String>,
+    /// The number of reals and strings, which have no width in bits.
+    unsized_count: usize,
     /// The signals that could be the clock, likeliest first.
     pub clocks: Vec<usize>,
     pub clock: usize,
@@ -161,6 +167,12 @@ impl SignalSelection {
             "Left out {others} signals that are no registers, and {outside} \
             registers outside the cores (--registers, --exclude)"
         ));
+        if self.unsized_count > 0 {
+            lines.push(format!(
+                "Left out {} reals or strings, which have no width in bits",
+                self.unsized_count
+            ));
+        }
         lines
     }
 

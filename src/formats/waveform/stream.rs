@@ -57,9 +57,10 @@ fn with_waveform<T>(
     .map_err(WaveformError::damaged)?
 }
 
-/// Returns the signals, which are the bit vectors other than parameters, and the names of all
-/// scopes.
-pub fn declarations(source: &WaveformSource) -> Result<(Vec<Signal>, Vec<String>), WaveformError> {
+/// Returns the signals, which are the bit vectors other than parameters, the names of all scopes, and the number of reals and strings.
+pub fn declarations(
+    source: &WaveformSource,
+) -> Result<(Vec<Signal>, Vec<String>, usize), WaveformError> {
     let mut input = source.input()?;
     let start = input.fill_buf()?;
     if start.trim_ascii_start().starts_with(b"$") {
@@ -76,6 +77,11 @@ pub fn declarations(source: &WaveformSource) -> Result<(Vec<Signal>, Vec<String>
                 .all_scopes()
                 .map(|scope| hierarchy[scope].full_name(hierarchy))
                 .collect(),
+            hierarchy
+                .all_vars()
+                .map(|variable| &hierarchy[variable])
+                .filter(|variable| variable.is_real(hierarchy) || variable.is_string(hierarchy))
+                .count(),
         ))
     })
 }
@@ -98,7 +104,7 @@ fn declared(hierarchy: &Hierarchy) -> Result<(Vec<Signal>, Vec<SignalRef>), Wave
     }
     let mut references = Vec::new();
     let mut signals = Vec::<Signal>::new();
-    let mut by_reference = HashMap::new();
+    let mut by_reference = HashMap::<SignalRef, usize>::new();
     let mut name_counts = HashMap::<String, usize>::new();
     for variable in hierarchy
         .all_vars()
@@ -113,6 +119,22 @@ fn declared(hierarchy: &Hierarchy) -> Result<(Vec<Signal>, Vec<SignalRef>), Wave
         };
         let mut name = variable.full_name(hierarchy);
         let is_declared_reg = variable.var_type() == VarType::Reg;
+        let is_declared_net = !matches!(
+            variable.var_type(),
+            VarType::Reg
+                | VarType::Logic
+                | VarType::Bit
+                | VarType::Integer
+                | VarType::Int
+                | VarType::ShortInt
+                | VarType::LongInt
+                | VarType::Byte
+                | VarType::Enum
+        );
+        if let Some(&existing) = by_reference.get(&variable.signal_ref()) {
+            let existing: &mut Signal = &mut signals[existing];
+            existing.is_declared_net &= is_declared_net;
+        }
         if bits > MAX_BITS {
             return Err(WaveformError::SignalTooWide { name, bits });
         }
@@ -140,6 +162,7 @@ fn declared(hierarchy: &Hierarchy) -> Result<(Vec<Signal>, Vec<SignalRef>), Wave
                     aliases: Vec::new(),
                     bits,
                     is_declared_reg,
+                    is_declared_net,
                     reason: "".into(),
                     is_register: false,
                 });

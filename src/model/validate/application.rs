@@ -126,7 +126,7 @@ fn tasks(check: &mut Validator, job_index: usize, job: &Job) {
         check.figure("deadline_s", task.deadline_s, Range::Positive);
         check.position(task.position);
         for (field, figures, range) in [
-            ("wcet_s", &task.wcet_s, Range::Positive),
+            ("wcet_s", &task.wcet_s, Range::NonNegative),
             ("power_w", &task.power_w, Range::NonNegative),
             (
                 "failure_probability",

@@ -40,10 +40,14 @@ pub fn least_area(search: &CoreSearch, control: &JobControl) -> Option<CoreSet> 
                 (0..more).fold(drawn.clone(), |cores, _| cores.changed(None, Some(kind)))
             })
     });
-    let mut best = grown
-        .collect::<Vec<_>>()
-        .into_par_iter()
-        .find_first(works)?;
+    let grown = Vec::from_iter(grown);
+    let mut best = if works(&drawn) {
+        drawn.clone()
+    } else {
+        grown
+            .into_par_iter()
+            .find_first(|cores| !control.signal().is_pressing() && works(cores))?
+    };
     while !control.should_stop() {
         let removed = |cores: &CoreSet| {
             let distinct = (0..cores.types.len())
@@ -86,7 +90,10 @@ pub fn least_area(search: &CoreSearch, control: &JobControl) -> Option<CoreSet> 
             .into_iter()
             .map(|index| &smaller[index])
             .collect();
-        let Some(better) = tried.into_par_iter().find_first(|cores| works(cores)) else {
+        let Some(better) = tried
+            .into_par_iter()
+            .find_first(|cores| !control.signal().is_pressing() && works(cores))
+        else {
             break;
         };
         best = better.clone();
@@ -110,6 +117,7 @@ fn failure_steps(search: &CoreSearch, system: &System, chip: &ChipModel) -> Vec<
 
 impl VisitedDesign {
     fn new(search: &CoreSearch, cores: CoreSet) -> Option<Self> {
+        (!search.system.stop.is_pressing()).then_some(())?;
         let candidate = search
             .built(&cores)
             .filter(|candidate| search.excess(candidate) == 0.0)?;
@@ -159,6 +167,7 @@ impl VisitedDesign {
             .collect();
 
         let gain = |cores: CoreSet| {
+            (!search.system.stop.is_pressing()).then_some(())?;
             let Candidate { system, chip } = search.mapped(&cores)?;
             let density_change = chip.peak_power_density()
                 / self

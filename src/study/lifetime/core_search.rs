@@ -90,8 +90,8 @@ impl CoreSet {
 #[derive(Debug, thiserror::Error)]
 pub enum NothingToVary {
     #[error(
-        "there is no core to vary; draw a processor that runs tasks and no function, and is in no \
-         nested group"
+        "there is no core to vary, as memories and functional units keep their places; draw a \
+         processor that runs tasks and no function, and is in no nested group"
     )]
     NoCore,
     #[error("the search trades area for life, and \"{0}\" has none; state its area_mm2")]
@@ -107,7 +107,7 @@ pub(super) struct DrawnCore {
 }
 
 pub struct CoreSearch<'a> {
-    system: &'a System,
+    pub system: &'a System,
     pub model: &'a Model,
     pub catalogue: Vec<CoreType>,
     pub tables: WearTables,
@@ -408,7 +408,11 @@ impl SearchProblem for CoreSearch<'_> {
         if let Some(cached) = scores().get(cores) {
             return cached.clone();
         }
-        let score = match self.built(cores) {
+        // A step that a stop has overtaken ends quickly, as its further designs all count as unbuildable.
+        let score = match (!self.system.stop.is_pressing())
+            .then(|| self.built(cores))
+            .flatten()
+        {
             Some(candidate) => self.score_of(&candidate),
             None => Score {
                 objectives: vec![0.0; 2],

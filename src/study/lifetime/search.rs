@@ -1,8 +1,6 @@
 //! Runs the steps of the lifetime search: the descent to the least area, Algorithm 2, a heuristic,
 //! and the full simulation of the front.
 
-use rayon::prelude::*;
-
 use super::algorithm::{algorithm_2, least_area};
 use super::core_search::{CoreSearch, CoreSet};
 use super::{DIE_AREA, MTTF_YEARS};
@@ -13,7 +11,10 @@ use crate::study::requirements::{CheckedPoint, keep_best};
 use crate::study::{Front, Method, NoteKind, Point, SearchContext, SearchError};
 use crate::thinning::spread;
 
-const DEFAULT_BUDGET: u64 = 1500;
+/// A larger model gets a smaller default budget, as each of its designs takes longer.
+const BUDGET_TIMES_SIZE: u64 = 45_000;
+const MIN_BUDGET: u64 = 200;
+const MAX_BUDGET: u64 = 1500;
 const MAX_SMALL_DESIGNS: usize = 40;
 const MAX_LARGE_DESIGNS: usize = MAX_SMALL_DESIGNS / 2;
 /// A design counts as small up to this multiple of the start's area.
@@ -69,6 +70,10 @@ pub fn optimize(context: SearchContext, front: &mut Front) -> Result<(), SearchE
     front.goal = search.goal();
     control.report("Finding the least area", 0.0);
     let Some(start) = least_area(&search, control) else {
+        if control.should_stop() {
+            front.summary.stopped = true;
+            return Ok(());
+        }
         front.summary.infeasibility = Some(
             "No set of cores was found that meets the deadlines, also after each tolerated loss, \
              fits the spreader and stays cool enough; raise the deadlines, or improve the package."
@@ -87,7 +92,8 @@ pub fn optimize(context: SearchContext, front: &mut Front) -> Result<(), SearchE
     // The scores hold only the MTTF and the area, so the previews do too.
     let metrics = front.metrics.clone();
     front.metrics.truncate(2);
-    let archive = front.run_heuristic(&search, context, DEFAULT_BUDGET, figures_of);
+    let budget = (BUDGET_TIMES_SIZE / search.model.size() as u64).clamp(MIN_BUDGET, MAX_BUDGET);
+    let archive = front.run_heuristic(&search, context, budget, figures_of);
 
     control.report("Simulating the front", 1.0);
     let all = archive.front();
@@ -105,11 +111,14 @@ pub fn optimize(context: SearchContext, front: &mut Front) -> Result<(), SearchE
         );
     }
     found.extend(archive.closest().map(|closest| closest.genome.clone()));
-    let mut points: Vec<CheckedPoint> = found
-        .par_iter()
-        .filter_map(|cores| evaluated_point(&search, cores, &metrics))
-        .collect();
-    points.extend(drawn_point(context.system, &metrics));
+    let mut points: Vec<CheckedPoint> = control
+        .signal()
+        .filter_map(&found, |cores| evaluated_point(&search, cores, &metrics));
+    points.extend(
+        (!control.signal().is_overdue())
+            .then(|| drawn_point(context.system, &metrics))
+            .flatten(),
+    );
     front.metrics = metrics;
     conclude(&search, points, front);
     Ok(())

@@ -3,9 +3,7 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
-use super::candidates::{FixedPlatform, MAX_PLATFORMS};
+use super::candidates::FixedPlatform;
 use super::{COST, FAILURE_PER_HOUR};
 use crate::analysis::schedule::bound::least_failure_per_hour;
 use crate::analysis::{Requirement, Wanted, evaluate};
@@ -43,7 +41,7 @@ pub fn sweep(context: SearchContext, front: &mut Front) -> Result<(), SearchErro
         context,
         fixed: FixedPlatform::of(&system.model).map_err(SearchError::refused)?,
     };
-    let (all_counts, is_cut_short) = sweep.fixed.counts();
+    let (all_counts, is_cut_short) = sweep.fixed.counts(&workload_of(system)?, &system.model);
     let mut tried = 0;
     for counts in all_counts.iter().take_while(|_| !control.should_stop()) {
         control.report("Sweeping platforms", tried as f64 / all_counts.len() as f64);
@@ -83,7 +81,7 @@ pub fn sweep(context: SearchContext, front: &mut Front) -> Result<(), SearchErro
     if is_cut_short {
         summary.note(
             NoteKind::Incomplete,
-            format!("Only the {MAX_PLATFORMS} platforms with the fewest processors were tried."),
+            "There are too many platforms to try each, so only some sizes and mixes were tried.",
         );
     }
     keep_within_requirements(system, front);
@@ -93,7 +91,7 @@ pub fn sweep(context: SearchContext, front: &mut Front) -> Result<(), SearchErro
 
 /// The sweep also lists the platforms that miss the goal, to show how far off they are.
 fn keep_within_requirements(system: &Arc<System>, front: &mut Front) {
-    let check = |point: usize| {
+    let check = |&point: &usize| {
         let description = front.points[point].description.clone();
         CheckedPoint::evaluated(
             system,
@@ -102,14 +100,17 @@ fn keep_within_requirements(system: &Arc<System>, front: &mut Front) {
             &front.metrics,
         )
     };
-    let mut checked: Vec<CheckedPoint> = (0..front.points.len())
-        .into_par_iter()
-        .filter_map(check)
-        .collect();
+    let mut checked: Vec<CheckedPoint> = system
+        .stop
+        .filter_map(&Vec::from_iter(0..front.points.len()), check);
     for design in &mut checked {
         design.unmet.remove(&Requirement::FailurePerHour(None));
     }
-    let count = front.points.len();
+    let count = if system.stop.is_overdue() {
+        checked.len()
+    } else {
+        front.points.len()
+    };
     let points = keep_best(checked, &mut front.summary);
     if points.len() < count {
         let text = format!(

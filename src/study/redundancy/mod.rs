@@ -1,6 +1,7 @@
 //! Redundancy allocation chooses a strategy and components for each subsystem, within the limits.
 //! See docs/redundancy.md.
 
+mod binding;
 mod encoding;
 mod front;
 mod grid;

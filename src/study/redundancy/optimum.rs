@@ -1,9 +1,10 @@
 //! Finds the single best design and proves it optimal, without building the whole front.
 
+use super::binding;
 use super::front::front_of;
 use super::relaxation::relax;
 use super::sweep::{AdmittedOption, Sweep};
-use super::table::{Bounds, Genome, OptionTable, Quantity};
+use super::table::{Bounds, COST, Genome, OptionTable, Quantity};
 use crate::search::control::JobControl;
 
 /// Once a sweep keeps more partial designs than this, the later sweeps meet in the middle.
@@ -48,6 +49,21 @@ pub fn best(
     if let Some(logic) = table.logic {
         return super::grouped::best(table, logic, bounds, goal, max_states, control);
     }
+    if binding::has_many_requirements(table) && matches!(goal, Quantity::Hazard | COST) {
+        return binding::best(table, bounds, |table| {
+            best_in_series(table, &table.bounds, goal, max_states, control)
+        });
+    }
+    best_in_series(table, bounds, goal, max_states, control)
+}
+
+fn best_in_series(
+    table: &OptionTable,
+    bounds: &Bounds,
+    goal: Quantity,
+    max_states: usize,
+    control: &JobControl,
+) -> Optimum {
     let relaxation = relax(table, bounds, goal, control);
     let mut best = Optimum {
         genome: None,

@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::binding;
 use super::encoding::Encoding;
 use super::front::{self, front_of};
 use super::grouped;
@@ -300,6 +301,9 @@ impl SolverRun<'_> {
 
         let swept = match table.logic {
             Some(logic) => grouped::front(table, logic, self.max_states, self.control),
+            None if binding::has_many_requirements(table) => binding::front(table, |table| {
+                whole_front(table, self.max_states / table.width().max(1), self.control)
+            }),
             None => whole_front(table, self.max_states, self.control),
         };
         match swept {

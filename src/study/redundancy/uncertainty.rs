@@ -12,10 +12,10 @@ use rayon::prelude::*;
 
 use super::optimum::best;
 use super::sweep::MAX_STATES;
-use super::table::{OptionTable, Quantity};
+use super::table::{CERTAIN_FAILURE_HAZARD, Column, OptionTable, Quantity};
 use crate::analysis::redundancy::platform::{joint_hazard, subsystem_hazards};
 use crate::analysis::redundancy::uncertainty::{DEFAULT_ERROR_FACTOR, Swing, Uncertainty};
-use crate::analysis::redundancy::{functions, hazard, total_ticks};
+use crate::analysis::redundancy::{functions, hazard, ticks, total_ticks};
 use crate::model::{ComponentId, Platform, SubsystemId, SubsystemOption, with_ids};
 use crate::probability::Probability;
 use crate::search::control::JobControl;
@@ -103,6 +103,49 @@ fn swings(platform: &Platform, allocation: &[SubsystemOption]) -> Vec<Swing> {
     swings
 }
 
+/// Whether another option for one subsystem makes the design safer within the limits. That settles
+/// most samples of a large platform with no search.
+fn has_better_neighbour(
+    table: &OptionTable,
+    allocation: &[SubsystemOption],
+    hazards: &[f64],
+) -> bool {
+    let platform = table.platform;
+    if table.logic.is_some()
+        || table.goal != Quantity::Hazard
+        || !platform.functions.is_empty()
+        || table.is_relaxed
+    {
+        return false;
+    }
+    let resources = table.columns.iter().filter_map(|column| match *column {
+        Column::Resource(resource) => Some(resource),
+        _ => None,
+    });
+    let rooms = Vec::from_iter(
+        resources
+            .zip(&table.bounds.max_loads)
+            .map(|(resource, max)| (resource, max - total_ticks(platform, allocation, resource))),
+    );
+    let least_gain = hazards.iter().sum::<f64>() * (1.0 - SAFER_HAZARD_RATIO);
+    with_ids(allocation).any(|(id, chosen): (SubsystemId, _)| {
+        let fits = |option| {
+            table
+                .loads(id.0, option)
+                .iter()
+                .zip(&rooms)
+                .all(|(load, &(resource, room))| {
+                    load - ticks(platform, id, chosen, resource) <= room
+                })
+        };
+        table.options(id.0).any(|option| {
+            table.value(id.0, option, Quantity::Hazard)
+                < hazards[id].min(CERTAIN_FAILURE_HAZARD) - least_gain
+                && fits(option)
+        })
+    })
+}
+
 /// Returns the design's hazard and whether the design is the best. The verdict is `None` if it is
 /// not proven either way.
 fn hazard_and_verdict(
@@ -126,6 +169,9 @@ fn hazard_and_verdict(
             })
         && functions::unmet_count(platform, &Vec::from_iter(allocation), &hazards) == 0;
     if !is_allowed {
+        return (hazard, Some(false));
+    }
+    if has_better_neighbour(&table, allocation, &hazards) {
         return (hazard, Some(false));
     }
     let max_states = if table.logic.is_some() {
@@ -173,7 +219,11 @@ pub fn assess(
             "Sampling failure rates",
             judged.len() as f64 / f64::from(samples),
         );
-        let batch: Vec<_> = batch.par_iter().map(sample).collect();
+        let batch: Vec<_> = batch
+            .par_iter()
+            .filter(|_| !control.signal().is_raised())
+            .map(sample)
+            .collect();
         if control.should_stop() {
             break;
         }

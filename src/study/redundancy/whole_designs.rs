@@ -5,8 +5,6 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::front;
 use super::search::solve;
 use super::sweep::MAX_STATES;
@@ -77,7 +75,7 @@ pub fn refine(context: SearchContext, front: &mut Front) {
     let sums_are_exact =
         !system.model.has_lifetime() && !limits_power && !may_lack_retry_time(&system.model);
     let is_settled = is_exhaustive || (is_confirmed && sums_are_exact && !checked.is_empty());
-    if !is_settled {
+    if !is_settled && !control.signal().is_overdue() {
         let further = &further_allocations(context, budget) - &tried;
         checked.extend(evaluated(context, &further, front));
         tried.extend(further);
@@ -186,10 +184,23 @@ fn evaluated(
         let design = design_of(system, allocation);
         CheckedPoint::evaluated(system, &design, String::new(), &front.metrics)
     };
-    Vec::from_iter(allocations)
-        .into_par_iter()
-        .filter_map(check)
-        .collect()
+    // The solver's best design comes first, as only the first is sure to be evaluated after a stop.
+    let best = (!front.points.is_empty())
+        .then(|| front.allocation(0))
+        .flatten()
+        .filter(|best| allocations.contains(best));
+    let order = Vec::from_iter(
+        best.iter().chain(
+            allocations
+                .iter()
+                .filter(|other| best.as_ref() != Some(other)),
+        ),
+    );
+    let mut checked = system
+        .stop
+        .filter_map(&order, |&allocation| Some((allocation, check(allocation)?)));
+    checked.sort_by_key(|(allocation, _)| *allocation);
+    checked.into_iter().map(|(_, design)| design).collect()
 }
 
 fn allocations_of(front: &Front, max_count: usize) -> BTreeSet<Allocation> {

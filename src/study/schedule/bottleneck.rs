@@ -57,7 +57,7 @@ impl Encoding<'_> {
         let on_processor = |&on: &usize| {
             let mut more = genome.clone();
             more.genes[task].add(Entry {
-                on: on as u8,
+                on: on as u16,
                 ..genome.genes[task].entries()[0]
             });
             (more != *genome && self.is_within_limits(&more.genes[task]))

@@ -156,7 +156,7 @@ impl<'a> Encoding<'a> {
 
     /// Returns a random allowed processor that the task is not on yet. A processor that keeps the
     /// task's separations is preferred.
-    fn another_processor(&self, genes: &[Gene], task: usize, random: &mut Random) -> Option<u8> {
+    fn another_processor(&self, genes: &[Gene], task: usize, random: &mut Random) -> Option<u16> {
         let is_new = |&processor: &usize| {
             genes[task]
                 .entries()
@@ -179,7 +179,7 @@ impl<'a> Encoding<'a> {
         apart
             .choose(random)
             .or_else(|| others.choose(random))
-            .map(|&processor| processor as u8)
+            .map(|&processor| processor as u16)
     }
 
     /// Draws a kind of move. A kind that is listed more often is likelier.
@@ -280,7 +280,7 @@ impl<'a> Encoding<'a> {
                 hosts.sort_by_key(|&on| gene.hosts().all(|own| own != on));
                 hosts.truncate(self.application.max_replicas as usize);
                 let entry = |&on: &usize| Entry {
-                    on: on as u8,
+                    on: on as u16,
                     ..gene.entries()[0]
                 };
                 if hosts.len() > 1 {
@@ -303,7 +303,7 @@ impl<'a> Encoding<'a> {
         let entries = || {
             allowed.iter().flat_map(|&on| {
                 (0..self.detectors).map(move |detector| Entry {
-                    on: on as u8,
+                    on: on as u16,
                     detector,
                 })
             })
@@ -322,7 +322,7 @@ impl<'a> Encoding<'a> {
         let with_targets = |gene: &Gene| -> Vec<Gene> {
             let targets = allowed
                 .iter()
-                .map(|&target| target as u8)
+                .map(|&target| target as u16)
                 .filter(|&target| target != gene.entries()[0].on);
             match (self.is_exposed_to_loss(gene), self.application.on_loss) {
                 (false, _) => vec![*gene],

@@ -110,7 +110,7 @@ impl Encoding<'_> {
         let entry = gene.entries()[index];
         let allowed = &workload.declared(task).allowed;
         let any_processor =
-            |random: &mut Random| allowed[random.random_range(0..allowed.len())] as u8;
+            |random: &mut Random| allowed[random.random_range(0..allowed.len())] as u16;
         let other = any_processor(random);
         let by_weakness = |a: &usize, b: &usize| weakness[*a].total_cmp(&weakness[*b]);
         match step {
@@ -317,7 +317,7 @@ impl Encoding<'_> {
         genome.put_behind(workload, second, first);
     }
 
-    fn exchange(&self, genome: &mut Genome, task: usize, [a, b]: [u8; 2]) {
+    fn exchange(&self, genome: &mut Genome, task: usize, [a, b]: [u16; 2]) {
         let exchanged = |on| {
             if on == a {
                 b

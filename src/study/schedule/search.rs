@@ -87,7 +87,7 @@ pub fn optimize(context: SearchContext, front: &mut Front) -> Result<(), SearchE
             .map_or(0, |schedule| schedule.slots.len());
         CheckedPoint::of(&evaluation, format!("{slots} slots"), &front.metrics)
     };
-    let mut checked: Vec<CheckedPoint> = designs.par_iter().filter_map(check).collect();
+    let mut checked: Vec<CheckedPoint> = system.stop.filter_map(&designs, check);
     let misses_target = |design: &CheckedPoint| design.unmet.contains(&Requirement::Target);
     if strict.max_failure_per_hour.is_some()
         && !checked.is_empty()
@@ -101,7 +101,7 @@ pub fn optimize(context: SearchContext, front: &mut Front) -> Result<(), SearchE
             ..strict
         };
         let further = control.quietly(|| candidates(context, &unbounded, &mut front.clone()))?;
-        checked.par_extend(further.par_iter().filter_map(check));
+        checked.extend(system.stop.filter_map(&further, check));
     }
     let is_own = |requirement: &Requirement| {
         matches!(

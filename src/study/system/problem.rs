@@ -396,6 +396,9 @@ impl SearchProblem for Problem<'_> {
 
     /// A blueprint that cannot beat the starts gets the worst hazard.
     fn score(&self, blueprint: &Blueprint) -> Score {
+        if self.choices.system.stop.is_pressing() {
+            return self.failed(UNUSABLE).score;
+        }
         match self.prospect(blueprint) {
             None => self.failed(UNUSABLE).score,
             Some(prospect)

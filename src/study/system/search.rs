@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use rayon::prelude::*;
 use web_time::Instant;
 
 use super::blueprint::Blueprint;
@@ -152,16 +151,12 @@ impl<'a> Examiner<'a> {
                 .iter()
                 .filter(|blueprint| !self.examined.contains_key(blueprint)),
         );
-        let found: Vec<_> = new
-            .into_par_iter()
-            .with_max_len(1)
-            .map(|blueprint| {
-                (
-                    blueprint.clone(),
-                    examined(problem, blueprint, metrics, own),
-                )
-            })
-            .collect();
+        let found = self.context.system.stop.filter_map(&new, |&blueprint| {
+            Some((
+                blueprint.clone(),
+                examined(problem, blueprint, metrics, own),
+            ))
+        });
         self.examined.extend(found);
     }
 
@@ -304,7 +299,7 @@ fn try_every_design(
             "Trying every design",
             front.summary.evaluations as f64 / all.len() as f64,
         );
-        kept.par_extend(batch.par_iter().filter_map(|blueprint| {
+        kept.extend(control.signal().filter_map(batch, |blueprint| {
             Some(examined(problem, blueprint, &metrics, own.as_deref())?.checked)
         }));
         front.summary.evaluations += batch.len() as u64;

@@ -111,9 +111,19 @@ impl<'a> ReportBuilder<'a> {
         }
     }
 
-    fn section(&self, section: &Section) -> Option<ReportSection> {
+    /// A stop leaves out what is not yet made, except in the first section.
+    fn section(&self, section: &Section, is_first: bool) -> Option<ReportSection> {
+        if self.control.signal().is_overdue() && !is_first && !section.is_always_shown {
+            return None;
+        }
         let mut items = Vec::new();
         for item in section.items {
+            if self.control.signal().is_overdue() && !is_first {
+                items.push(ReportItem::Statements(vec![
+                    "The report was stopped before this part.".to_owned(),
+                ]));
+                break;
+            }
             match self.build(item, MAX_PRINTED_ROWS) {
                 Ok(item) => items.push(item),
                 Err(reason) if section.is_always_shown => {
@@ -131,15 +141,29 @@ impl<'a> ReportBuilder<'a> {
     }
 
     pub fn page(&self) -> ReportPage {
-        let sections = items::sections()
-            .filter_map(|section| self.section(section))
-            .collect();
-        let searched = self.given_front().or_else(|_| self.default_front());
-        let seed = searched.map_or(self.settings.seed, |view| view.front.summary.seed);
+        self.assessment
+            .compute_figures(|stage, fraction| self.control.report(stage, fraction));
+        let count = items::sections().count();
+        let section = |(index, section): (usize, &Section)| {
+            self.control
+                .report(section.title, index as f64 / count as f64);
+            self.section(section, index == 0)
+        };
+        let sections = items::sections().enumerate().filter_map(section).collect();
+        let searched = self.given_front.as_ref().or(self
+            .default_front
+            .get()
+            .and_then(|front| front.as_ref().ok()));
+        let seed = searched.map_or(self.settings.seed, |front| front.summary.seed);
+        let stopped = if self.control.signal().is_raised() {
+            ". It was stopped early, and is incomplete."
+        } else {
+            ""
+        };
         ReportPage {
             title: self.assessment.model.title().to_owned(),
             subtitle: format!(
-                "Reliability report by Steadycore {}, seed {seed}",
+                "Reliability report by Steadycore {}, seed {seed}{stopped}",
                 env!("CARGO_PKG_VERSION")
             ),
             sections,

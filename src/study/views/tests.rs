@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::items::{self, Build};
 use super::{ChartTab, ReportBuilder, TableTab, item_names};
 use crate::analysis::Assessment;
-use crate::formats::components_csv;
+use crate::formats::component_table;
 use crate::formats::examples::{
     Example, FANLESS_DECODER, FOUR_CORE_DECODER, SAFETY_CONTROLLER, SCRUBBED_FPGA, SIX_SUBSYSTEMS,
     VIDEO_DECODER,
@@ -189,9 +189,7 @@ fn a_platform_that_never_or_always_fails_still_gets_a_report() {
 fn exported_components_import_as_they_were() {
     let model = with_hostile_names().remove(0).model;
     assert_eq!(
-        components_csv::read(&library::importable(&model).to_csv())
-            .unwrap()
-            .components,
+        component_table::read(&library::importable(&model).to_csv()).unwrap(),
         model.components
     );
 }

@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::{PNR, UNRELIABILITY};
 use crate::analysis::lifetime::power::mean_power_w;
 use crate::analysis::redundancy::functions::ROUNDING_ALLOWANCE;
@@ -85,7 +83,7 @@ pub fn optimize(system: &Arc<System>, front: &mut Front) {
     }
     let kept = spread(designs.len(), budget);
     let check = |&index: &usize| search.checked(&designs[index], &front.metrics);
-    let mut checked: Vec<CheckedPoint> = kept.par_iter().filter_map(check).collect();
+    let mut checked: Vec<CheckedPoint> = system.stop.filter_map(&kept, check);
     let best_holds =
         checked.len() == kept.len() && checked.first().is_none_or(|best| best.unmet.is_empty());
     if !search.tries_all && (!best_holds || (has_tasks && limit.is_some())) {

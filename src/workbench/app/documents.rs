@@ -96,6 +96,7 @@ impl Workbench {
                     .picker
                     .open(&self.context, purpose, &self.file_stem(), &self.preferences)
             }
+            FileAction::ImportTable(path, table) => self.import_as(&path, table),
             FileAction::IgnoreChangeOnDisk => self.files.watcher.acknowledge(),
             FileAction::Recover(orphan) => self.recover(orphan),
             FileAction::Discard(copy) => recovery::discard(&copy),
@@ -103,6 +104,12 @@ impl Workbench {
     }
 
     fn use_picked(&mut self, purpose: FilePurpose, path: PathBuf) {
+        let is_no_model = matches!(purpose, FilePurpose::Export { .. } | FilePurpose::Report);
+        if let Some(model) = self.session.document.path.as_ref().filter(|_| is_no_model)
+            && let Err(error) = disk::protect(model, &path)
+        {
+            return self.alert("Nothing was exported", error.to_string());
+        }
         match purpose {
             FilePurpose::Open => {
                 self.handle_file(FileAction::AskThenReplace(DocumentChange::Open(path)))
@@ -124,7 +131,9 @@ impl Workbench {
                 item.encode(&disk::extension(&path)).map_err(Into::into),
             ),
             FilePurpose::ExportModel { file, .. } => {
-                self.write_export(&path, Ok(file.write().into_bytes()))
+                let text =
+                    model_file::with_comments_of(&self.session.document.source_text, file.write());
+                self.write_export(&path, Ok(text.into_bytes()))
             }
             FilePurpose::Report => self.write_report(path),
         }
@@ -153,7 +162,7 @@ impl Workbench {
         match disk::read_model(path) {
             Ok((file, decoded)) => {
                 let mut document = Document::new(file, Some(path.clone()));
-                document.has_comments = model_file::has_comments(&decoded.text);
+                document.source_text = decoded.text;
                 self.open_document(document);
                 self.preferences.remember(path);
                 if let Some(warning) = decoded.warning {
@@ -172,21 +181,10 @@ impl Workbench {
     }
 
     fn save_after_asking(&mut self, path: PathBuf, then: Option<DocumentChange>) {
-        let (title, text) = if self.files.watcher.differs_now() {
-            (
-                "Overwrite the changed file?",
-                "Another program has changed this file since you opened it. \
-                 Saving replaces those changes.",
-            )
-        } else if self.session.document.has_comments {
-            (
-                "Drop the file's comments?",
-                "This file has comments, and saving rewrites it without them.",
-            )
-        } else {
+        if !self.files.watcher.differs_now() {
             return self.save(path, then);
-        };
-        let prompt = Prompt::new(title, text)
+        }
+        let prompt = Prompt::new("Overwrite the changed file?", "Another program has changed this file since you opened it. Saving replaces those changes.")
             .choice(
                 "Save as another file…",
                 FileAction::Pick(FilePurpose::SaveAs { then: then.clone() }),
@@ -258,9 +256,8 @@ impl Workbench {
         let on_disk = document
             .path
             .as_deref()
-            .and_then(|path| disk::read_text(path).ok());
-        document.has_comments =
-            on_disk.is_some_and(|decoded| model_file::has_comments(&decoded.text));
+            .and_then(|path| disk::read_model(path).ok());
+        document.source_text = on_disk.map(|(_, decoded)| decoded.text).unwrap_or_default();
         self.open_document(document);
         if let Some(recovery) = &mut self.files.recovery {
             recovery.supersede(orphan.copy);

@@ -3,13 +3,15 @@
 use std::path::Path;
 
 use super::Workbench;
+use crate::formats::component_table::TableChoices;
 use crate::import::waveform::is_waveform;
-use crate::import::{Imported, import};
+use crate::import::{ImportOptions, Imported, component_sheets, import};
 use crate::model::Model;
 use crate::report::diagram::Sheet;
 use crate::study::views::TableTab;
 use crate::study::{schedule, voltage};
 use crate::workbench::commands::Command;
+use crate::workbench::dialogs::{Dialog, TableDialog};
 use crate::workbench::edits::Edit;
 use crate::workbench::job_requests::ProfileRequest;
 
@@ -18,7 +20,26 @@ impl Workbench {
         if is_waveform(path) {
             return self.start_profiling(ProfileRequest::Survey(path.to_owned(), None));
         }
-        match import(path, self.session.model(), &Default::default()) {
+        let dialog = component_sheets(path)
+            .and_then(|sheets| TableDialog::new(path, sheets, self.session.model()));
+        match dialog.filter(TableDialog::has_questions) {
+            Some(dialog) => {
+                self.find_fonts_for(dialog.shown_text().chars());
+                self.dialogs.push(Dialog::Table(Box::new(dialog)));
+            }
+            None => self.import_as(path, TableChoices::default()),
+        }
+    }
+
+    pub(super) fn import_as(&mut self, path: &Path, table: TableChoices) {
+        match import(
+            path,
+            self.session.model(),
+            &ImportOptions {
+                table,
+                ..ImportOptions::default()
+            },
+        ) {
             Ok(imported) => self.apply_import("Import", imported),
             Err(error) => self.alert("Nothing was imported", error.to_string()),
         }

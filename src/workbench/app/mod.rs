@@ -7,7 +7,10 @@ pub mod benchmark;
 mod browser_storage;
 mod dispatch;
 mod documents;
+#[cfg(not(target_arch = "wasm32"))]
+mod evaluating;
 mod export;
+mod fonts;
 mod import;
 mod live;
 mod profiling;
@@ -33,6 +36,7 @@ pub struct Workbench {
     pub(super) session: Session,
     pub(super) preferences: Preferences,
     pub(super) files: Files,
+    fonts: fonts::FontSearch,
     pub(super) canvas: Canvas,
     /// The open dialogs, of which the last is on top.
     pub(super) dialogs: Vec<Dialog>,
@@ -55,6 +59,7 @@ impl Workbench {
         let mut workbench = Self {
             context: context.clone(),
             session: Session::default(),
+            fonts: fonts::FontSearch::default(),
             files: Files::new(context, recovery_folder),
             preferences,
             canvas: Canvas::default(),

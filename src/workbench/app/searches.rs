@@ -103,6 +103,9 @@ impl Workbench {
 
     pub(super) fn poll_jobs(&mut self) {
         self.poll_profiling();
+        #[cfg(not(target_arch = "wasm32"))]
+        self.poll_evaluation();
+        self.find_fonts();
         self.poll_report();
         let mut failures: Vec<JobError> = STUDIES
             .iter()

@@ -3,6 +3,7 @@
 mod command_palette;
 mod prompt;
 mod shortcuts;
+mod table;
 mod waveform;
 mod workload;
 
@@ -11,6 +12,7 @@ use egui::{Id, Modal};
 use super::action::Action;
 use super::session::Session;
 pub use prompt::Prompt;
+pub use table::TableDialog;
 pub use waveform::WaveformDialog;
 pub use workload::WorkloadDialog;
 
@@ -18,6 +20,7 @@ pub enum Dialog {
     Prompt(Prompt),
     Commands { query: String, highlighted: usize },
     Shortcuts,
+    Table(Box<TableDialog>),
     Workload(WorkloadDialog),
     Waveform(Box<WaveformDialog>),
 }
@@ -44,6 +47,7 @@ pub fn show(
         }
         Dialog::Shortcuts => shortcuts::show(ui),
         Dialog::Workload(dialog) => dialog.show(ui, session.model(), actions),
+        Dialog::Table(dialog) => dialog.show(ui, session.model(), actions),
         Dialog::Waveform(dialog) => dialog.show(ui, actions),
     });
     if response.should_close() {

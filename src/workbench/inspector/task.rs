@@ -90,7 +90,7 @@ pub fn show(ui: &mut Ui, session: &Session, tasks: &[usize], actions: &mut Vec<A
         &components,
         &mut task.wcet_s,
         ("s", "cannot run there"),
-        Range::Positive,
+        Range::NonNegative,
     );
     if components.is_empty() {
         form.ui.weak("Draw a processor on the platform first.");

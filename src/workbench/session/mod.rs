@@ -8,6 +8,7 @@ mod search;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::document::Document;
 use super::job::Job;
@@ -26,6 +27,7 @@ use crate::report::schedule::InjectedFaults;
 use crate::report::soft_errors::RegisterFilter;
 use crate::report::table::Table;
 use crate::search::control::JobControl;
+use crate::stop::StopSignal;
 use crate::study::views::ItemError;
 use crate::study::voltage::campaigns::ComparisonBasis;
 use crate::study::{FrontView, StudyInputs, StudyRef};
@@ -69,6 +71,28 @@ pub struct Session {
     pub notice: Option<Notice>,
     pub changed_on_disk: bool,
     pub caches: Caches,
+    pub background: BackgroundEvaluation,
+}
+
+/// From this size up, a model's samplings would hold up the window.
+const LARGE_MODEL: usize = 100;
+
+pub struct BackgroundEvaluation {
+    /// A signal that is always raised, for the evaluations that a frame waits for.
+    pub haste: StopSignal,
+    /// The model that the last job was started for.
+    pub model: Option<Arc<Model>>,
+    pub job: Option<Job<Option<Assessment>>>,
+}
+
+impl Default for BackgroundEvaluation {
+    fn default() -> Self {
+        Self {
+            haste: StopSignal::after(Duration::ZERO),
+            model: None,
+            job: None,
+        }
+    }
 }
 
 #[derive(Default)]
@@ -263,16 +287,33 @@ impl Session {
                 .and_then(|sampling| sampling.job.as_ref())
                 .map(|job| &job.control),
             self.report.as_ref().map(|job| &job.control),
+            self.background.job.as_ref().map(|job| &job.control),
             self.profiling.job.as_ref().map(|job| &job.control),
         ];
         searches.chain(others).flatten()
     }
 
+    /// Replaces the hurried figures of the document's model.
+    #[cfg(not(target_arch = "wasm32"))]
+    pub fn take_full_figures(&mut self, full: Assessment) {
+        self.background.haste = BackgroundEvaluation::default().haste;
+        self.assessment = Arc::new(full);
+        self.refresh_from_document();
+    }
+
     /// Brings all figures up to date after an edit. Moving a card evaluates nothing.
     pub fn refresh_from_document(&mut self) {
-        let assessment = Arc::new(Assessment::of(
+        // A browser could not pass the full figures back from its worker.
+        let is_hurried = self.model().size() >= LARGE_MODEL && cfg!(not(target_arch = "wasm32"));
+        let stop = if is_hurried {
+            self.background.haste.clone()
+        } else {
+            StopSignal::default()
+        };
+        let assessment = Arc::new(Assessment::stopped_by(
             self.document.model().clone(),
             &self.assessment,
+            &stop,
         ));
         if assessment.schedule().map(Arc::as_ptr) != self.assessment.schedule().map(Arc::as_ptr) {
             self.injection = InjectedFaults::default();

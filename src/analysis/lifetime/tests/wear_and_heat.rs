@@ -195,7 +195,7 @@ fn every_reference_block_lies_between_its_two_references() {
             .unwrap()
             .into_iter()
             .unzip();
-        let power_w: Vec<f64> = hotspot::read_power(trace, &names)
+        let power_w: Vec<f64> = hotspot::read_power(trace, &names, &mut Vec::new())
             .unwrap()
             .into_iter()
             .flatten()

@@ -474,7 +474,7 @@ impl BuiltSchedule {
             sharing::share(workload, &mut plan);
         } else if !plan.migrations.is_empty() {
             plan.messages
-                .retain(|message| genes[message.task].moves_to != Some(message.from as u8));
+                .retain(|message| genes[message.task].moves_to != Some(message.from as u16));
         }
         plan
     }
@@ -499,7 +499,7 @@ impl BuiltSchedule {
         }
         let is_sent = |message: &&Message| {
             message.from != lost
-                && (genes[message.task].moves_to != Some(message.from as u8)
+                && (genes[message.task].moves_to != Some(message.from as u16)
                     || has_lost_its_home(message.task))
         };
         Plan {

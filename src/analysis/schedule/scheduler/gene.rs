@@ -3,20 +3,9 @@
 pub const MAX_ENTRIES: usize = 8;
 
 /// One execution of a task: its processor and its detector.
-#[derive(
-    Clone,
-    Copy,
-    Debug,
-    Default,
-    PartialEq,
-    Eq,
-    PartialOrd,
-    Ord,
-    serde::Serialize,
-    serde::Deserialize,
-)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Entry {
-    pub on: u8,
+    pub on: u16,
     pub detector: u8,
 }
 
@@ -34,18 +23,19 @@ pub struct Entry {
     serde::Serialize,
     serde::Deserialize,
 )]
+#[serde(into = "String", try_from = "String")]
 pub struct Gene {
     count: u8,
     /// The first `count` entries are in use, and they are sorted.
     entries: [Entry; MAX_ENTRIES],
     /// The paper's virtual mapping: where the task moves if its only processor is lost.
-    pub moves_to: Option<u8>,
+    pub moves_to: Option<u16>,
 }
 
 impl Gene {
     pub fn on(processor: usize) -> Self {
         Self::of([Entry {
-            on: processor as u8,
+            on: processor as u16,
             detector: 0,
         }])
     }
@@ -61,7 +51,7 @@ impl Gene {
         gene
     }
 
-    pub fn moving_to(self, target: u8) -> Self {
+    pub fn moving_to(self, target: u16) -> Self {
         Self {
             moves_to: Some(target),
             ..self
@@ -113,7 +103,7 @@ impl Gene {
         self.change(|index, entry| (index != removed).then_some(entry));
     }
 
-    pub fn move_group(&mut self, from: u8, to: u8) {
+    pub fn move_group(&mut self, from: u16, to: u16) {
         self.change(|_, entry| {
             Some(if entry.on == from {
                 Entry { on: to, ..entry }
@@ -121,5 +111,43 @@ impl Gene {
                 entry
             })
         });
+    }
+}
+
+/// A checkpoint holds millions of genes, so each is a short text. In `3 5.1>2`, the task runs on
+/// processor 3, and on 5 with detector 1, and moves to 2.
+impl From<Gene> for String {
+    fn from(gene: Gene) -> Self {
+        let word = |entry: &Entry| match entry.detector {
+            0 => entry.on.to_string(),
+            detector => format!("{}.{detector}", entry.on),
+        };
+        let target = gene.moves_to.map(|target| format!(">{target}"));
+        Vec::from_iter(gene.entries().iter().map(word)).join(" ") + &target.unwrap_or_default()
+    }
+}
+
+impl TryFrom<String> for Gene {
+    type Error = std::num::ParseIntError;
+
+    fn try_from(text: String) -> Result<Self, Self::Error> {
+        let (words, target) = text
+            .split_once('>')
+            .map_or((text.as_str(), None), |(words, target)| {
+                (words, Some(target))
+            });
+        let entry = |word: &str| {
+            let (on, detector) = word.split_once('.').unwrap_or((word, "0"));
+            Ok(Entry {
+                on: on.parse()?,
+                detector: detector.parse()?,
+            })
+        };
+        let entries: Result<Vec<Entry>, Self::Error> =
+            words.split_whitespace().map(entry).collect();
+        Ok(Self {
+            moves_to: target.map(str::parse).transpose()?,
+            ..Self::of(entries?)
+        })
     }
 }

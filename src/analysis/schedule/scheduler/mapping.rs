@@ -1,6 +1,8 @@
 //! Schedules with no redundancy, in which each task has one processor. The lifetime analysis runs
 //! these schedules.
 
+use std::borrow::Cow;
+
 use rand::Rng;
 
 use super::builder::build;
@@ -153,11 +155,30 @@ impl TaskMapping {
     }
 
     /// Migrates tasks as the paper does, once the processors run at the shares `speeds` of their
-    /// speed. `slowed` is the workload at those speeds.
+    /// speed. Returns the mapping, and the execution time of each task under it.
     ///
     /// Tasks leave in order of rising slack: all the tasks of a failed processor, and as many as
     /// needed of a slowed processor. If the result is not valid, all tasks are mapped anew.
-    pub fn migrated(&self, slowed: &Workload, speeds: &[f64], effort: Effort) -> Option<Self> {
+    pub fn migrated(
+        &self,
+        workload: &Workload,
+        speeds: &[f64],
+        effort: Effort,
+    ) -> Option<(Self, Vec<Ticks>)> {
+        // A copy of the workload is costly, and is needed only if some processor is slowed.
+        let slowed = &match speeds.iter().all(|&speed| speed == 0.0 || speed == 1.0) {
+            true => Cow::Borrowed(workload),
+            false => Cow::Owned(workload.at_speeds(speeds)?),
+        };
+        let with_times = |mapped: Self| {
+            let times = mapped
+                .mapping
+                .iter()
+                .enumerate()
+                .map(|(task, &on)| slowed.declared(task).wcet[on].unwrap_or(0))
+                .collect();
+            (mapped, times)
+        };
         let mut starts = vec![Ticks::MAX; self.mapping.len()];
         for slot in &self.plan.slots {
             for &task in &slot.tasks {
@@ -185,7 +206,7 @@ impl TaskMapping {
                 .then(|| Self::of(slowed, mapping.clone()))
                 .filter(Self::is_valid)
             {
-                return Some(valid);
+                return Some(with_times(valid));
             }
             // The processor with the least sum of load and execution time is always Pareto-optimal
             // in those two figures.
@@ -194,7 +215,7 @@ impl TaskMapping {
                 .allowed
                 .iter()
                 .copied()
-                .filter(|&on| on != from);
+                .filter(|&on| on != from && speeds[on] > 0.0);
             let to = others
                 .min_by_key(|&on| {
                     (
@@ -202,20 +223,24 @@ impl TaskMapping {
                         loads[on] + time(task, on),
                     )
                 })
-                .unwrap_or(from);
+                .or((speeds[from] > 0.0).then_some(from))?;
             loads[from] -= time(task, from);
             loads[to] += time(task, to);
             mapping[task] = to;
         }
         let anew = || {
-            if effort == Effort::Thorough && slowed.tasks.len() <= MAX_CLIMBED_TASKS {
-                Self::find(slowed, effort)
-            } else {
-                Self::greedy(slowed)
-            }
+            let slowed = &workload.at_speeds(speeds)?;
+            Some(
+                if effort == Effort::Thorough && slowed.tasks.len() <= MAX_CLIMBED_TASKS {
+                    Self::find(slowed, effort)
+                } else {
+                    Self::greedy(slowed)
+                },
+            )
         };
         Some(Self::of(slowed, mapping))
             .filter(Self::is_valid)
-            .or_else(|| Some(anew()).filter(Self::is_valid))
+            .or_else(|| anew().filter(Self::is_valid))
+            .map(with_times)
     }
 }

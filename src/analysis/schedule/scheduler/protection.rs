@@ -26,7 +26,7 @@ pub fn genome_of(workload: &Workload, plan: &Plan) -> Option<Genome> {
         };
         if let Some(task) = owner {
             genes[task].add(Entry {
-                on: slot.on as u8,
+                on: slot.on as u16,
                 detector: slot.detector.unwrap_or(0) as u8,
             });
             last_task[slot.on] = owner;
@@ -34,7 +34,7 @@ pub fn genome_of(workload: &Workload, plan: &Plan) -> Option<Genome> {
         }
     }
     for &(slot, task) in &plan.migrations {
-        genes[task].moves_to = Some(plan.slots[slot].on as u8);
+        genes[task].moves_to = Some(plan.slots[slot].on as u16);
     }
     genes
         .iter()
@@ -179,7 +179,7 @@ pub fn add_best_slot(
         let before = genome.genes[task];
         for &on in &workload.declared(task).allowed {
             let entry = Entry {
-                on: on as u8,
+                on: on as u16,
                 ..before.entries()[0]
             };
             let is_allowed = if before.entries().iter().any(|other| other.on == entry.on) {

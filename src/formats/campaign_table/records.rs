@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::CampaignError;
 use crate::formats::number::{DecimalMark, read_with};
-use crate::formats::sheet::{CellAddress, Row, key_of, split, unguarded};
+use crate::formats::sheet::{CellAddress, Listing, Row, Sheet, decimal_mark, key_of, unguarded};
 
 /// Each entry is a column's key, followed by the other headings that are accepted for the column.
 const COLUMNS: &[&[&str]] = &[
@@ -37,6 +37,8 @@ pub struct ColumnLayout {
     /// The index of each column that the header has, by the column's key.
     indices: HashMap<&'static str, usize>,
     header_width: usize,
+    /// The decimal mark, if the counts in the table settle it.
+    mark: Option<DecimalMark>,
 }
 
 fn column_key(heading: &str) -> Option<&'static str> {
@@ -56,21 +58,34 @@ fn similar_key(heading: &str) -> Option<&'static str> {
         .find(|key| strsim::damerau_levenshtein(key, &typed) <= key.len() / 4)
 }
 
-pub fn header_and_rows(text: &str) -> Option<(Row, Vec<Row>)> {
-    split(text, |cells| {
+/// Returns the first table that has the columns of a campaign.
+pub fn listing(sheets: &[Sheet]) -> Option<Listing<'_>> {
+    let is_header = |row: &Row| {
         ["core", "register"]
             .iter()
-            .all(|&key| cells.iter().any(|cell| column_key(cell) == Some(key)))
-    })
+            .all(|&key| row.cells.iter().any(|cell| column_key(cell) == Some(key)))
+    };
+    sheets.iter().find_map(|sheet| sheet.listing(is_header))
+}
+
+fn count_with(text: &str, mark: DecimalMark) -> Option<f64> {
+    read_with(text, mark)
+        .filter(|value| value.fract() == 0.0 && *value >= 0.0 && !text.ends_with('%'))
 }
 
 /// A count is a whole number, which usually settles whether a point or a comma is the decimal mark.
-fn read_count(text: &str, cell: CellAddress) -> Result<f64, CampaignError> {
-    let [with_point, with_comma] = [DecimalMark::Point, DecimalMark::Comma].map(|mark| {
-        read_with(text, mark)
-            .filter(|value| value.fract() == 0.0 && *value >= 0.0 && !text.ends_with('%'))
-    });
-    match (with_point, with_comma) {
+fn read_count(
+    text: &str,
+    cell: CellAddress,
+    mark: Option<DecimalMark>,
+) -> Result<f64, CampaignError> {
+    if let Some(count) = mark.and_then(|mark| count_with(text, mark)) {
+        return Ok(count);
+    }
+    match (
+        count_with(text, DecimalMark::Point),
+        count_with(text, DecimalMark::Comma),
+    ) {
         (Some(with_point), Some(with_comma)) if with_point != with_comma => {
             Err(CampaignError::AmbiguousCount {
                 cell,
@@ -88,7 +103,10 @@ fn read_count(text: &str, cell: CellAddress) -> Result<f64, CampaignError> {
 }
 
 impl ColumnLayout {
-    pub fn new(header: &Row, notes: &mut Vec<String>) -> Result<Self, CampaignError> {
+    pub fn new(
+        Listing { header, rows, .. }: &Listing,
+        notes: &mut Vec<String>,
+    ) -> Result<Self, CampaignError> {
         let mut indices = HashMap::new();
         for (index, heading) in header.cells.iter().enumerate() {
             if heading.is_empty() {
@@ -109,7 +127,12 @@ impl ColumnLayout {
                 notes.push(format!("{cell}: the column \"{heading}\" was skipped"));
             }
         }
+        let counted = indices
+            .iter()
+            .filter(|(key, _)| !["core", "register"].contains(key));
+        let counts = counted.flat_map(|(_, &index)| rows.iter().map(move |row| row.text(index)));
         Ok(Self {
+            mark: decimal_mark(counts, |text, mark| count_with(text, mark).is_some()),
             indices,
             header_width: header.cells.len(),
         })
@@ -131,7 +154,7 @@ impl ColumnLayout {
         };
         let count = |key| {
             filled_cell(key)
-                .map(|(text, cell)| read_count(text, cell))
+                .map(|(text, cell)| read_count(text, cell, self.mark))
                 .transpose()
         };
         let name = |key| {

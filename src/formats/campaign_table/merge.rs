@@ -19,10 +19,8 @@ pub fn merge_core(
 ) {
     let core = records[0].core;
     let existing = model
-        .subsystems
-        .iter()
-        .find(|subsystem| subsystem.name == core)
-        .and_then(|subsystem| subsystem.profile.clone());
+        .processor_named(core)
+        .and_then(|index| model.subsystems[index].profile.clone());
     let is_new = existing.is_none();
     let mut profile = existing.unwrap_or_default();
     let before = profile.registers.clone();

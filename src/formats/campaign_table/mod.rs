@@ -1,16 +1,15 @@
-//! The counts of a user's injection campaign, as CSV.
+//! The counts of a user's injection campaign, as a table.
 
 mod merge;
 mod records;
 
-use super::sheet::CellAddress;
+use super::sheet::{CellAddress, Listing};
 use crate::model::Model;
+pub use records::listing;
 use records::{ColumnLayout, Record};
 
 const MAX_CORES: usize = 1024;
 const MAX_ERRORS: usize = 100;
-/// How many lines are searched for the header when the format of a file is being recognized.
-const HEADER_SEARCH_LINES: usize = 30;
 
 /// Why a campaign's table, or one of its rows, cannot be imported.
 #[derive(Debug, PartialEq, thiserror::Error)]
@@ -104,25 +103,20 @@ pub enum CampaignError {
 const UNKNOWN_REGISTER_REMEDY: &str =
     "give its bits and active cycles, or import into the model that has it";
 
-pub fn is_campaign(text: &str) -> bool {
-    let start: Vec<&str> = text.lines().take(HEADER_SEARCH_LINES).collect();
-    records::header_and_rows(&start.join("\n")).is_some()
-}
-
 /// Adds the counts to the profiles of the cores that the rows name, or lists the faulty rows.
 /// After an error, `model` may hold a part of the counts.
 pub fn merge_into(
-    text: &str,
+    listing: &Listing,
     model: &mut Model,
     notes: &mut Vec<String>,
 ) -> Result<(), Vec<CampaignError>> {
-    let (header, rows) = records::header_and_rows(text)
-        .filter(|(_, rows)| !rows.is_empty())
-        .ok_or_else(|| vec![CampaignError::NoRows])?;
-    let layout = ColumnLayout::new(&header, notes).map_err(|error| vec![error])?;
+    if listing.rows.is_empty() {
+        return Err(vec![CampaignError::NoRows]);
+    }
+    let layout = ColumnLayout::new(listing, notes).map_err(|error| vec![error])?;
     let mut errors = Vec::new();
     let mut by_core: Vec<Vec<Record>> = Vec::new();
-    for row in &rows {
+    for row in &listing.rows {
         let record = match layout.record(row) {
             Ok(record) => record,
             Err(error) => {

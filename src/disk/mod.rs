@@ -1,13 +1,21 @@
 //! Reading and writing files, for the command line and the workbench.
 
+#[cfg(not(target_arch = "wasm32"))]
+mod replacing;
+
 use std::fs;
-use std::io::{self, Read, Write};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use crate::formats::ReadError;
 use crate::formats::model_file::ModelFile;
 use crate::formats::text::{self, Decoded};
 use crate::formats::waveform::Input;
+
+#[cfg(not(target_arch = "wasm32"))]
+use replacing::replace;
+#[cfg(not(target_arch = "wasm32"))]
+pub use replacing::{back_up, check_writable};
 
 const MAX_BYTES: u64 = 256 << 20;
 #[cfg(not(target_arch = "wasm32"))]
@@ -64,7 +72,7 @@ pub fn open(path: &Path) -> io::Result<Box<dyn Input>> {
     )))
 }
 
-pub fn read_text(path: &Path) -> Result<Decoded, FileError> {
+pub fn read_bytes(path: &Path) -> Result<Vec<u8>, FileError> {
     let mut bytes = Vec::new();
     let read = open(path).and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes));
     if read.map_err(|error| FileError::Read(path.to_owned(), error))? as u64 > MAX_BYTES {
@@ -74,7 +82,11 @@ pub fn read_text(path: &Path) -> Result<Decoded, FileError> {
         );
         return Err(FileError::Content(path.to_owned(), vec![cause]));
     }
-    text::decode(&bytes).map_err(|error| FileError::Syntax(path.to_owned(), error))
+    Ok(bytes)
+}
+
+pub fn read_text(path: &Path) -> Result<Decoded, FileError> {
+    text::decode(&read_bytes(path)?).map_err(|error| FileError::Syntax(path.to_owned(), error))
 }
 
 pub fn read_model(path: &Path) -> Result<(ModelFile, Decoded), FileError> {
@@ -97,36 +109,18 @@ fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     Ok(())
 }
 
-#[cfg(not(target_arch = "wasm32"))]
-fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let old = fs::metadata(path).ok();
-    match &old {
-        // A pipe or a device is written to, not replaced.
-        Some(old) if !old.is_file() => return fs::write(path, bytes),
-        Some(old) if old.permissions().readonly() => {
-            return Err(io::ErrorKind::PermissionDenied.into());
-        }
-        _ => {}
+/// Fails if writing `output` would replace `source`.
+pub fn protect(source: &Path, output: &Path) -> Result<(), FileError> {
+    let [source_target, output_target] = [source, output].map(|path| fs::canonicalize(path).ok());
+    if source_target.is_some_and(|source| source.is_file() && Some(source) == output_target) {
+        let cause =
+            "the output would replace this input, which is of another kind; name another file";
+        return Err(FileError::Content(
+            source.to_owned(),
+            vec![cause.to_owned()],
+        ));
     }
-    // Writing to the target of a symbolic link keeps the link in place.
-    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let folder = target
-        .parent()
-        .filter(|folder| !folder.as_os_str().is_empty())
-        .unwrap_or(Path::new("."));
-    // The file is created in the ordinary way, so that it gets the usual permissions.
-    let mut temporary = tempfile::Builder::new()
-        .prefix(".steadycore-")
-        .make_in(folder, |path| fs::File::create_new(path))?;
-    temporary.write_all(bytes)?;
-    if let Some(old) = old {
-        temporary.as_file().set_permissions(old.permissions())?;
-    }
-    temporary.as_file().sync_all()?;
-    temporary
-        .persist(&target)
-        .map(drop)
-        .map_err(|error| error.error)
+    Ok(())
 }
 
 /// Returns the file's extension in lower case, or an empty string.
