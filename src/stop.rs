@@ -22,6 +22,7 @@ struct State {
     raised_at: OnceLock<Instant>,
     deadline: Option<Instant>,
     has_cut_short: AtomicBool,
+    has_left_out: AtomicBool,
 }
 
 /// The time that one piece of work has left after a stop.
@@ -81,6 +82,11 @@ impl StopSignal {
         self.0.has_cut_short.load(Ordering::Relaxed)
     }
 
+    /// Whether [`Self::filter_map`] has left out some item.
+    pub fn has_left_out(&self) -> bool {
+        self.0.has_left_out.load(Ordering::Relaxed)
+    }
+
     /// Maps the items in parallel, and returns the results in order. Once the signal is overdue,
     /// the rest is left out. The first item is always mapped, and the others are taken in an order
     /// that spreads them evenly.
@@ -97,7 +103,9 @@ impl StopSignal {
                 .lock()
                 .unwrap_or_else(PoisonError::into_inner)
                 .next();
-            index.filter(|&index| index == 0 || !self.is_overdue())
+            let is_left_out = index.is_some_and(|index| index > 0) && self.is_overdue();
+            self.0.has_left_out.fetch_or(is_left_out, Ordering::Relaxed);
+            index.filter(|_| !is_left_out)
         };
         let work =
             |_| std::iter::from_fn(next).filter_map(|index| Some((index, map(&items[index])?)));

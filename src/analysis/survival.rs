@@ -217,6 +217,32 @@ fn integrate(
     fine
 }
 
+/// Works as [`hours_to_hazard`] does, in fewer steps if the answer is close to `near_hours`.
+pub fn nearby_hours_to_hazard(
+    hazard: &impl Fn(f64) -> f64,
+    level: f64,
+    near_hours: f64,
+    tolerance: f64,
+) -> f64 {
+    const FIRST_STEP: f64 = 0.01;
+    const MAX_SECANTS: usize = 4;
+    let point = |log_hours: f64| (log_hours, (hazard(log_hours.exp()) / level).ln());
+    let mut last = point(near_hours.ln());
+    let mut next = last.0 - FIRST_STEP.copysign(last.1);
+    for _ in 0..MAX_SECANTS {
+        let before = std::mem::replace(&mut last, point(next));
+        next = last.0 - last.1 * (last.0 - before.0) / (last.1 - before.1);
+        // The secant's error is about the product of its last two steps.
+        if ((next - last.0) * (next - before.0)).abs() <= tolerance / 10.0 {
+            return next.exp();
+        }
+        if !next.is_finite() {
+            break;
+        }
+    }
+    hours_to_hazard(hazard, level, near_hours, tolerance)
+}
+
 /// Returns the 97.5th percentile of Student's t for a mean of `count` samples. From a hundred
 /// samples up, it is that of the normal distribution.
 pub fn confidence_factor(count: usize) -> f64 {

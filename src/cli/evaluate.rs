@@ -17,7 +17,7 @@ use crate::report::redundancy::uncertainty::{interval, swings};
 use crate::report::table::{Cell, Table};
 use crate::search::control::JobControl;
 use crate::study::redundancy::uncertainty::assess;
-use crate::study::views::{MISSION_TABLES, evaluation_json, printed_tables};
+use crate::study::views::{MISSION_TABLES, UPGRADES_TABLE, evaluation_json, printed_tables};
 use crate::study::{STUDIES, StudyRef};
 
 pub fn evaluate(arguments: &Evaluate, wants_json: bool) -> Result<Output, CommandError> {
@@ -76,7 +76,14 @@ fn all_figures(
     }
 
     let tables_of = |study: &StudyRef| printed_tables(&assessment, study.views().evaluate_tables);
+    // Each upgrade takes a further evaluation.
+    let is_quick = source.model.is_hardware_only() || !source.model.is_large();
     let mut tables = printed_tables(&assessment, MISSION_TABLES);
+    if is_quick {
+        tables.extend(printed_tables(&assessment, &[UPGRADES_TABLE]));
+    } else if let Some(last) = tables.last_mut() {
+        last.notes.push(format!("`steadycore export MODEL {UPGRADES_TABLE}` lists the best next upgrades, which take longer."));
+    }
     tables.extend(tables_of(&STUDIES[0]));
     if let Some(uncertainty) = &uncertainty {
         tables.extend([interval(uncertainty), swings(platform, uncertainty)]);

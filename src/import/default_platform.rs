@@ -87,9 +87,18 @@ pub fn default_platform(model: &mut Model, types: &[String]) -> Option<String> {
     {
         *model = better;
     }
+    let mut least_late: Option<(Ticks, Model)> = None;
     while (excess(model)? > 0 || model.processors().len() < 2)
         && model.subsystems.len() - subsystems_before < MAX_ADDED_PROCESSORS
     {
+        let late_by = excess(model)?;
+        if model.processors().len() >= 2
+            && least_late
+                .as_ref()
+                .is_none_or(|(least, _)| late_by < *least)
+        {
+            least_late = Some((late_by, model.clone()));
+        }
         let drawn = |part: &&Component| {
             model
                 .subsystems
@@ -103,6 +112,12 @@ pub fn default_platform(model: &mut Model, types: &[String]) -> Option<String> {
         *model = tried
             .map(|part| with_processor(model, part, hub))
             .min_by_key(|larger| excess(larger).unwrap_or(Ticks::MAX))?;
+    }
+    // Processors that did not help are not kept.
+    if let Some((least, smaller)) = least_late
+        && least <= excess(model)?
+    {
+        *model = smaller;
     }
     let verdict = if excess(model)? == 0 {
         "enough for"

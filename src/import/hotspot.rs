@@ -7,6 +7,9 @@ use crate::formats::{ReadError, hotspot};
 use crate::model::{Block, Component, FailureLaw, Kind, Model, Subsystem, names};
 use crate::report::numbers::counted;
 
+/// Tiles of one size differ in area by less than this share, as their edges are rounded.
+const TILE_TOLERANCE: f64 = 0.02;
+
 /// Gives each block or power column to the subsystem of the same name. A block with no subsystem
 /// becomes a new one.
 pub fn merge_into(
@@ -43,8 +46,10 @@ pub fn merge_into(
     } else {
         let blocks = hotspot::read_floorplan(text, notes)?;
         notes.push(format!("Pinned {}", counted(blocks.len(), "block")));
-        let size = |(_, block): &(String, Block)| [block.width_mm, block.height_mm];
-        let are_tiles = blocks.iter().all(|block| size(block) == size(&blocks[0]));
+        let is_like_the_first = |(_, block): &(String, Block)| {
+            (block.area_mm2() / blocks[0].1.area_mm2() - 1.0).abs() < TILE_TOLERANCE
+        };
+        let are_tiles = blocks.iter().all(is_like_the_first);
         let mut added = BTreeMap::<Kind, usize>::new();
         for (name, block) in blocks {
             if let Some(index) = hotspot_names.iter().position(|word| *word == name) {
@@ -71,7 +76,7 @@ pub fn merge_into(
         }
         for (kind, count) in added {
             notes.push(format!(
-                "Added {} as {}, with an assumed MTTF of 30 years at 50 °C",
+                "Added {}, each as {} with an assumed MTTF of 30 years at 50 °C",
                 counted(count, "block"),
                 kind.with_article()
             ));

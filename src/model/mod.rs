@@ -227,6 +227,14 @@ impl Model {
         (self.subsystems.len() + self.application.task_count()).max(1)
     }
 
+    /// Up to this [size](Self::size), a search can afford its full effort.
+    pub const SMALL_SIZE: usize = 40;
+
+    /// Whether one evaluation may take longer than a user would wait for an edit.
+    pub fn is_large(&self) -> bool {
+        self.size() >= 100
+    }
+
     /// The indices of the subsystems that can run tasks.
     pub fn processors(&self) -> Vec<usize> {
         (0..self.subsystems.len())

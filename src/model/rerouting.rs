@@ -8,6 +8,10 @@ impl Workload {
     /// Returns this workload with its messages on the shortest routes that are left, or `None` if
     /// no message ever passed through a lost interconnect.
     pub fn rerouted(&self, is_lost: impl Fn(SubsystemId) -> bool) -> Option<Self> {
+        let is_lost_hop = |id: SubsystemId| self.links.routes.forwards(id) && is_lost(id);
+        (0..self.links.routes.subsystems())
+            .map(SubsystemId)
+            .find(|&id| is_lost_hop(id))?;
         let mut used = self
             .processors
             .iter()

@@ -88,6 +88,12 @@ impl System {
         self.clone().sharing(stop)
     }
 
+    /// Whether a search should give up the step that was under way at a stop. The steps on a small
+    /// model are short, and are finished so that the search can resume as if it had never stopped.
+    pub fn is_overtaken(&self) -> bool {
+        self.model.size() > Model::SMALL_SIZE && self.stop.is_pressing()
+    }
+
     fn sharing(self, stop: &StopSignal) -> Arc<Self> {
         Arc::new(Self {
             stop: stop.clone(),

@@ -25,9 +25,9 @@ pub struct Workload {
     /// The processors and accelerators, in the model's order.
     pub processors: Vec<Processor>,
     pub subsystem_names: Arc<[String]>,
-    pub declared: Vec<DeclaredTask>,
+    pub declared: Arc<Vec<DeclaredTask>>,
     /// The task releases in the list scheduler's order, which puts each after its predecessors.
-    pub tasks: Vec<TaskRelease>,
+    pub tasks: Arc<Vec<TaskRelease>>,
     pub jobs: usize,
     pub job_releases: usize,
     pub detectors: Vec<Detector>,
@@ -167,8 +167,8 @@ impl Workload {
                 .iter()
                 .map(|subsystem| subsystem.name.clone())
                 .collect(),
-            declared: Vec::new(),
-            tasks: Vec::new(),
+            declared: Arc::default(),
+            tasks: Arc::default(),
             jobs: application.jobs.len(),
             job_releases: 0,
             detectors: application.detectors.clone(),
@@ -203,7 +203,7 @@ impl Workload {
             };
             let wcet: Vec<_> = hosts.iter().map(wcet_on).collect();
             let qualified = format!("{}{JOB_MARK}{}", job.name, task.name);
-            workload.declared.push(DeclaredTask {
+            Arc::make_mut(&mut workload.declared).push(DeclaredTask {
                 name: if name_counts[task.name.as_str()] == 1 {
                     task.name.clone()
                 } else {
@@ -227,8 +227,9 @@ impl Workload {
                     let other = application
                         .find_task(index, reference)
                         .map(|(job, task)| application.task_number(job, task))?;
-                    workload.declared[declared].apart_from.push(other);
-                    workload.declared[other].apart_from.push(declared);
+                    let all = Arc::make_mut(&mut workload.declared);
+                    all[declared].apart_from.push(other);
+                    all[other].apart_from.push(declared);
                 }
             }
             workload.unroll(job, first, releases, &mut job_deadlines)?;
@@ -249,7 +250,7 @@ impl Workload {
         let mut before = vec![Vec::new(); count];
         let mut after = vec![Vec::new(); count];
         for (edge, from, to) in job.links() {
-            let bits = &mut self.declared[first + from].bits;
+            let bits = &mut Arc::make_mut(&mut self.declared)[first + from].bits;
             *bits = bits.max(job.edges[edge].bits);
             before[to].push(from);
             after[from].push(to);
@@ -277,7 +278,7 @@ impl Workload {
         for number in 0..releases {
             let release = self.hyperperiod * number as Ticks / releases as Ticks;
             let base = self.tasks.len();
-            self.tasks.extend((0..count).map(|task| TaskRelease {
+            Arc::make_mut(&mut self.tasks).extend((0..count).map(|task| TaskRelease {
                 declared: first + task,
                 job_release: self.job_releases,
                 number: number + 1,
@@ -295,10 +296,11 @@ impl Workload {
 
     /// Sorts the task releases by earliest job deadline, and within a job by longest critical path.
     fn sort(&mut self, job_deadlines: &[Ticks]) {
-        let mut numbered: Vec<(usize, TaskRelease)> = std::mem::take(&mut self.tasks)
-            .into_iter()
-            .enumerate()
-            .collect();
+        let mut numbered: Vec<(usize, TaskRelease)> =
+            std::mem::take(Arc::make_mut(&mut self.tasks))
+                .into_iter()
+                .enumerate()
+                .collect();
         numbered.sort_by_key(|(_, task)| {
             (
                 job_deadlines[task.job_release],
@@ -314,7 +316,7 @@ impl Workload {
             for other in task.before.iter_mut().chain(&mut task.after) {
                 *other = new_index[*other];
             }
-            self.tasks.push(task);
+            Arc::make_mut(&mut self.tasks).push(task);
         }
     }
 
@@ -350,7 +352,7 @@ impl Workload {
     /// left with no processor to run on.
     pub fn at_speeds(&self, speeds: &[f64]) -> Option<Self> {
         let mut slowed = self.clone();
-        for declared in &mut slowed.declared {
+        for declared in Arc::make_mut(&mut slowed.declared) {
             for (wcet, &speed) in declared
                 .wcet
                 .iter_mut()

@@ -226,7 +226,11 @@ impl<'a> LifetimeResult<'a> {
             ),
             (
                 "Algorithm 1's estimate (years)",
-                years(life.algorithm_1_hours()),
+                if life.is_time_line_cut {
+                    Cell::text("stopped")
+                } else {
+                    years(life.algorithm_1_hours())
+                },
             ),
             (
                 "Mean power (W)",

@@ -131,11 +131,10 @@ impl StudyRef {
         let system = &system.stopped_by(context.control.signal());
         let mut front = Front::new(self, self.objectives(system), settings);
         self.search(SearchContext { system, ..context }, &mut front)?;
-        if system.stop.is_overdue() && !self.needs_only_hardware(&system.model) {
-            front.note_haste(system.stop.has_cut_short());
-        } else {
+        if !system.is_overtaken() {
             front.compare_missions(system);
         }
+        front.note_haste(&system.stop);
         front.record_origin(&system.model);
         if settings.best_only {
             front.points.truncate(1);

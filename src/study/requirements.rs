@@ -9,6 +9,7 @@ use crate::analysis::{Evaluation, Metric, Requirement, Unmet, Wanted, evaluate};
 use crate::model::{Design, Model, System};
 use crate::report::mission::words;
 use crate::report::numbers::probability;
+use crate::stop::StopSignal;
 
 /// The number of designs that a study may evaluate in full, times the size of the model.
 const EVALUATIONS_TIMES_SIZE: usize = 4000;
@@ -134,15 +135,17 @@ pub fn keep_best(mut checked: Vec<CheckedPoint>, summary: &mut SearchSummary) ->
 }
 
 impl Front {
-    /// Says that the search ended before it had evaluated all that it had found.
-    pub(super) fn note_haste(&mut self, has_cut_samplings: bool) {
-        self.summary.stopped = true;
-        self.summary.withdraw_proofs();
-        self.summary.note(
-            NoteKind::Incomplete,
-            "The stop left no time to evaluate every design that was found.",
-        );
-        if has_cut_samplings {
+    /// Says what a stop has left undone.
+    pub(super) fn note_haste(&mut self, stop: &StopSignal) {
+        if stop.has_left_out() {
+            self.summary.stopped = true;
+            self.summary.withdraw_proofs();
+            self.summary.note(
+                NoteKind::Incomplete,
+                "The stop left no time to evaluate every design that was found.",
+            );
+        }
+        if stop.has_cut_short() {
             self.summary.note(NoteKind::Incomplete, "The figures rest on fewer trials than usual; evaluate a design for its full figures.");
         }
     }

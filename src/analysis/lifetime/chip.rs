@@ -324,12 +324,15 @@ impl ChipModel {
         }
     }
 
-    /// Returns the workload with each subsystem at a share of its speed, or `None` if there is no
-    /// application or some task is left with no processor.
+    /// Returns the workload for a plan that runs with each subsystem at a share of its speed.
     pub fn workload_at(&self, speeds: &[f64]) -> Option<Workload> {
         let (workload, _) = self.work.as_ref()?;
         let (routed, speeds) = with_routes_at(workload, speeds);
-        routed.at_speeds(&speeds)
+        // Lost processors need no new times, as no plan for these speeds uses them.
+        match speeds.iter().all(|&speed| speed == 0.0 || speed == 1.0) {
+            true => Some(routed.into_owned()),
+            false => routed.at_speeds(&speeds),
+        }
     }
 
     /// Returns the condition and the plan at these speeds, or `None` if the deadlines can no longer

@@ -135,6 +135,26 @@ impl<'a> DegradedStates<'a> {
         }
     }
 
+    /// Whether the chip may outlive the loss of the subsystem.
+    pub fn can_lose(&self, subsystem: SubsystemId) -> bool {
+        self.spares.can_lose(subsystem)
+    }
+
+    /// Returns the state after all these subsystems have failed, if the system outlives that.
+    pub fn without(
+        &self,
+        state: &DegradedState,
+        lost: impl Iterator<Item = SubsystemId>,
+    ) -> Option<Arc<DegradedState>> {
+        let mut speeds = state.condition.speeds.clone();
+        for subsystem in lost {
+            speeds[subsystem] = 0.0;
+        }
+        self.spares
+            .has_enough(&speeds)
+            .then(|| self.state_at(speeds).0)?
+    }
+
     /// Returns the state at these speeds, and whether the cache holds it.
     fn state_at(&self, speeds: Vec<f64>) -> (Option<Arc<DegradedState>>, bool) {
         let key: Vec<u64> = speeds.iter().map(|speed| speed.to_bits()).collect();

@@ -5,6 +5,7 @@ use super::curve::HAZARD_STEPS;
 use super::degraded_states::{DegradedState, DegradedStates};
 use super::wear_tables::WearTables;
 use crate::model::SubsystemId;
+use crate::stop::Patience;
 
 /// One failure in the time line of Algorithm 1.
 #[derive(Clone, Debug, PartialEq)]
@@ -26,7 +27,7 @@ pub fn end_of_life_hours(steps: &[FailureStep]) -> f64 {
 }
 
 /// Each part fails, or loses a spare, exactly when its age reaches the mean time of that event (the
-/// paper's eq. 9).
+/// paper's eq. 9). A stop may end the time line early.
 pub fn algorithm_1(states: &DegradedStates, tables: &WearTables) -> Vec<FailureStep> {
     let mut events = Vec::new();
     for (index, part) in states.parts.iter().enumerate() {
@@ -45,6 +46,7 @@ pub fn algorithm_1(states: &DegradedStates, tables: &WearTables) -> Vec<FailureS
     }
     let mut steps = Vec::new();
     walk(
+        &states.stop.patience(),
         states,
         &states.first,
         &mut events,
@@ -62,6 +64,7 @@ struct Event {
 
 /// Takes the earliest event in `state`, ages all parts to its time, and goes on in the next state.
 fn walk(
+    patience: &Patience,
     states: &DegradedStates,
     state: &DegradedState,
     events: &mut Vec<Event>,
@@ -105,7 +108,9 @@ fn walk(
             after: Some(next.condition.clone()),
             ..step.clone()
         });
-        walk(states, next, events, hazard_indices, steps);
+        if !patience.is_spent() {
+            walk(patience, states, next, events, hazard_indices, steps);
+        }
     });
     if outlived.is_none() {
         steps.push(step);

@@ -31,6 +31,8 @@ pub struct LifeEstimate {
     /// The times by which 1/200, 2/200, … 199/200 of the trials have failed.
     pub quantiles_hours: Vec<f64>,
     pub steps: Vec<FailureStep>,
+    /// Whether a stop may have ended `steps` early.
+    pub is_time_line_cut: bool,
     pub overheated: Vec<SubsystemId>,
 }
 
@@ -53,6 +55,7 @@ impl LifeEstimate {
             margin_hours,
         } = ServiceLife::of_trials(&lives);
         lives.sort_unstable_by(f64::total_cmp);
+        let steps = algorithm_1(&states, tables);
         Self {
             mean_hours,
             margin_hours,
@@ -60,7 +63,9 @@ impl LifeEstimate {
             quantiles_hours: (1..QUANTILES)
                 .map(|step| lives[step * lives.len() / QUANTILES])
                 .collect(),
-            steps: algorithm_1(&states, tables),
+            is_time_line_cut: states.stop.has_cut_short()
+                && end_of_life_hours(&steps).is_infinite(),
+            steps,
             overheated: states.overheated(),
         }
     }

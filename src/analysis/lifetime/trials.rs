@@ -4,8 +4,9 @@ use rand::Rng;
 use rand_distr::Exp1;
 use rayon::prelude::*;
 
-use super::curve::hazard_index_of;
+use super::curve::{WearCurve, hazard_index_of};
 use super::degraded_states::{DegradedState, DegradedStates};
+use crate::analysis::schedule::scheduler::Effort;
 use crate::random::{Random, random};
 
 /// Each chunk of this many trials has a random stream, so the result does not depend on the
@@ -15,6 +16,9 @@ const TRIALS_PER_STREAM: usize = 50;
 const FIRST_ROUND: usize = 100;
 const FIRST_ROUND_OF_LARGE_CHIP: usize = 40;
 const MAX_PARTS_OF_SMALL_CHIP: usize = 100;
+const MAX_PARTS_OF_SMALL_CHIP_FOR_RANKING: usize = 24;
+/// A leap takes one loss for this many parts.
+const PARTS_PER_LEAP: usize = 24;
 /// A confidence interval needs this many trials, so not even a stop prevents them.
 const MIN_TRIALS: usize = 2;
 
@@ -54,6 +58,61 @@ fn draw_events(states: &DegradedStates, part_states: &mut [PartState], random: &
             part_state.next = part_state.later.pop().unwrap_or(part_state.next);
         }
     }
+}
+
+/// Takes a trial of a large chip through its first losses, `leap` at a time, and through fewer as
+/// the end comes near. One loss among so many cores changes little, and a mapping for fewer cores
+/// shows that more would have done. Returns the trial's life.
+fn life_in_leaps(states: &DegradedStates, part_states: &mut [PartState], mut leap: usize) -> f64 {
+    let mut state = states.first.clone();
+    let mut hours = 0.0;
+    while leap > 1 {
+        let wait = |(index, (part, curve)): (usize, (&PartState, &Option<WearCurve>))| {
+            let curve = curve.as_ref()?;
+            Some((
+                curve.hours_at(part.next.0) - curve.hours_at(part.hazard_index),
+                index,
+            ))
+        };
+        let mut events = Vec::from_iter(
+            part_states
+                .iter()
+                .zip(&state.curves)
+                .enumerate()
+                .filter_map(wait),
+        );
+        events.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        let is_loss = |&&(wait, index): &&(f64, usize)| {
+            wait.is_finite()
+                && part_states[index].next.1
+                && states.can_lose(states.parts[index].subsystem)
+        };
+        let count = events.iter().take(leap).take_while(is_loss).count();
+        let Some(&(wait, _)) = events[..count].last() else {
+            break;
+        };
+        let Some(next) = states.without(
+            &state,
+            events[..count]
+                .iter()
+                .map(|&(_, index)| states.parts[index].subsystem),
+        ) else {
+            leap = count / 2;
+            continue;
+        };
+        for (part, curve) in part_states.iter_mut().zip(&state.curves) {
+            if let Some(curve) = curve {
+                part.hazard_index = curve.hazard_index_at(
+                    curve.hours_at(part.hazard_index) + wait,
+                    part.hazard_index,
+                    part.next.0,
+                );
+            }
+        }
+        hours += wait;
+        state = next;
+    }
+    hours + remaining_hours(states, &state, part_states)
 }
 
 /// Returns the hours that the system has left from the start of `state`.
@@ -110,7 +169,12 @@ pub fn lives_hours(
 ) -> Vec<f64> {
     // A trial of a large chip passes through so many states that the first round must be short. Its
     // lives scatter far less than those of a small chip.
-    let is_large = states.parts.len() > MAX_PARTS_OF_SMALL_CHIP;
+    let is_large = states.parts.len()
+        > if states.chip.effort == Effort::Quick {
+            MAX_PARTS_OF_SMALL_CHIP_FOR_RANKING
+        } else {
+            MAX_PARTS_OF_SMALL_CHIP
+        };
     let (per_stream, first_round) = if is_large {
         (1, FIRST_ROUND_OF_LARGE_CHIP)
     } else {
@@ -130,7 +194,15 @@ pub fn lives_hours(
                 .take_while(|&trial| trial < MIN_TRIALS || !patience.is_spent());
             Vec::from_iter(trials.map(|_| {
                 draw_events(states, &mut part_states, &mut random);
-                remaining_hours(states, &states.first, &mut part_states)
+                if is_large {
+                    life_in_leaps(
+                        states,
+                        &mut part_states,
+                        states.parts.len() / PARTS_PER_LEAP,
+                    )
+                } else {
+                    remaining_hours(states, &states.first, &mut part_states)
+                }
             }))
         };
         lives.par_extend(

@@ -6,6 +6,7 @@ use std::rc::Rc;
 use super::notes::{self, MissionNote};
 use super::outcome::{Blame, CERTAIN, Cause, Outcome};
 use super::process::{Process, Scope};
+use super::sampler::Precision;
 use super::transient_rates::Unscheduled;
 use super::{chain, sampler, series};
 use crate::analysis::lifetime::{ChipModel, Spares, Structure, follows_heat};
@@ -333,7 +334,7 @@ impl<'a> MissionModel<'a> {
             .push((id, faults.rates.iter().sum::<f64>() * SECONDS_PER_HOUR));
     }
 
-    fn outcome(&self, hours: f64, is_rough: bool) -> Outcome {
+    fn outcome(&self, hours: f64, precision: Precision) -> Outcome {
         let Configuration {
             platform, design, ..
         } = self.configuration;
@@ -357,7 +358,7 @@ impl<'a> MissionModel<'a> {
         parts.extend(
             self.processes
                 .iter()
-                .map(|process| solve(process, hours, is_rough)),
+                .map(|process| solve(process, hours, precision)),
         );
         parts.extend(
             self.has_independent_groups
@@ -365,8 +366,9 @@ impl<'a> MissionModel<'a> {
         );
         let mut outcome = Outcome::sum(&parts);
         if let Some(permanent) = self.structure.hazard(self.configuration, hours) {
-            let is_bounded =
-                *self.structure == Structure::Hardware && !is_rough && !is_exact(platform);
+            let is_bounded = *self.structure == Structure::Hardware
+                && precision == Precision::Full
+                && !is_exact(platform);
             let bounds = match is_bounded {
                 true => bounded_hazard(
                     platform,
@@ -401,11 +403,11 @@ impl<'a> MissionModel<'a> {
             return MissionRisk::new(
                 platform,
                 &design.allocation,
-                self.outcome(hours, true),
+                self.outcome(hours, Precision::Rough),
                 Vec::new(),
             );
         }
-        let outcome = self.outcome(hours, false);
+        let outcome = self.outcome(hours, Precision::Full);
         let mut notes = notes::of(self.configuration, self.chip, &outcome);
         notes.extend(
             notes::on_grouped_cores(self.configuration)
@@ -414,7 +416,9 @@ impl<'a> MissionModel<'a> {
         MissionRisk::new(
             platform,
             &design.allocation,
-            followed_through_time(outcome, hours, |hours| self.outcome(hours, true)),
+            followed_through_time(outcome, hours, |hours| {
+                self.outcome(hours, Precision::OfBlame)
+            }),
             notes,
         )
     }
@@ -422,16 +426,16 @@ impl<'a> MissionModel<'a> {
     /// Returns the hazard after `hours`, and that of permanent faults alone, precisely enough to
     /// draw.
     pub fn rough_hazards(&self, hours: f64) -> [f64; 2] {
-        let outcome = self.outcome(hours, true);
+        let outcome = self.outcome(hours, Precision::Rough);
         [outcome.hazard, outcome.permanent]
     }
 }
 
-fn solve(process: &Process, hours: f64, is_rough: bool) -> Outcome {
+fn solve(process: &Process, hours: f64, precision: Precision) -> Outcome {
     let by_chain = (!process.changes_temperatures).then(|| chain::solve(process, hours));
     let mut outcome = by_chain
         .flatten()
-        .unwrap_or_else(|| sampler::solve(process, hours, is_rough));
+        .unwrap_or_else(|| sampler::solve(process, hours, precision));
     if outcome.hazard.is_infinite() {
         // The reliability is too small for a float. What is left of it lies with the intact chip.
         outcome.hazard = process.intact_hazard(hours);

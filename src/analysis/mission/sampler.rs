@@ -13,7 +13,7 @@ use rand::seq::SliceRandom;
 
 use super::outcome::{Blame, Outcome};
 use super::process::{Losses, Process, State};
-use crate::analysis::survival::{confidence_factor, hours_to_hazard};
+use crate::analysis::survival::{confidence_factor, hours_to_hazard, nearby_hours_to_hazard};
 use crate::probability::Probability;
 use crate::random::{Random, random};
 
@@ -34,6 +34,7 @@ const MAX_STATE_WORK: usize = 60_000;
 const MAX_CLASSIFIED_SOURCES: usize = 24;
 /// A path ends when all that could follow is below this share of what it has found.
 const NEGLIGIBLE_SHARE: f64 = 1e-5;
+const NEGLIGIBLE_SHARE_OF_BLAME: f64 = 1e-4;
 /// The share of draws that ignore the parts' rates, so that a rare but grave loss is seen too.
 const EVEN_SHARE_AT_FIRST_LOSS: f64 = 0.25;
 const EVEN_SHARE_LATER: f64 = 0.05;
@@ -43,6 +44,17 @@ const PILOT_PATHS: usize = 4;
 /// The relative error of a drawn time, in a full evaluation and in a rough one.
 const TIME_TOLERANCE: f64 = 1e-5;
 const ROUGH_TIME_TOLERANCE: f64 = 2e-3;
+
+/// What a sampling is for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Precision {
+    Full,
+    /// Only the first few batches are drawn.
+    Rough,
+    /// The sampling is rough, and only the total and its causes matter. The permanent figure may be far
+    /// smaller, and would need far longer paths.
+    OfBlame,
+}
 
 /// The probabilities that paths have found.
 #[derive(Clone, Copy, Default)]
@@ -66,6 +78,7 @@ struct Threats {
 struct Sampler<'a, 'p> {
     process: &'p Process<'a>,
     hours: f64,
+    precision: Precision,
     time_tolerance: f64,
     random: Random,
     threats: HashMap<Losses, Rc<Threats>>,
@@ -98,12 +111,12 @@ impl Path<'_> {
     }
 }
 
-/// With `is_rough`, only the first few batches are drawn.
-pub fn solve(process: &Process, hours: f64, is_rough: bool) -> Outcome {
+pub fn solve(process: &Process, hours: f64, precision: Precision) -> Outcome {
     let mut sampler = Sampler {
         process,
         hours,
-        time_tolerance: if process.is_for_ranking() {
+        precision,
+        time_tolerance: if process.is_for_ranking() || precision == Precision::OfBlame {
             ROUGH_TIME_TOLERANCE
         } else {
             TIME_TOLERANCE
@@ -150,7 +163,7 @@ pub fn solve(process: &Process, hours: f64, is_rough: bool) -> Outcome {
                 });
         let is_spent = sampler.evaluations.get() > MAX_EVALUATIONS
             || process.effort() * process.parts.sources.len() > MAX_STATE_WORK;
-        if is_rough || is_precise || is_spent || is_stopped {
+        if precision != Precision::Full || is_precise || is_spent || is_stopped {
             return Outcome {
                 hazard: total.0,
                 bounds: total.1,
@@ -326,11 +339,17 @@ impl<'a> Sampler<'a, '_> {
             * (-fatal).exp()
             * Probability::of_hazard(transient + path.transient_hazard).fails;
         path.weight *= another_loss.fails;
-        let found = path
-            .tally
-            .fails_permanently
-            .min(path.tally.works_permanently);
-        (path.balanced_weight() > NEGLIGIBLE_SHARE * found).then_some(())?;
+        let negligible = match self.precision {
+            Precision::OfBlame => NEGLIGIBLE_SHARE_OF_BLAME * path.tally.fails,
+            _ => {
+                NEGLIGIBLE_SHARE
+                    * path
+                        .tally
+                        .fails_permanently
+                        .min(path.tally.works_permanently)
+            }
+        };
+        (path.balanced_weight() > negligible).then_some(())?;
 
         // If n more losses must fit, and losses are rare, the next comes like the first of n.
         let haste =
@@ -479,7 +498,7 @@ impl<'a> Sampler<'a, '_> {
                 next.curves[index].quick_hazard(hours)
             };
             if is_reheated && source.depends_on_heat && hazard > 0.0 {
-                age = Some(hours_to_hazard(
+                age = Some(nearby_hours_to_hazard(
                     &on_next_curve,
                     hazard,
                     age,

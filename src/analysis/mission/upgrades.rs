@@ -116,6 +116,7 @@ pub fn upgrades(now: &Evaluation) -> Vec<MissionUpgrade> {
         .collect();
     let mut found: Vec<MissionUpgrade> = candidates
         .into_par_iter()
+        .filter(|_| !now.system.stop.is_overdue())
         .filter_map(|candidate| judged(now, candidate))
         .collect();
     found.sort_by(|a, b| b.merit().partial_cmp(&a.merit()).unwrap_or(Ordering::Equal));

@@ -46,7 +46,7 @@ pub fn least_area(search: &CoreSearch, control: &JobControl) -> Option<CoreSet> 
     } else {
         grown
             .into_par_iter()
-            .find_first(|cores| !control.signal().is_pressing() && works(cores))?
+            .find_first(|cores| !search.system.is_overtaken() && works(cores))?
     };
     while !control.should_stop() {
         let removed = |cores: &CoreSet| {
@@ -92,7 +92,7 @@ pub fn least_area(search: &CoreSearch, control: &JobControl) -> Option<CoreSet> 
             .collect();
         let Some(better) = tried
             .into_par_iter()
-            .find_first(|cores| !control.signal().is_pressing() && works(cores))
+            .find_first(|cores| !search.system.is_overtaken() && works(cores))
         else {
             break;
         };
@@ -117,7 +117,7 @@ fn failure_steps(search: &CoreSearch, system: &System, chip: &ChipModel) -> Vec<
 
 impl VisitedDesign {
     fn new(search: &CoreSearch, cores: CoreSet) -> Option<Self> {
-        (!search.system.stop.is_pressing()).then_some(())?;
+        (!search.system.is_overtaken()).then_some(())?;
         let candidate = search
             .built(&cores)
             .filter(|candidate| search.excess(candidate) == 0.0)?;
@@ -167,7 +167,7 @@ impl VisitedDesign {
             .collect();
 
         let gain = |cores: CoreSet| {
-            (!search.system.stop.is_pressing()).then_some(())?;
+            (!search.system.is_overtaken()).then_some(())?;
             let Candidate { system, chip } = search.mapped(&cores)?;
             let density_change = chip.peak_power_density()
                 / self

@@ -409,7 +409,7 @@ impl SearchProblem for CoreSearch<'_> {
             return cached.clone();
         }
         // A step that a stop has overtaken ends quickly, as its further designs all count as unbuildable.
-        let score = match (!self.system.stop.is_pressing())
+        let score = match (!self.system.is_overtaken())
             .then(|| self.built(cores))
             .flatten()
         {

@@ -6,15 +6,14 @@ use super::core_search::{CoreSearch, CoreSet};
 use super::{DIE_AREA, MTTF_YEARS};
 use crate::analysis::{Metric, Requirement, Wanted, evaluate};
 use crate::formats::number::{at_least, at_most};
-use crate::model::{AREA, Architecture, Design, System};
+use crate::model::{AREA, Architecture, Design, Model, System};
 use crate::study::requirements::{CheckedPoint, keep_best};
 use crate::study::{Front, Method, NoteKind, Point, SearchContext, SearchError};
 use crate::thinning::spread;
 
-/// A larger model gets a smaller default budget, as each of its designs takes longer.
-const BUDGET_TIMES_SIZE: u64 = 45_000;
-const MIN_BUDGET: u64 = 200;
-const MAX_BUDGET: u64 = 1500;
+const DEFAULT_BUDGET: usize = 1500;
+/// A larger model gets a smaller budget and a thinner front, down to this share.
+const MIN_EFFORT_SHARE: f64 = 0.1;
 const MAX_SMALL_DESIGNS: usize = 40;
 const MAX_LARGE_DESIGNS: usize = MAX_SMALL_DESIGNS / 2;
 /// A design counts as small up to this multiple of the start's area.
@@ -85,14 +84,20 @@ pub fn optimize(context: SearchContext, front: &mut Front) -> Result<(), SearchE
     search.adopt_limits(&start);
     search.starts = algorithm_2(&search, start, control);
     let goal = search.goal();
-    let mut found = search.starts.clone();
+    // A design's states grow in number and in size with the model.
+    let effort = (Model::SMALL_SIZE as f64 / search.model.size() as f64)
+        .powi(4)
+        .clamp(MIN_EFFORT_SHARE, 1.0);
+    let affordable = |count: usize| (count as f64 * effort).round() as usize;
+    let steps = spread(search.starts.len(), affordable(MAX_SMALL_DESIGNS + 1));
+    let mut found = Vec::from_iter(steps.into_iter().map(|step| search.starts[step].clone()));
     search.starts.push(search.drawn());
     let figures_of =
         |objectives: &[f64]| Some(vec![(-objectives[goal]).exp(), objectives[1 - goal]]);
     // The scores hold only the MTTF and the area, so the previews do too.
     let metrics = front.metrics.clone();
     front.metrics.truncate(2);
-    let budget = (BUDGET_TIMES_SIZE / search.model.size() as u64).clamp(MIN_BUDGET, MAX_BUDGET);
+    let budget = affordable(DEFAULT_BUDGET) as u64;
     let archive = front.run_heuristic(&search, context, budget, figures_of);
 
     control.report("Simulating the front", 1.0);
@@ -104,7 +109,7 @@ pub fn optimize(context: SearchContext, front: &mut Front) -> Result<(), SearchE
         .partition(|design| search.bare_area(&design.genome) <= SMALL_AREA_RATIO * start_area);
     for (part, max_count) in [(small, MAX_SMALL_DESIGNS), (large, MAX_LARGE_DESIGNS)] {
         found.extend(
-            spread(part.len(), max_count)
+            spread(part.len(), affordable(max_count))
                 .into_iter()
                 .map(|index| part[index])
                 .map(|design: &crate::search::Scored<CoreSet>| design.genome.clone()),

@@ -106,7 +106,7 @@ fn keep_within_requirements(system: &Arc<System>, front: &mut Front) {
     for design in &mut checked {
         design.unmet.remove(&Requirement::FailurePerHour(None));
     }
-    let count = if system.stop.is_overdue() {
+    let count = if system.stop.has_left_out() {
         checked.len()
     } else {
         front.points.len()

@@ -396,7 +396,7 @@ impl SearchProblem for Problem<'_> {
 
     /// A blueprint that cannot beat the starts gets the worst hazard.
     fn score(&self, blueprint: &Blueprint) -> Score {
-        if self.choices.system.stop.is_pressing() {
+        if self.choices.system.is_overtaken() {
             return self.failed(UNUSABLE).score;
         }
         match self.prospect(blueprint) {

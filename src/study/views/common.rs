@@ -6,7 +6,8 @@ use crate::report::redundancy::library;
 use crate::report::{ReportItem, diagram, mission, overview};
 
 /// The names of the tables that `evaluate` leads with.
-pub const MISSION_TABLES: &[&str] = &["summary", "causes", "mission-upgrades"];
+pub const MISSION_TABLES: &[&str] = &["summary", "causes"];
+pub const UPGRADES_TABLE: &str = "mission-upgrades";
 
 pub const OPENING_SECTIONS: &[Section] = &[
     Section {
@@ -28,8 +29,11 @@ pub const OPENING_SECTIONS: &[Section] = &[
                 )
                 .into())
             }),
-            Item::of_design("mission-upgrades", |design, _| {
+            Item::of_design(UPGRADES_TABLE, |design, _| {
                 let found = upgrades(design.evaluation_result()?);
+                if design.system()?.stop.is_overdue() && !design.model.is_hardware_only() {
+                    return Err(super::ItemError::SamplingStopped);
+                }
                 Ok(mission::tables::upgrades(&found, &design.system()?.platform).into())
             }),
             Item::of_design("mission-survival", |design, _| {

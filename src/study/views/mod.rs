@@ -17,7 +17,7 @@ use crate::report::diagram::Sheet;
 use crate::report::mission;
 use crate::report::table::Cell;
 pub use builder::ReportBuilder;
-pub use common::MISSION_TABLES;
+pub use common::{MISSION_TABLES, UPGRADES_TABLE};
 pub use items::{Item, ItemError, MAX_PRINTED_ROWS, Section, item, item_names, printed_tables};
 pub use status::{ShownDesign, StatusFigure, mission_status};
 

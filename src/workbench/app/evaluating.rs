@@ -5,30 +5,53 @@ use std::sync::Arc;
 
 use super::Workbench;
 use crate::analysis::Assessment;
+use crate::analysis::mission::upgrades;
+use crate::model::Model;
 use crate::workbench::job::{Job, Update};
+use crate::workbench::session::BackgroundEvaluation;
 
 impl Workbench {
     pub(super) fn poll_evaluation(&mut self) {
         let session = &mut self.session;
+        if !session.evaluates_in_background() {
+            return session.background = BackgroundEvaluation::default();
+        }
         let model = session.document.model().clone();
         let background = &mut session.background;
-        let is_started = background.model.as_ref().is_some_and(|started| {
-            Arc::ptr_eq(started, &model)
+        let is_the_same = |started: Arc<Model>| {
+            Arc::ptr_eq(&started, &model)
                 || started.without_presentation() == model.without_presentation()
-        });
-        if is_started {
-            background.model = Some(model);
-        } else if background.haste.has_cut_short() {
-            background.model = Some(model.clone());
-            background.job = Some(Job::on_a_thread(&self.context, None, move |control, _| {
-                let full = Assessment::stopped_by(model, &Assessment::default(), control.signal());
-                full.compute_figures(|stage, fraction| control.report(stage, fraction));
-                (!control.signal().has_cut_short()).then_some(full)
-            }));
-        } else {
-            (background.model, background.job) = (None, None);
+        };
+        if !background
+            .model
+            .replace(model.clone())
+            .is_some_and(is_the_same)
+        {
+            background.upgrades = None;
+            background.job = Some(Job::on_a_thread(
+                &self.context,
+                None,
+                move |control, post| {
+                    let full = Arc::new(Assessment::stopped_by(
+                        model,
+                        &Assessment::default(),
+                        control.signal(),
+                    ));
+                    full.compute_figures(|stage, fraction| control.report(stage, fraction));
+                    if control.should_stop() {
+                        return (None, None);
+                    }
+                    post((Some(full.clone()), None));
+                    control.report("Trying upgrades", 0.8);
+                    let found = full.evaluation_result().map(upgrades).unwrap_or_default();
+                    (Some(full), Some(found).filter(|_| !control.should_stop()))
+                },
+            ));
         }
-        if let Some(Update::Finished(Some(full))) = Job::poll(&mut background.job) {
+        if let Some(Update::Partial((Some(full), found)) | Update::Finished((Some(full), found))) =
+            Job::poll(&mut background.job)
+        {
+            background.upgrades = found.map(Arc::new);
             session.take_full_figures(full);
         }
     }

@@ -1,5 +1,6 @@
 //! All that the views show: the document, and what follows from it.
 
+mod background;
 mod caches;
 mod groups;
 mod scene;
@@ -8,7 +9,6 @@ mod search;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::Duration;
 
 use super::document::Document;
 use super::job::Job;
@@ -31,6 +31,7 @@ use crate::stop::StopSignal;
 use crate::study::views::ItemError;
 use crate::study::voltage::campaigns::ComparisonBasis;
 use crate::study::{FrontView, StudyInputs, StudyRef};
+pub use background::BackgroundEvaluation;
 pub use caches::ShownItem;
 use caches::{Caches, OfCompared};
 pub use scene::{CanvasScene, CardContent};
@@ -72,27 +73,6 @@ pub struct Session {
     pub changed_on_disk: bool,
     pub caches: Caches,
     pub background: BackgroundEvaluation,
-}
-
-/// From this size up, a model's samplings would hold up the window.
-const LARGE_MODEL: usize = 100;
-
-pub struct BackgroundEvaluation {
-    /// A signal that is always raised, for the evaluations that a frame waits for.
-    pub haste: StopSignal,
-    /// The model that the last job was started for.
-    pub model: Option<Arc<Model>>,
-    pub job: Option<Job<Option<Assessment>>>,
-}
-
-impl Default for BackgroundEvaluation {
-    fn default() -> Self {
-        Self {
-            haste: StopSignal::after(Duration::ZERO),
-            model: None,
-            job: None,
-        }
-    }
 }
 
 #[derive(Default)]
@@ -293,19 +273,24 @@ impl Session {
         searches.chain(others).flatten()
     }
 
+    /// A browser could not pass the full figures back from its worker.
+    pub fn evaluates_in_background(&self) -> bool {
+        self.model().is_large()
+            && !self.model().is_hardware_only()
+            && cfg!(not(target_arch = "wasm32"))
+    }
+
     /// Replaces the hurried figures of the document's model.
     #[cfg(not(target_arch = "wasm32"))]
-    pub fn take_full_figures(&mut self, full: Assessment) {
+    pub fn take_full_figures(&mut self, full: Arc<Assessment>) {
         self.background.haste = BackgroundEvaluation::default().haste;
-        self.assessment = Arc::new(full);
+        self.assessment = full;
         self.refresh_from_document();
     }
 
     /// Brings all figures up to date after an edit. Moving a card evaluates nothing.
     pub fn refresh_from_document(&mut self) {
-        // A browser could not pass the full figures back from its worker.
-        let is_hurried = self.model().size() >= LARGE_MODEL && cfg!(not(target_arch = "wasm32"));
-        let stop = if is_hurried {
+        let stop = if self.evaluates_in_background() {
             self.background.haste.clone()
         } else {
             StopSignal::default()

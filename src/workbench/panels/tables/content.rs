@@ -12,7 +12,18 @@ use crate::workbench::memo::identity;
 use crate::workbench::panels::{STALE_MESSAGE, registers};
 use crate::workbench::session::{Session, ShownItem};
 
+fn background_upgrades(session: &Session) -> Option<&Arc<Vec<MissionUpgrade>>> {
+    session
+        .background
+        .upgrades
+        .as_ref()
+        .filter(|_| session.preview.is_none())
+}
+
 pub fn best_upgrades(session: &Session, design: &Arc<Assessment>) -> Arc<Vec<MissionUpgrade>> {
+    if session.evaluates_in_background() {
+        return background_upgrades(session).cloned().unwrap_or_default();
+    }
     session.caches.upgrades.get(identity(design), || {
         design.evaluation_result().map(upgrades).unwrap_or_default()
     })
@@ -51,7 +62,11 @@ pub fn table_of(tab: TableTab, session: &Session) -> Option<Arc<Table>> {
             session.mission()?;
             let design = session.shown_in_full();
             caches.upgrades_table.get(identity(&design), || {
-                mission::tables::upgrades(&best_upgrades(session, &design), &shown.platform)
+let mut table = mission::tables::upgrades(&best_upgrades(session, &design), &shown.platform);
+if session.evaluates_in_background() && background_upgrades(session).is_none() {
+table.notes = vec!["The upgrades of a large model are tried in the background, for the applied design.".to_owned()];
+}
+table
             })
         }
         (TableTab::Item(_, name), _) => match session.item(name) {
