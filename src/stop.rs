@@ -26,12 +26,25 @@ struct State {
 }
 
 /// The time that one piece of work has left after a stop.
+#[derive(Clone, Copy)]
 pub struct Patience<'a> {
     signal: &'a StopSignal,
     since: Instant,
 }
 
 impl StopSignal {
+    /// Returns a signal that was raised long ago.
+    #[cfg(any(test, feature = "workbench"))]
+    pub fn overdue() -> Self {
+        let signal = Self::default();
+        signal.0.raised_at.get_or_init(|| {
+            Instant::now()
+                .checked_sub(2 * GRACE)
+                .unwrap_or_else(Instant::now)
+        });
+        signal
+    }
+
     /// Returns a signal that raises itself after `limit`.
     pub fn after(limit: Duration) -> Self {
         Self(Arc::new(State {
@@ -77,7 +90,11 @@ impl StopSignal {
         }
     }
 
-    /// Whether some figure rests on fewer samples than usual.
+    pub fn note_cut(&self) {
+        self.0.has_cut_short.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether some figure is less precise than usual.
     pub fn has_cut_short(&self) -> bool {
         self.0.has_cut_short.load(Ordering::Relaxed)
     }
@@ -123,22 +140,9 @@ impl Patience<'_> {
     pub fn is_spent(&self) -> bool {
         let is_spent = self.signal.is_pressing() && self.since.elapsed() > PATIENCE;
         if is_spent {
-            self.signal.0.has_cut_short.store(true, Ordering::Relaxed);
+            self.signal.note_cut();
         }
         is_spent
-    }
-}
-
-#[cfg(test)]
-impl StopSignal {
-    /// A signal that was raised long ago.
-    pub fn overdue() -> Self {
-        let signal = Self::default();
-        signal
-            .0
-            .raised_at
-            .get_or_init(|| Instant::now() - 2 * GRACE);
-        signal
     }
 }
 

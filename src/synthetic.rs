@@ -2,6 +2,7 @@
 
 use rand::Rng;
 
+use crate::model::WearOut;
 use crate::model::{
     Component, Connection, Detector, Edge, FailureLaw, Group, Job, Kind, Model, Strategy,
     Subsystem, Task,
@@ -275,5 +276,54 @@ pub fn grouped(max_subsystems: usize, seed: u64) -> Model {
             });
         }
     }
+    model
+}
+
+/// Returns a square mesh of wearing cores and routers, with two tasks for each core in jobs of ten.
+pub fn loaded_mesh(side: usize) -> Model {
+    let cores = side * side;
+    let mut model = wearing(application(10, cores, 0.0, 1));
+    for part in &mut model.components[..2] {
+        part.area_mm2 /= 2.0;
+        part.power_w /= 8.0;
+        part.idle_power_w /= 8.0;
+        part.transient_faults_per_s = Some(1e-9);
+    }
+    model.components[2] = Component {
+        area_mm2: 0.2,
+        bandwidth_bits_per_s: Some(1e9),
+        ..Component::new(
+            "Router",
+            Kind::Interconnect,
+            WearOut {
+                mttf_years: 200.0,
+                ..WearOut::DEFAULT
+            }
+            .law(),
+        )
+    };
+    model.wiring().remove(0);
+    for tile in 0..cores {
+        let router = Subsystem {
+            components: vec!["Router".to_owned()],
+            ..Subsystem::new(format!("R{tile}"), Kind::Interconnect)
+        };
+        model.wiring().add(router, tile);
+        for earlier in [(tile % side > 0).then(|| tile - 1), tile.checked_sub(side)]
+            .into_iter()
+            .flatten()
+        {
+            model.wiring().connect([cores + earlier, cores + tile]);
+        }
+    }
+    let job = |index: usize| Job {
+        name: format!("Job {index}"),
+        period_s: 0.06,
+        ..application(10, 1, 1.0, index as u64)
+            .application
+            .jobs
+            .remove(0)
+    };
+    model.application.jobs = (0..cores / 5).map(job).collect();
     model
 }

@@ -6,8 +6,8 @@ use super::lifetime::wear::at_temperatures;
 use super::lifetime::{ChipModel, LifeEstimate, MappingSource, Structure, WearTables};
 use super::mission::{MissionFigures, MissionModel, MissionRisk};
 use super::redundancy::{EvaluatedAllocation, PlatformCurve, total_ticks};
+use super::schedule::CheckedSchedule;
 use super::schedule::scheduler::Effort;
-use super::schedule::{CheckedSchedule, StateBudget};
 use super::soft_error::{self, Pnr, ProfiledCore};
 use super::survival::{ServiceLife, mean_life_hours};
 use super::{Metric, Unmet};
@@ -122,14 +122,22 @@ impl Evaluation {
             evaluation.problems = placement_problems(evaluation.configuration());
         }
         let depth = wanted.depth();
+        let effort = if system.is_overtaken() {
+            Effort::Quick
+        } else {
+            wanted.effort()
+        };
         if depth >= Depth::Schedule && evaluation.is_valid() {
-            evaluation.check_schedule(earlier, wanted.effort());
+            evaluation.check_schedule(earlier, effort);
         }
         // While the application has an error, nobody knows how busy the cores are, or how warm.
         let needs_chip =
             !evaluation.system.model.is_hardware_only() || evaluation.configuration().has_die();
         if depth >= Depth::Temperatures && needs_chip && evaluation.is_valid() {
-            evaluation.operate(earlier, wanted.effort());
+            evaluation.operate(earlier, effort);
+        }
+        if effort != wanted.effort() && evaluation.has_new_parts(earlier) {
+            system.stop.note_cut();
         }
         let lacks_temperatures = evaluation.operation.is_none()
             && !evaluation.system.model.wearing_subsystems().is_empty();
@@ -137,6 +145,17 @@ impl Evaluation {
             evaluation.evaluate_allocation(earlier);
         }
         evaluation
+    }
+
+    /// Whether the schedule or the chip was analysed for this evaluation, and not taken over.
+    fn has_new_parts(&self, earlier: Option<&Self>) -> bool {
+        let parts = |evaluation: &Self| {
+            (
+                evaluation.schedule.as_ref().map(Arc::as_ptr),
+                evaluation.operation.as_ref().map(Arc::as_ptr),
+            )
+        };
+        parts(self) != earlier.map_or((None, None), parts)
     }
 
     pub fn configuration(&self) -> Configuration<'_> {
@@ -165,7 +184,7 @@ impl Evaluation {
             stored,
             &self.system.model.application.tolerates_loss_of,
             earlier.and_then(|earlier| earlier.schedule.as_ref()),
-            effort.budget(StateBudget::FULL),
+            effort,
             &mut self.problems,
         );
     }

@@ -3,6 +3,7 @@
 mod growth;
 mod lifetime;
 mod redundancy;
+mod scale;
 mod schedule;
 mod searches;
 mod seeds;
@@ -61,6 +62,7 @@ pub fn run(filter: &str) {
     lifetime::run(&bench);
     soft_errors::run(&bench);
     growth::run(&bench);
+    scale::run(&bench);
     searches::run(&bench);
     seeds::run(&bench);
     #[cfg(feature = "workbench")]

@@ -75,7 +75,9 @@ impl<'a> ModelSource<'a> {
 
     pub fn warn_if_cut_short(&self) {
         if self.stop.has_cut_short() {
-            tell("warning: the stop cut the sampling short, so the intervals are wider than usual");
+            tell(
+                "warning: the stop left time only for rough figures, whose intervals are wider than usual",
+            );
         }
     }
 

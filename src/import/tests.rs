@@ -15,7 +15,7 @@ use crate::model::Model;
 use crate::panics::catch_panic;
 use crate::random::random;
 use crate::search::control::JobControl;
-use crate::study::{exported, record_problems, views};
+use crate::study::{FrontView, STUDIES, SearchContext, Settings, exported, record_problems, views};
 use crate::testing::{mutated, mutation_count};
 
 const SAMPLES: [&str; 18] = [
@@ -74,6 +74,47 @@ fn read(path: &std::path::Path) -> Result<ModelFile, disk::FileError> {
     Ok(model.into())
 }
 
+/// Runs one of the studies that suit the model for a moment, and prints the model and the result.
+fn search_and_print(assessment: &Assessment, turn: u64) {
+    let names = Vec::from_iter(
+        STUDIES
+            .iter()
+            .flat_map(|study| study.views().evaluate_tables)
+            .chain(views::MISSION_TABLES)
+            .copied(),
+    );
+    for table in views::printed_tables(assessment, &names) {
+        table.to_text();
+    }
+    let studies = Vec::from_iter(STUDIES.iter().filter(|study| {
+        study.missing_input(&assessment.model).is_none() && study.can_search(assessment)
+    }));
+    let (Some(study), Ok(system)) = (
+        studies.get(turn as usize % studies.len().max(1)),
+        assessment.system(),
+    ) else {
+        return;
+    };
+    let context = SearchContext {
+        system,
+        settings: Settings {
+            evaluations: Some(20),
+            best_only: true,
+            ..Settings::default()
+        },
+        control: &JobControl::for_seconds(Some(0.02)),
+        preview: None,
+    };
+    if let Ok(front) = &study.optimize(context) {
+        let view = FrontView { front, system };
+        let _ = (
+            view.table(views::MAX_PRINTED_ROWS).to_text(),
+            view.json(None),
+            front.best_model(system),
+        );
+    }
+}
+
 #[test]
 fn no_mutation_of_a_file_causes_a_panic() {
     let count = mutation_count();
@@ -99,6 +140,7 @@ fn no_mutation_of_a_file_causes_a_panic() {
                     views::item(&assessment, "pnr-time", usize::MAX),
                 );
                 model_file::read(&exported(&assessment).write()).unwrap();
+                search_and_print(&assessment, seed);
                 accepted += 1;
             });
             let changes = || {
@@ -281,5 +323,24 @@ fn an_fst_that_states_absurd_sizes_is_refused() {
         .unwrap();
         let error = read(&path).unwrap_err().to_string();
         assert!(error.contains(expected), "{error}");
+    }
+}
+
+#[test]
+fn no_damage_to_a_workbook_ends_the_program() {
+    let folder = tempfile::tempdir().unwrap();
+    for (stream, name) in (0..).zip(["parts.xlsx", "parts.ods"]) {
+        let path = folder.path().join(name);
+        let is_refused = |seed: &u64| {
+            let mut bytes = fs::read(format!("tests/cases/{name}")).unwrap();
+            let random = &mut random(*seed, stream);
+            for _ in 0..4 {
+                let offset = random.random_range(0..bytes.len());
+                bytes[offset] = random.random();
+            }
+            fs::write(&path, bytes).unwrap();
+            read(&path).is_err()
+        };
+        assert!((0..5 * mutation_count()).filter(is_refused).count() > 0);
     }
 }

@@ -133,3 +133,10 @@ fn new_processors_join_the_row_of_the_drawn_ones() {
         .concat()
     );
 }
+
+#[test]
+fn a_very_wide_cell_is_cut_short_in_the_terminal() {
+    use super::table::{Cell, Table};
+    let text = Table::of_figures("Wide", [("Slots", Cell::text("x".repeat(70_000)))]).to_text();
+    assert!(text.len() < 2000 && text.contains("x…"));
+}

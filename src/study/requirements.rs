@@ -146,7 +146,10 @@ impl Front {
             );
         }
         if stop.has_cut_short() {
-            self.summary.note(NoteKind::Incomplete, "The figures rest on fewer trials than usual; evaluate a design for its full figures.");
+            self.summary.note(
+                NoteKind::Incomplete,
+                "The stop left time only for rough figures; evaluate a design for its full ones.",
+            );
         }
     }
 

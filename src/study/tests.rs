@@ -318,3 +318,48 @@ fn a_plan_with_every_strategy_has_its_released_digest() {
     };
     assert_eq!(digest_of(&[7, 8].map(evolved)), "af49367a1fb939cd");
 }
+
+#[test]
+fn a_search_of_a_large_chip_that_is_stopped_at_once_still_has_a_design() {
+    use crate::search::control::JobControl;
+    let system = &crate::testing::system(&crate::synthetic::loaded_mesh(5));
+    for study in [
+        super::lifetime::STUDY,
+        super::system::STUDY,
+        super::StudyRef::default(),
+    ] {
+        let control = &JobControl::default();
+        control.stop();
+        while !control.signal().is_overdue() {
+            std::thread::yield_now();
+        }
+        let context = super::SearchContext {
+            system,
+            settings: Default::default(),
+            control,
+            preview: None,
+        };
+        let front = study.optimize(context).unwrap();
+        assert!(
+            front.summary.stopped && !front.summary.proven_optimal && !front.points.is_empty(),
+            "{study:?}"
+        );
+    }
+}
+
+#[test]
+fn more_than_255_processors_can_be_scheduled() {
+    let mut model = crate::synthetic::application(2, 300, 300.0, 1);
+    model.application.jobs[0].tasks[1].pinned_to = vec!["P299".to_owned()];
+    let front = search(super::schedule::STUDY, &model, Method::Anneal, 8);
+    let best = front.best_model(&crate::testing::system(&model)).unwrap();
+    assert!(
+        crate::analysis::Assessment::new(best)
+            .schedule()
+            .unwrap()
+            .plan
+            .slots
+            .iter()
+            .any(|slot| slot.on == 299)
+    );
+}

@@ -156,8 +156,14 @@ impl JobRequest for WriteReport {
     type Answer = ReportPage;
 
     fn run(self, control: &JobControl, _: &dyn Fn(Self::Answer)) -> Self::Answer {
+        // The window may hold only rough figures, and Stop must reach the evaluation.
+        let design = Assessment::stopped_by(
+            self.design.model.clone(),
+            &Assessment::default(),
+            control.signal(),
+        );
         ReportBuilder::new(
-            self.design,
+            Arc::new(design),
             self.known,
             self.settings,
             DEFAULT_SAMPLES,

@@ -2,6 +2,7 @@
 
 mod cluster;
 mod groups;
+mod keeping;
 mod lifetime;
 mod mission;
 mod outside;

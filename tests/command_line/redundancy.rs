@@ -207,9 +207,15 @@ fn a_failed_write_leaves_the_old_file_and_still_prints_the_result() {
     let mut permissions = fs::metadata(&path).unwrap().permissions();
     permissions.set_readonly(true);
     fs::set_permissions(&path, permissions).unwrap();
-    let run = run(&["optimize", SIX_SUBSYSTEMS, "--export", &path]);
-    assert!(run.status == 1 && run.err.contains("read-only") && run.out.contains("0.973085"));
+    let refused = run(&["optimize", SIX_SUBSYSTEMS, "--export", &path]);
+    assert!(refused.status == 1 && refused.err.contains("read-only"));
     assert_eq!(fs::read_to_string(&path).unwrap(), "old");
+    if cfg!(target_os = "linux") {
+        let full = run(&["optimize", SIX_SUBSYSTEMS, "--export", "/dev/full"]);
+        assert!(
+            full.status == 1 && full.err.contains("disk is full") && full.out.contains("0.973085")
+        );
+    }
 }
 
 #[test]
@@ -224,7 +230,7 @@ fn components_are_imported_into_a_model() {
     assert!(
         run(&["import", &csv, "--into", SIX_SUBSYSTEMS, "-o", &out])
             .out
-            .contains("Added 1 component and replaced FPGA")
+            .contains("Added 1 component and updated FPGA")
     );
     assert_eq!(json(&["evaluate", &out])["resources"]["cost"], 371);
 }

@@ -116,7 +116,7 @@ impl MissionRisk {
             return Self::new(
                 platform,
                 allocation,
-                followed_through_time(outcome_at(hours), hours, outcome_at),
+                followed_through_time(outcome_at(hours), hours, |hours| Some(outcome_at(hours))),
                 notes,
             );
         }
@@ -178,22 +178,27 @@ impl MissionRisk {
     }
 }
 
-/// Corrects the outcome's blame, if it matters which cause comes first.
+/// Corrects the outcome's blame, if it matters which cause comes first and no stop prevents it.
 fn followed_through_time(
     mut outcome: Outcome,
     hours: f64,
-    rough_outcome_at: impl Fn(f64) -> Outcome,
+    rough_outcome_at: impl Fn(f64) -> Option<Outcome>,
 ) -> Outcome {
     if outcome.hazard > MAX_HAZARD_OF_ONE_PERIOD && outcome.blame.0.len() > 1 {
-        outcome.blame = blame_through_time(hours, outcome.hazard, rough_outcome_at);
+        outcome.blame =
+            blame_through_time(hours, outcome.hazard, rough_outcome_at).unwrap_or(outcome.blame);
     }
     outcome
 }
 
 /// Divides the failures of each period by what each cause adds to the hazard in that period.
-fn blame_through_time(mut hours: f64, hazard: f64, outcome_at: impl Fn(f64) -> Outcome) -> Blame {
+fn blame_through_time(
+    mut hours: f64,
+    hazard: f64,
+    outcome_at: impl Fn(f64) -> Option<Outcome>,
+) -> Option<Blame> {
     for _ in (0..MAX_HALVINGS).filter(|_| hazard > LAST_BLAMED_HAZARD) {
-        if outcome_at(hours / 2.0).hazard < LAST_BLAMED_HAZARD {
+        if outcome_at(hours / 2.0)?.hazard < LAST_BLAMED_HAZARD {
             break;
         }
         hours /= 2.0;
@@ -201,7 +206,7 @@ fn blame_through_time(mut hours: f64, hazard: f64, outcome_at: impl Fn(f64) -> O
     let mut blame = Blame::default();
     let mut before = Outcome::default();
     for period in 1..=BLAME_PERIODS {
-        let now = outcome_at(hours * period as f64 / BLAME_PERIODS as f64);
+        let now = outcome_at(hours * period as f64 / BLAME_PERIODS as f64)?;
         let mut added = Blame::default();
         for (key, amount) in &now.blame.0 {
             added.add(
@@ -213,7 +218,7 @@ fn blame_through_time(mut hours: f64, hazard: f64, outcome_at: impl Fn(f64) -> O
         blame.add_like(&added, (-before.hazard).exp() - (-now.hazard).exp());
         before = now;
     }
-    blame
+    Some(blame)
 }
 
 /// A design, ready to be solved for any length of mission.
@@ -399,7 +404,9 @@ impl<'a> MissionModel<'a> {
         let Configuration {
             platform, design, ..
         } = self.configuration;
-        if self.chip.effort == Effort::Quick {
+        let is_quick = self.chip.effort == Effort::Quick;
+        // After a stop, a quick evaluation is the one that the user sees.
+        if is_quick && !self.configuration.stop.has_cut_short() {
             return MissionRisk::new(
                 platform,
                 &design.allocation,
@@ -407,7 +414,15 @@ impl<'a> MissionModel<'a> {
                 Vec::new(),
             );
         }
-        let outcome = self.outcome(hours, Precision::Full);
+        let patience = self.configuration.stop.patience();
+        let outcome = self.outcome(
+            hours,
+            if is_quick {
+                Precision::Rough
+            } else {
+                Precision::Full
+            },
+        );
         let mut notes = notes::of(self.configuration, self.chip, &outcome);
         notes.extend(
             notes::on_grouped_cores(self.configuration)
@@ -417,7 +432,7 @@ impl<'a> MissionModel<'a> {
             platform,
             &design.allocation,
             followed_through_time(outcome, hours, |hours| {
-                self.outcome(hours, Precision::OfBlame)
+                (!is_quick && !patience.is_spent()).then(|| self.outcome(hours, Precision::OfBlame))
             }),
             notes,
         )

@@ -16,6 +16,7 @@ use super::process::{Losses, Process, State};
 use crate::analysis::survival::{confidence_factor, hours_to_hazard, nearby_hours_to_hazard};
 use crate::probability::Probability;
 use crate::random::{Random, random};
+use crate::stop::Patience;
 
 /// The seed is fixed, so that a design's figures are always the same.
 const SEED: u64 = 1;
@@ -79,6 +80,7 @@ struct Sampler<'a, 'p> {
     process: &'p Process<'a>,
     hours: f64,
     precision: Precision,
+    patience: Patience<'a>,
     time_tolerance: f64,
     random: Random,
     threats: HashMap<Losses, Rc<Threats>>,
@@ -112,7 +114,9 @@ impl Path<'_> {
 }
 
 pub fn solve(process: &Process, hours: f64, precision: Precision) -> Outcome {
+    let patience = process.patience();
     let mut sampler = Sampler {
+        patience,
         process,
         hours,
         precision,
@@ -127,7 +131,7 @@ pub fn solve(process: &Process, hours: f64, precision: Precision) -> Outcome {
         evaluations: Default::default(),
         blame: Blame::default(),
     };
-    let patience = process.patience();
+
     let pilots = (0..PILOT_PATHS)
         .take_while(|&path| path == 0 || !patience.is_spent())
         .map(|path| {
@@ -230,7 +234,9 @@ impl<'a> Sampler<'a, '_> {
     }
 
     fn batch(&mut self) -> Tally {
-        let count = if self.is_small() {
+        let count = if self.patience.is_spent() {
+            2
+        } else if self.is_small() {
             PATHS_PER_BATCH
         } else {
             PATHS_PER_BATCH_OF_LARGE_CHIP
@@ -267,7 +273,9 @@ impl<'a> Sampler<'a, '_> {
                 continue;
             }
             let is_fatal = process.is_always_fatal(source)
-                || (classifies && process.after(state, source.pool).is_none());
+                || (classifies
+                    && !self.patience.is_spent()
+                    && process.after(state, source.pool).is_none());
             if is_fatal {
                 &mut threats.fatal
             } else {

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
 use super::checker::check;
+use super::scheduler::Effort;
 use super::{Message, Plan, ScheduleFigures, ScheduleRisk, Slot, StateBudget};
 use crate::model::{
     Element, MAX_HYPERPERIODS, Problem, RELEASE_MARK, Schedule, Scheme, Severity, StoredMessage,
@@ -22,6 +23,7 @@ pub struct CheckedSchedule {
     pub emergencies: Vec<(usize, Plan)>,
     pub figures: ScheduleFigures,
     job_risks: OnceLock<Vec<ScheduleRisk>>,
+    job_budget: StateBudget,
 }
 
 impl CheckedSchedule {
@@ -32,7 +34,7 @@ impl CheckedSchedule {
         schedule: &Schedule,
         tolerated: &[String],
         earlier: Option<&Arc<Self>>,
-        budget: StateBudget,
+        effort: Effort,
         problems: &mut Vec<Problem>,
     ) -> Option<Arc<Self>> {
         let first_problem = problems.len();
@@ -82,7 +84,12 @@ impl CheckedSchedule {
         });
         Some(same.cloned().unwrap_or_else(|| {
             Arc::new(Self {
-                figures: ScheduleFigures::within(&workload, &plan, budget),
+                figures: ScheduleFigures::within(
+                    &workload,
+                    &plan,
+                    effort.budget(StateBudget::FULL),
+                ),
+                job_budget: effort.budget(StateBudget::REPEATED),
                 workload,
                 plan,
                 emergencies,
@@ -102,7 +109,7 @@ impl CheckedSchedule {
         let count = self.workload.jobs;
         let of_job = |job| match count {
             1 => self.figures.risk,
-            _ => ScheduleRisk::of_job(&self.workload, &self.plan, job, StateBudget::REPEATED),
+            _ => ScheduleRisk::of_job(&self.workload, &self.plan, job, self.job_budget),
         };
         self.job_risks
             .get_or_init(|| (0..count).map(of_job).collect())

@@ -20,7 +20,7 @@ pub struct ProbabilityBounds {
 }
 
 /// How much work the analysis may do. Carrying one state through one step is a *state step*.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct StateBudget {
     /// If the program takes no more state steps than this, no state is dropped.
     exact_steps: usize,

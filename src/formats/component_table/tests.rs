@@ -161,14 +161,9 @@ fn a_parts_list_reads_the_same_as_text_and_as_a_workbook() {
         power_w,
         ..Component::new(name, kind, FailureLaw::Fit(fit))
     });
-    let of_file = |name: &str| {
-        workbook::sheets(&std::fs::read(format!("tests/cases/{name}")).unwrap()).unwrap()
-    };
-    for sheets in [
-        sheet::of_text(PARTS),
-        of_file("parts.xlsx"),
-        of_file("parts.ods"),
-    ] {
+    let xlsx = workbook::sheets(include_bytes!("../../../tests/cases/parts.xlsx")).unwrap();
+    let ods = workbook::sheets(include_bytes!("../../../tests/cases/parts.ods")).unwrap();
+    for sheets in [sheet::of_text(PARTS), xlsx, ods] {
         let mut model = Model::default();
         let notes = merge_into(&sheets, &TableChoices::default(), &mut model)
             .unwrap()

@@ -95,7 +95,13 @@ fn hazards(design: &Evaluation, times: &[f64]) -> Vec<[f64; 2]> {
         None if design.operating_chip().is_some() => [f64::INFINITY; 2],
         None => [hardware.hazard(hours); 2],
     };
-    times.iter().map(at).collect()
+    // A stop ends the curve early.
+    let patience = design.system.stop.patience();
+    times
+        .iter()
+        .take_while(|_| !(design.system.is_overtaken() && patience.is_spent()))
+        .map(at)
+        .collect()
 }
 
 /// Charts R(t) of a design under all faults and under permanent faults alone, and that of the

@@ -24,3 +24,22 @@ fn the_sweep_puts_the_cheapest_platform_that_reaches_the_goal_first() {
     let processors = |point: &Point| point.figures[2];
     assert!(front.points.iter().any(|other| processors(other) == 4.0));
 }
+
+#[test]
+fn a_sweep_that_cannot_try_every_platform_tries_the_drawn_one() {
+    let model = crate::synthetic::loaded_mesh(6);
+    let fixed = super::candidates::FixedPlatform::of(&model).unwrap();
+    let system = crate::testing::system(&model);
+    let (counts, is_cut_short) = fixed.counts(
+        &crate::model::Workload::of(system.as_stated()).unwrap(),
+        &model,
+    );
+    assert!(is_cut_short && counts[0] == [18, 18]);
+    let rebuilt = fixed.with(&counts[0]);
+    assert!(
+        rebuilt
+            .subsystems
+            .iter()
+            .all(|subsystem| subsystem.ports.len() <= 5)
+    );
+}

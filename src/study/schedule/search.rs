@@ -1,7 +1,5 @@
 //! Searches for schedules, and computes the full figures of the designs on the front.
 
-use rayon::prelude::*;
-
 use super::bottleneck::bound_sentence;
 use super::encoding::Encoding;
 use super::enumeration::{enumerate, gene_options};
@@ -78,9 +76,10 @@ pub fn optimize(context: SearchContext, front: &mut Front) -> Result<(), SearchE
     }
 
     control.report("Checking the front", 1.0);
-    let now = evaluate(system, &system.current, Wanted::Everything);
+    let now =
+        (!system.is_overtaken()).then(|| evaluate(system, &system.current, Wanted::Everything));
     let check = |design: &Design| {
-        let evaluation = Evaluation::reusing(Some(&now), system, design, Wanted::Everything);
+        let evaluation = Evaluation::reusing(now.as_ref(), system, design, Wanted::Everything);
         let slots = design
             .schedule
             .as_ref()
@@ -223,7 +222,7 @@ pub fn candidates(
     });
     if let Some(safest) = found
         .first()
-        .filter(|_| goals.max_failure_per_hour.is_none())
+        .filter(|_| goals.max_failure_per_hour.is_none() && !system.is_overtaken())
     {
         encoding.note_bound(&safest.genome, &mut front.summary);
     }
@@ -246,10 +245,9 @@ pub fn candidates(
     if let Some(safest) = genomes.first().filter(|_| goals.has_unchecked_targets) {
         genomes.extend(encoding.fully_replicated(safest));
     }
-    Ok(genomes
-        .par_iter()
-        .map(|genome| design_of(system, &encoding, genome))
-        .collect())
+    Ok(system.stop.filter_map(&genomes, |genome| {
+        Some(design_of(system, &encoding, genome))
+    }))
 }
 
 fn design_of(system: &System, encoding: &Encoding, genome: &Genome) -> Design {

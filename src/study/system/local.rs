@@ -143,6 +143,7 @@ impl<'a, 'p> LocalSearch<'a, 'p> {
             .map(|tried| tried.estimate.score.violation)
             .fold(f64::INFINITY, f64::min);
         let tried = |blueprint: &Blueprint| {
+            (self.tried.is_empty() || !problem.choices.system.is_overtaken()).then_some(())?;
             let prospect = problem.prospect(blueprint)?;
             // While no design meets the requirements, one that breaks a limit may lead to one.
             let comes_nearer = known.is_empty() && prospect.best_case.violation < least_violation;
@@ -284,7 +285,7 @@ impl<'a, 'p> LocalSearch<'a, 'p> {
             let later = (set.last().copied().unwrap_or(0)..families.len())
                 .filter(|_| set.len() < choices.max_cores);
             waiting.extend(later.map(|family| entry([&set[..], &[family]].concat())));
-            for base in &bases {
+            for base in bases.iter().filter(|_| !choices.system.is_overtaken()) {
                 for variant in [0, 1] {
                     let kinds = Vec::from_iter(set.iter().map(|&family| families[family][variant]));
                     blueprints.extend(choices.with_core_types(base, &kinds));

@@ -215,7 +215,7 @@ impl Choices<'_> {
             .parts
             .iter()
             .partition(|part| self.may_retype(part));
-        open.sort_by_key(|part| self.may_remove(part));
+        open.sort_by_cached_key(|part| self.may_remove(part));
         let mut wanted = kinds.to_vec();
         for keeps_family in [true, false] {
             open.retain(|part| {

@@ -283,15 +283,18 @@ impl Session {
     /// Replaces the hurried figures of the document's model.
     #[cfg(not(target_arch = "wasm32"))]
     pub fn take_full_figures(&mut self, full: Arc<Assessment>) {
-        self.background.haste = BackgroundEvaluation::default().haste;
+        self.background.completed = Some(full.model.clone());
         self.assessment = full;
         self.refresh_from_document();
     }
 
     /// Brings all figures up to date after an edit. Moving a card evaluates nothing.
     pub fn refresh_from_document(&mut self) {
-        let stop = if self.evaluates_in_background() {
-            self.background.haste.clone()
+        self.background.completed.take_if(|completed| {
+            completed.without_presentation() != self.document.model().without_presentation()
+        });
+        let stop = if self.evaluates_in_background() && self.background.completed.is_none() {
+            StopSignal::overdue()
         } else {
             StopSignal::default()
         };

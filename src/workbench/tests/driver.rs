@@ -77,6 +77,10 @@ impl Driver {
         self.harness.state().as_ref().unwrap()
     }
 
+    pub fn context(&self) -> &egui::Context {
+        &self.harness.ctx
+    }
+
     pub fn session(&self) -> &Session {
         &self.workbench().session
     }

@@ -7,6 +7,7 @@ use egui::{Key, ViewportCommand};
 use super::driver::{CTRL, Driver};
 use crate::disk::read_model;
 use crate::formats::examples::{FYFFE, SAFETY_CONTROLLER, SIX_SUBSYSTEMS};
+use crate::model::{FailureLaw, Kind};
 use crate::workbench::preferences::DocumentChange;
 
 fn with_file(text: &str) -> (Driver, std::path::PathBuf) {
@@ -104,14 +105,12 @@ fn a_failed_open_or_save_leaves_the_model_and_the_file_as_they_were() {
 }
 
 #[test]
-fn a_save_that_would_drop_comments_says_so_first() {
+fn a_save_keeps_the_comments() {
     let commented = format!("// mine\n{}", SIX_SUBSYSTEMS.text);
     let (mut user, path) = with_file(&commented);
     edit(&mut user);
     user.press(CTRL, Key::S);
-    user.assert_shows("This file has comments");
-    assert_eq!(fs::read_to_string(&path).unwrap(), commented);
-    user.click("Save anyway");
+    assert!(fs::read_to_string(&path).unwrap().starts_with("// mine\n("));
     assert_eq!(read_model(&path).unwrap().0, user.model().clone().into());
 }
 
@@ -169,7 +168,7 @@ fn components_are_imported_from_the_menu_and_by_dropping() {
     user.assert_shows("12.5 FIT");
     fs::write(user.path("bad.csv"), "name,kind,fit\nX,Memory,many\n").unwrap();
     user.drop_file(&user.path("bad.csv"));
-    user.assert_shows("cell C2");
+    user.assert_shows("Cell C2");
     assert_eq!(user.model().components.len(), 10);
 }
 
@@ -182,4 +181,59 @@ fn saved_results_open_with_their_front() {
     let other = Driver::start(DocumentChange::Open(path));
     other.assert_shows("10 designs: the whole front, proven");
     other.assert_shows("Cost 1030 of 1100");
+}
+
+#[test]
+fn unknown_columns_and_kinds_are_assigned_in_a_preview() {
+    let mut user = Driver::empty();
+    let table = "Bauteil;Type;Rate;Nr\nU1;MCU;12,5;1\nU2;Prüfer;3;2\nR1;Widerstand;1;3\n";
+    fs::write(user.path("parts.csv"), table).unwrap();
+    user.drop_file(&user.path("parts.csv"));
+    user.assert_shows("12,5");
+    user.clicks_through(&["A: Bauteil", "name", "C: Rate", "fit", "D: Nr", "skip"]);
+    user.assert_shows("unknown kind");
+    user.clicks_through(&["Prüfer", "Checker", "Widerstand", "skip"]);
+    user.assert_shows("This adds 2 components.");
+    user.click("Import these");
+    let parts = user.model().components.iter();
+    let parts = Vec::from_iter(
+        parts.map(|part| (part.name.as_str(), part.kind, part.failure, part.uses.len())),
+    );
+    assert_eq!(
+        parts,
+        [
+            ("U1", Kind::Processor, FailureLaw::Fit(12.5), 0),
+            ("U2", Kind::Checker, FailureLaw::Fit(3.0), 0)
+        ]
+    );
+}
+
+#[test]
+fn a_name_gets_a_font_or_a_message() {
+    for character in ['核', 'ع', '코'] {
+        let (mut user, _) = with_file(
+            &SIX_SUBSYSTEMS
+                .text
+                .replace("Processor 1", &format!("P {character}")),
+        );
+        user.steps(2);
+        let is_drawn = user
+            .context()
+            .fonts_mut(|fonts| fonts.has_glyph(&egui::FontId::default(), character));
+        assert_eq!(is_drawn, crate::fonts::system_font_for(character).is_some());
+        assert_eq!(user.shows("No font was found"), !is_drawn);
+    }
+}
+
+#[test]
+fn a_large_chip_gets_its_full_figures_from_the_background() {
+    let mut model = crate::synthetic::wearing(crate::synthetic::application(100, 4, 3.0, 1));
+    model.lifetime.trials = Some(300);
+    let (mut user, _) = with_file(&crate::formats::model_file::write(&model));
+    user.wait_until(|user| user.session().background.completed.is_some());
+    let expected = crate::analysis::Assessment::new(model);
+    assert_eq!(
+        user.session().mission().as_deref(),
+        expected.mission_result().ok()
+    );
 }

@@ -238,3 +238,21 @@ fn a_chip_that_cannot_be_solved_is_named_and_has_no_figures() {
         );
     }
 }
+
+#[test]
+fn a_large_chip_that_loses_its_cores_in_leaps_lives_as_k_of_n_says() {
+    let mut model = synthetic::wearing(synthetic::application(1, 120, 1.0, 1));
+    model.application = Default::default();
+    model.wiring().remove(0);
+    for subsystem in &mut model.subsystems {
+        subsystem.celsius = Some(60.0);
+        subsystem.components = vec!["RISC".to_owned()];
+    }
+    model.lifetime.cores_needed = Some(93);
+    model.lifetime.trials = Some(400);
+    let hazard = law_of(&model);
+    assert_within_interval(
+        &life(&model),
+        mean_life_hours(&|hours| k_of_n(93, 120, hazard(hours)), 1e5),
+    );
+}

@@ -345,3 +345,45 @@ fn options_are_counted_as_combinatorics_says() {
         6 + 6 + 2 * 3 + 2 + 2
     );
 }
+
+#[test]
+fn with_many_requirements_the_solver_agrees_with_brute_force() {
+    let mut bound_by_functions = 0;
+    for seed in 0..150 {
+        let random = &mut random(seed, 7);
+        let mut model = random_model(random, false);
+        let free = enumerated_front(&model);
+        for index in 0..12 {
+            model.functions.push(Function {
+                name: format!("F{index}"),
+                runs_on: "P".into(),
+                data: vec![DataAccess {
+                    memory: ["M", "N"][index % 2].into(),
+                    ..DataAccess::default()
+                }],
+                min_reliability: Some(random.random_range(0.5..0.85)),
+                ..Function::default()
+            });
+        }
+        let expected = enumerated_front(&model);
+        bound_by_functions += u32::from(!expected.is_empty() && expected != free);
+        let front = solve(&model, Method::Exact);
+        let best = solve_best(&model);
+        assert!(
+            front.summary.proven_optimal && best.summary.proven_optimal,
+            "seed {seed}"
+        );
+        assert_eq!(
+            (
+                front.points.len(),
+                best.points.first().map(|point| &point.figures)
+            ),
+            (
+                expected.len(),
+                front.points.first().map(|point| &point.figures)
+            ),
+            "seed {seed}"
+        );
+    }
+    assert!(bound_by_functions > 20, "{bound_by_functions}");
+}
