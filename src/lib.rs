@@ -29,6 +29,7 @@ mod model;
 mod panics;
 mod probability;
 mod random;
+mod recent;
 mod report;
 mod search;
 mod stop;

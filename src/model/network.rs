@@ -1,9 +1,14 @@
 //! How the processors reach each other over the drawn connections.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use super::routes::Routes;
 use super::{Component, Kind, Model, Subsystem, SubsystemId};
+use crate::recent::Recent;
+
+/// The work on the routes grows with the cube of the processors, so from this many up it is kept.
+const MANY_PROCESSORS: usize = 48;
 
 /// A set of interconnects over which a processor can send. A message occupies all of them at once.
 #[derive(Clone, Debug, PartialEq)]
@@ -71,11 +76,20 @@ impl Links {
     }
 
     /// Returns one sender for each of `processors`.
-    pub fn senders(&self, processors: &[SubsystemId]) -> Vec<Sender> {
-        processors
-            .iter()
-            .map(|&from| self.sender(from, processors))
-            .collect()
+    pub fn senders(&self, processors: &[SubsystemId]) -> Vec<Arc<Sender>> {
+        type Inputs = (Links, Vec<SubsystemId>);
+        static RECENT: Recent<Inputs, Vec<Arc<Sender>>> = Recent::new();
+        let compute = || {
+            processors
+                .iter()
+                .map(|&from| Arc::new(self.sender(from, processors)))
+                .collect()
+        };
+        if processors.len() < MANY_PROCESSORS {
+            compute()
+        } else {
+            RECENT.get((self.clone(), processors.to_vec()), compute)
+        }
     }
 
     fn sender(&self, from: SubsystemId, processors: &[SubsystemId]) -> Sender {

@@ -26,7 +26,7 @@ impl Workload {
             .iter_mut()
             .zip(rerouted.links.senders(&hosts))
         {
-            processor.sender = Arc::new(sender);
+            processor.sender = sender;
         }
         Some(rerouted)
     }

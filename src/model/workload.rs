@@ -146,12 +146,12 @@ impl Workload {
             .map(|subsystem| configuration.components(subsystem))
             .collect();
         let ticks_per_s = 10_f64.powi(HYPERPERIOD_DIGITS - hyperperiod_s.log10().ceil() as i32);
-        let processor = |(&subsystem, sender): (&SubsystemId, Sender)| Processor {
+        let processor = |(&subsystem, sender): (&SubsystemId, Arc<Sender>)| Processor {
             name: model.subsystems[subsystem].name.clone(),
             subsystem,
             vote: configuration.vote(subsystem),
             recovery: 0,
-            sender: Arc::new(sender),
+            sender,
         };
         let links = Links::new(model, &built_from);
         let mut workload = Self {

@@ -111,31 +111,24 @@ fn slice(
     )
 }
 
-/// Sums the product of the powers over all pairs of blocks, divided by their distance, as a block
-/// warms its neighbour roughly in inverse proportion to that. Single precision is enough to compare
-/// floorplans, and the sums are kept in lanes so that the processor takes several pairs at once.
-fn mutual_heating(block_specs: &[BlockSpec], blocks: &[Block]) -> f64 {
-    const LANES: usize = 4;
-    let mut earlier: Vec<[[f32; LANES]; 3]> = vec![[[0.0; LANES]; 3]; blocks.len().div_ceil(LANES)];
-    let mut total = 0.0;
-    for (index, (block, block_spec)) in blocks.iter().zip(block_specs).enumerate() {
-        let [x, y] = block.centre().map(|mm| mm as f32);
-        let mut sums = [0.0; LANES];
-        for [xs, ys, powers] in &earlier[..index.div_ceil(LANES)] {
-            for lane in 0..LANES {
-                let (across, up) = (xs[lane] - x, ys[lane] - y);
-                sums[lane] += powers[lane] / (across * across + up * up + 1e-12).sqrt();
-            }
-        }
-        total += block_spec.power_w * f64::from(sums.iter().sum::<f32>());
-        for (row, value) in earlier[index / LANES]
-            .iter_mut()
-            .zip([x, y, block_spec.power_w as f32])
-        {
-            row[index % LANES] = value;
+/// Sums the product of the shares of `power` over all pairs of blocks, divided by their distance,
+/// as a block warms its neighbour roughly in inverse proportion to that.
+fn mutual_heating(block_specs: &[BlockSpec], blocks: &[Block], power: f64) -> f64 {
+    let sources = Vec::from_iter(
+        blocks
+            .iter()
+            .zip(block_specs)
+            .map(|(block, block_spec)| (block.centre(), block_spec.power_w)),
+    );
+    let mut heat = 0.0;
+    for (index, &([x, y], watts)) in sources.iter().enumerate() {
+        for &([other_x, other_y], other_watts) in &sources[..index] {
+            let (across, up) = (x - other_x, y - other_y);
+            heat += watts * other_watts
+                / (power * power * (across * across + up * up).sqrt().max(1e-6));
         }
     }
-    total
+    heat
 }
 
 /// Moves each free block right or up, whichever is nearer, until it is clear of the pinned blocks
@@ -204,7 +197,7 @@ pub fn plan(block_specs: &[BlockSpec], nets: &[Vec<usize>]) -> Vec<Block> {
             / nets.len().max(1) as f64;
 
         let heat = if power > 0.0 {
-            mutual_heating(block_specs, blocks) / (power * power)
+            mutual_heating(block_specs, blocks, power)
         } else {
             0.0
         };

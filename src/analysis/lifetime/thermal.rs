@@ -15,6 +15,7 @@ use nalgebra::{DMatrix, DVector};
 
 use crate::model::lifetime::{MAX_BLOCKS, MAX_CELSIUS};
 use crate::model::{Block, Package};
+use crate::recent::Recent;
 
 /// How many of the spreader's modes get a dense correction, for each axis and parity.
 const SPREADER_LONG_MODES: usize = 8;
@@ -26,6 +27,7 @@ const BASE_MODES: usize = 96;
 const PARITIES: [[usize; 2]; 4] = [[0, 0], [0, 1], [1, 0], [1, 1]];
 /// The die gets enough modes for this many half waves across its narrowest block, within limits.
 const HALF_WAVES_PER_BLOCK: f64 = 6.0;
+const MANY_BLOCKS: usize = 100;
 const METRES_PER_MM: f64 = 1e-3;
 
 #[derive(Clone, Copy)]
@@ -218,7 +220,7 @@ fn spreader(package: &Package) -> Arc<Surface> {
 #[derive(Clone, Debug)]
 pub struct ThermalModel {
     ambient_celsius: f64,
-    kelvin_per_watt: DMatrix<f64>,
+    kelvin_per_watt: Arc<DMatrix<f64>>,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -289,12 +291,22 @@ impl ThermalModel {
             layer(package.interface_thickness_mm, package.interface_w_per_m_k),
             layer(package.die_thickness_mm, package.die_w_per_m_k),
         ];
-        let top = spreader(package).covered_by(
-            size.map(|length| length * METRES_PER_MM),
-            &layers,
-            DIE_LONG_MODES,
-        );
-        let kelvin_per_watt = resistances_between(&top, die.centre(), blocks);
+        // The best design of a search is evaluated again at once, and a large die takes long.
+        type Inputs = (Package, Vec<Block>);
+        static RECENT: Recent<Inputs, Arc<DMatrix<f64>>> = Recent::new();
+        let solve = || {
+            let top = spreader(package).covered_by(
+                size.map(|length| length * METRES_PER_MM),
+                &layers,
+                DIE_LONG_MODES,
+            );
+            Arc::new(resistances_between(&top, die.centre(), blocks))
+        };
+        let kelvin_per_watt = if blocks.len() < MANY_BLOCKS {
+            solve()
+        } else {
+            RECENT.get((*package, blocks.to_vec()), solve)
+        };
         if kelvin_per_watt.iter().any(|value| !value.is_finite()) {
             return Err(ThermalError::Unsolvable);
         }

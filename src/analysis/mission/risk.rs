@@ -16,7 +16,8 @@ use crate::analysis::schedule::scheduler::Effort;
 use crate::analysis::survival::LAST_BLAMED_HAZARD;
 use crate::analysis::transient::loss_hazard;
 use crate::model::{
-    Configuration, FIT_HOURS, Platform, SECONDS_PER_HOUR, SubsystemId, SubsystemOption, with_ids,
+    Configuration, FIT_HOURS, Model, Platform, SECONDS_PER_HOUR, SubsystemId, SubsystemOption,
+    with_ids,
 };
 use crate::probability::Probability;
 
@@ -415,6 +416,11 @@ impl<'a> MissionModel<'a> {
             );
         }
         let patience = self.configuration.stop.patience();
+        let of_blame = if self.configuration.model.size() > Model::SMALL_SIZE {
+            Precision::OfBlame
+        } else {
+            Precision::Rough
+        };
         let outcome = self.outcome(
             hours,
             if is_quick {
@@ -432,7 +438,7 @@ impl<'a> MissionModel<'a> {
             platform,
             &design.allocation,
             followed_through_time(outcome, hours, |hours| {
-                (!is_quick && !patience.is_spent()).then(|| self.outcome(hours, Precision::OfBlame))
+                (!is_quick && !patience.is_spent()).then(|| self.outcome(hours, of_blame))
             }),
             notes,
         )

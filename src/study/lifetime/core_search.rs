@@ -232,6 +232,9 @@ impl<'a> CoreSearch<'a> {
     /// Makes the search keep each limit that `start` or the drawn cores meet. A limit that neither
     /// meets might leave nothing to search, so it is only checked at the end.
     pub fn adopt_limits(&mut self, start: &CoreSet) {
+        if self.model.limits.is_empty() {
+            return;
+        }
         let known: Vec<Candidate> = [start, &self.drawn()]
             .into_iter()
             .filter_map(|cores| self.built(cores))
@@ -408,7 +411,8 @@ impl SearchProblem for CoreSearch<'_> {
         if let Some(cached) = scores().get(cores) {
             return cached.clone();
         }
-        // A step that a stop has overtaken ends quickly, as its further designs all count as unbuildable.
+        // A step that a stop has overtaken ends quickly, as its further designs all count as
+        // unbuildable.
         let score = match (!self.system.is_overtaken())
             .then(|| self.built(cores))
             .flatten()

@@ -86,7 +86,7 @@ pub fn optimize(context: SearchContext, front: &mut Front) -> Result<(), SearchE
     let goal = search.goal();
     // A design's states grow in number and in size with the model.
     let effort = (Model::SMALL_SIZE as f64 / search.model.size() as f64)
-        .powi(4)
+        .powi(5)
         .clamp(MIN_EFFORT_SHARE, 1.0);
     let affordable = |count: usize| (count as f64 * effort).round() as usize;
     let steps = spread(search.starts.len(), affordable(MAX_SMALL_DESIGNS + 1));

@@ -143,7 +143,8 @@ impl<'a, 'p> LocalSearch<'a, 'p> {
             .map(|tried| tried.estimate.score.violation)
             .fold(f64::INFINITY, f64::min);
         let tried = |blueprint: &Blueprint| {
-            (self.tried.is_empty() || !problem.choices.system.is_overtaken()).then_some(())?;
+            let is_first = self.tried.is_empty() && *blueprint == batch[0];
+            (is_first || !problem.choices.system.is_overtaken()).then_some(())?;
             let prospect = problem.prospect(blueprint)?;
             // While no design meets the requirements, one that breaks a limit may lead to one.
             let comes_nearer = known.is_empty() && prospect.best_case.violation < least_violation;

@@ -259,6 +259,10 @@ pub fn optimize(context: SearchContext, front: &mut Front) -> Result<(), SearchE
     };
     let mut examiner = Examiner::new(&problem, context, front.without_points());
     let mut checked = match all {
+        _ if system.is_overtaken() => {
+            front.summary.stopped = true;
+            Vec::new()
+        }
         Some(all) => try_every_design(&problem, &all, &mut examiner, front),
         None => search_heuristically(&mut problem, &mut examiner, front),
     };
@@ -384,6 +388,10 @@ fn search_heuristically(
                 .chain(archive.closest())
                 .cloned(),
         );
+    }
+    // The user's own design has been evaluated, and no other has been found yet.
+    if found.len() == 1 && problem.choices.system.is_overtaken() {
+        return Vec::new();
     }
     control.report("Evaluating the front", 1.0);
     confirmed(problem, found, examiner)

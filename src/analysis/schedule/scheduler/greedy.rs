@@ -11,6 +11,7 @@ pub fn earliest_finish(workload: &Workload, repeats: Ticks) -> Vec<Gene> {
     let mut hosts: Vec<Vec<usize>> = vec![Vec::new(); workload.declared.len()];
     for (task, instance) in workload.tasks.iter().enumerate() {
         let declared = workload.declared(task);
+        let length_on = |on: usize| repeats * workload.duration(task, on, None).unwrap_or(0);
         let placement = |&on: &usize| {
             let arrival = |&before: &usize| {
                 let (from, end) = placed[before];
@@ -24,7 +25,7 @@ pub fn earliest_finish(workload: &Workload, repeats: Ticks) -> Vec<Gene> {
                 .iter()
                 .map(arrival)
                 .fold(instance.release, Ticks::max);
-            let length = repeats * workload.duration(task, on, None).unwrap_or(0);
+            let length = length_on(on);
             let start = timelines[on].earliest(ready, length, workload.hyperperiod);
             let collides = declared
                 .apart_from
@@ -38,12 +39,22 @@ pub fn earliest_finish(workload: &Workload, repeats: Ticks) -> Vec<Gene> {
                 on,
             )
         };
-        let (_, has_no_room, end, length, on) = declared
-            .allowed
+        // No processor can start before the last predecessor has ended, which rules most of them
+        // out.
+        let soonest = instance
+            .before
             .iter()
-            .map(placement)
-            .min()
-            .unwrap_or_default();
+            .map(|&before| placed[before].1)
+            .fold(instance.release, Ticks::max);
+        let mut best = None;
+        for on in &declared.allowed {
+            let length = length_on(*on);
+            if best.is_none_or(|best| (false, false, soonest + length, length, *on) < best) {
+                let tried = placement(on);
+                best = Some(best.map_or(tried, |best| tried.min(best)));
+            }
+        }
+        let (_, has_no_room, end, length, on) = best.unwrap_or_default();
         if !has_no_room {
             timelines[on].reserve(end - length, length, workload.hyperperiod);
         }
