@@ -222,6 +222,7 @@ impl OptimizeRun<'_> {
                 }
                 .printing(wants_json.then_some(Output::Json(found)))
             })?;
+        best.compute_figures(|_, _| ());
         let output = front_output(view, &best, wants_json);
         let Optimize {
             export,

@@ -20,7 +20,7 @@ enum Target {
     Stream,
     File {
         path: PathBuf,
-        old: Option<fs::Metadata>,
+        permissions: Option<fs::Permissions>,
         temporary: NamedTempFile,
     },
 }
@@ -49,7 +49,7 @@ fn target(path: &Path) -> io::Result<Target> {
         .make_in(folder, |path| fs::File::create_new(path))?;
     Ok(Target::File {
         path,
-        old,
+        permissions: old.map(|old| old.permissions()),
         temporary,
     })
 }
@@ -74,15 +74,15 @@ fn clear_stale(folder: &Path) {
 pub fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let Target::File {
         path,
-        old,
+        permissions,
         mut temporary,
     } = target(path)?
     else {
         return fs::write(path, bytes);
     };
     temporary.write_all(bytes)?;
-    if let Some(old) = old {
-        temporary.as_file().set_permissions(old.permissions())?;
+    if let Some(permissions) = permissions {
+        temporary.as_file().set_permissions(permissions)?;
     }
     temporary.as_file().sync_all()?;
     temporary

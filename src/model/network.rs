@@ -13,13 +13,13 @@ const MANY_PROCESSORS: usize = 48;
 /// A set of interconnects over which a processor can send. A message occupies all of them at once.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Channel {
-    pub interconnects: Vec<SubsystemId>,
+    pub interconnects: Arc<[SubsystemId]>,
     /// The bandwidth of the slowest interconnect on the route. It is infinite on a direct wire.
     pub bits_per_s: f64,
     /// The delay along the wires. Only the lifetime study knows their length and sets this.
     pub delay_s: f64,
     /// For each processor, whether it receives a message that is sent on this channel.
-    pub reaches_processor: Vec<bool>,
+    pub reaches_processor: Arc<[bool]>,
     /// One of the processors that this channel is the route to, or `None` for the broadcast.
     pub to: Option<usize>,
 }
@@ -118,7 +118,7 @@ impl Links {
                     .iter()
                     .map(|last| last.is_some_and(|last| last.is_none_or(|hop| is_used[hop])))
                     .collect(),
-                interconnects,
+                interconnects: interconnects.into(),
                 to,
             }
         };

@@ -15,7 +15,7 @@ impl Workload {
         let mut used = self
             .processors
             .iter()
-            .flat_map(|processor| &processor.sender.channels[0].interconnects);
+            .flat_map(|processor| processor.sender.channels[0].interconnects.iter());
         (used.any(|&hop| is_lost(hop)) && self.tasks.iter().any(|task| !task.after.is_empty()))
             .then_some(())?;
         let mut rerouted = self.clone();

@@ -37,7 +37,10 @@ pub fn exported(assessment: &Assessment) -> ModelFile {
         model,
         records: Records {
             // Figures from a sampling that was cut short would not be found again.
-            metrics: recorded_metrics(assessment).filter(|_| !system.stop.has_cut_short()),
+            metrics: (!system.stop.has_cut_short())
+                .then(|| recorded_metrics(assessment))
+                .flatten()
+                .filter(|_| !system.stop.has_cut_short()),
             ..Records::default()
         },
     }

@@ -43,7 +43,7 @@ pub fn on_other_routes(workload: &Workload, rerouted: &Workload, plan: &Plan) ->
             channel
                 .reaches_processor
                 .iter()
-                .zip(reached)
+                .zip(reached.iter())
                 .all(|(now, before)| now >= before)
         });
         message.channel = reaching

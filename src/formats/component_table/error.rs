@@ -109,7 +109,11 @@ fn list_of_kinds() -> String {
 
 impl ComponentsError {
     /// The message without its flag, for a dialog that has a list in place of the flag.
+    #[cfg(feature = "workbench")]
     pub fn for_dialog(&self) -> String {
+        if *self == Self::NoHeader {
+            return "choose `name` for the column that holds the names".to_owned();
+        }
         let text = self.to_string();
         match text.split_once(" (--") {
             Some((before, flag)) => format!(

@@ -26,7 +26,7 @@ impl RowReader<'_> {
             .field()
             .is_some_and(|field| !field.is_text());
         Some((index, self.row.text(index)))
-            .filter(|(_, text)| !text.is_empty() && !(is_figure && lacks_figure(text)))
+            .filter(|(_, text)| !(text.is_empty() || (is_figure && lacks_figure(text))))
     }
 
     fn address(&self, key: &str) -> CellAddress {

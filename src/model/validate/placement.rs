@@ -97,7 +97,7 @@ pub(super) fn check(check: &mut Validator, built_from: &[Vec<&Component>]) {
         check.element = Element::Application;
         let used: BTreeSet<SubsystemId> = senders
             .iter()
-            .flat_map(|sender| &sender.channels[0].interconnects)
+            .flat_map(|sender| sender.channels[0].interconnects.iter())
             .copied()
             .collect();
         let parts = used.into_iter().flat_map(|hop| &built_from[hop]);

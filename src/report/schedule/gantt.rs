@@ -19,7 +19,7 @@ impl InjectedFaults {
         let buses: BTreeSet<SubsystemId> = workload
             .processors
             .iter()
-            .flat_map(|p| &p.sender.channels[0].interconnects)
+            .flat_map(|p| p.sender.channels[0].interconnects.iter())
             .copied()
             .collect();
         let rows: Vec<SubsystemId> = workload

@@ -21,6 +21,8 @@ const MAX_ENUMERATED_MAPPINGS: usize = 3_000_000;
 const AUTO_ENUMERATED_MAPPINGS: usize = 300_000;
 /// For the best schedule alone, the walks are quicker above this many.
 const AUTO_ENUMERATED_FOR_BEST_ONLY: usize = 5000;
+/// With more tasks, even listing the choices of each would take too long.
+const MAX_AUTO_ENUMERATED_TASKS: usize = 200;
 /// After every mapping was tried, the walks get this budget to find a better order of the slots.
 const REORDERING_BUDGET: u64 = 10_000;
 
@@ -170,7 +172,7 @@ pub fn candidates(
                 .ok_or_else(|| SearchError::refused(Refusal::TooManyMappings))?,
         ),
         // If a task has no gene at all, the heuristic runs, as its nearest design shows why.
-        Method::Auto => {
+        Method::Auto if workload.tasks.len() <= MAX_AUTO_ENUMERATED_TASKS => {
             gene_options(&encoding, affordable).filter(|options| !options.contains(&Vec::new()))
         }
         _ => None,
