@@ -13,9 +13,16 @@ const PATIENCE: Duration = Duration::from_millis(100);
 /// After a stop, a search evaluates the designs of its front for this long.
 const GRACE: Duration = Duration::from_millis(300);
 
+/// This long after a stop, no further evaluation of a large model can end within a second.
+const LAST_CALL: Duration = Duration::from_millis(450);
+
 /// A default signal is never raised unless [`Self::raise`] is called. Clones share their state.
 #[derive(Clone, Debug, Default)]
-pub struct StopSignal(Arc<State>);
+pub struct StopSignal {
+    state: Arc<State>,
+    /// Whether work gets no further time after the stop.
+    is_urgent: bool,
+}
 
 #[derive(Debug, Default)]
 struct State {
@@ -37,9 +44,9 @@ impl StopSignal {
     #[cfg(any(test, feature = "workbench"))]
     pub fn overdue() -> Self {
         let signal = Self::default();
-        signal.0.raised_at.get_or_init(|| {
+        signal.state.raised_at.get_or_init(|| {
             Instant::now()
-                .checked_sub(2 * GRACE)
+                .checked_sub(2 * LAST_CALL)
                 .unwrap_or_else(Instant::now)
         });
         signal
@@ -47,24 +54,44 @@ impl StopSignal {
 
     /// Returns a signal that raises itself after `limit`.
     pub fn after(limit: Duration) -> Self {
-        Self(Arc::new(State {
+        let state = Arc::new(State {
             deadline: Instant::now().checked_add(limit),
             ..State::default()
-        }))
+        });
+        Self {
+            state,
+            is_urgent: false,
+        }
+    }
+
+    /// Returns this signal for work whose indispensable part alone takes most of a second.
+    pub fn urgent(&self) -> Self {
+        Self {
+            is_urgent: true,
+            ..self.clone()
+        }
+    }
+
+    fn allowance(&self, usual: Duration) -> Duration {
+        if self.is_urgent {
+            Duration::ZERO
+        } else {
+            usual
+        }
     }
 
     pub fn raise(&self) {
-        self.0.raised_at.get_or_init(Instant::now);
+        self.state.raised_at.get_or_init(Instant::now);
     }
 
     /// How long ago the signal was raised, if it was.
     fn age(&self) -> Option<Duration> {
         let earliest = self
-            .0
+            .state
             .raised_at
             .get()
             .into_iter()
-            .chain(&self.0.deadline)
+            .chain(&self.state.deadline)
             .min()?;
         Instant::now().checked_duration_since(*earliest)
     }
@@ -75,12 +102,19 @@ impl StopSignal {
 
     /// Whether the step of a search that was under way at the stop has had its time.
     pub fn is_pressing(&self) -> bool {
-        self.age().is_some_and(|age| age > PATIENCE)
+        self.age()
+            .is_some_and(|age| age >= self.allowance(PATIENCE))
     }
 
     /// Whether only the indispensable may still be done.
     pub fn is_overdue(&self) -> bool {
-        self.age().is_some_and(|age| age > GRACE)
+        self.age().is_some_and(|age| age >= self.allowance(GRACE))
+    }
+
+    /// Whether it is too late to evaluate a large model once more.
+    pub fn is_too_late(&self) -> bool {
+        self.age()
+            .is_some_and(|age| age >= self.allowance(LAST_CALL))
     }
 
     pub fn patience(&self) -> Patience<'_> {
@@ -91,17 +125,17 @@ impl StopSignal {
     }
 
     pub fn note_cut(&self) {
-        self.0.has_cut_short.store(true, Ordering::Relaxed);
+        self.state.has_cut_short.store(true, Ordering::Relaxed);
     }
 
     /// Whether some figure is less precise than usual.
     pub fn has_cut_short(&self) -> bool {
-        self.0.has_cut_short.load(Ordering::Relaxed)
+        self.state.has_cut_short.load(Ordering::Relaxed)
     }
 
     /// Whether [`Self::filter_map`] has left out some item.
     pub fn has_left_out(&self) -> bool {
-        self.0.has_left_out.load(Ordering::Relaxed)
+        self.state.has_left_out.load(Ordering::Relaxed)
     }
 
     /// Maps the items in parallel, and returns the results in order. Once the signal is overdue,
@@ -121,7 +155,9 @@ impl StopSignal {
                 .unwrap_or_else(PoisonError::into_inner)
                 .next();
             let is_left_out = index.is_some_and(|index| index > 0) && self.is_overdue();
-            self.0.has_left_out.fetch_or(is_left_out, Ordering::Relaxed);
+            self.state
+                .has_left_out
+                .fetch_or(is_left_out, Ordering::Relaxed);
             index.filter(|_| !is_left_out)
         };
         let work =
@@ -138,7 +174,8 @@ impl StopSignal {
 impl Patience<'_> {
     /// Whether the work must end with what it has. The caller must then do so.
     pub fn is_spent(&self) -> bool {
-        let is_spent = self.signal.is_pressing() && self.since.elapsed() > PATIENCE;
+        let is_spent =
+            self.signal.is_pressing() && self.since.elapsed() >= self.signal.allowance(PATIENCE);
         if is_spent {
             self.signal.note_cut();
         }

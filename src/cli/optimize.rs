@@ -16,11 +16,13 @@ use crate::analysis::Assessment;
 use crate::disk::{self, FileError};
 use crate::formats::model_file::{ModelFile, with_comments_of};
 use crate::formats::records::Checkpoint;
-use crate::model::System;
+use crate::model::{Model, System};
 use crate::report::json;
 use crate::search::control::JobControl;
 use crate::study::views::{MAX_PRINTED_ROWS, evaluation_json, printed_tables};
-use crate::study::{Front, FrontView, NoDesign, SearchContext, exported, system};
+use crate::study::{
+    Front, FrontView, NoDesign, SearchContext, exported, exported_without_figures, system,
+};
 
 pub fn optimize(arguments: &Optimize, wants_json: bool) -> Result<Output, CommandError> {
     let searches = plan::runs(arguments)?;
@@ -194,6 +196,34 @@ impl OptimizeRun<'_> {
         control.keep_checkpoints(state, keep);
     }
 
+    /// Returns the file of the best design, and its assessment unless a stop leaves no time for that.
+    fn best_design(&self, view: FrontView) -> Result<(ModelFile, Option<Assessment>), NoDesign> {
+        let model = view.front.best_model(&self.system)?;
+        let has_schedule = model.schedule.is_some();
+        let is_hurried =
+            model.is_large() && !model.is_hardware_only() && self.system.stop.is_too_late();
+        let (file, best) = if is_hurried && !plan::may_miss_a_flag(view.front, self.arguments) {
+            (exported_without_figures(model, &self.source.stop), None)
+        } else {
+            let best = self.assessed(model);
+            if let Some(reason) = plan::missed_flag(&best, view, self.arguments) {
+                return Err(NoDesign::Infeasible(reason));
+            }
+            (exported(&best), Some(best))
+        };
+        let is_written = self.arguments.export.is_some() || self.arguments.save.is_some();
+        if has_schedule && file.model.schedule.is_none() && is_written {
+            tell("warning: the model's schedule does not fit this design, and is left out");
+        }
+        Ok((file, best))
+    }
+
+    fn assessed(&self, model: Model) -> Assessment {
+        let assessment = self.source.assess(model);
+        assessment.compute_figures(|_, _| ());
+        assessment
+    }
+
     /// Writes the files that were asked for. The result is printed even if writing fails, because a
     /// search can take a long time.
     fn deliver(
@@ -206,48 +236,37 @@ impl OptimizeRun<'_> {
             front,
             system: &self.system,
         };
-        let meeting_flags = |model| {
-            let best = self.source.assess(model);
-            plan::missed_flag(&best, view, self.arguments)
-                .map_or(Ok(best), |reason| Err(NoDesign::Infeasible(reason)))
-        };
-        let best = front
-            .best_model(&self.system)
-            .and_then(meeting_flags)
-            .map_err(|reason| {
-                let found = json::joined(view.json(None), json!({"error": reason.to_string()}));
-                CommandError {
-                    status: NO_DESIGN,
-                    ..self.source.error(reason)
-                }
-                .printing(wants_json.then_some(Output::Json(found)))
-            })?;
-        best.compute_figures(|_, _| ());
-        let output = front_output(view, &best, wants_json);
+        let (file, best) = self.best_design(view).map_err(|reason| {
+            let found = json::joined(view.json(None), json!({"error": reason.to_string()}));
+            CommandError {
+                status: NO_DESIGN,
+                ..self.source.error(reason)
+            }
+            .printing(wants_json.then_some(Output::Json(found)))
+        })?;
         let Optimize {
             export,
             save: save_path,
             ..
         } = self.arguments;
-        if best.model.schedule.is_some()
-            && best.schedule().is_none()
-            && (export.is_some() || save_path.is_some())
-        {
-            tell("warning: the model's schedule does not fit this design, and is left out");
-        }
         let written = [
             export
                 .as_ref()
-                .map(|path| disk::write(path, self.source.text_of(&exported(&best)).as_bytes())),
+                .map(|path| disk::write(path, self.source.text_of(&file).as_bytes())),
             save_path.as_ref().map(|path| {
                 save(
                     path,
-                    front.saved_in(exported(&best), &self.system),
+                    front.saved_in(file.clone(), &self.system),
                     checkpoint,
                     self.source.text(),
                 )
             }),
         ];
+        // Scripts rely on the key `best`, so they wait for it, now that the files are safe.
+        let output = match best.or_else(|| wants_json.then(|| self.assessed(file.model))) {
+            Some(best) => front_output(view, &best, wants_json),
+            None => front_alone(view),
+        };
         self.source.warn_if_cut_short();
         let errors: Vec<String> = written
             .into_iter()
@@ -259,6 +278,14 @@ impl OptimizeRun<'_> {
             Err(CommandError::bad_input(errors.join("\n")).printing(Some(output)))
         }
     }
+}
+
+/// Returns the front without an evaluation of its best design.
+fn front_alone(view: FrontView) -> Output {
+    tell(
+        "note: the stop left no time for the tables of the best design; export it, and run `evaluate` on that file",
+    );
+    Output::tables(&view.system.model, &[view.table(MAX_PRINTED_ROWS)])
 }
 
 /// Returns what `optimize` and `merge` print: the front, and the figures of its best design.

@@ -10,7 +10,9 @@ use crate::model::{AREA, Model, POWER, names, switch};
 use crate::probability::Probability;
 use crate::report::mission::words;
 use crate::report::numbers::probability;
-use crate::study::{Description, FrontView, Limit, STUDIES, Settings, StudyRef, Target};
+use crate::study::{
+    Description, Front, FrontView, Limit, NoteKind, STUDIES, Settings, StudyRef, Target,
+};
 
 /// One of the searches that the command makes.
 pub struct PlannedSearch {
@@ -168,6 +170,20 @@ fn apply_locks_and_objectives(model: &mut Model, arguments: &Optimize) -> Result
         switch(&mut model.subsystems[index].locked, *lock, true);
     }
     Ok(())
+}
+
+/// Whether it takes an evaluation to know that the best design meets the bounds of the flags.
+pub fn may_miss_a_flag(front: &Front, arguments: &Optimize) -> bool {
+    let has_bound = arguments.target.is_some()
+        || arguments.mttf_years.is_some()
+        || !arguments.limits.is_empty()
+        || arguments.sweep.is_some();
+    has_bound
+        && front
+            .summary
+            .notes
+            .iter()
+            .any(|note| note.kind == NoteKind::Unmet)
 }
 
 /// Says why the best design is no answer, if it misses a bound that a flag has asked for. What only

@@ -235,6 +235,11 @@ impl Model {
         self.size() >= 100
     }
 
+    /// Whether even a rough evaluation takes so long that a stop leaves time for only one.
+    pub fn is_huge(&self) -> bool {
+        self.size() >= 300
+    }
+
     /// The indices of the subsystems that can run tasks.
     pub fn processors(&self) -> Vec<usize> {
         (0..self.subsystems.len())

@@ -96,7 +96,11 @@ impl System {
 
     fn sharing(self, stop: &StopSignal) -> Arc<Self> {
         Arc::new(Self {
-            stop: stop.clone(),
+            stop: if self.model.is_huge() {
+                stop.urgent()
+            } else {
+                stop.clone()
+            },
             ..self
         })
     }

@@ -77,11 +77,12 @@ impl<P: SearchProblem> Heuristic<P> for Annealing<P::Genome> {
                 chain.walk(problem, (moves + count - 1 - index as u64) / count, cooling)
             })
             .collect();
+        let made = visited.iter().map(Vec::len).sum::<usize>() as u64;
         for design in visited.into_iter().flatten() {
             archive.offer(design);
         }
         self.steps_done += 1;
-        moves
+        made
     }
 
     fn adopt(&mut self, mut designs: Vec<Scored<P::Genome>>) {
@@ -132,6 +133,7 @@ impl<G: Clone> Chain<G> {
         let mut visited = Vec::new();
         for _ in 0..moves {
             let genome = match &self.current {
+                Some(_) if problem.is_overtaken() => break,
                 Some(current) => {
                     let mut genome = current.genome.clone();
                     problem.mutate(&mut genome, &mut self.random);

@@ -66,12 +66,14 @@ impl<P: SearchProblem> Heuristic<P> for Evolution<P::Genome> {
         let children: Vec<_> = (0..births as usize)
             .into_par_iter()
             .with_min_len(2)
+            .filter(|&index| index == 0 || !problem.is_overtaken())
             .map(child)
             .collect();
         for child in &children {
             archive.offer(child.clone());
         }
         self.born += births;
+        let scored = children.len() as u64;
         self.population.extend(children);
         let order = fittest_first(
             &self
@@ -87,7 +89,7 @@ impl<P: SearchProblem> Heuristic<P> for Evolution<P::Genome> {
                 .take(POPULATION_SIZE)
                 .filter_map(|index| candidates[index].take()),
         );
-        births
+        scored
     }
 
     fn adopt(&mut self, designs: Vec<Scored<P::Genome>>) {

@@ -62,6 +62,11 @@ pub trait SearchProblem: Sync {
         plain(budget)
     }
 
+    /// Whether a stop leaves no time to finish the step that is under way.
+    fn is_overtaken(&self) -> bool {
+        false
+    }
+
     fn repaired_and_scored(
         &self,
         mut genome: Self::Genome,

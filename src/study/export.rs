@@ -1,15 +1,17 @@
 //! Records a design's figures in its file, and detects records that an edit has made wrong.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use super::Front;
 use crate::analysis::mission::MissionFigures;
-use crate::analysis::{Assessment, Metric};
+use crate::analysis::{Assessment, Metric, Wanted, evaluate};
 use crate::formats::model_file::ModelFile;
 use crate::formats::records::{
     RELATIVE_TOLERANCE, RecordedMetrics, Records, SAMPLED_TOLERANCE, SavedDesigns,
 };
-use crate::model::{Element, Model, POWER, Problem, Variable};
+use crate::model::{Element, Model, POWER, Problem, System, Variable};
+use crate::stop::StopSignal;
 
 /// Returns the model with every choice written out and the figures recorded. A schedule that no
 /// longer fits the model is left out.
@@ -44,6 +46,20 @@ pub fn exported(assessment: &Assessment) -> ModelFile {
             ..Records::default()
         },
     }
+}
+
+/// Works as [`exported`] does, but analyses only whether the schedule fits.
+pub fn exported_without_figures(mut model: Model, stop: &StopSignal) -> ModelFile {
+    let fits = |system: Arc<System>| {
+        let wanted = Wanted::Metrics(&[Metric::ScheduleLength]);
+        evaluate(&system.stopped_by(stop), &system.current, wanted)
+            .schedule
+            .is_some()
+    };
+    if model.schedule.is_some() && !System::check(Arc::new(model.clone())).0.is_some_and(fits) {
+        model.schedule = None;
+    }
+    model.into()
 }
 
 fn recorded_metrics(assessment: &Assessment) -> Option<RecordedMetrics> {

@@ -20,7 +20,7 @@ pub mod views;
 pub mod voltage;
 
 pub use definition::{Description, Limit, SearchContext, SearchError, Study, Target};
-pub use export::{exported, record_problems};
+pub use export::{exported, exported_without_figures, record_problems};
 pub use front::{Front, FrontView, NoDesign, Point, Preview};
 pub use handle::{StudyInputs, StudyRef};
 pub use note::{Note, NoteKind};

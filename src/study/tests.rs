@@ -322,7 +322,19 @@ fn a_plan_with_every_strategy_has_its_released_digest() {
 #[test]
 fn a_search_of_a_large_chip_that_is_stopped_at_once_still_has_a_design() {
     use crate::search::control::JobControl;
-    let system = &crate::testing::system(&crate::synthetic::loaded_mesh(5));
+    let mut model = crate::synthetic::loaded_mesh(5);
+    // With only one design to choose from, the redundancy study would be done before the stop.
+    for core in &mut model.subsystems[..3] {
+        core.strategies = vec![
+            Strategy::Single,
+            Strategy::Parallel {
+                min: 2,
+                max: 8,
+                mix: false,
+            },
+        ];
+    }
+    let system = &crate::testing::system(&model);
     for study in [
         super::lifetime::STUDY,
         super::system::STUDY,

@@ -159,3 +159,41 @@ fn the_units_of_a_core_are_not_swapped_for_each_other() {
             .contains("functional units keep their places")
     );
 }
+
+#[test]
+fn a_stopped_search_of_a_huge_model_writes_its_design_and_keeps_the_keys_of_its_json() {
+    let (folder, path) = scratch("huge.ron");
+    let design = folder.path().join("design.ron").display().to_string();
+    let tasks: String = (0..400)
+        .map(|task| format!("(name: \"T{task}\", wcet_s: {{\"Core\": 0.001}}),"))
+        .collect();
+    let model = format!(
+        "(version: 1, mission_hours: 1000.0,
+          components: [(name: \"Core\", kind: Processor, failure: Fit(100), transient_faults_per_s: 1e-6)],
+          subsystems: [(name: \"P\", kind: Processor, components: [\"Core\"])],
+          application: (jobs: [(name: \"Job\", period_s: 1.0, tasks: [{tasks}])]))"
+    );
+    fs::write(&path, model).unwrap();
+    let search = [
+        "optimize",
+        &path,
+        "--study",
+        "schedule",
+        "--seconds",
+        "0.001",
+        "--export",
+        &design,
+    ];
+    let printed = run(&search);
+    assert!(
+        printed.status == 0 && printed.err.contains("no time for the tables"),
+        "{}",
+        printed.err
+    );
+    let (found, evaluated) = (json(&search), json(&["evaluate", &design]));
+    assert_eq!(found["stopped"], true);
+    for figures in [&found["best"], &evaluated] {
+        let length = figures["schedule"]["length_s"].as_f64().unwrap();
+        assert!((0.4..=1.0).contains(&length));
+    }
+}

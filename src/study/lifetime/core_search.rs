@@ -439,6 +439,10 @@ impl SearchProblem for CoreSearch<'_> {
         }
     }
 
+    fn is_overtaken(&self) -> bool {
+        self.system.is_overtaken()
+    }
+
     fn neighbourhood(&self) -> usize {
         self.catalogue.len() * (self.drawn_cores.len() + 1)
     }

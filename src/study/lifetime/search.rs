@@ -116,23 +116,36 @@ pub fn optimize(context: SearchContext, front: &mut Front) -> Result<(), SearchE
         );
     }
     found.extend(archive.closest().map(|closest| closest.genome.clone()));
-    let mut points: Vec<CheckedPoint> = control
-        .signal()
-        .filter_map(&found, |cores| evaluated_point(&search, cores, &metrics));
+    let stop = &context.system.stop;
+    // There is time for only one design, and that should be the best.
+    let is_hurried = stop.is_overdue();
+    if let Some(best) = archive.best().filter(|_| is_hurried) {
+        found.insert(0, best.genome.clone());
+    }
+    let mut points: Vec<CheckedPoint> =
+        stop.filter_map(&found, |cores| evaluated_point(&search, cores, &metrics));
     points.extend(
-        (!control.signal().is_overdue())
+        (!stop.is_overdue())
             .then(|| drawn_point(context.system, &metrics))
             .flatten(),
     );
     front.metrics = metrics;
-    conclude(&search, points, front);
+    conclude(&search, points, !is_hurried, front);
     Ok(())
 }
 
-/// Puts the points that meet the target and the area limit on the front, and adds the notes. The
-/// first of `points` is the design of least area.
-fn conclude(search: &CoreSearch, mut checked: Vec<CheckedPoint>, front: &mut Front) {
-    let start = checked.first().map(|start| start.point.figures.clone());
+/// Puts the points that meet the target and the area limit on the front, and adds the notes. With
+/// `has_start`, the first of `checked` is the design of least area.
+fn conclude(
+    search: &CoreSearch,
+    mut checked: Vec<CheckedPoint>,
+    has_start: bool,
+    front: &mut Front,
+) {
+    let start = checked
+        .first()
+        .filter(|_| has_start)
+        .map(|start| start.point.figures.clone());
 
     let target = search.model.lifetime.target_mttf_years.unwrap_or(0.0);
     let limit = search.area_limit();

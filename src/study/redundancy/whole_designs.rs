@@ -75,7 +75,7 @@ pub fn refine(context: SearchContext, front: &mut Front) {
     let sums_are_exact =
         !system.model.has_lifetime() && !limits_power && !may_lack_retry_time(&system.model);
     let is_settled = is_exhaustive || (is_confirmed && sums_are_exact && !checked.is_empty());
-    if !is_settled && !control.signal().is_overdue() {
+    if !is_settled && !system.stop.is_overdue() {
         let further = &further_allocations(context, budget) - &tried;
         checked.extend(evaluated(context, &further, front));
         tried.extend(further);

@@ -8,6 +8,7 @@ use crate::analysis::schedule::scheduler::{Entry, Genome};
 use crate::analysis::schedule::{ScheduleFigures, ScheduleTiming};
 use crate::model::Ticks;
 use crate::report::numbers::{duration, factor, percent, probability};
+use crate::search::SearchProblem;
 use crate::study::{NoteKind, SearchSummary};
 
 const MAX_FURTHER_SLOTS: usize = 16;
@@ -67,6 +68,7 @@ impl Encoding<'_> {
             .declared(task)
             .allowed
             .iter()
+            .take_while(|_| !self.is_overtaken())
             .filter_map(on_processor)
             .min()
     }
@@ -83,6 +85,9 @@ impl Encoding<'_> {
                 "further slots for the weakest tasks"
             };
             genome = match self.with_slot(&genome, task) {
+                _ if self.is_overtaken() => {
+                    return "The stop left no time to find out why".to_owned();
+                }
                 Some((0, more)) => more,
                 Some((_, more)) => {
                     return match ScheduleTiming::of(workload, &self.plan(&more)).latest {

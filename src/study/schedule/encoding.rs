@@ -12,7 +12,7 @@ use crate::analysis::schedule::scheduler::Genome;
 use crate::analysis::schedule::scheduler::{
     BuiltSchedule, Entry, Gene, MAX_ENTRIES, earliest_finish,
 };
-use crate::model::{Application, OnLoss, Scheme, Ticks, Workload};
+use crate::model::{Application, OnLoss, Scheme, System, Ticks, Workload};
 use crate::search::{Heuristic, Random, Score, SearchProblem};
 
 /// The probability that a change of detector applies to all of a task's slots.
@@ -49,6 +49,8 @@ pub struct Encoding<'a> {
     pub best_only: bool,
     /// A hazard per hour below which the best schedule need not go.
     pub enough_per_hour: f64,
+    /// The system whose stop may end a step of the search early.
+    pub system: Option<&'a System>,
 }
 
 #[derive(Clone, Copy)]
@@ -81,6 +83,7 @@ impl<'a> Encoding<'a> {
             power_limit: None,
             best_only: false,
             enough_per_hour: 0.0,
+            system: None,
             may_be_lost: workload
                 .processors
                 .iter()
@@ -473,6 +476,10 @@ impl SearchProblem for Encoding<'_> {
 
     fn energy(&self, score: &Score, cost_weight: f64) -> f64 {
         self.energy_of(score, cost_weight)
+    }
+
+    fn is_overtaken(&self) -> bool {
+        self.system.is_some_and(System::is_overtaken)
     }
 
     fn neighbourhood(&self) -> usize {

@@ -15,6 +15,8 @@ pub struct Goals {
     pub has_unchecked_targets: bool,
     /// A search for the safest schedule may end at this hazard per hour.
     pub enough_per_hour: f64,
+    /// Whether the summary is to say what holds the best schedule back.
+    pub explains: bool,
 }
 
 impl Goals {
@@ -24,6 +26,7 @@ impl Goals {
             max_failure_per_hour: model.application.max_failure_per_hour,
             max_power_w: None,
             enough_per_hour: 0.0,
+            explains: true,
             has_unchecked_targets: model.target.is_some()
                 || model.lifetime.target_mttf_years.is_some(),
         }

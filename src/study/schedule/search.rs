@@ -99,6 +99,7 @@ pub fn optimize(context: SearchContext, front: &mut Front) -> Result<(), SearchE
         // protection.
         let unbounded = Goals {
             max_failure_per_hour: None,
+            explains: false,
             ..strict
         };
         let further = control.quietly(|| candidates(context, &unbounded, &mut front.clone()))?;
@@ -155,6 +156,7 @@ pub fn candidates(
     encoding.power_limit = goals
         .max_power_w
         .map(|limit| (PowerModel::new(system.as_stated()), limit));
+    encoding.system = Some(system);
     encoding.best_only = settings.best_only;
     encoding.enough_per_hour = goals.enough_per_hour;
     front.goal = encoding.goal();
@@ -211,7 +213,9 @@ pub fn candidates(
             .figures_if_feasible(&design.score.objectives)
             .is_some()
     });
-    front.summary.infeasibility = nearest.filter(|_| found.is_empty()).map(|nearest| {
+    // A step that was given up says nothing about what a whole one would have found.
+    let nearest = nearest.filter(|_| found.is_empty() && !system.is_overtaken());
+    front.summary.infeasibility = nearest.map(|nearest| {
         let advice = match (
             least_failure_per_hour(&workload, &application),
             goals.max_failure_per_hour,
@@ -222,10 +226,9 @@ pub fn candidates(
         };
         format!("{} {advice}", infeasibility(&encoding, &nearest.genome))
     });
-    if let Some(safest) = found
-        .first()
-        .filter(|_| goals.max_failure_per_hour.is_none() && !system.is_overtaken())
-    {
+    if let Some(safest) = found.first().filter(|_| {
+        goals.explains && goals.max_failure_per_hour.is_none() && !system.is_overtaken()
+    }) {
         encoding.note_bound(&safest.genome, &mut front.summary);
     }
     // The best design may yet miss a target that only its full evaluation shows.

@@ -196,7 +196,7 @@ impl<'a> Walker<'a> {
         };
         let mut energy = 0.0;
         for step in 0.. {
-            if stretch.work >= work || is_enough(stretch.record) {
+            if stretch.work >= work || is_enough(stretch.record) || self.encoding.is_overtaken() {
                 break;
             }
             if step % MOVES_PER_REWEIGHTING == 0 {

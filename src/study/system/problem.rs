@@ -429,6 +429,10 @@ impl SearchProblem for Problem<'_> {
         goal + cost_weight * (other + LN_COST_SCALE * score.objectives[2..].iter().sum::<f64>())
     }
 
+    fn is_overtaken(&self) -> bool {
+        self.choices.system.is_overtaken()
+    }
+
     fn neighbourhood(&self) -> usize {
         let Choices {
             options,

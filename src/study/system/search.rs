@@ -117,6 +117,17 @@ fn examined(
     own: Option<&[f64]>,
 ) -> Option<Examined> {
     let evaluation = evaluated(problem, blueprint)?;
+    // After a stop this is the only design at work, so it can have both cores.
+    if evaluation.system.is_overtaken() {
+        rayon::join(
+            || evaluation.mission_risk(),
+            || {
+                metrics
+                    .contains(&Metric::MttfYears)
+                    .then(|| evaluation.service_life())
+            },
+        );
+    }
     let mut checked = CheckedPoint::of(&evaluation, String::new(), metrics)?;
     checked.point.description = words::summary(
         &problem.choices,
@@ -411,9 +422,10 @@ fn confirmed(
         chosen.extend(best.iter().cloned());
         let fails = |blueprint: &Blueprint| {
             best.contains(blueprint)
-                && examiner.examined[blueprint]
-                    .as_ref()
-                    .is_none_or(|design| !design.checked.unmet.is_empty())
+                // A stop may have left the design out.
+                && examiner.examined.get(blueprint).is_some_and(|design| {
+                    design.as_ref().is_none_or(|design| !design.checked.unmet.is_empty())
+                })
         };
         let count = found.len();
         found.retain(|design| !fails(&design.genome));
@@ -473,4 +485,33 @@ fn best_of(problem: &Problem, found: &[Scored<Blueprint>], best_only: bool) -> V
         }
         resolution *= 1.5;
     }
+}
+
+#[test]
+fn designs_that_a_stop_leaves_out_do_not_count_as_failed() {
+    use crate::formats::examples::ALL_STUDIES;
+    use crate::stop::StopSignal;
+
+    let system = &crate::testing::system(&ALL_STUDIES.model());
+    let (problem, control) = (&Problem::new(system), &Default::default());
+    let tried = LocalSearch::run(problem, 60, control, &mut |_| ()).tried;
+    let found = Vec::from_iter(tried.into_iter().map(|tried| Scored {
+        genome: tried.blueprint,
+        score: tried.estimate.score,
+    }));
+    let context = SearchContext {
+        system: &system.stopped_by(&StopSignal::overdue()),
+        settings: Default::default(),
+        control,
+        preview: None,
+    };
+    control.stop();
+    let blank = Front::new(
+        super::STUDY,
+        super::STUDY.objectives(system),
+        context.settings,
+    );
+    let mut examiner = Examiner::new(problem, context, blank);
+    assert!(!confirmed(problem, found, &mut examiner).is_empty());
+    assert!(context.system.stop.has_left_out());
 }
