@@ -66,20 +66,21 @@ impl Assessment {
 
     /// Assesses `model`, which is this model with another design. A schedule that fits this design
     /// but not the new design is left out.
-    pub fn changed_to(&self, model: Model, earlier: &Self) -> Self {
-        let changed = Self::of(Arc::new(model), earlier);
+    pub fn changed_to(&self, model: Model, earlier: &Self, stop: &StopSignal) -> Self {
+        let changed = Self::stopped_by(Arc::new(model), earlier, stop);
         if self.schedule().is_none()
             || changed.schedule().is_some()
             || changed.model.schedule.is_none()
         {
             return changed;
         }
-        Self::of(
+        Self::stopped_by(
             Arc::new(Model {
                 schedule: None,
                 ..Model::clone(&changed.model)
             }),
             earlier,
+            stop,
         )
     }
 

@@ -273,9 +273,12 @@ impl Model {
             note(&format!("Took \"{name}\" for the model's \"{other}\""));
         }
         let index = existing.unwrap_or_else(|| {
-note("Assumed a core of 55 pF at 1 V and 200 MHz, or 0.6 V and 100 MHz, for the new processors");
-self.add_assumed_processor(name)
-});
+            note(
+                "Assumed a core of 55 pF at 1 V and 200 MHz, or 0.6 V and 100 MHz, for the new \
+                 processors",
+            );
+            self.add_assumed_processor(name)
+        });
         let subsystem = &mut self.subsystems[index];
         let assumed = assumed_core("");
         for part in self

@@ -190,7 +190,9 @@ fn a_stopped_search_of_a_huge_model_writes_its_design_and_keeps_the_keys_of_its_
         "{}",
         printed.err
     );
-    let (found, evaluated) = (json(&search), json(&["evaluate", &design]));
+    let found = run(&[&search[..], &["--json"]].concat()).out;
+    let found: serde_json::Value = serde_json::from_str(&found).unwrap();
+    let evaluated = json(&["evaluate", &design]);
     assert_eq!(found["stopped"], true);
     for figures in [&found["best"], &evaluated] {
         let length = figures["schedule"]["length_s"].as_f64().unwrap();

@@ -1,5 +1,5 @@
-//! Evaluates a large model in the background. Until that is done, the window shows figures from a
-//! few trials, with their wider intervals.
+//! Evaluates a large model and its previewed design in the background. Until that is done, the window
+//! shows figures from a few trials, with their wider intervals.
 
 use std::sync::Arc;
 
@@ -53,6 +53,30 @@ impl Workbench {
         {
             background.upgrades = found.map(Arc::new);
             session.take_full_figures(full);
+        }
+        self.poll_preview();
+    }
+
+    fn poll_preview(&mut self) {
+        let session = &mut self.session;
+        session
+            .background
+            .preview
+            .take_if(|_| session.preview.is_none());
+        let Some(preview) = &mut session.background.preview else {
+            return;
+        };
+        if !std::mem::replace(&mut preview.is_started, true) {
+            let (current, model) = (session.assessment.clone(), preview.model.clone());
+            preview.job = Some(Job::on_a_thread(&self.context, None, move |control, _| {
+                let full = current.changed_to(model, &Assessment::default(), control.signal());
+                full.compute_figures(|stage, fraction| control.report(stage, fraction));
+                (!control.should_stop()).then(|| Arc::new(full))
+            }));
+        }
+        if let Some(Update::Finished(full @ Some(_))) = Job::poll(&mut preview.job) {
+            preview.full = full;
+            session.show_point(session.previewed());
         }
     }
 }

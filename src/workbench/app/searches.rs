@@ -103,8 +103,6 @@ impl Workbench {
 
     pub(super) fn poll_jobs(&mut self) {
         self.poll_profiling();
-        #[cfg(not(target_arch = "wasm32"))]
-        self.poll_evaluation();
         self.find_fonts();
         self.poll_report();
         let mut failures: Vec<JobError> = STUDIES
@@ -112,6 +110,9 @@ impl Workbench {
             .filter_map(|&study| self.poll_search(study))
             .collect();
         failures.extend(self.poll_sampling());
+        // A search that has just ended has a design to evaluate.
+        #[cfg(not(target_arch = "wasm32"))]
+        self.poll_evaluation();
         for failure in failures {
             self.alert("The job failed", failure.message);
         }

@@ -161,7 +161,8 @@ impl Session {
                     ..system.current.clone()
                 };
                 let model = design.applied_to(self.model(), system, &[Variable::Allocation]);
-                self.assessment.changed_to(model, &self.assessment)
+                self.assessment
+                    .changed_to(model, &self.assessment, &StopSignal::default())
             })
     }
 
@@ -268,6 +269,11 @@ impl Session {
                 .map(|job| &job.control),
             self.report.as_ref().map(|job| &job.control),
             self.background.job.as_ref().map(|job| &job.control),
+            self.background
+                .preview
+                .as_ref()
+                .and_then(|preview| preview.job.as_ref())
+                .map(|job| &job.control),
             self.profiling.job.as_ref().map(|job| &job.control),
         ];
         searches.chain(others).flatten()
@@ -323,7 +329,7 @@ impl Session {
             .is_some_and(|search| !search.is_fresh_for(&self.assessment));
     }
 
-    fn evaluate_point(&self, point: usize) -> Option<EvaluatedDesign> {
+    fn evaluate_point(&mut self, point: usize) -> Option<EvaluatedDesign> {
         let FrontView { front, system } = self.fresh_front()?;
         Some(if front.study.needs_only_hardware(self.model()) {
             let platform = &self.current()?.platform;
@@ -334,8 +340,20 @@ impl Session {
             ))
         } else {
             let model = front.applied_to(point, self.model(), system)?;
-            EvaluatedDesign::Whole(Arc::new(self.assessment.changed_to(model, self.assessed())))
+            EvaluatedDesign::Whole(Arc::new(self.assess_preview(model)))
         })
+    }
+
+    /// A large model gets rough figures until the background has the full ones.
+    fn assess_preview(&mut self, model: Model) -> Assessment {
+        let (mut earlier, mut stop) = (self.assessed().clone(), StopSignal::default());
+        if self.evaluates_in_background() {
+            match self.background.full_preview(&model) {
+                Some(full) => earlier = full,
+                None => stop = StopSignal::overdue(),
+            }
+        }
+        self.assessment.changed_to(model, &earlier, &stop)
     }
 
     /// Previews a design of the front, or goes back to the current one.

@@ -236,4 +236,22 @@ fn a_large_chip_gets_its_full_figures_from_the_background() {
         user.session().mission().as_deref(),
         expected.mission_result().ok()
     );
+    user.set_budget("8");
+    user.optimize();
+    let previewed = user.session().proposed().unwrap().model.as_ref().clone();
+    assert!(
+        user.session()
+            .background
+            .preview
+            .as_ref()
+            .unwrap()
+            .full
+            .is_some()
+    );
+    assert_eq!(
+        user.session().mission().as_deref(),
+        crate::analysis::Assessment::new(previewed)
+            .mission_result()
+            .ok()
+    );
 }

@@ -12,6 +12,9 @@ use crate::workbench::memo::identity;
 use crate::workbench::panels::{STALE_MESSAGE, registers};
 use crate::workbench::session::{Session, ShownItem};
 
+const UPGRADES_FOLLOW: &str =
+    "The upgrades of a large model are tried in the background, for the applied design.";
+
 fn background_upgrades(session: &Session) -> Option<&Arc<Vec<MissionUpgrade>>> {
     session
         .background
@@ -62,11 +65,12 @@ pub fn table_of(tab: TableTab, session: &Session) -> Option<Arc<Table>> {
             session.mission()?;
             let design = session.shown_in_full();
             caches.upgrades_table.get(identity(&design), || {
-let mut table = mission::tables::upgrades(&best_upgrades(session, &design), &shown.platform);
-if session.evaluates_in_background() && background_upgrades(session).is_none() {
-table.notes = vec!["The upgrades of a large model are tried in the background, for the applied design.".to_owned()];
-}
-table
+                let mut table =
+                    mission::tables::upgrades(&best_upgrades(session, &design), &shown.platform);
+                if session.evaluates_in_background() && background_upgrades(session).is_none() {
+                    table.notes = vec![UPGRADES_FOLLOW.to_owned()];
+                }
+                table
             })
         }
         (TableTab::Item(_, name), _) => match session.item(name) {
