@@ -95,7 +95,7 @@ pub fn upgrades(now: &Evaluation) -> Vec<MissionUpgrade> {
     if model.is_hardware_only() {
         return hardware_upgrades(now);
     }
-    let Some(risk) = now.mission_risk() else {
+    let Some(risk) = now.mission_risk().filter(|_| !now.system.stop.is_overdue()) else {
         return Vec::new();
     };
     let mut subsystems: Vec<SubsystemId> = model.subsystem_ids().collect();
@@ -275,7 +275,13 @@ fn schedule_changes(now: &Evaluation) -> Vec<Candidate> {
         candidates.extend(candidate(None, Change::Retries, &retried));
     }
     let mut extended = genome;
-    if let Some((task, on)) = add_best_slot(&workload, application, scheme, &mut extended) {
+    if let Some((task, on)) = add_best_slot(
+        &workload,
+        application,
+        scheme,
+        &mut extended,
+        &now.system.stop,
+    ) {
         let subsystem = Some(workload.processors[on].subsystem);
         candidates.extend(candidate(
             subsystem,

@@ -3,6 +3,7 @@
 use super::{Effort, Entry, Gene, Genome, TaskMapping};
 use crate::analysis::schedule::{Plan, ScheduleRisk, StateBudget, stored};
 use crate::model::{Application, Schedule, Scheme, Ticks, Workload};
+use crate::stop::StopSignal;
 
 /// Each try builds a schedule, so the tries times the tasks are limited to this.
 const MAX_TRIED_TASKS: usize = 60_000;
@@ -164,12 +165,13 @@ pub fn plan_on(workload: &Workload, application: &Application, kept: &[usize]) -
 }
 
 /// Adds the one retry or replica that helps most and keeps the deadlines. Returns its task and its
-/// processor, or `None` if there is no room.
+/// processor, or `None` if there is no room or `stop` leaves no time.
 pub fn add_best_slot(
     workload: &Workload,
     application: &Application,
     scheme: Scheme,
     genome: &mut Genome,
+    stop: &StopSignal,
 ) -> Option<(usize, usize)> {
     let mut best: Option<(f64, usize, Entry)> = None;
     for task in weakest_first(workload, &genome.genes)
@@ -178,6 +180,9 @@ pub fn add_best_slot(
     {
         let before = genome.genes[task];
         for &on in &workload.declared(task).allowed {
+            if stop.is_overdue() {
+                return None;
+            }
             let entry = Entry {
                 on: on as u16,
                 ..before.entries()[0]
@@ -204,4 +209,23 @@ pub fn add_best_slot(
     let (_, task, entry) = best?;
     genome.genes[task].add(entry);
     Some((task, entry.on.into()))
+}
+
+#[test]
+fn a_stop_ends_the_search_for_a_further_slot() {
+    let system = crate::testing::system(&crate::formats::examples::VIDEO_DECODER.model());
+    let workload = &Workload::of(system.as_stated()).unwrap();
+    let plain = Genome::of_mapping(&TaskMapping::greedy(workload).mapping);
+    let is_changed = |stop| {
+        let mut genome = plain.clone();
+        add_best_slot(
+            workload,
+            &system.model.application,
+            Scheme::TtSp,
+            &mut genome,
+            &stop,
+        );
+        genome != plain
+    };
+    assert!(is_changed(StopSignal::default()) && !is_changed(StopSignal::overdue()));
 }
