@@ -117,6 +117,14 @@ pub fn read_package(
             .strip_prefix("k_")
             .and_then(|layer| setting(&format!("material_{layer}")));
         *constant.value = match (material, setting(name)) {
+            // HotSpot's examples take a layer away like this when liquid cools the chip.
+            (Some(line), _) if line.words[1].eq_ignore_ascii_case("none") => {
+                notes.push(format!(
+                    "Line {} takes a layer away, which is not modelled; the layer keeps its conductivity, so HotSpot's own result will differ",
+                    line.number
+                ));
+                continue;
+            }
             (Some(line), _) => {
                 let word = line.words[1];
                 let known = MATERIALS

@@ -42,6 +42,17 @@ fn a_configuration_is_read_as_hotspot_reads_it() {
 }
 
 #[test]
+fn a_layer_that_is_taken_away_stays_with_a_note() {
+    let mut notes = Vec::new();
+    let package = read_package("-material_sink none", Package::default(), &mut notes).unwrap();
+    assert_eq!(package.sink_w_per_m_k, Package::default().sink_w_per_m_k);
+    assert!(
+        notes[0].starts_with("Line 1 takes a layer away"),
+        "{notes:?}"
+    );
+}
+
+#[test]
 fn names_that_differ_by_a_space_get_different_words() {
     assert_eq!(
         words(["a b", "a_b", "a\tb", "c d"].into_iter()),
