@@ -1,10 +1,15 @@
 //! Builds reduced, ordered binary decision diagrams (Bryant, IEEE Trans. Computers 35(8), 1986).
 
+use crate::stop::StopSignal;
+
 pub type Node = u32;
 pub const FAILS: Node = 0;
 pub const WORKS: Node = 1;
 
 const FIRST_TABLE_SIZE: usize = 64;
+/// A stop is heeded only at multiples of this many nodes or states, so a small diagram is always
+/// finished.
+pub const STOP_INTERVAL: usize = 1 << 16;
 
 /// Goes on with `works` or `fails`, by the state of what it tests.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -21,6 +26,8 @@ pub struct TooLarge;
 pub struct Bdd {
     pub nodes: Vec<Decision>,
     pub max_nodes: usize,
+    /// After a stop, a large diagram counts as too large.
+    pub stop: StopSignal,
     /// An open hash table of the nodes, in which 0 marks a free place.
     unique: Vec<Node>,
     /// The two operands and the result of recent operations. A newer entry replaces an older one.
@@ -43,6 +50,7 @@ impl Bdd {
         Self {
             nodes: vec![terminal(FAILS), terminal(WORKS)],
             max_nodes,
+            stop: StopSignal::default(),
             unique: vec![0; FIRST_TABLE_SIZE],
             results: vec![[0; 3]; FIRST_TABLE_SIZE / 4],
         }
@@ -82,7 +90,9 @@ impl Bdd {
         if self.unique[place] != 0 {
             return Ok(self.unique[place]);
         }
-        if self.nodes.len() >= self.max_nodes {
+        let size = self.nodes.len();
+        if size >= self.max_nodes || (size.is_multiple_of(STOP_INTERVAL) && self.stop.is_pressing())
+        {
             return Err(TooLarge);
         }
         let node = self.nodes.len() as Node;

@@ -6,6 +6,7 @@
 use super::formula::Rule;
 use super::network_bound;
 use crate::probability::Probability;
+use crate::stop::StopSignal;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Side {
@@ -38,7 +39,13 @@ fn all_work(inputs: &[Probability]) -> Probability {
 
 impl BoundedGate {
     /// `values` has the same side's bound for each node, and the estimate for this gate.
-    pub fn bound(&self, side: Side, values: &[Probability], work: usize) -> Probability {
+    pub fn bound(
+        &self,
+        side: Side,
+        values: &[Probability],
+        work: usize,
+        stop: &StopSignal,
+    ) -> Probability {
         let mut inputs = Vec::from_iter(self.inputs.iter().map(|&input| values[input]));
         let estimate = values[self.node];
         let needs = match (&self.rule, side) {
@@ -49,8 +56,9 @@ impl BoundedGate {
             (Rule::Connected(_), Side::AtBest) => return with_failure(0.0),
             (Rule::Connected(network), Side::AtWorst) => {
                 let threshold = network.threshold().filter(|_| self.has_independent_inputs);
-                let swept = threshold
-                    .map(|threshold| network_bound::at_worst(network, &threshold, &inputs, work));
+                let swept = threshold.map(|threshold| {
+                    network_bound::at_worst(network, &threshold, &inputs, work, stop)
+                });
                 let intact = all_work(&inputs);
                 return swept
                     .filter(|swept| swept.hazard() < intact.hazard())

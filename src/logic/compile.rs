@@ -7,22 +7,27 @@ use super::bounds::BoundedGate;
 use super::diagram::{DecisionDiagram, FIRST_PART};
 use super::formula::{Formula, Gate, Input, Rule};
 use super::{SizeLimits, frontier, network_diagram};
+use crate::stop::StopSignal;
 
 /// Once a module has used up its nodes, each further gate may still add this share of them.
 const NODES_OF_A_LATE_GATE: usize = 1000;
 
-pub fn diagram(formula: &Formula, limits: SizeLimits) -> DecisionDiagram {
+pub fn diagram(formula: &Formula, limits: SizeLimits, stop: &StopSignal) -> DecisionDiagram {
     let formula = with_private_inputs_joined(formula);
-    Compiler::run(&formula, modules(&formula), limits)
+    Compiler::run(&formula, modules(&formula), limits, stop)
 }
 
 /// Returns a diagram whose decisions all test parts, and the order in which it tests them.
-pub fn flat_diagram(formula: &Formula, limits: SizeLimits) -> (DecisionDiagram, Vec<usize>) {
+pub fn flat_diagram(
+    formula: &Formula,
+    limits: SizeLimits,
+    stop: &StopSignal,
+) -> (DecisionDiagram, Vec<usize>) {
     let mut is_module = vec![false; formula.size()];
     is_module[..formula.parts()].fill(true);
     is_module[formula.root] = true;
     let (order, _) = Order::new(formula, &is_module).of_module(formula.root);
-    (Compiler::run(formula, is_module, limits), order)
+    (Compiler::run(formula, is_module, limits, stop), order)
 }
 
 /// Says of each input whether nothing under it is used from elsewhere. That holds if a depth-first
@@ -169,6 +174,7 @@ fn in_sweep_order(gate: &Gate) -> Vec<Input> {
 struct Compiler<'a> {
     formula: &'a Formula,
     limits: SizeLimits,
+    stop: &'a StopSignal,
     diagram: DecisionDiagram,
     /// The diagram's node for each part, for each module, and for each gate that is bounded.
     nodes: Vec<usize>,
@@ -209,10 +215,16 @@ impl Draft {
 }
 
 impl<'a> Compiler<'a> {
-    fn run(formula: &'a Formula, is_module: Vec<bool>, limits: SizeLimits) -> DecisionDiagram {
+    fn run(
+        formula: &'a Formula,
+        is_module: Vec<bool>,
+        limits: SizeLimits,
+        stop: &'a StopSignal,
+    ) -> DecisionDiagram {
         let mut compiler = Self {
             formula,
             limits,
+            stop,
             diagram: DecisionDiagram {
                 parts: formula.parts(),
                 decisions: Vec::new(),
@@ -238,6 +250,7 @@ impl<'a> Compiler<'a> {
     fn module(&mut self, variables: &[Input], gates: &[Input]) {
         let nodes = variables.iter().map(|&variable| self.nodes[variable]);
         let mut draft = Draft::new(nodes.collect(), usize::MAX);
+        draft.bdd.stop = self.stop.clone();
         let mut built = FxHashMap::from_iter([(self.formula.always(), WORKS)]);
         for (level, &variable) in variables.iter().enumerate() {
             built.extend(draft.bdd.variable(level).map(|node| (variable, node)));

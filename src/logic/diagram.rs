@@ -5,6 +5,7 @@ use super::bdd::Decision;
 use super::bounds::{BoundedGate, Side};
 use super::network_bound::STANDARD_WORK;
 use crate::probability::Probability;
+use crate::stop::StopSignal;
 
 /// The two terminal nodes come before the parts.
 pub(super) const FIRST_PART: usize = 2;
@@ -66,8 +67,8 @@ impl DecisionDiagram {
     }
 
     /// Returns the probability at best and at worst.
-    pub fn bounds(&self, parts: &[Probability]) -> [Probability; 2] {
-        self.bounds_within(parts, STANDARD_WORK / self.networks().max(1))
+    pub fn bounds(&self, parts: &[Probability], stop: &StopSignal) -> [Probability; 2] {
+        self.bounds_within(parts, STANDARD_WORK / self.networks().max(1), stop)
     }
 
     fn networks(&self) -> usize {
@@ -76,12 +77,17 @@ impl DecisionDiagram {
         self.bounded.iter().filter(is_network).count()
     }
 
-    pub(super) fn bounds_within(&self, parts: &[Probability], work: usize) -> [Probability; 2] {
+    pub(super) fn bounds_within(
+        &self,
+        parts: &[Probability],
+        work: usize,
+        stop: &StopSignal,
+    ) -> [Probability; 2] {
         [Side::AtBest, Side::AtWorst].map(|side| {
             let mut values = self.start(parts);
             for gate in &self.bounded {
                 self.fill(&mut values, gate.node + 1);
-                values[gate.node] = gate.bound(side, &values, work);
+                values[gate.node] = gate.bound(side, &values, work, stop);
             }
             self.fill(&mut values, self.size());
             values[self.root]

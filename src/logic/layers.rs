@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use super::bdd::{FAILS, WORKS};
 use super::diagram::FIRST_PART;
 use super::{Formula, SizeLimits, compile};
+use crate::stop::StopSignal;
 
 /// The state, in every layer, of a system that has failed.
 pub const FAILED: u32 = 0;
@@ -33,8 +34,8 @@ pub struct Layers(pub Vec<Layer>);
 
 impl Layers {
     /// Returns `None` if the formula is too large. It must hold while all parts work.
-    pub fn of(formula: &Formula) -> Option<Self> {
-        let (diagram, order) = compile::flat_diagram(formula, SizeLimits::STANDARD);
+    pub fn of(formula: &Formula, stop: &StopSignal) -> Option<Self> {
+        let (diagram, order) = compile::flat_diagram(formula, SizeLimits::STANDARD, stop);
         diagram.is_exact().then_some(())?;
         let mut nodes = vec![FAILS, diagram.root as u32];
         let mut layers = Vec::new();

@@ -8,6 +8,7 @@ mod cut_sets;
 mod diagram;
 mod formula;
 mod frontier;
+mod kept;
 mod layers;
 mod network;
 mod network_bound;
@@ -15,7 +16,7 @@ mod network_diagram;
 #[cfg(test)]
 mod tests;
 
-use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
+use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 pub use diagram::DecisionDiagram;
 pub use formula::{Formula, Input};
@@ -23,6 +24,8 @@ pub use layers::{FAILED, Layer, Layers};
 pub use network::Network;
 
 use crate::probability::Probability;
+use crate::stop::StopSignal;
+use kept::Kept;
 
 /// How large a diagram may grow before its probability is only bounded.
 #[derive(Clone, Copy, Debug)]
@@ -41,73 +44,107 @@ impl SizeLimits {
 }
 
 /// A system that works while all its needed parts do, and while a formula over the others holds.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Logic {
+    shared: Arc<Shared>,
+    /// After a stop, a large diagram gives way to bounds, and those are wider than usual.
+    stop: StopSignal,
+}
+
+/// What all equal logics have in common.
+#[derive(Debug)]
+struct Shared {
     /// For each part, whether its failure alone fails the system.
     needed: Vec<bool>,
     needs_all: bool,
     /// The formula, given that the needed parts work.
     rest: Formula,
-    diagram: OnceLock<DecisionDiagram>,
-    factors: OnceLock<Vec<Option<Layers>>>,
-    whole: OnceLock<Option<Layers>>,
+    diagram: Kept<DecisionDiagram>,
+    factors: Kept<Vec<Option<Layers>>>,
+    whole: Kept<Option<Layers>>,
     /// Bounds take seconds, and several figures of one design ask for the same.
-    last_bounds: Mutex<(Vec<Probability>, [Probability; 2])>,
+    last_bounds: Mutex<Option<LastBounds>>,
+}
+
+#[derive(Debug)]
+struct LastBounds {
+    parts: Vec<Probability>,
+    bounds: [Probability; 2],
+    is_rough: bool,
+}
+
+impl PartialEq for Shared {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other) || (self.needed == other.needed && self.rest == other.rest)
+    }
 }
 
 impl PartialEq for Logic {
     fn eq(&self, other: &Self) -> bool {
-        std::ptr::eq(self, other) || (self.needed == other.needed && self.rest == other.rest)
+        self.shared == other.shared
     }
 }
 
 impl Logic {
     /// The formula must hold while all parts work. An equal logic that is still in use is shared,
     /// so that an edit which leaves the structure alone builds no diagram again.
-    pub fn of(formula: &Formula) -> Arc<Self> {
-        static IN_USE: Mutex<Vec<Weak<Logic>>> = Mutex::new(Vec::new());
+    pub fn of(formula: &Formula) -> Self {
+        static IN_USE: Mutex<Vec<Weak<Shared>>> = Mutex::new(Vec::new());
         let mut needed = vec![false; formula.parts()];
         for part in formula.single_points_of_failure() {
             needed[part] = true;
         }
-        let logic = Self {
+        let own = Shared {
             rest: formula.given_working(&needed),
             needs_all: needed.iter().all(|&needed| needed),
             needed,
-            diagram: OnceLock::new(),
-            factors: OnceLock::new(),
-            whole: OnceLock::new(),
-            last_bounds: Mutex::new((Vec::new(), [Probability::FAILED; 2])),
+            diagram: Kept::new(),
+            factors: Kept::new(),
+            whole: Kept::new(),
+            last_bounds: Mutex::new(None),
         };
         let mut in_use = IN_USE.lock().unwrap_or_else(PoisonError::into_inner);
         in_use.retain(|other| other.strong_count() > 0);
         let mut others = in_use.iter().filter_map(Weak::upgrade);
-        others.find(|other| **other == logic).unwrap_or_else(|| {
-            let logic = Arc::new(logic);
-            in_use.push(Arc::downgrade(&logic));
-            logic
-        })
+        let shared = others.find(|other| **other == own).unwrap_or_else(|| {
+            let own = Arc::new(own);
+            in_use.push(Arc::downgrade(&own));
+            own
+        });
+        Self {
+            shared,
+            stop: StopSignal::default(),
+        }
+    }
+
+    pub fn listen_to(&mut self, stop: &StopSignal) {
+        self.stop = stop.clone();
+    }
+
+    pub fn stop(&self) -> &StopSignal {
+        &self.stop
     }
 
     /// Whether the part is a single point of failure.
     #[inline]
     pub fn needs(&self, part: usize) -> bool {
-        self.needed[part]
+        self.shared.needed[part]
     }
 
     pub fn needs_all(&self) -> bool {
-        self.needs_all
+        self.shared.needs_all
     }
 
     /// Whether enough of the parts that are not needed by themselves work.
     pub fn has_enough(&self, works: impl Fn(usize) -> bool) -> bool {
-        self.rest.holds(works)
+        self.shared.rest.holds(works)
     }
 
     /// The diagram of [`Self::has_enough`].
     pub fn diagram(&self) -> &DecisionDiagram {
-        self.diagram
-            .get_or_init(|| compile::diagram(&self.rest, SizeLimits::STANDARD))
+        let Self { shared, stop } = self;
+        let build = || compile::diagram(&shared.rest, SizeLimits::STANDARD, stop);
+        shared.diagram.get(stop, build, DecisionDiagram::is_exact)
     }
 
     /// Returns the probability of [`Self::has_enough`] at best and at worst.
@@ -116,43 +153,51 @@ impl Logic {
         if diagram.is_exact() {
             return [diagram.probability(parts); 2];
         }
-        let last = || {
-            self.last_bounds
-                .lock()
-                .unwrap_or_else(PoisonError::into_inner)
-        };
-        if let (known, bounds) = &*last()
-            && known == parts
-        {
-            return *bounds;
+        let last = || (self.shared.last_bounds.lock()).unwrap_or_else(PoisonError::into_inner);
+        let serves =
+            |last: &&LastBounds| last.parts == parts && (!last.is_rough || self.stop.is_pressing());
+        let known = (last().as_ref().filter(serves)).map(|last| (last.bounds, last.is_rough));
+        let (bounds, is_rough) = known.unwrap_or_else(|| {
+            let (bounds, is_rough) = (diagram.bounds(parts, &self.stop), self.stop.is_pressing());
+            *last() = Some(LastBounds {
+                parts: parts.to_vec(),
+                bounds,
+                is_rough,
+            });
+            (bounds, is_rough)
+        });
+        if is_rough {
+            self.stop.note_cut();
         }
-        let bounds = diagram.bounds(parts);
-        *last() = (parts.to_vec(), bounds);
         bounds
     }
 
     /// Returns up to `count` of the likeliest minimal sets of two or more parts whose failure fails
     /// the system. `fails` has each part's probability of failure.
     pub fn likeliest_cut_sets(&self, fails: &[f64], count: usize) -> Vec<Vec<usize>> {
-        cut_sets::likeliest(self.diagram(), &self.rest, fails, count)
+        cut_sets::likeliest(self.diagram(), &self.shared.rest, fails, count)
     }
 
     /// Splits [`Self::has_enough`] into conditions that share no part. A condition that is too
     /// large has no layers.
     pub fn factors(&self) -> &[Option<Layers>] {
-        self.factors.get_or_init(|| {
-            let layers_of =
-                |factor: &Formula| self.diagram().is_exact().then(|| Layers::of(factor))?;
-            self.rest.factors().iter().map(layers_of).collect()
-        })
+        let Self { shared, stop } = self;
+        let layers_of = |factor: &Formula| {
+            self.diagram()
+                .is_exact()
+                .then(|| Layers::of(factor, stop))?
+        };
+        let split = || Vec::from_iter(shared.rest.factors().iter().map(layers_of));
+        (shared.factors).get(stop, split, |all| all.iter().all(Option::is_some))
     }
 
     /// The whole system with one layer for every part, unless it is too large.
     pub fn layers(&self) -> Option<&Layers> {
+        let Self { shared, stop } = self;
         let join = || {
             let factors: Option<Vec<&Layers>> = self.factors().iter().map(Option::as_ref).collect();
-            Some(Layers::in_series(&self.needed, &factors?))
+            Some(Layers::in_series(&shared.needed, &factors?))
         };
-        self.whole.get_or_init(join).as_ref()
+        shared.whole.get(stop, join, Option::is_some).as_ref()
     }
 }

@@ -9,12 +9,15 @@ use super::Network;
 use super::frontier::{Islands, Step, steps};
 use super::network::Threshold;
 use crate::probability::Probability;
+use crate::stop::StopSignal;
 
 /// The number of states that are kept, times the steps, times the effort for one state.
 pub const STANDARD_WORK: usize = 250_000_000;
 /// Looking a state up takes about as long as this many entries of its distribution.
 const EFFORT_OF_A_STATE: usize = 60;
 const MAX_STATES: usize = 50_000;
+/// After a stop, the sweep goes on with this many times less work.
+const HASTE: usize = 100;
 /// It takes many failures to cut off an island of this weight, so such an island is the main one.
 const MAX_SIDE_WEIGHT: usize = 20;
 /// The weight that marks the main island, on which all terminals that count must lie. Its true
@@ -48,6 +51,7 @@ pub fn at_worst(
     Threshold { weights, needs }: &Threshold,
     inputs: &[Probability],
     work: usize,
+    stop: &StopSignal,
 ) -> Probability {
     let (terminals, relays) = inputs.split_at(network.terminals());
     let steps = steps(network);
@@ -64,11 +68,17 @@ pub fn at_worst(
         main_from: width.min(*needs).min(MAX_SIDE_WEIGHT),
         fails: 0.0,
     };
-    let max_states = (work / (steps.len() * (width + EFFORT_OF_A_STATE))).clamp(1, MAX_STATES);
+    let states_within =
+        |work: usize| (work / (steps.len() * (width + EFFORT_OF_A_STATE))).clamp(1, MAX_STATES);
     let mut level = Level::default();
     level.row(State::default(), width)[0] = 1.0;
     for step in &steps {
-        level = sweep.advance(level, step, relays[step.relay], max_states);
+        let kept = states_within(if stop.is_pressing() {
+            work / HASTE
+        } else {
+            work
+        });
+        level = sweep.advance(level, step, relays[step.relay], kept);
     }
     Probability {
         works: level.chances.iter().sum(),

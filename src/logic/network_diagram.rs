@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Network;
-use super::bdd::{Bdd, FAILS, Node, TooLarge, WORKS};
+use super::bdd::{Bdd, FAILS, Node, STOP_INTERVAL, TooLarge, WORKS};
 use super::formula::{Formula, Rule};
 use super::frontier::{Islands, steps};
 use super::network::Threshold;
@@ -133,6 +133,9 @@ fn by_sweep(
             total_states += next.merged.len();
             // A level this wide is followed by many like it, so there is no use in going on.
             if total_states > max_states || 10 * next.merged.len() > max_states {
+                return Err(TooLarge);
+            }
+            if total_states > STOP_INTERVAL && bdd.stop.is_pressing() {
                 return Err(TooLarge);
             }
             states = next.into_list();

@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use rand::Rng;
 
-use super::{Formula, Network, SizeLimits, compile};
+use super::{Formula, Logic, Network, SizeLimits, compile};
 use crate::probability::Probability;
 use crate::random::{Random, random};
+use crate::stop::StopSignal;
 
 fn enumerated_failure(formula: &Formula, parts: &[Probability]) -> f64 {
     let works = |state: usize, part: usize| state >> part & 1 == 1;
@@ -72,7 +73,7 @@ fn bounds_hold_the_enumerated_probability_at_any_limit() {
         }
         let parts = random_chances(12, random);
         let expected = enumerated_failure(&formula, &parts);
-        let exact = compile::diagram(&formula, SizeLimits::STANDARD)
+        let exact = compile::diagram(&formula, SizeLimits::STANDARD, &StopSignal::default())
             .probability(&parts)
             .fails;
         assert!((exact - expected).abs() <= 1e-12 * expected, "seed {seed}");
@@ -80,9 +81,10 @@ fn bounds_hold_the_enumerated_probability_at_any_limit() {
             nodes: random.random_range(15..120),
             states: random.random_range(0..60),
         };
-        let diagram = compile::diagram(&formula, limits);
+        let diagram = compile::diagram(&formula, limits, &StopSignal::default());
         bounded += usize::from(!diagram.is_exact());
-        let [best, worst] = diagram.bounds_within(&parts, random.random_range(1..3000));
+        let [best, worst] =
+            diagram.bounds_within(&parts, random.random_range(1..3000), &StopSignal::default());
         assert!(
             best.fails <= expected * (1.0 + 1e-12) && expected <= worst.fails * (1.0 + 1e-12),
             "seed {seed}: {expected} is not from {best:?} to {worst:?}"
@@ -101,7 +103,7 @@ fn the_bounds_of_a_mesh_close_in_on_its_exact_probability() {
             [Probability::of_hazard(0.01); 25],
         ]
         .concat();
-        let exact = compile::diagram(&formula, SizeLimits::STANDARD)
+        let exact = compile::diagram(&formula, SizeLimits::STANDARD, &StopSignal::default())
             .probability(&parts)
             .fails;
         let diagram = compile::diagram(
@@ -110,8 +112,11 @@ fn the_bounds_of_a_mesh_close_in_on_its_exact_probability() {
                 states: 0,
                 ..SizeLimits::STANDARD
             },
+            &StopSignal::default(),
         );
-        let [best, worst] = diagram.bounds(&parts).map(|bound| bound.fails);
+        let [best, worst] = diagram
+            .bounds(&parts, &StopSignal::default())
+            .map(|bound| bound.fails);
         assert!(
             !diagram.is_exact() && best <= exact * (1.0 + 1e-12) && exact <= worst * (1.0 + 1e-12)
         );
@@ -120,4 +125,19 @@ fn the_bounds_of_a_mesh_close_in_on_its_exact_probability() {
             "{needs}: {worst} for {exact}"
         );
     }
+}
+
+#[test]
+fn a_stop_gives_bounds_that_hold_and_leaves_the_exact_figure_to_others() {
+    let mut formula = Formula::new(72);
+    formula.root = grid(&mut formula, [6, 6], 15);
+    let parts = [Probability::of_hazard(0.1); 72];
+    let (patient, stop) = (Logic::of(&formula), StopSignal::overdue());
+    let mut stopped = patient.clone();
+    stopped.listen_to(&stop);
+    let [best, worst] = stopped.bounds(&parts).map(|bound| bound.fails);
+    assert!(!stopped.diagram().is_exact() && stopped.layers().is_none() && stop.has_cut_short());
+    let [exact, same] = patient.bounds(&parts).map(|bound| bound.fails);
+    assert!(exact == same && best < exact && exact < worst);
+    assert!(patient.layers().is_some() && stopped.diagram().is_exact());
 }

@@ -1,7 +1,6 @@
 //! The ways round a failed interconnect that a function may take.
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
 
 use super::groups::{Condition, Groups, Member, connected};
 use super::routes::Routes;
@@ -18,7 +17,7 @@ const MAX_STORES: usize = 3;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Detours {
     stores: BTreeSet<SubsystemId>,
-    logic: Arc<Logic>,
+    pub(super) logic: Logic,
 }
 
 fn near(

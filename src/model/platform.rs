@@ -13,6 +13,7 @@ use super::{
     WearOut, names, validate, with_ids,
 };
 use crate::logic::Logic;
+use crate::stop::StopSignal;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Platform {
@@ -202,8 +203,22 @@ impl Platform {
 
     /// The logic of the groups, unless the platform needs every subsystem.
     #[inline]
-    pub fn logic(&self) -> Option<&Arc<Logic>> {
+    pub fn logic(&self) -> Option<&Logic> {
         Some(&self.groups.as_ref()?.logic).filter(|logic| !logic.needs_all())
+    }
+
+    /// Lets `stop` cut the work on large groups short.
+    pub(super) fn listen_to(&mut self, stop: &StopSignal) {
+        if let Some(groups) = &mut self.groups {
+            Arc::make_mut(groups).logic.listen_to(stop);
+        }
+        for detours in self
+            .functions
+            .iter_mut()
+            .flat_map(|function| &mut function.detours)
+        {
+            detours.logic.listen_to(stop);
+        }
     }
 
     /// Whether the subsystem is a single point of failure of the hardware.

@@ -94,15 +94,16 @@ impl System {
         self.model.size() > Model::SMALL_SIZE && self.stop.is_pressing()
     }
 
-    fn sharing(self, stop: &StopSignal) -> Arc<Self> {
-        Arc::new(Self {
-            stop: if self.model.is_huge() {
-                stop.urgent()
-            } else {
-                stop.clone()
-            },
-            ..self
-        })
+    fn sharing(mut self, stop: &StopSignal) -> Arc<Self> {
+        self.stop = if self.model.is_huge() {
+            stop.urgent()
+        } else {
+            stop.clone()
+        };
+        if self.platform.groups.is_some() {
+            Arc::make_mut(&mut self.platform).listen_to(&self.stop);
+        }
+        Arc::new(self)
     }
 
     /// Returns this system with other cores and no schedule, or `None` if those cores cannot be

@@ -26,6 +26,7 @@ pub struct Job<T> {
     pub control: Arc<JobControl>,
     /// Only the newest update matters.
     update: Arc<Mutex<Option<Update<T>>>>,
+    has_ended: bool,
 }
 
 impl<T: Send + 'static> Job<T> {
@@ -71,6 +72,7 @@ impl<T: Send + 'static> Job<T> {
         let job = Self {
             control: Arc::new(JobControl::for_seconds(seconds)),
             update: Arc::default(),
+            has_ended: false,
         };
         let slot = job.update.clone();
         let context = context.clone();
@@ -92,8 +94,8 @@ impl<T: Send + 'static> Job<T> {
             .lock()
             .unwrap_or_else(PoisonError::into_inner)
             .take()?;
-        if !matches!(update, Update::Partial(_)) {
-            *slot = None;
+        if let Some(mut job) = slot.take_if(|_| !matches!(update, Update::Partial(_))) {
+            job.has_ended = true;
         }
         Some(update)
     }
@@ -101,7 +103,25 @@ impl<T: Send + 'static> Job<T> {
 
 impl<T> Drop for Job<T> {
     fn drop(&mut self) {
-        self.control.stop();
+        // A finished job's results keep its signal, and a stop would make their later figures rough.
+        if !self.has_ended {
+            self.control.stop();
+        }
+    }
+}
+
+#[test]
+fn only_a_job_that_is_dropped_before_its_end_is_stopped() {
+    for ends in [false, true] {
+        let (job, post) = Job::waiting(&egui::Context::default(), None);
+        let control = job.control.clone();
+        post(if ends {
+            Update::Finished(())
+        } else {
+            Update::Partial(())
+        });
+        assert!(Job::poll(&mut Some(job)).is_some());
+        assert_eq!(control.should_stop(), !ends);
     }
 }
 

@@ -38,7 +38,7 @@ pub struct Spares {
     /// For each subsystem, whether its loss uses up one of those.
     uses_a_spare: Vec<bool>,
     /// The groups, if they can do without some subsystem.
-    logic: Option<Arc<Logic>>,
+    logic: Option<Logic>,
     groups: Option<Arc<Groups>>,
 }
 

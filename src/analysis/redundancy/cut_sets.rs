@@ -61,7 +61,8 @@ pub fn group_probabilities(evaluated: &EvaluatedAllocation) -> Vec<Option<Probab
     let hazards = evaluated.figures.hazards();
     let is_quick = groups.list.len() <= MAX_RATED_GROUPS && is_exact(&evaluated.platform);
     let probability = |group| {
-        let logic = is_quick.then(|| Logic::of(&groups.formula_of(group)))?;
+        let mut logic = is_quick.then(|| Logic::of(&groups.formula_of(group)))?;
+        logic.listen_to(groups.logic.stop());
         logic
             .diagram()
             .is_exact()

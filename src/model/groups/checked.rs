@@ -1,7 +1,5 @@
 //! The groups of a checked model, and the logic that they give the platform.
 
-use std::sync::Arc;
-
 use super::networks::{Condition, connected};
 use crate::logic::{Formula, Input, Logic};
 use crate::model::routes::Routes;
@@ -105,12 +103,12 @@ pub struct CheckedGroup {
     input: Input,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Groups {
     pub list: Vec<CheckedGroup>,
     /// The subsystems and groups that are in no group. The platform needs them all.
     pub outermost: Vec<Member>,
-    pub logic: Arc<Logic>,
+    pub logic: Logic,
     /// Each subsystem that is in no connected group, but hangs on interconnects that one can do
     /// without, with that group.
     pub left_behind: Vec<(SubsystemId, usize)>,

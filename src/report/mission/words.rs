@@ -201,9 +201,9 @@ fn note(note: &MissionNote, transients: &str, platform: &Platform) -> String {
              has about 1000. State fit_per_mbit for a real mission.",
             figure(*fit_per_mbit)
         ),
-        N::Bounded => "The groups are too large for an exact figure. The hardware's failure is a \
-             certified upper bound, its MTTF and curves are sampled, and its importance, cut \
-             sets and uncertainty are estimates."
+        N::Bounded => "The groups are too large for an exact figure, or a stop left no time for \
+             one. The hardware's failure is a certified upper bound, its MTTF and curves are \
+             sampled, and its importance, cut sets and uncertainty are estimates."
             .to_owned(),
         N::NotBackAfterRepair(repaired) => format!(
             "For the reliability, a subsystem that has failed as a whole stays failed, so its \

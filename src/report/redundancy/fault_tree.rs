@@ -11,8 +11,8 @@ use crate::report::{escape, printable};
 
 #[derive(Clone, Debug, thiserror::Error)]
 #[error(
-    "The connected group \"{0}\" has too many routes to be written as gates; split it, or turn \
-     `connected` off."
+    "The connected group \"{0}\" has too many routes to be written as gates in the time given; \
+     split it, or turn `connected` off."
 )]
 pub struct GroupTooLarge(String);
 
@@ -215,7 +215,7 @@ impl Writer<'_> {
         }
         let group = &groups.list[index];
         let reference = if group.connected {
-            let layers = Layers::of(&groups.formula_of(index))
+            let layers = Layers::of(&groups.formula_of(index), groups.logic.stop())
                 .ok_or_else(|| GroupTooLarge(group.name.clone()))?;
             let inputs = Vec::from_iter(self.routes(&group.name, &layers));
             self.labelled_gate(&group.name, 1, &inputs)

@@ -117,7 +117,7 @@ impl<'a> OptionTable<'a> {
         });
         let mut table = Self {
             platform,
-            logic: platform.logic().map(|logic| &**logic),
+            logic: platform.logic(),
             columns,
             subsystems: Vec::new(),
             bounds: Bounds {

@@ -282,7 +282,7 @@ impl Session {
     /// A browser could not pass the full figures back from its worker.
     pub fn evaluates_in_background(&self) -> bool {
         self.model().is_large()
-            && !self.model().is_hardware_only()
+            && !(self.model().is_hardware_only() && self.model().groups.is_empty())
             && cfg!(not(target_arch = "wasm32"))
     }
 
