@@ -28,6 +28,9 @@ impl StatusFigure {
     }
 }
 
+/// If the ends of the interval are further apart than this ratio, one figure would mislead.
+const MAX_HIDDEN_SPREAD: f64 = 2.0;
+
 /// The figures that the status bar leads with, in every study.
 pub fn mission_status(mission: &MissionFigures, model: &Model) -> Vec<StatusFigure> {
     let limited = |resource: &str, text: String, unit: &str| {
@@ -43,11 +46,20 @@ pub fn mission_status(mission: &MissionFigures, model: &Model) -> Vec<StatusFigu
         )
     };
     let chance = mission.risk.probability();
-    let headline = format!(
-        "Mission reliability {}, fails with {}",
-        reliability(chance),
-        probability(chance.fails)
-    );
+    let [low, high] = mission.risk.interval();
+    let headline = if high > MAX_HIDDEN_SPREAD * low {
+        format!(
+            "The mission fails with {} to {}",
+            probability(low),
+            probability(high)
+        )
+    } else {
+        format!(
+            "Mission reliability {}, fails with {}",
+            reliability(chance),
+            probability(chance.fails)
+        )
+    };
     let mut figures = vec![
         StatusFigure::new(headline, mission.misses(&Requirement::Target)),
         StatusFigure::new(
@@ -73,4 +85,21 @@ pub fn mission_status(mission: &MissionFigures, model: &Model) -> Vec<StatusFigu
         ));
     }
     figures
+}
+
+#[test]
+fn a_wide_interval_takes_the_place_of_the_headline_figure() {
+    let headline = |side, needs| {
+        let model = std::sync::Arc::new(crate::synthetic::mesh(side, needs));
+        let stop = crate::stop::StopSignal::overdue();
+        let rough = Assessment::stopped_by(model, &Assessment::default(), &stop);
+        let figures = mission_status(rough.mission_result().unwrap(), &rough.model);
+        figures[0].text.clone()
+    };
+    assert!(headline(3, 7).starts_with("Mission reliability 0."));
+    let wide = headline(11, 60);
+    assert!(
+        wide.starts_with("The mission fails with") && wide.contains(" to "),
+        "{wide}"
+    );
 }

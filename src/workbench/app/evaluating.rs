@@ -32,6 +32,7 @@ impl Workbench {
                 &self.context,
                 None,
                 move |control, post| {
+                    control.report("Evaluating the design", 0.0);
                     let full = Arc::new(Assessment::stopped_by(
                         model,
                         &Assessment::default(),
