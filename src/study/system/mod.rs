@@ -4,6 +4,7 @@ mod assembly;
 mod blueprint;
 mod choices;
 mod enumeration;
+mod examiner;
 mod figures;
 mod local;
 mod moves;

@@ -6,7 +6,8 @@ use std::ops::RangeInclusive;
 use rand::Rng;
 use serde::{Deserialize, Serialize};
 
-use super::builder::{BuiltSchedule, build_in_order};
+use super::builder::build_in_order;
+use super::built::BuiltSchedule;
 use super::gene::Gene;
 use crate::model::{Scheme, Workload};
 use crate::random::Random;

@@ -2,6 +2,7 @@
 //! for each candidate, and the lifetime analysis calls it after each failure of a core.
 
 mod builder;
+mod built;
 mod exhaustive;
 mod gene;
 mod genome;
@@ -11,7 +12,8 @@ pub mod protection;
 mod sharing;
 mod timeline;
 
-pub use builder::{BuiltSchedule, build};
+pub use builder::build;
+pub use built::BuiltSchedule;
 pub use gene::{Entry, Gene, MAX_ENTRIES};
 pub use genome::Genome;
 pub use greedy::earliest_finish;
