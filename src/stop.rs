@@ -72,6 +72,7 @@ impl StopSignal {
         }
     }
 
+    /// The time that work gets after the stop.
     fn allowance(&self, usual: Duration) -> Duration {
         if self.is_urgent {
             Duration::ZERO
@@ -96,25 +97,27 @@ impl StopSignal {
         Instant::now().checked_duration_since(*earliest)
     }
 
+    fn has_used_up(&self, usual: Duration) -> bool {
+        self.age().is_some_and(|age| age >= self.allowance(usual))
+    }
+
     pub fn is_raised(&self) -> bool {
         self.age().is_some()
     }
 
     /// Whether the step of a search that was under way at the stop has had its time.
     pub fn is_pressing(&self) -> bool {
-        self.age()
-            .is_some_and(|age| age >= self.allowance(PATIENCE))
+        self.has_used_up(PATIENCE)
     }
 
     /// Whether only the indispensable may still be done.
     pub fn is_overdue(&self) -> bool {
-        self.age().is_some_and(|age| age >= self.allowance(GRACE))
+        self.has_used_up(GRACE)
     }
 
     /// Whether it is too late to evaluate a large model once more.
     pub fn is_too_late(&self) -> bool {
-        self.age()
-            .is_some_and(|age| age >= self.allowance(LAST_CALL))
+        self.has_used_up(LAST_CALL)
     }
 
     pub fn patience(&self) -> Patience<'_> {

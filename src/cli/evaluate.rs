@@ -77,7 +77,7 @@ fn all_figures(
 
     let tables_of = |study: &StudyRef| printed_tables(&assessment, study.views().evaluate_tables);
     // Each upgrade takes a further evaluation.
-    let is_quick = source.model.is_hardware_only() || !source.model.is_large();
+    let is_quick = !source.model.is_slow_to_evaluate();
     let mut tables = printed_tables(&assessment, MISSION_TABLES);
     if is_quick {
         tables.extend(printed_tables(&assessment, &[UPGRADES_TABLE]));

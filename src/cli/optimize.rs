@@ -200,8 +200,7 @@ impl OptimizeRun<'_> {
     fn best_design(&self, view: FrontView) -> Result<(ModelFile, Option<Assessment>), NoDesign> {
         let model = view.front.best_model(&self.system)?;
         let has_schedule = model.schedule.is_some();
-        let is_hurried =
-            model.is_large() && !model.is_hardware_only() && self.system.stop.is_too_late();
+        let is_hurried = model.is_slow_to_evaluate() && self.system.stop.is_too_late();
         let (file, best) = if is_hurried && !plan::may_miss_a_flag(view.front, self.arguments) {
             (exported_without_figures(model, &self.source.stop), None)
         } else {

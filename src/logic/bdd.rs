@@ -7,8 +7,8 @@ pub const FAILS: Node = 0;
 pub const WORKS: Node = 1;
 
 const FIRST_TABLE_SIZE: usize = 64;
-/// A stop is heeded only at multiples of this many nodes or states, so a small diagram is always
-/// finished.
+/// A stop is checked after each run of this many nodes, and once a network has this many states. So
+/// a small diagram is always finished.
 pub const STOP_INTERVAL: usize = 1 << 16;
 
 /// Goes on with `works` or `fails`, by the state of what it tests.

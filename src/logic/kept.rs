@@ -4,12 +4,12 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 
 use crate::stop::StopSignal;
 
-/// A rough result serves only those who have been stopped. All others work out the full one.
+/// Only a caller that has been stopped gets a rough result. Any other works out the full one.
 #[derive(Debug)]
 pub struct Kept<T> {
     full: OnceLock<T>,
     rough: OnceLock<T>,
-    /// Keeps two threads from doing the same work.
+    /// This lock keeps two threads from doing the same work.
     turn: Mutex<()>,
 }
 

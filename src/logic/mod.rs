@@ -117,6 +117,7 @@ impl Logic {
         }
     }
 
+    /// Lets `stop` cut the work on a large diagram short.
     pub fn listen_to(&mut self, stop: &StopSignal) {
         self.stop = stop.clone();
     }
@@ -154,21 +155,25 @@ impl Logic {
             return [diagram.probability(parts); 2];
         }
         let last = || (self.shared.last_bounds.lock()).unwrap_or_else(PoisonError::into_inner);
-        let serves =
-            |last: &&LastBounds| last.parts == parts && (!last.is_rough || self.stop.is_pressing());
-        let known = (last().as_ref().filter(serves)).map(|last| (last.bounds, last.is_rough));
-        let (bounds, is_rough) = known.unwrap_or_else(|| {
-            let (bounds, is_rough) = (diagram.bounds(parts, &self.stop), self.stop.is_pressing());
-            *last() = Some(LastBounds {
-                parts: parts.to_vec(),
-                bounds,
-                is_rough,
-            });
-            (bounds, is_rough)
-        });
+        if let Some(known) = &*last()
+            && known.parts == parts
+            && (!known.is_rough || self.stop.is_pressing())
+        {
+            if known.is_rough {
+                self.stop.note_cut();
+            }
+            return known.bounds;
+        }
+        let bounds = diagram.bounds(parts, &self.stop);
+        let is_rough = self.stop.is_pressing();
         if is_rough {
             self.stop.note_cut();
         }
+        *last() = Some(LastBounds {
+            parts: parts.to_vec(),
+            bounds,
+            is_rough,
+        });
         bounds
     }
 

@@ -235,6 +235,11 @@ impl Model {
         self.size() >= 100
     }
 
+    /// Whether the model is large and has more than hardware, so that one more evaluation is costly.
+    pub fn is_slow_to_evaluate(&self) -> bool {
+        self.is_large() && !self.is_hardware_only()
+    }
+
     /// Whether even a rough evaluation takes so long that a stop leaves time for only one.
     pub fn is_huge(&self) -> bool {
         self.size() >= 300
