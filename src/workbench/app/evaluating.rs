@@ -70,6 +70,7 @@ impl Workbench {
         if !std::mem::replace(&mut preview.is_started, true) {
             let (current, model) = (session.assessment.clone(), preview.model.clone());
             preview.job = Some(Job::on_a_thread(&self.context, None, move |control, _| {
+                control.report("Evaluating the design", 0.0);
                 let full = current.changed_to(model, &Assessment::default(), control.signal());
                 full.compute_figures(|stage, fraction| control.report(stage, fraction));
                 (!control.should_stop()).then(|| Arc::new(full))
