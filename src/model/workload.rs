@@ -322,6 +322,7 @@ impl Workload {
 
     /// Converts seconds to ticks. The result is capped so that no sum over all slots overflows. A
     /// time at the cap misses every deadline that validation allows.
+    #[inline]
     pub fn ticks(&self, seconds: f64) -> Ticks {
         (seconds * self.ticks_per_s)
             .round()
@@ -371,6 +372,7 @@ impl Workload {
         Some(slowed)
     }
 
+    #[inline]
     pub fn declared(&self, task: usize) -> &DeclaredTask {
         &self.declared[self.tasks[task].declared]
     }
@@ -389,6 +391,7 @@ impl Workload {
 
     /// The time to reserve for one execution. A processor that retries by itself needs room for the
     /// retry too.
+    #[inline]
     pub fn duration(
         &self,
         task: usize,
@@ -417,6 +420,7 @@ impl Workload {
     }
 
     /// The time of one execution, with the detector's overhead.
+    #[inline]
     pub fn run_time(
         &self,
         task: usize,
@@ -453,11 +457,13 @@ impl Workload {
         self.fault_rates[self.tasks[task].declared][processor].as_ref()
     }
 
+    #[inline]
     pub fn channel(&self, from: usize, channel: usize) -> &Channel {
         &self.processors[from].sender.channels[channel]
     }
 
     /// The time that the task's message takes on the channel.
+    #[inline]
     pub fn transfer(&self, task: usize, channel: &Channel) -> Ticks {
         self.ticks(self.declared(task).bits / channel.bits_per_s + channel.delay_s)
     }

@@ -387,5 +387,5 @@ fn laid_out_again(rerouted: &Workload, plan: &Plan) -> Option<Plan> {
         gene.moves_to = None;
     }
     let built = genome.build(rerouted, plan.scheme);
-    (built.excess == 0).then(|| built.into_plan(rerouted, &genome.genes))
+    (built.excess == 0).then(|| built.plan(rerouted, &genome.genes))
 }

@@ -5,8 +5,9 @@
 //! it.
 
 use super::chance::Chance;
+use super::scheduler::{BuiltSchedule, Gene, Sharing, sort_by_time};
 use super::slack::Segments;
-use super::{Plan, Slot, voting};
+use super::{Message, Plan, Slot, voting};
 use crate::model::{Scheme, Workload};
 
 /// What one processor has of one task's result so far.
@@ -14,14 +15,19 @@ use crate::model::{Scheme, Workload};
 struct Knowledge {
     not_computed: Chance,
     not_received: Chance,
+    /// The chance of both.
+    unknown: Chance,
     /// The number of slots and messages that may still bring the result.
     sources_left: u32,
 }
 
 impl Knowledge {
-    fn unknown(&self) -> Chance {
-        self.not_computed.and(self.not_received)
-    }
+    const NOTHING: Self = Self {
+        not_computed: Chance::CERTAIN,
+        not_received: Chance::CERTAIN,
+        unknown: Chance::CERTAIN,
+        sources_left: 0,
+    };
 }
 
 /// Returns the probability of a fault in a slot that the list scheduler has sized for the task.
@@ -32,6 +38,18 @@ pub fn fault_probability(workload: &Workload, task: usize, on: usize) -> f64 {
         ..Slot::default()
     };
     Plan::default().execution(workload, &slot, task).1
+}
+
+/// The memory that one estimate leaves to the next.
+#[derive(Default)]
+pub struct Scratch {
+    sharing: Sharing,
+    known: Vec<Knowledge>,
+    arrivals: Vec<u64>,
+    slots_left: Vec<u32>,
+    pub weaknesses: Vec<f64>,
+    /// The work of all estimates so far, in tasks of slots.
+    pub work: u64,
 }
 
 pub struct Estimator<'a> {
@@ -56,24 +74,46 @@ impl<'a> Estimator<'a> {
     }
 
     /// Returns each task's chance of having no result in a hyperperiod, although it gets its
-    /// inputs. The list scheduler must have built the plan.
-    pub fn weaknesses(&self, plan: &Plan) -> Vec<f64> {
-        let mut weaknesses = vec![1.0; self.workload.tasks.len()];
-        match plan.scheme {
+    /// inputs.
+    pub fn weaknesses(&self, built: &BuiltSchedule, genes: &[Gene]) -> Vec<f64> {
+        let mut scratch = Scratch::default();
+        self.estimate(built, genes, 0.0, &mut scratch, |_, _| true);
+        scratch.weaknesses
+    }
+
+    /// Leaves the [`Self::weaknesses`] in `scratch`, and shows each task and its weakness to
+    /// `goes_on`. Returns `false` as soon as that does. A weakness below `floor` is only rough.
+    pub fn estimate(
+        &self,
+        built: &BuiltSchedule,
+        genes: &[Gene],
+        floor: f64,
+        scratch: &mut Scratch,
+        mut goes_on: impl FnMut(usize, f64) -> bool,
+    ) -> bool {
+        let workload = self.workload;
+        let weaknesses = &mut scratch.weaknesses;
+        weaknesses.clear();
+        weaknesses.resize(workload.tasks.len(), 1.0);
+        match built.scheme {
             Scheme::NoSharing => {
-                for (slot, task) in plan.entries() {
-                    weaknesses[task] *= self.faults[self.index(task, slot.on)];
+                for slot in &built.slots {
+                    if let Some(task) = slot.task() {
+                        weaknesses[task] *= self.faults[self.index(task, slot.on())];
+                    }
                 }
             }
             Scheme::Voting => {
-                for (task, (tie, wrong)) in voting::votes(self.workload, plan) {
+                for (task, (tie, wrong)) in voting::votes(workload, &built.plan(workload, genes)) {
                     weaknesses[task] = tie + wrong;
                 }
             }
-            Scheme::TtFs => self.with_shared_slack(plan, &mut weaknesses),
-            Scheme::TtSp => self.with_shared_slots(plan, &mut weaknesses),
+            Scheme::TtFs => self.with_shared_slack(&built.plan(workload, genes), weaknesses),
+            Scheme::TtSp => return self.with_shared_slots(built, floor, scratch, goes_on),
         }
-        weaknesses
+        (0..)
+            .zip(weaknesses)
+            .all(|(task, weakness)| goes_on(task, *weakness))
     }
 
     /// A task fails on a processor if its own fault comes on top of enough to use up the slack.
@@ -94,65 +134,105 @@ impl<'a> Estimator<'a> {
         }
     }
 
-    fn with_shared_slots(&self, plan: &Plan, weaknesses: &mut [f64]) {
+    fn with_shared_slots(
+        &self,
+        built: &BuiltSchedule,
+        floor: f64,
+        scratch: &mut Scratch,
+        mut goes_on: impl FnMut(usize, f64) -> bool,
+    ) -> bool {
         let workload = self.workload;
         let processors = workload.processors.len();
-        let nothing = Knowledge {
-            not_computed: Chance::CERTAIN,
-            not_received: Chance::CERTAIN,
-            sources_left: 0,
+        let Scratch {
+            sharing,
+            known,
+            arrivals,
+            weaknesses,
+            slots_left,
+            work,
+        } = scratch;
+        sharing.share(workload, built);
+        known.clear();
+        known.extend(sharing.counts().map(|sources_left| Knowledge {
+            sources_left,
+            ..Knowledge::NOTHING
+        }));
+        let sources = |of_task: &[Knowledge]| of_task.iter().map(|on| on.sources_left).sum::<u32>();
+        slots_left.clear();
+        slots_left.extend(known.chunks(processors).map(sources));
+        for &(slot, task) in &built.migrations {
+            known[self.index(task, built.slots[slot].on())].sources_left += 1;
+            slots_left[task] += 1;
+        }
+        let hearers = |message: &Message| {
+            let channel = workload.channel(message.from, message.channel);
+            channel.reaches_processor.iter()
         };
-        let mut known = vec![nothing; self.faults.len()];
-        for (slot, task) in plan.entries() {
-            known[self.index(task, slot.on)].sources_left += 1;
-        }
-        let mut arrivals = Vec::with_capacity(processors * plan.messages.len());
-        for message in &plan.messages {
-            for on in (0..processors).filter(|&on| message.reaches(workload, on)) {
-                known[self.index(message.task, on)].sources_left += 1;
+        for message in &built.messages {
+            let of_task = &mut known[self.index(message.task, 0)..];
+            for (listener, &hears) in of_task.iter_mut().zip(hearers(message)) {
+                listener.sources_left += u32::from(hears);
             }
-            arrivals.push(message);
         }
-        arrivals.sort_unstable_by_key(|message| std::cmp::Reverse(message.end));
-        for (position, index) in plan.slots_by_start().into_iter().enumerate() {
-            let slot = &plan.slots[index];
-            while let Some(message) = arrivals.pop_if(|message| message.end <= slot.start) {
+        sort_by_time(arrivals, built.messages.iter().map(|message| message.end));
+        let mut arrivals = arrivals
+            .iter()
+            .map(|&index| &built.messages[index as usize])
+            .peekable();
+        for (position, (index, tasks)) in sharing.by_start().enumerate() {
+            let slot = &built.slots[index];
+            while let Some(message) = arrivals.next_if(|message| message.end <= slot.start) {
                 let empty = known[self.index(message.task, message.from)].not_computed;
-                for on in (0..processors).filter(|&on| message.reaches(workload, on)) {
-                    let listener = &mut known[self.index(message.task, on)];
-                    listener.not_received = listener.not_received.and(empty);
-                    listener.sources_left -= 1;
+                let of_task = &mut known[self.index(message.task, 0)..];
+                for (listener, &hears) in of_task.iter_mut().zip(hearers(message)) {
+                    if hears {
+                        listener.not_received = listener.not_received.and(empty);
+                        listener.unknown = listener.not_computed.and(listener.not_received);
+                        listener.sources_left -= 1;
+                    }
                 }
             }
-            self.run_slot(slot, 1 << (position % 64), &mut known);
+            self.run_slot(slot.on(), tasks, 1 << (position % 64), floor, known);
+            *work += tasks.len() as u64;
+            for task in tasks.iter().map(|&task| task as usize) {
+                slots_left[task] -= 1;
+                if slots_left[task] == 0 {
+                    let of_task = &known[self.index(task, 0)..][..processors];
+                    let nowhere = |all: Chance, here: &Knowledge| all.and(here.not_computed);
+                    weaknesses[task] = of_task.iter().fold(Chance::CERTAIN, nowhere).probability();
+                    if !goes_on(task, weaknesses[task]) {
+                        return false;
+                    }
+                }
+            }
         }
-        for (weakness, of_task) in weaknesses.iter_mut().zip(known.chunks(processors)) {
-            let nowhere = |all: Chance, here: &Knowledge| all.and(here.not_computed);
-            *weakness = of_task.iter().fold(Chance::CERTAIN, nowhere).probability();
-        }
+        true
     }
 
     /// A task misses its chance in the slot by a fault, by a missing input, or because a task of
     /// higher priority needs the slot.
-    fn run_slot(&self, slot: &Slot, cause: u64, known: &mut [Knowledge]) {
+    #[inline(always)]
+    fn run_slot(&self, on: usize, tasks: &[u32], cause: u64, floor: f64, known: &mut [Knowledge]) {
         let mut taken = Chance::NEVER;
-        for &task in &slot.tasks {
+        for task in tasks.iter().map(|&task| task as usize) {
+            let own = self.index(task, on);
+            known[own].sources_left -= 1;
+            if known[own].not_computed.probability() < floor {
+                continue;
+            }
             // An input that can no longer come is the failure of the task that should give it.
-            let inputs = self.workload.tasks[task]
-                .before
-                .iter()
-                .map(|&before| &known[self.index(before, slot.on)]);
-            let waiting = inputs
-                .filter(|input| input.sources_left > 0)
-                .map(Knowledge::unknown)
-                .fold(Chance::NEVER, Chance::or);
-            let here = &mut known[self.index(task, slot.on)];
-            let wants_slot = here.unknown();
-            let faulty = here
-                .not_computed
-                .and_fault(self.faults[self.index(task, slot.on)], cause);
+            let mut waiting = Chance::NEVER;
+            for &before in &self.workload.tasks[task].before {
+                let input = &known[self.index(before, on)];
+                if input.sources_left > 0 && input.unknown.probability() >= floor {
+                    waiting = waiting.or(input.unknown);
+                }
+            }
+            let here = &mut known[own];
+            let wants_slot = here.unknown;
+            let faulty = here.not_computed.and_fault(self.faults[own], cause);
             here.not_computed = here.not_computed.and(taken.or(waiting)).or(faulty);
-            here.sources_left -= 1;
+            here.unknown = here.not_computed.and(here.not_received);
             if waiting.probability() < 1.0 {
                 taken = taken.or(wants_slot);
             }

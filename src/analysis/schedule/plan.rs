@@ -53,6 +53,7 @@ impl Slot {
 }
 
 impl Message {
+    #[inline]
     pub fn reaches(&self, workload: &Workload, processor: usize) -> bool {
         workload.channel(self.from, self.channel).reaches_processor[processor]
     }

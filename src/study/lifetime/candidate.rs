@@ -38,7 +38,7 @@ impl Candidate {
         let protected = (genome != plain).then(|| {
             genome
                 .build(workload, application.scheme)
-                .into_plan(workload, &genome.genes)
+                .plan(workload, &genome.genes)
         });
         Some(stored(
             workload,

@@ -42,7 +42,8 @@ impl Encoding<'_> {
 
     /// Returns the task that is likeliest to fail, and its share of the failures.
     fn weakest(&self, genome: &Genome) -> (usize, f64) {
-        let weaknesses = Estimator::new(self.workload).weaknesses(&self.plan(genome));
+        let weaknesses =
+            Estimator::new(self.workload).weaknesses(&self.build(genome), &genome.genes);
         let task = (0..weaknesses.len())
             .max_by(|&a, &b| weaknesses[a].total_cmp(&weaknesses[b]))
             .unwrap_or(0);

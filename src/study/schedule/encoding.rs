@@ -114,7 +114,7 @@ impl<'a> Encoding<'a> {
     }
 
     pub fn plan(&self, genome: &Genome) -> Plan {
-        self.build(genome).into_plan(self.workload, &genome.genes)
+        self.build(genome).plan(self.workload, &genome.genes)
     }
 
     /// Returns the emergency schedule for each processor whose loss is to be tolerated.

@@ -14,32 +14,47 @@ use crate::search::{Archive, Heuristic, Random, Scored, SearchProblem, State, ra
 const BOLD: Ambition = Ambition {
     hazard: 100.0,
     time: 1.1,
+    polishes: false,
 };
 /// A firm walk and a modest one look for a better schedule on the same step.
 const FIRM: Ambition = Ambition {
-    hazard: 2.5,
+    hazard: 2.4,
     time: 1.03,
+    polishes: false,
 };
 const MODEST: Ambition = Ambition {
-    hazard: 1.4,
+    hazard: 1.7,
     time: 1.01,
+    polishes: false,
+};
+/// A fine walk starts from the best schedule, and takes every gain that lies near it.
+const FINE: Ambition = Ambition {
+    hazard: 1.0,
+    time: 1.001,
+    polishes: true,
 };
 /// One evaluation of the budget pays for this much work for each task, which takes about as long.
-const WORK_PER_EVALUATION_AND_TASK: u64 = 30;
+const WORK_PER_EVALUATION_AND_TASK: u64 = 84;
 /// A walk restarts after this much work times the square of the tasks with no new record.
-const PATIENCE: u64 = 1200;
-const LEAST_PATIENCE: u64 = 400_000;
+const PATIENCE: u64 = 10_000;
+const LEAST_PATIENCE: u64 = 2_500_000;
 /// The probability that a walk restarts from the best schedule, and not from a random one.
-const RETURN_PROBABILITY: f64 = 0.55;
+const RETURN_PROBABILITY: f64 = 0.65;
 /// The walks share their record after this much work, which takes some hundredths of a second.
-const WORK_PER_STEP: u64 = 250_000;
+const WORK_PER_STEP: u64 = 600_000;
 /// The walks' share of the budget in per cent, for a front and for the best schedule alone.
-const SHARE: u64 = 88;
+const SHARE: u64 = 92;
 const SHARE_FOR_BEST_ONLY: u64 = 95;
 /// The other heuristic gets at least this many evaluations for a front, or half of a small budget.
 const LEAST_FOR_A_FRONT: u64 = 4000;
 /// After this share of their budget, in per cent, no walk is bold.
-const BOLD_SHARE: u64 = 85;
+const BOLD_SHARE: u64 = 55;
+/// After this share they polish.
+const ROUGH_SHARE: u64 = 94;
+/// Within this ratio of the lower bound only small gains are left, so one walk always polishes.
+const NEAR_BOUND: f64 = 1.5;
+/// The [`Island::life`] of a walk that polishes.
+const POLISHING: u64 = 1 << 40;
 /// A record that falls by this factor at once is on a new step of the staircase.
 const LONG_STEP: f64 = 10.0;
 /// The walks' streams of random numbers begin here, far from those of the other heuristic.
@@ -156,15 +171,27 @@ impl<'s, 'a> Islands<'s, 'a> {
         let work = WORK_PER_STEP.min(allowance.saturating_mul(per_evaluation) / 2);
         let patience = (PATIENCE * tasks * tasks).max(LEAST_PATIENCE);
         let is_enough = |record: Record| record.hazard <= *enough;
-        let is_ending = done % self.planned >= self.own_part / 100 * BOLD_SHARE;
+        let (progress, own_part) = (done % self.planned, self.own_part);
+        let is_past = |share| progress >= own_part / 100 * share;
+        let is_near_bound = record.hazard < NEAR_BOUND * enough;
+        let may_be_bold = !is_past(BOLD_SHARE) && !is_near_bound;
         let advance = |(index, island): (usize, &mut Island)| {
             let random = &mut stream(index);
-            if island.stalled >= patience {
+            let polishes = is_past(ROUGH_SHARE) || (is_near_bound && index == 1);
+            if polishes != (island.life == POLISHING)
+                || (polishes && island.stalled >= LEAST_PATIENCE)
+            {
+                island.restart(
+                    walker.start(best, random),
+                    if polishes { POLISHING } else { 0 },
+                );
+            } else if island.stalled >= patience {
                 let from = best.filter(|_| random.random_bool(RETURN_PROBABILITY));
                 island.restart(walker.start(from, random), island.life + 1);
             }
             let ambition = match (index, island.life % 2) {
-                (0, 0) if !is_ending => BOLD,
+                _ if polishes => FINE,
+                (0, 0) if may_be_bold => BOLD,
                 (1, 0) => MODEST,
                 _ => FIRM,
             };

@@ -3,16 +3,20 @@
 mod bottleneck;
 mod encoding;
 mod enumeration;
-
 pub(super) mod goals;
 mod islands;
+mod lanes;
 mod moves;
 mod scoring;
 pub(super) mod search;
+mod stretch;
 #[cfg(test)]
 mod tests;
+mod trades;
 pub(super) mod views;
 mod walk;
+#[cfg(test)]
+mod walk_tests;
 
 use super::views::Views;
 use super::{Description, Front, SearchContext, SearchError, Study, StudyRef, Target};
@@ -21,7 +25,6 @@ use crate::formats::examples;
 use crate::model::{Lifetime, Model, System, Variable};
 pub use encoding::Encoding;
 pub use enumeration::all_genomes;
-
 pub use walk::Walker;
 
 pub const STUDY: StudyRef = StudyRef(&Scheduling);

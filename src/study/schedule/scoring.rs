@@ -166,7 +166,7 @@ impl Encoding<'_> {
                 violation: excess as f64 / workload.hyperperiod as f64 + collisions as f64,
             };
         }
-        let plan = built.into_plan(workload, genes);
+        let plan = built.plan(workload, genes);
         let figures = ScheduleFigures {
             risk: ScheduleRisk::of(workload, &plan, StateBudget::RANKING),
             timing: ScheduleTiming::of(workload, &plan),

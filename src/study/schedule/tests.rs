@@ -5,10 +5,11 @@ use rand::seq::IndexedRandom;
 
 use super::STUDY;
 use super::encoding::Encoding;
+use super::lanes::Lanes;
+use super::moves::Mover;
 use super::scoring::{FAILURE_PER_HOUR, PROCESSOR_TIME};
 use crate::analysis::Assessment;
 use crate::analysis::schedule::bound::{least_failure_per_hour, least_hazard_per_hour};
-use crate::analysis::schedule::estimate::Estimator;
 use crate::analysis::schedule::run::{ExecutionOutcome, Simulator};
 use crate::analysis::schedule::scheduler::Genome;
 use crate::analysis::schedule::{CheckedSchedule, ScheduleFigures, stored, tree};
@@ -16,7 +17,7 @@ use crate::formats::examples::VIDEO_DECODER;
 use crate::formats::model_file;
 use crate::model::{Job, Kind, Model, OnLoss, Scheme, Subsystem, Workload};
 use crate::random::random;
-use crate::search::SearchProblem;
+use crate::search::{Random, Scored, SearchProblem};
 use crate::study::tests::search;
 use crate::study::{Front, Method, Settings};
 use crate::synthetic::application;
@@ -24,7 +25,7 @@ use crate::testing::{assert_close, system};
 
 /// Returns a small model with high fault rates. Depending on the seed, the model has a second job,
 /// a second bus, a separation and processor losses to survive.
-fn varied(seed: u64, tasks: usize, scheme: Scheme) -> Model {
+pub(super) fn varied(seed: u64, tasks: usize, scheme: Scheme) -> Model {
     let mut random = random(seed, 1);
     let mut model = application(tasks, 3, 16.0, seed);
     for part in model.components.iter_mut().take(2) {
@@ -79,32 +80,45 @@ fn varied(seed: u64, tasks: usize, scheme: Scheme) -> Model {
     model
 }
 
+/// Makes one move of a walk, and repairs the genome.
+pub(super) fn moved(encoding: &Encoding, mut genome: Genome, random: &mut Random) -> Genome {
+    let count = genome.genes.len();
+    let task = random.random_range(0..count);
+    let mut lanes = Lanes::default();
+    lanes.read(encoding.workload, &encoding.build(&genome));
+    let mut mover = Mover {
+        encoding,
+        genome: &mut genome,
+        weaknesses: &vec![1.0; count],
+        lanes: &lanes,
+        random,
+    };
+    mover.change(task);
+    encoding.repair(&mut genome, random);
+    genome
+}
+
+/// Returns a design that all kinds of moves may have led to, if the scheduler calls it valid.
+pub(super) fn random_design(encoding: &Encoding, random: &mut Random) -> Option<Scored<Genome>> {
+    let mut genome = encoding.random(random);
+    for _ in 0..4 {
+        encoding.mutate(&mut genome, random);
+        genome = moved(encoding, genome, random);
+    }
+    Some(encoding.repaired_and_scored(genome, random)).filter(|design| {
+        let figures = encoding.figures_if_feasible(&design.score.objectives);
+        design.score.violation == 0.0 && figures.is_some()
+    })
+}
+
 /// Returns the random designs that the scheduler calls valid, after writing each to a file, reading
 /// it back and checking it.
 fn synthesized(model: &Model, seed: u64, count: usize) -> Vec<std::sync::Arc<CheckedSchedule>> {
     let workload = Workload::of(system(model).as_stated()).unwrap();
     let random = &mut random(seed, 2);
     let encoding = Encoding::new(&workload, &model.application);
-    let mut design = |_| {
-        let mut genes = encoding.random(random);
-        for _ in 0..4 {
-            encoding.mutate(&mut genes, random);
-            let count = workload.tasks.len();
-            encoding.step(
-                &mut genes,
-                random.random_range(0..count),
-                &vec![1.0; count],
-                random,
-            );
-        }
-        Some(encoding.repaired_and_scored(genes, random)).filter(|design| {
-            design.score.violation == 0.0
-                && encoding
-                    .figures_if_feasible(&design.score.objectives)
-                    .is_some()
-        })
-    };
-    let checked = |design: crate::search::Scored<Genome>| {
+    let mut design = |_| random_design(&encoding, random);
+    let checked = |design: Scored<Genome>| {
         let plan = encoding.plan(&design.genome);
         let schedule = Some(stored(
             &workload,
@@ -359,36 +373,6 @@ fn the_walks_reach_the_best_of_all_mappings_and_the_bound_stays_below_it() {
         assert!(
             bound <= walked * (1.0 + 1e-9) && walked <= 1.03 * exact,
             "seed {seed}: {bound}, {walked}, {exact}"
-        );
-    }
-}
-
-#[test]
-fn the_estimate_is_near_the_analysis_for_most_schedules() {
-    for scheme in Scheme::ALL {
-        let mut ratios = Vec::new();
-        for seed in 500..520 {
-            let mut model = varied(seed, 8, scheme);
-            model.application.tolerates_loss_of.clear();
-            model.application.voter_failure = 0.0;
-            for part in model.components.iter_mut().take(2) {
-                part.transient_faults_per_s = Some(1e-3);
-            }
-            for scheduled in synthesized(&model, seed, 4) {
-                let estimate: f64 = Estimator::new(&scheduled.workload)
-                    .weaknesses(&scheduled.plan)
-                    .iter()
-                    .sum();
-                ratios.push(estimate / scheduled.figures.risk.per_period);
-            }
-        }
-        let near = ratios
-            .iter()
-            .filter(|ratio| (0.9..1.1).contains(*ratio))
-            .count();
-        assert!(
-            ratios.len() >= 30 && near * 10 >= ratios.len() * 9,
-            "{scheme:?}: {ratios:?}"
         );
     }
 }

@@ -28,9 +28,9 @@ const EXPANSION_RESOLUTION: f64 = 0.05;
 /// A longer search for a schedule is worth its time if the schedule causes this share of failures.
 const MIN_SCHEDULED_SHARE: f64 = 0.2;
 /// Each round of longer searches has this many designs, and gives each this much work.
-const LONGER_SEARCHES: [(usize, u64); 3] = [(12, 300_000), (4, 1_000_000), (2, 2_500_000)];
+const LONGER_SEARCHES: [(usize, u64); 3] = [(12, 750_000), (4, 2_500_000), (2, 6_000_000)];
 /// This round follows the local search, and serves the designs that it has found.
-const LAST_SEARCHES: [(usize, u64); 1] = [(6, 400_000)];
+const LAST_SEARCHES: [(usize, u64); 1] = [(6, 1_000_000)];
 /// To rule out a blueprint by its bounds takes this share of the time of an estimate.
 const SCREENS_PER_ESTIMATE: u64 = 8;
 

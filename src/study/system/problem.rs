@@ -23,7 +23,7 @@ use crate::search::{Random, Score, SearchProblem};
 /// A design must lower the failure probability by this share to count as better.
 pub const RESOLUTION: f64 = 0.01;
 /// The work of the first search for a design's schedule. See [`Scheduler::search`].
-pub const QUICK_WORK: u64 = 20_000;
+pub const QUICK_WORK: u64 = 50_000;
 /// The violations of a design that is late, and of one that cannot be built or has an error.
 const LATE: f64 = 1e3;
 const UNUSABLE: f64 = 1e6;
@@ -33,7 +33,7 @@ const MAX_LN: f64 = 700.0;
 /// relative change in the hazard.
 const LN_COST_SCALE: f64 = 20.0;
 const HAZARD_WEIGHT: f64 = 1e-6;
-const MAX_CACHED: usize = 20_000;
+const MAX_CACHED: usize = 50_000;
 /// The probability that a mutation ends after each of its moves.
 const LAST_MOVE_PROBABILITY: f64 = 0.6;
 

@@ -169,7 +169,7 @@ impl<'a> Scheduler<'a> {
         }
         Ok(stored(
             workload,
-            &built.into_plan(workload, &genome.genes),
+            &built.plan(workload, &genome.genes),
             &emergencies,
         ))
     }

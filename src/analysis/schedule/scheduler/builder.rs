@@ -4,14 +4,10 @@
 //! successor waits for all those messages, so a fault on one processor never moves anything on
 //! another.
 
-use std::ops::Range;
-
-use smallvec::{SmallVec, smallvec};
-
-use super::built::BuiltSchedule;
-use super::gene::Gene;
+use super::built::{BuiltSchedule, BuiltSlot};
+use super::gene::{Entry, Gene};
 use super::timeline::Timeline;
-use crate::analysis::schedule::{Message, Plan, Slot};
+use crate::analysis::schedule::Message;
 use crate::model::{Scheme, SubsystemId, Ticks, Workload};
 
 /// When a task ends on one of its processors.
@@ -34,18 +30,80 @@ struct Lane {
     ends_in_slack: bool,
 }
 
-struct Builder<'a> {
-    workload: &'a Workload,
-    genes: &'a [Gene],
-    built: BuiltSchedule,
+/// A schedule with the first tasks of an order in it.
+#[derive(Clone)]
+pub(super) struct Draft {
+    pub built: BuiltSchedule,
     /// The timeline of each subsystem.
     timelines: Vec<Timeline>,
     lanes: Vec<Lane>,
     finishes: Vec<Finish>,
-    /// For each task, its range in `finishes` and its range in the plan's messages.
-    outputs: Vec<(Range<usize>, Range<usize>)>,
+    /// For each task, where its finishes and then its messages begin and end.
+    outputs: Vec<[u32; 4]>,
     /// Slots that are idle in a run with no fault.
     spare_slots: Vec<usize>,
+    /// Under TT-FS, see [`slack_counts`].
+    slack_counts: Vec<Ticks>,
+}
+
+impl Draft {
+    pub fn new(workload: &Workload, scheme: Scheme) -> Self {
+        let tasks = workload.tasks.len();
+        let lanes = if scheme == Scheme::TtFs {
+            workload.processors.len()
+        } else {
+            0
+        };
+        Self {
+            built: BuiltSchedule::empty(scheme, 2 * tasks),
+            timelines: vec![Timeline::default(); workload.subsystem_names.len()],
+            lanes: vec![Lane::default(); lanes],
+            finishes: Vec::with_capacity(2 * tasks),
+            outputs: vec![[0; 4]; tasks],
+            spare_slots: Vec::new(),
+            slack_counts: Vec::new(),
+        }
+    }
+
+    /// Unlike a clone, this keeps the memory that the draft has.
+    pub fn copy_from(&mut self, other: &Self) {
+        self.built.copy_from(&other.built);
+        for (own, theirs) in self.timelines.iter_mut().zip(&other.timelines) {
+            own.copy_from(theirs);
+        }
+        self.lanes.clone_from(&other.lanes);
+        self.finishes.clone_from(&other.finishes);
+        self.outputs.clone_from(&other.outputs);
+        self.spare_slots.clone_from(&other.spare_slots);
+    }
+
+    /// Prepares an empty draft for the tasks of `order`.
+    pub fn begin(
+        &mut self,
+        workload: &Workload,
+        genes: &[Gene],
+        order: impl DoubleEndedIterator<Item = usize>,
+    ) {
+        if self.built.scheme == Scheme::TtFs {
+            self.slack_counts = slack_counts(workload, order.map(|task| &genes[task]));
+        }
+    }
+
+    /// Adds the slots and messages of a task whose predecessors are in the draft.
+    pub fn add(&mut self, workload: &Workload, genes: &[Gene], task: usize) {
+        let mut builder = Builder {
+            workload,
+            genes,
+            draft: self,
+        };
+        builder.add(task);
+    }
+}
+
+struct Builder<'a> {
+    workload: &'a Workload,
+    genes: &'a [Gene],
+    draft: &'a mut Draft,
 }
 
 /// Places the tasks in the workload's order.
@@ -60,37 +118,12 @@ pub fn build_in_order(
     genes: &[Gene],
     order: impl DoubleEndedIterator<Item = usize> + Clone,
 ) -> BuiltSchedule {
-    let entries = genes.iter().map(|gene| gene.entries().len()).sum();
-    let plan = Plan {
-        scheme,
-        slots: Vec::with_capacity(entries),
-        messages: Vec::with_capacity(entries),
-        migrations: Vec::new(),
-    };
-    let mut builder = Builder {
-        workload,
-        genes,
-        built: BuiltSchedule {
-            plan,
-            excess: 0,
-            late: Vec::new(),
-            total_finish: 0,
-        },
-        timelines: vec![Timeline::default(); workload.subsystem_names.len()],
-        lanes: vec![Lane::default(); workload.processors.len()],
-        finishes: Vec::with_capacity(entries),
-        outputs: vec![(0..0, 0..0); genes.len()],
-        spare_slots: Vec::new(),
-    };
-    let mut slack_counts = if scheme == Scheme::TtFs {
-        slack_counts(workload, order.clone().map(|task| &genes[task]))
-    } else {
-        Vec::new()
-    };
+    let mut draft = Draft::new(workload, scheme);
+    draft.begin(workload, genes, order.clone());
     for task in order {
-        builder.add(task, &mut slack_counts);
+        draft.add(workload, genes, task);
     }
-    builder.built
+    draft.built
 }
 
 /// Returns, for each task on each of its processors, how many slack slots will end its segment. The
@@ -123,113 +156,108 @@ fn slack_counts<'a>(
 }
 
 impl Builder<'_> {
-    fn add(&mut self, task: usize, slack_counts: &mut Vec<Ticks>) {
+    fn add(&mut self, task: usize) {
         let workload = self.workload;
         let gene = &self.genes[task];
-        let scheme = self.built.plan.scheme;
-        let first_finish = self.finishes.len();
-        let first_message = self.built.plan.messages.len();
-        let earlier_excess = self.built.excess;
+        let first_finish = self.draft.finishes.len();
+        let first_message = self.draft.built.messages.len();
+        let earlier_excess = self.draft.built.excess;
         for group in gene.groups() {
-            let on = usize::from(group[0].on);
-            let mut planned = self.ready(task, on);
-            let mut delay = 0;
-            let recovery = workload.processors[on].recovery;
-            if let Some(slack) = slack_counts.pop() {
-                let length = workload.duration(task, on, None).unwrap_or(0);
-                planned = self.append(on, planned, length, Some(task));
-                delay = slack * (self.lanes[on].longest + recovery);
-                for _ in 1..group.len() {
-                    self.append(on, planned, 0, None);
-                }
-            } else {
-                for (repeat, entry) in group.iter().enumerate() {
-                    let detector = (scheme == Scheme::Voting && !workload.detectors.is_empty())
-                        .then_some(entry.detector.into());
-                    if repeat > 0 && scheme == Scheme::TtSp {
-                        self.spare_slots.push(self.built.plan.slots.len());
-                    }
-                    planned = self.insert(
-                        Slot {
-                            on,
-                            start: planned,
-                            tasks: smallvec![task],
-                            detector,
-                            ..Slot::default()
-                        },
-                        task,
-                        if repeat > 0 && scheme != Scheme::Voting {
-                            recovery
-                        } else {
-                            0
-                        },
-                    );
-                }
-            }
-            self.finishes.push(Finish {
-                on,
-                planned,
-                latest: planned + delay,
-            });
+            let finish = self.add_slots(task, group);
+            self.draft.finishes.push(finish);
         }
         if let Some(target) = gene.moves_to.map(usize::from) {
             let end = self.reserve_migration(task, target);
-            self.finishes.push(Finish {
+            self.draft.finishes.push(Finish {
                 on: target,
                 planned: end,
                 latest: end,
             });
         }
-        let mut listeners: SmallVec<[usize; 8]> = SmallVec::new();
-        for listener in workload.tasks[task]
-            .after
-            .iter()
-            .flat_map(|&next| self.genes[next].hosts())
-        {
-            if !listeners.contains(&listener) {
-                listeners.push(listener);
+        let mut latest = 0;
+        for finish in first_finish..self.draft.finishes.len() {
+            let finish = self.draft.finishes[finish];
+            latest = latest.max(finish.latest);
+            self.send(task, finish);
+        }
+        self.add_excess(latest - workload.tasks[task].deadline);
+        let Draft {
+            built,
+            finishes,
+            outputs,
+            ..
+        } = &mut *self.draft;
+        outputs[task] = [
+            first_finish,
+            finishes.len(),
+            first_message,
+            built.messages.len(),
+        ]
+        .map(|index| index as u32);
+        built.total_finish = built.total_finish.saturating_add(latest);
+        if built.excess > earlier_excess {
+            built.late.push((task, built.excess - earlier_excess));
+        }
+    }
+
+    /// Adds the task's slots on one processor.
+    fn add_slots(&mut self, task: usize, group: &[Entry]) -> Finish {
+        let workload = self.workload;
+        let scheme = self.draft.built.scheme;
+        let on = usize::from(group[0].on);
+        let mut planned = self.ready(task, on);
+        let mut delay = 0;
+        let recovery = workload.processors[on].recovery;
+        let length = workload.duration(task, on, None).unwrap_or(0);
+        if let Some(slack) = self.draft.slack_counts.pop() {
+            planned = self.append(on, planned, length, Some(task));
+            delay = slack * (self.draft.lanes[on].longest + recovery);
+            for _ in 1..group.len() {
+                self.append(on, planned, 0, None);
+            }
+        } else if scheme == Scheme::Voting {
+            for entry in group {
+                let detector = (!workload.detectors.is_empty()).then_some(entry.detector);
+                let length = workload.duration(task, on, detector.map(usize::from));
+                planned = self.insert(on, planned, length.unwrap_or(0), Some(task), detector);
+            }
+        } else {
+            planned = self.insert(on, planned, length, Some(task), None);
+            for _ in 1..group.len() {
+                if scheme == Scheme::TtSp {
+                    self.draft.spare_slots.push(self.draft.built.slots.len());
+                }
+                planned = self.insert(on, planned, recovery + length, Some(task), None);
             }
         }
-        let mut latest = 0;
-        for finish in first_finish..self.finishes.len() {
-            latest = latest.max(self.finishes[finish].latest);
-            self.send(task, self.finishes[finish], &listeners);
-        }
-        self.outputs[task] = (
-            first_finish..self.finishes.len(),
-            first_message..self.built.plan.messages.len(),
-        );
-        self.built.total_finish = self.built.total_finish.saturating_add(latest);
-        self.add_excess(latest - workload.tasks[task].deadline);
-        let task_excess = self.built.excess - earlier_excess;
-        if task_excess > 0 {
-            self.built.late.push((task, task_excess));
+        Finish {
+            on,
+            planned,
+            latest: planned + delay,
         }
     }
 
     fn add_excess(&mut self, by: Ticks) {
-        self.built.excess = self.built.excess.saturating_add(by.max(0));
+        let built = &mut self.draft.built;
+        built.excess = built.excess.saturating_add(by.max(0));
     }
 
     /// Returns when the task is released and all the results of its predecessors are on the
     /// processor.
     fn ready(&self, task: usize, on: usize) -> Ticks {
-        let mut ready = self.workload.tasks[task].release;
-        for (finishes, messages) in self.workload.tasks[task]
-            .before
-            .iter()
-            .map(|&before| self.outputs[before].clone())
-        {
-            let local = self.finishes[finishes]
-                .iter()
-                .filter(|finish| finish.on == on)
-                .map(|finish| finish.planned);
-            let sent = self.built.plan.messages[messages]
-                .iter()
-                .filter(|message| message.reaches(self.workload, on));
-            ready = local
-                .chain(sent.map(|message| message.end))
-                .fold(ready, Ticks::max);
+        let release = &self.workload.tasks[task];
+        let mut ready = release.release;
+        for &before in &release.before {
+            let [first_finish, finishes_end, first_message, messages_end] =
+                self.draft.outputs[before].map(|index| index as usize);
+            for finish in &self.draft.finishes[first_finish..finishes_end] {
+                ready = ready.max(if finish.on == on { finish.planned } else { 0 });
+            }
+            for message in &self.draft.built.messages[first_message..messages_end] {
+                if message.end > ready && message.reaches(self.workload, on) {
+                    ready = message.end;
+                }
+            }
         }
         ready
     }
@@ -237,7 +265,22 @@ impl Builder<'_> {
     /// Reserves the subsystems at the first time from `from` at which they are all free, and
     /// returns that time. If there is no such time, what the longest gap lacks is added to the
     /// excess.
+    #[inline(always)]
     fn reserve_earliest(
+        &mut self,
+        subsystems: &[SubsystemId],
+        from: Ticks,
+        length: Ticks,
+    ) -> Ticks {
+        let period = self.workload.hyperperiod;
+        match subsystems {
+            &[only] => self.draft.timelines[only].reserve_earliest(from, length, period),
+            _ => None,
+        }
+        .unwrap_or_else(|| self.reserve_together(subsystems, from, length))
+    }
+
+    fn reserve_together(
         &mut self,
         subsystems: &[SubsystemId],
         from: Ticks,
@@ -247,11 +290,12 @@ impl Builder<'_> {
         let mut start = from;
         let mut agreed = 0;
         for &subsystem in subsystems.iter().cycle() {
-            let Some(free) = self.timelines[subsystem]
+            let timeline = &self.draft.timelines[subsystem];
+            let Some(free) = timeline
                 .earliest(start, length, period)
                 .filter(|&free| free < from + period)
             else {
-                self.add_excess((length - self.timelines[subsystem].longest_gap(period)).max(1));
+                self.add_excess((length - timeline.longest_gap(period)).max(1));
                 return from;
             };
             agreed = if free == start { agreed + 1 } else { 1 };
@@ -261,36 +305,32 @@ impl Builder<'_> {
             }
         }
         for &subsystem in subsystems {
-            self.timelines[subsystem].reserve(start, length, period);
+            self.draft.timelines[subsystem].reserve(start, length, period);
         }
         start
     }
 
-    /// Puts a slot for `task` and a `recovery` before it into the first gap from its `start`, and
-    /// returns its end.
-    fn insert(&mut self, slot: Slot, task: usize, recovery: Ticks) -> Ticks {
-        let length = recovery
-            + self
-                .workload
-                .duration(task, slot.on, slot.detector)
-                .unwrap_or(0);
-        let start = self.reserve_earliest(
-            &[self.workload.processors[slot.on].subsystem],
-            slot.start,
-            length,
-        );
-        self.built.plan.slots.push(Slot {
-            start,
-            end: start + length,
-            ..slot
-        });
-        start + length
+    /// Puts a slot into the first gap from `from`, and returns its end.
+    #[inline(always)]
+    fn insert(
+        &mut self,
+        on: usize,
+        from: Ticks,
+        length: Ticks,
+        task: Option<usize>,
+        detector: Option<u8>,
+    ) -> Ticks {
+        let start = self.reserve_earliest(&[self.workload.processors[on].subsystem], from, length);
+        let mut slot = BuiltSlot::new(on, start, start + length, task);
+        slot.detector = detector;
+        self.draft.built.slots.push(slot);
+        slot.end
     }
 
     /// Puts a TT-FS slot after the processor's other slots, and returns its end. A slot with no
     /// task is slack.
     fn append(&mut self, on: usize, from: Ticks, min_length: Ticks, task: Option<usize>) -> Ticks {
-        let lane = &mut self.lanes[on];
+        let lane = &mut self.draft.lanes[on];
         if task.is_some() {
             lane.longest = min_length.max(if lane.ends_in_slack { 0 } else { lane.longest });
         }
@@ -305,98 +345,100 @@ impl Builder<'_> {
         lane.free_from = end;
         lane.ends_in_slack = task.is_none();
         self.add_excess(end - repeats_at.max(start));
-        self.built.plan.slots.push(Slot {
-            on,
-            start,
-            end,
-            tasks: task.into_iter().collect(),
-            is_slack: task.is_none(),
-            detector: None,
-        });
+        let slot = BuiltSlot::new(on, start, end, task);
+        self.draft.built.slots.push(slot);
         end
     }
 
     /// Finds the slot that `task` would move into, and returns its end.
     fn reserve_migration(&mut self, task: usize, target: usize) -> Ticks {
         let workload = self.workload;
-        let plan = &self.built.plan;
+        let built = &self.draft.built;
         let ready = self.ready(task, target);
         let length = workload.duration(task, target, None).unwrap_or(0);
         // Tasks of different processors can wait for one slot, as only one processor is lost.
         let home = |task: usize| self.genes[task].entries()[0].on;
         let can_host = |&&index: &&usize| {
-            let slot = &plan.slots[index];
-            (slot.on == target && slot.start >= ready && slot.end - slot.start >= length)
-                && !plan
+            let slot = &built.slots[index];
+            (slot.on() == target && slot.start >= ready && slot.length() >= length)
+                && !built
                     .migrations
                     .iter()
                     .any(|&(taken, other)| taken == index && home(other) == home(task))
         };
-        let timeline = &self.timelines[workload.processors[target].subsystem];
+        let timeline = &self.draft.timelines[workload.processors[target].subsystem];
         let fresh_start = timeline
             .earliest(ready, length, workload.hyperperiod)
             .unwrap_or(Ticks::MAX);
         let combined = self
+            .draft
             .spare_slots
             .iter()
             .filter(can_host)
-            .min_by_key(|&&index| plan.slots[index].end);
+            .min_by_key(|&&index| built.slots[index].end);
         let slot = combined
             .copied()
-            .filter(|&index| plan.slots[index].start <= fresh_start)
+            .filter(|&index| built.slots[index].start <= fresh_start)
             .unwrap_or_else(|| {
-                let index = self.built.plan.slots.len();
-                if self.built.plan.scheme == Scheme::TtFs {
+                let index = self.draft.built.slots.len();
+                if self.draft.built.scheme == Scheme::TtFs {
                     self.append(target, ready, length, None);
                 } else {
-                    self.insert(
-                        Slot {
-                            on: target,
-                            start: ready,
-                            ..Slot::default()
-                        },
-                        task,
-                        0,
-                    );
-                    self.spare_slots.push(index);
+                    self.insert(target, ready, length, None, None);
+                    self.draft.spare_slots.push(index);
                 }
                 index
             });
-        self.built.plan.migrations.push((slot, task));
-        self.built.plan.slots[slot].end
+        self.draft.built.migrations.push((slot, task));
+        self.draft.built.slots[slot].end
     }
 
-    /// Sends on the longest route first, as the processors along that route hear the message too.
-    fn send(&mut self, task: usize, finish: Finish, listeners: &[usize]) {
+    /// Sends the task's result to the processors of its successors. The longest route comes first,
+    /// as the processors along that route hear the message too.
+    fn send(&mut self, task: usize, finish: Finish) {
         let workload = self.workload;
-        let first = self.built.plan.messages.len();
-        let sender = &workload.processors[finish.on].sender;
+        let first = self.draft.built.messages.len();
+        let sender = &*workload.processors[finish.on].sender;
         loop {
-            let sent = &self.built.plan.messages[first..];
-            let unserved = listeners.iter().filter(|&&listener| {
-                !sent
-                    .iter()
-                    .any(|message| message.reaches(workload, listener))
-            });
-            let channels_needed = unserved.filter_map(|&listener| sender.channel_to[listener]);
-            let Some(channel) =
-                channels_needed.max_by_key(|&channel| sender.channels[channel].interconnects.len())
-            else {
+            let sent = &self.draft.built.messages[first..];
+            let mut longest: Option<(usize, usize)> = None;
+            let mut are_several = false;
+            for &next in &workload.tasks[task].after {
+                let gene = &self.genes[next];
+                let listeners = gene.entries().iter().map(|entry| entry.on);
+                for listener in listeners.chain(gene.moves_to).map(usize::from) {
+                    let hears = |message: &Message| {
+                        sender.channels[message.channel].reaches_processor[listener]
+                    };
+                    let Some(channel) = sender.channel_to[listener] else {
+                        continue;
+                    };
+                    if longest.is_some_and(|(_, same)| same == channel) || sent.iter().any(hears) {
+                        continue;
+                    }
+                    are_several |= longest.is_some();
+                    let hops = sender.channels[channel].interconnects.len();
+                    if longest.is_none_or(|(most, _)| hops >= most) {
+                        longest = Some((hops, channel));
+                    }
+                }
+            }
+            let Some((_, channel)) = longest else {
                 return;
             };
-            let length = workload.transfer(task, &sender.channels[channel]);
-            let start = self.reserve_earliest(
-                &sender.channels[channel].interconnects,
-                finish.latest,
-                length,
-            );
-            self.built.plan.messages.push(Message {
+            let route = &sender.channels[channel];
+            let length = workload.transfer(task, route);
+            let start = self.reserve_earliest(&route.interconnects, finish.latest, length);
+            self.draft.built.messages.push(Message {
                 task,
                 from: finish.on,
                 channel,
                 start,
                 end: start + length,
             });
+            if !are_several {
+                return;
+            }
         }
     }
 }

@@ -6,14 +6,52 @@ use rustc_hash::FxBuildHasher;
 use smallvec::{SmallVec, smallvec};
 
 use super::gene::Gene;
-use super::sharing;
-use crate::analysis::schedule::{Message, Plan};
+use super::sharing::Sharing;
+use crate::analysis::schedule::{Message, Plan, Slot};
 use crate::model::{Scheme, Ticks, Workload};
 
+/// A slot before it is shared. A search builds millions, so it is small and has no list of tasks.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Hash)]
+pub struct BuiltSlot {
+    pub start: Ticks,
+    pub end: Ticks,
+    on: u32,
+    task: Option<u32>,
+    pub detector: Option<u8>,
+}
+
+impl BuiltSlot {
+    pub(super) fn new(on: usize, start: Ticks, end: Ticks, task: Option<usize>) -> Self {
+        Self {
+            start,
+            end,
+            on: on as u32,
+            task: task.map(|task| task as u32),
+            detector: None,
+        }
+    }
+
+    pub fn on(&self) -> usize {
+        self.on as usize
+    }
+
+    /// Slack and a slot that waits for a migration have no task.
+    pub fn task(&self) -> Option<usize> {
+        self.task.map(|task| task as usize)
+    }
+
+    pub fn length(&self) -> Ticks {
+        self.end - self.start
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
 pub struct BuiltSchedule {
-    /// The plan before slots are shared. Each slot holds one task, except that slack and a slot
-    /// that waits for a migration hold none.
-    pub(super) plan: Plan,
+    pub scheme: Scheme,
+    pub slots: Vec<BuiltSlot>,
+    pub messages: Vec<Message>,
+    /// See [`Plan::migrations`].
+    pub migrations: Vec<(usize, usize)>,
     /// The sum of the tasks' lateness and of the time that found no room. The plan is valid only if
     /// this is zero.
     pub excess: Ticks,
@@ -24,6 +62,27 @@ pub struct BuiltSchedule {
 }
 
 impl BuiltSchedule {
+    pub(super) fn empty(scheme: Scheme, capacity: usize) -> Self {
+        Self {
+            scheme,
+            slots: Vec::with_capacity(capacity),
+            messages: Vec::with_capacity(capacity),
+            migrations: Vec::new(),
+            excess: 0,
+            late: Vec::new(),
+            total_finish: 0,
+        }
+    }
+
+    /// Unlike a clone, this keeps the memory that the schedule has.
+    pub(super) fn copy_from(&mut self, other: &Self) {
+        self.slots.clone_from(&other.slots);
+        self.messages.clone_from(&other.messages);
+        self.migrations.clone_from(&other.migrations);
+        self.late.clone_from(&other.late);
+        (self.excess, self.total_finish) = (other.excess, other.total_finish);
+    }
+
     /// The first task that adds the most to `excess`, and how much it adds.
     pub fn worst(&self) -> Option<(usize, Ticks)> {
         self.late
@@ -35,16 +94,13 @@ impl BuiltSchedule {
 
     /// The number of slots and messages.
     pub fn size(&self) -> usize {
-        self.plan.slots.len() + self.plan.messages.len()
+        self.slots.len() + self.messages.len()
     }
 
     /// A hash of the slots and messages, whatever the order in which they were placed.
     pub fn fingerprint(&self) -> u64 {
-        let slots = self.plan.slots.iter().map(|slot| {
-            FxBuildHasher.hash_one((slot.start, slot.on, slot.tasks.first(), slot.detector))
-        });
+        let slots = self.slots.iter().map(|slot| FxBuildHasher.hash_one(slot));
         let messages = self
-            .plan
             .messages
             .iter()
             .map(|message| FxBuildHasher.hash_one((message.start, message.task, message.from)));
@@ -55,18 +111,14 @@ impl BuiltSchedule {
 
     /// The total length of all slots.
     pub fn processor_time(&self) -> Ticks {
-        self.plan
-            .slots
-            .iter()
-            .map(|slot| slot.end - slot.start)
-            .sum()
+        self.slots.iter().map(BuiltSlot::length).sum()
     }
 
     /// By how much the slots of each processor exceed the hyperperiod, in total.
     pub fn overload(&self, workload: &Workload) -> Ticks {
         let mut loads: SmallVec<[Ticks; 16]> = smallvec![0; workload.processors.len()];
-        for slot in &self.plan.slots {
-            loads[slot.on] += slot.end - slot.start;
+        for slot in &self.slots {
+            loads[slot.on()] += slot.length();
         }
         loads
             .iter()
@@ -74,11 +126,32 @@ impl BuiltSchedule {
             .sum()
     }
 
+    fn unshared_slots(&self) -> Vec<Slot> {
+        let unshared = |slot: &BuiltSlot| Slot {
+            on: slot.on(),
+            start: slot.start,
+            end: slot.end,
+            tasks: slot.task().into_iter().collect(),
+            is_slack: self.scheme == Scheme::TtFs && slot.task.is_none(),
+            detector: slot.detector.map(usize::from),
+        };
+        self.slots.iter().map(unshared).collect()
+    }
+
     /// Returns the plan that runs while all processors work.
-    pub fn into_plan(self, workload: &Workload, genes: &[Gene]) -> Plan {
-        let mut plan = self.plan;
+    pub fn plan(&self, workload: &Workload, genes: &[Gene]) -> Plan {
+        let mut plan = Plan {
+            scheme: self.scheme,
+            slots: self.unshared_slots(),
+            messages: self.messages.clone(),
+            migrations: self.migrations.clone(),
+        };
         if plan.scheme == Scheme::TtSp {
-            sharing::share(workload, &mut plan);
+            let mut sharing = Sharing::default();
+            sharing.share(workload, self);
+            for (index, tasks) in sharing.by_start() {
+                plan.slots[index].tasks = tasks.iter().map(|&task| task as usize).collect();
+            }
         } else if !plan.migrations.is_empty() {
             plan.messages
                 .retain(|message| genes[message.task].moves_to != Some(message.from as u16));
@@ -90,9 +163,8 @@ impl BuiltSchedule {
     /// tasks take the slots that wait for them.
     pub fn emergency(&self, genes: &[Gene], lost: usize) -> Plan {
         let has_lost_its_home = |task: usize| usize::from(genes[task].entries()[0].on) == lost;
-        let mut slots = self.plan.slots.clone();
+        let mut slots = self.unshared_slots();
         for &(slot, task) in self
-            .plan
             .migrations
             .iter()
             .filter(|&&(_, task)| has_lost_its_home(task))
@@ -112,7 +184,7 @@ impl BuiltSchedule {
         Plan {
             scheme: Scheme::TtSp,
             slots,
-            messages: self.plan.messages.iter().filter(is_sent).copied().collect(),
+            messages: self.messages.iter().filter(is_sent).copied().collect(),
             migrations: Vec::new(),
         }
     }

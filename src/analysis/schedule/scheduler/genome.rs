@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 
 use rand::Rng;
 use serde::{Deserialize, Serialize};
+use smallvec::{SmallVec, smallvec};
 
 use super::builder::build_in_order;
 use super::built::BuiltSchedule;
@@ -46,6 +47,25 @@ impl Genome {
 
     pub fn build(&self, workload: &Workload, scheme: Scheme) -> BuiltSchedule {
         build_in_order(workload, scheme, &self.genes, self.order.iter().copied())
+    }
+
+    /// Returns how many tasks at the start of the order get the same slots and messages as under
+    /// `other`. It is the number of tasks only if the genomes are equal.
+    pub fn placed_alike(&self, other: &Self, workload: &Workload) -> usize {
+        let pairs = || self.order.iter().zip(&other.order);
+        let differs = |(&own, &theirs): (&usize, &usize)| {
+            own != theirs || self.genes[own] != other.genes[own]
+        };
+        let first = pairs().position(differs).unwrap_or(self.order.len());
+        // A task's messages go to the processors of its successors.
+        let has_moved = |&&task: &&usize| {
+            let [own, theirs] = [self, other].map(|genome| &genome.genes[task]);
+            own != theirs && !own.hosts().eq(theirs.hosts())
+        };
+        let moved = self.order[first..].iter().filter(has_moved);
+        moved
+            .flat_map(|&task| &workload.tasks[task].before)
+            .fold(first, |first, &before| first.min(self.position(before)))
     }
 
     /// Returns the genome with each task under the number that `numbers` gives it.
@@ -90,9 +110,9 @@ impl Genome {
 
     /// Moves the task past the one at the position `to`. The predecessors or successors that it
     /// passes move with it.
-    fn carry(&mut self, workload: &Workload, task: usize, to: usize) {
+    pub fn carry(&mut self, workload: &Workload, task: usize, to: usize) {
         let from = self.position(task);
-        let mut is_carried = vec![false; self.order.len()];
+        let mut is_carried: SmallVec<[bool; 128]> = smallvec![false; self.order.len()];
         is_carried[task] = true;
         if to < from {
             let passed = &mut self.order[to..=from];

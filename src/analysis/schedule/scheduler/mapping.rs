@@ -83,7 +83,7 @@ impl TaskMapping {
             excess: built
                 .excess
                 .saturating_add(collisions as Ticks * workload.hyperperiod),
-            plan: built.into_plan(workload, &genes),
+            plan: built.plan(workload, &genes),
             mapping,
         }
     }

@@ -9,6 +9,7 @@ mod genome;
 mod greedy;
 mod mapping;
 pub mod protection;
+mod rebuilder;
 mod sharing;
 mod timeline;
 
@@ -18,3 +19,5 @@ pub use gene::{Entry, Gene, MAX_ENTRIES};
 pub use genome::Genome;
 pub use greedy::earliest_finish;
 pub use mapping::{Effort, TaskMapping};
+pub use rebuilder::Rebuilder;
+pub(super) use sharing::{Sharing, sort_by_time};

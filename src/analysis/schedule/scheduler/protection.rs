@@ -77,11 +77,7 @@ pub fn schedule_of(
         .filter(|&lost| genes.iter().all(|gene| gene.hosts().any(|on| on != lost)))
         .map(|lost| (lost, built.emergency(genes, lost)))
         .collect();
-    Some(stored(
-        workload,
-        &built.into_plan(workload, genes),
-        &emergencies,
-    ))
+    Some(stored(workload, &built.plan(workload, genes), &emergencies))
 }
 
 /// The tasks that faults can hit, with the likeliest to fail first.
@@ -158,7 +154,7 @@ pub fn plan_on(workload: &Workload, application: &Application, kept: &[usize]) -
     add_retries(&left, application, scheme, &mut genome);
     let built = genome.build(&left, scheme);
     Some(if built.excess == 0 {
-        built.into_plan(&left, &genome.genes)
+        built.plan(&left, &genome.genes)
     } else {
         mapped.plan
     })
@@ -197,7 +193,7 @@ pub fn add_best_slot(
             genome.genes[task].add(entry);
             let built = is_allowed.then(|| genome.build(workload, scheme));
             if let Some(built) = built.filter(|built| built.excess == 0) {
-                let plan = built.into_plan(workload, &genome.genes);
+                let plan = built.plan(workload, &genome.genes);
                 let risk = ScheduleRisk::of(workload, &plan, StateBudget::RANKING).per_period;
                 if best.is_none_or(|best| risk < best.0) {
                     best = Some((risk, task, entry));

@@ -1,13 +1,11 @@
 //! The times at which one processor or interconnect is busy, in a schedule that repeats.
 
-use smallvec::SmallVec;
-
 use crate::model::Ticks;
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub struct Timeline {
     /// The busy intervals, folded into one period, sorted, and merged where they touch.
-    busy: SmallVec<[(Ticks, Ticks); 12]>,
+    busy: Vec<(Ticks, Ticks)>,
 }
 
 fn folded(time: Ticks, period: Ticks) -> Ticks {
@@ -15,6 +13,32 @@ fn folded(time: Ticks, period: Ticks) -> Ticks {
 }
 
 impl Timeline {
+    pub fn copy_from(&mut self, other: &Self) {
+        self.busy.clone_from(&other.busy);
+    }
+
+    /// Reserves the first start at or after `from` that is free in every period, and returns it.
+    #[inline]
+    pub fn reserve_earliest(&mut self, from: Ticks, length: Ticks, period: Ticks) -> Option<Ticks> {
+        // Most intervals go behind all others.
+        if let Some(last) = self.busy.last_mut()
+            && last.0 <= from
+            && last.1.max(from) + length <= period
+            && length > 0
+        {
+            let start = last.1.max(from);
+            if start == last.1 {
+                last.1 += length;
+            } else {
+                self.busy.push((start, start + length));
+            }
+            return Some(start);
+        }
+        let start = self.earliest(from, length, period)?;
+        self.reserve(start, length, period);
+        Some(start)
+    }
+
     fn first_ending_after(&self, time: Ticks) -> usize {
         // Most intervals are placed late, so a search from the end beats a binary search.
         self.busy
@@ -58,7 +82,9 @@ impl Timeline {
     pub fn reserve(&mut self, start: Ticks, length: Ticks, period: Ticks) {
         let start = folded(start, period);
         self.insert(start, period.min(start + length));
-        self.insert(0, start + length - period);
+        if start + length > period {
+            self.insert(0, start + length - period);
+        }
     }
 
     fn insert(&mut self, start: Ticks, end: Ticks) {
