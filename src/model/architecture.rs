@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Component, Connection, Group, Kind, Model, Subsystem, Wiring, names};
+use super::{Component, Connection, Group, Kind, Model, Subsystem, SubsystemId, Wiring, names};
 
 /// The subsystems and connections that stand in for the drawn ones.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -16,6 +16,18 @@ pub struct Architecture {
     /// This requirement names cores and `cores_needed` counts them, so both change with the cores.
     pub tolerates_loss_of: Vec<String>,
     pub cores_needed: Option<u32>,
+}
+
+impl Model {
+    /// Whether the loss of each of these cores is to be tolerated. That then holds for a core that
+    /// a search adds, too.
+    pub(crate) fn tolerates_loss_of_each(
+        &self,
+        mut cores: impl Iterator<Item = SubsystemId>,
+    ) -> bool {
+        let tolerated = &self.application.tolerates_loss_of;
+        cores.all(|core| tolerated.contains(&self.subsystems[core].name))
+    }
 }
 
 impl Architecture {

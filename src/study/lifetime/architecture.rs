@@ -41,12 +41,8 @@ impl CoreSearch<'_> {
             ));
         }
         let template = &model.subsystems[self.drawn_cores[0].subsystem];
-        let drawn = || {
-            self.drawn_cores
-                .iter()
-                .map(|core| &model.subsystems[core.subsystem].name)
-        };
-        let may_be_lost = drawn().all(|name| model.application.tolerates_loss_of.contains(name));
+        let may_be_lost =
+            model.tolerates_loss_of_each(self.drawn_cores.iter().map(|core| core.subsystem));
         for part in wanted {
             let core = Subsystem {
                 profile: model.profile_for(part).cloned(),

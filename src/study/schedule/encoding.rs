@@ -118,11 +118,10 @@ impl<'a> Encoding<'a> {
     }
 
     /// Returns the emergency schedule for each processor whose loss is to be tolerated.
-    pub fn emergencies(&self, genome: &Genome) -> Vec<(usize, Plan)> {
-        let built = self.build(genome);
+    pub fn emergencies(&self, built: &BuiltSchedule, genes: &[Gene]) -> Vec<(usize, Plan)> {
         (0..self.may_be_lost.len())
             .filter(|&lost| self.may_be_lost[lost])
-            .map(|lost| (lost, built.emergency(&genome.genes, lost)))
+            .map(|lost| (lost, built.emergency(genes, lost)))
             .collect()
     }
 

@@ -256,10 +256,11 @@ pub fn candidates(
 }
 
 fn design_of(system: &System, encoding: &Encoding, genome: &Genome) -> Design {
+    let built = encoding.build(genome);
     let schedule = stored(
         encoding.workload,
-        &encoding.plan(genome),
-        &encoding.emergencies(genome),
+        &built.plan(encoding.workload, &genome.genes),
+        &encoding.emergencies(&built, &genome.genes),
     );
     Design {
         schedule: Some(schedule),

@@ -123,7 +123,7 @@ fn synthesized(model: &Model, seed: u64, count: usize) -> Vec<std::sync::Arc<Che
         let schedule = Some(stored(
             &workload,
             &plan,
-            &encoding.emergencies(&design.genome),
+            &encoding.emergencies(&encoding.build(&design.genome), &design.genome.genes),
         ));
         let assessment = Assessment::new(
             model_file::read(&model_file::write(&Model {

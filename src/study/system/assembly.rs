@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::blueprint::{Blueprint, FurtherInterconnect, Part};
 use super::choices::Choices;
-use crate::model::{Architecture, Lock, Subsystem, SubsystemId, System, names};
+use crate::model::{Architecture, Lock, Subsystem, System, names};
 
 impl Choices<'_> {
     /// Returns the part as a subsystem, which still has the name and the ports of the drawn one.
@@ -39,13 +39,7 @@ impl Choices<'_> {
     fn architecture(&self, blueprint: &Blueprint) -> Option<Architecture> {
         let model = self.model;
         let mut architecture = Architecture::drawn_in(model);
-        let is_tolerated = |core: SubsystemId| {
-            model
-                .application
-                .tolerates_loss_of
-                .contains(&model.subsystems[core].name)
-        };
-        let may_be_lost = self.cores.iter().copied().all(is_tolerated);
+        let may_be_lost = model.tolerates_loss_of_each(self.cores.iter().copied());
         for part in &blueprint.parts {
             self.keeps_locked_level(part).then_some(())?;
             let component = self.component(part);

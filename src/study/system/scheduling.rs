@@ -153,7 +153,7 @@ impl<'a> Scheduler<'a> {
         if built.excess > 0 {
             return Err(built.excess as f64 / workload.hyperperiod as f64);
         }
-        let mut emergencies = encoding.emergencies(genome);
+        let mut emergencies = encoding.emergencies(&built, &genome.genes);
         let is_small = workload.tasks.len() * workload.processors.len() <= MAX_EMERGENCY_SIZE;
         for (lost, processor) in workload.processors.iter().enumerate() {
             let is_wanted = is_small

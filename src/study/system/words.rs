@@ -127,7 +127,7 @@ fn changes(choices: &Choices, blueprint: &Blueprint, evaluation: &Evaluation) ->
     let model = choices.model;
     let built = &evaluation.system.model.subsystems;
     // Each change, with the names of the subsystems that it applies to.
-    let mut changed: Vec<(String, Vec<&str>)> = Vec::new();
+    let mut changed: Vec<(String, Vec<String>)> = Vec::new();
     let mut added: Vec<(String, usize)> = Vec::new();
     for (part, subsystem) in blueprint.parts.iter().zip(built) {
         let drawn = choices.subsystem(part);
@@ -149,7 +149,11 @@ fn changes(choices: &Choices, blueprint: &Blueprint, evaluation: &Evaluation) ->
             details.insert(0, components(subsystem).join(" and "));
         }
         if !details.is_empty() {
-            entry(&mut changed, details.join(", ")).push(&drawn.name);
+            let name = match drawn.name == subsystem.name {
+                true => drawn.name.clone(),
+                false => format!("{} (now {})", drawn.name, subsystem.name),
+            };
+            entry(&mut changed, details.join(", ")).push(name);
         }
     }
     let mut changes = Vec::from_iter(

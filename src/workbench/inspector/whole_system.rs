@@ -47,7 +47,7 @@ pub fn of_subsystem(form: &mut Form, subsystem: &mut Subsystem) {
         (Lock::Components, "Its component and strategy", true),
         (
             Lock::Cores,
-            "This core, with its own candidates",
+            "This core and its type",
             subsystem.kind.computes(),
         ),
         (Lock::Levels, "Its voltage level", true),

@@ -325,6 +325,24 @@ fn plain_hardware_gets_the_best_design_of_the_exact_solver() {
 }
 
 #[test]
+fn a_summary_gives_the_new_name_of_a_core_that_changes_its_type() {
+    let mut model = application(2, 1, 3.0, 0);
+    model.components[0].failure = FailureLaw::Fit(5000.0);
+    for part in &mut model.components[..2] {
+        part.transient_faults_per_s = Some(0.0);
+    }
+    model.wiring().rename(1, "RISC 1");
+    model.limits.insert("cost".to_owned(), 10.0);
+    let (front, designs) = designs(&model, 40);
+    assert_eq!(designs[0].model.subsystems[1].name, "DSP 1");
+    let summary = &front.points[0].description;
+    assert!(
+        summary.starts_with("Changes RISC 1 (now DSP 1) to DSP"),
+        "{summary}"
+    );
+}
+
+#[test]
 fn a_second_bus_squares_the_failure_of_the_first_and_keeps_the_schedule() {
     let mut model = small_chip(0, 2);
     model.components[0].failure = FailureLaw::Fit(0.0);
