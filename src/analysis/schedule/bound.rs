@@ -103,7 +103,10 @@ fn knapsack(
             .sum::<Ticks>();
     // Each state has the spare time that is used, and the hazard so far.
     let mut states = vec![(0, free_hazard)];
-    for task in rivals.iter().map(|&task| &all[task]) {
+    let mut rivals = Vec::from_iter(rivals.iter().map(|&task| &all[task]));
+    // Short tasks come first, while their small steps are not yet lost among the large ones.
+    rivals.sort_by_key(|task| task.time);
+    for task in rivals {
         let mut next: Vec<(Ticks, f64)> = Vec::new();
         for attempts in 1..=task.max_attempts {
             let (extra, added) = (time(task, attempts) - time(task, 1), task.hazard(attempts));
@@ -116,13 +119,25 @@ fn knapsack(
         }
         next.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
         next.dedup_by(|later, kept| later.1 >= kept.1);
-        let merged = |run: &[(Ticks, f64)]| (run[0].0, run[run.len() - 1].1);
-        states = next
-            .chunks(next.len().div_ceil(MAX_STATES).max(1))
-            .map(merged)
-            .collect();
+        states = merged(next);
     }
     Some(states.last()?.1)
+}
+
+/// Merges the neighbours that differ least, until at most [`MAX_STATES`] states remain. A merged
+/// state has the shortest time and the lowest hazard of its parts, so the bound still holds.
+fn merged(states: Vec<(Ticks, f64)>) -> Vec<(Ticks, f64)> {
+    let Some(surplus) = states.len().checked_sub(MAX_STATES + 1) else {
+        return states;
+    };
+    let difference = |a: &(Ticks, f64), b: &(Ticks, f64)| (b.0 - a.0) as f64 * (a.1 / b.1).ln();
+    let mut differences =
+        Vec::from_iter(states.windows(2).map(|pair| difference(&pair[0], &pair[1])));
+    let (_, &mut limit, _) = differences.select_nth_unstable_by(surplus, f64::total_cmp);
+    states
+        .chunk_by(|a, b| difference(a, b) <= limit)
+        .map(|run| (run[0].0, run[run.len() - 1].1))
+        .collect()
 }
 
 /// The hazard that the processors' time allows, in a hyperperiod and before each deadline.
@@ -189,4 +204,43 @@ pub fn least_hazard_per_hour(workload: &Workload, application: &Application) -> 
 
 pub fn least_failure_per_hour(workload: &Workload, application: &Application) -> Option<f64> {
     least_hazard_per_hour(workload, application).map(|hazard| Probability::of_hazard(hazard).fails)
+}
+
+#[test]
+fn a_knapsack_with_merged_states_stays_just_below_brute_force() {
+    use rand::Rng;
+    for seed in 0..5 {
+        let random = &mut crate::random::random(seed, 0);
+        // The lengths span three orders of magnitude, as those of real tasks do.
+        let all = [(); 15].map(|()| {
+            let time = 10_f64.powf(random.random_range(3.0..6.0)) as Ticks;
+            Limits {
+                time,
+                fault: 1e-12 * time as f64,
+                earliest_start: 0,
+                latest_end: Ticks::MAX,
+                lanes: 1,
+                max_attempts: 2,
+            }
+        });
+        let capacity = all.iter().map(|task| task.time).sum::<Ticks>() * 8 / 5;
+        let hazard_if_it_fits = |retried: Ticks| {
+            let attempts = || {
+                (0..)
+                    .zip(&all)
+                    .map(|(bit, task)| (task, 1 + (retried >> bit & 1)))
+            };
+            let time: Ticks = attempts().map(|(task, count)| count * task.time).sum();
+            (time <= capacity).then(|| attempts().map(|(task, count)| task.hazard(count)).sum())
+        };
+        let exact = (0..1 << all.len())
+            .filter_map(hazard_if_it_fits)
+            .fold(f64::INFINITY, f64::min);
+        let rivals = Vec::from_iter(0..all.len());
+        let bound = knapsack(&all, &rivals, capacity, |task, count| count * task.time).unwrap();
+        assert!(
+            (0.98..1.0 + 1e-12).contains(&(bound / exact)),
+            "seed {seed}: {bound}, {exact}"
+        );
+    }
 }

@@ -32,10 +32,11 @@ impl Encoding<'_> {
         let mut text = self.bottleneck(safest);
         if bound > 0.0 {
             summary.note(NoteKind::Remark, bound_sentence(bound));
-            text = format!(
-                "The best schedule fails {} times as often as the lower bound. {text}",
-                factor(reached / bound)
-            );
+            let distance = match reached / bound {
+                ratio if ratio < 1.5 => format!("{} more often than", percent(ratio - 1.0)),
+                ratio => format!("{} times as often as", factor(ratio)),
+            };
+            text = format!("The best schedule fails {distance} the lower bound. {text}");
         }
         summary.note(NoteKind::Unproven, text);
     }
