@@ -5,10 +5,11 @@ use rand::Rng;
 use rayon::prelude::*;
 
 use super::encoding::Encoding;
-use super::walk::{Ambition, Record, Walk, Walker};
+use super::island::Island;
+use super::walk::{Ambition, Record, Walker};
 use crate::analysis::schedule::bound::least_hazard_per_hour;
 use crate::analysis::schedule::scheduler::Genome;
-use crate::search::{Archive, Heuristic, Random, Scored, SearchProblem, State, random};
+use crate::search::{Archive, Heuristic, Scored, SearchProblem, State, random};
 
 /// A bold walk aims at the next step of the staircase, where every task outlives one more fault.
 const BOLD: Ambition = Ambition {
@@ -23,7 +24,7 @@ const FIRM: Ambition = Ambition {
     polishes: false,
 };
 const MODEST: Ambition = Ambition {
-    hazard: 1.7,
+    hazard: 1.5,
     time: 1.01,
     polishes: false,
 };
@@ -34,25 +35,27 @@ const FINE: Ambition = Ambition {
     polishes: true,
 };
 /// One evaluation of the budget pays for this much work for each task, which takes about as long.
-const WORK_PER_EVALUATION_AND_TASK: u64 = 84;
-/// A walk restarts after this much work times the square of the tasks with no new record.
-const PATIENCE: u64 = 10_000;
+const WORK_PER_EVALUATION_AND_TASK: u64 = 82;
+/// A walk restarts after this much work times the square of the tasks with no clear gain.
+const PATIENCE: u64 = 6000;
 const LEAST_PATIENCE: u64 = 2_500_000;
-/// The probability that a walk restarts from the best schedule, and not from a random one.
-const RETURN_PROBABILITY: f64 = 0.65;
+const CLEAR_GAIN: f64 = 1.1;
+/// The probability that a walk restarts from the best schedule, and not as a scout.
+const RETURN_PROBABILITY: f64 = 0.15;
 /// The walks share their record after this much work, which takes some hundredths of a second.
 const WORK_PER_STEP: u64 = 600_000;
-/// The walks' share of the budget in per cent, for a front and for the best schedule alone.
-const SHARE: u64 = 92;
-const SHARE_FOR_BEST_ONLY: u64 = 95;
+/// The walks' share of the budget, in per cent.
+const SHARE: u64 = 95;
 /// The other heuristic gets at least this many evaluations for a front, or half of a small budget.
 const LEAST_FOR_A_FRONT: u64 = 4000;
 /// After this share of their budget, in per cent, no walk is bold.
 const BOLD_SHARE: u64 = 55;
+/// After this share no scout sets out.
+const SCOUTING_SHARE: u64 = 80;
 /// After this share they polish.
 const ROUGH_SHARE: u64 = 94;
-/// Within this ratio of the lower bound only small gains are left, so one walk always polishes.
-const NEAR_BOUND: f64 = 1.5;
+/// Near the lower bound only small gains are left. Each walk always polishes within its ratio here.
+const NEAR_BOUND: [f64; 2] = [1.01, 1.5];
 /// The [`Island::life`] of a walk that polishes.
 const POLISHING: u64 = 1 << 40;
 /// A record that falls by this factor at once is on a new step of the staircase.
@@ -61,24 +64,6 @@ const LONG_STEP: f64 = 10.0;
 const FIRST_STREAM: u64 = 1 << 62;
 /// A record within this ratio of the lower bound cannot be beaten.
 pub const BOUND_TOLERANCE: f64 = 1.0 + 1e-6;
-
-struct Island {
-    walk: Walk,
-    /// The number of restarts so far.
-    life: u64,
-    /// The work since the last record or restart.
-    stalled: u64,
-}
-
-impl Island {
-    fn restart(&mut self, walk: Walk, life: u64) {
-        *self = Self {
-            walk,
-            life,
-            stalled: 0,
-        };
-    }
-}
 
 pub struct Islands<'s, 'a> {
     walker: Walker<'s>,
@@ -113,7 +98,7 @@ impl<'s, 'a> Islands<'s, 'a> {
             ..
         } = *encoding;
         let own_part = match best_only {
-            true => planned / 100 * SHARE_FOR_BEST_ONLY,
+            true => planned / 100 * SHARE,
             false => (planned / 100 * SHARE).min(planned - LEAST_FOR_A_FRONT.min(planned / 2)),
         };
         // With a goal, the search goes on for the least processor time.
@@ -161,47 +146,51 @@ impl<'s, 'a> Islands<'s, 'a> {
             ..
         } = &*self;
         let stream = |index: usize| random(*seed, FIRST_STREAM + 4 * done + index as u64);
-        for index in islands.len()..2 {
-            islands.push(Island {
-                walk: walker.start(best.filter(|_| index == 0), &mut stream(2 + index)),
-                life: 0,
-                stalled: 0,
-            });
+        if islands.is_empty() {
+            let random = &mut stream(2);
+            islands.push(Island::new(walker.start(best, random), 0));
+            islands.push(Island::scout(walker.fresh_start(best, random), 0));
         }
         let work = WORK_PER_STEP.min(allowance.saturating_mul(per_evaluation) / 2);
         let patience = (PATIENCE * tasks * tasks).max(LEAST_PATIENCE);
         let is_enough = |record: Record| record.hazard <= *enough;
         let (progress, own_part) = (done % self.planned, self.own_part);
         let is_past = |share| progress >= own_part / 100 * share;
-        let is_near_bound = record.hazard < NEAR_BOUND * enough;
-        let may_be_bold = !is_past(BOLD_SHARE) && !is_near_bound;
+        let is_near_bound = NEAR_BOUND.map(|ratio| record.hazard < ratio * enough);
+        let may_be_bold = !is_past(BOLD_SHARE) && !is_near_bound[1];
         let advance = |(index, island): (usize, &mut Island)| {
             let random = &mut stream(index);
-            let polishes = is_past(ROUGH_SHARE) || (is_near_bound && index == 1);
+            let polishes = is_past(ROUGH_SHARE) || is_near_bound[index];
             if polishes != (island.life == POLISHING)
                 || (polishes && island.stalled >= LEAST_PATIENCE)
             {
-                island.restart(
-                    walker.start(best, random),
-                    if polishes { POLISHING } else { 0 },
-                );
+                let life = if polishes { POLISHING } else { 0 };
+                *island = Island::new(walker.start(best, random), life);
             } else if island.stalled >= patience {
-                let from = best.filter(|_| random.random_bool(RETURN_PROBABILITY));
-                island.restart(walker.start(from, random), island.life + 1);
+                *island = if is_past(SCOUTING_SHARE) || random.random_bool(RETURN_PROBABILITY) {
+                    Island::new(walker.start(best, random), island.life + 1)
+                } else {
+                    Island::scout(walker.fresh_start(best, random), island.life + 1)
+                };
             }
             let ambition = match (index, island.life % 2) {
                 _ if polishes => FINE,
+                _ if island.scouted.is_some() => MODEST,
                 (0, 0) if may_be_bold => BOLD,
-                (1, 0) => MODEST,
+                (1, _) => MODEST,
                 _ => FIRM,
             };
+            let to_beat = island.record_to_beat(record, walker);
             let (spent, found) =
-                walker.walk(&mut island.walk, record, ambition, work, is_enough, random);
-            island.stalled = if found.is_empty() {
-                island.stalled + spent
-            } else {
-                0
-            };
+                walker.walk(&mut island.walk, to_beat, ambition, work, is_enough, random);
+            island.stalled += spent;
+            let latest = found.last().map(|design| &design.score.objectives);
+            if let Some(reached) = latest.and_then(|latest| walker.encoding.record_of(latest)) {
+                if polishes || walker.beats(reached, to_beat, CLEAR_GAIN) {
+                    island.stalled = 0;
+                }
+                island.scouted = island.scouted.and(Some(reached));
+            }
             (spent, found)
         };
         let results: Vec<_> = islands.par_iter_mut().enumerate().map(advance).collect();
@@ -217,7 +206,7 @@ impl<'s, 'a> Islands<'s, 'a> {
             .best()
             .filter(|_| self.record(archive).hazard * LONG_STEP < record.hazard)
         {
-            self.islands[1].restart(best.genome.clone().into(), 0);
+            self.islands[1] = Island::new(best.genome.clone().into(), 0);
         }
         self.follower.adopt(found);
         spent.div_ceil(per_evaluation).clamp(1, allowance)
@@ -259,10 +248,7 @@ impl<'a> Heuristic<Encoding<'a>> for Islands<'_, 'a> {
         let mut state = self.follower.state();
         for island in &self.islands {
             state.genomes.push(island.walk.genome.clone());
-            state.figures.extend(&island.walk.weights);
-            state
-                .figures
-                .extend([island.life as f64, island.stalled as f64]);
+            island.save(&mut state.figures);
         }
         state.figures.extend([
             self.islands.len() as f64,
@@ -283,19 +269,8 @@ impl<'a> Heuristic<Encoding<'a>> for Islands<'_, 'a> {
             .into_iter()
             .rev()
         {
-            let (stalled, life) = (pop(&mut state.figures), pop(&mut state.figures));
-            let mut walk = Walk::from(genome);
-            walk.weights = state
-                .figures
-                .split_off(state.figures.len().saturating_sub(walk.weights.len()));
-            self.islands.insert(
-                0,
-                Island {
-                    walk,
-                    life,
-                    stalled,
-                },
-            );
+            self.islands
+                .insert(0, Island::resumed(genome, &mut state.figures));
         }
         self.follower.resume(problem, state);
     }
@@ -306,14 +281,6 @@ impl<'a> Heuristic<Encoding<'a>> for Islands<'_, 'a> {
 }
 
 impl Walker<'_> {
-    fn start(&self, from: Option<&Genome>, random: &mut Random) -> Walk {
-        let mut genome = from
-            .cloned()
-            .unwrap_or_else(|| self.encoding.random(random));
-        self.encoding.repair(&mut genome, random);
-        genome.into()
-    }
-
     /// Searches on one thread and with a fixed seed, until a schedule's hazard per hour is at most
     /// `enough` or `work` is spent. Returns the safest schedule, if any meets the requirements.
     pub fn safest(&self, starts: &[Genome], enough: f64, work: u64) -> Option<Genome> {

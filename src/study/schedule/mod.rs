@@ -4,11 +4,14 @@ mod bottleneck;
 mod encoding;
 mod enumeration;
 pub(super) mod goals;
+mod island;
 mod islands;
 mod lanes;
 mod moves;
+mod refill;
 mod scoring;
 pub(super) mod search;
+mod starts;
 mod stretch;
 #[cfg(test)]
 mod tests;

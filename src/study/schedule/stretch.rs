@@ -34,7 +34,9 @@ const WEIGHT_DECAY: f64 = 0.004;
 const WEIGHT_GROWTH: f64 = 0.017;
 const MAX_WEIGHT: f64 = 140.0;
 /// The weight of every weakness in a walk that polishes.
-const POLISH_WEIGHT: f64 = 300.0;
+const POLISH_WEIGHT: f64 = 40.0;
+/// Such a walk need keep little room free, so it pays only this share of the slots' price.
+const POLISH_PRICE_SHARE: f64 = 0.1;
 /// A move is refused early unless it would be taken if it mended this share of the weakness, or
 /// this many times that of the weakest task.
 const HOPE_SHARE: f64 = 0.22;
@@ -175,6 +177,11 @@ impl<'a, 'w> Stretch<'a, 'w> {
         self.record.hazard <= self.walker.goal && self.walker.goal.is_finite()
     }
 
+    /// Once the goal is reached, what is left to polish is the processor time.
+    fn polishes_hazard(&self) -> bool {
+        self.ambition.polishes && !self.has_reached_goal()
+    }
+
     fn target(&self) -> f64 {
         let beyond = self.record.hazard / self.ambition.hazard;
         if self.walker.goal.is_finite() {
@@ -274,6 +281,9 @@ impl<'a, 'w> Stretch<'a, 'w> {
         let mean_finish = built.total_finish as f64 / count as f64;
         spot.base = SLOT_WEIGHT * built.size() as f64
             + (TIME_WEIGHT * spot.processor_time + FINISH_WEIGHT * mean_finish) / mean_time;
+        if self.polishes_hazard() {
+            spot.base *= POLISH_PRICE_SHARE;
+        }
         true
     }
 
@@ -404,8 +414,7 @@ impl<'a, 'w> Stretch<'a, 'w> {
                     None => 1.0,
                 };
         }
-        // Once the goal is reached, what is left to gain is processor time.
-        if self.ambition.polishes && !self.has_reached_goal() {
+        if self.polishes_hazard() {
             weights[count..2 * count].fill(POLISH_WEIGHT);
         }
     }

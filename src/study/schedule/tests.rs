@@ -94,6 +94,9 @@ pub(super) fn moved(encoding: &Encoding, mut genome: Genome, random: &mut Random
         random,
     };
     mover.change(task);
+    if encoding.application.scheme == Scheme::NoSharing {
+        mover.refill();
+    }
     encoding.repair(&mut genome, random);
     genome
 }

@@ -14,6 +14,7 @@ use super::moves::Mover;
 use super::stretch::{Outcome, Spot, Stretch};
 use crate::analysis::schedule::estimate::Estimator;
 use crate::analysis::schedule::scheduler::Genome;
+use crate::model::Scheme;
 use crate::search::{Random, Scored, SearchProblem};
 
 // The figures here and in the walk's other files come from tuning on the examples and on E3S.
@@ -27,9 +28,13 @@ const STRAY_PROBABILITY: f64 = 0.28;
 const STRAY_BY_TIME_PROBABILITY: f64 = 0.57;
 /// The probability that a random task competes with a further one. The longer of them wins.
 const LONGER_PROBABILITY: f64 = 0.6;
+/// The share of a polishing walk's moves that refill a processor, if no slots are shared.
+const REFILL_PROBABILITY: f64 = 0.3;
+/// The probability that such a move first makes another change, which the refill then evens out.
+const CHANGE_AND_REFILL_PROBABILITY: f64 = 0.7;
 
 /// The figures of the best schedule so far, which a walk tries to beat.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Record {
     /// The hazard in one hyperperiod.
     pub hazard: f64,
@@ -122,6 +127,15 @@ impl<'a> Walker<'a> {
         weakness / target.min(goal).max(f64::MIN_POSITIVE)
     }
 
+    /// Whether `one` is better than `other`. Short of the goal, its hazard must be lower by `factor`.
+    pub(super) fn beats(&self, one: Record, other: Record, factor: f64) -> bool {
+        if self.goal.is_finite() && other.hazard <= self.goal {
+            one.hazard <= self.goal && one.processor_time < other.processor_time
+        } else {
+            one.hazard * factor < other.hazard
+        }
+    }
+
     /// Walks on for `work`, or until a schedule `is_enough`. Returns the work that was done, and
     /// each schedule that broke the record.
     pub fn walk(
@@ -146,6 +160,7 @@ impl<'a> Walker<'a> {
         );
         let mut next = walk.genome.clone();
         let mut energy = 0.0;
+        let may_refill = ambition.polishes && self.encoding.application.scheme == Scheme::NoSharing;
         for step in 0.. {
             if step % MOVES_PER_REWEIGHTING == 0 {
                 if self.encoding.is_overtaken() {
@@ -167,7 +182,13 @@ impl<'a> Walker<'a> {
                 lanes: &here.lanes,
                 random,
             };
-            mover.change(task);
+            let refills = may_refill && mover.random.random_bool(REFILL_PROBABILITY);
+            if !refills || mover.random.random_bool(CHANGE_AND_REFILL_PROBABILITY) {
+                mover.change(task);
+            }
+            if refills {
+                mover.refill();
+            }
             self.encoding.repair(&mut next, random);
             stretch.count_move();
             let same = next.placed_alike(&walk.genome, workload);

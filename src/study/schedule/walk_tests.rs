@@ -2,14 +2,19 @@
 
 use rand::Rng;
 
+use super::STUDY;
 use super::encoding::Encoding;
+use super::scoring::PROCESSOR_TIME;
 use super::tests::{moved, random_design, varied};
+use super::walk::Walker;
 use crate::analysis::schedule::ScheduleFigures;
 use crate::analysis::schedule::estimate::Estimator;
 use crate::analysis::schedule::scheduler::Rebuilder;
 use crate::model::{Scheme, Workload};
 use crate::random::random;
 use crate::search::{Scored, SearchProblem};
+use crate::study::Settings;
+use crate::synthetic::application;
 use crate::testing::system;
 
 #[test]
@@ -67,6 +72,30 @@ fn every_move_keeps_each_task_behind_its_predecessors_and_within_its_limits() {
 }
 
 #[test]
+fn a_fresh_start_can_run_and_keeps_within_the_limits() {
+    for (seed, scheme) in (800..840).zip(Scheme::ALL.into_iter().cycle()) {
+        let mut model = varied(seed, 6, scheme);
+        let jobs = &mut model.application.jobs;
+        for number in 0..seed % 5 {
+            let mut job = jobs[0].clone();
+            job.name = format!("Copy {number}");
+            jobs.push(job);
+        }
+        let workload = Workload::of(system(&model).as_stated()).unwrap();
+        let encoding = Encoding::new(&workload, &model.application);
+        let random = &mut random(seed, 2);
+        let mut genome = encoding.random(random);
+        for _ in 0..20 {
+            let walk = Walker::new(&encoding).fresh_start(Some(&genome), random);
+            genome = walk.genome;
+            assert!(genome.can_run(&workload), "seed {seed}");
+            let is_allowed = |gene| encoding.is_within_limits(gene);
+            assert!(genome.genes.iter().all(is_allowed), "seed {seed}");
+        }
+    }
+}
+
+#[test]
 fn the_estimate_is_near_the_analysis_for_most_schedules() {
     for scheme in Scheme::ALL {
         let mut ratios = Vec::new();
@@ -95,5 +124,31 @@ fn the_estimate_is_near_the_analysis_for_most_schedules() {
             ratios.len() >= 30 && near * 10 >= ratios.len() * 9,
             "{scheme:?}: {ratios:?}"
         );
+    }
+}
+
+/// A retry removes a hazard in proportion to its length. So if the retries of some tasks fill the
+/// period exactly, the best schedule leaves no idle time.
+#[test]
+fn with_no_sharing_every_seed_fills_a_processor_to_the_microsecond() {
+    let mut model = application(16, 1, 1.0, 1);
+    model.application.scheme = Scheme::NoSharing;
+    let random = &mut random(1, 2);
+    let mut period_us = 0;
+    for (index, task) in model.application.tasks_mut().enumerate() {
+        let length_us: u32 = random.random_range(100..2000);
+        task.wcet_s = [("RISC".to_owned(), f64::from(length_us) / 1e6)].into();
+        period_us += length_us * if index % 2 == 0 { 2 } else { 1 };
+    }
+    model.application.jobs[0].period_s = f64::from(period_us) / 1e6;
+    for seed in 1..=4 {
+        let settings = Settings {
+            seed,
+            best_only: true,
+            evaluations: Some(4000),
+            ..Settings::default()
+        };
+        let busy_s = STUDY.front_of(&model, settings).0.points[0].figures[PROCESSOR_TIME];
+        assert_eq!((busy_s * 1e6).round(), f64::from(period_us), "seed {seed}");
     }
 }
