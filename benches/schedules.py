@@ -2,7 +2,8 @@
 
 The TGFF files are those of github.com/tud-ccc/mocasin. Both solve the same problem on the imported
 platform: a strict schedule that repeats, with at most two replicas and two re-executions of a task.
-Steadycore gets a tenth of the time that CP-SAT took, and its time covers the whole process.
+Steadycore gets a tenth of the time that CP-SAT took, and its time covers the whole process. The cores
+are made free of wear-out, as Steadycore would otherwise also simulate the chip's life.
 """
 
 import argparse
@@ -155,9 +156,10 @@ def main() -> None:
             model = Path(scratch) / f"{name}.ron"
             source = arguments.e3s / f"{name}-mocsyn.tgff"
             subprocess.run([arguments.program, "import", source, "-o", model], capture_output=True, check=True)
+            model.write_text(re.sub(r"failure: WearOut\([^)]*\)", "failure: Fit(0)", model.read_text()))
             theirs, their_s, is_proven = solve(*unrolled(read_model(model.read_text())), arguments.seconds)
             # The rest of the tenth is left for reading the model and evaluating the result.
-            flags = f"--study schedule --scheme no-sharing --best-only --json --seconds {their_s / 20}".split()
+            flags = f"--study schedule --scheme no-sharing --best-only --json --seconds {0.09 * their_s}".split()
             start = time.perf_counter()
             done = subprocess.run([arguments.program, "optimize", model, *flags], capture_output=True, check=True)
             our_s = time.perf_counter() - start
