@@ -33,7 +33,7 @@ const MAX_LN: f64 = 700.0;
 /// relative change in the hazard.
 const LN_COST_SCALE: f64 = 20.0;
 const HAZARD_WEIGHT: f64 = 1e-6;
-const MAX_CACHED: usize = 50_000;
+const MAX_CACHED: usize = 20_000;
 /// The probability that a mutation ends after each of its moves.
 const LAST_MOVE_PROBABILITY: f64 = 0.6;
 

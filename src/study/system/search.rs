@@ -16,7 +16,7 @@ use crate::study::{Front, Method, NoteKind, SearchContext, SearchError};
 const ESTIMATES_TIMES_SIZE: usize = 24_000;
 const MIN_BUDGET: usize = 40;
 const MAX_BUDGET: usize = 1500;
-const MAX_BUDGET_WITH_WEAR: u64 = 950;
+const MAX_BUDGET_WITH_WEAR: u64 = 1250;
 /// The heuristic's default budget is that of the local search divided by this.
 const LOCAL_SHARE: u64 = 5;
 /// The exact method refuses a model with more designs than this.
