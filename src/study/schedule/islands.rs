@@ -9,7 +9,7 @@ use super::island::Island;
 use super::walk::{Ambition, Record, Walker};
 use crate::analysis::schedule::bound::least_hazard_per_hour;
 use crate::analysis::schedule::scheduler::Genome;
-use crate::search::{Archive, Heuristic, Scored, SearchProblem, State, random};
+use crate::search::{Archive, Heuristic, Scored, State, random};
 
 /// A bold walk aims at the next step of the staircase, where every task outlives one more fault.
 const BOLD: Ambition = Ambition {
