@@ -39,6 +39,7 @@ const WORK_PER_EVALUATION_AND_TASK: u64 = 82;
 /// A walk restarts after this much work times the square of the tasks with no clear gain.
 const PATIENCE: u64 = 6000;
 const LEAST_PATIENCE: u64 = 2_500_000;
+/// A gain is clear if the hazard falls by this factor.
 const CLEAR_GAIN: f64 = 1.1;
 /// The probability that a walk restarts from the best schedule, and not as a scout.
 const RETURN_PROBABILITY: f64 = 0.15;

@@ -9,7 +9,8 @@ use super::walk::{Walk, Walker};
 use crate::analysis::schedule::scheduler::{Entry, Gene, Genome};
 use crate::search::{Random, SearchProblem};
 
-/// A group's length counts as up to this share more, and so does a processor's load.
+/// So that the starts differ, each group's length and each processor's load are raised by a random
+/// share of at most this.
 const LENGTH_NOISE: f64 = 1.0;
 const LOAD_NOISE: f64 = 0.3;
 
@@ -24,8 +25,8 @@ impl Walker<'_> {
     }
 
     /// Starts with whole jobs on single processors, and with the order and the numbers of slots of
-    /// `best`. If the jobs are fewer than the processors, their releases are spread. If those are
-    /// too, the start is random.
+    /// `best`. If the jobs are fewer than the processors, their releases are spread instead. If
+    /// there are too few releases as well, the start is random.
     pub(super) fn fresh_start(&self, best: Option<&Genome>, random: &mut Random) -> Walk {
         let workload = self.encoding.workload;
         let by_release = workload.jobs < workload.processors.len();

@@ -35,7 +35,7 @@ const WEIGHT_GROWTH: f64 = 0.017;
 const MAX_WEIGHT: f64 = 140.0;
 /// The weight of every weakness in a walk that polishes.
 const POLISH_WEIGHT: f64 = 40.0;
-/// Such a walk need keep little room free, so it pays only this share of the slots' price.
+/// Such a walk needs little free room, so it pays only this share of the slots' price.
 const POLISH_PRICE_SHARE: f64 = 0.1;
 /// A move is refused early unless it would be taken if it mended this share of the weakness, or
 /// this many times that of the weakest task.
@@ -174,7 +174,7 @@ impl<'a, 'w> Stretch<'a, 'w> {
     }
 
     fn has_reached_goal(&self) -> bool {
-        self.record.hazard <= self.walker.goal && self.walker.goal.is_finite()
+        self.walker.reaches_goal(self.record)
     }
 
     /// Once the goal is reached, what is left to polish is the processor time.

@@ -127,9 +127,14 @@ impl<'a> Walker<'a> {
         weakness / target.min(goal).max(f64::MIN_POSITIVE)
     }
 
+    /// Whether a goal is stated, and the record reaches it.
+    pub(super) fn reaches_goal(&self, record: Record) -> bool {
+        self.goal.is_finite() && record.hazard <= self.goal
+    }
+
     /// Whether `one` is better than `other`. Short of the goal, its hazard must be lower by `factor`.
     pub(super) fn beats(&self, one: Record, other: Record, factor: f64) -> bool {
-        if self.goal.is_finite() && other.hazard <= self.goal {
+        if self.reaches_goal(other) {
             one.hazard <= self.goal && one.processor_time < other.processor_time
         } else {
             one.hazard * factor < other.hazard
