@@ -55,6 +55,11 @@ impl StateBudget {
         gap: 0.02,
         max_steps: 60_000,
     };
+    /// The budget for ranking designs that differ only in the protection of their shortest tasks.
+    pub const CLOSE_RANKING: Self = Self {
+        gap: 1e-7,
+        ..Self::RANKING
+    };
     #[cfg(test)]
     pub const SMALLEST: Self = Self {
         exact_steps: 0,

@@ -4,7 +4,7 @@ use super::encoding::Encoding;
 use super::walk::Record;
 use crate::analysis::Metric;
 use crate::analysis::schedule::scheduler::Genome;
-use crate::analysis::schedule::{Plan, ScheduleFigures, ScheduleRisk, ScheduleTiming, StateBudget};
+use crate::analysis::schedule::{Plan, ScheduleFigures, ScheduleRisk, StateBudget};
 use crate::model::{Job, Scheme, Ticks};
 use crate::search::Score;
 
@@ -167,10 +167,12 @@ impl Encoding<'_> {
             };
         }
         let plan = built.plan(workload, genes);
-        let figures = ScheduleFigures {
-            risk: ScheduleRisk::of(workload, &plan, StateBudget::RANKING),
-            timing: ScheduleTiming::of(workload, &plan),
+        // With no sharing, the search goes for gains far below the usual gap between the bounds.
+        let budget = match plan.scheme {
+            Scheme::NoSharing => StateBudget::CLOSE_RANKING,
+            _ => StateBudget::RANKING,
         };
+        let figures = ScheduleFigures::within(workload, &plan, budget);
         Score {
             objectives: self.objectives(&figures, excess, self.overshoot(&plan)),
             violation: 0.0,
