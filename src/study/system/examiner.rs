@@ -19,6 +19,8 @@ use crate::thinning::spread;
 /// A gain of more than this share counts, however wide the intervals are.
 const MAX_MARGIN: f64 = 0.1;
 const PREVIEW_INTERVAL: Duration = Duration::from_millis(400);
+/// After a slow preview, the search goes on for this many times as long as that took.
+const SEARCH_PER_PREVIEW: u32 = 8;
 /// A preview evaluates at most this many further designs.
 const DESIGNS_PER_PREVIEW: usize = 2;
 
@@ -37,7 +39,7 @@ pub struct Examiner<'a> {
     /// The figures of the user's own design, if it has them.
     pub own_figures: Option<Vec<f64>>,
     examined: BTreeMap<Blueprint, Option<Examined>>,
-    previewed_at: Option<Instant>,
+    next_preview: Option<Instant>,
 }
 
 /// Evaluates the blueprint with the floorplan that it gets. Returns `None` if it has an error.
@@ -107,7 +109,7 @@ impl<'a> Examiner<'a> {
             blank,
             own_figures: own.as_ref().map(|own| own.checked.point.figures.clone()),
             examined: BTreeMap::from([(drawn, own)]),
-            previewed_at: None,
+            next_preview: None,
         }
     }
 
@@ -183,9 +185,8 @@ impl<'a> Examiner<'a> {
 
     /// Shows the designs that have a full evaluation so far, and adds a few of the `leaders`.
     pub fn preview(&mut self, problem: &Problem, leaders: &[Blueprint]) {
-        let is_due = self
-            .previewed_at
-            .is_none_or(|at| at.elapsed() >= PREVIEW_INTERVAL);
+        let start = Instant::now();
+        let is_due = self.next_preview.is_none_or(|at| start >= at);
         let Some(show) = self.context.preview.filter(|_| is_due) else {
             return;
         };
@@ -205,6 +206,7 @@ impl<'a> Examiner<'a> {
         );
         front.set_points(problem.choices.model, points);
         show(front);
-        self.previewed_at = Some(Instant::now());
+        let pause = PREVIEW_INTERVAL.max(SEARCH_PER_PREVIEW * start.elapsed());
+        self.next_preview = Some(Instant::now() + pause);
     }
 }
