@@ -5,7 +5,7 @@
 //! it.
 
 use super::chance::Chance;
-use super::scheduler::{BuiltSchedule, Gene, Sharing, sort_by_time};
+use super::scheduler::{BuiltSchedule, Entry, Gene, Sharing, sort_by_time};
 use super::slack::Segments;
 use super::{Message, Plan, Slot, voting};
 use crate::model::{Scheme, Workload};
@@ -73,6 +73,12 @@ impl<'a> Estimator<'a> {
         task * self.workload.processors.len() + on
     }
 
+    /// Returns the task's chance of failing if it shares no slot. That needs no schedule.
+    pub fn unshared_weakness(&self, task: usize, gene: &Gene) -> f64 {
+        let fault = |entry: &Entry| self.faults[self.index(task, entry.on.into())];
+        gene.entries().iter().map(fault).product()
+    }
+
     /// Returns each task's chance of having no result in a hyperperiod, although it gets its
     /// inputs.
     pub fn weaknesses(&self, built: &BuiltSchedule, genes: &[Gene]) -> Vec<f64> {
@@ -97,10 +103,8 @@ impl<'a> Estimator<'a> {
         weaknesses.resize(workload.tasks.len(), 1.0);
         match built.scheme {
             Scheme::NoSharing => {
-                for slot in &built.slots {
-                    if let Some(task) = slot.task() {
-                        weaknesses[task] *= self.faults[self.index(task, slot.on())];
-                    }
+                for (task, gene) in genes.iter().enumerate() {
+                    weaknesses[task] = self.unshared_weakness(task, gene);
                 }
             }
             Scheme::Voting => {

@@ -17,14 +17,14 @@ const BOLD: Ambition = Ambition {
     time: 1.1,
     polishes: false,
 };
-/// A firm walk and a modest one look for a better schedule on the same step.
+/// A firm walk, such as a scout, and a modest one look for a better schedule on the same step.
 const FIRM: Ambition = Ambition {
-    hazard: 2.4,
+    hazard: 2.8,
     time: 1.03,
     polishes: false,
 };
 const MODEST: Ambition = Ambition {
-    hazard: 1.5,
+    hazard: 2.0,
     time: 1.01,
     polishes: false,
 };
@@ -35,14 +35,14 @@ const FINE: Ambition = Ambition {
     polishes: true,
 };
 /// One evaluation of the budget pays for this much work for each task, which takes about as long.
-const WORK_PER_EVALUATION_AND_TASK: u64 = 82;
+const WORK_PER_EVALUATION_AND_TASK: u64 = 92;
 /// A walk restarts after this much work times the square of the tasks with no clear gain.
-const PATIENCE: u64 = 6000;
-const LEAST_PATIENCE: u64 = 2_500_000;
+const PATIENCE: u64 = 8400;
+const LEAST_PATIENCE: u64 = 3_400_000;
 /// A gain is clear if the hazard falls by this factor.
 const CLEAR_GAIN: f64 = 1.1;
 /// The probability that a walk restarts from the best schedule, and not as a scout.
-const RETURN_PROBABILITY: f64 = 0.15;
+const RETURN_PROBABILITY: f64 = 0.25;
 /// The walks share their record after this much work, which takes some hundredths of a second.
 const WORK_PER_STEP: u64 = 600_000;
 /// The walks' share of the budget, in per cent.
@@ -52,7 +52,7 @@ const LEAST_FOR_A_FRONT: u64 = 4000;
 /// After this share of their budget, in per cent, no walk is bold.
 const BOLD_SHARE: u64 = 55;
 /// After this share no scout sets out.
-const SCOUTING_SHARE: u64 = 80;
+const SCOUTING_SHARE: u64 = 88;
 /// After this share they polish.
 const ROUGH_SHARE: u64 = 94;
 /// Near the lower bound only small gains are left. Each walk always polishes within its ratio here.
@@ -176,7 +176,7 @@ impl<'s, 'a> Islands<'s, 'a> {
             }
             let ambition = match (index, island.life % 2) {
                 _ if polishes => FINE,
-                _ if island.scouted.is_some() => MODEST,
+                _ if island.scouted.is_some() => FIRM,
                 (0, 0) if may_be_bold => BOLD,
                 (1, _) => MODEST,
                 _ => FIRM,

@@ -1,11 +1,14 @@
 //! Fault-tolerant mapping and scheduling. See docs/scheduling.md.
 
+mod arrange;
 mod bottleneck;
 mod encoding;
 mod enumeration;
+mod experience;
 pub(super) mod goals;
 mod island;
 mod islands;
+mod knapsack;
 mod lanes;
 mod moves;
 mod refill;

@@ -92,6 +92,11 @@ const STEPS: [(Step, u32); 21] = [
     (Step::Interleave, 2),
 ];
 
+/// Each step is a kind of move. So are several steps at once, and a refill.
+pub const SEVERAL_STEPS: usize = STEPS.len();
+pub const REFILL: usize = SEVERAL_STEPS + 1;
+pub const KINDS: usize = REFILL + 1;
+
 fn draw_step(random: &mut Random) -> Step {
     let mut left = random.random_range(0..STEPS.iter().map(|step| step.1).sum());
     for (step, weight) in STEPS {
@@ -114,17 +119,19 @@ pub(super) struct Mover<'m> {
 }
 
 impl Mover<'_> {
-    /// Changes the genome around `task`, by one step or a few.
-    pub fn change(&mut self, mut task: usize) {
-        loop {
-            let step = draw_step(self.random);
-            self.take_step(step, task);
-            if !self.random.random_bool(FURTHER_STEP_PROBABILITY) {
-                return;
-            }
+    /// Changes the genome around `task`, by one step or a few. Returns the kind of the move.
+    pub fn change(&mut self, mut task: usize) -> usize {
+        let step = draw_step(self.random);
+        self.take_step(step, task);
+        let mut kind = step as usize;
+        while self.random.random_bool(FURTHER_STEP_PROBABILITY) {
             // A further step most often makes room for the first, so it is taken nearby.
             task = self.nearby(task);
+            let step = draw_step(self.random);
+            self.take_step(step, task);
+            kind = SEVERAL_STEPS;
         }
+        kind
     }
 
     /// Returns `None` if the step finds nothing to work on.

@@ -6,13 +6,14 @@ use super::lanes::Lanes;
 use super::walk::{Ambition, Record, Walker};
 use crate::analysis::schedule::estimate::Scratch;
 use crate::analysis::schedule::scheduler::{BuiltSchedule, Genome, Rebuilder};
+use crate::model::Scheme;
 use crate::search::{Random, Scored, SearchProblem};
 
 // Times count in units of a task's mean length.
 /// Slots, their time and their ends have a price, which keeps room free for the next change.
-const SLOT_WEIGHT: f64 = 0.3;
-const TIME_WEIGHT: f64 = 0.2;
-const FINISH_WEIGHT: f64 = 0.3;
+const SLOT_WEIGHT: f64 = 0.23;
+const TIME_WEIGHT: f64 = 0.15;
+const FINISH_WEIGHT: f64 = 0.23;
 const LATENESS_WEIGHT: f64 = 1.2;
 /// Any lateness counts this much more, or a walk would rest on one that is too small to outweigh
 /// anything.
@@ -27,16 +28,20 @@ const NEGLIGIBLE_SHARE: f64 = 0.025;
 /// A power of 1 % above its limit counts as a violation of 1.
 const POWER_WEIGHT: f64 = 100.0;
 /// At each reweighting, each violation's weight rises, and every weight falls back towards 1.
-const WEIGHT_RISE: f64 = 0.75;
+const WEIGHT_RISE: f64 = 1.0;
 const WEIGHT_DECAY: f64 = 0.004;
 /// A weight also grows by this share of itself, up to a limit, so that no violation can last for
 /// ever.
 const WEIGHT_GROWTH: f64 = 0.017;
 const MAX_WEIGHT: f64 = 140.0;
-/// The weight of every weakness in a walk that polishes.
-const POLISH_WEIGHT: f64 = 40.0;
+/// The weight of every weakness in a walk that polishes. One that fills the processors gains by its
+/// refills, and must roam more freely between them.
+const POLISH_WEIGHT: f64 = 70.0;
+const FILL_WEIGHT: f64 = 12.0;
+/// Idle time is of use only in one piece, so a walk that fills pays this for each further piece.
+const GAP_WEIGHT: f64 = 0.7;
 /// Such a walk needs little free room, so it pays only this share of the slots' price.
-const POLISH_PRICE_SHARE: f64 = 0.1;
+const POLISH_PRICE_SHARE: f64 = 0.15;
 /// A move is refused early unless it would be taken if it mended this share of the weakness, or
 /// this many times that of the weakest task.
 const HOPE_SHARE: f64 = 0.22;
@@ -45,12 +50,9 @@ const HOPE_TASKS: f64 = 1.15;
 const ESTIMATE_HOPE_SHARE: f64 = 0.4;
 /// A weakness below this share of the target need not be estimated any further.
 const FLOOR_SHARE: f64 = 1e-4;
-/// The work of a move counts each slot and message that is placed or estimated, and this much for
-/// the rest.
-const WORK_PER_MOVE: u64 = 48;
 /// The power and the analysis of a schedule take about this much work for each slot and message.
 const WORK_PER_POWER: u64 = 3;
-const WORK_PER_ANALYSIS: u64 = 24;
+const WORK_PER_ANALYSIS: u64 = 60;
 
 /// A schedule as a walk sees it.
 #[derive(Default)]
@@ -109,6 +111,7 @@ pub(super) struct Stretch<'a, 'w> {
 }
 
 /// Where a move led.
+#[derive(PartialEq)]
 pub(super) enum Outcome {
     Refused,
     /// The genome differs, but the schedule does not.
@@ -169,8 +172,18 @@ impl<'a, 'w> Stretch<'a, 'w> {
         self.work + self.rebuilder.placed + self.scratch.work
     }
 
-    pub fn count_move(&mut self) {
-        self.work += WORK_PER_MOVE;
+    pub fn count(&mut self, work: u64) {
+        self.work += work;
+    }
+
+    /// Whether the walk fills the processors to the brim, which pays only if no slots are shared.
+    pub fn fills(&self) -> bool {
+        self.ambition.polishes && self.walker.encoding.application.scheme == Scheme::NoSharing
+    }
+
+    /// Whether this hazard would be a new record, and one that still counts.
+    pub fn lowers_hazard(&self, hazard: f64) -> bool {
+        !self.has_reached_goal() && hazard < (1.0 - 1e-6) * self.record.hazard
     }
 
     fn has_reached_goal(&self) -> bool {
@@ -283,6 +296,9 @@ impl<'a, 'w> Stretch<'a, 'w> {
             + (TIME_WEIGHT * spot.processor_time + FINISH_WEIGHT * mean_finish) / mean_time;
         if self.polishes_hazard() {
             spot.base *= POLISH_PRICE_SHARE;
+            if self.fills() {
+                spot.base += GAP_WEIGHT * self.rebuilder.further_gaps() as f64;
+            }
         }
         true
     }
@@ -339,7 +355,7 @@ impl<'a, 'w> Stretch<'a, 'w> {
         let hazard: f64 = spot.weaknesses.iter().sum();
         let is_better = match self.has_reached_goal() {
             true => hazard <= self.walker.goal && spot.processor_time < self.record.processor_time,
-            false => hazard < (1.0 - 1e-6) * self.record.hazard,
+            false => self.lowers_hazard(hazard),
         };
         is_better && spot.fits && spot.excess_power == 0.0 && !self.misses_a_job_goal(spot)
     }
@@ -415,7 +431,10 @@ impl<'a, 'w> Stretch<'a, 'w> {
                 };
         }
         if self.polishes_hazard() {
-            weights[count..2 * count].fill(POLISH_WEIGHT);
+            weights[count..2 * count].fill(match self.fills() {
+                true => FILL_WEIGHT,
+                false => POLISH_WEIGHT,
+            });
         }
     }
 }

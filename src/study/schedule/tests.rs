@@ -95,7 +95,7 @@ pub(super) fn moved(encoding: &Encoding, mut genome: Genome, random: &mut Random
     };
     mover.change(task);
     if encoding.application.scheme == Scheme::NoSharing {
-        mover.refill();
+        mover.refill(|_| true);
     }
     encoding.repair(&mut genome, random);
     genome

@@ -10,17 +10,19 @@ use rand::Rng;
 use rand::seq::IndexedRandom;
 
 use super::encoding::Encoding;
-use super::moves::Mover;
+use super::experience::Experience;
+use super::moves::{Mover, REFILL};
 use super::stretch::{Outcome, Spot, Stretch};
 use crate::analysis::schedule::estimate::Estimator;
-use crate::analysis::schedule::scheduler::Genome;
-use crate::model::Scheme;
+use crate::analysis::schedule::scheduler::{Gene, Genome};
 use crate::search::{Random, Scored, SearchProblem};
 
 // The figures here and in the walk's other files come from tuning on the examples and on E3S.
-const TEMPERATURE: f64 = 0.17;
+const TEMPERATURE: f64 = 0.3;
+/// A move counts as a gain if the energy falls by more than this.
+const LEAST_GAIN: f64 = 0.05;
 /// The weights change after this many moves.
-const MOVES_PER_REWEIGHTING: u64 = 60;
+const MOVES_PER_REWEIGHTING: u64 = 50;
 /// The probability that a move starts from a violation, and that it then steps to a further task.
 const FOCUS_PROBABILITY: f64 = 0.85;
 const STRAY_PROBABILITY: f64 = 0.28;
@@ -28,10 +30,15 @@ const STRAY_PROBABILITY: f64 = 0.28;
 const STRAY_BY_TIME_PROBABILITY: f64 = 0.57;
 /// The probability that a random task competes with a further one. The longer of them wins.
 const LONGER_PROBABILITY: f64 = 0.6;
-/// The share of a polishing walk's moves that refill a processor, if no slots are shared.
-const REFILL_PROBABILITY: f64 = 0.3;
+/// The share of a polishing walk's moves that refill processors, if no slots are shared.
+const REFILL_PROBABILITY: f64 = 0.4;
 /// The probability that such a move first makes another change, which the refill then evens out.
-const CHANGE_AND_REFILL_PROBABILITY: f64 = 0.7;
+const CHANGE_AND_REFILL_PROBABILITY: f64 = 0.15;
+/// The work of a move counts each slot and message that is placed or estimated. It adds this much
+/// for drawing the move, and this much for the rest if it is tried.
+pub const WORK_PER_MOVE: u64 = 24;
+const WORK_PER_TRIAL: u64 = 28;
+const WORK_PER_REFILL_AND_TASK: u64 = 8;
 
 /// The figures of the best schedule so far, which a walk tries to beat.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -165,7 +172,8 @@ impl<'a> Walker<'a> {
         );
         let mut next = walk.genome.clone();
         let mut energy = 0.0;
-        let may_refill = ambition.polishes && self.encoding.application.scheme == Scheme::NoSharing;
+        let mut experience = Experience::default();
+        let mut arranging = 0;
         for step in 0.. {
             if step % MOVES_PER_REWEIGHTING == 0 {
                 if self.encoding.is_overtaken() {
@@ -177,41 +185,80 @@ impl<'a> Walker<'a> {
             if stretch.work() >= work || is_enough(stretch.record) {
                 break;
             }
-            next.genes.clone_from(&walk.genome.genes);
-            next.order.clone_from(&walk.genome.order);
-            let task = self.focus(&here, &next, random);
-            let mut mover = Mover {
-                encoding: self.encoding,
-                genome: &mut next,
-                weaknesses: &here.weaknesses,
-                lanes: &here.lanes,
-                random,
-            };
-            let refills = may_refill && mover.random.random_bool(REFILL_PROBABILITY);
-            if !refills || mover.random.random_bool(CHANGE_AND_REFILL_PROBABILITY) {
-                mover.change(task);
+            next.copy_from(&walk.genome);
+            let (kind, may_break_record) = self.change(&mut next, &here, &mut stretch, random);
+            let mut is_arranged = false;
+            // Where deadlines bind, few refills can be arranged, and the walk needs its own time.
+            if may_break_record && 2 * arranging <= stretch.work() {
+                let (found, spent) = self.arrange(next.clone(), &here.weaknesses, work, random);
+                stretch.count(spent);
+                arranging += spent;
+                if let Some(found) = found {
+                    (next, is_arranged) = (found, true);
+                }
             }
-            if refills {
-                mover.refill();
-            }
-            self.encoding.repair(&mut next, random);
-            stretch.count_move();
-            let same = next.placed_alike(&walk.genome, workload);
-            if same == next.order.len() {
+            let trial = experience.trial(kind, &walk.genome, &next, random);
+            if trial.is_none() && !is_arranged {
                 continue;
             }
+            stretch.count(WORK_PER_TRIAL);
+            let same = next.placed_alike(&walk.genome, workload);
             // The threshold is drawn first, so that most moves are refused after the quickest
             // checks.
-            let threshold = energy - TEMPERATURE * random.random::<f64>().ln();
-            match stretch.visit(&next, same, &here, &mut there, &walk.weights, threshold) {
-                Outcome::Refused => continue,
-                Outcome::Same => {}
-                Outcome::Taken => std::mem::swap(&mut here, &mut there),
+            let threshold = match is_arranged {
+                true => f64::INFINITY,
+                false => energy - TEMPERATURE * random.random::<f64>().ln(),
+            };
+            let outcome = stretch.visit(&next, same, &here, &mut there, &walk.weights, threshold);
+            let before = energy;
+            if outcome == Outcome::Taken {
+                std::mem::swap(&mut here, &mut there);
+                energy = here.energy(&walk.weights);
             }
-            energy = here.energy(&walk.weights);
-            std::mem::swap(&mut walk.genome, &mut next);
+            if outcome != Outcome::Refused {
+                std::mem::swap(&mut walk.genome, &mut next);
+            }
+            if let Some(trial) = trial {
+                let is_gain = energy < before - LEAST_GAIN;
+                experience.note(trial, outcome != Outcome::Refused, is_gain);
+            }
         }
         (stretch.work(), stretch.found)
+    }
+
+    /// Makes a move from `here`. Returns its kind, and whether it is a refill that would break the
+    /// record if it were in time.
+    fn change(
+        &self,
+        genome: &mut Genome,
+        here: &Spot,
+        stretch: &mut Stretch,
+        random: &mut Random,
+    ) -> (usize, bool) {
+        let task = self.focus(here, genome, random);
+        let mut mover = Mover {
+            encoding: self.encoding,
+            genome,
+            weaknesses: &here.weaknesses,
+            lanes: &here.lanes,
+            random,
+        };
+        let made = if stretch.fills() && mover.random.random_bool(REFILL_PROBABILITY) {
+            if mover.random.random_bool(CHANGE_AND_REFILL_PROBABILITY) {
+                mover.change(task);
+            }
+            stretch.count(WORK_PER_REFILL_AND_TASK * here.weaknesses.len() as u64);
+            let lowers_hazard = |genes: &[Gene]| {
+                let weakness = |(task, gene)| self.estimator.unshared_weakness(task, gene);
+                stretch.lowers_hazard(genes.iter().enumerate().map(weakness).sum())
+            };
+            (REFILL, mover.refill(lowers_hazard))
+        } else {
+            (mover.change(task), false)
+        };
+        self.encoding.repair(genome, random);
+        stretch.count(WORK_PER_MOVE);
+        made
     }
 
     /// Returns the task that the next move is about. It is most often one that is late or weak, or

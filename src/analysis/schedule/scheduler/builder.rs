@@ -77,6 +77,10 @@ impl Draft {
         self.spare_slots.clone_from(&other.spare_slots);
     }
 
+    pub fn timeline(&self, subsystem: SubsystemId) -> &Timeline {
+        &self.timelines[subsystem]
+    }
+
     /// Prepares an empty draft for the tasks of `order`.
     pub fn begin(
         &mut self,

@@ -3,7 +3,7 @@
 pub const MAX_ENTRIES: usize = 8;
 
 /// One execution of a task: its processor and its detector.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Entry {
     pub on: u16,
     pub detector: u8,

@@ -36,6 +36,12 @@ impl Genome {
         Vec::from_iter(mapping.iter().map(|&on| Gene::on(on))).into()
     }
 
+    /// Unlike a clone, this keeps the memory that the genome has.
+    pub fn copy_from(&mut self, other: &Self) {
+        self.genes.clone_from(&other.genes);
+        self.order.clone_from(&other.order);
+    }
+
     /// Whether each task can run where the genome puts it.
     pub fn can_run(&self, workload: &Workload) -> bool {
         let can_run = |(task, gene): (usize, &Gene)| {

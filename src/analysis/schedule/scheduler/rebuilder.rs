@@ -20,7 +20,8 @@ pub struct Rebuilder<'a> {
     /// The number of drafts that also hold for the neighbour that was built last.
     common: usize,
     latest: Draft,
-    /// The number of slots and messages that were placed so far.
+    /// The number of slots and messages that were placed so far, and of the inputs that their tasks
+    /// waited for.
     pub placed: u64,
 }
 
@@ -69,6 +70,7 @@ impl<'a> Rebuilder<'a> {
                 self.valid += 1;
             }
             self.latest.add(workload, &genome.genes, task);
+            self.placed += workload.tasks[task].before.len() as u64;
             let built = &self.latest.built;
             is_given_up = built.late.len() > late && is_too_late(built);
             late = built.late.len();
@@ -83,6 +85,15 @@ impl<'a> Rebuilder<'a> {
     /// The schedule that was built last.
     pub fn latest(&self) -> &BuiltSchedule {
         &self.latest.built
+    }
+
+    /// Returns the number of idle times in the latest schedule, beyond one for each processor.
+    pub fn further_gaps(&self) -> usize {
+        let gaps = self.workload.processors.iter().map(|processor| {
+            let timeline = self.latest.timeline(processor.subsystem);
+            timeline.gap_count(self.workload.hyperperiod)
+        });
+        gaps.map(|count| count.saturating_sub(1)).sum()
     }
 
     /// Makes the genome that was built last the one whose neighbours are built next.

@@ -70,6 +70,13 @@ impl Timeline {
         None
     }
 
+    /// The number of pieces into which the idle time is split.
+    pub fn gap_count(&self, period: Ticks) -> usize {
+        let ends = self.busy.first().zip(self.busy.last());
+        let ends_touch = ends.is_some_and(|(first, last)| first.0 == 0 && last.1 == period);
+        self.busy.len().max(1) - usize::from(ends_touch)
+    }
+
     pub fn longest_gap(&self, period: Ticks) -> Ticks {
         let (Some(first), Some(last)) = (self.busy.first(), self.busy.last()) else {
             return period;
