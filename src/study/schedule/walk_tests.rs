@@ -10,7 +10,7 @@ use super::walk::Walker;
 use crate::analysis::schedule::ScheduleFigures;
 use crate::analysis::schedule::estimate::Estimator;
 use crate::analysis::schedule::scheduler::Rebuilder;
-use crate::model::{Scheme, Workload};
+use crate::model::{Model, Scheme, Workload};
 use crate::random::random;
 use crate::search::{Scored, SearchProblem};
 use crate::study::Settings;
@@ -127,21 +127,40 @@ fn the_estimate_is_near_the_analysis_for_most_schedules() {
     }
 }
 
-/// A retry removes a hazard in proportion to its length. So if the retries of some tasks fill the
-/// period exactly, the best schedule leaves no idle time.
-#[test]
-fn with_no_sharing_every_seed_fills_a_processor_to_the_microsecond() {
-    let mut model = application(16, 1, 1.0, 1);
+/// Returns tasks with no edges on processors of one type, and their period in microseconds. On each
+/// processor, the retries of some tasks can fill the period exactly.
+fn brimful(processors: usize) -> (Model, u32) {
+    const TASKS_EACH: usize = 12;
+    const PERIOD_US: u32 = 24_000;
+    let mut model = application(processors * TASKS_EACH, processors, 1.0, 1);
     model.application.scheme = Scheme::NoSharing;
-    let random = &mut random(1, 2);
-    let mut period_us = 0;
-    for (index, task) in model.application.tasks_mut().enumerate() {
-        let length_us: u32 = random.random_range(100..2000);
-        task.wcet_s = [("RISC".to_owned(), f64::from(length_us) / 1e6)].into();
-        period_us += length_us * if index % 2 == 0 { 2 } else { 1 };
+    for processor in &mut model.subsystems[1..] {
+        processor.components = vec!["RISC".into()];
     }
-    model.application.jobs[0].period_s = f64::from(period_us) / 1e6;
-    for seed in 1..=4 {
+    let job = &mut model.application.jobs[0];
+    job.edges.clear();
+    job.period_s = f64::from(PERIOD_US) / 1e6;
+    let random = &mut random(1, 2);
+    for tasks in job.tasks.chunks_mut(TASKS_EACH) {
+        let mut left_us = PERIOD_US;
+        for (index, task) in tasks.iter_mut().enumerate().rev() {
+            let length_us = match index {
+                0 => left_us,
+                _ => random.random_range(900..1400),
+            };
+            left_us -= length_us * (1 + index as u32 % 2);
+            task.wcet_s = [("RISC".to_owned(), f64::from(length_us) / 1e6)].into();
+        }
+    }
+    (model, PERIOD_US)
+}
+
+/// A retry removes a hazard in proportion to its length, so the best schedule leaves no idle time.
+/// Its last gains are far below the usual gap between the bounds of the failure probability.
+#[test]
+fn with_no_sharing_every_seed_fills_each_processor_to_the_microsecond() {
+    for (processors, seed) in (1..=2).flat_map(|count| (1..=4).map(move |seed| (count, seed))) {
+        let (model, period_us) = brimful(processors as usize);
         let settings = Settings {
             seed,
             best_only: true,
@@ -149,6 +168,7 @@ fn with_no_sharing_every_seed_fills_a_processor_to_the_microsecond() {
             ..Settings::default()
         };
         let busy_s = STUDY.front_of(&model, settings).0.points[0].figures[PROCESSOR_TIME];
-        assert_eq!((busy_s * 1e6).round(), f64::from(period_us), "seed {seed}");
+        let whole_us = f64::from(processors * period_us);
+        assert_eq!((busy_s * 1e6).round(), whole_us, "seed {seed}");
     }
 }

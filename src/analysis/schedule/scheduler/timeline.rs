@@ -109,3 +109,17 @@ impl Timeline {
         }
     }
 }
+
+#[test]
+fn idle_time_across_the_end_of_the_period_is_one_gap() {
+    let mut timeline = Timeline::default();
+    let mut gaps_after = |start, length| {
+        timeline.reserve(start, length, 10);
+        timeline.gap_count(10)
+    };
+    let uses = [(2, 2), (6, 1), (9, 2), (1, 1), (4, 2), (7, 2)];
+    assert_eq!(
+        uses.map(|(start, length)| gaps_after(start, length)),
+        [1, 2, 3, 2, 1, 0]
+    );
+}
