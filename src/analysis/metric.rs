@@ -102,6 +102,11 @@ impl Metric {
         }
     }
 
+    /// Whether more of it is better.
+    pub fn is_maximized(&self) -> bool {
+        matches!(self, Self::Reliability | Self::MttfYears | Self::Pnr)
+    }
+
     /// Whether the metric spans orders of magnitude.
     pub fn is_logarithmic(&self) -> bool {
         matches!(

@@ -259,6 +259,7 @@ impl Strategy {
     }
 }
 
+/// The alternate form is the one in JSON, which programs may compare.
 impl fmt::Display for Strategy {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match *self {
@@ -300,9 +301,10 @@ impl fmt::Display for Strategy {
                 versions,
                 processors,
                 ..
-            } => {
-                write!(f, "Recovery block {versions} on {processors}")
-            }
+            } => match f.alternate() {
+                true => write!(f, "Recovery block {versions} on {processors}"),
+                false => write!(f, "Recovery block: {versions} versions, {processors}× CPU"),
+            },
             Self::NVersion { k, n, .. } => write!(f, "N-version {k} of {n}"),
             Self::ReExecution { .. } => write!(f, "Re-execution"),
         }?;

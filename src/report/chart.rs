@@ -103,6 +103,8 @@ pub enum Mark {
     Blocks,
     /// Outlined blocks.
     Frames,
+    /// Only the blocks' labels, each whole and from its block's left edge.
+    Labels,
 }
 
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]

@@ -3,6 +3,8 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
+use super::PALETTE;
+use super::chart::Chart;
 use super::numbers::{UNKNOWN, amount, resource_title};
 use super::overview::main_figures;
 use super::table::{Cell, Table};
@@ -10,6 +12,26 @@ use crate::analysis::mission::MissionFigures;
 use crate::analysis::redundancy::EvaluatedAllocation;
 use crate::analysis::{Assessment, Metric};
 use crate::model::{AREA, COST, POWER, Platform, with_ids};
+
+/// The names of the document's design, and of the design that is shown in its place.
+pub const CURRENT: &str = "Current";
+pub const PREVIEW: &str = "Preview";
+
+/// Gives each design the same colour in every chart. `pinned` has the names of the pinned designs.
+/// If the first series is of a design but has another name, `first` names that design. The other
+/// series take the colours that no design has.
+pub fn with_design_colours(mut chart: Chart, pinned: &[&str], first: Option<&str>) -> Chart {
+    // The first colour is left to the front.
+    let designs = Vec::from_iter([CURRENT, PREVIEW].iter().chain(pinned).zip(1..));
+    let mut spare = (designs.len() + 1..PALETTE.len()).chain([0]).rev().cycle();
+    for (index, series) in chart.series.iter_mut().enumerate() {
+        let name = first.filter(|_| index == 0).unwrap_or(&series.name);
+        let own = designs.iter().find(|design| *design.0 == name);
+        let own = own.map(|design| design.1);
+        series.colour = own.or_else(|| spare.next()).unwrap_or(0);
+    }
+    chart
+}
 
 /// A design with its figures.
 #[derive(Clone)]

@@ -222,6 +222,15 @@ fn draw<B: DrawingBackend>(
                     ink.filled(),
                 ))
             }))?,
+            Mark::Labels => {
+                let style = font(13, scale).pos(Pos::new(HPos::Left, VPos::Center));
+                for block in &series.blocks {
+                    let [low, high] = block.corners.map(|[x, y]| plot.backend_coord(&(x, y)));
+                    let at = (low.0 + 4 * scale as i32, (low.1 + high.1) / 2);
+                    area.draw(&Text::new(printable(&block.label), at, &style))?;
+                }
+                plot.draw_series(std::iter::empty::<Circle<_, u32>>())?
+            }
             Mark::Blocks | Mark::Frames => {
                 for block in &series.blocks {
                     let [low, high] = block.corners.map(|[x, y]| plot.backend_coord(&(x, y)));

@@ -72,9 +72,13 @@ fn summary(platform: &Platform, summary: &ReliabilityFigures) -> Value {
 
 fn choice(platform: &Platform, subsystem: SubsystemId, option: &SubsystemOption) -> Value {
     let choice = platform.choice(subsystem, option);
+    let strategy = match &choice.strategy {
+        block @ crate::model::Strategy::RecoveryBlock { .. } => format!("{block:#}"),
+        _ => choice.label(),
+    };
     json!({
         "name": platform.subsystems[subsystem].name,
-        "strategy": choice.label(),
+        "strategy": strategy,
         "components": choice.components,
         "software": choice.software,
     })

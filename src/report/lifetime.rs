@@ -177,19 +177,26 @@ impl<'a> LifetimeResult<'a> {
         )
     }
 
+    /// Returns the subsystems that the floorplan lacks for want of an area. An interconnect with no
+    /// power is taken to run above the blocks.
+    pub fn missing_from_die(self) -> impl Iterator<Item = SubsystemId> {
+        self.model.subsystem_ids().filter(move |&id| {
+            let needs_room = self.model.subsystems[id].kind != model::Kind::Interconnect
+                || self.chip.initial.power_w[id] > 0.0;
+            needs_room && self.chip.blocks[id].is_none() && self.chip.die().is_some()
+        })
+    }
+
     pub fn remarks(self) -> Vec<String> {
         let model = self.model;
         let mut remarks = Vec::new();
-        for (id, subsystem) in
-            with_ids(&model.subsystems).filter(|(id, _)| self.chip.blocks[*id].is_none())
-        {
-            let is_left_out = self.chip.initial.power_w[id] > 0.0 && self.chip.die().is_some();
-            if is_left_out {
-                remarks.push(format!(
-                    "{} has no area, so its power does not heat the die.",
-                    subsystem.name
-                ));
-            }
+        for id in self.missing_from_die() {
+            let effect = match self.chip.initial.power_w[id] > 0.0 {
+                true => "its power does not heat the die",
+                false => "it is not on the floorplan",
+            };
+            let name = &model.subsystems[id].name;
+            remarks.push(format!("{name} has no area, so {effect}."));
         }
         for &id in &self.life.overheated {
             remarks.push(format!(
@@ -225,7 +232,7 @@ impl<'a> LifetimeResult<'a> {
                 years(life.hours_to_percent_failed(10)),
             ),
             (
-                "Algorithm 1's estimate (years)",
+                "If each part lives its mean life (years)",
                 if life.is_time_line_cut {
                     Cell::text("stopped")
                 } else {
@@ -253,8 +260,8 @@ impl<'a> LifetimeResult<'a> {
         rows.extend(wires.map(|length| ("Interconnect length (mm)", Cell::number(length, figure))));
         rows.push(("Trials", Cell::number(life.trials as f64, numbers::amount)));
         let note = "These figures cover permanent faults over the chip's whole life. Tasks \
-            migrate when a core fails or loses an active spare. Algorithm 1 lets each part live \
-            exactly its mean life: too long for parts in series, too short for spare cores.";
+            migrate when a core fails or loses an active spare. Mean lives alone overrate \
+            parts in series, and underrate spare cores.";
         Table {
             notes: [note.to_owned()]
                 .into_iter()
@@ -360,15 +367,19 @@ impl<'a> LifetimeResult<'a> {
                 .life
                 .steps
                 .first()
-                .map_or("New, and it never fails.".to_owned(), |first| {
-                    format!("New. After {}, {}.", lifetime(first.hours), self.event(0))
+                .map_or("This is the new chip, which never fails.".to_owned(), |first| {
+                    format!(
+                        "This is the new chip. If each part lives its mean life, {} first, after {}.",
+                        self.event(0),
+                        lifetime(first.hours)
+                    )
                 }),
         }
     }
 
     pub fn timeline(self) -> Table {
         let mut table = Table::new(
-            "Failures by Algorithm 1",
+            "Failures if each part lives its mean life",
             ["Time (years)", "Event", "Hottest then (°C)", "What follows"],
         );
         for (index, step) in self.life.steps.iter().enumerate() {

@@ -1,5 +1,7 @@
 //! How figures are written for people.
 
+use std::collections::HashSet;
+
 pub use crate::analysis::resource_title;
 use crate::formats::number::exact;
 use crate::model::HOURS_PER_YEAR;
@@ -60,6 +62,26 @@ pub fn figure(value: f64) -> String {
         }
         _ => format!("{value:.3e}"),
     }
+}
+
+/// Writes values that are all rounded to `text` in its notation, with the fewest further decimals
+/// that tell them apart. Values that agree in ten digits count as equal.
+pub fn told_apart(text: &str, values: &[f64]) -> Vec<String> {
+    let (digits, exponent) = text.split_once('e').unwrap_or((text, ""));
+    let shown = digits.split_once('.').map_or(0, |(_, rest)| rest.len());
+    let write = |decimals: usize| {
+        Vec::from_iter(values.iter().map(|value| match exponent {
+            "" => format!("{value:.decimals$}"),
+            _ => format!("{value:.decimals$e}"),
+        }))
+    };
+    let distinct = |texts: &[String]| HashSet::<&String>::from_iter(texts).len();
+    let wanted = distinct(&Vec::from_iter(values.iter().map(|&value| amount(value))));
+    (shown + 1..shown + 10)
+        .take_while(|_| wanted > 1)
+        .map(write)
+        .find(|texts| distinct(texts) >= wanted)
+        .unwrap_or_else(|| vec![text.to_owned(); values.len()])
 }
 
 /// Writes a resource amount as it was typed if that is short, and otherwise to ten digits.

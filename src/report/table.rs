@@ -1,6 +1,7 @@
 //! A table of figures, and its text and CSV forms.
 
 use std::cmp::Ordering;
+use std::collections::HashMap;
 
 use super::shortened;
 use super::{numbers, printable};
@@ -69,6 +70,14 @@ impl Cell {
         }
     }
 
+    /// Whether the text is just the value, and has no other unit or words. A reliability does not
+    /// count, as its failure probability stands beside it.
+    fn is_a_rounded_value(&self) -> bool {
+        let shown = self.value.zip(self.text.parse::<f64>().ok());
+        self.tie_break == 0.0
+            && shown.is_some_and(|(value, shown)| (shown - value).abs() <= 1e-3 * value.abs())
+    }
+
     pub fn marked(self, marked: bool) -> Self {
         Self { marked, ..self }
     }
@@ -93,6 +102,24 @@ impl Table {
             title: title.to_owned(),
             headings: headings.into_iter().map(Into::into).collect(),
             ..Self::default()
+        }
+    }
+
+    /// Adds digits to the figures of a column that differ, but are rounded to the same text.
+    pub fn tell_figures_apart(&mut self) {
+        for column in 0..self.headings.len() {
+            let mut alike: HashMap<String, Vec<&mut Cell>> = HashMap::new();
+            let cells = self.rows.iter_mut().filter_map(|row| row.get_mut(column));
+            for cell in cells.filter(|cell| cell.is_a_rounded_value()) {
+                alike.entry(cell.text.clone()).or_default().push(cell);
+            }
+            for (text, cells) in alike {
+                let values = Vec::from_iter(cells.iter().filter_map(|cell| cell.value));
+                let longer = numbers::told_apart(&text, &values);
+                for (cell, text) in cells.into_iter().zip(longer) {
+                    cell.text = text;
+                }
+            }
         }
     }
 

@@ -1,11 +1,14 @@
-//! Tests of number formats, axis ticks and the automatic layout.
+//! Tests of number formats, charts and the automatic layout.
 
-use super::chart::Axis;
+use super::chart::{Axis, Mark};
 use super::diagram::Sheet;
 use super::numbers;
+use super::table::{Cell, Table};
+use crate::analysis::soft_error::Pnr;
 use crate::formats::examples::{ALL_STUDIES, FYFFE, SAFETY_CONTROLLER, SIX_SUBSYSTEMS};
 use crate::model::{Connection, Kind, Model, Subsystem};
 use crate::probability::Probability;
+use crate::testing::assert_close;
 
 #[test]
 fn nothing_below_one_prints_as_one() {
@@ -139,4 +142,38 @@ fn a_very_wide_cell_is_cut_short_in_the_terminal() {
     use super::table::{Cell, Table};
     let text = Table::of_figures("Wide", [("Slots", Cell::text("x".repeat(70_000)))]).to_text();
     assert!(text.len() < 2000 && text.contains("x…"));
+}
+
+#[test]
+fn figures_that_round_alike_get_the_digits_that_tell_them_apart() {
+    let mut table = Table::new("", ["Failure"]);
+    let values = [1.23412e-11, 1.23418e-11, 5e-9, 5e-9];
+    table.rows = Vec::from(values.map(|value| vec![Cell::number(value, numbers::probability)]));
+    table.tell_figures_apart();
+    assert_eq!(
+        Vec::from_iter(table.rows.iter().map(|row| &row[0].text)),
+        ["1.2341e-11", "1.2342e-11", "5.000e-9", "5.000e-9"]
+    );
+}
+
+#[test]
+fn a_pnr_bar_is_as_long_as_its_value_and_failure_bars_step_by_decades() {
+    let row = |hazard, power_w| (String::new(), Pnr { hazard, power_w });
+    let rows = [row(1e-9, 0.01), row(1e-8, 0.002), row(1e-6, 0.1)];
+    let chart = super::soft_errors::charts::workloads(&rows);
+    let lengths = |series: usize| {
+        let blocks = chart.series[series].blocks.iter();
+        Vec::from_iter(blocks.map(|bar| bar.corners[1][0] - bar.corners[0][0]))
+    };
+    let (pnr, failure) = (lengths(0), lengths(1));
+    for (row, [per_watt, decades]) in [[100.0, 1.0], [500.0, 2.0], [10.0, 4.0]].iter().enumerate() {
+        assert_close(pnr[row], *per_watt, 1e-5);
+        assert_close(failure[row] / failure[0], *decades, 1e-5);
+    }
+    assert!(
+        chart
+            .series
+            .iter()
+            .all(|series| series.mark != Mark::Frames)
+    );
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::front::{self, Preview};
 use super::views::Views;
-use super::{Front, Point, Settings};
+use super::{Front, Obstacle, Point, Settings};
 use crate::analysis::{Metric, MissingInput};
 use crate::formats::examples::Example;
 use crate::formats::records::SavedDesigns;
@@ -20,6 +20,11 @@ pub trait Study: Sync {
 
     /// Returns the input that the model lacks for this study, if any.
     fn missing_input(&self, model: &Model) -> Option<MissingInput>;
+
+    /// Returns what else would make the search refuse a valid system that has the study's input.
+    fn further_obstacles(&self, _: &System) -> Vec<Obstacle> {
+        Vec::new()
+    }
 
     /// Whether a model that has this study's inputs should open in it.
     fn suits(&self, _: &Model) -> bool {

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
-use super::{Front, STUDIES, SearchContext, SearchError, Study};
+use super::{Front, Obstacle, STUDIES, SearchContext, SearchError, Study};
 use crate::analysis::Assessment;
 use crate::formats::digest;
 use crate::formats::records::Records;
@@ -84,6 +84,17 @@ impl StudyRef {
     pub fn can_search(self, assessment: &Assessment) -> bool {
         assessment.allocation().is_some()
             && (self.needs_only_hardware(&assessment.model) || assessment.can_be_searched())
+    }
+
+    /// Returns what the model lacks for this study. The list is empty while the model has errors.
+    pub fn obstacles(self, assessment: &Assessment) -> Vec<Obstacle> {
+        let (Ok(system), true) = (assessment.system(), self.can_search(assessment)) else {
+            return Vec::new();
+        };
+        match self.missing_input(&system.model) {
+            Some(missing) => vec![Obstacle::of_missing(missing, &system.model)],
+            None => self.further_obstacles(system),
+        }
     }
 
     fn used_inputs(self, model: &Model) -> Model {

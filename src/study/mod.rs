@@ -7,6 +7,7 @@ mod front;
 mod handle;
 pub mod lifetime;
 mod note;
+mod obstacle;
 pub mod platforms;
 pub mod redundancy;
 mod requirements;
@@ -24,6 +25,7 @@ pub use export::{exported, exported_without_figures, record_problems};
 pub use front::{Front, FrontView, NoDesign, Point, Preview};
 pub use handle::{StudyInputs, StudyRef};
 pub use note::{Note, NoteKind};
+pub use obstacle::Obstacle;
 pub use settings::{DEFAULT_EVALUATIONS, DEFAULT_SEED, Method, Settings};
 pub use summary::SearchSummary;
 

@@ -375,3 +375,58 @@ fn more_than_255_processors_can_be_scheduled() {
             .any(|slot| slot.on == 299)
     );
 }
+
+#[test]
+fn a_study_lists_an_obstacle_exactly_when_its_search_refuses() {
+    let losses: [fn(&mut Model); 5] = [
+        |model| model.application = Default::default(),
+        |model| {
+            model
+                .subsystems
+                .iter_mut()
+                .for_each(|card| card.profile = None)
+        },
+        |model| model.components[0].area_mm2 = 0.0,
+        |model| {
+            for part in &mut model.components {
+                (part.transient_faults_per_s, part.transient_share) = (None, 0.0);
+            }
+            model
+                .subsystems
+                .iter_mut()
+                .for_each(|card| card.profile = None);
+        },
+        |model| {
+            model
+                .subsystems
+                .iter_mut()
+                .for_each(|card| card.profile = None);
+            model.whole_system.objectives = vec![crate::model::Objective::Pnr];
+        },
+    ];
+    let mut refusing = BTreeSet::new();
+    for (index, lose) in losses.into_iter().enumerate() {
+        let mut model = ALL_STUDIES.model();
+        model.lifetime.trials = Some(100);
+        lose(&mut model);
+        let assessment = Assessment::new(model);
+        assert!(assessment.can_be_searched(), "{:?}", assessment.problems);
+        for &study in STUDIES {
+            let context = super::SearchContext {
+                system: assessment.system().unwrap(),
+                settings: settings(Method::Evolve, 2),
+                control: &crate::search::control::JobControl::for_seconds(Some(0.5)),
+                preview: None,
+            };
+            let refuses = study.optimize(context).is_err();
+            let obstacles = study.obstacles(&assessment);
+            assert_eq!(
+                refuses,
+                !obstacles.is_empty(),
+                "{index} {study:?} {obstacles:?}"
+            );
+            refusing.extend(refuses.then_some(study));
+        }
+    }
+    assert_eq!(refusing.len(), STUDIES.len() - 1);
+}

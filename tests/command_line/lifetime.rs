@@ -119,8 +119,12 @@ fn an_exported_lifetime_design_gives_the_figures_of_the_search_on_any_number_of_
     assert_eq!(json(&["check", &best])["problems"], serde_json::json!([]));
     json(&["report", &best, "--samples", "4", "-o", &page]);
     assert!(
-        ["Floorplan", "Failures by Algorithm 1", "MTTF (years)"]
-            .iter()
-            .all(|part| fs::read_to_string(&page).unwrap().contains(part))
+        [
+            "Floorplan",
+            "Failures if each part lives its mean life",
+            "MTTF (years)"
+        ]
+        .iter()
+        .all(|part| fs::read_to_string(&page).unwrap().contains(part))
     );
 }

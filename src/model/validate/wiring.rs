@@ -34,6 +34,7 @@ pub(super) fn check(check: &mut Validator) {
             check.warning("it is drawn twice; remove one");
         }
     }
+    islands(check);
     for (index, subsystem) in model.subsystems.iter().enumerate() {
         check.element = Element::Subsystem(index);
         check.listed_once("port", &subsystem.ports);
@@ -60,5 +61,48 @@ pub(super) fn check(check: &mut Validator) {
                 "port_sides names the unknown port \"{port}\"; {remedy}"
             ));
         }
+    }
+}
+
+/// Warns of each part of the platform that no wire joins to the largest part. A model with no wires
+/// at all is a plain list of subsystems, and a lone card's ports have warnings of their own.
+fn islands(check: &mut Validator) {
+    let subsystems = &check.model.subsystems;
+    let mut neighbours = vec![Vec::new(); subsystems.len()];
+    for wire in &check.model.connections {
+        if let [Some(&from), Some(&to)] = wire.ends().map(|end| check.subsystems.get(&*end.0)) {
+            neighbours[from].push(to);
+            neighbours[to].push(from);
+        }
+    }
+    let mut is_seen = vec![false; subsystems.len()];
+    // Each island is its size and its first subsystem.
+    let mut islands = Vec::new();
+    for first in 0..subsystems.len() {
+        let (mut waiting, mut size) = (vec![first], 0);
+        while let Some(next) = waiting.pop() {
+            if !std::mem::replace(&mut is_seen[next], true) {
+                size += 1;
+                waiting.extend(&neighbours[next]);
+            }
+        }
+        islands.extend((size > 0).then_some((size, first)));
+    }
+    islands.sort_by_key(|&(size, _)| std::cmp::Reverse(size));
+    let [(2.., mainland), ref others @ ..] = islands[..] else {
+        return;
+    };
+    for &(size, first) in others {
+        let who = match size {
+            1 if !subsystems[first].ports.is_empty() => continue,
+            1 => "it".to_owned(),
+            _ => format!("its island of {size} subsystems"),
+        };
+        check.element = Element::Subsystem(first);
+        check.warning(format!(
+            "no wire joins {who} to \"{}\" and the rest of the platform; draw one if they \
+             exchange data",
+            subsystems[mainland].name
+        ));
     }
 }

@@ -1,4 +1,4 @@
-//! Charts of PNR beside reliability, of PNR by voltage level and over time, and of the gain from
+//! Charts of PNR beside the failure probability, of PNR by voltage level and over time, and of the gain from
 //! hardening.
 
 use super::{RegisterIndex, register_at};
@@ -6,15 +6,13 @@ use crate::analysis::soft_error::{Pnr, ProfiledCore, hardening, system};
 use crate::model::SoftErrors;
 use crate::probability::Probability;
 use crate::report::chart::{Axis, BLOCK_HALF_HEIGHT, Block, Chart, Mark, ReferenceLine, Series};
-use crate::report::numbers::{figure, reliability};
+use crate::report::numbers::{figure, probability, reliability};
 use crate::thinning::spread;
 
-/// A PNR bar holds its label if it has at least this share of the longest bar's length.
-const MIN_LABELLED_BAR: f64 = 0.45;
-/// Where the reliability bars start, as a multiple of the longest PNR bar.
-const RELIABILITY_BAR_START: f64 = 1.08;
-/// The length of the bar for a reliability of 1, as a multiple of the longest PNR bar.
-const RELIABILITY_BAR_LENGTH: f64 = 0.62;
+/// The room for the label after a bar, as a multiple of the longest PNR bar.
+const LABEL_ROOM: f64 = 0.6;
+/// The length of the longest failure bar, as a multiple of the longest PNR bar.
+const FAILURE_BAR_LENGTH: f64 = 0.7;
 /// The sweep over time ends at this hazard, where the system's reliability is below 1 %.
 const FINAL_HAZARD: f64 = 5.0;
 const CURVE_STEPS: i32 = 120;
@@ -22,17 +20,21 @@ const CURVE_STEPS: i32 = 120;
 const MAX_CORE_CURVES: usize = 6;
 const MAX_HARDENING_POINTS: usize = 500;
 
-/// Draws a PNR bar and a reliability bar for each row, with the first row on top. A bar's id is the
-/// index of its row.
+/// Draws a PNR bar and a failure bar for each row, with the first row on top. A bar's id is the
+/// index of its row. Reliabilities lie too near 1 to tell apart, so the second bar is the logarithm
+/// of the failure probability, from a tenth of the smallest one.
 fn bars(title: &str, rows: &[(String, Pnr)]) -> Chart {
     let longest = rows
         .iter()
         .filter_map(|(_, figures)| figures.per_watt())
         .fold(0.0, f64::max);
     let longest = if longest > 0.0 { longest } else { 1.0 };
-    let mut pnr_bars = Vec::new();
-    let mut reliability_bars = Vec::new();
-    let mut side_labels = Vec::new();
+    let decades =
+        |figures: &Pnr| Some(figures.probability().fails.log10()).filter(|d| d.is_finite());
+    let all_decades = || rows.iter().filter_map(|(_, figures)| decades(figures));
+    let floor = all_decades().fold(0.0, f64::min) - 1.0;
+    let span = all_decades().fold(floor + 1.0, f64::max) - floor;
+    let [mut pnr_bars, mut failure_bars, mut labels] = [const { Vec::new() }; 3];
     for (index, (name, figures)) in rows.iter().enumerate() {
         let y = (rows.len() - 1 - index) as f64;
         let label = figures.per_watt().map_or("never active".to_owned(), figure);
@@ -51,22 +53,17 @@ fn bars(title: &str, rows: &[(String, Pnr)]) -> Chart {
             id: Some(index),
             value: None,
         };
-        match figures.per_watt() {
-            Some(length) if length >= MIN_LABELLED_BAR * longest => {
-                pnr_bars.push(block(0.0, length, label))
-            }
-            // A truncated figure would mislead, so the label of a short bar stands beside the bar.
-            Some(length) => {
-                pnr_bars.push(block(0.0, length, String::new()));
-                side_labels.push(block(length, longest - length, label));
-            }
-            None => side_labels.push(block(0.0, longest, label)),
-        }
-        reliability_bars.push(block(
-            RELIABILITY_BAR_START * longest,
-            RELIABILITY_BAR_LENGTH * longest * figures.probability().works,
-            reliability(figures.probability()),
-        ));
+        let pnr = figures.per_watt().unwrap_or(0.0);
+        let start = (1.0 + LABEL_ROOM) * longest;
+        let share = decades(figures).map_or(0.0, |decades| (decades - floor) / span);
+        let failure = FAILURE_BAR_LENGTH * longest * share;
+        let fails = probability(figures.probability().fails);
+        pnr_bars.push(block(0.0, pnr, String::new()));
+        failure_bars.push(block(start, failure, String::new()));
+        labels.extend([
+            block(pnr, LABEL_ROOM * longest, label),
+            block(start + failure, LABEL_ROOM * longest, fails),
+        ]);
     }
     Chart {
         title: title.to_owned(),
@@ -80,8 +77,8 @@ fn bars(title: &str, rows: &[(String, Pnr)]) -> Chart {
         },
         series: vec![
             Series::of_blocks("PNR", Mark::Blocks, 0, pnr_bars),
-            Series::of_blocks("Reliability, 0 to 1", Mark::Blocks, 2, reliability_bars),
-            Series::of_blocks("", Mark::Frames, 6, side_labels),
+            Series::of_blocks("Failure prob. (log)", Mark::Blocks, 5, failure_bars),
+            Series::of_blocks("", Mark::Labels, 6, labels),
         ],
         ..Chart::default()
     }

@@ -26,6 +26,7 @@ type FigureOf<'a, T> = Box<dyn Fn(&T) -> Option<f64> + 'a>;
 struct Dimension<'a> {
     title: String,
     is_logarithmic: bool,
+    is_maximized: bool,
     /// The label and the value of the limit or the goal, if the model states one.
     bound: Option<(String, f64)>,
     of_point: FigureOf<'a, usize>,
@@ -55,6 +56,7 @@ impl<'a> FrontView<'a> {
             Dimension {
                 title: metric.title(),
                 is_logarithmic: metric.is_logarithmic(),
+                is_maximized: metric.is_maximized(),
                 bound: metric
                     .bound(&self.system.model)
                     .map(|bound| (label(bound), bound)),
@@ -145,6 +147,7 @@ impl<'a> FrontView<'a> {
         let mttf = Dimension {
             title: format!("MTTF ({unit})"),
             is_logarithmic: false,
+            is_maximized: true,
             bound: None,
             of_point: Box::new(|&point| {
                 let (_, hours) = lifetimes.iter().find(|(index, _)| *index == point)?;
@@ -209,10 +212,29 @@ impl<'a> FrontView<'a> {
         }
     }
 
+    /// Returns the history of the best figure. A search ranks by estimates, so the history ends
+    /// with the best design's full figure, in place of the estimates that promised more.
+    fn history(self, goal: &Dimension) -> Vec<(u64, f64)> {
+        let summary = &self.front.summary;
+        let mut history = summary.convergence.clone();
+        let is_final = self.front.design(0, self.system).is_some();
+        let Some(best) = is_final.then(|| (goal.of_point)(&0)).flatten() else {
+            return history;
+        };
+        let sign = if goal.is_maximized { -1.0 } else { 1.0 };
+        let mut reached_at = summary.evaluations;
+        while let Some((at, _)) = history.pop_if(|last| sign * last.1 <= sign * best) {
+            reached_at = at;
+        }
+        history.push((reached_at, best));
+        history
+    }
+
     /// Draws a staircase through the best figure so far, up to the search's last evaluation.
     pub fn convergence(self) -> Chart {
         let summary = &self.front.summary;
-        let history = &summary.convergence;
+        let goal = &self.dimensions()[self.front.goal];
+        let history = self.history(goal);
         let ends = history
             .iter()
             .skip(1)
@@ -229,7 +251,7 @@ impl<'a> FrontView<'a> {
         Chart {
             title: "Convergence".to_owned(),
             x: Axis::linear("Designs examined"),
-            y: self.dimensions()[self.front.goal].axis(history.iter().map(|&(_, best)| best)),
+            y: goal.axis(history.iter().map(|&(_, best)| best)),
             series: vec![
                 Series::new("Best so far", Mark::Line, 0, steps.collect()),
                 Series::new("Improvement", Mark::Dots, 1, improvements),

@@ -156,6 +156,23 @@ impl Front {
         }
     }
 
+    /// Returns this front for `renamed`, which is the searched model with other names. `rename`
+    /// gives those names to a design, or returns `None` if it cannot.
+    pub fn with_new_names(
+        &self,
+        renamed: &Model,
+        rename: impl Fn(&mut Design) -> Option<()>,
+    ) -> Option<Self> {
+        let mut front = self.clone();
+        for point in &mut front.points {
+            if let PointDesign::Whole(design) = &mut point.design {
+                rename(design)?;
+            }
+        }
+        front.record_origin(renamed);
+        Some(front)
+    }
+
     pub fn verdict(&self) -> String {
         self.summary.verdict(self.points.len())
     }

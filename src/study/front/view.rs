@@ -36,6 +36,8 @@ impl FrontView<'_> {
                 .concat(),
             );
         }
+        // A design that leads by a hair would look dominated.
+        table.tell_figures_apart();
         table.notes.push(format!("{}.", front.verdict()));
         if table.rows.len() < front.points.len() {
             table.notes.push(format!(

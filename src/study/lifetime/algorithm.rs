@@ -208,7 +208,10 @@ pub fn algorithm_2(search: &CoreSearch, start: CoreSet, control: &JobControl) ->
             && path.len() <= MAX_MOVES
             && !control.should_stop()
     }) {
-        control.report("Algorithm 2", path.len() as f64 / MAX_MOVES as f64);
+        control.report(
+            "Replacing the weakest cores",
+            path.len() as f64 / MAX_MOVES as f64,
+        );
         let mut tried = current
             .moves(search)
             .into_iter()

@@ -1,6 +1,6 @@
 //! The choice of a set of cores, as a problem for the heuristics.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::sync::{Mutex, PoisonError};
 
 use rand::Rng;
@@ -14,7 +14,7 @@ use crate::analysis::lifetime::{
     lives_hours,
 };
 use crate::analysis::schedule::scheduler::Effort;
-use crate::model::{AREA, HOURS_PER_YEAR, Kind, Model, SubsystemId, System};
+use crate::model::{AREA, Component, HOURS_PER_YEAR, Kind, Model, SubsystemId, System};
 use crate::search::{Random, Score, SearchProblem};
 
 const RANKING_SEED: u64 = 0;
@@ -94,8 +94,8 @@ pub enum NothingToVary {
          processor that runs tasks and no function, and is in no nested group"
     )]
     NoCore,
-    #[error("the search trades area for life, and \"{0}\" has none; state its area_mm2")]
-    NoArea(String),
+    #[error("the search trades area for life, and \"{}\" has none; state its area_mm2", .0[0])]
+    NoArea(Vec<String>),
 }
 
 /// A core of the drawn platform that the search may change.
@@ -110,6 +110,8 @@ pub struct CoreSearch<'a> {
     pub system: &'a System,
     pub model: &'a Model,
     pub catalogue: Vec<CoreType>,
+    /// The candidate components that are not in the catalogue, as they have no area.
+    pub left_out: BTreeSet<&'a str>,
     pub tables: WearTables,
     /// The drawn cores that may change. Cores that the application names come first, as they are
     /// never removed.
@@ -126,7 +128,17 @@ pub struct CoreSearch<'a> {
 impl<'a> CoreSearch<'a> {
     pub fn new(system: &'a System) -> Result<Self, NothingToVary> {
         let model = &*system.model;
-        let catalogue = catalogue(model, base_types(model));
+        let is_built = |part: &Component| {
+            let mut cores = model.subsystem_ids().filter(|&id| is_core(model, id));
+            cores.any(|id| system.as_stated().first_component(id).name == part.name)
+        };
+        // A candidate with no area cannot be compared, but only a drawn core must be.
+        let mut bases = base_types(model);
+        let unsized_types = bases.extract_if(.., |part| part.area_mm2 == 0.0 && !is_built(part));
+        let left_out = BTreeSet::from_iter(unsized_types.map(|part| part.name.as_str()));
+        let without_area = bases.iter().filter(|part| part.area_mm2 == 0.0);
+        let without_area = BTreeSet::from_iter(without_area.map(|part| part.name.clone()));
+        let catalogue = catalogue(model, bases);
         let application = &model.application;
         let drawn_core = |subsystem: SubsystemId| {
             let name = &system.as_stated().first_component(subsystem).name;
@@ -145,8 +157,8 @@ impl<'a> CoreSearch<'a> {
         if drawn_cores.is_empty() {
             return Err(NothingToVary::NoCore);
         }
-        if let Some(without_area) = catalogue.iter().find(|listed| listed.part.area_mm2 == 0.0) {
-            return Err(NothingToVary::NoArea(without_area.part.name.clone()));
+        if !without_area.is_empty() {
+            return Err(NothingToVary::NoArea(Vec::from_iter(without_area)));
         }
         let is_pinned =
             |core: &DrawnCore| application.names_processor(&model.subsystems[core.subsystem].name);
@@ -173,6 +185,7 @@ impl<'a> CoreSearch<'a> {
             system,
             model,
             catalogue,
+            left_out,
             tables: WearTables::default(),
             drawn_cores,
             min_cores,

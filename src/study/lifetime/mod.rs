@@ -11,10 +11,12 @@ mod tests;
 mod views;
 
 use super::views::Views;
-use super::{Description, Front, SearchContext, SearchError, Study, StudyRef, Target};
+use super::{Description, Front, Obstacle, SearchContext, SearchError, Study, StudyRef, Target};
 use crate::analysis::{Metric, MissingInput};
 use crate::formats::examples;
 use crate::model::{Model, System, Variable};
+use crate::wording::sentence;
+use core_search::NothingToVary;
 #[cfg(feature = "benchmarks")]
 pub use core_search::{CoreSearch, CoreSet};
 
@@ -54,6 +56,19 @@ impl Study for LifetimeStudy {
 
     fn missing_input(&self, model: &Model) -> Option<MissingInput> {
         (!model.has_lifetime()).then_some(MissingInput::WearOut)
+    }
+
+    fn further_obstacles(&self, system: &System) -> Vec<Obstacle> {
+        match core_search::CoreSearch::new(system) {
+            Ok(_) => Vec::new(),
+            Err(NothingToVary::NoArea(names)) => {
+                let complaint = "has no area, which the search trades for life. Fill in \"Area\".";
+                let of =
+                    |name: &String| Obstacle::of_component(&system.model, name, "Area", complaint);
+                names.iter().map(of).collect()
+            }
+            Err(reason) => vec![Obstacle::of_platform(sentence(&reason.to_string()))],
+        }
     }
 
     fn clear_unused_inputs(&self, _: &mut Model) {}

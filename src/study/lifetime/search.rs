@@ -67,6 +67,10 @@ pub fn optimize(context: SearchContext, front: &mut Front) -> Result<(), SearchE
     }
     let mut search = CoreSearch::new(context.system).map_err(SearchError::refused)?;
     front.goal = search.goal();
+    for name in &search.left_out {
+        let text = format!("The candidate \"{name}\" has no area, so the search leaves it out.");
+        front.summary.note(NoteKind::Remark, text);
+    }
     control.report("Finding the least area", 0.0);
     let Some(start) = least_area(&search, control) else {
         if control.should_stop() {
@@ -186,16 +190,16 @@ fn conclude(
         let gain = |extra: f64| {
             let best = best_within(&points, area * (1.0 + extra)).unwrap_or(years);
             format!(
-                "{:+.0} % within {:.0} %",
-                100.0 * (best / years - 1.0),
-                100.0 * extra
+                "{:.0} % more area adds {:.0} %",
+                100.0 * extra,
+                100.0 * (best / years - 1.0)
             )
         };
         front.summary.note(
             NoteKind::Remark,
             format!(
-                "The least-area start has {years:.2} years on {area:.2} mm². MTTF gains {} more \
-                 area.",
+                "The smallest first design lives {years:.2} years on {area:.2} mm². To that life, \
+                 up to {}.",
                 EXTRA_AREA_SHARES.map(gain).join(", ")
             ),
         );

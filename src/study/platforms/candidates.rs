@@ -128,6 +128,11 @@ impl FixedPlatform {
         Ok(fixed)
     }
 
+    /// Returns the platform with one processor of each type.
+    pub fn with_each_type(&self) -> Architecture {
+        self.with(&vec![1; self.types.len()])
+    }
+
     /// Returns each platform's count of each type, with the fewest processors first, and whether
     /// some platforms were left out.
     pub fn counts(&self, workload: &Workload, model: &Model) -> (Vec<Vec<usize>>, bool) {

@@ -10,12 +10,14 @@ use std::collections::BTreeSet;
 
 use super::views::Views;
 use super::{
-    Description, Front, Point, SearchContext, SearchError, Study, StudyRef, Target, schedule,
+    Description, Front, Obstacle, Point, SearchContext, SearchError, Study, StudyRef, Target,
+    schedule,
 };
 use crate::analysis::{Metric, MissingInput};
 use crate::formats::examples;
 use crate::model::{Model, System, Variable};
 use crate::report::diagram::Sheet;
+use crate::wording::sentence;
 
 pub const STUDY: StudyRef = StudyRef(&PlatformSweep);
 
@@ -60,6 +62,18 @@ impl Study for PlatformSweep {
 
     fn missing_input(&self, model: &Model) -> Option<MissingInput> {
         schedule::STUDY.missing_input(model)
+    }
+
+    fn further_obstacles(&self, system: &System) -> Vec<Obstacle> {
+        match candidates::FixedPlatform::of(&system.model) {
+            Ok(fixed) => {
+                let system = system.with_architecture(fixed.with_each_type());
+                system.map_or_else(Vec::new, |system| {
+                    schedule::STUDY.further_obstacles(&system)
+                })
+            }
+            Err(reason) => vec![Obstacle::of_platform(sentence(&reason.to_string()))],
+        }
     }
 
     fn clear_unused_inputs(&self, model: &mut Model) {

@@ -25,7 +25,7 @@ mod walk;
 mod walk_tests;
 
 use super::views::Views;
-use super::{Description, Front, SearchContext, SearchError, Study, StudyRef, Target};
+use super::{Description, Front, Obstacle, SearchContext, SearchError, Study, StudyRef, Target};
 use crate::analysis::{Metric, MissingInput};
 use crate::formats::examples;
 use crate::model::{Lifetime, Model, System, Variable};
@@ -61,6 +61,10 @@ impl Study for Scheduling {
 
     fn missing_input(&self, model: &Model) -> Option<MissingInput> {
         (model.application.task_count() == 0).then_some(MissingInput::Tasks)
+    }
+
+    fn further_obstacles(&self, system: &System) -> Vec<Obstacle> {
+        search::unrated_components(system)
     }
 
     fn clear_unused_inputs(&self, model: &mut Model) {

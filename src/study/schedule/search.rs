@@ -1,5 +1,7 @@
 //! Searches for schedules, and computes the full figures of the designs on the front.
 
+use std::collections::BTreeSet;
+
 use super::bottleneck::bound_sentence;
 use super::encoding::Encoding;
 use super::enumeration::{enumerate, gene_options};
@@ -12,7 +14,7 @@ use crate::analysis::{Evaluation, MissingInput, Requirement, Wanted, evaluate};
 use crate::formats::number::at_least;
 use crate::model::{Application, Design, System, Workload};
 use crate::study::requirements::{CheckedPoint, keep_best};
-use crate::study::{Front, Method, NoteKind, SearchContext, SearchError};
+use crate::study::{Front, Method, NoteKind, Obstacle, SearchContext, SearchError};
 use crate::thinning::spread;
 
 /// The exact method refuses an application with more mappings than this.
@@ -55,6 +57,33 @@ enum Refusal {
 
 pub fn workload_of(system: &System) -> Result<Workload, SearchError> {
     Workload::of(system.as_stated()).ok_or(SearchError::Missing(MissingInput::Tasks))
+}
+
+/// Returns an obstacle for each component that may run a task at an unknown fault rate.
+pub fn unrated_components(system: &System) -> Vec<Obstacle> {
+    let Ok(workload) = workload_of(system) else {
+        return Vec::new();
+    };
+    let name_of = |on: usize| {
+        let parts = system
+            .as_stated()
+            .components(workload.processors[on].subsystem);
+        let unrated = parts
+            .iter()
+            .find(|part| part.transient_faults_per_s.is_none());
+        unrated.or(parts.first()).map(|part| part.name.clone())
+    };
+    let names = BTreeSet::from_iter(
+        workload
+            .unrated_processors()
+            .into_iter()
+            .filter_map(name_of),
+    );
+    let complaint = "has no rate of transient faults. Fill in \"Transient rate\", with 0 for none.";
+    names
+        .iter()
+        .map(|name| Obstacle::of_component(&system.model, name, "Transient rate", complaint))
+        .collect()
 }
 
 /// Returns a heuristic's default budget. An evaluation takes time in proportion to the number of

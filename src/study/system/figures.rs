@@ -65,16 +65,12 @@ pub fn goal(model: &Model) -> usize {
     }
 }
 
-pub fn is_maximized(metric: &Metric) -> bool {
-    matches!(metric, Metric::MttfYears | Metric::Pnr)
-}
-
 /// Returns the objectives among the figures as values to minimize, with the goal first.
 pub fn minimized(model: &Model, metrics: &[Metric], figures: &[f64]) -> Vec<f64> {
     let mut key = vec![figures[FAILURE], figures[COST]];
     key.swap(0, goal(model));
     for objective in further_objectives(model) {
-        let sign = if is_maximized(&objective) { -1.0 } else { 1.0 };
+        let sign = if objective.is_maximized() { -1.0 } else { 1.0 };
         let index = metrics.iter().position(|metric| *metric == objective);
         key.extend(index.map(|index| sign * figures[index]));
     }

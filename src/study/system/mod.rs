@@ -18,12 +18,13 @@ mod words;
 
 use super::views::Views;
 use super::{
-    Description, Front, Point, STUDIES, SearchContext, SearchError, Study, StudyRef, Target,
+    Description, Front, Obstacle, Point, STUDIES, SearchContext, SearchError, Study, StudyRef,
+    Target,
 };
 use crate::analysis::{Metric, MissingInput};
 use crate::formats::examples;
 use crate::formats::records::SYSTEM_STUDY;
-use crate::model::{Model, Subsystem, System, Variable};
+use crate::model::{Model, Objective, Subsystem, System, Variable};
 
 pub const STUDY: StudyRef = StudyRef(&WholeSystem);
 
@@ -86,6 +87,23 @@ impl Study for WholeSystem {
             }
         };
         STUDIES.iter().filter(has_data).count() > 1
+    }
+
+    fn further_obstacles(&self, system: &System) -> Vec<Obstacle> {
+        let obstacle = |objective: &Objective| {
+            let title = objective.name_and_title().1;
+            Obstacle {
+                field: Some(title),
+                ..Obstacle::of_platform(format!(
+                    "The model has no figures for the aim \"{title}\". Fill them in, or untick it."
+                ))
+            }
+        };
+        let objectives = system.model.whole_system.objectives.iter();
+        objectives
+            .filter(|&&objective| !figures::is_known(objective, system))
+            .map(obstacle)
+            .collect()
     }
 
     fn clear_unused_inputs(&self, _: &mut Model) {}

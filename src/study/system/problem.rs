@@ -8,7 +8,7 @@ use rand::seq::IndexedRandom;
 
 use super::blueprint::{Blueprint, Scheduling};
 use super::choices::Choices;
-use super::figures::{FAILURE, further_objectives, goal, is_maximized};
+use super::figures::{FAILURE, further_objectives, goal};
 use super::scheduling::Scheduler;
 use crate::analysis::lifetime::is_core;
 use crate::analysis::redundancy::platform::{joint_hazard, subsystem_hazards};
@@ -268,7 +268,7 @@ impl<'a> Problem<'a> {
     fn estimate_of(&self, evaluation: &Evaluation) -> Option<Estimate> {
         self.is_usable(evaluation).then_some(())?;
         let risk = evaluation.mission_risk()?;
-        let further = |metric: &Metric| match (evaluation.metric(metric), is_maximized(metric)) {
+        let further = |metric: &Metric| match (evaluation.metric(metric), metric.is_maximized()) {
             (Some(figure), true) => -ln(figure),
             (Some(figure), false) => ln(figure),
             (None, _) => MAX_LN,

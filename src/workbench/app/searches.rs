@@ -22,6 +22,10 @@ impl Workbench {
             self.preferences.table_tab = TableTab::Problems;
             return self.refuse("Fix the errors in the Problems list, then optimize.");
         };
+        if let Some(obstacle) = session.obstacles(session.study).first() {
+            self.preferences.table_tab = TableTab::Problems;
+            return self.refuse(&obstacle.message);
+        }
         if !matches!(
             self.preferences.chart_tab,
             ChartTab::Mttf | ChartTab::Convergence

@@ -219,6 +219,11 @@ pub fn rename_task(model: &Model, number: usize, name: &str) -> Result<Edit, Edi
     })
 }
 
+/// Renames a task in a model other than the document's.
+pub fn set_task_name(model: &mut Model, number: usize, name: &str) -> Result<(), EditError> {
+    (rename_task(model, number, name)?.change)(model).map(drop)
+}
+
 pub fn rename_job(model: &mut Model, job: usize, name: String) {
     let old = model.application.clone();
     if old.jobs[job].name != name {

@@ -1,6 +1,6 @@
 //! Attaches components and strategies to cards.
 
-use super::library::{adopt, with_checker};
+use super::library::{adopt, is_starter, with_checker};
 use super::references::{change_strategies, reconcile};
 use super::{Edit, EditError};
 use crate::model::{Component, Kind, Model, Strategy, Subsystem};
@@ -78,7 +78,10 @@ pub fn attach(cards: Vec<usize>, attachment: Attachment) -> Edit {
             match &attachment {
                 Attachment::Component(component) => {
                     let name = adopt(model, component);
-                    attach_component(&mut model.subsystems[card], name, component.kind);
+                    let replaced = stand_in(model, card, component);
+                    let subsystem = &mut model.subsystems[card];
+                    attach_component(subsystem, name, component.kind);
+                    (subsystem.components).retain(|name| Some(name) != replaced.as_ref());
                 }
                 Attachment::Candidate(strategy) => {
                     let strategy = with_checker(model, strategy.clone());
@@ -89,6 +92,16 @@ pub fn attach(cards: Vec<usize>, attachment: Attachment) -> Edit {
         }
         Ok(Some(Selection::of_cards(cards)))
     })
+}
+
+/// Returns the starter that a new card came with, if the user's own component now takes its place.
+/// Left as a candidate, its made-up figures would take part in the searches.
+fn stand_in(model: &Model, card: usize, own: &Component) -> Option<String> {
+    let [only] = &model.subsystems[card].components[..] else {
+        return None;
+    };
+    let part = model.component(only)?;
+    (part.kind == own.kind && is_starter(part) && !is_starter(own)).then(|| only.clone())
 }
 
 fn attach_strategy(model: &mut Model, card: usize, template: &Strategy) {

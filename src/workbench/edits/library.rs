@@ -30,6 +30,11 @@ fn starter_components() -> &'static [Component] {
     &COMPONENTS
 }
 
+/// Whether the component is a starter, with the made-up figures that it came with.
+pub(super) fn is_starter(component: &Component) -> bool {
+    starter_components().contains(component)
+}
+
 /// Returns one strategy of each family, as (name, description, strategy).
 pub fn strategy_templates() -> [(&'static str, &'static str, Strategy); 9] {
     use Strategy as S;

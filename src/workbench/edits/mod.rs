@@ -13,7 +13,7 @@ mod structure;
 
 pub use application::{
     add_job, add_task, connect_tasks, move_task, rename_job, rename_task, replace_task,
-    task_name_refusal,
+    set_task_name, task_name_refusal,
 };
 pub use arrange::{Anchor, align, distribute, lay_out, move_cards, nudge};
 pub use attachment::{Attachment, attach};

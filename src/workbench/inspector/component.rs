@@ -2,10 +2,7 @@
 
 use egui::{TextEdit, Ui, vec2};
 
-use crate::analysis::law::Law;
-use crate::model::{
-    AREA, COST, Component, Element, FIT_HOURS, FailureLaw, Kind, POWER, Range, WearOut,
-};
+use crate::model::{AREA, COST, Component, Element, FailureLaw, Kind, POWER, Range};
 use crate::report::redundancy::library;
 use crate::workbench::action::Action;
 use crate::workbench::edits::{self, name_refusal};
@@ -13,9 +10,6 @@ use crate::workbench::selection::Selection;
 use crate::workbench::session::Session;
 use crate::workbench::widgets::chart;
 use crate::workbench::widgets::form::Form;
-
-/// The hazard at the end of the mission that is assumed if a law's hazard is zero or out of range.
-const FALLBACK_HAZARD: f64 = 1e-3;
 
 pub fn show(ui: &mut Ui, session: &Session, index: usize, actions: &mut Vec<Action>) {
     let model = session.model();
@@ -40,8 +34,7 @@ pub fn show(ui: &mut Ui, session: &Session, index: usize, actions: &mut Vec<Acti
         component.stored_in.take_if(|_| kind != Kind::Software);
         component.delay_s.take_if(|_| kind == Kind::Software);
     }
-    failure_law(&mut form, &mut component.failure, model.mission_hours);
-    wear_beside(&mut form, &mut component);
+    super::failure_law::show(&mut form, &mut component, model.mission_hours);
     form.number("Cost", "", &mut component.cost, Range::NonNegative);
     let is_valid = |element| {
         !session
@@ -117,117 +110,6 @@ pub fn show(ui: &mut Ui, session: &Session, index: usize, actions: &mut Vec<Acti
         }
     });
     actions.extend(form.finish(|| edits::replace_component(index, component)));
-}
-
-fn law_name(failure: FailureLaw) -> &'static str {
-    match failure {
-        FailureLaw::Reliability(_) => "Mission reliability",
-        FailureLaw::Fit(_) => "FIT rate",
-        FailureLaw::MttfHours(_) => "MTTF",
-        FailureLaw::Weibull { .. } => "Weibull",
-        FailureLaw::Lognormal { .. } => "Lognormal",
-        FailureLaw::WearOut { .. } => "Wear-out",
-    }
-}
-
-/// Returns a law of each kind to replace `failure`. The first four give the same reliability at the
-/// end of the mission. The lognormal law has the median life of the exponential laws among them,
-/// and wear-out has its default figures.
-fn equivalent_laws(failure: FailureLaw, mission_hours: f64) -> [FailureLaw; 6] {
-    let hazard = Some(Law::new(failure, mission_hours).hazard(mission_hours))
-        .filter(|hazard| hazard.is_normal())
-        .unwrap_or(FALLBACK_HAZARD);
-    let rounded = |value: f64| format!("{value:.5e}").parse().unwrap_or(value);
-    let mttf_hours = mission_hours / hazard;
-    // The decimals keep about five significant digits of the probability of failure.
-    let decimals = (5.0 - hazard.log10()).clamp(6.0, 16.0) as usize;
-    [
-        FailureLaw::Reliability(
-            format!("{:.decimals$}", (-hazard).exp())
-                .parse()
-                .unwrap_or(1.0),
-        ),
-        FailureLaw::Fit(rounded(FIT_HOURS / mttf_hours)),
-        FailureLaw::MttfHours(rounded(mttf_hours)),
-        FailureLaw::Weibull {
-            shape: 1.0,
-            scale_hours: rounded(mttf_hours),
-        },
-        FailureLaw::Lognormal {
-            median_hours: rounded(mttf_hours * std::f64::consts::LN_2),
-            sigma: 1.0,
-        },
-        FailureLaw::DEFAULT_WEAR,
-    ]
-}
-
-fn failure_law(form: &mut Form, failure: &mut FailureLaw, mission_hours: f64) {
-    let laws = equivalent_laws(*failure, mission_hours).map(|law| (law_name(law).to_owned(), law));
-    *failure = form
-        .pick("Failure law", law_name(*failure), laws)
-        .filter(|law| law_name(*law) != law_name(*failure))
-        .unwrap_or(*failure);
-    match failure {
-        FailureLaw::Reliability(reliability) => {
-            form.number("Reliability", "prob.", reliability, Range::Probability)
-        }
-        FailureLaw::Fit(fit) => form.number("Failure rate", "FIT", fit, Range::NonNegative),
-        FailureLaw::MttfHours(hours) => form.number("Mean life", "hours", hours, Range::Positive),
-        FailureLaw::Weibull { shape, scale_hours } => {
-            form.number("Shape", "", shape, Range::WEIBULL_SHAPE);
-            form.number("Scale", "hours", scale_hours, Range::Positive);
-        }
-        FailureLaw::Lognormal {
-            median_hours,
-            sigma,
-        } => {
-            form.number("Median life", "hours", median_hours, Range::Positive);
-            form.number("Sigma", "", sigma, Range::LOGNORMAL_SIGMA);
-        }
-        FailureLaw::WearOut {
-            mttf_years,
-            at_celsius,
-            sigma,
-        } => {
-            form.number("Mean life", "years", mttf_years, Range::Positive);
-            form.number("At", "°C", at_celsius, crate::model::lifetime::CELSIUS);
-            form.number("Sigma", "", sigma, Range::LOGNORMAL_SIGMA);
-        }
-    }
-}
-
-/// Shows the wear that a component can have beside its random failures.
-fn wear_beside(form: &mut Form, component: &mut Component) {
-    if component.failure.wear().is_some() {
-        component.wear_out = None;
-        return;
-    }
-    if component.kind == Kind::Software && component.wear_out.is_none() {
-        return;
-    }
-    let mut wears = component.wear_out.is_some();
-    form.toggle("It also wears out", &mut wears);
-    component.wear_out = wears.then(|| component.wear_out.unwrap_or(WearOut::DEFAULT));
-    if let Some(wear) = &mut component.wear_out {
-        form.number(
-            "Wear-out life",
-            "years",
-            &mut wear.mttf_years,
-            Range::Positive,
-        );
-        form.number(
-            "Wear-out at",
-            "°C",
-            &mut wear.at_celsius,
-            crate::model::lifetime::CELSIUS,
-        );
-        form.number(
-            "Wear-out sigma",
-            "",
-            &mut wear.sigma,
-            Range::LOGNORMAL_SIGMA,
-        );
-    }
 }
 
 fn resources(form: &mut Form, session: &Session, component: &mut Component) {

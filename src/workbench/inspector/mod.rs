@@ -3,6 +3,7 @@
 mod application;
 mod attach_menus;
 mod component;
+mod failure_law;
 mod function;
 mod group;
 mod lifetime;

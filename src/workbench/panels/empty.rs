@@ -30,6 +30,11 @@ pub fn explain(ui: &mut Ui, reason: &str, session: &Session, actions: &mut Vec<A
     if session.is_searching() {
         return widgets::empty_state(ui, "Searching…", |_| {});
     }
+    if let Some(obstacle) = session.obstacles(session.study).first()
+        && missing.is_none()
+    {
+        return widgets::empty_state(ui, &obstacle.message, |ui| lead_to_problems(ui, actions));
+    }
     widgets::empty_state(ui, reason, |ui| {
         match missing.map(|_| session.study.description().example.position()) {
             Some(example) => {
@@ -68,14 +73,16 @@ pub fn needs_a_valid_model(ui: &mut Ui, session: &Session, actions: &mut Vec<Act
             "There are no figures while the model has {}.",
             counted(session.error_count(), "error")
         ),
-        |ui| {
-            if ui.button("Show the problems").clicked() {
-                actions.push(Action::prefer(|preferences| {
-                    preferences.table_tab = TableTab::Problems
-                }));
-            }
-        },
+        |ui| lead_to_problems(ui, actions),
     );
+}
+
+fn lead_to_problems(ui: &mut Ui, actions: &mut Vec<Action>) {
+    if ui.button("Show the problems").clicked() {
+        actions.push(Action::prefer(|preferences| {
+            preferences.table_tab = TableTab::Problems
+        }));
+    }
 }
 
 pub fn needs_a_search(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {

@@ -8,6 +8,7 @@ use egui_phosphor::regular as icon;
 
 use crate::analysis::LifetimeResult;
 use crate::report::chart::Chart;
+use crate::report::numbers::counted;
 use crate::workbench::action::Action;
 use crate::workbench::memo::identity;
 use crate::workbench::selection::Selection;
@@ -30,6 +31,16 @@ pub fn chart(session: &Session) -> Option<Arc<Chart>> {
             .heat_map
             .get(key, || lifetime_result.heat_map(session.life_step)),
     )
+}
+
+fn missing_blocks(ui: &mut Ui, lifetime_result: LifetimeResult) {
+    let missing = lifetime_result.missing_from_die();
+    let names = Vec::from_iter(missing.map(|id| lifetime_result.allocation.name_of(id)));
+    if !names.is_empty() {
+        let names = crate::report::shortened(&names.join(", "), MAX_NARRATIVE_LENGTH);
+        let text = format!("Not drawn: {names}. Fill in the component's \"Area\".");
+        ui.add(Label::new(RichText::new(text).color(ui.visuals().warn_fg_color)).wrap());
+    }
 }
 
 pub fn show(
@@ -83,13 +94,18 @@ pub fn show(
                         actions.push(Action::LifeStep(target));
                     }
                 }
-                ui.weak(format!("{step} of {last} failures that it outlives"));
+                ui.weak(match (step, last) {
+                    (_, 0) => "The first failure ends its life".to_owned(),
+                    (0, _) => format!("Step through {}", counted(last, "failure")),
+                    _ => format!("After failure {step} of {last}"),
+                });
             });
             let key = (identity(session.assessed()), step);
             let narrative = session.caches.failure_narrative.get(key, || {
                 crate::report::shortened(&lifetime_result.narrative(step), MAX_NARRATIVE_LENGTH)
             });
             ui.add(Label::new(narrative.as_str()).wrap());
+            missing_blocks(ui, lifetime_result);
             ui.add_space(6.0);
             let hint = if session.proposed().is_none() {
                 "Drag a block to pin it there; the others are planned around it."

@@ -14,6 +14,8 @@ mod status;
 mod tables;
 mod toolbar;
 
+#[cfg(test)]
+pub use charts::chart_of;
 pub use charts::show as charts;
 pub use sidebar::{Sidebar, focus_search};
 pub use status::show as status;

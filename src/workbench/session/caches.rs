@@ -2,7 +2,7 @@
 //! the inputs that its value depends on.
 
 use std::cell::RefCell;
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -21,7 +21,7 @@ use crate::report::schedule::InjectedFaults;
 use crate::report::soft_errors::{RegisterFilter, RegisterIndex};
 use crate::report::table::Table;
 use crate::study::views::{self, ItemError, StatusFigure};
-use crate::study::{StudyInputs, StudyRef};
+use crate::study::{Obstacle, StudyInputs, StudyRef};
 use crate::workbench::job_requests::{SearchOutput, WorkloadComparison};
 use crate::workbench::memo::{Identity, Memo, identity};
 
@@ -65,6 +65,7 @@ type ItemMemo = Memo<OfDesign, Result<ShownItem, ItemError>>;
 pub struct Caches {
     pub shown_in_full: Memo<(OfDesign, OfAllocation), Assessment>,
     pub study_inputs: Memo<(OfDesign, StudyRef), Option<StudyInputs>>,
+    obstacles: RefCell<BTreeMap<StudyRef, Memo<OfDesign, Vec<Obstacle>>>>,
     pub mission: Memo<DesignKey, Option<Arc<MissionFigures>>>,
     pub study_status: Memo<(OfDesign, OfAllocation, StudyRef), Vec<StatusFigure>>,
     pub causes_chart: Memo<OfMission, Chart>,
@@ -122,6 +123,12 @@ pub struct Caches {
 }
 
 impl Caches {
+    pub fn obstacles(&self, assessment: &Arc<Assessment>, study: StudyRef) -> Arc<Vec<Obstacle>> {
+        let mut memos = self.obstacles.borrow_mut();
+        let memo = memos.entry(study).or_default();
+        memo.get(identity(assessment), || study.obstacles(assessment))
+    }
+
     pub fn item(
         &self,
         assessment: &Arc<Assessment>,

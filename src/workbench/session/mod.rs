@@ -3,10 +3,11 @@
 mod background;
 mod caches;
 mod groups;
+mod renaming;
 mod scene;
 mod search;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -21,7 +22,7 @@ use crate::analysis::redundancy::EvaluatedAllocation;
 use crate::analysis::redundancy::uncertainty::Uncertainty;
 use crate::model::{Design, Model, Problem, Severity, Variable};
 use crate::report::ReportPage;
-use crate::report::comparison::EvaluatedDesign;
+use crate::report::comparison::{CURRENT, EvaluatedDesign, PREVIEW};
 use crate::report::diagram::Sheet;
 use crate::report::schedule::InjectedFaults;
 use crate::report::soft_errors::RegisterFilter;
@@ -30,10 +31,11 @@ use crate::search::control::JobControl;
 use crate::stop::StopSignal;
 use crate::study::views::ItemError;
 use crate::study::voltage::campaigns::ComparisonBasis;
-use crate::study::{FrontView, StudyInputs, StudyRef};
+use crate::study::{FrontView, Obstacle, StudyInputs, StudyRef};
 pub use background::BackgroundEvaluation;
 pub use caches::ShownItem;
 use caches::{Caches, OfCompared};
+use renaming::Renaming;
 pub use scene::{CanvasScene, CardContent};
 pub use search::StudySearch;
 
@@ -45,6 +47,8 @@ pub struct Session {
     pub sheet: Sheet,
     /// The document's problems and figures.
     pub assessment: Arc<Assessment>,
+    /// The assessment's problems, with each complaint about the schedule once.
+    problems: Vec<Problem>,
     pub scene: CanvasScene,
     /// Each study keeps its last search.
     pub searches: BTreeMap<StudyRef, StudySearch>,
@@ -179,7 +183,17 @@ impl Session {
     }
 
     pub fn problems(&self) -> &[Problem] {
-        &self.assessment.problems
+        &self.problems
+    }
+
+    pub fn obstacles(&self, study: StudyRef) -> Arc<Vec<Obstacle>> {
+        self.caches.obstacles(&self.assessment, study)
+    }
+
+    /// Returns why the chosen study's last search of this model did not start, if it did not.
+    pub fn refusal(&self) -> Option<&str> {
+        let search = self.search().filter(|_| !self.is_stale)?;
+        Some(&search.refusal.as_ref()?.message)
     }
 
     /// Returns the index on the front of the design that is previewed.
@@ -224,12 +238,12 @@ impl Session {
         let preview = self
             .preview
             .iter()
-            .map(|(_, design)| ("Preview", design.clone()));
+            .map(|(_, design)| (PREVIEW, design.clone()));
         let pinned = self
             .pinned
             .iter()
             .map(|(name, design)| (name.as_str(), EvaluatedDesign::Whole(design.clone())));
-        [("Current", EvaluatedDesign::Whole(self.assessment.clone()))]
+        [(CURRENT, EvaluatedDesign::Whole(self.assessment.clone()))]
             .into_iter()
             .chain(preview)
             .chain(pinned)
@@ -312,6 +326,14 @@ impl Session {
         if assessment.schedule().map(Arc::as_ptr) != self.assessment.schedule().map(Arc::as_ptr) {
             self.injection = InjectedFaults::default();
         }
+        if !self.searches.is_empty()
+            && let Some(renaming) = Renaming::between(&self.assessment.model, &assessment.model)
+        {
+            for search in self.searches.values_mut() {
+                search.follow(&renaming, &assessment);
+            }
+        }
+        self.problems = without_repeats(&assessment.problems);
         self.assessment = assessment;
         if self.assessment.can_be_searched() {
             self.profiling
@@ -381,4 +403,18 @@ impl Session {
     pub fn item(&self, name: &'static str) -> Result<ShownItem, ItemError> {
         self.caches.item(&self.shown_in_full(), name)
     }
+}
+
+/// Every slot of a deleted processor has the same error, in the schedule and in each emergency
+/// schedule. Only a file has a line for each of them.
+fn without_repeats(problems: &[Problem]) -> Vec<Problem> {
+    let mut seen = HashSet::new();
+    let mut distinct = Vec::new();
+    for problem in problems {
+        let complaint = problem.message.split_once(": ").map(|(_, rest)| rest);
+        if !problem.element.is_of_schedule() || seen.insert(complaint) {
+            distinct.push(problem.clone());
+        }
+    }
+    distinct
 }

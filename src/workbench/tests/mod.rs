@@ -1,5 +1,6 @@
 //! The workbench, driven with pointer and key events and no display.
 
+mod comparing;
 mod drawing;
 mod driver;
 mod files;
@@ -9,6 +10,7 @@ mod inspecting;
 mod keys;
 mod lifetime;
 mod mission;
+mod readiness;
 mod results;
 mod scheduling;
 mod soft_errors;

@@ -3,7 +3,7 @@
 
 use anyhow::anyhow;
 use egui::text::{CCursor, CCursorRange};
-use egui::{Id, Key, TextEdit, Ui, WidgetInfo, WidgetType};
+use egui::{Id, Key, Response, TextEdit, Ui, WidgetInfo, WidgetType};
 
 use crate::formats::number::{exact, read_typed};
 use crate::model::Range;
@@ -70,7 +70,7 @@ impl Field<'_> {
             current_text_value: Some(draft.text.clone()),
             ..WidgetInfo::labeled(WidgetType::TextEdit, true, self.label)
         });
-        if response.gained_focus() && !self.multiline {
+        if (answer_call(&response, self.label) || response.gained_focus()) && !self.multiline {
             select_all(ui.ctx(), id, &draft.text);
         }
         let is_abandoned = is_typing && ui.input(|input| input.key_pressed(Key::Escape));
@@ -88,6 +88,24 @@ impl Field<'_> {
         ui.data_mut(|data| data.insert_temp(id, draft));
         entry
     }
+}
+
+/// Asks the field with this label to come into view and take the keyboard, in the next pass.
+pub fn call(context: &egui::Context, label: &'static str) {
+    let pass = context.cumulative_pass_nr() + 1;
+    context.data_mut(|data| data.insert_temp(Id::new("called field"), (label, pass)));
+}
+
+/// Follows a [`call`] for this label, and returns whether there was one.
+pub fn answer_call(response: &Response, label: &str) -> bool {
+    let context = &response.ctx;
+    let call = context.data(|data| data.get_temp::<(&'static str, u64)>(Id::new("called field")));
+    let is_called = call == Some((label, context.cumulative_pass_nr()));
+    if is_called {
+        response.request_focus();
+        response.scroll_to_me(Some(egui::Align::Center));
+    }
+    is_called
 }
 
 fn select_all(context: &egui::Context, id: Id, text: &str) {

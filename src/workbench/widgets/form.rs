@@ -214,7 +214,9 @@ impl<'a> Form<'a> {
     }
 
     pub fn toggle(&mut self, label: &str, value: &mut bool) {
-        if self.ui.checkbox(value, label).changed() {
+        let response = self.ui.checkbox(value, label);
+        field::answer_call(&response, label);
+        if response.changed() {
             self.changed(label);
         }
     }

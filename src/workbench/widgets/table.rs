@@ -10,7 +10,9 @@ use crate::report::table::{Cell, Table};
 use crate::workbench::theme;
 
 const ROW_HEIGHT: f32 = 20.0;
-const MAX_COLUMN_WIDTH: f32 = 460.0;
+/// To fit the panel, a column may shrink to this width or that of its heading.
+const SHRUNK_COLUMN_WIDTH: f32 = 150.0;
+const COLUMN_GAP: f32 = 12.0;
 /// Laying out text is slow, so a column's width comes from at most this many of its longest texts.
 const MAX_MEASURED_TEXTS: usize = 12;
 /// A text counts among the longest of its column if it is at most this many bytes shorter.
@@ -24,13 +26,36 @@ struct TableLayout {
     /// The column by which the rows are sorted, and whether the order is descending.
     sort: Option<(usize, bool)>,
     order: Arc<Vec<usize>>,
-    /// Each column's width, and whether it holds figures.
-    columns: Vec<(f32, bool)>,
+    columns: Vec<ColumnLayout>,
     /// The selected row that was last scrolled into view.
     scrolled_to: Option<usize>,
 }
 
+#[derive(Clone, Copy)]
+struct ColumnLayout {
+    full_width: f32,
+    least_width: f32,
+    is_numeric: bool,
+}
+
 impl TableLayout {
+    /// Returns the columns' widths. The widest columns shrink first, until all fit into `room`.
+    fn widths(&self, room: f32) -> Vec<f32> {
+        let capped = |cap: f32| {
+            let columns = self.columns.iter();
+            columns.map(move |column| cap.max(column.least_width).min(column.full_width))
+        };
+        let room = room - COLUMN_GAP * self.columns.len() as f32;
+        let (mut fitting, mut step) = (0.0, room / 2.0);
+        while step >= 0.5 {
+            if capped(fitting + step).sum::<f32>() <= room {
+                fitting += step;
+            }
+            step /= 2.0;
+        }
+        capped(fitting).collect()
+    }
+
     fn new(
         ui: &Ui,
         table: &Arc<Table>,
@@ -60,10 +85,12 @@ impl TableLayout {
                 .take(MAX_MEASURED_TEXTS)
                 .map(width_of)
                 .fold(0.0, f32::max);
-            (
-                (widest.max(width_of(heading) + 11.0) + 3.0).min(MAX_COLUMN_WIDTH),
-                table.is_numeric(index),
-            )
+            let heading = width_of(heading) + 14.0;
+            ColumnLayout {
+                full_width: heading.max(widest + 3.0),
+                least_width: heading.max(SHRUNK_COLUMN_WIDTH),
+                is_numeric: table.is_numeric(index),
+            }
         };
         let columns = table.headings.iter().enumerate().map(column).collect();
         Self {
@@ -109,18 +136,19 @@ pub fn show(ui: &mut Ui, table: &Arc<Table>, selected: &[usize]) -> Option<usize
     }
     let mut clicked = None;
     let mut sort_by = None;
+    let widths = layout.widths(ui.available_width());
     ScrollArea::horizontal()
         .id_salt(id)
         .auto_shrink(false)
         .show(ui, |ui| {
-            ui.spacing_mut().item_spacing = egui::vec2(12.0, 0.0);
+            ui.spacing_mut().item_spacing = egui::vec2(COLUMN_GAP, 0.0);
             let mut builder = TableBuilder::new(ui)
                 .id_salt(id)
                 .striped(true)
                 .sense(Sense::click())
                 .auto_shrink(false)
                 .min_scrolled_height(0.0);
-            for &(width, _) in &layout.columns {
+            for width in widths {
                 builder = builder.column(Column::exact(width).clip(true));
             }
             if std::mem::replace(&mut layout.scrolled_to, selected.first().copied())
@@ -133,7 +161,7 @@ pub fn show(ui: &mut Ui, table: &Arc<Table>, selected: &[usize]) -> Option<usize
                 builder = builder.scroll_to_row(position, None);
             }
             let cell = |ui: &mut Ui, column: usize, label: Label| {
-                let alignment = if layout.columns[column].1 {
+                let alignment = if layout.columns[column].is_numeric {
                     Layout::right_to_left(Align::Center)
                 } else {
                     Layout::left_to_right(Align::Center)

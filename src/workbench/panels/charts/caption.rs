@@ -1,12 +1,13 @@
 //! The lines above a chart, which say what the chart shows and how far to trust it.
 
-use egui::{ComboBox, RichText, Ui};
+use egui::{ComboBox, Label, RichText, Ui};
 
 use super::content::sampled;
 use crate::report::mission::words;
 use crate::report::numbers::{figure, lifetime, probability};
 use crate::report::redundancy::uncertainty::interval;
 use crate::study::views::ChartTab;
+use crate::study::{Note, NoteKind};
 use crate::workbench::action::Action;
 use crate::workbench::commands::Command;
 use crate::workbench::memo::identity;
@@ -24,6 +25,18 @@ fn warning(ui: &mut Ui, text: &str) {
             .small()
             .color(ui.visuals().warn_fg_color),
     );
+}
+
+/// Shows notes on one line, so that they leave the panel to the chart. Its tooltip has them whole.
+fn folded(ui: &mut Ui, notes: &[&Note]) {
+    if notes.is_empty() {
+        return;
+    }
+    let texts = Vec::from_iter(notes.iter().map(|note| note.text.as_str()));
+    let line = format!("{} {}", egui_phosphor::regular::INFO, texts.join(" "));
+    let label = Label::new(RichText::new(line).small().weak()).truncate();
+    ui.add(label.show_tooltip_when_elided(false))
+        .on_hover_text(texts.join("\n\n"));
 }
 
 pub fn show(ui: &mut Ui, tab: ChartTab, session: &Session, actions: &mut Vec<Action>) {
@@ -127,9 +140,13 @@ fn of_front(ui: &mut Ui, tab: ChartTab, session: &Session, actions: &mut Vec<Act
         },
     );
     let summary = &view.front.summary;
-    for note in summary.infeasibility.iter().chain(&summary.note_texts()) {
-        warning(ui, note);
+    let (unmet, others): (Vec<_>, Vec<_>) =
+        (summary.notes.iter()).partition(|note| note.kind == NoteKind::Unmet);
+    let unmet = unmet.iter().map(|note| &note.text);
+    for text in summary.infeasibility.iter().chain(unmet) {
+        warning(ui, text);
     }
+    folded(ui, &others);
     let titles = view.axis_titles();
     if tab == ChartTab::Front && titles.len() > 2 {
         axis_choice(ui, &titles, view.axes(session.front_axes), actions);

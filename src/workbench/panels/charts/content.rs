@@ -7,6 +7,7 @@ use crate::analysis::redundancy::EvaluatedAllocation;
 use crate::analysis::redundancy::uncertainty::Uncertainty;
 use crate::model::SubsystemId;
 use crate::report::chart::Chart;
+use crate::report::comparison::{CURRENT, PREVIEW, with_design_colours};
 use crate::report::redundancy::uncertainty::{interval, swings, tornado};
 use crate::report::redundancy::{charts, tables};
 use crate::report::table::Table;
@@ -24,6 +25,11 @@ pub fn sampled(session: &Session) -> Option<(&Arc<EvaluatedAllocation>, &Arc<Unc
 
 pub fn chart_of(tab: ChartTab, session: &Session) -> Option<Arc<Chart>> {
     let caches = &session.caches;
+    let coloured = |chart, first| {
+        let pinned = Vec::from_iter(session.pinned.iter().map(|pin| pin.0.as_str()));
+        with_design_colours(chart, &pinned, first)
+    };
+    let shown_name = Some(session.previewed().map_or(CURRENT, |_| PREVIEW));
     Some(match tab {
         ChartTab::First => return None,
         ChartTab::Front => {
@@ -34,9 +40,9 @@ pub fn chart_of(tab: ChartTab, session: &Session) -> Option<Arc<Chart>> {
                 session.front_axes,
                 session.compared_key(),
             );
-            caches
-                .front_chart
-                .get(key, || view.chart(session.front_axes, &session.compared()))
+            caches.front_chart.get(key, || {
+                coloured(view.chart(session.front_axes, &session.compared()), None)
+            })
         }
         ChartTab::Convergence => {
             let search = session.search()?;
@@ -55,7 +61,10 @@ pub fn chart_of(tab: ChartTab, session: &Session) -> Option<Arc<Chart>> {
             caches
                 .mttf_chart
                 .get((identity(output), session.compared_key()), || {
-                    view.mttf_chart(&output.lifetimes, &session.compared())
+                    coloured(
+                        view.mttf_chart(&output.lifetimes, &session.compared()),
+                        None,
+                    )
                 })
         }
         ChartTab::Causes => {
@@ -69,19 +78,23 @@ pub fn chart_of(tab: ChartTab, session: &Session) -> Option<Arc<Chart>> {
             caches
                 .survival_chart
                 .get((session.compared_key(), Vec::new()), || {
-                    mission_survival(session, shown)
+                    coloured(mission_survival(session, shown), shown_name)
                 })
         }
         ChartTab::Survival => {
             let shown = session.shown()?;
             let key = (session.compared_key(), session.selection().cards());
-            caches.survival_chart.get(key, || survival(session, shown))
+            caches
+                .survival_chart
+                .get(key, || coloured(survival(session, shown), shown_name))
         }
         ChartTab::LifetimeSurvival => {
             session.assessed().lifetime_result().ok()?;
             caches
                 .lifetime_survival_chart
-                .get(session.compared_key(), || lifetime_survival(session))
+                .get(session.compared_key(), || {
+                    coloured(lifetime_survival(session), None)
+                })
         }
         ChartTab::Uncertainty => {
             let (allocation, uncertainty) = sampled(session)?;
@@ -107,7 +120,7 @@ fn survival(session: &Session, shown: &EvaluatedAllocation) -> Chart {
     let current = session
         .previewed()
         .and(session.current())
-        .map(|current| ("Current design", &**current));
+        .map(|current| (CURRENT, &**current));
     let pinned = session
         .pinned
         .iter()
@@ -118,9 +131,7 @@ fn survival(session: &Session, shown: &EvaluatedAllocation) -> Chart {
 }
 
 fn mission_survival(session: &Session, shown: &Evaluation) -> Chart {
-    let current = session
-        .previewed()
-        .map(|_| ("Current design", &session.assessment));
+    let current = session.previewed().map(|_| (CURRENT, &session.assessment));
     let pinned = session
         .pinned
         .iter()

@@ -14,7 +14,8 @@ use crate::workbench::preferences::Preferences;
 use crate::workbench::selection::Selection;
 use crate::workbench::session::Session;
 use crate::workbench::widgets::{self, ButtonStyle};
-use content::{chart_of, figures_of};
+pub use content::chart_of;
+use content::figures_of;
 
 /// The tabs that every study has. They follow the tabs that are particular to the study.
 const SHARED_TABS: &[(ChartTab, &str)] =

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use crate::analysis::Assessment;
 use crate::analysis::mission::{MissionUpgrade, upgrades};
+use crate::report::comparison::{CURRENT, PREVIEW};
 use crate::report::redundancy::{groups, library, tables};
 use crate::report::table::Table;
 use crate::report::{comparison, mission};
@@ -96,6 +97,7 @@ fn front_table(session: &Session) -> Option<Arc<Table>> {
     let key = (identity(search.output.as_ref()?), session.is_stale);
     Some(session.caches.front_table.get(key, || {
         let mut table = view.table(usize::MAX);
+        table.notes.extend(search.notes_on_names());
         if session.is_stale {
             table.notes = vec![STALE_MESSAGE.to_owned()];
         }
@@ -105,9 +107,9 @@ fn front_table(session: &Session) -> Option<Arc<Table>> {
 
 fn comparison_table(session: &Session) -> Table {
     let name = if session.previewed().is_some() {
-        "Preview"
+        PREVIEW
     } else {
-        "Current"
+        CURRENT
     };
     let shown = session.shown_in_full();
     let pinned = session

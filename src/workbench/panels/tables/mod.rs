@@ -31,10 +31,9 @@ const SHARED_TABS: &[TableTab] = &[
 
 pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: &mut Vec<Action>) {
     use TableTab as T;
+    let problems = super::problems::count(session);
     let title = |tab: TableTab| match tab {
-        T::Problems if !session.problems().is_empty() => {
-            (tab, format!("Problems ({})", session.problems().len()))
-        }
+        T::Problems if problems > 0 => (tab, format!("Problems ({problems})")),
         _ => (tab, tab.title().to_owned()),
     };
     let own = session.study.views().table_tabs;

@@ -15,7 +15,7 @@ pub fn show(ui: &mut Ui, chart: &Chart, colours: &Colours) {
         Mark::Dots => "●",
         Mark::Highlight => icon::CIRCLE,
         Mark::Bars | Mark::Blocks => "■",
-        Mark::Frames => "□",
+        Mark::Frames | Mark::Labels => "□",
     };
     let series = chart
         .series

@@ -1,6 +1,11 @@
 //! Draws the rules, lines, dots, bars and blocks of a chart.
 
-use egui::{Color32, Rect, Stroke, StrokeKind, Ui};
+use std::f32::consts::FRAC_PI_2;
+
+use egui::emath::Rot2;
+use egui::epaint::TextShape;
+use egui::text::{LayoutJob, TextWrapping};
+use egui::{Align, Align2, Color32, FontId, Painter, Rect, Stroke, StrokeKind, Ui};
 use egui_plot::{HLine, Line, LineStyle, PlotPoint, PlotTransform, PlotUi, Points, Polygon, VLine};
 
 use crate::report::chart::{Block, Chart, Mark, ink_on};
@@ -12,6 +17,9 @@ const MAX_LARGE_DOTS: usize = 300;
 const MAX_UNTHINNED_DOTS: usize = 1000;
 /// Half the height of a bar, as a share of the distance between two categories.
 const BAR_HALF_HEIGHT: f64 = 0.3;
+/// The font sizes of a block's label: the usual one, and the smallest.
+const LABEL_SIZES: [f32; 2] = [11.0, 9.0];
+const MIN_LABEL_WIDTH: f32 = 17.0;
 
 pub fn draw_series(plot: &mut PlotUi, chart: &Chart, colours: &Colours) {
     for rule in &chart.rules {
@@ -60,7 +68,7 @@ pub fn draw_series(plot: &mut PlotUi, chart: &Chart, colours: &Colours) {
                     );
                 }
             }
-            Mark::Blocks | Mark::Frames => {}
+            Mark::Blocks | Mark::Frames | Mark::Labels => {}
             Mark::Bars => {
                 for ends in positions.chunks_exact(2) {
                     let ([from, y], [to, _]) = (ends[0], ends[1]);
@@ -116,6 +124,12 @@ pub fn paint_blocks(ui: &Ui, chart: &Chart, transform: &PlotTransform, colours: 
         if !rect.is_positive() {
             continue;
         }
+        if series.mark == Mark::Labels {
+            let at = rect.left_center() + egui::vec2(3.0, 0.0);
+            let font = FontId::proportional(LABEL_SIZES[0]);
+            painter.text(at, Align2::LEFT_CENTER, &block.label, font, colours.text);
+            continue;
+        }
         let rect = rect.expand2(egui::vec2(if rect.width() > 3.0 { -0.5 } else { 0.3 }, 0.0));
         let colour = chart
             .scale
@@ -137,22 +151,40 @@ pub fn paint_blocks(ui: &Ui, chart: &Chart, transform: &PlotTransform, colours: 
             painter.rect_stroke(rect, 2.0, Stroke::new(1.2, colour), StrokeKind::Inside);
             colours.weak
         };
-        let max_lines = if rect.width() < 20.0 {
-            0
-        } else {
-            (rect.height() / 11.0) as usize
-        };
-        let lines: Vec<&str> = block.label.lines().take(max_lines).collect();
-        for (row, line) in lines.iter().enumerate() {
-            let mut job = egui::text::LayoutJob::simple_singleline(
-                (*line).to_owned(),
-                egui::FontId::proportional(11.0),
-                ink,
-            );
-            job.wrap = egui::text::TextWrapping::truncate_at_width(rect.width() - 4.0);
-            let galley = painter.layout_job(job);
-            let below = egui::vec2(0.0, 12.0 * row as f32 - 6.0 * (lines.len() - 1) as f32);
-            painter.galley(rect.center() + below - galley.size() / 2.0, galley, ink);
-        }
+        paint_label(&painter, rect, &block.label, ink);
     }
+}
+
+/// Centres a label in its block. To show all of it, the label shrinks, and then turns upright. If
+/// that is not enough, it keeps only its first line, and at last that line is cut.
+fn paint_label(painter: &Painter, rect: Rect, label: &str, ink: Color32) {
+    let room = rect.size() - egui::vec2(3.0, 0.0);
+    let Some(first_line) = label.lines().next() else {
+        return;
+    };
+    if room.min_elem() < LABEL_SIZES[1] || room.max_elem() < MIN_LABEL_WIDTH {
+        return;
+    }
+    let laid_out = |text: &str, size: f32, wrap: TextWrapping| {
+        let mut job = LayoutJob::simple(text.to_owned(), FontId::proportional(size), ink, 0.0);
+        (job.wrap, job.halign) = (wrap, Align::Center);
+        painter.layout_job(job)
+    };
+    let whole = [label, first_line].into_iter().find_map(|text| {
+        [false, true].into_iter().find_map(|is_upright| {
+            let room = if is_upright { room.yx() } else { room };
+            LABEL_SIZES
+                .into_iter()
+                .map(|size| laid_out(text, size, TextWrapping::no_max_width()))
+                .find(|galley| galley.size().x <= room.x && galley.size().y <= room.y + 2.0)
+                .map(|galley| (galley, is_upright))
+        })
+    });
+    let (galley, is_upright) = whole.unwrap_or_else(|| {
+        let cut = TextWrapping::truncate_at_width(room.max_elem());
+        (laid_out(first_line, LABEL_SIZES[1], cut), room.y > room.x)
+    });
+    let angle = if is_upright { -FRAC_PI_2 } else { 0.0 };
+    let corner = rect.center() - Rot2::from_angle(angle) * galley.rect.center().to_vec2();
+    painter.add(TextShape::new(corner, galley, ink).with_angle(angle));
 }
