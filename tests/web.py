@@ -22,7 +22,8 @@ RECORD_ANSWERS = """() => {
   const start = host.startJob;
   globalThis.answers = [];
   host.startJob = (module, request, hear) => start(module, request, (text) => {
-    if (!/^(Progress|Update\\(Partial)/.test(text)) answers.push(text);
+    const isAskedFor = !request.split("\\n", 1)[0].endsWith("DrawCurves");
+    if (isAskedFor && !/^(Progress|Update\\(Partial)/.test(text)) answers.push(text);
     return hear(text);
   });
 }"""
@@ -82,6 +83,7 @@ def open_model(page, name):
     upload(page, "open", ROOT / "models" / name)
     page.wait_for_function("localStorage['steadycore-model']")
     settle(page)
+    page.wait_for_selector("body:not([aria-busy=true])")
 
 
 def optimized_design(page):

@@ -20,13 +20,16 @@ pub const PREVIEW: &str = "Preview";
 /// Gives each design the same colour in every chart. `pinned` has the names of the pinned designs.
 /// If the first series is of a design but has another name, `first` names that design. The other
 /// series take the colours that no design has.
-pub fn with_design_colours(mut chart: Chart, pinned: &[&str], first: Option<&str>) -> Chart {
+pub fn with_design_colours(mut chart: Chart, pinned: &[String], first: Option<&str>) -> Chart {
     // The first colour is left to the front.
-    let designs = Vec::from_iter([CURRENT, PREVIEW].iter().chain(pinned).zip(1..));
+    let designs = [CURRENT, PREVIEW]
+        .into_iter()
+        .chain(pinned.iter().map(String::as_str));
+    let designs = Vec::from_iter(designs.zip(1..));
     let mut spare = (designs.len() + 1..PALETTE.len()).chain([0]).rev().cycle();
     for (index, series) in chart.series.iter_mut().enumerate() {
         let name = first.filter(|_| index == 0).unwrap_or(&series.name);
-        let own = designs.iter().find(|design| *design.0 == name);
+        let own = designs.iter().find(|design| design.0 == name);
         let own = own.map(|design| design.1);
         series.colour = own.or_else(|| spare.next()).unwrap_or(0);
     }

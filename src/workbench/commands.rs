@@ -4,6 +4,7 @@ use egui::{Key, KeyboardShortcut, Modifiers, ThemePreference};
 use egui_phosphor::regular as icon;
 
 use super::edits::Anchor;
+use super::pane::Pane;
 use super::selection::Selection;
 use super::session::Session;
 use super::theme;
@@ -56,6 +57,8 @@ pub enum Command {
     ZoomIn,
     ZoomOut,
     Snapping,
+    ShowPane(Pane),
+    ResetLayout,
     Theme(ThemePreference),
     Optimize,
     Stop,
@@ -138,6 +141,16 @@ pub const MENUS: &[(&str, &[&[Command]])] = &[
         &[
             &[C::Show(Sheet::Platform), C::Show(Sheet::Application)],
             &[C::Fit, C::ZoomIn, C::ZoomOut],
+            &[
+                C::ShowPane(Pane::Sidebar),
+                C::ShowPane(Pane::Inspector),
+                C::ShowPane(Pane::Tables),
+                C::ShowPane(Pane::Front),
+                C::ShowPane(Pane::Life),
+                C::ShowPane(Pane::Registers),
+                C::ShowPane(Pane::Causes),
+                C::ResetLayout,
+            ],
             &[
                 C::Theme(ThemePreference::Light),
                 C::Theme(ThemePreference::Dark),
@@ -260,6 +273,8 @@ impl Command {
                 icon::MAGNIFYING_GLASS_MINUS,
                 &[(PLAIN, Key::Minus)],
             ),
+            C::ShowPane(pane) => (pane.title(), icon::SIDEBAR_SIMPLE, &[]),
+            C::ResetLayout => ("Reset the layout", icon::LAYOUT, &[]),
             C::Snapping => ("Snap to grid and cards", icon::MAGNET, &[]),
             C::Theme(ThemePreference::Light) => ("Light theme", icon::SUN, &[]),
             C::Theme(ThemePreference::Dark) => ("Dark theme", icon::MOON, &[]),
@@ -340,6 +355,7 @@ impl Command {
             C::Quit | C::BuiltInFileDialog if cfg!(target_arch = "wasm32") => false,
             C::Optimize => !session.is_searching(),
             C::Stop => session.running().next().is_some(),
+            C::ShowPane(Pane::Registers) => session.has_registers(),
             C::Live => session.study.only_allocates(),
             C::Apply => session.previewed().is_some(),
             _ => true,

@@ -13,9 +13,11 @@ use crate::analysis::redundancy::uncertainty::Uncertainty;
 use crate::analysis::soft_error::Pnr;
 use crate::formats::waveform::SignalSelection;
 use crate::import::waveform::{self, Corrections, Waveform};
-use crate::model::{Allocation, Model};
+use crate::model::{Allocation, Model, SubsystemId};
+use crate::report::chart::Chart;
+use crate::report::comparison::with_design_colours;
 use crate::report::table::Table;
-use crate::report::{ReportPage, soft_errors};
+use crate::report::{ReportPage, mission, redundancy, soft_errors};
 use crate::search::control::JobControl;
 use crate::study::redundancy::uncertainty::{DEFAULT_SAMPLES, assess};
 use crate::study::views::ReportBuilder;
@@ -140,6 +142,38 @@ impl JobRequest for Sample {
             self.seed,
             control,
         )
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct NamedDesign(pub String, #[serde(with = "as_model")] pub Arc<Assessment>);
+
+/// Charts the reliability over time of the shown design, and of others for comparison.
+#[derive(Serialize, Deserialize)]
+pub struct DrawCurves {
+    pub shown: NamedDesign,
+    pub others: Vec<NamedDesign>,
+    pub pinned: Vec<String>,
+    /// The subsystems that get a curve of their own in a model of hardware alone.
+    pub selected: Vec<usize>,
+}
+
+impl JobRequest for DrawCurves {
+    type Answer = Option<Chart>;
+
+    fn run(self, _: &JobControl, _: &dyn Fn(Self::Answer)) -> Self::Answer {
+        let NamedDesign(name, shown) = &self.shown;
+        let others = (self.others.iter()).map(|NamedDesign(name, other)| (name.as_str(), other));
+        let chart = if shown.model.is_hardware_only() {
+            let others = others.filter_map(|(name, other)| Some((name, &**other.allocation()?)));
+            let selected = Vec::from_iter(self.selected.iter().copied().map(SubsystemId));
+            redundancy::charts::survival(shown.allocation()?, &selected, &Vec::from_iter(others))
+        } else {
+            let others =
+                others.filter_map(|(name, other)| Some((name, other.evaluation_result().ok()?)));
+            mission::charts::survival(shown.evaluation_result().ok()?, &Vec::from_iter(others))
+        };
+        Some(with_design_colours(chart, &self.pinned, Some(name)))
     }
 }
 

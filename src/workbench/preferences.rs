@@ -1,9 +1,11 @@
 //! What the workbench remembers between starts.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use super::pane::Pane;
 use crate::study::Settings;
 use crate::study::views::{ChartTab, TableTab};
 
@@ -26,10 +28,23 @@ pub struct Preferences {
     #[serde(skip)]
     pub table_tab: TableTab,
     #[serde(skip)]
-    pub chart_tab: ChartTab,
+    pub chart_tabs: BTreeMap<Pane, ChartTab>,
+    /// The panel that is to come into view.
+    #[serde(skip)]
+    pub wanted_pane: Option<Pane>,
 }
 
 impl Preferences {
+    pub fn show_table(&mut self, tab: TableTab) {
+        self.table_tab = tab;
+        self.wanted_pane = Some(Pane::Tables);
+    }
+
+    pub fn show_chart(&mut self, tab: ChartTab) {
+        self.chart_tabs.insert(Pane::of(tab), tab);
+        self.wanted_pane = Some(Pane::of(tab));
+    }
+
     pub fn remember(&mut self, path: &Path) {
         self.last = Some(DocumentChange::Open(path.to_owned()));
         self.folder = path.parent().map(Path::to_owned);

@@ -30,12 +30,8 @@ pub fn open(model: Option<PathBuf>) -> anyhow::Result<()> {
             .and_then(|storage| eframe::get_value(storage, APP_ID))
             .unwrap_or_default();
         let recovery_folder = eframe::storage_dir(APP_ID).map(|folder| folder.join("recovery"));
-        Ok(Box::new(Workbench::new(
-            &creation.egui_ctx,
-            preferences,
-            recovery_folder,
-            model,
-        )) as Box<dyn eframe::App>)
+        let workbench = Workbench::new(&creation.egui_ctx, preferences, recovery_folder, model);
+        Ok(Box::new(workbench.with_saved_layout(creation.storage)) as Box<dyn eframe::App>)
     };
     let options = eframe::NativeOptions {
         viewport,

@@ -4,6 +4,7 @@ use super::FrontView;
 use crate::analysis::redundancy::PlatformCurve;
 
 use crate::analysis::{Metric, Wanted, evaluate};
+use crate::model::HOURS_PER_YEAR;
 use crate::report::chart::{Axis, Chart, Mark, ReferenceLine, Series};
 use crate::report::comparison::EvaluatedDesign;
 use crate::report::numbers::amount;
@@ -17,7 +18,7 @@ const DEFAULT_AXES: [usize; 2] = [1, 0];
 const MTTF_SUBSYSTEM_BUDGET: usize = 3000;
 const MIN_MTTFS: usize = 12;
 const MAX_MTTFS: usize = 200;
-/// The index of the cost among the dimensions of a front of allocations.
+/// The index of the cost among the dimensions of the fronts that have a chart of MTTFs.
 const COST_DIMENSION: usize = 1;
 
 type FigureOf<'a, T> = Box<dyn Fn(&T) -> Option<f64> + 'a>;
@@ -96,9 +97,15 @@ impl<'a> FrontView<'a> {
         )
     }
 
-    /// Returns the index and the MTTF in hours of some evenly spaced points. The list is
-    /// empty unless this is a front of allocations.
+    /// Returns the index and the MTTF in hours of the points. A front of allocations has no MTTF
+    /// among its figures, so some evenly spaced points are evaluated. Any other such front has none.
     pub fn mttf_samples(self) -> Vec<(usize, f64)> {
+        let mut metrics = self.front.metrics.iter();
+        if let Some(years) = metrics.position(|metric| *metric == Metric::MttfYears) {
+            let points = self.front.points.iter();
+            let hours = points.map(|point| point.figures[years] * HOURS_PER_YEAR);
+            return hours.enumerate().collect();
+        }
         if !self.front.study.only_allocates() {
             return Vec::new();
         }

@@ -23,7 +23,7 @@ pub const VIEWS: Views = Views {
     ],
     chart_tabs: &[
         (ChartTab::Front, "Front"),
-        (ChartTab::LifetimeSurvival, "Survival"),
+        (ChartTab::LifetimeSurvival, "Wear-out"),
         (ChartTab::Convergence, "Convergence"),
     ],
     opening_chart: None,

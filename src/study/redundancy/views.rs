@@ -27,7 +27,7 @@ pub const VIEWS: Views = Views {
     table_tabs: &[TableTab::Reliability, TableTab::Functions],
     chart_tabs: &[
         (ChartTab::Front, "Front"),
-        (ChartTab::Mttf, "MTTF"),
+        (ChartTab::Mttf, "MTTF by cost"),
         (ChartTab::Convergence, "Convergence"),
         (ChartTab::Uncertainty, "How sure"),
     ],

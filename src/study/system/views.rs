@@ -18,7 +18,7 @@ pub const VIEWS: Views = Views {
         TableTab::Gantt,
         TableTab::Floorplan,
     ],
-    chart_tabs: &[(ChartTab::Front, "Front")],
+    chart_tabs: &[(ChartTab::Front, "Front"), (ChartTab::Mttf, "MTTF by cost")],
     opening_chart: None,
     invitation: "Optimize to make every choice at once, and see what reliability each budget buys.",
     limit_field: LimitField {

@@ -100,12 +100,9 @@ impl TableTab {
     }
 }
 
-/// A tab beside the canvas. [`Self::Item`] shows any chart; the other tabs are interactive.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+/// A chart beside the canvas. [`Self::Item`] shows a chart of soft errors from the report.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum ChartTab {
-    /// Whichever tab the study lists first.
-    #[default]
-    First,
     Front,
     Causes,
     Survival,

@@ -13,6 +13,7 @@ use crate::workbench::commands::Command;
 use crate::workbench::dialogs::{Dialog, Prompt, WorkloadDialog};
 use crate::workbench::edits::{self, Edit};
 use crate::workbench::files::FilePurpose;
+use crate::workbench::pane::Pane;
 use crate::workbench::panels::focus_search;
 use crate::workbench::preferences::{DocumentChange, SideTab};
 use crate::workbench::selection::Selection;
@@ -96,7 +97,7 @@ impl Workbench {
             self.preferences.table_tab = TableTab::default();
         }
         if let Some(tab) = study.views().opening_chart {
-            self.preferences.chart_tab = tab;
+            self.preferences.show_chart(tab);
         }
         self.session.show_point(None);
         self.show_sheet(study.views().sheet);
@@ -236,11 +237,14 @@ impl Workbench {
             C::Fit => self.canvas.fit(),
             C::ZoomIn => self.canvas.zoom(ZOOM_IN_FACTOR),
             C::ZoomOut => self.canvas.zoom(ZOOM_OUT_FACTOR),
+            C::ShowPane(pane) => self.dock.reveal(pane),
+            C::ResetLayout => self.dock = Default::default(),
             C::Snapping => self.preferences.snapping_off ^= true,
             C::BuiltInFileDialog => self.preferences.built_in_file_dialog ^= true,
             C::Theme(theme) => self.context.set_theme(theme),
             C::Find => {
                 self.preferences.side_tab = SideTab::Outline;
+                self.dock.reveal(Pane::Sidebar);
                 focus_search(&self.context);
             }
             C::Optimize => self.start_search(),
@@ -335,6 +339,6 @@ impl Workbench {
             });
             session.pinned.push((name, design));
         }
-        self.preferences.table_tab = TableTab::Compare;
+        self.preferences.show_table(TableTab::Compare);
     }
 }

@@ -23,6 +23,8 @@ use egui::{CentralPanel, Frame, Panel, ViewportCommand};
 use super::action::{Action, FileAction};
 use super::canvas::{self, Canvas};
 use super::dialogs::{self, Dialog};
+use super::dock::Dock;
+use super::pane::Pane;
 use super::panels::{self, Sidebar};
 use super::preferences::{DocumentChange, Preferences};
 use super::session::Session;
@@ -30,6 +32,8 @@ use super::{inspector, keys, theme};
 use documents::Files;
 
 pub const APP_ID: &str = "steadycore";
+/// The layout is stored apart from the preferences, so that an unreadable one cannot take them along.
+const LAYOUT_KEY: &str = "layout";
 
 pub struct Workbench {
     context: egui::Context,
@@ -41,6 +45,7 @@ pub struct Workbench {
     /// The open dialogs, of which the last is on top.
     pub(super) dialogs: Vec<Dialog>,
     sidebar: Sidebar,
+    pub(super) dock: Dock,
     title: String,
 }
 
@@ -65,6 +70,7 @@ impl Workbench {
             canvas: Canvas::default(),
             dialogs: Vec::new(),
             sidebar: Sidebar::default(),
+            dock: Dock::default(),
             title: String::new(),
         };
         workbench.perform(Action::File(FileAction::Replace(
@@ -75,6 +81,12 @@ impl Workbench {
         )));
         workbench.offer_recovery();
         workbench
+    }
+
+    pub fn with_saved_layout(mut self, storage: Option<&dyn eframe::Storage>) -> Self {
+        let saved = storage.and_then(|storage| eframe::get_value(storage, LAYOUT_KEY));
+        self.dock = saved.filter(Dock::is_complete).unwrap_or_default();
+        self
     }
 
     pub fn show(&mut self, ui: &mut egui::Ui) {
@@ -93,46 +105,38 @@ impl Workbench {
         Panel::bottom("status")
             .frame(bar)
             .show(ui, |ui| panels::status(ui, session, &mut actions));
-        let size = ui.available_size();
         let side = Frame::side_top_panel(ui.style()).inner_margin(8);
-        Panel::left("palette")
-            .frame(side)
-            .default_size(196.0)
-            .size_range(170.0..=0.25 * size.x)
-            .show(ui, |ui| {
-                self.sidebar.show(ui, session, preferences, &mut actions);
-            });
-        let right = Panel::right("details")
-            .frame(Frame::NONE)
-            .default_size((0.27 * size.x).max(372.0));
-        right.size_range(340.0..=0.5 * size.x).show(ui, |ui| {
-            let charts = Panel::bottom("charts")
-                .frame(side)
-                .resizable(true)
-                .default_size(0.54 * size.y);
-            charts.size_range(240.0..=size.y - 100.0).show(ui, |ui| {
-                panels::charts(ui, session, preferences, &mut actions)
-            });
+        let draw = |ui: &mut egui::Ui, pane| {
+            let frame = if pane == Pane::Canvas {
+                Frame::NONE
+            } else {
+                side
+            };
+            let actions = &mut actions;
             CentralPanel::default()
-                .frame(side)
-                .show(ui, |ui| inspector::show(ui, session, &mut actions));
-        });
-        let tables = Panel::bottom("tables")
-            .frame(side)
-            .resizable(true)
-            .default_size((0.32 * size.y).max(250.0));
-        tables.size_range(110.0..=0.75 * size.y).show(ui, |ui| {
-            panels::tables(ui, session, preferences, &mut actions)
-        });
-        CentralPanel::no_frame().show(ui, |ui| {
-            canvas::show(ui, &mut self.canvas, session, preferences, &mut actions)
-        });
+                .frame(frame)
+                .show(ui, |ui| match pane {
+                    Pane::Sidebar => self.sidebar.show(ui, session, preferences, actions),
+                    Pane::Canvas => {
+                        canvas::show(ui, &mut self.canvas, session, preferences, actions)
+                    }
+                    Pane::Inspector => inspector::show(ui, session, actions),
+                    Pane::Tables => panels::tables(ui, session, preferences, actions),
+                    Pane::Front | Pane::Life | Pane::Registers | Pane::Causes => {
+                        panels::charts(ui, pane, session, preferences, actions)
+                    }
+                });
+        };
+        CentralPanel::no_frame().show(ui, |ui| self.dock.show(ui, session.has_registers(), draw));
         dialogs::show(ui.ctx(), &mut self.dialogs, session, &mut actions);
         if !actions.is_empty() {
             ui.ctx().request_repaint();
         }
         for action in actions {
             self.perform(action);
+        }
+        if let Some(pane) = self.preferences.wanted_pane.take() {
+            self.dock.reveal(pane);
         }
         self.update_live_search();
         self.keep_recovery_copy();
@@ -161,5 +165,6 @@ impl eframe::App for Workbench {
 
     fn save(&mut self, storage: &mut dyn eframe::Storage) {
         eframe::set_value(storage, APP_ID, &self.preferences);
+        eframe::set_value(storage, LAYOUT_KEY, &self.dock);
     }
 }

@@ -23,7 +23,7 @@ impl Workbench {
 
     pub(super) fn compare_workloads(&mut self) {
         self.perform(Command::Choose(voltage::STUDY).into());
-        self.preferences.chart_tab = ChartTab::Workloads;
+        self.preferences.show_chart(ChartTab::Workloads);
         self.start_profiling(ProfileRequest::Compare(
             Box::new(ComparisonBasis::of(&self.session.assessment)),
             self.preferences.search.seed,
@@ -61,7 +61,7 @@ impl Workbench {
                 notes.push(format!("Took the profiles from {runs} runs"));
                 self.session.profiling.campaign = Some(Arc::new(upsets));
                 self.apply_import("Run workload", Imported { model, notes });
-                self.preferences.table_tab = TableTab::Injection;
+                self.preferences.show_table(TableTab::Injection);
             }
             ProfileResult::Compared(comparison) => {
                 self.session.profiling.compared =

@@ -8,6 +8,7 @@ use crate::study::views::{ChartTab, TableTab};
 use crate::study::{Front, FrontView, STUDIES, StudyRef};
 use crate::workbench::job::{Job, Update};
 use crate::workbench::job_requests::{JobError, Optimize, Sample, SearchOutput};
+use crate::workbench::pane::Pane;
 use crate::workbench::session::{Sampling, StudySearch};
 
 const PROGRESS_REFRESH: Duration = Duration::from_millis(100);
@@ -19,19 +20,17 @@ impl Workbench {
         let Some(search) =
             StudySearch::of(session.study, &session.assessment).filter(|_| can_search)
         else {
-            self.preferences.table_tab = TableTab::Problems;
+            self.preferences.show_table(TableTab::Problems);
             return self.refuse("Fix the errors in the Problems list, then optimize.");
         };
         if let Some(obstacle) = session.obstacles(session.study).first() {
-            self.preferences.table_tab = TableTab::Problems;
+            self.preferences.show_table(TableTab::Problems);
             return self.refuse(&obstacle.message);
         }
-        if !matches!(
-            self.preferences.chart_tab,
-            ChartTab::Mttf | ChartTab::Convergence
-        ) {
-            self.preferences.chart_tab = ChartTab::Front;
-        }
+        let watched = self.preferences.chart_tabs.get(&Pane::Front).copied();
+        let watched = watched.filter(|&tab| tab == ChartTab::Convergence);
+        self.preferences
+            .show_chart(watched.unwrap_or(ChartTab::Front));
         session.front_axes = None;
         session.notice = None;
         self.start_search_job(search);
@@ -97,7 +96,7 @@ impl Workbench {
             allocation: allocation.allocation.clone(),
             seed: self.preferences.search.seed,
         };
-        self.preferences.chart_tab = ChartTab::Uncertainty;
+        self.preferences.show_chart(ChartTab::Uncertainty);
         self.session.sampling = Some(Sampling {
             allocation,
             job: Some(Job::start(&self.context, None, request)),

@@ -80,7 +80,7 @@ pub fn needs_a_valid_model(ui: &mut Ui, session: &Session, actions: &mut Vec<Act
 fn lead_to_problems(ui: &mut Ui, actions: &mut Vec<Action>) {
     if ui.button("Show the problems").clicked() {
         actions.push(Action::prefer(|preferences| {
-            preferences.table_tab = TableTab::Problems
+            preferences.show_table(TableTab::Problems)
         }));
     }
 }

@@ -50,7 +50,7 @@ pub fn chart_menu(
             );
         }
     });
-    widgets::named(button, "Export chart").on_hover_text("Export chart");
+    widgets::named(button, &format!("Export {}", chart.title)).on_hover_text("Export chart");
 }
 
 pub fn table_buttons(ui: &mut Ui, table: &Arc<Table>, actions: &mut Vec<Action>) {

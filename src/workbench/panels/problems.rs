@@ -9,6 +9,7 @@ use crate::study::views::TableTab;
 use crate::study::{STUDIES, StudyRef};
 use crate::workbench::action::Action;
 use crate::workbench::commands::Command;
+use crate::workbench::pane::Pane;
 use crate::workbench::selection::Selection;
 use crate::workbench::session::Session;
 use crate::workbench::{theme, widgets};
@@ -101,6 +102,7 @@ fn show_row(ui: &mut Ui, row: &Row, session: &Session, actions: &mut Vec<Action>
         Action::Reveal(Selection::of_element(element, session.model())),
         // The list stays in view, so that the user can work through it.
         Action::prefer(|preferences| preferences.table_tab = TableTab::Problems),
+        Command::ShowPane(Pane::Inspector).into(),
     ]);
     if let Some(label) = field {
         widgets::field::call(ui.ctx(), label);

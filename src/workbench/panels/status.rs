@@ -36,7 +36,7 @@ pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
                 .clicked()
             {
                 actions.push(Action::prefer(|preferences| {
-                    preferences.table_tab = TableTab::Problems
+                    preferences.show_table(TableTab::Problems)
                 }));
             }
         }
@@ -92,7 +92,7 @@ fn figures(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
             });
             if label.clicked() {
                 actions.push(Action::prefer(|preferences| {
-                    preferences.table_tab = SUMMARY_TAB
+                    preferences.show_table(SUMMARY_TAB)
                 }));
             }
         }

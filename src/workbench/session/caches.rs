@@ -92,7 +92,7 @@ pub struct Caches {
     pub upgrades: Memo<OfDesign, Vec<MissionUpgrade>>,
     pub upgrades_table: Memo<OfDesign, Table>,
     /// The list in the key holds the selected subsystems.
-    pub survival_chart: Memo<(OfCompared, Vec<usize>), Chart>,
+    pub survival_chart: Memo<(OfCompared, Vec<usize>), Option<Arc<Chart>>>,
     pub tornado: Memo<Identity<Uncertainty>, Chart>,
     pub uncertainty_notes: Memo<Identity<Uncertainty>, String>,
     pub is_sampling_fresh: Memo<[OfAllocation; 2], bool>,

@@ -2,6 +2,7 @@
 
 mod background;
 mod caches;
+mod curves;
 mod groups;
 mod renaming;
 mod scene;
@@ -76,6 +77,7 @@ pub struct Session {
     pub notice: Option<Notice>,
     pub changed_on_disk: bool,
     pub caches: Caches,
+    pub curves: curves::Curves,
     pub background: BackgroundEvaluation,
 }
 
@@ -261,6 +263,11 @@ impl Session {
     /// A cache key that changes with [`Self::model`].
     pub fn model_key(&self) -> Identity<Model> {
         identity(self.document.model())
+    }
+
+    /// Whether there are registers to chart, or the chosen study asks for some.
+    pub fn has_registers(&self) -> bool {
+        self.model().has_profiles() || self.study == crate::study::voltage::STUDY
     }
 
     pub fn error_count(&self) -> usize {

@@ -5,6 +5,7 @@ use egui::Key;
 use super::driver::{CTRL, Driver};
 use crate::analysis::Metric;
 use crate::formats::examples::{FANLESS_DECODER, SAFETY_CONTROLLER, VIDEO_DECODER};
+use crate::study::views::ChartTab;
 use crate::testing::assert_close;
 
 fn rename(user: &mut Driver, card: &str, name: &str) {
@@ -70,14 +71,13 @@ fn compared_designs_fit_their_panel_and_keep_their_colours() {
     let panel = user.workbench().canvas.camera.viewport;
     assert!(user.rect("Sort by Preview").right() <= panel.right());
 
-    let colours = |user: &mut Driver, tab: &str| {
-        user.click(tab);
-        let (session, preferences) = (user.session(), &user.workbench().preferences);
-        let chart = crate::workbench::panels::chart_of(preferences.chart_tab, session).unwrap();
+    let colours = |tab| {
+        let chart =
+            crate::workbench::panels::chart_of(user.context(), tab, user.session()).unwrap();
         ["Current", "Pin 1"].map(|name| {
             let series = chart.series.iter().find(|series| series.name == name);
             series.unwrap().colour
         })
     };
-    assert_eq!(colours(&mut user, "Front"), colours(&mut user, "R(t)"));
+    assert_eq!(colours(ChartTab::Front), colours(ChartTab::Survival));
 }

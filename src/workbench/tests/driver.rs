@@ -58,7 +58,7 @@ impl Driver {
             }
         };
         let harness = Harness::builder()
-            .with_size([1500.0, 1400.0])
+            .with_size([2300.0, 1800.0])
             .with_step_dt(0.05)
             .with_max_steps(30)
             .build_ui_state(show, None);

@@ -86,7 +86,7 @@ fn every_symbol_on_screen_has_a_glyph() {
         "Upgrades",
         "Designs",
         "Library",
-        "R(t)",
+        "Survival",
         "Card Main CPU",
     ] {
         user.click(tab);

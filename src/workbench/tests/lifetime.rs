@@ -71,7 +71,7 @@ fn an_applied_lifetime_design_has_its_cores_on_the_canvas_and_wired() {
     let mut user = fanless();
     user.set_budget("20");
     user.optimize();
-    user.click("Survival");
+    user.click("Wear-out");
     assert!(user.shows("Chart: Survival of permanent faults, with task migration"));
     user.click("Apply design");
     let model = user.model();

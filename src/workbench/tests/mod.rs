@@ -1,6 +1,7 @@
 //! The workbench, driven with pointer and key events and no display.
 
 mod comparing;
+mod docking;
 mod drawing;
 mod driver;
 mod files;

@@ -108,8 +108,19 @@ fn charts_tables_the_diagram_and_the_report_are_exported() {
     user.wait_for_jobs();
     user.assert_shows("90 % of the samples");
     let exports: [(&[&str], &str, &[u8]); 5] = [
-        (&["Export chart", "Chart as PNG…"], "a.png", b"\x89PNG"),
-        (&["R(t)", "Export chart", "Chart as SVG…"], "b.svg", b"<svg"),
+        (
+            &[
+                "Export Tornado: one failure rate at a time",
+                "Chart as PNG…",
+            ],
+            "a.png",
+            b"\x89PNG",
+        ),
+        (
+            &["Export Hardware reliability over time", "Chart as SVG…"],
+            "b.svg",
+            b"<svg",
+        ),
         (
             &["Export table as CSV"],
             "c.csv",

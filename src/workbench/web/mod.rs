@@ -28,7 +28,8 @@ async fn open() {
         let preferences = creation
             .storage
             .and_then(|storage| eframe::get_value(storage, APP_ID));
-        let workbench = Workbench::new(&context, preferences.unwrap_or_default(), None, None);
+        let workbench = Workbench::new(&context, preferences.unwrap_or_default(), None, None)
+            .with_saved_layout(creation.storage);
         browser::started(
             Closure::<dyn Fn()>::new(move || context.request_repaint()).into_js_value(),
         );

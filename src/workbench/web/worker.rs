@@ -13,7 +13,9 @@ use web_time::Instant;
 use crate::browser;
 use crate::search::control::{JobControl, Progress};
 use crate::workbench::job::{Job, Update};
-use crate::workbench::job_requests::{JobRequest, Optimize, ProfileRequest, Sample, WriteReport};
+use crate::workbench::job_requests::{
+    DrawCurves, JobRequest, Optimize, ProfileRequest, Sample, WriteReport,
+};
 
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
 const PREVIEW_INTERVAL: Duration = Duration::from_millis(700);
@@ -104,6 +106,7 @@ pub fn answer(request: &str) {
     let kinds = [
         run::<Optimize>,
         run::<Sample>,
+        run::<DrawCurves>,
         run::<WriteReport>,
         run::<ProfileRequest>,
     ];

@@ -42,6 +42,10 @@ fn folded(ui: &mut Ui, notes: &[&Note]) {
 pub fn show(ui: &mut Ui, tab: ChartTab, session: &Session, actions: &mut Vec<Action>) {
     match (tab, session.shown(), sampled(session)) {
         (ChartTab::LifetimeSurvival, ..) => small(ui, "Pin a design to keep its curve here."),
+        (ChartTab::Survival, ..) if session.curves.is_updating() => warning(
+            ui,
+            "These curves are of the design before. New ones follow.",
+        ),
         (ChartTab::Causes, ..) => of_mission(ui, session),
         (ChartTab::Survival, ..) if !session.assessed().model.is_hardware_only() => {
             of_mission(ui, session)

@@ -2,17 +2,16 @@
 
 use std::sync::Arc;
 
-use crate::analysis::Evaluation;
 use crate::analysis::redundancy::EvaluatedAllocation;
 use crate::analysis::redundancy::uncertainty::Uncertainty;
-use crate::model::SubsystemId;
 use crate::report::chart::Chart;
 use crate::report::comparison::{CURRENT, PREVIEW, with_design_colours};
+use crate::report::redundancy::tables;
 use crate::report::redundancy::uncertainty::{interval, swings, tornado};
-use crate::report::redundancy::{charts, tables};
 use crate::report::table::Table;
 use crate::report::{lifetime, mission, overview, soft_errors};
 use crate::study::views::ChartTab;
+use crate::workbench::job_requests::{DrawCurves, JobRequest, NamedDesign};
 use crate::workbench::memo::identity;
 use crate::workbench::panels::registers;
 use crate::workbench::session::{Session, ShownItem};
@@ -23,15 +22,10 @@ pub fn sampled(session: &Session) -> Option<(&Arc<EvaluatedAllocation>, &Arc<Unc
     Some((&sampling.allocation, sampling.uncertainty.as_ref()?))
 }
 
-pub fn chart_of(tab: ChartTab, session: &Session) -> Option<Arc<Chart>> {
+pub fn chart_of(context: &egui::Context, tab: ChartTab, session: &Session) -> Option<Arc<Chart>> {
     let caches = &session.caches;
-    let coloured = |chart, first| {
-        let pinned = Vec::from_iter(session.pinned.iter().map(|pin| pin.0.as_str()));
-        with_design_colours(chart, &pinned, first)
-    };
-    let shown_name = Some(session.previewed().map_or(CURRENT, |_| PREVIEW));
+    let coloured = |chart| with_design_colours(chart, &pinned_names(session), None);
     Some(match tab {
-        ChartTab::First => return None,
         ChartTab::Front => {
             let search = session.search()?.charted();
             let view = search.front_view()?;
@@ -41,7 +35,7 @@ pub fn chart_of(tab: ChartTab, session: &Session) -> Option<Arc<Chart>> {
                 session.compared_key(),
             );
             caches.front_chart.get(key, || {
-                coloured(view.chart(session.front_axes, &session.compared()), None)
+                coloured(view.chart(session.front_axes, &session.compared()))
             })
         }
         ChartTab::Convergence => {
@@ -61,10 +55,7 @@ pub fn chart_of(tab: ChartTab, session: &Session) -> Option<Arc<Chart>> {
             caches
                 .mttf_chart
                 .get((identity(output), session.compared_key()), || {
-                    coloured(
-                        view.mttf_chart(&output.lifetimes, &session.compared()),
-                        None,
-                    )
+                    coloured(view.mttf_chart(&output.lifetimes, &session.compared()))
                 })
         }
         ChartTab::Causes => {
@@ -73,27 +64,13 @@ pub fn chart_of(tab: ChartTab, session: &Session) -> Option<Arc<Chart>> {
                 mission::charts::causes(&figures.risk, &shown.platform)
             })
         }
-        ChartTab::Survival if !session.assessed().model.is_hardware_only() => {
-            let shown = session.assessed().evaluation_result().ok()?;
-            caches
-                .survival_chart
-                .get((session.compared_key(), Vec::new()), || {
-                    coloured(mission_survival(session, shown), shown_name)
-                })
-        }
-        ChartTab::Survival => {
-            let shown = session.shown()?;
-            let key = (session.compared_key(), session.selection().cards());
-            caches
-                .survival_chart
-                .get(key, || coloured(survival(session, shown), shown_name))
-        }
+        ChartTab::Survival => survival(context, session)?,
         ChartTab::LifetimeSurvival => {
             session.assessed().lifetime_result().ok()?;
             caches
                 .lifetime_survival_chart
                 .get(session.compared_key(), || {
-                    coloured(lifetime_survival(session), None)
+                    coloured(lifetime_survival(session))
                 })
         }
         ChartTab::Uncertainty => {
@@ -116,31 +93,39 @@ pub fn chart_of(tab: ChartTab, session: &Session) -> Option<Arc<Chart>> {
     })
 }
 
-fn survival(session: &Session, shown: &EvaluatedAllocation) -> Chart {
-    let current = session
-        .previewed()
-        .and(session.current())
-        .map(|current| (CURRENT, &**current));
-    let pinned = session
-        .pinned
-        .iter()
-        .filter_map(|(name, design)| Some((name.as_str(), &**design.allocation()?)));
-    let others: Vec<_> = current.into_iter().chain(pinned).collect();
-    let selected = session.selection().cards().into_iter().map(SubsystemId);
-    charts::survival(shown, &Vec::from_iter(selected), &others)
+fn pinned_names(session: &Session) -> Vec<String> {
+    session.pinned.iter().map(|pin| pin.0.clone()).collect()
 }
 
-fn mission_survival(session: &Session, shown: &Evaluation) -> Chart {
-    let current = session.previewed().map(|_| (CURRENT, &session.assessment));
-    let pinned = session
-        .pinned
-        .iter()
-        .map(|(name, design)| (name.as_str(), design));
-    let others = current
-        .into_iter()
-        .chain(pinned)
-        .filter_map(|(name, design)| Some((name, design.evaluation_result().ok()?)));
-    mission::charts::survival(shown, &Vec::from_iter(others))
+fn survival(context: &egui::Context, session: &Session) -> Option<Arc<Chart>> {
+    session.shown()?;
+    let model = session.model();
+    let selected = match model.is_hardware_only() {
+        true => session.selection().cards(),
+        false => Vec::new(),
+    };
+    let key = (session.compared_key(), selected.clone());
+    let request = || {
+        let name = session.previewed().map_or(CURRENT, |_| PREVIEW);
+        let current = session
+            .previewed()
+            .map(|_| (CURRENT.to_owned(), session.assessment.clone()));
+        let others = current.into_iter().chain(session.pinned.iter().cloned());
+        DrawCurves {
+            shown: NamedDesign(name.to_owned(), session.shown_in_full()),
+            others: others
+                .map(|(name, design)| NamedDesign(name, design))
+                .collect(),
+            pinned: pinned_names(session),
+            selected,
+        }
+    };
+    // Subsystems in series are quick enough to draw within the frame.
+    if model.is_hardware_only() && model.groups.is_empty() {
+        let draw = || request().run(&Default::default(), &drop).map(Arc::new);
+        return Option::clone(&session.caches.survival_chart.get(key, draw));
+    }
+    session.curves.get(context, key, request)
 }
 
 fn lifetime_survival(session: &Session) -> Chart {

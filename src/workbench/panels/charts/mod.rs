@@ -1,15 +1,17 @@
-//! The panel of charts, with the buttons that act on the shown design.
+//! The panels of charts. That of the front has the buttons that act on the shown design.
 
 mod caption;
 mod content;
 
-use egui::{Align, Frame, Layout, Panel, RichText, Ui};
+use egui::{Align, ComboBox, Frame, Layout, Panel, RichText, Ui};
 
 use super::empty::{explain, needs_a_search, needs_a_valid_model, reason};
 use crate::report::ReportItem;
 use crate::study::views::ChartTab;
+use crate::study::voltage;
 use crate::workbench::action::Action;
 use crate::workbench::commands::Command;
+use crate::workbench::pane::Pane;
 use crate::workbench::preferences::Preferences;
 use crate::workbench::selection::Selection;
 use crate::workbench::session::Session;
@@ -17,29 +19,62 @@ use crate::workbench::widgets::{self, ButtonStyle};
 pub use content::chart_of;
 use content::figures_of;
 
-/// The tabs that every study has. They follow the tabs that are particular to the study.
-const SHARED_TABS: &[(ChartTab, &str)] =
-    &[(ChartTab::Causes, "Causes"), (ChartTab::Survival, "R(t)")];
+/// The charts that every study has.
+const SHARED_TABS: &[(ChartTab, &str)] = &[
+    (ChartTab::Causes, "Causes"),
+    (ChartTab::Survival, "Survival"),
+];
+/// A panel with more charts than this offers them in a list.
+const MAX_TABS: usize = 3;
 
-pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: &mut Vec<Action>) {
-    use ChartTab as T;
-    let titles: Vec<_> = session
-        .study
-        .views()
-        .chart_tabs
-        .iter()
-        .chain(SHARED_TABS)
+/// Returns the charts of a panel. Registers are charted whichever study is chosen.
+fn charts_in(pane: Pane, session: &Session) -> Vec<(ChartTab, String)> {
+    let study = match pane {
+        Pane::Registers => voltage::STUDY,
+        _ => session.study,
+    };
+    let all = SHARED_TABS.iter().chain(study.views().chart_tabs);
+    all.filter(|(tab, _)| Pane::of(*tab) == pane)
         .map(|&(tab, title)| (tab, title.to_owned()))
-        .collect();
+        .collect()
+}
+
+/// Shows the choice among a panel's charts, and returns the chosen one.
+fn choose(
+    ui: &mut Ui,
+    charts: &[(ChartTab, String)],
+    preferred: Option<&ChartTab>,
+    actions: &mut Vec<Action>,
+) -> ChartTab {
+    let current = charts.iter().position(|(tab, _)| Some(tab) == preferred);
+    let mut index = current.unwrap_or(0);
+    let tab = charts[index].0;
+    if charts.len() <= MAX_TABS {
+        return super::tab_row(ui, charts, tab, Preferences::show_chart, actions);
+    }
+    let list = ComboBox::from_id_salt("charts").width(170.0);
+    let list = list.show_index(ui, &mut index, charts.len(), |index| &charts[index].1);
+    if widgets::named(list, "Choose a chart").changed() {
+        let chosen = charts[index].0;
+        actions.push(Action::prefer(move |preferences| {
+            preferences.show_chart(chosen)
+        }));
+    }
+    tab
+}
+
+pub fn show(
+    ui: &mut Ui,
+    pane: Pane,
+    session: &Session,
+    preferences: &Preferences,
+    actions: &mut Vec<Action>,
+) {
+    use ChartTab as T;
     let header = ui.horizontal_wrapped(|ui| {
-        let tab = super::tab_row(
-            ui,
-            &titles,
-            preferences.chart_tab,
-            |preferences, tab| preferences.chart_tab = tab,
-            actions,
-        );
-        let chart = chart_of(tab, session);
+        let preferred = preferences.chart_tabs.get(&pane);
+        let tab = choose(ui, &charts_in(pane, session), preferred, actions);
+        let chart = chart_of(ui.ctx(), tab, session);
         if let Some(chart) = &chart {
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 super::export::chart_menu(
@@ -58,23 +93,9 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
         (tab, chart)
     });
     let (tab, chart) = header.inner;
-    let footer = Panel::bottom("design buttons").frame(Frame::NONE.inner_margin(egui::Margin {
-        top: 6,
-        ..Default::default()
-    }));
-    footer.show_separator_line(false).show(ui, |ui| {
-        ui.horizontal(|ui| {
-            widgets::command(ui, Command::Apply, ButtonStyle::Primary, session, actions);
-            widgets::command(
-                ui,
-                Command::ExportDesign,
-                ButtonStyle::Button,
-                session,
-                actions,
-            );
-            widgets::command(ui, Command::Pin, ButtonStyle::Icon, session, actions);
-        });
-    });
+    if pane == Pane::Front {
+        design_buttons(ui, session, actions);
+    }
     if session.study.only_allocates() && tab == T::Front {
         super::budget::show(ui, session, actions);
     }
@@ -115,6 +136,9 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
             actions
                 .extend(widgets::chart::show(ui, &chart).map(|point| Action::Preview(Some(point))));
         }
+        (T::Survival, _, Some(_)) if session.curves.is_updating() => {
+            widgets::empty_state(ui, "Drawing the curves…", |_| {})
+        }
         (_, _, None) | (T::Causes | T::Survival, ..) => needs_a_valid_model(ui, session, actions),
         (T::LifetimeSurvival, ..) => explain(
             ui,
@@ -139,4 +163,24 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
         }
         _ => needs_a_search(ui, session, actions),
     }
+}
+
+fn design_buttons(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
+    let footer = Panel::bottom("design buttons").frame(Frame::NONE.inner_margin(egui::Margin {
+        top: 6,
+        ..Default::default()
+    }));
+    footer.show_separator_line(false).show(ui, |ui| {
+        ui.horizontal(|ui| {
+            widgets::command(ui, Command::Apply, ButtonStyle::Primary, session, actions);
+            widgets::command(
+                ui,
+                Command::ExportDesign,
+                ButtonStyle::Button,
+                session,
+                actions,
+            );
+            widgets::command(ui, Command::Pin, ButtonStyle::Icon, session, actions);
+        });
+    });
 }

@@ -133,7 +133,7 @@ pub fn show(
                 .map(|scenario| Action::Inject(InjectedFaults::of_run(&scenario.run))),
         );
         actions.push(Action::prefer(|preferences| {
-            preferences.table_tab = TableTab::Gantt
+            preferences.show_table(TableTab::Gantt)
         }));
     }
     if tab == TableTab::Registers {
@@ -142,7 +142,7 @@ pub fn show(
     if matches!(tab, TableTab::Item(_, "timeline")) {
         actions.extend([
             Action::LifeStep((row + 1).min(table.rows.len() - 1)),
-            Action::prefer(|preferences| preferences.table_tab = TableTab::Floorplan),
+            Action::prefer(|preferences| preferences.show_table(TableTab::Floorplan)),
         ]);
     }
     actions.extend(match tab {
