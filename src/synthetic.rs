@@ -63,11 +63,13 @@ pub fn platform(subsystems: usize, seed: u64) -> Model {
             model.connections.push(Connection {
                 from: (format!("S{index}"), "bus".to_owned()),
                 to: (format!("S{bus}"), format!("p{index_in_group}")),
+                via: Vec::new(),
             });
         } else if bus > 0 {
             model.connections.push(Connection {
                 from: (format!("S{bus}"), "bus".to_owned()),
                 to: (format!("S{}", bus - GROUP_SIZE), "bus".to_owned()),
+                via: Vec::new(),
             });
         }
     }
@@ -140,6 +142,7 @@ pub fn application(tasks: usize, processors: usize, ease: f64, seed: u64) -> Mod
                 from: format!("t{from}"),
                 to: format!("t{index}"),
                 bits: random.random_range(10..100).into(),
+                via: Vec::new(),
             });
         }
     }
@@ -216,6 +219,7 @@ pub fn mesh(side: usize, needs: u32) -> Model {
         members,
         needs: Some(needs),
         connected: true,
+        collapsed: false,
     });
     model
 }
@@ -273,6 +277,7 @@ pub fn grouped(max_subsystems: usize, seed: u64) -> Model {
                 members,
                 needs,
                 connected: random.random_bool(0.4),
+                collapsed: false,
             });
         }
     }

@@ -136,6 +136,8 @@ pub struct Edge {
     pub from: String,
     pub to: String,
     pub bits: f64,
+    /// The points on the canvas that its wire goes through.
+    pub via: Vec<(f32, f32)>,
 }
 
 /// The names of tasks that wait for each other, with the first repeated at the end.
@@ -310,6 +312,10 @@ impl Application {
 
     pub fn tasks_mut(&mut self) -> impl Iterator<Item = &mut Task> {
         self.jobs.iter_mut().flat_map(|job| &mut job.tasks)
+    }
+
+    pub fn edges_mut(&mut self) -> impl Iterator<Item = &mut Edge> {
+        self.jobs.iter_mut().flat_map(|job| &mut job.edges)
     }
 
     pub fn pins_a_task_to(&self, processor: &String) -> bool {

@@ -126,8 +126,8 @@ impl Architecture {
         self.wiring().rename(index, &fresh);
     }
 
-    /// Returns `model` with this architecture. Cards keep the positions and the locks that the user
-    /// has given them.
+    /// Returns `model` with this architecture. The drawing and the locks stay as the user has set
+    /// them.
     pub fn applied_to(&self, model: &Model) -> Model {
         let mut changed = model.clone();
         let is_new = |component: &&Component| model.component(&component.name).is_none();
@@ -146,7 +146,16 @@ impl Architecture {
             }
         }
         changed.connections.clone_from(&self.connections);
+        for wire in &mut changed.connections {
+            let mut drawn = model.connections.iter();
+            if let Some(drawn) = drawn.find(|drawn| drawn.ends() == wire.ends()) {
+                wire.via.clone_from(&drawn.via);
+            }
+        }
         changed.groups.clone_from(&self.groups);
+        for (group, drawn) in changed.groups.iter_mut().zip(&model.groups) {
+            group.collapsed = drawn.collapsed;
+        }
         changed
             .application
             .tolerates_loss_of

@@ -309,6 +309,16 @@ impl Component {
             .1
     }
 
+    /// Changes the kind, and drops the figures that the new kind cannot have.
+    pub fn set_kind(&mut self, kind: Kind) {
+        let keeps_capacity = kind.capacity_field() == self.kind.capacity_field();
+        let capacity = self.capacity().filter(|_| keeps_capacity);
+        self.kind = kind;
+        self.set_capacity(capacity);
+        self.stored_in.take_if(|_| kind != Kind::Software);
+        self.delay_s.take_if(|_| kind == Kind::Software);
+    }
+
     /// Sets the capacity that suits the kind, and clears the others.
     pub fn set_capacity(&mut self, capacity: Option<f64>) {
         let field = self.kind.capacity_field();

@@ -145,6 +145,15 @@ impl Model {
         for task in model.application.tasks_mut() {
             task.position = None;
         }
+        for edge in model.application.edges_mut() {
+            edge.via.clear();
+        }
+        for wire in &mut model.connections {
+            wire.via.clear();
+        }
+        for group in &mut model.groups {
+            group.collapsed = false;
+        }
         for subsystem in &mut model.subsystems {
             subsystem.position = None;
             subsystem.port_sides.clear();

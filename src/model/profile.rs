@@ -12,6 +12,7 @@ use super::{
 };
 
 const BITS_PER_MBIT: f64 = 1e6;
+const NEW_REGISTER_BITS: u64 = 32;
 
 /// Places and their neutron flux, as a ratio to that at sea level. docs/soft-errors.md derives
 /// them.
@@ -128,6 +129,18 @@ impl Profile {
             .iter()
             .map(|register| register.exposed_bits(residual))
             .sum()
+    }
+
+    /// Adds a register with a fresh name, which is active whenever the core is busy.
+    pub fn add_register(&mut self) {
+        let taken = HashSet::<&str>::from_iter(self.registers.iter().map(|other| &*other.name));
+        let register = Register {
+            name: names::fresh("Register 1", |name| taken.contains(name)),
+            bits: NEW_REGISTER_BITS,
+            active_cycles: self.busy_cycles,
+            ..Register::default()
+        };
+        Arc::make_mut(&mut self.registers).push(register);
     }
 
     pub fn hardened_bits(&self) -> f64 {

@@ -80,6 +80,8 @@ pub type PortRef = (String, String);
 pub struct Connection {
     pub from: PortRef,
     pub to: PortRef,
+    /// The points on the canvas that its wire goes through.
+    pub via: Vec<(f32, f32)>,
 }
 
 impl Connection {

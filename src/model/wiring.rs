@@ -52,6 +52,7 @@ impl Wiring<'_> {
         self.connections.push(Connection {
             from: (subsystem.name.clone(), "bus".to_owned()),
             to: (hub.name.clone(), port),
+            via: Vec::new(),
         });
         self.subsystems.push(subsystem);
     }
@@ -64,7 +65,11 @@ impl Wiring<'_> {
             ports.push(port.clone());
             (name.clone(), port)
         });
-        self.connections.push(Connection { from, to });
+        self.connections.push(Connection {
+            from,
+            to,
+            via: Vec::new(),
+        });
     }
 
     /// Makes `name` a member of each group in which `model` has the subsystem `like`.

@@ -50,6 +50,11 @@ impl ColourScale {
         })
     }
 
+    /// The lowest and the highest value, as texts.
+    pub fn ends(&self) -> [String; 2] {
+        [self.low, self.high].map(|value| format!("{value:.1} {}", self.unit))
+    }
+
     pub fn colour(&self, value: f64) -> Rgb {
         Self::colour_at((value - self.low) / (self.high - self.low).max(1e-9))
     }
@@ -118,6 +123,25 @@ pub struct Series {
     /// not designs.
     pub designs: Vec<usize>,
     pub blocks: Vec<Block>,
+    /// The colours of the dots, if they show a further figure.
+    pub shades: Option<Shades>,
+}
+
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+pub struct Shades {
+    pub title: String,
+    /// The lowest and the highest figure.
+    pub ends: [String; 2],
+    /// Where each point lies between those, from 0 to 1.
+    pub shares: Vec<f64>,
+}
+
+impl Shades {
+    /// The ends of the colour scale are left out, as a dot in them is lost on a dark or a light
+    /// ground.
+    pub fn colour_at(share: f64) -> Rgb {
+        ColourScale::colour_at(0.25 + 0.62 * share)
+    }
 }
 
 /// A limit or another reference value, drawn across the chart.
@@ -138,6 +162,7 @@ impl Series {
             points,
             designs: Vec::new(),
             blocks: Vec::new(),
+            shades: None,
         }
     }
 

@@ -9,7 +9,7 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::EncodeError;
-use super::chart::{Axis, Chart, ColourScale, Mark, ink_on};
+use super::chart::{Axis, Chart, ColourScale, Mark, Shades, ink_on};
 use super::{PALETTE, printable, shortened};
 
 const SIZE: (u32, u32) = (860, 460);
@@ -209,7 +209,19 @@ fn draw<B: DrawingBackend>(
                 } else {
                     4
                 };
-                plot.draw_series(places.map(|at| Circle::new(at, radius * scale, ink.filled())))?
+                plot.draw_series(
+                    series
+                        .points
+                        .iter()
+                        .enumerate()
+                        .filter_map(|(index, &point)| {
+                            let [x, y] = chart.place(point)?;
+                            let shades = series.shades.as_ref();
+                            let ink = shades
+                                .map_or(ink, |shades| rgb(Shades::colour_at(shades.shares[index])));
+                            Some(Circle::new((x, y), radius * scale, ink.filled()))
+                        }),
+                )?
             }
             Mark::Highlight => plot.draw_series(
                 places.map(|at| Circle::new(at, 7 * scale, ink.stroke_width(3 * scale))),
@@ -254,7 +266,11 @@ fn draw<B: DrawingBackend>(
                 plot.draw_series(std::iter::empty::<Circle<_, u32>>())?
             }
         };
-        if !series.name.is_empty() {
+        if let Some(shades) = &series.shades {
+            let title = printable(&shortened(&shades.title, MAX_LEGEND_CHARS));
+            legend_area.draw(&Text::new(title, (0, 372 * scale as i32), font(15, scale)))?;
+            draw_colour_scale(&legend_area, Shades::colour_at, shades.ends.clone(), scale)?;
+        } else if !series.name.is_empty() {
             legend.push(LegendEntry {
                 name: &series.name,
                 ink,
@@ -294,7 +310,7 @@ fn draw<B: DrawingBackend>(
     }
     draw_legend(&legend_area, legend, scale)?;
     if let Some(colours) = &chart.scale {
-        draw_colour_scale(&legend_area, colours, scale)?;
+        draw_colour_scale(&legend_area, ColourScale::colour_at, colours.ends(), scale)?;
     }
     area.present()
 }
@@ -369,7 +385,8 @@ fn draw_legend<B: DrawingBackend>(
 
 fn draw_colour_scale<B: DrawingBackend>(
     legend_area: &DrawingArea<B, Shift>,
-    colours: &ColourScale,
+    colour_at: fn(f64) -> super::Rgb,
+    [low, high]: [String; 2],
     scale: u32,
 ) -> DrawResult<B> {
     let unit = scale as i32;
@@ -377,15 +394,11 @@ fn draw_colour_scale<B: DrawingBackend>(
         let top = (350 - 2 * step) * unit;
         legend_area.draw(&Rectangle::new(
             [(0, top), (16 * unit, top + 2 * unit)],
-            rgb(ColourScale::colour_at(f64::from(step) / 99.0)).filled(),
+            rgb(colour_at(f64::from(step) / 99.0)).filled(),
         ))?;
     }
-    for (value, top) in [(colours.high, 146), (colours.low, 342)] {
-        legend_area.draw(&Text::new(
-            format!("{value:.1} {}", colours.unit),
-            (22 * unit, top * unit),
-            font(15, scale),
-        ))?;
+    for (text, top) in [(high, 146), (low, 342)] {
+        legend_area.draw(&Text::new(text, (22 * unit, top * unit), font(15, scale)))?;
     }
     Ok(())
 }

@@ -15,6 +15,7 @@ pub mod mission;
 pub mod numbers;
 pub mod overview;
 mod palette;
+pub mod parallel;
 pub mod redundancy;
 pub mod schedule;
 pub mod soft_errors;

@@ -86,6 +86,7 @@ fn laid_out_cards_do_not_overlap_and_a_twelve_port_bus_has_no_crossing() {
         bus.connections.push(Connection {
             from: (name.clone(), "bus".into()),
             to: ("Bus".into(), name),
+            via: Vec::new(),
         });
     }
     for model in [
@@ -105,12 +106,10 @@ fn laid_out_cards_do_not_overlap_and_a_twelve_port_bus_has_no_crossing() {
         }
     }
     let wires = Sheet::Platform.diagram(&bus).wires;
-    for (a, b) in wires
-        .iter()
-        .flat_map(|a| wires.iter().map(move |b| (a.curve, b.curve)))
-    {
-        if a[3][1] == b[3][1] && a[0][0] < b[0][0] {
-            assert!(a[3][0] + 40.0 < b[3][0]);
+    let ends = || wires.iter().map(|wire| wire.ports.map(|port| port.at));
+    for (a, b) in ends().flat_map(|a| ends().map(move |b| (a, b))) {
+        if a[1][1] == b[1][1] && a[0][0] < b[0][0] {
+            assert!(a[1][0] + 40.0 < b[1][0]);
         }
     }
 }

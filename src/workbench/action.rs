@@ -9,6 +9,7 @@ use super::job_requests::ProfileRequest;
 use super::preferences::{DocumentChange, Preferences};
 use super::selection::Selection;
 use crate::formats::component_table::TableChoices;
+use crate::report::parallel::Ranges;
 use crate::report::schedule::InjectedFaults;
 use crate::report::soft_errors::RegisterFilter;
 
@@ -21,12 +22,15 @@ pub enum Action {
     /// Previews the design with this index on the front, or returns to the current design.
     Preview(Option<usize>),
     FrontAxes([usize; 2]),
+    Brush(Ranges),
     Inject(InjectedFaults),
     /// Shows the chip in the heat map after this many failures.
     LifeStep(usize),
     Unpin(usize),
     Paste(String),
     Copy(String),
+    /// Says why a gesture did nothing.
+    Refuse(&'static str),
     Prefer(Box<dyn FnOnce(&mut Preferences)>),
     File(FileAction),
     Profile(ProfileAction),

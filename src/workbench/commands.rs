@@ -3,7 +3,7 @@
 use egui::{Key, KeyboardShortcut, Modifiers, ThemePreference};
 use egui_phosphor::regular as icon;
 
-use super::edits::Anchor;
+use super::edits::{Anchor, Topology};
 use super::pane::Pane;
 use super::selection::Selection;
 use super::session::Session;
@@ -39,6 +39,11 @@ pub enum Command {
     Deselect,
     Find,
     Add(Kind),
+    Generate(Topology),
+    Repeat,
+    Collapse,
+    Enter,
+    Straighten,
     AddPort,
     AddComponent,
     AddFunction,
@@ -80,6 +85,12 @@ pub const ADDING: &[Command] = &[
     C::Add(Kind::Accelerator),
     C::Add(Kind::Memory),
     C::Add(Kind::Interconnect),
+];
+pub const GENERATING: &[Command] = &[
+    C::Generate(Topology::Bus),
+    C::Generate(Topology::Ring),
+    C::Generate(Topology::Mesh),
+    C::Generate(Topology::Torus),
 ];
 pub const ARRANGING: &[Command] = &[
     C::Align(0, Anchor::Start),
@@ -130,12 +141,20 @@ pub const MENUS: &[(&str, &[&[Command]])] = &[
         "Add",
         &[
             ADDING,
+            GENERATING,
             &[C::AddPort, C::AddComponent, C::AddFunction],
-            &[C::Group, C::CreditRoutes],
+            &[C::Group, C::Repeat, C::CreditRoutes],
             &[C::AddTask, C::AddJob],
         ],
     ),
-    ("Arrange", &[ARRANGING, &[C::LayOut, C::Snapping]]),
+    (
+        "Arrange",
+        &[
+            ARRANGING,
+            &[C::Collapse, C::Enter, C::Straighten],
+            &[C::LayOut, C::Snapping],
+        ],
+    ),
     (
         "View",
         &[
@@ -229,6 +248,18 @@ impl Command {
             C::Add(kind @ Kind::Accelerator) => ("Add accelerator", theme::kind_icon(kind), &[]),
             C::Add(kind @ Kind::Memory) => ("Add memory", theme::kind_icon(kind), &[]),
             C::Add(kind) => ("Add interconnect", theme::kind_icon(kind), &[]),
+            C::Generate(Topology::Bus) => ("Cores on a bus…", icon::TREE_STRUCTURE, &[]),
+            C::Generate(Topology::Ring) => ("Cores in a ring…", icon::CIRCLE_DASHED, &[]),
+            C::Generate(Topology::Mesh) => ("Cores in a mesh…", icon::GRID_NINE, &[]),
+            C::Generate(Topology::Torus) => ("Cores in a torus…", icon::GLOBE_SIMPLE, &[]),
+            C::Repeat => ("Repeat…", icon::STACK, &[(CTRL, Key::R)]),
+            C::Collapse => (
+                "Collapse or expand",
+                icon::ARROWS_IN_SIMPLE,
+                &[(PLAIN, Key::C)],
+            ),
+            C::Enter => ("Enter the group", icon::FRAME_CORNERS, &[]),
+            C::Straighten => ("Remove the waypoints", icon::LINE_SEGMENT, &[]),
             C::AddPort => ("Add port", icon::PLUG, &[(PLAIN, Key::P)]),
             C::AddComponent => ("Add component", icon::CUBE, &[]),
             C::AddFunction => ("Add function", icon::FUNCTION, &[]),
@@ -339,6 +370,13 @@ impl Command {
                 cards > 0 || matches!(selection, Selection::Component(_) | Selection::Function(_))
             }
             C::Group => cards >= 2 && matches!(selection, Selection::Cards(_)),
+            C::Repeat => {
+                matches!(selection, Selection::Cards(_)) || session.selected_frame().is_some()
+            }
+            C::Collapse | C::Enter => session.selected_frame().is_some(),
+            C::Straighten => (session.scene.diagram.wires.iter()).any(|wire| {
+                selection.wire() == Some(wire.connection) && !wire.waypoints.is_empty()
+            }),
             C::CreditRoutes => session.second_routes().is_some(),
             C::Delete => !matches!(selection, Selection::Nothing | Selection::CutSet(_)),
             C::Rename => cards == 1 || matches!(selection, Selection::Port(..)),

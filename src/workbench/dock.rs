@@ -54,7 +54,7 @@ impl Default for Dock {
         let left = split(Vertical, &[(drawing, 1.16), (tables, 0.84)]);
         let middle = split(Vertical, &[(inspector, 0.92), (front, 1.08)]);
         let right = split(Vertical, &[(life, 0.92), (weaknesses, 1.08)]);
-        let root = split(Horizontal, &[(left, 1.55), (middle, 0.77), (right, 0.68)]);
+        let root = split(Horizontal, &[(left, 1.53), (middle, 0.75), (right, 0.72)]);
         Self {
             tree: Tree::new("dock", root, tiles),
             closed: BTreeSet::new(),

@@ -6,7 +6,7 @@ use super::action::Action;
 use super::commands::Command;
 
 /// Takes the key presses that are commands out of this frame's input.
-pub fn read_keys(context: &egui::Context, actions: &mut Vec<Action>) {
+pub fn read_keys(context: &egui::Context, table_takes_paste: bool, actions: &mut Vec<Action>) {
     // Escape takes the focus away before this runs, so typing in the previous frame counts too.
     let id = egui::Id::new("was typing");
     let was_typing = context.data(|data| data.get_temp(id)).unwrap_or(false)
@@ -17,7 +17,9 @@ pub fn read_keys(context: &egui::Context, actions: &mut Vec<Action>) {
     let action_of = |event: &Event| match *event {
         Event::Copy if !yields_to_field => Some(Command::Copy.into()),
         Event::Cut if !yields_to_field => Some(Command::Cut.into()),
-        Event::Paste(ref text) if !yields_to_field => Some(Action::Paste(text.clone())),
+        Event::Paste(ref text) if !yields_to_field && !table_takes_paste => {
+            Some(Action::Paste(text.clone()))
+        }
         Event::Key {
             key,
             pressed: true,

@@ -45,7 +45,7 @@ impl Pane {
     pub fn of(chart: ChartTab) -> Self {
         use ChartTab as T;
         match chart {
-            T::Front | T::Convergence | T::Uncertainty => Self::Front,
+            T::Front | T::Objectives | T::Convergence | T::Uncertainty => Self::Front,
             T::Survival | T::LifetimeSurvival | T::Mttf => Self::Life,
             T::Pnr | T::Workloads | T::Item(_) => Self::Registers,
             T::Causes => Self::Causes,

@@ -20,6 +20,8 @@ pub mod tree;
 mod voting;
 
 pub use checked::CheckedSchedule;
+#[cfg(feature = "workbench")]
+pub use checker::check;
 pub use fallback::on_other_routes;
 pub use figures::{ScheduleFigures, ScheduleRisk, ScheduleTiming};
 pub use plan::{Message, Plan, Slot};

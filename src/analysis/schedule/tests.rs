@@ -250,7 +250,7 @@ fn a_fault_in_the_application_is_named() {
         model.application.jobs[0].edges.push(crate::model::Edge {
             from: from.into(),
             to: to.into(),
-            bits: 0.0,
+            ..Default::default()
         });
     }
     let cases: [(Change, &str); 6] = [

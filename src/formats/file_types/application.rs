@@ -72,6 +72,8 @@ file_structs! {
         to: String,
         #[serde(default, skip_serializing_if = "is_default")]
         bits: f64,
+        #[serde(default, skip_serializing_if = "is_default")]
+        via: Vec<(f32, f32)>,
     }
 
     struct Schedule {

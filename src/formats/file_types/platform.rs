@@ -92,6 +92,8 @@ file_structs! {
     struct Connection {
         from: (String, String),
         to: (String, String),
+        #[serde(default, skip_serializing_if = "is_default")]
+        via: Vec<(f32, f32)>,
     }
 
     struct Group {
@@ -101,6 +103,8 @@ file_structs! {
         needs: Option<u32>,
         #[serde(default, skip_serializing_if = "is_default")]
         connected: bool,
+        #[serde(default, skip_serializing_if = "is_default")]
+        collapsed: bool,
     }
 
     struct Function {

@@ -4,7 +4,7 @@
 use super::convert::FileType;
 use super::settings::Hardening;
 use crate::formats::records::{Records, SYSTEM_STUDY, SavedDesigns};
-use crate::model::{Application, Component, Job, Model, SoftErrors, Subsystem};
+use crate::model::{Application, Component, Connection, Job, Model, SoftErrors, Subsystem};
 
 pub fn needed_by(model: &Model, records: &Records) -> u32 {
     let listed_points = records
@@ -17,6 +17,7 @@ pub fn needed_by(model: &Model, records: &Records) -> u32 {
     let mut architectures = listed_points.filter_map(|point| point.architecture.as_ref());
     let needs_2 = hardware_needs_2(&model.components, &model.subsystems)
         || !model.groups.is_empty()
+        || has_waypoints(&model.connections)
         || model.has_whole_system_settings()
         || records
             .fronts
@@ -24,8 +25,15 @@ pub fn needed_by(model: &Model, records: &Records) -> u32 {
             .any(|front| front.study == SYSTEM_STUDY)
         || application_needs_2(&model.application)
         || model.soft_errors.is_some_and(soft_errors_need_2)
-        || architectures.any(|saved| hardware_needs_2(&saved.added_components, &saved.subsystems));
+        || architectures.any(|saved| {
+            hardware_needs_2(&saved.added_components, &saved.subsystems)
+                || has_waypoints(&saved.connections)
+        });
     if needs_2 { 2 } else { 1 }
+}
+
+fn has_waypoints(connections: &[Connection]) -> bool {
+    connections.iter().any(|wire| !wire.via.is_empty())
 }
 
 fn hardware_needs_2(components: &[Component], subsystems: &[Subsystem]) -> bool {
@@ -47,6 +55,7 @@ fn hardware_needs_2(components: &[Component], subsystems: &[Subsystem]) -> bool 
 fn application_needs_2(application: &Application) -> bool {
     let job_needs_2 = |job: &Job| {
         job.max_failure_per_hour.is_some()
+            || job.edges.iter().any(|edge| !edge.via.is_empty())
             || job.tasks.iter().any(|task| {
                 !task.failure_probability.is_empty()
                     || task.wcet_s.values().any(|&time| time == 0.0)

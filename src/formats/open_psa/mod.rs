@@ -320,6 +320,7 @@ impl<'a> Reader<'a> {
             members,
             needs,
             connected: false,
+            collapsed: false,
         });
         Ok(())
     }

@@ -56,7 +56,11 @@ impl Reader<'_> {
             subsystem.ports.push(port.clone());
             (subsystem.name.clone(), port)
         });
-        model.connections.push(Connection { from, to });
+        model.connections.push(Connection {
+            from,
+            to,
+            via: Vec::new(),
+        });
     }
 
     /// Adds the links, and returns the ends of each wire. A wire costs nothing and takes no time, so

@@ -123,6 +123,7 @@ impl Reader<'_> {
                     from: tasks[member].name.clone(),
                     to: tasks[to].name.clone(),
                     bits,
+                    via: Vec::new(),
                 }));
             }
         }

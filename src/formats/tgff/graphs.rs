@@ -177,6 +177,7 @@ pub fn job(
                 from: job.tasks[from].name.clone(),
                 to: job.tasks[to].name.clone(),
                 bits,
+                via: Vec::new(),
             });
         } else if is(row, "HARD_DEADLINE") {
             let task = find(row, "ON")?;

@@ -22,6 +22,8 @@ pub struct Group {
     pub needs: Option<u32>,
     /// Whether those members must also reach each other over working interconnects.
     pub connected: bool,
+    /// Whether the drawing shows one box in place of the members.
+    pub collapsed: bool,
 }
 
 impl Group {

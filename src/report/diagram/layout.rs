@@ -1,8 +1,9 @@
-//! Automatic layout of the platform. Each interconnect lies between a row of the subsystems that
-//! compute and a row of memories.
+//! Automatic layout of the platform. A mesh, a torus and a ring keep their shapes. Any other
+//! interconnect lies between a row of the subsystems that compute and a row of memories.
 
 use std::collections::VecDeque;
 
+use super::lattice::{self, Cell};
 use super::platform::length_for;
 use super::{CARD_SIZE, GRID, Point};
 use crate::model::{Kind, Model, names};
@@ -11,6 +12,11 @@ use crate::model::{Kind, Model, names};
 const PITCH: Point = [CARD_SIZE[0] + 30.0, CARD_SIZE[1] + 70.0];
 /// The ratio of width to height that the whole drawing aims for.
 const ASPECT: f32 = 1.7;
+
+/// How much higher than a node of a mesh or a ring the cards on it stand.
+const LEAF_RISE: f32 = CARD_SIZE[1] + 50.0;
+/// The distance from one of those cards to the next. It leaves a lane for a wire.
+const LEAF_PITCH: f32 = CARD_SIZE[0] + 50.0;
 
 /// If more processors than this are new, they get the automatic layout instead of joining a row.
 const MAX_CARDS_ADDED_TO_ROW: usize = 12;
@@ -118,6 +124,18 @@ fn clusters(model: &Model) -> Vec<Cluster> {
     }
     let mut placed = vec![false; count];
     let mut clusters = Vec::new();
+    let lattices = lattice::find(&neighbours, is_hub);
+    for &(card, _) in lattices.iter().flatten() {
+        placed[card] = true;
+    }
+    for nodes in lattices {
+        let with_leaves = |(node, cell): (usize, Cell)| {
+            let mut leaves = neighbours[node].clone();
+            leaves.retain(|&card| !is_hub(card) && !std::mem::replace(&mut placed[card], true));
+            (node, cell, leaves)
+        };
+        clusters.push(tiles(nodes.into_iter().map(with_leaves).collect()));
+    }
     for &hub in order.iter().filter(|&&card| is_hub(card)).chain(&order) {
         if std::mem::replace(&mut placed[hub], true) {
             continue;
@@ -137,6 +155,32 @@ fn clusters(model: &Model) -> Vec<Cluster> {
         clusters.push(cluster_around(hub, &leaves, computing));
     }
     clusters
+}
+
+/// Places each node in its cell, with its leaves above it and to its right. The wires between the
+/// nodes then have free rows and columns.
+fn tiles(nodes: Vec<(usize, Cell, Vec<usize>)>) -> Cluster {
+    let most_leaves = nodes.iter().map(|node| node.2.len()).max().unwrap_or(0);
+    let (pitch, rise) = match most_leaves {
+        0 => ([PITCH[0] + 60.0, PITCH[1]], 0.0),
+        _ => (
+            [(1 + most_leaves) as f32 * LEAF_PITCH, 2.0 * LEAF_RISE],
+            LEAF_RISE,
+        ),
+    };
+    let mut cluster = Cluster {
+        cards: Vec::new(),
+        size: [0.0; 2],
+    };
+    for (node, cell, leaves) in nodes {
+        let [x, y] = [0, 1].map(|axis| cell[axis] as f32 * pitch[axis]);
+        cluster.cards.push((node, [x, y + rise]));
+        let beside = |(rank, leaf)| (leaf, [x + (rank + 1) as f32 * LEAF_PITCH, y]);
+        (cluster.cards).extend(leaves.into_iter().enumerate().map(beside));
+        // The margin leaves room for a frame, and for the wires that close a torus.
+        cluster.size = [0, 1].map(|axis| cluster.size[axis].max([x, y][axis] + pitch[axis] + 80.0));
+    }
+    cluster
 }
 
 /// Places `leaves` in rows above and below `hub`. The first `computing` leaves form the upper row,

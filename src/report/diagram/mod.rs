@@ -3,24 +3,35 @@
 
 mod figure;
 mod frames;
+mod lattice;
 mod layout;
+mod maze;
+mod obstacles;
 mod platform;
 mod sheet;
 mod svg;
 mod tasks;
+#[cfg(test)]
+mod tests;
+mod wires;
 
 pub use figure::card_figures;
 pub use frames::{Frame, member_marks};
 pub use sheet::Sheet;
 pub use svg::{svg, task_svg};
 pub use tasks::{OUTPUT, TASK_COLOUR, wcet_range};
+pub use wires::{Wire, curve};
 
 use crate::model::{Kind, Side};
 
 pub type Point = [f32; 2];
+/// The lowest and the highest corner of a box.
+pub type Bounds = [Point; 2];
 
 pub const CARD_SIZE: Point = [190.0, 90.0];
 pub const GRID: f32 = 10.0;
+/// A stated position that is farther from the origin than this is ignored.
+const MAX_COORDINATE: f32 = 1e7;
 
 /// Returns the index of a kind's colour in the palette.
 pub fn kind_colour(kind: Kind) -> usize {
@@ -46,6 +57,8 @@ pub struct Card {
     pub corner: Point,
     pub size: Point,
     pub ports: Vec<Port>,
+    /// The box of the collapsed group that is drawn in place of this card.
+    pub hidden_in: Option<Bounds>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -57,13 +70,6 @@ pub struct Port {
     pub leans_left: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Wire {
-    pub connection: usize,
-    /// A cubic Bézier curve.
-    pub curve: [Point; 4],
-}
-
 pub fn outward(side: Side) -> Point {
     match side {
         Side::Top => [0.0, -1.0],
@@ -73,23 +79,21 @@ pub fn outward(side: Side) -> Point {
     }
 }
 
-/// Returns a Bézier curve whose ends follow the outward directions `leaving` and `arriving`.
-pub fn curve(from: Point, leaving: Point, to: Point, arriving: Point) -> [Point; 4] {
-    let control_point = |at: Point, other: Point, direction: Point| {
-        let ahead = (other[0] - at[0]) * direction[0] + (other[1] - at[1]) * direction[1];
-        let pull = (0.6 * ahead.abs()).clamp(24.0, 160.0);
-        [at[0] + pull * direction[0], at[1] + pull * direction[1]]
-    };
-    [
-        from,
-        control_point(from, to, leaving),
-        control_point(to, from, arriving),
-        to,
-    ]
+fn stated_point((x, y): (f32, f32)) -> Option<Point> {
+    (x.abs() <= MAX_COORDINATE && y.abs() <= MAX_COORDINATE).then_some([x, y])
 }
 
-/// Returns the lowest and the highest corner of the box around all boxes.
-fn bounds_of(boxes: impl Iterator<Item = [Point; 2]>) -> Option<[Point; 2]> {
+/// Whether the boxes share more than an edge.
+pub fn overlap(a: Bounds, b: Bounds) -> bool {
+    (0..2).all(|axis| a[0][axis] < b[1][axis] && b[0][axis] < a[1][axis])
+}
+
+pub fn grown([low, high]: Bounds, by: f32) -> Bounds {
+    [low.map(|edge| edge - by), high.map(|edge| edge + by)]
+}
+
+/// Returns the box around all boxes.
+pub fn bounds_of(boxes: impl Iterator<Item = Bounds>) -> Option<Bounds> {
     boxes.reduce(|a, b| {
         [
             [0, 1].map(|i| a[0][i].min(b[0][i])),
@@ -99,19 +103,29 @@ fn bounds_of(boxes: impl Iterator<Item = [Point; 2]>) -> Option<[Point; 2]> {
 }
 
 impl Card {
-    fn bounds(&self) -> [Point; 2] {
+    /// The box that is drawn for this card.
+    pub fn bounds(&self) -> Bounds {
+        self.hidden_in.unwrap_or(self.own_bounds())
+    }
+
+    pub fn own_bounds(&self) -> Bounds {
         [self.corner, [0, 1].map(|i| self.corner[i] + self.size[i])]
+    }
+
+    pub fn is_shown(&self) -> bool {
+        self.hidden_in.is_none()
     }
 }
 
 impl Diagram {
-    /// Returns the lowest and the highest corner of the box around all cards and frames.
-    pub fn bounds(&self) -> Option<[Point; 2]> {
+    /// Returns the box around all cards, frames and wires.
+    pub fn bounds(&self) -> Option<Bounds> {
         bounds_of(
             self.cards
                 .iter()
                 .map(Card::bounds)
-                .chain(self.frames.iter().map(|frame| frame.bounds)),
+                .chain(self.frames.iter().map(|frame| frame.bounds))
+                .chain(self.wires.iter().map(|wire| wire.bounds)),
         )
     }
 }

@@ -1,12 +1,10 @@
 //! The two drawings of a model, behind one interface, so that one canvas edits both.
 
-use super::{CARD_SIZE, Diagram, Point, layout, tasks};
-use crate::model::Model;
+use super::{CARD_SIZE, Diagram, Point, Wire, layout, stated_point, tasks};
+use crate::model::{Model, names};
 
 /// The gap between the cards that have a position and the cards that are laid out below them.
 const GAP_BELOW: f32 = 70.0;
-/// A stated position that is farther from the origin than this is ignored.
-const MAX_COORDINATE: f32 = 1e7;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Sheet {
@@ -76,11 +74,7 @@ impl Sheet {
     /// join the row of the placed processors, and other new cards are laid out below everything
     /// else.
     pub fn corners(self, model: &Model) -> Vec<Point> {
-        let stated = |position: Option<(f32, f32)>| {
-            position
-                .filter(|(x, y)| x.abs() <= MAX_COORDINATE && y.abs() <= MAX_COORDINATE)
-                .map(Point::from)
-        };
+        let stated = |position: Option<(f32, f32)>| position.and_then(stated_point);
         let mut placed: Vec<Option<Point>> =
             self.positions(model).into_iter().map(stated).collect();
         if self == Self::Platform {
@@ -109,14 +103,49 @@ impl Sheet {
             .collect()
     }
 
-    pub fn diagram_at(self, model: &Model, corners: &[Point]) -> Diagram {
+    /// Returns the cards at the ends of each wire, if both exist.
+    pub fn wired_cards(self, model: &Model) -> Vec<Option<[usize; 2]>> {
+        if self == Self::Platform {
+            let cards = names::index(model.subsystems.iter().map(|card| &card.name));
+            let card = |name: &String| cards.get(name.as_str()).copied();
+            let wires = model.connections.iter();
+            return Vec::from_iter(
+                wires.map(|wire| Some([card(&wire.from.0)?, card(&wire.to.0)?])),
+            );
+        }
+        let application = &model.application;
+        let mut ends = vec![None; application.edge_count()];
+        for (index, job) in application.jobs.iter().enumerate() {
+            for (edge, from, to) in job.links() {
+                let tasks = [from, to].map(|task| application.task_number(index, task));
+                ends[application.edge_number(index, edge)] = Some(tasks);
+            }
+        }
+        ends
+    }
+
+    /// Returns the stated waypoints of each wire.
+    pub fn waypoints_mut(self, model: &mut Model) -> Vec<&mut Vec<(f32, f32)>> {
         match self {
-            Self::Platform => Diagram::of_platform(model, corners),
-            Self::Application => tasks::diagram(&model.application, corners),
+            Self::Platform => (model.connections.iter_mut())
+                .map(|wire| &mut wire.via)
+                .collect(),
+            Self::Application => (model.application.edges_mut())
+                .map(|edge| &mut edge.via)
+                .collect(),
+        }
+    }
+
+    /// Each of the `earlier` wires that still fits is kept, so that an edit routes only a few.
+    pub fn diagram_after(self, model: &Model, earlier: &[Wire]) -> Diagram {
+        let corners = &self.corners(model);
+        match self {
+            Self::Platform => Diagram::of_platform(model, corners, earlier),
+            Self::Application => tasks::diagram(&model.application, corners, earlier),
         }
     }
 
     pub fn diagram(self, model: &Model) -> Diagram {
-        self.diagram_at(model, &self.corners(model))
+        self.diagram_after(model, &[])
     }
 }

@@ -82,16 +82,26 @@ fn rgb(colour: usize) -> String {
 fn frames(diagram: &Diagram) -> impl Iterator<Item = String> {
     let outlines = diagram.frames.iter().rev().map(|frame| {
         let ([[x, y], [right, bottom]], colour) = (frame.bounds, rgb(frame.colour));
+        // A collapsed box is too narrow for its label on one line.
+        let lines = match frame.is_collapsed {
+            true => frame.lines.to_vec(),
+            false => vec![frame.label.clone()],
+        };
+        let texts = lines.iter().zip(1_u8..).map(|(line, row)| {
+            format!(
+                r#"<text x="{}" y="{}" font-size="{}">{}</text>"#,
+                x + 9.0,
+                y + 1.3 * frame.font_size * f32::from(row),
+                frame.font_size,
+                escape(line)
+            )
+        });
         format!(
             "<rect x=\"{x}\" y=\"{y}\" width=\"{}\" height=\"{}\" rx=\"9\" fill=\"{colour}\" \
-             fill-opacity=\"0.06\" stroke=\"{colour}\"/><text x=\"{}\" y=\"{}\" \
-             font-size=\"{}\">{}</text>",
+             fill-opacity=\"0.06\" stroke=\"{colour}\"/>{}",
             right - x,
             bottom - y,
-            x + 9.0,
-            y + 1.3 * frame.font_size,
-            frame.font_size,
-            escape(&frame.label)
+            String::from_iter(texts)
         )
     });
     let marks = member_marks(&diagram.frames, &diagram.cards).into_iter();
@@ -121,12 +131,14 @@ fn drawing<'a>(
     ];
     parts.extend(frames(diagram));
     for wire in &diagram.wires {
-        let [from, a, b, to] = wire.curve.map(|[x, y]| format!("{x},{y}"));
+        let points = Vec::from_iter(wire.path.iter().map(|[x, y]| format!("{x:.1},{y:.1}")));
         parts.push(format!(
-            r##"<path d="M{from} C{a} {b} {to}" fill="none" stroke="#667" stroke-width="1.5"/>"##
+            r##"<path d="M{}" fill="none" stroke="#667" stroke-width="1.5"/>"##,
+            points.join(" ")
         ));
     }
-    for (card, caption) in diagram.cards.iter().zip(captions) {
+    for (card, caption) in (diagram.cards.iter().zip(captions)).filter(|(card, _)| card.is_shown())
+    {
         let [x, y] = card.corner;
         let [width, height] = card.size;
         let colour = rgb(caption.colour);

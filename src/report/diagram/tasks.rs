@@ -1,6 +1,7 @@
 //! The task graphs as a drawing: data flows from left to right, and jobs stand below each other.
 
-use super::{Card, Diagram, GRID, Point, Port, Wire, curve, outward};
+use super::wires::{self, Link};
+use super::{Card, Diagram, GRID, Point, Port, Wire};
 use crate::model::{Application, Side, Task};
 use crate::report::numbers::duration;
 
@@ -22,7 +23,7 @@ pub fn wcet_range(task: &Task) -> String {
     }
 }
 
-pub fn diagram(application: &Application, corners: &[Point]) -> Diagram {
+pub fn diagram(application: &Application, corners: &[Point], earlier: &[Wire]) -> Diagram {
     let card = |&corner: &Point| {
         let port = |side, x: f32| Port {
             side,
@@ -34,27 +35,33 @@ pub fn diagram(application: &Application, corners: &[Point]) -> Diagram {
             corner,
             size: SIZE,
             ports: vec![port(Side::Left, 0.0), port(Side::Right, SIZE[0])],
+            hidden_in: None,
         }
     };
     let mut diagram = Diagram {
         cards: corners.iter().map(card).collect(),
         ..Diagram::default()
     };
+    let mut links = Vec::new();
     for (index, job) in application.jobs.iter().enumerate() {
         let first_task = application.task_number(index, 0);
         let first_edge = application.edge_number(index, 0);
         for (edge, from, to) in job.links() {
-            let [from, to] = [(from, OUTPUT), (to, 0)].map(|(task, port)| {
-                let port = &mut diagram.cards[first_task + task].ports[port];
+            let cards = [first_task + from, first_task + to];
+            let ports = [(cards[0], OUTPUT), (cards[1], 0)].map(|(card, port)| {
+                let port = &mut diagram.cards[card].ports[port];
                 port.wired = true;
                 *port
             });
-            diagram.wires.push(Wire {
+            links.push(Link {
                 connection: first_edge + edge,
-                curve: curve(from.at, outward(from.side), to.at, outward(to.side)),
+                cards,
+                ports,
+                via: &job.edges[edge].via,
             });
         }
     }
+    diagram.wires = wires::route(&diagram.cards, &links, earlier);
     diagram
 }
 

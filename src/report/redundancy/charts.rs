@@ -7,9 +7,9 @@ use crate::model::{HOURS_PER_YEAR, SubsystemId};
 use crate::report::chart::{Axis, Chart, Mark, ReferenceLine, Series};
 
 const CURVE_POINTS: u32 = 80;
-/// Subsystems are added until there are this many curves beside the platform's, which uses up the
-/// palette.
-const MAX_OTHER_CURVES: usize = 6;
+/// Subsystems are added until there are this many curves beside the platform's. The rest of the
+/// palette is kept for the current and the previewed design.
+const MAX_OTHER_CURVES: usize = 5;
 /// A reliability curve ends when this share has failed.
 pub(super) const FAILED_AT_END: f64 = 0.95;
 

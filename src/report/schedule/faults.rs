@@ -60,7 +60,7 @@ impl InjectedFaults {
             .map(|(_, plan)| plan)
     }
 
-    pub(super) fn plan<'a>(&self, scheduled: &'a CheckedSchedule) -> &'a Plan {
+    pub fn plan<'a>(&self, scheduled: &'a CheckedSchedule) -> &'a Plan {
         self.emergency(scheduled).unwrap_or(&scheduled.plan)
     }
 

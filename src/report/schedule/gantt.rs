@@ -12,7 +12,14 @@ use crate::report::numbers::{duration, time_unit};
 
 const MAX_DEADLINES: usize = 24;
 
+/// Returns the unit of the time axis, and how many of that unit make a second.
+pub fn gantt_unit(scheduled: &CheckedSchedule) -> (&'static str, f64) {
+    let end = scheduled.plan.slots.iter().map(|slot| slot.end).max();
+    time_unit(scheduled.workload.seconds(end.unwrap_or(0)))
+}
+
 impl InjectedFaults {
+    /// The ids of the chart's blocks count the slots, and then the messages.
     pub fn gantt(&self, scheduled: &CheckedSchedule) -> Chart {
         let workload = &scheduled.workload;
         let plan = self.plan(scheduled);
@@ -29,17 +36,7 @@ impl InjectedFaults {
             .chain(buses)
             .rev()
             .collect();
-        let (unit, per_second) = time_unit(
-            workload.seconds(
-                scheduled
-                    .plan
-                    .slots
-                    .iter()
-                    .map(|slot| slot.end)
-                    .max()
-                    .unwrap_or(0),
-            ),
-        );
+        let (unit, per_second) = gantt_unit(scheduled);
         let layout = GanttLayout {
             workload,
             plan,
@@ -235,7 +232,7 @@ impl GanttLayout<'_> {
     /// Draws the messages. For a simulated run, only the messages that carry a result are drawn.
     fn messages(&self, run: Option<&SimulatedRun>) -> Series {
         let mut blocks = Vec::new();
-        for message in &self.plan.messages {
+        for (index, message) in self.plan.messages.iter().enumerate() {
             let produces_result = |execution: &Execution| {
                 let has_result = execution.outcome == ExecutionOutcome::Right
                     || (execution.outcome == ExecutionOutcome::Wrong
@@ -255,8 +252,9 @@ impl GanttLayout<'_> {
                     .workload
                     .channel(message.from, message.channel)
                     .interconnects;
-                blocks.extend(hops.iter().map(|&hop| {
-                    self.block(
+                blocks.extend(hops.iter().map(|&hop| Block {
+                    id: Some(self.plan.slots.len() + index),
+                    ..self.block(
                         hop,
                         [message.start, message.end],
                         label.clone(),

@@ -8,6 +8,8 @@ pub mod tables;
 use crate::analysis::schedule::CheckedSchedule;
 use crate::analysis::schedule::tree::{self, Scenario};
 pub use faults::InjectedFaults;
+#[cfg(feature = "workbench")]
+pub use gantt::gantt_unit;
 pub use json::json;
 
 const MAX_SCENARIOS: usize = 12;

@@ -10,6 +10,9 @@ use crate::model::{Model, Workload};
 use crate::report::numbers::{amount, duration, figure, percent, probability};
 use crate::report::table::{Cell, Table};
 
+/// The heading of a column of execution times is this, and then the name of a component.
+pub const WCET_HEADING: &str = "WCET on ";
+
 const MAX_NAMED_TASKS: usize = 3;
 /// If the bounds on the failure probability are relatively closer than this, the figure counts as
 /// exact.
@@ -279,7 +282,9 @@ pub fn tasks(model: &Model) -> Table {
         .into_iter()
         .flat_map(|index| &model.subsystems[index].components)
         .collect();
-    let times = components.iter().map(|name| format!("WCET on {name}"));
+    let times = components
+        .iter()
+        .map(|name| format!("{WCET_HEADING}{name}"));
     let headings = ["Task", "Job", "Period", "Deadline"]
         .map(str::to_owned)
         .into_iter()

@@ -9,10 +9,11 @@ use crate::report::chart::{Axis, BLOCK_HALF_HEIGHT, Block, Chart, Mark, Referenc
 use crate::report::numbers::{figure, probability, reliability};
 use crate::thinning::spread;
 
-/// The room for the label after a bar, as a multiple of the longest PNR bar.
-const LABEL_ROOM: f64 = 0.6;
+/// The room for the label after a PNR bar and after a failure bar, as multiples of the longest PNR
+/// bar. It is enough in a narrow panel.
+const LABEL_ROOM: [f64; 2] = [0.9, 1.4];
 /// The length of the longest failure bar, as a multiple of the longest PNR bar.
-const FAILURE_BAR_LENGTH: f64 = 0.7;
+const FAILURE_BAR_LENGTH: f64 = 0.5;
 /// The sweep over time ends at this hazard, where the system's reliability is below 1 %.
 const FINAL_HAZARD: f64 = 5.0;
 const CURVE_STEPS: i32 = 120;
@@ -54,15 +55,15 @@ fn bars(title: &str, rows: &[(String, Pnr)]) -> Chart {
             value: None,
         };
         let pnr = figures.per_watt().unwrap_or(0.0);
-        let start = (1.0 + LABEL_ROOM) * longest;
+        let start = (1.0 + LABEL_ROOM[0]) * longest;
         let share = decades(figures).map_or(0.0, |decades| (decades - floor) / span);
         let failure = FAILURE_BAR_LENGTH * longest * share;
         let fails = probability(figures.probability().fails);
         pnr_bars.push(block(0.0, pnr, String::new()));
         failure_bars.push(block(start, failure, String::new()));
         labels.extend([
-            block(pnr, LABEL_ROOM * longest, label),
-            block(start + failure, LABEL_ROOM * longest, fails),
+            block(pnr, LABEL_ROOM[0] * longest, label),
+            block(start + failure, LABEL_ROOM[1] * longest, fails),
         ]);
     }
     Chart {

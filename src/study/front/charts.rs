@@ -5,9 +5,10 @@ use crate::analysis::redundancy::PlatformCurve;
 
 use crate::analysis::{Metric, Wanted, evaluate};
 use crate::model::HOURS_PER_YEAR;
-use crate::report::chart::{Axis, Chart, Mark, ReferenceLine, Series};
+use crate::report::chart::{Axis, Chart, Mark, ReferenceLine, Series, Shades};
 use crate::report::comparison::EvaluatedDesign;
 use crate::report::numbers::amount;
+use crate::report::parallel::{ParallelAxis, ParallelChart};
 use crate::report::redundancy::charts::time_unit;
 use crate::thinning::spread;
 
@@ -90,11 +91,35 @@ impl<'a> FrontView<'a> {
     /// figure on both axes.
     pub fn chart(self, axes: Option<[usize; 2]>, marked: &[(&str, EvaluatedDesign)]) -> Chart {
         let dimensions = self.dimensions();
-        self.scatter(
-            "Pareto front",
-            self.axes(axes).map(|axis| &dimensions[axis]),
-            marked,
-        )
+        let axes = self.axes(axes);
+        let mut chart = self.scatter("Pareto front", axes.map(|axis| &dimensions[axis]), marked);
+        // The first figure that varies and is on neither axis gives the colour.
+        let mut others = self.parallel().axes.into_iter().enumerate();
+        if let Some((_, third)) =
+            others.find(|(index, axis)| !axes.contains(index) && axis.is_varied())
+        {
+            chart.series[0].shades = Some(Shades {
+                ends: [0.0, 1.0].map(|share| third.label(share)),
+                shares: third
+                    .values
+                    .iter()
+                    .map(|&value| third.share(value))
+                    .collect(),
+                title: third.axis.title,
+            });
+        }
+        chart
+    }
+
+    pub fn parallel(self) -> ParallelChart {
+        let axis = |dimension: Dimension| {
+            let points = 0..self.front.points.len();
+            let values = Vec::from_iter(points.filter_map(|point| (dimension.of_point)(&point)));
+            ParallelAxis::new(dimension.axis(values.iter().copied()), values)
+        };
+        ParallelChart {
+            axes: self.dimensions().into_iter().map(axis).collect(),
+        }
     }
 
     /// Returns the index and the MTTF in hours of the points. A front of allocations has no MTTF

@@ -140,6 +140,7 @@ fn added_and_renamed_cores_stay_in_their_group() {
         members: cores.collect(),
         needs: Some(1),
         connected: true,
+        collapsed: false,
     });
     let (front, system) = search(&model);
     let saved = front.saved_in(model.clone().into(), &system).write();

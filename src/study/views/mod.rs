@@ -104,6 +104,8 @@ impl TableTab {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum ChartTab {
     Front,
+    /// The front in parallel coordinates.
+    Objectives,
     Causes,
     Survival,
     Mttf,

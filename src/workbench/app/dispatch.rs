@@ -10,7 +10,7 @@ use crate::study::views::TableTab;
 use crate::study::{StudyRef, schedule};
 use crate::workbench::action::{Action, FileAction};
 use crate::workbench::commands::Command;
-use crate::workbench::dialogs::{Dialog, Prompt, WorkloadDialog};
+use crate::workbench::dialogs::{Dialog, NetworkDialog, Prompt, RepeatDialog, WorkloadDialog};
 use crate::workbench::edits::{self, Edit};
 use crate::workbench::files::FilePurpose;
 use crate::workbench::pane::Pane;
@@ -45,6 +45,7 @@ impl Workbench {
             }
             Action::Preview(point) => self.preview(point),
             Action::FrontAxes(axes) => self.session.front_axes = Some(axes),
+            Action::Brush(ranges) => self.session.brushed = ranges,
             Action::Inject(injection) => self.session.injection = injection,
             Action::LifeStep(step) => self.session.life_step = step,
             Action::Unpin(index) => _ = self.session.pinned.remove(index),
@@ -57,6 +58,7 @@ impl Workbench {
                 self.context.copy_text(text);
                 self.inform("Copied");
             }
+            Action::Refuse(reason) => self.refuse(reason),
             Action::Prefer(change) => change(&mut self.preferences),
             Action::File(action) => self.handle_file(action),
             Action::Profile(action) => self.handle_profile(action),
@@ -92,6 +94,7 @@ impl Workbench {
         }
         self.session.study = study;
         self.session.front_axes = None;
+        self.session.brushed.clear();
         self.session.update_staleness();
         if self.preferences.table_tab == TableTab::Library {
             self.preferences.table_tab = TableTab::default();
@@ -205,6 +208,35 @@ impl Workbench {
                     self.session.active_job(),
                     self.canvas.free_corner(&self.session),
                 ))
+            }
+            C::Generate(topology) => {
+                self.show_sheet(Sheet::Platform);
+                let corner = self.canvas.free_corner(&self.session);
+                let dialog = NetworkDialog::new(topology, self.session.model(), corner);
+                self.dialogs
+                    .extend(dialog.map(|dialog| Dialog::Network(Box::new(dialog))));
+            }
+            C::Repeat => {
+                let framed = self
+                    .session
+                    .selected_frame()
+                    .map(|frame| frame.framed.clone());
+                (self.dialogs).push(Dialog::Repeat(RepeatDialog::new(framed.unwrap_or(cards))));
+            }
+            C::Collapse | C::Enter => {
+                if let Some(frame) = self.session.selected_frame() {
+                    let (group, collapses) =
+                        (frame.group, command == C::Collapse && !frame.is_collapsed);
+                    self.edit(edits::set_collapsed(group, collapses));
+                    if command == C::Enter {
+                        self.canvas.zoom_to_group(&self.session, group);
+                    }
+                }
+            }
+            C::Straighten => {
+                if let Some(wire) = self.session.selection().wire() {
+                    self.edit(edits::straighten(sheet, wire));
+                }
             }
             C::AddJob => self.edit(edits::add_job()),
             // The redundancy study has nothing to say about tasks.

@@ -28,7 +28,7 @@ use super::pane::Pane;
 use super::panels::{self, Sidebar};
 use super::preferences::{DocumentChange, Preferences};
 use super::session::Session;
-use super::{inspector, keys, theme};
+use super::{inspector, keys, theme, widgets};
 use documents::Files;
 
 pub const APP_ID: &str = "steadycore";
@@ -94,7 +94,11 @@ impl Workbench {
         self.poll_jobs();
         self.poll_files(&mut actions);
         if self.dialogs.is_empty() && !self.files.is_picking() {
-            keys::read_keys(ui.ctx(), &mut actions);
+            keys::read_keys(
+                ui.ctx(),
+                widgets::table::takes_paste(ui.ctx()),
+                &mut actions,
+            );
         }
         let session = &self.session;
         let preferences = &self.preferences;

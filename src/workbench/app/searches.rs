@@ -15,6 +15,7 @@ const PROGRESS_REFRESH: Duration = Duration::from_millis(100);
 
 impl Workbench {
     pub(super) fn start_search(&mut self) {
+        self.session.brushed.clear();
         let session = &mut self.session;
         let can_search = session.study.can_search(&session.assessment);
         let Some(search) =
@@ -145,6 +146,9 @@ impl Workbench {
         let shows_best = search.job.is_none() || (session.is_live && study.only_allocates());
         if study == session.study && shows_best {
             session.show_point(Some(0));
+            if session.previews_another_platform() {
+                self.canvas.fit();
+            }
         }
         failure
     }

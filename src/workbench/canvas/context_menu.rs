@@ -6,7 +6,7 @@ use super::{Canvas, Hit};
 use crate::model::Side;
 use crate::report::diagram::Sheet;
 use crate::workbench::action::Action;
-use crate::workbench::commands::{ADDING, ARRANGING, Command};
+use crate::workbench::commands::{ADDING, ARRANGING, Command, GENERATING};
 use crate::workbench::edits;
 use crate::workbench::selection::Selection;
 use crate::workbench::session::Session;
@@ -62,17 +62,25 @@ impl Canvas {
                 ],
                 Hit::Background => &[
                     ADDING,
+                    GENERATING,
                     &[Command::Paste, Command::SelectAll],
                     &[Command::LayOut, Command::Fit],
                 ],
                 Hit::Card(_) if session.selection().cards().len() > 1 => {
-                    &[&[Command::Group], CARD_EDITING, ARRANGING]
+                    &[&[Command::Group, Command::Repeat], CARD_EDITING, ARRANGING]
                 }
                 Hit::Card(_) if session.selection().drawn().len() > 1 => &[CARD_EDITING, ARRANGING],
-                Hit::Card(_) if is_application => &[&[Command::Rename], CARD_EDITING],
-                Hit::Card(_) => &[&[Command::Rename, Command::AddPort], CARD_EDITING],
+                Hit::Card(_) | Hit::Rim(_) if is_application => &[&[Command::Rename], CARD_EDITING],
+                Hit::Card(_) | Hit::Rim(_) => &[
+                    &[Command::Rename, Command::AddPort, Command::Repeat],
+                    CARD_EDITING,
+                ],
                 Hit::Port(..) => &[&[Command::Rename, Command::Delete]],
-                Hit::Wire(_) | Hit::Group(_) => &[&[Command::Delete]],
+                Hit::Wire(_) | Hit::Waypoint(..) => &[&[Command::Straighten, Command::Delete]],
+                Hit::Group(_) => &[
+                    &[Command::Collapse, Command::Enter, Command::Repeat],
+                    &[Command::Delete],
+                ],
             };
             for (index, group) in groups.iter().enumerate() {
                 if index > 0 {

@@ -1,23 +1,18 @@
-//! Pointer gestures that egui_graph does not cover: wiring, dropping, panning and clicks on ports
-//! and wires.
+//! Pointer gestures that egui_graph does not cover: wiring, dropping, panning, dragging frames and
+//! waypoints, and clicks on ports and wires.
 
 use egui::{CursorIcon, DragAndDrop, Order, PointerButton, Pos2, Rect, Ui, Vec2};
 
-use super::graph::PORT_REACH;
-use super::paint::{DETAIL_ZOOM, points_along, rect_between, rect_of};
-use super::{Canvas, CanvasHighlights, Hit, corner_around};
+use super::hit::{Hit, place_of_waypoint};
+use super::{Canvas, CanvasHighlights, corner_around, shifted};
 use crate::model::Kind;
-use crate::report::diagram::{Diagram, OUTPUT, Port, Sheet};
+use crate::report::diagram::{GRID, OUTPUT, Sheet};
 use crate::workbench::action::Action;
 use crate::workbench::commands::Command;
-use crate::workbench::edits::{self, Attachment};
+use crate::workbench::edits::{self, Attachment, Edit, WireEnd};
 use crate::workbench::selection::Selection;
 use crate::workbench::session::Session;
 
-/// How far from a wire the pointer may be and still hit it, in screen points.
-const WIRE_REACH: f32 = 6.0;
-/// The number of straight segments that stand for a wire when its distance is measured.
-const WIRE_SEGMENTS: usize = 24;
 /// How far the active area reaches around the pointer, in screen points.
 const POINTER_REACH: f32 = 12.0;
 /// How far the active area reaches while a card is held, in screen points.
@@ -31,76 +26,36 @@ pub enum PaletteItem {
     Attachment(Attachment),
 }
 
-fn distance_to_segment(point: Pos2, from: Pos2, to: Pos2) -> f32 {
-    let along = ((point - from).dot(to - from) / (to - from).length_sq().max(1e-6)).clamp(0.0, 1.0);
-    point.distance(from.lerp(to, along))
-}
-
-fn hit_test(diagram: &Diagram, at: Pos2, zoom: f32) -> Hit {
-    for (index, card) in diagram.cards.iter().enumerate().rev() {
-        let is_on = |port: &Port| (at - Pos2::from(port.at)).abs().max_elem() <= PORT_REACH;
-        match card
-            .ports
-            .iter()
-            .position(is_on)
-            .filter(|_| zoom >= DETAIL_ZOOM)
-        {
-            Some(port) => return Hit::Port(index, port),
-            None if rect_of(card).contains(at) => return Hit::Card(index),
-            None => {}
-        }
-    }
-    if let Some(frame) = diagram
-        .frames
-        .iter()
-        .find(|frame| rect_between(frame.label_bounds).contains(at))
-    {
-        return Hit::Group(frame.group);
-    }
-    let reach = WIRE_REACH / zoom;
-    let near = diagram.wires.iter().filter(|wire| {
-        Rect::from_points(&wire.curve.map(Pos2::from))
-            .expand(reach)
-            .contains(at)
-    });
-    let distances = near.map(|wire| {
-        let points: Vec<Pos2> = points_along(wire.curve, WIRE_SEGMENTS).collect();
-        (
-            points
-                .windows(2)
-                .map(|pair| distance_to_segment(at, pair[0], pair[1]))
-                .fold(f32::INFINITY, f32::min),
-            wire.connection,
-        )
-    });
-    distances
-        .filter(|&(distance, _)| distance <= reach)
-        .min_by(|a, b| a.0.total_cmp(&b.0))
-        .map_or(Hit::Background, |(_, wire)| Hit::Wire(wire))
-}
-
-impl Hit {
-    fn selection(self, sheet: Sheet) -> Selection {
-        match (self, sheet) {
-            (Self::Port(card, port), Sheet::Platform) => Selection::Port(card, port),
-            (Self::Card(card) | Self::Port(card, _), _) => Selection::on(sheet, [card]),
-            (Self::Wire(wire), Sheet::Platform) => Selection::Wire(wire),
-            (Self::Wire(wire), Sheet::Application) => Selection::Edge(wire),
-            (Self::Group(group), _) => Selection::Group(group),
-            (Self::Background, _) => Selection::Nothing,
-        }
-    }
-}
-
-/// Joins a port to another port or to a card. Between tasks, the edge leaves the first card if the
-/// wire was started on that card's output, and enters that card otherwise.
-fn connect(sheet: Sheet, (card, port): (usize, usize), to: (usize, Option<usize>)) -> Action {
+/// Between tasks, the edge enters the first card if the wire was started on that card's input, and
+/// leaves that card otherwise.
+fn connect(sheet: Sheet, (card, port): WireEnd, to: WireEnd) -> Action {
     match sheet {
-        Sheet::Platform => edits::connect((card, Some(port)), to),
-        Sheet::Application if port == OUTPUT => edits::connect_tasks(card, to.0),
+        Sheet::Platform => edits::connect((card, port), to),
+        Sheet::Application if port.is_none_or(|port| port == OUTPUT) => {
+            edits::connect_tasks(card, to.0)
+        }
         Sheet::Application => edits::connect_tasks(to.0, card),
     }
     .into()
+}
+
+/// Returns the move of a frame or a waypoint that was pressed, now that the pointer is at `at`.
+fn held(session: &Session, (hit, origin): (Hit, Pos2), at: Pos2, snaps: bool) -> Option<Edit> {
+    let diagram = &session.scene.diagram;
+    let step = if snaps { GRID } else { 1.0 };
+    let snapped = |offset: Vec2| (offset / step).round() * step;
+    match hit {
+        Hit::Group(group) => {
+            let frame = diagram.frames.iter().find(|frame| frame.group == group)?;
+            let moved = shifted(diagram, &frame.framed, snapped(at - origin));
+            Some(edits::move_cards(session.sheet, moved))
+        }
+        Hit::Waypoint(wire, index) => {
+            let to = Some(snapped(at.to_vec2()).into());
+            Some(edits::set_waypoint(session.sheet, wire, index, to))
+        }
+        _ => None,
+    }
 }
 
 /// Returns what the selected function, group or cut set lights up.
@@ -124,6 +79,7 @@ impl Canvas {
         &mut self,
         ui: &Ui,
         session: &Session,
+        snaps: bool,
         actions: &mut Vec<Action>,
     ) -> CanvasHighlights {
         let context = ui.ctx();
@@ -141,7 +97,7 @@ impl Canvas {
         let hovered = self
             .pointer
             .filter(|_| !session.previews_another_platform())
-            .map(|at| hit_test(&session.scene.diagram, at, self.camera.zoom));
+            .map(|at| Hit::at(&session.scene.diagram, at, self.camera.zoom));
         let target = hovered.zip(self.pointer);
         if pointer.primary_pressed() {
             self.pressed = target;
@@ -154,29 +110,38 @@ impl Canvas {
         let mut highlights = CanvasHighlights {
             hovered,
             is_moving: is_dragging && matches!(pressed, Some((Hit::Card(_), _))),
+            pointer: self.pointer,
+            held: (pressed.zip(pointer.interact_pos()).filter(|_| is_dragging))
+                .and_then(|(pressed, at)| held(session, pressed, self.camera.to_canvas(at), snaps))
+                .map(|edit| (edit, !pointer.primary_down())),
             active_area: self.active_area(ui, pressed),
             ..CanvasHighlights::default()
         };
         highlights.path = lit_cards_and_wires(session);
-        if matches!(hovered, Some(Hit::Port(..))) || matches!(pressed, Some((Hit::Port(..), _))) {
-            context.set_cursor_icon(CursorIcon::Crosshair);
+        match pressed.map(|(hit, _)| hit).or(hovered) {
+            Some(Hit::Port(..) | Hit::Rim(_)) => context.set_cursor_icon(CursorIcon::Crosshair),
+            Some(Hit::Group(_) | Hit::Waypoint(..)) => context.set_cursor_icon(CursorIcon::Move),
+            _ => {}
         }
         if let Some((hit, at)) = target {
             highlights.refuses_drop = self.handle_drop(ui, session, hit, at, actions);
             self.handle_clicks(ui, session, hit, at, actions);
         }
         if !pointer.primary_down() {
-            if let Some((Hit::Port(card, port), _)) = pressed {
-                match hovered {
-                    Some(Hit::Port(to, to_port)) if (to, to_port) != (card, port) => {
-                        actions.push(connect(session.sheet, (card, port), (to, Some(to_port))))
-                    }
-                    Some(Hit::Card(to)) if to != card => {
-                        actions.push(connect(session.sheet, (card, port), (to, None)))
-                    }
-                    _ => {}
-                }
+            if let Some((hit, _)) = pressed.filter(|_| highlights.held.is_some()) {
+                actions.push(Action::Select(hit.selection(session.sheet)));
             }
+            let from = pressed.filter(|(hit, _)| !matches!(hit, Hit::Card(_)));
+            let ends =
+                (from.and_then(|(hit, _)| hit.wire_end())).zip(hovered.and_then(Hit::wire_end));
+            // Only two different ports can join a card to itself.
+            let is_wire = |(from, to): &(WireEnd, WireEnd)| {
+                from.0 != to.0 || from.1.zip(to.1).is_some_and(|(a, b)| a != b)
+            };
+            actions.extend(
+                ends.filter(is_wire)
+                    .map(|(from, to)| connect(session.sheet, from, to)),
+            );
             self.pressed = None;
         }
         highlights
@@ -194,7 +159,7 @@ impl Canvas {
             _ => POINTER_REACH,
         };
         let origin = pressed
-            .filter(|(hit, _)| matches!(hit, Hit::Background | Hit::Wire(_) | Hit::Group(_)))
+            .filter(|(hit, _)| matches!(hit, Hit::Background | Hit::Wire(_)))
             .map_or(pointer, |(_, at)| at);
         Some(Rect::from_two_pos(origin, pointer).expand(reach / self.camera.zoom))
     }
@@ -254,10 +219,8 @@ impl Canvas {
         let Some(dragged) = DragAndDrop::payload::<PaletteItem>(ui.ctx()) else {
             return false;
         };
-        let card = match hit {
-            Hit::Card(card) | Hit::Port(card, _) if session.sheet == Sheet::Platform => Some(card),
-            _ => None,
-        };
+        let card = hit.wire_end().map(|(card, _)| card);
+        let card = card.filter(|_| session.sheet == Sheet::Platform);
         let refusal = match &*dragged {
             PaletteItem::Attachment(attachment) => {
                 card.and_then(|card| attachment.refusal(&session.model().subsystems[card]))
@@ -305,9 +268,19 @@ impl Canvas {
             self.open_menu(ui, hit, at);
         } else if pointer.primary_clicked() && self.pressed.is_some() && modifiers.is_none() {
             actions.push(Action::Select(hit.selection(session.sheet)));
-            if is_double {
-                actions.push(Command::Rename.into());
-            }
+            let sheet = session.sheet;
+            let mut wires = session.scene.diagram.wires.iter();
+            actions.extend(match hit {
+                _ if !is_double => None,
+                Hit::Wire(index) => wires.find(|wire| wire.connection == index).map(|wire| {
+                    edits::add_waypoint(sheet, index, place_of_waypoint(wire, at), at.into()).into()
+                }),
+                Hit::Waypoint(wire, index) => {
+                    Some(edits::set_waypoint(sheet, wire, index, None).into())
+                }
+                Hit::Group(_) => Some(Command::Enter.into()),
+                _ => Some(Command::Rename.into()),
+            });
         }
     }
 }

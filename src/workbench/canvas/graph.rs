@@ -10,15 +10,14 @@ use egui_graph::node::Node;
 use egui_graph::{AlignTargets, Graph, NodeId, ResizeBehavior, Snap, View};
 
 use super::camera::{Camera, ZOOM_RANGE};
-use super::paint::{CardPainter, DETAIL_ZOOM, Emphasis, PORT_RADIUS, rect_between, rect_of};
+use super::hit::PORT_REACH;
+use super::paint::{CardPainter, DETAIL_ZOOM, Emphasis, on_edge, rect_between, rect_of};
 use super::{CanvasHighlights, Hit};
+use crate::model::Severity;
 use crate::report::diagram::{Diagram, GRID, Point, Sheet};
 use crate::workbench::selection::Selection;
 use crate::workbench::session::CanvasScene;
 use crate::workbench::theme;
-
-/// How far from its centre a port can be grabbed, in canvas coordinates.
-pub const PORT_REACH: f32 = PORT_RADIUS + 4.0;
 
 /// With at most this many cards in view, each of them is a node of egui_graph all the time.
 const MAX_IDLE_NODES: usize = 40;
@@ -54,13 +53,17 @@ impl GraphInput<'_> {
         let layout = cards
             .iter()
             .enumerate()
+            .filter(|(_, card)| card.is_shown())
             .map(|(index, card)| (node(index), Pos2::from(card.corner)))
             .collect();
         let mut view = View {
             scene_rect: camera.visible(),
             layout,
         };
-        let selected: HashSet<NodeId> = self.selection.drawn().into_iter().map(node).collect();
+        let selected: HashSet<NodeId> = (self.selection.drawn().into_iter())
+            .filter(|&card| cards[card].is_shown())
+            .map(node)
+            .collect();
         // A plain click must not pull a card that is off the grid onto it.
         let is_dragging = ui.input(|input| input.pointer.is_decidedly_dragging());
         let graph = Graph::new("canvas")
@@ -81,7 +84,7 @@ impl GraphInput<'_> {
         let visible = camera.visible().expand(80.0);
         let in_view = cards
             .iter()
-            .filter(|card| visible.intersects(rect_of(card)))
+            .filter(|card| card.is_shown() && visible.intersects(rect_of(card)))
             .count();
         let is_pressed = ui.input(|input| input.pointer.primary_down());
         let is_released = ui.input(|input| input.pointer.primary_released());
@@ -91,31 +94,7 @@ impl GraphInput<'_> {
                 colours,
                 zoom,
             };
-            painter.frames(self.diagram, |group| {
-                *self.selection == Selection::Group(group)
-                    || self.highlights.hovered == Some(Hit::Group(group))
-            });
-            for frame in &self.diagram.frames {
-                let label = ui.interact(
-                    rect_between(frame.label_bounds),
-                    ui.id().with(("frame", frame.group)),
-                    Sense::hover(),
-                );
-                label.widget_info(|| {
-                    WidgetInfo::labeled(WidgetType::Other, true, format!("Frame {}", frame.label))
-                });
-            }
-            for wire in
-                self.diagram.wires.iter().filter(|wire| {
-                    Rect::from_points(&wire.curve.map(Pos2::from)).intersects(visible)
-                })
-            {
-                painter.wire(
-                    wire.curve,
-                    self.highlights.of_wire(wire.connection, self.selection),
-                );
-            }
-            painter.frame_labels(self.diagram);
+            self.frames_and_wires(ui, &painter, visible);
             // A node costs two layers and several widgets. Among many cards, a card is a node
             // only while the user can act on it, and is merely painted otherwise.
             let are_few = zoom >= DETAIL_ZOOM && in_view <= MAX_IDLE_NODES;
@@ -129,8 +108,9 @@ impl GraphInput<'_> {
                     || (self.selection.has_card_on_sheet(index) && (is_pressed || is_released))
                     || (are_few && visible.intersects(rect))
             };
-            let (nodes, painted): (Vec<usize>, Vec<usize>) =
-                (0..cards.len()).partition(|&index| needs_node(index));
+            let (nodes, painted): (Vec<usize>, Vec<usize>) = (0..cards.len())
+                .filter(|&index| cards[index].is_shown())
+                .partition(|&index| needs_node(index));
             for index in painted
                 .into_iter()
                 .filter(|&index| visible.intersects(rect_of(&cards[index])))
@@ -183,6 +163,51 @@ impl GraphInput<'_> {
         }
     }
 
+    fn frames_and_wires(&self, ui: &Ui, painter: &CardPainter, visible: Rect) {
+        // A press on one of these widgets starts no selection box.
+        let handle = |rect: Rect, salt: (&str, usize, usize), label: &dyn Fn() -> String| {
+            ui.interact(rect, ui.id().with(salt), Sense::CLICK | Sense::DRAG)
+                .widget_info(|| WidgetInfo::labeled(WidgetType::Other, true, label()));
+        };
+        let frames = || self.diagram.frames.iter();
+        for frame in frames().rev() {
+            let is_emphasized = *self.selection == Selection::Group(frame.group)
+                || self.highlights.hovered == Some(Hit::Group(frame.group));
+            if frame.is_collapsed {
+                let cards = || frame.framed.iter().copied();
+                let is_lit = |card| {
+                    let emphasis = self.highlights.of_card(card, self.selection);
+                    matches!(emphasis, Emphasis::Selected | Emphasis::OnPath)
+                };
+                let has_error =
+                    cards().any(|card| self.scene.cards[card].problem == Some(Severity::Error));
+                painter.collapsed(frame, is_emphasized || cards().any(is_lit), has_error);
+            } else {
+                painter.frame(frame, is_emphasized);
+            }
+            let label = || format!("Frame {}", frame.label);
+            handle(
+                rect_between(frame.label_bounds),
+                ("frame", frame.group, 0),
+                &label,
+            );
+        }
+        let wires = self.diagram.wires.iter();
+        for wire in wires.filter(|wire| rect_between(wire.bounds).intersects(visible)) {
+            let emphasis = self.highlights.of_wire(wire.connection, self.selection);
+            painter.wire(&wire.path, emphasis);
+            for &(index, at) in &wire.waypoints {
+                let is_hovered =
+                    self.highlights.hovered == Some(Hit::Waypoint(wire.connection, index));
+                painter.grip(at.into(), is_hovered || emphasis == Emphasis::Selected);
+                let rect = Rect::from_center_size(at.into(), Vec2::splat(2.0 * PORT_REACH));
+                let label = || format!("Waypoint {} of wire {}", index + 1, wire.connection + 1);
+                handle(rect, ("waypoint", wire.connection, index), &label);
+            }
+        }
+        painter.frame_labels(self.diagram);
+    }
+
     fn ports(&self, painter: &CardPainter, index: usize) {
         let card = &self.diagram.cards[index];
         let content = &self.scene.cards[index];
@@ -228,6 +253,13 @@ impl GraphInput<'_> {
             return;
         }
         self.ports(&painter, index);
+        if let Some(at) = self.highlights.pointer
+            && self.highlights.hovered == Some(Hit::Rim(index))
+        {
+            painter.grip(on_edge(card, at).0, true);
+            let rect = Rect::from_center_size(at, Vec2::splat(2.0 * PORT_REACH));
+            ui.interact(rect, ui.id().with("rim"), Sense::CLICK | Sense::DRAG);
+        }
         for (port, name) in card.ports.iter().zip(&content.ports) {
             // This widget lies on top of the card, so a press on a port does not drag the card.
             let rect = Rect::from_center_size(port.at.into(), Vec2::splat(2.0 * PORT_REACH));

@@ -4,6 +4,8 @@ mod camera;
 mod context_menu;
 mod gestures;
 mod graph;
+mod hit;
+mod minimap;
 mod overlays;
 mod paint;
 mod renaming;
@@ -13,30 +15,20 @@ use egui::{Pos2, Rect, Ui, Vec2};
 pub use gestures::PaletteItem;
 
 use super::action::Action;
+use super::edits::Edit;
 use super::preferences::Preferences;
 use super::selection::Selection;
 use super::session::Session;
 use super::{edits, theme};
 use crate::report::diagram::{Diagram, GRID, Point, Sheet};
 use camera::Camera;
-use paint::{Emphasis, rect_of};
+use hit::Hit;
+use paint::{Emphasis, rect_between, rect_of};
 
 /// The search for a free place goes this many cards each way from the middle of the view.
 const FREE_PLACE_STEPS: i8 = 8;
 /// Below this zoom, revealing the selection zooms to it even if it is already in view.
 const MIN_REVEAL_ZOOM: f32 = 0.6;
-
-/// What lies under the pointer.
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Hit {
-    /// The index of a card, and the index of one of its ports.
-    Port(usize, usize),
-    Card(usize),
-    Wire(usize),
-    /// The label of a group's frame.
-    Group(usize),
-    Background,
-}
 
 /// The state that the canvas keeps between frames. Positions are in canvas coordinates.
 pub struct Canvas {
@@ -88,6 +80,10 @@ struct CanvasHighlights {
     /// The cards and wires of the selected function, group or cut set.
     path: Option<(Vec<usize>, Vec<usize>)>,
     is_moving: bool,
+    /// Where the pointer is on the canvas.
+    pointer: Option<Pos2>,
+    /// The move that a dragged frame or waypoint stands for, and whether it has been dropped.
+    held: Option<(Edit, bool)>,
     /// The area in which the pointer can act on cards.
     active_area: Option<Rect>,
 }
@@ -108,7 +104,7 @@ impl CanvasHighlights {
     fn of_card(&self, card: usize, selection: &Selection) -> Emphasis {
         self.emphasis(
             selection.has_card_on_sheet(card),
-            self.hovered == Some(Hit::Card(card)),
+            matches!(self.hovered, Some(Hit::Card(at) | Hit::Rim(at)) if at == card),
             self.path.as_ref().map(|(cards, _)| cards.contains(&card)),
         )
     }
@@ -132,6 +128,14 @@ fn corner_around(centre: Pos2, sheet: Sheet) -> Point {
 impl Canvas {
     pub fn fit(&mut self) {
         self.auto_fit = true;
+    }
+
+    pub fn zoom_to_group(&mut self, session: &Session, group: usize) {
+        let mut frames = session.scene.diagram.frames.iter();
+        if let Some(frame) = frames.find(|frame| frame.group == group) {
+            self.auto_fit = false;
+            self.camera.fit(rect_between(frame.bounds));
+        }
     }
 
     pub fn zoom(&mut self, factor: f32) {
@@ -199,7 +203,7 @@ impl Canvas {
                 .wires
                 .iter()
                 .find(|wire| wire.connection == *index)
-                .map(|wire| Rect::from_points(&wire.curve.map(Pos2::from))),
+                .map(|wire| rect_between(wire.bounds)),
             _ => None,
         };
         // What is lit stands out at any zoom, and is best seen among the rest.
@@ -228,6 +232,22 @@ impl Canvas {
     }
 }
 
+/// Returns the edit that moves cards to new corners. The selected cards in a collapsed group go
+/// along, although nothing drags them.
+fn moving(session: &Session, mut moved: Vec<(usize, Point)>) -> Edit {
+    let diagram = &session.scene.diagram;
+    let by = Pos2::from(moved[0].1) - Pos2::from(diagram.cards[moved[0].0].corner);
+    let mut hidden = session.selection().drawn();
+    hidden.retain(|&card| !diagram.cards[card].is_shown());
+    moved.extend(shifted(diagram, &hidden, by));
+    edits::move_cards(session.sheet, moved)
+}
+
+fn shifted(diagram: &Diagram, cards: &[usize], by: Vec2) -> Vec<(usize, Point)> {
+    let corner = |card: usize| Point::from(Pos2::from(diagram.cards[card].corner) + by);
+    cards.iter().map(|&card| (card, corner(card))).collect()
+}
+
 pub fn show(
     ui: &mut Ui,
     canvas: &mut Canvas,
@@ -247,7 +267,7 @@ pub fn show(
     ui.painter()
         .rect_filled(viewport, 0.0, theme::colours(ui).canvas);
     overlays::grid(ui, canvas.camera);
-    let highlights = canvas.read_gestures(ui, session, actions);
+    let mut highlights = canvas.read_gestures(ui, session, !preferences.snapping_off, actions);
     let dragged = canvas
         .dragged
         .take()
@@ -277,20 +297,20 @@ pub fn show(
             actions.push(Action::Select(Selection::on(scene.sheet, cards)));
         }
     }
-    if highlights.is_moving && !output.moved.is_empty() {
-        if output.is_dropped {
-            actions.push(edits::move_cards(scene.sheet, output.moved).into());
-        } else {
-            let mut corners: Vec<Point> =
-                scene.diagram.cards.iter().map(|card| card.corner).collect();
-            for (card, corner) in output.moved {
-                corners[card] = corner;
-            }
-            canvas.dragged = Some(scene.sheet.diagram_at(session.model(), &corners));
+    let moved = (highlights.is_moving && !output.moved.is_empty())
+        .then(|| (moving(session, output.moved), output.is_dropped));
+    match moved.or(highlights.held.take()) {
+        Some((edit, true)) => actions.push(edit.into()),
+        Some((edit, false)) => {
+            let mut model = session.assessed().model.as_ref().clone();
+            canvas.dragged = (edit.change)(&mut model)
+                .ok()
+                .map(|_| scene.sheet.diagram_after(&model, &diagram.wires));
             if canvas.dragged != dragged {
                 ui.ctx().request_repaint();
             }
         }
+        None => {}
     }
     canvas.show_overlays(ui, session, &highlights, actions);
 }

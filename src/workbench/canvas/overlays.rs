@@ -5,7 +5,7 @@ use egui::{
 };
 
 use super::camera::Camera;
-use super::paint::{CardPainter, Emphasis};
+use super::paint::{CardPainter, Emphasis, on_edge};
 use super::{Canvas, CanvasHighlights, Hit};
 use crate::formats::examples::EXAMPLES;
 use crate::report::diagram::{GRID, Sheet, curve, outward};
@@ -85,6 +85,7 @@ impl Canvas {
         self.rename_field(ui, session, actions);
         banner(ui, viewport, session, actions);
         self.route_offer(ui, session, actions);
+        self.minimap(ui, &session.scene);
         if session.scene.cards.is_empty() && !egui::DragAndDrop::has_any_payload(ui.ctx()) {
             floating(
                 ui,
@@ -100,7 +101,8 @@ impl Canvas {
                         };
                         ui.label(format!("Drag a {card} here from the palette, or"));
                         if ui
-                            .button(format!("open the {} example", EXAMPLES[example].title))
+                            .button("open an example")
+                            .on_hover_text(EXAMPLES[example].title)
                             .clicked()
                         {
                             actions.push(
@@ -199,11 +201,14 @@ impl Canvas {
     fn wire_being_drawn(&self, ui: &Ui, session: &Session, highlights: &CanvasHighlights) {
         let cards = &session.scene.diagram.cards;
         let port = |card: usize, port: usize| cards.get(card)?.ports.get(port);
-        let (Some((Hit::Port(card, index), _)), Some(pointer)) = (self.pressed, self.pointer)
-        else {
-            return;
+        let start = match self.pressed {
+            Some((Hit::Port(card, index), _)) => {
+                port(card, index).map(|port| (port.at.into(), port.side))
+            }
+            Some((Hit::Rim(card), at)) => cards.get(card).map(|card| on_edge(card, at)),
+            _ => None,
         };
-        let Some(from) = port(card, index) else {
+        let Some(((from, side), pointer)) = start.zip(self.pointer) else {
             return;
         };
         let end = if let Some(Hit::Port(card, index)) = highlights.hovered {
@@ -214,7 +219,8 @@ impl Canvas {
         let (to, arriving) = end.map_or((pointer.into(), [0.0; 2]), |end| {
             (end.at, outward(end.side))
         });
-        let on_screen = curve(from.at, outward(from.side), to, arriving)
+        let on_screen = curve(from.into(), outward(side), to, arriving)
+            .into_iter()
             .map(|point| (self.camera.to_screen() * Pos2::from(point)).into());
         let painter = ui
             .ctx()
@@ -225,7 +231,7 @@ impl Canvas {
             colours: theme::colours(ui),
             zoom: 1.0,
         }
-        .wire(on_screen, Emphasis::Selected);
+        .wire(&Vec::from_iter(on_screen), Emphasis::Selected);
     }
 }
 
@@ -263,7 +269,7 @@ fn banner(ui: &Ui, viewport: Rect, session: &Session, actions: &mut Vec<Action>)
                     format!(
                         "Previewing {which}{}.",
                         if session.scene.cards.iter().any(|card| card.is_changed) {
-                            "; blue badges would change"
+                            "; blue badges change"
                         } else {
                             ""
                         }

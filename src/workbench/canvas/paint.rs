@@ -1,11 +1,11 @@
 //! How cards, ports and wires look. All positions are in canvas coordinates.
 
-use egui::epaint::{CubicBezierShape, PathShape};
+use egui::epaint::PathShape;
 use egui::text::LayoutJob;
 use egui::{Align2, Color32, FontId, Painter, Pos2, Rect, Stroke, StrokeKind, Vec2, pos2, vec2};
 
 use crate::model::Side;
-use crate::report::diagram::{CARD_SIZE, Card, Diagram, Point, member_marks, outward};
+use crate::report::diagram::{CARD_SIZE, Card, Diagram, Frame, Point, member_marks, outward};
 use crate::workbench::session::CardContent;
 use crate::workbench::theme::{self, Colours};
 
@@ -17,13 +17,33 @@ const TITLE_ZOOM: f32 = 0.2;
 const PORT_NAME_ZOOM: f32 = 0.6;
 /// A frame's label is not drawn if its font would be smaller than this on screen.
 const MIN_LABEL_POINTS: f32 = 3.0;
+/// The least font size of a card's title, in screen points.
+const SMALLEST_TITLE: f32 = 6.0;
+/// The estimated width of a character, as a share of its font size.
+const CHAR_WIDTH: f32 = 0.54;
 pub const PORT_RADIUS: f32 = 5.0;
 const PADDING: f32 = 10.0;
 /// A card with more copies than this shows their number in place of a box for each copy.
 const MAX_COPIES_DRAWN: u32 = 8;
 
 pub fn rect_of(card: &Card) -> Rect {
-    Rect::from_min_size(card.corner.into(), card.size.into())
+    rect_between(card.bounds())
+}
+
+/// Returns the point on the card's edge that is nearest to `at`, and the side that it is on.
+pub fn on_edge(card: &Card, at: Pos2) -> (Pos2, Side) {
+    let rect = rect_of(card);
+    let Pos2 { x, y } = rect.clamp(at);
+    let points = [
+        (pos2(x, rect.top()), Side::Top),
+        (pos2(rect.right(), y), Side::Right),
+        (pos2(x, rect.bottom()), Side::Bottom),
+        (pos2(rect.left(), y), Side::Left),
+    ];
+    let nearest = points
+        .into_iter()
+        .min_by(|a, b| a.0.distance(at).total_cmp(&b.0.distance(at)));
+    nearest.unwrap_or(points[0])
 }
 
 pub fn rect_between([low, high]: [Point; 2]) -> Rect {
@@ -49,23 +69,13 @@ pub struct CardPainter<'a> {
     pub zoom: f32,
 }
 
-pub fn points_along(curve: [Point; 4], segments: usize) -> impl Iterator<Item = Pos2> {
-    let bezier = CubicBezierShape::from_points_stroke(
-        curve.map(Pos2::from),
-        false,
-        Color32::TRANSPARENT,
-        Stroke::NONE,
-    );
-    (0..=segments).map(move |step| bezier.sample(step as f32 / segments as f32))
-}
-
 impl CardPainter<'_> {
     /// Returns a stroke that stays visible when the view is zoomed out.
     fn stroke(&self, width: f32, colour: Color32) -> Stroke {
         Stroke::new(width.max(0.7 * width / self.zoom), colour)
     }
 
-    pub fn wire(&self, curve: [Point; 4], emphasis: Emphasis) {
+    pub fn wire(&self, path: &[Point], emphasis: Emphasis) {
         let stroke = match emphasis {
             Emphasis::Selected | Emphasis::OnPath => self.stroke(3.0, self.colours.accent),
             Emphasis::Hovered => self.stroke(2.2, self.colours.text),
@@ -73,29 +83,69 @@ impl CardPainter<'_> {
             _ => self.stroke(1.5, self.colours.weak),
         };
         self.painter.add(PathShape::line(
-            points_along(curve, if self.zoom < DETAIL_ZOOM { 8 } else { 28 }).collect(),
+            path.iter().map(|&point| point.into()).collect(),
             stroke,
         ));
     }
 
-    /// Draws the frames of the groups, with the outer ones first.
-    pub fn frames(&self, diagram: &Diagram, is_emphasized: impl Fn(usize) -> bool) {
-        for frame in diagram.frames.iter().rev() {
-            let tint = self.colours.series(frame.colour);
-            let outline = self.stroke(if is_emphasized(frame.group) { 2.4 } else { 1.2 }, tint);
-            self.painter.rect(
-                rect_between(frame.bounds),
-                9.0,
-                tint.gamma_multiply(0.05),
-                outline,
-                StrokeKind::Inside,
-            );
+    /// Draws a waypoint, or the place where a new wire would start.
+    pub fn grip(&self, at: Pos2, is_emphasized: bool) {
+        let colours = self.colours;
+        let colour = if is_emphasized {
+            colours.accent
+        } else {
+            colours.weak
+        };
+        (self.painter).circle(
+            at,
+            PORT_RADIUS - 1.0,
+            colours.card,
+            Stroke::new(1.5, colour),
+        );
+    }
+
+    pub fn frame(&self, frame: &Frame, is_emphasized: bool) {
+        let tint = self.colours.series(frame.colour);
+        self.painter.rect(
+            rect_between(frame.bounds),
+            9.0,
+            tint.gamma_multiply(0.05),
+            self.stroke(if is_emphasized { 2.4 } else { 1.2 }, tint),
+            StrokeKind::Inside,
+        );
+    }
+
+    /// Draws a collapsed group as a stack of cards.
+    pub fn collapsed(&self, frame: &Frame, is_emphasized: bool, has_error: bool) {
+        let colours = self.colours;
+        let tint = colours.series(frame.colour);
+        let outline = match (is_emphasized, has_error) {
+            (true, _) => self.stroke(2.0, colours.accent),
+            (_, true) => self.stroke(2.0, colours.error),
+            _ => self.stroke(1.2, tint),
+        };
+        let rect = rect_between(frame.bounds);
+        for offset in [6.0, 3.0, 0.0] {
+            let fill = colours.card.lerp_to_gamma(tint, 0.22);
+            let sheet = rect.translate(Vec2::splat(offset));
+            (self.painter).rect(sheet, 7.0, fill, outline, StrokeKind::Inside);
+        }
+        let styles = [
+            (20.0, 15.5, colours.text),
+            (47.0, 13.0, colours.text),
+            (69.0, 12.0, colours.weak),
+        ];
+        for (line, (y, size, colour)) in frame.lines.iter().zip(styles) {
+            if self.zoom * size >= MIN_LABEL_POINTS {
+                let (at, width) = (rect.min + vec2(PADDING, y), rect.width() - 2.0 * PADDING);
+                self.text(at, Align2::LEFT_CENTER, line, size, colour, width);
+            }
         }
     }
 
     /// Draws the labels of the frames, and the marks of their members.
     pub fn frame_labels(&self, diagram: &Diagram) {
-        for frame in &diagram.frames {
+        for frame in diagram.frames.iter().filter(|frame| !frame.is_collapsed) {
             let label = rect_between(frame.label_bounds);
             let tint = self.colours.series(frame.colour);
             let corners = egui::CornerRadius {
@@ -175,14 +225,7 @@ impl CardPainter<'_> {
                 StrokeKind::Outside,
             );
             if self.zoom >= TITLE_ZOOM {
-                self.text(
-                    rect.center(),
-                    Align2::CENTER_CENTER,
-                    &content.title,
-                    (0.17 * rect.width().min(190.0)).min(10.0 / self.zoom),
-                    colours.text,
-                    rect.width() - PADDING,
-                );
+                self.distant_title(rect, &content.title);
             }
             return;
         }
@@ -205,6 +248,38 @@ impl CardPainter<'_> {
         if emphasis == Emphasis::Dimmed {
             self.painter
                 .rect_filled(rect.expand(2.0), 8.0, colours.canvas.gamma_multiply(0.6));
+        }
+    }
+
+    /// Fills a card that is seen from afar with its title. A long title takes two smaller lines.
+    fn distant_title(&self, rect: Rect, title: &str) {
+        let width = rect.width() - PADDING / 2.0;
+        let largest = (0.17 * rect.width().min(190.0))
+            .min(10.0 / self.zoom)
+            .max(SMALLEST_TITLE / self.zoom);
+        let fitting = |line: &str| width / (CHAR_WIDTH * line.chars().count() as f32);
+        let spaces = title.match_indices(' ').map(|(at, _)| at);
+        let middle = spaces.min_by_key(|at| at.abs_diff(title.len() / 2));
+        let lines = match middle.filter(|_| fitting(title) < largest) {
+            Some(at) => vec![&title[..at], &title[at + 1..]],
+            None => vec![title],
+        };
+        let size = lines
+            .iter()
+            .map(|line| fitting(line))
+            .fold(largest, f32::min);
+        let size = size.max(SMALLEST_TITLE / self.zoom);
+        for (row, line) in lines.iter().enumerate() {
+            let down = size * (row as f32 - (lines.len() - 1) as f32 / 2.0);
+            let at = rect.center() + vec2(0.0, down);
+            self.text(
+                at,
+                Align2::CENTER_CENTER,
+                line,
+                size,
+                self.colours.text,
+                width,
+            );
         }
     }
 
@@ -236,13 +311,14 @@ impl CardPainter<'_> {
             tint,
             30.0,
         );
+        let room = right - left - 21.0;
         self.text(
             pos2(left + 21.0, y),
             Align2::LEFT_CENTER,
             &content.title,
-            14.5,
+            (room / (CHAR_WIDTH * content.title.chars().count() as f32)).clamp(10.5, 14.5),
             self.colours.text,
-            right - left - 21.0,
+            room,
         );
     }
 

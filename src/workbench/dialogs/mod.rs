@@ -1,7 +1,9 @@
 //! The modal dialogs. They form a stack, of which only the top dialog is shown.
 
 mod command_palette;
+mod network;
 mod prompt;
+mod repeat;
 mod shortcuts;
 mod table;
 mod waveform;
@@ -11,7 +13,10 @@ use egui::{Id, Modal};
 
 use super::action::Action;
 use super::session::Session;
+use super::widgets;
+pub use network::NetworkDialog;
 pub use prompt::Prompt;
+pub use repeat::RepeatDialog;
 pub use table::TableDialog;
 pub use waveform::WaveformDialog;
 pub use workload::WorkloadDialog;
@@ -20,9 +25,24 @@ pub enum Dialog {
     Prompt(Prompt),
     Commands { query: String, highlighted: usize },
     Shortcuts,
+    Network(Box<NetworkDialog>),
+    Repeat(RepeatDialog),
     Table(Box<TableDialog>),
     Workload(WorkloadDialog),
     Waveform(Box<WaveformDialog>),
+}
+
+/// Shows a dialog's last row, and returns whether the user has agreed. Either button closes it.
+fn confirm(ui: &mut egui::Ui, verb: &str, is_ready: bool) -> bool {
+    ui.add_space(10.0);
+    let buttons = ui.horizontal(|ui| {
+        let agrees = ui.add_enabled(is_ready, widgets::primary(verb)).clicked();
+        if ui.button("Cancel").clicked() || agrees {
+            ui.close();
+        }
+        agrees
+    });
+    buttons.inner
 }
 
 pub fn show(
@@ -45,6 +65,8 @@ pub fn show(
         Dialog::Commands { query, highlighted } => {
             command_palette::show(ui, query, highlighted, session, actions)
         }
+        Dialog::Network(dialog) => dialog.show(ui, session.model(), actions),
+        Dialog::Repeat(dialog) => dialog.show(ui, actions),
         Dialog::Shortcuts => shortcuts::show(ui),
         Dialog::Workload(dialog) => dialog.show(ui, session.model(), actions),
         Dialog::Table(dialog) => dialog.show(ui, session.model(), actions),

@@ -5,12 +5,21 @@ use egui::{Grid, Ui};
 use crate::workbench::commands::Command;
 
 pub fn show(ui: &mut Ui) {
-    const GESTURES: [(&str, &str); 8] = [
+    const GESTURES: [(&str, &str); 11] = [
         ("Pan", "Scroll, or drag with the right or middle button"),
         ("Zoom", "Ctrl+scroll"),
         ("Select several", "Drag on the background"),
         ("Add to the selection", "Ctrl+click or Shift+click"),
-        ("Wire", "Drag from a port to a port or a card"),
+        ("Wire", "Drag from a port or a card's edge to a card"),
+        (
+            "Add or remove a waypoint",
+            "Double-click a wire or a waypoint",
+        ),
+        ("Move a group", "Drag its label"),
+        (
+            "Edit a table's cell",
+            "Double-click it, or click it and paste",
+        ),
         ("Rename in place", "Double-click a card or a port"),
         ("Move without guides", "Alt+drag"),
         ("Scale the interface", "Ctrl+Plus, Ctrl+Minus, Ctrl+0"),

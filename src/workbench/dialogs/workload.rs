@@ -6,7 +6,7 @@ use crate::model::{Model, Range};
 use crate::study::voltage::campaigns::Campaign;
 use crate::workbench::action::Action;
 use crate::workbench::job_requests::ProfileRequest;
-use crate::workbench::widgets::{self, form::Form};
+use crate::workbench::widgets::form::Form;
 use crate::workloads::Workload;
 
 const DEFAULT_INJECTIONS: u64 = 10_000;
@@ -87,15 +87,8 @@ impl WorkloadDialog {
                  if there is none.",
             );
         }
-        ui.add_space(10.0);
-        ui.horizontal(|ui| {
-            let starts = ui.add(widgets::primary("Run")).clicked();
-            if starts {
-                actions.push(ProfileRequest::Run(campaign.clone()).into());
-            }
-            if ui.button("Cancel").clicked() || starts {
-                ui.close();
-            }
-        });
+        if super::confirm(ui, "Run", true) {
+            actions.push(ProfileRequest::Run(campaign.clone()).into());
+        }
     }
 }

@@ -146,6 +146,7 @@ pub fn connect_tasks(from: usize, to: usize) -> Edit {
             from,
             to,
             bits: 0.0,
+            via: Vec::new(),
         });
         if was_acyclic && job.order().is_err() {
             Err(EditError::Cycle)

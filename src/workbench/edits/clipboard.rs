@@ -2,15 +2,14 @@
 //! windows.
 
 use super::application::{delete_tasks, follow_tasks, rename_in};
+use super::arrange::find_room;
 use super::{Edit, EditError};
 use crate::formats::model_file;
 use crate::model::{Component, FailureLaw, Function, Model, names};
-use crate::report::diagram::{GRID, Point, Sheet};
+use crate::report::diagram::{Point, Sheet};
 use crate::report::redundancy::library::users;
 use crate::workbench::selection::Selection;
 
-/// The step by which pasted cards move until they no longer hide another card.
-const PASTE_OFFSET: f32 = 3.0 * GRID;
 /// The least mission reliability that is converted to a failure rate, as zero has no finite rate.
 const MIN_RELIABILITY: f64 = 1e-300;
 
@@ -43,7 +42,7 @@ fn excerpt_of_tasks(model: &Model, tasks: &std::collections::BTreeSet<usize>) ->
 
 /// Returns the selected cards as a model, with their components, and the wires and groups among
 /// them.
-fn excerpt(model: &Model, selection: &Selection) -> Model {
+pub(super) fn excerpt(model: &Model, selection: &Selection) -> Model {
     if let Selection::Tasks(tasks) = selection {
         return excerpt_of_tasks(model, tasks);
     }
@@ -153,7 +152,8 @@ fn fresh_member_name(model: &Model, excerpt: &Model, index: usize) -> String {
     })
 }
 
-fn insert(
+/// Adds the excerpt under fresh names. Its subsystems and groups go to the ends of the lists.
+pub(super) fn insert(
     model: &mut Model,
     mut excerpt: Model,
     pointer: Option<Point>,
@@ -220,32 +220,7 @@ fn insert(
     } else {
         Sheet::Platform
     };
-    let corners = sheet.corners(&excerpt);
-    let taken = sheet.positions(model);
-    let lowest = [0, 1].map(|axis| {
-        corners
-            .iter()
-            .map(|corner| corner[axis])
-            .fold(f32::INFINITY, f32::min)
-    });
-    let mut shift = pointer.map_or([0.0; 2], |at| {
-        [0, 1].map(|axis| ((at[axis] - lowest[axis]) / GRID).round() * GRID)
-    });
-    let moved = |corner: &Point, shift: Point| [corner[0] + shift[0], corner[1] + shift[1]];
-    // The loop is bounded, because far from the origin a step is lost in rounding.
-    for _ in 0..taken.len() {
-        if !corners
-            .first()
-            .is_some_and(|first| taken.contains(&Some(moved(first, shift).into())))
-        {
-            break;
-        }
-        shift = shift.map(|distance| distance + PASTE_OFFSET);
-    }
-    sheet.place(
-        &mut excerpt,
-        corners.iter().map(|corner| moved(corner, shift)),
-    );
+    find_room(sheet, &mut excerpt, model, pointer);
     model.components.append(&mut excerpt.components);
     if sheet == Sheet::Application {
         return insert_tasks(model, excerpt, job);

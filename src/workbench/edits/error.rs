@@ -29,6 +29,12 @@ pub enum EditError {
     Cycle,
     #[error("{0} is pinned there; move or unpin it first.")]
     BlockPinned(String),
+    #[error("Not moved: {0}.")]
+    BreaksSchedule(String),
+    #[error("A slot can only be on a processor.")]
+    SlotOffProcessors,
+    #[error("Nothing was changed. {place}: {reason}")]
+    Cell { place: String, reason: String },
     #[error("The clipboard holds no cards ({0}).")]
     Clipboard(ReadError),
     #[error("Select a card first, or drag onto one.")]

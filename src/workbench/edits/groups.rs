@@ -47,6 +47,7 @@ pub fn group(mut cards: Vec<usize>) -> Edit {
             needs: None,
             members,
             connected: false,
+            collapsed: false,
         });
         Ok(Some(Selection::Group(model.groups.len() - 1)))
     })
@@ -57,6 +58,14 @@ pub fn replace_group(index: usize, new: Group) -> Edit {
         model.rename_group(index, &new.name);
         model.groups[index] = new;
     })
+}
+
+pub fn set_collapsed(index: usize, collapsed: bool) -> Edit {
+    let label = if collapsed { "Collapse" } else { "Expand" };
+    Edit::plain(label, move |model| {
+        model.groups[index].collapsed = collapsed
+    })
+    .cosmetic()
 }
 
 pub fn credit_routes(routes: SecondRoutes) -> Edit {

@@ -3,28 +3,38 @@
 mod application;
 mod arrange;
 mod attachment;
+mod cells;
 mod clipboard;
 mod error;
 mod floorplan;
 mod groups;
 mod library;
+mod networks;
 mod references;
+mod repeat;
+mod slots;
 mod structure;
 
 pub use application::{
     add_job, add_task, connect_tasks, move_task, rename_job, rename_task, replace_task,
     set_task_name, task_name_refusal,
 };
-pub use arrange::{Anchor, align, distribute, lay_out, move_cards, nudge};
+pub use arrange::{
+    Anchor, add_waypoint, align, distribute, lay_out, move_cards, nudge, set_waypoint, straighten,
+};
 pub use attachment::{Attachment, attach};
+pub use cells::{CellBlock, Cells, fill_cells};
 pub use clipboard::{copied, duplicate, paste};
 pub use error::EditError;
 pub use floorplan::{move_block, replan_floorplan};
-pub use groups::{credit_routes, group, replace_group};
+pub use groups::{credit_routes, group, replace_group, set_collapsed};
 pub use library::{add_component, offered_components, strategy_templates};
+pub use networks::{MAX_CORES, Network, Topology, add_network};
 pub use references::{name_refusal, rename, replace_component, replace_subsystem};
+pub use repeat::repeat;
+pub use slots::move_in_schedule;
 pub use structure::{
-    add_function, add_ports, add_subsystem, connect, delete, set_limit, set_port_side,
+    WireEnd, add_function, add_ports, add_subsystem, connect, delete, set_limit, set_port_side,
 };
 
 use super::selection::Selection;

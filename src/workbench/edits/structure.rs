@@ -11,6 +11,26 @@ use crate::model::{
 use crate::report::diagram::Point;
 use crate::workbench::selection::Selection;
 
+/// Returns a subsystem with a component, and with Single, TMR and 3 of 5 as its candidates.
+pub(super) fn starter_subsystem(model: &mut Model, name: String, kind: Kind) -> Subsystem {
+    let voting_strategies = [
+        Strategy::Tmr {
+            voter: None,
+            checker_copies: None,
+        },
+        Strategy::KOutOfN {
+            k: 3,
+            n: 5,
+            voter: None,
+            checker_copies: None,
+        },
+    ];
+    let mut subsystem = Subsystem::new(name, kind);
+    subsystem.components.extend(default_component(model, kind));
+    (subsystem.strategies).extend(voting_strategies.map(|strategy| with_checker(model, strategy)));
+    subsystem
+}
+
 pub fn add_subsystem(kind: Kind, corner: Point) -> Edit {
     Edit::new(
         format!("Add {}", kind.name().to_lowercase()),
@@ -18,26 +38,10 @@ pub fn add_subsystem(kind: Kind, corner: Point) -> Edit {
             let name = names::fresh(&format!("{} 1", kind.name()), |name| {
                 model.names_a_member(name)
             });
-            let voting_strategies = [
-                Strategy::Tmr {
-                    voter: None,
-                    checker_copies: None,
-                },
-                Strategy::KOutOfN {
-                    k: 3,
-                    n: 5,
-                    voter: None,
-                    checker_copies: None,
-                },
-            ];
             let mut subsystem = Subsystem {
                 position: Some(corner.into()),
-                ..Subsystem::new(name, kind)
+                ..starter_subsystem(model, name, kind)
             };
-            subsystem.components.extend(default_component(model, kind));
-            subsystem
-                .strategies
-                .extend(voting_strategies.map(|strategy| with_checker(model, strategy)));
             new_port(&mut subsystem);
             model.subsystems.push(subsystem);
             Ok(Some(Selection::of_cards([model.subsystems.len() - 1])))
@@ -96,6 +100,7 @@ pub fn connect(from: WireEnd, to: WireEnd) -> Edit {
         let wire = Connection {
             from: port_of(from),
             to: port_of(to),
+            via: Vec::new(),
         };
         if wire.from == wire.to {
             return Err(EditError::WireToSamePort);

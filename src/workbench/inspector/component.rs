@@ -22,17 +22,12 @@ pub fn show(ui: &mut Ui, session: &Session, index: usize, actions: &mut Vec<Acti
             model.components.iter().map(|other| &other.name),
         )
     });
-    let capacity = component.capacity();
     if let Some(kind) = form.pick(
         "Kind",
         component.kind.name(),
         Kind::ALL.map(|kind| (kind.name().to_owned(), kind)),
     ) {
-        let keeps_capacity = kind.capacity_field() == component.kind.capacity_field();
-        component.kind = kind;
-        component.set_capacity(capacity.filter(|_| keeps_capacity));
-        component.stored_in.take_if(|_| kind != Kind::Software);
-        component.delay_s.take_if(|_| kind == Kind::Software);
+        component.set_kind(kind);
     }
     super::failure_law::show(&mut form, &mut component, model.mission_hours);
     form.number("Cost", "", &mut component.cost, Range::NonNegative);

@@ -4,11 +4,12 @@ use egui::Ui;
 
 use crate::model::Model;
 use crate::workbench::action::Action;
+use crate::workbench::commands::Command;
 use crate::workbench::edits::{self, name_refusal};
 use crate::workbench::selection::Selection;
 use crate::workbench::session::Session;
-use crate::workbench::widgets::field;
 use crate::workbench::widgets::form::Form;
+use crate::workbench::widgets::{self, ButtonStyle, field};
 
 fn link(ui: &mut Ui, model: &Model, name: &str, actions: &mut Vec<Action>) {
     if ui.link(name).clicked()
@@ -50,6 +51,11 @@ pub fn show(ui: &mut Ui, session: &Session, index: usize, actions: &mut Vec<Acti
     if let Some(chance) = session.group_probabilities().get(index).copied().flatten() {
         form.reliability(chance);
     }
+    form.ui.horizontal_wrapped(|ui| {
+        for command in [Command::Collapse, Command::Repeat] {
+            widgets::command(ui, command, ButtonStyle::Button, session, actions);
+        }
+    });
     form.section("Members");
     form.removable_names(&mut group.members, |ui, name| {
         link(ui, model, name, actions)

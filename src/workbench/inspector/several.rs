@@ -15,13 +15,11 @@ use crate::workbench::widgets::{self, ButtonStyle, field};
 pub fn show(ui: &mut Ui, session: &Session, cards: &[usize], actions: &mut Vec<Action>) {
     let model = session.model();
     let mut form = Form::new(ui);
-    widgets::command(
-        form.ui,
-        Command::Group,
-        ButtonStyle::Button,
-        session,
-        actions,
-    );
+    form.ui.horizontal_wrapped(|ui| {
+        for command in [Command::Group, Command::Repeat] {
+            widgets::command(ui, command, ButtonStyle::Button, session, actions);
+        }
+    });
     form.section("For each that can take it");
     form.ui.horizontal(|ui| {
         strategy_menu(

@@ -4,9 +4,7 @@ use std::sync::Arc;
 
 use egui::Ui;
 
-use crate::model::{
-    FLUX_PRESETS, Model, Profile, Range, Register, SoftErrors, Subsystem, assumed_core, names,
-};
+use crate::model::{FLUX_PRESETS, Model, Profile, Range, SoftErrors, Subsystem, assumed_core};
 use crate::report::has_words;
 use crate::workbench::action::{Action, ProfileAction};
 use crate::workbench::edits::{Edit, name_refusal};
@@ -15,7 +13,6 @@ use crate::workbench::widgets::form::Form;
 
 /// The most registers that the drop-down list offers.
 const MAX_CHOICES: usize = 200;
-const NEW_REGISTER_BITS: u64 = 32;
 
 pub fn settings(ui: &mut Ui, model: &Model, actions: &mut Vec<Action>) {
     let mut form = Form::new(ui);
@@ -112,22 +109,12 @@ pub fn of_subsystem(
             actions.push(
                 Edit::plain("Add a profile", move |model| {
                     let cycles = model.soft_errors.unwrap_or_default().observed_cycles;
-                    let first = Register {
-                        name: "Register 1".to_owned(),
-                        bits: NEW_REGISTER_BITS,
-                        active_cycles: cycles,
-                        vulnerability: None,
-                        hardened: false,
+                    let mut profile = Profile {
+                        busy_cycles: cycles,
+                        ..Profile::default()
                     };
-                    model.attach_profile(
-                        &name,
-                        Profile {
-                            busy_cycles: cycles,
-                            registers: Arc::new(vec![first]),
-                            ..Profile::default()
-                        },
-                        &mut Vec::new(),
-                    );
+                    profile.add_register();
+                    model.attach_profile(&name, profile, &mut Vec::new());
                 })
                 .into(),
             );
@@ -216,16 +203,7 @@ pub fn of_subsystem(
         })
         .inner;
     if adds_register {
-        let name = names::fresh("Register 1", |name| {
-            registers.iter().any(|other| other.name == name)
-        });
-        Arc::make_mut(&mut profile.registers).push(Register {
-            name,
-            bits: NEW_REGISTER_BITS,
-            active_cycles: profile.busy_cycles,
-            vulnerability: None,
-            hardened: false,
-        });
+        profile.add_register();
         inspect(registers.len());
         form.changed("Add register");
     } else if removes_register {

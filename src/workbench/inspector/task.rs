@@ -102,9 +102,7 @@ pub fn show(ui: &mut Ui, session: &Session, tasks: &[usize], actions: &mut Vec<A
         &mut task.deadline_s,
         Range::Positive,
     );
-    if form.row("", |ui| {
-        ui.link("Edit the job's period and deadline").clicked()
-    }) {
+    if form.row("", |ui| ui.link("Edit the job's period").clicked()) {
         actions.push(Action::Select(Selection::Job(job)));
     }
     form.members(

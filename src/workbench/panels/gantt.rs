@@ -1,4 +1,4 @@
-//! The schedule as a Gantt chart, where a click injects a fault.
+//! The schedule as a Gantt chart, where a click injects a fault and a drag moves a slot.
 
 use std::sync::Arc;
 
@@ -7,11 +7,11 @@ use egui_phosphor::regular as icon;
 
 use crate::analysis::schedule::CheckedSchedule;
 use crate::report::chart::Chart;
-use crate::report::schedule::InjectedFaults;
+use crate::report::schedule::{InjectedFaults, gantt_unit};
 use crate::workbench::action::Action;
 use crate::workbench::memo::identity;
 use crate::workbench::session::Session;
-use crate::workbench::widgets;
+use crate::workbench::{edits, widgets};
 
 pub fn chart(session: &Session) -> Option<Arc<Chart>> {
     let scheduled = session.assessed().schedule()?;
@@ -52,9 +52,11 @@ pub fn show(
             ui.add_space(6.0);
             if *injection == InjectedFaults::default() {
                 ui.label(
-                    RichText::new("Click a slot to inject a fault, and again for the next.")
-                        .small()
-                        .weak(),
+                    RichText::new(
+                        "Click a slot to inject a fault. Drag a slot or a message to move it.",
+                    )
+                    .small()
+                    .weak(),
                 );
                 return;
             }
@@ -77,8 +79,26 @@ pub fn show(
             );
         })
     });
-    actions.extend(
-        widgets::chart::show(ui, chart)
-            .map(|slot| Action::Inject(injection.clicked(scheduled, slot))),
-    );
+    let Some((item, dragged)) = widgets::chart::show_movable(ui, chart) else {
+        return;
+    };
+    actions.extend(match dragged {
+        None if item >= injection.plan(scheduled).slots.len() => None,
+        None => Some(Action::Inject(injection.clicked(scheduled, item))),
+        Some(_) if session.previewed().is_some() => {
+            Some(Action::Refuse("Apply this design to move its slots."))
+        }
+        Some(_) if injection.lost.is_some() => Some(Action::Refuse(
+            "Bring the lost processor back to move slots.",
+        )),
+        Some([across, up]) => {
+            let mut blocks = chart.series.iter().flat_map(|series| &series.blocks);
+            let row = (blocks.find(|block| block.id == Some(item)))
+                .map(|block| ((block.corners[0][1] + block.corners[1][1]) / 2.0 + up).round())
+                .filter(|&row| row >= 0.0);
+            let onto = row.and_then(|row| chart.y.categories.get(row as usize));
+            let by_s = across / gantt_unit(scheduled).1;
+            Some(edits::move_in_schedule(scheduled.clone(), item, by_s, onto.cloned()).into())
+        }
+    });
 }

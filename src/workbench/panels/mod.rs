@@ -19,6 +19,8 @@ pub use charts::chart_of;
 pub use charts::show as charts;
 pub use sidebar::{Sidebar, focus_search};
 pub use status::show as status;
+#[cfg(test)]
+pub use tables::questions;
 pub use tables::show as tables;
 pub use toolbar::show as toolbar;
 

@@ -10,6 +10,7 @@ use crate::report::chart::Chart;
 use crate::report::soft_errors::{RegisterFilter, RegisterIndex, RegisterOrder, charts, tables};
 use crate::report::table::Table;
 use crate::workbench::action::{Action, ProfileAction};
+use crate::workbench::edits::Cells;
 use crate::workbench::memo::{Identity, identity};
 use crate::workbench::selection::Selection;
 use crate::workbench::session::Session;
@@ -59,6 +60,13 @@ pub fn table(session: &Session) -> Option<Arc<Table>> {
     Some(session.caches.registers_table.get(key(session), || {
         tables::registers(&cores, &listed_registers(session), usize::MAX)
     }))
+}
+
+/// Returns what the rows of the table stand for.
+pub fn cells(session: &Session) -> Cells {
+    let cores = session.assessed().cores().unwrap_or_default();
+    let place = |&(core, register): &RegisterIndex| (cores[core].name.to_owned(), register);
+    Cells::Registers(listed_registers(session).iter().map(place).collect())
 }
 
 /// Shows the register of a table row in the inspector.

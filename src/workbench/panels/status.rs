@@ -97,7 +97,9 @@ fn figures(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
             }
         }
     }
-    for figure in of_study.iter() {
+    // A refusal needs the room of the study's figures.
+    let is_refusing = (session.notice.as_ref()).is_some_and(|notice| notice.is_refusal);
+    for figure in of_study.iter().filter(|_| !is_refusing) {
         show_figure(ui, figure, colours.weak);
     }
 }
@@ -114,5 +116,5 @@ fn show_figure(ui: &mut Ui, figure: &StatusFigure, colour: Color32) -> Response 
             .sense(Sense::click()),
     );
     ui.separator();
-    label
+    widgets::glossary::explain(label, &figure.text)
 }

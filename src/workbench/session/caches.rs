@@ -17,6 +17,7 @@ use crate::model::{Application, FailureLaw, Model, Platform, SecondRoutes};
 use crate::report::ReportItem;
 use crate::report::chart::Chart;
 use crate::report::comparison::EvaluatedDesign;
+use crate::report::parallel::{ParallelChart, Ranges};
 use crate::report::schedule::InjectedFaults;
 use crate::report::soft_errors::{RegisterFilter, RegisterIndex};
 use crate::report::table::Table;
@@ -30,6 +31,8 @@ type OfDesign = Identity<Assessment>;
 type OfAllocation = Identity<EvaluatedAllocation>;
 type OfMission = Identity<MissionFigures>;
 type OfSearch = Identity<SearchOutput>;
+/// The axes of the front, and the ranges that are wanted.
+type OfFrontView = (Option<[usize; 2]>, Ranges);
 type OfRegisters = (OfDesign, RegisterFilter);
 type OfFaults = (Identity<CheckedSchedule>, InjectedFaults);
 /// The current, previewed and pinned designs, with their names.
@@ -74,7 +77,8 @@ pub struct Caches {
 
     /// The flag in the key says whether the search is stale.
     pub front_table: Memo<(OfSearch, bool), Table>,
-    pub front_chart: Memo<(OfSearch, Option<[usize; 2]>, OfCompared), Chart>,
+    pub front_chart: Memo<(OfSearch, OfFrontView, OfCompared), Chart>,
+    pub parallel_chart: Memo<OfSearch, ParallelChart>,
     pub mttf_chart: Memo<(OfSearch, OfCompared), Chart>,
     pub convergence_chart: Memo<OfSearch, Chart>,
     pub comparison_table: Memo<OfCompared, Table>,

@@ -6,7 +6,9 @@ use super::Session;
 use crate::analysis::redundancy::{CutSet, cut_sets, group_probabilities};
 use crate::model::SecondRoutes;
 use crate::probability::Probability;
+use crate::report::diagram::Frame;
 use crate::workbench::memo::identity;
+use crate::workbench::selection::Selection;
 
 impl Session {
     /// The second routes that the document's wires give, and that it does not credit yet.
@@ -16,6 +18,11 @@ impl Session {
             .get(identity(&self.assessment), || {
                 self.current().and_then(|_| self.model().second_routes())
             })
+    }
+
+    pub fn selected_frame(&self) -> Option<&Frame> {
+        let mut frames = self.scene.diagram.frames.iter();
+        frames.find(|frame| *self.selection() == Selection::Group(frame.group))
     }
 
     pub fn group_probabilities(&self) -> Arc<Vec<Option<Probability>>> {

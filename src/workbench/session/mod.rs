@@ -25,6 +25,7 @@ use crate::model::{Design, Model, Problem, Severity, Variable};
 use crate::report::ReportPage;
 use crate::report::comparison::{CURRENT, EvaluatedDesign, PREVIEW};
 use crate::report::diagram::Sheet;
+use crate::report::parallel::Ranges;
 use crate::report::schedule::InjectedFaults;
 use crate::report::soft_errors::RegisterFilter;
 use crate::report::table::Table;
@@ -57,6 +58,8 @@ pub struct Session {
     pub is_stale: bool,
     /// The two dimensions of the front that the chart shows, as indices.
     pub front_axes: Option<[usize; 2]>,
+    /// The ranges of the objectives in which the user looks for a design.
+    pub brushed: Ranges,
     /// A design that is shown instead of the document's, with its index on the front.
     pub preview: Option<(usize, EvaluatedDesign)>,
     /// Designs that are kept for comparison, with their names.

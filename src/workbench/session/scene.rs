@@ -60,7 +60,8 @@ impl CanvasScene {
         };
         Self {
             sheet: session.sheet,
-            diagram: session.sheet.diagram(&session.assessed().model),
+            diagram: (session.sheet)
+                .diagram_after(&session.assessed().model, &session.scene.diagram.wires),
             cards,
         }
     }

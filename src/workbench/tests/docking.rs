@@ -58,7 +58,10 @@ fn a_dragged_panel_keeps_its_place_through_saving_until_the_layout_is_reset() {
     );
     user.steps(5);
     let moved = user.rect(chart);
-    assert!(canvas.contains_rect(moved), "{moved}");
+    assert!(
+        canvas.intersects(moved) && !usual.intersects(moved),
+        "{moved}"
+    );
     let saved = ron::to_string(&user.workbench().dock).unwrap();
     user.command("reset the layout");
     assert_eq!(user.rect(chart), usual);

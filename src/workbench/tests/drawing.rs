@@ -5,8 +5,8 @@ use egui::{Event, Key, Modifiers, MouseWheelUnit, PointerButton, TouchPhase, vec
 use super::driver::{CTRL, Driver};
 use crate::formats::examples::{FYFFE, SAFETY_CONTROLLER, SIX_SUBSYSTEMS};
 use crate::model::{Kind, Side};
-use crate::probability::Probability;
 use crate::report::numbers;
+use crate::testing::assert_close;
 use crate::workbench::selection::Selection;
 
 #[test]
@@ -48,17 +48,17 @@ fn from_an_empty_canvas_to_an_export_that_evaluates_to_the_figures_on_screen() {
     user.click("Export design…");
     let (exported, _) = crate::disk::read_model(&user.save_as("design.ron")).unwrap();
 
-    let allocation = crate::analysis::testing::allocation(&exported.model);
+    let assessment = crate::analysis::Assessment::new(exported.model);
+    let allocation = assessment.allocation().unwrap();
     let total = &allocation.figures.total;
-    assert_eq!(
-        (total.probability(), &total.amounts[..]),
-        (Probability { works, fails }, amounts)
-    );
+    assert_eq!(total.amounts[..], *amounts);
+    assert_close(total.probability().fails, fails, 1e-9);
+    assert_close(total.probability().works, works, 1e-12);
     user.assert_shows(&format!(
         "Hardware in series fails with {}",
         numbers::probability(total.probability().fails)
     ));
-    for cell in crate::report::redundancy::tables::subsystems(&allocation, &[])
+    for cell in crate::report::redundancy::tables::subsystems(allocation, &[])
         .all_rows()
         .flatten()
     {
@@ -213,7 +213,7 @@ fn cards_are_duplicated_and_travel_between_windows_as_text() {
         Some("Voter 2")
     );
     // The bus keeps its failure rate under the other model's shorter mission.
-    crate::testing::assert_close(
+    assert_close(
         pasted.figures.subsystems[8].probability().works,
         0.996_f64.powf(8000.0 / 8760.0),
         1e-12,

@@ -11,7 +11,9 @@ use egui_kittest::kittest::{NodeT, Queryable};
 
 use crate::formats::examples::Example;
 use crate::model::Model;
+use crate::study::views::TableTab;
 use crate::workbench::app::Workbench;
+use crate::workbench::panels::questions::{self, Question};
 use crate::workbench::preferences::{DocumentChange, Preferences};
 use crate::workbench::session::Session;
 
@@ -23,6 +25,8 @@ pub struct Driver {
     pub clipboard: String,
     pub window_commands: Vec<ViewportCommand>,
     pub modifiers: Modifiers,
+    /// The number of clicks, drags, key presses and typed texts so far.
+    pub gestures: usize,
 }
 
 impl Driver {
@@ -68,6 +72,7 @@ impl Driver {
             clipboard: String::new(),
             window_commands: Vec::new(),
             modifiers: Modifiers::NONE,
+            gestures: 0,
         };
         driver.steps(4);
         driver
@@ -194,6 +199,7 @@ impl Driver {
         };
         let is_on_canvas = label.starts_with("Card ")
             || label.starts_with("Frame ")
+            || label.starts_with("Waypoint ")
             || (label.starts_with("Port ") && label.contains(" of "));
         if is_on_canvas {
             self.workbench().canvas.camera.to_screen() * node.rect()
@@ -213,6 +219,7 @@ impl Driver {
     }
 
     pub fn button(&mut self, pos: Pos2, button: PointerButton, pressed: bool) {
+        self.gestures += usize::from(pressed);
         self.send(Event::PointerButton {
             pos,
             button,
@@ -236,6 +243,11 @@ impl Driver {
 
     #[track_caller]
     pub fn click(&mut self, label: &str) {
+        // A tab of the details appears once its question is chosen.
+        let mut tabs = questions::tabs(self.session()).into_iter();
+        if let Some(tab) = tabs.find(|&tab| tab.title() == label && tab != TableTab::Problems) {
+            self.click_at(self.at(Question::of(tab).title()));
+        }
         self.click_at(self.at(label));
     }
 
@@ -279,6 +291,7 @@ impl Driver {
     }
 
     pub fn press(&mut self, modifiers: Modifiers, key: Key) {
+        self.gestures += 1;
         let held = std::mem::replace(&mut self.modifiers, modifiers);
         for pressed in [true, false] {
             self.send(Event::Key {
@@ -298,7 +311,33 @@ impl Driver {
         self.press(Modifiers::NONE, key);
     }
 
+    pub fn paste(&mut self, text: &str) {
+        self.gestures += 1;
+        self.send(Event::Paste(text.to_owned()));
+        self.steps(3);
+    }
+
+    /// Returns the middle of the first cell below the canvas that shows `text`.
+    #[track_caller]
+    pub fn cell(&self, text: &str) -> Pos2 {
+        let canvas = self.workbench().canvas.camera.viewport;
+        let nodes =
+            (self.harness).query_all_by(|node| node.value().is_some_and(|value| value == text));
+        let mut places = nodes.map(|node| node.rect().center());
+        let place = places.find(|at| at.y > canvas.bottom() && at.x < canvas.right());
+        place.unwrap_or_else(|| panic!("\"{text}\" is not among {:?}", self.texts()))
+    }
+
+    /// Types over the cell of a table that shows `old`.
+    #[track_caller]
+    pub fn retype(&mut self, old: &str, new: &str) {
+        self.double_click_at(self.cell(old));
+        self.write(new);
+        self.key(Key::Enter);
+    }
+
     pub fn write(&mut self, text: &str) {
+        self.gestures += 1;
         text.chars()
             .for_each(|c| self.send(Event::Text(c.to_string())));
         self.steps(2);

@@ -48,7 +48,7 @@ fn random_edit(model: &Model, random: &mut Random) -> Option<Edit> {
         random.random_range(-500.0..500.0),
         random.random_range(-500.0..500.0),
     ];
-    Some(match random.random_range(0..31) {
+    Some(match random.random_range(0..34) {
         0 | 1 => edits::add_subsystem(*Kind::OF_SUBSYSTEMS.choose(random)?, corner),
         2 => edits::add_ports(cards.cards()),
         3 | 4 => edits::connect((card?, port), (other?, None)),
@@ -109,6 +109,9 @@ fn random_edit(model: &Model, random: &mut Random) -> Option<Edit> {
             None,
             job,
         ),
+        30 => edits::repeat(cards.cards(), 2),
+        31 => edits::add_waypoint(Sheet::Platform, wire?, 0, corner),
+        32 => edits::add_waypoint(Sheet::Application, edge?, 0, corner),
         _ => edits::delete(
             [
                 Selection::on(Sheet::Application, task),

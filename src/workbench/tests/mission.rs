@@ -28,7 +28,7 @@ fn weakest(user: &Driver) -> String {
 fn the_best_upgrade_removes_the_main_cause_and_a_missed_limit_is_named() {
     let mut user = Driver::example(&ALL_STUDIES);
     let before = hazard(&user);
-    user.click("Causes");
+    user.click("What fails?");
     assert!(user.shows("Chart: What ends the mission") && weakest(&user) == "Memory");
     user.clicks_through(&["Upgrades", "Upgrade Memory"]);
     assert!(hazard(&user) < before / 10.0 && weakest(&user) == "Bus");

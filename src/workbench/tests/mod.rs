@@ -1,12 +1,15 @@
 //! The workbench, driven with pointer and key events and no display.
 
+mod cells;
 mod comparing;
 mod docking;
 mod drawing;
 mod driver;
 mod files;
 mod groups;
+mod hierarchy;
 mod history;
+mod images;
 mod inspecting;
 mod keys;
 mod lifetime;
@@ -15,4 +18,6 @@ mod readiness;
 mod results;
 mod scheduling;
 mod soft_errors;
+mod tutorial;
 mod whole_system;
+mod wiring;

@@ -12,6 +12,36 @@ fn with_a_processor() -> Driver {
     user
 }
 
+/// The user's own component has only a failure rate and a cost.
+fn with_an_own_core() -> Driver {
+    let mut user = with_a_processor();
+    user.command("add component");
+    user.drag_onto("Palette: Component 1", "Card Processor 1");
+    user
+}
+
+#[test]
+fn the_starters_lack_nothing_that_any_study_needs() {
+    let mut user = with_a_processor();
+    user.drag(
+        user.at("Palette: Interconnect"),
+        user.on_canvas(500.0, 200.0),
+    );
+    user.drag_onto("Port p1 of Processor 1", "Card Interconnect 1");
+    user.clicks_through(&[
+        "Choose a study",
+        "Soft errors",
+        "Card Processor 1",
+        "Add a profile",
+    ]);
+    user.command("add task");
+    assert_eq!(user.session().problems(), []);
+    assert_eq!(user.model().components[0].levels[0].mhz, 500.0);
+    for &study in crate::study::STUDIES {
+        assert_eq!(*user.session().obstacles(study), [], "{}", study.title());
+    }
+}
+
 #[track_caller]
 fn click_row(user: &mut Driver, start: &str) {
     let texts = user.texts();
@@ -21,16 +51,16 @@ fn click_row(user: &mut Driver, start: &str) {
 
 #[test]
 fn the_rows_of_the_problems_list_lead_from_field_to_field_to_a_front() {
-    let mut user = with_a_processor();
+    let mut user = with_an_own_core();
     user.clicks_through(&["Choose a study", "Lifetime", "Optimize"]);
     assert!(user.session().search().is_none());
     user.assert_shows("Redundancy: Ready to optimize.");
-    click_row(&mut user, "Lifetime: \"RISC core\" does not wear out");
+    click_row(&mut user, "Lifetime: \"Component 1\" does not wear out");
     user.key(Key::Space);
-    click_row(&mut user, "Lifetime: \"RISC core\" has no area");
+    click_row(&mut user, "Lifetime: \"Component 1\" has no area");
     user.write("4");
     user.key(Key::Enter);
-    assert_eq!(user.model().components[0].area_mm2, 4.0);
+    assert_eq!(user.model().component("Component 1").unwrap().area_mm2, 4.0);
     user.assert_shows("Lifetime: Ready to optimize.");
     user.set_budget("10");
     user.optimize();
@@ -49,15 +79,17 @@ fn a_refusal_of_the_search_settings_is_among_the_problems() {
 }
 
 #[test]
-fn a_starter_with_no_area_does_not_block_the_lifetime_search() {
-    let mut user = with_a_processor();
+fn a_candidate_with_no_area_does_not_block_the_lifetime_search() {
+    let mut user = with_an_own_core();
     user.drag_onto("Palette: Wearing core", "Card Processor 1");
     user.drag(user.at("Palette: Memory"), user.on_canvas(500.0, 200.0));
+    user.click("Library");
+    user.retype("1.5", "0");
     user.clicks_through(&["Choose a study", "Lifetime", "Floorplan"]);
     user.assert_shows("Not drawn: Memory 1.");
     user.set_budget("10");
     user.optimize();
-    user.assert_shows("The candidate \"RISC core\" has no area");
+    user.assert_shows("The candidate \"Component 1\" has no area");
     assert!(user.session().fresh_front().is_some());
 }
 

@@ -161,3 +161,34 @@ fn a_dropped_tgff_file_is_imported_with_its_notes() {
         (4, 0)
     );
 }
+
+#[test]
+fn a_slot_is_dragged_only_to_where_the_checker_allows_it() {
+    let mut user = Driver::start(DocumentChange::Open(
+        std::path::absolute("tests/cases/schedules/tt-sp-3-tasks.ron").unwrap(),
+    ));
+    let slots = |user: &Driver| user.model().schedule.clone().unwrap().slots;
+    let before = slots(&user);
+    let last = (before.iter())
+        .max_by(|a, b| a.end_s.total_cmp(&b.end_s))
+        .unwrap();
+    let row = if last.on == "P0" { 2.0 } else { 1.0 };
+    let middle = 500.0 * (last.start_s + last.end_s);
+    let drag = |user: &mut Driver, milliseconds: f64, to_row: f64| {
+        let [from, to] = [(middle, row), (milliseconds, to_row)]
+            .map(|(x, y)| user.chart_point("Schedule (TT-SP)", x, y));
+        user.drag(from, to);
+    };
+    drag(&mut user, middle - 5.0, row);
+    user.assert_shows("Not moved: the slot on");
+    drag(&mut user, middle, 0.0);
+    user.assert_shows("only be on a processor");
+    assert_eq!(slots(&user), before);
+    drag(&mut user, middle + 3.0, row);
+    let end = slots(&user)
+        .iter()
+        .map(|slot| slot.end_s)
+        .fold(0.0, f64::max);
+    assert!((end - last.end_s - 0.003).abs() < 2e-4, "{end}");
+    assert_eq!(user.session().error_count(), 0);
+}

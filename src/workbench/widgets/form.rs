@@ -3,6 +3,7 @@
 use egui::{Align, ComboBox, Id, Label, Layout, RichText, Ui, vec2};
 
 use super::field::{self, Field};
+use super::glossary::explain;
 use crate::formats::number::{exact, in_seconds};
 use crate::model::Range;
 use crate::probability::Probability;
@@ -17,11 +18,17 @@ pub struct Form<'a> {
     pub ui: &'a mut Ui,
     /// The label of the row that changed, and the key under which its edit merges.
     change: Option<(String, Option<Id>)>,
+    /// Whether a row shows an entry that was not taken.
+    pub has_bad_entry: bool,
 }
 
 impl<'a> Form<'a> {
     pub fn new(ui: &'a mut Ui) -> Self {
-        Self { ui, change: None }
+        Self {
+            ui,
+            change: None,
+            has_bad_entry: false,
+        }
     }
 
     /// Returns the edit that `build` makes of the changed copy, if any row changed.
@@ -80,7 +87,7 @@ impl<'a> Form<'a> {
                 Layout::left_to_right(Align::Center),
                 |ui| {
                     ui.set_min_width(LABEL_WIDTH);
-                    ui.add(Label::new(label).truncate());
+                    explain(ui.add(Label::new(label).truncate()), label);
                 },
             );
             content(ui)
@@ -134,11 +141,15 @@ impl<'a> Form<'a> {
                 }
             });
             if !unit.is_empty() {
-                ui.add(Label::new(RichText::new(unit).weak()).truncate());
+                explain(
+                    ui.add(Label::new(RichText::new(unit).weak()).truncate()),
+                    unit,
+                );
             }
             entry
         });
         if let Some(error) = entry.error {
+            self.has_bad_entry = true;
             self.ui.label(
                 RichText::new(error)
                     .small()
@@ -214,7 +225,7 @@ impl<'a> Form<'a> {
     }
 
     pub fn toggle(&mut self, label: &str, value: &mut bool) {
-        let response = self.ui.checkbox(value, label);
+        let response = explain(self.ui.checkbox(value, label), label);
         field::answer_call(&response, label);
         if response.changed() {
             self.changed(label);
@@ -243,7 +254,7 @@ impl<'a> Form<'a> {
                 }
                 clicked
             });
-            super::named(response.response, label);
+            super::named(explain(response.response, current), label);
             response.inner.flatten()
         })?;
         self.changed(format!("Change {}", label.to_lowercase()));

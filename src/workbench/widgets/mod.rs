@@ -3,6 +3,7 @@
 pub mod chart;
 pub mod field;
 pub mod form;
+pub mod glossary;
 pub mod table;
 
 use egui::{Button, Color32, Response, RichText, Ui, WidgetInfo, WidgetType};
@@ -79,10 +80,8 @@ pub fn tabs<T: Copy + PartialEq>(ui: &mut Ui, current: T, tabs: &[(T, String)]) 
         } else {
             RichText::new(title).weak()
         };
-        if ui
-            .add(Button::selectable(*tab == current, text).stroke(egui::Stroke::NONE))
-            .clicked()
-        {
+        let button = ui.add(Button::selectable(*tab == current, text).stroke(egui::Stroke::NONE));
+        if glossary::explain(button, title).clicked() {
             clicked = Some(*tab);
         }
     }

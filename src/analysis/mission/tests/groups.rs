@@ -161,6 +161,7 @@ fn a_core_that_is_cut_off_hands_its_tasks_over() {
         members,
         needs: Some(1),
         connected: true,
+        collapsed: false,
     });
     assert_close(risk(&model).probability().fails, 0.01, 1e-9);
     // Without its second core the application misses its deadlines, whatever the group says.

@@ -118,6 +118,7 @@ fn random_model(random: &mut Random, with_functions: bool) -> Model {
             model.connections.push(Connection {
                 from: (name.into(), "p".into()),
                 to: ("B".into(), "p".into()),
+                via: Vec::new(),
             });
         }
     }

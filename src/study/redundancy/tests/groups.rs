@@ -160,6 +160,7 @@ fn independent_groups_beside_a_series_agree_with_enumeration() {
             members: members.map(str::to_owned).into(),
             needs: Some(1),
             connected: false,
+            collapsed: false,
         };
         model.groups = vec![
             pair("A", ["Core 0", "Core 1"]),

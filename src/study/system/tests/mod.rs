@@ -374,6 +374,7 @@ fn a_link_relieves_a_bus_that_is_too_slow() {
             from: from.to_owned(),
             to: to.to_owned(),
             bits: 60_000.0,
+            via: Vec::new(),
         })
         .into();
     job.period_s = 0.1;

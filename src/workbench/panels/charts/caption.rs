@@ -27,16 +27,15 @@ fn warning(ui: &mut Ui, text: &str) {
     );
 }
 
-/// Shows notes on one line, so that they leave the panel to the chart. Its tooltip has them whole.
-fn folded(ui: &mut Ui, notes: &[&Note]) {
-    if notes.is_empty() {
-        return;
-    }
-    let texts = Vec::from_iter(notes.iter().map(|note| note.text.as_str()));
+/// Shows the verdict and the notes on one line, so that they leave the panel to the chart. Its
+/// tooltip has them whole.
+fn folded(ui: &mut Ui, verdict: String, notes: &[&Note]) {
+    let notes = notes.iter().map(|note| note.text.as_str());
+    let texts = Vec::from_iter([verdict.as_str()].into_iter().chain(notes));
     let line = format!("{} {}", egui_phosphor::regular::INFO, texts.join(" "));
-    let label = Label::new(RichText::new(line).small().weak()).truncate();
-    ui.add(label.show_tooltip_when_elided(false))
-        .on_hover_text(texts.join("\n\n"));
+    let label = Label::new(RichText::new(line).small()).truncate();
+    let label = ui.add(label.show_tooltip_when_elided(false));
+    widgets::glossary::explain(label.on_hover_text(texts.join("\n\n")), &verdict);
 }
 
 pub fn show(ui: &mut Ui, tab: ChartTab, session: &Session, actions: &mut Vec<Action>) {
@@ -111,15 +110,19 @@ fn of_mission(ui: &mut Ui, session: &Session) {
     } else {
         format!(" ({low} to {high})")
     };
-    small(
-        ui,
-        format!(
-            "The mission of {} fails with {}{interval}, and with {} by {} alone.",
-            lifetime(risk.hours),
-            probability(risk.probability().fails),
-            probability(risk.permanent_probability().fails),
+    let [all, permanent] =
+        [risk.probability(), risk.permanent_probability()].map(|chance| probability(chance.fails));
+    let part = match permanent == all {
+        true => String::new(),
+        false => format!(
+            ", or {permanent} by {} alone",
             words::permanent_faults(risk)
         ),
+    };
+    let mission = lifetime(risk.hours);
+    small(
+        ui,
+        format!("The probability of failure in {mission} is {all}{interval}{part}."),
     );
 }
 
@@ -130,19 +133,6 @@ fn of_front(ui: &mut Ui, tab: ChartTab, session: &Session, actions: &mut Vec<Act
     else {
         return;
     };
-    let hint = if tab == ChartTab::Convergence {
-        ""
-    } else {
-        " Click a point to preview it."
-    };
-    small(
-        ui,
-        if session.is_searching() {
-            "Searching…".to_owned()
-        } else {
-            format!("{}.{hint}", view.front.verdict())
-        },
-    );
     let summary = &view.front.summary;
     let (unmet, others): (Vec<_>, Vec<_>) =
         (summary.notes.iter()).partition(|note| note.kind == NoteKind::Unmet);
@@ -150,7 +140,11 @@ fn of_front(ui: &mut Ui, tab: ChartTab, session: &Session, actions: &mut Vec<Act
     for text in summary.infeasibility.iter().chain(unmet) {
         warning(ui, text);
     }
-    folded(ui, &others);
+    let verdict = match session.is_searching() {
+        true => "Searching…".to_owned(),
+        false => format!("{}.", view.front.verdict()),
+    };
+    folded(ui, verdict, &others);
     let titles = view.axis_titles();
     if tab == ChartTab::Front && titles.len() > 2 {
         axis_choice(ui, &titles, view.axes(session.front_axes), actions);

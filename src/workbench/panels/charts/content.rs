@@ -6,6 +6,7 @@ use crate::analysis::redundancy::EvaluatedAllocation;
 use crate::analysis::redundancy::uncertainty::Uncertainty;
 use crate::report::chart::Chart;
 use crate::report::comparison::{CURRENT, PREVIEW, with_design_colours};
+use crate::report::parallel::ParallelChart;
 use crate::report::redundancy::tables;
 use crate::report::redundancy::uncertainty::{interval, swings, tornado};
 use crate::report::table::Table;
@@ -31,13 +32,15 @@ pub fn chart_of(context: &egui::Context, tab: ChartTab, session: &Session) -> Op
             let view = search.front_view()?;
             let key = (
                 identity(search.output.as_ref()?),
-                session.front_axes,
+                (session.front_axes, session.brushed.clone()),
                 session.compared_key(),
             );
             caches.front_chart.get(key, || {
-                coloured(view.chart(session.front_axes, &session.compared()))
+                let chart = coloured(view.chart(session.front_axes, &session.compared()));
+                view.parallel().greyed(chart, &session.brushed)
             })
         }
+        ChartTab::Objectives => return None,
         ChartTab::Convergence => {
             let search = session.search()?;
             let view = search.front_view()?;
@@ -91,6 +94,14 @@ pub fn chart_of(context: &egui::Context, tab: ChartTab, session: &Session) -> Op
             _ => return None,
         },
     })
+}
+
+/// Returns the front in parallel coordinates, if it has more objectives than two axes can show.
+pub fn parallel(session: &Session) -> Option<Arc<ParallelChart>> {
+    let search = session.search()?.charted();
+    let (view, output) = search.front_view().zip(search.output.as_ref())?;
+    let chart = (session.caches.parallel_chart).get(identity(output), || view.parallel());
+    (chart.axes.len() > 2).then_some(chart)
 }
 
 fn pinned_names(session: &Session) -> Vec<String> {

@@ -15,6 +15,7 @@ use crate::workbench::pane::Pane;
 use crate::workbench::preferences::Preferences;
 use crate::workbench::selection::Selection;
 use crate::workbench::session::Session;
+use crate::workbench::widgets::chart::parallel::Gesture;
 use crate::workbench::widgets::{self, ButtonStyle};
 pub use content::chart_of;
 use content::figures_of;
@@ -25,7 +26,7 @@ const SHARED_TABS: &[(ChartTab, &str)] = &[
     (ChartTab::Survival, "Survival"),
 ];
 /// A panel with more charts than this offers them in a list.
-const MAX_TABS: usize = 3;
+const MAX_TABS: usize = 4;
 
 /// Returns the charts of a panel. Registers are charted whichever study is chosen.
 fn charts_in(pane: Pane, session: &Session) -> Vec<(ChartTab, String)> {
@@ -34,9 +35,12 @@ fn charts_in(pane: Pane, session: &Session) -> Vec<(ChartTab, String)> {
         _ => session.study,
     };
     let all = SHARED_TABS.iter().chain(study.views().chart_tabs);
-    all.filter(|(tab, _)| Pane::of(*tab) == pane)
-        .map(|&(tab, title)| (tab, title.to_owned()))
-        .collect()
+    let own = all.filter(|(tab, _)| Pane::of(*tab) == pane);
+    let mut charts = Vec::from_iter(own.map(|&(tab, title)| (tab, title.to_owned())));
+    if pane == Pane::Front && content::parallel(session).is_some() {
+        charts.insert(1, (ChartTab::Objectives, "All objectives".to_owned()));
+    }
+    charts
 }
 
 /// Shows the choice among a panel's charts, and returns the chosen one.
@@ -54,6 +58,7 @@ fn choose(
     }
     let list = ComboBox::from_id_salt("charts").width(170.0);
     let list = list.show_index(ui, &mut index, charts.len(), |index| &charts[index].1);
+    let list = widgets::glossary::explain(list, &charts[index].1);
     if widgets::named(list, "Choose a chart").changed() {
         let chosen = charts[index].0;
         actions.push(Action::prefer(move |preferences| {
@@ -100,6 +105,7 @@ pub fn show(
         super::budget::show(ui, session, actions);
     }
     match (tab, chart, session.shown()) {
+        (T::Objectives, ..) => objectives(ui, session, actions),
         (T::Pnr, Some(chart), _) => {
             super::registers::controls(ui, session, actions);
             if let Some(bar) = widgets::chart::show(ui, &chart) {
@@ -163,6 +169,28 @@ pub fn show(
         }
         _ => needs_a_search(ui, session, actions),
     }
+}
+
+fn objectives(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
+    let Some(chart) = content::parallel(session) else {
+        return;
+    };
+    let (ranges, all) = (&session.brushed, chart.design_count());
+    let within = (0..all).filter(|&design| chart.is_within(design, ranges));
+    let text = if session.is_stale {
+        super::STALE_MESSAGE.to_owned()
+    } else if ranges.is_empty() {
+        "Each line is a design. Drag along an axis to keep a range.".to_owned()
+    } else {
+        let within = within.count();
+        format!("{within} of {all} are in the ranges. Click an axis to free it.")
+    };
+    ui.label(RichText::new(text).small());
+    let gesture = widgets::chart::parallel::show(ui, &chart, ranges, session.previewed());
+    actions.extend(gesture.map(|gesture| match gesture {
+        Gesture::Pick(design) => Action::Preview(Some(design)),
+        Gesture::Brush(ranges) => Action::Brush(ranges),
+    }));
 }
 
 fn design_buttons(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {

@@ -7,7 +7,8 @@ use crate::report::diagram::Sheet;
 use crate::report::numbers::amount;
 use crate::report::redundancy::library::law_text;
 use crate::workbench::canvas::PaletteItem;
-use crate::workbench::edits::{self, Attachment};
+use crate::workbench::commands::Command;
+use crate::workbench::edits::{self, Attachment, Topology};
 use crate::workbench::selection::Selection;
 use crate::workbench::session::Session;
 use crate::workbench::theme;
@@ -26,6 +27,8 @@ pub struct Item {
     pub selects: Option<Selection>,
     /// The payload of a drag. Only palette items can be dragged.
     pub dragged: Option<PaletteItem>,
+    /// The command that a click runs.
+    pub runs: Option<Command>,
 }
 
 impl Item {
@@ -44,6 +47,7 @@ impl Item {
             tooltip: String::new(),
             selects: None,
             dragged: None,
+            runs: None,
         }
     }
 }
@@ -87,6 +91,15 @@ pub fn palette(session: &Session) -> Vec<Row> {
             tooltip,
             dragged: Some(PaletteItem::Subsystem(kind)),
             ..Item::of_kind(kind.name(), kind)
+        })
+    }));
+    rows.push(Row::Heading("Networks"));
+    rows.extend(Topology::ALL.map(|topology| {
+        let command = Command::Generate(topology);
+        Row::Item(Item {
+            tooltip: "Click to choose its size and its spare cores.".to_owned(),
+            runs: Some(command),
+            ..Item::new(command.label(), command.icon())
         })
     }));
     rows.push(Row::Heading("Strategies"));

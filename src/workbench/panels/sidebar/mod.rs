@@ -160,7 +160,7 @@ fn show_item(ui: &mut Ui, item: &Item, session: &Session, actions: &mut Vec<Acti
         response,
         &format!(
             "{}: {}",
-            if item.dragged.is_some() {
+            if item.dragged.is_some() || item.runs.is_some() {
                 "Palette"
             } else {
                 "Outline"
@@ -174,6 +174,7 @@ fn show_item(ui: &mut Ui, item: &Item, session: &Session, actions: &mut Vec<Acti
     let Some(dragged) = &item.dragged else {
         if response.clicked() {
             actions.extend(item.selects.clone().map(Action::Reveal));
+            actions.extend(item.runs.map(Action::from));
         }
         return;
     };

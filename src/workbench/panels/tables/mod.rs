@@ -1,6 +1,7 @@
 //! The panel below the canvas, and its tabs.
 
 mod content;
+pub mod questions;
 mod rows;
 
 use egui::{Align, Layout, Ui};
@@ -15,42 +16,55 @@ use crate::workbench::preferences::{DocumentChange, Preferences};
 use crate::workbench::session::Session;
 use crate::workbench::widgets::{self, ButtonStyle};
 use content::table_of;
+use questions::Question;
+pub use questions::SUMMARY_TAB;
 
-pub const SUMMARY_TAB: TableTab = TableTab::Item("Summary", "summary");
-/// The tabs that every study has. They follow the tabs that are particular to the study.
-const SHARED_TABS: &[TableTab] = &[
-    TableTab::Designs,
-    SUMMARY_TAB,
-    TableTab::Importance,
-    TableTab::CutSets,
-    TableTab::Upgrades,
-    TableTab::Compare,
-    TableTab::Library,
-    TableTab::Problems,
-];
+/// Shows the row of questions, and returns the tab to show with all the tabs of its question.
+fn choose(
+    ui: &mut Ui,
+    session: &Session,
+    preferred: TableTab,
+    actions: &mut Vec<Action>,
+) -> (TableTab, Vec<(TableTab, String)>) {
+    let tabs = questions::tabs(session);
+    let tab = if tabs.contains(&preferred) {
+        preferred
+    } else {
+        tabs[0]
+    };
+    let under = |question| {
+        tabs.iter()
+            .copied()
+            .filter(move |&tab| Question::of(tab) == question)
+    };
+    let problems = super::problems::count(session);
+    let titled = |question: Question| {
+        let first = if question == Question::of(tab) {
+            tab
+        } else {
+            under(question).next()?
+        };
+        Some(match question {
+            Question::Problems if problems > 0 => (first, format!("Problems ({problems})")),
+            _ => (first, question.title().to_owned()),
+        })
+    };
+    let titles = Vec::from_iter(Question::ALL.into_iter().filter_map(titled));
+    ui.horizontal_wrapped(|ui| super::tab_row(ui, &titles, tab, Preferences::show_table, actions));
+    let siblings = under(Question::of(tab)).map(|tab| (tab, tab.title().to_owned()));
+    (tab, siblings.collect())
+}
 
 pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: &mut Vec<Action>) {
     use TableTab as T;
-    let problems = super::problems::count(session);
-    let title = |tab: TableTab| match tab {
-        T::Problems if problems > 0 => (tab, format!("Problems ({problems})")),
-        _ => (tab, tab.title().to_owned()),
-    };
-    let own = session.study.views().table_tabs;
-    let tabs = own
-        .iter()
-        .chain(SHARED_TABS.iter().filter(|tab| !own.contains(tab)));
-    // Without groups, every subsystem is a cut set by itself.
-    let is_shown = |tab: &TableTab| *tab != T::CutSets || !session.model().groups.is_empty();
-    let titles: Vec<_> = tabs.copied().filter(is_shown).map(title).collect();
+    let (tab, titles) = choose(ui, session, preferences.table_tab, actions);
+    if tab == T::Problems {
+        return super::problems::show(ui, session, actions);
+    }
     let header = ui.horizontal_wrapped(|ui| {
-        let tab = super::tab_row(
-            ui,
-            &titles,
-            preferences.table_tab,
-            |preferences, tab| preferences.table_tab = tab,
-            actions,
-        );
+        ui.style_mut().override_text_style = Some(egui::TextStyle::Small);
+        super::tab_row(ui, &titles, tab, Preferences::show_table, actions);
+        ui.style_mut().override_text_style = None;
         let table = table_of(tab, session);
         let chart = match tab {
             T::Gantt => super::gantt::chart(session),
@@ -70,11 +84,9 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
                 _ => {}
             }
         });
-        (tab, table)
+        table
     });
-    let (tab, table) = header.inner;
-    match (tab, table, session.shown()) {
-        (T::Problems, ..) => super::problems::show(ui, session, actions),
+    match (tab, header.inner, session.shown()) {
         (_, Some(table), _) => rows::show(ui, tab, &table, session, actions),
         (T::Gantt, ..) => match (session.assessed().schedule(), super::gantt::chart(session)) {
             (Some(scheduled), Some(chart)) => {
@@ -96,6 +108,15 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
             }
             _ => explain(ui, &reason(session.item("heat-map")), session, actions),
         },
+        (T::Item(_, "tasks"), ..) => widgets::empty_state(
+            ui,
+            "There are no tasks. Add the first, and paste the others from a spreadsheet.",
+            |ui| {
+                for command in [Command::AddTask, Command::Import] {
+                    widgets::command(ui, command, ButtonStyle::Button, session, actions);
+                }
+            },
+        ),
         (T::Item(_, name), ..) => explain(ui, &reason(session.item(name)), session, actions),
         (T::Registers, ..) => explain(ui, "", session, actions),
         (T::Injection, ..) => widgets::empty_state(

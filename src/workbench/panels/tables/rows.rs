@@ -15,14 +15,46 @@ use crate::report::table::Table;
 use crate::study::views::TableTab;
 use crate::workbench::action::Action;
 use crate::workbench::commands::Command;
-use crate::workbench::edits::Edit;
+use crate::workbench::edits::{CellBlock, Cells, Edit, fill_cells};
 use crate::workbench::panels::registers;
 use crate::workbench::selection::Selection;
 use crate::workbench::session::Session;
+use crate::workbench::widgets::table::Editor;
 use crate::workbench::widgets::{self, ButtonStyle};
+
+const WORDS_HEIGHT: f32 = 44.0;
+const EDITING_HINT: &str =
+    "Double-click a cell to edit it, or click one and paste from a spreadsheet.";
 
 fn lit(set: &CutSet) -> Selection {
     Selection::CutSet(set.subsystems.iter().map(|id| id.0).collect())
+}
+
+/// Returns the row that was clicked.
+fn show_table(
+    ui: &mut Ui,
+    tab: TableTab,
+    table: &Arc<Table>,
+    selected: &[usize],
+    session: &Session,
+    actions: &mut Vec<Action>,
+) -> Option<usize> {
+    // Listing the registers takes time, so that waits for a click.
+    let cells: fn(&Session) -> Cells = match tab {
+        TableTab::Item(_, "tasks") => |_| Cells::Tasks,
+        TableTab::Library => |_| Cells::Library,
+        TableTab::Registers => registers::cells,
+        _ => return widgets::table::show(ui, table, selected, None),
+    };
+    let editor = Editor {
+        text: &|row, heading| cells(session).text(session.model(), row, heading),
+        enter: &mut |block: CellBlock| {
+            let trial = fill_cells(cells(session), block.clone());
+            actions.push(fill_cells(cells(session), block).into());
+            (trial.change)(&mut session.model().clone()).is_ok()
+        },
+    };
+    widgets::table::show(ui, table, selected, Some(editor))
 }
 
 pub fn show(
@@ -77,11 +109,30 @@ pub fn show(
             for &command in commands {
                 widgets::command(ui, command, ButtonStyle::Button, session, actions);
             }
+            if tab != TableTab::Functions {
+                ui.add(egui::Label::new(RichText::new(EDITING_HINT).small().weak()).truncate());
+            }
         });
     };
     match (tab, &upgrades) {
         (TableTab::Library, _) => buttons(&[Command::AddComponent, Command::Import]),
+        (TableTab::Item(_, "tasks"), _) => buttons(&[Command::AddTask]),
+        (TableTab::Registers, _) => buttons(&[]),
         (TableTab::Functions, _) => buttons(&[Command::AddFunction]),
+        (TableTab::Designs, _) => {
+            // The table's last column has these words too, but seldom has room for them.
+            let front = session.fresh_front().zip(session.previewed());
+            let words = front.map(|(view, point)| &view.front.points[point].description);
+            if let Some(words) = words.filter(|words| !words.is_empty()) {
+                // A fixed height keeps the rows from moving under the pointer.
+                let area = egui::ScrollArea::vertical()
+                    .id_salt("words")
+                    .auto_shrink(false);
+                area.min_scrolled_height(0.0)
+                    .max_height(WORDS_HEIGHT)
+                    .show(ui, |ui| ui.label(RichText::new(words).small()));
+            }
+        }
         (TableTab::Compare, _) => {
             ui.horizontal(|ui| {
                 for (index, (name, _)) in session.pinned.iter().enumerate() {
@@ -121,7 +172,7 @@ pub fn show(
         }
         _ => {}
     }
-    let Some(row) = widgets::table::show(ui, table, &selected) else {
+    let Some(row) = show_table(ui, tab, table, &selected, session, actions) else {
         return;
     };
     if let (TableTab::Item(_, "scenarios"), Ok(scheduled)) =

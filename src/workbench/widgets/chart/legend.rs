@@ -4,8 +4,8 @@ use egui::{Rect, RichText, Ui};
 use egui_phosphor::regular as icon;
 
 use super::marks::colour_of;
-use crate::report::chart::{Chart, ColourScale, Mark};
-use crate::report::shortened;
+use crate::report::chart::{Chart, ColourScale, Mark, Shades};
+use crate::report::{Rgb, shortened};
 use crate::workbench::theme::Colours;
 
 /// Shows the legend above the plot, where it hides no data.
@@ -20,7 +20,7 @@ pub fn show(ui: &mut Ui, chart: &Chart, colours: &Colours) {
     let series = chart
         .series
         .iter()
-        .filter(|series| !series.name.is_empty())
+        .filter(|series| !series.name.is_empty() && series.shades.is_none())
         .map(|series| {
             (
                 symbol(series.mark),
@@ -51,23 +51,33 @@ pub fn show(ui: &mut Ui, chart: &Chart, colours: &Colours) {
             ui.add(egui::Label::new(job).extend());
         }
         if let Some(scale) = &chart.scale {
-            let end = |ui: &mut Ui, value: f64| {
-                ui.label(RichText::new(format!("{value:.1} {}", scale.unit)).small())
-            };
-            end(ui, scale.low);
-            let (bar, _) = ui.allocate_exact_size(egui::vec2(120.0, 10.0), egui::Sense::hover());
-            for step in 0..40_u8 {
-                let slice = Rect::from_min_size(
-                    bar.min + egui::vec2(3.0 * f32::from(step), 0.0),
-                    egui::vec2(3.5, 10.0),
-                );
-                ui.painter().rect_filled(
-                    slice,
-                    0.0,
-                    colour_of(ColourScale::colour_at(f64::from(step) / 39.0)),
-                );
-            }
-            end(ui, scale.high);
+            colour_bar(ui, ColourScale::colour_at, &scale.ends());
         }
     });
+    for shades in chart
+        .series
+        .iter()
+        .filter_map(|series| series.shades.as_ref())
+    {
+        shades_row(ui, &shades.title, &shades.ends);
+    }
+}
+
+pub fn shades_row(ui: &mut Ui, title: &str, ends: &[String; 2]) {
+    ui.horizontal(|ui| {
+        ui.spacing_mut().item_spacing.x = 4.0;
+        colour_bar(ui, Shades::colour_at, ends);
+        ui.add(egui::Label::new(RichText::new(title).small()).truncate());
+    });
+}
+
+fn colour_bar(ui: &mut Ui, colour_at: fn(f64) -> Rgb, [low, high]: &[String; 2]) {
+    ui.label(RichText::new(low).small());
+    let (bar, _) = ui.allocate_exact_size(egui::vec2(60.0, 10.0), egui::Sense::hover());
+    for step in 0..20_u8 {
+        let corner = bar.min + egui::vec2(3.0 * f32::from(step), 0.0);
+        let slice = Rect::from_min_size(corner, egui::vec2(3.5, 10.0));
+        (ui.painter()).rect_filled(slice, 0.0, colour_of(colour_at(f64::from(step) / 19.0)));
+    }
+    ui.label(RichText::new(high).small());
 }

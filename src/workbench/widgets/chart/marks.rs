@@ -1,5 +1,6 @@
 //! Draws the rules, lines, dots, bars and blocks of a chart.
 
+use std::collections::BTreeMap;
 use std::f32::consts::FRAC_PI_2;
 
 use egui::emath::Rot2;
@@ -8,7 +9,7 @@ use egui::text::{LayoutJob, TextWrapping};
 use egui::{Align, Align2, Color32, FontId, Painter, Rect, Stroke, StrokeKind, Ui};
 use egui_plot::{HLine, Line, LineStyle, PlotPoint, PlotTransform, PlotUi, Points, Polygon, VLine};
 
-use crate::report::chart::{Block, Chart, Mark, ink_on};
+use crate::report::chart::{Block, Chart, Mark, Shades, ink_on};
 use crate::workbench::theme::Colours;
 
 /// A series with more dots than this is drawn with small dots.
@@ -19,6 +20,8 @@ const MAX_UNTHINNED_DOTS: usize = 1000;
 const BAR_HALF_HEIGHT: f64 = 0.3;
 /// The font sizes of a block's label: the usual one, and the smallest.
 const LABEL_SIZES: [f32; 2] = [11.0, 9.0];
+/// Shaded dots are drawn in this many steps of colour.
+const SHADE_STEPS: f64 = 24.0;
 const MIN_LABEL_WIDTH: f32 = 17.0;
 
 pub fn draw_series(plot: &mut PlotUi, chart: &Chart, colours: &Colours) {
@@ -52,11 +55,20 @@ pub fn draw_series(plot: &mut PlotUi, chart: &Chart, colours: &Colours) {
                 } else {
                     3.5
                 };
-                plot.points(
-                    Points::new("", without_overlaps(plot.transform(), positions))
-                        .color(colour)
-                        .radius(radius),
-                );
+                let mut by_shade: BTreeMap<Option<u8>, Vec<[f64; 2]>> = BTreeMap::new();
+                for (index, &point) in series.points.iter().enumerate() {
+                    let step = (series.shades.as_ref())
+                        .map(|shades| (shades.shares[index] * SHADE_STEPS).round() as u8);
+                    by_shade.entry(step).or_default().extend(chart.place(point));
+                }
+                for (step, positions) in by_shade {
+                    let shade = |step| colour_of(Shades::colour_at(f64::from(step) / SHADE_STEPS));
+                    plot.points(
+                        Points::new("", without_overlaps(plot.transform(), positions))
+                            .color(step.map_or(colour, shade))
+                            .radius(radius),
+                    );
+                }
             }
             Mark::Highlight => {
                 for radius in [6.5, 7.5] {
@@ -127,7 +139,13 @@ pub fn paint_blocks(ui: &Ui, chart: &Chart, transform: &PlotTransform, colours: 
         if series.mark == Mark::Labels {
             let at = rect.left_center() + egui::vec2(3.0, 0.0);
             let font = FontId::proportional(LABEL_SIZES[0]);
-            painter.text(at, Align2::LEFT_CENTER, &block.label, font, colours.text);
+            let galley = painter.layout_no_wrap(block.label.clone(), font, colours.text);
+            // A figure that lost its last digits at the edge would be misread.
+            let overhang = (at.x + galley.size().x - transform.frame().right()).max(0.0);
+            let place =
+                Align2::LEFT_CENTER.anchor_size(at - egui::vec2(overhang, 0.0), galley.size());
+            painter.rect_filled(place, 0.0, colours.field);
+            painter.galley(place.min, galley, colours.text);
             continue;
         }
         let rect = rect.expand2(egui::vec2(if rect.width() > 3.0 { -0.5 } else { 0.3 }, 0.0));
@@ -156,7 +174,8 @@ pub fn paint_blocks(ui: &Ui, chart: &Chart, transform: &PlotTransform, colours: 
 }
 
 /// Centres a label in its block. To show all of it, the label shrinks, and then turns upright. If
-/// that is not enough, it keeps only its first line, and at last that line is cut.
+/// that is not enough, it keeps only its first line, whose words then stand below each other. At last
+/// that line is cut.
 fn paint_label(painter: &Painter, rect: Rect, label: &str, ink: Color32) {
     let room = rect.size() - egui::vec2(3.0, 0.0);
     let Some(first_line) = label.lines().next() else {
@@ -170,7 +189,8 @@ fn paint_label(painter: &Painter, rect: Rect, label: &str, ink: Color32) {
         (job.wrap, job.halign) = (wrap, Align::Center);
         painter.layout_job(job)
     };
-    let whole = [label, first_line].into_iter().find_map(|text| {
+    let stacked = first_line.replace(' ', "\n");
+    let whole = [label, first_line, &stacked].into_iter().find_map(|text| {
         [false, true].into_iter().find_map(|is_upright| {
             let room = if is_upright { room.yx() } else { room };
             LABEL_SIZES

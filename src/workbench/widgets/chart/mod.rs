@@ -2,6 +2,7 @@
 
 mod legend;
 mod marks;
+pub mod parallel;
 mod pointer;
 
 use egui::{Pos2, Response, RichText, Stroke, StrokeKind, Ui, WidgetInfo, WidgetType};
@@ -18,20 +19,28 @@ const UNLABELLED_END: f64 = 0.04;
 /// Shows the chart in the space that is left. Returns the index on the front of the design that was
 /// clicked, or the id of the block that was clicked.
 pub fn show(ui: &mut Ui, chart: &Chart) -> Option<usize> {
-    let (response, transform) = plot(ui, chart);
+    let (response, transform) = plot(ui, chart, chart.scale.is_none());
     hover_and_click(ui, chart, response, &transform)
 }
 
 /// A block's id, and how far the block was dragged in the chart's units, or `None` for a click.
 pub type BlockGesture = (usize, Option<[f64; 2]>);
 
-/// Shows a map whose blocks can be dragged, and returns the click or the drag that has just ended.
+/// Shows a chart whose blocks can be dragged, and returns the click or the drag that has just ended.
 pub fn show_movable(ui: &mut Ui, chart: &Chart) -> Option<BlockGesture> {
-    let (response, transform) = plot(ui, chart);
+    // A drag that starts beside the blocks pans the chart.
+    let on_block_id = ui.id().with("is on a block");
+    let is_on_block = ui.data(|data| data.get_temp(on_block_id)).unwrap_or(false);
+    let (response, transform) = plot(ui, chart, chart.scale.is_none() && !is_on_block);
+    let start = ui.input(|input| input.pointer.press_origin().or(input.pointer.hover_pos()));
+    if !response.dragged() {
+        let is_on_block = start.is_some_and(|at| block_at(chart, &transform, at).is_some());
+        ui.data_mut(|data| data.insert_temp(on_block_id, is_on_block));
+    }
     let origin_id = response.id.with("grip");
     if let Some(origin) = ui
         .input(|input| input.pointer.press_origin())
-        .filter(|_| response.drag_started_by(egui::PointerButton::Primary))
+        .filter(|_| is_on_block && response.drag_started_by(egui::PointerButton::Primary))
     {
         ui.data_mut(|data| data.insert_temp(origin_id, origin));
     }
@@ -56,7 +65,7 @@ pub fn show_movable(ui: &mut Ui, chart: &Chart) -> Option<BlockGesture> {
     Some((block.id?, Some([to.x - from.x, to.y - from.y]))).filter(|_| response.drag_stopped())
 }
 
-fn plot(ui: &mut Ui, chart: &Chart) -> (Response, PlotTransform) {
+fn plot(ui: &mut Ui, chart: &Chart, pans: bool) -> (Response, PlotTransform) {
     let colours = theme::colours(ui);
     legend::show(ui, chart, colours);
     let size = ui.available_size();
@@ -118,10 +127,7 @@ fn plot(ui: &mut Ui, chart: &Chart) -> (Response, PlotTransform) {
             [true, chart.y.categories.is_empty()]
         })
         .allow_zoom([true, chart.y.categories.is_empty()])
-        .allow_drag([
-            chart.scale.is_none(),
-            chart.scale.is_none() && chart.y.categories.is_empty(),
-        ])
+        .allow_drag([pans, pans && chart.y.categories.is_empty()])
         .allow_scroll(false);
     let shown = plot.show(ui, |plot| draw_series(plot, chart, colours));
     shown.response.widget_info(|| {

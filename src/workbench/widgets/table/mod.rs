@@ -1,13 +1,18 @@
 //! A sortable table. Only the rows in view are drawn.
 
+mod cursor;
+
 use std::sync::Arc;
 
 use egui::{Align, Label, Layout, RichText, ScrollArea, Sense, TextStyle, Ui};
 use egui_extras::{Column, TableBuilder};
 use egui_phosphor::regular as icon;
 
+use super::glossary;
 use crate::report::table::{Cell, Table};
 use crate::workbench::theme;
+use cursor::Cursor;
+pub use cursor::{Editor, takes_paste};
 
 const ROW_HEIGHT: f32 = 20.0;
 /// To fit the panel, a column may shrink to this width or that of its heading.
@@ -17,6 +22,7 @@ const COLUMN_GAP: f32 = 12.0;
 const MAX_MEASURED_TEXTS: usize = 12;
 /// A text counts among the longest of its column if it is at most this many bytes shorter.
 const LENGTH_SLACK: usize = 3;
+const ROOM_FOR_NOTES: f32 = 240.0;
 const MAX_NOTE_LENGTH: usize = 600;
 
 /// The row order and the column widths, which are worked out once for a table, not in every frame.
@@ -121,7 +127,12 @@ pub fn as_shown(ui: &Ui, table: &Arc<Table>) -> Table {
 
 /// Shows the table, and returns the row that was clicked. The first `selected` row is scrolled into
 /// view when it changes.
-pub fn show(ui: &mut Ui, table: &Arc<Table>, selected: &[usize]) -> Option<usize> {
+pub fn show(
+    ui: &mut Ui,
+    table: &Arc<Table>,
+    selected: &[usize],
+    editor: Option<Editor>,
+) -> Option<usize> {
     let id = layout_id(table);
     let mut layout = ui
         .data(|data| data.get_temp::<TableLayout>(id))
@@ -132,8 +143,21 @@ pub fn show(ui: &mut Ui, table: &Arc<Table>, selected: &[usize]) -> Option<usize
     let colours = theme::colours(ui);
     if !table.notes.is_empty() {
         let note = crate::report::shortened(&table.notes.join(" "), MAX_NOTE_LENGTH);
-        ui.label(RichText::new(note).small().weak());
+        let label = Label::new(RichText::new(note).small().weak());
+        // In a low panel the rows come first, and the tooltip has the notes whole.
+        ui.add(match ui.available_height() < ROOM_FOR_NOTES {
+            true => label.truncate(),
+            false => label,
+        });
     }
+    let order = layout.order.clone();
+    let mut cursor = editor.map(|editor| {
+        let editor = Editor {
+            text: editor.text,
+            enter: &mut *editor.enter,
+        };
+        Cursor::begin(ui, editor, table, &order)
+    });
     let mut clicked = None;
     let mut sort_by = None;
     let widths = layout.widths(ui.available_width());
@@ -183,8 +207,11 @@ pub fn show(ui: &mut Ui, table: &Arc<Table>, selected: &[usize]) -> Option<usize
                     )
                     .sense(Sense::click());
                     header.col(|ui| {
-                        if super::named(cell(ui, column, label), &format!("Sort by {heading}"))
-                            .clicked()
+                        if super::named(
+                            glossary::explain(cell(ui, column, label), heading),
+                            &format!("Sort by {heading}"),
+                        )
+                        .clicked()
                         {
                             sort_by = Some(column);
                         }
@@ -210,17 +237,23 @@ pub fn show(ui: &mut Ui, table: &Arc<Table>, selected: &[usize]) -> Option<usize
                                 colours.text
                             };
                             let text = RichText::new(&content.text).color(colour);
-                            row.col(|ui| {
-                                drop(cell(
-                                    ui,
-                                    column,
-                                    Label::new(if content.marked {
-                                        text.underline()
-                                    } else {
-                                        text
-                                    }),
-                                ))
+                            let text = if content.marked {
+                                text.underline()
+                            } else {
+                                text
+                            };
+                            let mut editing = cursor.as_mut().zip(index);
+                            let (_, response) = row.col(|ui| {
+                                let editing = editing.as_mut();
+                                if !editing
+                                    .is_some_and(|(cursor, row)| cursor.field(ui, (*row, column)))
+                                {
+                                    cell(ui, column, Label::new(text));
+                                }
                             });
+                            if let Some((cursor, row)) = editing {
+                                cursor.follow_clicks(&response, (row, column));
+                            }
                         }
                         if row.response().clicked() {
                             clicked = index;
@@ -229,6 +262,9 @@ pub fn show(ui: &mut Ui, table: &Arc<Table>, selected: &[usize]) -> Option<usize
                 );
             });
         });
+    if let Some(cursor) = cursor {
+        cursor.end(ui);
+    }
     if let Some(column) = sort_by {
         // Clicks on a heading sort in ascending order, then in descending order, then not at all.
         let sort = match layout.sort {
