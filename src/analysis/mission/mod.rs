@@ -3,6 +3,7 @@
 
 mod chain;
 mod curve;
+mod estimate;
 mod figures;
 mod notes;
 mod outcome;

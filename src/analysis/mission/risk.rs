@@ -446,8 +446,8 @@ impl<'a> MissionModel<'a> {
 
     /// Returns the hazard after `hours`, and that of permanent faults alone, precisely enough to
     /// draw.
-    pub fn rough_hazards(&self, hours: f64) -> [f64; 2] {
-        let outcome = self.outcome(hours, Precision::Rough);
+    pub fn curve_hazards(&self, hours: f64) -> [f64; 2] {
+        let outcome = self.outcome(hours, Precision::OfCurve);
         [outcome.hazard, outcome.permanent]
     }
 }

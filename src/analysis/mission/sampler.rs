@@ -11,9 +11,10 @@ use std::rc::Rc;
 use rand::Rng;
 use rand::seq::SliceRandom;
 
+use super::estimate::{Tally, estimate, transient_hazard};
 use super::outcome::{Blame, Outcome};
 use super::process::{Losses, Process, State};
-use crate::analysis::survival::{confidence_factor, hours_to_hazard, nearby_hours_to_hazard};
+use crate::analysis::survival::{hours_to_hazard, nearby_hours_to_hazard};
 use crate::probability::Probability;
 use crate::random::{Random, random};
 use crate::stop::Patience;
@@ -23,18 +24,20 @@ const SEED: u64 = 1;
 /// Paths are stratified within a batch, so the interval comes from the spread of the batches.
 const PATHS_PER_BATCH: usize = 16;
 const PATHS_PER_BATCH_OF_LARGE_CHIP: usize = 4;
-const MIN_BATCHES: usize = 8;
+pub const MIN_BATCHES: usize = 8;
 /// Fewer are enough to rank designs, as every design gets the same random numbers.
 const RANKING_BATCHES: usize = 2;
 /// Sampling stops once the margins are these shares of the total and of the permanent figure.
 const WANTED_MARGINS: [f64; 2] = [2e-3, 1e-2];
+/// The wanted half-width of a reliability's interval on a curve. It is a few pixels of a chart.
+const MARGIN_OF_CURVE: f64 = 0.01;
 /// It also stops after this many evaluations of a law, or states times sources.
 const MAX_EVALUATIONS: usize = 600_000;
 const MAX_STATE_WORK: usize = 60_000;
 /// Up to this many sources, each state's fatal losses are all found, and need not be drawn.
 const MAX_CLASSIFIED_SOURCES: usize = 24;
 /// A path ends when all that could follow is below this share of what it has found.
-const NEGLIGIBLE_SHARE: f64 = 1e-5;
+pub const NEGLIGIBLE_SHARE: f64 = 1e-5;
 const NEGLIGIBLE_SHARE_OF_BLAME: f64 = 1e-4;
 /// The share of draws that ignore the parts' rates, so that a rare but grave loss is seen too.
 const EVEN_SHARE_AT_FIRST_LOSS: f64 = 0.25;
@@ -52,20 +55,11 @@ pub enum Precision {
     Full,
     /// Only the first few batches are drawn.
     Rough,
+    /// The reliability is drawn on a linear axis, so only its absolute error matters.
+    OfCurve,
     /// The sampling is rough, and only the total and its causes matter. The permanent figure may be far
     /// smaller, and would need far longer paths.
     OfBlame,
-}
-
-/// The probabilities that paths have found.
-#[derive(Clone, Copy, Default)]
-struct Tally {
-    fails: f64,
-    works: f64,
-    fails_permanently: f64,
-    works_permanently: f64,
-    /// The part of `works_permanently` in which a transient fault has spoilt a result.
-    spoilt: f64,
 }
 
 /// The sources that can strike in a state, each with its number of exposed parts.
@@ -157,17 +151,18 @@ pub fn solve(process: &Process, hours: f64, precision: Precision) -> Outcome {
         let permanent = estimate(&batches, |tally| {
             (tally.works_permanently, tally.fails_permanently)
         });
-        let is_precise =
-            [total, permanent]
-                .iter()
-                .zip(WANTED_MARGINS)
-                .all(|((hazard, [_, high]), margin)| {
-                    Probability::of_hazard(*high).fails
-                        <= Probability::of_hazard(*hazard).fails * (1.0 + margin)
-                });
+        let mut estimates = [total, permanent].into_iter().zip(WANTED_MARGINS);
+        let is_precise = estimates.all(|((hazard, [_, high]), margin)| {
+            let [fails, most] = [hazard, high].map(|hazard| Probability::of_hazard(hazard).fails);
+            match precision {
+                Precision::Full => most <= fails * (1.0 + margin),
+                Precision::OfCurve => most <= fails + MARGIN_OF_CURVE,
+                Precision::Rough | Precision::OfBlame => true,
+            }
+        });
         let is_spent = sampler.evaluations.get() > MAX_EVALUATIONS
             || process.effort() * process.parts.sources.len() > MAX_STATE_WORK;
-        if precision != Precision::Full || is_precise || is_spent || is_stopped {
+        if is_precise || is_spent || is_stopped {
             return Outcome {
                 hazard: total.0,
                 bounds: total.1,
@@ -177,54 +172,6 @@ pub fn solve(process: &Process, hours: f64, precision: Precision) -> Outcome {
                 blame: sampler.blame,
             };
         }
-    }
-}
-
-/// Returns the hazard that transient faults add, and its confidence interval. It is a ratio of two
-/// sums over the same paths, so most of their errors cancel.
-fn transient_hazard(batches: &[Tally]) -> (f64, [f64; 2]) {
-    let mean = |of: fn(&Tally) -> f64| batches.iter().map(of).sum::<f64>() / batches.len() as f64;
-    let lasting = mean(|tally| tally.works_permanently).max(f64::MIN_POSITIVE);
-    let [clean, spoilt] =
-        [mean(|tally| tally.works), mean(|tally| tally.spoilt)].map(|sum| sum / lasting);
-    estimate(batches, |tally| {
-        let linearized =
-            |ratio: f64, own: f64| ratio + (own - ratio * tally.works_permanently) / lasting;
-        (
-            linearized(clean, tally.works),
-            linearized(spoilt, tally.spoilt),
-        )
-    })
-}
-
-/// Returns the hazard and its confidence interval. `chances` gives a batch's probabilities of
-/// working and of failing. The smaller of the two is the one that is known more precisely.
-fn estimate(batches: &[Tally], chances: impl Fn(&Tally) -> (f64, f64)) -> (f64, [f64; 2]) {
-    let count = batches.len() as f64;
-    let is_reliable = batches.iter().map(|batch| chances(batch).1).sum::<f64>() < 0.5 * count;
-    let values = || {
-        batches
-            .iter()
-            .map(&chances)
-            .map(|(works, fails)| if is_reliable { fails } else { works })
-    };
-    let mean = values().sum::<f64>() / count;
-    // The values are scaled first, as the square of a tiny probability would underflow.
-    let scale = mean.max(f64::MIN_POSITIVE);
-    let variance = values()
-        .map(|value| ((value - mean) / scale).powi(2))
-        .sum::<f64>()
-        / (count - 1.0);
-    let margin =
-        scale * confidence_factor(batches.len().min(MIN_BATCHES)) * (variance / count).sqrt()
-            + NEGLIGIBLE_SHARE * mean;
-    let [low, middle, high] =
-        [mean - margin, mean, mean + margin].map(|value| value.clamp(0.0, 1.0));
-    if is_reliable {
-        let hazard = |fails: f64| -(-fails).ln_1p();
-        (hazard(middle), [low, high].map(hazard))
-    } else {
-        (-middle.ln(), [-high.ln(), -low.ln()])
     }
 }
 

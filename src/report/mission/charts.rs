@@ -91,7 +91,7 @@ fn hazards(design: &Evaluation, times: &[f64]) -> Vec<[f64; 2]> {
     });
     let at = |&hours: &f64| match &model {
         _ if hours == 0.0 => [0.0; 2],
-        Some(model) => model.rough_hazards(hours),
+        Some(model) => model.curve_hazards(hours),
         None if design.operating_chip().is_some() => [f64::INFINITY; 2],
         None => [hardware.hazard(hours); 2],
     };

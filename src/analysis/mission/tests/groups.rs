@@ -298,30 +298,49 @@ fn a_stated_needs_binds_cores_whose_tasks_could_migrate() {
     }
 }
 
+/// Returns a chip that lives as long as its last core, as its deadlines are so easy, and the
+/// probability that it fails. Each core has spare units, so the states are many.
+fn cores_with_spare_units(cores: usize, reliability: f64) -> (Model, f64) {
+    let mut model = application(2, cores, 90.0, 1);
+    for part in &mut model.components[..2] {
+        part.failure = FailureLaw::Reliability(reliability);
+        part.transient_faults_per_s = None;
+        let unit = |(share, active)| CoreUnit {
+            name: format!("{share}"),
+            share,
+            copies: 2,
+            active,
+        };
+        part.units = [(0.3, false), (0.2, false), (0.35, true)].map(unit).into();
+    }
+    model.components[2].failure = FailureLaw::Fit(0.0);
+    let core = evaluated(&model).allocation.unwrap().figures.subsystems[1].probability();
+    (model, core.fails.powi(cores as i32))
+}
+
 #[test]
 fn sampling_finds_the_rare_loss_of_all_cores_among_many_losses_of_spare_units() {
     for cores in [3, 5, 7] {
-        let mut model = application(2, cores, 90.0, 1);
-        for part in &mut model.components[..2] {
-            (part.failure, part.transient_faults_per_s) = (FailureLaw::Reliability(0.95), None);
-            let unit = |(share, active)| CoreUnit {
-                name: format!("{share}"),
-                share,
-                copies: 2,
-                active,
-            };
-            part.units = [(0.3, false), (0.2, false), (0.35, true)].map(unit).into();
-        }
-        model.components[2].failure = FailureLaw::Fit(0.0);
-        // The deadlines are so easy that the chip lives as long as its last core.
-        let expected = evaluated(&model).allocation.unwrap().figures.subsystems[1]
-            .probability()
-            .fails
-            .powi(cores as i32);
+        let (model, expected) = cores_with_spare_units(cores, 0.95);
         let [low, high] = risk(&model).interval();
         assert!(
             low < expected && expected < high && high < 3.0 * expected,
             "{cores}: {expected:e} is not from {low:e} to {high:e}"
+        );
+    }
+}
+
+#[test]
+fn a_sampled_curve_is_close_to_the_closed_form_where_it_falls() {
+    for reliability in [0.01, 0.02, 0.04, 0.06, 0.1, 0.15] {
+        let (model, expected) = cores_with_spare_units(3, reliability);
+        let evaluation = evaluated(&model);
+        let mission = evaluation.mission_model().unwrap();
+        let [hazard, _] = mission.curve_hazards(model.mission_hours);
+        let fails = -(-hazard).exp_m1();
+        assert!(
+            (fails - expected).abs() < 0.02,
+            "{reliability}: {fails} is not {expected}"
         );
     }
 }
