@@ -1,4 +1,4 @@
-//! Tests of number formats, charts and the automatic layout.
+//! Tests of number formats, tables, charts and the automatic layout.
 
 use super::chart::{Axis, Mark};
 use super::diagram::Sheet;
@@ -175,4 +175,21 @@ fn a_pnr_bar_is_as_long_as_its_value_and_failure_bars_step_by_decades() {
             .iter()
             .all(|series| series.mark != Mark::Frames)
     );
+}
+
+#[test]
+fn the_table_of_tasks_shows_the_times_that_a_component_inherits() {
+    let mut model = ALL_STUDIES.model();
+    let mut faster = model.component("RISC").unwrap().clone();
+    faster.based_on = Some(std::mem::replace(&mut faster.name, "Fast".into()));
+    faster.speed = 2.0;
+    model.components.push(faster);
+    let core = model.processors()[0];
+    model.subsystems[core].components.push("Fast".into());
+    let table = super::schedule::tables::tasks(&model);
+    let [fast, base] = ["WCET on Fast", "WCET on RISC"].map(|heading| {
+        let column = table.headings.iter().position(|other| other == heading);
+        table.rows[0][column.unwrap()].value.unwrap()
+    });
+    assert_eq!(2.0 * fast, base);
 }

@@ -301,11 +301,10 @@ pub fn tasks(model: &Model) -> Table {
             Cell::number(job.period_s, duration),
             Cell::number(due, duration),
         ];
-        row.extend(
-            components
-                .iter()
-                .map(|&name| Cell::number(task.wcet_s.get(name).copied(), duration)),
-        );
+        row.extend(components.iter().map(|name| {
+            let wcet_s = model.component(name).and_then(|part| task.wcet_of(part));
+            Cell::number(wcet_s, duration)
+        }));
         row.extend([&task.pinned_to, &task.apart_from].map(|names| Cell::text(names.join(", "))));
         table.rows.push(row);
     }
