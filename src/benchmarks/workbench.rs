@@ -31,7 +31,8 @@ fn routing(bench: &Bench) {
         if bench.wants(name) {
             let mut model = tangled();
             let diagram = Sheet::Platform.diagram(&model);
-            let earlier = if keeps { &diagram.wires[..] } else { &[] };
+            let nothing = Default::default();
+            let earlier = if keeps { &diagram } else { &nothing };
             let [x, y] = diagram.cards[5].corner;
             model.subsystems[5].position = Some((x + 10.0, y));
             let time = |_| {

@@ -19,8 +19,10 @@ const NEAR_A_CARD: f32 = 20.0;
 const NEAR_FACTOR: f32 = 1.6;
 /// Lines that are nearer to each other than this look like one.
 const SAME_LINE: i32 = 4;
-/// Among more crossings of lanes than this, the search takes a good way and not the best.
-const MAX_CROSSINGS_FOR_BEST: usize = 20_000;
+/// How many times the distance that is left counts in the search for a good way, and for any way.
+/// The second exceeds the cost of any stretch, so that search heads straight for its end.
+const HASTE_FOR_GOOD: f32 = 2.0;
+const HASTE_FOR_ANY: f32 = SHARED_FACTOR + NEAR_FACTOR;
 const MAX_STEPS: usize = 200_000;
 /// Rounding must not close a lane that runs exactly at the clearance.
 const SLACK: f32 = 0.25;
@@ -86,7 +88,12 @@ pub struct Maze<'a> {
     pub clearance: f32,
     /// The way uses the lanes of the cards within this distance of the box around its ends.
     pub reach: f32,
+    /// The steps that the search for the best way may take, and then that for a good way.
+    pub patience: usize,
 }
+
+/// A search has used up its steps.
+struct OutOfSteps;
 
 impl Maze<'_> {
     fn is_free(&self, a: Point, b: Point) -> bool {
@@ -109,13 +116,28 @@ impl Maze<'_> {
             return None;
         }
         let lanes = [0, 1].map(|axis| self.lanes([from.at, to.at], axis));
+        let mut searches = [
+            (1.0, self.patience),
+            (HASTE_FOR_GOOD, self.patience),
+            (HASTE_FOR_ANY, MAX_STEPS),
+        ]
+        .into_iter();
+        searches.find_map(|(haste, steps)| self.search(&lanes, [from, to], haste, steps).ok())?
+    }
+
+    fn search(
+        &self,
+        lanes: &[Vec<f32>; 2],
+        [from, to]: [Stop; 2],
+        haste: f32,
+        steps: usize,
+    ) -> Result<Option<Vec<Point>>, OutOfSteps> {
         let point = |crossing: [usize; 2]| [0, 1].map(|axis| lanes[axis][crossing[axis]]);
         let start = [0, 1].map(|axis| lanes[axis].partition_point(|&lane| lane < from.at[axis]));
-        let is_large = lanes[0].len() * lanes[1].len() > MAX_CROSSINGS_FOR_BEST;
         let still_to_go = |at: Point| {
             let [across, down] = [0, 1].map(|axis| (at[axis] - to.at[axis]).abs());
             let least = across + down + if across * down > 0.0 { BEND } else { 0.0 };
-            least * if is_large { 2.0 } else { 1.0 }
+            least * haste
         };
         let turn = |old: usize, new: usize| match old ^ new {
             0 => 0.0,
@@ -132,8 +154,10 @@ impl Maze<'_> {
             reached.insert((start, heading), (0.0, None));
             open.push((Reverse(0), 0, (start, heading)));
         }
-        for _ in 0..MAX_STEPS {
-            let (_, cost_bits, state) = open.pop()?;
+        for _ in 0..steps {
+            let Some((_, cost_bits, state)) = open.pop() else {
+                return Ok(None);
+            };
             let (cost, here) = (reached[&state].0, point(state.0));
             if cost.to_bits() != cost_bits {
                 continue;
@@ -143,7 +167,7 @@ impl Maze<'_> {
                 let mut states = Vec::from_iter(back);
                 states.dedup_by_key(|state| state.1);
                 let bends = states.iter().rev().map(|state| point(state.0));
-                return Some([from.at].into_iter().chain(bends).collect());
+                return Ok(Some([from.at].into_iter().chain(bends).collect()));
             }
             for (heading, step) in HEADINGS.into_iter().enumerate() {
                 let (axis, mut crossing) = (heading / 2, state.0);
@@ -160,7 +184,7 @@ impl Maze<'_> {
                 // A quick search does not go back to a state, as it would do so again and again.
                 let known = reached
                     .get(&next)
-                    .map_or(f32::INFINITY, |known| match is_large {
+                    .map_or(f32::INFINITY, |known| match haste > 1.0 {
                         true => 0.0,
                         false => known.0,
                     });
@@ -185,6 +209,6 @@ impl Maze<'_> {
                 }
             }
         }
-        None
+        Err(OutOfSteps)
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 
 use super::wires::{self, Link};
-use super::{CARD_SIZE, Card, Diagram, GRID, Point, Port, Wire, frames, outward};
+use super::{CARD_SIZE, Card, Diagram, GRID, Point, Port, frames, outward};
 use crate::model::{Kind, Model, Side, Subsystem, names};
 
 /// The least distance between ports on a horizontal and on a vertical side.
@@ -27,7 +27,7 @@ fn joined_ends(model: &Model) -> Vec<(usize, [End; 2])> {
 }
 
 impl Diagram {
-    pub(super) fn of_platform(model: &Model, corners: &[Point], earlier: &[Wire]) -> Self {
+    pub(super) fn of_platform(model: &Model, corners: &[Point], earlier: &Diagram) -> Self {
         let groups = frames::framed_groups(model);
         let hosts = frames::hosts(model, &groups, corners);
         let place = |card: usize| corners[hosts[card].unwrap_or(card)];

@@ -1,6 +1,6 @@
 //! The two drawings of a model, behind one interface, so that one canvas edits both.
 
-use super::{CARD_SIZE, Diagram, Point, Wire, layout, stated_point, tasks};
+use super::{CARD_SIZE, Diagram, Point, layout, stated_point, tasks};
 use crate::model::{Model, names};
 
 /// The gap between the cards that have a position and the cards that are laid out below them.
@@ -136,8 +136,8 @@ impl Sheet {
         }
     }
 
-    /// Each of the `earlier` wires that still fits is kept, so that an edit routes only a few.
-    pub fn diagram_after(self, model: &Model, earlier: &[Wire]) -> Diagram {
+    /// Each wire of the `earlier` drawing that still fits is kept, so that an edit routes only a few.
+    pub fn diagram_after(self, model: &Model, earlier: &Diagram) -> Diagram {
         let corners = &self.corners(model);
         match self {
             Self::Platform => Diagram::of_platform(model, corners, earlier),
@@ -146,6 +146,6 @@ impl Sheet {
     }
 
     pub fn diagram(self, model: &Model) -> Diagram {
-        self.diagram_after(model, &[])
+        self.diagram_after(model, &Diagram::default())
     }
 }

@@ -1,7 +1,7 @@
 //! The task graphs as a drawing: data flows from left to right, and jobs stand below each other.
 
 use super::wires::{self, Link};
-use super::{Card, Diagram, GRID, Point, Port, Wire};
+use super::{Card, Diagram, GRID, Point, Port};
 use crate::model::{Application, Side, Task};
 use crate::report::numbers::duration;
 
@@ -23,7 +23,7 @@ pub fn wcet_range(task: &Task) -> String {
     }
 }
 
-pub fn diagram(application: &Application, corners: &[Point], earlier: &[Wire]) -> Diagram {
+pub fn diagram(application: &Application, corners: &[Point], earlier: &Diagram) -> Diagram {
     let card = |&corner: &Point| {
         let port = |side, x: f32| Port {
             side,

@@ -64,7 +64,12 @@ fn no_wire_goes_through_a_card_of_a_random_platform() {
     let mut detours = 0;
     for seed in 0..60 {
         let random = &mut Pcg64::seed_from_u64(seed);
-        let count = random.random_range(2..25);
+        // The wires of a large tangle are routed in haste.
+        let count = if seed == 0 {
+            150
+        } else {
+            random.random_range(2..25)
+        };
         let mut model = of_kind(Kind::Interconnect, count);
         // Four ports fit on any side of a card of the usual size.
         for _ in 0..2 * count {
@@ -104,7 +109,7 @@ fn no_wire_goes_through_a_card_of_a_random_platform() {
         let free = (scattered(random, count, [196.0, 96.0]).into_iter())
             .find(|(x, y)| others().all(|at| (at.0 - x).abs() > 196.0 || (at.1 - y).abs() > 96.0));
         model.subsystems[0].position = free.or(model.subsystems[0].position);
-        let dragged = Sheet::Platform.diagram_after(&model, &diagram.wires);
+        let dragged = Sheet::Platform.diagram_after(&model, &diagram);
         assert_no_wire_is_under_a_card(&dragged, &format!("seed {seed}, dragged"));
     }
     assert!(detours > 300, "{detours}");

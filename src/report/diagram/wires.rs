@@ -1,8 +1,10 @@
 //! The path of each wire: a plain curve where that is free, and else a way around the cards.
 
+use rustc_hash::FxHashSet;
+
 use super::maze::{Maze, Stop, TakenLines};
 use super::obstacles::{Obstacles, crosses};
-use super::{Bounds, Card, Point, Port, bounds_of, grown, outward, stated_point};
+use super::{Bounds, Card, Diagram, Point, Port, bounds_of, grown, outward, stated_point};
 
 const CURVE_SEGMENTS: u8 = 24;
 /// How near a plain curve may come to a card that it does not end on.
@@ -10,6 +12,10 @@ const CURVE_CLEARANCE: f32 = 6.0;
 /// The distance that a wire keeps from the cards, and how far it may stray. Each pair is tried only
 /// if the pair before gives no way.
 const ATTEMPTS: [(f32, f32); 3] = [(10.0, 60.0), (10.0, f32::INFINITY), (2.0, f32::INFINITY)];
+/// The steps that the searches for neat ways share, and the most for one wire. They keep a tangle of
+/// hundreds of wires from freezing the window.
+const PATIENCE_FOR_ALL: usize = 200_000;
+const PATIENCE_FOR_ONE: usize = 20_000;
 const BEND_SEGMENTS: u8 = 4;
 
 /// What a wire has to join.
@@ -97,6 +103,16 @@ fn around(path: &[Point]) -> Bounds {
     bounds_of(path.iter().map(|&point| [point; 2])).unwrap_or_default()
 }
 
+/// Returns the places that cards have come to or have left.
+fn changed_places(before: &[Card], after: &[Card]) -> Obstacles {
+    let [before, after] = [before, after].map(|cards| {
+        let bits = |card: &Card| card.bounds().map(|corner| corner.map(f32::to_bits));
+        FxHashSet::from_iter(cards.iter().map(bits))
+    });
+    let bounds = |bits: &[[u32; 2]; 2]| bits.map(|corner| corner.map(f32::from_bits));
+    Obstacles::new(before.symmetric_difference(&after).map(bounds).collect())
+}
+
 struct Router<'a> {
     cards: &'a [Card],
     obstacles: Obstacles,
@@ -104,9 +120,9 @@ struct Router<'a> {
 }
 
 impl Router<'_> {
-    fn is_clear(&self, link: &Link, path: &[Point]) -> bool {
+    fn is_clear(&self, link: &Link, path: &[Point], of: &Obstacles) -> bool {
         let own = link.cards.map(|card| self.cards[card].bounds());
-        let mut near = self.obstacles.near(around(path), CURVE_CLEARANCE);
+        let mut near = of.near(around(path), CURVE_CLEARANCE);
         !near.any(|card| {
             let margin = if own.contains(&card) {
                 -0.5
@@ -117,7 +133,12 @@ impl Router<'_> {
         })
     }
 
-    fn detour(&self, link: &Link, waypoints: &[(usize, Point)]) -> Option<Vec<Point>> {
+    fn detour(
+        &self,
+        link: &Link,
+        waypoints: &[(usize, Point)],
+        patience: usize,
+    ) -> Option<Vec<Point>> {
         ATTEMPTS.into_iter().find_map(|(clearance, reach)| {
             let ports = link.ports.map(|port| port.at);
             let maze = Maze {
@@ -126,6 +147,7 @@ impl Router<'_> {
                 ports,
                 clearance,
                 reach,
+                patience,
             };
             let stop = |port: Port, sign: f32| Stop {
                 at: [0, 1].map(|axis| port.at[axis] + clearance * outward(port.side)[axis]),
@@ -152,14 +174,15 @@ impl Router<'_> {
     }
 }
 
-/// Returns a wire for each link. An `earlier` detour that still fits is kept. Only cards that overlap
-/// or touch can leave no way, and the wire is then a plain curve.
-pub fn route(cards: &[Card], links: &[Link], earlier: &[Wire]) -> Vec<Wire> {
+/// Returns a wire for each link. An `earlier` detour is kept unless a card has moved close to it. Only
+/// cards that overlap or touch can leave no way, and the wire is then a plain curve.
+pub fn route(cards: &[Card], links: &[Link], earlier: &Diagram) -> Vec<Wire> {
     let mut router = Router {
         cards,
         obstacles: Obstacles::new(cards.iter().map(Card::bounds).collect()),
         taken: TakenLines::default(),
     };
+    let changed = changed_places(&earlier.cards, cards);
     let mut wires = Vec::new();
     let mut blocked = Vec::new();
     for link in links {
@@ -172,13 +195,15 @@ pub fn route(cards: &[Card], links: &[Link], earlier: &[Wire]) -> Vec<Wire> {
         let ends = |ports: [Port; 2]| ports.map(|port| (port.at, port.side));
         let [from, to] = link.ports;
         let plain = curve(from.at, outward(from.side), to.at, outward(to.side));
-        let is_plain = waypoints.is_empty() && router.is_clear(link, &plain);
+        let is_plain = waypoints.is_empty() && router.is_clear(link, &plain, &router.obstacles);
         let kept = (earlier
+            .wires
             .binary_search_by_key(&link.connection, |wire| wire.connection)
             .ok())
-        .map(|index| &earlier[index])
+        .map(|index| &earlier.wires[index])
         .filter(|wire| !is_plain && ends(wire.ports) == ends(link.ports))
-        .filter(|wire| wire.waypoints == waypoints && router.is_clear(link, &wire.path));
+        .filter(|wire| wire.waypoints == waypoints && wire.path != plain)
+        .filter(|wire| router.is_clear(link, &wire.path, &changed));
         let path = kept.map_or(plain, |wire| wire.path.clone());
         if is_plain || kept.is_some() {
             router.taken.take(&path, [from.at, to.at]);
@@ -194,9 +219,10 @@ pub fn route(cards: &[Card], links: &[Link], earlier: &[Wire]) -> Vec<Wire> {
             path,
         });
     }
+    let patience = (PATIENCE_FOR_ALL / blocked.len().max(1)).min(PATIENCE_FOR_ONE);
     for index in blocked {
         let wire = &mut wires[index];
-        if let Some(path) = router.detour(&links[index], &wire.waypoints) {
+        if let Some(path) = router.detour(&links[index], &wire.waypoints, patience) {
             router.taken.take(&path, wire.ports.map(|port| port.at));
             (wire.bounds, wire.path) = (around(&path), path);
         }

@@ -305,7 +305,7 @@ pub fn show(
             let mut model = session.assessed().model.as_ref().clone();
             canvas.dragged = (edit.change)(&mut model)
                 .ok()
-                .map(|_| scene.sheet.diagram_after(&model, &diagram.wires));
+                .map(|_| scene.sheet.diagram_after(&model, diagram));
             if canvas.dragged != dragged {
                 ui.ctx().request_repaint();
             }

@@ -61,7 +61,7 @@ impl CanvasScene {
         Self {
             sheet: session.sheet,
             diagram: (session.sheet)
-                .diagram_after(&session.assessed().model, &session.scene.diagram.wires),
+                .diagram_after(&session.assessed().model, &session.scene.diagram),
             cards,
         }
     }
