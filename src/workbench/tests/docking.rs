@@ -3,7 +3,7 @@
 use egui::vec2;
 
 use super::driver::Driver;
-use crate::formats::examples::{ALL_STUDIES, SIX_SUBSYSTEMS};
+use crate::formats::examples::{ALL_STUDIES, FOUR_CORE_DECODER, SIX_SUBSYSTEMS};
 use crate::workbench::dock::Dock;
 
 #[test]
@@ -29,6 +29,18 @@ fn a_small_window_shows_the_front_the_life_and_the_registers_at_once() {
 }
 
 #[test]
+fn long_axis_titles_leave_the_front_inside_a_narrow_panel() {
+    let mut user = Driver::example(&FOUR_CORE_DECODER);
+    user.harness.set_size(vec2(1280.0, 720.0));
+    user.command("soft errors");
+    user.optimize();
+    let edge = user.rect("Close \"Which design?\"").right();
+    for label in ["Axis up", "Chart: Pareto front"] {
+        assert!(user.rect(label).right() <= edge, "{label}");
+    }
+}
+
+#[test]
 fn panels_are_maximized_closed_and_brought_back_when_they_are_needed() {
     let mut user = Driver::example(&SIX_SUBSYSTEMS);
     let chart = "Chart: Hardware reliability over time";
@@ -43,7 +55,9 @@ fn panels_are_maximized_closed_and_brought_back_when_they_are_needed() {
     user.optimize();
     user.assert_shows("Chart: Pareto front");
     user.command("how long");
-    assert_eq!(user.rect(chart), usual);
+    // The chart is now of the previewed design, whose legend may take another number of lines.
+    let back = user.rect(chart);
+    assert_eq!((back.left(), back.max), (usual.left(), usual.max));
 }
 
 #[test]

@@ -154,13 +154,19 @@ fn of_front(ui: &mut Ui, tab: ChartTab, session: &Session, actions: &mut Vec<Act
 fn axis_choice(ui: &mut Ui, titles: &[String], current: [usize; 2], actions: &mut Vec<Action>) {
     let mut axes = current;
     ui.horizontal(|ui| {
+        // A long title in the first list would otherwise push the second, and the chart with it,
+        // out of the panel.
+        let half = (ui.available_width() - ui.spacing().item_spacing.x) / 2.0;
         for (axis, label) in axes.iter_mut().zip(["Across", "Up"]) {
-            ui.weak(label);
-            let list = ComboBox::from_id_salt(label)
-                .width(110.0)
-                .truncate()
-                .show_index(ui, axis, titles.len(), |index| &titles[index]);
-            widgets::named(list, &format!("Axis {}", label.to_lowercase()));
+            ui.scope(|ui| {
+                ui.set_max_width(half);
+                ui.weak(label);
+                let list = ComboBox::from_id_salt(label)
+                    .width(0.0)
+                    .truncate()
+                    .show_index(ui, axis, titles.len(), |index| &titles[index]);
+                widgets::named(list, &format!("Axis {}", label.to_lowercase()));
+            });
         }
     });
     if axes != current {

@@ -166,7 +166,8 @@ pub fn show(
                         Sheet::place_missing(&mut model);
                         actions.push(Edit::plain("Upgrade", |old| *old = model).into());
                     }
-                    ui.weak(change_text(&upgrade.change));
+                    let change = egui::RichText::new(change_text(&upgrade.change)).weak();
+                    ui.add(egui::Label::new(change).truncate());
                 });
             }
         }
