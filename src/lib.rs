@@ -19,6 +19,7 @@ mod browser;
 #[cfg(not(target_arch = "wasm32"))]
 mod cli;
 mod disk;
+mod firmware;
 #[cfg(not(target_arch = "wasm32"))]
 mod fonts;
 mod formats;
@@ -28,6 +29,7 @@ mod logic;
 mod model;
 mod panics;
 mod probability;
+mod profiling;
 mod random;
 mod recent;
 mod report;

@@ -46,8 +46,9 @@ pub struct ProfiledCore<'a> {
     pub level: &'a Level,
     pub settings: SoftErrors,
     configuration: Configuration<'a>,
-    /// These two are sums over all registers, and each register's figures need them.
+    /// These three are sums over all registers, and each register's figures need them.
     exposed_bits: f64,
+    corrupting_bits: f64,
     hardened_bits: f64,
 }
 
@@ -66,6 +67,7 @@ pub fn cores(configuration: Configuration<'_>) -> Vec<ProfiledCore<'_>> {
             settings,
             configuration,
             exposed_bits: profile.exposed_bits(settings.hardening.residual),
+            corrupting_bits: profile.corrupting_bits(settings.hardening.residual),
             hardened_bits: profile.hardened_bits(),
         })
     };
@@ -156,13 +158,22 @@ impl<'a> ProfiledCore<'a> {
     /// Returns what the core adds to the system's figures, which count only the upsets that are
     /// read and corrupt the core's output.
     pub fn system_contribution(self) -> Pnr {
-        self.of_all_copies(self.exposed_bits * self.profile.vulnerability.unwrap_or(1.0))
+        self.of_all_copies(self.corrupting_bits)
     }
 
-    /// Returns the part of the system's hazard that falls to one exposed bit of this core.
-    pub fn hazard_per_exposed_bit(self) -> f64 {
-        if self.exposed_bits > 0.0 {
-            self.system_contribution().hazard / self.exposed_bits
+    /// The share of the core's visible errors that corrupt its output, if anything states it.
+    pub fn vulnerability(self) -> Option<f64> {
+        if self.profile.has_shares_by_register() && self.exposed_bits > 0.0 {
+            Some(self.corrupting_bits / self.exposed_bits)
+        } else {
+            self.profile.vulnerability
+        }
+    }
+
+    /// Returns the part of the system's hazard that falls to one corrupting bit of this core.
+    fn hazard_per_corrupting_bit(self) -> f64 {
+        if self.corrupting_bits > 0.0 {
+            self.system_contribution().hazard / self.corrupting_bits
         } else {
             0.0
         }
@@ -170,7 +181,9 @@ impl<'a> ProfiledCore<'a> {
 
     /// What the register adds to the system's hazard.
     pub fn hazard_contribution(self, register: &Register) -> f64 {
-        register.exposed_bits(self.residual()) * self.hazard_per_exposed_bit()
+        register.exposed_bits(self.residual())
+            * self.profile.corrupting_share(register)
+            * self.hazard_per_corrupting_bit()
     }
 }
 
@@ -189,9 +202,11 @@ pub struct HardeningStep<'a> {
 pub fn hardening<'a>(cores: &[ProfiledCore<'a>], max_bits: f64) -> Vec<HardeningStep<'a>> {
     let mut candidates = Vec::new();
     for (position, core) in cores.iter().enumerate() {
-        let per_exposed_bit = core.hazard_per_exposed_bit() * (1.0 - core.residual());
+        let per_corrupting_bit = core.hazard_per_corrupting_bit() * (1.0 - core.residual());
         for (index, register) in core.profile.registers.iter().enumerate() {
-            let per_bit = per_exposed_bit * register.vulnerability.unwrap_or(1.0);
+            let per_bit = per_corrupting_bit
+                * register.vulnerability.unwrap_or(1.0)
+                * core.profile.corrupting_share(register);
             if per_bit > 0.0 && !register.hardened {
                 candidates.push((per_bit, register, position, index));
             }
@@ -213,10 +228,12 @@ pub fn hardening<'a>(cores: &[ProfiledCore<'a>], max_bits: f64) -> Vec<Hardening
         }
         bits = bits.saturating_add(register.bits);
         let core = &mut hardened[position];
-        let removed = register.exposed_bits(1.0) * (1.0 - core.residual());
+        let removed = register.exposed_bits(1.0)
+            * core.profile.corrupting_share(register)
+            * (1.0 - core.residual());
         // What rounding leaves of the last register is no hazard.
-        core.exposed_bits = Some(core.exposed_bits - removed)
-            .filter(|&left| left > SUBTRACTION_ERROR * cores[position].exposed_bits)
+        core.corrupting_bits = Some(core.corrupting_bits - removed)
+            .filter(|&left| left > SUBTRACTION_ERROR * cores[position].corrupting_bits)
             .unwrap_or(0.0);
         hazards[position] = core.system_contribution().hazard;
         chosen.push(HardeningStep {

@@ -22,7 +22,7 @@ pub fn profiled(registers: u64) -> Model {
         bits: 1 + index % 64,
         active_cycles: (index * 7919 % 1000) as f64,
         vulnerability: Some((index % 97) as f64 / 97.0),
-        hardened: false,
+        ..Register::default()
     };
     for core in 0..4 {
         let core_registers = Arc::new((core..registers).step_by(4).map(register).collect());

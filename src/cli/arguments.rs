@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::builder::PossibleValuesParser;
 use clap::{Args, Parser, Subcommand, value_parser};
 
+use super::inject_arguments::Inject;
 use super::values::lock;
 use super::values::{column, figure, kind, limit, shard, sweep};
 use crate::model::{Kind, Lock, Objective};
@@ -12,7 +13,6 @@ use crate::model::{Range, Scheme};
 use crate::study::redundancy::uncertainty::DEFAULT_SAMPLES;
 use crate::study::views::item_names;
 use crate::study::{DEFAULT_SEED, Method, StudyRef};
-use crate::workloads::Workload;
 
 const EXAMPLES: &str = "Examples:
   steadycore                                     open the workbench
@@ -20,7 +20,7 @@ const EXAMPLES: &str = "Examples:
   steadycore optimize platform.ron --limit cost=750 --export best.ron
   steadycore optimize platform.ron --target 0.99 --limit cost=none --json
   steadycore optimize platform.ron --study schedule --limit failure_per_hour=1e-8
-  steadycore inject decoder --cores 4 -o decoder.ron
+  steadycore inject firmware.elf --into platform.ron --on CPU -o profiled.ron
   steadycore import run.vcd --into platform.ron -o profiled.ron
   steadycore report best.ron -o report.html
 
@@ -55,8 +55,15 @@ pub enum Command {
     /// (Open-PSA XML), HotSpot files (.flp, .ptrace, .config) or a waveform (VCD, FST) into a
     /// model, or add them to one
     Import(Import),
-    /// Inject upsets into a built-in workload, and write a model with its cores' profiles
-    Inject(Inject),
+    /// Inject upsets into a RISC-V program, a SystemC or C++ model or a built-in workload, and give
+    /// its cores' profiles
+    Inject(Box<Inject>),
+    /// Write the header that lets a SystemC or C++ model take upsets
+    Header {
+        /// The file to write [default: standard output]
+        #[arg(short, long, value_name = "steadycore.h")]
+        output: Option<PathBuf>,
+    },
     /// Join the results of several searches of one model
     Merge {
         #[arg(required = true, value_name = "RESULTS.ron")]
@@ -254,45 +261,6 @@ pub struct Import {
     /// A workbook's sheet to read [default: the one with the most known headings]
     #[arg(long, value_name = "NAME")]
     pub sheet: Option<String>,
-}
-
-#[derive(Args)]
-pub struct Inject {
-    #[arg(value_enum)]
-    pub workload: Workload,
-    /// How many cores: 2 to 5 for the decoder, 2 for the others [default: 4 for the decoder]
-    #[arg(long, value_name = "N")]
-    pub cores: Option<usize>,
-    /// The random seed; the same seed gives the same result
-    #[arg(long, value_name = "N", default_value_t = DEFAULT_SEED)]
-    pub seed: u64,
-    /// How many runs get upsets; with 0, only the exact pass is made
-    #[arg(long, value_name = "N", default_value_t = 10_000)]
-    pub injections: u64,
-    /// Stop after this long, with the runs so far
-    #[arg(long, value_name = "S", value_parser = |text: &str| figure(text, Range::Positive))]
-    pub seconds: Option<f64>,
-    /// Upsets per bit and cycle, arriving at random [default: one upset in each run]
-    #[arg(long, value_name = "RATE", value_parser = |text: &str| figure(text, Range::Probability))]
-    pub rate: Option<f64>,
-    /// How many neighbouring bits an upset flips
-    #[arg(
-        long,
-        value_name = "N",
-        default_value_t = 1,
-        value_parser = value_parser!(u32).range(1..=64)
-    )]
-    pub adjacent_bits: u32,
-    /// The model to add to; it is not changed
-    #[arg(long, value_name = "MODEL")]
-    pub into: Option<PathBuf>,
-    /// The processor that gets a core's profile, once for each core in order [default: one named
-    /// like the core]
-    #[arg(long = "on", value_name = "NAME", requires = "into")]
-    pub hosts: Vec<String>,
-    /// The model file to write
-    #[arg(short, long, value_name = "OUT.ron")]
-    pub output: PathBuf,
 }
 
 #[derive(Args)]

@@ -1,91 +1,294 @@
-//! The `inject` command.
+//! The `inject` and `header` commands.
 
-use super::arguments::Inject;
+use std::path::{Path, PathBuf};
+
+use clap::ValueEnum;
+use serde_json::json;
+
 use super::import::base_model;
+use super::inject_arguments::{FirmwareFlags, Inject};
 use super::outcome::{CommandError, Output};
 use super::progress;
 use crate::analysis::Assessment;
 use crate::disk;
+use crate::firmware::{self, Options, Part};
 use crate::formats::model_file;
-
-use crate::model::names;
-use crate::report::json;
-use crate::report::soft_errors::{campaign_json, tables};
+use crate::model::{Model, names};
+use crate::profiling::{
+    Campaign, CampaignError, Executable, Extent, HEADER, ProgramFile, Source, TimedTask,
+};
+use crate::report::json::joined;
+use crate::report::soft_errors::campaign::{self, Build, Measurement};
+use crate::report::soft_errors::{self, builds_json, campaign_json};
+use crate::report::table::Table;
 use crate::study::views::printed_tables;
-use crate::study::voltage::campaigns::{self, Campaign};
+use crate::workloads::Workload;
+
+const MAX_PRINTED_SITES: usize = 12;
+
+pub fn header(output: Option<&Path>, wants_json: bool) -> Result<Output, CommandError> {
+    Ok(match output {
+        Some(path) => {
+            disk::write(path, HEADER.as_bytes())?;
+            Output::wrote(path, &[], wants_json)
+        }
+        None if wants_json => Output::Json(json!({"header": HEADER})),
+        None => Output::Text(HEADER.to_owned()),
+    })
+}
 
 pub fn inject(arguments: &Inject, wants_json: bool) -> Result<Output, CommandError> {
-    disk::check_writable(&arguments.output)?;
-    let mut notes = Vec::new();
+    if let Some(output) = &arguments.output {
+        let inputs = [
+            &arguments.target,
+            &arguments.faults,
+            &arguments.executable.exec,
+        ];
+        let files = (inputs.into_iter().flatten()).filter(|path| workload_named(path).is_none());
+        for input in files.chain(&arguments.firmware.compare) {
+            disk::protect(input, output)?;
+        }
+        disk::check_writable(output)?;
+    }
     let (mut model, base_text) = base_model(arguments.into.as_deref())?;
-    let workload = arguments.workload;
-    let hosts = &arguments.hosts;
-    let cores = arguments.cores.unwrap_or(workload.default_cores());
-    let processor_names = || {
-        model
-            .subsystems
-            .iter()
-            .filter(|subsystem| subsystem.kind.computes())
-            .map(|subsystem| subsystem.name.as_str())
+    let first = campaign_of(arguments, &model)?;
+    let campaigns = with_other_builds(first, &arguments.firmware.compare)?;
+    let measurements = progress::watch(arguments.seconds, |control| {
+        let run = |campaign: &Campaign| campaign.run(control);
+        campaigns.iter().map(run).collect::<Result<Vec<_>, _>>()
+    });
+    let measurements = measurements.map_err(|error| match error {
+        CampaignError::DecoderCores | CampaignError::WorkloadCores => {
+            CommandError::bad_usage(format!("--cores {}: {error}", arguments.cores.unwrap_or(0)))
+        }
+        CampaignError::Hosts { .. } => CommandError::bad_usage(format!("--on: {error}")),
+        _ => error.into(),
+    })?;
+    let (campaign, measurement) = (&campaigns[0], &measurements[0]);
+    let mut notes = campaign.result(measurement).add_to(&mut model);
+    let mut builds = Vec::new();
+    if campaigns.len() > 1 {
+        for (other, measured) in campaigns.iter().zip(&measurements) {
+            builds.extend(
+                other
+                    .build(measured)
+                    .map(|build| named_by_path(build, other)),
+            );
+        }
+        for other in &measurements[1..] {
+            notes.extend(
+                other
+                    .notes
+                    .iter()
+                    .map(|note| format!("{}: {note}", other.title)),
+            );
+        }
+    }
+    if let Some(output) = &arguments.output {
+        let text = model_file::with_comments_of(&base_text, model_file::write(&model));
+        disk::write(output, text.as_bytes())?;
+    }
+    let assessment = Assessment::new(model);
+    Ok(
+        match Output::noted(arguments.output.as_deref(), &notes, wants_json) {
+            Output::Json(written) => {
+                let mut all = joined(written, campaign_json(measurement));
+                if !builds.is_empty() {
+                    all["builds"] = builds_json(&builds);
+                }
+                if let Ok(cores) = assessment.cores() {
+                    all["soft_errors"] = soft_errors::json(&cores);
+                }
+                Output::Json(all)
+            }
+            Output::Text(written) => {
+                let shown = tables(campaign, measurement, &assessment, &builds);
+                let texts = shown.iter().map(|table| table.to_text() + "\n");
+                Output::Text(texts.collect::<String>() + &written)
+            }
+        },
+    )
+}
+
+/// Builds often differ only in their folder.
+fn named_by_path(mut build: Build, campaign: &Campaign) -> Build {
+    if let Source::Firmware(file, _) = &campaign.source {
+        build.title = file.path().display().to_string();
+    }
+    build
+}
+
+fn tables(
+    campaign: &Campaign,
+    measurement: &Measurement,
+    assessment: &Assessment,
+    builds: &[Build],
+) -> Vec<Table> {
+    if let Some(listed) = measurement.listed_faults() {
+        return vec![listed, measurement.outcomes()];
+    }
+    if matches!(campaign.source, Source::Workload(..)) {
+        let mut tables = vec![measurement.visibility(), measurement.outcomes()];
+        tables.extend(printed_tables(assessment, &["soft-errors"]));
+        return tables;
+    }
+    let mut tables = Vec::from_iter(printed_tables(assessment, &["soft-errors", "registers"]));
+    if measurement.findings.report.outcomes.runs() > 0 {
+        tables.push(measurement.registers());
+        tables.extend(measurement.functions(MAX_PRINTED_SITES));
+        tables.extend(measurement.lines(MAX_PRINTED_SITES));
+        tables.push(measurement.outcomes());
+    }
+    tables.extend((!builds.is_empty()).then(|| campaign::builds(builds)));
+    tables
+}
+
+fn workload_named(target: &Path) -> Option<Workload> {
+    Workload::from_str(target.to_str()?, false).ok()
+}
+
+fn campaign_of(arguments: &Inject, model: &Model) -> Result<Campaign, CommandError> {
+    let source = source_of(arguments)?;
+    let extent = match &arguments.faults {
+        Some(path) => Extent::Listed {
+            name: path.display().to_string(),
+            text: disk::read_text(path)?.text,
+        },
+        None if arguments.exhaustive => Extent::Exhaustive,
+        None => Extent::Sampled {
+            injections: arguments.injections,
+            rate: arguments.rate,
+        },
     };
-    if let Some(unknown) = hosts
-        .iter()
-        .find(|host| !processor_names().any(|name| name == *host))
-    {
-        let remedy = names::suggestion(unknown, processor_names())
+    let task = arguments.firmware.task.clone().map(|reference| TimedTask {
+        reference,
+        cycles_per_instruction: arguments.firmware.cpi.unwrap_or(1.0),
+    });
+    if let Some(task) = &task {
+        task.find(model)
+            .map_err(|error| CommandError::bad_input(format!("--task: {error}")))?;
+    }
+    Ok(Campaign {
+        hosts: hosts_of(&arguments.hosts, &source, model)?,
+        source,
+        extent,
+        seed: arguments.seed,
+        adjacent_bits: arguments.adjacent_bits,
+        task,
+    })
+}
+
+fn hosts_of(named: &[String], source: &Source, model: &Model) -> Result<Vec<String>, CommandError> {
+    let processors = model.processors();
+    let known = || {
+        processors
+            .iter()
+            .map(|&index| model.subsystems[index].name.as_str())
+    };
+    if let Some(unknown) = named.iter().find(|host| !known().any(|name| name == *host)) {
+        let remedy = names::suggestion(unknown, known())
             .unwrap_or("name one of the model's processors".to_owned());
         return Err(CommandError::bad_input(format!(
             "--on {unknown}: there is no such processor; {remedy}"
         )));
     }
-    if !hosts.is_empty()
-        && (hosts.len() != cores || (1..cores).any(|index| hosts[..index].contains(&hosts[index])))
-    {
+    if (1..named.len()).any(|index| named[..index].contains(&named[index])) {
+        return Err(CommandError::bad_usage(
+            "give --on a different processor each time",
+        ));
+    }
+    Ok(match source {
+        Source::Firmware(..) if named.is_empty() && processors.len() == 1 => {
+            known().map(String::from).collect()
+        }
+        _ => named.to_vec(),
+    })
+}
+
+fn source_of(arguments: &Inject) -> Result<Source, CommandError> {
+    let flags = &arguments.executable;
+    let target = arguments.target.clone().unwrap_or_default();
+    let source = match (&flags.exec, workload_named(&target)) {
+        (Some(path), _) => Source::Executable(Executable {
+            path: path.clone(),
+            arguments: flags.arguments.clone(),
+            max_seconds: flags.run_seconds,
+            max_mib: flags.run_memory,
+            restarts: flags.restart,
+        }),
+        (None, Some(workload)) => Source::Workload(
+            workload,
+            arguments.cores.unwrap_or(workload.default_cores()),
+        ),
+        (None, None) => return firmware_source(target, arguments),
+    };
+    if arguments.firmware != FirmwareFlags::default() {
+        return Err(CommandError::bad_usage(
+            "a flag that is only for an ELF program is given; `steadycore inject --help` lists them",
+        ));
+    }
+    Ok(source)
+}
+
+fn firmware_source(path: PathBuf, arguments: &Inject) -> Result<Source, CommandError> {
+    let word = path.to_string_lossy();
+    if !path.exists() && word.chars().all(char::is_alphanumeric) {
+        let workloads = Vec::from_iter(
+            Workload::value_variants()
+                .iter()
+                .filter_map(Workload::to_possible_value),
+        );
+        let names = Vec::from_iter(workloads.iter().map(|value| value.get_name()));
+        let remedy = names::suggestion(&word, names.iter().copied())
+            .unwrap_or(format!("name an ELF file, or one of {}", names.join(", ")));
         return Err(CommandError::bad_usage(format!(
-            "give --on {cores} times, each with a different processor"
+            "\"{word}\" is neither a workload nor a file; {remedy}"
         )));
     }
-    let &Inject {
-        injections,
-        seed,
-        rate,
-        adjacent_bits,
-        ..
-    } = arguments;
-    let campaign = Campaign {
-        workload,
-        cores,
-        injections,
-        seed,
-        rate,
-        adjacent_bits,
-        hosts: hosts.clone(),
-    };
-    let (report, profiles) = progress::watch(arguments.seconds, |control| campaign.run(control))
-        .map_err(|cause| CommandError::bad_usage(format!("--cores {cores}: {cause}")))?;
-    if profiles.runs < injections {
-        notes.push(format!("Stopped after {} runs", profiles.runs));
+    if arguments.cores.is_some() {
+        return Err(CommandError::bad_usage(
+            "a program runs on one core; leave out --cores",
+        ));
     }
-    notes.extend(campaigns::attach(&mut model, profiles));
-    disk::write(
-        &arguments.output,
-        model_file::with_comments_of(&base_text, model_file::write(&model)).as_bytes(),
-    )?;
-    Ok(match Output::wrote(&arguments.output, &notes, wants_json) {
-        Output::Json(written) => Output::Json(json::joined(written, campaign_json(&report))),
-        Output::Text(written) => {
-            let shown = [
-                tables::campaign(&workload.title(cores), &report),
-                tables::outcomes(&report),
-            ]
-            .into_iter()
-            .chain(printed_tables(&Assessment::new(model), &["soft-errors"]));
-            Output::Text(
-                shown
-                    .map(|table| table.to_text() + "\n")
-                    .collect::<String>()
-                    + &written,
-            )
+    let flags = &arguments.firmware;
+    let is_target = |part: &Part| flags.targets.is_empty() || flags.targets.contains(part);
+    let options = Options {
+        targets: Part::ALL.into_iter().filter(is_target).collect(),
+        memory: flags.memory.clone(),
+        stubs: flags.stubs.clone(),
+        stops: flags.stops.clone(),
+        alarms: flags.alarms.clone(),
+        results: flags.results.clone(),
+        max_cycles: flags.max_cycles.unwrap_or(firmware::DEFAULT_MAX_CYCLES),
+    };
+    Ok(Source::Firmware(ProgramFile::OnDisk(path), options))
+}
+
+/// Returns the campaign, and then the same campaign on each other build. Often only the protected
+/// build has an alarm, so an alarm needs to be in only one of them.
+fn with_other_builds(first: Campaign, others: &[PathBuf]) -> Result<Vec<Campaign>, CommandError> {
+    let Source::Firmware(file, options) = &first.source else {
+        return Ok(vec![first]);
+    };
+    let files = [file.clone()]
+        .into_iter()
+        .chain(others.iter().cloned().map(ProgramFile::OnDisk));
+    let mut builds = Vec::new();
+    for file in files {
+        let alarms = firmware::known_code(&file.read()?, &options.alarms);
+        builds.push((file, alarms));
+    }
+    let mut unknown = options.alarms.clone();
+    unknown.retain(|alarm| builds.iter().all(|(_, own)| !own.contains(alarm)));
+    let campaign = |(file, own): &(ProgramFile, Vec<String>)| {
+        let options = Options {
+            alarms: [&own[..], &unknown].concat(),
+            ..options.clone()
+        };
+        Campaign {
+            source: Source::Firmware(file.clone(), options),
+            ..first.clone()
         }
-    })
+    };
+    Ok(builds.iter().map(campaign).collect())
 }

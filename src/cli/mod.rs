@@ -6,6 +6,7 @@ mod checkpoint;
 mod evaluate;
 mod import;
 mod inject;
+mod inject_arguments;
 mod merge;
 mod optimize;
 mod outcome;
@@ -147,6 +148,7 @@ fn run(
         (None, Some(Command::Thermal(arguments))) => thermal::thermal(&arguments, json),
         (None, Some(Command::Import(arguments))) => import::import(&arguments, json),
         (None, Some(Command::Inject(arguments))) => inject::inject(&arguments, json),
+        (None, Some(Command::Header { output })) => inject::header(output.as_deref(), json),
         (None, Some(Command::Report(arguments))) => report::report(&arguments, None, json),
         (None, Some(Command::Export { report, item })) => {
             report::report(&report, Some(&item), json)

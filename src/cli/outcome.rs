@@ -30,11 +30,18 @@ impl Output {
 
     /// Says that a file was written.
     pub fn wrote(path: &Path, notes: &[String], wants_json: bool) -> Self {
+        Self::noted(Some(path), notes, wants_json)
+    }
+
+    /// Gives the notes, and names the file if one was written.
+    pub fn noted(written: Option<&Path>, notes: &[String], wants_json: bool) -> Self {
         if wants_json {
-            return Self::Json(json!({"output": path.to_string_lossy(), "notes": notes}));
+            let output = written.map(Path::to_string_lossy);
+            return Self::Json(json!({"output": output, "notes": notes}));
         }
-        let notes: String = notes.iter().map(|note| printable(note) + "\n").collect();
-        Self::Text(format!("{notes}Wrote {}\n", path.display()))
+        let last = written.map(|path| format!("Wrote {}\n", path.display()));
+        let lines = notes.iter().map(|note| printable(note) + "\n");
+        Self::Text(lines.chain(last).collect())
     }
 }
 

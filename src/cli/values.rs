@@ -4,6 +4,7 @@ use anyhow::{Context, anyhow};
 use clap::ValueEnum;
 use clap::builder::PossibleValue;
 
+use crate::firmware::Part;
 use crate::formats::component_table::SKIP;
 use crate::formats::number::read_typed;
 use crate::model::{Kind, Lock, Objective, Range, Scheme};
@@ -117,6 +118,16 @@ impl ValueEnum for Scheme {
             Self::Voting => ("voting", "Replicas with imperfect detectors, and a vote"),
         };
         Some(PossibleValue::new(name).help(help))
+    }
+}
+
+impl ValueEnum for Part {
+    fn value_variants<'a>() -> &'a [Self] {
+        &Self::ALL
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(PossibleValue::new(self.name()))
     }
 }
 

@@ -6,9 +6,11 @@ mod hotspot;
 mod tests;
 pub mod waveform;
 
+use std::io::Read;
 use std::path::Path;
 
 use crate::disk::{self, FileError};
+use crate::firmware;
 use crate::formats::component_table::TableChoices;
 use crate::formats::imported::ImportDefaults;
 use crate::formats::sheet::{self, Sheet};
@@ -21,6 +23,7 @@ pub const EXTENSIONS: &[&str] = &[
     "csv", "tsv", "txt", "xlsx", "xlsm", "xls", "ods", "tgff", "xml", "flp", "ptrace", "config",
     "vcd", "fst",
 ];
+pub const FIRMWARE_EXTENSIONS: &[&str] = &["elf", "axf", "out"];
 /// How many of the resulting model's errors the notes repeat.
 const MAX_LISTED_ERRORS: usize = 10;
 
@@ -51,6 +54,12 @@ enum Content {
 /// extension.
 fn read(path: &Path) -> Result<(Content, Option<String>), FileError> {
     let extension = disk::extension(path);
+    if is_program(path) {
+        return Err(faults(
+            path,
+            &["this is a program; profile it with `steadycore inject`"],
+        ));
+    }
     if workbook::EXTENSIONS.contains(&extension.as_str()) {
         let sheets =
             workbook::sheets(&disk::read_bytes(path)?).map_err(|error| faults(path, &[error]))?;
@@ -75,6 +84,17 @@ fn read(path: &Path) -> Result<(Content, Option<String>), FileError> {
         _ => Content::Table(sheet::of_text(&text)),
     };
     Ok((content, warning))
+}
+
+/// Whether the file is an ELF file, or is named like one.
+pub fn is_program(path: &Path) -> bool {
+    let mut start = [0; 4];
+    // Looking into a pipe would use up its start.
+    let can_be_read_again = cfg!(target_arch = "wasm32") || path.is_file();
+    disk::extension(path) == FIRMWARE_EXTENSIONS[0]
+        || (can_be_read_again
+            && disk::open(path).is_ok_and(|mut file| file.read_exact(&mut start).is_ok())
+            && firmware::is_elf(&start))
 }
 
 fn faults(path: &Path, errors: &[impl ToString]) -> FileError {

@@ -1,19 +1,24 @@
-//! The fault policy, and many seeded runs under it.
-
-use std::rc::Rc;
+//! The fault policy, and the campaign that every target shares.
 
 use rand::Rng;
 use rand_distr::Exp1;
-use rayon::prelude::*;
 
-use super::machine::{CoreState, Location, Machine, Trap, Upset, Watch};
-use super::report::{CoreReport, Outcomes, RegisterReport, Report, Share};
-use crate::panics::catch_panic;
+use super::findings::{Findings, Selection};
+use super::instrumented::Instrumented;
+use super::machine::{Machine, Trap};
+use super::report::Report;
+use super::target::{Interruption, Place, Target, Upset};
 use crate::random::{Random, random};
+use crate::search::control::JobControl;
 
-const RUNS_PER_ROUND: u64 = 256;
+const MIN_RUNS_PER_ROUND: u64 = 64;
+const MAX_RUNS_PER_ROUND: u64 = 1 << 15;
 /// The cap on the upsets of one run. More upsets would only show that nothing works at that rate.
 const MAX_UPSETS_PER_RUN: usize = 100_000;
+/// A round ends at this many upsets, which bounds its memory at a high rate.
+const MAX_UPSETS_PER_ROUND: usize = 2_000_000;
+/// The largest sample that is taken before an exhaustive campaign, to have an answer if it stops.
+const FALLBACK_RUNS: u64 = 1000;
 
 /// How upsets are injected. Upsets fall evenly over all cycles, and over all registers in
 /// proportion to their bits.
@@ -65,49 +70,72 @@ impl Policy {
             ..self
         }
     }
+
+    pub(crate) fn adjacent_bits(self) -> u32 {
+        self.adjacent_bits
+    }
 }
 
-/// A register that upsets can hit. The bits of all registers are numbered consecutively, and the
-/// bits of this register start at `first_bit`.
-struct Target {
-    core: usize,
-    location: usize,
+/// The upsets of a campaign.
+pub(crate) enum Plan {
+    Sampled(Policy),
+    /// Every bit before every cycle. The policy gives the bits of an upset.
+    Exhaustive(Policy),
+    /// One run for each of these upsets.
+    Listed(Vec<Upset>),
+}
+
+/// A register among the consecutively numbered bits of all registers.
+struct BitRange {
+    place: Place,
     width: u32,
     first_bit: u64,
 }
 
-struct Injector {
+/// Draws the upsets of each run.
+struct Sampler {
     policy: Policy,
-    targets: Vec<Target>,
+    registers: Vec<BitRange>,
     bits: u64,
+    first_cycle: u64,
     cycles: u64,
 }
 
-impl Injector {
-    fn upset(&self, cycle: u64, random: &mut Random) -> Upset {
-        let bit = random.random_range(0..self.bits);
-        let &Target {
-            core,
-            location,
-            width,
-            first_bit,
-        } = &self.targets[self
-            .targets
-            .partition_point(|target| target.first_bit <= bit)
-            - 1];
-        let word = (bit - first_bit) / u64::from(width);
-        let bit_in_word = (bit - first_bit) % u64::from(width);
-        let mask = (u64::MAX >> (64 - self.policy.adjacent_bits) << bit_in_word)
-            & (u64::MAX >> (64 - width));
-        Upset {
-            core,
-            location,
-            word: word as usize,
-            mask,
-            cycle,
+impl Sampler {
+    fn new(target: &impl Target, policy: Policy) -> Self {
+        let mut registers = Vec::new();
+        let mut bits = 0;
+        for (place, register) in target.fault_free().places() {
+            registers.push(BitRange {
+                place,
+                width: register.width,
+                first_bit: bits,
+            });
+            bits += register.bits;
+        }
+        Self {
+            policy,
+            registers,
+            bits,
+            first_cycle: target.first_cycle(),
+            cycles: target.fault_free().cycles,
         }
     }
 
+    fn upset(&self, cycle: u64, random: &mut Random) -> Upset {
+        let bit = random.random_range(0..self.bits);
+        let after = (self.registers).partition_point(|register| register.first_bit <= bit);
+        let register = &self.registers[after - 1];
+        Upset::new(
+            register.place,
+            register.width,
+            bit - register.first_bit,
+            self.policy.adjacent_bits,
+            self.first_cycle + cycle,
+        )
+    }
+
+    /// Returns the upsets of a run, with the earliest first.
     fn upsets(&self, run: u64) -> Vec<Upset> {
         let random = &mut random(self.policy.seed, run);
         let Some(rate) = self.policy.upsets_per_bit_cycle else {
@@ -125,30 +153,6 @@ impl Injector {
     }
 }
 
-/// How one run with faults ended.
-#[derive(Clone, Copy, PartialEq)]
-enum Outcome {
-    Masked,
-    Corrupt,
-    Trapped(Trap),
-    Panicked,
-}
-
-/// The upsets of one run that were read from one register.
-struct VisibleUpsets {
-    core: usize,
-    location: usize,
-    count: u64,
-}
-
-/// One run with faults.
-struct Trial {
-    upsets: Vec<Upset>,
-    /// The registers from which at least one upset was read.
-    visible: Vec<VisibleUpsets>,
-    outcome: Outcome,
-}
-
 /// Runs `workload` without faults, and then as the policy says, on all threads.
 ///
 /// The workload returns its output, which must be the same in every run without faults. The
@@ -157,152 +161,104 @@ pub fn campaign(
     workload: &(impl Fn(&Machine) -> Result<Vec<u8>, Trap> + Sync),
     policy: &Policy,
 ) -> Result<Report, Trap> {
-    campaign_under(workload, policy, |_| true)
+    let target = Instrumented::new(workload)?;
+    let Ok(findings) = inject(&target, &Plan::Sampled(*policy), &JobControl::default());
+    Ok(findings.report)
 }
 
-/// Runs `workload` once, with no faults and with the monitors off, and returns its output.
-#[cfg(any(test, feature = "benchmarks"))]
-pub(crate) fn plain_run(
-    workload: &impl Fn(&Machine) -> Result<Vec<u8>, Trap>,
-) -> Result<Vec<u8>, Trap> {
-    workload(&Machine::new(Watch::Off, Vec::new(), u64::MAX))
-}
-
-/// Runs a [`campaign`] that can be stopped. `should_continue` is given the fraction of the runs
-/// that are done. If it returns false, the report covers the runs so far.
-pub(crate) fn campaign_under(
-    workload: &(impl Fn(&Machine) -> Result<Vec<u8>, Trap> + Sync),
-    policy: &Policy,
-    should_continue: impl Fn(f64) -> bool,
-) -> Result<Report, Trap> {
-    let machine = Machine::new(Watch::Everything, Vec::new(), u64::MAX);
-    let golden_output = workload(&machine)?;
-    let mut report = fault_free_report(&machine);
-    let mut injector = Injector {
-        policy: *policy,
-        targets: Vec::new(),
-        bits: 0,
-        cycles: report.cycles,
-    };
-    for (core, state) in machine.cores.borrow().iter().enumerate() {
-        for (location, register) in state.locations.borrow().iter().enumerate() {
-            injector.targets.push(Target {
-                core,
-                location,
-                width: register.width,
-                first_bit: injector.bits,
-            });
-            injector.bits += register.words() as u64 * u64::from(register.width);
+/// Runs a campaign. One that is stopped reports the runs so far.
+pub(crate) fn inject<T: Target>(
+    target: &T,
+    plan: &Plan,
+    control: &JobControl,
+) -> Result<Findings, T::Error> {
+    match plan {
+        Plan::Sampled(policy) => sample(target, *policy, control),
+        Plan::Exhaustive(policy) => exhaust(target, *policy, control),
+        Plan::Listed(upsets) => {
+            let upset = |run: u64| vec![upsets[run as usize]];
+            in_rounds(
+                target,
+                Selection::Listed,
+                upsets.len() as u64,
+                upset,
+                control,
+            )
         }
     }
-    let trial = |run: u64| {
-        let upsets = injector.upsets(run);
-        let machine = Machine::new(Watch::Off, upsets.clone(), 4 * injector.cycles + 100);
-        let outcome = match catch_panic(|| workload(&machine)) {
-            Ok(Ok(output)) if output == golden_output => Outcome::Masked,
-            Ok(Ok(_)) => Outcome::Corrupt,
-            Ok(Err(trap)) => Outcome::Trapped(trap),
-            Err(_) => Outcome::Panicked,
+}
+
+fn sample<T: Target>(
+    target: &T,
+    policy: Policy,
+    control: &JobControl,
+) -> Result<Findings, T::Error> {
+    let sampler = Sampler::new(target, policy);
+    let has_room = sampler.bits > 0 && sampler.cycles > 0;
+    let runs = if has_room { policy.runs } else { 0 };
+    let selection = match policy.upsets_per_bit_cycle {
+        Some(_) => Selection::AtRate,
+        None => Selection::Sampled,
+    };
+    in_rounds(target, selection, runs, |run| sampler.upsets(run), control)
+}
+
+/// The first part of an exhaustive campaign covers only the first cycles, and would mislead. So a
+/// campaign that is stopped returns an even sample.
+fn exhaust<T: Target>(
+    target: &T,
+    policy: Policy,
+    control: &JobControl,
+) -> Result<Findings, T::Error> {
+    let a_tenth = (target.fault_free().bit_cycles() / 10.0) as u64;
+    let mut fallback = sample(
+        target,
+        policy.with_runs(FALLBACK_RUNS.min(a_tenth)),
+        control,
+    )?;
+    let mut findings = Findings::new(target.fault_free(), Selection::Exhaustive);
+    match target.run_all(policy.adjacent_bits, &mut findings, control) {
+        Ok(()) => Ok(findings),
+        Err(Interruption::Failed(error)) => Err(error),
+        Err(Interruption::Stopped) => {
+            fallback.was_stopped = true;
+            Ok(fallback)
+        }
+    }
+}
+
+/// A stop discards the round in progress, because its quick runs alone would be a biased sample.
+/// Rounds grow with the work that is done, so at most a fifth of it is lost.
+fn in_rounds<T: Target>(
+    target: &T,
+    selection: Selection,
+    runs: u64,
+    upsets_of: impl Fn(u64) -> Vec<Upset>,
+    control: &JobControl,
+) -> Result<Findings, T::Error> {
+    let mut findings = Findings::new(target.fault_free(), selection);
+    let mut done = 0;
+    while done < runs && !findings.was_stopped {
+        control.report("Injecting", done as f64 / runs as f64);
+        let size = (done / 4).clamp(MIN_RUNS_PER_ROUND, MAX_RUNS_PER_ROUND);
+        let mut round = Vec::new();
+        let mut upset_count = 0;
+        while (round.len() as u64) < size && done < runs && upset_count < MAX_UPSETS_PER_ROUND {
+            upset_count += round.push_mut(upsets_of(done)).len();
+            done += 1;
+        }
+        let trials = match target.run(&round, control) {
+            Ok(trials) => trials,
+            Err(Interruption::Failed(error)) => return Err(error),
+            Err(Interruption::Stopped) => Vec::new(),
         };
-        let mut visible = Vec::new();
-        for (core, state) in machine.cores.borrow().iter().enumerate() {
-            for (location, register) in state.locations.borrow().iter().enumerate() {
-                let count = register.exposed.get();
-                if count > 0 {
-                    visible.push(VisibleUpsets {
-                        core,
-                        location,
-                        count,
-                    });
-                }
+        findings.was_stopped = trials.is_empty();
+        for (upsets, trial) in round.iter().zip(&trials) {
+            findings.add(upsets.iter().map(|upset| upset.place), trial, 1);
+            if selection == Selection::Listed {
+                findings.listed.push(trial.outcome);
             }
         }
-        Trial {
-            upsets,
-            visible,
-            outcome,
-        }
-    };
-    let runs = if injector.bits == 0 || injector.cycles == 0 {
-        0
-    } else {
-        policy.runs
-    };
-    for first in (0..runs)
-        .step_by(RUNS_PER_ROUND as usize)
-        .take_while(|&first| should_continue(first as f64 / runs as f64))
-    {
-        let trials: Vec<Trial> = (first..runs.min(first + RUNS_PER_ROUND))
-            .into_par_iter()
-            .map(trial)
-            .collect();
-        for trial in &trials {
-            add_trial(&mut report, trial);
-        }
     }
-    Ok(report)
-}
-
-fn fault_free_report(machine: &Machine) -> Report {
-    let cores = machine.cores.borrow();
-    let cycles = cores.iter().map(|core| core.now.get()).max().unwrap_or(0);
-    let core_report = |core: &Rc<CoreState>| {
-        let register_report = |register: &Rc<Location>| RegisterReport {
-            name: register.name.clone(),
-            bits: register.words() as u64 * u64::from(register.width),
-            // An access after the last tick has no cycle of its own.
-            active_cycles: register.active_cycles.get().min(cycles),
-            vulnerability: register.exposed.get() as f64
-                / (register.words() as f64 * cycles as f64).max(1.0),
-            visible: Share::default(),
-        };
-        let registers = core
-            .locations
-            .borrow()
-            .iter()
-            .map(register_report)
-            .collect();
-        CoreReport {
-            name: core.name.clone(),
-            busy_cycles: core.now.get() - core.idle_cycles.get(),
-            registers,
-            corrupting: Share::default(),
-        }
-    };
-    Report {
-        cycles,
-        cores: cores.iter().map(core_report).collect(),
-        outcomes: Outcomes::default(),
-        panics: 0,
-    }
-}
-
-fn add_trial(report: &mut Report, trial: &Trial) {
-    for upset in &trial.upsets {
-        report.cores[upset.core].registers[upset.location]
-            .visible
-            .add(0, 1);
-    }
-    for upsets in &trial.visible {
-        report.cores[upsets.core].registers[upsets.location]
-            .visible
-            .add(upsets.count, 0);
-    }
-    // A failure can be blamed on a core only if exactly one upset was read in the run.
-    if let [VisibleUpsets { core, count: 1, .. }] = trial.visible[..] {
-        report.cores[core]
-            .corrupting
-            .add(u64::from(trial.outcome != Outcome::Masked), 1);
-    }
-    let outcomes = &mut report.outcomes;
-    match trial.outcome {
-        Outcome::Masked => outcomes.masked += 1,
-        Outcome::Corrupt => outcomes.corrupt += 1,
-        Outcome::Trapped(Trap::Hung) => outcomes.hung += 1,
-        Outcome::Trapped(Trap::Crashed) => outcomes.crashed += 1,
-        Outcome::Panicked => {
-            outcomes.crashed += 1;
-            report.panics += 1;
-        }
-    }
+    Ok(findings)
 }

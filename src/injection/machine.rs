@@ -4,6 +4,8 @@ use std::cell::{Cell, RefCell};
 use std::marker::PhantomData;
 use std::rc::Rc;
 
+use super::target::Upset;
+
 /// Why a run ended before its result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -14,6 +16,9 @@ pub enum Trap {
     /// A core ran four times as long as without faults.
     #[error("the run hung")]
     Hung,
+    /// The model noticed an error itself, and raised its alarm.
+    #[error("the run raised an alarm")]
+    Detected,
 }
 
 mod sealed {
@@ -104,16 +109,6 @@ impl Location {
     }
 }
 
-/// One planned flip of bits, which happens between `cycle` and the following cycle.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Upset {
-    pub core: usize,
-    pub location: usize,
-    pub word: usize,
-    pub mask: u64,
-    pub cycle: u64,
-}
-
 pub(super) struct CoreState {
     pub name: String,
     pub now: Rc<Cell<u64>>,
@@ -132,11 +127,11 @@ impl CoreState {
     #[cold]
     fn handle_alarm(&self) -> Result<(), Trap> {
         let mut upsets = self.upsets.borrow_mut();
-        while let Some(upset) = upsets.pop_if(|upset| upset.cycle < self.now.get()) {
+        while let Some(upset) = upsets.pop_if(|upset| upset.cycle <= self.now.get()) {
             let locations = self.locations.borrow();
             // A register that has not been made yet holds nothing to flip.
             if let Some((location, slot)) = locations
-                .get(upset.location)
+                .get(upset.place.register)
                 .and_then(|location| Some((location, location.slots.get(upset.word)?)))
             {
                 location.watch.set(Watch::Upsets);
@@ -145,7 +140,7 @@ impl CoreState {
             }
         }
         self.alarm
-            .set(upsets.last().map_or(self.last_cycle, |next| next.cycle));
+            .set(upsets.last().map_or(self.last_cycle, |next| next.cycle - 1));
         if self.now.get() > self.last_cycle {
             Err(Trap::Hung)
         } else {
@@ -186,7 +181,7 @@ impl Machine {
             upsets: RefCell::new(
                 self.upsets
                     .iter()
-                    .filter(|upset| upset.core == cores.len())
+                    .filter(|upset| upset.place.core == cores.len())
                     .copied()
                     .collect(),
             ),

@@ -32,14 +32,21 @@
 //! ```
 
 mod campaign;
+mod findings;
+mod instrumented;
 mod machine;
 mod report;
+mod target;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use campaign::campaign_under;
-#[cfg(any(test, feature = "benchmarks"))]
-pub(crate) use campaign::plain_run;
+pub(crate) use campaign::{Plan, inject};
 pub use campaign::{Policy, campaign};
+pub(crate) use findings::{FailingBitCycles, Findings, Selection};
+pub(crate) use instrumented::Instrumented;
+#[cfg(any(test, feature = "benchmarks"))]
+pub(crate) use instrumented::plain_run;
 pub use machine::{Bank, Core, Machine, Register, Trap, Word};
+pub(crate) use report::Outcome;
 pub use report::{CoreReport, Outcomes, RegisterReport, Report, Share};
+pub(crate) use target::{Interruption, Place, Target, Trial, Upset, flip_mask, hang_limit};

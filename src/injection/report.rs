@@ -1,5 +1,7 @@
 //! What a campaign found.
 
+use super::target::Place;
+
 const NORMAL_97_5_PERCENT: f64 = 1.959_963_984_540_054;
 
 /// A proportion, kept as a count of events and a count of occasions.
@@ -32,9 +34,39 @@ impl Share {
         )
     }
 
-    pub(super) fn add(&mut self, count: u64, of: u64) {
+    pub(crate) fn add(&mut self, count: u64, of: u64) {
         self.count += count;
         self.of += of;
+    }
+}
+
+/// How one run with upsets ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Outcome {
+    Masked,
+    Corrupt,
+    Crashed,
+    Hung,
+    Detected,
+}
+
+impl Outcome {
+    pub const ALL: [Self; 5] = [
+        Self::Masked,
+        Self::Corrupt,
+        Self::Crashed,
+        Self::Hung,
+        Self::Detected,
+    ];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Masked => "masked",
+            Self::Corrupt => "corrupt",
+            Self::Crashed => "crashed",
+            Self::Hung => "hung",
+            Self::Detected => "detected",
+        }
     }
 }
 
@@ -50,15 +82,45 @@ pub struct Outcomes {
     pub crashed: u64,
     /// The runs that ended in [`Trap::Hung`](super::Trap::Hung).
     pub hung: u64,
+    /// The runs that ended in [`Trap::Detected`](super::Trap::Detected).
+    pub detected: u64,
 }
 
 impl Outcomes {
-    /// Returns the share of runs that did not give the right output.
+    /// Returns the share of runs that neither gave the right output nor raised an alarm.
     pub fn failed(self) -> Share {
         let count = self.corrupt + self.crashed + self.hung;
         Share {
             count,
-            of: count + self.masked,
+            of: count + self.masked + self.detected,
+        }
+    }
+
+    pub(crate) fn runs(self) -> u64 {
+        self.failed().of
+    }
+
+    fn counter(&mut self, outcome: Outcome) -> &mut u64 {
+        match outcome {
+            Outcome::Masked => &mut self.masked,
+            Outcome::Corrupt => &mut self.corrupt,
+            Outcome::Crashed => &mut self.crashed,
+            Outcome::Hung => &mut self.hung,
+            Outcome::Detected => &mut self.detected,
+        }
+    }
+
+    pub(crate) fn count(mut self, outcome: Outcome) -> u64 {
+        *self.counter(outcome)
+    }
+
+    pub(crate) fn add(&mut self, outcome: Outcome, runs: u64) {
+        *self.counter(outcome) += runs;
+    }
+
+    pub(crate) fn merge(&mut self, other: Self) {
+        for outcome in Outcome::ALL {
+            self.add(outcome, other.count(outcome));
         }
     }
 }
@@ -77,6 +139,46 @@ pub struct RegisterReport {
     pub vulnerability: f64,
     /// The share of injected upsets that were read before they were overwritten.
     pub visible: Share,
+    /// The bits of one word.
+    pub(crate) width: u32,
+    /// The outcomes of the runs whose only upset was in this register.
+    pub(crate) outcomes: Outcomes,
+    /// As [`CoreReport::corrupting`], for this register.
+    pub(crate) corrupting: Share,
+    /// The vulnerability of each bit of a word, if the target can access single bits.
+    pub(crate) bit_vulnerabilities: Vec<f64>,
+}
+
+impl RegisterReport {
+    pub(crate) fn new(name: String, width: u32, words: u64) -> Self {
+        Self {
+            name,
+            bits: words * u64::from(width),
+            active_cycles: 0,
+            vulnerability: 0.0,
+            visible: Share::default(),
+            width,
+            outcomes: Outcomes::default(),
+            corrupting: Share::default(),
+            bit_vulnerabilities: Vec::new(),
+        }
+    }
+
+    /// Returns the share of a run of `cycles` that this many word-cycles make up.
+    pub(crate) fn share_of_run(&self, word_cycles: f64, cycles: u64) -> f64 {
+        let words = self.bits / u64::from(self.width);
+        word_cycles / (words as f64 * cycles as f64).max(1.0)
+    }
+
+    /// Adds what the monitors counted. A word-cycle is exposed if its next access is a read.
+    pub(crate) fn used(self, active_cycles: u64, exposed_word_cycles: f64, cycles: u64) -> Self {
+        Self {
+            // An access after the last tick has no cycle of its own.
+            active_cycles: active_cycles.min(cycles),
+            vulnerability: self.share_of_run(exposed_word_cycles, cycles),
+            ..self
+        }
+    }
 }
 
 /// The results for one core.
@@ -89,9 +191,20 @@ pub struct CoreReport {
     pub busy_cycles: u64,
     /// The core's registers and banks, in the order in which they were created.
     pub registers: Vec<RegisterReport>,
-    /// The core's vulnerability: the share of failures among the runs whose only visible upset was
-    /// in this core.
+    /// The core's vulnerability: the share that was not masked among the runs whose only visible
+    /// upset was in this core.
     pub corrupting: Share,
+}
+
+impl CoreReport {
+    pub(crate) fn new(name: String, busy_cycles: u64, registers: Vec<RegisterReport>) -> Self {
+        Self {
+            name,
+            busy_cycles,
+            registers,
+            corrupting: Share::default(),
+        }
+    }
 }
 
 /// The results of a whole campaign.
@@ -106,4 +219,40 @@ pub struct Report {
     pub outcomes: Outcomes,
     /// How many of the crashes were panics.
     pub panics: u64,
+}
+
+impl Report {
+    pub(crate) fn new(cycles: u64, cores: Vec<CoreReport>) -> Self {
+        Self {
+            cycles,
+            cores,
+            outcomes: Outcomes::default(),
+            panics: 0,
+        }
+    }
+
+    /// Returns the registers of all cores.
+    pub(crate) fn places(&self) -> impl Iterator<Item = (Place, &RegisterReport)> {
+        self.cores.iter().enumerate().flat_map(|(core, report)| {
+            let registers = report.registers.iter().enumerate();
+            registers.map(move |(register, report)| (Place { core, register }, report))
+        })
+    }
+
+    pub(crate) fn register(&self, place: Place) -> &RegisterReport {
+        &self.cores[place.core].registers[place.register]
+    }
+
+    pub(super) fn register_mut(&mut self, place: Place) -> &mut RegisterReport {
+        &mut self.cores[place.core].registers[place.register]
+    }
+
+    pub(crate) fn bits(&self) -> u64 {
+        self.places().map(|(_, register)| register.bits).sum()
+    }
+
+    /// The number of different single upsets.
+    pub(crate) fn bit_cycles(&self) -> f64 {
+        self.bits() as f64 * self.cycles as f64
+    }
 }

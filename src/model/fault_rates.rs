@@ -49,7 +49,8 @@ impl<'a> Configuration<'a> {
         let Some((profile, settings)) = self.profile(subsystem) else {
             return at_level;
         };
-        let left = profile.exposed_bits(settings.hardening.residual) / profile.exposed_bits(1.0);
+        let left =
+            profile.corrupting_bits(settings.hardening.residual) / profile.corrupting_bits(1.0);
         // The stated rate may cover more than the registers, and hardening removes only their part.
         let of_registers = self
             .profiled_busy_faults_per_s(subsystem, part, 1.0)
@@ -74,9 +75,7 @@ impl<'a> Configuration<'a> {
         let level = self
             .level(subsystem, part)
             .filter(|_| part.kind == self.model.subsystems[subsystem].kind)?;
-        let per_cycle = profile.exposed_bits(residual)
-            * profile.vulnerability.unwrap_or(1.0)
-            * settings.upsets_per_cycle(level);
+        let per_cycle = profile.corrupting_bits(residual) * settings.upsets_per_cycle(level);
         Some(per_cycle * level.mhz * 1e6)
     }
 

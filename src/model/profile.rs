@@ -107,6 +107,8 @@ pub struct Register {
     pub active_cycles: f64,
     /// The share of the register's upsets that are read before they are overwritten.
     pub vulnerability: Option<f64>,
+    /// The share of its visible errors that corrupt the output, in place of its processor's share.
+    pub corrupting: Option<f64>,
     pub hardened: bool,
 }
 
@@ -129,6 +131,24 @@ impl Profile {
             .iter()
             .map(|register| register.exposed_bits(residual))
             .sum()
+    }
+
+    /// The share of a register's visible errors that corrupt the output. An unknown one counts as 1.
+    pub fn corrupting_share(&self, register: &Register) -> f64 {
+        register.corrupting.or(self.vulnerability).unwrap_or(1.0)
+    }
+
+    pub fn has_shares_by_register(&self) -> bool {
+        self.registers
+            .iter()
+            .any(|register| register.corrupting.is_some())
+    }
+
+    /// Returns the bits, weighted by the share of their upsets that corrupt the output.
+    pub fn corrupting_bits(&self, residual: f64) -> f64 {
+        let of_register =
+            |register: &Register| register.exposed_bits(residual) * self.corrupting_share(register);
+        self.registers.iter().map(of_register).sum()
     }
 
     /// Adds a register with a fresh name, which is active whenever the core is busy.
@@ -246,8 +266,7 @@ impl Model {
                 .any(|other| other.family() == part.family())
         };
         let exposure = |profile: &Profile| {
-            let bits = profile.exposed_bits(settings.hardening.residual)
-                * profile.vulnerability.unwrap_or(1.0);
+            let bits = profile.corrupting_bits(settings.hardening.residual);
             bits / profile.busy_share(settings).max(f64::MIN_POSITIVE)
         };
         let profiles = self

@@ -71,6 +71,10 @@ pub enum Command {
     Apply,
     Pin,
     Sample,
+    ProfileFirmware,
+    ProfileExampleFirmware,
+    ProfileModel,
+    SaveHeader,
     RunWorkload,
     CompareWorkloads,
     Palette,
@@ -182,6 +186,8 @@ pub const MENUS: &[(&str, &[&[Command]])] = &[
         &[
             &[C::Optimize, C::Stop, C::Live],
             &[C::Apply, C::Pin, C::Sample],
+            &[C::ProfileFirmware, C::ProfileExampleFirmware],
+            &[C::ProfileModel, C::SaveHeader],
             &[C::RunWorkload, C::CompareWorkloads],
         ],
     ),
@@ -320,6 +326,10 @@ impl Command {
             C::Apply => ("Apply design", icon::CHECK, &[]),
             C::Pin => ("Pin to compare", icon::PUSH_PIN, &[]),
             C::Sample => ("Sample failure rates", icon::DICE_FIVE, &[]),
+            C::ProfileFirmware => ("Profile firmware…", icon::CPU, &[]),
+            C::ProfileExampleFirmware => ("Profile the example firmware…", icon::CPU, &[]),
+            C::ProfileModel => ("Profile a SystemC model…", icon::TERMINAL_WINDOW, &[]),
+            C::SaveHeader => ("Save the SystemC header…", icon::FILE_CODE, &[]),
             C::RunWorkload => ("Run a workload…", icon::LIGHTNING, &[]),
             C::CompareWorkloads => ("Compare workloads", icon::CHART_BAR_HORIZONTAL, &[]),
             C::Palette => (
@@ -386,11 +396,15 @@ impl Command {
                 session.shown().is_some()
             }
             C::ExportResults => session.fresh_front().is_some(),
-            C::RunWorkload => session.profiling.job.is_none(),
             C::CompareWorkloads => {
                 session.profiling.job.is_none() && session.assessment.can_be_searched()
             }
-            C::Quit | C::BuiltInFileDialog if cfg!(target_arch = "wasm32") => false,
+            C::Quit | C::BuiltInFileDialog | C::ProfileModel if cfg!(target_arch = "wasm32") => {
+                false
+            }
+            C::RunWorkload | C::ProfileFirmware | C::ProfileExampleFirmware | C::ProfileModel => {
+                session.profiling.job.is_none()
+            }
             C::Optimize => !session.is_searching(),
             C::Stop => session.running().next().is_some(),
             C::ShowPane(Pane::Registers) => session.has_registers(),

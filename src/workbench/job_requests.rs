@@ -14,14 +14,16 @@ use crate::analysis::soft_error::Pnr;
 use crate::formats::waveform::SignalSelection;
 use crate::import::waveform::{self, Corrections, Waveform};
 use crate::model::{Allocation, Model, SubsystemId};
+use crate::profiling::{Campaign, CampaignError, CampaignResult};
 use crate::report::chart::Chart;
 use crate::report::comparison::with_design_colours;
+use crate::report::soft_errors::campaign::Build;
 use crate::report::table::Table;
-use crate::report::{ReportPage, mission, redundancy, soft_errors};
+use crate::report::{ReportPage, mission, redundancy};
 use crate::search::control::JobControl;
 use crate::study::redundancy::uncertainty::{DEFAULT_SAMPLES, assess};
-use crate::study::views::ReportBuilder;
-use crate::study::voltage::campaigns::{self, Campaign, ComparisonBasis};
+use crate::study::views::{CampaignTab, ReportBuilder};
+use crate::study::voltage::campaigns::{self, ComparisonBasis};
 use crate::study::{Front, FrontView, SearchContext, Settings, StudyRef};
 use crate::wording::sentence;
 
@@ -209,7 +211,7 @@ impl JobRequest for WriteReport {
 
 #[derive(Serialize, Deserialize)]
 pub enum ProfileRequest {
-    Run(Campaign),
+    Run(Box<Campaign>),
     Compare(Box<ComparisonBasis>, u64),
     /// Guesses the roles of the signals in a waveform, using the clock if one is named.
     Survey(PathBuf, Option<String>),
@@ -224,8 +226,39 @@ pub struct WorkloadComparison {
 }
 
 #[derive(Serialize, Deserialize)]
+pub struct CampaignOutput {
+    pub result: CampaignResult,
+    /// The table to show first is at the start.
+    pub tables: Vec<(CampaignTab, Table)>,
+    pub build: Option<Build>,
+}
+
+impl CampaignOutput {
+    fn of(campaign: &Campaign, control: &JobControl) -> Result<Self, CampaignError> {
+        let measurement = campaign.run(control)?;
+        let tables = [
+            (CampaignTab::Listed, measurement.listed_faults()),
+            (CampaignTab::Outcomes, Some(measurement.registers())),
+            (CampaignTab::Functions, measurement.functions(usize::MAX)),
+            (CampaignTab::Lines, measurement.lines(usize::MAX)),
+            (CampaignTab::Visibility, Some(measurement.visibility())),
+        ];
+        Ok(Self {
+            result: campaign.result(&measurement),
+            tables: tables
+                .into_iter()
+                .filter_map(|(tab, table)| Some((tab, table?)))
+                .collect(),
+            build: campaign.build(&measurement),
+        })
+    }
+}
+
+#[derive(Serialize, Deserialize)]
 pub enum ProfileResult {
-    Ran(campaigns::Profiles, Table),
+    Ran(Box<CampaignOutput>),
+    /// The campaign has failed for a reason that the user can mend in its dialog.
+    Refused(JobError),
     Compared(Box<WorkloadComparison>),
     /// The error says why no clock was found.
     Surveyed(PathBuf, Result<SignalSelection, JobError>),
@@ -238,11 +271,10 @@ impl JobRequest for ProfileRequest {
     fn run(self, control: &JobControl, _: &dyn Fn(Self::Answer)) -> Self::Answer {
         let open = |path: &PathBuf| Waveform::open(path).map_err(JobError::verbatim);
         Ok(match self {
-            Self::Run(campaign) => {
-                let (report, profiles) = campaign.run(control).map_err(JobError::as_sentence)?;
-                let table = soft_errors::tables::campaign(&profiles.title, &report);
-                ProfileResult::Ran(profiles, table)
-            }
+            Self::Run(campaign) => match CampaignOutput::of(&campaign, control) {
+                Ok(output) => ProfileResult::Ran(Box::new(output)),
+                Err(error) => ProfileResult::Refused(JobError::verbatim(error)),
+            },
             Self::Compare(basis, seed) => {
                 let workloads = campaigns::compare(&basis, seed, control);
                 ProfileResult::Compared(Box::new(WorkloadComparison {

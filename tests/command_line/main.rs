@@ -1,6 +1,7 @@
 //! The program as scripts use it: output, files and exit statuses.
 
 mod cluster;
+mod firmware;
 mod groups;
 mod keeping;
 mod lifetime;
@@ -12,3 +13,4 @@ mod schedule;
 mod snapshots;
 mod soft_errors;
 mod system;
+mod systemc;

@@ -61,7 +61,7 @@ pub fn merge_core(
                 bits: bits as u64,
                 active_cycles,
                 vulnerability,
-                hardened: false,
+                ..Register::default()
             }),
             (None, ..) => {
                 let suggestion = if errors.len() < MAX_SUGGESTIONS {
@@ -88,6 +88,8 @@ pub fn merge_core(
         {
             corrupting_bits += register.exposed_bits(1.0) * corrupting / visible;
             exposed_bits += register.exposed_bits(1.0);
+            // An earlier share of this register would hide the new counts.
+            register.corrupting = register.corrupting.and(Some(corrupting / visible));
         }
     }
     let busy_cycles = records

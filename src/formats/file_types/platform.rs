@@ -86,6 +86,8 @@ file_structs! {
         #[serde(default, skip_serializing_if = "is_default")]
         vulnerability: Option<f64>,
         #[serde(default, skip_serializing_if = "is_default")]
+        corrupting: Option<f64>,
+        #[serde(default, skip_serializing_if = "is_default")]
         hardened: bool,
     }
 

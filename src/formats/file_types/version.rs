@@ -49,7 +49,7 @@ fn hardware_needs_2(components: &[Component], subsystems: &[Subsystem]) -> bool 
         })
         || profiles
             .flat_map(|profile| profile.registers.iter())
-            .any(|register| register.hardened)
+            .any(|register| register.hardened || register.corrupting.is_some())
 }
 
 fn application_needs_2(application: &Application) -> bool {

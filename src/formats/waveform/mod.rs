@@ -217,6 +217,7 @@ impl SignalSelection {
                 bits: self.signals[signal].bits.into(),
                 active_cycles: active[signal].count as f64,
                 vulnerability: None,
+                corrupting: None,
                 hardened: false,
             });
         }

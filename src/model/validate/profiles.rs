@@ -74,6 +74,7 @@ pub(super) fn check(check: &mut Validator) {
             );
             check.figure("bits", register.bits as f64, Range::Positive);
             check.figure("vulnerability", register.vulnerability, Range::Probability);
+            check.figure("corrupting", register.corrupting, Range::Probability);
             check_cycles(check, "active_cycles", register.active_cycles);
         }
     }

@@ -1,9 +1,8 @@
-//! Soft-error figures and fault-injection campaigns as JSON.
+//! Soft-error figures as JSON.
 
 use serde_json::{Value, json};
 
 use crate::analysis::soft_error::{Pnr, ProfiledCore, system};
-use crate::injection::{CoreReport, Report, Share};
 use crate::model::Register;
 use crate::report::json::joined;
 
@@ -25,13 +24,14 @@ pub fn json(cores: &[ProfiledCore]) -> Value {
                 "bits": register.bits,
                 "vulnerability": register.vulnerability,
                 "hardened": register.hardened,
+                "corrupting": register.corrupting,
             });
             joined(named, figures_json(core.register(register)))
         };
         let named = json!({
             "name": core.name,
             "level": core.level.name,
-            "vulnerability": core.profile.vulnerability,
+            "vulnerability": core.vulnerability(),
         });
         let registers = Value::from_iter(core.profile.registers.iter().map(register));
         let mut object = joined(named, figures_json(core.core_figures()));
@@ -41,43 +41,4 @@ pub fn json(cores: &[ProfiledCore]) -> Value {
     let mut object = figures_json(system(cores));
     object["cores"] = Value::from_iter(cores.iter().map(core));
     object
-}
-
-pub fn campaign_json(report: &Report) -> Value {
-    let share = |share: Share| {
-        json!({
-            "count": share.count,
-            "of": share.of,
-            "interval": share.interval(),
-        })
-    };
-    let core = |core: &CoreReport| {
-        let registers = core.registers.iter().map(|register| {
-            json!({
-                "name": register.name,
-                "bits": register.bits,
-                "active_cycles": register.active_cycles,
-                "vulnerability": register.vulnerability,
-                "visible": share(register.visible),
-            })
-        });
-        json!({
-            "name": core.name,
-            "busy_cycles": core.busy_cycles,
-            "corrupting": share(core.corrupting),
-            "registers": Value::from_iter(registers),
-        })
-    };
-    let outcomes = report.outcomes;
-    json!({
-        "cycles": report.cycles,
-        "outcomes": {
-            "masked": outcomes.masked,
-            "corrupt": outcomes.corrupt,
-            "crashed": outcomes.crashed,
-            "hung": outcomes.hung,
-        },
-        "failed": share(outcomes.failed()),
-        "cores": Value::from_iter(report.cores.iter().map(core)),
-    })
 }

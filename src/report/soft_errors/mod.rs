@@ -1,5 +1,7 @@
 //! The tables, charts and JSON of the soft-error study.
 
+pub mod campaign;
+mod campaign_json;
 pub mod charts;
 mod filter;
 mod json;
@@ -7,8 +9,9 @@ pub mod tables;
 
 use crate::analysis::soft_error::ProfiledCore;
 use crate::model::Register;
+pub use campaign_json::{builds_json, campaign_json};
 pub use filter::{RegisterFilter, RegisterOrder};
-pub use json::{campaign_json, json};
+pub use json::json;
 
 /// The index of a core, and the index of a register in that core.
 pub type RegisterIndex = (usize, usize);

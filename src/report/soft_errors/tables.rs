@@ -1,8 +1,7 @@
-//! Registers, cores, hardening and campaigns as tables.
+//! Registers, cores and hardening as tables.
 
 use super::{RegisterIndex, register_at};
 use crate::analysis::soft_error::{Pnr, ProfiledCore, hardening, system};
-use crate::injection::{Report, Share};
 use crate::model::SoftErrors;
 use crate::probability::Probability;
 use crate::report::numbers::{amount, duration, figure, percent, probability};
@@ -127,7 +126,7 @@ pub fn cores(cores: &[ProfiledCore]) -> Table {
         let rest = [
             Cell::number(bits(core), amount),
             Cell::number(core.activity(core.profile.busy_cycles), percent),
-            vulnerability(core.profile.vulnerability),
+            vulnerability(core.vulnerability()),
             share_of(core.system_contribution().hazard, whole_system.hazard),
         ];
         table.rows.push(
@@ -225,82 +224,6 @@ pub fn harden(cores: &[ProfiledCore], max_rows: usize) -> Table {
         )
     }));
     note_omitted_rows(&mut table, steps.len());
-    table
-}
-
-/// Returns cells for the estimated share and for both ends of its confidence interval.
-fn sampled(share: Share) -> [Cell; 3] {
-    let (low, high) = share.interval();
-    [
-        share.estimate(),
-        share.estimate().and(Some(low)),
-        share.estimate().and(Some(high)),
-    ]
-    .map(|value| Cell::number(value, percent))
-}
-
-pub fn outcomes(report: &Report) -> Table {
-    let mut table = Table::new("Outcomes", ["Outcome", "Runs", "Share", "95 % from", "to"]);
-    let outcomes = report.outcomes;
-    let of = outcomes.failed().of;
-    for (name, runs) in [
-        ("Masked", outcomes.masked),
-        ("Corrupt", outcomes.corrupt),
-        ("Crashed", outcomes.crashed),
-        ("Hung", outcomes.hung),
-    ] {
-        table.rows.push(
-            [Cell::text(name), count(runs)]
-                .into_iter()
-                .chain(sampled(Share { count: runs, of }))
-                .collect(),
-        );
-    }
-    table
-}
-
-pub fn campaign(title: &str, report: &Report) -> Table {
-    let headings = [
-        "Core",
-        "Register",
-        "Exact vulnerability",
-        "Injected",
-        "Visible",
-        "95 % from",
-        "to",
-    ];
-    let mut table = Table::new("Injected upsets", headings);
-    for core in &report.cores {
-        for register in &core.registers {
-            let leading = [
-                Cell::text(&core.name),
-                Cell::text(&register.name),
-                Cell::number(register.vulnerability, percent),
-                count(register.visible.of),
-            ];
-            table.rows.push(
-                leading
-                    .into_iter()
-                    .chain(sampled(register.visible))
-                    .collect(),
-            );
-        }
-    }
-    let outcomes = report.outcomes;
-    let failed = outcomes.failed();
-    let (low, high) = failed.interval();
-    table.notes.push(format!(
-        "{title}: of {} runs of {} cycles, {} were masked, {} corrupt, {} crashed and \
-         {} hung. {} to {} fail, with 95 % confidence.",
-        failed.of,
-        report.cycles,
-        outcomes.masked,
-        outcomes.corrupt,
-        outcomes.crashed,
-        outcomes.hung,
-        percent(low),
-        percent(high)
-    ));
     table
 }
 

@@ -74,7 +74,8 @@ pub enum TableTab {
     Gantt,
     Floorplan,
     Registers,
-    Injection,
+    /// A table of the last fault-injection campaign.
+    Campaign(CampaignTab),
     /// The title of the tab, and the name of the report item that it shows.
     Item(&'static str, &'static str),
 }
@@ -94,8 +95,31 @@ impl TableTab {
             Self::Gantt => "Gantt",
             Self::Floorplan => "Floorplan",
             Self::Registers => "Registers",
-            Self::Injection => "Injection",
+            Self::Campaign(tab) => tab.title(),
             Self::Item(title, _) => title,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
+pub enum CampaignTab {
+    Outcomes,
+    Visibility,
+    Functions,
+    Lines,
+    Listed,
+    Builds,
+}
+
+impl CampaignTab {
+    fn title(self) -> &'static str {
+        match self {
+            Self::Outcomes => "Outcomes",
+            Self::Visibility => "Injection",
+            Self::Functions => "By function",
+            Self::Lines => "By line",
+            Self::Listed => "Listed",
+            Self::Builds => "Builds",
         }
     }
 }

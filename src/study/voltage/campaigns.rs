@@ -1,4 +1,4 @@
-//! Runs the built-in workloads under fault injection, and turns the results into register profiles.
+//! Turns the results of campaigns into register profiles, and compares the built-in workloads.
 
 use std::sync::Arc;
 
@@ -6,7 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::analysis::Assessment;
 use crate::analysis::soft_error::{Pnr, cores, system};
-use crate::injection::{CoreReport, Policy, Report, Trap, campaign_under};
+use crate::injection::{
+    CoreReport, Findings, Instrumented, Plan, Policy, RegisterReport, Selection, Share, inject,
+};
 use crate::model::{
     Component, FailureLaw, Kind, Level, Model, Profile, Register, SoftErrors, Subsystem, System,
     assumed_core,
@@ -19,29 +21,8 @@ const COMPARISON_RUNS: u64 = 1000;
 /// The illustrative failure rate of the bus that an empty model gets.
 const ASSUMED_BUS_FIT: f64 = 5.0;
 
-/// A built-in workload, and the upsets to inject into it.
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Campaign {
-    pub workload: Workload,
-    pub cores: usize,
-    pub injections: u64,
-    pub seed: u64,
-    pub rate: Option<f64>,
-    pub adjacent_bits: u32,
-    /// The processors that get the cores' profiles, in order. A core with no entry here gives its
-    /// profile to the processor of the same name.
-    pub hosts: Vec<String>,
-}
-
-#[derive(Debug, thiserror::Error)]
-pub enum CampaignError {
-    #[error("the decoder runs on 2 to 5 cores")]
-    DecoderCores,
-    #[error("this workload runs on 2 cores")]
-    WorkloadCores,
-    #[error(transparent)]
-    Trap(#[from] Trap),
-}
+/// A register's own share of corrupting errors is taken from at least this many sampled runs.
+const MIN_RUNS_FOR_A_SHARE: u64 = 30;
 
 /// The register profiles that a campaign measured, each with the name of its host processor.
 #[derive(Serialize, Deserialize)]
@@ -51,73 +32,69 @@ pub struct Profiles {
     by_host: Vec<(String, Profile)>,
 }
 
-impl Campaign {
-    /// Creates a campaign with one upset of one bit in each run.
-    pub fn new((workload, cores): (Workload, usize), injections: u64, seed: u64) -> Self {
+impl Profiles {
+    /// A core with no entry in `hosts` gives its profile to the processor of the same name.
+    pub fn new(title: &str, findings: &Findings, hosts: &[String]) -> Self {
+        let report = &findings.report;
+        let hosted = |(index, core): (usize, &CoreReport)| {
+            let profile = Profile {
+                cycles: Some(report.cycles as f64),
+                busy_cycles: core.busy_cycles as f64,
+                vulnerability: corrupting_share(findings, core.corrupting),
+                registers: Arc::new(core.registers.iter().map(register).collect()),
+            };
+            (hosts.get(index).unwrap_or(&core.name).clone(), profile)
+        };
         Self {
-            workload,
-            cores,
-            injections,
-            seed,
-            rate: None,
-            adjacent_bits: 1,
-            hosts: Vec::new(),
+            title: title.to_owned(),
+            runs: report.outcomes.runs(),
+            by_host: report.cores.iter().enumerate().map(hosted).collect(),
         }
     }
 
-    /// Runs the campaign. A campaign that is stopped reports the runs so far.
-    pub fn run(&self, control: &JobControl) -> Result<(Report, Profiles), CampaignError> {
-        let program =
-            self.workload
-                .program(self.cores)
-                .ok_or(if self.workload == Workload::Decoder {
-                    CampaignError::DecoderCores
-                } else {
-                    CampaignError::WorkloadCores
-                })?;
-        let policy = Policy::default()
-            .with_runs(self.injections)
-            .with_seed(self.seed)
-            .with_adjacent_bits(self.adjacent_bits);
-        let should_continue = |done| {
-            control.report("Injecting", done);
-            !control.should_stop()
+    /// Gives each register its own share of corrupting errors. The registers that a sample has
+    /// seldom hit get the share of all of them together.
+    pub fn with_shares_by_register(mut self, findings: &Findings) -> Self {
+        let is_sure = |share: Share| {
+            findings.selection == Selection::Exhaustive || share.of >= MIN_RUNS_FOR_A_SHARE
         };
-        let report = campaign_under(
-            &program,
-            &self.rate.map_or(policy, |rate| policy.with_rate(rate)),
-            should_continue,
-        )?;
-        let hosted = |(index, core): (usize, &CoreReport)| {
-            (
-                self.hosts.get(index).unwrap_or(&core.name).clone(),
-                profile(core, report.cycles),
-            )
-        };
-        let profiles = Profiles {
-            title: self.workload.title(self.cores),
-            runs: report.outcomes.failed().of,
-            by_host: report.cores.iter().enumerate().map(hosted).collect(),
-        };
-        Ok((report, profiles))
+        for ((_, profile), core) in self.by_host.iter_mut().zip(&findings.report.cores) {
+            let shares = core.registers.iter().map(|register| register.corrupting);
+            let mut pooled = Share::default();
+            for share in shares.clone().filter(|&share| !is_sure(share)) {
+                pooled.add(share.count, share.of);
+            }
+            for (register, own) in Arc::make_mut(&mut profile.registers).iter_mut().zip(shares) {
+                let share = Some(own).filter(|&own| is_sure(own)).unwrap_or(pooled);
+                let is_exposed = register.vulnerability != Some(0.0);
+                register.corrupting =
+                    corrupting_share(findings, share).filter(|_| is_exposed && is_sure(share));
+            }
+        }
+        self
+    }
+
+    pub fn first_host(&self) -> &str {
+        self.by_host.first().map_or("", |(host, _)| host)
     }
 }
 
-fn profile(core: &CoreReport, cycles: u64) -> Profile {
-    let six_digits = |share: f64| format!("{share:.5e}").parse().unwrap_or(share);
-    let to_register = |register: &crate::injection::RegisterReport| Register {
-        name: register.name.clone(),
-        bits: register.bits,
-        active_cycles: register.active_cycles as f64,
-        vulnerability: Some(six_digits(register.vulnerability)),
-        hardened: false,
-    };
-    let registers = Arc::new(core.registers.iter().map(to_register).collect());
-    Profile {
-        cycles: Some(cycles as f64),
-        busy_cycles: core.busy_cycles as f64,
-        vulnerability: core.corrupting.estimate().map(six_digits),
-        registers,
+fn six_digits(share: f64) -> f64 {
+    format!("{share:.5e}").parse().unwrap_or(share)
+}
+
+fn corrupting_share(findings: &Findings, share: Share) -> Option<f64> {
+    let is_even = findings.selection != Selection::Listed;
+    share.estimate().filter(|_| is_even).map(six_digits)
+}
+
+fn register(report: &RegisterReport) -> Register {
+    Register {
+        name: report.name.clone(),
+        bits: report.bits,
+        active_cycles: report.active_cycles as f64,
+        vulnerability: Some(six_digits(report.vulnerability)),
+        ..Register::default()
     }
 }
 
@@ -201,14 +178,16 @@ impl ComparisonBasis {
 /// Returns the system PNR of every workload on every number of cores. A job that is stopped returns
 /// the workloads that it finished.
 pub fn compare(basis: &ComparisonBasis, seed: u64, control: &JobControl) -> Vec<(String, Pnr)> {
-    let compared = |(index, workload): (usize, (Workload, usize))| {
+    let compared = |(index, (workload, core_count)): (usize, (Workload, usize))| {
         control.report(
             "Comparing workloads",
             index as f64 / Workload::ALL.len() as f64,
         );
-        let (_, profiles) = control
-            .quietly(|| Campaign::new(workload, COMPARISON_RUNS, seed).run(control))
-            .ok()?;
+        let program = workload.program(core_count)?;
+        let target = Instrumented::new(&program).ok()?;
+        let plan = Plan::Sampled(Policy::default().with_runs(COMPARISON_RUNS).with_seed(seed));
+        let Ok(findings) = control.quietly(|| inject(&target, &plan, control));
+        let profiles = Profiles::new(&workload.title(core_count), &findings, &[]);
         let core = |(name, profile): &(String, Profile)| Subsystem {
             components: vec![basis.component.name.clone()],
             level: Some(basis.level.name.clone()),

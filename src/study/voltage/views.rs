@@ -11,8 +11,8 @@ use crate::report::numbers::figure;
 use crate::report::soft_errors::{self, RegisterFilter, charts, tables};
 use crate::study::Limit;
 use crate::study::views::{
-    ChartTab, Editor, FrontFormat, Item, LimitField, ReportBuilder, Section, ShownDesign,
-    StatusFigure, TableTab, Views,
+    CampaignTab, ChartTab, Editor, FrontFormat, Item, LimitField, ReportBuilder, Section,
+    ShownDesign, StatusFigure, TableTab, Views,
 };
 
 /// The exported chart of registers has room for this many bars.
@@ -25,7 +25,7 @@ pub const VIEWS: Views = Views {
         TableTab::Item("Cores", "soft-errors"),
         TableTab::Registers,
         TableTab::Item("Harden", "harden"),
-        TableTab::Injection,
+        TableTab::Campaign(CampaignTab::Outcomes),
     ],
     chart_tabs: &[
         (ChartTab::Pnr, "PNR of each register"),

@@ -4,13 +4,14 @@ use egui::ViewportCommand;
 
 use super::Workbench;
 use crate::model::{Model, names};
+use crate::profiling::ProgramFile;
 use crate::report::diagram::Sheet;
 use crate::report::redundancy::library;
 use crate::study::views::TableTab;
 use crate::study::{StudyRef, schedule};
 use crate::workbench::action::{Action, FileAction};
 use crate::workbench::commands::Command;
-use crate::workbench::dialogs::{Dialog, NetworkDialog, Prompt, RepeatDialog, WorkloadDialog};
+use crate::workbench::dialogs::{Dialog, NetworkDialog, Prompt, RepeatDialog};
 use crate::workbench::edits::{self, Edit};
 use crate::workbench::files::FilePurpose;
 use crate::workbench::pane::Pane;
@@ -292,9 +293,11 @@ impl Workbench {
             C::Apply => self.apply_preview(),
             C::Pin => self.pin(),
             C::Sample => self.start_sampling(),
-            C::RunWorkload => self.dialogs.push(Dialog::Workload(WorkloadDialog::new(
-                self.preferences.search.seed,
-            ))),
+            C::RunWorkload => self.offer_workload(),
+            C::ProfileFirmware => self.handle_file(FileAction::Pick(FilePurpose::Firmware)),
+            C::ProfileExampleFirmware => self.offer_firmware(ProgramFile::Example),
+            C::ProfileModel => self.handle_file(FileAction::Pick(FilePurpose::Executable)),
+            C::SaveHeader => self.handle_file(FileAction::Pick(FilePurpose::Header)),
             C::CompareWorkloads => self.compare_workloads(),
             C::Palette => self.dialogs.push(Dialog::Commands {
                 query: String::new(),

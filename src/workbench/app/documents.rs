@@ -8,7 +8,10 @@ use super::Workbench;
 use crate::disk;
 use crate::formats::examples::EXAMPLES;
 use crate::formats::model_file::{self, ModelFile};
+use crate::import::is_program;
 use crate::model::Model;
+use crate::profiling::{HEADER, ProgramFile};
+use crate::report::diagram::Sheet;
 use crate::workbench::action::{Action, FileAction};
 use crate::workbench::canvas::Canvas;
 use crate::workbench::dialogs::{Dialog, Prompt};
@@ -17,13 +20,18 @@ use crate::workbench::files::picker::{self, Picker};
 use crate::workbench::files::recovery::{self, Recovery};
 use crate::workbench::files::{FilePurpose, RecoveredCopy, Watcher};
 use crate::workbench::preferences::DocumentChange;
+use crate::workbench::selection::Selection;
 use crate::workbench::session::Session;
+
+const POINTER_WAIT_S: f64 = 0.3;
 
 pub struct Files {
     picker: Picker,
     watcher: Watcher,
     recovery: Option<Recovery>,
     may_close: bool,
+    /// A program that has been dropped on the window, and the time of that.
+    dropped_program: Option<(PathBuf, f64)>,
 }
 
 impl Files {
@@ -33,6 +41,7 @@ impl Files {
             watcher: Watcher::new(context),
             recovery: recovery_folder.map(Recovery::new),
             may_close: false,
+            dropped_program: None,
         }
     }
 
@@ -51,9 +60,13 @@ impl Workbench {
             Some(path) if disk::extension(&path) == "ron" => {
                 actions.push(FileAction::AskThenReplace(DocumentChange::Open(path)).into())
             }
+            Some(path) if is_program(&path) => {
+                self.files.dropped_program = Some((path, self.context.input(|input| input.time)));
+            }
             Some(path) => self.import(&path),
             None => {}
         }
+        self.place_dropped_program();
         if self
             .context
             .input(|input| input.viewport().close_requested())
@@ -64,6 +77,24 @@ impl Workbench {
             actions.push(FileAction::AskThenReplace(DocumentChange::Quit).into());
         }
         self.session.changed_on_disk = self.files.watcher.has_changed();
+    }
+
+    /// A window hears nothing of the pointer while a file is dragged over it. So a dropped program
+    /// waits a moment for the pointer, and goes to the processor under it.
+    fn place_dropped_program(&mut self) {
+        let now = self.context.input(|input| input.time);
+        let pointer = self.canvas.pointer();
+        let is_due =
+            |(_, since): &mut (PathBuf, f64)| pointer.is_some() || now - *since > POINTER_WAIT_S;
+        if let Some((path, _)) = self.files.dropped_program.take_if(is_due) {
+            let card = self.canvas.card_under_pointer(&self.session);
+            if let Some(card) = card.filter(|_| self.session.sheet == Sheet::Platform) {
+                self.perform(Action::Select(Selection::of_cards([card])));
+            }
+            self.offer_firmware(ProgramFile::OnDisk(path));
+        } else if self.files.dropped_program.is_some() {
+            self.context.request_repaint();
+        }
     }
 
     pub(super) fn handle_file(&mut self, action: FileAction) {
@@ -104,7 +135,10 @@ impl Workbench {
     }
 
     fn use_picked(&mut self, purpose: FilePurpose, path: PathBuf) {
-        let is_no_model = matches!(purpose, FilePurpose::Export { .. } | FilePurpose::Report);
+        let is_no_model = matches!(
+            purpose,
+            FilePurpose::Export { .. } | FilePurpose::Report | FilePurpose::Header
+        );
         if let Some(model) = self.session.document.path.as_ref().filter(|_| is_no_model)
             && let Err(error) = disk::protect(model, &path)
         {
@@ -115,6 +149,9 @@ impl Workbench {
                 self.handle_file(FileAction::AskThenReplace(DocumentChange::Open(path)))
             }
             FilePurpose::Import => self.import(&path),
+            FilePurpose::Firmware => self.offer_firmware(ProgramFile::OnDisk(path)),
+            FilePurpose::Executable => self.offer_executable(path),
+            FilePurpose::Header => self.write_export(&path, Ok(HEADER.into())),
             FilePurpose::SaveAs { then } => self.save(path, then),
             // In the web build, only the browser can draw the text of a PNG.
             #[cfg(target_arch = "wasm32")]

@@ -5,8 +5,9 @@ use std::path::Path;
 use super::Workbench;
 use crate::formats::component_table::TableChoices;
 use crate::import::waveform::is_waveform;
-use crate::import::{ImportOptions, Imported, component_sheets, import};
+use crate::import::{ImportOptions, Imported, component_sheets, import, is_program};
 use crate::model::Model;
+use crate::profiling::ProgramFile;
 use crate::report::diagram::Sheet;
 use crate::study::views::TableTab;
 use crate::study::{schedule, voltage};
@@ -19,6 +20,9 @@ impl Workbench {
     pub(super) fn import(&mut self, path: &Path) {
         if is_waveform(path) {
             return self.start_profiling(ProfileRequest::Survey(path.to_owned(), None));
+        }
+        if is_program(path) {
+            return self.offer_firmware(ProgramFile::OnDisk(path.to_owned()));
         }
         let dialog = component_sheets(path)
             .and_then(|sheets| TableDialog::new(path, sheets, self.session.model()));

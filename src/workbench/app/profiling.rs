@@ -1,23 +1,98 @@
-//! Makes profiles in the background, from a workload or from a waveform, and chooses which of their
+//! Makes profiles in the background, from a campaign or from a waveform, and chooses which of their
 //! registers are shown.
 
+use std::mem::discriminant;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::Workbench;
+use crate::firmware::{EXAMPLE_ALARM, Options};
 use crate::import::Imported;
-use crate::study::views::{ChartTab, TableTab};
-use crate::study::voltage::{
-    self,
-    campaigns::{self, ComparisonBasis},
-};
+use crate::profiling::{Campaign, Executable, ProgramFile, Source};
+use crate::report::soft_errors::campaign;
+use crate::study::views::{CampaignTab, ChartTab, TableTab};
+use crate::study::voltage::{self, campaigns::ComparisonBasis};
 use crate::workbench::action::ProfileAction;
 use crate::workbench::commands::Command;
-use crate::workbench::dialogs::{Dialog, WaveformDialog};
+use crate::workbench::dialogs::{CampaignDialog, Dialog, WaveformDialog};
 use crate::workbench::job::{Job, Update};
-use crate::workbench::job_requests::{ProfileRequest, ProfileResult};
+use crate::workbench::job_requests::{CampaignOutput, ProfileRequest, ProfileResult};
+use crate::workloads::Workload;
 
 impl Workbench {
+    pub(super) fn offer_workload(&mut self) {
+        let source = Source::Workload(Workload::Decoder, Workload::Decoder.default_cores());
+        self.offer_campaign(self.campaign_on(source));
+    }
+
+    pub(super) fn offer_executable(&mut self, path: PathBuf) {
+        self.offer_campaign(self.campaign_on(Source::Executable(Executable::new(path))));
+    }
+
+    /// Proposes the selected processor, or else the only one.
+    pub(super) fn offer_firmware(&mut self, file: ProgramFile) {
+        let mut options = Options::default();
+        if matches!(file, ProgramFile::Example) {
+            options.alarms.push(EXAMPLE_ALARM.to_owned());
+        }
+        let mut campaign = self.campaign_on(Source::Firmware(file, options));
+        let model = self.session.model();
+        let processors = model.processors();
+        let selected = processors
+            .iter()
+            .find(|&&index| self.session.selection().has_card(index));
+        let only = processors.first().filter(|_| processors.len() == 1);
+        campaign.hosts = Vec::from_iter(
+            selected
+                .or(only)
+                .map(|&index| model.subsystems[index].name.clone()),
+        );
+        self.offer_campaign(campaign);
+    }
+
+    /// A file that has just been profiled is offered with the same settings, as it has most likely
+    /// been built again.
+    fn campaign_on(&self, source: Source) -> Campaign {
+        let last = self.session.profiling.campaign.as_ref();
+        let again =
+            last.filter(|last| source.path().is_some() && last.source.path() == source.path());
+        let is_of_same_kind =
+            |last: &&Campaign| discriminant(&last.source) == discriminant(&source);
+        (again.filter(is_of_same_kind).cloned())
+            .unwrap_or_else(|| Campaign::new(source, self.preferences.search.seed))
+    }
+
+    fn offer_campaign(&mut self, campaign: Campaign) {
+        self.dialogs
+            .push(Dialog::Campaign(Box::new(CampaignDialog::new(campaign))));
+    }
+
+    fn apply_campaign(&mut self, output: CampaignOutput) {
+        let mut model = self.session.model().clone();
+        let runs = output.result.profiles.runs;
+        let mut notes = output.result.add_to(&mut model);
+        notes.push(format!("Took the profiles from {runs} runs"));
+        let profiling = &mut self.session.profiling;
+        let mut tables = output.tables;
+        let first = tables
+            .first()
+            .map_or(CampaignTab::Outcomes, |&(tab, _)| tab);
+        profiling.builds.extend(output.build);
+        if !profiling.builds.is_empty() {
+            tables.push((CampaignTab::Builds, campaign::builds(&profiling.builds)));
+        }
+        profiling.tables = tables
+            .into_iter()
+            .map(|(tab, table)| (tab, Arc::new(table)))
+            .collect();
+        self.apply_import("Inject upsets", Imported { model, notes });
+        self.preferences.show_table(TableTab::Campaign(first));
+    }
+
     pub(super) fn start_profiling(&mut self, request: ProfileRequest) {
+        if let ProfileRequest::Run(campaign) = &request {
+            self.session.profiling.campaign = Some((**campaign).clone());
+        }
         self.session.profiling.job = Some(Job::start(&self.context, None, request));
     }
 
@@ -54,14 +129,13 @@ impl Workbench {
 
     fn apply_profile_result(&mut self, result: ProfileResult) {
         match result {
-            ProfileResult::Ran(profiles, upsets) => {
-                let mut model = self.session.model().clone();
-                let runs = profiles.runs;
-                let mut notes = campaigns::attach(&mut model, profiles);
-                notes.push(format!("Took the profiles from {runs} runs"));
-                self.session.profiling.campaign = Some(Arc::new(upsets));
-                self.apply_import("Run workload", Imported { model, notes });
-                self.preferences.show_table(TableTab::Injection);
+            ProfileResult::Ran(output) => self.apply_campaign(*output),
+            ProfileResult::Refused(cause) => {
+                let campaign = self.session.profiling.campaign.clone();
+                let again =
+                    campaign.map(|campaign| CampaignDialog::after_failure(campaign, cause.message));
+                self.dialogs
+                    .extend(again.map(|dialog| Dialog::Campaign(Box::new(dialog))));
             }
             ProfileResult::Compared(comparison) => {
                 self.session.profiling.compared =

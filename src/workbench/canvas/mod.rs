@@ -152,6 +152,13 @@ impl Canvas {
             .map(Point::from)
     }
 
+    pub fn card_under_pointer(&self, session: &Session) -> Option<usize> {
+        match Hit::at(&session.scene.diagram, self.pointer?, self.camera.zoom) {
+            Hit::Card(card) | Hit::Rim(card) | Hit::Port(card, _) => Some(card),
+            _ => None,
+        }
+    }
+
     /// Returns the corner for a new card. The card goes where the context menu was opened, or else
     /// to the free place nearest the middle of the view.
     pub fn free_corner(&self, session: &Session) -> Point {

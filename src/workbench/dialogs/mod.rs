@@ -1,5 +1,6 @@
 //! The modal dialogs. They form a stack, of which only the top dialog is shown.
 
+mod campaign;
 mod command_palette;
 mod network;
 mod prompt;
@@ -7,19 +8,18 @@ mod repeat;
 mod shortcuts;
 mod table;
 mod waveform;
-mod workload;
 
 use egui::{Id, Modal};
 
 use super::action::Action;
 use super::session::Session;
 use super::widgets;
+pub use campaign::CampaignDialog;
 pub use network::NetworkDialog;
 pub use prompt::Prompt;
 pub use repeat::RepeatDialog;
 pub use table::TableDialog;
 pub use waveform::WaveformDialog;
-pub use workload::WorkloadDialog;
 
 pub enum Dialog {
     Prompt(Prompt),
@@ -28,7 +28,7 @@ pub enum Dialog {
     Network(Box<NetworkDialog>),
     Repeat(RepeatDialog),
     Table(Box<TableDialog>),
-    Workload(WorkloadDialog),
+    Campaign(Box<CampaignDialog>),
     Waveform(Box<WaveformDialog>),
 }
 
@@ -68,7 +68,7 @@ pub fn show(
         Dialog::Network(dialog) => dialog.show(ui, session.model(), actions),
         Dialog::Repeat(dialog) => dialog.show(ui, actions),
         Dialog::Shortcuts => shortcuts::show(ui),
-        Dialog::Workload(dialog) => dialog.show(ui, session.model(), actions),
+        Dialog::Campaign(dialog) => dialog.show(ui, session.model(), actions),
         Dialog::Table(dialog) => dialog.show(ui, session.model(), actions),
         Dialog::Waveform(dialog) => dialog.show(ui, actions),
     });

@@ -25,10 +25,12 @@ pub struct Picker {
 
 impl PickerRequest {
     fn ask_the_desktop(&self, context: &egui::Context) -> Job<(Option<PathBuf>, Duration)> {
-        let dialog = rfd::AsyncFileDialog::new()
+        let mut dialog = rfd::AsyncFileDialog::new()
             .set_title(self.title)
             .set_directory(&self.folder);
-        let dialog = dialog.add_filter(self.extensions.join(", "), &self.extensions);
+        if !self.extensions.is_empty() {
+            dialog = dialog.add_filter(self.extensions.join(", "), &self.extensions);
+        }
         let answer: std::pin::Pin<Box<dyn Future<Output = _> + Send>> = match &self.suggested_name {
             Some(name) => Box::pin(dialog.set_file_name(name).save_file()),
             None => Box::pin(dialog.add_filter("All files", &["*"]).pick_file()),
@@ -55,9 +57,11 @@ impl PickerRequest {
             dialog = dialog.default_file_name(name);
             dialog.save_file();
         } else {
-            dialog = dialog
-                .add_file_filter_extensions(&filter, self.extensions.clone())
-                .default_file_filter(&filter);
+            if !self.extensions.is_empty() {
+                dialog = dialog
+                    .add_file_filter_extensions(&filter, self.extensions.clone())
+                    .default_file_filter(&filter);
+            }
             dialog.pick_file();
         }
         dialog
@@ -117,7 +121,7 @@ impl Picker {
         let request = self.request.take()?;
         let path = answer?;
         // Adding the extension must not replace a file that the user was never asked about.
-        let completed = path.with_extension(request.extensions[0]);
+        let completed = path.with_extension(request.extensions.first().unwrap_or(&""));
         let adds_extension =
             request.suggested_name.is_some() && path.extension().is_none() && !completed.exists();
         Some((

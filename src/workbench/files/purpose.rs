@@ -10,6 +10,10 @@ const MAX_SLUG_WORDS: usize = 8;
 pub enum FilePurpose {
     Open,
     Import,
+    Firmware,
+    /// A compiled SystemC or C++ model.
+    Executable,
+    Header,
     SaveAs {
         then: Option<DocumentChange>,
     },

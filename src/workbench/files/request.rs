@@ -3,10 +3,12 @@
 use std::path::PathBuf;
 
 use super::FilePurpose;
+use crate::import::{EXTENSIONS, FIRMWARE_EXTENSIONS};
 
 pub struct PickerRequest {
     pub purpose: FilePurpose,
     pub title: &'static str,
+    /// With none, any file can be picked.
     pub extensions: Vec<&'static str>,
     /// The file name to suggest. It is `None` when a file is to be read.
     pub suggested_name: Option<String>,
@@ -17,7 +19,10 @@ impl PickerRequest {
     pub fn new(purpose: FilePurpose, document: &str, folder: PathBuf) -> Self {
         let (title, extensions, stem) = match &purpose {
             FilePurpose::Open => ("Open a model", vec!["ron"], None),
-            FilePurpose::Import => ("Import", crate::import::EXTENSIONS.to_vec(), None),
+            FilePurpose::Import => ("Import", [EXTENSIONS, FIRMWARE_EXTENSIONS].concat(), None),
+            FilePurpose::Firmware => ("Choose a program", FIRMWARE_EXTENSIONS.to_vec(), None),
+            FilePurpose::Executable => ("Choose a compiled model", Vec::new(), None),
+            FilePurpose::Header => ("Save the header", vec!["h"], Some("steadycore".to_owned())),
             FilePurpose::SaveAs { .. } => {
                 ("Save the model", vec!["ron"], Some(document.to_owned()))
             }

@@ -182,6 +182,12 @@ pub fn of_subsystem(
                 &mut register.vulnerability,
                 Range::Probability,
             );
+            form.optional(
+                "Of it corrupting",
+                ("share", "as the core"),
+                &mut register.corrupting,
+                Range::Probability,
+            );
             form.toggle("Hardened", &mut register.hardened);
         });
         if register != *shown {

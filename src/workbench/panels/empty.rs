@@ -19,7 +19,11 @@ pub fn explain(ui: &mut Ui, reason: &str, session: &Session, actions: &mut Vec<A
     let missing = session.study.missing_input(session.model());
     if let Some(missing @ MissingInput::Profiles) = missing {
         return widgets::empty_state(ui, &sentence(&missing.to_string()), |ui| {
-            for command in [Command::RunWorkload, Command::Import] {
+            for command in [
+                Command::ProfileFirmware,
+                Command::RunWorkload,
+                Command::Import,
+            ] {
                 widgets::command(ui, command, ButtonStyle::Button, session, actions);
             }
         });

@@ -22,15 +22,18 @@ use crate::analysis::mission::MissionFigures;
 use crate::analysis::redundancy::EvaluatedAllocation;
 use crate::analysis::redundancy::uncertainty::Uncertainty;
 use crate::model::{Design, Model, Problem, Severity, Variable};
+use crate::profiling::Campaign;
 use crate::report::ReportPage;
 use crate::report::comparison::{CURRENT, EvaluatedDesign, PREVIEW};
 use crate::report::diagram::Sheet;
 use crate::report::parallel::Ranges;
 use crate::report::schedule::InjectedFaults;
 use crate::report::soft_errors::RegisterFilter;
+use crate::report::soft_errors::campaign::Build;
 use crate::report::table::Table;
 use crate::search::control::JobControl;
 use crate::stop::StopSignal;
+use crate::study::views::CampaignTab;
 use crate::study::views::ItemError;
 use crate::study::voltage::campaigns::ComparisonBasis;
 use crate::study::{FrontView, Obstacle, StudyInputs, StudyRef};
@@ -91,8 +94,12 @@ pub struct Profiling {
     pub page: usize,
     /// The selected processor's register that the inspector shows.
     pub register: usize,
-    /// The table of upsets from the last fault-injection campaign.
-    pub campaign: Option<Arc<Table>>,
+    /// The campaign that was started last.
+    pub campaign: Option<Campaign>,
+    /// The tables of the last campaign that has ended.
+    pub tables: Vec<(CampaignTab, Arc<Table>)>,
+    /// The programs and models that have been profiled since the document was opened.
+    pub builds: Vec<Build>,
     pub compared: Option<Arc<WorkloadComparison>>,
     pub job: Option<Job<Result<ProfileResult, JobError>>>,
 }

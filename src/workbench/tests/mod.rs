@@ -6,6 +6,7 @@ mod docking;
 mod drawing;
 mod driver;
 mod files;
+mod firmware;
 mod groups;
 mod hierarchy;
 mod history;

@@ -9,6 +9,10 @@ const TERMS: &[(&str, &str)] = &[
         "PNR",
         "PNR is the power-normalized reliability: the reliability under soft errors, divided by the power.",
     ),
+    (
+        "bit-cycles",
+        "Failing bit-cycles count the pairs of a bit and a cycle whose upset makes the run fail.",
+    ),
     ("WCET", "The WCET is a task's worst-case execution time."),
     (
         "TMR",

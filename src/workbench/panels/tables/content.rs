@@ -80,7 +80,10 @@ pub fn table_of(tab: TableTab, session: &Session) -> Option<Arc<Table>> {
         },
         (TableTab::Designs, _) if !session.is_searching() => front_table(session)?,
         (TableTab::Registers, _) => registers::table(session)?,
-        (TableTab::Injection, _) => session.profiling.campaign.clone()?,
+        (TableTab::Campaign(wanted), _) => {
+            let mut tables = session.profiling.tables.iter();
+            tables.find(|(tab, _)| *tab == wanted)?.1.clone()
+        }
         (TableTab::Compare, _) if !session.pinned.is_empty() => caches
             .comparison_table
             .get(session.compared_key(), || comparison_table(session)),

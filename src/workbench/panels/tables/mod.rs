@@ -119,18 +119,13 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
         ),
         (T::Item(_, name), ..) => explain(ui, &reason(session.item(name)), session, actions),
         (T::Registers, ..) => explain(ui, "", session, actions),
-        (T::Injection, ..) => widgets::empty_state(
+        (T::Campaign(_), ..) => widgets::empty_state(
             ui,
-            "Run a workload to see its outcomes, and each register's injected upsets \
-             beside its exact vulnerability.",
+            "Inject upsets into a program or a workload to see which of them make it fail.",
             |ui| {
-                widgets::command(
-                    ui,
-                    Command::RunWorkload,
-                    ButtonStyle::Button,
-                    session,
-                    actions,
-                );
+                for command in [Command::ProfileFirmware, Command::RunWorkload] {
+                    widgets::command(ui, command, ButtonStyle::Button, session, actions);
+                }
             },
         ),
         (T::Library, ..) => widgets::empty_state(

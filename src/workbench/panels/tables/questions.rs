@@ -55,7 +55,7 @@ impl Question {
     pub fn of(tab: TableTab) -> Self {
         use TableTab as T;
         match tab {
-            T::Importance | T::CutSets | T::Injection | T::Item(_, "scenarios") => Self::Why,
+            T::Importance | T::CutSets | T::Campaign(_) | T::Item(_, "scenarios") => Self::Why,
             T::Designs | T::Upgrades | T::Compare | T::Item(_, "harden") => Self::WhatIsBetter,
             T::Gantt | T::Item(_, "slots") => Self::When,
             T::Floorplan | T::Item(_, "cores" | "timeline") => Self::HowHot,
@@ -75,5 +75,10 @@ pub fn tabs(session: &Session) -> Vec<TableTab> {
         TableTab::Registers => session.has_registers(),
         _ => true,
     };
-    own.iter().chain(shared).copied().filter(is_shown).collect()
+    let of_campaign = (session.profiling.tables.iter()).map(|&(tab, _)| TableTab::Campaign(tab));
+    let all = own
+        .iter()
+        .copied()
+        .chain(of_campaign.filter(|tab| !own.contains(tab)));
+    all.chain(shared.copied()).filter(is_shown).collect()
 }

@@ -1,0 +1,206 @@
+//! Runs a campaign on a built-in workload, a program or a model, for the command line and the
+//! workbench.
+
+#[cfg(not(target_arch = "wasm32"))]
+mod executable;
+mod fault_list;
+mod request;
+#[cfg(test)]
+mod tests;
+mod timing;
+
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use crate::disk::FileError;
+use crate::firmware::{Firmware, FirmwareError, Part};
+use crate::injection::{Instrumented, Plan, Policy, Selection, Target, Trap, inject};
+use crate::model::Model;
+use crate::report::soft_errors::campaign::{Build, Measurement};
+use crate::search::control::JobControl;
+use crate::study::voltage::campaigns::{self, Profiles};
+use crate::workloads::Workload;
+use fault_list::FaultListError;
+pub use request::{Campaign, DEFAULT_INJECTIONS, Executable, Extent, ProgramFile, Source};
+pub use timing::TimedTask;
+
+/// The header for C++ and SystemC models.
+pub const HEADER: &str = include_str!("../../include/steadycore.h");
+
+#[derive(Debug, thiserror::Error)]
+pub enum CampaignError {
+    #[error("the decoder runs on 2 to 5 cores")]
+    DecoderCores,
+    #[error("this workload runs on 2 cores")]
+    WorkloadCores,
+    #[error(transparent)]
+    Trap(#[from] Trap),
+    #[error(transparent)]
+    File(#[from] FileError),
+    #[error("{}: {}", .0.display(), .1)]
+    Firmware(PathBuf, FirmwareError),
+    #[cfg(not(target_arch = "wasm32"))]
+    #[error("{}: {}", .0.display(), .1)]
+    Executable(PathBuf, executable::ExecutableError),
+    #[cfg(target_arch = "wasm32")]
+    #[error("a browser cannot start a model; use the desktop program")]
+    InBrowser,
+    #[error("{0}: {1}")]
+    FaultList(String, FaultListError),
+    #[error("{hosts} processors are named for the cores {cores}; name one for each core, in order")]
+    Hosts { hosts: usize, cores: String },
+}
+
+impl Campaign {
+    /// Runs the campaign. One that is stopped reports the runs so far.
+    pub fn run(&self, control: &JobControl) -> Result<Measurement, CampaignError> {
+        match &self.source {
+            &Source::Workload(workload, cores) => {
+                let program = workload.program(cores).ok_or(match workload {
+                    Workload::Decoder => CampaignError::DecoderCores,
+                    _ => CampaignError::WorkloadCores,
+                })?;
+                self.measure(
+                    &Instrumented::new(&program)?,
+                    control,
+                    |never| match never {},
+                )
+            }
+            Source::Firmware(file, options) => {
+                let firmware = Firmware::new(&file.stem(), file.read()?, options, control)
+                    .map_err(|error| CampaignError::Firmware(file.path().to_owned(), error))?;
+                let mut measurement = self.measure(&firmware, control, |never| match never {})?;
+                let mut behaviour = firmware.behaviour();
+                measurement.notes.append(&mut behaviour.notes);
+                measurement.program = Some((behaviour, firmware.blame(&measurement.findings)));
+                Ok(measurement)
+            }
+            #[cfg(not(target_arch = "wasm32"))]
+            Source::Executable(executable) => {
+                let failure = |error| CampaignError::Executable(executable.path.clone(), error);
+                let model = executable::Model::new(executable, control).map_err(failure)?;
+                let mut measurement = self.measure(&model, control, failure)?;
+                measurement.notes.extend(model.notes());
+                Ok(measurement)
+            }
+            #[cfg(target_arch = "wasm32")]
+            Source::Executable(_) => Err(CampaignError::InBrowser),
+        }
+    }
+
+    fn measure<T: Target>(
+        &self,
+        target: &T,
+        control: &JobControl,
+        failure: impl FnOnce(T::Error) -> CampaignError,
+    ) -> Result<Measurement, CampaignError> {
+        let cores = &target.fault_free().cores;
+        if !self.hosts.is_empty() && self.hosts.len() != cores.len() {
+            let names = Vec::from_iter(cores.iter().map(|core| core.name.as_str()));
+            return Err(CampaignError::Hosts {
+                hosts: self.hosts.len(),
+                cores: crate::wording::listed(&names),
+            });
+        }
+        let policy = Policy::default()
+            .with_seed(self.seed)
+            .with_adjacent_bits(self.adjacent_bits);
+        let mut listed = Vec::new();
+        let plan = match &self.extent {
+            &Extent::Sampled { injections, rate } => {
+                let policy = policy.with_runs(injections);
+                Plan::Sampled(rate.map_or(policy, |rate| policy.with_rate(rate)))
+            }
+            Extent::Exhaustive => Plan::Exhaustive(policy),
+            Extent::Listed { name, text } => {
+                let faults = fault_list::read(text, target, policy.adjacent_bits())
+                    .map_err(|error| CampaignError::FaultList(name.clone(), error))?;
+                let upsets;
+                (listed, upsets) = faults.into_iter().unzip();
+                Plan::Listed(upsets)
+            }
+        };
+        let findings = inject(target, &plan, control).map_err(failure)?;
+        let mut notes = Vec::new();
+        if findings.was_stopped {
+            let runs = findings.report.outcomes.runs();
+            notes.push(match self.extent {
+                Extent::Exhaustive => {
+                    format!("Stopped before all upsets were made, so these figures are from a sample of {runs} runs")
+                }
+                _ => format!("Stopped after {runs} runs"),
+            });
+        }
+        Ok(Measurement {
+            title: self.source.title(),
+            findings,
+            listed,
+            program: None,
+            notes,
+        })
+    }
+
+    pub fn result(&self, measurement: &Measurement) -> CampaignResult {
+        let findings = &measurement.findings;
+        let profiles = Profiles::new(&measurement.title, findings, &self.hosts);
+        let mut notes = measurement.notes.clone();
+        if findings.selection == Selection::Listed {
+            notes.push("Listed upsets are no even sample, so the profile assumes that every upset that is read corrupts the run".to_owned());
+        }
+        if let Source::Firmware(_, options) = &self.source
+            && options.targets.contains(&Part::Memory)
+        {
+            notes.push("The profile counts the program's data as unprotected; if its memory has an error-correcting code, leave it out (--targets registers,pc)".to_owned());
+        }
+        CampaignResult {
+            profiles: match self.source {
+                // These keep to the paper's one share for each core, which format version 1 can store.
+                Source::Workload(..) => profiles,
+                _ => profiles.with_shares_by_register(findings),
+            },
+            task: self.task.clone(),
+            cycles: findings.report.cycles,
+            notes,
+        }
+    }
+
+    /// Returns what a comparison of builds needs, unless the campaign cannot be compared.
+    pub fn build(&self, measurement: &Measurement) -> Option<Build> {
+        let mut targets = match &self.source {
+            Source::Workload(..) => return None,
+            Source::Firmware(_, options) => {
+                Vec::from_iter(options.targets.iter().map(|part| part.name())).join(", ")
+            }
+            Source::Executable(_) => "model".to_owned(),
+        };
+        if self.adjacent_bits > 1 {
+            targets += &format!("; {} bits an upset", self.adjacent_bits);
+        }
+        measurement.build(targets)
+    }
+}
+
+/// What a campaign adds to a model.
+#[derive(Serialize, Deserialize)]
+pub struct CampaignResult {
+    pub profiles: Profiles,
+    task: Option<TimedTask>,
+    cycles: u64,
+    notes: Vec<String>,
+}
+
+impl CampaignResult {
+    /// Returns notes on the campaign, and on what was changed and assumed.
+    pub fn add_to(self, model: &mut Model) -> Vec<String> {
+        let mut notes = self.notes;
+        let host = self.profiles.first_host().to_owned();
+        notes.extend(campaigns::attach(model, self.profiles));
+        match self.task.map(|task| task.apply(model, &host, self.cycles)) {
+            Some(Ok(changes)) => notes.extend(changes),
+            Some(Err(error)) => notes.push(format!("No time was set, as {error}")),
+            None => {}
+        }
+        notes
+    }
+}
