@@ -28,6 +28,11 @@ pub enum FirmwareError {
     Damaged(String),
     #[error("its memory comes to {mib} MiB, and the limit is {limit_mib} MiB; declare less")]
     TooMuchMemory { mib: u64, limit_mib: u64 },
+    #[error(
+        "the run without faults uses {mib} MiB of data, and at most {limit_mib} MiB can be followed; give it a \
+         smaller input, or name an earlier stop (--stop SYMBOL)"
+    )]
+    TooMuchData { mib: usize, limit_mib: usize },
     #[error("a stub covers the program's own segment at {0:#010x}; move the stub")]
     StubOnProgram(u32),
     #[error("it has no {kind} \"{name}\"; {remedy}")]

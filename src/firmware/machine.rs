@@ -60,6 +60,7 @@ pub struct Machine {
 }
 
 /// All of a machine but its memory.
+#[derive(PartialEq)]
 pub struct ProcessorState {
     pub registers: [u32; 32],
     pub pc: u32,

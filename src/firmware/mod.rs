@@ -8,6 +8,7 @@ mod decode;
 mod devices;
 mod elf;
 mod error;
+mod exhaustive;
 mod locations;
 mod machine;
 mod memory;

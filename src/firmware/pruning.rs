@@ -1,6 +1,5 @@
 //! Settles single upsets with few runs. An upset that is overwritten is masked without a run. One
-//! that is read acts as if it had come just before that read, as do all others of the same bit
-//! since the access before.
+//! that is read acts as if it had come just before that read.
 
 use std::cell::RefCell;
 
@@ -9,20 +8,18 @@ use rayon::prelude::*;
 use super::Firmware;
 use super::accesses::{Access, Accesses};
 use super::runner::{Flip, Runner};
-use crate::injection::{Findings, Outcome, Outcomes, Place, Trial, flip_mask};
+use crate::injection::{Outcome, Place, Trial};
 use crate::search::control::JobControl;
 
 /// The search for an upset's next access runs this many instructions at a time.
 const SEARCH_STEP: u64 = 128;
 /// One thread takes this many reads at a time.
 const READS_PER_TASK: usize = 16;
-/// An exhaustive campaign collects the reads of this many instructions at a time.
-const CYCLES_PER_ROUND: u64 = 2048;
 
-fn read_trial(place: Place, read: Access, outcome: Outcome) -> Trial {
+pub fn read_trial(place: Place, reader: u32, outcome: Outcome) -> Trial {
     Trial {
         read: [place].into(),
-        reader: Some(read.pc),
+        reader: Some(reader),
         ..Trial::ending(outcome)
     }
 }
@@ -72,7 +69,7 @@ fn first_reads(runner: &mut Runner, flips: &[Flip]) -> Option<Vec<(usize, Access
 
 impl Firmware {
     /// Calls `work` for each item on all threads, with a machine just before the item's read.
-    fn at_each_read<I: Sync, T: Send>(
+    pub(super) fn at_each_read<I: Sync, T: Send>(
         &self,
         reads: &[(I, Access)],
         control: &JobControl,
@@ -99,60 +96,8 @@ impl Firmware {
         })?;
         let mut trials = vec![Trial::ending(Outcome::Masked); flips.len()];
         for (&(index, read), outcome) in reads.iter().zip(outcomes) {
-            trials[index] = read_trial(flips[index].place, read, outcome);
+            trials[index] = read_trial(flips[index].place, read.pc, outcome);
         }
         Some(trials)
-    }
-
-    /// Adds every upset to the findings, with one run for each bit of each read.
-    pub(super) fn exhaust(
-        &self,
-        adjacent_bits: u32,
-        findings: &mut Findings,
-        control: &JobControl,
-    ) -> Option<()> {
-        let (survey, reference) = (&self.survey, &self.reference);
-        let mut untouched_from = vec![0; reference.cells.count()];
-        for start in (0..survey.cycles).step_by(CYCLES_PER_ROUND as usize) {
-            control.report("Injecting every upset", start as f64 / survey.cycles as f64);
-            let mut reads = Vec::new();
-            let mut monitor = Accesses::to(|access: Access| {
-                let Some(cell) = reference.cells.of(access.cell) else {
-                    return;
-                };
-                let until = access.cycle + 1;
-                let cycles = until - std::mem::replace(&mut untouched_from[cell], until);
-                if let Some(owner) = reference.owners[cell].filter(|_| access.is_read && cycles > 0)
-                {
-                    reads.push(((Self::place(owner as usize), cycles), access));
-                }
-            });
-            self.with_runner(control, |runner| {
-                runner.seek(start)?;
-                runner
-                    .run_until(start + CYCLES_PER_ROUND, &mut monitor)
-                    .map(drop)
-            })?;
-            let counts = self.at_each_read(&reads, control, |runner, &(_, cycles), read| {
-                let mut outcomes = Outcomes::default();
-                let width = read.cell.width();
-                for bit in 0..width {
-                    let mask = flip_mask(width, bit, adjacent_bits) as u32;
-                    outcomes.add(runner.pruned_run(read.cell, mask)?, cycles);
-                }
-                Some(outcomes)
-            })?;
-            for (&((place, _), read), outcomes) in reads.iter().zip(counts) {
-                for outcome in Outcome::ALL {
-                    let trial = read_trial(place, read, outcome);
-                    findings.add([place].into_iter(), &trial, outcomes.count(outcome));
-                }
-            }
-        }
-        for (place, register) in self.report.places() {
-            let unread = register.bits * survey.cycles - findings.report.register(place).visible.of;
-            findings.add([place].into_iter(), &Trial::ending(Outcome::Masked), unread);
-        }
-        Some(())
     }
 }

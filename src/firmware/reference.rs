@@ -13,6 +13,8 @@ use crate::search::control::JobControl;
 const MIN_INTERVAL: u64 = 32;
 const MAX_CHECKPOINTS: u64 = 4096;
 const MAX_CHECKPOINT_BYTES: u64 = 64 << 20;
+/// Following a byte takes about 40 bytes.
+const MAX_USED_BYTES: usize = 32 << 20;
 
 struct Checkpoint {
     processor: ProcessorState,
@@ -49,6 +51,13 @@ impl Reference {
         control: &JobControl,
     ) -> Result<Self, FirmwareError> {
         let cells = CellIndex::new(survey);
+        let used = cells.blocks.len() * BLOCK;
+        if used > MAX_USED_BYTES {
+            return Err(FirmwareError::TooMuchData {
+                mib: used.div_ceil(1 << 20),
+                limit_mib: MAX_USED_BYTES >> 20,
+            });
+        }
         let mut owners = vec![None; cells.count()];
         for (location, owner) in locations.iter().zip(0..) {
             for index in location.cells().filter_map(|cell| cells.of(cell)) {

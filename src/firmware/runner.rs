@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::accesses::{Access, Accesses};
 use super::locations::Cell;
-use super::machine::{Machine, Monitor, Role, Unmonitored};
+use super::machine::{Machine, Monitor, ProcessorState, Role, Unmonitored};
 use super::reference::Reference;
 use super::survey::{SLICE, Survey};
 use super::system::End;
@@ -112,6 +112,24 @@ impl<'a> Runner<'a> {
         self.machine.memory.undo();
         self.machine.set_processor_state(&before);
         result
+    }
+
+    /// Returns the state after one instruction with bits of a register flipped, and then flipped
+    /// back. Returns `None` for any other cell, and if the instruction stores or ends the run.
+    pub fn quiet_step(&mut self, cell: Cell, mask: u32) -> Option<ProcessorState> {
+        if !matches!(cell, Cell::Register(_)) {
+            return None;
+        }
+        self.undoing(|runner| {
+            runner.flip(cell, mask);
+            runner
+                .machine
+                .run_until(runner.machine.cycle + 1, &mut Unmonitored)
+                .ok()?;
+            runner.flip(cell, mask);
+            let has_stored = runner.machine.memory.changed_blocks().next().is_some();
+            (!has_stored).then(|| runner.machine.processor_state())
+        })
     }
 
     /// Flips bits now, and runs only until the outcome is certain.

@@ -79,7 +79,7 @@ fn the_fault_rate_and_the_hardening_follow_each_registers_own_outcomes() {
     let steps = hardening(&all, f64::INFINITY);
     let per_bit =
         |index: usize| spoiling_bits(measured[index].outcomes) / measured[index].bits as f64;
-    assert!(steps.len() == 4 && steps.is_sorted_by(|a, b| per_bit(a.index) >= per_bit(b.index)));
+    assert!(steps.len() == 3 && steps.is_sorted_by(|a, b| per_bit(a.index) >= per_bit(b.index)));
     let removed = 0.99 * spoiling_bits(measured[steps[0].index].outcomes);
     assert_close(
         steps[0].hazard_left,

@@ -36,7 +36,7 @@ fn a_programs_profile_is_the_same_on_any_threads_and_feeds_the_mission_figure() 
     );
     assert_eq!(
         names[30..],
-        ["t6", "pc", "taps", "medians", "readings", "stack"]
+        ["t6", "pc", "taps", "readings", "medians", "stack"]
     );
     let failures: f64 = registers
         .iter()

@@ -56,7 +56,7 @@ pub fn store(size: u32, value: u32, offset: i32, base: u32) -> u32 {
 
 /// Branches by this many instructions if the register is not 0.
 pub fn bnez(register: u32, instructions: i32) -> u32 {
-    let offset = 4 * instructions as u32;
+    let offset = (4 * instructions) as u32;
     let high = (offset >> 12 & 1) << 11 | offset & 0x7e0;
     i_type(
         0x63,

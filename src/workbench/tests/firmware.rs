@@ -15,7 +15,7 @@ fn run(user: &mut Driver) {
 #[test]
 fn a_program_that_is_dropped_on_a_processor_gives_its_profile_and_a_tasks_time() {
     let mut user = Driver::example(&VIDEO_DECODER);
-    user.command("show platform");
+    user.command("show the platform");
     let before = user.model().clone();
     let processor = before.processors()[1];
     let (x, y) = user.position(processor);
