@@ -19,6 +19,7 @@ from typing import Any
 
 import unicorn
 from unicorn import riscv_const as riscv
+from unicorn.unicorn_py3.unicorn import Uc, UcError
 
 ROOT = Path(__file__).parent.parent
 UART, FINISHER, PAGE = 0x1000_0000, 0x10_0000, 4096
@@ -39,7 +40,7 @@ class Board:
     """Unicorn with the memory that Steadycore has found."""
 
     def __init__(self, elf: bytes, memory: list[dict[str, int]], has_devices: bool) -> None:
-        self.cpu: Any = unicorn.Uc(unicorn.UC_ARCH_RISCV, unicorn.UC_MODE_RISCV32)
+        self.cpu: Any = Uc(unicorn.UC_ARCH_RISCV, unicorn.UC_MODE_RISCV32)
         self.output, self.ending = bytearray(), ""
         for region in memory:
             self.cpu.mem_map(region["start"], region["size"])
@@ -98,14 +99,14 @@ class Board:
         try:
             self.cpu.emu_start(self.cpu.reg_read(PC), 1, count=count)
             return False
-        except unicorn.UcError:
+        except UcError:
             pc = self.cpu.reg_read(PC)
         try:
             if self.cpu.mem_read(pc - 4, 12) == SEMIHOSTING_CALL:
                 self.semihost()
                 self.cpu.reg_write(PC, pc + 4)
                 return not self.ending
-        except unicorn.UcError:
+        except UcError:
             pass
         self.end("crashed")
         return False

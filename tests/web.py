@@ -127,6 +127,19 @@ def a_damaged_waveform_leaves_the_page_alive(page):
         settle(page)
 
 
+def firmware_is_profiled_in_a_worker(page):
+    upload(page, "profile firmware", ROOT / "examples/firmware/filter.elf")
+    page.wait_for_timeout(1000)
+    # Run is the dialog's last button but one.
+    for keys in ["Shift+Tab", "Shift+Tab", "Enter"]:
+        page.keyboard.press(keys)
+        settle(page)
+    answer = next_answer(page)
+    assert "of 10000 runs" in answer and "filter.c:" in answer, answer[:500]
+    page.keyboard.press("Escape")
+    settle(page)
+
+
 def a_search_can_be_stopped(page):
     open_model(page, "fanless-decoder.ron")
     # Stop can be pressed only if the page keeps drawing while the search runs.
@@ -154,6 +167,7 @@ STEPS = [
     schedules_and_voltage_levels_are_optimized,
     the_whole_system_is_optimized,
     a_damaged_waveform_leaves_the_page_alive,
+    firmware_is_profiled_in_a_worker,
     a_search_can_be_stopped,
     unsaved_work_outlives_a_reload,
 ]

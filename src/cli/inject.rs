@@ -11,29 +11,31 @@ use super::outcome::{CommandError, Output};
 use super::progress;
 use crate::analysis::Assessment;
 use crate::disk;
-use crate::firmware::{self, Options, Part};
+use crate::firmware::{self, FirmwareError, Options, Part};
 use crate::formats::model_file;
 use crate::model::{Model, names};
 use crate::profiling::{
-    Campaign, CampaignError, Executable, Extent, HEADER, ProgramFile, Source, TimedTask,
+    self, Campaign, CampaignError, Executable, Extent, ProgramFile, Source, TimedTask,
 };
 use crate::report::json::joined;
 use crate::report::soft_errors::campaign::{self, Build, Measurement};
 use crate::report::soft_errors::{self, builds_json, campaign_json};
 use crate::report::table::Table;
+use crate::search::control::JobControl;
 use crate::study::views::printed_tables;
 use crate::workloads::Workload;
 
 const MAX_PRINTED_SITES: usize = 12;
 
 pub fn header(output: Option<&Path>, wants_json: bool) -> Result<Output, CommandError> {
+    let header = profiling::header();
     Ok(match output {
         Some(path) => {
-            disk::write(path, HEADER.as_bytes())?;
+            disk::write(path, header.as_bytes())?;
             Output::wrote(path, &[], wants_json)
         }
-        None if wants_json => Output::Json(json!({"header": HEADER})),
-        None => Output::Text(HEADER.to_owned()),
+        None if wants_json => Output::Json(json!({"header": header})),
+        None => Output::Text(header),
     })
 }
 
@@ -53,10 +55,7 @@ pub fn inject(arguments: &Inject, wants_json: bool) -> Result<Output, CommandErr
     let (mut model, base_text) = base_model(arguments.into.as_deref())?;
     let first = campaign_of(arguments, &model)?;
     let campaigns = with_other_builds(first, &arguments.firmware.compare)?;
-    let measurements = progress::watch(arguments.seconds, |control| {
-        let run = |campaign: &Campaign| campaign.run(control);
-        campaigns.iter().map(run).collect::<Result<Vec<_>, _>>()
-    });
+    let measurements = progress::watch(arguments.seconds, |control| run_all(&campaigns, control));
     let measurements = measurements.map_err(|error| match error {
         CampaignError::DecoderCores | CampaignError::WorkloadCores => {
             CommandError::bad_usage(format!("--cores {}: {error}", arguments.cores.unwrap_or(0)))
@@ -83,6 +82,10 @@ pub fn inject(arguments: &Inject, wants_json: bool) -> Result<Output, CommandErr
                     .map(|note| format!("{}: {note}", other.title)),
             );
         }
+        let unmeasured = campaigns[measurements.len()..].iter();
+        notes.extend(
+            unmeasured.map(|other| format!("{}: Stopped before its runs", other.source.title())),
+        );
     }
     if let Some(output) = &arguments.output {
         let text = model_file::with_comments_of(&base_text, model_file::write(&model));
@@ -108,6 +111,23 @@ pub fn inject(arguments: &Inject, wants_json: bool) -> Result<Output, CommandErr
             }
         },
     )
+}
+
+/// After a stop, the builds that have been measured are kept.
+fn run_all(
+    campaigns: &[Campaign],
+    control: &JobControl,
+) -> Result<Vec<Measurement>, CampaignError> {
+    let mut measurements = Vec::new();
+    for campaign in campaigns {
+        match campaign.run(control) {
+            Err(CampaignError::Firmware(_, FirmwareError::Stopped)) if !measurements.is_empty() => {
+                break;
+            }
+            result => measurements.push(result?),
+        }
+    }
+    Ok(measurements)
 }
 
 /// Builds often differ only in their folder.
@@ -251,6 +271,11 @@ fn firmware_source(path: PathBuf, arguments: &Inject) -> Result<Source, CommandE
         ));
     }
     let flags = &arguments.firmware;
+    if arguments.injections == 0 && !flags.compare.is_empty() {
+        return Err(CommandError::bad_usage(
+            "builds are compared by their failures, so --compare needs more than 0 injections",
+        ));
+    }
     let is_target = |part: &Part| flags.targets.is_empty() || flags.targets.contains(part);
     let options = Options {
         targets: Part::ALL.into_iter().filter(is_target).collect(),

@@ -75,6 +75,18 @@ impl Default for SoftErrors {
 }
 
 impl SoftErrors {
+    /// The rate that is usually quoted for embedded memory at sea level.
+    pub const USUAL_FIT_PER_MBIT: f64 = 1000.0;
+
+    /// Returns settings for a real mission, where the defaults are those of an accelerated test.
+    pub fn at_sea_level() -> Self {
+        Self {
+            upsets_per_bit_cycle: None,
+            fit_per_mbit: Some(Self::USUAL_FIT_PER_MBIT),
+            ..Self::default()
+        }
+    }
+
     /// Returns the upsets that one bit which is not hardened collects in one cycle of the level.
     pub fn upsets_per_cycle(self, level: &Level) -> f64 {
         let stated = self.upsets_per_bit_cycle.unwrap_or_else(|| {
@@ -328,6 +340,13 @@ impl Model {
                     part.name
                 ));
                 part.levels.clone_from(&assumed.levels);
+            }
+            if part.transient_faults_per_s.is_some() {
+                note(&format!(
+                    "\"{}\" states its own rate of transient faults, which the mission figure \
+                     keeps; remove that rate to use the profile's",
+                    part.name
+                ));
             }
         }
         subsystem.profile = Some(profile.keeping_choices_of(subsystem.profile.as_ref()));

@@ -16,7 +16,7 @@ use serde::{Deserialize, Serialize};
 use crate::disk::FileError;
 use crate::firmware::{Firmware, FirmwareError, Part};
 use crate::injection::{Instrumented, Plan, Policy, Selection, Target, Trap, inject};
-use crate::model::Model;
+use crate::model::{Model, SoftErrors};
 use crate::report::soft_errors::campaign::{Build, Measurement};
 use crate::search::control::JobControl;
 use crate::study::voltage::campaigns::{self, Profiles};
@@ -25,8 +25,13 @@ use fault_list::FaultListError;
 pub use request::{Campaign, DEFAULT_INJECTIONS, Executable, Extent, ProgramFile, Source};
 pub use timing::TimedTask;
 
-/// The header for C++ and SystemC models.
-pub const HEADER: &str = include_str!("../../include/steadycore.h");
+/// Returns the header for C++ and SystemC models, as one file.
+pub fn header() -> String {
+    include_str!("../../include/steadycore.h").replace(
+        "#include \"steadycore_simulation.h\"",
+        include_str!("../../include/steadycore_simulation.h").trim_end(),
+    )
+}
 
 #[derive(Debug, thiserror::Error)]
 pub enum CampaignError {
@@ -153,12 +158,14 @@ impl Campaign {
         {
             notes.push("The profile counts the program's data as unprotected; if its memory has an error-correcting code, leave it out (--targets registers,pc)".to_owned());
         }
+        let follows_the_paper = matches!(self.source, Source::Workload(..));
         CampaignResult {
-            profiles: match self.source {
-                // These keep to the paper's one share for each core, which format version 1 can store.
-                Source::Workload(..) => profiles,
-                _ => profiles.with_shares_by_register(findings),
+            profiles: if follows_the_paper {
+                profiles
+            } else {
+                profiles.with_shares_by_register(findings)
             },
+            follows_the_paper,
             task: self.task.clone(),
             cycles: findings.report.cycles,
             notes,
@@ -185,6 +192,9 @@ impl Campaign {
 #[derive(Serialize, Deserialize)]
 pub struct CampaignResult {
     pub profiles: Profiles,
+    /// A built-in workload keeps to the paper's upset rate and to its one share for each core, which
+    /// format version 1 can store.
+    follows_the_paper: bool,
     task: Option<TimedTask>,
     cycles: u64,
     notes: Vec<String>,
@@ -195,6 +205,13 @@ impl CampaignResult {
     pub fn add_to(self, model: &mut Model) -> Vec<String> {
         let mut notes = self.notes;
         let host = self.profiles.first_host().to_owned();
+        if model.soft_errors.is_none() && !self.follows_the_paper {
+            model.soft_errors = Some(SoftErrors::at_sea_level());
+            notes.push(format!(
+                "Assumed {} FIT per Mbit, a usual upset rate at sea level; state that of your process",
+                SoftErrors::USUAL_FIT_PER_MBIT
+            ));
+        }
         notes.extend(campaigns::attach(model, self.profiles));
         match self.task.map(|task| task.apply(model, &host, self.cycles)) {
             Some(Ok(changes)) => notes.extend(changes),

@@ -47,8 +47,12 @@ fn added_to(mut model: Model, campaign: &Campaign) -> (Model, Measurement) {
 
 #[test]
 fn the_fault_rate_and_the_hardening_follow_each_registers_own_outcomes() {
+    let accelerated = Model {
+        soft_errors: Some(SoftErrors::default()),
+        ..Model::default()
+    };
     let (model, measurement) = added_to(
-        Model::default(),
+        accelerated,
         &on_example(Extent::Exhaustive, &[Part::Memory]),
     );
     let report = &measurement.findings.report;
@@ -146,6 +150,22 @@ fn the_runs_length_sets_a_tasks_time_at_the_first_level() {
         timed.application.jobs[0].tasks[0],
         model.application.jobs[0].tasks[0]
     );
+}
+
+#[test]
+fn a_stated_fault_rate_is_kept_and_a_note_says_so() {
+    let campaign = on_example(sampled(0), &Part::ALL);
+    let (mut model, measurement) = added_to(Model::default(), &campaign);
+    let is_noted = |model: &mut Model| {
+        let notes = campaign.result(&measurement).add_to(model);
+        notes.iter().any(|note| note.contains("its own rate"))
+    };
+    assert!(!is_noted(&mut model));
+    model.components[1].transient_faults_per_s = Some(1e-9);
+    assert!(is_noted(&mut model));
+    let checked = testing::system(&model);
+    let rate = (checked.as_stated()).transient_faults_per_s(SubsystemId(1), &model.components[1]);
+    assert_eq!(rate, Some(1e-9));
 }
 
 const LIST: &str = "Cycle;Register;Bit;Note\n900;pc;30;far\n\n900;x27;0\n900;s11;0\n0x384;taps;17\n900;0x80001002;1\n";

@@ -44,14 +44,12 @@ fn a_programs_profile_is_the_same_on_any_threads_and_feeds_the_mission_figure() 
         .sum();
     assert_eq!(failures, number(&found["failed"]["count"]));
 
-    // The model's rate is 1e-15 for each bit and cycle, at 200 MHz.
+    // The model has 1,000 FIT in a million bits, and 25 FIT of permanent faults.
     let failing_bits = number(&found["failing_bit_cycles"]["estimate"]) / number(&found["cycles"]);
-    let text = std::fs::read_to_string(&path).unwrap();
-    std::fs::write(&path, text.replace("1e-15", "1e-24")).unwrap();
     let mission = &json(&["evaluate", &path])["mission"];
     let of_upsets = number(&mission["fit"]) - 25.0;
     assert!(
-        (of_upsets / (failing_bits * 1e-24 * 200e6 * 3600e9) - 1.0).abs() < 0.05,
+        (of_upsets / (failing_bits * 1e-3) - 1.0).abs() < 0.05,
         "{of_upsets}"
     );
 }
@@ -107,6 +105,11 @@ fn misuse_is_refused_and_the_program_is_never_overwritten() {
             &["inject", "aes", "--alarm", "alarm"],
             2,
             "only for an ELF program",
+        ),
+        (
+            &["inject", PLAIN, "--compare", CHECKED, "--injections", "0"],
+            2,
+            "more than 0",
         ),
         (&["inject", PLAIN, "--memory", "0x1000"], 2, "START:SIZE"),
         (

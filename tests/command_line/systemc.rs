@@ -252,5 +252,14 @@ fn a_file_is_started_only_by_exec_and_never_from_the_search_path() {
         refused.err
     );
     let refused = run(&["inject", env!("CARGO_BIN_EXE_steadycore")]);
-    assert!(refused.status == 1 && refused.err.contains("ELF") != refused.err.contains("--exec"));
+    let remedy = if cfg!(target_os = "linux") {
+        "--exec"
+    } else {
+        "no ELF file"
+    };
+    assert!(
+        refused.status == 1 && refused.err.contains(remedy),
+        "{}",
+        refused.err
+    );
 }

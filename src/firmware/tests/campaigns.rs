@@ -6,7 +6,7 @@ use rand::Rng;
 use rand::seq::IndexedRandom;
 
 use super::assembler::{self, *};
-use super::{load, names, place_of};
+use super::{load, names, outcome_of, place_of};
 use crate::firmware::{EXAMPLE, EXAMPLE_ALARM, Firmware, Options};
 use crate::injection::{
     Findings, Interruption, Outcome, Plan, Policy, Report, Selection, Target, Trial, Upset, inject,
@@ -148,6 +148,40 @@ fn pruned_and_plain_campaigns_agree_on_all_upsets_of_random_programs() {
                 register.name
             );
         }
+    }
+}
+
+#[test]
+fn an_upset_that_has_left_the_registers_and_the_data_still_counts() {
+    const MSCRATCH: i32 = 0x340;
+    let wait = [li(T0, 60), addi(T0, T0, -1), bnez(T0, -1)];
+    // Each start leaves a trace in or for the instruction at the offset 24.
+    for (start, last, register, bit, expected) in [
+        (
+            [lui(A1, DATA_PAGE), li(T1, 0), store(2, T1, 24, A1)],
+            li(A0, 0),
+            "a1",
+            14,
+            Outcome::Crashed,
+        ),
+        (
+            [lui(A1, CODE >> 12), li(T1, 0), store(0, T1, 27, A1)],
+            li(A0, 0),
+            "t1",
+            0,
+            Outcome::Corrupt,
+        ),
+        (
+            [li(A1, 0), li(T1, 0), write_csr(MSCRATCH, T1)],
+            read_csr(A0, MSCRATCH),
+            "t1",
+            0,
+            Outcome::Corrupt,
+        ),
+    ] {
+        let file = elf(&[&start, &wait, &[last], &exit()], &[0; 28], &[]);
+        let firmware = load(&file, &Options::default()).unwrap();
+        assert_eq!(outcome_of(&firmware, 2, register, bit), expected);
     }
 }
 

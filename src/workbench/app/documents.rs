@@ -10,7 +10,7 @@ use crate::formats::examples::EXAMPLES;
 use crate::formats::model_file::{self, ModelFile};
 use crate::import::is_program;
 use crate::model::Model;
-use crate::profiling::{HEADER, ProgramFile};
+use crate::profiling::{self, ProgramFile};
 use crate::report::diagram::Sheet;
 use crate::workbench::action::{Action, FileAction};
 use crate::workbench::canvas::Canvas;
@@ -151,7 +151,7 @@ impl Workbench {
             FilePurpose::Import => self.import(&path),
             FilePurpose::Firmware => self.offer_firmware(ProgramFile::OnDisk(path)),
             FilePurpose::Executable => self.offer_executable(path),
-            FilePurpose::Header => self.write_export(&path, Ok(HEADER.into())),
+            FilePurpose::Header => self.write_export(&path, Ok(profiling::header().into())),
             FilePurpose::SaveAs { then } => self.save(path, then),
             // In the web build, only the browser can draw the text of a PNG.
             #[cfg(target_arch = "wasm32")]
