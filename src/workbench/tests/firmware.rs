@@ -18,10 +18,8 @@ fn a_program_that_is_dropped_on_a_processor_gives_its_profile_and_a_tasks_time()
     user.command("show the platform");
     let before = user.model().clone();
     let processor = before.processors()[1];
-    let (x, y) = user.position(processor);
-    user.send(egui::Event::PointerMoved(
-        user.on_canvas(x + 40.0, y + 30.0),
-    ));
+    let card = format!("Card {}", before.subsystems[processor].name);
+    user.send(egui::Event::PointerMoved(user.at(&card)));
     user.drop_file(Path::new(PLAIN));
     let job = &before.application.jobs[0];
     user.clicks_through(&[
