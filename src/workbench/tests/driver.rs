@@ -241,6 +241,20 @@ impl Driver {
         self.clicks(at, PointerButton::Primary, 1);
     }
 
+    /// Presses and releases within one frame, as a touchpad does.
+    pub fn tap(&mut self, label: &str) {
+        let pos = self.at(label);
+        self.send(Event::PointerMoved(pos));
+        self.harness.input_mut().events.push(Event::PointerButton {
+            pos,
+            button: PointerButton::Primary,
+            pressed: true,
+            modifiers: self.modifiers,
+        });
+        self.button(pos, PointerButton::Primary, false);
+        self.steps(8);
+    }
+
     #[track_caller]
     pub fn click(&mut self, label: &str) {
         // A tab of the details appears once its question is chosen.

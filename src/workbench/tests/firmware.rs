@@ -65,6 +65,21 @@ fn a_refused_program_returns_to_its_dialog_and_builds_are_compared() {
     assert!(user.shows("filter-checked.elf") && user.shows(" times"));
 }
 
+#[test]
+fn a_dialogs_list_opens_in_front_of_it_after_each_tap() {
+    let mut user = Driver::empty();
+    user.command("profile the example firmware");
+    for (upsets, is_sample) in [
+        ("Every bit in every cycle", false),
+        ("A random sample", true),
+        ("A list", false),
+    ] {
+        user.tap("Which upsets");
+        user.tap(upsets);
+        assert_eq!(user.shows("Injection seed"), is_sample, "{upsets}");
+    }
+}
+
 #[cfg(unix)]
 #[test]
 fn a_model_is_started_only_by_run() {

@@ -246,6 +246,8 @@ impl<'a> Form<'a> {
                 .height(320.0)
                 .truncate();
             let response = list.show_ui(ui, |ui| {
+                // A tap raises a dialog in the frame that opens its list, and would hide the list.
+                ui.ctx().move_to_top(ui.layer_id());
                 let mut clicked = None;
                 for (name, option) in options {
                     if ui.selectable_label(name == current, &name).clicked() {
