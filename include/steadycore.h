@@ -20,6 +20,8 @@
 
 #include "steadycore_simulation.h"
 
+#include "steadycore_words.h"
+
 namespace steadycore {
 namespace detail {
 
@@ -27,119 +29,6 @@ inline std::string one_line(std::string name) {
     std::replace_if(name.begin(), name.end(), [](char letter) { return letter == '\n' || letter == '\r'; }, ' ');
     return name;
 }
-
-// Says how a type is kept in bits. `number` is the type that arithmetic on it uses.
-template <class T, class Self = T> struct traits {
-    static_assert((std::is_arithmetic_v<T> || std::is_enum_v<T>) && sizeof(T) <= 8,
-                  "a register holds a number or an enum of up to 64 bits, an sc_int or an sc_uint");
-    using number = T;
-    static constexpr unsigned width = std::is_same_v<T, bool> ? 1 : 8 * sizeof(T);
-    using raw = std::conditional_t<sizeof(T) == 4, std::uint32_t, u64>;
-    static u64 to_bits(T value) {
-        if constexpr (std::is_floating_point_v<T>) {
-            raw bits;
-            std::memcpy(&bits, &value, sizeof bits);
-            return bits;
-        } else {
-            return static_cast<u64>(value) & low_bits(width);
-        }
-    }
-    static T from_bits(u64 bits) {
-        if constexpr (std::is_floating_point_v<T>) {
-            const raw narrow = static_cast<raw>(bits);
-            T value;
-            std::memcpy(&value, &narrow, sizeof value);
-            return value;
-        } else {
-            return static_cast<T>(bits);
-        }
-    }
-};
-
-#ifdef SC_VERSION_MAJOR
-// SystemC's integers can be built from, and assigned, anything that derives from sc_generic_base.
-template <class Number, int W, class Self> struct systemc_traits : sc_dt::sc_generic_base<Self> {
-    using number = Number;
-    static constexpr unsigned width = W;
-    static u64 to_bits(Number value) { return static_cast<u64>(value) & low_bits(W); }
-    static Number from_bits(u64 bits) { return static_cast<Number>(bits << (64 - W)) >> (64 - W); }
-    int length() const { return W; }
-    sc_dt::uint64 to_uint64() const { return static_cast<sc_dt::uint64>(value()); }
-    sc_dt::int64 to_int64() const { return static_cast<sc_dt::int64>(value()); }
-    unsigned to_uint() const { return static_cast<unsigned>(value()); }
-    int to_int() const { return static_cast<int>(value()); }
-    void to_sc_unsigned(sc_dt::sc_unsigned& target) const { target = value(); }
-    void to_sc_signed(sc_dt::sc_signed& target) const { target = value(); }
-
-private:
-    Number value() const { return static_cast<const Self&>(*this).operator Number(); }
-};
-template <int W, class Self> struct traits<sc_dt::sc_int<W>, Self> : systemc_traits<sc_dt::int64, W, Self> {};
-template <int W, class Self> struct traits<sc_dt::sc_uint<W>, Self> : systemc_traits<sc_dt::uint64, W, Self> {};
-#endif
-
-// Some bits of a word. Only they count as read or overwritten.
-class bits_of_word {
-public:
-    bits_of_word(location& in, std::size_t at, u64 high, u64 low) : place(in), word(at), shift(static_cast<unsigned>(low)) {
-        if (low > high || high >= in.width) simulation::get().abandon("indexed out of range");
-        mask = low_bits(static_cast<unsigned>(high - low) + 1) << low;
-    }
-    bits_of_word(const bits_of_word&) = default;
-    operator u64() const {
-        simulation::get().access(place, word, mask, true);
-        return (place.words[word] & mask) >> shift;
-    }
-    bits_of_word& operator=(u64 bits) {
-        simulation::get().access(place, word, mask, false);
-        place.words[word] = (place.words[word] & ~mask) | (bits << shift & mask);
-        return *this;
-    }
-    bits_of_word& operator=(const bits_of_word& other) { return *this = static_cast<u64>(other); }
-
-private:
-    location& place;
-    std::size_t word;
-    unsigned shift;
-    u64 mask;
-};
-
-// A word of a register or an array, with the operators of a number.
-template <class T> class word : public traits<T, word<T>> {
-    using kind = traits<T, word<T>>;
-    using number = typename kind::number;
-
-public:
-    word(location& in, std::size_t at) : place(in), index(at) {}
-    word(const word&) = default;
-    operator number() const { return kind::from_bits(whole()); }
-    T read() const { return T(operator number()); }
-    void write(number value) { whole() = kind::to_bits(value); }
-    word& operator=(number value) { return write(value), *this; }
-    word& operator=(const word& other) { return *this = other.operator number(); }
-#define STEADYCORE_COMPOUND(op) \
-    template <class U> word& operator op##=(const U & other) { return *this = static_cast<number>(operator number() op other); }
-    STEADYCORE_COMPOUND(+) STEADYCORE_COMPOUND(-) STEADYCORE_COMPOUND(*) STEADYCORE_COMPOUND(/) STEADYCORE_COMPOUND(%)
-    STEADYCORE_COMPOUND(&) STEADYCORE_COMPOUND(|) STEADYCORE_COMPOUND(^) STEADYCORE_COMPOUND(<<) STEADYCORE_COMPOUND(>>)
-#undef STEADYCORE_COMPOUND
-    word& operator++() { return *this += 1; }
-    word& operator--() { return *this -= 1; }
-    T operator++(int) { const T old = read(); return ++*this, old; }
-    T operator--(int) { const T old = read(); return --*this, old; }
-    bits_of_word range(u64 high, u64 low) const { return {place, index, high, low}; }
-    bits_of_word operator()(u64 high, u64 low) const { return range(high, low); }
-    bits_of_word bit(u64 position) const { return range(position, position); }
-    bits_of_word operator[](u64 position) const { return bit(position); }
-
-private:
-    bits_of_word whole() const { return range(kind::width - 1, 0); }
-    location& place;
-    std::size_t index;
-};
-
-template <class T> std::true_type is_word_pointer(const word<T>*);
-std::false_type is_word_pointer(...);
-template <class T> constexpr bool is_word = decltype(is_word_pointer(std::declval<T*>()))::value;
 
 }  // namespace detail
 
@@ -192,9 +81,9 @@ template <class T> class reg : private detail::entry, public detail::word<T> {
 
 public:
     reg(const core& owner, const std::string& name, T initial = T())
-        : entry(owner, name, word::width, 1, word::to_bits(initial)), word(entry::place, 0) {}
+        : entry(owner, name, detail::traits<T>::width, 1, detail::traits<T>::to_bits(initial)), word(entry::place, 0) {}
     using word::operator=;
-    reg& operator=(const reg& other) { return word::operator=(other), *this; }
+    reg& operator=(const reg& other) { return this->write(other), *this; }
 };
 
 // Words that upsets can hit, which are reported as one register. An index out of range is a crash.
@@ -204,12 +93,19 @@ template <class T, std::size_t N> class array : private detail::entry {
 
 public:
     array(const core& owner, const std::string& name, T initial = T())
-        : entry(owner, name, word::width, N, word::to_bits(initial)) {}
-    word operator[](std::size_t index) const {
-        if (index >= N) detail::simulation::get().abandon("indexed out of range");
-        return {place, index};
+        : entry(owner, name, detail::traits<T>::width, N, detail::traits<T>::to_bits(initial)) {
+        for (std::size_t index = 0; index < N; ++index) words.emplace_back(place, index);
     }
+    word& operator[](std::size_t index) const {
+        if (index >= N) detail::simulation::get().leave_range(place, index);
+        return words[index];
+    }
+    auto begin() const { return words.begin(); }
+    auto end() const { return words.end(); }
     static constexpr std::size_t size() { return N; }
+
+private:
+    mutable std::deque<word> words;
 };
 
 // Ends a cycle. Upsets happen here.
@@ -265,7 +161,7 @@ private:
 // A signal that upsets can hit. Ports bind to it as to any other.
 template <class T> class signal : private detail::entry, public sc_core::sc_signal<T> {
     using base = sc_core::sc_signal<T>;
-    using kind = detail::word<T>;
+    using kind = detail::traits<T>;
 
 public:
     signal(const core& owner, const std::string& name, T initial = T())

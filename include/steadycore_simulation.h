@@ -105,13 +105,16 @@ public:
 
     bool is_in_campaign() const { return mode != alone; }
 
-    [[noreturn]] void abandon(const char* why) {
-        if (mode == alone) {
-            std::fprintf(stderr, "steadycore: the model has %s\n", why);
-            std::abort();
-        }
+    [[noreturn]] void abandon(const std::string& why) {
         tell(why);
         std::_Exit(1);
+    }
+
+    [[noreturn]] void leave_range(const location& place, u64 index) {
+        const std::string what = "\"" + place.name + "\" at " + std::to_string(static_cast<std::int64_t>(index));
+        if (mode != alone) abandon("indexed\t" + what + " after " + std::to_string(now) + " cycles");
+        std::fprintf(stderr, "steadycore: the model indexes %s, which is out of range\n", what.c_str());
+        std::abort();
     }
 
 private:

@@ -6,6 +6,7 @@ use super::elf::Program;
 use super::error::FirmwareError;
 use super::memory::MemoryMap;
 use super::options::{ADDRESS_SPACE, Options, Stub};
+use super::symbols::Symbol;
 
 const PAGE: u64 = 4096;
 /// Each thread has a copy of the memory, but only the pages that it touches take room.
@@ -157,15 +158,24 @@ impl Board {
                 names.iter().map(|name| symbols.code_named(name)).collect();
             Ok(found?.concat())
         };
+        let is_stubbed = |symbol: &&Symbol| {
+            let start = u64::from(symbol.address);
+            let mut stubs = options.stubs.iter().map(|stub| stub.span.range());
+            stubs.any(|stub| stub.start < start + u64::from(symbol.size) && start < stub.end)
+        };
         let mut results = Vec::new();
         for name in &options.results {
-            results.extend(symbols.variables_named(name)?);
+            let named = symbols.variables_named(name)?;
+            if named.iter().any(is_stubbed) {
+                return Err(FirmwareError::StubOnResult(name.clone()));
+            }
+            results.extend(named);
         }
         if needs.compares_all_data {
             results.extend(
                 symbols
                     .variables()
-                    .filter(|symbol| program.is_writable(symbol.address)),
+                    .filter(|symbol| program.is_writable(symbol.address) && !is_stubbed(symbol)),
             );
         }
         let given_stack = needs.stack.as_ref().filter(|_| needs.is_given_a_stack);

@@ -35,6 +35,18 @@ pub enum FirmwareError {
     TooMuchData { mib: usize, limit_mib: usize },
     #[error("a stub covers the program's own segment at {0:#010x}; move the stub")]
     StubOnProgram(u32),
+    #[error("a stub covers the result \"{0}\"; move the stub, or name another result")]
+    StubOnResult(String),
+    #[error(
+        "the compiler has inlined \"{name}\" at {place}, so not every call of it can be seen; mark \
+         it __attribute__((noinline))"
+    )]
+    Inlined { name: String, place: String },
+    #[error(
+        "the run without faults reaches {place}{last_words}; mend the program, or stub the device \
+         that it checks (--stub START:SIZE=VALUE)"
+    )]
+    Aborts { place: String, last_words: String },
     #[error("it has no {kind} \"{name}\"; {remedy}")]
     UnknownSymbol {
         kind: &'static str,
@@ -83,8 +95,12 @@ pub enum FirmwareError {
 
 fn explanation(exception: Exception) -> String {
     let unmapped = |verb: &str, address: u32| {
+        let hint = match address {
+            ..0x1000 => "unless that is a null pointer, ",
+            _ => "",
+        };
         format!(
-            "it {verb} {address:#010x}, where there is no memory; declare that memory (--memory \
+            "it {verb} {address:#010x}, where there is no memory; {hint}declare that memory (--memory \
              START:SIZE), or stub the device (--stub START:SIZE=VALUE)"
         )
     };

@@ -90,6 +90,13 @@ impl Firmware {
         control: &JobControl,
     ) -> Result<Self, FirmwareError> {
         let program = Program::read(&file)?;
+        let endings = Vec::from_iter(options.alarms.iter().chain(&options.stops));
+        if let Some((name, address)) = sources::inlined_copy(&file, &program, &endings) {
+            return Err(FirmwareError::Inlined {
+                name: name.clone(),
+                place: program.symbols.describe(address),
+            });
+        }
         let survey = Survey::new(&program, options, control)?;
         let locations = locations::locations(&program, &survey, &options.targets);
         if locations.is_empty() {
@@ -129,6 +136,13 @@ impl Firmware {
             }.to_owned());
         } else if survey.transcript.output.is_empty() {
             notes.push("The program has no output, so only its exit status counts as its result; to count variables too, name them (--result SYMBOL)".to_owned());
+        }
+        let mut variables = self.symbols.variables();
+        if let Some(variable) = variables.find(|it| survey.board.stub_at(it.address).is_some()) {
+            notes.push(format!(
+                "A stub covers the variable \"{}\", so it keeps no value and takes no upsets; if it is no device, move the stub",
+                variable.name
+            ));
         }
         notes.extend(survey.transcript.wanted_file.iter().map(|name| {
             format!("The program asked for the file \"{name}\", and was told that there is none")

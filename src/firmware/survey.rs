@@ -148,9 +148,18 @@ impl Survey {
             let end = run_to_end(&mut machine, &mut footprint, program, options, control)?;
             let transcript = machine.role.take_transcript();
             let is_silent = transcript.output.is_empty();
+            if let Some(error) = abortion(program, &board, &footprint, &transcript) {
+                return Err(error);
+            }
+            let stack_pointer = machine.registers[SP as usize];
             match end {
                 End::Exception(Exception::Load(address) | Exception::Store(address))
-                    if needs.grow_stack(program, machine.registers[SP as usize], address) => {}
+                    if needs.grow_stack(program, stack_pointer, address) => {}
+                // A run with an upset may use a stack that this one has set and not used.
+                End::Exit(_) | End::Stop
+                    if needs.stack.is_none()
+                        && points_to_missing_stack(&board, stack_pointer)
+                        && needs.grow_stack(program, stack_pointer, stack_pointer - 1) => {}
                 End::Stop if is_silent && !needs.compares_all_data => {
                     needs.compares_all_data = true;
                 }
@@ -199,6 +208,37 @@ fn run_to_end(
     Err(FirmwareError::Endless {
         cycles: machine.cycle,
         place: program.symbols.describe(machine.pc),
+    })
+}
+
+/// A stack pointer is a multiple of 16, and the stack lies below it.
+fn points_to_missing_stack(board: &Board, pointer: u32) -> bool {
+    (MIN_STACK_BYTES..ADDRESS_SPACE - MIN_STACK_BYTES).contains(&pointer.into())
+        && pointer.is_multiple_of(16)
+        && board.map.offset_of(pointer - 1, 1).is_none()
+}
+
+/// The C library's `abort` ends in an ordinary exit, which must not count as the right result.
+fn abortion(
+    program: &Program,
+    board: &Board,
+    footprint: &Footprint,
+    transcript: &Transcript,
+) -> Option<FirmwareError> {
+    let address = program.symbols.address_of("abort")?;
+    let is_named = board.stops.contains(&address) || board.alarms.contains(&address);
+    if is_named || !footprint.is_code(board.map.offset_of(address, 1)?) {
+        return None;
+    }
+    let output = String::from_utf8_lossy(&transcript.output);
+    let last_line = output.lines().rfind(|line| !line.trim().is_empty());
+    let last_words = last_line.map(|line| {
+        let shown = line.chars().filter(|letter| !letter.is_control()).take(200);
+        format!(" after writing `{}`", String::from_iter(shown))
+    });
+    Some(FirmwareError::Aborts {
+        place: program.symbols.describe(address),
+        last_words: last_words.unwrap_or_default(),
     })
 }
 

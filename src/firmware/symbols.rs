@@ -25,8 +25,15 @@ pub struct Symbol {
 
 impl Symbol {
     pub fn new(linker_name: &str, address: u32, size: u32, kind: SymbolKind) -> Self {
+        // A demangler would read a C name such as `i` as the name of a type.
+        let is_mangled = linker_name.starts_with("_Z") || linker_name.starts_with("_R");
+        let name = if is_mangled {
+            addr2line::demangle_auto(linker_name.into(), None)
+        } else {
+            linker_name.into()
+        };
         Self {
-            name: addr2line::demangle_auto(linker_name.into(), None).into_owned(),
+            name: name.into_owned(),
             linker_name: linker_name.to_owned(),
             address,
             size,
@@ -34,9 +41,14 @@ impl Symbol {
         }
     }
 
-    /// A C++ function also answers to its name without its parameters.
-    fn is_named(&self, name: &str) -> bool {
-        self.linker_name == name || self.name == name || self.name.split('(').next() == Some(name)
+    /// A function also answers to its name without the parameters of C++, and without the suffix of
+    /// a copy that the compiler has made, such as `.constprop.0`.
+    pub fn is_named(&self, name: &str) -> bool {
+        let is_function = self.kind == SymbolKind::Function;
+        let is_suffix = |letter| letter == '(' || (is_function && letter == '.');
+        self.linker_name == name
+            || self.name == name
+            || self.name.split(is_suffix).next() == Some(name)
     }
 }
 

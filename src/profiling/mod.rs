@@ -27,10 +27,15 @@ pub use timing::TimedTask;
 
 /// Returns the header for C++ and SystemC models, as one file.
 pub fn header() -> String {
-    include_str!("../../include/steadycore.h").replace(
-        "#include \"steadycore_simulation.h\"",
-        include_str!("../../include/steadycore_simulation.h").trim_end(),
-    )
+    include_str!("../../include/steadycore.h")
+        .replace(
+            "#include \"steadycore_simulation.h\"",
+            include_str!("../../include/steadycore_simulation.h").trim_end(),
+        )
+        .replace(
+            "#include \"steadycore_words.h\"",
+            include_str!("../../include/steadycore_words.h").trim_end(),
+        )
 }
 
 #[derive(Debug, thiserror::Error)]

@@ -41,5 +41,6 @@ int main(int, char* arguments[]) {
     held.unlock();
     while (habit == "threads" && !(std::lock_guard<std::mutex>(lock), has_helped)) std::this_thread::yield();
     if (habit == "erratic") steadycore::output(std::chrono::steady_clock::now().time_since_epoch().count());
+    if (habit == "beyond") trigger[8] = 1;
     if (habit == "fails") return std::puts("no stimulus"), 2;
 }

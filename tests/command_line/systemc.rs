@@ -169,6 +169,10 @@ fn the_example_and_its_twin_agree_whether_it_forks_or_restarts() {
 #[ignore = "needs g++ and SystemC"]
 fn the_types_compute_as_systemcs_do_and_an_upset_wakes_a_sensitive_process() {
     let (_folder, model) = built("tests/cases/types.cpp", "-lsystemc");
+    let traced = Command::new(&model).arg(&model).output().unwrap();
+    assert!(traced.status.success());
+    let waveform = std::fs::read_to_string(format!("{model}.vcd")).unwrap();
+    assert!(waveform.contains("number [11:0]") && waveform.contains("b111111111101 "));
     let found = json(&["inject", "--exec", &model, "--exhaustive"]);
     assert_eq!(found["cycles"], 10);
     for register in registers(&found) {
@@ -228,6 +232,7 @@ fn each_run_is_confined_and_a_model_that_cannot_be_measured_is_refused() {
         (&["silent"], "steadycore::output()"),
         (&["erratic"], "two runs without faults differ"),
         (&["fails"], "no stimulus"),
+        (&["beyond"], "indexes \"trigger\" at 8 after 4 cycles"),
         (
             &["endless", "--run-seconds", "0.2"],
             "has not ended after 0.2 s",

@@ -130,6 +130,28 @@ fn a_stack_far_from_the_program_is_found_and_grows() {
 }
 
 #[test]
+fn a_stack_that_only_the_way_to_an_alarm_uses_is_there() {
+    let check = [lui(SP, 0x2_0010), bnez(T0, 3)];
+    let raise = [store(2, T0, -4, SP), SPIN];
+    // The compiler names a copy of a function in this way.
+    let alarm = [("alarm.constprop.0", CODE + 20, 4)];
+    let options = Options {
+        alarms: names(&["alarm"]),
+        ..Options::default()
+    };
+    let firmware = load(&elf(&[&check, &exit(), &raise], &[], &alarm), &options).unwrap();
+    assert_eq!(outcome_of(&firmware, 1, "t0", 0), Outcome::Detected);
+}
+
+#[test]
+fn only_mangled_names_are_demangled() {
+    let symbols = [("i", DATA, 1), ("_ZN6sensor4gainE", DATA + 1, 1)];
+    let firmware = load(&elf(&[&exit()], &[0; 2], &symbols), &Options::default()).unwrap();
+    let data = &firmware.fault_free().cores[0].registers[32..];
+    assert_eq!([&data[0].name, &data[1].name], ["i", "sensor::gain"]);
+}
+
+#[test]
 fn a_stub_answers_loads_and_its_stores_are_the_output() {
     let code = [
         lui(T0, 0x4_0000),

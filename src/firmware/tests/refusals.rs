@@ -54,6 +54,24 @@ fn a_run_that_crashes_or_never_ends_is_refused_with_its_place_and_a_remedy() {
 }
 
 #[test]
+fn a_failed_assertion_is_no_right_result() {
+    let write = [lui(T0, 0x1_0000), li(T1, 78), store(0, T1, 0, T0)];
+    let file = elf(&[&write, &exit()], &[], &[("abort", CODE + 12, 8)]);
+    assert_refused(&file, &brief(), &["0x8000000c (abort) after writing `N`"]);
+}
+
+#[test]
+fn a_stub_over_a_variable_is_pointed_out() {
+    let file = elf(&[&exit()], &[], &[("total", DATA, 4)]);
+    let mut options = brief();
+    options.stubs = vec![format!("{DATA}:4").parse().unwrap()];
+    let notes = load(&file, &options).unwrap().behaviour().notes.concat();
+    assert!(notes.contains("covers the variable \"total\""), "{notes}");
+    options.results = names(&["total"]);
+    assert_refused(&file, &options, &["covers the result \"total\""]);
+}
+
+#[test]
 fn another_kind_of_file_is_named() {
     let changed = |at: usize, byte: u8| {
         let mut file = EXAMPLE.to_vec();
@@ -91,6 +109,11 @@ fn wrong_options_are_refused() {
         EXAMPLE,
         &with(|it| it.alarms = names(&["smooth"])),
         &["raises the alarm", "(smooth)"],
+    );
+    assert_refused(
+        EXAMPLE,
+        &with(|it| it.alarms = names(&["put"])),
+        &["inlined \"put\"", "(print+", "noinline"],
     );
     assert_refused(
         EXAMPLE,
@@ -142,7 +165,11 @@ fn no_mutation_of_a_program_panics() {
                 None => file[at] ^= 1 << random.random_range(0..8),
             }
         }
-        if let Ok(firmware) = load(&file, &brief()) {
+        let options = Options {
+            alarms: names(&["alarm"][..seed as usize % 2]),
+            ..brief()
+        };
+        if let Ok(firmware) = load(&file, &options) {
             let plan = Plan::Sampled(Policy::default().with_runs(30));
             let Ok(findings) = inject(&firmware, &plan, &JobControl::default());
             assert_eq!(findings.report.outcomes.runs(), 30);

@@ -45,8 +45,8 @@ pub enum ExecutableError {
     },
     #[error("the run without faults raises the alarm; call steadycore::alarm() only for an error")]
     FalseAlarm,
-    #[error("the run without faults indexes an array or a register out of range; mend the model")]
-    OutOfRange,
+    #[error("the run without faults indexes {0}, which is out of range; mend the model")]
+    OutOfRange(String),
     #[error(
         "it reports no registers; build it with the types of steadycore.h, which `steadycore \
          header` writes, and let it return from main"
@@ -212,11 +212,13 @@ impl<'a> Model<'a> {
 
 fn measured(finished: &Finished, executable: &Executable) -> Result<Measured, ExecutableError> {
     let (own, _) = protocol::records(&finished.results);
+    if let Some(access) = own.out_of_range {
+        return Err(ExecutableError::OutOfRange(access));
+    }
     match finished.status {
         Status::Exit(0) => protocol::measured(&finished.results),
         Status::OutOfTime => Err(ExecutableError::Endless(executable.max_seconds)),
         _ if own.has_alarm => Err(ExecutableError::FalseAlarm),
-        _ if own.is_out_of_range => Err(ExecutableError::OutOfRange),
         status => Err(ExecutableError::Fails {
             status,
             mib: executable.max_mib,

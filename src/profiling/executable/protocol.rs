@@ -68,7 +68,8 @@ pub struct RunRecord {
     pub read: Vec<usize>,
     pub has_alarm: bool,
     pub has_hung: bool,
-    pub is_out_of_range: bool,
+    /// The register, the index and the cycle of an access out of range.
+    pub out_of_range: Option<String>,
     pub result: Option<Digest>,
 }
 
@@ -91,13 +92,13 @@ pub fn records(results: &str) -> (RunRecord, Vec<(usize, RunRecord, Status)>) {
     let mut children = Vec::new();
     for line in results.lines() {
         let record = child.as_mut().map_or(&mut own, |child| &mut child.1);
-        let (keyword, numbers, _) = fields(line);
+        let (keyword, numbers, text) = fields(line);
         let mut ending = None;
         match (keyword, &numbers[..]) {
             ("read", &[index]) => record.read.push(index as usize),
             ("alarm", _) => record.has_alarm = true,
             ("hung", _) => record.has_hung = true,
-            ("indexed", _) => record.is_out_of_range = true,
+            ("indexed", _) => record.out_of_range = Some(text.to_owned()),
             ("end", &[_, bytes, hash]) => record.result = Some((bytes, hash)),
             ("run", &[run]) => child = Some((run as usize, RunRecord::default())),
             ("exit", &[code]) => ending = Some(Status::Exit(code as i32)),
