@@ -129,15 +129,18 @@ def a_damaged_waveform_leaves_the_page_alive(page):
 
 def firmware_is_profiled_in_a_worker(page):
     upload(page, "profile firmware", ROOT / "examples/firmware/filter.elf")
-    page.wait_for_timeout(1000)
+    page.wait_for_timeout(3000)
     # Run is the dialog's last button but one.
     for keys in ["Shift+Tab", "Shift+Tab", "Enter"]:
         page.keyboard.press(keys)
         settle(page)
     answer = next_answer(page)
     assert "of 10000 runs" in answer and "filter.c:" in answer, answer[:500]
-    page.keyboard.press("Escape")
-    settle(page)
+    page.wait_for_function("localStorage['steadycore-model'].includes('medians')")
+    # The next step opens a model, and would be asked to save this one.
+    for keys in ["Escape", "Control+z"]:
+        page.keyboard.press(keys)
+        settle(page)
 
 
 def a_search_can_be_stopped(page):
