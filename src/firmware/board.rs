@@ -72,7 +72,7 @@ pub struct Board {
     /// The addresses of the variables whose last values count as output.
     pub results: Vec<Range<u32>>,
     pub has_exit_status: bool,
-    stubs: Vec<Stub>,
+    pub stubs: Vec<Stub>,
 }
 
 pub fn whole_pages(range: Range<u64>) -> Range<u64> {
@@ -121,6 +121,12 @@ fn memory_ranges(program: &Program, options: &Options, needs: &Needs) -> Vec<Ran
     united(ranges, options.stubs.iter().map(|stub| stub.span.range()))
 }
 
+pub fn covers_part_of(stubs: &[Stub], symbol: &Symbol) -> bool {
+    let start = u64::from(symbol.address);
+    let mut ranges = stubs.iter().map(|stub| stub.span.range());
+    ranges.any(|stub| stub.start < start + u64::from(symbol.size) && start < stub.end)
+}
+
 impl Board {
     pub fn new(program: &Program, options: &Options, needs: &Needs) -> Result<Self, FirmwareError> {
         /// A program that is given a stack finds no arguments and no environment in these bytes.
@@ -158,11 +164,7 @@ impl Board {
                 names.iter().map(|name| symbols.code_named(name)).collect();
             Ok(found?.concat())
         };
-        let is_stubbed = |symbol: &&Symbol| {
-            let start = u64::from(symbol.address);
-            let mut stubs = options.stubs.iter().map(|stub| stub.span.range());
-            stubs.any(|stub| stub.start < start + u64::from(symbol.size) && start < stub.end)
-        };
+        let is_stubbed = |symbol: &&Symbol| covers_part_of(&options.stubs, symbol);
         let mut results = Vec::new();
         for name in &options.results {
             let named = symbols.variables_named(name)?;

@@ -29,7 +29,7 @@ pub enum FirmwareError {
     #[error("its memory comes to {mib} MiB, and the limit is {limit_mib} MiB; declare less")]
     TooMuchMemory { mib: u64, limit_mib: u64 },
     #[error(
-        "the run without faults uses {mib} MiB of data, and at most {limit_mib} MiB can be followed; give it a \
+        "the run without faults uses {mib} MiB of data, and the limit is {limit_mib} MiB; give it a \
          smaller input, or name an earlier stop (--stop SYMBOL)"
     )]
     TooMuchData { mib: usize, limit_mib: usize },

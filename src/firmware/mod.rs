@@ -30,6 +30,7 @@ use rayon::prelude::*;
 
 use crate::injection::{CoreReport, Findings, Interruption, Place, Report, Target, Trial, Upset};
 use crate::search::control::JobControl;
+use board::covers_part_of;
 use elf::Program;
 pub use elf::is_elf;
 pub use error::FirmwareError;
@@ -138,9 +139,9 @@ impl Firmware {
             notes.push("The program has no output, so only its exit status counts as its result; to count variables too, name them (--result SYMBOL)".to_owned());
         }
         let mut variables = self.symbols.variables();
-        if let Some(variable) = variables.find(|it| survey.board.stub_at(it.address).is_some()) {
+        if let Some(variable) = variables.find(|it| covers_part_of(&survey.board.stubs, it)) {
             notes.push(format!(
-                "A stub covers the variable \"{}\", so it keeps no value and takes no upsets; if it is no device, move the stub",
+                "A stub covers the variable \"{}\", so that variable takes no upsets; if it is no device, move the stub",
                 variable.name
             ));
         }

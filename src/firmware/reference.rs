@@ -13,7 +13,7 @@ use crate::search::control::JobControl;
 const MIN_INTERVAL: u64 = 32;
 const MAX_CHECKPOINTS: u64 = 4096;
 const MAX_CHECKPOINT_BYTES: u64 = 64 << 20;
-/// Following a byte takes about 40 bytes.
+/// Each byte that the program uses takes about 40 bytes to monitor.
 const MAX_USED_BYTES: usize = 32 << 20;
 
 struct Checkpoint {

@@ -148,7 +148,7 @@ impl Survey {
             let end = run_to_end(&mut machine, &mut footprint, program, options, control)?;
             let transcript = machine.role.take_transcript();
             let is_silent = transcript.output.is_empty();
-            if let Some(error) = abortion(program, &board, &footprint, &transcript) {
+            if let Some(error) = abort_error(program, &board, &footprint, &transcript) {
                 return Err(error);
             }
             let stack_pointer = machine.registers[SP as usize];
@@ -219,7 +219,7 @@ fn points_to_missing_stack(board: &Board, pointer: u32) -> bool {
 }
 
 /// The C library's `abort` ends in an ordinary exit, which must not count as the right result.
-fn abortion(
+fn abort_error(
     program: &Program,
     board: &Board,
     footprint: &Footprint,

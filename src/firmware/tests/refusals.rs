@@ -63,12 +63,14 @@ fn a_failed_assertion_is_no_right_result() {
 #[test]
 fn a_stub_over_a_variable_is_pointed_out() {
     let file = elf(&[&exit()], &[], &[("total", DATA, 4)]);
-    let mut options = brief();
-    options.stubs = vec![format!("{DATA}:4").parse().unwrap()];
-    let notes = load(&file, &options).unwrap().behaviour().notes.concat();
-    assert!(notes.contains("covers the variable \"total\""), "{notes}");
-    options.results = names(&["total"]);
-    assert_refused(&file, &options, &["covers the result \"total\""]);
+    for stub in [format!("{DATA}:4"), format!("{}:1", DATA + 2)] {
+        let mut options = brief();
+        options.stubs = vec![stub.parse().unwrap()];
+        let notes = load(&file, &options).unwrap().behaviour().notes.concat();
+        assert!(notes.contains("covers the variable \"total\""), "{notes}");
+        options.results = names(&["total"]);
+        assert_refused(&file, &options, &["covers the result \"total\""]);
+    }
 }
 
 #[test]
