@@ -33,6 +33,7 @@ mod profiling;
 mod random;
 mod recent;
 mod report;
+mod rtl;
 mod search;
 mod stop;
 mod study;

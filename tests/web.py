@@ -127,20 +127,38 @@ def a_damaged_waveform_leaves_the_page_alive(page):
         settle(page)
 
 
-def firmware_is_profiled_in_a_worker(page):
-    upload(page, "profile firmware", ROOT / "examples/firmware/filter.elf")
-    page.wait_for_timeout(3000)
+def run_campaign(page, register):
     # Run is the dialog's last button but one.
     for keys in ["Shift+Tab", "Shift+Tab", "Enter"]:
         page.keyboard.press(keys)
         settle(page)
     answer = next_answer(page)
-    assert "of 10000 runs" in answer and "filter.c:" in answer, answer[:500]
-    page.wait_for_function("localStorage['steadycore-model'].includes('medians')")
+    page.wait_for_function("name => localStorage['steadycore-model'].includes(name)", arg=register)
     # The next step opens a model, and would be asked to save this one.
     for keys in ["Escape", "Control+z"]:
         page.keyboard.press(keys)
         settle(page)
+    return answer
+
+
+def firmware_is_profiled_in_a_worker(page):
+    upload(page, "profile firmware", ROOT / "examples/firmware/filter.elf")
+    page.wait_for_timeout(3000)
+    answer = run_campaign(page, "medians")
+    assert "of 10000 runs" in answer and "filter.c:" in answer, answer[:500]
+
+
+def a_netlist_and_its_stimulus_reach_a_worker(page):
+    upload(page, "profile a verilog design", ROOT / "examples/rtl/averager.json")
+    page.wait_for_timeout(3000)
+    stimulus = page.evaluate_handle(
+        "text => { const drop = new DataTransfer(); drop.items.add(new File([text], 'run.vcd')); return drop; }",
+        (ROOT / "examples/rtl/run.vcd").read_text(),
+    )
+    page.dispatch_event("canvas", "drop", {"dataTransfer": stimulus})
+    page.wait_for_timeout(3000)
+    answer = run_campaign(page, "is_full")
+    assert "of 22080 runs" in answer, answer[:500]
 
 
 def a_search_can_be_stopped(page):
@@ -171,6 +189,7 @@ STEPS = [
     the_whole_system_is_optimized,
     a_damaged_waveform_leaves_the_page_alive,
     firmware_is_profiled_in_a_worker,
+    a_netlist_and_its_stimulus_reach_a_worker,
     a_search_can_be_stopped,
     unsaved_work_outlives_a_reload,
 ]

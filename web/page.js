@@ -1,16 +1,20 @@
 // Defines `host`, the page's functions that the Rust program calls. src/browser.rs declares them.
 
 const KEPT = "steadycore-model";
+const WAVEFORM = /\.(vcd|fst)$/i;
 
 const unread = [];
+// A design and its stimulus are uploaded apart, so a worker gets all files. The page has the last one's bytes.
+const files = new Map();
 let uploaded;
 let wake = () => {};
 let jobs = 0;
 
 async function upload(file) {
   // A waveform may be large and only a worker needs its bytes, so the page does not load it.
-  const bytes = /\.(vcd|fst)$/i.test(file.name) ? undefined : new Uint8Array(await file.arrayBuffer());
+  const bytes = WAVEFORM.test(file.name) ? undefined : new Uint8Array(await file.arrayBuffer());
   uploaded = { file, bytes };
+  files.set(file.name, file);
   unread.push(file.name);
   wake();
 }
@@ -24,7 +28,11 @@ addEventListener("dragover", (event) => event.preventDefault());
 addEventListener("drop", (event) => {
   event.preventDefault();
   event.stopPropagation();
-  [...event.dataTransfer.files].slice(0, 1).forEach(upload);
+  const dropped = [...event.dataTransfer.files];
+  // Only a netlist goes with another file, and it must be read first.
+  const netlist = dropped.find((file) => /\.json$/i.test(file.name));
+  const stimulus = netlist && dropped.find((file) => WAVEFORM.test(file.name));
+  if (dropped.length > 0) upload(netlist ?? dropped[0]).then(() => stimulus && upload(stimulus));
 }, true);
 // The workbench uses these keys as shortcuts, so the browser must not act on them.
 addEventListener("keydown", (event) => {
@@ -96,7 +104,7 @@ globalThis.host = {
     };
     worker.onmessage = (event) => take(event.data);
     worker.onerror = (event) => take({ message: event.message ?? "the worker cannot start", isLast: true });
-    worker.postMessage({ module, request, permit, file: uploaded?.file });
+    worker.postMessage({ module, request, permit, files });
     countJobs(1);
   },
 };

@@ -3,13 +3,13 @@
 
 import start from "./steadycore.js";
 
-onmessage = async ({ data: { module, request, permit, file } }) => {
+onmessage = async ({ data: { module, request, permit, files } }) => {
   const post = (message, isLast) => postMessage({ message, isLast });
   globalThis.host = {
     request: () => request,
     post,
     fail: (cause) => post(cause, true),
-    uploaded: (name) => (file?.name === name ? new Uint8Array(new FileReaderSync().readAsArrayBuffer(file)) : undefined),
+    uploaded: (name) => (files.has(name) ? new Uint8Array(new FileReaderSync().readAsArrayBuffer(files.get(name))) : undefined),
     mayGoOn() {
       try {
         const probe = new XMLHttpRequest();

@@ -16,8 +16,8 @@ pub enum MissingInput {
     )]
     WearOut,
     #[error(
-        "no processor has a profile of its registers; run a workload, or import a waveform or a \
-         campaign's CSV"
+        "no processor has a profile of its registers; inject upsets into firmware, a design or a \
+         workload, or import a waveform or a campaign's CSV"
     )]
     Profiles,
 }

@@ -6,16 +6,19 @@ use clap::ValueEnum;
 use serde_json::json;
 
 use super::import::base_model;
-use super::inject_arguments::{FirmwareFlags, Inject};
+use super::inject_arguments::{DesignFlags, FirmwareFlags, Inject};
+use super::inject_design;
 use super::outcome::{CommandError, Output};
 use super::progress;
 use crate::analysis::Assessment;
 use crate::disk;
 use crate::firmware::{self, FirmwareError, Options, Part};
 use crate::formats::model_file;
+use crate::import::{is_design, is_program};
 use crate::model::{Model, names};
 use crate::profiling::{
-    self, Campaign, CampaignError, Executable, Extent, ProgramFile, Source, TimedTask,
+    self, Campaign, CampaignError, DEFAULT_INJECTIONS, Executable, Extent, ProgramFile, Source,
+    TimedTask,
 };
 use crate::report::json::joined;
 use crate::report::soft_errors::campaign::{self, Build, Measurement};
@@ -40,20 +43,15 @@ pub fn header(output: Option<&Path>, wants_json: bool) -> Result<Output, Command
 }
 
 pub fn inject(arguments: &Inject, wants_json: bool) -> Result<Output, CommandError> {
-    if let Some(output) = &arguments.output {
-        let inputs = [
-            &arguments.target,
-            &arguments.faults,
-            &arguments.executable.exec,
-        ];
-        let files = (inputs.into_iter().flatten()).filter(|path| workload_named(path).is_none());
-        for input in files.chain(&arguments.firmware.compare) {
-            disk::protect(input, output)?;
-        }
-        disk::check_writable(output)?;
+    check_outputs(arguments)?;
+    let source = source_of(arguments)?;
+    if let Source::Design(setup) = &source
+        && let Some(exported) = inject_design::export(setup, arguments, wants_json)?
+    {
+        return Ok(exported);
     }
     let (mut model, base_text) = base_model(arguments.into.as_deref())?;
-    let first = campaign_of(arguments, &model)?;
+    let first = campaign_of(source, arguments, &model)?;
     let campaigns = with_other_builds(first, &arguments.firmware.compare)?;
     let measurements = progress::watch(arguments.seconds, |control| run_all(&campaigns, control));
     let measurements = measurements.map_err(|error| match error {
@@ -91,6 +89,9 @@ pub fn inject(arguments: &Inject, wants_json: bool) -> Result<Output, CommandErr
         let text = model_file::with_comments_of(&base_text, model_file::write(&model));
         disk::write(output, text.as_bytes())?;
     }
+    if let Some(path) = &arguments.design.map {
+        notes.push(inject_design::write_map(measurement, path)?);
+    }
     let assessment = Assessment::new(model);
     Ok(
         match Output::noted(arguments.output.as_deref(), &notes, wants_json) {
@@ -111,6 +112,36 @@ pub fn inject(arguments: &Inject, wants_json: bool) -> Result<Output, CommandErr
             }
         },
     )
+}
+
+/// A campaign may take long, so a file that cannot be written is refused first.
+fn check_outputs(arguments: &Inject) -> Result<(), CommandError> {
+    let design = &arguments.design;
+    let targets = arguments
+        .target
+        .iter()
+        .filter(|path| workload_named(path).is_none());
+    let others = [
+        &arguments.faults,
+        &arguments.executable.exec,
+        &design.stimulus,
+    ];
+    let inputs = targets
+        .chain(others.into_iter().flatten())
+        .chain(&arguments.firmware.compare);
+    let exports = [&design.map, &design.vcd, &design.write_netlist]
+        .into_iter()
+        .flatten();
+    for output in arguments.output.iter().chain(exports.clone()) {
+        inputs
+            .clone()
+            .try_for_each(|input| disk::protect(input, output))?;
+        disk::check_writable(output)?;
+    }
+    for (model, output) in arguments.into.iter().cycle().zip(exports) {
+        disk::protect(model, output)?;
+    }
+    Ok(())
 }
 
 /// After a stop, the builds that have been measured are kept.
@@ -155,6 +186,8 @@ fn tables(
     let mut tables = Vec::from_iter(printed_tables(assessment, &["soft-errors", "registers"]));
     if measurement.findings.report.outcomes.runs() > 0 {
         tables.push(measurement.registers());
+        tables.extend(measurement.modules().filter(|table| table.rows.len() > 1));
+        tables.extend(measurement.bits(MAX_PRINTED_SITES));
         tables.extend(measurement.functions(MAX_PRINTED_SITES));
         tables.extend(measurement.lines(MAX_PRINTED_SITES));
         tables.push(measurement.outcomes());
@@ -167,16 +200,22 @@ fn workload_named(target: &Path) -> Option<Workload> {
     Workload::from_str(target.to_str()?, false).ok()
 }
 
-fn campaign_of(arguments: &Inject, model: &Model) -> Result<Campaign, CommandError> {
-    let source = source_of(arguments)?;
+fn campaign_of(
+    source: Source,
+    arguments: &Inject,
+    model: &Model,
+) -> Result<Campaign, CommandError> {
     let extent = match &arguments.faults {
         Some(path) => Extent::Listed {
             name: path.display().to_string(),
             text: disk::read_text(path)?.text,
         },
         None if arguments.exhaustive => Extent::Exhaustive,
+        None if arguments.injections.is_none() && arguments.rate.is_none() => {
+            Extent::usual(&source)
+        }
         None => Extent::Sampled {
-            injections: arguments.injections,
+            injections: arguments.injections.unwrap_or(DEFAULT_INJECTIONS),
             rate: arguments.rate,
         },
     };
@@ -218,7 +257,7 @@ fn hosts_of(named: &[String], source: &Source, model: &Model) -> Result<Vec<Stri
         ));
     }
     Ok(match source {
-        Source::Firmware(..) if named.is_empty() && processors.len() == 1 => {
+        Source::Firmware(..) | Source::Design(_) if named.is_empty() && processors.len() == 1 => {
             known().map(String::from).collect()
         }
         _ => named.to_vec(),
@@ -227,8 +266,30 @@ fn hosts_of(named: &[String], source: &Source, model: &Model) -> Result<Vec<Stri
 
 fn source_of(arguments: &Inject) -> Result<Source, CommandError> {
     let flags = &arguments.executable;
-    let target = arguments.target.clone().unwrap_or_default();
+    let target = arguments.target.first().cloned().unwrap_or_default();
+    let is_design = is_design(&target)
+        || (arguments.design.stimulus.is_some()
+            && flags.exec.is_none()
+            && workload_named(&target).is_none()
+            && !is_program(&target));
+    if !is_design && arguments.design != DesignFlags::default() {
+        return Err(CommandError::bad_usage(
+            "a flag that is only for a Verilog design is given; `steadycore inject --help` lists them",
+        ));
+    } else if !is_design && arguments.target.len() > 1 {
+        return Err(CommandError::bad_usage(
+            "only a Verilog design has several files; name one program, and any other with --compare",
+        ));
+    } else if is_design && arguments.cores.is_some() {
+        return Err(CommandError::bad_usage(
+            "a design counts as one core; leave out --cores",
+        ));
+    }
     let source = match (&flags.exec, workload_named(&target)) {
+        _ if is_design => Source::Design(Box::new(inject_design::setup(
+            arguments.target.clone(),
+            arguments,
+        )?)),
         (Some(path), _) => Source::Executable(Executable {
             path: path.clone(),
             arguments: flags.arguments.clone(),
@@ -242,7 +303,8 @@ fn source_of(arguments: &Inject) -> Result<Source, CommandError> {
         ),
         (None, None) => return firmware_source(target, arguments),
     };
-    if arguments.firmware != FirmwareFlags::default() {
+    if arguments.firmware != FirmwareFlags::default() || !(is_design || arguments.alarms.is_empty())
+    {
         return Err(CommandError::bad_usage(
             "a flag that is only for an ELF program is given; `steadycore inject --help` lists them",
         ));
@@ -271,7 +333,7 @@ fn firmware_source(path: PathBuf, arguments: &Inject) -> Result<Source, CommandE
         ));
     }
     let flags = &arguments.firmware;
-    if arguments.injections == 0 && !flags.compare.is_empty() {
+    if arguments.injections == Some(0) && !flags.compare.is_empty() {
         return Err(CommandError::bad_usage(
             "builds are compared by their failures, so --compare needs more than 0 injections",
         ));
@@ -282,7 +344,7 @@ fn firmware_source(path: PathBuf, arguments: &Inject) -> Result<Source, CommandE
         memory: flags.memory.clone(),
         stubs: flags.stubs.clone(),
         stops: flags.stops.clone(),
-        alarms: flags.alarms.clone(),
+        alarms: arguments.alarms.clone(),
         results: flags.results.clone(),
         max_cycles: flags.max_cycles.unwrap_or(firmware::DEFAULT_MAX_CYCLES),
     };

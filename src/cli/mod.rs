@@ -7,6 +7,7 @@ mod evaluate;
 mod import;
 mod inject;
 mod inject_arguments;
+mod inject_design;
 mod merge;
 mod optimize;
 mod outcome;

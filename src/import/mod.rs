@@ -24,6 +24,7 @@ pub const EXTENSIONS: &[&str] = &[
     "vcd", "fst",
 ];
 pub const FIRMWARE_EXTENSIONS: &[&str] = &["elf", "axf", "out"];
+pub const DESIGN_EXTENSIONS: &[&str] = &["v", "sv", "json"];
 /// How many of the resulting model's errors the notes repeat.
 const MAX_LISTED_ERRORS: usize = 10;
 
@@ -60,6 +61,12 @@ fn read(path: &Path) -> Result<(Content, Option<String>), FileError> {
             &["this is a program; profile it with `steadycore inject`"],
         ));
     }
+    if is_design(path) && extension != "json" {
+        return Err(faults(
+            path,
+            &["this is a design; profile it with `steadycore inject`"],
+        ));
+    }
     if workbook::EXTENSIONS.contains(&extension.as_str()) {
         let sheets =
             workbook::sheets(&disk::read_bytes(path)?).map_err(|error| faults(path, &[error]))?;
@@ -84,6 +91,11 @@ fn read(path: &Path) -> Result<(Content, Option<String>), FileError> {
         _ => Content::Table(sheet::of_text(&text)),
     };
     Ok((content, warning))
+}
+
+/// Whether the file is named like Verilog or like a Yosys netlist.
+pub fn is_design(path: &Path) -> bool {
+    DESIGN_EXTENSIONS.contains(&disk::extension(path).as_str())
 }
 
 /// Whether the file is an ELF file, or is named like one.

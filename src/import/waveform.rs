@@ -21,10 +21,10 @@ pub fn is_waveform(path: &Path) -> bool {
 }
 
 pub struct Waveform {
-    path: PathBuf,
+    pub path: PathBuf,
     /// The whole file in UTF-8, or `None` if the file is streamed from disk.
     contents: Option<Arc<[u8]>>,
-    warning: Option<String>,
+    pub warning: Option<String>,
 }
 
 /// The profile of each core, and any warning about the file's encoding.
@@ -115,7 +115,15 @@ impl Waveform {
         })
     }
 
-    fn read<T>(&self, control: &JobControl, work: impl FnOnce(&WaveformSource) -> T) -> T {
+    pub fn built_in(name: &str, text: &str) -> Self {
+        Self {
+            path: name.into(),
+            contents: Some(text.as_bytes().into()),
+            warning: None,
+        }
+    }
+
+    pub fn read<T>(&self, control: &JobControl, work: impl FnOnce(&WaveformSource) -> T) -> T {
         let position = Arc::<AtomicU64>::default();
         let size = std::cell::Cell::new(1);
         let open = || {

@@ -11,8 +11,6 @@ use super::target::{Interruption, Place, Target, Upset};
 use crate::random::{Random, random};
 use crate::search::control::JobControl;
 
-const MIN_RUNS_PER_ROUND: u64 = 64;
-const MAX_RUNS_PER_ROUND: u64 = 1 << 15;
 /// The cap on the upsets of one run. More upsets would only show that nothing works at that rate.
 const MAX_UPSETS_PER_RUN: usize = 100_000;
 /// A round ends at this many upsets, which bounds its memory at a high rate.
@@ -216,7 +214,7 @@ fn exhaust<T: Target>(
         policy.with_runs(FALLBACK_RUNS.min(a_tenth)),
         control,
     )?;
-    let mut findings = Findings::new(target.fault_free(), Selection::Exhaustive);
+    let mut findings = Findings::new(target, Selection::Exhaustive);
     match target.run_all(policy.adjacent_bits, &mut findings, control) {
         Ok(()) => Ok(findings),
         Err(Interruption::Failed(error)) => Err(error),
@@ -236,11 +234,12 @@ fn in_rounds<T: Target>(
     upsets_of: impl Fn(u64) -> Vec<Upset>,
     control: &JobControl,
 ) -> Result<Findings, T::Error> {
-    let mut findings = Findings::new(target.fault_free(), selection);
+    let mut findings = Findings::new(target, selection);
+    let (fewest, most) = target.runs_per_round().into_inner();
     let mut done = 0;
     while done < runs && !findings.was_stopped {
         control.report("Injecting", done as f64 / runs as f64);
-        let size = (done / 4).clamp(MIN_RUNS_PER_ROUND, MAX_RUNS_PER_ROUND);
+        let size = (done / 4).clamp(fewest, most);
         let mut round = Vec::new();
         let mut upset_count = 0;
         while (round.len() as u64) < size && done < runs && upset_count < MAX_UPSETS_PER_ROUND {
@@ -254,7 +253,12 @@ fn in_rounds<T: Target>(
         };
         findings.was_stopped = trials.is_empty();
         for (upsets, trial) in round.iter().zip(&trials) {
-            findings.add(upsets.iter().map(|upset| upset.place), trial, 1);
+            if let [only] = upsets[..] {
+                let bit = only.bit(findings.report.register(only.place).width);
+                findings.add_alike(only.place, bit, only.cycle..only.cycle + 1, trial);
+            } else {
+                findings.add(upsets.iter().map(|upset| upset.place), trial, 1);
+            }
             if selection == Selection::Listed {
                 findings.listed.push(trial.outcome);
             }

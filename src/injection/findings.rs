@@ -1,11 +1,13 @@
 //! The counts of a campaign on any target, and how its upsets were chosen.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
+use super::details::Details;
 use super::report::{Outcome, Outcomes, Report, Share};
-use super::target::{Place, Trial};
+use super::target::{Place, Target, Trial};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Selection {
@@ -44,16 +46,22 @@ pub(crate) struct Findings {
     pub listed: Vec<Outcome>,
     /// The outcomes of the runs whose only visible upset was first read at each address.
     pub by_reader: BTreeMap<u32, Outcomes>,
+    /// The outcomes of the runs with one upset, by bit and over time.
+    pub details: Option<Details>,
+    /// How many of the masked runs end with a wrong flip-flop.
+    pub latent: u64,
     pub was_stopped: bool,
 }
 
 impl Findings {
-    pub fn new(fault_free: &Report, selection: Selection) -> Self {
+    pub fn new(target: &impl Target, selection: Selection) -> Self {
         Self {
-            report: fault_free.clone(),
+            report: target.fault_free().clone(),
             selection,
             listed: Vec::new(),
             by_reader: BTreeMap::new(),
+            details: target.details(),
+            latent: 0,
             was_stopped: false,
         }
     }
@@ -84,6 +92,15 @@ impl Findings {
         }
         report.outcomes.add(trial.outcome, runs);
         report.panics += u64::from(trial.has_panicked) * runs;
+        self.latent += u64::from(trial.is_latent) * runs;
+    }
+
+    /// Counts a trial as one run for the upset of this bit in each of these cycles.
+    pub fn add_alike(&mut self, place: Place, bit: u64, cycles: Range<u64>, trial: &Trial) {
+        self.add([place].into_iter(), trial, cycles.end - cycles.start);
+        if let Some(details) = &mut self.details {
+            details.add(place.register, bit, cycles, trial.outcome);
+        }
     }
 
     /// Scales a number of failed runs to all bits and cycles. That needs one evenly chosen upset in

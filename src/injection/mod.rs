@@ -32,6 +32,7 @@
 //! ```
 
 mod campaign;
+mod details;
 mod findings;
 mod instrumented;
 mod machine;
@@ -42,6 +43,7 @@ mod tests;
 
 pub(crate) use campaign::{Plan, inject};
 pub use campaign::{Policy, campaign};
+pub(crate) use details::{Details, Tally};
 pub(crate) use findings::{FailingBitCycles, Findings, Selection};
 pub(crate) use instrumented::Instrumented;
 #[cfg(any(test, feature = "benchmarks"))]

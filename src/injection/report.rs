@@ -59,6 +59,11 @@ impl Outcome {
         Self::Detected,
     ];
 
+    /// A run fails if it neither gives the right output nor raises an alarm.
+    pub fn is_failure(self) -> bool {
+        !matches!(self, Self::Masked | Self::Detected)
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Masked => "masked",
@@ -89,7 +94,10 @@ pub struct Outcomes {
 impl Outcomes {
     /// Returns the share of runs that neither gave the right output nor raised an alarm.
     pub fn failed(self) -> Share {
-        let count = self.corrupt + self.crashed + self.hung;
+        let failures = Outcome::ALL
+            .into_iter()
+            .filter(|outcome| outcome.is_failure());
+        let count = failures.map(|outcome| self.count(outcome)).sum();
         Share {
             count,
             of: count + self.masked + self.detected,

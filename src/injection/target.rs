@@ -1,7 +1,10 @@
 //! What a campaign asks of a design that takes upsets.
 
+use std::ops::RangeInclusive;
+
 use smallvec::SmallVec;
 
+use super::details::Details;
 use super::findings::Findings;
 use super::report::{Outcome, Report};
 use crate::search::control::JobControl;
@@ -36,6 +39,11 @@ impl Upset {
             cycle,
         }
     }
+
+    /// The lowest bit that it flips, counted through all the words of a register of this width.
+    pub fn bit(&self, width: u32) -> u64 {
+        self.word as u64 * u64::from(width) + u64::from(self.mask.trailing_zeros())
+    }
 }
 
 /// Returns the mask of `adjacent_bits` bits from `bit` up, as far as the word reaches.
@@ -57,6 +65,8 @@ pub(crate) struct Trial {
     /// The address of the instruction that first read an upset, if the target is a program.
     pub reader: Option<u32>,
     pub has_panicked: bool,
+    /// The run is masked, but a flip-flop is still wrong at its end.
+    pub is_latent: bool,
 }
 
 impl Trial {
@@ -67,6 +77,7 @@ impl Trial {
             read: SmallVec::new(),
             reader: None,
             has_panicked: false,
+            is_latent: false,
         }
     }
 }
@@ -94,6 +105,16 @@ pub(crate) trait Target: Sync {
     /// The first of the [`Report::cycles`] cycles that an upset can come before. It is 1 for a
     /// clocked model, which creates its registers in cycle 0.
     fn first_cycle(&self) -> u64;
+
+    /// Returns empty tallies by bit and over time, if the target has them.
+    fn details(&self) -> Option<Details> {
+        None
+    }
+
+    /// The fewest and the most runs that are best handed to [`Self::run`] at once.
+    fn runs_per_round(&self) -> RangeInclusive<u64> {
+        64..=1 << 15
+    }
 
     /// Makes one run for each list of upsets, and returns the trials in the same order.
     fn run(

@@ -1,6 +1,10 @@
-//! Runs a campaign on a built-in workload, a program or a model, for the command line and the
-//! workbench.
+//! Runs a campaign on a built-in workload, a program, a model or a design, for the command line
+//! and the workbench.
 
+#[cfg(not(target_arch = "wasm32"))]
+mod child;
+mod design;
+mod design_campaign;
 #[cfg(not(target_arch = "wasm32"))]
 mod executable;
 mod fault_list;
@@ -8,6 +12,8 @@ mod request;
 #[cfg(test)]
 mod tests;
 mod timing;
+#[cfg(not(target_arch = "wasm32"))]
+mod yosys;
 
 use std::path::PathBuf;
 
@@ -21,6 +27,9 @@ use crate::report::soft_errors::campaign::{Build, Measurement};
 use crate::search::control::JobControl;
 use crate::study::voltage::campaigns::{self, Profiles};
 use crate::workloads::Workload;
+pub use design::{
+    Definition, DesignError, DesignFiles, DesignSetup, Elaboration, Trace, is_netlist,
+};
 use fault_list::FaultListError;
 pub use request::{Campaign, DEFAULT_INJECTIONS, Executable, Extent, ProgramFile, Source};
 pub use timing::TimedTask;
@@ -56,6 +65,10 @@ pub enum CampaignError {
     #[cfg(target_arch = "wasm32")]
     #[error("a browser cannot start a model; use the desktop program")]
     InBrowser,
+    #[error(transparent)]
+    Design(#[from] DesignError),
+    #[error("all upsets would take too long; make a sample")]
+    OverBudget,
     #[error("{0}: {1}")]
     FaultList(String, FaultListError),
     #[error("{hosts} processors are named for the cores {cores}; name one for each core, in order")]
@@ -73,6 +86,7 @@ impl Campaign {
                 })?;
                 self.measure(
                     &Instrumented::new(&program)?,
+                    &self.extent,
                     control,
                     |never| match never {},
                 )
@@ -80,7 +94,8 @@ impl Campaign {
             Source::Firmware(file, options) => {
                 let firmware = Firmware::new(&file.stem(), file.read()?, options, control)
                     .map_err(|error| CampaignError::Firmware(file.path().to_owned(), error))?;
-                let mut measurement = self.measure(&firmware, control, |never| match never {})?;
+                let mut measurement =
+                    self.measure(&firmware, &self.extent, control, |never| match never {})?;
                 let mut behaviour = firmware.behaviour();
                 measurement.notes.append(&mut behaviour.notes);
                 measurement.program = Some((behaviour, firmware.blame(&measurement.findings)));
@@ -90,18 +105,20 @@ impl Campaign {
             Source::Executable(executable) => {
                 let failure = |error| CampaignError::Executable(executable.path.clone(), error);
                 let model = executable::Model::new(executable, control).map_err(failure)?;
-                let mut measurement = self.measure(&model, control, failure)?;
+                let mut measurement = self.measure(&model, &self.extent, control, failure)?;
                 measurement.notes.extend(model.notes());
                 Ok(measurement)
             }
             #[cfg(target_arch = "wasm32")]
             Source::Executable(_) => Err(CampaignError::InBrowser),
+            Source::Design(setup) => self.run_on_design(setup, control),
         }
     }
 
     fn measure<T: Target>(
         &self,
         target: &T,
+        extent: &Extent,
         control: &JobControl,
         failure: impl FnOnce(T::Error) -> CampaignError,
     ) -> Result<Measurement, CampaignError> {
@@ -117,7 +134,8 @@ impl Campaign {
             .with_seed(self.seed)
             .with_adjacent_bits(self.adjacent_bits);
         let mut listed = Vec::new();
-        let plan = match &self.extent {
+        let plan = match extent {
+            Extent::Automatic => Plan::Sampled(policy.with_runs(DEFAULT_INJECTIONS)),
             &Extent::Sampled { injections, rate } => {
                 let policy = policy.with_runs(injections);
                 Plan::Sampled(rate.map_or(policy, |rate| policy.with_rate(rate)))
@@ -135,7 +153,7 @@ impl Campaign {
         let mut notes = Vec::new();
         if findings.was_stopped {
             let runs = findings.report.outcomes.runs();
-            notes.push(match self.extent {
+            notes.push(match extent {
                 Extent::Exhaustive => {
                     format!("Stopped before all upsets were made, so these figures are from a sample of {runs} runs")
                 }
@@ -147,6 +165,7 @@ impl Campaign {
             findings,
             listed,
             program: None,
+            design: None,
             notes,
         })
     }
@@ -185,6 +204,7 @@ impl Campaign {
                 Vec::from_iter(options.targets.iter().map(|part| part.name())).join(", ")
             }
             Source::Executable(_) => "model".to_owned(),
+            Source::Design(setup) => format!("flip-flops; {}", setup.criteria),
         };
         if self.adjacent_bits > 1 {
             targets += &format!("; {} bits an upset", self.adjacent_bits);

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use super::design::DesignSetup;
 use super::timing::TimedTask;
 use crate::disk::{self, FileError};
 use crate::firmware::{self, Options};
@@ -27,11 +28,8 @@ impl Campaign {
     /// Creates a campaign of the usual size, with one upset of one bit in each run.
     pub fn new(source: Source, seed: u64) -> Self {
         Self {
+            extent: Extent::usual(&source),
             source,
-            extent: Extent::Sampled {
-                injections: DEFAULT_INJECTIONS,
-                rate: None,
-            },
             seed,
             adjacent_bits: 1,
             hosts: Vec::new(),
@@ -42,6 +40,8 @@ impl Campaign {
 
 #[derive(Clone, Serialize, Deserialize)]
 pub enum Extent {
+    /// All upsets of a design if that is affordable, and otherwise a sample.
+    Automatic,
     Sampled {
         injections: u64,
         /// The upsets per bit and cycle. Without it, each run has one upset.
@@ -55,12 +55,27 @@ pub enum Extent {
     },
 }
 
+impl Extent {
+    pub const SAMPLE: Self = Self::Sampled {
+        injections: DEFAULT_INJECTIONS,
+        rate: None,
+    };
+
+    pub fn usual(source: &Source) -> Self {
+        match source {
+            Source::Design(_) => Self::Automatic,
+            _ => Self::SAMPLE,
+        }
+    }
+}
+
 #[derive(Clone, Serialize, Deserialize)]
 pub enum Source {
     /// A built-in workload, and its number of cores.
     Workload(Workload, usize),
     Firmware(ProgramFile, Options),
     Executable(Executable),
+    Design(Box<DesignSetup>),
 }
 
 impl Source {
@@ -69,6 +84,7 @@ impl Source {
             Self::Workload(..) => None,
             Self::Firmware(file, _) => Some(file.path()),
             Self::Executable(executable) => Some(&executable.path),
+            Self::Design(setup) => Some(setup.path()),
         }
     }
 

@@ -19,8 +19,7 @@ pub struct Chart {
     pub y: Axis,
     pub series: Vec<Series>,
     pub rules: Vec<ReferenceLine>,
-    /// The colour scale of a heat map. If it is set, both axes are drawn to the same scale, and
-    /// blocks take their colour from their value.
+    /// The colour scale of a heat map. If it is set, blocks take their colour from their value.
     pub scale: Option<ColourScale>,
 }
 
@@ -277,8 +276,13 @@ impl Chart {
         Some([self.x.place(x)?, self.y.place(y)?])
     }
 
-    /// Returns the extents of both axes for a plot of this size. For a heat map, one is widened so
-    /// that both have the same scale.
+    /// A heat map without named rows shows a die, so both its axes have the same scale.
+    pub fn is_to_scale(&self) -> bool {
+        self.scale.is_some() && self.y.categories.is_empty()
+    }
+
+    /// Returns the extents of both axes for a plot of this size. For a chart that is to scale, one
+    /// is widened.
     pub fn extents(&self, size: [f64; 2]) -> [(f64, f64); 2] {
         let tight = [0, 1].map(|axis| self.extent(axis));
         let per_unit = [0, 1]
@@ -290,7 +294,7 @@ impl Chart {
             let half = per_unit * size[axis] / 2.0;
             (middle - half, middle + half)
         };
-        if self.scale.is_some() {
+        if self.is_to_scale() {
             [0, 1].map(widened)
         } else {
             tight

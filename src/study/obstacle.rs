@@ -57,8 +57,8 @@ impl Obstacle {
             (MissingInput::Profiles, Some((processor, _))) => Self {
                 element: Element::Subsystem(processor),
                 ..Self::of_platform(
-                    "No processor has a profile of its registers. Run a workload, or import a \
-                     waveform.",
+                    "No processor has a profile of its registers. Inject upsets into firmware, a \
+                     design or a workload, or import a waveform.",
                 )
             },
         }

@@ -12,6 +12,7 @@ use crate::formats::component_table::TableChoices;
 use crate::report::parallel::Ranges;
 use crate::report::schedule::InjectedFaults;
 use crate::report::soft_errors::RegisterFilter;
+use crate::report::soft_errors::campaign::ListedFault;
 
 pub enum Action {
     Command(Command),
@@ -62,6 +63,8 @@ pub enum ProfileAction {
     Show(RegisterFilter, usize),
     /// Shows this register of the selected processor in the inspector.
     Inspect(usize),
+    /// Offers to export the run with this upset.
+    Trace(ListedFault),
     Start(Box<ProfileRequest>),
 }
 

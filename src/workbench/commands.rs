@@ -73,6 +73,9 @@ pub enum Command {
     Sample,
     ProfileFirmware,
     ProfileExampleFirmware,
+    ProfileDesign,
+    ProfileExampleDesign,
+    ExportUpset,
     ProfileModel,
     SaveHeader,
     RunWorkload,
@@ -187,6 +190,7 @@ pub const MENUS: &[(&str, &[&[Command]])] = &[
             &[C::Optimize, C::Stop, C::Live],
             &[C::Apply, C::Pin, C::Sample],
             &[C::ProfileFirmware, C::ProfileExampleFirmware],
+            &[C::ProfileDesign, C::ProfileExampleDesign, C::ExportUpset],
             &[C::ProfileModel, C::SaveHeader],
             &[C::RunWorkload, C::CompareWorkloads],
         ],
@@ -328,6 +332,9 @@ impl Command {
             C::Sample => ("Sample failure rates", icon::DICE_FIVE, &[]),
             C::ProfileFirmware => ("Profile firmware…", icon::CPU, &[]),
             C::ProfileExampleFirmware => ("Profile the example firmware…", icon::CPU, &[]),
+            C::ProfileDesign => ("Profile a Verilog design…", icon::CIRCUITRY, &[]),
+            C::ProfileExampleDesign => ("Profile the example design…", icon::CIRCUITRY, &[]),
+            C::ExportUpset => ("Export one upset as a waveform…", icon::WAVE_SQUARE, &[]),
             C::ProfileModel => ("Profile a SystemC model…", icon::TERMINAL_WINDOW, &[]),
             C::SaveHeader => ("Save the SystemC header…", icon::FILE_CODE, &[]),
             C::RunWorkload => ("Run a workload…", icon::LIGHTNING, &[]),
@@ -402,9 +409,13 @@ impl Command {
             C::Quit | C::BuiltInFileDialog | C::ProfileModel if cfg!(target_arch = "wasm32") => {
                 false
             }
-            C::RunWorkload | C::ProfileFirmware | C::ProfileExampleFirmware | C::ProfileModel => {
-                session.profiling.job.is_none()
-            }
+            C::RunWorkload
+            | C::ProfileFirmware
+            | C::ProfileExampleFirmware
+            | C::ProfileDesign
+            | C::ProfileExampleDesign
+            | C::ProfileModel => session.profiling.job.is_none(),
+            C::ExportUpset => session.profiling.job.is_none() && session.profiling.design.is_some(),
             C::Optimize => !session.is_searching(),
             C::Stop => session.running().next().is_some(),
             C::ShowPane(Pane::Registers) => session.has_registers(),

@@ -14,10 +14,11 @@ use crate::analysis::soft_error::Pnr;
 use crate::formats::waveform::SignalSelection;
 use crate::import::waveform::{self, Corrections, Waveform};
 use crate::model::{Allocation, Model, SubsystemId};
-use crate::profiling::{Campaign, CampaignError, CampaignResult};
+use crate::profiling::{Campaign, CampaignError, CampaignResult, DesignSetup, Trace};
 use crate::report::chart::Chart;
 use crate::report::comparison::with_design_colours;
-use crate::report::soft_errors::campaign::Build;
+use crate::report::soft_errors::campaign::{Build, ListedFault};
+use crate::report::soft_errors::flip_flops::FailureMap;
 use crate::report::table::Table;
 use crate::report::{ReportPage, mission, redundancy};
 use crate::search::control::JobControl;
@@ -212,6 +213,13 @@ impl JobRequest for WriteReport {
 #[derive(Serialize, Deserialize)]
 pub enum ProfileRequest {
     Run(Box<Campaign>),
+    /// Makes the waveform of one upset, to be written to `path`.
+    Trace {
+        setup: Box<DesignSetup>,
+        adjacent_bits: u32,
+        fault: ListedFault,
+        path: PathBuf,
+    },
     Compare(Box<ComparisonBasis>, u64),
     /// Guesses the roles of the signals in a waveform, using the clock if one is named.
     Survey(PathBuf, Option<String>),
@@ -231,6 +239,7 @@ pub struct CampaignOutput {
     /// The table to show first is at the start.
     pub tables: Vec<(CampaignTab, Table)>,
     pub build: Option<Build>,
+    pub map: Option<FailureMap>,
 }
 
 impl CampaignOutput {
@@ -241,6 +250,8 @@ impl CampaignOutput {
             (CampaignTab::Outcomes, Some(measurement.registers())),
             (CampaignTab::Functions, measurement.functions(usize::MAX)),
             (CampaignTab::Lines, measurement.lines(usize::MAX)),
+            (CampaignTab::Modules, measurement.modules()),
+            (CampaignTab::Bits, measurement.bits(usize::MAX)),
             (CampaignTab::Visibility, Some(measurement.visibility())),
         ];
         Ok(Self {
@@ -250,6 +261,7 @@ impl CampaignOutput {
                 .filter_map(|(tab, table)| Some((tab, table?)))
                 .collect(),
             build: campaign.build(&measurement),
+            map: measurement.failure_map(),
         })
     }
 }
@@ -259,6 +271,7 @@ pub enum ProfileResult {
     Ran(Box<CampaignOutput>),
     /// The campaign has failed for a reason that the user can mend in its dialog.
     Refused(JobError),
+    Traced(PathBuf, Result<Trace, JobError>),
     Compared(Box<WorkloadComparison>),
     /// The error says why no clock was found.
     Surveyed(PathBuf, Result<SignalSelection, JobError>),
@@ -275,6 +288,15 @@ impl JobRequest for ProfileRequest {
                 Ok(output) => ProfileResult::Ran(Box::new(output)),
                 Err(error) => ProfileResult::Refused(JobError::verbatim(error)),
             },
+            Self::Trace {
+                setup,
+                adjacent_bits,
+                fault,
+                path,
+            } => {
+                let trace = setup.trace(&fault, adjacent_bits, control);
+                ProfileResult::Traced(path, trace.map_err(JobError::verbatim))
+            }
             Self::Compare(basis, seed) => {
                 let workloads = campaigns::compare(&basis, seed, control);
                 ProfileResult::Compared(Box::new(WorkloadComparison {

@@ -47,7 +47,7 @@ impl Pane {
         match chart {
             T::Front | T::Objectives | T::Convergence | T::Uncertainty => Self::Front,
             T::Survival | T::LifetimeSurvival | T::Mttf => Self::Life,
-            T::Pnr | T::Workloads | T::Item(_) => Self::Registers,
+            T::Pnr | T::Workloads | T::FailureMap | T::Item(_) => Self::Registers,
             T::Causes => Self::Causes,
         }
     }

@@ -14,3 +14,4 @@ mod snapshots;
 mod soft_errors;
 mod system;
 mod systemc;
+mod verilog;

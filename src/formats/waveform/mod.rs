@@ -20,7 +20,7 @@ use crate::model::{Profile, Register};
 pub use corrections::Corrections;
 pub use dialects::in_standard_form;
 pub use error::{NO_CLOCK, SelectionError, WaveformError};
-pub use stream::{Input, WaveformSource};
+pub use stream::{Input, WaveformSource, declarations, values};
 
 /// One signal. If it has several names, `name` is the first that is declared as a `reg`, or else
 /// the first of all.

@@ -4,6 +4,7 @@
 use std::collections::HashMap;
 use std::io::{self, BufRead, Seek};
 
+use rustc_hash::FxHashMap;
 use wellen::stream::{Filter, StreamError, StreamingWaveform};
 use wellen::{FileFormat, Hierarchy, LoadOptions, SignalRef, SignalValueRef, VarType};
 
@@ -172,6 +173,19 @@ fn declared(hierarchy: &Hierarchy) -> Result<(Vec<Signal>, Vec<SignalRef>), Wave
     Ok((signals, references))
 }
 
+/// Finds the signals that an earlier pass has declared.
+fn references(hierarchy: &Hierarchy, signals: &[Signal]) -> Result<Vec<SignalRef>, WaveformError> {
+    let (now_declared, references) = declared(hierarchy)?;
+    if !now_declared
+        .iter()
+        .map(|signal| (&signal.name, signal.bits))
+        .eq(signals.iter().map(|signal| (&signal.name, signal.bits)))
+    {
+        return Err(WaveformError::FileChanged);
+    }
+    Ok(references)
+}
+
 /// Hashes a value. A single bit hashes to 0 if it is 0 and to 1 if it is 1, so that rising edges
 /// can be recognized.
 fn fingerprint(value: SignalValueRef, is_joined: bool) -> u64 {
@@ -199,6 +213,16 @@ enum Halt {
     Failed(WaveformError),
 }
 
+/// Returns whether the stream was read to its end.
+fn is_whole(streamed: Result<(), StreamError<Halt>>) -> Result<bool, WaveformError> {
+    match streamed {
+        Ok(()) => Ok(true),
+        Err(StreamError::Callback(Halt::Enough)) => Ok(false),
+        Err(StreamError::Callback(Halt::Failed(error))) => Err(error),
+        Err(StreamError::Wellen(error)) => Err(WaveformError::damaged(error)),
+    }
+}
+
 /// Calls `step` for each time at which something changes, until `step` returns false. Each change
 /// is the index of a signal and whether the signal rose from 0 to 1. Only the last value at each
 /// time counts, and the first value of a signal is not a change.
@@ -209,14 +233,7 @@ pub fn steps(
     mut step: impl FnMut(&[(usize, bool)]) -> bool,
 ) -> Result<(), WaveformError> {
     with_waveform(source, |mut waveform| {
-        let (now_declared, references) = declared(waveform.hierarchy())?;
-        if !now_declared
-            .iter()
-            .map(|signal| (&signal.name, signal.bits))
-            .eq(signals.iter().map(|signal| (&signal.name, signal.bits)))
-        {
-            return Err(WaveformError::FileChanged);
-        }
+        let references = references(waveform.hierarchy(), signals)?;
         let is_joined: Vec<bool> = references
             .iter()
             .map(|&reference| waveform.hierarchy().is_derived_signal(reference))
@@ -269,11 +286,50 @@ pub fn steps(
             }
             Ok(())
         });
-        match streamed {
-            Ok(()) => _ = end_step(&mut pending),
-            Err(StreamError::Callback(Halt::Enough)) => {}
-            Err(StreamError::Callback(Halt::Failed(error))) => return Err(error),
-            Err(StreamError::Wellen(error)) => return Err(WaveformError::damaged(error)),
+        if is_whole(streamed)? {
+            end_step(&mut pending);
+        }
+        Ok(())
+    })
+}
+
+/// Calls `step` for each time at which one of the `wanted` signals changes, until `step` returns
+/// false. Each change is a position in `wanted` and the new bits, with the lowest first. A bit is
+/// `None` if it is x or z.
+pub fn values(
+    source: &WaveformSource,
+    signals: &[Signal],
+    wanted: &[usize],
+    mut step: impl FnMut(u64, &[(usize, Vec<Option<bool>>)]) -> bool,
+) -> Result<(), WaveformError> {
+    with_waveform(source, |mut waveform| {
+        let all = references(waveform.hierarchy(), signals)?;
+        let references = Vec::from_iter(wanted.iter().map(|&signal| all[signal]));
+        let positions = FxHashMap::from_iter(references.iter().copied().zip(0_usize..));
+        let (mut changes, mut now, mut count) = (Vec::new(), 0, 0);
+        let filter = Filter::include_signals(&references);
+        let streamed = waveform.stream_changes(filter, |time, reference, value| {
+            count += 1;
+            (source.check_for_stop("Reading the stimulus", count)).map_err(Halt::Failed)?;
+            if time != now && !step(now, &std::mem::take(&mut changes)) {
+                return Err(Halt::Enough);
+            }
+            now = time;
+            if let (Some(&position), SignalValueRef::BitVec(bits)) =
+                (positions.get(&reference), value)
+            {
+                let levels = bits.iter_lsb_to_msb().map(|bit| match bit.as_ascii() {
+                    '0' | 'l' => Some(false),
+                    '1' | 'h' => Some(true),
+                    _ => None,
+                });
+                let width = signals[wanted[position]].bits as usize;
+                changes.push((position, levels.take(width).collect()));
+            }
+            Ok(())
+        });
+        if is_whole(streamed)? {
+            step(now, &changes);
         }
         Ok(())
     })

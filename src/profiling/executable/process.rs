@@ -3,13 +3,14 @@
 use std::fs::{self, File};
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
-use std::process::{Child, Command, ExitStatus, Stdio};
+use std::process::{Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
 use super::protocol::MEASURE;
 use super::{Answer, ExecutableError};
 use crate::injection::Interruption;
 use crate::profiling::Executable;
+use crate::profiling::child::Running;
 use crate::search::control::JobControl;
 
 const MIN_POLL: Duration = Duration::from_micros(100);
@@ -54,27 +55,7 @@ pub struct Finished {
     pub last_words: String,
 }
 
-/// Ends the process, and on Unix all that it has started, when it is dropped.
-struct Running(Child);
-
-impl Drop for Running {
-    fn drop(&mut self) {
-        #[cfg(unix)]
-        {
-            use nix::sys::signal::{Signal, killpg};
-            let _ = killpg(
-                nix::unistd::Pid::from_raw(self.0.id() as i32),
-                Signal::SIGKILL,
-            );
-        }
-        let _ = self.0.kill();
-        let _ = self.0.wait();
-    }
-}
-
 fn spawn(command: &mut Command) -> io::Result<Running> {
-    #[cfg(unix)]
-    std::os::unix::process::CommandExt::process_group(command, 0);
     // With random addresses, a flipped index would hit other data in each run. The setting belongs
     // to this thread, and passes to the process that it starts.
     #[cfg(target_os = "linux")]
@@ -82,10 +63,10 @@ fn spawn(command: &mut Command) -> io::Result<Running> {
         use nix::sys::personality::{Persona, get, set};
         get().and_then(|persona| set(persona | Persona::ADDR_NO_RANDOMIZE))
     };
-    let child = command.spawn();
+    let child = Running::start(command);
     #[cfg(target_os = "linux")]
     let _ = before.and_then(nix::sys::personality::set);
-    child.map(Running)
+    child
 }
 
 fn last_words(path: &Path) -> io::Result<String> {

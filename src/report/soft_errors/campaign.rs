@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::flip_flops::DesignFacts;
 use crate::firmware::{Behaviour, Blame, Site};
 use crate::injection::{FailingBitCycles, Findings, Outcome, Outcomes, Selection, Share};
 use crate::report::numbers::{amount, factor, percent};
@@ -11,6 +12,7 @@ use crate::wording::capitalized;
 const FAILING: &str = "Failing bit-cycles";
 
 /// An upset as the user has written it.
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct ListedFault {
     pub cycle: u64,
     pub register: String,
@@ -24,6 +26,7 @@ pub struct Measurement {
     pub listed: Vec<ListedFault>,
     /// What a compiled program did without faults, and where it read the upsets.
     pub program: Option<(Behaviour, Blame)>,
+    pub design: Option<DesignFacts>,
     pub notes: Vec<String>,
 }
 
@@ -39,7 +42,7 @@ pub struct Build {
     pub failing: FailingBitCycles,
 }
 
-fn count(count: u64) -> Cell {
+pub(super) fn count(count: u64) -> Cell {
     Cell::number(count as f64, amount)
 }
 
@@ -108,16 +111,19 @@ impl Measurement {
                 percent(high)
             ),
         };
+        let Outcomes {
+            corrupt,
+            crashed,
+            hung,
+            ..
+        } = outcomes;
+        let failures = match self.design {
+            Some(_) => format!("and {corrupt} corrupt"),
+            None => format!("{corrupt} corrupt, {crashed} crashed and {hung} hung"),
+        };
         format!(
-            "{}: of {} runs of {} cycles, {} were masked,{detected} {} corrupt, {} crashed and {} \
-             hung.{verdict}",
-            self.title,
-            failed.of,
-            report.cycles,
-            outcomes.masked,
-            outcomes.corrupt,
-            outcomes.crashed,
-            outcomes.hung,
+            "{}: of {} runs of {} cycles, {} were masked,{detected} {failures}.{verdict}",
+            self.title, failed.of, report.cycles, outcomes.masked,
         )
     }
 
@@ -125,7 +131,8 @@ impl Measurement {
         let headings = ["Outcome", "Runs"].map(String::from).into_iter();
         let mut table = Table::new("Outcomes", headings.chain(self.share_headings("Share")));
         let outcomes = self.findings.report.outcomes;
-        for (outcome, name) in Outcome::ALL.into_iter().zip(outcome_headings()) {
+        for outcome in self.possible_outcomes() {
+            let name = capitalized(outcome.name());
             let share = Share {
                 count: outcomes.count(outcome),
                 of: outcomes.runs(),
@@ -157,19 +164,51 @@ impl Measurement {
         table
     }
 
+    /// Returns a table for [`Self::outcome_row`].
+    pub(super) fn outcome_table(&self, title: &str, first_headings: &[&str]) -> Table {
+        let headings = (first_headings
+            .iter()
+            .chain(&[FAILING])
+            .map(|&text| text.to_owned()))
+        .chain(self.share_headings("Fail"))
+        .chain(
+            self.possible_outcomes()
+                .map(|outcome| capitalized(outcome.name())),
+        );
+        Table::new(title, headings)
+    }
+
+    pub(super) fn outcome_row(
+        &self,
+        first_cells: impl Into<Vec<Cell>>,
+        outcomes: Outcomes,
+    ) -> Vec<Cell> {
+        let mut row = first_cells.into();
+        row.push(bit_cycles(
+            self.findings.failing_bit_cycles(outcomes.failed().count),
+        ));
+        row.extend(self.share_cells(outcomes.failed()));
+        row.extend(
+            self.possible_outcomes()
+                .map(|outcome| count(outcomes.count(outcome))),
+        );
+        row
+    }
+
+    /// A design whose inputs are replayed can neither crash nor hang.
+    fn possible_outcomes(&self) -> impl Iterator<Item = Outcome> {
+        let can_be = |outcome: &Outcome| {
+            self.design.is_none() || !matches!(outcome, Outcome::Crashed | Outcome::Hung)
+        };
+        Outcome::ALL.into_iter().filter(can_be)
+    }
+
     /// Lists the registers with the most failures first.
     pub fn registers(&self) -> Table {
         let report = &self.findings.report;
-        let headings = (["Core", "Register", FAILING].map(String::from).into_iter())
-            .chain(self.share_headings("Fail"))
-            .chain(outcome_headings());
-        let mut table = Table::new("Outcomes by register", headings);
+        let mut table = self.outcome_table("Outcomes by register", &["Core", "Register"]);
         let row = |core: &str, name: &str, outcomes: Outcomes| {
-            let failing = self.findings.failing_bit_cycles(outcomes.failed().count);
-            let mut row = vec![Cell::text(core), Cell::text(name), bit_cycles(failing)];
-            row.extend(self.share_cells(outcomes.failed()));
-            row.extend(outcome_counts(outcomes));
-            row
+            self.outcome_row([Cell::text(core), Cell::text(name)], outcomes)
         };
         let mut registers = Vec::from_iter(report.places());
         registers.sort_by_key(|(_, register)| std::cmp::Reverse(register.outcomes.failed().count));
@@ -182,6 +221,14 @@ impl Measurement {
         }
         table.total = Some(row("All", "", report.outcomes));
         table.notes.push(self.summary());
+        if let Some(design) = &self.design {
+            table.notes.push(format!(
+                "It has {} flip-flops and {} gates. Its inputs are replayed from the scope \"{}\".",
+                report.bits(),
+                design.gates,
+                design.scope
+            ));
+        }
         if self.findings.selection == Selection::AtRate {
             (table.notes)
                 .push("A register's row counts only the runs with a single upset.".to_owned());

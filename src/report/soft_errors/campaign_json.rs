@@ -3,9 +3,13 @@
 use serde_json::{Value, json};
 
 use super::campaign::{Build, Measurement};
+use super::flip_flops::DesignFacts;
 use crate::firmware::{Behaviour, Blame, Site};
-use crate::injection::{CoreReport, Findings, Outcome, Outcomes, RegisterReport, Selection, Share};
+use crate::injection::{
+    CoreReport, Findings, Outcome, Outcomes, RegisterReport, Selection, Share, Tally,
+};
 use crate::report::json::joined;
+use crate::rtl::Instance;
 
 fn outcomes_json(outcomes: Outcomes) -> Value {
     let counts = Outcome::ALL.map(|outcome| (outcome.name(), outcomes.count(outcome)));
@@ -57,6 +61,40 @@ fn program_json(findings: &Findings, behaviour: &Behaviour, blame: &Blame) -> Va
     })
 }
 
+fn design_json(measurement: &Measurement, design: &DesignFacts) -> Value {
+    let findings = &measurement.findings;
+    let module = |instance: &Instance| {
+        let (bits, outcomes) = measurement.of_instance(instance);
+        json!({
+            "instance": instance.path,
+            "bits": bits,
+            "failed": share_json(findings, outcomes.failed()),
+            "outcomes": outcomes_json(outcomes),
+        })
+    };
+    json!({
+        "design": {
+            "top": measurement.title,
+            "scope": design.scope,
+            "flip_flops": findings.report.bits(),
+            "gates": design.gates,
+        },
+        "latent": findings.latent,
+        "modules": Value::from_iter(design.instances.iter().map(module)),
+    })
+}
+
+fn tallies_json(tallies: &[Tally]) -> Value {
+    let column = |figure: fn(Outcomes) -> u64| {
+        Value::from_iter(tallies.iter().map(|tally| figure(tally.outcomes)))
+    };
+    json!({
+        "runs": column(Outcomes::runs),
+        "failed": column(|outcomes| outcomes.failed().count),
+        "detected": column(|outcomes| outcomes.detected),
+    })
+}
+
 pub fn campaign_json(measurement: &Measurement) -> Value {
     let findings = &measurement.findings;
     let report = &findings.report;
@@ -86,6 +124,17 @@ pub fn campaign_json(measurement: &Measurement) -> Value {
             json!({"cycle": fault.cycle, "register": fault.register, "bit": fault.bit, "outcome": outcome.name()})
         });
         object["faults"] = Value::from_iter(faults);
+    }
+    if let Some(details) = measurement.details() {
+        object["period_cycles"] = json!(details.period);
+        for (index, register) in details.registers.iter().enumerate() {
+            let listed = &mut object["cores"][0]["registers"][index];
+            listed["by_bit"] = tallies_json(&register.bits);
+            listed["by_period"] = tallies_json(&register.periods);
+        }
+    }
+    if let Some(design) = &measurement.design {
+        object = joined(object, design_json(measurement, design));
     }
     match &measurement.program {
         Some((behaviour, blame)) => joined(object, program_json(findings, behaviour, blame)),

@@ -4,6 +4,7 @@ pub mod campaign;
 mod campaign_json;
 pub mod charts;
 mod filter;
+pub mod flip_flops;
 mod json;
 pub mod tables;
 

@@ -107,6 +107,8 @@ pub enum CampaignTab {
     Visibility,
     Functions,
     Lines,
+    Modules,
+    Bits,
     Listed,
     Builds,
 }
@@ -118,6 +120,8 @@ impl CampaignTab {
             Self::Visibility => "Injection",
             Self::Functions => "By function",
             Self::Lines => "By line",
+            Self::Modules => "By module",
+            Self::Bits => "By bit",
             Self::Listed => "Listed",
             Self::Builds => "Builds",
         }
@@ -138,6 +142,8 @@ pub enum ChartTab {
     LifetimeSurvival,
     Pnr,
     Workloads,
+    /// The upsets of a design that fail, by register and time.
+    FailureMap,
     /// The name of the report item that the tab shows.
     Item(&'static str),
 }

@@ -4,7 +4,7 @@ use egui::ViewportCommand;
 
 use super::Workbench;
 use crate::model::{Model, names};
-use crate::profiling::ProgramFile;
+use crate::profiling::{DesignSetup, ProgramFile};
 use crate::report::diagram::Sheet;
 use crate::report::redundancy::library;
 use crate::study::views::TableTab;
@@ -296,6 +296,9 @@ impl Workbench {
             C::RunWorkload => self.offer_workload(),
             C::ProfileFirmware => self.handle_file(FileAction::Pick(FilePurpose::Firmware)),
             C::ProfileExampleFirmware => self.offer_firmware(ProgramFile::Example),
+            C::ProfileDesign => self.handle_file(FileAction::Pick(FilePurpose::Design)),
+            C::ProfileExampleDesign => self.offer_design(DesignSetup::example()),
+            C::ExportUpset => self.offer_trace(None),
             C::ProfileModel => self.handle_file(FileAction::Pick(FilePurpose::Executable)),
             C::SaveHeader => self.handle_file(FileAction::Pick(FilePurpose::Header)),
             C::CompareWorkloads => self.compare_workloads(),

@@ -56,7 +56,11 @@ impl Workbench {
             self.preferences.folder = path.parent().map(Path::to_owned);
             self.use_picked(purpose, path);
         }
-        match picker::dropped(&self.context) {
+        match self
+            .take_design_files(picker::dropped(&self.context))
+            .into_iter()
+            .next()
+        {
             Some(path) if disk::extension(&path) == "ron" => {
                 actions.push(FileAction::AskThenReplace(DocumentChange::Open(path)).into())
             }
@@ -137,7 +141,10 @@ impl Workbench {
     fn use_picked(&mut self, purpose: FilePurpose, path: PathBuf) {
         let is_no_model = matches!(
             purpose,
-            FilePurpose::Export { .. } | FilePurpose::Report | FilePurpose::Header
+            FilePurpose::Export { .. }
+                | FilePurpose::Report
+                | FilePurpose::Header
+                | FilePurpose::Trace(_)
         );
         if let Some(model) = self.session.document.path.as_ref().filter(|_| is_no_model)
             && let Err(error) = disk::protect(model, &path)
@@ -151,6 +158,9 @@ impl Workbench {
             FilePurpose::Import => self.import(&path),
             FilePurpose::Firmware => self.offer_firmware(ProgramFile::OnDisk(path)),
             FilePurpose::Executable => self.offer_executable(path),
+            FilePurpose::Design => self.add_design_source(path),
+            FilePurpose::Stimulus => self.choose_stimulus(path),
+            FilePurpose::Trace(fault) => self.start_trace(fault, path),
             FilePurpose::Header => self.write_export(&path, Ok(profiling::header().into())),
             FilePurpose::SaveAs { then } => self.save(path, then),
             // In the web build, only the browser can draw the text of a PNG.

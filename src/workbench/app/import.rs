@@ -5,7 +5,7 @@ use std::path::Path;
 use super::Workbench;
 use crate::formats::component_table::TableChoices;
 use crate::import::waveform::is_waveform;
-use crate::import::{ImportOptions, Imported, component_sheets, import, is_program};
+use crate::import::{ImportOptions, Imported, component_sheets, import, is_design, is_program};
 use crate::model::Model;
 use crate::profiling::ProgramFile;
 use crate::report::diagram::Sheet;
@@ -23,6 +23,9 @@ impl Workbench {
         }
         if is_program(path) {
             return self.offer_firmware(ProgramFile::OnDisk(path.to_owned()));
+        }
+        if is_design(path) {
+            return self.add_design_source(path.to_owned());
         }
         let dialog = component_sheets(path)
             .and_then(|sheets| TableDialog::new(path, sheets, self.session.model()));

@@ -5,6 +5,7 @@
 pub mod benchmark;
 #[cfg(target_arch = "wasm32")]
 mod browser_storage;
+mod designs;
 mod dispatch;
 mod documents;
 #[cfg(not(target_arch = "wasm32"))]
@@ -132,7 +133,10 @@ impl Workbench {
                 });
         };
         CentralPanel::no_frame().show(ui, |ui| self.dock.show(ui, session.has_registers(), draw));
-        dialogs::show(ui.ctx(), &mut self.dialogs, session, &mut actions);
+        // A dialog that has asked for a file would keep the pointer from the file dialog.
+        if !self.files.is_picking() {
+            dialogs::show(ui.ctx(), &mut self.dialogs, session, &mut actions);
+        }
         if !actions.is_empty() {
             ui.ctx().request_repaint();
         }

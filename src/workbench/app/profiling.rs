@@ -17,6 +17,7 @@ use crate::workbench::commands::Command;
 use crate::workbench::dialogs::{CampaignDialog, Dialog, WaveformDialog};
 use crate::workbench::job::{Job, Update};
 use crate::workbench::job_requests::{CampaignOutput, ProfileRequest, ProfileResult};
+use crate::workbench::session::ShownMap;
 use crate::workloads::Workload;
 
 impl Workbench {
@@ -29,13 +30,17 @@ impl Workbench {
         self.offer_campaign(self.campaign_on(Source::Executable(Executable::new(path))));
     }
 
-    /// Proposes the selected processor, or else the only one.
     pub(super) fn offer_firmware(&mut self, file: ProgramFile) {
         let mut options = Options::default();
         if matches!(file, ProgramFile::Example) {
             options.alarms.push(EXAMPLE_ALARM.to_owned());
         }
-        let mut campaign = self.campaign_on(Source::Firmware(file, options));
+        self.offer_on_a_processor(Source::Firmware(file, options));
+    }
+
+    /// Proposes the selected processor, or else the only one.
+    pub(super) fn offer_on_a_processor(&mut self, source: Source) {
+        let mut campaign = self.campaign_on(source);
         let model = self.session.model();
         let processors = model.processors();
         let selected = processors
@@ -78,6 +83,19 @@ impl Workbench {
             .first()
             .map_or(CampaignTab::Outcomes, |&(tab, _)| tab);
         profiling.builds.extend(output.build);
+        profiling.design =
+            profiling
+                .campaign
+                .as_ref()
+                .and_then(|campaign| match &campaign.source {
+                    Source::Design(setup) => Some((setup.clone(), campaign.adjacent_bits)),
+                    _ => None,
+                });
+        let has_map = output.map.is_some();
+        profiling.map = output.map.map(|map| ShownMap {
+            chart: Arc::new(map.chart),
+            failures: map.failures,
+        });
         if !profiling.builds.is_empty() {
             tables.push((CampaignTab::Builds, campaign::builds(&profiling.builds)));
         }
@@ -87,6 +105,9 @@ impl Workbench {
             .collect();
         self.apply_import("Inject upsets", Imported { model, notes });
         self.preferences.show_table(TableTab::Campaign(first));
+        if has_map {
+            self.preferences.show_chart(ChartTab::FailureMap);
+        }
     }
 
     pub(super) fn start_profiling(&mut self, request: ProfileRequest) {
@@ -113,6 +134,7 @@ impl Workbench {
                 profiling.page = page;
             }
             ProfileAction::Inspect(register) => profiling.register = register,
+            ProfileAction::Trace(fault) => self.offer_trace(Some(fault)),
             ProfileAction::Start(request) => self.start_profiling(*request),
         }
     }
@@ -137,6 +159,7 @@ impl Workbench {
                 self.dialogs
                     .extend(again.map(|dialog| Dialog::Campaign(Box::new(dialog))));
             }
+            ProfileResult::Traced(path, trace) => self.save_trace(path, trace),
             ProfileResult::Compared(comparison) => {
                 self.session.profiling.compared =
                     (!comparison.workloads.is_empty()).then(|| comparison.into());

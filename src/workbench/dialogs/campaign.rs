@@ -1,14 +1,10 @@
-//! The dialog that asks how to inject upsets into a workload, a program or a model.
+//! The dialog that asks how to inject upsets into a workload, a program, a model or a design.
 
-use std::fmt::Display;
-use std::str::FromStr;
-
-use anyhow::anyhow;
 use egui::{ScrollArea, Ui};
 
 use crate::firmware::{Options, Part};
 use crate::model::{JOB_MARK, Model, Range};
-use crate::profiling::{Campaign, DEFAULT_INJECTIONS, Executable, Extent, Source, TimedTask};
+use crate::profiling::{Campaign, Executable, Extent, Source, TimedTask};
 use crate::report::shortened;
 use crate::workbench::action::Action;
 use crate::workbench::job_requests::ProfileRequest;
@@ -17,11 +13,10 @@ use crate::workloads::Workload;
 
 /// The room that the heading and the buttons need around the rows, in points.
 const MARGIN_HEIGHT: f32 = 170.0;
-const NEW_PROCESSOR: &str = "One named like the program";
 const NO_TASK: &str = "No task";
 
 pub struct CampaignDialog {
-    campaign: Campaign,
+    pub campaign: Campaign,
     /// Why the campaign failed when it was last tried.
     failure: Option<String>,
     /// Whether a workload's profiles go to the processors on the canvas, or `None` until the user
@@ -40,7 +35,7 @@ impl CampaignDialog {
 
     pub fn after_failure(campaign: Campaign, failure: String) -> Self {
         Self {
-            failure: Some(failure),
+            failure: Some(without_flags(&failure)),
             uses_drawn_processors: Some(!campaign.hosts.is_empty()),
             campaign,
         }
@@ -50,6 +45,7 @@ impl CampaignDialog {
         ui.set_width(460.0);
         ui.heading(match &self.campaign.source {
             Source::Workload(..) => "Run a workload with injected upsets".to_owned(),
+            Source::Design(_) => "Inject upsets into a Verilog design".to_owned(),
             source => format!("Inject upsets into {}", shortened(&source.title(), 30)),
         });
         ui.add_space(6.0);
@@ -57,14 +53,14 @@ impl CampaignDialog {
         let area = ScrollArea::vertical()
             .max_height(height)
             .min_scrolled_height(height);
-        let is_valid = area.show(ui, |ui| self.rows(ui, model)).inner;
+        let is_valid = area.show(ui, |ui| self.rows(ui, model, actions)).inner;
         if super::confirm(ui, "Run", is_valid) {
             actions.push(ProfileRequest::Run(Box::new(self.campaign.clone())).into());
         }
     }
 
     /// Returns whether the campaign can be run.
-    fn rows(&mut self, ui: &mut Ui, model: &Model) -> bool {
+    fn rows(&mut self, ui: &mut Ui, model: &Model, actions: &mut Vec<Action>) -> bool {
         if let Some(failure) = &self.failure {
             ui.colored_label(ui.visuals().error_fg_color, failure);
             ui.add_space(6.0);
@@ -87,16 +83,38 @@ impl CampaignDialog {
                 );
             }
             Source::Firmware(_, options) => {
-                host(form, model, &mut campaign.hosts);
+                host(
+                    form,
+                    model,
+                    "One named like the program",
+                    &mut campaign.hosts,
+                );
                 timed_task(form, model, &mut campaign.task);
                 firmware(form, options);
                 has_targets = !options.targets.is_empty();
             }
             Source::Executable(executable) => model_run(form, executable),
+            Source::Design(setup) => {
+                host(
+                    form,
+                    model,
+                    "One named like the top module",
+                    &mut campaign.hosts,
+                );
+                has_targets = super::design::rows(form, setup, actions);
+            }
         }
         upsets(form, campaign);
         has_targets && !form.has_bad_entry
     }
+}
+
+/// A message may end a remedy with a flag such as `(--scope)`. The dialog has a field for that.
+fn without_flags(message: &str) -> String {
+    let mut parts = message.split(" (--");
+    let first = parts.next();
+    let rests = parts.map(|part| part.split_once(')').map_or(part, |(_, rest)| rest));
+    first.into_iter().chain(rests).collect()
 }
 
 fn processor_names(model: &Model) -> Vec<String> {
@@ -137,14 +155,14 @@ fn hosts_by_name(form: &mut Form) {
     );
 }
 
-fn host(form: &mut Form, model: &Model, hosts: &mut Vec<String>) {
+fn host(form: &mut Form, model: &Model, new_processor: &str, hosts: &mut Vec<String>) {
     let drawn = processor_names(model)
         .into_iter()
         .map(|name| (name.clone(), vec![name]));
-    let options = drawn.chain([(NEW_PROCESSOR.to_owned(), Vec::new())]);
+    let options = drawn.chain([(new_processor.to_owned(), Vec::new())]);
     if let Some(picked) = form.pick(
         "Processor",
-        hosts.first().map_or(NEW_PROCESSOR, String::as_str),
+        hosts.first().map_or(new_processor, String::as_str),
         options,
     ) {
         *hosts = picked;
@@ -179,28 +197,6 @@ fn timed_task(form: &mut Form, model: &Model, timed: &mut Option<TimedTask>) {
     }
 }
 
-/// Shows a field for values that are separated by commas.
-fn list<T: FromStr<Err: Display> + Display>(
-    form: &mut Form,
-    label: &str,
-    hint: &str,
-    values: &mut Vec<T>,
-) {
-    let current = Vec::from_iter(values.iter().map(T::to_string)).join(", ");
-    let parse = |text: &str| {
-        let items = text
-            .split(',')
-            .map(str::trim)
-            .filter(|item| !item.is_empty());
-        items
-            .map(|item| item.parse().map_err(|error| anyhow!("{item}: {error}")))
-            .collect()
-    };
-    if let Some(entered) = form.entry(label, ("", hint), &current, parse) {
-        *values = entered;
-    }
-}
-
 fn firmware(form: &mut Form, options: &mut Options) {
     let names = Part::ALL.map(|part| part.name().to_owned());
     let mut chosen = Vec::from_iter(options.targets.iter().map(|part| part.name().to_owned()));
@@ -211,32 +207,27 @@ fn firmware(form: &mut Form, options: &mut Options) {
             .filter(|part| chosen.iter().any(|name| name == part.name())),
     );
     form.section("Board");
-    list(
-        form,
+    form.values(
         "Memory",
         "START:SIZE, beside the program's own",
         &mut options.memory,
     );
-    list(
-        form,
+    form.values(
         "Stubs",
         "START:SIZE=VALUE, for each device",
         &mut options.stubs,
     );
-    list(
-        form,
+    form.values(
         "Stops",
         "functions at which a run is complete",
         &mut options.stops,
     );
-    list(
-        form,
+    form.values(
         "Alarms",
         "functions that report an error",
         &mut options.alarms,
     );
-    list(
-        form,
+    form.values(
         "Results",
         "variables that count as output",
         &mut options.results,
@@ -250,8 +241,7 @@ fn model_run(form: &mut Form, executable: &mut Executable) {
         executable.path.display()
     ));
     hosts_by_name(form);
-    list(
-        form,
+    form.values(
         "Arguments",
         "separated by commas",
         &mut executable.arguments,
@@ -268,6 +258,7 @@ fn model_run(form: &mut Form, executable: &mut Executable) {
 
 fn extent_title(extent: &Extent) -> &'static str {
     match extent {
+        Extent::Automatic => "All if affordable, or else a sample",
         Extent::Sampled { .. } => "A random sample",
         Extent::Exhaustive => "Every bit in every cycle",
         Extent::Listed { .. } => "A list",
@@ -277,16 +268,16 @@ fn extent_title(extent: &Extent) -> &'static str {
 fn upsets(form: &mut Form, campaign: &mut Campaign) {
     form.section("Upsets");
     let extents = [
-        Extent::Sampled {
-            injections: DEFAULT_INJECTIONS,
-            rate: None,
-        },
+        Extent::Automatic,
+        Extent::SAMPLE,
         Extent::Exhaustive,
         Extent::Listed {
             name: "The list".to_owned(),
             text: "cycle,register,bit\n".to_owned(),
         },
     ];
+    let is_design = matches!(campaign.source, Source::Design(_));
+    let extents = extents.into_iter().skip(usize::from(!is_design));
     let current = extent_title(&campaign.extent);
     let picked = form.pick(
         "Which upsets",
@@ -307,7 +298,7 @@ fn upsets(form: &mut Form, campaign: &mut Campaign) {
                 Range::Probability,
             );
         }
-        Extent::Exhaustive => {}
+        Extent::Automatic | Extent::Exhaustive => {}
         Extent::Listed { text, .. } => form.paragraph("List of upsets", text),
     }
     form.count("Bits an upset", &mut campaign.adjacent_bits, 1);

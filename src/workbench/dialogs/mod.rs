@@ -2,6 +2,7 @@
 
 mod campaign;
 mod command_palette;
+mod design;
 mod network;
 mod prompt;
 mod repeat;
@@ -14,6 +15,7 @@ use egui::{Id, Modal};
 use super::action::Action;
 use super::session::Session;
 use super::widgets;
+use crate::report::soft_errors::campaign::ListedFault;
 pub use campaign::CampaignDialog;
 pub use network::NetworkDialog;
 pub use prompt::Prompt;
@@ -29,6 +31,7 @@ pub enum Dialog {
     Repeat(RepeatDialog),
     Table(Box<TableDialog>),
     Campaign(Box<CampaignDialog>),
+    Trace(ListedFault),
     Waveform(Box<WaveformDialog>),
 }
 
@@ -70,6 +73,7 @@ pub fn show(
         Dialog::Shortcuts => shortcuts::show(ui),
         Dialog::Campaign(dialog) => dialog.show(ui, session.model(), actions),
         Dialog::Table(dialog) => dialog.show(ui, session.model(), actions),
+        Dialog::Trace(fault) => design::show_trace(ui, fault, actions),
         Dialog::Waveform(dialog) => dialog.show(ui, actions),
     });
     if response.should_close() {

@@ -36,6 +36,8 @@ impl Picker {
     }
 }
 
-pub fn dropped(_: &egui::Context) -> Option<PathBuf> {
-    browser::next_upload().map(PathBuf::from)
+pub fn dropped(_: &egui::Context) -> Vec<PathBuf> {
+    std::iter::from_fn(browser::next_upload)
+        .map(PathBuf::from)
+        .collect()
 }

@@ -131,12 +131,9 @@ impl Picker {
     }
 }
 
-pub fn dropped(context: &egui::Context) -> Option<PathBuf> {
+pub fn dropped(context: &egui::Context) -> Vec<PathBuf> {
     context.input(|input| {
-        input
-            .raw
-            .dropped_files
-            .first()
-            .map(|file| file.path().to_owned())
+        let files = input.raw.dropped_files.iter();
+        files.map(|file| file.path().to_owned()).collect()
     })
 }

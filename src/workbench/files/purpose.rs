@@ -2,6 +2,7 @@
 
 use crate::formats::model_file::ModelFile;
 use crate::report::ReportItem;
+use crate::report::soft_errors::campaign::ListedFault;
 use crate::workbench::preferences::DocumentChange;
 
 /// The most words of a title that go into a file name.
@@ -14,6 +15,10 @@ pub enum FilePurpose {
     /// A compiled SystemC or C++ model.
     Executable,
     Header,
+    /// A Verilog file or a netlist, the waveform that drives it, and that of one upset.
+    Design,
+    Stimulus,
+    Trace(ListedFault),
     SaveAs {
         then: Option<DocumentChange>,
     },

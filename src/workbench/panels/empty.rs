@@ -21,6 +21,7 @@ pub fn explain(ui: &mut Ui, reason: &str, session: &Session, actions: &mut Vec<A
         return widgets::empty_state(ui, &sentence(&missing.to_string()), |ui| {
             for command in [
                 Command::ProfileFirmware,
+                Command::ProfileDesign,
                 Command::RunWorkload,
                 Command::Import,
             ] {

@@ -22,14 +22,15 @@ use crate::analysis::mission::MissionFigures;
 use crate::analysis::redundancy::EvaluatedAllocation;
 use crate::analysis::redundancy::uncertainty::Uncertainty;
 use crate::model::{Design, Model, Problem, Severity, Variable};
-use crate::profiling::Campaign;
+use crate::profiling::{Campaign, DesignSetup};
 use crate::report::ReportPage;
+use crate::report::chart::Chart;
 use crate::report::comparison::{CURRENT, EvaluatedDesign, PREVIEW};
 use crate::report::diagram::Sheet;
 use crate::report::parallel::Ranges;
 use crate::report::schedule::InjectedFaults;
 use crate::report::soft_errors::RegisterFilter;
-use crate::report::soft_errors::campaign::Build;
+use crate::report::soft_errors::campaign::{Build, ListedFault};
 use crate::report::table::Table;
 use crate::search::control::JobControl;
 use crate::stop::StopSignal;
@@ -98,10 +99,19 @@ pub struct Profiling {
     pub campaign: Option<Campaign>,
     /// The tables of the last campaign that has ended.
     pub tables: Vec<(CampaignTab, Arc<Table>)>,
+    /// If that campaign was on a design, the design with the bits of an upset, and its map.
+    pub design: Option<(Box<DesignSetup>, u32)>,
+    pub map: Option<ShownMap>,
     /// The programs and models that have been profiled since the document was opened.
     pub builds: Vec<Build>,
     pub compared: Option<Arc<WorkloadComparison>>,
     pub job: Option<Job<Result<ProfileResult, JobError>>>,
+}
+
+pub struct ShownMap {
+    pub chart: Arc<Chart>,
+    /// The upset that a click on each block offers.
+    pub failures: Vec<ListedFault>,
 }
 
 /// The sampling of failure rates that shows how uncertain one design's figures are.

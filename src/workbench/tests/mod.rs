@@ -20,5 +20,6 @@ mod results;
 mod scheduling;
 mod soft_errors;
 mod tutorial;
+mod verilog;
 mod whole_system;
 mod wiring;

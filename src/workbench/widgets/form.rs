@@ -1,5 +1,8 @@
 //! Labelled rows that edit a copy of an element. The caller turns the copy into one edit.
 
+use std::fmt::Display;
+use std::str::FromStr;
+
 use egui::{Align, ComboBox, Id, Label, Layout, RichText, Ui, vec2};
 
 use super::field::{self, Field};
@@ -164,6 +167,31 @@ impl<'a> Form<'a> {
     pub fn text(&mut self, label: &str, value: &mut String) {
         if let Some(text) = self.entry(label, ("", ""), value, |text| Ok(text.to_owned())) {
             *value = text;
+        }
+    }
+
+    /// Shows a field for values that are separated by commas.
+    pub fn values<T: FromStr<Err: Display> + Display>(
+        &mut self,
+        label: &str,
+        hint: &str,
+        values: &mut Vec<T>,
+    ) {
+        let current = Vec::from_iter(values.iter().map(T::to_string)).join(", ");
+        let parse = |text: &str| {
+            let items = text
+                .split(',')
+                .map(str::trim)
+                .filter(|item| !item.is_empty());
+            items
+                .map(|item| {
+                    item.parse()
+                        .map_err(|error| anyhow::anyhow!("{item}: {error}"))
+                })
+                .collect()
+        };
+        if let Some(entered) = self.entry(label, ("", hint), &current, parse) {
+            *values = entered;
         }
     }
 

@@ -13,6 +13,14 @@ const TERMS: &[(&str, &str)] = &[
         "bit-cycles",
         "Failing bit-cycles count the pairs of a bit and a cycle whose upset makes the run fail.",
     ),
+    (
+        "Stimulus",
+        "The stimulus is the VCD or FST waveform of a simulation of the design.",
+    ),
+    (
+        "Alarm delay",
+        "An alarm still counts this many cycles after the first wrong output.",
+    ),
     ("WCET", "The WCET is a task's worst-case execution time."),
     (
         "TMR",

@@ -83,6 +83,7 @@ pub fn chart_of(context: &egui::Context, tab: ChartTab, session: &Session) -> Op
             })
         }
         ChartTab::Pnr => registers::chart(session)?,
+        ChartTab::FailureMap => session.profiling.map.as_ref()?.chart.clone(),
         ChartTab::Workloads => {
             let compared = session.profiling.compared.as_ref()?;
             caches.workloads_chart.get(identity(compared), || {

@@ -9,7 +9,7 @@ use super::empty::{explain, needs_a_search, needs_a_valid_model, reason};
 use crate::report::ReportItem;
 use crate::study::views::ChartTab;
 use crate::study::voltage;
-use crate::workbench::action::Action;
+use crate::workbench::action::{Action, ProfileAction};
 use crate::workbench::commands::Command;
 use crate::workbench::pane::Pane;
 use crate::workbench::preferences::Preferences;
@@ -39,6 +39,9 @@ fn charts_in(pane: Pane, session: &Session) -> Vec<(ChartTab, String)> {
     let mut charts = Vec::from_iter(own.map(|&(tab, title)| (tab, title.to_owned())));
     if pane == Pane::Front && content::parallel(session).is_some() {
         charts.insert(1, (ChartTab::Objectives, "All objectives".to_owned()));
+    }
+    if pane == Pane::Registers && session.profiling.map.is_some() {
+        charts.push((ChartTab::FailureMap, "Failures over time".to_owned()));
     }
     charts
 }
@@ -117,6 +120,16 @@ pub fn show(
             let clicked =
                 widgets::chart::show(ui, &chart).filter(|_| !session.previews_another_platform());
             actions.extend(clicked.map(|card| Action::Reveal(Selection::of_cards([card]))));
+        }
+        (T::FailureMap, Some(chart), _) => {
+            ui.label(
+                RichText::new("Click a block to export its first failure as a waveform.").small(),
+            );
+            let clicked =
+                widgets::chart::show(ui, &chart).filter(|_| session.profiling.job.is_none());
+            let fault =
+                clicked.and_then(|block| session.profiling.map.as_ref()?.failures.get(block));
+            actions.extend(fault.map(|fault| Action::Profile(ProfileAction::Trace(fault.clone()))));
         }
         (T::Workloads | T::Item(_), Some(chart), _) => {
             ui.label(RichText::new(&chart.title).small());

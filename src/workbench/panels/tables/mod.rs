@@ -121,9 +121,13 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
         (T::Registers, ..) => explain(ui, "", session, actions),
         (T::Campaign(_), ..) => widgets::empty_state(
             ui,
-            "Inject upsets into a program or a workload to see which of them make it fail.",
+            "Inject upsets into a program, a design or a workload to see which of them make it fail.",
             |ui| {
-                for command in [Command::ProfileFirmware, Command::RunWorkload] {
+                for command in [
+                    Command::ProfileFirmware,
+                    Command::ProfileDesign,
+                    Command::RunWorkload,
+                ] {
                     widgets::command(ui, command, ButtonStyle::Button, session, actions);
                 }
             },

@@ -19,7 +19,7 @@ const UNLABELLED_END: f64 = 0.04;
 /// Shows the chart in the space that is left. Returns the index on the front of the design that was
 /// clicked, or the id of the block that was clicked.
 pub fn show(ui: &mut Ui, chart: &Chart) -> Option<usize> {
-    let (response, transform) = plot(ui, chart, chart.scale.is_none());
+    let (response, transform) = plot(ui, chart, !chart.is_to_scale());
     hover_and_click(ui, chart, response, &transform)
 }
 

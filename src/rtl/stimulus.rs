@@ -1,0 +1,195 @@
+//! What a waveform has at a design's ports just before each active edge of its clock.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use super::StimulusError;
+use super::circuit::{Circuit, InputLevel};
+use super::rows::Rows;
+use super::scope::{self, Scope};
+use super::watch::Watch;
+use crate::formats::waveform::{self, Signal, WaveformSource};
+use crate::wording::listed;
+
+/// The most bits that are kept of the run without faults.
+const MAX_BIT_CYCLES: u64 = if cfg!(target_arch = "wasm32") {
+    1 << 31
+} else {
+    1 << 33
+};
+
+pub struct Stimulus {
+    pub scope: String,
+    /// The time of each cycle's edge.
+    pub times: Vec<u64>,
+    /// The bits of the inputs, and then the pulses that come before the next cycle's edge.
+    pub inputs: Rows,
+    /// The watched nets, and which of them are neither x nor z.
+    pub recorded: Rows,
+    pub known: Rows,
+    /// Whether the waveform has each watched signal.
+    pub is_dumped: Vec<bool>,
+    pub first_state: Vec<bool>,
+    pub notes: Vec<String>,
+}
+
+/// The values of some signals side by side, as one row of columns.
+struct Sampler<'a> {
+    source: &'a WaveformSource<'a>,
+    signals: &'a [Signal],
+    /// The first column of each place that a signal fills.
+    places: BTreeMap<usize, Vec<usize>>,
+    columns: usize,
+}
+
+impl Sampler<'_> {
+    fn add(&mut self, signal: Option<usize>, bits: usize) -> Range<usize> {
+        if let Some(signal) = signal {
+            self.places.entry(signal).or_default().push(self.columns);
+        }
+        self.columns += bits;
+        self.columns - bits..self.columns
+    }
+
+    /// Calls `edge` with its time, the columns just before it, and whether each of `levels` has come
+    /// since the edge before. It ends when `edge` returns false.
+    fn edges(
+        &self,
+        clock: InputLevel,
+        levels: &[InputLevel],
+        mut edge: impl FnMut(u64, &[Option<bool>], &[bool]) -> bool,
+    ) -> Result<(), StimulusError> {
+        let mut before = vec![None; self.columns];
+        let mut now = before.clone();
+        let mut has_come = vec![false; levels.len()];
+        let wanted = Vec::from_iter(self.places.keys().copied());
+        let places = Vec::from_iter(self.places.values());
+        waveform::values(self.source, self.signals, &wanted, |time, changes| {
+            let apply = |row: &mut [Option<bool>]| {
+                for (signal, bits) in changes {
+                    for &first in places[*signal] {
+                        row[first..][..bits.len()].copy_from_slice(bits);
+                    }
+                }
+            };
+            apply(&mut now);
+            let is_edge =
+                [before[clock.bit], now[clock.bit]] == [Some(!clock.level), Some(clock.level)];
+            let goes_on = !is_edge || edge(time, &before, &has_come);
+            for (input, has_come) in levels.iter().zip(&mut has_come) {
+                *has_come = (*has_come && !is_edge) || now[input.bit] == Some(input.level);
+            }
+            apply(&mut before);
+            goes_on
+        })?;
+        Ok(())
+    }
+}
+
+impl Stimulus {
+    pub fn read(
+        source: &WaveformSource,
+        wanted_scope: Option<&str>,
+        circuit: &Circuit,
+        watch: &Watch,
+    ) -> Result<Self, StimulusError> {
+        let (signals, scopes, _) = waveform::declarations(source)?;
+        let by_name = scope::by_name(&signals);
+        let scope = Scope::find(circuit, wanted_scope, (&signals, &scopes), &by_name)?;
+        let mut ports = Sampler {
+            source,
+            signals: &signals,
+            places: BTreeMap::new(),
+            columns: 0,
+        };
+        let mut inputs = Vec::new();
+        for input in &circuit.netlist.inputs {
+            let signal = scope.signal(&input.name, input.nets.len())?;
+            inputs.push((input.name.as_str(), ports.add(signal, input.nets.len())));
+        }
+        let first_state = first_state(circuit, &scope, &ports)?;
+        let mut is_dumped = Vec::new();
+        for watched in &watch.signals {
+            let signal = scope.signal(&watched.name, watched.bits.len())?;
+            is_dumped.push(signal.is_some());
+            ports.add(signal, watched.bits.len());
+        }
+        let input_bits = circuit.input_bits();
+        let mut stimulus = Self {
+            scope: scope.name.clone(),
+            times: Vec::new(),
+            inputs: Rows::new(input_bits + circuit.pulses.len()),
+            recorded: Rows::new(watch.nets.len()),
+            known: Rows::new(watch.nets.len()),
+            is_dumped,
+            first_state,
+            notes: Vec::new(),
+        };
+        let bits_per_cycle = 512 + circuit.bits() + input_bits + 4 * watch.nets.len();
+        let max_cycles = (MAX_BIT_CYCLES / bits_per_cycle as u64) as usize;
+        let levels = Vec::from_iter(circuit.pulses.iter().map(|pulse| pulse.input));
+        let mut last_inputs = Vec::new();
+        let mut was_unknown = vec![false; input_bits];
+        ports.edges(circuit.clock, &levels, |time, row, pulses| {
+            if !stimulus.times.is_empty() {
+                (stimulus.inputs).push(last_inputs.drain(..).chain(pulses.iter().copied()));
+            }
+            let (inputs, watched) = row.split_at(input_bits);
+            last_inputs.extend(inputs.iter().map(|&bit| bit == Some(true)));
+            for (was_unknown, bit) in was_unknown.iter_mut().zip(inputs) {
+                *was_unknown |= bit.is_none();
+            }
+            (stimulus.recorded).push(watched.iter().map(|&bit| bit == Some(true)));
+            stimulus.known.push(watched.iter().map(Option::is_some));
+            stimulus.times.push(time);
+            stimulus.times.len() <= max_cycles
+        })?;
+        stimulus.inputs.push(last_inputs);
+        if stimulus.times.is_empty() {
+            let clock = circuit.netlist.label(circuit.input_net(circuit.clock.bit));
+            return Err(StimulusError::NoCycles(scope.full_name(&clock)));
+        } else if stimulus.times.len() > max_cycles {
+            return Err(StimulusError::TooLong(max_cycles));
+        }
+        inputs.retain(|(_, bits)| was_unknown[bits.clone()].contains(&true));
+        if !inputs.is_empty() {
+            let names = listed(&Vec::from_iter(inputs.iter().map(|&(name, _)| name)));
+            (stimulus.notes).push(format!("Took x and z as 0 in the inputs {names}"));
+        }
+        Ok(stimulus)
+    }
+}
+
+/// A waveform may begin in the middle of a run, so the registers that it has come before the
+/// source's first values.
+fn first_state(
+    circuit: &Circuit,
+    scope: &Scope,
+    inputs: &Sampler,
+) -> Result<Vec<bool>, StimulusError> {
+    let mut sampler = Sampler {
+        places: inputs.places.clone(),
+        ..*inputs
+    };
+    for register in &circuit.registers {
+        let signal = scope.signal(&register.name, register.bits.len());
+        sampler.add(signal.ok().flatten(), register.bits.len());
+    }
+    let mut state = circuit.first_state();
+    let levels = Vec::from_iter(circuit.pulses.iter().map(|pulse| pulse.input));
+    sampler.edges(circuit.clock, &levels, |_, row, pulses| {
+        let come = circuit
+            .pulses
+            .iter()
+            .zip(pulses)
+            .filter(|(_, has_come)| **has_come);
+        for &(bit, value) in come.flat_map(|(pulse, _)| &pulse.resets) {
+            state[bit] = value;
+        }
+        for (bit, dumped) in state.iter_mut().zip(&row[inputs.columns..]) {
+            *bit = dumped.unwrap_or(*bit);
+        }
+        false
+    })?;
+    Ok(state)
+}
