@@ -11,6 +11,8 @@ use super::target::{Interruption, Place, Target, Upset};
 use crate::random::{Random, random};
 use crate::search::control::JobControl;
 
+/// The most runs of the first round, if the time is limited or the runs may be long.
+const QUICK_FIRST_ROUND: u64 = 2048;
 /// The cap on the upsets of one run. More upsets would only show that nothing works at that rate.
 const MAX_UPSETS_PER_RUN: usize = 100_000;
 /// A round ends at this many upsets, which bounds its memory at a high rate.
@@ -235,7 +237,10 @@ fn in_rounds<T: Target>(
     control: &JobControl,
 ) -> Result<Findings, T::Error> {
     let mut findings = Findings::new(target, selection);
-    let (fewest, most) = target.runs_per_round().into_inner();
+    let (mut fewest, most) = target.runs_per_round().into_inner();
+    if control.has_time_limit() || selection == Selection::AtRate {
+        fewest = fewest.min(QUICK_FIRST_ROUND);
+    }
     let mut done = 0;
     while done < runs && !findings.was_stopped {
         control.report("Injecting", done as f64 / runs as f64);

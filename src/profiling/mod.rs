@@ -154,7 +154,7 @@ impl Campaign {
         if findings.was_stopped {
             let runs = findings.report.outcomes.runs();
             notes.push(match extent {
-                Extent::Exhaustive => {
+                Extent::Exhaustive if runs > 0 => {
                     format!("Stopped before all upsets were made, so these figures are from a sample of {runs} runs")
                 }
                 _ => format!("Stopped after {runs} runs"),

@@ -39,10 +39,12 @@ pub struct Circuit {
     pub(super) registers: Vec<Register>,
     pub(super) clock: InputLevel,
     pub(super) pulses: Vec<Pulse>,
+    /// The bits of the inputs whose values in the next cycle an asynchronous pin depends on.
+    pub(super) foreseen: Vec<usize>,
     /// The net that each flip-flop drives.
     pub(super) stored: Vec<Net>,
     graph: Graph,
-    /// The flip-flops, then the bits of the inputs, then the pulses.
+    /// The flip-flops, then the bits of the inputs, the pulses and the foreseen inputs.
     sources: Vec<Literal>,
     next: Vec<Literal>,
     literals: Vec<Option<Literal>>,
@@ -100,6 +102,7 @@ impl Circuit {
                 level: true,
             },
             pulses: Vec::new(),
+            foreseen: Vec::new(),
             graph,
             sources,
             next: Vec::new(),
@@ -108,6 +111,7 @@ impl Circuit {
         circuit.build_nets()?;
         circuit.clock = circuit.only_clock()?;
         circuit.build_next_state();
+        circuit.apply_next_resets();
         Ok(circuit)
     }
 
@@ -121,6 +125,11 @@ impl Circuit {
             .iter()
             .map(|input| input.nets.len())
             .sum()
+    }
+
+    /// The number of sources that the stimulus sets in each cycle.
+    pub(super) fn input_columns(&self) -> usize {
+        self.sources.len() - self.bits()
     }
 
     pub(super) fn register_of(&self, bit: usize) -> &Register {
@@ -240,8 +249,13 @@ impl Circuit {
         }
     }
 
-    fn loop_through(&self, nets: impl Iterator<Item = Net>) -> NetlistError {
+    fn loop_through(&self, nets: impl Iterator<Item = Net> + Clone) -> NetlistError {
         const MAX_SEARCHED: usize = 200;
+        for net in nets.clone() {
+            if let Driver::FlipFlop(bit) = self.drivers[net as usize] {
+                return NetlistError::OwnReset(self.register_of(bit).name.clone());
+            }
+        }
         let nets = nets.take(MAX_SEARCHED);
         let names = Vec::from_iter(nets.filter_map(|net| self.netlist.name_of(net)));
         NetlistError::Loop(
@@ -306,5 +320,38 @@ impl Circuit {
             }
             self.next.push(next);
         }
+    }
+
+    /// A reset that is active in the next cycle has cleared its flip-flop before an upset can end the
+    /// reset. So the next state is what the flip-flop will show in that cycle.
+    fn apply_next_resets(&mut self) {
+        let shown = Vec::from_iter(self.stored.iter().map(|&net| self.literal(net)));
+        let mut is_needed = vec![false; self.graph.nodes.len()];
+        shown
+            .iter()
+            .for_each(|literal| is_needed[literal.node()] = true);
+        for node in (0..is_needed.len()).rev() {
+            if let Some(choice) = self.graph.nodes[node].filter(|_| is_needed[node]) {
+                choice
+                    .iter()
+                    .for_each(|input| is_needed[input.node()] = true);
+            }
+        }
+        let mut later = vec![Literal::FALSE; is_needed.len()];
+        let of = |later: &[Literal], now: Literal| later[now.node()].inverted_if(now.is_inverted());
+        for node in (1..later.len()).filter(|&node| is_needed[node]) {
+            later[node] = match (self.graph.nodes[node], self.next.get(node - 1)) {
+                (Some(choice), _) => {
+                    let [selector, high, low] = choice.map(|input| of(&later, input));
+                    self.graph.choose(selector, high, low)
+                }
+                (None, Some(&next)) => next,
+                (None, None) => {
+                    self.foreseen.push(node - 1 - self.bits());
+                    *self.sources.push_mut(self.graph.source())
+                }
+            };
+        }
+        self.next = shown.into_iter().map(|now| of(&later, now)).collect();
     }
 }

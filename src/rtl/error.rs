@@ -34,6 +34,10 @@ pub enum NetlistError {
     SeveralDrivers(String),
     #[error("there is a combinational loop through {0}; put a register in it")]
     Loop(String),
+    #[error(
+        "the asynchronous reset of {0} depends on that register itself; make the reset synchronous"
+    )]
+    OwnReset(String),
     #[error("the module {0} has no flip-flop that reaches an output; name another module (--top)")]
     NoRegisters(String),
     #[error(
@@ -69,7 +73,7 @@ pub enum SignalError {
 #[derive(Debug, thiserror::Error)]
 pub enum StimulusError {
     #[error(transparent)]
-    Unreadable(#[from] WaveformError),
+    Unreadable(WaveformError),
     #[error("there is no scope \"{scope}\"; {remedy} (--scope)")]
     UnknownScope { scope: String, remedy: String },
     #[error("the design could be at {0}; name its scope (--scope)")]
@@ -93,14 +97,17 @@ pub enum StimulusError {
     #[error("it has more than {0} cycles, the limit for a design of this size; dump a shorter run")]
     TooLong(usize),
     #[error(
-        "without any upset, {signal} is {simulated} in cycle {cycle}, but the waveform has {recorded} just before the time {time}; check that the design and its parameters are those of the simulation, and that no input changes just ahead of the clock in the same time step"
+        "the clock is unknown from the time {0} on, as after $dumpoff; dump one run without a gap"
     )]
+    Gap(u64),
+    #[error("stopped before the first upset")]
+    Stopped,
+    #[error("without any upset, {signal} is {} in cycle {cycle}, but the waveform has {} just before the time {time}; check that the design and its parameters are those of the simulation, that the dump begins before the reset, and that no input changes ahead of the clock in the same time step", u8::from(*.simulated), u8::from(!*.simulated))]
     Mismatch {
         signal: String,
         cycle: usize,
         time: u64,
-        simulated: String,
-        recorded: String,
+        simulated: bool,
     },
     #[error(
         "no output is ever valid and known, so no upset could fail; check the strobes, and that the run resets the design"
@@ -112,6 +119,11 @@ pub enum StimulusError {
     AlwaysAlarmed { name: String, other: String },
 }
 
-impl StimulusError {
-    pub(super) const STOPPED: Self = Self::Unreadable(WaveformError::Stopped);
+impl From<WaveformError> for StimulusError {
+    fn from(error: WaveformError) -> Self {
+        match error {
+            WaveformError::Stopped => Self::Stopped,
+            error => Self::Unreadable(error),
+        }
+    }
 }

@@ -54,7 +54,7 @@ pub use yosys_json::NetlistFile;
 const AFFORDABLE: f64 = if cfg!(target_arch = "wasm32") {
     2e9
 } else {
-    2e10
+    1e10
 };
 /// An upset's mask has this many bits, so a wider register is a row of such words.
 const MAX_WIDTH: usize = 64;
@@ -113,7 +113,7 @@ impl Design {
             has_alarms: probes.iter().any(|probe| probe.alarm_level.is_some()),
             probes,
             inputs: stimulus.inputs,
-            input_columns: circuit.input_bits() + circuit.pulses.len(),
+            input_columns: circuit.input_columns(),
             reference,
             bits: circuit.bits(),
             cycles: stimulus.times.len() as u32,
@@ -123,7 +123,7 @@ impl Design {
         let exposed = bench
             .cones
             .exposed_cycles(&bench, control)
-            .map_err(|_| StimulusError::STOPPED)?;
+            .map_err(|_| StimulusError::Stopped)?;
         Ok(Self {
             report: fault_free(&circuit, &bench, &exposed),
             circuit,
@@ -246,8 +246,7 @@ impl Target for Design {
 
     /// A round passes through the whole stimulus however few runs it has.
     fn runs_per_round(&self) -> RangeInclusive<u64> {
-        const MOST: u64 = 1 << 20;
-        (self.affordable_runs() / 8).clamp(4 * LANES as u64, MOST)..=MOST
+        1 << 17..=1 << 18
     }
 
     /// Among several upsets in a run, one is visible if it would be so alone.

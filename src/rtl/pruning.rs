@@ -18,8 +18,8 @@ use crate::search::control::JobControl;
 
 /// Counting a class takes about as long as this many vector operations.
 const COST_OF_A_CLASS: f64 = 30.0;
-/// A campaign may use this share of its budget at once, and the rest as it advances.
-const BUDGET_AT_THE_START: f64 = 0.25;
+/// After this share of its budget, a campaign gives up if its pace so far would exceed the whole.
+const TRIAL_SHARE: f64 = 0.2;
 
 /// One of the upsets, in a row of cycles in all of which it ends alike.
 pub struct Class {
@@ -79,7 +79,7 @@ pub fn settle(
             let done = f64::from(from) / f64::from(bench.cycles);
             let cost = sweep.run_cycles as f64 / LANES as f64 * bench.step_cost()
                 + class_count * COST_OF_A_CLASS;
-            if cost > budget * (BUDGET_AT_THE_START + (1.0 - BUDGET_AT_THE_START) * done) {
+            if cost > budget * done.max(TRIAL_SHARE) {
                 return Err(Interruption::Failed(OverBudget));
             }
             control.report("Injecting", done);

@@ -26,7 +26,7 @@ impl Single {
         Self {
             values: vec![0; program.slot_count],
             program,
-            input_columns: circuit.input_bits() + circuit.pulses.len(),
+            input_columns: circuit.input_columns(),
         }
     }
 
@@ -92,25 +92,20 @@ impl Moment<'_> {
         is_known.then(|| self.stimulus.recorded.row(self.cycle).get(bit))
     }
 
-    fn differs(&self, signal: &Watched) -> bool {
-        (signal.bits.clone()).any(|bit| self.recorded(bit) == Some(!self.simulated[bit]))
+    /// Returns the first bit in which the signal is unlike the waveform.
+    fn difference(&self, signal: &Watched) -> Option<usize> {
+        (signal.bits.clone()).find(|&bit| self.recorded(bit) == Some(!self.simulated[bit]))
     }
 
-    fn mismatch(&self, signal: &Watched) -> StimulusError {
-        let text = |value: &dyn Fn(usize) -> Option<bool>| {
-            let digit = |bit| value(bit).map_or('x', |bit| if bit { '1' } else { '0' });
-            format!(
-                "{}'b{}",
-                signal.bits.len(),
-                String::from_iter(signal.bits.clone().rev().map(digit))
-            )
-        };
+    fn mismatch(&self, signal: &Watched, bit: usize) -> StimulusError {
         StimulusError::Mismatch {
-            signal: signal.name.clone(),
+            signal: match signal.bits.len() {
+                1 => signal.name.clone(),
+                _ => format!("bit {} of {}", bit - signal.bits.start, signal.name),
+            },
             cycle: self.cycle,
             time: self.stimulus.times[self.cycle],
-            simulated: text(&|bit| Some(self.simulated[bit])),
-            recorded: text(&|bit| self.recorded(bit)),
+            simulated: self.simulated[bit],
         }
     }
 }
@@ -140,7 +135,10 @@ impl Reference {
             notes: Vec::new(),
         };
         let mut single = Single::new(circuit, watch.nets.iter().copied());
-        let mut state = stimulus.first_state.clone();
+        // An asynchronous reset acts even before the first edge.
+        let mut state = Single::new(circuit, circuit.stored.iter().copied())
+            .step(&stimulus.first_state, stimulus.inputs.row(0))
+            .split_off(circuit.bits());
         let mut histories = vec![History::default(); watch.signals.len()];
         let mut counts = Vec::new();
         reference.states.push(state.iter().copied());
@@ -151,7 +149,7 @@ impl Reference {
                     cycle as f64 / stimulus.times.len() as f64,
                 );
                 if control.should_stop() {
-                    return Err(StimulusError::STOPPED);
+                    return Err(StimulusError::Stopped);
                 }
             }
             let results = single.step(&state, stimulus.inputs.row(cycle));
@@ -163,16 +161,16 @@ impl Reference {
                 simulated,
             };
             for (index, (signal, history)) in watch.signals.iter().zip(&mut histories).enumerate() {
-                let (is_valid, differs) = (moment.counts(signal), moment.differs(signal));
-                if is_valid && differs {
-                    return Err(moment.mismatch(signal));
+                let (is_valid, difference) = (moment.counts(signal), moment.difference(signal));
+                if let Some(bit) = difference.filter(|_| is_valid) {
+                    return Err(moment.mismatch(signal, bit));
                 }
                 counts.extend(
                     (signal.bits.clone()).map(|bit| is_valid && moment.is_defined(index, bit)),
                 );
                 let counts_now = counts[signal.bits.clone()].contains(&true);
                 history.has_counted |= counts_now;
-                history.has_differed |= differs;
+                history.has_differed |= difference.is_some();
                 if let Role::Alarm { level } = signal.role {
                     history.alarmed_cycles += usize::from(moment.is_on((index, level)));
                     history.quiet_cycles += usize::from(moment.is_on((index, !level)));

@@ -22,7 +22,8 @@ pub struct Stimulus {
     pub scope: String,
     /// The time of each cycle's edge.
     pub times: Vec<u64>,
-    /// The bits of the inputs, and then the pulses that come before the next cycle's edge.
+    /// The bits of the inputs, then the pulses that come before the next cycle's edge, and then
+    /// the inputs that the circuit foresees.
     pub inputs: Rows,
     /// The watched nets, and which of them are neither x nor z.
     pub recorded: Rows,
@@ -64,6 +65,7 @@ impl Sampler<'_> {
         let mut has_come = vec![false; levels.len()];
         let wanted = Vec::from_iter(self.places.keys().copied());
         let places = Vec::from_iter(self.places.values());
+        let (mut has_begun, mut unknown_since, mut gap) = (false, None, None);
         waveform::values(self.source, self.signals, &wanted, |time, changes| {
             let apply = |row: &mut [Option<bool>]| {
                 for (signal, bits) in changes {
@@ -75,6 +77,13 @@ impl Sampler<'_> {
             apply(&mut now);
             let is_edge =
                 [before[clock.bit], now[clock.bit]] == [Some(!clock.level), Some(clock.level)];
+            if has_begun && now[clock.bit].is_none() {
+                unknown_since.get_or_insert(time);
+            } else if unknown_since.is_some() {
+                gap = unknown_since;
+                return false;
+            }
+            has_begun |= is_edge;
             let goes_on = !is_edge || edge(time, &before, &has_come);
             for (input, has_come) in levels.iter().zip(&mut has_come) {
                 *has_come = (*has_come && !is_edge) || now[input.bit] == Some(input.level);
@@ -82,7 +91,7 @@ impl Sampler<'_> {
             apply(&mut before);
             goes_on
         })?;
-        Ok(())
+        gap.map_or(Ok(()), |time| Err(StimulusError::Gap(time)))
     }
 }
 
@@ -118,7 +127,7 @@ impl Stimulus {
         let mut stimulus = Self {
             scope: scope.name.clone(),
             times: Vec::new(),
-            inputs: Rows::new(input_bits + circuit.pulses.len()),
+            inputs: Rows::new(circuit.input_columns()),
             recorded: Rows::new(watch.nets.len()),
             known: Rows::new(watch.nets.len()),
             is_dumped,
@@ -131,10 +140,17 @@ impl Stimulus {
         let mut last_inputs = Vec::new();
         let mut was_unknown = vec![false; input_bits];
         ports.edges(circuit.clock, &levels, |time, row, pulses| {
-            if !stimulus.times.is_empty() {
-                (stimulus.inputs).push(last_inputs.drain(..).chain(pulses.iter().copied()));
-            }
             let (inputs, watched) = row.split_at(input_bits);
+            if !stimulus.times.is_empty() {
+                last_inputs.extend(pulses);
+                last_inputs.extend(
+                    circuit
+                        .foreseen
+                        .iter()
+                        .map(|&bit| inputs[bit] == Some(true)),
+                );
+                stimulus.inputs.push(last_inputs.drain(..));
+            }
             last_inputs.extend(inputs.iter().map(|&bit| bit == Some(true)));
             for (was_unknown, bit) in was_unknown.iter_mut().zip(inputs) {
                 *was_unknown |= bit.is_none();
@@ -144,13 +160,16 @@ impl Stimulus {
             stimulus.times.push(time);
             stimulus.times.len() <= max_cycles
         })?;
-        stimulus.inputs.push(last_inputs);
         if stimulus.times.is_empty() {
             let clock = circuit.netlist.label(circuit.input_net(circuit.clock.bit));
             return Err(StimulusError::NoCycles(scope.full_name(&clock)));
         } else if stimulus.times.len() > max_cycles {
             return Err(StimulusError::TooLong(max_cycles));
         }
+        // After the last edge the inputs stay as they are.
+        let foreseen = circuit.foreseen.iter().map(|&bit| last_inputs[bit]);
+        let pulses = circuit.pulses.iter().map(|_| false);
+        (stimulus.inputs).push(last_inputs.iter().copied().chain(pulses).chain(foreseen));
         inputs.retain(|(_, bits)| was_unknown[bits.clone()].contains(&true));
         if !inputs.is_empty() {
             let names = listed(&Vec::from_iter(inputs.iter().map(|&(name, _)| name)));

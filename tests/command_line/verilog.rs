@@ -258,8 +258,8 @@ fn yosys_takes_names_as_text_and_what_it_refuses_is_named() {
         json(&[
             "inject",
             &write(name, register),
-            "--parameter",
-            "N=3",
+            "--top=m",
+            "--parameter=N=3",
             "--write-netlist",
             &netlist,
         ]);
@@ -276,7 +276,7 @@ fn yosys_takes_names_as_text_and_what_it_refuses_is_named() {
     for flag in [
         "--top=m; help",
         "--top=-purge_lib",
-        "--parameter=N=1; help",
+        "--parameter=N=1) x(); //",
         "--define=A -nooverwrite",
     ] {
         assert_refused(
@@ -298,5 +298,38 @@ fn yosys_takes_names_as_text_and_what_it_refuses_is_named() {
         ),
     ] {
         assert_refused(&[&write("bad.v", body), "--write-netlist", &netlist], words);
+    }
+}
+
+#[test]
+#[ignore = "needs Yosys and Icarus Verilog"]
+fn yosys_finds_the_top_keeps_constant_bits_drops_assertions_and_keeps_a_parameters_sign() {
+    let (folder, design) = scratch("design.sv");
+    let text = "module chip #(parameter LIMIT = -3) (input clk, input [1:0] d, output above);
+          generate if (1) begin : g stage #(LIMIT) s (clk, d, above); end endgenerate
+        endmodule
+        module stage #(parameter LIMIT = 0) (input clk, input [1:0] d, output above);
+          reg signed [7:0] level = 0;
+          always @(posedge clk) level <= {6'd0, d};
+          assign above = level > LIMIT;
+        `ifdef SYNTHESIS
+          always @(posedge clk) assert (level >= 0);
+        `endif
+        endmodule";
+    fs::write(&design, text).unwrap();
+    let testbench = folder.path().join("tb.v").display().to_string();
+    let text = "module tb; reg clk = 0; chip dut (clk, 2'd1, );
+        initial begin $dumpvars; repeat (20) #5 clk = !clk; end endmodule";
+    fs::write(&testbench, text).unwrap();
+    let vcd = simulated(folder.path(), &[&testbench, &design]);
+    for flags in [&[][..], &["--top=chip", "--parameter=LIMIT=-3"]] {
+        let found = json(&[&["inject", &design, "--stimulus", &vcd], flags].concat());
+        assert_eq!(
+            (&found["design"]["top"], registers(&found).len()),
+            (&json!("chip"), 1)
+        );
+        // Only an upset of the sign takes the level below the limit.
+        let failed = &register(&found, "g.s.level")["by_bit"]["failed"];
+        assert_eq!(*failed, json!([0, 0, 0, 0, 0, 0, 0, 10]));
     }
 }

@@ -12,7 +12,7 @@ use crate::report::table::{Cell, Table};
 use crate::rtl::Instance;
 
 /// The registers that do not get a row of the map share its last one.
-const MAX_MAP_ROWS: usize = 20;
+const MAX_MAP_ROWS: usize = 16;
 
 pub struct DesignFacts {
     /// Where the design was found in the waveform.

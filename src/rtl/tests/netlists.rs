@@ -48,7 +48,10 @@ fn what_cannot_be_simulated_is_refused_by_name() {
             "wire ring 5 6; $_AND_ A=3 B=6 Y=5; $_NOT_ A=5 Y=6; $_DFF_P_ C=2 D=5 Q=4",
             "loop through ring[0], ring[1]",
         ),
-        ("$_DFF_PP0_ C=2 D=3 R=4 Q=4", "loop through q"),
+        (
+            "$_DFF_PP0_ C=2 D=3 R=4 Q=4",
+            "reset of q depends on that register itself",
+        ),
         ("top clk=2 d=3 q=4", "module top contains itself"),
     ] {
         assert_refused(circuit(&netlist(&format!("{PORTS} {cells}"))), words);

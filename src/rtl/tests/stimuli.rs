@@ -82,6 +82,25 @@ fn a_falling_clock_and_a_dump_from_the_middle_of_a_run_are_followed() {
 }
 
 #[test]
+fn an_upset_that_ends_a_reset_does_not_bring_the_old_value_back() {
+    let cleared = netlist(
+        "input clk 2; input d 3; output q 4; wire clear 5; $_DFF_P_ C=2 D=3 Q=5; $_DFF_PP0_ C=2 D='1' R=5 Q=4",
+    );
+    let run = vcd(
+        &[("tb", "clk d q")],
+        "#0 0c 0d 0q #5 1c 1q #10 0c 1d #15 1c 0q #20 0c #25 1c",
+    );
+    let design = design(&cleared, &run, None, &Criteria::default()).unwrap();
+    let flips = [1, 2].map(|cycle| Flip { cycle, bits: 0..1 });
+    let fates =
+        chosen::settle_each(&design.bench, &flips.each_ref(), &JobControl::default()).unwrap();
+    assert_eq!(
+        [fates[0].outcome, fates[1].outcome],
+        [Outcome::Corrupt, Outcome::Masked]
+    );
+}
+
+#[test]
 fn an_output_counts_only_while_it_is_valid_and_known() {
     let count = |run: &str, observed| {
         failures(&register(&vcd(ALL, run), None, &criteria(&[observed], &[])).unwrap())
@@ -98,7 +117,7 @@ fn the_first_mismatch_is_named_unless_it_does_not_count() {
     let wrong = vcd(ALL, &RUN.replace("#5 1c 0q", "#5 1c"));
     assert_refused(
         register(&wrong, None, &Criteria::default()),
-        "q is 1'b0 in cycle 1, but the waveform has 1'b1 just before the time 15",
+        "q is 0 in cycle 1, but the waveform has 1 just before the time 15",
     );
     let strobed = register(&wrong, None, &criteria(&["q:valid"], &[])).unwrap();
     assert!(
@@ -132,6 +151,11 @@ fn a_stimulus_that_does_not_fit_is_refused_by_name() {
     assert_refused(
         register(&vcd(ALL, "#0 1c 0d 0r #5 0c"), None, usual),
         "tb.dut.clk has no active edge",
+    );
+    let paused = vcd(ALL, &RUN.replace("#20 0c", "#19 xc #20 0c"));
+    assert_refused(
+        register(&paused, None, usual),
+        "unknown from the time 19 on",
     );
     let twice = vcd(&[ALL[0], ("tb.twin", ALL[0].1)], RUN);
     assert_refused(register(&twice, None, usual), "could be at tb.dut, tb.twin");

@@ -9,6 +9,7 @@ use crate::report::soft_errors::campaign::ListedFault;
 use crate::workbench::action::{Action, FileAction};
 use crate::workbench::files::FilePurpose;
 use crate::workbench::widgets::form::Form;
+use crate::workbench::widgets::icon_button;
 
 const EXAMPLES: [&str; 2] = ["A moving average", "The same with TMR"];
 
@@ -34,9 +35,14 @@ fn files(form: &mut Form, sources: &mut Vec<PathBuf>, stimulus: &Path, actions: 
         }
         ui.weak("or drop files on the window");
     });
-    let mut names = Vec::from_iter(sources.iter().map(|path| path.display().to_string()));
-    form.removable_names(&mut names, |ui, name| file_name(ui, Path::new(name)));
-    sources.retain(|path| names.contains(&path.display().to_string()));
+    sources.retain(|path| {
+        form.row("", |ui| {
+            let label = format!("Remove {}", path.display());
+            let is_removed = icon_button(ui, egui_phosphor::regular::X, &label).clicked();
+            file_name(ui, path);
+            !is_removed
+        })
+    });
     form.row("Stimulus", |ui| {
         if ui.button("Choose a waveform…").clicked() {
             actions.push(FileAction::Pick(FilePurpose::Stimulus).into());
@@ -63,7 +69,7 @@ pub fn rows(form: &mut Form, setup: &mut DesignSetup, actions: &mut Vec<Action>)
             files(form, sources, stimulus, actions);
             is_complete = !sources.is_empty() && !stimulus.as_os_str().is_empty();
             let how = &mut setup.elaboration;
-            optional_text(form, "Top module", "found by itself", &mut how.top);
+            optional_text(form, "Top module", "the one that Yosys finds", &mut how.top);
             optional_text(
                 form,
                 "Scope",
@@ -90,7 +96,7 @@ pub fn rows(form: &mut Form, setup: &mut DesignSetup, actions: &mut Vec<Action>)
     form.section("What counts");
     form.values(
         "Outputs",
-        "all, or a list like data:valid, done",
+        "all outputs; or list some, like data:valid, done",
         &mut criteria.observed,
     );
     form.values("Alarms", "a list like error, !ok", &mut criteria.alarms);

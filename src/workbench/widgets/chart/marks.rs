@@ -148,7 +148,9 @@ pub fn paint_blocks(ui: &Ui, chart: &Chart, transform: &PlotTransform, colours: 
             painter.galley(place.min, galley, colours.text);
             continue;
         }
-        let rect = rect.expand2(egui::vec2(if rect.width() > 3.0 { -0.5 } else { 0.3 }, 0.0));
+        // Gaps would turn narrow blocks, and the rows of a map over time, into stripes.
+        let is_apart = rect.width() > 3.0 && (chart.scale.is_none() || chart.is_to_scale());
+        let rect = rect.expand2(egui::vec2(if is_apart { -0.5 } else { 0.3 }, 0.0));
         let colour = chart
             .scale
             .as_ref()
@@ -159,9 +161,9 @@ pub fn paint_blocks(ui: &Ui, chart: &Chart, transform: &PlotTransform, colours: 
         let ink = if series.mark == Mark::Blocks {
             painter.rect(
                 rect,
-                2.0,
+                if is_apart { 2.0 } else { 0.0 },
                 colour,
-                Stroke::new(if rect.width() > 3.0 { 0.5 } else { 0.0 }, colours.field),
+                Stroke::new(if is_apart { 0.5 } else { 0.0 }, colours.field),
                 StrokeKind::Inside,
             );
             colour_of(ink_on([colour.r(), colour.g(), colour.b()]))

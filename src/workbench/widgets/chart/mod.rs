@@ -78,8 +78,13 @@ fn plot(ui: &mut Ui, chart: &Chart, pans: bool) -> (Response, PlotTransform) {
                   bounds: (low, high),
                   ..
               }| {
-            // A label at the very end would be cut off.
-            axis.ticks(low, high - UNLABELLED_END * (high - low), room as usize)
+            // A label at the very end would be cut off. A category is never there.
+            let end = if axis.categories.is_empty() {
+                UNLABELLED_END
+            } else {
+                0.0
+            };
+            axis.ticks(low, high - end * (high - low), room as usize)
                 .into_iter()
                 .map(|value| GridMark {
                     value,
