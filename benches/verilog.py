@@ -82,7 +82,9 @@ class Verilated:
         variables = {self.place(register["name"])[1] for register in found["cores"][0]["registers"]}
         writable = "".join(f'public_flat_rw -module "*" -var "{name}"\n' for name in sorted(variables))
         (folder / "registers.vlt").write_text(f"`verilator_config\n{writable}")
-        flags = "--cc --exe --build -j 2 -O3 -Wno-fatal -Wno-lint -Wno-style --x-assign 0 --x-initial 0 --prefix Vdesign"
+        flags = (
+            "--cc --exe --build -j 2 -O3 -Wno-fatal -Wno-lint -Wno-style --x-assign 0 --x-initial 0 --prefix Vdesign"
+        )
         files = [folder / "registers.vlt", *arguments.sources, (ROOT / "benches/verilator_runs.cpp").resolve()]
         options = ["-MAKEFLAGS", "OPT_FAST=-O2", "--top-module", self.top, "--Mdir", str(folder)]
         subprocess.run(["verilator", *flags.split(), *options, *map(str, files)], check=True, stdout=subprocess.DEVNULL)
@@ -101,9 +103,9 @@ class Verilated:
 
     def place(self, register: str) -> tuple[str, str, str]:
         """Returns the scope, the variable and the word of a memory."""
-        *scopes, last = ["TOP", self.top, *register.split(".")]
+        scope, _, last = f"TOP.{self.top}.{register}".rpartition(".")
         variable, _, word = last.rstrip("]").partition("[")
-        return ".".join(scopes), variable, word or "-1"
+        return scope, variable, word or "-1"
 
     def outcomes(self, upsets: list[Upset]) -> list[str]:
         text = self.stimulus + "".join(f"{cycle} {' '.join(self.place(name))} {bit}\n" for cycle, name, bit in upsets)

@@ -145,9 +145,9 @@ impl Design {
         self.bench.step_cost() * f64::from(self.bench.cycles)
     }
 
-    /// Returns the size of a sample that is affordable if a quarter of the runs are alive at a time.
+    /// Returns the size of a sample that is affordable if one run in twenty is alive at a time.
     pub fn affordable_runs(&self) -> u64 {
-        (4.0 * LANES as f64 * AFFORDABLE / self.cost_of_a_block()) as u64
+        (20.0 * LANES as f64 * AFFORDABLE / self.cost_of_a_block()) as u64
     }
 
     pub fn gate_count(&self) -> usize {
