@@ -138,8 +138,11 @@ fn check_outputs(arguments: &Inject) -> Result<(), CommandError> {
             .try_for_each(|input| disk::protect(input, output))?;
         disk::check_writable(output)?;
     }
-    for (model, output) in arguments.into.iter().cycle().zip(exports) {
-        disk::protect(model, output)?;
+    // Only the model that is written may replace the one that is read.
+    if let Some(model) = &arguments.into {
+        exports
+            .clone()
+            .try_for_each(|export| disk::protect(model, export))?;
     }
     Ok(())
 }

@@ -61,7 +61,7 @@ fn read(path: &Path) -> Result<(Content, Option<String>), FileError> {
             &["this is a program; profile it with `steadycore inject`"],
         ));
     }
-    if is_design(path) && extension != "json" {
+    if is_design(path) && !is_netlist(path) {
         return Err(faults(
             path,
             &["this is a design; profile it with `steadycore inject`"],
@@ -96,6 +96,10 @@ fn read(path: &Path) -> Result<(Content, Option<String>), FileError> {
 /// Whether the file is named like Verilog or like a Yosys netlist.
 pub fn is_design(path: &Path) -> bool {
     DESIGN_EXTENSIONS.contains(&disk::extension(path).as_str())
+}
+
+pub fn is_netlist(path: &Path) -> bool {
+    disk::extension(path) == "json"
 }
 
 /// Whether the file is an ELF file, or is named like one.

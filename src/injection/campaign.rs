@@ -228,7 +228,7 @@ fn exhaust<T: Target>(
 }
 
 /// A stop discards the round in progress, because its quick runs alone would be a biased sample.
-/// Rounds grow with the work that is done, so at most a fifth of it is lost.
+/// Rounds grow with the work that is done, so beyond the smallest ones at most a fifth of it is lost.
 fn in_rounds<T: Target>(
     target: &T,
     selection: Selection,

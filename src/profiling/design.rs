@@ -8,8 +8,9 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 
 use crate::disk::{self, FileError};
+use crate::import::is_netlist;
 use crate::import::waveform::Waveform;
-use crate::injection::{Interruption, Outcome, Target, Upset};
+use crate::injection::{Interruption, Policy, Target, Upset};
 use crate::model::names;
 use crate::report::soft_errors::campaign::ListedFault;
 use crate::rtl::{
@@ -115,10 +116,6 @@ pub struct Trace {
     pub outcome: String,
     pub summary: String,
     pub vcd: String,
-}
-
-pub fn is_netlist(path: &Path) -> bool {
-    disk::extension(path) == "json"
 }
 
 impl DesignSetup {
@@ -250,20 +247,12 @@ impl DesignSetup {
                 });
             }
         }
-        let upset = Upset::new(
-            place,
-            register.width,
-            *bit,
-            adjacent_bits.clamp(1, 64),
-            *cycle,
-        );
+        let policy = Policy::default().with_adjacent_bits(adjacent_bits);
+        let upset = Upset::new(place, register.width, *bit, policy.adjacent_bits(), *cycle);
         let trials = design
             .run(&[vec![upset]], control)
             .map_err(|_: Interruption<_>| DesignError::Stopped)?;
-        let outcome = trials
-            .first()
-            .map_or(Outcome::Masked, |trial| trial.outcome)
-            .name();
+        let outcome = trials[0].outcome.name();
         let summary =
             format!("The run with an upset of bit {bit} of {name} in cycle {cycle} is {outcome}");
         Ok(Trace {

@@ -27,9 +27,7 @@ use crate::report::soft_errors::campaign::{Build, Measurement};
 use crate::search::control::JobControl;
 use crate::study::voltage::campaigns::{self, Profiles};
 use crate::workloads::Workload;
-pub use design::{
-    Definition, DesignError, DesignFiles, DesignSetup, Elaboration, Trace, is_netlist,
-};
+pub use design::{Definition, DesignError, DesignFiles, DesignSetup, Elaboration, Trace};
 use fault_list::FaultListError;
 pub use request::{Campaign, DEFAULT_INJECTIONS, Executable, Extent, ProgramFile, Source};
 pub use timing::TimedTask;

@@ -1,6 +1,6 @@
 //! Turns Verilog into a netlist with Yosys, in a way that keeps every register and its name.
 //!
-//! Yosys has no quoting that holds any text. So files are its arguments and no part of the script,
+//! A Yosys script cannot quote every text safely. So files are passed as arguments, outside the script,
 //! and each word in the script is checked to be a plain one.
 
 use std::ffi::OsString;

@@ -52,10 +52,10 @@ pub struct Circuit {
 }
 
 fn drivers(netlist: &Netlist) -> Result<Vec<Driver>, NetlistError> {
-    let inputs = netlist.inputs.iter().flat_map(|input| &input.nets);
-    let outside = inputs
-        .chain(&[LOW, HIGH])
-        .map(|&net| (net, Driver::Outside));
+    let outside = netlist
+        .input_nets()
+        .chain([LOW, HIGH])
+        .map(|net| (net, Driver::Outside));
     let gates = netlist.gates.iter().enumerate();
     let flip_flops = netlist.flip_flops.iter().enumerate();
     let all = outside
@@ -76,6 +76,7 @@ fn drivers(netlist: &Netlist) -> Result<Vec<Driver>, NetlistError> {
 impl Circuit {
     pub fn new(file: &NetlistFile, top: Option<&str>) -> Result<Self, NetlistError> {
         let mut netlist = Netlist::of(file, top)?;
+        // Naming the registers would hide a second flip-flop on one net, so this check comes first.
         drivers(&netlist)?;
         let (registers, order) = registers(&netlist);
         if registers.is_empty() {
@@ -89,7 +90,7 @@ impl Circuit {
         let mut literals = vec![None; netlist.net_count];
         literals[LOW as usize] = Some(Literal::FALSE);
         literals[HIGH as usize] = Some(Literal::TRUE);
-        for &net in netlist.inputs.iter().flat_map(|input| &input.nets) {
+        for net in netlist.input_nets() {
             literals[net as usize] = Some(*sources.push_mut(graph.source()));
         }
         let mut circuit = Self {
@@ -120,11 +121,7 @@ impl Circuit {
     }
 
     pub(super) fn input_bits(&self) -> usize {
-        self.netlist
-            .inputs
-            .iter()
-            .map(|input| input.nets.len())
-            .sum()
+        self.netlist.input_nets().count()
     }
 
     /// The number of sources that the stimulus sets in each cycle.
@@ -161,8 +158,7 @@ impl Circuit {
     }
 
     pub(super) fn input_net(&self, bit: usize) -> Net {
-        let mut nets = self.netlist.inputs.iter().flat_map(|input| &input.nets);
-        nets.nth(bit).copied().unwrap_or(LOW)
+        self.netlist.input_nets().nth(bit).unwrap_or(LOW)
     }
 
     /// A net that nothing drives is 0.

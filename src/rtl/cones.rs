@@ -24,8 +24,9 @@ pub struct Effects {
     pub shows: Lanes,
     /// It changes another flip-flop.
     pub spreads: Lanes,
-    /// One of its own flip-flops is overwritten, and one stays wrong.
+    /// At least one of its own flip-flops is overwritten.
     pub shrinks: Lanes,
+    /// At least one of its own flip-flops stays wrong.
     pub remains: Lanes,
 }
 
@@ -215,7 +216,7 @@ impl Cones {
     pub fn exposed_cycles(&self, bench: &Bench, control: &JobControl) -> Result<Vec<u64>, Stopped> {
         let upsets = Vec::from_iter((0..bench.bits as u32).map(|bit| bit..bit + 1));
         let mut exposed = vec![0; bench.bits];
-        // Whether the next event after the window makes the upset visible.
+        // This says whether the next event after the window makes the upset visible.
         let mut is_seen_later = vec![false; bench.bits];
         for first in (0..bench.cycles).step_by(LANES).rev() {
             control.report(

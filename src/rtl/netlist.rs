@@ -95,6 +95,10 @@ impl Netlist {
         }
     }
 
+    pub fn input_nets(&self) -> impl Iterator<Item = Net> {
+        self.inputs.iter().flat_map(|input| &input.nets).copied()
+    }
+
     /// Returns the name that the user has given to a net, if there is one.
     pub fn name_of(&self, net: Net) -> Option<String> {
         let wires = self.wires.iter().chain(&self.inputs).chain(&self.outputs);

@@ -237,12 +237,15 @@ fn review(
     }
     let remarks = [
         (
-            "Not in the waveform, and so not checked against it",
+            "These signals are not in the waveform, so they were not checked against it",
             unchecked,
         ),
-        ("Never both valid and known, and so never compared", idle),
         (
-            "Unlike the waveform, though only where they do not count",
+            "These signals are never both valid and known, so they were never compared",
+            idle,
+        ),
+        (
+            "These signals differ from the waveform, but only where they do not count",
             differing,
         ),
     ];

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::StimulusError;
-use super::circuit::{Circuit, InputLevel};
+use super::circuit::{Circuit, Pulse};
 use super::rows::Rows;
 use super::scope::{self, Scope};
 use super::watch::Watch;
@@ -17,6 +17,9 @@ const MAX_BIT_CYCLES: u64 = if cfg!(target_arch = "wasm32") {
 } else {
     1 << 33
 };
+
+/// This allows for the time of a cycle, and for the padding of its rows.
+const OTHER_BITS_PER_CYCLE: usize = 512;
 
 pub struct Stimulus {
     pub scope: String,
@@ -52,17 +55,17 @@ impl Sampler<'_> {
         self.columns - bits..self.columns
     }
 
-    /// Calls `edge` with its time, the columns just before it, and whether each of `levels` has come
+    /// Calls `edge` with its time, the columns just before it, and whether each pulse has come
     /// since the edge before. It ends when `edge` returns false.
     fn edges(
         &self,
-        clock: InputLevel,
-        levels: &[InputLevel],
+        circuit: &Circuit,
         mut edge: impl FnMut(u64, &[Option<bool>], &[bool]) -> bool,
     ) -> Result<(), StimulusError> {
+        let Circuit { clock, pulses, .. } = circuit;
         let mut before = vec![None; self.columns];
         let mut now = before.clone();
-        let mut has_come = vec![false; levels.len()];
+        let mut has_come = vec![false; pulses.len()];
         let wanted = Vec::from_iter(self.places.keys().copied());
         let places = Vec::from_iter(self.places.values());
         let (mut has_begun, mut unknown_since, mut gap) = (false, None, None);
@@ -85,7 +88,7 @@ impl Sampler<'_> {
             }
             has_begun |= is_edge;
             let goes_on = !is_edge || edge(time, &before, &has_come);
-            for (input, has_come) in levels.iter().zip(&mut has_come) {
+            for (Pulse { input, .. }, has_come) in pulses.iter().zip(&mut has_come) {
                 *has_come = (*has_come && !is_edge) || now[input.bit] == Some(input.level);
             }
             apply(&mut before);
@@ -134,12 +137,12 @@ impl Stimulus {
             first_state,
             notes: Vec::new(),
         };
-        let bits_per_cycle = 512 + circuit.bits() + input_bits + 4 * watch.nets.len();
+        let bits_per_cycle =
+            OTHER_BITS_PER_CYCLE + circuit.bits() + input_bits + 4 * watch.nets.len();
         let max_cycles = (MAX_BIT_CYCLES / bits_per_cycle as u64) as usize;
-        let levels = Vec::from_iter(circuit.pulses.iter().map(|pulse| pulse.input));
         let mut last_inputs = Vec::new();
         let mut was_unknown = vec![false; input_bits];
-        ports.edges(circuit.clock, &levels, |time, row, pulses| {
+        ports.edges(circuit, |time, row, pulses| {
             let (inputs, watched) = row.split_at(input_bits);
             if !stimulus.times.is_empty() {
                 last_inputs.extend(pulses);
@@ -195,8 +198,7 @@ fn first_state(
         sampler.add(signal.ok().flatten(), register.bits.len());
     }
     let mut state = circuit.first_state();
-    let levels = Vec::from_iter(circuit.pulses.iter().map(|pulse| pulse.input));
-    sampler.edges(circuit.clock, &levels, |_, row, pulses| {
+    sampler.edges(circuit, |_, row, pulses| {
         let come = circuit
             .pulses
             .iter()

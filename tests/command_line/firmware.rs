@@ -1,15 +1,9 @@
 //! Injection into compiled programs.
 
-use serde_json::Value;
-
-use crate::program::{json, run, scratch};
+use crate::program::{json, number, run, scratch};
 
 const PLAIN: &str = "examples/firmware/filter.elf";
 const CHECKED: &str = "examples/firmware/filter-checked.elf";
-
-fn number(value: &Value) -> f64 {
-    value.as_f64().unwrap()
-}
 
 #[test]
 fn a_programs_profile_is_the_same_on_any_threads_and_feeds_the_mission_figure() {

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::program::{json, run, scratch};
+use crate::program::{json, number, run, scratch};
 
 fn seam(name: &str) -> String {
     format!("tests/cases/seams/{name}.ron")
@@ -10,10 +10,6 @@ fn seam(name: &str) -> String {
 
 fn evaluated(name: &str) -> Value {
     json(&["evaluate", &seam(name)])
-}
-
-fn number(value: &Value) -> f64 {
-    value.as_f64().unwrap()
 }
 
 fn years(design: &Value) -> f64 {

@@ -32,6 +32,10 @@ pub fn json(arguments: &[&str]) -> Value {
     serde_json::from_str(&run.out).unwrap()
 }
 
+pub fn number(value: &Value) -> f64 {
+    value.as_f64().unwrap()
+}
+
 /// Returns a scratch folder, and a path inside it whose name has a space and an accent.
 pub fn scratch(name: &str) -> (tempfile::TempDir, String) {
     let folder = tempfile::tempdir().unwrap();

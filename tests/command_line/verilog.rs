@@ -6,7 +6,7 @@ use std::process::Command;
 
 use serde_json::{Value, json};
 
-use crate::program::{json, run, scratch};
+use crate::program::{json, number, run, scratch};
 
 const PLAIN: &str = "examples/rtl/averager.json";
 const TMR: &str = "examples/rtl/averager-tmr.json";
@@ -31,10 +31,6 @@ fn register<'a>(found: &'a Value, name: &str) -> &'a Value {
         .iter()
         .find(|register| register["name"] == name)
         .unwrap()
-}
-
-fn number(value: &Value) -> f64 {
-    value.as_f64().unwrap()
 }
 
 #[track_caller]

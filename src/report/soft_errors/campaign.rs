@@ -46,6 +46,10 @@ pub(super) fn count(count: u64) -> Cell {
     Cell::number(count as f64, amount)
 }
 
+pub(super) fn note_on_omitted_rows(max_rows: usize, all: usize) -> Option<String> {
+    (all > max_rows).then(|| format!("These are the worst {max_rows} of {all}; --json gives all."))
+}
+
 /// Writes a count of bit-cycles in full if it is exact, and otherwise with three digits.
 fn bit_cycles(failing: Option<FailingBitCycles>) -> Cell {
     let is_exact = failing.is_some_and(|failing| failing.interval.0 == failing.interval.1);
@@ -286,12 +290,9 @@ impl Measurement {
         table
             .notes
             .push("An upset counts for the instruction that first reads it.".to_owned());
-        if sites.len() > max_rows {
-            (table.notes).push(format!(
-                "These are the worst {max_rows} of {}; --json gives all.",
-                sites.len()
-            ));
-        }
+        table
+            .notes
+            .extend(note_on_omitted_rows(max_rows, sites.len()));
         Some(table)
     }
 

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use serde::{Deserialize, Serialize};
 
-use super::campaign::{ListedFault, Measurement, count};
+use super::campaign::{ListedFault, Measurement, count, note_on_omitted_rows};
 use crate::injection::{Details, Outcomes, RegisterReport, Selection, Tally};
 use crate::report::chart::{Axis, Block, Chart, ColourScale, Mark, Series};
 use crate::report::numbers::percent;
@@ -96,12 +96,9 @@ impl Measurement {
                 tally.outcomes,
             ));
         }
-        if bits.len() > max_rows {
-            (table.notes).push(format!(
-                "These are the worst {max_rows} of {}; --json gives all.",
-                bits.len()
-            ));
-        }
+        table
+            .notes
+            .extend(note_on_omitted_rows(max_rows, bits.len()));
         Some(table)
     }
 

@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use super::Workbench;
-use crate::import::is_design;
 use crate::import::waveform::is_waveform;
-use crate::profiling::{DesignFiles, DesignSetup, Source, Trace, is_netlist};
+use crate::import::{is_design, is_netlist};
+use crate::profiling::{DesignFiles, DesignSetup, Source, Trace};
 use crate::report::soft_errors::campaign::ListedFault;
 use crate::workbench::dialogs::Dialog;
 use crate::workbench::job_requests::{JobError, ProfileRequest};
@@ -36,7 +36,7 @@ impl Workbench {
                 stimulus: PathBuf::new(),
             }));
         };
-        // A netlist is a whole design, so it takes the place of the other files, and they take its.
+        // A netlist is a whole design, so it never shares the list with another file.
         sources.retain(|known| !is_netlist(known) && !is_netlist(&path));
         if !sources.contains(&path) {
             sources.push(path);

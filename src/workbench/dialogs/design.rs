@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use egui::{Label, Ui};
 
-use crate::profiling::{DesignFiles, DesignSetup, is_netlist};
+use crate::import::is_netlist;
+use crate::profiling::{DesignFiles, DesignSetup};
 use crate::report::soft_errors::campaign::ListedFault;
 use crate::workbench::action::{Action, FileAction};
 use crate::workbench::files::FilePurpose;
