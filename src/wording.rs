@@ -1,4 +1,4 @@
-//! Turns the clauses of error messages into sentences.
+//! Small helpers for text that people read: sentences, lists and the order of names.
 
 /// The text with a capital first letter.
 pub fn capitalized(text: &str) -> String {
@@ -31,4 +31,13 @@ pub fn no_font_for(character: char) -> String {
         "No font was found for some characters, such as U+{:04X}; {remedy}.",
         u32::from(character)
     )
+}
+
+/// Sorts `word[2]` before `word[10]`.
+pub fn natural_key(name: &str) -> Vec<(usize, Vec<u8>)> {
+    let parts = name
+        .as_bytes()
+        .chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
+    let digits = |part: &[u8]| part.iter().filter(|byte| byte.is_ascii_digit()).count();
+    parts.map(|part| (digits(part), part.to_vec())).collect()
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::lifetime::{ChipModel, LifeEstimate};
 use super::mission::MissionFigures;
 use super::redundancy::EvaluatedAllocation;
+use super::safety::Fmeda;
 use super::schedule::CheckedSchedule;
 use super::soft_error::ProfiledCore;
 use super::survival::ServiceLife;
@@ -167,6 +168,19 @@ impl Assessment {
 
     pub fn allocation_result(&self) -> Result<&Arc<EvaluatedAllocation>, Unavailable> {
         self.allocation().ok_or(Unavailable::InvalidPlatform)
+    }
+
+    /// The hardware with its failure modes.
+    pub fn safety_result(&self) -> Result<(&EvaluatedAllocation, &Fmeda), Unavailable> {
+        let hardware = self.allocation_result()?;
+        Ok((
+            hardware,
+            hardware
+                .figures
+                .safety
+                .as_ref()
+                .ok_or(Unavailable::NoSafety)?,
+        ))
     }
 
     pub fn schedule_result(&self) -> Result<&CheckedSchedule, Unavailable> {

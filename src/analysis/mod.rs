@@ -8,6 +8,7 @@ mod metric;
 pub mod mission;
 pub mod redundancy;
 mod requirement;
+pub mod safety;
 pub mod schedule;
 pub mod soft_error;
 pub mod survival;

@@ -2,10 +2,11 @@
 
 use super::redundancy::EvaluatedAllocation;
 use super::redundancy::functions::ROUNDING_ALLOWANCE;
+use super::safety::Goal;
 use super::schedule::{ScheduleRisk, StateBudget};
 use super::{Evaluation, Metric};
 use crate::model::amount::hazard_of_reliability;
-use crate::model::{AREA, POWER, with_ids};
+use crate::model::{AREA, Asil, POWER, with_ids};
 use crate::probability::Probability;
 
 /// A floorplan is rounded to 0.1 µm, so a die may exceed its parts' area by this ratio.
@@ -31,6 +32,7 @@ pub enum Requirement {
     HardenedBits,
     /// The subsystem must fit the block that it is pinned to.
     PinnedBlock(String),
+    Safety(Asil, Goal),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -90,7 +92,19 @@ impl EvaluatedAllocation {
             Some(self.figures.total.hazard)
         }));
         unmet.extend(self.unmet_by_functions());
+        unmet.extend(self.unmet_safety_goals());
         unmet
+    }
+
+    fn unmet_safety_goals(&self) -> Vec<Unmet> {
+        let Some((asil, fmeda)) = self.platform.asil().zip(self.figures.safety.as_ref()) else {
+            return Vec::new();
+        };
+        let unmet = |goal| {
+            let figure = fmeda.metrics.figure(goal)?;
+            Some(Requirement::Safety(asil, goal).missed_with(figure, goal.bound(asil)))
+        };
+        fmeda.metrics.missed(asil).filter_map(unmet).collect()
     }
 
     /// Compares whole ticks, so that 0.1 + 0.2 meets a limit of 0.3.
@@ -145,11 +159,10 @@ impl Evaluation {
             unmet.push(Requirement::ServiceLife.missed_with(years, target));
         }
         self.add_unmet_by_application(&mut unmet);
-        unmet.extend(
-            self.allocation
-                .iter()
-                .flat_map(|allocation| allocation.unmet_by_functions()),
-        );
+        if let Some(hardware) = &self.allocation {
+            unmet.extend(hardware.unmet_by_functions());
+            unmet.extend(hardware.unmet_safety_goals());
+        }
         self.add_unmet_by_subsystems(&mut unmet);
         unmet
     }

@@ -50,6 +50,8 @@ pub enum Unavailable {
     NoGroups,
     #[error("Nothing is repaired; give a subsystem repair_hours.")]
     NoRepair,
+    #[error("The model states no failure modes and no ASIL; add either, or import an FMEDA sheet.")]
+    NoSafety,
 }
 
 impl From<MissingInput> for Unavailable {

@@ -7,8 +7,8 @@ use clap::{Args, Parser, Subcommand, value_parser};
 
 use super::inject_arguments::Inject;
 use super::values::lock;
-use super::values::{column, figure, kind, limit, shard, sweep};
-use crate::model::{Kind, Lock, Objective};
+use super::values::{asil, column, figure, kind, limit, shard, sweep};
+use crate::model::{Asil, Kind, Lock, Objective};
 use crate::model::{Range, Scheme};
 use crate::study::redundancy::uncertainty::DEFAULT_SAMPLES;
 use crate::study::views::item_names;
@@ -20,6 +20,7 @@ const EXAMPLES: &str = "Examples:
   steadycore optimize platform.ron --limit cost=750 --export best.ron
   steadycore optimize platform.ron --target 0.99 --limit cost=none --json
   steadycore optimize platform.ron --study schedule --limit failure_per_hour=1e-8
+  steadycore optimize platform.ron --asil D --export best.ron
   steadycore inject firmware.elf --into platform.ron --on CPU -o profiled.ron
   steadycore import run.vcd --into platform.ron -o profiled.ron
   steadycore report best.ron -o report.html
@@ -51,12 +52,12 @@ pub enum Command {
     Evaluate(Evaluate),
     /// Search for the best designs
     Optimize(Optimize),
-    /// Turn components or campaign counts (CSV, .xlsx, .ods), an application (TGFF, OpenDSE XML), a fault tree
+    /// Turn components, an FMEDA or campaign counts (CSV, .xlsx, .ods), an application (TGFF, OpenDSE XML), a fault tree
     /// (Open-PSA XML), HotSpot files (.flp, .ptrace, .config) or a waveform (VCD, FST) into a
     /// model, or add them to one
     Import(Import),
-    /// Inject upsets into a RISC-V program, a SystemC or C++ model or a built-in workload, and give
-    /// its cores' profiles
+    /// Inject upsets into a RISC-V program, a Verilog design, a SystemC or C++ model or a built-in
+    /// workload, and give its cores' profiles
     Inject(Box<Inject>),
     /// Write the header that lets a SystemC or C++ model take upsets
     Header {
@@ -79,7 +80,7 @@ pub enum Command {
     /// Write one self-contained HTML page about a model's current design
     Report(Report),
     /// Write one item of the report: a table as CSV, a chart as SVG or PNG, the diagram as SVG,
-    /// statements as .txt, the floorplan as .flp, or the fault tree as .xml
+    /// statements as .txt, the floorplan as .flp, the fault tree as .xml, or the FMEDA as .xlsx
     Export {
         #[command(flatten)]
         report: Report,
@@ -93,7 +94,8 @@ pub enum Command {
 #[derive(Args)]
 pub struct Evaluate {
     pub model: PathBuf,
-    /// Also sample the failure rates, for an uncertainty interval and a tornado ranking
+    /// Also sample the failure rates, for an uncertainty interval and a tornado ranking; --error-factor
+    /// implies this
     #[arg(long)]
     pub uncertainty: bool,
     /// Give only the probability of failure, with no MTTF, importance or cut sets
@@ -108,8 +110,8 @@ pub struct Evaluate {
 
 #[derive(Args)]
 pub struct Sampling {
-    /// The error factor of components that state none; implies --uncertainty [default: the model's,
-    /// or 3]
+    /// The error factor of components that state none, for the uncertainty analysis [default: the
+    /// model's, or 3]
     #[arg(long, value_name = "FACTOR", value_parser = |text: &str| figure(text, Range::AtLeastOne))]
     pub error_factor: Option<f64>,
     /// How many sets of failure rates to draw
@@ -128,6 +130,9 @@ pub struct Sampling {
     pub seconds: Option<f64>,
 }
 
+/// Written as `Option<Asil>`, the flag's type would tell clap that the value may be left out.
+type AskedAsil = Option<Asil>;
+
 #[derive(Args)]
 pub struct Optimize {
     pub model: PathBuf,
@@ -136,8 +141,8 @@ pub struct Optimize {
     study: Option<StudyRef>,
     #[arg(long, value_enum, default_value_t)]
     pub method: Method,
-    /// Bound a resource, in place of the model's limit; NAME=none lifts it. For a schedule, NAME is
-    /// failure_per_hour
+    /// Bound a resource, in place of the model's limit; NAME=none lifts it. For a schedule, NAME may
+    /// also be failure_per_hour
     #[arg(long = "limit", value_name = "NAME=VALUE", value_parser = limit)]
     pub limits: Vec<(String, Option<f64>)>,
     /// The mission reliability to reach; the redundancy and system studies then find the least cost
@@ -147,6 +152,10 @@ pub struct Optimize {
         value_parser = |text: &str| figure(text, Range::Probability)
     )]
     pub target: Option<f64>,
+    /// The safety level to reach, in place of the model's; none lifts it. The redundancy and system
+    /// studies then find the least cost
+    #[arg(long, value_name = "B|C|D|none", value_parser = asil)]
+    pub asil: Option<AskedAsil>,
     /// The MTTF to reach; the lifetime study then finds the least area
     #[arg(long, value_name = "YEARS", value_parser = |text: &str| figure(text, Range::Positive))]
     pub mttf_years: Option<f64>,

@@ -13,7 +13,7 @@ use crate::report::{json, printable};
 
 pub fn check(path: &Path, wants_json: bool) -> Result<Output, CommandError> {
     let source = ModelSource::read(path).map_err(|error| {
-        let mut problem = json!({"severity": "error", "message": error.to_string()});
+        let mut problem = json!({"severity": "error", "message": error.to_string(), "line": null});
         if let FileError::Syntax(_, place) = &error {
             problem = json::joined(problem, json!({"line": place.line, "column": place.column}));
         }

@@ -17,7 +17,9 @@ use crate::report::redundancy::uncertainty::{interval, swings};
 use crate::report::table::{Cell, Table};
 use crate::search::control::JobControl;
 use crate::study::redundancy::uncertainty::assess;
-use crate::study::views::{MISSION_TABLES, UPGRADES_TABLE, evaluation_json, printed_tables};
+use crate::study::views::{
+    MISSION_TABLES, SAFETY_TABLES, UPGRADES_TABLE, evaluation_json, printed_tables,
+};
 use crate::study::{STUDIES, StudyRef};
 
 pub fn evaluate(arguments: &Evaluate, wants_json: bool) -> Result<Output, CommandError> {
@@ -84,6 +86,7 @@ fn all_figures(
     } else if let Some(last) = tables.last_mut() {
         last.notes.push(format!("`steadycore export MODEL {UPGRADES_TABLE}` lists the best next upgrades, which take longer."));
     }
+    tables.extend(printed_tables(&assessment, SAFETY_TABLES));
     tables.extend(tables_of(&STUDIES[0]));
     if let Some(uncertainty) = &uncertainty {
         tables.extend([interval(uncertainty), swings(platform, uncertainty)]);

@@ -16,6 +16,7 @@ use crate::firmware::{self, FirmwareError, Options, Part};
 use crate::formats::model_file;
 use crate::import::{is_design, is_program};
 use crate::model::{Model, names};
+use crate::profiling::failure_mode::ModePlace;
 use crate::profiling::{
     self, Campaign, CampaignError, DEFAULT_INJECTIONS, Executable, Extent, ProgramFile, Source,
     TimedTask,
@@ -51,6 +52,13 @@ pub fn inject(arguments: &Inject, wants_json: bool) -> Result<Output, CommandErr
         return Ok(exported);
     }
     let (mut model, base_text) = base_model(arguments.into.as_deref())?;
+    let mode = arguments
+        .failure_mode
+        .as_ref()
+        .map(|name| ModePlace::find(&model, name));
+    let mode = mode
+        .transpose()
+        .map_err(|error| CommandError::bad_input(format!("--failure-mode: {error}")))?;
     let first = campaign_of(source, arguments, &model)?;
     let campaigns = with_other_builds(first, &arguments.firmware.compare)?;
     let measurements = progress::watch(arguments.seconds, |control| run_all(&campaigns, control));
@@ -62,7 +70,20 @@ pub fn inject(arguments: &Inject, wants_json: bool) -> Result<Output, CommandErr
         _ => error.into(),
     })?;
     let (campaign, measurement) = (&campaigns[0], &measurements[0]);
-    let mut notes = campaign.result(measurement).add_to(&mut model);
+    let result = campaign.result(measurement);
+    let mut notes = match (mode, &result.counts) {
+        (None, _) => result.add_to(&mut model),
+        (Some(mode), Some(counts)) => [
+            measurement.notes.clone(),
+            vec![mode.take_shares(&mut model, counts)],
+        ]
+        .concat(),
+        (Some(_), None) => {
+            return Err(CommandError::bad_input(
+                "--failure-mode: no run with an upset was made; raise --injections or --seconds",
+            ));
+        }
+    };
     let mut builds = Vec::new();
     if campaigns.len() > 1 {
         for (other, measured) in campaigns.iter().zip(&measurements) {

@@ -62,6 +62,10 @@ pub struct Inject {
     /// like the core, or for a program or a design the only one]
     #[arg(long = "on", value_name = "NAME", requires = "into")]
     pub hosts: Vec<String>,
+    /// Give this transient failure mode the masked and the detected share, instead of giving a
+    /// processor the profile
+    #[arg(long, value_name = "[COMPONENT/]MODE", requires = "into", conflicts_with_all = ["faults", "rate", "hosts", "task"])]
+    pub failure_mode: Option<String>,
     /// The model file to write
     #[arg(short, long, value_name = "OUT.ron")]
     pub output: Option<PathBuf>,
@@ -186,7 +190,7 @@ pub struct FirmwareFlags {
 #[command(next_help_heading = "For a SystemC or C++ model")]
 pub struct ExecutableFlags {
     /// Run a model that is built with the header of `steadycore header`
-    #[arg(long, value_name = "MODEL")]
+    #[arg(long, value_name = "PROGRAM")]
     pub exec: Option<PathBuf>,
     /// The most time of one run
     #[arg(

@@ -10,6 +10,7 @@ use crate::model::{AREA, Model, POWER, names, switch};
 use crate::probability::Probability;
 use crate::report::mission::words;
 use crate::report::numbers::probability;
+use crate::report::safety;
 use crate::study::{
     Description, Front, FrontView, Limit, NoteKind, STUDIES, Settings, StudyRef, Target,
 };
@@ -106,6 +107,7 @@ pub fn apply_flags(
     model.lifetime.target_mttf_years = arguments.mttf_years.or(model.lifetime.target_mttf_years);
     model.application.scheme = arguments.scheme.unwrap_or(model.application.scheme);
     model.target = arguments.target.or(model.target);
+    model.safety.asil = arguments.asil.unwrap_or(model.safety.asil);
     apply_locks_and_objectives(model, arguments)?;
     let mut offered = model.resource_names();
     if arguments.study().description().takes_scheme {
@@ -175,6 +177,7 @@ fn apply_locks_and_objectives(model: &mut Model, arguments: &Optimize) -> Result
 /// Whether it takes an evaluation to know that the best design meets the bounds of the flags.
 pub fn may_miss_a_flag(front: &Front, arguments: &Optimize) -> bool {
     let has_bound = arguments.target.is_some()
+        || arguments.asil.is_some()
         || arguments.mttf_years.is_some()
         || !arguments.limits.is_empty()
         || arguments.sweep.is_some();
@@ -200,6 +203,7 @@ pub fn missed_flag(best: &Assessment, view: FrontView, arguments: &Optimize) -> 
     };
     let is_flagged = |unmet: &&Unmet| match &unmet.requirement {
         Requirement::Target => arguments.target.is_some(),
+        Requirement::Safety(..) => arguments.asil.is_some(),
         Requirement::ServiceLife => arguments.mttf_years.is_some(),
         Requirement::FailurePerHour(None) => is_limited(Limit::FailurePerHour.name()),
         Requirement::Limit(resource) => is_limited(resource),
@@ -215,6 +219,18 @@ pub fn missed_flag(best: &Assessment, view: FrontView, arguments: &Optimize) -> 
             probability(risk.probability().fails),
             probability(risk.permanent_probability().fails)
         ),
+        Requirement::Safety(_, goal) => {
+            let hardware = nearest.allocation.as_ref()?;
+            format!(
+                "The nearest has {}, {}",
+                safety::words::figure(goal, missed.figures?[0]),
+                safety::words::worst_row(
+                    &hardware.platform,
+                    hardware.figures.safety.as_ref()?,
+                    goal
+                )?
+            )
+        }
         Requirement::ServiceLife => {
             format!("The nearest lives {} years", at_most(missed.figures?[0]))
         }

@@ -7,7 +7,7 @@ use clap::builder::PossibleValue;
 use crate::firmware::Part;
 use crate::formats::component_table::SKIP;
 use crate::formats::number::read_typed;
-use crate::model::{Kind, Lock, Objective, Range, Scheme};
+use crate::model::{Asil, Kind, Lock, Objective, Range, Scheme};
 use crate::study::{Method, STUDIES, StudyRef};
 use crate::workloads::Workload;
 
@@ -205,4 +205,13 @@ pub fn shard(text: &str) -> anyhow::Result<(u32, u32)> {
         .filter(|&(index, count)| index <= count && (1..=100_000).contains(&count))
         .context("write it as I/N with I at most N, and N at most 100000, such as 2/8")?;
     Ok(((index + count - 1) % count, count))
+}
+
+pub fn asil(text: &str) -> Result<Option<Asil>, &'static str> {
+    if text.eq_ignore_ascii_case("none") {
+        return Ok(None);
+    }
+    let asil = Asil::named(text)
+        .ok_or("write B, C or D, as the lower levels set no goals for the metrics, or none")?;
+    Ok(Some(asil))
 }

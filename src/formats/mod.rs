@@ -6,6 +6,7 @@ pub mod campaign_table;
 pub mod component_table;
 pub mod examples;
 mod file_types;
+pub mod fmeda_table;
 pub mod hotspot;
 pub mod imported;
 pub mod model_file;

@@ -15,7 +15,9 @@ use crate::formats::component_table::TableChoices;
 use crate::formats::imported::ImportDefaults;
 use crate::formats::sheet::{self, Sheet};
 use crate::formats::text::Decoded;
-use crate::formats::{campaign_table, component_table, open_psa, opendse, tgff, workbook};
+use crate::formats::{
+    campaign_table, component_table, fmeda_table, open_psa, opendse, tgff, workbook,
+};
 use crate::model::{Model, validate};
 use default_platform::default_platform;
 
@@ -124,7 +126,12 @@ fn faults(path: &Path, errors: &[impl ToString]) -> FileError {
 #[cfg(feature = "workbench")]
 pub fn component_sheets(path: &Path) -> Option<Vec<Sheet>> {
     match read(path).ok()?.0 {
-        Content::Table(sheets) if campaign_table::listing(&sheets).is_none() => Some(sheets),
+        Content::Table(sheets)
+            if campaign_table::listing(&sheets).is_none()
+                && fmeda_table::layouts(&sheets, &TableChoices::default()).is_empty() =>
+        {
+            Some(sheets)
+        }
         _ => None,
     }
 }
@@ -142,6 +149,11 @@ pub fn import(path: &Path, into: &Model, options: &ImportOptions) -> Result<Impo
             return Ok(Imported { model, notes });
         }
         Content::Table(sheets) => {
+            if let [first, others @ ..] = &fmeda_table::layouts(&sheets, &options.table)[..] {
+                let read = fmeda_table::merge_into(first, others, &mut model);
+                notes.extend(read.map_err(|errors| faults(path, &errors))?);
+                return Ok(finished(Imported { model, notes }, path, into));
+            }
             match campaign_table::listing(&sheets) {
                 Some(listing) => campaign_table::merge_into(&listing, &mut model, &mut notes)
                     .map_err(|errors| faults(path, &errors))?,

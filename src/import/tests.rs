@@ -18,7 +18,7 @@ use crate::search::control::JobControl;
 use crate::study::{FrontView, STUDIES, SearchContext, Settings, exported, record_problems, views};
 use crate::testing::{mutated, mutation_count};
 
-const SAMPLES: [&str; 18] = [
+const SAMPLES: [&str; 21] = [
     "models/safety-controller.ron",
     "tests/cases/wear-out.ron",
     "tests/cases/mc-registers.ron",
@@ -27,6 +27,9 @@ const SAMPLES: [&str; 18] = [
     "tests/formats/1/voltage-results.ron",
     "tests/formats/1/components.csv",
     "tests/formats/2/system-results.ron",
+    "tests/formats/2/safety.ron",
+    "tests/cases/safety/lockstep.csv",
+    "tests/cases/safety/as-written.csv",
     "tests/cases/campaign.csv",
     "tests/cases/counter.vcd",
     "tests/cases/quirks.tgff",

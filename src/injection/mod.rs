@@ -33,6 +33,7 @@
 
 mod campaign;
 mod details;
+mod evidence;
 mod findings;
 mod instrumented;
 mod machine;
@@ -44,6 +45,7 @@ mod tests;
 pub(crate) use campaign::{Plan, inject};
 pub use campaign::{Policy, campaign};
 pub(crate) use details::{Details, Tally};
+pub(crate) use evidence::Evidence;
 pub(crate) use findings::{FailingBitCycles, Findings, Selection};
 pub(crate) use instrumented::Instrumented;
 #[cfg(any(test, feature = "benchmarks"))]

@@ -1,10 +1,11 @@
 //! The component library: what can be put into a subsystem.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{CoreUnit, Level};
+use super::{CoreUnit, FailureMode, Level};
 
 pub const COST: &str = "cost";
 pub const AREA: &str = "area_mm2";
@@ -158,7 +159,7 @@ pub struct Component {
     pub idle_power_w: f64,
     /// The amounts of further resources that the user has named, such as weight.
     pub uses: BTreeMap<String, f64>,
-    /// The share of the hazard that a retry could remove.
+    /// The share of the hazard that a retry could remove. Analyses read [`Self::upset_share`].
     pub transient_share: f64,
     /// The share of the transient faults that no code corrects and no vote hides.
     pub multi_bit_share: f64,
@@ -185,6 +186,8 @@ pub struct Component {
     pub capacitance_farads: Option<f64>,
     /// The memory subsystem that holds this software.
     pub stored_in: Option<String>,
+    /// The list is shared because every edit copies the model.
+    pub failure_modes: Arc<Vec<FailureMode>>,
     pub note: String,
 }
 
@@ -216,6 +219,7 @@ impl Component {
             levels: Vec::new(),
             capacitance_farads: None,
             stored_in: None,
+            failure_modes: Arc::default(),
             note: String::new(),
         }
     }

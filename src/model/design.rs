@@ -15,6 +15,8 @@ pub struct SubsystemOption {
     pub strategy: StrategyId,
     pub components: Vec<ComponentId>,
     pub software: Vec<ComponentId>,
+    /// The indices of all the mechanisms that are fitted, in rising order.
+    pub mechanisms: Vec<usize>,
 }
 
 /// One option for each subsystem.

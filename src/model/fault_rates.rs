@@ -71,11 +71,27 @@ impl<'a> Configuration<'a> {
         part: &'a Component,
         residual: f64,
     ) -> Option<f64> {
-        let (profile, settings) = self.profile(subsystem)?;
+        let bits = self.profile(subsystem)?.0.corrupting_bits(residual);
+        self.upsets_per_s(subsystem, part, bits)
+    }
+
+    /// Returns the rate of all upsets in the profile's registers, whether or not they do harm.
+    pub(super) fn profiled_upsets_per_s(
+        self,
+        subsystem: SubsystemId,
+        part: &'a Component,
+    ) -> Option<f64> {
+        let registers = self.profile(subsystem)?.0.registers.iter();
+        let bits = registers.map(|register| register.upset_bits(self.residual()));
+        self.upsets_per_s(subsystem, part, bits.sum())
+    }
+
+    fn upsets_per_s(self, subsystem: SubsystemId, part: &'a Component, bits: f64) -> Option<f64> {
+        let (_, settings) = self.profile(subsystem)?;
         let level = self
             .level(subsystem, part)
             .filter(|_| part.kind == self.model.subsystems[subsystem].kind)?;
-        let per_cycle = profile.corrupting_bits(residual) * settings.upsets_per_cycle(level);
+        let per_cycle = bits * settings.upsets_per_cycle(level);
         Some(per_cycle * level.mhz * 1e6)
     }
 
@@ -133,13 +149,37 @@ impl<'a> Configuration<'a> {
         Some(self.tuned_rate(subsystem, part, rate))
     }
 
+    /// Returns a rate that no schedule exceeds: that of a core which always runs its most exposed
+    /// task, or the mean rate of a part that runs none.
+    pub(super) fn highest_faults_per_s(
+        self,
+        subsystem: SubsystemId,
+        part: &'a Component,
+    ) -> Option<f64> {
+        let tasks = self.model.application.tasks().map(|(_, task)| task);
+        let of_task = |task| {
+            self.task_faults_per_s(subsystem, part, task)
+                .or_else(|| self.transient_faults_per_s(subsystem, part))
+        };
+        let runnable = tasks.filter(|task| task.wcet_of(part).is_some());
+        let highest = runnable.filter_map(of_task).reduce(f64::max);
+        highest.or_else(|| self.mean_faults_per_s(subsystem, part))
+    }
+
     /// Returns the mean rates of a subsystem that runs no tasks.
     pub fn mean_copy_rates(self, subsystem: SubsystemId) -> Option<CopyRates> {
         let rate_of = |part| self.mean_faults_per_s(subsystem, part);
         let groups = self.copy_groups(subsystem);
+        // The analysis of a correcting code counts its check bits itself.
+        let strategy = self.strategy(subsystem);
+        let factor = if strategy.is_code() {
+            1.0
+        } else {
+            strategy.bit_factor()
+        };
         let hardware = groups
             .iter()
-            .map(|group| rate_of(&self.model.components[group.component]));
+            .map(|group| Some(factor * rate_of(&self.model.components[group.component])?));
         self.copy_rates(&groups, hardware.collect(), rate_of)
     }
 

@@ -19,12 +19,15 @@ pub mod lifetime;
 pub mod names;
 mod network;
 mod platform;
+mod platform_safety;
 mod problem;
 mod profile;
 mod range;
 pub mod renaming;
 mod rerouting;
+mod resource;
 mod routes;
+pub mod safety;
 mod schedule;
 mod strategy;
 mod subsystem;
@@ -55,10 +58,12 @@ pub use lifetime::{Block, CoreUnit, Level, Lifetime, Package, Variants, Wear};
 pub use platform::{
     CheckedComponent, CheckedFunction, CheckedSubsystem, Platform, StrategyCandidate,
 };
+pub use platform_safety::{CheckedMechanism, FurtherUpsets};
 pub use problem::{Element, Problem, Severity};
 pub use profile::{FLUX_PRESETS, Hardening, Profile, Register, SoftErrors, assumed_core};
 pub use range::Range;
 pub use routes::Routes;
+pub use safety::{Asil, FailureMode, Measured, Mechanism, Safety};
 pub use schedule::{Emergency, Schedule, StoredMessage, StoredSlot};
 pub use strategy::{CheckerCopies, ECC_PRESETS, Strategy};
 pub use subsystem::{Choice, Connection, PortRef, Side, Subsystem};
@@ -88,6 +93,7 @@ pub struct Model {
     pub lifetime: Lifetime,
     pub soft_errors: Option<SoftErrors>,
     pub whole_system: WholeSystem,
+    pub safety: Safety,
     pub limits: BTreeMap<String, f64>,
     /// The least mission reliability. With a target, a search minimizes cost or processor time
     /// instead of maximizing reliability.
@@ -115,6 +121,7 @@ impl Default for Model {
             lifetime: Lifetime::default(),
             soft_errors: None,
             whole_system: WholeSystem::default(),
+            safety: Safety::default(),
         }
     }
 }
@@ -175,17 +182,9 @@ impl Model {
             .map(|part| part.name.as_str())
             .collect();
         let has_wearing_part = |&id: &SubsystemId| {
-            let Subsystem {
-                components,
-                software,
-                strategies,
-                ..
-            } = &self.subsystems[id];
-            let mut names = components
-                .iter()
-                .chain(software)
-                .map(String::as_str)
-                .chain(strategies.iter().filter_map(Strategy::checker));
+            let subsystem = &self.subsystems[id];
+            let listed = subsystem.components.iter().chain(&subsystem.software);
+            let mut names = listed.map(String::as_str).chain(subsystem.checkers());
             names.any(|name| wearing_names.contains(&name))
         };
         self.subsystem_ids().filter(has_wearing_part).collect()

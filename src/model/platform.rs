@@ -3,14 +3,15 @@
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
-use super::amount::{DecimalScale, hazard_of_reliability};
+use super::amount::hazard_of_reliability;
 use super::detours::Detours;
+use super::resource::Resource;
 use super::routes::{Route, Routes};
 use super::tuning::{self, TunedComponent};
 use super::{
-    Allocation, CheckerCopies, Choice, Component, ComponentId, FIT_HOURS, FailureLaw, Function,
-    Groups, Kind, Model, POWER, Strategy, StrategyId, Subsystem, SubsystemId, SubsystemOption,
-    WearOut, names, validate, with_ids,
+    Allocation, CheckedMechanism, CheckerCopies, Choice, Component, ComponentId, FIT_HOURS,
+    FailureLaw, FailureMode, Function, FurtherUpsets, Groups, Kind, Model, Safety, Strategy,
+    StrategyId, Subsystem, SubsystemId, SubsystemOption, WearOut, names, validate, with_ids,
 };
 use crate::logic::Logic;
 use crate::stop::StopSignal;
@@ -26,15 +27,8 @@ pub struct Platform {
     pub groups: Option<Arc<Groups>>,
     pub functions: Vec<CheckedFunction>,
     pub target: Option<f64>,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct Resource {
-    pub name: String,
-    pub scale: DecimalScale,
-    pub limit: Option<f64>,
-    /// Whether some amount has digits below one tick.
-    pub rounded: bool,
+    /// This is `None` if the model has no input of the safety metrics.
+    pub safety: Option<Safety>,
 }
 
 impl CheckedComponent {
@@ -42,26 +36,22 @@ impl CheckedComponent {
     #[inline]
     pub fn plain_fit(&self) -> Option<f64> {
         let is_plain =
-            self.wear_out.is_none() && self.units.is_empty() && self.multi_bit_share == 0.0;
+            self.wear_out.is_none() && self.units.is_empty() && !self.can_defeat_a_strategy();
         match self.failure {
             FailureLaw::Fit(fit) if is_plain => Some(fit),
             _ => None,
         }
     }
 
+    /// Whether some of its faults get past a code or a vote.
+    #[inline]
+    pub fn can_defeat_a_strategy(&self) -> bool {
+        self.multi_bit_share > 0.0 || self.escaping_shares != [0.0; 2]
+    }
+
     /// The wear that depends on temperature, whether it is the failure law or stands beside it.
     pub fn wear_law(&self) -> Option<WearOut> {
         self.failure.wear().or(self.wear_out)
-    }
-}
-
-impl Resource {
-    pub fn is_power(&self) -> bool {
-        self.name == POWER
-    }
-
-    pub fn limit_ticks(&self) -> Option<i64> {
-        self.limit.map(|limit| self.scale.ticks(limit).0)
     }
 }
 
@@ -78,6 +68,11 @@ pub struct CheckedComponent {
     pub ticks: Vec<i64>,
     pub transient_share: f64,
     pub multi_bit_share: f64,
+    /// The permanent and the transient share of the law that is in modes which escape a code.
+    pub escaping_shares: [f64; 2],
+    pub failure_modes: Arc<Vec<FailureMode>>,
+    /// The component that this one is a variant of.
+    pub based_on: Option<String>,
     pub error_factor: Option<f64>,
     pub delay_s: Option<f64>,
     pub capacity: Option<f64>,
@@ -96,6 +91,10 @@ pub struct CheckedSubsystem {
     pub common_cause: f64,
     pub scrub_hours: Option<f64>,
     pub repair_hours: Option<f64>,
+    pub mechanisms: Vec<CheckedMechanism>,
+    pub safety_related: bool,
+    /// The list is filled only in a model that has safety metrics.
+    pub further_upsets: Vec<FurtherUpsets>,
     /// For each component that wears out, the ln of each mechanism's median life in hours at this
     /// subsystem's temperature.
     pub wear: Vec<(ComponentId, [f64; 4])>,
@@ -156,6 +155,7 @@ impl Platform {
             groups,
             functions: Vec::new(),
             target: model.target,
+            safety: model.has_safety().then_some(model.safety),
         };
         for (id, subsystem) in with_ids(&model.subsystems) {
             platform.subsystems[id].tuned =
@@ -256,7 +256,14 @@ impl Platform {
         if validate::choice_shape_error(choice, !subsystem.software.is_empty()).is_some() {
             return None;
         }
+        let is_fitted = |&index: &usize| {
+            let mechanism = &subsystem.mechanisms[index].stated;
+            !mechanism.optional || choice.mechanisms.contains(&mechanism.name)
+        };
+        let is_known = |name: &String| subsystem.mechanisms.iter().any(|m| m.stated.name == *name);
+        choice.mechanisms.iter().all(is_known).then_some(())?;
         Some(SubsystemOption {
+            mechanisms: (0..subsystem.mechanisms.len()).filter(is_fitted).collect(),
             strategy: StrategyId(
                 subsystem
                     .strategies
@@ -303,7 +310,12 @@ impl Platform {
                 .map(|&part| self.components[part].name.clone())
                 .collect()
         };
+        let fitted = self.mechanisms(subsystem, option).map(|m| &m.stated);
         Choice {
+            mechanisms: fitted
+                .filter(|m| m.optional)
+                .map(|m| m.name.clone())
+                .collect(),
             strategy: self.candidate(subsystem, option).strategy.clone(),
             components: names(&option.components),
             software: names(&option.software),
@@ -321,60 +333,6 @@ impl Platform {
             .zip(ticks)
             .map(|(resource, &ticks)| resource.scale.amount(ticks))
             .collect()
-    }
-}
-
-impl Resource {
-    fn new(name: String, model: &Model, subsystems: &[CheckedSubsystem]) -> Self {
-        let largest_use = |(subsystem, stated): (&CheckedSubsystem, &Subsystem)| {
-            let amount =
-                |part: ComponentId| tuning::amount(model, stated, &model.components[part], &name);
-            let largest = |components: &[ComponentId]| {
-                components
-                    .iter()
-                    .map(|&part| amount(part))
-                    .fold(0.0, f64::max)
-            };
-            let unit = largest(&subsystem.components) + largest(&subsystem.software);
-            let of_candidate = |candidate: &StrategyCandidate| {
-                let units = match candidate.strategy {
-                    Strategy::Parallel { max, .. } => f64::from(max),
-                    Strategy::Ecc {
-                        data_bits,
-                        check_bits,
-                        ..
-                    } => 1.0 + f64::from(check_bits) / f64::from(data_bits),
-                    Strategy::RecoveryBlock {
-                        versions,
-                        processors,
-                        ..
-                    } => f64::from(versions.max(processors)),
-                    ref other => f64::from(other.copies_of_each()),
-                };
-                units * unit
-                    + candidate
-                        .checker
-                        .map_or(0.0, |(part, copies)| f64::from(copies.n) * amount(part))
-            };
-            subsystem
-                .strategies
-                .iter()
-                .map(of_candidate)
-                .fold(0.0, f64::max)
-        };
-        let scale = DecimalScale::covering(
-            subsystems
-                .iter()
-                .zip(&model.subsystems)
-                .map(largest_use)
-                .sum(),
-        );
-        Self {
-            limit: model.limits.get(&name).copied(),
-            name,
-            scale,
-            rounded: false,
-        }
     }
 }
 
@@ -398,7 +356,12 @@ impl CheckedComponent {
             wear_out: component.wear_out,
             hazard_factor: 1.0,
             ticks: resources.iter_mut().map(count).collect(),
-            transient_share: component.transient_share,
+            transient_share: component.upset_share(),
+            escaping_shares: [false, true].map(|transient| {
+                component.share_of_modes(|mode| mode.escapes_code && mode.transient == transient)
+            }),
+            failure_modes: component.failure_modes.clone(),
+            based_on: component.based_on.clone(),
             multi_bit_share: component.multi_bit_share,
             error_factor: component.error_factor.or(model.error_factor),
             units: component
@@ -445,6 +408,7 @@ impl CheckedSubsystem {
             .chain(&self.software)
             .copied()
             .chain(checkers)
+            .chain(self.mechanisms.iter().filter_map(|m| m.checker))
     }
 
     fn new(subsystem: &Subsystem, components: &HashMap<&str, usize>) -> Option<Self> {
@@ -469,7 +433,22 @@ impl CheckedSubsystem {
                 checker,
             })
         };
+        let mechanism = |stated: &super::Mechanism| {
+            let checker = match &stated.checker {
+                Some(name) => Some(ComponentId(*components.get(name.as_str())?)),
+                None => None,
+            };
+            let stated = stated.clone();
+            Some(CheckedMechanism { stated, checker })
+        };
         Some(Self {
+            mechanisms: subsystem
+                .mechanisms
+                .iter()
+                .map(mechanism)
+                .collect::<Option<_>>()?,
+            safety_related: subsystem.safety_related,
+            further_upsets: Vec::new(),
             name: subsystem.name.clone(),
             kind: subsystem.kind,
             components: ids_of(&subsystem.components)?,

@@ -1,6 +1,6 @@
 //! Renames an element together with every reference to it.
 
-use super::{Model, Task};
+use super::{Mechanism, Model, Task};
 
 /// Changes each reference to `old` into a reference to `new`.
 pub fn follow<'a>(references: impl IntoIterator<Item = &'a mut String>, old: &str, new: &str) {
@@ -81,6 +81,34 @@ impl Model {
         }
     }
 
+    /// Keeps a mode covered after it has been renamed. Its old name stays in a mechanism's list
+    /// while another part of the subsystem has a mode of that name.
+    pub fn follow_failure_mode(&mut self, component: &str, old: &str, new: &str) {
+        for subsystem in &mut self.subsystems {
+            let parts = subsystem
+                .components
+                .iter()
+                .map(String::as_str)
+                .chain(subsystem.checkers());
+            let parts = Vec::from_iter(parts);
+            if !parts.contains(&component) {
+                continue;
+            }
+            let mut own = self
+                .components
+                .iter()
+                .filter(|part| parts.contains(&&*part.name));
+            let is_still_used =
+                own.any(|part| part.failure_modes.iter().any(|mode| mode.name == old));
+            for Mechanism { covers, .. } in &mut subsystem.mechanisms {
+                if covers.iter().any(|name| name == old) {
+                    covers.retain(|name| name != new && (is_still_used || name != old));
+                    covers.push(new.to_owned());
+                }
+            }
+        }
+    }
+
     pub fn rename_component(&mut self, index: usize, new: &str) {
         let old = self.components[index].name.clone();
         if is_first(index, &old, self.components.iter().map(|c| &c.name)) {
@@ -117,6 +145,13 @@ impl Model {
                     &old,
                     new,
                 );
+                for mechanism in &mut subsystem.mechanisms {
+                    follow(
+                        mechanism.covers.iter_mut().chain(&mut mechanism.checker),
+                        &old,
+                        new,
+                    );
+                }
                 if let Some(choice) = &mut subsystem.chosen {
                     let checker = choice
                         .strategy

@@ -61,6 +61,19 @@ pub enum Strategy {
     ReExecution {
         coverage: f64,
     },
+    /// Two copies whose outputs are compared. A mismatch stops the subsystem.
+    Lockstep {
+        coverage: f64,
+        comparator: Option<String>,
+        checker_copies: Option<CheckerCopies>,
+    },
+    /// One check bit for each word, which shows an error and corrects none.
+    Parity {
+        data_bits: u32,
+        coverage: f64,
+        checker: Option<String>,
+        checker_copies: Option<CheckerCopies>,
+    },
 }
 
 /// Common codes as (name, data bits, check bits, corrected errors).
@@ -81,6 +94,7 @@ impl Strategy {
             Self::Ecc { .. } => kind == Kind::Memory,
             Self::RecoveryBlock { .. } | Self::NVersion { .. } => kind == Kind::Processor,
             Self::ReExecution { .. } => kind.computes(),
+            Self::Parity { .. } => matches!(kind, Kind::Memory | Kind::Interconnect),
             _ => true,
         }
     }
@@ -102,6 +116,10 @@ impl Strategy {
             | Self::KOutOfN { voter: name, .. }
             | Self::NVersion { voter: name, .. }
             | Self::Ecc { decoder: name, .. }
+            | Self::Lockstep {
+                comparator: name, ..
+            }
+            | Self::Parity { checker: name, .. }
             | Self::RecoveryBlock { tester: name, .. } => name.as_deref(),
             _ => None,
         }
@@ -113,6 +131,8 @@ impl Strategy {
             | Self::KOutOfN { checker_copies, .. }
             | Self::NVersion { checker_copies, .. }
             | Self::Ecc { checker_copies, .. }
+            | Self::Lockstep { checker_copies, .. }
+            | Self::Parity { checker_copies, .. }
             | Self::RecoveryBlock { checker_copies, .. } => *checker_copies,
             _ => None,
         }
@@ -137,6 +157,16 @@ impl Strategy {
             }
             | Self::Ecc {
                 decoder: name,
+                checker_copies,
+                ..
+            }
+            | Self::Lockstep {
+                comparator: name,
+                checker_copies,
+                ..
+            }
+            | Self::Parity {
+                checker: name,
                 checker_copies,
                 ..
             }
@@ -172,6 +202,37 @@ impl Strategy {
         matches!(self, Self::Ecc { .. })
     }
 
+    /// The data bits and all the bits of a word, if the strategy adds check bits.
+    pub fn word_bits(&self) -> Option<(u32, u32)> {
+        match *self {
+            Self::Ecc {
+                data_bits,
+                check_bits,
+                ..
+            } => Some((data_bits, data_bits + check_bits)),
+            Self::Parity { data_bits, .. } => Some((data_bits, data_bits + 1)),
+            _ => None,
+        }
+    }
+
+    /// The factor by which check bits enlarge a part.
+    pub fn bit_factor(&self) -> f64 {
+        self.word_bits()
+            .map_or(1.0, |(data, all)| f64::from(all) / f64::from(data))
+    }
+
+    /// Whether a vote, a test or a code puts one wrong result right. Parallel copies do not, as
+    /// nothing tells which of them is wrong.
+    pub fn masks_a_fault(&self) -> bool {
+        match *self {
+            Self::Tmr { .. } => true,
+            Self::KOutOfN { k, n, .. } | Self::NVersion { k, n, .. } => 2 <= k && k < n,
+            Self::RecoveryBlock { processors, .. } => processors >= 2,
+            Self::Ecc { corrects, .. } => corrects >= 1,
+            _ => false,
+        }
+    }
+
     /// Whether the copies all run and vote, so that each lost copy weakens the vote.
     pub fn votes(&self) -> bool {
         match self {
@@ -179,10 +240,13 @@ impl Strategy {
             | Self::KOutOfN { .. }
             | Self::Parallel { .. }
             | Self::NVersion { .. }
+            | Self::Lockstep { .. }
             | Self::RecoveryBlock { .. } => true,
-            Self::Single | Self::Standby { .. } | Self::Ecc { .. } | Self::ReExecution { .. } => {
-                false
-            }
+            Self::Single
+            | Self::Standby { .. }
+            | Self::Ecc { .. }
+            | Self::Parity { .. }
+            | Self::ReExecution { .. } => false,
         }
     }
 
@@ -199,7 +263,12 @@ impl Strategy {
     /// How many copies are built of each component that a choice lists.
     pub fn copies_of_each(&self) -> u32 {
         match *self {
-            Self::Single | Self::Parallel { .. } | Self::Ecc { .. } | Self::ReExecution { .. } => 1,
+            Self::Single
+            | Self::Parallel { .. }
+            | Self::Ecc { .. }
+            | Self::Parity { .. }
+            | Self::ReExecution { .. } => 1,
+            Self::Lockstep { .. } => 2,
             Self::Tmr { .. } => 3,
             Self::KOutOfN { n, .. } | Self::NVersion { n, .. } => n,
             Self::Standby { active, spares, .. } => active.saturating_add(spares),
@@ -232,13 +301,14 @@ impl Strategy {
     /// How many of the running copies must give a right result.
     pub fn needed_copies(&self) -> u32 {
         match *self {
-            Self::Tmr { .. } => 2,
+            Self::Tmr { .. } | Self::Lockstep { .. } => 2,
             Self::KOutOfN { k, .. } | Self::NVersion { k, .. } => k,
             Self::Standby { active, .. } => active,
             Self::Single
             | Self::Parallel { .. }
             | Self::Ecc { .. }
             | Self::RecoveryBlock { .. }
+            | Self::Parity { .. }
             | Self::ReExecution { .. } => 1,
         }
     }
@@ -307,6 +377,10 @@ impl fmt::Display for Strategy {
             },
             Self::NVersion { k, n, .. } => write!(f, "N-version {k} of {n}"),
             Self::ReExecution { .. } => write!(f, "Re-execution"),
+            Self::Lockstep { .. } => write!(f, "Lockstep"),
+            Self::Parity { data_bits, .. } => {
+                write!(f, "Parity ({},{data_bits})", u64::from(data_bits) + 1)
+            }
         }?;
         match self.checker_copies() {
             Some(CheckerCopies { k, n }) => write!(f, ", checker {k} of {n}"),

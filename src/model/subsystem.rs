@@ -5,7 +5,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Block, Kind, Lock, Profile, Strategy};
+use super::{Block, Kind, Lock, Mechanism, Profile, Strategy};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Subsystem {
@@ -20,6 +20,9 @@ pub struct Subsystem {
     pub scrub_hours: Option<f64>,
     /// The mean time to repair one failed copy.
     pub repair_hours: Option<f64>,
+    pub mechanisms: Vec<Mechanism>,
+    /// Whether its faults count in the safety metrics.
+    pub safety_related: bool,
     pub chosen: Option<Choice>,
     /// The name of one of the component's voltage levels. The default is the first level.
     pub level: Option<String>,
@@ -49,6 +52,8 @@ pub struct Choice {
     pub components: Vec<String>,
     /// One software name for each listed component, or for each version.
     pub software: Vec<String>,
+    /// The names of the optional mechanisms that are fitted.
+    pub mechanisms: Vec<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -111,6 +116,8 @@ impl Subsystem {
             common_cause: 0.0,
             scrub_hours: None,
             repair_hours: None,
+            mechanisms: Vec::new(),
+            safety_related: true,
             chosen: None,
             level: None,
             min_mhz: None,
@@ -194,7 +201,9 @@ impl Subsystem {
                 distinct
             }
         };
+        let optional = Vec::from_iter(self.optional_mechanisms().cloned());
         Some(Choice {
+            mechanisms: kept(|choice| &choice.mechanisms, &optional),
             strategy: strategy.clone(),
             components: one_per_copy(&components, &self.components)?,
             software,
@@ -203,8 +212,10 @@ impl Subsystem {
 }
 
 impl Choice {
+    /// Names the strategy and the optional mechanisms, as in "Lockstep + Self-test".
     pub fn label(&self) -> String {
-        self.strategy.label(self.components.len())
+        let strategy = self.strategy.label(self.components.len());
+        [&[strategy], &self.mechanisms[..]].concat().join(" + ")
     }
 
     /// Lists the chosen parts, as in "2× Core A, Core B + Firmware".

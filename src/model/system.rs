@@ -49,7 +49,7 @@ impl System {
         architecture: Option<Arc<Architecture>>,
         is_valid: bool,
     ) -> Option<Self> {
-        let (platform, allocation) = Platform::index(&model)?;
+        let (mut platform, allocation) = Platform::index(&model)?;
         let level_of =
             |subsystem: &Subsystem| level_id(&model, subsystem, subsystem.level.as_ref()?);
         let current = Design {
@@ -74,6 +74,19 @@ impl System {
                 .collect(),
             schedule: model.schedule.clone(),
         };
+        for id in model
+            .subsystem_ids()
+            .filter(|_| platform.safety.is_some())
+            .collect::<Vec<_>>()
+        {
+            let configuration = Configuration {
+                model: &model,
+                platform: &platform,
+                design: &current,
+                stop: &StopSignal::default(),
+            };
+            platform.subsystems[id].further_upsets = configuration.further_upsets(id);
+        }
         Some(Self {
             model,
             platform: Arc::new(platform),

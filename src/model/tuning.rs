@@ -12,7 +12,7 @@ pub struct TunedComponent {
 }
 
 /// Rounds off the error of a product, so that a figure which meets a limit on paper meets it here.
-fn rounded(value: f64) -> f64 {
+pub(super) fn rounded(value: f64) -> f64 {
     format!("{value:.12e}").parse().unwrap_or(value)
 }
 

@@ -7,6 +7,7 @@ mod design;
 mod design_campaign;
 #[cfg(not(target_arch = "wasm32"))]
 mod executable;
+pub mod failure_mode;
 mod fault_list;
 mod request;
 #[cfg(test)]
@@ -22,7 +23,7 @@ use serde::{Deserialize, Serialize};
 use crate::disk::FileError;
 use crate::firmware::{Firmware, FirmwareError, Part};
 use crate::injection::{Instrumented, Plan, Policy, Selection, Target, Trap, inject};
-use crate::model::{Model, SoftErrors};
+use crate::model::{Measured, Model, SoftErrors};
 use crate::report::soft_errors::campaign::{Build, Measurement};
 use crate::search::control::JobControl;
 use crate::study::voltage::campaigns::{self, Profiles};
@@ -187,6 +188,7 @@ impl Campaign {
             } else {
                 profiles.with_shares_by_register(findings)
             },
+            counts: failure_mode::measured_by(measurement),
             follows_the_paper,
             task: self.task.clone(),
             cycles: findings.report.cycles,
@@ -215,6 +217,8 @@ impl Campaign {
 #[derive(Serialize, Deserialize)]
 pub struct CampaignResult {
     pub profiles: Profiles,
+    /// What a failure mode can take from the campaign.
+    pub counts: Option<Measured>,
     /// A built-in workload keeps to the paper's upset rate and to its one share for each core, which
     /// format version 1 can store.
     follows_the_paper: bool,

@@ -55,6 +55,7 @@ fn item_markup(item: &ReportItem) -> Result<Markup, EncodeError> {
         ReportItem::Floorplan(text) | ReportItem::FaultTree(text) => {
             html! { pre { @for line in text.lines() { (printable(line)) "\n" } } }
         }
+        ReportItem::Workbook(book) => html! { pre { (book.csv()) } },
         ReportItem::Statements(lines) => {
             html! { ul { @for line in lines { li { (printable(line)) } } } }
         }

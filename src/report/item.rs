@@ -3,6 +3,7 @@
 use super::chart::Chart;
 use super::figure;
 use super::table::Table;
+use super::workbook::Workbook;
 
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub enum ReportItem {
@@ -15,6 +16,7 @@ pub enum ReportItem {
     Floorplan(String),
     /// The XML of an Open-PSA fault tree.
     FaultTree(String),
+    Workbook(Workbook),
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -32,6 +34,8 @@ pub enum EncodeError {
     Drawing(String),
     #[error("the image cannot be encoded: {0}")]
     Png(#[from] png::EncodingError),
+    #[error("the workbook cannot be written: {0}")]
+    Workbook(#[from] rust_xlsxwriter::XlsxError),
 }
 
 impl From<Table> for ReportItem {
@@ -56,6 +60,7 @@ impl ReportItem {
             Self::Statements(_) => &["txt"],
             Self::Floorplan(_) => &["flp"],
             Self::FaultTree(_) => &["xml"],
+            Self::Workbook(_) => &["xlsx", "csv"],
         }
     }
 
@@ -63,6 +68,8 @@ impl ReportItem {
         match (self, extension.to_lowercase().as_str()) {
             // Without a byte-order mark, spreadsheets read UTF-8 in a legacy code page.
             (Self::Table(table), "csv") => Ok(format!("\u{feff}{}", table.to_csv()).into_bytes()),
+            (Self::Workbook(book), "csv") => Ok(format!("\u{feff}{}", book.csv()).into_bytes()),
+            (Self::Workbook(book), "xlsx") => Ok(book.xlsx()?),
             (Self::Chart(chart), "svg") => figure::svg(chart).map(String::into_bytes),
             (Self::Chart(chart), "png") => figure::png(chart),
             (Self::Drawing(text), "svg")

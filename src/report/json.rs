@@ -74,14 +74,18 @@ fn choice(platform: &Platform, subsystem: SubsystemId, option: &SubsystemOption)
     let choice = platform.choice(subsystem, option);
     let strategy = match &choice.strategy {
         block @ crate::model::Strategy::RecoveryBlock { .. } => format!("{block:#}"),
-        _ => choice.label(),
+        other => other.label(choice.components.len()),
     };
-    json!({
+    let mut all = json!({
         "name": platform.subsystems[subsystem].name,
         "strategy": strategy,
         "components": choice.components,
         "software": choice.software,
-    })
+    });
+    if platform.safety.is_some() {
+        all["mechanisms"] = json!(choice.mechanisms);
+    }
+    all
 }
 
 /// `unmet` has the requirements that the whole design misses.

@@ -17,12 +17,14 @@ pub mod overview;
 mod palette;
 pub mod parallel;
 pub mod redundancy;
+pub mod safety;
 pub mod schedule;
 pub mod soft_errors;
 pub mod table;
 #[cfg(test)]
 mod tests;
 mod text;
+mod workbook;
 
 pub use html::{ReportPage, ReportSection};
 pub use item::{EncodeError, ReportItem};

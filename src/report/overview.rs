@@ -2,6 +2,7 @@
 
 use super::mission::tables::{leading_figures, remarks};
 use super::redundancy::groups;
+use super::safety;
 use super::table::{Cell, Table};
 use crate::analysis::{Assessment, Metric, Unavailable};
 use crate::formats::number::exact;
@@ -27,6 +28,9 @@ pub fn main_figures(assessment: &Assessment) -> Result<Vec<(String, Cell)>, Unav
         ))
     };
     let mut rows = leading_figures(assessment.mission_result()?);
+    if let Ok((hardware, fmeda)) = assessment.safety_result() {
+        rows.extend(safety::tables::leading_figures(&hardware.platform, fmeda));
+    }
     rows.extend(STUDY_METRICS.iter().filter_map(row));
     Ok(rows)
 }

@@ -9,6 +9,7 @@ use crate::analysis::Metric;
 use crate::formats::number::exact;
 use crate::formats::sheet::FORMULA_STARTS;
 use crate::probability::Probability;
+use crate::wording::natural_key;
 
 /// A longer cell is cut short in the terminal, where every row of its column would be as wide.
 const MAX_PRINTED_CHARS: usize = 400;
@@ -21,6 +22,9 @@ pub struct Table {
     /// The row of totals, which stays last when the rows are sorted.
     pub total: Option<Vec<Cell>>,
     pub notes: Vec<String>,
+    /// The order of the rows in the window until the user sorts them, unless it is their own. A row
+    /// then keeps its index when an edit moves it.
+    pub shown_order: Vec<usize>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -83,17 +87,12 @@ impl Cell {
     }
 
     pub fn order(&self, other: &Self) -> Ordering {
+        let key = |cell: &Self| natural_key(&cell.text.to_lowercase());
         let by_value = (self.value, self.tie_break).partial_cmp(&(other.value, other.tie_break));
         by_value
             .unwrap_or(Ordering::Equal)
-            .then_with(|| natural_key(&self.text).cmp(&natural_key(&other.text)))
+            .then_with(|| key(self).cmp(&key(other)))
     }
-}
-
-/// Returns a key that sorts "S2" before "S10".
-fn natural_key(text: &str) -> (String, u64) {
-    let stem = text.trim_end_matches(|c: char| c.is_ascii_digit());
-    (stem.to_lowercase(), text[stem.len()..].parse().unwrap_or(0))
 }
 
 impl Table {
@@ -199,40 +198,55 @@ impl Table {
         lines.join("\n") + "\n"
     }
 
-    /// Writes the table as CSV, with all the digits of each figure. Text that a spreadsheet would
-    /// run as a formula gets a leading apostrophe.
-    pub fn to_csv(&self) -> String {
-        let guarded = |text: &str| {
-            if text.trim_start_matches(' ').starts_with(FORMULA_STARTS) {
-                format!("'{text}")
-            } else {
-                text.to_owned()
-            }
-        };
-        let field = |cell: &Cell| match cell.value {
-            Some(f64::INFINITY) => "infinite".to_owned(),
-            Some(value) => exact(value),
-            None if cell.text == numbers::UNKNOWN => String::new(),
-            None => guarded(&cell.text),
-        };
-        let headings: Vec<String> = self
-            .headings
-            .iter()
-            .map(|heading| guarded(heading))
-            .collect();
-        let records = [headings]
-            .into_iter()
-            .chain(self.all_rows().map(|row| row.iter().map(field).collect()));
-        // All text is quoted, so a name with a semicolon stays in one cell even if the spreadsheet
-        // splits at semicolons.
-        let mut writer = csv::WriterBuilder::new()
-            .quote_style(csv::QuoteStyle::NonNumeric)
-            .from_writer(Vec::new());
-        for record in records {
-            writer
-                .write_record(record)
-                .expect("rows are equally long, and writing to memory cannot fail");
+    /// Returns the table with its rows in [`Self::shown_order`], and only the first `max_rows`.
+    pub fn in_shown_order(self, max_rows: usize) -> Self {
+        let order = self.shown_order.iter().take(max_rows);
+        let mut notes = self.notes;
+        if self.rows.len() > max_rows {
+            notes.push(format!(
+                "These are the first {max_rows} of {} rows.",
+                self.rows.len()
+            ));
         }
-        String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()
+        Self {
+            rows: order.map(|&row| self.rows[row].clone()).collect(),
+            shown_order: Vec::new(),
+            notes,
+            ..self
+        }
     }
+
+    pub fn to_csv(&self) -> String {
+        let headings = self.headings.iter().map(Cell::text).collect();
+        csv_text([headings].into_iter().chain(self.all_rows().cloned()))
+    }
+}
+
+/// Writes rows of equal length as CSV, with all the digits of each figure. Text that a spreadsheet
+/// would run as a formula gets a leading apostrophe.
+pub(super) fn csv_text(rows: impl Iterator<Item = Vec<Cell>>) -> String {
+    let field = |cell: Cell| match cell.value {
+        Some(f64::INFINITY) => "infinite".to_owned(),
+        Some(value) => exact(value),
+        None if cell.text == numbers::UNKNOWN => String::new(),
+        None if cell
+            .text
+            .trim_start_matches(' ')
+            .starts_with(FORMULA_STARTS) =>
+        {
+            format!("'{}", cell.text)
+        }
+        None => cell.text,
+    };
+    // All text is quoted, so a name with a semicolon stays in one cell even if the spreadsheet
+    // splits at semicolons.
+    let mut writer = csv::WriterBuilder::new()
+        .quote_style(csv::QuoteStyle::NonNumeric)
+        .from_writer(Vec::new());
+    for row in rows {
+        writer
+            .write_record(row.into_iter().map(field))
+            .expect("rows are equally long, and writing to memory cannot fail");
+    }
+    String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()
 }

@@ -173,7 +173,7 @@ impl Design {
             Vec::from_iter(0..self.circuit.registers.len()),
         )];
         all.extend(within);
-        all[1..].sort_by_cached_key(|(path, _)| registers::natural_key(path));
+        all[1..].sort_by_cached_key(|(path, _)| crate::wording::natural_key(path));
         let instance = |(path, registers): (&str, _)| Instance {
             path: path.to_owned(),
             registers,

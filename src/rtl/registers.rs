@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::netlist::{Netlist, Wire};
 use crate::model::names;
+use crate::wording::natural_key;
 
 pub struct Register {
     pub name: String,
@@ -12,15 +13,6 @@ pub struct Register {
     pub instance: String,
     /// Its place among all flip-flops. Its lowest bit is first.
     pub bits: Range<usize>,
-}
-
-/// Sorts `word[2]` before `word[10]`.
-pub fn natural_key(name: &str) -> Vec<(usize, Vec<u8>)> {
-    let parts = name
-        .as_bytes()
-        .chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
-    let digits = |part: &[u8]| part.iter().filter(|byte| byte.is_ascii_digit()).count();
-    parts.map(|part| (digits(part), part.to_vec())).collect()
 }
 
 /// Returns the registers, and the netlist's index of each of their flip-flops in turn.

@@ -144,6 +144,7 @@ impl StudyRef {
         self.search(SearchContext { system, ..context }, &mut front)?;
         if !system.is_overtaken() {
             front.compare_missions(system);
+            front.explain_missed_safety(system);
         }
         front.note_haste(&system.stop);
         front.record_origin(&system.model);

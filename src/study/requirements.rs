@@ -9,6 +9,7 @@ use crate::analysis::{Evaluation, Metric, Requirement, Unmet, Wanted, evaluate};
 use crate::model::{Design, Model, System};
 use crate::report::mission::words;
 use crate::report::numbers::probability;
+use crate::report::safety;
 use crate::stop::StopSignal;
 
 /// The number of designs that a study may evaluate in full, times the size of the model.
@@ -157,6 +158,29 @@ impl Front {
     pub fn nearest(&self, system: &Arc<System>) -> Option<Evaluation> {
         let designs = (0..self.points.len()).filter_map(|index| self.design(index, system));
         nearest(system, &Vec::from_iter(designs))
+    }
+
+    /// Says what keeps the nearest design from its safety level, if no design reaches it.
+    pub(super) fn explain_missed_safety(&mut self, system: &Arc<System>) {
+        let is_unmet = self
+            .summary
+            .notes
+            .iter()
+            .any(|note| note.kind == NoteKind::Unmet);
+        if is_unmet
+            && system.platform.asil().is_some()
+            && let Some(hardware) = self.nearest(system).and_then(|nearest| nearest.allocation)
+            && let Some(fmeda) = &hardware.figures.safety
+        {
+            let misses = safety::words::misses(&hardware.platform, fmeda);
+            if !misses.is_empty() {
+                let text = format!(
+                    "The nearest design misses its safety level. {}",
+                    misses.join(" ")
+                );
+                self.summary.note(NoteKind::Remark, text);
+            }
+        }
     }
 
     /// A study optimizes its own figure, so this warns if its best design is much worse for the

@@ -24,6 +24,7 @@ pub enum Command {
     ExportDiagram,
     ExportComponents,
     ExportFaultTree,
+    ExportFmeda,
     Report,
     BuiltInFileDialog,
     Quit,
@@ -124,6 +125,7 @@ pub const MENUS: &[(&str, &[&[Command]])] = &[
                 C::ExportDiagram,
                 C::ExportComponents,
                 C::ExportFaultTree,
+                C::ExportFmeda,
                 C::Report,
             ],
             &[C::BuiltInFileDialog, C::Quit],
@@ -224,6 +226,7 @@ impl Command {
             C::ExportDiagram => ("Export diagram as SVG…", icon::IMAGE, &[]),
             C::ExportComponents => ("Export components as CSV…", icon::TABLE, &[]),
             C::ExportFaultTree => ("Export fault tree…", icon::TREE_VIEW, &[]),
+            C::ExportFmeda => ("Export FMEDA workbook…", icon::SHIELD_CHECK, &[]),
             C::Report => ("Write HTML report…", icon::ARTICLE, &[]),
             C::BuiltInFileDialog => ("Use the built-in file dialog", icon::APP_WINDOW, &[]),
             C::Quit => ("Quit", icon::SIGN_OUT, &[(CTRL, Key::Q)]),
@@ -402,6 +405,9 @@ impl Command {
             C::ExportDesign | C::ExportFaultTree | C::Pin | C::Sample | C::Report => {
                 session.shown().is_some()
             }
+            C::ExportFmeda => session
+                .shown()
+                .is_some_and(|hardware| hardware.figures.safety.is_some()),
             C::ExportResults => session.fresh_front().is_some(),
             C::CompareWorkloads => {
                 session.profiling.job.is_none() && session.assessment.can_be_searched()

@@ -9,6 +9,7 @@ mod mission;
 mod outside;
 mod program;
 mod redundancy;
+mod safety;
 mod schedule;
 mod snapshots;
 mod soft_errors;

@@ -9,7 +9,7 @@ use crate::program::{json, run, scratch};
 
 const SIX_SUBSYSTEMS: &str = "models/six-subsystems.ron";
 const FYFFE: &str = "models/fyffe.ron";
-const CONTROLLER: &str = "models/safety-controller.ron";
+const CONTROLLER: &str = "tests/cases/controller.ron";
 
 fn ron_files(folder: &Path) -> Vec<PathBuf> {
     let paths = fs::read_dir(folder)

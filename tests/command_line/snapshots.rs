@@ -110,8 +110,8 @@ fn assert_same(actual: &Value, expected: &Value, place: &str) {
 
 /// Checks the snapshot of every command that reads a model, and of every study, whether or not the
 /// example has data for that study.
-fn assert_example(name: &str) {
-    let model = format!("models/{name}.ron");
+fn assert_model(folder: &str, name: &str) {
+    let model = format!("{folder}/{name}.ron");
     let mut commands = vec![
         format!("check {model}"),
         format!("evaluate {model}"),
@@ -139,7 +139,7 @@ macro_rules! examples {
     ($($test:ident: $name:literal,)*) => {
         $(#[test]
         fn $test() {
-            assert_example($name);
+            assert_model("models", $name);
         })*
 
         #[test]
@@ -166,6 +166,11 @@ examples! {
     starter_library: "starter-library",
     ten_registers: "ten-registers",
     video_decoder: "video-decoder",
+}
+
+#[test]
+fn controller() {
+    assert_model("tests/cases", "controller");
 }
 
 #[test]

@@ -37,14 +37,7 @@ pub fn follows_heat(configuration: Configuration, chip: &ChipModel, id: Subsyste
         design,
         ..
     } = configuration;
-    let option = &design.allocation[id];
-    let checker = platform.candidate(id, option).checker.map(|(part, _)| part);
-    let mut parts = option
-        .components
-        .iter()
-        .chain(&option.software)
-        .copied()
-        .chain(checker);
+    let mut parts = platform.parts(id, &design.allocation[id]);
     chip.blocks[id].is_some()
         && model.subsystems[id].celsius.is_none()
         && parts.any(|part| platform.components[part].wear_law().is_some())

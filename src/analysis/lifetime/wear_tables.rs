@@ -8,8 +8,9 @@ use super::curve::{HAZARD_STEPS, HazardFunction, WearTable, hazard_at};
 use super::wear::ln_median_hours;
 use crate::analysis::redundancy::hazard;
 use crate::model::{
-    CheckedComponent, CheckedSubsystem, ComponentId, Configuration, CoreUnit, Platform, Strategy,
-    StrategyCandidate, StrategyId, SubsystemId, SubsystemOption, Wear,
+    CheckedComponent, CheckedMechanism, CheckedSubsystem, ComponentId, Configuration, CoreUnit,
+    Mechanism, Platform, Strategy, StrategyCandidate, StrategyId, SubsystemId, SubsystemOption,
+    Wear,
 };
 use crate::probability::{Probability, k_of_n};
 
@@ -23,7 +24,7 @@ pub struct WearTables {
 type WeightsKey = (u64, u32, u32);
 
 /// A part that has one wear curve: a whole subsystem, or a core with spare units inside, or that
-/// core's software.
+/// core's software or checker.
 pub struct AgeingPart {
     pub subsystem: SubsystemId,
     pub table: Arc<WearTable>,
@@ -50,8 +51,9 @@ impl WearTables {
             units: vec![single_unit(1.0)],
         };
         // Only wear is carried from one temperature to another, so it needs a table of its own.
+        let members = Vec::from_iter(configuration.platform.parts(subsystem, option));
         let mixes_laws =
-            core.wear_out.is_some() || (core.wear_law().is_some() && !option.software.is_empty());
+            core.wear_out.is_some() || (core.wear_law().is_some() && members.len() > 1);
         if candidate.strategy != Strategy::Single || (core.units.is_empty() && !mixes_laws) {
             return vec![part(WearInputs::new(configuration, subsystem, option))];
         }
@@ -60,18 +62,14 @@ impl WearTables {
             let option = SubsystemOption {
                 components: vec![component],
                 software: Vec::new(),
+                mechanisms: Vec::new(),
                 ..*option
             };
             let mut inputs = WearInputs::new(configuration, subsystem, &option);
             inputs.platform.components[0].units.clear();
             inputs
         };
-        let mut inputs: Vec<WearInputs> = option
-            .components
-            .iter()
-            .chain(&option.software)
-            .map(alone)
-            .collect();
+        let mut inputs: Vec<WearInputs> = members.iter().map(alone).collect();
         if core.units.is_empty()
             && let Some(wear) = inputs[0].platform.components[0].wear_out.take()
         {
@@ -156,8 +154,18 @@ impl WearInputs {
             ComponentId(used.iter().take_while(|&&other| other != component).count())
         };
         let mut candidate: StrategyCandidate = platform.candidate(subsystem, option).clone();
+        let checker_only = |checker| CheckedMechanism {
+            stated: Mechanism::new("", 0.0, 0.0),
+            checker: Some(renumber(checker)),
+        };
+        let mechanisms = Vec::from_iter(
+            platform
+                .mechanism_checkers(subsystem, option)
+                .map(checker_only),
+        );
         let option = SubsystemOption {
             strategy: StrategyId(0),
+            mechanisms: (0..mechanisms.len()).collect(),
             components: option
                 .components
                 .iter()
@@ -179,6 +187,8 @@ impl WearInputs {
             delay_s: None,
             capacity: None,
             stored_in: None,
+            failure_modes: Default::default(),
+            based_on: None,
             ..platform.components[component].clone()
         };
         let alone = CheckedSubsystem {
@@ -190,6 +200,9 @@ impl WearInputs {
             common_cause: platform.subsystems[subsystem].common_cause,
             scrub_hours: platform.subsystems[subsystem].scrub_hours,
             repair_hours: platform.subsystems[subsystem].repair_hours,
+            mechanisms,
+            safety_related: false,
+            further_upsets: Vec::new(),
             wear: Vec::new(),
             lacks_retry_time: platform.subsystems[subsystem].lacks_retry_time,
             tuned: Vec::new(),
@@ -208,6 +221,7 @@ impl WearInputs {
                 groups: None,
                 functions: Vec::new(),
                 target: None,
+                safety: None,
             },
             option,
             supplies: used.iter().map(supply).collect(),

@@ -8,7 +8,8 @@ use super::outcome::CERTAIN;
 use crate::analysis::law::Law;
 use crate::analysis::lifetime::Spares;
 use crate::analysis::redundancy::{
-    checker_hazard, common_hazard, copies_hazard, defeating_share, versions_hazard,
+    checker_hazard, common_hazard, copies_hazard, defeating_share, mechanisms_hazard,
+    versions_hazard,
 };
 use crate::model::{ComponentId, Configuration, Platform, Strategy, SubsystemId, SubsystemOption};
 
@@ -21,10 +22,15 @@ pub enum Term {
     Copies,
     Common,
     Checker,
+    Mechanisms,
     Versions,
 }
 
 impl Term {
+    /// The terms that add up to a subsystem's hazard.
+    pub const OF_A_SUBSYSTEM: [Self; 4] =
+        [Self::Copies, Self::Common, Self::Checker, Self::Mechanisms];
+
     pub fn hazard(
         self,
         platform: &Platform,
@@ -36,6 +42,7 @@ impl Term {
             Self::Copies => copies_hazard(platform, id, option, hours),
             Self::Common => common_hazard(platform, id, option, hours),
             Self::Checker => checker_hazard(platform, id, option, hours),
+            Self::Mechanisms => mechanisms_hazard(platform, id, option, hours),
             Self::Versions => versions_hazard(platform, id, option, hours),
         }
     }
@@ -49,6 +56,7 @@ impl Term {
                     .checker
                     .map(|checker| checker.0),
             ),
+            Self::Mechanisms => platform.mechanism_checkers(id, option).collect(),
             Self::Versions => option.software.clone(),
         };
         parts
@@ -209,12 +217,12 @@ impl Parts {
         {
             let option = &configuration.design.allocation[id];
             builder.pool(Role::Whole, 1);
-            for &part in option.components.iter().chain(&option.software) {
+            for part in configuration.platform.parts(id, option) {
                 builder.component(part, 1.0);
             }
         } else {
             builder.pool(Role::Whole, 1);
-            builder.terms(&[Term::Copies, Term::Common, Term::Checker]);
+            builder.terms(&Term::OF_A_SUBSYSTEM);
         }
     }
 }
@@ -246,7 +254,7 @@ impl Builder<'_> {
             ageing_share: ageing_share(laws, self.configuration.model.mission_hours),
             depends_on_heat: laws.iter().any(|law| law.depends_on_heat()),
             has_constant_rate: laws.iter().all(|law| law.has_constant_rate())
-                && (is_law || matches!(failing, Failing::Term(Term::Common))),
+                && (is_law || matches!(failing, Failing::Term(Term::Common | Term::Mechanisms))),
         });
     }
 
@@ -318,6 +326,7 @@ impl Builder<'_> {
         for &software in &option.software {
             self.component(software, 1.0);
         }
+        self.terms(&[Term::Mechanisms]);
     }
 
     fn add_copies(&mut self) {
@@ -337,7 +346,7 @@ impl Builder<'_> {
             self.component(part, 1.0);
         }
         self.pool(Role::Whole, 1);
-        self.terms(&[Term::Common]);
+        self.terms(&[Term::Common, Term::Mechanisms]);
         if matches!(candidate.strategy, Strategy::RecoveryBlock { .. }) {
             self.terms(&[Term::Versions]);
         }

@@ -17,7 +17,7 @@ pub fn permanent(
 ) -> Outcome {
     let mut blame = Blame::default();
     let mut total = 0.0;
-    for term in [Term::Copies, Term::Common, Term::Checker] {
+    for term in Term::OF_A_SUBSYSTEM {
         let hazard = term.hazard(platform, id, option, hours);
         if hazard > 0.0 {
             blame.add_permanent(id, term.ageing_share(platform, id, option, hours), hazard);
@@ -118,6 +118,8 @@ pub fn blame_upsets(platform: &Platform, allocation: &[SubsystemOption], blame: 
         let mut platform = platform.clone();
         for part in &mut platform.components {
             let permanent = 1.0 - std::mem::take(&mut part.transient_share);
+            let escaping = part.escaping_shares[0] / permanent.max(f64::MIN_POSITIVE);
+            part.escaping_shares = [escaping, 0.0];
             match &mut part.failure {
                 FailureLaw::Fit(fit) => *fit = scaled(permanent, *fit),
                 _ => part.hazard_factor *= permanent,

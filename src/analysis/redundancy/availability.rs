@@ -4,7 +4,9 @@
 //! mean over the mission.
 
 use super::platform::bounded_hazard;
-use super::subsystem::{common_hazard, copies_hazard, hazard, independent_law, versions_hazard};
+use super::subsystem::{
+    common_hazard, copies_hazard, hazard, independent_law, mechanisms_hazard, versions_hazard,
+};
 use crate::analysis::law::Law;
 use crate::analysis::survival::mean_until;
 use crate::model::{Platform, Strategy, SubsystemId, SubsystemOption, with_ids};
@@ -115,5 +117,6 @@ fn repaired(
             unit(Law::of(platform, id, part).hazard(mission)),
         )
     });
-    of_copies + unit(common_hazard(platform, id, option, mission)) + of_checker
+    let of_mechanisms = unit(mechanisms_hazard(platform, id, option, mission));
+    of_copies + unit(common_hazard(platform, id, option, mission)) + of_checker + of_mechanisms
 }

@@ -7,6 +7,7 @@ use super::functions::{self, FunctionFigures};
 use super::platform::{PlatformCurve, bounded_hazard, decisive_failures};
 use super::subsystem::{hazard, ticks};
 use crate::analysis::law::Law;
+use crate::analysis::safety::Fmeda;
 use crate::analysis::survival::{ServiceLife, hours_to_failed, mean_life_hours};
 use crate::model::{FIT_HOURS, Platform, Strategy, SubsystemId, SubsystemOption, with_ids};
 use crate::probability::Probability;
@@ -53,6 +54,7 @@ pub struct AllocationFigures {
     /// Each subsystem's share of the platform's failures. They add up to 1, or are all NaN.
     pub shares: Vec<f64>,
     pub unavailability: Option<Unavailability>,
+    pub safety: Option<Fmeda>,
     pub hours_to_1_percent: f64,
     pub hours_to_10_percent: f64,
     pub functions: Vec<FunctionFigures>,
@@ -149,6 +151,7 @@ impl AllocationFigures {
             mttf_margin_hours: life.margin_hours,
             shares: blame.iter().map(|blame| blame / all_blame).collect(),
             unavailability: Unavailability::of(platform, allocation),
+            safety: Fmeda::of(platform, allocation),
             hours_to_1_percent: quantiles[0],
             hours_to_10_percent: quantiles[1],
             functions: platform

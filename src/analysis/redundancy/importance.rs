@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use super::platform::chances;
 use super::{AllocationFigures, functions, hazard, options, ticks};
+use crate::analysis::safety;
 use crate::model::{Platform, SubsystemId, SubsystemOption, with_ids};
 use crate::probability::Probability;
 
@@ -138,7 +139,7 @@ impl Upgrade {
 }
 
 /// Returns each subsystem's best single change for its cost, best first. No upgrade raises the
-/// number of unmet requirements of functions and memories.
+/// number of unmet requirements of functions, memories and the safety level.
 pub fn upgrades(
     platform: &Platform,
     allocation: &[SubsystemOption],
@@ -147,7 +148,14 @@ pub fn upgrades(
     let (_, reliance) = reliance(platform, figures);
     let mut changed: Vec<SubsystemOption> = allocation.to_vec();
     let mut hazards = figures.hazards();
+    let mut sums = Vec::from_iter(
+        figures
+            .safety
+            .iter()
+            .flat_map(|fmeda| fmeda.subsystems.clone()),
+    );
     let has_requirements = !platform.functions.is_empty()
+        || platform.asil().is_some()
         || platform
             .components
             .iter()
@@ -156,6 +164,17 @@ pub fn upgrades(
         functions::unmet_count(platform, &Vec::from_iter(changed), hazards)
     };
     let unmet_now = unmet(allocation, &hazards);
+    let goals_missed_now = platform
+        .asil()
+        .map(|asil| (asil, safety::missed_goals(asil, &sums)));
+    let mut keeps_safety = |id: SubsystemId, option: &SubsystemOption| {
+        goals_missed_now.as_ref().is_none_or(|(asil, missed_now)| {
+            let own = std::mem::replace(&mut sums[id], safety::sums(platform, id, option));
+            let missed = safety::missed_goals(*asil, &sums);
+            sums[id] = own;
+            missed.iter().all(|goal| missed_now.contains(goal))
+        })
+    };
     let limits: Vec<Option<i64>> = platform
         .resources
         .iter()
@@ -217,7 +236,7 @@ pub fn upgrades(
                 changed[subsystem] = upgrade.option.clone();
                 hazards[subsystem] =
                     hazard(platform, subsystem, &upgrade.option, platform.mission_hours);
-                unmet(&changed, &hazards) <= unmet_now
+                unmet(&changed, &hazards) <= unmet_now && keeps_safety(subsystem, &upgrade.option)
             }
         }));
         changed[subsystem] = allocation[subsystem].clone();

@@ -27,6 +27,6 @@ pub use options::options;
 pub use platform::{PlatformCurve, platform_hazard};
 pub use subsystem::{
     checker_hazard, coded_hazard, common_hazard, copies_hazard, defeating_share, hazard,
-    independent_law, support_ticks, ticks, versions_hazard,
+    independent_law, mechanisms_hazard, support_ticks, ticks, versions_hazard,
 };
 pub use upkeep::KeptCopies;

@@ -20,6 +20,7 @@ pub fn options(subsystem: &CheckedSubsystem) -> Vec<SubsystemOption> {
             strategy: StrategyId(index),
             components: chosen.iter().map(|&unit| units[unit].0).collect(),
             software: chosen.iter().filter_map(|&unit| units[unit].1).collect(),
+            mechanisms: Vec::new(),
         };
         if let Some(versions) = strategy.versions() {
             for &hardware in &subsystem.components {
@@ -32,6 +33,7 @@ pub fn options(subsystem: &CheckedSubsystem) -> Vec<SubsystemOption> {
                         strategy: StrategyId(index),
                         components: vec![hardware],
                         software,
+                        mechanisms: Vec::new(),
                     });
                 });
             }
@@ -45,6 +47,17 @@ pub fn options(subsystem: &CheckedSubsystem) -> Vec<SubsystemOption> {
             } else {
                 options.extend((0..units.len()).map(|unit| of_units(&vec![unit; copies])));
             }
+        }
+    }
+    for (index, mechanism) in subsystem.mechanisms.iter().enumerate() {
+        let first_fitted = if mechanism.stated.optional {
+            options.extend_from_within(..);
+            options.len() / 2
+        } else {
+            0
+        };
+        for option in &mut options[first_fitted..] {
+            option.mechanisms.push(index);
         }
     }
     options

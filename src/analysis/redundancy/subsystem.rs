@@ -20,17 +20,32 @@ pub fn hazard(
     copies_hazard(platform, subsystem, option, hours)
         + common_hazard(platform, subsystem, option, hours)
         + checker_hazard(platform, subsystem, option, hours)
+        + mechanisms_hazard(platform, subsystem, option, hours)
 }
 
-/// The share of the hazard of a part's own law that is upsets which defeat the strategy.
+/// The permanent and the transient share of a part's own law that defeats the strategy: multi-bit
+/// upsets, and failure modes that escape a code.
+#[inline]
+pub fn defeating_shares(platform: &Platform, strategy: &Strategy, part: ComponentId) -> [f64; 2] {
+    let part = &platform.components[part];
+    if !part.can_defeat_a_strategy() || !strategy.works_side_by_side() {
+        return [0.0; 2];
+    }
+    let [permanent, transient] = if strategy.is_code() {
+        part.escaping_shares
+    } else {
+        [0.0; 2]
+    };
+    [
+        permanent,
+        transient + (part.transient_share - transient) * part.multi_bit_share,
+    ]
+}
+
 #[inline]
 pub fn defeating_share(platform: &Platform, strategy: &Strategy, part: ComponentId) -> f64 {
-    let part = &platform.components[part];
-    if part.multi_bit_share > 0.0 && strategy.works_side_by_side() {
-        part.transient_share * part.multi_bit_share
-    } else {
-        0.0
-    }
+    let [permanent, transient] = defeating_shares(platform, strategy, part);
+    (permanent + transient).min(1.0)
 }
 
 /// The law of the faults that strike one copy of a part at a time.
@@ -88,6 +103,8 @@ pub fn copies_hazard(
 
     match candidate.strategy {
         Strategy::Single => unit(0),
+        Strategy::Lockstep { .. } => 2.0 * unit(0),
+        Strategy::Parity { .. } => candidate.strategy.bit_factor() * unit(0),
         Strategy::Tmr { .. } => k_of_n(2, 3, unit(0)),
         Strategy::KOutOfN { k, n, .. } => k_of_n(k, n, unit(0)),
         Strategy::Parallel { .. } if option.components.len() == 1 => unit(0),
@@ -193,7 +210,7 @@ pub fn versions_hazard(
     parallel_hazard(option.software.iter().map(hazard_of))
 }
 
-/// Returns the hazard of a common cause or a multi-bit upset failing all copies at once.
+/// Returns the hazard of a common cause, or of a fault that defeats the strategy.
 #[inline]
 pub fn common_hazard(
     platform: &Platform,
@@ -218,7 +235,7 @@ pub fn common_hazard(
     for &part in option
         .components
         .iter()
-        .filter(|&&part| platform.components[part].multi_bit_share > 0.0)
+        .filter(|&&part| platform.components[part].can_defeat_a_strategy())
     {
         let strategy = &platform.candidate(subsystem, option).strategy;
         let share = (1.0 - beta) * defeating_share(platform, strategy, part);
@@ -254,6 +271,21 @@ pub fn checker_hazard(
         })
 }
 
+/// The checkers of the safety mechanisms are in series, as a strategy's checker is.
+#[inline]
+pub fn mechanisms_hazard(
+    platform: &Platform,
+    subsystem: SubsystemId,
+    option: &SubsystemOption,
+    hours: f64,
+) -> f64 {
+    platform
+        .mechanism_checkers(subsystem, option)
+        .fold(0.0, |sum, part| {
+            sum + Law::of(platform, subsystem, part).hazard(hours)
+        })
+}
+
 fn parallel_hazard(hazards: impl Iterator<Item = f64>) -> f64 {
     hazards
         .map(Probability::of_hazard)
@@ -286,14 +318,10 @@ fn listed_ticks(
 
 /// Multiplies what the listed parts use by their number of copies.
 fn of_all_copies(platform: &Platform, strategy: &Strategy, resource: usize, listed: i64) -> i64 {
+    if let Some((data_bits, all_bits)) = strategy.word_bits() {
+        return (i128::from(listed) * i128::from(all_bits) / i128::from(data_bits)) as i64;
+    }
     match *strategy {
-        Strategy::Ecc {
-            data_bits,
-            check_bits,
-            ..
-        } => {
-            (i128::from(listed) * i128::from(data_bits + check_bits) / i128::from(data_bits)) as i64
-        }
         Strategy::Standby { .. } if platform.resources[resource].is_power() => {
             let steps = (strategy.powered_copies() * DORMANCY_STEPS).round() as i128;
             (i128::from(listed) * steps / DORMANCY_STEPS as i128) as i64
@@ -317,7 +345,7 @@ fn hardware_ticks(
     )
 }
 
-/// How much of a resource the subsystem's software and checker use.
+/// How much of a resource the subsystem's software and checkers use.
 pub fn support_ticks(
     platform: &Platform,
     subsystem: SubsystemId,
@@ -333,5 +361,8 @@ pub fn support_ticks(
     let checker = candidate.checker.map_or(0, |(part, copies)| {
         i64::from(copies.n) * platform.ticks_of(subsystem, part, resource)
     });
-    software + checker
+    let of_mechanisms = platform
+        .mechanism_checkers(subsystem, option)
+        .map(|part| platform.ticks_of(subsystem, part, resource));
+    software + checker + of_mechanisms.sum::<i64>()
 }

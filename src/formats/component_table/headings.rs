@@ -216,9 +216,15 @@ pub fn field(heading: &str) -> Option<Field> {
             ))
         })
     };
+    let is_another_rate = key.split('_').any(|word| OTHER_RATES.contains(&word));
     listed
         .or_else(with_unit)
-        .or_else(|| rate_or_life(heading, &key))
+        .or_else(|| rate_or_life(heading, &key).filter(|_| !is_another_rate))
+}
+
+/// Reads the unit of any column of failure rates, whichever faults they count.
+pub fn rate(heading: &str) -> Option<Field> {
+    rate_or_life(heading, &plain_key(heading))
 }
 
 fn size_of_unit(units: Units, word: &str) -> Option<f64> {
@@ -256,9 +262,7 @@ fn rate_or_life(heading: &str, key: &str) -> Option<Field> {
     // A number that is not a known multiple, as in `per 1e5 h`, leaves the unit unknown.
     let is_clear = multiple > 1.0 || !has(&["1e", "10", "100"]) && !padded.contains("_1e");
     let span_hours = hours.filter(|_| is_clear).map(|hours| hours * multiple);
-    let field = if has(&OTHER_RATES) {
-        return None;
-    } else if has(&["mtbf", "mttf"]) {
+    let field = if has(&["mtbf", "mttf"]) {
         Field::new(MTTF, span_hours)
     } else if has(&["fit", "fits"]) {
         // A column such as `% of FIT` holds shares.

@@ -2,8 +2,8 @@
 
 mod columns;
 mod error;
-mod headings;
-mod kinds;
+pub(super) mod headings;
+pub(super) mod kinds;
 mod laws;
 #[cfg(feature = "workbench")]
 pub mod preview;

@@ -1,8 +1,10 @@
 //! The component library in a model file.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use super::convert::{file_enums, file_structs};
+use super::safety::FailureMode;
 use super::serde_rules::{is_default, is_one, one, unique_keys};
 
 file_structs! {
@@ -56,6 +58,8 @@ file_structs! {
         stored_in: Option<String>,
         #[serde(default, skip_serializing_if = "is_default")]
         note: String,
+        #[serde(default, skip_serializing_if = "is_default")]
+        failure_modes: Arc<Vec<FailureMode>>,
     }
 
     struct WearOut {

@@ -60,10 +60,11 @@ fn run_text(run: &PlannedRun) -> String {
 fn choice_text(choice: &Choice) -> String {
     let list = |names: &[String]| names.iter().map(|name| quoted(name)).collect::<String>();
     format!(
-        "Choice {{ strategy: {} components: [{}] software: [{}] }}",
+        "Choice {{ strategy: {} components: [{}] software: [{}] }}{}",
         strategy_text(&choice.strategy),
         list(&choice.components),
         list(&choice.software),
+        list(&choice.mechanisms),
     )
 }
 
@@ -117,6 +118,20 @@ fn strategy_text(strategy: &Strategy) -> String {
         Strategy::ReExecution { coverage } => {
             format!("ReExecution {{ coverage: {} }}", number(coverage))
         }
+        Strategy::Lockstep { coverage, .. } => {
+            format!(
+                "Lockstep {{ coverage: {} comparator: {checker} }}",
+                number(coverage)
+            )
+        }
+        Strategy::Parity {
+            data_bits,
+            coverage,
+            ..
+        } => format!(
+            "Parity {{ data_bits: {data_bits} coverage: {} checker: {checker} }}",
+            number(coverage)
+        ),
     }
 }
 

@@ -13,6 +13,7 @@ mod convert;
 pub mod digest;
 mod platform;
 mod records;
+mod safety;
 mod serde_rules;
 mod settings;
 mod version;
@@ -24,6 +25,7 @@ use components::Component;
 use convert::FileType;
 use platform::{Connection, Function, Group, Subsystem};
 use records::{Checkpoint, Metrics, SavedFront, SavedResults};
+use safety::Safety;
 use serde_rules::{is_default, unique_keys};
 use settings::{Lifetime, SoftErrors, WholeSystem};
 
@@ -69,6 +71,8 @@ pub struct Model {
     soft_errors: Option<SoftErrors>,
     #[serde(default, skip_serializing_if = "is_default")]
     whole_system: WholeSystem,
+    #[serde(default, skip_serializing_if = "is_default")]
+    safety: Safety,
     #[serde(
         default,
         skip_serializing_if = "is_default",
@@ -105,6 +109,7 @@ impl Model {
             lifetime,
             soft_errors,
             whole_system,
+            safety,
             limits,
             target,
             error_factor,
@@ -124,6 +129,7 @@ impl Model {
             lifetime: FileType::from_working(lifetime),
             soft_errors: FileType::from_working(soft_errors),
             whole_system: FileType::from_working(whole_system),
+            safety: FileType::from_working(safety),
             limits: FileType::from_working(limits),
             target: FileType::from_working(target),
             error_factor: FileType::from_working(error_factor),
@@ -149,6 +155,7 @@ impl Model {
             lifetime: self.lifetime.into_working(),
             soft_errors: self.soft_errors.into_working(),
             whole_system: self.whole_system.into_working(),
+            safety: self.safety.into_working(),
             limits: self.limits.into_working(),
             target: self.target.into_working(),
             error_factor: self.error_factor.into_working(),

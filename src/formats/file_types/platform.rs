@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use super::components::Kind;
 use super::convert::{file_enums, file_structs};
-use super::serde_rules::{is_default, is_one, one, unique_keys};
+use super::safety::Mechanism;
+use super::serde_rules::{is_default, is_one, is_yes, one, unique_keys, yes};
 use super::settings::Lock;
 
 file_structs! {
@@ -24,6 +25,10 @@ file_structs! {
         scrub_hours: Option<f64>,
         #[serde(default, skip_serializing_if = "is_default")]
         repair_hours: Option<f64>,
+        #[serde(default, skip_serializing_if = "is_default")]
+        mechanisms: Vec<Mechanism>,
+        #[serde(default = "yes", skip_serializing_if = "is_yes")]
+        safety_related: bool,
         #[serde(default, skip_serializing_if = "is_default")]
         chosen: Option<Choice>,
         #[serde(default, skip_serializing_if = "is_default")]
@@ -53,6 +58,8 @@ file_structs! {
         components: Vec<String>,
         #[serde(default, skip_serializing_if = "is_default")]
         software: Vec<String>,
+        #[serde(default, skip_serializing_if = "is_default")]
+        mechanisms: Vec<String>,
     }
 
     struct Copies {
@@ -196,6 +203,21 @@ file_enums! {
         },
         ReExecution {
             coverage: f64,
+        },
+        Lockstep {
+            coverage: f64,
+            #[serde(default, skip_serializing_if = "is_default")]
+            comparator: Option<String>,
+            #[serde(default, skip_serializing_if = "is_default")]
+            checker_copies: Option<Copies>,
+        },
+        Parity {
+            data_bits: u32,
+            coverage: f64,
+            #[serde(default, skip_serializing_if = "is_default")]
+            checker: Option<String>,
+            #[serde(default, skip_serializing_if = "is_default")]
+            checker_copies: Option<Copies>,
         },
     }
 

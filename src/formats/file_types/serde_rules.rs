@@ -57,3 +57,11 @@ pub fn two() -> u32 {
 pub fn is_two(value: &u32) -> bool {
     *value == two()
 }
+
+pub fn yes() -> bool {
+    true
+}
+
+pub fn is_yes(value: &bool) -> bool {
+    *value
+}

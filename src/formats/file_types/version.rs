@@ -4,7 +4,9 @@
 use super::convert::FileType;
 use super::settings::Hardening;
 use crate::formats::records::{Records, SYSTEM_STUDY, SavedDesigns};
-use crate::model::{Application, Component, Connection, Job, Model, SoftErrors, Subsystem};
+use crate::model::{
+    Application, Component, Connection, Job, Model, Safety, SoftErrors, Strategy, Subsystem,
+};
 
 pub fn needed_by(model: &Model, records: &Records) -> u32 {
     let listed_points = records
@@ -18,6 +20,7 @@ pub fn needed_by(model: &Model, records: &Records) -> u32 {
     let needs_2 = hardware_needs_2(&model.components, &model.subsystems)
         || !model.groups.is_empty()
         || has_waypoints(&model.connections)
+        || model.safety != Safety::default()
         || model.has_whole_system_settings()
         || records
             .fronts
@@ -40,16 +43,25 @@ fn hardware_needs_2(components: &[Component], subsystems: &[Subsystem]) -> bool 
     let profiles = subsystems
         .iter()
         .filter_map(|subsystem| subsystem.profile.as_ref());
-    components
-        .iter()
-        .any(|part| part.wear_out.is_some() || part.multi_bit_share != 0.0)
-        || subsystems.iter().any(|subsystem| {
-            subsystem.scrub_hours.or(subsystem.repair_hours).is_some()
-                || !subsystem.locked.is_empty()
-        })
-        || profiles
-            .flat_map(|profile| profile.registers.iter())
-            .any(|register| register.hardened || register.corrupting.is_some())
+    components.iter().any(|part| {
+        part.wear_out.is_some() || part.multi_bit_share != 0.0 || !part.failure_modes.is_empty()
+    }) || subsystems.iter().any(|subsystem| {
+        subsystem.scrub_hours.or(subsystem.repair_hours).is_some()
+            || !subsystem.locked.is_empty()
+            || safety_needs_2(subsystem)
+    }) || profiles
+        .flat_map(|profile| profile.registers.iter())
+        .any(|register| register.hardened || register.corrupting.is_some())
+}
+
+fn safety_needs_2(subsystem: &Subsystem) -> bool {
+    let chosen = subsystem.chosen.iter();
+    let mut strategies =
+        (chosen.clone().map(|choice| &choice.strategy)).chain(&subsystem.strategies);
+    !subsystem.safety_related
+        || !subsystem.mechanisms.is_empty()
+        || chosen.clone().any(|choice| !choice.mechanisms.is_empty())
+        || strategies.any(|new| matches!(new, Strategy::Lockstep { .. } | Strategy::Parity { .. }))
 }
 
 fn application_needs_2(application: &Application) -> bool {

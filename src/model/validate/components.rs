@@ -55,6 +55,7 @@ pub(super) fn check(check: &mut Validator, first: usize) {
                 component.kind.with_article()
             ));
         }
+        super::safety::failure_modes(check, component);
         check.figure("idle_power_w", component.idle_power_w, Range::NonNegative);
         check.figure("error_factor", component.error_factor, Range::AtLeastOne);
         check.figure("delay_s", component.delay_s, Range::NonNegative);

@@ -7,6 +7,7 @@ mod groups;
 mod lifetime;
 mod placement;
 mod profiles;
+mod safety;
 mod strategies;
 mod subsystems;
 mod upkeep;
@@ -308,6 +309,12 @@ impl<'a> Validator<'a> {
             self.element = Element::Field(field);
             self.figure(field, value, range);
         }
+        self.element = Element::Field("safety");
+        self.figure(
+            "tolerant_time_s",
+            model.safety.tolerant_time_s,
+            Range::Positive,
+        );
         self.element = Element::Field("limits");
         let resources = model.resource_names();
         for (name, &limit) in &model.limits {

@@ -124,6 +124,25 @@ pub(super) fn check(check: &mut Validator, subsystem: &Subsystem, strategy: &Str
             count_in_range(check, strategy, "versions", versions, 1, MAX_COPIES);
             count_in_range(check, strategy, "processors", processors, 1, MAX_COPIES);
         }
+        Strategy::Lockstep { coverage, .. } => {
+            check.figure(
+                &format!("{strategy}: coverage"),
+                coverage,
+                Range::Probability,
+            );
+        }
+        Strategy::Parity {
+            data_bits,
+            coverage,
+            ..
+        } => {
+            count_in_range(check, strategy, "data_bits", data_bits, 1, MAX_WORD_BITS);
+            check.figure(
+                &format!("{strategy}: coverage"),
+                coverage,
+                Range::Probability,
+            );
+        }
         Strategy::ReExecution { coverage } => {
             check.figure(
                 &format!("{strategy}: coverage"),
@@ -134,7 +153,7 @@ pub(super) fn check(check: &mut Validator, subsystem: &Subsystem, strategy: &Str
             let has_transients = |part: &&Component| {
                 let has_stated_probability =
                     |(_, task): (_, &Task)| task.failure_probability.contains_key(&part.name);
-                part.transient_share > 0.0
+                part.upset_share() > 0.0
                     || part.transient_faults_per_s.is_some()
                     || check.model.application.tasks().any(has_stated_probability)
             };

@@ -67,6 +67,7 @@ pub(super) fn check(check: &mut Validator) {
         {
             check.error("only Components, Cores, Levels and Hardening can be locked for one subsystem; put the others in `whole_system`, or pin the block");
         }
+        super::safety::mechanisms(check, subsystem);
         let earlier_problems = check.problems.len();
         for candidate in &subsystem.strategies {
             strategies::check(check, subsystem, candidate);
@@ -84,7 +85,7 @@ pub(super) fn check(check: &mut Validator) {
             if options > MAX_OPTIONS {
                 check.error(format!(
                     "its candidates allow more than {MAX_OPTIONS} options; lower `max`, turn \
-                     `mix` off or list fewer candidates"
+                     `mix` off, or list fewer candidates or optional mechanisms"
                 ));
             }
         }
@@ -131,14 +132,16 @@ fn option_count(subsystem: &Subsystem, strategy: &Strategy) -> f64 {
     let hardware = subsystem.components.len().max(1);
     let software = subsystem.software.len().max(1);
     let units = hardware * software;
-    match strategy.versions() {
+    let sets_of_mechanisms = (subsystem.optional_mechanisms().count() as f64).exp2();
+    let of_parts = match strategy.versions() {
         Some(versions) => hardware as f64 * choose(software, versions),
         None if strategy.mixes() => strategy
             .listed_components()
             .map(|n| choose(units + n - 1, n))
             .sum(),
         None => (units * strategy.listed_components().count()) as f64,
-    }
+    };
+    of_parts * sets_of_mechanisms
 }
 
 fn chosen(check: &mut Validator, subsystem: &Subsystem, choice: &Choice) {
@@ -177,6 +180,7 @@ pub(in crate::model) fn choice_shape_error(choice: &Choice, has_software: bool) 
         strategy,
         components,
         software,
+        ..
     } = choice;
     let distinct = |names: &[String]| names.iter().collect::<HashSet<_>>().len();
     let wanted = strategy

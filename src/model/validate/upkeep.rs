@@ -95,7 +95,7 @@ pub(super) fn check(check: &mut Validator, subsystem: &Subsystem) {
     }
     let has_code = subsystem.strategies.iter().any(Strategy::is_code);
     let has_upsets = parts.iter().any(|part| {
-        part.transient_share > 0.0 || (has_code && part.transient_faults_per_s.is_some())
+        part.upset_share() > 0.0 || (has_code && part.transient_faults_per_s.is_some())
     });
     if !subsystem
         .strategies

@@ -6,6 +6,7 @@ use crate::analysis::{Requirement, Unmet};
 use crate::formats::number::exact;
 use crate::model::{AREA, POWER, Platform, SubsystemId};
 use crate::report::numbers::{amount, duration, figure, lifetime, probability};
+use crate::report::safety;
 use crate::wording::listed;
 
 pub fn function_requirement(field: &str) -> &'static str {
@@ -34,6 +35,7 @@ pub fn requirement(requirement: &Requirement) -> String {
         R::MemorySize(name) => format!("the size of \"{name}\""),
         R::MinClock(name) => format!("the least clock of \"{name}\""),
         R::HardenedBits => "the limit on hardened bits".to_owned(),
+        R::Safety(asil, goal) => format!("the {} of {asil}", goal.name()),
         R::PinnedBlock(name) => format!("the pinned block of \"{name}\""),
     }
 }
@@ -91,6 +93,12 @@ pub fn unmet(unmet: &Unmet) -> String {
             "\"{core}\" needs {} mm², but its pinned block has {}.",
             figure(value),
             figure(bound)
+        ),
+        &R::Safety(asil, goal) => format!(
+            "This design's {} is {}, but {asil} needs {}.",
+            goal.name(),
+            safety::words::figure(goal, value),
+            safety::words::bound(goal, asil)
         ),
         R::Deadlines | R::ToleratedLoss(_) | R::Function(..) => {
             format!("This design misses {name}.")

@@ -139,6 +139,7 @@ impl Writer<'_> {
                 .all(|other| *other == option.components[0])
             && !subsystem.has_upkeep()
             && common_hazard(platform, id, option, platform.mission_hours) == 0.0
+            && platform.mechanism_checkers(id, option).next().is_none()
             && part.units.is_empty()
             && part.wear_out.is_none();
         let time = format!("<parameter name=\"{MISSION_PARAMETER}\"/>");
@@ -181,6 +182,7 @@ impl Writer<'_> {
             Strategy::Single
                 | Strategy::Tmr { .. }
                 | Strategy::KOutOfN { .. }
+                | Strategy::Lockstep { .. }
                 | Strategy::Parallel { .. }
         );
         let Some(law) = self.law_of_a_copy(id).filter(|_| is_gate) else {

@@ -6,7 +6,7 @@ use super::charts::{FAILED_AT_END, TimeAxis};
 use crate::analysis::law::Law;
 use crate::analysis::survival::hours_to_failed;
 use crate::formats::number::exact;
-use crate::model::{AREA, COST, Component, FailureLaw, Model, POWER, Strategy};
+use crate::model::{AREA, COST, Component, FailureLaw, Model, POWER};
 use crate::report::chart::{Chart, Mark, Series};
 use crate::report::numbers::{amount, resource_title};
 use crate::report::table::{Cell, Table};
@@ -48,7 +48,7 @@ pub fn users(model: &Model) -> HashMap<&str, Vec<usize>> {
             .iter()
             .chain(&subsystem.software)
             .map(String::as_str);
-        for name in listed.chain(subsystem.strategies.iter().filter_map(Strategy::checker)) {
+        for name in listed.chain(subsystem.checkers()) {
             let users = users.entry(name).or_default();
             if users.last() != Some(&index) {
                 users.push(index);
@@ -156,7 +156,7 @@ pub fn importable(model: &Model) -> Table {
         .chain([COST, AREA, POWER].map(|name| (name, Some(component.amount(name)))))
         .chain([
             ("idle_power_w", Some(component.idle_power_w)),
-            ("transient_share", Some(component.transient_share)),
+            ("transient_share", Some(component.upset_share())),
         ])
         .chain([("transient_faults_per_s", component.transient_faults_per_s)])
         .chain([

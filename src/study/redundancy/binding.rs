@@ -16,8 +16,9 @@ const FEW_REQUIREMENTS: usize = 8;
 const MAX_REQUIREMENTS: usize = 24;
 const ADDED_PER_ROUND: usize = 3;
 
+/// Safety goals count as many, as they involve every subsystem and seldom all bind.
 pub fn has_many_requirements(table: &OptionTable) -> bool {
-    table.width() - table.objective_width() > FEW_REQUIREMENTS
+    table.width() - table.objective_width() > FEW_REQUIREMENTS || table.has_safety_goals()
 }
 
 /// A table with only some of its columns and options.
@@ -144,7 +145,13 @@ impl<'a> Rounds<'a> {
 
     /// Returns whether there was room for the first few of them.
     fn add(&mut self, broken: &[usize]) -> bool {
-        self.columns.extend(broken.iter().take(ADDED_PER_ROUND));
+        // A design that is mended for one safety goal often meets the others too.
+        let count = if self.whole.has_safety_goals() {
+            1
+        } else {
+            ADDED_PER_ROUND
+        };
+        self.columns.extend(broken.iter().take(count));
         self.columns.len() - self.whole.objective_width() <= MAX_REQUIREMENTS
     }
 }
@@ -181,7 +188,8 @@ pub fn best(
                 ..best
             };
         }
-        if !found.proven || !rounds.add(&broken) {
+        // The few safety goals are worth adding even without a proof, to get a design that meets them.
+        if !(found.proven || whole.has_safety_goals()) || !rounds.add(&broken) {
             return Optimum {
                 proven: false,
                 ..best

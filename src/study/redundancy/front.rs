@@ -33,10 +33,10 @@ pub(super) fn metrics(platform: &Platform) -> Vec<Metric> {
         .collect()
 }
 
-/// Returns the index of the goal in [`metrics`]: the cost if there is a reliability target, and
+/// Returns the index of the goal in [`metrics`]: the cost if there is a target or an ASIL, and
 /// otherwise the failure probability.
 pub(super) fn goal_index(platform: &Platform) -> usize {
-    usize::from(platform.target.is_some())
+    usize::from(platform.minimizes_cost())
 }
 
 /// These methods read a point whose figures are in the order of [`metrics`].

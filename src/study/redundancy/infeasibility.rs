@@ -2,6 +2,7 @@
 
 use super::optimum::best;
 use super::requirements::CommonRequirements;
+use super::safety_obstacles::unreachable_goals;
 use super::sweep::MAX_STATES;
 use super::table::{Column, OptionTable, Quantity};
 use crate::analysis::redundancy::{functions, options};
@@ -80,7 +81,12 @@ pub fn infeasibility(table: &OptionTable, proven: bool, control: &JobControl) ->
         .filter_map(|&quantity| remedy(table, quantity, last.as_ref()?))
         .collect();
     if together.is_empty() {
-        "No design meets the requirements of all functions at once; relax one of them.".to_owned()
+        let asked = match (table.platform.asil(), &table.platform.functions[..]) {
+            (None, _) => "the requirements of all functions".to_owned(),
+            (Some(asil), []) => format!("all goals of {asil}"),
+            (Some(asil), _) => format!("the goals of {asil} and the requirements of all functions"),
+        };
+        format!("No design meets {asked} at once; relax one of them.")
     } else {
         format!(
             "No design meets the limits. The least that would do: {}.",
@@ -90,7 +96,7 @@ pub fn infeasibility(table: &OptionTable, proven: bool, control: &JobControl) ->
 }
 
 /// Says how the bound on `quantity` must change to admit `genome`. Returns `None` if the bound
-/// already admits the genome, or belongs to a function.
+/// already admits the genome, or is not that of a resource.
 fn remedy(table: &OptionTable, quantity: Quantity, genome: &[u32]) -> Option<String> {
     let totals = table.totals(genome);
     match quantity {
@@ -152,12 +158,13 @@ fn unreachable_requirements(table: &OptionTable) -> Vec<String> {
     if !unreachable.is_empty() {
         return unreachable;
     }
+    unreachable.extend(unreachable_goals(platform, &all));
     for (column, &kind) in table.columns.iter().enumerate() {
         if table.span(Quantity::Load(column)).0 <= table.bounds.max_loads[column] as f64 {
             continue;
         }
         match kind {
-            Column::Resource(_) => {}
+            Column::Resource(_) | Column::SafetyGoal(_) => {}
             Column::FunctionHazard(f) => unreachable.push(format!(
                 "the function \"{}\" reaches a reliability of at most {}",
                 platform.functions[f].stated.name,

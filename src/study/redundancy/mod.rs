@@ -11,6 +11,8 @@ mod meet_in_the_middle;
 mod optimum;
 mod relaxation;
 mod requirements;
+mod safety_loads;
+mod safety_obstacles;
 mod saved;
 mod search;
 mod sweep;
@@ -29,7 +31,7 @@ use crate::analysis::{Metric, MissingInput};
 use crate::formats::examples;
 use crate::formats::records::SavedDesigns;
 use crate::model::{Application, Model, System, Variable};
-pub use search::optimize;
+pub use search::{optimize, optimize_among};
 pub use table::cost_span;
 
 pub const STUDY: StudyRef = StudyRef(&Redundancy);

@@ -9,9 +9,9 @@ use super::grouped;
 use super::infeasibility::infeasibility;
 use super::optimum::{Optimum, best};
 use super::sweep::{MAX_STATES, SweepError, whole_front};
-use super::table::{COST, Genome, OptionTable, Quantity};
+use super::table::{COST, Estimate, Genome, OptionTable, Quantity};
 use crate::analysis::redundancy::platform::is_exact;
-use crate::model::{Platform, SubsystemOption};
+use crate::model::{Platform, SubsystemId, SubsystemOption};
 use crate::probability::Probability;
 use crate::search::control::JobControl;
 use crate::search::{Archive, SearchProblem, random};
@@ -24,14 +24,15 @@ use crate::thinning::spread;
 const BUDGET_STEPS: i64 = 32;
 /// The number of budgets that are solved in parallel between two previews.
 const BUDGETS_PER_BATCH: usize = 4;
-/// Under groups, each of those budgets gets the effort for one proof divided by this.
+/// Under groups or safety goals, each of those budgets gets the effort for one proof divided by this.
 const BUDGETS_PER_PROOF: usize = 10;
 /// Groups that are too large take seconds for each design's figure, so the front is thinned.
 const MAX_BOUNDED_DESIGNS: usize = 5;
 /// A heuristic scores at most this many designs times the nodes of the groups' diagram.
 const HEURISTIC_WORK: u64 = 200_000_000;
 const MIN_EVALUATIONS: u64 = 2000;
-const NOT_ADDITIVE: &str = "a requirement depends on the choice of software or on a detour";
+const NOT_ADDITIVE: &str =
+    "a requirement depends on the choice of software, on a detour or on faults in two subsystems";
 
 /// Searches the platform's allocations. `preview`, if given, is called as the front grows.
 pub fn optimize(
@@ -42,6 +43,26 @@ pub fn optimize(
     preview: Preview,
 ) -> Front {
     optimize_within(MAX_STATES, platform, current, settings, control, preview)
+}
+
+/// Finds the front of the allocations that keep to each subsystem's `allowed` options.
+pub fn optimize_among(
+    platform: &Platform,
+    current: &[SubsystemOption],
+    allowed: &(dyn Fn(SubsystemId, &SubsystemOption) -> bool + Sync),
+    control: &JobControl,
+) -> Front {
+    let table = OptionTable::estimated(platform, &|id, option| {
+        allowed(id, option).then(Estimate::default)
+    });
+    solve(
+        &table,
+        MAX_STATES,
+        current,
+        Settings::default(),
+        control,
+        None,
+    )
 }
 
 /// Runs [`optimize`] with at most `max_states` partial designs for each subsystem.
@@ -310,7 +331,7 @@ impl SolverRun<'_> {
             Ok(swept) => {
                 self.front.summary.evaluations += swept.states_kept;
                 let mut dropped = false;
-                if !table.platform.functions.is_empty() || table.is_relaxed {
+                if table.has_requirements() {
                     let relaxed = front_of(
                         table,
                         &table.bounds,
@@ -353,7 +374,7 @@ impl SolverRun<'_> {
             ..
         } = *self;
         control.report("Sampling the front", 0.0);
-        let max_states = if table.logic.is_some() {
+        let max_states = if table.logic.is_some() || table.has_safety_goals() {
             max_states / BUDGETS_PER_PROOF
         } else {
             max_states

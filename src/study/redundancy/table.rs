@@ -1,14 +1,16 @@
 //! The allocation problem as a table of each option's hazard and loads. The loads add up over the
 //! subsystems, and so do the hazards of a platform in series. A load is an option's use of a
-//! resource or its share of a function's requirement, as a whole number.
+//! resource or its share of a function's requirement or of a safety goal, as a whole number.
 
 use rayon::prelude::*;
 use smallvec::{SmallVec, smallvec};
 
 use super::requirements::CommonRequirements;
+use super::safety_loads::SafetyLoads;
 use crate::analysis::redundancy::functions::{self, ROUNDING_ALLOWANCE};
 use crate::analysis::redundancy::platform::joint_hazard;
 use crate::analysis::redundancy::{hazard, options, ticks};
+use crate::analysis::safety;
 use crate::logic::Logic;
 use crate::model::amount::hazard_of_reliability;
 use crate::model::{Platform, SubsystemId, SubsystemOption, with_ids};
@@ -26,12 +28,13 @@ const MAX_REQUIREMENT_SHARE: f64 = 2.0;
 pub type Genome = Vec<u32>;
 pub type Loads = SmallVec<[i64; 4]>;
 
-/// What a column of loads measures. Each variant holds the index of its resource or function.
+/// What a column of loads measures. Each variant holds the index of its resource, function or safety goal.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Column {
     Resource(usize),
     FunctionHazard(usize),
     FunctionDelay(usize),
+    SafetyGoal(usize),
 }
 
 /// A total that a solver can minimize or bound.
@@ -71,13 +74,13 @@ pub struct OptionTable<'a> {
     pub platform: &'a Platform,
     /// The groups. With none, the hazards add up as the loads do.
     pub logic: Option<&'a Logic>,
-    /// The cost comes first, then the other limited resources, then the requirements of functions.
+    /// The cost comes first, then the other limited resources, then the requirements of functions and the safety goals.
     pub columns: Vec<Column>,
     pub subsystems: Vec<SubsystemOptions>,
     pub bounds: Bounds,
     pub goal: Quantity,
-    /// Whether the choice of software changes what a memory must do, or a function can take
-    /// detours. The table then holds only the requirements that add up under every choice, and a
+    /// Whether the choice of software changes what a memory must do, a function can take
+    /// detours, or the PMHF is no sum. The table then holds only the requirements that add up under every choice, and a
     /// design must also pass [`OptionTable::meets_all_requirements`].
     pub is_relaxed: bool,
 }
@@ -112,6 +115,11 @@ impl<'a> OptionTable<'a> {
             columns.len(),
             (REQUIREMENT_SCALE * ROUNDING_ALLOWANCE).ceil() as i64,
         );
+        let safety = SafetyLoads::new(platform, &all_options);
+        for (index, &(_, max_load)) in safety.goals.iter().enumerate() {
+            columns.push(Column::SafetyGoal(index));
+            max_loads.push(max_load);
+        }
         let max_hazard = platform.target.map_or(f64::INFINITY, |target| {
             hazard_of_reliability(target) * ROUNDING_ALLOWANCE
         });
@@ -124,18 +132,24 @@ impl<'a> OptionTable<'a> {
                 max_hazard,
                 max_loads,
             },
-            goal: if platform.target.is_some() {
+            goal: if platform.minimizes_cost() {
                 COST
             } else {
                 Quantity::Hazard
             },
-            is_relaxed: requirements.is_relaxed,
+            is_relaxed: requirements.is_relaxed || safety.is_relaxed,
         };
         table.subsystems = all_options
             .into_par_iter()
             .enumerate()
             .map(|(index, options)| {
-                table.rows_of(SubsystemId(index), options, &requirements, estimate)
+                table.rows_of(
+                    SubsystemId(index),
+                    options,
+                    &requirements,
+                    &safety,
+                    estimate,
+                )
             })
             .collect();
         table
@@ -148,14 +162,15 @@ impl<'a> OptionTable<'a> {
         subsystem: SubsystemId,
         options: Vec<SubsystemOption>,
         requirements: &CommonRequirements,
+        safety: &SafetyLoads,
         estimate: Estimator,
     ) -> SubsystemOptions {
         let platform = self.platform;
-        let is_large_enough = |option: &SubsystemOption| {
+        let is_large_enough = |(_, option): &(usize, SubsystemOption)| {
             functions::capacity(platform, subsystem, option)
                 .is_none_or(|offered| offered >= requirements.capacities[subsystem])
         };
-        let row = |option: SubsystemOption| {
+        let row = |(index, option): (usize, SubsystemOption)| {
             let Estimate { power_w } = estimate(subsystem, &option)?;
             let hazard = hazard(platform, subsystem, &option, platform.mission_hours);
             let share = |part: f64, whole: f64| {
@@ -177,6 +192,7 @@ impl<'a> OptionTable<'a> {
                         None => ticks(platform, subsystem, &option, resource),
                     }
                 }
+                Column::SafetyGoal(goal) => safety.load(goal, subsystem, index),
                 Column::FunctionHazard(f) if !requirements.needed[f].contains(&subsystem) => 0,
                 Column::FunctionDelay(f) if !requirements.paths[f].contains(&subsystem) => 0,
                 Column::FunctionHazard(f) => share(
@@ -204,6 +220,7 @@ impl<'a> OptionTable<'a> {
         };
         let mut rows: Vec<_> = options
             .into_iter()
+            .enumerate()
             .filter(is_large_enough)
             .filter_map(row)
             .collect();
@@ -301,9 +318,18 @@ impl<'a> OptionTable<'a> {
         Totals { hazard, loads }
     }
 
-    /// Checks a whole design against every function and memory size.
+    pub fn has_safety_goals(&self) -> bool {
+        matches!(self.columns.last(), Some(Column::SafetyGoal(_)))
+    }
+
+    /// Whether a design within the bounds can still fail [`Self::meets_all_requirements`].
+    pub fn has_requirements(&self) -> bool {
+        !self.platform.functions.is_empty() || self.platform.asil().is_some() || self.is_relaxed
+    }
+
+    /// Checks a whole design against every function, memory size and safety goal.
     pub fn meets_all_requirements(&self, genome: &[u32]) -> bool {
-        if self.platform.functions.is_empty() && !self.is_relaxed {
+        if !self.has_requirements() {
             return true;
         }
         let chosen = || {
@@ -317,6 +343,7 @@ impl<'a> OptionTable<'a> {
             .collect();
 
         functions::unmet_count(self.platform, &options, &self.hazards(genome)) == 0
+            && safety::reaches_its_level(self.platform, &options)
     }
 }
 

@@ -16,6 +16,7 @@ use super::table::{CERTAIN_FAILURE_HAZARD, Column, OptionTable, Quantity};
 use crate::analysis::redundancy::platform::{joint_hazard, subsystem_hazards};
 use crate::analysis::redundancy::uncertainty::{DEFAULT_ERROR_FACTOR, Swing, Uncertainty};
 use crate::analysis::redundancy::{functions, hazard, ticks, total_ticks};
+use crate::analysis::safety;
 use crate::model::{ComponentId, Platform, SubsystemId, SubsystemOption, with_ids};
 use crate::probability::Probability;
 use crate::search::control::JobControl;
@@ -41,30 +42,12 @@ fn mission_hazards(platform: &Platform, allocation: &[SubsystemOption]) -> Vec<f
     subsystem_hazards(platform, allocation, platform.mission_hours)
 }
 
-fn parts_in(
-    platform: &Platform,
-    subsystem: SubsystemId,
-    option: &SubsystemOption,
-) -> BTreeSet<ComponentId> {
-    let checker = platform
-        .candidate(subsystem, option)
-        .checker
-        .map(|(part, _)| part);
-    option
-        .components
-        .iter()
-        .chain(&option.software)
-        .copied()
-        .chain(checker)
-        .collect()
-}
-
 /// Returns the failure probabilities with each component's hazard divided and multiplied by its
 /// error factor, with the widest swing first.
 fn swings(platform: &Platform, allocation: &[SubsystemOption]) -> Vec<Swing> {
     let nominal = mission_hazards(platform, allocation);
     let parts: Vec<BTreeSet<ComponentId>> = with_ids(allocation)
-        .map(|(id, option)| parts_in(platform, id, option))
+        .map(|(id, option)| platform.parts(id, option).collect())
         .collect();
     let mut varied = platform.clone();
     let swing = |&part: &ComponentId| {
@@ -167,7 +150,8 @@ fn hazard_and_verdict(
                     .limit_ticks()
                     .is_none_or(|limit| total(index) <= limit)
             })
-        && functions::unmet_count(platform, &Vec::from_iter(allocation), &hazards) == 0;
+        && functions::unmet_count(platform, &Vec::from_iter(allocation), &hazards) == 0
+        && safety::reaches_its_level(platform, &Vec::from_iter(allocation));
     if !is_allowed {
         return (hazard, Some(false));
     }

@@ -206,11 +206,7 @@ fn cells(view: FrontView, index: usize) -> Vec<Cell> {
         tables::probability_and_amounts(point.probability(), point.amounts()).collect();
     if lists_strategies(view) {
         let label = |(subsystem, option): (SubsystemId, &SubsystemOption)| {
-            view.system
-                .platform
-                .candidate(subsystem, option)
-                .strategy
-                .label(option.components.len())
+            view.system.platform.choice(subsystem, option).label()
         };
         let labels: Vec<String> = with_ids(view.front.allocation(index).iter().flatten())
             .map(label)

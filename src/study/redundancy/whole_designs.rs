@@ -126,10 +126,7 @@ fn may_lack_retry_time(model: &Model) -> bool {
         .iter()
         .flat_map(|subsystem| &subsystem.strategies);
     model.application.task_count() > 0
-        && model
-            .components
-            .iter()
-            .any(|part| part.transient_share > 0.0)
+        && model.components.iter().any(|part| part.upset_share() > 0.0)
         && strategies.any(|strategy| matches!(strategy, Strategy::ReExecution { .. }))
 }
 
@@ -160,7 +157,10 @@ fn retain_within_own_bounds(platform: &Platform, checked: &mut Vec<CheckedPoint>
     });
     checked.retain(|design| {
         design.unmet.iter().all(|requirement| match requirement {
-            Requirement::Limit(_) | Requirement::Function(..) | Requirement::MemorySize(_) => false,
+            Requirement::Limit(_)
+            | Requirement::Function(..)
+            | Requirement::MemorySize(_)
+            | Requirement::Safety(..) => false,
             Requirement::Target => design.point.probability().hazard() <= max_hazard,
             _ => true,
         })

@@ -56,9 +56,9 @@ pub fn further_objectives(model: &Model) -> impl Iterator<Item = Metric> {
     Objective::ALL.into_iter().filter(is_chosen).map(metric_of)
 }
 
-/// The index of the figure that is optimized first: the cost if the model has a target to reach.
+/// The index of the figure that is optimized first: the cost if the model has a target or an ASIL to reach.
 pub fn goal(model: &Model) -> usize {
-    if model.target.is_some() {
+    if model.minimizes_cost() {
         COST
     } else {
         FAILURE

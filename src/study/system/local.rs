@@ -8,10 +8,10 @@ use rayon::prelude::*;
 
 use super::blueprint::{Blueprint, FurtherInterconnect, Part, Scheduling};
 use super::problem::{Estimate, Problem, QUICK_WORK, RESOLUTION};
-use crate::model::Lock;
+use crate::model::{Lock, SubsystemId, SubsystemOption};
 use crate::search::control::JobControl;
 use crate::search::dominance::lexicographic;
-use crate::study::{Settings, redundancy};
+use crate::study::redundancy;
 use crate::thinning::spread;
 
 /// This many blueprints are tried between two updates of the front. It is fixed, so that the number
@@ -207,12 +207,17 @@ impl<'a, 'p> LocalSearch<'a, 'p> {
         }
         let system = choices.system;
         let search = || {
-            redundancy::optimize(
+            // A locked subsystem has only its drawn option.
+            let is_allowed =
+                |id: SubsystemId, option: &SubsystemOption| match &choices.options[id][..] {
+                    [only] => option == only,
+                    _ => true,
+                };
+            redundancy::optimize_among(
                 &system.platform,
                 &system.current.allocation,
-                Settings::default(),
+                &is_allowed,
                 self.control,
-                None,
             )
         };
         let front = self.control.quietly(search);
@@ -220,11 +225,9 @@ impl<'a, 'p> LocalSearch<'a, 'p> {
         let blueprint_of = |point: usize| {
             let mut blueprint = protected.clone();
             for (part, chosen) in blueprint.parts.iter_mut().zip(front.allocation(point)?) {
-                // A locked subsystem has only its drawn option.
                 part.option = choices.options[part.like]
                     .iter()
-                    .position(|option| *option == chosen)
-                    .unwrap_or(0);
+                    .position(|option| *option == chosen)?;
             }
             Some(blueprint)
         };

@@ -3,10 +3,11 @@
 use super::{Item, Section};
 use crate::analysis::mission::upgrades;
 use crate::report::redundancy::library;
-use crate::report::{ReportItem, diagram, mission, overview};
+use crate::report::{ReportItem, diagram, mission, overview, safety};
 
 /// The names of the tables that `evaluate` leads with.
 pub const MISSION_TABLES: &[&str] = &["summary", "causes"];
+pub const SAFETY_TABLES: &[&str] = &["safety", "failure-modes"];
 pub const UPGRADES_TABLE: &str = "mission-upgrades";
 
 pub const OPENING_SECTIONS: &[Section] = &[
@@ -38,6 +39,27 @@ pub const OPENING_SECTIONS: &[Section] = &[
             }),
             Item::of_design("mission-survival", |design, _| {
                 Ok(mission::charts::survival(design.evaluation_result()?, &[]).into())
+            }),
+        ],
+    },
+    Section {
+        title: "Safety",
+        is_always_shown: false,
+        items: &[
+            Item::of_design("safety", |design, _| {
+                let (hardware, fmeda) = design.safety_result()?;
+                Ok(safety::tables::metrics(&hardware.platform, fmeda).into())
+            }),
+            Item::of_design("failure-modes", |design, rows| {
+                let (hardware, fmeda) = design.safety_result()?;
+                Ok(safety::tables::failure_modes(hardware, fmeda)
+                    .in_shown_order(rows)
+                    .into())
+            }),
+            Item::of_design("safety-assumptions", |design, _| {
+                let (hardware, fmeda) = design.safety_result()?;
+                let lines = safety::words::assumptions(&design.model, &hardware.platform, fmeda);
+                Ok(ReportItem::Statements(lines))
             }),
         ],
     },
@@ -79,6 +101,16 @@ pub const CLOSING_SECTIONS: &[Section] = &[Section {
     ],
 }];
 
-pub const EXTRA_ITEMS: &[Item] = &[Item::of_design("components", |design, _| {
-    Ok(library::importable(&design.model).into())
-})];
+pub const EXTRA_ITEMS: &[Item] = &[
+    Item::of_design("components", |design, _| {
+        Ok(library::importable(&design.model).into())
+    }),
+    Item::of_design("fmeda", |design, _| {
+        let (hardware, fmeda) = design.safety_result()?;
+        Ok(ReportItem::Workbook(safety::workbook(
+            &design.model,
+            hardware,
+            fmeda,
+        )))
+    }),
+];

@@ -14,12 +14,12 @@ use super::{FrontView, Limit, STUDIES};
 use crate::analysis::Assessment;
 
 use crate::report::diagram::Sheet;
-use crate::report::mission;
 use crate::report::table::Cell;
+use crate::report::{mission, safety};
 pub use builder::ReportBuilder;
-pub use common::{MISSION_TABLES, UPGRADES_TABLE};
+pub use common::{MISSION_TABLES, SAFETY_TABLES, UPGRADES_TABLE};
 pub use items::{Item, ItemError, MAX_PRINTED_ROWS, Section, item, item_names, printed_tables};
-pub use status::{ShownDesign, StatusFigure, mission_status};
+pub use status::{ShownDesign, StatusFigure, mission_status, safety_status};
 
 pub struct Views {
     /// The drawing that the canvas shows when the study is chosen.
@@ -66,6 +66,7 @@ pub enum TableTab {
     Functions,
     Importance,
     CutSets,
+    Fmeda,
     Upgrades,
     Designs,
     Compare,
@@ -87,6 +88,7 @@ impl TableTab {
             Self::Functions => "Functions",
             Self::Importance => "Importance",
             Self::CutSets => "Cut sets",
+            Self::Fmeda => "FMEDA",
             Self::Upgrades => "Upgrades",
             Self::Designs => "Designs",
             Self::Compare => "Compare",
@@ -186,6 +188,9 @@ pub fn evaluation_json(assessment: &Assessment) -> Value {
     }
     if let (Ok(figures), Ok(system)) = (assessment.mission_result(), assessment.system()) {
         json["mission"] = mission::json(figures, &system.platform);
+    }
+    if let Ok((hardware, fmeda)) = assessment.safety_result() {
+        json["safety"] = safety::json(&hardware.platform, fmeda);
     }
     json
 }

@@ -6,6 +6,7 @@ use crate::analysis::{Assessment, Requirement};
 use crate::model::{AREA, COST, Model, POWER};
 use crate::report::mission::words;
 use crate::report::numbers::{amount, counted, figure, probability, reliability};
+use crate::report::safety;
 
 /// The design that the window shows, which comes from the document or from a front.
 #[derive(Clone, Copy)]
@@ -85,6 +86,20 @@ pub fn mission_status(mission: &MissionFigures, model: &Model) -> Vec<StatusFigu
         ));
     }
     figures
+}
+
+/// The level that the metrics reach, if the model has any.
+pub fn safety_status(hardware: &EvaluatedAllocation) -> Option<StatusFigure> {
+    let fmeda = hardware.figures.safety.as_ref()?;
+    let reached = safety::words::reached(fmeda);
+    let missed = hardware
+        .platform
+        .asil()
+        .filter(|&asil| Some(asil) > fmeda.metrics.reached());
+    Some(match missed {
+        Some(asil) => StatusFigure::new(format!("Metrics miss {asil}"), true),
+        None => StatusFigure::new(format!("Metrics: {reached}"), false),
+    })
 }
 
 #[test]

@@ -164,6 +164,7 @@ impl Workbench {
             | C::ExportDiagram
             | C::ExportComponents
             | C::ExportFaultTree
+            | C::ExportFmeda
             | C::Report => self.export(command),
             C::Quit => self.handle_file(FileAction::AskThenReplace(DocumentChange::Quit)),
             C::Undo | C::Redo => {

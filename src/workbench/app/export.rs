@@ -60,10 +60,17 @@ impl Workbench {
                     session.mission().as_deref().map(|mission| &mission.risk),
                 )),
             ),
-            (Command::ExportFaultTree, _) => match views::item(&design, "fault-tree", usize::MAX) {
-                Ok(tree) => FilePurpose::item("fault tree", "xml", tree),
-                Err(cause) => return self.alert("Nothing was exported", cause.to_string()),
-            },
+            (Command::ExportFaultTree | Command::ExportFmeda, _) => {
+                let name = if command == Command::ExportFmeda {
+                    "fmeda"
+                } else {
+                    "fault-tree"
+                };
+                match views::item(&design, name, usize::MAX) {
+                    Ok(item) => FilePurpose::item(name, item.formats()[0], item),
+                    Err(cause) => return self.alert("Nothing was exported", cause.to_string()),
+                }
+            }
             (Command::ExportComponents, _) => FilePurpose::item(
                 "components",
                 "csv",

@@ -70,10 +70,22 @@ impl Workbench {
             None
         };
         let has_new_components = model.components != old.components;
+        let modes = |model: &Model| {
+            Vec::from_iter(
+                model
+                    .components
+                    .iter()
+                    .flat_map(|part| part.failure_modes.to_vec()),
+            )
+        };
+        let has_new_modes = has_new_components && modes(&model) != modes(old);
         Sheet::place_missing(&mut model);
         self.edit(Edit::plain(label, |old| *old = model));
         if let Some(study) = study {
             self.perform(Command::Choose(study).into());
+            self.canvas.fit();
+        } else if has_new_modes {
+            self.preferences.show_table(TableTab::Fmeda);
             self.canvas.fit();
         } else if has_new_components {
             self.preferences.table_tab = TableTab::Library;

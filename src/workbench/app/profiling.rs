@@ -75,6 +75,7 @@ impl Workbench {
     fn apply_campaign(&mut self, output: CampaignOutput) {
         let mut model = self.session.model().clone();
         let runs = output.result.profiles.runs;
+        self.session.profiling.counts = output.result.counts.clone();
         let mut notes = output.result.add_to(&mut model);
         notes.push(format!("Took the profiles from {runs} runs"));
         let profiling = &mut self.session.profiling;

@@ -36,7 +36,7 @@ pub(super) fn is_starter(component: &Component) -> bool {
 }
 
 /// Returns one strategy of each family, as (name, description, strategy).
-pub fn strategy_templates() -> [(&'static str, &'static str, Strategy); 9] {
+pub fn strategy_templates() -> [(&'static str, &'static str, Strategy); 11] {
     use Strategy as S;
     [
         ("Single", "One unit, with no protection.", S::Single),
@@ -114,6 +114,25 @@ pub fn strategy_templates() -> [(&'static str, &'static str, Strategy); 9] {
             "A retry after a detected transient fault.",
             S::ReExecution { coverage: 0.99 },
         ),
+        (
+            "Lockstep",
+            "Two units and a comparator; a mismatch stops both. Its coverage is 0.99 at first.",
+            S::Lockstep {
+                coverage: 0.99,
+                comparator: None,
+                checker_copies: None,
+            },
+        ),
+        (
+            "Parity",
+            "One check bit for each word, which shows an error. Its coverage is 0.6 at first.",
+            S::Parity {
+                data_bits: 8,
+                coverage: 0.6,
+                checker: None,
+                checker_copies: None,
+            },
+        ),
     ]
 }
 
@@ -153,12 +172,14 @@ pub(super) fn default_component(model: &mut Model, kind: Kind) -> Option<String>
     first_fitting(model, |component| component.kind == kind)
 }
 
-/// Gives the strategy a checker whose name marks it as a decoder, a tester or a voter, as the
-/// strategy needs.
+/// Gives the strategy a checker whose name marks it as the kind that the strategy needs, such as a
+/// voter.
 pub(super) fn with_checker(model: &mut Model, mut strategy: Strategy) -> Strategy {
     let name_part = match strategy {
         Strategy::Ecc { .. } => "decod",
         Strategy::RecoveryBlock { .. } => "test",
+        Strategy::Lockstep { .. } => "compar",
+        Strategy::Parity { .. } => "parity",
         _ => "vot",
     };
     if let Some((name, _)) = strategy.checker_mut() {

@@ -23,7 +23,7 @@ pub use arrange::{
     Anchor, add_waypoint, align, distribute, lay_out, move_cards, nudge, set_waypoint, straighten,
 };
 pub use attachment::{Attachment, attach};
-pub use cells::{CellBlock, Cells, fill_cells};
+pub use cells::{CellBlock, Cells, ModeRow, fill_cells};
 pub use clipboard::{copied, duplicate, paste};
 pub use error::EditError;
 pub use floorplan::{move_block, replan_floorplan};

@@ -43,7 +43,7 @@ pub(super) fn change_strategies(subsystem: &mut Subsystem, change: impl Fn(&mut 
     }
 }
 
-/// Replaces a subsystem. A new port or strategy counts as a change of the old port or strategy at
+/// Replaces a subsystem. A new port, strategy or mechanism counts as a change of the old one at
 /// the same index.
 pub fn replace_subsystem(index: usize, mut new: Subsystem) -> Edit {
     Edit::plain("Edit subsystem", move |model| {
@@ -77,6 +77,28 @@ pub fn replace_subsystem(index: usize, mut new: Subsystem) -> Edit {
         {
             chosen.strategy = new.strategies[place].clone();
         }
+        if let Some(chosen) = new
+            .chosen
+            .as_mut()
+            .filter(|_| old.mechanisms.len() == new.mechanisms.len())
+        {
+            for (was, now) in old.mechanisms.iter().zip(&new.mechanisms) {
+                follow(&mut chosen.mechanisms, &was.name, &now.name);
+            }
+        }
+        // A mechanism that becomes optional stays in the design.
+        for now in new.mechanisms.clone().iter().filter(|now| now.optional) {
+            if old
+                .mechanisms
+                .iter()
+                .any(|was| was.name == now.name && !was.optional)
+            {
+                new.chosen = new.choice();
+                new.chosen
+                    .iter_mut()
+                    .for_each(|chosen| chosen.mechanisms.push(now.name.clone()));
+            }
+        }
         new.port_sides.retain(|port, _| new.ports.contains(port));
         reconcile(&mut new);
         model.subsystems[index] = new;
@@ -88,6 +110,16 @@ pub fn replace_component(index: usize, new: Component) -> Edit {
         model.rename_component(index, &new.name);
         // A new level counts as the old level at the same index, renamed.
         let old = std::mem::replace(&mut model.components[index], new.clone());
+        if old.failure_modes.len() == new.failure_modes.len() {
+            for (was, now) in old
+                .failure_modes
+                .iter()
+                .zip(new.failure_modes.iter())
+                .filter(|(was, now)| was.name != now.name)
+            {
+                model.follow_failure_mode(&new.name, &was.name, &now.name);
+            }
+        }
         for subsystem in model
             .subsystems
             .iter_mut()

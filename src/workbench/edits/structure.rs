@@ -220,6 +220,9 @@ fn delete_component(model: &mut Model, index: usize) {
                 *copies = None;
             }
         });
+        for mechanism in &mut subsystem.mechanisms {
+            mechanism.checker.take_if(|name| *name == gone);
+        }
         reconcile(subsystem);
     }
 }

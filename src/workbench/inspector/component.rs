@@ -4,6 +4,7 @@ use egui::{TextEdit, Ui, vec2};
 
 use crate::model::{AREA, COST, Component, Element, FailureLaw, Kind, POWER, Range};
 use crate::report::redundancy::library;
+use crate::report::safety::words;
 use crate::workbench::action::Action;
 use crate::workbench::edits::{self, name_refusal};
 use crate::workbench::selection::Selection;
@@ -50,6 +51,7 @@ pub fn show(ui: &mut Ui, session: &Session, index: usize, actions: &mut Vec<Acti
                 chart::show(ui, &curve)
             });
     }
+    super::safety::of_component(&mut form, session, &mut component);
     form.section("Other resources");
     resources(&mut form, session, &mut component);
     form.section("Quality of service");
@@ -58,12 +60,17 @@ pub fn show(ui: &mut Ui, session: &Session, index: usize, actions: &mut Vec<Acti
         super::lifetime::of_component(&mut form, model, &mut component);
     }
     form.section("More");
-    form.number(
-        "Transient faults",
-        "share",
-        &mut component.transient_share,
-        Range::Probability,
-    );
+    // Failure modes state the transient share themselves.
+    if component.failure_modes.is_empty() || component.transient_share != 0.0 {
+        form.number(
+            "Transient faults",
+            "share",
+            &mut component.transient_share,
+            Range::Probability,
+        );
+    } else {
+        form.fact("Transient faults", words::share(component.upset_share()));
+    }
     if Kind::OF_SUBSYSTEMS.contains(&component.kind) || component.multi_bit_share != 0.0 {
         form.number(
             "Of those, multi-bit",

@@ -8,6 +8,7 @@ mod function;
 mod group;
 mod lifetime;
 mod platform;
+mod safety;
 mod several;
 mod soft_errors;
 mod strategy;

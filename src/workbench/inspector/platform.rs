@@ -17,6 +17,7 @@ pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
     let mut description = model.description.clone();
     let mut mission_hours = model.mission_hours;
     let mut target = model.target;
+    let mut safety = model.safety;
     let mut error_factor = model.error_factor;
     let mut form = Form::new(ui);
     form.text("Name", &mut name);
@@ -28,6 +29,7 @@ pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
         &mut target,
         Range::Probability,
     );
+    super::safety::settings(&mut form, model, &mut safety);
     let resources = session
         .caches
         .limited_resources
@@ -71,6 +73,7 @@ pub fn show(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
             model.description = description;
             model.mission_hours = mission_hours;
             model.target = target;
+            model.safety = safety;
             model.error_factor = error_factor;
         }))
     }));

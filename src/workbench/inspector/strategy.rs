@@ -116,6 +116,19 @@ fn parameters(form: &mut Form, model: &Model, strategy: &mut Strategy) {
         Strategy::ReExecution { coverage } => {
             form.number("Coverage", "share", coverage, Range::Probability)
         }
+        Strategy::Lockstep { coverage, .. } => {
+            checker_role = "Comparator";
+            form.number("Coverage", "share", coverage, Range::Probability);
+        }
+        Strategy::Parity {
+            data_bits,
+            coverage,
+            ..
+        } => {
+            checker_role = "Checker";
+            form.count("Data bits", data_bits, 1);
+            form.number("Coverage", "share", coverage, Range::Probability);
+        }
     }
     let Some((name, copies)) = strategy.checker_mut() else {
         return;

@@ -70,6 +70,7 @@ pub fn show(ui: &mut Ui, session: &Session, card: usize, actions: &mut Vec<Actio
             actions,
         );
     }
+    super::safety::of_subsystem(&mut form, model, &mut subsystem);
     form.section("Ports");
     form.ui.horizontal_wrapped(|ui| {
         for (port, name) in subsystem.ports.iter().enumerate() {
@@ -137,6 +138,7 @@ fn current_design(form: &mut Form, subsystem: &mut Subsystem) {
         strategy,
         components,
         software,
+        mechanisms,
     } = &mut choice;
     let range = strategy.listed_components();
     if range.start() != range.end() {
@@ -196,6 +198,7 @@ fn current_design(form: &mut Form, subsystem: &mut Subsystem) {
             }
         }
     }
+    super::safety::fitted(form, subsystem, mechanisms);
     if choice != before {
         subsystem.chosen = Some(choice);
     }

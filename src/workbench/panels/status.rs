@@ -2,11 +2,11 @@
 
 use egui::{Align, Color32, Label, Layout, ProgressBar, Response, RichText, Sense, Ui};
 
-use super::tables::SUMMARY_TAB;
+use super::tables::{METRICS_TAB, SUMMARY_TAB};
 use crate::model::Severity;
 use crate::report::mission::tables::remarks;
 use crate::report::numbers::counted;
-use crate::study::views::{ShownDesign, StatusFigure, TableTab, mission_status};
+use crate::study::views::{ShownDesign, StatusFigure, TableTab, mission_status, safety_status};
 use crate::workbench::action::Action;
 use crate::workbench::commands::Command;
 use crate::workbench::memo::identity;
@@ -96,6 +96,13 @@ fn figures(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
                 }));
             }
         }
+    }
+    if safety_status(allocation)
+        .is_some_and(|figure| show_figure(ui, &figure, colours.text).clicked())
+    {
+        actions.push(Action::prefer(|preferences| {
+            preferences.show_table(METRICS_TAB)
+        }));
     }
     // A refusal needs the room of the study's figures.
     let is_refusing = (session.notice.as_ref()).is_some_and(|notice| notice.is_refusal);

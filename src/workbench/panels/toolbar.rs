@@ -164,13 +164,19 @@ fn limit_field(ui: &mut Ui, session: &Session, actions: &mut Vec<Action>) {
     if let Some(error) = entry.error {
         let text = egui::RichText::new(error).color(ui.visuals().error_fg_color);
         ui.add(egui::Label::new(text).truncate());
-    } else if let Some(target) = model.target
+    } else if model.minimizes_cost()
         && session
             .study
             .description()
             .target
             .includes(Target::MissionReliability)
     {
-        ui.weak(format!("Least cost for R ≥ {},", exact(target)));
+        let level = model.safety.asil.map(|asil| asil.to_string());
+        let target = model.target.map(|target| format!("R ≥ {}", exact(target)));
+        let goals = Vec::from_iter(level.into_iter().chain(target)).join(" and ");
+        ui.add(
+            egui::Label::new(egui::RichText::new(format!("Least cost for {goals},")).weak())
+                .truncate(),
+        );
     }
 }

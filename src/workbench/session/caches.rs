@@ -85,6 +85,8 @@ pub struct Caches {
     pub cost_span: Memo<Identity<Platform>, (f64, f64)>,
 
     pub subsystems_table: Memo<(OfAllocation, OfDesign), Table>,
+    pub fmeda_table: Memo<OfAllocation, Table>,
+    pub modes_table: Memo<OfModel, Table>,
     pub functions_table: Memo<OfAllocation, Table>,
     pub second_routes: Memo<OfDesign, Option<SecondRoutes>>,
     pub group_probabilities: Memo<OfAllocation, Vec<Option<Probability>>>,

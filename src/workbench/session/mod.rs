@@ -21,7 +21,7 @@ use crate::analysis::Assessment;
 use crate::analysis::mission::MissionFigures;
 use crate::analysis::redundancy::EvaluatedAllocation;
 use crate::analysis::redundancy::uncertainty::Uncertainty;
-use crate::model::{Design, Model, Problem, Severity, Variable};
+use crate::model::{Design, Measured, Model, Problem, Severity, Variable};
 use crate::profiling::{Campaign, DesignSetup};
 use crate::report::ReportPage;
 use crate::report::chart::Chart;
@@ -99,6 +99,8 @@ pub struct Profiling {
     pub campaign: Option<Campaign>,
     /// The tables of the last campaign that has ended.
     pub tables: Vec<(CampaignTab, Arc<Table>)>,
+    /// What a failure mode can take from that campaign.
+    pub counts: Option<Measured>,
     /// If that campaign was on a design, the design with the bits of an upset, and its map.
     pub design: Option<(Box<DesignSetup>, u32)>,
     pub map: Option<ShownMap>,

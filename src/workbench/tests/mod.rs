@@ -17,6 +17,7 @@ mod lifetime;
 mod mission;
 mod readiness;
 mod results;
+mod safety;
 mod scheduling;
 mod soft_errors;
 mod tutorial;

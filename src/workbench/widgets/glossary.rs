@@ -21,6 +21,42 @@ const TERMS: &[(&str, &str)] = &[
         "Alarm delay",
         "An alarm still counts this many cycles after the first wrong output.",
     ),
+    (
+        "ASIL",
+        "An ASIL is an automotive safety integrity level of ISO 26262. D is the highest.",
+    ),
+    (
+        "FMEDA",
+        "An FMEDA lists each failure mode with its rate, and with what covers it.",
+    ),
+    (
+        "SPFM",
+        "The single-point fault metric is the share of the faults that cannot violate the safety goal alone.",
+    ),
+    (
+        "LFM",
+        "The latent fault metric is the share of those permanent faults that are safe, or that something reports.",
+    ),
+    (
+        "PMHF",
+        "The PMHF is the mean rate at which random hardware faults violate the safety goal.",
+    ),
+    (
+        "Residual",
+        "A residual fault violates the safety goal alone, as nothing covers it.",
+    ),
+    (
+        "Latent",
+        "A latent fault stays unknown, and violates the safety goal together with a second fault.",
+    ),
+    (
+        "Tolerant time",
+        "The fault-tolerant time is how long a fault may go unnoticed before it does harm.",
+    ),
+    (
+        "Covers only",
+        "With nothing ticked, the mechanism covers all modes of the working copies.",
+    ),
     ("WCET", "The WCET is a task's worst-case execution time."),
     (
         "TMR",

@@ -1,13 +1,13 @@
 //! Tests of the paths, delays and memory needs of functions.
 
 use crate::analysis::testing::allocation;
-use crate::formats::examples::SAFETY_CONTROLLER;
+use crate::formats::testing::controller;
 use crate::model::{Kind, Strategy, Subsystem, SubsystemId, validate};
 use crate::testing::assert_close;
 
 #[test]
 fn a_function_depends_on_its_host_its_memories_and_the_buses_between() {
-    let allocation = allocation(&SAFETY_CONTROLLER.model());
+    let allocation = allocation(&controller());
     let supervision = &allocation.figures.functions[2];
     let names: Vec<&str> = supervision
         .subsystems
@@ -41,7 +41,7 @@ fn a_function_depends_on_its_host_its_memories_and_the_buses_between() {
 
 #[test]
 fn a_retry_doubles_the_time_on_the_host() {
-    let mut model = SAFETY_CONTROLLER.model();
+    let mut model = controller();
     let before = allocation(&model).figures.functions[0].delay_s.unwrap();
     model.subsystems[0].strategies = vec![Strategy::ReExecution { coverage: 0.9 }];
     assert_close(
@@ -53,7 +53,7 @@ fn a_retry_doubles_the_time_on_the_host() {
 
 #[test]
 fn data_and_software_must_fit_their_memory() {
-    let mut model = SAFETY_CONTROLLER.model();
+    let mut model = controller();
     model.functions[1].data[0].bytes = 500_000.0;
     model.components[6].size_bytes = Some(420_000.0);
     assert_eq!(
@@ -67,7 +67,7 @@ fn data_and_software_must_fit_their_memory() {
 
 #[test]
 fn only_interconnects_carry_a_path() {
-    let mut model = SAFETY_CONTROLLER.model();
+    let mut model = controller();
     let bus = &model.subsystems[6];
     model.subsystems[6] = Subsystem {
         kind: Kind::Memory,

@@ -6,7 +6,8 @@ use rand::seq::IndexedRandom;
 use super::{assert_no_point_is_dominated, solve, solve_best};
 use crate::analysis::redundancy::{functions, hazard, options, ticks};
 use crate::analysis::testing::allocation;
-use crate::formats::examples::{FYFFE, SAFETY_CONTROLLER};
+use crate::formats::examples::FYFFE;
+use crate::formats::testing::controller;
 use crate::model::{
     Component, Connection, DataAccess, FailureLaw, Function, Kind, Model, Strategy, Subsystem,
     SubsystemOption, with_ids,
@@ -340,7 +341,7 @@ fn options_are_counted_as_combinatorics_says() {
         [0, 1].map(|index| options(&fyffe.platform.subsystems[index]).len()),
         [494, 164]
     );
-    let controller = allocation(&SAFETY_CONTROLLER.model());
+    let controller = allocation(&controller());
     assert_eq!(
         options(&controller.platform.subsystems[0]).len(),
         6 + 6 + 2 * 3 + 2 + 2

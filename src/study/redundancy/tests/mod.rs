@@ -3,6 +3,7 @@
 mod brute_force;
 mod groups;
 mod published;
+mod safety;
 mod uncertainty;
 
 use super::STUDY;

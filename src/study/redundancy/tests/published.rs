@@ -1,8 +1,9 @@
 //! Tests against published optima, and of the promises that every method keeps.
 
 use super::{assert_no_point_is_dominated, solve, solve_best, solve_with};
-use crate::formats::examples::{FYFFE, SAFETY_CONTROLLER, SIX_SUBSYSTEMS};
+use crate::formats::examples::{FYFFE, SIX_SUBSYSTEMS};
 use crate::formats::model_file::ModelFile;
+use crate::formats::testing::controller;
 use crate::model::{Model, Strategy};
 use crate::search::control::JobControl;
 use crate::study::redundancy::optimize;
@@ -171,7 +172,7 @@ fn a_saved_front_comes_back_whole_until_the_model_changes() {
     for (model, method) in [
         (SIX_SUBSYSTEMS.model(), Method::Exact),
         (FYFFE.model(), Method::Evolve),
-        (SAFETY_CONTROLLER.model(), Method::Auto),
+        (controller(), Method::Auto),
     ] {
         let system = system(&model);
         let front = solve(&model, method);
@@ -226,7 +227,7 @@ fn an_impossible_limit_gets_the_least_that_would_do() {
         infeasibility(&both, Method::Auto)
             .contains("raise the cost limit to 34 and raise the weight limit to")
     );
-    let mut slow = SAFETY_CONTROLLER.model();
+    let mut slow = controller();
     slow.functions[0].max_delay_s = Some(1e-6);
     assert!(infeasibility(&slow, Method::Auto).contains(r#""Brake control" takes at least 4.38"#));
 }

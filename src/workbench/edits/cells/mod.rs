@@ -1,5 +1,7 @@
-//! Writes typed or pasted text into the cells of the tables of tasks, components and registers.
+//! Writes typed or pasted text into the cells of the tables of tasks, components, registers and
+//! failure modes.
 
+mod failure_modes;
 mod library;
 mod registers;
 mod tasks;
@@ -8,6 +10,7 @@ use anyhow::{Result, bail};
 
 use super::{Edit, EditError};
 use crate::model::Model;
+pub use failure_modes::ModeRow;
 
 /// What a table's rows stand for. A column is known by its heading.
 #[derive(Clone)]
@@ -16,6 +19,7 @@ pub enum Cells {
     Library,
     /// The name of each row's core, and the index of its register there.
     Registers(Vec<(String, usize)>),
+    FailureModes(Vec<Option<ModeRow>>),
 }
 
 /// Text for one cell or, from a spreadsheet, for the cells to the right of it and below it too.
@@ -36,6 +40,9 @@ impl Cells {
             Self::Tasks => tasks::text(model, row, heading),
             Self::Library => library::text(model, row, heading),
             Self::Registers(rows) => registers::text(model, rows.get(row)?, heading),
+            Self::FailureModes(rows) => {
+                failure_modes::text(model, rows.get(row)?.as_ref(), heading)
+            }
         }
     }
 
@@ -48,6 +55,9 @@ impl Cells {
                 rows.push(registers::add(model, &rows[above].0)?);
                 rows.len() - 1
             }
+            Self::FailureModes(_) => bail!(
+                "the table has no more rows; add failure modes in the inspector, or import the sheet"
+            ),
         })
     }
 
@@ -60,6 +70,9 @@ impl Cells {
             Self::Tasks => tasks::set(model, rows, heading, text),
             Self::Library => library::set(model, rows[0], heading, text),
             Self::Registers(all) => registers::set(model, &all[rows[0]], heading, text),
+            Self::FailureModes(all) => {
+                failure_modes::set(model, all[rows[0]].as_ref(), heading, text)
+            }
         }
     }
 }

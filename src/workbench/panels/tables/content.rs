@@ -79,6 +79,7 @@ pub fn table_of(tab: TableTab, session: &Session) -> Option<Arc<Table>> {
             _ => return None,
         },
         (TableTab::Designs, _) if !session.is_searching() => front_table(session)?,
+        (TableTab::Fmeda, _) => super::safety::table(session)?,
         (TableTab::Registers, _) => registers::table(session)?,
         (TableTab::Campaign(wanted), _) => {
             let mut tables = session.profiling.tables.iter();

@@ -3,6 +3,7 @@
 mod content;
 pub mod questions;
 mod rows;
+mod safety;
 
 use egui::{Align, Layout, Ui};
 
@@ -18,6 +19,7 @@ use crate::workbench::widgets::{self, ButtonStyle};
 use content::table_of;
 use questions::Question;
 pub use questions::SUMMARY_TAB;
+pub use safety::METRICS_TAB;
 
 /// Shows the row of questions, and returns the tab to show with all the tabs of its question.
 fn choose(
@@ -144,6 +146,12 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
         (_, _, None) | (T::Importance | T::Upgrades, ..) => {
             needs_a_valid_model(ui, session, actions)
         }
+        (T::Fmeda, ..) => explain(
+            ui,
+            "No subsystem is safety-related; tick that box in the inspector.",
+            session,
+            actions,
+        ),
         (T::Functions, ..) => widgets::empty_state(
             ui,
             "A function runs on a processor, keeps its data in memories, \

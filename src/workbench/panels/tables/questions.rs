@@ -1,5 +1,6 @@
 //! Sorts the tabs of the panel of details under the questions that they answer.
 
+use super::METRICS_TAB;
 use crate::study::views::TableTab;
 use crate::workbench::session::Session;
 
@@ -8,7 +9,9 @@ pub const SUMMARY_TAB: TableTab = TableTab::Item("Summary", "summary");
 const SHARED_TABS: &[TableTab] = &[
     TableTab::Designs,
     SUMMARY_TAB,
+    METRICS_TAB,
     TableTab::Importance,
+    TableTab::Fmeda,
     TableTab::CutSets,
     TableTab::Upgrades,
     TableTab::Compare,
@@ -55,7 +58,9 @@ impl Question {
     pub fn of(tab: TableTab) -> Self {
         use TableTab as T;
         match tab {
-            T::Importance | T::CutSets | T::Campaign(_) | T::Item(_, "scenarios") => Self::Why,
+            T::Importance | T::Fmeda | T::CutSets | T::Campaign(_) | T::Item(_, "scenarios") => {
+                Self::Why
+            }
             T::Designs | T::Upgrades | T::Compare | T::Item(_, "harden") => Self::WhatIsBetter,
             T::Gantt | T::Item(_, "slots") => Self::When,
             T::Floorplan | T::Item(_, "cores" | "timeline") => Self::HowHot,
@@ -69,9 +74,11 @@ impl Question {
 pub fn tabs(session: &Session) -> Vec<TableTab> {
     let own = session.study.views().table_tabs;
     let shared = SHARED_TABS.iter().filter(|tab| !own.contains(tab));
+    let has_safety = session.model().has_safety();
     let is_shown = |tab: &TableTab| match tab {
         // Without groups, every subsystem is a cut set by itself.
         TableTab::CutSets => !session.model().groups.is_empty(),
+        &(TableTab::Fmeda | METRICS_TAB) => has_safety,
         TableTab::Registers => session.has_registers(),
         _ => true,
     };

@@ -6,6 +6,7 @@ use egui::{RichText, Ui};
 use egui_phosphor::regular as icon;
 
 use super::content::best_upgrades;
+use super::safety;
 use crate::analysis::redundancy::CutSet;
 use crate::model::Variable;
 use crate::report::diagram::Sheet;
@@ -44,6 +45,7 @@ fn show_table(
         TableTab::Item(_, "tasks") => |_| Cells::Tasks,
         TableTab::Library => |_| Cells::Library,
         TableTab::Registers => registers::cells,
+        TableTab::Fmeda => safety::cells,
         _ => return widgets::table::show(ui, table, selected, None),
     };
     let editor = Editor {
@@ -100,6 +102,7 @@ pub fn show(
                 .iter()
                 .position(|set| lit(set) == *selection),
         ),
+        (TableTab::Fmeda, _) => safety::selected_rows(session, table),
         (TableTab::Designs, _) => Vec::from_iter(session.previewed()),
         (TableTab::Item(_, "tasks"), tasks @ Selection::Tasks(_)) => tasks.drawn(),
         _ => Vec::new(),
@@ -118,6 +121,7 @@ pub fn show(
         (TableTab::Library, _) => buttons(&[Command::AddComponent, Command::Import]),
         (TableTab::Item(_, "tasks"), _) => buttons(&[Command::AddTask]),
         (TableTab::Registers, _) => buttons(&[]),
+        (TableTab::Fmeda, _) => buttons(&[Command::ExportFmeda]),
         (TableTab::Functions, _) => buttons(&[Command::AddFunction]),
         (TableTab::Designs, _) => {
             // The table's last column has these words too, but seldom has room for them.
@@ -225,6 +229,7 @@ pub fn show(
             .cut_sets()
             .get(row)
             .map(|set| Action::Reveal(lit(set))),
+        TableTab::Fmeda => safety::card_of(session, row).map(Action::Reveal),
         TableTab::Functions => Some(Action::Select(Selection::Function(row))),
         TableTab::Library => Some(Action::Select(Selection::Component(row))),
         TableTab::Designs => Some(Action::Preview(Some(row))),

@@ -35,6 +35,8 @@ struct TableLayout {
     columns: Vec<ColumnLayout>,
     /// The selected row that was last scrolled into view.
     scrolled_to: Option<usize>,
+    /// Whether the selection comes from a click on a row, which must stay under the pointer.
+    was_clicked: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -69,7 +71,10 @@ impl TableLayout {
         scrolled_to: Option<usize>,
     ) -> Self {
         let sort = sort.filter(|(column, _)| *column < table.headings.len());
-        let mut order: Vec<usize> = (0..table.rows.len()).collect();
+        let mut order = match table.shown_order[..] {
+            [] => Vec::from_iter(0..table.rows.len()),
+            _ => table.shown_order.clone(),
+        };
         if let Some((column, descending)) = sort {
             order.sort_by(|&a, &b| table.rows[a][column].order(&table.rows[b][column]));
             if descending {
@@ -105,6 +110,7 @@ impl TableLayout {
             order: Arc::new(order),
             columns,
             scrolled_to,
+            was_clicked: false,
         }
     }
 }
@@ -119,10 +125,12 @@ pub fn as_shown(ui: &Ui, table: &Arc<Table>) -> Table {
         .data(|data| data.get_temp::<TableLayout>(layout_id(table)))
         .and_then(|layout| layout.sort);
     let order = TableLayout::new(ui, table, sort, None).order;
+    let shown_order = order.to_vec();
     Table {
-        rows: order.iter().map(|&row| table.rows[row].clone()).collect(),
+        shown_order,
         ..Table::clone(table)
     }
+    .in_shown_order(usize::MAX)
 }
 
 /// Shows the table, and returns the row that was clicked. The first `selected` row is scrolled into
@@ -177,6 +185,7 @@ pub fn show(
             }
             if std::mem::replace(&mut layout.scrolled_to, selected.first().copied())
                 != selected.first().copied()
+                && !std::mem::take(&mut layout.was_clicked)
                 && let Some(position) = layout
                     .order
                     .iter()
@@ -275,6 +284,7 @@ pub fn show(
         };
         layout = TableLayout::new(ui, table, sort, layout.scrolled_to);
     }
+    layout.was_clicked = clicked.is_some();
     ui.data_mut(|data| data.insert_temp(id, layout));
     clicked
 }

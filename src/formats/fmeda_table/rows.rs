@@ -1,0 +1,323 @@
+//! Reads the rows of an FMEDA sheet. A part's name and figures often stand only on its first row.
+
+use std::collections::HashMap;
+
+use super::FmedaError;
+use super::cells::{Cells, is_blank, kind_of};
+use super::columns::{Column, Field, Layout};
+use crate::formats::sheet::{CellAddress, Row, key_of};
+use crate::model::FailureMode;
+
+/// One failure mode as its row states it. Its share is not settled yet.
+pub struct Record {
+    pub mode: FailureMode,
+    pub part_fit: Option<f64>,
+    /// Whether the part's rate stands on this row, or on a row of its own just above.
+    pub states_fit: bool,
+    pub mode_fit: Option<f64>,
+    pub share: Option<f64>,
+    pub fit_cell: CellAddress,
+    /// The cell of its share, or of its rate if the sheet has no shares.
+    pub share_cell: CellAddress,
+}
+
+#[derive(Default)]
+pub struct SheetPart {
+    /// The texts of the columns that name it, from the left.
+    pub names: Vec<String>,
+    pub quantity: Option<f64>,
+    pub is_related: Option<bool>,
+    pub records: Vec<Record>,
+    /// The last rate that was stated for each kind of column, and whether a mode has used it.
+    last_fit: [Option<(f64, bool)>; 2],
+    last_kind: Option<bool>,
+}
+
+/// Whether the row holds a sum or a metric. A failure mode such as "total dose" is neither.
+pub fn is_a_total(layout: &Layout, row: &Row) -> bool {
+    const MARKS: &str = "total totals subtotal sum σ ∑ spfm lfm pmhf metric";
+    const OTHERS: &str = "failure rate rates fit safety related not non of all overall grand fault faults single point latent residual";
+    let is_among = |list: &str, word: &str| list.split(' ').any(|listed| listed == word);
+    let has_mark = |text: &str| key_of(text).split('_').any(|word| is_among(MARKS, word));
+    let mode = layout
+        .all(Field::Mode)
+        .next()
+        .map_or("", |column| row.text(column.index));
+    let is_label =
+        |word: &str| is_among(MARKS, word) || is_among(OTHERS, word) || word.parse::<u64>().is_ok();
+    let has_cover = layout
+        .all(Field::Alone)
+        .chain(layout.all(Field::Coverage))
+        .any(|column| !row.text(column.index).is_empty());
+    match mode {
+        "" => row.filled().any(|(_, text)| has_mark(text)),
+        // "Total failure" is a mode too.
+        _ if key_of(mode) == "total_failure" || key_of(mode) == "total_fault" => false,
+        _ if has_mark(mode) && key_of(mode).split('_').all(is_label) && !has_cover => true,
+        // The figure of a metric can stand in any column.
+        _ => row.filled().next().is_some_and(|(_, first)| {
+            has_mark(first) && key_of(first).split('_').all(is_label) && first != mode && !has_cover
+        }),
+    }
+}
+
+pub struct Reader<'a> {
+    cells: Cells<'a>,
+    name_columns: Vec<&'a Column>,
+    /// The fields whose column is of no use, as it is empty or holds something else.
+    unused: Vec<Field>,
+    names: Vec<String>,
+    indices: HashMap<Vec<String>, usize>,
+    pub parts: Vec<SheetPart>,
+    pub skipped_lines: Vec<u64>,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(cells: Cells<'a>, rows: &[&Row]) -> Self {
+        let layout = cells.layout;
+        let texts = |column: &'a Column| {
+            rows.iter()
+                .map(|row| row.text(column.index))
+                .filter(|text| !text.is_empty())
+        };
+        let mut name_columns = Vec::from_iter(layout.all(Field::Part));
+        // A column of running numbers would make a part of each row.
+        let has_words =
+            |column: &&'a Column| texts(column).any(|text| text.parse::<f64>().is_err());
+        if name_columns.iter().any(has_words) {
+            name_columns.retain(has_words);
+        }
+        let is_unused = |field: &Field| {
+            layout.all(*field).all(|column| match field {
+                Field::Type if column.transient.is_none() => {
+                    !texts(column).any(|text| kind_of(text).is_some())
+                }
+                _ => texts(column).next().is_none(),
+            })
+        };
+        Self {
+            unused: [
+                Field::Type,
+                Field::Related,
+                Field::Alone,
+                Field::InCombination,
+            ]
+            .into_iter()
+            .filter(is_unused)
+            .collect(),
+            names: vec![String::new(); name_columns.len()],
+            name_columns,
+            cells,
+            indices: HashMap::new(),
+            parts: Vec::new(),
+            skipped_lines: Vec::new(),
+        }
+    }
+
+    pub fn column(&self, field: Field, transient: bool) -> Option<&'a Column> {
+        self.cells
+            .layout
+            .column(field, transient)
+            .filter(|_| !self.unused.contains(&field))
+    }
+
+    /// Follows the names on the row. A new name on the left ends the names to its right.
+    fn follow_names(&mut self, row: &Row) -> bool {
+        let (mut has_name, mut has_changed) = (false, false);
+        for (name, &column) in self.names.iter_mut().zip(&self.name_columns) {
+            let text = self.cells.text(row, Some(column));
+            has_name |= !text.is_empty();
+            if has_changed || (!text.is_empty() && text != name) {
+                text.clone_into(name);
+                has_changed = true;
+            }
+        }
+        has_name
+    }
+
+    pub fn read(&mut self, row: &Row) -> Result<(), FmedaError> {
+        let has_name = self.follow_names(row);
+        let is_filled = |fields: &[Field]| {
+            let mut columns = fields
+                .iter()
+                .flat_map(|&field| self.cells.layout.all(field));
+            columns.any(|column| !is_blank(row.text(column.index)))
+        };
+        let has_mode = is_filled(&[Field::Mode]);
+        let has_cover = is_filled(&[
+            Field::Alone,
+            Field::Coverage,
+            Field::LatentCoverage,
+            Field::SafeShare,
+        ]);
+        let has_rate = is_filled(&[Field::PartFit, Field::ModeFit]);
+        let starts_a_part = has_name && (has_rate || is_filled(&[Field::Related]));
+        if !has_mode && !has_cover && !starts_a_part {
+            self.skipped_lines.push(row.line);
+            return Ok(());
+        }
+        if self.names.iter().all(String::is_empty) {
+            return Err(FmedaError::Empty {
+                cell: row.address(self.name_columns[0].index),
+                field: Field::Part.name(),
+            });
+        }
+        let index = *self
+            .indices
+            .entry(self.names.clone())
+            .or_insert(self.parts.len());
+        if index == self.parts.len() {
+            let names = self.names.clone();
+            self.parts.push(SheetPart {
+                names,
+                ..SheetPart::default()
+            });
+        }
+        let mut part = std::mem::take(&mut self.parts[index]);
+        let read = self.read_into(&mut part, row, has_mode || has_cover);
+        self.parts[index] = part;
+        read
+    }
+
+    fn read_into(
+        &self,
+        part: &mut SheetPart,
+        row: &Row,
+        is_a_mode: bool,
+    ) -> Result<(), FmedaError> {
+        let cells = &self.cells;
+        let changed = |column: Option<&Column>| FmedaError::ChangesWithinPart {
+            cell: row.address(column.map_or(0, |column| column.index)),
+            field: column.map_or("", |column| column.field.name()),
+        };
+        let (related, quantity) = (
+            self.column(Field::Related, false),
+            self.column(Field::Quantity, false),
+        );
+        let answer = cells.answer(row, related)?;
+        // On a part's first row, an empty cell means no.
+        let is_related = *part
+            .is_related
+            .get_or_insert(answer.unwrap_or(related.is_none()));
+        if answer.is_some_and(|answer| answer != is_related) {
+            return Err(changed(related));
+        }
+        if let Some(count) = cells.amount(row, quantity)?
+            && *part.quantity.get_or_insert(count) != count
+        {
+            return Err(changed(quantity));
+        }
+        part.last_kind = cells
+            .kind(row, self.column(Field::Type, false))?
+            .or(part.last_kind);
+        let is_wide = cells.layout.has_kinds_side_by_side();
+        let kinds = if is_wide {
+            vec![false, true]
+        } else {
+            vec![part.last_kind.unwrap_or(false)]
+        };
+        for transient in kinds {
+            let last_fit = &mut part.last_fit[usize::from(is_wide && transient)];
+            if let Some(fit) = cells.amount(row, self.column(Field::PartFit, transient))? {
+                *last_fit = Some((fit, false));
+            }
+            if !is_a_mode {
+                continue;
+            }
+            let record = self.record(row, transient, *last_fit)?;
+            let has_share =
+                record.share.is_some() || self.column(Field::Share, transient).is_none();
+            if !is_wide || record.mode_fit.is_some() || (record.part_fit.is_some() && has_share) {
+                *last_fit = last_fit.map(|(fit, _)| (fit, true));
+                part.records.push(record);
+            }
+        }
+        Ok(())
+    }
+
+    fn record(
+        &self,
+        row: &Row,
+        transient: bool,
+        part_fit: Option<(f64, bool)>,
+    ) -> Result<Record, FmedaError> {
+        let cells = &self.cells;
+        let column = |field| self.column(field, transient);
+        let share_of = |field| cells.share(row, column(field));
+        let answer = |field| {
+            Ok::<_, FmedaError>(
+                cells
+                    .answer(row, column(field))?
+                    .unwrap_or(column(field).is_none()),
+            )
+        };
+        let (violates_alone, in_combination) =
+            (answer(Field::Alone)?, answer(Field::InCombination)?);
+        let mechanisms = cells
+            .layout
+            .all(Field::Mechanism)
+            .map(|column| cells.text(row, Some(column)));
+        let mut mechanisms = Vec::from_iter(mechanisms.filter(|text| !is_blank(text)));
+        mechanisms.dedup();
+        let name = cells.text(row, column(Field::Mode));
+        let coverage = share_of(Field::Coverage)?.unwrap_or(0.0);
+        // A fault that does no harm with a second one cannot be latent.
+        let is_never_latent = !in_combination && coverage > 0.0;
+        let stated_safe_share = share_of(Field::SafeShare)?.unwrap_or(0.0);
+        let mode = FailureMode {
+            transient,
+            violates_alone,
+            safe_share: if violates_alone || in_combination {
+                stated_safe_share
+            } else {
+                1.0
+            },
+            mechanism: mechanisms.join("; "),
+            coverage,
+            latent_coverage: share_of(Field::LatentCoverage)?.unwrap_or(f64::from(is_never_latent)),
+            test_interval_s: cells
+                .amount(row, column(Field::TestInterval))?
+                .filter(|&time| time > 0.0),
+            second_fault_fit: cells.amount(row, column(Field::SecondFault))?,
+            ..FailureMode::new(if name.is_empty() { "any" } else { name }, 1.0)
+        };
+        let cell = |fields: &[Field]| {
+            row.address(
+                fields
+                    .iter()
+                    .find_map(|&field| column(field))
+                    .map_or(0, |column| column.index),
+            )
+        };
+        Ok(Record {
+            mode,
+            part_fit: part_fit.map(|(fit, _)| fit),
+            states_fit: part_fit.is_some_and(|(_, is_used)| !is_used),
+            mode_fit: cells.amount(row, column(Field::ModeFit))?,
+            share: share_of(Field::Share)?,
+            fit_cell: cell(&[Field::PartFit, Field::ModeFit]),
+            share_cell: cell(&[Field::Share, Field::ModeFit, Field::PartFit]),
+        })
+    }
+}
+
+impl SheetPart {
+    pub fn name(&self) -> String {
+        let mut names = Vec::from_iter(
+            self.names
+                .iter()
+                .map(String::as_str)
+                .filter(|name| !name.is_empty()),
+        );
+        names.dedup();
+        names.join(": ")
+    }
+
+    /// The sum of the rates on a part's own row, for a part that has no modes below it.
+    pub fn unused_fits(&self) -> [f64; 2] {
+        self.last_fit.map(|fit| {
+            fit.filter(|(_, is_used)| !is_used)
+                .map_or(0.0, |(fit, _)| fit)
+        })
+    }
+}
