@@ -84,10 +84,14 @@ fn search_and_print(assessment: &Assessment, turn: u64) {
             .iter()
             .flat_map(|study| study.views().evaluate_tables)
             .chain(views::MISSION_TABLES)
+            .chain(views::SAFETY_TABLES)
             .copied(),
     );
     for table in views::printed_tables(assessment, &names) {
         table.to_text();
+    }
+    if let Ok(workbook) = views::item(assessment, "fmeda", usize::MAX) {
+        workbook.encode("xlsx").unwrap();
     }
     let studies = Vec::from_iter(STUDIES.iter().filter(|study| {
         study.missing_input(&assessment.model).is_none() && study.can_search(assessment)

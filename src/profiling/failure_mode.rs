@@ -94,7 +94,7 @@ impl ModePlace {
             component.name,
             words::metric(mode.safe_share),
             words::metric(mode.coverage),
-            words::measured(counts)
+            words::measured(mode).unwrap_or_default()
         )
     }
 }

@@ -287,3 +287,35 @@ fn a_campaign_gives_a_mode_the_low_ends_of_its_shares_and_the_report_names_it() 
             .contains("did you mean \"upset\"?")
     );
 }
+
+#[test]
+fn the_saved_samples_of_sheets_shards_and_checkpoints_are_still_taken_up() {
+    let sample = |name: &str| format!("tests/formats/2/{name}");
+    let expected = json(&["evaluate", &sample("safety.ron")])["safety"].take();
+    for sheet in ["fmeda.csv", "fmeda.xlsx"] {
+        assert_same_metrics(&safety_of_sheet(&sample(sheet)), &expected);
+    }
+    let (_folder, out) = scratch("out.ron");
+    json(&["import", &sample("components.csv"), "-o", &out]);
+    assert_eq!(json(&["check", &out])["counts"]["components"], 2);
+    let merged = run(&["merge", &sample("shard.ron"), "-o", &out]);
+    assert!(
+        merged.status == 0 && merged.out.contains("ASIL"),
+        "{}",
+        merged.err
+    );
+    fs::copy(sample("checkpoint.ron"), &out).unwrap();
+    let flags = [
+        "--method",
+        "anneal",
+        "--evaluations",
+        "3000000",
+        "--seconds",
+        "0.1",
+        "--resume",
+        "--save",
+        &out,
+    ];
+    let resumed = run(&[&["optimize", CONTROLLER][..], &flags].concat());
+    assert_eq!(resumed.status, 0, "{}", resumed.err);
+}

@@ -4,7 +4,7 @@ use super::words;
 use crate::analysis::redundancy::EvaluatedAllocation;
 use crate::analysis::safety::{Fmeda, Goal};
 use crate::model::{FailureMode, Model, Platform};
-use crate::report::numbers::{UNKNOWN, figure};
+use crate::report::numbers::{UNKNOWN, amount, figure};
 use crate::report::table::{Cell, Table};
 use crate::wording::capitalized;
 
@@ -111,18 +111,13 @@ pub fn metrics(platform: &Platform, fmeda: &Fmeda) -> Table {
     table
 }
 
-/// Returns the indices of the rows by their largest share of what counts against a metric: the
-/// permanent residual, the transient residual or the latent rate.
+/// Returns the indices of the rows by their share of the residual or of the latent rate, whichever
+/// is larger.
 pub fn largest_first(fmeda: &Fmeda) -> Vec<usize> {
     let total = &fmeda.total;
     let share = |part: f64, whole: f64| if part > 0.0 { part / whole } else { 0.0 };
-    let weights = fmeda.rows().map(|(part, index, row)| {
-        let kind = if part.modes[index].transient {
-            total.transient
-        } else {
-            total.permanent
-        };
-        let weight = share(row.residual, kind.residual).max(share(row.latent, total.latent));
+    let weights = fmeda.rows().map(|(.., row)| {
+        let weight = share(row.residual, total.residual_fit()).max(share(row.latent, total.latent));
         (weight, row.rate)
     });
     let weights = Vec::from_iter(weights);
@@ -183,7 +178,7 @@ pub fn failure_modes(hardware: &EvaluatedAllocation, fmeda: &Fmeda) -> Table {
             Cell::number(row.residual, figure),
             Cell::number(row.latent, figure),
             Cell::number(part.fit, figure),
-            Cell::number(part.copies, crate::report::numbers::factor),
+            Cell::number(part.copies, amount),
         ];
         cells.extend(mode_cells(
             mode,

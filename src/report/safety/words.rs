@@ -4,7 +4,7 @@ use crate::analysis::redundancy::EvaluatedAllocation;
 use crate::analysis::safety::{Credit, Faults, Fmeda, Goal, Part, Role, Row};
 use crate::formats::number::{at_most, exact};
 use crate::injection::Evidence;
-use crate::model::{Asil, FailureMode, Measured, Model, Platform};
+use crate::model::{Asil, FailureMode, Model, Platform};
 use crate::report::numbers::{self, amount, duration};
 use crate::wording::listed;
 
@@ -103,8 +103,9 @@ pub fn mechanisms(
     names.join("; ")
 }
 
-/// Says what a campaign found, with the 95 % intervals of a sample.
-pub fn measured(counts: &Measured) -> String {
+/// Says what the mode's campaign found, with the 95 % intervals of a sample.
+pub fn measured(mode: &FailureMode) -> Option<String> {
+    let counts = mode.measured.as_ref()?;
     let evidence = Evidence::of(
         counts.masked,
         counts.detected,
@@ -115,37 +116,39 @@ pub fn measured(counts: &Measured) -> String {
         true => metric(low),
         false => format!("{} to {}", metric(low), metric(high)),
     };
-    format!(
-        "{}: of {} {} upsets, {} are masked, and {} of the others are detected{}",
+    let runs = counts
+        .masked
+        .saturating_add(counts.detected)
+        .saturating_add(counts.failed);
+    let (extent, confidence) = match counts.exhaustive {
+        true => ("all", ""),
+        false => ("a sample of", " (95 % intervals)"),
+    };
+    let is_measured =
+        |share: f64, (low, high): (f64, f64)| (low - 1e-9..=high + 1e-9).contains(&share);
+    let change = match is_measured(mode.safe_share, evidence.safe_share)
+        && is_measured(mode.coverage, evidence.coverage)
+    {
+        true => "",
+        false => ", but the mode now states other figures",
+    };
+    Some(format!(
+        "{}: of {extent} {runs} upsets, {} are masked, and {} of the others are detected{confidence}{change}",
         counts.origin,
-        if counts.exhaustive {
-            "all"
-        } else {
-            "a sample of"
-        },
-        counts
-            .masked
-            .saturating_add(counts.detected)
-            .saturating_add(counts.failed),
         range(evidence.safe_share),
         range(evidence.coverage),
-        if counts.exhaustive {
-            ""
-        } else {
-            " (95 % intervals)"
-        }
-    )
+    ))
 }
 
 /// Says where a row's figures come from, unless the model simply states them.
 pub fn origin(part: &Part, mode: &FailureMode) -> Option<String> {
-    Some(match (part.faults, &mode.measured) {
-        (Faults::Stated, None) => return None,
-        (Faults::Stated, Some(counts)) => measured(counts),
-        (Faults::Assumed, _) => "assumed, as the component states no failure modes".to_owned(),
-        (Faults::Wear, _) => "the component's wear_out".to_owned(),
-        (Faults::Upsets, _) => "the transient fault rate or the register profile".to_owned(),
-    })
+    let text = match part.faults {
+        Faults::Stated => return measured(mode),
+        Faults::Assumed => "assumed, as the component states no failure modes",
+        Faults::Wear => "the component's wear_out",
+        Faults::Upsets => "the transient fault rate or the register profile",
+    };
+    Some(text.to_owned())
 }
 
 /// Names the row that takes most from the goal's metric, as a clause.
@@ -245,13 +248,9 @@ pub fn assumptions(model: &Model, platform: &Platform, fmeda: &Fmeda) -> Vec<Str
     }
     for (one, index, _) in fmeda.rows() {
         let mode = &one.modes[index];
-        let line = mode.measured.as_ref().map(|counts| {
+        let line = measured(mode).map(|origin| {
             let component = &platform.components[one.component].name;
-            format!(
-                "\"{}\" of {component} was measured on {}.",
-                mode.name,
-                measured(counts)
-            )
+            format!("\"{}\" of {component} was measured on {origin}.", mode.name)
         });
         lines.extend(line.filter(|line| !lines.contains(line)));
     }

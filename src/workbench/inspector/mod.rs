@@ -4,6 +4,7 @@ mod application;
 mod attach_menus;
 mod component;
 mod failure_law;
+mod fold;
 mod function;
 mod group;
 mod lifetime;

@@ -3,9 +3,10 @@
 
 use std::sync::Arc;
 
-use egui::{CollapsingHeader, RichText, Ui};
+use egui::RichText;
 use egui_phosphor::regular as icon;
 
+use super::fold::Fold;
 use crate::model::{
     Asil, Component, FailureMode, Kind, Measured, Mechanism, Model, Range, Safety, Subsystem,
     names, switch,
@@ -47,27 +48,6 @@ fn button(form: &mut Form, glyph: &str, label: &str) -> bool {
     is_clicked
 }
 
-/// Shows the rows under a title that folds them away, and returns whether they are to be removed.
-fn folded(
-    form: &mut Form,
-    (noun, index): (&str, usize),
-    title: String,
-    mut rows: impl FnMut(&mut Form),
-) -> bool {
-    let mut is_removed = false;
-    let container = |ui: &mut Ui, body: &mut dyn FnMut(&mut Ui)| {
-        let short = crate::report::shortened(&title, 34);
-        CollapsingHeader::new(short)
-            .id_salt((noun, index))
-            .show(ui, body);
-    };
-    form.nested(container, |form| {
-        rows(form);
-        is_removed = button(form, icon::X, &format!("Remove this {noun}"));
-    });
-    is_removed
-}
-
 fn mode_rows(form: &mut Form, mode: &mut FailureMode, last_campaign: Option<&Measured>) {
     form.number("Share", "share", &mut mode.share, Range::Probability);
     form.toggle("Transient", &mut mode.transient);
@@ -101,9 +81,9 @@ fn mode_rows(form: &mut Form, mode: &mut FailureMode, last_campaign: Option<&Mea
         &mut mode.second_fault_fit,
         Range::NonNegative,
     );
-    if let Some(counts) = &mode.measured {
+    if let Some(origin) = words::measured(mode) {
         form.ui.label(
-            RichText::new(format!("Measured on {}.", words::measured(counts)))
+            RichText::new(format!("Measured on {origin}."))
                 .small()
                 .weak(),
         );
@@ -124,7 +104,12 @@ pub fn of_component(form: &mut Form, session: &Session, component: &mut Componen
     for (index, before) in modes.iter().enumerate().take(MAX_LISTED_MODES) {
         let mut mode = before.clone();
         let title = format!("{}, {}", mode.name, words::share(mode.share));
-        let is_removed = folded(form, ("failure mode", index), title, |form| {
+        let fold = Fold {
+            id: ("failure mode", index),
+            title,
+            has_rows: true,
+        };
+        let is_removed = fold.show(form, |form| {
             form.name("Mode name", &mut mode.name, |name| {
                 name_refusal(name, index, modes.iter().map(|other| &other.name))
             });
@@ -228,7 +213,12 @@ pub fn of_subsystem(form: &mut Form, model: &Model, subsystem: &mut Subsystem) {
     );
     let mut index = 0;
     subsystem.mechanisms.retain_mut(|mechanism| {
-        let is_removed = folded(form, ("mechanism", index), mechanism.name.clone(), |form| {
+        let fold = Fold {
+            id: ("mechanism", index),
+            title: mechanism.name.clone(),
+            has_rows: true,
+        };
+        let is_removed = fold.show(form, |form| {
             form.name("Mechanism name", &mut mechanism.name, |name| {
                 name_refusal(name, index, &taken)
             });

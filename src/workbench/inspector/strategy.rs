@@ -1,50 +1,23 @@
 //! A subsystem's candidate strategies and their parameters.
 
-use egui::collapsing_header::CollapsingState;
-use egui::{Align, Layout};
-use egui_phosphor::regular as icon;
-
+use super::fold::Fold;
 use crate::model::{CheckerCopies, ECC_PRESETS, Kind, Model, Range, Strategy};
-use crate::workbench::widgets;
 use crate::workbench::widgets::form::Form;
 
 pub fn list(form: &mut Form, model: &Model, strategies: &mut Vec<Strategy>) {
     let mut removed = None;
     for (index, strategy) in strategies.iter_mut().enumerate() {
-        let title = strategy.to_string();
-        let has_parameters = *strategy != Strategy::Single;
-        let foldable = |ui: &mut egui::Ui, body: &mut dyn FnMut(&mut egui::Ui)| {
-            let id = ui.id().with(("strategy", index));
-            let mut state = CollapsingState::load_with_default_open(ui.ctx(), id, false);
-            ui.horizontal(|ui| {
-                let caret = if !has_parameters {
-                    icon::DOT
-                } else if state.is_open() {
-                    icon::CARET_DOWN
-                } else {
-                    icon::CARET_RIGHT
-                };
-                let header = ui.add(egui::Button::new((caret, &title)).frame_when_inactive(false));
-                if widgets::named(header, &format!("Parameters of {title}")).clicked()
-                    && has_parameters
-                {
-                    state.toggle(ui);
-                }
-                ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-                    if widgets::icon_button(ui, icon::X, &format!("Remove {title}")).clicked() {
-                        removed = Some(index);
-                    }
-                });
-            });
-            state.store(ui.ctx());
-            if state.is_open() && has_parameters {
-                ui.indent(id, body);
-            }
+        let fold = Fold {
+            id: ("strategy", index),
+            title: strategy.to_string(),
+            has_rows: *strategy != Strategy::Single,
         };
-        form.nested(foldable, |form| parameters(form, model, strategy));
+        if fold.show(form, |form| parameters(form, model, strategy)) {
+            removed = Some(index);
+        }
     }
     if let Some(index) = removed {
-        form.changed(format!("Remove {}", strategies.remove(index)));
+        strategies.remove(index);
     }
 }
 

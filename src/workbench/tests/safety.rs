@@ -62,7 +62,7 @@ fn the_example_is_optimized_for_the_chosen_level_and_exported_as_a_workbook() {
 #[test]
 fn a_mechanism_is_added_renamed_and_left_out_in_the_inspector() {
     let mut user = Driver::example(&SIX_SUBSYSTEMS);
-    user.clicks_through(&["Card Bus", "Add mechanism", "Mechanism 1"]);
+    user.clicks_through(&["Card Bus", "Add mechanism", "Parameters of Mechanism 1"]);
     user.fill("Coverage", "90%");
     user.click("A search may leave it out");
     user.fill("Mechanism name", "CRC");
