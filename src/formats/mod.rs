@@ -9,6 +9,7 @@ mod file_types;
 pub mod fmeda_table;
 pub mod hotspot;
 pub mod imported;
+mod merged_cells;
 pub mod model_file;
 mod model_lines;
 pub mod number;

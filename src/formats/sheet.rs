@@ -1,12 +1,14 @@
 //! Tables as people keep them: with any separator, a title above the header, and empty rows.
 
 use std::fmt;
+use std::ops::RangeInclusive;
 
 use super::number::DecimalMark;
 
 /// The header is sought among this many rows.
-const MAX_TITLE_ROWS: usize = 200;
+pub const MAX_TITLE_ROWS: usize = 200;
 
+#[derive(Clone)]
 pub struct Row {
     pub line: u64,
     pub cells: Vec<String>,
@@ -49,6 +51,13 @@ pub fn key_of(heading: &str) -> String {
 pub struct Sheet {
     pub origin: Origin,
     pub rows: Vec<Row>,
+    pub merged: Vec<MergedCell>,
+}
+
+/// A cell that takes up several lines. Its text is in the first.
+pub struct MergedCell {
+    pub column: usize,
+    pub lines: RangeInclusive<u64>,
 }
 
 #[derive(PartialEq)]
@@ -88,6 +97,7 @@ pub fn of_text(text: &str) -> Vec<Sheet> {
         });
         Sheet {
             origin: Origin::Text { separator },
+            merged: Vec::new(),
             rows: rows.filter(|row| row.filled().next().is_some()).collect(),
         }
     };

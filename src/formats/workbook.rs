@@ -1,14 +1,17 @@
 //! The sheets of an Excel or OpenDocument workbook, as text.
 
+use std::collections::BTreeMap;
 use std::io::Cursor;
 
-use calamine::{Data, Reader, open_workbook_auto_from_rs};
+use calamine::{CellType, Data, Range, Reader, Sheets, open_workbook_auto_from_rs};
 
+use super::merged_cells;
 use super::number::exact;
 use super::sheet::{Origin, Row, Sheet};
 use crate::panics::catch_panic;
 
 pub const EXTENSIONS: [&str; 4] = ["xlsx", "xlsm", "xls", "ods"];
+const UNCALCULATED: &str = "a formula with no saved result";
 
 #[derive(Debug, thiserror::Error)]
 #[error(
@@ -27,12 +30,9 @@ fn read(bytes: &[u8]) -> Result<Vec<Sheet>, calamine::Error> {
     let mut workbook = open_workbook_auto_from_rs(Cursor::new(bytes))?;
     let mut sheets = Vec::new();
     for name in workbook.sheet_names() {
-        let range = workbook.worksheet_range(&name)?;
-        let (top, left) = range.start().unwrap_or_default();
         let mut rows: Vec<Row> = Vec::new();
-        for (row, column, value) in range.used_cells() {
-            let line = u64::from(top) + row as u64 + 1;
-            let text = text_of(value);
+        for ((row, column), text) in texts(&mut workbook, &name)? {
+            let line = u64::from(row) + 1;
             if text.is_empty() {
                 continue;
             }
@@ -43,15 +43,38 @@ fn read(bytes: &[u8]) -> Result<Vec<Sheet>, calamine::Error> {
                     cells: Vec::new(),
                 }),
             };
-            row.cells.resize(left as usize + column, String::new());
+            row.cells.resize(column as usize, String::new());
             row.cells.push(text);
         }
         sheets.push(Sheet {
+            merged: merged_cells::of_sheet(&mut workbook, bytes, &name),
             origin: Origin::Workbook { sheet: name },
             rows,
         });
     }
     Ok(sheets)
+}
+
+/// Returns the text of each cell that is in use, by its row and its column.
+fn texts(
+    workbook: &mut Sheets<Cursor<&[u8]>>,
+    name: &str,
+) -> Result<BTreeMap<(u32, u32), String>, calamine::Error> {
+    let mut texts = BTreeMap::new();
+    // Some libraries write a formula without its result, which must not pass for an empty cell.
+    if let Sheets::Xlsx(book) = workbook {
+        let formulas = book.worksheet_formula(name)?;
+        texts.extend(placed(&formulas).map(|(place, _)| (place, UNCALCULATED.to_owned())));
+    }
+    let values = workbook.worksheet_range(name)?;
+    texts.extend(placed(&values).map(|(place, value)| (place, text_of(value))));
+    Ok(texts)
+}
+
+fn placed<T: CellType>(range: &Range<T>) -> impl Iterator<Item = ((u32, u32), &T)> {
+    let (top, left) = range.start().unwrap_or_default();
+    let cells = range.used_cells();
+    cells.map(move |(row, column, value)| ((top + row as u32, left + column as u32), value))
 }
 
 fn text_of(value: &Data) -> String {

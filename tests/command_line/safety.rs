@@ -154,8 +154,12 @@ fn an_export_imports_back_to_its_figures_and_keeps_names_as_text() {
     }
     let (_folder, path, _) = exported("xlsx");
     let formulas = workbook(&path).worksheet_formula("FMEDA").unwrap();
-    // The formulas start at the column of the second fault.
-    assert_eq!(formulas.start().unwrap().1, 13);
+    assert!(formulas.used_cells().count() > 100);
+    assert!(
+        formulas
+            .used_cells()
+            .all(|(.., formula)| !["1+1", "=1+1", "CPU"].contains(&formula.as_str()))
+    );
 }
 
 /// Has LibreOffice calculate the workbook. It would trust the stored results, so its settings say

@@ -165,32 +165,26 @@ fn passes_data(strategy: &Strategy, role: Role) -> bool {
     role == Role::Working || (role == Role::Checker && !only_watches)
 }
 
-/// The mode of a rate beside the failure law. It is protected as the weakest stated mode of its
-/// kind is.
-fn further_mode(name: &str, transient: bool, modes: &[FailureMode]) -> FailureMode {
-    let alike = modes
-        .iter()
-        .filter(|mode| mode.transient == transient && mode.safe_share < 1.0);
-    let weakness =
-        |mode: &&FailureMode| (!mode.violates_alone, mode.coverage, mode.latent_coverage);
-    let weakest = alike.min_by(|a, b| {
-        weakness(a)
-            .partial_cmp(&weakness(b))
-            .unwrap_or(std::cmp::Ordering::Equal)
+/// Spreads a rate beside the failure law over the stated modes that are like `plain`, as their
+/// dangerous faults are spread. With no such mode, the rate has no protection of its own.
+fn further_modes(plain: FailureMode, modes: &[FailureMode]) -> Arc<Vec<FailureMode>> {
+    let weight = |mode: &FailureMode| mode.share * (1.0 - mode.safe_share);
+    let alike = modes.iter().filter(|mode| {
+        (mode.transient, mode.violates_alone) == (plain.transient, plain.violates_alone)
+            && weight(mode) > 0.0
     });
-    let unprotected = || FailureMode {
-        violates_alone: modes.iter().any(|mode| mode.violates_alone),
-        ..FailureMode::new("", 1.0)
-    };
-    FailureMode {
-        name: name.to_owned(),
-        share: 1.0,
-        transient,
-        safe_share: 0.0,
-        escapes_code: false,
+    let total: f64 = alike.clone().map(weight).sum();
+    let spread = Vec::from_iter(alike.map(|mode| FailureMode {
+        share: weight(mode) / total,
+        safe_share: plain.safe_share,
         measured: None,
-        ..weakest.cloned().unwrap_or_else(unprotected)
-    }
+        ..mode.clone()
+    }));
+    Arc::new(if spread.is_empty() {
+        vec![plain]
+    } else {
+        spread
+    })
 }
 
 /// Returns each rate of one copy of a component, with its modes.
@@ -216,17 +210,23 @@ fn sources(
         _ => (Faults::Stated, component.failure_modes.clone()),
     };
     let mut sources = vec![(faults, own_fit, modes.clone())];
+    let can_violate = modes.iter().any(|mode| mode.violates_alone);
     if let Some(&fit) = means.get(1) {
-        let mode = further_mode("wear-out", false, &modes);
-        sources.push((Faults::Wear, fit, Arc::new(vec![mode])));
+        let plain = FailureMode {
+            violates_alone: can_violate,
+            ..FailureMode::new("wear-out", 1.0)
+        };
+        sources.push((Faults::Wear, fit, further_modes(plain, &modes)));
     }
     let upsets = &platform.subsystems[id].further_upsets;
     if let Some(upsets) = upsets.iter().find(|upsets| upsets.part == part) {
-        let mode = FailureMode {
+        let plain = FailureMode {
+            transient: true,
             safe_share: upsets.safe_share,
-            ..further_mode("further upsets", true, &modes)
+            violates_alone: can_violate || passes_data,
+            ..FailureMode::new("upset", 1.0)
         };
-        sources.push((Faults::Upsets, upsets.fit, Arc::new(vec![mode])));
+        sources.push((Faults::Upsets, upsets.fit, further_modes(plain, &modes)));
     }
     sources
 }

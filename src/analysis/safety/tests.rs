@@ -240,8 +240,41 @@ fn a_part_without_modes_counts_in_full_unless_it_is_not_safety_related() {
         (total.permanent.residual, total.transient.residual),
         (750.0, 250.0)
     );
+    model.subsystems.push(model.subsystems[0].clone());
+    model.subsystems[1].name = "Other".to_owned();
     model.subsystems[0].safety_related = false;
-    assert_eq!(fmeda(&model).total.rate_fit(), 0.0);
+    assert_eq!(fmeda(&model).total, total);
+    model.subsystems[1].safety_related = false;
+    assert!(
+        validate(&model)[0]
+            .message
+            .contains("no subsystem is safety-related")
+    );
+}
+
+#[test]
+fn further_upsets_get_no_better_protection_than_the_dangerous_transient_modes() {
+    let code = "strategies: [Ecc(data_bits: 8, check_bits: 5, corrects: 1, words: 4)]";
+    let residual_share = |upsets: &str| {
+        let mut model = one_part(
+            "Memory",
+            &format!(r#"(name: "stuck", share: 0.6), {upsets}"#),
+            code,
+        );
+        model.components[0].transient_faults_per_s = Some(1e-9);
+        let rows = fmeda(&model).parts.remove(1).rows;
+        rows.iter().map(|row| row.residual).sum::<f64>() / (3600.0 * 1.625)
+    };
+    let escaping = r#"(name: "bit", share: 0.3, transient: true), (name: "address", share: 0.1, transient: true, escapes_code: true)"#;
+    assert_close(residual_share(escaping), 0.25, 1e-12);
+    let harmless = r#"(name: "status bit", share: 0.4, transient: true, violates_alone: false)"#;
+    let mut plain = one_part(
+        "Memory",
+        &format!(r#"(name: "stuck", share: 0.6), {harmless}"#),
+        "",
+    );
+    plain.components[0].transient_faults_per_s = Some(1e-9);
+    assert_close(fmeda(&plain).total.transient.residual, 3600.0, 1e-12);
 }
 
 #[test]

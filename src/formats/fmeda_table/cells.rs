@@ -1,7 +1,8 @@
 //! Reads the numbers, shares and answers in the cells of an FMEDA sheet.
 
 use super::FmedaError;
-use super::columns::{Column, Field, Layout};
+use super::headings::{Column, Field};
+use super::layout::Layout;
 use crate::formats::number::{DecimalMark, read_with};
 use crate::formats::sheet::{Origin, Row, decimal_mark, key_of, unguarded};
 use crate::model::Range;
@@ -34,13 +35,16 @@ fn answer_of(text: &str) -> Option<bool> {
     }
 }
 
-/// Returns whether the word means a transient fault.
-pub fn kind_of(text: &str) -> Option<bool> {
-    match key_of(text).split('_').next()? {
+/// Returns, for each word that names a kind of fault, whether that is transient.
+pub fn kinds_in(text: &str) -> Vec<bool> {
+    let kind = |word: &str| match word {
         "transient" | "trans" | "t" | "soft" | "seu" | "set" | "upset" => Some(true),
         "permanent" | "perm" | "p" | "hard" => Some(false),
         _ => None,
-    }
+    };
+    let mut kinds = Vec::from_iter(key_of(text).split('_').filter_map(kind));
+    kinds.dedup();
+    kinds
 }
 
 pub struct Cells<'a> {
@@ -64,7 +68,7 @@ impl<'a> Cells<'a> {
         let texts = numeric().flat_map(|column| rows.iter().map(|row| row.text(column.index)));
         // Where commas part the cells or the numbers are a workbook's, points are decimal marks.
         let has_points = matches!(
-            layout.listing.sheet.origin,
+            layout.sheet.origin,
             Origin::Text { separator: b',' } | Origin::Workbook { .. }
         );
         let mark = decimal_mark(texts, |text, mark| read_with(text, mark).is_some());
@@ -82,6 +86,29 @@ impl<'a> Cells<'a> {
             );
             cells.settle_scale(column, &bare, notes)?;
         }
+        // Where one column counts in percent, so does each other whose heading says so.
+        let has_percent = !cells.percent_columns.is_empty();
+        for column in numeric().filter(|column| column.says_percent && column.field != Field::Share)
+        {
+            let mut bare = rows
+                .iter()
+                .filter(|row| !row.text(column.index).ends_with('%'));
+            let is_open = !cells.percent_columns.contains(&column.index)
+                && bare.any(|row| {
+                    cells
+                        .number(row, column)
+                        .is_ok_and(|value| value > Some(0.0))
+                });
+            let heading = layout.header.text(column.index);
+            if is_open && has_percent {
+                notes.push(format!("Read the figures under \"{heading}\" as percent, like those of the other columns"));
+                cells.percent_columns.push(column.index);
+            } else if is_open && layout.sheet.name().is_none() {
+                notes.push(format!(
+                    "Read the figures under \"{heading}\" as fractions of 1, as none is larger"
+                ));
+            }
+        }
         Ok(cells)
     }
 
@@ -92,7 +119,7 @@ impl<'a> Cells<'a> {
         values: &[(&Row, f64)],
         notes: &mut Vec<String>,
     ) -> Result<(), FmedaError> {
-        let header = self.layout.listing.header;
+        let header = &self.layout.header;
         let heading = header.text(column.index);
         let above_one = values.iter().find(|(_, value)| *value > 1.0);
         let fraction = values
@@ -119,16 +146,6 @@ impl<'a> Cells<'a> {
                 if column.says_percent || (field == Field::Share && largest > 2.0) =>
             {
                 self.percent_columns.push(column.index);
-            }
-            (Field::Share, ..) => {}
-            (_, None, _)
-                if column.says_percent
-                    && largest > 0.0
-                    && self.layout.listing.sheet.name().is_none() =>
-            {
-                notes.push(format!(
-                    "Read the figures under \"{heading}\" as fractions of 1, as none is larger"
-                ));
             }
             _ => {}
         }
@@ -196,12 +213,14 @@ impl<'a> Cells<'a> {
             return Ok(None);
         };
         let is_bare_percent = self.percent_columns.contains(&column.index) && !text.ends_with('%');
-        let share =
-            match answer_of(text).filter(|_| column.field == Field::SafeShare && text != "1") {
-                Some(is_safe) => f64::from(is_safe),
-                None if is_bare_percent => self.number_in(&format!("{text}%"), row, column)?,
-                None => self.number_in(text, row, column)?,
-            };
+        let is_word = column.field == Field::SafeShare && !text.contains(char::is_numeric);
+        let share = match answer_of(text) {
+            _ if is_word && text.eq_ignore_ascii_case("safe") => return Ok(Some(1.0)),
+            _ if is_word && text.eq_ignore_ascii_case("dangerous") => return Ok(Some(0.0)),
+            Some(answer) if is_word => f64::from(answer),
+            _ if is_bare_percent => self.number_in(&format!("{text}%"), row, column)?,
+            _ => self.number_in(text, row, column)?,
+        };
         if !(0.0..=1.0).contains(&share) {
             return Err(FmedaError::NoShare {
                 cell: row.address(column.index),
@@ -209,7 +228,11 @@ impl<'a> Cells<'a> {
                 field: column.field.name(),
             });
         }
-        Ok(Some(share))
+        Ok(Some(if column.is_negated {
+            1.0 - share
+        } else {
+            share
+        }))
     }
 
     /// Returns `None` for an empty cell.
@@ -219,6 +242,7 @@ impl<'a> Cells<'a> {
             return Ok(None);
         };
         let answer = answer_of(text).or(is_blank(text).then_some(false));
+        let answer = answer.map(|answer| answer != column.is_negated);
         answer.map(Some).ok_or_else(|| FmedaError::NoAnswer {
             cell: row.address(column.index),
             text: text.to_owned(),
@@ -231,14 +255,14 @@ impl<'a> Cells<'a> {
         let Some(column) = column else {
             return Ok(None);
         };
-        match (kind_of(text), column.transient) {
-            (Some(transient), _) => Ok(Some(transient)),
+        match (&kinds_in(text)[..], column.transient) {
+            (&[transient], _) => Ok(Some(transient)),
             // A heading such as "Transient?" asks a question.
-            (None, Some(asked)) => Ok(Some(
+            ([], Some(asked)) => Ok(Some(
                 self.answer(row, Some(column))?.unwrap_or(false) == asked,
             )),
-            (None, None) if text.is_empty() => Ok(None),
-            (None, None) => Err(FmedaError::NoKind {
+            _ if text.is_empty() => Ok(None),
+            _ => Err(FmedaError::NoKind {
                 cell: row.address(column.index),
                 text: text.to_owned(),
             }),

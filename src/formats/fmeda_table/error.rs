@@ -9,7 +9,7 @@ pub enum FmedaError {
     #[error("row {line}: no heading names the {field}; add a column headed \"{field}\"")]
     MissingColumn { line: u64, field: &'static str },
     #[error(
-        "{cell}: column {first} is also read as \"{field}\"; remove one of the two, or give it another heading"
+        "{cell}: column {first} is also read as \"{field}\"; remove or skip one of the two, or give it another heading"
     )]
     TwoColumns {
         cell: CellAddress,
@@ -23,6 +23,10 @@ pub enum FmedaError {
         cell: CellAddress,
         example: &'static str,
     },
+    #[error(
+        "{0}: this total may include the transient rate beside it; add a column headed \"Permanent FIT\""
+    )]
+    TotalOfBothKinds(CellAddress),
     #[error("{cell}: the {field} is empty; fill it in")]
     Empty {
         cell: CellAddress,

@@ -1,8 +1,8 @@
 //! Settles a part's rate and the shares of its modes, from the ways in which sheets state them.
 
 use super::FmedaError;
-use super::columns::Field;
-use super::rows::Record;
+use super::headings::Field;
+use super::rows::{Record, SheetPart};
 use crate::formats::number::exact;
 
 /// Shares that miss 100 % by at most this were rounded, as three times 33.3 % were.
@@ -120,8 +120,10 @@ pub fn of_part(
         return together;
     }
     let [permanent, transient] = kinds.each_ref().map(|kind| block(name, kind, notes));
-    let has_one_rate = kinds[0][0].part_fit == kinds[1][0].part_fit;
-    if has_one_rate && (permanent.is_err() || transient.is_err()) {
+    let shares: f64 = records.iter().filter_map(|record| record.share).sum();
+    let is_one_block =
+        kinds[0][0].part_fit == kinds[1][0].part_fit || (shares - 1.0).abs() <= ROUNDING;
+    if is_one_block && (permanent.is_err() || transient.is_err()) {
         return together;
     }
     let blocks = [permanent?, transient?];
@@ -135,4 +137,38 @@ pub fn of_part(
         .iter()
         .filter_map(|record| shares[usize::from(record.mode.transient)].next());
     Ok((fit, in_order.collect()))
+}
+
+/// Whether a rate is the sum of others, but for rounding.
+pub fn is_sum(stated: f64, sum: f64) -> bool {
+    (stated - sum).abs() <= AGREEMENT * sum
+}
+
+/// A column of rates may hold each part's rate or each mode's. Equal rates on a part's rows fit
+/// both, so this lets the sheet's other parts decide. Returns whether it took them for the modes'.
+pub fn settle_column(parts: &mut [SheetPart], has_shares: bool) -> bool {
+    let states_each = |part: &SheetPart| {
+        part.records
+            .iter()
+            .all(|record| record.states_fit && record.mode_fit.is_none())
+    };
+    let shows_own_rates = |part: &SheetPart| {
+        let records = Vec::from_iter(&part.records);
+        let differs = records
+            .iter()
+            .any(|record| record.part_fit != records[0].part_fit);
+        states_each(part) && differs && block("", &records, &mut Vec::new()).is_ok()
+    };
+    let are_of_modes = !has_shares || parts.iter().any(shows_own_rates);
+    let mut has_changed = false;
+    for part in parts
+        .iter_mut()
+        .filter(|part| are_of_modes && part.records.len() > 1 && states_each(part))
+    {
+        for record in &mut part.records {
+            record.mode_fit = record.part_fit.take();
+        }
+        has_changed = true;
+    }
+    has_changed
 }

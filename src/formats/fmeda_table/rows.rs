@@ -3,14 +3,16 @@
 use std::collections::HashMap;
 
 use super::FmedaError;
-use super::cells::{Cells, is_blank, kind_of};
-use super::columns::{Column, Field, Layout};
-use crate::formats::sheet::{CellAddress, Row, key_of};
+use super::cells::{Cells, is_blank, kinds_in};
+use super::headings::{Column, Field};
+use crate::formats::sheet::{CellAddress, Row};
 use crate::model::FailureMode;
 
 /// One failure mode as its row states it. Its share is not settled yet.
 pub struct Record {
     pub mode: FailureMode,
+    /// Whether its latent coverage follows from its doing no harm with a second fault.
+    pub is_never_latent: bool,
     pub part_fit: Option<f64>,
     /// Whether the part's rate stands on this row, or on a row of its own just above.
     pub states_fit: bool,
@@ -21,6 +23,13 @@ pub struct Record {
     pub share_cell: CellAddress,
 }
 
+pub struct StatedRate {
+    pub fit: f64,
+    pub transient: bool,
+    /// Whether a failure mode has a share of it.
+    pub is_used: bool,
+}
+
 #[derive(Default)]
 pub struct SheetPart {
     /// The texts of the columns that name it, from the left.
@@ -28,37 +37,9 @@ pub struct SheetPart {
     pub quantity: Option<f64>,
     pub is_related: Option<bool>,
     pub records: Vec<Record>,
-    /// The last rate that was stated for each kind of column, and whether a mode has used it.
-    last_fit: [Option<(f64, bool)>; 2],
+    /// Each rate that was stated for the part, in the order of the rows.
+    pub rates: Vec<StatedRate>,
     last_kind: Option<bool>,
-}
-
-/// Whether the row holds a sum or a metric. A failure mode such as "total dose" is neither.
-pub fn is_a_total(layout: &Layout, row: &Row) -> bool {
-    const MARKS: &str = "total totals subtotal sum σ ∑ spfm lfm pmhf metric";
-    const OTHERS: &str = "failure rate rates fit safety related not non of all overall grand fault faults single point latent residual";
-    let is_among = |list: &str, word: &str| list.split(' ').any(|listed| listed == word);
-    let has_mark = |text: &str| key_of(text).split('_').any(|word| is_among(MARKS, word));
-    let mode = layout
-        .all(Field::Mode)
-        .next()
-        .map_or("", |column| row.text(column.index));
-    let is_label =
-        |word: &str| is_among(MARKS, word) || is_among(OTHERS, word) || word.parse::<u64>().is_ok();
-    let has_cover = layout
-        .all(Field::Alone)
-        .chain(layout.all(Field::Coverage))
-        .any(|column| !row.text(column.index).is_empty());
-    match mode {
-        "" => row.filled().any(|(_, text)| has_mark(text)),
-        // "Total failure" is a mode too.
-        _ if key_of(mode) == "total_failure" || key_of(mode) == "total_fault" => false,
-        _ if has_mark(mode) && key_of(mode).split('_').all(is_label) && !has_cover => true,
-        // The figure of a metric can stand in any column.
-        _ => row.filled().next().is_some_and(|(_, first)| {
-            has_mark(first) && key_of(first).split('_').all(is_label) && first != mode && !has_cover
-        }),
-    }
 }
 
 pub struct Reader<'a> {
@@ -70,6 +51,8 @@ pub struct Reader<'a> {
     indices: HashMap<Vec<String>, usize>,
     pub parts: Vec<SheetPart>,
     pub skipped_lines: Vec<u64>,
+    /// Whether an empty type repeats the one above. It means permanent if no cell ever says so.
+    repeats_kinds: bool,
 }
 
 impl<'a> Reader<'a> {
@@ -90,7 +73,7 @@ impl<'a> Reader<'a> {
         let is_unused = |field: &Field| {
             layout.all(*field).all(|column| match field {
                 Field::Type if column.transient.is_none() => {
-                    !texts(column).any(|text| kind_of(text).is_some())
+                    texts(column).all(|text| kinds_in(text).is_empty())
                 }
                 _ => texts(column).next().is_none(),
             })
@@ -111,6 +94,10 @@ impl<'a> Reader<'a> {
             indices: HashMap::new(),
             parts: Vec::new(),
             skipped_lines: Vec::new(),
+            repeats_kinds: layout
+                .all(Field::Type)
+                .flat_map(texts)
+                .any(|text| kinds_in(text) == [false]),
         }
     }
 
@@ -151,7 +138,9 @@ impl<'a> Reader<'a> {
             Field::SafeShare,
         ]);
         let has_rate = is_filled(&[Field::PartFit, Field::ModeFit]);
-        let starts_a_part = has_name && (has_rate || is_filled(&[Field::Related]));
+        let has_kind = self.column(Field::Type, false).is_some() && is_filled(&[Field::Type]);
+        let starts_a_part =
+            (has_name && is_filled(&[Field::Related])) || (has_rate && (has_name || has_kind));
         if !has_mode && !has_cover && !starts_a_part {
             self.skipped_lines.push(row.line);
             return Ok(());
@@ -196,9 +185,8 @@ impl<'a> Reader<'a> {
         );
         let answer = cells.answer(row, related)?;
         // On a part's first row, an empty cell means no.
-        let is_related = *part
-            .is_related
-            .get_or_insert(answer.unwrap_or(related.is_none()));
+        let unstated = related.is_none_or(|column| column.is_negated);
+        let is_related = *part.is_related.get_or_insert(answer.unwrap_or(unstated));
         if answer.is_some_and(|answer| answer != is_related) {
             return Err(changed(related));
         }
@@ -209,7 +197,7 @@ impl<'a> Reader<'a> {
         }
         part.last_kind = cells
             .kind(row, self.column(Field::Type, false))?
-            .or(part.last_kind);
+            .or(part.last_kind.filter(|_| self.repeats_kinds));
         let is_wide = cells.layout.has_kinds_side_by_side();
         let kinds = if is_wide {
             vec![false, true]
@@ -217,18 +205,34 @@ impl<'a> Reader<'a> {
             vec![part.last_kind.unwrap_or(false)]
         };
         for transient in kinds {
-            let last_fit = &mut part.last_fit[usize::from(is_wide && transient)];
-            if let Some(fit) = cells.amount(row, self.column(Field::PartFit, transient))? {
-                *last_fit = Some((fit, false));
-            }
+            let of_modes = self
+                .column(Field::ModeFit, transient)
+                .filter(|_| !is_a_mode);
+            let stated = cells
+                .amount(row, self.column(Field::PartFit, transient))?
+                .or(cells.amount(row, of_modes)?);
+            part.rates.extend(stated.map(|fit| StatedRate {
+                fit,
+                transient,
+                is_used: false,
+            }));
             if !is_a_mode {
                 continue;
             }
-            let record = self.record(row, transient, *last_fit)?;
-            let has_share =
-                record.share.is_some() || self.column(Field::Share, transient).is_none();
+            let has_rates = self.column(Field::PartFit, transient).is_some();
+            let of_kind = part
+                .rates
+                .iter()
+                .rposition(|rate| rate.transient == transient);
+            let own = of_kind
+                .or(part.rates.len().checked_sub(1).filter(|_| !is_wide))
+                .filter(|_| has_rates);
+            let rate = own.map(|index| &mut part.rates[index]);
+            let record = self.record(row, transient, rate.as_deref())?;
+            let has_share = record.share.is_some()
+                || (record.states_fit && self.column(Field::Share, transient).is_none());
             if !is_wide || record.mode_fit.is_some() || (record.part_fit.is_some() && has_share) {
-                *last_fit = last_fit.map(|(fit, _)| (fit, true));
+                rate.into_iter().for_each(|rate| rate.is_used = true);
                 part.records.push(record);
             }
         }
@@ -239,7 +243,7 @@ impl<'a> Reader<'a> {
         &self,
         row: &Row,
         transient: bool,
-        part_fit: Option<(f64, bool)>,
+        rate: Option<&StatedRate>,
     ) -> Result<Record, FmedaError> {
         let cells = &self.cells;
         let column = |field| self.column(field, transient);
@@ -248,7 +252,7 @@ impl<'a> Reader<'a> {
             Ok::<_, FmedaError>(
                 cells
                     .answer(row, column(field))?
-                    .unwrap_or(column(field).is_none()),
+                    .unwrap_or(column(field).is_none_or(|column| column.is_negated)),
             )
         };
         let (violates_alone, in_combination) =
@@ -290,9 +294,12 @@ impl<'a> Reader<'a> {
             )
         };
         Ok(Record {
+            is_never_latent: is_never_latent
+                && !transient
+                && share_of(Field::LatentCoverage)?.is_none(),
             mode,
-            part_fit: part_fit.map(|(fit, _)| fit),
-            states_fit: part_fit.is_some_and(|(_, is_used)| !is_used),
+            part_fit: rate.map(|rate| rate.fit),
+            states_fit: rate.is_some_and(|rate| !rate.is_used),
             mode_fit: cells.amount(row, column(Field::ModeFit))?,
             share: share_of(Field::Share)?,
             fit_cell: cell(&[Field::PartFit, Field::ModeFit]),
@@ -313,11 +320,14 @@ impl SheetPart {
         names.join(": ")
     }
 
-    /// The sum of the rates on a part's own row, for a part that has no modes below it.
+    /// The permanent and the transient rate that no failure mode has a share of.
     pub fn unused_fits(&self) -> [f64; 2] {
-        self.last_fit.map(|fit| {
-            fit.filter(|(_, is_used)| !is_used)
-                .map_or(0.0, |(fit, _)| fit)
+        [false, true].map(|transient| {
+            let unused = self
+                .rates
+                .iter()
+                .filter(|rate| !rate.is_used && rate.transient == transient);
+            unused.fold(0.0, |sum, rate| sum + rate.fit)
         })
     }
 }

@@ -100,6 +100,13 @@ fn each_way_to_state_the_rates_gives_the_same_modes() {
         "Part,Failure mode,FIT,Share,Type\nA,x,4,10%,P\nA,y,6,15%,P\nA,z,30,75%,T",
         "Part,Permanent FIT,Transient FIT,Failure mode,Permanent share,Transient share\nA,10,30,x,40%,\n,,,y,60%,\n,,,z,,100%",
         "Item,Part,Qty,λ (1/h),Failure mode,Share,Type\n1,A,4,1e-8,x,10%,P\n2,,,,y,15%,P\n3,,,,z,75%,T\n,Total,,4e-8,,,",
+        "Part,Mode,Share,λ perm (FIT),λ trans (FIT)\nA,x,100%,4,\nB,y,100%,6,30",
+        "Part,Mode,Share,Permanent,,Transient,\n,,,FIT,DC,FIT,DC\nA,x,1,4,0,,\nB,y,1,6,0,30,0",
+        "Part,Failure rate,Mode,Share,Type\n,[FIT],,[%],\nA,40,x,10,\n,,y,15,\n,,z,75,transient",
+        "Block,Sub-part,FIT,Mode,Share,Type\nCPU,,40,,,\n,A,4,x,1,P\n,B,36,y,16.6666667%,P\n,,,z,83.3333333%,T\nTotal CPU,,40,,,",
+        "Part,Type,FIT,Mode,Share,Comment\nA,P,4,x,1,\nSum amplifier,P,6,,,total loss\n,T,30,,,",
+        "Part,Permanent FIT,Transient FIT,Mode,Permanent share,Transient share\nA,10,30,x,40%,\n,,,y,60%,",
+        "Part,Mode,Mode FIT,DC,Type\nA,x,4,0,P\nΣ-Δ ADC,n/a,6,,P\nB,,30,,T",
         "Part\tFIT\tFailure mode\tShare\tType\nA\t40,0\tx\t0,1\tP\n\t\ty\t15 %\tP\n\t\tz\t0,75\tT\n\t\tSum\t100 %\t",
     ] {
         assert_eq!(rates(&import(text)), [4.0, 6.0, -30.0], "{text}");
@@ -158,6 +165,18 @@ fn a_faulty_cell_is_named_and_nothing_is_imported() {
             format!("{header}A,10,x,50%,yes,0,P\n,,y,50%,yes,0,rare"),
             "cell G3: \"rare\" is no type",
         ),
+        (
+            format!("{header}A,10,x,100%,yes,0,P/T"),
+            "cell G2: \"P/T\" is no type",
+        ),
+        (
+            "Part,Failure rate [E-6],Mode,DC\nA,0.1,x,0.9".to_owned(),
+            "cell B1: the unit",
+        ),
+        (
+            "Part,Total FIT,Transient FIT,Mode,DC\nA,11,10,x,0.9".to_owned(),
+            "cell B1: this total",
+        ),
         (header.to_owned(), "no failure mode below the header"),
         (
             "Part,FIT,Mode,DC (%)\nA,1,x,0.9\nB,1,x,1.2".to_owned(),
@@ -199,7 +218,9 @@ fn rounded_shares_are_scaled_with_a_note_and_a_mode_may_be_called_total() {
     let notes = import_into(&mut model, text, &TableChoices::default()).unwrap();
     assert_eq!(rates(&model), [10.0; 3]);
     assert!(
-        notes[1].contains("cell D2 to cell D4, which add up to 99.9 %"),
+        notes
+            .concat()
+            .contains("cell D2 to cell D4, which add up to 99.9 %"),
         "{notes:?}"
     );
 }
@@ -232,5 +253,101 @@ fn a_known_component_gets_the_modes_and_keeps_its_other_figures() {
     assert_eq!(
         (part.cost, &model.subsystems),
         (before.components[0].cost, &before.subsystems)
+    );
+}
+
+/// Returns the safe share, the coverage and the latent coverage of each safety-related mode that can violate the goal alone.
+fn covers(model: &Model) -> Vec<[f64; 3]> {
+    let related = model
+        .components
+        .iter()
+        .zip(&model.subsystems)
+        .filter(|(_, subsystem)| subsystem.safety_related);
+    let modes = related
+        .flat_map(|(part, _)| part.failure_modes.iter())
+        .filter(|mode| mode.violates_alone);
+    modes
+        .map(|mode| [mode.safe_share, mode.coverage, mode.latent_coverage])
+        .collect()
+}
+
+#[test]
+fn a_heading_is_never_read_as_its_opposite_or_as_another_coverage() {
+    for (headings, rows, expected) in [
+        ("Non-safe fraction", "75%", [0.25, 0.0, 0.0]),
+        ("Safe/Dangerous,DC", "Dangerous,0.6", [0.0, 0.6, 0.0]),
+        (
+            "Not safety related,DC",
+            ",0.6\nB,1,x,X,0.99",
+            [0.0, 0.6, 0.0],
+        ),
+        (
+            "No violation of the goal,DC",
+            ",0.6\nB,1,x,X,0.99",
+            [0.0, 0.6, 0.0],
+        ),
+        ("Detected and fail-safe?,DC", "yes,0.6", [0.0, 0.6, 0.0]),
+        ("DC,Latent fault tested?", "0.6,no", [0.0, 0.6, 0.0]),
+        ("Detection rate,DC for DPF", "0.6,0.99", [0.0, 0.6, 0.99]),
+        ("SPFM coverage,LFM coverage", "0.6,0.99", [0.0, 0.6, 0.99]),
+        ("Safe (%),DC (%)", "1,60", [0.01, 0.6, 0.0]),
+    ] {
+        let model = import(&format!("Part,FIT,Mode,{headings}\nA,1,x,{rows}"));
+        assert_eq!(covers(&model), [expected], "{headings}");
+    }
+    let grouped = ",,,Single-point faults,,Latent faults,\nPart,FIT,Mode,Violates?,DC,Violates?,DC\nA,1,x,Y,0.6,Y,0.9";
+    assert_eq!(covers(&import(grouped)), [[0.0, 0.6, 0.9]]);
+}
+
+#[test]
+fn equal_rates_are_those_of_single_modes_where_the_other_parts_show_that() {
+    let first = "Part,Mode,Share,FIT\nA,x,50%,10\nA,y,50%,10";
+    assert_eq!(rates(&import(first)), [5.0, 5.0]);
+    assert_eq!(
+        rates(&import(&format!("{first}\nB,x,70%,14\nB,y,30%,6"))),
+        [10.0, 10.0, 14.0, 6.0]
+    );
+}
+
+#[test]
+fn a_merged_cell_counts_for_all_its_rows_and_a_formula_without_a_result_is_refused() {
+    let imported = |file: &str| {
+        let sheets = crate::formats::workbook::sheets(
+            &std::fs::read(format!("tests/cases/safety/{file}")).unwrap(),
+        )
+        .unwrap();
+        let mut model = Model::default();
+        merge_into(
+            &layouts(&sheets, &TableChoices::default())[0],
+            &[],
+            &mut model,
+        )
+        .map(|_| model)
+    };
+    for file in ["merged.xlsx", "merged.ods", "merged.xls"] {
+        let model = imported(file).unwrap();
+        assert_eq!(rates(&model), [4.0, 6.0, 30.0], "{file}");
+        assert_eq!(
+            covers(&model),
+            [[0.0, 0.9, 0.0], [0.0, 0.9, 0.0], [0.0, 0.6, 0.0]],
+            "{file}"
+        );
+    }
+    let error = imported("uncalculated.xlsx").unwrap_err()[0].to_string();
+    assert!(
+        error.contains("cell D2: \"a formula with no saved result\""),
+        "{error}"
+    );
+}
+
+#[test]
+fn a_new_sheet_does_not_let_a_code_cover_a_mode_that_escapes_it() {
+    let mut model = crate::formats::examples::SAFETY_CONTROLLER.model();
+    let text = "Part,FIT,Mode,Share\nFlash 4 MiB,50,Wrong address,10%\n,,cell,90%";
+    import_into(&mut model, text, &TableChoices::default()).unwrap();
+    let modes = model.component("Flash 4 MiB").unwrap().failure_modes.iter();
+    assert_eq!(
+        Vec::from_iter(modes.map(|mode| mode.escapes_code)),
+        [true, false]
     );
 }

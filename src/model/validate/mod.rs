@@ -309,12 +309,7 @@ impl<'a> Validator<'a> {
             self.element = Element::Field(field);
             self.figure(field, value, range);
         }
-        self.element = Element::Field("safety");
-        self.figure(
-            "tolerant_time_s",
-            model.safety.tolerant_time_s,
-            Range::Positive,
-        );
+        safety::settings(self);
         self.element = Element::Field("limits");
         let resources = model.resource_names();
         for (name, &limit) in &model.limits {

@@ -2,9 +2,43 @@
 
 use std::collections::HashSet;
 
-use super::Validator;
+use super::{Element, Validator};
 use crate::model::safety::SHARE_TOLERANCE;
-use crate::model::{Component, Kind, Mechanism, Range, Strategy, Subsystem};
+use crate::model::{Component, FailureMode, Kind, Mechanism, Range, Strategy, Subsystem};
+
+pub(super) fn settings(check: &mut Validator) {
+    let model = check.model;
+    check.element = Element::Field("safety");
+    check.figure(
+        "tolerant_time_s",
+        model.safety.tolerant_time_s,
+        Range::Positive,
+    );
+    let is_unrelated = |subsystem: &Subsystem| !subsystem.safety_related;
+    if !model.subsystems.is_empty()
+        && model.subsystems.iter().all(is_unrelated)
+        && model.has_safety()
+    {
+        check.error("no subsystem is safety-related, so the metrics would count nothing; mark one as safety_related");
+    }
+}
+
+/// Warns of a mode that claims more than its campaign has shown.
+fn measurement(check: &mut Validator, mode: &FailureMode) {
+    let Some(counts) = &mode.measured else { return };
+    let [masked, detected, failed] =
+        [counts.masked, counts.detected, counts.failed].map(|count| count as f64);
+    let exceeds =
+        |share: f64, count: f64, others: f64| share - SHARE_TOLERANCE > count / (count + others);
+    if exceeds(mode.safe_share, masked, detected + failed)
+        || exceeds(mode.coverage, detected, failed)
+    {
+        check.warning(format!(
+            "\"{}\" states more than was measured on {}; lower its safe_share and coverage, or remove `measured`",
+            mode.name, counts.origin
+        ));
+    }
+}
 
 pub(super) fn failure_modes(check: &mut Validator, component: &Component) {
     let modes = &component.failure_modes;
@@ -48,6 +82,9 @@ pub(super) fn failure_modes(check: &mut Validator, component: &Component) {
     }
     if check.problems.len() > earlier_problems {
         return;
+    }
+    for mode in modes.iter() {
+        measurement(check, mode);
     }
     let rounded = |share: f64| (share * 1e9).round() / 1e9;
     let sum = component.share_of_modes(|_| true);

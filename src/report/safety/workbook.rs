@@ -10,7 +10,7 @@ use crate::report::workbook::{Entry, Style, Workbook, WorkbookSheet};
 use crate::wording::capitalized;
 
 /// The columns from A on, with their widths. The formulas below name them by their letters.
-const COLUMNS: [(&str, f64); 23] = [
+const COLUMNS: [(&str, f64); 24] = [
     ("Subsystem", 18.0),
     ("Part", 24.0),
     ("Copies", 8.0),
@@ -33,10 +33,13 @@ const COLUMNS: [(&str, f64); 23] = [
     ("Guard (FIT)", 11.0),
     ("Exposure (h)", 11.0),
     ("Dual-point (FIT)", 11.0),
+    ("Input check (0 is good)", 11.0),
     ("Origin", 60.0),
 ];
 /// The line of the first failure mode, counted from 1.
 const FIRST_LINE: usize = 6;
+const FAULTY_ROWS: &str = "SUM(FMEDA!W:W)";
+const FAULTY: &str = "see the input check";
 const LIFE: &str = "$B$2";
 /// The line of the first subsystem on its sheet. The total stands above it.
 const FIRST_SUBSYSTEM_LINE: usize = 3;
@@ -70,6 +73,23 @@ fn second_fault(part: &Part, line: usize) -> String {
     )
 }
 
+/// The formula that gives 1 if an edit has left a row that the other formulas would misread. The
+/// shares of the row's part are on the lines from `first` to `last`.
+fn input_check(n: usize, first: usize, last: usize) -> String {
+    let shares = format!("F{n},H{n},K{n}:L{n}");
+    let tests = [
+        format!("OR(G{n}=\"permanent\",G{n}=\"transient\")"),
+        format!("OR(I{n}=\"yes\",I{n}=\"no\")"),
+        format!("COUNT(C{n}:D{n},{shares})=6"),
+        format!("MIN(C{n}:D{n},{shares},M{n}:N{n})>=0"),
+        format!("MAX({shares})<=1"),
+        format!("ABS(SUM(F{first}:F{last})-1)<=10^-6"),
+    ];
+    // One row of a part is enough to check its sum.
+    let count = tests.len() - usize::from(n != first);
+    format!("IF(AND({}),0,1)", tests[..count].join(","))
+}
+
 fn modes_sheet(model: &Model, hardware: &EvaluatedAllocation, fmeda: &Fmeda) -> WorkbookSheet {
     let mut rows = vec![
         vec![
@@ -90,12 +110,17 @@ fn modes_sheet(model: &Model, hardware: &EvaluatedAllocation, fmeda: &Fmeda) -> 
     for (n, (part, index, row)) in (FIRST_LINE..).zip(fmeda.rows()) {
         let mode = &part.modes[index];
         let second_fit = fmeda.second_fault_fit(part, index);
+        let first = n - index;
+        let of_part = |column: char, value: f64| match index {
+            0 => number(value),
+            _ => rate(format!("{column}{first}"), value),
+        };
         let unfound = format!("IF(G{n}=\"transient\",0,1-L{n})");
         rows.push(vec![
             Entry::text(hardware.name_of(part.subsystem)),
             Entry::text(words::part(&hardware.platform, part)),
-            number(part.copies),
-            number(part.fit),
+            of_part('C', part.copies),
+            of_part('D', part.fit),
             Entry::text(&mode.name),
             percent(mode.share),
             Entry::text(kind_word(mode)),
@@ -124,6 +149,7 @@ fn modes_sheet(model: &Model, hardware: &EvaluatedAllocation, fmeda: &Fmeda) -> 
                 format!("(P{n}-Q{n})*U{n}*N{n}/10^9"),
                 fmeda.dual_point_fit(part, index),
             ),
+            rate(input_check(n, first, first + part.rows.len() - 1), 0.0),
             Entry::text(words::origin(part, mode).unwrap_or_default()),
         ]);
     }
@@ -191,21 +217,15 @@ fn subsystems_sheet(hardware: &EvaluatedAllocation, fmeda: &Fmeda) -> WorkbookSh
 
 /// The lines 2 to 5 of the sheet of metrics, with permanent, transient and all faults in B to D.
 fn rates(fmeda: &Fmeda) -> Vec<Vec<Entry>> {
-    let last = FIRST_LINE + fmeda.rows().count().max(1) - 1;
-    let range = |column: char| format!("FMEDA!{column}{FIRST_LINE}:{column}{last}");
+    // Whole columns take in the rows that an assessor adds.
     let line = |name: &str, column: char, [permanent, transient]: [f64; 2]| {
-        let of_kind = |test: &str| {
-            format!(
-                "SUMPRODUCT(({}{test}\"transient\")*{})",
-                range('G'),
-                range(column)
-            )
-        };
+        let range = format!("FMEDA!{column}:{column}");
+        let of_kind = |kind: &str| format!("SUMIF(FMEDA!G:G,\"{kind}\",{range})");
         vec![
             Entry::text(name),
-            rate(of_kind("<>"), permanent),
-            rate(of_kind("="), transient),
-            rate(format!("SUM({})", range(column)), permanent + transient),
+            rate(of_kind("permanent"), permanent),
+            rate(of_kind("transient"), transient),
+            rate(format!("SUM({range})"), permanent + transient),
         ]
     };
     let kinds = [fmeda.total.permanent, fmeda.total.transient];
@@ -229,7 +249,7 @@ fn goal_line(fmeda: &Fmeda, goal: Goal, n: usize) -> Vec<Entry> {
         Goal::TransientSpfm => (share("C3", "C2", figure), Style::Percent, ">="),
         Goal::Lfm => (share("B4", "(B2-B3)", figure), Style::Percent, ">="),
         Goal::Pmhf => (
-            rate("ROUND(D3+D5,10)".to_owned(), fmeda.metrics.pmhf_fit),
+            rate(checked("ROUND(D3+D5,10)"), fmeda.metrics.pmhf_fit),
             Style::Plain,
             "<",
         ),
@@ -237,7 +257,9 @@ fn goal_line(fmeda: &Fmeda, goal: Goal, n: usize) -> Vec<Entry> {
     let bounds = Asil::ALL.map(|asil| Entry::Number(goal.bound(asil), style));
     let verdicts = Asil::ALL.into_iter().zip('C'..).map(|(asil, column)| {
         Entry::formula(
-            format!("IF(ISNUMBER(B{n}),IF(B{n}{test}{column}{n},\"yes\",\"no\"),\"yes\")"),
+            checked(&format!(
+                "IF(ISNUMBER(B{n}),IF(B{n}{test}{column}{n},\"yes\",\"no\"),\"yes\")"
+            )),
             Entry::text(yes_or_no(fmeda.metrics.meets(goal, asil))),
         )
     });
@@ -250,12 +272,19 @@ fn goal_line(fmeda: &Fmeda, goal: Goal, n: usize) -> Vec<Entry> {
         .collect()
 }
 
+/// Withholds a result while any row is faulty.
+fn checked(formula: &str) -> String {
+    format!("IF({FAULTY_ROWS}>0,\"{FAULTY}\",{formula})")
+}
+
 /// A share is cut off after the digits that its cell shows, so that no cell rounds it up to a goal.
 fn share(counted: &str, whole: &str, figure: Option<f64>) -> Entry {
     const NO_FAULTS: &str = "no faults";
     let cut = |share: f64| percent(words::percent_cut(share, 4) / 100.0);
     Entry::formula(
-        format!("IF({whole}>0,ROUNDDOWN(ROUND(1-{counted}/{whole},12),6),\"{NO_FAULTS}\")"),
+        checked(&format!(
+            "IF({whole}>0,ROUNDDOWN(ROUND(1-{counted}/{whole},12),6),\"{NO_FAULTS}\")"
+        )),
         figure.map_or(Entry::text(NO_FAULTS), cut),
     )
 }
@@ -292,7 +321,7 @@ fn metrics_sheet(model: &Model, hardware: &EvaluatedAllocation, fmeda: &Fmeda) -
     }
     rows.push(vec![
         Entry::text("Level of the metrics"),
-        Entry::formula(level, Entry::text(words::reached(fmeda))),
+        Entry::formula(checked(&level), Entry::text(words::reached(fmeda))),
     ]);
     rows.extend([Vec::new(), headings(["Assumptions"])]);
     let assumptions = words::assumptions(model, &hardware.platform, fmeda);

@@ -7,11 +7,13 @@ use crate::analysis::lifetime::is_core;
 use crate::analysis::redundancy::options;
 use crate::analysis::soft_error::{cores, hardening};
 use crate::model::{
-    Component, Design, Kind, Lock, Model, Profile, Subsystem, SubsystemId, SubsystemOption, System,
-    Workload,
+    Component, Design, Kind, Lock, Model, Platform, Profile, Subsystem, SubsystemId,
+    SubsystemOption, System, Workload,
 };
+use crate::search::control::JobControl;
 use crate::search::dominance::retain_front;
 use crate::study::lifetime::catalogue::{base_types, catalogue};
+use crate::study::{Front, redundancy};
 
 /// A design may have this many cores more than are drawn.
 const MAX_ADDED_CORES: usize = 4;
@@ -176,6 +178,16 @@ impl<'a> Choices<'a> {
                 .is_some_and(|workload| workload.can_have_faults()),
             cores,
         }
+    }
+
+    /// The exact solver's front for the drawn subsystems, of which the locked ones stay as they are.
+    pub fn allocation_front(&self, platform: &Platform, control: &JobControl) -> Front {
+        let is_allowed = |id: SubsystemId, option: &SubsystemOption| match &self.options[id][..] {
+            [only] => option == only,
+            _ => true,
+        };
+        let current = &self.system.current.allocation;
+        control.quietly(|| redundancy::optimize_among(platform, current, &is_allowed, control))
     }
 
     /// The user's own design.

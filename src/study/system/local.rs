@@ -8,10 +8,9 @@ use rayon::prelude::*;
 
 use super::blueprint::{Blueprint, FurtherInterconnect, Part, Scheduling};
 use super::problem::{Estimate, Problem, QUICK_WORK, RESOLUTION};
-use crate::model::{Lock, SubsystemId, SubsystemOption};
+use crate::model::Lock;
 use crate::search::control::JobControl;
 use crate::search::dominance::lexicographic;
-use crate::study::redundancy;
 use crate::thinning::spread;
 
 /// This many blueprints are tried between two updates of the front. It is fixed, so that the number
@@ -205,22 +204,7 @@ impl<'a, 'p> LocalSearch<'a, 'p> {
         if choices.options.iter().all(|options| options.len() == 1) {
             return Vec::new();
         }
-        let system = choices.system;
-        let search = || {
-            // A locked subsystem has only its drawn option.
-            let is_allowed =
-                |id: SubsystemId, option: &SubsystemOption| match &choices.options[id][..] {
-                    [only] => option == only,
-                    _ => true,
-                };
-            redundancy::optimize_among(
-                &system.platform,
-                &system.current.allocation,
-                &is_allowed,
-                self.control,
-            )
-        };
-        let front = self.control.quietly(search);
+        let front = choices.allocation_front(&choices.system.platform, self.control);
         let protected = self.protected();
         let blueprint_of = |point: usize| {
             let mut blueprint = protected.clone();

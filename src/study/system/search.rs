@@ -5,8 +5,10 @@ use super::examiner::{Examiner, examined};
 use super::figures::{self, COST, FAILURE};
 use super::local::LocalSearch;
 use super::problem::{Problem, RESOLUTION};
-use crate::model::Model;
+use crate::analysis::Requirement;
+use crate::model::{Model, Platform};
 use crate::report::numbers::{amount, probability};
+use crate::search::control::JobControl;
 use crate::search::dominance::lexicographic;
 use crate::search::{Archive, Scored};
 use crate::study::requirements::{CheckedPoint, keep_best};
@@ -92,6 +94,10 @@ pub fn optimize(context: SearchContext, front: &mut Front) -> Result<(), SearchE
         None => search_heuristically(&mut problem, &mut examiner, front),
     };
     checked.extend(examiner.points([&problem.choices.drawn()]));
+    if let Some(reason) = safety_obstacle(&problem, &checked, context.control) {
+        front.summary.infeasibility = Some(reason);
+        return Ok(());
+    }
     let points = keep_best(checked, &mut front.summary);
     if points.is_empty() && !front.summary.stopped {
         let reason =
@@ -108,6 +114,46 @@ pub fn optimize(context: SearchContext, front: &mut Front) -> Result<(), SearchE
         front.summary.note(NoteKind::Remark, text);
     }
     Ok(())
+}
+
+/// Says what stands in the way of the safety level, if no design was found that reaches it within
+/// the limit on cost. The exact solver can tell that far better than the nearest design can.
+fn safety_obstacle(
+    problem: &Problem,
+    checked: &[CheckedPoint],
+    control: &JobControl,
+) -> Option<String> {
+    let choices = &problem.choices;
+    let is_in_the_way = |requirement: &Requirement| match requirement {
+        Requirement::Limit(resource) => resource == crate::model::COST,
+        other => matches!(other, Requirement::Safety(..)),
+    };
+    let all_miss = checked
+        .iter()
+        .all(|design| design.unmet.iter().any(is_in_the_way));
+    let mut platform = Platform::clone(&choices.system.platform);
+    platform
+        .asil()
+        .filter(|_| all_miss && !control.should_stop())?;
+    // The solver knows neither the mission figure nor the mean power.
+    platform.target = None;
+    for resource in platform
+        .resources
+        .iter_mut()
+        .filter(|resource| resource.is_power())
+    {
+        resource.limit = None;
+    }
+    let reason = choices
+        .allocation_front(&platform, control)
+        .summary
+        .infeasibility?;
+    Some(match choices.model.is_hardware_only() {
+        true => reason,
+        false => format!(
+            "{reason} That holds for the drawn cores, levels and registers, and the search found no others that reach the level."
+        ),
+    })
 }
 
 fn try_every_design(

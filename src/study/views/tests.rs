@@ -117,8 +117,13 @@ fn names_stay_text_in_every_export() {
                     continue;
                 };
                 unseen.retain(|other| *other != name);
-                let text = String::from_utf8(item.encode(item.formats()[0]).unwrap()).unwrap();
-                match item.formats()[0] {
+                let format = *item
+                    .formats()
+                    .iter()
+                    .find(|&&format| format != "xlsx")
+                    .unwrap();
+                let text = String::from_utf8(item.encode(format).unwrap()).unwrap();
+                match format {
                     "svg" | "xml" => {
                         assert!(
                             !text.contains("<script") && roxmltree::Document::parse(&text).is_ok(),
@@ -153,7 +158,7 @@ fn the_report_is_self_contained_and_has_every_part() {
         let page = builder.page().html().unwrap();
         assert_eq!(
             (page.matches("<svg").count(), page.matches("<table").count()),
-            (7, 10)
+            (7, 12)
         );
         assert!(
             page.contains(&format!("Steadycore {}, seed 1", env!("CARGO_PKG_VERSION")))
@@ -187,7 +192,12 @@ fn a_platform_that_never_or_always_fails_still_gets_a_report() {
 
 #[test]
 fn exported_components_import_as_they_were() {
-    let model = with_hostile_names().remove(0).model;
+    let mut model = with_hostile_names().remove(0).model;
+    // The table has a transient share in place of the failure modes.
+    for part in &mut model.components {
+        part.transient_share = part.upset_share();
+        part.failure_modes = Default::default();
+    }
     assert_eq!(
         component_table::read(&library::importable(&model).to_csv()).unwrap(),
         model.components

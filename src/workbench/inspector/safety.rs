@@ -88,6 +88,9 @@ fn mode_rows(form: &mut Form, mode: &mut FailureMode, last_campaign: Option<&Mea
                 .weak(),
         );
     }
+    if mode.measured.is_some() && button(form, icon::X, "Forget the measurement") {
+        mode.measured = None;
+    }
     if let Some(counts) = last_campaign.filter(|_| mode.transient)
         && button(form, icon::LIGHTNING, "Take the last campaign's shares")
     {

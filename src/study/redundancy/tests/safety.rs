@@ -14,7 +14,7 @@ use crate::model::{Asil, FailureLaw, FailureMode, Group, Lock, Model};
 use crate::random::{Random, random};
 use crate::search::dominance::retain_front;
 use crate::study::tests::search;
-use crate::study::{Method, NoteKind, system::STUDY as WHOLE_SYSTEM};
+use crate::study::{Method, system::STUDY as WHOLE_SYSTEM};
 use crate::testing::{assert_close, system};
 
 const TEMPLATE: &str = r#"mission_hours: 10000, safety: (tolerant_time_s: 1),
@@ -173,13 +173,7 @@ fn every_method_of_both_studies_finds_the_cheapest_design() {
                 Some([cheapest, _]) => {
                     assert_eq!(front.points[0].figures[1], *cheapest, "seed {seed}")
                 }
-                None => assert!(
-                    front
-                        .summary
-                        .notes
-                        .iter()
-                        .any(|note| note.kind == NoteKind::Unmet)
-                ),
+                None => assert!(front.summary.infeasibility.is_some()),
             }
         }
     }
@@ -196,13 +190,21 @@ fn a_level_that_is_out_of_reach_is_explained_by_its_worst_failure_mode() {
         reason.contains("the permanent SPFM is at best") && reason.contains(culprit),
         "{reason}"
     );
-    let notes = search(WHOLE_SYSTEM, &model, Method::Auto, 200)
+    let whole = search(WHOLE_SYSTEM, &model, Method::Auto, 200);
+    assert_eq!(whole.summary.infeasibility, Some(reason));
+}
+
+#[test]
+fn a_study_that_cannot_change_the_metrics_says_what_holds_them_back() {
+    let mut model = crate::formats::examples::TEN_REGISTERS.model();
+    model.safety.asil = Some(Asil::B);
+    let notes = search(crate::study::voltage::STUDY, &model, Method::Auto, 1)
         .summary
         .notes;
     assert!(
-        notes
-            .iter()
-            .any(|note| note.text.contains("where ASIL D needs")),
+        notes.iter().any(|note| note
+            .text
+            .contains("where ASIL B needs at least 90 %, chiefly from")),
         "{notes:?}"
     );
 }

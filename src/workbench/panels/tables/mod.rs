@@ -146,12 +146,6 @@ pub fn show(ui: &mut Ui, session: &Session, preferences: &Preferences, actions: 
         (_, _, None) | (T::Importance | T::Upgrades, ..) => {
             needs_a_valid_model(ui, session, actions)
         }
-        (T::Fmeda, ..) => explain(
-            ui,
-            "No subsystem is safety-related; tick that box in the inspector.",
-            session,
-            actions,
-        ),
         (T::Functions, ..) => widgets::empty_state(
             ui,
             "A function runs on a processor, keeps its data in memories, \
