@@ -10,6 +10,7 @@ import re
 import shutil
 import sys
 import threading
+import zipfile
 from pathlib import Path
 
 from playwright.sync_api import sync_playwright
@@ -117,6 +118,15 @@ def the_whole_system_is_optimized(page):
     assert re.search(r"chosen: \(\s*strategy: Ecc", design) and "emergenc" in design
 
 
+def a_safety_level_is_reached_and_its_workbook_is_written(page):
+    open_model(page, "safety-controller.ron")
+    assert 'mechanisms: ["Self-test"]' in optimized_design(page)
+    with page.expect_download() as download:
+        command(page, "export fmeda")
+    with zipfile.ZipFile(download.value.path()) as workbook:
+        assert b"<v>ASIL B</v>" in workbook.read("xl/worksheets/sheet2.xml")
+
+
 def a_damaged_waveform_leaves_the_page_alive(page):
     text = (ROOT / "tests/cases/counter.vcd").read_text()
     for contents, is_read in [(text.replace("b10 c", "b1?0 c"), False), (text, True)]:
@@ -185,6 +195,7 @@ def unsaved_work_outlives_a_reload(page):
 STEPS = [
     optimize_finds_the_published_optimum,
     sampling_and_the_report_run_in_a_worker,
+    a_safety_level_is_reached_and_its_workbook_is_written,
     schedules_and_voltage_levels_are_optimized,
     the_whole_system_is_optimized,
     a_damaged_waveform_leaves_the_page_alive,

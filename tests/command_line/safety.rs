@@ -300,11 +300,11 @@ fn the_saved_samples_of_sheets_shards_and_checkpoints_are_still_taken_up() {
         assert_same_metrics(&safety_of_sheet(&sample(sheet)), &expected);
     }
     let (_folder, out) = scratch("out.ron");
-    json(&["import", &sample("components.csv"), "-o", &out]);
-    assert_eq!(json(&["check", &out])["counts"]["components"], 2);
+    let imported = json(&["import", &sample("components.csv"), "-o", &out]);
+    assert_eq!(imported["notes"][0], "Added 2 components");
     let merged = run(&["merge", &sample("shard.ron"), "-o", &out]);
     assert!(
-        merged.status == 0 && merged.out.contains("ASIL"),
+        merged.status == 0 && merged.out.contains("ECC (72,64) + Memory test"),
         "{}",
         merged.err
     );

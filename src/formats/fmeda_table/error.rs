@@ -27,6 +27,10 @@ pub enum FmedaError {
         "{0}: this total may include the transient rate beside it; add a column headed \"Permanent FIT\""
     )]
     TotalOfBothKinds(CellAddress),
+    #[error(
+        "{0}: this rate has no part and is no sum of the rates above; name its part, or write \"Total\" there"
+    )]
+    BareRate(CellAddress),
     #[error("{cell}: the {field} is empty; fill it in")]
     Empty {
         cell: CellAddress,

@@ -100,7 +100,7 @@ const RESULTS: &str = "residual single_point spf rf safe dangerous covered guard
 /// The first rule that fits decides, as a long heading has the words of several fields.
 fn field_of(heading: &str, words: &Words) -> Option<Field> {
     use Field as F;
-    let is_rate = words.has("fit fits rate rates lambda fpmh mttf mtbf");
+    let is_rate = words.has("fit fits rate rates lambda fpmh mttf mtbf") || words.is("seu ser");
     let is_latent = words.has("latent lf lfm mpf mpfl dpf multiple_point multi_point dual_point");
     let is_share =
         words.has("distribution share fmd ratio fraction percent* proportion weight portion");
@@ -115,10 +115,15 @@ fn field_of(heading: &str, words: &Words) -> Option<Field> {
     let rules = [
         (words.has("second_fault"), Some(F::SecondFault)),
         (words.has("interval"), Some(F::TestInterval)),
+        (
+            is_coverage && words.has("target required requirement"),
+            None,
+        ),
         (is_coverage && is_latent, Some(F::LatentCoverage)),
         (is_coverage, Some(F::Coverage)),
         (
-            words.has("effect effects comment* justification rationale origin id"),
+            words.has("comment* justification rationale origin id")
+                || (words.has("effect effects") && !(violates && heading.contains('?'))),
             None,
         ),
         (words.has("fail_safe safe_state") && !violates, None),
@@ -214,7 +219,7 @@ impl Column {
             index,
             field,
             transient: match (
-                words.has("transient trans soft ser"),
+                words.has("transient trans soft ser seu"),
                 words.has("permanent perm"),
             ) {
                 (true, false) => Some(true),

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use super::FmedaError;
 use super::cells::{Cells, is_blank, kinds_in};
 use super::headings::{Column, Field};
+use super::rates::is_sum;
 use crate::formats::sheet::{CellAddress, Row};
 use crate::model::FailureMode;
 
@@ -53,6 +54,8 @@ pub struct Reader<'a> {
     pub skipped_lines: Vec<u64>,
     /// Whether an empty type repeats the one above. It means permanent if no cell ever says so.
     repeats_kinds: bool,
+    /// The figures so far in each column of rates, by the column's index.
+    rates_above: HashMap<usize, Vec<f64>>,
 }
 
 impl<'a> Reader<'a> {
@@ -94,6 +97,7 @@ impl<'a> Reader<'a> {
             indices: HashMap::new(),
             parts: Vec::new(),
             skipped_lines: Vec::new(),
+            rates_above: HashMap::new(),
             repeats_kinds: layout
                 .all(Field::Type)
                 .flat_map(texts)
@@ -122,6 +126,35 @@ impl<'a> Reader<'a> {
         has_name
     }
 
+    fn rates_on(&self, row: &Row) -> Vec<(usize, f64)> {
+        let layout = self.cells.layout;
+        let columns = layout.all(Field::PartFit).chain(layout.all(Field::ModeFit));
+        let rate =
+            |column: &Column| Some((column.index, self.cells.amount(row, Some(column)).ok()??));
+        columns.filter_map(rate).collect()
+    }
+
+    /// A rate without a word beside it is a total only if some last rows above add up to it.
+    fn check_bare_total(&self, row: &Row) -> Result<(), FmedaError> {
+        if row
+            .filled()
+            .any(|(_, text)| text.starts_with(char::is_alphabetic))
+        {
+            return Ok(());
+        }
+        for (column, stated) in self.rates_on(row) {
+            let above = self.rates_above.get(&column).into_iter().flatten().rev();
+            let mut sums = above.scan(0.0, |sum, rate| {
+                *sum += rate;
+                Some(*sum)
+            });
+            if stated > 0.0 && !sums.any(|sum| is_sum(stated, sum)) {
+                return Err(FmedaError::BareRate(row.address(column)));
+            }
+        }
+        Ok(())
+    }
+
     pub fn read(&mut self, row: &Row) -> Result<(), FmedaError> {
         let has_name = self.follow_names(row);
         let is_filled = |fields: &[Field]| {
@@ -143,7 +176,10 @@ impl<'a> Reader<'a> {
             (has_name && is_filled(&[Field::Related])) || (has_rate && (has_name || has_kind));
         if !has_mode && !has_cover && !starts_a_part {
             self.skipped_lines.push(row.line);
-            return Ok(());
+            return self.check_bare_total(row);
+        }
+        for (column, rate) in self.rates_on(row) {
+            self.rates_above.entry(column).or_default().push(rate);
         }
         if self.names.iter().all(String::is_empty) {
             return Err(FmedaError::Empty {

@@ -101,6 +101,7 @@ fn each_way_to_state_the_rates_gives_the_same_modes() {
         "Part,Permanent FIT,Transient FIT,Failure mode,Permanent share,Transient share\nA,10,30,x,40%,\n,,,y,60%,\n,,,z,,100%",
         "Item,Part,Qty,λ (1/h),Failure mode,Share,Type\n1,A,4,1e-8,x,10%,P\n2,,,,y,15%,P\n3,,,,z,75%,T\n,Total,,4e-8,,,",
         "Part,Mode,Share,λ perm (FIT),λ trans (FIT)\nA,x,100%,4,\nB,y,100%,6,30",
+        "Part,Mode,Share,FIT,SEU\nA,x,100%,4,\nB,y,100%,6,30\n,,,10,30",
         "Part,Mode,Share,Permanent,,Transient,\n,,,FIT,DC,FIT,DC\nA,x,1,4,0,,\nB,y,1,6,0,30,0",
         "Part,Failure rate,Mode,Share,Type\n,[FIT],,[%],\nA,40,x,10,\n,,y,15,\n,,z,75,transient",
         "Block,Sub-part,FIT,Mode,Share,Type\nCPU,,40,,,\n,A,4,x,1,P\n,B,36,y,16.6666667%,P\n,,,z,83.3333333%,T\nTotal CPU,,40,,,",
@@ -140,6 +141,10 @@ fn a_faulty_cell_is_named_and_nothing_is_imported() {
         (
             format!("{header}A,10,x,100%,maybe,0,P"),
             "cell E2: \"maybe\" is no answer",
+        ),
+        (
+            format!("{header}A,10,x,100%,yes,0,P\n,5,,,,,"),
+            "cell B3: this rate has no part",
         ),
         (
             format!("{header}A,-1,x,100%,yes,0,P"),
@@ -311,11 +316,8 @@ fn equal_rates_are_those_of_single_modes_where_the_other_parts_show_that() {
 
 #[test]
 fn a_merged_cell_counts_for_all_its_rows_and_a_formula_without_a_result_is_refused() {
-    let imported = |file: &str| {
-        let sheets = crate::formats::workbook::sheets(
-            &std::fs::read(format!("tests/cases/safety/{file}")).unwrap(),
-        )
-        .unwrap();
+    let imported = |bytes: &[u8]| {
+        let sheets = crate::formats::workbook::sheets(bytes).unwrap();
         let mut model = Model::default();
         merge_into(
             &layouts(&sheets, &TableChoices::default())[0],
@@ -324,8 +326,22 @@ fn a_merged_cell_counts_for_all_its_rows_and_a_formula_without_a_result_is_refus
         )
         .map(|_| model)
     };
-    for file in ["merged.xlsx", "merged.ods", "merged.xls"] {
-        let model = imported(file).unwrap();
+    let files: [(&str, &[u8]); 3] = [
+        (
+            "xlsx",
+            include_bytes!("../../../tests/cases/safety/merged.xlsx"),
+        ),
+        (
+            "ods",
+            include_bytes!("../../../tests/cases/safety/merged.ods"),
+        ),
+        (
+            "xls",
+            include_bytes!("../../../tests/cases/safety/merged.xls"),
+        ),
+    ];
+    for (file, bytes) in files {
+        let model = imported(bytes).unwrap();
         assert_eq!(rates(&model), [4.0, 6.0, 30.0], "{file}");
         assert_eq!(
             covers(&model),
@@ -333,11 +349,25 @@ fn a_merged_cell_counts_for_all_its_rows_and_a_formula_without_a_result_is_refus
             "{file}"
         );
     }
-    let error = imported("uncalculated.xlsx").unwrap_err()[0].to_string();
+    let error = imported(include_bytes!(
+        "../../../tests/cases/safety/uncalculated.xlsx"
+    ))
+    .unwrap_err()[0]
+        .to_string();
     assert!(
         error.contains("cell D2: \"a formula with no saved result\""),
         "{error}"
     );
+}
+
+#[test]
+fn a_wanted_coverage_is_not_taken_for_a_reached_one() {
+    let model = import(
+        "Part,FIT,Mode,Share,Effect violates the goal?,Target DC,DC\nA,10,x,50%,yes,99%,60%\n,,y,50%,no,99%,",
+    );
+    let modes = model.components[0].failure_modes.iter();
+    let figures = Vec::from_iter(modes.map(|mode| (mode.violates_alone, mode.coverage)));
+    assert_eq!(figures, [(true, 0.6), (false, 0.0)]);
 }
 
 #[test]

@@ -23,10 +23,12 @@ fn first_text<'a>(layout: &Layout, row: &'a Row, field: Field) -> Option<&'a str
 /// while "Sum amplifier" is a part and "total dose" a failure mode.
 pub fn set_apart<'a>(layout: &Layout, rows: &'a [Row]) -> (Vec<&'a Row>, Vec<&'a Row>) {
     let mut words_of_parts = HashSet::new();
-    for row in rows
-        .iter()
-        .filter(|row| first_text(layout, row, Field::Mode).is_some())
-    {
+    let names_a_part = |row: &&Row| {
+        let name = first_text(layout, row, Field::Part).map(key_of);
+        first_text(layout, row, Field::Mode).is_some()
+            || name.is_some_and(|name| !name.split('_').any(|word| is_among(MARKS, word)))
+    };
+    for row in rows.iter().filter(names_a_part) {
         for column in layout.all(Field::Part) {
             words_of_parts.extend(key_of(row.text(column.index)).split('_').map(str::to_owned));
         }
