@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::markov::Matrix;
 use super::standby::Standby;
-use super::subsystem::{defeating_share, defeating_shares, independent_law, versions_hazard};
+use super::subsystem::{defeating_shares, independent_law, versions_hazard};
 use crate::analysis::law::Law;
 use crate::analysis::survival::hours_to_hazard;
 use crate::model::{ComponentId, Platform, Strategy, SubsystemId, SubsystemOption};
@@ -79,10 +79,9 @@ impl<'a> KeptCopies<'a> {
     ) -> Option<Self> {
         let strategy = &platform.candidate(subsystem, option).strategy;
         let part = |part: ComponentId| {
-            let defeating = defeating_share(platform, strategy, part);
-            let [_, defeating_upsets] = defeating_shares(platform, strategy, part);
+            let [defeating_faults, defeating_upsets] = defeating_shares(platform, strategy, part);
             let cleared = (platform.components[part].transient_share - defeating_upsets)
-                / (1.0 - defeating).max(f64::MIN_POSITIVE);
+                / (1.0 - (defeating_faults + defeating_upsets)).max(f64::MIN_POSITIVE);
             (
                 independent_law(platform, subsystem, strategy, part),
                 cleared,

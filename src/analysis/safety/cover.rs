@@ -72,8 +72,8 @@ fn of_strategy(
 ) -> Option<Offer> {
     let subsystem = &platform.subsystems[part.subsystem];
     let strategy = &candidate.strategy;
-    let is_coded = part.role == Role::Working && strategy.word_bits().is_some();
-    (mode.violates_alone && !(is_coded && mode.escapes_code)).then_some(())?;
+    let has_check_bits = part.role == Role::Working && strategy.word_bits().is_some();
+    (mode.violates_alone && !(has_check_bits && mode.escapes_code)).then_some(())?;
     let multi_bit = if mode.transient {
         platform.components[part.component].multi_bit_share
     } else {
@@ -91,12 +91,14 @@ fn of_strategy(
         // A fault waits for half an interval on average, and for a whole repair.
         let repair = subsystem
             .repair_hours
-            .filter(|_| !is_coded)
+            .filter(|_| !has_check_bits)
             .map(|hours| 2.0 * hours);
         let until_cleared = [repair, subsystem.scrub_hours].into_iter().flatten();
         return Some(match (mode.transient, repair) {
             // As in the mission figure, such an upset lasts until the next vote, unless it is stored.
-            (true, _) if part.faults == Faults::Upsets && !is_coded => offer(independent, 0.0, 0.0),
+            (true, _) if part.faults == Faults::Upsets && !has_check_bits => {
+                offer(independent, 0.0, 0.0)
+            }
             (true, _) => offer(
                 independent,
                 0.0,

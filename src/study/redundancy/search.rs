@@ -331,7 +331,7 @@ impl SolverRun<'_> {
             Ok(swept) => {
                 self.front.summary.evaluations += swept.states_kept;
                 let mut dropped = false;
-                if table.has_requirements() {
+                if table.needs_whole_design_check() {
                     let relaxed = front_of(
                         table,
                         &table.bounds,

@@ -28,7 +28,8 @@ const MAX_REQUIREMENT_SHARE: f64 = 2.0;
 pub type Genome = Vec<u32>;
 pub type Loads = SmallVec<[i64; 4]>;
 
-/// What a column of loads measures. Each variant holds the index of its resource, function or safety goal.
+/// What a column of loads measures. Each variant holds the index of its resource, function or
+/// safety goal.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Column {
     Resource(usize),
@@ -74,14 +75,15 @@ pub struct OptionTable<'a> {
     pub platform: &'a Platform,
     /// The groups. With none, the hazards add up as the loads do.
     pub logic: Option<&'a Logic>,
-    /// The cost comes first, then the other limited resources, then the requirements of functions and the safety goals.
+    /// The cost comes first, then the other limited resources, then the requirements of functions
+    /// and the safety goals.
     pub columns: Vec<Column>,
     pub subsystems: Vec<SubsystemOptions>,
     pub bounds: Bounds,
     pub goal: Quantity,
-    /// Whether the choice of software changes what a memory must do, a function can take
-    /// detours, or the PMHF is no sum. The table then holds only the requirements that add up under every choice, and a
-    /// design must also pass [`OptionTable::meets_all_requirements`].
+    /// Whether the choice of software changes what a memory must do, a function can take detours,
+    /// or the PMHF is no sum. The table then holds only the requirements that add up under every
+    /// choice, and a design must also pass [`OptionTable::meets_all_requirements`].
     pub is_relaxed: bool,
 }
 
@@ -323,13 +325,13 @@ impl<'a> OptionTable<'a> {
     }
 
     /// Whether a design within the bounds can still fail [`Self::meets_all_requirements`].
-    pub fn has_requirements(&self) -> bool {
+    pub fn needs_whole_design_check(&self) -> bool {
         !self.platform.functions.is_empty() || self.platform.asil().is_some() || self.is_relaxed
     }
 
     /// Checks a whole design against every function, memory size and safety goal.
     pub fn meets_all_requirements(&self, genome: &[u32]) -> bool {
-        if !self.has_requirements() {
+        if !self.needs_whole_design_check() {
             return true;
         }
         let chosen = || {

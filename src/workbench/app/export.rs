@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::Workbench;
+use crate::analysis::Assessment;
 use crate::disk;
 use crate::report::diagram::Sheet;
 use crate::report::redundancy::library;
@@ -60,17 +61,8 @@ impl Workbench {
                     session.mission().as_deref().map(|mission| &mission.risk),
                 )),
             ),
-            (Command::ExportFaultTree | Command::ExportFmeda, _) => {
-                let name = if command == Command::ExportFmeda {
-                    "fmeda"
-                } else {
-                    "fault-tree"
-                };
-                match views::item(&design, name, usize::MAX) {
-                    Ok(item) => FilePurpose::item(name, item.formats()[0], item),
-                    Err(cause) => return self.alert("Nothing was exported", cause.to_string()),
-                }
-            }
+            (Command::ExportFaultTree, _) => return self.export_item(&design, "fault-tree"),
+            (Command::ExportFmeda, _) => return self.export_item(&design, "fmeda"),
             (Command::ExportComponents, _) => FilePurpose::item(
                 "components",
                 "csv",
@@ -79,6 +71,17 @@ impl Workbench {
             _ => FilePurpose::Report,
         };
         self.handle_file(FileAction::Pick(purpose));
+    }
+
+    /// Asks for a file for the item that `steadycore export` knows by this name.
+    fn export_item(&mut self, design: &Assessment, name: &str) {
+        match views::item(design, name, usize::MAX) {
+            Ok(item) => {
+                let purpose = FilePurpose::item(name, item.formats()[0], item);
+                self.handle_file(FileAction::Pick(purpose));
+            }
+            Err(cause) => self.alert("Nothing was exported", cause.to_string()),
+        }
     }
 
     pub(super) fn write_export(&mut self, path: &Path, bytes: anyhow::Result<Vec<u8>>) {
