@@ -171,6 +171,17 @@ pub struct CellAddress {
     pub line: u64,
 }
 
+impl CellAddress {
+    /// Names the cells from this one to `last`.
+    pub fn up_to(self, last: Self) -> String {
+        if self == last {
+            self.to_string()
+        } else {
+            format!("{self} to {last}")
+        }
+    }
+}
+
 impl fmt::Display for CellAddress {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         write!(

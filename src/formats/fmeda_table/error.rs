@@ -80,7 +80,8 @@ pub enum FmedaError {
         field: &'static str,
     },
     #[error(
-        "{first} to {last}: the shares of \"{part}\" add up to {percent} %; make them add up to 100 %"
+        "{}: the shares of \"{part}\" add up to {percent} %; make them add up to 100 %",
+        first.up_to(*last)
     )]
     Shares {
         first: CellAddress,

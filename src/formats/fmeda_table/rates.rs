@@ -92,8 +92,8 @@ fn block(
         });
     } else if (sum - 1.0).abs() > NEGLIGIBLE {
         notes.push(format!(
-            "Scaled the shares of \"{name}\" from {} to {}, which add up to {percent} %",
-            first.share_cell, last.share_cell
+            "Scaled the shares of \"{name}\" in {}, which add up to {percent} %",
+            first.share_cell.up_to(last.share_cell)
         ));
         shares.iter_mut().for_each(|share| *share /= sum);
     }

@@ -118,7 +118,9 @@ impl<'a> Reader<'a> {
         for (name, &column) in self.names.iter_mut().zip(&self.name_columns) {
             let text = self.cells.text(row, Some(column));
             has_name |= !text.is_empty();
-            if has_changed || (!text.is_empty() && text != name) {
+            // Nobody can see that a space is a no-break one, or that a name wraps.
+            let is_same = text.split_whitespace().eq(name.split_whitespace());
+            if has_changed || !(text.is_empty() || is_same) {
                 text.clone_into(name);
                 has_changed = true;
             }

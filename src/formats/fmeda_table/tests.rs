@@ -115,6 +115,14 @@ fn each_way_to_state_the_rates_gives_the_same_modes() {
 }
 
 #[test]
+fn a_name_that_differs_only_in_its_spaces_continues_the_part() {
+    for again in ["Main\u{a0}core", "Main  core", "\"Main\ncore\""] {
+        let text = format!("Part,FIT,Failure mode,Share\nMain core,10,x,40%\n{again},10,y,60%");
+        assert_eq!(rates(&import(&text)), [4.0, 6.0], "{text}");
+    }
+}
+
+#[test]
 fn a_faulty_cell_is_named_and_nothing_is_imported() {
     let header = "Part,FIT,Failure mode,Share,Violates goal alone,Coverage,Type\n";
     for (text, expected) in [
@@ -122,6 +130,7 @@ fn a_faulty_cell_is_named_and_nothing_is_imported() {
             format!("{header}A,10,x,60%,yes,0,P\n,,y,30%,yes,0,P"),
             "cell D2 to cell D3: the shares of \"A\" add up to 90 %",
         ),
+        (format!("{header}A,10,x,60%,yes,0,P"), "cell D2: the shares"),
         (
             format!("{header}A,10,x,100%,yes,0,P\n,,y,100%,yes,0,T"),
             "add up to 200 %",
