@@ -5,7 +5,10 @@ mod marks;
 pub mod parallel;
 mod pointer;
 
-use egui::{Pos2, Response, RichText, Stroke, StrokeKind, Ui, WidgetInfo, WidgetType};
+use egui::{
+    Pos2, Response, RichText, Stroke, StrokeKind, TextStyle, TextWrapMode, Ui, WidgetInfo,
+    WidgetText, WidgetType,
+};
 use egui_plot::{AxisHints, GridInput, GridMark, Plot, PlotTransform};
 
 use crate::report::chart::{Axis, Chart};
@@ -15,6 +18,8 @@ use pointer::{block_at, hover_and_click};
 
 /// The share of an axis, at its high end, that gets no ticks.
 const UNLABELLED_END: f64 = 0.04;
+/// By how many points the title of an axis may be longer than the axis.
+const TITLE_OVERHANG: f32 = 10.0;
 
 /// Shows the chart in the space that is left. Returns the index on the front of the design that was
 /// clicked, or the id of the block that was clicked.
@@ -69,10 +74,8 @@ fn plot(ui: &mut Ui, chart: &Chart, pans: bool) -> (Response, PlotTransform) {
     let colours = theme::colours(ui);
     legend::show(ui, chart, colours);
     let size = ui.available_size();
-    let [x, y] = chart.extents([
-        (size.x - 52.0).max(1.0).into(),
-        (size.y - 38.0).max(1.0).into(),
-    ]);
+    let [width, height] = [size.x - 52.0, size.y - 38.0].map(|length| length.max(1.0));
+    let [x, y] = chart.extents([width.into(), height.into()]);
     fn spacer(axis: &Axis, room: f32) -> impl Fn(GridInput) -> Vec<GridMark> {
         move |GridInput {
                   bounds: (low, high),
@@ -93,9 +96,20 @@ fn plot(ui: &mut Ui, chart: &Chart, pans: bool) -> (Response, PlotTransform) {
                 .collect()
         }
     }
-    fn hints<'a>(hints: AxisHints<'a>, axis: &'a Axis) -> Vec<AxisHints<'a>> {
+    fn hints<'a>(ui: &Ui, hints: AxisHints<'a>, axis: &'a Axis, room: f32) -> Vec<AxisHints<'a>> {
+        let mut title = WidgetText::from(RichText::new(&axis.title).small());
+        // A long title would run into the legend. An empty one takes room once it is laid out.
+        if !title.is_empty() {
+            let cut = Some(TextWrapMode::Truncate);
+            title = WidgetText::Galley(title.into_galley(
+                ui,
+                cut,
+                room + TITLE_OVERHANG,
+                TextStyle::Small,
+            ));
+        }
         let hints = hints
-            .label(RichText::new(&axis.title).small())
+            .label(title)
             .tick_label_font(egui::FontId::proportional(11.5));
         vec![
             hints
@@ -118,10 +132,12 @@ fn plot(ui: &mut Ui, chart: &Chart, pans: bool) -> (Response, PlotTransform) {
         .auto_bounds(false)
         .x_grid_spacer(spacer(&chart.x, size.x / 60.0))
         .y_grid_spacer(spacer(&chart.y, size.y / 34.0))
-        .custom_x_axes(hints(AxisHints::new_x(), &chart.x))
+        .custom_x_axes(hints(ui, AxisHints::new_x(), &chart.x, width))
         .custom_y_axes(hints(
+            ui,
             AxisHints::new_y().min_thickness(6.2 * y_label_chars as f32 + 10.0),
             &chart.y,
+            height,
         ))
         .grid_color(colours.line.gamma_multiply(0.6))
         .show_x(false)
@@ -142,4 +158,30 @@ fn plot(ui: &mut Ui, chart: &Chart, pans: bool) -> (Response, PlotTransform) {
     ui.data_mut(|data| data.insert_temp(egui::Id::new(&chart.title), shown.transform));
     paint_blocks(ui, chart, &shown.transform, colours);
     (shown.response, shown.transform)
+}
+
+#[test]
+fn a_title_is_cut_only_where_it_is_longer_than_its_axis() {
+    let chart = Chart {
+        title: "Front".to_owned(),
+        x: Axis::linear("Cost"),
+        y: Axis::linear("The probability that the hardware fails"),
+        series: Vec::new(),
+        rules: Vec::new(),
+        scale: None,
+    };
+    for (height, is_cut) in [(150.0, true), (600.0, false)] {
+        let mut harness = egui_kittest::Harness::builder()
+            .with_size([300.0, height])
+            .build_ui(|ui| _ = show(ui, &chart));
+        harness.step();
+        let mut shapes = harness.output().shapes.iter();
+        let upright = shapes.find_map(|clipped| match &clipped.shape {
+            egui::Shape::Text(text) if text.angle != 0.0 => Some(text),
+            _ => None,
+        });
+        let title = upright.unwrap();
+        assert_eq!(title.galley.elided, is_cut);
+        assert!(title.pos.y - title.galley.size().x >= 0.0);
+    }
 }
