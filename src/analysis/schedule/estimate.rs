@@ -48,7 +48,7 @@ pub struct Scratch {
     arrivals: Vec<u64>,
     slots_left: Vec<u32>,
     pub weaknesses: Vec<f64>,
-    /// The work of all estimates so far, in tasks of slots.
+    /// The work of all estimates so far, in tasks of slots and in pairs of hearers of messages.
     pub work: u64,
 }
 
@@ -156,6 +156,7 @@ impl<'a> Estimator<'a> {
             work,
         } = scratch;
         sharing.share(workload, built);
+        *work += (built.messages.len() * processors / 2) as u64;
         known.clear();
         known.extend(sharing.counts().map(|sources_left| Knowledge {
             sources_left,

@@ -10,7 +10,7 @@ use crate::analysis::lifetime::power::PowerModel;
 use crate::analysis::schedule::Plan;
 use crate::analysis::schedule::scheduler::Genome;
 use crate::analysis::schedule::scheduler::{
-    BuiltSchedule, Entry, Gene, MAX_ENTRIES, earliest_finish,
+    BuiltSchedule, Entry, Gene, Guest, MAX_ENTRIES, earliest_finish,
 };
 use crate::model::{Application, OnLoss, Scheme, System, Ticks, Workload};
 use crate::search::{Heuristic, Random, Score, SearchProblem};
@@ -121,7 +121,7 @@ impl<'a> Encoding<'a> {
     pub fn emergencies(&self, built: &BuiltSchedule, genes: &[Gene]) -> Vec<(usize, Plan)> {
         (0..self.may_be_lost.len())
             .filter(|&lost| self.may_be_lost[lost])
-            .map(|lost| (lost, built.emergency(genes, lost)))
+            .map(|lost| (lost, built.emergency(self.workload, genes, lost)))
             .collect()
     }
 
@@ -283,6 +283,7 @@ impl<'a> Encoding<'a> {
                 hosts.truncate(self.application.max_replicas as usize);
                 let entry = |&on: &usize| Entry {
                     on: on as u16,
+                    guest: Guest::NONE,
                     ..gene.entries()[0]
                 };
                 if hosts.len() > 1 {
@@ -307,6 +308,7 @@ impl<'a> Encoding<'a> {
                 (0..self.detectors).map(move |detector| Entry {
                     on: on as u16,
                     detector,
+                    ..Entry::default()
                 })
             })
         };

@@ -9,6 +9,7 @@ use super::island::Island;
 use super::walk::{Ambition, Record, Walker};
 use crate::analysis::schedule::bound::least_hazard_per_hour;
 use crate::analysis::schedule::scheduler::Genome;
+use crate::model::Scheme;
 use crate::search::{Archive, Heuristic, Scored, State, random};
 
 /// A bold walk aims at the next step of the staircase, where every task outlives one more fault.
@@ -42,7 +43,7 @@ const LEAST_PATIENCE: u64 = 3_400_000;
 /// A gain is clear if the hazard falls by this factor.
 const CLEAR_GAIN: f64 = 1.1;
 /// The probability that a walk restarts from the best schedule, and not as a scout.
-const RETURN_PROBABILITY: f64 = 0.25;
+const RETURN_PROBABILITY: f64 = 0.5;
 /// The walks share their record after this much work, which takes some hundredths of a second.
 const WORK_PER_STEP: u64 = 600_000;
 /// The walks' share of the budget, in per cent.
@@ -110,8 +111,12 @@ impl<'s, 'a> Islands<'s, 'a> {
             (Some(bound), None) => bound.max(encoding.enough_per_hour),
             (_, Some(_)) => 0.0,
         };
+        let mut walker = Walker::new(encoding);
+        // A slot that nothing needs now is often the one that a later move shares.
+        walker.is_thrifty =
+            application.scheme != Scheme::TtSp || application.max_failure_per_hour.is_some();
         Self {
-            walker: Walker::new(encoding),
+            walker,
             follower: follower(planned - own_part),
             seed,
             planned,

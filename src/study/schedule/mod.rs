@@ -23,6 +23,9 @@ pub(super) mod views;
 mod walk;
 #[cfg(test)]
 mod walk_tests;
+#[cfg(test)]
+mod width_tests;
+mod widths;
 
 use super::views::Views;
 use super::{Description, Front, Obstacle, SearchContext, SearchError, Study, StudyRef, Target};

@@ -9,6 +9,7 @@ use rand::seq::IndexedRandom;
 use super::encoding::{Encoding, Move};
 use super::lanes::Lanes;
 use crate::analysis::schedule::scheduler::{Entry, Gene, Genome};
+use crate::model::Scheme;
 use crate::search::Random;
 
 /// The number of random tasks among which the weakest or the strongest is taken.
@@ -65,10 +66,14 @@ enum Step {
     FollowWithJob,
     /// Runs a release of a job side by side with another, so that they share their retries.
     Interleave,
+    /// Widens a slot nearby, so that the task can share it.
+    Widen,
+    /// Gives a wide slot the length of its own task again.
+    Narrow,
 }
 
 /// Each step, and how often it is drawn.
-const STEPS: [(Step, u32); 21] = [
+const STEPS: [(Step, u32); 23] = [
     (Step::Overtake, 26),
     (Step::Take, 13),
     (Step::Spare, 7),
@@ -90,16 +95,24 @@ const STEPS: [(Step, u32); 21] = [
     (Step::Imitate, 2),
     (Step::FollowWithJob, 2),
     (Step::Interleave, 2),
+    (Step::Widen, 28),
+    (Step::Narrow, 1),
 ];
+/// The last steps are of use only under TT-SP.
+const SHARING_STEPS: usize = 2;
 
 /// Each step is a kind of move. So are several steps at once, and a refill.
 pub const SEVERAL_STEPS: usize = STEPS.len();
 pub const REFILL: usize = SEVERAL_STEPS + 1;
 pub const KINDS: usize = REFILL + 1;
 
-fn draw_step(random: &mut Random) -> Step {
-    let mut left = random.random_range(0..STEPS.iter().map(|step| step.1).sum());
-    for (step, weight) in STEPS {
+fn draw_step(scheme: Scheme, random: &mut Random) -> Step {
+    let steps = match scheme {
+        Scheme::TtSp => &STEPS[..],
+        _ => &STEPS[..STEPS.len() - SHARING_STEPS],
+    };
+    let mut left = random.random_range(0..steps.iter().map(|step| step.1).sum());
+    for &(step, weight) in steps {
         if left < weight {
             return step;
         }
@@ -121,13 +134,14 @@ pub(super) struct Mover<'m> {
 impl Mover<'_> {
     /// Changes the genome around `task`, by one step or a few. Returns the kind of the move.
     pub fn change(&mut self, mut task: usize) -> usize {
-        let step = draw_step(self.random);
+        let scheme = self.encoding.application.scheme;
+        let step = draw_step(scheme, self.random);
         self.take_step(step, task);
         let mut kind = step as usize;
         while self.random.random_bool(FURTHER_STEP_PROBABILITY) {
             // A further step most often makes room for the first, so it is taken nearby.
             task = self.nearby(task);
-            let step = draw_step(self.random);
+            let step = draw_step(scheme, self.random);
             self.take_step(step, task);
             kind = SEVERAL_STEPS;
         }
@@ -199,6 +213,8 @@ impl Mover<'_> {
             Step::CrossStretch => self.cross_stretch(task)?,
             Step::Follow => self.follow(task, false)?,
             Step::FollowWithJob => self.follow(task, true)?,
+            Step::Widen => self.widen(task)?,
+            Step::Narrow => self.narrow(task)?,
             Step::Interleave => self.interleave(task)?,
         }
         Some(())

@@ -40,8 +40,8 @@ const POLISH_WEIGHT: f64 = 70.0;
 const FILL_WEIGHT: f64 = 12.0;
 /// Idle time is of use only in one piece, so a walk that fills pays this for each further piece.
 const GAP_WEIGHT: f64 = 0.7;
-/// Such a walk needs little free room, so it pays only this share of the slots' price.
-const POLISH_PRICE_SHARE: f64 = 0.15;
+/// A walk that polishes or that is not thrifty pays only this share of the slots' price.
+const LOW_PRICE_SHARE: f64 = 0.15;
 /// A move is refused early unless it would be taken if it mended this share of the weakness, or
 /// this many times that of the weakest task.
 const HOPE_SHARE: f64 = 0.22;
@@ -50,6 +50,8 @@ const HOPE_TASKS: f64 = 1.15;
 const ESTIMATE_HOPE_SHARE: f64 = 0.4;
 /// A weakness below this share of the target need not be estimated any further.
 const FLOOR_SHARE: f64 = 1e-4;
+/// An estimate within this share of one that proved too hopeful is not analysed.
+const VAIN_SHARE: f64 = 0.01;
 /// The power and the analysis of a schedule take about this much work for each slot and message.
 const WORK_PER_POWER: u64 = 3;
 const WORK_PER_ANALYSIS: u64 = 60;
@@ -106,6 +108,8 @@ pub(super) struct Stretch<'a, 'w> {
     /// Each schedule that broke the record.
     pub found: Vec<Scored<Genome>>,
     work: u64,
+    /// The latest estimate that promised a record, which the analysis then did not confirm.
+    vain_estimate: f64,
     rebuilder: Rebuilder<'a>,
     scratch: Scratch,
 }
@@ -163,6 +167,7 @@ impl<'a, 'w> Stretch<'a, 'w> {
             record,
             found: Vec::new(),
             work: 0,
+            vain_estimate: f64::NAN,
             rebuilder: Rebuilder::new(encoding.workload, encoding.application.scheme),
             scratch: Scratch::default(),
         }
@@ -186,7 +191,7 @@ impl<'a, 'w> Stretch<'a, 'w> {
         !self.has_reached_goal() && hazard < (1.0 - 1e-6) * self.record.hazard
     }
 
-    fn has_reached_goal(&self) -> bool {
+    pub fn has_reached_goal(&self) -> bool {
         self.walker.reaches_goal(self.record)
     }
 
@@ -294,8 +299,8 @@ impl<'a, 'w> Stretch<'a, 'w> {
         let mean_finish = built.total_finish as f64 / count as f64;
         spot.base = SLOT_WEIGHT * built.size() as f64
             + (TIME_WEIGHT * spot.processor_time + FINISH_WEIGHT * mean_finish) / mean_time;
-        if self.polishes_hazard() {
-            spot.base *= POLISH_PRICE_SHARE;
+        if self.polishes_hazard() || !self.walker.is_thrifty {
+            spot.base *= LOW_PRICE_SHARE;
             if self.fills() {
                 spot.base += GAP_WEIGHT * self.rebuilder.further_gaps() as f64;
             }
@@ -351,11 +356,18 @@ impl<'a, 'w> Stretch<'a, 'w> {
         true
     }
 
+    /// The ranking analysis gives an upper bound, so the record's own schedule and its many equals
+    /// all seem to break it.
+    fn is_vain(&self, estimate: f64) -> bool {
+        (1.0 - VAIN_SHARE..1.0 + VAIN_SHARE).contains(&(estimate / self.vain_estimate))
+            && !self.ambition.polishes
+    }
+
     fn may_break_record(&self, spot: &Spot) -> bool {
         let hazard: f64 = spot.weaknesses.iter().sum();
         let is_better = match self.has_reached_goal() {
             true => hazard <= self.walker.goal && spot.processor_time < self.record.processor_time,
-            false => self.lowers_hazard(hazard),
+            false => self.lowers_hazard(hazard) && !self.is_vain(hazard),
         };
         is_better && spot.fits && spot.excess_power == 0.0 && !self.misses_a_job_goal(spot)
     }
@@ -385,6 +397,8 @@ impl<'a, 'w> Stretch<'a, 'w> {
                 genome: genome.clone(),
                 score,
             });
+        } else {
+            self.vain_estimate = estimate;
         }
         let target = self.target();
         for (task, (size, &weakness)) in spot.sizes.iter_mut().zip(&spot.weaknesses).enumerate() {

@@ -91,6 +91,8 @@ pub struct Walker<'a> {
     /// infinite where none is stated.
     pub(super) goal: f64,
     pub(super) job_goals: Vec<f64>,
+    /// Whether the walks soon give up slots that nothing needs.
+    pub(super) is_thrifty: bool,
 }
 
 impl<'a> Walker<'a> {
@@ -125,6 +127,7 @@ impl<'a> Walker<'a> {
                 .iter()
                 .map(|job| per_period(job.max_failure_per_hour))
                 .collect(),
+            is_thrifty: true,
         }
     }
 
@@ -256,6 +259,10 @@ impl<'a> Walker<'a> {
         } else {
             (mover.change(task), false)
         };
+        // Short of the goal, an unused wide slot is kept for the next task that fits into it.
+        if stretch.has_reached_goal() {
+            mover.narrow_unused();
+        }
         self.encoding.repair(genome, random);
         stretch.count(WORK_PER_MOVE);
         made

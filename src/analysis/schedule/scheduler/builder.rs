@@ -226,12 +226,21 @@ impl Builder<'_> {
                 planned = self.insert(on, planned, length.unwrap_or(0), Some(task), detector);
             }
         } else {
-            planned = self.insert(on, planned, length, Some(task), None);
-            for _ in 1..group.len() {
+            let for_guest = |entry: &Entry| {
+                let guest = entry.guest.task();
+                let guest =
+                    guest.filter(|&guest| scheme == Scheme::TtSp && guest < workload.tasks.len());
+                let needed = guest.and_then(|guest| workload.duration(guest, on, None));
+                needed.map_or(0, |needed| recovery + needed)
+            };
+            let first = length.max(for_guest(&group[0]));
+            planned = self.insert(on, planned, first, Some(task), None);
+            for entry in &group[1..] {
                 if scheme == Scheme::TtSp {
                     self.draft.spare_slots.push(self.draft.built.slots.len());
                 }
-                planned = self.insert(on, planned, recovery + length, Some(task), None);
+                let retry = (recovery + length).max(for_guest(entry));
+                planned = self.insert(on, planned, retry, Some(task), None);
             }
         }
         Finish {

@@ -150,7 +150,14 @@ impl BuiltSchedule {
             let mut sharing = Sharing::default();
             sharing.share(workload, self);
             for (index, tasks) in sharing.by_start() {
-                plan.slots[index].tasks = tasks.iter().map(|&task| task as usize).collect();
+                let slot = &mut plan.slots[index];
+                slot.tasks = tasks.iter().map(|&task| task as usize).collect();
+                // A slot may have been widened for a task that does not share it after all.
+                let length = |&task: &usize| workload.duration(task, slot.on, None);
+                if let Some(longest) = slot.tasks.iter().filter_map(length).max() {
+                    let needed = workload.processors[slot.on].recovery + longest;
+                    slot.end = slot.end.min(slot.start + needed);
+                }
             }
         } else if !plan.migrations.is_empty() {
             plan.messages
@@ -161,9 +168,14 @@ impl BuiltSchedule {
 
     /// Returns the plan that runs without the `lost` processor. No slot moves, and that processor's
     /// tasks take the slots that wait for them.
-    pub fn emergency(&self, genes: &[Gene], lost: usize) -> Plan {
+    pub fn emergency(&self, workload: &Workload, genes: &[Gene], lost: usize) -> Plan {
         let has_lost_its_home = |task: usize| usize::from(genes[task].entries()[0].on) == lost;
         let mut slots = self.unshared_slots();
+        if genes.iter().any(Gene::has_guests) {
+            for (slot, usual) in slots.iter_mut().zip(self.plan(workload, genes).slots) {
+                slot.end = usual.end;
+            }
+        }
         for &(slot, task) in self
             .migrations
             .iter()

@@ -2,41 +2,65 @@
 
 pub const MAX_ENTRIES: usize = 8;
 
-/// One execution of a task: its processor and its detector.
+/// The longer task for which a slot is widened, so that it can share the slot under TT-SP. A search
+/// copies millions of genes, so this is half the size of an `Option`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Guest(u16);
+
+impl Guest {
+    pub const NONE: Self = Self(0);
+
+    /// A task whose number is too large to store gets no wide slot.
+    pub fn of(task: usize) -> Self {
+        u16::try_from(task.saturating_add(1)).map_or(Self::NONE, Self)
+    }
+
+    pub fn task(self) -> Option<usize> {
+        self.0.checked_sub(1).map(usize::from)
+    }
+}
+
+/// One execution of a task: its processor, its detector, and the guest of its slot.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Entry {
     pub on: u16,
     pub detector: u8,
+    pub guest: Guest,
 }
 
 /// The executions of one task. A repeated processor is a re-execution, and a different processor is
 /// a replica.
 #[derive(
-    Clone,
-    Copy,
-    Debug,
-    Default,
-    PartialEq,
-    Eq,
-    PartialOrd,
-    Ord,
-    serde::Serialize,
-    serde::Deserialize,
+    Clone, Copy, Debug, Default, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize,
 )]
 #[serde(into = "String", try_from = "String")]
 pub struct Gene {
     count: u8,
-    /// The first `count` entries are in use, and they are sorted.
+    /// The first `count` entries are in use, and they are sorted. Only the last on each processor
+    /// can have a guest.
     entries: [Entry; MAX_ENTRIES],
     /// The paper's virtual mapping: where the task moves if its only processor is lost.
     pub moves_to: Option<u16>,
+}
+
+/// A search compares all genes at each move, and this needs no branch for each entry.
+impl PartialEq for Gene {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        let differences = |(a, b): (&Entry, &Entry)| {
+            (a.on ^ b.on) | u16::from(a.detector ^ b.detector) | (a.guest.0 ^ b.guest.0)
+        };
+        let pairs = self.entries.iter().zip(&other.entries);
+        (self.count, self.moves_to) == (other.count, other.moves_to)
+            && pairs.map(differences).fold(0, |all, one| all | one) == 0
+    }
 }
 
 impl Gene {
     pub fn on(processor: usize) -> Self {
         Self::of([Entry {
             on: processor as u16,
-            detector: 0,
+            ..Entry::default()
         }])
     }
 
@@ -48,6 +72,11 @@ impl Gene {
             gene.count += 1;
         }
         gene.entries[..gene.count.into()].sort_unstable();
+        for next in 1..gene.count.into() {
+            if gene.entries[next - 1].on == gene.entries[next].on {
+                gene.entries[next - 1].guest = Guest::NONE;
+            }
+        }
         gene
     }
 
@@ -65,6 +94,12 @@ impl Gene {
     /// Returns the entries, grouped by processor.
     pub fn groups(&self) -> impl Iterator<Item = &[Entry]> {
         self.entries().chunk_by(|a, b| a.on == b.on)
+    }
+
+    pub fn has_guests(&self) -> bool {
+        self.entries()
+            .iter()
+            .any(|entry| entry.guest != Guest::NONE)
     }
 
     pub fn replicas(&self) -> usize {
@@ -92,11 +127,21 @@ impl Gene {
         };
     }
 
-    pub fn add(&mut self, entry: Entry) {
+    /// Adds a slot of the task's own length.
+    pub fn add(&mut self, mut entry: Entry) {
+        entry.guest = Guest::NONE;
         *self = Self {
             moves_to: self.moves_to,
             ..Self::of(self.entries().iter().copied().chain([entry]))
         };
+    }
+
+    /// Sizes the last slot on the processor for the guest.
+    pub fn widen(&mut self, on: u16, guest: Guest) {
+        let mut entries = self.entries[..self.count.into()].iter_mut();
+        if let Some(last) = entries.rfind(|entry| entry.on == on) {
+            last.guest = guest;
+        }
     }
 
     pub fn remove(&mut self, removed: usize) {
@@ -114,13 +159,17 @@ impl Gene {
     }
 }
 
-/// A checkpoint holds millions of genes, so each is a short text. In `3 5.1>2`, the task runs on
-/// processor 3, and on 5 with detector 1, and moves to 2.
+/// A checkpoint holds millions of genes, so each is a short text. In `3+7 5.1>2`, the task runs on
+/// processor 3 in a slot that is sized for task 7, and on 5 with detector 1, and moves to 2.
 impl From<Gene> for String {
     fn from(gene: Gene) -> Self {
-        let word = |entry: &Entry| match entry.detector {
-            0 => entry.on.to_string(),
-            detector => format!("{}.{detector}", entry.on),
+        let word = |entry: &Entry| {
+            let word = match entry.detector {
+                0 => entry.on.to_string(),
+                detector => format!("{}.{detector}", entry.on),
+            };
+            let guest = entry.guest.task().map(|task| format!("+{task}"));
+            word + &guest.unwrap_or_default()
         };
         let target = gene.moves_to.map(|target| format!(">{target}"));
         Vec::from_iter(gene.entries().iter().map(word)).join(" ") + &target.unwrap_or_default()
@@ -137,10 +186,15 @@ impl TryFrom<String> for Gene {
                 (words, Some(target))
             });
         let entry = |word: &str| {
+            let (word, guest) = match word.split_once('+') {
+                Some((word, task)) => (word, Guest::of(task.parse()?)),
+                None => (word, Guest::NONE),
+            };
             let (on, detector) = word.split_once('.').unwrap_or((word, "0"));
             Ok(Entry {
                 on: on.parse()?,
                 detector: detector.parse()?,
+                guest,
             })
         };
         let entries: Result<Vec<Entry>, Self::Error> =

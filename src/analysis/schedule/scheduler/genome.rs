@@ -9,7 +9,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::builder::build_in_order;
 use super::built::BuiltSchedule;
-use super::gene::Gene;
+use super::gene::{Entry, Gene, Guest};
 use crate::model::{Scheme, Workload};
 use crate::random::Random;
 
@@ -79,6 +79,11 @@ impl Genome {
         let mut genes = self.genes.clone();
         for (&number, &gene) in numbers.iter().zip(&self.genes) {
             genes[number] = gene;
+            genes[number].change(|_, entry| {
+                let guest = entry.guest.task().and_then(|task| numbers.get(task));
+                let guest = guest.map_or(Guest::NONE, |&number| Guest::of(number));
+                Some(Entry { guest, ..entry })
+            });
         }
         Self {
             genes,

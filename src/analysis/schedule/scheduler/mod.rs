@@ -9,15 +9,17 @@ mod genome;
 mod greedy;
 mod mapping;
 pub mod protection;
+mod reading;
 mod rebuilder;
 mod sharing;
 mod timeline;
 
 pub use builder::build;
 pub use built::BuiltSchedule;
-pub use gene::{Entry, Gene, MAX_ENTRIES};
+pub use gene::{Entry, Gene, Guest, MAX_ENTRIES};
 pub use genome::Genome;
 pub use greedy::earliest_finish;
 pub use mapping::{Effort, TaskMapping};
+pub use reading::genome_of;
 pub use rebuilder::Rebuilder;
 pub(super) use sharing::{Sharing, sort_by_time};

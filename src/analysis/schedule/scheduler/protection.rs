@@ -2,60 +2,13 @@
 
 use super::{Effort, Entry, Gene, Genome, TaskMapping};
 use crate::analysis::schedule::{Plan, ScheduleRisk, StateBudget, stored};
-use crate::model::{Application, Schedule, Scheme, Ticks, Workload};
+use crate::model::{Application, Schedule, Scheme, Workload};
 use crate::stop::StopSignal;
 
 /// Each try builds a schedule, so the tries times the tasks are limited to this.
 const MAX_TRIED_TASKS: usize = 60_000;
 /// One more slot is tried for this many of the tasks that are likeliest to fail.
 const WEAKEST_TASKS: usize = 4;
-
-/// Returns the genome that would give the plan's tasks the same slots again. A shared slot counts
-/// for the task that it was sized for.
-pub fn genome_of(workload: &Workload, plan: &Plan) -> Option<Genome> {
-    let mut starts = vec![Ticks::MAX; workload.tasks.len()];
-    let mut genes = vec![Gene::default(); workload.tasks.len()];
-    let mut last_task = vec![None; workload.processors.len()];
-    for index in plan.slots_by_start() {
-        let slot = &plan.slots[index];
-        let stays = |task: &usize| !plan.migrations.contains(&(index, *task));
-        let length = |task: &usize| workload.run_time(*task, slot.on, slot.detector);
-        let owner = if slot.is_slack {
-            last_task[slot.on].filter(|_| plan.migrations.iter().all(|&(taken, _)| taken != index))
-        } else {
-            slot.tasks.iter().copied().filter(stays).max_by_key(length)
-        };
-        if let Some(task) = owner {
-            genes[task].add(Entry {
-                on: slot.on as u16,
-                detector: slot.detector.unwrap_or(0) as u8,
-            });
-            last_task[slot.on] = owner;
-            starts[task] = starts[task].min(slot.start);
-        }
-    }
-    for &(slot, task) in &plan.migrations {
-        genes[task].moves_to = Some(plan.slots[slot].on as u16);
-    }
-    genes
-        .iter()
-        .all(|gene| !gene.entries().is_empty())
-        .then_some(())?;
-    let mut genome = Genome::from(genes);
-    // A search may have found another order than the workload's. The starts of the slots come near
-    // it.
-    if genome.can_run(workload) && genome.build(workload, plan.scheme).excess > 0 {
-        for (task, release) in workload.tasks.iter().enumerate() {
-            starts[task] = release
-                .before
-                .iter()
-                .map(|&before| starts[before])
-                .fold(starts[task], Ticks::max);
-        }
-        genome.order.sort_by_key(|&task| starts[task]);
-    }
-    Some(genome)
-}
 
 /// Returns the schedule of the genome with its emergency schedules, or `None` if it does not fit
 /// the workload or its deadlines.
@@ -75,7 +28,7 @@ pub fn schedule_of(
                 .contains(&workload.processors[on].name)
         })
         .filter(|&lost| genes.iter().all(|gene| gene.hosts().any(|on| on != lost)))
-        .map(|lost| (lost, built.emergency(genes, lost)))
+        .map(|lost| (lost, built.emergency(workload, genes, lost)))
         .collect();
     Some(stored(workload, &built.plan(workload, genes), &emergencies))
 }
