@@ -6,8 +6,7 @@ use std::sync::Arc;
 use super::layout::{Layout, can_hold};
 use super::power::{PowerModel, TaskRun, amounts, runs_of, runs_without_faults};
 use super::thermal::{ThermalModel, overheating};
-use crate::analysis::schedule::scheduler::genome_of;
-use crate::analysis::schedule::scheduler::{Effort, TaskMapping};
+use crate::analysis::schedule::scheduler::{Effort, TaskMapping, genome_of};
 use crate::analysis::schedule::{
     CheckedSchedule, Plan, ScheduleRisk, StateBudget, on_other_routes,
 };

@@ -7,9 +7,8 @@ use rayon::prelude::*;
 
 use crate::analysis::lifetime::Spares;
 use crate::analysis::redundancy::{self, options};
-use crate::analysis::schedule::scheduler::Genome;
-use crate::analysis::schedule::scheduler::genome_of;
 use crate::analysis::schedule::scheduler::protection::{add_best_slot, add_retries, schedule_of};
+use crate::analysis::schedule::scheduler::{Genome, genome_of};
 use crate::analysis::soft_error::hardening;
 use crate::analysis::{Evaluation, Metric, Requirement, Wanted, evaluate};
 use crate::model::{

@@ -48,7 +48,8 @@ pub struct Scratch {
     arrivals: Vec<u64>,
     slots_left: Vec<u32>,
     pub weaknesses: Vec<f64>,
-    /// The work of all estimates so far, in tasks of slots and in pairs of hearers of messages.
+    /// The work of all estimates so far. Each task of a slot counts 1, and each message counts half
+    /// the number of processors.
     pub work: u64,
 }
 

@@ -275,7 +275,7 @@ fn without_sharing_the_closed_form_of_strict_schedules_holds() {
 fn the_heuristics_find_what_trying_every_mapping_does() {
     let mut model = application(3, 2, 6.0, 4);
     model.application.max_reexecutions = 1;
-    // With tasks of one length no slot can be widened, which only the heuristics would try.
+    // Only the heuristics widen slots, and tasks of one length give them none to widen.
     let tasks = &mut model.application.jobs[0].tasks;
     let lengths = tasks[0].wcet_s.clone();
     tasks

@@ -8,15 +8,17 @@ use rand::seq::IndexedRandom;
 
 use super::lanes::Run;
 use super::moves::Mover;
+use crate::analysis::schedule::scheduler::protection::may_retry;
 use crate::analysis::schedule::scheduler::{Entry, Guest};
 
-/// The widened slot lies one of these numbers of runs after the task's own.
+/// A move draws one of these distances from the task's run to the widened one. A run is a task's
+/// slots in a row, and -1 is the run just before.
 const DISTANCES: [isize; 6] = [-1, -1, -1, -1, -2, 1];
 /// The probability that the task gets a wide slot on each of its processors.
 const EVERYWHERE_PROBABILITY: f64 = 0.5;
 /// The probability that it gives up a retry of its own for that.
 const GIVE_UP_PROBABILITY: f64 = 0.7;
-/// The probability that the wide slot is a further one of its host.
+/// The probability that the shorter task gets a new wide slot, and keeps its present ones narrow.
 const FURTHER_SLOT_PROBABILITY: f64 = 0.4;
 
 impl Mover<'_> {
@@ -70,9 +72,7 @@ impl Mover<'_> {
     fn a_plain_slot_would_do(&self, host: usize, run: Run) -> bool {
         let (tasks, genes) = (&self.encoding.workload.tasks, &self.genome.genes);
         let is_here = |&next: &usize| genes[next].hosts().all(|on| on == run.on);
-        let guest = &genes[run.task];
-        let retries = guest.entries().len() - guest.replicas();
-        retries < self.encoding.application.max_reexecutions as usize
+        may_retry(self.encoding.application, &genes[run.task])
             && tasks[host].after.iter().all(is_here)
     }
 

@@ -152,15 +152,19 @@ impl Genome {
         for (place, &task) in self.order.iter().enumerate() {
             places[task] = place;
         }
+        self.order_by(workload, places);
+    }
+
+    /// Orders the tasks by their keys, but keeps each behind its predecessors.
+    pub(super) fn order_by<K: Ord + Copy>(&mut self, workload: &Workload, mut keys: Vec<K>) {
         for (task, release) in workload.tasks.iter().enumerate() {
-            places[task] = release
+            keys[task] = release
                 .before
                 .iter()
-                .map(|&before| places[before])
-                .fold(places[task], usize::max);
+                .map(|&before| keys[before])
+                .fold(keys[task], K::max);
         }
-        self.order
-            .sort_unstable_by_key(|&task| (places[task], task));
+        self.order.sort_unstable_by_key(|&task| (keys[task], task));
     }
 
     /// Moves the task right behind `leader`, or as near as their edges allow.

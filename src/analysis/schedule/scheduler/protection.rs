@@ -49,7 +49,7 @@ fn weakest_first(workload: &Workload, genes: &[Gene]) -> Vec<usize> {
     tasks.into_iter().map(|(_, task)| task).collect()
 }
 
-fn may_retry(application: &Application, gene: &Gene) -> bool {
+pub fn may_retry(application: &Application, gene: &Gene) -> bool {
     gene.entries().len() - gene.replicas() < application.max_reexecutions as usize
 }
 

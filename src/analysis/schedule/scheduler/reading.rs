@@ -123,14 +123,7 @@ pub fn genome_of(workload: &Workload, plan: &Plan) -> Option<Genome> {
     // A search may have found another order than the workload's. The starts of the slots come near
     // it.
     if genome.can_run(workload) && genome.build(workload, plan.scheme).excess > 0 {
-        for (task, release) in workload.tasks.iter().enumerate() {
-            starts[task] = release
-                .before
-                .iter()
-                .map(|&before| starts[before])
-                .fold(starts[task], Ticks::max);
-        }
-        genome.order.sort_by_key(|&task| starts[task]);
+        genome.order_by(workload, starts);
     }
     Some(genome)
 }
