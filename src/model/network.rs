@@ -31,6 +31,8 @@ pub struct Sender {
     pub channels: Vec<Channel>,
     /// For each processor, the index of the channel that is the route to it.
     pub channel_to: Vec<Option<usize>>,
+    /// For each processor, whether it is the sender.
+    pub is_itself: Vec<bool>,
 }
 
 /// The wires, and what each subsystem does to a message that passes through it.
@@ -140,6 +142,7 @@ impl Links {
         Sender {
             channel_to: paths.iter().enumerate().map(channel_to).collect(),
             channels,
+            is_itself: processors.iter().map(|&other| other == from).collect(),
         }
     }
 }

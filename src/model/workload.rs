@@ -28,6 +28,8 @@ pub struct Workload {
     pub declared: Arc<Vec<DeclaredTask>>,
     /// The task releases in the list scheduler's order, which puts each after its predecessors.
     pub tasks: Arc<Vec<TaskRelease>>,
+    /// The most slots of a task beyond its first on each processor.
+    pub max_reexecutions: usize,
     pub jobs: usize,
     pub job_releases: usize,
     pub detectors: Vec<Detector>,
@@ -172,6 +174,7 @@ impl Workload {
             jobs: application.jobs.len(),
             job_releases: 0,
             detectors: application.detectors.clone(),
+            max_reexecutions: application.max_reexecutions as usize,
             voter_hazard: -(-application.voter_failure).ln_1p(),
             fault_rates: Arc::new(fault_rates(configuration, &hosts)),
             links: Arc::new(links),

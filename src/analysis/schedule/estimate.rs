@@ -198,9 +198,9 @@ impl<'a> Estimator<'a> {
                     }
                 }
             }
-            self.run_slot(slot.on(), tasks, 1 << (position % 64), floor, known);
-            *work += tasks.len() as u64;
-            for task in tasks.iter().map(|&task| task as usize) {
+            self.run_slot(slot.on(), tasks.clone(), 1 << (position % 64), floor, known);
+            for task in tasks {
+                *work += 1;
                 slots_left[task] -= 1;
                 if slots_left[task] == 0 {
                     let of_task = &known[self.index(task, 0)..][..processors];
@@ -218,9 +218,16 @@ impl<'a> Estimator<'a> {
     /// A task misses its chance in the slot by a fault, by a missing input, or because a task of
     /// higher priority needs the slot.
     #[inline(always)]
-    fn run_slot(&self, on: usize, tasks: &[u32], cause: u64, floor: f64, known: &mut [Knowledge]) {
+    fn run_slot(
+        &self,
+        on: usize,
+        tasks: impl Iterator<Item = usize>,
+        cause: u64,
+        floor: f64,
+        known: &mut [Knowledge],
+    ) {
         let mut taken = Chance::NEVER;
-        for task in tasks.iter().map(|&task| task as usize) {
+        for task in tasks {
             let own = self.index(task, on);
             known[own].sources_left -= 1;
             if known[own].not_computed.probability() < floor {

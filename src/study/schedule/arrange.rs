@@ -57,10 +57,10 @@ impl Walker<'_> {
                 mover.change(task);
                 encoding.repair(&mut next, random);
                 let [counts, kept] = [&next, &genome].map(|own| own.genes.iter().map(slot_count));
-                if !counts.eq(kept) || next == genome {
+                let Some(change) = next.change_from(&genome).filter(|_| counts.eq(kept)) else {
                     continue;
-                }
-                same = next.placed_alike(&genome, workload);
+                };
+                same = next.placed_alike(&genome, &change, workload);
             }
             let threshold = energy - TEMPERATURE * random.random::<f64>().ln();
             let Some(built) = rebuilder.build(&next, same, |built| lateness(built) > threshold)

@@ -4,7 +4,7 @@ use super::encoding::Encoding;
 use super::islands::BOUND_TOLERANCE;
 use crate::analysis::schedule::bound::least_failure_per_hour;
 use crate::analysis::schedule::estimate::Estimator;
-use crate::analysis::schedule::scheduler::{Entry, Genome};
+use crate::analysis::schedule::scheduler::{BuiltSchedule, Entry, Genome};
 use crate::analysis::schedule::{ScheduleFigures, ScheduleTiming};
 use crate::model::Ticks;
 use crate::report::numbers::{duration, factor, percent, probability};
@@ -57,14 +57,22 @@ impl Encoding<'_> {
     /// Returns the genome with the further slot for `task` that fits best, and the time that it
     /// lacks.
     fn with_slot(&self, genome: &Genome, task: usize) -> Option<(Ticks, Genome)> {
+        let slots = |built: &BuiltSchedule| {
+            let own = built.slots.iter().filter(|slot| slot.task() == Some(task));
+            own.count()
+        };
+        let before = slots(&self.build(genome));
         let on_processor = |&on: &usize| {
             let mut more = genome.clone();
             more.genes[task].add(Entry {
                 on: on as u16,
+                shared: 0,
                 ..genome.genes[task].entries()[0]
             });
-            (more != *genome && self.is_within_limits(&more.genes[task]))
-                .then(|| (self.build(&more).excess, more))
+            self.is_within_limits(&more.genes[task]).then_some(())?;
+            // The new slot may only replace one that the task had for a shared attempt.
+            let built = self.build(&more);
+            (slots(&built) > before).then_some((built.excess, more))
         };
         self.workload
             .declared(task)

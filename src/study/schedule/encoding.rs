@@ -10,7 +10,7 @@ use crate::analysis::lifetime::power::PowerModel;
 use crate::analysis::schedule::Plan;
 use crate::analysis::schedule::scheduler::Genome;
 use crate::analysis::schedule::scheduler::{
-    BuiltSchedule, Entry, Gene, Guest, MAX_ENTRIES, earliest_finish,
+    BuiltSchedule, Entry, Gene, MAX_ENTRIES, earliest_finish,
 };
 use crate::model::{Application, OnLoss, Scheme, System, Ticks, Workload};
 use crate::search::{Heuristic, Random, Score, SearchProblem};
@@ -131,9 +131,8 @@ impl<'a> Encoding<'a> {
     }
 
     pub(super) fn is_within_limits(&self, gene: &Gene) -> bool {
-        let replicas = gene.replicas();
-        replicas <= self.application.max_replicas as usize
-            && gene.entries().len() - replicas <= self.application.max_reexecutions as usize
+        gene.replicas() <= self.application.max_replicas as usize
+            && gene.retries() <= self.application.max_reexecutions as usize
     }
 
     /// Whether `processor` runs a task that `task` must be apart from.
@@ -283,7 +282,7 @@ impl<'a> Encoding<'a> {
                 hosts.truncate(self.application.max_replicas as usize);
                 let entry = |&on: &usize| Entry {
                     on: on as u16,
-                    guest: Guest::NONE,
+                    shared: 0,
                     ..gene.entries()[0]
                 };
                 if hosts.len() > 1 {

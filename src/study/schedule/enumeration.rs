@@ -85,7 +85,7 @@ pub fn enumerate(
     if !front.summary.stopped {
         front.summary.note(
             NoteKind::Remark,
-            format!("All {count} mappings were tried, each in the list scheduler's order only and with no widened slots."),
+            format!("All {count} mappings were tried, each in the list scheduler's order only and with no slot widened for another task."),
         );
     }
     archive

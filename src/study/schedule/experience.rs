@@ -1,13 +1,10 @@
 //! What a walk has learnt about its moves lately. It refuses all but a few in a hundred, and most
 //! often the same ones again, so it saves most by not building those.
 
-use std::hash::{Hash, Hasher};
-
 use rand::Rng;
-use rustc_hash::{FxHashMap, FxHasher};
+use rustc_hash::FxHashMap;
 
 use super::moves::KINDS;
-use crate::analysis::schedule::scheduler::Genome;
 use crate::search::Random;
 
 /// A change that was refused this many times in a row is tried with a probability of one half.
@@ -39,32 +36,9 @@ pub(super) struct Experience {
     total: Tally,
 }
 
-/// Returns a hash of what differs between the genomes alone, so that a change is known again after
-/// others have been taken. Returns `None` if nothing differs.
-fn change_between(from: &Genome, to: &Genome) -> Option<u64> {
-    let mut hasher = FxHasher::default();
-    let mut places = from.order.iter().zip(&to.order).filter(|(a, b)| a != b);
-    let ends = (places.next(), places.next_back());
-    ends.hash(&mut hasher);
-    let mut differs = ends.0.is_some();
-    for (task, (old, new)) in from.genes.iter().zip(&to.genes).enumerate() {
-        if old != new {
-            (task, old.entries(), new.entries(), new.moves_to).hash(&mut hasher);
-            differs = true;
-        }
-    }
-    differs.then(|| hasher.finish())
-}
-
 impl Experience {
-    /// Returns `None` if the move changes nothing, or if it is skipped as unpromising.
-    pub fn trial(
-        &self,
-        kind: usize,
-        from: &Genome,
-        to: &Genome,
-        random: &mut Random,
-    ) -> Option<Trial> {
+    /// Returns `None` if the move is skipped as unpromising. `change` is the hash of what it changes.
+    pub fn trial(&self, kind: usize, change: u64, random: &mut Random) -> Option<Trial> {
         let (own, total) = (self.by_kind[kind], self.total);
         if total.tries > LEAST_TRIES {
             let expected = own.tries * (total.gains + 1.0) / total.tries;
@@ -73,7 +47,6 @@ impl Experience {
                 return None;
             }
         }
-        let change = change_between(from, to)?;
         let refusals = f64::from(self.refusals.get(&change).copied().unwrap_or(0));
         (random.random::<f64>() * (HALVING_REFUSALS + refusals) <= HALVING_REFUSALS)
             .then_some(Trial { kind, change })
@@ -94,23 +67,26 @@ impl Experience {
 
 #[test]
 fn a_refused_change_is_tried_less_often_wherever_it_comes_up_until_it_is_taken() {
+    use crate::analysis::schedule::scheduler::Genome;
+
     let random = &mut crate::random::random(1, 0);
     let [from, to, from_elsewhere, to_elsewhere] =
         [[0, 0], [1, 0], [0, 1], [1, 1]].map(|mapping| Genome::of_mapping(&mapping));
+    let change = |from: &Genome, to: &Genome| to.change_from(from).unwrap().hash;
     let mut tried = |experience: &Experience, from, to| {
-        let trials = (0..1000).filter_map(|_| experience.trial(0, from, to, random));
+        let trials = (0..1000).filter_map(|_| experience.trial(0, change(from, to), random));
         trials.count()
     };
     let trial = || Trial {
         kind: 0,
-        change: change_between(&from, &to).unwrap(),
+        change: change(&from, &to),
     };
     let mut experience = Experience::default();
     (0..7).for_each(|_| experience.note(trial(), false, false));
     // The probability is 0.7 / 7.7.
     assert!((60..120).contains(&tried(&experience, &from_elsewhere, &to_elsewhere)));
     assert_eq!(tried(&experience, &from, &from_elsewhere), 1000);
-    assert_eq!(tried(&experience, &from, &from), 0);
+    assert!(from.change_from(&from).is_none());
     experience.note(trial(), true, true);
     assert_eq!(tried(&experience, &from, &to), 1000);
 }

@@ -25,7 +25,7 @@ const FIRM: Ambition = Ambition {
     polishes: false,
 };
 const MODEST: Ambition = Ambition {
-    hazard: 2.0,
+    hazard: 1.7,
     time: 1.01,
     polishes: false,
 };
@@ -37,6 +37,8 @@ const FINE: Ambition = Ambition {
 };
 /// One evaluation of the budget pays for this much work for each task, which takes about as long.
 const WORK_PER_EVALUATION_AND_TASK: u64 = 92;
+/// Under TT-SP an evaluation takes longer, and so pays for more.
+const WORK_PER_SHARING_EVALUATION_AND_TASK: u64 = 145;
 /// A walk restarts after this much work times the square of the tasks with no clear gain.
 const PATIENCE: u64 = 8400;
 const LEAST_PATIENCE: u64 = 3_400_000;
@@ -51,11 +53,11 @@ const SHARE: u64 = 95;
 /// The other heuristic gets at least this many evaluations for a front, or half of a small budget.
 const LEAST_FOR_A_FRONT: u64 = 4000;
 /// After this share of their budget, in per cent, no walk is bold.
-const BOLD_SHARE: u64 = 55;
+const BOLD_SHARE: u64 = 40;
 /// After this share no scout sets out.
-const SCOUTING_SHARE: u64 = 88;
+const SCOUTING_SHARE: u64 = 84;
 /// After this share they polish.
-const ROUGH_SHARE: u64 = 94;
+const ROUGH_SHARE: u64 = 90;
 /// Near the lower bound only small gains are left. Each walk always polishes within its ratio here.
 const NEAR_BOUND: [f64; 2] = [1.01, 1.5];
 /// The [`Island::life`] of a walk that polishes.
@@ -140,7 +142,11 @@ impl<'s, 'a> Islands<'s, 'a> {
     /// Walks for at most `allowance` evaluations, and returns how many that took.
     fn walk(&mut self, allowance: u64, archive: &mut Archive<Genome>) -> u64 {
         let tasks = self.walker.encoding.workload.tasks.len() as u64;
-        let per_evaluation = WORK_PER_EVALUATION_AND_TASK * tasks;
+        let per_evaluation = tasks
+            * match self.walker.encoding.application.scheme {
+                Scheme::TtSp => WORK_PER_SHARING_EVALUATION_AND_TASK,
+                _ => WORK_PER_EVALUATION_AND_TASK,
+            };
         let record = self.record(archive);
         let best = archive.best().map(|best| &best.genome);
         let mut islands = std::mem::take(&mut self.islands);

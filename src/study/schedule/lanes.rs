@@ -45,14 +45,6 @@ impl Lanes {
         &self.runs[first..self.runs.partition_point(|run| run.on <= on)]
     }
 
-    /// Returns the task's runs on all its processors.
-    pub fn runs_of(&self, task: usize) -> impl Iterator<Item = Run> {
-        self.runs
-            .iter()
-            .copied()
-            .filter(move |run| run.task == task)
-    }
-
     /// Draws one of the task's runs.
     pub fn run_of(&self, task: usize, random: &mut Random) -> Option<Run> {
         let (first, second) = self.runs.split_at(random.random_range(0..=self.runs.len()));

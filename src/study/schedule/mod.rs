@@ -1,6 +1,9 @@
 //! Fault-tolerant mapping and scheduling. See docs/scheduling.md.
 
 mod arrange;
+#[cfg(test)]
+mod attempt_tests;
+mod attempts;
 mod bottleneck;
 mod encoding;
 mod enumeration;
@@ -23,9 +26,6 @@ pub(super) mod views;
 mod walk;
 #[cfg(test)]
 mod walk_tests;
-#[cfg(test)]
-mod width_tests;
-mod widths;
 
 use super::views::Views;
 use super::{Description, Front, Obstacle, SearchContext, SearchError, Study, StudyRef, Target};

@@ -18,7 +18,9 @@ const TOURNAMENT_SIZE: usize = 4;
 const BY_TIME_PROBABILITY: f64 = 0.65;
 /// How far apart in the order two tasks are that count as near.
 const NEARBY: RangeInclusive<i32> = -2..=2;
-const FURTHER_STEP_PROBABILITY: f64 = 0.22;
+const FURTHER_STEP_PROBABILITY: f64 = 0.14;
+/// The probability that a strong task loses a shared attempt if it has one, and not a slot.
+const SPARE_SHARED_PROBABILITY: f64 = 0.3;
 /// The probability that a gathering goes on to a further successor.
 const GATHER_PROBABILITY: f64 = 0.7;
 
@@ -66,17 +68,19 @@ enum Step {
     FollowWithJob,
     /// Runs a release of a job side by side with another, so that they share their retries.
     Interleave,
-    /// Widens a slot nearby, so that the task can share it.
-    Widen,
-    /// Gives a wide slot the length of its own task again.
-    Narrow,
+    /// Gives the task a further attempt in other tasks' slots.
+    ShareMore,
+    /// Takes such an attempt from some task.
+    ShareLess,
+    /// Deals the attempts of a task and of some successors out to other processors.
+    Respread,
 }
 
 /// Each step, and how often it is drawn.
-const STEPS: [(Step, u32); 23] = [
-    (Step::Overtake, 26),
+const STEPS: [(Step, u32); 24] = [
+    (Step::Overtake, 22),
     (Step::Take, 13),
-    (Step::Spare, 7),
+    (Step::Spare, 10),
     (Step::Trade, 7),
     (Step::Follow, 7),
     (Step::TradeJobs, 6),
@@ -95,11 +99,12 @@ const STEPS: [(Step, u32); 23] = [
     (Step::Imitate, 2),
     (Step::FollowWithJob, 2),
     (Step::Interleave, 2),
-    (Step::Widen, 28),
-    (Step::Narrow, 1),
+    (Step::ShareMore, 14),
+    (Step::ShareLess, 16),
+    (Step::Respread, 22),
 ];
 /// The last steps are of use only under TT-SP.
-const SHARING_STEPS: usize = 2;
+const SHARING_STEPS: usize = 3;
 
 /// Each step is a kind of move. So are several steps at once, and a refill.
 pub const SEVERAL_STEPS: usize = STEPS.len();
@@ -159,7 +164,13 @@ impl Mover<'_> {
             }
             Step::Spare => {
                 let strongest = self.extreme(task, |weakness, other| weakness < other);
-                self.apply(Move::Drop, strongest);
+                if self.genome.genes[strongest].shares()
+                    && self.random.random_bool(SPARE_SHARED_PROBABILITY)
+                {
+                    self.share_less(strongest);
+                } else {
+                    self.apply(Move::Drop, strongest);
+                }
             }
             Step::Plain => {
                 let kind = self.encoding.random_move(self.random);
@@ -213,9 +224,13 @@ impl Mover<'_> {
             Step::CrossStretch => self.cross_stretch(task)?,
             Step::Follow => self.follow(task, false)?,
             Step::FollowWithJob => self.follow(task, true)?,
-            Step::Widen => self.widen(task)?,
-            Step::Narrow => self.narrow(task)?,
             Step::Interleave => self.interleave(task)?,
+            Step::ShareMore => self.share_more(task),
+            Step::ShareLess => {
+                let task = self.sharing_task(task)?;
+                self.share_less(task);
+            }
+            Step::Respread => self.respread(task),
         }
         Some(())
     }
@@ -281,7 +296,7 @@ impl Mover<'_> {
         (index, entries[index])
     }
 
-    fn any_processor(&mut self, task: usize) -> u16 {
+    pub(super) fn any_processor(&mut self, task: usize) -> u16 {
         let allowed = &self.encoding.workload.declared(task).allowed;
         allowed[self.random.random_range(0..allowed.len())] as u16
     }

@@ -26,7 +26,7 @@ const AUTO_ENUMERATED_FOR_BEST_ONLY: usize = 5000;
 /// With more tasks, even listing the choices of each would take too long.
 const MAX_AUTO_ENUMERATED_TASKS: usize = 200;
 /// After every mapping was tried, the walks get this budget to find a better order of the slots
-/// and better widths.
+/// and better ways to share them.
 const REORDERING_BUDGET: u64 = 10_000;
 
 /// The default budget times the number of tasks.

@@ -13,11 +13,11 @@ use crate::search::{Random, Scored, SearchProblem};
 /// Slots, their time and their ends have a price, which keeps room free for the next change.
 const SLOT_WEIGHT: f64 = 0.23;
 const TIME_WEIGHT: f64 = 0.15;
-const FINISH_WEIGHT: f64 = 0.23;
+const FINISH_WEIGHT: f64 = 0.4;
 const LATENESS_WEIGHT: f64 = 1.2;
 /// Any lateness counts this much more, or a walk would rest on one that is too small to outweigh
 /// anything.
-const LEAST_LATENESS: f64 = 2.1;
+const LEAST_LATENESS: f64 = 1.6;
 /// A slot that finds no room lacks only a little, so the processors' excess time counts too.
 const OVERLOAD_WEIGHT: f64 = 1.8;
 const WEAKNESS_WEIGHT: f64 = 0.5;
@@ -28,11 +28,11 @@ const NEGLIGIBLE_SHARE: f64 = 0.025;
 /// A power of 1 % above its limit counts as a violation of 1.
 const POWER_WEIGHT: f64 = 100.0;
 /// At each reweighting, each violation's weight rises, and every weight falls back towards 1.
-const WEIGHT_RISE: f64 = 1.0;
-const WEIGHT_DECAY: f64 = 0.004;
+const WEIGHT_RISE: f64 = 0.9;
+const WEIGHT_DECAY: f64 = 0.005;
 /// A weight also grows by this share of itself, up to a limit, so that no violation can last for
 /// ever.
-const WEIGHT_GROWTH: f64 = 0.017;
+const WEIGHT_GROWTH: f64 = 0.028;
 const MAX_WEIGHT: f64 = 140.0;
 /// The weight of every weakness in a walk that polishes. One that fills the processors gains by its
 /// refills, and must roam more freely between them.
@@ -41,11 +41,11 @@ const FILL_WEIGHT: f64 = 12.0;
 /// Idle time is of use only in one piece, so a walk that fills pays this for each further piece.
 const GAP_WEIGHT: f64 = 0.7;
 /// A walk that polishes or that is not thrifty pays only this share of the slots' price.
-const LOW_PRICE_SHARE: f64 = 0.15;
+const LOW_PRICE_SHARE: f64 = 0.45;
 /// A move is refused early unless it would be taken if it mended this share of the weakness, or
 /// this many times that of the weakest task.
-const HOPE_SHARE: f64 = 0.22;
-const HOPE_TASKS: f64 = 1.15;
+const HOPE_SHARE: f64 = 0.12;
+const HOPE_TASKS: f64 = 1.4;
 /// During the estimate, the same holds for this share of the weakness that is still to come.
 const ESTIMATE_HOPE_SHARE: f64 = 0.4;
 /// A weakness below this share of the target need not be estimated any further.

@@ -375,7 +375,8 @@ fn the_walks_reach_the_best_of_all_mappings_and_the_bound_stays_below_it() {
         model.application.scheme = scheme;
         model.application.detectors.drain(..3);
         model.application.detectors[0].overhead = 0.1;
-        let least = |method| search(STUDY, &model, method, 600).points[0].figures[FAILURE_PER_HOUR];
+        let least =
+            |method| search(STUDY, &model, method, 4000).points[0].figures[FAILURE_PER_HOUR];
         let workload = Workload::of(system(&model).as_stated()).unwrap();
         let bound = least_failure_per_hour(&workload, &model.application).unwrap();
         let (exact, walked) = (least(Method::Exact), least(Method::Anneal));

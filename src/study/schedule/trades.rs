@@ -101,14 +101,28 @@ impl Mover<'_> {
     }
 
     /// Moves a slot from one task to another. The giver gets one back if `is_swap`, or if it has
-    /// no other.
+    /// no other. Shared attempts stay with their task.
     pub(super) fn hand_over(&mut self, giver: usize, taker: usize, is_swap: bool) {
         let [(given, gift), (returned, change)] = [giver, taker].map(|task| self.any_slot(task));
         if is_swap || self.genome.genes[giver].entries().len() == 1 {
-            self.replace_slot(taker, returned, gift);
-            self.replace_slot(giver, given, change);
+            self.replace_slot(
+                taker,
+                returned,
+                Entry {
+                    shared: change.shared,
+                    ..gift
+                },
+            );
+            self.replace_slot(
+                giver,
+                given,
+                Entry {
+                    shared: gift.shared,
+                    ..change
+                },
+            );
         } else {
-            self.edit(taker, |gene| gene.add(gift));
+            self.edit(taker, |gene| gene.add(Entry { shared: 0, ..gift }));
             self.edit(giver, |gene| gene.remove(given));
         }
         if self.random.random_bool(REORDER_PROBABILITY) {

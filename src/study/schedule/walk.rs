@@ -18,14 +18,14 @@ use crate::analysis::schedule::scheduler::{Gene, Genome};
 use crate::search::{Random, Scored, SearchProblem};
 
 // The figures here and in the walk's other files come from tuning on the examples and on E3S.
-const TEMPERATURE: f64 = 0.3;
+const TEMPERATURE: f64 = 0.15;
 /// A move counts as a gain if the energy falls by more than this.
 const LEAST_GAIN: f64 = 0.05;
 /// The weights change after this many moves.
 const MOVES_PER_REWEIGHTING: u64 = 50;
 /// The probability that a move starts from a violation, and that it then steps to a further task.
-const FOCUS_PROBABILITY: f64 = 0.85;
-const STRAY_PROBABILITY: f64 = 0.28;
+const FOCUS_PROBABILITY: f64 = 0.88;
+const STRAY_PROBABILITY: f64 = 0.2;
 /// The probability that such a step goes to a neighbour in time, and not to one in the order.
 const STRAY_BY_TIME_PROBABILITY: f64 = 0.57;
 /// The probability that a random task competes with a further one. The longer of them wins.
@@ -200,12 +200,15 @@ impl<'a> Walker<'a> {
                     (next, is_arranged) = (found, true);
                 }
             }
-            let trial = experience.trial(kind, &walk.genome, &next, random);
+            let Some(change) = next.change_from(&walk.genome) else {
+                continue;
+            };
+            let trial = experience.trial(kind, change.hash, random);
             if trial.is_none() && !is_arranged {
                 continue;
             }
             stretch.count(WORK_PER_TRIAL);
-            let same = next.placed_alike(&walk.genome, workload);
+            let same = next.placed_alike(&walk.genome, &change, workload);
             // The threshold is drawn first, so that most moves are refused after the quickest
             // checks.
             let threshold = match is_arranged {
@@ -259,10 +262,6 @@ impl<'a> Walker<'a> {
         } else {
             (mover.change(task), false)
         };
-        // Short of the goal, an unused wide slot is kept for the next task that fits into it.
-        if stretch.has_reached_goal() {
-            mover.narrow_unused();
-        }
         self.encoding.repair(genome, random);
         stretch.count(WORK_PER_MOVE);
         made

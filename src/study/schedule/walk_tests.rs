@@ -30,7 +30,11 @@ fn a_schedule_that_is_built_from_its_first_change_equals_one_that_is_built_whole
             .genome;
         for _ in 0..300 {
             let next = moved(&encoding, here.clone(), random);
-            let same = next.placed_alike(&here, &workload);
+            let Some(change) = next.change_from(&here) else {
+                assert_eq!(next, here);
+                continue;
+            };
+            let same = next.placed_alike(&here, &change, &workload);
             let gives_up = random.random_bool(0.2);
             let Some(built) = rebuilder.build(&next, same, |_| gives_up) else {
                 continue;

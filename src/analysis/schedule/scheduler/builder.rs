@@ -1,210 +1,92 @@
-//! Builds a schedule from genes, by list scheduling of slots and messages.
+//! Adds one task's slots and messages to a draft, each at the earliest time that is free.
 //!
 //! The schedule is strict. A task's messages follow all its re-executions, and each slot of a
 //! successor waits for all those messages, so a fault on one processor never moves anything on
 //! another.
 
-use super::built::{BuiltSchedule, BuiltSlot};
+use super::built::BuiltSlot;
+use super::draft::{Arrival, Draft, Finish};
 use super::gene::{Entry, Gene};
-use super::timeline::Timeline;
+use super::layout::{Layout, Shape};
 use crate::analysis::schedule::Message;
 use crate::model::{Scheme, SubsystemId, Ticks, Workload};
 
-/// When a task ends on one of its processors.
-#[derive(Clone, Copy)]
-struct Finish {
-    on: usize,
-    /// When the next task on that processor may start.
-    planned: Ticks,
-    /// When the task ends at the latest, with all retries.
-    latest: Ticks,
+pub(super) struct Builder<'a, 'b> {
+    pub workload: &'a Workload,
+    pub genes: &'b [Gene],
+    /// It is of use only under TT-SP.
+    pub layout: &'b Layout,
+    pub draft: &'b mut Draft<'a>,
 }
 
-/// One processor under TT-FS, where a new slot always goes after the existing slots.
-#[derive(Clone, Copy, Default)]
-struct Lane {
-    first_start: Option<Ticks>,
-    free_from: Ticks,
-    /// The longest duration among the tasks that the next slack will serve.
-    longest: Ticks,
-    ends_in_slack: bool,
-}
-
-/// A schedule with the first tasks of an order in it.
-#[derive(Clone)]
-pub(super) struct Draft {
-    pub built: BuiltSchedule,
-    /// The timeline of each subsystem.
-    timelines: Vec<Timeline>,
-    lanes: Vec<Lane>,
-    finishes: Vec<Finish>,
-    /// For each task, where its finishes and then its messages begin and end.
-    outputs: Vec<[u32; 4]>,
-    /// Slots that are idle in a run with no fault.
-    spare_slots: Vec<usize>,
-    /// Under TT-FS, see [`slack_counts`].
-    slack_counts: Vec<Ticks>,
-}
-
-impl Draft {
-    pub fn new(workload: &Workload, scheme: Scheme) -> Self {
-        let tasks = workload.tasks.len();
-        let lanes = if scheme == Scheme::TtFs {
-            workload.processors.len()
-        } else {
-            0
-        };
-        Self {
-            built: BuiltSchedule::empty(scheme, 2 * tasks),
-            timelines: vec![Timeline::default(); workload.subsystem_names.len()],
-            lanes: vec![Lane::default(); lanes],
-            finishes: Vec::with_capacity(2 * tasks),
-            outputs: vec![[0; 4]; tasks],
-            spare_slots: Vec::new(),
-            slack_counts: Vec::new(),
-        }
-    }
-
-    /// Unlike a clone, this keeps the memory that the draft has.
-    pub fn copy_from(&mut self, other: &Self) {
-        self.built.copy_from(&other.built);
-        for (own, theirs) in self.timelines.iter_mut().zip(&other.timelines) {
-            own.copy_from(theirs);
-        }
-        self.lanes.clone_from(&other.lanes);
-        self.finishes.clone_from(&other.finishes);
-        self.outputs.clone_from(&other.outputs);
-        self.spare_slots.clone_from(&other.spare_slots);
-    }
-
-    pub fn timeline(&self, subsystem: SubsystemId) -> &Timeline {
-        &self.timelines[subsystem]
-    }
-
-    /// Prepares an empty draft for the tasks of `order`.
-    pub fn begin(
-        &mut self,
-        workload: &Workload,
-        genes: &[Gene],
-        order: impl DoubleEndedIterator<Item = usize>,
-    ) {
-        if self.built.scheme == Scheme::TtFs {
-            self.slack_counts = slack_counts(workload, order.map(|task| &genes[task]));
-        }
-    }
-
-    /// Adds the slots and messages of a task whose predecessors are in the draft.
-    pub fn add(&mut self, workload: &Workload, genes: &[Gene], task: usize) {
-        let mut builder = Builder {
-            workload,
-            genes,
-            draft: self,
-        };
-        builder.add(task);
-    }
-}
-
-struct Builder<'a> {
-    workload: &'a Workload,
-    genes: &'a [Gene],
-    draft: &'a mut Draft,
-}
-
-/// Places the tasks in the workload's order.
-pub fn build(workload: &Workload, scheme: Scheme, genes: &[Gene]) -> BuiltSchedule {
-    build_in_order(workload, scheme, genes, 0..genes.len())
-}
-
-/// `order` must list each task after its predecessors.
-pub fn build_in_order(
-    workload: &Workload,
-    scheme: Scheme,
-    genes: &[Gene],
-    order: impl DoubleEndedIterator<Item = usize> + Clone,
-) -> BuiltSchedule {
-    let mut draft = Draft::new(workload, scheme);
-    draft.begin(workload, genes, order.clone());
-    for task in order {
-        draft.add(workload, genes, task);
-    }
-    draft.built
-}
-
-/// Returns, for each task on each of its processors, how many slack slots will end its segment. The
-/// list is in reverse order, so that the builder can pop from it.
-fn slack_counts<'a>(
-    workload: &Workload,
-    genes: impl DoubleEndedIterator<Item = &'a Gene>,
-) -> Vec<Ticks> {
-    // For each processor, `ahead` holds the number of slack slots that come next, and whether a
-    // normal slot comes before them.
-    let mut ahead = vec![(0, false); workload.processors.len()];
-    let mut counts = Vec::new();
-    let add_slack = |(count, is_served): &mut (Ticks, bool), more: Ticks| {
-        *count = more + if std::mem::take(is_served) { 0 } else { *count };
-    };
-    for gene in genes.rev() {
-        if let Some(target) = gene.moves_to {
-            add_slack(&mut ahead[usize::from(target)], 1);
-        }
-        for group in gene.entries().chunk_by(|a, b| a.on == b.on).rev() {
-            let ahead = &mut ahead[usize::from(group[0].on)];
-            if group.len() > 1 {
-                add_slack(ahead, group.len() as Ticks - 1);
-            }
-            ahead.1 = true;
-            counts.push(ahead.0);
-        }
-    }
-    counts
-}
-
-impl Builder<'_> {
-    fn add(&mut self, task: usize) {
-        let workload = self.workload;
+impl<'a> Builder<'a, '_> {
+    pub fn add(&mut self, task: usize) {
+        let release = &self.workload.tasks[task];
         let gene = &self.genes[task];
-        let first_finish = self.draft.finishes.len();
-        let first_message = self.draft.built.messages.len();
+        let first_arrival = self.draft.arrivals.len() as u32;
         let earlier_excess = self.draft.built.excess;
-        for group in gene.groups() {
-            let finish = self.add_slots(task, group);
-            self.draft.finishes.push(finish);
+        self.draft.finishes.clear();
+        if self.draft.built.scheme == Scheme::TtSp {
+            for shapes in self.layout.of(task).chunk_by(|a, b| a.on() == b.on()) {
+                let finish = self.add_shapes(task, shapes);
+                self.draft.finishes.push(finish);
+            }
+        } else {
+            for group in gene.groups() {
+                let finish = self.add_slots(task, group);
+                self.draft.finishes.push(finish);
+            }
         }
         if let Some(target) = gene.moves_to.map(usize::from) {
             let end = self.reserve_migration(task, target);
-            self.draft.finishes.push(Finish {
-                on: target,
-                planned: end,
-                latest: end,
-            });
+            self.draft.finishes.push(Finish::at(target, end));
+        }
+        self.draft.listeners.clear();
+        for &next in &release.after {
+            let listeners = self.genes[next].hosts();
+            listeners.for_each(|on| self.draft.listeners.push(on));
         }
         let mut latest = 0;
-        for finish in first_finish..self.draft.finishes.len() {
+        for finish in 0..self.draft.finishes.len() {
             let finish = self.draft.finishes[finish];
             latest = latest.max(finish.latest);
+            self.draft.arrivals.push(Arrival {
+                at: finish.planned,
+                reaches: &self.workload.processors[finish.on].sender.is_itself,
+            });
             self.send(task, finish);
         }
-        self.add_excess(latest - workload.tasks[task].deadline);
-        let Draft {
-            built,
-            finishes,
-            outputs,
-            ..
-        } = &mut *self.draft;
-        outputs[task] = [
-            first_finish,
-            finishes.len(),
-            first_message,
-            built.messages.len(),
-        ]
-        .map(|index| index as u32);
+        self.add_excess(latest - release.deadline);
+        self.draft.outputs[task] = [first_arrival, self.draft.arrivals.len() as u32];
+        let built = &mut self.draft.built;
         built.total_finish = built.total_finish.saturating_add(latest);
         if built.excess > earlier_excess {
             built.late.push((task, built.excess - earlier_excess));
         }
     }
 
-    /// Adds the task's slots on one processor.
+    /// Adds the task's slots on one processor under TT-SP.
+    #[inline(always)]
+    fn add_shapes(&mut self, task: usize, shapes: &[Shape]) -> Finish {
+        let on = shapes[0].on();
+        let mut planned = self.ready(task, on);
+        if shapes[0].follows {
+            planned = planned.max(self.draft.lanes[on].free_from);
+        }
+        for (index, shape) in shapes.iter().enumerate() {
+            if let Some(guest) = shape.guest() {
+                planned = planned.max(self.first_ready(guest, on));
+            }
+            if index > 0 {
+                self.draft.spare_slots.push(self.draft.built.slots.len());
+            }
+            planned = self.insert(on, planned, shape.length, Some(task), None);
+        }
+        self.draft.lanes[on].free_from = planned;
+        Finish::at(on, planned)
+    }
+
+    /// Adds the task's slots on one processor under any other scheme.
     fn add_slots(&mut self, task: usize, group: &[Entry]) -> Finish {
         let workload = self.workload;
         let scheme = self.draft.built.scheme;
@@ -226,21 +108,9 @@ impl Builder<'_> {
                 planned = self.insert(on, planned, length.unwrap_or(0), Some(task), detector);
             }
         } else {
-            let for_guest = |entry: &Entry| {
-                let guest = entry.guest.task();
-                let guest =
-                    guest.filter(|&guest| scheme == Scheme::TtSp && guest < workload.tasks.len());
-                let needed = guest.and_then(|guest| workload.duration(guest, on, None));
-                needed.map_or(0, |needed| recovery + needed)
-            };
-            let first = length.max(for_guest(&group[0]));
-            planned = self.insert(on, planned, first, Some(task), None);
-            for entry in &group[1..] {
-                if scheme == Scheme::TtSp {
-                    self.draft.spare_slots.push(self.draft.built.slots.len());
-                }
-                let retry = (recovery + length).max(for_guest(entry));
-                planned = self.insert(on, planned, retry, Some(task), None);
+            planned = self.insert(on, planned, length, Some(task), None);
+            for _ in 1..group.len() {
+                planned = self.insert(on, planned, recovery + length, Some(task), None);
             }
         }
         Finish {
@@ -257,22 +127,33 @@ impl Builder<'_> {
 
     /// Returns when the task is released and all the results of its predecessors are on the
     /// processor.
+    #[inline(always)]
     fn ready(&self, task: usize, on: usize) -> Ticks {
         let release = &self.workload.tasks[task];
         let mut ready = release.release;
         for &before in &release.before {
-            let [first_finish, finishes_end, first_message, messages_end] =
-                self.draft.outputs[before].map(|index| index as usize);
-            for finish in &self.draft.finishes[first_finish..finishes_end] {
-                ready = ready.max(if finish.on == on { finish.planned } else { 0 });
-            }
-            for message in &self.draft.built.messages[first_message..messages_end] {
-                if message.end > ready && message.reaches(self.workload, on) {
-                    ready = message.end;
-                }
+            for arrival in self.arrivals(before) {
+                ready = ready.max(if arrival.reaches[on] { arrival.at } else { 0 });
             }
         }
         ready
+    }
+
+    /// Returns when the task is released and one result of each predecessor that is placed so far is
+    /// on the processor.
+    fn first_ready(&self, task: usize, on: usize) -> Ticks {
+        let release = &self.workload.tasks[task];
+        let first = |&before: &usize| {
+            let here = self.arrivals(before).iter().filter(|one| one.reaches[on]);
+            here.map(|arrival| arrival.at).min()
+        };
+        let inputs = release.before.iter().filter_map(first);
+        inputs.fold(release.release, Ticks::max)
+    }
+
+    fn arrivals(&self, task: usize) -> &[Arrival<'a>] {
+        let [from, to] = self.draft.outputs[task];
+        &self.draft.arrivals[from as usize..to as usize]
     }
 
     /// Reserves the subsystems at the first time from `from` at which they are all free, and
@@ -408,35 +289,29 @@ impl Builder<'_> {
 
     /// Sends the task's result to the processors of its successors. The longest route comes first,
     /// as the processors along that route hear the message too.
+    #[inline(always)]
     fn send(&mut self, task: usize, finish: Finish) {
         let workload = self.workload;
-        let first = self.draft.built.messages.len();
+        let first = self.draft.arrivals.len();
         let sender = &*workload.processors[finish.on].sender;
+        let hops = |channel: usize| sender.channels[channel].interconnects.len();
         loop {
-            let sent = &self.draft.built.messages[first..];
-            let mut longest: Option<(usize, usize)> = None;
+            let sent = &self.draft.arrivals[first..];
+            let mut longest = None;
             let mut are_several = false;
-            for &next in &workload.tasks[task].after {
-                let gene = &self.genes[next];
-                let listeners = gene.entries().iter().map(|entry| entry.on);
-                for listener in listeners.chain(gene.moves_to).map(usize::from) {
-                    let hears = |message: &Message| {
-                        sender.channels[message.channel].reaches_processor[listener]
-                    };
-                    let Some(channel) = sender.channel_to[listener] else {
-                        continue;
-                    };
-                    if longest.is_some_and(|(_, same)| same == channel) || sent.iter().any(hears) {
-                        continue;
-                    }
-                    are_several |= longest.is_some();
-                    let hops = sender.channels[channel].interconnects.len();
-                    if longest.is_none_or(|(most, _)| hops >= most) {
-                        longest = Some((hops, channel));
-                    }
+            for &listener in &self.draft.listeners {
+                let Some(channel) = sender.channel_to[listener] else {
+                    continue;
+                };
+                if longest == Some(channel) || sent.iter().any(|one| one.reaches[listener]) {
+                    continue;
+                }
+                are_several |= longest.is_some();
+                if longest.is_none_or(|other| hops(channel) >= hops(other)) {
+                    longest = Some(channel);
                 }
             }
-            let Some((_, channel)) = longest else {
+            let Some(channel) = longest else {
                 return;
             };
             let route = &sender.channels[channel];
@@ -448,6 +323,10 @@ impl Builder<'_> {
                 channel,
                 start,
                 end: start + length,
+            });
+            self.draft.arrivals.push(Arrival {
+                at: start + length,
+                reaches: &route.reaches_processor,
             });
             if !are_several {
                 return;

@@ -99,11 +99,20 @@ impl BuiltSchedule {
 
     /// A hash of the slots and messages, whatever the order in which they were placed.
     pub fn fingerprint(&self) -> u64 {
-        let slots = self.slots.iter().map(|slot| FxBuildHasher.hash_one(slot));
-        let messages = self
-            .messages
-            .iter()
-            .map(|message| FxBuildHasher.hash_one((message.start, message.task, message.from)));
+        let hash = |start: Ticks, end: Ticks, task: usize, on: usize| {
+            FxBuildHasher.hash_one((start, end, task << 16 | on))
+        };
+        let slots = self.slots.iter().map(|slot| {
+            let detector = slot.detector.map_or(0, usize::from);
+            hash(
+                slot.start,
+                slot.end,
+                slot.task().map_or(0, |task| task + 1) << 8 | detector,
+                slot.on(),
+            )
+        });
+        let messages = self.messages.iter();
+        let messages = messages.map(|message| hash(message.start, -1, message.task, message.from));
         slots.chain(messages).fold(0, |sum, hash| {
             sum.wrapping_add(hash.wrapping_mul(hash >> 32 | 1))
         })
@@ -151,7 +160,7 @@ impl BuiltSchedule {
             sharing.share(workload, self);
             for (index, tasks) in sharing.by_start() {
                 let slot = &mut plan.slots[index];
-                slot.tasks = tasks.iter().map(|&task| task as usize).collect();
+                slot.tasks = tasks.collect();
                 // A slot may have been widened for a task that does not share it after all.
                 let length = |&task: &usize| workload.duration(task, slot.on, None);
                 if let Some(longest) = slot.tasks.iter().filter_map(length).max() {
@@ -171,7 +180,7 @@ impl BuiltSchedule {
     pub fn emergency(&self, workload: &Workload, genes: &[Gene], lost: usize) -> Plan {
         let has_lost_its_home = |task: usize| usize::from(genes[task].entries()[0].on) == lost;
         let mut slots = self.unshared_slots();
-        if genes.iter().any(Gene::has_guests) {
+        if genes.iter().any(Gene::shares) {
             for (slot, usual) in slots.iter_mut().zip(self.plan(workload, genes).slots) {
                 slot.end = usual.end;
             }

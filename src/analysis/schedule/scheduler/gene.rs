@@ -1,59 +1,48 @@
 //! One task's part of a design: where it runs, how often, and with which detectors.
 
+use std::hash::BuildHasher;
+
+use rustc_hash::FxBuildHasher;
+
 pub const MAX_ENTRIES: usize = 8;
+/// The most shared attempts that a task can ask for on one processor.
+pub const MAX_SHARED: u8 = 8;
 
-/// The longer task for which a slot is widened, so that it can share the slot under TT-SP. A search
-/// copies millions of genes, so this is half the size of an `Option`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Guest(u16);
-
-impl Guest {
-    pub const NONE: Self = Self(0);
-
-    /// A task whose number is too large to store gets no wide slot.
-    pub fn of(task: usize) -> Self {
-        u16::try_from(task.saturating_add(1)).map_or(Self::NONE, Self)
-    }
-
-    pub fn task(self) -> Option<usize> {
-        self.0.checked_sub(1).map(usize::from)
-    }
-}
-
-/// One execution of a task: its processor, its detector, and the guest of its slot.
+/// One slot of a task.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Entry {
     pub on: u16,
     pub detector: u8,
-    pub guest: Guest,
+    /// Under TT-SP, the further attempts that the task asks for on this processor. It gets them in
+    /// other tasks' slots if it can. All its entries on the processor have the same number.
+    pub shared: u8,
 }
 
 /// The executions of one task. A repeated processor is a re-execution, and a different processor is
 /// a replica.
 #[derive(
-    Clone, Copy, Debug, Default, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize,
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    serde::Serialize,
+    serde::Deserialize,
 )]
 #[serde(into = "String", try_from = "String")]
 pub struct Gene {
     count: u8,
-    /// The first `count` entries are in use, and they are sorted. Only the last on each processor
-    /// can have a guest.
+    /// The first `count` entries are in use, and they are sorted.
     entries: [Entry; MAX_ENTRIES],
     /// The paper's virtual mapping: where the task moves if its only processor is lost.
     pub moves_to: Option<u16>,
-}
-
-/// A search compares all genes at each move, and this needs no branch for each entry.
-impl PartialEq for Gene {
-    #[inline]
-    fn eq(&self, other: &Self) -> bool {
-        let differences = |(a, b): (&Entry, &Entry)| {
-            (a.on ^ b.on) | u16::from(a.detector ^ b.detector) | (a.guest.0 ^ b.guest.0)
-        };
-        let pairs = self.entries.iter().zip(&other.entries);
-        (self.count, self.moves_to) == (other.count, other.moves_to)
-            && pairs.map(differences).fold(0, |all, one| all | one) == 0
-    }
+    /// A bit for each entry that is the last on its processor.
+    lasts: u8,
+    /// A hash of the entries, as a search compares all genes at each move.
+    hash: u64,
 }
 
 impl Gene {
@@ -71,12 +60,18 @@ impl Gene {
             *stored = entry;
             gene.count += 1;
         }
-        gene.entries[..gene.count.into()].sort_unstable();
-        for next in 1..gene.count.into() {
-            if gene.entries[next - 1].on == gene.entries[next].on {
-                gene.entries[next - 1].guest = Guest::NONE;
+        let entries = &mut gene.entries[..gene.count.into()];
+        entries.sort_unstable();
+        let mut end = 0;
+        for group in entries.chunk_by_mut(|a, b| a.on == b.on) {
+            let shared = group.iter().fold(0, |most, entry| entry.shared.max(most));
+            for entry in group {
+                entry.shared = shared.min(MAX_SHARED);
+                end += 1;
             }
+            gene.lasts |= 1 << (end - 1);
         }
+        gene.hash = FxBuildHasher.hash_one(gene.entries());
         gene
     }
 
@@ -92,18 +87,37 @@ impl Gene {
     }
 
     /// Returns the entries, grouped by processor.
+    #[inline]
     pub fn groups(&self) -> impl Iterator<Item = &[Entry]> {
-        self.entries().chunk_by(|a, b| a.on == b.on)
+        let (mut lasts, mut end) = (self.lasts, 0);
+        std::iter::from_fn(move || {
+            let last = std::num::NonZero::new(lasts)?.trailing_zeros() as usize;
+            lasts &= lasts - 1;
+            Some(&self.entries[std::mem::replace(&mut end, last + 1)..last + 1])
+        })
     }
 
-    pub fn has_guests(&self) -> bool {
-        self.entries()
-            .iter()
-            .any(|entry| entry.guest != Guest::NONE)
+    /// Genes with the same key are equal, but for a negligible chance.
+    pub fn key(&self) -> (u64, Option<u16>) {
+        (self.hash, self.moves_to)
+    }
+
+    /// Whether the task asks for any shared attempt.
+    pub fn shares(&self) -> bool {
+        self.entries().iter().any(|entry| entry.shared > 0)
+    }
+
+    pub fn runs_on(&self, on: usize) -> bool {
+        self.groups().any(|group| usize::from(group[0].on) == on)
     }
 
     pub fn replicas(&self) -> usize {
-        self.groups().count()
+        self.lasts.count_ones() as usize
+    }
+
+    /// The slots beyond the first on each processor.
+    pub fn retries(&self) -> usize {
+        usize::from(self.count) - self.replicas()
     }
 
     /// Returns the task's processors, and the processor that it may move to.
@@ -127,21 +141,29 @@ impl Gene {
         };
     }
 
-    /// Adds a slot of the task's own length.
-    pub fn add(&mut self, mut entry: Entry) {
-        entry.guest = Guest::NONE;
+    pub fn add(&mut self, entry: Entry) {
         *self = Self {
             moves_to: self.moves_to,
             ..Self::of(self.entries().iter().copied().chain([entry]))
         };
     }
 
-    /// Sizes the last slot on the processor for the guest.
-    pub fn widen(&mut self, on: u16, guest: Guest) {
-        let mut entries = self.entries[..self.count.into()].iter_mut();
-        if let Some(last) = entries.rfind(|entry| entry.on == on) {
-            last.guest = guest;
-        }
+    /// Gives the task this many slots and shared attempts on the processor.
+    pub fn set_attempts(&mut self, on: u16, slots: usize, shared: u8) {
+        let entry = Entry {
+            on,
+            shared,
+            ..Entry::default()
+        };
+        let elsewhere = self
+            .entries()
+            .iter()
+            .copied()
+            .filter(|entry| entry.on != on);
+        *self = Self {
+            moves_to: self.moves_to,
+            ..Self::of(elsewhere.chain(std::iter::repeat_n(entry, slots)))
+        };
     }
 
     pub fn remove(&mut self, removed: usize) {
@@ -159,8 +181,8 @@ impl Gene {
     }
 }
 
-/// A checkpoint holds millions of genes, so each is a short text. In `3+7 5.1>2`, the task runs on
-/// processor 3 in a slot that is sized for task 7, and on 5 with detector 1, and moves to 2.
+/// A checkpoint holds millions of genes, so each is a short text. In `3+4 5.1>2`, the task runs on
+/// processor 3 with four shared attempts, and on 5 with detector 1, and moves to 2.
 impl From<Gene> for String {
     fn from(gene: Gene) -> Self {
         let word = |entry: &Entry| {
@@ -168,8 +190,10 @@ impl From<Gene> for String {
                 0 => entry.on.to_string(),
                 detector => format!("{}.{detector}", entry.on),
             };
-            let guest = entry.guest.task().map(|task| format!("+{task}"));
-            word + &guest.unwrap_or_default()
+            match entry.shared {
+                0 => word,
+                shared => format!("{word}+{shared}"),
+            }
         };
         let target = gene.moves_to.map(|target| format!(">{target}"));
         Vec::from_iter(gene.entries().iter().map(word)).join(" ") + &target.unwrap_or_default()
@@ -186,15 +210,12 @@ impl TryFrom<String> for Gene {
                 (words, Some(target))
             });
         let entry = |word: &str| {
-            let (word, guest) = match word.split_once('+') {
-                Some((word, task)) => (word, Guest::of(task.parse()?)),
-                None => (word, Guest::NONE),
-            };
+            let (word, shared) = word.split_once('+').unwrap_or((word, "0"));
             let (on, detector) = word.split_once('.').unwrap_or((word, "0"));
             Ok(Entry {
                 on: on.parse()?,
                 detector: detector.parse()?,
-                guest,
+                shared: shared.parse()?,
             })
         };
         let entries: Result<Vec<Entry>, Self::Error> =

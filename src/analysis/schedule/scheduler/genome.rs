@@ -1,15 +1,17 @@
 //! All that the list scheduler needs to build a schedule: the slots of each task, and the order in
 //! which it places the tasks.
 
+use std::hash::{Hash, Hasher};
 use std::ops::RangeInclusive;
 
 use rand::Rng;
+use rustc_hash::FxHasher;
 use serde::{Deserialize, Serialize};
 use smallvec::{SmallVec, smallvec};
 
-use super::builder::build_in_order;
 use super::built::BuiltSchedule;
-use super::gene::{Entry, Gene, Guest};
+use super::draft::build_in_order;
+use super::gene::Gene;
 use crate::model::{Scheme, Workload};
 use crate::random::Random;
 
@@ -18,6 +20,16 @@ pub struct Genome {
     pub genes: Vec<Gene>,
     /// Every task comes after its predecessors.
     pub order: Vec<usize>,
+}
+
+/// How a genome differs from an earlier one.
+pub struct Change {
+    /// The tasks whose genes differ.
+    tasks: SmallVec<[usize; 8]>,
+    /// How many tasks at the start of the order are the same.
+    same_order: usize,
+    /// A hash of what differs alone, so that the change is known again after others were made.
+    pub hash: u64,
 }
 
 impl From<Vec<Gene>> for Genome {
@@ -55,23 +67,47 @@ impl Genome {
         build_in_order(workload, scheme, &self.genes, self.order.iter().copied())
     }
 
-    /// Returns how many tasks at the start of the order get the same slots and messages as under
-    /// `other`. It is the number of tasks only if the genomes are equal.
-    pub fn placed_alike(&self, other: &Self, workload: &Workload) -> usize {
-        let pairs = || self.order.iter().zip(&other.order);
-        let differs = |(&own, &theirs): (&usize, &usize)| {
-            own != theirs || self.genes[own] != other.genes[own]
+    /// Returns how the genome differs from `old`, or `None` if it does not.
+    pub fn change_from(&self, old: &Self) -> Option<Change> {
+        let mut hasher = FxHasher::default();
+        let pairs = self.order.iter().zip(&old.order).enumerate();
+        let mut places = pairs.filter(|(_, (own, theirs))| own != theirs);
+        let ends = [places.next(), places.next_back()];
+        ends.map(|end| end.map(|(_, tasks)| tasks))
+            .hash(&mut hasher);
+        let mut tasks = SmallVec::new();
+        for (task, (own, theirs)) in self.genes.iter().zip(&old.genes).enumerate() {
+            if own.key() != theirs.key() {
+                (task, own.key(), theirs.key()).hash(&mut hasher);
+                tasks.push(task);
+            }
+        }
+        (ends[0].is_some() || !tasks.is_empty()).then(|| Change {
+            tasks,
+            same_order: ends[0].map_or(self.order.len(), |(place, _)| place),
+            hash: hasher.finish(),
+        })
+    }
+
+    /// Returns how many tasks at the start of the order keep their genes and their messages.
+    pub fn placed_alike(&self, old: &Self, change: &Change, workload: &Workload) -> usize {
+        let mut same = &self.order[..change.same_order];
+        let mut end_at = |task: usize| {
+            let place = same.iter().position(|&other| other == task);
+            same = &same[..place.unwrap_or(same.len())];
         };
-        let first = pairs().position(differs).unwrap_or(self.order.len());
-        // A task's messages go to the processors of its successors.
-        let has_moved = |&&task: &&usize| {
-            let [own, theirs] = [self, other].map(|genome| &genome.genes[task]);
-            own != theirs && !own.hosts().eq(theirs.hosts())
-        };
-        let moved = self.order[first..].iter().filter(has_moved);
-        moved
-            .flat_map(|&task| &workload.tasks[task].before)
-            .fold(first, |first, &before| first.min(self.position(before)))
+        for &task in &change.tasks {
+            end_at(task);
+            // A task's messages go to the processors of its successors.
+            if !self.genes[task].hosts().eq(old.genes[task].hosts()) {
+                workload.tasks[task]
+                    .before
+                    .iter()
+                    .copied()
+                    .for_each(&mut end_at);
+            }
+        }
+        same.len()
     }
 
     /// Returns the genome with each task under the number that `numbers` gives it.
@@ -79,11 +115,6 @@ impl Genome {
         let mut genes = self.genes.clone();
         for (&number, &gene) in numbers.iter().zip(&self.genes) {
             genes[number] = gene;
-            genes[number].change(|_, entry| {
-                let guest = entry.guest.task().and_then(|task| numbers.get(task));
-                let guest = guest.map_or(Guest::NONE, |&number| Guest::of(number));
-                Some(Entry { guest, ..entry })
-            });
         }
         Self {
             genes,

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 
 use rand::Rng;
 
-use super::builder::build;
+use super::draft::build;
 use super::exhaustive;
 use super::gene::Gene;
 use super::greedy::earliest_finish;

@@ -3,10 +3,12 @@
 
 mod builder;
 mod built;
+mod draft;
 mod exhaustive;
 mod gene;
 mod genome;
 mod greedy;
+mod layout;
 mod mapping;
 pub mod protection;
 mod reading;
@@ -14,9 +16,9 @@ mod rebuilder;
 mod sharing;
 mod timeline;
 
-pub use builder::build;
 pub use built::BuiltSchedule;
-pub use gene::{Entry, Gene, Guest, MAX_ENTRIES};
+pub use draft::build;
+pub use gene::{Entry, Gene, MAX_ENTRIES};
 pub use genome::Genome;
 pub use greedy::earliest_finish;
 pub use mapping::{Effort, TaskMapping};

@@ -49,8 +49,8 @@ fn weakest_first(workload: &Workload, genes: &[Gene]) -> Vec<usize> {
     tasks.into_iter().map(|(_, task)| task).collect()
 }
 
-pub fn may_retry(application: &Application, gene: &Gene) -> bool {
-    gene.entries().len() - gene.replicas() < application.max_reexecutions as usize
+fn may_retry(application: &Application, gene: &Gene) -> bool {
+    gene.retries() < application.max_reexecutions as usize
 }
 
 /// Gives tasks retries, the weakest first, as far as the deadlines allow. A retry runs only after a
@@ -134,6 +134,7 @@ pub fn add_best_slot(
             }
             let entry = Entry {
                 on: on as u16,
+                shared: 0,
                 ..before.entries()[0]
             };
             let is_allowed = if before.entries().iter().any(|other| other.on == entry.on) {

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Entry, Gene, Genome, Guest};
+use super::{Entry, Gene, Genome};
 use crate::analysis::schedule::Plan;
 use crate::model::{Ticks, Workload};
 
@@ -92,6 +92,42 @@ impl Owners {
     }
 }
 
+/// Gives each task the shared attempts that make other tasks' slots long enough for it.
+fn read_shared(
+    plan: &Plan,
+    longest: &[Option<usize>],
+    owners: &[Option<usize>],
+    genes: &mut [Gene],
+) {
+    let mut by_lane = plan.slots_by_start();
+    by_lane.sort_by_key(|&index| plan.slots[index].on);
+    for lane in by_lane.chunk_by(|&a, &b| plan.slots[a].on == plan.slots[b].on) {
+        let on = plan.slots[lane[0]].on as u16;
+        for (place, &index) in lane.iter().enumerate() {
+            let Some(task) = longest[index].filter(|&task| Some(task) != owners[index]) else {
+                continue;
+            };
+            let is_own = |&index: &usize| owners[index] == Some(task);
+            let (Some(first), Some(last)) =
+                (lane.iter().position(is_own), lane.iter().rposition(is_own))
+            else {
+                continue;
+            };
+            // A task takes later slots only when the earlier ones are too few.
+            let lists_it = |&&index: &&usize| plan.slots[index].tasks.contains(&task);
+            let shared = match place > last {
+                true => lane[..first].iter().filter(lists_it).count() + place - last,
+                false => first.saturating_sub(place),
+            };
+            let shared = u8::try_from(shared).unwrap_or(u8::MAX);
+            genes[task].change(|_, entry| {
+                let shared = entry.shared.max(if entry.on == on { shared } else { 0 });
+                Some(Entry { shared, ..entry })
+            });
+        }
+    }
+}
+
 /// Returns the genome that would give the plan's tasks the same slots again.
 pub fn genome_of(workload: &Workload, plan: &Plan) -> Option<Genome> {
     let longest = longest_tasks(workload, plan);
@@ -105,13 +141,11 @@ pub fn genome_of(workload: &Workload, plan: &Plan) -> Option<Genome> {
         genes[task].add(Entry {
             on: slot.on as u16,
             detector: slot.detector.unwrap_or(0) as u8,
-            guest: Guest::NONE,
+            shared: 0,
         });
-        if let Some(guest) = longest[index].filter(|&guest| guest != task) {
-            genes[task].widen(slot.on as u16, Guest::of(guest));
-        }
         starts[task] = starts[task].min(slot.start);
     }
+    read_shared(plan, &longest, &owners, &mut genes);
     for &(slot, task) in &plan.migrations {
         genes[task].moves_to = Some(plan.slots[slot].on as u16);
     }
@@ -121,8 +155,10 @@ pub fn genome_of(workload: &Workload, plan: &Plan) -> Option<Genome> {
         .then_some(())?;
     let mut genome = Genome::from(genes);
     // A search may have found another order than the workload's. The starts of the slots come near
-    // it.
-    if genome.can_run(workload) && genome.build(workload, plan.scheme).excess > 0 {
+    // it. Shared attempts always need that order.
+    if genome.genes.iter().any(Gene::shares)
+        || (genome.can_run(workload) && genome.build(workload, plan.scheme).excess > 0)
+    {
         genome.order_by(workload, starts);
     }
     Some(genome)

@@ -18,8 +18,8 @@ struct TaskPlacement {
     /// all slots by processor and time.
     first: u32,
     last: u32,
-    /// Where the positions of the slots that list the task begin and end in [`Sharing::uses`].
-    uses: [u32; 2],
+    /// The number of slots that list the task.
+    uses: u32,
     /// The earliest time at which the task's result can be known on the processor.
     known_from: Ticks,
     /// A result after this time would miss the task's message.
@@ -29,10 +29,17 @@ struct TaskPlacement {
 const NOWHERE: TaskPlacement = TaskPlacement {
     first: u32::MAX,
     last: 0,
-    uses: [0; 2],
+    uses: 0,
     known_from: Ticks::MAX,
     useful_until: Ticks::MAX,
 };
+
+/// A task in a slot, and the index of the link of the next task there.
+#[derive(Clone, Copy, Default)]
+struct Link {
+    task: u32,
+    next: u32,
+}
 
 /// The tasks of each slot. One value serves many schedules in turn, so that a search does not
 /// allocate for each.
@@ -46,27 +53,31 @@ pub struct Sharing {
     lane_ends: Vec<u32>,
     /// One for each task on each processor.
     placements: Vec<TaskPlacement>,
-    uses: Vec<u32>,
-    /// The tasks of all slots in the order of `slots`, and where those of each slot begin.
-    tasks: Vec<u32>,
-    starts: Vec<u32>,
+    /// The first links have no task, and lead to the first task of each of `slots`. A list ends
+    /// where `next` is 0.
+    links: Vec<Link>,
+    /// For each slot, the index of its last link.
+    last_links: Vec<u32>,
     keys: Vec<u64>,
 }
 
 impl Sharing {
     /// Returns each slot's index and its tasks, highest priority first.
-    pub fn by_start(&self) -> impl Iterator<Item = (usize, &[u32])> {
-        self.by_start.iter().map(|&(index, position)| {
-            let [from, to] = [position, position + 1].map(|at| self.starts[at as usize] as usize);
-            (index as usize, &self.tasks[from..to])
+    pub fn by_start(&self) -> impl Iterator<Item = (usize, impl Iterator<Item = usize> + Clone)> {
+        self.by_start.iter().map(move |&(index, position)| {
+            let mut link = self.links[position as usize];
+            let tasks = std::iter::from_fn(move || {
+                link = self.links[std::num::NonZero::new(link.next)?.get() as usize];
+                Some(link.task as usize)
+            });
+            (index as usize, tasks)
         })
     }
 
     /// Returns for each task on each processor the number of slots that it may use there.
     /// A slot that it may migrate into does not count.
     pub fn counts(&self) -> impl Iterator<Item = u32> {
-        let count = |placement: &TaskPlacement| placement.uses[1] - placement.uses[0];
-        self.placements.iter().map(count)
+        self.placements.iter().map(|placement| placement.uses)
     }
 
     /// Adds each task to the slots that it may share. The task whose first slot is earlier has the
@@ -75,17 +86,34 @@ impl Sharing {
         let processors = workload.processors.len();
         self.sort(built, processors);
         self.place(workload, built);
-        self.uses.clear();
-        self.starts.clear();
-        self.starts.resize(self.slots.len() + 2, 0);
-        for task in 0..workload.tasks.len() {
-            for on in 0..processors {
-                if self.placements[task * processors + on].first != u32::MAX {
-                    self.find_uses(workload, task, on);
-                }
+        self.links.clear();
+        self.links.resize(self.slots.len(), Link::default());
+        self.last_links.clear();
+        self.last_links.extend(0..self.slots.len() as u32);
+        for position in 0..self.slots.len() {
+            let slot = self.slots[position];
+            if let Some(task) = slot.task()
+                && self.placements[task * processors + slot.on()].first == position as u32
+            {
+                self.find_uses(workload, task, slot.on());
             }
         }
-        self.list_tasks(built, processors);
+        // A task that may migrate here has the lowest priority, so it takes the slot only when no
+        // other task needs it.
+        for &(slot, task) in &built.migrations {
+            let found = self.by_start.iter().find(|entry| entry.0 as usize == slot);
+            self.list(found.map_or(0, |entry| entry.1 as usize), task);
+        }
+    }
+
+    /// Adds the task to a slot, behind those that it has.
+    #[inline(always)]
+    fn list(&mut self, position: usize, task: usize) {
+        let link = self.links.len() as u32;
+        let last = std::mem::replace(&mut self.last_links[position], link);
+        self.links[last as usize].next = link;
+        let task = task as u32;
+        self.links.push(Link { task, next: 0 });
     }
 
     fn sort(&mut self, built: &BuiltSchedule, processors: usize) {
@@ -137,15 +165,18 @@ impl Sharing {
         }
     }
 
-    /// Finds the slots that the task may use on the processor.
+    /// Lists the task in the slots that it may use on the processor.
+    #[inline(always)]
     fn find_uses(&mut self, workload: &Workload, task: usize, on: usize) {
         let processors = workload.processors.len();
         let instance = &workload.tasks[task];
         let own = task * processors + on;
         let placement = self.placements[own];
         let (first, last) = (placement.first as usize, placement.last as usize);
-        let known_from = |task: usize| self.placements[task * processors + on].known_from;
-        let inputs = instance.before.iter().map(|&before| known_from(before));
+        let known_from =
+            |all: &[TaskPlacement], task: usize| all[task * processors + on].known_from;
+        let inputs = instance.before.iter();
+        let inputs = inputs.map(|&before| known_from(&self.placements, before));
         let ready = inputs.fold(instance.release, Ticks::max);
         let until = placement.useful_until.min(instance.deadline);
         // A shared slot is a retry, and needs time for the recovery. A slot before the task's own
@@ -155,85 +186,46 @@ impl Sharing {
         let lane_start = on.checked_sub(1).map_or(0, |other| self.lane_ends[other]) as usize;
         let lane_end = self.lane_ends[on] as usize;
 
-        // Each position is written, and kept only if the task may use it. That saves the branches
-        // that no processor could predict.
-        let begin = self.uses.len();
-        self.uses
-            .resize(begin + 2 * MAX_SHARED_SLOTS + last - first + 2, 0);
-        let uses = &mut self.uses[begin..];
-        let mut count = 0;
+        let begin = self.links.len();
         let mut long_enough = 0;
         let mut earliest_end = placement.known_from;
         let reach = if recovery > 0 { 0 } else { MAX_DISTANCE };
         for position in (lane_start.max(first.saturating_sub(reach))..first).rev() {
-            let slot = &self.slots[position];
+            let slot = self.slots[position];
             if slot.start < ready || long_enough == MAX_SHARED_SLOTS {
                 break;
             }
-            let may_be_free = slot.task().map_or(0, known_from) <= slot.start;
-            let is_used = (slot.length() >= length) & (slot.end <= until) & may_be_free;
-            long_enough += usize::from(slot.length() >= length);
-            earliest_end = earliest_end.min(if is_used { slot.end } else { Ticks::MAX });
-            uses[count] = position as u32;
-            count += usize::from(is_used);
+            if slot.length() < length {
+                continue;
+            }
+            long_enough += 1;
+            let free_from = slot
+                .task()
+                .map_or(0, |owner| known_from(&self.placements, owner));
+            if slot.end <= until && free_from <= slot.start {
+                earliest_end = earliest_end.min(slot.end);
+                self.list(position, task);
+            }
         }
         for position in first..=last {
-            let slot = &self.slots[position];
-            let fits = (slot.start >= ready) & (slot.end <= until) & (slot.length() >= length);
-            uses[count] = position as u32;
-            count += usize::from(fits | (slot.task() == Some(task)));
+            let slot = self.slots[position];
+            let fits = slot.start >= ready && slot.end <= until && slot.length() >= length;
+            if slot.task() == Some(task) || fits {
+                self.list(position, task);
+            }
         }
-        let most = count + MAX_SHARED_SLOTS;
+        let most = self.links.len() + MAX_SHARED_SLOTS;
         for position in last + 1..lane_end.min(last + 1 + MAX_DISTANCE) {
-            let slot = &self.slots[position];
-            if slot.end > until || count == most {
+            let slot = self.slots[position];
+            if slot.end > until || self.links.len() == most {
                 break;
             }
-            uses[count] = position as u32;
-            count += usize::from((slot.length() >= length) & (slot.start >= ready));
-        }
-        self.uses.truncate(begin + count);
-        self.placements[own].known_from = earliest_end;
-        self.placements[own].uses = [begin as u32, (begin + count) as u32];
-    }
-
-    /// Turns the slots of each task into the tasks of each slot.
-    fn list_tasks(&mut self, built: &BuiltSchedule, processors: usize) {
-        let position_of = |slot: usize| {
-            let found = self.by_start.iter().find(|entry| entry.0 as usize == slot);
-            found.map_or(0, |entry| entry.1)
-        };
-        let first_migration = self.uses.len();
-        self.uses
-            .extend(built.migrations.iter().map(|&(slot, _)| position_of(slot)));
-        // The counts stand two places ahead, so that filling the lists leaves each start in place.
-        for &position in &self.uses {
-            self.starts[position as usize + 2] += 1;
-        }
-        for position in 2..self.starts.len() {
-            self.starts[position] += self.starts[position - 1];
-        }
-        self.tasks.resize(self.uses.len(), 0);
-        let mut list = |position: u32, task: usize| {
-            let next = &mut self.starts[position as usize + 1];
-            self.tasks[*next as usize] = task as u32;
-            *next += 1;
-        };
-        for (position, slot) in (0..).zip(&self.slots) {
-            let Some(task) = slot.task() else { continue };
-            let placement = &self.placements[task * processors + slot.on()];
-            if placement.first == position {
-                let [from, to] = placement.uses.map(|at| at as usize);
-                for &used in &self.uses[from..to] {
-                    list(used, task);
-                }
+            if slot.length() >= length && slot.start >= ready {
+                self.list(position, task);
             }
         }
-        // A task that may migrate here has the lowest priority, so it takes the slot only when no
-        // other task needs it.
-        for (&position, &(_, task)) in self.uses[first_migration..].iter().zip(&built.migrations) {
-            list(position, task);
-        }
+        self.placements[own].known_from = earliest_end;
+        self.placements[own].uses = (self.links.len() - begin) as u32;
     }
 }
 

@@ -18,22 +18,38 @@ impl Timeline {
     }
 
     /// Reserves the first start at or after `from` that is free in every period, and returns it.
-    #[inline]
+    #[inline(always)]
     pub fn reserve_earliest(&mut self, from: Ticks, length: Ticks, period: Ticks) -> Option<Ticks> {
         // Most intervals go behind all others.
-        if let Some(last) = self.busy.last_mut()
-            && last.0 <= from
-            && last.1.max(from) + length <= period
-            && length > 0
-        {
-            let start = last.1.max(from);
-            if start == last.1 {
-                last.1 += length;
-            } else {
-                self.busy.push((start, start + length));
-            }
-            return Some(start);
+        let end = self.busy.last().map_or(0, |last| last.1);
+        let start = end.max(from);
+        if start + length > period || length == 0 || self.has_gap(from, length) {
+            return self.reserve_in_gap(from, length, period);
         }
+        match self.busy.last_mut() {
+            Some(last) if start == end => last.1 += length,
+            _ => self.busy.push((start, start + length)),
+        }
+        Some(start)
+    }
+
+    /// Whether an interval that starts at or after `from` fits in before the last busy one.
+    #[inline(always)]
+    fn has_gap(&self, from: Ticks, length: Ticks) -> bool {
+        let mut busy = &self.busy[..];
+        while let [earlier @ .., last] = busy
+            && from + length <= last.0
+        {
+            if earlier.last().map_or(0, |before| before.1) + length <= last.0 {
+                return true;
+            }
+            busy = earlier;
+        }
+        false
+    }
+
+    #[inline(never)]
+    fn reserve_in_gap(&mut self, from: Ticks, length: Ticks, period: Ticks) -> Option<Ticks> {
         let start = self.earliest(from, length, period)?;
         self.reserve(start, length, period);
         Some(start)
