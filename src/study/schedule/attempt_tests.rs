@@ -167,7 +167,7 @@ fn shared_attempts_last_through_a_checkpoint_and_a_stored_plan() {
     let mut model = chain(&[2.0, 3.0, 4.0, 1.0], 2, 40.0);
     model.application.max_reexecutions = 1;
     let workload = workload(&model);
-    for genes in [["0 0", "0+1 1", "0+1 1", "1"], ["0", "0", "0+1 0+1", "0 0"]] {
+    for genes in [["0 0", "0+1 1", "0+1 1", "1"], ["0", "0", "0+1 0+1", "0"]] {
         let wide = genome(&genes);
         let text = serde_json::to_string(&wide).unwrap();
         assert_eq!(serde_json::from_str::<Genome>(&text).unwrap(), wide);

@@ -64,7 +64,11 @@ impl Owners {
                 .or_insert(message.start);
             *start = message.start.min(*start);
         }
-        for &(index, slot, guest) in &by_start {
+        // A task that gains a later slot can give up an earlier one, so a second pass goes back.
+        for &(index, slot, guest) in by_start.iter().chain(by_start.iter().rev()) {
+            if owners.of_slot[index] != Some(guest) {
+                continue;
+            }
             let ahead = slot.tasks.iter().copied().take_while(|&task| task != guest);
             let needs_it = |&task: &usize| {
                 let waits = sent
