@@ -99,6 +99,7 @@ impl BuiltSchedule {
 
     /// A hash of the slots and messages, whatever the order in which they were placed.
     pub fn fingerprint(&self) -> u64 {
+        // Small numbers share one word, as each further word slows every move of a search.
         let hash = |start: Ticks, end: Ticks, task: usize, on: usize| {
             FxBuildHasher.hash_one((start, end, task << 16 | on))
         };
@@ -113,6 +114,7 @@ impl BuiltSchedule {
         });
         let messages = self.messages.iter();
         let messages = messages.map(|message| hash(message.start, -1, message.task, message.from));
+        // The hash is nearly linear, so a plain sum could miss that two tasks have swapped slots.
         slots.chain(messages).fold(0, |sum, hash| {
             sum.wrapping_add(hash.wrapping_mul(hash >> 32 | 1))
         })
