@@ -51,6 +51,7 @@ impl Walker<'_> {
                     genome: &mut next,
                     weaknesses,
                     lanes: &lanes,
+                    adds_sharing: false,
                     random,
                 };
                 let task = mover.any_task();

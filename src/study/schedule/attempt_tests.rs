@@ -5,7 +5,7 @@ use rand::Rng;
 use super::STUDY;
 use super::encoding::Encoding;
 use super::scoring::{FAILURE_PER_HOUR, PROCESSOR_TIME};
-use super::tests::varied;
+use super::tests::{random_genome, varied};
 use crate::analysis::Assessment;
 use crate::analysis::schedule::ScheduleFigures;
 use crate::analysis::schedule::scheduler::protection::schedule_of;
@@ -21,7 +21,7 @@ use crate::testing::{assert_close, system};
 const FAULTS_PER_S: f64 = 20.0;
 
 /// Returns a chain of tasks with these lengths, on processors of one type. A message takes 0.1 ms.
-fn chain(lengths_ms: &[f64], processors: usize, period_ms: f64) -> Model {
+pub(super) fn chain(lengths_ms: &[f64], processors: usize, period_ms: f64) -> Model {
     let mut model = application(lengths_ms.len(), processors, 1.0, 1);
     model.components[0].transient_faults_per_s = Some(FAULTS_PER_S);
     for processor in &mut model.subsystems[1..] {
@@ -43,11 +43,11 @@ fn chain(lengths_ms: &[f64], processors: usize, period_ms: f64) -> Model {
     model
 }
 
-fn workload(model: &Model) -> Workload {
+pub(super) fn workload(model: &Model) -> Workload {
     Workload::of(system(model).as_stated()).unwrap()
 }
 
-fn genome(genes: &[&str]) -> Genome {
+pub(super) fn genome(genes: &[&str]) -> Genome {
     let gene = |text: &&str| Gene::try_from((*text).to_owned()).unwrap();
     Vec::from_iter(genes.iter().map(gene)).into()
 }
@@ -61,7 +61,7 @@ fn figures(model: &Model, genes: &[&str]) -> (f64, f64) {
     (figures.risk.per_period, time_s * 1e3)
 }
 
-fn fault(length_ms: f64) -> f64 {
+pub(super) fn fault(length_ms: f64) -> f64 {
     -(-FAULTS_PER_S * length_ms / 1e3).exp_m1()
 }
 
@@ -137,7 +137,7 @@ fn shared_attempts_never_give_a_task_more_slots_than_the_limit_or_an_invalid_sch
         let workload = workload(&model);
         let encoding = Encoding::new(&workload, &model.application);
         let random = &mut random(seed, 2);
-        let mut genome = encoding.random(random);
+        let mut genome = random_genome(&encoding, random);
         encoding.repair(&mut genome, random);
         for gene in &mut genome.genes {
             let shared = random.random_range(0..4);

@@ -43,6 +43,8 @@ pub struct Encoding<'a> {
     greedy_mappings: Vec<Vec<Gene>>,
     /// The longest time from a task's release to its deadline.
     pub(super) longest_deadline: Ticks,
+    /// How far the last deadline lies in the next hyperperiod. No later offset is of use.
+    pub(super) overhang: Ticks,
     /// The power that the chip draws and the limit on its mean, if a design must keep one.
     pub power_limit: Option<(PowerModel, f64)>,
     /// Whether only the best schedule is wanted.
@@ -99,6 +101,12 @@ impl<'a> Encoding<'a> {
                 .iter()
                 .map(|task| task.deadline - task.release)
                 .fold(1, Ticks::max),
+            overhang: workload
+                .tasks
+                .iter()
+                .map(|task| task.deadline - workload.hyperperiod)
+                .fold(0, Ticks::max)
+                .min(workload.hyperperiod),
             releases,
             separated: (0..workload.tasks.len())
                 .filter(|&task| !workload.declared(task).apart_from.is_empty())

@@ -17,23 +17,27 @@ const BOLD: Ambition = Ambition {
     hazard: 100.0,
     time: 1.1,
     polishes: false,
+    adds_sharing: true,
 };
 /// A firm walk, such as a scout, and a modest one look for a better schedule on the same step.
 const FIRM: Ambition = Ambition {
     hazard: 2.8,
     time: 1.03,
     polishes: false,
+    adds_sharing: true,
 };
 const MODEST: Ambition = Ambition {
     hazard: 1.7,
     time: 1.01,
     polishes: false,
+    adds_sharing: true,
 };
 /// A fine walk starts from the best schedule, and takes every gain that lies near it.
 const FINE: Ambition = Ambition {
     hazard: 1.0,
     time: 1.001,
     polishes: true,
+    adds_sharing: true,
 };
 /// One evaluation of the budget pays for this much work for each task, which takes about as long.
 const WORK_PER_EVALUATION_AND_TASK: u64 = 92;
@@ -46,6 +50,12 @@ const LEAST_PATIENCE: u64 = 3_400_000;
 const CLEAR_GAIN: f64 = 1.1;
 /// The probability that a walk restarts from the best schedule, and not as a scout.
 const RETURN_PROBABILITY: f64 = 0.5;
+/// Sequential scouts catch up sooner, so more of them pay.
+const SEQUENTIAL_RETURN_PROBABILITY: f64 = 0.25;
+/// Shared attempts soon use up the idle time that a whole further slot needs. So if fewer than this
+/// share of the best schedule's tasks have any, only one in this many sequential walks adds them.
+const FEW_SHARING_TASKS: f64 = 0.35;
+const LIVES_PER_SHARING_LIFE: u64 = 4;
 /// The walks share their record after this much work, which takes some hundredths of a second.
 const WORK_PER_STEP: u64 = 600_000;
 /// The walks' share of the budget, in per cent.
@@ -170,6 +180,14 @@ impl<'s, 'a> Islands<'s, 'a> {
         let is_past = |share| progress >= own_part / 100 * share;
         let is_near_bound = NEAR_BOUND.map(|ratio| record.hazard < ratio * enough);
         let may_be_bold = !is_past(BOLD_SHARE) && !is_near_bound[1];
+        let return_probability = match walker.starts_sequential() {
+            true => SEQUENTIAL_RETURN_PROBABILITY,
+            false => RETURN_PROBABILITY,
+        };
+        let sharing_tasks = best.map_or(0, |best| {
+            best.genes.iter().filter(|gene| gene.shares()).count()
+        });
+        let sharing_pays = sharing_tasks as f64 >= FEW_SHARING_TASKS * tasks as f64;
         let advance = |(index, island): (usize, &mut Island)| {
             let random = &mut stream(index);
             let polishes = is_past(ROUGH_SHARE) || is_near_bound[index];
@@ -179,19 +197,22 @@ impl<'s, 'a> Islands<'s, 'a> {
                 let life = if polishes { POLISHING } else { 0 };
                 *island = Island::new(walker.start(best, random), life);
             } else if island.stalled >= patience {
-                *island = if is_past(SCOUTING_SHARE) || random.random_bool(RETURN_PROBABILITY) {
+                *island = if is_past(SCOUTING_SHARE) || random.random_bool(return_probability) {
                     Island::new(walker.start(best, random), island.life + 1)
                 } else {
                     Island::scout(walker.fresh_start(best, random), island.life + 1)
                 };
             }
-            let ambition = match (index, island.life % 2) {
+            let mut ambition = match (index, island.life % 2) {
                 _ if polishes => FINE,
                 _ if island.scouted.is_some() => FIRM,
                 (0, 0) if may_be_bold => BOLD,
                 (1, _) => MODEST,
                 _ => FIRM,
             };
+            if island.walk.genome.is_sequential() && !polishes && !sharing_pays {
+                ambition.adds_sharing = (island.life + 1) % LIVES_PER_SHARING_LIFE == 0;
+            }
             let to_beat = island.record_to_beat(record, walker);
             let (spent, found) =
                 walker.walk(&mut island.walk, to_beat, ambition, work, is_enough, random);

@@ -14,6 +14,8 @@ mod islands;
 mod knapsack;
 mod lanes;
 mod moves;
+#[cfg(test)]
+mod offset_tests;
 mod refill;
 mod scoring;
 pub(super) mod search;

@@ -4,12 +4,12 @@
 use std::ops::RangeInclusive;
 
 use rand::Rng;
-use rand::seq::IndexedRandom;
+use rand::seq::{IndexedMutRandom, IndexedRandom};
 
 use super::encoding::{Encoding, Move};
 use super::lanes::Lanes;
-use crate::analysis::schedule::scheduler::{Entry, Gene, Genome};
-use crate::model::Scheme;
+use crate::analysis::schedule::scheduler::{Entry, Gene, Genome, Offset};
+use crate::model::{Scheme, Ticks};
 use crate::search::Random;
 
 /// The number of random tasks among which the weakest or the strongest is taken.
@@ -23,6 +23,10 @@ const FURTHER_STEP_PROBABILITY: f64 = 0.14;
 const SPARE_SHARED_PROBABILITY: f64 = 0.3;
 /// The probability that a gathering goes on to a further successor.
 const GATHER_PROBABILITY: f64 = 0.7;
+/// The probability that a move changes an offset, if offsets are of use.
+const OFFSET_PROBABILITY: f64 = 0.03;
+/// Such a move goes at most this share of the overhang.
+const OFFSET_REACH: f64 = 0.5;
 
 #[derive(Clone, Copy)]
 enum Step {
@@ -106,9 +110,10 @@ const STEPS: [(Step, u32); 24] = [
 /// The last steps are of use only under TT-SP.
 const SHARING_STEPS: usize = 3;
 
-/// Each step is a kind of move. So are several steps at once, and a refill.
+/// Each step is a kind of move. So are several steps at once, a new offset and a refill.
 pub const SEVERAL_STEPS: usize = STEPS.len();
-pub const REFILL: usize = SEVERAL_STEPS + 1;
+const OFFSET: usize = SEVERAL_STEPS + 1;
+pub const REFILL: usize = OFFSET + 1;
 pub const KINDS: usize = REFILL + 1;
 
 fn draw_step(scheme: Scheme, random: &mut Random) -> Step {
@@ -133,24 +138,39 @@ pub(super) struct Mover<'m> {
     /// Each task's chance of failing.
     pub weaknesses: &'m [f64],
     pub lanes: &'m Lanes,
+    /// Whether a move may ask for further shared attempts.
+    pub adds_sharing: bool,
     pub random: &'m mut Random,
 }
 
 impl Mover<'_> {
     /// Changes the genome around `task`, by one step or a few. Returns the kind of the move.
     pub fn change(&mut self, mut task: usize) -> usize {
-        let scheme = self.encoding.application.scheme;
-        let step = draw_step(scheme, self.random);
+        let has_offsets = self.genome.is_sequential() && self.encoding.overhang > 0;
+        if has_offsets && self.random.random_bool(OFFSET_PROBABILITY) {
+            self.move_offset();
+            return OFFSET;
+        }
+        let step = self.any_step();
         self.take_step(step, task);
         let mut kind = step as usize;
         while self.random.random_bool(FURTHER_STEP_PROBABILITY) {
             // A further step most often makes room for the first, so it is taken nearby.
             task = self.nearby(task);
-            let step = draw_step(scheme, self.random);
+            let step = self.any_step();
             self.take_step(step, task);
             kind = SEVERAL_STEPS;
         }
         kind
+    }
+
+    fn any_step(&mut self) -> Step {
+        loop {
+            let step = draw_step(self.encoding.application.scheme, self.random);
+            if self.adds_sharing || !matches!(step, Step::ShareMore | Step::Respread) {
+                return step;
+            }
+        }
     }
 
     /// Returns `None` if the step finds nothing to work on.
@@ -233,6 +253,16 @@ impl Mover<'_> {
             Step::Respread => self.respread(task),
         }
         Some(())
+    }
+
+    /// Lets a processor begin earlier or later, most often by a little.
+    fn move_offset(&mut self) {
+        let (workload, overhang) = (self.encoding.workload, self.encoding.overhang);
+        let reach = self.random.random::<f64>().powi(2) * OFFSET_REACH * overhang as f64;
+        let step = if self.random.random() { reach } else { -reach } as Ticks;
+        if let Some(offset) = self.genome.offsets.choose_mut(self.random) {
+            *offset = Offset::at((offset.ticks(workload) + step).clamp(0, overhang), workload);
+        }
     }
 
     fn nearby(&mut self, task: usize) -> usize {

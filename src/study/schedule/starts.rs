@@ -5,14 +5,18 @@
 
 use rand::Rng;
 
+use super::encoding::Encoding;
 use super::walk::{Walk, Walker};
-use crate::analysis::schedule::scheduler::{Entry, Gene, Genome};
+use crate::analysis::schedule::scheduler::{Entry, Gene, Genome, Offset};
+use crate::model::{Scheme, Ticks};
 use crate::search::{Random, SearchProblem};
 
 /// So that the starts differ, each group's length and each processor's load are raised by a random
 /// share of at most this.
 const LENGTH_NOISE: f64 = 1.0;
 const LOAD_NOISE: f64 = 0.3;
+/// A sequential start has offsets of this share of the overhang.
+const OFFSET_SHARE: f64 = 0.35;
 
 impl Walker<'_> {
     /// Starts from the genome, or from a random one.
@@ -24,10 +28,32 @@ impl Walker<'_> {
         genome.into()
     }
 
+    /// Whether fresh starts are sequential. A schedule that fills gaps can reach into the next
+    /// hyperperiod only if its last tasks are placed first. They then split the time into pieces
+    /// that each need an exact fit, which a walk rarely finds.
+    pub(super) fn starts_sequential(&self) -> bool {
+        self.encoding.application.scheme == Scheme::TtSp && self.encoding.overhang > 0
+    }
+
+    /// Starts with the jobs spread anew.
+    pub(super) fn fresh_start(&self, best: Option<&Genome>, random: &mut Random) -> Walk {
+        let mut walk = self.spread(best, random);
+        if self.starts_sequential() {
+            let Encoding {
+                workload, overhang, ..
+            } = *self.encoding;
+            // The order must now be one in time, and the workload's own comes near that.
+            walk.genome.order.sort_unstable();
+            let offset = Offset::at((OFFSET_SHARE * overhang as f64) as Ticks, workload);
+            walk.genome.offsets = vec![offset; workload.processors.len()];
+        }
+        walk
+    }
+
     /// Starts with whole jobs on single processors, and with the order and the numbers of slots of
     /// `best`. If the jobs are fewer than the processors, their releases are spread instead. If
     /// there are too few releases as well, the start is random.
-    pub(super) fn fresh_start(&self, best: Option<&Genome>, random: &mut Random) -> Walk {
+    fn spread(&self, best: Option<&Genome>, random: &mut Random) -> Walk {
         let workload = self.encoding.workload;
         let by_release = workload.jobs < workload.processors.len();
         let count = if by_release {

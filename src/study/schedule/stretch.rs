@@ -103,7 +103,7 @@ impl Spot {
 /// One stretch of a walk.
 pub(super) struct Stretch<'a, 'w> {
     walker: &'w Walker<'a>,
-    ambition: Ambition,
+    pub ambition: Ambition,
     pub record: Record,
     /// Each schedule that broke the record.
     pub found: Vec<Scored<Genome>>,

@@ -11,7 +11,7 @@ use super::scoring::{FAILURE_PER_HOUR, PROCESSOR_TIME};
 use crate::analysis::Assessment;
 use crate::analysis::schedule::bound::{least_failure_per_hour, least_hazard_per_hour};
 use crate::analysis::schedule::run::{ExecutionOutcome, Simulator};
-use crate::analysis::schedule::scheduler::Genome;
+use crate::analysis::schedule::scheduler::{Genome, Offset};
 use crate::analysis::schedule::{CheckedSchedule, ScheduleFigures, stored, tree};
 use crate::formats::examples::VIDEO_DECODER;
 use crate::formats::model_file;
@@ -80,6 +80,16 @@ pub(super) fn varied(seed: u64, tasks: usize, scheme: Scheme) -> Model {
     model
 }
 
+/// Returns a random genome, which under TT-SP is sequential half of the time.
+pub(super) fn random_genome(encoding: &Encoding, random: &mut Random) -> Genome {
+    let mut genome = encoding.random(random);
+    if encoding.application.scheme == Scheme::TtSp && random.random() {
+        let offset = |_| Offset(random.random_range(0..300));
+        genome.offsets = encoding.workload.processors.iter().map(offset).collect();
+    }
+    genome
+}
+
 /// Makes one move of a walk, and repairs the genome.
 pub(super) fn moved(encoding: &Encoding, mut genome: Genome, random: &mut Random) -> Genome {
     let count = genome.genes.len();
@@ -91,6 +101,7 @@ pub(super) fn moved(encoding: &Encoding, mut genome: Genome, random: &mut Random
         genome: &mut genome,
         weaknesses: &vec![1.0; count],
         lanes: &lanes,
+        adds_sharing: true,
         random,
     };
     mover.change(task);
@@ -103,7 +114,7 @@ pub(super) fn moved(encoding: &Encoding, mut genome: Genome, random: &mut Random
 
 /// Returns a design that all kinds of moves may have led to, if the scheduler calls it valid.
 pub(super) fn random_design(encoding: &Encoding, random: &mut Random) -> Option<Scored<Genome>> {
-    let mut genome = encoding.random(random);
+    let mut genome = random_genome(encoding, random);
     for _ in 0..4 {
         encoding.mutate(&mut genome, random);
         genome = moved(encoding, genome, random);

@@ -81,6 +81,8 @@ pub struct Ambition {
     pub time: f64,
     /// Whether all weaknesses keep one high weight, so that even a small gain counts.
     pub polishes: bool,
+    /// Whether the walk may ask for further shared attempts.
+    pub adds_sharing: bool,
 }
 
 pub struct Walker<'a> {
@@ -247,6 +249,7 @@ impl<'a> Walker<'a> {
             genome,
             weaknesses: &here.weaknesses,
             lanes: &here.lanes,
+            adds_sharing: stretch.ambition.adds_sharing,
             random,
         };
         let made = if stretch.fills() && mover.random.random_bool(REFILL_PROBABILITY) {

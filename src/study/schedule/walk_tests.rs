@@ -5,7 +5,7 @@ use rand::Rng;
 use super::STUDY;
 use super::encoding::Encoding;
 use super::scoring::PROCESSOR_TIME;
-use super::tests::{moved, random_design, varied};
+use super::tests::{moved, random_design, random_genome, varied};
 use super::walk::Walker;
 use crate::analysis::schedule::ScheduleFigures;
 use crate::analysis::schedule::estimate::Estimator;
@@ -26,7 +26,7 @@ fn a_schedule_that_is_built_from_its_first_change_equals_one_that_is_built_whole
         let random = &mut random(seed, 2);
         let mut rebuilder = Rebuilder::new(&workload, scheme);
         let mut here = encoding
-            .repaired_and_scored(encoding.random(random), random)
+            .repaired_and_scored(random_genome(&encoding, random), random)
             .genome;
         for _ in 0..300 {
             let next = moved(&encoding, here.clone(), random);

@@ -204,7 +204,27 @@ impl<'a> Builder<'a, '_> {
         start
     }
 
-    /// Puts a slot into the first gap from `from`, and returns its end.
+    /// Returns the first start from `from` that lies behind the processor's slots.
+    #[inline(always)]
+    fn behind(&self, on: usize, from: Ticks) -> Ticks {
+        let lane = &self.draft.lanes[on];
+        from.max(lane.free_from).max(lane.offset)
+    }
+
+    /// Reserves the first time from `from` behind the processor's slots, and returns it. The time by
+    /// which it reaches into the processor's next round is added to the excess.
+    #[inline(always)]
+    fn reserve_behind(&mut self, on: usize, from: Ticks, length: Ticks) -> Ticks {
+        let start = self.behind(on, from);
+        let lane = &mut self.draft.lanes[on];
+        let repeats_at = *lane.first_start.get_or_insert(start) + self.workload.hyperperiod;
+        lane.free_from = start + length;
+        self.add_excess(start + length - repeats_at.max(start));
+        start
+    }
+
+    /// Puts a slot into the first gap from `from`, or behind the others in a sequential draft.
+    /// Returns its end.
     #[inline(always)]
     fn insert(
         &mut self,
@@ -214,7 +234,10 @@ impl<'a> Builder<'a, '_> {
         task: Option<usize>,
         detector: Option<u8>,
     ) -> Ticks {
-        let start = self.reserve_earliest(&[self.workload.processors[on].subsystem], from, length);
+        let start = match self.draft.is_sequential {
+            true => self.reserve_behind(on, from, length),
+            false => self.reserve_earliest(&[self.workload.processors[on].subsystem], from, length),
+        };
         let mut slot = BuiltSlot::new(on, start, start + length, task);
         slot.detector = detector;
         self.draft.built.slots.push(slot);
@@ -228,20 +251,15 @@ impl<'a> Builder<'a, '_> {
         if task.is_some() {
             lane.longest = min_length.max(if lane.ends_in_slack { 0 } else { lane.longest });
         }
-        let start = from.max(lane.free_from);
-        let end = start
-            + if task.is_some() {
-                min_length
-            } else {
-                min_length.max(lane.longest + self.workload.processors[on].recovery)
-            };
-        let repeats_at = *lane.first_start.get_or_insert(start) + self.workload.hyperperiod;
-        lane.free_from = end;
+        let length = match task {
+            Some(_) => min_length,
+            None => min_length.max(lane.longest + self.workload.processors[on].recovery),
+        };
         lane.ends_in_slack = task.is_none();
-        self.add_excess(end - repeats_at.max(start));
-        let slot = BuiltSlot::new(on, start, end, task);
+        let start = self.reserve_behind(on, from, length);
+        let slot = BuiltSlot::new(on, start, start + length, task);
         self.draft.built.slots.push(slot);
-        end
+        slot.end
     }
 
     /// Finds the slot that `task` would move into, and returns its end.
@@ -261,9 +279,12 @@ impl<'a> Builder<'a, '_> {
                     .any(|&(taken, other)| taken == index && home(other) == home(task))
         };
         let timeline = &self.draft.timelines[workload.processors[target].subsystem];
-        let fresh_start = timeline
-            .earliest(ready, length, workload.hyperperiod)
-            .unwrap_or(Ticks::MAX);
+        let fresh_start = match self.draft.is_sequential {
+            true => self.behind(target, ready),
+            false => timeline
+                .earliest(ready, length, workload.hyperperiod)
+                .unwrap_or(Ticks::MAX),
+        };
         let combined = self
             .draft
             .spare_slots

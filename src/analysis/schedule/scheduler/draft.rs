@@ -3,6 +3,7 @@
 use super::builder::Builder;
 use super::built::BuiltSchedule;
 use super::gene::Gene;
+use super::genome::Offset;
 use super::layout::Layout;
 use super::timeline::Timeline;
 use crate::model::{Scheme, SubsystemId, Ticks, Workload};
@@ -35,10 +36,12 @@ pub(super) struct Arrival<'a> {
     pub reaches: &'a [bool],
 }
 
-/// The end of one processor's slots under TT-FS, where a new slot always goes after the others.
-/// TT-SP needs only `free_from`.
+/// The end of one processor's slots. Under TT-FS and in a sequential draft, a new slot always goes
+/// after the others.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Lane {
+    /// No slot starts before this time.
+    pub offset: Ticks,
     pub first_start: Option<Ticks>,
     pub free_from: Ticks,
     /// The longest duration among the tasks that the next slack will serve.
@@ -53,6 +56,7 @@ pub(super) struct Draft<'a> {
     /// The timeline of each subsystem.
     pub timelines: Vec<Timeline>,
     pub lanes: Vec<Lane>,
+    pub is_sequential: bool,
     pub arrivals: Vec<Arrival<'a>>,
     /// For each task, where its arrivals begin and end.
     pub outputs: Vec<[u32; 2]>,
@@ -72,6 +76,7 @@ impl<'a> Draft<'a> {
             built: BuiltSchedule::empty(scheme, 2 * tasks),
             timelines: vec![Timeline::default(); workload.subsystem_names.len()],
             lanes: vec![Lane::default(); workload.processors.len()],
+            is_sequential: false,
             arrivals: Vec::with_capacity(2 * tasks),
             outputs: vec![[0; 2]; tasks],
             finishes: Vec::new(),
@@ -103,7 +108,12 @@ impl<'a> Draft<'a> {
         workload: &Workload,
         genes: &[Gene],
         order: impl DoubleEndedIterator<Item = usize>,
+        offsets: &[Offset],
     ) {
+        self.is_sequential = !offsets.is_empty();
+        for (on, lane) in self.lanes.iter_mut().enumerate() {
+            lane.offset = offsets.get(on).map_or(0, |offset| offset.ticks(workload));
+        }
         if self.built.scheme == Scheme::TtFs {
             self.slack_counts = slack_counts(workload, order.map(|task| &genes[task]));
         }
@@ -123,7 +133,7 @@ impl<'a> Draft<'a> {
 
 /// Places the tasks in the workload's order.
 pub fn build(workload: &Workload, scheme: Scheme, genes: &[Gene]) -> BuiltSchedule {
-    build_in_order(workload, scheme, genes, 0..genes.len())
+    build_in_order(workload, scheme, genes, 0..genes.len(), &[])
 }
 
 /// `order` must list each task after its predecessors.
@@ -132,9 +142,10 @@ pub fn build_in_order(
     scheme: Scheme,
     genes: &[Gene],
     order: impl DoubleEndedIterator<Item = usize> + Clone,
+    offsets: &[Offset],
 ) -> BuiltSchedule {
     let mut draft = Draft::new(workload, scheme);
-    draft.begin(workload, genes, order.clone());
+    draft.begin(workload, genes, order.clone(), offsets);
     let mut layout = Layout::default();
     if scheme == Scheme::TtSp {
         layout.lay_out(workload, genes, order.clone());

@@ -1,6 +1,7 @@
-//! All that the list scheduler needs to build a schedule: the slots of each task, and the order in
-//! which it places the tasks.
+//! All that the list scheduler needs to build a schedule: the slots of each task, the order in
+//! which it places the tasks, and when each processor begins.
 
+use std::collections::VecDeque;
 use std::hash::{Hash, Hasher};
 use std::ops::RangeInclusive;
 
@@ -12,7 +13,7 @@ use smallvec::{SmallVec, smallvec};
 use super::built::BuiltSchedule;
 use super::draft::build_in_order;
 use super::gene::Gene;
-use crate::model::{Scheme, Workload};
+use crate::model::{Scheme, Ticks, Workload};
 use crate::random::Random;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -20,13 +21,41 @@ pub struct Genome {
     pub genes: Vec<Gene>,
     /// Every task comes after its predecessors.
     pub order: Vec<usize>,
+    /// With no offsets, each slot takes the first gap that fits. Otherwise the genome is
+    /// *sequential*: each processor runs its slots in the order, and begins at its offset. The time
+    /// before the offset stays free for the slots that reach into the next hyperperiod.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub offsets: Vec<Offset>,
+}
+
+/// A time in thousandths of the hyperperiod, so that it holds on any hardware.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
+pub struct Offset(pub u16);
+
+impl Offset {
+    const STEPS: i128 = 1000;
+
+    /// Returns the last offset that is not after `time`.
+    pub fn at(time: Ticks, workload: &Workload) -> Self {
+        let steps =
+            (i128::from(time) * Self::STEPS + Self::STEPS - 1) / i128::from(workload.hyperperiod);
+        Self(steps.clamp(0, u16::MAX.into()) as u16)
+    }
+
+    pub fn ticks(self, workload: &Workload) -> Ticks {
+        let period = workload.hyperperiod;
+        let (steps, count) = (Self::STEPS as Ticks, Ticks::from(self.0));
+        (period / steps).saturating_mul(count) + period % steps * count / steps
+    }
 }
 
 /// How a genome differs from an earlier one.
 pub struct Change {
     /// The tasks whose genes differ.
     tasks: SmallVec<[usize; 8]>,
-    /// How many tasks at the start of the order are the same.
+    /// How many tasks at the start of the order are the same. Another offset leaves none.
     same_order: usize,
     /// A hash of what differs alone, so that the change is known again after others were made.
     pub hash: u64,
@@ -37,6 +66,7 @@ impl From<Vec<Gene>> for Genome {
     fn from(genes: Vec<Gene>) -> Self {
         Self {
             order: (0..genes.len()).collect(),
+            offsets: Vec::new(),
             genes,
         }
     }
@@ -52,6 +82,11 @@ impl Genome {
     pub fn copy_from(&mut self, other: &Self) {
         self.genes.clone_from(&other.genes);
         self.order.clone_from(&other.order);
+        self.offsets.clone_from(&other.offsets);
+    }
+
+    pub fn is_sequential(&self) -> bool {
+        !self.offsets.is_empty()
     }
 
     /// Whether each task can run where the genome puts it.
@@ -64,7 +99,8 @@ impl Genome {
     }
 
     pub fn build(&self, workload: &Workload, scheme: Scheme) -> BuiltSchedule {
-        build_in_order(workload, scheme, &self.genes, self.order.iter().copied())
+        let order = self.order.iter().copied();
+        build_in_order(workload, scheme, &self.genes, order, &self.offsets)
     }
 
     /// Returns how the genome differs from `old`, or `None` if it does not.
@@ -82,9 +118,14 @@ impl Genome {
                 tasks.push(task);
             }
         }
-        (ends[0].is_some() || !tasks.is_empty()).then(|| Change {
+        let mut first_place = ends[0].map(|(place, _)| place);
+        if self.offsets != old.offsets {
+            self.offsets.hash(&mut hasher);
+            first_place = Some(0);
+        }
+        (first_place.is_some() || !tasks.is_empty()).then(|| Change {
             tasks,
-            same_order: ends[0].map_or(self.order.len(), |(place, _)| place),
+            same_order: first_place.unwrap_or(self.order.len()),
             hash: hasher.finish(),
         })
     }
@@ -119,6 +160,7 @@ impl Genome {
         Self {
             genes,
             order: self.order.iter().map(|&task| numbers[task]).collect(),
+            offsets: self.offsets.clone(),
         }
     }
 
@@ -196,6 +238,42 @@ impl Genome {
                 .fold(keys[task], K::max);
         }
         self.order.sort_unstable_by_key(|&task| (keys[task], task));
+    }
+
+    /// Orders the tasks so that each processor keeps the sequence of `runs`, which are pairs of a
+    /// task and a processor by rising start. Otherwise the earlier task comes first.
+    pub(super) fn order_as(
+        &mut self,
+        workload: &Workload,
+        runs: impl Iterator<Item = (usize, usize)>,
+    ) {
+        let count = self.order.len();
+        let mut last = vec![None; workload.processors.len()];
+        let mut ahead = vec![SmallVec::<[(usize, Option<usize>); 2]>::new(); count];
+        let mut waiting = VecDeque::with_capacity(count);
+        for (task, on) in runs {
+            if ahead[task].is_empty() {
+                waiting.push_back(task);
+            }
+            if ahead[task].iter().all(|&(host, _)| host != on) {
+                ahead[task].push((on, last[on].replace(task)));
+            }
+        }
+        let mut places = vec![None; count];
+        for place in 0..count {
+            let is_placed = |task: usize| places[task].is_some();
+            let is_next = |&task: &usize| {
+                let on_hosts = ahead[task].iter().filter_map(|&(_, other)| other);
+                on_hosts
+                    .chain(workload.tasks[task].before.iter().copied())
+                    .all(is_placed)
+            };
+            // Two processors may run two tasks in opposite sequences, which no order can keep.
+            if let Some(task) = waiting.remove(waiting.iter().position(is_next).unwrap_or(0)) {
+                places[task] = Some(place);
+            }
+        }
+        self.order_by(workload, places);
     }
 
     /// Moves the task right behind `leader`, or as near as their edges allow.

@@ -19,7 +19,7 @@ mod timeline;
 pub use built::BuiltSchedule;
 pub use draft::build;
 pub use gene::{Entry, Gene, MAX_ENTRIES};
-pub use genome::Genome;
+pub use genome::{Genome, Offset};
 pub use greedy::earliest_finish;
 pub use mapping::{Effort, TaskMapping};
 pub use reading::genome_of;

@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Entry, Gene, Genome};
+use super::{Entry, Gene, Genome, Offset};
 use crate::analysis::schedule::Plan;
-use crate::model::{Ticks, Workload};
+use crate::model::{Scheme, Ticks, Workload};
 
 /// Returns for each slot the task that it was sized for. Slack counts for the task before it.
 fn longest_tasks(workload: &Workload, plan: &Plan) -> Vec<Option<usize>> {
@@ -132,6 +132,30 @@ fn read_shared(
     }
 }
 
+/// Returns the genome with the plan's sequence and offset on each processor, if the plan shares
+/// slots and reaches into the next hyperperiod, and if that genome is in time.
+fn sequential(
+    workload: &Workload,
+    plan: &Plan,
+    owners: &[Option<usize>],
+    genome: &Genome,
+) -> Option<Genome> {
+    let wraps = plan
+        .slots
+        .iter()
+        .any(|slot| slot.end > workload.hyperperiod);
+    (wraps && plan.scheme == Scheme::TtSp && genome.can_run(workload)).then_some(())?;
+    let mut genome = genome.clone();
+    let by_start = plan.slots_by_start();
+    let run = |&index: &usize| Some((owners[index]?, plan.slots[index].on));
+    genome.order_as(workload, by_start.iter().filter_map(run));
+    genome.offsets = vec![Offset::default(); workload.processors.len()];
+    for slot in by_start.iter().rev().map(|&index| &plan.slots[index]) {
+        genome.offsets[slot.on] = Offset::at(slot.start, workload);
+    }
+    (genome.build(workload, plan.scheme).excess == 0).then_some(genome)
+}
+
 /// Returns the genome that would give the plan's tasks the same slots again.
 pub fn genome_of(workload: &Workload, plan: &Plan) -> Option<Genome> {
     let longest = longest_tasks(workload, plan);
@@ -158,6 +182,9 @@ pub fn genome_of(workload: &Workload, plan: &Plan) -> Option<Genome> {
         .all(|gene| !gene.entries().is_empty())
         .then_some(())?;
     let mut genome = Genome::from(genes);
+    if let Some(sequential) = sequential(workload, plan, &owners, &genome) {
+        return Some(sequential);
+    }
     // A search may have found another order than the workload's. The starts of the slots come near
     // it. Shared attempts always need that order.
     if genome.genes.iter().any(Gene::shares)

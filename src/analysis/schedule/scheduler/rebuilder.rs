@@ -75,8 +75,9 @@ impl<'a> Rebuilder<'a> {
         self.common = same / stride + 1;
         let draft = self.valid.min(self.common) - 1;
         self.latest.copy_from(&self.drafts[draft]);
+        let order = genome.order.iter().copied();
         self.latest
-            .begin(workload, &genome.genes, genome.order.iter().copied());
+            .begin(workload, &genome.genes, order, &genome.offsets);
         let copied = self.latest.built.size();
         let mut late = self.latest.built.late.len();
         let mut is_given_up = false;
