@@ -165,7 +165,7 @@ def main() -> None:
             our_s = time.perf_counter() - start
             ours = json.loads(done.stdout)["front"][0]["failure_per_hour"]
             proof = "proven" if is_proven else "not proven"
-            print(f"{name}: CP-SAT {theirs:.5e} in {their_s:.2f} s, {proof}; Steadycore {ours:.5e} in {our_s:.2f} s")
+            print(f"{name}: CP-SAT {theirs:.5e} in {their_s:.3g} s, {proof}; Steadycore {ours:.5e} in {our_s:.3g} s")
 
 
 if __name__ == "__main__":
