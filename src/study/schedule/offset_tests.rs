@@ -172,7 +172,6 @@ fn every_seed_is_as_safe_as_the_best_sequential_genome() {
             method: Method::Evolve,
             best_only: true,
             evaluations: Some(4000),
-            ..Settings::default()
         };
         let found = STUDY.front_of(&model, settings).0.points[0].figures[FAILURE_PER_HOUR];
         assert!(found <= 1.02 * least, "seed {seed}: {found}, {least}");
